@@ -1,0 +1,23 @@
+"""Hognestad's law for unconfined concrete."""
+
+import jax.numpy as jnp
+
+from rcrisk.materials.concrete import Concrete, ConcreteLaw, Fitted
+from rcrisk.materials.curve import Curve, Line, rising_parabola
+
+EPS_CU = 0.0038
+# A peak strain at or past EPS_CU would leave the falling line no length.
+SHORTEST_FALL = 1e-4
+
+
+def cover(concrete: Concrete) -> Fitted:
+    f, eps_co = concrete.f_cover, concrete.eps_co
+    fall = EPS_CU - eps_co
+    slope = 0.15 * f / jnp.maximum(fall, SHORTEST_FALL)
+    gone = jnp.minimum(concrete.eps_spall, eps_co + f / slope)
+    peak = jnp.minimum(eps_co, gone)
+    pieces = (rising_parabola(f, eps_co, peak), Line(peak, gone, f, -slope))
+    return Fitted(Curve(pieces, f, eps_co, gone, drops=True), fall < SHORTEST_FALL)
+
+
+HOGNESTAD = ConcreteLaw(source="Hognestad (1951)", cover=cover, core=None, tested=(10, 40))

@@ -1,0 +1,66 @@
+"""The modified Kent-Park law, in the design form of Gündüz."""
+
+import jax.numpy as jnp
+
+from rcrisk.arrays import Real, root
+from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
+from rcrisk.materials.curve import Curve, Flat, Line, descent, rising_parabola
+
+MAX_HOOP_RATIO = 0.03
+MAX_EPS_CU = 0.03
+RESIDUAL = 0.2
+# eps_50u has a pole at 6.9 MPa. Weaker concrete than this keeps this strength's value, 0.033.
+WEAKEST = 8.0
+# The fall to half strength takes at least this much strain, which keeps its slope finite.
+SHORTEST_FALL = 1e-4
+
+
+def eps_50u(f_u: Real) -> Real:
+    """The strain at which unconfined concrete has fallen to half its strength."""
+    f_u = jnp.maximum(f_u, WEAKEST)
+    return (3 + 0.29 * f_u) / (145 * f_u - 1000)
+
+
+def hoop_ratio(cage: Cage) -> Real:
+    """The hoops' volume over that of the core, measured to their outside."""
+    outer_area = (cage.width + cage.hoop_diameter) * (cage.height + cage.hoop_diameter)
+    return cage.rho_s * cage.width * cage.height / outer_area
+
+
+def cover(concrete: Concrete) -> Fitted:
+    f_u, eps_co, gone = concrete.f_cover, concrete.eps_co, concrete.eps_spall
+    fall = eps_50u(f_u) - eps_co
+    line, _ = descent(eps_co, f_u, 0.5 * f_u / jnp.maximum(fall, SHORTEST_FALL), RESIDUAL * f_u)
+    peak, foot = jnp.minimum(eps_co, gone), jnp.minimum(line.end, gone)
+    pieces = (
+        rising_parabola(f_u, eps_co, peak),
+        Line(peak, foot, f_u, line.slope),
+        Flat(foot, gone, RESIDUAL * f_u),
+    )
+    curve = Curve(pieces, f_u, eps_co, gone, drops=True)
+    return Fitted(curve, (f_u < WEAKEST) | (fall < SHORTEST_FALL))
+
+
+def core(concrete: Concrete, cage: Cage) -> Fitted:
+    f, k = concrete.f, concrete.coefficients
+    rho_h = jnp.minimum(hoop_ratio(cage), MAX_HOOP_RATIO)
+    gain = 1 + (2 if cage.circular else 1) * k["k_strength"] * rho_h * cage.f_yw / f
+    side = jnp.minimum(cage.width, cage.height) + cage.hoop_diameter
+    eps_50h = k["k_ductility"] * rho_h * root(side / cage.spacing)
+    f_cc, eps_cc = gain * f, gain * concrete.eps_co
+    fall = eps_50u(concrete.f_cover) + eps_50h - eps_cc
+    psi_c = (gain - 0.5) / jnp.maximum(fall, SHORTEST_FALL)
+    pieces = (rising_parabola(f_cc, eps_cc), *descent(eps_cc, f_cc, f * psi_c, RESIDUAL * f_cc))
+    eps_cu = jnp.minimum(eps_cc + 0.2 * gain / psi_c, MAX_EPS_CU)
+    return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu), fall < SHORTEST_FALL)
+
+
+KENT_PARK = ConcreteLaw(
+    source="modified Kent-Park (Park, Priestley and Gill 1982) in the form of Gündüz",
+    cover=cover,
+    core=core,
+    tested=(16, 80),
+    coefficients=lambda f_ck: {"k_strength": 1.0 if f_ck < 50 else 0.75, "k_ductility": 0.75},
+    eps_spall=0.004,
+    core_outside_hoops=True,
+)

@@ -1,0 +1,74 @@
+"""The law of Saatcioglu and Razvi."""
+
+from dataclasses import dataclass
+
+import jax.numpy as jnp
+from jax import Array
+from jax.tree_util import register_dataclass
+
+from rcrisk.arrays import Real, power, root
+from rcrisk.materials import hognestad
+from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
+from rcrisk.materials.curve import Curve, Piece, descent
+
+RESIDUAL = 0.2
+# eps_85 falls to eps_cc for weak concrete with sparse hoops; it is kept this far beyond it.
+SHORTEST_FALL = 1e-4
+# The rise starts with an infinite slope, so its first stretch is integrated on its own.
+RISE_CUT = 0.12
+
+
+@register_dataclass
+@dataclass(frozen=True)
+class RaisedParabola(Piece):
+    """stress = peak (2x - x^2)^exponent, with x = strain x per_strain."""
+
+    peak: Real
+    per_strain: Real
+    exponent: Real
+
+    def stress(self, strain: Real) -> Array:
+        x = strain * self.per_strain
+        return self.peak * power(x * (2 - x), self.exponent)
+
+
+def equivalent_pressure(cage: Cage, k_beta: Real) -> Real:
+    """The uniform lateral pressure that has the hoops' effect, MPa."""
+    if cage.circular:
+        return cage.rho_s * cage.f_yw / 2
+    (_, top, _), (_, bottom, _), (_, side, _) = cage.gaps()
+
+    def weighted(length: Real, rho: Real, gap: Real) -> Real:
+        pressure = rho * cage.f_yw
+        beta = k_beta * length / root(gap * cage.spacing * pressure)
+        return jnp.minimum(beta, 1.0) * pressure * length
+
+    across = weighted(cage.width, cage.rho_y, jnp.maximum(top, bottom))
+    return (across + weighted(cage.height, cage.rho_x, side)) / (cage.width + cage.height)
+
+
+def core(concrete: Concrete, cage: Cage) -> Fitted:
+    f, k = concrete.f, concrete.coefficients
+    gain = k["k_gain"] * power(equivalent_pressure(cage, k["k_beta"]), 1 - k["k_exponent"]) / f
+    f_cc, eps_cc = f * (1 + gain), concrete.eps_co * (1 + 5 * gain)
+    rho = (cage.rho_y * cage.width + cage.rho_x * cage.height) / (cage.width + cage.height)
+    fall = k["k_softening"] * rho * eps_cc + hognestad.EPS_CU - eps_cc
+    slope = 0.15 * f_cc / jnp.maximum(fall, SHORTEST_FALL)
+    line, flat = descent(eps_cc, f_cc, slope, RESIDUAL * f_cc)
+    shape, cut = (f_cc, 1 / eps_cc, 1 / (1 + 2 * gain)), RISE_CUT * eps_cc
+    pieces = (RaisedParabola(0.0, cut, *shape), RaisedParabola(cut, eps_cc, *shape), line, flat)
+    return Fitted(Curve(pieces, f_cc, eps_cc, line.end), fall < SHORTEST_FALL)
+
+
+SAATCIOGLU_RAZVI = ConcreteLaw(
+    source="Saatcioglu and Razvi (1992)",
+    cover=hognestad.cover,
+    core=core,
+    tested=(20, 45),
+    coefficients=lambda f_ck: {
+        "k_beta": 0.26,
+        "k_gain": 6.7,
+        "k_exponent": 0.17,
+        "k_softening": 260.0,
+    },
+)

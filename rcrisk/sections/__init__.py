@@ -1,0 +1,1 @@
+"""Section mechanics as pure JAX functions: from numbers to a moment-curvature path."""

@@ -1,0 +1,89 @@
+"""Derivatives of points that the walk has found, by the implicit function theorem.
+
+Two conditions fix a point: axial equilibrium, and either a fibre at a marked strain or, at a
+smooth crest, a zero slope. The rules call themselves, so derivatives of any order are right.
+"""
+
+from functools import partial
+from typing import Literal
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from rcrisk.arrays import choose
+from rcrisk.sections.fibres import Section, resultants
+from rcrisk.sections.marks import FREE, mark_table
+from rcrisk.sections.path import Found
+from rcrisk.sections.regions import Plane
+
+# What is stationary at a point that holds no mark. With None, its top strain is held.
+Crest = Literal["moment", "curvature"] | None
+
+
+def _conditions(crest: Crest, mark: Array, section: Section, strains: Array) -> Array:
+    """Both conditions, up to constants, in units that keep their products within float32.
+
+    `strains` are the top strain and the curvature times the height.
+    """
+    height = lax.stop_gradient(section.height)
+
+    def scaled(strains: Array) -> Array:
+        force, moment = resultants(section, Plane(strains[0], strains[1] / height))
+        return jnp.stack([force - section.axial, moment / height]) / height**2
+
+    table = mark_table(section)
+    chosen = jnp.arange(len(table.depth)) == mark
+    depth, strain = (jnp.where(chosen, column, 0.0).sum() for column in table)
+    second = strains[0] - strains[1] * depth / height - strain
+    if crest is not None:
+        (force_e, force_k), (moment_e, moment_k) = jax.jacfwd(scaled)(strains)
+        slope = force_e if crest == "curvature" else force_k * moment_e - force_e * moment_k
+        second = jnp.where(mark == FREE, slope, second)
+    return jnp.stack([scaled(strains)[0], second])
+
+
+def _shift(crest: Crest, mark: Array, section: Section, plane: Plane, change: Section) -> Plane:
+    """How the plane moves to keep both conditions as the section changes."""
+    height = lax.stop_gradient(section.height)
+    strains = jnp.stack([plane.top_strain, plane.curvature * height])
+    conditions = partial(_conditions, crest, mark)
+    (a, b), (c, d) = jax.jacfwd(conditions, argnums=1)(section, strains)
+    first, second = jax.jvp(lambda s: conditions(s, strains), (section,), (change,))[1]
+    determinant = a * d - b * c
+    # On a plateau the crest has no one place, and stays where it is.
+    regular = jnp.abs(determinant) > 1e-12
+    inverse = jnp.where(regular, 1 / jnp.where(regular, determinant, 1.0), 0.0)
+    return Plane((b * second - d * first) * inverse, (c * first - a * second) * inverse / height)
+
+
+def _usable(section: Section, plane: Plane) -> Plane:
+    """A harmless plane in place of a point that does not exist."""
+    return choose(plane.curvature > 0, plane, Plane(jnp.asarray(0.001), 0.003 / section.height))
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def plane_at(crest: Crest, section: Section, found: Found) -> Plane:
+    return Plane(found.top_strain, found.curvature)
+
+
+@plane_at.defjvp
+def _plane_jvp(crest: Crest, primals: tuple, tangents: tuple) -> tuple[Plane, Plane]:
+    section, found = primals
+    plane = plane_at(crest, section, found)
+    return plane, _shift(crest, found.mark, section, _usable(section, plane), tangents[0])
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def moment_at(crest: Crest, section: Section, found: Found) -> Array:
+    return found.moment
+
+
+@moment_at.defjvp
+def _moment_jvp(crest: Crest, primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+    section, found = primals
+    plane = _usable(section, plane_at(crest, section, found))
+    # At its own crest the moment does not feel the crest move, which saves second derivatives.
+    shift = _shift(None if crest == "moment" else crest, found.mark, section, plane, tangents[0])
+    change = jax.jvp(resultants, (section, plane), (tangents[0], shift))[1][1]
+    return moment_at(crest, section, found), change

@@ -1,0 +1,300 @@
+"""Follows the moment-curvature path to its first limit, finding first yield and the peak.
+
+The top strain is stepped up. A step is kept only if nothing happened within it; if it passed
+first yield, a limit, or a crest of the moment or of the curvature, a point inside it is tried.
+Curvature never goes back: where the path snaps back, the walk steps on without equilibrium
+until the path returns to the curvature already reached, or a limit ends it.
+
+Nothing here is differentiated. Samples share the loop but each takes its own steps.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from rcrisk.arrays import choose, clamp, fold_rows, stored
+from rcrisk.sections.equilibrium import Point, Trial, solve
+from rcrisk.sections.fibres import Marks, Section
+from rcrisk.sections.marks import FIRST_LIMIT, FREE, YIELD, kinks, spalling_row
+
+Pair = tuple[Array, Array]
+
+CONCRETE_YIELD = 0.002
+# Each step multiplies the top strain by this.
+_GROWTH = 1.42
+_MAX_TRIALS = 250
+# A snap-back is followed down to this share of the largest curvature, to locate its crest.
+_SNAP_BACK = 0.98
+
+
+class Found(NamedTuple):
+    """A point of the path, and the row of `mark_table` that fixes it."""
+
+    top_strain: Array
+    curvature: Array
+    moment: Array
+    mark: Array
+
+
+class Outcome(NamedTuple):
+    """A zero curvature means that the point does not exist."""
+
+    first_yield: Found
+    peak: Found
+    ultimate: Found
+    last_mark: Array  # the limit that ended the walk
+    converged: Array
+
+
+class _Stop(NamedTuple):
+    point: Point
+    mark: Array
+
+
+class _Walk(NamedTuple):
+    here: _Stop
+    ahead: _Stop  # a refused step, if its top strain is beyond `here`
+    first_yield: Found
+    peak: Found
+    ultimate: Found
+    yielded: Array
+    active: Array
+    failed: Array
+    count: Array
+
+
+def _tolerance(like: Array) -> float:
+    """How much of a crest's height may be left unfound."""
+    return 1e-6 if like.dtype == jnp.float64 else 3e-5
+
+
+def _hair(like: Array) -> float:
+    """A kink is visited on both sides, this relative strain away from it."""
+    return _tolerance(like) / 10
+
+
+def _numbered(marks: Marks, first: int) -> tuple[Marks, Array]:
+    return marks, first + jnp.arange(len(marks.depth), dtype=jnp.int32)
+
+
+def _first_event(section: Section, walk: _Walk, stop: _Stop) -> tuple[Array, ...]:
+    """The first of yield and the limits that lies before `stop`: (position, depth, strain, row).
+
+    The position runs from 0 at `here` to 1 at `stop`, and is 2 if nothing was passed.
+    """
+    here, there = walk.here.point.plane, stop.point.plane
+
+    def earlier(best: tuple[Array, ...], row: tuple[Marks, Array]) -> tuple[Array, ...]:
+        (depth, strain), index = row
+        before, after = here.strain(depth) - strain, there.strain(depth) - strain
+        passed = after * strain > _hair(strain) * strain * strain
+        passed &= (index != YIELD) | ~walk.yielded
+        position = jnp.where(passed, clamp(before / (before - after), 0.0, 1.0), 2.0)
+        return choose(position < best[0], (position, depth, strain, index), best)
+
+    zero = jnp.zeros_like(there.curvature)
+    events = _numbered(Marks.join(section.first_yield, section.limits), YIELD)
+    return fold_rows(earlier, (zero + 2, zero, zero, jnp.full_like(stop.mark, FREE)), events)
+
+
+def _crest(
+    heights: Pair, rises: Pair, record: Array
+) -> Pair:
+    """Whether a step may hide a new record, and where a cubic through its ends has its crest.
+
+    `rises` are the slopes at the two ends times the step's length.
+    """
+    (start, end), (out, into) = heights, rises
+    top = jnp.maximum(start, end)
+    inward = jnp.where(start >= end, out, -into)
+    hidden = (inward > _tolerance(top) * jnp.abs(top)) & (top + 2 * inward > record)
+    bulge = out + into - 3 * (end - start)
+    spread = jnp.sqrt(jnp.maximum(bulge * bulge - out * into, 0.0))
+    position = 1 - (spread + bulge - into) / (out - into + 2 * spread)
+    return hidden, jnp.where((position > 0) & (position < 1), position, 0.5)
+
+
+def _hidden_crest(walk: _Walk, stop: _Stop) -> Pair:
+    """`_crest` for the moment or else the curvature, between `here` and `stop`."""
+    a, b = walk.here.point, stop.point
+    length = b.top_strain - a.top_strain
+
+    def look(values: Pair, slopes: Pair, record: Array) -> Pair:
+        low = -jnp.inf
+        heights = jnp.where(a.balanced, values[0], low), jnp.where(b.balanced, values[1], low)
+        # In units of the larger end, so that the squares stay within float32.
+        unit = 1 / (jnp.abs(values[0]) + jnp.abs(values[1]))
+        return _crest(
+            (heights[0] * unit, heights[1] * unit),
+            (slopes[0] * length * unit, slopes[1] * length * unit),
+            record * unit,
+        )
+
+    moment = look((a.moment, b.moment), (a.moment_slope, b.moment_slope), walk.peak.moment)
+    curvature = look(
+        (a.curvature, b.curvature), (a.curvature_slope, b.curvature_slope), walk.ultimate.curvature
+    )
+    hidden = (moment[0] | curvature[0]) & (length > _hair(length) * jnp.abs(b.top_strain))
+    return hidden, jnp.where(moment[0], moment[1], curvature[1])
+
+
+def _aim_at_crest(section: Section, walk: _Walk, position: Array) -> tuple[Array, ...]:
+    """The kink nearest to a crest's estimated position, or that position if there is no kink."""
+    here, there = walk.here.point.plane, walk.ahead.point.plane
+
+    def nearer(best: tuple[Array, ...], row: tuple[Marks, Array]) -> tuple[Array, ...]:
+        (depth, strain), index = row
+        before, after = here.strain(depth) - strain, there.strain(depth) - strain
+        hair = _hair(strain) * jnp.abs(strain)
+        near_side_seen, far_side_seen = jnp.abs(before) < 2 * hair, jnp.abs(after) < 2 * hair
+        crossed = (before * after < 0) & ~(near_side_seen & far_side_seen)
+        at = before / (before - after)
+        distance = jnp.where(crossed, jnp.abs(at - position), 2.0)
+        beside = strain + hair * jnp.sign(jnp.where(near_side_seen, after, before))
+        return choose(distance < best[0], (distance, at, depth, beside, index), best)
+
+    # Staying off the very ends makes the step shrink even when the estimate is poor.
+    position = clamp(position, 0.003, 0.997)
+    zero = jnp.zeros_like(position)
+    strain = here.top_strain + position * (there.top_strain - here.top_strain)
+    smooth = (zero + 2, position, zero, strain, jnp.full_like(walk.here.mark, FREE))
+    return fold_rows(nearer, smooth, _numbered(kinks(section), spalling_row(section)))[1:]
+
+
+def _next_station(section: Section, strain: Array) -> Pair:
+    """The next top strain, and its mark. Steps land on 0.002 and on the cover's last strain."""
+    hair, gone = _hair(strain), section.cover.last_strain
+    target = jnp.where(strain < CONCRETE_YIELD * (1 - hair), CONCRETE_YIELD, strain * _GROWTH)
+    mark = jnp.full(strain.shape, FREE, jnp.int32)
+    for side in (1, -1) if section.cover.drops else (-1,):
+        spalling = gone * (1 + side * hair)
+        lands = (strain < spalling * (1 - hair / 2)) & (target > spalling)
+        target = jnp.where(lands, spalling, target)
+        mark = jnp.where(lands, spalling_row(section), mark)
+    return target, mark
+
+
+def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
+    """The next root to find, and its mark."""
+    here, ahead = walk.here.point, walk.ahead.point
+    pending = ahead.top_strain > here.top_strain
+    zero = jnp.zeros_like(here.curvature)
+
+    event = _first_event(section, walk, walk.ahead)
+    hidden, position = _hidden_crest(walk, walk.ahead)
+    # A step that lost equilibrium says nothing about events until its crest is found.
+    to_event = (event[0] <= 1) & (ahead.balanced | ~hidden)
+    to_crest = pending & hidden & ~to_event & walk.active
+    retry = (zero + 1, zero, ahead.top_strain, walk.ahead.mark)
+    crest = stored(to_crest, lambda: _aim_at_crest(section, walk, position), retry)
+    position, depth, strain, mark = choose(to_event, event, choose(to_crest, crest, retry))
+    inside = here.curvature + position * (ahead.curvature - here.curvature)
+
+    station, station_mark = _next_station(section, here.top_strain)
+    tangent = here.curvature + here.curvature_slope * (station - here.top_strain)
+    cold = station / (0.15 * section.height + jnp.maximum(section.axial, 0) / _grip(section))
+    onward = jnp.where(here.balanced, jnp.minimum(tangent, 3 * here.curvature), cold)
+    depth, strain, mark, guess = choose(
+        pending, (depth, strain, mark, inside), (zero, station, station_mark, onward)
+    )
+
+    # Holding a fibre below the top, the step's two top strains bracket the curvature.
+    deep = depth > 0
+    per_depth = 1 / jnp.where(deep, depth, 1.0)
+    started = deep & (here.curvature > 0)
+    floor = jnp.maximum(_SNAP_BACK * walk.ultimate.curvature, 1e-7 / section.height)
+    low = jnp.maximum(floor, jnp.where(started, (here.top_strain - strain) * per_depth, 0.0))
+    high = jnp.where(deep, (ahead.top_strain - strain) * per_depth, 1e3 / section.height)
+    sense = jnp.where(deep & (ahead.plane.strain(depth) < strain), -1.0, 1.0).astype(zero.dtype)
+    return Trial(depth, strain, low, high, guess, sense), mark
+
+
+def _grip(section: Section) -> Array:
+    """Roughly the concrete's force for each mm of neutral-axis depth, for a first guess."""
+    outline = section.zones[0].regions[0]
+    return 0.67 * section.cover.peak_stress * getattr(outline, "width", 0.7 * section.height)
+
+
+def _at_limit(section: Section, point: Point) -> Array:
+    """The row of the limit that a point has reached, or FREE."""
+
+    def reached(found: Array, row: tuple[Marks, Array]) -> Array:
+        (depth, strain), index = row
+        short = (strain - point.plane.strain(depth)) * strain
+        return jnp.where(short < 2 * _hair(strain) * strain * strain, index, found)
+
+    none = jnp.full(point.curvature.shape, FREE, jnp.int32)
+    return fold_rows(reached, none, _numbered(section.limits, FIRST_LIMIT))
+
+
+def _eventful(section: Section, walk: _Walk, stop: _Stop) -> Array:
+    """Whether something happened between `here` and `stop`."""
+    # The root of an event counts as reached even if it has no equilibrium.
+    aimed = (stop.mark >= YIELD) & (stop.mark < spalling_row(section))
+    passed = (_first_event(section, walk, stop)[0] <= 1) & (stop.point.balanced | ~aimed)
+    return passed | _hidden_crest(walk, stop)[0]
+
+
+def _advance(section: Section, walk: _Walk) -> _Walk:
+    active, zero, free = walk.active, jnp.zeros_like(section.height), walk.here.mark
+    trial, mark = stored(active, lambda: _plan(section, walk), (Trial(*[zero] * 6), free))
+    point, failed = stored(active, lambda: solve(section, trial, active), (walk.here.point, active))
+    stop = _Stop(point, mark)
+    eventful, limit = stored(
+        active, lambda: (_eventful(section, walk, stop), _at_limit(section, point)), (active, free)
+    )
+    kept, refused = active & ~eventful, active & eventful
+
+    found = Found(point.top_strain, point.curvature, point.moment, jnp.where(limit < 0, mark, limit))
+    slack = 1 - 10 * _tolerance(point.curvature)
+    on_path = kept & point.balanced & (point.curvature >= slack * walk.ultimate.curvature)
+    further = on_path & ((point.curvature > walk.ultimate.curvature) | (limit > 0))
+    concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - _hair(point.curvature))
+    yields = kept & ~walk.yielded & ((mark == YIELD) | concrete_yields)
+    # Once the refused step is reached, or nearly so, it is forgotten.
+    caught_up = kept & (point.top_strain >= walk.ahead.point.top_strain)
+    ahead = choose(refused | caught_up, stop, walk.ahead)
+    return _Walk(
+        here=choose(kept, _Stop(point, found.mark), walk.here),
+        ahead=ahead,
+        first_yield=choose(yields & point.balanced, found._replace(mark=mark), walk.first_yield),
+        peak=choose(on_path & (point.moment > walk.peak.moment), found, walk.peak),
+        ultimate=choose(further, found, walk.ultimate),
+        yielded=walk.yielded | yields,
+        active=walk.active & ~failed & ~(kept & (limit > 0)),
+        failed=walk.failed | (walk.active & failed),
+        count=walk.count + 1,
+    )
+
+
+@jax.custom_batching.custom_vmap
+def follow(section: Section, active: Array) -> Outcome:
+    """Walk the path of every `active` sample."""
+    zero = jnp.zeros_like(section.height)
+    no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
+    origin = _Stop(Point(zero, zero, zero, zero, zero, no), free)
+    nothing = Found(zero, zero, zero, free)
+    lowest = nothing._replace(moment=zero - jnp.inf)
+    walk = lax.while_loop(
+        lambda walk: walk.active.any() & (walk.count < _MAX_TRIALS),
+        lambda walk: _advance(section, walk),
+        _Walk(origin, origin, nothing, lowest, nothing, no, active, no, jnp.int32(0)),
+    )
+    converged = ~(walk.active | walk.failed)
+    return Outcome(walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged)
+
+
+@follow.def_vmap
+def _follow_batch(size: int, batched: list, *arguments: object) -> tuple[Outcome, Outcome]:
+    """Put the samples on the last axis, where the CPU's vector units can run along them."""
+
+    def to_last(leaf: Array, has_axis: bool) -> Array:
+        if has_axis:
+            return jnp.moveaxis(leaf, 0, -1)
+        return jnp.broadcast_to(jnp.expand_dims(leaf, -1), (*jnp.shape(leaf), size))
+
+    outcome = follow(*jax.tree.map(to_last, arguments, tuple(batched)))
+    outcome = jax.tree.map(lambda leaf: jnp.moveaxis(leaf, -1, 0), outcome)
+    return outcome, jax.tree.map(lambda _: True, outcome)
