@@ -6,10 +6,11 @@ from functools import reduce
 from operator import and_
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, choose, root
+from rcrisk.arrays import Real, T, choose, root
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.materials.concrete import Cage, Concrete
 from rcrisk.materials.mander import arching
@@ -34,14 +35,15 @@ def _size(values: Values) -> shapes.Size:
     return shapes.Size(width, height, values["cover"])
 
 
-def _complete(model: SectionModel, values: Values) -> dict[str, Array]:
+def completed(model: SectionModel, values: Values) -> dict[str, Real]:
+    """Every variable. Unless it is given, f_su keeps its nominal ratio to f_y."""
     unknown = sorted(set(values) - set(model.nominal))
     if unknown:
         raise ValueError(f"this section has no {unknown[0]!r}; it has {', '.join(model.nominal)}")
     full = {**model.nominal, **values}
     if "f_su" not in values:
-        full["f_su"] = model.nominal["f_su"] * full["f_y"] / model.nominal["f_y"]
-    return {name: jnp.asarray(value, float) for name, value in full.items()}
+        full["f_su"] = model.nominal["f_su"] * (full["f_y"] / model.nominal["f_y"])
+    return full
 
 
 def _physical(model: SectionModel, values: Values) -> Array:
@@ -142,10 +144,15 @@ def _bars(model: SectionModel, values: Values) -> tuple[Bars, list[Marks], Array
 
 
 def build(model: SectionModel, values: Values) -> Built:
-    """`values` replace nominal variables. Unless given, f_su keeps its ratio to f_y."""
-    values = _complete(model, values)
+    """`values` replace nominal variables. The model's arrays set the precision."""
+    dtype = jnp.asarray(model.layers.depth).dtype
+
+    def arrays(tree: T) -> T:
+        return jax.tree.map(lambda leaf: jnp.asarray(leaf, dtype), tree)
+
+    model, values = arrays((model, completed(model, values)))
     valid = _physical(model, values)
-    values = choose(valid, values, _complete(model, {}))
+    values = choose(valid, values, model.nominal)
     size = _size(values)
     zones, crushing, continued = _concrete(model, values)
     bars, bar_limits, cut = _bars(model, values)
@@ -158,4 +165,4 @@ def build(model: SectionModel, values: Values) -> Built:
         first_yield=Marks(bars.depth[:1], -bars.steel.f_y[:1] / E_S),
         limits=Marks.join(Marks(crushing.depth[None], crushing.strain[None]), *bar_limits),
     )
-    return Built(section, values["model_factor"], valid, continued, cut)
+    return Built(arrays(section), values["model_factor"], valid, continued, cut)

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -45,7 +44,7 @@ class Capacity(NamedTuple):
 def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> Outcome:
     """Find the points of interest. This is nearly all the work, and is never differentiated."""
     built = build(*lax.stop_gradient((model, values)))
-    section = jax.tree.map(lambda leaf: jnp.asarray(leaf, float), built.section)
+    section = built.section
     bars = section.bars
     stretch = section.limits.strain[1 : 1 + len(bars.area)].max()
     strongest_pull = (bars.area * bars.steel.stress(bars.lag * stretch)).sum()
@@ -62,7 +61,7 @@ def _limit(built: Built, outcome: Outcome) -> Array:
 def report(model: SectionModel, values: Values, outcome: Outcome) -> Capacity:
     """The capacities at the points that `search` found, differentiable in `model` and `values`."""
     built = build(model, values)
-    section = jax.tree.map(lambda leaf: jnp.asarray(leaf, float), built.section)
+    section = built.section
     status = jnp.where(outcome.ultimate.curvature > 0, OK, AXIAL_OVERLOAD)
     status = jnp.where(outcome.converged, status, NOT_CONVERGED)
     status = jnp.where(built.valid, status, INVALID_INPUT)

@@ -59,7 +59,7 @@ def _shift(crest: Crest, mark: Array, section: Section, plane: Plane, change: Se
 
 def _usable(section: Section, plane: Plane) -> Plane:
     """A harmless plane in place of a point that does not exist."""
-    return choose(plane.curvature > 0, plane, Plane(jnp.asarray(0.001), 0.003 / section.height))
+    return choose(plane.curvature > 0, plane, Plane(jnp.full_like(section.height, 0.001), 0.003 / section.height))
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))

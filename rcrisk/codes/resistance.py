@@ -1,0 +1,79 @@
+"""A section's moment by a code's stress block, with elastic-plastic steel. Units are N and mm."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rcrisk.codes.blocks import Block
+from rcrisk.materials.steel import E_S
+from rcrisk.sections.regions import Disc, Region
+
+
+class State(NamedTuple):
+    """The forces at one depth of the neutral axis. Compression is positive."""
+
+    neutral_axis: float
+    block_depth: float
+    concrete_force: float
+    concrete_depth: float  # of that force
+    strains: np.ndarray
+    stresses: np.ndarray
+    axial: float
+    moment: float
+
+
+def _above(region: Region, depth: float) -> tuple[float, float]:
+    """The area of a region above `depth`, and that area times its centroid's depth."""
+    reach = min(max(depth, region.top), region.bottom) - region.top
+    if not isinstance(region, Disc):
+        return region.width * reach, region.width * reach * (region.top + reach / 2)
+    radius = (region.bottom - region.top) / 2
+    angle = math.acos(1 - reach / radius)
+    area = radius**2 * (angle - math.sin(angle) * math.cos(angle))
+    return area, area * (region.top + radius) - 2 / 3 * (radius * math.sin(angle)) ** 3
+
+
+@dataclass(frozen=True)
+class DesignSection:
+    """The compression face is on top."""
+
+    regions: tuple[Region, ...]
+    depths: np.ndarray
+    areas: np.ndarray
+    f_yd: np.ndarray
+    block: Block
+    centroid: float
+
+    @property
+    def height(self) -> float:
+        return self.regions[0].bottom
+
+    def state(self, neutral_axis: float) -> State:
+        block_depth = min(self.block.depth * neutral_axis, self.height)
+        area, about_top = map(sum, zip(*(_above(r, block_depth) for r in self.regions), strict=True))
+        concrete, depth = self.block.stress * area, about_top / area if area > 0 else 0.0
+        strains = self.block.strain * (1 - self.depths / neutral_axis)
+        stresses = np.minimum(np.maximum(E_S * strains, -self.f_yd), self.f_yd)
+        forces = self.areas * stresses
+        moment = concrete * (self.centroid - depth) + float(forces @ (self.centroid - self.depths))
+        axial = concrete + float(forces.sum())
+        return State(neutral_axis, block_depth, concrete, depth, strains, stresses, axial, moment)
+
+    def axial_range(self) -> tuple[float, float]:
+        """The capacities in pure tension and in pure compression."""
+        return self.state(1e-9 * self.height).axial, self.state(1e9 * self.height).axial
+
+    def balance(self, axial: float) -> State | None:
+        """The state that carries `axial`, or None if that is beyond the section's capacity."""
+        from scipy.optimize import brentq
+
+        low, high = self.axial_range()
+        if not low < axial < high:
+            return None
+
+        def state_at(exponent: float) -> State:
+            return self.state(self.height * 10**exponent)
+
+        return state_at(brentq(lambda x: state_at(x).axial - axial, -9, 9, xtol=1e-14))

@@ -1,0 +1,91 @@
+"""Reinforcement ratios, flexural design and shear strength to TS 500. Units are N and mm.
+
+The limits on ratios and the shear rules were not checked against the standard's official text.
+"""
+
+import math
+from typing import NamedTuple
+
+from rcrisk.arrays import Real
+from rcrisk.codes.blocks import Block
+from rcrisk.materials.steel import E_S
+
+MAX_RATIO = 0.02
+MAX_SHARE_OF_BALANCED = 0.85
+
+
+def tensile_strength(f_c: Real) -> Real:
+    """Equation 3.1."""
+    return 0.35 * f_c**0.5
+
+
+def balanced_ratio(block: Block, f_yd: float) -> float:
+    """The ratio at which the bars yield just as the concrete crushes."""
+    crushing = E_S * block.strain
+    return block.depth * block.stress / f_yd * crushing / (crushing + f_yd)
+
+
+def minimum_ratio(f_ctd: float, f_yd: float) -> float:
+    """Equation 7.3."""
+    return 0.8 * f_ctd / f_yd
+
+
+def deflection_ratio(f_cd: float, f_yd: float) -> float:
+    """The ratio up to which a beam needs no compression steel for deflection, after Dündar."""
+    return 0.235 * f_cd / f_yd
+
+
+def concrete_shear(f_ct: Real, width: Real, depth: Real, axial_stress: Real) -> Real:
+    """Equations 8.1 and 8.4: V_c. Axial compression adds to it, and tension takes from it."""
+    gain = 1 + 0.07 * axial_stress - 0.23 * (abs(axial_stress) - axial_stress) / 2
+    return 0.8 * 0.65 * f_ct * width * depth * (gain + abs(gain)) / 2
+
+
+def stirrup_shear(area_per_length: Real, f_yw: Real, depth: Real) -> Real:
+    """Equation 8.5: V_w."""
+    return area_per_length * f_yw * depth
+
+
+class Reinforcement(NamedTuple):
+    tension: float
+    compression: float
+    compression_stress: float
+
+
+def reinforce(
+    moment: float,
+    width: float,
+    depths: tuple[float, float],
+    block: Block,
+    f_yd: float,
+    singly_up_to: float,
+    compression: float = 0.0,
+) -> Reinforcement | None:
+    """The least steel for `moment`, with at least the given area of `compression` steel.
+
+    `depths` are d and d'. The concrete balances a tension ratio of at most `singly_up_to`. None:
+    compression steel is needed, but lies too near the neutral axis to work.
+    """
+    from scipy.optimize import brentq
+
+    d, d_top = depths
+
+    def forces(axis: float) -> tuple[float, float, float]:
+        """The concrete's force and its moment about the tension bars; the top bars' stress."""
+        force = block.stress * width * block.depth * axis
+        stress = E_S * block.strain * (1 - d_top / axis)
+        return force, force * (d - block.depth * axis / 2), math.copysign(min(abs(stress), f_yd), stress)
+
+    def shortfall(axis: float) -> float:
+        _, carried, stress = forces(axis)
+        return moment - carried - compression * stress * (d - d_top)
+
+    axis = singly_up_to * d * f_yd / (block.stress * block.depth)
+    if shortfall(axis) <= 0:
+        axis = brentq(shortfall, 1e-9 * d, axis, xtol=1e-13 * d) if shortfall(1e-9 * d) > 0 else 1e-9 * d
+    elif forces(axis)[2] < 0.1 * f_yd:
+        return None
+    else:
+        compression += shortfall(axis) / (forces(axis)[2] * (d - d_top))
+    force, _, stress = forces(axis)
+    return Reinforcement((force + compression * stress) / f_yd, compression, stress)

@@ -1,0 +1,137 @@
+"""Reading a config, and turning what is wrong with it into messages."""
+
+import copy
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from rcrisk.config.document import Document, read, split_key
+from rcrisk.config.fields import Problem
+from rcrisk.config.member import Member, resolve_member
+from rcrisk.config.overrides import changed
+from rcrisk.config.schema import Settings
+from rcrisk.config.text import fold
+from rcrisk.errors import InputError, shown
+
+_MOST_PROBLEMS = 20
+_REMEDIES = {
+    "missing": "missing. Add it.",
+    "list_type": "should be a list. Put it in [ ].",
+    "dict_type": "should be a mapping. Write it as {name: value}.",
+    "bool_type": "should be true or false.",
+    "bool_parsing": "should be true or false.",
+}
+
+
+@contextmanager
+def located(document: Document, under: str = "") -> Iterator[None]:
+    """Turn a Problem, or pydantic's findings, into an InputError that says where it is."""
+    try:
+        yield
+    except Problem as problem:
+        raise document.error(f"{under}.{problem.key}", str(problem)) from None
+    except ValidationError as error:
+        lines = []
+        for finding in error.errors()[:_MOST_PROBLEMS]:
+            cause = finding.get("ctx", {}).get("error")
+            key = (*split_key(under), *finding["loc"], *split_key(getattr(cause, "key", "")))
+            message = str(cause) if cause else _REMEDIES.get(finding["type"], finding["msg"])
+            lines.append(document.problem(_as_written(document.data, key), message))
+        raise InputError("\n".join(lines)) from None
+
+
+def _as_written(data: Any, key: tuple) -> tuple:
+    """`key` without the list indices that expanding a short form has added."""
+    written = []
+    for part in key:
+        if isinstance(part, int) and not isinstance(data, list):
+            continue
+        written.append(part)
+        if isinstance(data, list):
+            data = data[part] if isinstance(part, int) and part < len(data) else None
+        else:
+            data = _child(data, part)
+    return tuple(written)
+
+
+def _child(data: Any, name: str) -> Any:
+    items = data.items() if isinstance(data, Mapping) else ()
+    return next((value for key, value in items if fold(key) == fold(name)), None)
+
+
+def _with_calibration(document: Document) -> Document:
+    """Put the contents of a coefficients file in place of its name."""
+    concrete = _child(document.data, "concrete")
+    name = _child(concrete, "coefficients")
+    if not isinstance(name, str | os.PathLike):
+        return document
+    try:
+        file = read(document.folder / name)
+    except InputError as error:
+        raise document.error("concrete.coefficients", str(error)) from None
+    law, own = _child(file.data, "model"), _child(concrete, "model")
+    if not isinstance(_child(file.data, "coefficients"), Mapping):
+        raise file.error("coefficients", "missing. Name a file that `rcrisk calibrate` wrote.")
+    if law and own and fold(law) != fold(own):
+        raise document.error("concrete.model", f"{name} was fitted for {law}. Use that model.")
+    changes = {
+        f"concrete.{key}": _child(file.data, key)
+        for key in ("model", "coefficients", "model_factor", "posterior")
+        if key == "coefficients" or (_child(file.data, key) and _child(concrete, key) is None)
+    }
+    return changed(document, changes, file.name)
+
+
+@dataclass(frozen=True)
+class Config:
+    """A checked config. Make one with `rcrisk.load`."""
+
+    document: Document
+    settings: Settings
+
+    @classmethod
+    def of(cls, document: Document) -> "Config":
+        if not isinstance(document.data, Mapping):
+            what = "is empty" if document.data is None else f"holds {shown(document.data)}"
+            raise InputError(f"{document.name}: {what}, not a config. `rcrisk init` writes one.")
+        document = _with_calibration(document)
+        with located(document):
+            return cls(document, Settings.model_validate(document.data))
+
+    def changed(self, changes: Mapping[str, Any], place: Any = None) -> "Config":
+        """This config with some keys replaced, such as `{"load.axial": 500}`."""
+        return Config.of(changed(self.document, changes, place))
+
+    @cached_property
+    def member(self) -> Member:
+        with located(self.document):
+            return resolve_member(self.settings)
+
+    def resolved(self) -> dict[str, Any]:
+        """The config with every default filled in. Loading it gives the same results."""
+        settings = self.member.settings if self.settings.section and self.complete else self.settings
+        return settings.model_dump(mode="json", exclude_none=True)
+
+    @property
+    def complete(self) -> bool:
+        """Whether it describes one member, rather than defaults for a grid or a table."""
+        return self.settings.section is not None and self.settings.sweep is None
+
+
+def load(source: str | os.PathLike | Mapping[str, Any] | Config) -> Config:
+    """Read and check a YAML or JSON file, or a mapping with the same keys."""
+    if isinstance(source, Config):
+        return source
+    if isinstance(source, str | os.PathLike):
+        config = Config.of(read(Path(source)))
+    else:
+        config = Config.of(Document(copy.deepcopy(source)))
+    if config.complete:
+        _ = config.member
+    return config

@@ -1,0 +1,115 @@
+"""One member, with everything that its config implies worked out and checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rcrisk.codes.resistance import DesignSection
+from rcrisk.config.detailing import detailing_warnings
+from rcrisk.config.fields import Problem
+from rcrisk.config.fit import check_fit
+from rcrisk.config.layout import Layout, lay_out
+from rcrisk.config.random_schema import Distribution
+from rcrisk.config.reference import code_factor, design_moment, design_section
+from rcrisk.config.section_model import to_model
+from rcrisk.config.variables import doubts, resolve_variables
+from rcrisk.language import say
+from rcrisk.probability.nataf import Joint, Variables
+from rcrisk.sections.model import SectionModel
+from rcrisk.sections.shapes import Size, hoop_sides
+
+# How far from square a core may be for Sheikh and Üzümeri's law.
+_SQUARE = 1.05
+
+
+@dataclass(frozen=True)
+class Member:
+    settings: Any  # with every default filled in
+    layout: Layout
+    model: SectionModel
+    design: DesignSection
+    M_r: float | None
+    factor: float | None
+    variables: Variables
+    joint: Joint
+    warnings: tuple[str, ...]
+
+
+def require_materials(settings: Any) -> None:
+    if settings.concrete.f_ck is None:
+        raise Problem("concrete", "needs a strength. Add one, as in `concrete: {class: C30}`.")
+    if settings.steel.f_yk is None:
+        raise Problem("steel", "needs a strength. Add one, as in `steel: {grade: S420}`.")
+
+
+def _check_combination(settings: Any, layout: Layout, model: SectionModel) -> None:
+    """Refuse what the chosen models do not define."""
+    section = layout.section
+    if model.buckling and not section.ties:
+        raise Problem("steel.buckling", "needs a hoop spacing. Add hoops, or set it to false.")
+    if settings.code.flange_width is not None and not section.slab:
+        raise Problem("code.flange_width", "only a tee has a flange. Remove it.")
+    if section.ties and model.nominal["hoop_spacing"] <= section.ties.diameter:
+        raise Problem("section.hoops", "at this ratio the hoops would overlap. Use thicker ones.")
+    if model.law == "sheikh_uzumeri" and model.cage:
+        size = Size(layout.width, layout.height, section.cover)
+        sides = hoop_sides(section.shape, size, model.detail)
+        if model.cage != "tied" or max(sides) > _SQUARE * min(sides):
+            raise Problem(
+                "concrete.model",
+                "sheikh_uzumeri is defined for square tied cores only. "
+                "Use mander, tbdy, saatcioglu_razvi or kent_park.",
+            )
+    if model.closed_form:
+        faces = {row.key for row in layout.rows} <= {"bars.top", "bars.bottom"}
+        two_layers = faces or len({row.depth for row in layout.rows}) <= 2
+        if not (section.shape == "rectangle" and two_layers and model.law == "kent_park" and model.cage):
+            raise Problem(
+                "method",
+                "stress_block is defined for kent_park rectangles with hoops and two layers of "
+                "bars. Use `method: fiber`, which takes every section.",
+            )
+
+
+def _kind(settings: Any, layout: Layout) -> str:
+    shape = layout.section.shape
+    loaded = 1e3 * settings.load.axial > 0.1 * layout.gross_area * settings.concrete.f_ck
+    return settings.member or ("wall" if shape == "wall" else "column" if shape == "circle" or loaded else "beam")
+
+
+def resolve_member(settings: Any) -> Member:
+    """Raises Problem."""
+    if settings.section is None:
+        raise Problem("section", "missing. Describe the cross-section; `rcrisk init` shows how.")
+    require_materials(settings)
+    try:
+        layout = lay_out(settings.section, settings.load.hogging)
+        warnings = check_fit(layout)
+    except Problem as problem:
+        raise Problem(f"section.{problem.key}", str(problem)) from None
+    model = to_model(settings, layout)
+    _check_combination(settings, layout, model)
+    variables = resolve_variables(settings, model.nominal)
+    try:
+        joint = variables.joint()
+    except ValueError as error:
+        raise Problem("correlation", str(error)) from None
+
+    kind = _kind(settings, layout)
+    design = design_section(settings, layout, model.detail, settings.code.flange_width)
+    M_r, factor = design_moment(design, settings.load.axial), code_factor(settings, kind, design)
+    distributions = {name: Distribution.of(m) for name, m in variables.marginals.items()}
+    settings = settings.model_copy(
+        update={
+            "member": kind,
+            "method": "stress_block" if model.closed_form else "fiber",
+            "code": settings.code.model_copy(update={"factor": factor}),
+            "random": settings.random.model_copy(update=distributions),
+            "correlation": [(*pair, value) for pair, value in variables.correlations.items()],
+        }
+    )
+    if M_r is None:
+        warnings.append(
+            say("At design strengths the section has no moment under this axial load, so M_r and M_p/M_r are not defined.")
+        )
+    warnings += detailing_warnings(settings, layout, model) + doubts(variables, model.nominal)
+    return Member(settings, layout, model, design, M_r, factor, variables, joint, tuple(warnings))

@@ -1,0 +1,77 @@
+"""Bars, hoops and material names as drawings write them."""
+
+import re
+from typing import Any
+
+from rcrisk.config.quantities import parse_quantity
+from rcrisk.config.text import fold, tidy
+from rcrisk.errors import shown, suggest
+from rcrisk.materials.grades import GRADES
+
+_SIGN = r"(?:[x×✕хХ*ΦφϕɸФфØø⌀∅Øǿθ𝜙𝜑ƒq]|f[iıİ]|phi)"
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_COUNTED = re.compile(rf"(\d+)(?:adet|ad\.?)?{_SIGN}{{1,2}}({_NUMBER})(?:mm)?", re.I)
+_SPACED = re.compile(rf"{_SIGN}?({_NUMBER})(?:mm)?[/@]({_NUMBER})(mm|cm)?", re.I)
+# Drawings give a spacing in centimetres. A bare one up to the first figure can only be that, and
+# one from the second can only be millimetres.
+_SURELY_CM, _SURELY_MM = 35, 50
+
+
+def _packed(text: object) -> str:
+    return re.sub(r"\s", "", tidy(str(text)))[:200]
+
+
+def parse_spaced(text: object) -> dict[str, float]:
+    """`Φ8/100`, or `Φ8/10` in centimetres."""
+    match = _SPACED.fullmatch(_packed(text))
+    if not match:
+        raise ValueError(f"{shown(text)} is not a diameter and one spacing. Write it like 8/100.")
+    diameter, spacing, unit = match.groups()
+    number = parse_quantity(spacing, "length")
+    if not unit and _SURELY_CM < number < _SURELY_MM:
+        raise ValueError(
+            f"the spacing in {shown(text)} may be in cm or in mm. "
+            f"Write {diameter}/{spacing}cm or {diameter}/{spacing}mm."
+        )
+    unit = unit or ("cm" if number <= _SURELY_CM else "mm")
+    return {
+        "diameter": parse_quantity(diameter, "length"),
+        "spacing": parse_quantity(spacing, "length", unit),
+    }
+
+
+def parse_bars(text: object) -> list[dict[str, Any]]:
+    """`4x22`, `2Φ24+2Φ20` or `8/220`, as one mapping for each group."""
+    groups: list[dict[str, Any]] = []
+    for part in _packed(text).split("+"):
+        if counted := _COUNTED.fullmatch(part):
+            diameter = parse_quantity(counted[2], "length")
+            groups.append({"count": int(counted[1]), "diameter": diameter})
+        elif _SPACED.fullmatch(part):
+            groups.append(parse_spaced(part))
+        elif part not in ("0", "-"):
+            lost = " A '?' is a sign lost in saving: save as UTF-8." if "?" in part else ""
+            raise ValueError(
+                f"{shown(text)} is not a set of bars. Write it like 4x22 or 2x24+2x20.{lost}"
+            )
+    return groups
+
+
+def class_strength(name: object) -> float:
+    """f_ck of `C30`, `C25/30` or `BS25`."""
+    match = re.fullmatch(rf"(?:c|bs)-?({_NUMBER})(?:/{_NUMBER})?", _packed(name), re.I)
+    if not match:
+        raise ValueError(f"{shown(name)} is not a concrete class. Write it like C30 or C30/37.")
+    return parse_quantity(match[1], "stress")
+
+
+def one_of(value: object, choices: Any) -> str:
+    """The choice that `value` spells, in any letter case."""
+    for choice in choices:
+        if fold(choice) == fold(value):
+            return choice
+    raise ValueError(f"{shown(value)} is not known. {suggest(value, choices)}")
+
+
+def grade_name(value: object) -> str:
+    return one_of(value, GRADES)

@@ -1,0 +1,161 @@
+"""The `random` and `correlation` blocks as they are written."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, create_model, model_validator
+
+from rcrisk.config import quantities as q
+from rcrisk.config.fields import Block, Choice, Cov, Factor, Number, Probability, Problem
+from rcrisk.config.text import fold
+from rcrisk.errors import shown
+from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.probability.marginals import DISTRIBUTIONS, Marginal, with_fractile
+
+PRESETS = ("standard", "tbdy_expected", "none")
+# In the order in which they are sampled: the first dimensions of a Sobol sequence are its best.
+VARIABLES: dict[str, q.Quantity] = {
+    "f_y": q.STEEL_STRESS,
+    "f_su": q.STEEL_STRESS,
+    "f_c": q.CONCRETE_STRESS,
+    "eps_su": q.STEEL_STRAIN,
+    "bar_area": q.FACTOR,
+    "height": q.SIDE,
+    "diameter": q.SIDE,
+    "cover": q.COVER,
+    "width": q.SIDE,
+    "f_yw": q.STEEL_STRESS,
+    "eps_sh": q.STEEL_STRAIN,
+    "hoop_spacing": q.SPACING,
+    "axial": q.FORCE,
+    "model_factor": q.FACTOR,
+} | {
+    name: q.Quantity("ratio", 0, 1e5)
+    for law in CONCRETE_LAWS.values()
+    for name in law.coefficients(0)
+}
+_ALIASES = {"fck": "f_c", "fyk": "f_y"}
+
+
+def unaliased(name: object) -> object:
+    return _ALIASES.get(fold(name), name)
+
+
+def in_units(value: Any, kind: str) -> Any:
+    """A distribution's mapping, with values that were typed with units turned into numbers."""
+    if not isinstance(value, Mapping):
+        return value
+    plain = dict(value)
+    for key, item in value.items():
+        if fold(key) in ("mean", "std", "lower", "upper") and item is not None:
+            try:
+                plain[key] = q.parse_quantity(item, kind)
+            except ValueError as error:
+                raise Problem(key, str(error)) from None
+    return plain
+
+
+class Distribution(Block):
+    """Located by `mean`, `bias` or `fractile`, or else at the nominal value."""
+
+    dist: Annotated[str, Choice(*DISTRIBUTIONS, "fixed")] = "normal"
+    mean: Number | None = None
+    bias: Factor | None = None
+    fractile: Probability | None = None
+    std: Number | None = None
+    cov: Cov | None = None
+    lower: Number | None = None
+    upper: Number | None = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if fold(value) != "fixed":
+            raise ValueError(
+                f"{shown(value)} is not a distribution. Write `fixed`, or a mapping like "
+                "{dist: normal, mean: 490, cov: 0.06}."
+            )
+        return {"dist": "fixed"}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        parameters = ("mean", "bias", "fractile", "std", "cov")
+        self.at_most_one(*parameters[:3])
+        self.at_most_one(*parameters[3:])
+        if self.dist == "fixed":
+            self.refuse(*parameters, "lower", "upper", why="a fixed variable is its nominal value")
+            return self
+        if self.dist == "beta" or (self.dist == "uniform" and self.given("lower", "upper")):
+            self.require("lower", "upper", why=f"they are the support of a {self.dist}")
+        if self.dist == "uniform" and self.lower is not None:
+            self.refuse(*parameters, why="lower and upper already fix a uniform distribution")
+        elif not self.given("std", "cov"):
+            raise ValueError("has no spread. Add std or cov.")
+        return self
+
+    def marginal(self, nominal: float | None) -> Marginal:
+        """Raises ValueError for parameters that no distribution has."""
+        lower = -math.inf if self.lower is None else self.lower
+        upper = math.inf if self.upper is None else self.upper
+        if self.dist == "uniform" and self.lower is not None:
+            return Marginal("uniform", (lower + upper) / 2, (upper - lower) / 12**0.5, lower, upper)
+        if self.mean is None and nominal is None:
+            raise ValueError("has no nominal value to be placed by. Add a mean.")
+        mean = (nominal or 0) * (self.bias or 1) if self.mean is None else self.mean
+        if mean == 0 and (self.cov or self.bias):
+            raise ValueError("a mean of 0 gives cov and bias nothing to scale. Give mean and std.")
+        std = (self.cov or 0) * abs(mean) if self.std is None else self.std
+        if self.fractile is not None:
+            support = (lower, upper) if self.dist == "beta" else ()
+            start = Marginal(self.dist, mean, std, *support)
+            start = with_fractile(start, mean, self.fractile, keep_cov=self.std is None)
+            return replace(start, lower=lower, upper=upper)
+        return Marginal(self.dist, mean, std, lower, upper)
+
+    @classmethod
+    def of(cls, marginal: Marginal) -> Self:
+        bounds = {k: v for k in ("lower", "upper") if math.isfinite(v := getattr(marginal, k))}
+        if marginal.dist == "uniform" and bounds:
+            return cls.model_construct(dist="uniform", **bounds)
+        return cls.model_construct(dist=marginal.dist, mean=marginal.mean, std=marginal.std, **bounds)
+
+
+def distribution_of(kind: str) -> BeforeValidator:
+    return BeforeValidator(
+        lambda value: in_units(value, kind), json_schema_input_type=Distribution | str
+    )
+
+
+class RandomOptions(Block):
+    """`ts708` keeps only the samples whose steel would pass TS 708's bounds for B420C."""
+
+    preset: Annotated[str, Choice(*PRESETS)] = "none"
+    ts708: bool = False
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"preset": value} if isinstance(value, str) else value
+
+    @classmethod
+    def spelling(cls, key: object) -> object:
+        return unaliased(key)
+
+
+_fields: dict[str, Any] = {
+    name: (Annotated[Distribution | None, distribution_of(quantity.kind)], None)
+    for name, quantity in VARIABLES.items()
+}
+Random: Any = create_model(
+    "Random", __base__=RandomOptions, __doc__="What is random, and how.", **_fields
+)
+
+
+def _pair(value: Any) -> tuple[str, str, float]:
+    if not isinstance(value, list | tuple) or len(value) != 3:
+        raise ValueError(f"{shown(value)} is not two names and a value. Write [f_y, f_su, 0.85].")
+    number = q.Quantity("ratio", -1, 1).read(value[2])
+    return str(unaliased(value[0])), str(unaliased(value[1])), number
+
+
+Pair = Annotated[tuple[str, str, float], BeforeValidator(_pair)]

@@ -1,0 +1,105 @@
+"""From the `random` and `correlation` blocks to the variables of one section."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from rcrisk.config.fields import Problem
+from rcrisk.config.notation import one_of
+from rcrisk.config.presets import CORRELATIONS, preset_marginals
+from rcrisk.config.random_schema import VARIABLES, Distribution
+from rcrisk.language import say
+from rcrisk.probability.marginals import Marginal
+from rcrisk.probability.nataf import Variables
+
+Pairs = dict[tuple[str, str], float]
+
+
+def _given(name: str, spec: Distribution, nominal: Mapping[str, float]) -> Marginal:
+    key = f"random.{name}"
+    if name not in nominal:
+        has = ", ".join(known for known in VARIABLES if known in nominal)
+        raise Problem(key, f"does not enter this section and concrete model. Use one of: {has}.")
+    try:
+        marginal = spec.marginal(nominal[name])
+        mean, std = marginal.moments()
+        VARIABLES[name].read(mean)
+    except ValueError as error:
+        raise Problem(key, str(error)) from None
+    if name not in ("axial", "cover") and std > mean * (1 + 1e-9):
+        raise Problem(key, f"its std, {std:g}, is above its mean, {mean:g}. Check the units.")
+    return marginal
+
+
+def _calibrated(concrete: Any, nominal: Mapping[str, float]) -> tuple[dict[str, Marginal], Pairs]:
+    """The model factor and the coefficients' posterior, where the config has loaded them."""
+    marginals: dict[str, Marginal] = {}
+    pairs: Pairs = {}
+    if (factor := concrete.model_factor) and factor.cov:
+        marginals["model_factor"] = Marginal("lognormal", factor.mean, factor.mean * factor.cov)
+    if posterior := concrete.posterior:
+        used = [(i, name) for i, name in enumerate(posterior.names) if name in nominal]
+        spread = posterior.log_covariance
+        for i, name in used:
+            mean = math.exp(posterior.log_mean[i] + spread[i][i] / 2)
+            marginals[name] = Marginal("lognormal", mean, mean * math.expm1(spread[i][i]) ** 0.5)
+            for j, other in used:
+                both = math.expm1(spread[i][i]) * math.expm1(spread[j][j])
+                if j < i and both > 0:
+                    pairs[other, name] = math.expm1(spread[i][j]) / both**0.5
+    return marginals, pairs
+
+
+def listed_pairs(correlation: list, names: tuple[str, ...], known: Any) -> Pairs:
+    pairs: Pairs = {}
+    for index, (*written, value) in enumerate(correlation):
+        key = f"correlation.{index}"
+        try:
+            pair = [one_of(name, known) for name in written]
+        except ValueError as error:
+            raise Problem(key, str(error)) from None
+        for name in pair:
+            if name not in names:
+                raise Problem(key, f"{name} is not random. Give it a distribution, or drop the pair.")
+        first, second = sorted(pair, key=names.index)
+        if first == second or (first, second) in pairs:
+            raise Problem(key, f"{first} with {second} is a repeat. Remove it.")
+        pairs[first, second] = value
+    return pairs
+
+
+def resolve_variables(settings: Any, nominal: Mapping[str, float]) -> Variables:
+    """Raises Problem. Whether the correlations can all hold is left to `Variables.joint`."""
+    random = settings.random
+    specs = {name: getattr(random, name) for name in random.given(*VARIABLES)}
+    given = {n: _given(n, spec, nominal) for n, spec in specs.items() if spec.dist != "fixed"}
+    mean_f_y = given["f_y"].moments()[0] if "f_y" in given else None
+    if "f_y" in specs and mean_f_y is None:
+        mean_f_y = nominal["f_y"]
+    calibrated, implied = _calibrated(settings.concrete, nominal)
+    assumed = preset_marginals(random.preset, nominal, mean_f_y) | calibrated
+    chosen = {name: marginal for name, marginal in assumed.items() if name not in specs} | given
+    names = tuple(name for name in VARIABLES if name in chosen)
+
+    implied |= CORRELATIONS if random.preset != "none" else {}
+    pairs = {
+        (min(pair, key=names.index), max(pair, key=names.index)): value
+        for pair, value in implied.items()
+        if set(pair) <= set(names)
+    }
+    pairs |= listed_pairs(settings.correlation, names, VARIABLES)
+    return Variables({name: chosen[name] for name in names}, pairs)
+
+
+def doubts(variables: Variables, nominal: Mapping[str, float]) -> list[str]:
+    """Warnings for distributions that are possible, but more likely a slip."""
+    found = []
+    for name, marginal in variables.marginals.items():
+        mean, std = marginal.moments()
+        if nominal[name] and not 0.4 <= mean / nominal[name] <= 2.5:
+            found.append(
+                say("The mean of {} is {:g}, far from its nominal {:g}: check its unit.", name, mean, nominal[name])
+            )
+        if VARIABLES[name].kind != "ratio" and 0 < std < 0.5 and mean > 10:
+            found.append(say("The std of {} is only {:g}: was that meant as its cov?", name, std))
+    return found

@@ -1,0 +1,1 @@
+"""Distributions, sampling, statistics and reliability methods. Nothing here knows concrete."""

@@ -1,0 +1,1 @@
+"""Where and how the kernels run: devices, batches, the compile cache and checkpoints."""

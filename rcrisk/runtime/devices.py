@@ -1,0 +1,143 @@
+"""Choosing devices, and compiling programs that share their samples among them."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import jax
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+from rcrisk.errors import InputError, suggest
+
+DEVICES = ("auto", "cpu", "gpu")
+PRECISIONS = ("float64", "float32")
+INSTALL_HINT = (
+    "Install the CUDA build from the rcrisk folder with `pip install '.[cuda12]'` (or cuda13), "
+    "then run `rcrisk doctor`."
+)
+SAMPLES = PartitionSpec("samples")
+# On a CPU a chunk stays in cache, and a batch of several chunks hides the cost of dispatch.
+_CPU_CHUNK, _CPU_CHUNKS = 512, 16
+# A sample's share of GPU memory is generous enough for a wall with 100 layers of bars.
+_GPU_BYTES_PER_SAMPLE, _GPU_CHUNKS = 40_000, (2**12, 2**20)
+_SMALLEST_CHUNK = 64
+
+
+def cpu_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def use_all_cores() -> None:
+    """Make each core a JAX device, unless JAX has started or the user has chosen a count."""
+    chosen = "host_platform_device_count" in os.environ.get("XLA_FLAGS", "")
+    if not chosen and jax.config.jax_num_cpu_devices < 0:  # type: ignore[attr-defined]
+        with contextlib.suppress(RuntimeError):
+            jax.config.update("jax_num_cpu_devices", cpu_count())
+
+
+def gpus() -> list[Any]:
+    try:
+        return jax.devices("cuda")
+    except (RuntimeError, AssertionError):
+        return []
+
+
+@dataclass(frozen=True)
+class Machine:
+    """Each device takes `chunks` chunks of `chunk` samples at a time."""
+
+    devices: tuple[Any, ...]
+    precision: str
+    chunk: int
+    chunks: int
+
+    @property
+    def platform(self) -> str:
+        return self.devices[0].platform
+
+    @property
+    def per_device(self) -> int:
+        return self.chunk * self.chunks
+
+    @property
+    def batch(self) -> int:
+        return self.per_device * len(self.devices)
+
+    @property
+    def dtype(self) -> np.dtype:
+        return np.dtype(self.precision)
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return Mesh(np.array(self.devices), ("samples",))
+
+    def describe(self) -> str:
+        count, hosts = len(self.devices), len({device.process_index for device in self.devices})
+        what = f"{count} core{'s' * (count > 1)}"
+        if self.platform != "cpu":
+            what = f"{count} x {self.devices[0].device_kind}"
+        return f"{self.platform} ({what}{f' on {hosts} hosts' * (hosts > 1)})"
+
+    def halved(self) -> "Machine | None":
+        return replace(self, chunk=self.chunk // 2) if self.chunk > _SMALLEST_CHUNK else None
+
+    def cast(self, tree: Any) -> Any:
+        """Floats in the working precision, on the host."""
+
+        def one(leaf: Any) -> np.ndarray:
+            leaf = np.asarray(leaf)
+            return leaf.astype(self.dtype, copy=False) if leaf.dtype.kind == "f" else leaf
+
+        return jax.tree.map(one, tree)
+
+    def put(self, tree: Any, spec: PartitionSpec = SAMPLES) -> Any:
+        """Host arrays, which every process holds whole, laid out over the devices."""
+        sharding = NamedSharding(self.mesh, spec)
+        if sharding.is_fully_addressable:
+            return jax.device_put(tree, sharding)
+        return jax.tree.map(
+            lambda leaf: jax.make_array_from_callback(leaf.shape, sharding, leaf.__getitem__), tree
+        )
+
+    def get(self, tree: Any) -> Any:
+        if NamedSharding(self.mesh, SAMPLES).is_fully_addressable:
+            return jax.device_get(tree)
+        from jax.experimental.multihost_utils import process_allgather
+
+        return process_allgather(tree, tiled=True)
+
+    def compile(self, function: Callable, **options: Any) -> Any:
+        # XLA leaves half of an AVX-512 register idle unless it is asked.
+        tuning = {"xla_cpu_prefer_vector_width": 512} if self.platform == "cpu" else None
+        return jax.jit(function, compiler_options=tuning, **options)
+
+    def spread(self, function: Callable, specs: Any = SAMPLES, **options: Any) -> Any:
+        """`function` compiled to run on each device's own samples."""
+        mapped = jax.shard_map(
+            function, mesh=self.mesh, in_specs=specs, out_specs=SAMPLES, check_vma=False
+        )
+        return self.compile(mapped, **options)
+
+
+def gpu_chunk(free_bytes: int) -> int:
+    fits = max(free_bytes // _GPU_BYTES_PER_SAMPLE, 1)
+    return min(max(1 << (fits.bit_length() - 1), _GPU_CHUNKS[0]), _GPU_CHUNKS[1])
+
+
+def choose_machine(device: "str | Machine" = "auto", precision: str = "float64") -> Machine:
+    if isinstance(device, Machine):
+        return device
+    for name, value, choices in (("device", device, DEVICES), ("precision", precision, PRECISIONS)):
+        if value not in choices:
+            raise InputError(f"There is no {name} '{value}'. {suggest(value, choices)}")
+    use_all_cores()
+    if found := gpus() if device != "cpu" else []:
+        memory = jax.local_devices(backend="cuda")[0].memory_stats() or {}
+        return Machine(tuple(found), precision, gpu_chunk(memory.get("bytes_limit", 0)), 1)
+    if device == "gpu":
+        raise InputError(f"--device gpu: JAX sees no CUDA GPU. {INSTALL_HINT} Or use --device cpu.")
+    return Machine(tuple(jax.devices("cpu")), precision, _CPU_CHUNK, _CPU_CHUNKS)

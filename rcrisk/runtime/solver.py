@@ -1,0 +1,130 @@
+"""The section solver, compiled once for each kind of section and shared by every study."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from rcrisk.runtime.devices import Machine
+from rcrisk.sections.build import completed
+from rcrisk.sections.capacity import Capacity, report, search
+from rcrisk.sections.model import SectionModel, padded
+from rcrisk.sections.path import Outcome
+
+Columns = Mapping[str, Any]
+_GRADIENT_BATCH = 256
+
+
+@cache
+def solving_program(machine: Machine) -> Callable:
+    """(models, values, wanted) to (Capacity, Outcome). Every leaf has a row for each sample."""
+
+    def one(model: SectionModel, values: Columns, wanted: Array) -> tuple[Capacity, Outcome]:
+        outcome = search(model, values, wanted)
+        return report(model, values, outcome), outcome
+
+    def batch(*arguments: Any) -> tuple[Capacity, Outcome]:
+        return lax.map(lambda chunk: one(*chunk), arguments, batch_size=machine.chunk)
+
+    return machine.spread(batch)
+
+
+@cache
+def gradient_program(machine: Machine) -> Callable:
+    """d M_p / d values. Forward mode: it compiles several times faster than reverse mode."""
+
+    def one(model: SectionModel, values: Columns, outcome: Outcome) -> Columns:
+        def peak(vector: Array) -> Array:
+            return report(model, dict(zip(values, vector, strict=True)), outcome).M_p
+
+        gradient = jax.jacfwd(peak)(jnp.stack(list(values.values())))
+        return dict(zip(values, gradient, strict=True))
+
+    return machine.compile(jax.vmap(one))
+
+
+def rows(tree: Any, index: Any) -> Any:
+    return jax.tree.map(lambda leaf: leaf[index], tree)
+
+
+def stacked(trees: Sequence[Any]) -> Any:
+    return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
+
+
+def joined(trees: Sequence[Any]) -> Any:
+    return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
+
+
+def repeated(tree: Any, count: int) -> Any:
+    return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
+
+
+def _in_batches(run: Callable, arguments: Any, size: int, devices: int = 1) -> Any:
+    """Call `run(arguments, wanted)` on batches of one size, each dealt evenly to the devices."""
+    count, parts = len(jax.tree.leaves(arguments)[0]), []
+    for start in range(0, count, size):
+        taken = min(count - start, size)
+        each = -(-taken // devices)
+        places = np.arange(taken) // each * (size // devices) + np.arange(taken) % each
+        source, wanted = np.full(size, start), np.zeros(size, bool)
+        source[places], wanted[places] = start + np.arange(taken), True
+        parts.append(rows(run(rows(arguments, source), wanted), places))
+    return joined(parts)
+
+
+def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> tuple[Capacity, Outcome]:
+    """Host arrays in and out, with a row for each sample in every leaf."""
+
+    def run(arguments: tuple, wanted: np.ndarray) -> Any:
+        return machine.get(solving_program(machine)(*machine.put((*arguments, wanted))))
+
+    arguments = machine.cast((models, completed(models, values)))
+    with jax.enable_x64(True):
+        return _in_batches(run, arguments, machine.batch, len(machine.devices))
+
+
+def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> tuple[Capacity, Outcome]:
+    """One section, with a column of values for each variable that differs from nominal."""
+    count = max(map(len, values.values()), default=1)
+    return solve_batch(machine, repeated(padded(model), count), values)
+
+
+def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
+    """Models that can share a compiled program: their positions, and them as one batch."""
+    groups = defaultdict(list)
+    for index, model in enumerate(models):
+        groups[jax.tree.structure(model)].append(index)
+    batches = []
+    for indices in groups.values():
+        pad = partial(padded, at_least=max(len(models[i].layers.depth) for i in indices))
+        batches.append((indices, stacked([pad(models[i]) for i in indices])))
+    return batches
+
+
+def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
+    """The nominal capacities of any mix of sections."""
+    groups = like_groups(models)
+    solved = joined([solve_batch(machine, batch, {})[0] for _, batch in groups])
+    return rows(solved, np.argsort(np.concatenate([indices for indices, _ in groups])))
+
+
+def peak_gradients(machine: Machine, model: SectionModel, values: Columns) -> dict[str, np.ndarray]:
+    """d M_p / d value for each sample. Where f_su is not among `values`, it moves with f_y."""
+    outcome = solve_samples(machine, model, values)[1]
+    models = repeated(padded(model), len(outcome.converged))
+    arguments = machine.cast((models, completed(models, values), outcome))
+    home = next(d for d in machine.devices if d.process_index == jax.process_index())
+    with jax.enable_x64(True), jax.default_device(home):
+        full = _in_batches(
+            lambda batch, _: jax.device_get(gradient_program(machine)(*batch)),
+            arguments,
+            _GRADIENT_BATCH,
+        )
+    if "f_su" not in values:
+        full["f_y"] = full["f_y"] + full["f_su"] * model.nominal["f_su"] / model.nominal["f_y"]
+    return {name: full[name].astype(float) for name in values}
