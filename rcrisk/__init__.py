@@ -1,0 +1,36 @@
+"""Monte Carlo reliability of reinforced-concrete sections.
+
+The names in `__all__` are the public API. They load on first use, so importing this is instant.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from rcrisk.errors import InputError, RunError
+from rcrisk.version import __version__
+
+_HOMES = {
+    "load": "config.loading",
+    "simulate": "studies.simulate",
+    "analyse_section": "studies.section",
+    "sweep": "studies.sweep",
+    "design": "studies.design",
+    "open_result": "results",
+    "section_model": "config.loading",
+    "capacity": "sections.capacity",
+    "stresses": "sections.capacity",
+    "STATUSES": "sections.capacity",
+    "LIMITS": "sections.capacity",
+}
+__all__ = ["InputError", "RunError", "__version__"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rcrisk' has no attribute '{name}'")
+    return getattr(import_module(f"rcrisk.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -71,7 +71,7 @@ def _models(settings: Any, layout: Layout, model: SectionModel) -> Iterator[str]
     low, high = CONCRETE_LAWS[name].tested
     if not low <= f_ck <= high:
         yield say("{} rests on tests of about {} to {} MPa, and f_ck is {:g}.", name, low, high, f_ck)
-    if layout.section.ties and model.cage is None:
+    if layout.section.ties and not model.confined:
         yield say("{} knows no confinement: the hoops add no strength or ductility.", name)
     if model.layers.slenderness.max() > SLENDER:
         yield say(

@@ -1,6 +1,7 @@
 """A YAML or JSON file as plain data that remembers the line of every key."""
 
 import copy
+import io
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -169,3 +170,12 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
 
 def read(path: Path) -> Document:
     return parse(decode(read_bytes(path, MAX_BYTES), path), str(path), path.parent)
+
+
+def to_yaml(data: Any) -> str:
+    """With the innermost mappings and lists each on one line."""
+    writer, buffer = YAML(typ="safe", pure=True), io.StringIO()
+    writer.default_flow_style, writer.width, writer.allow_unicode = None, 100, True
+    writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    writer.dump(data, buffer)
+    return buffer.getvalue()

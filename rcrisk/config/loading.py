@@ -18,6 +18,7 @@ from rcrisk.config.overrides import changed
 from rcrisk.config.schema import Settings
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
+from rcrisk.sections.model import SectionModel, padded
 
 _MOST_PROBLEMS = 20
 _REMEDIES = {
@@ -108,30 +109,65 @@ class Config:
         """This config with some keys replaced, such as `{"load.axial": 500}`."""
         return Config.of(changed(self.document, changes, place))
 
+    def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
+        given = {"samples": samples, "seed": seed}
+        changes = {f"simulation.{key}": value for key, value in given.items() if value is not None}
+        return self.changed(changes, {f"simulation.{key}": f"--{key}" for key in given}) if changes else self
+
+    def as_one_member(self) -> "Config":
+        """Without its grid, for a study of the one member that the rest of it describes."""
+        return self.changed({"sweep": None}) if self.settings.sweep else self
+
     @cached_property
     def member(self) -> Member:
         with located(self.document):
             return resolve_member(self.settings)
 
+    def written(self, key: str) -> Any:
+        """A top-level block as the user wrote it, or None."""
+        return _child(self.document.data, key)
+
     def resolved(self) -> dict[str, Any]:
         """The config with every default filled in. Loading it gives the same results."""
-        settings = self.member.settings if self.settings.section and self.complete else self.settings
-        return settings.model_dump(mode="json", exclude_none=True)
+        if self.is_one_member:
+            return self.member.settings.model_dump(mode="json", exclude_none=True)
+        # These blocks' defaults depend on values that each point of a grid, or each row, brings.
+        as_written = {key: self.written(key) for key in ("concrete", "steel", "code")}
+        filled = self.settings.model_dump(mode="json", exclude_none=True)
+        return filled | {key: block for key, block in as_written.items() if block is not None}
 
     @property
-    def complete(self) -> bool:
-        """Whether it describes one member, rather than defaults for a grid or a table."""
-        return self.settings.section is not None and self.settings.sweep is None
+    def is_one_member(self) -> bool:
+        """False for a config that a grid, a table or a design has yet to complete."""
+        section = self.settings.section
+        return bool(section and (section.bars or section.boundary) and not self.settings.sweep)
 
 
-def load(source: str | os.PathLike | Mapping[str, Any] | Config) -> Config:
-    """Read and check a YAML or JSON file, or a mapping with the same keys."""
-    if isinstance(source, Config):
-        return source
-    if isinstance(source, str | os.PathLike):
-        config = Config.of(read(Path(source)))
-    else:
-        config = Config.of(Document(copy.deepcopy(source)))
-    if config.complete:
+Source = str | os.PathLike | Mapping[str, Any] | Config
+
+
+def load(source: Source, changes: Mapping[str, Any] | None = None) -> Config:
+    """Read and check a YAML or JSON file, or a mapping with the same keys.
+
+    `changes` replace single keys, as `--set` does: `{"load.axial": 500}`.
+    """
+    config = read_config(source, changes)
+    if config.is_one_member:
         _ = config.member
     return config
+
+
+def read_config(source: Source, changes: Mapping[str, Any] | None = None, place: Any = None) -> Config:
+    """As `load`, but checking each value only on its own."""
+    if isinstance(source, Config):
+        return source.changed(changes, place) if changes else source
+    is_path = isinstance(source, str | os.PathLike)
+    document = read(Path(source)) if is_path else Document(copy.deepcopy(source))  # type: ignore[arg-type]
+    if changes and isinstance(document.data, Mapping):
+        document = changed(document, changes, place)
+    return Config.of(document)
+
+
+def section_model(config: Source) -> SectionModel:
+    """The section as a pytree for `rcrisk.capacity`. Its `nominal` lists the variables."""
+    return padded(load(config).as_one_member().member.model)

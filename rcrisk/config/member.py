@@ -50,10 +50,10 @@ def _check_combination(settings: Any, layout: Layout, model: SectionModel) -> No
         raise Problem("code.flange_width", "only a tee has a flange. Remove it.")
     if section.ties and model.nominal["hoop_spacing"] <= section.ties.diameter:
         raise Problem("section.hoops", "at this ratio the hoops would overlap. Use thicker ones.")
-    if model.law == "sheikh_uzumeri" and model.cage:
+    if model.law == "sheikh_uzumeri" and model.confined:
         size = Size(layout.width, layout.height, section.cover)
         sides = hoop_sides(section.shape, size, model.detail)
-        if model.cage != "tied" or max(sides) > _SQUARE * min(sides):
+        if section.shape == "circle" or max(sides) > _SQUARE * min(sides):
             raise Problem(
                 "concrete.model",
                 "sheikh_uzumeri is defined for square tied cores only. "
@@ -62,7 +62,7 @@ def _check_combination(settings: Any, layout: Layout, model: SectionModel) -> No
     if model.closed_form:
         faces = {row.key for row in layout.rows} <= {"bars.top", "bars.bottom"}
         two_layers = faces or len({row.depth for row in layout.rows}) <= 2
-        if not (section.shape == "rectangle" and two_layers and model.law == "kent_park" and model.cage):
+        if not (section.shape == "rectangle" and two_layers and model.law == "kent_park" and model.confined):
             raise Problem(
                 "method",
                 "stress_block is defined for kent_park rectangles with hoops and two layers of "
@@ -80,6 +80,8 @@ def resolve_member(settings: Any) -> Member:
     """Raises Problem."""
     if settings.section is None:
         raise Problem("section", "missing. Describe the cross-section; `rcrisk init` shows how.")
+    if not (settings.section.bars or settings.section.boundary):
+        raise Problem("section.bars", "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`.")
     require_materials(settings)
     try:
         layout = lay_out(settings.section, settings.load.hogging)

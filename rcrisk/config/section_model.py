@@ -42,6 +42,7 @@ def _detail(settings: Any, layout: Layout) -> Detail:
         hoop_diameter=hoops.diameter if hoops else 0.0,
         legs_vertical=(hoops and hoops.legs_vertical) or 0.0,
         legs_horizontal=(hoops and hoops.legs_horizontal) or 0.0,
+        spiral=float(bool(hoops) and hoops.kind == "spiral"),
         top_bar=bottom_bar if hogging else top_bar,
         bottom_bar=top_bar if hogging else bottom_bar,
         core_steel=math.fsum(in_core) / (2 if zone else 1),
@@ -124,7 +125,7 @@ def to_model(settings: Any, layout: Layout) -> SectionModel:
         limits=_limits(settings.limits),
         shape=section.shape,
         law=concrete.model,
-        cage=(hoops.kind if section.shape == "circle" else "tied") if confined else None,
+        confined=confined,
         buckling=steel.buckling,
         closed_form=settings.method == "stress_block",
     )

@@ -13,9 +13,9 @@ from rcrisk.config.text import fold
 
 # The keys that each shape needs, and those that it may have as well.
 SHAPE_KEYS = {
-    "rectangle": (("width", "height", "cover", "bars"), ("hoops",)),
-    "circle": (("diameter", "cover", "bars"), ("hoops",)),
-    "tee": (("width", "height", "cover", "bars", "slab"), ("hoops",)),
+    "rectangle": (("width", "height", "cover"), ("bars", "hoops")),
+    "circle": (("diameter", "cover"), ("bars", "hoops")),
+    "tee": (("width", "height", "cover", "slab"), ("bars", "hoops")),
     "wall": (("length", "thickness", "cover", "boundary"), ("web",)),
 }
 AMOUNTS = ("count", "area", "ratio", "share", "spacing", "offsets")

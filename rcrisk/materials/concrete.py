@@ -40,11 +40,8 @@ class Cage:
     steel_area: Real  # of the longitudinal bars in the core
     f_yw: Real
     eps_su: Real
-    kind: str = field(metadata={"static": True})  # tied, spiral or hoop
-
-    @property
-    def circular(self) -> bool:
-        return self.kind != "tied"
+    spiral: Real  # 1 for a spiral, 0 for separate hoops
+    circular: bool = field(metadata={"static": True})
 
     @property
     def rho_x(self) -> Real:

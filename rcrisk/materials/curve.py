@@ -1,103 +1,47 @@
-"""A concrete stress-strain curve as a chain of smooth pieces. Compression is positive.
+"""A concrete stress-strain curve as a chain of polynomials. Compression is positive.
 
-Sections integrate one piece at a time, so a kink or a drop never falls between two fibres and
-the resultants are smooth in every input.
+Sections integrate the chain exactly, so a kink or a drop never falls between two fibres and the
+resultants are smooth in every input.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import ClassVar
+from itertools import pairwise
+from math import perm
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Real, clamp
+from rcrisk.arrays import Real
 
-# The end of a piece that goes on for ever.
-ENDLESS = 100.0
-
-
-@cache
-def gauss_rule(points: int) -> tuple[tuple[float, float], ...]:
-    """Gauss-Legendre nodes on [-1, 1], with weights that add up to 1."""
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    return tuple(zip(nodes.tolist(), (weights / 2).tolist(), strict=True))
+# Polynomials take strain in thousandths, which keeps their terms within float32.
+PER_MILLE = 1000.0
+_DEGREE = 5
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A smooth stretch of a curve between two strains."""
+class Piece(NamedTuple):
+    """From `start` up to the next piece: a polynomial in the strain beyond `start`."""
 
     start: Real
-    end: Real
-    points: ClassVar[int] = 3
-
-    def stress(self, strain: Real) -> Array:
-        raise NotImplementedError
-
-    def averages(self, middle: Array, half: Array) -> tuple[Array, Array]:
-        """The means of stress and of t x stress, where strain = middle + t half, |t| <= 1."""
-        mean = tilt = jnp.zeros_like(middle)
-        for node, weight in gauss_rule(self.points):
-            stress = self.stress(middle + node * half)
-            mean, tilt = mean + weight * stress, tilt + weight * node * stress
-        return mean, tilt
+    terms: tuple[Real, ...]  # the lowest power first
 
 
-@register_dataclass
-@dataclass(frozen=True)
-class Parabola(Piece):
-    """stress = strain (slope - bend x strain)."""
-
-    slope: Real
-    bend: Real
-
-    def stress(self, strain: Real) -> Array:
-        return strain * (self.slope - self.bend * strain)
-
-    def averages(self, middle: Array, half: Array) -> tuple[Array, Array]:
-        third = half * (1 / 3)
-        return (
-            self.stress(middle) - self.bend * half * third,
-            (self.slope - 2 * self.bend * middle) * third,
-        )
-
-
-@register_dataclass
-@dataclass(frozen=True)
-class Line(Piece):
-    """A straight piece with the stress `level` at its start."""
-
-    level: Real
-    slope: Real
-
-    def stress(self, strain: Real) -> Array:
-        return self.level + self.slope * (strain - self.start)
-
-    def averages(self, middle: Array, half: Array) -> tuple[Array, Array]:
-        return self.stress(middle), self.slope * half * (1 / 3)
-
-
-@register_dataclass
-@dataclass(frozen=True)
-class Flat(Piece):
-    """A constant stress."""
-
-    level: Real
-
-    def stress(self, strain: Real) -> Array:
-        return self.level * jnp.ones_like(strain)
-
-    def averages(self, middle: Array, half: Array) -> tuple[Array, Array]:
-        return self.stress(middle), jnp.zeros_like(half)
+def horner(terms: Sequence[Real], t: Real, derivative: int = 0) -> Real:
+    scaled = [term * perm(power, derivative) for power, term in enumerate(terms)][derivative:]
+    total = scaled[-1] if scaled else 0.0
+    for term in reversed(scaled[:-1]):
+        total = total * t + term
+    return total
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class Curve:
-    """Pieces laid end to end from zero strain. There is no stress outside them."""
+    """`pieces` describe the stress integrated twice over strain. There is none in tension."""
 
     pieces: tuple[Piece, ...]
     peak_stress: Real
@@ -105,22 +49,80 @@ class Curve:
     last_strain: Real  # eps_cu of a core; the strain at which a cover is gone
     drops: bool = field(default=False, metadata={"static": True})  # a jump at `last_strain`
 
+    def at(self, strain: Real) -> tuple[list[Real], Array]:
+        """The terms of the piece that holds `strain`, and their argument."""
+        start, terms = self.pieces[0].start, list(self.pieces[0].terms)
+        for piece in self.pieces[1:]:
+            inside = strain > piece.start
+            start = jnp.where(inside, piece.start, start)
+            width = max(len(terms), len(piece.terms))
+            new, old = ([*row, *[0.0] * (width - len(row))] for row in (piece.terms, terms))
+            terms = [jnp.where(inside, a, b) for a, b in zip(new, old, strict=True)]
+        return terms, PER_MILLE * jnp.where(strain > 0, strain - start, 0.0)
+
     def stress(self, strain: Real) -> Array:
         """Stress in MPa."""
-        total = jnp.zeros_like(strain * self.peak_stress)
-        for piece in self.pieces:
-            inside = (strain > piece.start) & (strain <= piece.end)
-            total += jnp.where(inside, piece.stress(clamp(strain, piece.start, piece.end)), 0.0)
-        return total
+        return horner(*self.at(strain), derivative=2)
 
 
-def rising_parabola(peak_stress: Real, peak_strain: Real, end: Real | None = None) -> Parabola:
-    """peak_stress (2x - x^2) with x = strain / peak_strain, up to the peak or to `end`."""
-    secant = peak_stress / peak_strain
-    return Parabola(0.0, peak_strain if end is None else end, 2 * secant, secant / peak_strain)
+def integrated(*stresses: Piece) -> tuple[Piece, ...]:
+    """Pieces of stress, in order from zero strain, as the pieces that a Curve holds."""
+    pieces: list[Piece] = []
+    for start, terms in stresses:
+        carried: tuple[Real, ...] = (0.0, 0.0)
+        if pieces:
+            length = PER_MILLE * (start - pieces[-1].start)
+            carried = tuple(horner(pieces[-1].terms, length, order) for order in (0, 1))
+        raised = (term * (1 / perm(power + 2, 2)) for power, term in enumerate(terms))
+        pieces.append(Piece(start, (*carried, *raised)))
+    return tuple(pieces)
 
 
-def descent(start: Real, stress: Real, slope: Real, residual: Real) -> tuple[Line, Flat]:
+def rising_parabola(peak_stress: Real, peak_strain: Real) -> Piece:
+    """peak_stress (2x - x^2), with x = strain / peak_strain."""
+    per_peak = 1 / (PER_MILLE * peak_strain)
+    return Piece(0.0, (0.0, 2 * peak_stress * per_peak, -peak_stress * per_peak**2))
+
+
+def line(start: Real, stress: Real, slope: Real) -> Piece:
+    return Piece(start, (stress, slope / PER_MILLE))
+
+
+def descent(start: Real, stress: Real, slope: Real, residual: Real) -> tuple[Piece, Piece]:
     """A fall of `slope` MPa per unit strain from `stress` to a lasting `residual` stress."""
-    end = start + (stress - residual) / slope
-    return Line(start, end, stress, -slope), Flat(end, ENDLESS, residual)
+    return line(start, stress, -slope), Piece(start + (stress - residual) / slope, (residual,))
+
+
+def cut_off(stresses: Sequence[Piece], end: Real, *after: Piece) -> tuple[Piece, ...]:
+    """`stresses` up to `end`, then the pieces `after`, or else nothing."""
+    kept = (Piece(jnp.minimum(start, end), terms) for start, terms in stresses[1:])
+    return stresses[0], *kept, *(after or (Piece(end, ()),))
+
+
+@cache
+def _lobatto() -> tuple[np.ndarray, np.ndarray]:
+    """Nodes on [0, 1], and the matrix from values there to a polynomial's terms."""
+    inner = np.polynomial.Legendre.basis(_DEGREE).deriv().roots()
+    nodes = np.concatenate([[0], (inner + 1) / 2, [1]])
+    return nodes, np.linalg.inv(np.vander(nodes, increasing=True))
+
+
+def fitted(stress: Callable[[Array], Array], cuts: Array) -> tuple[Piece, ...]:
+    """Quintics through `stress` from zero strain to each of `cuts` in turn, then a constant.
+
+    A power in the inner loop would cost more than all the rest of the solver. The nodes are
+    Lobatto's, so the area under each whole piece is exact to the ninth degree.
+    """
+    nodes, inverse = _lobatto()
+    edges = jnp.concatenate([jnp.zeros_like(cuts[:1]), cuts])
+    lengths = jnp.diff(edges)[:, None]
+    values = stress(edges[:-1, None] + lengths * nodes.astype(cuts.dtype))
+    # Each piece's own level is taken out first, or float32 would lose the higher terms.
+    rises = ((values - values[:, :1])[:, None] * inverse[1:].astype(cuts.dtype)).sum(-1)
+    powers = np.arange(1, _DEGREE + 1, dtype=cuts.dtype)
+    rises = rises * jnp.exp(-powers * jnp.log(PER_MILLE * lengths))
+    pieces = [
+        Piece(start if i else 0.0, (values[i, 0] if i else 0.0, *rises[i]))
+        for i, (start, _) in enumerate(pairwise(edges))
+    ]
+    return *pieces, Piece(edges[-1], (values[-1, -1],))

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 
 from rcrisk.materials.concrete import Concrete, ConcreteLaw, Fitted
-from rcrisk.materials.curve import Curve, Line, rising_parabola
+from rcrisk.materials.curve import Curve, cut_off, integrated, line, rising_parabola
 
 EPS_CU = 0.0038
 # A peak strain at or past EPS_CU would leave the falling line no length.
@@ -15,8 +15,7 @@ def cover(concrete: Concrete) -> Fitted:
     fall = EPS_CU - eps_co
     slope = 0.15 * f / jnp.maximum(fall, SHORTEST_FALL)
     gone = jnp.minimum(concrete.eps_spall, eps_co + f / slope)
-    peak = jnp.minimum(eps_co, gone)
-    pieces = (rising_parabola(f, eps_co, peak), Line(peak, gone, f, -slope))
+    pieces = integrated(*cut_off((rising_parabola(f, eps_co), line(eps_co, f, -slope)), gone))
     return Fitted(Curve(pieces, f, eps_co, gone, drops=True), fall < SHORTEST_FALL)
 
 

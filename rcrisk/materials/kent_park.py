@@ -4,7 +4,7 @@ import jax.numpy as jnp
 
 from rcrisk.arrays import Real, root
 from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
-from rcrisk.materials.curve import Curve, Flat, Line, descent, rising_parabola
+from rcrisk.materials.curve import Curve, cut_off, descent, integrated, rising_parabola
 
 MAX_HOOP_RATIO = 0.03
 MAX_EPS_CU = 0.03
@@ -30,13 +30,9 @@ def hoop_ratio(cage: Cage) -> Real:
 def cover(concrete: Concrete) -> Fitted:
     f_u, eps_co, gone = concrete.f_cover, concrete.eps_co, concrete.eps_spall
     fall = eps_50u(f_u) - eps_co
-    line, _ = descent(eps_co, f_u, 0.5 * f_u / jnp.maximum(fall, SHORTEST_FALL), RESIDUAL * f_u)
-    peak, foot = jnp.minimum(eps_co, gone), jnp.minimum(line.end, gone)
-    pieces = (
-        rising_parabola(f_u, eps_co, peak),
-        Line(peak, foot, f_u, line.slope),
-        Flat(foot, gone, RESIDUAL * f_u),
-    )
+    slope = 0.5 * f_u / jnp.maximum(fall, SHORTEST_FALL)
+    stresses = (rising_parabola(f_u, eps_co), *descent(eps_co, f_u, slope, RESIDUAL * f_u))
+    pieces = integrated(*cut_off(stresses, gone))
     curve = Curve(pieces, f_u, eps_co, gone, drops=True)
     return Fitted(curve, (f_u < WEAKEST) | (fall < SHORTEST_FALL))
 
@@ -50,7 +46,8 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     f_cc, eps_cc = gain * f, gain * concrete.eps_co
     fall = eps_50u(concrete.f_cover) + eps_50h - eps_cc
     psi_c = (gain - 0.5) / jnp.maximum(fall, SHORTEST_FALL)
-    pieces = (rising_parabola(f_cc, eps_cc), *descent(eps_cc, f_cc, f * psi_c, RESIDUAL * f_cc))
+    falling = descent(eps_cc, f_cc, f * psi_c, RESIDUAL * f_cc)
+    pieces = integrated(rising_parabola(f_cc, eps_cc), *falling)
     eps_cu = jnp.minimum(eps_cc + 0.2 * gain / psi_c, MAX_EPS_CU)
     return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu), fall < SHORTEST_FALL)
 

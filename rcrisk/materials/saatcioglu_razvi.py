@@ -1,35 +1,18 @@
 """The law of Saatcioglu and Razvi."""
 
-from dataclasses import dataclass
-
 import jax.numpy as jnp
 from jax import Array
-from jax.tree_util import register_dataclass
 
 from rcrisk.arrays import Real, power, root
 from rcrisk.materials import hognestad
 from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
-from rcrisk.materials.curve import Curve, Piece, descent
+from rcrisk.materials.curve import Curve, descent, fitted, integrated
 
 RESIDUAL = 0.2
 # eps_85 falls to eps_cc for weak concrete with sparse hoops; it is kept this far beyond it.
 SHORTEST_FALL = 1e-4
-# The rise starts with an infinite slope, so its first stretch is integrated on its own.
-RISE_CUT = 0.12
-
-
-@register_dataclass
-@dataclass(frozen=True)
-class RaisedParabola(Piece):
-    """stress = peak (2x - x^2)^exponent, with x = strain x per_strain."""
-
-    peak: Real
-    per_strain: Real
-    exponent: Real
-
-    def stress(self, strain: Real) -> Array:
-        x = strain * self.per_strain
-        return self.peak * power(x * (2 - x), self.exponent)
+# The rise starts with an infinite slope, so it is cut at these shares of eps_cc.
+RISE_CUTS = (0.015, 0.16, 1.0)
 
 
 def equivalent_pressure(cage: Cage, k_beta: Real) -> Real:
@@ -55,9 +38,14 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     fall = k["k_softening"] * rho * eps_cc + hognestad.EPS_CU - eps_cc
     slope = 0.15 * f_cc / jnp.maximum(fall, SHORTEST_FALL)
     line, flat = descent(eps_cc, f_cc, slope, RESIDUAL * f_cc)
-    shape, cut = (f_cc, 1 / eps_cc, 1 / (1 + 2 * gain)), RISE_CUT * eps_cc
-    pieces = (RaisedParabola(0.0, cut, *shape), RaisedParabola(cut, eps_cc, *shape), line, flat)
-    return Fitted(Curve(pieces, f_cc, eps_cc, line.end), fall < SHORTEST_FALL)
+
+    def rise(strain: Array) -> Array:
+        x = strain / eps_cc
+        return f_cc * power(x * (2 - x), 1 / (1 + 2 * gain))
+
+    rising = fitted(rise, eps_cc * jnp.asarray(RISE_CUTS, jnp.result_type(eps_cc)))[:-1]
+    pieces = integrated(*rising, line, flat)
+    return Fitted(Curve(pieces, f_cc, eps_cc, flat.start), fall < SHORTEST_FALL)
 
 
 SAATCIOGLU_RAZVI = ConcreteLaw(

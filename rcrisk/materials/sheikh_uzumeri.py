@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from rcrisk.arrays import root
 from rcrisk.materials import hognestad
 from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
-from rcrisk.materials.curve import Curve, Flat, descent, rising_parabola
+from rcrisk.materials.curve import Curve, Piece, descent, integrated, rising_parabola
 
 IN_PLACE = 0.85  # member strength over cylinder strength
 RESIDUAL = 0.3
@@ -30,8 +30,8 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     eps_2 = jnp.maximum(concrete.eps_co * plateau, eps_1)
     slope = 0.15 * f_cc / (0.225 * cage.rho_s * root(b / s))
     line, flat = descent(eps_2, f_cc, slope, RESIDUAL * f_cc)
-    pieces = (rising_parabola(f_cc, eps_1), Flat(eps_1, eps_2, f_cc), line, flat)
-    return Fitted(Curve(pieces, f_cc, eps_1, line.end), (in_plan < 0) | (along < 0))
+    pieces = integrated(rising_parabola(f_cc, eps_1), Piece(eps_1, (f_cc,)), line, flat)
+    return Fitted(Curve(pieces, f_cc, eps_1, flat.start), (in_plan < 0) | (along < 0))
 
 
 SHEIKH_UZUMERI = ConcreteLaw(

@@ -11,7 +11,8 @@ import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from rcrisk.errors import InputError, suggest
+from rcrisk.arrays import T
+from rcrisk.errors import InputError, RunError, suggest
 
 DEVICES = ("auto", "cpu", "gpu")
 PRECISIONS = ("float64", "float32")
@@ -82,8 +83,16 @@ class Machine:
             what = f"{count} x {self.devices[0].device_kind}"
         return f"{self.platform} ({what}{f' on {hosts} hosts' * (hosts > 1)})"
 
-    def halved(self) -> "Machine | None":
-        return replace(self, chunk=self.chunk // 2) if self.chunk > _SMALLEST_CHUNK else None
+    def shrinking(self, work: Callable[["Machine"], T]) -> T:
+        """`work(self)`, again with half the chunk each time that a device runs out of memory."""
+        try:
+            return work(self)
+        except jax.errors.JaxRuntimeError as error:
+            if "RESOURCE_EXHAUSTED" not in str(error):
+                raise
+        if self.chunk <= _SMALLEST_CHUNK or jax.process_count() > 1:
+            raise RunError(f"{self.describe()} is out of memory. Free some, or use --device cpu.")
+        return replace(self, chunk=self.chunk // 2).shrinking(work)
 
     def cast(self, tree: Any) -> Any:
         """Floats in the working precision, on the host."""

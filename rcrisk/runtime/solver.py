@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import jax
@@ -80,12 +80,15 @@ def _in_batches(run: Callable, arguments: Any, size: int, devices: int = 1) -> A
 def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> tuple[Capacity, Outcome]:
     """Host arrays in and out, with a row for each sample in every leaf."""
 
-    def run(arguments: tuple, wanted: np.ndarray) -> Any:
-        return machine.get(solving_program(machine)(*machine.put((*arguments, wanted))))
+    def solve_on(machine: Machine) -> Any:
+        def run(arguments: tuple, wanted: np.ndarray) -> Any:
+            return machine.get(solving_program(machine)(*machine.put((*arguments, wanted))))
 
-    arguments = machine.cast((models, completed(models, values)))
-    with jax.enable_x64(True):
+        arguments = machine.cast((models, completed(models, values)))
         return _in_batches(run, arguments, machine.batch, len(machine.devices))
+
+    with jax.enable_x64(True):
+        return machine.shrinking(solve_on)
 
 
 def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> tuple[Capacity, Outcome]:
@@ -94,16 +97,27 @@ def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> tup
     return solve_batch(machine, repeated(padded(model), count), values)
 
 
-def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
-    """Models that can share a compiled program: their positions, and them as one batch."""
+def _grouped(models: Sequence[SectionModel], key: Callable) -> list[list[int]]:
     groups = defaultdict(list)
     for index, model in enumerate(models):
-        groups[jax.tree.structure(model)].append(index)
-    batches = []
-    for indices in groups.values():
-        pad = partial(padded, at_least=max(len(models[i].layers.depth) for i in indices))
-        batches.append((indices, stacked([pad(models[i]) for i in indices])))
-    return batches
+        groups[key(model)].append(index)
+    return list(groups.values())
+
+
+def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
+    """The models padded so that all those of one shape and law share a compiled program."""
+    result = list(models)
+    for indices in _grouped(models, jax.tree.structure):
+        most = max(len(models[index].layers.depth) for index in indices)
+        for index in indices:
+            result[index] = padded(models[index], most)
+    return result
+
+
+def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
+    """For each shape and law: the positions of its models, and them as one batch."""
+    models = like_models(models)
+    return [(group, stacked([models[i] for i in group])) for group in _grouped(models, jax.tree.structure)]
 
 
 def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:

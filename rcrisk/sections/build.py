@@ -62,7 +62,7 @@ def _physical(model: SectionModel, values: Values) -> Array:
 
 
 def _cage(model: SectionModel, values: Values) -> Cage | None:
-    if model.cage is None:
+    if not model.confined:
         return None
     detail = model.detail
     width, height = shapes.hoop_sides(model.shape, _size(values), detail)
@@ -79,7 +79,8 @@ def _cage(model: SectionModel, values: Values) -> Cage | None:
         steel_area=detail.core_steel * values["bar_area"],
         f_yw=values["f_yw"],
         eps_su=values["eps_su"],
-        kind=model.cage,
+        spiral=detail.spiral,
+        circular=model.shape == "circle",
     )
 
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -104,3 +105,16 @@ def capacity(model: SectionModel, values: Values | None = None) -> Capacity:
     """
     values = values or {}
     return report(model, values, search(model, values))
+
+
+def stresses(model: SectionModel, strain: Array, values: Values | None = None) -> dict[str, Array]:
+    """The `cover`, `core` and `steel` stresses at a strain, in MPa. Compression is positive.
+
+    Pure, as `capacity` is. The steel is that of the extreme tension bar.
+    """
+    section = build(model, values or {}).section
+    return {
+        "cover": section.cover.stress(strain),
+        "core": section.zones[-1].curve.stress(strain),
+        "steel": jax.tree.map(lambda leaf: leaf[0], section.bars.steel).stress(strain),
+    }

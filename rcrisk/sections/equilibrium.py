@@ -82,13 +82,17 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     """The trial's root, and whether the search failed. Samples not `active` are not waited for."""
     curvature = _find_curvature(section, trial, active)
     plane = _turned(trial, curvature)
-    one, zero = jnp.ones_like(curvature), jnp.zeros_like(curvature)
+    one = jnp.ones_like(curvature)
 
     def linearised() -> tuple[Array, ...]:
-        values, linear = jax.linearize(lambda p: resultants(section, p), plane)
-        return *values, *linear(Plane(one, zero)), *linear(Plane(zero, one))
+        strain, turn = plane
+        values, by_curvature = jax.jvp(lambda k: resultants(section, Plane(strain, k)), (turn,), (one,))
+        force_e = jax.jvp(lambda e: resultants(section, Plane(e, turn))[0], (strain,), (one,))[1]
+        return *values, *by_curvature, force_e
 
-    force, moment, force_e, moment_e, force_k, moment_k = stored(active, linearised, (one,) * 6)
+    force, moment, force_k, moment_k, force_e = stored(active, linearised, (one,) * 5)
+    # The section's tangent stiffness is symmetric, which gives the fourth derivative.
+    moment_e = force_k + section.centroid * force_e
     excess, turning = force - section.axial, force_k + trial.depth * force_e
     scale = jnp.abs(force_k * curvature) + jnp.abs(force_e * plane.top_strain)
     balanced = jnp.abs(excess) <= _BALANCE_TOLERANCE * scale

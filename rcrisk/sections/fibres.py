@@ -4,26 +4,23 @@ Inside the kernel, units are N and mm, and the compression face is on top. A bat
 has the samples on the last axes of every leaf.
 """
 
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, fold_rows
+from rcrisk.arrays import Real, fold_rows, stored
 from rcrisk.materials.curve import Curve
 from rcrisk.materials.steel import Steel
-from rcrisk.sections.regions import Plane, Region
-
-# Stands in for zero curvature where a strain is turned into a depth. Its square, which the
-# derivative divides by, is still a normal float32.
-_FLAT = 1e-15
+from rcrisk.sections.regions import Disc, Plane, Resultant, below_edge, on_discs
 
 
 class Zone(NamedTuple):
     """Regions that share a curve."""
 
     curve: Curve
-    regions: tuple[Region, ...]
+    regions: tuple[Any, ...]  # all strips or all discs
 
 
 class Bars(NamedTuple):
@@ -62,21 +59,34 @@ class Section(NamedTuple):
         return self.zones[0].curve
 
 
+def _total(parts: list[Resultant]) -> Resultant:
+    forces, about_top = zip(*parts, strict=True)
+    return sum(forces[1:], forces[0]), sum(about_top[1:], about_top[0])
+
+
+def _concrete(zones: tuple[Zone, ...], plane: Plane) -> Resultant:
+    if isinstance(zones[0].regions[0], Disc):
+        return _total([on_discs(curve, plane, discs) for curve, discs in zones])
+    strips = [(curve, strip) for curve, regions in zones for strip in regions]
+    tops = [below_edge(curve, plane, s.top, s.width) for curve, s in strips]
+
+    def bottoms() -> Resultant:
+        return _total([below_edge(curve, plane, s.bottom, -s.width) for curve, s in strips])
+
+    # In plain bending every bottom edge is in tension, which halves the work.
+    highest = reduce(jnp.minimum, (strip.bottom for _, strip in strips))
+    zero = jnp.zeros_like(tops[0][0])
+    return _total([*tops, stored(plane.strain(highest) > 0, bottoms, (zero, zero))])
+
+
 def resultants(section: Section, plane: Plane) -> tuple[Array, Array]:
     """The axial force, and the moment about the gross section's centroid."""
-    radius = 1 / jnp.where(plane.curvature > _FLAT, plane.curvature, _FLAT)
 
-    def add_layer(total: tuple[Array, Array], layer: Bars) -> tuple[Array, Array]:
+    def add_layer(total: Resultant, layer: Bars) -> Resultant:
         force = layer.area * layer.steel.stress(layer.lag * plane.strain(layer.depth))
         return total[0] + force, total[1] + force * layer.depth
 
     zero = jnp.zeros_like(plane.strain(section.height))
-    force, about_top = fold_rows(add_layer, (zero, zero), section.bars)
-    for curve, regions in section.zones:
-        for piece in curve.pieces:
-            upper = (plane.top_strain - piece.end) * radius
-            lower = (plane.top_strain - piece.start) * radius
-            for region in regions:
-                part, part_about_top = region.resultants(piece, plane, upper, lower)
-                force, about_top = force + part, about_top + part_about_top
+    steel = fold_rows(add_layer, (zero, zero), section.bars)
+    force, about_top = _total([steel, _concrete(section.zones, plane)])
     return force, force * section.centroid - about_top

@@ -44,6 +44,7 @@ class Detail(NamedTuple):
     hoop_diameter: Real = 0.0
     legs_vertical: Real = 0.0
     legs_horizontal: Real = 0.0
+    spiral: Real = 0.0
     top_bar: Real = 0.0
     bottom_bar: Real = 0.0
     core_steel: Real = 0.0
@@ -73,7 +74,7 @@ class SectionModel:
     limits: Limits
     shape: str = field(metadata=_STATIC)
     law: str = field(metadata=_STATIC)
-    cage: str | None = field(metadata=_STATIC)  # tied, spiral or hoop; None: unconfined
+    confined: bool = field(metadata=_STATIC)
     buckling: bool = field(metadata=_STATIC)
     closed_form: bool = field(metadata=_STATIC)
 

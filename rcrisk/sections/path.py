@@ -70,6 +70,11 @@ def _tolerance(like: Array) -> float:
     return 1e-6 if like.dtype == jnp.float64 else 3e-5
 
 
+def _flattest(like: Array) -> float:
+    """The least curvature times height. Below it, rounding would swamp the concrete's moment."""
+    return 1e-7 if like.dtype == jnp.float64 else 3e-5
+
+
 def _hair(like: Array) -> float:
     """A kink is visited on both sides, this relative strain away from it."""
     return _tolerance(like) / 10
@@ -204,7 +209,7 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     deep = depth > 0
     per_depth = 1 / jnp.where(deep, depth, 1.0)
     started = deep & (here.curvature > 0)
-    floor = jnp.maximum(_SNAP_BACK * walk.ultimate.curvature, 1e-7 / section.height)
+    floor = jnp.maximum(_SNAP_BACK * walk.ultimate.curvature, _flattest(zero) / section.height)
     low = jnp.maximum(floor, jnp.where(started, (here.top_strain - strain) * per_depth, 0.0))
     high = jnp.where(deep, (ahead.top_strain - strain) * per_depth, 1e3 / section.height)
     sense = jnp.where(deep & (ahead.plane.strain(depth) < strain), -1.0, 1.0).astype(zero.dtype)

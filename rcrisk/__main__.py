@@ -1,0 +1,3 @@
+from rcrisk.cli import main
+
+main()

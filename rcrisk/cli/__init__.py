@@ -1,0 +1,18 @@
+"""The command line. Importing it loads no JAX, so that `--help` answers at once."""
+
+import sys
+
+from rcrisk.cli.commands import app
+from rcrisk.errors import InputError, RunError
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 for bad input and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="rcrisk")
+    except (InputError, RunError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

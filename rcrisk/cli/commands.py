@@ -1,0 +1,126 @@
+"""The commands: each passes its options to one function of the Python API."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+import rcrisk
+from rcrisk.cli import options as o
+from rcrisk.cli.running import Output, configured
+from rcrisk.errors import InputError, suggest
+
+app = Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"rcrisk {rcrisk.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """How strong can a reinforced-concrete hinge really get? Start with `rcrisk init`."""
+
+
+@app.command()
+def simulate(
+    config: o.ConfigPath, samples: o.Samples = None, seed: o.Seed = None, device: o.Device = "auto",
+    precision: o.Precision = "float64",
+    resume: Annotated[bool, Option("--resume", help="Go on from an interrupted run's checkpoint.")] = False,
+    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """The distribution of M_p/M_r as built, by Monte Carlo."""
+    from rcrisk.runtime.checkpoint import Checkpoint
+
+    output = Output(config, out, as_json, lang, figures)
+    output.run(
+        lambda progress: rcrisk.simulate(
+            configured(config, sets), samples=samples, seed=seed, device=device, precision=precision,
+            progress=progress, checkpoint=output.folder, resume=resume,
+        )
+    )
+    Checkpoint(output.folder).discard()
+
+
+@app.command()
+def section(
+    config: o.ConfigPath,
+    compare: Annotated[bool, Option("--compare", help="Also analyse it with every other concrete model.")] = False,
+    device: o.Device = "auto",
+    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """The nominal section: curves, M_r, M_p and N-M diagram."""
+    Output(config, out, as_json, lang, figures).run(
+        lambda _: rcrisk.analyse_section(configured(config, sets), compare=compare, device=device)
+    )
+
+
+@app.command()
+def sweep(
+    config: o.ConfigPath,
+    simulated: Annotated[bool | None, Option("--simulated/--nominal", help="Default: simulated if the config has a simulation or random block.")] = None,
+    samples: o.Samples = None, seed: o.Seed = None, device: o.Device = "auto", precision: o.Precision = "float64",
+    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """Tables and design charts over a grid of config keys."""
+    Output(config, out, as_json, lang, figures).run(
+        lambda progress: rcrisk.sweep(
+            configured(config, sets), simulated=simulated, samples=samples, seed=seed, device=device,
+            precision=precision, progress=progress,
+        )
+    )
+
+
+@app.command()
+def design(
+    config: o.ConfigPath,
+    moment: Annotated[str, Option(metavar="M", help="The design moment, in kNm.")],
+    singly_up_to: Annotated[str, Option(metavar="deflection|maximum", help="The ratio beyond which compression steel is added.")] = "deflection",
+    keep_compression: Annotated[bool, Option("--keep-compression", help="Count the config's compression bars as present.")] = False,
+    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """The TS 500 steel of a beam for a design moment."""
+    Output(config, out, as_json, lang, figures).run(
+        lambda _: rcrisk.design(configured(config, sets), moment, singly_up_to=singly_up_to, keep_compression=keep_compression)
+    )
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder of results.")],
+    as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """Rebuild report.html from stored results."""
+    from rcrisk.results import rebuild_report
+
+    Output(folder, folder, as_json, lang, figures).show(*rebuild_report(folder, lang, figures))
+
+
+@app.command()
+def init(
+    path: Annotated[Path | None, Argument(metavar="FILE", help="Default: <template>.yaml.")] = None,
+    template: Annotated[str, Option("--template", "-t", metavar="NAME", help="beam, column, circle, tee, wall, sweep, design, reliability, validate, calibrate or schedule.")] = "beam",
+    as_json: o.Json = False,
+) -> None:
+    """Write a commented config to start from."""
+    from rcrisk.results import to_json
+    from rcrisk.storage import replace_files
+
+    shipped = {entry.name: entry for entry in (files("rcrisk") / "templates").iterdir()}
+    names = sorted(name.removesuffix(".yaml") for name in shipped if name.endswith(".yaml"))
+    if template not in names:
+        raise InputError(f"--template: there is no '{template}'. {suggest(template, names)}")
+    path = path or Path(f"{template}.yaml")
+    text = shipped[f"{template}.yaml"].read_text("utf-8")
+    tables = {name: entry.read_bytes() for name, entry in shipped.items() if name.endswith(".csv") and name in text}
+    for taken in (path, *(path.parent / name for name in tables if (path.parent / name).is_file() and (path.parent / name).read_bytes() != tables[name])):
+        if taken.exists():
+            raise InputError(f"{taken}: already exists, and was left as it is. Give another name or folder.")
+    replace_files(path.parent, {path.name: text, **tables})
+    command = next(line for line in text.splitlines() if line.startswith("# Run: "))[7:].replace("CONFIG", str(path))
+    print(to_json({"config": str(path), "run": command}).strip() if as_json else f"Wrote {path}. Edit it, then run: {command}")

@@ -1,0 +1,17 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ConfigPath = Annotated[Path, Argument(metavar="CONFIG", help="A YAML or JSON config.")]
+Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace one key of the config. Repeatable.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Where results go. Default: results/<input name>.")]
+Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
+Lang = Annotated[str, Option(metavar="en|tr", help="The language of the report.")]
+Figures = Annotated[str | None, Option(metavar="svg|png", help="Also write each figure as a file.")]
+Samples = Annotated[str | None, Option(metavar="N", help="How many samples, such as 1e6.")]
+Seed = Annotated[int | None, Option(metavar="S", help="The random seed.")]
+Device = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a CUDA GPU if there is one, else every CPU core.")]
+Precision = Annotated[str, Option(metavar="float64|float32", help="float32 is for GPUs with slow float64.")]

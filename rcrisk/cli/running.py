@@ -1,0 +1,57 @@
+"""What every study's command does before and after the study itself."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rcrisk.results import Result, to_json
+
+
+def configured(path: Path | None, assignments: list[str] | None) -> Any:
+    from rcrisk.config.loading import read_config
+    from rcrisk.config.overrides import parse_assignments
+
+    return read_config(path or {}, parse_assignments(assignments or []), "--set")
+
+
+@dataclass(frozen=True)
+class Output:
+    source: Path
+    out: Path | None
+    as_json: bool
+    lang: str
+    figures: str | None
+
+    @property
+    def folder(self) -> Path:
+        return self.out or Path("results", self.source.stem)
+
+    def run(self, study: Callable[[Callable[[int, int], None]], Result]) -> None:
+        """`study` is given a progress callback. Of several hosts, only the first writes."""
+        import jax
+
+        from rcrisk.reports.html import check_options
+        from rcrisk.reports.terminal import progress_bar
+        from rcrisk.runtime.compilation import enable_cache
+        from rcrisk.storage import check_writable
+
+        check_options(self.lang, self.figures)
+        check_writable(self.folder)
+        enable_cache()
+        with progress_bar() as progress:
+            result = study(progress)
+        if jax.process_index() == 0:
+            self.show(result, result.save(self.folder, self.lang, self.figures))
+
+    def show(self, result: Result, written: list[Path]) -> None:
+        from rcrisk.language import say, speaking
+        from rcrisk.reports.terminal import show
+
+        if self.as_json:
+            sys.stdout.write(to_json(result.summary()))
+            return
+        show(result._summary, result._details, self.lang)
+        with speaking(self.lang):
+            print(say("Written to {}: {}", self.folder, ", ".join(path.name for path in written)))

@@ -1,0 +1,108 @@
+"""The cross-section, drawn to scale."""
+
+from typing import Any
+
+import numpy as np
+
+from rcrisk.language import say
+from rcrisk.reports.page import Data, Figure
+from rcrisk.reports.style import CONCRETE, INK, RED
+
+
+def _outline(drawing: Data) -> np.ndarray:
+    half, height, slab = drawing["width"] / 2, drawing["height"], drawing["slab"]
+    if drawing["shape"] == "circle":
+        return _circle(half, half)
+    right = [(half, 0), (half, height)]
+    if slab:
+        right = [(slab["width"] / 2, 0), (slab["width"] / 2, slab["thickness"]), (half, slab["thickness"]), right[1]]
+    return np.array([*right, *((-x, y) for x, y in reversed(right)), right[0]])
+
+
+def _circle(depth: float, radius: float) -> np.ndarray:
+    angle = np.linspace(0, 2 * np.pi, 121)
+    return np.c_[radius * np.sin(angle), depth + radius * np.cos(angle)]
+
+
+def _hoops(drawing: Data) -> list[np.ndarray]:
+    half, lines = drawing["hoop_width"] / 2, []
+    for top, bottom in drawing["hoops"]:
+        if drawing["shape"] == "circle":
+            return [_circle((top + bottom) / 2, half)]
+        vertical, horizontal = (max(round(legs), 2) for legs in drawing["legs"])
+        lines += [np.array([(x, top), (x, bottom)]) for x in np.linspace(-half, half, vertical)]
+        lines += [np.array([(-half, y), (half, y)]) for y in np.linspace(top, bottom, horizontal)]
+    return lines
+
+
+def _draw(axes: Any, drawing: Data) -> None:
+    from matplotlib.collections import EllipseCollection
+
+    # A wall is shown lying down, with its top at the left.
+    order = slice(None, None, -1 if drawing["shape"] == "wall" else 1)
+    outline = _outline(drawing)[:, order]
+    axes.fill(*outline.T, facecolor=CONCRETE, edgecolor=INK, linewidth=0.9)
+    for line in _hoops(drawing):
+        axes.plot(*line[:, order].T, color=RED, linewidth=1.0)
+    bars = np.array(drawing["bars"])
+    axes.add_collection(
+        EllipseCollection(
+            bars[:, 2], bars[:, 2], 0, units="xy", offsets=bars[:, :2][:, order],
+            offset_transform=axes.transData, facecolor=INK, linewidth=0, zorder=3,
+        )
+    )
+    (left, top), (right, bottom) = outline.min(0), outline.max(0)
+    gap = 0.06 * max(right - left, bottom - top)
+
+    def dimension(start: tuple[float, float], end: tuple[float, float]) -> None:
+        upright = start[0] == end[0]
+        axes.plot(*zip(start, end, strict=True), color=INK, linewidth=0.6, marker="_" if upright else "|")
+        length, middle = np.hypot(*np.subtract(end, start)), np.add(start, end) / 2
+        axes.text(*middle, f"{length:g}", ha="center", va="center", rotation=90 * upright, backgroundcolor="white")
+
+    web = (-drawing["width"] / 2, drawing["width"] / 2) if drawing["slab"] else (left, right)
+    dimension((web[0], bottom + gap), (web[1], bottom + gap))
+    dimension((right + gap, top), (right + gap, bottom))
+    if drawing["slab"]:
+        dimension((left, top - gap), (right, top - gap))
+    axes.set(aspect="equal", xlim=(left - gap, right + 2 * gap), ylim=(bottom + 2 * gap, top - 1.8 * gap))
+    axes.set_axis_off()
+
+
+def _bars_text(value: Any) -> str:
+    if isinstance(value, list):
+        return " + ".join(map(_bars_text, value))
+    if isinstance(value, str):
+        return value.replace("x", "Φ")
+    if "depth" in value:
+        return f"{_bars_text(value['bars'])} @ {value['depth']:g}"
+    steel = value.get("steel", {})
+    grade = f" {steel.get('grade') or format(steel['f_yk'], 'g') + ' MPa'}" if steel else ""
+    if "count" in value:
+        return f"{value['count']}Φ{value['diameter']:g}{grade}"
+    if "spacing" in value:
+        return f"Φ{value['diameter']:g}/{value['spacing']:g}{grade}"
+    key = next(key for key in ("area", "ratio", "share", "offsets") if key in value)
+    amount = f"{value[key]:.0f} mm²" if key == "area" else f"{key} {value[key]}"
+    return f"Φ{value['diameter']:g} ({amount}){grade}"
+
+
+def section_figure(config: Data, drawing: Data) -> Figure:
+    section = config["section"]
+    places = {
+        say("top"): section.get("bars", {}).get("top"),
+        say("bottom"): section.get("bars", {}).get("bottom"),
+        say("each side"): section.get("bars", {}).get("side"),
+        say("ring"): section.get("bars", {}).get("ring"),
+        say("layers"): section.get("bars", {}).get("layers"),
+        say("slab top"): section.get("slab", {}).get("top"),
+        say("slab bottom"): section.get("slab", {}).get("bottom"),
+        say("each boundary zone"): section.get("boundary", {}).get("bars"),
+        say("web"): section.get("web", {}).get("bars"),
+    }
+    parts = [f"{place} {_bars_text(bars)}" for place, bars in places.items() if bars]
+    if drawing["hoop_spacing"]:
+        parts.append(say("hoops Φ{:g}/{:.0f}", drawing["hoop_diameter"], drawing["hoop_spacing"]))
+    parts.append(say("clear cover {:g}", section["cover"]))
+    note = say("To scale, in mm: {}.", "; ".join(parts))
+    return Figure("section", say("Section"), lambda axes: _draw(axes, drawing), note)

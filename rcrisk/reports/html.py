@@ -1,0 +1,91 @@
+"""A page as one HTML file that needs no network, and its figures as files for papers."""
+
+import io
+import re
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from rcrisk.config.document import to_yaml
+from rcrisk.errors import InputError, suggest
+from rcrisk.language import retell, say, speaking
+from rcrisk.reports import style
+from rcrisk.reports.page import Data, Figure, Table
+from rcrisk.reports.pages import page_of
+from rcrisk.storage import Content
+
+FIGURE_FORMATS = ("svg", "png")
+_SYMBOL = re.compile(r"(?<![\w.])(M|f|E|A|V|eps|rho)_(p|r|c|ck|cd|cc|ct|ctd|cu|co|y|yk|yd|yw|su|sh|s|b|e)(?!\w)")
+_GREEK = {"eps": "ε", "rho": "ρ"}
+
+
+def _typeset(text: str) -> Markup:
+    """Escaped, with symbols subscripted and `commands` as code."""
+    html = _SYMBOL.sub(lambda m: f"{_GREEK.get(m[1], m[1])}<sub>{m[2]}</sub>", str(escape(text)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", re.sub(r"(?<![\w.])rho(?!\w)", "ρ", html)))
+
+
+def _pictures(figure: Figure, extra: str | None) -> tuple[Markup, dict[str, Content]]:
+    """The figure as inline SVG, and as a file in the `extra` format."""
+    import matplotlib
+    from matplotlib.figure import Figure as Canvas
+
+    def saved(**options: Any) -> bytes:
+        buffer = io.BytesIO()
+        canvas.savefig(buffer, **options)
+        return buffer.getvalue()
+
+    with matplotlib.rc_context(style.PARAMETERS | {"svg.hashsalt": figure.name}):
+        canvas = Canvas(figsize=(style.WIDTH, figure.height))
+        figure.draw(canvas.add_subplot())
+        canvas.tight_layout(pad=0.5)
+        canvas.set_layout_engine(None)
+        svg = saved(format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))).decode()
+        extras: dict[str, Content] = {}
+        if extra:
+            extras[f"{figure.name}.{extra}"] = svg if extra == "svg" else saved(format=extra, dpi=300)
+    # The style sheet would reach the whole page, and unused ids would repeat between figures.
+    inline = re.sub(r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.S)
+    return Markup(inline.replace("<svg", f'<svg role="img" aria-label="{escape(figure.title)}"', 1)), extras
+
+
+def check_options(lang: str, figures: str | None) -> None:
+    if figures not in (None, *FIGURE_FORMATS):
+        raise InputError(f"--figures: there is no format '{figures}'. {suggest(figures, FIGURE_FORMATS)}")
+    with speaking(lang):
+        pass
+
+
+def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict[str, Content]:
+    check_options(lang, figures)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters["typeset"] = _typeset
+    template = environment.from_string((files("rcrisk.reports") / "report.html").read_text("utf-8"))
+    outputs: dict[str, Content] = {}
+    with speaking(lang):
+        page, drawn = page_of(summary, details), []
+        for figure in (block for block in page.blocks if isinstance(block, Figure)):
+            svg, extras = _pictures(figure, figures)
+            drawn.append((figure, svg))
+            outputs |= extras
+        command = details.get("repeat") or f"rcrisk {summary['command']} config.yaml"
+        html = template.render(
+            lang=lang,
+            page=page,
+            title=summary["config"].get("title") or details.get("source") or page.kind,
+            figures=drawn,
+            tables=[block for block in page.blocks if isinstance(block, Table) and block.rows],
+            warnings=[retell(warning) for warning in summary["warnings"]],
+            config=to_yaml(summary["config"]) if summary["config"] else "",
+            command=command,
+            version=summary["version"],
+            words={
+                "warnings": say("Warnings"),
+                "repeat": say("To repeat this run"),
+                "how": say("With rcrisk {}, and the text below saved as config.yaml:", summary["version"]),
+                "units": say("Units: mm, MPa, kN, kNm, 1/m. Compression is positive. Decimals are written with a point."),
+            },
+        )
+    return {"report.html": html} | outputs

@@ -1,0 +1,82 @@
+"""What a report consists of, whatever shows it. Text here is already in the reader's language."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Data = dict[str, Any]
+BLANK = "\N{EN DASH}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of numbers align right. A `brief` table is shown in the terminal too."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    brief: bool = False
+    users_text: bool = False  # its cells hold names, to be shown exactly as typed
+
+    @property
+    def numeric(self) -> list[bool]:
+        def is_number(cell: str) -> bool:
+            return cell.lstrip("-+<> ")[:1].isdigit() and len(cell) < 26 and cell.count(" ") < 5
+
+        return [
+            index > 0 and all(is_number(cell) or cell in ("", BLANK) for cell in column)
+            for index, column in enumerate(zip(*self.rows, strict=True))
+        ]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str  # of its file
+    title: str
+    draw: Callable[[Any], None]  # on matplotlib axes
+    note: str = ""
+    height: float = 3.1  # inches
+
+
+@dataclass(frozen=True)
+class Page:
+    kind: str
+    verdict: list[str]
+    blocks: Sequence[Any]  # tables and figures
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """To so many significant digits, with an exponent only for the very small."""
+    if value is None:
+        return BLANK
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-5:
+        return f"{value:.{min(digits, 3) - 1}e}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def fixed(value: float | None, decimals: int = 3) -> str:
+    return BLANK if value is None else f"{value:z.{decimals}f}"
+
+
+def count(value: int) -> str:
+    """With thin gaps between thousands, which read the same in every language."""
+    return f"{value:,}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+
+
+def chance(value: float | None) -> str:
+    """A probability, never rounded to 0 or to 100 % unless it is that."""
+    if value is None:
+        return BLANK
+    if 0 < value < 1e-4:
+        return f"{value:.2e}"
+    nearest_end = min(value, 1 - value)
+    decimals = min(max(1, -math.floor(math.log10(100 * nearest_end)) + 1), 8) if nearest_end > 0 else 0
+    return f"{100 * value:.{decimals}f}\N{NO-BREAK SPACE}%"
+
+
+def between(low: str, high: str) -> str:
+    return f"{low} \N{EN DASH} {high}"

@@ -1,0 +1,14 @@
+"""One module for each command, which lays its stored results out as a Page."""
+
+from importlib import import_module
+
+from rcrisk.errors import InputError
+from rcrisk.reports.page import Data, Page
+
+COMMANDS = ("simulate", "section", "sweep", "design", "reliability", "validate", "calibrate", "fit", "schedule")
+
+
+def page_of(summary: Data, details: Data) -> Page:
+    if summary["command"] not in COMMANDS:
+        raise InputError(f"There is no report for '{summary['command']}'. Upgrade rcrisk.")
+    return import_module(f"{__name__}.{summary['command']}").page(summary, details)

@@ -1,0 +1,98 @@
+"""The report of `rcrisk section`."""
+
+from typing import Any
+
+import numpy as np
+
+from rcrisk.language import say
+from rcrisk.reports import member, style
+from rcrisk.reports.drawing import section_figure
+from rcrisk.reports.page import BLANK, Data, Figure, Page, Table, fixed, number
+from rcrisk.reports.style import BLUE, GREY, INK, RED
+from rcrisk.reports.terms import term
+
+
+def _verdict(summary: Data) -> list[str]:
+    M_p, ratio, factor = number(summary["M_p"]), summary["overstrength"], summary["code_factor"]
+    if ratio is None:
+        return [say("The nominal M_p is {} kNm. There is no M_r to compare it with.", M_p)]
+    lines = [say("The nominal M_p is {} kNm, which is {:.2f} times the M_r of {} kNm.", M_p, ratio, number(summary["M_r"]))]
+    if factor:
+        lines.append(say("That is above the code's {:.3g}.", factor) if ratio > factor else say("That is within the code's {:.3g}.", factor))
+    return [*lines, say("Built strengths are usually above the nominal ones: `rcrisk simulate` allows for that.")]
+
+
+def _materials(curves: Data) -> list[Figure]:
+    def plot(labels: dict[str, str]) -> Any:
+        def draw(axes: Any) -> None:
+            for (name, label), colour in zip(labels.items(), (BLUE, RED), strict=True):
+                if name in curves:
+                    axes.plot(curves[name]["strain"], curves[name]["stress"], color=colour, label=label)
+            axes.set(xlabel=say("Strain"), ylabel=say("Stress (MPa)"), xlim=(0, None), ylim=(0, None))
+            axes.locator_params("x", nbins=5)
+            style.legend_above(axes)
+
+        return draw
+
+    return [
+        Figure("concrete", say("Concrete"), plot({"core": term("core"), "cover": term("cover")})),
+        Figure("steel", say("Steel"), plot({"steel": say("in tension"), "buckling": say("in compression")})),
+    ]
+
+
+def _interaction(summary: Data, diagrams: Data) -> Figure:
+    def draw(axes: Any) -> None:
+        for name, colour, label in (("design", GREY, "Mr"), ("nominal", BLUE, say("nominal Mp"))):
+            axes.plot(np.array(diagrams[name]["moment"], float), diagrams[name]["axial"], color=colour, label=label)
+        moments = np.array([summary["M_r"], summary["M_p"]], float)
+        axes.plot(moments, [summary["config"]["load"]["axial"]] * 2, "o", color=INK, markersize=4)
+        axes.set(xlabel=say("Moment (kNm)"), ylabel=say("Axial load (kN)"))
+        style.legend_above(axes)
+
+    return Figure("interaction", say("Axial load and moment"), draw, say("The dots are at this section's axial load."))
+
+
+def _models(findings: Data, curves: Data) -> list[Table | Figure]:
+    def draw(axes: Any) -> None:
+        for (law, curve), colour in zip(curves.items(), style.SERIES, strict=False):
+            axes.plot(curve["curvature"], curve["moment"], color=colour, label=law, linewidth=1.2)
+        axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
+        style.legend_above(axes)
+
+    rows = [
+        (law, *(number(found[key]) for key in ("M_p", "overstrength", "ductility")), number(found["core"]["f_cc"]), number(found["core"]["eps_cu"], 3))
+        if found else (law, *[BLANK] * 5)
+        for law, found in findings.items()
+    ]
+    header = (say("Model"), "M_p (kNm)", "M_p/M_r", say("Ductility"), "f_cc (MPa)", "eps_cu")
+    note = say("A dash: the model does not define this section, or cannot carry its load.")
+    title = say("The concrete models compared")
+    return [Figure("models", title, draw), Table(title, header, rows, note, brief=True)]
+
+
+def _bilinear(fit: Data) -> Table:
+    rows = [
+        (say("Plastic moment"), number(fit["M_plastic"]), "kNm"),
+        (say("Effective yield curvature"), number(fit["curvature_yield"]), "1/m"),
+        (say("Curvature ductility"), number(fit["ductility"], 3), ""),
+        (say("Effective stiffness"), number(fit["EI_effective"]), "kNm²"),
+        (say("Effective over gross stiffness"), fixed(fit["stiffness_ratio"]), ""),
+    ]
+    note = say("Elastic through first yield, then level, with the same area as the curve. E_c = 5000 √f_ck.")
+    return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
+
+
+def page(summary: Data, details: Data) -> Page:
+    config = summary["config"]
+    blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
+    blocks += [member.curve_figure(summary, details, summary["code_factor"])] if details.get("curve") else []
+    blocks += [*_materials(details["materials"]), _interaction(summary, details["interaction"])]
+    blocks += [member.nominal_table(summary, brief=True)]
+    blocks += [_bilinear(summary["bilinear"])] if summary["bilinear"] else []
+    blocks += _models(summary["models"], details["models"]) if "models" in summary else []
+    blocks += [
+        *member.short_cut_tables(summary),
+        *member.hand_check_table(config, details["hand_check"]),
+        member.assumptions_table(config, details),
+    ]
+    return Page(say("Analysis of the nominal section"), _verdict(summary), blocks)

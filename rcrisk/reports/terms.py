@@ -1,0 +1,38 @@
+"""The keys of results, in words."""
+
+from rcrisk.config.random_schema import VARIABLES
+from rcrisk.language import say
+
+
+def term(key: str) -> str:
+    """A key that has no words of its own is shown as it is."""
+    return {
+        "concrete": say("concrete crushes"),
+        "steel": say("steel reaches its strain limit"),
+        "buckling": say("a bar buckles"),
+        "axial": say("the axial load is no longer carried"),
+        "ok": say("solved"),
+        "axial_overload": say("axial overload"),
+        "invalid_input": say("not physical"),
+        "not_converged": say("not converged"),
+        "out_of_spec": say("fails TS 708"),
+        "partial_factors": say("partial factors"),
+        "confinement": say("confinement and the real curve"),
+        "slab": say("slab"),
+        "hardening": say("strain hardening"),
+        "model_factor": say("model factor"),
+        "real_strengths": say("real strengths and sizes"),
+        "sagging": say("sagging"),
+        "hogging": say("hogging"),
+        "beam": say("beam"),
+        "column": say("column"),
+        "wall": say("wall"),
+        "cover": say("cover"),
+        "core": say("core"),
+    }.get(key, key)
+
+
+def with_unit(name: str) -> str:
+    """A variable's name, and its unit if it has one."""
+    quantity = VARIABLES.get(name.rpartition(".")[2])
+    return f"{name} ({quantity.unit})" if quantity and quantity.unit else name

@@ -1,0 +1,94 @@
+"""The state of a long run on disk, so that it can go on after an interruption."""
+
+import json
+import time
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+
+from rcrisk.errors import InputError, RunError
+from rcrisk.language import say
+from rcrisk.runtime.devices import Machine
+from rcrisk.storage import replace_files
+
+NAME = "checkpoint.npz"
+SECONDS_APART = 5.0
+# Hosts compare clocks only after so many batches, since each comparison makes them all wait.
+_BATCHES_APART = 8
+
+
+def _differences(old: Any, new: Any, key: str = "") -> list[str]:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return [] if old == new else [key]
+    names = sorted({*old, *new})
+    return [k for n in names for k in _differences(old.get(n), new.get(n), f"{key}.{n}".strip("."))]
+
+
+@dataclass
+class Checkpoint:
+    """With no folder it keeps nothing. `identity` is everything that the result depends on."""
+
+    folder: Path | None = None
+    identity: dict[str, Any] = field(default_factory=dict)
+    resume: bool = False
+    warnings: list[str] = field(default_factory=list)
+    _batches: int = 0
+    _last: float = field(default_factory=time.monotonic)
+
+    def _read(self) -> tuple[int, list[np.ndarray]] | None:
+        path = self.folder / NAME if self.folder and self.resume else None
+        if path is None or not path.exists():
+            return None
+        try:
+            with np.load(path) as file:
+                identity, done = json.loads(str(file["identity"])), int(file["done"])
+                leaves = [file[f"arr_{index}"] for index in range(len(file.files) - 2)]
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+            raise InputError(f"{path}: damaged. Run again without --resume.") from None
+        if differences := _differences(identity, json.loads(json.dumps(self.identity))):
+            raise InputError(
+                f"{path}: belongs to a run that differs in {', '.join(differences[:5])}. "
+                "Restore that config, or run without --resume to start afresh."
+            )
+        return done, leaves
+
+    def check(self) -> None:
+        """Refuse another run's checkpoint before any work is done."""
+        if self.resume and self._read() is None:
+            self.warnings.append(say("There was no checkpoint, so the run started from the beginning."))
+
+    def load(self, empty: Any) -> tuple[int, Any]:
+        """How many samples are done, and their state."""
+        found = self._read()
+        return (found[0], jax.tree.unflatten(jax.tree.structure(empty), found[1])) if found else (0, empty)
+
+    def due(self, machine: Machine) -> bool:
+        self._batches += 1
+        late = self.folder is not None and time.monotonic() - self._last > SECONDS_APART
+        if jax.process_count() == 1:
+            return late
+        if self._batches % _BATCHES_APART:
+            return False
+        return bool(machine.get(machine.put(np.full(len(machine.devices), late))).any())
+
+    def save(self, done: int, state: Any) -> None:
+        def write(path: Path) -> None:
+            identity = json.dumps(self.identity)
+            np.savez_compressed(path, *jax.tree.leaves(state), identity=identity, done=done)
+
+        try:
+            if self.folder and jax.process_index() == 0:
+                replace_files(self.folder, {NAME: write})
+        except RunError:
+            # The run itself needs no disk, and space may be free again by its end.
+            self.warnings[:] = [say("A checkpoint could not be written; the run went on without it.")]
+        self._last = time.monotonic()
+
+    def discard(self) -> None:
+        if self.folder and jax.process_index() == 0:
+            (self.folder / NAME).unlink(missing_ok=True)

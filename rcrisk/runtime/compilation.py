@@ -1,0 +1,44 @@
+"""Keeping compiled programs between runs, and telling compile time from run time."""
+
+import os
+import time
+from pathlib import Path
+from typing import Any, Self
+
+import jax
+
+
+def cache_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    return Path(os.path.expanduser(base), "rcrisk")
+
+
+def enable_cache() -> None:
+    if jax.config.jax_compilation_cache_dir is None:  # type: ignore[attr-defined]
+        jax.config.update("jax_compilation_cache_dir", str(cache_folder()))
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.0)
+
+
+class Stopwatch:
+    """Splits the time of a `with` block into compiling and the rest."""
+
+    def __enter__(self) -> Self:
+        self._spans: list[tuple[float, float]] = []
+        self._start = time.time()
+        jax.monitoring.register_event_time_span_listener(self._note)
+        return self
+
+    def _note(self, event: str, start_time: float, end_time: float, **_: Any) -> None:
+        if event.startswith("/jax/core/compile/"):
+            self._spans.append((start_time, end_time))
+
+    def __exit__(self, *_: object) -> None:
+        self._total = time.time() - self._start
+        jax.monitoring.unregister_event_time_span_listener(self._note)
+
+    def timing(self) -> dict[str, float]:
+        compiling, reached = 0.0, 0.0
+        for start, end in sorted(self._spans):  # spans nest
+            compiling += max(end - max(start, reached), 0)
+            reached = max(reached, end)
+        return {"compile_s": compiling, "run_s": max(self._total - compiling, 0.0)}

@@ -1,0 +1,1 @@
+"""The studies: each takes a config and returns a Result."""

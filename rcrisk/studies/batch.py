@@ -1,0 +1,76 @@
+"""Many members at once, each boiled down to one row of a table."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from rcrisk.config.member import Member
+from rcrisk.language import say
+from rcrisk.runtime import monte_carlo
+from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.monte_carlo import Progress
+from rcrisk.runtime.solver import like_models
+from rcrisk.sections.capacity import OK, STATUSES
+from rcrisk.studies.nominal import nominal_warnings, solve_members
+from rcrisk.studies.sampling import Statistics, problem_of, sampling_warnings
+
+_NOMINAL = ("M_r", "M_p", "overstrength", "M_confined_design", "M_yield", "curvature_yield", "M_ultimate", "curvature_ultimate", "ductility", "limit")
+_MOST_WARNINGS = 12
+
+
+class Analysed(NamedTuple):
+    row: dict[str, Any]
+    warnings: list[str]
+    statistics: Statistics | None
+
+
+def _simulated(findings: dict[str, Any], unsolved: int) -> dict[str, Any]:
+    ratio, chance, factor = (findings[key] or {} for key in ("overstrength", "exceedance", "required_factor"))
+    quantiles = ratio.get("quantiles", {})
+    return {
+        "samples": findings["samples"],
+        "unsolved": unsolved,
+        "M_p_mean": (findings["M_p"] or {}).get("mean"),
+        "overstrength_mean": ratio.get("mean"),
+        "overstrength_cov": ratio.get("cov"),
+        "overstrength_q05": quantiles.get("0.05"),
+        "overstrength_q95": quantiles.get("0.95"),
+        "exceedance": chance.get("probability"),
+        "exceedance_low": chance.get("low"),
+        "exceedance_high": chance.get("high"),
+        "required_factor": factor.get("value"),
+        "required_factor_low": factor.get("low"),
+        "required_factor_high": factor.get("high"),
+    }
+
+
+def analyse_members(
+    machine: Machine, members: Sequence[Member], simulated: bool, progress: Progress | None = None
+) -> Iterator[Analysed]:
+    """In order. Like members share their compiled programs, so only numbers change between them."""
+    nominal, models = solve_members(machine, members), like_models([m.model for m in members])
+    for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
+        row = {"status": STATUSES[got.status]} | {key: findings[key] for key in _NOMINAL if key in findings}
+        row["code_factor"] = member.factor
+        warnings, statistics = nominal_warnings(member, got), None
+        if got.status != OK:
+            warnings.append(say("The nominal section has no result: {}.", STATUSES[got.status]))
+        elif simulated:
+            problem = problem_of(member, got)._replace(model=models[index])
+            tally, _ = monte_carlo.run(machine, problem, member.settings.simulation.samples)
+            statistics = Statistics(member, problem, tally)
+            sampled = statistics.findings()
+            row |= _simulated(sampled, statistics.unsolved)
+            warnings += sampling_warnings(sampled)
+        if progress:
+            progress(index + 1, len(members))
+        yield Analysed(row, warnings, statistics)
+
+
+def gathered_warnings(each: Sequence[Sequence[str]]) -> list[str]:
+    """The commonest warnings of many rows. The table's own column has them all."""
+    counts = Counter(warning for warnings in each for warning in warnings)
+    common = [warning for warning, _ in counts.most_common(_MOST_WARNINGS)]
+    if warned := sum(map(bool, each)):
+        common.insert(0, say("{} of the {} rows have warnings, which the CSV file lists. The commonest follow.", warned, len(each)))
+    return common

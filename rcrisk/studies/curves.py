@@ -1,0 +1,117 @@
+"""Moment-curvature curves, material curves and the bilinear idealisation."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.solver import repeated, rows, solve_batch
+from rcrisk.sections.build import build
+from rcrisk.sections.capacity import OK, Capacity
+from rcrisk.sections.model import SectionModel, padded
+
+CURVE_COLUMNS = ("curvature", "moment", "concrete_strain", "steel_strain")
+# Stops crowd towards the origin, where the curve bends most.
+_CROWDING = 2.5
+
+
+def trace(
+    machine: Machine, model: SectionModel, values: Mapping[str, np.ndarray], ends: Capacity, stops: int
+) -> list[dict[str, np.ndarray]]:
+    """One curve for each row of `ends`, which are the solved samples of `values`.
+
+    Each point is the end of the solver's own walk, stopped early by a lower strain limit. The
+    curve is therefore the very path on which M_p was found.
+    """
+    count, shares = len(ends.status), np.linspace(0, 1, stops + 1)[1:] ** _CROWDING
+    models = repeated(padded(model), count * 2 * stops)
+    concrete, steel = (np.outer(end, shares) for end in (ends.concrete_strain, ends.steel_strain))
+    concrete, steel = np.c_[concrete, 0 * steel].ravel(), np.c_[0 * concrete, steel].ravel()
+    limits = models.limits._replace(
+        concrete_strain=np.where(concrete > 0, concrete, models.limits.concrete_strain),
+        steel_strain=np.where(steel > 0, steel, models.limits.steel_strain),
+    )
+    columns = {name: np.repeat(column, 2 * stops) for name, column in values.items()}
+    points = solve_batch(machine, replace(models, limits=limits), columns)[0]
+    curves = []
+    for index in range(count):
+        own, end = rows(points, slice(2 * stops * index, 2 * stops * (index + 1))), rows(ends, index)
+        table = np.c_[own.curvature_ultimate, own.M_ultimate, own.concrete_strain, own.steel_strain]
+        landmarks = [(end.curvature_peak, end.M_p), (end.curvature_yield, end.M_yield)]
+        table = np.r_[
+            table[(own.status == OK) & (own.curvature_ultimate < end.curvature_ultimate * (1 - 1e-6))],
+            [[end.curvature_ultimate, end.M_ultimate, end.concrete_strain, end.steel_strain]],
+            [[curvature, moment, np.nan, np.nan] for curvature, moment in landmarks],
+        ]
+        table = table[table[:, 0] > 0]
+        table = table[np.unique(table[:, 0].round(9), return_index=True)[1]]
+        if model.nominal["axial"] == 0 and "axial" not in values:
+            table = np.r_[np.zeros((1, 4)), table]
+        for column in table.T[2:]:
+            known = np.isfinite(column)
+            column[:] = np.interp(table[:, 0], table[known, 0], column[known])
+        curves.append(dict(zip(CURVE_COLUMNS, table.T, strict=True)))
+    return curves
+
+
+def nominal_curve(machine: Machine, model: SectionModel, got: Capacity) -> dict[str, np.ndarray]:
+    return trace(machine, model, {}, repeated(got, 1), stops=200)[0]
+
+
+def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
+    """Percentiles of the moment among the curves that reach each curvature, while half do."""
+    reach = np.median([curve["curvature"][-1] for curve in curves])
+    grid = reach * np.linspace(0.02, 1, 120) ** 2
+    moments = [
+        np.interp(grid, np.r_[0, curve["curvature"]], np.r_[0, curve["moment"]], right=np.nan)
+        for curve in curves
+    ]
+    low, median, high = np.nanpercentile(moments, [5, 50, 95], axis=0)
+    return {"curvature": grid, "low": low, "median": median, "high": high, "curves": len(curves)}
+
+
+def bilinear(curve: Mapping[str, np.ndarray], got: Capacity, gross: float) -> dict[str, float] | None:
+    """Elastic through first yield, then level, with the curve's own area. Stiffness is in kNm²."""
+    if not (got.ductility > 1 and got.M_yield > 0):
+        return None
+    stiffness, end = float(got.M_yield / got.curvature_yield), float(got.curvature_ultimate)
+    beyond = curve["curvature"] >= got.curvature_yield * (1 - 1e-6)
+    curvature, moment = curve["curvature"][beyond], curve["moment"][beyond]
+    area = got.M_yield * got.curvature_yield / 2 + np.diff(curvature) @ (moment[1:] + moment[:-1]) / 2
+    if end**2 < 2 * area / stiffness:
+        return None
+    knee = end - float(np.sqrt(end**2 - 2 * area / stiffness))
+    return {
+        "M_plastic": stiffness * knee,
+        "curvature_yield": knee,
+        "ductility": end / knee,
+        "EI_effective": stiffness,
+        "stiffness_ratio": stiffness / gross,
+    }
+
+
+@jax.jit
+def _material_curves(model: SectionModel) -> dict[str, Any]:
+    section = build(model, {}).section
+    shares = jnp.linspace(0, 1, 241) ** 2
+    curves = {}
+    for name, zone in zip(("cover", "core"), section.zones, strict=False):
+        end = section.limits.strain[0] if name == "core" else zone.curve.last_strain * (1 + 1e-6)
+        curves[name] = {"strain": end * shares, "stress": zone.curve.stress(end * shares)}
+    steel, strain = rows(section.bars.steel, 0), -section.limits.strain[1] * shares
+    curves["steel"] = {"strain": strain, "stress": -steel.stress(-strain)}
+    if model.buckling:
+        layer = jnp.argmin(section.bars.depth)
+        end = section.limits.strain[1 + len(section.bars.depth) + layer]
+        strain = jnp.minimum(end, strain[-1]) * shares
+        curves["buckling"] = {"strain": strain, "stress": rows(section.bars.steel, layer).stress(strain)}
+    return curves
+
+
+def material_curves(model: SectionModel) -> dict[str, Any]:
+    with jax.enable_x64(True):
+        return jax.device_get(_material_curves(padded(model)))

@@ -1,0 +1,142 @@
+"""The nominal section's results, which every study of a member starts from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rcrisk.codes import formulas
+from rcrisk.config.detailing import ratio_limits
+from rcrisk.config.loading import Config
+from rcrisk.config.member import Member
+from rcrisk.config.reference import beam_ratios, design_moment, design_section
+from rcrisk.errors import RunError
+from rcrisk.language import say
+from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.solver import rows, solve_models, solve_samples
+from rcrisk.sections.capacity import AXIAL_OVERLOAD, LIMITS, OK, STATUSES, Capacity
+from rcrisk.sections.model import SectionModel
+
+
+def _at_design_strengths(member: Member) -> SectionModel:
+    """The closed form's second run. The hoops' stress keeps its ratio to the concrete's."""
+    model, code = member.model, member.settings.code
+    divisors = {"f_c": code.gamma_c, "f_yw": code.gamma_c}
+    nominal = {name: value / divisors.get(name, 1) for name, value in model.nominal.items()}
+    layers = model.layers._replace(f_y=model.layers.f_y / code.gamma_s, hardens=0 * model.layers.hardens)
+    return replace(model, nominal=nominal | {"model_factor": 1.0}, layers=layers)
+
+
+def _findings(member: Member, got: Capacity) -> dict[str, Any]:
+    ok, yields = got.status == OK, got.ductility > 0
+
+    def number(name: str, exists: Any = ok) -> float | None:
+        return float(getattr(got, name)) if exists else None
+
+    return {
+        "M_r": member.M_r,
+        "M_p": number("M_p"),
+        "overstrength": float(got.M_p) / member.M_r if ok and member.M_r else None,
+        "M_yield": number("M_yield", yields),
+        "curvature_yield": number("curvature_yield", yields),
+        "curvature_peak": number("curvature_peak"),
+        "M_ultimate": number("M_ultimate"),
+        "curvature_ultimate": number("curvature_ultimate"),
+        "ductility": number("ductility", yields),
+        "limit": LIMITS[got.limit] if ok else None,
+        "core": {name: number(name, True) for name in ("f_cc", "eps_cc", "eps_cu")},
+    }
+
+
+def solve_members(machine: Machine, members: Sequence[Member]) -> list[tuple[dict[str, Any], Capacity]]:
+    """Each member's nominal findings and capacity. The caller looks at the status."""
+    closed = [member for member in members if member.model.closed_form]
+    models = [member.model for member in members] + [_at_design_strengths(m) for m in closed]
+    solved, results = solve_models(machine, models), []
+    second_runs = iter(range(len(members), len(models)))
+    for index, member in enumerate(members):
+        got = rows(solved, index)
+        findings = _findings(member, got)
+        if member.model.closed_form:
+            second = rows(solved, next(second_runs))
+            findings["M_confined_design"] = float(second.M_p) if second.status == OK else None
+        results.append((findings, got))
+    return results
+
+
+def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, float]:
+    """The least and greatest axial loads that the nominal section can bend under, kN."""
+    steel = model.layers.area @ model.layers.f_su / 1e3
+    sides = [model.nominal.get(name) or model.nominal["diameter"] for name in ("width", "height")]
+    area = sides[0] * sides[1] + model.detail.overhang * model.detail.slab_thickness
+    bounds = []
+    for high in (-1.01 * steel, steel + 8 * area * model.nominal["f_c"] / 1e3):
+        low = 0.0
+        for _ in range(3):
+            loads = np.linspace(low, high, 32)
+            carried = solve_samples(machine, model, {"axial": loads})[0].status == OK
+            index = max(int(carried.argmin()), 1)
+            low, high = loads[index - 1], loads[index]
+        bounds.append(float(low))
+    return bounds[0], bounds[1]
+
+
+def overload_message(machine: Machine, model: SectionModel) -> str:
+    least, most = axial_capacities(machine, model)
+    return (
+        f"the section cannot carry {model.nominal['axial']:g} kN; it takes {least:.0f} to "
+        f"{most:.0f} kN. Give the load in kN, with compression positive, or enlarge the section."
+    )
+
+
+def nominal_warnings(member: Member, got: Capacity) -> list[str]:
+    warnings = list(member.warnings)
+    if got.law_continued:
+        warnings.append(say("{} breaks down for this concrete and these hoops, and was continued past its range.", member.model.law))
+    if got.status == OK and got.ductility == 0 and not member.model.closed_form:
+        warnings.append(say("The curve has no first yield in bending, so it has no ductility."))
+    return warnings
+
+
+def solve_nominal(machine: Machine, config: Config) -> tuple[dict[str, Any], Capacity]:
+    """As `solve_members` for one config, but refusing a section that has no result."""
+    ((findings, got),) = solve_members(machine, [config.member])
+    if got.status == AXIAL_OVERLOAD:
+        raise config.document.error("load.axial", overload_message(machine, config.member.model))
+    if got.status != OK:
+        raise RunError(
+            f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "
+            "Please report this config."
+        )
+    return findings | short_cuts(config.member), got
+
+
+def short_cuts(member: Member) -> dict[str, Any]:
+    """What published formulas say of a beam without axial load."""
+    settings, layout = member.settings, member.layout
+    ratios = beam_ratios(layout, settings.load.hogging)
+    if ratios is None or settings.load.axial or layout.section.shape not in ("rectangle", "tee"):
+        return {}
+    rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings)["balanced"]
+    found: dict[str, Any] = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
+    if settings.member != "beam" or not (state := member.design.balance(0)):
+        return found
+    top = member.design.depths.argmin()
+    top_stress = float(state.stresses[top] / member.design.f_yd[top])
+    strengths = settings.concrete.f_ck, settings.steel.f_yk
+    found["ductility_formulas"] = formulas.ductility_formulas(rho, rho_top, rho_b, *strengths, top_stress)
+    if (slab := layout.section.slab) and settings.load.hogging:
+        width = slab.width
+        if slab.span:
+            width = min(formulas.aydemir_width(slab.transverse_span, slab.span), width)
+        web, flanged = (
+            design_moment(design_section(settings, layout, member.model.detail, flange), 0) or 0
+            for flange in (None, width)
+        )
+        regression = formulas.aydemir_overstrength(rho, rho_top)
+        found["aydemir"] = {
+            "regression": {"overstrength": regression, "M_p": regression * web},
+            "effective_width": {"width": width, "M_r": flanged, "M_p": 1.4 * flanged},
+        }
+    return found

@@ -1,0 +1,130 @@
+"""One member's Monte Carlo run, and the statistics that every simulated study reports."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rcrisk.config.member import Member
+from rcrisk.language import say
+from rcrisk.probability import intervals
+from rcrisk.probability.samplers import make_sampler
+from rcrisk.probability.streaming import Sampled
+from rcrisk.runtime.monte_carlo import ADJUSTMENTS, OUTCOMES, Problem, Tally
+from rcrisk.sections.capacity import LIMITS, STATUSES, Capacity
+
+LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
+
+
+def problem_of(member: Member, nominal: Capacity) -> Problem:
+    simulation = member.settings.simulation
+    dimensions = len(member.joint.names)
+    return Problem(
+        member.model,
+        member.joint,
+        make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
+        ts708=member.settings.random.ts708,
+        moment=abs(float(nominal.M_p)) or 1.0,
+        ductility=float(nominal.ductility) or 1.0,
+        threshold=member.factor * member.M_r if member.factor and member.M_r else np.inf,
+    )
+
+
+def _spread(sampled: Sampled | None, independent: bool) -> dict[str, Any] | None:
+    if sampled is None or not sampled.count:
+        return None
+    return {
+        "mean": sampled.mean,
+        "mean_se": intervals.mean_error(sampled, independent),
+        "std": sampled.std,
+        "cov": sampled.std / abs(sampled.mean) if sampled.mean else None,
+        "quantiles": {f"{level:g}": sampled.quantile(level) for level in LEVELS},
+    }
+
+
+@dataclass(frozen=True)
+class Statistics:
+    member: Member
+    problem: Problem
+    tally: Tally
+
+    def _counts(self, names: tuple[str, ...], counts: np.ndarray) -> dict[str, int]:
+        return dict(zip(names, counts.sum(0).tolist(), strict=True))
+
+    @cached_property
+    def status(self) -> dict[str, int]:
+        counts = self._counts(OUTCOMES, self.tally.outcomes)
+        return counts if self.problem.ts708 else {name: counts[name] for name in STATUSES}
+
+    @property
+    def unsolved(self) -> int:
+        return sum(self.status[name] for name in STATUSES[1:])
+
+    @property
+    def independent(self) -> bool:
+        return self.problem.sampler.kind == "random"
+
+    @cached_property
+    def overstrength(self) -> Sampled | None:
+        if not (self.member.M_r and self.status["ok"]):
+            return None
+        return Sampled(self.tally.moment, self.problem.moment / self.member.M_r)
+
+    def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:
+        hits, sizes = (part[:, octaves].sum((0, 1)) for part in (self.tally.exceeding, self.tally.solved))
+        unknown = round(self.unsolved * sizes.sum() / self.status["ok"])
+        return intervals.proportion(hits, sizes, self.independent, unknown)
+
+    def convergence(self) -> list[list[float]]:
+        """(samples, probability, low, high) each time the sample count had doubled."""
+        solved = self.tally.solved.sum((0, 2))
+        # The first part of a Latin hypercube is no hypercube, but it is still unbiased.
+        return [[int(solved[: end + 1].sum()), *self._exceedance(slice(end + 1))] for end in np.flatnonzero(solved)]
+
+    def findings(self) -> dict[str, Any]:
+        member, ratio, target = self.member, self.overstrength, self.member.settings.simulation.exceedance
+        exceedance = required = None
+        if ratio and member.factor:
+            exceedance = dict(zip(("probability", "low", "high"), self._exceedance(), strict=True))
+        if ratio:
+            interval = intervals.quantile(ratio, 1 - target, self.independent, self.unsolved)
+            required = interval._asdict() | {"exceedance": target}
+        adjustments = self._counts(ADJUSTMENTS, self.tally.adjustments)
+        if member.model.closed_form:
+            adjustments["no_first_yield"] = 0
+        return {
+            "samples": sum(self.status.values()),
+            "status": self.status,
+            "overstrength": _spread(ratio, self.independent),
+            "M_p": _spread(Sampled(self.tally.moment, self.problem.moment), self.independent),
+            "ductility": _spread(Sampled(self.tally.ductility, self.problem.ductility), self.independent),
+            "code_factor": member.factor,
+            "exceedance": exceedance,
+            "required_factor": required,
+            "limits": self._counts(LIMITS, self.tally.limits),
+            "adjusted": adjustments,
+        }
+
+
+def sampling_warnings(findings: dict[str, Any]) -> list[str]:
+    counts, total = findings["status"] | findings["adjusted"], findings["samples"]
+
+    def share(name: str) -> str:
+        return f"{counts.get(name, 0):,} ({100 * counts.get(name, 0) / total:.2g} %)"
+
+    sentences = {
+        "axial_overload": say("{} samples cannot carry their axial load.", share("axial_overload")),
+        "invalid_input": say("{} samples are not physical, such as a negative strength: truncate their distribution.", share("invalid_input")),
+        "not_converged": say("{} samples did not converge.", share("not_converged")),
+        "out_of_spec": say("{} samples fail TS 708 and are left out; the results are those of steel that passes.", share("out_of_spec")),
+        "law_continued": say("{} samples needed the concrete law continued past its range.", share("law_continued")),
+        "hardening_cut": say("{} samples have f_su below f_y, and so no hardening, or eps_su within the plateau.", share("hardening_cut")),
+        "no_first_yield": say("{} samples have no first yield in bending, and so no ductility.", share("no_first_yield")),
+    }
+    warnings = [sentence for name, sentence in sentences.items() if counts.get(name)]
+    if any(counts[name] for name in STATUSES[1:]):
+        warnings.append(say("The statistics describe the solved samples. The intervals allow for the others falling on either side."))
+    if findings["required_factor"] and findings["required_factor"]["high"] is None:
+        warnings.append(say("Too few samples were solved to bound the required factor from above."))
+    return warnings

@@ -1,0 +1,93 @@
+"""The nominal section: its curves, moments and interaction diagram."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rcrisk.config.loading import Config, Source, load
+from rcrisk.config.member import Member
+from rcrisk.errors import InputError
+from rcrisk.language import say
+from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.results import Result, make_result
+from rcrisk.runtime.devices import Machine, choose_machine
+from rcrisk.runtime.solver import solve_samples
+from rcrisk.sections import shapes
+from rcrisk.sections.capacity import OK
+from rcrisk.sections.regions import Disc
+from rcrisk.storage import Content, csv_text
+from rcrisk.studies import curves
+from rcrisk.studies.description import describe
+from rcrisk.studies.nominal import axial_capacities, nominal_warnings, solve_members, solve_nominal
+
+_INTERACTION_POINTS = 61
+
+
+def gross_stiffness(member: Member) -> float:
+    """E_c I_g in kNm², with TBDY's E_c = 5000 sqrt(f_ck)."""
+    size = shapes.Size(member.layout.width, member.layout.height, 0.0)
+    inertia = 0.0
+    for region in shapes.outline(member.model.shape, size, member.model.detail):
+        own = (region.bottom - region.top) ** 2 / (16 if isinstance(region, Disc) else 12)
+        inertia += region.area * (own + ((region.top + region.bottom) / 2 - member.design.centroid) ** 2)
+    return 5000 * math.sqrt(member.settings.concrete.f_ck) * inertia / 1e9
+
+
+def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
+    shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
+    states = [member.design.balance(n) for n in np.interp(shares, [0, 1], member.design.axial_range())]
+    loads = np.interp(shares, [0, 1], axial_capacities(machine, member.model))
+    got = solve_samples(machine, member.model, {"axial": loads})[0]
+    return {
+        "design": {
+            "axial": [state.axial / 1e3 for state in states if state],
+            "moment": [state.moment / 1e6 for state in states if state],
+        },
+        "nominal": {"axial": loads, "moment": np.where(got.status == OK, got.M_p, np.nan)},
+    }
+
+
+def _compare(machine: Machine, config: Config) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Every concrete model's findings and curve. The others keep their published coefficients."""
+    findings, traced = {}, {}
+    published = dict.fromkeys(f"concrete.{key}" for key in ("coefficients", "eps_spall", "model_factor", "posterior"))
+    for law in CONCRETE_LAWS:
+        changes = {"method": "fiber", "random": {}, "correlation": []}
+        if law != config.settings.concrete.model:
+            changes |= {"concrete.model": law, **published}
+        try:
+            member = config.changed(changes).member
+        except InputError:
+            findings[law] = None
+            continue
+        ((findings[law], got),) = solve_members(machine, [member])
+        if got.status == OK:
+            traced[law] = curves.nominal_curve(machine, member.model, got)
+    return findings, traced
+
+
+def analyse_section(config: Source, *, compare: bool = False, device: str = "auto") -> Result:
+    """Analyse the nominal section. `compare` repeats the analysis with every concrete model."""
+    config = load(config).as_one_member()
+    member, machine = config.member, choose_machine(device)
+    findings, got = solve_nominal(machine, config)
+    warnings = nominal_warnings(member, got)
+    interaction = _interaction(machine, member)
+    if missing := int(np.isnan(interaction["nominal"]["moment"]).sum()):
+        warnings.append(say("{} points of the interaction diagram were not solved, and are blank.", missing))
+    details = describe(config) | {"materials": curves.material_curves(member.model), "interaction": interaction}
+    lines = [
+        (name, axial, moment if np.isfinite(moment) else None)
+        for name, diagram in interaction.items()
+        for axial, moment in zip(diagram["axial"], diagram["moment"], strict=True)
+    ]
+    files: dict[str, Content] = {"interaction.csv": csv_text(("diagram", "axial", "moment"), lines)}
+    findings |= {"code_factor": member.factor, "bilinear": None}
+    if not member.model.closed_form:
+        curve = details["curve"] = curves.nominal_curve(machine, member.model, got)
+        findings["bilinear"] = curves.bilinear(curve, got, gross_stiffness(member))
+        files["curve.csv"] = csv_text(list(curve), zip(*curve.values(), strict=True))
+    if compare:
+        findings["models"], details["models"] = _compare(machine, config)
+    return make_result("section", config.resolved(), warnings, findings, details, files)

@@ -1,0 +1,134 @@
+"""Monte Carlo simulation of one member."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rcrisk.config.loading import Source, load
+from rcrisk.config.member import Member
+from rcrisk.language import say
+from rcrisk.netcdf import draws_file
+from rcrisk.probability.streaming import Sampled
+from rcrisk.results import Result, make_result, plain, to_json
+from rcrisk.runtime import monte_carlo
+from rcrisk.runtime.checkpoint import Checkpoint
+from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.devices import Machine, choose_machine
+from rcrisk.runtime.monte_carlo import OUTCOMES, Draws, Progress
+from rcrisk.runtime.solver import rows
+from rcrisk.sections.capacity import LIMITS, OK
+from rcrisk.storage import Content
+from rcrisk.studies import curves, drivers
+from rcrisk.studies.description import describe
+from rcrisk.studies.nominal import nominal_warnings, solve_nominal
+from rcrisk.studies.sampling import Statistics, problem_of, sampling_warnings
+from rcrisk.version import __version__
+
+_BAND_CURVES, _BAND_STOPS = 128, 24
+_CHAINS = 4
+# Below this, straight lines describe the response too poorly for `share` to be trusted.
+_LINEAR_ENOUGH = 0.8
+
+
+def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Content:
+    got = draws.capacity
+    ok = got.status == OK
+    outputs = {name: np.where(ok, getattr(got, name), np.nan) for name in ("M_p", "M_ultimate", "curvature_ultimate")}
+    if not member.model.closed_form:
+        yields = ok & (got.ductility > 0)
+        outputs |= {name: np.where(yields, getattr(got, name), np.nan) for name in ("M_yield", "curvature_yield", "ductility")}
+    if member.M_r:
+        outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
+    flags = {"status": got.status.astype(np.int8), "limit": np.where(ok, got.limit, -1).astype(np.int8)}
+    chains = 1 if len(ok) % _CHAINS or len(ok) < _CHAINS**2 else _CHAINS
+    groups = {
+        group: {name: column.reshape(-1, chains).T for name, column in columns.items()}
+        for group, columns in (("posterior", outputs | draws.values), ("sample_stats", flags))
+    }
+    return draws_file(
+        groups,
+        samples_run=member.settings.simulation.samples,
+        samples_stored=len(ok),
+        status_codes=" ".join(OUTCOMES),
+        limit_codes=" ".join(LIMITS),
+        config=to_json(plain(config), indent=None),
+    )
+
+
+def _distribution(ratio: Sampled) -> dict[str, Any]:
+    low, high = ratio.quantile(0.0002), ratio.quantile(0.9998)
+    margin = max(1e-3 * abs(high) - (high - low), 0)
+    edges = np.linspace(low - margin, high + margin, int(np.clip(ratio.count**0.5, 8, 70)) + 1)
+    levels = np.r_[np.linspace(1, 0.1, 46), np.geomspace(0.09, min(3 / ratio.count, 0.08), 50)]
+    return {
+        "edges": edges,
+        "density": np.diff(ratio.cumulative(edges)) / np.diff(edges),
+        "tail": {"factor": [ratio.quantile(1 - level) for level in levels], "probability": levels},
+    }
+
+
+def _band(machine: Machine, member: Member, draws: Draws) -> dict[str, Any] | None:
+    chosen = rows(draws, np.flatnonzero(draws.capacity.status == OK)[:_BAND_CURVES])
+    if len(chosen.capacity.status) < 20:
+        return None
+    return curves.band(curves.trace(machine, member.model, *chosen, stops=_BAND_STOPS))
+
+
+def simulate(
+    config: Source,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    device: str = "auto",
+    precision: str = "float64",
+    progress: Progress | None = None,
+    checkpoint: str | os.PathLike | None = None,
+    resume: bool = False,
+) -> Result:
+    """Sample the member as it gets built, and compare its M_p with the designer's M_r.
+
+    `progress(done, total)` is called as the run goes. With a `checkpoint` folder, a long run
+    saves its state there, and `resume` goes on from it.
+    """
+    config = load(config).sampled(samples, seed).as_one_member()
+    member, resolved = config.member, config.resolved()
+    simulation, machine = member.settings.simulation, choose_machine(device, precision)
+    identity = resolved | {"title": None, "version": __version__, "precision": machine.precision}
+    saved = Checkpoint(Path(checkpoint) if checkpoint else None, identity, resume)
+    saved.check()
+    with Stopwatch() as watch:
+        nominal, got = solve_nominal(machine, config)
+        problem = problem_of(member, got)
+        keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
+        tally, draws = monte_carlo.run(machine, problem, simulation.samples, keep, progress, saved)
+        statistics = Statistics(member, problem, tally)
+        findings = {"nominal": nominal} | statistics.findings()
+        if not findings["status"]["ok"]:
+            counts = ", ".join(f"{count:,} {name}" for name, count in findings["status"].items() if count)
+            raise config.document.error("random", f"no sample gave a result ({counts}). Check the distributions.")
+        findings["sensitivity"], findings["linearity"] = drivers.sensitivities(machine, member, draws)
+        details = describe(config)
+        if ratio := statistics.overstrength:
+            findings["causes"] = drivers.causes(machine, member, ratio.mean)
+            details["distribution"] = _distribution(ratio)
+            details["convergence"] = statistics.convergence() if member.factor else None
+        if not member.model.closed_form:
+            details["curve"] = curves.nominal_curve(machine, member.model, got)
+            details["band"] = _band(machine, member, draws)
+
+    warnings = nominal_warnings(member, got) + sampling_warnings(findings) + saved.warnings
+    if not member.variables.names:
+        warnings.append(say("Nothing is random, so every sample is the nominal section."))
+    if findings["linearity"] is not None and findings["linearity"] < _LINEAR_ENOUGH:
+        warnings.append(say("M_p is far from linear in the inputs, so the shares are rough. `rcrisk reliability` gives Sobol indices."))
+    stored = min(simulation.stored_draws, simulation.samples)
+    findings |= {
+        "stored_draws": stored,
+        "device": machine.describe(),
+        "precision": machine.precision,
+        "timing": watch.timing(),
+    }
+    files = {"samples.nc": _samples_file(member, rows(draws, slice(stored)), resolved)}
+    return make_result("simulate", resolved, warnings, findings, details, files)
