@@ -15,6 +15,7 @@ _HOMES = {
     "analyse_section": "studies.section",
     "sweep": "studies.sweep",
     "design": "studies.design",
+    "estimate_reliability": "studies.reliability",
     "open_result": "results",
     "section_model": "config.loading",
     "capacity": "sections.capacity",

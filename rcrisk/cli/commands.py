@@ -91,6 +91,19 @@ def design(
 
 
 @app.command()
+def reliability(
+    config: o.ConfigPath,
+    method: Annotated[str | None, Option(metavar="NAME", help="auto, form, sorm, importance, subset or monte_carlo.")] = None,
+    seed: o.Seed = None, device: o.Device = "auto",
+    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """The chance of a failure, and the factor that meets a target."""
+    Output(config, out, as_json, lang, figures).run(
+        lambda progress: rcrisk.estimate_reliability(configured(config, sets), method=method, seed=seed, device=device, progress=progress)
+    )
+
+
+@app.command()
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder of results.")],
     as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,

@@ -46,6 +46,11 @@ def stirrup_shear(area_per_length: Real, f_yw: Real, depth: Real) -> Real:
     return area_per_length * f_yw * depth
 
 
+def minimum_stirrups(f_ctd: float, f_ywd: float, width: float) -> float:
+    """Equation 8.6, as an area for each mm of length."""
+    return 0.3 * f_ctd / f_ywd * width
+
+
 class Reinforcement(NamedTuple):
     tension: float
     compression: float

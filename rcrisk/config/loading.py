@@ -94,7 +94,7 @@ class Config:
     """A checked config. Make one with `rcrisk.load`."""
 
     document: Document
-    settings: Settings
+    settings: Any  # a Settings, whose optional blocks each study checks for itself
 
     @classmethod
     def of(cls, document: Document) -> "Config":

@@ -9,6 +9,7 @@ from rcrisk.config import quantities as q
 from rcrisk.config.fields import Block, Choice, Factor, Measured, Probability, Side, Text, whole
 from rcrisk.config.material_schema import Concrete, Limits, Steel
 from rcrisk.config.random_schema import Pair, Random
+from rcrisk.config.reliability_schema import Reliability
 from rcrisk.config.section_schema import Section
 from rcrisk.probability.samplers import SAMPLERS
 
@@ -75,3 +76,4 @@ class Settings(Block):
     correlation: list[Pair] = []
     simulation: Simulation = Field(default_factory=Simulation)
     sweep: dict[str, Any] | None = None
+    reliability: Reliability | None = None

@@ -115,9 +115,9 @@ def to_model(settings: Any, layout: Layout) -> SectionModel:
         nominal |= {"width": layout.width, "height": layout.height}
     confined = hoops is not None and CONCRETE_LAWS[concrete.model].core is not None
     if hoops is not None:
-        nominal["hoop_spacing"] = _hoop_spacing(settings, layout, detail)
+        nominal |= {"hoop_spacing": _hoop_spacing(settings, layout, detail), "f_yw": steel.f_yw}
     if confined:
-        nominal |= {"f_yw": steel.f_yw, **concrete.coefficients}
+        nominal |= concrete.coefficients
     return SectionModel(
         nominal={name: float(value) for name, value in nominal.items()},
         layers=_layers(settings, layout, nominal.get("hoop_spacing", 0.0)),

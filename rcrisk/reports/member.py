@@ -170,11 +170,11 @@ def variables_table(variables: list[Data], correlation: list, preset: str) -> Ta
         (
             with_unit(row["name"]), law(row), number(row.get("nominal")), number(row["mean"]), number(row["std"], 3),
             between(number(row["low"], 3), number(row["high"], 3)),
-            say("config") if row.get("own", True) else say("assumed"),
+            {True: say("config"), False: say("assumed"), None: ""}[row.get("own")],
         )
         for row in variables
     ]
-    header = (say("Variable"), say("Distribution"), say("Nominal"), say("Mean"), say("Std"), "5 % \N{EN DASH} 95 %", say("Source"))
+    header = (say("Variable"), say("Distribution"), say("Nominal"), say("Mean"), say("Std"), "5 % \N{EN DASH} 95 %", say("Source") * any("own" in row for row in variables))
     pairs = "; ".join(f"{first}, {second}: {value:.3g}" for first, second, value in correlation if value)
     note = say("Correlations: {}. All others are 0.", pairs) if pairs else say("The variables are independent.")
     return Table(say("Random variables"), header, rows, f"{note} {preset_note(preset)}".strip())

@@ -67,15 +67,21 @@ def count(value: int) -> str:
     return f"{value:,}".replace(",", "\N{NARROW NO-BREAK SPACE}")
 
 
-def chance(value: float | None) -> str:
+def chance(value: float | None, extra: int = 0) -> str:
     """A probability, never rounded to 0 or to 100 % unless it is that."""
     if value is None:
         return BLANK
     if 0 < value < 1e-4:
-        return f"{value:.2e}"
+        return f"{value:.{2 + extra}e}"
     nearest_end = min(value, 1 - value)
-    decimals = min(max(1, -math.floor(math.log10(100 * nearest_end)) + 1), 8) if nearest_end > 0 else 0
+    decimals = min(max(1, -math.floor(math.log10(100 * nearest_end)) + 1) + extra, 10) if nearest_end > 0 else 0
     return f"{100 * value:.{decimals}f}\N{NO-BREAK SPACE}%"
+
+
+def chances(value: float, low: float | None, high: float | None) -> list[str]:
+    """A probability and its bounds, with enough digits to tell the bounds apart."""
+    extra = next((extra for extra in range(3) if chance(low, extra) != chance(high, extra)), 0)
+    return [chance(number, extra) for number in (value, low, high)]
 
 
 def between(low: str, high: str) -> str:

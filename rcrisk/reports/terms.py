@@ -29,6 +29,13 @@ def term(key: str) -> str:
         "wall": say("wall"),
         "cover": say("cover"),
         "core": say("core"),
+        "below": say("column below"),
+        "above": say("column above"),
+        "form": "FORM",
+        "sorm": "SORM",
+        "importance": say("importance sampling"),
+        "subset": say("subset simulation"),
+        "monte_carlo": "Monte Carlo",
     }.get(key, key)
 
 

@@ -17,7 +17,7 @@ from rcrisk.sections.model import SectionModel, padded
 from rcrisk.sections.path import Outcome
 
 Columns = Mapping[str, Any]
-_GRADIENT_BATCH = 256
+_GRADIENT_BATCH = 64
 
 
 @cache
@@ -35,15 +35,22 @@ def solving_program(machine: Machine) -> Callable:
 
 
 @cache
-def gradient_program(machine: Machine) -> Callable:
-    """d M_p / d values. Forward mode: it compiles several times faster than reverse mode."""
+def derivative_program(machine: Machine, output: str = "M_p", order: int = 1) -> Callable:
+    """An output's gradient or Hessian by all the variables, in the order of their sorted names.
 
-    def one(model: SectionModel, values: Columns, outcome: Outcome) -> Columns:
-        def peak(vector: Array) -> Array:
-            return report(model, dict(zip(values, vector, strict=True)), outcome).M_p
+    Forward mode, which compiles several times faster than reverse mode.
+    """
 
-        gradient = jax.jacfwd(peak)(jnp.stack(list(values.values())))
-        return dict(zip(values, gradient, strict=True))
+    def one(model: SectionModel, values: Columns, outcome: Outcome) -> Array:
+        names = sorted(values)
+
+        def function(vector: Array) -> Array:
+            return getattr(report(model, dict(zip(names, vector, strict=True)), outcome), output)
+
+        derivative: Callable = function
+        for _ in range(order):
+            derivative = jax.jacfwd(derivative)
+        return derivative(jnp.stack([values[name] for name in names]))
 
     return machine.compile(jax.vmap(one))
 
@@ -127,18 +134,22 @@ def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
     return rows(solved, np.argsort(np.concatenate([indices for indices, _ in groups])))
 
 
-def peak_gradients(machine: Machine, model: SectionModel, values: Columns) -> dict[str, np.ndarray]:
-    """d M_p / d value for each sample. Where f_su is not among `values`, it moves with f_y."""
+def capacity_derivatives(
+    machine: Machine, model: SectionModel, values: Columns, output: str = "M_p", order: int = 1
+) -> np.ndarray:
+    """For each sample, by `values` in their order. Unless it is among them, f_su moves with f_y."""
     outcome = solve_samples(machine, model, values)[1]
     models = repeated(padded(model), len(outcome.converged))
     arguments = machine.cast((models, completed(models, values), outcome))
+    program = derivative_program(machine, output, order)
     home = next(d for d in machine.devices if d.process_index == jax.process_index())
     with jax.enable_x64(True), jax.default_device(home):
-        full = _in_batches(
-            lambda batch, _: jax.device_get(gradient_program(machine)(*batch)),
-            arguments,
-            _GRADIENT_BATCH,
-        )
+        size = _GRADIENT_BATCH if order == 1 else 1
+        result = _in_batches(lambda batch, _: jax.device_get(program(*batch)), arguments, size)
+    names = sorted(model.nominal)
+    chain = np.array([[float(name == given) for given in values] for name in names])
     if "f_su" not in values:
-        full["f_y"] = full["f_y"] + full["f_su"] * model.nominal["f_su"] / model.nominal["f_y"]
-    return {name: full[name].astype(float) for name in values}
+        chain[names.index("f_su")] = chain[names.index("f_y")] * model.nominal["f_su"] / model.nominal["f_y"]
+    for _ in range(order):
+        result = np.tensordot(result, chain, (1, 0))
+    return result

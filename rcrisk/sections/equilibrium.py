@@ -19,7 +19,7 @@ _PURE_NEWTON_STEPS = 8
 # The last Newton step, relative to the curvature. Two more corrections follow it.
 _STEP_TOLERANCE = 1e-4
 # The force that may be out of balance before the last correction, relative to its own scale.
-_BALANCE_TOLERANCE = 1e-3
+_BALANCE_TOLERANCE = 1e-4
 
 
 class Trial(NamedTuple):
@@ -52,35 +52,51 @@ def _turned(trial: Trial, curvature: Array) -> Plane:
     return Plane(trial.strain + curvature * trial.depth, curvature)
 
 
-def _find_curvature(section: Section, trial: Trial, active: Array) -> Array:
-    """Bracketed Newton in the radius of curvature, in which concrete's force is near linear."""
+class _Search(NamedTuple):
+    steps: Array
+    curvature: Array
+    low: Array
+    high: Array
+    enclosed: Array  # whether any curvature so far has carried more than the load
+    searching: Array
+
+
+def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
+    """Bracketed Newton in the radius of curvature, in which concrete's force is near linear.
+
+    Near axial failure the force is a hump over the curvature, and the path is on its far side. So
+    until the root is enclosed, a force that is too small but still rising sends the search on.
+    """
 
     def excess(curvature: Array) -> Array:
         return trial.sense * (resultants(section, _turned(trial, curvature))[0] - section.axial)
 
-    def step(state: tuple[Array, ...]) -> tuple[Array, ...]:
-        count, curvature, low, high, searching = state
+    def step(state: _Search) -> _Search:
+        steps, curvature, low, high, enclosed, searching = state
         one = jnp.ones_like(curvature)
         value, slope = stored(searching, lambda: jax.jvp(excess, (curvature,), (one,)), (one, one))
-        low, high = jnp.where(value > 0, curvature, low), jnp.where(value > 0, high, curvature)
+        onward = (value > 0) | (~enclosed & (slope > 0))
+        low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
         shrink = jnp.maximum(1 + value / jnp.minimum(slope * curvature, -1e-20), 0.25)
         newton = jnp.maximum(curvature / shrink, trial.low)
-        trusted = (count < _PURE_NEWTON_STEPS) | (count % 2 == 0)
+        trusted = (steps < _PURE_NEWTON_STEPS) | (steps % 2 == 0)
         close = jnp.abs(shrink - 1) < _STEP_TOLERANCE
         usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
-        halved = (jnp.maximum(low, trial.low) + jnp.minimum(high, 4 * curvature)) / 2
+        halved = (jnp.maximum(low, trial.low) + jnp.minimum(high, 2 * curvature)) / 2
         following = jnp.where(searching, jnp.where(usable, newton, halved), curvature)
         collapsed = high - jnp.maximum(low, trial.low) < 0.1 * _STEP_TOLERANCE * curvature
-        return count + 1, following, low, high, searching & ~close & ~collapsed
+        enclosed |= searching & (value > 0)
+        return _Search(steps + 1, following, low, high, enclosed, searching & ~close & ~collapsed)
 
     start = clamp(trial.guess, trial.low, jnp.maximum(trial.high, trial.low))
-    state = (jnp.int32(0), start, jnp.zeros_like(start), trial.high, active)
-    return lax.while_loop(lambda s: s[4].any() & (s[0] < _MAX_STEPS), step, state)[1]
+    state = _Search(jnp.int32(0), start, jnp.zeros_like(start), trial.high, jnp.zeros_like(active), active)
+    return lax.while_loop(lambda s: s.searching.any() & (s.steps < _MAX_STEPS), step, state)
 
 
 def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     """The trial's root, and whether the search failed. Samples not `active` are not waited for."""
-    curvature = _find_curvature(section, trial, active)
+    search = _find_curvature(section, trial, active)
+    curvature = search.curvature
     plane = _turned(trial, curvature)
     one = jnp.ones_like(curvature)
 
@@ -95,7 +111,8 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     moment_e = force_k + section.centroid * force_e
     excess, turning = force - section.axial, force_k + trial.depth * force_e
     scale = jnp.abs(force_k * curvature) + jnp.abs(force_e * plane.top_strain)
-    balanced = jnp.abs(excess) <= _BALANCE_TOLERANCE * scale
+    # A root at which more curvature would carry more load lies on the path's way back.
+    balanced = (jnp.abs(excess) <= _BALANCE_TOLERANCE * scale) & (force_k <= 0)
     most = 100 * _STEP_TOLERANCE * curvature
     correction = clamp(-excess / jnp.where(turning == 0, jnp.inf, turning), -most, most)
     correction = jnp.where(balanced, correction, 0.0)
@@ -107,5 +124,4 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
         moment_e + moment_k * curvature_slope,
         balanced,
     )
-    rootless = (curvature <= trial.low * (1 + _STEP_TOLERANCE)) & (trial.sense * excess < 0)
-    return point, ~(balanced | rootless)
+    return point, ~balanced & (search.enclosed | search.searching)

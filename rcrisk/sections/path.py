@@ -25,6 +25,8 @@ CONCRETE_YIELD = 0.002
 # Each step multiplies the top strain by this.
 _GROWTH = 1.42
 _MAX_TRIALS = 250
+# A step is split if it departs from a simple curve by more than this share of its height.
+_WAVE = 5e-4
 # A snap-back is followed down to this share of the largest curvature, to locate its crest.
 _SNAP_BACK = 0.98
 
@@ -60,6 +62,7 @@ class _Walk(NamedTuple):
     peak: Found
     ultimate: Found
     yielded: Array
+    stumbled: Array  # the last trial held a deep fibre and found nothing
     active: Array
     failed: Array
     count: Array
@@ -115,10 +118,16 @@ def _crest(
     top = jnp.maximum(start, end)
     inward = jnp.where(start >= end, out, -into)
     hidden = (inward > _tolerance(top) * jnp.abs(top)) & (top + 2 * inward > record)
-    bulge = out + into - 3 * (end - start)
+    # A step that is not concave can hide a crest even though it slopes away from its higher end.
+    chord = end - start
+    room = jnp.abs((out + into) / 2 - chord) + inward / 4
+    wavy = ((out < chord) | (chord < into)) & jnp.isfinite(chord)
+    hidden |= wavy & (room > _WAVE * jnp.abs(top)) & (top + room > record)
+    bulge = out + into - 3 * chord
     spread = jnp.sqrt(jnp.maximum(bulge * bulge - out * into, 0.0))
     position = 1 - (spread + bulge - into) / (out - into + 2 * spread)
-    return hidden, jnp.where((position > 0) & (position < 1), position, 0.5)
+    trusted = (position > 0) & (position < 1) & (inward > 0)
+    return hidden, jnp.where(trusted, position, 0.5)
 
 
 def _hidden_crest(walk: _Walk, stop: _Stop) -> Pair:
@@ -190,9 +199,15 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     event = _first_event(section, walk, walk.ahead)
     hidden, position = _hidden_crest(walk, walk.ahead)
     # A step that lost equilibrium says nothing about events until its crest is found.
-    to_event = (event[0] <= 1) & (ahead.balanced | ~hidden)
+    to_event = (event[0] <= 1) & (ahead.balanced | ~hidden) & ~walk.stumbled
     to_crest = pending & hidden & ~to_event & walk.active
-    retry = (zero + 1, zero, ahead.top_strain, walk.ahead.mark)
+    halve = walk.stumbled | (to_crest & ~(here.balanced & ahead.balanced))
+    to_crest &= ~halve
+    retry = choose(
+        halve,
+        (zero + 0.5, zero, (here.top_strain + ahead.top_strain) / 2, jnp.full_like(walk.here.mark, FREE)),
+        (zero + 1, zero, ahead.top_strain, walk.ahead.mark),
+    )
     crest = stored(to_crest, lambda: _aim_at_crest(section, walk, position), retry)
     position, depth, strain, mark = choose(to_event, event, choose(to_crest, crest, retry))
     inside = here.curvature + position * (ahead.curvature - here.curvature)
@@ -250,7 +265,11 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
     eventful, limit = stored(
         active, lambda: (_eventful(section, walk, stop), _at_limit(section, point)), (active, free)
     )
-    kept, refused = active & ~eventful, active & eventful
+    # A search about a deep fibre can miss a root that a shorter step would reach.
+    on_both_sides = walk.here.point.balanced & walk.ahead.point.balanced
+    stumbled = (trial.depth > 0) & (failed | (on_both_sides & ~point.balanced))
+    failed &= ~stumbled
+    kept, refused = active & ~stumbled & ~eventful, active & ~stumbled & eventful
 
     found = Found(point.top_strain, point.curvature, point.moment, jnp.where(limit < 0, mark, limit))
     slack = 1 - 10 * _tolerance(point.curvature)
@@ -268,6 +287,7 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
         peak=choose(on_path & (point.moment > walk.peak.moment), found, walk.peak),
         ultimate=choose(further, found, walk.ultimate),
         yielded=walk.yielded | yields,
+        stumbled=stumbled,
         active=walk.active & ~failed & ~(kept & (limit > 0)),
         failed=walk.failed | (walk.active & failed),
         count=walk.count + 1,
@@ -285,7 +305,7 @@ def follow(section: Section, active: Array) -> Outcome:
     walk = lax.while_loop(
         lambda walk: walk.active.any() & (walk.count < _MAX_TRIALS),
         lambda walk: _advance(section, walk),
-        _Walk(origin, origin, nothing, lowest, nothing, no, active, no, jnp.int32(0)),
+        _Walk(origin, origin, nothing, lowest, nothing, no, no, active, no, jnp.int32(0)),
     )
     converged = ~(walk.active | walk.failed)
     return Outcome(walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged)

@@ -10,7 +10,7 @@ from rcrisk.config.reference import design_moment, design_section
 from rcrisk.probability.shares import shapley_shares
 from rcrisk.runtime.devices import Machine
 from rcrisk.runtime.monte_carlo import Draws
-from rcrisk.runtime.solver import peak_gradients, rows, solve_models
+from rcrisk.runtime.solver import capacity_derivatives, rows, solve_models
 from rcrisk.sections.capacity import OK
 
 GRADIENT_SAMPLES = 2048
@@ -23,8 +23,7 @@ def sensitivities(machine: Machine, member: Member, draws: Draws) -> tuple[dict[
     solved = rows(first, first.capacity.status == OK)
     if not (names and len(solved.capacity.status)):
         return {}, None
-    by_name = peak_gradients(machine, member.model, solved.values)
-    gradient = np.array([by_name[name].mean() for name in names])
+    gradient = capacity_derivatives(machine, member.model, {name: solved.values[name] for name in names}).mean(0)
     table = np.array([solved.values[name] for name in names], float)
     mean, std = np.array([variables.marginals[name].moments() for name in names]).T
     matrix, groups = variables.matrix(), variables.groups()

@@ -7,7 +7,7 @@ import numpy as np
 from rcrisk.language import say
 from rcrisk.reports import member, style
 from rcrisk.reports.drawing import section_figure
-from rcrisk.reports.page import Data, Figure, Page, Table, between, chance, count, fixed, number
+from rcrisk.reports.page import Data, Figure, Page, Table, between, chances, count, fixed, number
 from rcrisk.reports.style import BLUE, GREEN, INK, PALE_BLUE, PALE_RED, RED
 from rcrisk.reports.terms import term, with_unit
 
@@ -18,7 +18,7 @@ def _verdict(summary: Data) -> list[str]:
         return [say("As built, M_p averages {} kNm. There is no M_r to compare it with.", number(summary["M_p"]["mean"]))]
     lines = []
     if exceedance:
-        probability, low, high = (chance(exceedance[key]) for key in ("probability", "low", "high"))
+        probability, low, high = chances(*(exceedance[key] for key in ("probability", "low", "high")))
         if exceedance["probability"] == 0:
             lines.append(say("No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % confidence.", factor, high))
         elif exceedance["probability"] == 1:
@@ -108,7 +108,7 @@ def _statistics(summary: Data) -> Table:
             rows.append((label, number(nominal[key]), number(spread["mean"]), fixed(spread["cov"]), *quantiles))
     note = say("M_r is {} kNm.", number(nominal["M_r"])) if nominal["M_r"] else ""
     if required := summary["required_factor"]:
-        note += " " + say("The required factor's 95 % interval is {}.", between(fixed(required["low"]), fixed(required["high"])))
+        note += " " + say("The required factor's 95 % interval is {}.", between(fixed(required["low"], 4), fixed(required["high"], 4)))
     header = ("", say("Nominal"), say("Mean"), say("CoV"), "5 %", "50 %", "95 %")
     return Table(say("Nominal and as built"), header, rows, note, brief=True)
 
@@ -125,7 +125,7 @@ def _sensitivities(summary: Data) -> Table:
 def _outcomes(summary: Data) -> Table:
     labelled = [(say("ends when {}", term(name)), n) for name, n in summary["limits"].items()]
     labelled += [(term(name), n) for name, n in summary["status"].items() if name != "ok"]
-    rows = [(label, count(n), chance(n / summary["samples"])) for label, n in labelled if n]
+    rows = [(label, count(n), f"{100 * n / summary['samples']:.2f} %") for label, n in labelled if n]
     note = say(
         "{} samples ({}) on {}: {:.1f} s, and {:.1f} s to compile. samples.nc holds the first {}.",
         count(summary["samples"]), summary["config"]["simulation"]["sampler"], summary["device"],

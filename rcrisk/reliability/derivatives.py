@@ -1,0 +1,84 @@
+"""How FORM's beta changes with distribution parameters and with design values.
+
+The design point stays put to first order, so d beta = d g / |grad g| with u held there.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rcrisk.config.loading import Config
+from rcrisk.errors import InputError
+from rcrisk.probability.form import DesignPoint
+from rcrisk.probability.surface import Surface, to_physical
+from rcrisk.reliability.limit_states import Question
+
+_STEP = 2e-3
+
+
+def importance_vector(surface: Surface, point: DesignPoint) -> dict[str, float]:
+    """FORM's alpha. For correlated variables it is Der Kiureghian's gamma, which has no order."""
+    slopes = -np.linalg.solve(surface.joint.cholesky.T, point.gradient)
+    return dict(zip(surface.variables.names, slopes / np.linalg.norm(slopes) + 0.0, strict=True))
+
+
+def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, float | None]]:
+    """By each variable's mean and std before truncation, with everything else held."""
+    variables, u = surface.variables, point.u[None]
+    slopes = surface.state.derivatives(surface.physical(u), 1)[0] / np.linalg.norm(point.gradient)
+
+    def moved(name: str, parameter: str, step: float) -> np.ndarray:
+        marginal = variables.marginals[name]
+        free: dict[str, Any] = {"lower": -np.inf, "upper": np.inf} if marginal.dist == "uniform" else {}
+        marginal = replace(marginal, **{parameter: getattr(marginal, parameter) + step}, **free)
+        return to_physical(replace(variables, marginals={**variables.marginals, name: marginal}).joint(), u)[0]
+
+    found: dict[str, dict[str, float | None]] = {}
+    for name, marginal in variables.marginals.items():
+        found[name], step = {"mean": None, "std": None}, _STEP * marginal.std
+        for parameter in found[name] if step else ():
+            with contextlib.suppress(ValueError):  # at the edge of what the distribution allows
+                change = moved(name, parameter, step) - moved(name, parameter, -step)
+                found[name][parameter] = float(slopes @ change / (2 * step))
+    return found
+
+
+def _design_values(config: Config) -> Iterator[tuple[str, float, Callable[[float], dict[str, Any]]]]:
+    """Each value's name and size, and the changes that scale it."""
+    member = config.member
+    section, at = member.layout.section, "section.boundary" if member.layout.section.boundary else "section"
+    if section.ties:
+        key, spacing = f"{at}.hoops.spacing", member.model.nominal["hoop_spacing"]
+        yield key, spacing, lambda scale: {f"{at}.hoops.spacing": scale * spacing}
+    places = {f"bars.{name}": getattr(section.bars, name) for name in ("top", "bottom", "side", "ring")} if section.bars else {"boundary.bars": section.boundary.bars}
+    for place, groups in places.items():
+        area = sum(row.area for row in member.layout.rows if row.key == place) / (2 if place in ("bars.side", "boundary.bars") else 1)
+        if not area:
+            continue
+
+        def scaled(scale: float, place: str = place, groups: Any = groups) -> dict[str, Any]:
+            changed = []
+            for group in groups:
+                amount = {"area": group.count * group.bar_area} if group.amount == "count" else {group.amount: getattr(group, group.amount)}
+                rest = group.model_dump(exclude_none=True, include={"diameter", "steel"})
+                changed.append(rest | {key: scale * value for key, value in amount.items()})
+            return {f"section.{place}": changed}
+
+        yield f"section.{place}.area", area, scaled
+
+
+def by_design_value(config: Config, ask: Callable[[Config], Question], point: DesignPoint) -> dict[str, float | None]:
+    """The whole problem is rebuilt on either side, so M_r and code-sized stirrups follow."""
+    found: dict[str, float | None] = {}
+    for name, size, scaled in _design_values(config):
+        try:
+            sides = [ask(config.changed(scaled(1 + step))) for step in (_STEP, -_STEP)]
+        except InputError:
+            found[name] = None
+            continue
+        more, less = (Surface(side.state, side.variables).values(point.u[None])[0] for side in sides)
+        found[name] = float((more - less) / (2 * _STEP * size) / np.linalg.norm(point.gradient))
+    return found

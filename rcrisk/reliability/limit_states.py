@@ -1,0 +1,191 @@
+"""The built-in limit states, each from a config to a function and its variables."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from rcrisk.arrays import Real
+from rcrisk.codes import ts500
+from rcrisk.config.loading import Config
+from rcrisk.config.random_schema import VARIABLES
+from rcrisk.config.reference import beam_ratios
+from rcrisk.language import say
+from rcrisk.probability.nataf import Variables
+from rcrisk.reliability.assembly import BATCH_VARIABLES, Assembly
+from rcrisk.reliability.member_state import MemberState, Term
+from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.solver import like_models
+
+# TBDY 2018, 7.3.5: the columns' M_r over the beams' at a joint.
+STRONG_COLUMN_RATIO = 1.2
+Values = Mapping[str, Real]
+
+
+class Question(NamedTuple):
+    state: Any  # a MemberState, unless it is the user's own function
+    variables: Variables
+    nominal: dict[str, float]
+    members: dict[str, Config]
+    facts: dict[str, Any]  # the designer's side of the check
+    warnings: list[str]
+
+
+def _moment_of(config: Config) -> float:
+    if config.member.M_r is None or config.member.factor is None:
+        raise config.document.error("load.axial", "at design strengths the section has no M_r under this load. Lower it.")
+    return config.member.M_r
+
+
+def _question(
+    assembly: Assembly, machine: Machine, members: dict[str, Config], terms: list[Term],
+    function: Callable, parameters: Any, factor: float, facts: dict[str, Any], warnings: tuple[str, ...] = (),
+) -> Question:
+    variables = assembly.variables()
+    models = like_models([term.model for term in terms])
+    alike = tuple(term._replace(model=model) for term, model in zip(terms, models, strict=True))
+    state = MemberState(machine, variables.names, function, parameters, alike, factor)
+    return Question(state, variables, assembly.nominal, members, facts, list(warnings))
+
+
+def _the_factor(values: Values, parameters: None, factor: Real) -> Real:
+    return factor
+
+
+def _less_demands(values: Values, means: Values, factor: Real) -> Real:
+    return -sum(values.get(name, mean) for name, mean in means.items())
+
+
+def overstrength(config: Config, machine: Machine) -> Question:
+    """g = factor - M_p / M_r."""
+    assembly, member, M_r = Assembly(config), config.member, _moment_of(config)
+    terms = [Term(member.model, assembly.add_member(member), "M_p", -1 / M_r)]
+    return _question(assembly, machine, {"": config}, terms, _the_factor, None, member.factor or 0, {"M_r": M_r})
+
+
+def _against_demands(config: Config, machine: Machine, output: str, demands: dict[str, tuple[Any, str]]) -> Question:
+    """g = factor x capacity - the demands, with a factor of 1."""
+    assembly, member = Assembly(config), config.member
+    terms = [Term(member.model, assembly.add_member(member), output, 0.0, 1.0)]
+    means = {name: assembly.add(name, spec, key) for name, (spec, key) in demands.items()}
+    facts = {"M_r": member.M_r, "mean_demand": sum(means.values())}
+    return _question(assembly, machine, {"": config}, terms, _less_demands, means, 1.0, facts)
+
+
+def flexure(config: Config, machine: Machine) -> Question:
+    moments = config.settings.reliability.moments
+    demands = {name: (getattr(moments, name), f"moments.{name}") for name in moments.given("dead", "live", "seismic")}
+    return _against_demands(config, machine, "M_p", demands)
+
+
+def ductility(config: Config, machine: Machine) -> Question:
+    if config.member.model.closed_form:
+        raise config.document.error("method", "the closed form gives no ductility. Use `method: fiber`.")
+    return _against_demands(config, machine, "ductility", {"demand": (config.settings.reliability.demand, "demand")})
+
+
+def _both_ways(config: Config) -> dict[str, Config]:
+    if config.member.layout.section.shape not in ("rectangle", "tee"):
+        raise config.document.error("section.shape", "must describe the beam here. Use rectangle or tee.")
+    return {way: config.changed({"load.bending": way}) for way in ("hogging", "sagging")}
+
+
+def _shear_margin(values: Values, given: Values, factor: Real) -> Real:
+    """The shear strength less the gravity shear, kN. The stirrups grow with the factor."""
+
+    def value(name: str) -> Real:
+        return values.get(name, values.get(f"hogging.{name}", given[name]))
+
+    depth = given["depth"] + (value("height") - given["height"]) - (value("cover") - given["cover"])
+    stirrups = (given["stirrups"] + factor * given["per_factor"]) * given["hoop_spacing"] / value("hoop_spacing")
+    f_ct, axial_stress = ts500.tensile_strength(value("f_c")), 1e3 * value("axial") / (value("width") * value("height"))
+    concrete = given["concrete_counts"] * ts500.concrete_shear(f_ct, value("width"), depth, axial_stress)
+    strength = concrete + ts500.stirrup_shear(stirrups, value("f_yw"), depth)
+    return value("shear_model_factor") * strength / 1e3 - value("gravity_shear")
+
+
+def beam_shear(config: Config, machine: Machine) -> Question:
+    """g = V_r - V_gravity - (M_p hogging + M_p sagging) / span."""
+    options, ends, assembly = config.settings.reliability, _both_ways(config), Assembly(config)
+    member = ends["hogging"].member
+    nominal, code, hoops = member.model.nominal, member.settings.code, member.layout.section.ties
+    ratios = [beam_ratios(member.layout, hogging) for hogging in (True, False)]
+    if hoops is None:
+        raise config.document.error("section.hoops", "missing. A beam in shear needs them; with `stirrups: code` they only confine.")
+    if None in ratios:
+        raise config.document.error("section.bars", "a beam with two hinges needs both top and bottom bars. Add them.")
+    span, depth = options.span / 1e3, min(ratio.effective_depth for ratio in ratios if ratio)
+    terms = [Term(end.member.model, assembly.add_member(end.member, way, True), "M_p", -1 / span) for way, end in ends.items()]
+    gravity = assembly.add("gravity_shear", options.gravity_shear, "gravity_shear")
+    model_factor = assembly.add("shear_model_factor", options.shear_model_factor, "shear_model_factor", 1.0)
+
+    seismic = sum(map(_moment_of, ends.values())) / span  # for a factor of 1
+    factor = max(end.member.factor or 0 for end in ends.values())
+    concrete_counts = factor * seismic <= gravity
+    f_ctd, f_ywd = ts500.tensile_strength(nominal["f_c"]) / code.gamma_c, nominal["f_yw"] / code.gamma_s
+    axial_stress = 1e3 * nominal["axial"] / (nominal["width"] * nominal["height"])
+    V_c = concrete_counts * ts500.concrete_shear(f_ctd, nominal["width"], depth, axial_stress) / 1e3
+    per_kn = 1e3 / ts500.stirrup_shear(1.0, f_ywd, depth)
+    needed = max((gravity + factor * seismic - V_c) * per_kn, ts500.minimum_stirrups(f_ctd, f_ywd, nominal["width"]))
+    provided = needed
+    if options.stirrups == "hoops":
+        provided = hoops.legs_vertical * math.pi / 4 * hoops.diameter**2 / nominal["hoop_spacing"]
+    given = {name: nominal[name] for name in ("f_c", "f_yw", "width", "height", "cover", "hoop_spacing", "axial")} | {
+        "depth": depth,
+        "stirrups": (gravity - V_c) * per_kn,
+        "per_factor": seismic * per_kn,
+        "concrete_counts": float(concrete_counts),
+        "gravity_shear": gravity,
+        "shear_model_factor": model_factor,
+    }
+    facts = {
+        **{f"M_r_{way}": end.member.M_r for way, end in ends.items()},
+        "V_e": gravity + factor * seismic,
+        "V_c": V_c,
+        "V_r": V_c + provided / per_kn,
+        "stirrups_needed": needed,
+        "stirrups_provided": provided,
+    }
+    warnings = (say("The stirrups are less than the code asks for this beam."),) * (provided < needed * 0.999)
+    # The factor for which the code would have given just these stirrups.
+    equivalent = (provided - given["stirrups"]) / given["per_factor"]
+    return _question(assembly, machine, ends, terms, _shear_margin, given, equivalent, facts, warnings)
+
+
+def _column(base: Config, blocks: Any, key: str) -> Config:
+    """`base` with a column's blocks. It keeps the scatter of the materials that it keeps."""
+    changes = {name: getattr(blocks, name) for name in blocks.given(*type(blocks).model_fields)}
+    kept = [name for batch, names in BATCH_VARIABLES.items() if batch not in changes for name in names]
+    if "section" not in changes:
+        kept += [name for name in VARIABLES if not any(name in names for names in BATCH_VARIABLES.values()) and name != "axial"]
+    settings = base.settings
+    random = settings.random.model_dump(exclude_none=True, include={"preset", "model_factor", *kept})
+    correlation = [] if "random" in changes else [pair for pair in settings.correlation if set(pair[:2]) <= set(kept)]
+    reset = {"random": random, "correlation": correlation, "member": "column", "code.flange_width": None, "method": "fiber"}
+    return base.changed(reset | changes, {name: base.document.place(f"reliability.{key}.{name}") for name in changes})
+
+
+def strong_column(config: Config, machine: Machine) -> Question:
+    """g = the columns' M_p - the beams' M_p. The factor is the code check's own ratio."""
+    options, assembly = config.settings.reliability, Assembly(config)
+    if options.column.section is None:
+        raise config.document.error("reliability.column.section", "missing. Describe the column below the joint.")
+    beams = dict(list(_both_ways(config).items())[: options.beams])
+    columns = {"below": _column(config.changed({"load": {}}), options.column, "column")}
+    if options.columns == 2:
+        above = options.column_above
+        columns["above"] = _column(columns["below"], above, "column_above") if above else columns["below"]
+    sums = [sum(map(_moment_of, group.values())) for group in (columns, beams)]
+    ratio = sums[0] / sums[1]
+    terms = [
+        Term(part.member.model, assembly.add_member(part.member, label), "M_p", *weights)
+        for group, weights in ((beams, (-1.0, 0.0)), (columns, (0.0, 1 / ratio)))
+        for label, part in group.items()
+    ]
+    facts = {"M_r_columns": sums[0], "M_r_beams": sums[1], "strength_ratio": ratio, "passes": ratio >= STRONG_COLUMN_RATIO}
+    warnings = (say("The joint fails the code's check: its columns' M_r is only {:.2f} times the beams'.", ratio),) * (not facts["passes"])
+    return _question(assembly, machine, beams | columns, terms, _less_demands, {}, ratio, facts, warnings)
+
+
+LIMIT_STATES: dict[str, Callable[[Config, Machine], Question]] = {
+    function.__name__: function for function in (overstrength, flexure, ductility, beam_shear, strong_column)
+}
