@@ -104,6 +104,48 @@ def reliability(
 
 
 @app.command()
+def validate(config: o.ConfigPath, device: o.Device = "auto", sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,) -> None:
+    """Predictions against a table of laboratory tests."""
+    Output(config, out, as_json, lang, figures).run(lambda _: rcrisk.validate(configured(config, sets), device=device))
+
+
+@app.command()
+def calibrate(
+    config: o.ConfigPath,
+    method: Annotated[str | None, Option(metavar="map|nuts", help="The best fit, or the whole posterior.")] = None,
+    seed: o.Seed = None, device: o.Device = "auto", sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """Fit a concrete law's coefficients to tests."""
+    Output(config, out, as_json, lang, figures).run(
+        lambda progress: rcrisk.calibrate(configured(config, sets), method=method, seed=seed, device=device, progress=progress)
+    )
+
+
+@app.command()
+def fit(table: o.TablePath, sheet: o.Sheet = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,) -> None:
+    """Distributions from mill or cylinder results."""
+    Output(table, out, as_json, lang, figures).run(lambda _: rcrisk.fit(table, sheet=sheet))
+
+
+@app.command()
+def schedule(
+    table: o.TablePath,
+    config: Annotated[Path | None, Option(metavar="FILE", help="A config that fills blank cells.")] = None,
+    sheet: o.Sheet = None,
+    skip_bad: Annotated[bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")] = False,
+    samples: o.Samples = None, seed: o.Seed = None, device: o.Device = "auto", precision: o.Precision = "float64",
+    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+) -> None:
+    """Simulate and rank every member of a building."""
+    Output(table, out, as_json, lang, figures).run(
+        lambda progress: rcrisk.schedule(
+            table, configured(config, sets), sheet=sheet, skip_bad=skip_bad, samples=samples, seed=seed,
+            device=device, precision=precision, progress=progress,
+        )
+    )
+
+
+@app.command()
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder of results.")],
     as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,

@@ -6,6 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 ConfigPath = Annotated[Path, Argument(metavar="CONFIG", help="A YAML or JSON config.")]
+TablePath = Annotated[Path, Argument(metavar="TABLE", help="A CSV or Excel table.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read, if several hold a table.")]
 Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace one key of the config. Repeatable.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Where results go. Default: results/<input name>.")]
 Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]

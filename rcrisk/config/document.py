@@ -36,6 +36,10 @@ def _folded(key: Key) -> Key:
     return tuple(part if isinstance(part, int) else fold(part) for part in key)
 
 
+def folded_places(places: Mapping[str, str]) -> dict[Key, str]:
+    return {_folded(split_key(key)): place for key, place in places.items()}
+
+
 @dataclass(frozen=True)
 class Document:
     """`places` says where each key was written: a line, a cell or a flag."""

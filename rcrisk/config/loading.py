@@ -4,22 +4,24 @@ import copy
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from rcrisk.config.document import Document, read, split_key
+from rcrisk.config.document import Document, folded_places, read, split_key
 from rcrisk.config.fields import Problem
-from rcrisk.config.member import Member, resolve_member
+from rcrisk.config.member import Member, check_complete, resolve_member
 from rcrisk.config.overrides import changed
 from rcrisk.config.schema import Settings
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
 from rcrisk.sections.model import SectionModel, padded
 
+# The settings that a calibration's coefficients only make sense with.
+CALIBRATED_KEYS = ("model", "strength_factor", "cover_strength_factor", "eps_co", "eps_spall")
 _MOST_PROBLEMS = 20
 _REMEDIES = {
     "missing": "missing. Add it.",
@@ -83,7 +85,7 @@ def _with_calibration(document: Document) -> Document:
         raise document.error("concrete.model", f"{name} was fitted for {law}. Use that model.")
     changes = {
         f"concrete.{key}": _child(file.data, key)
-        for key in ("model", "coefficients", "model_factor", "posterior")
+        for key in (*CALIBRATED_KEYS, "coefficients", "model_factor", "posterior")
         if key == "coefficients" or (_child(file.data, key) and _child(concrete, key) is None)
     }
     return changed(document, changes, file.name)
@@ -118,6 +120,15 @@ class Config:
         """Without its grid, for a study of the one member that the rest of it describes."""
         return self.changed({"sweep": None}) if self.settings.sweep else self
 
+    def for_row(self, changes: Mapping[str, Any], row: str, cells: Mapping[str, str]) -> "Config":
+        """As `changed`, but a fault is placed at the row, or at the cell that gives its key."""
+        data = changed(self.document, {"sweep": None, **changes}, row).data
+        return Config.of(replace(self.document, data=data, name=row, places=folded_places(cells)))
+
+    def check_complete(self) -> None:
+        with located(self.document):
+            check_complete(self.settings)
+
     @cached_property
     def member(self) -> Member:
         with located(self.document):
@@ -131,10 +142,15 @@ class Config:
         """The config with every default filled in. Loading it gives the same results."""
         if self.is_one_member:
             return self.member.settings.model_dump(mode="json", exclude_none=True)
-        # These blocks' defaults depend on values that each point of a grid, or each row, brings.
-        as_written = {key: self.written(key) for key in ("concrete", "steel", "code")}
         filled = self.settings.model_dump(mode="json", exclude_none=True)
-        return filled | {key: block for key, block in as_written.items() if block is not None}
+        # These defaults depend on values that each point of a grid, or each row, brings.
+        for name, always in (("concrete", ("model",)), ("steel", ()), ("code", ("name",))):
+            written = self.written(name) or {}
+            kept = {*always, *(map(fold, written) if isinstance(written, Mapping) else ("class", "grade"))}
+            filled[name] = {key: value for key, value in filled[name].items() if fold(key) in kept}
+        if "coefficients" in filled["concrete"]:
+            filled["concrete"]["coefficients"] = _child(self.written("concrete"), "coefficients")
+        return filled
 
     @property
     def is_one_member(self) -> bool:

@@ -11,6 +11,7 @@ from rcrisk.config.layout import Layout, lay_out
 from rcrisk.config.random_schema import Distribution
 from rcrisk.config.reference import code_factor, design_moment, design_section
 from rcrisk.config.section_model import to_model
+from rcrisk.config.section_schema import SHAPE_KEYS
 from rcrisk.config.variables import doubts, resolve_variables
 from rcrisk.language import say
 from rcrisk.probability.nataf import Joint, Variables
@@ -34,7 +35,19 @@ class Member:
     warnings: tuple[str, ...]
 
 
-def require_materials(settings: Any) -> None:
+def check_complete(settings: Any) -> None:
+    """Raise Problem for what a member needs, and a config of defaults may leave out."""
+    section = settings.section
+    if section is None:
+        raise Problem("section", "missing. Describe the cross-section; `rcrisk init` shows how.")
+    needed = SHAPE_KEYS[section.shape][0]
+    for name in (name for name in needed if getattr(section, name) is None):
+        raise Problem(f"section.{name}", f"missing. A {section.shape} needs {', '.join(needed)}.")
+    if not (section.bars or section.boundary):
+        raise Problem("section.bars", "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`.")
+    if section.ties and not section.ties.given("spacing", "volumetric_ratio"):
+        at = "section.boundary" if section.boundary else "section"
+        raise Problem(f"{at}.hoops.spacing", "missing. Add it, or a volumetric_ratio.")
     if settings.concrete.f_ck is None:
         raise Problem("concrete", "needs a strength. Add one, as in `concrete: {class: C30}`.")
     if settings.steel.f_yk is None:
@@ -78,11 +91,7 @@ def _kind(settings: Any, layout: Layout) -> str:
 
 def resolve_member(settings: Any) -> Member:
     """Raises Problem."""
-    if settings.section is None:
-        raise Problem("section", "missing. Describe the cross-section; `rcrisk init` shows how.")
-    if not (settings.section.bars or settings.section.boundary):
-        raise Problem("section.bars", "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`.")
-    require_materials(settings)
+    check_complete(settings)
     try:
         layout = lay_out(settings.section, settings.load.hogging)
         warnings = check_fit(layout)

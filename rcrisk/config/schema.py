@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from rcrisk.codes.blocks import CODES
 from rcrisk.config import quantities as q
+from rcrisk.config.calibration_schema import Calibration
 from rcrisk.config.fields import Block, Choice, Factor, Measured, Probability, Side, Text, whole
 from rcrisk.config.material_schema import Concrete, Limits, Steel
 from rcrisk.config.random_schema import Pair, Random
@@ -77,3 +78,5 @@ class Settings(Block):
     simulation: Simulation = Field(default_factory=Simulation)
     sweep: dict[str, Any] | None = None
     reliability: Reliability | None = None
+    tests: Text | None = None
+    calibration: Calibration | None = None

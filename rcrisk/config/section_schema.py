@@ -133,8 +133,6 @@ class Hoops(Block):
     @model_validator(mode="after")
     def _spaced(self) -> Self:
         self.at_most_one("spacing", "volumetric_ratio")
-        if self.volumetric_ratio is None:
-            self.require("spacing", why="hoops need a spacing or a volumetric_ratio")
         if self.spacing is not None and self.spacing < 2 * self.diameter:
             raise Problem(
                 "spacing",
@@ -214,7 +212,6 @@ class Section(Block):
         why = f"a {self.shape} is given by {', '.join(needed)}"
         others = [name for name in type(self).model_fields if name not in ("shape", *needed, *allowed)]
         self.refuse(*others, why=why)
-        self.require(*needed, why=why)
         if self.cover and self.cover < 1:
             raise Problem("cover", f"{self.cover:g} mm is no cover. If in m, write {self.cover * 1e3:g}.")
         circle = self.shape == "circle"

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 from rcrisk.errors import InputError
@@ -65,5 +66,10 @@ def tidy(text: str) -> str:
 
 def fold(word: object) -> str:
     """A word without case, accents or separators: `Etriye Aralığı` gives `etriyearaligi`."""
-    letters = unicodedata.normalize("NFKD", str(word).replace("ı", "i")).casefold()
+    return _folded(str(word))
+
+
+@lru_cache(maxsize=4096)
+def _folded(word: str) -> str:
+    letters = unicodedata.normalize("NFKD", word.replace("ı", "i")).casefold()
     return "".join(letter for letter in letters if letter.isalnum())

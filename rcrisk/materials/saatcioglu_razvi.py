@@ -11,6 +11,8 @@ from rcrisk.materials.curve import Curve, descent, fitted, integrated
 RESIDUAL = 0.2
 # eps_85 falls to eps_cc for weak concrete with sparse hoops; it is kept this far beyond it.
 SHORTEST_FALL = 1e-4
+# Weak concrete in heavy hoops would otherwise last to strains near 1.
+MAX_EPS_CU = 0.3
 # The rise starts with an infinite slope, so it is cut at these shares of eps_cc.
 RISE_CUTS = (0.015, 0.16, 1.0)
 
@@ -45,7 +47,8 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
 
     rising = fitted(rise, eps_cc * jnp.asarray(RISE_CUTS, jnp.result_type(eps_cc)))[:-1]
     pieces = integrated(*rising, line, flat)
-    return Fitted(Curve(pieces, f_cc, eps_cc, flat.start), fall < SHORTEST_FALL)
+    curve = Curve(pieces, f_cc, eps_cc, jnp.minimum(flat.start, MAX_EPS_CU))
+    return Fitted(curve, (fall < SHORTEST_FALL) | (flat.start > MAX_EPS_CU))
 
 
 SAATCIOGLU_RAZVI = ConcreteLaw(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from rcrisk.language import say
+from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.reports.page import BLANK, Data, Figure, Table, between, fixed, number
 from rcrisk.reports.style import BLUE, GREEN, GREY, INK, PALE_BLUE, RED, legend_above
 from rcrisk.reports.terms import term, with_unit
@@ -180,14 +181,15 @@ def variables_table(variables: list[Data], correlation: list, preset: str) -> Ta
     return Table(say("Random variables"), header, rows, f"{note} {preset_note(preset)}".strip())
 
 
-def settings_table(config: Data) -> Table:
+def settings_table(config: Data, sampled: bool = True) -> Table:
     """The assumptions that the members of a grid or a table share."""
-    concrete = config["concrete"] if isinstance(config["concrete"], dict) else {}
+    law = config["concrete"]["model"]
     rows = [
         (say("Mechanics"), _mechanics(config)),
-        (say("Concrete"), concrete.get("model", "kent_park")),
+        (say("Code"), code_name(config)),
+        (say("Concrete"), f"{law}: {CONCRETE_LAWS[law].source}."),
         (say("Strain limits"), _limits(config)),
     ]
-    if note := preset_note(config.get("random", {}).get("preset", "none")):
+    if note := sampled and preset_note(config.get("random", {}).get("preset", "none")):
         rows.append((say("Random variables"), note))
     return Table(say("Assumptions"), (), rows, say("Unless a point or a row says otherwise. The config below has every setting."))

@@ -83,6 +83,9 @@ class Machine:
             what = f"{count} x {self.devices[0].device_kind}"
         return f"{self.platform} ({what}{f' on {hosts} hosts' * (hosts > 1)})"
 
+    def first(self, count: int) -> "Machine":
+        return replace(self, devices=self.devices[:count])
+
     def shrinking(self, work: Callable[["Machine"], T]) -> T:
         """`work(self)`, again with half the chunk each time that a device runs out of memory."""
         try:

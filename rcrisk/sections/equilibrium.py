@@ -31,6 +31,7 @@ class Trial(NamedTuple):
     high: Array
     guess: Array
     sense: Array  # +1 where the axial force falls as the plane turns, -1 where it rises
+    humped: Array  # whether to look beyond a force that is too small but still rising
 
 
 class Point(NamedTuple):
@@ -64,8 +65,7 @@ class _Search(NamedTuple):
 def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
     """Bracketed Newton in the radius of curvature, in which concrete's force is near linear.
 
-    Near axial failure the force is a hump over the curvature, and the path is on its far side. So
-    until the root is enclosed, a force that is too small but still rising sends the search on.
+    Near axial failure the force is a hump over the curvature, and the path is on its far side.
     """
 
     def excess(curvature: Array) -> Array:
@@ -75,7 +75,7 @@ def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
         steps, curvature, low, high, enclosed, searching = state
         one = jnp.ones_like(curvature)
         value, slope = stored(searching, lambda: jax.jvp(excess, (curvature,), (one,)), (one, one))
-        onward = (value > 0) | (~enclosed & (slope > 0))
+        onward = (value > 0) | (trial.humped & ~enclosed & (slope > 0))
         low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
         shrink = jnp.maximum(1 + value / jnp.minimum(slope * curvature, -1e-20), 0.25)
         newton = jnp.maximum(curvature / shrink, trial.low)
@@ -118,7 +118,7 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     correction = jnp.where(balanced, correction, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
     point = Point(
-        *_turned(trial, curvature + correction),
+        *_turned(trial, jnp.where(balanced, curvature + correction, trial.low)),
         moment + correction * (moment_k + trial.depth * moment_e),
         curvature_slope,
         moment_e + moment_k * curvature_slope,

@@ -2,8 +2,8 @@
 
 The top strain is stepped up. A step is kept only if nothing happened within it; if it passed
 first yield, a limit, or a crest of the moment or of the curvature, a point inside it is tried.
-Curvature never goes back: where the path snaps back, the walk steps on without equilibrium
-until the path returns to the curvature already reached, or a limit ends it.
+Curvature never goes back: where the path snaps back, the walk holds the curvature and steps on
+without equilibrium, until the load is carried again or a limit ends it.
 
 Nothing here is differentiated. Samples share the loop but each takes its own steps.
 """
@@ -24,6 +24,8 @@ Pair = tuple[Array, Array]
 CONCRETE_YIELD = 0.002
 # Each step multiplies the top strain by this.
 _GROWTH = 1.42
+# And by this while the curvature is not growing, so as not to step over its recovery.
+_CAREFUL_GROWTH = 1.12
 _MAX_TRIALS = 250
 # A step is split if it departs from a simple curve by more than this share of its height.
 _WAVE = 5e-4
@@ -150,7 +152,7 @@ def _hidden_crest(walk: _Walk, stop: _Stop) -> Pair:
     curvature = look(
         (a.curvature, b.curvature), (a.curvature_slope, b.curvature_slope), walk.ultimate.curvature
     )
-    hidden = (moment[0] | curvature[0]) & (length > _hair(length) * jnp.abs(b.top_strain))
+    hidden = (moment[0] | curvature[0]) & (length > 3 * _hair(length) * jnp.abs(b.top_strain))
     return hidden, jnp.where(moment[0], moment[1], curvature[1])
 
 
@@ -177,10 +179,10 @@ def _aim_at_crest(section: Section, walk: _Walk, position: Array) -> tuple[Array
     return fold_rows(nearer, smooth, _numbered(kinks(section), spalling_row(section)))[1:]
 
 
-def _next_station(section: Section, strain: Array) -> Pair:
+def _next_station(section: Section, strain: Array, growth: Array) -> Pair:
     """The next top strain, and its mark. Steps land on 0.002 and on the cover's last strain."""
     hair, gone = _hair(strain), section.cover.last_strain
-    target = jnp.where(strain < CONCRETE_YIELD * (1 - hair), CONCRETE_YIELD, strain * _GROWTH)
+    target = jnp.where(strain < CONCRETE_YIELD * (1 - hair), CONCRETE_YIELD, strain * growth)
     mark = jnp.full(strain.shape, FREE, jnp.int32)
     for side in (1, -1) if section.cover.drops else (-1,):
         spalling = gone * (1 + side * hair)
@@ -188,6 +190,11 @@ def _next_station(section: Section, strain: Array) -> Pair:
         target = jnp.where(lands, spalling, target)
         mark = jnp.where(lands, spalling_row(section), mark)
     return target, mark
+
+
+def _on_path(walk: _Walk, point: Point) -> Array:
+    slack = 1 - 10 * _tolerance(point.curvature)
+    return point.balanced & (point.curvature >= slack * walk.ultimate.curvature)
 
 
 def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
@@ -212,10 +219,14 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     position, depth, strain, mark = choose(to_event, event, choose(to_crest, crest, retry))
     inside = here.curvature + position * (ahead.curvature - here.curvature)
 
-    station, station_mark = _next_station(section, here.top_strain)
+    on_path = _on_path(walk, here)
+    growing = on_path & (here.curvature_slope > 0)
+    growth = jnp.where(growing, zero + _GROWTH, _CAREFUL_GROWTH)
+    station, station_mark = _next_station(section, here.top_strain, growth)
     tangent = here.curvature + here.curvature_slope * (station - here.top_strain)
     cold = station / (0.15 * section.height + jnp.maximum(section.axial, 0) / _grip(section))
-    onward = jnp.where(here.balanced, jnp.minimum(tangent, 3 * here.curvature), cold)
+    onward = jnp.where(on_path, jnp.minimum(tangent, 3 * here.curvature), 0.0)
+    onward = jnp.where(walk.ultimate.curvature > 0, onward, cold)
     depth, strain, mark, guess = choose(
         pending, (depth, strain, mark, inside), (zero, station, station_mark, onward)
     )
@@ -224,11 +235,12 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     deep = depth > 0
     per_depth = 1 / jnp.where(deep, depth, 1.0)
     started = deep & (here.curvature > 0)
-    floor = jnp.maximum(_SNAP_BACK * walk.ultimate.curvature, _flattest(zero) / section.height)
+    floor = jnp.where(on_path, _SNAP_BACK, 1 + zero) * walk.ultimate.curvature
+    floor = jnp.maximum(floor, _flattest(zero) / section.height)
     low = jnp.maximum(floor, jnp.where(started, (here.top_strain - strain) * per_depth, 0.0))
     high = jnp.where(deep, (ahead.top_strain - strain) * per_depth, 1e3 / section.height)
     sense = jnp.where(deep & (ahead.plane.strain(depth) < strain), -1.0, 1.0).astype(zero.dtype)
-    return Trial(depth, strain, low, high, guess, sense), mark
+    return Trial(depth, strain, low, high, guess, sense, growing & ~deep), mark
 
 
 def _grip(section: Section) -> Array:
@@ -259,7 +271,7 @@ def _eventful(section: Section, walk: _Walk, stop: _Stop) -> Array:
 
 def _advance(section: Section, walk: _Walk) -> _Walk:
     active, zero, free = walk.active, jnp.zeros_like(section.height), walk.here.mark
-    trial, mark = stored(active, lambda: _plan(section, walk), (Trial(*[zero] * 6), free))
+    trial, mark = stored(active, lambda: _plan(section, walk), (Trial(*[zero] * 6, active), free))
     point, failed = stored(active, lambda: solve(section, trial, active), (walk.here.point, active))
     stop = _Stop(point, mark)
     eventful, limit = stored(
@@ -272,8 +284,7 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
     kept, refused = active & ~stumbled & ~eventful, active & ~stumbled & eventful
 
     found = Found(point.top_strain, point.curvature, point.moment, jnp.where(limit < 0, mark, limit))
-    slack = 1 - 10 * _tolerance(point.curvature)
-    on_path = kept & point.balanced & (point.curvature >= slack * walk.ultimate.curvature)
+    on_path = kept & _on_path(walk, point)
     further = on_path & ((point.curvature > walk.ultimate.curvature) | (limit > 0))
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - _hair(point.curvature))
     yields = kept & ~walk.yielded & ((mark == YIELD) | concrete_yields)

@@ -21,7 +21,6 @@ _MOST_WARNINGS = 12
 class Analysed(NamedTuple):
     row: dict[str, Any]
     warnings: list[str]
-    statistics: Statistics | None
 
 
 def _simulated(findings: dict[str, Any], unsolved: int) -> dict[str, Any]:
@@ -52,7 +51,7 @@ def analyse_members(
     for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
         row = {"status": STATUSES[got.status]} | {key: findings[key] for key in _NOMINAL if key in findings}
         row["code_factor"] = member.factor
-        warnings, statistics = nominal_warnings(member, got), None
+        warnings = nominal_warnings(member, got)
         if got.status != OK:
             warnings.append(say("The nominal section has no result: {}.", STATUSES[got.status]))
         elif simulated:
@@ -64,7 +63,7 @@ def analyse_members(
             warnings += sampling_warnings(sampled)
         if progress:
             progress(index + 1, len(members))
-        yield Analysed(row, warnings, statistics)
+        yield Analysed(row, warnings)
 
 
 def gathered_warnings(each: Sequence[Sequence[str]]) -> list[str]:

@@ -40,7 +40,7 @@ def sweep(
     table, warnings = [], []
     with Stopwatch() as watch:
         analysed = analyse_members(machine, [point.config.member for point in points], simulated, progress)
-        for point, (row, warned, _) in zip(points, analysed, strict=True):
+        for point, (row, warned) in zip(points, analysed, strict=True):
             table.append({key: cell(value) for key, value in point.values.items()} | row)
             warnings.append(warned)
     findings = {

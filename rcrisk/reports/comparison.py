@@ -1,0 +1,61 @@
+"""Measured against predicted, for the reports of `validate` and `calibrate`."""
+
+from typing import Any
+
+import numpy as np
+
+from rcrisk.language import say
+from rcrisk.reports import style
+from rcrisk.reports.page import Data, Figure, Table, fixed, number
+from rcrisk.reports.terms import term
+
+_MOST_ROWS = 1000
+
+
+def _by_shape(axes: Any, tests: list[Data], x: np.ndarray, y: np.ndarray) -> None:
+    shapes = np.array([test["shape"] for test in tests])
+    for shape, colour, marker in zip(dict.fromkeys(shapes), style.SERIES, "so^D", strict=False):
+        axes.plot(x[shapes == shape], y[shapes == shape], marker, color=colour, markersize=3.2, alpha=0.65, markeredgewidth=0, label=term(shape))
+    style.legend_above(axes, 4)
+
+
+def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
+    """`key` names the prediction in each test."""
+    measured, predicted = (np.array([test[name] for test in tests], float) for name in ("measured", key))
+
+    def scatter(axes: Any) -> None:
+        _by_shape(axes, tests, predicted, measured)
+        ends = [0.9 * np.nanmin([measured, predicted]), 1.1 * np.nanmax([measured, predicted])]
+        axes.plot(ends, ends, color=style.INK, linewidth=0.8)
+        for which in "xy" if ends[1] > 30 * ends[0] else "":
+            style.log_axis(axes, which)
+        axes.set(xlabel=say("Predicted"), ylabel=say("Measured"))
+
+    def residuals(trait: str, label: str) -> Figure:
+        def draw(axes: Any) -> None:
+            _by_shape(axes, tests, np.array([test[trait] for test in tests]), measured / predicted)
+            axes.axhline(1, color=style.INK, linewidth=0.8)
+            axes.set(xlabel=label, ylabel=say("Measured / predicted"))
+
+        return Figure(f"residuals-{trait}", label, draw)
+
+    return [
+        Figure("measured-predicted", say("Measured and predicted"), scatter),
+        residuals("axial_ratio", say("Axial load ratio")),
+        residuals("f_c", say("Concrete strength (MPa)")),
+        residuals("confinement", say("Confinement, ρs fyw / fc")),
+    ]
+
+
+def skipped_table(skipped: list[Data]) -> Table:
+    rows = [(entry["name"], entry["reason"]) for entry in skipped[:_MOST_ROWS]]
+    return Table(say("Left out"), (), rows, brief=True, users_text=True)
+
+
+def tests_table(tests: list[Data], key: str) -> Table:
+    rows = [
+        (test["name"], test["programme"], number(test["measured"]), number(test[key]), fixed(test[key] and test["measured"] / test[key]))
+        for test in tests[:_MOST_ROWS]
+    ]
+    header = (say("Test"), say("Programme"), say("Measured"), say("Predicted"), say("Ratio"))
+    return Table(say("The tests"), header, rows, say("tests.csv has them all. Moments are in kNm."), users_text=True)

@@ -1,0 +1,209 @@
+"""A concrete law's coefficients, fitted to tests along with a model factor."""
+
+from typing import Any
+
+import jax
+import numpy as np
+
+from rcrisk.calibration import posterior
+from rcrisk.calibration.likelihood import Prior, scatter_names, structure_of
+from rcrisk.calibration.optimum import Fitter, Optimum
+from rcrisk.calibration.predictions import MOMENTS, gather
+from rcrisk.config.calibration_schema import Belief
+from rcrisk.config.document import to_yaml
+from rcrisk.config.fields import Problem, known_keys
+from rcrisk.config.loading import CALIBRATED_KEYS, Config, Source, located, read_config
+from rcrisk.errors import InputError
+from rcrisk.language import say
+from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.netcdf import draws_file
+from rcrisk.results import Result, make_result, plain
+from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.devices import choose_machine
+from rcrisk.runtime.monte_carlo import Progress
+from rcrisk.storage import Content, records_csv
+from rcrisk.studies.validate import coverage_warnings, ratio_statistics, traits
+from rcrisk.tables.specimens import read_specimens
+
+# The default bounds are the published value divided and multiplied by this.
+_RANGE = 5.0
+# The data identify a coefficient if they shrink its log std to less than this share of the prior's.
+_IDENTIFIED = 0.7
+_PREDICTIVE_DRAWS = 100
+
+
+def _priors(config: Config) -> tuple[tuple[str, ...], Prior]:
+    concrete, chosen = config.settings.concrete, config.settings.calibration.coefficients
+    published = CONCRETE_LAWS[concrete.model].coefficients(0) | concrete.coefficients
+    if not published:
+        laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients(0))
+        raise config.document.error("concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}.")
+    rows = []
+    with located(config.document, "calibration.coefficients"):
+        # k_exponent does nearly what k_gain does, so it is fitted only on request.
+        beliefs = known_keys(chosen, published) if chosen else {name: Belief() for name in published if name != "k_exponent"}
+        for name, belief in beliefs.items():
+            centre = published[name]
+            lower, upper = belief.lower or centre / _RANGE, belief.upper or centre * _RANGE
+            if not 0 < lower < upper or (name == "k_exponent" and upper >= 1):
+                raise Problem(name, "needs 0 < lower < upper, and k_exponent an upper below 1. Correct its bounds.")
+            rows.append((np.log(np.clip(centre, lower, upper)), belief.log_std, np.log(lower), np.log(upper)))
+    return tuple(beliefs), Prior(*np.transpose(rows))
+
+
+def _factor(fitter: Fitter, parameters: np.ndarray, bias_variance: float = 0.0) -> dict[str, float]:
+    """The lognormal factor on the predicted moment of a test from a new programme."""
+    if fitter.data.kinds[0] not in MOMENTS:
+        return {"mean": 1.0, "cov": 0.0}
+    bias, between, within = parameters[fitter.count : fitter.count + 3]
+    between, within = np.exp([between, within])
+    variance = between**2 + within**2 + bias_variance
+    return {"mean": np.exp(bias + variance / 2), "cov": np.sqrt(np.expm1(variance)), "between": between, "within": within}
+
+
+def _predictions(fitter: Fitter, optimum: Optimum) -> np.ndarray:
+    return np.exp(optimum.linear.log) * np.where(fitter.model.biased, _factor(fitter, optimum.parameters)["mean"], 1.0)
+
+
+def _cross_validate(fitter: Fitter, whole: Optimum, used: np.ndarray, folds: int, progress: Progress) -> np.ndarray | None:
+    """Each observation's prediction by a fit that saw nothing of its programme."""
+    programme = fitter.data.programme
+    sizes = np.bincount(programme[used], minlength=programme.max() + 1)
+    folds = min(folds, np.count_nonzero(sizes))
+    if folds < 2:
+        return None
+    fold = np.argsort(np.argsort(-sizes, kind="stable"))[programme] % folds
+    predicted = np.full(len(used), np.nan)
+    for index in range(folds):
+        predicted[fold == index] = _predictions(fitter, fitter.fit(used & (fold != index), whole))[fold == index]
+        progress(index + 1, folds)
+    return predicted
+
+
+def _predictive_check(fitter: Fitter, draws: np.ndarray, shown: np.ndarray, rng: np.random.Generator) -> dict[str, Any]:
+    """The scatter of measured / predicted in data sets that the fitted model would produce."""
+    programme, series, measured = fitter.data.programme[shown], fitter.model.series[shown], fitter.data.log_measured[shown]
+    places = [getattr(fitter.model, level)[series] for level in ("between", "within", "along")]
+    replicas, spreads = [], []
+    for parameters in draws[rng.choice(len(draws), _PREDICTIVE_DRAWS)]:
+        centre = (fitter.linear(parameters).log + fitter.model.biased * parameters[fitter.count])[shown]
+        between, within, along = (np.exp(parameters[place]) for place in places)
+        for _ in range(10):
+            noise = between * rng.standard_normal(programme.max() + 1)[programme] + within * rng.standard_normal(series.max() + 1)[series]
+            noise += fitter.model.is_curve[series] * along * rng.standard_normal(len(series))
+            replicas.append(centre + noise)
+            spreads.append((np.std(noise), np.nanstd(measured - centre)))
+    low, high = np.nanpercentile(replicas, [5, 95], axis=0)
+    replicated, observed = np.transpose(spreads)
+    return {
+        "coverage_90": np.mean((low <= measured) & (measured <= high)),
+        "scatter_observed": observed.mean(),
+        "scatter_replicated": np.percentile(replicated, [5, 50, 95]),
+    }
+
+
+def _sampled(fitter: Fitter, names: tuple[str, ...], chains: posterior.Chains) -> tuple[dict[str, Any], Content, list[str]]:
+    labels = (*names, "median_model_factor", *scatter_names(fitter.data.kinds))
+    draws = dict(zip(labels, np.moveaxis(np.exp(chains.parameters), -1, 0), strict=True))
+    each, divergences = posterior.diagnostics(draws), int(chains.stats["diverging"].sum())
+    r_hat, ess = max(entry["r_hat"] for entry in each.values()), min(entry["ess"] for entry in each.values())
+    warnings = [say("The chains have not mixed well (R-hat {:.3f}, ESS {:.0f}): raise calibration.draws.", r_hat, ess)] * (not (r_hat < 1.01 and ess > 400))
+    warnings += [say("{} draws diverged, so the posterior may be incomplete.", divergences)] * bool(divergences)
+    found = {"r_hat": r_hat, "ess": ess, "divergences": divergences, "parameters": each}
+    return found, draws_file({"posterior": draws, "sample_stats": chains.stats}), warnings
+
+
+def _coefficients(names: tuple[str, ...], prior: Prior, centre: np.ndarray, std: np.ndarray, draws: np.ndarray | None) -> dict[str, Any]:
+    found = {}
+    for i, name in enumerate(names):
+        bounds = np.clip(centre[i] + 1.96 * std[i] * np.array([-1, 1]), prior.lower[i], prior.upper[i])
+        low, high = np.exp(bounds if draws is None else np.percentile(draws[:, i], [2.5, 97.5]))
+        found[name] = {
+            "value": np.exp(centre[i]),
+            "se": np.exp(centre[i]) * std[i] if draws is None else np.exp(draws[:, i]).std(),
+            "low": low,
+            "high": high,
+            "published": np.exp(prior.centre[i]),
+            "prior_log_std": prior.std[i],
+            "identified": bool(std[i] < _IDENTIFIED * prior.std[i]),
+            "at_bound": bool(min(centre[i] - prior.lower[i], prior.upper[i] - centre[i]) < 0.01),
+        }
+    return found
+
+
+def _coefficients_file(config: Config, findings: dict[str, Any], centre: np.ndarray, covariance: np.ndarray) -> str:
+    concrete, fitted = config.settings.concrete, findings["coefficients"]
+    count = len(fitted)
+    contents = {key: getattr(concrete, key) for key in CALIBRATED_KEYS} | {
+        "coefficients": concrete.coefficients | {name: entry["value"] for name, entry in fitted.items()},
+        "model_factor": {key: findings["model_factor"][key] for key in ("mean", "cov")},
+        "posterior": {"names": list(fitted), "log_mean": centre[:count], "log_covariance": covariance[:count, :count]},
+    }
+    return f"# Fitted to {findings['count']} tests. Use it with `concrete: {{coefficients: coefficients.yaml}}`.\n" + to_yaml(plain(contents))
+
+
+def calibrate(config: Source, *, method: str | None = None, seed: int | None = None, device: str = "auto", progress: Progress | None = None) -> Result:
+    """Fit the concrete law's coefficients and a model factor to the config's `tests`."""
+    config = read_config(config, {"calibration.method": method} if method else None, "--method").sampled(None, seed)
+    config = config if config.settings.calibration else config.changed({"calibration": {}})
+    options, seed, progress = config.settings.calibration, config.settings.simulation.seed, progress or (lambda *_: None)
+    (names, prior), specimens = _priors(config), read_specimens(config)
+    skipped = specimens.skipped + [{"name": s.name, "reason": "no hoops, so no confinement"} for s in specimens.usable if not s.member.model.confined]
+    usable = [specimen for specimen in specimens.usable if specimen.member.model.confined]
+
+    def check_count(count: int) -> None:
+        if count < max(len(names), 2):
+            raise InputError(f"{specimens.at}: {count} usable tests under it are too few for {len(names)} coefficients. Add tests, or fit fewer coefficients.")
+
+    check_count(len(usable))
+    data = gather(usable, names)
+    fitter, files, extra = Fitter(choose_machine(device), data, structure_of(data, prior)), {}, {}
+    with Stopwatch() as watch, jax.enable_x64(True):
+        before = np.exp(fitter.predict(data.published)[0])
+        solved = np.isfinite(before + fitter.linear(fitter.model.prior.centre).log)
+        used = ~np.isin(data.test, data.test[~solved])
+        skipped += [{"name": usable[test].name, "reason": "the published law gives no prediction"} for test in np.unique(data.test[~used])]
+        check_count(len(set(data.test[used])))
+        warnings = specimens.warnings + coverage_warnings(config, usable, skipped)
+        optimum = fitter.fit(used)
+        centre, covariance, draws = optimum.parameters, fitter.covariance(optimum, used), None
+        unseen = _cross_validate(fitter, optimum, used, options.folds, progress)
+        shown = used & (data.kind == data.kind[used].min())
+        if options.method == "nuts":
+            chains = posterior.sample(fitter, optimum, used, options, seed, progress)
+            draws = chains.parameters.reshape(-1, len(centre))
+            centre, covariance = draws.mean(0), np.cov(draws.T)
+            optimum = Optimum(centre, fitter.linear(centre), True)
+            extra["diagnostics"], files["posterior.nc"], doubts = _sampled(fitter, names, chains)
+            extra["predictive_check"] = _predictive_check(fitter, draws, shown, np.random.default_rng(seed))
+            warnings += doubts
+
+    std, measured = np.sqrt(np.diag(covariance)), np.exp(data.log_measured)
+    stages = {"before": before, "after": _predictions(fitter, optimum), "cross_validated": unseen}
+    tests = [
+        traits(usable[data.test[i]]) | {"kind": data.kinds[data.kind[i]], "measured": measured[i]} | {stage: None if values is None else values[i] for stage, values in stages.items()}
+        for i in np.flatnonzero(used)
+    ]
+    findings = {
+        "method": options.method,
+        "converged": optimum.converged,
+        "count": len(set(data.test[used])),
+        "programmes": len(set(data.programme[used])),
+        "coefficients": _coefficients(names, prior, centre, std, draws),
+        "model_factor": _factor(fitter, centre, covariance[len(names), len(names)]),
+        "compared": data.kinds[data.kind[used].min()],
+        **{stage: None if values is None else ratio_statistics((measured / values)[shown & np.isfinite(values)]) for stage, values in stages.items()},
+        **extra,
+        "tests": tests,
+        "skipped": skipped,
+        "timing": watch.timing(),
+    }
+    for name, entry in findings["coefficients"].items():
+        warnings += [say("The data do not identify {}: its value is mostly the prior's.", name)] * (not entry["identified"])
+        warnings += [say("{} ended at its bound, so its standard error means little.", name)] * entry["at_bound"]
+    warnings += [say("The search for the best fit did not settle; treat the coefficients with care.")] * (not optimum.converged)
+    warnings += [say("With one programme there is no cross-validation, and the scatter between programmes is the prior's.")] * (findings["programmes"] < 2)
+    if unseen is not None and (lost := int((shown & ~np.isfinite(unseen)).sum())):
+        warnings.append(say("{} held-out observations got no prediction, and are not in the cross-validation.", lost))
+    files |= {"coefficients.yaml": _coefficients_file(config, findings, centre, covariance), "tests.csv": records_csv(plain(tests))}
+    return make_result("calibrate", config.resolved(), warnings, findings, {"source": config.document.name}, files)
