@@ -54,7 +54,7 @@ class Fitter:
 
     @cached_property
     def predict(self) -> Any:
-        return partial(self.machine.compile(predict), jax.device_put(self.data.batches))
+        return partial(self.machine.compile(predict, name="predict"), jax.device_put(self.data.batches))
 
     def linear(self, parameters: np.ndarray) -> Linear:
         about = parameters[: self.count]

@@ -34,12 +34,10 @@ class Output:
 
         from rcrisk.reports.html import check_options
         from rcrisk.reports.terminal import progress_bar
-        from rcrisk.runtime.compilation import enable_cache
         from rcrisk.storage import check_writable
 
         check_options(self.lang, self.figures)
         check_writable(self.folder)
-        enable_cache()
         with progress_bar() as progress:
             result = study(progress)
         if jax.process_index() == 0:

@@ -25,6 +25,11 @@ from rcrisk.materials.grades import GRADES, UNGRADED_HARDENING
 from rcrisk.materials.steel import E_S, STEEL_LAWS
 
 LIMIT_PRESETS = ("tbdy_collapse", "tbdy_controlled", "tbdy_limited")
+# They apply to every law, and can be sampled and calibrated as its own coefficients can.
+STRENGTH_FACTORS = {
+    "strength_factor": q.Quantity("ratio", 0.3, 1.5),
+    "cover_strength_factor": q.Quantity("ratio", 0.05, 1.5),
+}
 
 
 class ModelFactor(Block):
@@ -55,8 +60,8 @@ class Concrete(Block):
     class_: Text | None = Field(None, alias="class")
     f_ck: Annotated[float, Measured(q.CONCRETE_STRESS)] | None = None
     model: Annotated[str, Choice(*CONCRETE_LAWS)] = "kent_park"
-    strength_factor: Annotated[float, Measured(q.Quantity("ratio", 0.3, 1.5))] = 1.0
-    cover_strength_factor: Annotated[float, Measured(q.Quantity("ratio", 0.05, 1.5))] = 1.0
+    strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["strength_factor"])] = 1.0
+    cover_strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])] = 1.0
     eps_co: Annotated[float, Measured(q.PEAK_STRAIN)] = 0.002
     eps_spall: Annotated[float, Measured(q.Quantity("ratio", 0.002, 0.02))] | None = None
     coefficients: dict[str, Annotated[float, Measured(q.Quantity("ratio", 0, 1e5))]] = {}

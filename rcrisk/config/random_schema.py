@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, create_model, model_validator
 
 from rcrisk.config import quantities as q
 from rcrisk.config.fields import Block, Choice, Cov, Factor, Number, Probability, Problem
+from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.config.text import fold
 from rcrisk.errors import shown
 from rcrisk.materials import CONCRETE_LAWS
@@ -31,6 +32,7 @@ VARIABLES: dict[str, q.Quantity] = {
     "hoop_spacing": q.SPACING,
     "axial": q.FORCE,
     "model_factor": q.FACTOR,
+    **STRENGTH_FACTORS,
 } | {
     name: q.Quantity("ratio", 0, 1e5)
     for law in CONCRETE_LAWS.values()

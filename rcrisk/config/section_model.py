@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.layout import Layout
+from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.materials.steel import STEEL_LAWS
 from rcrisk.sections.model import Detail, Layers, Limits, SectionModel
@@ -35,8 +36,6 @@ def _detail(settings: Any, layout: Layout) -> Detail:
     top_bar, bottom_bar = layout.corner_bar("top"), layout.corner_bar("bottom")
     in_core = [row.area for row in layout.rows if row.key.startswith(("bars", "boundary"))]
     return Detail(
-        strength_factor=concrete.strength_factor,
-        cover_strength_factor=concrete.cover_strength_factor,
         eps_co=concrete.eps_co,
         eps_spall=concrete.eps_spall,
         hoop_diameter=hoops.diameter if hoops else 0.0,
@@ -100,6 +99,7 @@ def to_model(settings: Any, layout: Layout) -> SectionModel:
     detail, hoops = _detail(settings, layout), section.ties
     nominal = {
         "f_c": concrete.f_ck,
+        **{name: getattr(concrete, name) for name in STRENGTH_FACTORS},
         "f_y": steel.f_yk,
         "f_su": steel.f_su,
         "eps_sh": steel.eps_sh,

@@ -13,6 +13,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from rcrisk.arrays import T
 from rcrisk.errors import InputError, RunError, suggest
+from rcrisk.runtime.cache import Program
 
 DEVICES = ("auto", "cpu", "gpu")
 PRECISIONS = ("float64", "float32")
@@ -122,10 +123,15 @@ class Machine:
 
         return process_allgather(tree, tiled=True)
 
-    def compile(self, function: Callable, **options: Any) -> Any:
+    def compile(self, function: Callable, name: str | None = None, **options: Any) -> Any:
+        """With a `name`, which must stand for this one function, it is kept between runs."""
         # XLA leaves half of an AVX-512 register idle unless it is asked.
         tuning = {"xla_cpu_prefer_vector_width": 512} if self.platform == "cpu" else None
-        return jax.jit(function, compiler_options=tuning, **options)
+        jitted = jax.jit(function, compiler_options=tuning, **options)
+        if name is None:
+            return jitted
+        devices = [(device.id, device.device_kind, device.client.platform_version) for device in self.devices]
+        return Program(jitted, repr((name, devices, self.precision, self.chunk, self.chunks)))
 
     def spread(self, function: Callable, specs: Any = SAMPLES, **options: Any) -> Any:
         """`function` compiled to run on each device's own samples."""

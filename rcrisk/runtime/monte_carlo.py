@@ -97,7 +97,7 @@ def drawing_program(machine: Machine) -> Callable:
         passes = (f_y <= 1.3 * problem.model.nominal["f_y"]) & (hardening >= 1.15) & (hardening < 1.35)
         return values, (jnp.arange(machine.per_device) < span[0, 1]) & (passes | ~problem.ts708)
 
-    return machine.spread(draw, (_EVERYWHERE, SAMPLES))
+    return machine.spread(draw, (_EVERYWHERE, SAMPLES), name="draw")
 
 
 @cache
@@ -128,7 +128,7 @@ def tallying_program(machine: Machine) -> Callable:
         return rows(updated, None)
 
     specs = (SAMPLES, _EVERYWHERE, SAMPLES, SAMPLES, SAMPLES)
-    return machine.spread(count, specs, donate_argnums=0)
+    return machine.spread(count, specs, name="tally", donate_argnums=0)
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -17,6 +17,7 @@ from rcrisk.sections.model import SectionModel, padded
 from rcrisk.sections.path import Outcome
 
 Columns = Mapping[str, Any]
+Solved = tuple[Capacity, Outcome]
 _GRADIENT_BATCH = 64
 
 
@@ -24,14 +25,34 @@ _GRADIENT_BATCH = 64
 def solving_program(machine: Machine) -> Callable:
     """(models, values, wanted) to (Capacity, Outcome). Every leaf has a row for each sample."""
 
-    def one(model: SectionModel, values: Columns, wanted: Array) -> tuple[Capacity, Outcome]:
-        outcome = search(model, values, wanted)
+    size, chunks = machine.chunk, machine.chunks
+
+    @partial(jax.vmap, in_axes=(0, 0, 0, None))
+    def solve(model: SectionModel, values: Columns, wanted: Array, stragglers: Array | int) -> Solved:
+        outcome = search(model, values, wanted, stragglers)
         return report(model, values, outcome), outcome
 
-    def batch(*arguments: Any) -> tuple[Capacity, Outcome]:
-        return lax.map(lambda chunk: one(*chunk), arguments, batch_size=machine.chunk)
+    def in_chunks(*arguments: Any) -> Solved:
+        """A chunk's samples all wait for its slowest. So each chunk leaves its last few behind,
+        and one more chunk gathers those and starts them again."""
 
-    return machine.spread(batch)
+        def one_chunk(left: Array, index: Array) -> tuple[Array, tuple[Solved, Array]]:
+            last = index == chunks
+            places = lax.cond(
+                last,
+                lambda: jnp.flatnonzero(left, size=size, fill_value=len(left)).astype(jnp.int32),
+                lambda: index * size + jnp.arange(size, dtype=jnp.int32),
+            )
+            models, values, wanted = jax.tree.map(lambda leaf: leaf.at[places].get(mode="clip"), arguments)
+            solved = solve(models, values, wanted & (places < len(left)), jnp.where(last, 0, size // chunks))
+            return lax.dynamic_update_slice(left, solved[1].unfinished, (index * size,)), (solved, places)
+
+        nobody, every = jnp.zeros(size * chunks, bool), jnp.arange(size * (chunks + 1), dtype=jnp.int32)
+        solved, places = lax.scan(one_chunk, nobody, every[: chunks + 1])[1]
+        source = every[:-size].at[places[-1]].set(every[-size:], mode="drop")
+        return jax.tree.map(lambda leaf: leaf.ravel().at[source].get(mode="promise_in_bounds"), solved)
+
+    return machine.spread(in_chunks if chunks > 1 else lambda *arguments: solve(*arguments, 0), name="solve")
 
 
 @cache
@@ -52,7 +73,7 @@ def derivative_program(machine: Machine, output: str = "M_p", order: int = 1) ->
             derivative = jax.jacfwd(derivative)
         return derivative(jnp.stack([values[name] for name in names]))
 
-    return machine.compile(jax.vmap(one))
+    return machine.compile(jax.vmap(one), name=f"derivative {order} of {output}")
 
 
 def rows(tree: Any, index: Any) -> Any:
@@ -84,7 +105,7 @@ def _in_batches(run: Callable, arguments: Any, size: int, devices: int = 1) -> A
     return joined(parts)
 
 
-def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> tuple[Capacity, Outcome]:
+def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> Solved:
     """Host arrays in and out, with a row for each sample in every leaf."""
 
     def solve_on(machine: Machine) -> Any:
@@ -98,7 +119,7 @@ def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> tupl
         return machine.shrinking(solve_on)
 
 
-def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> tuple[Capacity, Outcome]:
+def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> Solved:
     """One section, with a column of values for each variable that differs from nominal."""
     count = max(map(len, values.values()), default=1)
     return solve_batch(machine, repeated(padded(model), count), values)

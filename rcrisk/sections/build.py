@@ -95,9 +95,9 @@ def _collapse_strain(cage: Cage | None, f: Real) -> Real:
 def _concrete(model: SectionModel, values: Values) -> tuple[tuple[Zone, ...], Marks, Array]:
     """The zones, the concrete's limit, and whether a law was continued past its range."""
     law, detail, size = CONCRETE_LAWS[model.law], model.detail, _size(values)
-    f = detail.strength_factor * values["f_c"]
+    f = values["strength_factor"] * values["f_c"]
     concrete = Concrete(
-        f, detail.cover_strength_factor * f, detail.eps_co, detail.eps_spall, values
+        f, values["cover_strength_factor"] * f, detail.eps_co, detail.eps_spall, values
     )
     cover, continued = law.cover(concrete)
     gross, cage = shapes.outline(model.shape, size, detail), _cage(model, values)

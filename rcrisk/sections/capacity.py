@@ -42,14 +42,15 @@ class Capacity(NamedTuple):
     hardening_cut: Array
 
 
-def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> Outcome:
+def search(model: SectionModel, values: Values, wanted: Array | bool = True, stragglers: Array | int = 0) -> Outcome:
     """Find the points of interest. This is nearly all the work, and is never differentiated."""
     built = build(*lax.stop_gradient((model, values)))
     section = built.section
     bars = section.bars
     stretch = section.limits.strain[1 : 1 + len(bars.area)].max()
     strongest_pull = (bars.area * bars.steel.stress(bars.lag * stretch)).sum()
-    return follow(section, wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5)))
+    active = wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5))
+    return follow(section, active, jnp.asarray(stragglers, jnp.int32))
 
 
 def _limit(built: Built, outcome: Outcome) -> Array:

@@ -17,9 +17,9 @@ _MAX_STEPS = 80
 # From this step on, every other one bisects, so that Newton cannot cycle between two kinks.
 _PURE_NEWTON_STEPS = 8
 # The last Newton step, relative to the curvature. Two more corrections follow it.
-_STEP_TOLERANCE = 1e-4
-# The force that may be out of balance before the last correction, relative to its own scale.
-_BALANCE_TOLERANCE = 1e-4
+_STEP_TOLERANCE = 2e-3
+# A bracket this narrow, relative to the curvature, holds no root worth finding.
+_COLLAPSED = 1e-5
 
 
 class Trial(NamedTuple):
@@ -84,7 +84,7 @@ def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
         usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
         halved = (jnp.maximum(low, trial.low) + jnp.minimum(high, 2 * curvature)) / 2
         following = jnp.where(searching, jnp.where(usable, newton, halved), curvature)
-        collapsed = high - jnp.maximum(low, trial.low) < 0.1 * _STEP_TOLERANCE * curvature
+        collapsed = high - jnp.maximum(low, trial.low) < _COLLAPSED * curvature
         enclosed |= searching & (value > 0)
         return _Search(steps + 1, following, low, high, enclosed, searching & ~close & ~collapsed)
 
@@ -110,12 +110,10 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     # The section's tangent stiffness is symmetric, which gives the fourth derivative.
     moment_e = force_k + section.centroid * force_e
     excess, turning = force - section.axial, force_k + trial.depth * force_e
-    scale = jnp.abs(force_k * curvature) + jnp.abs(force_e * plane.top_strain)
-    # A root at which more curvature would carry more load lies on the path's way back.
-    balanced = (jnp.abs(excess) <= _BALANCE_TOLERANCE * scale) & (force_k <= 0)
-    most = 100 * _STEP_TOLERANCE * curvature
-    correction = clamp(-excess / jnp.where(turning == 0, jnp.inf, turning), -most, most)
-    correction = jnp.where(balanced, correction, 0.0)
+    # Every root is checked: the last correction must be small. And a root at which more curvature
+    # would carry more load lies on the path's way back.
+    balanced = (jnp.abs(excess) < _STEP_TOLERANCE * jnp.abs(turning) * curvature) & (force_k <= 0)
+    correction = jnp.where(balanced, -excess / turning, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
     point = Point(
         *_turned(trial, jnp.where(balanced, curvature + correction, trial.low)),

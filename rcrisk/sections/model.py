@@ -37,8 +37,6 @@ class Layers(NamedTuple):
 class Detail(NamedTuple):
     """Numbers that are never sampled. Those that a shape lacks are 0."""
 
-    strength_factor: Real
-    cover_strength_factor: Real
     eps_co: Real
     eps_spall: Real
     hoop_diameter: Real = 0.0

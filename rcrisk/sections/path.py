@@ -50,6 +50,7 @@ class Outcome(NamedTuple):
     ultimate: Found
     last_mark: Array  # the limit that ended the walk
     converged: Array
+    unfinished: Array  # left behind as a straggler
 
 
 class _Stop(NamedTuple):
@@ -110,7 +111,7 @@ def _first_event(section: Section, walk: _Walk, stop: _Stop) -> tuple[Array, ...
 
 
 def _crest(
-    heights: Pair, rises: Pair, record: Array
+    heights: Pair, rises: Pair, record: Array, softening: Array
 ) -> Pair:
     """Whether a step may hide a new record, and where a cubic through its ends has its crest.
 
@@ -120,11 +121,11 @@ def _crest(
     top = jnp.maximum(start, end)
     inward = jnp.where(start >= end, out, -into)
     hidden = (inward > _tolerance(top) * jnp.abs(top)) & (top + 2 * inward > record)
-    # A step that is not concave can hide a crest even though it slopes away from its higher end.
+    # An S-shaped step can hide a crest even though it slopes away from its higher end.
     chord = end - start
-    room = jnp.abs((out + into) / 2 - chord) + inward / 4
-    wavy = ((out < chord) | (chord < into)) & jnp.isfinite(chord)
-    hidden |= wavy & (room > _WAVE * jnp.abs(top)) & (top + room > record)
+    wave = jnp.maximum(jnp.minimum(out, into) - chord, chord - jnp.maximum(out, into))
+    room = wave + inward / 2
+    hidden |= softening & jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
     bulge = out + into - 3 * chord
     spread = jnp.sqrt(jnp.maximum(bulge * bulge - out * into, 0.0))
     position = 1 - (spread + bulge - into) / (out - into + 2 * spread)
@@ -146,6 +147,7 @@ def _hidden_crest(walk: _Walk, stop: _Stop) -> Pair:
             (heights[0] * unit, heights[1] * unit),
             (slopes[0] * length * unit, slopes[1] * length * unit),
             record * unit,
+            softening=b.top_strain > CONCRETE_YIELD * 1.001,
         )
 
     moment = look((a.moment, b.moment), (a.moment_slope, b.moment_slope), walk.peak.moment)
@@ -158,25 +160,25 @@ def _hidden_crest(walk: _Walk, stop: _Stop) -> Pair:
 
 def _aim_at_crest(section: Section, walk: _Walk, position: Array) -> tuple[Array, ...]:
     """The kink nearest to a crest's estimated position, or that position if there is no kink."""
-    here, there = walk.here.point.plane, walk.ahead.point.plane
+    here, there, table = walk.here.point.plane, walk.ahead.point.plane, kinks(section)
+    # Staying off the very ends makes the step shrink even when the estimate is poor.
+    position = clamp(position, 0.003, 0.997)
 
-    def nearer(best: tuple[Array, ...], row: tuple[Marks, Array]) -> tuple[Array, ...]:
-        (depth, strain), index = row
+    def crossing(depth: Array, strain: Array) -> tuple[Array, Array, Array]:
+        """Whether the step crosses the kink, where, and the strain on the side not yet seen."""
         before, after = here.strain(depth) - strain, there.strain(depth) - strain
         hair = _hair(strain) * jnp.abs(strain)
         near_side_seen, far_side_seen = jnp.abs(before) < 2 * hair, jnp.abs(after) < 2 * hair
         crossed = (before * after < 0) & ~(near_side_seen & far_side_seen)
-        at = before / (before - after)
-        distance = jnp.where(crossed, jnp.abs(at - position), 2.0)
         beside = strain + hair * jnp.sign(jnp.where(near_side_seen, after, before))
-        return choose(distance < best[0], (distance, at, depth, beside, index), best)
+        return crossed, before / (before - after), beside
 
-    # Staying off the very ends makes the step shrink even when the estimate is poor.
-    position = clamp(position, 0.003, 0.997)
-    zero = jnp.zeros_like(position)
-    strain = here.top_strain + position * (there.top_strain - here.top_strain)
-    smooth = (zero + 2, position, zero, strain, jnp.full_like(walk.here.mark, FREE))
-    return fold_rows(nearer, smooth, _numbered(kinks(section), spalling_row(section)))[1:]
+    crossed, at, _ = crossing(*table)
+    row = jnp.where(crossed, jnp.abs(at - position), 2.0).argmin(0).astype(jnp.int32)
+    depth, strain = (jnp.take_along_axis(column, row[None], 0, mode="clip")[0] for column in table)
+    crossed, at, beside = crossing(depth, strain)
+    smooth = here.top_strain + position * (there.top_strain - here.top_strain)
+    return choose(crossed, (at, depth, beside, spalling_row(section) + row), (position, 0.0, smooth, FREE))
 
 
 def _next_station(section: Section, strain: Array, growth: Array) -> Pair:
@@ -306,20 +308,22 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
 
 
 @jax.custom_batching.custom_vmap
-def follow(section: Section, active: Array) -> Outcome:
-    """Walk the path of every `active` sample."""
+def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
+    """Walk the path of every `active` sample, until no more than `stragglers` are still walking."""
     zero = jnp.zeros_like(section.height)
     no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
+    most = stragglers.max()
     origin = _Stop(Point(zero, zero, zero, zero, zero, no), free)
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     walk = lax.while_loop(
-        lambda walk: walk.active.any() & (walk.count < _MAX_TRIALS),
+        lambda walk: (walk.active.sum(dtype=jnp.int32) > most) & (walk.count < _MAX_TRIALS),
         lambda walk: _advance(section, walk),
         _Walk(origin, origin, nothing, lowest, nothing, no, no, active, no, jnp.int32(0)),
     )
     converged = ~(walk.active | walk.failed)
-    return Outcome(walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged)
+    unfinished = walk.active & (walk.active.sum(dtype=jnp.int32) <= most)
+    return Outcome(walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged, unfinished)
 
 
 @follow.def_vmap

@@ -13,12 +13,13 @@ from rcrisk.config.calibration_schema import Belief
 from rcrisk.config.document import to_yaml
 from rcrisk.config.fields import Problem, known_keys
 from rcrisk.config.loading import CALIBRATED_KEYS, Config, Source, located, read_config
+from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.netcdf import draws_file
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.storage import Content, records_csv
@@ -35,16 +36,18 @@ _PREDICTIVE_DRAWS = 100
 def _priors(config: Config) -> tuple[tuple[str, ...], Prior]:
     concrete, chosen = config.settings.concrete, config.settings.calibration.coefficients
     published = CONCRETE_LAWS[concrete.model].coefficients(0) | concrete.coefficients
-    if not published:
+    if not (published or chosen):
         laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients(0))
         raise config.document.error("concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}.")
     rows = []
     with located(config.document, "calibration.coefficients"):
         # k_exponent does nearly what k_gain does, so it is fitted only on request.
-        beliefs = known_keys(chosen, published) if chosen else {name: Belief() for name in published if name != "k_exponent"}
+        beliefs = known_keys(chosen, [*published, *STRENGTH_FACTORS]) if chosen else {name: Belief() for name in published if name != "k_exponent"}
         for name, belief in beliefs.items():
-            centre = published[name]
+            centre = getattr(concrete, name) if name in STRENGTH_FACTORS else published[name]
             lower, upper = belief.lower or centre / _RANGE, belief.upper or centre * _RANGE
+            if allowed := STRENGTH_FACTORS.get(name):
+                lower, upper = max(lower, allowed.low), min(upper, allowed.high)
             if not 0 < lower < upper or (name == "k_exponent" and upper >= 1):
                 raise Problem(name, "needs 0 < lower < upper, and k_exponent an upper below 1. Correct its bounds.")
             rows.append((np.log(np.clip(centre, lower, upper)), belief.log_std, np.log(lower), np.log(upper)))
@@ -134,8 +137,9 @@ def _coefficients(names: tuple[str, ...], prior: Prior, centre: np.ndarray, std:
 def _coefficients_file(config: Config, findings: dict[str, Any], centre: np.ndarray, covariance: np.ndarray) -> str:
     concrete, fitted = config.settings.concrete, findings["coefficients"]
     count = len(fitted)
-    contents = {key: getattr(concrete, key) for key in CALIBRATED_KEYS} | {
-        "coefficients": concrete.coefficients | {name: entry["value"] for name, entry in fitted.items()},
+    values = {name: entry["value"] for name, entry in fitted.items()}
+    contents = {key: values.pop(key, getattr(concrete, key)) for key in CALIBRATED_KEYS} | {
+        "coefficients": concrete.coefficients | values,
         "model_factor": {key: findings["model_factor"][key] for key in ("mean", "cov")},
         "posterior": {"names": list(fitted), "log_mean": centre[:count], "log_covariance": covariance[:count, :count]},
     }

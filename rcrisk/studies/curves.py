@@ -94,7 +94,6 @@ def bilinear(curve: Mapping[str, np.ndarray], got: Capacity, gross: float) -> di
     }
 
 
-@jax.jit
 def _material_curves(model: SectionModel) -> dict[str, Any]:
     section = build(model, {}).section
     shares = jnp.linspace(0, 1, 241) ** 2
@@ -112,6 +111,6 @@ def _material_curves(model: SectionModel) -> dict[str, Any]:
     return curves
 
 
-def material_curves(model: SectionModel) -> dict[str, Any]:
+def material_curves(machine: Machine, model: SectionModel) -> dict[str, Any]:
     with jax.enable_x64(True):
-        return jax.device_get(_material_curves(padded(model)))
+        return jax.device_get(machine.compile(_material_curves, name="materials")(padded(model)))

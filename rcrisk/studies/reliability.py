@@ -19,7 +19,7 @@ from rcrisk.reliability.assembly import Assembly
 from rcrisk.reliability.limit_states import LIMIT_STATES, Question
 from rcrisk.reliability.methods import Answer, answer, describe_estimate
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import Machine, choose_machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.sections.capacity import STATUSES

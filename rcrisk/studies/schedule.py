@@ -10,7 +10,7 @@ from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import Machine, choose_machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.solver import like_models, solve_models

@@ -76,7 +76,7 @@ def analyse_section(config: Source, *, compare: bool = False, device: str = "aut
     interaction = _interaction(machine, member)
     if missing := int(np.isnan(interaction["nominal"]["moment"]).sum()):
         warnings.append(say("{} points of the interaction diagram were not solved, and are blank.", missing))
-    details = describe(config) | {"materials": curves.material_curves(member.model), "interaction": interaction}
+    details = describe(config) | {"materials": curves.material_curves(machine, member.model), "interaction": interaction}
     lines = [
         (name, axial, moment if np.isfinite(moment) else None)
         for name, diagram in interaction.items()

@@ -14,7 +14,7 @@ from rcrisk.probability.streaming import Sampled
 from rcrisk.results import Result, make_result, plain, to_json
 from rcrisk.runtime import monte_carlo
 from rcrisk.runtime.checkpoint import Checkpoint
-from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import Machine, choose_machine
 from rcrisk.runtime.monte_carlo import OUTCOMES, Draws, Progress
 from rcrisk.runtime.solver import rows

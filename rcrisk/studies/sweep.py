@@ -6,7 +6,7 @@ from typing import Any
 from rcrisk.config.grid import grid_axes, grid_points
 from rcrisk.config.loading import Source, read_config
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.compilation import Stopwatch
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.storage import records_csv

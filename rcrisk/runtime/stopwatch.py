@@ -1,22 +1,9 @@
-"""Keeping compiled programs between runs, and telling compile time from run time."""
+"""Telling compile time from run time."""
 
-import os
 import time
-from pathlib import Path
 from typing import Any, Self
 
 import jax
-
-
-def cache_folder() -> Path:
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    return Path(os.path.expanduser(base), "rcrisk")
-
-
-def enable_cache() -> None:
-    if jax.config.jax_compilation_cache_dir is None:  # type: ignore[attr-defined]
-        jax.config.update("jax_compilation_cache_dir", str(cache_folder()))
-        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.0)
 
 
 class Stopwatch:

@@ -1,0 +1,140 @@
+"""The same sections in OpenSeesPy and structuralcodes, for the benchmarks to race against.
+
+Each peer gets the geometry and the confined strengths ready-made, which favours it slightly.
+"""
+
+import math
+from typing import Any
+
+import jax
+import numpy as np
+
+from rcrisk.materials.steel import E_S
+from rcrisk.runtime.solver import repeated, rows
+from rcrisk.sections.build import build
+from rcrisk.sections.fibres import Section
+from rcrisk.sections.model import SectionModel
+from rcrisk.sections.regions import Disc
+
+STRIPS, STEPS = 100, 70
+
+
+def built_sections(model: SectionModel, values: dict[str, np.ndarray]) -> list[Section]:
+    count = len(next(iter(values.values())))
+    with jax.enable_x64(True):
+        sections = jax.device_get(_build(repeated(model, count), values))
+    return [jax.tree.map(np.ndarray.tolist, rows(sections, np.s_[i, ...])) for i in range(count)]
+
+
+_build = jax.jit(jax.vmap(lambda model, values: build(model, values).section))
+
+
+def _concrete(ops: Any, tag: int, curve: Any, law: str, f: float) -> None:
+    """OpenSees's own laws: Concrete04 is Popovics's curve, Concrete01 Kent and Park's."""
+    peak = -curve.peak_stress, -curve.peak_strain
+    if law != "kent_park":
+        last = -0.0045 if tag == 1 else -1.0
+        ops.uniaxialMaterial("Concrete04", tag, *peak, last, 5000 * math.sqrt(f))
+        return
+    # The falling line's slope is stored integrated twice, for strain in thousandths.
+    foot = curve.peak_strain - 0.8 * curve.peak_stress / (6000 * curve.pieces[1].terms[3])
+    ops.uniaxialMaterial("Concrete01", 10 + tag, *peak, 0.2 * peak[0], -foot)
+    ops.uniaxialMaterial("MinMax", tag, 10 + tag, "-min", -curve.last_strain if tag == 1 else -1.0)
+
+
+def _strip_areas(regions: tuple, edges: np.ndarray) -> np.ndarray:
+    areas = np.zeros(len(edges) - 1)
+    for region in regions:
+        reach = np.clip(edges, region.top, region.bottom) - region.top
+        if isinstance(region, Disc):
+            radius = (region.bottom - region.top) / 2
+            angle = np.arccos(np.clip(1 - reach / radius, -1, 1))
+            areas += region.sign * radius**2 * np.diff(angle - np.sin(angle) * np.cos(angle))
+        else:
+            areas += region.width * np.diff(reach)
+    return areas
+
+
+def opensees_peak(section: Section, law: str, ultimate_curvature: float) -> float:
+    """M_p in kNm from 100 strips and 70 equal steps up to the given curvature, in 1/m."""
+    import openseespy.opensees as ops
+
+    ops.wipe()
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    for tag, zone in enumerate(section.zones, 1):
+        _concrete(ops, tag, zone.curve, law, section.cover.peak_stress)
+    steel, bars = section.bars.steel, section.bars
+    f_y, (start, per_strain, gain, bow) = steel.f_y[0], (part[0] for part in steel.hardening)
+    points = [f_y / E_S, f_y]
+    for t in (*np.linspace(0, 1, 9).tolist(), 2.0):
+        points += [start + t / per_strain, f_y + gain * min(t, 1) * (1 + bow * (1 - min(t, 1)))]
+    ops.uniaxialMaterial("MultiLinear", 3, *points)
+
+    ops.section("Fiber", 1, "-noCentroid")
+    edges = np.linspace(0, section.height, STRIPS + 1)
+    heights = (section.centroid - (edges[1:] + edges[:-1]) / 2).tolist()
+    for tag, zone in enumerate(section.zones, 1):
+        for height, area in zip(heights, _strip_areas(zone.regions, edges).tolist(), strict=True):
+            if area > 1e-6:
+                ops.fiber(height, 0.0, area, tag)
+    for depth, area in zip(bars.depth, bars.area, strict=True):
+        ops.fiber(section.centroid - depth, 0.0, area, 3)
+
+    for node, free in ((1, 1), (2, 0)):
+        ops.node(node, 0.0, 0.0)
+        ops.fix(node, free, 1, free)
+    ops.element("zeroLengthSection", 1, 1, 2, 1)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(2, -section.axial, 0.0, 0.0)
+    ops.system("BandGeneral")
+    ops.numberer("Plain")
+    ops.constraints("Plain")
+    ops.test("NormUnbalance", 1.0, 25)
+    ops.algorithm("Newton")
+    ops.integrator("LoadControl", 0.0)
+    ops.analysis("Static")
+    ops.analyze(1)
+    ops.timeSeries("Linear", 2)
+    ops.pattern("Plain", 2, 2)
+    ops.load(2, 0.0, 0.0, 1.0)
+    ops.integrator("DisplacementControl", 2, 3, ultimate_curvature / 1e3 / STEPS)
+    peak = 0.0
+    for _ in range(STEPS):
+        if ops.analyze(1):
+            break
+        peak = max(peak, ops.getLoadFactor(2))
+    return peak / 1e6
+
+
+def structuralcodes_peak(section: Section) -> float:
+    """M_p in kNm of a confined rectangle, from its fibre integrator's default 20-point curve."""
+    from shapely import box
+    from structuralcodes.geometry import SurfaceGeometry, add_reinforcement
+    from structuralcodes.materials.basic import GenericMaterial
+    from structuralcodes.materials.constitutive_laws import UserDefined
+    from structuralcodes.sections import BeamSection
+
+    def material(strains: np.ndarray, stresses: np.ndarray, limits: tuple[float, float]) -> Any:
+        law = UserDefined(strains, stresses)
+        law.set_ultimate_strain(limits)
+        return GenericMaterial(2400, law)
+
+    geometry, half = None, section.height / 2
+    outline, core = (box(-z.regions[0].width / 2, half - z.regions[0].bottom, z.regions[0].width / 2, half - z.regions[0].top) for z in section.zones)
+    for zone, shape in zip(section.zones, (outline - core, core), strict=True):
+        end = zone.curve.last_strain
+        strains = np.r_[np.linspace(0, end, 21), end * 1.001, 1.0]
+        stresses = np.asarray(zone.curve.stress(strains), float)
+        crushing = -end if shape is core else -1.0
+        part = SurfaceGeometry(shape, material(np.r_[-strains[::-1], 1.0], np.r_[-stresses[::-1], 0], (crushing, 1.0)), concrete=True)
+        geometry = part if geometry is None else geometry + part
+    steel = jax.tree.map(lambda leaf: leaf[0], section.bars.steel, is_leaf=lambda leaf: isinstance(leaf, list))
+    end = steel.hardening.end
+    strains = np.r_[steel.f_y / E_S, np.linspace(steel.hardening.start, end, 9)]
+    strains = np.r_[-strains[::-1], 0, strains]
+    bar = material(strains, np.asarray(steel.stress(strains), float), (-end, end))
+    for depth, area in zip(section.bars.depth, section.bars.area, strict=True):
+        geometry = add_reinforcement(geometry, (0, half - depth), math.sqrt(4 * area / math.pi), bar)
+    calculator = BeamSection(geometry, integrator="fiber").section_calculator
+    return float(np.abs(calculator.calculate_moment_curvature(n=-section.axial).m_y).max() / 1e6)
