@@ -21,9 +21,13 @@ def draws_file(groups: Mapping[str, Group], **attributes: str | int) -> Callable
         with h5netcdf.File(buffer, "w") as file:
             for name, variables in groups.items():
                 group = file.create_group(name)
-                group.attrs.update(inference_library="rcrisk", inference_library_version=__version__)
+                group.attrs.update(
+                    inference_library="rcrisk", inference_library_version=__version__
+                )
                 group.attrs.update(attributes)
-                sizes = dict(zip(("chain", "draw"), next(iter(variables.values())).shape, strict=True))
+                sizes = dict(
+                    zip(("chain", "draw"), next(iter(variables.values())).shape, strict=True)
+                )
                 group.dimensions = sizes
                 for axis, size in sizes.items():
                     group.create_variable(axis, (axis,), data=np.arange(size))

@@ -8,7 +8,7 @@ import copy
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -44,18 +44,22 @@ class Result:
     _summary: dict[str, Any]
     _details: dict[str, Any]
     _files: Mapping[str, Content] = field(default_factory=dict)
+    _once_saved: Callable[[], None] = lambda: None
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
         return copy.deepcopy(self._summary)
 
-    def save(self, folder: str | os.PathLike, lang: str = "en", figures: str | None = None) -> list[Path]:
+    def save(
+        self, folder: str | os.PathLike, lang: str = "en", figures: str | None = None
+    ) -> list[Path]:
         """Write the results and their report. `figures` is "svg" or "png" to get those as files."""
         folder = Path(folder)
         files = {**self._files, **report_files(self, lang, figures)}
         files["details.json"] = to_json(self._details | {"files": list(files)}, indent=None)
         files["summary.json"] = to_json(self._summary)
         replace_files(folder, files, lambda: _set_aside(folder, self._summary["command"]))
+        self._once_saved()
         return [folder / name for name in files]
 
     def __repr__(self) -> str:
@@ -115,7 +119,9 @@ def open_result(folder: str | os.PathLike) -> Result:
     if not (known and isinstance(details, dict) and isinstance(summary.get("format"), int)):
         raise InputError(f"{folder}: these are not rcrisk's results. Name a folder that it wrote.")
     if summary["format"] > FORMAT:
-        raise InputError(f"{folder}: written by a later rcrisk ({summary.get('version')}). Upgrade.")
+        raise InputError(
+            f"{folder}: written by a later rcrisk ({summary.get('version')}). Upgrade."
+        )
     return Result(summary, details)
 
 

@@ -90,7 +90,9 @@ def run(options: dict[str, str], samples: str, rounds: str) -> dict[str, float]:
 
     path = CONFIGS / "s420.yaml"
     rcrisk.simulate(path, samples=64, **options)
-    (took,) = best_times(lambda: rcrisk.simulate(path, samples=samples, **options), rounds=int(rounds))
+    (took,) = best_times(
+        lambda: rcrisk.simulate(path, samples=samples, **options), rounds=int(rounds)
+    )
     return {"seconds": took, "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}
 
 
@@ -125,9 +127,13 @@ def schedule(options: dict[str, str]) -> dict[str, float]:
 
     rng, table = np.random.default_rng(0), Path(tempfile.mkdtemp(), "columns.csv")
     with table.open("w", newline="") as file:
-        rows = [(f"C{i}", *rng.integers(35, 46, 2) * 10, rng.integers(800, 1600)) for i in range(500)]
+        rows = [
+            (f"C{i}", *rng.integers(35, 46, 2) * 10, rng.integers(800, 1600)) for i in range(500)
+        ]
         csv.writer(file).writerows([("name", "width", "height", "axial"), *rows])
-    config = rcrisk.load(CONFIGS / "column.yaml", {"member": "column", "concrete.model": "kent_park"})
+    config = rcrisk.load(
+        CONFIGS / "column.yaml", {"member": "column", "concrete.model": "kent_park"}
+    )
     rcrisk.simulate(config, samples=64, **options)
     one, many = best_times(
         lambda: rcrisk.simulate(config, samples=5_000_000, **options),
@@ -153,20 +159,26 @@ def reliability(options: dict[str, str]) -> dict[str, float]:
     def margin(points: Any) -> list[list[float]]:
         # Only OpenSees's time counts. Its curve ends where rcrisk's does, which costs it nothing.
         start = time.perf_counter()
-        values = dict(zip(member.joint.names, to_physical(member.joint, np.array(points)).T, strict=True))
+        values = dict(
+            zip(member.joint.names, to_physical(member.joint, np.array(points)).T, strict=True)
+        )
         from rcrisk.runtime.devices import choose_machine
         from rcrisk.runtime.solver import solve_samples
 
         ends = solve_samples(choose_machine(), member.model, values)[0].curvature_ultimate.tolist()
         pairs = list(zip(built_sections(member.model, values), ends, strict=True))
         inside[0] += time.perf_counter() - start
-        return [[member.factor - opensees_peak(s, "kent_park", end) / member.M_r] for s, end in pairs]
+        return [
+            [member.factor - opensees_peak(s, "kent_park", end) / member.M_r] for s, end in pairs
+        ]
 
     def peer() -> None:
         size = len(member.joint.names)
         function = ot.PythonFunction(size, 1, func_sample=margin)
         function.setGradient(ot.NonCenteredFiniteDifferenceGradient(0.05, function.getEvaluation()))
-        event = ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size))), ot.Less(), 0.0)
+        event = ot.ThresholdEvent(
+            ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size))), ot.Less(), 0.0
+        )
         solver = ot.AbdoRackwitz(30, 0.05, 0.05, 0.05, 0.005)
         solver.setStartingPoint([0.0] * size)
         solver.setCheckStatus(False)
@@ -177,7 +189,9 @@ def reliability(options: dict[str, str]) -> dict[str, float]:
         sampling.setMaximumOuterSampling(200)
         sampling.setMaximumCoefficientOfVariation(0.02)
         sampling.run()
-        results.append((sampling.getResult().getProbabilityEstimate(), function.getEvaluationCallsNumber()))
+        results.append(
+            (sampling.getResult().getProbabilityEstimate(), function.getEvaluationCallsNumber())
+        )
 
     def ours() -> dict[str, Any]:
         return rcrisk.estimate_reliability(config, device=options["device"]).summary()
@@ -185,13 +199,27 @@ def reliability(options: dict[str, str]) -> dict[str, float]:
     found = ours()
     (theirs,), (own,) = best_times(peer, rounds=1), best_times(ours)
     keys = ("probability", "cov", "evaluations")
-    return {key: found[key] for key in keys} | {"seconds": own, "peer_seconds": theirs - inside[0], "peer_probability": results[0][0], "peer_evaluations": results[0][1]}
+    return {key: found[key] for key in keys} | {
+        "seconds": own,
+        "peer_seconds": theirs - inside[0],
+        "peer_probability": results[0][0],
+        "peer_evaluations": results[0][1],
+    }
 
 
-def measure(options: dict[str, str], job: Callable, *arguments: object, cores: int = 1) -> dict[str, float]:
-    command = [sys.executable, __file__, "--job", json.dumps([job.__name__, options, *map(str, arguments)])]
+def measure(
+    options: dict[str, str], job: Callable, *arguments: object, cores: int = 1
+) -> dict[str, float]:
+    command = [
+        sys.executable,
+        __file__,
+        "--job",
+        json.dumps([job.__name__, options, *map(str, arguments)]),
+    ]
     chosen = sorted(os.sched_getaffinity(0))[:cores]
-    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=lambda: os.sched_setaffinity(0, chosen))
+    done = subprocess.run(
+        command, capture_output=True, text=True, preexec_fn=lambda: os.sched_setaffinity(0, chosen)
+    )
     lines = [line for line in done.stdout.splitlines() if line.startswith("{")]
     if done.returncode or not lines:
         sys.exit(f"{job.__name__} failed:\n{done.stderr[-3000:]}")
@@ -201,13 +229,20 @@ def measure(options: dict[str, str], job: Callable, *arguments: object, cores: i
 def report_sections(options: dict[str, str], names: tuple[str, ...] = tuple(SECTIONS)) -> None:
     for name in names:
         found = measure(options, race, name)
-        print(f"{name}: {found['rcrisk']:,.0f} /s, OpenSeesPy {found['opensees']:.0f} /s: {found['rcrisk'] / found['opensees']:.0f} x; median difference in M_p {found['difference']:.2%}")
+        print(
+            f"{name}: {found['rcrisk']:,.0f} /s, OpenSeesPy {found['opensees']:.0f} /s: {found['rcrisk'] / found['opensees']:.0f} x; median difference in M_p {found['difference']:.2%}"
+        )
         if "structuralcodes" in found:
-            print(f"  structuralcodes {found['structuralcodes']:.2f} /s: {found['rcrisk'] / found['structuralcodes']:,.0f} x; difference {found['its_difference']:.2%}")
+            print(
+                f"  structuralcodes {found['structuralcodes']:.2f} /s: {found['rcrisk'] / found['structuralcodes']:,.0f} x; difference {found['its_difference']:.2%}"
+            )
 
 
 def report_cores(options: dict[str, str]) -> None:
-    times = [[measure(options, run, 1_000_000, 2, cores=cores)["seconds"] for cores in (1, 2)] for _ in range(2)]
+    times = [
+        [measure(options, run, 1_000_000, 2, cores=cores)["seconds"] for cores in (1, 2)]
+        for _ in range(2)
+    ]
     print(f"two cores: {min(t[0] for t in times) / min(t[1] for t in times):.2f} x one")
 
 
@@ -215,11 +250,22 @@ def report_start(options: dict[str, str]) -> None:
     """As a user would run it: the command, on every core."""
     rate = measure(options, race, "kent_park rectangle")["opensees"]
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "rcrisk", "simulate", CONFIGS / "s420.yaml", "--out", folder]
+        command = [
+            sys.executable,
+            "-m",
+            "rcrisk",
+            "simulate",
+            CONFIGS / "s420.yaml",
+            "--out",
+            folder,
+        ]
         command += [f"--{key}={value}" for key, value in options.items()]
         environment = os.environ | {"XDG_CACHE_HOME": folder}
         for label, rounds in (("first", 1), ("second", 2)):
-            (took,) = best_times(lambda: subprocess.run(command, env=environment, check=True, capture_output=True), rounds=rounds)
+            (took,) = best_times(
+                lambda: subprocess.run(command, env=environment, check=True, capture_output=True),
+                rounds=rounds,
+            )
             print(f"{label} run: {took:.1f} s, the time of {took * rate:,.0f} OpenSeesPy sections")
 
 
@@ -231,7 +277,9 @@ def report_memory(options: dict[str, str]) -> None:
 
 def report_schedule(options: dict[str, str]) -> None:
     found = measure(options, schedule, cores=os.cpu_count() or 1)
-    print(f"schedule: {found['schedule']:.1f} s, {found['schedule'] / found['simulate']:.2f} x one simulate")
+    print(
+        f"schedule: {found['schedule']:.1f} s, {found['schedule'] / found['simulate']:.2f} x one simulate"
+    )
 
 
 def report_reliability(options: dict[str, str]) -> None:
@@ -246,7 +294,9 @@ PARTS: dict[str, Callable[[dict[str, str]], None]] = {
     "rectangles": lambda options: report_sections(options, tuple(SECTIONS)[:2]),
     "shapes": lambda options: report_sections(options, tuple(SECTIONS)[2:]),
     "cores": report_cores,
-    "gradient": lambda options: print(f"value and gradient: {measure(options, gradient)['ratio']:.2f} x the value"),
+    "gradient": lambda options: print(
+        f"value and gradient: {measure(options, gradient)['ratio']:.2f} x the value"
+    ),
     "start": report_start,
     "memory": report_memory,
     "schedule": report_schedule,
@@ -255,8 +305,12 @@ PARTS: dict[str, Callable[[dict[str, str]], None]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: all of {', '.join(PARTS)}")
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"default: all of {', '.join(PARTS)}"
+    )
     parser.add_argument("--device", default="auto")
     parser.add_argument("--precision", default="float64")
     parser.add_argument("--job", help=argparse.SUPPRESS)
@@ -268,7 +322,9 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     sys.stdout.reconfigure(line_buffering=True)
-    print(f"Python {platform.python_version()}, {platform.machine()}, {len(os.sched_getaffinity(0))} cores")
+    print(
+        f"Python {platform.python_version()}, {platform.machine()}, {len(os.sched_getaffinity(0))} cores"
+    )
     for part in arguments.parts or PARTS:
         PARTS[part]({"device": arguments.device, "precision": arguments.precision})
 

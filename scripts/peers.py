@@ -121,20 +121,36 @@ def structuralcodes_peak(section: Section) -> float:
         return GenericMaterial(2400, law)
 
     geometry, half = None, section.height / 2
-    outline, core = (box(-z.regions[0].width / 2, half - z.regions[0].bottom, z.regions[0].width / 2, half - z.regions[0].top) for z in section.zones)
+    outline, core = (
+        box(
+            -z.regions[0].width / 2,
+            half - z.regions[0].bottom,
+            z.regions[0].width / 2,
+            half - z.regions[0].top,
+        )
+        for z in section.zones
+    )
     for zone, shape in zip(section.zones, (outline - core, core), strict=True):
         end = zone.curve.last_strain
         strains = np.r_[np.linspace(0, end, 21), end * 1.001, 1.0]
         stresses = np.asarray(zone.curve.stress(strains), float)
         crushing = -end if shape is core else -1.0
-        part = SurfaceGeometry(shape, material(np.r_[-strains[::-1], 1.0], np.r_[-stresses[::-1], 0], (crushing, 1.0)), concrete=True)
+        part = SurfaceGeometry(
+            shape,
+            material(np.r_[-strains[::-1], 1.0], np.r_[-stresses[::-1], 0], (crushing, 1.0)),
+            concrete=True,
+        )
         geometry = part if geometry is None else geometry + part
-    steel = jax.tree.map(lambda leaf: leaf[0], section.bars.steel, is_leaf=lambda leaf: isinstance(leaf, list))
+    steel = jax.tree.map(
+        lambda leaf: leaf[0], section.bars.steel, is_leaf=lambda leaf: isinstance(leaf, list)
+    )
     end = steel.hardening.end
     strains = np.r_[steel.f_y / E_S, np.linspace(steel.hardening.start, end, 9)]
     strains = np.r_[-strains[::-1], 0, strains]
     bar = material(strains, np.asarray(steel.stress(strains), float), (-end, end))
     for depth, area in zip(section.bars.depth, section.bars.area, strict=True):
-        geometry = add_reinforcement(geometry, (0, half - depth), math.sqrt(4 * area / math.pi), bar)
+        geometry = add_reinforcement(
+            geometry, (0, half - depth), math.sqrt(4 * area / math.pi), bar
+        )
     calculator = BeamSection(geometry, integrator="fiber").section_calculator
     return float(np.abs(calculator.calculate_moment_curvature(n=-section.axial).m_y).max() / 1e6)

@@ -38,7 +38,9 @@ def steel_stress(steel, strain):
         return branch.gain * (t + branch.bow * t * (1 - t))
 
     elastic = np.clip(E_S * strain, -steel.f_y, steel.f_y)
-    return elastic + extra(steel.buckled or steel.hardening, strain) - extra(steel.hardening, -strain)
+    return (
+        elastic + extra(steel.buckled or steel.hardening, strain) - extra(steel.hardening, -strain)
+    )
 
 
 class Dense:
@@ -57,12 +59,16 @@ class Dense:
     def _sum(self, top, curvature, moment):
         bars = self.section.bars
         plane = top[..., None] - curvature[..., None] * bars.depth
-        total = steel_stress(bars.steel, bars.lag * plane) @ (bars.area * (bars.depth if moment else 1))
+        total = steel_stress(bars.steel, bars.lag * plane) @ (
+            bars.area * (bars.depth if moment else 1)
+        )
         for strains, area, first_moment, edges, steps in self.zones:
             at = top[..., None] - curvature[..., None] * edges
             force = np.interp(at, strains, area) @ steps / curvature
             if moment:
-                force = (top * force - np.interp(at, strains, first_moment) @ steps / curvature) / curvature
+                force = (
+                    top * force - np.interp(at, strains, first_moment) @ steps / curvature
+                ) / curvature
             total = total + force
         return total
 
@@ -82,7 +88,9 @@ class Dense:
         start = np.clip(0, low, high)
         spalling = np.clip(self.section.cover.last_strain, start, high)
         grid = np.c_[
-            low, np.linspace(start, spalling, 16).T, np.geomspace(spalling.clip(1e-9), high.clip(1e-9), 24).T
+            low,
+            np.linspace(start, spalling, 16).T,
+            np.geomspace(spalling.clip(1e-9), high.clip(1e-9), 24).T,
         ]
         carried = self.force(grid, curvature[:, None]) >= axial
         first = carried.argmax(1)
@@ -113,7 +121,9 @@ class Dense:
         for index in crests[moments[crests] > peak - 0.03 * abs(peak)]:
             around = grid
             for _ in range(2):
-                around = np.linspace(around[max(index - 1, 0)], around[min(index + 1, len(around) - 1)], 17)
+                around = np.linspace(
+                    around[max(index - 1, 0)], around[min(index + 1, len(around) - 1)], 17
+                )
                 values = self.moment(self.balance(around), around)
                 index, peak = np.nanargmax(values), max(peak, np.nanmax(values))
         return peak, 1e3 * low

@@ -24,7 +24,11 @@ def _section(rng, shape, square):
     section = {"shape": shape, "cover": cover}
     if shape == "circle":
         hoops["kind"] = rng.choice(["spiral", "hoop"])
-        return section | {"diameter": rng.uniform(300, 1000), "bars": {"ring": bars(6, 14)}, "hoops": hoops}
+        return section | {
+            "diameter": rng.uniform(300, 1000),
+            "bars": {"ring": bars(6, 14)},
+            "hoops": hoops,
+        }
     hoops |= {"legs_vertical": rng.integers(2, 5), "legs_horizontal": rng.integers(2, 5)}
     width = rng.uniform(250, 600)
     if shape == "wall":

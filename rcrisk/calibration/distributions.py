@@ -37,9 +37,20 @@ def candidates(values: np.ndarray) -> list[Candidate]:
             aic = 4 - 2 * (fitted.logpdf(ordered).sum() - count * np.log(scale))
             tails = fitted.logcdf(ordered) + fitted.logsf(ordered[::-1])
         if np.isfinite(aic + fitted.std()):
-            marginal = Marginal(name, float(fitted.mean() * scale), float(fitted.std() * scale * np.sqrt(count / (count - 1))))
-            found.append(Candidate(marginal, float(aic), float(-count - np.arange(1, 2 * count, 2) @ tails / count)))
-    chosen = min(found, key=lambda c: c.aic + _CLEARLY_BETTER * (c.marginal.dist not in ("normal", "lognormal")))
+            marginal = Marginal(
+                name,
+                float(fitted.mean() * scale),
+                float(fitted.std() * scale * np.sqrt(count / (count - 1))),
+            )
+            found.append(
+                Candidate(
+                    marginal, float(aic), float(-count - np.arange(1, 2 * count, 2) @ tails / count)
+                )
+            )
+    chosen = min(
+        found,
+        key=lambda c: c.aic + _CLEARLY_BETTER * (c.marginal.dist not in ("normal", "lognormal")),
+    )
     return sorted(found, key=lambda candidate: (candidate is not chosen, candidate.aic))
 
 

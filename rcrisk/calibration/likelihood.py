@@ -42,32 +42,58 @@ class Structure(NamedTuple):
 
 
 def scatter_names(kinds: tuple[str, ...]) -> list[str]:
-    return [f"{kind}_{level}" for kind in kinds for level in ("between", "within", "along")[: 2 + (kind in CURVES)]]
+    return [
+        f"{kind}_{level}"
+        for kind in kinds
+        for level in ("between", "within", "along")[: 2 + (kind in CURVES)]
+    ]
 
 
 def structure_of(data: Data, coefficients: Prior) -> Structure:
     scatters, first = scatter_names(data.kinds), len(coefficients.centre) + 1
-    _, example, series = np.unique(data.test * len(data.kinds) + data.kind, return_index=True, return_inverse=True)
+    _, example, series = np.unique(
+        data.test * len(data.kinds) + data.kind, return_index=True, return_inverse=True
+    )
     kind = data.kind[example]
     cluster = np.unique(data.programme[example] * len(data.kinds) + kind, return_inverse=True)[1]
     between = first + np.array([scatters.index(f"{name}_between") for name in data.kinds])[kind]
     is_curve = np.isin(data.kinds, CURVES)[kind]
-    prior = Prior(*np.r_[np.transpose(coefficients), [_BIAS_PRIOR], [_SCATTER_PRIOR] * len(scatters)].T)
+    prior = Prior(
+        *np.r_[np.transpose(coefficients), [_BIAS_PRIOR], [_SCATTER_PRIOR] * len(scatters)].T
+    )
     biased = np.isin(data.kinds, MOMENTS)[data.kind]
-    return Structure(data.log_measured, biased, series, cluster, between, between + 1, between + 1 + is_curve, is_curve, prior)
+    return Structure(
+        data.log_measured,
+        biased,
+        series,
+        cluster,
+        between,
+        between + 1,
+        between + 1 + is_curve,
+        is_curve,
+        prior,
+    )
 
 
-def loss(parameters: Array, log_predicted: Array, used: Array, model: Structure, coefficients: int) -> Array:
+def loss(
+    parameters: Array, log_predicted: Array, used: Array, model: Structure, coefficients: int
+) -> Array:
     """The negative log posterior, up to a constant. It is NaN if a `used` prediction is."""
     size = len(model.cluster)
-    residual = jnp.where(used, model.log_measured - log_predicted - model.biased * parameters[coefficients], 0.0)
-    between, within, along = (jnp.exp(2 * parameters[place]) for place in (model.between, model.within, model.along))
+    residual = jnp.where(
+        used, model.log_measured - log_predicted - model.biased * parameters[coefficients], 0.0
+    )
+    between, within, along = (
+        jnp.exp(2 * parameters[place]) for place in (model.between, model.within, model.along)
+    )
 
     points = segment_sum(used.astype(residual.dtype), model.series, size)
     present, per_point = points > 0, 1 / jnp.maximum(points, 1)
     mean = segment_sum(residual, model.series, size) * per_point
     squares = segment_sum(residual**2, model.series, size) - points * mean**2
-    twice = jnp.where(present & model.is_curve, squares / along + (points - 1) * jnp.log(along), 0.0).sum()
+    twice = jnp.where(
+        present & model.is_curve, squares / along + (points - 1) * jnp.log(along), 0.0
+    ).sum()
 
     variance = within + model.is_curve * along * per_point
     precision = present / variance

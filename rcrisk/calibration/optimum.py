@@ -33,7 +33,13 @@ class Optimum(NamedTuple):
 
 def _linear_loss(parameters: Array, linear: Linear, used: Array, model: Structure) -> Array:
     count = len(linear.about)
-    return loss(parameters, linear.log + linear.jacobian @ (parameters[:count] - linear.about), used, model, count)
+    return loss(
+        parameters,
+        linear.log + linear.jacobian @ (parameters[:count] - linear.about),
+        used,
+        model,
+        count,
+    )
 
 
 _loss_and_gradient = jax.jit(jax.value_and_grad(_linear_loss))
@@ -54,13 +60,19 @@ class Fitter:
 
     @cached_property
     def predict(self) -> Any:
-        return partial(self.machine.compile(predict, name="predict"), jax.device_put(self.data.batches))
+        return partial(
+            self.machine.compile(predict, name="predict"), jax.device_put(self.data.batches)
+        )
 
     def linear(self, parameters: np.ndarray) -> Linear:
         about = parameters[: self.count]
-        return Linear(about, *jax.device_get(self.predict(np.tile(about, (len(self.data.kind), 1)))))
+        return Linear(
+            about, *jax.device_get(self.predict(np.tile(about, (len(self.data.kind), 1))))
+        )
 
-    def _minimise(self, start: np.ndarray, linear: Linear, used: np.ndarray) -> tuple[np.ndarray, float]:
+    def _minimise(
+        self, start: np.ndarray, linear: Linear, used: np.ndarray
+    ) -> tuple[np.ndarray, float]:
         from scipy.optimize import minimize
 
         arguments = jax.device_put((linear, used, self.model))
@@ -70,8 +82,17 @@ class Fitter:
             value, gradient = _loss_and_gradient(start + scale * steps, *arguments)
             return float(value), scale * np.asarray(gradient)
 
-        bounds = np.c_[self.model.prior.lower - start, self.model.prior.upper - start] / scale[:, None]
-        found = minimize(objective, 0 * start, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-12})
+        bounds = (
+            np.c_[self.model.prior.lower - start, self.model.prior.upper - start] / scale[:, None]
+        )
+        found = minimize(
+            objective,
+            0 * start,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds,
+            options={"ftol": 1e-12},
+        )
         return start + scale * found.x, found.fun
 
     def fit(self, used: np.ndarray, start: Optimum | None = None) -> Optimum:

@@ -28,9 +28,13 @@ def _bounded(free: Array, prior: Prior) -> tuple[Array, Array]:
     return prior.lower + (prior.upper - prior.lower) * jax.nn.sigmoid(free), jacobian
 
 
-def _log_density(free: Array, log_predicted: Callable[[Array], Array], used: Any, fitter: Fitter) -> Array:
+def _log_density(
+    free: Array, log_predicted: Callable[[Array], Array], used: Any, fitter: Fitter
+) -> Array:
     parameters, jacobian = _bounded(free, fitter.model.prior)
-    value = jacobian - loss(parameters, log_predicted(parameters[: fitter.count]), used, fitter.model, fitter.count)
+    value = jacobian - loss(
+        parameters, log_predicted(parameters[: fitter.count]), used, fitter.model, fitter.count
+    )
     return jnp.where(jnp.isnan(value), -jnp.inf, value)
 
 
@@ -40,7 +44,9 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
 
     kernel = blackjax.nuts.build_kernel()
 
-    def advance(keys: Array, states: Any, step_size: Array, inverse_mass: Array, batches: Any) -> Any:
+    def advance(
+        keys: Array, states: Any, step_size: Array, inverse_mass: Array, batches: Any
+    ) -> Any:
         def density(free: Array) -> Array:
             return _log_density(free, lambda logs: shared_predictions(batches, logs), used, fitter)
 
@@ -59,7 +65,9 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
     return machine.spread(advance, (SAMPLES, SAMPLES, *[PartitionSpec()] * 3))
 
 
-def _starts(fitter: Fitter, optimum: Optimum, used: np.ndarray, chains: int, seed: int) -> tuple[Any, np.ndarray]:
+def _starts(
+    fitter: Fitter, optimum: Optimum, used: np.ndarray, chains: int, seed: int
+) -> tuple[Any, np.ndarray]:
     """States scattered as Laplace's approximation is, and that approximation's covariance."""
     from blackjax.mcmc.hmc import HMCState
 
@@ -80,7 +88,14 @@ def _starts(fitter: Fitter, optimum: Optimum, used: np.ndarray, chains: int, see
     return jax.tree.map(lambda *leaves: np.stack(leaves), *states), covariance
 
 
-def sample(fitter: Fitter, optimum: Optimum, used: np.ndarray, options: Any, seed: int, progress: Callable[[int, int], None]) -> Chains:
+def sample(
+    fitter: Fitter,
+    optimum: Optimum,
+    used: np.ndarray,
+    options: Any,
+    seed: int,
+    progress: Callable[[int, int], None],
+) -> Chains:
     """The chains share one step size and one dense metric, both tuned on all their warm-up."""
     from blackjax.adaptation.step_size import dual_averaging_adaptation
 
@@ -92,7 +107,11 @@ def sample(fitter: Fitter, optimum: Optimum, used: np.ndarray, options: Any, see
     start, update, final = dual_averaging_adaptation(_ACCEPTANCE)
     update, tuning, step_size = jax.jit(update), start(0.5), 0.5
     total, retune = options.warmup + options.draws, 2 * options.warmup // 3
-    keys = np.random.SeedSequence(seed).generate_state(2 * total * options.chains).reshape(total, -1, 2)
+    keys = (
+        np.random.SeedSequence(seed)
+        .generate_state(2 * total * options.chains)
+        .reshape(total, -1, 2)
+    )
     positions, stats = [], []
     for index in range(total):
         states, info = transition(keys[index], states, np.float64(step_size), metric, batches)
@@ -100,7 +119,9 @@ def sample(fitter: Fitter, optimum: Optimum, used: np.ndarray, options: Any, see
         stats.append(jax.device_get(info))
         if index < options.warmup:
             tuning = update(tuning, stats[-1]["acceptance_rate"].mean())
-            step_size = float(final(tuning) if index == options.warmup - 1 else np.exp(tuning.log_step_size))
+            step_size = float(
+                final(tuning) if index == options.warmup - 1 else np.exp(tuning.log_step_size)
+            )
         if index == retune:
             seen = np.concatenate(positions[retune // 5 :])
             metric = (len(seen) * np.cov(seen.T) + 30 * metric) / (len(seen) + 30)
@@ -120,4 +141,7 @@ def diagnostics(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:
     with warnings.catch_warnings(action="ignore"):
         import arviz
 
-        return {name: {"r_hat": float(arviz.rhat(values)), "ess": float(arviz.ess(values))} for name, values in draws.items()}
+        return {
+            name: {"r_hat": float(arviz.rhat(values)), "ess": float(arviz.ess(values))}
+            for name, values in draws.items()
+        }

@@ -14,7 +14,7 @@ from jax.tree_util import register_dataclass
 from rcrisk.runtime.solver import like_groups
 from rcrisk.sections.at_curvature import moment_at_curvature
 from rcrisk.sections.build import build
-from rcrisk.sections.capacity import report, search
+from rcrisk.sections.capacity import Points, search
 from rcrisk.sections.model import SectionModel
 from rcrisk.tables.specimens import Specimen
 
@@ -36,7 +36,9 @@ class Batch:
     names: tuple[str, ...] = field(metadata={"static": True})
 
 
-def _one(kind: str, names: tuple[str, ...], slopes: bool, model: SectionModel, at: Array, logs: Array) -> tuple[Array, Array]:
+def _one(
+    kind: str, names: tuple[str, ...], slopes: bool, model: SectionModel, at: Array, logs: Array
+) -> tuple[Array, Array]:
     def values(logs: Array) -> dict[str, Any]:
         return {"model_factor": 1.0, **dict(zip(names, jnp.exp(logs), strict=True))}
 
@@ -46,11 +48,17 @@ def _one(kind: str, names: tuple[str, ...], slopes: bool, model: SectionModel, a
         section = build(model, values(logs)).section
         core = section.zones[-1].curve
         if outcome is not None:
-            value = getattr(report(model, values(logs), outcome), kind)
+            value = getattr(Points(model, values(logs), outcome), kind)
         elif kind == "moment_curve":
             value = moment_at_curvature(section, at / 1e3) / 1e6
         else:
-            value = core.stress(at) if kind == "stress_curve" else core.peak_stress if kind == "f_cc" else core.peak_strain
+            value = (
+                core.stress(at)
+                if kind == "stress_curve"
+                else core.peak_stress
+                if kind == "f_cc"
+                else core.peak_strain
+            )
         log = jnp.log(jnp.where(value > 0, value, 1.0))
         return log, jnp.where(value > 0, log, jnp.nan)
 
@@ -64,8 +72,13 @@ def predict(batches: Sequence[Batch], logs: Array, slopes: bool = True) -> tuple
     """`logs` has each observation's log coefficients. A prediction that does not exist is NaN."""
     log, jacobian = jnp.zeros(len(logs)), jnp.zeros_like(logs)
     for batch in batches:
-        own = jax.vmap(partial(_one, batch.kind, batch.names, slopes))(batch.models, batch.at, logs[batch.positions])
-        log, jacobian = log.at[batch.positions].set(own[0]), jacobian.at[batch.positions].set(own[1])
+        own = jax.vmap(partial(_one, batch.kind, batch.names, slopes))(
+            batch.models, batch.at, logs[batch.positions]
+        )
+        log, jacobian = (
+            log.at[batch.positions].set(own[0]),
+            jacobian.at[batch.positions].set(own[1]),
+        )
     return log, jacobian
 
 
@@ -99,14 +112,27 @@ class Data:
 
 
 def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Data:
-    entries = [(index, observation) for index, specimen in enumerate(specimens) for observation in specimen.observations]
-    kinds = tuple(kind for kind in KINDS if any(observation.kind == kind for _, observation in entries))
-    test, kind = np.array([(index, kinds.index(observation.kind)) for index, observation in entries]).T
+    entries = [
+        (index, observation)
+        for index, specimen in enumerate(specimens)
+        for observation in specimen.observations
+    ]
+    kinds = tuple(
+        kind for kind in KINDS if any(observation.kind == kind for _, observation in entries)
+    )
+    test, kind = np.array(
+        [(index, kinds.index(observation.kind)) for index, observation in entries]
+    ).T
     at, measured = np.array([observation[1:] for _, observation in entries]).T
     models, batches = [specimens[index].member.model for index in test], []
     for code, name in enumerate(kinds):
         chosen = np.flatnonzero(kind == code)
-        batches += [Batch(chosen[group], batch, at[chosen[group]], name, names) for group, batch in like_groups([models[i] for i in chosen])]
+        batches += [
+            Batch(chosen[group], batch, at[chosen[group]], name, names)
+            for group, batch in like_groups([models[i] for i in chosen])
+        ]
     programmes = np.unique([specimen.programme for specimen in specimens], return_inverse=True)[1]
-    published = np.log([[max(model.nominal.get(name, 1.0), 1e-12) for name in names] for model in models])
+    published = np.log(
+        [[max(model.nominal.get(name, 1.0), 1e-12) for name in names] for model in models]
+    )
     return Data(batches, kinds, kind, test, programmes[test], np.log(measured), published)

@@ -1,7 +1,9 @@
 """The command line. Importing it loads no JAX, so that `--help` answers at once."""
 
+import os
 import sys
 
+from rcrisk.cli.cluster import is_worker
 from rcrisk.cli.commands import app
 from rcrisk.errors import InputError, RunError
 
@@ -15,4 +17,5 @@ def main() -> None:
         app(prog_name="rcrisk")
     except (InputError, RunError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        # A worker that left politely would wait for the other hosts, which are waiting for it.
+        (os._exit if is_worker() else sys.exit)(2 if isinstance(error, InputError) else 1)

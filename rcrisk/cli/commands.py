@@ -1,6 +1,6 @@
 """The commands: each passes its options to one function of the Python API."""
 
-from importlib.resources import files
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +8,16 @@ from typer import Argument, Exit, Option, Typer
 
 import rcrisk
 from rcrisk.cli import options as o
+from rcrisk.cli.cluster import Cluster
 from rcrisk.cli.running import Output, configured
-from rcrisk.errors import InputError, suggest
+from rcrisk.cli.templates import TEMPLATES, write_template
 
-app = Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+app = Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
 
 def _version(asked: bool) -> None:
@@ -22,37 +28,61 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """How strong can a reinforced-concrete hinge really get? Start with `rcrisk init`."""
 
 
 @app.command()
 def simulate(
-    config: o.ConfigPath, samples: o.Samples = None, seed: o.Seed = None, device: o.Device = "auto",
+    config: o.ConfigPath,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    device: o.Device = "auto",
     precision: o.Precision = "float64",
-    resume: Annotated[bool, Option("--resume", help="Go on from an interrupted run's checkpoint.")] = False,
-    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    coordinator: o.Coordinator = None,
+    processes: o.Processes = None,
+    process_id: o.ProcessId = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Go on from an interrupted run's checkpoint.")
+    ] = False,
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """The distribution of M_p/M_r as built, by Monte Carlo."""
-    from rcrisk.runtime.checkpoint import Checkpoint
-
+    Cluster(coordinator, processes, process_id).enter()
     output = Output(config, out, as_json, lang, figures)
     output.run(
         lambda progress: rcrisk.simulate(
-            configured(config, sets), samples=samples, seed=seed, device=device, precision=precision,
-            progress=progress, checkpoint=output.folder, resume=resume,
+            configured(config, sets),
+            samples=samples,
+            seed=seed,
+            device=device,
+            precision=precision,
+            progress=progress,
+            checkpoint=output.folder,
+            resume=resume,
         )
     )
-    Checkpoint(output.folder).discard()
 
 
 @app.command()
 def section(
     config: o.ConfigPath,
-    compare: Annotated[bool, Option("--compare", help="Also analyse it with every other concrete model.")] = False,
+    compare: Annotated[
+        bool, Option("--compare", help="Also analyse it with every other concrete model.")
+    ] = False,
     device: o.Device = "auto",
-    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """The nominal section: curves, M_r, M_p and N-M diagram."""
     Output(config, out, as_json, lang, figures).run(
@@ -63,15 +93,37 @@ def section(
 @app.command()
 def sweep(
     config: o.ConfigPath,
-    simulated: Annotated[bool | None, Option("--simulated/--nominal", help="Default: simulated if the config has a simulation or random block.")] = None,
-    samples: o.Samples = None, seed: o.Seed = None, device: o.Device = "auto", precision: o.Precision = "float64",
-    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    simulated: Annotated[
+        bool | None,
+        Option(
+            "--simulated/--nominal",
+            help="Default: simulated if the config has a simulation or random block.",
+        ),
+    ] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    device: o.Device = "auto",
+    precision: o.Precision = "float64",
+    coordinator: o.Coordinator = None,
+    processes: o.Processes = None,
+    process_id: o.ProcessId = None,
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """Tables and design charts over a grid of config keys."""
+    Cluster(coordinator, processes, process_id).enter()
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.sweep(
-            configured(config, sets), simulated=simulated, samples=samples, seed=seed, device=device,
-            precision=precision, progress=progress,
+            configured(config, sets),
+            simulated=simulated,
+            samples=samples,
+            seed=seed,
+            device=device,
+            precision=precision,
+            progress=progress,
         )
     )
 
@@ -80,49 +132,102 @@ def sweep(
 def design(
     config: o.ConfigPath,
     moment: Annotated[str, Option(metavar="M", help="The design moment, in kNm.")],
-    singly_up_to: Annotated[str, Option(metavar="deflection|maximum", help="The ratio beyond which compression steel is added.")] = "deflection",
-    keep_compression: Annotated[bool, Option("--keep-compression", help="Count the config's compression bars as present.")] = False,
-    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    singly_up_to: Annotated[
+        str,
+        Option(
+            metavar="deflection|maximum", help="The ratio beyond which compression steel is added."
+        ),
+    ] = "deflection",
+    keep_compression: Annotated[
+        bool, Option("--keep-compression", help="Count the config's compression bars as present.")
+    ] = False,
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """The TS 500 steel of a beam for a design moment."""
     Output(config, out, as_json, lang, figures).run(
-        lambda _: rcrisk.design(configured(config, sets), moment, singly_up_to=singly_up_to, keep_compression=keep_compression)
+        lambda _: rcrisk.design(
+            configured(config, sets),
+            moment,
+            singly_up_to=singly_up_to,
+            keep_compression=keep_compression,
+        )
     )
 
 
 @app.command()
 def reliability(
     config: o.ConfigPath,
-    method: Annotated[str | None, Option(metavar="NAME", help="auto, form, sorm, importance, subset or monte_carlo.")] = None,
-    seed: o.Seed = None, device: o.Device = "auto",
-    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="auto, form, sorm, importance, subset or monte_carlo."),
+    ] = None,
+    seed: o.Seed = None,
+    device: o.Device = "auto",
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """The chance of a failure, and the factor that meets a target."""
     Output(config, out, as_json, lang, figures).run(
-        lambda progress: rcrisk.estimate_reliability(configured(config, sets), method=method, seed=seed, device=device, progress=progress)
+        lambda progress: rcrisk.estimate_reliability(
+            configured(config, sets), method=method, seed=seed, device=device, progress=progress
+        )
     )
 
 
 @app.command()
-def validate(config: o.ConfigPath, device: o.Device = "auto", sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,) -> None:
+def validate(
+    config: o.ConfigPath,
+    device: o.Device = "auto",
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
+) -> None:
     """Predictions against a table of laboratory tests."""
-    Output(config, out, as_json, lang, figures).run(lambda _: rcrisk.validate(configured(config, sets), device=device))
+    Output(config, out, as_json, lang, figures).run(
+        lambda _: rcrisk.validate(configured(config, sets), device=device)
+    )
 
 
 @app.command()
 def calibrate(
     config: o.ConfigPath,
-    method: Annotated[str | None, Option(metavar="map|nuts", help="The best fit, or the whole posterior.")] = None,
-    seed: o.Seed = None, device: o.Device = "auto", sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    method: Annotated[
+        str | None, Option(metavar="map|nuts", help="The best fit, or the whole posterior.")
+    ] = None,
+    seed: o.Seed = None,
+    device: o.Device = "auto",
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """Fit a concrete law's coefficients to tests."""
     Output(config, out, as_json, lang, figures).run(
-        lambda progress: rcrisk.calibrate(configured(config, sets), method=method, seed=seed, device=device, progress=progress)
+        lambda progress: rcrisk.calibrate(
+            configured(config, sets), method=method, seed=seed, device=device, progress=progress
+        )
     )
 
 
 @app.command()
-def fit(table: o.TablePath, sheet: o.Sheet = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,) -> None:
+def fit(
+    table: o.TablePath,
+    sheet: o.Sheet = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
+) -> None:
     """Distributions from mill or cylinder results."""
     Output(table, out, as_json, lang, figures).run(lambda _: rcrisk.fit(table, sheet=sheet))
 
@@ -130,17 +235,39 @@ def fit(table: o.TablePath, sheet: o.Sheet = None, out: o.Out = None, as_json: o
 @app.command()
 def schedule(
     table: o.TablePath,
-    config: Annotated[Path | None, Option(metavar="FILE", help="A config that fills blank cells.")] = None,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="A config that fills blank cells.")
+    ] = None,
     sheet: o.Sheet = None,
-    skip_bad: Annotated[bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")] = False,
-    samples: o.Samples = None, seed: o.Seed = None, device: o.Device = "auto", precision: o.Precision = "float64",
-    sets: o.Sets = None, out: o.Out = None, as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    skip_bad: Annotated[
+        bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")
+    ] = False,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    device: o.Device = "auto",
+    precision: o.Precision = "float64",
+    coordinator: o.Coordinator = None,
+    processes: o.Processes = None,
+    process_id: o.ProcessId = None,
+    sets: o.Sets = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """Simulate and rank every member of a building."""
+    Cluster(coordinator, processes, process_id).enter()
     Output(table, out, as_json, lang, figures).run(
         lambda progress: rcrisk.schedule(
-            table, configured(config, sets), sheet=sheet, skip_bad=skip_bad, samples=samples, seed=seed,
-            device=device, precision=precision, progress=progress,
+            table,
+            configured(config, sets),
+            sheet=sheet,
+            skip_bad=skip_bad,
+            samples=samples,
+            seed=seed,
+            device=device,
+            precision=precision,
+            progress=progress,
         )
     )
 
@@ -148,7 +275,9 @@ def schedule(
 @app.command()
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder of results.")],
-    as_json: o.Json = False, lang: o.Lang = "en", figures: o.Figures = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    figures: o.Figures = None,
 ) -> None:
     """Rebuild report.html from stored results."""
     from rcrisk.results import rebuild_report
@@ -159,23 +288,36 @@ def report(
 @app.command()
 def init(
     path: Annotated[Path | None, Argument(metavar="FILE", help="Default: <template>.yaml.")] = None,
-    template: Annotated[str, Option("--template", "-t", metavar="NAME", help="beam, column, circle, tee, wall, sweep, design, reliability, validate, calibrate or schedule.")] = "beam",
+    template: Annotated[
+        str, Option("--template", "-t", metavar="NAME", help=f"One of {', '.join(TEMPLATES)}.")
+    ] = "beam",
     as_json: o.Json = False,
 ) -> None:
     """Write a commented config to start from."""
-    from rcrisk.results import to_json
-    from rcrisk.storage import replace_files
+    written, command = write_template(template, path)
+    print(
+        json.dumps({"config": str(written), "run": command})
+        if as_json
+        else f"Wrote {written}. Edit it, then run: {command}"
+    )
 
-    shipped = {entry.name: entry for entry in (files("rcrisk") / "templates").iterdir()}
-    names = sorted(name.removesuffix(".yaml") for name in shipped if name.endswith(".yaml"))
-    if template not in names:
-        raise InputError(f"--template: there is no '{template}'. {suggest(template, names)}")
-    path = path or Path(f"{template}.yaml")
-    text = shipped[f"{template}.yaml"].read_text("utf-8")
-    tables = {name: entry.read_bytes() for name, entry in shipped.items() if name.endswith(".csv") and name in text}
-    for taken in (path, *(path.parent / name for name in tables if (path.parent / name).is_file() and (path.parent / name).read_bytes() != tables[name])):
-        if taken.exists():
-            raise InputError(f"{taken}: already exists, and was left as it is. Give another name or folder.")
-    replace_files(path.parent, {path.name: text, **tables})
-    command = next(line for line in text.splitlines() if line.startswith("# Run: "))[7:].replace("CONFIG", str(path))
-    print(to_json({"config": str(path), "run": command}).strip() if as_json else f"Wrote {path}. Edit it, then run: {command}")
+
+@app.command()
+def schema() -> None:
+    """Print the config's JSON Schema, for editors."""
+    from rcrisk.config.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))
+
+
+@app.command()
+def doctor(as_json: o.Json = False) -> None:
+    """Show versions and devices, and why a GPU is not in use."""
+    from rcrisk.runtime.doctor import examine
+
+    found = examine()
+    print(
+        json.dumps(found, indent=2)
+        if as_json
+        else "\n".join(f"{key:9} {value}" for key, value in found.items())
+    )

@@ -7,13 +7,40 @@ from typer import Argument, Option
 
 ConfigPath = Annotated[Path, Argument(metavar="CONFIG", help="A YAML or JSON config.")]
 TablePath = Annotated[Path, Argument(metavar="TABLE", help="A CSV or Excel table.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read, if several hold a table.")]
-Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Replace one key of the config. Repeatable.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="Where results go. Default: results/<input name>.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The sheet to read, if several hold a table.")
+]
+Sets = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Replace one key of the config. Repeatable."),
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Where results go. Default: results/<input name>.")
+]
 Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
 Lang = Annotated[str, Option(metavar="en|tr", help="The language of the report.")]
 Figures = Annotated[str | None, Option(metavar="svg|png", help="Also write each figure as a file.")]
 Samples = Annotated[str | None, Option(metavar="N", help="How many samples, such as 1e6.")]
 Seed = Annotated[int | None, Option(metavar="S", help="The random seed.")]
-Device = Annotated[str, Option(metavar="auto|cpu|gpu", help="auto takes a CUDA GPU if there is one, else every CPU core.")]
-Precision = Annotated[str, Option(metavar="float64|float32", help="float32 is for GPUs with slow float64.")]
+Device = Annotated[
+    str,
+    Option(
+        metavar="auto|cpu|gpu", help="auto takes a CUDA GPU if there is one, else every CPU core."
+    ),
+]
+Coordinator = Annotated[
+    str | None,
+    Option(
+        metavar="HOST:PORT",
+        help="For several hosts: where process 0 listens. Under srun it is found.",
+    ),
+]
+Processes = Annotated[
+    int | None, Option(metavar="N", help="For several hosts: how many processes.")
+]
+ProcessId = Annotated[
+    int | None, Option(metavar="I", help="For several hosts: which one this is, from 0.")
+]
+Precision = Annotated[
+    str, Option(metavar="float64|float32", help="float32 is for GPUs with slow float64.")
+]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rcrisk.errors import RunError
 from rcrisk.results import Result, to_json
 
 
@@ -34,12 +35,20 @@ class Output:
 
         from rcrisk.reports.html import check_options
         from rcrisk.reports.terminal import progress_bar
+        from rcrisk.runtime.checkpoint import NAME
+        from rcrisk.runtime.devices import use_all_cores
         from rcrisk.storage import check_writable
 
         check_options(self.lang, self.figures)
-        check_writable(self.folder)
-        with progress_bar() as progress:
-            result = study(progress)
+        use_all_cores()
+        if jax.process_index() == 0:
+            check_writable(self.folder)
+        try:
+            with progress_bar() as progress:
+                result = study(progress)
+        except KeyboardInterrupt:
+            advice = " Go on with --resume." * (self.folder / NAME).exists()
+            raise RunError(f"interrupted. Earlier results are whole.{advice}") from None
         if jax.process_index() == 0:
             self.show(result, result.save(self.folder, self.lang, self.figures))
 

@@ -52,7 +52,9 @@ class DesignSection:
 
     def state(self, neutral_axis: float) -> State:
         block_depth = min(self.block.depth * neutral_axis, self.height)
-        area, about_top = map(sum, zip(*(_above(r, block_depth) for r in self.regions), strict=True))
+        area, about_top = map(
+            sum, zip(*(_above(r, block_depth) for r in self.regions), strict=True)
+        )
         concrete, depth = self.block.stress * area, about_top / area if area > 0 else 0.0
         strains = self.block.strain * (1 - self.depths / neutral_axis)
         stresses = np.minimum(np.maximum(E_S * strains, -self.f_yd), self.f_yd)

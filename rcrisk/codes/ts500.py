@@ -79,7 +79,11 @@ def reinforce(
         """The concrete's force and its moment about the tension bars; the top bars' stress."""
         force = block.stress * width * block.depth * axis
         stress = E_S * block.strain * (1 - d_top / axis)
-        return force, force * (d - block.depth * axis / 2), math.copysign(min(abs(stress), f_yd), stress)
+        return (
+            force,
+            force * (d - block.depth * axis / 2),
+            math.copysign(min(abs(stress), f_yd), stress),
+        )
 
     def shortfall(axis: float) -> float:
         _, carried, stress = forces(axis)
@@ -87,7 +91,11 @@ def reinforce(
 
     axis = singly_up_to * d * f_yd / (block.stress * block.depth)
     if shortfall(axis) <= 0:
-        axis = brentq(shortfall, 1e-9 * d, axis, xtol=1e-13 * d) if shortfall(1e-9 * d) > 0 else 1e-9 * d
+        axis = (
+            brentq(shortfall, 1e-9 * d, axis, xtol=1e-13 * d)
+            if shortfall(1e-9 * d) > 0
+            else 1e-9 * d
+        )
     elif forces(axis)[2] < 0.1 * f_yd:
         return None
     else:

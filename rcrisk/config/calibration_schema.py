@@ -27,7 +27,10 @@ def _beliefs(value: Any) -> Any:
 class Calibration(Block):
     """Which coefficients to fit, and how. `folds: 0` skips the cross-validation."""
 
-    coefficients: Annotated[dict[str, Belief] | None, BeforeValidator(_beliefs, json_schema_input_type=list[str] | dict[str, Belief | None])] = None
+    coefficients: Annotated[
+        dict[str, Belief] | None,
+        BeforeValidator(_beliefs, json_schema_input_type=list[str] | dict[str, Belief | None]),
+    ] = None
     method: Annotated[str, Choice("map", "nuts")] = "map"
     folds: Annotated[int, whole(0, 1000)] = 10
     chains: Annotated[int, whole(2, 64)] = 4

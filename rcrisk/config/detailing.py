@@ -38,10 +38,14 @@ def _beam(settings: Any, layout: Layout) -> Iterator[str]:
     if not limits["minimum"] * 0.999 <= ratios.rho <= limits["maximum"] * 1.001:
         yield say(
             "The tension ratio {:.4f} is outside TS 500's {:.4f} to {:.2f}.",
-            ratios.rho, limits["minimum"], limits["maximum"],
+            ratios.rho,
+            limits["minimum"],
+            limits["maximum"],
         )
     if ratios.rho - ratios.rho_top > limits["maximum_net"] * 1.001:
-        yield say("rho - rho' is above TS 500's limit of 0.85 rho_b = {:.4f}.", limits["maximum_net"])
+        yield say(
+            "rho - rho' is above TS 500's limit of 0.85 rho_b = {:.4f}.", limits["maximum_net"]
+        )
 
 
 def _column(settings: Any, layout: Layout) -> Iterator[str]:
@@ -60,7 +64,8 @@ def _hoops(kind: str, layout: Layout, spacing: float) -> Iterator[str]:
     if not 50 <= spacing <= max(widest, 50):
         yield say(
             "The hoop spacing of {:.0f} mm is outside TBDY's 50 to {:.0f} mm for this hinge zone.",
-            spacing, max(widest, 50),
+            spacing,
+            max(widest, 50),
         )
     if layout.section.ties.diameter < 8:
         yield say("The hoops are thinner than TBDY's 8 mm.")
@@ -70,7 +75,9 @@ def _models(settings: Any, layout: Layout, model: SectionModel) -> Iterator[str]
     name, f_ck = settings.concrete.model, settings.concrete.f_ck
     low, high = CONCRETE_LAWS[name].tested
     if not low <= f_ck <= high:
-        yield say("{} rests on tests of about {} to {} MPa, and f_ck is {:g}.", name, low, high, f_ck)
+        yield say(
+            "{} rests on tests of about {} to {} MPa, and f_ck is {:g}.", name, low, high, f_ck
+        )
     if layout.section.ties and not model.confined:
         yield say("{} knows no confinement: the hoops add no strength or ductility.", name)
     if model.layers.slenderness.max() > SLENDER:
@@ -86,7 +93,9 @@ def detailing_warnings(settings: Any, layout: Layout, model: SectionModel) -> li
     if layout.section.cover < 10:
         found.append(say("The cover is only {:g} mm: is it in cm?", layout.section.cover))
     if settings.code.name.startswith("ec8") and settings.member == "wall":
-        found.append(say("EN 1998 gives walls no overstrength factor; the columns' is the default."))
+        found.append(
+            say("EN 1998 gives walls no overstrength factor; the columns' is the default.")
+        )
     if settings.code.name not in ("tbdy2018", "dbybhy2007"):
         return found
     if settings.member == "beam" and layout.section.shape in ("rectangle", "tee"):

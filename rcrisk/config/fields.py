@@ -20,7 +20,9 @@ class Problem(ValueError):
         self.key = key
 
 
-def known_keys(data: Mapping[Any, Any], names: Iterable[str], meaning: Callable = str) -> dict[str, Any]:
+def known_keys(
+    data: Mapping[Any, Any], names: Iterable[str], meaning: Callable = str
+) -> dict[str, Any]:
     """`data` with its keys spelled as in `names`, and without empty values."""
     spelling = {fold(name): name for name in names}
     result: dict[str, Any] = {}

@@ -41,7 +41,9 @@ def _axis(keys: str, spec: Any) -> list[dict[str, Any]]:
             raise ValueError("a sweep cannot vary itself. Remove it.")
         if len(names) == 1:
             return [{names[0]: value} for value in values]
-        if not all(isinstance(value, list | tuple) and len(value) == len(names) for value in values):
+        if not all(
+            isinstance(value, list | tuple) and len(value) == len(names) for value in values
+        ):
             raise ValueError(f"each value must be a list of {len(names)}, one for each key.")
     except ValueError as error:
         raise Problem(keys, str(error)) from None
@@ -52,25 +54,33 @@ def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested keys mean the same as dotted ones."""
     flat = {}
     for key, spec in block.items():
-        nested = isinstance(spec, Mapping) and spec and not {"from", "to"} & {k.lower() for k in spec}
+        nested = (
+            isinstance(spec, Mapping) and spec and not {"from", "to"} & {k.lower() for k in spec}
+        )
         flat |= _flattened(spec, f"{prefix}{key}.") if nested else {prefix + key: spec}
     return flat
 
 
 def grid_axes(config: Config) -> list[list[dict[str, Any]]]:
     if not config.settings.sweep:
-        raise config.document.error("sweep", "missing. Add one, as in `sweep: {section.height: [500, 600]}`.")
+        raise config.document.error(
+            "sweep", "missing. Add one, as in `sweep: {section.height: [500, 600]}`."
+        )
     with located(config.document, "sweep"):
         axes = [_axis(keys, spec) for keys, spec in _flattened(config.settings.sweep).items()]
     if (count := math.prod(map(len, axes))) > MAX_POINTS:
-        raise config.document.error("sweep", f"has {count:,} points, and the limit is {MAX_POINTS:,}. Use fewer values.")
+        raise config.document.error(
+            "sweep", f"has {count:,} points, and the limit is {MAX_POINTS:,}. Use fewer values."
+        )
     return axes
 
 
 def grid_points(config: Config) -> list[Point]:
     """Every point, checked. The last axis varies fastest."""
     axes, points = grid_axes(config), []
-    places = {key: config.document.place(("sweep", ",".join(axis[0]))) for axis in axes for key in axis[0]}
+    places = {
+        key: config.document.place(("sweep", ",".join(axis[0]))) for axis in axes for key in axis[0]
+    }
     for parts in itertools.product(*axes):
         values = {key: value for part in parts for key, value in part.items()}
         try:

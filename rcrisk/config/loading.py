@@ -114,7 +114,11 @@ class Config:
     def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
         given = {"samples": samples, "seed": seed}
         changes = {f"simulation.{key}": value for key, value in given.items() if value is not None}
-        return self.changed(changes, {f"simulation.{key}": f"--{key}" for key in given}) if changes else self
+        return (
+            self.changed(changes, {f"simulation.{key}": f"--{key}" for key in given})
+            if changes
+            else self
+        )
 
     def as_one_member(self) -> "Config":
         """Without its grid, for a study of the one member that the rest of it describes."""
@@ -146,7 +150,10 @@ class Config:
         # These defaults depend on values that each point of a grid, or each row, brings.
         for name, always in (("concrete", ("model",)), ("steel", ()), ("code", ("name",))):
             written = self.written(name) or {}
-            kept = {*always, *(map(fold, written) if isinstance(written, Mapping) else ("class", "grade"))}
+            kept = {
+                *always,
+                *(map(fold, written) if isinstance(written, Mapping) else ("class", "grade")),
+            }
             filled[name] = {key: value for key, value in filled[name].items() if fold(key) in kept}
         if "coefficients" in filled["concrete"]:
             filled["concrete"]["coefficients"] = _child(self.written("concrete"), "coefficients")
@@ -173,7 +180,9 @@ def load(source: Source, changes: Mapping[str, Any] | None = None) -> Config:
     return config
 
 
-def read_config(source: Source, changes: Mapping[str, Any] | None = None, place: Any = None) -> Config:
+def read_config(
+    source: Source, changes: Mapping[str, Any] | None = None, place: Any = None
+) -> Config:
     """As `load`, but checking each value only on its own."""
     if isinstance(source, Config):
         return source.changed(changes, place) if changes else source

@@ -61,7 +61,9 @@ class Concrete(Block):
     f_ck: Annotated[float, Measured(q.CONCRETE_STRESS)] | None = None
     model: Annotated[str, Choice(*CONCRETE_LAWS)] = "kent_park"
     strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["strength_factor"])] = 1.0
-    cover_strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])] = 1.0
+    cover_strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])] = (
+        1.0
+    )
     eps_co: Annotated[float, Measured(q.PEAK_STRAIN)] = 0.002
     eps_spall: Annotated[float, Measured(q.Quantity("ratio", 0.002, 0.02))] | None = None
     coefficients: dict[str, Annotated[float, Measured(q.Quantity("ratio", 0, 1e5))]] = {}
@@ -119,7 +121,9 @@ class BarSteel(Block):
         self.f_yk = self.f_yk or (float(base.f_yk) if self.grade else None)
         if self.f_yk is None:
             return self
-        self.f_su = self.f_su or (float(base.f_su) if self.grade else UNGRADED_HARDENING * self.f_yk)
+        self.f_su = self.f_su or (
+            float(base.f_su) if self.grade else UNGRADED_HARDENING * self.f_yk
+        )
         if self.f_su < self.f_yk:
             raise Problem("f_su", f"{self.f_su:g} MPa is below f_yk, {self.f_yk:g}. Set it higher.")
         plateau_end = max(self.f_yk / E_S, 0 if self.model == "elastic_plastic" else self.eps_sh)

@@ -75,7 +75,12 @@ def _check_combination(settings: Any, layout: Layout, model: SectionModel) -> No
     if model.closed_form:
         faces = {row.key for row in layout.rows} <= {"bars.top", "bars.bottom"}
         two_layers = faces or len({row.depth for row in layout.rows}) <= 2
-        if not (section.shape == "rectangle" and two_layers and model.law == "kent_park" and model.confined):
+        if not (
+            section.shape == "rectangle"
+            and two_layers
+            and model.law == "kent_park"
+            and model.confined
+        ):
             raise Problem(
                 "method",
                 "stress_block is defined for kent_park rectangles with hoops and two layers of "
@@ -86,7 +91,9 @@ def _check_combination(settings: Any, layout: Layout, model: SectionModel) -> No
 def _kind(settings: Any, layout: Layout) -> str:
     shape = layout.section.shape
     loaded = 1e3 * settings.load.axial > 0.1 * layout.gross_area * settings.concrete.f_ck
-    return settings.member or ("wall" if shape == "wall" else "column" if shape == "circle" or loaded else "beam")
+    return settings.member or (
+        "wall" if shape == "wall" else "column" if shape == "circle" or loaded else "beam"
+    )
 
 
 def resolve_member(settings: Any) -> Member:
@@ -120,7 +127,9 @@ def resolve_member(settings: Any) -> Member:
     )
     if M_r is None:
         warnings.append(
-            say("At design strengths the section has no moment under this axial load, so M_r and M_p/M_r are not defined.")
+            say(
+                "At design strengths the section has no moment under this axial load, so M_r and M_p/M_r are not defined."
+            )
         )
     warnings += detailing_warnings(settings, layout, model) + doubts(variables, model.nominal)
     return Member(settings, layout, model, design, M_r, factor, variables, joint, tuple(warnings))

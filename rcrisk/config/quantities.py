@@ -17,8 +17,15 @@ UNITS: dict[str, dict[str, float]] = {
     "length": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4},
     "area": {"mm2": 1, "cm2": 100, "m2": 1e6, "in2": 645.16},
     "stress": {
-        **{"MPa": 1, "N/mm2": 1, "GPa": 1e3, "kPa": 1e-3, "Pa": 1e-6, "kN/m2": 1e-3},
-        **{"kgf/cm2": _GRAVITY / 100, "kg/cm2": _GRAVITY / 100, "psi": 6.894757e-3},
+        "MPa": 1,
+        "N/mm2": 1,
+        "GPa": 1e3,
+        "kPa": 1e-3,
+        "Pa": 1e-6,
+        "kN/m2": 1e-3,
+        "kgf/cm2": _GRAVITY / 100,
+        "kg/cm2": _GRAVITY / 100,
+        "psi": 6.894757e-3,
         "ksi": 6.894757,
     },
     "force": {"kN": 1, "N": 1e-3, "MN": 1e3, "tf": _GRAVITY, "t": _GRAVITY, "ton": _GRAVITY},
@@ -117,7 +124,9 @@ class Quantity:
         for name, factor in UNITS[self.kind].items():
             if not isinstance(value, str) and self.low <= number * factor <= self.high:
                 meant = f"{number * factor:g}"
-                raise ValueError(f"{problem} If it is in {name}, write {meant} or '{number:g} {name}'.")
+                raise ValueError(
+                    f"{problem} If it is in {name}, write {meant} or '{number:g} {name}'."
+                )
         raise ValueError(f"{problem} Check the value and its unit.")
 
 

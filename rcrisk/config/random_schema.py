@@ -120,7 +120,9 @@ class Distribution(Block):
         bounds = {k: v for k in ("lower", "upper") if math.isfinite(v := getattr(marginal, k))}
         if marginal.dist == "uniform" and bounds:
             return cls.model_construct(dist="uniform", **bounds)
-        return cls.model_construct(dist=marginal.dist, mean=marginal.mean, std=marginal.std, **bounds)
+        return cls.model_construct(
+            dist=marginal.dist, mean=marginal.mean, std=marginal.std, **bounds
+        )
 
 
 def distribution_of(kind: str) -> BeforeValidator:

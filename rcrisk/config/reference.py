@@ -33,7 +33,9 @@ def beam_ratios(layout: Layout, hogging: bool) -> BeamRatios | None:
     if not tension.any():
         return None
     d = float(tension @ depths / tension.sum())
-    return BeamRatios(d, *(float(part.sum()) / (layout.width * d) for part in (tension, compression)))
+    return BeamRatios(
+        d, *(float(part.sum()) / (layout.width * d) for part in (tension, compression))
+    )
 
 
 def design_section(

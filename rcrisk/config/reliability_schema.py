@@ -92,7 +92,11 @@ class Reliability(Block):
     sobol_samples: Annotated[int, whole(0, 2**20)] = 4096
     derivatives: bool = True
     target: Target | None = None
-    weights: list[Annotated[float, Measured(q.NUMBER.from_zero())]] | dict[str, list[Annotated[float, Measured(q.NUMBER.from_zero())]]] | None = None
+    weights: (
+        list[Annotated[float, Measured(q.NUMBER.from_zero())]]
+        | dict[str, list[Annotated[float, Measured(q.NUMBER.from_zero())]]]
+        | None
+    ) = None
     variables: dict[str, RandomNumber] | None = None
     correlation: list[Pair] | None = None
     moments: Moments | None = None
@@ -123,7 +127,9 @@ class Reliability(Block):
             self.stirrups = self.stirrups or "hoops"
             self.require("gravity_shear", why="the gravity shear at the support in kN, or 0")
             # JCSS Probabilistic Model Code, part 3.
-            self.shear_model_factor = self.shear_model_factor or Distribution(dist="lognormal", mean=1.4, cov=0.25)
+            self.shear_model_factor = self.shear_model_factor or Distribution(
+                dist="lognormal", mean=1.4, cov=0.25
+            )
         if self.limit_state == "strong_column":
             self.beams, self.columns = self.beams or 2, self.columns or 2
             if self.columns == 1:

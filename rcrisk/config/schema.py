@@ -80,3 +80,23 @@ class Settings(Block):
     reliability: Reliability | None = None
     tests: Text | None = None
     calibration: Calibration | None = None
+
+
+# Blocks that may be written as one word, such as `steel: S420` or `hoops: 8/100`.
+_WITH_SHORT_FORM = ("Concrete", "Steel", "BarSteel", "Code", "Random", "Hoops")
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors, which then complete keys and flag misspelt ones. rcrisk itself accepts more."""
+    schema = Settings.model_json_schema()
+    blocks = schema["$defs"]
+    for name in _WITH_SHORT_FORM:
+        blocks[name]["type"] = ["object", "string"]
+    blocks["Concrete"]["properties"]["coefficients"]["type"] = ["object", "string"]
+    variables = blocks["Random"]["properties"]
+    variables |= {"f_ck": variables["f_c"], "f_yk": variables["f_y"]}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **schema,
+        "title": "rcrisk config",
+    }

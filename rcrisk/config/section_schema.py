@@ -80,7 +80,9 @@ def _only(block: Block, names: tuple[str, ...], amounts: tuple[str, ...]) -> Non
     for name in block.given(*names):
         for group in getattr(block, name):
             if group.amount not in amounts:
-                raise Problem(name, f"cannot be given by {group.amount}. Use {' or '.join(amounts)}.")
+                raise Problem(
+                    name, f"cannot be given by {group.amount}. Use {' or '.join(amounts)}."
+                )
 
 
 class Layer(Block):
@@ -210,10 +212,14 @@ class Section(Block):
     def _fits_shape(self) -> Self:
         needed, allowed = SHAPE_KEYS[self.shape]
         why = f"a {self.shape} is given by {', '.join(needed)}"
-        others = [name for name in type(self).model_fields if name not in ("shape", *needed, *allowed)]
+        others = [
+            name for name in type(self).model_fields if name not in ("shape", *needed, *allowed)
+        ]
         self.refuse(*others, why=why)
         if self.cover and self.cover < 1:
-            raise Problem("cover", f"{self.cover:g} mm is no cover. If in m, write {self.cover * 1e3:g}.")
+            raise Problem(
+                "cover", f"{self.cover:g} mm is no cover. If in m, write {self.cover * 1e3:g}."
+            )
         circle = self.shape == "circle"
         wrong = ("top", "bottom", "side") if circle else ("ring",)
         for name in self.bars.given(*wrong) if self.bars else ():

@@ -60,7 +60,9 @@ def listed_pairs(correlation: list, names: tuple[str, ...], known: Any) -> Pairs
             raise Problem(key, str(error)) from None
         for name in pair:
             if name not in names:
-                raise Problem(key, f"{name} is not random. Give it a distribution, or drop the pair.")
+                raise Problem(
+                    key, f"{name} is not random. Give it a distribution, or drop the pair."
+                )
         first, second = sorted(pair, key=names.index)
         if first == second or (first, second) in pairs:
             raise Problem(key, f"{first} with {second} is a repeat. Remove it.")
@@ -98,7 +100,12 @@ def doubts(variables: Variables, nominal: Mapping[str, float]) -> list[str]:
         mean, std = marginal.moments()
         if nominal[name] and not 0.4 <= mean / nominal[name] <= 2.5:
             found.append(
-                say("The mean of {} is {:g}, far from its nominal {:g}: check its unit.", name, mean, nominal[name])
+                say(
+                    "The mean of {} is {:g}, far from its nominal {:g}: check its unit.",
+                    name,
+                    mean,
+                    nominal[name],
+                )
             )
         if VARIABLES[name].kind != "ratio" and 0 < std < 0.5 and mean > 10:
             found.append(say("The std of {} is only {:g}: was that meant as its cov?", name, std))

@@ -34,7 +34,9 @@ def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return (a * b).sum(-1)
 
 
-def _step(u: np.ndarray, g: np.ndarray, gradient: np.ndarray, curvature: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _step(
+    u: np.ndarray, g: np.ndarray, gradient: np.ndarray, curvature: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The quadratic programme's step and multiplier. With a unit `curvature` this is HL-RF."""
     to_origin, along = np.linalg.solve(curvature, np.stack([u, gradient], -1)).transpose(2, 0, 1)
     multiplier = (g - _dot(gradient, to_origin)) / _dot(gradient, along)
@@ -42,7 +44,9 @@ def _step(u: np.ndarray, g: np.ndarray, gradient: np.ndarray, curvature: np.ndar
     return step * np.minimum(1, _LONGEST_STEP / np.linalg.norm(step, axis=1))[:, None], multiplier
 
 
-def _line_search(surface: Surface, u: np.ndarray, g: np.ndarray, step: np.ndarray, penalty: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _line_search(
+    surface: Surface, u: np.ndarray, g: np.ndarray, step: np.ndarray, penalty: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Halve each step until |u|² / 2 + penalty |g| falls. g is NaN where no step would do."""
     merit, step = _dot(u, u) / 2 + penalty * np.abs(g), step.copy()
     reached = np.full(len(u), np.nan)
@@ -129,7 +133,11 @@ def design_points(surface: Surface, starts: int = 9, seed: int = 0) -> list[Desi
     # A point whose normal faces the other way is the back of a region, or one beyond it.
     side = np.sign(surface.values(origin)[0])
     points = [point for point in points if not point.beta * side < -_OFF_SURFACE]
-    return [p for p in points if log_ndtr(-abs(p.beta)) > log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE)]
+    return [
+        p
+        for p in points
+        if log_ndtr(-abs(p.beta)) > log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE)
+    ]
 
 
 def _both(first: float, second: float, rho: float) -> float:
@@ -137,7 +145,9 @@ def _both(first: float, second: float, rho: float) -> float:
     nodes, weights = np.polynomial.legendre.leggauss(60)
     reach = np.arcsin(np.clip(rho, -1, 1))
     angle = (nodes + 1) / 2 * reach
-    density = np.exp((2 * first * second * np.sin(angle) - first**2 - second**2) / (2 * np.cos(angle) ** 2))
+    density = np.exp(
+        (2 * first * second * np.sin(angle) - first**2 - second**2) / (2 * np.cos(angle) ** 2)
+    )
     return max(ndtr(-first) * ndtr(-second) + reach / (4 * np.pi) * weights @ density, 0.0)
 
 
@@ -145,7 +155,9 @@ def _union(points: list[DesignPoint], factors: list[float]) -> float:
     """The probability of failure, from Ditlevsen's upper bound on the regions beyond the points."""
     total = 0.0
     for index, (point, factor) in enumerate(zip(points, factors, strict=True)):
-        overlaps = [_both(abs(point.beta), abs(o.beta), point.alpha @ o.alpha) for o in points[:index]]
+        overlaps = [
+            _both(abs(point.beta), abs(o.beta), point.alpha @ o.alpha) for o in points[:index]
+        ]
         total += factor * (ndtr(-abs(point.beta)) - max(overlaps, default=0.0))
     total = min(float(total), 1.0)
     return total if points[0].beta >= 0 else 1 - total
@@ -155,7 +167,9 @@ def form(points: list[DesignPoint]) -> Estimate:
     """`beta` is the nearest point's; the probability counts every point."""
     if not points:
         return Estimate("form", None, converged=False)
-    return Estimate("form", _union(points, [1.0] * len(points)), True, extra={"beta": points[0].beta})
+    return Estimate(
+        "form", _union(points, [1.0] * len(points)), True, extra={"beta": points[0].beta}
+    )
 
 
 def sorm(surface: Surface, points: list[DesignPoint]) -> Estimate:
@@ -169,7 +183,9 @@ def sorm(surface: Surface, points: list[DesignPoint]) -> Estimate:
         if not np.isfinite(hessian).all():
             break
         curvatures = np.linalg.eigvalsh(hessian) * np.copysign(1, point.beta)
-        terms = 1 + curvatures * np.exp(-(distance**2) / 2 - log_ndtr(-distance)) / np.sqrt(2 * np.pi)
+        terms = 1 + curvatures * np.exp(-(distance**2) / 2 - log_ndtr(-distance)) / np.sqrt(
+            2 * np.pi
+        )
         if (terms <= 0).any():
             break
         factors.append(float(np.prod(terms**-0.5)))

@@ -26,7 +26,14 @@ class Effort(NamedTuple):
         if cov <= self.cov:
             return 0
         missing = done * ((cov / self.cov) ** 2 * 1.03 - 1) if done else 0
-        return int(min(max(missing, _FIRST_BLOCK / 4 if done else _FIRST_BLOCK), 4 * done or math.inf, _LARGEST_BLOCK, self.most - done))
+        return int(
+            min(
+                max(missing, _FIRST_BLOCK / 4 if done else _FIRST_BLOCK),
+                4 * done or math.inf,
+                _LARGEST_BLOCK,
+                self.most - done,
+            )
+        )
 
 
 def monte_carlo(surface: Surface, effort: Effort, rng: np.random.Generator) -> Estimate:
@@ -34,7 +41,11 @@ def monte_carlo(surface: Surface, effort: Effort, rng: np.random.Generator) -> E
     cov = math.inf
     while block := effort.next_block(done, cov):
         g = surface.values(rng.standard_normal((block, surface.size)))
-        done, hits, unknown = done + block, hits + int((g <= 0).sum()), unknown + int(np.isnan(g).sum())
+        done, hits, unknown = (
+            done + block,
+            hits + int((g <= 0).sum()),
+            unknown + int(np.isnan(g).sum()),
+        )
         rarer = min(hits, done - unknown - hits)
         cov = math.sqrt(1 / rarer - 1 / (done - unknown)) if rarer else math.inf
     if unknown == done:
@@ -44,13 +55,19 @@ def monte_carlo(surface: Surface, effort: Effort, rng: np.random.Generator) -> E
     return Estimate("monte_carlo", share, cov <= effort.cov, own_cov, low, high, unknown)
 
 
-def mixture_sample(centres: np.ndarray, shares: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def mixture_sample(
+    centres: np.ndarray, shares: np.ndarray, count: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
     """Points from unit normals about the centres, and their weights as standard normal ones."""
-    u = centres[rng.choice(len(centres), count, p=shares)] + rng.standard_normal((count, centres.shape[1]))
+    u = centres[rng.choice(len(centres), count, p=shares)] + rng.standard_normal(
+        (count, centres.shape[1])
+    )
     return u, np.exp(-logsumexp(u @ centres.T - (centres**2).sum(1) / 2, axis=1, b=shares))
 
 
-def importance(surface: Surface, points: list[DesignPoint], effort: Effort, rng: np.random.Generator) -> Estimate:
+def importance(
+    surface: Surface, points: list[DesignPoint], effort: Effort, rng: np.random.Generator
+) -> Estimate:
     """Where the origin fails it is survival that is rare, and survival that is sampled."""
     if not points:
         return Estimate("importance", None, converged=False)
@@ -66,12 +83,18 @@ def importance(surface: Surface, points: list[DesignPoint], effort: Effort, rng:
         done, hits, unknown = done + block, hits + len(counted), unknown + int(np.isnan(g).sum())
         total, squares = total + counted.sum(), squares + counted @ counted
         doubt += weights[np.isnan(g)].sum()
-        cov = math.sqrt(max(squares / total**2 - 1 / done, 0)) if hits >= _FEWEST_HITS and total**2 else math.inf
+        cov = (
+            math.sqrt(max(squares / total**2 - 1 / done, 0))
+            if hits >= _FEWEST_HITS and total**2
+            else math.inf
+        )
     if math.isinf(cov):
         return Estimate("importance", None, False, unknown=unknown)
     rare = min(total / done, 1.0)
     low, high = rare * math.exp(-Z_95 * cov), min(rare * math.exp(Z_95 * cov) + doubt / done, 1.0)
     if survival:
         own_cov = cov * rare / (1 - rare) if rare < 1 else None
-        return Estimate("importance", 1 - rare, cov <= effort.cov, own_cov, 1 - high, 1 - low, unknown)
+        return Estimate(
+            "importance", 1 - rare, cov <= effort.cov, own_cov, 1 - high, 1 - low, unknown
+        )
     return Estimate("importance", rare, cov <= effort.cov, cov, low, high, unknown)

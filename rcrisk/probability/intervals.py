@@ -58,7 +58,9 @@ def binomial_bounds(share: float, size: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def proportion(hits: np.ndarray, sizes: np.ndarray, independent: bool, unknown: int = 0) -> Interval:
+def proportion(
+    hits: np.ndarray, sizes: np.ndarray, independent: bool, unknown: int = 0
+) -> Interval:
     """The share of hits. The interval allows the `unknown` samples to be all hits or all misses."""
     share = float(hits.sum() / sizes.sum())
     low, high = binomial_bounds(share, effective_size(hits, sizes, independent))

@@ -40,7 +40,9 @@ class Marginal:
         if self.std < 0 or self.lower >= self.upper:
             raise ValueError("needs a spread of 0 or more, and lower below upper. Correct them.")
         if self.dist in POSITIVE and self.mean <= 0:
-            raise ValueError(f"a {self.dist} variable is positive. Use normal or gumbel for this one.")
+            raise ValueError(
+                f"a {self.dist} variable is positive. Use normal or gumbel for this one."
+            )
         if self.dist == "beta":
             room = (self.mean - self.lower) * (self.upper - self.mean)
             if not self.std**2 < room < math.inf:

@@ -51,7 +51,11 @@ class _Spline(NamedTuple):
 def _on_device(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
     if marginal.closed_form:
         lognormal = marginal.dist == "lognormal"
-        return _Lognormal(*marginal.log_parameters) if lognormal else _Normal(marginal.mean, marginal.std)
+        return (
+            _Lognormal(*marginal.log_parameters)
+            if lognormal
+            else _Normal(marginal.mean, marginal.std)
+        )
     from scipy.interpolate import CubicSpline
 
     knots = np.linspace(-_REACH, _REACH, _INTERVALS + 1)

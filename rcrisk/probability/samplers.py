@@ -34,7 +34,9 @@ class Sampler:
 
 
 def make_sampler(kind: str, seed: int, dimensions: int, samples: int) -> Sampler:
-    state = np.random.SeedSequence(seed).generate_state(2 + dimensions * (2 * _ROUNDS + 1) * REPLICATES)
+    state = np.random.SeedSequence(seed).generate_state(
+        2 + dimensions * (2 * _ROUNDS + 1) * REPLICATES
+    )
     words = state[2:].reshape(dimensions, 2 * _ROUNDS + 1, 1, REPLICATES).swapaxes(0, 1)
     strata = np.maximum((samples - np.arange(REPLICATES) + REPLICATES - 1) // REPLICATES, 1)
     return Sampler(state[:2], words, strata.astype(_u32), kind)

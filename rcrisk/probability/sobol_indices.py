@@ -50,4 +50,6 @@ def sobol_indices(surface: Surface, samples: int, seed: int) -> tuple[dict[str, 
         }
         for group, swapped in zip(groups, g[2:], strict=True)
     }
-    return dict(sorted(indices.items(), key=lambda item: -item[1]["total"]["value"])), int((~known).sum())
+    return dict(sorted(indices.items(), key=lambda item: -item[1]["total"]["value"])), int(
+        (~known).sum()
+    )

@@ -59,7 +59,8 @@ class Sampled:
         self._total, self._squares = by_replicate(stream.total), by_replicate(stream.squares)
         least, most = float(np.min(stream.least)), float(np.max(stream.most))
         first, last = (
-            int((x / (abs(x) + 1) + 1) * (BINS // 2)) if np.isfinite(x) else 0 for x in (least, most)
+            int((x / (abs(x) + 1) + 1) * (BINS // 2)) if np.isfinite(x) else 0
+            for x in (least, most)
         )
         first, last = max(first - 1, 0), min(last + 2, BINS)
         counts = np.reshape(stream.counts, (-1, BINS, REPLICATES))[:, first:last]

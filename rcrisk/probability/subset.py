@@ -18,7 +18,14 @@ _MAX_LEVELS = 16
 _ACCEPTANCE = 0.44
 
 
-def _chains(surface: Surface, u: np.ndarray, g: np.ndarray, level: np.ndarray, spread: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, float, int]:
+def _chains(
+    surface: Surface,
+    u: np.ndarray,
+    g: np.ndarray,
+    level: np.ndarray,
+    spread: float,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray, float, int]:
     """Grow the (run, chain) seeds into samples below each run's level, and retune the spread."""
     points, values, unknown = [u], [g], 0
     for _ in range(_LENGTH - 1):
@@ -33,7 +40,9 @@ def _chains(surface: Surface, u: np.ndarray, g: np.ndarray, level: np.ndarray, s
     return np.concatenate(points, 1), np.concatenate(values, 1), spread, unknown
 
 
-def _runs(surface: Surface, chains: int, last: int, rng: np.random.Generator) -> tuple[np.ndarray, int]:
+def _runs(
+    surface: Surface, chains: int, last: int, rng: np.random.Generator
+) -> tuple[np.ndarray, int]:
     """Each run's probability, which is NaN if it had not reached failure by evaluation `last`."""
     u = rng.standard_normal((_RUNS, chains * _LENGTH, surface.size))
     g = surface.values(u.reshape(-1, surface.size)).reshape(u.shape[:2])
@@ -76,4 +85,6 @@ def subset(surface: Surface, effort: Effort, rng: np.random.Generator) -> Estima
     widening = math.exp(stdtrit(len(results) - 1, 1 - TAIL) * error / mean)
     low = mean / widening if mean < 1 else TAIL ** (1 / (len(results) * chains * _LENGTH))
     converged = bool(mean < 1 and error <= effort.cov * min(mean, 1 - mean))
-    return Estimate("subset", mean, converged, error / mean, low, min(mean * widening, 1.0), unknown)
+    return Estimate(
+        "subset", mean, converged, error / mean, low, min(mean * widening, 1.0), unknown
+    )

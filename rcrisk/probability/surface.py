@@ -26,7 +26,9 @@ class LimitState(Protocol):
         ...
 
 
-def in_blocks(function: Callable[..., Array], *arrays: np.ndarray, size: int | None = None) -> np.ndarray:
+def in_blocks(
+    function: Callable[..., Array], *arrays: np.ndarray, size: int | None = None
+) -> np.ndarray:
     count = len(arrays[0])
     size = size or (_FEW if count <= 4 * _FEW else _MANY)
     parts = []
@@ -63,7 +65,11 @@ class Function:
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
         compiled = _compiled(self.function, self.names, order)
-        return in_blocks(lambda block: compiled(block, self.constants, self.parameters), x, size=_FEW if order else None)
+        return in_blocks(
+            lambda block: compiled(block, self.constants, self.parameters),
+            x,
+            size=_FEW if order else None,
+        )
 
 
 def _vector(joint: Joint, u: Array) -> Array:
@@ -110,7 +116,9 @@ class Surface:
     def hessian(self, u: np.ndarray) -> np.ndarray:
         self.evaluations += 1
         x = self.physical(u[None])
-        first, second = (in_blocks(lambda b, f=f: f(self.joint, b), u[None])[0] for f in (_jacobian, _second))
+        first, second = (
+            in_blocks(lambda b, f=f: f(self.joint, b), u[None])[0] for f in (_jacobian, _second)
+        )
         gradient, hessian = (self.state.derivatives(x, order)[0] for order in (1, 2))
         return first.T @ hessian @ first + np.tensordot(gradient, second, 1)
 

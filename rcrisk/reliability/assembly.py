@@ -25,7 +25,9 @@ class Assembly:
     pairs: Pairs = field(default_factory=dict)
     nominal: dict[str, float] = field(default_factory=dict)
 
-    def add_member(self, member: Member, label: str = "", one_piece: bool = False) -> dict[str, str]:
+    def add_member(
+        self, member: Member, label: str = "", one_piece: bool = False
+    ) -> dict[str, str]:
         """The problem's name for each of the member's variables: its own are `label.name`.
 
         Members that are ends of `one_piece` have its geometry in common.
@@ -42,7 +44,10 @@ class Assembly:
                     f"members that share a batch need the same {batch}, and their {name} differs. Use `separate`.",
                 )
             self.nominal[source] = member.model.nominal[name]
-        self.pairs |= {(sources[a], sources[b]): value for (a, b), value in member.variables.correlations.items()}
+        self.pairs |= {
+            (sources[a], sources[b]): value
+            for (a, b), value in member.variables.correlations.items()
+        }
         return sources
 
     def add(self, name: str, spec: Distribution, key: str, nominal: float | None = None) -> float:
@@ -52,7 +57,11 @@ class Assembly:
                 raise ValueError("has no nominal value to be fixed at. Give a number.")
             if name in self.marginals:
                 raise ValueError("is already a variable of the section. Choose another name.")
-            marginal = Marginal("normal", nominal or 0, 0) if spec.dist == "fixed" else spec.marginal(nominal)
+            marginal = (
+                Marginal("normal", nominal or 0, 0)
+                if spec.dist == "fixed"
+                else spec.marginal(nominal)
+            )
         except ValueError as error:
             raise self.config.document.error(f"reliability.{key}", str(error)) from None
         if marginal.std:
@@ -62,11 +71,18 @@ class Assembly:
     def variables(self) -> Variables:
         settings, names = self.config.settings, tuple(self.marginals)
         if not any(marginal.std for marginal in self.marginals.values()):
-            raise self.config.document.error("random", "nothing is random, so there is no probability to find. Add a variable or a preset.")
+            raise self.config.document.error(
+                "random",
+                "nothing is random, so there is no probability to find. Add a variable or a preset.",
+            )
         own = settings.reliability.correlation
         with located(self.config.document, "reliability" if own or settings.section else ""):
-            listed = listed_pairs(own or ([] if settings.section else settings.correlation), names, names)
-            kept: Mapping = {pair: value for pair, value in self.pairs.items() if pair[::-1] not in listed}
+            listed = listed_pairs(
+                own or ([] if settings.section else settings.correlation), names, names
+            )
+            kept: Mapping = {
+                pair: value for pair, value in self.pairs.items() if pair[::-1] not in listed
+            }
             variables = Variables(self.marginals, {**kept, **listed})
             try:
                 variables.joint()

@@ -32,9 +32,13 @@ def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, fl
 
     def moved(name: str, parameter: str, step: float) -> np.ndarray:
         marginal = variables.marginals[name]
-        free: dict[str, Any] = {"lower": -np.inf, "upper": np.inf} if marginal.dist == "uniform" else {}
+        free: dict[str, Any] = (
+            {"lower": -np.inf, "upper": np.inf} if marginal.dist == "uniform" else {}
+        )
         marginal = replace(marginal, **{parameter: getattr(marginal, parameter) + step}, **free)
-        return to_physical(replace(variables, marginals={**variables.marginals, name: marginal}).joint(), u)[0]
+        return to_physical(
+            replace(variables, marginals={**variables.marginals, name: marginal}).joint(), u
+        )[0]
 
     found: dict[str, dict[str, float | None]] = {}
     for name, marginal in variables.marginals.items():
@@ -46,23 +50,38 @@ def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, fl
     return found
 
 
-def _design_values(config: Config) -> Iterator[tuple[str, float, Callable[[float], dict[str, Any]]]]:
+def _design_values(
+    config: Config,
+) -> Iterator[tuple[str, float, Callable[[float], dict[str, Any]]]]:
     """Each value's name and size, and the changes that scale it."""
     member = config.member
-    section, at = member.layout.section, "section.boundary" if member.layout.section.boundary else "section"
+    section, at = (
+        member.layout.section,
+        "section.boundary" if member.layout.section.boundary else "section",
+    )
     if section.ties:
         key, spacing = f"{at}.hoops.spacing", member.model.nominal["hoop_spacing"]
         yield key, spacing, lambda scale: {f"{at}.hoops.spacing": scale * spacing}
-    places = {f"bars.{name}": getattr(section.bars, name) for name in ("top", "bottom", "side", "ring")} if section.bars else {"boundary.bars": section.boundary.bars}
+    places = (
+        {f"bars.{name}": getattr(section.bars, name) for name in ("top", "bottom", "side", "ring")}
+        if section.bars
+        else {"boundary.bars": section.boundary.bars}
+    )
     for place, groups in places.items():
-        area = sum(row.area for row in member.layout.rows if row.key == place) / (2 if place in ("bars.side", "boundary.bars") else 1)
+        area = sum(row.area for row in member.layout.rows if row.key == place) / (
+            2 if place in ("bars.side", "boundary.bars") else 1
+        )
         if not area:
             continue
 
         def scaled(scale: float, place: str = place, groups: Any = groups) -> dict[str, Any]:
             changed = []
             for group in groups:
-                amount = {"area": group.count * group.bar_area} if group.amount == "count" else {group.amount: getattr(group, group.amount)}
+                amount = (
+                    {"area": group.count * group.bar_area}
+                    if group.amount == "count"
+                    else {group.amount: getattr(group, group.amount)}
+                )
                 rest = group.model_dump(exclude_none=True, include={"diameter", "steel"})
                 changed.append(rest | {key: scale * value for key, value in amount.items()})
             return {f"section.{place}": changed}
@@ -70,7 +89,9 @@ def _design_values(config: Config) -> Iterator[tuple[str, float, Callable[[float
         yield f"section.{place}.area", area, scaled
 
 
-def by_design_value(config: Config, ask: Callable[[Config], Question], point: DesignPoint) -> dict[str, float | None]:
+def by_design_value(
+    config: Config, ask: Callable[[Config], Question], point: DesignPoint
+) -> dict[str, float | None]:
     """The whole problem is rebuilt on either side, so M_r and code-sized stirrups follow."""
     found: dict[str, float | None] = {}
     for name, size, scaled in _design_values(config):
@@ -79,6 +100,8 @@ def by_design_value(config: Config, ask: Callable[[Config], Question], point: De
         except InputError:
             found[name] = None
             continue
-        more, less = (Surface(side.state, side.variables).values(point.u[None])[0] for side in sides)
+        more, less = (
+            Surface(side.state, side.variables).values(point.u[None])[0] for side in sides
+        )
         found[name] = float((more - less) / (2 * _STEP * size) / np.linalg.norm(point.gradient))
     return found

@@ -27,7 +27,9 @@ class Tail(NamedTuple):
     evaluations: int
 
     def at(self, factors: Any) -> tuple[np.ndarray, np.ndarray]:
-        return np.interp(factors, self.factors, self.probability), np.interp(factors, self.factors, self.variance)
+        return np.interp(factors, self.factors, self.probability), np.interp(
+            factors, self.factors, self.variance
+        )
 
 
 def target_probability(target: Any) -> float:
@@ -52,16 +54,32 @@ def tail_of(question: Question, probability: float, starts: int, rng: np.random.
         directions = [-gradient[0] / np.linalg.norm(gradient)]
         u = beta * directions[0][None]
     directions = [point.alpha for point in design_points(surface, starts)] or directions
-    centres = np.array([t * alpha for alpha in directions for t in np.linspace(min(beta, 0), max(beta, 0) + 1.5, 6)] or u * 0)
+    centres = np.array(
+        [
+            t * alpha
+            for alpha in directions
+            for t in np.linspace(min(beta, 0), max(beta, 0) + 1.5, 6)
+        ]
+        or u * 0
+    )
     u, weights = mixture_sample(centres, np.full(len(centres), 1 / len(centres)), _SAMPLES, rng)
     critical = question.state.critical_factors(surface.physical(u))
     known = ~np.isnan(critical)
     order = np.argsort(-critical[known])
-    factors, sorted_weights = critical[known][order].clip(-1e6, 1e6), weights[known][order] / _SAMPLES
+    factors, sorted_weights = (
+        critical[known][order].clip(-1e6, 1e6),
+        weights[known][order] / _SAMPLES,
+    )
     beyond = np.cumsum(sorted_weights)
     variance = np.maximum(np.cumsum(sorted_weights**2) - beyond**2 / _SAMPLES, 0)
     kept = np.unique(np.linspace(0, len(order) - 1, _KEPT_POINTS).astype(int))[::-1]
-    return Tail(factors[kept], np.minimum(beyond[kept], 1), variance[kept], weights[~known].sum() / _SAMPLES, surface.evaluations + _SAMPLES)
+    return Tail(
+        factors[kept],
+        np.minimum(beyond[kept], 1),
+        variance[kept],
+        weights[~known].sum() / _SAMPLES,
+        surface.evaluations + _SAMPLES,
+    )
 
 
 def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
@@ -86,9 +104,19 @@ def required_factor(tail: Tail, probability: float) -> dict[str, float | None]:
         return value if abs(value) < 1e5 else None
 
     value = factor_at(probability)
-    spread = np.exp(Z_95 * np.sqrt(tail.at(value)[1]) / probability) if value is not None else np.inf
-    bounds = {"low": factor_at(probability * spread), "high": factor_at(probability / spread - tail.unknown)}
-    return {"value": value, **bounds, "probability": probability, "beta": -float(ndtri(probability))}
+    spread = (
+        np.exp(Z_95 * np.sqrt(tail.at(value)[1]) / probability) if value is not None else np.inf
+    )
+    bounds = {
+        "low": factor_at(probability * spread),
+        "high": factor_at(probability / spread - tail.unknown),
+    }
+    return {
+        "value": value,
+        **bounds,
+        "probability": probability,
+        "beta": -float(ndtri(probability)),
+    }
 
 
 def fit_formula(points: Sequence[dict[str, Any]], weights: np.ndarray) -> dict[str, Any] | None:
@@ -96,20 +124,41 @@ def fit_formula(points: Sequence[dict[str, Any]], weights: np.ndarray) -> dict[s
 
     A term whose ratio does not vary is 0. `most_unsafe` is the largest shortfall of the formula.
     """
-    usable = [(p, w) for p, w in zip(points, weights, strict=True) if w and p["rho"] and p["required_factor"] is not None]
+    usable = [
+        (p, w)
+        for p, w in zip(points, weights, strict=True)
+        if w and p["rho"] and p["required_factor"] is not None
+    ]
     grades, errors = {}, []
     for grade in dict.fromkeys(point["grade"] for point, _ in usable):
-        rho, top, factor, weight = np.array([(p["rho"], p["rho_compression"], p["required_factor"], w) for p, w in usable if p["grade"] == grade]).T
+        rho, top, factor, weight = np.array(
+            [
+                (p["rho"], p["rho_compression"], p["required_factor"], w)
+                for p, w in usable
+                if p["grade"] == grade
+            ]
+        ).T
         terms = np.c_[np.ones(len(rho)), top / rho, np.log(100 * rho)]
         used, coefficients = [0], np.zeros(3)
         for column in (1, 2):
-            used += [column] * int(np.linalg.matrix_rank(terms[:, [*used, column]], tol=1e-4) > len(used))
-        coefficients[used] = np.linalg.lstsq(terms[:, used] * weight[:, None] ** 0.5, factor * weight**0.5)[0]
+            used += [column] * int(
+                np.linalg.matrix_rank(terms[:, [*used, column]], tol=1e-4) > len(used)
+            )
+        coefficients[used] = np.linalg.lstsq(
+            terms[:, used] * weight[:, None] ** 0.5, factor * weight**0.5
+        )[0]
         errors += (factor - terms @ coefficients).tolist()
-        grades[grade] = dict(zip(("constant", "per_share", "per_log_ratio"), coefficients, strict=True)) | {
+        grades[grade] = dict(
+            zip(("constant", "per_share", "per_log_ratio"), coefficients, strict=True)
+        ) | {
             "rho": [rho.min(), rho.max()],
             "share": [(top / rho).min(), (top / rho).max()],
         }
     if not errors:
         return None
-    return {"grades": grades, "points": len(errors), "rms_error": np.sqrt(np.mean(np.square(errors))), "most_unsafe": max(*errors, 0.0)}
+    return {
+        "grades": grades,
+        "points": len(errors),
+        "rms_error": np.sqrt(np.mean(np.square(errors))),
+        "most_unsafe": max(*errors, 0.0),
+    }

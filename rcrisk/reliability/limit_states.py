@@ -32,13 +32,22 @@ class Question(NamedTuple):
 
 def _moment_of(config: Config) -> float:
     if config.member.M_r is None or config.member.factor is None:
-        raise config.document.error("load.axial", "at design strengths the section has no M_r under this load. Lower it.")
+        raise config.document.error(
+            "load.axial", "at design strengths the section has no M_r under this load. Lower it."
+        )
     return config.member.M_r
 
 
 def _question(
-    assembly: Assembly, machine: Machine, members: dict[str, Config], terms: list[Term],
-    function: Callable, parameters: Any, factor: float, facts: dict[str, Any], warnings: tuple[str, ...] = (),
+    assembly: Assembly,
+    machine: Machine,
+    members: dict[str, Config],
+    terms: list[Term],
+    function: Callable,
+    parameters: Any,
+    factor: float,
+    facts: dict[str, Any],
+    warnings: tuple[str, ...] = (),
 ) -> Question:
     variables = assembly.variables()
     models = like_models([term.model for term in terms])
@@ -59,10 +68,14 @@ def overstrength(config: Config, machine: Machine) -> Question:
     """g = factor - M_p / M_r."""
     assembly, member, M_r = Assembly(config), config.member, _moment_of(config)
     terms = [Term(member.model, assembly.add_member(member), "M_p", -1 / M_r)]
-    return _question(assembly, machine, {"": config}, terms, _the_factor, None, member.factor or 0, {"M_r": M_r})
+    return _question(
+        assembly, machine, {"": config}, terms, _the_factor, None, member.factor or 0, {"M_r": M_r}
+    )
 
 
-def _against_demands(config: Config, machine: Machine, output: str, demands: dict[str, tuple[Any, str]]) -> Question:
+def _against_demands(
+    config: Config, machine: Machine, output: str, demands: dict[str, tuple[Any, str]]
+) -> Question:
     """g = factor x capacity - the demands, with a factor of 1."""
     assembly, member = Assembly(config), config.member
     terms = [Term(member.model, assembly.add_member(member), output, 0.0, 1.0)]
@@ -73,19 +86,28 @@ def _against_demands(config: Config, machine: Machine, output: str, demands: dic
 
 def flexure(config: Config, machine: Machine) -> Question:
     moments = config.settings.reliability.moments
-    demands = {name: (getattr(moments, name), f"moments.{name}") for name in moments.given("dead", "live", "seismic")}
+    demands = {
+        name: (getattr(moments, name), f"moments.{name}")
+        for name in moments.given("dead", "live", "seismic")
+    }
     return _against_demands(config, machine, "M_p", demands)
 
 
 def ductility(config: Config, machine: Machine) -> Question:
     if config.member.model.closed_form:
-        raise config.document.error("method", "the closed form gives no ductility. Use `method: fiber`.")
-    return _against_demands(config, machine, "ductility", {"demand": (config.settings.reliability.demand, "demand")})
+        raise config.document.error(
+            "method", "the closed form gives no ductility. Use `method: fiber`."
+        )
+    return _against_demands(
+        config, machine, "ductility", {"demand": (config.settings.reliability.demand, "demand")}
+    )
 
 
 def _both_ways(config: Config) -> dict[str, Config]:
     if config.member.layout.section.shape not in ("rectangle", "tee"):
-        raise config.document.error("section.shape", "must describe the beam here. Use rectangle or tee.")
+        raise config.document.error(
+            "section.shape", "must describe the beam here. Use rectangle or tee."
+        )
     return {way: config.changed({"load.bending": way}) for way in ("hogging", "sagging")}
 
 
@@ -96,9 +118,18 @@ def _shear_margin(values: Values, given: Values, factor: Real) -> Real:
         return values.get(name, values.get(f"hogging.{name}", given[name]))
 
     depth = given["depth"] + (value("height") - given["height"]) - (value("cover") - given["cover"])
-    stirrups = (given["stirrups"] + factor * given["per_factor"]) * given["hoop_spacing"] / value("hoop_spacing")
-    f_ct, axial_stress = ts500.tensile_strength(value("f_c")), 1e3 * value("axial") / (value("width") * value("height"))
-    concrete = given["concrete_counts"] * ts500.concrete_shear(f_ct, value("width"), depth, axial_stress)
+    stirrups = (
+        (given["stirrups"] + factor * given["per_factor"])
+        * given["hoop_spacing"]
+        / value("hoop_spacing")
+    )
+    f_ct, axial_stress = (
+        ts500.tensile_strength(value("f_c")),
+        1e3 * value("axial") / (value("width") * value("height")),
+    )
+    concrete = given["concrete_counts"] * ts500.concrete_shear(
+        f_ct, value("width"), depth, axial_stress
+    )
     strength = concrete + ts500.stirrup_shear(stirrups, value("f_yw"), depth)
     return value("shear_model_factor") * strength / 1e3 - value("gravity_shear")
 
@@ -110,26 +141,45 @@ def beam_shear(config: Config, machine: Machine) -> Question:
     nominal, code, hoops = member.model.nominal, member.settings.code, member.layout.section.ties
     ratios = [beam_ratios(member.layout, hogging) for hogging in (True, False)]
     if hoops is None:
-        raise config.document.error("section.hoops", "missing. A beam in shear needs them; with `stirrups: code` they only confine.")
+        raise config.document.error(
+            "section.hoops",
+            "missing. A beam in shear needs them; with `stirrups: code` they only confine.",
+        )
     if None in ratios:
-        raise config.document.error("section.bars", "a beam with two hinges needs both top and bottom bars. Add them.")
+        raise config.document.error(
+            "section.bars", "a beam with two hinges needs both top and bottom bars. Add them."
+        )
     span, depth = options.span / 1e3, min(ratio.effective_depth for ratio in ratios if ratio)
-    terms = [Term(end.member.model, assembly.add_member(end.member, way, True), "M_p", -1 / span) for way, end in ends.items()]
+    terms = [
+        Term(end.member.model, assembly.add_member(end.member, way, True), "M_p", -1 / span)
+        for way, end in ends.items()
+    ]
     gravity = assembly.add("gravity_shear", options.gravity_shear, "gravity_shear")
-    model_factor = assembly.add("shear_model_factor", options.shear_model_factor, "shear_model_factor", 1.0)
+    model_factor = assembly.add(
+        "shear_model_factor", options.shear_model_factor, "shear_model_factor", 1.0
+    )
 
     seismic = sum(map(_moment_of, ends.values())) / span  # for a factor of 1
     factor = max(end.member.factor or 0 for end in ends.values())
     concrete_counts = factor * seismic <= gravity
-    f_ctd, f_ywd = ts500.tensile_strength(nominal["f_c"]) / code.gamma_c, nominal["f_yw"] / code.gamma_s
+    f_ctd, f_ywd = (
+        ts500.tensile_strength(nominal["f_c"]) / code.gamma_c,
+        nominal["f_yw"] / code.gamma_s,
+    )
     axial_stress = 1e3 * nominal["axial"] / (nominal["width"] * nominal["height"])
     V_c = concrete_counts * ts500.concrete_shear(f_ctd, nominal["width"], depth, axial_stress) / 1e3
     per_kn = 1e3 / ts500.stirrup_shear(1.0, f_ywd, depth)
-    needed = max((gravity + factor * seismic - V_c) * per_kn, ts500.minimum_stirrups(f_ctd, f_ywd, nominal["width"]))
+    needed = max(
+        (gravity + factor * seismic - V_c) * per_kn,
+        ts500.minimum_stirrups(f_ctd, f_ywd, nominal["width"]),
+    )
     provided = needed
     if options.stirrups == "hoops":
         provided = hoops.legs_vertical * math.pi / 4 * hoops.diameter**2 / nominal["hoop_spacing"]
-    given = {name: nominal[name] for name in ("f_c", "f_yw", "width", "height", "cover", "hoop_spacing", "axial")} | {
+    given = {
+        name: nominal[name]
+        for name in ("f_c", "f_yw", "width", "height", "cover", "hoop_spacing", "axial")
+    } | {
         "depth": depth,
         "stirrups": (gravity - V_c) * per_kn,
         "per_factor": seismic * per_kn,
@@ -145,35 +195,64 @@ def beam_shear(config: Config, machine: Machine) -> Question:
         "stirrups_needed": needed,
         "stirrups_provided": provided,
     }
-    warnings = (say("The stirrups are less than the code asks for this beam."),) * (provided < needed * 0.999)
+    warnings = (say("The stirrups are less than the code asks for this beam."),) * (
+        provided < needed * 0.999
+    )
     # The factor for which the code would have given just these stirrups.
     equivalent = (provided - given["stirrups"]) / given["per_factor"]
-    return _question(assembly, machine, ends, terms, _shear_margin, given, equivalent, facts, warnings)
+    return _question(
+        assembly, machine, ends, terms, _shear_margin, given, equivalent, facts, warnings
+    )
 
 
 def _column(base: Config, blocks: Any, key: str) -> Config:
     """`base` with a column's blocks. It keeps the scatter of the materials that it keeps."""
     changes = {name: getattr(blocks, name) for name in blocks.given(*type(blocks).model_fields)}
-    kept = [name for batch, names in BATCH_VARIABLES.items() if batch not in changes for name in names]
+    kept = [
+        name for batch, names in BATCH_VARIABLES.items() if batch not in changes for name in names
+    ]
     if "section" not in changes:
-        kept += [name for name in VARIABLES if not any(name in names for names in BATCH_VARIABLES.values()) and name != "axial"]
+        kept += [
+            name
+            for name in VARIABLES
+            if not any(name in names for names in BATCH_VARIABLES.values()) and name != "axial"
+        ]
     settings = base.settings
-    random = settings.random.model_dump(exclude_none=True, include={"preset", "model_factor", *kept})
-    correlation = [] if "random" in changes else [pair for pair in settings.correlation if set(pair[:2]) <= set(kept)]
-    reset = {"random": random, "correlation": correlation, "member": "column", "code.flange_width": None, "method": "fiber"}
-    return base.changed(reset | changes, {name: base.document.place(f"reliability.{key}.{name}") for name in changes})
+    random = settings.random.model_dump(
+        exclude_none=True, include={"preset", "model_factor", *kept}
+    )
+    correlation = (
+        []
+        if "random" in changes
+        else [pair for pair in settings.correlation if set(pair[:2]) <= set(kept)]
+    )
+    reset = {
+        "random": random,
+        "correlation": correlation,
+        "member": "column",
+        "code.flange_width": None,
+        "method": "fiber",
+    }
+    return base.changed(
+        reset | changes,
+        {name: base.document.place(f"reliability.{key}.{name}") for name in changes},
+    )
 
 
 def strong_column(config: Config, machine: Machine) -> Question:
     """g = the columns' M_p - the beams' M_p. The factor is the code check's own ratio."""
     options, assembly = config.settings.reliability, Assembly(config)
     if options.column.section is None:
-        raise config.document.error("reliability.column.section", "missing. Describe the column below the joint.")
+        raise config.document.error(
+            "reliability.column.section", "missing. Describe the column below the joint."
+        )
     beams = dict(list(_both_ways(config).items())[: options.beams])
     columns = {"below": _column(config.changed({"load": {}}), options.column, "column")}
     if options.columns == 2:
         above = options.column_above
-        columns["above"] = _column(columns["below"], above, "column_above") if above else columns["below"]
+        columns["above"] = (
+            _column(columns["below"], above, "column_above") if above else columns["below"]
+        )
     sums = [sum(map(_moment_of, group.values())) for group in (columns, beams)]
     ratio = sums[0] / sums[1]
     terms = [
@@ -181,11 +260,24 @@ def strong_column(config: Config, machine: Machine) -> Question:
         for group, weights in ((beams, (-1.0, 0.0)), (columns, (0.0, 1 / ratio)))
         for label, part in group.items()
     ]
-    facts = {"M_r_columns": sums[0], "M_r_beams": sums[1], "strength_ratio": ratio, "passes": ratio >= STRONG_COLUMN_RATIO}
-    warnings = (say("The joint fails the code's check: its columns' M_r is only {:.2f} times the beams'.", ratio),) * (not facts["passes"])
-    return _question(assembly, machine, beams | columns, terms, _less_demands, {}, ratio, facts, warnings)
+    facts = {
+        "M_r_columns": sums[0],
+        "M_r_beams": sums[1],
+        "strength_ratio": ratio,
+        "passes": ratio >= STRONG_COLUMN_RATIO,
+    }
+    warnings = (
+        say(
+            "The joint fails the code's check: its columns' M_r is only {:.2f} times the beams'.",
+            ratio,
+        ),
+    ) * (not facts["passes"])
+    return _question(
+        assembly, machine, beams | columns, terms, _less_demands, {}, ratio, facts, warnings
+    )
 
 
 LIMIT_STATES: dict[str, Callable[[Config, Machine], Question]] = {
-    function.__name__: function for function in (overstrength, flexure, ductility, beam_shear, strong_column)
+    function.__name__: function
+    for function in (overstrength, flexure, ductility, beam_shear, strong_column)
 }

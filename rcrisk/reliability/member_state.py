@@ -51,10 +51,16 @@ class MemberState:
         outputs = []
         for term in self.terms:
             got = solve_samples(self.machine, term.model, self._columns(term, x))[0]
-            self.statuses.update(dict(zip(STATUSES, np.bincount(got.status).tolist(), strict=False)))
+            self.statuses.update(
+                dict(zip(STATUSES, np.bincount(got.status).tolist(), strict=False))
+            )
             if term.output == "ductility":
-                self.statuses["no_first_yield"] += int(((got.status == OK) & (got.ductility == 0)).sum())
-            outputs.append(np.where(got.status <= AXIAL_OVERLOAD, getattr(got, term.output), np.nan))
+                self.statuses["no_first_yield"] += int(
+                    ((got.status == OK) & (got.ductility == 0)).sum()
+                )
+            outputs.append(
+                np.where(got.status <= AXIAL_OVERLOAD, getattr(got, term.output), np.nan)
+            )
         return outputs
 
     def _combined(self, x: np.ndarray, outputs: list[np.ndarray]) -> np.ndarray:
@@ -67,9 +73,13 @@ class MemberState:
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
         total = self._plain().derivatives(x, order).copy()
         for term in (term for term in self.terms if term.sources):
-            own = capacity_derivatives(self.machine, term.model, self._columns(term, x), term.output, order)
+            own = capacity_derivatives(
+                self.machine, term.model, self._columns(term, x), term.output, order
+            )
             places = [self.names.index(name) for name in term.sources.values()]
-            total[np.ix_(range(len(x)), *[places] * order)] += (term.weight + term.per_factor * self.factor) * own
+            total[np.ix_(range(len(x)), *[places] * order)] += (
+                term.weight + term.per_factor * self.factor
+            ) * own
         return total
 
     def critical_factors(self, x: np.ndarray) -> np.ndarray:
@@ -77,4 +87,8 @@ class MemberState:
         outputs = self._outputs(x)
         at_zero, at_one = (replace(self, factor=f)._combined(x, outputs) for f in (0.0, 1.0))
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(at_one == at_zero, np.where(at_zero > 0, -np.inf, np.inf), at_zero / (at_zero - at_one))
+            return np.where(
+                at_one == at_zero,
+                np.where(at_zero > 0, -np.inf, np.inf),
+                at_zero / (at_zero - at_one),
+            )

@@ -15,13 +15,24 @@ _MOST_ROWS = 1000
 def _by_shape(axes: Any, tests: list[Data], x: np.ndarray, y: np.ndarray) -> None:
     shapes = np.array([test["shape"] for test in tests])
     for shape, colour, marker in zip(dict.fromkeys(shapes), style.SERIES, "so^D", strict=False):
-        axes.plot(x[shapes == shape], y[shapes == shape], marker, color=colour, markersize=3.2, alpha=0.65, markeredgewidth=0, label=term(shape))
+        axes.plot(
+            x[shapes == shape],
+            y[shapes == shape],
+            marker,
+            color=colour,
+            markersize=3.2,
+            alpha=0.65,
+            markeredgewidth=0,
+            label=term(shape),
+        )
     style.legend_above(axes, 4)
 
 
 def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
     """`key` names the prediction in each test."""
-    measured, predicted = (np.array([test[name] for test in tests], float) for name in ("measured", key))
+    measured, predicted = (
+        np.array([test[name] for test in tests], float) for name in ("measured", key)
+    )
 
     def scatter(axes: Any) -> None:
         _by_shape(axes, tests, predicted, measured)
@@ -54,8 +65,20 @@ def skipped_table(skipped: list[Data]) -> Table:
 
 def tests_table(tests: list[Data], key: str) -> Table:
     rows = [
-        (test["name"], test["programme"], number(test["measured"]), number(test[key]), fixed(test[key] and test["measured"] / test[key]))
+        (
+            test["name"],
+            test["programme"],
+            number(test["measured"]),
+            number(test[key]),
+            fixed(test[key] and test["measured"] / test[key]),
+        )
         for test in tests[:_MOST_ROWS]
     ]
     header = (say("Test"), say("Programme"), say("Measured"), say("Predicted"), say("Ratio"))
-    return Table(say("The tests"), header, rows, say("tests.csv has them all. Moments are in kNm."), users_text=True)
+    return Table(
+        say("The tests"),
+        header,
+        rows,
+        say("tests.csv has them all. Moments are in kNm."),
+        users_text=True,
+    )

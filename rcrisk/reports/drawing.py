@@ -15,7 +15,12 @@ def _outline(drawing: Data) -> np.ndarray:
         return _circle(half, half)
     right = [(half, 0), (half, height)]
     if slab:
-        right = [(slab["width"] / 2, 0), (slab["width"] / 2, slab["thickness"]), (half, slab["thickness"]), right[1]]
+        right = [
+            (slab["width"] / 2, 0),
+            (slab["width"] / 2, slab["thickness"]),
+            (half, slab["thickness"]),
+            right[1],
+        ]
     return np.array([*right, *((-x, y) for x, y in reversed(right)), right[0]])
 
 
@@ -47,8 +52,15 @@ def _draw(axes: Any, drawing: Data) -> None:
     bars = np.array(drawing["bars"])
     axes.add_collection(
         EllipseCollection(
-            bars[:, 2], bars[:, 2], 0, units="xy", offsets=bars[:, :2][:, order],
-            offset_transform=axes.transData, facecolor=INK, linewidth=0, zorder=3,
+            bars[:, 2],
+            bars[:, 2],
+            0,
+            units="xy",
+            offsets=bars[:, :2][:, order],
+            offset_transform=axes.transData,
+            facecolor=INK,
+            linewidth=0,
+            zorder=3,
         )
     )
     (left, top), (right, bottom) = outline.min(0), outline.max(0)
@@ -56,16 +68,27 @@ def _draw(axes: Any, drawing: Data) -> None:
 
     def dimension(start: tuple[float, float], end: tuple[float, float]) -> None:
         upright = start[0] == end[0]
-        axes.plot(*zip(start, end, strict=True), color=INK, linewidth=0.6, marker="_" if upright else "|")
+        axes.plot(
+            *zip(start, end, strict=True), color=INK, linewidth=0.6, marker="_" if upright else "|"
+        )
         length, middle = np.hypot(*np.subtract(end, start)), np.add(start, end) / 2
-        axes.text(*middle, f"{length:g}", ha="center", va="center", rotation=90 * upright, backgroundcolor="white")
+        axes.text(
+            *middle,
+            f"{length:g}",
+            ha="center",
+            va="center",
+            rotation=90 * upright,
+            backgroundcolor="white",
+        )
 
     web = (-drawing["width"] / 2, drawing["width"] / 2) if drawing["slab"] else (left, right)
     dimension((web[0], bottom + gap), (web[1], bottom + gap))
     dimension((right + gap, top), (right + gap, bottom))
     if drawing["slab"]:
         dimension((left, top - gap), (right, top - gap))
-    axes.set(aspect="equal", xlim=(left - gap, right + 2 * gap), ylim=(bottom + 2 * gap, top - 1.8 * gap))
+    axes.set(
+        aspect="equal", xlim=(left - gap, right + 2 * gap), ylim=(bottom + 2 * gap, top - 1.8 * gap)
+    )
     axes.set_axis_off()
 
 

@@ -17,14 +17,18 @@ from rcrisk.reports.pages import page_of
 from rcrisk.storage import Content
 
 FIGURE_FORMATS = ("svg", "png")
-_SYMBOL = re.compile(r"(?<![\w.])(M|f|E|A|V|eps|rho)_(p|r|c|ck|cd|cc|ct|ctd|cu|co|y|yk|yd|yw|su|sh|s|b|e)(?!\w)")
+_SYMBOL = re.compile(
+    r"(?<![\w.])(M|f|E|A|V|eps|rho)_(p|r|c|ck|cd|cc|ct|ctd|cu|co|y|yk|yd|yw|su|sh|s|b|e)(?!\w)"
+)
 _GREEK = {"eps": "ε", "rho": "ρ"}
 
 
 def _typeset(text: str) -> Markup:
     """Escaped, with symbols subscripted and `commands` as code."""
     html = _SYMBOL.sub(lambda m: f"{_GREEK.get(m[1], m[1])}<sub>{m[2]}</sub>", str(escape(text)))
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", re.sub(r"(?<![\w.])rho(?!\w)", "ρ", html)))
+    return Markup(
+        re.sub(r"`([^`]+)`", r"<code>\1</code>", re.sub(r"(?<![\w.])rho(?!\w)", "ρ", html))
+    )
 
 
 def _pictures(figure: Figure, extra: str | None) -> tuple[Markup, dict[str, Content]]:
@@ -42,25 +46,40 @@ def _pictures(figure: Figure, extra: str | None) -> tuple[Markup, dict[str, Cont
         figure.draw(canvas.add_subplot())
         canvas.tight_layout(pad=0.5)
         canvas.set_layout_engine(None)
-        svg = saved(format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))).decode()
+        svg = saved(
+            format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        ).decode()
         extras: dict[str, Content] = {}
         if extra:
-            extras[f"{figure.name}.{extra}"] = svg if extra == "svg" else saved(format=extra, dpi=300)
+            extras[f"{figure.name}.{extra}"] = (
+                svg if extra == "svg" else saved(format=extra, dpi=300)
+            )
     # The style sheet would reach the whole page, and unused ids would repeat between figures.
-    inline = re.sub(r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.S)
-    return Markup(inline.replace("<svg", f'<svg role="img" aria-label="{escape(figure.title)}"', 1)), extras
+    inline = re.sub(
+        r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"',
+        "",
+        svg[svg.index("<svg") :],
+        flags=re.S,
+    )
+    return Markup(
+        inline.replace("<svg", f'<svg role="img" aria-label="{escape(figure.title)}"', 1)
+    ), extras
 
 
 def check_options(lang: str, figures: str | None) -> None:
     if figures not in (None, *FIGURE_FORMATS):
-        raise InputError(f"--figures: there is no format '{figures}'. {suggest(figures, FIGURE_FORMATS)}")
+        raise InputError(
+            f"--figures: there is no format '{figures}'. {suggest(figures, FIGURE_FORMATS)}"
+        )
     with speaking(lang):
         pass
 
 
 def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict[str, Content]:
     check_options(lang, figures)
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
     environment.filters["typeset"] = _typeset
     template = environment.from_string((files("rcrisk.reports") / "report.html").read_text("utf-8"))
     outputs: dict[str, Content] = {}
@@ -84,8 +103,12 @@ def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict
             words={
                 "warnings": say("Warnings"),
                 "repeat": say("To repeat this run"),
-                "how": say("With rcrisk {}, and the text below saved as config.yaml:", summary["version"]),
-                "units": say("Units: mm, MPa, kN, kNm, 1/m. Compression is positive. Decimals are written with a point."),
+                "how": say(
+                    "With rcrisk {}, and the text below saved as config.yaml:", summary["version"]
+                ),
+                "units": say(
+                    "Units: mm, MPa, kN, kNm, 1/m. Compression is positive. Decimals are written with a point."
+                ),
             },
         )
     return {"report.html": html} | outputs

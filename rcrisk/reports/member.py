@@ -34,7 +34,11 @@ def nominal_table(nominal: Data, brief: bool = False) -> Table:
         (say("M_r, at design strengths"), number(nominal["M_r"]), "kNm"),
         (say("Nominal M_p, at f_ck and f_yk"), number(nominal["M_p"]), "kNm"),
         (say("Nominal M_p/M_r"), fixed(nominal["overstrength"]), ""),
-        (say("Confined moment at design strengths"), number(nominal.get("M_confined_design")), "kNm"),
+        (
+            say("Confined moment at design strengths"),
+            number(nominal.get("M_confined_design")),
+            "kNm",
+        ),
         (say("Moment at first yield"), number(nominal["M_yield"]), "kNm"),
         (say("Curvature at first yield"), number(nominal["curvature_yield"]), "1/m"),
         (say("Ultimate moment"), number(nominal["M_ultimate"]), "kNm"),
@@ -45,32 +49,63 @@ def nominal_table(nominal: Data, brief: bool = False) -> Table:
         (say("Concrete strain limit eps_cu"), number(core["eps_cu"], 3), ""),
     ]
     note = say("The curve ends when {}.", term(nominal["limit"]))
-    return Table(say("The nominal section"), (), [row for row in rows if row[1] != BLANK], note, brief)
+    return Table(
+        say("The nominal section"), (), [row for row in rows if row[1] != BLANK], note, brief
+    )
 
 
 def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
     def draw(axes: Any) -> None:
         if band := details.get("band"):
-            axes.fill_between(band["curvature"], band["low"], band["high"], color=PALE_BLUE, linewidth=0, label=say("as built, 5 to 95 %"))
+            axes.fill_between(
+                band["curvature"],
+                band["low"],
+                band["high"],
+                color=PALE_BLUE,
+                linewidth=0,
+                label=say("as built, 5 to 95 %"),
+            )
             axes.plot(band["curvature"], band["median"], color=BLUE, linewidth=1.1)
-        axes.plot(details["curve"]["curvature"], details["curve"]["moment"], color=INK, label=say("nominal"))
+        axes.plot(
+            details["curve"]["curvature"],
+            details["curve"]["moment"],
+            color=INK,
+            label=say("nominal"),
+        )
         if fit := nominal.get("bilinear"):
             curvatures = [0, fit["curvature_yield"], nominal["curvature_ultimate"]]
-            axes.plot(curvatures, [0, *[fit["M_plastic"]] * 2], color=GREEN, linewidth=1, label=say("bilinear"))
-        for curvature, moment, marker in (("curvature_yield", "M_yield", "s"), ("curvature_peak", "M_p", "o")):
+            axes.plot(
+                curvatures,
+                [0, *[fit["M_plastic"]] * 2],
+                color=GREEN,
+                linewidth=1,
+                label=say("bilinear"),
+            )
+        for curvature, moment, marker in (
+            ("curvature_yield", "M_yield", "s"),
+            ("curvature_peak", "M_p", "o"),
+        ):
             if nominal[moment] is not None:
                 axes.plot(nominal[curvature], nominal[moment], marker, color=INK, markersize=4.5)
         if nominal["M_r"]:
             axes.axhline(nominal["M_r"], color=GREY, linestyle=":", linewidth=1.2, label="Mr")
         if nominal["M_r"] and factor:
-            axes.axhline(factor * nominal["M_r"], color=RED, linestyle="--", linewidth=1.2, label=f"{factor:.3g} Mr")
+            axes.axhline(
+                factor * nominal["M_r"],
+                color=RED,
+                linestyle="--",
+                linewidth=1.2,
+                label=f"{factor:.3g} Mr",
+            )
         axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
         axes.set_ylim(min(0, *details["curve"]["moment"]), None)
         legend_above(axes)
 
     note = say("The square marks first yield and the dot M_p.")
     if details.get("band"):
-        note += " " + say("The band covers {} samples, as far as half of them reach.", details["band"]["curves"])
+        note += " " + say(
+            "The band covers {} samples, as far as half of them reach.", details["band"]["curves"]
+        )
     return Figure("moment-curvature", say("Moment and curvature"), draw, note)
 
 
@@ -80,21 +115,48 @@ def hand_check_table(config: Data, check: Data | None) -> list[Table]:
     block, centroid = check["block"], check["centroid"]
     area = 1e3 * check["concrete_force"] / block["stress"]
     parts = [(say("block"), check["concrete_depth"], area, None, block["stress"])]
-    parts += [(say("bars"), *(layer[key] for key in ("depth", "area", "strain", "stress"))) for layer in check["layers"]]
+    parts += [
+        (say("bars"), *(layer[key] for key in ("depth", "area", "strain", "stress")))
+        for layer in check["layers"]
+    ]
     rows, axial, moment = [], 0.0, 0.0
     for name, depth, area, strain, stress in parts:
         force, arm = area * stress / 1e3, (centroid - depth) / 1e3
         axial, moment = axial + force, moment + force * arm
-        rows.append((name, fixed(depth, 1), fixed(area, 0), fixed(strain, 5), fixed(stress, 2), fixed(force, 1), fixed(force * arm, 1)))
+        rows.append(
+            (
+                name,
+                fixed(depth, 1),
+                fixed(area, 0),
+                fixed(strain, 5),
+                fixed(stress, 2),
+                fixed(force, 1),
+                fixed(force * arm, 1),
+            )
+        )
     rows.append((say("sum"), "", "", "", "", fixed(axial, 1), fixed(moment, 1)))
-    header = ("", say("Depth (mm)"), say("Area (mm²)"), say("Strain"), say("Stress (MPa)"), say("Force (kN)"), say("Moment (kNm)"))
+    header = (
+        "",
+        say("Depth (mm)"),
+        say("Area (mm²)"),
+        say("Strain"),
+        say("Stress (MPa)"),
+        say("Force (kN)"),
+        say("Moment (kNm)"),
+    )
     note = say(
         "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = 200000 MPa, extreme strain {:.4g}. "
         "The neutral axis is at c = {:.1f} mm and the block {:.3g} c = {:.1f} mm deep. Depths run "
         "from the compression face, compression is positive, and moments are about the gross "
         "section's centroid at {:.1f} mm.",
-        block["source"], config["code"]["gamma_c"], config["code"]["gamma_s"], block["strain"],
-        check["neutral_axis"], block["depth"], check["block_depth"], centroid,
+        block["source"],
+        config["code"]["gamma_c"],
+        config["code"]["gamma_s"],
+        block["strain"],
+        check["neutral_axis"],
+        block["depth"],
+        check["block_depth"],
+        centroid,
     )
     return [Table(say("M_r, to check by hand"), header, rows, note)]
 
@@ -103,81 +165,170 @@ def short_cut_tables(nominal: Data) -> list[Table]:
     tables = []
     if formulas := nominal.get("ductility_formulas"):
         rows = [(_AUTHORS[name], number(value, 3)) for name, value in formulas.items()]
-        note = say("The formulas are fitted to beams with little or no confinement, with their own definitions of yield and failure. A dash: not defined for these ratios.")
+        note = say(
+            "The formulas are fitted to beams with little or no confinement, with their own definitions of yield and failure. A dash: not defined for these ratios."
+        )
         tables.append(Table(say("Ductility by published formulas"), (), rows, note))
     if cuts := nominal.get("aydemir"):
         width = cuts["effective_width"]
         rows = [
             (say("Regression on rho and rho'"), number(cuts["regression"]["M_p"])),
-            (say("1.4 M_r with the slab bars within {:.0f} mm", width["width"]), number(width["M_p"])),
+            (
+                say("1.4 M_r with the slab bars within {:.0f} mm", width["width"]),
+                number(width["M_p"]),
+            ),
             (say("This analysis, nominal"), number(nominal["M_p"])),
         ]
-        tables.append(Table(say("Aydemir's short cuts for a tee"), ("", "M_p (kNm)"), rows, brief=True))  # type: ignore[arg-type]
+        tables.append(
+            Table(say("Aydemir's short cuts for a tee"), ("", "M_p (kNm)"), rows, brief=True)
+        )  # type: ignore[arg-type]
     return tables
 
 
 def _listed(block: Data) -> str:
-    return ", ".join(f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}" for key, value in block.items())
+    return ", ".join(
+        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
+        for key, value in block.items()
+    )
 
 
 def _mechanics(config: Data) -> str:
     if config["method"] == "stress_block":
-        return say("The closed form: the ultimate state only, with the top cover gone. M_p is the moment there.")
-    return say("Plane sections, monotonic laws, constant axial load, no concrete tension. Bars do not displace concrete. M_p is the largest moment up to the first limit; spalling is not a limit.")
+        return say(
+            "The closed form: the ultimate state only, with the top cover gone. M_p is the moment there."
+        )
+    return say(
+        "Plane sections, monotonic laws, constant axial load, no concrete tension. Bars do not displace concrete. M_p is the largest moment up to the first limit; spalling is not a limit."
+    )
 
 
 def _limits(config: Data) -> str:
-    return _listed(config["limits"]) + " †" * ("preset" in config["limits"]) or say("The laws' own: eps_cu at the core's edge, eps_su in the bars.")
+    return _listed(config["limits"]) + " †" * ("preset" in config["limits"]) or say(
+        "The laws' own: eps_cu at the core's edge, eps_su in the bars."
+    )
 
 
 def assumptions_table(config: Data, details: Data) -> Table:
     concrete, steel, load = config["concrete"], config["steel"], config["load"]
-    factors = {key: concrete[key] for key in ("f_ck", "strength_factor", "cover_strength_factor", "eps_co", "eps_spall")}
+    factors = {
+        key: concrete[key]
+        for key in ("f_ck", "strength_factor", "cover_strength_factor", "eps_co", "eps_spall")
+    }
     bars = {key: steel[key] for key in ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw")}
     rows = [
-        (say("Member"), say("A {} in {}, with an axial load of {:g} kN.", term(config["member"]), term(load["bending"]), load["axial"])),
-        (say("Code"), say("{}; factor on M_r: {}.", code_name(config), number(config["code"].get("factor"), 3))),
+        (
+            say("Member"),
+            say(
+                "A {} in {}, with an axial load of {:g} kN.",
+                term(config["member"]),
+                term(load["bending"]),
+                load["axial"],
+            ),
+        ),
+        (
+            say("Code"),
+            say(
+                "{}; factor on M_r: {}.", code_name(config), number(config["code"].get("factor"), 3)
+            ),
+        ),
         (say("Mechanics"), _mechanics(config)),
-        (say("Concrete"), f"{concrete['model']}: {details['law_source']}. {_listed(factors | concrete['coefficients'])}."),
+        (
+            say("Concrete"),
+            f"{concrete['model']}: {details['law_source']}. {_listed(factors | concrete['coefficients'])}.",
+        ),
         (say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {_listed(bars)}.".strip()),
     ]
     if not details["confined"]:
         rows.append((say("Confinement"), say("None: the whole section follows the cover's law.")))
     if details["f_su_assumed"]:
-        rows.append(("f_su", say("Assumed. TBDY 2018 bounds f_su / f_y only to 1.15 to 1.35. 550 MPa is the choice of Foroughi and Yüksel, 625 MPa the middle of the range, and a steel with no grade gets 1.3 f_y.")))
-    rows.append((say("Bar buckling"), "Yalçın & Saatcioglu" if steel["buckling"] else say("Not modelled.")))
+        rows.append(
+            (
+                "f_su",
+                say(
+                    "Assumed. TBDY 2018 bounds f_su / f_y only to 1.15 to 1.35. 550 MPa is the choice of Foroughi and Yüksel, 625 MPa the middle of the range, and a steel with no grade gets 1.3 f_y."
+                ),
+            )
+        )
+    rows.append(
+        (say("Bar buckling"), "Yalçın & Saatcioglu" if steel["buckling"] else say("Not modelled."))
+    )
     rows.append((say("Strain limits"), _limits(config)))
     if "slab" in config["section"]:
         width = config["code"].get("flange_width", config["section"]["width"])
-        rows.append((term("slab").capitalize(), say("M_r counts a width of {:g} mm. In hogging, slab bars lag behind the web's as in Pantazopoulou, Moehle and Shahrooz.", width)))
+        rows.append(
+            (
+                term("slab").capitalize(),
+                say(
+                    "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the web's as in Pantazopoulou, Moehle and Shahrooz.",
+                    width,
+                ),
+            )
+        )
     if factor := concrete.get("model_factor"):
-        rows.append((say("Model factor"), say("From a calibration: every M_p is multiplied by {:.3f}, with a CoV of {:.3f} when sampled.", factor["mean"], factor["cov"])))
-    return Table(say("Assumptions"), (), rows, say("† Not checked against the standard's official text."))
+        rows.append(
+            (
+                say("Model factor"),
+                say(
+                    "From a calibration: every M_p is multiplied by {:.3f}, with a CoV of {:.3f} when sampled.",
+                    factor["mean"],
+                    factor["cov"],
+                ),
+            )
+        )
+    return Table(
+        say("Assumptions"), (), rows, say("† Not checked against the standard's official text.")
+    )
 
 
 def preset_note(preset: str) -> str:
     if preset == "none":
         return ""
-    note = say("The preset follows the JCSS Probabilistic Model Code, part 3, and EN 1992 † for concrete; the means of f_su and eps_su are assumed. It is not Turkish mill data.")
-    return note + (" " + say("The means are TBDY's expected strengths.") if preset == "tbdy_expected" else "")
+    note = say(
+        "The preset follows the JCSS Probabilistic Model Code, part 3, and EN 1992 † for concrete; the means of f_su and eps_su are assumed. It is not Turkish mill data."
+    )
+    return note + (
+        " " + say("The means are TBDY's expected strengths.") if preset == "tbdy_expected" else ""
+    )
 
 
 def variables_table(variables: list[Data], correlation: list, preset: str) -> Table:
     def law(row: Data) -> str:
         bounds = (number(row[key]) if row[key] is not None else "∞" for key in ("lower", "upper"))
-        return row["dist"] + (" [{}; {}]".format(*bounds).replace("[∞", "[-∞") if row["lower"] is not None or row["upper"] is not None else "")
+        return row["dist"] + (
+            " [{}; {}]".format(*bounds).replace("[∞", "[-∞")
+            if row["lower"] is not None or row["upper"] is not None
+            else ""
+        )
 
     rows = [
         (
-            with_unit(row["name"]), law(row), number(row.get("nominal")), number(row["mean"]), number(row["std"], 3),
+            with_unit(row["name"]),
+            law(row),
+            number(row.get("nominal")),
+            number(row["mean"]),
+            number(row["std"], 3),
             between(number(row["low"], 3), number(row["high"], 3)),
             {True: say("config"), False: say("assumed"), None: ""}[row.get("own")],
         )
         for row in variables
     ]
-    header = (say("Variable"), say("Distribution"), say("Nominal"), say("Mean"), say("Std"), "5 % \N{EN DASH} 95 %", say("Source") * any("own" in row for row in variables))
-    pairs = "; ".join(f"{first}, {second}: {value:.3g}" for first, second, value in correlation if value)
-    note = say("Correlations: {}. All others are 0.", pairs) if pairs else say("The variables are independent.")
+    header = (
+        say("Variable"),
+        say("Distribution"),
+        say("Nominal"),
+        say("Mean"),
+        say("Std"),
+        "5 % \N{EN DASH} 95 %",
+        say("Source") * any("own" in row for row in variables),
+    )
+    pairs = "; ".join(
+        f"{first}, {second}: {value:.3g}" for first, second, value in correlation if value
+    )
+    note = (
+        say("Correlations: {}. All others are 0.", pairs)
+        if pairs
+        else say("The variables are independent.")
+    )
     return Table(say("Random variables"), header, rows, f"{note} {preset_note(preset)}".strip())
 
 
@@ -192,4 +343,9 @@ def settings_table(config: Data, sampled: bool = True) -> Table:
     ]
     if note := sampled and preset_note(config.get("random", {}).get("preset", "none")):
         rows.append((say("Random variables"), note))
-    return Table(say("Assumptions"), (), rows, say("Unless a point or a row says otherwise. The config below has every setting."))
+    return Table(
+        say("Assumptions"),
+        (),
+        rows,
+        say("Unless a point or a row says otherwise. The config below has every setting."),
+    )

@@ -74,7 +74,11 @@ def chance(value: float | None, extra: int = 0) -> str:
     if 0 < value < 1e-4:
         return f"{value:.{2 + extra}e}"
     nearest_end = min(value, 1 - value)
-    decimals = min(max(1, -math.floor(math.log10(100 * nearest_end)) + 1) + extra, 10) if nearest_end > 0 else 0
+    decimals = (
+        min(max(1, -math.floor(math.log10(100 * nearest_end)) + 1) + extra, 10)
+        if nearest_end > 0
+        else 0
+    )
     return f"{100 * value:.{decimals}f}\N{NO-BREAK SPACE}%"
 
 

@@ -35,15 +35,30 @@ def log_axis(axes: Any, which: str) -> None:
 
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(lambda value, _: f"{value:g}" if 1e-3 <= value < 1e5 else f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-"))
+    axis.set_major_formatter(
+        lambda value, _: (
+            f"{value:g}"
+            if 1e-3 <= value < 1e5
+            else f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")
+        )
+    )
     axis.set_minor_formatter(NullFormatter())
 
 
 def legend_above(axes: Any, columns: int = 2, **options: Any) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1.0), ncols=columns, borderaxespad=0.2, columnspacing=1.2, **options)
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1.0),
+        ncols=columns,
+        borderaxespad=0.2,
+        columnspacing=1.2,
+        **options,
+    )
 
 
-def horizontal_bars(axes: Any, labels: list[str], values: list[float], texts: list[str], **options: Any) -> None:
+def horizontal_bars(
+    axes: Any, labels: list[str], values: list[float], texts: list[str], **options: Any
+) -> None:
     bars = axes.barh(range(len(labels)), values, **{"color": BLUE, "height": 0.62} | options)
     axes.set_yticks(range(len(labels)), labels)
     axes.bar_label(bars, texts, padding=3, fontsize=8.5)

@@ -33,7 +33,12 @@ def show(summary: Data, details: Data, lang: str) -> None:
         for table in page.blocks:
             if not (isinstance(table, Table) and table.brief and table.rows):
                 continue
-            grid = Grid(box=box.SIMPLE_HEAD, show_header=bool(table.header), show_edge=False, padding=(0, 1, 0, 0))
+            grid = Grid(
+                box=box.SIMPLE_HEAD,
+                show_header=bool(table.header),
+                show_edge=False,
+                padding=(0, 1, 0, 0),
+            )
             for index, numeric in enumerate(table.numeric):
                 header = _text(table.header[index] if table.header else "")
                 grid.add_column(header, justify="right" if numeric else "left", overflow="fold")
@@ -53,7 +58,14 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     logged = time.monotonic()
-    with Progress(*columns, console=console, transient=True, refresh_per_second=4, disable=not console.is_terminal, redirect_stdout=False) as bar:
+    with Progress(
+        *columns,
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+        disable=not console.is_terminal,
+        redirect_stdout=False,
+    ) as bar:
         task = bar.add_task("Preparing (the first run of a kind compiles)", total=None)
 
         def update(done: int, total: int) -> None:

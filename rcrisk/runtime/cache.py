@@ -42,15 +42,27 @@ def _fingerprint() -> str:
         digest.update(path.read_bytes())
     processor = [platform.machine(), platform.system()]
     with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
-        processor += sorted({line for line in file if line.startswith(("flags", "Features", "model name"))})
+        processor += sorted(
+            {line for line in file if line.startswith(("flags", "Features", "model name"))}
+        )
     libraries = [version(name) for name in ("jax", "jaxlib", "numpy", "scipy")]
-    return repr((digest.hexdigest(), libraries, platform.python_version(), processor, os.environ.get("XLA_FLAGS")))
+    return repr(
+        (
+            digest.hexdigest(),
+            libraries,
+            platform.python_version(),
+            processor,
+            os.environ.get("XLA_FLAGS"),
+        )
+    )
 
 
 def _trusted(folder: Path) -> bool:
     """Entries are code that gets run, so nobody else may be able to write them."""
     status = folder.stat()
-    return not hasattr(os, "getuid") or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
+    return not hasattr(os, "getuid") or (
+        status.st_uid == os.getuid() and not status.st_mode & 0o022
+    )
 
 
 def _load(path: Path) -> Any:
@@ -59,8 +71,10 @@ def _load(path: Path) -> Any:
         if hashlib.sha256(data[_DIGEST:]).digest() != data[:_DIGEST]:
             return None
         parts, backend, ids = pickle.loads(zlib.decompress(data[_DIGEST:]))
-        devices = [device for device in jax.devices(backend) if device.id in ids]
-        loaded = serialize_executable.deserialize_and_load(*parts, backend=backend, execution_devices=devices)
+        devices = [device for device in jax.local_devices(backend=backend) if device.id in ids]
+        loaded = serialize_executable.deserialize_and_load(
+            *parts, backend=backend, execution_devices=devices
+        )
     except Exception:  # whatever went wrong, compiling again puts it right
         return None
     with contextlib.suppress(OSError):
@@ -69,14 +83,22 @@ def _load(path: Path) -> Any:
 
 
 def _store(path: Path, compiled: Any) -> None:
-    with contextlib.suppress(OSError, RunError, ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
+    with contextlib.suppress(
+        OSError, RunError, ValueError, NotImplementedError, jax.errors.JaxRuntimeError
+    ):
         devices = compiled.runtime_executable().local_devices()
-        entry = serialize_executable.serialize(compiled), devices[0].platform, [device.id for device in devices]
+        entry = (
+            serialize_executable.serialize(compiled),
+            devices[0].platform,
+            [device.id for device in devices],
+        )
         data = zlib.compress(pickle.dumps(entry), 1)
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         replace_files(path.parent, {path.name: hashlib.sha256(data).digest() + data})
         total = 0
-        for other in sorted(path.parent.glob(f"*{_SUFFIX}"), key=lambda other: -other.stat().st_mtime):
+        for other in sorted(
+            path.parent.glob(f"*{_SUFFIX}"), key=lambda other: -other.stat().st_mtime
+        ):
             total += other.stat().st_size
             if total > MAX_BYTES:
                 other.unlink()
@@ -91,7 +113,10 @@ class Program:
 
     def _compile(self, signature: Any, arguments: tuple) -> Any:
         key = repr((self._identity, _fingerprint(), str(signature[0]), signature[1:]))
-        path, start = cache_folder() / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX), time.time()
+        path, start = (
+            cache_folder() / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX),
+            time.time(),
+        )
         if (compiled := _load(path)) is None:
             compiled = self.jitted.lower(*arguments).compile()
             _store(path, compiled)
@@ -99,10 +124,10 @@ class Program:
         return compiled
 
     def __call__(self, *arguments: Any) -> Any:
-        if jax.process_count() > 1:
-            return self.jitted(*arguments)
         leaves, structure = jax.tree.flatten(arguments)
-        types = tuple((getattr(leaf, "shape", ()), getattr(leaf, "dtype", type(leaf))) for leaf in leaves)
+        types = tuple(
+            (getattr(leaf, "shape", ()), getattr(leaf, "dtype", type(leaf))) for leaf in leaves
+        )
         signature = structure, types, jax.config.jax_enable_x64  # type: ignore[attr-defined]
         if signature not in self._compiled:
             self._compiled[signature] = self._compile(signature, arguments)

@@ -1,10 +1,11 @@
 """The state of a long run on disk, so that it can go on after an interruption."""
 
+import contextlib
 import json
 import time
 import zipfile
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from rcrisk.errors import InputError, RunError
 from rcrisk.language import say
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.hosts import gather
 from rcrisk.storage import replace_files
 
 NAME = "checkpoint.npz"
@@ -41,7 +42,9 @@ class Checkpoint:
     _last: float = field(default_factory=time.monotonic)
 
     def _read(self) -> tuple[int, list[np.ndarray]] | None:
-        path = self.folder / NAME if self.folder and self.resume else None
+        path = (
+            self.folder / NAME if self.folder and self.resume and jax.process_index() == 0 else None
+        )
         if path is None or not path.exists():
             return None
         try:
@@ -60,21 +63,23 @@ class Checkpoint:
     def check(self) -> None:
         """Refuse another run's checkpoint before any work is done."""
         if self.resume and self._read() is None:
-            self.warnings.append(say("There was no checkpoint, so the run started from the beginning."))
+            self.warnings.append(
+                say("There was no checkpoint, so the run started from the beginning.")
+            )
 
     def load(self, empty: Any) -> tuple[int, Any]:
-        """How many samples are done, and their state."""
-        found = self._read()
-        return (found[0], jax.tree.unflatten(jax.tree.structure(empty), found[1])) if found else (0, empty)
+        """How many samples are done, and their state, all of which the first host holds."""
+        done, leaves = self._read() or (0, jax.tree.leaves(empty))
+        return int(gather(np.array([done]))[0]), jax.tree.unflatten(
+            jax.tree.structure(empty), leaves
+        )
 
-    def due(self, machine: Machine) -> bool:
+    def due(self) -> bool:
         self._batches += 1
         late = self.folder is not None and time.monotonic() - self._last > SECONDS_APART
-        if jax.process_count() == 1:
-            return late
-        if self._batches % _BATCHES_APART:
+        if jax.process_count() > 1 and self._batches % _BATCHES_APART:
             return False
-        return bool(machine.get(machine.put(np.full(len(machine.devices), late))).any())
+        return bool(gather(np.array([late]))[0])
 
     def save(self, done: int, state: Any) -> None:
         def write(path: Path) -> None:
@@ -86,9 +91,13 @@ class Checkpoint:
                 replace_files(self.folder, {NAME: write})
         except RunError:
             # The run itself needs no disk, and space may be free again by its end.
-            self.warnings[:] = [say("A checkpoint could not be written; the run went on without it.")]
+            self.warnings[:] = [
+                say("A checkpoint could not be written; the run went on without it.")
+            ]
         self._last = time.monotonic()
 
     def discard(self) -> None:
-        if self.folder and jax.process_index() == 0:
-            (self.folder / NAME).unlink(missing_ok=True)
+        """Remove the checkpoint, unless it is that of some other run."""
+        with contextlib.suppress(InputError):
+            if self.folder and replace(self, resume=True)._read():
+                (self.folder / NAME).unlink()

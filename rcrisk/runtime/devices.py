@@ -43,14 +43,14 @@ def use_all_cores() -> None:
 
 def gpus() -> list[Any]:
     try:
-        return jax.devices("cuda")
+        return jax.local_devices(backend="cuda")
     except (RuntimeError, AssertionError):
         return []
 
 
 @dataclass(frozen=True)
 class Machine:
-    """Each device takes `chunks` chunks of `chunk` samples at a time."""
+    """This host's devices. Each takes `chunks` chunks of `chunk` samples at a time."""
 
     devices: tuple[Any, ...]
     precision: str
@@ -78,11 +78,11 @@ class Machine:
         return Mesh(np.array(self.devices), ("samples",))
 
     def describe(self) -> str:
-        count, hosts = len(self.devices), len({device.process_index for device in self.devices})
+        count, hosts = len(self.devices), jax.process_count()
         what = f"{count} core{'s' * (count > 1)}"
         if self.platform != "cpu":
             what = f"{count} x {self.devices[0].device_kind}"
-        return f"{self.platform} ({what}{f' on {hosts} hosts' * (hosts > 1)})"
+        return f"{self.platform} ({what}{f' on each of {hosts} hosts' * (hosts > 1)})"
 
     def first(self, count: int) -> "Machine":
         return replace(self, devices=self.devices[:count])
@@ -108,29 +108,26 @@ class Machine:
         return jax.tree.map(one, tree)
 
     def put(self, tree: Any, spec: PartitionSpec = SAMPLES) -> Any:
-        """Host arrays, which every process holds whole, laid out over the devices."""
-        sharding = NamedSharding(self.mesh, spec)
-        if sharding.is_fully_addressable:
-            return jax.device_put(tree, sharding)
-        return jax.tree.map(
-            lambda leaf: jax.make_array_from_callback(leaf.shape, sharding, leaf.__getitem__), tree
-        )
+        return jax.device_put(tree, NamedSharding(self.mesh, spec))
 
-    def get(self, tree: Any) -> Any:
-        if NamedSharding(self.mesh, SAMPLES).is_fully_addressable:
-            return jax.device_get(tree)
-        from jax.experimental.multihost_utils import process_allgather
+    def compile(
+        self, function: Callable, name: str | None = None, brief: bool = False, **options: Any
+    ) -> Any:
+        """With a `name`, which must stand for this one function, it is kept between runs.
 
-        return process_allgather(tree, tiled=True)
-
-    def compile(self, function: Callable, name: str | None = None, **options: Any) -> Any:
-        """With a `name`, which must stand for this one function, it is kept between runs."""
+        A `brief` program runs too little to repay a slow compilation.
+        """
         # XLA leaves half of an AVX-512 register idle unless it is asked.
         tuning = {"xla_cpu_prefer_vector_width": 512} if self.platform == "cpu" else None
+        if tuning and brief and jax.__version_info__ < (0, 11):
+            tuning = {"xla_cpu_use_fusion_emitters": False}
         jitted = jax.jit(function, compiler_options=tuning, **options)
         if name is None:
             return jitted
-        devices = [(device.id, device.device_kind, device.client.platform_version) for device in self.devices]
+        devices = [
+            (device.id, device.device_kind, device.client.platform_version)
+            for device in self.devices
+        ]
         return Program(jitted, repr((name, devices, self.precision, self.chunk, self.chunks)))
 
     def spread(self, function: Callable, specs: Any = SAMPLES, **options: Any) -> Any:
@@ -154,8 +151,8 @@ def choose_machine(device: "str | Machine" = "auto", precision: str = "float64")
             raise InputError(f"There is no {name} '{value}'. {suggest(value, choices)}")
     use_all_cores()
     if found := gpus() if device != "cpu" else []:
-        memory = jax.local_devices(backend="cuda")[0].memory_stats() or {}
+        memory = found[0].memory_stats() or {}
         return Machine(tuple(found), precision, gpu_chunk(memory.get("bytes_limit", 0)), 1)
     if device == "gpu":
         raise InputError(f"--device gpu: JAX sees no CUDA GPU. {INSTALL_HINT} Or use --device cpu.")
-    return Machine(tuple(jax.devices("cpu")), precision, _CPU_CHUNK, _CPU_CHUNKS)
+    return Machine(tuple(jax.local_devices(backend="cpu")), precision, _CPU_CHUNK, _CPU_CHUNKS)

@@ -17,6 +17,7 @@ from rcrisk.probability.nataf import Joint
 from rcrisk.probability.samplers import REPLICATES, Sampler, standard_normals
 from rcrisk.runtime.checkpoint import Checkpoint
 from rcrisk.runtime.devices import SAMPLES, Machine
+from rcrisk.runtime.hosts import agree_on, gather
 from rcrisk.runtime.solver import joined, repeated, rows, solving_program
 from rcrisk.sections.build import completed
 from rcrisk.sections.capacity import LIMITS, OK, STATUSES, Capacity
@@ -94,7 +95,9 @@ def drawing_program(machine: Machine) -> Callable:
             for name, value in completed(problem.model, problem.joint.values(u)).items()
         }
         f_y, hardening = values["f_y"], values["f_su"] / values["f_y"]
-        passes = (f_y <= 1.3 * problem.model.nominal["f_y"]) & (hardening >= 1.15) & (hardening < 1.35)
+        passes = (
+            (f_y <= 1.3 * problem.model.nominal["f_y"]) & (hardening >= 1.15) & (hardening < 1.35)
+        )
         return values, (jnp.arange(machine.per_device) < span[0, 1]) & (passes | ~problem.ts708)
 
     return machine.spread(draw, (_EVERYWHERE, SAMPLES), name="draw")
@@ -118,17 +121,28 @@ def tallying_program(machine: Machine) -> Callable:
         yields = got.ductility > 0
         updated = Tally(
             streaming.add(tally.moment, table(got.M_p / references[0]), table(ok)),
-            streaming.add(tally.ductility, table(got.ductility / references[1]), table(ok & yields)),
+            streaming.add(
+                tally.ductility, table(got.ductility / references[1]), table(ok & yields)
+            ),
             tally.solved.at[octave].add(table(ok)),
             tally.exceeding.at[octave].add(table(ok & (got.M_p > references[2]))),
             tally.outcomes + counts(*(drawn & (outcome == i) for i in range(len(OUTCOMES)))),
             tally.limits + counts(*(ok & (got.limit == i) for i in range(len(LIMITS)))),
-            tally.adjustments + counts(ok & got.law_continued, ok & got.hardening_cut, ok & ~yields),
+            tally.adjustments
+            + counts(ok & got.law_continued, ok & got.hardening_cut, ok & ~yields),
         )
         return rows(updated, None)
 
     specs = (SAMPLES, _EVERYWHERE, SAMPLES, SAMPLES, SAMPLES)
     return machine.spread(count, specs, name="tally", donate_argnums=0)
+
+
+class _Batch(NamedTuple):
+    spans: np.ndarray  # of every host's devices
+    own_spans: Array
+    values: dict[str, Array]
+    wanted: Array
+    got: Capacity
 
 
 @dataclass
@@ -142,45 +156,63 @@ class _Run:
         self.on_device = machine.put(machine.cast(problem), _EVERYWHERE)
         self.models = machine.put(repeated(machine.cast(problem.model), machine.batch))
 
-    def batches(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, Any, Array, Capacity]]:
-        """(spans, values, wanted, capacities). The devices get equal shares of a short batch."""
-        devices = len(self.machine.devices)
-        for first in range(start, stop, self.machine.batch):
-            taken = min(stop - first, self.machine.batch)
+    def batches(self, start: int, stop: int) -> Iterator[_Batch]:
+        """The devices of all hosts get equal shares of each batch, even of a short one."""
+        machine, devices = self.machine, len(self.machine.devices) * jax.process_count()
+        for first in range(start, stop, machine.per_device * devices):
+            taken = min(stop - first, machine.per_device * devices)
             share = -(-taken // (devices * REPLICATES)) * REPLICATES
             offsets = share * np.arange(devices)
             spans = np.c_[first + offsets, np.clip(taken - offsets, 0, share)]
-            values, wanted = drawing_program(self.machine)(self.on_device, self.machine.put(spans))
-            yield spans, values, wanted, solving_program(self.machine)(self.models, values, wanted)[0]
+            own = machine.put(np.split(spans, jax.process_count())[jax.process_index()])
+            values, wanted = drawing_program(machine)(self.on_device, own)
+            yield _Batch(
+                spans, own, values, wanted, solving_program(machine)(self.models, values, wanted)[0]
+            )
 
-    def draws(self, spans: np.ndarray, values: Any, wanted: Array, got: Capacity) -> Draws:
-        random = {name: values[name] for name in self.problem.joint.names}
-        random, wanted, got = self.machine.get((random, wanted, got))
-        drawn = (np.arange(self.machine.per_device) < spans[:, 1:]).ravel()
+    def draws(self, batch: _Batch) -> Draws:
+        random = {name: batch.values[name] for name in self.problem.joint.names}
+        random, wanted, got = gather((random, batch.wanted, batch.got))
+        drawn = (np.arange(self.machine.per_device) < batch.spans[:, 1:]).ravel()
         got = got._replace(status=np.where(wanted, got.status, OUT_OF_SPEC))
         return rows(Draws(random, got), drawn)
 
 
 def _run(
-    machine: Machine, problem: Problem, samples: int, keep: int, progress: Progress, saved: Checkpoint
+    machine: Machine,
+    problem: Problem,
+    samples: int,
+    keep: int,
+    progress: Progress,
+    saved: Checkpoint,
 ) -> tuple[Tally, Draws | None]:
     run, devices = _Run(machine, problem), len(machine.devices)
+    agree_on(
+        problem.model.nominal,
+        problem.model.layers,
+        problem.sampler.key,
+        samples,
+        keep,
+        machine.batch,
+    )
     done, tally = saved.load(empty_tally(devices))
     tally = machine.put(_regrouped(tally, devices))
     # Draws are not checkpointed: their seed gives them again.
-    kept = [run.draws(*batch) for batch in run.batches(0, min(keep, done))]
+    kept = [run.draws(batch) for batch in run.batches(0, min(keep, done))]
     in_flight = None
-    for spans, values, wanted, got in run.batches(done, samples):
-        tally = tallying_program(machine)(tally, run.references, machine.put(spans), wanted, got)
+    for batch in run.batches(done, samples):
+        tally = tallying_program(machine)(
+            tally, run.references, batch.own_spans, batch.wanted, batch.got
+        )
         if done < keep:
-            kept.append(run.draws(spans, values, wanted, got))
+            kept.append(run.draws(batch))
         # Waiting for the batch before this one keeps the devices busy and the queue short.
         jax.block_until_ready(in_flight)
-        in_flight, done = got.status, done + int(spans[:, 1].sum())
+        in_flight, done = batch.got.status, done + int(batch.spans[:, 1].sum())
+        if done < samples and saved.due():
+            saved.save(done, gather(tally))
         progress(done, samples)
-        if done < samples and saved.due(machine):
-            saved.save(done, machine.get(tally))
-    return machine.get(tally), rows(joined(kept), slice(keep)) if kept else None
+    return gather(tally), rows(joined(kept), slice(keep)) if kept else None
 
 
 def run(

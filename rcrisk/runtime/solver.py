@@ -12,7 +12,7 @@ from jax import Array, lax
 
 from rcrisk.runtime.devices import Machine
 from rcrisk.sections.build import completed
-from rcrisk.sections.capacity import Capacity, report, search
+from rcrisk.sections.capacity import Capacity, Points, report, search
 from rcrisk.sections.model import SectionModel, padded
 from rcrisk.sections.path import Outcome
 
@@ -28,7 +28,9 @@ def solving_program(machine: Machine) -> Callable:
     size, chunks = machine.chunk, machine.chunks
 
     @partial(jax.vmap, in_axes=(0, 0, 0, None))
-    def solve(model: SectionModel, values: Columns, wanted: Array, stragglers: Array | int) -> Solved:
+    def solve(
+        model: SectionModel, values: Columns, wanted: Array, stragglers: Array | int
+    ) -> Solved:
         outcome = search(model, values, wanted, stragglers)
         return report(model, values, outcome), outcome
 
@@ -43,16 +45,30 @@ def solving_program(machine: Machine) -> Callable:
                 lambda: jnp.flatnonzero(left, size=size, fill_value=len(left)).astype(jnp.int32),
                 lambda: index * size + jnp.arange(size, dtype=jnp.int32),
             )
-            models, values, wanted = jax.tree.map(lambda leaf: leaf.at[places].get(mode="clip"), arguments)
-            solved = solve(models, values, wanted & (places < len(left)), jnp.where(last, 0, size // chunks))
-            return lax.dynamic_update_slice(left, solved[1].unfinished, (index * size,)), (solved, places)
+            models, values, wanted = jax.tree.map(
+                lambda leaf: leaf.at[places].get(mode="clip"), arguments
+            )
+            solved = solve(
+                models, values, wanted & (places < len(left)), jnp.where(last, 0, size // chunks)
+            )
+            return lax.dynamic_update_slice(left, solved[1].unfinished, (index * size,)), (
+                solved,
+                places,
+            )
 
-        nobody, every = jnp.zeros(size * chunks, bool), jnp.arange(size * (chunks + 1), dtype=jnp.int32)
+        nobody, every = (
+            jnp.zeros(size * chunks, bool),
+            jnp.arange(size * (chunks + 1), dtype=jnp.int32),
+        )
         solved, places = lax.scan(one_chunk, nobody, every[: chunks + 1])[1]
         source = every[:-size].at[places[-1]].set(every[-size:], mode="drop")
-        return jax.tree.map(lambda leaf: leaf.ravel().at[source].get(mode="promise_in_bounds"), solved)
+        return jax.tree.map(
+            lambda leaf: leaf.ravel().at[source].get(mode="promise_in_bounds"), solved
+        )
 
-    return machine.spread(in_chunks if chunks > 1 else lambda *arguments: solve(*arguments, 0), name="solve")
+    return machine.spread(
+        in_chunks if chunks > 1 else lambda *arguments: solve(*arguments, 0), name="solve"
+    )
 
 
 @cache
@@ -66,14 +82,14 @@ def derivative_program(machine: Machine, output: str = "M_p", order: int = 1) ->
         names = sorted(values)
 
         def function(vector: Array) -> Array:
-            return getattr(report(model, dict(zip(names, vector, strict=True)), outcome), output)
+            return getattr(Points(model, dict(zip(names, vector, strict=True)), outcome), output)
 
         derivative: Callable = function
         for _ in range(order):
             derivative = jax.jacfwd(derivative)
         return derivative(jnp.stack([values[name] for name in names]))
 
-    return machine.compile(jax.vmap(one), name=f"derivative {order} of {output}")
+    return machine.compile(jax.vmap(one), name=f"derivative {order} of {output}", brief=True)
 
 
 def rows(tree: Any, index: Any) -> Any:
@@ -110,7 +126,7 @@ def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> Solv
 
     def solve_on(machine: Machine) -> Any:
         def run(arguments: tuple, wanted: np.ndarray) -> Any:
-            return machine.get(solving_program(machine)(*machine.put((*arguments, wanted))))
+            return jax.device_get(solving_program(machine)(*machine.put((*arguments, wanted))))
 
         arguments = machine.cast((models, completed(models, values)))
         return _in_batches(run, arguments, machine.batch, len(machine.devices))
@@ -145,7 +161,10 @@ def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
 def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
     """For each shape and law: the positions of its models, and them as one batch."""
     models = like_models(models)
-    return [(group, stacked([models[i] for i in group])) for group in _grouped(models, jax.tree.structure)]
+    return [
+        (group, stacked([models[i] for i in group]))
+        for group in _grouped(models, jax.tree.structure)
+    ]
 
 
 def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
@@ -163,14 +182,15 @@ def capacity_derivatives(
     models = repeated(padded(model), len(outcome.converged))
     arguments = machine.cast((models, completed(models, values), outcome))
     program = derivative_program(machine, output, order)
-    home = next(d for d in machine.devices if d.process_index == jax.process_index())
-    with jax.enable_x64(True), jax.default_device(home):
+    with jax.enable_x64(True), jax.default_device(machine.devices[0]):
         size = _GRADIENT_BATCH if order == 1 else 1
         result = _in_batches(lambda batch, _: jax.device_get(program(*batch)), arguments, size)
     names = sorted(model.nominal)
     chain = np.array([[float(name == given) for given in values] for name in names])
     if "f_su" not in values:
-        chain[names.index("f_su")] = chain[names.index("f_y")] * model.nominal["f_su"] / model.nominal["f_y"]
+        chain[names.index("f_su")] = (
+            chain[names.index("f_y")] * model.nominal["f_su"] / model.nominal["f_y"]
+        )
     for _ in range(order):
         result = np.tensordot(result, chain, (1, 0))
     return result

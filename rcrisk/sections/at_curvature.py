@@ -24,7 +24,11 @@ def moment_at_curvature(section: Section, curvature: Array) -> Array:
 
     def narrow(step: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
         low, high = bracket
-        trial = jnp.where(jnp.isfinite(high), (low + high) / 2, _LEAST_STRAIN * _GROWTH ** jnp.minimum(step, _TRIES))
+        trial = jnp.where(
+            jnp.isfinite(high),
+            (low + high) / 2,
+            _LEAST_STRAIN * _GROWTH ** jnp.minimum(step, _TRIES),
+        )
         carried = excess(fixed, trial) >= 0
         return jnp.where(carried, low, trial), jnp.where(carried, trial, high)
 

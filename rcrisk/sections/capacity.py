@@ -1,16 +1,20 @@
 """The one section solver: a model and sampled values in, capacities and a status out."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.sections.build import Built, Values, build
-from rcrisk.sections.implicit import moment_at, plane_at
+from rcrisk.arrays import choose
+from rcrisk.sections.build import Values, build
+from rcrisk.sections.fibres import Section
+from rcrisk.sections.implicit import Crest, moment_at, plane_at
 from rcrisk.sections.marks import FIRST_LIMIT
 from rcrisk.sections.model import SectionModel
-from rcrisk.sections.path import Outcome, follow
+from rcrisk.sections.path import Found, Outcome, follow
+from rcrisk.sections.regions import Plane
 
 STATUSES = ("ok", "axial_overload", "invalid_input", "not_converged")
 LIMITS = ("concrete", "steel", "buckling", "axial")
@@ -42,7 +46,9 @@ class Capacity(NamedTuple):
     hardening_cut: Array
 
 
-def search(model: SectionModel, values: Values, wanted: Array | bool = True, stragglers: Array | int = 0) -> Outcome:
+def search(
+    model: SectionModel, values: Values, wanted: Array | bool = True, stragglers: Array | int = 0
+) -> Outcome:
     """Find the points of interest. This is nearly all the work, and is never differentiated."""
     built = build(*lax.stop_gradient((model, values)))
     section = built.section
@@ -53,50 +59,94 @@ def search(model: SectionModel, values: Values, wanted: Array | bool = True, str
     return follow(section, active, jnp.asarray(stragglers, jnp.int32))
 
 
-def _limit(built: Built, outcome: Outcome) -> Array:
-    layers = len(built.section.bars.area)
-    reached = (outcome.last_mark - FIRST_LIMIT + layers - 1) // layers
-    turned_back = (outcome.ultimate.mark != outcome.last_mark) & (built.section.axial > 0)
-    return jnp.where(turned_back, LIMITS.index("axial"), reached)
+class Points:
+    """The fields of Capacity at the points that `search` found.
+
+    They are differentiable in `model` and `values`, and each is traced only when it is asked for.
+    """
+
+    def __init__(self, model: SectionModel, values: Values, outcome: Outcome) -> None:
+        built = build(model, values)
+        self._outcome, self._section, self._to_knm = (
+            outcome,
+            built.section,
+            1e-6 * built.model_factor,
+        )
+        status = jnp.where(outcome.ultimate.curvature > 0, OK, AXIAL_OVERLOAD)
+        self.status = jnp.where(
+            built.valid, jnp.where(outcome.converged, status, NOT_CONVERGED), INVALID_INPUT
+        )
+        self._ok = self.status == OK
+        self._yields = self._ok & (outcome.first_yield.curvature > 0) & (not model.closed_form)
+        self._last: tuple[Crest, Section, Found] = ("curvature", built.section, outcome.ultimate)
+        self._peak: tuple[Crest, Section, Found] = (
+            self._last if model.closed_form else ("moment", built.section, outcome.peak)
+        )
+        self._first: tuple[Crest, Section, Found] = (None, built.section, outcome.first_yield)
+        self.law_continued, self.hardening_cut = built.law_continued, built.hardening_cut
+        core = built.section.zones[-1].curve
+        self.f_cc, self.eps_cc, self.eps_cu = (
+            core.peak_stress,
+            core.peak_strain,
+            built.section.limits.strain[0],
+        )
+
+    @cached_property
+    def _ultimate(self) -> Plane:
+        return choose(self._ok, plane_at(*self._last), Plane(0.0, 0.0))  # type: ignore[arg-type]
+
+    @property
+    def M_p(self) -> Array:
+        return jnp.where(self._ok, self._to_knm * moment_at(*self._peak), 0.0)
+
+    @property
+    def curvature_peak(self) -> Array:
+        return jnp.where(self._ok, 1e3 * plane_at(*self._peak).curvature, 0.0)
+
+    @property
+    def M_yield(self) -> Array:
+        return jnp.where(self._yields, self._to_knm * moment_at(*self._first), 0.0)
+
+    @cached_property
+    def curvature_yield(self) -> Array:
+        return jnp.where(self._yields, 1e3 * plane_at(*self._first).curvature, 0.0)
+
+    @property
+    def M_ultimate(self) -> Array:
+        return jnp.where(self._ok, self._to_knm * moment_at(*self._last), 0.0)
+
+    @property
+    def curvature_ultimate(self) -> Array:
+        return 1e3 * self._ultimate.curvature
+
+    @property
+    def ductility(self) -> Array:
+        return (
+            self._yields
+            * self.curvature_ultimate
+            / jnp.where(self._yields, self.curvature_yield, 1.0)
+        )
+
+    @property
+    def concrete_strain(self) -> Array:
+        return self._ultimate.strain(self._section.limits.depth[0])
+
+    @property
+    def steel_strain(self) -> Array:
+        return -self._ultimate.strain(self._section.bars.depth[0])
+
+    @property
+    def limit(self) -> Array:
+        layers, last = len(self._section.bars.area), self._outcome.last_mark
+        turned_back = (self._outcome.ultimate.mark != last) & (self._section.axial > 0)
+        return jnp.where(
+            turned_back, LIMITS.index("axial"), (last - FIRST_LIMIT + layers - 1) // layers
+        )
 
 
 def report(model: SectionModel, values: Values, outcome: Outcome) -> Capacity:
-    """The capacities at the points that `search` found, differentiable in `model` and `values`."""
-    built = build(model, values)
-    section = built.section
-    status = jnp.where(outcome.ultimate.curvature > 0, OK, AXIAL_OVERLOAD)
-    status = jnp.where(outcome.converged, status, NOT_CONVERGED)
-    status = jnp.where(built.valid, status, INVALID_INPUT)
-    ok = status == OK
-    yields = ok & (outcome.first_yield.curvature > 0) & (not model.closed_form)
-
-    ultimate = plane_at("curvature", section, outcome.ultimate)
-    last_moment = moment_at("curvature", section, outcome.ultimate)
-    peak, peak_moment = ultimate, last_moment
-    if not model.closed_form:
-        peak = plane_at("moment", section, outcome.peak)
-        peak_moment = moment_at("moment", section, outcome.peak)
-    yield_curvature = plane_at(None, section, outcome.first_yield).curvature
-    yield_moment = moment_at(None, section, outcome.first_yield)
-    to_knm, core = 1e-6 * built.model_factor, section.zones[-1].curve
-    return Capacity(
-        M_p=to_knm * jnp.where(ok, peak_moment, 0.0),
-        curvature_peak=jnp.where(ok, 1e3 * peak.curvature, 0.0),
-        M_yield=to_knm * jnp.where(yields, yield_moment, 0.0),
-        curvature_yield=jnp.where(yields, 1e3 * yield_curvature, 0.0),
-        M_ultimate=to_knm * jnp.where(ok, last_moment, 0.0),
-        curvature_ultimate=jnp.where(ok, 1e3 * ultimate.curvature, 0.0),
-        ductility=jnp.where(yields, ultimate.curvature / jnp.where(yields, yield_curvature, 1), 0),
-        concrete_strain=jnp.where(ok, ultimate.strain(section.limits.depth[0]), 0.0),
-        steel_strain=jnp.where(ok, -ultimate.strain(section.bars.depth[0]), 0.0),
-        f_cc=core.peak_stress,
-        eps_cc=core.peak_strain,
-        eps_cu=section.limits.strain[0],
-        limit=_limit(built, outcome),
-        status=status,
-        law_continued=built.law_continued,
-        hardening_cut=built.hardening_cut,
-    )
+    points = Points(model, values, outcome)
+    return Capacity(*(getattr(points, name) for name in Capacity._fields))
 
 
 def capacity(model: SectionModel, values: Values | None = None) -> Capacity:

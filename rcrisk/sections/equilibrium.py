@@ -89,7 +89,9 @@ def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
         return _Search(steps + 1, following, low, high, enclosed, searching & ~close & ~collapsed)
 
     start = clamp(trial.guess, trial.low, jnp.maximum(trial.high, trial.low))
-    state = _Search(jnp.int32(0), start, jnp.zeros_like(start), trial.high, jnp.zeros_like(active), active)
+    state = _Search(
+        jnp.int32(0), start, jnp.zeros_like(start), trial.high, jnp.zeros_like(active), active
+    )
     return lax.while_loop(lambda s: s.searching.any() & (s.steps < _MAX_STEPS), step, state)
 
 
@@ -102,7 +104,9 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
 
     def linearised() -> tuple[Array, ...]:
         strain, turn = plane
-        values, by_curvature = jax.jvp(lambda k: resultants(section, Plane(strain, k)), (turn,), (one,))
+        values, by_curvature = jax.jvp(
+            lambda k: resultants(section, Plane(strain, k)), (turn,), (one,)
+        )
         force_e = jax.jvp(lambda e: resultants(section, Plane(e, turn))[0], (strain,), (one,))[1]
         return *values, *by_curvature, force_e
 

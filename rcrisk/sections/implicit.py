@@ -11,7 +11,6 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import choose
 from rcrisk.sections.fibres import Section, resultants
 from rcrisk.sections.marks import FREE, mark_table
 from rcrisk.sections.path import Found
@@ -21,16 +20,17 @@ from rcrisk.sections.regions import Plane
 Crest = Literal["moment", "curvature"] | None
 
 
-def _conditions(crest: Crest, mark: Array, section: Section, strains: Array) -> Array:
-    """Both conditions, up to constants, in units that keep their products within float32.
+def _equations(crest: Crest, mark: Array, section: Section, strains: Array) -> Array:
+    """Both conditions, up to constants, and then the moment.
 
-    `strains` are the top strain and the curvature times the height.
+    `strains` are the top strain and the curvature times the height. The units keep products of
+    these equations within float32.
     """
     height = lax.stop_gradient(section.height)
 
-    def scaled(strains: Array) -> Array:
+    def scaled(strains: Array) -> tuple[Array, Array]:
         force, moment = resultants(section, Plane(strains[0], strains[1] / height))
-        return jnp.stack([force - section.axial, moment / height]) / height**2
+        return (force - section.axial) / height**2, moment / height**3
 
     table = mark_table(section)
     chosen = jnp.arange(len(table.depth)) == mark
@@ -40,26 +40,34 @@ def _conditions(crest: Crest, mark: Array, section: Section, strains: Array) -> 
         (force_e, force_k), (moment_e, moment_k) = jax.jacfwd(scaled)(strains)
         slope = force_e if crest == "curvature" else force_k * moment_e - force_e * moment_k
         second = jnp.where(mark == FREE, slope, second)
-    return jnp.stack([scaled(strains)[0], second])
+    force, moment = scaled(strains)
+    return jnp.stack([force, second, moment])
 
 
-def _shift(crest: Crest, mark: Array, section: Section, plane: Plane, change: Section) -> Plane:
-    """How the plane moves to keep both conditions as the section changes."""
+def _changes(
+    crest: Crest, mark: Array, section: Section, plane: Plane, change: Section
+) -> tuple[Plane, Array]:
+    """How the plane and the moment move, so that both conditions hold as the section changes."""
     height = lax.stop_gradient(section.height)
-    strains = jnp.stack([plane.top_strain, plane.curvature * height])
-    conditions = partial(_conditions, crest, mark)
-    (a, b), (c, d) = jax.jacfwd(conditions, argnums=1)(section, strains)
-    first, second = jax.jvp(lambda s: conditions(s, strains), (section,), (change,))[1]
+    # A point that does not exist gets a harmless plane.
+    exists = plane.curvature > 0
+    strains = jnp.stack(
+        [
+            jnp.where(exists, plane.top_strain, 0.001),
+            jnp.where(exists, plane.curvature * height, 0.003),
+        ]
+    )
+    equations = partial(_equations, crest, mark)
+    (a, b), (c, d), (moment_e, moment_k) = jax.jacfwd(equations, argnums=1)(section, strains)
+    first, second, moment = jax.jvp(lambda s: equations(s, strains), (section,), (change,))[1]
     determinant = a * d - b * c
     # On a plateau the crest has no one place, and stays where it is.
     regular = jnp.abs(determinant) > 1e-12
     inverse = jnp.where(regular, 1 / jnp.where(regular, determinant, 1.0), 0.0)
-    return Plane((b * second - d * first) * inverse, (c * first - a * second) * inverse / height)
-
-
-def _usable(section: Section, plane: Plane) -> Plane:
-    """A harmless plane in place of a point that does not exist."""
-    return choose(plane.curvature > 0, plane, Plane(jnp.full_like(section.height, 0.001), 0.003 / section.height))
+    stretch, turn = (b * second - d * first) * inverse, (c * first - a * second) * inverse
+    return Plane(stretch, turn / height), (
+        moment + moment_e * stretch + moment_k * turn
+    ) * height**3
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
@@ -71,7 +79,7 @@ def plane_at(crest: Crest, section: Section, found: Found) -> Plane:
 def _plane_jvp(crest: Crest, primals: tuple, tangents: tuple) -> tuple[Plane, Plane]:
     section, found = primals
     plane = plane_at(crest, section, found)
-    return plane, _shift(crest, found.mark, section, _usable(section, plane), tangents[0])
+    return plane, _changes(crest, found.mark, section, plane, tangents[0])[0]
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
@@ -82,8 +90,9 @@ def moment_at(crest: Crest, section: Section, found: Found) -> Array:
 @moment_at.defjvp
 def _moment_jvp(crest: Crest, primals: tuple, tangents: tuple) -> tuple[Array, Array]:
     section, found = primals
-    plane = _usable(section, plane_at(crest, section, found))
+    plane = plane_at(crest, section, found)
     # At its own crest the moment does not feel the crest move, which saves second derivatives.
-    shift = _shift(None if crest == "moment" else crest, found.mark, section, plane, tangents[0])
-    change = jax.jvp(resultants, (section, plane), (tangents[0], shift))[1][1]
+    change = _changes(
+        None if crest == "moment" else crest, found.mark, section, plane, tangents[0]
+    )[1]
     return moment_at(crest, section, found), change

@@ -110,9 +110,7 @@ def _first_event(section: Section, walk: _Walk, stop: _Stop) -> tuple[Array, ...
     return fold_rows(earlier, (zero + 2, zero, zero, jnp.full_like(stop.mark, FREE)), events)
 
 
-def _crest(
-    heights: Pair, rises: Pair, record: Array, softening: Array
-) -> Pair:
+def _crest(heights: Pair, rises: Pair, record: Array, softening: Array) -> Pair:
     """Whether a step may hide a new record, and where a cubic through its ends has its crest.
 
     `rises` are the slopes at the two ends times the step's length.
@@ -125,7 +123,9 @@ def _crest(
     chord = end - start
     wave = jnp.maximum(jnp.minimum(out, into) - chord, chord - jnp.maximum(out, into))
     room = wave + inward / 2
-    hidden |= softening & jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
+    hidden |= (
+        softening & jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
+    )
     bulge = out + into - 3 * chord
     spread = jnp.sqrt(jnp.maximum(bulge * bulge - out * into, 0.0))
     position = 1 - (spread + bulge - into) / (out - into + 2 * spread)
@@ -178,7 +178,9 @@ def _aim_at_crest(section: Section, walk: _Walk, position: Array) -> tuple[Array
     depth, strain = (jnp.take_along_axis(column, row[None], 0, mode="clip")[0] for column in table)
     crossed, at, beside = crossing(depth, strain)
     smooth = here.top_strain + position * (there.top_strain - here.top_strain)
-    return choose(crossed, (at, depth, beside, spalling_row(section) + row), (position, 0.0, smooth, FREE))
+    return choose(
+        crossed, (at, depth, beside, spalling_row(section) + row), (position, 0.0, smooth, FREE)
+    )
 
 
 def _next_station(section: Section, strain: Array, growth: Array) -> Pair:
@@ -214,7 +216,12 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     to_crest &= ~halve
     retry = choose(
         halve,
-        (zero + 0.5, zero, (here.top_strain + ahead.top_strain) / 2, jnp.full_like(walk.here.mark, FREE)),
+        (
+            zero + 0.5,
+            zero,
+            (here.top_strain + ahead.top_strain) / 2,
+            jnp.full_like(walk.here.mark, FREE),
+        ),
         (zero + 1, zero, ahead.top_strain, walk.ahead.mark),
     )
     crest = stored(to_crest, lambda: _aim_at_crest(section, walk, position), retry)
@@ -285,7 +292,9 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
     failed &= ~stumbled
     kept, refused = active & ~stumbled & ~eventful, active & ~stumbled & eventful
 
-    found = Found(point.top_strain, point.curvature, point.moment, jnp.where(limit < 0, mark, limit))
+    found = Found(
+        point.top_strain, point.curvature, point.moment, jnp.where(limit < 0, mark, limit)
+    )
     on_path = kept & _on_path(walk, point)
     further = on_path & ((point.curvature > walk.ultimate.curvature) | (limit > 0))
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - _hair(point.curvature))
@@ -323,7 +332,9 @@ def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
     )
     converged = ~(walk.active | walk.failed)
     unfinished = walk.active & (walk.active.sum(dtype=jnp.int32) <= most)
-    return Outcome(walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged, unfinished)
+    return Outcome(
+        walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged, unfinished
+    )
 
 
 @follow.def_vmap

@@ -84,10 +84,14 @@ def on_discs(curve: Curve, plane: Plane, discs: tuple[Disc, ...]) -> Resultant:
         return jnp.stack([zero + value for value in values])
 
     # The axes are Gauss point, piece and disc, and then the samples.
-    node, weight = (jnp.asarray(v, zero.dtype).reshape(-1, *[1] * (2 + zero.ndim)) for v in _DISC_RULE)
+    node, weight = (
+        jnp.asarray(v, zero.dtype).reshape(-1, *[1] * (2 + zero.ndim)) for v in _DISC_RULE
+    )
     pieces = [piece for piece in curve.pieces if len(piece.terms) > 2]
     starts = column([*(piece.start for piece in curve.pieces), _ENDLESS])[: len(pieces) + 1, None]
-    terms = [column(row)[:, None] for row in zip_longest(*(p.terms[2:] for p in pieces), fillvalue=0.0)]
+    terms = [
+        column(row)[:, None] for row in zip_longest(*(p.terms[2:] for p in pieces), fillvalue=0.0)
+    ]
     top, bottom, sign = map(column, zip(*discs, strict=True))
     centre, radius = (top + bottom) / 2, (bottom - top) / 2
 

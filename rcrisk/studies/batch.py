@@ -14,7 +14,18 @@ from rcrisk.sections.capacity import OK, STATUSES
 from rcrisk.studies.nominal import nominal_warnings, solve_members
 from rcrisk.studies.sampling import Statistics, problem_of, sampling_warnings
 
-_NOMINAL = ("M_r", "M_p", "overstrength", "M_confined_design", "M_yield", "curvature_yield", "M_ultimate", "curvature_ultimate", "ductility", "limit")
+_NOMINAL = (
+    "M_r",
+    "M_p",
+    "overstrength",
+    "M_confined_design",
+    "M_yield",
+    "curvature_yield",
+    "M_ultimate",
+    "curvature_ultimate",
+    "ductility",
+    "limit",
+)
 _MOST_WARNINGS = 12
 
 
@@ -24,7 +35,9 @@ class Analysed(NamedTuple):
 
 
 def _simulated(findings: dict[str, Any], unsolved: int) -> dict[str, Any]:
-    ratio, chance, factor = (findings[key] or {} for key in ("overstrength", "exceedance", "required_factor"))
+    ratio, chance, factor = (
+        findings[key] or {} for key in ("overstrength", "exceedance", "required_factor")
+    )
     quantiles = ratio.get("quantiles", {})
     return {
         "samples": findings["samples"],
@@ -49,7 +62,9 @@ def analyse_members(
     """In order. Like members share their compiled programs, so only numbers change between them."""
     nominal, models = solve_members(machine, members), like_models([m.model for m in members])
     for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
-        row = {"status": STATUSES[got.status]} | {key: findings[key] for key in _NOMINAL if key in findings}
+        row = {"status": STATUSES[got.status]} | {
+            key: findings[key] for key in _NOMINAL if key in findings
+        }
         row["code_factor"] = member.factor
         warnings = nominal_warnings(member, got)
         if got.status != OK:
@@ -71,5 +86,12 @@ def gathered_warnings(each: Sequence[Sequence[str]]) -> list[str]:
     counts = Counter(warning for warnings in each for warning in warnings)
     common = [warning for warning, _ in counts.most_common(_MOST_WARNINGS)]
     if warned := sum(map(bool, each)):
-        common.insert(0, say("{} of the {} rows have warnings, which the CSV file lists. The commonest follow.", warned, len(each)))
+        common.insert(
+            0,
+            say(
+                "{} of the {} rows have warnings, which the CSV file lists. The commonest follow.",
+                warned,
+                len(each),
+            ),
+        )
     return common

@@ -19,9 +19,9 @@ from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.netcdf import draws_file
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.monte_carlo import Progress
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.storage import Content, records_csv
 from rcrisk.studies.validate import coverage_warnings, ratio_statistics, traits
 from rcrisk.tables.specimens import read_specimens
@@ -38,19 +38,35 @@ def _priors(config: Config) -> tuple[tuple[str, ...], Prior]:
     published = CONCRETE_LAWS[concrete.model].coefficients(0) | concrete.coefficients
     if not (published or chosen):
         laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients(0))
-        raise config.document.error("concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}.")
+        raise config.document.error(
+            "concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}."
+        )
     rows = []
     with located(config.document, "calibration.coefficients"):
         # k_exponent does nearly what k_gain does, so it is fitted only on request.
-        beliefs = known_keys(chosen, [*published, *STRENGTH_FACTORS]) if chosen else {name: Belief() for name in published if name != "k_exponent"}
+        beliefs = (
+            known_keys(chosen, [*published, *STRENGTH_FACTORS])
+            if chosen
+            else {name: Belief() for name in published if name != "k_exponent"}
+        )
         for name, belief in beliefs.items():
             centre = getattr(concrete, name) if name in STRENGTH_FACTORS else published[name]
             lower, upper = belief.lower or centre / _RANGE, belief.upper or centre * _RANGE
             if allowed := STRENGTH_FACTORS.get(name):
                 lower, upper = max(lower, allowed.low), min(upper, allowed.high)
             if not 0 < lower < upper or (name == "k_exponent" and upper >= 1):
-                raise Problem(name, "needs 0 < lower < upper, and k_exponent an upper below 1. Correct its bounds.")
-            rows.append((np.log(np.clip(centre, lower, upper)), belief.log_std, np.log(lower), np.log(upper)))
+                raise Problem(
+                    name,
+                    "needs 0 < lower < upper, and k_exponent an upper below 1. Correct its bounds.",
+                )
+            rows.append(
+                (
+                    np.log(np.clip(centre, lower, upper)),
+                    belief.log_std,
+                    np.log(lower),
+                    np.log(upper),
+                )
+            )
     return tuple(beliefs), Prior(*np.transpose(rows))
 
 
@@ -61,14 +77,23 @@ def _factor(fitter: Fitter, parameters: np.ndarray, bias_variance: float = 0.0) 
     bias, between, within = parameters[fitter.count : fitter.count + 3]
     between, within = np.exp([between, within])
     variance = between**2 + within**2 + bias_variance
-    return {"mean": np.exp(bias + variance / 2), "cov": np.sqrt(np.expm1(variance)), "between": between, "within": within}
+    return {
+        "mean": np.exp(bias + variance / 2),
+        "cov": np.sqrt(np.expm1(variance)),
+        "between": between,
+        "within": within,
+    }
 
 
 def _predictions(fitter: Fitter, optimum: Optimum) -> np.ndarray:
-    return np.exp(optimum.linear.log) * np.where(fitter.model.biased, _factor(fitter, optimum.parameters)["mean"], 1.0)
+    return np.exp(optimum.linear.log) * np.where(
+        fitter.model.biased, _factor(fitter, optimum.parameters)["mean"], 1.0
+    )
 
 
-def _cross_validate(fitter: Fitter, whole: Optimum, used: np.ndarray, folds: int, progress: Progress) -> np.ndarray | None:
+def _cross_validate(
+    fitter: Fitter, whole: Optimum, used: np.ndarray, folds: int, progress: Progress
+) -> np.ndarray | None:
     """Each observation's prediction by a fit that saw nothing of its programme."""
     programme = fitter.data.programme
     sizes = np.bincount(programme[used], minlength=programme.max() + 1)
@@ -78,21 +103,34 @@ def _cross_validate(fitter: Fitter, whole: Optimum, used: np.ndarray, folds: int
     fold = np.argsort(np.argsort(-sizes, kind="stable"))[programme] % folds
     predicted = np.full(len(used), np.nan)
     for index in range(folds):
-        predicted[fold == index] = _predictions(fitter, fitter.fit(used & (fold != index), whole))[fold == index]
+        predicted[fold == index] = _predictions(fitter, fitter.fit(used & (fold != index), whole))[
+            fold == index
+        ]
         progress(index + 1, folds)
     return predicted
 
 
-def _predictive_check(fitter: Fitter, draws: np.ndarray, shown: np.ndarray, rng: np.random.Generator) -> dict[str, Any]:
+def _predictive_check(
+    fitter: Fitter, draws: np.ndarray, shown: np.ndarray, rng: np.random.Generator
+) -> dict[str, Any]:
     """The scatter of measured / predicted in data sets that the fitted model would produce."""
-    programme, series, measured = fitter.data.programme[shown], fitter.model.series[shown], fitter.data.log_measured[shown]
+    programme, series, measured = (
+        fitter.data.programme[shown],
+        fitter.model.series[shown],
+        fitter.data.log_measured[shown],
+    )
     places = [getattr(fitter.model, level)[series] for level in ("between", "within", "along")]
     replicas, spreads = [], []
     for parameters in draws[rng.choice(len(draws), _PREDICTIVE_DRAWS)]:
-        centre = (fitter.linear(parameters).log + fitter.model.biased * parameters[fitter.count])[shown]
+        centre = (fitter.linear(parameters).log + fitter.model.biased * parameters[fitter.count])[
+            shown
+        ]
         between, within, along = (np.exp(parameters[place]) for place in places)
         for _ in range(10):
-            noise = between * rng.standard_normal(programme.max() + 1)[programme] + within * rng.standard_normal(series.max() + 1)[series]
+            noise = (
+                between * rng.standard_normal(programme.max() + 1)[programme]
+                + within * rng.standard_normal(series.max() + 1)[series]
+            )
             noise += fitter.model.is_curve[series] * along * rng.standard_normal(len(series))
             replicas.append(centre + noise)
             spreads.append((np.std(noise), np.nanstd(measured - centre)))
@@ -105,21 +143,42 @@ def _predictive_check(fitter: Fitter, draws: np.ndarray, shown: np.ndarray, rng:
     }
 
 
-def _sampled(fitter: Fitter, names: tuple[str, ...], chains: posterior.Chains) -> tuple[dict[str, Any], Content, list[str]]:
+def _sampled(
+    fitter: Fitter, names: tuple[str, ...], chains: posterior.Chains
+) -> tuple[dict[str, Any], Content, list[str]]:
     labels = (*names, "median_model_factor", *scatter_names(fitter.data.kinds))
     draws = dict(zip(labels, np.moveaxis(np.exp(chains.parameters), -1, 0), strict=True))
     each, divergences = posterior.diagnostics(draws), int(chains.stats["diverging"].sum())
-    r_hat, ess = max(entry["r_hat"] for entry in each.values()), min(entry["ess"] for entry in each.values())
-    warnings = [say("The chains have not mixed well (R-hat {:.3f}, ESS {:.0f}): raise calibration.draws.", r_hat, ess)] * (not (r_hat < 1.01 and ess > 400))
-    warnings += [say("{} draws diverged, so the posterior may be incomplete.", divergences)] * bool(divergences)
+    r_hat, ess = (
+        max(entry["r_hat"] for entry in each.values()),
+        min(entry["ess"] for entry in each.values()),
+    )
+    warnings = [
+        say(
+            "The chains have not mixed well (R-hat {:.3f}, ESS {:.0f}): raise calibration.draws.",
+            r_hat,
+            ess,
+        )
+    ] * (not (r_hat < 1.01 and ess > 400))
+    warnings += [say("{} draws diverged, so the posterior may be incomplete.", divergences)] * bool(
+        divergences
+    )
     found = {"r_hat": r_hat, "ess": ess, "divergences": divergences, "parameters": each}
     return found, draws_file({"posterior": draws, "sample_stats": chains.stats}), warnings
 
 
-def _coefficients(names: tuple[str, ...], prior: Prior, centre: np.ndarray, std: np.ndarray, draws: np.ndarray | None) -> dict[str, Any]:
+def _coefficients(
+    names: tuple[str, ...],
+    prior: Prior,
+    centre: np.ndarray,
+    std: np.ndarray,
+    draws: np.ndarray | None,
+) -> dict[str, Any]:
     found = {}
     for i, name in enumerate(names):
-        bounds = np.clip(centre[i] + 1.96 * std[i] * np.array([-1, 1]), prior.lower[i], prior.upper[i])
+        bounds = np.clip(
+            centre[i] + 1.96 * std[i] * np.array([-1, 1]), prior.lower[i], prior.upper[i]
+        )
         low, high = np.exp(bounds if draws is None else np.percentile(draws[:, i], [2.5, 97.5]))
         found[name] = {
             "value": np.exp(centre[i]),
@@ -134,30 +193,58 @@ def _coefficients(names: tuple[str, ...], prior: Prior, centre: np.ndarray, std:
     return found
 
 
-def _coefficients_file(config: Config, findings: dict[str, Any], centre: np.ndarray, covariance: np.ndarray) -> str:
+def _coefficients_file(
+    config: Config, findings: dict[str, Any], centre: np.ndarray, covariance: np.ndarray
+) -> str:
     concrete, fitted = config.settings.concrete, findings["coefficients"]
     count = len(fitted)
     values = {name: entry["value"] for name, entry in fitted.items()}
     contents = {key: values.pop(key, getattr(concrete, key)) for key in CALIBRATED_KEYS} | {
         "coefficients": concrete.coefficients | values,
         "model_factor": {key: findings["model_factor"][key] for key in ("mean", "cov")},
-        "posterior": {"names": list(fitted), "log_mean": centre[:count], "log_covariance": covariance[:count, :count]},
+        "posterior": {
+            "names": list(fitted),
+            "log_mean": centre[:count],
+            "log_covariance": covariance[:count, :count],
+        },
     }
-    return f"# Fitted to {findings['count']} tests. Use it with `concrete: {{coefficients: coefficients.yaml}}`.\n" + to_yaml(plain(contents))
+    return (
+        f"# Fitted to {findings['count']} tests. Use it with `concrete: {{coefficients: coefficients.yaml}}`.\n"
+        + to_yaml(plain(contents))
+    )
 
 
-def calibrate(config: Source, *, method: str | None = None, seed: int | None = None, device: str = "auto", progress: Progress | None = None) -> Result:
+def calibrate(
+    config: Source,
+    *,
+    method: str | None = None,
+    seed: int | None = None,
+    device: str = "auto",
+    progress: Progress | None = None,
+) -> Result:
     """Fit the concrete law's coefficients and a model factor to the config's `tests`."""
-    config = read_config(config, {"calibration.method": method} if method else None, "--method").sampled(None, seed)
+    config = read_config(
+        config, {"calibration.method": method} if method else None, "--method"
+    ).sampled(None, seed)
     config = config if config.settings.calibration else config.changed({"calibration": {}})
-    options, seed, progress = config.settings.calibration, config.settings.simulation.seed, progress or (lambda *_: None)
+    options, seed, progress = (
+        config.settings.calibration,
+        config.settings.simulation.seed,
+        progress or (lambda *_: None),
+    )
     (names, prior), specimens = _priors(config), read_specimens(config)
-    skipped = specimens.skipped + [{"name": s.name, "reason": "no hoops, so no confinement"} for s in specimens.usable if not s.member.model.confined]
+    skipped = specimens.skipped + [
+        {"name": s.name, "reason": "no hoops, so no confinement"}
+        for s in specimens.usable
+        if not s.member.model.confined
+    ]
     usable = [specimen for specimen in specimens.usable if specimen.member.model.confined]
 
     def check_count(count: int) -> None:
         if count < max(len(names), 2):
-            raise InputError(f"{specimens.at}: {count} usable tests under it are too few for {len(names)} coefficients. Add tests, or fit fewer coefficients.")
+            raise InputError(
+                f"{specimens.at}: {count} usable tests under it are too few for {len(names)} coefficients. Add tests, or fit fewer coefficients."
+            )
 
     check_count(len(usable))
     data = gather(usable, names)
@@ -166,7 +253,10 @@ def calibrate(config: Source, *, method: str | None = None, seed: int | None = N
         before = np.exp(fitter.predict(data.published)[0])
         solved = np.isfinite(before + fitter.linear(fitter.model.prior.centre).log)
         used = ~np.isin(data.test, data.test[~solved])
-        skipped += [{"name": usable[test].name, "reason": "the published law gives no prediction"} for test in np.unique(data.test[~used])]
+        skipped += [
+            {"name": usable[test].name, "reason": "the published law gives no prediction"}
+            for test in np.unique(data.test[~used])
+        ]
         check_count(len(set(data.test[used])))
         warnings = specimens.warnings + coverage_warnings(config, usable, skipped)
         optimum = fitter.fit(used)
@@ -179,13 +269,17 @@ def calibrate(config: Source, *, method: str | None = None, seed: int | None = N
             centre, covariance = draws.mean(0), np.cov(draws.T)
             optimum = Optimum(centre, fitter.linear(centre), True)
             extra["diagnostics"], files["posterior.nc"], doubts = _sampled(fitter, names, chains)
-            extra["predictive_check"] = _predictive_check(fitter, draws, shown, np.random.default_rng(seed))
+            extra["predictive_check"] = _predictive_check(
+                fitter, draws, shown, np.random.default_rng(seed)
+            )
             warnings += doubts
 
     std, measured = np.sqrt(np.diag(covariance)), np.exp(data.log_measured)
     stages = {"before": before, "after": _predictions(fitter, optimum), "cross_validated": unseen}
     tests = [
-        traits(usable[data.test[i]]) | {"kind": data.kinds[data.kind[i]], "measured": measured[i]} | {stage: None if values is None else values[i] for stage, values in stages.items()}
+        traits(usable[data.test[i]])
+        | {"kind": data.kinds[data.kind[i]], "measured": measured[i]}
+        | {stage: None if values is None else values[i] for stage, values in stages.items()}
         for i in np.flatnonzero(used)
     ]
     findings = {
@@ -196,18 +290,43 @@ def calibrate(config: Source, *, method: str | None = None, seed: int | None = N
         "coefficients": _coefficients(names, prior, centre, std, draws),
         "model_factor": _factor(fitter, centre, covariance[len(names), len(names)]),
         "compared": data.kinds[data.kind[used].min()],
-        **{stage: None if values is None else ratio_statistics((measured / values)[shown & np.isfinite(values)]) for stage, values in stages.items()},
+        **{
+            stage: None
+            if values is None
+            else ratio_statistics((measured / values)[shown & np.isfinite(values)])
+            for stage, values in stages.items()
+        },
         **extra,
         "tests": tests,
         "skipped": skipped,
         "timing": watch.timing(),
     }
     for name, entry in findings["coefficients"].items():
-        warnings += [say("The data do not identify {}: its value is mostly the prior's.", name)] * (not entry["identified"])
-        warnings += [say("{} ended at its bound, so its standard error means little.", name)] * entry["at_bound"]
-    warnings += [say("The search for the best fit did not settle; treat the coefficients with care.")] * (not optimum.converged)
-    warnings += [say("With one programme there is no cross-validation, and the scatter between programmes is the prior's.")] * (findings["programmes"] < 2)
+        warnings += [say("The data do not identify {}: its value is mostly the prior's.", name)] * (
+            not entry["identified"]
+        )
+        warnings += [
+            say("{} ended at its bound, so its standard error means little.", name)
+        ] * entry["at_bound"]
+    warnings += [
+        say("The search for the best fit did not settle; treat the coefficients with care.")
+    ] * (not optimum.converged)
+    warnings += [
+        say(
+            "With one programme there is no cross-validation, and the scatter between programmes is the prior's."
+        )
+    ] * (findings["programmes"] < 2)
     if unseen is not None and (lost := int((shown & ~np.isfinite(unseen)).sum())):
-        warnings.append(say("{} held-out observations got no prediction, and are not in the cross-validation.", lost))
-    files |= {"coefficients.yaml": _coefficients_file(config, findings, centre, covariance), "tests.csv": records_csv(plain(tests))}
-    return make_result("calibrate", config.resolved(), warnings, findings, {"source": config.document.name}, files)
+        warnings.append(
+            say(
+                "{} held-out observations got no prediction, and are not in the cross-validation.",
+                lost,
+            )
+        )
+    files |= {
+        "coefficients.yaml": _coefficients_file(config, findings, centre, covariance),
+        "tests.csv": records_csv(plain(tests)),
+    }
+    return make_result(
+        "calibrate", config.resolved(), warnings, findings, {"source": config.document.name}, files
+    )

@@ -20,7 +20,11 @@ _CROWDING = 2.5
 
 
 def trace(
-    machine: Machine, model: SectionModel, values: Mapping[str, np.ndarray], ends: Capacity, stops: int
+    machine: Machine,
+    model: SectionModel,
+    values: Mapping[str, np.ndarray],
+    ends: Capacity,
+    stops: int,
 ) -> list[dict[str, np.ndarray]]:
     """One curve for each row of `ends`, which are the solved samples of `values`.
 
@@ -39,11 +43,16 @@ def trace(
     points = solve_batch(machine, replace(models, limits=limits), columns)[0]
     curves = []
     for index in range(count):
-        own, end = rows(points, slice(2 * stops * index, 2 * stops * (index + 1))), rows(ends, index)
+        own, end = (
+            rows(points, slice(2 * stops * index, 2 * stops * (index + 1))),
+            rows(ends, index),
+        )
         table = np.c_[own.curvature_ultimate, own.M_ultimate, own.concrete_strain, own.steel_strain]
         landmarks = [(end.curvature_peak, end.M_p), (end.curvature_yield, end.M_yield)]
         table = np.r_[
-            table[(own.status == OK) & (own.curvature_ultimate < end.curvature_ultimate * (1 - 1e-6))],
+            table[
+                (own.status == OK) & (own.curvature_ultimate < end.curvature_ultimate * (1 - 1e-6))
+            ],
             [[end.curvature_ultimate, end.M_ultimate, end.concrete_strain, end.steel_strain]],
             [[curvature, moment, np.nan, np.nan] for curvature, moment in landmarks],
         ]
@@ -74,14 +83,18 @@ def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
     return {"curvature": grid, "low": low, "median": median, "high": high, "curves": len(curves)}
 
 
-def bilinear(curve: Mapping[str, np.ndarray], got: Capacity, gross: float) -> dict[str, float] | None:
+def bilinear(
+    curve: Mapping[str, np.ndarray], got: Capacity, gross: float
+) -> dict[str, float] | None:
     """Elastic through first yield, then level, with the curve's own area. Stiffness is in kNm²."""
     if not (got.ductility > 1 and got.M_yield > 0):
         return None
     stiffness, end = float(got.M_yield / got.curvature_yield), float(got.curvature_ultimate)
     beyond = curve["curvature"] >= got.curvature_yield * (1 - 1e-6)
     curvature, moment = curve["curvature"][beyond], curve["moment"][beyond]
-    area = got.M_yield * got.curvature_yield / 2 + np.diff(curvature) @ (moment[1:] + moment[:-1]) / 2
+    area = (
+        got.M_yield * got.curvature_yield / 2 + np.diff(curvature) @ (moment[1:] + moment[:-1]) / 2
+    )
     if end**2 < 2 * area / stiffness:
         return None
     knee = end - float(np.sqrt(end**2 - 2 * area / stiffness))
@@ -107,7 +120,10 @@ def _material_curves(model: SectionModel) -> dict[str, Any]:
         layer = jnp.argmin(section.bars.depth)
         end = section.limits.strain[1 + len(section.bars.depth) + layer]
         strain = jnp.minimum(end, strain[-1]) * shares
-        curves["buckling"] = {"strain": strain, "stress": rows(section.bars.steel, layer).stress(strain)}
+        curves["buckling"] = {
+            "strain": strain,
+            "stress": rows(section.bars.steel, layer).stress(strain),
+        }
     return curves
 
 

@@ -36,7 +36,9 @@ def _hand_check(member: Member) -> dict[str, Any] | None:
     if state is None:
         return None
     layers: dict[tuple[float, ...], float] = {}
-    for *layer, area in zip(design.depths, design.f_yd, state.strains, state.stresses, design.areas, strict=True):
+    for *layer, area in zip(
+        design.depths, design.f_yd, state.strains, state.stresses, design.areas, strict=True
+    ):
         layers[tuple(layer)] = layers.get(tuple(layer), 0) + area
     names = ("depth", "f_yd", "strain", "stress", "area")
     return {
@@ -46,7 +48,9 @@ def _hand_check(member: Member) -> dict[str, Any] | None:
         "block_depth": state.block_depth,
         "concrete_force": state.concrete_force / 1e3,
         "concrete_depth": state.concrete_depth,
-        "layers": [dict(zip(names, (*key, area), strict=True)) for key, area in sorted(layers.items())],
+        "layers": [
+            dict(zip(names, (*key, area), strict=True)) for key, area in sorted(layers.items())
+        ],
     }
 
 
@@ -56,7 +60,9 @@ def describe_variables(variables: Variables) -> list[dict[str, Any]]:
             "name": name,
             "dist": marginal.dist,
             **dict(zip(("mean", "std"), marginal.moments(), strict=True)),
-            **dict(zip(("low", "high"), marginal.at(np.array([-1.6448536, 1.6448536])), strict=True)),
+            **dict(
+                zip(("low", "high"), marginal.at(np.array([-1.6448536, 1.6448536])), strict=True)
+            ),
             "lower": marginal.lower,
             "upper": marginal.upper,
         }
@@ -73,7 +79,8 @@ def describe(config: Config) -> dict[str, Any]:
         "hand_check": _hand_check(member),
         "law_source": CONCRETE_LAWS[member.model.law].source,
         "confined": member.model.confined,
-        "f_su_assumed": steel.grade is None or (steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su),
+        "f_su_assumed": steel.grade is None
+        or (steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su),
         "variables": [
             row | {"nominal": member.model.nominal[row["name"]], "own": row["name"] in own}
             for row in describe_variables(member.variables)

@@ -21,9 +21,15 @@ def _check(config: Config) -> None:
     if settings.section is None:
         raise error("section", "missing. Give the beam's width, height and cover.")
     if settings.section.shape not in ("rectangle", "tee"):
-        raise error("section.shape", "design takes rectangles and tees. For other shapes, try bars with `rcrisk sweep`.")
+        raise error(
+            "section.shape",
+            "design takes rectangles and tees. For other shapes, try bars with `rcrisk sweep`.",
+        )
     if settings.load.axial:
-        raise error("load.axial", "design is for beams without axial load. `rcrisk section` draws the N-M diagram of a column.")
+        raise error(
+            "load.axial",
+            "design is for beams without axial load. `rcrisk section` draws the N-M diagram of a column.",
+        )
     if settings.code.name not in ("tbdy2018", "dbybhy2007"):
         raise error("code.name", "design follows TS 500. Use tbdy2018 or dbybhy2007.")
     if settings.code.flange_width:
@@ -33,11 +39,17 @@ def _check(config: Config) -> None:
         raise error(f"section.bars.{name}", "design places top and bottom bars only. Remove it.")
     for face in bars.given("top", "bottom") if bars else ():
         if any(group.steel for group in getattr(bars, face)):
-            raise error(f"section.bars.{face}", "design uses one steel. Name it in the `steel` block.")
+            raise error(
+                f"section.bars.{face}", "design uses one steel. Name it in the `steel` block."
+            )
 
 
 def design(
-    config: Source, moment: float | str, *, singly_up_to: str = "deflection", keep_compression: bool = False
+    config: Source,
+    moment: float | str,
+    *,
+    singly_up_to: str = "deflection",
+    keep_compression: bool = False,
 ) -> Result:
     """Reinforce a beam for `moment` in kNm. The config's bars give only their diameters.
 
@@ -49,7 +61,9 @@ def design(
     try:
         moment = quantities.MOMENT.read(moment)
     except ValueError as error:
-        raise InputError(f"--moment: {error} Give its size; load.bending sets its direction.") from None
+        raise InputError(
+            f"--moment: {error} Give its size; load.bending sets its direction."
+        ) from None
     if singly_up_to not in SINGLY_LIMITS:
         raise InputError(f"--singly-up-to: use one of {', '.join(SINGLY_LIMITS)}.")
     section: Any = config.settings.section
@@ -59,7 +73,9 @@ def design(
 
     def with_areas(*areas: float) -> Config:
         bars = zip(faces, areas, diameters, strict=True)
-        return config.changed({"section.bars": {f: {"area": a, "diameter": d} for f, a, d in bars}, "sweep": None})
+        return config.changed(
+            {"section.bars": {f: {"area": a, "diameter": d} for f, a, d in bars}, "sweep": None}
+        )
 
     trial = with_areas(1, 1).member
     layout, settings, limits = trial.layout, trial.settings, ratio_limits(trial.settings)
@@ -68,16 +84,24 @@ def design(
     limits["deflection"] = ts500.deflection_ratio(f_cd, f_yd)
     present = 0.0
     if keep_compression and drawn[1]:
-        present = sum(row.area for row in config.member.layout.rows if row.key == f"bars.{faces[1]}")
+        present = sum(
+            row.area for row in config.member.layout.rows if row.key == f"bars.{faces[1]}"
+        )
     widest = min(limits["maximum_net"], limits["maximum"])
-    for ratio in (min(limits["deflection"], widest) if singly_up_to == "deflection" else widest, widest):
-        steel = ts500.reinforce(1e6 * moment, layout.width, depths, trial.design.block, f_yd, ratio, present)
+    for ratio in (
+        min(limits["deflection"], widest) if singly_up_to == "deflection" else widest,
+        widest,
+    ):
+        steel = ts500.reinforce(
+            1e6 * moment, layout.width, depths, trial.design.block, f_yd, ratio, present
+        )
         if steel:
             break
     effective = layout.width * depths[0]
     if steel is None or steel.tension + steel.compression > quantities.STEEL_RATIO.high * effective:
         raise config.document.error(
-            "section", f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make the beam deeper."
+            "section",
+            f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make the beam deeper.",
         )
     # A part in 1e9 more, so that rounding cannot leave the result short of the moment.
     areas = max(steel.tension * (1 + 1e-9), limits["minimum"] * effective), steel.compression
@@ -85,7 +109,10 @@ def design(
     warnings = list(result.member.warnings)
     if areas[0] > limits["maximum"] * effective:
         warnings.append(say("The beam is too small for this moment under TS 500: enlarge it."))
-    counts = [max(math.ceil(a / (math.pi / 4 * d**2) - 1e-9), 2) if a else 0 for a, d in zip(areas, diameters, strict=True)]
+    counts = [
+        max(math.ceil(a / (math.pi / 4 * d**2) - 1e-9), 2) if a else 0
+        for a, d in zip(areas, diameters, strict=True)
+    ]
     findings = {
         "moment": moment,
         "kind": "doubly" if steel.compression else "singly",

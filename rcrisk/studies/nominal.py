@@ -24,7 +24,9 @@ def _at_design_strengths(member: Member) -> SectionModel:
     model, code = member.model, member.settings.code
     divisors = {"f_c": code.gamma_c, "f_yw": code.gamma_c}
     nominal = {name: value / divisors.get(name, 1) for name, value in model.nominal.items()}
-    layers = model.layers._replace(f_y=model.layers.f_y / code.gamma_s, hardens=0 * model.layers.hardens)
+    layers = model.layers._replace(
+        f_y=model.layers.f_y / code.gamma_s, hardens=0 * model.layers.hardens
+    )
     return replace(model, nominal=nominal | {"model_factor": 1.0}, layers=layers)
 
 
@@ -49,7 +51,9 @@ def _findings(member: Member, got: Capacity) -> dict[str, Any]:
     }
 
 
-def solve_members(machine: Machine, members: Sequence[Member]) -> list[tuple[dict[str, Any], Capacity]]:
+def solve_members(
+    machine: Machine, members: Sequence[Member]
+) -> list[tuple[dict[str, Any], Capacity]]:
     """Each member's nominal findings and capacity. The caller looks at the status."""
     closed = [member for member in members if member.model.closed_form]
     models = [member.model for member in members] + [_at_design_strengths(m) for m in closed]
@@ -93,7 +97,12 @@ def overload_message(machine: Machine, model: SectionModel) -> str:
 def nominal_warnings(member: Member, got: Capacity) -> list[str]:
     warnings = list(member.warnings)
     if got.law_continued:
-        warnings.append(say("{} breaks down for this concrete and these hoops, and was continued past its range.", member.model.law))
+        warnings.append(
+            say(
+                "{} breaks down for this concrete and these hoops, and was continued past its range.",
+                member.model.law,
+            )
+        )
     if got.status == OK and got.ductility == 0 and not member.model.closed_form:
         warnings.append(say("The curve has no first yield in bending, so it has no ductility."))
     return warnings
@@ -125,7 +134,9 @@ def short_cuts(member: Member) -> dict[str, Any]:
     top = member.design.depths.argmin()
     top_stress = float(state.stresses[top] / member.design.f_yd[top])
     strengths = settings.concrete.f_ck, settings.steel.f_yk
-    found["ductility_formulas"] = formulas.ductility_formulas(rho, rho_top, rho_b, *strengths, top_stress)
+    found["ductility_formulas"] = formulas.ductility_formulas(
+        rho, rho_top, rho_b, *strengths, top_stress
+    )
     if (slab := layout.section.slab) and settings.load.hogging:
         width = slab.width
         if slab.span:

@@ -72,7 +72,9 @@ class Statistics:
         return Sampled(self.tally.moment, self.problem.moment / self.member.M_r)
 
     def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:
-        hits, sizes = (part[:, octaves].sum((0, 1)) for part in (self.tally.exceeding, self.tally.solved))
+        hits, sizes = (
+            part[:, octaves].sum((0, 1)) for part in (self.tally.exceeding, self.tally.solved)
+        )
         unknown = round(self.unsolved * sizes.sum() / self.status["ok"])
         return intervals.proportion(hits, sizes, self.independent, unknown)
 
@@ -80,10 +82,17 @@ class Statistics:
         """(samples, probability, low, high) each time the sample count had doubled."""
         solved = self.tally.solved.sum((0, 2))
         # The first part of a Latin hypercube is no hypercube, but it is still unbiased.
-        return [[int(solved[: end + 1].sum()), *self._exceedance(slice(end + 1))] for end in np.flatnonzero(solved)]
+        return [
+            [int(solved[: end + 1].sum()), *self._exceedance(slice(end + 1))]
+            for end in np.flatnonzero(solved)
+        ]
 
     def findings(self) -> dict[str, Any]:
-        member, ratio, target = self.member, self.overstrength, self.member.settings.simulation.exceedance
+        member, ratio, target = (
+            self.member,
+            self.overstrength,
+            self.member.settings.simulation.exceedance,
+        )
         exceedance = required = None
         if ratio and member.factor:
             exceedance = dict(zip(("probability", "low", "high"), self._exceedance(), strict=True))
@@ -98,7 +107,9 @@ class Statistics:
             "status": self.status,
             "overstrength": _spread(ratio, self.independent),
             "M_p": _spread(Sampled(self.tally.moment, self.problem.moment), self.independent),
-            "ductility": _spread(Sampled(self.tally.ductility, self.problem.ductility), self.independent),
+            "ductility": _spread(
+                Sampled(self.tally.ductility, self.problem.ductility), self.independent
+            ),
             "code_factor": member.factor,
             "exceedance": exceedance,
             "required_factor": required,
@@ -115,16 +126,34 @@ def sampling_warnings(findings: dict[str, Any]) -> list[str]:
 
     sentences = {
         "axial_overload": say("{} samples cannot carry their axial load.", share("axial_overload")),
-        "invalid_input": say("{} samples are not physical, such as a negative strength: truncate their distribution.", share("invalid_input")),
+        "invalid_input": say(
+            "{} samples are not physical, such as a negative strength: truncate their distribution.",
+            share("invalid_input"),
+        ),
         "not_converged": say("{} samples did not converge.", share("not_converged")),
-        "out_of_spec": say("{} samples fail TS 708 and are left out; the results are those of steel that passes.", share("out_of_spec")),
-        "law_continued": say("{} samples needed the concrete law continued past its range.", share("law_continued")),
-        "hardening_cut": say("{} samples have f_su below f_y, and so no hardening, or eps_su within the plateau.", share("hardening_cut")),
-        "no_first_yield": say("{} samples have no first yield in bending, and so no ductility.", share("no_first_yield")),
+        "out_of_spec": say(
+            "{} samples fail TS 708 and are left out; the results are those of steel that passes.",
+            share("out_of_spec"),
+        ),
+        "law_continued": say(
+            "{} samples needed the concrete law continued past its range.", share("law_continued")
+        ),
+        "hardening_cut": say(
+            "{} samples have f_su below f_y, and so no hardening, or eps_su within the plateau.",
+            share("hardening_cut"),
+        ),
+        "no_first_yield": say(
+            "{} samples have no first yield in bending, and so no ductility.",
+            share("no_first_yield"),
+        ),
     }
     warnings = [sentence for name, sentence in sentences.items() if counts.get(name)]
     if any(counts[name] for name in STATUSES[1:]):
-        warnings.append(say("The statistics describe the solved samples. The intervals allow for the others falling on either side."))
+        warnings.append(
+            say(
+                "The statistics describe the solved samples. The intervals allow for the others falling on either side."
+            )
+        )
     if findings["required_factor"] and findings["required_factor"]["high"] is None:
         warnings.append(say("Too few samples were solved to bound the required factor from above."))
     return warnings

@@ -10,10 +10,10 @@ from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import Machine, choose_machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.solver import like_models, solve_models
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.sections.capacity import AXIAL_OVERLOAD
 from rcrisk.storage import records_csv
 from rcrisk.studies.batch import analyse_members, gathered_warnings
@@ -40,7 +40,9 @@ def _cases(base: Config, row: Row) -> list[Case]:
     refuse(row.problems)
     config = row_config(base, row)
     section, load = config.member.layout.section, config.settings.load
-    uneven = section.slab or (section.bars and (section.bars.top != section.bars.bottom or section.bars.layers))
+    uneven = section.slab or (
+        section.bars and (section.bars.top != section.bars.bottom or section.bars.layers)
+    )
     if "bending" in row.values or not (config.member.settings.member == "beam" or uneven):
         return [Case(row, config)]
     other = config.changed({"load.bending": "sagging" if load.hogging else "hogging"})
@@ -48,7 +50,9 @@ def _cases(base: Config, row: Row) -> list[Case]:
     return [Case(row, config), Case(row, other)]
 
 
-def _sorted_out(machine: Machine, base: Config, rows: list[Row]) -> tuple[list[Case], dict[str, str]]:
+def _sorted_out(
+    machine: Machine, base: Config, rows: list[Row]
+) -> tuple[list[Case], dict[str, str]]:
     """The cases of the good rows, and what is wrong with each of the others, by its place."""
     cases, problems = [], {}
     for row in rows:
@@ -57,7 +61,9 @@ def _sorted_out(machine: Machine, base: Config, rows: list[Row]) -> tuple[list[C
         except InputError as error:
             problems[row.at] = str(error)
     models = like_models([case.config.member.model for case in cases])
-    for case, model, status in zip(cases, models, solve_models(machine, models).status if cases else (), strict=True):
+    for case, model, status in zip(
+        cases, models, solve_models(machine, models).status if cases else (), strict=True
+    ):
         if status == AXIAL_OVERLOAD:
             problems[case.row.at] = f"{case.row.place('axial')}: {overload_message(machine, model)}"
     return [case for case in cases if case.row.at not in problems], problems
@@ -82,33 +88,77 @@ def schedule(
     base = read_config(config or {}).sampled(samples, seed)
     if "samples" not in base.settings.simulation.model_fields_set:
         base = base.sampled(DEFAULT_SAMPLES, None)
-    found, machine = read_table(Path(table), columns.MEMBER, sheet), choose_machine(device, precision)
+    found, machine = (
+        read_table(Path(table), columns.MEMBER, sheet),
+        choose_machine(device, precision),
+    )
     with Stopwatch() as watch:
         cases, problems = _sorted_out(machine, base, found.rows)
-        skipped = [{"name": _name(row), "reason": problems[row.at]} for row in found.rows if row.at in problems]
+        skipped = [
+            {"name": _name(row), "reason": problems[row.at]}
+            for row in found.rows
+            if row.at in problems
+        ]
         if not (skip_bad and cases):
-            refuse([entry["reason"] for entry in skipped], "Correct these rows, or leave them out with --skip-bad." * bool(cases))
+            refuse(
+                [entry["reason"] for entry in skipped],
+                "Correct these rows, or leave them out with --skip-bad." * bool(cases),
+            )
         records: list[dict[str, Any]] = []
-        for case, (row, warnings) in zip(cases, analyse_members(machine, [c.config.member for c in cases], True, progress), strict=True):
+        for case, (row, warnings) in zip(
+            cases,
+            analyse_members(machine, [c.config.member for c in cases], True, progress),
+            strict=True,
+        ):
             settings = case.config.member.settings
-            own = {"name": _name(case.row), "row": case.row.number, "member": settings.member, "bending": settings.load.bending, "axial": settings.load.axial}
+            own = {
+                "name": _name(case.row),
+                "row": case.row.number,
+                "member": settings.member,
+                "bending": settings.load.bending,
+                "axial": settings.load.axial,
+            }
             records.append(own | row | {"warnings": warnings, "carried": case.row.carried})
-    records.sort(key=lambda record: [-(record.get(key) or 0) for key in ("exceedance", "required_factor")])
+    records.sort(
+        key=lambda record: [-(record.get(key) or 0) for key in ("exceedance", "required_factor")]
+    )
     records = [{"rank": rank} | record for rank, record in enumerate(records, 1)]
 
-    warnings = found.warnings + [say("{} bad rows were left out; each has its reason listed.", len(skipped))] * bool(skipped)
+    warnings = found.warnings + [
+        say("{} bad rows were left out; each has its reason listed.", len(skipped))
+    ] * bool(skipped)
     repeats = [name for name, count in Counter(map(_name, found.rows)).items() if count > 1]
     warnings += [say("Several rows are named {}.", ", ".join(repeats[:10]))] * bool(repeats)
-    warnings += [say("There is no axial column, so every member has {:g} kN.", base.settings.load.axial)] * ("axial" not in found.names)
-    warnings += [say("These columns are carried along, and not used: {}.", ", ".join(found.rows[0].carried))] * bool(found.rows[0].carried)
+    warnings += [
+        say("There is no axial column, so every member has {:g} kN.", base.settings.load.axial)
+    ] * ("axial" not in found.names)
+    warnings += [
+        say("These columns are carried along, and not used: {}.", ", ".join(found.rows[0].carried))
+    ] * bool(found.rows[0].carried)
     warnings += gathered_warnings([record["warnings"] for record in records])
     lines = [
-        {key: " ".join(value) if key == "warnings" else value for key, value in record.items() if key != "carried"}
-        | {f"{key} (input)" if key in record else key: value for key, value in record["carried"].items()}
+        {
+            key: " ".join(value) if key == "warnings" else value
+            for key, value in record.items()
+            if key != "carried"
+        }
+        | {
+            f"{key} (input)" if key in record else key: value
+            for key, value in record["carried"].items()
+        }
         for record in records
     ]
-    findings = {"count": len(found.rows) - len(skipped), "members": records, "skipped": skipped, "device": machine.describe(), "timing": watch.timing()}
+    findings = {
+        "count": len(found.rows) - len(skipped),
+        "members": records,
+        "skipped": skipped,
+        "device": machine.describe(),
+        "timing": watch.timing(),
+    }
     flags = [*(["--sheet", sheet] if sheet else []), *["--skip-bad"] * skip_bad]
-    details = {"source": str(table), "repeat": shlex.join(["rcrisk", "schedule", str(table), "--config", "config.yaml", *flags])}
+    details = {
+        "source": str(table),
+        "repeat": shlex.join(["rcrisk", "schedule", str(table), "--config", "config.yaml", *flags]),
+    }
     files = {"schedule.csv": records_csv(lines), "schedule.xlsx": workbook_file("schedule", lines)}
     return make_result("schedule", base.resolved(), warnings, findings, details, files)

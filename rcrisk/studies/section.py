@@ -30,13 +30,17 @@ def gross_stiffness(member: Member) -> float:
     inertia = 0.0
     for region in shapes.outline(member.model.shape, size, member.model.detail):
         own = (region.bottom - region.top) ** 2 / (16 if isinstance(region, Disc) else 12)
-        inertia += region.area * (own + ((region.top + region.bottom) / 2 - member.design.centroid) ** 2)
+        inertia += region.area * (
+            own + ((region.top + region.bottom) / 2 - member.design.centroid) ** 2
+        )
     return 5000 * math.sqrt(member.settings.concrete.f_ck) * inertia / 1e9
 
 
 def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
     shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
-    states = [member.design.balance(n) for n in np.interp(shares, [0, 1], member.design.axial_range())]
+    states = [
+        member.design.balance(n) for n in np.interp(shares, [0, 1], member.design.axial_range())
+    ]
     loads = np.interp(shares, [0, 1], axial_capacities(machine, member.model))
     got = solve_samples(machine, member.model, {"axial": loads})[0]
     return {
@@ -51,7 +55,9 @@ def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
 def _compare(machine: Machine, config: Config) -> tuple[dict[str, Any], dict[str, Any]]:
     """Every concrete model's findings and curve. The others keep their published coefficients."""
     findings, traced = {}, {}
-    published = dict.fromkeys(f"concrete.{key}" for key in ("coefficients", "eps_spall", "model_factor", "posterior"))
+    published = dict.fromkeys(
+        f"concrete.{key}" for key in ("coefficients", "eps_spall", "model_factor", "posterior")
+    )
     for law in CONCRETE_LAWS:
         changes = {"method": "fiber", "random": {}, "correlation": []}
         if law != config.settings.concrete.model:
@@ -75,8 +81,13 @@ def analyse_section(config: Source, *, compare: bool = False, device: str = "aut
     warnings = nominal_warnings(member, got)
     interaction = _interaction(machine, member)
     if missing := int(np.isnan(interaction["nominal"]["moment"]).sum()):
-        warnings.append(say("{} points of the interaction diagram were not solved, and are blank.", missing))
-    details = describe(config) | {"materials": curves.material_curves(machine, member.model), "interaction": interaction}
+        warnings.append(
+            say("{} points of the interaction diagram were not solved, and are blank.", missing)
+        )
+    details = describe(config) | {
+        "materials": curves.material_curves(machine, member.model),
+        "interaction": interaction,
+    }
     lines = [
         (name, axial, moment if np.isfinite(moment) else None)
         for name, diagram in interaction.items()

@@ -1,6 +1,7 @@
 """Monte Carlo simulation of one member."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,10 @@ from rcrisk.probability.streaming import Sampled
 from rcrisk.results import Result, make_result, plain, to_json
 from rcrisk.runtime import monte_carlo
 from rcrisk.runtime.checkpoint import Checkpoint
-from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.runtime.devices import Machine, choose_machine
 from rcrisk.runtime.monte_carlo import OUTCOMES, Draws, Progress
 from rcrisk.runtime.solver import rows
+from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.sections.capacity import LIMITS, OK
 from rcrisk.storage import Content
 from rcrisk.studies import curves, drivers
@@ -35,13 +36,22 @@ _LINEAR_ENOUGH = 0.8
 def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Content:
     got = draws.capacity
     ok = got.status == OK
-    outputs = {name: np.where(ok, getattr(got, name), np.nan) for name in ("M_p", "M_ultimate", "curvature_ultimate")}
+    outputs = {
+        name: np.where(ok, getattr(got, name), np.nan)
+        for name in ("M_p", "M_ultimate", "curvature_ultimate")
+    }
     if not member.model.closed_form:
         yields = ok & (got.ductility > 0)
-        outputs |= {name: np.where(yields, getattr(got, name), np.nan) for name in ("M_yield", "curvature_yield", "ductility")}
+        outputs |= {
+            name: np.where(yields, getattr(got, name), np.nan)
+            for name in ("M_yield", "curvature_yield", "ductility")
+        }
     if member.M_r:
         outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
-    flags = {"status": got.status.astype(np.int8), "limit": np.where(ok, got.limit, -1).astype(np.int8)}
+    flags = {
+        "status": got.status.astype(np.int8),
+        "limit": np.where(ok, got.limit, -1).astype(np.int8),
+    }
     chains = 1 if len(ok) % _CHAINS or len(ok) < _CHAINS**2 else _CHAINS
     groups = {
         group: {name: column.reshape(-1, chains).T for name, column in columns.items()}
@@ -106,9 +116,15 @@ def simulate(
         statistics = Statistics(member, problem, tally)
         findings = {"nominal": nominal} | statistics.findings()
         if not findings["status"]["ok"]:
-            counts = ", ".join(f"{count:,} {name}" for name, count in findings["status"].items() if count)
-            raise config.document.error("random", f"no sample gave a result ({counts}). Check the distributions.")
-        findings["sensitivity"], findings["linearity"] = drivers.sensitivities(machine, member, draws)
+            counts = ", ".join(
+                f"{count:,} {name}" for name, count in findings["status"].items() if count
+            )
+            raise config.document.error(
+                "random", f"no sample gave a result ({counts}). Check the distributions."
+            )
+        findings["sensitivity"], findings["linearity"] = drivers.sensitivities(
+            machine, member, draws
+        )
         details = describe(config)
         if ratio := statistics.overstrength:
             findings["causes"] = drivers.causes(machine, member, ratio.mean)
@@ -122,7 +138,11 @@ def simulate(
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))
     if findings["linearity"] is not None and findings["linearity"] < _LINEAR_ENOUGH:
-        warnings.append(say("M_p is far from linear in the inputs, so the shares are rough. `rcrisk reliability` gives Sobol indices."))
+        warnings.append(
+            say(
+                "M_p is far from linear in the inputs, so the shares are rough. `rcrisk reliability` gives Sobol indices."
+            )
+        )
     stored = min(simulation.stored_draws, simulation.samples)
     findings |= {
         "stored_draws": stored,
@@ -131,4 +151,7 @@ def simulate(
         "timing": watch.timing(),
     }
     files = {"samples.nc": _samples_file(member, rows(draws, slice(stored)), resolved)}
-    return make_result("simulate", resolved, warnings, findings, details, files)
+    return replace(
+        make_result("simulate", resolved, warnings, findings, details, files),
+        _once_saved=saved.discard,
+    )

@@ -9,15 +9,25 @@ class Column(NamedTuple):
 
 
 STRENGTHS = {
-    "f_c": Column("stress", "f_ck, compressive strength, concrete strength, basınç dayanımı, beton dayanımı, beton basınç dayanımı"),
-    "f_y": Column("stress", "f_yk, Re, ReH, yield, yield strength, akma, akma dayanımı, akma gerilmesi"),
-    "f_su": Column("stress", "f_u, Rm, tensile, tensile strength, ultimate strength, çekme, çekme dayanımı, kopma dayanımı"),
+    "f_c": Column(
+        "stress",
+        "f_ck, compressive strength, concrete strength, basınç dayanımı, beton dayanımı, beton basınç dayanımı",
+    ),
+    "f_y": Column(
+        "stress", "f_yk, Re, ReH, yield, yield strength, akma, akma dayanımı, akma gerilmesi"
+    ),
+    "f_su": Column(
+        "stress",
+        "f_u, Rm, tensile, tensile strength, ultimate strength, çekme, çekme dayanımı, kopma dayanımı",
+    ),
     "f_yw": Column("stress", "f_ywk, etriye akma dayanımı"),
     "eps_su": Column("ratio", "Agt, uniform elongation"),
     "eps_sh": Column("ratio"),
 }
 MEMBER = {
-    "name": Column(None, "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune"),
+    "name": Column(
+        None, "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune"
+    ),
     "member": Column(None, "type, member type, eleman, eleman türü, eleman tipi, tür, tip"),
     "shape": Column(None, "şekil, kesit şekli, kesit tipi"),
     "width": Column("length", "b, bw, genişlik, en"),
@@ -33,7 +43,9 @@ MEMBER = {
     "hoop_spacing": Column("length", "stirrup spacing, etriye aralığı"),
     "legs_vertical": Column("ratio", "vertical legs, düşey kol, düşey kol sayısı"),
     "legs_horizontal": Column("ratio", "horizontal legs, yatay kol, yatay kol sayısı"),
-    "axial": Column("force", "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet"),
+    "axial": Column(
+        "force", "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet"
+    ),
     "bending": Column(None, "eğilme yönü"),
     "concrete": Column(None, "concrete class, beton, beton sınıfı"),
     "steel": Column(None, "steel grade, grade, çelik, çelik sınıfı, donatı sınıfı"),

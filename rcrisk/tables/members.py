@@ -62,8 +62,16 @@ def _shape(row: Row, values: dict[str, Any], base: Config) -> str:
 def _inherited(base: Config, shape: str) -> dict[str, Any]:
     """The part of the base's section that this shape can use."""
     written = base.settings.section.model_dump(exclude_unset=True) if base.settings.section else {}
-    section = {key: value for key, value in written.items() if any(key in keys for keys in SHAPE_KEYS[shape])}
-    unfit = ("top", "bottom", "side", "legs_vertical", "legs_horizontal") if shape == "circle" else ("ring", "kind")
+    section = {
+        key: value
+        for key, value in written.items()
+        if any(key in keys for keys in SHAPE_KEYS[shape])
+    }
+    unfit = (
+        ("top", "bottom", "side", "legs_vertical", "legs_horizontal")
+        if shape == "circle"
+        else ("ring", "kind")
+    )
     for block in {"bars", "hoops"} & set(section):
         section[block] = {key: value for key, value in section[block].items() if key not in unfit}
     return section | {"shape": shape}
@@ -97,10 +105,16 @@ def row_config(base: Config, row: Row) -> Config:
         changes |= {} if spaced else {keys["hoops"]: None}
         for part, value in spaced.items():
             if values.setdefault(f"hoop_{part}", value) != value:
-                raise InputError(f"{row.place('hoops')}: disagrees with hoop_{part}. Keep one of them.")
+                raise InputError(
+                    f"{row.place('hoops')}: disagrees with hoop_{part}. Keep one of them."
+                )
             places[keys[f"hoop_{part}"]] = row.place("hoops")
     if shape == "circle":
-        values = {name: value for name, value in values.items() if not (name.startswith("legs") and value in (0, 2))}
+        values = {
+            name: value
+            for name, value in values.items()
+            if not (name.startswith("legs") and value in (0, 2))
+        }
     for name in [name for name in values if name.endswith("bars") and values[name] in ("-", "0")]:
         # No bars here: it only needs saying where the base has some.
         del values[name]

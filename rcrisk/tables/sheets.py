@@ -48,14 +48,20 @@ def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list
             if any(cells):
                 yield number, cells
     except csv.Error as error:
-        raise InputError(f"{path}, near row {number or 1}: not valid CSV ({error}). Check its quotation marks.") from None
+        raise InputError(
+            f"{path}, near row {number or 1}: not valid CSV ({error}). Check its quotation marks."
+        ) from None
 
 
 def _sheet_rows(sheet: Any, formulas: Any) -> Iterator[tuple[int, list[Any]]]:
     # Only the cells that exist: one stray cell can make a sheet's rectangle enormous.
     cells = {place: _cleaned(cell.value) for place, cell in sheet._cells.items()}
     for place, cell in formulas._cells.items():
-        if cell.data_type == "f" and cells.get(place) is None and sheet.cell(*place).data_type == "n":
+        if (
+            cell.data_type == "f"
+            and cells.get(place) is None
+            and sheet.cell(*place).data_type == "n"
+        ):
             cells[place] = Uncalculated()
     for merged in sheet.merged_cells.ranges:
         for row in range(merged.min_row + 1, merged.max_row + 1):
@@ -72,14 +78,23 @@ def _workbook(data: bytes, path: Path) -> list[Grid]:
     from openpyxl import load_workbook
 
     try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{path}: unpacks to more than {MAX_UNPACKED_BYTES / 1e6:g} MB. Keep only the table in it.")
+        if (
+            sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            > MAX_UNPACKED_BYTES
+        ):
+            raise InputError(
+                f"{path}: unpacks to more than {MAX_UNPACKED_BYTES / 1e6:g} MB. Keep only the table in it."
+            )
         with warnings.catch_warnings(action="ignore"):
-            values, formulas = (load_workbook(io.BytesIO(data), data_only=only) for only in (True, False))
+            values, formulas = (
+                load_workbook(io.BytesIO(data), data_only=only) for only in (True, False)
+            )
     except InputError:
         raise
     except Exception:  # a damaged workbook raises errors of every kind
-        raise InputError(f"{path}: not a workbook that can be read. Save it again as .xlsx or CSV.") from None
+        raise InputError(
+            f"{path}: not a workbook that can be read. Save it again as .xlsx or CSV."
+        ) from None
     return [
         Grid(sheet.title, None, _sheet_rows(sheet, formulas[sheet.title]))
         for sheet in values.worksheets
@@ -92,7 +107,9 @@ def read_grids(path: Path) -> list[Grid]:
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or password-protected Excel file. Save it as plain .xlsx or CSV.")
+        raise InputError(
+            f"{path}: an old or password-protected Excel file. Save it as plain .xlsx or CSV."
+        )
     text = decode(data, path)
     return [Grid(None, delimiter, _csv_rows(text, delimiter, path)) for delimiter in _DELIMITERS]
 
@@ -108,7 +125,9 @@ def workbook_file(title: str, records: Sequence[Mapping[str, Any]]) -> Content:
         book, header = Workbook(), list(dict.fromkeys(key for record in records for key in record))
         sheet: Any = book.active
         sheet.title, sheet.freeze_panes = title, "C2"
-        for row, values in enumerate([header, *([record.get(key) for key in header] for record in records)], 1):
+        for row, values in enumerate(
+            [header, *([record.get(key) for key in header] for record in records)], 1
+        ):
             for column, value in enumerate(values, 1):
                 cell = sheet.cell(row, column)
                 if isinstance(value, str):
@@ -120,7 +139,9 @@ def workbook_file(title: str, records: Sequence[Mapping[str, Any]]) -> Content:
                     cell.number_format = "0.0" if abs(value) >= 100 else "0.0000"
         for cell in sheet[1]:
             cell.font = Font(bold=True)
-            sheet.column_dimensions[cell.column_letter].width = min(max(len(cell.value) + 3, 11), 30)
+            sheet.column_dimensions[cell.column_letter].width = min(
+                max(len(cell.value) + 3, 11), 30
+            )
         sheet.auto_filter.ref = sheet.dimensions
         book.save(path)
 

@@ -5,7 +5,17 @@ from importlib import import_module
 from rcrisk.errors import InputError
 from rcrisk.reports.page import Data, Page
 
-COMMANDS = ("simulate", "section", "sweep", "design", "reliability", "validate", "calibrate", "fit", "schedule")
+COMMANDS = (
+    "simulate",
+    "section",
+    "sweep",
+    "design",
+    "reliability",
+    "validate",
+    "calibrate",
+    "fit",
+    "schedule",
+)
 
 
 def page_of(summary: Data, details: Data) -> Page:

@@ -14,22 +14,55 @@ def _verdict(summary: Data) -> list[str]:
     after = unseen or summary["after"]
     figures = (after["mean"], fixed(after["cov"]), before["mean"], fixed(before["cov"]))
     lines = [
-        say("On programmes that the fit has not seen, measured / predicted has a mean of {:.3f} and a CoV of {}; the published law gives {:.3f} and {}.", *figures)
+        say(
+            "On programmes that the fit has not seen, measured / predicted has a mean of {:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
+            *figures,
+        )
         if unseen
-        else say("On the tests that were fitted, measured / predicted has a mean of {:.3f} and a CoV of {}; the published law gives {:.3f} and {}.", *figures)
+        else say(
+            "On the tests that were fitted, measured / predicted has a mean of {:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
+            *figures,
+        )
     ]
     if factor["cov"]:
-        lines.append(say("The model factor on moments is {:.3f}, with a CoV of {:.3f}.", factor["mean"], factor["cov"]))
+        lines.append(
+            say(
+                "The model factor on moments is {:.3f}, with a CoV of {:.3f}.",
+                factor["mean"],
+                factor["cov"],
+            )
+        )
     unknown = [name for name, entry in summary["coefficients"].items() if not entry["identified"]]
     return lines + [say("These tests say little about {}.", ", ".join(unknown))] * bool(unknown)
 
 
 def _coefficients(found: Data) -> list[Table | Figure]:
     def draw(axes: Any) -> None:
-        value, low, high = (np.array([entry[key] / entry["published"] for entry in found.values()]) for key in ("value", "low", "high"))
-        prior, places = np.exp(1.96 * np.array([entry["prior_log_std"] for entry in found.values()])), np.arange(len(found))
-        axes.hlines(places, 1 / prior, prior, color=style.PALE_BLUE, linewidth=10, label=say("before the data"))
-        axes.errorbar(value, places, xerr=np.abs([value - low, high - value]), fmt="o", color=style.BLUE, capsize=3, label=say("fitted"))
+        value, low, high = (
+            np.array([entry[key] / entry["published"] for entry in found.values()])
+            for key in ("value", "low", "high")
+        )
+        prior, places = (
+            np.exp(1.96 * np.array([entry["prior_log_std"] for entry in found.values()])),
+            np.arange(len(found)),
+        )
+        axes.hlines(
+            places,
+            1 / prior,
+            prior,
+            color=style.PALE_BLUE,
+            linewidth=10,
+            label=say("before the data"),
+        )
+        axes.errorbar(
+            value,
+            places,
+            xerr=np.abs([value - low, high - value]),
+            fmt="o",
+            color=style.BLUE,
+            capsize=3,
+            label=say("fitted"),
+        )
         axes.axvline(1, color=style.INK, linewidth=0.8)
         style.log_axis(axes, "x")
         axes.set_xticks([0.2, 0.5, 1, 2, 5])
@@ -38,34 +71,76 @@ def _coefficients(found: Data) -> list[Table | Figure]:
         style.legend_above(axes)
 
     rows = [
-        (name, *(number(entry[key], 3) for key in ("published", "value", "se")), between(number(entry["low"], 3), number(entry["high"], 3)), say("yes") if entry["identified"] else say("no"))
+        (
+            name,
+            *(number(entry[key], 3) for key in ("published", "value", "se")),
+            between(number(entry["low"], 3), number(entry["high"], 3)),
+            say("yes") if entry["identified"] else say("no"),
+        )
         for name, entry in found.items()
     ]
-    header = ("", say("Published"), say("Fitted"), say("Std. error"), say("95 % interval"), say("Identified"))
-    note, title = say("A coefficient is identified if the data narrow its prior by 30 % or more. Intervals are at 95 %."), say("Coefficients")
+    header = (
+        "",
+        say("Published"),
+        say("Fitted"),
+        say("Std. error"),
+        say("95 % interval"),
+        say("Identified"),
+    )
+    note, title = (
+        say(
+            "A coefficient is identified if the data narrow its prior by 30 % or more. Intervals are at 95 %."
+        ),
+        say("Coefficients"),
+    )
     return [Figure("coefficients", title, draw, note), Table(title, header, rows, note, brief=True)]
 
 
 def _agreement(summary: Data) -> Table:
-    stages = {"before": say("Published law"), "after": say("Fitted, with the model factor"), "cross_validated": say("Fitted, on unseen programmes")}
-    rows = [(label, fixed(summary[key]["mean"]), fixed(summary[key]["cov"])) for key, label in stages.items() if summary[key]]
-    note = say("{} tests from {} programmes; {} is compared.", summary["count"], summary["programmes"], summary["compared"])
+    stages = {
+        "before": say("Published law"),
+        "after": say("Fitted, with the model factor"),
+        "cross_validated": say("Fitted, on unseen programmes"),
+    }
+    rows = [
+        (label, fixed(summary[key]["mean"]), fixed(summary[key]["cov"]))
+        for key, label in stages.items()
+        if summary[key]
+    ]
+    note = say(
+        "{} tests from {} programmes; {} is compared.",
+        summary["count"],
+        summary["programmes"],
+        summary["compared"],
+    )
     if "between" in (factor := summary["model_factor"]):
-        note += " " + say("The scatter is {:.3f} between programmes and {:.3f} within one.", factor["between"], factor["within"])
+        note += " " + say(
+            "The scatter is {:.3f} between programmes and {:.3f} within one.",
+            factor["between"],
+            factor["within"],
+        )
     return Table(say("Measured / predicted"), ("", say("Mean"), say("CoV")), rows, note, brief=True)
 
 
 def _sampler(summary: Data) -> list[Table]:
     diagnostics, check = summary["diagnostics"], summary["predictive_check"]
-    rows = [(name, fixed(entry["r_hat"]), fixed(entry["ess"], 0)) for name, entry in diagnostics["parameters"].items()]
+    rows = [
+        (name, fixed(entry["r_hat"]), fixed(entry["ess"], 0))
+        for name, entry in diagnostics["parameters"].items()
+    ]
     low, _, high = check["scatter_replicated"]
     checks = [
         (say("Tests within their 90 % predictive interval"), chance(check["coverage_90"])),
         (say("Scatter of the log residuals, observed"), fixed(check["scatter_observed"])),
         (say("The same in replicated data, 5 to 95 %"), between(fixed(low), fixed(high))),
     ]
-    note = say("{} divergences. R-hat should be under 1.01 and ESS over 400.", diagnostics["divergences"])
-    return [Table(say("The sampler"), ("", "R-hat", "ESS"), rows, note, brief=True, users_text=True), Table(say("Predictive checks"), (), checks, brief=True)]
+    note = say(
+        "{} divergences. R-hat should be under 1.01 and ESS over 400.", diagnostics["divergences"]
+    )
+    return [
+        Table(say("The sampler"), ("", "R-hat", "ESS"), rows, note, brief=True, users_text=True),
+        Table(say("Predictive checks"), (), checks, brief=True),
+    ]
 
 
 def page(summary: Data, details: Data) -> Page:

@@ -9,9 +9,18 @@ from rcrisk.reports.page import Data, Page, Table, fixed, number
 def _verdict(summary: Data) -> list[str]:
     moment, tension, compression = summary["moment"], summary["A_s"], summary["A_s_compression"]
     lines = [
-        say("For {:g} kNm the beam needs {:.0f} mm² of tension steel and {:.0f} mm² of compression steel.", moment, tension, compression)
+        say(
+            "For {:g} kNm the beam needs {:.0f} mm² of tension steel and {:.0f} mm² of compression steel.",
+            moment,
+            tension,
+            compression,
+        )
         if compression
-        else say("For {:g} kNm the beam needs {:.0f} mm² of tension steel, and no compression steel.", moment, tension)
+        else say(
+            "For {:g} kNm the beam needs {:.0f} mm² of tension steel, and no compression steel.",
+            moment,
+            tension,
+        )
     ]
     if summary["minimum_governs"]:
         lines.append(say("The minimum ratio governs."))
@@ -23,7 +32,9 @@ def _verdict(summary: Data) -> list[str]:
 def page(summary: Data, details: Data) -> Page:
     config, limits = summary["config"], summary["ratios"]
     faces = {"top": say("top"), "bottom": say("bottom")}
-    bars = ", ".join(f"{faces[face]} {text.replace('x', 'Φ')}" for face, text in summary["bars"].items())
+    bars = ", ".join(
+        f"{faces[face]} {text.replace('x', 'Φ')}" for face, text in summary["bars"].items()
+    )
     rows = [
         (say("Tension ratio rho"), fixed(summary["rho"], 5)),
         (say("Compression ratio rho'"), fixed(summary["rho_compression"], 5)),

@@ -8,7 +8,19 @@ import numpy as np
 from rcrisk.language import say
 from rcrisk.reports import member, style
 from rcrisk.reports.drawing import section_figure
-from rcrisk.reports.page import BLANK, Data, Figure, Page, Table, between, chance, chances, count, fixed, number
+from rcrisk.reports.page import (
+    BLANK,
+    Data,
+    Figure,
+    Page,
+    Table,
+    between,
+    chance,
+    chances,
+    count,
+    fixed,
+    number,
+)
 from rcrisk.reports.style import BLUE, GREEN, GREY, PALE_BLUE, RED
 from rcrisk.reports.terms import term, with_unit
 
@@ -17,7 +29,9 @@ _MOST_BARS, _MOST_ROWS = 10, 500
 
 def _event(summary: Data) -> str:
     return {
-        "overstrength": say("M_p exceeds {:.3g} M_r", summary["factor"]) if "factor" in summary else say("M_p exceeds the code factor times M_r"),
+        "overstrength": say("M_p exceeds {:.3g} M_r", summary["factor"])
+        if "factor" in summary
+        else say("M_p exceeds the code factor times M_r"),
         "flexure": say("the moments exceed M_p"),
         "ductility": say("the ductility falls below the demand"),
         "beam_shear": say("the beam fails in shear before its hinges reach M_p"),
@@ -31,11 +45,22 @@ def _verdict(summary: Data) -> list[str]:
     if probability is None:
         lines = [say("No probability was found that {}: the method did not converge.", event)]
     elif summary["beta"] is None:
-        lines = [say("The probability that {} lies between {} and {}, at 95 % confidence.", event, chance(summary["low"]), chance(summary["high"]))]
+        lines = [
+            say(
+                "The probability that {} lies between {} and {}, at 95 % confidence.",
+                event,
+                chance(summary["low"]),
+                chance(summary["high"]),
+            )
+        ]
     else:
         shown = chances(probability, summary.get("low"), summary.get("high"))
-        lines = [say("The probability that {} is {} (beta = {:.2f}).", event, shown[0], summary["beta"])]
-        lines += [say("Its 95 % interval is {} to {}.", *shown[1:])] * (summary.get("low") is not None)
+        lines = [
+            say("The probability that {} is {} (beta = {:.2f}).", event, shown[0], summary["beta"])
+        ]
+        lines += [say("Its 95 % interval is {} to {}.", *shown[1:])] * (
+            summary.get("low") is not None
+        )
     if (required := summary.get("required_factor")) and required["value"] is not None:
         what = {
             "strong_column": say("ratio of the columns' M_r to the beams'"),
@@ -45,7 +70,11 @@ def _verdict(summary: Data) -> list[str]:
         lines.append(
             say(
                 "For a probability of {} (beta = {:.2f}), the {} must be {:.3f} (95 % interval {}).",
-                chance(required["probability"]), required["beta"], what, required["value"], between(fixed(required["low"]), fixed(required["high"])),
+                chance(required["probability"]),
+                required["beta"],
+                what,
+                required["value"],
+                between(fixed(required["low"]), fixed(required["high"])),
             )
         )
     return lines
@@ -54,13 +83,30 @@ def _verdict(summary: Data) -> list[str]:
 def _methods(summary: Data) -> Table:
     rows = [
         (
-            term(found["method"]), chance(found["probability"]), fixed(found["beta"]), fixed(found.get("cov")),
-            between(*chances(found["probability"], found["low"], found["high"])[1:]) if found.get("low") is not None else BLANK,
+            term(found["method"]),
+            chance(found["probability"]),
+            fixed(found["beta"]),
+            fixed(found.get("cov")),
+            between(*chances(found["probability"], found["low"], found["high"])[1:])
+            if found.get("low") is not None
+            else BLANK,
         )
         for found in (summary, *summary.get("cross_checks", ()))
     ]
-    note = say("The first row is the result. {} evaluations on {}: {:.1f} s, and {:.1f} s to compile.", count(summary["evaluations"]), summary["device"], summary["timing"]["run_s"], summary["timing"]["compile_s"])
-    return Table(say("Methods"), (say("Method"), say("Probability"), "beta", say("CoV"), say("95 % interval")), rows, note, brief=True)
+    note = say(
+        "The first row is the result. {} evaluations on {}: {:.1f} s, and {:.1f} s to compile.",
+        count(summary["evaluations"]),
+        summary["device"],
+        summary["timing"]["run_s"],
+        summary["timing"]["compile_s"],
+    )
+    return Table(
+        say("Methods"),
+        (say("Method"), say("Probability"), "beta", say("CoV"), say("95 % interval")),
+        rows,
+        note,
+        brief=True,
+    )
 
 
 def _check(facts: Data) -> Table:
@@ -88,29 +134,76 @@ def _design_point(summary: Data) -> list[Table | Figure]:
 
     def draw(axes: Any) -> None:
         names, values = list(alpha)[:_MOST_BARS], list(alpha.values())[:_MOST_BARS]
-        style.horizontal_bars(axes, [style.wrapped(n, 26) for n in names], values, [f"{v:z.2f}" for v in values], color=[RED if v > 0 else BLUE for v in values])
+        style.horizontal_bars(
+            axes,
+            [style.wrapped(n, 26) for n in names],
+            values,
+            [f"{v:z.2f}" for v in values],
+            color=[RED if v > 0 else BLUE for v in values],
+        )
         axes.set_xlabel("alpha")
 
     rows = [
-        (with_unit(name), number(summary["design_point"][name]), fixed(value), *(number(slopes["variables"].get(name, {}).get(key), 3) for key in ("mean", "std")))
+        (
+            with_unit(name),
+            number(summary["design_point"][name]),
+            fixed(value),
+            *(number(slopes["variables"].get(name, {}).get(key), 3) for key in ("mean", "std")),
+        )
         for name, value in alpha.items()
     ]
     header = (say("Variable"), say("Value"), "alpha", say("d beta / d mean"), say("d beta / d std"))
     design = [(name, number(value, 3)) for name, value in slopes["design"].items()]
     return [
-        Figure("alpha", say("What drives failure"), draw, say("Red: a higher value brings failure nearer. Blue: a lower one does.")),
-        Table(say("The design point"), header, rows, say("The likeliest values at which the limit is just reached."), brief=len(rows) <= 16, users_text=True),
-        Table(say("How beta changes with the design"), (), design, say("For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow the change."), brief=True),
+        Figure(
+            "alpha",
+            say("What drives failure"),
+            draw,
+            say("Red: a higher value brings failure nearer. Blue: a lower one does."),
+        ),
+        Table(
+            say("The design point"),
+            header,
+            rows,
+            say("The likeliest values at which the limit is just reached."),
+            brief=len(rows) <= 16,
+            users_text=True,
+        ),
+        Table(
+            say("How beta changes with the design"),
+            (),
+            design,
+            say(
+                "For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow the change."
+            ),
+            brief=True,
+        ),
     ]
 
 
 def _sobol(indices: Data) -> list[Table | Figure]:
     def draw(axes: Any) -> None:
         shown = list(indices.items())[:_MOST_BARS]
-        for shift, kind, colour, label in ((-0.2, "first", BLUE, say("first order")), (0.2, "total", PALE_BLUE, say("total"))):
-            values, high = np.array([(entry[kind]["value"], entry[kind]["high"]) for _, entry in shown]).T
-            axes.barh(np.arange(len(shown)) + shift, values, 0.38, xerr=high - values, color=colour, label=label, error_kw={"linewidth": 0.8})
-        axes.set_yticks(range(len(shown)), [name if " + " not in name else f"{name.split(' + ')[0]} + …" for name, _ in shown])
+        for shift, kind, colour, label in (
+            (-0.2, "first", BLUE, say("first order")),
+            (0.2, "total", PALE_BLUE, say("total")),
+        ):
+            values, high = np.array(
+                [(entry[kind]["value"], entry[kind]["high"]) for _, entry in shown]
+            ).T
+            axes.barh(
+                np.arange(len(shown)) + shift,
+                values,
+                0.38,
+                xerr=high - values,
+                color=colour,
+                label=label,
+                error_kw={"linewidth": 0.8},
+            )
+        axes.set_yticks(
+            range(len(shown)),
+            [name if " + " not in name else f"{name.split(' + ')[0]} + …" for name, _ in shown],
+        )
         axes.invert_yaxis()
         axes.grid(False, axis="y")
         axes.set_xlabel(say("Share of the margin's variance"))
@@ -119,9 +212,20 @@ def _sobol(indices: Data) -> list[Table | Figure]:
     def with_error(index: Data) -> str:
         return f"{fixed(index['value'])} ± {fixed(index['high'] - index['value'])}"
 
-    rows = [(name, with_error(entry["first"]), with_error(entry["total"])) for name, entry in indices.items()]
-    title, note = say("Sobol indices"), say("Correlated inputs count as one group. Intervals are at 95 %.")
-    return [Figure("sobol", title, draw, note), Table(title, (say("Variable"), say("first order"), say("total")), rows, note, users_text=True)]
+    rows = [
+        (name, with_error(entry["first"]), with_error(entry["total"]))
+        for name, entry in indices.items()
+    ]
+    title, note = (
+        say("Sobol indices"),
+        say("Correlated inputs count as one group. Intervals are at 95 %."),
+    )
+    return [
+        Figure("sobol", title, draw, note),
+        Table(
+            title, (say("Variable"), say("first order"), say("total")), rows, note, users_text=True
+        ),
+    ]
 
 
 def _tail(summary: Data, tail: Data) -> Figure:
@@ -129,9 +233,14 @@ def _tail(summary: Data, tail: Data) -> Figure:
         required = summary["required_factor"]
         axes.plot(tail["factor"], tail["probability"], color=BLUE)
         axes.axhline(required["probability"], color=GREY, linestyle=":", label=say("target"))
-        for value, colour, label in ((summary.get("factor"), RED, say("as designed")), (required["value"], GREEN, say("required factor"))):
+        for value, colour, label in (
+            (summary.get("factor"), RED, say("as designed")),
+            (required["value"], GREEN, say("required factor")),
+        ):
             if value is not None:
-                axes.axvline(value, color=colour, linestyle="--", linewidth=1.2, label=f"{label} {value:.2f}")
+                axes.axvline(
+                    value, color=colour, linestyle="--", linewidth=1.2, label=f"{label} {value:.2f}"
+                )
         style.log_axis(axes, "y")
         axes.set(xlabel=say("Factor"), ylabel=say("Probability of failure"))
         style.legend_above(axes)
@@ -142,30 +251,74 @@ def _tail(summary: Data, tail: Data) -> Figure:
 def _family(summary: Data) -> list[Table | Figure]:
     points, formula = summary["points"], summary["formula"]
     rows = [
-        (*(str(point[key]) for key in summary["keys"]), fixed(point["weight"], 4), chance(point["probability"]), fixed(point["required_factor"]))
+        (
+            *(str(point[key]) for key in summary["keys"]),
+            fixed(point["weight"], 4),
+            chance(point["probability"]),
+            fixed(point["required_factor"]),
+        )
         for point in points[:_MOST_ROWS]
     ]
-    header = (*(key.removeprefix("section.") for key in summary["keys"]), say("Weight"), say("Probability"), say("Required factor"))
-    family = Table(say("The family"), header, rows, say("family.csv has every point."), users_text=True)
+    header = (
+        *(key.removeprefix("section.") for key in summary["keys"]),
+        say("Weight"),
+        say("Probability"),
+        say("Required factor"),
+    )
+    family = Table(
+        say("The family"), header, rows, say("family.csv has every point."), users_text=True
+    )
     if formula is None:
         return [family]
 
     def draw(axes: Any) -> None:
         for index, (grade, fit) in enumerate(formula["grades"].items()):
-            rho, top, factor = np.array([(p["rho"], p["rho_compression"], p["required_factor"]) for p in points if p["grade"] == grade], float).T
-            fitted = fit["constant"] + fit["per_share"] * top / rho + fit["per_log_ratio"] * np.log(100 * rho)
-            axes.plot(fitted, factor, "o", markersize=3.5, color=style.SERIES[index % len(style.SERIES)], label=grade)
+            rho, top, factor = np.array(
+                [
+                    (p["rho"], p["rho_compression"], p["required_factor"])
+                    for p in points
+                    if p["grade"] == grade
+                ],
+                float,
+            ).T
+            fitted = (
+                fit["constant"]
+                + fit["per_share"] * top / rho
+                + fit["per_log_ratio"] * np.log(100 * rho)
+            )
+            axes.plot(
+                fitted,
+                factor,
+                "o",
+                markersize=3.5,
+                color=style.SERIES[index % len(style.SERIES)],
+                label=grade,
+            )
         axes.axline((np.nanmean(factor),) * 2, slope=1, color=GREY, linewidth=1)
         axes.set(xlabel=say("By the formula"), ylabel=say("Required factor"))
         style.legend_above(axes, 4)
 
     fits = [
-        (grade, *(fixed(fit[key]) for key in ("constant", "per_share", "per_log_ratio")), between(*(fixed(v, 4) for v in fit["rho"])), between(*(fixed(v, 2) for v in fit["share"])))
+        (
+            grade,
+            *(fixed(fit[key]) for key in ("constant", "per_share", "per_log_ratio")),
+            between(*(fixed(v, 4) for v in fit["rho"])),
+            between(*(fixed(v, 2) for v in fit["share"])),
+        )
         for grade, fit in formula["grades"].items()
     ]
-    note = say("factor = a + b rho'/rho + c ln(100 rho), within these ranges. Over {} sections its RMS error is {:.3f}, and it falls short by at most {:.3f}.", formula["points"], formula["rms_error"], formula["most_unsafe"])
+    note = say(
+        "factor = a + b rho'/rho + c ln(100 rho), within these ranges. Over {} sections its RMS error is {:.3f}, and it falls short by at most {:.3f}.",
+        formula["points"],
+        formula["rms_error"],
+        formula["most_unsafe"],
+    )
     title = say("A formula for the factor")
-    return [Figure("formula", title, draw), Table(title, (say("Steel"), "a", "b", "c", "rho", "rho'/rho"), fits, note, brief=True), family]
+    return [
+        Figure("formula", title, draw),
+        Table(title, (say("Steel"), "a", "b", "c", "rho", "rho'/rho"), fits, note, brief=True),
+        family,
+    ]
 
 
 def _members(members: Data) -> list[Table | Figure]:
@@ -175,8 +328,16 @@ def _members(members: Data) -> list[Table | Figure]:
         own: list[Any] = [member.nominal_table(part["nominal"])] if part["nominal"] else []
         own += member.hand_check_table(config, part["hand_check"])
         if label != "sagging" and not (label == "above" and config == members["below"]["config"]):
-            own += [replace(section_figure(config, part["drawing"]), name=f"section-{label}".strip("-")), member.assumptions_table(config, part)]
-        blocks += [replace(block, title=f"{block.title} ({term(label)})") if label else block for block in own]
+            own += [
+                replace(
+                    section_figure(config, part["drawing"]), name=f"section-{label}".strip("-")
+                ),
+                member.assumptions_table(config, part),
+            ]
+        blocks += [
+            replace(block, title=f"{block.title} ({term(label)})") if label else block
+            for block in own
+        ]
     return blocks
 
 
@@ -192,4 +353,8 @@ def page(summary: Data, details: Data) -> Page:
     else:
         preset = config["random"]["preset"] if members else "none"
         blocks += [member.variables_table(details["variables"], details["correlation"], preset)]
-    return Page(say("Reliability analysis"), _verdict(summary), blocks + [block for block in members if isinstance(block, Table)])
+    return Page(
+        say("Reliability analysis"),
+        _verdict(summary),
+        blocks + [block for block in members if isinstance(block, Table)],
+    )

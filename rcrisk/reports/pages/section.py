@@ -16,10 +16,26 @@ def _verdict(summary: Data) -> list[str]:
     M_p, ratio, factor = number(summary["M_p"]), summary["overstrength"], summary["code_factor"]
     if ratio is None:
         return [say("The nominal M_p is {} kNm. There is no M_r to compare it with.", M_p)]
-    lines = [say("The nominal M_p is {} kNm, which is {:.2f} times the M_r of {} kNm.", M_p, ratio, number(summary["M_r"]))]
+    lines = [
+        say(
+            "The nominal M_p is {} kNm, which is {:.2f} times the M_r of {} kNm.",
+            M_p,
+            ratio,
+            number(summary["M_r"]),
+        )
+    ]
     if factor:
-        lines.append(say("That is above the code's {:.3g}.", factor) if ratio > factor else say("That is within the code's {:.3g}.", factor))
-    return [*lines, say("Built strengths are usually above the nominal ones: `rcrisk simulate` allows for that.")]
+        lines.append(
+            say("That is above the code's {:.3g}.", factor)
+            if ratio > factor
+            else say("That is within the code's {:.3g}.", factor)
+        )
+    return [
+        *lines,
+        say(
+            "Built strengths are usually above the nominal ones: `rcrisk simulate` allows for that."
+        ),
+    ]
 
 
 def _materials(curves: Data) -> list[Figure]:
@@ -27,8 +43,12 @@ def _materials(curves: Data) -> list[Figure]:
         def draw(axes: Any) -> None:
             for (name, label), colour in zip(labels.items(), (BLUE, RED), strict=True):
                 if name in curves:
-                    axes.plot(curves[name]["strain"], curves[name]["stress"], color=colour, label=label)
-            axes.set(xlabel=say("Strain"), ylabel=say("Stress (MPa)"), xlim=(0, None), ylim=(0, None))
+                    axes.plot(
+                        curves[name]["strain"], curves[name]["stress"], color=colour, label=label
+                    )
+            axes.set(
+                xlabel=say("Strain"), ylabel=say("Stress (MPa)"), xlim=(0, None), ylim=(0, None)
+            )
             axes.locator_params("x", nbins=5)
             style.legend_above(axes)
 
@@ -36,20 +56,34 @@ def _materials(curves: Data) -> list[Figure]:
 
     return [
         Figure("concrete", say("Concrete"), plot({"core": term("core"), "cover": term("cover")})),
-        Figure("steel", say("Steel"), plot({"steel": say("in tension"), "buckling": say("in compression")})),
+        Figure(
+            "steel",
+            say("Steel"),
+            plot({"steel": say("in tension"), "buckling": say("in compression")}),
+        ),
     ]
 
 
 def _interaction(summary: Data, diagrams: Data) -> Figure:
     def draw(axes: Any) -> None:
         for name, colour, label in (("design", GREY, "Mr"), ("nominal", BLUE, say("nominal Mp"))):
-            axes.plot(np.array(diagrams[name]["moment"], float), diagrams[name]["axial"], color=colour, label=label)
+            axes.plot(
+                np.array(diagrams[name]["moment"], float),
+                diagrams[name]["axial"],
+                color=colour,
+                label=label,
+            )
         moments = np.array([summary["M_r"], summary["M_p"]], float)
         axes.plot(moments, [summary["config"]["load"]["axial"]] * 2, "o", color=INK, markersize=4)
         axes.set(xlabel=say("Moment (kNm)"), ylabel=say("Axial load (kN)"))
         style.legend_above(axes)
 
-    return Figure("interaction", say("Axial load and moment"), draw, say("The dots are at this section's axial load."))
+    return Figure(
+        "interaction",
+        say("Axial load and moment"),
+        draw,
+        say("The dots are at this section's axial load."),
+    )
 
 
 def _models(findings: Data, curves: Data) -> list[Table | Figure]:
@@ -60,8 +94,14 @@ def _models(findings: Data, curves: Data) -> list[Table | Figure]:
         style.legend_above(axes)
 
     rows = [
-        (law, *(number(found[key]) for key in ("M_p", "overstrength", "ductility")), number(found["core"]["f_cc"]), number(found["core"]["eps_cu"], 3))
-        if found else (law, *[BLANK] * 5)
+        (
+            law,
+            *(number(found[key]) for key in ("M_p", "overstrength", "ductility")),
+            number(found["core"]["f_cc"]),
+            number(found["core"]["eps_cu"], 3),
+        )
+        if found
+        else (law, *[BLANK] * 5)
         for law, found in findings.items()
     ]
     header = (say("Model"), "M_p (kNm)", "M_p/M_r", say("Ductility"), "f_cc (MPa)", "eps_cu")
@@ -78,14 +118,20 @@ def _bilinear(fit: Data) -> Table:
         (say("Effective stiffness"), number(fit["EI_effective"]), "kNm²"),
         (say("Effective over gross stiffness"), fixed(fit["stiffness_ratio"]), ""),
     ]
-    note = say("Elastic through first yield, then level, with the same area as the curve. E_c = 5000 √f_ck.")
+    note = say(
+        "Elastic through first yield, then level, with the same area as the curve. E_c = 5000 √f_ck."
+    )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
 
 
 def page(summary: Data, details: Data) -> Page:
     config = summary["config"]
     blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
-    blocks += [member.curve_figure(summary, details, summary["code_factor"])] if details.get("curve") else []
+    blocks += (
+        [member.curve_figure(summary, details, summary["code_factor"])]
+        if details.get("curve")
+        else []
+    )
     blocks += [*_materials(details["materials"]), _interaction(summary, details["interaction"])]
     blocks += [member.nominal_table(summary, brief=True)]
     blocks += [_bilinear(summary["bilinear"])] if summary["bilinear"] else []

@@ -13,21 +13,64 @@ from rcrisk.reports.terms import term, with_unit
 
 
 def _verdict(summary: Data) -> list[str]:
-    exceedance, required, factor = summary["exceedance"], summary["required_factor"], summary["code_factor"]
+    exceedance, required, factor = (
+        summary["exceedance"],
+        summary["required_factor"],
+        summary["code_factor"],
+    )
     if required is None:
-        return [say("As built, M_p averages {} kNm. There is no M_r to compare it with.", number(summary["M_p"]["mean"]))]
+        return [
+            say(
+                "As built, M_p averages {} kNm. There is no M_r to compare it with.",
+                number(summary["M_p"]["mean"]),
+            )
+        ]
     lines = []
     if exceedance:
-        probability, low, high = chances(*(exceedance[key] for key in ("probability", "low", "high")))
+        probability, low, high = chances(
+            *(exceedance[key] for key in ("probability", "low", "high"))
+        )
         if exceedance["probability"] == 0:
-            lines.append(say("No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % confidence.", factor, high))
+            lines.append(
+                say(
+                    "No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % confidence.",
+                    factor,
+                    high,
+                )
+            )
         elif exceedance["probability"] == 1:
-            lines.append(say("Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % confidence.", factor, low))
+            lines.append(
+                say(
+                    "Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % confidence.",
+                    factor,
+                    low,
+                )
+            )
         else:
-            lines.append(say("As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval {} to {}).", factor, probability, low, high))
-    lines.append(say("The factor that is exceeded only {:g} % of the time is {:.2f}.", 100 * required["exceedance"], required["value"]))
+            lines.append(
+                say(
+                    "As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval {} to {}).",
+                    factor,
+                    probability,
+                    low,
+                    high,
+                )
+            )
+    lines.append(
+        say(
+            "The factor that is exceeded only {:g} % of the time is {:.2f}.",
+            100 * required["exceedance"],
+            required["value"],
+        )
+    )
     if driver := next(iter(summary["sensitivity"].items()), None):
-        lines.append(say("The largest share of the scatter, {:.0f} %, comes from {}.", 100 * driver[1]["share"], driver[0]))
+        lines.append(
+            say(
+                "The largest share of the scatter, {:.0f} %, comes from {}.",
+                100 * driver[1]["share"],
+                driver[0],
+            )
+        )
     return lines
 
 
@@ -39,7 +82,9 @@ def _mark_factors(axes: Any, summary: Data) -> None:
     )
     for value, colour, line, label in marks:
         if value is not None:
-            axes.axvline(value, color=colour, linestyle=line, linewidth=1.3, label=f"{label} {value:.2f}")
+            axes.axvline(
+                value, color=colour, linestyle=line, linewidth=1.3, label=f"{label} {value:.2f}"
+            )
     axes.set_xlabel("Mp / Mr")
     style.legend_above(axes)
 
@@ -49,7 +94,9 @@ def _distribution(summary: Data, details: Data) -> list[Figure]:
         edges, density = (np.array(details["distribution"][key]) for key in ("edges", "density"))
         axes.stairs(density, edges, fill=True, color=PALE_BLUE)
         if summary["code_factor"]:
-            axes.stairs(density, np.maximum(edges, summary["code_factor"]), fill=True, color=PALE_RED)
+            axes.stairs(
+                density, np.maximum(edges, summary["code_factor"]), fill=True, color=PALE_RED
+            )
         axes.stairs(density, edges, color=BLUE, linewidth=0.8)
         axes.set_ylabel(say("Probability density"))
         _mark_factors(axes, summary)
@@ -62,8 +109,20 @@ def _distribution(summary: Data, details: Data) -> list[Figure]:
         _mark_factors(axes, summary)
 
     return [
-        Figure("distribution", say("M_p/M_r as built"), histogram, say("Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, which are low fractiles.")),
-        Figure("exceedance", say("Chance of exceeding a factor"), tail, say("The curve ends where only a few samples lie beyond it.")),
+        Figure(
+            "distribution",
+            say("M_p/M_r as built"),
+            histogram,
+            say(
+                "Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, which are low fractiles."
+            ),
+        ),
+        Figure(
+            "exceedance",
+            say("Chance of exceeding a factor"),
+            tail,
+            say("The curve ends where only a few samples lie beyond it."),
+        ),
     ]
 
 
@@ -74,10 +133,15 @@ def _causes(causes: Data) -> Figure:
         labels = [style.wrapped(term(name)) for name in causes]
         colours = [BLUE if step >= 0 else RED for step in steps]
         axes.use_sticky_edges = False
-        style.horizontal_bars(axes, labels, steps, [f"{step:+.3f}" for step in steps], left=starts, color=colours)
+        style.horizontal_bars(
+            axes, labels, steps, [f"{step:+.3f}" for step in steps], left=starts, color=colours
+        )
         axes.set_xlabel("Mp / Mr")
 
-    note = say("Each step adds to those above it, from 1 up to the mean of {:.3f}.", 1 + sum(causes.values()))
+    note = say(
+        "Each step adds to those above it, from 1 up to the mean of {:.3f}.",
+        1 + sum(causes.values()),
+    )
     return Figure("causes", say("Where the overstrength comes from"), draw, note)
 
 
@@ -87,49 +151,102 @@ def _shares(sensitivity: Data) -> Figure:
         style.horizontal_bars(axes, list(sensitivity), shares, [f"{share:.1f}" for share in shares])
         axes.set_xlabel(say("Share of the variance (%)"))
 
-    return Figure("sensitivities", say("What drives the scatter"), draw, say("Correlated inputs split the part that they have in common."))
+    return Figure(
+        "sensitivities",
+        say("What drives the scatter"),
+        draw,
+        say("Correlated inputs split the part that they have in common."),
+    )
 
 
 def _convergence(steps: list) -> Figure:
     def draw(axes: Any) -> None:
         samples, probability, low, high = np.array(steps[min(3, len(steps) - 1) :]).T
-        axes.errorbar(samples, 100 * probability, 100 * np.abs([probability - low, high - probability]), fmt="o-", color=BLUE, markersize=3, linewidth=1, capsize=2)
+        axes.errorbar(
+            samples,
+            100 * probability,
+            100 * np.abs([probability - low, high - probability]),
+            fmt="o-",
+            color=BLUE,
+            markersize=3,
+            linewidth=1,
+            capsize=2,
+        )
         style.log_axis(axes, "x")
         axes.set(xlabel=say("Samples"), ylabel=say("Exceedance (%)"))
 
-    return Figure("convergence", say("Convergence"), draw, say("The estimate and its 95 % interval as the run went on."))
+    return Figure(
+        "convergence",
+        say("Convergence"),
+        draw,
+        say("The estimate and its 95 % interval as the run went on."),
+    )
 
 
 def _statistics(summary: Data) -> Table:
     nominal, rows = summary["nominal"], []
-    for key, label in (("overstrength", "M_p/M_r"), ("M_p", "M_p (kNm)"), ("ductility", say("Ductility"))):
+    for key, label in (
+        ("overstrength", "M_p/M_r"),
+        ("M_p", "M_p (kNm)"),
+        ("ductility", say("Ductility")),
+    ):
         if spread := summary[key]:
             quantiles = (number(spread["quantiles"][level]) for level in ("0.05", "0.5", "0.95"))
-            rows.append((label, number(nominal[key]), number(spread["mean"]), fixed(spread["cov"]), *quantiles))
+            rows.append(
+                (
+                    label,
+                    number(nominal[key]),
+                    number(spread["mean"]),
+                    fixed(spread["cov"]),
+                    *quantiles,
+                )
+            )
     note = say("M_r is {} kNm.", number(nominal["M_r"])) if nominal["M_r"] else ""
     if required := summary["required_factor"]:
-        note += " " + say("The required factor's 95 % interval is {}.", between(fixed(required["low"], 4), fixed(required["high"], 4)))
+        note += " " + say(
+            "The required factor's 95 % interval is {}.",
+            between(fixed(required["low"], 4), fixed(required["high"], 4)),
+        )
     header = ("", say("Nominal"), say("Mean"), say("CoV"), "5 %", "50 %", "95 %")
     return Table(say("Nominal and as built"), header, rows, note, brief=True)
 
 
 def _sensitivities(summary: Data) -> Table:
     rows = [
-        (with_unit(name), fixed(100 * entry["share"], 1), fixed(entry["elasticity"]), number(entry["gradient"], 3))
+        (
+            with_unit(name),
+            fixed(100 * entry["share"], 1),
+            fixed(entry["elasticity"]),
+            number(entry["gradient"], 3),
+        )
         for name, entry in summary["sensitivity"].items()
     ]
-    note = say("Elasticity: the % change of M_p/M_r for 1 % of the input. Gradient: for one unit of it.")
-    return Table(say("Sensitivities"), (say("Variable"), say("Share (%)"), say("Elasticity"), say("Gradient")), rows, note, brief=True)
+    note = say(
+        "Elasticity: the % change of M_p/M_r for 1 % of the input. Gradient: for one unit of it."
+    )
+    return Table(
+        say("Sensitivities"),
+        (say("Variable"), say("Share (%)"), say("Elasticity"), say("Gradient")),
+        rows,
+        note,
+        brief=True,
+    )
 
 
 def _outcomes(summary: Data) -> Table:
     labelled = [(say("ends when {}", term(name)), n) for name, n in summary["limits"].items()]
     labelled += [(term(name), n) for name, n in summary["status"].items() if name != "ok"]
-    rows = [(label, count(n), f"{100 * n / summary['samples']:.2f} %") for label, n in labelled if n]
+    rows = [
+        (label, count(n), f"{100 * n / summary['samples']:.2f} %") for label, n in labelled if n
+    ]
     note = say(
         "{} samples ({}) on {}: {:.1f} s, and {:.1f} s to compile. samples.nc holds the first {}.",
-        count(summary["samples"]), summary["config"]["simulation"]["sampler"], summary["device"],
-        summary["timing"]["run_s"], summary["timing"]["compile_s"], count(summary["stored_draws"]),
+        count(summary["samples"]),
+        summary["config"]["simulation"]["sampler"],
+        summary["device"],
+        summary["timing"]["run_s"],
+        summary["timing"]["compile_s"],
+        count(summary["stored_draws"]),
     )
     return Table(say("How the samples end"), (), rows, note, brief=True)
 
@@ -138,7 +255,11 @@ def page(summary: Data, details: Data) -> Page:
     config = summary["config"]
     blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
     blocks += _distribution(summary, details) if details.get("distribution") else []
-    blocks += [member.curve_figure(summary["nominal"], details, summary["code_factor"])] if details.get("curve") else []
+    blocks += (
+        [member.curve_figure(summary["nominal"], details, summary["code_factor"])]
+        if details.get("curve")
+        else []
+    )
     blocks += [_causes(summary["causes"])] if summary.get("causes") else []
     blocks += [_shares(summary["sensitivity"])] if summary["sensitivity"] else []
     blocks += [_convergence(details["convergence"])] if details.get("convergence") else []
@@ -149,7 +270,9 @@ def page(summary: Data, details: Data) -> Page:
         member.nominal_table(summary["nominal"]),
         *member.short_cut_tables(summary["nominal"] | {"ductility_formulas": None}),
         *member.hand_check_table(config, details["hand_check"]),
-        member.variables_table(details["variables"], config["correlation"], config["random"]["preset"]),
+        member.variables_table(
+            details["variables"], config["correlation"], config["random"]["preset"]
+        ),
         member.assumptions_table(config, details),
     ]
     return Page(say("Monte Carlo simulation of the overstrength"), _verdict(summary), blocks)

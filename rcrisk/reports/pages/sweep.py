@@ -26,7 +26,9 @@ def _named(point: Data, axis: Data) -> str:
     return ", ".join(f"{_label(key)} = {_text(point[key])}" for key in axis["keys"])
 
 
-def _chart(index: int, title: str, lines: list[list[Data]], axes_of: list[Data], simulated: bool) -> Figure:
+def _chart(
+    index: int, title: str, lines: list[list[Data]], axes_of: list[Data], simulated: bool
+) -> Figure:
     across, series = axes_of[-1], axes_of[-2] if len(axes_of) > 1 else None
 
     def draw(axes: Any) -> None:
@@ -35,17 +37,34 @@ def _chart(index: int, title: str, lines: list[list[Data]], axes_of: list[Data],
         x = np.array(values if numeric else range(len(values)))
         order = np.argsort(x)
         for place, points in enumerate(lines):
+
             def column(key: str, points: list[Data] = points) -> np.ndarray:
                 return np.array([point.get(key) for point in points], float)[order]
 
             colour = style.SERIES[place % len(style.SERIES)]
             label = style.wrapped(_named(points[0], series), 26) if series else None
             if simulated:
-                axes.fill_between(x[order], column("overstrength_q05"), column("overstrength_q95"), color=colour, alpha=0.15, linewidth=0)
-            axes.plot(x[order], column("overstrength_mean" if simulated else "overstrength"), "o-", color=colour, markersize=3 * (len(x) < 30), label=label)
+                axes.fill_between(
+                    x[order],
+                    column("overstrength_q05"),
+                    column("overstrength_q95"),
+                    color=colour,
+                    alpha=0.15,
+                    linewidth=0,
+                )
+            axes.plot(
+                x[order],
+                column("overstrength_mean" if simulated else "overstrength"),
+                "o-",
+                color=colour,
+                markersize=3 * (len(x) < 30),
+                label=label,
+            )
         factors = {point["code_factor"] for points in lines for point in points} - {None}
         if len(factors) == 1:
-            axes.axhline(*factors, color=style.INK, linestyle="--", linewidth=1, label=say("code factor"))
+            axes.axhline(
+                *factors, color=style.INK, linestyle="--", linewidth=1, label=say("code factor")
+            )
         if not numeric:
             axes.set_xticks(x, [style.wrapped(_text(value), 10) for value in values], fontsize=8)
         axes.set(xlabel=_label(across["keys"][0]), ylabel="Mp / Mr")
@@ -57,12 +76,24 @@ def _chart(index: int, title: str, lines: list[list[Data]], axes_of: list[Data],
 
 
 def _charts(summary: Data, details: Data) -> list[Figure]:
-    axes, points = [axis for axis in details["axes"] if axis["size"] > 1] or details["axes"][-1:], summary["points"]
-    lines = [points[start : start + axes[-1]["size"]] for start in range(0, len(points), axes[-1]["size"])]
+    axes, points = (
+        [axis for axis in details["axes"] if axis["size"] > 1] or details["axes"][-1:],
+        summary["points"],
+    )
+    lines = [
+        points[start : start + axes[-1]["size"]]
+        for start in range(0, len(points), axes[-1]["size"])
+    ]
     each = axes[-2]["size"] if len(axes) > 1 else 1
     panels = [lines[start : start + each] for start in range(0, len(lines), each)][:MOST_CHARTS]
     return [
-        _chart(index, "; ".join(_named(panel[0][0], axis) for axis in axes[:-2]), panel, axes, summary["simulated"])
+        _chart(
+            index,
+            "; ".join(_named(panel[0][0], axis) for axis in axes[:-2]),
+            panel,
+            axes,
+            summary["simulated"],
+        )
         for index, panel in enumerate(panels)
     ]
 
@@ -85,12 +116,21 @@ def _table(summary: Data) -> Table:
     else:
         columns["ductility"] = (say("Ductility"), number)
     rows = [
-        [*(_text(point[key]) for key in summary["keys"]), *(show(point.get(key)) for key, (_, show) in columns.items())]
+        [
+            *(_text(point[key]) for key in summary["keys"]),
+            *(show(point.get(key)) for key, (_, show) in columns.items()),
+        ]
         for point in points[:MOST_ROWS]
     ]
-    note = say("sweep.csv has every point and column. The page shows at most {} charts and {} rows.", MOST_CHARTS, MOST_ROWS)
+    note = say(
+        "sweep.csv has every point and column. The page shows at most {} charts and {} rows.",
+        MOST_CHARTS,
+        MOST_ROWS,
+    )
     header = [*map(_label, summary["keys"]), *(label for label, _ in columns.values())]
-    return Table(say("The grid"), header, rows, note, brief=len(rows) <= _TERMINAL_ROWS, users_text=True)
+    return Table(
+        say("The grid"), header, rows, note, brief=len(rows) <= _TERMINAL_ROWS, users_text=True
+    )
 
 
 def _verdict(summary: Data) -> list[str]:
@@ -101,13 +141,31 @@ def _verdict(summary: Data) -> list[str]:
         low, high = (pick(point[key] for point in points) for pick in (min, max))
         above = sum(point[key] > (point["code_factor"] or np.inf) for point in points)
         lines.append(
-            say("As built, the required factor runs from {:.2f} to {:.2f}; the code's is too low at {} of the {} points.", low, high, above, count(total))
+            say(
+                "As built, the required factor runs from {:.2f} to {:.2f}; the code's is too low at {} of the {} points.",
+                low,
+                high,
+                above,
+                count(total),
+            )
             if summary["simulated"]
-            else say("The nominal M_p/M_r runs from {:.2f} to {:.2f}, and passes the code factor at {} of the {} points.", low, high, above, count(total))
+            else say(
+                "The nominal M_p/M_r runs from {:.2f} to {:.2f}, and passes the code factor at {} of the {} points.",
+                low,
+                high,
+                above,
+                count(total),
+            )
         )
     if len(points) < total:
         reasons = {term(point["status"]) for point in summary["points"] if point["status"] != "ok"}
-        lines.append(say("{} points have no M_p/M_r ({}).", total - len(points), ", ".join(sorted(reasons)) or f"M_r {BLANK}"))
+        lines.append(
+            say(
+                "{} points have no M_p/M_r ({}).",
+                total - len(points),
+                ", ".join(sorted(reasons)) or f"M_r {BLANK}",
+            )
+        )
     return lines
 
 

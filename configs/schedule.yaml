@@ -1,0 +1,8 @@
+# What the rows of a member schedule have in common. A blank cell takes its value from here.
+#   rcrisk schedule configs/members.csv --config configs/schedule.yaml
+title: Example building
+section: {cover: 25}
+concrete: {class: C30, model: kent_park}
+steel: {grade: B420C}
+random: {preset: standard}
+simulation: {samples: 10000}    # for each member, and for each direction of a beam

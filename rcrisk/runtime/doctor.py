@@ -1,0 +1,66 @@
+"""What rcrisk runs on here, and why a GPU is or is not in use."""
+
+import os
+import platform
+import shutil
+import subprocess
+from importlib.metadata import distributions, version
+from typing import Any
+
+from rcrisk.runtime.cache import cache_folder
+from rcrisk.runtime.devices import INSTALL_HINT, choose_machine
+from rcrisk.version import __version__
+
+
+def _driver() -> tuple[bool, str] | None:
+    """Whether nvidia-smi lists a GPU, and what it says. None if it is not installed."""
+    if not (tool := shutil.which("nvidia-smi")):
+        return None
+    try:
+        done = subprocess.run([tool, "-L"], capture_output=True, text=True, timeout=20)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    return done.returncode == 0 and "GPU" in done.stdout, (done.stdout + done.stderr).strip()
+
+
+def why_no_gpu(
+    environment: Any, driver: tuple[bool, str] | None, plugins: dict[str, str], jaxlib: str
+) -> str:
+    allowed = environment.get("JAX_PLATFORMS", "")
+    if allowed and "cuda" not in allowed:
+        return f"JAX_PLATFORMS={allowed} rules out CUDA. Unset it."
+    if environment.get("CUDA_VISIBLE_DEVICES") in ("", "-1"):
+        return "CUDA_VISIBLE_DEVICES hides every GPU. Unset it."
+    if driver is None:
+        return (
+            "No NVIDIA driver was found (there is no nvidia-smi). JAX needs an NVIDIA GPU on Linux "
+            f"or WSL2; in Docker, pass --gpus all. If you have one, install its driver. {INSTALL_HINT}"
+        )
+    if not driver[0]:
+        return f"The NVIDIA driver sees no GPU: {driver[1]}. Check the driver, and reboot after updating it."
+    if not plugins:
+        return f"There is a GPU, but JAX's CUDA plugin is not installed. {INSTALL_HINT}"
+    if len(plugins) > 1 or jaxlib not in plugins.values():
+        return f"The CUDA plugins {plugins} do not match jaxlib {jaxlib}. Remove them, and install one. {INSTALL_HINT}"
+    return "The CUDA plugin did not start. The driver may be too old for it (try cuda12), or LD_LIBRARY_PATH may hold other CUDA libraries."
+
+
+def examine() -> dict[str, Any]:
+    machine = choose_machine()
+    plugins = {
+        d.name: d.version
+        for d in distributions()
+        if d.name and d.name.replace("_", "-").startswith("jax-cuda") and d.name.endswith("plugin")
+    }
+    libraries = {name: version(name) for name in ("jax", "jaxlib", "numpy", "scipy", "arviz")}
+    return {
+        "version": __version__,
+        "python": platform.python_version(),
+        "platform": platform.platform(),
+        **libraries,
+        "device": machine.describe(),
+        "gpu": "in use"
+        if machine.platform != "cpu"
+        else why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"]),
+        "cache": str(cache_folder()),
+    }
