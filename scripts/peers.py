@@ -116,9 +116,7 @@ def structuralcodes_peak(section: Section) -> float:
     from structuralcodes.sections import BeamSection
 
     def material(strains: np.ndarray, stresses: np.ndarray, limits: tuple[float, float]) -> Any:
-        law = UserDefined(strains, stresses)
-        law.set_ultimate_strain(limits)
-        return GenericMaterial(2400, law)
+        return GenericMaterial(2400, UserDefined(strains, stresses, eps_u=limits))
 
     geometry, half = None, section.height / 2
     outline, core = (

@@ -1,10 +1,15 @@
 """Seeded random configs of every shape and law, from tension to 0.7 of the squash load."""
 
+import jax
 import numpy as np
 
 import rcrisk
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.materials.grades import GRADES
+from rcrisk.runtime.solver import rows, stacked
+from rcrisk.sections.build import build
+from rcrisk.sections.model import padded
+from tests.dense import Dense
 
 SHAPES = ("rectangle", "circle", "tee", "wall")
 PAIRS = [
@@ -64,7 +69,7 @@ def random_config(rng, shape, law):
         "steel": {
             "grade": rng.choice(list(GRADES)),
             "model": rng.choice(["elastic_plastic", "trilinear", "tbdy", "tbdy"]),
-            "buckling": shape == "rectangle",
+            "buckling": shape == "tee",
         },
         "load": {"bending": rng.choice(["sagging", "hogging"])},
         "limits": {"preset": "tbdy_collapse"} if rng.random() < 0.1 else {},
@@ -77,3 +82,19 @@ def random_config(rng, shape, law):
         [0, -0.9 * steel * rng.random(), 0.7 * squash * rng.random(), 0.7 * squash * rng.random()]
     )
     return config
+
+
+def random_models(shape, law, count):
+    rng = np.random.default_rng(PAIRS.index((shape, law)))
+    return stacked(
+        [padded(rcrisk.load(random_config(rng, shape, law)).member.model, 8) for _ in range(count)]
+    )
+
+
+def dense_peaks(models):
+    """The reference solver's M_p of each model: NaN where it cannot carry its load."""
+    with jax.enable_x64(True):
+        sections = jax.device_get(jax.vmap(build)(models, {}).section)
+    return np.array(
+        [(Dense(rows(sections, i)).solve() or [np.nan])[0] for i in range(len(sections.height))]
+    )

@@ -56,7 +56,8 @@ def _put(data: Any, key: Key, value: Any, in_random: bool = False) -> None:
         raise ValueError(f"{shown(data)} has no part '{name}'. Set the whole of it instead.")
     if len(key) > 1:
         data[name] = _opened(name, data[name])
-        return _put(data[name], key[1:], value, fold(name) == "random")
+        _put(data[name], key[1:], value, fold(name) == "random")
+        return
     rivals = {fold(r) for group in _RIVALS if fold(name) in map(fold, group) for r in group}
     if isinstance(data, dict) and value is not None:
         for other in [other for other in data if other != name and fold(other) in rivals]:

@@ -1,0 +1,53 @@
+import copy
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import rcrisk
+from rcrisk.runtime.devices import choose_machine
+from rcrisk.runtime.solver import solve_models
+from rcrisk.sections.model import padded
+
+ROOT = Path(__file__).parents[1]
+CONFIGS = ROOT / "configs"
+STORED = ROOT / "tests" / "stored" / "format1"
+BEAM = {
+    "section": {
+        "width": 300,
+        "height": 600,
+        "cover": 25,
+        "bars": {"top": "2x22", "bottom": "4x22"},
+        "hoops": {"diameter": 8, "spacing": 100},
+    },
+    "concrete": {"class": "C30"},
+    "steel": {"grade": "S420"},
+}
+
+
+def beam(changes=None, **blocks):
+    return rcrisk.load(copy.deepcopy(BEAM) | blocks, changes)
+
+
+def small_machine(precision="float64"):
+    """One device and one chunk, which compiles fastest."""
+    return replace(choose_machine("cpu", precision).first(1), chunk=128, chunks=1)
+
+
+def solve(configs):
+    """Nominal capacities. Every section gets 8 layers, so that the tests share their programs."""
+    return solve_models(small_machine(), [padded(rcrisk.load(c).member.model, 8) for c in configs])
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "rcrisk", *map(str, arguments)]
+
+
+def cli(*arguments, **options):
+    return subprocess.run(
+        command(*arguments), capture_output=True, text=True, **{"cwd": ROOT} | options
+    )
+
+
+def without_timing(summary):
+    return {key: value for key, value in summary.items() if key not in ("timing", "device")}

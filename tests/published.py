@@ -1,0 +1,324 @@
+"""rcrisk beside every file of reference values. The tests and the validation page both use it."""
+
+import csv
+import json
+from typing import NamedTuple
+
+import jax
+import numpy as np
+
+import rcrisk
+from rcrisk.config.detailing import ratio_limits
+from rcrisk.runtime.solver import like_groups
+from rcrisk.sections.build import build
+from rcrisk.studies.nominal import short_cuts
+from tests.helpers import CONFIGS, ROOT, small_machine, solve
+
+REFERENCE = ROOT / "tests" / "reference"
+
+
+class Check(NamedTuple):
+    what: str
+    cases: int
+    found: float
+    allowed: float | None  # None: only reported
+
+
+def table(name):
+    with (REFERENCE / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def column(rows, key):
+    return np.array([row[key] or np.nan for row in rows], float)
+
+
+def error(what, ours, theirs, allowed, statistic=np.max, scale=None):
+    known = ~np.isnan(theirs)
+    errors = np.abs((np.asarray(ours, float) - theirs) / (theirs if scale is None else scale))[
+        known
+    ]
+    return Check(
+        f"{what}, {statistic.__name__}", int(known.sum()), float(statistic(errors)), allowed
+    )
+
+
+def opensees():
+    cases = json.loads((REFERENCE / "opensees_sections.json").read_text())
+    got, expected = solve(case["config"] for case in cases), [case["expected"] for case in cases]
+    allowed = {
+        "M_p": 0.002,
+        "M_yield": 0.005,
+        "M_ultimate": 0.005,
+        "curvature_yield": 0.01,
+        "curvature_ultimate": 0.01,
+        "f_cc": 1e-4,
+        "eps_cc": 1e-4,
+        "eps_cu": 1e-4,
+    }
+    peak = column(expected, "M_p")
+    wrong = np.mean(
+        [
+            rcrisk.LIMITS[code] != case["limit"]
+            for code, case in zip(got.limit, expected, strict=True)
+        ]
+    )
+    return [
+        *(
+            error(
+                key,
+                getattr(got, key),
+                column(expected, key),
+                most,
+                scale=peak if key.startswith("M") else None,
+            )
+            for key, most in allowed.items()
+        ),
+        Check("limit, share that differ", len(cases), float(wrong), 0.0),
+    ]
+
+
+def thesis():
+    rows, summary = (
+        table("beam_overstrength_tables"),
+        rcrisk.sweep(CONFIGS / "thesis_tables.yaml", device=small_machine()).summary(),
+    )
+    keys = (
+        "section.width",
+        "concrete.class",
+        "steel.grade",
+        "section.bars.bottom.ratio",
+        "section.bars.top.share",
+    )
+    points = {tuple(point[key] for key in keys): point for point in summary["points"]}
+    ours = [
+        points[
+            float(r["width"]),
+            r["concrete"],
+            r["steel"],
+            float(r["tension_ratio"]),
+            float(r["compression_share"]),
+        ]
+        for r in rows
+    ]
+    wanted = [
+        ("M_p", 5e-4, np.max),
+        ("M_confined_design", 5e-4, np.max),
+        ("M_r", 0.03, np.max),
+        ("M_r", 0.002, np.median),
+    ]
+    return [
+        error(key, column(ours, key), column(rows, key), most, statistic)
+        for key, most, statistic in wanted
+    ]
+
+
+def _book_column(row):
+    numbers = ("width", "height", "diameter", "cover")
+    section = {"shape": row["shape"], **{key: row[key] or None for key in numbers}}
+    faces = {
+        "top": "top_and_bottom_bars",
+        "bottom": "top_and_bottom_bars",
+        "side": "side_bars",
+        "ring": "ring_bars",
+    }
+    hoops = {
+        "diameter": "hoop_diameter",
+        "spacing": "hoop_spacing",
+        "legs_vertical": "legs_vertical",
+        "legs_horizontal": "legs_horizontal",
+    }
+    for block, names in (("bars", faces), ("hoops", hoops)):
+        section[block] = {key: row[name] or None for key, name in names.items()}
+    return {
+        "section": section,
+        "concrete": {"class": "C30", "model": row["model"], "strength_factor": 0.85},
+        "steel": {"grade": "B420C", "eps_su": row["eps_su"]},
+        "load": {"axial": row.get("axial", 0)},
+    }
+
+
+def confinement():
+    rows = table("confinement_tables")
+    ours = np.zeros((3, len(rows)))
+    with jax.enable_x64(True):
+        for places, models in like_groups(
+            [rcrisk.section_model(_book_column(row)) for row in rows]
+        ):
+
+            def core(model):
+                curve = build(model, {}).section.zones[1].curve
+                return curve.peak_stress, curve.peak_strain, curve.last_strain
+
+            ours[:, places] = jax.jit(jax.vmap(core))(models)
+    allowed = {"f_cc": 0.011, "eps_cc": 0.02, "eps_cu": 0.02}
+    return [
+        error(key, own, column(rows, key), most)
+        for own, (key, most) in zip(ours, allowed.items(), strict=True)
+    ]
+
+
+def sap2000():
+    rows = table("column_sap2000")
+    square = table("confinement_tables")[0] | {"eps_su": 0.10}
+    got = solve(_book_column(square | row) for row in rows)
+    return [
+        error("M_p", got.M_p, column(rows, "M_p"), 0.03),
+        error("M_p", got.M_p, column(rows, "M_p"), 0.006, np.median),
+        error(
+            "curvature_ultimate",
+            got.curvature_ultimate,
+            column(rows, "curvature_ultimate"),
+            0.06,
+            np.median,
+        ),
+    ]
+
+
+def ductility():
+    """The analysis's settings are not published. Here: no hoops, Mander's cover law and S420."""
+    rows, configs = table("beam_ductility"), []
+    for row in rows:
+        config = {"concrete": {"f_ck": row["f_ck"], "model": "mander"}, "steel": "S420"}
+        rho = ratio_limits(rcrisk.load(config).settings)["maximum_net"]
+        bars = {
+            "bottom": {"ratio": rho, "diameter": 20},
+            "top": {"share": row["compression_share"], "diameter": 20},
+        }
+        configs.append(
+            rcrisk.load(
+                config
+                | {
+                    "section": {"width": 300, "height": 600, "cover": 40, "bars": bars},
+                    "limits": {"concrete_strain": 0.0035},
+                }
+            )
+        )
+    formula = [
+        short_cuts(config.member)["ductility_formulas"]["foroughi_yuksel"] for config in configs
+    ]
+    analysis = solve(configs).ductility, column(rows, "ductility_analysis")
+    return [
+        error("formula", formula, column(rows, "ductility_formula"), 0.01),
+        error("analysis", *analysis, None, np.median),
+        error("analysis", *analysis, None),
+    ]
+
+
+def _tee(row):
+    def groups(bars, f_y, f_su):
+        parts = zip(*(text.split("+") for text in (bars, f_y, f_su)), strict=True)
+        return [{"bars": b, "steel": {"f_yk": y, "f_su": u, "eps_su": 0.10}} for b, y, u in parts]
+
+    diameter = float(row["slab_bar_diameter"])
+    slab = {
+        face: groups(f"{row[f'slab_{face}_count']}x{diameter}", row["slab_f_y"], row["slab_f_su"])
+        for face in ("top", "bottom")
+    }
+    bars = {
+        face: groups(row[f"{face}_bars"], row[f"{face}_f_y"], row[f"{face}_f_su"])
+        for face in ("top", "bottom")
+    }
+    return {
+        "section": {
+            "shape": "tee",
+            "width": row["web_width"],
+            "height": row["height"],
+            "cover": 30 if float(row["height"]) > 500 else 20,
+            "bars": bars,
+            "hoops": {"diameter": row["hoop_diameter"], "spacing": row["hoop_spacing"]},
+            "slab": {
+                "width": row["slab_width"],
+                "thickness": row["slab_thickness"],
+                "cover": 18 - diameter / 2,
+                **slab,
+            },
+        },
+        "concrete": {"f_ck": row["f_c"], "model": "mander"},
+        "steel": bars["top"][0]["steel"] | {"f_yw": row["f_yw"]},
+        "load": {"bending": "hogging"},
+    }
+
+
+def tees():
+    rows = table("tee_beam_tests")
+    ratios = column(rows, "M_measured") / solve(map(_tee, rows)).M_p
+    return [
+        Check("measured / M_p, mean less 1", len(rows), float(ratios.mean() - 1), 0.05),
+        Check("measured / M_p, CoV", len(rows), float(ratios.std(ddof=1) / ratios.mean()), 0.14),
+    ]
+
+
+def dundar_beam(width, d, d_top, f_cd, f_yd, **bars):
+    """His beams give d, d' and design strengths. The bars' diameters put them at those depths."""
+    f_ck = {11: 16, 13: 20, 17: 25}[f_cd]
+    f_yk = {191: 220, 365: 420}[f_yd]
+    return {
+        "section": {
+            "width": width,
+            "height": d + d_top,
+            "cover": d_top - 10,
+            "bars": {
+                face: {"area": bars.get(face, 1), "diameter": 20} for face in ("top", "bottom")
+            },
+        },
+        "concrete": {"f_ck": f_ck},
+        "steel": {"f_yk": f_yk},
+        "code": {"gamma_c": f_ck / f_cd, "gamma_s": f_yk / f_yd},
+    }
+
+
+def dundar():
+    moments = [
+        rcrisk.load(dundar_beam(300, 450, 30, 11, 365, bottom=1580, top=top)).member.M_r
+        for top in (520, 1200)
+    ]
+    # The beam, the moment, and his tension and compression areas.
+    examples = [
+        ((250, 450, 50, 17, 365), 177.62, 1256.6, 25.4),
+        ((250, 450, 50, 17, 365), 202.26, 1425.4, 194.2),
+        ((250, 470, 30, 13, 191), 300.0, 3723, 1841),
+        ((350, 550, 50, 17, 365), 460.63, 2637.8, 530.6),
+    ]
+    designs = [
+        rcrisk.design(dundar_beam(*shape), moment).summary() for shape, moment, *_ in examples
+    ]
+    tension, compression = np.array([example[2:] for example in examples]).T
+    return [
+        error("M_r of the two analyses", moments, np.array([227.2, 242.3]), 0.001),
+        error("designed A_s", column(designs, "A_s"), tension, 0.005),
+        error(
+            "designed A_s', over A_s",
+            column(designs, "A_s_compression"),
+            compression,
+            0.005,
+            scale=tension,
+        ),
+    ]
+
+
+def gunduz():
+    from rcrisk.materials.kent_park import eps_50u
+
+    psi = 0.5 / (np.array([float(eps_50u(f_ck / 1.5)) for f_ck in range(20, 90, 10)]) - 0.0022)
+    printed = np.array([4.3, 3.2, 2.8, 2.6, 2.5, 2.5, 2.4])
+    return [
+        error(
+            "ultimate strain, to the printed digit",
+            (1000 * (0.0022 + 0.2 / psi)).round(1),
+            printed,
+            0.0,
+        )
+    ]
+
+
+SOURCES = {
+    "OpenSees": opensees,
+    "Thesis, Tables 5.1 to 5.4": thesis,
+    "Foroughi and Yüksel, confinement": confinement,
+    "Foroughi and Yüksel, SAP2000": sap2000,
+    "Foroughi and Yüksel, ductility": ductility,
+    "Aydemir, T-beam tests": tees,
+    "Dündar": dundar,
+    "Gündüz": gunduz,
+}

@@ -1,0 +1,57 @@
+"""The examples in the manual run, and its links lead somewhere."""
+
+import os
+import re
+import shlex
+import shutil
+
+import pytest
+
+import rcrisk
+from rcrisk.config.document import parse
+from rcrisk.config.schema import json_schema
+from tests.helpers import BEAM, CONFIGS, ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_and_config_fragments(page):
+    for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / link).exists(), link
+    for text in blocks(page, "yaml"):
+        assert rcrisk.load(BEAM | parse(text, page.name).data).resolved()
+
+
+def test_the_reference_names_every_key():
+    manual = " ".join(page.read_text("utf-8") for page in PAGES)
+    keys = {
+        key
+        for block in (json_schema(), *json_schema()["$defs"].values())
+        for key in block.get("properties", ())
+    }
+    assert sorted(key for key in keys if not re.search(rf"[`.{{ ]{key}[`:.,}}]", manual)) == []
+
+
+@pytest.mark.xdist_group("beam")
+def test_the_tutorial(tmp_path):
+    page = ROOT / "docs" / "tutorial.md"
+    (tmp_path / "k101.yaml").write_text(blocks(page, "yaml")[0], "utf-8")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        done = cli(*shlex.split(line)[1:], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)})
+        assert done.returncode == 0, done.stderr
+        assert done.stdout.splitlines()[0] in page.read_text("utf-8")
+
+
+@pytest.mark.xdist_group("beam")
+def test_the_python_examples(tmp_path, monkeypatch):
+    shutil.copytree(CONFIGS, tmp_path / "configs")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for text in blocks(ROOT / "docs" / "python.md", "python"):
+        exec(text, names)
+    assert names["slopes"].shape == (3,) and names["beta"] > 3

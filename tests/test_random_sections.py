@@ -1,0 +1,42 @@
+"""Thousands of sections of every shape and law, against a slow reference solver."""
+
+import jax
+import numpy as np
+import pytest
+
+from rcrisk.runtime.solver import solve_batch
+from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
+from tests.helpers import small_machine
+from tests.random_sections import PAIRS, dense_peaks, random_models
+
+COUNT = 96
+
+
+@pytest.mark.parametrize(("shape", "law"), PAIRS)
+def test_peak_moment_and_gradient(shape, law):
+    models = random_models(shape, law, COUNT)
+    got, outcome = solve_batch(small_machine(), models, {})
+    expected = dense_peaks(models)
+    assert got.status.tolist() == np.where(np.isnan(expected), AXIAL_OVERLOAD, OK).tolist()
+    assert all(np.isfinite(field).all() for field in got)
+    np.testing.assert_allclose(got.M_p, np.nan_to_num(expected), rtol=0.002)
+
+    with jax.enable_x64(True):
+        gradient = jax.vmap(jax.grad(lambda values, *rest: Points(rest[0], values, rest[1]).M_p))(
+            models.nominal, models, outcome
+        )
+    assert all(np.isfinite(slope).all() for slope in gradient.values())
+
+
+@pytest.mark.parametrize(
+    ("shape", "law"),
+    [("rectangle", "kent_park"), ("wall", "mander"), ("circle", "saatcioglu_razvi")],
+)
+def test_float32_keeps_the_peak_moment(shape, law):
+    models = random_models(shape, law, 4 * COUNT)
+    double, single = (
+        solve_batch(small_machine(precision), models, {})[0] for precision in ("float64", "float32")
+    )
+    assert single.M_p.dtype == np.float32
+    assert single.status.tolist() == double.status.tolist()
+    np.testing.assert_allclose(single.M_p, double.M_p, rtol=5e-4)

@@ -1,0 +1,97 @@
+"""Reports, built from results that were stored in each format that has been released."""
+
+import ast
+import json
+import re
+import shutil
+
+import pytest
+
+import rcrisk
+from rcrisk import language
+from rcrisk.cli.templates import TEMPLATES, write_template
+from rcrisk.reports.pages import COMMANDS
+from tests.helpers import ROOT, STORED, cli
+
+FOLDERS = sorted(path.name for path in STORED.iterdir())
+MARKUP = '<img src=x onerror="alert(1)"> $\\frac{ & </title>' + "long" * 30
+
+
+def test_every_command_has_a_stored_result():
+    assert {rcrisk.open_result(STORED / name).summary()["command"] for name in FOLDERS} == set(
+        COMMANDS
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium)
+
+
+@pytest.mark.xdist_group("browser")
+@pytest.mark.parametrize("name", FOLDERS)
+def test_pages_in_a_browser(name, browser, tmp_path):
+    result, lang = rcrisk.open_result(STORED / name), ("en", "tr")[FOLDERS.index(name) % 2]
+    result._summary["config"]["title"] = MARKUP
+    result.save(tmp_path, lang)
+    page, problems, requests = browser.new_page(), [], []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", problems.append)
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((tmp_path / "report.html").as_uri())
+    assert (problems, requests) == ([], [page.url])
+    assert page.title() == page.inner_text("h1") == MARKUP and page.locator("img").count() == 0
+    for width, media in ((360, "screen"), (1200, "screen"), (673, "print")):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(media=media)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.close()
+
+
+def test_rebuilding_a_report(tmp_path):
+    shutil.copytree(STORED / "simulate", tmp_path, dirs_exist_ok=True)
+    stored = json.loads((tmp_path / "summary.json").read_text())
+    assert (
+        json.loads(cli("report", tmp_path, "--lang", "tr", "--figures", "png", "--json").stdout)
+        == stored
+    )
+    assert '<html lang="tr">' in (tmp_path / "report.html").read_text("utf-8")
+    assert (tmp_path / "distribution.png").read_bytes().startswith(b"\x89PNG")
+    (tmp_path / "summary.json").write_text(json.dumps(stored | {"format": 99}))
+    with pytest.raises(rcrisk.InputError, match="later rcrisk"):
+        rcrisk.open_result(tmp_path)
+
+
+def test_every_sentence_has_a_translation_with_its_values():
+    templates = {
+        node.args[0].value
+        for path in (ROOT / "rcrisk").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "say"
+    }
+    turkish = language.catalogue("tr")
+    assert set(turkish) == templates
+    for template, translation in turkish.items():
+        values = [f"<{i}>" for i in range(len(re.findall(r"\{[^{}]*\}", template)))]
+        assert all(value in translation.format(*values) for value in values), template
+
+
+def test_a_stored_warning_is_retold():
+    with language.speaking("tr"):
+        assert language.retell("The cover is only 2.5 mm: is it in cm?") == language.say(
+            "The cover is only {:g} mm: is it in cm?", 2.5
+        )
+        assert "cover" not in language.retell("The cover is only 2.5 mm: is it in cm?")
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_templates_load_and_overwrite_nothing(template, tmp_path):
+    path, command = write_template(template, tmp_path / "mine.yaml")
+    assert str(path) in command and rcrisk.load(path).settings.title
+    assert all((tmp_path / name).exists() for name in re.findall(r"\w+\.csv", path.read_text()))
+    with pytest.raises(rcrisk.InputError, match="already exists"):
+        write_template(template, path)

@@ -1,0 +1,175 @@
+import jax
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from rcrisk.probability import intervals, streaming
+from rcrisk.probability.marginals import DISTRIBUTIONS, Marginal
+from rcrisk.probability.nataf import Variables, copula_correlation
+from rcrisk.probability.samplers import (
+    REPLICATES,
+    SAMPLERS,
+    _directions,
+    make_sampler,
+    standard_normals,
+)
+from rcrisk.probability.shares import shapley_shares
+from rcrisk.probability.surface import to_physical
+from tests.helpers import beam
+
+_draw, _add = jax.jit(standard_normals, static_argnums=2), jax.jit(streaming.add)
+
+
+def normals(kind, seed, dimensions, count):
+    with jax.enable_x64(True):
+        return np.asarray(
+            _draw(
+                make_sampler(kind, seed, dimensions, count),
+                np.arange(count // REPLICATES),
+                np.float64,
+            )
+        )
+
+
+def sampled(values):
+    table = values.reshape(-1, REPLICATES)
+    with jax.enable_x64(True):
+        return streaming.Sampled(
+            jax.device_get(_add(streaming.empty_stream(), table, np.isfinite(table))), 1.0
+        )
+
+
+@pytest.mark.parametrize("dist", DISTRIBUTIONS)
+def test_mean_and_std_are_those_of_the_variable_itself(dist):
+    marginal = Marginal(dist, 490, 60, *((300, 800) if dist == "beta" else ()))
+    x = to_physical(Variables({"x": marginal}).joint(), normals("sobol", 1, 1, 2**17).T)
+    assert (x.mean(), x.std()) == pytest.approx((490, 60), rel=3e-4)
+
+
+def test_truncation_against_scipy():
+    marginal, z = Marginal("normal", 25, 10, 5, 40), np.linspace(-5, 5, 41)
+    exact = stats.truncnorm(-2, 1.5, 25, 10)
+    assert to_physical(Variables({"x": marginal}).joint(), z[:, None])[:, 0] == pytest.approx(
+        exact.ppf(stats.norm.cdf(z)), abs=1e-6
+    )
+    assert marginal.moments() == pytest.approx((exact.mean(), exact.std()), rel=1e-6)
+
+
+@given(
+    st.sampled_from(["normal", "lognormal", "gamma", "gumbel", "weibull", "uniform"]),
+    st.floats(0.01, 0.9),
+    st.sampled_from([{"cov": 0.1}, {"std": 3}]),
+)
+def test_a_fractile_locates_the_nominal_value(dist, fractile, spread):
+    marginal = beam(
+        {"random.f_ck": {"dist": dist, "fractile": fractile, **spread}}
+    ).member.variables.marginals["f_c"]
+    assert marginal.parent().cdf(30) == pytest.approx(fractile)
+    assert marginal.std == pytest.approx(spread.get("std") or 0.1 * marginal.mean)
+
+
+def test_a_negative_mean_with_a_cov():
+    marginal = beam({"load.axial": -200, "random.axial": {"cov": 0.1}}).member.variables.marginals[
+        "axial"
+    ]
+    assert (marginal.mean, marginal.std) == (-200, 20)
+
+
+def test_presets():
+    standard, expected = (
+        beam({"random.preset": name}).member.variables for name in ("standard", "tbdy_expected")
+    )
+    f_c = standard.marginals["f_c"]
+    assert (f_c.mean, f_c.parent().ppf(0.05)) == pytest.approx((38, 30))
+    assert {name: (m.mean, m.std) for name, m in standard.marginals.items() if name != "f_c"} == {
+        "f_y": (480, 30), "f_yw": (480, 30), "f_su": (pytest.approx(550 / 420 * 480), 40), "eps_su": (0.08, pytest.approx(0.0072)),
+        "bar_area": (1, 0.02), "width": (300.9, 5.8), "height": (601.8, 7.6), "cover": (25, 5),
+    }  # fmt: skip
+    assert (expected.marginals["f_c"].mean, expected.marginals["f_y"].mean) == pytest.approx(
+        (39, 504)
+    )
+    assert expected.marginals["f_c"].std / 39 == pytest.approx(f_c.std / 38)
+
+    own = beam(
+        {
+            "random.f_y": {"mean": 504, "std": 20},
+            "random.cover": "fixed",
+            "correlation": [["f_su", "f_yk", 0.7]],
+        }
+    ).member.variables
+    assert own.marginals["f_su"].mean == pytest.approx(660) and "cover" not in own.names
+    assert own.correlations == standard.correlations | {("f_y", "f_su"): 0.7}
+    assert beam(random={"f_y": {"std": 20}}).member.variables.names == ("f_y",)
+
+
+def test_correlations_are_pearsons():
+    first, second = Marginal("lognormal", 1, 0.5), Marginal("lognormal", 2, 1.6)
+    exact = np.log(1 + 0.6 * 0.5 * 0.8) / np.sqrt(np.log(1.25) * np.log(1.64))
+    assert copula_correlation(first, second, 0.6) == pytest.approx(exact, rel=1e-8)
+    variables = Variables(
+        {"a": Marginal("gumbel", 5, 2), "b": Marginal("weibull", 3, 2)}, {("a", "b"): -0.6}
+    )
+    assert np.corrcoef(to_physical(variables.joint(), normals("sobol", 1, 2, 2**17).T).T)[
+        0, 1
+    ] == pytest.approx(-0.6, abs=2e-3)
+
+
+def test_direction_numbers_are_those_of_scipys_sequence():
+    points = stats.qmc.Sobol(12, scramble=False, bits=32).random(1024)
+    theirs = [
+        [int(f"{int(x * 2**32):032b}"[::-1], 2) for x in points[2 ** (bit + 1) - 1]]
+        for bit in range(10)
+    ]
+    assert _directions(12)[:10].tolist() == theirs
+
+
+@pytest.mark.parametrize(("kind", "rows"), [("sobol", 256), ("lhs", 300)])
+def test_each_replicate_is_stratified(kind, rows):
+    u = stats.norm.cdf(normals(kind, 3, 5, rows * REPLICATES)).reshape(5, rows, REPLICATES)
+    assert (np.sort((u * rows).astype(int), axis=1) == np.arange(rows)[:, None]).all()
+    assert np.abs(np.corrcoef(u.reshape(5, -1)) - np.eye(5)).max() < 0.06
+
+
+@pytest.mark.parametrize("kind", SAMPLERS)
+def test_intervals_cover_the_truth(kind):
+    covered = []
+    for seed in range(200):
+        found = sampled(1.5 + 0.1 * normals(kind, seed, 4, 4096).sum(0) / 2)
+        _, low, high = intervals.proportion(found.above(1.55), found.sizes, kind == "random")
+        _, least, most = intervals.quantile(found, 0.9, kind == "random")
+        error = intervals.mean_error(found, kind == "random")
+        covered.append(
+            (
+                low < stats.norm.sf(0.5) < high,
+                least < 1.5 + 0.1 * stats.norm.ppf(0.9) < most,
+                abs(found.mean - 1.5) < 2.1 * error,
+            )
+        )
+    assert np.mean(covered, axis=0) == pytest.approx([0.95] * 3, abs=0.045)
+
+
+def test_intervals_with_no_hits_all_hits_and_unknown_samples():
+    sizes = np.full(REPLICATES, 100)
+    bound = 1 - 0.025 ** (1 / 1600)
+    assert intervals.proportion(0 * sizes, sizes, False) == pytest.approx((0, 0, bound))
+    assert intervals.proportion(sizes, sizes, False) == pytest.approx((1, 1 - bound, 1))
+    assert intervals.proportion(0 * sizes, sizes, False, unknown=400).high > 0.2
+    assert intervals.quantile(sampled(np.linspace(1, 2, 32)), 0.95, True).high is None
+
+
+@given(st.floats(0.3, 3), st.floats(0.001, 0.3), st.sampled_from([0.01, 0.5, 0.95]))
+def test_streamed_quantiles_keep_their_stated_error(median, spread, level):
+    values = median * np.exp(spread * np.random.default_rng(0).standard_normal(4096))
+    found, exact = sampled(values), np.quantile(values, level, method="inverted_cdf")
+    assert found.quantile(level) == pytest.approx(exact, abs=(1 + exact) ** 2 / 2**14)
+    assert (found.mean, found.std) == pytest.approx((values.mean(), values.std(ddof=1)), rel=1e-7)
+
+
+def test_shapley_shares_of_two_correlated_inputs():
+    """Owen and Prieur's closed form: an input with no effect still gets rho² / 2."""
+    matrix = np.array([[1, 0.6, 0], [0.6, 1, 0], [0, 0, 1]])
+    assert shapley_shares(np.array([1.0, 0, 1]), matrix, [[0, 1], [2]]) == pytest.approx(
+        [0.41, 0.09, 0.5]
+    )
