@@ -65,9 +65,8 @@ class _Walk(NamedTuple):
     peak: Found
     ultimate: Found
     yielded: Array
-    stumbled: Array  # the last trial held a deep fibre and found nothing
+    stumbled: Array  # the last trial missed its root
     active: Array
-    failed: Array
     count: Array
 
 
@@ -230,12 +229,12 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
 
     on_path = _on_path(walk, here)
     growing = on_path & (here.curvature_slope > 0)
-    growth = jnp.where(growing, zero + _GROWTH, _CAREFUL_GROWTH)
+    growth = jnp.where(growing & ~walk.stumbled, zero + _GROWTH, _CAREFUL_GROWTH)
     station, station_mark = _next_station(section, here.top_strain, growth)
     tangent = here.curvature + here.curvature_slope * (station - here.top_strain)
     cold = station / (0.15 * section.height + jnp.maximum(section.axial, 0) / _grip(section))
     onward = jnp.where(on_path, jnp.minimum(tangent, 3 * here.curvature), 0.0)
-    onward = jnp.where(walk.ultimate.curvature > 0, onward, cold)
+    onward = jnp.where(walk.ultimate.curvature > 0, onward, jnp.where(walk.stumbled, cold / 2, cold))
     depth, strain, mark, guess = choose(
         pending, (depth, strain, mark, inside), (zero, station, station_mark, onward)
     )
@@ -286,10 +285,9 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
     eventful, limit = stored(
         active, lambda: (_eventful(section, walk, stop), _at_limit(section, point)), (active, free)
     )
-    # A search about a deep fibre can miss a root that a shorter step would reach.
+    # A search can miss a root that a shorter step would reach.
     on_both_sides = walk.here.point.balanced & walk.ahead.point.balanced
-    stumbled = (trial.depth > 0) & (failed | (on_both_sides & ~point.balanced))
-    failed &= ~stumbled
+    stumbled = failed | ((trial.depth > 0) & on_both_sides & ~point.balanced)
     kept, refused = active & ~stumbled & ~eventful, active & ~stumbled & eventful
 
     found = Found(
@@ -310,8 +308,7 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
         ultimate=choose(further, found, walk.ultimate),
         yielded=walk.yielded | yields,
         stumbled=stumbled,
-        active=walk.active & ~failed & ~(kept & (limit > 0)),
-        failed=walk.failed | (walk.active & failed),
+        active=walk.active & ~(kept & (limit > 0)),
         count=walk.count + 1,
     )
 
@@ -328,9 +325,9 @@ def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
     walk = lax.while_loop(
         lambda walk: (walk.active.sum(dtype=jnp.int32) > most) & (walk.count < _MAX_TRIALS),
         lambda walk: _advance(section, walk),
-        _Walk(origin, origin, nothing, lowest, nothing, no, no, active, no, jnp.int32(0)),
+        _Walk(origin, origin, nothing, lowest, nothing, no, no, active, jnp.int32(0)),
     )
-    converged = ~(walk.active | walk.failed)
+    converged = ~walk.active
     unfinished = walk.active & (walk.active.sum(dtype=jnp.int32) <= most)
     return Outcome(
         walk.first_yield, walk.peak, walk.ultimate, walk.here.mark, converged, unfinished
