@@ -230,11 +230,15 @@ def report_sections(options: dict[str, str], names: tuple[str, ...] = tuple(SECT
     for name in names:
         found = measure(options, race, name)
         print(
-            f"{name}: {found['rcrisk']:,.0f} /s, OpenSeesPy {found['opensees']:.0f} /s: {found['rcrisk'] / found['opensees']:.0f} x; median difference in M_p {found['difference']:.2%}"
+            f"{name}: {found['rcrisk']:,.0f} /s, OpenSeesPy {found['opensees']:.0f} /s: "
+            f"{found['rcrisk'] / found['opensees']:.0f} x; median difference in M_p "
+            f"{found['difference']:.2%}"
         )
         if "structuralcodes" in found:
             print(
-                f"  structuralcodes {found['structuralcodes']:.2f} /s: {found['rcrisk'] / found['structuralcodes']:,.0f} x; difference {found['its_difference']:.2%}"
+                f"  structuralcodes {found['structuralcodes']:.2f} /s: "
+                f"{found['rcrisk'] / found['structuralcodes']:,.0f} x; difference "
+                f"{found['its_difference']:.2%}"
             )
 
 
@@ -278,15 +282,19 @@ def report_memory(options: dict[str, str]) -> None:
 def report_schedule(options: dict[str, str]) -> None:
     found = measure(options, schedule, cores=os.cpu_count() or 1)
     print(
-        f"schedule: {found['schedule']:.1f} s, {found['schedule'] / found['simulate']:.2f} x one simulate"
+        f"schedule: {found['schedule']:.1f} s, {found['schedule'] / found['simulate']:.2f} x "
+        "one simulate"
     )
 
 
 def report_reliability(options: dict[str, str]) -> None:
     found = measure(options, reliability)
     print(
-        f"reliability: {found['probability']:.3g} (CoV {found['cov']:.3f}), {found['evaluations']:,} evaluations, {found['seconds']:.2f} s; "
-        f"OpenTURNS {found['peer_probability']:.3g}, {found['peer_evaluations']:,} evaluations, {found['peer_seconds']:.0f} s: {found['peer_seconds'] / found['seconds']:.0f} x"
+        f"reliability: {found['probability']:.3g} (CoV {found['cov']:.3f}), "
+        f"{found['evaluations']:,} evaluations, {found['seconds']:.2f} s; "
+        f"OpenTURNS {found['peer_probability']:.3g}, {found['peer_evaluations']:,} "
+        f"evaluations, {found['peer_seconds']:.0f} s: "
+        f"{found['peer_seconds'] / found['seconds']:.0f} x"
     )
 
 
@@ -323,7 +331,8 @@ def main() -> None:
         parser.error(f"there is no part {unknown.pop()}")
     sys.stdout.reconfigure(line_buffering=True)
     print(
-        f"Python {platform.python_version()}, {platform.machine()}, {len(os.sched_getaffinity(0))} cores"
+        f"Python {platform.python_version()}, {platform.machine()}, "
+        f"{len(os.sched_getaffinity(0))} cores"
     )
     for part in arguments.parts or PARTS:
         PARTS[part]({"device": arguments.device, "precision": arguments.precision})

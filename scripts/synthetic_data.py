@@ -1,4 +1,4 @@
-"""Write the synthetic tables in configs/: column tests with known coefficients, and mill results."""
+"""Write the synthetic tables in configs/: column tests, and mill results."""
 
 from pathlib import Path
 from typing import Any

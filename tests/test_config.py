@@ -44,11 +44,22 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("300", "30 cm"), ("600", "0,6 m"), ("600", "6e2"), ("width", "WIDTH"), ("4x22", "4 Φ 22"), ("4x22", "4⌀22"),
-        ("4x22", "4ø22"), ("C30", "c 30/37"), ("C30", "BS30"), ("S420", "s 420"), ("{diameter: 8, spacing: 100}", "Φ8/10"),
-        ("{diameter: 8, spacing: 100}", "Ø8/100"), ("height: 600", "HEİGHT:\t600  # deep"), ("{grade: S420}", "S420"),
+        ("300", "30 cm"),
+        ("600", "0,6 m"),
+        ("600", "6e2"),
+        ("width", "WIDTH"),
+        ("4x22", "4 Φ 22"),
+        ("4x22", "4⌀22"),
+        ("4x22", "4ø22"),
+        ("C30", "c 30/37"),
+        ("C30", "BS30"),
+        ("S420", "s 420"),
+        ("{diameter: 8, spacing: 100}", "Φ8/10"),
+        ("{diameter: 8, spacing: 100}", "Ø8/100"),
+        ("height: 600", "HEİGHT:\t600  # deep"),
+        ("{grade: S420}", "S420"),
     ],
-)  # fmt: skip
+)
 def test_other_ways_to_type_the_same_thing(tmp_path, old, new):
     assert loaded(tmp_path, TEXT.replace(old, new)).resolved() == beam(title="Kiriş").resolved()
 
@@ -230,7 +241,7 @@ def test_a_grid_is_limited_and_names_its_bad_point():
                 }
             )
         )
-    with pytest.raises(rcrisk.InputError, match="point section.width = 100"):
+    with pytest.raises(rcrisk.InputError, match=r"point section\.width = 100"):
         grid_points(beam(sweep={"section.width": [300, 100]}))
 
 

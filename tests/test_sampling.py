@@ -84,9 +84,15 @@ def test_presets():
     f_c = standard.marginals["f_c"]
     assert (f_c.mean, f_c.parent().ppf(0.05)) == pytest.approx((38, 30))
     assert {name: (m.mean, m.std) for name, m in standard.marginals.items() if name != "f_c"} == {
-        "f_y": (480, 30), "f_yw": (480, 30), "f_su": (pytest.approx(550 / 420 * 480), 40), "eps_su": (0.08, pytest.approx(0.0072)),
-        "bar_area": (1, 0.02), "width": (300.9, 5.8), "height": (601.8, 7.6), "cover": (25, 5),
-    }  # fmt: skip
+        "f_y": (480, 30),
+        "f_yw": (480, 30),
+        "f_su": (pytest.approx(550 / 420 * 480), 40),
+        "eps_su": (0.08, pytest.approx(0.0072)),
+        "bar_area": (1, 0.02),
+        "width": (300.9, 5.8),
+        "height": (601.8, 7.6),
+        "cover": (25, 5),
+    }
     assert (expected.marginals["f_c"].mean, expected.marginals["f_y"].mean) == pytest.approx(
         (39, 504)
     )

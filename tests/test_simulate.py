@@ -170,7 +170,7 @@ def test_resuming_gives_the_uninterrupted_result(tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         rcrisk.simulate(config, checkpoint=tmp_path, progress=interrupt)
-    with pytest.raises(rcrisk.InputError, match="differs in simulation.seed"):
+    with pytest.raises(rcrisk.InputError, match=r"differs in simulation\.seed"):
         rcrisk.simulate(config, seed=2, checkpoint=tmp_path, resume=True)
     seen = []
     resumed = rcrisk.simulate(

@@ -14,13 +14,15 @@ from rcrisk.tables.members import row_config
 from rcrisk.tables.reading import read_table, refuse
 from tests.helpers import BEAM, beam
 
-CLEAN = """name,width,height,cover,top_bars,bottom_bars,hoop_diameter,hoop_spacing,axial,concrete,steel
+CLEAN = """\
+name,width,height,cover,top_bars,bottom_bars,hoop_diameter,hoop_spacing,axial,concrete,steel
 K1,300,600,22.5,2x22,4x22,8,100,0,C30,S420
 S1,400,400,30,3x20,3x20,10,80,1200,C25,B500C
 """
 TURKISH = """KİRİŞ VE KOLON LİSTESİ;;;
 
- Eleman Adı ;GENİŞLİK (cm);Yükseklik [cm];Paspayı (cm);Üst Donatı;Alt donatı;Etriye;Eksenel yük (MN);Beton;ÇELİK
+ Eleman Adı ;GENİŞLİK (cm);Yükseklik [cm];Paspayı (cm);\
+Üst Donatı;Alt donatı;Etriye;Eksenel yük (MN);Beton;ÇELİK
 K1;30;60;2,25;2Ø22;4 x 22;Ø8/10;0;C30/37;s 420
 ;;;;;;;;;
 S1;40;400 mm;3;3×20;3Ø20;Ø10/80;1,2;BS25;b500c
@@ -124,7 +126,8 @@ def test_schedule(tmp_path):
         .replace("S420", "S420,@x")
         .replace("B500C", "B500C,")
     )
-    text += "B1,300,600,25,2x22,40x22,8,100,0,C30,S420,\nB2,x,600,25,2x22,4x22,8,100,0,C30,S420,\nB3,300,600,25,2x22,4x22,8,100,90000,C30,S420,\n"
+    text += "B1,300,600,25,2x22,40x22,8,100,0,C30,S420,\nB2,x,600,25,2x22,4x22,8,100,0,C30,S420,\n"
+    text += "B3,300,600,25,2x22,4x22,8,100,90000,C30,S420,\n"
     with pytest.raises(
         rcrisk.InputError,
         match=r"(?s)row 4, column F.*row 5, column B.*row 6, column I.*--skip-bad",

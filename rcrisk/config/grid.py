@@ -24,8 +24,8 @@ def _range(spec: Mapping[str, Any]) -> list[float]:
     spec = known_keys(spec, ("from", "to", "points"))
     if len(spec) < 3:
         raise ValueError("a range is written {from: 0.3, to: 1.0, points: 8}.")
-    ends = (quantities.NUMBER.read(spec[end]) for end in ("from", "to"))
-    values = np.linspace(*ends, quantities.whole_number(spec["points"], 2, MAX_POINTS))
+    first, last = (quantities.NUMBER.read(spec[end]) for end in ("from", "to"))
+    values = np.linspace(first, last, quantities.whole_number(spec["points"], 2, MAX_POINTS))
     return [float(f"{value:.12g}") for value in values]
 
 
@@ -33,7 +33,7 @@ def _axis(keys: str, spec: Any) -> list[dict[str, Any]]:
     """Keys joined by commas vary together, and each of their values is a list."""
     names = [name.strip() for name in keys.split(",")]
     try:
-        values = _range(spec) if isinstance(spec, Mapping) else spec
+        values: Any = _range(spec) if isinstance(spec, Mapping) else spec
         values = values.tolist() if isinstance(values, np.ndarray) else values
         if not isinstance(values, list | tuple) or not values:
             raise ValueError("needs a list of values, such as [0.3, 0.5], or {from, to, points}.")
@@ -52,7 +52,7 @@ def _axis(keys: str, spec: Any) -> list[dict[str, Any]]:
 
 def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested keys mean the same as dotted ones."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, spec in block.items():
         nested = (
             isinstance(spec, Mapping) and spec and not {"from", "to"} & {k.lower() for k in spec}

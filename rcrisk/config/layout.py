@@ -176,7 +176,8 @@ def _slab(layout: Layout) -> Iterator[Row]:
             if max(offsets, default=0) > overhang:
                 raise Problem(
                     f"slab.{face}",
-                    f"an offset is beyond the slab's edge. Measure from the web's face: at most {overhang:g} mm.",
+                    "an offset is beyond the slab's edge. Measure from the web's face: at "
+                    f"most {overhang:g} mm.",
                 )
             edge = slab.cover + group.diameter / 2
             depth = edge if face == "top" else slab.thickness - edge

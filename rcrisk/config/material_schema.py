@@ -48,7 +48,7 @@ class Posterior(Block):
 
     @model_validator(mode="after")
     def _square(self) -> Self:
-        rows = [self.log_mean, self.log_covariance, *self.log_covariance]
+        rows: list[list] = [self.log_mean, self.log_covariance, *self.log_covariance]
         if any(len(row) != len(self.names) for row in rows):
             raise ValueError("its lists differ in length. Run `rcrisk calibrate` again.")
         return self

@@ -128,7 +128,8 @@ def resolve_member(settings: Any) -> Member:
     if M_r is None:
         warnings.append(
             say(
-                "At design strengths the section has no moment under this axial load, so M_r and M_p/M_r are not defined."
+                "At design strengths the section has no moment under this axial load, so M_r "
+                "and M_p/M_r are not defined."
             )
         )
     warnings += detailing_warnings(settings, layout, model) + doubts(variables, model.nominal)

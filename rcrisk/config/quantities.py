@@ -87,7 +87,7 @@ def unit_factor(unit: str, kind: str) -> float:
 def parse_quantity(value: object, kind: str, unit: str = "", decimal: str = ".") -> float:
     """A value in the project's units. `unit` is the one that a bare number has."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if -1e300 < float(min(value, 1e301)) < 1e300 else math.inf  # type: ignore[call-overload]
+        number = float(str(value) if isinstance(value, int) else value)  # a huge int gives inf
     else:
         text = re.sub(r"^([%‰])\s*(.*)", r"\2\1", tidy(str(value)).strip())  # Turkish writes %6
         match = _TYPED.fullmatch(text) if isinstance(value, str) and len(text) < 80 else None

@@ -71,7 +71,7 @@ def _layers(settings: Any, layout: Layout, spacing: float) -> Layers:
     outermost_web_bar = layout.width / 2 - layout.edge(layout.corner_bar("top"))
     areas: dict[tuple[bool, Layers], list[float]] = {}
     for row in filter(lambda row: row.area, layout.rows):
-        steel = row.steel or settings.steel
+        steel: Any = row.steel or settings.steel
         position = 1 - row.position if hogging else row.position
         tied = row in web and row.key != "web.bars" and spacing
         layer = Layers(

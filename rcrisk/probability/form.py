@@ -83,7 +83,8 @@ def _updated(curvature: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.
 def _descend(surface: Surface, u: np.ndarray) -> list[DesignPoint]:
     """Search from every start at once, and return the points of the searches that converged."""
     g, gradient = surface.values(u), surface.gradients(u)
-    curvature, found = np.tile(np.eye(surface.size), (len(u), 1, 1)), []
+    curvature = np.tile(np.eye(surface.size), (len(u), 1, 1))
+    found: list[DesignPoint] = []
     for _ in range(_MAX_ITERATIONS):
         slope = np.linalg.norm(gradient, axis=1)
         normal = gradient / slope[:, None]

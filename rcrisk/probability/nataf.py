@@ -21,7 +21,7 @@ class _Normal(NamedTuple):
     mean: Real
     std: Real
 
-    def at(self, z: Array) -> Array:
+    def at(self, z: Real) -> Array:
         return self.mean + self.std * z
 
 
@@ -29,7 +29,7 @@ class _Lognormal(NamedTuple):
     log_mean: Real
     log_std: Real
 
-    def at(self, z: Array) -> Array:
+    def at(self, z: Real) -> Array:
         return jnp.exp(self.log_mean + self.log_std * z)
 
 
@@ -38,7 +38,7 @@ class _Spline(NamedTuple):
     lower: Real
     upper: Real
 
-    def at(self, z: Array) -> Array:
+    def at(self, z: Real) -> Array:
         step = 2 * _REACH / _INTERVALS
         index = jnp.clip(((z + _REACH) / step).astype(jnp.int32), 0, _INTERVALS - 1)
         along = z + _REACH - index.astype(z.dtype) * step

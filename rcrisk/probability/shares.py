@@ -15,7 +15,7 @@ def shapley_shares(effects: np.ndarray, matrix: np.ndarray, groups: list[list[in
     covariance = matrix @ effects
     shares = np.zeros(len(effects))
     for group in groups:
-        explained = {(): 0.0}
+        explained: dict[tuple[int, ...], float] = {(): 0.0}
         for size in range(1, len(group) + 1):
             for known in combinations(group, size):
                 part = covariance[list(known)]

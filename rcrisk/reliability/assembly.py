@@ -41,7 +41,8 @@ class Assembly:
             if self.marginals.setdefault(source, marginal) != marginal:
                 raise self.config.document.error(
                     f"reliability.batches.{batch}",
-                    f"members that share a batch need the same {batch}, and their {name} differs. Use `separate`.",
+                    f"members that share a batch need the same {batch}, and their {name} "
+                    "differs. Use `separate`.",
                 )
             self.nominal[source] = member.model.nominal[name]
         self.pairs |= {
@@ -73,7 +74,8 @@ class Assembly:
         if not any(marginal.std for marginal in self.marginals.values()):
             raise self.config.document.error(
                 "random",
-                "nothing is random, so there is no probability to find. Add a variable or a preset.",
+                "nothing is random, so there is no probability to find. Add a variable or "
+                "a preset.",
             )
         own = settings.reliability.correlation
         with located(self.config.document, "reliability" if own or settings.section else ""):

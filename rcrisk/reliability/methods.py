@@ -54,7 +54,8 @@ def _auto(
         if check and check.probability and (best.probability is None or _apart(best, check, 1.5)):
             warnings.append(
                 say(
-                    "Subset simulation disagrees with sampling about the design points, which may have missed a way to fail. Its result is the one given."
+                    "Subset simulation disagrees with sampling about the design points, which "
+                    "may have missed a way to fail. Its result is the one given."
                 )
             )
             others, best = [first, best], subset(surface, effort, rng)
@@ -63,7 +64,8 @@ def _auto(
     if best.probability is not None and _apart(first, best, _AGREEMENT):
         warnings.append(
             say(
-                "FORM gives {:.3g} and sampling {:.3g}: the limit state is not plane. Trust sampling.",
+                "FORM gives {:.3g} and sampling {:.3g}: the limit state is not plane. Trust "
+                "sampling.",
                 first.probability,
                 best.probability,
             )
@@ -102,14 +104,16 @@ def _doubts(found: Answer, effort: Effort) -> list[str]:
     if len(found.points) > 1:
         doubts.append(
             say(
-                "There are {} design points. The probability counts them all; FORM's beta is the nearest one's.",
+                "There are {} design points. The probability counts them all; FORM's beta is "
+                "the nearest one's.",
                 len(found.points),
             )
         )
     if estimate.unknown:
         doubts.append(
             say(
-                "The limit state was unknown at {} samples, which count as neither failed nor safe.",
+                "The limit state was unknown at {} samples, which count as neither failed "
+                "nor safe.",
                 estimate.unknown,
             )
         )
@@ -118,13 +122,15 @@ def _doubts(found: Answer, effort: Effort) -> list[str]:
             say("No sample came near failure within max_evaluations: it may be impossible.")
             if estimate.method in ("subset", "monte_carlo")
             else say(
-                "The method did not converge: failure may be impossible, or the surface has a corner or is too curved. Try `method: auto`."
+                "The method did not converge: failure may be impossible, or the surface has a "
+                "corner or is too curved. Try `method: auto`."
             )
         )
     elif not estimate.converged:
         doubts.append(
             say(
-                "The target CoV of {:g} was not reached within max_evaluations; the interval still holds.",
+                "The target CoV of {:g} was not reached within max_evaluations; the interval "
+                "still holds.",
                 effort.cov,
             )
         )

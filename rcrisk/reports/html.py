@@ -107,7 +107,8 @@ def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict
                     "With rcrisk {}, and the text below saved as config.yaml:", summary["version"]
                 ),
                 "units": say(
-                    "Units: mm, MPa, kN, kNm, 1/m. Compression is positive. Decimals are written with a point."
+                    "Units: mm, MPa, kN, kNm, 1/m. Compression is positive. Decimals are "
+                    "written with a point."
                 ),
             },
         )

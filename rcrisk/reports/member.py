@@ -114,7 +114,7 @@ def hand_check_table(config: Data, check: Data | None) -> list[Table]:
         return []
     block, centroid = check["block"], check["centroid"]
     area = 1e3 * check["concrete_force"] / block["stress"]
-    parts = [(say("block"), check["concrete_depth"], area, None, block["stress"])]
+    parts: list[tuple] = [(say("block"), check["concrete_depth"], area, None, block["stress"])]
     parts += [
         (say("bars"), *(layer[key] for key in ("depth", "area", "strain", "stress")))
         for layer in check["layers"]
@@ -145,7 +145,8 @@ def hand_check_table(config: Data, check: Data | None) -> list[Table]:
         say("Moment (kNm)"),
     )
     note = say(
-        "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = 200000 MPa, extreme strain {:.4g}. "
+        "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = 200000 MPa, extreme strain "
+        "{:.4g}. "
         "The neutral axis is at c = {:.1f} mm and the block {:.3g} c = {:.1f} mm deep. Depths run "
         "from the compression face, compression is positive, and moments are about the gross "
         "section's centroid at {:.1f} mm.",
@@ -166,7 +167,8 @@ def short_cut_tables(nominal: Data) -> list[Table]:
     if formulas := nominal.get("ductility_formulas"):
         rows = [(_AUTHORS[name], number(value, 3)) for name, value in formulas.items()]
         note = say(
-            "The formulas are fitted to beams with little or no confinement, with their own definitions of yield and failure. A dash: not defined for these ratios."
+            "The formulas are fitted to beams with little or no confinement, with their own "
+            "definitions of yield and failure. A dash: not defined for these ratios."
         )
         tables.append(Table(say("Ductility by published formulas"), (), rows, note))
     if cuts := nominal.get("aydemir"):
@@ -195,10 +197,13 @@ def _listed(block: Data) -> str:
 def _mechanics(config: Data) -> str:
     if config["method"] == "stress_block":
         return say(
-            "The closed form: the ultimate state only, with the top cover gone. M_p is the moment there."
+            "The closed form: the ultimate state only, with the top cover gone. M_p is the "
+            "moment there."
         )
     return say(
-        "Plane sections, monotonic laws, constant axial load, no concrete tension. Bars do not displace concrete. M_p is the largest moment up to the first limit; spalling is not a limit."
+        "Plane sections, monotonic laws, constant axial load, no concrete tension. Bars do "
+        "not displace concrete. M_p is the largest moment up to the first limit; spalling is "
+        "not a limit."
     )
 
 
@@ -234,7 +239,8 @@ def assumptions_table(config: Data, details: Data) -> Table:
         (say("Mechanics"), _mechanics(config)),
         (
             say("Concrete"),
-            f"{concrete['model']}: {details['law_source']}. {_listed(factors | concrete['coefficients'])}.",
+            f"{concrete['model']}: {details['law_source']}. "
+            f"{_listed(factors | concrete['coefficients'])}.",
         ),
         (say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {_listed(bars)}.".strip()),
     ]
@@ -245,7 +251,9 @@ def assumptions_table(config: Data, details: Data) -> Table:
             (
                 "f_su",
                 say(
-                    "Assumed. TBDY 2018 bounds f_su / f_y only to 1.15 to 1.35. 550 MPa is the choice of Foroughi and Yüksel, 625 MPa the middle of the range, and a steel with no grade gets 1.3 f_y."
+                    "Assumed. TBDY 2018 bounds f_su / f_y only to 1.15 to 1.35. 550 MPa is "
+                    "the choice of Foroughi and Yüksel, 625 MPa the middle of the range, and "
+                    "a steel with no grade gets 1.3 f_y."
                 ),
             )
         )
@@ -259,7 +267,8 @@ def assumptions_table(config: Data, details: Data) -> Table:
             (
                 term("slab").capitalize(),
                 say(
-                    "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the web's as in Pantazopoulou, Moehle and Shahrooz.",
+                    "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the "
+                    "web's as in Pantazopoulou, Moehle and Shahrooz.",
                     width,
                 ),
             )
@@ -269,7 +278,8 @@ def assumptions_table(config: Data, details: Data) -> Table:
             (
                 say("Model factor"),
                 say(
-                    "From a calibration: every M_p is multiplied by {:.3f}, with a CoV of {:.3f} when sampled.",
+                    "From a calibration: every M_p is multiplied by {:.3f}, with a CoV of "
+                    "{:.3f} when sampled.",
                     factor["mean"],
                     factor["cov"],
                 ),
@@ -284,7 +294,8 @@ def preset_note(preset: str) -> str:
     if preset == "none":
         return ""
     note = say(
-        "The preset follows the JCSS Probabilistic Model Code, part 3, and EN 1992 † for concrete; the means of f_su and eps_su are assumed. It is not Turkish mill data."
+        "The preset follows the JCSS Probabilistic Model Code, part 3, and EN 1992 † for "
+        "concrete; the means of f_su and eps_su are assumed. It is not Turkish mill data."
     )
     return note + (
         " " + say("The means are TBDY's expected strengths.") if preset == "tbdy_expected" else ""

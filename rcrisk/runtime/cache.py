@@ -70,10 +70,10 @@ def _load(path: Path) -> Any:
         data = path.read_bytes() if _trusted(path.parent) else b""
         if hashlib.sha256(data[_DIGEST:]).digest() != data[:_DIGEST]:
             return None
-        parts, backend, ids = pickle.loads(zlib.decompress(data[_DIGEST:]))
+        (program, inputs, outputs), backend, ids = pickle.loads(zlib.decompress(data[_DIGEST:]))
         devices = [device for device in jax.local_devices(backend=backend) if device.id in ids]
         loaded = serialize_executable.deserialize_and_load(
-            *parts, backend=backend, execution_devices=devices
+            program, inputs, outputs, backend=backend, execution_devices=devices
         )
     except Exception:  # whatever went wrong, compiling again puts it right
         return None

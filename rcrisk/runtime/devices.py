@@ -23,7 +23,7 @@ INSTALL_HINT = (
 )
 SAMPLES = PartitionSpec("samples")
 # On a CPU a chunk stays in cache, and a batch of several chunks hides the cost of dispatch.
-_CPU_CHUNK, _CPU_CHUNKS = 512, 16
+_CPU_CHUNK, _CPU_CHUNKS = 1024, 16
 # A sample's share of GPU memory is generous enough for a wall with 100 layers of bars.
 _GPU_BYTES_PER_SAMPLE, _GPU_CHUNKS = 40_000, (2**12, 2**20)
 _SMALLEST_CHUNK = 64

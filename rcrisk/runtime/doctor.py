@@ -34,15 +34,25 @@ def why_no_gpu(
     if driver is None:
         return (
             "No NVIDIA driver was found (there is no nvidia-smi). JAX needs an NVIDIA GPU on Linux "
-            f"or WSL2; in Docker, pass --gpus all. If you have one, install its driver. {INSTALL_HINT}"
+            "or WSL2; in Docker, pass --gpus all. If you have one, install its driver. "
+            f"{INSTALL_HINT}"
         )
     if not driver[0]:
-        return f"The NVIDIA driver sees no GPU: {driver[1]}. Check the driver, and reboot after updating it."
+        return (
+            f"The NVIDIA driver sees no GPU: {driver[1]}. Check the driver, and reboot after "
+            "updating it."
+        )
     if not plugins:
         return f"There is a GPU, but JAX's CUDA plugin is not installed. {INSTALL_HINT}"
     if len(plugins) > 1 or jaxlib not in plugins.values():
-        return f"The CUDA plugins {plugins} do not match jaxlib {jaxlib}. Remove them, and install one. {INSTALL_HINT}"
-    return "The CUDA plugin did not start. The driver may be too old for it (try cuda12), or LD_LIBRARY_PATH may hold other CUDA libraries."
+        return (
+            f"The CUDA plugins {plugins} do not match jaxlib {jaxlib}. Remove them, and "
+            f"install one. {INSTALL_HINT}"
+        )
+    return (
+        "The CUDA plugin did not start. The driver may be too old for it (try cuda12), or "
+        "LD_LIBRARY_PATH may hold other CUDA libraries."
+    )
 
 
 def examine() -> dict[str, Any]:

@@ -34,6 +34,9 @@ def solving_program(machine: Machine) -> Callable:
         outcome = search(model, values, wanted, stragglers)
         return report(model, values, outcome), outcome
 
+    def at_once(models: SectionModel, values: Columns, wanted: Array) -> Solved:
+        return solve(models, values, wanted, 0)
+
     def in_chunks(*arguments: Any) -> Solved:
         """A chunk's samples all wait for its slowest. So each chunk leaves its last few behind,
         and one more chunk gathers those and starts them again."""
@@ -66,9 +69,7 @@ def solving_program(machine: Machine) -> Callable:
             lambda leaf: leaf.ravel().at[source].get(mode="promise_in_bounds"), solved
         )
 
-    return machine.spread(
-        in_chunks if chunks > 1 else lambda *arguments: solve(*arguments, 0), name="solve"
-    )
+    return machine.spread(in_chunks if chunks > 1 else at_once, name="solve")
 
 
 @cache

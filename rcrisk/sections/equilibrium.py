@@ -3,6 +3,7 @@
 Every point of interest is such a root: a step of the top strain, first yield, a kink, a limit.
 """
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import jax
@@ -49,6 +50,20 @@ class Point(NamedTuple):
         return Plane(self.top_strain, self.curvature)
 
 
+def _in_pairs(
+    needed: Array, compute: Callable[[], Sequence[Array]], like: Array, count: int
+) -> list[Array]:
+    """As `stored`, for `count` arrays. XLA gives every output a loop of its own, so each two are
+    carried as one complex number, and share the work that they have in common."""
+
+    def packed() -> list[Array]:
+        parts = [*compute(), like]
+        return [lax.complex(*parts[index : index + 2]) for index in range(0, count, 2)]
+
+    pairs = stored(needed, packed, [lax.complex(like, like)] * ((count + 1) // 2))
+    return [part for pair in pairs for part in (pair.real, pair.imag)][:count]
+
+
 def _turned(trial: Trial, curvature: Array) -> Plane:
     return Plane(trial.strain + curvature * trial.depth, curvature)
 
@@ -74,7 +89,7 @@ def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
     def step(state: _Search) -> _Search:
         steps, curvature, low, high, enclosed, searching = state
         one = jnp.ones_like(curvature)
-        value, slope = stored(searching, lambda: jax.jvp(excess, (curvature,), (one,)), (one, one))
+        value, slope = _in_pairs(searching, lambda: jax.jvp(excess, (curvature,), (one,)), one, 2)
         onward = (value > 0) | (trial.humped & ~enclosed & (slope > 0))
         low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
         shrink = jnp.maximum(1 + value / jnp.minimum(slope * curvature, -1e-20), 0.25)
@@ -110,7 +125,7 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
         force_e = jax.jvp(lambda e: resultants(section, Plane(e, turn))[0], (strain,), (one,))[1]
         return *values, *by_curvature, force_e
 
-    force, moment, force_k, moment_k, force_e = stored(active, linearised, (one,) * 5)
+    force, moment, force_k, moment_k, force_e = _in_pairs(active, linearised, one, 5)
     # The section's tangent stiffness is symmetric, which gives the fourth derivative.
     moment_e = force_k + section.centroid * force_e
     excess, turning = force - section.axial, force_k + trial.depth * force_e

@@ -14,7 +14,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import choose, clamp, fold_rows, stored
+from rcrisk.arrays import Real, choose, clamp, fold_rows, stored
 from rcrisk.sections.equilibrium import Point, Trial, solve
 from rcrisk.sections.fibres import Marks, Section
 from rcrisk.sections.marks import FIRST_LIMIT, FREE, YIELD, kinks, spalling_row
@@ -67,7 +67,7 @@ class _Walk(NamedTuple):
     yielded: Array
     stumbled: Array  # the last trial missed its root
     active: Array
-    count: Array
+    trials: Array
 
 
 def _tolerance(like: Array) -> float:
@@ -157,7 +157,7 @@ def _hidden_crest(walk: _Walk, stop: _Stop) -> Pair:
     return hidden, jnp.where(moment[0], moment[1], curvature[1])
 
 
-def _aim_at_crest(section: Section, walk: _Walk, position: Array) -> tuple[Array, ...]:
+def _aim_at_crest(section: Section, walk: _Walk, position: Array) -> tuple[Real, ...]:
     """The kink nearest to a crest's estimated position, or that position if there is no kink."""
     here, there, table = walk.here.point.plane, walk.ahead.point.plane, kinks(section)
     # Staying off the very ends makes the step shrink even when the estimate is poor.
@@ -213,7 +213,7 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     to_crest = pending & hidden & ~to_event & walk.active
     halve = walk.stumbled | (to_crest & ~(here.balanced & ahead.balanced))
     to_crest &= ~halve
-    retry = choose(
+    retry: tuple[Real, ...] = choose(
         halve,
         (
             zero + 0.5,
@@ -234,7 +234,9 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     tangent = here.curvature + here.curvature_slope * (station - here.top_strain)
     cold = station / (0.15 * section.height + jnp.maximum(section.axial, 0) / _grip(section))
     onward = jnp.where(on_path, jnp.minimum(tangent, 3 * here.curvature), 0.0)
-    onward = jnp.where(walk.ultimate.curvature > 0, onward, jnp.where(walk.stumbled, cold / 2, cold))
+    onward = jnp.where(
+        walk.ultimate.curvature > 0, onward, jnp.where(walk.stumbled, cold / 2, cold)
+    )
     depth, strain, mark, guess = choose(
         pending, (depth, strain, mark, inside), (zero, station, station_mark, onward)
     )
@@ -279,7 +281,11 @@ def _eventful(section: Section, walk: _Walk, stop: _Stop) -> Array:
 
 def _advance(section: Section, walk: _Walk) -> _Walk:
     active, zero, free = walk.active, jnp.zeros_like(section.height), walk.here.mark
-    trial, mark = stored(active, lambda: _plan(section, walk), (Trial(*[zero] * 6, active), free))
+    trial, mark = stored(
+        active,
+        lambda: _plan(section, walk),
+        (Trial(zero, zero, zero, zero, zero, zero, active), free),
+    )
     point, failed = stored(active, lambda: solve(section, trial, active), (walk.here.point, active))
     stop = _Stop(point, mark)
     eventful, limit = stored(
@@ -309,7 +315,7 @@ def _advance(section: Section, walk: _Walk) -> _Walk:
         yielded=walk.yielded | yields,
         stumbled=stumbled,
         active=walk.active & ~(kept & (limit > 0)),
-        count=walk.count + 1,
+        trials=walk.trials + 1,
     )
 
 
@@ -323,7 +329,7 @@ def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     walk = lax.while_loop(
-        lambda walk: (walk.active.sum(dtype=jnp.int32) > most) & (walk.count < _MAX_TRIALS),
+        lambda walk: (walk.active.sum(dtype=jnp.int32) > most) & (walk.trials < _MAX_TRIALS),
         lambda walk: _advance(section, walk),
         _Walk(origin, origin, nothing, lowest, nothing, no, no, active, jnp.int32(0)),
     )

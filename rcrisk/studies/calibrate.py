@@ -97,7 +97,7 @@ def _cross_validate(
     """Each observation's prediction by a fit that saw nothing of its programme."""
     programme = fitter.data.programme
     sizes = np.bincount(programme[used], minlength=programme.max() + 1)
-    folds = min(folds, np.count_nonzero(sizes))
+    folds = min(folds, int(np.count_nonzero(sizes)))
     if folds < 2:
         return None
     fold = np.argsort(np.argsort(-sizes, kind="stable"))[programme] % folds
@@ -209,8 +209,8 @@ def _coefficients_file(
         },
     }
     return (
-        f"# Fitted to {findings['count']} tests. Use it with `concrete: {{coefficients: coefficients.yaml}}`.\n"
-        + to_yaml(plain(contents))
+        f"# Fitted to {findings['count']} tests. Use it with `concrete: "
+        f"{{coefficients: coefficients.yaml}}`.\n" + to_yaml(plain(contents))
     )
 
 
@@ -243,7 +243,8 @@ def calibrate(
     def check_count(count: int) -> None:
         if count < max(len(names), 2):
             raise InputError(
-                f"{specimens.at}: {count} usable tests under it are too few for {len(names)} coefficients. Add tests, or fit fewer coefficients."
+                f"{specimens.at}: {count} usable tests under it are too few for {len(names)} "
+                "coefficients. Add tests, or fit fewer coefficients."
             )
 
     check_count(len(usable))
@@ -313,7 +314,8 @@ def calibrate(
     ] * (not optimum.converged)
     warnings += [
         say(
-            "With one programme there is no cross-validation, and the scatter between programmes is the prior's."
+            "With one programme there is no cross-validation, and the scatter between "
+            "programmes is the prior's."
         )
     ] * (findings["programmes"] < 2)
     if unseen is not None and (lost := int((shown & ~np.isfinite(unseen)).sum())):

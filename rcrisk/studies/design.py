@@ -28,7 +28,8 @@ def _check(config: Config) -> None:
     if settings.load.axial:
         raise error(
             "load.axial",
-            "design is for beams without axial load. `rcrisk section` draws the N-M diagram of a column.",
+            "design is for beams without axial load. `rcrisk section` draws the N-M diagram "
+            "of a column.",
         )
     if settings.code.name not in ("tbdy2018", "dbybhy2007"):
         raise error("code.name", "design follows TS 500. Use tbdy2018 or dbybhy2007.")
@@ -101,7 +102,8 @@ def design(
     if steel is None or steel.tension + steel.compression > quantities.STEEL_RATIO.high * effective:
         raise config.document.error(
             "section",
-            f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make the beam deeper.",
+            f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make "
+            "the beam deeper.",
         )
     # A part in 1e9 more, so that rounding cannot leave the result short of the moment.
     areas = max(steel.tension * (1 + 1e-9), limits["minimum"] * effective), steel.compression

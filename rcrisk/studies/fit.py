@@ -35,10 +35,11 @@ def _samples(table: Table) -> tuple[dict[str, np.ndarray], list[str]]:
         sources["eps_su"] = "elongation"
         warnings.append(
             say(
-                "Elongation is taken as eps_su, the strain at f_su (Agt). Elongation at fracture (A5) is much larger: if it is that, remove eps_su from the result."
+                "Elongation is taken as eps_su, the strain at f_su (Agt). Elongation at "
+                "fracture (A5) is much larger: if it is that, remove eps_su from the result."
             )
         )
-    samples = {}
+    samples: dict[str, np.ndarray] = {}
     for name, column in sources.items():
         values = np.array([row.values.get(column, np.nan) for row in table.rows], float)
         if name == "eps_su" and not (values < 1).any():
@@ -51,7 +52,8 @@ def _samples(table: Table) -> tuple[dict[str, np.ndarray], list[str]]:
         known = values[~np.isnan(values)]
         if len(known) and not problems and (len(known) < _FEWEST or np.ptp(known) == 0):
             problems.append(
-                f"{table.at}, column {column}: a distribution needs at least {_FEWEST} results that differ. Add some, or remove the column."
+                f"{table.at}, column {column}: a distribution needs at least {_FEWEST} results "
+                "that differ. Add some, or remove the column."
             )
         samples |= {name: values} if len(known) else {}
     refuse(problems or [f"{table.at}: the columns under it are empty. Fill them."] * (not samples))
@@ -69,7 +71,8 @@ def _variable(
     rows = [str(table.rows[index].number) for index in far]
     warnings = [
         say(
-            "{} has only {} results, so its spread is uncertain by about {:.0f} %, and its tails by more.",
+            "{} has only {} results, so its spread is uncertain by about {:.0f} %, and its "
+            "tails by more.",
             name,
             len(values),
             100 / np.sqrt(2 * len(values) - 2),
@@ -153,7 +156,8 @@ def _correlations(
     ] * bool(base)
     warnings += [
         say(
-            "The measured correlations cannot all hold for these distributions, and are scaled by {:.2f}.",
+            "The measured correlations cannot all hold for these distributions, and are "
+            "scaled by {:.2f}.",
             shrink,
         )
     ] * (shrink < 1)
@@ -169,7 +173,8 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None) -> Result:
         if len({fold(row.values[column]) for row in found.rows if column in row.values}) > 1:
             warnings.append(
                 say(
-                    "The {} column holds several classes, which are fitted as one. Split the table.",
+                    "The {} column holds several classes, which are fitted as one. Split "
+                    "the table.",
                     column,
                 )
             )
@@ -188,8 +193,8 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None) -> Result:
     )
     blocks = {"random": {"preset": "standard", **random}, "correlation": correlation}
     text = (
-        "# Put these blocks in a config. The preset supplies the variables that were not measured.\n"
-        + to_yaml(blocks)
+        "# Put these blocks in a config. The preset supplies the variables that were not "
+        "measured.\n" + to_yaml(blocks)
     )
     repeat = shlex.join(["rcrisk", "fit", str(table), *(["--sheet", sheet] if sheet else [])])
     findings = {"count": len(found.rows), "variables": variables, **blocks}

@@ -99,7 +99,8 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
     if got.law_continued:
         warnings.append(
             say(
-                "{} breaks down for this concrete and these hoops, and was continued past its range.",
+                "{} breaks down for this concrete and these hoops, and was continued past "
+                "its range.",
                 member.model.law,
             )
         )

@@ -118,7 +118,8 @@ def _one(
 ) -> tuple[dict, dict, list[str]]:
     options, seed = config.settings.reliability, config.settings.simulation.seed
     ask = partial(_ask, machine=machine, function=function)
-    question, members, details = ask(config), {}, {"source": config.document.name}
+    question, members = ask(config), {}
+    details: dict[str, Any] = {"source": config.document.name}
     warnings = list(question.warnings)
     for label, part in question.members.items():
         nominal, got = solve_nominal(machine, part) if function is None else ({}, None)
@@ -213,7 +214,7 @@ def _family(
                 question, probability, options.starts, np.random.default_rng([seed, index])
             )
         )
-        chance, variance = tails[-1].at(question.state.factor)
+        own, variance = tails[-1].at(question.state.factor)
         ratios, steel = (
             beam_ratios(member.layout, member.settings.load.hogging),
             member.settings.steel,
@@ -228,7 +229,7 @@ def _family(
             }
             | {
                 "factor": question.state.factor,
-                "probability": float(chance),
+                "probability": float(own),
                 "required_factor": inverse.required_factor(tails[-1], probability)["value"],
             }
         )

@@ -78,7 +78,7 @@ class Statistics:
         unknown = round(self.unsolved * sizes.sum() / self.status["ok"])
         return intervals.proportion(hits, sizes, self.independent, unknown)
 
-    def convergence(self) -> list[list[float]]:
+    def convergence(self) -> list[list[Any]]:
         """(samples, probability, low, high) each time the sample count had doubled."""
         solved = self.tally.solved.sum((0, 2))
         # The first part of a Latin hypercube is no hypercube, but it is still unbiased.
@@ -127,7 +127,8 @@ def sampling_warnings(findings: dict[str, Any]) -> list[str]:
     sentences = {
         "axial_overload": say("{} samples cannot carry their axial load.", share("axial_overload")),
         "invalid_input": say(
-            "{} samples are not physical, such as a negative strength: truncate their distribution.",
+            "{} samples are not physical, such as a negative strength: truncate their "
+            "distribution.",
             share("invalid_input"),
         ),
         "not_converged": say("{} samples did not converge.", share("not_converged")),
@@ -151,7 +152,8 @@ def sampling_warnings(findings: dict[str, Any]) -> list[str]:
     if any(counts[name] for name in STATUSES[1:]):
         warnings.append(
             say(
-                "The statistics describe the solved samples. The intervals allow for the others falling on either side."
+                "The statistics describe the solved samples. The intervals allow for the "
+                "others falling on either side."
             )
         )
     if findings["required_factor"] and findings["required_factor"]["high"] is None:

@@ -54,12 +54,13 @@ def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
 
 def _compare(machine: Machine, config: Config) -> tuple[dict[str, Any], dict[str, Any]]:
     """Every concrete model's findings and curve. The others keep their published coefficients."""
-    findings, traced = {}, {}
+    findings: dict[str, Any] = {}
+    traced = {}
     published = dict.fromkeys(
         f"concrete.{key}" for key in ("coefficients", "eps_spall", "model_factor", "posterior")
     )
     for law in CONCRETE_LAWS:
-        changes = {"method": "fiber", "random": {}, "correlation": []}
+        changes: dict[str, Any] = {"method": "fiber", "random": {}, "correlation": []}
         if law != config.settings.concrete.model:
             changes |= {"concrete.model": law, **published}
         try:

@@ -48,7 +48,7 @@ def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Conte
         }
     if member.M_r:
         outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
-    flags = {
+    flags: dict[str, Any] = {
         "status": got.status.astype(np.int8),
         "limit": np.where(ok, got.limit, -1).astype(np.int8),
     }
@@ -83,7 +83,9 @@ def _band(machine: Machine, member: Member, draws: Draws) -> dict[str, Any] | No
     chosen = rows(draws, np.flatnonzero(draws.capacity.status == OK)[:_BAND_CURVES])
     if len(chosen.capacity.status) < 20:
         return None
-    return curves.band(curves.trace(machine, member.model, *chosen, stops=_BAND_STOPS))
+    return curves.band(
+        curves.trace(machine, member.model, chosen.values, chosen.capacity, _BAND_STOPS)
+    )
 
 
 def simulate(
@@ -114,7 +116,7 @@ def simulate(
         keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
         tally, draws = monte_carlo.run(machine, problem, simulation.samples, keep, progress, saved)
         statistics = Statistics(member, problem, tally)
-        findings = {"nominal": nominal} | statistics.findings()
+        findings: dict[str, Any] = {"nominal": nominal} | statistics.findings()
         if not findings["status"]["ok"]:
             counts = ", ".join(
                 f"{count:,} {name}" for name, count in findings["status"].items() if count
@@ -140,7 +142,8 @@ def simulate(
     if findings["linearity"] is not None and findings["linearity"] < _LINEAR_ENOUGH:
         warnings.append(
             say(
-                "M_p is far from linear in the inputs, so the shares are rough. `rcrisk reliability` gives Sobol indices."
+                "M_p is far from linear in the inputs, so the shares are rough. `rcrisk "
+                "reliability` gives Sobol indices."
             )
         )
     stored = min(simulation.stored_draws, simulation.samples)

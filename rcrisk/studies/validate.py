@@ -78,7 +78,8 @@ def validate(config: Source, *, device: str = "auto") -> Result:
     ]
     if not any(measured):
         raise InputError(
-            f"{specimens.at}: there is no column M_measured. Add it: validate compares peak moments."
+            f"{specimens.at}: there is no column M_measured. Add it: validate compares peak "
+            "moments."
         )
     got = solve_models(
         choose_machine(device), [specimen.member.model for specimen in specimens.usable]

@@ -11,14 +11,16 @@ class Column(NamedTuple):
 STRENGTHS = {
     "f_c": Column(
         "stress",
-        "f_ck, compressive strength, concrete strength, basınç dayanımı, beton dayanımı, beton basınç dayanımı",
+        "f_ck, compressive strength, concrete strength, basınç dayanımı, beton dayanımı, "
+        "beton basınç dayanımı",
     ),
     "f_y": Column(
         "stress", "f_yk, Re, ReH, yield, yield strength, akma, akma dayanımı, akma gerilmesi"
     ),
     "f_su": Column(
         "stress",
-        "f_u, Rm, tensile, tensile strength, ultimate strength, çekme, çekme dayanımı, kopma dayanımı",
+        "f_u, Rm, tensile, tensile strength, ultimate strength, çekme, çekme dayanımı, kopma "
+        "dayanımı",
     ),
     "f_yw": Column("stress", "f_ywk, etriye akma dayanımı"),
     "eps_su": Column("ratio", "Agt, uniform elongation"),

@@ -88,7 +88,7 @@ def _steel_changes(base: Config, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def row_config(base: Config, row: Row) -> Config:
-    """Raises InputError naming the cell. Each value is checked, but not yet the member as a whole."""
+    """Raises InputError naming the cell. The member as a whole is not yet checked."""
     values = {
         name: WORDS.get(fold(value), value) if name in ("member", "shape", "bending") else value
         for name, value in row.values.items()

@@ -106,7 +106,8 @@ def _locate(
         grids = [grid for grid in grids if grid.sheet and fold(grid.sheet) == fold(sheet)]
         if not grids:
             raise InputError(
-                f"{path}: there is no sheet '{sheet}'. {suggest(sheet, names) if names else 'A CSV file has none.'}"
+                f"{path}: there is no sheet '{sheet}'. "
+                f"{suggest(sheet, names) if names else 'A CSV file has none.'}"
             )
     found, broken = [], []
     for grid in grids:
@@ -121,7 +122,8 @@ def _locate(
             broken[0]
             if broken
             else InputError(
-                f"{path}: no header in its first {_HEADER_WITHIN} rows. Add one, with names such as {examples}."
+                f"{path}: no header in its first {_HEADER_WITHIN} rows. Add one, with names "
+                f"such as {examples}."
             )
         )
     grid, known, number, headings, ahead = found[0]
@@ -136,7 +138,8 @@ def _locate(
 def _check_headings(
     at: str, headings: list[Heading], columns: Mapping[str, Column], spellings: Mapping[str, str]
 ) -> list[str]:
-    problems, seen = [], {}
+    problems = []
+    seen: dict[str, str] = {}
     absent = {
         spelling: name
         for spelling, name in spellings.items()
@@ -151,11 +154,13 @@ def _check_headings(
             )
             if near and (len(near[0]) > 4 or "?" in heading.text):
                 problems.append(
-                    f"{place}: not a known column. Did you mean '{absent[near[0]]}'? If not, give it a less similar name."
+                    f"{place}: not a known column. Did you mean '{absent[near[0]]}'? If not, "
+                    "give it a less similar name."
                 )
         elif heading.name in seen:
             problems.append(
-                f"{place}: means {heading.name}, as '{seen[heading.name]}' does. Remove or rename one."
+                f"{place}: means {heading.name}, as '{seen[heading.name]}' does. Remove or "
+                "rename one."
             )
         else:
             seen[heading.name] = heading.text
@@ -276,7 +281,8 @@ def read_table(
         rows.append(_filled(Row(file, index, places), cells, headings, columns, decimal))
         if grid.delimiter and any(cells[width:]):
             rows[-1].problems[:] = [
-                f"{rows[-1].at}: has more cells than the header. Quote any cell that holds a '{grid.delimiter}', such as a decimal comma."
+                f"{rows[-1].at}: has more cells than the header. Quote any cell that holds a "
+                f"'{grid.delimiter}', such as a decimal comma."
             ]
         short += [str(index)] * bool(
             grid.delimiter and len(cells) <= max(h.position for h in headings if h.name)

@@ -83,7 +83,8 @@ def _workbook(data: bytes, path: Path) -> list[Grid]:
             > MAX_UNPACKED_BYTES
         ):
             raise InputError(
-                f"{path}: unpacks to more than {MAX_UNPACKED_BYTES / 1e6:g} MB. Keep only the table in it."
+                f"{path}: unpacks to more than {MAX_UNPACKED_BYTES / 1e6:g} MB. Keep only the "
+                "table in it."
             )
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
@@ -125,9 +126,8 @@ def workbook_file(title: str, records: Sequence[Mapping[str, Any]]) -> Content:
         book, header = Workbook(), list(dict.fromkeys(key for record in records for key in record))
         sheet: Any = book.active
         sheet.title, sheet.freeze_panes = title, "C2"
-        for row, values in enumerate(
-            [header, *([record.get(key) for key in header] for record in records)], 1
-        ):
+        lines: list[Sequence[Any]] = [[record.get(key) for key in header] for record in records]
+        for row, values in enumerate([header, *lines], 1):
             for column, value in enumerate(values, 1):
                 cell = sheet.cell(row, column)
                 if isinstance(value, str):

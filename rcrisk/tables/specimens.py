@@ -55,7 +55,8 @@ def _curve(config: Config, name: str) -> list[Observation]:
     for kind, axes in _CURVES.items():
         if set(axes) <= table.names:
             points = np.array([[row.values.get(axis, 0) for axis in axes] for row in table.rows])
-            # Near the origin a ratio of measured to predicted is all noise, and concrete is uncracked.
+            # Near the origin a ratio of measured to predicted is all noise, and concrete is
+            # uncracked.
             points = points[
                 (points[:, 0] > 0) & (points[:, 1] >= 0.3 * points[:, 1].max()) & (points[:, 1] > 0)
             ]
@@ -65,10 +66,11 @@ def _curve(config: Config, name: str) -> list[Observation]:
                 or points[-1, 0] > (0.3 if kind == "stress_curve" else 20)
             ):
                 raise InputError(
-                    f"{table.at}: {axes[0]} must rise from row to row, with both columns positive and in the project's units. Give a cyclic test's envelope."
+                    f"{table.at}: {axes[0]} must rise from row to row, with both columns "
+                    "positive and in the project's units. Give a cyclic test's envelope."
                 )
             spread = np.searchsorted(
-                points[:, 0], np.geomspace(*points[[0, -1], 0], CURVE_POINTS)
+                points[:, 0], np.geomspace(points[0, 0], points[-1, 0], CURVE_POINTS)
             ).clip(max=len(points) - 1)
             return [
                 Observation(kind, *point)

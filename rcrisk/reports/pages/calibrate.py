@@ -15,12 +15,14 @@ def _verdict(summary: Data) -> list[str]:
     figures = (after["mean"], fixed(after["cov"]), before["mean"], fixed(before["cov"]))
     lines = [
         say(
-            "On programmes that the fit has not seen, measured / predicted has a mean of {:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
+            "On programmes that the fit has not seen, measured / predicted has a mean of "
+            "{:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
             *figures,
         )
         if unseen
         else say(
-            "On the tests that were fitted, measured / predicted has a mean of {:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
+            "On the tests that were fitted, measured / predicted has a mean of {:.3f} and a "
+            "CoV of {}; the published law gives {:.3f} and {}.",
             *figures,
         )
     ]
@@ -89,7 +91,8 @@ def _coefficients(found: Data) -> list[Table | Figure]:
     )
     note, title = (
         say(
-            "A coefficient is identified if the data narrow its prior by 30 % or more. Intervals are at 95 %."
+            "A coefficient is identified if the data narrow its prior by 30 % or more. "
+            "Intervals are at 95 %."
         ),
         say("Coefficients"),
     )

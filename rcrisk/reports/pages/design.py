@@ -10,7 +10,8 @@ def _verdict(summary: Data) -> list[str]:
     moment, tension, compression = summary["moment"], summary["A_s"], summary["A_s_compression"]
     lines = [
         say(
-            "For {:g} kNm the beam needs {:.0f} mm² of tension steel and {:.0f} mm² of compression steel.",
+            "For {:g} kNm the beam needs {:.0f} mm² of tension steel and {:.0f} mm² of "
+            "compression steel.",
             moment,
             tension,
             compression,

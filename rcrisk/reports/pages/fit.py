@@ -60,7 +60,8 @@ def page(summary: Data, details: Data) -> Page:
     ]
     header = (say("Variable"), say("Distribution"), say("Mean"), say("Std"), "5 %", "ΔAIC", "A²")
     note = say(
-        "Maximum likelihood; lower AIC and Anderson-Darling A² are better. Normal or lognormal is kept unless another is better by 2 in AIC."
+        "Maximum likelihood; lower AIC and Anderson-Darling A² are better. Normal or "
+        "lognormal is kept unless another is better by 2 in AIC."
     )
     pairs = [
         (f"{first}, {second}", fixed(value)) for first, second, value in summary["correlation"]

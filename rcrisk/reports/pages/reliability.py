@@ -69,7 +69,8 @@ def _verdict(summary: Data) -> list[str]:
         }.get(summary["limit_state"], say("factor on M_r"))
         lines.append(
             say(
-                "For a probability of {} (beta = {:.2f}), the {} must be {:.3f} (95 % interval {}).",
+                "For a probability of {} (beta = {:.2f}), the {} must be {:.3f} (95 % "
+                "interval {}).",
                 chance(required["probability"]),
                 required["beta"],
                 what,
@@ -174,7 +175,8 @@ def _design_point(summary: Data) -> list[Table | Figure]:
             (),
             design,
             say(
-                "For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow the change."
+                "For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow "
+                "the change."
             ),
             brief=True,
         ),
@@ -308,7 +310,8 @@ def _family(summary: Data) -> list[Table | Figure]:
         for grade, fit in formula["grades"].items()
     ]
     note = say(
-        "factor = a + b rho'/rho + c ln(100 rho), within these ranges. Over {} sections its RMS error is {:.3f}, and it falls short by at most {:.3f}.",
+        "factor = a + b rho'/rho + c ln(100 rho), within these ranges. Over {} sections its "
+        "RMS error is {:.3f}, and it falls short by at most {:.3f}.",
         formula["points"],
         formula["rms_error"],
         formula["most_unsafe"],

@@ -113,7 +113,8 @@ def page(summary: Data, details: Data) -> Page:
         say("Needs"),
     )
     note = say(
-        "{} samples each. Needs: the factor that is exceeded {:g} % of the time. schedule.csv and schedule.xlsx have every row, with intervals and warnings.",
+        "{} samples each. Needs: the factor that is exceeded {:g} % of the time. schedule.csv "
+        "and schedule.xlsx have every row, with intervals and warnings.",
         count(simulation["samples"]),
         100 * simulation["exceedance"],
     )

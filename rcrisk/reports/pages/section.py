@@ -119,7 +119,8 @@ def _bilinear(fit: Data) -> Table:
         (say("Effective over gross stiffness"), fixed(fit["stiffness_ratio"]), ""),
     ]
     note = say(
-        "Elastic through first yield, then level, with the same area as the curve. E_c = 5000 √f_ck."
+        "Elastic through first yield, then level, with the same area as the curve. E_c = "
+        "5000 √f_ck."
     )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
 

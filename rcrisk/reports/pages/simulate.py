@@ -33,7 +33,8 @@ def _verdict(summary: Data) -> list[str]:
         if exceedance["probability"] == 0:
             lines.append(
                 say(
-                    "No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % confidence.",
+                    "No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % "
+                    "confidence.",
                     factor,
                     high,
                 )
@@ -41,7 +42,8 @@ def _verdict(summary: Data) -> list[str]:
         elif exceedance["probability"] == 1:
             lines.append(
                 say(
-                    "Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % confidence.",
+                    "Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % "
+                    "confidence.",
                     factor,
                     low,
                 )
@@ -49,7 +51,8 @@ def _verdict(summary: Data) -> list[str]:
         else:
             lines.append(
                 say(
-                    "As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval {} to {}).",
+                    "As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval "
+                    "{} to {}).",
                     factor,
                     probability,
                     low,
@@ -114,7 +117,8 @@ def _distribution(summary: Data, details: Data) -> list[Figure]:
             say("M_p/M_r as built"),
             histogram,
             say(
-                "Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, which are low fractiles."
+                "Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, "
+                "which are low fractiles."
             ),
         ),
         Figure(

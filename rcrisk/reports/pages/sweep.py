@@ -1,4 +1,7 @@
-"""The report of `rcrisk sweep`: the last key runs along each chart, the one before it makes its lines."""
+"""The report of `rcrisk sweep`.
+
+The last key runs along each chart, and the one before it makes its lines.
+"""
 
 from typing import Any
 
@@ -142,7 +145,8 @@ def _verdict(summary: Data) -> list[str]:
         above = sum(point[key] > (point["code_factor"] or np.inf) for point in points)
         lines.append(
             say(
-                "As built, the required factor runs from {:.2f} to {:.2f}; the code's is too low at {} of the {} points.",
+                "As built, the required factor runs from {:.2f} to {:.2f}; the code's is too "
+                "low at {} of the {} points.",
                 low,
                 high,
                 above,
@@ -150,7 +154,8 @@ def _verdict(summary: Data) -> list[str]:
             )
             if summary["simulated"]
             else say(
-                "The nominal M_p/M_r runs from {:.2f} to {:.2f}, and passes the code factor at {} of the {} points.",
+                "The nominal M_p/M_r runs from {:.2f} to {:.2f}, and passes the code factor "
+                "at {} of the {} points.",
                 low,
                 high,
                 above,
