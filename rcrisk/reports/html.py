@@ -66,6 +66,13 @@ def _pictures(figure: Figure, extra: str | None) -> tuple[Markup, dict[str, Cont
     ), extras
 
 
+def _command(summary: Data, details: Data) -> str:
+    """The command that repeats a run, given its resolved config."""
+    command = details.get("repeat") or f"rcrisk {summary['command']} config.yaml"
+    single = " --precision float32" * (summary.get("precision") == "float32")
+    return command + details.get("flags", "") + single + " --compare" * ("models" in summary)
+
+
 def check_options(lang: str, figures: str | None) -> None:
     if figures not in (None, *FIGURE_FORMATS):
         raise InputError(
@@ -89,7 +96,7 @@ def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict
             svg, extras = _pictures(figure, figures)
             drawn.append((figure, svg))
             outputs |= extras
-        command = details.get("repeat") or f"rcrisk {summary['command']} config.yaml"
+        command = _command(summary, details)
         html = template.render(
             lang=lang,
             page=page,

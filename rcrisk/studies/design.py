@@ -129,4 +129,10 @@ def design(
         "bars": {f: f"{n}x{d:g}" for f, n, d in zip(faces, counts, diameters, strict=True) if n},
         "M_r": result.member.M_r,
     }
-    return make_result("design", result.resolved(), warnings, findings, describe(result))
+    flags = (
+        f" --moment {moment:g} --singly-up-to {singly_up_to}"
+        + " --keep-compression" * keep_compression
+    )
+    return make_result(
+        "design", result.resolved(), warnings, findings, describe(result) | {"flags": flags}
+    )

@@ -153,6 +153,7 @@ def schedule(
         "members": records,
         "skipped": skipped,
         "device": machine.describe(),
+        "precision": machine.precision,
         "timing": watch.timing(),
     }
     flags = [*(["--sheet", sheet] if sheet else []), *["--skip-bad"] * skip_bad]

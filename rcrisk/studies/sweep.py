@@ -54,6 +54,7 @@ def sweep(
         "keys": list(points[0].values),
         "points": table,
         "device": machine.describe(),
+        "precision": machine.precision,
         "timing": watch.timing(),
     }
     resolved = config.resolved()
