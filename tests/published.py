@@ -211,6 +211,7 @@ def _tee(row):
         return [{"bars": b, "steel": {"f_yk": y, "f_su": u, "eps_su": 0.10}} for b, y, u in parts]
 
     diameter = float(row["slab_bar_diameter"])
+    depth = float(row["height"]) - float(row["effective_depth"])
     slab = {
         face: groups(f"{row[f'slab_{face}_count']}x{diameter}", row["slab_f_y"], row["slab_f_su"])
         for face in ("top", "bottom")
@@ -225,7 +226,7 @@ def _tee(row):
             "width": row["web_width"],
             "height": row["height"],
             "cover": 30 if float(row["height"]) > 500 else 20,
-            "bars": bars,
+            "bars": {"bottom": bars["bottom"], "layers": [{"depth": depth, "bars": bars["top"]}]},
             "hoops": {"diameter": row["hoop_diameter"], "spacing": row["hoop_spacing"]},
             "slab": {
                 "width": row["slab_width"],

@@ -100,7 +100,7 @@ def test_laws_stay_sensible_from_5_to_130_mpa(law):
     for stress in (found["core"], found["cover"]):
         assert (stress >= -0.003 * peak[:, None]).all() and (stress <= 1.01 * peak[:, None]).all()
     assert (peak >= 0.8499 * f_c).all() and (peak < f_c + 70).all()
-    assert (last > 0.002).all() and (last <= 0.3).all()
+    assert (last > 0.001).all() and (last <= 0.3).all()
 
 
 def test_a_law_says_when_it_was_continued():

@@ -147,14 +147,14 @@ def test_a_given_limit_is_the_one_enforced_and_reported():
 
 
 REGIMES = {
-    "peak at spalling": {
-        "load.axial": 300,
-        "steel.model": "trilinear",
-        "concrete.eps_spall": 0.0025,
-    },
+    "peak at spalling": {"load.axial": 600, "concrete.f_ck": 20, "concrete.eps_spall": 0.0025},
     "smooth peak": {"load.axial": 3000},
     "core crushing": {"section.bars.top": "3x22", "section.hoops.spacing": 150},
-    "steel limit": {"section.bars.bottom": "2x14", "section.hoops.spacing": 60},
+    "steel limit": {
+        "section.hoops.spacing": 60,
+        "section.bars.top": "4x22",
+        "limits.steel_strain": 0.02,
+    },
 }
 
 
@@ -164,10 +164,10 @@ def test_gradients_agree_with_finite_differences(regime):
     sizes = {name: abs(value) or 100.0 for name, value in model.nominal.items()}
     steps = 1e-4 * np.r_[np.zeros((1, len(sizes))), np.eye(len(sizes)), -np.eye(len(sizes))]
     values = {name: model.nominal[name] + sizes[name] * steps[:, i] for i, name in enumerate(sizes)}
-    got = solve_samples(machine, model, values)[0]
-    top_strain = got.concrete_strain[0] + 0.025 * got.curvature_ultimate[0]
+    got, outcome = solve_samples(machine, model, values)
+    assert (outcome.peak.top_strain[0] == pytest.approx(0.0025)) == (regime == "peak at spalling")
     at_end = got.curvature_peak[0] == got.curvature_ultimate[0]
-    assert at_end == (regime in ("core crushing", "steel limit")) and top_strain > 0.0025
+    assert at_end == (regime in ("core crushing", "steel limit"))
     assert rcrisk.LIMITS[got.limit[0]] == ("steel" if regime == "steel limit" else "concrete")
     differences = np.subtract(*np.split(got.M_p[1:], 2)) / 2e-4 / got.M_p[0]
     gradient = capacity_derivatives(

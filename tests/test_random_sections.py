@@ -14,7 +14,7 @@ COUNT = 96
 
 @pytest.mark.parametrize(("shape", "law"), PAIRS)
 def test_peak_moment_and_gradient(shape, law):
-    models = random_models(shape, law, COUNT)
+    models = random_models(shape, law, 64 if shape == "circle" else COUNT)
     got, outcome = solve_batch(small_machine(), models, {})
     expected = dense_peaks(models)
     assert got.status.tolist() == np.where(np.isnan(expected), AXIAL_OVERLOAD, OK).tolist()

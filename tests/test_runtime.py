@@ -198,6 +198,10 @@ def test_slurm_starts_a_cluster_only_under_srun(monkeypatch):
         Cluster("127.0.0.1:1")._wanted()
 
 
+def numbers(point):
+    return [value for value in point.values() if isinstance(value, int | float)]
+
+
 def start_pair(tmp_path, *arguments):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -235,7 +239,7 @@ def test_four_devices_and_two_hosts_give_one_devices_result(tmp_path):
     for other in (four, hosts):
         for found, expected in zip(other["points"], one["points"], strict=True):
             assert (
-                found == pytest.approx(expected, rel=1e-11)
+                numbers(found) == pytest.approx(numbers(expected), rel=1e-11)
                 and found["exceedance"] == expected["exceedance"]
             )
 

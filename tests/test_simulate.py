@@ -145,7 +145,7 @@ def test_a_load_beyond_the_real_capacity_is_bad_input(tmp_path):
     path = tmp_path / "heavy.yaml"
     path.write_text((CONFIGS / "s420.yaml").read_text().replace("axial: 0", "axial: 1200000"))
     with pytest.raises(
-        rcrisk.InputError, match=r"heavy.yaml, line 15: load.axial: .* takes -12\d\d to 6\d\d\d kN"
+        rcrisk.InputError, match=r"heavy.yaml, line 15: load.axial: .* takes -11\d\d to 6\d\d\d kN"
     ):
         rcrisk.simulate(path)
 

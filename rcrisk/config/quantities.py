@@ -33,7 +33,9 @@ UNITS: dict[str, dict[str, float]] = {
     "curvature": {"1/m": 1, "rad/m": 1, "1/mm": 1e3, "1/km": 1e-3},
     "ratio": {"": 1, "-": 1, "%": 0.01, "‰": 0.001},
 }
-_TYPED = re.compile(r"([+-]?(?:\d[\d_.,' ]*?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(1/[a-z]+|[^\d\s.,].*)?")
+_TYPED = re.compile(
+    r"([+-]?(?:\d[\d_.,' ]*?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(1/[a-z]+|[^\d\s.,_'].*)?"
+)
 
 
 def _grouped(digits: str, mark: str) -> bool:

@@ -8,15 +8,17 @@ from jax import Array
 
 from rcrisk.arrays import Real, power, root
 from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
-from rcrisk.materials.curve import Curve, Piece, cut_off, fitted, integrated, line
+from rcrisk.materials.curve import Curve, Piece, fitted, integrated, line
 
 # r has a pole where the secant modulus reaches E_c: at 100 MPa for unconfined concrete.
 MAX_R = 20.0
 # The strength formula peaks at this relative pressure and would fall beyond it.
 MAX_PRESSURE = 2.395
-# The curve is cut into quintics where x^r / (r - 1) has these values.
-CORE_CUTS = (0.03, 0.5, 5.0, 60.0, 1500.0)
-COVER_CUTS = (0.05, 1.2, 25.0)
+# The curve is cut into quintics where x^r / (r - 1) has the first value, and x at least the second.
+CORE_CUTS = ((0.03, 0.025), (0.5, 0.16), (5.0, 0.8), (60.0, 0.0), (1500.0, 0.0))
+COVER_CUTS = ((0.05, 0.1), (1.2, 0.5), (25.0, 0.0))
+# Beyond this x, and beyond eps_cu, the core's stress stays level.
+LONGEST_TAIL = 20.0
 
 
 def popovics(strain: Real, peak: Real, peak_strain: Real, r: Real) -> Array:
@@ -32,8 +34,9 @@ def _exponent(f: Real, peak: Real, peak_strain: Real) -> tuple[Array, Array]:
     return 1 / jnp.maximum(inverse_r, 1 / MAX_R), inverse_r < 1 / MAX_R
 
 
-def _cuts(peak_strain: Real, r: Array, levels: tuple[float, ...]) -> Array:
-    return peak_strain * power(jnp.asarray(levels, r.dtype) * (r - 1), 1 / r)
+def _cuts(peak_strain: Real, r: Array, cuts: tuple[tuple[float, float], ...]) -> Array:
+    levels, least = jnp.asarray(cuts, r.dtype).T
+    return peak_strain * jnp.maximum(power(levels * (r - 1), 1 / r), least)
 
 
 def arching(cage: Cage, clear: bool) -> Real:
@@ -52,11 +55,13 @@ def cover(concrete: Concrete, knee: float) -> Fitted:
     start = jnp.minimum(knee, 0.8 * gone)
     r, capped = _exponent(f, f, concrete.eps_co)
     stress = partial(popovics, peak=f, peak_strain=concrete.eps_co, r=r)
-    cuts = _cuts(concrete.eps_co, r, COVER_CUTS)
-    curved = fitted(stress, jnp.append(cuts, jnp.maximum(start, 1.05 * cuts[-1])))[:-1]
-    # The line starts from the quintics' own stress, so that the curve has no step.
-    level = Curve(integrated(*curved), f, concrete.eps_co, gone).stress(start)
-    stresses = cut_off(curved, start, line(start, level, -level / (gone - start)), Piece(gone, ()))
+    first, second, third = _cuts(concrete.eps_co, r, COVER_CUTS)
+    first, second = jnp.minimum(first, 0.55 * start), jnp.minimum(second, 0.75 * start)
+    curved = fitted(
+        stress, jnp.stack([first, second, jnp.minimum(third, root(second * start)), start])
+    )[:-1]
+    level = stress(start)
+    stresses = (*curved, line(start, level, -level / (gone - start)), Piece(gone, ()))
     return Fitted(Curve(integrated(*stresses), f, concrete.eps_co, gone), capped)
 
 
@@ -72,7 +77,11 @@ def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     eps_cu = 0.004 + k["k_ultimate"] * cage.rho_s * cage.f_yw * cage.eps_su / f_cc
     r, capped = _exponent(f, f_cc, eps_cc)
     stress = partial(popovics, peak=f_cc, peak_strain=eps_cc, r=r)
-    pieces = integrated(*fitted(stress, _cuts(eps_cc, r, CORE_CUTS)))
+    *rising, tail, end = _cuts(eps_cc, r, CORE_CUTS)
+    end = jnp.minimum(end, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
+    pieces = integrated(
+        *fitted(stress, jnp.stack([*rising, jnp.minimum(tail, root(rising[-1] * end)), end]))
+    )
     return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu), capped | (pressure > MAX_PRESSURE))
 
 
