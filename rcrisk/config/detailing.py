@@ -90,6 +90,8 @@ def _models(settings: Any, layout: Layout, model: SectionModel) -> Iterator[str]
 
 def detailing_warnings(settings: Any, layout: Layout, model: SectionModel) -> list[str]:
     found = list(_models(settings, layout, model))
+    if settings.load.axial < 0:
+        found.append(say("The axial load is a tension: here compression is positive."))
     if layout.section.cover < 10:
         found.append(say("The cover is only {:g} mm: is it in cm?", layout.section.cover))
     if settings.code.name.startswith("ec8") and settings.member == "wall":
