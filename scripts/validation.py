@@ -31,8 +31,8 @@ those of OpenSees's moments are relative to M_p.
   tables. Nor do they give the settings of their ductility analysis. Here it has no hoops, Mander's
   unconfined law to a strain of 0.0035, and S420.
 - Aydemir does not give cover, bar positions or steel strains. All nine tees use `mander`, eps_su
-  0.10, a cover of 20 mm (30 for the two deep beams), top bars at his effective depth, and slab bars spread
-  evenly, 18 mm from their face.
+  0.10, a cover of 20 mm (30 for the two deep beams), top bars at his effective depth, and slab
+  bars spread evenly, 18 mm from their face.
 
 ## Random sections
 

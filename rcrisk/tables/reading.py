@@ -247,7 +247,9 @@ def read_table(
     lines = [
         (index, cells)
         for index, cells in itertools.islice(rest, most_rows + _HEADER_WITHIN)
-        if list(filter(None, cells)) != texts and not re.match("# ", str(cells[0]))
+        if any(cell not in (None, *_BLANKS) for cell in cells)
+        and list(filter(None, cells)) != texts
+        and not re.match("# ", str(cells[0]))
     ]
     if lines and (with_units := _with_units_row(headings, lines[0][1], columns)):
         headings, lines = with_units, lines[1:]
