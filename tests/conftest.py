@@ -2,6 +2,7 @@ import os
 import tempfile
 from importlib.metadata import version
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The tests spend their time compiling. Set XLA_FLAGS to nothing to test fully optimised programs.
@@ -10,6 +11,14 @@ os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0" + OLDER_
 os.environ["XDG_CACHE_HOME"] = os.environ.setdefault(
     "RCRISK_TEST_CACHE", os.path.join(tempfile.gettempdir(), f"rcrisk-tests-{os.getuid()}")
 )
+
+
+@pytest.fixture(autouse=True)
+def short_batches(monkeypatch):
+    """A test's few samples should not wait for a batch of thousands."""
+    monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNK", 128)
+    monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNKS", 4)
+
 
 settings.register_profile(
     "seeded",

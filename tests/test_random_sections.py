@@ -7,12 +7,20 @@ import pytest
 from rcrisk.runtime.solver import solve_batch
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
 from tests.helpers import small_machine
-from tests.random_sections import PAIRS, dense_peaks, random_models
+from tests.random_sections import dense_peaks, random_models
 
-COUNT = 96
+COUNT = 192
+# Each law on two shapes, and each shape with three laws. scripts/validation.py runs every pair.
+CHOSEN = [
+    *(("rectangle", law) for law in ("kent_park", "tbdy", "saatcioglu_razvi")),
+    *(("circle", law) for law in ("kent_park", "mander", "hognestad")),
+    *(("tee", law) for law in ("hognestad", "tbdy", "sheikh_uzumeri")),
+    *(("wall", law) for law in ("mander", "saatcioglu_razvi", "sheikh_uzumeri")),
+]
 
 
-@pytest.mark.parametrize(("shape", "law"), PAIRS)
+@pytest.mark.xdist_group("random")
+@pytest.mark.parametrize(("shape", "law"), CHOSEN)
 def test_peak_moment_and_gradient(shape, law):
     models = random_models(shape, law, 64 if shape == "circle" else COUNT)
     got, outcome = solve_batch(small_machine(), models, {})
@@ -33,7 +41,7 @@ def test_peak_moment_and_gradient(shape, law):
     [("rectangle", "kent_park"), ("wall", "mander"), ("circle", "saatcioglu_razvi")],
 )
 def test_float32_keeps_the_peak_moment(shape, law):
-    models = random_models(shape, law, 4 * COUNT)
+    models = random_models(shape, law, 2 * COUNT)
     double, single = (
         solve_batch(small_machine(precision), models, {})[0] for precision in ("float64", "float32")
     )

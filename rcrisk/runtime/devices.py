@@ -87,6 +87,12 @@ class Machine:
     def first(self, count: int) -> "Machine":
         return replace(self, devices=self.devices[:count])
 
+    def for_short_calls(self) -> "Machine":
+        """For work that asks for a few samples at a time, and should not pay for a whole batch."""
+        return replace(
+            self, chunk=min(self.chunk, 512 if self.platform == "cpu" else 4096), chunks=1
+        )
+
     def shrinking(self, work: Callable[["Machine"], T]) -> T:
         """`work(self)`, again with half the chunk each time that a device runs out of memory."""
         try:

@@ -299,7 +299,7 @@ def estimate_reliability(
     changes = {f"reliability.{key}": value for key, value in given.items() if value is not None}
     checked = read_config(config or {}, changes).sampled(None, seed)
     checked = checked if checked.settings.reliability else checked.changed({"reliability": {}})
-    machine = choose_machine(device)
+    machine = choose_machine(device).for_short_calls()
     with Stopwatch() as watch:
         family = checked.settings.sweep and function is None
         findings, details, warnings = (
