@@ -22,12 +22,12 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 CONFIGS = ROOT / "configs"
-ROUNDS = 4
+ROUNDS = 3
 # Name: config, changes, samples in a round.
 SECTIONS: dict[str, tuple[str, dict[str, Any], int]] = {
     "kent_park rectangle": ("s420", {}, 1_000_000),
     "mander rectangle": ("s420", {"concrete.model": "mander"}, 400_000),
-    "column": ("column", {}, 100_000),
+    "column": ("column", {}, 65_000),
     "circle": ("circular_column", {}, 30_000),
     "tee": ("tee_beam", {}, 50_000),
     "wall": ("wall", {}, 30_000),

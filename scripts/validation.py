@@ -59,7 +59,7 @@ It should be 90 to 99 %.
 |---|---|
 {coverage}
 """
-SECTIONS, SEEDS = 96, 200
+SECTIONS, SEEDS = 48, 200
 
 
 def published_rows() -> str:

@@ -1,16 +1,17 @@
 """The examples in the manual run, and its links lead somewhere."""
 
-import os
 import re
 import shlex
 import shutil
 
 import pytest
+from typer.testing import CliRunner
 
 import rcrisk
+from rcrisk.cli.commands import app
 from rcrisk.config.document import parse
 from rcrisk.config.schema import json_schema
-from tests.helpers import BEAM, CONFIGS, ROOT, cli
+from tests.helpers import BEAM, CONFIGS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,12 +39,13 @@ def test_the_reference_names_every_key():
 
 
 @pytest.mark.xdist_group("beam")
-def test_the_tutorial(tmp_path):
+def test_the_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     page = ROOT / "docs" / "tutorial.md"
     (tmp_path / "k101.yaml").write_text(blocks(page, "yaml")[0], "utf-8")
     for line in "".join(blocks(page, "sh")).splitlines():
-        done = cli(*shlex.split(line)[1:], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)})
-        assert done.returncode == 0, done.stderr
+        done = CliRunner().invoke(app, shlex.split(line)[1:])
+        assert done.exit_code == 0, done.exception
         assert done.stdout.splitlines()[0] in page.read_text("utf-8")
 
 

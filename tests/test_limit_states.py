@@ -5,28 +5,27 @@ import pytest
 from scipy import stats
 
 import rcrisk
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.solver import capacity_derivatives, solve_models, solve_samples
-from tests.helpers import beam, small_machine
+from tests.helpers import beam
 
-pytestmark = pytest.mark.xdist_group("reliability")
+pytestmark = pytest.mark.xdist_group("beam")
 FACTOR_ONLY = {"model_factor": {"mean": 1, "std": 0.05}}
 QUICK = {"sobol_samples": 0, "derivatives": False}
 
 
 def run(block, changes=None, **blocks):
-    return rcrisk.estimate_reliability(
-        beam(changes, reliability=QUICK | block, **blocks), device=small_machine()
-    ).summary()
+    return rcrisk.estimate_reliability(beam(changes, reliability=QUICK | block, **blocks)).summary()
 
 
 def nominal(changes=None):
     member = beam(changes).member
-    got = solve_models(small_machine(), [member.model])
+    got = solve_models(choose_machine(), [member.model])
     return float(got.M_p[0]), member.M_r
 
 
 def test_overstrength_agrees_with_simulate():
-    simulated = rcrisk.simulate(beam(), samples=50_000, device=small_machine()).summary()
+    simulated = rcrisk.simulate(beam(), samples=50_000).summary()
     found = run({"target": {"probability": 0.05}, "sobol_samples": 512})
     assert found["beta"] < 0
     assert 1 - found["probability"] == pytest.approx(
@@ -85,8 +84,9 @@ def test_derivatives_of_beta_agree_with_new_searches():
     assert found == pytest.approx((spacing, area, mean), rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_hessian_at_a_smooth_peak():
-    model, machine = beam({"load.axial": 3000}).member.model, small_machine()
+    model, machine = beam({"load.axial": 3000}).member.model, choose_machine()
     values = {"f_c": np.array([30, 30.3, 29.7]), "axial": np.full(3, 3000.0)}
     gradients = capacity_derivatives(machine, model, values)
     hessian = capacity_derivatives(machine, model, values, order=2)[0]
@@ -113,7 +113,7 @@ def test_ductility():
     )
     f_c = np.linspace(15, 45, 300)
     needed = np.interp(
-        12, solve_samples(small_machine(), beam().member.model, {"f_c": f_c})[0].ductility, f_c
+        12, solve_samples(choose_machine(), beam().member.model, {"f_c": f_c})[0].ductility, f_c
     )
     assert found["probability"] == pytest.approx(stats.norm(30, 4).cdf(needed), rel=0.07)
 

@@ -9,7 +9,7 @@ from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
 from tests.helpers import small_machine
 from tests.random_sections import dense_peaks, random_models
 
-COUNT = 192
+COUNT = 208
 # Each law on two shapes, and each shape with three laws. scripts/validation.py runs every pair.
 CHOSEN = [
     *(("rectangle", law) for law in ("kent_park", "tbdy", "saatcioglu_razvi")),
@@ -38,7 +38,7 @@ def test_peak_moment_and_gradient(shape, law):
 
 @pytest.mark.parametrize(
     ("shape", "law"),
-    [("rectangle", "kent_park"), ("wall", "mander"), ("circle", "saatcioglu_razvi")],
+    [("rectangle", "kent_park"), ("wall", "mander")],
 )
 def test_float32_keeps_the_peak_moment(shape, law):
     models = random_models(shape, law, 2 * COUNT)

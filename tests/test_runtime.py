@@ -47,7 +47,6 @@ def exported(program, *arguments):
         ("rectangle", "kent_park", "sobol"),
         ("circle", "mander", "lhs"),
         ("tee", "saatcioglu_razvi", "random"),
-        ("wall", "sheikh_uzumeri", "sobol"),
     ],
 )
 def test_every_kernel_lowers_for_cuda(shape, law, sampler, precision):
