@@ -17,7 +17,7 @@ os.environ["XDG_CACHE_HOME"] = os.environ.setdefault(
 @pytest.fixture(autouse=True)
 def short_batches(monkeypatch):
     """A test's few samples should not wait for a batch of thousands. Commands still do."""
-    monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNK", 128)
+    monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNK", 512)
     monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNKS", 1)
 
 

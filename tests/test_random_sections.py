@@ -19,7 +19,6 @@ CHOSEN = [
 ]
 
 
-@pytest.mark.xdist_group("random")
 @pytest.mark.parametrize(("shape", "law"), CHOSEN)
 def test_peak_moment_and_gradient(shape, law):
     models = random_models(shape, law, 64 if shape == "circle" else COUNT)

@@ -26,6 +26,8 @@ CONCRETE_YIELD = 0.002
 _GROWTH = 1.42
 # And by this while the curvature is not growing, so as not to step over its recovery.
 _CAREFUL_GROWTH = 1.12
+# And while a cover stronger than this is breaking up, MPa: its peaks are sharp and close together.
+_BRITTLE = 65.0
 _MAX_TRIALS = 250
 # A step is split if it departs from a simple curve by more than this share of its height.
 _WAVE = 5e-4
@@ -229,7 +231,8 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
 
     on_path = _on_path(walk, here)
     growing = on_path & (here.curvature_slope > 0)
-    growth = jnp.where(growing & ~walk.stumbled, zero + _GROWTH, _CAREFUL_GROWTH)
+    brittle = (section.cover.peak_stress > _BRITTLE) & (here.top_strain < section.cover.last_strain)
+    growth = jnp.where(growing & ~walk.stumbled & ~brittle, zero + _GROWTH, _CAREFUL_GROWTH)
     station, station_mark = _next_station(section, here.top_strain, growth)
     tangent = here.curvature + here.curvature_slope * (station - here.top_strain)
     cold = station / (0.15 * section.height + jnp.maximum(section.axial, 0) / _grip(section))
