@@ -20,7 +20,7 @@ _SECONDS_BETWEEN_LOG_LINES = 15
 
 def _text(text: str, style: str = "") -> Text:
     """Never markup, and never a control sequence."""
-    plain = re.sub(r"[\x00-\x1f\x7f-\x9f\u00a0]", " ", text).replace("\u202f", ",")
+    plain = re.sub(r"[\x00-\x1f\x7f-\x9f\u00a0\u202f]", " ", text)
     return Text(plain, style)
 
 
@@ -71,7 +71,11 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         def update(done: int, total: int) -> None:
             nonlocal logged
             bar.update(task, description="Running", completed=done, total=total)
-            if not console.is_terminal and time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES:
+            if (
+                not console.is_terminal
+                and done < total
+                and time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES
+            ):
                 console.print(f"{done:,} of {total:,}")
                 logged = time.monotonic()
 
