@@ -1,4 +1,4 @@
-"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes about 15 minutes."""
+"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes a few minutes."""
 
 import sys
 from pathlib import Path
@@ -6,11 +6,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-import numpy as np  # noqa: E402
 
-from rcrisk.runtime.solver import solve_batch  # noqa: E402
-from tests import problems, published, random_sections  # noqa: E402
-from tests.helpers import small_machine  # noqa: E402
+from tests import problems, published  # noqa: E402
 
 PAGE = """# Validation
 
@@ -36,16 +33,12 @@ those of OpenSees's moments are relative to M_p.
 
 ## Random sections
 
-{count:,} sections of every shape and law, of 5 to 130 MPa, under loads from tension to 0.7 of the
-squash load, are compared with a slow reference solver that steps the curvature.
+`tests/test_random_sections.py` draws sections of every shape and law, of 5 to 130 MPa, under loads
+from tension to 0.7 of the squash load: 576 by default, and 2,064 with `-m slow`. It holds M_p to
+0.2 % of a slow reference solver that steps the curvature, and every gradient to be finite. On
+Kent-Park rectangles and Mander walls it holds float32 to 0.05 % of float64.
 
-| | Found | Allowed |
-|---|---|---|
-| Largest difference in M_p | {dense:.3%} | 0.2% |
-| Sections that one solver can load and the other cannot | {differing} | 0 |
-| Largest difference of float32 from float64 | {single:.3%} | 0.05% |
-
-One corner is known to miss that limit. Above about 90 MPa, `sheikh_uzumeri`'s core peaks long
+One corner is known to miss the 0.2 %. Above about 90 MPa, `sheikh_uzumeri`'s core peaks long
 after its cover is gone. Near the squash load, such a section can regain equilibrium after spalling
 on a branch that the solver does not follow, and an M_p that is already close to zero comes out up
 to 10 % low.
@@ -59,7 +52,7 @@ It should be 90 to 99 %.
 |---|---|
 {coverage}
 """
-SECTIONS, SEEDS = 48, 200
+SEEDS = 200
 
 
 def published_rows() -> str:
@@ -71,29 +64,10 @@ def published_rows() -> str:
     )
 
 
-def random_rows() -> dict[str, float]:
-    peaks = []
-    for shape, law in random_sections.PAIRS:
-        models = random_sections.random_models(shape, law, SECTIONS)
-        ours = [
-            solve_batch(small_machine(precision), models, {})[0].M_p
-            for precision in ("float64", "float32")
-        ]
-        peaks.append([np.nan_to_num(random_sections.dense_peaks(models)), *ours])
-    dense, double, single = np.concatenate(peaks, axis=1)
-    both = (dense != 0) & (double != 0)
-    return {
-        "count": len(dense),
-        "dense": np.abs(double[both] / dense[both] - 1).max(),
-        "single": np.abs(single[both] / double[both] - 1).max(),
-        "differing": ((dense == 0) != (double == 0)).sum(),
-    }
-
-
 if __name__ == "__main__":
     coverage = "\n".join(
         f"| `{method}` | {problems.coverage(method, SEEDS):.1%} |"
         for method in ("importance", "subset", "monte_carlo")
     )
-    page = PAGE.format(published=published_rows(), seeds=SEEDS, coverage=coverage, **random_rows())
+    page = PAGE.format(published=published_rows(), seeds=SEEDS, coverage=coverage)
     (ROOT / "docs" / "validation.md").write_text(page, "utf-8")

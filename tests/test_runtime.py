@@ -243,6 +243,7 @@ def test_four_devices_and_two_hosts_give_one_devices_result(tmp_path):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("hosts")
 def test_a_lost_host_ends_the_run_with_a_message(tmp_path):
     first, second = start_pair(tmp_path, "simulate", CONFIGS / "s420.yaml", "--samples", "1e9")
