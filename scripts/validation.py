@@ -42,6 +42,7 @@ One corner is known to miss the 0.2 %. Above about 90 MPa, `sheikh_uzumeri`'s co
 after its cover is gone. Near the squash load, such a section can regain equilibrium after spalling
 on a branch that the solver does not follow, and an M_p that is already close to zero comes out up
 to 10 % low.
+One of the 2,064, a wall of 7 MPa near axial failure, is flagged `not_converged`.
 
 ## Intervals
 

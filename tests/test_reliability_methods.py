@@ -170,8 +170,9 @@ def _openturns(ot, function, variables, correlation):
     )
     betas = []
     for side in (-1, 1):
-        solver = ot.Cobyla()
+        solver = ot.SQP() if len(names) == 2 else ot.Cobyla()
         solver.setMaximumCallsNumber(20_000)
+        solver.setMaximumIterationNumber(1000)
         solver.setStartingPoint(joint.getMean() + joint.getStandardDeviation() * 0.5 * side)
         form = ot.FORM(solver, event)
         form.run()

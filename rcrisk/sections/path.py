@@ -215,12 +215,15 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     to_crest = pending & hidden & ~to_event & walk.active
     halve = walk.stumbled | (to_crest & ~(here.balanced & ahead.balanced))
     to_crest &= ~halve
+    # After a miss the step is shorter, and differs each time, so that no trial is repeated.
+    part = jnp.where(walk.stumbled, 0.5 - 0.07 * (walk.trials % 5).astype(zero.dtype), 0.5)
+    partway = here.top_strain + part * (ahead.top_strain - here.top_strain)
     retry: tuple[Real, ...] = choose(
         halve,
         (
-            zero + 0.5,
+            part,
             zero,
-            (here.top_strain + ahead.top_strain) / 2,
+            partway,
             jnp.full_like(walk.here.mark, FREE),
         ),
         (zero + 1, zero, ahead.top_strain, walk.ahead.mark),
@@ -232,7 +235,8 @@ def _plan(section: Section, walk: _Walk) -> tuple[Trial, Array]:
     on_path = _on_path(walk, here)
     growing = on_path & (here.curvature_slope > 0)
     brittle = (section.cover.peak_stress > _BRITTLE) & (here.top_strain < section.cover.last_strain)
-    growth = jnp.where(growing & ~walk.stumbled & ~brittle, zero + _GROWTH, _CAREFUL_GROWTH)
+    careful = 1 + 2 * part * (_CAREFUL_GROWTH - 1)
+    growth = jnp.where(growing & ~walk.stumbled & ~brittle, _GROWTH, careful)
     station, station_mark = _next_station(section, here.top_strain, growth)
     tangent = here.curvature + here.curvature_slope * (station - here.top_strain)
     cold = station / (0.15 * section.height + jnp.maximum(section.axial, 0) / _grip(section))
