@@ -179,7 +179,13 @@ def reliability(options: dict[str, str]) -> dict[str, float]:
         event = ot.ThresholdEvent(
             ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size))), ot.Less(), 0.0
         )
-        solver = ot.AbdoRackwitz(30, 0.05, 0.05, 0.05, 0.005)
+        solver = ot.AbdoRackwitz()
+        # OpenSees's strips and steps make its response rough, so the search may not be strict.
+        solver.setMaximumIterationNumber(15)
+        solver.setMaximumAbsoluteError(0.05)
+        solver.setMaximumRelativeError(0.05)
+        solver.setMaximumResidualError(0.05)
+        solver.setMaximumConstraintError(0.005)
         solver.setStartingPoint([0.0] * size)
         solver.setCheckStatus(False)
         form = ot.FORM(solver, event)
