@@ -1,6 +1,9 @@
 """Small array helpers shared by the kernels."""
 
 from collections.abc import Callable
+from functools import reduce
+from itertools import count
+from operator import or_
 from typing import Any, TypeAlias, TypeVar
 
 import jax
@@ -10,9 +13,6 @@ from jax import Array, lax
 # A Python float, or an array holding one value for each sample.
 Real: TypeAlias = Any
 T = TypeVar("T")
-
-# Longer lists become a loop, so that compile time does not grow with the number of bars.
-_UNROLLED_ROWS = 5
 
 
 def choose(condition: Array, chosen: T, otherwise: T) -> T:
@@ -37,19 +37,59 @@ def power(base: Real, exponent: Real) -> Array:
     return jnp.where(positive, jnp.exp(exponent * jnp.log(jnp.where(positive, base, 1.0))), 0.0)
 
 
-def stored(needed: Array, compute: Callable[[], T], otherwise: T) -> T:
-    """`compute()`, written to memory once; `otherwise` if no sample needs it.
+def stored(needed: Array, compute: Callable[[], T]) -> T:
+    """`compute()`, written to memory once; zeros if no sample needs it.
 
     Without such a boundary XLA copies a long calculation into every one of its consumers. That
     is slow to compile and to run, and the copies can round to different signs.
     """
-    return lax.cond(needed.any(), compute, lambda: otherwise)
+    results = []
+
+    def computed() -> T:
+        results.append(compute())
+        return results[0]
+
+    def skipped() -> T:
+        return jax.tree.map(lambda leaf: jnp.zeros(leaf.shape, leaf.dtype), results[0])
+
+    return lax.switch((~needed.any()).astype(jnp.int32), (computed, skipped))
 
 
-def fold_rows(step: Callable[[T, Any], T], start: T, table: Any) -> T:
-    """Reduce a pytree of arrays along its first axis."""
+def packed(needed: Array, like: Array, compute: Callable[[], T]) -> T:
+    """As `stored`, in fewer passes and with no derivatives. Every leaf is shaped as `like`.
+
+    XLA gives each output a loop of its own, which repeats the work that they have in common. So
+    flags travel as the bits of one number, and numbers in pairs, as complex ones.
+    """
+    layout = []
+
+    def pack() -> list[Array]:
+        leaves, structure = jax.tree.flatten(compute())
+        layout.extend([structure, [leaf.dtype for leaf in leaves]])
+        numbers = [leaf.astype(like.dtype) for leaf in leaves if leaf.dtype != bool]
+        if flags := [leaf for leaf in leaves if leaf.dtype == bool]:
+            bits = reduce(or_, (flag.astype(jnp.int32) << i for i, flag in enumerate(flags)))
+            numbers.append(bits.astype(like.dtype) if len(numbers) % 2 else bits)
+        return [*map(lax.complex, numbers[::2], numbers[1::2]), *numbers[len(numbers) // 2 * 2 :]]
+
+    parts = []
+    for part in stored(needed, pack):
+        parts += [part.real, part.imag] if jnp.iscomplexobj(part) else [part]
+    structure, dtypes = layout
+    bits, places = parts[-1].astype(jnp.int32), count()
+    return structure.unflatten(
+        bits & (1 << next(places)) != 0 if dtype == bool else parts.pop(0).astype(dtype)
+        for dtype in dtypes
+    )
+
+
+def fold_rows(step: Callable[[T, Any], T], start: T, table: Any, unrolled: int = 5) -> T:
+    """Reduce a pytree of arrays along its first axis.
+
+    More rows than `unrolled` become a loop, so that compile time does not grow with their number.
+    """
     rows = len(jax.tree.leaves(table)[0])
-    if rows > _UNROLLED_ROWS:
+    if rows > unrolled:
         return lax.scan(lambda total, row: (step(total, row), None), start, table)[0]
     for index in range(rows):
         start = step(start, jax.tree.map(lambda leaf, i=index: leaf[i], table))

@@ -1,25 +1,26 @@
 """A slow reference solver that shares no numerics with the product's.
 
 It steps the curvature on a dense grid, takes the smallest top strain that balances the load, and
-integrates tabulated stresses band by band. Only the laws and the geometry come from the product.
+integrates the stresses band by band with SciPy.
+Only the laws and the geometry come from the product.
 """
 
 import numpy as np
+from scipy.interpolate import PPoly
 
 from rcrisk.materials.steel import E_S
 from rcrisk.sections.regions import Disc
 
-TABLE_POINTS = 6000
 DISC_BANDS = 60
 
 
-def stress_of(curve, strains):
-    """A curve's stress, read from its pieces with NumPy."""
-    stress = np.zeros_like(strains)
-    for start, terms in curve.pieces:
-        polynomial = np.polynomial.Polynomial(terms or [0]).deriv(2)
-        stress = np.where(strains > start, polynomial(1000 * (strains - start)), stress)
-    return stress
+def stress_of(curve):
+    """A curve's stress as a function of strain, read from its pieces."""
+    terms = np.zeros((6, len(curve.pieces) + 1))
+    for column, piece in enumerate(curve.pieces, 1):
+        own = np.polynomial.polynomial.polyder([*piece.terms, 0, 0, 0], 2)[:6]
+        terms[: len(own), column] = own * 1000.0 ** np.arange(len(own))
+    return PPoly(terms[::-1], [-10, *(piece.start for piece in curve.pieces), 10])
 
 
 def bands_of(region):
@@ -47,14 +48,11 @@ class Dense:
     def __init__(self, section):
         self.section, self.zones = section, []
         for curve, regions in section.zones:
-            knots = [float(piece.start) for piece in curve.pieces]
-            strains = np.union1d(np.linspace(0, 1, TABLE_POINTS) ** 3, knots)
-            middles = (strains[1:] + strains[:-1]) / 2
-            slices = stress_of(curve, middles) * np.diff(strains)
-            tables = [np.append(0, np.cumsum(part)) for part in (slices, slices * middles)]
             edges, widths = zip(*map(bands_of, regions), strict=True)
             steps = np.concatenate([np.diff(w, prepend=0, append=0) for w in widths])
-            self.zones.append((strains, *tables, np.concatenate(edges), steps))
+            integrals = (stress_of(curve).antiderivative(order) for order in (1, 2))
+            self.zones.append((*integrals, np.concatenate(edges), steps))
+        self.bare = (0, 0)
 
     def _sum(self, top, curvature, moment):
         bars = self.section.bars
@@ -62,14 +60,10 @@ class Dense:
         total = steel_stress(bars.steel, bars.lag * plane) @ (
             bars.area * (bars.depth if moment else 1)
         )
-        for strains, area, first_moment, edges, steps in self.zones:
+        for once, twice, edges, steps in self.zones:
             at = top[..., None] - curvature[..., None] * edges
-            force = np.interp(at, strains, area) @ steps / curvature
-            if moment:
-                force = (
-                    top * force - np.interp(at, strains, first_moment) @ steps / curvature
-                ) / curvature
-            total = total + force
+            part = once(at) * edges + twice(at) / curvature[..., None] if moment else once(at)
+            total = total + part @ steps / curvature
         return total
 
     def force(self, top, curvature):
@@ -85,6 +79,8 @@ class Dense:
         limits, axial = self.section.limits, self.section.axial
         tops = limits.strain + curvature[:, None] * limits.depth
         low, high = tops[:, limits.strain < 0].max(1), tops[:, limits.strain > 0].min(1)
+        keeps_bare = (self.bare[0] <= curvature) & (curvature <= self.bare[1])
+        low = np.where(keeps_bare, np.maximum(low, self._just_bare(curvature)), low)
         start = np.clip(0, low, high)
         spalling = np.clip(self.section.cover.last_strain, start, high)
         grid = np.c_[
@@ -102,9 +98,26 @@ class Dense:
             low, high = np.where(enough, low, middle), np.where(enough, middle, high)
         return np.where(exists, high, np.nan)
 
+    def _just_bare(self, curvature):
+        return self.section.cover.last_strain + curvature * self.section.height
+
+    def _bare_range(self, grid):
+        """Once the whole cover is gone, the path stays so for as long as it can."""
+        bare = self.balance(grid) > self._just_bare(grid)
+        if not bare.any():
+            return 0, 0
+        first = grid[bare.argmax()]
+        grid = grid[grid >= first]
+        for _ in range(4):
+            ended = self.force(self._just_bare(grid), grid) >= self.section.axial
+            index = ended.argmax() if ended.any() else len(grid) - 1
+            grid = np.linspace(grid[index - 1], grid[index], 32)
+        return first, grid[0]
+
     def solve(self):
         """(M_p, ultimate curvature in 1/m), or None if the section cannot carry its load."""
-        grid = np.geomspace(1e-4, 0.6, 160) / self.section.height
+        grid = np.r_[1e-6, 1e-5, np.geomspace(1e-4, 0.6, 160)] / self.section.height
+        self.bare = self._bare_range(grid)
         alive = np.isfinite(self.balance(grid))
         if not alive[0]:
             return None

@@ -109,7 +109,7 @@ def test_curves_and_core_strengths_as_data(tmp_path):
             ("curvature", "moment"),
             zip(1e3 * curvature, dense.moment(dense.balance(curvature), curvature), strict=True),
         )
-        stress_curve = ("strain", "stress"), zip(strain, stress_of(core, strain), strict=True)
+        stress_curve = ("strain", "stress"), zip(strain, stress_of(core)(strain), strict=True)
         (tmp_path / f"{index}.csv").write_text(
             csv_text(*(moment_curve if index % 2 else stress_curve))
         )

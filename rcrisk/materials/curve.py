@@ -7,8 +7,8 @@ resultants are smooth in every input.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import pairwise
 from math import perm
+from operator import mul
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -30,8 +30,14 @@ class Piece(NamedTuple):
     terms: tuple[Real, ...]  # the lowest power first
 
 
+def derived(terms: Sequence[Real], order: int) -> list[Real]:
+    """The terms of a polynomial's derivative."""
+    factors = (perm(power, order) for power in range(order, len(terms)))
+    return [term if by == 1 else term * by for term, by in zip(terms[order:], factors, strict=True)]
+
+
 def horner(terms: Sequence[Real], t: Real, derivative: int = 0) -> Real:
-    scaled = [term * perm(power, derivative) for power, term in enumerate(terms)][derivative:]
+    scaled = derived(terms, derivative)
     total = scaled[-1] if scaled else 0.0
     for term in reversed(scaled[:-1]):
         total = total * t + term
@@ -107,22 +113,25 @@ def _lobatto() -> tuple[np.ndarray, np.ndarray]:
     return nodes, np.linalg.inv(np.vander(nodes, increasing=True))
 
 
-def fitted(stress: Callable[[Array], Array], cuts: Array) -> tuple[Piece, ...]:
+def fitted(stress: Callable[[Array], Array], cuts: Sequence[Array]) -> tuple[Piece, ...]:
     """Quintics through `stress` from zero strain to each of `cuts` in turn, then a constant.
 
     A power in the inner loop would cost more than all the rest of the solver. The nodes are
     Lobatto's, so the area under each whole piece is exact to the ninth degree.
     """
     nodes, inverse = _lobatto()
-    edges = jnp.concatenate([jnp.zeros_like(cuts[:1]), cuts])
-    lengths = jnp.diff(edges)[:, None]
-    values = stress(edges[:-1, None] + lengths * nodes.astype(cuts.dtype))
+    edges = jnp.stack([jnp.zeros_like(cuts[0]), *cuts])
+    lengths = jnp.diff(edges)
+    values = stress(edges[:-1] + lengths * nodes[1:, None].astype(edges.dtype))
+    levels = jnp.concatenate([edges[:1], values[-1, :-1]])
     # Each piece's own level is taken out first, or float32 would lose the higher terms.
-    rises = ((values - values[:, :1])[:, None] * inverse[1:].astype(cuts.dtype)).sum(-1)
-    powers = np.arange(1, _DEGREE + 1, dtype=cuts.dtype)
-    rises = rises * jnp.exp(-powers * jnp.log(PER_MILLE * lengths))
+    rises, per_length = [row - levels for row in values], 1 / (PER_MILLE * lengths)
+    terms = [
+        sum(map(mul, weights, rises)) * per_length**power
+        for power, weights in enumerate(inverse[1:, 1:].tolist(), 1)
+    ]
     pieces = [
-        Piece(start if i else 0.0, (values[i, 0] if i else 0.0, *rises[i]))
-        for i, (start, _) in enumerate(pairwise(edges))
+        Piece(edges[i] if i else 0.0, (levels[i] if i else 0.0, *(term[i] for term in terms)))
+        for i in range(len(cuts))
     ]
     return *pieces, Piece(edges[-1], (values[-1, -1],))

@@ -58,7 +58,7 @@ def cover(concrete: Concrete, knee: float) -> Fitted:
     first, second, third = _cuts(concrete.eps_co, r, COVER_CUTS)
     first, second = jnp.minimum(first, 0.55 * start), jnp.minimum(second, 0.75 * start)
     curved = fitted(
-        stress, jnp.stack([first, second, jnp.minimum(third, root(second * start)), start])
+        stress, [first, second, jnp.minimum(third, root(second * start)), start]
     )[:-1]
     level = stress(start)
     stresses = (*curved, line(start, level, -level / (gone - start)), Piece(gone, ()))
@@ -80,7 +80,7 @@ def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     *rising, tail, end = _cuts(eps_cc, r, CORE_CUTS)
     end = jnp.minimum(end, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
     pieces = integrated(
-        *fitted(stress, jnp.stack([*rising, jnp.minimum(tail, root(rising[-1] * end)), end]))
+        *fitted(stress, [*rising, jnp.minimum(tail, root(rising[-1] * end)), end])
     )
     return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu), capped | (pressure > MAX_PRESSURE))
 

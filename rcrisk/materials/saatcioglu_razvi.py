@@ -45,7 +45,7 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
         x = strain / eps_cc
         return f_cc * power(x * (2 - x), 1 / (1 + 2 * gain))
 
-    rising = fitted(rise, eps_cc * jnp.asarray(RISE_CUTS, jnp.result_type(eps_cc)))[:-1]
+    rising = fitted(rise, [eps_cc * cut for cut in RISE_CUTS])[:-1]
     pieces = integrated(*rising, line, flat)
     curve = Curve(pieces, f_cc, eps_cc, jnp.minimum(flat.start, MAX_EPS_CU))
     return Fitted(curve, (fall < SHORTEST_FALL) | (flat.start > MAX_EPS_CU))

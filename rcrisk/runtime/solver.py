@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from rcrisk.arrays import stored
 from rcrisk.runtime.devices import Machine
 from rcrisk.sections.build import completed
 from rcrisk.sections.capacity import Capacity, Points, report, search
@@ -23,8 +24,10 @@ _GRADIENT_BATCH = 64
 
 @cache
 def solving_program(machine: Machine) -> Callable:
-    """(models, values, wanted) to (Capacity, Outcome). Every leaf has a row for each sample."""
+    """(models, values, wanted) to (Capacity, Outcome). Every leaf has a row for each sample.
 
+    The rows of samples that are not wanted mean nothing.
+    """
     size, chunks = machine.chunk, machine.chunks
 
     @partial(jax.vmap, in_axes=(0, 0, 0, None))
@@ -42,27 +45,25 @@ def solving_program(machine: Machine) -> Callable:
         and one more chunk gathers those and starts them again."""
 
         def one_chunk(left: Array, index: Array) -> tuple[Array, tuple[Solved, Array]]:
-            last = index == chunks
+            last, start = index == chunks, index * size
             places = lax.cond(
                 last,
                 lambda: jnp.flatnonzero(left, size=size, fill_value=len(left)).astype(jnp.int32),
-                lambda: index * size + jnp.arange(size, dtype=jnp.int32),
-            )
-            models, values, wanted = jax.tree.map(
-                lambda leaf: leaf.at[places].get(mode="clip"), arguments
-            )
-            solved = solve(
-                models, values, wanted & (places < len(left)), jnp.where(last, 0, size // chunks)
-            )
-            return lax.dynamic_update_slice(left, solved[1].unfinished, (index * size,)), (
-                solved,
-                places,
+                lambda: start + every[:size],
             )
 
-        nobody, every = (
-            jnp.zeros(size * chunks, bool),
-            jnp.arange(size * (chunks + 1), dtype=jnp.int32),
-        )
+            def taken(leaf: Array) -> Array:
+                return leaf.at[places].get(mode="clip")
+
+            wanted = taken(arguments[2]) & (places < len(left))
+            stragglers = jnp.where(last, 0, size // chunks)
+            solved = stored(
+                wanted, lambda: solve(*jax.tree.map(taken, arguments[:2]), wanted, stragglers)
+            )
+            return lax.dynamic_update_slice(left, solved[1].unfinished, (start,)), (solved, places)
+
+        nobody = jnp.zeros(size * chunks, bool)
+        every = jnp.arange(size * (chunks + 1), dtype=jnp.int32)
         solved, places = lax.scan(one_chunk, nobody, every[: chunks + 1])[1]
         source = every[:-size].at[places[-1]].set(every[-size:], mode="drop")
         return jax.tree.map(

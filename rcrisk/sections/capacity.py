@@ -13,8 +13,9 @@ from rcrisk.sections.fibres import Section
 from rcrisk.sections.implicit import Crest, moment_at, plane_at
 from rcrisk.sections.marks import FIRST_LIMIT
 from rcrisk.sections.model import SectionModel
-from rcrisk.sections.path import Found, Outcome, follow
+from rcrisk.sections.path import Outcome, follow
 from rcrisk.sections.regions import Plane
+from rcrisk.sections.walk import Found
 
 STATUSES = ("ok", "axial_overload", "invalid_input", "not_converged")
 LIMITS = ("concrete", "steel", "buckling", "axial")

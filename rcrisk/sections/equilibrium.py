@@ -3,14 +3,14 @@
 Every point of interest is such a root: a step of the top strain, first yield, a kink, a limit.
 """
 
-from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import clamp, stored
+from rcrisk.arrays import clamp
 from rcrisk.sections.fibres import Section, resultants
 from rcrisk.sections.regions import Plane
 
@@ -30,8 +30,8 @@ class Trial(NamedTuple):
     strain: Array
     low: Array
     high: Array
-    guess: Array
-    sense: Array  # +1 where the axial force falls as the plane turns, -1 where it rises
+    guess: Array  # within those bounds
+    rising: Array  # whether the axial force rises as the plane turns
     humped: Array  # whether to look beyond a force that is too small but still rising
 
 
@@ -50,20 +50,6 @@ class Point(NamedTuple):
         return Plane(self.top_strain, self.curvature)
 
 
-def _in_pairs(
-    needed: Array, compute: Callable[[], Sequence[Array]], like: Array, count: int
-) -> list[Array]:
-    """As `stored`, for `count` arrays. XLA gives every output a loop of its own, so each two are
-    carried as one complex number, and share the work that they have in common."""
-
-    def packed() -> list[Array]:
-        parts = [*compute(), like]
-        return [lax.complex(*parts[index : index + 2]) for index in range(0, count, 2)]
-
-    pairs = stored(needed, packed, [lax.complex(like, like)] * ((count + 1) // 2))
-    return [part for pair in pairs for part in (pair.real, pair.imag)][:count]
-
-
 def _turned(trial: Trial, curvature: Array) -> Plane:
     return Plane(trial.strain + curvature * trial.depth, curvature)
 
@@ -71,7 +57,7 @@ def _turned(trial: Trial, curvature: Array) -> Plane:
 class _Search(NamedTuple):
     steps: Array
     curvature: Array
-    low: Array
+    low: Array  # the nearest curvatures tried on either side of the root
     high: Array
     enclosed: Array  # whether any curvature so far has carried more than the load
     searching: Array
@@ -84,29 +70,40 @@ def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
     """
 
     def excess(curvature: Array) -> Array:
-        return trial.sense * (resultants(section, _turned(trial, curvature))[0] - section.axial)
+        force = resultants(section, _turned(trial, curvature), quick=True)[0] - section.axial
+        return jnp.where(trial.rising, -force, force)
 
     def step(state: _Search) -> _Search:
         steps, curvature, low, high, enclosed, searching = state
-        one = jnp.ones_like(curvature)
-        value, slope = _in_pairs(searching, lambda: jax.jvp(excess, (curvature,), (one,)), one, 2)
-        onward = (value > 0) | (trial.humped & ~enclosed & (slope > 0))
-        low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
-        shrink = jnp.maximum(1 + value / jnp.minimum(slope * curvature, -1e-20), 0.25)
-        newton = jnp.maximum(curvature / shrink, trial.low)
-        trusted = (steps < _PURE_NEWTON_STEPS) | (steps % 2 == 0)
-        close = jnp.abs(shrink - 1) < _STEP_TOLERANCE
-        usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
-        halved = (jnp.maximum(low, trial.low) + jnp.minimum(high, 2 * curvature)) / 2
-        following = jnp.where(searching, jnp.where(usable, newton, halved), curvature)
-        collapsed = high - jnp.maximum(low, trial.low) < _COLLAPSED * curvature
-        enclosed |= searching & (value > 0)
-        return _Search(steps + 1, following, low, high, enclosed, searching & ~close & ~collapsed)
 
-    start = clamp(trial.guess, trial.low, jnp.maximum(trial.high, trial.low))
-    state = _Search(
-        jnp.int32(0), start, jnp.zeros_like(start), trial.high, jnp.zeros_like(active), active
-    )
+        def bracket(onward: Array) -> tuple[Array, Array]:
+            return jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
+
+        def decide() -> tuple[Array, ...]:
+            value, slope = jax.jvp(excess, (curvature,), (jnp.ones_like(curvature),))
+            onward = (value > 0) | (trial.humped & ~enclosed & (slope > 0))
+            low, high = bracket(onward)
+            # The force that is lost as the radius shrinks to nothing, were it linear.
+            span = jnp.maximum(-slope * curvature, 1e-20)
+            ratio = span / jnp.maximum(span - value, span / 4)
+            newton = clamp(curvature * ratio, trial.low, trial.high)
+            trusted = (steps < _PURE_NEWTON_STEPS) | (steps % 2 == 0)
+            close = jnp.abs(value) < _STEP_TOLERANCE * span
+            usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
+            low, high = jnp.maximum(low, trial.low), jnp.minimum(high, trial.high)
+            halved = (low + jnp.minimum(high, 2 * curvature)) / 2
+            return (
+                jnp.where(searching, jnp.where(usable, newton, halved), curvature),
+                onward,
+                enclosed | (searching & (value > 0)),
+                searching & ~close & (high - low >= _COLLAPSED * curvature),
+            )
+
+        following, onward, *flags = section.once(decide)
+        return _Search(steps + 1, following, *bracket(onward), *flags)
+
+    zero = jnp.zeros_like(trial.guess)
+    state = _Search(jnp.int32(0), trial.guess, zero, zero + jnp.inf, jnp.zeros_like(active), active)
     return lax.while_loop(lambda s: s.searching.any() & (s.steps < _MAX_STEPS), step, state)
 
 
@@ -114,18 +111,15 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     """The trial's root, and whether the search failed. Samples not `active` are not waited for."""
     search = _find_curvature(section, trial, active)
     curvature = search.curvature
-    plane = _turned(trial, curvature)
-    one = jnp.ones_like(curvature)
 
     def linearised() -> tuple[Array, ...]:
-        strain, turn = plane
-        values, by_curvature = jax.jvp(
-            lambda k: resultants(section, Plane(strain, k)), (turn,), (one,)
-        )
-        force_e = jax.jvp(lambda e: resultants(section, Plane(e, turn))[0], (strain,), (one,))[1]
+        (strain, turn), one = _turned(trial, curvature), jnp.ones_like(curvature)
+        at = partial(resultants, section, quick=True)
+        values, by_curvature = jax.jvp(lambda k: at(Plane(strain, k)), (turn,), (one,))
+        force_e = jax.jvp(lambda e: at(Plane(e, turn))[0], (strain,), (one,))[1]
         return *values, *by_curvature, force_e
 
-    force, moment, force_k, moment_k, force_e = _in_pairs(active, linearised, one, 5)
+    force, moment, force_k, moment_k, force_e = section.once(linearised)
     # The section's tangent stiffness is symmetric, which gives the fourth derivative.
     moment_e = force_k + section.centroid * force_e
     excess, turning = force - section.axial, force_k + trial.depth * force_e
@@ -134,11 +128,14 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     balanced = (jnp.abs(excess) < _STEP_TOLERANCE * jnp.abs(turning) * curvature) & (force_k <= 0)
     correction = jnp.where(balanced, -excess / turning, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
-    point = Point(
-        *_turned(trial, jnp.where(balanced, curvature + correction, trial.low)),
-        moment + correction * (moment_k + trial.depth * moment_e),
-        curvature_slope,
-        moment_e + moment_k * curvature_slope,
-        balanced,
+    curvature, *rest = section.once(
+        lambda: (
+            jnp.where(balanced, curvature + correction, trial.low),
+            moment + correction * (moment_k + trial.depth * moment_e),
+            curvature_slope,
+            moment_e + moment_k * curvature_slope,
+            balanced,
+        )
     )
-    return point, ~balanced & (search.enclosed | search.searching)
+    point = Point(*_turned(trial, curvature), *rest)
+    return point, ~point.balanced & (search.enclosed | search.searching)

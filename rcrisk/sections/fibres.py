@@ -4,13 +4,14 @@ Inside the kernel, units are N and mm, and the compression face is on top. A bat
 has the samples on the last axes of every leaf.
 """
 
+from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, fold_rows, stored
+from rcrisk.arrays import Real, T, fold_rows, packed, stored
 from rcrisk.materials.curve import Curve
 from rcrisk.materials.steel import Steel
 from rcrisk.sections.regions import Disc, Plane, Resultant, below_edge, on_discs
@@ -58,15 +59,19 @@ class Section(NamedTuple):
     def cover(self) -> Curve:
         return self.zones[0].curve
 
+    def once(self, compute: Callable[[], T]) -> T:
+        """`packed`, under a condition that always holds, though the compiler cannot know it."""
+        return packed(self.height.ravel()[0] > 0, self.height, compute)
+
 
 def _total(parts: list[Resultant]) -> Resultant:
     forces, about_top = zip(*parts, strict=True)
     return sum(forces[1:], forces[0]), sum(about_top[1:], about_top[0])
 
 
-def _concrete(zones: tuple[Zone, ...], plane: Plane) -> Resultant:
+def _concrete(zones: tuple[Zone, ...], plane: Plane, quick: bool) -> Resultant:
     if isinstance(zones[0].regions[0], Disc):
-        return _total([on_discs(curve, plane, discs) for curve, discs in zones])
+        return _total([on_discs(curve, plane, discs, quick) for curve, discs in zones])
     strips = [(curve, strip) for curve, regions in zones for strip in regions]
     tops = [below_edge(curve, plane, s.top, s.width) for curve, s in strips]
 
@@ -75,12 +80,14 @@ def _concrete(zones: tuple[Zone, ...], plane: Plane) -> Resultant:
 
     # In plain bending every bottom edge is in tension, which halves the work.
     highest = reduce(jnp.minimum, (strip.bottom for _, strip in strips))
-    zero = jnp.zeros_like(tops[0][0])
-    return _total([*tops, stored(plane.strain(highest) > 0, bottoms, (zero, zero))])
+    return _total([*tops, stored(plane.strain(highest) > 0, bottoms)])
 
 
-def resultants(section: Section, plane: Plane) -> tuple[Array, Array]:
-    """The axial force, and the moment about the gross section's centroid."""
+def resultants(section: Section, plane: Plane, quick: bool = False) -> tuple[Array, Array]:
+    """The axial force, and the moment about the gross section's centroid.
+
+    If `quick`, they can be differentiated only once, and only by the plane.
+    """
 
     def add_layer(total: Resultant, layer: Bars) -> Resultant:
         force = layer.area * layer.steel.stress(layer.lag * plane.strain(layer.depth))
@@ -88,5 +95,5 @@ def resultants(section: Section, plane: Plane) -> tuple[Array, Array]:
 
     zero = jnp.zeros_like(plane.strain(section.height))
     steel = fold_rows(add_layer, (zero, zero), section.bars)
-    force, about_top = _total([steel, _concrete(section.zones, plane)])
+    force, about_top = _total([steel, _concrete(section.zones, plane, quick)])
     return force, force * section.centroid - about_top

@@ -13,8 +13,8 @@ from jax import Array, lax
 
 from rcrisk.sections.fibres import Section, resultants
 from rcrisk.sections.marks import FREE, mark_table
-from rcrisk.sections.path import Found
 from rcrisk.sections.regions import Plane
+from rcrisk.sections.walk import Found
 
 # What is stationary at a point that holds no mark. With None, its top strain is held.
 Crest = Literal["moment", "curvature"] | None

@@ -14,10 +14,15 @@ def spalling_row(section: Section) -> int:
     return FIRST_LIMIT + len(section.limits.depth)
 
 
+def far_face_row(section: Section) -> int:
+    """The same strain at the other face."""
+    return spalling_row(section) + 1
+
+
 def kinks(section: Section) -> Marks:
     """Where the path can have a sharp crest: the cover dropping at an edge, a bar softening."""
     bars, cover = section.bars, section.zones[0]
-    edges = [cover.regions[0].top]
+    edges = [cover.regions[0].top, cover.regions[0].bottom]
     if cover.curve.drops:
         edges += [edge for region in cover.regions[1:] for edge in (region.top, region.bottom)]
     depth = jnp.stack([edge + jnp.zeros_like(section.height) for edge in edges])

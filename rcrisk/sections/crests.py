@@ -1,0 +1,66 @@
+"""Whether a step of the walk may have passed over a crest of the moment or of the curvature."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from rcrisk.arrays import choose
+from rcrisk.sections.equilibrium import Point
+from rcrisk.sections.walk import CONCRETE_YIELD, Walk, hair, tolerance
+
+# A step is split if it departs from a simple curve by more than this share of its height.
+_WAVE = 5e-4
+
+
+class _Arc(NamedTuple):
+    """One quantity over a step. `out` and `into` are its slopes at the ends, times the length."""
+
+    start: Array
+    end: Array
+    out: Array
+    into: Array
+    record: Array
+
+    @property
+    def inward(self) -> Array:
+        """The rise from the higher end into the step."""
+        return jnp.where(self.start >= self.end, self.out, -self.into)
+
+    def hides_record(self, softening: Array) -> Array:
+        start, end, out, into, record = self
+        top, chord, inward = jnp.maximum(start, end), end - start, self.inward
+        hidden = (inward > tolerance(top) * jnp.abs(top)) & (top + 2 * inward > record)
+        # An S-shaped step can hide a crest even though it slopes away from its higher end.
+        wave = jnp.maximum(jnp.minimum(out, into) - chord, chord - jnp.maximum(out, into))
+        room = wave + inward / 2
+        wavy = jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
+        return hidden | (softening & wavy)
+
+    def crest(self) -> Array:
+        """Where a cubic through the ends has its crest, from 0 to 1."""
+        # In units of the ends, so that the squares stay within float32.
+        unit = 1 / (jnp.abs(self.start) + jnp.abs(self.end))
+        out, into = self.out * unit, self.into * unit
+        bulge = out + into - 3 * (self.end - self.start) * unit
+        spread = jnp.sqrt(jnp.maximum(bulge * bulge - out * into, 0.0))
+        position = 1 - (spread + bulge - into) / (out - into + 2 * spread)
+        return jnp.where((position > 0) & (position < 1) & (self.inward > 0), position, 0.5)
+
+
+def hidden_crest(walk: Walk, there: Point) -> tuple[Array, Array]:
+    """Whether the step from `walk.here` may hide a new record, and where, from 0 to 1."""
+    here = walk.here.point
+    length = there.top_strain - here.top_strain
+
+    def arc(name: str, record: Array) -> _Arc:
+        ends = (jnp.where(p.balanced, getattr(p, name), -jnp.inf) for p in (here, there))
+        rises = (getattr(p, f"{name}_slope") * length for p in (here, there))
+        return _Arc(*ends, *rises, record)  # type: ignore[call-arg]
+
+    moment, curvature = arc("moment", walk.peak.moment), arc("curvature", walk.ultimate.curvature)
+    softening = there.top_strain > CONCRETE_YIELD * 1.001
+    in_moment = moment.hides_record(softening)
+    hidden = in_moment | curvature.hides_record(softening)
+    splittable = length > 3 * hair(length) * jnp.abs(there.top_strain)
+    return hidden & splittable, choose(in_moment, moment, curvature).crest()

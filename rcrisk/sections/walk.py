@@ -1,0 +1,113 @@
+"""What a walk along the moment-curvature path knows, and the events that it looks out for."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from rcrisk.arrays import choose, fold_rows
+from rcrisk.sections.equilibrium import Point
+from rcrisk.sections.fibres import Marks, Section
+from rcrisk.sections.marks import FIRST_LIMIT, YIELD
+from rcrisk.sections.regions import Plane
+
+CONCRETE_YIELD = 0.002
+# Looking at an event takes so little code that a loop pays only beyond this many.
+_UNROLLED_EVENTS = 34
+
+
+class Found(NamedTuple):
+    """A point of the path, and the row of `mark_table` that fixes it."""
+
+    top_strain: Array
+    curvature: Array
+    moment: Array
+    mark: Array
+
+
+class Stop(NamedTuple):
+    point: Point
+    mark: Array
+
+
+class Walk(NamedTuple):
+    """Until the walk ends, FIRST_LIMIT is the mark of every limit."""
+
+    here: Stop
+    ahead: Stop  # the last step that was refused
+    first_yield: Found
+    peak: Found
+    ultimate: Found
+    yielded: Array
+    stumbled: Array  # the last trial missed its root
+    active: Array
+    trials: Array
+
+    @property
+    def pending(self) -> Array:
+        """Whether the refused step is still to be reached."""
+        return self.ahead.point.top_strain > self.here.point.top_strain
+
+    def on_path(self, point: Point) -> Array:
+        slack = 1 - 10 * tolerance(point.curvature)
+        return point.balanced & (point.curvature >= slack * self.ultimate.curvature)
+
+
+def tolerance(like: Array) -> float:
+    """How much of a crest's height may be left unfound."""
+    return 1e-6 if like.dtype == jnp.float64 else 3e-5
+
+
+def hair(like: Array) -> float:
+    """A kink is visited on both sides, this relative strain away from it."""
+    return tolerance(like) / 10
+
+
+class Event(NamedTuple):
+    """First yield or a limit, and the share of its strain that a plane has reached."""
+
+    share: Array
+    depth: Array
+    strain: Array
+    mark: Array
+
+    @property
+    def passed(self) -> Array:
+        return self.share > 1 + hair(self.share)
+
+    @property
+    def reached(self) -> Array:
+        return self.share > 1 - 2 * hair(self.share)
+
+
+class Events(NamedTuple):
+    """The rows of `mark_table` before the kinks."""
+
+    marks: Marks
+    per_strain: Array
+
+    @staticmethod
+    def of(section: Section) -> "Events":
+        marks = Marks.join(section.first_yield, section.limits)
+        return Events(marks, 1 / marks.strain)
+
+    def _event(self, plane: Plane, row: Array | int) -> Event:
+        depth, strain = (column[row] for column in self.marks)
+        mark = jnp.full(depth.shape, row, jnp.int32)
+        return Event(plane.strain(depth) * self.per_strain[row], depth, strain, mark)
+
+    def nearest_limit(self, plane: Plane) -> Event:
+        def nearer(best: Event, row: Array) -> Event:
+            event = self._event(plane, row)
+            return choose(event.share > best.share, event, best)
+
+        rows = np.arange(FIRST_LIMIT + 1, len(self.per_strain), dtype=np.int32)
+        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), rows, _UNROLLED_EVENTS)
+
+    def nearest(self, plane: Plane, yielded: Array) -> Event:
+        limit, first = self.nearest_limit(plane), self._event(plane, YIELD)
+        # Landing just past yield gives the slopes that the next step will have.
+        first = first._replace(strain=first.strain * (1 + hair(first.strain) / 2))
+        limit = limit._replace(mark=jnp.full_like(limit.mark, FIRST_LIMIT))
+        return choose(~yielded & (first.share > limit.share), first, limit)
