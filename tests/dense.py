@@ -11,7 +11,7 @@ from scipy.interpolate import PPoly
 from rcrisk.materials.steel import E_S
 from rcrisk.sections.regions import Disc
 
-DISC_BANDS = 60
+DISC_BANDS = 48
 
 
 def stress_of(curve):
@@ -83,31 +83,34 @@ class Dense:
         low = np.where(keeps_bare, np.maximum(low, self._just_bare(curvature)), low)
         start = np.clip(0, low, high)
         spalling = np.clip(self.section.cover.last_strain, start, high)
+        bars = self.section.bars
+        yielding = bars.steel.f_y / E_S + curvature[:, None] * bars.depth
         grid = np.c_[
             low,
-            np.linspace(start, spalling, 16).T,
+            np.linspace(start, spalling, 12).T,
             np.geomspace(spalling.clip(1e-9), high.clip(1e-9), 24).T,
+            yielding.clip(low[:, None], high[:, None]),
         ]
-        carried = self.force(grid, curvature[:, None]) >= axial
-        first = carried.argmax(1)
+        grid.sort(1)
+        excess = self.force(grid, curvature[:, None]) - axial
+        first, rows = (excess >= 0).argmax(1), np.arange(len(grid))
         exists = (first > 0) & (low < high)
-        low, high = (grid[np.arange(len(grid)), index] for index in (first - 1, first))
-        for _ in range(30):
-            middle = (low + high) / 2
-            enough = self.force(middle, curvature) >= axial
-            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-        return np.where(exists, high, np.nan)
+        below, above = (np.stack([grid[rows, i], excess[rows, i]]) for i in (first - 1, first))
+        # Bisection, and then false position.
+        for step in range(14):
+            share = 0.5 if step < 10 else below[1] / np.minimum(below[1] - above[1], -1e-300)
+            top = below[0] + np.clip(share, 0, 1) * (above[0] - below[0])
+            trial = np.stack([top, self.force(top, curvature) - axial])
+            enough = trial[1] >= 0
+            below, above = np.where(enough, below, trial), np.where(enough, trial, above)
+        return np.where(exists, top, np.nan)
 
     def _just_bare(self, curvature):
         return self.section.cover.last_strain + curvature * self.section.height
 
     def _bare_range(self, grid):
         """Once the whole cover is gone, the path stays so for as long as it can."""
-        bare = self.balance(grid) > self._just_bare(grid)
-        if not bare.any():
-            return 0, 0
-        first = grid[bare.argmax()]
-        grid = grid[grid >= first]
+        first = grid[0]
         for _ in range(4):
             ended = self.force(self._just_bare(grid), grid) >= self.section.axial
             index = ended.argmax() if ended.any() else len(grid) - 1
@@ -117,26 +120,30 @@ class Dense:
     def solve(self):
         """(M_p, ultimate curvature in 1/m), or None if the section cannot carry its load."""
         grid = np.r_[1e-6, 1e-5, np.geomspace(1e-4, 0.6, 160)] / self.section.height
-        self.bare = self._bare_range(grid)
-        alive = np.isfinite(self.balance(grid))
-        if not alive[0]:
+        tops = self.balance(grid)
+        if (bare := tops > self._just_bare(grid)).any():
+            self.bare = self._bare_range(grid[bare.argmax() :])
+            tops = self.balance(grid)
+        if np.isnan(tops[0]):
             return None
-        low, high = grid[alive.argmin() - 1], grid[alive.argmin()]
+        finer, last = grid, np.isnan(tops).argmax() - 1
+        grid, tops = grid[: last + 1], tops[: last + 1]
         for _ in range(3):
-            finer = np.linspace(low, high, 16)
-            first_dead = np.isfinite(self.balance(finer)).argmin()
-            low, high = finer[first_dead - 1], finer[first_dead]
-        grid = np.append(grid[grid < low], low)
-        moments = self.moment(self.balance(grid), grid)
+            finer = np.linspace(finer[last], finer[last + 1], 24)
+            own = self.balance(finer)
+            last = np.isnan(own).argmax() - 1
+        grid, tops = np.append(grid, finer[last]), np.append(tops, own[last])
+        moments = self.moment(tops, grid)
         padded = np.r_[-np.inf, moments, -np.inf]
-        crests = np.flatnonzero((moments >= padded[:-2]) & (moments >= padded[2:]))
-        peak = moments.max()
-        for index in crests[moments[crests] > peak - 0.03 * abs(peak)]:
-            around = grid
-            for _ in range(2):
-                around = np.linspace(
-                    around[max(index - 1, 0)], around[min(index + 1, len(around) - 1)], 17
-                )
-                values = self.moment(self.balance(around), around)
-                index, peak = np.nanargmax(values), max(peak, np.nanmax(values))
-        return peak, 1e3 * low
+        crests = (moments >= padded[:-2]) & (moments >= padded[2:])
+        peak, span = moments.max(), np.ptp(moments)
+        # The highest few crests, each between its two neighbours, are refined together.
+        index = np.flatnonzero(crests & (moments >= peak - 0.1 * span))
+        index = index[np.argsort(-moments[index])[:6]]
+        around, rows = np.tile(grid, (len(index), 1)), np.arange(len(index))
+        for _ in range(3):
+            ends = (around[rows, np.clip(index + side, 0, len(around.T) - 1)] for side in (-1, 1))
+            around = np.linspace(*ends, 25).T
+            values = self.moment(self.balance(around.ravel()), around.ravel()).reshape(around.shape)
+            index, peak = np.nanargmax(values, 1), max(peak, np.nanmax(values))
+        return peak, 1e3 * grid[-1]

@@ -5,12 +5,17 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose
+from rcrisk.arrays import choose, fold_rows
 from rcrisk.sections.equilibrium import Point
-from rcrisk.sections.walk import CONCRETE_YIELD, Walk, hair, tolerance
+from rcrisk.sections.fibres import Marks
+from rcrisk.sections.regions import Plane
+from rcrisk.sections.walk import CONCRETE_YIELD, UNROLLED_EVENTS, Events, Walk, hair, tolerance
 
 # A step is split if it departs from a simple curve by more than this share of its height.
 _WAVE = 5e-4
+# A bar that yields can raise a spike between two ends that show no sign of it. Within this share
+# of the record, such a step is split if it rises by less than that, or if its slope falls this far.
+_SPIKE, _FLATTENING = 0.01, 1 / 3
 
 
 class _Arc(NamedTuple):
@@ -37,6 +42,12 @@ class _Arc(NamedTuple):
         wavy = jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
         return hidden | (softening & wavy)
 
+    def may_spike(self) -> Array:
+        top = jnp.maximum(self.start, self.end)
+        room, chord = _SPIKE * jnp.abs(top), self.end - self.start
+        flat = (chord < room) | (self.into < _FLATTENING * self.out)
+        return jnp.isfinite(chord) & (top + room > self.record) & flat
+
     def crest(self) -> Array:
         """Where a cubic through the ends has its crest, from 0 to 1."""
         # In units of the ends, so that the squares stay within float32.
@@ -48,7 +59,16 @@ class _Arc(NamedTuple):
         return jnp.where((position > 0) & (position < 1) & (self.inward > 0), position, 0.5)
 
 
-def hidden_crest(walk: Walk, there: Point) -> tuple[Array, Array]:
+def _yields_between(squashing: Marks, here: Plane, there: Plane) -> Array:
+    def crosses(any_before: Array, bar: Marks) -> Array:
+        gap = 2 * hair(bar.strain) * bar.strain
+        before, after = (jnp.abs(plane.strain(bar.depth)) - bar.strain for plane in (here, there))
+        return any_before | ((jnp.minimum(before, after) < -gap) & (jnp.maximum(before, after) > gap))
+
+    return fold_rows(crosses, jnp.zeros(here.curvature.shape, bool), squashing, UNROLLED_EVENTS)
+
+
+def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array]:
     """Whether the step from `walk.here` may hide a new record, and where, from 0 to 1."""
     here = walk.here.point
     length = there.top_strain - here.top_strain
@@ -60,7 +80,8 @@ def hidden_crest(walk: Walk, there: Point) -> tuple[Array, Array]:
 
     moment, curvature = arc("moment", walk.peak.moment), arc("curvature", walk.ultimate.curvature)
     softening = there.top_strain > CONCRETE_YIELD * 1.001
-    in_moment = moment.hides_record(softening)
+    spike = moment.may_spike() & _yields_between(events.squashing, here.plane, there.plane)
+    in_moment = moment.hides_record(softening) | (softening & spike)
     hidden = in_moment | curvature.hides_record(softening)
     splittable = length > 3 * hair(length) * jnp.abs(there.top_strain)
     return hidden & splittable, choose(in_moment, moment, curvature).crest()

@@ -19,6 +19,8 @@ _MAX_STEPS = 80
 _PURE_NEWTON_STEPS = 8
 # The last Newton step, relative to the curvature. Two more corrections follow it.
 _STEP_TOLERANCE = 2e-3
+# And relative to the top strain, or to this least one: a far bar levers the top strongly.
+_TOP_TOLERANCE, _LEAST_TOP = 8e-3, 2e-4
 # A bracket this narrow, relative to the curvature, holds no root worth finding.
 _COLLAPSED = 1e-5
 
@@ -52,6 +54,13 @@ class Point(NamedTuple):
 
 def _turned(trial: Trial, curvature: Array) -> Plane:
     return Plane(trial.strain + curvature * trial.depth, curvature)
+
+
+def _settled(trial: Trial, curvature: Array, excess: Array, span: Array) -> Array:
+    """Whether Newton's step, which is `excess / span` of the curvature, is small enough."""
+    top = jnp.abs(_turned(trial, curvature).top_strain) + _LEAST_TOP
+    moves_top = jnp.abs(excess) * curvature * trial.depth >= _TOP_TOLERANCE * span * top
+    return (jnp.abs(excess) < _STEP_TOLERANCE * span) & ~moves_top
 
 
 class _Search(NamedTuple):
@@ -88,7 +97,7 @@ def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
             ratio = span / jnp.maximum(span - value, span / 4)
             newton = clamp(curvature * ratio, trial.low, trial.high)
             trusted = (steps < _PURE_NEWTON_STEPS) | (steps % 2 == 0)
-            close = jnp.abs(value) < _STEP_TOLERANCE * span
+            close = _settled(trial, curvature, value, span)
             usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
             low, high = jnp.maximum(low, trial.low), jnp.minimum(high, trial.high)
             halved = (low + jnp.minimum(high, 2 * curvature)) / 2
@@ -125,7 +134,7 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     excess, turning = force - section.axial, force_k + trial.depth * force_e
     # Every root is checked: the last correction must be small. And a root at which more curvature
     # would carry more load lies on the path's way back.
-    balanced = (jnp.abs(excess) < _STEP_TOLERANCE * jnp.abs(turning) * curvature) & (force_k <= 0)
+    balanced = _settled(trial, curvature, excess, jnp.abs(turning) * curvature) & (force_k <= 0)
     correction = jnp.where(balanced, -excess / turning, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
     curvature, *rest = section.once(

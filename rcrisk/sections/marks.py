@@ -19,6 +19,12 @@ def far_face_row(section: Section) -> int:
     return spalling_row(section) + 1
 
 
+def squashing(section: Section) -> Marks:
+    """Where each layer of bars yields in compression."""
+    bars = section.bars
+    return Marks(bars.depth, bars.steel.f_y / E_S / bars.lag)
+
+
 def kinks(section: Section) -> Marks:
     """Where the path can have a sharp crest: the cover dropping at an edge, a bar softening."""
     bars, cover = section.bars, section.zones[0]
@@ -26,11 +32,13 @@ def kinks(section: Section) -> Marks:
     if cover.curve.drops:
         edges += [edge for region in cover.regions[1:] for edge in (region.top, region.bottom)]
     depth = jnp.stack([edge + jnp.zeros_like(section.height) for edge in edges])
-    eps_y = bars.steel.f_y / E_S
-    squashed = (bars.steel.buckled or bars.steel.hardening).end
+    yields = squashing(section)
+    end = (bars.steel.buckled or bars.steel.hardening).end
     return Marks.join(
         Marks(depth, cover.curve.last_strain + jnp.zeros_like(depth)),
-        *(Marks(bars.depth, strain / bars.lag) for strain in (eps_y, -eps_y, squashed)),
+        yields,
+        Marks(bars.depth, -yields.strain),
+        Marks(bars.depth, end / bars.lag),
     )
 
 

@@ -23,6 +23,7 @@ from rcrisk.sections.planning import Course, plan
 from rcrisk.sections.walk import CONCRETE_YIELD, Found, Stop, Walk, hair
 
 _MAX_TRIALS = 250
+_BEHIND = -10.0  # a top strain that every walk is past
 
 
 class Outcome(NamedTuple):
@@ -56,7 +57,7 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
     landed = walk.active & ~failed & (point.balanced | ~has_root)
 
     passed = course.events.nearest(point.plane, walk.yielded).passed & (point.balanced | ~aimed)
-    eventful = passed | hidden_crest(walk, point)[0]
+    eventful = passed | hidden_crest(course.events, walk, point)[0]
     kept = landed & ~eventful
     ends, on_path = kept & course.events.nearest_limit(point.plane).reached, kept & walk.on_path(point)
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - hair(point.curvature))
@@ -77,9 +78,12 @@ def _advance(course: Course, walk: Walk) -> Walk:
     verdict = course.section.once(lambda: _judge(course, walk, trial, stop, failed))
     reached = Found(*point[:3], mark)
     found = reached._replace(mark=jnp.where(verdict.ends, FIRST_LIMIT, mark))
+    # A refused step that led to a miss may itself be a wrong root, and is forgotten.
+    ahead_strain = jnp.where(verdict.kept & walk.stumbled, _BEHIND, walk.ahead.point.top_strain)
+    ahead = walk.ahead._replace(point=walk.ahead.point._replace(top_strain=ahead_strain))
     return Walk(
         here=choose(verdict.kept, stop, walk.here),
-        ahead=choose(verdict.refused, stop, walk.ahead),
+        ahead=choose(verdict.refused, stop, ahead),
         first_yield=choose(verdict.yields & point.balanced, reached, walk.first_yield),
         peak=choose(verdict.highest, found, walk.peak),
         ultimate=choose(verdict.furthest, found, walk.ultimate),
@@ -96,7 +100,7 @@ def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
     course, zero, most = Course.of(section), jnp.zeros_like(section.height), stragglers.max()
     no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
     origin = Stop(Point(zero, zero, zero, zero, zero, no), free)
-    behind = Stop(origin.point._replace(top_strain=zero - 10), free)
+    behind = Stop(origin.point._replace(top_strain=zero + _BEHIND), free)
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     walk = lax.while_loop(

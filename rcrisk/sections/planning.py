@@ -23,6 +23,8 @@ _BRITTLE = 65.0
 _DEEP_AXIS = 0.25
 # A snap-back is followed down to this share of the largest curvature, to locate its crest.
 _SNAP_BACK = 0.98
+# Few walks need more trials than this.
+_PATIENCE = 30
 _UNROLLED_KINKS = 21
 
 
@@ -101,8 +103,10 @@ def _station(course: Course, walk: Walk) -> tuple[Plane, Array]:
 def _at_crest(course: Course, walk: Walk, position: Array) -> _Aim:
     """The kink nearest to a crest's estimated position, or that position if there is no kink."""
     here, there = walk.here.point.plane, walk.ahead.point.plane
-    # Staying off the very ends makes the step shrink even when the estimate is poor.
-    position = clamp(position, 0.003, 0.997)
+    # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
+    slow = (walk.trials > _PATIENCE) & (walk.trials % 2 == 0)
+    margin = jnp.where(slow, 0.3, 0.003).astype(position.dtype)
+    position = clamp(position, margin, 1 - margin)
     crest = Plane(*(a + position * (b - a) for a, b in zip(here, there, strict=True)))
 
     def nearer(best: tuple, row: tuple[Marks, Array]) -> tuple:
@@ -129,7 +133,7 @@ def _detour(course: Course, walk: Walk) -> tuple[_Aim, Array]:
     gone, gap = section.cover.last_strain, hair(here.top_strain)
 
     def look() -> tuple[Array, Array]:
-        hidden, position = hidden_crest(walk, ahead)
+        hidden, position = hidden_crest(course.events, walk, ahead)
         # A step that lost equilibrium says nothing about events until its crest is found.
         event = course.events.nearest(ahead.plane, walk.yielded).passed & ahead.balanced
         return position, walk.pending & hidden & ~event

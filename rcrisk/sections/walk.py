@@ -9,12 +9,12 @@ from jax import Array
 from rcrisk.arrays import choose, fold_rows
 from rcrisk.sections.equilibrium import Point
 from rcrisk.sections.fibres import Marks, Section
-from rcrisk.sections.marks import FIRST_LIMIT, YIELD
+from rcrisk.sections.marks import FIRST_LIMIT, YIELD, squashing
 from rcrisk.sections.regions import Plane
 
 CONCRETE_YIELD = 0.002
 # Looking at an event takes so little code that a loop pays only beyond this many.
-_UNROLLED_EVENTS = 34
+UNROLLED_EVENTS = 34
 
 
 class Found(NamedTuple):
@@ -82,15 +82,16 @@ class Event(NamedTuple):
 
 
 class Events(NamedTuple):
-    """The rows of `mark_table` before the kinks."""
+    """The rows of `mark_table` before the kinks, and where each layer yields in compression."""
 
     marks: Marks
     per_strain: Array
+    squashing: Marks
 
     @staticmethod
     def of(section: Section) -> "Events":
         marks = Marks.join(section.first_yield, section.limits)
-        return Events(marks, 1 / marks.strain)
+        return Events(marks, 1 / marks.strain, squashing(section))
 
     def _event(self, plane: Plane, row: Array | int) -> Event:
         depth, strain = (column[row] for column in self.marks)
@@ -103,7 +104,7 @@ class Events(NamedTuple):
             return choose(event.share > best.share, event, best)
 
         rows = np.arange(FIRST_LIMIT + 1, len(self.per_strain), dtype=np.int32)
-        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), rows, _UNROLLED_EVENTS)
+        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), rows, UNROLLED_EVENTS)
 
     def nearest(self, plane: Plane, yielded: Array) -> Event:
         limit, first = self.nearest_limit(plane), self._event(plane, YIELD)
