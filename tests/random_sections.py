@@ -1,5 +1,7 @@
 """Seeded random configs of every shape and law, from tension to 0.7 of the squash load."""
 
+from functools import cache
+
 import jax
 import numpy as np
 
@@ -84,6 +86,7 @@ def random_config(rng, shape, law):
     return config
 
 
+@cache
 def random_models(shape, law, count):
     rng = np.random.default_rng(PAIRS.index((shape, law)))
     return stacked(

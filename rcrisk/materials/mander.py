@@ -57,9 +57,7 @@ def cover(concrete: Concrete, knee: float) -> Fitted:
     stress = partial(popovics, peak=f, peak_strain=concrete.eps_co, r=r)
     first, second, third = _cuts(concrete.eps_co, r, COVER_CUTS)
     first, second = jnp.minimum(first, 0.55 * start), jnp.minimum(second, 0.75 * start)
-    curved = fitted(
-        stress, [first, second, jnp.minimum(third, root(second * start)), start]
-    )[:-1]
+    curved = fitted(stress, [first, second, jnp.minimum(third, root(second * start)), start])[:-1]
     level = stress(start)
     stresses = (*curved, line(start, level, -level / (gone - start)), Piece(gone, ()))
     return Fitted(Curve(integrated(*stresses), f, concrete.eps_co, gone), capped)
@@ -79,9 +77,7 @@ def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     stress = partial(popovics, peak=f_cc, peak_strain=eps_cc, r=r)
     *rising, tail, end = _cuts(eps_cc, r, CORE_CUTS)
     end = jnp.minimum(end, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
-    pieces = integrated(
-        *fitted(stress, [*rising, jnp.minimum(tail, root(rising[-1] * end)), end])
-    )
+    pieces = integrated(*fitted(stress, [*rising, jnp.minimum(tail, root(rising[-1] * end)), end]))
     return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu), capped | (pressure > MAX_PRESSURE))
 
 

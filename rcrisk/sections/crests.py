@@ -14,8 +14,10 @@ from rcrisk.sections.walk import CONCRETE_YIELD, UNROLLED_EVENTS, Events, Walk, 
 # A step is split if it departs from a simple curve by more than this share of its height.
 _WAVE = 5e-4
 # A bar that yields can raise a spike between two ends that show no sign of it. Within this share
-# of the record, such a step is split if it rises by less than that, or if its slope falls this far.
-_SPIKE, _FLATTENING = 0.01, 1 / 3
+# of the record, such a step is split if it rises by less than that,
+_SPIKE = 0.01
+# or if the slope of the moment or of the curvature falls to these shares of what it was.
+_FLATTENING = (1 / 3, 1 / 2)
 
 
 class _Arc(NamedTuple):
@@ -42,12 +44,6 @@ class _Arc(NamedTuple):
         wavy = jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
         return hidden | (softening & wavy)
 
-    def may_spike(self) -> Array:
-        top = jnp.maximum(self.start, self.end)
-        room, chord = _SPIKE * jnp.abs(top), self.end - self.start
-        flat = (chord < room) | (self.into < _FLATTENING * self.out)
-        return jnp.isfinite(chord) & (top + room > self.record) & flat
-
     def crest(self) -> Array:
         """Where a cubic through the ends has its crest, from 0 to 1."""
         # In units of the ends, so that the squares stay within float32.
@@ -59,11 +55,22 @@ class _Arc(NamedTuple):
         return jnp.where((position > 0) & (position < 1) & (self.inward > 0), position, 0.5)
 
 
+def _may_spike(moment: _Arc, curvature: _Arc) -> Array:
+    top, chord = jnp.maximum(moment.start, moment.end), moment.end - moment.start
+    room = _SPIKE * jnp.abs(top)
+    flat = chord < room
+    for arc, share in zip((moment, curvature), _FLATTENING, strict=True):
+        flat |= arc.into < share * arc.out
+    return jnp.isfinite(chord) & (top + room > moment.record) & flat
+
+
 def _yields_between(squashing: Marks, here: Plane, there: Plane) -> Array:
     def crosses(any_before: Array, bar: Marks) -> Array:
         gap = 2 * hair(bar.strain) * bar.strain
         before, after = (jnp.abs(plane.strain(bar.depth)) - bar.strain for plane in (here, there))
-        return any_before | ((jnp.minimum(before, after) < -gap) & (jnp.maximum(before, after) > gap))
+        return any_before | (
+            (jnp.minimum(before, after) < -gap) & (jnp.maximum(before, after) > gap)
+        )
 
     return fold_rows(crosses, jnp.zeros(here.curvature.shape, bool), squashing, UNROLLED_EVENTS)
 
@@ -80,7 +87,8 @@ def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array
 
     moment, curvature = arc("moment", walk.peak.moment), arc("curvature", walk.ultimate.curvature)
     softening = there.top_strain > CONCRETE_YIELD * 1.001
-    spike = moment.may_spike() & _yields_between(events.squashing, here.plane, there.plane)
+    spike = _may_spike(moment, curvature)
+    spike &= _yields_between(events.squashing, here.plane, there.plane)
     in_moment = moment.hides_record(softening) | (softening & spike)
     hidden = in_moment | curvature.hides_record(softening)
     splittable = length > 3 * hair(length) * jnp.abs(there.top_strain)

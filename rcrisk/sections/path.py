@@ -20,7 +20,7 @@ from rcrisk.sections.equilibrium import Point, Trial, solve
 from rcrisk.sections.fibres import Section
 from rcrisk.sections.marks import FIRST_LIMIT, FREE, YIELD
 from rcrisk.sections.planning import Course, plan
-from rcrisk.sections.walk import CONCRETE_YIELD, Found, Stop, Walk, hair
+from rcrisk.sections.walk import CONCRETE_YIELD, Found, Glimpse, Stop, Walk, hair
 
 _MAX_TRIALS = 250
 _BEHIND = -10.0  # a top strain that every walk is past
@@ -42,6 +42,7 @@ class _Verdict(NamedTuple):
 
     kept: Array
     refused: Array
+    glimpsed: Array
     yields: Array
     highest: Array
     furthest: Array
@@ -59,11 +60,17 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
     passed = course.events.nearest(point.plane, walk.yielded).passed & (point.balanced | ~aimed)
     eventful = passed | hidden_crest(course.events, walk, point)[0]
     kept = landed & ~eventful
-    ends, on_path = kept & course.events.nearest_limit(point.plane).reached, kept & walk.on_path(point)
+    ends, on_path = (
+        kept & course.events.nearest_limit(point.plane).reached,
+        kept & walk.on_path(point),
+    )
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - hair(point.curvature))
+    awaited = walk.glimpse.top_strain > walk.here.point.top_strain
+    record = jnp.where(awaited, walk.glimpse.moment, walk.peak.moment)
     return _Verdict(
         kept=kept,
         refused=landed & eventful,
+        glimpsed=landed & eventful & ~passed & walk.on_path(point) & (point.moment > record),
         yields=kept & ~walk.yielded & ((mark == YIELD) | concrete_yields),
         highest=on_path & (point.moment > walk.peak.moment),
         furthest=on_path & ((point.curvature > walk.ultimate.curvature) | ends),
@@ -84,6 +91,7 @@ def _advance(course: Course, walk: Walk) -> Walk:
     return Walk(
         here=choose(verdict.kept, stop, walk.here),
         ahead=choose(verdict.refused, stop, ahead),
+        glimpse=choose(verdict.glimpsed, Glimpse(point.top_strain, point.moment), walk.glimpse),
         first_yield=choose(verdict.yields & point.balanced, reached, walk.first_yield),
         peak=choose(verdict.highest, found, walk.peak),
         ultimate=choose(verdict.furthest, found, walk.ultimate),
@@ -106,7 +114,18 @@ def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
     walk = lax.while_loop(
         lambda walk: (walk.active.sum(dtype=jnp.int32) > most) & (walk.trials < _MAX_TRIALS),
         lambda walk: _advance(course, walk),
-        Walk(origin, behind, nothing, lowest, nothing, no, no, active, jnp.int32(0)),
+        Walk(
+            origin,
+            behind,
+            Glimpse(zero + _BEHIND, zero),
+            nothing,
+            lowest,
+            nothing,
+            no,
+            no,
+            active,
+            jnp.int32(0),
+        ),
     )
     limit = course.events.nearest_limit(walk.here.point.plane).mark
     first_yield, peak, ultimate = (

@@ -86,6 +86,10 @@ def _station(course: Course, walk: Walk) -> tuple[Plane, Array]:
     growth = jnp.where(_growing(walk) & ~walk.stumbled & ~brittle, _GROWTH, careful)
     early = strain < CONCRETE_YIELD * (1 - gap)
     aim = _at_top(jnp.where(early, CONCRETE_YIELD, strain * growth))
+    seen = walk.glimpse.top_strain
+    aim = choose(
+        (seen > strain + 3 * gap * jnp.abs(strain)) & (seen < aim.strain), _at_top(seen), aim
+    )
     deep = strain > _DEEP_AXIS * section.height * here.curvature
     for side, wanted in ((1, deep & section.cover.drops), (-1, True)):
         spalling = gone * (1 + side * gap)

@@ -31,11 +31,19 @@ class Stop(NamedTuple):
     mark: Array
 
 
+class Glimpse(NamedTuple):
+    """A refused point that would be a record. No later step may pass over it."""
+
+    top_strain: Array
+    moment: Array
+
+
 class Walk(NamedTuple):
     """Until the walk ends, FIRST_LIMIT is the mark of every limit."""
 
     here: Stop
     ahead: Stop  # the last step that was refused
+    glimpse: Glimpse
     first_yield: Found
     peak: Found
     ultimate: Found
