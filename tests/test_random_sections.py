@@ -1,41 +1,39 @@
 """Random sections of every shape and law, against a slow reference solver."""
 
-from dataclasses import replace
-
 import jax
 import numpy as np
 import pytest
 
-from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import solve_batch
+from rcrisk.runtime.solver import solve_batch, solve_nominals
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
+from tests.helpers import small_machine
 from tests.random_sections import PAIRS, dense_peaks, random_models
 
-# Each law and each shape at least once. The other pairs' gradients and float32 runs are slow tests.
-QUICK = [
-    ("rectangle", "kent_park"),
-    ("rectangle", "sheikh_uzumeri"),
-    ("circle", "hognestad"),
-    ("tee", "saatcioglu_razvi"),
-    ("wall", "mander"),
+# Each law on two shapes, and each shape with three laws. The slow tests take every pair.
+SOLVED = [
+    *(("rectangle", law) for law in ("kent_park", "tbdy", "sheikh_uzumeri")),
+    *(("circle", law) for law in ("kent_park", "mander", "hognestad")),
+    *(("tee", law) for law in ("hognestad", "tbdy", "saatcioglu_razvi")),
+    *(("wall", law) for law in ("mander", "saatcioglu_razvi", "sheikh_uzumeri")),
 ]
+# Gradients and float32 each need programs of their own, so by default they take one pair a shape.
+FEW = [SOLVED[index] for index in (2, 3, 8, 9)]
 
 
-def solved(models, precision="float64"):
-    machine = replace(choose_machine("cpu", precision), chunk=len(models.layers.depth), chunks=1)
-    return solve_batch(machine, models, {})
+def solved(models):
+    return solve_batch(small_machine(), models, {})
 
 
 def cases(quick):
     for shape, law in PAIRS:
-        counts = (48, 160) if shape == "circle" else (100, 400)
+        counts = (64, 128) if shape == "circle" else (208, 384)
         for count, slow in zip(counts, (False, True), strict=True):
             if slow or (shape, law) in quick:
                 marks = [pytest.mark.xdist_group(f"{shape}-{law}"), *[pytest.mark.slow] * slow]
                 yield pytest.param(shape, law, count, marks=marks)
 
 
-@pytest.mark.parametrize(("shape", "law", "count"), list(cases(PAIRS)))
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases(SOLVED)))
 def test_peak_moment(shape, law, count):
     models = random_models(shape, law, count)
     got, expected = solved(models)[0], dense_peaks(models)
@@ -44,7 +42,7 @@ def test_peak_moment(shape, law, count):
     np.testing.assert_allclose(got.M_p, np.nan_to_num(expected), rtol=0.002)
 
 
-@pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK)))
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases(FEW)))
 def test_gradient_is_finite(shape, law, count):
     models = random_models(shape, law, count)
     slopes = jax.grad(lambda values, model, outcome: Points(model, values, outcome).M_p)
@@ -53,10 +51,10 @@ def test_gradient_is_finite(shape, law, count):
     assert all(np.isfinite(slope).all() for slope in gradient.values())
 
 
-@pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK)))
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases(FEW)))
 def test_float32_keeps_the_peak_moment(shape, law, count):
     models = random_models(shape, law, count)
-    double, single = (solved(models, precision)[0] for precision in ("float64", "float32"))
+    double, single = solved(models)[0], solve_nominals(small_machine("float32"), models)
     assert single.M_p.dtype == np.float32
     assert single.status.tolist() == double.status.tolist()
     np.testing.assert_allclose(single.M_p, double.M_p, rtol=5e-4)

@@ -36,49 +36,41 @@ class Batch:
     names: tuple[str, ...] = field(metadata={"static": True})
 
 
-def _one(
-    kind: str, names: tuple[str, ...], slopes: bool, model: SectionModel, at: Array, logs: Array
+def _values(names: tuple[str, ...], logs: Array) -> dict[str, Array]:
+    coefficients = {name: jnp.exp(logs[..., index]) for index, name in enumerate(names)}
+    return {"model_factor": jnp.ones_like(logs[..., 0]), **coefficients}
+
+
+def _log_predicted(
+    kind: str, names: tuple[str, ...], logs: Array, model: SectionModel, at: Array, outcome: Any
 ) -> tuple[Array, Array]:
-    def values(logs: Array) -> dict[str, Any]:
-        return {"model_factor": 1.0, **dict(zip(names, jnp.exp(logs), strict=True))}
-
-    outcome: Any = search(model, values(logs)) if kind in ("M_p", "curvature_ultimate") else None
-
-    def predicted(logs: Array) -> tuple[Array, Array]:
-        section = build(model, values(logs)).section
-        core = section.zones[-1].curve
-        if outcome is not None:
-            value = getattr(Points(model, values(logs), outcome), kind)
-        elif kind == "moment_curve":
-            value = moment_at_curvature(section, at / 1e3) / 1e6
-        else:
-            value = (
-                core.stress(at)
-                if kind == "stress_curve"
-                else core.peak_stress
-                if kind == "f_cc"
-                else core.peak_strain
-            )
-        log = jnp.log(jnp.where(value > 0, value, 1.0))
-        return log, jnp.where(value > 0, log, jnp.nan)
-
-    if not slopes:
-        return predicted(logs)[1], jnp.zeros_like(logs)
-    jacobian, log = jax.jacfwd(predicted, has_aux=True)(logs)
-    return log, jacobian
+    """Twice: first safe to differentiate, and then NaN where there is no prediction."""
+    section = build(model, values := _values(names, logs)).section
+    core = section.zones[-1].curve
+    if outcome is not None:
+        value = getattr(Points(model, values, outcome), kind)
+    elif kind == "moment_curve":
+        value = moment_at_curvature(section, at / 1e3) / 1e6
+    elif kind == "stress_curve":
+        value = core.stress(at)
+    else:
+        value = core.peak_stress if kind == "f_cc" else core.peak_strain
+    log = jnp.log(jnp.where(value > 0, value, 1.0))
+    return log, jnp.where(value > 0, log, jnp.nan)
 
 
 def predict(batches: Sequence[Batch], logs: Array, slopes: bool = True) -> tuple[Array, Array]:
     """`logs` has each observation's log coefficients. A prediction that does not exist is NaN."""
     log, jacobian = jnp.zeros(len(logs)), jnp.zeros_like(logs)
     for batch in batches:
-        own = jax.vmap(partial(_one, batch.kind, batch.names, slopes))(
-            batch.models, batch.at, logs[batch.positions]
+        own, walks = logs[batch.positions], batch.kind in ("M_p", "curvature_ultimate")
+        outcome = search(batch.models, _values(batch.names, own)) if walks else None
+        one = partial(_log_predicted, batch.kind, batch.names)
+        found = jax.vmap(jax.jacfwd(one, has_aux=True) if slopes else one)(
+            own, batch.models, batch.at, outcome
         )
-        log, jacobian = (
-            log.at[batch.positions].set(own[0]),
-            jacobian.at[batch.positions].set(own[1]),
-        )
+        log = log.at[batch.positions].set(found[1])
+        jacobian = jacobian.at[batch.positions].set(found[0] if slopes else 0.0)
     return log, jacobian
 
 

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import jax
@@ -13,13 +14,15 @@ from jax import Array, lax
 from rcrisk.arrays import stored
 from rcrisk.runtime.devices import Machine
 from rcrisk.sections.build import completed
-from rcrisk.sections.capacity import Capacity, Points, report, search
+from rcrisk.sections.capacity import OK, Capacity, Points, report, search
 from rcrisk.sections.model import SectionModel, padded
 from rcrisk.sections.path import Outcome
 
 Columns = Mapping[str, Any]
 Solved = tuple[Capacity, Outcome]
 _GRADIENT_BATCH = 64
+# For float32: M_p over the axial load times the height, and its curvature times the height.
+_LEAST_ECCENTRICITY, _LEAST_TURN = 0.02, 5e-4
 
 
 @cache
@@ -30,15 +33,11 @@ def solving_program(machine: Machine) -> Callable:
     """
     size, chunks = machine.chunk, machine.chunks
 
-    @partial(jax.vmap, in_axes=(0, 0, 0, None))
     def solve(
-        model: SectionModel, values: Columns, wanted: Array, stragglers: Array | int
+        models: SectionModel, values: Columns, wanted: Array, stragglers: Array | int = 0
     ) -> Solved:
-        outcome = search(model, values, wanted, stragglers)
-        return report(model, values, outcome), outcome
-
-    def at_once(models: SectionModel, values: Columns, wanted: Array) -> Solved:
-        return solve(models, values, wanted, 0)
+        outcome = search(models, values, wanted, stragglers)
+        return jax.vmap(report)(models, values, outcome), outcome
 
     def in_chunks(*arguments: Any) -> Solved:
         """A chunk's samples all wait for its slowest. So each chunk leaves its last few behind,
@@ -70,7 +69,7 @@ def solving_program(machine: Machine) -> Callable:
             lambda leaf: leaf.ravel().at[source].get(mode="promise_in_bounds"), solved
         )
 
-    return machine.spread(in_chunks if chunks > 1 else at_once, name="solve")
+    return machine.spread(in_chunks if chunks > 1 else solve, name="solve")
 
 
 @cache
@@ -169,10 +168,28 @@ def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], Section
     ]
 
 
+def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Any:
+    """Whether float32's rounding of the axial forces would show in the nominal M_p."""
+    height = 1e-3 * model.nominal.get("height", model.nominal.get("diameter"))
+    small = np.abs(got.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height
+    flat = got.curvature_peak * height < _LEAST_TURN
+    return (machine.precision == "float32") & (got.status == OK) & (small | flat)
+
+
+def solve_nominals(machine: Machine, models: SectionModel) -> Capacity:
+    """A batch of like sections. Those too fine for float32 are solved again in float64."""
+    got = solve_batch(machine, models, {})[0]
+    if len(again := np.flatnonzero(needs_float64(machine, models, got))):
+        finer = solve_batch(replace(machine, precision="float64"), rows(models, again), {})[0]
+        for field, values in zip(got, finer, strict=True):
+            field[again] = values
+    return got
+
+
 def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
     """The nominal capacities of any mix of sections."""
     groups = like_groups(models)
-    solved = joined([solve_batch(machine, batch, {})[0] for _, batch in groups])
+    solved = joined([solve_nominals(machine, batch) for _, batch in groups])
     return rows(solved, np.argsort(np.concatenate([indices for indices, _ in groups])))
 
 

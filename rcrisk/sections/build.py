@@ -144,6 +144,7 @@ def _bars(model: SectionModel, values: Values) -> tuple[Bars, list[Marks], Array
     return Bars(depth, layers.area * values["bar_area"], lag, steel), limits, cut.any()
 
 
+@jax.jit
 def build(model: SectionModel, values: Values) -> Built:
     """`values` replace nominal variables. The model's arrays set the precision."""
     dtype = jnp.asarray(model.layers.depth).dtype

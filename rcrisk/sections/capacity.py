@@ -13,7 +13,7 @@ from rcrisk.sections.fibres import Section
 from rcrisk.sections.implicit import Crest, moment_at, plane_at
 from rcrisk.sections.marks import FIRST_LIMIT
 from rcrisk.sections.model import SectionModel
-from rcrisk.sections.path import Outcome, follow
+from rcrisk.sections.path import Outcome, follow, follow_all
 from rcrisk.sections.regions import Plane
 from rcrisk.sections.walk import Found
 
@@ -47,17 +47,22 @@ class Capacity(NamedTuple):
     hardening_cut: Array
 
 
-def search(
-    model: SectionModel, values: Values, wanted: Array | bool = True, stragglers: Array | int = 0
-) -> Outcome:
-    """Find the points of interest. This is nearly all the work, and is never differentiated."""
+def _start(model: SectionModel, values: Values) -> tuple[Section, Array]:
+    """The section, and whether it has a path at all."""
     built = build(*lax.stop_gradient((model, values)))
     section = built.section
     bars = section.bars
     stretch = section.limits.strain[1 : 1 + len(bars.area)].max()
     strongest_pull = (bars.area * bars.steel.stress(bars.lag * stretch)).sum()
-    active = wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5))
-    return follow(section, active, jnp.asarray(stragglers, jnp.int32))
+    return section, built.valid & (section.axial > strongest_pull * (1 - 1e-5))
+
+
+def search(
+    models: SectionModel, values: Values, wanted: Array | bool = True, stragglers: Array | int = 0
+) -> Outcome:
+    """Find a batch's points of interest. This is nearly all the work, and is not differentiated."""
+    sections, active = jax.vmap(_start, out_axes=-1)(models, values)
+    return follow_all(sections, wanted & active, stragglers)
 
 
 class Points:
@@ -156,7 +161,7 @@ def capacity(model: SectionModel, values: Values | None = None) -> Capacity:
     A pure function, for use under `jax.jit`, `jax.vmap` and `jax.grad`.
     """
     values = values or {}
-    return report(model, values, search(model, values))
+    return report(model, values, follow(*_start(model, values)))
 
 
 def stresses(model: SectionModel, strain: Array, values: Values | None = None) -> dict[str, Array]:

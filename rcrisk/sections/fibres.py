@@ -5,9 +5,10 @@ has the samples on the last axes of every leaf.
 """
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -83,6 +84,7 @@ def _concrete(zones: tuple[Zone, ...], plane: Plane, quick: bool) -> Resultant:
     return _total([*tops, stored(plane.strain(highest) > 0, bottoms)])
 
 
+@partial(jax.jit, static_argnames="quick")
 def resultants(section: Section, plane: Plane, quick: bool = False) -> tuple[Array, Array]:
     """The axial force, and the moment about the gross section's centroid.
 

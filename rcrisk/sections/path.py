@@ -102,17 +102,16 @@ def _advance(course: Course, walk: Walk) -> Walk:
     )
 
 
-@jax.custom_batching.custom_vmap
-def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
+def follow_all(section: Section, active: Array, stragglers: Array | int = 0) -> Outcome:
     """Walk the path of every `active` sample, until no more than `stragglers` are still walking."""
-    course, zero, most = Course.of(section), jnp.zeros_like(section.height), stragglers.max()
+    course, zero = Course.of(section), jnp.zeros_like(section.height)
     no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
     origin = Stop(Point(zero, zero, zero, zero, zero, no), free)
     behind = Stop(origin.point._replace(top_strain=zero + _BEHIND), free)
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     walk = lax.while_loop(
-        lambda walk: (walk.active.sum(dtype=jnp.int32) > most) & (walk.trials < _MAX_TRIALS),
+        lambda walk: (walk.active.sum(dtype=jnp.int32) > stragglers) & (walk.trials < _MAX_TRIALS),
         lambda walk: _advance(course, walk),
         Walk(
             origin,
@@ -132,8 +131,14 @@ def follow(section: Section, active: Array, stragglers: Array) -> Outcome:
         found._replace(mark=jnp.where(found.mark == FIRST_LIMIT, limit, found.mark))
         for found in (walk.first_yield, walk.peak, walk.ultimate)
     )
-    unfinished = walk.active & (walk.active.sum(dtype=jnp.int32) <= most)
+    unfinished = walk.active & (walk.active.sum(dtype=jnp.int32) <= stragglers)
     return Outcome(first_yield, peak, ultimate, limit, ~walk.active, unfinished)
+
+
+@jax.custom_batching.custom_vmap
+def follow(section: Section, active: Array) -> Outcome:
+    """`follow_all` for one sample, under any number of `vmap`s."""
+    return follow_all(section, active)
 
 
 @follow.def_vmap

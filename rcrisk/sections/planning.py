@@ -179,9 +179,13 @@ def _bracketed(course: Course, walk: Walk, aim: _Aim, goal: Plane) -> tuple[Arra
 
     before, after = here.plane.strain(depth) - strain, goal.strain(depth) - strain
     position = clamp(before / jnp.where(before == after, 1.0, before - after), 0.0, 1.0)
-    guess = clamp(here.curvature + position * (goal.curvature - here.curvature), low, high)
+    # A refused step without equilibrium says nothing about where the path lies.
+    humped = _growing(walk) & ~deep
+    blind = humped & walk.pending & ~walk.ahead.point.balanced
+    tangent = jnp.minimum(-before * here.curvature_slope, 2 * here.curvature)
+    gain = jnp.where(blind, tangent, position * (goal.curvature - here.curvature))
     rising = deep & ((after < 0) | (mark == far_face_row(section)))
-    return low, high, guess, rising, _growing(walk) & ~deep
+    return low, high, clamp(here.curvature + gain, low, high), rising, humped
 
 
 def plan(course: Course, walk: Walk) -> tuple[Trial, Array]:

@@ -12,7 +12,7 @@ from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.solver import like_models
 from rcrisk.sections.capacity import OK, STATUSES
 from rcrisk.studies.nominal import nominal_warnings, solve_members
-from rcrisk.studies.sampling import Statistics, problem_of, sampling_warnings
+from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 
 _NOMINAL = (
     "M_r",
@@ -71,11 +71,12 @@ def analyse_members(
             warnings.append(say("The nominal section has no result: {}.", STATUSES[got.status]))
         elif simulated:
             problem = problem_of(member, got)._replace(model=models[index])
-            tally, _ = monte_carlo.run(machine, problem, member.settings.simulation.samples)
+            own, notes = machine_for(machine, member, got)
+            tally, _ = monte_carlo.run(own, problem, member.settings.simulation.samples)
             statistics = Statistics(member, problem, tally)
             sampled = statistics.findings()
             row |= _simulated(sampled, statistics.unsolved)
-            warnings += sampling_warnings(sampled)
+            warnings += sampling_warnings(sampled) + notes
         if progress:
             progress(index + 1, len(members))
         yield Analysed(row, warnings)

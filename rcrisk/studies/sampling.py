@@ -1,6 +1,6 @@
 """One member's Monte Carlo run, and the statistics that every simulated study reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,9 @@ from rcrisk.language import say
 from rcrisk.probability import intervals
 from rcrisk.probability.samplers import make_sampler
 from rcrisk.probability.streaming import Sampled
+from rcrisk.runtime.devices import Machine
 from rcrisk.runtime.monte_carlo import ADJUSTMENTS, OUTCOMES, Problem, Tally
+from rcrisk.runtime.solver import needs_float64
 from rcrisk.sections.capacity import LIMITS, STATUSES, Capacity
 
 LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
@@ -29,6 +31,14 @@ def problem_of(member: Member, nominal: Capacity) -> Problem:
         ductility=float(nominal.ductility) or 1.0,
         threshold=member.factor * member.M_r if member.factor and member.M_r else np.inf,
     )
+
+
+def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Machine, list[str]]:
+    """`machine`, or else the same in float64, with the reason."""
+    if not needs_float64(machine, member.model, nominal):
+        return machine, []
+    reason = say("M_p is too small beside the axial load for float32, so float64 was used.")
+    return replace(machine, precision="float64"), [reason]
 
 
 def _spread(sampled: Sampled | None, independent: bool) -> dict[str, Any] | None:

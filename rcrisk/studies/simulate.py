@@ -24,7 +24,7 @@ from rcrisk.storage import Content
 from rcrisk.studies import curves, drivers
 from rcrisk.studies.description import describe
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
-from rcrisk.studies.sampling import Statistics, problem_of, sampling_warnings
+from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 from rcrisk.version import __version__
 
 _BAND_CURVES, _BAND_STOPS = 128, 24
@@ -112,6 +112,7 @@ def simulate(
     saved.check()
     with Stopwatch() as watch:
         nominal, got = solve_nominal(machine, config)
+        machine, notes = machine_for(machine, member, got)
         problem = problem_of(member, got)
         keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
         tally, draws = monte_carlo.run(machine, problem, simulation.samples, keep, progress, saved)
@@ -136,7 +137,7 @@ def simulate(
             details["curve"] = curves.nominal_curve(machine, member.model, got)
             details["band"] = _band(machine, member, draws)
 
-    warnings = nominal_warnings(member, got) + sampling_warnings(findings) + saved.warnings
+    warnings = nominal_warnings(member, got) + sampling_warnings(findings) + saved.warnings + notes
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))
     if findings["linearity"] is not None and findings["linearity"] < _LINEAR_ENOUGH:
