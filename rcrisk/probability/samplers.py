@@ -11,11 +11,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from jax.scipy.special import ndtri
+from jax.scipy.special import erfc, ndtri
 from jax.tree_util import register_dataclass
 from jax.typing import DTypeLike
 
-from rcrisk.arrays import Real
+from rcrisk.arrays import Real, stored
 
 SAMPLERS = ("sobol", "lhs", "random")
 REPLICATES = 16
@@ -100,17 +100,34 @@ def _strata(sampler: Sampler, rows: Array) -> Array:
     return (index + sampler.words[-1] % count) % count
 
 
-def standard_normals(sampler: Sampler, rows: Array, dtype: DTypeLike) -> Array:
-    """(dimension, sample) for all the replicates of the given rows."""
-    dimensions, rows = sampler.words.shape[1], rows.astype(_u32)
-    if dimensions == 0:
-        return jnp.zeros((0, len(rows) * REPLICATES), dtype)
+def _signed_tails(sampler: Sampler, rows: Array, dtype: DTypeLike) -> Array:
+    """Uniform samples as their distance from the nearer end, negative for the upper one.
+
+    That keeps each tail as fine as the other in float32.
+    """
     bits = _sobol(sampler, rows) if sampler.kind == "sobol" else _random(sampler, rows)
-    # Each tail is measured from its own end, which keeps it as fine as the other in float32.
     below, above = ((side.astype(dtype) + 0.5) * 2.0**-32 for side in (bits, ~bits))
     if sampler.kind == "lhs":
         stratum, count = _strata(sampler, rows), sampler.strata
         below = (stratum.astype(dtype) + below) / count.astype(dtype)
         above = ((count - 1 - stratum).astype(dtype) + above) / count.astype(dtype)
-    z = ndtri(jnp.minimum(below, above))
-    return jnp.where(below < above, z, -z).reshape(dimensions, -1)
+    return jnp.where(below < above, below, -above)
+
+
+def _normal(signed_tail: Array) -> Array:
+    """Newton's step from float32's answer, as XLA's float64 logarithm is not vectorised."""
+    tail = jnp.abs(signed_tail)
+    z = ndtri(tail.astype(jnp.float32)).astype(tail.dtype)
+    if tail.dtype == jnp.float64:
+        z -= (erfc(-z * 0.5**0.5) / 2 - tail) * (2 * np.pi) ** 0.5 * jnp.exp(z * z / 2)
+    return jnp.where(signed_tail > 0, z, -z)
+
+
+def standard_normals(sampler: Sampler, rows: Array, dtype: DTypeLike) -> Array:
+    """(dimension, sample) for all the replicates of the given rows."""
+    dimensions, rows = sampler.words.shape[1], rows.astype(_u32)
+    if dimensions == 0:
+        return jnp.zeros((0, len(rows) * REPLICATES), dtype)
+    always = sampler.strata[0] > 0
+    tails = stored(always, lambda: _signed_tails(sampler, rows, dtype).reshape(dimensions, -1))
+    return stored(always, lambda: _normal(tails))
