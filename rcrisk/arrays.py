@@ -14,6 +14,9 @@ from jax import Array, lax
 Real: TypeAlias = Any
 T = TypeVar("T")
 
+# Longer lists become a loop, so that compile time does not grow with the number of bars.
+_UNROLLED_ROWS = 24
+
 
 def choose(condition: Array, chosen: T, otherwise: T) -> T:
     """`jnp.where` on every leaf of two like pytrees."""
@@ -78,19 +81,22 @@ def packed(needed: Array, like: Array, compute: Callable[[], T]) -> T:
     structure, dtypes = layout
     bits, places = parts[-1].astype(jnp.int32), count()
     return structure.unflatten(
-        bits & (1 << next(places)) != 0 if dtype == bool else parts.pop(0).astype(dtype)
+        bits & (1 << next(places)) != 0 if dtype.kind == "b" else parts.pop(0).astype(dtype)
         for dtype in dtypes
     )
 
 
-def fold_rows(step: Callable[[T, Any], T], start: T, table: Any, unrolled: int = 5) -> T:
-    """Reduce a pytree of arrays along its first axis.
-
-    More rows than `unrolled` become a loop, so that compile time does not grow with their number.
-    """
+def fold_rows(step: Callable[[T, Any], T], start: T, table: Any) -> T:
+    """Reduce a pytree of arrays along its first axis, by a short `step`."""
     rows = len(jax.tree.leaves(table)[0])
-    if rows > unrolled:
+    if rows > _UNROLLED_ROWS:
         return lax.scan(lambda total, row: (step(total, row), None), start, table)[0]
     for index in range(rows):
         start = step(start, jax.tree.map(lambda leaf, i=index: leaf[i], table))
     return start
+
+
+def summed(parts: Array, like: Array) -> Array:
+    """Over the leading axes. XLA's CPU reductions are far slower than this product."""
+    rows = parts.reshape(-1, *like.shape)
+    return jnp.tensordot(jnp.ones(len(rows), rows.dtype), rows, 1, precision="highest")

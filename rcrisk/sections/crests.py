@@ -9,7 +9,7 @@ from rcrisk.arrays import choose, fold_rows
 from rcrisk.sections.equilibrium import Point
 from rcrisk.sections.fibres import Marks
 from rcrisk.sections.regions import Plane
-from rcrisk.sections.walk import CONCRETE_YIELD, UNROLLED_EVENTS, Events, Walk, hair, tolerance
+from rcrisk.sections.walk import CONCRETE_YIELD, Events, Walk, hair, tolerance
 
 # A step is split if it departs from a simple curve by more than this share of its height.
 _WAVE = 5e-4
@@ -72,7 +72,7 @@ def _yields_between(squashing: Marks, here: Plane, there: Plane) -> Array:
             (jnp.minimum(before, after) < -gap) & (jnp.maximum(before, after) > gap)
         )
 
-    return fold_rows(crosses, jnp.zeros(here.curvature.shape, bool), squashing, UNROLLED_EVENTS)
+    return fold_rows(crosses, jnp.zeros(here.curvature.shape, bool), squashing)
 
 
 def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array]:

@@ -6,16 +6,20 @@ has the samples on the last axes of every leaf.
 
 from collections.abc import Callable
 from functools import partial, reduce
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, T, fold_rows, packed, stored
+from rcrisk.arrays import Real, T, packed, stored, summed
 from rcrisk.materials.curve import Curve
 from rcrisk.materials.steel import Steel
 from rcrisk.sections.regions import Disc, Plane, Resultant, below_edge, on_discs
+
+# A few layers are fastest one by one, and many as one array.
+_UNROLLED_LAYERS = 5
 
 
 class Zone(NamedTuple):
@@ -84,6 +88,17 @@ def _concrete(zones: tuple[Zone, ...], plane: Plane, quick: bool) -> Resultant:
     return _total([*tops, stored(plane.strain(highest) > 0, bottoms)])
 
 
+def _steel(bars: Bars, plane: Plane) -> Resultant:
+    def of(layers: Bars) -> Resultant:
+        force = layers.area * layers.steel.stress(layers.lag * plane.strain(layers.depth))
+        return force, force * layers.depth
+
+    if len(bars.area) <= _UNROLLED_LAYERS:
+        return _total([of(jax.tree.map(itemgetter(i), bars)) for i in range(len(bars.area))])
+    force, about_top = of(bars)
+    return summed(force, force[0]), summed(about_top, force[0])
+
+
 @partial(jax.jit, static_argnames="quick")
 def resultants(section: Section, plane: Plane, quick: bool = False) -> tuple[Array, Array]:
     """The axial force, and the moment about the gross section's centroid.
@@ -91,11 +106,5 @@ def resultants(section: Section, plane: Plane, quick: bool = False) -> tuple[Arr
     If `quick`, they can be differentiated only once, and only by the plane.
     """
 
-    def add_layer(total: Resultant, layer: Bars) -> Resultant:
-        force = layer.area * layer.steel.stress(layer.lag * plane.strain(layer.depth))
-        return total[0] + force, total[1] + force * layer.depth
-
-    zero = jnp.zeros_like(plane.strain(section.height))
-    steel = fold_rows(add_layer, (zero, zero), section.bars)
-    force, about_top = _total([steel, _concrete(section.zones, plane, quick)])
+    force, about_top = _total([_steel(section.bars, plane), _concrete(section.zones, plane, quick)])
     return force, force * section.centroid - about_top

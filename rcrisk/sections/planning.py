@@ -25,7 +25,6 @@ _DEEP_AXIS = 0.25
 _SNAP_BACK = 0.98
 # Few walks need more trials than this.
 _PATIENCE = 30
-_UNROLLED_KINKS = 21
 
 
 class Course(NamedTuple):
@@ -128,7 +127,7 @@ def _at_crest(course: Course, walk: Walk, position: Array) -> _Aim:
     one = jnp.ones_like(position)
     marks = spalling_row(course.section) + jnp.arange(len(course.kinks.depth), dtype=jnp.int32)
     smooth = 2 * one, one, _at_top(crest.top_strain)
-    return fold_rows(nearer, smooth, (course.kinks, marks), _UNROLLED_KINKS)[2]
+    return fold_rows(nearer, smooth, (course.kinks, marks))[2]
 
 
 def _detour(course: Course, walk: Walk) -> tuple[_Aim, Array]:

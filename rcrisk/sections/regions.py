@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real, clamp, root
+from rcrisk.arrays import Real, clamp, root, stored, summed
 from rcrisk.materials.curve import PER_MILLE, Curve, derived, horner
 
 # A force, and that force times its depth.
@@ -96,6 +96,10 @@ def on_discs(curve: Curve, plane: Plane, discs: tuple[Disc, ...], quick: bool) -
     stress = (derived(piece.terms, 2) for piece in pieces)
     terms = [column(row)[:, None] for row in zip_longest(*stress, fillvalue=0.0)]
     top, bottom, sign = map(column, zip(*discs, strict=True))
+    if quick:
+        # A loop that has the stacking fused into it is not vectorised.
+        tables = starts, terms, top, bottom, sign
+        starts, terms, top, bottom, sign = stored(bottom.ravel()[0] > 0, lambda: tables)
     centre, radius = (top + bottom) / 2, (bottom - top) / 2
 
     y = ((plane.top_strain - starts) * (1 / plane.curvature) - centre) * (1 / radius)
@@ -116,10 +120,10 @@ def on_discs(curve: Curve, plane: Plane, discs: tuple[Disc, ...], quick: bool) -
     if not quick:
         rule = (jnp.asarray(v, zero.dtype).reshape(-1, *[1] * half.ndim) for v in _DISC_RULE)
         force, about_top = (scale * part for part in at_node(*rule))
-        return _summed(force, zero), _summed(about_top, zero)
+        return summed(force, zero), summed(about_top, zero)
     nodes = map(at_node, *(values.tolist() for values in _DISC_RULE))
     force, about_top = (scale * sum(parts) for parts in zip(*nodes, strict=True))
-    force, about_top = _summed(force, zero), _summed(about_top, zero)
+    force, about_top = summed(force, zero), summed(about_top, zero)
     if curve.drops:
         # Where the stress is continuous, moving an edge changes nothing to the first order.
         chord = 2 * sign * radius * root(1 - held[-1] ** 2)
@@ -127,9 +131,3 @@ def on_discs(curve: Curve, plane: Plane, discs: tuple[Disc, ...], quick: bool) -
         lost = curve.stress(curve.last_strain) * chord * moved
         force, about_top = force - sum(lost), about_top - sum(lost * (centre + radius * held[-1]))
     return force, about_top
-
-
-def _summed(parts: Array, like: Array) -> Array:
-    """Over the leading axes. XLA's CPU reductions are far slower than this product."""
-    rows = parts.reshape(-1, *like.shape)
-    return jnp.tensordot(jnp.ones(len(rows), rows.dtype), rows, 1, precision="highest")

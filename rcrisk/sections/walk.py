@@ -13,8 +13,6 @@ from rcrisk.sections.marks import FIRST_LIMIT, YIELD, squashing
 from rcrisk.sections.regions import Plane
 
 CONCRETE_YIELD = 0.002
-# Looking at an event takes so little code that a loop pays only beyond this many.
-UNROLLED_EVENTS = 34
 
 
 class Found(NamedTuple):
@@ -112,7 +110,7 @@ class Events(NamedTuple):
             return choose(event.share > best.share, event, best)
 
         rows = np.arange(FIRST_LIMIT + 1, len(self.per_strain), dtype=np.int32)
-        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), rows, UNROLLED_EVENTS)
+        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), rows)
 
     def nearest(self, plane: Plane, yielded: Array) -> Event:
         limit, first = self.nearest_limit(plane), self._event(plane, YIELD)
