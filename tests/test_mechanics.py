@@ -133,6 +133,20 @@ def test_every_point_of_the_curve_is_in_equilibrium(axial, tmp_path):
     assert np.divide(*reached[summary["limit"]]) == pytest.approx(1)
 
 
+def test_the_models_compared(tmp_path, monkeypatch):
+    laws = ("kent_park", "hognestad", "sheikh_uzumeri")
+    monkeypatch.setattr("rcrisk.studies.section.CONCRETE_LAWS", laws)
+    result = rcrisk.analyse_section(beam(), compare=True)
+    models = result.summary()["models"]
+    assert models.pop("sheikh_uzumeri") is None  # the core is not square
+    for law, found in models.items():
+        with jax.enable_x64(True):
+            section = jax.device_get(build(beam({"concrete.model": law}).member.model, {}).section)
+        assert found["M_p"] == pytest.approx(Dense(section).solve()[0], rel=0.002)
+    result.save(tmp_path)
+    assert "The concrete models compared" in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_a_given_limit_is_the_one_enforced_and_reported():
     got = solve(
         [

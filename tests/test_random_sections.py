@@ -4,9 +4,13 @@ import jax
 import numpy as np
 import pytest
 
-from rcrisk.runtime.solver import solve_batch, solve_nominals
+import rcrisk
+from rcrisk.config.document import parse
+from rcrisk.runtime.solver import rows, solve_batch, solve_nominals, stacked
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
-from tests.helpers import small_machine
+from rcrisk.sections.model import padded
+from rcrisk.studies.sampling import machine_for
+from tests.helpers import ROOT, beam, small_machine, solve
 from tests.random_sections import PAIRS, dense_peaks, random_models
 
 # Each law on two shapes, and each shape with three laws. The slow tests take every pair.
@@ -18,6 +22,7 @@ SOLVED = [
 ]
 # Gradients and float32 each need programs of their own, so by default they take one pair a shape.
 FEW = [SOLVED[index] for index in (2, 3, 8, 9)]
+HARD = parse((ROOT / "tests" / "hard_sections.yaml").read_text("utf-8"), "hard_sections").data
 
 
 def solved(models):
@@ -58,3 +63,17 @@ def test_float32_keeps_the_peak_moment(shape, law, count):
     assert single.M_p.dtype == np.float32
     assert single.status.tolist() == double.status.tolist()
     np.testing.assert_allclose(single.M_p, double.M_p, rtol=5e-4)
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_a_peak_that_is_easy_to_miss(name):
+    models = stacked([padded(rcrisk.load(HARD[name]).member.model, 8)])
+    assert solved(models)[0].M_p == pytest.approx(dense_peaks(models), rel=3e-4)
+
+
+def test_sampling_leaves_float32_where_it_is_too_coarse():
+    machine = small_machine("float32")
+    for config, precision in ((HARD["a peak at no curvature"], "float64"), (beam(), "float32")):
+        member = rcrisk.load(config).member
+        chosen, notes = machine_for(machine, member, rows(solve([config]), 0))
+        assert (chosen.precision, len(notes)) == (precision, precision == "float64")

@@ -159,6 +159,13 @@ def _layers(layout: Layout) -> Iterator[Row]:
         yield from _spread(layout, level)
 
 
+def _pairs_along(group: Group, length: float, whole: float) -> tuple[list[float], float]:
+    """The places of evenly spread pairs of bars, and their total area."""
+    area = 2 * length / group.spacing * group.bar_area if group.spacing else _area(group, whole)
+    pairs = math.ceil(area / group.bar_area / 2 - 1e-9)
+    return [(index + 0.5) * length / pairs for index in range(pairs)], area
+
+
 def _slab(layout: Layout) -> Iterator[Row]:
     slab = layout.section.slab
     overhang = (slab.width - layout.width) / 2
@@ -169,10 +176,7 @@ def _slab(layout: Layout) -> Iterator[Row]:
             if group.offsets is not None:
                 offsets, area = group.offsets, 2 * len(group.offsets) * group.bar_area
             else:
-                bars = 2 * overhang / group.spacing if group.spacing else 0
-                area = bars * group.bar_area or _area(group, 0)
-                pairs = math.ceil(area / group.bar_area / 2 - 1e-9)
-                offsets = [(index + 0.5) * overhang / pairs for index in range(pairs)]
+                offsets, area = _pairs_along(group, overhang, 0)
             if max(offsets, default=0) > overhang:
                 raise Problem(
                     f"slab.{face}",
@@ -208,12 +212,9 @@ def _wall(layout: Layout) -> Iterator[Row]:
 
     length = layout.height - 2 * zone.length
     for group in (web.bars if web else None) or []:
-        bars = 2 * length / group.spacing if group.spacing else 0
-        area = bars * group.bar_area or _area(group, length * layout.width)
-        pairs = math.ceil(area / group.bar_area / 2 - 1e-9)
-        for index in range(pairs):
-            depth = zone.length + (index + 0.5) * length / pairs
-            yield curtains("web.bars", group, depth, area / pairs)
+        places, area = _pairs_along(group, length, length * layout.width)
+        for place in places:
+            yield curtains("web.bars", group, zone.length + place, area / len(places))
 
 
 def lay_out(section: Section, hogging: bool) -> Layout:
