@@ -40,6 +40,11 @@ def power(base: Real, exponent: Real) -> Array:
     return jnp.where(positive, jnp.exp(exponent * jnp.log(jnp.where(positive, base, 1.0))), 0.0)
 
 
+def always(positive: Array) -> Array:
+    """A condition for `stored` that holds, though the compiler cannot know it."""
+    return positive.ravel()[0].astype(jnp.float32) != -1
+
+
 def stored(needed: Array, compute: Callable[[], T]) -> T:
     """`compute()`, written to memory once; zeros if no sample needs it.
 

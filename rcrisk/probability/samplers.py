@@ -15,7 +15,7 @@ from jax.scipy.special import erfc, ndtri
 from jax.tree_util import register_dataclass
 from jax.typing import DTypeLike
 
-from rcrisk.arrays import Real, stored
+from rcrisk.arrays import Real, always, stored
 
 SAMPLERS = ("sobol", "lhs", "random")
 REPLICATES = 16
@@ -128,6 +128,6 @@ def standard_normals(sampler: Sampler, rows: Array, dtype: DTypeLike) -> Array:
     dimensions, rows = sampler.words.shape[1], rows.astype(_u32)
     if dimensions == 0:
         return jnp.zeros((0, len(rows) * REPLICATES), dtype)
-    always = sampler.strata[0] > 0
-    tails = stored(always, lambda: _signed_tails(sampler, rows, dtype).reshape(dimensions, -1))
-    return stored(always, lambda: _normal(tails))
+    yes = always(sampler.strata)
+    tails = stored(yes, lambda: _signed_tails(sampler, rows, dtype).reshape(dimensions, -1))
+    return stored(yes, lambda: _normal(tails))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -109,6 +109,13 @@ def repeated(tree: Any, count: int) -> Any:
     return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
 
 
+def _placed(places: np.ndarray, size: int, leaf: np.ndarray) -> np.ndarray:
+    """`leaf`'s rows at `places` among `size`. The others are zero, which no section can be."""
+    whole = np.zeros((size, *leaf.shape[1:]), leaf.dtype)
+    whole[places] = leaf
+    return whole
+
+
 def _in_batches(run: Callable, arguments: Any, size: int, devices: int = 1) -> Any:
     """Call `run(arguments, wanted)` on batches of one size, each dealt evenly to the devices."""
     count, parts = len(jax.tree.leaves(arguments)[0]), []
@@ -116,9 +123,8 @@ def _in_batches(run: Callable, arguments: Any, size: int, devices: int = 1) -> A
         taken = min(count - start, size)
         each = -(-taken // devices)
         places = np.arange(taken) // each * (size // devices) + np.arange(taken) % each
-        source, wanted = np.full(size, start), np.zeros(size, bool)
-        source[places], wanted[places] = start + np.arange(taken), True
-        parts.append(rows(run(rows(arguments, source), wanted), places))
+        own = (rows(arguments, slice(start, start + taken)), np.ones(taken, bool))
+        parts.append(rows(run(*jax.tree.map(partial(_placed, places, size), own)), places))
     return joined(parts)
 
 

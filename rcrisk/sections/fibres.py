@@ -13,7 +13,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, T, packed, stored, summed
+from rcrisk.arrays import Real, T, always, packed, stored, summed
 from rcrisk.materials.curve import Curve
 from rcrisk.materials.steel import Steel
 from rcrisk.sections.regions import Disc, Plane, Resultant, below_edge, on_discs
@@ -65,8 +65,8 @@ class Section(NamedTuple):
         return self.zones[0].curve
 
     def once(self, compute: Callable[[], T]) -> T:
-        """`packed`, under a condition that always holds, though the compiler cannot know it."""
-        return packed(self.height.ravel()[0] > 0, self.height, compute)
+        """`compute()`, with a value for each sample in every leaf, and never repeated."""
+        return packed(always(self.height), self.height, compute)
 
 
 def _total(parts: list[Resultant]) -> Resultant:

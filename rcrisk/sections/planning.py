@@ -97,7 +97,9 @@ def _station(course: Course, walk: Walk) -> tuple[Plane, Array]:
 
     tangent = here.curvature + here.curvature_slope * (aim.strain - strain)
     onward = jnp.where(walk.on_path(here), jnp.minimum(tangent, 3 * here.curvature), 0.0)
-    rough = aim.strain * course.per_axis
+    # Until the bars yield, the neutral axis is not shallow.
+    shallowest = jnp.where(walk.trials == 0, course.per_height / _DEEP_AXIS, jnp.inf)
+    rough = aim.strain * jnp.minimum(course.per_axis, shallowest)
     rough = jnp.where(walk.stumbled, rough / 2, rough)
     curvature = jnp.where(early | (walk.ultimate.curvature == 0), rough, onward)
     return Plane(aim.strain, curvature), aim.mark

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real, clamp, root, stored, summed
+from rcrisk.arrays import Real, always, clamp, root, stored, summed
 from rcrisk.materials.curve import PER_MILLE, Curve, derived, horner
 
 # A force, and that force times its depth.
@@ -99,7 +99,7 @@ def on_discs(curve: Curve, plane: Plane, discs: tuple[Disc, ...], quick: bool) -
     if quick:
         # A loop that has the stacking fused into it is not vectorised.
         tables = starts, terms, top, bottom, sign
-        starts, terms, top, bottom, sign = stored(bottom.ravel()[0] > 0, lambda: tables)
+        starts, terms, top, bottom, sign = stored(always(bottom), lambda: tables)
     centre, radius = (top + bottom) / 2, (bottom - top) / 2
 
     y = ((plane.top_strain - starts) * (1 / plane.curvature) - centre) * (1 / radius)
