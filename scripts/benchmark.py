@@ -85,6 +85,18 @@ def race(options: dict[str, str], name: str) -> dict[str, float]:
     return found
 
 
+def peer_rate(options: dict[str, str]) -> dict[str, float]:
+    from peers import opensees_peak
+
+    import rcrisk
+
+    sections, got = _peer_sample(rcrisk.load(CONFIGS / "s420.yaml"), 500, options)
+    pairs = list(zip(sections, got.curvature_ultimate.tolist(), strict=True))
+    opensees_peak(sections[0], "kent_park", pairs[0][1])
+    (took,) = best_times(lambda: [opensees_peak(s, "kent_park", k) for s, k in pairs], rounds=1)
+    return {"opensees": len(pairs) / took}
+
+
 def run(options: dict[str, str], samples: str, rounds: str) -> dict[str, float]:
     import rcrisk
 
@@ -251,14 +263,14 @@ def report_sections(options: dict[str, str], names: tuple[str, ...] = tuple(SECT
 def report_cores(options: dict[str, str]) -> None:
     times = [
         [measure(options, run, 1_000_000, 2, cores=cores)["seconds"] for cores in (1, 2)]
-        for _ in range(2)
+        for _ in range(3)
     ]
     print(f"two cores: {min(t[0] for t in times) / min(t[1] for t in times):.2f} x one")
 
 
 def report_start(options: dict[str, str]) -> None:
-    """As a user would run it: the command, on every core."""
-    rate = measure(options, race, "kent_park rectangle")["opensees"]
+    """As a user would run it: the command, on every core. OpenSeesPy runs before and after each."""
+    rates, runs = [measure(options, peer_rate)["opensees"]], []
     with tempfile.TemporaryDirectory() as folder:
         command = [
             sys.executable,
@@ -271,12 +283,15 @@ def report_start(options: dict[str, str]) -> None:
         ]
         command += [f"--{key}={value}" for key, value in options.items()]
         environment = os.environ | {"XDG_CACHE_HOME": folder}
-        for label, rounds in (("first", 1), ("second", 2)):
+        for _ in range(4):
             (took,) = best_times(
                 lambda: subprocess.run(command, env=environment, check=True, capture_output=True),
-                rounds=rounds,
+                rounds=1,
             )
-            print(f"{label} run: {took:.1f} s, the time of {took * rate:,.0f} OpenSeesPy sections")
+            rates.append(measure(options, peer_rate)["opensees"])
+            runs.append((took * sum(rates[-2:]) / 2, took))
+    for label, (sections, took) in (("first", runs[0]), ("later, median", sorted(runs[1:])[1])):
+        print(f"{label} run: {took:.1f} s, the time of {sections:,.0f} OpenSeesPy sections")
 
 
 def report_memory(options: dict[str, str]) -> None:

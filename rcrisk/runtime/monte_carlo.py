@@ -199,19 +199,23 @@ def _run(
     tally = machine.put(_regrouped(tally, devices))
     # Draws are not checkpointed: their seed gives them again.
     kept = [run.draws(batch) for batch in run.batches(0, min(keep, done))]
-    in_flight = None
+
+    def collect(batch: _Batch | None) -> None:
+        if batch and jax.block_until_ready(batch).spans[0, 0] < keep:
+            kept.append(run.draws(batch))
+
+    previous = None
     for batch in run.batches(done, samples):
         tally = tallying_program(machine)(
             tally, run.references, batch.own_spans, batch.wanted, batch.got
         )
-        if done < keep:
-            kept.append(run.draws(batch))
         # Waiting for the batch before this one keeps the devices busy and the queue short.
-        jax.block_until_ready(in_flight)
-        in_flight, done = batch.got.status, done + int(batch.spans[:, 1].sum())
+        collect(previous)
+        previous, done = batch, done + int(batch.spans[:, 1].sum())
         if done < samples and saved.due():
             saved.save(done, gather(tally))
         progress(done, samples)
+    collect(previous)
     return gather(tally), rows(joined(kept), slice(keep)) if kept else None
 
 

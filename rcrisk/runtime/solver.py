@@ -33,13 +33,13 @@ def solving_program(machine: Machine) -> Callable:
     """
     size, chunks = machine.chunk, machine.chunks
 
-    def solve(
+    def at_once(
         models: SectionModel, values: Columns, wanted: Array, stragglers: Array | int = 0
     ) -> Solved:
         outcome = search(models, values, wanted, stragglers)
         return jax.vmap(report)(models, values, outcome), outcome
 
-    def in_chunks(*arguments: Any) -> Solved:
+    def in_chunks(models: SectionModel, values: Columns, asked: Array) -> Solved:
         """A chunk's samples all wait for its slowest. So each chunk leaves its last few behind,
         and one more chunk gathers those and starts them again."""
 
@@ -54,11 +54,14 @@ def solving_program(machine: Machine) -> Callable:
             def taken(leaf: Array) -> Array:
                 return leaf.at[places].get(mode="clip")
 
-            wanted = taken(arguments[2]) & (places < len(left))
+            wanted = taken(asked) & (places < len(left))
             stragglers = jnp.where(last, 0, size // chunks)
-            solved = stored(
-                wanted, lambda: solve(*jax.tree.map(taken, arguments[:2]), wanted, stragglers)
-            )
+
+            def solve() -> Solved:
+                own_models, own_values = jax.tree.map(taken, (models, values))
+                return at_once(own_models, own_values, wanted, stragglers)
+
+            solved = stored(wanted, solve)
             return lax.dynamic_update_slice(left, solved[1].unfinished, (start,)), (solved, places)
 
         nobody = jnp.zeros(size * chunks, bool)
@@ -69,7 +72,7 @@ def solving_program(machine: Machine) -> Callable:
             lambda leaf: leaf.ravel().at[source].get(mode="promise_in_bounds"), solved
         )
 
-    return machine.spread(in_chunks if chunks > 1 else solve, name="solve")
+    return machine.spread(in_chunks if chunks > 1 else at_once, name="solve")
 
 
 @cache
@@ -176,7 +179,7 @@ def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], Section
 
 def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Any:
     """Whether float32's rounding of the axial forces would show in the nominal M_p."""
-    height = 1e-3 * model.nominal.get("height", model.nominal.get("diameter"))
+    height = 1e-3 * model.nominal["diameter" if model.shape == "circle" else "height"]
     small = np.abs(got.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height
     flat = got.curvature_peak * height < _LEAST_TURN
     return (machine.precision == "float32") & (got.status == OK) & (small | flat)

@@ -41,21 +41,18 @@ def trace(
     )
     columns = {name: np.repeat(column, 2 * stops) for name, column in values.items()}
     points = solve_batch(machine, replace(models, limits=limits), columns)[0]
+    stopped, final = (
+        np.c_[got.curvature_ultimate, got.M_ultimate, got.concrete_strain, got.steel_strain]
+        for got in (points, ends)
+    )
+    early = stopped[:, 0] < np.repeat(final[:, 0], 2 * stops) * (1 - 1e-6)
+    stopped[~early | (points.status != OK)] = 0
+    blank = np.full((count, 2), np.nan)
+    landmarks = np.c_[
+        ends.curvature_peak, ends.M_p, blank, ends.curvature_yield, ends.M_yield, blank
+    ]
     curves = []
-    for index in range(count):
-        own, end = (
-            rows(points, slice(2 * stops * index, 2 * stops * (index + 1))),
-            rows(ends, index),
-        )
-        table = np.c_[own.curvature_ultimate, own.M_ultimate, own.concrete_strain, own.steel_strain]
-        landmarks = [(end.curvature_peak, end.M_p), (end.curvature_yield, end.M_yield)]
-        table = np.r_[
-            table[
-                (own.status == OK) & (own.curvature_ultimate < end.curvature_ultimate * (1 - 1e-6))
-            ],
-            [[end.curvature_ultimate, end.M_ultimate, end.concrete_strain, end.steel_strain]],
-            [[curvature, moment, np.nan, np.nan] for curvature, moment in landmarks],
-        ]
+    for table in np.c_[stopped.reshape(count, -1), final, landmarks].reshape(count, -1, 4):
         table = table[table[:, 0] > 0]
         table = table[np.unique(table[:, 0].round(9), return_index=True)[1]]
         if model.nominal["axial"] == 0 and "axial" not in values:
@@ -79,7 +76,10 @@ def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
         np.interp(grid, np.r_[0, curve["curvature"]], np.r_[0, curve["moment"]], right=np.nan)
         for curve in curves
     ]
-    low, median, high = np.nanpercentile(moments, [5, 50, 95], axis=0)
+    reached = [column[np.isfinite(column)] for column in np.sort(moments, axis=0).T]
+    low, median, high = np.transpose(
+        [np.interp([0.05, 0.5, 0.95], np.linspace(0, 1, len(own)), own) for own in reached]
+    )
     return {"curvature": grid, "low": low, "median": median, "high": high, "curves": len(curves)}
 
 
