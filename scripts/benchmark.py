@@ -289,7 +289,7 @@ def report_start(options: dict[str, str]) -> None:
                 rounds=1,
             )
             rates.append(measure(options, peer_rate)["opensees"])
-            runs.append((took * sum(rates[-2:]) / 2, took))
+            runs.append((took * max(rates[-2:]), took))
     for label, (sections, took) in (("first", runs[0]), ("later, median", sorted(runs[1:])[1])):
         print(f"{label} run: {took:.1f} s, the time of {sections:,.0f} OpenSeesPy sections")
 
