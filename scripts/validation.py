@@ -33,16 +33,14 @@ those of OpenSees's moments are relative to M_p.
 
 ## Random sections
 
-`tests/test_random_sections.py` draws sections of every shape and law, of 5 to 130 MPa, under loads
-from tension to 0.7 of the squash load: 576 by default, and 2,064 with `-m slow`. It holds M_p to
-0.2 % of a slow reference solver that steps the curvature, and every gradient to be finite. On
-Kent-Park rectangles and Mander walls it holds float32 to 0.05 % of float64.
+`tests/test_random_sections.py` draws sections of 5 to 130 MPa, under loads from tension to 0.7 of
+the squash load. By default it takes 2,064, with each law on two shapes; `-m slow` takes 7,552, with
+every law on every shape. Each must be solved, with M_p within 0.2 % of a slow reference solver that
+steps the curvature. Gradients must be finite, and float32 within 0.05 % of float64; by default
+these two checks take one law on each shape.
 
-One corner is known to miss the 0.2 %. Above about 90 MPa, `sheikh_uzumeri`'s core peaks long
-after its cover is gone. Near the squash load, such a section can regain equilibrium after spalling
-on a branch that the solver does not follow, and an M_p that is already close to zero comes out up
-to 10 % low.
-One of the 2,064, a wall of 7 MPa near axial failure, is flagged `not_converged`.
+The rules that find the peak are tested, not proved. Near axial failure, where the path snaps back,
+the ultimate curvature is less certain than M_p.
 
 ## Intervals
 

@@ -90,6 +90,7 @@ def _models(findings: Data, curves: Data) -> list[Table | Figure]:
     def draw(axes: Any) -> None:
         for (law, curve), colour in zip(curves.items(), style.SERIES, strict=False):
             axes.plot(curve["curvature"], curve["moment"], color=colour, label=law, linewidth=1.2)
+            axes.plot(curve["curvature"][-1], curve["moment"][-1], "o", color=colour, zorder=3)
         axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
         style.legend_above(axes)
 
