@@ -55,10 +55,12 @@ def stored(needed: Array, compute: Callable[[], T]) -> T:
 
     def computed() -> T:
         results.append(compute())
-        return results[0]
+        return results[-1]
 
     def skipped() -> T:
-        return jax.tree.map(lambda leaf: jnp.zeros(leaf.shape, leaf.dtype), results[0])
+        # Tracing takes seconds, so the shapes come from the other branch where they can.
+        like = results[0] if results else jax.eval_shape(compute)
+        return jax.tree.map(lambda leaf: jnp.zeros(leaf.shape, leaf.dtype), like)
 
     return lax.switch((~needed.any()).astype(jnp.int32), (computed, skipped))
 
@@ -69,11 +71,11 @@ def packed(needed: Array, like: Array, compute: Callable[[], T]) -> T:
     XLA gives each output a loop of its own, which repeats the work that they have in common. So
     flags travel as the bits of one number, and numbers in pairs, as complex ones.
     """
-    layout = []
+    layout: list[Any] = []
 
     def pack() -> list[Array]:
         leaves, structure = jax.tree.flatten(compute())
-        layout.extend([structure, [leaf.dtype for leaf in leaves]])
+        layout[:] = structure, [leaf.dtype for leaf in leaves]
         numbers = [leaf.astype(like.dtype) for leaf in leaves if leaf.dtype != bool]
         if flags := [leaf for leaf in leaves if leaf.dtype == bool]:
             bits = reduce(or_, (flag.astype(jnp.int32) << i for i, flag in enumerate(flags)))

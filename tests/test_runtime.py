@@ -12,8 +12,11 @@ from dataclasses import replace
 import jax
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import rcrisk
+from rcrisk.arrays import packed
 from rcrisk.cli.cluster import Cluster
 from rcrisk.runtime import cache, monte_carlo, solver
 from rcrisk.runtime.devices import choose_machine, gpu_chunk, gpus
@@ -257,3 +260,14 @@ def test_a_lost_host_ends_the_run_with_a_message(tmp_path):
         first.kill()
         second.kill()
     assert first.returncode == 1 and "was lost" in errors.splitlines()[-1]
+
+
+@given(st.lists(st.sampled_from(["real", "flag", "mark"]), min_size=1, max_size=6), st.booleans())
+@settings(max_examples=12)
+def test_packing_gives_back_what_it_was_given(kinds, needed):
+    rng = np.random.default_rng(len(kinds))
+    dtypes = {"real": np.float32, "flag": bool, "mark": np.int32}
+    leaves = [(rng.integers(-1, 2, 8) * 3.5).astype(dtypes[kind]) for kind in kinds]
+    found = packed(np.bool_(needed), np.ones(8, np.float32), lambda: jax.device_put(leaves))
+    for leaf, expected in zip(found, leaves, strict=True):
+        np.testing.assert_array_equal(leaf, expected * needed, strict=True)

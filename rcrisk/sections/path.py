@@ -60,10 +60,8 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
     passed = course.events.nearest(point.plane, walk.yielded).passed & (point.balanced | ~aimed)
     eventful = passed | hidden_crest(course.events, walk, point)[0]
     kept = landed & ~eventful
-    ends, on_path = (
-        kept & course.events.nearest_limit(point.plane).reached,
-        kept & walk.on_path(point),
-    )
+    ends = kept & course.events.nearest_limit(point.plane).reached
+    on_path = kept & walk.on_path(point)
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - hair(point.curvature))
     awaited = walk.glimpse.top_strain > walk.here.point.top_strain
     record = jnp.where(awaited, walk.glimpse.moment, walk.peak.moment)
@@ -107,24 +105,14 @@ def follow_all(section: Section, active: Array, stragglers: Array | int = 0) -> 
     course, zero = Course.of(section), jnp.zeros_like(section.height)
     no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
     origin = Stop(Point(zero, zero, zero, zero, zero, no), free)
-    behind = Stop(origin.point._replace(top_strain=zero + _BEHIND), free)
+    unseen = Glimpse(zero + _BEHIND, zero)
+    behind = Stop(origin.point._replace(top_strain=unseen.top_strain), free)
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     walk = lax.while_loop(
         lambda walk: (walk.active.sum(dtype=jnp.int32) > stragglers) & (walk.trials < _MAX_TRIALS),
         lambda walk: _advance(course, walk),
-        Walk(
-            origin,
-            behind,
-            Glimpse(zero + _BEHIND, zero),
-            nothing,
-            lowest,
-            nothing,
-            no,
-            no,
-            active,
-            jnp.int32(0),
-        ),
+        Walk(origin, behind, unseen, nothing, lowest, nothing, no, no, active, jnp.int32(0)),
     )
     limit = course.events.nearest_limit(walk.here.point.plane).mark
     first_yield, peak, ultimate = (
