@@ -14,7 +14,7 @@ from jax import Array, lax
 from rcrisk.arrays import stored
 from rcrisk.runtime.devices import Machine
 from rcrisk.sections.build import completed
-from rcrisk.sections.capacity import OK, Capacity, Points, report, search
+from rcrisk.sections.capacity import NOT_CONVERGED, OK, Capacity, Points, report, search
 from rcrisk.sections.model import SectionModel, padded
 from rcrisk.sections.path import Outcome
 
@@ -182,7 +182,8 @@ def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Any:
     height = 1e-3 * model.nominal["diameter" if model.shape == "circle" else "height"]
     small = np.abs(got.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height
     flat = got.curvature_peak * height < _LEAST_TURN
-    return (machine.precision == "float32") & (got.status == OK) & (small | flat)
+    coarse = (got.status == NOT_CONVERGED) | ((got.status == OK) & (small | flat))
+    return coarse & (machine.precision == "float32")
 
 
 def solve_nominals(machine: Machine, models: SectionModel) -> Capacity:
