@@ -13,15 +13,18 @@ from rcrisk.studies.sampling import machine_for
 from tests.helpers import ROOT, beam, small_machine, solve
 from tests.random_sections import PAIRS, dense_peaks, random_models
 
-# Each law on two shapes, and each shape with three laws. The slow tests take every pair.
+# Each law and each shape. The slow tests take every pair.
 SOLVED = [
-    *(("rectangle", law) for law in ("kent_park", "tbdy", "sheikh_uzumeri")),
-    *(("circle", law) for law in ("kent_park", "mander", "hognestad")),
-    *(("tee", law) for law in ("hognestad", "tbdy", "saatcioglu_razvi")),
-    *(("wall", law) for law in ("mander", "saatcioglu_razvi", "sheikh_uzumeri")),
+    ("rectangle", "kent_park"),
+    ("rectangle", "tbdy"),
+    ("rectangle", "sheikh_uzumeri"),
+    ("circle", "hognestad"),
+    ("tee", "saatcioglu_razvi"),
+    ("wall", "kent_park"),
+    ("wall", "mander"),
 ]
-# Gradients and float32 each need programs of their own, so by default they take one pair a shape.
-FEW = [SOLVED[index] for index in (2, 3, 8, 9)]
+# Gradients and float32 each need programs of their own, which take long to compile.
+FEW = [("rectangle", "sheikh_uzumeri"), ("circle", "hognestad")]
 HARD = parse((ROOT / "tests" / "hard_sections.yaml").read_text("utf-8"), "hard_sections").data
 
 
@@ -31,7 +34,7 @@ def solved(models):
 
 def cases(quick):
     for shape, law in PAIRS:
-        counts = (64, 128) if shape == "circle" else (208, 384)
+        counts = (64, 128) if shape == "circle" else (160, 384)
         for count, slow in zip(counts, (False, True), strict=True):
             if slow or (shape, law) in quick:
                 marks = [pytest.mark.xdist_group(f"{shape}-{law}"), *[pytest.mark.slow] * slow]

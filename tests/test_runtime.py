@@ -49,7 +49,7 @@ def exported(program, *arguments):
     [
         ("rectangle", "kent_park", "sobol"),
         ("circle", "mander", "lhs"),
-        ("tee", "saatcioglu_razvi", "random"),
+        pytest.param("tee", "saatcioglu_razvi", "random", marks=pytest.mark.slow),
     ],
 )
 def test_every_kernel_lowers_for_cuda(shape, law, sampler, precision):
