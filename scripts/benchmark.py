@@ -78,6 +78,8 @@ def race(options: dict[str, str], name: str) -> dict[str, float]:
     theirs, ours = best_times(peer, lambda: rcrisk.simulate(config, samples=samples, **options))
     found = {"rcrisk": samples / ours, "opensees": len(sections) / theirs}
     found["difference"] = float(np.median(np.abs(peer() / got.M_p - 1)))
+    if found["difference"] > 0.05:
+        sys.exit(f"{name}: OpenSeesPy did not solve these sections, so its time means nothing.")
     if name == "kent_park rectangle":
         (took,) = best_times(lambda: [structuralcodes_peak(s) for s in sections[:3]], rounds=2)
         found["structuralcodes"] = 3 / took

@@ -97,14 +97,15 @@ def opensees_peak(section: Section, law: str, ultimate_curvature: float) -> floa
     ops.analyze(1)
     ops.timeSeries("Linear", 2)
     ops.pattern("Plain", 2, 2)
-    ops.load(2, 0.0, 0.0, 1.0)
+    # One kNm. Against 1 N mm, a wall's rotation would be lost in rounding.
+    ops.load(2, 0.0, 0.0, 1e6)
     ops.integrator("DisplacementControl", 2, 3, ultimate_curvature / 1e3 / STEPS)
     peak = 0.0
     for _ in range(STEPS):
         if ops.analyze(1):
             break
         peak = max(peak, ops.getLoadFactor(2))
-    return peak / 1e6
+    return peak
 
 
 def structuralcodes_peak(section: Section) -> float:

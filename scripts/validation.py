@@ -34,9 +34,9 @@ those of OpenSees's moments are relative to M_p.
 ## Random sections
 
 `tests/test_random_sections.py` draws sections of 5 to 130 MPa, under loads from tension to 0.7 of
-the squash load. With `-m slow` it takes 7,552, with every law on every shape; by default 1,024, with
-each law and each shape. Each must be solved, with M_p within 0.2 % of a slow reference solver that
-steps the curvature. Gradients must be finite, and float32 within 0.05 % of float64; by default
+the squash load. With `-m slow` it takes 7,552, with every law on every shape; by default 1,024,
+with each law and each shape. Each must be solved, with M_p within 0.2 % of a slow reference solver
+that steps the curvature. Gradients must be finite, and float32 within 0.05 % of float64; by default
 these two checks take two of the pairs.
 
 The rules that find the peak are tested, not proved. Near axial failure, where the path snaps back,

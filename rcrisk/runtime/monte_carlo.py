@@ -85,6 +85,16 @@ def _rows(machine: Machine, span: Array) -> Array:
 
 
 @cache
+def repeating_program(machine: Machine) -> Callable:
+    """A model to one for each sample. That takes far longer on the host."""
+
+    def repeat(model: SectionModel) -> SectionModel:
+        return jax.tree.map(lambda a: jnp.broadcast_to(a, (machine.per_device, *a.shape)), model)
+
+    return machine.spread(repeat, _EVERYWHERE, name="repeat", brief=True)
+
+
+@cache
 def drawing_program(machine: Machine) -> Callable:
     """A device's span is its first sample and how many it takes."""
 
@@ -154,7 +164,7 @@ class _Run:
         machine, problem = self.machine, self.problem._replace(model=padded(self.problem.model))
         self.references = machine.put(np.array(problem[-3:], float), _EVERYWHERE)
         self.on_device = machine.put(machine.cast(problem), _EVERYWHERE)
-        self.models = machine.put(repeated(machine.cast(problem.model), machine.batch))
+        self.models = repeating_program(machine)(self.on_device.model)
 
     def batches(self, start: int, stop: int) -> Iterator[_Batch]:
         """The devices of all hosts get equal shares of each batch, even of a short one."""
