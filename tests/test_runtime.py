@@ -65,6 +65,7 @@ def test_every_kernel_lowers_for_cuda(shape, law, sampler, precision):
             machine.cast(problem._replace(model=padded(problem.model))),
             span,
         )
+        exported(monte_carlo.repeating_program(machine), solver.rows(models, 0))
         got, outcome = exported(solver.solving_program(machine), models, models.nominal, wanted)
         exported(
             monte_carlo.tallying_program(machine),
