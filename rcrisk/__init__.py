@@ -22,7 +22,7 @@ _HOMES = {
     "schedule": "studies.schedule",
     "open_result": "results",
     "section_model": "config.loading",
-    "capacity": "sections.capacity",
+    "capacity": "runtime.embedded",
     "stresses": "sections.capacity",
     "STATUSES": "sections.capacity",
     "LIMITS": "sections.capacity",

@@ -25,6 +25,8 @@ def plain(value: Any) -> Any:
     """As JSON holds it: Python's own types, with None for a number that is not finite."""
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
+    if getattr(value, "ndim", 0) == 1 and value.dtype.kind == "f":
+        return [number if math.isfinite(number) else None for number in value.tolist()]
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]

@@ -9,7 +9,7 @@ from typing import Any
 
 import jax
 import numpy as np
-from benchmark import best_times
+from measurements import best_times
 
 import rcrisk
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
@@ -53,14 +53,12 @@ def gradient(table: str) -> None:
     model = structure_of(data, Prior(*np.transpose([(0, 0.5, -2, 2)] * len(names))))
 
     def objective(parameters: Any, batches: Any) -> Any:
-        predicted = shared_predictions(batches, parameters[: len(names)])
+        predicted = shared_predictions(machine, batches, parameters[: len(names)])
         return loss(parameters, predicted, np.ones(len(data.kind), bool), model, len(names))
 
     with jax.enable_x64(True):
         arguments = jax.device_put((model.prior.centre, data.batches))
-        programs = [
-            machine.compile(function) for function in (objective, jax.value_and_grad(objective))
-        ]
+        programs = [jax.jit(function) for function in (objective, jax.value_and_grad(objective))]
         value, both = best_times(
             *(lambda p=p: jax.block_until_ready(p(*arguments)) for p in programs), rounds=30
         )

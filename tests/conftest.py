@@ -1,13 +1,10 @@
 import os
 import tempfile
-from importlib.metadata import version
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-# The tests spend their time compiling. Set XLA_FLAGS to nothing to test fully optimised programs.
-OLDER_GENERATOR = " --xla_cpu_use_fusion_emitters=false" * version("jax").startswith("0.10.")
-os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0" + OLDER_GENERATOR)
+# Each test process has one core, and a cache that is not the user's.
 os.environ.setdefault("JAX_NUM_CPU_DEVICES", "1")
 os.environ["XDG_CACHE_HOME"] = os.environ.setdefault(
     "RCRISK_TEST_CACHE", os.path.join(tempfile.gettempdir(), f"rcrisk-tests-{os.getuid()}")
@@ -15,10 +12,14 @@ os.environ["XDG_CACHE_HOME"] = os.environ.setdefault(
 
 
 @pytest.fixture(autouse=True)
-def short_batches(monkeypatch):
-    """A test's few samples should not wait for a batch of thousands. Commands still do."""
-    monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNK", 512)
-    monkeypatch.setattr("rcrisk.runtime.devices._CPU_CHUNKS", 1)
+def no_silent_fallback(monkeypatch, request):
+    """A study that fell back to XLA would pass its test, and hide a gap in the native engine."""
+
+    def refuse(template, reason):
+        pytest.fail(template.format(reason))
+
+    if "falls_back" not in request.keywords:
+        monkeypatch.setattr("rcrisk.runtime.devices.say", refuse)
 
 
 settings.register_profile(

@@ -1,7 +1,6 @@
 import copy
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import rcrisk
@@ -29,14 +28,13 @@ def beam(changes=None, **blocks):
     return rcrisk.load(copy.deepcopy(BEAM) | blocks, changes)
 
 
-def small_machine(precision="float64"):
-    """One device and one chunk, which compiles fastest."""
-    return replace(choose_machine("cpu", precision).first(1), chunk=128, chunks=1)
+def cpu(precision="float64", engine="native"):
+    return choose_machine("cpu", precision, engine)
 
 
 def solve(configs):
-    """Nominal capacities. Every section gets 8 layers, so that the tests share their programs."""
-    return solve_models(small_machine(), [padded(rcrisk.load(c).member.model, 8) for c in configs])
+    """Nominal capacities. Every section gets 8 layers, so that the tests share their kernels."""
+    return solve_models(cpu(), [padded(rcrisk.load(c).member.model, 8) for c in configs])
 
 
 def command(*arguments):

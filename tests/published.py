@@ -12,7 +12,7 @@ from rcrisk.config.detailing import ratio_limits
 from rcrisk.runtime.solver import like_groups
 from rcrisk.sections.build import build
 from rcrisk.studies.nominal import short_cuts
-from tests.helpers import CONFIGS, ROOT, small_machine, solve
+from tests.helpers import CONFIGS, ROOT, solve
 
 REFERENCE = ROOT / "tests" / "reference"
 
@@ -81,7 +81,7 @@ def opensees():
 def thesis():
     rows, summary = (
         table("beam_overstrength_tables"),
-        rcrisk.sweep(CONFIGS / "thesis_tables.yaml", device=small_machine()).summary(),
+        rcrisk.sweep(CONFIGS / "thesis_tables.yaml").summary(),
     )
     keys = (
         "section.width",

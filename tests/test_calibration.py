@@ -11,7 +11,7 @@ from rcrisk.calibration.predictions import Data
 from rcrisk.sections.build import build
 from rcrisk.storage import csv_text
 from tests.dense import Dense, stress_of
-from tests.helpers import CONFIGS, ROOT, beam, small_machine
+from tests.helpers import CONFIGS, ROOT, beam
 
 pytestmark = pytest.mark.xdist_group("calibration")
 TRUTH = {"k_strength": 1.4, "k_ductility": 0.6}
@@ -179,9 +179,7 @@ def test_validate_gives_a_prediction_or_a_reason(tmp_path):
     not DATABASE.exists(), reason="the PEER column tests are not distributed with rcrisk"
 )
 def test_the_column_database_against_its_opensees_baseline():
-    summary = rcrisk.validate(
-        {"tests": str(DATABASE), "concrete": {"model": "mander"}}, device=small_machine()
-    ).summary()
+    summary = rcrisk.validate({"tests": str(DATABASE), "concrete": {"model": "mander"}}).summary()
     ratios = np.array([test["ratio"] for test in summary["tests"] if test["f_c"] <= 85])
     assert summary["count"] >= 255
     assert (ratios.mean(), ratios.std() / ratios.mean()) == pytest.approx((1.08, 0.110), abs=0.01)

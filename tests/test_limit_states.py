@@ -84,7 +84,6 @@ def test_derivatives_of_beta_agree_with_new_searches():
     assert found == pytest.approx((spacing, area, mean), rel=0.02)
 
 
-@pytest.mark.slow
 def test_the_hessian_at_a_smooth_peak():
     model, machine = beam({"load.axial": 3000}).member.model, choose_machine()
     values = {"f_c": np.array([30, 30.3, 29.7]), "axial": np.full(3, 3000.0)}

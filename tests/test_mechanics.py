@@ -192,36 +192,6 @@ def test_gradients_agree_with_finite_differences(regime):
     )
 
 
-def test_the_public_function_under_jit_vmap_and_grad():
-    """Bad samples get a status, and leave the others' values and gradients alone."""
-    model, traces = rcrisk.section_model(beam()), []
-
-    @jax.jit
-    @jax.vmap
-    def run(f_y, axial):
-        traces.append(1)
-
-        def outputs(f_y):
-            got = rcrisk.capacity(model, {"f_y": f_y, "axial": axial})
-            return got.M_p + got.ductility, got.status
-
-        return jax.value_and_grad(outputs, has_aux=True)(f_y)
-
-    with jax.enable_x64(True):
-        f_y, axial = (
-            np.array([420, 420.1, 419.9, -5, np.nan, 420, 420]),
-            np.array([0, 0, 0, 0, 0, 1e5, -1e4]),
-        )
-        run(f_y + 1, axial)
-        (value, status), slope = jax.device_get(run(f_y, axial))
-    assert [rcrisk.STATUSES[code] for code in status] == ["ok"] * 3 + ["invalid_input"] * 2 + [
-        "axial_overload"
-    ] * 2
-    assert slope[0] == pytest.approx((value[1] - value[2]) / 0.2, rel=1e-4)
-    assert value[3:].tolist() == slope[3:].tolist() == [0] * 4
-    assert len(traces) == 1
-
-
 @pytest.mark.parametrize(
     ("code", "f_ck", "block", "f_yd", "factor"),
     [

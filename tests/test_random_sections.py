@@ -10,7 +10,7 @@ from rcrisk.runtime.solver import rows, solve_batch, solve_nominals, stacked
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
 from rcrisk.sections.model import padded
 from rcrisk.studies.sampling import machine_for
-from tests.helpers import ROOT, beam, small_machine, solve
+from tests.helpers import ROOT, beam, cpu, solve
 from tests.random_sections import PAIRS, dense_peaks, random_models
 
 # Each law and each shape. The slow tests take every pair.
@@ -29,7 +29,7 @@ HARD = parse((ROOT / "tests" / "hard_sections.yaml").read_text("utf-8"), "hard_s
 
 
 def solved(models):
-    return solve_batch(small_machine(), models, {})
+    return solve_batch(cpu(), models, {})
 
 
 def cases(quick):
@@ -62,7 +62,7 @@ def test_gradient_is_finite(shape, law, count):
 @pytest.mark.parametrize(("shape", "law", "count"), list(cases(FEW)))
 def test_float32_keeps_the_peak_moment(shape, law, count):
     models = random_models(shape, law, count)
-    double, single = solved(models)[0], solve_nominals(small_machine("float32"), models)
+    double, single = solved(models)[0], solve_nominals(cpu("float32"), models)
     assert single.M_p.dtype == np.float32
     assert single.status.tolist() == double.status.tolist()
     np.testing.assert_allclose(single.M_p, double.M_p, rtol=5e-4)
@@ -75,7 +75,7 @@ def test_a_peak_that_is_easy_to_miss(name):
 
 
 def test_sampling_leaves_float32_where_it_is_too_coarse():
-    machine = small_machine("float32")
+    machine = cpu("float32")
     for config, precision in ((HARD["a peak at no curvature"], "float64"), (beam(), "float32")):
         member = rcrisk.load(config).member
         chosen, notes = machine_for(machine, member, rows(solve([config]), 0))

@@ -17,28 +17,47 @@ from rcrisk.probability.samplers import (
 )
 from rcrisk.probability.shares import shapley_shares
 from rcrisk.probability.surface import to_physical
-from tests.helpers import beam
+from tests.helpers import beam, cpu
 
-_draw, _add = jax.jit(standard_normals, static_argnums=2), jax.jit(streaming.add)
+# Four samples of seed 5, as commit 66114db drew them.
+RELEASED = {
+    "sobol": [
+        (-0.052714391803, 0.111021310093, 1.018151208942),
+        (-0.270890344040, 2.773875043271, -1.727837686556),
+        (-1.912791949313, 0.388375907810, 1.167645232618),
+        (0.117101552373, -0.951931037616, 0.696800721535),
+    ],
+    "lhs": [
+        (-0.430361199738, 0.331006294192, -0.717156918249),
+        (0.507081060307, -2.639879944037, -0.646773626747),
+        (1.033916981602, 1.246328833091, 0.906643613884),
+        (-0.302582478362, -1.206897509490, 1.127253115517),
+    ],
+    "random": [
+        (0.244105839811, -0.255647799796, 1.731763890988),
+        (-0.626695160681, -1.131888134444, 2.211648573876),
+        (-2.137794677756, -0.050028706501, -0.905683367395),
+        (-0.994959413880, -1.887590672829, -0.578141344795),
+    ],
+}
+
+
+def _normals(sampler, index):
+    return standard_normals(sampler, index, np.float64)
 
 
 def normals(kind, seed, dimensions, count):
-    with jax.enable_x64(True):
-        return np.asarray(
-            _draw(
-                make_sampler(kind, seed, dimensions, count),
-                np.arange(count // REPLICATES),
-                np.float64,
-            )
-        )
+    sampler = make_sampler(kind, seed, dimensions, count)
+    return cpu().map(_normals, (sampler,), (np.arange(count),)).T
 
 
 def sampled(values):
-    table = values.reshape(-1, REPLICATES)
-    with jax.enable_x64(True):
-        return streaming.Sampled(
-            jax.device_get(_add(streaming.empty_stream(), table, np.isfinite(table))), 1.0
-        )
+    columns = values, np.isfinite(values), np.arange(len(values)) % REPLICATES
+    stream = streaming.Stream(*map(np.copy, streaming.empty_stream()))
+    for table, entry in zip(stream, cpu().map(streaming.entries, (), columns), strict=True):
+        combine = {"add": np.add, "min": np.minimum, "max": np.maximum}[entry.how]
+        combine.at(table.ravel(), entry.cell, entry.amount)
+    return streaming.Sampled(stream, 1.0)
 
 
 @pytest.mark.parametrize("dist", DISTRIBUTIONS)
@@ -128,7 +147,24 @@ def test_direction_numbers_are_those_of_scipys_sequence():
         [int(f"{int(x * 2**32):032b}"[::-1], 2) for x in points[2 ** (bit + 1) - 1]]
         for bit in range(10)
     ]
-    assert _directions(12)[:10].tolist() == theirs
+    assert _directions(12).T[:10].tolist() == theirs
+
+
+def test_random_samples_are_those_of_jax_random():
+    sampler, key = make_sampler("random", 7, 3, 80), jax.random.wrap_key_data
+    with jax.threefry_partitionable(True):
+        keys = [jax.random.fold_in(key(sampler.key), row) for row in range(5)]
+        bits = np.hstack([jax.random.bits(key, (3, REPLICATES), np.uint32) for key in keys])
+    assert normals("random", 7, 3, 80) == pytest.approx(
+        stats.norm.ppf((bits + 0.5) / 2**32), abs=1e-9
+    )
+
+
+@pytest.mark.parametrize("kind", SAMPLERS)
+def test_a_seed_gives_the_samples_of_the_first_release(kind):
+    sampler, index = make_sampler(kind, 5, 3, 10**9), np.array([0, 17, 4099, 999_999_998])
+    found = cpu().map(_normals, (sampler,), (index,))
+    assert found == pytest.approx(np.array(RELEASED[kind]), abs=1e-11)
 
 
 @pytest.mark.parametrize(("kind", "rows"), [("sobol", 256), ("lhs", 300)])

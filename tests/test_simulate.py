@@ -39,6 +39,7 @@ def test_the_readmes_command(tmp_path):
     assert done.returncode == 0, done.stderr
     assert done.stdout.startswith("As built, M_p exceeds 1.4 M_r with a probability of 9")
     summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["engine"] == "native"
     assert (summary["format"], summary["samples"], summary["stored_draws"]) == (1, 20_000, 4000)
     assert next(iter(summary["status"].items())) == ("ok", 20_000)
     assert len(draws(tmp_path)["overstrength"]) == 4000
@@ -91,11 +92,11 @@ def test_a_model_factor_alone_has_a_known_answer():
 
 
 @pytest.mark.parametrize("sampler", ["sobol", "lhs", "random"])
-def test_chunks_do_not_change_the_samples(sampler):
+def test_batches_and_threads_do_not_change_the_samples(sampler):
     config, machine = beam({"simulation": {"samples": 3001, "sampler": sampler}}), choose_machine()
     first, second = (
         rcrisk.simulate(config, device=m).summary()
-        for m in (machine, replace(machine, chunk=64, chunks=8))
+        for m in (machine, replace(machine, sizes=(101,), threads=3))
     )
     assert first["exceedance"] == pytest.approx(second["exceedance"], rel=1e-12)
     assert first["overstrength"]["quantiles"] == pytest.approx(
@@ -164,7 +165,8 @@ def test_degenerate_runs_still_report(changes, samples, tmp_path):
 
 def test_resuming_gives_the_uninterrupted_result(tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoint, "SECONDS_APART", 0)
-    config = beam({"simulation": {"samples": 5 * choose_machine().batch, "stored_draws": 200}})
+    monkeypatch.setattr("rcrisk.runtime.devices.NATIVE_CPU_SIZES", (1024,))
+    config = beam({"simulation": {"samples": 5 * 1024, "stored_draws": 200}})
 
     def interrupt(done, total):
         if done > total / 2:

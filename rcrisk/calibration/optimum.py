@@ -10,7 +10,7 @@ from jax import Array
 
 from rcrisk.calibration.likelihood import Structure, loss
 from rcrisk.calibration.predictions import Data, predict
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import EVERYWHERE, Machine
 
 _MAX_STEPS, _MAX_HALVINGS = 40, 6
 # A gain in log probability below this is a move of about 0.01 standard errors.
@@ -60,9 +60,9 @@ class Fitter:
 
     @cached_property
     def predict(self) -> Any:
-        return partial(
-            self.machine.compile(predict, name="predict"), jax.device_put(self.data.batches)
-        )
+        machine = self.machine.first(1)
+        program = machine.spread(partial(predict, machine), EVERYWHERE)
+        return partial(program, machine.put(self.data.batches, EVERYWHERE))
 
     def linear(self, parameters: np.ndarray) -> Linear:
         about = parameters[: self.count]

@@ -1,18 +1,18 @@
 """The whole posterior, by BlackJAX's No-U-Turn sampler on the fibre solver itself."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from jax.sharding import PartitionSpec
 
 from rcrisk.calibration.likelihood import Prior, loss
 from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import shared_predictions
-from rcrisk.runtime.devices import SAMPLES, Machine
+from rcrisk.runtime.machine import EVERYWHERE, SAMPLES, Machine
 
 _ACCEPTANCE, _MAX_DOUBLINGS = 0.8, 6
 
@@ -48,7 +48,7 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
         keys: Array, states: Any, step_size: Array, inverse_mass: Array, batches: Any
     ) -> Any:
         def density(free: Array) -> Array:
-            return _log_density(free, lambda logs: shared_predictions(batches, logs), used, fitter)
+            return _log_density(free, partial(shared_predictions, machine, batches), used, fitter)
 
         def one(chain: tuple[Array, Any]) -> tuple[Any, dict[str, Array]]:
             state, info = kernel(*chain, density, step_size, inverse_mass, _MAX_DOUBLINGS)
@@ -62,7 +62,7 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
 
         return lax.map(one, (keys, states))
 
-    return machine.spread(advance, (SAMPLES, SAMPLES, *[PartitionSpec()] * 3))
+    return machine.spread(advance, (SAMPLES, SAMPLES, *[EVERYWHERE] * 3))
 
 
 def _starts(
@@ -103,7 +103,10 @@ def sample(
     machine = fitter.machine.first(devices)
     transition = _transition(machine, fitter, used)
     states, metric = _starts(fitter, optimum, used, options.chains, seed)
-    states, batches = machine.put(states), machine.put(fitter.data.batches, PartitionSpec())
+    states, batches = (
+        machine.put(states),
+        machine.put(fitter.data.batches, EVERYWHERE),
+    )
     start, update, final = dual_averaging_adaptation(_ACCEPTANCE)
     update, tuning, step_size = jax.jit(update), start(0.5), 0.5
     total, retune = options.warmup + options.draws, 2 * options.warmup // 3

@@ -1,19 +1,20 @@
 """The logarithm of what a law predicts for every observation, and its slopes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.tree_util import register_dataclass
 
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import like_groups
 from rcrisk.sections.at_curvature import moment_at_curvature
-from rcrisk.sections.build import build
+from rcrisk.sections.build import Values, build
 from rcrisk.sections.capacity import Points, search
 from rcrisk.sections.model import SectionModel
 from rcrisk.tables.specimens import Specimen
@@ -36,48 +37,60 @@ class Batch:
     names: tuple[str, ...] = field(metadata={"static": True})
 
 
-def _values(names: tuple[str, ...], logs: Array) -> dict[str, Array]:
-    coefficients = {name: jnp.exp(logs[..., index]) for index, name in enumerate(names)}
-    return {"model_factor": jnp.ones_like(logs[..., 0]), **coefficients}
+@cache
+def _predictor(kind: str, names: tuple[str, ...]) -> Callable:
+    """One observation's log prediction, and its slopes by the log coefficients."""
+
+    def values_of(logs: Array) -> dict[str, Array]:
+        coefficients = dict(zip(names, jnp.exp(logs), strict=True))
+        return {"model_factor": jnp.ones((), logs.dtype), **coefficients}
+
+    def predicted(logs: Array, model: SectionModel, at: Array) -> tuple[Array, Array]:
+        walks = kind in ("M_p", "curvature_ultimate")
+        outcome = search(model, values_of(logs)) if walks else None
+
+        def logarithm(logs: Array) -> tuple[Array, Array]:
+            """Twice: first safe to differentiate, and then NaN where there is no prediction."""
+            value = _measurable(kind, model, values_of(logs), at, outcome)
+            log = jnp.log(jnp.where(value > 0, value, 1.0))
+            return log, jnp.where(value > 0, log, jnp.nan)
+
+        def along(direction: Array) -> tuple[Array, Array]:
+            _, slope, log = jax.jvp(logarithm, (logs,), (direction,), has_aux=True)
+            return log, slope
+
+        log, slopes = lax.map(along, np.eye(len(names)))
+        return log[0], slopes
+
+    return predicted
 
 
-def _log_predicted(
-    kind: str, names: tuple[str, ...], logs: Array, model: SectionModel, at: Array, outcome: Any
-) -> tuple[Array, Array]:
-    """Twice: first safe to differentiate, and then NaN where there is no prediction."""
-    section = build(model, values := _values(names, logs)).section
-    core = section.zones[-1].curve
+def _measurable(kind: str, model: SectionModel, values: Values, at: Array, outcome: Any) -> Array:
     if outcome is not None:
-        value = getattr(Points(model, values, outcome), kind)
-    elif kind == "moment_curve":
-        value = moment_at_curvature(section, at / 1e3) / 1e6
-    elif kind == "stress_curve":
-        value = core.stress(at)
-    else:
-        value = core.peak_stress if kind == "f_cc" else core.peak_strain
-    log = jnp.log(jnp.where(value > 0, value, 1.0))
-    return log, jnp.where(value > 0, log, jnp.nan)
+        return getattr(Points(model, values, outcome), kind)
+    section = build(model, values).section
+    core = section.zones[-1].curve
+    if kind == "moment_curve":
+        return moment_at_curvature(section, at / 1e3) / 1e6
+    if kind == "stress_curve":
+        return core.stress(at)
+    return core.peak_stress if kind == "f_cc" else core.peak_strain
 
 
-def predict(batches: Sequence[Batch], logs: Array, slopes: bool = True) -> tuple[Array, Array]:
+def predict(machine: Machine, batches: Sequence[Batch], logs: Array) -> tuple[Array, Array]:
     """`logs` has each observation's log coefficients. A prediction that does not exist is NaN."""
     log, jacobian = jnp.zeros(len(logs)), jnp.zeros_like(logs)
     for batch in batches:
-        own, walks = logs[batch.positions], batch.kind in ("M_p", "curvature_ultimate")
-        outcome = search(batch.models, _values(batch.names, own)) if walks else None
-        one = partial(_log_predicted, batch.kind, batch.names)
-        found = jax.vmap(jax.jacfwd(one, has_aux=True) if slopes else one)(
-            own, batch.models, batch.at, outcome
-        )
-        log = log.at[batch.positions].set(found[1])
-        jacobian = jacobian.at[batch.positions].set(found[0] if slopes else 0.0)
+        columns = logs[batch.positions], batch.models, batch.at
+        own, slopes = machine.traced_call(_predictor(batch.kind, batch.names), (), columns)
+        log, jacobian = log.at[batch.positions].set(own), jacobian.at[batch.positions].set(slopes)
     return log, jacobian
 
 
-@jax.custom_jvp
-def shared_predictions(batches: Sequence[Batch], logs: Array) -> Array:
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def shared_predictions(machine: Machine, batches: Sequence[Batch], logs: Array) -> Array:
     """For one set of log coefficients. Its derivative costs one forward pass for each of them."""
-    return predict(batches, _for_all(batches, logs), slopes=False)[0]
+    return predict(machine, batches, _for_all(batches, logs))[0]
 
 
 def _for_all(batches: Sequence[Batch], logs: Array) -> Array:
@@ -85,8 +98,8 @@ def _for_all(batches: Sequence[Batch], logs: Array) -> Array:
 
 
 @shared_predictions.defjvp
-def _shared_jvp(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
-    log, jacobian = predict(primals[0], _for_all(*primals))
+def _shared_jvp(machine: Machine, primals: tuple, tangents: tuple) -> tuple[Array, Array]:
+    log, jacobian = predict(machine, primals[0], _for_all(*primals))
     return log, jacobian @ tangents[1]
 
 

@@ -41,6 +41,7 @@ def simulate(
     samples: o.Samples = None,
     seed: o.Seed = None,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     precision: o.Precision = "float64",
     coordinator: o.Coordinator = None,
     processes: o.Processes = None,
@@ -63,6 +64,7 @@ def simulate(
             samples=samples,
             seed=seed,
             device=device,
+            engine=engine,
             precision=precision,
             progress=progress,
             checkpoint=output.folder,
@@ -78,6 +80,7 @@ def section(
         bool, Option("--compare", help="Also analyse it with every other concrete model.")
     ] = False,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -86,7 +89,9 @@ def section(
 ) -> None:
     """The nominal section: curves, M_r, M_p and N-M diagram."""
     Output(config, out, as_json, lang, figures).run(
-        lambda _: rcrisk.analyse_section(configured(config, sets), compare=compare, device=device)
+        lambda _: rcrisk.analyse_section(
+            configured(config, sets), compare=compare, device=device, engine=engine
+        )
     )
 
 
@@ -103,6 +108,7 @@ def sweep(
     samples: o.Samples = None,
     seed: o.Seed = None,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     precision: o.Precision = "float64",
     coordinator: o.Coordinator = None,
     processes: o.Processes = None,
@@ -122,6 +128,7 @@ def sweep(
             samples=samples,
             seed=seed,
             device=device,
+            engine=engine,
             precision=precision,
             progress=progress,
         )
@@ -167,6 +174,7 @@ def reliability(
     ] = None,
     seed: o.Seed = None,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -176,7 +184,12 @@ def reliability(
     """The chance of a failure, and the factor that meets a target."""
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.estimate_reliability(
-            configured(config, sets), method=method, seed=seed, device=device, progress=progress
+            configured(config, sets),
+            method=method,
+            seed=seed,
+            device=device,
+            engine=engine,
+            progress=progress,
         )
     )
 
@@ -185,6 +198,7 @@ def reliability(
 def validate(
     config: o.ConfigPath,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -193,7 +207,7 @@ def validate(
 ) -> None:
     """Predictions against a table of laboratory tests."""
     Output(config, out, as_json, lang, figures).run(
-        lambda _: rcrisk.validate(configured(config, sets), device=device)
+        lambda _: rcrisk.validate(configured(config, sets), device=device, engine=engine)
     )
 
 
@@ -205,6 +219,7 @@ def calibrate(
     ] = None,
     seed: o.Seed = None,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
     as_json: o.Json = False,
@@ -214,7 +229,12 @@ def calibrate(
     """Fit a concrete law's coefficients to tests."""
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.calibrate(
-            configured(config, sets), method=method, seed=seed, device=device, progress=progress
+            configured(config, sets),
+            method=method,
+            seed=seed,
+            device=device,
+            engine=engine,
+            progress=progress,
         )
     )
 
@@ -245,6 +265,7 @@ def schedule(
     samples: o.Samples = None,
     seed: o.Seed = None,
     device: o.Device = "auto",
+    engine: o.Engine = "auto",
     precision: o.Precision = "float64",
     coordinator: o.Coordinator = None,
     processes: o.Processes = None,
@@ -266,6 +287,7 @@ def schedule(
             samples=samples,
             seed=seed,
             device=device,
+            engine=engine,
             precision=precision,
             progress=progress,
         )

@@ -28,6 +28,13 @@ Device = Annotated[
         metavar="auto|cpu|gpu", help="auto takes a CUDA GPU if there is one, else every CPU core."
     ),
 ]
+Engine = Annotated[
+    str,
+    Option(
+        metavar="auto|native|xla",
+        help="auto takes rcrisk's own fast kernels where they can run, else JAX's compiler, XLA.",
+    ),
+]
 Coordinator = Annotated[
     str | None,
     Option(

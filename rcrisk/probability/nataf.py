@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Real, clamp
+from rcrisk.arrays import Real, clamp, fold_rows, map_rows
 from rcrisk.probability.marginals import Marginal, hermite_rule
 
 # Marginals with no closed form are cubic splines over this range of z, and straight beyond it.
@@ -43,7 +43,9 @@ class _Spline(NamedTuple):
         index = jnp.clip(((z + _REACH) / step).astype(jnp.int32), 0, _INTERVALS - 1)
         along = z + _REACH - index.astype(z.dtype) * step
         t = clamp(along, 0.0, step)
-        a, b, c, d = (jnp.asarray(row)[index] for row in self.coefficients)
+        a, b, c, d = (
+            lax.dynamic_index_in_dim(row, index, keepdims=False) for row in self.coefficients
+        )
         return clamp((a * t + b) * t * t + c * along + d, self.lower, self.upper)
 
 
@@ -72,13 +74,25 @@ class Joint:
     cholesky: Real
     names: tuple[str, ...] = field(metadata={"static": True})
 
-    def values(self, u: Array) -> dict[str, Array]:
-        """`u` has one row for each name."""
+    def correlated(self, u: Array) -> Array:
+        """One sample's standard normals, with the copula's correlations."""
+
         # Summed term by term: a matrix product would round differently with the batch's size.
-        return {
-            name: marginal.at(sum(self.cholesky[i, j] * u[j] for j in range(i + 1)))
-            for i, (name, marginal) in enumerate(zip(self.names, self.marginals, strict=True))
-        }
+        def combined(weights: Array) -> Array:
+            return fold_rows(
+                lambda z, term: z + term[0] * term[1], jnp.zeros_like(u[0]), (weights, u)
+            )
+
+        return map_rows(combined, self.cholesky)
+
+    def from_correlated(self, z: Array) -> list[Array]:
+        return [marginal.at(z[index]) for index, marginal in enumerate(self.marginals)]
+
+    def values(self, u: Array) -> dict[str, Array]:
+        """One sample's variables. `u` has one number for each name."""
+        if not self.names:
+            return {}
+        return dict(zip(self.names, self.from_correlated(self.correlated(u)), strict=True))
 
 
 def copula_correlation(first: Marginal, second: Marginal, pearson: float) -> float:

@@ -1,17 +1,18 @@
 """Sobol's first-order and total indices of g. Correlated inputs count as one group."""
 
-from functools import partial
 from typing import Any
 
-import jax
 import numpy as np
+from jax import Array
 from scipy.special import stdtrit
 
 from rcrisk.probability.intervals import TAIL
-from rcrisk.probability.samplers import REPLICATES, make_sampler, standard_normals
+from rcrisk.probability.samplers import REPLICATES, Sampler, make_sampler, standard_normals
 from rcrisk.probability.surface import Surface
 
-_normals = jax.jit(partial(standard_normals, dtype=np.float64))
+
+def _normals(sampler: Sampler, index: Array) -> Array:
+    return standard_normals(sampler, index, np.float64)
 
 
 def _ratio(parts: np.ndarray, variances: np.ndarray) -> dict[str, float]:
@@ -29,8 +30,7 @@ def sobol_indices(surface: Surface, samples: int, seed: int) -> tuple[dict[str, 
     """
     rows = max(samples // REPLICATES, 2)
     sampler = make_sampler("sobol", seed, 2 * surface.size, rows * REPLICATES)
-    with jax.enable_x64(True):
-        u = np.asarray(_normals(sampler, np.arange(rows))).T
+    u = surface.mapper(_normals, (sampler,), (np.arange(rows * REPLICATES),))
     first, second, groups = u[:, ::2], u[:, 1::2], surface.variables.groups()
     mixed = [np.where(np.isin(np.arange(surface.size), group), second, first) for group in groups]
     g = surface.values(np.concatenate([first, second, *mixed])).reshape(-1, rows, REPLICATES)

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real
+from rcrisk.arrays import Entry, Real
 from rcrisk.probability.samplers import REPLICATES
 
 BINS = 2**15
@@ -32,19 +32,17 @@ def empty_stream() -> Stream:
     return Stream(np.zeros((BINS, REPLICATES), np.int32), zero, zero, zero + np.inf, zero - np.inf)
 
 
-def add(stream: Stream, x: Array, counted: Array) -> Stream:
-    """`x` and `counted` are (row, replicate)."""
-    x = x.astype(jnp.float64)
-    bins = jnp.clip(((x / (jnp.abs(x) + 1) + 1) * (BINS // 2)).astype(jnp.int32), 0, BINS - 1)
-    cells = (bins * REPLICATES + jnp.arange(REPLICATES, dtype=jnp.int32)).ravel()
-    counts = stream.counts.ravel().at[cells].add(counted.ravel().astype(jnp.int32))
+def entries(x: Array, counted: Array, replicate: Array) -> Stream:
+    """What one sample puts into each table of a stream."""
+    x, replicate = x.astype(jnp.float64), replicate.astype(jnp.int32)
+    place = jnp.clip(((x / (jnp.abs(x) + 1) + 1) * (BINS // 2)).astype(jnp.int32), 0, BINS - 1)
     offset = jnp.where(counted, x - 1, 0.0)
     return Stream(
-        counts.reshape(BINS, REPLICATES),
-        stream.total + offset.sum(0),
-        stream.squares + (offset * offset).sum(0),
-        jnp.minimum(stream.least, jnp.where(counted, x, jnp.inf).min(0)),
-        jnp.maximum(stream.most, jnp.where(counted, x, -jnp.inf).max(0)),
+        Entry(place * REPLICATES + replicate, counted.astype(jnp.int32)),
+        Entry(replicate, offset),
+        Entry(replicate, offset * offset),
+        Entry(replicate, jnp.where(counted, x, jnp.inf), "min"),
+        Entry(replicate, jnp.where(counted, x, -jnp.inf), "max"),
     )
 
 

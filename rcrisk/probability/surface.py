@@ -14,6 +14,8 @@ from rcrisk.probability.nataf import Joint, Variables
 
 # Arrays are padded to one of these lengths, so that a function compiles at most twice.
 _FEW, _MANY = 16, 4096
+# Runs a JAX function of shared arguments and of one sample's, for each row of some columns.
+Mapper = Callable[[Callable, tuple, tuple], Any]
 
 
 class LimitState(Protocol):
@@ -72,17 +74,32 @@ class Function:
         )
 
 
-def _vector(joint: Joint, u: Array) -> Array:
-    return jnp.stack(list(joint.values(u).values()))
+def under_vmap(function: Callable, shared: tuple, columns: tuple) -> np.ndarray:
+    """The Mapper that needs nothing but JAX."""
+    mapped = _vmapped(function)
+    return in_blocks(lambda *block: mapped(shared, block), *columns)
 
 
-_physical = jax.jit(jax.vmap(_vector, (None, 0)))
-_jacobian = jax.jit(jax.vmap(jax.jacfwd(_vector, 1), (None, 0)))
-_second = jax.jit(jax.vmap(jax.jacfwd(jax.jacfwd(_vector, 1), 1), (None, 0)))
+@lru_cache(maxsize=16)
+def _vmapped(function: Callable) -> Callable:
+    return jax.jit(jax.vmap(lambda shared, row: function(*shared, *row), (None, 0)))
 
 
-def to_physical(joint: Joint, u: np.ndarray) -> np.ndarray:
-    return in_blocks(lambda block: _physical(joint, block), u)
+def _physical(joint: Joint, u: Array) -> Array:
+    return jnp.stack(joint.from_correlated(joint.correlated(u)))
+
+
+def _slopes(joint: Joint, u: Array) -> Array:
+    """The first and second derivatives of each variable by its own correlated normal."""
+
+    def first(z: Array) -> Array:
+        return jnp.stack(jax.jvp(joint.from_correlated, (z,), (jnp.ones_like(z),))[1])
+
+    return jnp.stack(jax.jvp(first, (joint.correlated(u),), (jnp.ones_like(u),)))
+
+
+def to_physical(joint: Joint, u: np.ndarray, mapper: Mapper = under_vmap) -> np.ndarray:
+    return mapper(_physical, (joint,), (np.asarray(u, float),))
 
 
 @dataclass
@@ -91,6 +108,7 @@ class Surface:
 
     state: LimitState
     variables: Variables
+    mapper: Mapper = under_vmap
     evaluations: int = 0
 
     @cached_property
@@ -102,25 +120,26 @@ class Surface:
         return len(self.variables.names)
 
     def physical(self, u: np.ndarray) -> np.ndarray:
-        return to_physical(self.joint, u)
+        return to_physical(self.joint, u, self.mapper)
 
     def values(self, u: np.ndarray) -> np.ndarray:
         self.evaluations += len(u)
         return self.state.values(self.physical(u)) if len(u) else np.zeros(0)
 
+    def _slopes(self, u: np.ndarray) -> np.ndarray:
+        return self.mapper(_slopes, (self.joint,), (np.asarray(u, float),))
+
     def gradients(self, u: np.ndarray) -> np.ndarray:
         self.evaluations += len(u)
-        jacobian = in_blocks(lambda block: _jacobian(self.joint, block), u, size=_FEW)
-        return np.einsum("ni,nij->nj", self.state.derivatives(self.physical(u), 1), jacobian)
+        by_normal = self.state.derivatives(self.physical(u), 1) * self._slopes(u)[:, 0]
+        return by_normal @ self.joint.cholesky
 
     def hessian(self, u: np.ndarray) -> np.ndarray:
         self.evaluations += 1
-        x = self.physical(u[None])
-        first, second = (
-            in_blocks(lambda b, f=f: f(self.joint, b), u[None])[0] for f in (_jacobian, _second)
-        )
+        x, (first, second) = self.physical(u[None]), self._slopes(u[None])[0]
         gradient, hessian = (self.state.derivatives(x, order)[0] for order in (1, 2))
-        return first.T @ hessian @ first + np.tensordot(gradient, second, 1)
+        by_normals = hessian * np.outer(first, first) + np.diag(gradient * second)
+        return self.joint.cholesky.T @ by_normals @ self.joint.cholesky
 
 
 class Estimate(NamedTuple):

@@ -36,9 +36,8 @@ def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, fl
             {"lower": -np.inf, "upper": np.inf} if marginal.dist == "uniform" else {}
         )
         marginal = replace(marginal, **{parameter: getattr(marginal, parameter) + step}, **free)
-        return to_physical(
-            replace(variables, marginals={**variables.marginals, name: marginal}).joint(), u
-        )[0]
+        joint = replace(variables, marginals={**variables.marginals, name: marginal}).joint()
+        return to_physical(joint, u, surface.mapper)[0]
 
     found: dict[str, dict[str, float | None]] = {}
     for name, marginal in variables.marginals.items():
@@ -100,8 +99,6 @@ def by_design_value(
         except InputError:
             found[name] = None
             continue
-        more, less = (
-            Surface(side.state, side.variables).values(point.u[None])[0] for side in sides
-        )
+        more, less = (side.surface().values(point.u[None])[0] for side in sides)
         found[name] = float((more - less) / (2 * _STEP * size) / np.linalg.norm(point.gradient))
     return found

@@ -10,7 +10,6 @@ from scipy.special import ndtr, ndtri
 from rcrisk.probability.form import design_points
 from rcrisk.probability.importance import mixture_sample
 from rcrisk.probability.intervals import Z_95
-from rcrisk.probability.surface import Surface
 from rcrisk.reliability.limit_states import Question
 
 _SAMPLES, _KEPT_POINTS = 40_000, 2000
@@ -41,7 +40,7 @@ def tail_of(question: Question, probability: float, starts: int, rng: np.random.
 
     It is drawn about a row of centres from the origin to beyond the target's design points.
     """
-    beta, surface = -float(ndtri(probability)), Surface(question.state, question.variables)
+    beta, surface = -float(ndtri(probability)), question.surface()
     u, directions = np.zeros((1, surface.size)), []
     for _ in range(_AIMING_STEPS):
         (factor,) = question.state.critical_factors(surface.physical(u))

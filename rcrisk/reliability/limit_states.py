@@ -11,9 +11,10 @@ from rcrisk.config.random_schema import VARIABLES
 from rcrisk.config.reference import beam_ratios
 from rcrisk.language import say
 from rcrisk.probability.nataf import Variables
+from rcrisk.probability.surface import Surface
 from rcrisk.reliability.assembly import BATCH_VARIABLES, Assembly
 from rcrisk.reliability.member_state import MemberState, Term
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import like_models
 
 # TBDY 2018, 7.3.5: the columns' M_r over the beams' at a joint.
@@ -28,6 +29,10 @@ class Question(NamedTuple):
     members: dict[str, Config]
     facts: dict[str, Any]  # the designer's side of the check
     warnings: list[str]
+    machine: Machine
+
+    def surface(self) -> Surface:
+        return Surface(self.state, self.variables, self.machine.map)
 
 
 def _moment_of(config: Config) -> float:
@@ -53,7 +58,7 @@ def _question(
     models = like_models([term.model for term in terms])
     alike = tuple(term._replace(model=model) for term, model in zip(terms, models, strict=True))
     state = MemberState(machine, variables.names, function, parameters, alike, factor)
-    return Question(state, variables, assembly.nominal, members, facts, list(warnings))
+    return Question(state, variables, assembly.nominal, members, facts, list(warnings), machine)
 
 
 def _the_factor(values: Values, parameters: None, factor: Real) -> Real:

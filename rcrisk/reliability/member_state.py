@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rcrisk.probability.surface import Function
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import capacity_derivatives, solve_samples
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, STATUSES
 from rcrisk.sections.model import SectionModel

@@ -1,23 +1,15 @@
-"""Compiled programs, kept on disk for each user.
+"""Compiled code, kept on disk for each user.
 
-JAX's own cache would need a global setting, and still traces and lowers a program to look it up,
-which here takes seconds. An entry that is damaged, stale or out of reach is simply compiled again.
+An entry's key is the whole text of its program, with the compiler and the processor that it is
+for. So nothing can go stale, and an entry that is damaged or out of reach is compiled again.
 """
 
 import contextlib
 import hashlib
 import os
-import pickle
-import platform
-import time
 import zlib
-from functools import cache
-from importlib.metadata import version
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-import jax
-from jax.experimental import serialize_executable
 
 from rcrisk.errors import RunError
 from rcrisk.storage import replace_files
@@ -32,103 +24,57 @@ def cache_folder() -> Path:
     return Path(os.path.expanduser(base), "rcrisk")
 
 
-@cache
-def _fingerprint() -> str:
-    """Of all that a program depends on besides its arguments: code, libraries and processor."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    traced = ("materials", "sections", "probability", "runtime", "calibration")
-    sources = [path for folder in traced for path in sorted((package / folder).glob("*.py"))]
-    for path in (package / "arrays.py", package / "studies" / "curves.py", *sources):
-        digest.update(path.read_bytes())
-    processor = [platform.machine(), platform.system()]
-    with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
-        processor += sorted(
-            {line for line in file if line.startswith(("flags", "Features", "model name"))}
-        )
-    libraries = [version(name) for name in ("jax", "jaxlib", "numpy", "scipy")]
-    return repr(
-        (
-            digest.hexdigest(),
-            libraries,
-            platform.python_version(),
-            processor,
-            os.environ.get("XLA_FLAGS"),
-        )
-    )
+def _path(key: str) -> Path:
+    return cache_folder() / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX)
 
 
-def _trusted(folder: Path) -> bool:
-    """Entries are code that gets run, so nobody else may be able to write them."""
-    status = folder.stat()
+def _seal(path: Path, data: bytes) -> bytes:
+    """It covers the name too, so that an entry is worthless under any other."""
+    return hashlib.sha256(path.name.encode() + data).digest()
+
+
+def _trusted(status: os.stat_result) -> bool:
+    """Entries are code that gets run, so nobody else may have been able to write them."""
     return not hasattr(os, "getuid") or (
         status.st_uid == os.getuid() and not status.st_mode & 0o022
     )
 
 
-def _load(path: Path) -> Any:
+def recall(key: str) -> bytes | None:
+    path = _path(key)
     try:
-        data = path.read_bytes() if _trusted(path.parent) else b""
-        if hashlib.sha256(data[_DIGEST:]).digest() != data[:_DIGEST]:
-            return None
-        (program, inputs, outputs), backend, ids = pickle.loads(zlib.decompress(data[_DIGEST:]))
-        devices = [device for device in jax.local_devices(backend=backend) if device.id in ids]
-        loaded = serialize_executable.deserialize_and_load(
-            program, inputs, outputs, backend=backend, execution_devices=devices
-        )
-    except Exception:  # whatever went wrong, compiling again puts it right
+        with path.open("rb") as file:
+            if not (_trusted(path.parent.stat()) and _trusted(os.fstat(file.fileno()))):
+                return None
+            seal, data = file.read(_DIGEST), file.read()
+    except OSError:
+        return None
+    if _seal(path, data) != seal:
         return None
     with contextlib.suppress(OSError):
-        path.touch()
-    return loaded
+        os.utime(path)
+    return zlib.decompress(data)
 
 
-def _store(path: Path, compiled: Any) -> None:
-    with contextlib.suppress(
-        OSError, RunError, ValueError, NotImplementedError, jax.errors.JaxRuntimeError
-    ):
-        devices = compiled.runtime_executable().local_devices()
-        entry = (
-            serialize_executable.serialize(compiled),
-            devices[0].platform,
-            [device.id for device in devices],
-        )
-        data = zlib.compress(pickle.dumps(entry), 1)
+def remember(key: str, content: bytes) -> None:
+    """Entries that have gone unused the longest make room."""
+    path, data = _path(key), zlib.compress(content, 1)
+
+    def write(staged: Path) -> None:
+        staged.touch(0o600)
+        staged.write_bytes(_seal(path, data) + data)
+
+    with contextlib.suppress(OSError, RunError):
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        replace_files(path.parent, {path.name: hashlib.sha256(data).digest() + data})
-        total = 0
-        for other in sorted(
-            path.parent.glob(f"*{_SUFFIX}"), key=lambda other: -other.stat().st_mtime
-        ):
-            total += other.stat().st_size
+        replace_files(path.parent, {path.name: write})
+        total, entries = 0, [(other.stat(), other) for other in path.parent.glob(f"*{_SUFFIX}")]
+        for status, other in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+            total += status.st_size
             if total > MAX_BYTES:
                 other.unlink()
 
 
-class Program:
-    """A jitted function that is compiled once for each shape of its arguments, ever."""
-
-    def __init__(self, jitted: Any, identity: str) -> None:
-        self.jitted, self._identity = jitted, identity
-        self._compiled: dict[Any, Any] = {}
-
-    def _compile(self, signature: Any, arguments: tuple) -> Any:
-        key = repr((self._identity, _fingerprint(), str(signature[0]), signature[1:]))
-        path, start = (
-            cache_folder() / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX),
-            time.time(),
-        )
-        if (compiled := _load(path)) is None:
-            compiled = self.jitted.lower(*arguments).compile()
-            _store(path, compiled)
-        jax.monitoring.record_event_time_span("/jax/core/compile/rcrisk", start, time.time())
-        return compiled
-
-    def __call__(self, *arguments: Any) -> Any:
-        leaves, structure = jax.tree.flatten(arguments)
-        types = tuple(
-            (getattr(leaf, "shape", ()), getattr(leaf, "dtype", type(leaf))) for leaf in leaves
-        )
-        signature = structure, types, jax.config.jax_enable_x64  # type: ignore[attr-defined]
-        if signature not in self._compiled:
-            self._compiled[signature] = self._compile(signature, arguments)
-        return self._compiled[signature](*arguments)
+def cached(key: str, make: Callable[[], bytes]) -> bytes:
+    if (content := recall(key)) is None:
+        remember(key, content := make())
+    return content

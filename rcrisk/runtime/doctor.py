@@ -4,12 +4,23 @@ import os
 import platform
 import shutil
 import subprocess
-from importlib.metadata import distributions, version
+from importlib.metadata import PackageNotFoundError, distributions, version
 from typing import Any
 
 from rcrisk.runtime.cache import cache_folder
 from rcrisk.runtime.devices import INSTALL_HINT, choose_machine
+from rcrisk.runtime.gpu_check import verdict
+from rcrisk.runtime.native import Unavailable
 from rcrisk.version import __version__
+
+_LIBRARIES = ("jax", "jaxlib", "llvmlite", "numpy", "scipy", "arviz")
+
+
+def _version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "not installed"
 
 
 def _driver() -> tuple[bool, str] | None:
@@ -56,19 +67,27 @@ def why_no_gpu(
 
 
 def examine() -> dict[str, Any]:
-    machine = choose_machine()
+    try:
+        machine = choose_machine()
+        engine = (
+            "native" if machine.platform == "cpu" else f"native: {verdict(machine.devices).reason}"
+        )
+    except Unavailable as reason:
+        machine = choose_machine(engine="xla")
+        engine = f"xla, since the native engine is not available: {reason}"
     plugins = {
         d.name: d.version
         for d in distributions()
         if d.name and d.name.replace("_", "-").startswith("jax-cuda") and d.name.endswith("plugin")
     }
-    libraries = {name: version(name) for name in ("jax", "jaxlib", "numpy", "scipy", "arviz")}
+    libraries = {name: _version(name) for name in _LIBRARIES}
     return {
         "version": __version__,
         "python": platform.python_version(),
         "platform": platform.platform(),
         **libraries,
         "device": machine.describe(),
+        "engine": engine,
         "gpu": "in use"
         if machine.platform != "cpu"
         else why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"]),

@@ -1,34 +1,31 @@
 """Drawing, solving and tallying samples, batch after batch, without leaving the devices."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
-from jax.sharding import PartitionSpec
+from jax import Array, lax
 
-from rcrisk.arrays import Real
+from rcrisk.arrays import Entry, Real
 from rcrisk.probability import streaming
 from rcrisk.probability.nataf import Joint
-from rcrisk.probability.samplers import REPLICATES, Sampler, standard_normals
+from rcrisk.probability.samplers import REPLICATES, Sampler, row_and_replicate, standard_normals
 from rcrisk.runtime.checkpoint import Checkpoint
-from rcrisk.runtime.devices import SAMPLES, Machine
 from rcrisk.runtime.hosts import agree_on, gather
-from rcrisk.runtime.solver import joined, repeated, rows, solving_program
+from rcrisk.runtime.machine import FILLER, Machine, Pipeline, Stages
+from rcrisk.runtime.solver import joined, repeated
 from rcrisk.sections.build import completed
-from rcrisk.sections.capacity import LIMITS, OK, STATUSES, Capacity
+from rcrisk.sections.capacity import LIMITS, OK, STATUSES, Capacity, solve
 from rcrisk.sections.model import SectionModel, padded
+from rcrisk.sections.path import Outcome
 
 # A sample whose steel fails TS 708 is no failure of the solver: it is outside the population.
 OUTCOMES = (*STATUSES, "out_of_spec")
 OUT_OF_SPEC = len(STATUSES)
 ADJUSTMENTS = ("law_continued", "hardening_cut", "no_first_yield")
 _OCTAVES = 32
-_EVERYWHERE = PartitionSpec()
 
 Progress = Callable[[int, int], None]
 
@@ -59,133 +56,68 @@ class Tally(NamedTuple):
 class Draws(NamedTuple):
     values: dict[str, np.ndarray]
     capacity: Capacity  # its status is an index into OUTCOMES
+    outcome: Outcome
 
 
-def empty_tally(devices: int) -> Tally:
+def empty_tally(count: int) -> Tally:
     octaves = np.zeros((_OCTAVES, REPLICATES), np.int64)
     counters = (np.zeros(len(names), np.int64) for names in (OUTCOMES, LIMITS, ADJUSTMENTS))
     stream = streaming.empty_stream()
-    return repeated(Tally(stream, stream, octaves, octaves, *counters), devices)
+    return repeated(Tally(stream, stream, octaves, octaves, *counters), count)
 
 
-def _regrouped(tally: Tally, devices: int) -> Tally:
-    """A tally of any number of devices, for this many."""
-    if len(tally.outcomes) == devices:
+def _regrouped(tally: Tally, count: int) -> Tally:
+    """A tally with any number of rows, as one with this many."""
+    if len(tally.outcomes) == count:
         return tally
     total = jax.tree.map(lambda leaf: leaf.sum(0, dtype=leaf.dtype), tally)
     streams = (
         summed._replace(least=each.least.min(0), most=each.most.max(0))
         for summed, each in zip(total[:2], tally[:2], strict=True)
     )
-    return joined([repeated(Tally(*streams, *total[2:]), 1), empty_tally(devices - 1)])
+    return joined([repeated(Tally(*streams, *total[2:]), 1), empty_tally(count - 1)])
 
 
-def _rows(machine: Machine, span: Array) -> Array:
-    return span[0, 0] // REPLICATES + jnp.arange(machine.per_device // REPLICATES)
+def draw(
+    model: SectionModel, joint: Joint, sampler: Sampler, ts708: Array, index: Array
+) -> tuple[dict[str, Array], Array]:
+    """A sample's values, and whether to solve it."""
+    dtype = model.layers.depth.dtype
+    values = completed(model, joint.values(standard_normals(sampler, index, dtype)))
+    f_y, hardening = values["f_y"], values["f_su"] / values["f_y"]
+    passes = (f_y <= 1.3 * model.nominal["f_y"]) & (hardening >= 1.15) & (hardening < 1.35)
+    return values, (index != FILLER) & (passes | ~ts708)
 
 
-@cache
-def repeating_program(machine: Machine) -> Callable:
-    """A model to one for each sample. That takes far longer on the host."""
+def entries(
+    moment: Array, ductility: Array, threshold: Array, index: Array, wanted: Array, got: Capacity
+) -> Tally:
+    """What one sample adds to each table of a tally."""
+    (row, replicate), drawn = row_and_replicate(index), index != FILLER
+    outcome = jnp.where(wanted, got.status, OUT_OF_SPEC)
+    ok, yields = drawn & (outcome == OK), got.ductility > 0
+    in_octave = (32 - lax.clz(row)) * REPLICATES + replicate
 
-    def repeat(model: SectionModel) -> SectionModel:
-        return jax.tree.map(lambda a: jnp.broadcast_to(a, (machine.per_device, *a.shape)), model)
+    def one_more(cell: Real, counted: Array) -> Entry:
+        return Entry(jnp.asarray(cell, jnp.int32), counted.astype(jnp.int64))
 
-    return machine.spread(repeat, _EVERYWHERE, name="repeat", brief=True)
-
-
-@cache
-def drawing_program(machine: Machine) -> Callable:
-    """A device's span is its first sample and how many it takes."""
-
-    def draw(problem: Problem, span: Array) -> tuple[dict[str, Array], Array]:
-        u = standard_normals(problem.sampler, _rows(machine, span), machine.dtype)
-        values = {
-            name: jnp.broadcast_to(value, machine.per_device).astype(machine.dtype)
-            for name, value in completed(problem.model, problem.joint.values(u)).items()
-        }
-        f_y, hardening = values["f_y"], values["f_su"] / values["f_y"]
-        passes = (
-            (f_y <= 1.3 * problem.model.nominal["f_y"]) & (hardening >= 1.15) & (hardening < 1.35)
-        )
-        return values, (jnp.arange(machine.per_device) < span[0, 1]) & (passes | ~problem.ts708)
-
-    return machine.spread(draw, (_EVERYWHERE, SAMPLES), name="draw")
+    adjusted = ok & jnp.stack([got.law_continued, got.hardening_cut, ~yields])
+    return Tally(
+        moment=streaming.entries(got.M_p / moment, ok, replicate),
+        ductility=streaming.entries(got.ductility / ductility, ok & yields, replicate),
+        solved=one_more(in_octave, ok),
+        exceeding=one_more(in_octave, ok & (got.M_p > threshold)),
+        outcomes=one_more(outcome, drawn),
+        limits=one_more(jnp.where(ok, got.limit, 0), ok),
+        adjustments=one_more(np.arange(len(ADJUSTMENTS)), adjusted),
+    )
 
 
-@cache
-def tallying_program(machine: Machine) -> Callable:
-    def count(tally: Tally, references: Array, span: Array, wanted: Array, got: Capacity) -> Tally:
-        tally = rows(tally, 0)
-        drawn = jnp.arange(machine.per_device) < span[0, 1]
-        outcome = jnp.where(wanted, got.status, OUT_OF_SPEC)
-        ok = drawn & (outcome == OK)
-
-        def table(column: Array) -> Array:
-            return column.reshape(-1, REPLICATES)
-
-        def counts(*masks: Array) -> Array:
-            return jnp.stack([mask.sum(dtype=jnp.int32) for mask in masks])
-
-        octave = 32 - jax.lax.clz(_rows(machine, span).astype(jnp.int32))
-        yields = got.ductility > 0
-        updated = Tally(
-            streaming.add(tally.moment, table(got.M_p / references[0]), table(ok)),
-            streaming.add(
-                tally.ductility, table(got.ductility / references[1]), table(ok & yields)
-            ),
-            tally.solved.at[octave].add(table(ok)),
-            tally.exceeding.at[octave].add(table(ok & (got.M_p > references[2]))),
-            tally.outcomes + counts(*(drawn & (outcome == i) for i in range(len(OUTCOMES)))),
-            tally.limits + counts(*(ok & (got.limit == i) for i in range(len(LIMITS)))),
-            tally.adjustments
-            + counts(ok & got.law_continued, ok & got.hardening_cut, ok & ~yields),
-        )
-        return rows(updated, None)
-
-    specs = (SAMPLES, _EVERYWHERE, SAMPLES, SAMPLES, SAMPLES)
-    return machine.spread(count, specs, name="tally", donate_argnums=0)
-
-
-class _Batch(NamedTuple):
-    spans: np.ndarray  # of every host's devices
-    own_spans: Array
-    values: dict[str, Array]
-    wanted: Array
-    got: Capacity
-
-
-@dataclass
-class _Run:
-    machine: Machine
-    problem: Problem
-
-    def __post_init__(self) -> None:
-        machine, problem = self.machine, self.problem._replace(model=padded(self.problem.model))
-        self.references = machine.put(np.array(problem[-3:], float), _EVERYWHERE)
-        self.on_device = machine.put(machine.cast(problem), _EVERYWHERE)
-        self.models = repeating_program(machine)(self.on_device.model)
-
-    def batches(self, start: int, stop: int) -> Iterator[_Batch]:
-        """The devices of all hosts get equal shares of each batch, even of a short one."""
-        machine, devices = self.machine, len(self.machine.devices) * jax.process_count()
-        for first in range(start, stop, machine.per_device * devices):
-            taken = min(stop - first, machine.per_device * devices)
-            share = -(-taken // (devices * REPLICATES)) * REPLICATES
-            offsets = share * np.arange(devices)
-            spans = np.c_[first + offsets, np.clip(taken - offsets, 0, share)]
-            own = machine.put(np.split(spans, jax.process_count())[jax.process_index()])
-            values, wanted = drawing_program(machine)(self.on_device, own)
-            yield _Batch(
-                spans, own, values, wanted, solving_program(machine)(self.models, values, wanted)[0]
-            )
-
-    def draws(self, batch: _Batch) -> Draws:
-        random = {name: batch.values[name] for name in self.problem.joint.names}
-        random, wanted, got = gather((random, batch.wanted, batch.got))
-        drawn = (np.arange(self.machine.per_device) < batch.spans[:, 1:]).ravel()
-        got = got._replace(status=np.where(wanted, got.status, OUT_OF_SPEC))
-        return rows(Draws(random, got), drawn)
+def _step(stages: Stages, problem: Problem, index: Array) -> tuple:
+    values, wanted = stages.call(draw, problem[:4], (index,))
+    got, outcome = stages.call(solve, (problem.model,), (values, wanted))
+    stages.accumulate(entries, problem[4:], (index, wanted, got))
+    return {name: values[name] for name in problem.joint.names}, wanted, got, outcome
 
 
 def _run(
@@ -196,37 +128,36 @@ def _run(
     progress: Progress,
     saved: Checkpoint,
 ) -> tuple[Tally, Draws | None]:
-    run, devices = _Run(machine, problem), len(machine.devices)
-    agree_on(
-        problem.model.nominal,
-        problem.model.layers,
-        problem.sampler.key,
-        samples,
-        keep,
-        machine.batch,
-    )
-    done, tally = saved.load(empty_tally(devices))
-    tally = machine.put(_regrouped(tally, devices))
-    # Draws are not checkpointed: their seed gives them again.
-    kept = [run.draws(batch) for batch in run.batches(0, min(keep, done))]
+    hosts, model = jax.process_count(), problem.model
+    size, empty = machine.batch(-(-samples // hosts)), empty_tally(machine.table_rows)
+    agree_on(model.nominal, model.layers, problem.sampler.key, samples, keep, size)
+    # The references stay in float64, as the sums do.
+    shared = Problem(*machine.cast((padded(model), *problem[1:4])), *np.array(problem[4:], float))
+    kept = []
 
-    def collect(batch: _Batch | None) -> None:
-        if batch and jax.block_until_ready(batch).spans[0, 0] < keep:
-            kept.append(run.draws(batch))
+    def batches(pipeline: Pipeline, start: int, stop: int) -> Iterator[int]:
+        """Runs them, and gives how many samples are then done. All hosts get equal shares."""
+        for first in range(start, stop, size * hosts):
+            span = range(first, min(first + size * hosts, stop))
+            share = -(-len(span) // hosts)
+            own = span[share * jax.process_index() :][:share]
+            results = pipeline.run(own, len(own[: max(keep - own.start, 0)]))
+            if first < keep:
+                values, wanted, got, outcome = gather(results)
+                status = np.where(wanted, got.status, OUT_OF_SPEC)
+                kept.append(Draws(values, got._replace(status=status), outcome))
+            yield span.stop
 
-    previous = None
-    for batch in run.batches(done, samples):
-        tally = tallying_program(machine)(
-            tally, run.references, batch.own_spans, batch.wanted, batch.got
-        )
-        # Waiting for the batch before this one keeps the devices busy and the queue short.
-        collect(previous)
-        previous, done = batch, done + int(batch.spans[:, 1].sum())
+    resumed, tally = saved.load(empty)
+    if again := min(keep, resumed):
+        # Draws are not checkpointed: their seed gives them again.
+        list(batches(machine.pipeline(_step, shared, empty, size), 0, again))
+    pipeline = machine.pipeline(_step, shared, _regrouped(tally, machine.table_rows), size)
+    for done in batches(pipeline, resumed, samples):
         if done < samples and saved.due():
-            saved.save(done, gather(tally))
+            saved.save(done, gather(pipeline.tables()))
         progress(done, samples)
-    collect(previous)
-    return gather(tally), rows(joined(kept), slice(keep)) if kept else None
+    return gather(pipeline.tables()), joined(kept) if kept else None
 
 
 def run(

@@ -1,5 +1,7 @@
 """The moment at a given curvature, for comparison with a measured curve."""
 
+import math
+
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
@@ -27,7 +29,8 @@ def moment_at_curvature(section: Section, curvature: Array) -> Array:
         trial = jnp.where(
             jnp.isfinite(high),
             (low + high) / 2,
-            _LEAST_STRAIN * _GROWTH ** jnp.minimum(step, _TRIES),
+            _LEAST_STRAIN
+            * jnp.exp(math.log(_GROWTH) * jnp.minimum(step, _TRIES).astype(low.dtype)),
         )
         carried = excess(fixed, trial) >= 0
         return jnp.where(carried, low, trial), jnp.where(carried, trial, high)

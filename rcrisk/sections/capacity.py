@@ -7,13 +7,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import choose
+from rcrisk.arrays import choose, fold_rows
 from rcrisk.sections.build import Values, build
-from rcrisk.sections.fibres import Section
+from rcrisk.sections.fibres import Bars, Section
 from rcrisk.sections.implicit import Crest, moment_at, plane_at
 from rcrisk.sections.marks import FIRST_LIMIT
 from rcrisk.sections.model import SectionModel
-from rcrisk.sections.path import Outcome, follow, follow_all
+from rcrisk.sections.path import Outcome, follow
 from rcrisk.sections.regions import Plane
 from rcrisk.sections.walk import Found
 
@@ -47,22 +47,18 @@ class Capacity(NamedTuple):
     hardening_cut: Array
 
 
-def _start(model: SectionModel, values: Values) -> tuple[Section, Array]:
-    """The section, and whether it has a path at all."""
+@jax.jit
+def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> Outcome:
+    """Find the points of interest. This is nearly all the work, and is not differentiated."""
     built = build(*lax.stop_gradient((model, values)))
-    section = built.section
-    bars = section.bars
+    section, bars = built.section, built.section.bars
     stretch = section.limits.strain[1 : 1 + len(bars.area)].max()
-    strongest_pull = (bars.area * bars.steel.stress(bars.lag * stretch)).sum()
-    return section, built.valid & (section.axial > strongest_pull * (1 - 1e-5))
 
+    def with_layer(pull: Array, layer: Bars) -> Array:
+        return pull + layer.area * layer.steel.stress(layer.lag * stretch)
 
-def search(
-    models: SectionModel, values: Values, wanted: Array | bool = True, stragglers: Array | int = 0
-) -> Outcome:
-    """Find a batch's points of interest. This is nearly all the work, and is not differentiated."""
-    sections, active = jax.vmap(_start, out_axes=-1)(models, values)
-    return follow_all(sections, wanted & active, stragglers)
+    strongest_pull = fold_rows(with_layer, jnp.zeros_like(stretch), bars)
+    return follow(section, wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5)))
 
 
 class Points:
@@ -155,13 +151,10 @@ def report(model: SectionModel, values: Values, outcome: Outcome) -> Capacity:
     return Capacity(*(getattr(points, name) for name in Capacity._fields))
 
 
-def capacity(model: SectionModel, values: Values | None = None) -> Capacity:
-    """Solve one section. `values` replace nominal variables by name, such as `{"f_y": 480.0}`.
-
-    A pure function, for use under `jax.jit`, `jax.vmap` and `jax.grad`.
-    """
-    values = values or {}
-    return report(model, values, follow(*_start(model, values)))
+def solve(model: SectionModel, values: Values, wanted: Array) -> tuple[Capacity, Outcome]:
+    """The results of a sample that is not `wanted` mean nothing, and cost little."""
+    outcome = search(model, values, wanted)
+    return report(model, values, outcome), outcome
 
 
 def stresses(model: SectionModel, strain: Array, values: Values | None = None) -> dict[str, Array]:

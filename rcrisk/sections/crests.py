@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose, fold_rows
+from rcrisk.arrays import choose, fold_rows, when
 from rcrisk.sections.equilibrium import Point
 from rcrisk.sections.fibres import Marks
 from rcrisk.sections.regions import Plane
@@ -87,9 +87,9 @@ def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array
 
     moment, curvature = arc("moment", walk.peak.moment), arc("curvature", walk.ultimate.curvature)
     softening = there.top_strain > CONCRETE_YIELD * 1.001
-    spike = _may_spike(moment, curvature)
-    spike &= _yields_between(events.squashing, here.plane, there.plane)
-    in_moment = moment.hides_record(softening) | (softening & spike)
+    spiky = softening & _may_spike(moment, curvature)
+    spike = when(spiky, lambda: _yields_between(events.squashing, here.plane, there.plane), spiky)
+    in_moment = moment.hides_record(softening) | spike
     hidden = in_moment | curvature.hides_record(softening)
     splittable = length > 3 * hair(length) * jnp.abs(there.top_strain)
     return hidden & splittable, choose(in_moment, moment, curvature).crest()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from rcrisk.arrays import clamp
@@ -72,63 +73,49 @@ class _Search(NamedTuple):
     searching: Array
 
 
-def _find_curvature(section: Section, trial: Trial, active: Array) -> _Search:
+def _find_curvature(section: Section, trial: Trial) -> _Search:
     """Bracketed Newton in the radius of curvature, in which concrete's force is near linear.
 
     Near axial failure the force is a hump over the curvature, and the path is on its far side.
     """
 
     def excess(curvature: Array) -> Array:
-        force = resultants(section, _turned(trial, curvature), quick=True)[0] - section.axial
+        force = resultants(section, _turned(trial, curvature), first_order=True)[0] - section.axial
         return jnp.where(trial.rising, -force, force)
 
     def step(state: _Search) -> _Search:
-        steps, curvature, low, high, enclosed, searching = state
-
-        def bracket(onward: Array) -> tuple[Array, Array]:
-            return jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
-
-        def decide() -> tuple[Array, ...]:
-            value, slope = jax.jvp(excess, (curvature,), (jnp.ones_like(curvature),))
-            onward = (value > 0) | (trial.humped & ~enclosed & (slope > 0))
-            low, high = bracket(onward)
-            # The force that is lost as the radius shrinks to nothing, were it linear.
-            span = jnp.maximum(-slope * curvature, 1e-20)
-            ratio = span / jnp.maximum(span - value, span / 4)
-            newton = clamp(curvature * ratio, trial.low, trial.high)
-            trusted = (steps < _PURE_NEWTON_STEPS) | (steps % 2 == 0)
-            close = _settled(trial, curvature, value, span)
-            usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
-            low, high = jnp.maximum(low, trial.low), jnp.minimum(high, trial.high)
-            halved = (low + jnp.minimum(high, 2 * curvature)) / 2
-            return (
-                jnp.where(searching, jnp.where(usable, newton, halved), curvature),
-                onward,
-                enclosed | (searching & (value > 0)),
-                searching & ~close & (high - low >= _COLLAPSED * curvature),
-            )
-
-        following, onward, *flags = section.once(decide)
-        return _Search(steps + 1, following, *bracket(onward), *flags)
+        steps, curvature, low, high, enclosed, _ = state
+        value, slope = jax.jvp(excess, (curvature,), (jnp.ones_like(curvature),))
+        onward = (value > 0) | (trial.humped & ~enclosed & (slope > 0))
+        low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
+        # The force that is lost as the radius shrinks to nothing, were it linear.
+        span = jnp.maximum(-slope * curvature, 1e-20)
+        ratio = span / jnp.maximum(span - value, span / 4)
+        newton = clamp(curvature * ratio, trial.low, trial.high)
+        trusted = (steps < _PURE_NEWTON_STEPS) | (steps & 1 == 0)
+        close = _settled(trial, curvature, value, span)
+        usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
+        least, most = jnp.maximum(low, trial.low), jnp.minimum(high, trial.high)
+        halved = (least + jnp.minimum(most, 2 * curvature)) / 2
+        searching = ~close & (most - least >= _COLLAPSED * curvature)
+        following = jnp.where(usable, newton, halved)
+        return _Search(steps + 1, following, low, high, enclosed | (value > 0), searching)
 
     zero = jnp.zeros_like(trial.guess)
-    state = _Search(jnp.int32(0), trial.guess, zero, zero + jnp.inf, jnp.zeros_like(active), active)
-    return lax.while_loop(lambda s: s.searching.any() & (s.steps < _MAX_STEPS), step, state)
+    state = _Search(jnp.int32(0), trial.guess, zero, zero + jnp.inf, np.False_, np.True_)
+    return lax.while_loop(lambda s: s.searching & (s.steps < _MAX_STEPS), step, state)
 
 
-def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
-    """The trial's root, and whether the search failed. Samples not `active` are not waited for."""
-    search = _find_curvature(section, trial, active)
-    curvature = search.curvature
+def solve(section: Section, trial: Trial) -> tuple[Point, Array]:
+    """The trial's root, and whether the search failed."""
+    search = _find_curvature(section, trial)
+    curvature, plane = search.curvature, _turned(trial, search.curvature)
 
-    def linearised() -> tuple[Array, ...]:
-        (strain, turn), one = _turned(trial, curvature), jnp.ones_like(curvature)
-        at = partial(resultants, section, quick=True)
-        values, by_curvature = jax.jvp(lambda k: at(Plane(strain, k)), (turn,), (one,))
-        force_e = jax.jvp(lambda e: at(Plane(e, turn))[0], (strain,), (one,))[1]
-        return *values, *by_curvature, force_e
+    def along(change: Array) -> tuple:
+        return jax.jvp(partial(resultants, section, first_order=True), (plane,), (Plane(*change),))
 
-    force, moment, force_k, moment_k, force_e = section.once(linearised)
+    both_ways = jax.vmap(along, out_axes=(None, 0))(np.eye(2, dtype=curvature.dtype))
+    (force, moment), ((force_e, force_k), (_, moment_k)) = both_ways
     # The section's tangent stiffness is symmetric, which gives the fourth derivative.
     moment_e = force_k + section.centroid * force_e
     excess, turning = force - section.axial, force_k + trial.depth * force_e
@@ -137,14 +124,11 @@ def solve(section: Section, trial: Trial, active: Array) -> tuple[Point, Array]:
     balanced = _settled(trial, curvature, excess, jnp.abs(turning) * curvature) & (force_k <= 0)
     correction = jnp.where(balanced, -excess / turning, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
-    curvature, *rest = section.once(
-        lambda: (
-            jnp.where(balanced, curvature + correction, trial.low),
-            moment + correction * (moment_k + trial.depth * moment_e),
-            curvature_slope,
-            moment_e + moment_k * curvature_slope,
-            balanced,
-        )
+    point = Point(
+        *_turned(trial, jnp.where(balanced, curvature + correction, trial.low)),
+        moment=moment + correction * (moment_k + trial.depth * moment_e),
+        curvature_slope=curvature_slope,
+        moment_slope=moment_e + moment_k * curvature_slope,
+        balanced=balanced,
     )
-    point = Point(*_turned(trial, curvature), *rest)
-    return point, ~point.balanced & (search.enclosed | search.searching)
+    return point, ~balanced & (search.enclosed | search.searching)

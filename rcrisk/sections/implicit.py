@@ -4,13 +4,16 @@ Two conditions fix a point: axial equilibrium, and either a fibre at a marked st
 smooth crest, a zero slope. The rules call themselves, so derivatives of any order are right.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
+from rcrisk.arrays import T
 from rcrisk.sections.fibres import Section, resultants
 from rcrisk.sections.marks import FREE, mark_table
 from rcrisk.sections.regions import Plane
@@ -20,7 +23,17 @@ from rcrisk.sections.walk import Found
 Crest = Literal["moment", "curvature"] | None
 
 
-def _equations(crest: Crest, mark: Array, section: Section, strains: Array) -> Array:
+def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
+    """The function's value, and its derivatives by both strains, stacked.
+
+    They are taken in a loop, which keeps the code short when this is itself differentiated.
+    """
+    directions = np.eye(2, dtype=strains.dtype)
+    values, slopes = lax.map(lambda along: jax.jvp(function, (strains,), (along,)), directions)
+    return jax.tree.map(lambda twice: twice[0], values), slopes
+
+
+def _equations(crest: Crest, mark: Array, section: Section, strains: Array) -> tuple[Array, ...]:
     """Both conditions, up to constants, and then the moment.
 
     `strains` are the top strain and the curvature times the height. The units keep products of
@@ -33,17 +46,18 @@ def _equations(crest: Crest, mark: Array, section: Section, strains: Array) -> A
         return (force - section.axial) / height**2, moment / height**3
 
     table = mark_table(section)
-    chosen = jnp.arange(len(table.depth)) == mark
+    chosen = np.arange(len(table.depth), dtype=np.int32) == mark
     depth, strain = (jnp.where(chosen, column, 0.0).sum() for column in table)
     second = strains[0] - strains[1] * depth / height - strain
-    if crest is not None:
-        (force_e, force_k), (moment_e, moment_k) = jax.jacfwd(scaled)(strains)
-        slope = force_e if crest == "curvature" else force_k * moment_e - force_e * moment_k
-        second = jnp.where(mark == FREE, slope, second)
-    force, moment = scaled(strains)
-    return jnp.stack([force, second, moment])
+    if crest is None:
+        force, moment = scaled(strains)
+        return force, second, moment
+    (force, moment), ((force_e, force_k), (moment_e, moment_k)) = _slopes(scaled, strains)
+    slope = force_e if crest == "curvature" else force_k * moment_e - force_e * moment_k
+    return force, jnp.where(mark == FREE, slope, second), moment
 
 
+@partial(jax.jit, static_argnums=0)
 def _changes(
     crest: Crest, mark: Array, section: Section, plane: Plane, change: Section
 ) -> tuple[Plane, Array]:
@@ -58,7 +72,7 @@ def _changes(
         ]
     )
     equations = partial(_equations, crest, mark)
-    (a, b), (c, d), (moment_e, moment_k) = jax.jacfwd(equations, argnums=1)(section, strains)
+    (a, b), (c, d), (moment_e, moment_k) = _slopes(partial(equations, section), strains)[1]
     first, second, moment = jax.jvp(lambda s: equations(s, strains), (section,), (change,))[1]
     determinant = a * d - b * c
     # On a plateau the crest has no one place, and stays where it is.

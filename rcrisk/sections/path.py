@@ -5,12 +5,11 @@ first yield, a limit, or a crest of the moment or of the curvature, a point insi
 Curvature never goes back: where the path snaps back, the walk holds the curvature and steps on
 without equilibrium, until the load is carried again or a limit ends it.
 
-Nothing here is differentiated. Samples share the loop but each takes its own steps.
+Nothing here is differentiated.
 """
 
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -34,7 +33,6 @@ class Outcome(NamedTuple):
     ultimate: Found
     last_mark: Array  # the limit that ended the walk
     converged: Array
-    unfinished: Array  # left behind as a straggler
 
 
 class _Verdict(NamedTuple):
@@ -55,12 +53,14 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
     # An event inside a step that lost equilibrium counts as reached even if it has none itself.
     between_roots = walk.here.point.balanced & walk.ahead.point.balanced
     has_root = jnp.where(aimed, ~walk.pending | (deep & between_roots), deep)
-    landed = walk.active & ~failed & (point.balanced | ~has_root)
+    landed = ~failed & (point.balanced | ~has_root)
 
-    passed = course.events.nearest(point.plane, walk.yielded).passed & (point.balanced | ~aimed)
+    limit = course.events.nearest_limit(point.plane)
+    event = course.events.or_yield(limit, point.plane, walk.yielded)
+    passed = event.passed & (point.balanced | ~aimed)
     eventful = passed | hidden_crest(course.events, walk, point)[0]
     kept = landed & ~eventful
-    ends = kept & course.events.nearest_limit(point.plane).reached
+    ends = kept & limit.reached
     on_path = kept & walk.on_path(point)
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - hair(point.curvature))
     awaited = walk.glimpse.top_strain > walk.here.point.top_strain
@@ -78,9 +78,9 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
 
 def _advance(course: Course, walk: Walk) -> Walk:
     trial, mark = plan(course, walk)
-    point, failed = solve(course.section, trial, walk.active)
+    point, failed = solve(course.section, trial)
     stop = Stop(point, mark)
-    verdict = course.section.once(lambda: _judge(course, walk, trial, stop, failed))
+    verdict = _judge(course, walk, trial, stop, failed)
     reached = Found(*point[:3], mark)
     found = reached._replace(mark=jnp.where(verdict.ends, FIRST_LIMIT, mark))
     # A refused step that led to a miss may itself be a wrong root, and is forgotten.
@@ -95,13 +95,13 @@ def _advance(course: Course, walk: Walk) -> Walk:
         ultimate=choose(verdict.furthest, found, walk.ultimate),
         yielded=walk.yielded | verdict.yields,
         stumbled=~(verdict.kept | verdict.refused),
-        active=walk.active & ~verdict.ends,
+        active=~verdict.ends,
         trials=walk.trials + 1,
     )
 
 
-def follow_all(section: Section, active: Array, stragglers: Array | int = 0) -> Outcome:
-    """Walk the path of every `active` sample, until no more than `stragglers` are still walking."""
+def follow(section: Section, active: Array) -> Outcome:
+    """Walk the path. Unless it is `active`, the section has none and no point is found."""
     course, zero = Course.of(section), jnp.zeros_like(section.height)
     no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
     origin = Stop(Point(zero, zero, zero, zero, zero, no), free)
@@ -110,7 +110,7 @@ def follow_all(section: Section, active: Array, stragglers: Array | int = 0) -> 
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     walk = lax.while_loop(
-        lambda walk: (walk.active.sum(dtype=jnp.int32) > stragglers) & (walk.trials < _MAX_TRIALS),
+        lambda walk: walk.active & (walk.trials < _MAX_TRIALS),
         lambda walk: _advance(course, walk),
         Walk(origin, behind, unseen, nothing, lowest, nothing, no, no, active, jnp.int32(0)),
     )
@@ -119,25 +119,4 @@ def follow_all(section: Section, active: Array, stragglers: Array | int = 0) -> 
         found._replace(mark=jnp.where(found.mark == FIRST_LIMIT, limit, found.mark))
         for found in (walk.first_yield, walk.peak, walk.ultimate)
     )
-    unfinished = walk.active & (walk.active.sum(dtype=jnp.int32) <= stragglers)
-    return Outcome(first_yield, peak, ultimate, limit, ~walk.active, unfinished)
-
-
-@jax.custom_batching.custom_vmap
-def follow(section: Section, active: Array) -> Outcome:
-    """`follow_all` for one sample, under any number of `vmap`s."""
-    return follow_all(section, active)
-
-
-@follow.def_vmap
-def _follow_batch(size: int, batched: list, *arguments: object) -> tuple[Outcome, Outcome]:
-    """Put the samples on the last axis, where the CPU's vector units can run along them."""
-
-    def to_last(leaf: Array, has_axis: bool) -> Array:
-        if has_axis:
-            return jnp.moveaxis(leaf, 0, -1)
-        return jnp.broadcast_to(jnp.expand_dims(leaf, -1), (*jnp.shape(leaf), size))
-
-    outcome = follow(*jax.tree.map(to_last, arguments, tuple(batched)))
-    outcome = jax.tree.map(lambda leaf: jnp.moveaxis(leaf, -1, 0), outcome)
-    return outcome, jax.tree.map(lambda _: True, outcome)
+    return Outcome(first_yield, peak, ultimate, limit, ~walk.active)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose, clamp, fold_rows, packed
+from rcrisk.arrays import choose, clamp, fold_rows, when
 from rcrisk.sections.crests import hidden_crest
 from rcrisk.sections.equilibrium import Trial
 from rcrisk.sections.fibres import Marks, Section
@@ -109,7 +109,7 @@ def _at_crest(course: Course, walk: Walk, position: Array) -> _Aim:
     """The kink nearest to a crest's estimated position, or that position if there is no kink."""
     here, there = walk.here.point.plane, walk.ahead.point.plane
     # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
-    slow = (walk.trials > _PATIENCE) & (walk.trials % 2 == 0)
+    slow = (walk.trials > _PATIENCE) & (walk.trials & 1 == 0)
     margin = jnp.where(slow, 0.3, 0.003).astype(position.dtype)
     position = clamp(position, margin, 1 - margin)
     crest = Plane(*(a + position * (b - a) for a, b in zip(here, there, strict=True)))
@@ -132,33 +132,25 @@ def _at_crest(course: Course, walk: Walk, position: Array) -> _Aim:
     return fold_rows(nearer, smooth, (course.kinks, marks))[2]
 
 
-def _detour(course: Course, walk: Walk) -> tuple[_Aim, Array]:
-    """A trial that comes before the step's own events and its end, and whether there is one."""
+def _detour(course: Course, walk: Walk) -> tuple[Array, _Aim]:
+    """Whether a trial comes before the step's own events and its end, and that trial."""
     section, here, ahead = course.section, walk.here.point, walk.ahead.point
     gone, gap = section.cover.last_strain, hair(here.top_strain)
 
-    def look() -> tuple[Array, Array]:
-        hidden, position = hidden_crest(course.events, walk, ahead)
-        # A step that lost equilibrium says nothing about events until its crest is found.
-        event = course.events.nearest(ahead.plane, walk.yielded).passed & ahead.balanced
-        return position, walk.pending & hidden & ~event
-
-    position, to_crest = section.once(look)
+    hidden, position = hidden_crest(course.events, walk, ahead)
+    # A step that lost equilibrium says nothing about events until its crest is found.
+    event = course.events.nearest(ahead.plane, walk.yielded).passed & ahead.balanced
+    to_crest = walk.pending & hidden & ~event
     halve = walk.stumbled | ~(here.balanced & ahead.balanced)
-    aim = choose(
-        halve,
-        _at_top(here.top_strain + _share(walk) * (ahead.top_strain - here.top_strain)),
-        packed(
-            walk.active & to_crest & ~halve, position, lambda: _at_crest(course, walk, position)
-        ),
-    )
+    halfway = _at_top(here.top_strain + _share(walk) * (ahead.top_strain - here.top_strain))
+    aim = when(to_crest & ~halve, lambda: _at_crest(course, walk, position), halfway)
     if section.cover.drops:
         spalling = (walk.here.mark == spalling_row(section)) & (here.top_strain < gone)
         beyond = _at_top(gone * (1 + gap), spalling_row(section))
         aim = choose(spalling & ~walk.stumbled, beyond, aim)
-    to_fold = _bare(section, walk) & walk.stumbled & (walk.trials % 2 == 0)
+    to_fold = _bare(section, walk) & walk.stumbled & (walk.trials & 1 == 0)
     fold = _Aim(section.height, gone * (1 + gap), jnp.full_like(aim.mark, far_face_row(section)))
-    return choose(to_fold, fold, aim), to_fold | to_crest | (walk.pending & walk.stumbled)
+    return to_fold | to_crest | (walk.pending & walk.stumbled), choose(to_fold, fold, aim)
 
 
 def _bracketed(course: Course, walk: Walk, aim: _Aim, goal: Plane) -> tuple[Array, ...]:
@@ -191,20 +183,11 @@ def _bracketed(course: Course, walk: Walk, aim: _Aim, goal: Plane) -> tuple[Arra
 
 def plan(course: Course, walk: Walk) -> tuple[Trial, Array]:
     """The next root to find, and its mark. An event that the tangent foresees is aimed at."""
-    section, pending = course.section, walk.pending
-    goal, goal_mark = section.once(
-        lambda: choose(pending, (walk.ahead.point.plane, walk.ahead.mark), _station(course, walk))
-    )
-    detour = packed(
-        walk.active & (pending | walk.stumbled), section.height, lambda: _detour(course, walk)
-    )
-
-    def choice() -> _Aim:
-        event = course.events.nearest(goal, walk.yielded)
-        expected = (pending | _growing(walk) | (walk.trials == 0)) & ~walk.stumbled
-        direct = choose(event.passed & expected, _Aim(*event[1:]), _at_top(goal[0], goal_mark))
-        return choose(detour[1], detour[0], direct)
-
-    aim = section.once(choice)
-    bounds = section.once(lambda: _bracketed(course, walk, aim, goal))
-    return Trial(aim.depth, aim.strain, *bounds), aim.mark
+    pending = walk.pending
+    refused = walk.ahead.point.plane, walk.ahead.mark
+    goal, goal_mark = when(~pending, lambda: _station(course, walk), refused)
+    event = course.events.nearest(goal, walk.yielded)
+    expected = (pending | _growing(walk) | (walk.trials == 0)) & ~walk.stumbled
+    direct = choose(event.passed & expected, _Aim(*event[1:]), _at_top(goal[0], goal_mark))
+    aim = when(pending | walk.stumbled, lambda: choose(*_detour(course, walk), direct), direct)
+    return Trial(aim.depth, aim.strain, *_bracketed(course, walk, aim, goal)), aim.mark

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import choose, fold_rows
+from rcrisk.arrays import Real, choose, fold_rows
 from rcrisk.sections.equilibrium import Point
 from rcrisk.sections.fibres import Marks, Section
 from rcrisk.sections.marks import FIRST_LIMIT, YIELD, squashing
@@ -76,7 +77,7 @@ class Event(NamedTuple):
     share: Array
     depth: Array
     strain: Array
-    mark: Array
+    mark: Real
 
     @property
     def passed(self) -> Array:
@@ -99,22 +100,27 @@ class Events(NamedTuple):
         marks = Marks.join(section.first_yield, section.limits)
         return Events(marks, 1 / marks.strain, squashing(section))
 
-    def _event(self, plane: Plane, row: Array | int) -> Event:
+    def _event(self, plane: Plane, row: int) -> Event:
         depth, strain = (column[row] for column in self.marks)
-        mark = jnp.full(depth.shape, row, jnp.int32)
-        return Event(plane.strain(depth) * self.per_strain[row], depth, strain, mark)
+        return Event(plane.strain(depth) * self.per_strain[row], depth, strain, np.int32(row))
 
     def nearest_limit(self, plane: Plane) -> Event:
-        def nearer(best: Event, row: Array) -> Event:
-            event = self._event(plane, row)
+        def nearer(best: Event, row: tuple[Marks, Array, Array]) -> Event:
+            (depth, strain), per_strain, mark = row
+            event = Event(plane.strain(depth) * per_strain, depth, strain, mark)
             return choose(event.share > best.share, event, best)
 
-        rows = np.arange(FIRST_LIMIT + 1, len(self.per_strain), dtype=np.int32)
-        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), rows)
+        table = self.marks, self.per_strain, np.arange(len(self.per_strain), dtype=np.int32)
+        others = jax.tree.map(lambda column: column[FIRST_LIMIT + 1 :], table)
+        return fold_rows(nearer, self._event(plane, FIRST_LIMIT), others)
 
-    def nearest(self, plane: Plane, yielded: Array) -> Event:
-        limit, first = self.nearest_limit(plane), self._event(plane, YIELD)
+    def or_yield(self, limit: Event, plane: Plane, yielded: Array) -> Event:
+        """First yield, if it is still to come and is nearer than the nearest `limit`."""
+        first = self._event(plane, YIELD)
         # Landing just past yield gives the slopes that the next step will have.
         first = first._replace(strain=first.strain * (1 + hair(first.strain) / 2))
-        limit = limit._replace(mark=jnp.full_like(limit.mark, FIRST_LIMIT))
+        limit = limit._replace(mark=np.int32(FIRST_LIMIT))
         return choose(~yielded & (first.share > limit.share), first, limit)
+
+    def nearest(self, plane: Plane, yielded: Array) -> Event:
+        return self.or_yield(self.nearest_limit(plane), plane, yielded)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from rcrisk.config.member import Member
 from rcrisk.language import say
 from rcrisk.runtime import monte_carlo
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.solver import like_models
 from rcrisk.sections.capacity import OK, STATUSES

@@ -19,7 +19,7 @@ from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.netcdf import draws_file
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.devices import choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.storage import Content, records_csv
@@ -214,12 +214,14 @@ def _coefficients_file(
     )
 
 
+@on_either_engine
 def calibrate(
     config: Source,
     *,
     method: str | None = None,
     seed: int | None = None,
     device: str = "auto",
+    engine: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
     """Fit the concrete law's coefficients and a model factor to the config's `tests`."""
@@ -249,7 +251,11 @@ def calibrate(
 
     check_count(len(usable))
     data = gather(usable, names)
-    fitter, files, extra = Fitter(choose_machine(device), data, structure_of(data, prior)), {}, {}
+    fitter, files, extra = (
+        Fitter(choose_machine(device, engine=engine), data, structure_of(data, prior)),
+        {},
+        {},
+    )
     with Stopwatch() as watch, jax.enable_x64(True):
         before = np.exp(fitter.predict(data.published)[0])
         solved = np.isfinite(before + fitter.linear(fitter.model.prior.centre).log)
@@ -300,6 +306,7 @@ def calibrate(
         **extra,
         "tests": tests,
         "skipped": skipped,
+        "engine": fitter.machine.engine,
         "timing": watch.timing(),
     }
     for name, entry in findings["coefficients"].items():

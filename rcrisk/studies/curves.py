@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import repeated, rows, solve_batch
 from rcrisk.sections.build import build
 from rcrisk.sections.capacity import OK, Capacity
@@ -56,7 +56,7 @@ def trace(
         table = table[table[:, 0] > 0]
         table = table[np.unique(table[:, 0].round(9), return_index=True)[1]]
         if model.nominal["axial"] == 0 and "axial" not in values:
-            table = np.r_[np.zeros((1, 4)), table]
+            table = np.concatenate([np.zeros((1, 4)), table])
         for column in table.T[2:]:
             known = np.isfinite(column)
             column[:] = np.interp(table[:, 0], table[known, 0], column[known])
@@ -73,7 +73,7 @@ def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
     reach = np.median([curve["curvature"][-1] for curve in curves])
     grid = reach * np.linspace(0.02, 1, 120) ** 2
     moments = [
-        np.interp(grid, np.r_[0, curve["curvature"]], np.r_[0, curve["moment"]], right=np.nan)
+        np.interp(grid, *(np.append(0, curve[name]) for name in CURVE_COLUMNS[:2]), right=np.nan)
         for curve in curves
     ]
     reached = [column[np.isfinite(column)] for column in np.sort(moments, axis=0).T]
@@ -107,26 +107,21 @@ def bilinear(
     }
 
 
-def _material_curves(model: SectionModel) -> dict[str, Any]:
-    section = build(model, {}).section
-    shares = jnp.linspace(0, 1, 241) ** 2
-    curves = {}
+def _material_points(model: SectionModel, top_layer: Array, share: Array) -> dict[str, Any]:
+    """Each material at a share of its last strain."""
+    section, points = build(model, {}).section, {}
     for name, zone in zip(("cover", "core"), section.zones, strict=False):
         end = section.limits.strain[0] if name == "core" else zone.curve.last_strain * (1 + 1e-6)
-        curves[name] = {"strain": end * shares, "stress": zone.curve.stress(end * shares)}
-    steel, strain = rows(section.bars.steel, 0), -section.limits.strain[1] * shares
-    curves["steel"] = {"strain": strain, "stress": -steel.stress(-strain)}
+        points[name] = {"strain": end * share, "stress": zone.curve.stress(end * share)}
+    steel, end = rows(section.bars.steel, 0), -section.limits.strain[1]
+    points["steel"] = {"strain": end * share, "stress": -steel.stress(-end * share)}
     if model.buckling:
-        layer = jnp.argmin(section.bars.depth)
-        end = section.limits.strain[1 + len(section.bars.depth) + layer]
-        strain = jnp.minimum(end, strain[-1]) * shares
-        curves["buckling"] = {
-            "strain": strain,
-            "stress": rows(section.bars.steel, layer).stress(strain),
-        }
-    return curves
+        end = jnp.minimum(section.limits.strain[1 + len(section.bars.depth) + top_layer], end)
+        steel = rows(section.bars.steel, top_layer)
+        points["buckling"] = {"strain": end * share, "stress": steel.stress(end * share)}
+    return points
 
 
 def material_curves(machine: Machine, model: SectionModel) -> dict[str, Any]:
-    with jax.enable_x64(True):
-        return jax.device_get(machine.compile(_material_curves, name="materials")(padded(model)))
+    shared = machine.cast((padded(model), np.argmin(model.layers.depth)))
+    return machine.map(_material_points, shared, machine.cast((np.linspace(0, 1, 241) ** 2,)))

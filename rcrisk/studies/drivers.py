@@ -8,7 +8,7 @@ import numpy as np
 from rcrisk.config.member import Member
 from rcrisk.config.reference import design_moment, design_section
 from rcrisk.probability.shares import shapley_shares
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import Draws
 from rcrisk.runtime.solver import capacity_derivatives, rows, solve_models
 from rcrisk.sections.capacity import OK
@@ -26,7 +26,7 @@ def sensitivities(
     if not (names and len(solved.capacity.status)):
         return {}, None
     gradient = capacity_derivatives(
-        machine, member.model, {name: solved.values[name] for name in names}
+        machine, member.model, {name: solved.values[name] for name in names}, outcome=solved.outcome
     ).mean(0)
     table = np.array([solved.values[name] for name in names], float)
     mean, std = np.array([variables.marginals[name].moments() for name in names]).T

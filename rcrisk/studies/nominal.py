@@ -13,7 +13,7 @@ from rcrisk.config.member import Member
 from rcrisk.config.reference import beam_ratios, design_moment, design_section
 from rcrisk.errors import RunError
 from rcrisk.language import say
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import rows, solve_models, solve_samples
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, LIMITS, OK, STATUSES, Capacity
 from rcrisk.sections.model import SectionModel

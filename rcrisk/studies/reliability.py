@@ -19,7 +19,8 @@ from rcrisk.reliability.assembly import Assembly
 from rcrisk.reliability.limit_states import LIMIT_STATES, Question
 from rcrisk.reliability.methods import Answer, answer, describe_estimate
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import Machine, choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.sections.capacity import STATUSES
@@ -57,7 +58,7 @@ def _ask(config: Config, machine: Machine, function: Callable | None) -> Questio
     }
     variables = assembly.variables()
     state = Function(function, variables.names, constants=means)
-    return Question(state, variables, assembly.nominal, members, {}, [])
+    return Question(state, variables, assembly.nominal, members, {}, [], machine)
 
 
 def _solver_warnings(statuses: Mapping[str, int]) -> list[str]:
@@ -125,7 +126,7 @@ def _one(
         nominal, got = solve_nominal(machine, part) if function is None else ({}, None)
         warnings += nominal_warnings(part.member, got) if got else part.member.warnings
         members[label] = describe(part) | {"nominal": nominal, "config": part.resolved()}
-    surface = Surface(question.state, question.variables)
+    surface = question.surface()
     found = answer(surface, options, seed)
     findings = {
         "limit_state": "python" if function else options.limit_state,
@@ -271,6 +272,7 @@ def _family(
     )
 
 
+@on_either_engine
 def estimate_reliability(
     config: Source | None = None,
     *,
@@ -280,6 +282,7 @@ def estimate_reliability(
     method: str | None = None,
     seed: int | None = None,
     device: str = "auto",
+    engine: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
     """The probability of the config's limit state, or of your own.
@@ -299,7 +302,7 @@ def estimate_reliability(
     changes = {f"reliability.{key}": value for key, value in given.items() if value is not None}
     checked = read_config(config or {}, changes).sampled(None, seed)
     checked = checked if checked.settings.reliability else checked.changed({"reliability": {}})
-    machine = choose_machine(device).for_short_calls()
+    machine = choose_machine(device, engine=engine)
     with Stopwatch() as watch:
         family = checked.settings.sweep and function is None
         findings, details, warnings = (
@@ -307,6 +310,6 @@ def estimate_reliability(
         )
     if findings.get("required_factor") and findings["required_factor"]["value"] is None:
         warnings.append(say("No factor meets the target."))
-    findings |= {"device": machine.describe(), "timing": watch.timing()}
+    findings |= {"device": machine.describe(), "engine": machine.engine, "timing": watch.timing()}
     files = {"family.csv": records_csv(findings["points"])} if family else {}
     return make_result("reliability", checked.resolved(), warnings, findings, details, files)

@@ -1,6 +1,6 @@
 """One member's Monte Carlo run, and the statistics that every simulated study reports."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from rcrisk.language import say
 from rcrisk.probability import intervals
 from rcrisk.probability.samplers import make_sampler
 from rcrisk.probability.streaming import Sampled
-from rcrisk.runtime.devices import Machine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import ADJUSTMENTS, OUTCOMES, Problem, Tally
 from rcrisk.runtime.solver import needs_float64
 from rcrisk.sections.capacity import LIMITS, STATUSES, Capacity
@@ -38,7 +38,7 @@ def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Ma
     if not needs_float64(machine, member.model, nominal):
         return machine, []
     reason = say("M_p is too small beside the axial load for float32, so float64 was used.")
-    return replace(machine, precision="float64"), [reason]
+    return machine.in_precision("float64"), [reason]
 
 
 def _spread(sampled: Sampled | None, independent: bool) -> dict[str, Any] | None:

@@ -10,7 +10,8 @@ from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import Machine, choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.solver import like_models, solve_models
 from rcrisk.runtime.stopwatch import Stopwatch
@@ -69,6 +70,7 @@ def _sorted_out(
     return [case for case in cases if case.row.at not in problems], problems
 
 
+@on_either_engine
 def schedule(
     table: str | os.PathLike,
     config: Source | None = None,
@@ -78,6 +80,7 @@ def schedule(
     samples: int | None = None,
     seed: int | None = None,
     device: str = "auto",
+    engine: str = "auto",
     precision: str = "float64",
     progress: Progress | None = None,
 ) -> Result:
@@ -90,7 +93,7 @@ def schedule(
         base = base.sampled(DEFAULT_SAMPLES, None)
     found, machine = (
         read_table(Path(table), columns.MEMBER, sheet),
-        choose_machine(device, precision),
+        choose_machine(device, precision, engine),
     )
     with Stopwatch() as watch:
         cases, problems = _sorted_out(machine, base, found.rows)
@@ -153,6 +156,7 @@ def schedule(
         "members": records,
         "skipped": skipped,
         "device": machine.describe(),
+        "engine": machine.engine,
         "precision": machine.precision,
         "timing": watch.timing(),
     }

@@ -11,7 +11,8 @@ from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import Machine, choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import solve_samples
 from rcrisk.sections import shapes
 from rcrisk.sections.capacity import OK
@@ -74,10 +75,13 @@ def _compare(machine: Machine, config: Config) -> tuple[dict[str, Any], dict[str
     return findings, traced
 
 
-def analyse_section(config: Source, *, compare: bool = False, device: str = "auto") -> Result:
+@on_either_engine
+def analyse_section(
+    config: Source, *, compare: bool = False, device: str = "auto", engine: str = "auto"
+) -> Result:
     """Analyse the nominal section. `compare` repeats the analysis with every concrete model."""
     config = load(config).as_one_member()
-    member, machine = config.member, choose_machine(device)
+    member, machine = config.member, choose_machine(device, engine=engine)
     findings, got = solve_nominal(machine, config)
     warnings = nominal_warnings(member, got)
     interaction = _interaction(machine, member)
@@ -95,7 +99,7 @@ def analyse_section(config: Source, *, compare: bool = False, device: str = "aut
         for axial, moment in zip(diagram["axial"], diagram["moment"], strict=True)
     ]
     files: dict[str, Content] = {"interaction.csv": csv_text(("diagram", "axial", "moment"), lines)}
-    findings |= {"code_factor": member.factor, "bilinear": None}
+    findings |= {"code_factor": member.factor, "bilinear": None, "engine": machine.engine}
     if not member.model.closed_form:
         curve = details["curve"] = curves.nominal_curve(machine, member.model, got)
         findings["bilinear"] = curves.bilinear(curve, got, gross_stiffness(member))

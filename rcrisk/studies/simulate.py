@@ -15,7 +15,8 @@ from rcrisk.probability.streaming import Sampled
 from rcrisk.results import Result, make_result, plain, to_json
 from rcrisk.runtime import monte_carlo
 from rcrisk.runtime.checkpoint import Checkpoint
-from rcrisk.runtime.devices import Machine, choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import OUTCOMES, Draws, Progress
 from rcrisk.runtime.solver import rows
 from rcrisk.runtime.stopwatch import Stopwatch
@@ -88,12 +89,14 @@ def _band(machine: Machine, member: Member, draws: Draws) -> dict[str, Any] | No
     )
 
 
+@on_either_engine
 def simulate(
     config: Source,
     *,
     samples: int | None = None,
     seed: int | None = None,
     device: str = "auto",
+    engine: str = "auto",
     precision: str = "float64",
     progress: Progress | None = None,
     checkpoint: str | os.PathLike | None = None,
@@ -106,7 +109,7 @@ def simulate(
     """
     config = load(config).sampled(samples, seed).as_one_member()
     member, resolved = config.member, config.resolved()
-    simulation, machine = member.settings.simulation, choose_machine(device, precision)
+    simulation, machine = member.settings.simulation, choose_machine(device, precision, engine)
     identity = resolved | {"title": None, "version": __version__, "precision": machine.precision}
     saved = Checkpoint(Path(checkpoint) if checkpoint else None, identity, resume)
     saved.check()
@@ -151,6 +154,7 @@ def simulate(
     findings |= {
         "stored_draws": stored,
         "device": machine.describe(),
+        "engine": machine.engine,
         "precision": machine.precision,
         "timing": watch.timing(),
     }

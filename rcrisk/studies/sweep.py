@@ -6,7 +6,7 @@ from typing import Any
 from rcrisk.config.grid import grid_axes, grid_points
 from rcrisk.config.loading import Source, read_config
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.devices import choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.storage import records_csv
@@ -17,6 +17,7 @@ def cell(value: Any) -> Any:
     return json.dumps(plain(value)) if isinstance(value, dict | list | tuple) else value
 
 
+@on_either_engine
 def sweep(
     config: Source,
     *,
@@ -24,6 +25,7 @@ def sweep(
     samples: int | None = None,
     seed: int | None = None,
     device: str = "auto",
+    engine: str = "auto",
     precision: str = "float64",
     progress: Progress | None = None,
 ) -> Result:
@@ -36,7 +38,7 @@ def sweep(
     axes, points, machine = (
         grid_axes(config),
         grid_points(config),
-        choose_machine(device, precision),
+        choose_machine(device, precision, engine),
     )
     if simulated is None:
         asked = [config.written(key) is not None for key in ("simulation", "random")]
@@ -54,6 +56,7 @@ def sweep(
         "keys": list(points[0].values),
         "points": table,
         "device": machine.describe(),
+        "engine": machine.engine,
         "precision": machine.precision,
         "timing": watch.timing(),
     }

@@ -10,7 +10,7 @@ from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import choose_machine
+from rcrisk.runtime.devices import choose_machine, on_either_engine
 from rcrisk.runtime.solver import solve_models
 from rcrisk.sections.capacity import OK, STATUSES
 from rcrisk.sections.shapes import Size, hoop_sides
@@ -68,7 +68,8 @@ def coverage_warnings(
     ] * bool(outside)
 
 
-def validate(config: Source, *, device: str = "auto") -> Result:
+@on_either_engine
+def validate(config: Source, *, device: str = "auto", engine: str = "auto") -> Result:
     """Predict the peak moment of each of the config's `tests`, at its measured strengths."""
     config = read_config(config)
     specimens = read_specimens(config)
@@ -81,9 +82,8 @@ def validate(config: Source, *, device: str = "auto") -> Result:
             f"{specimens.at}: there is no column M_measured. Add it: validate compares peak "
             "moments."
         )
-    got = solve_models(
-        choose_machine(device), [specimen.member.model for specimen in specimens.usable]
-    )
+    machine = choose_machine(device, engine=engine)
+    got = solve_models(machine, [specimen.member.model for specimen in specimens.usable])
     tests, skipped = [], list(specimens.skipped)
     for specimen, value, predicted, status in zip(
         specimens.usable, measured, got.M_p, got.status, strict=True
@@ -116,6 +116,7 @@ def validate(config: Source, *, device: str = "auto") -> Result:
         "ratio": ratio_statistics([test["ratio"] for test in tests]),
         "tests": tests,
         "skipped": skipped,
+        "engine": machine.engine,
     }
     return make_result(
         "validate",

@@ -1,0 +1,99 @@
+"""A compiled function of one sample, called on NumPy arrays."""
+
+import ctypes
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rcrisk.runtime.native import driver, llvm
+from rcrisk.runtime.native.tracing import Traced
+
+_RUN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
+# Works on the samples from a start up to a stop. Any thread may call it, and it frees the GIL.
+Work = Callable[[int, int], None]
+_Port = tuple[np.ndarray, int]
+
+
+def _diverges(jaxpr: Any) -> bool:
+    """Whether lanes can have to wait for each other."""
+    inner = (x for e in jaxpr.eqns for x in e.params.values() if hasattr(x, "eqns"))
+    own = any(equation.primitive.name in ("while", "cond") for equation in jaxpr.eqns)
+    return own or any(map(_diverges, inner))
+
+
+def lanes_of(traced: Traced, target: llvm.Target) -> int:
+    """Enough to fill a register with the function's commonest float.
+
+    Two registers keep the processor busier, which pays unless lanes wait for each other.
+    """
+    sizes = [x.dtype.itemsize for x in traced.inputs + traced.outputs if x.dtype.kind == "f"] or [8]
+    lanes = target.vector_bytes // max((8, 4), key=sizes.count)
+    return lanes if _diverges(traced.jaxpr) else 2 * lanes
+
+
+def _column(leaf: np.ndarray, count: int) -> _Port:
+    """With each sample's own elements side by side; and the bytes from one sample to the next."""
+    if len(leaf) not in (1, count):
+        raise ValueError(f"a column has {len(leaf)} rows for {count} samples")
+    if len(leaf) == 1 or leaf.strides[0] == 0:
+        return np.ascontiguousarray(leaf[:1]), 0
+    leaf = leaf if leaf.ndim == 1 or leaf[:1].flags.c_contiguous else leaf.copy()
+    return leaf, leaf.strides[0]
+
+
+class Kernel:
+    """An input that is not shared has a row for each sample, or one row for all.
+
+    `tables` are as for `driver.module`.
+    """
+
+    def __init__(
+        self,
+        traced: Traced,
+        tables: Sequence[str] = (),
+        target: llvm.Target | None = None,
+        lanes: int | None = None,
+    ) -> None:
+        target = target or llvm.host()
+        self.traced, self.tables, self.lanes = traced, tables, lanes or lanes_of(traced, target)
+        text, self._scratch_bytes = driver.module(traced, self.lanes, tables)
+        self._run = _RUN(llvm.load(text, "run", target))
+
+    def _work(self, leaves: Sequence[np.ndarray], count: int, outputs: list[_Port]) -> Work:
+        ports = [
+            (np.ascontiguousarray(leaf), 0) if shared else _column(leaf, count)
+            for leaf, shared in zip(leaves, self.traced.shared, strict=True)
+        ] + outputs
+        table = np.array([(array.ctypes.data, number) for array, number in ports], np.int64)
+
+        # The default keeps the arrays alive for as long as anyone has their addresses.
+        def work(start: int, stop: int, _held: Any = ports) -> None:
+            if not 0 <= start <= stop <= count:
+                raise ValueError(f"samples {start} to {stop} are not among the {count}")
+            scratch = np.empty(self._scratch_bytes, np.uint8)
+            address = scratch.ctypes.data
+            self._run(table.ctypes.data, start, stop, address + -address % driver.ALIGNMENT)
+
+        return work
+
+    def mapping(self, leaves: Sequence[np.ndarray], count: int) -> tuple[Work, Any]:
+        """The work, and the pytree of results that it fills in."""
+        results = [np.empty((count, *x.shape), x.dtype) for x in self.traced.outputs]
+        work = self._work(leaves, count, [(result, result.strides[0]) for result in results])
+        return work, self.traced.unflatten(results)
+
+    def accumulating(
+        self, leaves: Sequence[np.ndarray], count: int, tables: Sequence[np.ndarray]
+    ) -> Work:
+        """The work, which changes the tables in place, and so is for one thread."""
+        outputs = self.traced.outputs
+        for table, cells, amounts in zip(tables, outputs[::2], outputs[1::2], strict=True):
+            fits = (cells.dtype, cells.shape, amounts.dtype) == (
+                np.int32,
+                amounts.shape,
+                table.dtype,
+            )
+            if not (fits and table.flags.carray):
+                raise TypeError(f"a table of {table.dtype} cannot take {amounts} at {cells}")
+        return self._work(leaves, count, [(table, table.size) for table in tables])

@@ -1,0 +1,60 @@
+"""Programs that XLA compiles, kept in rcrisk's own cache: JAX's would need a global setting."""
+
+import contextlib
+import os
+import platform
+from collections.abc import Callable, Sequence
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import jax
+from jax.experimental import serialize_executable
+
+from rcrisk.runtime.cache import recall, remember
+from rcrisk.runtime.stopwatch import compiling
+
+
+@cache
+def _compiler() -> str:
+    """All that the code depends on besides the program and the devices."""
+    processor = [platform.machine(), platform.system(), platform.processor()]
+    with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
+        processor += sorted(
+            {line for line in file if line.startswith(("flags", "Features", "model name"))}
+        )
+    libraries = [version("jax"), version("jaxlib"), platform.python_version()]
+    return repr((libraries, processor, os.environ.get("XLA_FLAGS")))
+
+
+class Program:
+    """A function that is compiled once for each shape of its arguments, ever."""
+
+    def __init__(self, function: Callable, devices: Sequence[Any], **options: Any) -> None:
+        # XLA leaves half of an AVX-512 register idle unless it is asked.
+        tuning = {"xla_cpu_prefer_vector_width": 512} if devices[0].platform == "cpu" else None
+        self.jitted = jax.jit(function, compiler_options=tuning, **options)
+        self._devices = list(devices)
+        self._compiled: dict[Any, Any] = {}
+
+    def _compile(self, arguments: tuple) -> Any:
+        lowered, client = self.jitted.lower(*arguments), self._devices[0].client
+        devices = [(device.id, device.device_kind) for device in self._devices]
+        key = repr((_compiler(), client.platform_version, devices)) + lowered.as_text()
+        if (code := recall(key)) is not None:
+            with contextlib.suppress(Exception):  # whatever went wrong, compiling puts it right
+                return serialize_executable.deserialize_and_load(
+                    code, lowered.in_tree, lowered.out_tree, client, self._devices
+                )
+        compiled = lowered.compile()
+        with contextlib.suppress(ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
+            remember(key, serialize_executable.serialize(compiled)[0])
+        return compiled
+
+    def __call__(self, *arguments: Any) -> Any:
+        leaves, structure = jax.tree.flatten(arguments)
+        signature = structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves)
+        if signature not in self._compiled:
+            with compiling():
+                self._compiled[signature] = self._compile(arguments)
+        return self._compiled[signature](*arguments)

@@ -1,0 +1,240 @@
+"""What the benchmark measures. Each function runs in a process of its own, and returns numbers."""
+
+import csv
+import os
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+CONFIGS = ROOT / "configs"
+ROUNDS = 3
+# Name: config, changes, samples in a round.
+SECTIONS: dict[str, tuple[str, dict[str, Any], int]] = {
+    "kent_park rectangle": ("s420", {}, 1_000_000),
+    "mander rectangle": ("s420", {"concrete.model": "mander"}, 400_000),
+    "column": ("column", {}, 65_000),
+    "circle": ("circular_column", {}, 30_000),
+    "tee": ("tee_beam", {}, 50_000),
+    "wall": ("wall", {}, 30_000),
+}
+
+
+def best_times(*tasks: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
+    times = [[] for _ in tasks]
+    for _ in range(rounds):
+        for task, own in zip(tasks, times, strict=True):
+            start = time.perf_counter()
+            task()
+            own.append(time.perf_counter() - start)
+    return [min(own) for own in times]
+
+
+def _peer_sample(config: Any, count: int, options: dict[str, str]) -> tuple[list, Any]:
+    import numpy as np
+    from peers import built_sections
+
+    from rcrisk.probability.surface import to_physical
+    from rcrisk.runtime.devices import choose_machine
+    from rcrisk.runtime.solver import solve_samples
+
+    member = config.member
+    u = np.random.default_rng(0).standard_normal((count, len(member.joint.names)))
+    values = dict(zip(member.joint.names, to_physical(member.joint, u).T, strict=True))
+    got = solve_samples(choose_machine(**options), member.model, values)[0]
+    return built_sections(member.model, values), got
+
+
+def race(options: dict[str, str], name: str) -> dict[str, float]:
+    """The whole of `simulate` against OpenSeesPy on samples of the same section."""
+    import numpy as np
+    from peers import opensees_peak, structuralcodes_peak
+
+    import rcrisk
+
+    file, changes, samples = SECTIONS[name]
+    config = rcrisk.load(CONFIGS / f"{file}.yaml", changes)
+    sections, got = _peer_sample(config, 150, options)
+
+    def peer() -> list[float]:
+        pairs = zip(sections, got.curvature_ultimate.tolist(), strict=True)
+        return [opensees_peak(s, config.member.model.law, curvature) for s, curvature in pairs]
+
+    def simulating(**changes: str) -> Callable[[], object]:
+        rcrisk.simulate(config, samples=64, **options | changes)
+        return lambda: rcrisk.simulate(config, samples=samples, **options | changes)
+
+    theirs, ours, single = best_times(peer, simulating(), simulating(precision="float32"), rounds=5)
+    found = {
+        "rcrisk": samples / ours,
+        "float32": samples / single,
+        "opensees": len(sections) / theirs,
+    }
+    found["difference"] = float(np.median(np.abs(peer() / got.M_p - 1)))
+    if found["difference"] > 0.05:
+        sys.exit(f"{name}: OpenSeesPy did not solve these sections, so its time means nothing.")
+    if name == "kent_park rectangle":
+        (took,) = best_times(lambda: [structuralcodes_peak(s) for s in sections[:3]], rounds=2)
+        found["structuralcodes"] = 3 / took
+        found["its_difference"] = abs(structuralcodes_peak(sections[0]) / got.M_p[0] - 1)
+    return found
+
+
+def peer_rate(options: dict[str, str]) -> dict[str, float]:
+    from peers import opensees_peak
+
+    import rcrisk
+
+    sections, got = _peer_sample(rcrisk.load(CONFIGS / "s420.yaml"), 500, options)
+    pairs = list(zip(sections, got.curvature_ultimate.tolist(), strict=True))
+    opensees_peak(sections[0], "kent_park", pairs[0][1])
+    (took,) = best_times(lambda: [opensees_peak(s, "kent_park", k) for s, k in pairs], rounds=1)
+    return {"opensees": len(pairs) / took}
+
+
+def run(options: dict[str, str], samples: str, rounds: str) -> dict[str, float]:
+    import rcrisk
+
+    path = CONFIGS / "s420.yaml"
+    rcrisk.simulate(path, samples=64, **options)
+    (took,) = best_times(
+        lambda: rcrisk.simulate(path, samples=samples, **options), rounds=int(rounds)
+    )
+    return {"seconds": took, "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}
+
+
+def gradient(options: dict[str, str]) -> dict[str, float]:
+    """Reverse mode through the public function, by every variable."""
+    import jax
+    import numpy as np
+
+    import rcrisk
+
+    model = rcrisk.section_model(CONFIGS / "s420.yaml")
+    jax.config.update("jax_enable_x64", options["precision"] == "float64")
+    rng = np.random.default_rng(0)
+    values = {k: v * rng.normal(1, 0.03, 1024) for k, v in model.nominal.items()}
+
+    def peak(values: dict[str, Any]) -> Any:
+        return rcrisk.capacity(model, values, engine=options["engine"]).M_p
+
+    def timed(function: Callable) -> Callable[[], object]:
+        compiled = jax.jit(jax.vmap(function))
+        return lambda: jax.block_until_ready(compiled(values))
+
+    value, both = best_times(timed(peak), timed(jax.value_and_grad(peak)), rounds=50)
+    return {"ratio": both / value}
+
+
+def compile_times(options: dict[str, str]) -> dict[str, float]:
+    """Of the solver for one wall, with more and more layers of bars."""
+    import rcrisk
+    from rcrisk.runtime.devices import choose_machine
+    from rcrisk.runtime.solver import solve_models
+    from rcrisk.sections.model import padded
+
+    machine, model = choose_machine(**options), rcrisk.section_model(CONFIGS / "wall.yaml")
+    tasks = {str(n): partial(solve_models, machine, [padded(model, n)]) for n in (32, 64, 128, 256)}
+    with tempfile.TemporaryDirectory() as os.environ["XDG_CACHE_HOME"]:
+        solve_models(machine, [model])
+        return dict(zip(tasks, best_times(*tasks.values(), rounds=1), strict=True))
+
+
+def schedule(options: dict[str, str]) -> dict[str, float]:
+    import numpy as np
+
+    import rcrisk
+
+    rng, table = np.random.default_rng(0), Path(tempfile.mkdtemp(), "columns.csv")
+    with table.open("w", newline="") as file:
+        rows = [
+            (f"C{i}", *rng.integers(35, 46, 2) * 10, rng.integers(800, 1600)) for i in range(500)
+        ]
+        csv.writer(file).writerows([("name", "width", "height", "axial"), *rows])
+    config = rcrisk.load(
+        CONFIGS / "column.yaml", {"member": "column", "concrete.model": "kent_park"}
+    )
+    rcrisk.simulate(config, samples=64, **options)
+    one, many = best_times(
+        lambda: rcrisk.simulate(config, samples=5_000_000, **options),
+        lambda: rcrisk.schedule(table, config, samples=10_000, **options),
+        rounds=1,
+    )
+    return {"simulate": one, "schedule": many}
+
+
+def reliability(options: dict[str, str]) -> dict[str, float]:
+    """FORM, then importance sampling to a CoV of 2 %, here and in OpenTURNS on OpenSeesPy."""
+    import numpy as np
+    import openturns as ot
+    from peers import built_sections, opensees_peak
+
+    import rcrisk
+    from rcrisk.probability.surface import to_physical
+
+    block = {"method": "importance", "sobol_samples": 0, "derivatives": False}
+    config = rcrisk.load(CONFIGS / "s420.yaml", {"code.factor": 2.17, "reliability": block})
+    member, results, inside = config.member, [], [0.0]
+
+    def margin(points: Any) -> list[list[float]]:
+        # Only OpenSees's time counts. Its curve ends where rcrisk's does, which costs it nothing.
+        start = time.perf_counter()
+        values = dict(
+            zip(member.joint.names, to_physical(member.joint, np.array(points)).T, strict=True)
+        )
+        from rcrisk.runtime.devices import choose_machine
+        from rcrisk.runtime.solver import solve_samples
+
+        ends = solve_samples(choose_machine(), member.model, values)[0].curvature_ultimate.tolist()
+        pairs = list(zip(built_sections(member.model, values), ends, strict=True))
+        inside[0] += time.perf_counter() - start
+        return [
+            [member.factor - opensees_peak(s, "kent_park", end) / member.M_r] for s, end in pairs
+        ]
+
+    def peer() -> None:
+        size = len(member.joint.names)
+        function = ot.PythonFunction(size, 1, func_sample=margin)
+        function.setGradient(ot.NonCenteredFiniteDifferenceGradient(0.05, function.getEvaluation()))
+        event = ot.ThresholdEvent(
+            ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(size))), ot.Less(), 0.0
+        )
+        solver = ot.AbdoRackwitz()
+        # OpenSees's strips and steps make its response rough, so the search may not be strict.
+        solver.setMaximumIterationNumber(15)
+        solver.setMaximumAbsoluteError(0.05)
+        solver.setMaximumRelativeError(0.05)
+        solver.setMaximumResidualError(0.05)
+        solver.setMaximumConstraintError(0.005)
+        solver.setStartingPoint([0.0] * size)
+        solver.setCheckStatus(False)
+        form = ot.FORM(solver, event)
+        form.run()
+        sampling = ot.PostAnalyticalImportanceSampling(form.getResult())
+        sampling.setBlockSize(500)
+        sampling.setMaximumOuterSampling(200)
+        sampling.setMaximumCoefficientOfVariation(0.02)
+        sampling.run()
+        results.append(
+            (sampling.getResult().getProbabilityEstimate(), function.getEvaluationCallsNumber())
+        )
+
+    def ours() -> dict[str, Any]:
+        return rcrisk.estimate_reliability(
+            config, device=options["device"], engine=options["engine"]
+        ).summary()
+
+    found = ours()
+    (theirs,), (own,) = best_times(peer, rounds=1), best_times(ours)
+    keys = ("probability", "cov", "evaluations")
+    return {key: found[key] for key in keys} | {
+        "seconds": own,
+        "peer_seconds": theirs - inside[0],
+        "peer_probability": results[0][0],
+        "peer_evaluations": results[0][1],
+    }
