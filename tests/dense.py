@@ -93,6 +93,10 @@ class Dense:
         ]
         grid.sort(1)
         excess = self.force(grid, curvature[:, None]) - axial
+        near = excess.max(1) > -0.1 * (abs(axial) + bars.area @ bars.steel.f_y)
+        if (short := (excess.max(1) < 0) & near & (low < high)).any():
+            grid[short] = self._around_strongest(grid[short], curvature[short])
+            excess[short] = self.force(grid[short], curvature[short, None]) - axial
         first, rows = (excess >= 0).argmax(1), np.arange(len(grid))
         exists = (first > 0) & (low < high)
         below, above = (np.stack([grid[rows, i], excess[rows, i]]) for i in (first - 1, first))
@@ -104,6 +108,17 @@ class Dense:
             enough = trial[1] >= 0
             below, above = np.where(enough, below, trial), np.where(enough, trial, above)
         return np.where(exists, top, np.nan)
+
+    def _around_strongest(self, grid, curvature):
+        """Near axial failure only a narrow hump carries the load, and a grid can step over it."""
+        rows, count = np.arange(len(grid)), grid.shape[1]
+        finer = np.linspace(grid[:, :-1], grid[:, 1:], 6, endpoint=False).transpose(1, 2, 0)
+        finer = np.c_[finer.reshape(len(grid), -1), grid[:, -1]]
+        for _ in range(3):
+            best = self.force(finer, curvature[:, None]).argmax(1)
+            ends = (finer[rows, np.clip(best + side, 0, finer.shape[1] - 1)] for side in (-1, 1))
+            finer = np.linspace(*ends, count - 1).T
+        return np.c_[grid[:, 0], finer]
 
     def _just_bare(self, curvature):
         return self.section.cover.last_strain + curvature * self.section.height
@@ -126,6 +141,11 @@ class Dense:
             tops = self.balance(grid)
         if np.isnan(tops[0]):
             return None
+        # A bar can pass its limit just before the cover spalls, and then come back within it.
+        end = np.isnan(tops).argmax()
+        near = np.geomspace(grid[max(end - 4, 0)], grid[end], 40, endpoint=False)
+        grid = np.r_[grid[: max(end - 4, 0)], near, grid[end]]
+        tops = np.r_[tops[: max(end - 4, 0)], self.balance(near), np.nan]
         finer, last = grid, np.isnan(tops).argmax() - 1
         grid, tops = grid[: last + 1], tops[: last + 1]
         for _ in range(3):

@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import jax
 import numpy as np
 
 import rcrisk
@@ -12,6 +11,7 @@ from rcrisk.runtime.solver import rows, stacked
 from rcrisk.sections.build import build
 from rcrisk.sections.model import padded
 from tests.dense import Dense
+from tests.helpers import cpu
 
 SHAPES = ("rectangle", "circle", "tee", "wall")
 PAIRS = [
@@ -94,10 +94,12 @@ def random_models(shape, law, count):
     )
 
 
-def dense_peaks(models):
-    """The reference solver's M_p of each model: NaN where it cannot carry its load."""
-    with jax.enable_x64(True):
-        sections = jax.device_get(jax.vmap(build)(models, {}).section)
-    return np.array(
-        [(Dense(rows(sections, i)).solve() or [np.nan])[0] for i in range(len(sections.height))]
-    )
+def dense_results(models):
+    """The reference solver's M_p and ultimate curvature: NaN where the load is not carried."""
+    sections = cpu().map(_section_of, (), (models,))
+    solved = (Dense(rows(sections, i)).solve() for i in range(len(sections.height)))
+    return np.transpose([results or (np.nan, np.nan) for results in solved])
+
+
+def _section_of(model):
+    return build(model, {}).section

@@ -1,77 +1,120 @@
-"""Random sections of every shape and law, against a slow reference solver."""
+"""Random sections of every shape and law, against a slow reference solver and between engines."""
 
-import jax
 import numpy as np
 import pytest
 
 import rcrisk
 from rcrisk.config.document import parse
-from rcrisk.runtime.solver import rows, solve_batch, solve_nominals, stacked
-from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, Points
+from rcrisk.runtime.solver import directional_derivative, rows, solve_batch, solve_nominals, stacked
+from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK
 from rcrisk.sections.model import padded
 from rcrisk.studies.sampling import machine_for
 from tests.helpers import ROOT, beam, cpu, solve
-from tests.random_sections import PAIRS, dense_peaks, random_models
+from tests.random_sections import PAIRS, dense_results, random_models
 
-# Each law and each shape. The slow tests take every pair.
-SOLVED = [
+# The quick tests take these, which have each shape. The slow ones take every pair.
+QUICK = [
     ("rectangle", "kent_park"),
-    ("rectangle", "tbdy"),
-    ("rectangle", "sheikh_uzumeri"),
     ("circle", "hognestad"),
     ("tee", "saatcioglu_razvi"),
-    ("wall", "kent_park"),
     ("wall", "mander"),
 ]
-# Gradients and float32 each need programs of their own, which take long to compile.
-FEW = [("rectangle", "sheikh_uzumeri"), ("circle", "hognestad")]
+# XLA takes long over each. These have each shape and each kind of curve.
+UNDER_XLA = [
+    ("rectangle", "sheikh_uzumeri"),
+    ("circle", "mander"),
+    ("tee", "saatcioglu_razvi"),
+    ("wall", "kent_park"),
+]
 HARD = parse((ROOT / "tests" / "hard_sections.yaml").read_text("utf-8"), "hard_sections").data
+STEP = 1e-4
 
 
-def solved(models):
-    return solve_batch(cpu(), models, {})
-
-
-def cases(quick):
+def cases(quick=QUICK, slow=PAIRS):
     for shape, law in PAIRS:
-        counts = (64, 128) if shape == "circle" else (160, 384)
-        for count, slow in zip(counts, (False, True), strict=True):
-            if slow or (shape, law) in quick:
-                marks = [pytest.mark.xdist_group(f"{shape}-{law}"), *[pytest.mark.slow] * slow]
-                yield pytest.param(shape, law, count, marks=marks)
+        group, counts = (
+            pytest.mark.xdist_group(f"{shape}-{law}"),
+            (16, 128) if shape == "circle" else (48, 384),
+        )
+        if (shape, law) in quick:
+            yield pytest.param(shape, law, counts[0], marks=group)
+        if (shape, law) in slow:
+            yield pytest.param(shape, law, counts[1], marks=[group, pytest.mark.slow])
 
 
-@pytest.mark.parametrize(("shape", "law", "count"), list(cases(SOLVED)))
-def test_peak_moment(shape, law, count):
+def solved(models, engine="native"):
+    return solve_batch(cpu(engine=engine), models, {})[0]
+
+
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases()))
+def test_peak_moment_and_ultimate_curvature(shape, law, count):
     models = random_models(shape, law, count)
-    got, expected = solved(models)[0], dense_peaks(models)
-    assert got.status.tolist() == np.where(np.isnan(expected), AXIAL_OVERLOAD, OK).tolist()
+    got, (moment, curvature) = solved(models), dense_results(models)
+    assert got.status.tolist() == np.where(np.isnan(moment), AXIAL_OVERLOAD, OK).tolist()
     assert all(np.isfinite(field).all() for field in got)
-    np.testing.assert_allclose(got.M_p, np.nan_to_num(expected), rtol=0.002)
+    np.testing.assert_allclose(got.M_p, np.nan_to_num(moment), rtol=0.002)
+    # Where the curvature turns back, a brief recovery can lie between two steps.
+    error = np.nan_to_num(got.curvature_ultimate / curvature - 1)
+    assert error.max() < 0.01 and error.min() > -0.15
+    assert (error < -0.01).sum() <= count // 300
 
 
-@pytest.mark.parametrize(("shape", "law", "count"), list(cases(FEW)))
-def test_gradient_is_finite(shape, law, count):
-    models = random_models(shape, law, count)
-    slopes = jax.grad(lambda values, model, outcome: Points(model, values, outcome).M_p)
-    with jax.enable_x64(True):
-        gradient = jax.jit(jax.vmap(slopes))(models.nominal, models, solved(models)[1])
-    assert all(np.isfinite(slope).all() for slope in gradient.values())
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK[:2])))
+def test_gradients_against_finite_differences(shape, law, count):
+    """Along a random change of every variable at once."""
+    models, rng = random_models(shape, law, count), np.random.default_rng(0)
+    values = models.nominal
+    change = {name: value * rng.uniform(-1, 1, count) for name, value in values.items()}
+    got, outcome = solve_batch(cpu(), models, values)
+    slope = cpu().map(directional_derivative("M_p"), (), (models, values, outcome, change))
+
+    def moved(step):
+        return solve_batch(cpu(), models, {n: values[n] + step * change[n] for n in values})[0].M_p
+
+    assert np.isfinite(slope).all() and (slope[got.status != OK] == 0).all()
+    ahead, behind = (moved(STEP) - got.M_p) / STEP, (got.M_p - moved(-STEP)) / STEP
+    # Within a step of a kink, only one of the two differences is on the right side of it.
+    errors = np.abs(slope - np.array([ahead, behind, (ahead + behind) / 2])).min(0)
+    np.testing.assert_array_less(errors, 0.01 * (np.abs(got.M_p) + np.abs(slope)) + 1e-9)
+    assert np.quantile(errors / np.maximum(np.abs(got.M_p), 1e-9), 0.9) < 1e-4
 
 
-@pytest.mark.parametrize(("shape", "law", "count"), list(cases(FEW)))
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK[:2])))
 def test_float32_keeps_the_peak_moment(shape, law, count):
     models = random_models(shape, law, count)
-    double, single = solved(models)[0], solve_nominals(cpu("float32"), models)
+    double, single = solved(models), solve_nominals(cpu("float32"), models)
     assert single.M_p.dtype == np.float32
     assert single.status.tolist() == double.status.tolist()
     np.testing.assert_allclose(single.M_p, double.M_p, rtol=5e-4)
 
 
+@pytest.mark.parametrize(("shape", "law", "count"), list(cases([], UNDER_XLA)))
+def test_both_engines_agree(shape, law, count):
+    models = random_models(shape, law, count)
+    native, xla = solved(models), solved(models, "xla")
+    for name in ("status", "limit", "M_p", "M_yield", "curvature_yield", "curvature_ultimate"):
+        np.testing.assert_allclose(getattr(native, name), getattr(xla, name), 1e-5, err_msg=name)
+
+
 @pytest.mark.parametrize("name", HARD)
 def test_a_peak_that_is_easy_to_miss(name):
     models = stacked([padded(rcrisk.load(HARD[name]).member.model, 8)])
-    assert solved(models)[0].M_p == pytest.approx(dense_peaks(models), rel=3e-4)
+    assert solved(models).M_p == pytest.approx(dense_results(models)[0], rel=3e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("shape", "law", "index"),
+    [
+        ("wall", "kent_park", 597),  # a crest within the last step
+        ("wall", "mander", 13),
+        ("wall", "saatcioglu_razvi", 111),  # a recovery soon after a crest
+        ("wall", "sheikh_uzumeri", 253),
+    ],
+)
+def test_a_largest_curvature_that_is_easy_to_miss(shape, law, index):
+    models = rows(random_models(shape, law, index + 1), [index])
+    assert solved(models).curvature_ultimate == pytest.approx(dense_results(models)[1], rel=1e-3)
 
 
 def test_sampling_leaves_float32_where_it_is_too_coarse():

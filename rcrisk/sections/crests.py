@@ -44,6 +44,12 @@ class _Arc(NamedTuple):
         wavy = jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
         return hidden | (softening & wavy)
 
+    def overshoots(self) -> Array:
+        """Whether it sets out so steeply that it may pass its end, turn back and rise again."""
+        top, spare = jnp.maximum(self.start, self.end), self.out - 2 * (self.end - self.start)
+        rises = jnp.isfinite(self.end) & (self.end > self.start)
+        return rises & (spare > _WAVE * top) & (top + spare > self.record)
+
     def crest(self) -> Array:
         """Where a cubic through the ends has its crest, from 0 to 1."""
         # In units of the ends, so that the squares stay within float32.
@@ -90,6 +96,6 @@ def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array
     spiky = softening & _may_spike(moment, curvature)
     spike = when(spiky, lambda: _yields_between(events.squashing, here.plane, there.plane), spiky)
     in_moment = moment.hides_record(softening) | spike
-    hidden = in_moment | curvature.hides_record(softening)
+    hidden = in_moment | curvature.hides_record(softening) | (softening & curvature.overshoots())
     splittable = length > 3 * hair(length) * jnp.abs(there.top_strain)
     return hidden & splittable, choose(in_moment, moment, curvature).crest()

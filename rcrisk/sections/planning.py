@@ -15,10 +15,12 @@ from rcrisk.sections.walk import CONCRETE_YIELD, Events, Walk, hair
 
 # Each step multiplies the top strain by this.
 _GROWTH = 1.42
-# And by this while the curvature is not growing, so as not to step over its recovery.
-_CAREFUL_GROWTH = 1.12
-# And while a cover stronger than this is breaking up, MPa: its peaks are sharp and close together.
-_BRITTLE = 65.0
+# And by this after a miss, and while a cover stronger than _BRITTLE (MPa) is breaking up: its peaks
+# are sharp and close together.
+_CAREFUL_GROWTH, _BRITTLE = 1.12, 65.0
+# Once the curvature has turned back it can recover briefly, most often soon. So the steps lengthen
+# from the first of these shares of the top strain to the second.
+_STRIDES = (0.02, 0.05)
 # With its neutral axis deeper than this share of the height, a section often peaks at spalling.
 _DEEP_AXIS = 0.25
 # A snap-back is followed down to this share of the largest curvature, to locate its crest.
@@ -81,7 +83,12 @@ def _station(course: Course, walk: Walk) -> tuple[Plane, Array]:
     section, here = course.section, walk.here.point
     strain, gone, gap = here.top_strain, section.cover.last_strain, hair(here.top_strain)
     brittle = (section.cover.peak_stress > _BRITTLE) & (strain < gone)
-    careful = 1 + 2 * _share(walk) * (_CAREFUL_GROWTH - 1)
+    turned_at = walk.ultimate.top_strain
+    since = strain / jnp.where(turned_at > 0, turned_at, 1.0) - 1
+    stride = jnp.where(
+        _growing(walk) | (turned_at <= 0), _CAREFUL_GROWTH - 1, clamp(since / 4, *_STRIDES)
+    )
+    careful = 1 + 2 * _share(walk) * stride
     growth = jnp.where(_growing(walk) & ~walk.stumbled & ~brittle, _GROWTH, careful)
     early = strain < CONCRETE_YIELD * (1 - gap)
     aim = _at_top(jnp.where(early, CONCRETE_YIELD, strain * growth))
