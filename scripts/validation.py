@@ -34,13 +34,20 @@ those of OpenSees's moments are relative to M_p.
 ## Random sections
 
 `tests/test_random_sections.py` draws sections of 5 to 130 MPa, under loads from tension to 0.7 of
-the squash load. With `-m slow` it takes 7,552, with every law on every shape; by default 1,024,
-with each law and each shape. Each must be solved, with M_p within 0.2 % of a slow reference solver
-that steps the curvature. Gradients must be finite, and float32 within 0.05 % of float64; by default
-these two checks take two of the pairs.
+the squash load. With `-m slow` it takes 7,552, with every law on every shape. They are compared
+with a slow reference solver that steps the curvature.
 
-The rules that find the peak are tested, not proved. Near axial failure, where the path snaps back,
-the ultimate curvature is less certain than M_p.
+| Result | Must be within |
+|---|---|
+| M_p | 0.2 % of the reference |
+| Ultimate curvature | 1 % of the reference; one section in 384 may be up to 3 % below it |
+| Slope of M_p, as all inputs change | 1 % of M_p from a difference; 0.01 % in nine of ten |
+| M_p in float32 | 0.05 % of float64 |
+| XLA's moments and curvatures, for four of the pairs | 0.001 % of the native engine's |
+
+The rules that find the peak are tested, not proved. Near axial failure the curvature rises and
+falls in narrow teeth, as each bar yields or buckles, and the solver can step over one. Its ultimate
+curvature is then too low. Among 12,800 such sections two were more than 1 % low, by 1.4 and 2.1 %.
 
 ## Intervals
 

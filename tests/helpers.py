@@ -3,9 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import rcrisk
 from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import solve_models
+from rcrisk.runtime.solver import rows, solve_models
+from rcrisk.sections.build import build
 from rcrisk.sections.model import padded
 
 ROOT = Path(__file__).parents[1]
@@ -35,6 +38,15 @@ def cpu(precision="float64", engine="native"):
 def solve(configs):
     """Nominal capacities. Every section gets 8 layers, so that the tests share their kernels."""
     return solve_models(cpu(), [padded(rcrisk.load(c).member.model, 8) for c in configs])
+
+
+def built(model, **values):
+    """The laws and regions of a section. XLA would take seconds over this."""
+    return rows(cpu().map(_build, cpu().cast((model, values)), (np.zeros(1),)), 0)
+
+
+def _build(model, values, _):
+    return build(model, values)
 
 
 def command(*arguments):

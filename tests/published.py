@@ -4,7 +4,6 @@ import csv
 import json
 from typing import NamedTuple
 
-import jax
 import numpy as np
 
 import rcrisk
@@ -12,7 +11,7 @@ from rcrisk.config.detailing import ratio_limits
 from rcrisk.runtime.solver import like_groups
 from rcrisk.sections.build import build
 from rcrisk.studies.nominal import short_cuts
-from tests.helpers import CONFIGS, ROOT, solve
+from tests.helpers import CONFIGS, ROOT, cpu, solve
 
 REFERENCE = ROOT / "tests" / "reference"
 
@@ -141,16 +140,13 @@ def _book_column(row):
 def confinement():
     rows = table("confinement_tables")
     ours = np.zeros((3, len(rows)))
-    with jax.enable_x64(True):
-        for places, models in like_groups(
-            [rcrisk.section_model(_book_column(row)) for row in rows]
-        ):
 
-            def core(model):
-                curve = build(model, {}).section.zones[1].curve
-                return curve.peak_stress, curve.peak_strain, curve.last_strain
+    def core(model):
+        curve = build(model, {}).section.zones[1].curve
+        return curve.peak_stress, curve.peak_strain, curve.last_strain
 
-            ours[:, places] = jax.jit(jax.vmap(core))(models)
+    for places, models in like_groups([rcrisk.section_model(_book_column(row)) for row in rows]):
+        ours[:, places] = cpu().map(core, (), (models,))
     allowed = {"f_cc": 0.011, "eps_cc": 0.02, "eps_cu": 0.02}
     return [
         error(key, own, column(rows, key), most)

@@ -1,4 +1,6 @@
+import os
 import warnings
+from pathlib import Path
 
 import jax
 import numpy as np
@@ -8,14 +10,13 @@ from scipy import stats
 import rcrisk
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.calibration.predictions import Data
-from rcrisk.sections.build import build
 from rcrisk.storage import csv_text
 from tests.dense import Dense, stress_of
-from tests.helpers import CONFIGS, ROOT, beam
+from tests.helpers import CONFIGS, beam, built
 
 pytestmark = pytest.mark.xdist_group("calibration")
 TRUTH = {"k_strength": 1.4, "k_ductility": 0.6}
-DATABASE = ROOT.parent / "shared" / "data" / "peer_columns.csv"
+DATABASE = Path(os.environ.get("RCRISK_DATA", "absent"), "peer_columns.csv")
 
 
 def test_the_likelihood_is_that_of_the_full_covariance():
@@ -87,19 +88,8 @@ def test_curves_and_core_strengths_as_data(tmp_path):
     """The measurements come from the reference solver, with the true coefficients."""
     lines = []
     for index, spacing in enumerate((60, 80, 100, 140)):
-        with jax.enable_x64(True):
-            section = jax.device_get(
-                build(
-                    beam(
-                        {
-                            "section.hoops.spacing": spacing,
-                            "concrete.coefficients": TRUTH,
-                            "load.axial": 1500,
-                        }
-                    ).member.model,
-                    {},
-                ).section
-            )
+        changes = {"section.hoops.spacing": spacing, "concrete.coefficients": TRUTH}
+        section = built(beam(changes | {"load.axial": 1500}).member.model).section
         dense, core = Dense(section), section.zones[1].curve
         curvature, strain = (
             np.linspace(0.2, 0.95, 8) * dense.solve()[1] / 1e3,

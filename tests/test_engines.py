@@ -40,7 +40,7 @@ def test_both_engines_give_the_same_study(study):
 
 
 @pytest.mark.falls_back
-@pytest.mark.xdist_group("xla")
+@pytest.mark.slow
 def test_an_unknown_primitive_sends_the_study_to_xla_with_a_warning(monkeypatch):
     config = beam(sweep={"load.axial": [0, 500]})
     expected = rcrisk.sweep(config).summary()
@@ -71,6 +71,7 @@ def test_an_engine_that_does_not_exist():
         rcrisk.simulate(beam(), engine="nativ")
 
 
+@pytest.mark.slow
 def test_the_public_function_under_jit_vmap_and_grad():
     """Bad samples get a status, and leave the others' values and gradients alone."""
     model, traces = rcrisk.section_model(beam()), []

@@ -1,28 +1,28 @@
 """Each law against its equations, written out again here."""
 
-import jax
 import numpy as np
 import pytest
 
 import rcrisk
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.sections.build import build
-from tests.helpers import beam
+from tests.helpers import beam, built, cpu
 
 SQUARE = {"section.height": 300, "section.bars": {"top": "2x20", "bottom": "2x20"}}
 
 
+def _stresses(model, values, strain):
+    return rcrisk.stresses(model, strain, values)
+
+
 def stresses(config, strain, **values):
-    with jax.enable_x64(True):
-        return jax.device_get(
-            rcrisk.stresses(rcrisk.section_model(config), np.asarray(strain, float), values)
-        )
+    shared = cpu().cast((rcrisk.section_model(config), values))
+    return cpu().map(_stresses, shared, (np.array(strain, float, ndmin=1),))
 
 
 def core_of(config, **values):
-    with jax.enable_x64(True):
-        built = build(rcrisk.section_model(config), values)
-    return built.section.zones[-1].curve, built
+    found = built(rcrisk.section_model(config), **values)
+    return found.section.zones[-1].curve, found
 
 
 def test_hognestad():
@@ -95,8 +95,7 @@ def test_laws_stay_sensible_from_5_to_130_mpa(law):
             core.last_strain,
         )
 
-    with jax.enable_x64(True):
-        found, peak, last = jax.vmap(one)(f_c, spacing)
+    found, peak, last = cpu().map(one, (), (f_c, spacing))
     for stress in (found["core"], found["cover"]):
         assert (stress >= -0.003 * peak[:, None]).all() and (stress <= 1.01 * peak[:, None]).all()
     assert (peak >= 0.8499 * f_c).all() and (peak < f_c + 70).all()

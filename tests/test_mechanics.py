@@ -11,7 +11,7 @@ from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.solver import capacity_derivatives, solve_samples
 from rcrisk.sections.build import build
 from tests.dense import Dense
-from tests.helpers import CONFIGS, beam, solve
+from tests.helpers import CONFIGS, beam, built, solve
 
 BARS = st.builds("{}x{}".format, st.integers(2, 5), st.sampled_from([12, 16, 20, 26]))
 AXIAL = st.floats(-100, 3000)
@@ -117,8 +117,7 @@ def test_every_point_of_the_curve_is_in_equilibrium(axial, tmp_path):
         result.summary(),
         {key: np.array(v) for key, v in result._details["curve"].items()},
     )
-    with jax.enable_x64(True):
-        dense = Dense(jax.device_get(build(config.member.model, {}).section))
+    dense = Dense(built(config.member.model).section)
     curvature = curve["curvature"][1:] / 1e3
     top = curve["concrete_strain"][1:] + 25 * curvature
     assert dense.force(top, curvature) == pytest.approx(1e3 * axial, abs=8e3)
@@ -140,8 +139,7 @@ def test_the_models_compared(tmp_path, monkeypatch):
     models = result.summary()["models"]
     assert models.pop("sheikh_uzumeri") is None  # the core is not square
     for law, found in models.items():
-        with jax.enable_x64(True):
-            section = jax.device_get(build(beam({"concrete.model": law}).member.model, {}).section)
+        section = built(beam({"concrete.model": law}).member.model).section
         assert found["M_p"] == pytest.approx(Dense(section).solve()[0], rel=0.002)
     result.save(tmp_path)
     assert "The concrete models compared" in (tmp_path / "report.html").read_text("utf-8")

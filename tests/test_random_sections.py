@@ -53,9 +53,9 @@ def test_peak_moment_and_ultimate_curvature(shape, law, count):
     assert got.status.tolist() == np.where(np.isnan(moment), AXIAL_OVERLOAD, OK).tolist()
     assert all(np.isfinite(field).all() for field in got)
     np.testing.assert_allclose(got.M_p, np.nan_to_num(moment), rtol=0.002)
-    # Where the curvature turns back, a brief recovery can lie between two steps.
+    # A narrow tooth of the curvature, where a bar yields or buckles, can lie between two steps.
     error = np.nan_to_num(got.curvature_ultimate / curvature - 1)
-    assert error.max() < 0.01 and error.min() > -0.15
+    assert error.max() < 0.01 and error.min() > -0.03
     assert (error < -0.01).sum() <= count // 300
 
 
@@ -75,7 +75,7 @@ def test_gradients_against_finite_differences(shape, law, count):
     ahead, behind = (moved(STEP) - got.M_p) / STEP, (got.M_p - moved(-STEP)) / STEP
     # Within a step of a kink, only one of the two differences is on the right side of it.
     errors = np.abs(slope - np.array([ahead, behind, (ahead + behind) / 2])).min(0)
-    np.testing.assert_array_less(errors, 0.01 * (np.abs(got.M_p) + np.abs(slope)) + 1e-9)
+    np.testing.assert_array_less(errors, 0.01 * np.abs(got.M_p) + 1e-9)
     assert np.quantile(errors / np.maximum(np.abs(got.M_p), 1e-9), 0.9) < 1e-4
 
 

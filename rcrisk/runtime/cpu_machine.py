@@ -136,14 +136,14 @@ class _ThreadPipeline:
         _together([partial(one_piece, worker) for worker in self._workers], starts)
         for i, by_piece in sums.items():
             self._start[i] = self._start[i] + by_piece.sum(0)
-        return structure.unflatten(kept)
+        return jax.tree.unflatten(structure, kept)
 
     def tables(self) -> Any:
         totals = self._start
         for worker in self._workers:
             pairs = zip(totals, worker.tables, strict=True)
             totals = [_COMBINE[how](total, own) for total, (how, own) in pairs]
-        return self._structure.unflatten(totals)
+        return jax.tree.unflatten(self._structure, totals)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def _search_rows(model: SectionModel, values: Values) -> Outcome:
 
     def under_vmap(*leaves: Array) -> Outcome:
         whole = (jnp.broadcast_to(leaf, (count, *leaf.shape[1:])) for leaf in leaves)
-        return jax.vmap(search)(*structure.unflatten(whole))
+        return jax.vmap(search)(*jax.tree.unflatten(structure, whole))
 
     return lax.platform_dependent(*leaves, cpu=lambda *own: kernel(own, count), default=under_vmap)
 

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import clamp
+from rcrisk.arrays import Real, clamp
 from rcrisk.sections.fibres import Section, resultants
 from rcrisk.sections.regions import Plane
 
@@ -102,7 +102,9 @@ def _find_curvature(section: Section, trial: Trial) -> _Search:
         return _Search(steps + 1, following, low, high, enclosed | (value > 0), searching)
 
     zero = jnp.zeros_like(trial.guess)
-    state = _Search(jnp.int32(0), trial.guess, zero, zero + jnp.inf, np.False_, np.True_)
+    state = _Search(
+        jnp.int32(0), trial.guess, zero, zero + jnp.inf, jnp.bool(False), jnp.bool(True)
+    )
     return lax.while_loop(lambda s: s.searching & (s.steps < _MAX_STEPS), step, state)
 
 
@@ -111,7 +113,7 @@ def solve(section: Section, trial: Trial) -> tuple[Point, Array]:
     search = _find_curvature(section, trial)
     curvature, plane = search.curvature, _turned(trial, search.curvature)
 
-    def along(change: Array) -> tuple:
+    def along(change: Real) -> tuple:
         return jax.jvp(partial(resultants, section, first_order=True), (plane,), (Plane(*change),))
 
     both_ways = jax.vmap(along, out_axes=(None, 0))(np.eye(2, dtype=curvature.dtype))

@@ -131,7 +131,7 @@ def _segment(
     line = scale * (slope.at_centre - piece.start), scale * slope.per_level
     held = lax.stop_gradient(line) if first_order else line
 
-    def at(node: Array, weight: Array) -> tuple[Array, Array, Array]:
+    def at(node: Real, weight: Real) -> tuple[Array, Array, Array]:
         """The level, the area, and the polynomial's argument."""
         s = middle + node * half
         per_stretch = horner(_PER_STRETCH, s * s)

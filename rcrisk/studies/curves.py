@@ -73,7 +73,9 @@ def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
     reach = np.median([curve["curvature"][-1] for curve in curves])
     grid = reach * np.linspace(0.02, 1, 120) ** 2
     moments = [
-        np.interp(grid, *(np.append(0, curve[name]) for name in CURVE_COLUMNS[:2]), right=np.nan)
+        np.interp(
+            grid, np.append(0, curve["curvature"]), np.append(0, curve["moment"]), right=np.nan
+        )
         for curve in curves
     ]
     reached = [column[np.isfinite(column)] for column in np.sort(moments, axis=0).T]

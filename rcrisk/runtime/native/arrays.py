@@ -116,7 +116,8 @@ class Registers:
     """`values` is a NumPy array of Values."""
 
     def __init__(self, b: Builder, values: np.ndarray, dtype: np.dtype) -> None:
-        self.b, self.values, self.dtype, self.shape = b, values, dtype, values.shape
+        self.b, self.dtype, self.shape = b, dtype, values.shape
+        self.values: Any = values
         self._memory: Memory | None = None
         # A copy is stored where the array was made, and not in each pass of a loop that reads it.
         self._origin, self._since = b.bookmark(), b.scratch.now()

@@ -11,7 +11,7 @@ from typing import Any
 
 import jax
 import numpy as np
-from jax.extend.core import Literal, Var
+from jax.extend.core import Var
 
 from rcrisk.runtime.native import elementary, scalars, structure
 from rcrisk.runtime.native.arrays import (
@@ -62,7 +62,7 @@ def lower(
         known[variable] = constant(b, np.asarray(numbers, variable.aval.dtype))
 
     def read(atom: Any) -> Any:
-        if isinstance(atom, Literal):
+        if not isinstance(atom, Var):
             return constant(b, np.asarray(atom.val, atom.aval.dtype))
         return known.get(atom)
 

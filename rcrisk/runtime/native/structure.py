@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -69,19 +70,19 @@ def _broadcast_in_dim(b: Builder, out: Any, x: Array, broadcast_dimensions: Any,
 def _slice(
     b: Builder, out: Any, x: Array, start_indices: Any, limit_indices: Any, strides: Any
 ) -> Array:
-    window = (*map(slice, start_indices, limit_indices, strides or [1] * out.ndim), ...)
+    window: Any = (*map(slice, start_indices, limit_indices, strides or [1] * out.ndim), ...)
     return rearranged(x, lambda a: a[window])
 
 
 @_rule
 def _split(b: Builder, outs: Any, x: Array, sizes: Any, axis: int) -> list[Array]:
     parts = (slice(end - size, end) for size, end in zip(sizes, accumulate(sizes), strict=True))
-    return [rearranged(x, lambda a, part=part: a[_along(axis, part)]) for part in parts]  # type: ignore[misc]
+    return [rearranged(x, itemgetter(_along(axis, part))) for part in parts]
 
 
 @_rule
 def _unstack(b: Builder, outs: Any, x: Array, axis: int) -> list[Array]:
-    return [rearranged(x, lambda a, i=i: a[_along(axis, i)]) for i in range(len(outs))]  # type: ignore[misc]
+    return [rearranged(x, itemgetter(_along(axis, i))) for i in range(len(outs))]
 
 
 def _assembled(b: Builder, out: Any, parts: Sequence[tuple[Any, Array]]) -> Array:

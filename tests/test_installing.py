@@ -1,0 +1,50 @@
+"""rcrisk as users get it: installed away from this checkout, by a wheel and by a git URL."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import ROOT
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+def interpreter(version):
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    for found in (shutil.which(f"python{version}"), *pyenv.glob(f"{version}.*/bin/python")):
+        if found and subprocess.run([found, "-V"], capture_output=True).returncode == 0:
+            return found
+    pytest.skip(f"Python {version} is not installed")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("version", ["3.11", "3.13"])
+def test_the_main_job_once_installed(version, tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    run(interpreter(version), "-m", "venv", tmp_path / "venv")
+    pip, rcrisk = (tmp_path / "venv" / "bin" / name for name in ("pip", "rcrisk"))
+    run(pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    sources = [
+        (next(tmp_path.glob("*.whl")),),
+        ("--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"),
+    ]
+    for number, source in enumerate(sources):
+        run(pip, "install", "--no-compile", *source)
+        (folder := tmp_path / str(number)).mkdir()
+        away = {"cwd": folder, "env": os.environ | {"XDG_CACHE_HOME": str(folder)}}
+        run(rcrisk, "init", **away)
+        summary = json.loads(run(rcrisk, "simulate", "beam.yaml", "--json", **away))
+        assert (summary["engine"], summary["warnings"]) == ("native", [])
+        # As commit 66114db found it.
+        assert summary["exceedance"]["probability"] == pytest.approx(0.937142, abs=1e-5)
+        assert (folder / "results" / "beam" / "report.html").read_text("utf-8").count("<svg") == 7
+    shutil.rmtree(tmp_path / "venv")
