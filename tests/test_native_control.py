@@ -1,6 +1,8 @@
 """Branches and loops in which every lane takes its own way, and the arrays that feed a kernel."""
 
 import re
+import subprocess
+import sys
 
 import jax
 import jax.numpy as jnp
@@ -15,7 +17,7 @@ from rcrisk.runtime.native.tracing import Signature, trace
 from rcrisk.runtime.solver import repeated
 from rcrisk.sections.capacity import solve
 from rcrisk.sections.model import padded
-from tests.helpers import beam, cpu
+from tests.helpers import ROOT, beam, cpu
 from tests.native import FORMS, assert_agree, native
 
 
@@ -158,3 +160,19 @@ def test_arrays_share_memory_only_when_their_lives_do_not_overlap(steps):
         return lax.fori_loop(0, 1 + n % 3, once, older + 1)
 
     assert_agree(program, np.arange(19))
+
+
+def test_a_kernel_loads_where_free_memory_is_scattered():
+    """Its code and its constants must end up within reach of each other, which is 2 GB."""
+    program = """
+import mmap, numpy as np
+from tests.native import native
+native(lambda x: x + 1, np.ones(3))
+pages = [mmap.mmap(-1, 4096) for _ in range(2000)]
+far = mmap.mmap(-1, 2**33, prot=0, flags=mmap.MAP_PRIVATE)
+del pages[:1000]
+table = np.arange(4e5)
+print(native(lambda x: (x * table).max(), np.array([2.0]))[0])
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)
+    assert done.stdout == "799998.0\n", done.stderr

@@ -108,7 +108,8 @@ def linker() -> Any:
     ll = _llvm()
     with _using_llvm():
         ll.check_jit_execution()
-        return ll.create_lljit_compiler(suppress_errors=True)
+        # The older linker can put code and its constants too far apart, and then aborts.
+        return ll.create_lljit_compiler(use_jit_link=True, suppress_errors=True)
 
 
 def load(text: str, symbol: str, target: Target) -> int:
