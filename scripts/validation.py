@@ -45,6 +45,9 @@ with a slow reference solver that steps the curvature.
 | M_p in float32 | 0.05 % of float64 |
 | XLA's moments and curvatures, for four of the pairs | 0.001 % of the native engine's |
 
+Slopes are not compared where a section is so near its squash load that M_p comes at no curvature.
+Rounding swamps them there.
+
 The rules that find the peak are tested, not proved. Near axial failure the curvature rises and
 falls in narrow teeth, as each bar yields or buckles, and the solver can step over one. Its ultimate
 curvature is then too low. Among 12,800 such sections two were more than 1 % low, by 1.4 and 2.1 %.

@@ -94,12 +94,13 @@ def random_models(shape, law, count):
     )
 
 
-def dense_results(models):
+def dense_results(models, values=None):
     """The reference solver's M_p and ultimate curvature: NaN where the load is not carried."""
-    sections = cpu().map(_section_of, (), (models,))
+    sections = cpu().map(_section_of, (), (models, values or {}))
     solved = (Dense(rows(sections, i)).solve() for i in range(len(sections.height)))
-    return np.transpose([results or (np.nan, np.nan) for results in solved])
+    moment, curvature = np.transpose([results or (np.nan, np.nan) for results in solved])
+    return moment * (models.nominal | (values or {}))["model_factor"], curvature
 
 
-def _section_of(model):
-    return build(model, {}).section
+def _section_of(model, values):
+    return build(model, values).section

@@ -27,7 +27,6 @@ UNDER_XLA = [
     ("wall", "kent_park"),
 ]
 HARD = parse((ROOT / "tests" / "hard_sections.yaml").read_text("utf-8"), "hard_sections").data
-STEP = 1e-4
 
 
 def cases(quick=QUICK, slow=PAIRS):
@@ -68,15 +67,26 @@ def test_gradients_against_finite_differences(shape, law, count):
     got, outcome = solve_batch(cpu(), models, values)
     slope = cpu().map(directional_derivative("M_p"), (), (models, values, outcome, change))
 
-    def moved(step):
-        return solve_batch(cpu(), models, {n: values[n] + step * change[n] for n in values})[0].M_p
+    def errors(peaks, chosen, step):
+        """Within a step of a kink, only one of the two differences is on the right side of it."""
+
+        def peak(step):
+            moved = {name: value + step * change[name] for name, value in values.items()}
+            return peaks(*rows((models, moved), chosen))
+
+        ahead, behind = np.diff([peak(-step), peak(0), peak(step)], axis=0) / step
+        differences = np.array([ahead, behind, (ahead + behind) / 2])
+        return np.abs(slope[chosen] - differences).min(0) / np.abs(got.M_p[chosen])
 
     assert np.isfinite(slope).all() and (slope[got.status != OK] == 0).all()
-    ahead, behind = (moved(STEP) - got.M_p) / STEP, (got.M_p - moved(-STEP)) / STEP
-    # Within a step of a kink, only one of the two differences is on the right side of it.
-    errors = np.abs(slope - np.array([ahead, behind, (ahead + behind) / 2])).min(0)
-    np.testing.assert_array_less(errors, 0.01 * np.abs(got.M_p) + 1e-9)
-    assert np.quantile(errors / np.maximum(np.abs(got.M_p), 1e-9), 0.9) < 1e-4
+    # At a peak with no curvature, rounding swamps the differences and the slope alike.
+    bent = np.flatnonzero(got.curvature_peak > 1e-5)
+    found = errors(lambda *both: solve_batch(cpu(), *both)[0].M_p, bent, 1e-4)
+    assert len(bent) > 0.85 * count and np.quantile(found, 0.9) < 1e-4
+    # Just past spalling the solver's M_p can lag on the slope before it. The reference's does not.
+    if len(disputed := bent[found > 0.01]):
+        assert len(disputed) <= 2
+        assert errors(lambda *both: dense_results(*both)[0], disputed, 5e-4).max() < 0.01
 
 
 @pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK[:2])))
