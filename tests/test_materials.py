@@ -17,7 +17,8 @@ def _stresses(model, values, strain):
 
 def stresses(config, strain, **values):
     shared = cpu().cast((rcrisk.section_model(config), values))
-    return cpu().map(_stresses, shared, (np.array(strain, float, ndmin=1),))
+    found = cpu().map(_stresses, shared, (np.array(strain, float, ndmin=1),))
+    return {name: stress.reshape(np.shape(strain)) for name, stress in found.items()}
 
 
 def core_of(config, **values):
