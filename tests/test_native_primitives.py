@@ -90,7 +90,7 @@ def with_special_constants(x):
 
 def rounded(x):
     powers = [lax.integer_pow(x, n) for n in (-3, -1, 0, 1, 2, 3, 6)]
-    return lax.exp(x), lax.log(x), powers
+    return lax.exp(x), lax.log(x), powers, jnp.polyval(np.array([3, 0.5, 2], x.dtype), abs(x))
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -215,8 +215,8 @@ def test_no_rule_is_left_untested():
         jaxprs += [jax.make_jaxpr(rearranged)(np.ones(SHAPES[0], np.int32), np.int32(0))]
     tested = {name for jaxpr in jaxprs for name in primitives(jaxpr)}
     rules = {*scalars.RULES, *structure.RULES, *elementary.FUNCTIONS, *lowering._CALLS}
-    # Calibration's tests meet `reshard`. Which of the other two appears depends on JAX's version.
-    assert rules - tested <= {"reshard", "empty", "empty2"}
+    # Calibration's tests meet `reshard`. Which of the others exist depends on JAX's version.
+    assert rules - tested <= {"reshard", "empty", "empty2", "polynomial"}
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,7 @@ def cut_off(stresses: Sequence[Piece], end: Real, *after: Piece) -> tuple[Piece,
 @cache
 def _lobatto() -> tuple[np.ndarray, np.ndarray]:
     """Nodes on [0, 1], and the matrix from values there to a polynomial's terms."""
-    inner = np.polynomial.Legendre.basis(_DEGREE).deriv().roots().astype(float)
+    inner = np.polynomial.Legendre.basis(_DEGREE).deriv().roots().real
     nodes = np.concatenate([[0], (inner + 1) / 2, [1]])
     return nodes, np.linalg.inv(np.vander(nodes, increasing=True))
 

@@ -165,6 +165,15 @@ def _integer_pow(b: Builder, x: Value, y: int) -> Value:
 
 
 @_rule
+def _polynomial(b: Builder, x: Value, *coefficients: Value, **_: Any) -> Value:
+    """The constant term comes first."""
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = add(b, multiply(b, total, x), coefficient)
+    return total
+
+
+@_rule
 def _select_n(b: Builder, which: Value, *cases: Value) -> Value:
     if which.dtype == BOOL:
         return b.select(which, cases[-1], cases[0])
