@@ -67,7 +67,12 @@ def report_cores(options: dict[str, str]) -> None:
 def report_start(options: dict[str, str]) -> None:
     """As a user would run them: commands, on every core, between runs of OpenSeesPy."""
     flags = [f"--{key}={options[key]}" for key in ("device", "engine")]
-    members = [path for path in sorted(CONFIGS.glob("*.yaml")) if "\nsection:" in path.read_text()]
+    # A schedule's config leaves its sections to a table.
+    members = [
+        path
+        for path in sorted(CONFIGS.glob("*.yaml"))
+        if "\nsection:" in path.read_text() and path.stem != "schedule"
+    ]
     runs = [
         ("simulate", CONFIGS / "s420.yaml"),
         ("reliability", CONFIGS / "strong_column.yaml"),
