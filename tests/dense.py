@@ -5,6 +5,7 @@ integrates the stresses band by band with SciPy.
 Only the laws and the geometry come from the product.
 """
 
+import jax
 import numpy as np
 from scipy.interpolate import PPoly
 
@@ -35,8 +36,8 @@ def bands_of(region):
 
 def steel_stress(steel, strain):
     def extra(branch, strain):
-        t = np.clip((strain - branch.start) * branch.per_strain, 0, 1)
-        return branch.gain * (t + branch.bow * t * (1 - t))
+        t = ((strain - branch.start) * branch.per_strain).clip(0, 1)
+        return t * (branch.gain * (1 + branch.bow) - branch.gain * branch.bow * t)
 
     elastic = np.clip(E_S * strain, -steel.f_y, steel.f_y)
     return (
@@ -46,7 +47,9 @@ def steel_stress(steel, strain):
 
 class Dense:
     def __init__(self, section):
-        self.section, self.zones = section, []
+        real = section.bars.area > 0
+        bars = jax.tree.map(lambda leaf: leaf[real], section.bars)
+        self.section, self.zones = section._replace(bars=bars), []
         for curve, regions in section.zones:
             edges, widths = zip(*map(bands_of, regions), strict=True)
             steps = np.concatenate([np.diff(w, prepend=0, append=0) for w in widths])
