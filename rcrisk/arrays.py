@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
@@ -25,6 +26,12 @@ class Entry:
     cell: Real
     amount: Real
     how: Literal["add", "min", "max"] = field(default="add", metadata={"static": True})
+
+
+def unseen(tree: T) -> T:
+    """With copies of its NumPy arrays. JAX remembers the precision in which it first traced an
+    array, and fails when it meets the same one in the other."""
+    return jax.tree.map(lambda leaf: leaf.copy() if isinstance(leaf, np.ndarray) else leaf, tree)
 
 
 def choose(condition: Array, chosen: T, otherwise: T) -> T:

@@ -135,6 +135,25 @@ def test_the_public_function_needs_no_native_kernel_on_a_gpu_or_when_told():
     assert "custom_call" not in program("cuda", "auto") + program("cpu", "xla")
 
 
+def test_the_public_function_can_be_exported():
+    model = rcrisk.section_model(beam())
+    exported = jax.export.export(jax.jit(lambda f_y: rcrisk.capacity(model, {"f_y": f_y}).M_p))
+    text = exported(np.float32(420)).mlir_module()
+    assert "while" in text and "@rcrisk_" not in text
+
+
+def test_one_model_serves_both_precisions_and_needs_no_jit():
+    model = rcrisk.section_model(beam())
+    with jax.enable_x64(True):
+        traced = jax.jit(lambda: rcrisk.capacity(model).M_p + rcrisk.stresses(model, 0.0)["core"])
+        traced.trace()
+    with jax.disable_jit():
+        stepwise = rcrisk.capacity(model, {"f_y": 420.0}).M_p
+    # As commit 66114db found it.
+    assert [stepwise, rcrisk.capacity(model).M_p] == pytest.approx([390.8] * 2, abs=0.05)
+    assert rcrisk.stresses(model, 0.001)["steel"] == pytest.approx(200)
+
+
 def test_the_public_function_warns_when_it_falls_back(monkeypatch):
     def refuse(_):
         raise Unavailable("a reason")

@@ -1,7 +1,7 @@
 """`rcrisk.capacity`: the solver inside a user's own JAX program.
 
 The search is nearly all the work and is never differentiated. On a CPU it is a native kernel that
-XLA calls; everything else, and the search itself on a GPU, is plain JAX.
+XLA calls; everything else is plain JAX, as is the search on a GPU or in an exported program.
 """
 
 import warnings
@@ -12,11 +12,14 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.extend.core import Primitive
+from jax.interpreters import mlir
 
+from rcrisk.arrays import unseen
 from rcrisk.errors import RunError
 from rcrisk.runtime.devices import ENGINES, check_choice
 from rcrisk.runtime.native import Unavailable, ffi
-from rcrisk.runtime.native.tracing import Signature, trace
+from rcrisk.runtime.native.tracing import Signature, Traced, trace
 from rcrisk.sections.build import Values, completed
 from rcrisk.sections.capacity import Capacity, report, search
 from rcrisk.sections.model import SectionModel
@@ -24,8 +27,40 @@ from rcrisk.sections.path import Outcome
 
 
 @cache
+def _traced(signature: Signature, x64: bool) -> Traced:
+    return trace(search, signature)
+
+
+@cache
 def _kernel(signature: Signature, x64: bool) -> Callable:
-    return ffi.embedded(trace(search, signature))
+    return ffi.embedded(_traced(signature, x64))
+
+
+def _native(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
+    return jax.tree.leaves(_kernel(signature, x64)(leaves, count))
+
+
+def _plain(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
+    whole = (jnp.broadcast_to(leaf, (count, *leaf.shape[1:])) for leaf in leaves)
+    return jax.tree.leaves(jax.vmap(search)(*jax.tree.unflatten(signature.structure, whole)))
+
+
+def _lowered(context: Any, *leaves: Any, **options: Any) -> Any:
+    """Only now is it known where the program will run. An exported one may run anywhere."""
+    module = context.module_context
+    here = tuple(module.platforms) == ("cpu",) and not module.lowering_parameters.for_export
+    return mlir.lower_fun(_native if here else _plain)(context, *leaves, **options)
+
+
+def _shapes(*_: Any, signature: Signature, count: int, x64: bool) -> list[Any]:
+    return [jax.core.ShapedArray((count,), x.dtype) for x in _traced(signature, x64).outputs]
+
+
+_SEARCH = Primitive("rcrisk_search")
+_SEARCH.multiple_results = True
+_SEARCH.def_impl(_native)
+_SEARCH.def_abstract_eval(_shapes)
+mlir.register_lowering(_SEARCH, _lowered)
 
 
 @jax.custom_batching.custom_vmap
@@ -34,13 +69,10 @@ def _search_rows(model: SectionModel, values: Values) -> Outcome:
     leaves, structure = jax.tree.flatten((model, values))
     count = next((len(leaf) for leaf in leaves if len(leaf) != 1), 1)
     signature = Signature.of(structure, leaves, [False] * len(leaves))
-    kernel = _kernel(signature, jax.config.jax_enable_x64)  # type: ignore[attr-defined]
-
-    def under_vmap(*leaves: Array) -> Outcome:
-        whole = (jnp.broadcast_to(leaf, (count, *leaf.shape[1:])) for leaf in leaves)
-        return jax.vmap(search)(*jax.tree.unflatten(structure, whole))
-
-    return lax.platform_dependent(*leaves, cpu=lambda *own: kernel(own, count), default=under_vmap)
+    x64 = jax.config.jax_enable_x64  # type: ignore[attr-defined]
+    _kernel(signature, x64)  # raises Unavailable while there is still time to fall back
+    results = _SEARCH.bind(*leaves, signature=signature, count=count, x64=x64)
+    return _traced(signature, x64).unflatten(results)
 
 
 @_search_rows.def_vmap
@@ -62,8 +94,8 @@ def _search_more_rows(size: int, batched: list, *arguments: Any) -> tuple[Outcom
 
 @partial(jax.jit, static_argnames="engine")
 def _capacity(model: SectionModel, values: Values, engine: str) -> Capacity:
-    dtype = model.layers.depth.dtype
-    fixed = jax.tree.map(lambda leaf: leaf.astype(dtype), (model, completed(model, values)))
+    dtype = jnp.asarray(model.layers.depth).dtype
+    fixed = jax.tree.map(lambda leaf: jnp.asarray(leaf, dtype), (model, completed(model, values)))
     fixed = lax.stop_gradient(fixed)
     if engine != "xla":
         try:
@@ -83,7 +115,7 @@ def capacity(
     """Solve one section. `values` replace nominal variables by name, such as `{"f_y": 480.0}`.
 
     A pure function, for use under `jax.jit`, `jax.vmap` and `jax.grad`. With `engine="xla"` it is
-    plain JAX throughout, which is slower on a CPU but can be exported to another process.
+    plain JAX throughout, which is slower on a CPU.
     """
     check_choice("engine", engine, ENGINES)
-    return _capacity(model, dict(values or {}), engine)
+    return _capacity(*unseen((model, dict(values or {}))), engine)

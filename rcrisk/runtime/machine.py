@@ -134,7 +134,7 @@ class Machine:
         mapped = jax.shard_map(
             function, mesh=self.mesh, in_specs=specs, out_specs=SAMPLES, check_vma=False
         )
-        return Program(mapped, self.devices, **options)
+        return Program(mapped, self.devices, fused=self.engine != "xla", **options)
 
     def traced_call(self, function: Callable, shared: tuple, columns: tuple) -> Any:
         """As `call`, inside a function that JAX is tracing, and on one device."""

@@ -30,17 +30,25 @@ def _compiler() -> str:
 class Program:
     """A function that is compiled once for each shape of its arguments, ever."""
 
-    def __init__(self, function: Callable, devices: Sequence[Any], **options: Any) -> None:
-        # XLA leaves half of an AVX-512 register idle unless it is asked.
-        tuning = {"xla_cpu_prefer_vector_width": 512} if devices[0].platform == "cpu" else None
-        self.jitted = jax.jit(function, compiler_options=tuning, **options)
+    def __init__(
+        self, function: Callable, devices: Sequence[Any], fused: bool = True, **options: Any
+    ) -> None:
+        """On a CPU, XLA repeats shared work in each loop that it fuses. For the solver that takes
+        several times as long to compile, and runs slower, than a program that is not `fused`."""
+        self._tuning: dict[str, Any] = {}
+        if devices[0].platform == "cpu":
+            # XLA leaves half of an AVX-512 register idle unless it is asked.
+            self._tuning["xla_cpu_prefer_vector_width"] = 512
+            self._tuning |= {} if fused else {"xla_disable_hlo_passes": "fusion"}
+        self.jitted = jax.jit(function, compiler_options=self._tuning or None, **options)
         self._devices = list(devices)
         self._compiled: dict[Any, Any] = {}
 
     def _compile(self, arguments: tuple) -> Any:
         lowered, client = self.jitted.lower(*arguments), self._devices[0].client
         devices = [(device.id, device.device_kind) for device in self._devices]
-        key = repr((_compiler(), client.platform_version, devices)) + lowered.as_text()
+        recipe = _compiler(), client.platform_version, devices, self._tuning
+        key = repr(recipe) + lowered.as_text()
         if (code := recall(key)) is not None:
             with contextlib.suppress(Exception):  # whatever went wrong, compiling puts it right
                 return serialize_executable.deserialize_and_load(

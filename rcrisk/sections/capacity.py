@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import choose, fold_rows
+from rcrisk.arrays import choose, fold_rows, unseen
 from rcrisk.sections.build import Values, build
 from rcrisk.sections.fibres import Bars, Section
 from rcrisk.sections.implicit import Crest, moment_at, plane_at
@@ -162,7 +162,7 @@ def stresses(model: SectionModel, strain: Array, values: Values | None = None) -
 
     Pure, as `capacity` is. The steel is that of the extreme tension bar.
     """
-    section = build(model, values or {}).section
+    section = build(*unseen((model, values or {}))).section
     return {
         "cover": section.cover.stress(strain),
         "core": section.zones[-1].curve.stress(strain),
