@@ -46,7 +46,7 @@ with a slow reference solver that steps the curvature.
 | XLA's moments and curvatures, for four of the pairs | 0.001 % of the native engine's |
 
 Slopes are not compared where a section is so near its squash load that M_p comes at no curvature.
-Rounding swamps them there.
+Rounding swamps them there. Where M_p comes just after the cover spalls, it can be 0.07 % too high.
 
 The rules that find the peak are tested, not proved. Near axial failure the curvature rises and
 falls in narrow teeth, as each bar yields or buckles, and the solver can step over one. Its ultimate
