@@ -11,6 +11,7 @@ from tests.helpers import beam
 
 pytestmark = pytest.mark.xdist_group("beam")
 FACTOR_ONLY = {"model_factor": {"mean": 1, "std": 0.05}}
+HOGGING = {"load.bending": "hogging"}
 QUICK = {"sobol_samples": 0, "derivatives": False}
 
 
@@ -165,8 +166,54 @@ def test_strong_column():
         {"limit_state": "strong_column", "method": "form", "column": COLUMN}, random=FACTOR_ONLY
     )
     assert found["check"]["strength_ratio"] == pytest.approx(2 * column[1] / beams[:, 1].sum())
-    std = 0.05 * np.linalg.norm([column[0], column[0], *beams[:, 0]])
+    # The model errs alike for both columns, and alike for both beams.
+    std = 0.05 * np.hypot(2 * column[0], beams[:, 0].sum())
     assert found["beta"] == pytest.approx((2 * column[0] - beams[:, 0].sum()) / std, rel=1e-5)
+
+
+def test_beams_from_one_batch_and_columns_from_another():
+    def joint(steel, **block):
+        block |= {"limit_state": "strong_column", "method": "form", "column": COLUMN}
+        return run(block | ({"batches": {"steel": steel}} if steel else {}), random=random)
+
+    random = {"f_y": {"std": 30}, **FACTOR_ONLY}
+    grouped, separate = joint("grouped"), joint(None)
+    assert {*grouped["alpha"]} == {
+        f"{kind}.{name}" for kind in ("beams", "columns") for name in random
+    }
+    assert grouped["beta"] < separate["beta"]
+    assert ["`grouped`" in str(found["warnings"]) for found in (grouped, separate)] == [False, True]
+    fully = [["hogging.f_y", "sagging.f_y", 0.9999], ["below.f_y", "above.f_y", 0.9999]]
+    fully += [["hogging.model_factor", "sagging.model_factor", 0.5]]
+    correlated = joint("separate", correlation=fully)
+    assert correlated["beta"] == pytest.approx(grouped["beta"], rel=1e-3)
+    assert "adds nothing" in str(correlated["warnings"])
+
+
+@pytest.mark.parametrize(("gravity", "beta"), [(80, 1.5), (135, 2.5), (135, 0.9), (200, 2.0)])
+def test_stirrups_designed_with_the_required_factor_meet_the_target(gravity, beta):
+    block = {"limit_state": "beam_shear", "span": 5000, "gravity_shear": gravity}
+    block |= {"stirrups": "code", "method": "importance", "cov": 0.01}
+    factor = run(block | {"target": {"beta": beta}}, random={})["required_factor"]["value"]
+    redesigned = run(block, {"code.factor": factor}, random={})
+    if factor == pytest.approx(5 * gravity / (nominal()[1] + nominal(HOGGING)[1])):
+        # Past this factor the code drops V_c, and the stirrups leap.
+        assert redesigned["beta"] >= beta
+    else:
+        assert redesigned["beta"] == pytest.approx(beta, abs=0.03)
+
+
+def test_a_family_keeps_to_the_method_and_the_effort():
+    def family(**block):
+        block |= {"target": {"probability": 0.01}}
+        grid = {"section.bars.bottom.count": [3, 4]}
+        return run(block, {"code.factor": 1.6}, random=FACTOR_ONLY, sweep=grid)
+
+    assert family(method="form")["method"] == "form"
+    fine, coarse = (family(method="monte_carlo", cov=cov) for cov in (0.01, 0.1))
+    assert fine["method"] == "monte_carlo" and fine["cov"] < 0.01 < coarse["cov"]
+    short = family(cov=0.001, max_evaluations=5000)
+    assert short["evaluations"] < 2 * 6000 and not short["converged"]
 
 
 def test_a_shared_batch_is_one_variable():

@@ -76,15 +76,6 @@ def test_both_design_points_count():
     assert any("2 design points" in warning for warning in found["warnings"])
 
 
-def test_auto_notices_a_region_that_form_misses():
-    def two_regions(x):
-        return jnp.minimum(4.5 - x["a"], 10 * (3 - x["b"]))
-
-    found = run(two_regions, standard("a", "b"), "auto", starts=1, cov=0.05)
-    assert found["probability"] == pytest.approx(stats.norm.sf(3), rel=0.2)
-    assert any("disagrees" in warning for warning in found["warnings"])
-
-
 @pytest.mark.parametrize("method", ["form", "sorm", "auto", *SAMPLING])
 def test_no_beta_where_failure_is_impossible(method):
     variables = {

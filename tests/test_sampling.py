@@ -62,7 +62,10 @@ def sampled(values):
 
 @pytest.mark.parametrize("dist", DISTRIBUTIONS)
 def test_mean_and_std_are_those_of_the_variable_itself(dist):
-    marginal = Marginal(dist, 490, 60, *((300, 800) if dist == "beta" else ()))
+    own = {"beta": {"lower": 300, "upper": 800}, "gev": {"shape": -0.1}}
+    marginal = Marginal(
+        dist, 490, 60, **(own | {"shifted_lognormal": {"shift": 250}}).get(dist, {})
+    )
     x = to_physical(Variables({"x": marginal}).joint(), normals("sobol", 1, 1, 2**17).T)
     assert (x.mean(), x.std()) == pytest.approx((490, 60), rel=3e-4)
 

@@ -32,8 +32,16 @@ def split_key(key: str | Key) -> Key:
     return tuple(int(part) if part.isdigit() else part for part in re.findall(r"[^.\[\]]+", key))
 
 
+def is_users_name(before: Key) -> bool:
+    """Whether the key under these is a name of the user's own, in which case and signs matter."""
+    return tuple(map(fold, before)) == ("reliability", "variables")
+
+
 def _folded(key: Key) -> Key:
-    return tuple(part if isinstance(part, int) else fold(part) for part in key)
+    return tuple(
+        part if isinstance(part, int) or is_users_name(key[:index]) else fold(part)
+        for index, part in enumerate(key)
+    )
 
 
 def folded_places(places: Mapping[str, str]) -> dict[Key, str]:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
@@ -139,8 +139,8 @@ class Config:
             return resolve_member(self.settings)
 
     def written(self, key: str) -> Any:
-        """A top-level block as the user wrote it, or None."""
-        return _child(self.document.data, key)
+        """A key's value as the user wrote it, or None."""
+        return reduce(_child, key.split("."), self.document.data)
 
     def resolved(self) -> dict[str, Any]:
         """The config with every default filled in. Loading it gives the same results."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, create_model, model_validator
 
 from rcrisk.config import quantities as q
-from rcrisk.config.fields import Block, Choice, Cov, Factor, Number, Probability, Problem
+from rcrisk.config.fields import Block, Choice, Factor, Measured, Number, Probability, Problem
 from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.config.text import fold
 from rcrisk.errors import shown
@@ -51,7 +51,7 @@ def in_units(value: Any, kind: str) -> Any:
         return value
     plain = dict(value)
     for key, item in value.items():
-        if fold(key) in ("mean", "std", "lower", "upper") and item is not None:
+        if fold(key) in ("mean", "std", "lower", "upper", "shift") and item is not None:
             try:
                 plain[key] = q.parse_quantity(item, kind)
             except ValueError as error:
@@ -67,9 +67,12 @@ class Distribution(Block):
     bias: Factor | None = None
     fractile: Probability | None = None
     std: Number | None = None
-    cov: Cov | None = None
+    cov: Annotated[float, Measured(q.Quantity("ratio", 0, 4))] | None = None
     lower: Number | None = None
     upper: Number | None = None
+    shift: Number | None = None
+    shape: Annotated[float, Measured(q.Quantity("ratio", -1, 0.45))] | None = None
+    maximum_of: Annotated[float, Measured(q.Quantity("ratio", 1, 1e9))] | None = None
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -85,8 +88,11 @@ class Distribution(Block):
         parameters = ("mean", "bias", "fractile", "std", "cov")
         self.at_most_one(*parameters[:3])
         self.at_most_one(*parameters[3:])
+        for name, dist in (("shift", "shifted_lognormal"), ("shape", "gev")):
+            (self.require if self.dist == dist else self.refuse)(name, why=f"a {dist} has it")
         if self.dist == "fixed":
-            self.refuse(*parameters, "lower", "upper", why="a fixed variable is its nominal value")
+            others = ("lower", "upper", "maximum_of")
+            self.refuse(*parameters, *others, why="a fixed variable is its nominal value")
             return self
         if self.dist == "beta" or (self.dist == "uniform" and self.given("lower", "upper")):
             self.require("lower", "upper", why=f"they are the support of a {self.dist}")
@@ -98,6 +104,10 @@ class Distribution(Block):
 
     def marginal(self, nominal: float | None) -> Marginal:
         """Raises ValueError for parameters that no distribution has."""
+        return replace(self._one_draw(nominal), maximum_of=self.maximum_of or 1.0)
+
+    def _one_draw(self, nominal: float | None) -> Marginal:
+        form = {"shift": self.shift or 0.0, "shape": self.shape or 0.0}
         lower = -math.inf if self.lower is None else self.lower
         upper = math.inf if self.upper is None else self.upper
         if self.dist == "uniform" and self.lower is not None:
@@ -110,19 +120,18 @@ class Distribution(Block):
         std = (self.cov or 0) * abs(mean) if self.std is None else self.std
         if self.fractile is not None:
             support = (lower, upper) if self.dist == "beta" else ()
-            start = Marginal(self.dist, mean, std, *support)
+            start = Marginal(self.dist, mean, std, *support, **form)
             start = with_fractile(start, mean, self.fractile, keep_cov=self.std is None)
             return replace(start, lower=lower, upper=upper)
-        return Marginal(self.dist, mean, std, lower, upper)
+        return Marginal(self.dist, mean, std, lower, upper, **form)
 
     @classmethod
     def of(cls, marginal: Marginal) -> Self:
-        bounds = {k: v for k in ("lower", "upper") if math.isfinite(v := getattr(marginal, k))}
-        if marginal.dist == "uniform" and bounds:
-            return cls.model_construct(dist="uniform", **bounds)
-        return cls.model_construct(
-            dist=marginal.dist, mean=marginal.mean, std=marginal.std, **bounds
-        )
+        own = {k: v for k in ("lower", "upper") if math.isfinite(v := getattr(marginal, k))}
+        if not (marginal.dist == "uniform" and own):
+            own |= {"mean": marginal.mean, "std": marginal.std}
+        given: dict[str, Any] = own | marginal.form
+        return cls.model_construct(dist=marginal.dist, **given)
 
 
 def distribution_of(kind: str) -> BeforeValidator:
@@ -159,7 +168,7 @@ def _pair(value: Any) -> tuple[str, str, float]:
     if not isinstance(value, list | tuple) or len(value) != 3:
         raise ValueError(f"{shown(value)} is not two names and a value. Write [f_y, f_su, 0.85].")
     number = q.Quantity("ratio", -1, 1).read(value[2])
-    return str(unaliased(value[0])), str(unaliased(value[1])), number
+    return str(value[0]), str(value[1]), number
 
 
 Pair = Annotated[tuple[str, str, float], BeforeValidator(_pair)]

@@ -19,7 +19,7 @@ LIMIT_STATE_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "strong_column": (("column",), ("column_above", "beams", "columns", "batches")),
 }
 METHODS = ("auto", "form", "sorm", "importance", "subset", "monte_carlo")
-Batch = Annotated[str, Choice("shared", "separate")]
+Batch = Annotated[str, Choice("shared", "grouped", "separate")]
 
 
 def _number_or_distribution(kind: str) -> BeforeValidator:
@@ -61,7 +61,8 @@ class Column(Block):
 
 
 class Batches(Block):
-    """Whether the members of the problem are built from the same steel, and the same concrete."""
+    """Whether all members are built from one batch, the beams from one and the columns from
+    another (`grouped`), or each from its own."""
 
     steel: Batch | None = None
     concrete: Batch | None = None
@@ -87,7 +88,7 @@ class Reliability(Block):
     limit_state: Annotated[str, Choice(*LIMIT_STATE_KEYS)] = "overstrength"
     method: Annotated[str, Choice(*METHODS)] = "auto"
     cov: Annotated[float, Measured(q.Quantity("ratio", 1e-4, 0.5))] = 0.02
-    max_evaluations: Annotated[int, whole(1000, 10**9)] = 2_000_000
+    max_evaluations: Annotated[int, whole(1000, 10**9)] = 10_000_000
     starts: Annotated[int, whole(1, 200)] = 9
     sobol_samples: Annotated[int, whole(0, 2**20)] = 4096
     derivatives: bool = True
@@ -119,7 +120,6 @@ class Reliability(Block):
             others = [key for key in (*keys[0], *keys[1]) if key not in (*needed, *allowed)]
             self.refuse(*others, why=f"it belongs to {name}, and limit_state is {self.limit_state}")
         if "batches" in allowed:
-            # Each default is the one that makes failure likelier.
             default = "shared" if self.limit_state == "beam_shear" else "separate"
             given = self.batches or Batches()
             self.batches = Batches(steel=given.steel or default, concrete=given.concrete or default)

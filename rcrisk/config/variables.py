@@ -7,7 +7,8 @@ from typing import Any
 from rcrisk.config.fields import Problem
 from rcrisk.config.notation import one_of
 from rcrisk.config.presets import CORRELATIONS, preset_marginals
-from rcrisk.config.random_schema import VARIABLES, Distribution
+from rcrisk.config.random_schema import VARIABLES, Distribution, unaliased
+from rcrisk.config.text import fold
 from rcrisk.language import say
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
@@ -20,6 +21,8 @@ def _given(name: str, spec: Distribution, nominal: Mapping[str, float]) -> Margi
     if name not in nominal:
         has = ", ".join(known for known in VARIABLES if known in nominal)
         raise Problem(key, f"does not enter this section and concrete model. Use one of: {has}.")
+    if spec.cov and spec.cov > 1 and name != "axial":
+        raise Problem(f"{key}.cov", f"is above 1. If it is in %, write {spec.cov / 100:g}.")
     try:
         marginal = spec.marginal(nominal[name])
         mean, std = marginal.moments()
@@ -50,12 +53,25 @@ def _calibrated(concrete: Any, nominal: Mapping[str, float]) -> tuple[dict[str, 
     return marginals, pairs
 
 
+def _named(written: str, known: Any) -> str:
+    """The name as it is written, or else the only one that it can be another spelling of."""
+    if written in known:
+        return written
+    for spelling in (written, unaliased(written)):
+        alike = [name for name in known if fold(name) == fold(spelling)]
+        if len(alike) > 1:
+            raise ValueError(f"'{written}' could be {' or '.join(alike)}. Write it exactly.")
+        if alike:
+            return alike[0]
+    return one_of(written, known)
+
+
 def listed_pairs(correlation: list, names: tuple[str, ...], known: Any) -> Pairs:
     pairs: Pairs = {}
     for index, (*written, value) in enumerate(correlation):
         key = f"correlation.{index}"
         try:
-            pair = [one_of(name, known) for name in written]
+            pair = [_named(name, known) for name in written]
         except ValueError as error:
             raise Problem(key, str(error)) from None
         for name in pair:

@@ -7,7 +7,17 @@ from typing import Any
 
 import numpy as np
 
-DISTRIBUTIONS = ("normal", "lognormal", "uniform", "beta", "gamma", "gumbel", "weibull")
+DISTRIBUTIONS = (
+    "normal",
+    "lognormal",
+    "shifted_lognormal",
+    "uniform",
+    "beta",
+    "gamma",
+    "gumbel",
+    "gev",
+    "weibull",
+)
 POSITIVE = ("lognormal", "gamma", "weibull")
 # Truncation must leave at least this much of a distribution.
 _LEAST_MASS = 1e-6
@@ -22,10 +32,10 @@ def hermite_rule(points: int = 48) -> tuple[np.ndarray, np.ndarray]:
 
 @dataclass(frozen=True)
 class Marginal:
-    """`mean` and `std` are those of the variable itself, before any truncation.
+    """`mean` and `std` are those of one draw, before any truncation.
 
-    `lower` and `upper` truncate it, and are the support of `uniform` and `beta`. Parameters that
-    no such distribution has raise ValueError.
+    `lower` and `upper` truncate each draw, and are the support of `uniform` and `beta`. The
+    variable is the largest of `maximum_of` draws. Impossible parameters raise ValueError.
     """
 
     dist: str
@@ -33,6 +43,9 @@ class Marginal:
     std: float
     lower: float = -math.inf
     upper: float = math.inf
+    shift: float = 0.0  # where a shifted lognormal starts
+    shape: float = 0.0  # a GEV's xi, which is positive for a heavy upper tail
+    maximum_of: float = 1.0
 
     def __post_init__(self) -> None:
         if self.dist not in DISTRIBUTIONS:
@@ -43,6 +56,8 @@ class Marginal:
             raise ValueError(
                 f"a {self.dist} variable is positive. Use normal or gumbel for this one."
             )
+        if self.dist == "shifted_lognormal" and self.mean <= self.shift:
+            raise ValueError("a shifted_lognormal lies above its shift. Lower that below the mean.")
         if self.dist == "beta":
             room = (self.mean - self.lower) * (self.upper - self.mean)
             if not self.std**2 < room < math.inf:
@@ -60,13 +75,21 @@ class Marginal:
 
     @property
     def closed_form(self) -> bool:
-        return self.std == 0 or (self.dist in ("normal", "lognormal") and not self.truncated)
+        plain = not self.truncated and self.maximum_of == 1
+        return self.std == 0 or (self.dist in ("normal", "lognormal") and plain)
+
+    @property
+    def form(self) -> dict[str, float]:
+        """The parameters that only some distributions have."""
+        has = {"shift": self.dist == "shifted_lognormal", "shape": self.dist == "gev"}
+        has["maximum_of"] = self.maximum_of > 1
+        return {name: getattr(self, name) for name in has if has[name]}
 
     @property
     def log_parameters(self) -> tuple[float, float]:
         """The mean and standard deviation of a lognormal variable's logarithm."""
-        variance = math.log1p((self.std / self.mean) ** 2)
-        return math.log(self.mean) - variance / 2, math.sqrt(variance)
+        variance = math.log1p((self.std / (self.mean - self.shift)) ** 2)
+        return math.log(self.mean - self.shift) - variance / 2, math.sqrt(variance)
 
     def parent(self) -> Any:
         """The SciPy distribution before truncation."""
@@ -79,20 +102,27 @@ class Marginal:
 
     def at(self, z: np.ndarray) -> np.ndarray:
         """The value with the same cumulative probability as the standard normal `z`."""
-        from scipy.special import ndtr
+        from scipy.special import log_ndtr, ndtr
 
         if self.closed_form and (self.dist == "normal" or self.std == 0):
             return self.mean + self.std * z
         if self.closed_form:
             return np.exp(self.log_parameters[0] + self.log_parameters[1] * z)
         below, above = self._tails()
-        tail = ndtr(-np.minimum(np.abs(z), 8.0)) * (1 - below - above)
-        values = np.where(z < 0, self.parent().ppf(below + tail), self.parent().isf(above + tail))
+        z = np.clip(z, -8.0, 8.0)
+        under, over = ndtr(z), ndtr(-z)
+        if self.maximum_of > 1:
+            log = log_ndtr(z) / self.maximum_of
+            under, over = np.exp(log), -np.expm1(log)
+        kept, parent = 1 - below - above, self.parent()
+        values = np.where(
+            under < over, parent.ppf(below + kept * under), parent.isf(above + kept * over)
+        )
         return np.clip(values, self.lower, self.upper)
 
     def moments(self) -> tuple[float, float]:
-        """The mean and standard deviation after truncation."""
-        return _moments(self) if self.truncated else (self.mean, self.std)
+        """The mean and standard deviation of the variable itself."""
+        return _moments(self) if self.truncated or self.maximum_of > 1 else (self.mean, self.std)
 
 
 @lru_cache(maxsize=4096)
@@ -110,9 +140,9 @@ def _parent(marginal: Marginal) -> Any:
     dist, mean, std = marginal.dist, marginal.mean, marginal.std
     if dist == "normal":
         return stats.norm(mean, std)
-    if dist == "lognormal":
+    if dist in ("lognormal", "shifted_lognormal"):
         log_mean, log_std = marginal.log_parameters
-        return stats.lognorm(log_std, scale=math.exp(log_mean))
+        return stats.lognorm(log_std, marginal.shift, math.exp(log_mean))
     if dist == "uniform":
         return stats.uniform(mean - math.sqrt(3) * std, math.sqrt(12) * std)
     if dist == "beta":
@@ -122,7 +152,12 @@ def _parent(marginal: Marginal) -> Any:
         return stats.beta(share * total, (1 - share) * total, marginal.lower, span)
     if dist == "gamma":
         return stats.gamma((mean / std) ** 2, scale=std**2 / mean)
-    if dist == "gumbel":
+    # SciPy's moments of a GEV lose their digits where it is nearly a Gumbel.
+    if dist == "gev" and abs(marginal.shape) > 1e-5:
+        centre, variance = stats.genextreme.stats(-marginal.shape)
+        scale = std / math.sqrt(variance)
+        return stats.genextreme(-marginal.shape, mean - scale * centre, scale)
+    if dist in ("gumbel", "gev"):
         scale = std * math.sqrt(6) / math.pi
         return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
 

@@ -61,7 +61,7 @@ def _on_device(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
     from scipy.interpolate import CubicSpline
 
     knots = np.linspace(-_REACH, _REACH, _INTERVALS + 1)
-    bounds = np.clip([marginal.lower, marginal.upper], -1e30, 1e30)
+    bounds = np.array([marginal.lower, marginal.upper])
     return _Spline(CubicSpline(knots, marginal.at(knots)).c, *bounds.tolist())
 
 

@@ -11,11 +11,17 @@ from scipy.special import stdtrit
 
 from rcrisk.probability.importance import Effort
 from rcrisk.probability.intervals import TAIL
-from rcrisk.probability.surface import Estimate, Surface
+from rcrisk.probability.surface import Estimate, Surface, Weighted
 
 _RUNS, _CHAINS, _LENGTH = 12, 200, 10
 _MAX_LEVELS = 16
 _ACCEPTANCE = 0.44
+
+
+def _values(surface: Surface, u: np.ndarray, blank: float) -> np.ndarray:
+    """`blank` stands in where g is unknown."""
+    g = surface.values(u.reshape(-1, surface.size)).reshape(u.shape[:2])
+    return np.where(np.isnan(g), blank, g)
 
 
 def _chains(
@@ -24,29 +30,29 @@ def _chains(
     g: np.ndarray,
     level: np.ndarray,
     spread: float,
+    blank: float,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray, float, int]:
+) -> tuple[np.ndarray, np.ndarray, float]:
     """Grow the (run, chain) seeds into samples below each run's level, and retune the spread."""
-    points, values, unknown = [u], [g], 0
+    points, values = [u], [g]
     for _ in range(_LENGTH - 1):
         proposal = math.sqrt(1 - spread**2) * u + spread * rng.standard_normal(u.shape)
-        value = surface.values(proposal.reshape(-1, surface.size)).reshape(g.shape)
+        value = _values(surface, proposal, blank)
         accepted = value <= level[:, None]
         u, g = np.where(accepted[..., None], proposal, u), np.where(accepted, value, g)
         points.append(u)
         values.append(g)
-        unknown += int(np.isnan(value).sum())
         spread = min(spread * math.exp(accepted.mean() - _ACCEPTANCE), 1.0)
-    return np.concatenate(points, 1), np.concatenate(values, 1), spread, unknown
+    return np.concatenate(points, 1), np.concatenate(values, 1), spread
 
 
 def _runs(
-    surface: Surface, chains: int, last: int, rng: np.random.Generator
-) -> tuple[np.ndarray, int]:
-    """Each run's probability, which is NaN if it had not reached failure by evaluation `last`."""
+    surface: Surface, chains: int, last: int, blank: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each run's probability, or NaN if it had not reached failure by evaluation `last`; and the
+    samples that failed."""
     u = rng.standard_normal((_RUNS, chains * _LENGTH, surface.size))
-    g = surface.values(u.reshape(-1, surface.size)).reshape(u.shape[:2])
-    unknown, g = int(np.isnan(g).sum()), np.where(np.isnan(g), np.inf, g)
+    g, failed = _values(surface, u, blank), []
     going, product, result, spread = np.arange(_RUNS), np.ones(_RUNS), np.full(_RUNS, np.nan), 0.6
     for _ in range(_MAX_LEVELS):
         # Strictly below the next sample, the product of the shares is unbiased.
@@ -55,36 +61,46 @@ def _runs(
         below = g <= level[:, None]
         product[going] *= below.mean(1)
         result[going[level == 0]] = product[going[level == 0]]
+        failed.append(u[below & (level == 0)[:, None]])
         on = (level > 0) & ~below.all(1)
         if not on.any() or surface.evaluations + on.sum() * chains * (_LENGTH - 1) > last:
             break
         going, u, g, level, below = going[on], u[on], g[on], level[on], below[on]
         seeds = np.array([np.resize(rng.permutation(np.flatnonzero(row)), chains) for row in below])
         run = np.arange(len(going))[:, None]
-        u, g, spread, more = _chains(surface, u[run, seeds], g[run, seeds], level, spread, rng)
-        unknown += more
-    return result, unknown
+        u, g, spread = _chains(surface, u[run, seeds], g[run, seeds], level, spread, blank, rng)
+    return result, np.concatenate(failed)
 
 
-def subset(surface: Surface, effort: Effort, rng: np.random.Generator) -> Estimate:
-    start, results, unknown = surface.evaluations, np.zeros(0), 0
+def _estimate(surface: Surface, effort: Effort, blank: float, rng: np.random.Generator) -> Estimate:
+    start, results = surface.evaluations, np.zeros(0)
     # A small budget gets fewer chains, so that it still reaches about 1e-7.
     chains = min(max(effort.most // (_RUNS * _LENGTH * 8), 20), _CHAINS)
     while True:
-        batch, more = _runs(surface, chains, start + effort.most, rng)
-        unknown += more
+        batch, failed = _runs(surface, chains, start + effort.most, blank, rng)
         if np.isnan(batch).any():
             break
-        results = np.append(results, batch)
+        results, failures = np.append(results, batch), Weighted(failed, np.ones(len(failed)))
         mean, error = results.mean(), results.std(ddof=1) / math.sqrt(len(results))
         next_cost = (surface.evaluations - start) * (1 + 1.2 * _RUNS / len(results))
         if error <= effort.cov * min(mean, 1 - mean) or next_cost > effort.most:
             break
     if not len(results):
-        return Estimate("subset", None, False, unknown=unknown)
+        return Estimate("subset", None, False)
     widening = math.exp(stdtrit(len(results) - 1, 1 - TAIL) * error / mean)
     low = mean / widening if mean < 1 else TAIL ** (1 / (len(results) * chains * _LENGTH))
     converged = bool(mean < 1 and error <= effort.cov * min(mean, 1 - mean))
-    return Estimate(
-        "subset", mean, converged, error / mean, low, min(mean * widening, 1.0), unknown
-    )
+    high = min(mean * widening, 1.0)
+    return Estimate("subset", mean, converged, error / mean, low, high, failures=failures)
+
+
+def subset(surface: Surface, effort: Effort, rng: np.random.Generator) -> Estimate:
+    """Where g is unknown it counts as safe; and then, for the upper bound, as failed."""
+    before = surface.counts["unknown"]
+    found = _estimate(surface, effort, np.inf, rng)
+    if not (unknown := surface.counts["unknown"] - before):
+        return found
+    worst = _estimate(surface, effort, -np.inf, rng)
+    doubt = max((worst.probability or 1.0) - (found.probability or 0.0), 0.0)
+    high = found.high and max(found.high, worst.high or 1.0)
+    return found._replace(high=high, unknown=unknown, doubt=doubt)

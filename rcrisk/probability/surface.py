@@ -1,5 +1,7 @@
 """A limit state seen from standard normal space. It fails where g <= 0, and NaN means unknown."""
 
+import copy
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -43,11 +45,11 @@ def in_blocks(
 
 @lru_cache(maxsize=64)
 def _compiled(function: Callable, names: tuple[str, ...], order: int) -> Callable:
-    def scalar(x: Array, constants: dict, parameters: tuple) -> Array:
+    def of_vector(x: Array, constants: dict, parameters: tuple) -> Array:
         values = constants | dict(zip(names, x, strict=True))
-        return jnp.asarray(function(values, *parameters), x.dtype).reshape(())
+        return jnp.asarray(function(values, *parameters), x.dtype)
 
-    derivative: Callable = scalar
+    derivative: Callable = of_vector
     for _ in range(order):
         derivative = jax.jacfwd(derivative)
     return jax.jit(jax.vmap(derivative, (0, None, None)))
@@ -72,6 +74,23 @@ class Function:
             x,
             size=_FEW if order else None,
         )
+
+
+@dataclass(frozen=True)
+class SeriesSystem:
+    """It fails when any of its modes does. Each margin counts in units of its own scatter."""
+
+    margins: Function  # of all the modes at once
+    modes: dict[str, Function]
+    units: np.ndarray
+
+    def values(self, x: np.ndarray) -> np.ndarray:
+        margins = self.margins.values(x) / self.units
+        least = np.fmin.reduce(margins, 1)
+        return np.where((least > 0) & np.isnan(margins).any(1), np.nan, least)
+
+    def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
+        raise NotImplementedError("each mode is searched on its own")
 
 
 def under_vmap(function: Callable, shared: tuple, columns: tuple) -> np.ndarray:
@@ -109,7 +128,24 @@ class Surface:
     state: LimitState
     variables: Variables
     mapper: Mapper = under_vmap
-    evaluations: int = 0
+    counts: Counter = field(default_factory=Counter)
+
+    @property
+    def evaluations(self) -> int:
+        return self.counts["evaluations"]
+
+    @property
+    def modes(self) -> list[str | None]:
+        return list(self.state.modes) if isinstance(self.state, SeriesSystem) else [None]
+
+    def with_state(self, state: LimitState) -> "Surface":
+        """Its evaluations count as this one's."""
+        other = copy.copy(self)
+        other.state = state
+        return other
+
+    def of_mode(self, mode: str | None) -> "Surface":
+        return self if mode is None else self.with_state(self.state.modes[mode])  # type: ignore[attr-defined]
 
     @cached_property
     def joint(self) -> Joint:
@@ -123,23 +159,29 @@ class Surface:
         return to_physical(self.joint, u, self.mapper)
 
     def values(self, u: np.ndarray) -> np.ndarray:
-        self.evaluations += len(u)
-        return self.state.values(self.physical(u)) if len(u) else np.zeros(0)
+        g = self.state.values(self.physical(u)) if len(u) else np.zeros(0)
+        self.counts.update(evaluations=len(u), unknown=int(np.isnan(g).sum()))
+        return g
 
     def _slopes(self, u: np.ndarray) -> np.ndarray:
         return self.mapper(_slopes, (self.joint,), (np.asarray(u, float),))
 
     def gradients(self, u: np.ndarray) -> np.ndarray:
-        self.evaluations += len(u)
+        self.counts.update(evaluations=len(u))
         by_normal = self.state.derivatives(self.physical(u), 1) * self._slopes(u)[:, 0]
         return by_normal @ self.joint.cholesky
 
     def hessian(self, u: np.ndarray) -> np.ndarray:
-        self.evaluations += 1
+        self.counts.update(evaluations=1)
         x, (first, second) = self.physical(u[None]), self._slopes(u[None])[0]
         gradient, hessian = (self.state.derivatives(x, order)[0] for order in (1, 2))
         by_normals = hessian * np.outer(first, first) + np.diag(gradient * second)
         return self.joint.cholesky.T @ by_normals @ self.joint.cholesky
+
+
+class Weighted(NamedTuple):
+    u: np.ndarray
+    weights: np.ndarray
 
 
 class Estimate(NamedTuple):
@@ -151,8 +193,15 @@ class Estimate(NamedTuple):
     cov: float | None = None
     low: float | None = None
     high: float | None = None
-    unknown: int = 0  # samples whose g was NaN; the interval allows for them where it can
+    unknown: int = 0  # samples whose g was NaN
+    doubt: float = 0.0  # the probability of such samples, for which the interval allows
     extra: Mapping[str, Any] = {}
+    failures: Weighted | None = None  # some of the samples that failed
+
+    @property
+    def rarer(self) -> float:
+        """The probability of failure or of survival, whichever is less."""
+        return min(self.probability, 1 - self.probability) if self.probability else 0.0
 
     @property
     def beta(self) -> float | None:

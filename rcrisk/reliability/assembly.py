@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from rcrisk.config.fields import Problem
 from rcrisk.config.loading import Config, located
 from rcrisk.config.member import Member
 from rcrisk.config.random_schema import Distribution
 from rcrisk.config.variables import Pairs, listed_pairs
+from rcrisk.language import say
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 
@@ -16,6 +16,9 @@ BATCH_VARIABLES = {
     "steel": ("f_y", "f_su", "eps_su", "eps_sh", "bar_area", "f_yw"),
     "concrete": ("f_c",),
 }
+_BATCH_OF = {name: batch for batch, names in BATCH_VARIABLES.items() for name in names}
+# Each member has its own. The rest are errors of the model, which are the same for like members.
+_AS_BUILT = ("width", "height", "diameter", "cover", "hoop_spacing", "axial")
 
 
 @dataclass
@@ -24,20 +27,31 @@ class Assembly:
     marginals: dict[str, Marginal] = field(default_factory=dict)
     pairs: Pairs = field(default_factory=dict)
     nominal: dict[str, float] = field(default_factory=dict)
+    constants: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    aliases: dict[str, str] = field(default_factory=dict)  # `label.name`, where that is `kind.name`
 
-    def add_member(
-        self, member: Member, label: str = "", one_piece: bool = False
-    ) -> dict[str, str]:
-        """The problem's name for each of the member's variables: its own are `label.name`.
+    def _source(self, name: str, marginal: Marginal, label: str, kind: str) -> str:
+        batch = _BATCH_OF.get(name)
+        if batch and label:
+            sharing = getattr(self.config.settings.reliability.batches, batch)
+        else:
+            sharing = "shared" if not kind else "separate" if name in _AS_BUILT else "grouped"
+        if sharing == "shared" or (sharing == "grouped" and not kind):
+            return name
+        alike = self.marginals.get(f"{kind}.{name}", marginal) == marginal
+        return f"{kind if sharing == 'grouped' and alike else label}.{name}"
 
-        Members that are ends of `one_piece` have its geometry in common.
+    def add_member(self, member: Member, label: str = "", kind: str = "") -> dict[str, str]:
+        """The problem's name for each of the member's variables.
+
+        Its own are `label.name`, and those of all members of its kind are `kind.name`. Members
+        with no kind are ends of one piece, and have all but their batches in common.
         """
-        batches: Any = self.config.settings.reliability.batches
         sources = {}
         for name, marginal in member.variables.marginals.items():
-            batch = next((batch for batch, names in BATCH_VARIABLES.items() if name in names), None)
-            shared = not label or (getattr(batches, batch) == "shared" if batch else one_piece)
-            source = sources[name] = name if shared else f"{label}.{name}"
+            source = sources[name] = self._source(name, marginal, label, kind)
+            batch = _BATCH_OF.get(name)
             if self.marginals.setdefault(source, marginal) != marginal:
                 raise self.config.document.error(
                     f"reliability.batches.{batch}",
@@ -45,6 +59,8 @@ class Assembly:
                     "differs. Use `separate`.",
                 )
             self.nominal[source] = member.model.nominal[name]
+            if source == f"{kind}.{name}":
+                self.aliases[f"{label}.{name}"] = source
         self.pairs |= {
             (sources[a], sources[b]): value
             for (a, b), value in member.variables.correlations.items()
@@ -67,7 +83,30 @@ class Assembly:
             raise self.config.document.error(f"reliability.{key}", str(error)) from None
         if marginal.std:
             self.marginals[name] = marginal
+        else:
+            self.constants[name] = marginal.mean
+        if (cov := spec.cov or 0) > 1:
+            self.warnings.append(
+                say("The cov of {} is {:g}, or {:g} %: is that meant?", name, cov, 100 * cov)
+            )
         return marginal.moments()[0]
+
+    def _by_source(self, pairs: list) -> list:
+        """A correlation may name a member for the variable that its kind shares."""
+        kept: list = []
+        for *written, value in pairs:
+            first, second = (self.aliases.get(name, name) for name in written)
+            repeats = first == second or {(first, second, value), (second, first, value)} & {*kept}
+            if repeats and written != [first, second]:
+                self.warnings.append(
+                    say(
+                        "The correlation of {} with {} adds nothing: like members share one draw.",
+                        *written,
+                    )
+                )
+            else:
+                kept.append((first, second, value))
+        return kept
 
     def variables(self) -> Variables:
         settings, names = self.config.settings, tuple(self.marginals)
@@ -79,9 +118,8 @@ class Assembly:
             )
         own = settings.reliability.correlation
         with located(self.config.document, "reliability" if own or settings.section else ""):
-            listed = listed_pairs(
-                own or ([] if settings.section else settings.correlation), names, names
-            )
+            written = [*(own or []), *([] if settings.section else settings.correlation)]
+            listed = listed_pairs(self._by_source(written), names, (*names, *self.constants))
             kept: Mapping = {
                 pair: value for pair, value in self.pairs.items() if pair[::-1] not in listed
             }

@@ -12,7 +12,7 @@ import numpy as np
 
 from rcrisk.config.loading import Config
 from rcrisk.errors import InputError
-from rcrisk.probability.form import DesignPoint
+from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.surface import Surface, to_physical
 from rcrisk.reliability.limit_states import Question
 

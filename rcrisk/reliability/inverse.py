@@ -7,13 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from rcrisk.probability.form import design_points
-from rcrisk.probability.importance import mixture_sample
+from rcrisk.language import say
+from rcrisk.probability.adaptive import PARTICLES, explore, over
+from rcrisk.probability.annealing import COST, fails
+from rcrisk.probability.design_points import design_points
+from rcrisk.probability.importance import Effort
 from rcrisk.probability.intervals import Z_95
-from rcrisk.reliability.limit_states import Question
+from rcrisk.probability.mixture import Mixture
+from rcrisk.probability.surface import Surface
+from rcrisk.reliability.limit_states import Question, Regime
 
-_SAMPLES, _KEPT_POINTS = 40_000, 2000
+_LEAST_SAMPLES, _PILOT, _KEPT_POINTS = 40_000, 10_000, 2000
 _AIMING_STEPS = 4
+# Below this probability, the samples near the origin cannot be counted on to find every failure.
+_RARE = 0.02
 
 
 class Tail(NamedTuple):
@@ -24,6 +31,7 @@ class Tail(NamedTuple):
     variance: np.ndarray
     unknown: float  # the probability of samples that were not solved
     evaluations: int
+    converged: bool = True
 
     def at(self, factors: Any) -> tuple[np.ndarray, np.ndarray]:
         return np.interp(factors, self.factors, self.probability), np.interp(
@@ -35,50 +43,114 @@ def target_probability(target: Any) -> float:
     return float(ndtr(-target.beta)) if target.probability is None else target.probability
 
 
-def tail_of(question: Question, probability: float, starts: int, rng: np.random.Generator) -> Tail:
-    """One weighted sample serves every factor, since each point has a factor at which it fails.
+def _at_factor(surface: Surface, factor: float) -> Surface:
+    return surface.with_state(replace(surface.state, factor=factor))  # type: ignore[type-var]
 
-    It is drawn about a row of centres from the origin to beyond the target's design points.
-    """
-    beta, surface = -float(ndtri(probability)), question.surface()
-    u, directions = np.zeros((1, surface.size)), []
+
+def _critical(surface: Surface, u: np.ndarray) -> np.ndarray:
+    surface.counts.update(evaluations=len(u))
+    return surface.state.critical_factors(surface.physical(u))  # type: ignore[attr-defined]
+
+
+def _row_of_centres(surface: Surface, probability: float, starts: int) -> Mixture:
+    """From the origin to beyond the design points of the factor that meets the target."""
+    beta, u, directions = -float(ndtri(probability)), np.zeros((1, surface.size)), []
     for _ in range(_AIMING_STEPS):
-        (factor,) = question.state.critical_factors(surface.physical(u))
+        (factor,) = _critical(surface, u)
         if not np.isfinite(factor):
             break
-        surface.state = replace(question.state, factor=factor)
+        surface = _at_factor(surface, factor)
         gradient = surface.gradients(u)
         if not np.linalg.norm(gradient) > 0:
             break
         directions = [-gradient[0] / np.linalg.norm(gradient)]
         u = beta * directions[0][None]
     directions = [point.alpha for point in design_points(surface, starts)] or directions
-    centres = np.array(
-        [
-            t * alpha
-            for alpha in directions
-            for t in np.linspace(min(beta, 0), max(beta, 0) + 1.5, 6)
-        ]
-        or u * 0
-    )
-    u, weights = mixture_sample(centres, np.full(len(centres), 1 / len(centres)), _SAMPLES, rng)
-    critical = question.state.critical_factors(surface.physical(u))
+    along = np.linspace(min(beta, 0), max(beta, 0) + 1.5, 6)
+    return Mixture.about(np.array([t * alpha for alpha in directions for t in along] or u * 0))
+
+
+def _tail(critical: np.ndarray, weights: np.ndarray) -> Tail:
     known = ~np.isnan(critical)
     order = np.argsort(-critical[known])
-    factors, sorted_weights = (
-        critical[known][order].clip(-1e6, 1e6),
-        weights[known][order] / _SAMPLES,
-    )
-    beyond = np.cumsum(sorted_weights)
-    variance = np.maximum(np.cumsum(sorted_weights**2) - beyond**2 / _SAMPLES, 0)
-    kept = np.unique(np.linspace(0, len(order) - 1, _KEPT_POINTS).astype(int))[::-1]
+    factors, shares = critical[known][order].clip(-1e6, 1e6), weights[known][order] / len(weights)
+    beyond = np.cumsum(shares)
+    variance = np.maximum(np.cumsum(shares**2) - beyond**2 / len(weights), 0)
+    ranks = [space(1, len(order), _KEPT_POINTS // 2) for space in (np.linspace, np.geomspace)]
+    kept = np.unique(np.round(ranks).astype(int))[::-1] - 1
+    unknown = weights[~known].sum() / len(weights)
+    return Tail(factors[kept], np.minimum(beyond[kept], 1), variance[kept], unknown, 0)
+
+
+def _sampled(
+    surface: Surface, mixture: Mixture, probability: float, effort: Effort, rng: np.random.Generator
+) -> Tail:
+    """One weighted sample serves every factor, since each point has a factor at which it fails."""
+    parts: list[tuple[np.ndarray, np.ndarray]] = []
+    done, judged, cov = 0, 0, np.inf
+    while block := effort.next_block(done, cov):
+        u, weights = mixture.sample(block, rng)
+        parts.append((_critical(surface, u), weights))
+        # Sorting after every block of a long run would cost more than the samples do.
+        if (done := done + block) >= min(1.2 * judged, effort.most):
+            tail, judged = _tail(*map(np.concatenate, zip(*parts, strict=True))), done
+            variance = np.interp(probability, tail.probability[::-1], tail.variance[::-1])
+            reached = tail.probability[-1] < probability
+            cov = np.sqrt(variance) / min(probability, 1 - probability) if reached else np.inf
+    return tail._replace(converged=bool(cov <= effort.cov))
+
+
+def _tail_in_regime(
+    surface: Surface, probability: float, options: Any, most: int, rng: np.random.Generator
+) -> Tail:
+    last, mixture = surface.evaluations + most, Mixture.centred(surface.size, 1)
+    if options.method != "monte_carlo":
+        mixture = _row_of_centres(surface, probability, options.starts)
+    if options.method != "monte_carlo" and probability < _RARE:
+        pilot = _sampled(surface, mixture, probability, Effort(0.0001, min(_PILOT, most // 5)), rng)
+        if (factor := required_factor(pilot, probability)["value"]) is not None:
+            particles = min(PARTICLES // 2, most // (6 * COST))
+            found = explore(_at_factor(surface, factor), fails, particles, rng)
+            mixture = mixture.joined(over(found, rng), 0.5) if found else mixture
+    effort = Effort(options.cov, max(last - surface.evaluations, most // 2), _LEAST_SAMPLES)
+    return _sampled(surface, mixture, probability, effort, rng)
+
+
+def _stitched(tails: Sequence[Tail], regimes: Sequence[Regime]) -> Tail:
+    """A factor gets the largest probability of any factor from it on, so that all those do too."""
+    parts = []
+    for tail, regime in zip(tails, regimes, strict=True):
+        factors = tail.factors.clip(regime.low, regime.high)
+        factors = np.unique(np.r_[factors, [end for end in regime[:2] if np.isfinite(end)]])
+        parts.append((factors, *tail.at(factors)))
+    factors, probability, variance = map(np.concatenate, zip(*parts, strict=True))
     return Tail(
-        factors[kept],
-        np.minimum(beyond[kept], 1),
-        variance[kept],
-        weights[~known].sum() / _SAMPLES,
-        surface.evaluations + _SAMPLES,
+        factors,
+        np.maximum.accumulate(probability[::-1])[::-1],
+        variance,
+        max(tail.unknown for tail in tails),
+        0,
+        all(tail.converged for tail in tails),
     )
+
+
+def tail_of(
+    question: Question,
+    probability: float,
+    options: Any,
+    rng: np.random.Generator,
+    share: float = 1.0,
+) -> Tail:
+    """It is sampled plainly if the method is `monte_carlo`, and otherwise by importance, within
+    this `share` of max_evaluations."""
+    surface = question.surface()
+    regimes = question.regimes or [Regime(-np.inf, np.inf, question.state)]
+    most = int(share * options.max_evaluations) // len(regimes)
+    tails = [
+        _tail_in_regime(surface.with_state(regime.state), probability, options, most, rng)
+        for regime in regimes
+    ]
+    return _stitched(tails, regimes)._replace(evaluations=surface.evaluations)
 
 
 def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
@@ -90,10 +162,11 @@ def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
         own, own_variance = tail.at(factors)
         probability, variance = probability + weight * own, variance + weight**2 * own_variance
     unknown = float(weights @ [tail.unknown for tail in tails])
-    return Tail(factors, probability, variance, unknown, sum(tail.evaluations for tail in tails))
+    evaluations, converged = sum(t.evaluations for t in tails), all(t.converged for t in tails)
+    return Tail(factors, probability, variance, unknown, evaluations, converged)
 
 
-def required_factor(tail: Tail, probability: float) -> dict[str, float | None]:
+def required_factor(tail: Tail, probability: float) -> dict[str, Any]:
     """With a 95 % interval. A value is None where no factor reaches the target."""
 
     def factor_at(level: float) -> float | None:
@@ -115,7 +188,29 @@ def required_factor(tail: Tail, probability: float) -> dict[str, float | None]:
         **bounds,
         "probability": probability,
         "beta": -float(ndtri(probability)),
+        "converged": tail.converged,
     }
+
+
+def tail_details(tail: Tail, probability: float) -> dict[str, Any]:
+    shown = np.flatnonzero(
+        (tail.probability > probability / 30) & (tail.probability < 0.9) & (abs(tail.factors) < 1e5)
+    )
+    shown = shown[:: max(len(shown) // 150, 1)]
+    return {"factor": tail.factors[shown], "probability": tail.probability[shown]}
+
+
+def target_warnings(required: dict[str, Any], regimes: Sequence[Regime] = ()) -> list[str]:
+    if (factor := required["value"]) is None:
+        return [say("No factor meets the target.")]
+    warnings = [say("The required factor did not reach the target CoV within max_evaluations.")] * (
+        not required["converged"]
+    )
+    if any(regime.low <= factor <= min(regime.high, regime.least) for regime in regimes):
+        warnings.append(
+            say("With the required factor the minimum stirrups govern, and exceed the target.")
+        )
+    return warnings
 
 
 def fit_formula(points: Sequence[dict[str, Any]], weights: np.ndarray) -> dict[str, Any] | None:

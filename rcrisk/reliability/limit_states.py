@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rcrisk.arrays import Real
@@ -22,6 +23,15 @@ STRONG_COLUMN_RATIO = 1.2
 Values = Mapping[str, Real]
 
 
+class Regime(NamedTuple):
+    """The limit state of a design with any factor from `low` to `high`."""
+
+    low: float
+    high: float
+    state: MemberState
+    least: float = -math.inf  # below this factor, a minimum of the code governs the design
+
+
 class Question(NamedTuple):
     state: Any  # a MemberState, unless it is the user's own function
     variables: Variables
@@ -30,6 +40,7 @@ class Question(NamedTuple):
     facts: dict[str, Any]  # the designer's side of the check
     warnings: list[str]
     machine: Machine
+    regimes: tuple[Regime, ...] = ()  # where the code's rules change with the factor
 
     def surface(self) -> Surface:
         return Surface(self.state, self.variables, self.machine.map)
@@ -58,7 +69,9 @@ def _question(
     models = like_models([term.model for term in terms])
     alike = tuple(term._replace(model=model) for term, model in zip(terms, models, strict=True))
     state = MemberState(machine, variables.names, function, parameters, alike, factor)
-    return Question(state, variables, assembly.nominal, members, facts, list(warnings), machine)
+    return Question(
+        state, variables, assembly.nominal, members, facts, [*warnings, *assembly.warnings], machine
+    )
 
 
 def _the_factor(values: Values, parameters: None, factor: Real) -> Real:
@@ -156,7 +169,7 @@ def beam_shear(config: Config, machine: Machine) -> Question:
         )
     span, depth = options.span / 1e3, min(ratio.effective_depth for ratio in ratios if ratio)
     terms = [
-        Term(end.member.model, assembly.add_member(end.member, way, True), "M_p", -1 / span)
+        Term(end.member.model, assembly.add_member(end.member, way), "M_p", -1 / span)
         for way, end in ends.items()
     ]
     gravity = assembly.add("gravity_shear", options.gravity_shear, "gravity_shear")
@@ -172,26 +185,28 @@ def beam_shear(config: Config, machine: Machine) -> Question:
         nominal["f_yw"] / code.gamma_s,
     )
     axial_stress = 1e3 * nominal["axial"] / (nominal["width"] * nominal["height"])
-    V_c = concrete_counts * ts500.concrete_shear(f_ctd, nominal["width"], depth, axial_stress) / 1e3
-    per_kn = 1e3 / ts500.stirrup_shear(1.0, f_ywd, depth)
-    needed = max(
-        (gravity + factor * seismic - V_c) * per_kn,
-        ts500.minimum_stirrups(f_ctd, f_ywd, nominal["width"]),
-    )
-    provided = needed
+    with_concrete = ts500.concrete_shear(f_ctd, nominal["width"], depth, axial_stress) / 1e3
+    V_c, per_kn = concrete_counts * with_concrete, 1e3 / ts500.stirrup_shear(1.0, f_ywd, depth)
+    minimum = ts500.minimum_stirrups(f_ctd, f_ywd, nominal["width"])
+    provided = needed = max((gravity + factor * seismic - V_c) * per_kn, minimum)
     if options.stirrups == "hoops":
         provided = hoops.legs_vertical * math.pi / 4 * hoops.diameter**2 / nominal["hoop_spacing"]
-    given = {
-        name: nominal[name]
-        for name in ("f_c", "f_yw", "width", "height", "cover", "hoop_spacing", "axial")
-    } | {
-        "depth": depth,
-        "stirrups": (gravity - V_c) * per_kn,
-        "per_factor": seismic * per_kn,
-        "concrete_counts": float(concrete_counts),
-        "gravity_shear": gravity,
-        "shear_model_factor": model_factor,
-    }
+
+    def given(concrete_counts: bool) -> dict[str, float]:
+        names = ("f_c", "f_yw", "width", "height", "cover", "hoop_spacing", "axial")
+        return {name: nominal[name] for name in names} | {
+            "depth": depth,
+            "stirrups": (gravity - concrete_counts * with_concrete) * per_kn,
+            "per_factor": seismic * per_kn,
+            "concrete_counts": float(concrete_counts),
+            "gravity_shear": gravity,
+            "shear_model_factor": model_factor,
+        }
+
+    def factor_for(stirrups: float, concrete_counts: bool) -> float:
+        """That for which the code would have given just these stirrups."""
+        return (stirrups - given(concrete_counts)["stirrups"]) / (seismic * per_kn)
+
     facts = {
         **{f"M_r_{way}": end.member.M_r for way, end in ends.items()},
         "V_e": gravity + factor * seismic,
@@ -203,11 +218,19 @@ def beam_shear(config: Config, machine: Machine) -> Question:
     warnings = (say("The stirrups are less than the code asks for this beam."),) * (
         provided < needed * 0.999
     )
-    # The factor for which the code would have given just these stirrups.
-    equivalent = (provided - given["stirrups"]) / given["per_factor"]
-    return _question(
-        assembly, machine, ends, terms, _shear_margin, given, equivalent, facts, warnings
+    own = given(concrete_counts), factor_for(provided, concrete_counts)
+    question = _question(assembly, machine, ends, terms, _shear_margin, *own, facts, warnings)
+    switch = gravity / seismic
+    regimes = tuple(
+        Regime(
+            low,
+            high,
+            replace(question.state, parameters=given(counts)),
+            factor_for(minimum, counts),
+        )
+        for low, high, counts in ((-math.inf, switch, True), (switch + 1e-9, math.inf, False))
     )
+    return question._replace(regimes=regimes)
 
 
 def _column(base: Config, blocks: Any, key: str) -> Config:
@@ -261,8 +284,11 @@ def strong_column(config: Config, machine: Machine) -> Question:
     sums = [sum(map(_moment_of, group.values())) for group in (columns, beams)]
     ratio = sums[0] / sums[1]
     terms = [
-        Term(part.member.model, assembly.add_member(part.member, label), "M_p", *weights)
-        for group, weights in ((beams, (-1.0, 0.0)), (columns, (0.0, 1 / ratio)))
+        Term(part.member.model, assembly.add_member(part.member, label, kind), "M_p", *weights)
+        for kind, group, weights in (
+            ("beams", beams, (-1.0, 0.0)),
+            ("columns", columns, (0.0, 1 / ratio)),
+        )
         for label, part in group.items()
     ]
     facts = {
@@ -273,10 +299,18 @@ def strong_column(config: Config, machine: Machine) -> Question:
     }
     warnings = (
         say(
-            "The joint fails the code's check: its columns' M_r is only {:.2f} times the beams'.",
+            "The joint fails the code's check: its columns' M_r is only {:.3f} times the beams'.",
             ratio,
         ),
     ) * (not facts["passes"])
+    if not config.written("reliability.batches") and len(terms) > 2:
+        warnings += (
+            say(
+                "Each member is taken to have its own steel and concrete. If the beams come from "
+                "one batch and the columns from another, the scatter is wider: set "
+                "`batches.steel` and `batches.concrete` to `grouped`."
+            ),
+        )
     return _question(
         assembly, machine, beams | columns, terms, _less_demands, {}, ratio, facts, warnings
     )

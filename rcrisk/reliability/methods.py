@@ -1,21 +1,24 @@
 """Running the method that was asked for, or choosing one and checking it against another."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from rcrisk.language import say
-from rcrisk.probability.form import DesignPoint, design_points, form, sorm
+from rcrisk.probability.adaptive import Checked, adaptive, checked
+from rcrisk.probability.design_points import DesignPoint, design_points
+from rcrisk.probability.form import form, sorm
 from rcrisk.probability.importance import Effort, importance, monte_carlo
 from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 
-# Plain Monte Carlo, which assumes nothing, is chosen where it needs no more samples than this.
-_CHEAP = 150_000
 # FORM agrees if the rarer outcome's probability is within this ratio of the sampling interval.
 _AGREEMENT = 1.25
-_CHECK = Effort(cov=0.25, most=100_000)
+# The share of the evaluations that is kept for checking `importance` and `subset`.
+_FOR_CHECK = 0.2
 
 
 class Answer(NamedTuple):
@@ -25,120 +28,108 @@ class Answer(NamedTuple):
     warnings: list[str]
 
 
-def _apart(first: Any, second: Any, slack: float) -> bool:
-    """Whether two estimates' intervals, widened by the ratio `slack`, have nothing in common."""
-    spans = [(e.probability,) * 2 if e.low is None else (e.low, e.high) for e in (first, second)]
-    if second.probability > 0.5:
-        spans = [(1 - high, 1 - low) for low, high in spans]
-    return spans[0][0] > slack * spans[1][1] or spans[1][0] > slack * spans[0][1]
-
-
-def _auto(
-    surface: Surface, points: list[DesignPoint], effort: Effort, rng: np.random.Generator
-) -> Answer:
-    first, warnings = form(points), []
-    if first.probability is None:
-        warnings.append(say("FORM found no design point, so the result rests on sampling alone."))
-        return Answer(subset(surface, effort, rng), [first], points, warnings)
-    rarer, others = min(first.probability, 1 - first.probability), [first]
-    if rarer * effort.cov**2 * min(_CHEAP, effort.most) >= 1:
-        best = monte_carlo(surface, effort, rng)
-    else:
-        best = importance(surface, points, effort, rng)
-        # Sampling about the design points cannot see a region that the search missed. This can.
-        check = (
-            subset(surface, _CHECK._replace(most=min(_CHECK.most, effort.most)), rng)
-            if first.probability < 0.5
-            else None
-        )
-        if check and check.probability and (best.probability is None or _apart(best, check, 1.5)):
-            warnings.append(
-                say(
-                    "Subset simulation disagrees with sampling about the design points, which "
-                    "may have missed a way to fail. Its result is the one given."
-                )
-            )
-            others, best = [first, best], subset(surface, effort, rng)
-        elif check:
-            others.append(check)
-    if best.probability is not None and _apart(first, best, _AGREEMENT):
-        warnings.append(
-            say(
-                "FORM gives {:.3g} and sampling {:.3g}: the limit state is not plane. Trust "
-                "sampling.",
-                first.probability,
-                best.probability,
-            )
-        )
-    return Answer(best, others, points, warnings)
-
-
-def answer(surface: Surface, options: Any, seed: int) -> Answer:
-    method, effort, rng = (
-        options.method,
-        Effort(options.cov, options.max_evaluations),
-        np.random.default_rng(seed),
+def _found(
+    surface: Surface,
+    method: str,
+    points: list[DesignPoint],
+    effort: Effort,
+    rng: np.random.Generator,
+) -> Checked:
+    if method == "auto":
+        return adaptive(surface, points, effort, rng)
+    if method in ("form", "sorm"):
+        return Checked(form(points) if method == "form" else sorm(surface, points), [])
+    if method == "monte_carlo":
+        return Checked(monte_carlo(surface, effort, rng), [])
+    last = surface.evaluations + effort.most
+    effort = effort._replace(most=int((1 - _FOR_CHECK) * effort.most))
+    own = (
+        subset(surface, effort, rng)
+        if method == "subset"
+        else importance(surface, points, effort, rng)
     )
-    if method in ("subset", "monte_carlo"):
-        found = Answer(
-            (subset if method == "subset" else monte_carlo)(surface, effort, rng), [], [], []
-        )
-    else:
-        points = design_points(surface, options.starts, seed)
-        if method == "auto":
-            found = _auto(surface, points, effort, rng)
-        elif method == "form":
-            found = Answer(form(points), [], points, [])
-        else:
-            own = (
-                sorm(surface, points)
-                if method == "sorm"
-                else importance(surface, points, effort, rng)
-            )
-            found = Answer(own, [form(points)], points, [])
-    return found._replace(warnings=found.warnings + _doubts(found, effort))
+    return checked(surface, own, last - surface.evaluations, rng)
 
 
-def _doubts(found: Answer, effort: Effort) -> list[str]:
-    estimate, doubts = found.estimate, []
-    if len(found.points) > 1:
-        doubts.append(
+def answer(surface: Surface, options: Any, seed: int | list[int], share: float = 1.0) -> Answer:
+    """It may use this `share` of max_evaluations."""
+    method, rng = options.method, np.random.default_rng(seed)
+    searches, most = method not in ("subset", "monte_carlo"), int(share * options.max_evaluations)
+    before = surface.evaluations
+    points = design_points(surface, options.starts, seed) if searches else []
+    effort = Effort(options.cov, max(most - (surface.evaluations - before), most // 2))
+    found = _found(surface, method, points, effort, rng)
+    estimate, first = found.widened(), [form(points)] * (searches and method != "form")
+    warnings = list(_doubts(found, effort))
+    if estimate.doubt > effort.cov * estimate.rarer:
+        estimate = estimate._replace(converged=False)
+    if lost := [m for m in surface.modes if m and searches and all(p.mode != m for p in points)]:
+        warnings.append(say("FORM found no design point for these modes: {}.", ", ".join(lost)))
+        estimate = estimate._replace(converged=False) if method in ("form", "sorm") else estimate
+    warnings += _about_form(first[0], estimate) if first and method != "sorm" else []
+    if len(points) > len({point.mode for point in points}):
+        warnings.append(
             say(
                 "There are {} design points. The probability counts them all; FORM's beta is "
                 "the nearest one's.",
-                len(found.points),
+                len(points),
             )
         )
-    if estimate.unknown:
-        doubts.append(
-            say(
-                "The limit state was unknown at {} samples, which count as neither failed "
-                "nor safe.",
-                estimate.unknown,
-            )
+    return Answer(estimate, first + found.checks, points, warnings)
+
+
+def _about_form(first: Estimate, sampled: Estimate) -> Iterator[str]:
+    if sampled.beta is None or sampled.low is None or sampled.high is None:
+        return
+    if first.probability is None:
+        yield say("FORM found no design point, so the result rests on sampling alone.")
+        return
+    low, own, high = sampled.low, first.probability, sampled.high
+    if sampled.beta < 0:
+        low, own, high = 1 - high, 1 - own, 1 - low
+    if not low / _AGREEMENT <= own <= high * _AGREEMENT:
+        yield say(
+            "FORM's probability has a beta of {:.2f}, and sampling's {:.2f}: the limit state is "
+            "not plane, so the design point describes it only roughly.",
+            -ndtri(first.probability),
+            sampled.beta,
         )
-    if estimate.probability is None:
-        doubts.append(
-            say("No sample came near failure within max_evaluations: it may be impossible.")
-            if estimate.method in ("subset", "monte_carlo")
-            else say(
-                "The method did not converge: failure may be impossible, or the surface has a "
-                "corner or is too curved. Try `method: auto`."
-            )
+
+
+def _doubts(found: Checked, effort: Effort) -> Iterator[str]:
+    estimate = found.estimate
+    for check in found.dissent:
+        yield say(
+            "The check by {} gives {:.4g}, which disagrees with {:.4g}. The interval is widened "
+            "to hold both. Use `method: auto`, with more max_evaluations.",
+            check.method,
+            check.probability,
+            estimate.probability,
         )
+    if estimate.unknown and estimate.doubt >= 1e-3 * estimate.rarer:
+        yield say(
+            "The limit state was unknown at {} samples, which stand for a probability of {:.2g}. "
+            "The interval allows for their failing, and for their not failing.",
+            estimate.unknown,
+            estimate.doubt,
+        )
+    if estimate.probability is None and estimate.method not in ("subset", "monte_carlo"):
+        yield say(
+            "The method did not converge: failure may be impossible, or the surface has a "
+            "corner or is too curved. Try `method: auto`."
+        )
+    elif not estimate.probability:
+        yield say("No sample came near failure within max_evaluations: it may be impossible.")
     elif not estimate.converged:
-        doubts.append(
-            say(
-                "The target CoV of {:g} was not reached within max_evaluations; the interval "
-                "still holds.",
-                effort.cov,
-            )
+        yield say(
+            "The target CoV of {:g} was not reached within max_evaluations; the interval "
+            "still holds.",
+            effort.cov,
         )
-    return doubts
 
 
 def describe_estimate(estimate: Estimate) -> dict[str, Any]:
-    found = {
+    found: dict[str, Any] = {
         "method": estimate.method,
         "probability": estimate.probability,
         "beta": estimate.beta,
@@ -149,5 +140,6 @@ def describe_estimate(estimate: Estimate) -> dict[str, Any]:
             "cov": estimate.cov if estimate.cov and math.isfinite(estimate.cov) else None,
             "low": estimate.low,
             "high": estimate.high,
+            "unknown": {"samples": estimate.unknown, "probability": estimate.doubt},
         }
     return found | {key: value for key, value in estimate.extra.items() if key != "beta"}

@@ -1,5 +1,6 @@
 """The parts of a report that describe one member, whichever study it is for."""
 
+from collections.abc import Container
 from typing import Any
 
 from rcrisk.language import say
@@ -302,18 +303,37 @@ def preset_note(preset: str) -> str:
     )
 
 
-def variables_table(variables: list[Data], correlation: list, preset: str) -> Table:
+def assumed_scatter(config: Data) -> str:
+    """For a verdict."""
+    if config["random"]["preset"] == "none":
+        return say("It holds for the scatter that the config gives, and for no other.")
+    return say(
+        "It rests on assumed scatter (the JCSS model code's, not your suppliers' tests), which "
+        "matters more than the error of sampling."
+    )
+
+
+def variables_table(
+    variables: list[Data], correlation: list, preset: str, own_names: Container[str] = ()
+) -> Table:
+    """`own_names` are the user's, whose units are not known."""
+
     def law(row: Data) -> str:
         bounds = (number(row[key]) if row[key] is not None else "∞" for key in ("lower", "upper"))
-        return row["dist"] + (
-            " [{}; {}]".format(*bounds).replace("[∞", "[-∞")
-            if row["lower"] is not None or row["upper"] is not None
-            else ""
+        form = _listed(row.get("form", {}))
+        return (
+            row["dist"]
+            + f" ({form})" * bool(form)
+            + (
+                " [{}; {}]".format(*bounds).replace("[∞", "[-∞")
+                if row["lower"] is not None or row["upper"] is not None
+                else ""
+            )
         )
 
     rows = [
         (
-            with_unit(row["name"]),
+            row["name"] if row["name"] in own_names else with_unit(row["name"]),
             law(row),
             number(row.get("nominal")),
             number(row["mean"]),

@@ -88,5 +88,18 @@ def chances(value: float, low: float | None, high: float | None) -> list[str]:
     return [chance(number, extra) for number in (value, low, high)]
 
 
+def chance_bounds(estimate: Data) -> list[str]:
+    return chances(estimate["probability"], estimate["low"], estimate["high"])[1:]
+
+
+def rough_chance(value: float) -> str:
+    """For a verdict: a probability that rests on assumed scatter is good for two digits at most."""
+    if 0 < value < 1e-4:
+        return f"{value:.1e}"
+    if 0.1 <= value <= 0.99 or value in (0, 1):
+        return f"{100 * value:.0f}\N{NO-BREAK SPACE}%"
+    return chance(value)
+
+
 def between(low: str, high: str) -> str:
     return f"{low} \N{EN DASH} {high}"

@@ -37,6 +37,7 @@ def term(key: str) -> str:
         "form": "FORM",
         "sorm": "SORM",
         "importance": say("importance sampling"),
+        "annealing": say("annealing"),
         "subset": say("subset simulation"),
         "monte_carlo": "Monte Carlo",
     }.get(key, key)

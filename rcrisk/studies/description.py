@@ -65,6 +65,7 @@ def describe_variables(variables: Variables) -> list[dict[str, Any]]:
             ),
             "lower": marginal.lower,
             "upper": marginal.upper,
+            "form": marginal.form,
         }
         for name, marginal in variables.marginals.items()
     ]

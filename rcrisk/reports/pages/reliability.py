@@ -1,5 +1,6 @@
 """The report of `rcrisk reliability`."""
 
+from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
@@ -16,10 +17,11 @@ from rcrisk.reports.page import (
     Table,
     between,
     chance,
-    chances,
+    chance_bounds,
     count,
     fixed,
     number,
+    rough_chance,
 )
 from rcrisk.reports.style import BLUE, GREEN, GREY, PALE_BLUE, RED
 from rcrisk.reports.terms import term, with_unit
@@ -54,13 +56,16 @@ def _verdict(summary: Data) -> list[str]:
             )
         ]
     else:
-        shown = chances(probability, summary.get("low"), summary.get("high"))
+        shown, bounds = rough_chance(probability), chance_bounds(summary)
         lines = [
-            say("The probability that {} is {} (beta = {:.2f}).", event, shown[0], summary["beta"])
+            say("The probability that {} is {} (beta = {:.2f}).", event, shown, summary["beta"])
         ]
-        lines += [say("Its 95 % interval is {} to {}.", *shown[1:])] * (
-            summary.get("low") is not None
-        )
+        if summary.get("low") is not None:
+            lines.append(say("The error of sampling alone spans {} to {} (95 %).", *bounds))
+        else:
+            lines.append(say("That is an approximation with no error bound, and was not checked."))
+    if probability is not None and not summary["converged"]:
+        lines.append(say("It has not converged: rely on the interval, and read the warnings."))
     if (required := summary.get("required_factor")) and required["value"] is not None:
         what = {
             "strong_column": say("ratio of the columns' M_r to the beams'"),
@@ -78,7 +83,24 @@ def _verdict(summary: Data) -> list[str]:
                 between(fixed(required["low"]), fixed(required["high"])),
             )
         )
+    if summary["limit_state"] != "python":
+        lines.append(member.assumed_scatter(summary["config"]))
     return lines
+
+
+def _modes(modes: list[Data]) -> Table:
+    rows = [
+        (mode["mode"], chance(mode["probability"]), chance(mode["share"]), fixed(mode["form_beta"]))
+        for mode in modes
+    ]
+    return Table(
+        say("Ways to fail"),
+        (say("Mode"), say("Probability"), say("Share of the failures"), "beta (FORM)"),
+        rows,
+        say("Modes can fail together, so the shares may add up to more than the whole."),
+        brief=len(rows) <= 16,
+        users_text=True,
+    )
 
 
 def _methods(summary: Data) -> Table:
@@ -88,9 +110,7 @@ def _methods(summary: Data) -> Table:
             chance(found["probability"]),
             fixed(found["beta"]),
             fixed(found.get("cov")),
-            between(*chances(found["probability"], found["low"], found["high"])[1:])
-            if found.get("low") is not None
-            else BLANK,
+            between(*chance_bounds(found)) if found.get("low") is not None else BLANK,
         )
         for found in (summary, *summary.get("cross_checks", ()))
     ]
@@ -129,7 +149,7 @@ def _check(facts: Data) -> Table:
     return Table(say("The designer's check"), (), rows, brief=len(rows) > 2)
 
 
-def _design_point(summary: Data) -> list[Table | Figure]:
+def _design_point(summary: Data, own_names: Container[str]) -> list[Table | Figure]:
     alpha = dict(sorted(summary["alpha"].items(), key=lambda item: -abs(item[1])))
     slopes = summary.get("beta_derivatives") or {"variables": {}, "design": {}}
 
@@ -146,7 +166,7 @@ def _design_point(summary: Data) -> list[Table | Figure]:
 
     rows = [
         (
-            with_unit(name),
+            name if name in own_names else with_unit(name),
             number(summary["design_point"][name]),
             fixed(value),
             *(number(slopes["variables"].get(name, {}).get(key), 3) for key in ("mean", "std")),
@@ -346,16 +366,20 @@ def _members(members: Data) -> list[Table | Figure]:
 
 def page(summary: Data, details: Data) -> Page:
     config, members = summary["config"], _members(details.get("members", {}))
+    own_names = config["reliability"].get("variables", {})
     blocks: list[Any] = [block for block in members if isinstance(block, Figure)]
     blocks += [_methods(summary), _check(summary.get("check", {}))]
+    blocks += [_modes(summary["modes"])] if "modes" in summary else []
     blocks += [_tail(summary, details["tail"])] if details.get("tail") else []
-    blocks += _design_point(summary) if summary.get("alpha") else []
+    blocks += _design_point(summary, own_names) if summary.get("alpha") else []
     blocks += _sobol(summary["sobol"]) if summary.get("sobol") else []
     if "points" in summary:
         blocks += [*_family(summary), member.settings_table(config)]
     else:
         preset = config["random"]["preset"] if members else "none"
-        blocks += [member.variables_table(details["variables"], details["correlation"], preset)]
+        blocks += [
+            member.variables_table(details["variables"], details["correlation"], preset, own_names)
+        ]
     return Page(
         say("Reliability analysis"),
         _verdict(summary),
