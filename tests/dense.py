@@ -135,8 +135,21 @@ class Dense:
             grid = np.linspace(grid[index - 1], grid[index], 32)
         return first, grid[0]
 
+    def usable(self, grid, crests):
+        """The curvature at which the moment first falls to its share of the largest so far."""
+        grid = np.unique(np.r_[grid, crests, np.geomspace(grid[-1] / 300, grid[-1], 200)])
+        moments = self.moment(self.balance(grid), grid)
+        levels = self.section.retained * np.fmax.accumulate(moments)
+        if not (lost := (moments <= levels) & (levels > 0)).any():
+            return grid[-1]
+        index, level = lost.argmax(), levels[lost.argmax()]
+        for _ in range(3):
+            grid = np.linspace(grid[index - 1], grid[index], 12)
+            index = max((self.moment(self.balance(grid), grid) <= level).argmax(), 1)
+        return grid[index]
+
     def solve(self):
-        """(M_p, ultimate curvature in 1/m), or None if the section cannot carry its load."""
+        """(M_p, ultimate and usable curvature in 1/m), or None if the load cannot be carried."""
         grid = np.r_[1e-6, 1e-5, np.geomspace(1e-4, 0.6, 160)] / self.section.height
         tops = self.balance(grid)
         if (bare := tops > self._just_bare(grid)).any():
@@ -169,4 +182,4 @@ class Dense:
             around = np.linspace(*ends, 25).T
             values = self.moment(self.balance(around.ravel()), around.ravel()).reshape(around.shape)
             index, peak = np.nanargmax(values, 1), max(peak, np.nanmax(values))
-        return peak, 1e3 * grid[-1]
+        return peak, 1e3 * grid[-1], 1e3 * self.usable(grid, around[rows, index])

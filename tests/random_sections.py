@@ -95,11 +95,11 @@ def random_models(shape, law, count):
 
 
 def dense_results(models, values=None):
-    """The reference solver's M_p and ultimate curvature: NaN where the load is not carried."""
+    """The reference solver's M_p, ultimate and usable curvature: NaN where there is no result."""
     sections = cpu().map(_section_of, (), (models, values or {}))
     solved = (Dense(rows(sections, i)).solve() for i in range(len(sections.height)))
-    moment, curvature = np.transpose([results or (np.nan, np.nan) for results in solved])
-    return moment * (models.nominal | (values or {}))["model_factor"], curvature
+    moment, *curvatures = np.transpose([s if s and s[0] > 0 else [np.nan] * 3 for s in solved])
+    return moment * (models.nominal | (values or {}))["model_factor"], *curvatures
 
 
 def _section_of(model, values):

@@ -21,7 +21,14 @@ from rcrisk.errors import InputError, shown
 from rcrisk.sections.model import SectionModel, padded
 
 # The settings that a calibration's coefficients only make sense with.
-CALIBRATED_KEYS = ("model", "strength_factor", "cover_strength_factor", "eps_co", "eps_spall")
+CALIBRATED_KEYS = (
+    "model",
+    "pressures",
+    "strength_factor",
+    "cover_strength_factor",
+    "eps_co",
+    "eps_spall",
+)
 _MOST_PROBLEMS = 20
 _REMEDIES = {
     "missing": "missing. Add it.",

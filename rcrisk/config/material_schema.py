@@ -66,6 +66,7 @@ class Concrete(Block):
     )
     eps_co: Annotated[float, Measured(q.PEAK_STRAIN)] = 0.002
     eps_spall: Annotated[float, Measured(q.Quantity("ratio", 0.002, 0.02))] | None = None
+    pressures: Annotated[str, Choice("mean", "unequal")] | None = None
     coefficients: dict[str, Annotated[float, Measured(q.Quantity("ratio", 0, 1e5))]] = {}
     model_factor: ModelFactor | None = None
     posterior: Posterior | None = None
@@ -85,6 +86,8 @@ class Concrete(Block):
                 raise Problem("f_ck", f"conflicts with class {self.class_}. Keep one of them.")
             self.class_, self.f_ck = f"C{f_ck:g}", f_ck
         law = CONCRETE_LAWS[self.model]
+        if self.model != "mander":
+            self.refuse("pressures", why="only mander has a form for unequal pressures")
         self.eps_spall = self.eps_spall or law.eps_spall
         published = law.coefficients(self.f_ck or 0)
         if self.coefficients and not published:
@@ -145,8 +148,9 @@ class Steel(BarSteel):
 
 
 class Limits(Block):
-    """Strains that end the curve in place of the laws' own."""
+    """Strains that end the curve in place of the laws' own, and the loss that ends its use."""
 
     concrete_strain: ConcreteStrain | None = None
     steel_strain: SteelStrain | None = None
     preset: Annotated[str, Choice(*LIMIT_PRESETS)] | None = None
+    strength_loss: Annotated[float, Measured(q.Quantity("ratio", 0.01, 0.9))] = 0.2

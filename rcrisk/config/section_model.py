@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rcrisk.config.held_bars import held_gaps
 from rcrisk.config.layout import Layout
 from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.materials import CONCRETE_LAWS
@@ -22,7 +23,7 @@ _LIMIT_PRESETS = {
 
 
 def _limits(given: Any) -> Limits:
-    limits = _LIMIT_PRESETS[given.preset]
+    limits = _LIMIT_PRESETS[given.preset]._replace(strength_loss=given.strength_loss)
     if given.concrete_strain:
         limits = limits._replace(concrete_strain=given.concrete_strain)
     if given.steel_strain:
@@ -35,6 +36,7 @@ def _detail(settings: Any, layout: Layout) -> Detail:
     hoops, slab, zone = section.ties, section.slab, section.boundary
     top_bar, bottom_bar = layout.corner_bar("top"), layout.corner_bar("bottom")
     in_core = [row.area for row in layout.rows if row.key.startswith(("bars", "boundary"))]
+    top, bottom, side = held_gaps(layout)
     return Detail(
         eps_co=concrete.eps_co,
         eps_spall=concrete.eps_spall,
@@ -42,6 +44,10 @@ def _detail(settings: Any, layout: Layout) -> Detail:
         legs_vertical=(hoops and hoops.legs_vertical) or 0.0,
         legs_horizontal=(hoops and hoops.legs_horizontal) or 0.0,
         spiral=float(bool(hoops) and hoops.kind == "spiral"),
+        top_gaps=bottom if hogging else top,
+        bottom_gaps=top if hogging else bottom,
+        side_gaps=side,
+        unequal=float(concrete.pressures == "unequal"),
         top_bar=bottom_bar if hogging else top_bar,
         bottom_bar=top_bar if hogging else bottom_bar,
         core_steel=math.fsum(in_core) / (2 if zone else 1),

@@ -18,6 +18,7 @@ class Concrete(NamedTuple):
     eps_co: Real
     eps_spall: Real
     coefficients: Mapping[str, Real]
+    unequal: Real = 0.0  # 1 if the two lateral pressures are not to be averaged
 
 
 @register_dataclass
@@ -35,6 +36,9 @@ class Cage:
     spacing: Real
     legs_vertical: Real
     legs_horizontal: Real
+    top_gaps: Real  # between the bars that are held
+    bottom_gaps: Real
+    side_gaps: Real  # on each side
     top_bar: Real  # diameters of the corner bars
     bottom_bar: Real
     steel_area: Real  # of the longitudinal bars in the core
@@ -59,12 +63,12 @@ class Cage:
 
     def gaps(self) -> tuple[tuple[Real, Real, Real], ...]:
         """(count, centre distance, bar diameter) of the gaps on the top, bottom and sides."""
-        across, along = self.legs_vertical - 1, self.legs_horizontal - 1
+        top, bottom, along = self.top_gaps, self.bottom_gaps, self.side_gaps
         side_bar = (self.top_bar + self.bottom_bar) / 2
         inner_width = self.width - self.hoop_diameter
         return (
-            (across, (inner_width - self.top_bar) / across, self.top_bar),
-            (across, (inner_width - self.bottom_bar) / across, self.bottom_bar),
+            (top, (inner_width - self.top_bar) / top, self.top_bar),
+            (bottom, (inner_width - self.bottom_bar) / bottom, self.bottom_bar),
             (2 * along, (self.height - self.hoop_diameter - side_bar) / along, side_bar),
         )
 

@@ -6,7 +6,7 @@ from functools import partial
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, power, root
+from rcrisk.arrays import Real, power, root, when
 from rcrisk.materials.concrete import Cage, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.curve import Curve, Piece, fitted, integrated, line
 
@@ -63,6 +63,23 @@ def cover(concrete: Concrete, knee: float) -> Fitted:
     return Fitted(Curve(integrated(*stresses), f, concrete.eps_co, gone), capped)
 
 
+def _gain_on_surface(pressure: Real, ratio: Real) -> Array:
+    """f_cc / f - 1, for the mean of two relative pressures and the smaller over the larger.
+
+    Chang and Mander's (1994) fit to the failure surface of Mander, Priestley and Park.
+    """
+    a = 6.8886 - (0.6069 + 17.275 * ratio) * jnp.exp(-4.989 * ratio)
+    b = 4.5 / (5 / a * (0.9849 - 0.6306 * jnp.exp(-3.8939 * ratio)) - 0.1) - 5
+    return a * (0.1 + 0.9 / (1 + b * pressure)) * pressure
+
+
+def _unequal_share(cage: Cage, pressure: Real) -> Array:
+    """The part of the gain from equal pressures that unequal ones with the same mean give."""
+    ratio = jnp.minimum(cage.rho_x, cage.rho_y) / jnp.maximum(cage.rho_x, cage.rho_y)
+    some = jnp.maximum(pressure, 1e-6)
+    return _gain_on_surface(some, ratio) / _gain_on_surface(some, 1.0)
+
+
 def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     f, k = concrete.f, concrete.coefficients
     area = cage.width * cage.height * (math.pi / 4 if cage.circular else 1)
@@ -70,6 +87,8 @@ def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     pressure = k["k_pressure"] * k_e * cage.rho_s * cage.f_yw / (2 * f)
     q = jnp.minimum(pressure, MAX_PRESSURE)
     gain = 2.254 * root(1 + 7.94 * q) - 2 * q - 1.254
+    if not cage.circular:
+        gain = when(concrete.unequal > 0, lambda: 1 + (gain - 1) * _unequal_share(cage, q), gain)
     f_cc = gain * f
     eps_cc = concrete.eps_co * (1 + k["k_peak_strain"] * (gain - 1))
     eps_cu = 0.004 + k["k_ultimate"] * cage.rho_s * cage.f_yw * cage.eps_su / f_cc

@@ -74,6 +74,9 @@ def _cage(model: SectionModel, values: Values) -> Cage | None:
         spacing=values["hoop_spacing"],
         legs_vertical=detail.legs_vertical,
         legs_horizontal=detail.legs_horizontal,
+        top_gaps=detail.top_gaps,
+        bottom_gaps=detail.bottom_gaps,
+        side_gaps=detail.side_gaps,
         top_bar=detail.top_bar,
         bottom_bar=detail.bottom_bar,
         steel_area=detail.core_steel * values["bar_area"],
@@ -96,9 +99,8 @@ def _concrete(model: SectionModel, values: Values) -> tuple[tuple[Zone, ...], Ma
     """The zones, the concrete's limit, and whether a law was continued past its range."""
     law, detail, size = CONCRETE_LAWS[model.law], model.detail, _size(values)
     f = values["strength_factor"] * values["f_c"]
-    concrete = Concrete(
-        f, values["cover_strength_factor"] * f, detail.eps_co, detail.eps_spall, values
-    )
+    f_cover = values["cover_strength_factor"] * f
+    concrete = Concrete(f, f_cover, detail.eps_co, detail.eps_spall, values, detail.unequal)
     cover, continued = law.cover(concrete)
     gross, cage = shapes.outline(model.shape, size, detail), _cage(model, values)
     zones: tuple[Zone, ...] = (Zone(cover, gross),)
@@ -166,5 +168,6 @@ def build(model: SectionModel, values: Values) -> Built:
         axial=1e3 * values["axial"],
         first_yield=Marks(bars.depth[:1], -bars.steel.f_y[:1] / E_S),
         limits=Marks.join(Marks(crushing.depth[None], crushing.strain[None]), *bar_limits),
+        retained=1 - model.limits.strength_loss,
     )
     return Built(arrays(section), values["model_factor"], valid, continued, cut)

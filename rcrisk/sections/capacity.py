@@ -25,8 +25,8 @@ OK, AXIAL_OVERLOAD, INVALID_INPUT, NOT_CONVERGED = range(len(STATUSES))
 class Capacity(NamedTuple):
     """Moments in kNm and curvatures in 1/m.
 
-    Unless `status` is 0 they are all 0, with zero gradients. The yield values and `ductility` are
-    also 0 where the curve has no first yield.
+    Unless `status` is 0 they are all 0, with zero gradients. The yield values and the ductilities
+    are also 0 where the curve has no first yield.
     """
 
     M_p: Array
@@ -45,6 +45,8 @@ class Capacity(NamedTuple):
     status: Array  # an index into STATUSES
     law_continued: Array
     hardening_cut: Array
+    curvature_usable: Array  # where the strength is lost, or else the ultimate curvature
+    usable_ductility: Array
 
 
 @jax.jit
@@ -74,7 +76,10 @@ class Points:
             built.section,
             1e-6 * built.model_factor,
         )
-        status = jnp.where(outcome.ultimate.curvature > 0, OK, AXIAL_OVERLOAD)
+        strongest = outcome.ultimate if model.closed_form else outcome.peak
+        # A load far from the bars' own centre can need a moment of the other sense to hold it.
+        bends = (strongest.moment > 0) | (model.limits.any_sense > 0)
+        status = jnp.where((outcome.ultimate.curvature > 0) & bends, OK, AXIAL_OVERLOAD)
         self.status = jnp.where(
             built.valid, jnp.where(outcome.converged, status, NOT_CONVERGED), INVALID_INPUT
         )
@@ -121,13 +126,23 @@ class Points:
     def curvature_ultimate(self) -> Array:
         return 1e3 * self._ultimate.curvature
 
+    @cached_property
+    def curvature_usable(self) -> Array:
+        section, outcome = self._section, self._outcome
+        level = section.retained * moment_at("moment", section, outcome.peak_before)
+        usable = plane_at("curvature", section, outcome.usable._replace(moment=level))
+        return jnp.where(self._ok, 1e3 * usable.curvature, 0.0)
+
+    def _over_yield(self, curvature: Array) -> Array:
+        return self._yields * curvature / jnp.where(self._yields, self.curvature_yield, 1.0)
+
     @property
     def ductility(self) -> Array:
-        return (
-            self._yields
-            * self.curvature_ultimate
-            / jnp.where(self._yields, self.curvature_yield, 1.0)
-        )
+        return self._over_yield(self.curvature_ultimate)
+
+    @property
+    def usable_ductility(self) -> Array:
+        return self._over_yield(self.curvature_usable)
 
     @property
     def concrete_strain(self) -> Array:

@@ -20,7 +20,7 @@ _SPIKE = 0.01
 _FLATTENING = (1 / 3, 1 / 2)
 
 
-class _Arc(NamedTuple):
+class Arc(NamedTuple):
     """One quantity over a step. `out` and `into` are its slopes at the ends, times the length."""
 
     start: Array
@@ -48,7 +48,7 @@ class _Arc(NamedTuple):
         """Whether it sets out so steeply that it may pass its end, turn back and rise again."""
         top, spare = jnp.maximum(self.start, self.end), self.out - 2 * (self.end - self.start)
         rises = jnp.isfinite(self.end) & (self.end > self.start)
-        return rises & (spare > _WAVE * top) & (top + spare > self.record)
+        return rises & (spare > _WAVE * jnp.abs(top)) & (top + spare > self.record)
 
     def crest(self) -> Array:
         """Where a cubic through the ends has its crest, from 0 to 1."""
@@ -61,7 +61,7 @@ class _Arc(NamedTuple):
         return jnp.where((position > 0) & (position < 1) & (self.inward > 0), position, 0.5)
 
 
-def _may_spike(moment: _Arc, curvature: _Arc) -> Array:
+def _may_spike(moment: Arc, curvature: Arc) -> Array:
     top, chord = jnp.maximum(moment.start, moment.end), moment.end - moment.start
     room = _SPIKE * jnp.abs(top)
     flat = chord < room
@@ -81,15 +81,20 @@ def _yields_between(squashing: Marks, here: Plane, there: Plane) -> Array:
     return fold_rows(crosses, jnp.zeros(here.curvature.shape, bool), squashing)
 
 
+def splittable(here: Point, there: Point) -> Array:
+    length = there.top_strain - here.top_strain
+    return length > 3 * hair(length) * jnp.abs(there.top_strain)
+
+
 def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array]:
     """Whether the step from `walk.here` may hide a new record, and where, from 0 to 1."""
     here = walk.here.point
     length = there.top_strain - here.top_strain
 
-    def arc(name: str, record: Array) -> _Arc:
+    def arc(name: str, record: Array) -> Arc:
         ends = (jnp.where(p.balanced, getattr(p, name), -jnp.inf) for p in (here, there))
         rises = (getattr(p, f"{name}_slope") * length for p in (here, there))
-        return _Arc(*ends, *rises, record)  # type: ignore[call-arg]
+        return Arc(*ends, *rises, record)  # type: ignore[call-arg]
 
     moment, curvature = arc("moment", walk.peak.moment), arc("curvature", walk.ultimate.curvature)
     softening = there.top_strain > CONCRETE_YIELD * 1.001
@@ -97,5 +102,4 @@ def hidden_crest(events: Events, walk: Walk, there: Point) -> tuple[Array, Array
     spike = when(spiky, lambda: _yields_between(events.squashing, here.plane, there.plane), spiky)
     in_moment = moment.hides_record(softening) | spike
     hidden = in_moment | curvature.hides_record(softening) | (softening & curvature.overshoots())
-    splittable = length > 3 * hair(length) * jnp.abs(there.top_strain)
-    return hidden & splittable, choose(in_moment, moment, curvature).crest()
+    return hidden & splittable(here, there), choose(in_moment, moment, curvature).crest()

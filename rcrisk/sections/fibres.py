@@ -53,6 +53,7 @@ class Section(NamedTuple):
     axial: Real
     first_yield: Marks  # of the extreme tension bar
     limits: Marks  # concrete; each layer in tension; then each layer buckling, if it can
+    retained: Real  # the share of the largest moment so far below which the curve is not usable
 
     @property
     def cover(self) -> Curve:

@@ -1,7 +1,7 @@
 """Derivatives of points that the walk has found, by the implicit function theorem.
 
-Two conditions fix a point: axial equilibrium, and either a fibre at a marked strain or, at a
-smooth crest, a zero slope. The rules call themselves, so derivatives of any order are right.
+Two conditions fix a point: axial equilibrium, and a fibre at a marked strain, a zero slope at a
+smooth crest, or a given moment. The rules call themselves, so derivatives of any order are right.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from jax import Array, lax
 
 from rcrisk.arrays import T
 from rcrisk.sections.fibres import Section, resultants
-from rcrisk.sections.marks import FREE, mark_table
+from rcrisk.sections.marks import FREE, LOSS, mark_table
 from rcrisk.sections.regions import Plane
 from rcrisk.sections.walk import Found
 
@@ -54,14 +54,17 @@ def _equations(crest: Crest, mark: Array, section: Section, strains: Array) -> t
         return force, second, moment
     (force, moment), ((force_e, force_k), (moment_e, moment_k)) = _slopes(scaled, strains)
     slope = force_e if crest == "curvature" else force_k * moment_e - force_e * moment_k
-    return force, jnp.where(mark == FREE, slope, second), moment
+    return force, jnp.where(mark == FREE, slope, jnp.where(mark == LOSS, moment, second)), moment
 
 
 @partial(jax.jit, static_argnums=0)
 def _changes(
-    crest: Crest, mark: Array, section: Section, plane: Plane, change: Section
+    crest: Crest, mark: Array, section: Section, plane: Plane, change: Section, rise: Array
 ) -> tuple[Plane, Array]:
-    """How the plane and the moment move, so that both conditions hold as the section changes."""
+    """How the plane and the moment move, so that both conditions hold as the section changes.
+
+    `rise` is the change of the moment that a LOSS holds.
+    """
     height = lax.stop_gradient(section.height)
     # A point that does not exist gets a harmless plane.
     exists = plane.curvature > 0
@@ -74,6 +77,7 @@ def _changes(
     equations = partial(_equations, crest, mark)
     (a, b), (c, d), (moment_e, moment_k) = _slopes(partial(equations, section), strains)[1]
     first, second, moment = jax.jvp(lambda s: equations(s, strains), (section,), (change,))[1]
+    second = second - jnp.where(mark == LOSS, rise / height**3, 0.0)
     determinant = a * d - b * c
     # On a plateau the crest has no one place, and stays where it is.
     regular = jnp.abs(determinant) > 1e-12
@@ -93,7 +97,7 @@ def plane_at(crest: Crest, section: Section, found: Found) -> Plane:
 def _plane_jvp(crest: Crest, primals: tuple, tangents: tuple) -> tuple[Plane, Plane]:
     section, found = primals
     plane = plane_at(crest, section, found)
-    return plane, _changes(crest, found.mark, section, plane, tangents[0])[0]
+    return plane, _changes(crest, found.mark, section, plane, tangents[0], tangents[1].moment)[0]
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
@@ -106,7 +110,6 @@ def _moment_jvp(crest: Crest, primals: tuple, tangents: tuple) -> tuple[Array, A
     section, found = primals
     plane = plane_at(crest, section, found)
     # At its own crest the moment does not feel the crest move, which saves second derivatives.
-    change = _changes(
-        None if crest == "moment" else crest, found.mark, section, plane, tangents[0]
-    )[1]
+    held = None if crest == "moment" else crest
+    change = _changes(held, found.mark, section, plane, tangents[0], tangents[1].moment)[1]
     return moment_at(crest, section, found), change

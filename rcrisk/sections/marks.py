@@ -5,8 +5,8 @@ import jax.numpy as jnp
 from rcrisk.materials.steel import E_S
 from rcrisk.sections.fibres import Marks, Section
 
-# A point that holds no mark is FREE.
-FREE, YIELD, FIRST_LIMIT = -1, 0, 1
+# A point that holds no mark is FREE, and one that holds its moment marks a LOSS of strength.
+LOSS, FREE, YIELD, FIRST_LIMIT = -2, -1, 0, 1
 
 
 def spalling_row(section: Section) -> int:

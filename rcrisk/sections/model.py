@@ -43,6 +43,10 @@ class Detail(NamedTuple):
     legs_vertical: Real = 0.0
     legs_horizontal: Real = 0.0
     spiral: Real = 0.0
+    top_gaps: Real = 0.0  # between the bars that the hoops hold
+    bottom_gaps: Real = 0.0
+    side_gaps: Real = 0.0
+    unequal: Real = 0.0  # 1 if the two lateral pressures are not averaged
     top_bar: Real = 0.0
     bottom_bar: Real = 0.0
     core_steel: Real = 0.0
@@ -53,12 +57,14 @@ class Detail(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Strains that end the curve in place of the laws' own."""
+    """Strains that end the curve in place of the laws' own, and what part of it counts."""
 
     concrete_strain: Real = 0.0  # 0: not given
     collapse_share: Real = 0.0  # of TBDY's collapse strain; 0: not given
     steel_strain: Real = 1.0
     steel_share: Real = 1.0  # of eps_su
+    strength_loss: Real = 0.2
+    any_sense: Real = 0.0  # 1: a curve whose moment never rises above 0 still has a result
 
 
 @register_dataclass

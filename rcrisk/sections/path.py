@@ -1,7 +1,8 @@
 """Follows the moment-curvature path to its first limit, finding first yield and the peak.
 
 The top strain is stepped up. A step is kept only if nothing happened within it; if it passed
-first yield, a limit, or a crest of the moment or of the curvature, a point inside it is tried.
+first yield, a limit, the loss of strength, or a crest of the moment or of the curvature, a point
+inside it is tried.
 Curvature never goes back: where the path snaps back, the walk holds the curvature and steps on
 without equilibrium, until the load is carried again or a limit ends it.
 
@@ -19,6 +20,7 @@ from rcrisk.sections.equilibrium import Point, Trial, solve
 from rcrisk.sections.fibres import Section
 from rcrisk.sections.marks import FIRST_LIMIT, FREE, YIELD
 from rcrisk.sections.planning import Course, plan
+from rcrisk.sections.strength_loss import Fall, fall
 from rcrisk.sections.walk import CONCRETE_YIELD, Found, Glimpse, Stop, Walk, hair
 
 _MAX_TRIALS = 250
@@ -31,6 +33,8 @@ class Outcome(NamedTuple):
     first_yield: Found
     peak: Found
     ultimate: Found
+    usable: Found  # where the strength was lost, or else the ultimate point
+    peak_before: Found  # the peak that the loss is measured from
     last_mark: Array  # the limit that ended the walk
     converged: Array
 
@@ -45,9 +49,12 @@ class _Verdict(NamedTuple):
     highest: Array
     furthest: Array
     ends: Array
+    loses: Array
 
 
-def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) -> _Verdict:
+def _judge(
+    course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array, fallen: Fall
+) -> _Verdict:
     point, mark = stop
     aimed, deep = (mark == YIELD) | (mark == FIRST_LIMIT), trial.depth > 0
     # An event inside a step that lost equilibrium counts as reached even if it has none itself.
@@ -58,7 +65,7 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
     limit = course.events.nearest_limit(point.plane)
     event = course.events.or_yield(limit, point.plane, walk.yielded)
     passed = event.passed & (point.balanced | ~aimed)
-    eventful = passed | hidden_crest(course.events, walk, point)[0]
+    eventful = passed | hidden_crest(course.events, walk, point)[0] | fallen.unclear
     kept = landed & ~eventful
     ends = kept & limit.reached
     on_path = kept & walk.on_path(point)
@@ -73,6 +80,7 @@ def _judge(course: Course, walk: Walk, trial: Trial, stop: Stop, failed: Array) 
         highest=on_path & (point.moment > walk.peak.moment),
         furthest=on_path & ((point.curvature > walk.ultimate.curvature) | ends),
         ends=ends,
+        loses=kept & fallen.lost,
     )
 
 
@@ -80,7 +88,8 @@ def _advance(course: Course, walk: Walk) -> Walk:
     trial, mark = plan(course, walk)
     point, failed = solve(course.section, trial)
     stop = Stop(point, mark)
-    verdict = _judge(course, walk, trial, stop, failed)
+    fallen = fall(course.section.retained, walk, point)
+    verdict = _judge(course, walk, trial, stop, failed, fallen)
     reached = Found(*point[:3], mark)
     found = reached._replace(mark=jnp.where(verdict.ends, FIRST_LIMIT, mark))
     # A refused step that led to a miss may itself be a wrong root, and is forgotten.
@@ -93,6 +102,8 @@ def _advance(course: Course, walk: Walk) -> Walk:
         first_yield=choose(verdict.yields & point.balanced, reached, walk.first_yield),
         peak=choose(verdict.highest, found, walk.peak),
         ultimate=choose(verdict.furthest, found, walk.ultimate),
+        usable=choose(verdict.loses, fallen.found, walk.usable),
+        peak_before=choose(verdict.loses, walk.peak, walk.peak_before),
         yielded=walk.yielded | verdict.yields,
         stumbled=~(verdict.kept | verdict.refused),
         active=~verdict.ends,
@@ -109,14 +120,17 @@ def follow(section: Section, active: Array) -> Outcome:
     behind = Stop(origin.point._replace(top_strain=unseen.top_strain), free)
     nothing = Found(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
+    points = nothing, lowest, nothing, nothing, nothing
     walk = lax.while_loop(
         lambda walk: walk.active & (walk.trials < _MAX_TRIALS),
         lambda walk: _advance(course, walk),
-        Walk(origin, behind, unseen, nothing, lowest, nothing, no, no, active, jnp.int32(0)),
+        Walk(origin, behind, unseen, *points, no, no, active, jnp.int32(0)),
     )
     limit = course.events.nearest_limit(walk.here.point.plane).mark
-    first_yield, peak, ultimate = (
+    lost = (walk.usable.curvature > 0) & (walk.usable.curvature < walk.ultimate.curvature)
+    usable = choose(lost, walk.usable, walk.ultimate)
+    first_yield, peak, ultimate, usable, peak_before = (
         found._replace(mark=jnp.where(found.mark == FIRST_LIMIT, limit, found.mark))
-        for found in (walk.first_yield, walk.peak, walk.ultimate)
+        for found in (walk.first_yield, walk.peak, walk.ultimate, usable, walk.peak_before)
     )
-    return Outcome(first_yield, peak, ultimate, limit, ~walk.active)
+    return Outcome(first_yield, peak, ultimate, usable, peak_before, limit, ~walk.active)

@@ -11,6 +11,7 @@ from rcrisk.sections.equilibrium import Trial
 from rcrisk.sections.fibres import Marks, Section
 from rcrisk.sections.marks import FREE, far_face_row, kinks, spalling_row
 from rcrisk.sections.regions import Plane
+from rcrisk.sections.strength_loss import fall
 from rcrisk.sections.walk import CONCRETE_YIELD, Events, Walk, hair
 
 # Each step multiplies the top strain by this.
@@ -112,8 +113,8 @@ def _station(course: Course, walk: Walk) -> tuple[Plane, Array]:
     return Plane(aim.strain, curvature), aim.mark
 
 
-def _at_crest(course: Course, walk: Walk, position: Array) -> _Aim:
-    """The kink nearest to a crest's estimated position, or that position if there is no kink."""
+def _inside(course: Course, walk: Walk, position: Array, at_kink: Array) -> _Aim:
+    """A position in the refused step or, as for a crest, the kink nearest to it if there is one."""
     here, there = walk.here.point.plane, walk.ahead.point.plane
     # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
     slow = (walk.trials > _PATIENCE) & (walk.trials & 1 == 0)
@@ -127,7 +128,7 @@ def _at_crest(course: Course, walk: Walk, position: Array) -> _Aim:
         before, after = here.strain(depth) - strain, there.strain(depth) - strain
         gap = hair(strain) * jnp.abs(strain)
         near_side_seen, far_side_seen = jnp.abs(before) < 2 * gap, jnp.abs(after) < 2 * gap
-        crossed = (before * after < 0) & ~(near_side_seen & far_side_seen)
+        crossed = at_kink & (before * after < 0) & ~(near_side_seen & far_side_seen)
         unseen_side = strain + jnp.where(jnp.where(near_side_seen, after, before) > 0, gap, -gap)
         miss, sweep = jnp.abs(crest.strain(depth) - strain), jnp.abs(after - before)
         own = miss, sweep, _Aim(depth, unseen_side, mark)
@@ -147,17 +148,19 @@ def _detour(course: Course, walk: Walk) -> tuple[Array, _Aim]:
     hidden, position = hidden_crest(course.events, walk, ahead)
     # A step that lost equilibrium says nothing about events until its crest is found.
     event = course.events.nearest(ahead.plane, walk.yielded).passed & ahead.balanced
-    to_crest = walk.pending & hidden & ~event
+    fallen = fall(section.retained, walk, ahead)
+    split = walk.pending & (hidden | fallen.unclear) & ~event
+    place = jnp.where(hidden, position, fallen.position), hidden | fallen.in_trough
     halve = walk.stumbled | ~(here.balanced & ahead.balanced)
     halfway = _at_top(here.top_strain + _share(walk) * (ahead.top_strain - here.top_strain))
-    aim = when(to_crest & ~halve, lambda: _at_crest(course, walk, position), halfway)
+    aim = when(split & ~halve, lambda: _inside(course, walk, *place), halfway)
     if section.cover.drops:
         spalling = (walk.here.mark == spalling_row(section)) & (here.top_strain < gone)
         beyond = _at_top(gone * (1 + gap), spalling_row(section))
         aim = choose(spalling & ~walk.stumbled, beyond, aim)
     to_fold = _bare(section, walk) & walk.stumbled & (walk.trials & 1 == 0)
     fold = _Aim(section.height, gone * (1 + gap), jnp.full_like(aim.mark, far_face_row(section)))
-    return to_fold | to_crest | (walk.pending & walk.stumbled), choose(to_fold, fold, aim)
+    return to_fold | split | (walk.pending & walk.stumbled), choose(to_fold, fold, aim)
 
 
 def _bracketed(course: Course, walk: Walk, aim: _Aim, goal: Plane) -> tuple[Array, ...]:

@@ -46,6 +46,8 @@ class Walk(NamedTuple):
     first_yield: Found
     peak: Found
     ultimate: Found
+    usable: Found  # where the strength was lost; until then its curvature is 0
+    peak_before: Found  # the peak until then
     yielded: Array
     stumbled: Array  # the last trial missed its root
     active: Array
