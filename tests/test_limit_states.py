@@ -194,11 +194,14 @@ def test_beams_from_one_batch_and_columns_from_another():
 def test_stirrups_designed_with_the_required_factor_meet_the_target(gravity, beta):
     block = {"limit_state": "beam_shear", "span": 5000, "gravity_shear": gravity}
     block |= {"stirrups": "code", "method": "importance", "cov": 0.01}
-    factor = run(block | {"target": {"beta": beta}}, random={})["required_factor"]["value"]
+    found = run(block | {"target": {"beta": beta}}, random={})
+    factor = found["required_factor"]["value"]
     redesigned = run(block, {"code.factor": factor}, random={})
     if factor == pytest.approx(5 * gravity / (nominal()[1] + nominal(HOGGING)[1])):
         # Past this factor the code drops V_c, and the stirrups leap.
         assert redesigned["beta"] >= beta
+    elif beta < 1:
+        assert redesigned["beta"] > beta and "minimum" in str(found["warnings"])
     else:
         assert redesigned["beta"] == pytest.approx(beta, abs=0.03)
 

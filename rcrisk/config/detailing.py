@@ -9,12 +9,17 @@ from typing import Any
 
 from rcrisk.codes import ts500
 from rcrisk.codes.blocks import block_of
+from rcrisk.config.held_bars import between_legs, held_gaps
 from rcrisk.config.layout import Layout
 from rcrisk.config.reference import beam_ratios
 from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.materials.steel import SLENDER
 from rcrisk.sections.model import SectionModel
+from rcrisk.sections.shapes import Size, hoop_sides
+
+# Below this ratio of the two confining pressures, their mean misleads.
+_UNEQUAL = 0.5
 
 
 def ratio_limits(settings: Any) -> dict[str, float]:
@@ -88,8 +93,36 @@ def _models(settings: Any, layout: Layout, model: SectionModel) -> Iterator[str]
         )
 
 
+def _cage(settings: Any, layout: Layout, model: SectionModel) -> Iterator[str]:
+    """Kent and Park's law knows the hoops by their volume alone."""
+    hoops, name = layout.section.ties, settings.concrete.model
+    if not hoops or layout.section.shape == "circle":
+        return
+    arches = (model.confined and name != "kent_park") or model.limits.collapse_share
+    legs, held = (
+        top + bottom + 2 * side for top, bottom, side in (between_legs(layout), held_gaps(layout))
+    )
+    if arches and held < legs - 1e-6:
+        yield say(
+            "The hoops' legs could hold {:g} bars, but only {:g} are there to be held. The core is "
+            "confined by those; every leg still counts in the hoop ratio.",
+            legs,
+            held,
+        )
+    size = Size(layout.width, layout.height, layout.section.cover)
+    width, height = hoop_sides(model.shape, size, model.detail)
+    low, high = sorted((hoops.legs_horizontal / height, hoops.legs_vertical / width))
+    if name == "mander" and not settings.concrete.pressures and low < _UNEQUAL * high:
+        yield say(
+            "The two confining pressures are in the ratio {:.2f}, and mander's formula takes their "
+            "mean, which overrates f_cc. Set concrete.pressures to unequal, or to mean to accept "
+            "it.",
+            low / high,
+        )
+
+
 def detailing_warnings(settings: Any, layout: Layout, model: SectionModel) -> list[str]:
-    found = list(_models(settings, layout, model))
+    found = [*_models(settings, layout, model), *_cage(settings, layout, model)]
     if settings.load.axial < 0:
         found.append(say("The axial load is a tension: here compression is positive."))
     if layout.section.cover < 10:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from rcrisk.codes import ts708
 from rcrisk.codes.resistance import DesignSection
 from rcrisk.config.detailing import detailing_warnings
 from rcrisk.config.fields import Problem
@@ -29,6 +30,7 @@ class Member:
     model: SectionModel
     design: DesignSection
     M_r: float | None
+    M_r_flanged: float | None  # with the whole slab, where M_r leaves some of it out
     factor: float | None
     variables: Variables
     joint: Joint
@@ -63,6 +65,15 @@ def _check_combination(settings: Any, layout: Layout, model: SectionModel) -> No
         raise Problem("code.flange_width", "only a tee has a flange. Remove it.")
     if section.ties and model.nominal["hoop_spacing"] <= section.ties.diameter:
         raise Problem("section.hoops", "at this ratio the hoops would overlap. Use thicker ones.")
+    steel = settings.steel
+    bounds = ts708.bounds_of(steel.grade, steel.f_yk)
+    if settings.random.ts708 and not bounds.met_by(steel.f_yk, steel.f_su, steel.eps_su):
+        raise Problem(
+            "random.ts708",
+            f"the nominal steel (f_yk {steel.f_yk:g}, f_su {steel.f_su:g}, eps_su "
+            f"{steel.eps_su:g}) itself fails TS 708's {bounds}, so the samples that pass would "
+            "not be that steel. Remove ts708, or give nominal values that pass.",
+        )
     if model.law == "sheikh_uzumeri" and model.confined:
         size = Size(layout.width, layout.height, section.cover)
         sides = hoop_sides(section.shape, size, model.detail)
@@ -94,6 +105,14 @@ def _kind(settings: Any, layout: Layout) -> str:
     return settings.member or (
         "wall" if shape == "wall" else "column" if shape == "circle" or loaded else "beam"
     )
+
+
+def _flanged_moment(settings: Any, layout: Layout, model: SectionModel) -> float | None:
+    slab = layout.section.slab
+    if not slab or (settings.code.flange_width or 0) >= slab.width:
+        return None
+    whole = design_section(settings, layout, model.detail, slab.width)
+    return design_moment(whole, settings.load.axial)
 
 
 def resolve_member(settings: Any) -> Member:
@@ -132,5 +151,17 @@ def resolve_member(settings: Any) -> Member:
                 "and M_p/M_r are not defined."
             )
         )
+    flanged = _flanged_moment(settings, layout, model)
+    if M_r and flanged and not settings.code.flange_width and abs(flanged / M_r - 1) > 0.01:
+        warnings.append(
+            say(
+                "M_r counts the web alone ({:.4g} kNm), but M_p counts the slab too. With the slab "
+                "M_r is {:.4g} kNm. If the design counted it, set code.flange_width.",
+                M_r,
+                flanged,
+            )
+        )
     warnings += detailing_warnings(settings, layout, model) + doubts(variables, model.nominal)
-    return Member(settings, layout, model, design, M_r, factor, variables, joint, tuple(warnings))
+    return Member(
+        settings, layout, model, design, M_r, flanged, factor, variables, joint, tuple(warnings)
+    )

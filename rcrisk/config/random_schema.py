@@ -141,7 +141,7 @@ def distribution_of(kind: str) -> BeforeValidator:
 
 
 class RandomOptions(Block):
-    """`ts708` keeps only the samples whose steel would pass TS 708's bounds for B420C."""
+    """`ts708` keeps only the samples whose steel would pass TS 708's bounds for its grade."""
 
     preset: Annotated[str, Choice(*PRESETS)] = "none"
     ts708: bool = False

@@ -7,7 +7,7 @@ import numpy as np
 
 from rcrisk.codes.blocks import ACI_PROBABLE_STRESS, FACTORS, block_of
 from rcrisk.codes.resistance import DesignSection
-from rcrisk.config.layout import Layout
+from rcrisk.config.layout import Layout, Row
 from rcrisk.sections import shapes
 from rcrisk.sections.model import Detail
 
@@ -38,15 +38,22 @@ def beam_ratios(layout: Layout, hogging: bool) -> BeamRatios | None:
     )
 
 
+def counted_slab(layout: Layout, flange_width: float | None) -> tuple[float, list[Row]]:
+    """The overhang within `flange_width`, both sides together, and all bars within it."""
+    slab = layout.section.slab
+    overhang = max(min(flange_width or 0, slab.width if slab else 0) - layout.width, 0.0)
+    reach = (layout.width + overhang) / 2
+    rows = [row for row in layout.rows if row.area and (not row.in_slab or row.xs[-1] <= reach)]
+    return overhang, rows
+
+
 def design_section(
     settings: Any, layout: Layout, detail: Detail, flange_width: float | None
 ) -> DesignSection:
     """A tee counts its slab, and the bars in it, only within `flange_width`."""
     code, shape = settings.code, layout.section.shape
     size = shapes.Size(layout.width, layout.height, 0.0)
-    overhang = min(max((flange_width or 0) - layout.width, 0), detail.overhang)
-    reach = (layout.width + overhang) / 2
-    rows = [row for row in layout.rows if row.area and (not row.in_slab or row.xs[-1] <= reach)]
+    overhang, rows = counted_slab(layout, flange_width)
     return DesignSection(
         regions=shapes.outline(shape, size, detail._replace(overhang=overhang)),
         depths=_depths(layout, rows, settings.load.hogging),

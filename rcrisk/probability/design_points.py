@@ -15,7 +15,9 @@ _LONGEST_STEP, _FARTHEST = 4.0, 30.0
 _START_RADIUS, _SAME_POINT = 3.0, 0.3
 # Design points that add less than this share of the nearest one's probability are dropped.
 _NEGLIGIBLE = 1e-3
-_SCOUTS, _SCOUTING_ROUNDS = 1000, 6
+_SCOUTS, _FEWEST_SCOUTS, _SCOUTING_ROUNDS = 1000, 50, 6
+# Scouts are sent out at ten scales or so, and may take about a tenth of all evaluations.
+_PER_SCOUT = 100
 # A search from beyond the surface keeps this far beyond it, first roughly and then closely.
 _DEPTHS = (0.05, 0.002)
 
@@ -176,24 +178,33 @@ def _from_beyond(
     return known
 
 
-def _of_one_mode(surface: Surface, starts: int, rng: np.random.Generator) -> list[DesignPoint]:
+def _of_one_mode(
+    surface: Surface, starts: int, scouts: int, rng: np.random.Generator
+) -> list[DesignPoint]:
     side = np.sign(surface.values(np.zeros((1, surface.size)))[0])
     # A point whose normal faces the other way is the back of a region, or one beyond it.
     points = [p for p in _from_sphere(surface, starts, rng) if not p.beta * side < -_OFF_SURFACE]
     if starts > 1 and abs(side) == 1:
-        hits = scout(surface, fails if side > 0 else survives, _SCOUTS, rng).hits
+        hits = scout(surface, fails if side > 0 else survives, scouts, rng).hits
         points = _distinct(_from_beyond(surface, points, side, hits, starts))
     least = log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE) if points else 0
     return [point for point in points if log_ndtr(-abs(point.beta)) > least]
 
 
 def design_points(
-    surface: Surface, starts: int = 9, seed: int | list[int] = 0
+    surface: Surface, starts: int = 9, seed: int | list[int] = 0, most: float = np.inf
 ) -> list[DesignPoint]:
-    """The local nearest points of each mode, the likeliest first. Empty if none is found."""
+    """The local nearest points of each mode, the likeliest first. Empty if none is found.
+
+    `most` is the number of evaluations that the whole analysis may take.
+    """
     rng = np.random.default_rng(seed)
+    scouts = int(np.clip(most / _PER_SCOUT / len(surface.modes), _FEWEST_SCOUTS, _SCOUTS))
     each = [
-        [point._replace(mode=mode) for point in _of_one_mode(surface.of_mode(mode), starts, rng)]
+        [
+            point._replace(mode=mode)
+            for point in _of_one_mode(surface.of_mode(mode), starts, scouts, rng)
+        ]
         for mode in surface.modes
     ]
     return [

@@ -52,7 +52,7 @@ def _critical(surface: Surface, u: np.ndarray) -> np.ndarray:
     return surface.state.critical_factors(surface.physical(u))  # type: ignore[attr-defined]
 
 
-def _row_of_centres(surface: Surface, probability: float, starts: int) -> Mixture:
+def _row_of_centres(surface: Surface, probability: float, starts: int, most: int) -> Mixture:
     """From the origin to beyond the design points of the factor that meets the target."""
     beta, u, directions = -float(ndtri(probability)), np.zeros((1, surface.size)), []
     for _ in range(_AIMING_STEPS):
@@ -65,7 +65,7 @@ def _row_of_centres(surface: Surface, probability: float, starts: int) -> Mixtur
             break
         directions = [-gradient[0] / np.linalg.norm(gradient)]
         u = beta * directions[0][None]
-    directions = [point.alpha for point in design_points(surface, starts)] or directions
+    directions = [point.alpha for point in design_points(surface, starts, 0, most)] or directions
     along = np.linspace(min(beta, 0), max(beta, 0) + 1.5, 6)
     return Mixture.about(np.array([t * alpha for alpha in directions for t in along] or u * 0))
 
@@ -105,7 +105,7 @@ def _tail_in_regime(
 ) -> Tail:
     last, mixture = surface.evaluations + most, Mixture.centred(surface.size, 1)
     if options.method != "monte_carlo":
-        mixture = _row_of_centres(surface, probability, options.starts)
+        mixture = _row_of_centres(surface, probability, options.starts, most)
     if options.method != "monte_carlo" and probability < _RARE:
         pilot = _sampled(surface, mixture, probability, Effort(0.0001, min(_PILOT, most // 5)), rng)
         if (factor := required_factor(pilot, probability)["value"]) is not None:

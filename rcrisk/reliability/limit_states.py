@@ -117,7 +117,10 @@ def ductility(config: Config, machine: Machine) -> Question:
             "method", "the closed form gives no ductility. Use `method: fiber`."
         )
     return _against_demands(
-        config, machine, "ductility", {"demand": (config.settings.reliability.demand, "demand")}
+        config,
+        machine,
+        "usable_ductility",
+        {"demand": (config.settings.reliability.demand, "demand")},
     )
 
 

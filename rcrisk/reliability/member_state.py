@@ -54,7 +54,7 @@ class MemberState:
             self.statuses.update(
                 dict(zip(STATUSES, np.bincount(got.status).tolist(), strict=False))
             )
-            if term.output == "ductility":
+            if term.output == "usable_ductility":
                 self.statuses["no_first_yield"] += int(
                     ((got.status == OK) & (got.ductility == 0)).sum()
                 )

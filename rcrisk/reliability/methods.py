@@ -56,7 +56,7 @@ def answer(surface: Surface, options: Any, seed: int | list[int], share: float =
     method, rng = options.method, np.random.default_rng(seed)
     searches, most = method not in ("subset", "monte_carlo"), int(share * options.max_evaluations)
     before = surface.evaluations
-    points = design_points(surface, options.starts, seed) if searches else []
+    points = design_points(surface, options.starts, seed, most) if searches else []
     effort = Effort(options.cov, max(most - (surface.evaluations - before), most // 2))
     found = _found(surface, method, points, effort, rng)
     estimate, first = found.widened(), [form(points)] * (searches and method != "form")

@@ -3,6 +3,8 @@
 from collections.abc import Container
 from typing import Any
 
+import numpy as np
+
 from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.reports.page import BLANK, Data, Figure, Table, between, fixed, number
@@ -29,12 +31,46 @@ def code_name(config: Data) -> str:
     return names[config["code"]["name"]]
 
 
+def loses_strength(nominal: Data) -> bool:
+    """Whether it does so before its curve ends."""
+    return (nominal.get("usable_ductility") or np.inf) < 0.999 * (nominal["ductility"] or 0)
+
+
+def nominal_verdict(nominal: Data, factor: float | None) -> list[str]:
+    """M_p at the specified strengths, with hardening and confinement, is how TBDY defines it."""
+    M_p, ratio = number(nominal["M_p"]), nominal["overstrength"]
+    if ratio is None:
+        return [say("The nominal M_p is {} kNm. There is no M_r to compare it with.", M_p)]
+    # Enough digits to tell the ratio from the factor.
+    digits = next((n for n in (2, 3) if round(ratio, n) != round(factor or 0, n)), 4)
+    line = say(
+        "The nominal M_p is {} kNm, which is {} times the M_r of {} kNm.",
+        M_p,
+        fixed(ratio, digits),
+        number(nominal["M_r"]),
+    )
+    if factor and ratio > factor:
+        line += " " + say("That is above the code's {:.3g}.", factor)
+    elif factor:
+        line += " " + say("That is within the code's {:.3g}.", factor)
+    if abs((nominal.get("overstrength_flanged") or ratio) / ratio - 1) <= 0.01:
+        return [line]
+    flanged = say(
+        "If M_r counts the whole slab, as M_p does, it is {} kNm and the ratio is {:.2f}.",
+        number(nominal["M_r_flanged"]),
+        nominal["overstrength_flanged"],
+    )
+    return [line, flanged]
+
+
 def nominal_table(nominal: Data, brief: bool = False) -> Table:
     core = nominal["core"]
     rows = [
         (say("M_r, at design strengths"), number(nominal["M_r"]), "kNm"),
         (say("Nominal M_p, at f_ck and f_yk"), number(nominal["M_p"]), "kNm"),
         (say("Nominal M_p/M_r"), fixed(nominal["overstrength"]), ""),
+        (say("M_r with the whole slab"), number(nominal.get("M_r_flanged")), "kNm"),
+        (say("Nominal M_p over that M_r"), fixed(nominal.get("overstrength_flanged")), ""),
         (
             say("Confined moment at design strengths"),
             number(nominal.get("M_confined_design")),
@@ -44,18 +80,26 @@ def nominal_table(nominal: Data, brief: bool = False) -> Table:
         (say("Curvature at first yield"), number(nominal["curvature_yield"]), "1/m"),
         (say("Ultimate moment"), number(nominal["M_ultimate"]), "kNm"),
         (say("Ultimate curvature"), number(nominal["curvature_ultimate"]), "1/m"),
-        (say("Curvature ductility"), number(nominal["ductility"], 3), ""),
+        (say("Ductility, to the ultimate curvature"), number(nominal["ductility"], 3), ""),
+        (say("Usable ductility"), number(nominal.get("usable_ductility"), 3), ""),
         (say("Core strength f_cc"), number(core["f_cc"]), "MPa"),
         (say("Core strain at its peak, eps_cc"), number(core["eps_cc"], 3), ""),
         (say("Concrete strain limit eps_cu"), number(core["eps_cu"], 3), ""),
     ]
     note = say("The curve ends when {}.", term(nominal["limit"]))
+    if nominal.get("usable_ductility"):
+        note += " " + say(
+            "Ductilities are curvatures over that at first yield. The usable one ends earlier if "
+            "the strength is lost."
+        )
     return Table(
         say("The nominal section"), (), [row for row in rows if row[1] != BLANK], note, brief
     )
 
 
 def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
+    lost = loses_strength(nominal)
+
     def draw(axes: Any) -> None:
         if band := details.get("band"):
             axes.fill_between(
@@ -88,6 +132,10 @@ def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
         ):
             if nominal[moment] is not None:
                 axes.plot(nominal[curvature], nominal[moment], marker, color=INK, markersize=4.5)
+        if lost:
+            curve, usable = details["curve"], nominal["curvature_usable"]
+            moment = np.interp(usable, curve["curvature"], curve["moment"])
+            axes.plot(usable, moment, "X", color=RED, markersize=7, zorder=4)
         if nominal["M_r"]:
             axes.axhline(nominal["M_r"], color=GREY, linestyle=":", linewidth=1.2, label="Mr")
         if nominal["M_r"] and factor:
@@ -103,6 +151,8 @@ def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
         legend_above(axes)
 
     note = say("The square marks first yield and the dot M_p.")
+    if lost:
+        note += " " + say("At the cross the strength is lost, and the usable ductility ends.")
     if details.get("band"):
         note += " " + say(
             "The band covers {} samples, as far as half of them reach.", details["band"]["curves"]
@@ -209,16 +259,30 @@ def _mechanics(config: Data) -> str:
 
 
 def _limits(config: Data) -> str:
-    return _listed(config["limits"]) + " †" * ("preset" in config["limits"]) or say(
+    given = {key: value for key, value in config["limits"].items() if key != "strength_loss"}
+    text = _listed(given) + " †" * ("preset" in given) + "." * bool(given) or say(
         "The laws' own: eps_cu at the core's edge, eps_su in the bars."
     )
+    if loss := config["limits"].get("strength_loss"):
+        text += " " + say(
+            "The strength counts as lost where the moment has fallen by {:g} %.", 100 * loss
+        )
+    return text
 
 
 def assumptions_table(config: Data, details: Data) -> Table:
     concrete, steel, load = config["concrete"], config["steel"], config["load"]
     factors = {
         key: concrete[key]
-        for key in ("f_ck", "strength_factor", "cover_strength_factor", "eps_co", "eps_spall")
+        for key in (
+            "f_ck",
+            "strength_factor",
+            "cover_strength_factor",
+            "eps_co",
+            "eps_spall",
+            "pressures",
+        )
+        if key in concrete
     }
     bars = {key: steel[key] for key in ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw")}
     rows = [

@@ -9,6 +9,7 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.arrays import Entry, Real
+from rcrisk.codes.ts708 import Bounds
 from rcrisk.probability import streaming
 from rcrisk.probability.nataf import Joint
 from rcrisk.probability.samplers import REPLICATES, Sampler, row_and_replicate, standard_normals
@@ -36,8 +37,9 @@ class Problem(NamedTuple):
     model: SectionModel
     joint: Joint
     sampler: Sampler
-    ts708: Real
-    moment: Real  # references for the two streams
+    ts708: Real  # whether only steel within the bounds is kept
+    bounds: Bounds
+    moment: Real  # references for the streams
     ductility: Real
     threshold: Real  # a moment
 
@@ -45,6 +47,7 @@ class Problem(NamedTuple):
 class Tally(NamedTuple):
     moment: streaming.Stream
     ductility: streaming.Stream
+    usable_ductility: streaming.Stream
     # (octave, replicate), where an octave holds the rows that have so many binary digits.
     solved: Real
     exceeding: Real
@@ -63,7 +66,7 @@ def empty_tally(count: int) -> Tally:
     octaves = np.zeros((_OCTAVES, REPLICATES), np.int64)
     counters = (np.zeros(len(names), np.int64) for names in (OUTCOMES, LIMITS, ADJUSTMENTS))
     stream = streaming.empty_stream()
-    return repeated(Tally(stream, stream, octaves, octaves, *counters), count)
+    return repeated(Tally(stream, stream, stream, octaves, octaves, *counters), count)
 
 
 def _regrouped(tally: Tally, count: int) -> Tally:
@@ -73,19 +76,18 @@ def _regrouped(tally: Tally, count: int) -> Tally:
     total = jax.tree.map(lambda leaf: leaf.sum(0, dtype=leaf.dtype), tally)
     streams = (
         summed._replace(least=each.least.min(0), most=each.most.max(0))
-        for summed, each in zip(total[:2], tally[:2], strict=True)
+        for summed, each in zip(total[:3], tally[:3], strict=True)
     )
-    return joined([repeated(Tally(*streams, *total[2:]), 1), empty_tally(count - 1)])
+    return joined([repeated(Tally(*streams, *total[3:]), 1), empty_tally(count - 1)])
 
 
 def draw(
-    model: SectionModel, joint: Joint, sampler: Sampler, ts708: Array, index: Array
+    model: SectionModel, joint: Joint, sampler: Sampler, ts708: Array, bounds: Bounds, index: Array
 ) -> tuple[dict[str, Array], Array]:
     """A sample's values, and whether to solve it."""
     dtype = model.layers.depth.dtype
     values = completed(model, joint.values(standard_normals(sampler, index, dtype)))
-    f_y, hardening = values["f_y"], values["f_su"] / values["f_y"]
-    passes = (f_y <= 1.3 * model.nominal["f_y"]) & (hardening >= 1.15) & (hardening < 1.35)
+    passes = bounds.met_by(values["f_y"], values["f_su"], values["eps_su"])
     return values, (index != FILLER) & (passes | ~ts708)
 
 
@@ -105,6 +107,9 @@ def entries(
     return Tally(
         moment=streaming.entries(got.M_p / moment, ok, replicate),
         ductility=streaming.entries(got.ductility / ductility, ok & yields, replicate),
+        usable_ductility=streaming.entries(
+            got.usable_ductility / ductility, ok & yields, replicate
+        ),
         solved=one_more(in_octave, ok),
         exceeding=one_more(in_octave, ok & (got.M_p > threshold)),
         outcomes=one_more(outcome, drawn),
@@ -114,9 +119,9 @@ def entries(
 
 
 def _step(stages: Stages, problem: Problem, index: Array) -> tuple:
-    values, wanted = stages.call(draw, problem[:4], (index,))
+    values, wanted = stages.call(draw, problem[:5], (index,))
     got, outcome = stages.call(solve, (problem.model,), (values, wanted))
-    stages.accumulate(entries, problem[4:], (index, wanted, got))
+    stages.accumulate(entries, problem[5:], (index, wanted, got))
     return {name: values[name] for name in problem.joint.names}, wanted, got, outcome
 
 
@@ -132,7 +137,7 @@ def _run(
     size, empty = machine.batch(-(-samples // hosts)), empty_tally(machine.table_rows)
     agree_on(model.nominal, model.layers, problem.sampler.key, samples, keep, size)
     # The references stay in float64, as the sums do.
-    shared = Problem(*machine.cast((padded(model), *problem[1:4])), *np.array(problem[4:], float))
+    shared = Problem(*machine.cast((padded(model), *problem[1:5])), *np.array(problem[5:], float))
     kept = []
 
     def batches(pipeline: Pipeline, start: int, stop: int) -> Iterator[int]:

@@ -83,6 +83,11 @@ class SectionModel:
     closed_form: bool = field(metadata=_STATIC)
 
 
+def in_any_sense(model: SectionModel) -> SectionModel:
+    """The same section, with a result even where the load needs a moment of the other sense."""
+    return replace(model, limits=model.limits._replace(any_sense=1.0))
+
+
 def padded(model: SectionModel, at_least: int = 0) -> SectionModel:
     """The same section with empty layers added, up to the next of LAYER_COUNTS."""
     rows = len(model.layers.depth)

@@ -18,12 +18,15 @@ _NOMINAL = (
     "M_r",
     "M_p",
     "overstrength",
+    "M_r_flanged",
+    "overstrength_flanged",
     "M_confined_design",
     "M_yield",
     "curvature_yield",
     "M_ultimate",
     "curvature_ultimate",
     "ductility",
+    "usable_ductility",
     "limit",
 )
 _MOST_WARNINGS = 12

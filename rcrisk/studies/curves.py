@@ -38,6 +38,7 @@ def trace(
     limits = models.limits._replace(
         concrete_strain=np.where(concrete > 0, concrete, models.limits.concrete_strain),
         steel_strain=np.where(steel > 0, steel, models.limits.steel_strain),
+        any_sense=np.ones(len(steel)),
     )
     columns = {name: np.repeat(column, 2 * stops) for name, column in values.items()}
     points = solve_batch(machine, replace(models, limits=limits), columns)[0]

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.member import Member
-from rcrisk.config.reference import design_moment, design_section
+from rcrisk.config.reference import counted_slab, design_moment, design_section
+from rcrisk.config.section_model import to_model
 from rcrisk.probability.shares import shapley_shares
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import Draws
 from rcrisk.runtime.solver import capacity_derivatives, rows, solve_models
+from rcrisk.sections import shapes
 from rcrisk.sections.capacity import OK
+from rcrisk.sections.model import SectionModel
 
 GRADIENT_SAMPLES = 2048
 
@@ -34,7 +37,11 @@ def sensitivities(
     if member.settings.random.ts708 and table.shape[1] > len(names):
         # Rejecting steel changes the moments of the variables that go with it.
         steel = sorted(
-            i for g in groups if {"f_y", "f_su"} & {names[j] for j in g} for i in g if std[i]
+            i
+            for g in groups
+            if {"f_y", "f_su", "eps_su"} & {names[j] for j in g}
+            for i in g
+            if std[i]
         )
         groups = [group for group in groups if not set(group) & set(steel)] + [steel]
         mean[steel], std[steel] = table[steel].mean(1), table[steel].std(1)
@@ -54,6 +61,21 @@ def sensitivities(
     ) if varies else None
 
 
+def _without_hardening(model: SectionModel) -> SectionModel:
+    return replace(model, layers=model.layers._replace(hardens=0 * model.layers.hardens))
+
+
+def _as_counted(member: Member, tee: SectionModel) -> tuple[SectionModel, float]:
+    """A tee with only the slab that M_r counts; and what its moment lacks, in kNm, of that about
+    the whole tee's centroid."""
+    layout = member.layout
+    overhang, counted = counted_slab(layout, member.settings.code.flange_width)
+    layers = to_model(member.settings, replace(layout, rows=tuple(counted))).layers
+    part = replace(tee, layers=layers, detail=tee.detail._replace(overhang=overhang))
+    outline = shapes.outline("tee", shapes.Size(layout.width, layout.height, 0.0), part.detail)
+    return part, tee.nominal["axial"] * (member.design.centroid - shapes.centroid(outline)) / 1e3
+
+
 def causes(machine: Machine, member: Member, mean: float) -> dict[str, float] | None:
     """The steps from 1 to the mean overstrength, each added to those before it."""
     settings, model = member.settings, member.model
@@ -65,17 +87,19 @@ def causes(machine: Machine, member: Member, mean: float) -> dict[str, float] | 
     if not (member.M_r and characteristic):
         return None
     plain = replace(model, nominal=model.nominal | {"model_factor": 1.0})
-    soft = replace(plain, layers=model.layers._replace(hardens=0 * model.layers.hardens))
-    steps = {"confinement": soft, "hardening": plain}
-    if model.shape == "tee" and not code.flange_width:
-        in_web = (model.layers.per_cover != 0) | (model.layers.per_height != 0)
-        layers = soft.layers._replace(area=model.layers.area * in_web)
-        web = replace(soft, layers=layers, detail=model.detail._replace(overhang=0.0))
-        steps = {"confinement": web, "slab": soft, "hardening": plain}
+    steps, shift = {"confinement": _without_hardening(plain), "hardening": plain}, 0.0
+    if member.M_r_flanged or (model.shape == "tee" and not code.flange_width):
+        counted, shift = _as_counted(member, plain)
+        steps = {
+            "confinement": _without_hardening(counted),
+            "slab": _without_hardening(plain),
+            "hardening": plain,
+        }
     if model.nominal["model_factor"] != 1:
         steps["model_factor"] = model
     got = solve_models(machine, list(steps.values()))
     if (got.status != OK).any():
         return None
-    levels = np.r_[1, characteristic / member.M_r, got.M_p / member.M_r, mean]
+    moments = np.r_[characteristic, got.M_p[0] + shift, got.M_p[1:]]
+    levels = np.r_[1, moments / member.M_r, mean]
     return dict(zip(("partial_factors", *steps, "real_strengths"), np.diff(levels), strict=True))

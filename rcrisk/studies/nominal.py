@@ -16,7 +16,10 @@ from rcrisk.language import say
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import rows, solve_models, solve_samples
 from rcrisk.sections.capacity import AXIAL_OVERLOAD, LIMITS, OK, STATUSES, Capacity
-from rcrisk.sections.model import SectionModel
+from rcrisk.sections.model import SectionModel, in_any_sense
+
+# A loss of strength before this share of the ultimate curvature is warned of.
+_EARLY_LOSS = 0.99
 
 
 def _at_design_strengths(member: Member) -> SectionModel:
@@ -36,16 +39,23 @@ def _findings(member: Member, got: Capacity) -> dict[str, Any]:
     def number(name: str, exists: Any = ok) -> float | None:
         return float(getattr(got, name)) if exists else None
 
+    flanged = {}
+    if member.M_r_flanged:
+        ratio = float(got.M_p) / member.M_r_flanged if ok else None
+        flanged = {"M_r_flanged": member.M_r_flanged, "overstrength_flanged": ratio}
     return {
         "M_r": member.M_r,
         "M_p": number("M_p"),
         "overstrength": float(got.M_p) / member.M_r if ok and member.M_r else None,
+        **flanged,
         "M_yield": number("M_yield", yields),
         "curvature_yield": number("curvature_yield", yields),
         "curvature_peak": number("curvature_peak"),
         "M_ultimate": number("M_ultimate"),
         "curvature_ultimate": number("curvature_ultimate"),
         "ductility": number("ductility", yields),
+        "curvature_usable": number("curvature_usable", yields),
+        "usable_ductility": number("usable_ductility", yields),
         "limit": LIMITS[got.limit] if ok else None,
         "core": {name: number(name, True) for name in ("f_cc", "eps_cc", "eps_cu")},
     }
@@ -87,9 +97,16 @@ def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, floa
 
 
 def overload_message(machine: Machine, model: SectionModel) -> str:
-    least, most = axial_capacities(machine, model)
+    (least, most), axial = axial_capacities(machine, model), model.nominal["axial"]
+    if (other := solve_samples(machine, in_any_sense(model), {})[0]).status[0] == OK:
+        return (
+            f"the section cannot carry {axial:g} kN while it bends in this sense: its bars lie so "
+            f"unevenly that the load needs at least {-other.M_p[0]:.3g} kNm of the other sense. In "
+            f"this sense it takes {least:.0f} to {most:.0f} kN. Check load.bending and the load's "
+            "sign (compression is positive), or add bars on the weaker side."
+        )
     return (
-        f"the section cannot carry {model.nominal['axial']:g} kN; it takes {least:.0f} to "
+        f"the section cannot carry {axial:g} kN; it takes {least:.0f} to "
         f"{most:.0f} kN. Give the load in kN, with compression positive, or enlarge the section."
     )
 
@@ -106,6 +123,23 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
         )
     if got.status == OK and got.ductility == 0 and not member.model.closed_form:
         warnings.append(say("The curve has no first yield in bending, so it has no ductility."))
+    if got.ductility > 0 and got.M_yield <= 0:
+        warnings.append(
+            say(
+                "The axial load yields the bars before any moment of this sense is carried, so "
+                "first yield and the ductility mean little."
+            )
+        )
+    if got.usable_ductility < _EARLY_LOSS * got.ductility:
+        warnings.append(
+            say(
+                "The section has lost {:g} % of its strength at a ductility of {:.3g}, before its "
+                "curve ends at {:.3g}. Rely on the usable ductility only.",
+                100 * member.model.limits.strength_loss,
+                got.usable_ductility,
+                got.ductility,
+            )
+        )
     return warnings
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rcrisk.codes import ts708
 from rcrisk.config.member import Member
 from rcrisk.language import say
 from rcrisk.probability import intervals
@@ -27,6 +28,7 @@ def problem_of(member: Member, nominal: Capacity) -> Problem:
         member.joint,
         make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
         ts708=member.settings.random.ts708,
+        bounds=ts708.bounds_of(member.settings.steel.grade, member.settings.steel.f_yk),
         moment=abs(float(nominal.M_p)) or 1.0,
         ductility=float(nominal.ductility) or 1.0,
         threshold=member.factor * member.M_r if member.factor and member.M_r else np.inf,
@@ -119,6 +121,9 @@ class Statistics:
             "M_p": _spread(Sampled(self.tally.moment, self.problem.moment), self.independent),
             "ductility": _spread(
                 Sampled(self.tally.ductility, self.problem.ductility), self.independent
+            ),
+            "usable_ductility": _spread(
+                Sampled(self.tally.usable_ductility, self.problem.ductility), self.independent
             ),
             "code_factor": member.factor,
             "exceedance": exceedance,

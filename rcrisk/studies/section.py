@@ -16,6 +16,7 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import solve_samples
 from rcrisk.sections import shapes
 from rcrisk.sections.capacity import OK
+from rcrisk.sections.model import in_any_sense
 from rcrisk.sections.regions import Disc
 from rcrisk.storage import Content, csv_text
 from rcrisk.studies import curves
@@ -42,8 +43,9 @@ def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
     states = [
         member.design.balance(n) for n in np.interp(shares, [0, 1], member.design.axial_range())
     ]
-    loads = np.interp(shares, [0, 1], axial_capacities(machine, member.model))
-    got = solve_samples(machine, member.model, {"axial": loads})[0]
+    model = in_any_sense(member.model)
+    loads = np.interp(shares, [0, 1], axial_capacities(machine, model))
+    got = solve_samples(machine, model, {"axial": loads})[0]
     return {
         "design": {
             "axial": [state.axial / 1e3 for state in states if state],

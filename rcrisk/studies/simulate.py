@@ -26,6 +26,7 @@ from rcrisk.studies import curves, drivers
 from rcrisk.studies.description import describe
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
+from rcrisk.studies.steel_cases import steel_cases
 from rcrisk.version import __version__
 
 _BAND_CURVES, _BAND_STOPS = 128, 24
@@ -45,7 +46,7 @@ def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Conte
         yields = ok & (got.ductility > 0)
         outputs |= {
             name: np.where(yields, getattr(got, name), np.nan)
-            for name in ("M_yield", "curvature_yield", "ductility")
+            for name in ("M_yield", "curvature_yield", "ductility", "usable_ductility")
         }
     if member.M_r:
         outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
@@ -134,6 +135,7 @@ def simulate(
         details = describe(config)
         if ratio := statistics.overstrength:
             findings["causes"] = drivers.causes(machine, member, ratio.mean)
+            findings["steel_cases"] = steel_cases(machine, member, draws)
             details["distribution"] = _distribution(ratio)
             details["convergence"] = statistics.convergence() if member.factor else None
         if not member.model.closed_form:

@@ -35,7 +35,7 @@ def _event(summary: Data) -> str:
         if "factor" in summary
         else say("M_p exceeds the code factor times M_r"),
         "flexure": say("the moments exceed M_p"),
-        "ductility": say("the ductility falls below the demand"),
+        "ductility": say("the usable ductility falls below the demand"),
         "beam_shear": say("the beam fails in shear before its hinges reach M_p"),
         "strong_column": say("the columns are weaker than the beams"),
         "python": say("the limit state fails"),

@@ -13,29 +13,24 @@ from rcrisk.reports.terms import term
 
 
 def _verdict(summary: Data) -> list[str]:
-    M_p, ratio, factor = number(summary["M_p"]), summary["overstrength"], summary["code_factor"]
-    if ratio is None:
-        return [say("The nominal M_p is {} kNm. There is no M_r to compare it with.", M_p)]
-    lines = [
-        say(
-            "The nominal M_p is {} kNm, which is {:.2f} times the M_r of {} kNm.",
-            M_p,
-            ratio,
-            number(summary["M_r"]),
-        )
-    ]
-    if factor:
+    lines = member.nominal_verdict(summary, summary["code_factor"])
+    if member.loses_strength(summary):
         lines.append(
-            say("That is above the code's {:.3g}.", factor)
-            if ratio > factor
-            else say("That is within the code's {:.3g}.", factor)
+            say(
+                "The usable ductility is {:.3g}: there the section has lost {:g} % of its "
+                "strength.",
+                summary["usable_ductility"],
+                100 * summary["config"]["limits"]["strength_loss"],
+            )
         )
-    return [
-        *lines,
-        say(
-            "Built strengths are usually above the nominal ones: `rcrisk simulate` allows for that."
-        ),
-    ]
+    if summary["overstrength"] is not None:
+        lines.append(
+            say(
+                "Built strengths are usually above the nominal ones: `rcrisk simulate` allows for "
+                "that."
+            )
+        )
+    return lines
 
 
 def _materials(curves: Data) -> list[Figure]:
@@ -98,14 +93,23 @@ def _models(findings: Data, curves: Data) -> list[Table | Figure]:
         (
             law,
             *(number(found[key]) for key in ("M_p", "overstrength", "ductility")),
+            number(found.get("usable_ductility")),
             number(found["core"]["f_cc"]),
             number(found["core"]["eps_cu"], 3),
         )
         if found
-        else (law, *[BLANK] * 5)
+        else (law, *[BLANK] * 6)
         for law, found in findings.items()
     ]
-    header = (say("Model"), "M_p (kNm)", "M_p/M_r", say("Ductility"), "f_cc (MPa)", "eps_cu")
+    header = (
+        say("Model"),
+        "M_p (kNm)",
+        "M_p/M_r",
+        say("Ductility"),
+        say("Usable ductility"),
+        "f_cc (MPa)",
+        "eps_cu",
+    )
     note = say("A dash: the model does not define this section, or cannot carry its load.")
     title = say("The concrete models compared")
     return [Figure("models", title, draw), Table(title, header, rows, note, brief=True)]
@@ -113,15 +117,15 @@ def _models(findings: Data, curves: Data) -> list[Table | Figure]:
 
 def _bilinear(fit: Data) -> Table:
     rows = [
-        (say("Plastic moment"), number(fit["M_plastic"]), "kNm"),
-        (say("Effective yield curvature"), number(fit["curvature_yield"]), "1/m"),
-        (say("Curvature ductility"), number(fit["ductility"], 3), ""),
+        (say("Moment of the level line"), number(fit["M_plastic"]), "kNm"),
+        (say("Curvature at the knee"), number(fit["curvature_yield"]), "1/m"),
+        (say("Ultimate curvature over that at the knee"), number(fit["ductility"], 3), ""),
         (say("Effective stiffness"), number(fit["EI_effective"]), "kNm²"),
         (say("Effective over gross stiffness"), fixed(fit["stiffness_ratio"]), ""),
     ]
     note = say(
-        "Elastic through first yield, then level, with the same area as the curve. E_c = "
-        "5000 √f_ck."
+        "Elastic through first yield, then level, with the area of the whole curve, past any loss "
+        "of strength too. E_c = 5000 √f_ck."
     )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
 

@@ -7,65 +7,121 @@ import numpy as np
 from rcrisk.language import say
 from rcrisk.reports import member, style
 from rcrisk.reports.drawing import section_figure
-from rcrisk.reports.page import Data, Figure, Page, Table, between, chances, count, fixed, number
+from rcrisk.reports.page import (
+    BLANK,
+    Data,
+    Figure,
+    Page,
+    Table,
+    between,
+    chance,
+    chance_bounds,
+    chances,
+    count,
+    fixed,
+    number,
+    rough_chance,
+)
 from rcrisk.reports.style import BLUE, GREEN, INK, PALE_BLUE, PALE_RED, RED
 from rcrisk.reports.terms import term, with_unit
 
+# The verdict leaves out an interval that is narrower than this share of the rarer outcome.
+_SETTLED = 0.2
+
+
+def _chance_of_exceeding(exceedance: Data, factor: float) -> str:
+    probability, low, high = (exceedance[key] for key in ("probability", "low", "high"))
+    if probability == 0:
+        return say(
+            "No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % confidence.",
+            factor,
+            chance(high),
+        )
+    if probability == 1:
+        return say(
+            "Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % confidence.",
+            factor,
+            chance(low),
+        )
+    if high - low < _SETTLED * min(probability, 1 - probability):
+        return say(
+            "As built, M_p exceeds {:.3g} M_r with a probability of {}.",
+            factor,
+            rough_chance(probability),
+        )
+    return say(
+        "As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval {} to {}).",
+        factor,
+        *chances(probability, low, high),
+    )
+
+
+def _outcome(case: Data) -> str:
+    """A case's probability and factor, or its mean where it has too few samples for a factor."""
+    factor = fixed(case["required_factor"], 2) if case["required_factor"] else None
+    parts = [_case_chance(case), factor or say("a mean of {:.2f}", case["mean"])]
+    return " / ".join(part for part in parts if part != BLANK)
+
+
+def _case_chance(case: Data) -> str:
+    if case["exceedance"] is None:
+        return BLANK
+    # With so few samples, 0 and 1 only mean "nearly".
+    return {0: "< 1\N{NO-BREAK SPACE}%", 100: "> 99\N{NO-BREAK SPACE}%"}.get(
+        percent := round(100 * case["exceedance"]), f"{percent}\N{NO-BREAK SPACE}%"
+    )
+
+
+def _with_other_steel(cases: Data) -> list[str]:
+    parts = [f"{_case_name(name)}: {_outcome(case)}" for name, case in cases.items()]
+    return [
+        say("The probability and the factor move with the steel. {}.", "; ".join(parts))
+    ] * bool(parts)
+
+
+def _case_name(name: str) -> str:
+    if name == "conforming":
+        return say("Only steel that passes TS 708")
+    return {"least_hardening": "f_su/f_y = 1.15", "most_hardening": "f_su/f_y = 1.35"}[name]
+
+
+def _steel_cases(cases: Data) -> list[Table]:
+    rows = [
+        (
+            _case_name(name),
+            fixed(case["mean"], 2),
+            _case_chance(case),
+            fixed(case["required_factor"], 2),
+            count(case["samples"]),
+        )
+        for name, case in cases.items()
+    ]
+    header = ("", say("Mean"), say("Exceeds"), say("Required factor"), say("Samples"))
+    note = say("From the run's first samples. TBDY 2018 allows f_su/f_y from 1.15 to 1.35.")
+    if "conforming" in cases:
+        note += " " + say(
+            "{:.0f} % of the sampled steel fails TS 708 †; `random.ts708` leaves it out.",
+            100 * (1 - cases["conforming"]["share"]),
+        )
+    return [Table(say("M_p/M_r with other steel"), header, rows, note)] if rows else []
+
 
 def _verdict(summary: Data) -> list[str]:
-    exceedance, required, factor = (
-        summary["exceedance"],
-        summary["required_factor"],
-        summary["code_factor"],
-    )
+    required, factor = summary["required_factor"], summary["code_factor"]
+    lines = member.nominal_verdict(summary["nominal"], factor)
     if required is None:
-        return [
-            say(
-                "As built, M_p averages {} kNm. There is no M_r to compare it with.",
-                number(summary["M_p"]["mean"]),
-            )
-        ]
-    lines = []
-    if exceedance:
-        probability, low, high = chances(
-            *(exceedance[key] for key in ("probability", "low", "high"))
-        )
-        if exceedance["probability"] == 0:
-            lines.append(
-                say(
-                    "No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % "
-                    "confidence.",
-                    factor,
-                    high,
-                )
-            )
-        elif exceedance["probability"] == 1:
-            lines.append(
-                say(
-                    "Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % "
-                    "confidence.",
-                    factor,
-                    low,
-                )
-            )
-        else:
-            lines.append(
-                say(
-                    "As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval "
-                    "{} to {}).",
-                    factor,
-                    probability,
-                    low,
-                    high,
-                )
-            )
-    lines.append(
+        return [*lines, say("As built, M_p averages {} kNm.", number(summary["M_p"]["mean"]))]
+    if summary["exceedance"]:
+        lines.append(_chance_of_exceeding(summary["exceedance"], factor))
+    lines += [
         say(
             "The factor that is exceeded only {:g} % of the time is {:.2f}.",
             100 * required["exceedance"],
             required["value"],
-        )
-    )
+        ),
+        member.assumed_scatter(summary["config"]),
+        *_with_other_steel(summary.get("steel_cases", {})),
+    ]
     if driver := next(iter(summary["sensitivity"].items()), None):
         lines.append(
             say(
@@ -193,8 +249,9 @@ def _statistics(summary: Data) -> Table:
         ("overstrength", "M_p/M_r"),
         ("M_p", "M_p (kNm)"),
         ("ductility", say("Ductility")),
+        ("usable_ductility", say("Usable ductility")),
     ):
-        if spread := summary[key]:
+        if spread := summary.get(key):
             quantiles = (number(spread["quantiles"][level]) for level in ("0.05", "0.5", "0.95"))
             rows.append(
                 (
@@ -206,6 +263,11 @@ def _statistics(summary: Data) -> Table:
                 )
             )
     note = say("M_r is {} kNm.", number(nominal["M_r"])) if nominal["M_r"] else ""
+    if exceedance := summary["exceedance"]:
+        note += " " + say(
+            "Sampling alone leaves the probability within {}, at 95 % confidence.",
+            between(*chance_bounds(exceedance)),
+        )
     if required := summary["required_factor"]:
         note += " " + say(
             "The required factor's 95 % interval is {}.",
@@ -269,6 +331,7 @@ def page(summary: Data, details: Data) -> Page:
     blocks += [_convergence(details["convergence"])] if details.get("convergence") else []
     blocks += [
         _statistics(summary),
+        *_steel_cases(summary.get("steel_cases", {})),
         _sensitivities(summary),
         _outcomes(summary),
         member.nominal_table(summary["nominal"]),

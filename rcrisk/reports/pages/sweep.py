@@ -118,6 +118,8 @@ def _table(summary: Data) -> Table:
         columns["M_confined_design"] = (say("Confined design moment (kNm)"), number)
     else:
         columns["ductility"] = (say("Ductility"), number)
+        if "usable_ductility" in points[0]:
+            columns["usable_ductility"] = (say("Usable ductility"), number)
     rows = [
         [
             *(_text(point[key]) for key in summary["keys"]),

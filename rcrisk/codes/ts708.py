@@ -1,0 +1,44 @@
+"""What TS 708:2010 asks of reinforcing steel. It was not checked against the official text."""
+
+import math
+from typing import NamedTuple
+
+from rcrisk.arrays import Real
+
+# A steel that is given at a bound must not fail by rounding.
+_SLACK = 1e-6
+
+
+class Bounds(NamedTuple):
+    """Stresses in MPa. eps_su stands for the elongation at the largest force, A_gt."""
+
+    least_f_su: Real = -math.inf
+    least_hardening: Real = -math.inf  # f_su / f_y
+    most_hardening: Real = math.inf
+    most_f_y: Real = math.inf
+    least_eps_su: Real = -math.inf
+
+    def met_by(self, f_y: Real, f_su: Real, eps_su: Real) -> Real:
+        return (
+            (f_su >= self.least_f_su * (1 - _SLACK))
+            & (f_su / f_y >= self.least_hardening * (1 - _SLACK))
+            & (f_su / f_y <= self.most_hardening * (1 + _SLACK))
+            & (f_y <= self.most_f_y * (1 + _SLACK))
+            & (eps_su >= self.least_eps_su * (1 - _SLACK))
+        )
+
+    def __str__(self) -> str:
+        rules = ("f_su >=", "f_su / f_y >=", "f_su / f_y <", "f_y <=", "eps_su >=")
+        stated = zip(rules, self, strict=True)
+        return ", ".join(f"{rule} {bound:g}" for rule, bound in stated if math.isfinite(bound))
+
+
+def bounds_of(grade: str | None, f_yk: float) -> Bounds:
+    """A steel with no grade is held to what the grades for seismic design have in common."""
+    if grade in ("S220", "S220a"):
+        return Bounds(least_f_su=340.0, least_hardening=1.2)
+    # For S420 the upper bound on f_su / f_y is from TBDY 2018, 7.2.5.3(b).
+    common = Bounds(least_hardening=1.15, most_hardening=1.35, most_f_y=1.3 * f_yk)
+    if grade in ("S420", "S420a"):
+        return common._replace(least_f_su=500.0)
+    return common._replace(least_eps_su=0.075) if grade else common

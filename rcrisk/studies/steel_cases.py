@@ -1,0 +1,57 @@
+"""How far a simulation's answer moves with the steel, which is its weakest assumption."""
+
+from typing import Any
+
+import numpy as np
+
+from rcrisk.codes import ts708
+from rcrisk.config.member import Member
+from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.monte_carlo import Draws
+from rcrisk.runtime.solver import rows, solve_samples
+from rcrisk.sections.capacity import OK
+
+# The ends of the range of f_su / f_y that TBDY 2018 allows.
+HARDENING = {"least_hardening": 1.15, "most_hardening": 1.35}
+# The samples that are solved again: powers of 2, and a small part of the run.
+_FEWEST, _MOST, _PART = 512, 2048, 32
+# A quantile is given if so many samples lie beyond it.
+_BEYOND = 10
+
+
+def _case(member: Member, moments: np.ndarray) -> dict[str, Any]:
+    ratios, level = moments.astype(float) / member.M_r, member.settings.simulation.exceedance
+    enough = len(ratios) * min(level, 1 - level) >= _BEYOND
+    return {
+        "samples": len(ratios),
+        "mean": ratios.mean(),
+        "exceedance": (ratios > member.factor).mean() if member.factor else None,
+        "required_factor": np.quantile(ratios, 1 - level) if enough else None,
+    }
+
+
+def steel_cases(machine: Machine, member: Member, draws: Draws) -> dict[str, Any]:
+    """M_p/M_r among the draws that pass TS 708, and with f_su / f_y at each end of its range."""
+    settings, nominal = member.settings, member.model.nominal
+    solved = rows(draws, draws.capacity.status == OK)
+    if not (member.M_r and solved.values and len(solved.capacity.M_p)):
+        return {}
+    f_y = solved.values.get("f_y", np.full(len(solved.capacity.M_p), nominal["f_y"]))
+    f_su = solved.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
+    moments, bounds = {}, ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
+    if not settings.random.ts708 and bounds.met_by(
+        *(nominal[name] for name in ("f_y", "f_su", "eps_su"))
+    ):
+        passes = bounds.met_by(f_y, f_su, solved.values.get("eps_su", nominal["eps_su"]))
+        moments = {} if passes.all() else {"conforming": solved.capacity.M_p[passes]}
+    if member.model.layers.hardens.any():
+        share = max(settings.simulation.samples // _PART, _FEWEST)
+        first = slice(min(1 << share.bit_length() - 1, _MOST))
+        for name, ratio in HARDENING.items():
+            values = rows(solved.values | {"f_su": ratio * f_y}, first)
+            got = solve_samples(machine, member.model, values)[0]
+            moments[name] = got.M_p[got.status == OK]
+    cases = {name: _case(member, own) for name, own in moments.items() if len(own)}
+    if "conforming" in cases:
+        cases["conforming"]["share"] = len(moments["conforming"]) / len(f_y)
+    return cases
