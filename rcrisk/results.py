@@ -8,13 +8,14 @@ import copy
 import json
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rcrisk.errors import InputError
-from rcrisk.storage import Content, replace_files
+from rcrisk import manifest
+from rcrisk.errors import InputError, RunError
+from rcrisk.storage import Blocked, Content, Move, staging
 from rcrisk.version import __version__
 
 FORMAT = 1
@@ -55,14 +56,23 @@ class Result:
     def save(
         self, folder: str | os.PathLike, lang: str = "en", figures: str | None = None
     ) -> list[Path]:
-        """Write the results and their report. `figures` is "svg" or "png" to get those as files."""
-        folder = Path(folder)
-        files = {**self._files, **report_files(self, lang, figures)}
-        files["details.json"] = to_json(self._details | {"files": list(files)}, indent=None)
-        files["summary.json"] = to_json(self._summary)
-        replace_files(folder, files, lambda: _set_aside(folder, self._summary["command"]))
-        self._once_saved()
-        return [folder / name for name in files]
+        """Write the results, and then their report. `figures` is "svg" or "png" for such files."""
+        from rcrisk.reports.html import check_options
+
+        check_options(lang, figures)
+        folder, problems = _store(self, Path(folder))
+        if not problems:
+            self._once_saved()
+        try:
+            report = _add_report(folder, report_files(self, lang, figures))
+        except Exception as error:  # whatever it is, the results are safe, and that must be said
+            problems.append(
+                f"The results are stored in {folder}, but their report could not be made: "
+                f"{_reason(error)} `rcrisk report` on that folder tries again."
+            )
+        if problems:
+            raise RunError(" ".join(problems))
+        return [folder / name for name in (*self._files, *report, *reversed(manifest.CORE))]
 
     def __repr__(self) -> str:
         from rcrisk.reports.pages import page_of
@@ -89,18 +99,73 @@ def make_result(
     return Result(plain({**head, **findings, **tail}), plain(details), files or {})
 
 
-def _set_aside(folder: Path, command: str) -> None:
-    """Another command's results in the same folder move to a subfolder with its name."""
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, RunError) else f"{error!r}."
+
+
+def _found(folder: Path) -> tuple[dict[str, Any], manifest.Manifest]:
+    """The summary of the results in a folder, if there are any, and their files."""
     try:
         earlier = open_result(folder)
     except InputError:
-        return
-    other = earlier._summary["command"]
-    if other != command and other.isalpha():
-        (folder / other).mkdir(exist_ok=True)
-        for name in (*earlier._details.get("files", ()), "details.json", "summary.json"):
-            if Path(name).name == name and (folder / name).is_file():
-                os.replace(folder / name, folder / other / name)
+        return {}, {}
+    return earlier._summary, manifest.present(folder, earlier._details)
+
+
+def _clearing(folder: Path, own: manifest.Manifest, coming: Collection[str]) -> list[Move]:
+    return manifest.outdated(folder, own, coming) + manifest.backups(folder, own, coming)
+
+
+def _store(result: Result, folder: Path) -> tuple[Path, list[str]]:
+    """All but the report, in place of earlier results. Returns where they went, and what failed."""
+    (earlier, own), problems = _found(folder), []
+    kept: manifest.Manifest = {}
+    if "files" in result._details and earlier == result._summary:
+        # These results were opened from here, and do not carry the files that go with them.
+        kept = {name: own[name] for name in own if name not in manifest.CORE}
+    with staging(folder) as stage:
+        for name, content in result._files.items():
+            try:
+                stage.write(name, content)
+            except OSError:
+                raise
+            except Exception as error:  # a library's fault in one file must not cost the others
+                problems.append(f"{name} could not be made: {_reason(error)} The rest is stored.")
+        files = kept | {name: manifest.digest(path) for name, path in stage.written.items()}
+        stage.write("details.json", to_json(manifest.listing(result._details, files), indent=None))
+        stage.write("summary.json", to_json(result._summary))
+        coming, other = [*stage.written, manifest.REPORT], earlier.get("command", "")
+        if other.isalpha() and other != result._summary["command"]:
+            # Another command's results move to a subfolder with its name.
+            moves = _clearing(folder / other, _found(folder / other)[1], own)
+            moves += [(folder / name, folder / other / name) for name in own]
+            moves += manifest.backups(folder, own, coming)
+        else:
+            moves = [move for move in _clearing(folder, own, coming) if move[0].name not in kept]
+        try:
+            stage.commit(moves)
+        except Blocked as error:
+            spare = stage.divert("new")
+            note = f"{error} Earlier results are whole, and this run's are in {spare}."
+            return spare, [note, *problems]
+    manifest.tell_of(moves)
+    return folder, problems
+
+
+def _add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
+    """Its figures join the list of the results' files, so that a later run clears them away."""
+    details = open_result(folder)._details
+    before = manifest.listed(details)
+    moves = manifest.backups(folder, manifest.present(folder, details), files)
+    with staging(folder) as stage:
+        for name, content in files.items():
+            stage.write(name, content)
+        added = {name: manifest.digest(path) for name, path in stage.written.items()}
+        if (after := before | added | {manifest.REPORT: None}) != before:
+            stage.write("details.json", to_json(manifest.listing(details, after), indent=None))
+        stage.commit(moves)
+    manifest.tell_of(moves)
+    return list(files)
 
 
 def open_result(folder: str | os.PathLike) -> Result:
@@ -136,5 +201,10 @@ def rebuild_report(folder: Path, lang: str, figures: str | None) -> tuple[Result
             f"{folder}: summary.json and details.json are incomplete, or from different runs "
             f"({error!r}). Run the study again."
         ) from None
-    replace_files(folder, files)
-    return result, [folder / name for name in files]
+    except InputError:
+        raise
+    except Exception as error:
+        raise RunError(
+            f"{folder}: the report could not be made: {_reason(error)} The results are whole."
+        ) from None
+    return result, [folder / name for name in _add_report(folder, files)]

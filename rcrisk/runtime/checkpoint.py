@@ -98,6 +98,6 @@ class Checkpoint:
 
     def discard(self) -> None:
         """Remove the checkpoint, unless it is that of some other run."""
-        with contextlib.suppress(InputError):
+        with contextlib.suppress(InputError, OSError):
             if self.folder and replace(self, resume=True)._read():
                 (self.folder / NAME).unlink()
