@@ -12,7 +12,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from rcrisk.config.text import decode, fold, read_bytes
-from rcrisk.errors import InputError
+from rcrisk.errors import InputError, shown
 
 Key = tuple[str | int, ...]
 
@@ -21,6 +21,7 @@ MAX_NESTING = 20
 MAX_VALUES = 100_000  # with every alias written out
 _INTEGER = re.compile(r"[+-]?\d{1,30}")
 _FLOAT = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_OTHER_VERSION = re.compile(r"^%YAML\b(?! +1\.[12](?: |$)).*", re.M)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 # Keys whose values stay text, even if they look like numbers.
 _TEXT_KEYS = ("title", "name", "tests")
@@ -88,6 +89,16 @@ class _Builder:
     def line(self, event: Any) -> str:
         return f"{self.name}, line {event.start_mark.line + 1}"
 
+    def text(self, event: Any) -> str:
+        """JSON escapes a letter beyond U+FFFF as two surrogates, which YAML leaves apart."""
+        try:
+            return event.value.encode("utf-16-le", "surrogatepass").decode("utf-16-le")
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{self.line(event)}: {shown(event.value)} holds half of a surrogate pair, which "
+                "is no letter. Remove that escape, or type the letter itself."
+            ) from None
+
     def count(self, event: Any, values: int) -> None:
         self.values += values
         if self.values > MAX_VALUES:
@@ -116,7 +127,7 @@ class _Builder:
                 value.append(self.node(item, (*key, len(value))))
         else:
             is_text = event.style or (event.value and key and fold(key[-1]) in _TEXT_KEYS)
-            value = event.value if is_text and event.value != "null" else _scalar(event.value)
+            value = self.text(event) if is_text and event.value != "null" else _scalar(event.value)
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - before
         return value
@@ -127,7 +138,7 @@ class _Builder:
         while not isinstance(event := next(self.events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise InputError(f"{self.line(event)}: a key must be a plain word.")
-            name, here = event.value.strip(), _folded((*key, event.value))
+            name, here = self.text(event).strip(), _folded((*key, event.value))
             if here in self.places and name != "<<":
                 first = self.places[here].rpartition(", ")[2]
                 raise InputError(
@@ -161,6 +172,12 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
     # A tab that does not indent is only a space; in JSON that holds for every tab.
     is_json = text.lstrip().startswith("{")
     text = re.sub(r"\t" if is_json else r"(?<=[^\s])[ \t]*\t|(?m:^[ \t]+(?=#|$))", " ", text)
+    if other := _OTHER_VERSION.search(text):
+        line = text.count("\n", 0, other.start()) + 1
+        raise InputError(
+            f"{name}, line {line}: {shown(other[0])} cannot be read. Write '%YAML 1.2', or remove "
+            "the line."
+        )
     builder = _Builder(text, name)
     try:
         return Document(builder.document(), name, folder, builder.places)
@@ -173,11 +190,20 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
             if "\\t" in str(error.problem)
             else "Check the indentation and the brackets, and quote text that holds ': ' or '%'."
         )
+        if re.search("directive|document start", f"{error.context} {error.problem}"):
+            remedy += " Lines that start with '%' come first, with a line of '---' after them."
         raise InputError(
             f"{name}, line {mark.line + 1}: not valid YAML: {error.problem}{since}. {remedy}"
         ) from None
     except YAMLError:
         raise InputError(f"{name}: holds control characters. Save it as plain text.") from None
+    except InputError:
+        raise
+    except (ValueError, OverflowError):  # from `chr`, in the scanner
+        raise InputError(
+            f"{name}: a \\U escape in double quotes stands for no letter. Use single quotes for "
+            "text with backslashes."
+        ) from None
 
 
 def read(path: Path) -> Document:
