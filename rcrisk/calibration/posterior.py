@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.calibration.likelihood import Prior, loss
+from rcrisk.calibration.mixing import effective_size, r_hat
 from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import shared_predictions
 from rcrisk.runtime.machine import EVERYWHERE, SAMPLES, Machine
@@ -138,13 +139,7 @@ def sample(
 
 
 def diagnostics(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:
-    """Rank-normalised R-hat and bulk effective sample size, from ArviZ."""
-    import warnings
-
-    with warnings.catch_warnings(action="ignore"):
-        import arviz
-
-        return {
-            name: {"r_hat": float(arviz.rhat(values)), "ess": float(arviz.ess(values))}
-            for name, values in draws.items()
-        }
+    return {
+        name: {"r_hat": r_hat(values), "ess": effective_size(values)}
+        for name, values in draws.items()
+    }
