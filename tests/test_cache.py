@@ -45,6 +45,31 @@ def test_the_key_is_the_program_itself(times):
     assert [times(2), times(2), times(5), times(2)] == [(6, 1), (6, 1), (15, 2), (6, 2)]
 
 
+def test_the_key_holds_every_number_of_a_large_table():
+    def total(table):
+        program = Program(lambda x: (x * table).sum(), jax.devices("cpu")[:1])
+        return program(np.ones(5000, np.float32))
+
+    table = np.arange(5000, dtype=np.float32) % 2
+    assert [total(table), total(np.where(np.arange(5000) == 2500, 7, table))] == [2500, 2507]
+
+
+@pytest.mark.parametrize("times", ["xla"], indirect=True)
+@pytest.mark.parametrize(
+    ("setting", "value"),
+    [("jax_disable_most_optimizations", True), ("jax_optimization_level", "O1")],
+)
+def test_the_key_holds_the_settings_that_jax_gives_the_compiler(times, setting, value):
+    before = jax.config.values[setting]
+    assert times(2) == (6, 1)
+    jax.config.update(setting, value)
+    try:
+        assert times(2) == (6, 2)
+    finally:
+        jax.config.update(setting, before)
+    assert times(2) == (6, 2)
+
+
 def test_another_programs_entry_is_not_run_under_this_ones_name(times, folder):
     times(2)
     (first,) = folder.iterdir()
@@ -81,6 +106,7 @@ def test_any_changed_byte_is_noticed(folder, content, place, change):
     assert cache.recall("key") is None
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has neither modes nor user ids")
 @pytest.mark.parametrize("spoil", ["open folder", "open file", "another owner"])
 def test_what_someone_else_could_have_written_is_not_read(spoil, folder, monkeypatch):
     cache.remember("key", b"code")
@@ -89,6 +115,13 @@ def test_what_someone_else_could_have_written_is_not_read(spoil, folder, monkeyp
     else:
         (folder if spoil == "open folder" else next(folder.iterdir())).chmod(0o777)
     assert cache.recall("key") is None
+    assert ("another user" in (cache.why_unused() or "")) == (spoil != "open file")
+
+
+def test_the_doctor_is_told_of_a_cache_that_cannot_be_written(folder):
+    assert cache.why_unused() is None and not folder.exists()
+    folder.touch()
+    assert "cannot be written" in cache.why_unused()
 
 
 def test_the_longest_unused_entries_make_room(folder, monkeypatch):

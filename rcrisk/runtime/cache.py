@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from rcrisk.errors import RunError
-from rcrisk.storage import replace_files
+from rcrisk.storage import replace_files, why_unwritable
 
 MAX_BYTES = 500_000_000
 _DIGEST = hashlib.sha256().digest_size
@@ -38,6 +38,18 @@ def _trusted(status: os.stat_result) -> bool:
     return not hasattr(os, "getuid") or (
         status.st_uid == os.getuid() and not status.st_mode & 0o022
     )
+
+
+def why_unused() -> str | None:
+    """Why every run compiles afresh, if it does."""
+    folder = cache_folder()
+    if reason := why_unwritable(folder):
+        problem = f"the folder cannot be written ({reason})"
+    elif folder.exists() and not _trusted(folder.stat()):
+        problem = "another user could write to the folder"
+    else:
+        return None
+    return f"not in use, since {problem}. Set XDG_CACHE_HOME to a folder of your own."
 
 
 def recall(key: str) -> bytes | None:

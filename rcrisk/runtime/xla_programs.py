@@ -14,6 +14,18 @@ from jax.experimental import serialize_executable
 from rcrisk.runtime.cache import recall, remember
 from rcrisk.runtime.stopwatch import compiling
 
+# JAX passes these to the compiler beside the program. Its other settings show in the program.
+_SETTINGS = (
+    "jax_disable_most_optimizations",
+    "jax_optimization_level",
+    "jax_exec_time_optimization_effort",
+    "jax_memory_fitting_level",
+    "jax_memory_fitting_effort",
+    "jax_compiler_enable_remat_pass",
+    "jax_use_shardy_partitioner",
+    "jax_xla_profile_version",
+)
+
 
 @cache
 def _compiler() -> str:
@@ -47,7 +59,8 @@ class Program:
     def _compile(self, arguments: tuple) -> Any:
         lowered, client = self.jitted.lower(*arguments), self._devices[0].client
         devices = [(device.id, device.device_kind) for device in self._devices]
-        recipe = _compiler(), client.platform_version, devices, self._tuning
+        settings = list(map(jax.config.values.get, _SETTINGS))
+        recipe = _compiler(), client.platform_version, devices, self._tuning, settings
         key = repr(recipe) + lowered.as_text()
         if (code := recall(key)) is not None:
             with contextlib.suppress(Exception):  # whatever went wrong, compiling puts it right
