@@ -8,5 +8,6 @@
 #SBATCH --time=01:00:00
 #SBATCH --requeue
 
+# --ntasks-per-node=1 works too, and so does --gpus-per-task=1 in place of --gres.
 # The processes find each other through SLURM's environment. --resume lets a requeued job go on.
 srun --kill-on-bad-exit .venv/bin/rcrisk simulate "$1" --samples 1e9 --device gpu --resume

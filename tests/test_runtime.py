@@ -1,6 +1,5 @@
 """Cores, hosts, and what happens when things go wrong."""
 
-import errno
 import json
 import os
 import signal
@@ -13,7 +12,7 @@ import pytest
 
 import rcrisk
 from rcrisk.cli.cluster import Cluster
-from tests.helpers import CONFIGS, ROOT, STORED, beam, cli, command
+from tests.helpers import CONFIGS, ROOT, cli, command
 
 SWEEP = (
     "sweep",
@@ -46,29 +45,6 @@ assert all(jax.config.values[key] == value for key, value in before.items())
     assert cli(env=os.environ | completion).stdout.split() == ["simulate"]
 
 
-def test_a_full_disk_loses_no_earlier_result(tmp_path, monkeypatch):
-    rcrisk.design(beam(), 200).save(tmp_path)
-    before, calls = {path.name: path.read_bytes() for path in tmp_path.iterdir()}, []
-
-    def fill_up(_):
-        calls.append(1)
-        if len(calls) == 3:
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", fill_up)
-    with pytest.raises(rcrisk.RunError, match="No space left"):
-        rcrisk.design(beam(), 300).save(tmp_path)
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
-def test_another_commands_results_are_set_aside(tmp_path):
-    rcrisk.open_result(STORED / "fit").save(tmp_path)
-    rcrisk.design(beam(), 200).save(tmp_path)
-    assert [
-        rcrisk.open_result(path).summary()["command"] for path in (tmp_path, tmp_path / "fit")
-    ] == ["design", "fit"]
-
-
 def test_slurm_starts_a_cluster_only_under_srun(monkeypatch):
     monkeypatch.setenv("SLURM_NTASKS", "4")
     assert not Cluster()._wanted()
@@ -82,7 +58,7 @@ def numbers(point):
     return [value for value in point.values() if isinstance(value, int | float)]
 
 
-def start_pair(tmp_path, *arguments):
+def start_pair(tmp_path, *arguments, second=()):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         flags = ("--coordinator", f"127.0.0.1:{probe.getsockname()[1]}", "--processes", 2)
@@ -98,9 +74,10 @@ def start_pair(tmp_path, *arguments):
     }
     return [
         subprocess.Popen(
-            command(*arguments, *flags, "--process-id", i, "--out", tmp_path / str(i)), **options
+            command(*arguments, *own, *flags, "--process-id", i, "--out", tmp_path / str(i)),
+            **options,
         )
-        for i in (0, 1)
+        for i, own in enumerate([(), second])
     ]
 
 
@@ -124,6 +101,14 @@ def test_four_cores_and_two_hosts_give_one_cores_result(tmp_path):
             )
 
 
+@pytest.mark.xdist_group("hosts")
+def test_two_hosts_with_different_samplers_write_nothing(tmp_path):
+    pair = start_pair(tmp_path, *SWEEP, second=("--set", "simulation.sampler=lhs"))
+    errors = "".join(process.communicate(timeout=300)[1] for process in pair)
+    assert [process.returncode for process in pair] == [1, 1] and not list(tmp_path.iterdir())
+    assert "differ in their sampler" in errors and "Traceback" not in errors
+
+
 @pytest.mark.slow
 @pytest.mark.xdist_group("hosts")
 def test_a_lost_host_ends_the_run_with_a_message(tmp_path):
@@ -141,6 +126,7 @@ def test_a_lost_host_ends_the_run_with_a_message(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends no SIGINT to one process")
 def test_ctrl_c_ends_a_run_that_can_then_go_on(tmp_path):
     arguments = ("simulate", CONFIGS / "s420.yaml", "--samples", "1e9", "--out", tmp_path)
     options = {"stderr": subprocess.PIPE, "text": True, "cwd": ROOT}

@@ -5,36 +5,94 @@ it goes through the coordinator's key-value store and needs no other connection.
 """
 
 import io
+import ipaddress
 import itertools
+import logging
+import os
+import socket
 import zlib
 from typing import Any
 
 import jax
 import numpy as np
 
-from rcrisk.errors import RunError
+from rcrisk.errors import InputError, RunError
 
 HEARTBEAT_SECONDS = 20
 # A lost host is found by its heartbeat. This only bounds the wait for one that is alive but stuck.
 _PATIENCE_MS = 3_600_000
+_ROUNDING = 1e-7  # of an array's largest value
 _rounds = itertools.count()
+
+
+def _warn_of_loopback(coordinator: str) -> None:
+    """Debian and Ubuntu give a host's own name the address 127.0.1.1."""
+    name = coordinator.rpartition(":")[0].strip("[]")
+    try:
+        found = {str(entry[4][0]) for entry in socket.getaddrinfo(name, None)}
+    except (OSError, UnicodeError):
+        return  # the name may be known by the time that its host is up
+    meant = name.lower() == "localhost" or name in found
+    if not meant and all(ipaddress.ip_address(address).is_loopback for address in found):
+        logging.getLogger("rcrisk").warning(
+            "Warning: the coordinator's name %s stands here for %s, a loopback address, which no "
+            "other host can reach. If they do not join, give its network address in --coordinator.",
+            name,
+            ", ".join(sorted(found)),
+        )
 
 
 def join(
     coordinator: str | None, processes: int | None, process_id: int | None, timeout: int = 300
 ) -> None:
-    """With None for all three, JAX reads them from SLURM's environment."""
+    """With None for all three, they are read from SLURM's environment."""
+    from rcrisk.runtime import slurm
+
     jax.config.update("jax_cpu_collectives_implementation", None)
     jax.config.update("jax_enable_preemption_service", False)
-    jax.distributed.initialize(
-        coordinator,
-        processes,
-        process_id,
-        # By default JAX listens on every interface, not only on the one that was named.
-        coordinator_bind_address=coordinator,
-        initialization_timeout=timeout,
-        heartbeat_timeout_seconds=HEARTBEAT_SECONDS,
-    )
+    # By default JAX listens on every interface, not only on the one that was named.
+    options: dict[str, Any] = {"coordinator_bind_address": coordinator}
+    one_node = False
+    if slurm.is_task():
+        options["cluster_detection_method"] = "deactivate"
+        if not os.environ.get("JAX_LOCAL_DEVICE_IDS"):
+            options["local_device_ids"] = slurm.own_gpus(os.environ)
+        if coordinator is None:
+            coordinator, processes, process_id = slurm.place()
+            one_node = slurm.nodes(os.environ) == 1
+    if coordinator and not one_node:
+        _warn_of_loopback(coordinator)
+    try:
+        jax.distributed.initialize(
+            coordinator,
+            processes,
+            process_id,
+            initialization_timeout=timeout,
+            heartbeat_timeout_seconds=HEARTBEAT_SECONDS,
+            **options,
+        )
+    except ValueError as error:
+        raise InputError(
+            f"the other processes of this run cannot be found ({error}). Give --coordinator, "
+            "--processes and --process-id."
+        ) from None
+    except jax.errors.JaxRuntimeError as error:
+        raise RunError(
+            f"this process could not join the run at {coordinator} ({str(error)[:200]}). Check "
+            "that this is the host of process 0, and that the port is free."
+        ) from None
+
+
+def _state() -> Any:
+    """JAX's internals are imported only for several hosts, so that no other run rests on them."""
+    from jax._src.distributed import global_state
+
+    return global_state
+
+
+def is_first() -> bool:
+    """`jax.process_index` would start every backend, CUDA's too."""
+    return not jax.distributed.is_initialized() or _state().process_id == 0
 
 
 def gather(tree: Any) -> Any:
@@ -42,9 +100,7 @@ def gather(tree: Any) -> Any:
     tree = jax.device_get(tree)
     if jax.process_count() == 1:
         return tree
-    from jax._src.distributed import global_state
-
-    client: Any = global_state.client
+    client = _state().client
     leaves, structure = jax.tree.flatten(tree)
     buffer, turn, own = io.BytesIO(), next(_rounds), jax.process_index()
     np.savez_compressed(buffer, *leaves)
@@ -69,10 +125,24 @@ def gather(tree: Any) -> Any:
     )
 
 
-def agree_on(*numbers: Any) -> None:
+def _all_alike(tree: Any) -> bool:
+    """Floats may differ by rounding, as they do between kinds of processor. All else is exact."""
+    leaves, structure = jax.tree.flatten(tree)
+    arrays = list(map(np.asarray, leaves))
+    exact = [x.shape if x.dtype.kind == "f" else x.tolist() for x in arrays]
+    if np.ptp(gather(np.array([zlib.crc32(repr((str(structure), exact)).encode())]))):
+        return False
+    floats = [x.astype(float).ravel() for x in arrays if x.dtype.kind == "f"]
+    return all(
+        np.allclose(x, x[0], 0, _ROUNDING * np.abs(x[np.isfinite(x)]).max(initial=0), True)
+        for x in gather([x[None] for x in floats])
+    )
+
+
+def agree_on(*inputs: Any, **named: Any) -> None:
     """Refuse to mix the samples of hosts that were given different inputs."""
-    data = b"".join(np.asarray(leaf, np.float32).tobytes() for leaf in jax.tree.leaves(numbers))
-    if np.ptp(gather(np.array([zlib.crc32(data)]))):
-        raise RunError(
-            "the processes of this run differ in their config or their devices. Make them the same."
-        )
+    if jax.process_count() == 1:
+        return
+    for name, tree in (named | ({"config or their devices": inputs} if inputs else {})).items():
+        if not _all_alike(tree):
+            raise RunError(f"the processes of this run differ in their {name}. Make them the same.")

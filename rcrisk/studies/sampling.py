@@ -11,6 +11,7 @@ from rcrisk.language import say
 from rcrisk.probability import intervals
 from rcrisk.probability.samplers import make_sampler
 from rcrisk.probability.streaming import Sampled
+from rcrisk.runtime.hosts import agree_on
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import ADJUSTMENTS, OUTCOMES, Problem, Tally
 from rcrisk.runtime.solver import needs_float64
@@ -22,7 +23,7 @@ LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 def problem_of(member: Member, nominal: Capacity) -> Problem:
     simulation = member.settings.simulation
     dimensions = len(member.joint.names)
-    return Problem(
+    problem = Problem(
         member.model,
         member.joint,
         make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
@@ -31,10 +32,18 @@ def problem_of(member: Member, nominal: Capacity) -> Problem:
         ductility=float(nominal.ductility) or 1.0,
         threshold=member.factor * member.M_r if member.factor and member.M_r else np.inf,
     )
+    agree_on(
+        section=problem.model,
+        distributions=(problem.joint, problem.ts708),
+        sampler=problem.sampler,
+        code=(member.M_r, problem.threshold),
+    )
+    return problem
 
 
 def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Machine, list[str]]:
     """`machine`, or else the same in float64, with the reason."""
+    agree_on(precision=machine.precision)
     if not needs_float64(machine, member.model, nominal):
         return machine, []
     reason = say("M_p is too small beside the axial load for float32, so float64 was used.")
