@@ -13,14 +13,16 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.runtime import devices, gpu_check
+from rcrisk.runtime import backends, devices, gpu_check, monte_carlo
 from rcrisk.runtime.devices import choose_machine, gpus
 from rcrisk.runtime.doctor import examine, why_no_gpu
-from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.machine import Machine, _first_rows
 from rcrisk.runtime.native import Unavailable, cuda, llvm
 from rcrisk.runtime.native.tracing import Signature, trace
+from rcrisk.runtime.solver import rows, solve_models
 from rcrisk.sections.capacity import solve
 from rcrisk.studies import gpu_trial
+from rcrisk.studies.sampling import problem_of
 from tests.helpers import CONFIGS, ROOT, beam, cli, cpu
 from tests.random_sections import random_models
 
@@ -173,6 +175,57 @@ def test_calls_are_sized_by_the_work_and_shrink_when_memory_runs_out():
         machine.shrinking(lambda machine: work(machine, room=0))
 
 
+def test_a_small_job_uploads_and_solves_little(monkeypatch):
+    machine, member, sent = like_a_gpu().first(1), beam().member, []
+    put = Machine.put
+
+    def counting(self, tree, *spec):
+        sent.extend(np.asarray(leaf) for leaf in jax.tree.leaves(tree))
+        return put(self, tree, *spec)
+
+    monkeypatch.setattr(Machine, "put", counting)
+    nominal = rows(solve_models(machine, [member.model]), 0)
+    assert 0 < sum(leaf.nbytes for leaf in sent) < 5e6
+    sent.clear()
+    monte_carlo.run(machine, problem_of(member, nominal), 10_000)
+    indices = [leaf for leaf in sent if leaf.dtype == np.int64 and leaf.ndim == 1]
+    assert 10_000 <= sum(map(len, indices)) < 15_000
+
+
+def test_only_the_kept_rows_of_a_batch_are_fetched():
+    fetched = []
+
+    class OnCard:
+        def __init__(self, values):
+            self.values = values
+
+        def __getitem__(self, index):
+            return OnCard(self.values[index])
+
+        def __array__(self, *_, **__):
+            fetched.extend(self.values)
+            return self.values
+
+    shards = [
+        SimpleNamespace(index=(slice(start, start + 4),), data=OnCard(np.arange(start, start + 4)))
+        for start in (8, 0, 4)
+    ]
+    column = SimpleNamespace(addressable_shards=shards, dtype=np.int64, shape=(12,))
+    assert list(_first_rows(column, 6)) == fetched == [0, 1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize("kind", [ValueError, jax.errors.JaxRuntimeError])
+def test_memory_that_runs_out_where_nothing_can_shrink(kind):
+    @devices.on_either_engine
+    def study(message):
+        raise kind(message)
+
+    with pytest.raises(rcrisk.RunError, match="out of memory"):
+        study("RESOURCE_EXHAUSTED: Out of memory while trying to allocate 8 bytes")
+    with pytest.raises(kind, match="something else"):
+        study("something else")
+
+
 @pytest.mark.gpu
 @pytest.mark.parametrize(("precision", "tolerance"), [("float64", 1e-8), ("float32", 5e-4)])
 def test_a_gpu_agrees_with_the_cpu(precision, tolerance):
@@ -197,7 +250,8 @@ def test_asking_for_a_missing_gpu(tmp_path):
         tmp_path,
         env=os.environ | {"JAX_PLATFORMS": "cpu"},
     )
-    assert done.returncode == 2 and "cuda12" in done.stderr and "Traceback" not in done.stderr
+    advice = "WSL2" if os.name == "nt" else "cuda12"
+    assert done.returncode == 2 and advice in done.stderr and "Traceback" not in done.stderr
 
 
 @pytest.mark.parametrize(
@@ -211,5 +265,15 @@ def test_asking_for_a_missing_gpu(tmp_path):
         ({}, (True, "GPU 0"), {"jax-cuda12-plugin": "0.9"}, "do not match"),
     ],
 )
-def test_the_doctor_explains(environment, driver, plugins, reason):
+def test_the_doctor_explains(environment, driver, plugins, reason, monkeypatch):
+    monkeypatch.setattr(backends, "on_windows", lambda: False)
     assert reason in why_no_gpu(environment, driver, plugins, "0.10")
+
+
+def test_on_windows_the_way_to_a_gpu_is_wsl2(monkeypatch):
+    monkeypatch.setattr(backends, "on_windows", lambda: True)
+    monkeypatch.setattr(devices, "gpus", list)
+    advice = why_no_gpu({}, (True, "GPU 0"), {}, "0.10")
+    assert "only under WSL2" in advice and "pip install" not in advice
+    with pytest.raises(rcrisk.InputError, match="only under WSL2"):
+        choose_machine("gpu")

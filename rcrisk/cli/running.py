@@ -31,17 +31,18 @@ class Output:
 
     def run(self, study: Callable[[Callable[[int, int], None]], Result]) -> None:
         """`study` is given a progress callback. Of several hosts, only the first writes."""
-        import jax
-
         from rcrisk.reports.html import check_options
         from rcrisk.reports.terminal import progress_bar
+        from rcrisk.runtime.backends import claim_process
         from rcrisk.runtime.checkpoint import NAME
         from rcrisk.runtime.devices import use_all_cores
+        from rcrisk.runtime.hosts import is_first
         from rcrisk.storage import check_writable
 
         check_options(self.lang, self.figures)
+        claim_process()
         use_all_cores()
-        if jax.process_index() == 0:
+        if is_first():
             check_writable(self.folder)
         try:
             with progress_bar() as progress:
@@ -49,7 +50,7 @@ class Output:
         except KeyboardInterrupt:
             advice = " Go on with --resume." * (self.folder / NAME).exists()
             raise RunError(f"interrupted. Earlier results are whole.{advice}") from None
-        if jax.process_index() == 0:
+        if is_first():
             self.show(result, result.save(self.folder, self.lang, self.figures))
 
     def show(self, result: Result, written: list[Path]) -> None:
@@ -59,6 +60,13 @@ class Output:
         if self.as_json:
             sys.stdout.write(to_json(result.summary()))
             return
-        show(result._summary, result._details, self.lang)
+        try:
+            show(result._summary, result._details, self.lang)
+        except BrokenPipeError:
+            raise
+        except Exception as error:  # whatever it is, the results are safe, and that must be said
+            raise RunError(
+                f"The results are stored in {self.folder}, but could not be shown here: {error!r}."
+            ) from None
         with speaking(self.lang):
             print(say("Written to {}: {}", self.folder, ", ".join(path.name for path in written)))

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec
@@ -12,9 +12,9 @@ import jax
 from rcrisk.errors import InputError, RunError, suggest
 from rcrisk.language import say
 from rcrisk.results import Result
-from rcrisk.runtime import gpu_check
+from rcrisk.runtime import backends, gpu_check
 from rcrisk.runtime.cpu_machine import CpuMachine
-from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.machine import Machine, is_out_of_memory
 from rcrisk.runtime.native import Unavailable, llvm
 
 DEVICES = ("auto", "cpu", "gpu")
@@ -67,10 +67,17 @@ def choose_machine(
     check_choice("precision", precision, PRECISIONS)
     check_choice("engine", engine, ENGINES)
     use_all_cores()
+    failure = backends.start(device)
     found = tuple(gpus() if device != "cpu" else ())
     if device == "gpu" and not found:
-        raise InputError(f"--device gpu: JAX sees no CUDA GPU. {INSTALL_HINT} Or use --device cpu.")
-    cpus = () if found else tuple(jax.local_devices(backend="cpu"))
+        if failure:
+            raise RunError(
+                f"--device gpu: CUDA did not start: {failure}. See `rcrisk doctor`, or use "
+                "--device cpu."
+            )
+        hint = backends.ONLY_UNDER_WSL if backends.on_windows() else INSTALL_HINT
+        raise InputError(f"--device gpu: JAX sees no CUDA GPU. {hint} Or use --device cpu.")
+    cpus = () if found else backends.cpus()
     if engine == "xla":
         return Machine(found or cpus, precision, "xla", GPU_SIZES if found else XLA_CPU_SIZES)
     llvm.linker()
@@ -82,20 +89,42 @@ def choose_machine(
     return Machine(found, precision, "native", GPU_SIZES)
 
 
+@contextlib.contextmanager
+def _on_device(device: Any) -> Iterator[list[str]]:
+    """Around a whole study. Gives a warning if the CPU stands in for a GPU that failed."""
+    use_all_cores()
+    failure = backends.start("cpu" if device == "cpu" else "auto")
+    # Where CUDA has started, JAX would put stray arrays on the card, and take most of its memory.
+    stray = jax.default_device(backends.cpus()[0]) if device == "cpu" else contextlib.nullcontext()
+    try:
+        with stray:
+            yield [backends.fallback_note(failure)] if failure and not gpus() else []
+    except (jax.errors.JaxRuntimeError, ValueError, MemoryError) as error:
+        if not (isinstance(error, MemoryError) or is_out_of_memory(error)):
+            raise
+        raise RunError(
+            "the study ran out of memory. Free some, or on a GPU use --device cpu."
+        ) from None
+
+
 def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
     """Where the native engine cannot do a study, XLA does all of it, and a warning says why."""
 
-    @wraps(study)
-    def run(*arguments: P.args, **options: P.kwargs) -> Result:
+    def attempt(*arguments: Any, **options: Any) -> tuple[Result, list[str]]:
         try:
-            return study(*arguments, **options)
+            return study(*arguments, **options), []
         except Unavailable as error:
             reason = str(error)
         if options.get("engine") == "native":
             raise RunError(f"--engine native is not available: {reason}. Use --engine xla.")
         result = study(*arguments, **{**options, "engine": "xla"})  # type: ignore[arg-type]
-        note = say("XLA was used, since the native engine is not available: {}.", reason)
-        warnings = [*result._summary["warnings"], note]
+        return result, [say("XLA was used, since the native engine is not available: {}.", reason)]
+
+    @wraps(study)
+    def run(*arguments: P.args, **options: P.kwargs) -> Result:
+        with _on_device(options.get("device")) as notes:
+            result, more = attempt(*arguments, **options)
+        warnings = list(dict.fromkeys([*result._summary["warnings"], *notes, *more]))
         return replace(result, _summary=result._summary | {"warnings": warnings})
 
     return run

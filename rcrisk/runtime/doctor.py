@@ -7,7 +7,8 @@ import subprocess
 from importlib.metadata import PackageNotFoundError, distributions, version
 from typing import Any
 
-from rcrisk.runtime.cache import cache_folder
+from rcrisk.runtime import backends
+from rcrisk.runtime.cache import cache_folder, why_unused
 from rcrisk.runtime.devices import INSTALL_HINT, choose_machine
 from rcrisk.runtime.gpu_check import verdict
 from rcrisk.runtime.native import Unavailable
@@ -28,7 +29,9 @@ def _driver() -> tuple[bool, str] | None:
     if not (tool := shutil.which("nvidia-smi")):
         return None
     try:
-        done = subprocess.run([tool, "-L"], capture_output=True, text=True, timeout=20)
+        done = subprocess.run(
+            [tool, "-L"], capture_output=True, text=True, errors="replace", timeout=20
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
         return False, str(error)
     return done.returncode == 0 and "GPU" in done.stdout, (done.stdout + done.stderr).strip()
@@ -37,6 +40,8 @@ def _driver() -> tuple[bool, str] | None:
 def why_no_gpu(
     environment: Any, driver: tuple[bool, str] | None, plugins: dict[str, str], jaxlib: str
 ) -> str:
+    if backends.on_windows():
+        return backends.ONLY_UNDER_WSL
     allowed = environment.get("JAX_PLATFORMS", "")
     if allowed and "cuda" not in allowed:
         return f"JAX_PLATFORMS={allowed} rules out CUDA. Unset it."
@@ -81,6 +86,11 @@ def examine() -> dict[str, Any]:
         if d.name and d.name.replace("_", "-").startswith("jax-cuda") and d.name.endswith("plugin")
     }
     libraries = {name: _version(name) for name in _LIBRARIES}
+    gpu = "in use"
+    if machine.platform == "cpu":
+        gpu = why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"])
+        if failure := backends.cuda_failure():
+            gpu += f" JAX says: {failure}."
     return {
         "version": __version__,
         "python": platform.python_version(),
@@ -88,8 +98,7 @@ def examine() -> dict[str, Any]:
         **libraries,
         "device": machine.describe(),
         "engine": engine,
-        "gpu": "in use"
-        if machine.platform != "cpu"
-        else why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"]),
+        "gpu": gpu,
         "cache": str(cache_folder()),
+        "caching": why_unused() or "in use",
     }

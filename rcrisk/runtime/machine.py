@@ -55,6 +55,21 @@ def entries_of(tree: Any) -> list[Entry]:
     return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, Entry))
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    """JAX raises its own error in a program's first call, and a ValueError in later ones."""
+    return "RESOURCE_EXHAUSTED" in str(error) or "CUDA_ERROR_OUT_OF_MEMORY" in str(error)
+
+
+def _first_rows(column: Any, count: int) -> np.ndarray:
+    """They are cut off on the devices, so that the rest of the batch is never fetched."""
+    shards = sorted(column.addressable_shards, key=lambda shard: shard.index[0].start or 0)
+    parts = [np.zeros((0, *column.shape[1:]), column.dtype)]
+    for shard in shards:
+        if (wanted := count - sum(map(len, parts))) > 0:
+            parts.append(np.asarray(shard.data[:wanted]))
+    return np.concatenate(parts)
+
+
 @cache
 def _embedded(function: Callable, signature: Signature, platform: str) -> Callable:
     with compiling():
@@ -109,7 +124,7 @@ class Machine:
         try:
             return work(self)
         except (jax.errors.JaxRuntimeError, ValueError) as error:
-            if "RESOURCE_EXHAUSTED" not in str(error):
+            if not is_out_of_memory(error):
                 raise
         if self.sizes[-1] <= _SMALLEST_CALL or jax.process_count() > 1:
             raise RunError(f"{self.describe()} is out of memory. Free some, or use --device cpu.")
@@ -196,9 +211,7 @@ class _DevicePipeline:
         # Waiting for the batch before this one keeps the devices busy and the queue short.
         jax.block_until_ready(self.previous)
         self.previous = jax.tree.leaves(results)[-1]
-        return jax.tree.map(
-            lambda x: np.asarray(x)[:keep] if keep else np.zeros(0, x.dtype), results
-        )
+        return jax.tree.map(lambda column: _first_rows(column, keep), results)
 
     def tables(self) -> Any:
         return jax.device_get(self.filling)
