@@ -1,6 +1,7 @@
 # CPU:   docker build -t rcrisk .
 # CUDA:  docker build -t rcrisk --build-arg EXTRA=cuda12 .    (or cuda13; run with --gpus all)
-# Run:   docker run --rm -v "$PWD:/data" --user "$(id -u)" rcrisk simulate configs/s420.yaml
+# Run:   docker run --rm -v "$PWD:/data" -v "rcrisk-$(id -u):/cache" --user "$(id -u)" \
+#            rcrisk simulate configs/s420.yaml
 FROM python:3.13-slim
 ARG EXTRA=
 
@@ -10,9 +11,11 @@ COPY configs /src/configs
 # JAX's CUDA extras bring their own libraries, so both images have the same base.
 RUN pip install --no-cache-dir "/src${EXTRA:+[$EXTRA]}" \
     && useradd --create-home --uid 1000 rcrisk \
-    && install -d -o rcrisk /data
+    && install -d -o rcrisk /data \
+    && install -d -m 1777 /cache
 
-ENV XDG_CACHE_HOME=/tmp/cache MPLCONFIGDIR=/tmp/matplotlib \
+# A named volume at /cache outlives --rm, and starts with this folder's mode, so any --user can write.
+ENV XDG_CACHE_HOME=/cache MPLCONFIGDIR=/cache/matplotlib \
     NVIDIA_VISIBLE_DEVICES=all NVIDIA_DRIVER_CAPABILITIES=compute,utility
 USER rcrisk
 WORKDIR /data

@@ -10,6 +10,8 @@ import pytest
 
 from tests.helpers import ROOT
 
+PROGRAMS = "Scripts" if os.name == "nt" else "bin"
+
 
 def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
@@ -31,7 +33,7 @@ def test_the_main_job_once_installed(version, tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     run(interpreter(version), "-m", "venv", tmp_path / "venv")
-    pip, rcrisk = (tmp_path / "venv" / "bin" / name for name in ("pip", "rcrisk"))
+    pip, rcrisk = (tmp_path / "venv" / PROGRAMS / name for name in ("pip", "rcrisk"))
     run(pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
     sources = [
         (next(tmp_path.glob("*.whl")),),
