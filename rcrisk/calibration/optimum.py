@@ -1,7 +1,7 @@
 """The most probable parameters, by Gauss-Newton steps on gradients through the fibre solver."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import jax
@@ -9,8 +9,8 @@ import numpy as np
 from jax import Array
 
 from rcrisk.calibration.likelihood import Structure, loss
-from rcrisk.calibration.predictions import Data, predict
-from rcrisk.runtime.machine import EVERYWHERE, Machine
+from rcrisk.calibration.predictions import Data, predictor
+from rcrisk.runtime.machine import Machine
 
 _MAX_STEPS, _MAX_HALVINGS = 40, 6
 # A gain in log probability below this is a move of about 0.01 standard errors.
@@ -60,9 +60,7 @@ class Fitter:
 
     @cached_property
     def predict(self) -> Any:
-        machine = self.machine.first(1)
-        program = machine.spread(partial(predict, machine), EVERYWHERE)
-        return partial(program, machine.put(self.data.batches, EVERYWHERE))
+        return predictor(self.machine, self.data)
 
     def linear(self, parameters: np.ndarray) -> Linear:
         about = parameters[: self.count]

@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
-from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.machine import EVERYWHERE, Machine
 from rcrisk.runtime.solver import like_groups
 from rcrisk.sections.at_curvature import moment_at_curvature
 from rcrisk.sections.build import Values, build
@@ -141,3 +141,10 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Data:
         [[max(model.nominal.get(name, 1.0), 1e-12) for name in names] for model in models]
     )
     return Data(batches, kinds, kind, test, programmes[test], np.log(measured), published)
+
+
+def predictor(machine: Machine, data: Data) -> Callable:
+    """`predict` for these observations, compiled."""
+    machine = machine.first(1)
+    program = machine.spread(partial(predict, machine), EVERYWHERE)
+    return partial(program, machine.put(data.batches, EVERYWHERE))

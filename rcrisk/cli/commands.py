@@ -197,6 +197,7 @@ def reliability(
 @app.command()
 def validate(
     config: o.ConfigPath,
+    skip_bad: o.SkipBad = False,
     device: o.Device = "auto",
     engine: o.Engine = "auto",
     sets: o.Sets = None,
@@ -207,7 +208,9 @@ def validate(
 ) -> None:
     """Predictions against a table of laboratory tests."""
     Output(config, out, as_json, lang, figures).run(
-        lambda _: rcrisk.validate(configured(config, sets), device=device, engine=engine)
+        lambda _: rcrisk.validate(
+            configured(config, sets), skip_bad=skip_bad, device=device, engine=engine
+        )
     )
 
 
@@ -217,6 +220,7 @@ def calibrate(
     method: Annotated[
         str | None, Option(metavar="map|nuts", help="The best fit, or the whole posterior.")
     ] = None,
+    skip_bad: o.SkipBad = False,
     seed: o.Seed = None,
     device: o.Device = "auto",
     engine: o.Engine = "auto",
@@ -230,6 +234,7 @@ def calibrate(
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.calibrate(
             configured(config, sets),
+            skip_bad=skip_bad,
             method=method,
             seed=seed,
             device=device,
@@ -243,13 +248,16 @@ def calibrate(
 def fit(
     table: o.TablePath,
     sheet: o.Sheet = None,
+    skip_bad: o.SkipBad = False,
     out: o.Out = None,
     as_json: o.Json = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
     """Distributions from mill or cylinder results."""
-    Output(table, out, as_json, lang, figures).run(lambda _: rcrisk.fit(table, sheet=sheet))
+    Output(table, out, as_json, lang, figures).run(
+        lambda _: rcrisk.fit(table, sheet=sheet, skip_bad=skip_bad)
+    )
 
 
 @app.command()
@@ -259,9 +267,7 @@ def schedule(
         Path | None, Option(metavar="FILE", help="A config that fills blank cells.")
     ] = None,
     sheet: o.Sheet = None,
-    skip_bad: Annotated[
-        bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")
-    ] = False,
+    skip_bad: o.SkipBad = False,
     samples: o.Samples = None,
     seed: o.Seed = None,
     device: o.Device = "auto",

@@ -51,3 +51,4 @@ ProcessId = Annotated[
 Precision = Annotated[
     str, Option(metavar="float64|float32", help="float32 is for GPUs with slow float64.")
 ]
+SkipBad = Annotated[bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")]

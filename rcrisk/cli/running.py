@@ -11,8 +11,8 @@ from rcrisk.results import Result, to_json
 
 
 def configured(path: Path | None, assignments: list[str] | None) -> Any:
+    from rcrisk.config.editing import parse_assignments
     from rcrisk.config.loading import read_config
-    from rcrisk.config.overrides import parse_assignments
 
     return read_config(path or {}, parse_assignments(assignments or []), "--set")
 

@@ -51,12 +51,16 @@ def folded_places(places: Mapping[str, str]) -> dict[Key, str]:
 
 @dataclass(frozen=True)
 class Document:
-    """`places` says where each key was written: a line, a cell or a flag."""
+    """`places` says where each key was written: a line, a cell or a flag.
+
+    `notes` are warnings of what changes have made it lose.
+    """
 
     data: Any
     name: str = "config"
     folder: Path = Path()
     places: Mapping[Key, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     def place(self, key: str | Key) -> str:
         folded = _folded(split_key(key))

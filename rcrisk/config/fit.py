@@ -1,4 +1,4 @@
-"""Whether the bars of a layout can physically be there."""
+"""Whether the bars of a layout can physically be there, and are likely to be."""
 
 import math
 from collections.abc import Iterator
@@ -9,6 +9,9 @@ from rcrisk.language import say
 from rcrisk.sections.model import LAYER_COUNTS
 
 _ROUNDING = 1e-6
+# The least clear distance between bars, unless they are thicker (EN 1992-1-1, 8.2).
+_LEAST_GAP = 20.0
+_USUAL_DIAMETERS = (*range(10, 33, 2), 13, 19, 25, 29, 36, 40)
 
 
 def _check_outline(layout: Layout) -> None:
@@ -64,10 +67,54 @@ def _runs(layout: Layout) -> Iterator[tuple[list[Row], float, float]]:
         yield named(f"slab.{face}"), 1, section.slab.width - layout.width
 
 
+def least_gap(diameter: float) -> float:
+    return max(_LEAST_GAP, diameter)
+
+
+def crowded(layout: Layout) -> dict[str, float]:
+    """The clear gap of counted bars that fit in one layer only by standing too close."""
+    gaps: dict[str, float] = {}
+    for rows, share, room in _runs(layout):
+        count = share * sum(row.count for row in rows)
+        if count < 1.5 or not all(row.counted and row.key.startswith("bars") for row in rows):
+            continue
+        key = rows[-1].key
+        spaces = count + {"bars.ring": 0, "bars.side": 1 if share < 1 else -1}.get(key, -1)
+        gap = (room - share * sum(row.count * row.diameter for row in rows)) / spaces
+        if gap < least_gap(max(row.diameter for row in rows)) - _ROUNDING:
+            gaps[key] = min(gap, gaps.get(key, gap))
+    return gaps
+
+
+def back_to_front(layout: Layout) -> dict[str, tuple[int, int]]:
+    """Count and diameter of groups that are likelier the other way round, as `20x4` is."""
+    section, bars = layout.section, layout.section.bars
+    # With each, the thickest bar that would be odd there in such a number.
+    places = [
+        *((f"bars.{face}", getattr(bars, face, None), 10) for face in ("top", "bottom", "side")),
+        *(
+            (f"bars.layers.{index}", layer.bars, 10)
+            for index, layer in enumerate(getattr(bars, "layers", None) or [])
+        ),
+        ("bars.ring", getattr(bars, "ring", None), 10),
+        ("boundary.bars", getattr(section.boundary, "bars", None), 10),
+        ("web.bars", getattr(section.web, "bars", None), 5),
+        *((f"slab.{face}", getattr(section.slab, face, None), 5) for face in ("top", "bottom")),
+    ]
+    return {
+        key: (group.count, int(group.diameter))
+        for key, groups, thickest in places
+        for group in groups or []
+        if group.count in _USUAL_DIAMETERS
+        and group.diameter % 1 == 0
+        and group.diameter <= min(thickest, group.count - 1)
+    }
+
+
 def check_fit(layout: Layout) -> list[str]:
     """Raises Problem for counted bars that cannot fit. An area or a ratio only gets a warning."""
     _check_outline(layout)
-    warnings = {}
+    warnings, reversed_groups = {}, back_to_front(layout)
     for rows, share, room in _runs(layout):
         needed = share * sum(row.count * row.diameter for row in rows)
         if needed <= room + _ROUNDING or not rows:
@@ -77,9 +124,32 @@ def check_fit(layout: Layout) -> list[str]:
             raise Problem(
                 key,
                 f"the bars need {needed:.0f} mm side by side, and there is {max(room, 0):.0f} mm. "
-                "Check that sizes are in mm, use fewer bars, or put some in a second layer.",
+                "Check that sizes are in mm, use fewer bars, or put some in a second layer."
+                + " The count comes first, as in 4x20."
+                * (key in reversed_groups),
             )
         warnings[key] = say(
             "The steel of section.{} would not fit in one layer; it is analysed as if it did.", key
         )
-    return list(warnings.values())
+    return [
+        *warnings.values(),
+        *(
+            say(
+                "section.{} is read as {} bars of {} mm. The count comes first: did you mean {}?",
+                key,
+                count,
+                diameter,
+                f"{diameter}x{count}",
+            )
+            for key, (count, diameter) in reversed_groups.items()
+        ),
+        *(
+            say(
+                "The bars of section.{} are only {:.0f} mm apart, and are analysed as one layer. "
+                "If they stand in two, give the second in section.bars.layers.",
+                key,
+                gap,
+            )
+            for key, gap in crowded(layout).items()
+        ),
+    ]

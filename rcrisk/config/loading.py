@@ -5,16 +5,18 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from rcrisk.config.defaults import as_chosen
 from rcrisk.config.document import Document, folded_places, read, split_key
+from rcrisk.config.editing import get
 from rcrisk.config.fields import Problem
 from rcrisk.config.member import Member, check_complete, resolve_member
-from rcrisk.config.overrides import changed
+from rcrisk.config.overrides import changed, with_keys
 from rcrisk.config.schema import Settings
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
@@ -66,36 +68,40 @@ def _as_written(data: Any, key: tuple) -> tuple:
         if isinstance(data, list):
             data = data[part] if isinstance(part, int) and part < len(data) else None
         else:
-            data = _child(data, part)
+            data = get(data, (part,))
     return tuple(written)
-
-
-def _child(data: Any, name: str) -> Any:
-    items = data.items() if isinstance(data, Mapping) else ()
-    return next((value for key, value in items if fold(key) == fold(name)), None)
 
 
 def _with_calibration(document: Document) -> Document:
     """Put the contents of a coefficients file in place of its name."""
-    concrete = _child(document.data, "concrete")
-    name = _child(concrete, "coefficients")
+    concrete = get(document.data, "concrete")
+    name = get(concrete, "coefficients")
     if not isinstance(name, str | os.PathLike):
         return document
     try:
         file = read(document.folder / name)
     except InputError as error:
         raise document.error("concrete.coefficients", str(error)) from None
-    law, own = _child(file.data, "model"), _child(concrete, "model")
-    if not isinstance(_child(file.data, "coefficients"), Mapping):
+    law, own = get(file.data, "model"), get(concrete, "model")
+    if not isinstance(get(file.data, "coefficients"), Mapping):
         raise file.error("coefficients", "missing. Name a file that `rcrisk calibrate` wrote.")
     if law and own and fold(law) != fold(own):
         raise document.error("concrete.model", f"{name} was fitted for {law}. Use that model.")
     changes = {
-        f"concrete.{key}": _child(file.data, key)
+        f"concrete.{key}": get(file.data, key)
         for key in (*CALIBRATED_KEYS, "coefficients", "model_factor", "posterior")
-        if key == "coefficients" or (_child(file.data, key) and _child(concrete, key) is None)
+        if key == "coefficients" or (get(file.data, key) and get(concrete, key) is None)
     }
-    return changed(document, changes, file.name)
+    return with_keys(document, changes, file.name)
+
+
+def _resolved(document: Document) -> Any:
+    """What two configs that mean the same have in common, or None for a bad one."""
+    try:
+        resolved = Config.of(with_keys(document, {"sweep": None})).resolved()
+    except InputError:
+        return None
+    return resolved | {"correlation": sorted(resolved["correlation"])}
 
 
 @dataclass(frozen=True)
@@ -116,7 +122,12 @@ class Config:
 
     def changed(self, changes: Mapping[str, Any], place: Any = None) -> "Config":
         """This config with some keys replaced, such as `{"load.axial": 500}`."""
-        return Config.of(changed(self.document, changes, place))
+        return Config.of(changed(self.chosen, changes, place))
+
+    @cached_property
+    def chosen(self) -> Document:
+        """The document, less any defaults that a report wrote into it."""
+        return as_chosen(self.document, _resolved)
 
     def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
         given = {"samples": samples, "seed": seed}
@@ -133,8 +144,12 @@ class Config:
 
     def for_row(self, changes: Mapping[str, Any], row: str, cells: Mapping[str, str]) -> "Config":
         """As `changed`, but a fault is placed at the row, or at the cell that gives its key."""
-        data = changed(self.document, {"sweep": None, **changes}, row).data
-        return Config.of(replace(self.document, data=data, name=row, places=folded_places(cells)))
+        document = changed(self.chosen, {"sweep": None, **changes}, row)
+        return Config.of(replace(document, name=row, places=folded_places(cells)))
+
+    def noted(self, warning: str) -> "Config":
+        notes = (*self.document.notes, warning)
+        return replace(self, document=replace(self.document, notes=notes))
 
     def check_complete(self) -> None:
         with located(self.document):
@@ -143,11 +158,12 @@ class Config:
     @cached_property
     def member(self) -> Member:
         with located(self.document):
-            return resolve_member(self.settings)
+            member = resolve_member(self.settings)
+        return replace(member, warnings=(*self.document.notes, *member.warnings))
 
     def written(self, key: str) -> Any:
         """A key's value as the user wrote it, or None."""
-        return reduce(_child, key.split("."), self.document.data)
+        return get(self.document.data, key)
 
     def resolved(self) -> dict[str, Any]:
         """The config with every default filled in. Loading it gives the same results."""
@@ -163,7 +179,7 @@ class Config:
             }
             filled[name] = {key: value for key, value in filled[name].items() if fold(key) in kept}
         if "coefficients" in filled["concrete"]:
-            filled["concrete"]["coefficients"] = _child(self.written("concrete"), "coefficients")
+            filled["concrete"]["coefficients"] = get(self.written("concrete"), "coefficients")
         return filled
 
     @property
@@ -196,7 +212,7 @@ def read_config(
     is_path = isinstance(source, str | os.PathLike)
     document = read(Path(source)) if is_path else Document(copy.deepcopy(source))  # type: ignore[arg-type]
     if changes and isinstance(document.data, Mapping):
-        document = changed(document, changes, place)
+        document = changed(as_chosen(document, _resolved), changes, place)
     return Config.of(document)
 
 

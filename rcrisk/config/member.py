@@ -9,11 +9,11 @@ from rcrisk.config.detailing import detailing_warnings
 from rcrisk.config.fields import Problem
 from rcrisk.config.fit import check_fit
 from rcrisk.config.layout import Layout, lay_out
-from rcrisk.config.random_schema import Distribution
+from rcrisk.config.random_schema import VARIABLES, MemberDistribution
 from rcrisk.config.reference import code_factor, design_moment, design_section
 from rcrisk.config.section_model import to_model
 from rcrisk.config.section_schema import SHAPE_KEYS
-from rcrisk.config.variables import doubts, resolve_variables
+from rcrisk.config.variables import resolve_variables
 from rcrisk.language import say
 from rcrisk.probability.nataf import Joint, Variables
 from rcrisk.sections.model import SectionModel
@@ -35,6 +35,7 @@ class Member:
     variables: Variables
     joint: Joint
     warnings: tuple[str, ...]
+    placed: dict[str, float]  # the nominal value of each variable whose mean names no owner
 
 
 def check_complete(settings: Any) -> None:
@@ -125,7 +126,7 @@ def resolve_member(settings: Any) -> Member:
         raise Problem(f"section.{problem.key}", str(problem)) from None
     model = to_model(settings, layout)
     _check_combination(settings, layout, model)
-    variables = resolve_variables(settings, model.nominal)
+    variables, doubts = resolve_variables(settings, model.nominal)
     try:
         joint = variables.joint()
     except ValueError as error:
@@ -134,7 +135,16 @@ def resolve_member(settings: Any) -> Member:
     kind = _kind(settings, layout)
     design = design_section(settings, layout, model.detail, settings.code.flange_width)
     M_r, factor = design_moment(design, settings.load.axial), code_factor(settings, kind, design)
-    distributions = {name: Distribution.of(m) for name, m in variables.marginals.items()}
+    # What was given, and is not used, is fixed.
+    distributions = dict.fromkeys(
+        settings.random.given(*VARIABLES), MemberDistribution(dist="fixed")
+    )
+    distributions |= {name: MemberDistribution.of(m) for name, m in variables.marginals.items()}
+    placed = {
+        name: model.nominal[name]
+        for name in settings.random.given(*VARIABLES)
+        if (spec := getattr(settings.random, name)).is_absolute and spec.given_for is None
+    }
     settings = settings.model_copy(
         update={
             "member": kind,
@@ -161,7 +171,17 @@ def resolve_member(settings: Any) -> Member:
                 flanged,
             )
         )
-    warnings += detailing_warnings(settings, layout, model) + doubts(variables, model.nominal)
+    warnings += detailing_warnings(settings, layout, model) + doubts
     return Member(
-        settings, layout, model, design, M_r, flanged, factor, variables, joint, tuple(warnings)
+        settings,
+        layout,
+        model,
+        design,
+        M_r,
+        flanged,
+        factor,
+        variables,
+        joint,
+        tuple(warnings),
+        placed,
     )

@@ -57,6 +57,32 @@ def parse_bars(text: object) -> list[dict[str, Any]]:
     return groups
 
 
+def in_units(text: object, diameter_unit: str, spacing_unit: str) -> str:
+    """Bars or hoops, with the units of their column's heading written into them.
+
+    A drawing gives diameters in mm whatever its other lengths are in, so a diameter takes the
+    heading's unit only if it is too small for millimetres.
+    """
+
+    def millimetres(typed: str, below: float) -> str:
+        number = parse_quantity(typed, "length")
+        unit = diameter_unit if number < below else ""
+        return f"{parse_quantity(number, 'length', unit):.15g}"
+
+    parts = []
+    for part in _packed(text).split("+"):
+        if (counted := _COUNTED.fullmatch(part)) and not part.lower().endswith("mm"):
+            part = f"{counted[1]}x{millimetres(counted[2], 5.5)}"
+        elif spaced := _SPACED.fullmatch(part):
+            diameter, spacing, unit = spaced.groups()
+            if spacing_unit and not unit:
+                spacing, unit = f"{parse_quantity(spacing, 'length', spacing_unit):.15g}", "mm"
+            own_unit = "mm" in re.split("[/@]", part.lower())[0]
+            part = f"{diameter if own_unit else millimetres(diameter, 2.5)}/{spacing}{unit or ''}"
+        parts.append(part)
+    return "+".join(parts)
+
+
 def class_strength(name: object) -> float:
     """f_ck of `C30`, `C25/30` or `BS25`."""
     match = re.fullmatch(rf"(?:c|bs)-?({_NUMBER})(?:/{_NUMBER})?", _packed(name), re.I)

@@ -1,90 +1,257 @@
-"""Changing single keys of a document: for `--set`, sweeps and the rows of a table."""
+"""How a change overrides a config: from `--set`, a sweep, a table's row or a joint's member.
+
+A change replaces what it names, and the rest stays, except what belonged to the old value:
+
+- `concrete: C40`, `steel: B500C`, `code: aci318` and `hoops: 10/100` name only the class, the
+  grade, the code, and the diameter and spacing. A mapping for `concrete`, `steel` or `code` names
+  only its own keys. Any other block is replaced whole.
+- A steel's numbers belong to its grade, a calibration to its law, sizes and bars to their shape,
+  and a correlation to its variables. They go with it, and a warning says so.
+- A distribution that is placed by a number belongs to the nominal value that it was written
+  beside. It is marked with that value here, and `variables` acts on the mark.
+
+What the changes themselves give is never removed, whatever their order.
+"""
 
 import contextlib
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rcrisk.config.document import Document, Key, parse, split_key
-from rcrisk.config.notation import parse_bars, parse_spaced
-from rcrisk.config.random_schema import unaliased
-from rcrisk.config.section_schema import AMOUNTS
+from rcrisk.config.document import Document, split_key
+from rcrisk.config.editing import SHORT_FORMS, get, opened, put
+from rcrisk.config.material_schema import Concrete, Steel
+from rcrisk.config.presets import PRESET_VARIABLES
+from rcrisk.config.quantities import parse_quantity
+from rcrisk.config.random_schema import VARIABLES, unaliased
+from rcrisk.config.section_schema import SHAPE_KEYS
 from rcrisk.config.text import fold
-from rcrisk.errors import InputError, shown
+from rcrisk.language import say
+from rcrisk.materials import CONCRETE_LAWS
 
-# Ways to say one thing. Setting one of them removes the others.
-_RIVALS = (
-    ("class", "f_ck"),
-    ("spacing", "volumetric_ratio"),
-    AMOUNTS,
-    ("mean", "bias", "fractile"),
-    ("std", "cov"),
-    ("beta", "probability"),
+_MERGED = ("concrete", "steel", "code")
+_OF_A_GRADE = ("f_yk", "f_su", "eps_sh", "eps_su")
+_OF_A_FIT = ("coefficients", "posterior")
+_ROUND_ONLY = ("bars.ring", "hoops.kind")
+_STRAIGHT_ONLY = (
+    *(f"bars.{face}" for face in ("top", "bottom", "side")),
+    *(f"hoops.legs_{way}" for way in ("vertical", "horizontal")),
 )
-_SHORT_FORMS = {"concrete": "class", "steel": "grade", "code": "name", "random": "preset"}
+_SIZES = {
+    "width": ("section.width", "section.thickness"),
+    "height": ("section.height", "section.length"),
+    "diameter": ("section.diameter",),
+    "cover": ("section.cover",),
+    "hoop_spacing": ("section.hoops.spacing", "section.boundary.hoops.spacing"),
+    "axial": ("load.axial",),
+}
+Change = tuple[str, Any, Any]  # a key, its value, and where it comes from
 
 
-def _opened(name: object, value: Any) -> Any:
-    """A block as a mapping, whether it was absent or in its short form."""
-    if value is None:
-        # An absent `random` block stands for the standard preset.
-        return {"preset": "standard"} if fold(name) == "random" else {}
-    if not isinstance(value, str):
-        return value
-    if fold(name) in _SHORT_FORMS:
-        return {_SHORT_FORMS[fold(name)]: value}
-    if fold(value) == "fixed":
-        return {}
-    with contextlib.suppress(ValueError):
-        groups = [parse_spaced(value)] if fold(name) == "hoops" else parse_bars(value)
-        return groups[0] if len(groups) == 1 else groups
-    return value
+def _named(key: str, value: Any, place: Any) -> Iterator[Change]:
+    """The single keys that one change names."""
+    parts = [fold(part) for part in split_key(key)]
+    merged = len(parts) == 1 and parts[0] in _MERGED
+    if merged and isinstance(value, str):
+        value = {SHORT_FORMS[parts[0]]: value}
+    elif parts[:1] == ["section"] and parts[-1] == "hoops" and isinstance(value, str):
+        value, merged = opened("hoops", value), True
+    elif parts == ["steel"] and get(value, "f_yk") and not get(value, "grade"):
+        value = {**value, "grade": None}  # another steel, which has no grade
+    if merged and value and isinstance(value, Mapping):
+        yield from ((f"{key}.{name}", item, place) for name, item in value.items())
+    else:
+        yield key, value, place
 
 
-def _put(data: Any, key: Key, value: Any, in_random: bool = False) -> None:
-    name: Any = key[0]
-    if isinstance(data, dict):
-
-        def same(other: object) -> bool:
-            meaning = unaliased if in_random else str
-            return fold(meaning(other)) == fold(meaning(name))
-
-        name = next(filter(same, data), name)
-        data.setdefault(name, None)
-    elif not (isinstance(data, list) and isinstance(name, int) and name < len(data)):
-        raise ValueError(f"{shown(data)} has no part '{name}'. Set the whole of it instead.")
-    if len(key) > 1:
-        data[name] = _opened(name, data[name])
-        _put(data[name], key[1:], value, fold(name) == "random")
-        return
-    rivals = {fold(r) for group in _RIVALS if fold(name) in map(fold, group) for r in group}
-    if isinstance(data, dict) and value is not None:
-        for other in [other for other in data if other != name and fold(other) in rivals]:
-            del data[other]
-    data[name] = copy.deepcopy(value)
-
-
-def changed(document: Document, changes: Mapping[str, Any], place: Any = None) -> Document:
-    """`place` is where the changes come from, for messages: one text, or one for each key."""
+def _applied(document: Document, changes: list[Change]) -> Document:
     document = replace(document, data=copy.deepcopy(document.data))
-    for key, value in changes.items():
-        if where := place.get(key) if isinstance(place, Mapping) else place:
-            document = document.placed(key, where)
+    for key, value, place in changes:
+        document = document.placed(key, place) if place else document
         try:
-            _put(document.data, split_key(key) or ("",), value)
+            put(document.data, split_key(key) or ("",), value)
         except ValueError as error:
             raise document.error(key, str(error)) from None
     return document
 
 
-def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """`--set` arguments. A value is read as YAML."""
-    changes = {}
-    for assignment in assignments:
-        key, equals, text = assignment.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set load.axial=500.")
-        is_text = fold(key) == "title" or text.startswith("%")
-        changes[key.strip()] = text if is_text else parse(text, f"--set {key}").data
-    return changes
+def with_keys(document: Document, keys: Mapping[str, Any], place: str | None = None) -> Document:
+    """With these keys written in, and nothing else touched."""
+    return _applied(document, [(key, value, place) for key, value in keys.items()])
+
+
+def _overlap(first: str, second: str) -> bool:
+    """Whether one of these keys is, or lies under, the other."""
+    both = zip(split_key(first), split_key(second), strict=False)
+    return all(fold(unaliased(a)) == fold(unaliased(b)) for a, b in both)
+
+
+def _is_given(key: str, changes: list[Change]) -> bool:
+    """Whether the changes give the whole of this key."""
+    depth = len(split_key(key))
+    return any(_overlap(key, own) and len(split_key(own)) <= depth for own, _, _ in changes)
+
+
+def _law(data: Any) -> str:
+    return fold(get(data, "concrete.model") or "kent_park")
+
+
+def _shape(data: Any) -> str:
+    return fold(get(data, "section.shape") or "rectangle")
+
+
+def _has_hoops(data: Any) -> bool:
+    return bool(get(data, "section.hoops") or get(data, "section.boundary.hoops"))
+
+
+def _of_the_old_steel(old: Any, new: Any, changes: list[Change]) -> list[str]:
+    grades = [fold(get(data, "steel.grade") or "") for data in (old, new)]
+    is_ungraded_anew = any(key == "steel.grade" and not value for key, value, _ in changes)
+    named_one = grades[0] or get(old, "steel.f_yk")
+    if named_one and (grades[0] != grades[1] or (is_ungraded_anew and not grades[0])):
+        return [f"steel.{key}" for key in _OF_A_GRADE if key != "f_yk" or grades[1]]
+    return []
+
+
+def _of_the_old_law(old: Any, new: Any) -> list[str]:
+    written = get(old, "concrete.coefficients")
+    # A file of coefficients brings its own law, which is checked when it is read.
+    if _law(old) == _law(new) or not (written is None or isinstance(written, Mapping)):
+        return []
+    laws = {fold(name): set(law.coefficients(0)) for name, law in CONCRETE_LAWS.items()}
+    fitted = any(get(old, f"concrete.{key}") for key in _OF_A_FIT)
+    own = ["pressures", *_OF_A_FIT, *["model_factor", "eps_spall"] * fitted]
+    return [f"concrete.{key}" for key in own] + [
+        f"random.{name}" for name in sorted(laws.get(_law(old), ()))
+    ]
+
+
+def _of_the_old_section(old: Any, new: Any) -> list[str]:
+    shape, keys = _shape(new), []
+    if shape != _shape(old) and shape in SHAPE_KEYS:
+        every = {key for groups in SHAPE_KEYS.values() for group in groups for key in group}
+        unfit = sorted(every.difference(*SHAPE_KEYS[shape]))
+        unfit += _STRAIGHT_ONLY if shape == "circle" else _ROUND_ONLY
+        keys += [f"section.{key}" for key in unfit]
+        keys += ["random.width", "random.height"] if shape == "circle" else ["random.diameter"]
+        keys += ["code.flange_width"] * (shape != "tee")
+    if _has_hoops(old) and not _has_hoops(new):
+        keys += ["random.hoop_spacing", "random.f_yw"]
+    return keys
+
+
+def _moved_hoops(old: Any, new: Any, changes: list[Change]) -> list[Change]:
+    """A wall keeps its hoops in its boundary zones."""
+    if (_shape(old) == "wall") == (_shape(new) == "wall"):
+        return []
+    source, target = "section.hoops", "section.boundary.hoops"
+    if _shape(old) == "wall":
+        source, target = target, source
+    hoops = opened("hoops", get(old, source))
+    if not (hoops and isinstance(hoops, Mapping)) or any(_overlap(source, c[0]) for c in changes):
+        return []
+    unfit = map(fold, _STRAIGHT_ONLY if _shape(new) == "circle" else _ROUND_ONLY)
+    unfit_names = {name.removeprefix("hoops") for name in unfit}
+    kept = {name: value for name, value in hoops.items() if fold(name) not in unfit_names}
+    return [(source, None, None), (target, kept, None)]
+
+
+def _nominals(data: Any) -> dict[str, tuple[Any, Any]]:
+    """Each variable's grade and nominal value, as far as this data says."""
+    found: dict[str, tuple[Any, Any]] = {}
+    with contextlib.suppress(ValueError):
+        steel = Steel.model_validate(get(data, "steel") or {})
+        if steel.f_yk:
+            numbers = {name.replace("yk", "y"): getattr(steel, name) for name in _OF_A_GRADE}
+            found |= {name: (steel.grade, number) for name, number in numbers.items()}
+        found["f_yw"] = None, steel.f_yw
+    with contextlib.suppress(ValueError):
+        strength = {name: get(data, f"concrete.{name}") for name in ("class", "f_ck")}
+        found["f_c"] = None, Concrete.model_validate(strength).f_ck
+    for name, keys in _SIZES.items():
+        for value in (value for key in keys if (value := get(data, key)) is not None):
+            with contextlib.suppress(ValueError):
+                found[name] = None, parse_quantity(value, VARIABLES[name].kind)
+    return found
+
+
+def _marks(old: Any, new: Any, changes: list[Change]) -> Iterator[Change]:
+    placed = [
+        name
+        for name in VARIABLES
+        if any(get(old, f"random.{name}.{key}") is not None for key in ("mean", "lower"))
+        and get(old, f"random.{name}.given_for") is None
+        and get(new, f"random.{name}")
+        and not any(
+            _overlap(f"random.{name}.{part}", key)
+            for key, _, _ in changes
+            for part in ("mean", "bias", "fractile", "lower", "upper", "given_for")
+        )
+    ]
+    before, after = (_nominals(old), _nominals(new)) if placed else ({}, {})
+    for name in (name for name in placed if name in before and name in after):
+        (grade, number), (new_grade, new_number) = before[name], after[name]
+        if number is not None and (grade, number) != (new_grade, new_number):
+            mark = grade if grade and new_grade and number == new_number else number
+            yield f"random.{name}.given_for", mark, None
+
+
+def _is_random(data: Any, name: object) -> bool:
+    own = get(data, ("random", str(unaliased(name))))
+    if own is not None:
+        return "fixed" not in (fold(own), fold(get(own, "dist")))
+    preset = get(data, "random.preset") if get(data, "random") is not None else "standard"
+    assumed = fold(unaliased(name)) in map(fold, PRESET_VARIABLES)
+    return assumed and fold(preset or "none") != "none"
+
+
+def _without_lost_pairs(old: Any, document: Document) -> tuple[Document, list[str]]:
+    pairs = get(document.data, "correlation")
+    lost = [
+        pair
+        for pair in (pairs if isinstance(pairs, list) else ())
+        if isinstance(pair, list | tuple)
+        and any(_is_random(old, n) and not _is_random(document.data, n) for n in pair[:2])
+    ]
+    if not lost:
+        return document, []
+    kept = [pair for pair in pairs if pair not in lost]
+    names = ["correlation " + "/".join(map(str, pair[:2])) for pair in lost]
+    return with_keys(document, {"correlation": kept}), names
+
+
+def changed(document: Document, changes: Mapping[str, Any], place: Any = None) -> Document:
+    """`place` is where the changes come from, for messages: one text, or one for each key."""
+    named = [
+        change
+        for key, value in changes.items()
+        for change in _named(key, value, place.get(key) if isinstance(place, Mapping) else place)
+    ]
+    old = document.data
+    result = _applied(document, named)
+    if moved := _moved_hoops(old, result.data, named):
+        result = _applied(document, moved + named)
+    new = result.data
+    lost: list[str] = []
+    for key in (
+        *_of_the_old_steel(old, new, named),
+        *_of_the_old_law(old, new),
+        *_of_the_old_section(old, new),
+    ):
+        gone = _is_given(key, named) or any(_overlap(key, other) for other in lost)
+        if get(old, key) and get(new, key) and not gone:
+            lost.append(key)
+    if lost:
+        result = _applied(document, [*moved, *((key, None, None) for key in lost), *named])
+    if marks := list(_marks(old, result.data, named)):
+        result = _applied(result, marks)
+    if not any(_overlap("correlation", key) for key, _, _ in named):
+        result, pairs = _without_lost_pairs(old, result)
+        lost += pairs
+    note = say(
+        "These settings belong to a steel, law, shape or variable that was replaced, and are not "
+        "used: {}.",
+        ", ".join(lost),
+    )
+    return replace(result, notes=(*result.notes, note)) if lost else result

@@ -15,6 +15,10 @@ CORRELATIONS = {
     ("f_y", "eps_su"): -0.50,
     ("f_su", "eps_su"): -0.55,
 }
+PRESET_VARIABLES = (
+    *("f_y", "f_su", "f_yw", "eps_su", "bar_area", "f_c"),
+    *("width", "height", "diameter", "cover"),
+)
 _Z_5_PERCENT = 1.6448536269514722
 
 

@@ -10,9 +10,11 @@ from pydantic import BeforeValidator, create_model, model_validator
 from rcrisk.config import quantities as q
 from rcrisk.config.fields import Block, Choice, Factor, Measured, Number, Probability, Problem
 from rcrisk.config.material_schema import STRENGTH_FACTORS
+from rcrisk.config.notation import class_strength
 from rcrisk.config.text import fold
 from rcrisk.errors import shown
 from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.materials.grades import GRADES
 from rcrisk.probability.marginals import DISTRIBUTIONS, Marginal, with_fractile
 
 PRESETS = ("standard", "tbdy_expected", "none")
@@ -134,9 +136,35 @@ class Distribution(Block):
         return cls.model_construct(dist=marginal.dist, **given)
 
 
+def _owner(value: Any) -> float | str:
+    if fold(value) == "any":
+        return "any"
+    if grade := next((name for name in GRADES if fold(name) == fold(value)), None):
+        return grade
+    try:
+        return class_strength(value) if str(value)[:1].isalpha() else q.NUMBER.read(value)
+    except ValueError:
+        raise ValueError(
+            f"{shown(value)} is no grade, class or number. Write S420, C30, 420 or `any`."
+        ) from None
+
+
+class MemberDistribution(Distribution):
+    """`given_for` is the grade, class or nominal value that a `mean` belongs to, or `any`."""
+
+    given_for: (
+        Annotated[float | str, BeforeValidator(_owner, json_schema_input_type=float | str)] | None
+    ) = None
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether it stays where it is when the nominal value changes."""
+        return self.mean is not None or (self.dist == "uniform" and self.lower is not None)
+
+
 def distribution_of(kind: str) -> BeforeValidator:
     return BeforeValidator(
-        lambda value: in_units(value, kind), json_schema_input_type=Distribution | str
+        lambda value: in_units(value, kind), json_schema_input_type=MemberDistribution | str
     )
 
 
@@ -156,7 +184,7 @@ class RandomOptions(Block):
 
 
 _fields: dict[str, Any] = {
-    name: (Annotated[Distribution | None, distribution_of(quantity.kind)], None)
+    name: (Annotated[MemberDistribution | None, distribution_of(quantity.kind)], None)
     for name, quantity in VARIABLES.items()
 }
 Random: Any = create_model(

@@ -12,6 +12,7 @@ from rcrisk.config.material_schema import Concrete, Limits, Steel
 from rcrisk.config.random_schema import Pair, Random
 from rcrisk.config.reliability_schema import Reliability
 from rcrisk.config.section_schema import Section
+from rcrisk.config.table_schema import Conventions
 from rcrisk.probability.samplers import SAMPLERS
 
 MAX_SAMPLES = 10_000_000_000
@@ -79,6 +80,7 @@ class Settings(Block):
     sweep: dict[str, Any] | None = None
     reliability: Reliability | None = None
     tests: Text | None = None
+    table: Conventions | None = None
     calibration: Calibration | None = None
 
 

@@ -7,12 +7,15 @@ from typing import Any
 from rcrisk.config.fields import Problem
 from rcrisk.config.notation import one_of
 from rcrisk.config.presets import CORRELATIONS, preset_marginals
-from rcrisk.config.random_schema import VARIABLES, Distribution, unaliased
+from rcrisk.config.random_schema import VARIABLES, Distribution, MemberDistribution, unaliased
 from rcrisk.config.text import fold
 from rcrisk.language import say
+from rcrisk.materials.grades import GRADES
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 
+STEEL_VARIABLES = ("f_y", "f_su", "eps_su", "eps_sh", "f_yw")
+MATERIAL_VARIABLES = (*STEEL_VARIABLES, "f_c")
 Pairs = dict[tuple[str, str], float]
 
 
@@ -32,6 +35,62 @@ def _given(name: str, spec: Distribution, nominal: Mapping[str, float]) -> Margi
     if name not in ("axial", "cover") and std > mean * (1 + 1e-9):
         raise Problem(key, f"its std, {std:g}, is above its mean, {mean:g}. Check the units.")
     return marginal
+
+
+def _belongs(name: str, spec: MemberDistribution, settings: Any, nominal: float) -> bool:
+    owner, steel = spec.given_for, settings.steel
+    if owner in (None, "any") or not spec.is_absolute:
+        return True
+    if not isinstance(owner, str):
+        return math.isclose(owner, nominal)
+    if name not in STEEL_VARIABLES:
+        raise Problem(f"random.{name}.given_for", f"{owner} is a steel. Give a number or a class.")
+    if name == "f_yw" or not steel.grade:
+        return GRADES[owner].f_yk == (nominal if name == "f_yw" else steel.f_yk)
+    return GRADES[owner] == GRADES[steel.grade] and steel.f_yk == GRADES[owner].f_yk
+
+
+def _moved(name: str, spec: Any, nominal: float) -> MemberDistribution:
+    """A load keeps its proportions, and a size its tolerances."""
+    scale = nominal / spec.given_for if name == "axial" and spec.given_for * nominal > 0 else 1.0
+    offset = nominal - scale * spec.given_for
+    places = {key: getattr(spec, key) for key in spec.given("mean", "lower", "upper", "shift")}
+    # A lower bound of 0 only says that the variable cannot be negative.
+    if spec.dist not in ("uniform", "beta") and places.get("lower") == 0:
+        del places["lower"]
+    moved = {key: scale * value + offset for key, value in places.items()}
+    return spec.model_copy(update=moved | ({"std": scale * spec.std} if spec.std else {}))
+
+
+def _own_specs(
+    settings: Any, nominal: Mapping[str, float]
+) -> tuple[dict[str, MemberDistribution], list[str], list[str]]:
+    """The distributions for this member, the names of those that are another's, and warnings."""
+    specs, foreign, warnings = {}, [], []
+    for name in settings.random.given(*VARIABLES):
+        spec = getattr(settings.random, name)
+        if name not in nominal or _belongs(name, spec, settings, nominal[name]):
+            specs[name] = spec
+        elif name in MATERIAL_VARIABLES:
+            foreign.append(name)
+        else:
+            specs[name] = _moved(name, spec, nominal[name])
+            warnings.append(
+                say(
+                    "The distribution of {} was given for another nominal value, and is moved to "
+                    "this member's. To hold it in place, add `given_for: any` to it.",
+                    name,
+                )
+            )
+    if foreign:
+        warnings.append(
+            say(
+                "The distributions of {} were given for another grade or strength, so the assumed "
+                "scatter of this member's own is used. To use them anyway, add `given_for: any`.",
+                ", ".join(foreign),
+            )
+        )
+    return specs, foreign, warnings
 
 
 def _calibrated(concrete: Any, nominal: Mapping[str, float]) -> tuple[dict[str, Marginal], Pairs]:
@@ -86,16 +145,18 @@ def listed_pairs(correlation: list, names: tuple[str, ...], known: Any) -> Pairs
     return pairs
 
 
-def resolve_variables(settings: Any, nominal: Mapping[str, float]) -> Variables:
+def resolve_variables(settings: Any, nominal: Mapping[str, float]) -> tuple[Variables, list[str]]:
     """Raises Problem. Whether the correlations can all hold is left to `Variables.joint`."""
     random = settings.random
-    specs = {name: getattr(random, name) for name in random.given(*VARIABLES)}
+    specs, foreign, warnings = _own_specs(settings, nominal)
     given = {n: _given(n, spec, nominal) for n, spec in specs.items() if spec.dist != "fixed"}
     mean_f_y = given["f_y"].moments()[0] if "f_y" in given else None
     if "f_y" in specs and mean_f_y is None:
         mean_f_y = nominal["f_y"]
     calibrated, implied = _calibrated(settings.concrete, nominal)
     assumed = preset_marginals(random.preset, nominal, mean_f_y) | calibrated
+    standard = preset_marginals("standard", nominal, mean_f_y)
+    assumed = {name: standard[name] for name in foreign if name in standard} | assumed
     chosen = {name: marginal for name, marginal in assumed.items() if name not in specs} | given
     names = tuple(name for name in VARIABLES if name in chosen)
 
@@ -105,11 +166,21 @@ def resolve_variables(settings: Any, nominal: Mapping[str, float]) -> Variables:
         for pair, value in implied.items()
         if set(pair) <= set(names)
     }
-    pairs |= listed_pairs(settings.correlation, names, VARIABLES)
-    return Variables({name: chosen[name] for name in names}, pairs)
+    listed = listed_pairs(settings.correlation, (*names, *foreign), VARIABLES)
+    pairs |= {pair: value for pair, value in listed.items() if set(pair) <= set(names)}
+    if given and (fixed := [name for name in ("f_y", "f_c") if name not in (*names, *specs)]):
+        warnings.append(
+            say(
+                "The random block names no preset, so it leaves {} at the nominal value. Add "
+                "`preset: standard` to it, or write `fixed` for each.",
+                ", ".join(fixed),
+            )
+        )
+    variables = Variables({name: chosen[name] for name in names}, pairs)
+    return variables, warnings + _doubts(variables, nominal)
 
 
-def doubts(variables: Variables, nominal: Mapping[str, float]) -> list[str]:
+def _doubts(variables: Variables, nominal: Mapping[str, float]) -> list[str]:
     """Warnings for distributions that are possible, but more likely a slip."""
     found = []
     for name, marginal in variables.marginals.items():
@@ -119,6 +190,15 @@ def doubts(variables: Variables, nominal: Mapping[str, float]) -> list[str]:
                 say(
                     "The mean of {} is {:g}, far from its nominal {:g}: check its unit.",
                     name,
+                    mean,
+                    nominal[name],
+                )
+            )
+        elif name == "f_y" and not 0.999 <= mean / nominal[name] <= 2:
+            found.append(
+                say(
+                    "The mean of f_y is {:g} MPa, and f_yk is {:g}: is the distribution that of "
+                    "this grade?",
                     mean,
                     nominal[name],
                 )

@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 from rcrisk.arrays import Real
 from rcrisk.codes import ts500
 from rcrisk.config.loading import Config
-from rcrisk.config.random_schema import VARIABLES
 from rcrisk.config.reference import beam_ratios
 from rcrisk.language import say
 from rcrisk.probability.nataf import Variables
 from rcrisk.probability.surface import Surface
-from rcrisk.reliability.assembly import BATCH_VARIABLES, Assembly
+from rcrisk.reliability.assembly import Assembly
 from rcrisk.reliability.member_state import MemberState, Term
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import like_models
@@ -236,36 +235,11 @@ def beam_shear(config: Config, machine: Machine) -> Question:
     return question._replace(regimes=regimes)
 
 
-def _column(base: Config, blocks: Any, key: str) -> Config:
-    """`base` with a column's blocks. It keeps the scatter of the materials that it keeps."""
+def _column(base: Config, blocks: Any, key: str, **reset: Any) -> Config:
+    """`base` with a column's blocks, which override it as any other change does."""
     changes = {name: getattr(blocks, name) for name in blocks.given(*type(blocks).model_fields)}
-    kept = [
-        name for batch, names in BATCH_VARIABLES.items() if batch not in changes for name in names
-    ]
-    if "section" not in changes:
-        kept += [
-            name
-            for name in VARIABLES
-            if not any(name in names for names in BATCH_VARIABLES.values()) and name != "axial"
-        ]
-    settings = base.settings
-    random = settings.random.model_dump(
-        exclude_none=True, include={"preset", "model_factor", *kept}
-    )
-    correlation = (
-        []
-        if "random" in changes
-        else [pair for pair in settings.correlation if set(pair[:2]) <= set(kept)]
-    )
-    reset = {
-        "random": random,
-        "correlation": correlation,
-        "member": "column",
-        "code.flange_width": None,
-        "method": "fiber",
-    }
     return base.changed(
-        reset | changes,
+        {"member": "column", "code.flange_width": None, "method": "fiber", **reset, **changes},
         {name: base.document.place(f"reliability.{key}.{name}") for name in changes},
     )
 
@@ -278,7 +252,7 @@ def strong_column(config: Config, machine: Machine) -> Question:
             "reliability.column.section", "missing. Describe the column below the joint."
         )
     beams = dict(list(_both_ways(config).items())[: options.beams])
-    columns = {"below": _column(config.changed({"load": {}}), options.column, "column")}
+    columns = {"below": _column(config, options.column, "column", load={"axial": 0})}
     if options.columns == 2:
         above = options.column_above
         columns["above"] = (

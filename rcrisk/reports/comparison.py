@@ -34,6 +34,8 @@ def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
         np.array([test[name] for test in tests], float) for name in ("measured", key)
     )
 
+    compared = quantity_name(tests[0].get("kind", "M_p"))
+
     def scatter(axes: Any) -> None:
         _by_shape(axes, tests, predicted, measured)
         ends = [0.9 * np.nanmin([measured, predicted]), 1.1 * np.nanmax([measured, predicted])]
@@ -51,16 +53,20 @@ def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
         return Figure(f"residuals-{trait}", label, draw)
 
     return [
-        Figure("measured-predicted", say("Measured and predicted"), scatter),
+        Figure("measured-predicted", say("Measured and predicted: {}", compared), scatter),
         residuals("axial_ratio", say("Axial load ratio")),
         residuals("f_c", say("Concrete strength (MPa)")),
         residuals("confinement", say("Confinement, ρs fyw / fc")),
     ]
 
 
-def skipped_table(skipped: list[Data]) -> Table:
-    rows = [(entry["name"], entry["reason"]) for entry in skipped[:_MOST_ROWS]]
-    return Table(say("Left out"), (), rows, brief=True, users_text=True)
+def quantity_name(kind: str) -> str:
+    return {
+        "M_p": say("peak moment"),
+        "moment_curve": say("moment on a curve"),
+        "curvature_ultimate": say("ultimate curvature"),
+        "stress_curve": say("stress on a curve"),
+    }.get(kind, kind)
 
 
 def tests_table(tests: list[Data], key: str) -> Table:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rcrisk.config.member import Member
+from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.runtime import monte_carlo
 from rcrisk.runtime.machine import Machine
@@ -59,10 +60,26 @@ def _simulated(findings: dict[str, Any], unsolved: int) -> dict[str, Any]:
     }
 
 
+def check_owners(members: Sequence[Member]) -> None:
+    """One mean cannot be that of members with different nominal values."""
+    first: dict[tuple[str, float], float] = {}
+    for member in members:
+        for name, nominal in member.placed.items():
+            other = first.setdefault((name, member.variables.marginals[name].mean), nominal)
+            if other != nominal:
+                raise InputError(
+                    f"random.{name}: one mean is given for members whose nominal {name} is "
+                    f"{other:g} and {nominal:g}. Say whose it is, as in `given_for: {other:g}`, "
+                    "or `given_for: any` if it is everyone's, or give a bias in place of the mean."
+                )
+
+
 def analyse_members(
     machine: Machine, members: Sequence[Member], simulated: bool, progress: Progress | None = None
 ) -> Iterator[Analysed]:
     """In order. Like members share their compiled programs, so only numbers change between them."""
+    if simulated:
+        check_owners(members)
     nominal, models = solve_members(machine, members), like_models([m.model for m in members])
     for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
         row = {"status": STATUSES[got.status]} | {

@@ -1,5 +1,6 @@
 """A concrete law's coefficients, fitted to tests along with a model factor."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import jax
@@ -8,7 +9,7 @@ import numpy as np
 from rcrisk.calibration import posterior
 from rcrisk.calibration.likelihood import Prior, scatter_names, structure_of
 from rcrisk.calibration.optimum import Fitter, Optimum
-from rcrisk.calibration.predictions import MOMENTS, gather
+from rcrisk.calibration.predictions import KINDS, MOMENTS, gather
 from rcrisk.config.calibration_schema import Belief
 from rcrisk.config.document import to_yaml
 from rcrisk.config.fields import Problem, known_keys
@@ -23,7 +24,7 @@ from rcrisk.runtime.devices import choose_machine, on_either_engine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.storage import Content, records_csv
-from rcrisk.studies.validate import coverage_warnings, ratio_statistics, traits
+from rcrisk.studies.validate import coverage_warnings, details_of, ratio_statistics, traits
 from rcrisk.tables.specimens import read_specimens
 
 # The default bounds are the published value divided and multiplied by this.
@@ -31,6 +32,8 @@ _RANGE = 5.0
 # The data identify a coefficient if they shrink its log std to less than this share of the prior's.
 _IDENTIFIED = 0.7
 _PREDICTIVE_DRAWS = 100
+# A mean ratio that ends this much further from 1 is warned of.
+_WORSE = 0.05
 
 
 def _priors(config: Config) -> tuple[tuple[str, ...], Prior]:
@@ -193,13 +196,43 @@ def _coefficients(
     return found
 
 
+def _by_quantity(tests: list[dict[str, Any]], stages: Iterable[str]) -> dict[str, Any]:
+    """Measured / predicted at each stage, for everything that was measured."""
+    found: dict[str, Any] = {}
+    for kind in (kind for kind in KINDS if any(test["kind"] == kind for test in tests)):
+        own = [test for test in tests if test["kind"] == kind]
+        found[kind] = {"count": len(own)}
+        for stage in stages:
+            known = [test for test in own if test[stage] and np.isfinite(test[stage])]
+            ratios = [test["measured"] / test[stage] for test in known]
+            found[kind][stage] = ratio_statistics(ratios) if ratios else None
+    return found
+
+
+def _worsened(quantities: dict[str, Any]) -> list[str]:
+    return [
+        say(
+            "The fit moves measured / predicted for {} from {:.2f} to {:.2f}, away from 1. Do not "
+            "rely on these coefficients for it.",
+            kind,
+            before,
+            after,
+        )
+        for kind, found in quantities.items()
+        if found["after"]
+        and abs(np.log(after := found["after"]["mean"]))
+        > abs(np.log(before := found["before"]["mean"])) + _WORSE
+    ]
+
+
 def _coefficients_file(
     config: Config, findings: dict[str, Any], centre: np.ndarray, covariance: np.ndarray
 ) -> str:
     concrete, fitted = config.settings.concrete, findings["coefficients"]
     count = len(fitted)
     values = {name: entry["value"] for name, entry in fitted.items()}
-    contents = {key: values.pop(key, getattr(concrete, key)) for key in CALIBRATED_KEYS} | {
+    contents = {key: values.pop(key, getattr(concrete, key)) for key in CALIBRATED_KEYS}
+    contents = {key: value for key, value in contents.items() if value is not None} | {
         "coefficients": concrete.coefficients | values,
         "model_factor": {key: findings["model_factor"][key] for key in ("mean", "cov")},
         "posterior": {
@@ -219,6 +252,7 @@ def calibrate(
     config: Source,
     *,
     method: str | None = None,
+    skip_bad: bool = False,
     seed: int | None = None,
     device: str = "auto",
     engine: str = "auto",
@@ -234,7 +268,7 @@ def calibrate(
         config.settings.simulation.seed,
         progress or (lambda *_: None),
     )
-    (names, prior), specimens = _priors(config), read_specimens(config)
+    (names, prior), specimens = _priors(config), read_specimens(config, skip_bad)
     skipped = specimens.skipped + [
         {"name": s.name, "reason": "no hoops, so no confinement"}
         for s in specimens.usable
@@ -245,7 +279,7 @@ def calibrate(
     def check_count(count: int) -> None:
         if count < max(len(names), 2):
             raise InputError(
-                f"{specimens.at}: {count} usable tests under it are too few for {len(names)} "
+                f"{specimens.table.at}: {count} usable tests under it are too few for {len(names)} "
                 "coefficients. Add tests, or fit fewer coefficients."
             )
 
@@ -289,6 +323,8 @@ def calibrate(
         | {stage: None if values is None else values[i] for stage, values in stages.items()}
         for i in np.flatnonzero(used)
     ]
+    compared, quantities = data.kinds[data.kind[used].min()], _by_quantity(tests, stages)
+    warnings += _worsened(quantities)
     findings = {
         "method": options.method,
         "converged": optimum.converged,
@@ -296,16 +332,13 @@ def calibrate(
         "programmes": len(set(data.programme[used])),
         "coefficients": _coefficients(names, prior, centre, std, draws),
         "model_factor": _factor(fitter, centre, covariance[len(names), len(names)]),
-        "compared": data.kinds[data.kind[used].min()],
-        **{
-            stage: None
-            if values is None
-            else ratio_statistics((measured / values)[shown & np.isfinite(values)])
-            for stage, values in stages.items()
-        },
+        "compared": compared,
+        **{stage: quantities[compared][stage] for stage in stages},
+        "quantities": quantities,
         **extra,
         "tests": tests,
         "skipped": skipped,
+        "table": specimens.table.findings(),
         "engine": fitter.machine.engine,
         "timing": watch.timing(),
     }
@@ -336,6 +369,5 @@ def calibrate(
         "coefficients.yaml": _coefficients_file(config, findings, centre, covariance),
         "tests.csv": records_csv(plain(tests)),
     }
-    return make_result(
-        "calibrate", config.resolved(), warnings, findings, {"source": config.document.name}, files
-    )
+    details = details_of(config, "calibrate", skip_bad)
+    return make_result("calibrate", config.resolved(), warnings, findings, details, files)

@@ -15,7 +15,7 @@ from rcrisk.reliability.asking import ask, solver_warnings
 from rcrisk.reliability.methods import answer, describe_estimate
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.monte_carlo import Progress
-from rcrisk.studies.batch import gathered_warnings
+from rcrisk.studies.batch import check_owners, gathered_warnings
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sweep import cell
 
@@ -84,6 +84,7 @@ def solve_family(
         grid_points(config),
         _weights(config),
     )
+    check_owners([point.config.member for point in points])
     rows, tails, warnings, estimates, evaluations = [], [], [], [], 0
     for index, (point, weight) in enumerate(zip(points, weights, strict=True)):
         question, member = ask(point.config, machine), point.config.member

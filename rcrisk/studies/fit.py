@@ -1,5 +1,6 @@
 """Distributions and correlations from mill certificates, or from cylinder and core results."""
 
+import contextlib
 import itertools
 import os
 import shlex
@@ -10,54 +11,22 @@ import numpy as np
 
 from rcrisk.calibration.distributions import candidates, outliers
 from rcrisk.config.document import to_yaml
+from rcrisk.config.notation import class_strength, one_of
 from rcrisk.config.presets import CORRELATIONS
-from rcrisk.config.random_schema import VARIABLES
 from rcrisk.config.text import fold
 from rcrisk.language import say
+from rcrisk.materials.grades import GRADES
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 from rcrisk.results import Result, make_result
-from rcrisk.tables import columns
-from rcrisk.tables.reading import Table, read_table, refuse
+from rcrisk.tables.locating import listed
+from rcrisk.tables.mill import read_results
+from rcrisk.tables.reading import Table
 
-MAX_ROWS = 200_000
-_FEWEST, _SMALL, _FEWEST_PAIRS = 3, 30, 8
+_SMALL, _FEWEST_PAIRS = 30, 8
 _PLOTTED = 200
 # Measured on one bar, so that a row pairs them. Concrete and hoops are other specimens.
 _ON_ONE_BAR = ("f_y", "f_su", "eps_su", "eps_sh")
-
-
-def _samples(table: Table) -> tuple[dict[str, np.ndarray], list[str]]:
-    """A column for each variable, with NaN for a blank."""
-    sources = {name: name for name in columns.STRENGTHS if name in table.names}
-    warnings, problems = [], [problem for row in table.rows for problem in row.problems]
-    if "elongation" in table.names and "eps_su" not in sources:
-        sources["eps_su"] = "elongation"
-        warnings.append(
-            say(
-                "Elongation is taken as eps_su, the strain at f_su (Agt). Elongation at "
-                "fracture (A5) is much larger: if it is that, remove eps_su from the result."
-            )
-        )
-    samples: dict[str, np.ndarray] = {}
-    for name, column in sources.items():
-        values = np.array([row.values.get(column, np.nan) for row in table.rows], float)
-        if name == "eps_su" and not (values < 1).any():
-            values /= 100  # no steel stretches by 100 %, so these are percentages
-        for row, value in zip(table.rows, values, strict=True):
-            try:
-                _ = np.isnan(value) or VARIABLES[name].read(float(value))
-            except ValueError as error:
-                problems.append(f"{row.place(column)}: {error}")
-        known = values[~np.isnan(values)]
-        if len(known) and not problems and (len(known) < _FEWEST or np.ptp(known) == 0):
-            problems.append(
-                f"{table.at}, column {column}: a distribution needs at least {_FEWEST} results "
-                "that differ. Add some, or remove the column."
-            )
-        samples |= {name: values} if len(known) else {}
-    refuse(problems or [f"{table.at}: the columns under it are empty. Fill them."] * (not samples))
-    return samples, warnings
 
 
 def _variable(
@@ -79,7 +48,7 @@ def _variable(
         )
     ] * (len(values) < _SMALL)
     warnings += [
-        say("{} has outliers in rows {}. They are kept: check them.", name, ", ".join(rows[:20]))
+        say("{} has outliers in rows {}. They are kept: check them.", name, listed(rows))
     ] * bool(rows)
     warnings += [say("{} is blank in {} rows.", name, len(column) - len(values))] * (
         len(values) < len(column)
@@ -164,13 +133,13 @@ def _correlations(
     return [[*pair, value] for pair, value in pairs.items()], warnings
 
 
-def fit(table: str | os.PathLike, *, sheet: str | None = None) -> Result:
-    """Fit each material column of a CSV or Excel table. No result is left out."""
-    found = read_table(Path(table), columns.MATERIAL, sheet, MAX_ROWS)
-    found.require(*columns.STRENGTHS, "elongation", why="there is nothing to fit")
-    samples, warnings = _samples(found)
-    for column in ("steel", "concrete"):
-        if len({fold(row.values[column]) for row in found.rows if column in row.values}) > 1:
+def _owners(table: Table) -> tuple[dict[str, str], list[str]]:
+    """The grade or class that each variable was measured on, where the table names one."""
+    owners: dict[str, str] = {}
+    warnings = []
+    for column, names in (("steel", _ON_ONE_BAR), ("concrete", ("f_c",))):
+        typed = {fold(text): text for row in table.rows if (text := row.values.get(column))}
+        if len(typed) > 1:
             warnings.append(
                 say(
                     "The {} column holds several classes, which are fitted as one. Split "
@@ -178,6 +147,23 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None) -> Result:
                     column,
                 )
             )
+        elif typed:
+            (text,) = typed.values()
+            with contextlib.suppress(ValueError):
+                owner = one_of(text, GRADES) if column == "steel" else f"C{class_strength(text):g}"
+                owners |= dict.fromkeys(names, owner)
+    return owners, warnings
+
+
+def fit(table: str | os.PathLike, *, sheet: str | None = None, skip_bad: bool = False) -> Result:
+    """Fit each material column of a CSV or Excel table. Outliers are kept.
+
+    Bad rows are an error that lists them all, unless `skip_bad` leaves them out.
+    """
+    found, samples, skipped = read_results(Path(table), sheet, skip_bad)
+    owners, mixed = _owners(found)
+    found.doubts.extend(mixed)
+    warnings = list(mixed)
     variables, plots, random = {}, {}, {}
     for name, values in samples.items():
         variables[name], plots[name], doubts = _variable(name, values, found)
@@ -191,13 +177,24 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None) -> Result:
     correlation, doubts = _correlations(
         samples, {name: Marginal(**spec) for name, spec in random.items()}
     )
+    random = {
+        name: spec | ({"given_for": owners[name]} if name in owners else {})
+        for name, spec in random.items()
+    }
     blocks = {"random": {"preset": "standard", **random}, "correlation": correlation}
     text = (
         "# Put these blocks in a config. The preset supplies the variables that were not "
         "measured.\n" + to_yaml(blocks)
     )
-    repeat = shlex.join(["rcrisk", "fit", str(table), *(["--sheet", sheet] if sheet else [])])
-    findings = {"count": len(found.rows), "variables": variables, **blocks}
+    flags = [*(["--sheet", sheet] if sheet else []), *["--skip-bad"] * skip_bad]
+    repeat = shlex.join(["rcrisk", "fit", str(table), *flags])
+    findings = {
+        "count": len(found.rows),
+        "variables": variables,
+        **blocks,
+        "skipped": skipped,
+        "table": found.findings(),
+    }
     details = {"source": str(table), "plots": plots, "repeat": repeat}
     return make_result(
         "fit", {}, found.warnings + warnings + doubts, findings, details, {"random.yaml": text}

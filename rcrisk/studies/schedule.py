@@ -1,5 +1,7 @@
 """Every member of a building's schedule, simulated and ranked."""
 
+import itertools
+import math
 import os
 import shlex
 from collections import Counter
@@ -20,8 +22,10 @@ from rcrisk.storage import records_csv
 from rcrisk.studies.batch import analyse_members, gathered_warnings
 from rcrisk.studies.nominal import overload_message
 from rcrisk.tables import columns
-from rcrisk.tables.members import row_config
-from rcrisk.tables.reading import Row, read_table, refuse
+from rcrisk.tables.doubts import Doubt, gathered_doubts, row_doubts
+from rcrisk.tables.drawn import member_config, read_members
+from rcrisk.tables.locating import listed
+from rcrisk.tables.reading import Row, refuse_bad, with_carried
 from rcrisk.tables.sheets import workbook_file
 
 DEFAULT_SAMPLES = 10_000
@@ -32,14 +36,9 @@ class Case(NamedTuple):
     config: Config
 
 
-def _name(row: Row) -> str:
-    return row.values.get("name") or f"row {row.number}"
-
-
 def _cases(base: Config, row: Row) -> list[Case]:
     """A beam bends both ways, and so does any member that is not the same both ways."""
-    refuse(row.problems)
-    config = row_config(base, row)
+    config = member_config(base, row)
     section, load = config.member.layout.section, config.settings.load
     uneven = section.slab or (
         section.bars and (section.bars.top != section.bars.bottom or section.bars.layers)
@@ -70,6 +69,39 @@ def _sorted_out(
     return [case for case in cases if case.row.at not in problems], problems
 
 
+def _urgency(record: dict[str, Any]) -> float:
+    """Not the chance of exceeding, which is near 1 for most. A member with no answer is first."""
+    needed, given = record.get("required_factor"), record["code_factor"]
+    return needed / given if needed and given else math.inf
+
+
+def _records(
+    machine: Machine, cases: list[Case], progress: Progress | None
+) -> list[dict[str, Any]]:
+    members, records = [case.config.member for case in cases], []
+    analysed = analyse_members(machine, members, True, progress)
+    for case, member, (row, warnings) in zip(cases, members, analysed, strict=True):
+        own = {
+            "name": case.row.name,
+            "row": case.row.number,
+            "member": member.settings.member,
+            "bending": member.settings.load.bending,
+            "axial": member.settings.load.axial,
+        }
+        records.append(own | row | {"warnings": warnings, "carried": case.row.carried})
+    records.sort(key=_urgency, reverse=True)
+    return [{"rank": rank} | record for rank, record in enumerate(records, 1)]
+
+
+def _doubts(base: Config, cases: list[Case]) -> dict[int, list[Doubt]]:
+    """By row number."""
+    found = {}
+    for number, group in itertools.groupby(cases, lambda case: case.row.number):
+        rows, configs = zip(*group, strict=True)
+        found[number] = row_doubts(base, rows[0], [config.member for config in configs])
+    return found
+
+
 @on_either_engine
 def schedule(
     table: str | os.PathLike,
@@ -91,70 +123,38 @@ def schedule(
     base = read_config(config or {}).sampled(samples, seed)
     if "samples" not in base.settings.simulation.model_fields_set:
         base = base.sampled(DEFAULT_SAMPLES, None)
-    found, machine = (
-        read_table(Path(table), columns.MEMBER, sheet),
-        choose_machine(device, precision, engine),
-    )
+    found = read_members(Path(table), columns.MEMBER, base, sheet)
+    machine = choose_machine(device, precision, engine)
     with Stopwatch() as watch:
         cases, problems = _sorted_out(machine, base, found.rows)
         skipped = [
-            {"name": _name(row), "reason": problems[row.at]}
+            {"name": row.name, "reason": problems[row.at]}
             for row in found.rows
             if row.at in problems
         ]
-        if not (skip_bad and cases):
-            refuse(
-                [entry["reason"] for entry in skipped],
-                "Correct these rows, or leave them out with --skip-bad." * bool(cases),
-            )
-        records: list[dict[str, Any]] = []
-        for case, (row, warnings) in zip(
-            cases,
-            analyse_members(machine, [c.config.member for c in cases], True, progress),
-            strict=True,
-        ):
-            settings = case.config.member.settings
-            own = {
-                "name": _name(case.row),
-                "row": case.row.number,
-                "member": settings.member,
-                "bending": settings.load.bending,
-                "axial": settings.load.axial,
-            }
-            records.append(own | row | {"warnings": warnings, "carried": case.row.carried})
-    records.sort(
-        key=lambda record: [-(record.get(key) or 0) for key in ("exceedance", "required_factor")]
-    )
-    records = [{"rank": rank} | record for rank, record in enumerate(records, 1)]
+        refuse_bad([entry["reason"] for entry in skipped], bool(cases), skip_bad, found)
+        records = _records(machine, cases, progress)
 
     warnings = found.warnings + [
         say("{} bad rows were left out; each has its reason listed.", len(skipped))
     ] * bool(skipped)
-    repeats = [name for name, count in Counter(map(_name, found.rows)).items() if count > 1]
-    warnings += [say("Several rows are named {}.", ", ".join(repeats[:10]))] * bool(repeats)
+    names = Counter(row.name for row in found.rows)
+    repeats = [name for name, count in names.items() if count > 1]
+    warnings += [say("Several rows are named {}.", listed(repeats))] * bool(repeats)
     warnings += [
         say("There is no axial column, so every member has {:g} kN.", base.settings.load.axial)
     ] * ("axial" not in found.names)
-    warnings += [
-        say("These columns are carried along, and not used: {}.", ", ".join(found.rows[0].carried))
-    ] * bool(found.rows[0].carried)
+    doubts = _doubts(base, cases)
+    warnings += gathered_doubts(itertools.chain(*doubts.values()))
     warnings += gathered_warnings([record["warnings"] for record in records])
-    lines = [
-        {
-            key: " ".join(value) if key == "warnings" else value
-            for key, value in record.items()
-            if key != "carried"
-        }
-        | {
-            f"{key} (input)" if key in record else key: value
-            for key, value in record["carried"].items()
-        }
-        for record in records
-    ]
+    for record in records:
+        record["warnings"] = [*map(str, doubts[record["row"]]), *record["warnings"]]
+    lines = list(map(with_carried, records))
     findings = {
         "count": len(found.rows) - len(skipped),
         "members": records,
         "skipped": skipped,
+        "table": found.findings(),
         "device": machine.describe(),
         "engine": machine.engine,
         "precision": machine.precision,

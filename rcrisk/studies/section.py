@@ -59,13 +59,14 @@ def _compare(machine: Machine, config: Config) -> tuple[dict[str, Any], dict[str
     """Every concrete model's findings and curve. The others keep their published coefficients."""
     findings: dict[str, Any] = {}
     traced = {}
-    published = dict.fromkeys(
-        f"concrete.{key}" for key in ("coefficients", "eps_spall", "model_factor", "posterior")
-    )
     for law in CONCRETE_LAWS:
         changes: dict[str, Any] = {"method": "fiber", "random": {}, "correlation": []}
         if law != config.settings.concrete.model:
-            changes |= {"concrete.model": law, **published}
+            changes |= {
+                "concrete.model": law,
+                "concrete.eps_spall": None,
+                "concrete.model_factor": None,
+            }
         try:
             member = config.changed(changes).member
         except InputError:

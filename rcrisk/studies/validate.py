@@ -1,16 +1,19 @@
 """Predictions for a table of laboratory tests, beside what was measured."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import jax
 import numpy as np
 
+from rcrisk.calibration.predictions import KINDS, MOMENTS, gather, predictor
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.results import Result, make_result
 from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.solver import solve_models
 from rcrisk.sections.capacity import OK, STATUSES
 from rcrisk.sections.shapes import Size, hoop_sides
@@ -68,61 +71,82 @@ def coverage_warnings(
     ] * bool(outside)
 
 
-@on_either_engine
-def validate(config: Source, *, device: str = "auto", engine: str = "auto") -> Result:
-    """Predict the peak moment of each of the config's `tests`, at its measured strengths."""
-    config = read_config(config)
-    specimens = read_specimens(config)
-    measured = [
-        next((o.value for o in specimen.observations if o.kind == "M_p"), None)
-        for specimen in specimens.usable
+def details_of(config: Config, command: str, skip_bad: bool) -> dict[str, str]:
+    repeat = {"repeat": f"rcrisk {command} config.yaml --skip-bad"} if skip_bad else {}
+    return {"source": config.document.name, **repeat}
+
+
+def _predictions(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[float]:
+    """For each observation in turn but the peak moments, with NaN where there is none."""
+    others = [
+        specimen._replace(observations=[o for o in specimen.observations if o.kind != "M_p"])
+        for specimen in specimens
     ]
-    if not any(measured):
-        raise InputError(
-            f"{specimens.at}: there is no column M_measured. Add it: validate compares peak "
-            "moments."
-        )
-    machine = choose_machine(device, engine=engine)
+    if not any(specimen.observations for specimen in others):
+        return
+    data = gather(others, ("strength_factor",))
+    with jax.enable_x64(True):
+        logs = jax.device_get(predictor(machine, data)(data.published)[0])
+    for log, test, kind in zip(logs, data.test, data.kind, strict=True):
+        factor = specimens[test].member.model.nominal["model_factor"]
+        yield float(np.exp(log)) * (factor if data.kinds[kind] in MOMENTS else 1.0)
+
+
+@on_either_engine
+def validate(
+    config: Source, *, skip_bad: bool = False, device: str = "auto", engine: str = "auto"
+) -> Result:
+    """Predict all that was measured on each of the config's `tests`, at its measured strengths.
+
+    Bad rows are an error that lists them all, unless `skip_bad` leaves them out.
+    """
+    config = read_config(config)
+    specimens, machine = read_specimens(config, skip_bad), choose_machine(device, engine=engine)
     got = solve_models(machine, [specimen.member.model for specimen in specimens.usable])
-    tests, skipped = [], list(specimens.skipped)
-    for specimen, value, predicted, status in zip(
-        specimens.usable, measured, got.M_p, got.status, strict=True
-    ):
-        if value and status == OK and predicted > 0:
-            tests.append(
-                traits(specimen)
-                | {
-                    "measured": value,
-                    "predicted": float(predicted),
-                    "ratio": float(value / predicted),
-                }
-            )
-        else:
-            skipped.append(
-                {
-                    "name": specimen.name,
-                    "reason": f"no moment: {STATUSES[status]}" if value else "M_measured is blank",
-                }
-            )
-    if not tests:
-        raise InputError(f"{specimens.at}: no test can carry its axial load. Give the loads in kN.")
+    others, skipped = _predictions(machine, specimens.usable), list(specimens.skipped)
+    by_kind: dict[str, list[dict[str, Any]]] = {kind: [] for kind in KINDS}
+    for specimen, M_p, status in zip(specimens.usable, got.M_p, got.status, strict=True):
+        missing = {}
+        for kind, _, value in specimen.observations:
+            predicted = next(others) if kind != "M_p" else float(M_p) if status == OK else 0.0
+            if predicted > 0:
+                figures = {"measured": value, "predicted": predicted, "ratio": value / predicted}
+                by_kind[kind].append(traits(specimen) | figures | {"kind": kind})
+            else:
+                what = "moment" if kind == "M_p" else kind
+                missing[kind] = (
+                    f"no {what}: {STATUSES[status] if status != OK else 'no prediction'}"
+                )
+        skipped += [{"name": specimen.name, "reason": "; ".join(missing.values())}] * bool(missing)
+    found = {kind: tests for kind, tests in by_kind.items() if tests}
+    if not found:
+        raise InputError(
+            f"{specimens.table.at}: no test can carry its axial load. Give the loads in kN."
+        )
     warnings = specimens.warnings + coverage_warnings(config, specimens.usable, skipped)
     if continued := int(got.law_continued.sum()):
         warnings.append(
             say("{} tests needed the concrete law continued past its range.", continued)
         )
+    tests, *rest = found.values()
     findings = {
         "count": len(tests),
+        "compared": tests[0]["kind"],
         "ratio": ratio_statistics([test["ratio"] for test in tests]),
+        "quantities": {
+            kind: {"count": len(own), **ratio_statistics([test["ratio"] for test in own])}
+            for kind, own in found.items()
+        },
         "tests": tests,
+        "other_tests": [test for own in rest for test in own],
         "skipped": skipped,
+        "table": specimens.table.findings(),
         "engine": machine.engine,
     }
-    return make_result(
-        "validate",
-        config.resolved(),
-        warnings,
-        findings,
-        {"source": config.document.name},
-        {"tests.csv": records_csv(tests)},
-    )
+    files = {
+        f"{key}.csv": records_csv(findings[key])
+        for key in ("tests", "other_tests")
+        if findings[key]
+    }
+    details = details_of(config, "validate", skip_bad)
+    return make_result("validate", config.resolved(), warnings, findings, details, files)

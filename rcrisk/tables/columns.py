@@ -6,6 +6,10 @@ from typing import NamedTuple
 class Column(NamedTuple):
     kind: str | None  # of quantity; None is text
     aliases: str = ""  # separated by commas
+    # Names that can mean other things too. They count only if no column has one of the names
+    # above, and the cells bear them out.
+    loose: str = ""
+    always_loose: bool = False  # its own name is one of those
 
 
 STRENGTHS = {
@@ -26,27 +30,84 @@ STRENGTHS = {
     "eps_su": Column("ratio", "Agt, uniform elongation"),
     "eps_sh": Column("ratio"),
 }
+
+
+def _loose(*names: str) -> Column:
+    return Column(None, "", ", ".join(names), always_loose=True)
+
+
+def _added(english: str, turkish: str) -> Column:
+    """Added bars, with the words for their face before or after."""
+    words = [(english, word, "bars") for word in ("added", "extra", "additional")]
+    words += [(turkish, word, noun) for word in ("ilave", "ek") for noun in ("donatı", "donatısı")]
+    return _loose(
+        *(
+            name
+            for face, word, noun in words
+            for pair in (f"{face} {word}", f"{word} {face}")
+            for name in (pair, f"{pair} {noun}", f"{face} {noun} {word}")
+        )
+    )
+
+
+# Bars that join those of a face: the face at a support, and that in a span.
+JOINING = {
+    "hanger_bars": ("top", "top"),
+    "top_added_bars": ("top", "top"),
+    "added_bars": ("top", "bottom"),
+    "bent_bars": ("top", "bottom"),
+    "straight_bars": ("bottom", "bottom"),
+    "bottom_added_bars": ("bottom", "bottom"),
+}
 MEMBER = {
     "name": Column(
-        None, "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune"
+        None,
+        "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune",
+        "member id, member no, "
+        + ", ".join(
+            f"{member} {word}"
+            for member in ("beam", "column", "wall", "kiriş", "kolon", "perde", "numune")
+            for word in ("", "no", "id", "name", "mark", "adı")
+        ),
     ),
     "member": Column(None, "type, member type, eleman, eleman türü, eleman tipi, tür, tip"),
     "shape": Column(None, "şekil, kesit şekli, kesit tipi"),
     "width": Column("length", "b, bw, genişlik, en"),
     "height": Column("length", "h, depth, yükseklik"),
     "diameter": Column("length", "çap, kesit çapı"),
-    "cover": Column("length", "clear cover, paspayı, beton örtüsü, net beton örtüsü"),
-    "top_bars": Column(None, "top, üst, üst donatı, üst donatılar"),
-    "bottom_bars": Column(None, "bottom, alt, alt donatı, alt donatılar"),
-    "side_bars": Column(None, "side, yan donatı, gövde, gövde donatısı"),
+    "cover": Column(
+        "length", "clear cover, paspayı, beton örtüsü, net beton örtüsü", "concrete cover"
+    ),
+    "top_bars": Column(
+        None,
+        "top, üst, üst donatı, üst donatılar",
+        "top reinforcement, top rebar, top rebars, top steel, üst donatısı, üst düz",
+    ),
+    "bottom_bars": Column(
+        None,
+        "bottom, alt, alt donatı, alt donatılar",
+        "bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, alt düz",
+    ),
+    "side_bars": Column(
+        None,
+        "side, yan donatı, gövde, gövde donatısı",
+        "side reinforcement, skin bars, skin reinforcement, gövde donatı",
+    ),
     "ring_bars": Column(None, "ring, çevre donatısı, halka donatı, halka donatısı"),
-    "hoops": Column(None, "stirrups, ties, etriye, sargı"),
+    "hoops": Column(
+        None,
+        "stirrups, ties, etriye, sargı",
+        "hoop, stirrup, tie, links, spiral, transverse reinforcement, transverse bars, "
+        "shear reinforcement, enine donatı, sargı donatısı, etriyeler, etr, fret",
+    ),
     "hoop_diameter": Column("length", "stirrup diameter, etriye çapı"),
     "hoop_spacing": Column("length", "stirrup spacing, etriye aralığı"),
     "legs_vertical": Column("ratio", "vertical legs, düşey kol, düşey kol sayısı"),
     "legs_horizontal": Column("ratio", "horizontal legs, yatay kol, yatay kol sayısı"),
     "axial": Column(
-        "force", "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet"
+        "force",
+        "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet",
+        "P, Pu, Pd, Nu, NEd, NSd, Ndm, normal force, normal kuvvet",
     ),
     "bending": Column(None, "eğilme yönü"),
     "concrete": Column(None, "concrete class, beton, beton sınıfı"),
@@ -58,6 +119,19 @@ MEMBER = {
     "boundary_length": Column("length", "uç bölgesi uzunluğu, başlık uzunluğu"),
     "boundary_bars": Column(None, "uç bölgesi donatısı, başlık donatısı"),
     "web_bars": Column(None, "perde gövde donatısı"),
+    "hanger_bars": _loose("hanger, hangers, montaj, montaj donatısı, üst montaj"),
+    "top_added_bars": _added("top", "üst"),
+    "bottom_added_bars": _added("bottom", "alt"),
+    "added_bars": _added("", ""),
+    "bent_bars": _loose("bent, bent up, bent up bars, cranked bars, pilye, pilye donatısı"),
+    "straight_bars": _loose("straight, düz, düz donatı"),
+    "top_second_bars": _loose("top second layer, top layer 2, üst 2. sıra, üst ikinci sıra"),
+    "bottom_second_bars": _loose(
+        "bottom second layer, bottom layer 2, alt 2. sıra, alt ikinci sıra"
+    ),
+    "materials": _loose(
+        "material, malzeme, malzemeler, malzeme sınıfı, beton/çelik, concrete/steel"
+    ),
     **STRENGTHS,
 }
 MEASURED = {
@@ -76,7 +150,7 @@ CURVE = {
 }
 MATERIAL = STRENGTHS | {
     "elongation": Column("ratio", "A, A5, uzama, kopma uzaması"),
-    "steel": MEMBER["steel"],
+    "steel": MEMBER["steel"]._replace(loose="quality, kalite, çelik kalitesi"),
     "concrete": MEMBER["concrete"],
 }
 # Turkish words for the values of text columns, as `fold` leaves them.
@@ -94,3 +168,8 @@ WORDS = {
     "aciklik": "sagging",
     "mesnet": "hogging",
 }
+
+
+def is_drawn(name: str) -> bool:
+    """Whether a column holds bars or hoops as a drawing writes them."""
+    return name.endswith(("bars", "hoops"))

@@ -7,6 +7,7 @@ from rcrisk.config.notation import one_of, parse_spaced
 from rcrisk.config.section_schema import SHAPE_KEYS
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError
+from rcrisk.language import say
 from rcrisk.tables.columns import WORDS
 from rcrisk.tables.reading import Row
 
@@ -59,32 +60,13 @@ def _shape(row: Row, values: dict[str, Any], base: Config) -> str:
     return next((shape for name, shape in signs.items() if name in values), default)
 
 
-def _inherited(base: Config, shape: str) -> dict[str, Any]:
-    """The part of the base's section that this shape can use."""
-    written = base.settings.section.model_dump(exclude_unset=True) if base.settings.section else {}
-    section = {
-        key: value
-        for key, value in written.items()
-        if any(key in keys for keys in SHAPE_KEYS[shape])
-    }
-    unfit = (
-        ("top", "bottom", "side", "legs_vertical", "legs_horizontal")
-        if shape == "circle"
-        else ("ring", "kind")
-    )
-    for block in {"bars", "hoops"} & set(section):
-        section[block] = {key: value for key, value in section[block].items() if key not in unfit}
-    return section | {"shape": shape}
-
-
-def _steel_changes(base: Config, values: dict[str, Any]) -> dict[str, Any]:
-    """A row's own steel must not be mixed with numbers that belong to the base's."""
+def _carried_hardening(base: Config, values: dict[str, Any]) -> dict[str, float]:
+    """A row's f_y may be above the config's f_su. Its steel then hardens as the config's does."""
     steel = base.settings.steel
-    if "steel" in values and steel.f_yk and fold(values["steel"]) != fold(steel.grade):
-        return dict.fromkeys(f"steel.{key}" for key in ("f_yk", "f_su", "eps_sh", "eps_su"))
-    if "f_y" in values and steel.f_yk:
-        return {"steel.f_su": steel.f_su / steel.f_yk * values["f_y"]}
-    return {}
+    if {"steel", "f_su"} & set(values) or not steel.f_su or values.get("f_y", 0) <= steel.f_su:
+        return {}
+    own = steel.grade or base.written("steel.f_su")
+    return {"steel.f_su": steel.f_su / steel.f_yk * values["f_y"]} if own else {}
 
 
 def row_config(base: Config, row: Row) -> Config:
@@ -96,7 +78,8 @@ def row_config(base: Config, row: Row) -> Config:
     shape = _shape(row, values, base)
     keys = _keys(shape)
     places = {key: row.place(name) for name, key in keys.items() if name in row.places}
-    changes = {"section": _inherited(base, shape), **_steel_changes(base, values)}
+    hardening = _carried_hardening(base, values)
+    changes: dict[str, Any] = {"section.shape": shape, **hardening}
     if hoops := values.pop("hoops", None):
         try:
             spaced = {} if hoops == "-" else parse_spaced(hoops)
@@ -118,6 +101,8 @@ def row_config(base: Config, row: Row) -> Config:
     for name in [name for name in values if name.endswith("bars") and values[name] in ("-", "0")]:
         # No bars here: it only needs saying where the base has some.
         del values[name]
-        changes["section"].get(keys[name].split(".")[1], {}).pop(keys[name].split(".")[2], None)
+        changes |= {keys[name]: None} if base.written(keys[name]) else {}
     changes |= {key: values[name] for name, key in keys.items() if name in values}
-    return base.for_row(changes, row.at, places)
+    config = base.for_row(changes, row.at, places)
+    note = say("f_y is above the config's f_su, so f_su is raised in proportion.")
+    return config.noted(note) if hardening else config

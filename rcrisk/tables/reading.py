@@ -1,31 +1,23 @@
-"""Finding a table's header, and reading its cells as names and numbers."""
+"""Reading a table's cells as names and numbers."""
 
-import difflib
-import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcrisk.config.quantities import decimal_mark, parse_quantity, unit_factor
-from rcrisk.config.text import fold
-from rcrisk.errors import InputError, suggest
+from rcrisk.errors import InputError
 from rcrisk.language import say
-from rcrisk.tables.columns import Column
-from rcrisk.tables.sheets import MAX_COLUMNS, Grid, read_grids
+from rcrisk.tables import looks
+from rcrisk.tables.columns import Column, is_drawn
+from rcrisk.tables.formats import Formatted
+from rcrisk.tables.headings import Heading, Vocabulary, heading_problems
+from rcrisk.tables.locating import Line, listed, locate
+from rcrisk.tables.sheets import letters
 
 MAX_ROWS = 10_000
-_HEADER_WITHIN = 40
-_BLANKS = ("-", "\N{EN DASH}", "\N{EM DASH}")
 _MOST_LISTED = 200
-
-
-class Heading(NamedTuple):
-    position: int
-    text: str
-    name: str | None  # None: a column that is only carried along
-    unit: str
 
 
 @dataclass
@@ -34,29 +26,68 @@ class Row:
 
     file: str
     number: int
-    places: Mapping[str, str]
+    headings: Mapping[str, Heading]
+    cells: Sequence[Any]  # as they are in the file
     values: dict[str, Any] = field(default_factory=dict)
     carried: dict[str, Any] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    totals: bool = False  # one of its numbers is a formula that sums up its column
 
     @property
     def at(self) -> str:
         return f"{self.file}, row {self.number}"
 
+    @property
+    def name(self) -> str:
+        return self.values.get("name") or f"row {self.number}"
+
+    @property
+    def places(self) -> dict[str, str]:
+        return {name: heading.place for name, heading in self.headings.items()}
+
     def place(self, name: str) -> str:
-        return f"{self.at}, {self.places.get(name, f'column {name}')}"
+        heading = self.headings.get(name)
+        return f"{self.at}, {heading.place if heading else f'column {name}'}"
+
+    def typed(self, name: str) -> Any:
+        return self.headings[name].cell(self.cells) if name in self.headings else None
+
+    def has_unit(self, name: str) -> bool:
+        """Whether its heading, its format or its own text gives this cell's number a unit."""
+        bare = re.fullmatch(r"[\d\s.,'eE+-]+", str(self.typed(name)))
+        return bool(self.headings[name].unit.strip("-")) or not bare
 
 
 class Table(NamedTuple):
     at: str  # the header's place
-    names: set[str]
+    headings: list[Heading]
+    vocabulary: Vocabulary
     rows: list[Row]
     warnings: list[str]
+    doubts: list[str]  # warnings that belong in the verdict
+
+    @property
+    def names(self) -> set[str]:
+        return {heading.name for heading in self.headings if heading.name}
 
     def require(self, *names: str, why: str) -> None:
         """At least one of these columns."""
         if not self.names & set(names):
             raise InputError(f"{self.at}: there is no column {' or '.join(names)}. Add it: {why}.")
+
+    def findings(self) -> dict[str, Any]:
+        """How it was read, for a summary."""
+        columns = [
+            {
+                "column": letters(heading.position),
+                "heading": heading.text,
+                "read_as": heading.name,
+                "unit": heading.unit,
+                "blank": sum(heading.cell(row.cells) is None for row in self.rows),
+            }
+            for heading in self.headings
+        ]
+        return {"columns": columns, "doubts": self.doubts}
 
 
 def refuse(problems: Sequence[str], advice: str = "") -> None:
@@ -65,234 +96,132 @@ def refuse(problems: Sequence[str], advice: str = "") -> None:
         raise InputError("\n".join([*problems[:_MOST_LISTED], *more, advice]).strip())
 
 
-def _letters(index: int) -> str:
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+def refuse_bad(reasons: Sequence[str], some_good: bool, skip_bad: bool, table: Table) -> None:
+    """Bad rows are an error, unless they may be skipped and others remain."""
+    if not some_good:
+        refuse(reasons, "\n".join(table.doubts))
+    if not skip_bad:
+        refuse(reasons, "Correct these rows, or leave them out with --skip-bad.")
 
 
-def _heading(index: int, cell: Any, spellings: Mapping[str, str]) -> Heading:
-    text = str(cell)
-    bracketed = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", text[:200])
-    suffixed = re.fullmatch(
-        r"(.*?)[\s_,/]*(?:(?<=[\s_,/])(mm|cm|m|kn|mn|knm|mpa|ton|tf)|(%))", text[:200], re.I
-    )
-    forms = [(match[1], match[match.lastindex or 0]) for match in (bracketed, suffixed) if match]
-    for words, unit in (*forms, (text, "")):
-        if fold(words) in spellings:
-            return Heading(index, text, spellings[fold(words)], unit.strip())
-    return Heading(index, text, None, "")
-
-
-def _header(grid: Grid, spellings: Mapping[str, str]) -> tuple[int, int, list[Heading], list]:
-    """(known columns, row number, headings, the rows read past it) of the likeliest header."""
-    first = list(itertools.islice(grid.rows, _HEADER_WITHIN))
-    best: tuple[int, int, list[Heading], list] = (0, 0, [], [])
-    for position, (number, cells) in enumerate(first):
-        headings = [
-            _heading(i, cell, spellings)
-            for i, cell in enumerate(cells[:MAX_COLUMNS])
-            if cell is not None
-        ]
-        if (known := sum(heading.name is not None for heading in headings)) > best[0]:
-            best = known, number, headings, first[position + 1 :]
-    return best
-
-
-def _locate(
-    path: Path, spellings: Mapping[str, str], sheet: str | None
-) -> tuple[Grid, int, list[Heading], Iterator]:
-    grids = read_grids(path)
-    if sheet is not None:
-        names = [grid.sheet for grid in grids if grid.sheet]
-        grids = [grid for grid in grids if grid.sheet and fold(grid.sheet) == fold(sheet)]
-        if not grids:
-            raise InputError(
-                f"{path}: there is no sheet '{sheet}'. "
-                f"{suggest(sheet, names) if names else 'A CSV file has none.'}"
-            )
-    found, broken = [], []
-    for grid in grids:
-        try:
-            found.append((grid, *_header(grid, spellings)))
-        except InputError as error:  # under the wrong delimiter, quotes can look broken
-            broken.append(error)
-    found.sort(key=lambda item: -item[1])
-    if not found or not found[0][1]:
-        examples = ", ".join(list(dict.fromkeys(spellings.values()))[:7])
-        raise (
-            broken[0]
-            if broken
-            else InputError(
-                f"{path}: no header in its first {_HEADER_WITHIN} rows. Add one, with names "
-                f"such as {examples}."
-            )
-        )
-    grid, known, number, headings, ahead = found[0]
-    rivals = [other.sheet or "" for other, count, *_ in found if other.sheet and 2 * count > known]
-    if len(rivals) > 1:
-        raise InputError(
-            f"{path}: the sheets {', '.join(rivals)} each hold a table. Choose one with --sheet."
-        )
-    return grid, number, headings, itertools.chain(ahead, grid.rows)
-
-
-def _check_headings(
-    at: str, headings: list[Heading], columns: Mapping[str, Column], spellings: Mapping[str, str]
-) -> list[str]:
-    problems = []
-    seen: dict[str, str] = {}
-    absent = {
-        spelling: name
-        for spelling, name in spellings.items()
-        if name not in {h.name for h in headings}
+def with_carried(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A record as one line of a file, followed by the cells that were carried along."""
+    return {
+        key: " ".join(value) if key == "warnings" else value
+        for key, value in record.items()
+        if key != "carried"
+    } | {
+        f"{key} (input)" if key in record else key: value
+        for key, value in record["carried"].items()
     }
+
+
+def _shown_unit(cell: Formatted) -> str:
+    """A sign before the number, such as Ø, is no unit, and nor is a word for pieces after it."""
+    if looks.kind_of_unit(cell.before):
+        return cell.before
+    is_word = any(letter.isalpha() or letter in "%‰" for letter in cell.after)
+    return cell.after if is_word and not looks.is_count_word(cell.after) else ""
+
+
+def _quantity(cell: Any, kind: str, unit: str, decimal: str) -> float:
+    unit = "" if looks.is_count_word(unit) else unit
+    if not isinstance(cell, Formatted):
+        return parse_quantity(cell, kind, unit, decimal)
+    try:
+        return parse_quantity(cell.number, kind, _shown_unit(cell) or unit)
+    except ValueError as error:
+        raise ValueError(f"Excel shows it as {cell}, and {error}") from None
+
+
+def _carried_names(headings: Iterable[Heading]) -> dict[int, str]:
+    names: dict[int, str] = {}
     for heading in headings:
-        place = f"{at}, column {_letters(heading.position)} ({heading.text})"
         if heading.name is None:
-            # A misspelt column would otherwise be carried along, and its default used in silence.
-            near = difflib.get_close_matches(
-                fold(re.sub(r"[(\[].*", "", heading.text)), absent, 1, 0.8
-            )
-            if near and (len(near[0]) > 4 or "?" in heading.text):
-                problems.append(
-                    f"{place}: not a known column. Did you mean '{absent[near[0]]}'? If not, "
-                    "give it a less similar name."
-                )
-        elif heading.name in seen:
-            problems.append(
-                f"{place}: means {heading.name}, as '{seen[heading.name]}' does. Remove or "
-                "rename one."
-            )
-        else:
-            seen[heading.name] = heading.text
-            try:
-                if (
-                    (kind := columns[heading.name].kind)
-                    and heading.unit
-                    and fold(heading.unit) != "adet"
-                ):
-                    unit_factor(heading.unit, kind)
-            except ValueError as error:
-                problems.append(f"{place}: {error}")
-    return problems
+            unique = heading.text and heading.text not in names.values()
+            names[heading.position] = heading.text if unique else heading.place
+    return names
 
 
-def _with_units_row(
-    headings: list[Heading], cells: list[Any], columns: Mapping[str, Column]
-) -> list[Heading] | None:
-    """The headings with the units that a row under them gives, if it is such a row."""
-    units = {}
-    for heading in headings:
-        kind = heading.name and columns[heading.name].kind
-        if (
-            kind
-            and heading.position < len(cells)
-            and cells[heading.position] not in (None, *_BLANKS)
-        ):
-            units[heading] = str(cells[heading.position]).strip("()[]")
-            try:
-                unit_factor(units[heading], kind)
-            except ValueError:
-                return None
-    return (
-        [heading._replace(unit=units.get(heading, heading.unit)) for heading in headings]
-        if units
-        else None
-    )
-
-
-def _filled(
-    row: Row, cells: list[Any], headings: list[Heading], columns: Mapping[str, Column], decimal: str
-) -> Row:
-    for position, text, name, unit in headings:
-        cell = cells[position] if position < len(cells) else None
-        kind = name and columns[name].kind
-        if name is None:
-            row.carried[text] = cell if isinstance(cell, str | int | float | None) else str(cell)
-        elif cell is None or (cell in _BLANKS and not name.endswith(("bars", "hoops"))):
+def _fill(row: Row, carried: Mapping[int, str], vocabulary: Vocabulary, decimal: str) -> None:
+    for position, key in carried.items():
+        cell = row.cells[position] if position < len(row.cells) else None
+        row.carried[key] = cell if isinstance(cell, str | int | float | None) else str(cell)
+    for name, heading in row.headings.items():
+        cell, kind = heading.cell(row.cells), vocabulary.kind(heading)
+        if cell is None or (cell in looks.DASHES and not is_drawn(name)):
             continue
-        elif not isinstance(cell, str | int | float):
+        if not isinstance(cell, str | int | float | Formatted):
             hint = (
                 " Excel has made a date of it: format the column as text and type it again."
                 * hasattr(cell, "isoformat")
             )
             row.problems.append(f"{row.place(name)}: holds {cell}.{hint}")
         elif not kind:
-            row.values[name] = (
-                "-" if cell in _BLANKS else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-            )
+            text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+            row.values[name] = "-" if cell in looks.DASHES else text
         else:
             try:
-                row.values[name] = parse_quantity(
-                    cell, kind, unit * (fold(unit) != "adet"), decimal
-                )
+                row.values[name] = _quantity(cell, kind, heading.unit, decimal)
             except ValueError as error:
                 row.problems.append(f"{row.place(name)}: {error}")
-    return row
+
+
+def _decimal(lines: Sequence[Line], numeric: Sequence[Heading], delimiter: str | None) -> str:
+    """The file's decimal mark, or "" if that is not known."""
+    cells = (heading.cell(cells) for _, cells in lines for heading in numeric)
+    marks = {mark for cell in cells if isinstance(cell, str) and (mark := decimal_mark(cell))}
+    if not marks:
+        return "." if delimiter == "," else ""
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def _other_units(lines: Sequence[Line], heading: Heading, kind: str) -> list[str]:
+    """A warning if Excel's formats overrule a heading's unit."""
+    cells = (heading.cell(cells) for _, cells in lines)
+    shown = {_shown_unit(cell) for cell in cells if isinstance(cell, Formatted)}
+    return [
+        say("Excel shows cells under {} in {}, and they are read so.", heading.text, unit)
+        for unit in sorted(shown)
+        if looks.is_unit(unit, kind)
+        and looks.is_unit(heading.unit, kind)
+        and unit_factor(unit, kind) != unit_factor(heading.unit, kind)
+    ]
 
 
 def read_table(
     path: Path, columns: Mapping[str, Column], sheet: str | None = None, most_rows: int = MAX_ROWS
 ) -> Table:
     """Faults of the file or its header raise InputError. Those of a cell stay with its row."""
-    spellings = {
-        fold(word): name
-        for name, column in columns.items()
-        for word in (name, *column.aliases.split(","))
-        if word
-    }
-    grid, number, headings, rest = _locate(path, spellings, sheet)
-    file = f"{path}, sheet {grid.sheet}" if grid.sheet else str(path)
-    refuse(_check_headings(f"{file}, row {number}", headings, columns, spellings))
-    texts = [heading.text for heading in headings]
-    lines = [
-        (index, cells)
-        for index, cells in itertools.islice(rest, most_rows + _HEADER_WITHIN)
-        if any(cell not in (None, *_BLANKS) for cell in cells)
-        and list(filter(None, cells)) != texts
-        and not re.match("# ", str(cells[0]))
-    ]
-    if lines and (with_units := _with_units_row(headings, lines[0][1], columns)):
-        headings, lines = with_units, lines[1:]
-    if not lines or len(lines) > most_rows or next(rest, None):
-        raise InputError(
-            f"{file}: "
-            + (
-                f"more than the limit of {most_rows:,} rows. Split it."
-                if lines
-                else "no rows under the header. Add some."
+    vocabulary = Vocabulary(columns)
+    file, header, lines, warnings, doubts = locate(path, vocabulary, sheet, most_rows)
+    at, headings, grid = f"{file}, row {header.number}", header.headings, header.grid
+    refuse(heading_problems(at, headings, vocabulary))
+    used = {heading.name: heading for heading in headings if heading.name}
+    if not used:
+        raise InputError(f"{at}: no column is known. Use names such as {vocabulary.examples}.")
+    numeric = {heading: kind for heading in headings if (kind := vocabulary.kind(heading))}
+    decimal, carried = _decimal(lines, list(numeric), grid.delimiter), _carried_names(headings)
+    last = max(heading.position for heading in used.values())
+    totals = {number for number, i in grid.marks.totals if any(h.position == i for h in numeric)}
+    rows, short = [], []
+    for number, cells in lines:
+        rows.append(row := Row(file, number, used, cells, totals=number in totals))
+        _fill(row, carried, vocabulary, decimal)
+        if grid.delimiter and any(cells[headings[-1].position + 1 :]):
+            row.problems[:] = [
+                f"{row.at}: has more cells than the header. Quote any cell that holds a "
+                f"'{grid.delimiter}', such as a decimal comma, and give every column a heading."
+            ]
+        if grid.delimiter and len(cells) <= last:
+            short.append(number)
+    if short:
+        warnings.append(
+            say(
+                "Rows {} have fewer cells than the header; the missing ones count as blank.",
+                listed(short),
             )
         )
-
-    numeric = [h.position for h in headings if h.name and columns[h.name].kind]
-    marks = {
-        decimal_mark(cells[i])
-        for _, cells in lines
-        for i in numeric
-        if i < len(cells) and isinstance(cells[i], str)
-    } - {None}
-    decimal = (
-        (marks.pop() or "")
-        if len(marks) == 1
-        else "."
-        if not marks and grid.delimiter == ","
-        else ""
-    )
-    places = {h.name: f"column {_letters(h.position)} ({h.text})" for h in headings if h.name}
-    rows, width, short = [], headings[-1].position + 1, []
-    for index, cells in lines:
-        rows.append(_filled(Row(file, index, places), cells, headings, columns, decimal))
-        if grid.delimiter and any(cells[width:]):
-            rows[-1].problems[:] = [
-                f"{rows[-1].at}: has more cells than the header. Quote any cell that holds a "
-                f"'{grid.delimiter}', such as a decimal comma."
-            ]
-        short += [str(index)] * bool(
-            grid.delimiter and len(cells) <= max(h.position for h in headings if h.name)
-        )
-    warnings = [
-        say(
-            "Rows {} have fewer cells than the header; the missing ones count as blank.",
-            ", ".join(short[:20]),
-        )
-    ] * bool(short)
-    return Table(f"{file}, row {number}", set(places), rows, warnings)
+    for heading, kind in numeric.items():
+        warnings += _other_units(lines, heading, kind)
+    return Table(at, headings, vocabulary, rows, warnings + doubts, doubts)

@@ -2,21 +2,29 @@
 
 import csv
 import io
+import itertools
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcrisk.config.text import decode, read_bytes, tidy
 from rcrisk.errors import InputError
 from rcrisk.storage import Content
+from rcrisk.tables.formats import as_shown
 
 MAX_BYTES, MAX_UNPACKED_BYTES = 20_000_000, 40_000_000
 MAX_COLUMNS = 500
 # In the order that breaks a tie: a one-column file may hold decimal commas.
 _DELIMITERS = (";", "\t", ",", "|")
+_TOTAL = re.compile(
+    r"=[^!]*?\b(?:AVERAGE|MEDIAN|MIN|MAX|SUM|SUBTOTAL|STDEV|VAR|COUNT|PERCENTILE)[\w.]*"
+    r"\((?:\d+,)?([A-Z]+)\d+:\1\d+",
+    re.I,
+)
 
 
 class Uncalculated:
@@ -26,10 +34,31 @@ class Uncalculated:
         return "a formula with no stored value (open the file in Excel and save it)"
 
 
+Place = tuple[int, int]  # a row's number, and a column's position from 0
+
+
+@dataclass
+class Marks:
+    """What a sheet says of its cells, besides their values."""
+
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[Place] = field(default_factory=set)
+    filled: set[Place] = field(default_factory=set)  # from a merged cell
+    sideways: set[Place] = field(default_factory=set)  # those of them to its right
+    totals: set[Place] = field(default_factory=set)  # formulas that sum up their own column
+
+
 class Grid(NamedTuple):
     sheet: str | None
     delimiter: str | None
     rows: Iterator[tuple[int, list[Any]]]  # with their numbers; no row is empty
+    marks: Marks
+
+
+def letters(position: int) -> str:
+    return (letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
 
 
 def _cleaned(value: Any) -> Any:
@@ -53,19 +82,44 @@ def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list
         ) from None
 
 
-def _sheet_rows(sheet: Any, formulas: Any) -> Iterator[tuple[int, list[Any]]]:
+def _hidden(sheet: Any) -> Marks:
+    return Marks(
+        sheet.sheet_state != "visible",
+        {number for number, row in sheet.row_dimensions.items() if row.hidden or row.height == 0},
+        {
+            position
+            for columns in sheet.column_dimensions.values()
+            if columns.hidden and columns.min
+            for position in range(columns.min - 1, min(columns.max or columns.min, MAX_COLUMNS))
+        },
+    )
+
+
+def _sheet_rows(sheet: Any, formulas: Any, marks: Marks) -> Iterator[tuple[int, list[Any]]]:
+    """The marks of single cells are complete once the first row has been taken."""
     # Only the cells that exist: one stray cell can make a sheet's rectangle enormous.
-    cells = {place: _cleaned(cell.value) for place, cell in sheet._cells.items()}
-    for place, cell in formulas._cells.items():
-        if (
-            cell.data_type == "f"
-            and cells.get(place) is None
-            and sheet.cell(*place).data_type == "n"
-        ):
-            cells[place] = Uncalculated()
+    cells = {}
+    for (row, column), cell in sheet._cells.items():
+        if cell.value is not None:
+            cells[row, column] = as_shown(_cleaned(cell.value), cell.number_format)
+            if cell.font.strike:
+                marks.struck.add((row, column - 1))
+    for (row, column), cell in formulas._cells.items():
+        if cell.data_type != "f":
+            continue
+        if cells.get((row, column)) is None and sheet.cell(row, column).data_type == "n":
+            cells[row, column] = Uncalculated()
+        total = _TOTAL.match(str(getattr(cell.value, "text", cell.value)).replace("$", "")[:200])
+        if total and total[1].upper() == letters(column - 1):
+            marks.totals.add((row, column - 1))
     for merged in sheet.merged_cells.ranges:
-        for row in range(merged.min_row + 1, merged.max_row + 1):
-            cells[row, merged.min_col] = cells.get((merged.min_row, merged.min_col))
+        if (value := cells.get((merged.min_row, merged.min_col))) is None:
+            continue
+        for row, column in itertools.islice(merged.cells, 1, None):
+            cells[row, column] = value
+            marks.filled.add((row, column - 1))
+            if column > merged.min_col:
+                marks.sideways.add((row, column - 1))
     rows: dict[int, dict[int, Any]] = {}
     for (row, column), value in cells.items():
         if value is not None and column <= MAX_COLUMNS:
@@ -97,9 +151,8 @@ def _workbook(data: bytes, path: Path) -> list[Grid]:
             f"{path}: not a workbook that can be read. Save it again as .xlsx or CSV."
         ) from None
     return [
-        Grid(sheet.title, None, _sheet_rows(sheet, formulas[sheet.title]))
-        for sheet in values.worksheets
-        if sheet.sheet_state == "visible"
+        Grid(sheet.title, None, _sheet_rows(sheet, formulas[sheet.title], marks), marks)
+        for sheet, marks in zip(values.worksheets, map(_hidden, values.worksheets), strict=True)
     ]
 
 
@@ -112,7 +165,10 @@ def read_grids(path: Path) -> list[Grid]:
             f"{path}: an old or password-protected Excel file. Save it as plain .xlsx or CSV."
         )
     text = decode(data, path)
-    return [Grid(None, delimiter, _csv_rows(text, delimiter, path)) for delimiter in _DELIMITERS]
+    return [
+        Grid(None, delimiter, _csv_rows(text, delimiter, path), Marks())
+        for delimiter in _DELIMITERS
+    ]
 
 
 def workbook_file(title: str, records: Sequence[Mapping[str, Any]]) -> Content:

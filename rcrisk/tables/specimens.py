@@ -9,9 +9,12 @@ from rcrisk.config.loading import Config
 from rcrisk.config.member import Member
 from rcrisk.errors import InputError
 from rcrisk.language import say
+from rcrisk.materials.grades import UNGRADED_HARDENING
 from rcrisk.tables import columns
-from rcrisk.tables.members import row_config
-from rcrisk.tables.reading import Row, read_table, refuse
+from rcrisk.tables.doubts import gathered_doubts, row_doubts
+from rcrisk.tables.drawn import member_config, read_members
+from rcrisk.tables.locating import listed
+from rcrisk.tables.reading import Row, Table, read_table, refuse, refuse_bad
 
 # What each measured column is a measurement of, and the range in which it is believable.
 _KINDS = {
@@ -42,10 +45,10 @@ class Specimens(NamedTuple):
     usable: list[Specimen]
     skipped: list[dict[str, str]]
     warnings: list[str]
-    at: str  # the header's place
+    table: Table
 
 
-def _curve(config: Config, name: str) -> list[Observation]:
+def _curve(config: Config, name: str, warnings: list[str]) -> list[Observation]:
     table = read_table(
         (config.document.folder / config.settings.tests).parent / name,
         columns.CURVE,
@@ -54,6 +57,11 @@ def _curve(config: Config, name: str) -> list[Observation]:
     refuse([problem for row in table.rows for problem in row.problems])
     for kind, axes in _CURVES.items():
         if set(axes) <= table.names:
+            if blank := [row.number for row in table.rows if not set(axes) <= set(row.values)]:
+                warnings.append(
+                    say("Rows {} of {} are incomplete, and unused.", listed(blank), name)
+                )
+            warnings += table.warnings
             points = np.array([[row.values.get(axis, 0) for axis in axes] for row in table.rows])
             # Near the origin a ratio of measured to predicted is all noise, and concrete is
             # uncracked.
@@ -83,7 +91,7 @@ def _curve(config: Config, name: str) -> list[Observation]:
     )
 
 
-def _observations(config: Config, row: Row) -> list[Observation]:
+def _observations(config: Config, row: Row, warnings: list[str]) -> list[Observation]:
     found = []
     for column, (kind, quantity) in _KINDS.items():
         try:
@@ -94,7 +102,7 @@ def _observations(config: Config, row: Row) -> list[Observation]:
             )
         except ValueError as error:
             raise InputError(f"{row.place(column)}: {error}") from None
-    return found + (_curve(config, row.values["curve"]) if "curve" in row.values else [])
+    return found + (_curve(config, row.values["curve"], warnings) if "curve" in row.values else [])
 
 
 def _defaults(config: Config, rows: list[Row]) -> list[str]:
@@ -105,13 +113,12 @@ def _defaults(config: Config, rows: list[Row]) -> list[str]:
             for name in ("f_su", "f_yw", "programme", "axial")
         },
     )
-    f_su = (
-        f"{steel.f_su / steel.f_yk:.3g} f_y"
-        if steel.f_yk
-        else f"{steel.f_su:g} MPa"
-        if steel.f_su
-        else "1.3 f_y"
-    )
+    fixed = steel.grade or config.written("steel.f_su")
+    f_su = f"{steel.f_su:g} MPa" if fixed else f"{UNGRADED_HARDENING:g} f_y"
+    if any("steel" in row.values and "f_su" not in row.values for row in rows):
+        f_su = (
+            f"f_su(grade) / {f_su}" if any("steel" not in r.values for r in rows) else "f_su(grade)"
+        )
     hoops = config.settings.steel.f_yw if steel.f_yw != steel.f_yk else None
     taken = {
         "f_su": f_su,
@@ -131,43 +138,42 @@ def _defaults(config: Config, rows: list[Row]) -> list[str]:
     ] * bool(blank["programme"])
 
 
-def read_specimens(config: Config) -> Specimens:
-    """A bad cell is an error. A specimen that the chosen models cannot describe is skipped."""
+def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
+    """A specimen that the chosen models cannot describe is skipped, as a bad row may be."""
     if config.settings.tests is None:
         raise config.document.error(
             "tests", "missing. Name a table of tests, as in `tests: columns.csv`."
         )
-    table = read_table(config.document.folder / config.settings.tests, columns.TEST)
+    table = read_members(config.document.folder / config.settings.tests, columns.TEST, config)
     table.require(*columns.MEASURED, why="a test needs a measured result")
     if config.settings.concrete.f_ck is None:
         table.require("f_c", "concrete", why="a test needs its concrete's strength")
     if config.settings.steel.f_yk is None:
         table.require("f_y", "steel", why="a test needs its steel's strength")
     base = config.changed({"random": {}, "correlation": [], "concrete.posterior": None})
-    usable, skipped, problems = [], [], []
+    usable, rows, doubts, skipped, problems, warnings = [], [], [], [], [], list(table.warnings)
     for row in table.rows:
-        name = row.values.get("name") or f"row {row.number}"
         try:
-            refuse(row.problems)
-            own, observations = row_config(base, row), _observations(config, row)
+            own, observations = member_config(base, row), _observations(config, row, warnings)
             own.check_complete()
         except InputError as error:
             problems.append(str(error))
+            skipped.append({"name": row.name, "reason": str(error)})
             continue
         try:
             if not observations:
                 raise InputError(f"{row.at}: nothing was measured.")
-            usable.append(
-                Specimen(
-                    name,
-                    row.values.get("programme") or f"(row {row.number})",
-                    own.member,
-                    observations,
-                )
-            )
+            programme = row.values.get("programme") or f"(row {row.number})"
+            usable.append(Specimen(row.name, programme, own.member, observations))
         except InputError as error:
-            skipped.append({"name": name, "reason": str(error)})
-    refuse(problems)
+            skipped.append({"name": row.name, "reason": str(error)})
+            continue
+        rows.append(row)
+        doubts += row_doubts(base, row, [own.member])
+        warnings += own.document.notes
+    if problems:
+        refuse_bad(problems, bool(usable), skip_bad, table)
     if not usable:
         refuse([entry["reason"] for entry in skipped])
-    return Specimens(usable, skipped, table.warnings + _defaults(config, table.rows), table.at)
+    warnings += _defaults(config, rows) + gathered_doubts(doubts)
+    return Specimens(usable, skipped, list(dict.fromkeys(warnings)), table)

@@ -5,26 +5,41 @@ from typing import Any
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import comparison, member, style
+from rcrisk.reports import assumptions, comparison, reading, style
 from rcrisk.reports.page import Data, Figure, Page, Table, between, chance, fixed, number
+
+
+def _quantities(summary: Data) -> Data:
+    return summary.get("quantities") or {summary["compared"]: summary}
 
 
 def _verdict(summary: Data) -> list[str]:
     before, unseen, factor = summary["before"], summary["cross_validated"], summary["model_factor"]
     after = unseen or summary["after"]
-    figures = (after["mean"], fixed(after["cov"]), before["mean"], fixed(before["cov"]))
+    name = comparison.quantity_name(summary["compared"])
+    figures = (name, after["mean"], fixed(after["cov"]), before["mean"], fixed(before["cov"]))
     lines = [
         say(
-            "On programmes that the fit has not seen, measured / predicted has a mean of "
+            "On programmes that the fit has not seen, measured / predicted {} has a mean of "
             "{:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
             *figures,
         )
         if unseen
         else say(
-            "On the tests that were fitted, measured / predicted has a mean of {:.3f} and a "
+            "On the tests that were fitted, measured / predicted {} has a mean of {:.3f} and a "
             "CoV of {}; the published law gives {:.3f} and {}.",
             *figures,
         )
+    ]
+    lines += [
+        say(
+            "For {}, the fit moves that mean from {:.3f} to {:.3f}.",
+            comparison.quantity_name(kind),
+            found["before"]["mean"],
+            (found["cross_validated"] or found["after"])["mean"],
+        )
+        for kind, found in _quantities(summary).items()
+        if kind != summary["compared"] and found["after"]
     ]
     if factor["cov"]:
         lines.append(
@@ -106,23 +121,21 @@ def _agreement(summary: Data) -> Table:
         "cross_validated": say("Fitted, on unseen programmes"),
     }
     rows = [
-        (label, fixed(summary[key]["mean"]), fixed(summary[key]["cov"]))
+        (comparison.quantity_name(kind), label, fixed(found[key]["mean"]), fixed(found[key]["cov"]))
+        for kind, found in _quantities(summary).items()
         for key, label in stages.items()
-        if summary[key]
+        if found[key]
     ]
-    note = say(
-        "{} tests from {} programmes; {} is compared.",
-        summary["count"],
-        summary["programmes"],
-        summary["compared"],
-    )
+    note = say("{} tests from {} programmes.", summary["count"], summary["programmes"])
     if "between" in (factor := summary["model_factor"]):
         note += " " + say(
             "The scatter is {:.3f} between programmes and {:.3f} within one.",
             factor["between"],
             factor["within"],
         )
-    return Table(say("Measured / predicted"), ("", say("Mean"), say("CoV")), rows, note, brief=True)
+    return Table(
+        say("Measured / predicted"), ("", "", say("Mean"), say("CoV")), rows, note, brief=True
+    )
 
 
 def _sampler(summary: Data) -> list[Table]:
@@ -154,8 +167,8 @@ def page(summary: Data, details: Data) -> Page:
         *comparison.comparison_figures(tests, key),
         _agreement(summary),
         *(_sampler(summary) if "diagnostics" in summary else ()),
-        comparison.skipped_table(summary["skipped"]),
-        member.settings_table(summary["config"], sampled=False),
+        *reading.tables(summary),
+        assumptions.settings_table(summary["config"], sampled=False),
         comparison.tests_table(tests, key),
     ]
-    return Page(say("Calibration on tests"), _verdict(summary), blocks)
+    return Page(say("Calibration on tests"), _verdict(summary) + reading.verdict(summary), blocks)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rcrisk.language import say
-from rcrisk.reports import style
+from rcrisk.reports import reading, style
 from rcrisk.reports.page import Data, Figure, Page, Table, fixed, number
 from rcrisk.reports.terms import with_unit
 
@@ -70,9 +70,14 @@ def page(summary: Data, details: Data) -> Page:
         *(_plot(name, found, details["plots"][name]) for name, found in variables.items()),
         Table(say("Candidates"), header, rows, note, brief=True),
         Table(say("Correlations"), (), pairs, brief=True),
+        *reading.tables(summary),
     ]
     return Page(
         say("Distributions fitted to material results"),
-        [*verdict, say("random.yaml holds the blocks to put in a config.")],
+        [
+            *verdict,
+            *reading.verdict(summary),
+            say("random.yaml holds the blocks to put in a config."),
+        ],
         blocks,
     )

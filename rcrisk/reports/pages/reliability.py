@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import member, style
+from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.page import (
     BLANK,
@@ -84,7 +84,7 @@ def _verdict(summary: Data) -> list[str]:
             )
         )
     if summary["limit_state"] != "python":
-        lines.append(member.assumed_scatter(summary["config"]))
+        lines.append(assumptions.assumed_scatter(summary["config"]))
     return lines
 
 
@@ -355,7 +355,7 @@ def _members(members: Data) -> list[Table | Figure]:
                 replace(
                     section_figure(config, part["drawing"]), name=f"section-{label}".strip("-")
                 ),
-                member.assumptions_table(config, part),
+                assumptions.assumptions_table(config, part),
             ]
         blocks += [
             replace(block, title=f"{block.title} ({term(label)})") if label else block
@@ -374,11 +374,13 @@ def page(summary: Data, details: Data) -> Page:
     blocks += _design_point(summary, own_names) if summary.get("alpha") else []
     blocks += _sobol(summary["sobol"]) if summary.get("sobol") else []
     if "points" in summary:
-        blocks += [*_family(summary), member.settings_table(config)]
+        blocks += [*_family(summary), assumptions.settings_table(config)]
     else:
         preset = config["random"]["preset"] if members else "none"
         blocks += [
-            member.variables_table(details["variables"], details["correlation"], preset, own_names)
+            assumptions.variables_table(
+                details["variables"], details["correlation"], preset, own_names
+            )
         ]
     return Page(
         say("Reliability analysis"),

@@ -6,38 +6,63 @@ from typing import Any
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import comparison, member, style
+from rcrisk.reports import assumptions, reading, style
 from rcrisk.reports.page import Data, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reports.terms import term
 
-_IN_CHART, _IN_TERMINAL = 12, 15
+_IN_CHART, _IN_TERMINAL, _NAMED = 12, 15, 20
+
+
+def _need(case: Data) -> float:
+    return case["required_factor"] / case["code_factor"]
 
 
 def _verdict(summary: Data, ranked: list[Data]) -> list[str]:
-    if not ranked:
-        return [say("No member has an M_r under its axial load, so none can be ranked.")]
-    target = summary["config"]["simulation"]["exceedance"]
-    over = {case["row"] for case in ranked if case["exceedance"] > target}
-    worst = max(ranked, key=lambda case: case["required_factor"])
-    return [
-        say(
-            "{} of the {} members exceed their code factor more than {:g} % of the time.",
-            len(over),
-            summary["count"],
-            100 * target,
-        ),
-        say(
-            "The largest factor is needed by {} in {}: {:.2f}.",
-            worst["name"],
-            term(worst["bending"]),
-            worst["required_factor"],
-        ),
-    ]
+    cases, target = summary["members"], summary["config"]["simulation"]["exceedance"]
+    answered = {id(case) for case in ranked}
+    others = [case for case in cases if id(case) not in answered]
+    lines = []
+    if overloaded := [case for case in others if case["M_r"] is None]:
+        lines.append(
+            say(
+                "At design strengths these members cannot carry their axial load, so they have "
+                "no M_r and fail outright: {}.",
+                _names(overloaded),
+            )
+        )
+    if unsolved := [case for case in others if case["M_r"] is not None]:
+        lines.append(
+            say("These members have no result, and are not checked: {}.", _names(unsolved))
+        )
+    if ranked:
+        worst = max(ranked, key=_need)
+        lines += [
+            say(
+                "{} of the {} members with a result exceed their code factor more than {:g} % of "
+                "the time.",
+                len({case["row"] for case in ranked if case["exceedance"] > target}),
+                len({case["row"] for case in ranked}),
+                100 * target,
+            ),
+            say(
+                "{} in {} needs the most beside its code factor: {:.2f} against {:.2f}.",
+                worst["name"],
+                term(worst["bending"]),
+                worst["required_factor"],
+                worst["code_factor"],
+            ),
+        ]
+    return lines + reading.verdict(summary)
+
+
+def _names(cases: list[Data]) -> str:
+    names = list(dict.fromkeys(case["name"] for case in cases))
+    return ", ".join(names[:_NAMED]) + f" ... (+{len(names) - _NAMED})" * (len(names) > _NAMED)
 
 
 def _figures(ranked: list[Data]) -> list[Figure]:
     def largest(axes: Any) -> None:
-        cases = sorted(ranked, key=lambda case: -case["required_factor"])[:_IN_CHART]
+        cases = sorted(ranked, key=_need, reverse=True)[:_IN_CHART]
         labels = [
             f"{case['name'][:16]} ({'+' if case['bending'] == 'sagging' else '−'})"
             for case in cases
@@ -78,7 +103,7 @@ def _figures(ranked: list[Data]) -> list[Figure]:
     return [
         Figure(
             "largest-factors",
-            say("The members that need the largest factor"),
+            say("The members that need the most beside their code factor"),
             largest,
             say("(+) is sagging and (−) hogging."),
         ),
@@ -88,7 +113,7 @@ def _figures(ranked: list[Data]) -> list[Figure]:
 
 def page(summary: Data, details: Data) -> Page:
     cases, simulation = summary["members"], summary["config"]["simulation"]
-    ranked = [case for case in cases if case.get("exceedance") is not None]
+    ranked = [case for case in cases if case.get("required_factor") and case["code_factor"]]
     rows = [
         (
             str(case["rank"]),
@@ -99,6 +124,7 @@ def page(summary: Data, details: Data) -> Page:
             fixed(case["code_factor"], 2),
             chance(case.get("exceedance")),
             fixed(case.get("required_factor"), 2),
+            number(case.get("usable_ductility"), 3),
         )
         for case in cases
     ]
@@ -111,6 +137,7 @@ def page(summary: Data, details: Data) -> Page:
         say("Code"),
         say("Exceeds"),
         say("Needs"),
+        say("Usable ductility"),
     )
     note = say(
         "{} samples each. Needs: the factor that is exceeded {:g} % of the time. schedule.csv "
@@ -119,7 +146,9 @@ def page(summary: Data, details: Data) -> Page:
         100 * simulation["exceedance"],
     )
     table = Table(
-        say("Members by their chance of exceeding the code factor"),
+        say("Members by the factor that they need, over the code's")
+        if "table" in summary
+        else say("Members by their chance of exceeding the code factor"),
         header,
         rows[:_IN_TERMINAL],
         note,
@@ -132,7 +161,7 @@ def page(summary: Data, details: Data) -> Page:
         replace(
             table, title=say("The other members"), rows=rows[_IN_TERMINAL:], note="", brief=False
         ),
-        comparison.skipped_table(summary["skipped"]),
-        member.settings_table(summary["config"]),
+        *reading.tables(summary),
+        assumptions.settings_table(summary["config"]),
     ]
     return Page(say("Simulation of a member schedule"), _verdict(summary, ranked), blocks)

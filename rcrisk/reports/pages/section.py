@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import member, style
+from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.page import BLANK, Data, Figure, Page, Table, fixed, number
 from rcrisk.reports.style import BLUE, GREY, INK, RED
@@ -145,6 +145,6 @@ def page(summary: Data, details: Data) -> Page:
     blocks += [
         *member.short_cut_tables(summary),
         *member.hand_check_table(config, details["hand_check"]),
-        member.assumptions_table(config, details),
+        assumptions.assumptions_table(config, details),
     ]
     return Page(say("Analysis of the nominal section"), _verdict(summary), blocks)

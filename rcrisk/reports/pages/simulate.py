@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import member, style
+from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.page import (
     BLANK,
@@ -119,7 +119,7 @@ def _verdict(summary: Data) -> list[str]:
             100 * required["exceedance"],
             required["value"],
         ),
-        member.assumed_scatter(summary["config"]),
+        assumptions.assumed_scatter(summary["config"]),
         *_with_other_steel(summary.get("steel_cases", {})),
     ]
     if driver := next(iter(summary["sensitivity"].items()), None):
@@ -337,9 +337,9 @@ def page(summary: Data, details: Data) -> Page:
         member.nominal_table(summary["nominal"]),
         *member.short_cut_tables(summary["nominal"] | {"ductility_formulas": None}),
         *member.hand_check_table(config, details["hand_check"]),
-        member.variables_table(
+        assumptions.variables_table(
             details["variables"], config["correlation"], config["random"]["preset"]
         ),
-        member.assumptions_table(config, details),
+        assumptions.assumptions_table(config, details),
     ]
     return Page(say("Monte Carlo simulation of the overstrength"), _verdict(summary), blocks)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import member, style
+from rcrisk.reports import assumptions, style
 from rcrisk.reports.page import BLANK, Data, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reports.terms import term
 
@@ -177,5 +177,9 @@ def _verdict(summary: Data) -> list[str]:
 
 
 def page(summary: Data, details: Data) -> Page:
-    blocks = [*_charts(summary, details), _table(summary), member.settings_table(summary["config"])]
+    blocks = [
+        *_charts(summary, details),
+        _table(summary),
+        assumptions.settings_table(summary["config"]),
+    ]
     return Page(say("Sweep over a grid"), _verdict(summary), blocks)

@@ -1,0 +1,87 @@
+"""Reading and writing single keys of a document's data, however they are spelt."""
+
+import contextlib
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rcrisk.config.document import Key, is_users_name, parse, split_key
+from rcrisk.config.notation import parse_bars, parse_spaced
+from rcrisk.config.random_schema import unaliased
+from rcrisk.config.section_schema import AMOUNTS
+from rcrisk.config.text import fold
+from rcrisk.errors import InputError, shown
+
+# Ways to say one thing. Setting one of them removes the others.
+_RIVALS = (
+    ("class", "f_ck"),
+    ("spacing", "volumetric_ratio"),
+    AMOUNTS,
+    ("mean", "bias", "fractile"),
+    ("std", "cov"),
+    ("beta", "probability"),
+)
+SHORT_FORMS = {"concrete": "class", "steel": "grade", "code": "name", "random": "preset"}
+
+
+def opened(name: object, value: Any) -> Any:
+    """A block as a mapping, whether it was absent or in its short form."""
+    if value is None:
+        # An absent `random` block stands for the standard preset.
+        return {"preset": "standard"} if fold(name) == "random" else {}
+    if not isinstance(value, str):
+        return value
+    if fold(name) in SHORT_FORMS:
+        return {SHORT_FORMS[fold(name)]: value}
+    if fold(value) == "fixed":
+        return {}
+    with contextlib.suppress(ValueError):
+        groups = [parse_spaced(value)] if fold(name) == "hoops" else parse_bars(value)
+        return groups[0] if len(groups) == 1 else groups
+    return value
+
+
+def get(data: Any, key: str | Key) -> Any:
+    """The value at `key`, looking into short forms, or None."""
+    before: object = None
+    for part in split_key(key):
+        data = opened(before, data) if isinstance(data, str) else data
+        meaning = unaliased if fold(before) == "random" else str
+        items = data.items() if isinstance(data, Mapping) else ()
+        data = next((value for name, value in items if fold(meaning(name)) == fold(part)), None)
+        before = part
+    return data
+
+
+def put(data: Any, key: Key, value: Any, above: Key = ()) -> None:
+    """Raises ValueError. A value of None stands for a key that is not given."""
+    name: Any = key[0]
+    if isinstance(data, dict):
+        meaning = unaliased if above and fold(above[-1]) == "random" else str
+        alike = [other for other in data if fold(meaning(other)) == fold(meaning(name))]
+        if alike and not is_users_name(above):
+            name = alike[0]
+        data.setdefault(name, None)
+    elif not (isinstance(data, list) and isinstance(name, int) and name < len(data)):
+        raise ValueError(f"{shown(data)} has no part '{name}'. Set the whole of it instead.")
+    if len(key) > 1:
+        data[name] = opened(name, data[name])
+        put(data[name], key[1:], value, (*above, name))
+        return
+    rivals = {fold(r) for group in _RIVALS if fold(name) in map(fold, group) for r in group}
+    if isinstance(data, dict) and value is not None and not is_users_name(above):
+        for other in [other for other in data if other != name and fold(other) in rivals]:
+            del data[other]
+    data[name] = copy.deepcopy(value)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """`--set` arguments. A value is read as YAML."""
+    changes = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set load.axial=500.")
+        is_text = fold(key) == "title" or text.startswith("%")
+        changes[key.strip()] = text if is_text else parse(text, f"--set {key}").data
+    return changes

@@ -1,0 +1,180 @@
+"""What was assumed in reading a row of members, or may have been misread, with the row's name."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from rcrisk.config.fit import back_to_front, crowded
+from rcrisk.config.loading import Config
+from rcrisk.config.member import Member
+from rcrisk.config.notation import class_strength
+from rcrisk.language import say
+from rcrisk.tables import layers
+from rcrisk.tables.columns import JOINING
+from rcrisk.tables.drawn import says_no_hoops, side_reading
+from rcrisk.tables.locating import listed
+from rcrisk.tables.reading import Row
+
+# Stands in a sentence for the rows that it concerns.
+_ROWS = "\0"
+# A cover or a hoop spacing this small, in mm, is likelier in cm.
+_THIN_COVER, _CLOSE_HOOPS = 6, 25
+
+
+class Doubt(NamedTuple):
+    sentence: str
+    row: str  # its number, its name, and any figures of its own
+
+    def __str__(self) -> str:
+        return self.sentence.replace(_ROWS, self.row)
+
+
+Found = Iterator[tuple[str, str]]  # a sentence, and the row's own figures
+
+
+def _load(base: Config, row: Row, member: Member) -> Found:
+    settings, declared = member.settings, "member" in row.values or base.settings.member
+    load, beam = settings.load.axial, settings.member == "beam"
+    # Without a load, an unnamed kind of member is taken for a beam.
+    may_be_column = not beam or (not declared and "axial" in row.headings)
+    if "axial" not in row.values and (may_be_column or (load and "axial" in row.headings)):
+        yield say("The axial load is blank, and is taken as {:g} kN, in rows {}.", load, _ROWS), ""
+    if load < 0:
+        yield say("The axial load is read as a tension in rows {}.", _ROWS), ""
+
+
+def _blanks(row: Row, member: Member) -> Found:
+    section = member.layout.section
+    given = {"hoops", "hoop_diameter", "hoop_spacing"} & set(row.values)
+    if not section.ties and not says_no_hoops(row):
+        yield (
+            say(
+                "No hoops are given, so the concrete is unconfined, in rows {}. Write - if there "
+                "are none.",
+                _ROWS,
+            ),
+            "",
+        )
+    blank = [name for name in row.headings if name not in row.values]
+    inherited = {
+        "width": section.width or section.thickness,
+        "height": section.height or section.length,
+        "diameter": section.diameter,
+        "hoops": section.ties and not given,
+        "hoop_diameter": section.ties and "hoops" not in given,
+        "hoop_spacing": section.ties and "hoops" not in given,
+        "ring_bars": section.bars and section.bars.ring,
+        "side_bars": section.bars and section.bars.side,
+    }
+    for face in ("top", "bottom") if section.bars and section.shape != "circle" else ():
+        joined = any(face in JOINING[name] for name in JOINING if name in row.values)
+        inherited[f"{face}_bars"] = getattr(section.bars, face) and not joined
+        if not (getattr(section.bars, face) or section.bars.layers or f"{face}_bars" in row.values):
+            yield (
+                say(
+                    "{} is blank, so that face has no bars, in rows {}. Write - if there are none.",
+                    f"{face}_bars",
+                    _ROWS,
+                ),
+                "",
+            )
+    for name in filter(inherited.get, blank):
+        yield say("{} is blank, and takes the config's value, in rows {}.", name, _ROWS), ""
+
+
+def _sizes(row: Row, member: Member) -> Found:
+    section = member.layout.section
+    small = {
+        "cover": 0 < section.cover < _THIN_COVER,
+        "hoop_spacing": row.values.get("hoop_spacing", _CLOSE_HOOPS) < _CLOSE_HOOPS,
+    }
+    for name in (name for name in small if small[name] and name in row.values):
+        if not row.has_unit(name):
+            yield (
+                say(
+                    "{} is read in mm, and is very small, in rows {}. Put its unit in the heading.",
+                    name,
+                    _ROWS,
+                ),
+                f"{row.values[name]:g} mm",
+            )
+
+
+def _strengths(row: Row) -> Found:
+    try:
+        differs = class_strength(row.values["concrete"]) != row.values["f_c"]
+    except (KeyError, ValueError):
+        return
+    if differs:
+        yield say("f_c is used, and not the concrete class, in rows {}.", _ROWS), ""
+
+
+def _other_moments(members: Sequence[Member], others: Iterable[float | None]) -> str:
+    """Of the direction in which the other reading changes M_r most."""
+    pairs = [(m.M_r, other) for m, other in zip(members, others, strict=True) if m.M_r and other]
+    if not pairs:
+        return ""
+    now, then = max(pairs, key=lambda pair: abs(pair[1] / pair[0] - 1))
+    return f"M_r {now:.1f} → {then:.1f} kNm"
+
+
+def _bars(base: Config, row: Row, members: Sequence[Member]) -> Found:
+    layout = members[0].layout
+    for count, diameter in back_to_front(layout).values():
+        yield (
+            say(
+                "Bars are read with their count first, which gives many thin ones, in rows {}. Are "
+                "count and diameter swapped?",
+                _ROWS,
+            ),
+            f"{count}x{diameter} → {diameter}x{count}?",
+        )
+    if gaps := crowded(layout):
+        faces = [face for face in ("top", "bottom") if f"bars.{face}" in gaps]
+        others = (layers.moment_in_two_layers(m, faces) if faces else None for m in members)
+        figures = [f"{min(gaps.values()):.0f} mm", _other_moments(members, others)]
+        yield (
+            say(
+                "Bars are crowded in one layer, and are analysed so, in rows {}. The figures are "
+                "the gap, and M_r in one layer and in two. Put a second layer in top_second_bars "
+                "or bottom_second_bars.",
+                _ROWS,
+            ),
+            "; ".join(filter(None, figures)),
+        )
+    side = layout.section.bars.side if "side_bars" in row.values and layout.section.bars else None
+    if side and not side_reading(base, row) and not any((g.count or 1) % 2 for g in side):
+        yield (
+            say(
+                "Side bars are read as those of each face, so 2x12 is four bars. If they are "
+                "those of both faces together, as on many drawings, add --set "
+                "table.side_bars=total; if not, --set table.side_bars=each_face. That decides "
+                "rows {}.",
+                _ROWS,
+            ),
+            _other_moments(members, map(layers.moment_with_half_the_side_bars, members)),
+        )
+
+
+def row_doubts(base: Config, row: Row, members: Sequence[Member]) -> list[Doubt]:
+    """`members` is the row's member in each direction that it bends."""
+    member, name = members[0], row.values.get("name", "")[:60]
+    found = (
+        *_load(base, row, member),
+        *_blanks(row, member),
+        *_sizes(row, member),
+        *_strengths(row),
+        *_bars(base, row, members),
+    )
+    inside = [": ".join(filter(None, (name, figures))) for _, figures in found]
+    return [
+        Doubt(sentence, f"{row.number}" + f" ({text})" * bool(text))
+        for (sentence, _), text in zip(found, inside, strict=True)
+    ]
+
+
+def gathered_doubts(doubts: Iterable[Doubt]) -> list[str]:
+    """Each sentence once, with all its rows."""
+    rows: dict[str, list[str]] = {}
+    for doubt in doubts:
+        rows.setdefault(doubt.sentence, []).append(doubt.row)
+    return [sentence.replace(_ROWS, listed(names)) for sentence, names in rows.items()]

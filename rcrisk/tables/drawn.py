@@ -1,0 +1,191 @@
+"""A member table as offices write it, put into the plain columns that `members` knows."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rcrisk.config.loading import Config
+from rcrisk.config.notation import in_units, parse_bars
+from rcrisk.config.table_schema import Conventions
+from rcrisk.config.text import fold
+from rcrisk.errors import InputError, shown
+from rcrisk.language import say
+from rcrisk.tables import looks
+from rcrisk.tables.columns import JOINING, Column, is_drawn
+from rcrisk.tables.layers import with_second_layers
+from rcrisk.tables.members import row_config
+from rcrisk.tables.reading import Row, Table, read_table, refuse
+from rcrisk.tables.summaries import members_only
+from rcrisk.tables.unused import with_unused_said
+
+_CLASS = re.compile(r"(?:c|bs)[ -]?\d+(?:[.,]\d+)?(?:\s*/\s*\d+)?", re.I)
+_SIDE_WORDS = {
+    "total": {"total", "all", "both", "toplam"},
+    "each_face": {"each", "per", "one", "her", "bir", "tek"},
+}
+# Smaller loads, in kN, are those of beams, whose sign says nothing of the table's convention.
+_COLUMN_LOAD = 50
+
+
+def _conventions(base: Config) -> Conventions:
+    return base.settings.table or Conventions()
+
+
+def side_reading(base: Config, row: Row) -> str | None:
+    """`each_face` or `total`, if the heading or the config says which."""
+    heading = row.headings.get("side_bars")
+    words = set(looks.words(heading.text)) if heading else set()
+    said = [reading for reading, signs in _SIDE_WORDS.items() if words & signs]
+    return said[0] if len(said) == 1 else _conventions(base).side_bars
+
+
+def _settle_sign(base: Config, table: Table) -> None:
+    loaded = [row for row in table.rows if row.values.get("axial")]
+    compression = _conventions(base).compression
+    if compression == "negative":
+        for row in loaded:
+            row.values["axial"] *= -1
+    loads = [row.values["axial"] for row in loaded]
+    votes = sum(1 if load > 0 else -1 for load in loads if abs(load) >= _COLUMN_LOAD)
+    if compression is None and loads and (sum(loads) <= 0 or votes < 0):
+        negative = [row for row in loaded if row.values["axial"] < 0]
+        raise InputError(
+            f"{negative[0].place('axial')}: {len(negative)} of the {len(loads)} axial loads are "
+            "negative, which here means tension. If compression is negative in this table, add "
+            "--set table.compression=negative; if they are tensions, --set "
+            "table.compression=positive."
+        )
+
+
+def read_members(
+    path: Path, columns: dict[str, Column], base: Config, sheet: str | None = None
+) -> Table:
+    """Its axial loads have compression positive, and its summary rows are gone."""
+    table = with_unused_said(members_only(read_table(path, columns, sheet)))
+    if not table.rows:
+        raise InputError(f"{table.at}: there are only summary rows under it. Add members.")
+    _settle_sign(base, table)
+    joining = [h for h in table.headings if h.name in JOINING]
+    for face, sentence in (
+        ("top", say("At a support, these columns are added to the top bars: {}.", "\0")),
+        ("bottom", say("These columns are added to the bottom bars: {}.", "\0")),
+    ):
+        if texts := [h.text for h in joining if JOINING[h.name or ""][0] == face]:
+            table.warnings.append(sentence.replace("\0", ", ".join(texts)))
+    return table
+
+
+def _length_units(qualifier: str) -> tuple[str, str]:
+    """Those of diameters and of spacings, from a heading's `cm`, `mm/cm` or `Ø mm`."""
+
+    def unit(text: str) -> str:
+        found = re.findall(r"(?<![^\W_])(?:mm|cm|m|in)(?![\w²^])", text, re.I)
+        return found[-1].lower() if found else ""
+
+    first, *second = re.split("[/@]", qualifier, maxsplit=1)
+    if second:
+        return unit(first), unit(second[0])
+    of_diameter = re.search("[ØøΦφϕ⌀]|çap|dia", first, re.I) and not re.search(
+        "aral|spac", first, re.I
+    )
+    return unit(first), "" if of_diameter else unit(first)
+
+
+def _groups(row: Row, name: str, values: dict[str, Any]) -> list[dict[str, Any]]:
+    try:
+        return parse_bars(values[name])
+    except ValueError as error:
+        raise InputError(f"{row.place(name)}: {error}") from None
+
+
+def _use_units(row: Row, values: dict[str, Any]) -> None:
+    for name in filter(is_drawn, row.values):
+        if any(units := _length_units(row.headings[name].unit)):
+            try:
+                values[name] = in_units(values[name], *units)
+            except ValueError as error:
+                raise InputError(f"{row.place(name)}: {error}") from None
+
+
+def _join_bars(base: Config, row: Row, values: dict[str, Any]) -> None:
+    in_span = fold(values.get("bending", "")) == "aciklik"
+    for name in (name for name in JOINING if name in row.values):
+        if _groups(row, name, values):
+            face = JOINING[name][in_span]
+            own = values.get(f"{face}_bars")
+            bars = base.settings.section and base.settings.section.bars
+            if own is None and bars and getattr(bars, face):
+                raise InputError(
+                    f"{row.place(name)}: these may add to the config's {face} bars, or replace "
+                    f"them. Give this row its {face}_bars, or a - for none."
+                )
+            values[f"{face}_bars"] = "+".join(
+                [own] * (own not in (None, "-", "0")) + [values[name]]
+            )
+        del values[name]
+
+
+def _halve_side_bars(row: Row, values: dict[str, Any]) -> None:
+    groups = _groups(row, "side_bars", values)
+    if any(group.get("count", 1) % 2 for group in groups):
+        raise InputError(
+            f"{row.place('side_bars')}: {shown(row.values['side_bars'])} is read as the bars of "
+            "both faces together, and cannot be halved. Give an even number, or set "
+            "table.side_bars to each_face."
+        )
+    halves = (f"{group['count'] // 2}x{group['diameter']:.15g}" for group in groups)
+    values["side_bars"] = "+".join(halves) or "-"
+
+
+def _split_materials(row: Row, values: dict[str, Any]) -> dict[str, str]:
+    """`C20/S220` in any column of materials. Gives the column that each part came from."""
+    sources: dict[str, str] = {}
+    cells = {
+        name: values.pop(name) for name in ("concrete", "steel", "materials") if name in values
+    }
+    for column, text in cells.items():
+        found = _CLASS.search(text[:200])
+        rest = (text.replace(found[0], " ", 1) if found else text).strip(" /-–+,;&")
+        if found and (not rest or looks.like_grades([rest]) or column == "materials"):
+            parts = {"concrete": found[0], "steel": rest}
+        else:
+            parts = {"steel" if column == "materials" else column: text}
+        for name, part in parts.items():
+            if part and fold(values.setdefault(name, part)) != fold(part):
+                raise InputError(
+                    f"{row.place(column)}: says {part}, and {row.headings[sources[name]].text} "
+                    f"says {values[name]}. Keep one of them."
+                )
+            if part:
+                sources.setdefault(name, column)
+    return sources
+
+
+def says_no_hoops(row: Row) -> bool:
+    dashed = [row.typed(name) in looks.DASHES for name in ("hoop_diameter", "hoop_spacing")]
+    return row.values.get("hoops", "-" if all(dashed) else None) == "-"
+
+
+def member_config(base: Config, row: Row) -> Config:
+    """Raises InputError naming the cell. The member as a whole is not yet checked."""
+    refuse(row.problems)
+    values = dict(row.values)
+    _use_units(row, values)
+    _join_bars(base, row, values)
+    if "side_bars" in values and side_reading(base, row) == "total":
+        _halve_side_bars(row, values)
+    if says_no_hoops(row):
+        if given := sorted({"hoop_diameter", "hoop_spacing"} & set(values)):
+            raise InputError(f"{row.place('hoops')}: says none, but {given[0]} is given. Keep one.")
+        values = {name: value for name, value in values.items() if not name.startswith("legs")}
+        values["hoops"] = "-"
+    moved = {name: row.headings[at] for name, at in _split_materials(row, values).items()}
+    second = {
+        face: (_groups(row, name, values), row.place(name))
+        for face in ("top", "bottom")
+        if (name := f"{face}_second_bars") in values
+    }
+    values = {name: value for name, value in values.items() if "_second_" not in name}
+    config = row_config(base, replace(row, values=values, headings={**row.headings, **moved}))
+    return with_second_layers(config, second)

@@ -1,0 +1,77 @@
+"""Bars in a second layer, and the M_r that another reading of a row's bars would give."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rcrisk.config.fit import least_gap
+from rcrisk.config.layout import lay_out
+from rcrisk.config.loading import Config
+from rcrisk.config.member import Member
+from rcrisk.config.reference import design_moment, design_section
+from rcrisk.config.section_schema import Group, Layer
+from rcrisk.errors import InputError
+
+# The clear distance between two layers, unless the bars are thicker.
+_LAYER_GAP = 25.0
+
+
+def _second_depth(section: Any, face: str, first: float, second: float) -> float:
+    """`first` and `second` are the largest diameters of the two layers."""
+    inset = section.cover + (section.ties.diameter if section.ties else 0)
+    depth = inset + first + max(_LAYER_GAP, first, second) + second / 2
+    return depth if face == "top" else section.height - depth
+
+
+def with_second_layers(config: Config, faces: Mapping[str, tuple[list[dict], str]]) -> Config:
+    """`faces` has the groups of each second layer, and their place in the table."""
+    for face, (groups, place) in faces.items():
+        if not groups:
+            continue
+        config.check_complete()
+        section = config.settings.section
+        first = getattr(section.bars, face, None)
+        if not first:
+            raise InputError(f"{place}: a second layer needs a first. Give {face}_bars.")
+        sizes = max(g.diameter for g in first), max(g["diameter"] for g in groups)
+        layers = [layer.model_dump(exclude_none=True) for layer in section.bars.layers or []]
+        layers.append({"depth": _second_depth(section, face, *sizes), "bars": groups})
+        config = config.changed({"section.bars.layers": layers}, place)
+    return config
+
+
+def _moment(member: Member, **bars: Any) -> float | None:
+    settings, section = member.settings, member.layout.section
+    section = section.model_copy(update={"bars": section.bars.model_copy(update=bars)})
+    layout = lay_out(section, settings.load.hogging)
+    design = design_section(settings, layout, member.model.detail, settings.code.flange_width)
+    return design_moment(design, settings.load.axial)
+
+
+def moment_with_half_the_side_bars(member: Member) -> float | None:
+    groups = member.layout.section.bars.side
+    return _moment(member, side=[g.model_copy(update={"count": g.count // 2}) for g in groups])
+
+
+def moment_in_two_layers(member: Member, faces: list[str]) -> float | None:
+    """Each of these faces keeps as many of its bars as have room, in the order written."""
+    section, layout = member.layout.section, member.layout
+    changes: dict[str, Any] = {"layers": list(section.bars.layers or [])}
+    for face in faces:
+        first: list[Group] = []
+        second: list[Group] = []
+        bars = [
+            group.model_copy(update={"count": 1})
+            for group in getattr(section.bars, face)
+            for _ in range(group.count or 0)
+        ]
+        gap = least_gap(max(bar.diameter for bar in bars))
+        for bar in bars:
+            needed = sum(other.diameter + gap for other in first) + bar.diameter
+            fits = not first or needed <= layout.width - 2 * layout.inset
+            (first if fits and not second else second).append(bar)
+        if second:
+            sizes = (max(bar.diameter for bar in layer) for layer in (first, second))
+            depth = _second_depth(section, face, *sizes)
+            changes["layers"].append(Layer.model_construct(depth=depth, bars=second, steel=None))
+            changes[face] = first
+    return _moment(member, **changes)
