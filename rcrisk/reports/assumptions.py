@@ -8,14 +8,6 @@ from rcrisk.reports.member import code_name
 from rcrisk.reports.page import Data, Table, between, number
 from rcrisk.reports.terms import term, with_unit
 
-_AUTHORS = {
-    "foroughi_yuksel": "Foroughi & Yüksel",
-    "pam_2001": "Pam et al. (2001)",
-    "kwan_2002": "Kwan et al. (2002)",
-    "kwan_ho_2010": "Kwan & Ho (2010)",
-    "lee_2013": "Lee (2013)",
-}
-
 
 def _listed(block: Data) -> str:
     return ", ".join(

@@ -9,6 +9,14 @@ from rcrisk.reports.page import BLANK, Data, Figure, Table, fixed, number
 from rcrisk.reports.style import BLUE, GREEN, GREY, INK, PALE_BLUE, RED, legend_above
 from rcrisk.reports.terms import term
 
+_AUTHORS = {
+    "foroughi_yuksel": "Foroughi & Yüksel",
+    "pam_2001": "Pam et al. (2001)",
+    "kwan_2002": "Kwan et al. (2002)",
+    "kwan_ho_2010": "Kwan & Ho (2010)",
+    "lee_2013": "Lee (2013)",
+}
+
 
 def code_name(config: Data) -> str:
     names = {
