@@ -1,5 +1,5 @@
-# An interior joint that passes the code's 1.2 check. Are its columns weaker than its beams, once
-# the slab's bars and real strengths count?
+# An interior joint whose columns' M_r is 1.178 times its beams', just short of the code's 1.2.
+# What ratio keeps the columns stronger, once the slab's bars and real strengths count?
 #   rcrisk reliability configs/strong_column.yaml
 title: Strong column, weak beam at an interior joint
 section:                      # the beam on either side
@@ -27,5 +27,5 @@ reliability:
       hoops: {diameter: 10, spacing: 100, legs_vertical: 3, legs_horizontal: 3}
     load: {axial: 1000}
   column_above: {load: {axial: 800}}    # what differs from the one below
-  batches: {steel: separate, concrete: separate}
+  batches: {steel: grouped, concrete: grouped}    # one batch for the beams, one for the columns
   target: {probability: 0.05}           # what should replace 1.2?

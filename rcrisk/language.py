@@ -19,11 +19,14 @@ _FIELD = re.compile(r"\{[^{}]*\}")
 
 
 @cache
-def catalogue(language: str) -> dict[str, str]:
-    """English templates and their translations. A translation may reorder fields: {1}, {0}."""
+def catalogue(language: str, part: str = "") -> dict[str, str]:
+    """English templates and their translations. A translation may reorder fields: {1}, {0}.
+
+    The part `.stored` has the warnings that only results of earlier releases hold.
+    """
     if language == "en":
         return {}
-    return json.loads((files("rcrisk") / "locale" / f"{language}.json").read_text("utf-8"))
+    return json.loads((files("rcrisk") / "locale" / f"{language}{part}.json").read_text("utf-8"))
 
 
 @contextmanager
@@ -52,7 +55,7 @@ def say(template: str, *values: object) -> str:
 
 def retell(sentence: str) -> str:
     """A sentence that was stored in English, in the current language."""
-    known = catalogue(current())
+    known = catalogue(current(), ".stored") | catalogue(current())
     # The most specific template first: the one with the most fixed text.
     for template in sorted(known, key=lambda template: -len(_FIELD.sub("", template))):
         match = re.fullmatch("(.*?)".join(map(re.escape, _FIELD.split(template))), sentence, re.S)

@@ -13,6 +13,7 @@ from rcrisk.sections.model import padded
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"
+FAULTS = ROOT / "tests" / "faults"
 STORED = ROOT / "tests" / "stored" / "format1"
 BEAM = {
     "section": {

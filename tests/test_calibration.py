@@ -122,13 +122,35 @@ def test_curves_and_core_strengths_as_data(tmp_path):
         "curve",
     )
     (tmp_path / "tests.csv").write_text(csv_text(header, lines))
-    summary = rcrisk.calibrate(
-        beam({"load.axial": 1500}, tests=str(tmp_path / "tests.csv"), calibration={"folds": 0})
-    ).summary()
+    config = beam({"load.axial": 1500}, tests=str(tmp_path / "tests.csv"), calibration={"folds": 0})
+    summary = rcrisk.calibrate(config).summary()
     assert {
         name: entry["value"] for name, entry in summary["coefficients"].items()
     } == pytest.approx(TRUTH, rel=0.005)
     assert len({test["kind"] for test in summary["tests"]}) == 5
+    published = rcrisk.validate(config).summary()["quantities"]
+    true = rcrisk.validate(rcrisk.load(config, {"concrete.coefficients": TRUTH})).summary()
+    assert set(published) == set(summary["quantities"]) and len(published) == 5
+    for kind, found in summary["quantities"].items():
+        assert found["before"]["mean"] == pytest.approx(published[kind]["mean"], rel=1e-4)
+        assert (found["after"]["mean"], true["quantities"][kind]["mean"]) == pytest.approx(
+            (1, 1), abs=0.005
+        )
+
+
+def test_a_fit_that_spoils_another_quantity_says_so(tmp_path):
+    """Synthetic cores with 2.5 times the published gain in strength, and the published strain."""
+    lines = []
+    for index, spacing in enumerate((50, 60, 70, 80, 100, 120)):
+        core = built(beam({"section.hoops.spacing": spacing}).member.model).section.zones[1].curve
+        lines.append((f"p{index}", spacing, 30 + 2.5 * (core.peak_stress - 30), ""))
+    lines.append(("p", 120, "", 0.95 * core.peak_strain))
+    header = ("programme", "hoop_spacing", "f_cc_measured", "eps_cc_measured")
+    (tmp_path / "tests.csv").write_text(csv_text(header, lines))
+    block = {"folds": 0, "coefficients": ["k_strength"]}
+    summary = rcrisk.calibrate(beam(tests=str(tmp_path / "tests.csv"), calibration=block)).summary()
+    assert summary["quantities"]["eps_cc"]["before"]["mean"] == pytest.approx(0.95)
+    assert "for eps_cc from 0.95 to 0.8" in str(summary["warnings"])
 
 
 def edited(tmp_path, edit):

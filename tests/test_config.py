@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import rcrisk
 from rcrisk.config.document import read
+from rcrisk.config.editing import parse_assignments
 from rcrisk.config.grid import grid_points
 from rcrisk.config.notation import parse_bars, parse_spaced
-from rcrisk.config.overrides import parse_assignments
 from rcrisk.config.quantities import parse_quantity
 from rcrisk.config.schema import json_schema
 from rcrisk.studies.nominal import short_cuts

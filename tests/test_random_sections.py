@@ -48,7 +48,7 @@ def solved(models, engine="native"):
 @pytest.mark.parametrize(("shape", "law", "count"), list(cases()))
 def test_peak_moment_and_ultimate_curvature(shape, law, count):
     models = random_models(shape, law, count)
-    got, (moment, curvature) = solved(models), dense_results(models)
+    got, (moment, curvature, usable) = solved(models), dense_results(models)
     assert got.status.tolist() == np.where(np.isnan(moment), AXIAL_OVERLOAD, OK).tolist()
     assert all(np.isfinite(field).all() for field in got)
     np.testing.assert_allclose(got.M_p, np.nan_to_num(moment), rtol=0.002)
@@ -56,6 +56,8 @@ def test_peak_moment_and_ultimate_curvature(shape, law, count):
     error = np.nan_to_num(got.curvature_ultimate / curvature - 1)
     assert error.max() < 0.01 and error.min() > -0.03
     assert (error < -0.01).sum() <= count // 300
+    error = np.nan_to_num(got.curvature_usable / usable - 1)[got.ductility > 0]
+    assert np.quantile(np.abs(error), 0.9) < 0.01 and np.abs(error).max() < 0.04
 
 
 @pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK[:2])))

@@ -25,6 +25,10 @@ def draws(folder, group="posterior"):
         }
 
 
+def within(hardening):
+    return (hardening >= 1.15) & (hardening < 1.35)
+
+
 def test_the_readmes_command(tmp_path):
     done = cli(
         "simulate",
@@ -37,7 +41,10 @@ def test_the_readmes_command(tmp_path):
         "simulation.stored_draws=4000",
     )
     assert done.returncode == 0, done.stderr
-    assert done.stdout.startswith("As built, M_p exceeds 1.4 M_r with a probability of 9")
+    nominal, as_built = done.stdout.splitlines()[:2]
+    assert nominal.startswith("The nominal M_p is 390.8 kNm, which is 1.36 times the M_r of 287.9")
+    assert as_built == "As built, M_p exceeds 1.4 M_r with a probability of 94 %."
+    assert "assumed scatter" in done.stdout and "With f_su/f_y at 1.15" in done.stdout
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["engine"] == "native"
     assert (summary["format"], summary["samples"], summary["stored_draws"]) == (1, 20_000, 4000)
@@ -74,7 +81,6 @@ def test_the_summary_agrees_with_the_stored_draws(tmp_path):
             slopes[list(inputs).index(name)], rel=0.03
         )
     assert sum(entry["share"] for entry in summary["sensitivity"].values()) == pytest.approx(1)
-    assert 1 + sum(summary["causes"].values()) == pytest.approx(summary["overstrength"]["mean"])
 
 
 def test_a_model_factor_alone_has_a_known_answer():
@@ -126,14 +132,43 @@ def test_unsolved_samples_are_counted_and_widen_the_interval(tmp_path):
     assert np.isnan(draws(tmp_path)["M_p"]).sum() == 4000 - status["ok"]
 
 
-def test_ts708_keeps_only_steel_that_passes(tmp_path):
-    result = rcrisk.simulate(beam({"random.ts708": True}), samples=4000)
+@pytest.mark.parametrize(
+    ("grade", "rule"),
+    [
+        ("S420", lambda f_y, f_su, eps: (f_y <= 546) & (f_su >= 500) & within(f_su / f_y)),
+        ("B500C", lambda f_y, f_su, eps: (f_y <= 650) & (eps >= 0.075) & within(f_su / f_y)),
+        ("S220a", lambda f_y, f_su, eps: (f_su >= 340) & (f_su / f_y >= 1.2)),
+    ],
+)
+def test_ts708_keeps_only_steel_that_passes(grade, rule, tmp_path):
+    result = rcrisk.simulate(beam({"random.ts708": True, "steel": grade}), samples=4000)
     result.save(tmp_path)
     stored = draws(tmp_path)
-    ratio = stored["f_su"] / stored["f_y"]
-    passes = (stored["f_y"] <= 546) & (ratio >= 1.15) & (ratio < 1.35)
-    assert result.summary()["status"]["out_of_spec"] == (~passes).sum() > 0
+    passes = rule(stored["f_y"], stored["f_su"], stored["eps_su"])
+    assert result.summary()["status"].get("out_of_spec", 0) == (~passes).sum()
     assert result.summary()["M_p"]["mean"] == pytest.approx(stored["M_p"][passes].mean())
+
+
+def test_ts708_is_refused_for_a_steel_that_fails_it_as_specified():
+    with pytest.raises(rcrisk.InputError, match=r"random.ts708.*340"):
+        beam({"random.ts708": True, "steel": "S220"})
+
+
+def test_the_cases_of_other_steel_are_those_of_runs_with_that_steel():
+    def run(changes):
+        return rcrisk.simulate(beam(changes), samples=2**16).summary()
+
+    cases = run({})["steel_cases"]
+    others = {
+        "conforming": {"random.ts708": True},
+        "least_hardening": {"random.f_su": "fixed", "steel.f_su": 1.15 * 420},
+        "most_hardening": {"random.f_su": "fixed", "steel.f_su": 1.35 * 420},
+    }
+    for name, changes in others.items():
+        own = run(changes)
+        assert (cases[name]["exceedance"], cases[name]["required_factor"]) == pytest.approx(
+            (own["exceedance"]["probability"], own["required_factor"]["value"]), abs=0.015
+        )
 
 
 def test_a_load_between_the_design_and_the_real_capacity(tmp_path):

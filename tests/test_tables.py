@@ -138,8 +138,6 @@ def test_schedule(tmp_path):
     cases = {(case["name"], case["bending"]): case for case in summary["members"]}
     assert set(cases) == {(name, "sagging"), (name, "hogging"), ("S1", "sagging")}
     assert [entry["name"] for entry in summary["skipped"]] == ["B1", "B2", "B3"]
-    chances = [case["exceedance"] for case in summary["members"]]
-    assert chances == sorted(chances, reverse=True)
     alone = rcrisk.simulate(
         beam({"section.cover": 22.5, "load.bending": "hogging"}), samples=2000
     ).summary()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rcrisk.config.document import Document, split_key
@@ -42,17 +43,25 @@ def _without(data: dict[str, Any], key: str) -> dict[str, Any]:
     return data if rest else kept
 
 
+def _without_pair(pair: Any, data: dict[str, Any]) -> dict[str, Any]:
+    return data | {"correlation": [other for other in data.get("correlation", ()) if other != pair]}
+
+
+def _with_distribution(name: str, spec: Any, data: dict[str, Any]) -> dict[str, Any]:
+    return data | {"random": data.get("random", {}) | {name: spec}}
+
+
 def _trials(data: dict[str, Any]) -> Iterator[Callable[[dict], dict]]:
-    """Ways to leave something out of the data: a key, or else each coefficient or correlation."""
+    """Ways to undo resolving: for a distribution, a key, and each coefficient or correlation."""
+    for name in VARIABLES:
+        if relative := get(data, f"random.{name}.given_as"):
+            yield partial(_with_distribution, name, relative)
     coefficients = get(data, "concrete.coefficients")
     each = coefficients if isinstance(coefficients, dict) else ()
     for key in (*_DERIVED, *(f"concrete.coefficients.{name}" for name in each)):
-        yield lambda data, key=key: _without(data, key)  # type: ignore[misc]
+        yield partial(_without, key=key)
     for pair in get(data, "correlation"):
-        yield lambda data, pair=pair: (  # type: ignore[misc]
-            data
-            | {"correlation": [other for other in data.get("correlation", ()) if other != pair]}
-        )
+        yield partial(_without_pair, pair)
 
 
 def as_chosen(document: Document, resolve: Callable[[Document], Any]) -> Document:

@@ -103,12 +103,11 @@ class Measured:
 class Choice:
     """Annotates a word out of a list, typed in any letter case."""
 
-    def __init__(self, *choices: str) -> None:
-        self.choices = choices
+    def __init__(self, *choices: str, read: Callable[[Any], str] | None = None) -> None:
+        self.choices, self.read = choices, read or partial(one_of, choices=choices)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        validator = BeforeValidator(partial(one_of, choices=self.choices))
-        return validator.__get_pydantic_core_schema__(source, handler)
+        return BeforeValidator(self.read).__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
         return {"enum": list(self.choices)}

@@ -19,7 +19,7 @@ from rcrisk.config.fields import (
     Text,
     known_keys,
 )
-from rcrisk.config.notation import class_strength
+from rcrisk.config.notation import class_strength, grade_name
 from rcrisk.materials import CONCRETE_LAWS
 from rcrisk.materials.grades import GRADES, UNGRADED_HARDENING
 from rcrisk.materials.steel import E_S, STEEL_LAWS
@@ -105,7 +105,7 @@ class Concrete(Block):
 class BarSteel(Block):
     """The steel of a group of bars."""
 
-    grade: Annotated[str, Choice(*GRADES)] | None = None
+    grade: Annotated[str, Choice(*GRADES, read=grade_name)] | None = None
     model: Annotated[str, Choice(*STEEL_LAWS)] | None = None
     f_yk: SteelStress | None = None
     f_su: SteelStress | None = None

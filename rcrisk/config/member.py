@@ -139,7 +139,11 @@ def resolve_member(settings: Any) -> Member:
     distributions = dict.fromkeys(
         settings.random.given(*VARIABLES), MemberDistribution(dist="fixed")
     )
-    distributions |= {name: MemberDistribution.of(m) for name, m in variables.marginals.items()}
+    for name, marginal in variables.marginals.items():
+        own = getattr(settings.random, name)
+        distributions[name] = (
+            own.resolved(marginal, model.nominal[name]) if own else MemberDistribution.of(marginal)
+        )
     placed = {
         name: model.nominal[name]
         for name in settings.random.given(*VARIABLES)

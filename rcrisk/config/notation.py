@@ -100,4 +100,11 @@ def one_of(value: object, choices: Any) -> str:
 
 
 def grade_name(value: object) -> str:
-    return one_of(value, GRADES)
+    """No near name is offered: B500B is not as ductile as B500C."""
+    for grade in GRADES:
+        if fold(grade) == fold(value):
+            return grade
+    raise ValueError(
+        f"{shown(value)} is not known. Use one of {', '.join(GRADES)}; or for another steel, give "
+        "its f_yk, f_su and eps_su."
+    )

@@ -1,5 +1,6 @@
 """The `random` and `correlation` blocks as they are written."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -150,11 +151,26 @@ def _owner(value: Any) -> float | str:
 
 
 class MemberDistribution(Distribution):
-    """`given_for` is the grade, class or nominal value that a `mean` belongs to, or `any`."""
+    """`given_for` is the grade, class or nominal value that a `mean` belongs to, or `any`.
+
+    `given_as` is written by rcrisk: the bias or fractile that a resolved `mean` came from.
+    """
 
     given_for: (
         Annotated[float | str, BeforeValidator(_owner, json_schema_input_type=float | str)] | None
     ) = None
+    given_as: Distribution | None = None
+
+    def resolved(self, marginal: Marginal, nominal: float) -> Self:
+        """By its mean and std, remembering how it follows the nominal value."""
+        if self.is_absolute:
+            relative = self.given_as
+            with contextlib.suppress(ValueError):
+                if relative and relative.marginal(nominal) == marginal:
+                    return self.of(marginal).model_copy(update={"given_as": relative})
+            owner = "any" if self.given_for == "any" else None
+            return self.of(marginal).model_copy(update={"given_for": owner})
+        return self.of(marginal).model_copy(update={"given_as": self})
 
     @property
     def is_absolute(self) -> bool:

@@ -51,7 +51,7 @@ class Moments(Block):
 
 
 class Column(Block):
-    """Blocks that replace the beam's. A column below the joint needs at least its `section`."""
+    """What differs from the beam. A column below the joint needs at least its `section`."""
 
     section: dict[str, Any] | None = None
     concrete: dict[str, Any] | str | None = None

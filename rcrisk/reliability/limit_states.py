@@ -244,20 +244,26 @@ def _column(base: Config, blocks: Any, key: str, **reset: Any) -> Config:
     )
 
 
-def strong_column(config: Config, machine: Machine) -> Question:
-    """g = the columns' M_p - the beams' M_p. The factor is the code check's own ratio."""
-    options, assembly = config.settings.reliability, Assembly(config)
+def joint_columns(config: Config) -> dict[str, Config]:
+    options = config.settings.reliability
     if options.column.section is None:
         raise config.document.error(
             "reliability.column.section", "missing. Describe the column below the joint."
         )
-    beams = dict(list(_both_ways(config).items())[: options.beams])
     columns = {"below": _column(config, options.column, "column", load={"axial": 0})}
     if options.columns == 2:
         above = options.column_above
         columns["above"] = (
             _column(columns["below"], above, "column_above") if above else columns["below"]
         )
+    return columns
+
+
+def strong_column(config: Config, machine: Machine) -> Question:
+    """g = the columns' M_p - the beams' M_p. The factor is the code check's own ratio."""
+    options, assembly = config.settings.reliability, Assembly(config)
+    beams = dict(list(_both_ways(config).items())[: options.beams])
+    columns = joint_columns(config)
     sums = [sum(map(_moment_of, group.values())) for group in (columns, beams)]
     ratio = sums[0] / sums[1]
     terms = [

@@ -48,9 +48,9 @@ def nominal_verdict(nominal: Data, factor: float | None) -> list[str]:
         number(nominal["M_r"]),
     )
     if factor and ratio > factor:
-        line += " " + say("That is above the code's {:.3g}.", factor)
+        line += " " + say("That is above the code's factor of {:.3g}.", factor)
     elif factor:
-        line += " " + say("That is within the code's {:.3g}.", factor)
+        line += " " + say("That is within the code's factor of {:.3g}.", factor)
     if abs((nominal.get("overstrength_flanged") or ratio) / ratio - 1) <= 0.01:
         return [line]
     flanged = say(

@@ -1,5 +1,6 @@
 """Bars in a second layer, and the M_r that another reading of a row's bars would give."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,23 +53,26 @@ def moment_with_half_the_side_bars(member: Member) -> float | None:
     return _moment(member, side=[g.model_copy(update={"count": g.count // 2}) for g in groups])
 
 
+def _split(groups: list[Group], room: float) -> tuple[list[Group], list[Group]]:
+    """As written, if `4x20+4x20` gives two layers that fit. Else the first layer is filled."""
+    bars = [g.model_copy(update={"count": 1}) for g in groups for _ in range(g.count or 0)]
+    gap = least_gap(max(bar.diameter for bar in bars))
+
+    def fits(layer: list[Group]) -> bool:
+        return sum(bar.diameter + gap for bar in layer) - gap <= room
+
+    ends = itertools.accumulate(group.count or 0 for group in groups)
+    written = [end for end in ends if 2 * end >= len(bars) and fits(bars[:end])]
+    filled = [end for end in range(1, len(bars) + 1) if fits(bars[:end])]
+    end = max(written or filled or [1])
+    return bars[:end], bars[end:]
+
+
 def moment_in_two_layers(member: Member, faces: list[str]) -> float | None:
-    """Each of these faces keeps as many of its bars as have room, in the order written."""
     section, layout = member.layout.section, member.layout
     changes: dict[str, Any] = {"layers": list(section.bars.layers or [])}
     for face in faces:
-        first: list[Group] = []
-        second: list[Group] = []
-        bars = [
-            group.model_copy(update={"count": 1})
-            for group in getattr(section.bars, face)
-            for _ in range(group.count or 0)
-        ]
-        gap = least_gap(max(bar.diameter for bar in bars))
-        for bar in bars:
-            needed = sum(other.diameter + gap for other in first) + bar.diameter
-            fits = not first or needed <= layout.width - 2 * layout.inset
-            (first if fits and not second else second).append(bar)
+        first, second = _split(getattr(section.bars, face), layout.width - 2 * layout.inset)
         if second:
             sizes = (max(bar.diameter for bar in layer) for layer in (first, second))
             depth = _second_depth(section, face, *sizes)

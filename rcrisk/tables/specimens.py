@@ -106,23 +106,17 @@ def _observations(config: Config, row: Row, warnings: list[str]) -> list[Observa
 
 
 def _defaults(config: Config, rows: list[Row]) -> list[str]:
-    steel, blank = (
-        config.settings.steel,
-        {
-            name: sum(name not in row.values for row in rows)
-            for name in ("f_su", "f_yw", "programme", "axial")
-        },
-    )
+    steel = config.settings.steel
+    blank = {
+        name: sum(name not in row.values for row in rows)
+        for name in ("f_su", "f_yw", "programme", "axial")
+    }
+    graded = sum("steel" in row.values and "f_su" not in row.values for row in rows)
+    blank["f_su"] -= graded
     fixed = steel.grade or config.written("steel.f_su")
-    f_su = f"{steel.f_su:g} MPa" if fixed else f"{UNGRADED_HARDENING:g} f_y"
-    if any("steel" in row.values and "f_su" not in row.values for row in rows):
-        f_su = (
-            f"f_su(grade) / {f_su}" if any("steel" not in r.values for r in rows) else "f_su(grade)"
-        )
-    hoops = config.settings.steel.f_yw if steel.f_yw != steel.f_yk else None
     taken = {
-        "f_su": f_su,
-        "f_yw": f"{hoops:g} MPa" if hoops else "f_y",
+        "f_su": f"{steel.f_su:g} MPa" if fixed else f"{UNGRADED_HARDENING:g} f_y",
+        "f_yw": f"{steel.f_yw:g} MPa" if steel.f_yw != steel.f_yk else "f_y",
         "axial": f"{config.settings.load.axial:g} kN",
     }
     warnings = [
@@ -130,12 +124,13 @@ def _defaults(config: Config, rows: list[Row]) -> list[str]:
         for name, value in taken.items()
         if blank[name]
     ]
-    return warnings + [
-        say(
-            "{} tests name no programme, and each counts as a programme of its own.",
-            blank["programme"],
+    if graded:
+        warnings.append(say("f_su is blank in {} tests, and is taken from their grade.", graded))
+    if unnamed := blank["programme"]:
+        warnings.append(
+            say("{} tests name no programme, and each counts as a programme of its own.", unnamed)
         )
-    ] * bool(blank["programme"])
+    return warnings
 
 
 def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:

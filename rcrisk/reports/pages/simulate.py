@@ -58,9 +58,10 @@ def _chance_of_exceeding(exceedance: Data, factor: float) -> str:
 
 def _outcome(case: Data) -> str:
     """A case's probability and factor, or its mean where it has too few samples for a factor."""
-    factor = fixed(case["required_factor"], 2) if case["required_factor"] else None
-    parts = [_case_chance(case), factor or say("a mean of {:.2f}", case["mean"])]
-    return " / ".join(part for part in parts if part != BLANK)
+    parts = [say("probability {}", _case_chance(case))] * (case["exceedance"] is not None)
+    if case["required_factor"]:
+        return ", ".join([*parts, say("factor {:.2f}", case["required_factor"])])
+    return ", ".join([*parts, say("mean {:.2f}", case["mean"])])
 
 
 def _case_chance(case: Data) -> str:
@@ -73,16 +74,14 @@ def _case_chance(case: Data) -> str:
 
 
 def _with_other_steel(cases: Data) -> list[str]:
-    parts = [f"{_case_name(name)}: {_outcome(case)}" for name, case in cases.items()]
-    return [
-        say("The probability and the factor move with the steel. {}.", "; ".join(parts))
-    ] * bool(parts)
+    parts = [f"{_case_name(name)}: {_outcome(case)}." for name, case in cases.items()]
+    return [" ".join([say("The answer moves with the steel."), *parts])] * bool(parts)
 
 
 def _case_name(name: str) -> str:
     if name == "conforming":
-        return say("Only steel that passes TS 708")
-    return {"least_hardening": "f_su/f_y = 1.15", "most_hardening": "f_su/f_y = 1.35"}[name]
+        return say("With only steel that passes TS 708")
+    return say("With f_su/f_y at {}", {"least_hardening": 1.15, "most_hardening": 1.35}[name])
 
 
 def _steel_cases(cases: Data) -> list[Table]:

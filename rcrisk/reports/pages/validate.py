@@ -5,27 +5,30 @@ from rcrisk.reports import assumptions, comparison, reading
 from rcrisk.reports.page import Data, Page, fixed
 
 
+def _agreement(kind: str, found: Data) -> str:
+    name = comparison.quantity_name(kind)
+    if found["count"] == 1:
+        return say("For the one {}, measured / predicted is {:.3f}.", name, found["mean"])
+    return say(
+        "Over {} measurements of {}, measured / predicted has a mean of {:.3f} and a CoV of {}.",
+        found["count"],
+        name,
+        found["mean"],
+        fixed(found["cov"]),
+    )
+
+
 def page(summary: Data, details: Data) -> Page:
     tests = summary["tests"]
     quantities = summary.get("quantities") or {"M_p": {"count": len(tests), **summary["ratio"]}}
-    verdict = [
-        say(
-            "Over {} measurements of {}, measured / predicted has a mean of {:.3f} and a CoV of "
-            "{}.",
-            found["count"],
-            comparison.quantity_name(kind),
-            found["mean"],
-            fixed(found["cov"]),
-        )
-        for kind, found in quantities.items()
-    ]
+    verdict = [_agreement(kind, found) for kind, found in quantities.items()]
     if "M_p" in quantities:
         verdict.insert(
             1,
             say(
-                "{} tests were stronger than predicted, which is the unsafe side for capacity "
-                "design.",
+                "Stronger than predicted, which is the unsafe side for capacity design: {} of {}.",
                 sum(test["ratio"] > 1 for test in tests),
+                len(tests),
             ),
         )
     blocks = [

@@ -1,0 +1,194 @@
+"""One member is the same member, by whichever route its settings arrive."""
+
+import copy
+import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import rcrisk
+from rcrisk.config.editing import parse_assignments
+from rcrisk.config.grid import grid_points
+from rcrisk.reliability.limit_states import joint_columns
+from rcrisk.tables import columns
+from rcrisk.tables.drawn import member_config, read_members
+from tests.helpers import BEAM, FAULTS, beam
+
+# A config key, its column in a table, and values for it.
+SETTINGS = {
+    "section.width": ("width", [300, 350, 450]),
+    "section.height": ("height", [500, 600, 750]),
+    "section.cover": ("cover", [25, 40]),
+    "section.bars.top": ("top_bars", ["2x22", "3x16+1x20"]),
+    "section.hoops": ("hoops", ["8/100", "10/75"]),
+    "concrete": ("concrete", ["C20", "C30", "C45"]),
+    "steel": ("steel", ["S220", "S420", "B420C", "B500C"]),
+    "load.axial": ("axial", [100, 900]),
+}
+changes_of = st.fixed_dictionaries(
+    {}, optional={key: st.sampled_from(values) for key, (_, values) in SETTINGS.items()}
+)
+# What the base config may hold besides, which no change names.
+extras = st.fixed_dictionaries(
+    {},
+    optional={
+        "concrete.model": st.sampled_from(["mander", "tbdy", "saatcioglu_razvi"]),
+        "concrete.model_factor": st.just({"mean": 1.1, "cov": 0.1}),
+        "concrete.cover_strength_factor": st.just(0.9),
+        "steel.buckling": st.booleans(),
+        "steel.model": st.just("trilinear"),
+        "section.hoops.legs_vertical": st.just(3),
+        "code.name": st.just("ec8_dch"),
+        "random": st.sampled_from(
+            [
+                {"preset": "tbdy_expected"},
+                {"preset": "standard", "f_y": {"bias": 1.2, "cov": 0.05}, "cover": "fixed"},
+                {"preset": "standard", "axial": {"std": 20}},
+            ]
+        ),
+    },
+)
+
+
+def typed_out(keys):
+    """The file that someone would write for this member, with no help from rcrisk."""
+    data = copy.deepcopy(BEAM) | {"member": "column"}
+    for key, value in keys.items():
+        if key == "section.hoops":
+            diameter, spacing = map(int, value.split("/"))
+            data["section"]["hoops"] |= {"diameter": diameter, "spacing": spacing}
+            continue
+        *above, last = {"concrete": "concrete.class", "steel": "steel.grade"}.get(key, key).split(
+            "."
+        )
+        block = data
+        for name in above:
+            block = block.setdefault(name, {})
+        block[last] = copy.deepcopy(value)
+    return data
+
+
+def rows_of(base, text):
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "t.csv")).write_text(text, "utf-8")
+        base = rcrisk.load(base)
+        return [member_config(base, row) for row in read_members(path, columns.MEMBER, base).rows]
+
+
+def as_row(base, changes):
+    cells = {"name": "A", "member": "column"} | {SETTINGS[k][0]: v for k, v in changes.items()}
+    return rows_of(base, ",".join(cells) + "\n" + ",".join(map(str, cells.values())))[0]
+
+
+def joint(base, column, **block):
+    block |= {"limit_state": "strong_column", "column": column}
+    return joint_columns(rcrisk.load(base | {"reliability": block}))
+
+
+def without_study(config):
+    return {key: value for key, value in config.resolved().items() if key != "reliability"}
+
+
+@given(extras, changes_of.filter(bool))
+def test_the_same_member_by_any_route(extra, changes):
+    base, whole = typed_out(extra), typed_out(extra | changes)
+    expected = rcrisk.load(whole).resolved()
+    assignments = parse_assignments(f"{key}={value}" for key, value in changes.items())
+    swept = rcrisk.load(base | {"sweep": {key: [value] for key, value in changes.items()}})
+    blocks = {key: whole[key] for key in ("section", "load") if key in whole}
+    blocks |= {key: changes[key] for key in ("concrete", "steel") if key in changes}
+    one_by_one = rcrisk.load(base)
+    for key in reversed(changes):
+        one_by_one = rcrisk.load(one_by_one, {key: changes[key]})
+    routes = {
+        "--set": rcrisk.load(base, assignments),
+        "one by one": one_by_one,
+        "a report's config": rcrisk.load(
+            json.loads(json.dumps(rcrisk.load(base).resolved())), changes
+        ),
+        "sweep": grid_points(swept)[0].config,
+        "row": as_row(base, changes),
+        "column": joint(base, blocks)["below"],
+        "column above": joint(base, {"section": base["section"]}, column_above=blocks)["above"],
+    }
+    for route, config in routes.items():
+        assert without_study(config) == expected, route
+
+
+def mean_f_y(config):
+    return config.member.variables.marginals["f_y"].moments()[0]
+
+
+def test_a_fitted_distribution_stays_with_its_grade():
+    fitted = rcrisk.fit(FAULTS / "mill_footer.csv").summary()
+    base = BEAM | {key: fitted[key] for key in ("random", "correlation")}
+    grades = ["S220", "S420", "B500C"]
+    rows = rows_of(base, "name,steel\n" + "".join(f"K,{grade}\n" for grade in grades))
+    points = grid_points(rcrisk.load(base | {"sweep": {"steel.grade": grades}}))
+    for configs in (rows, [point.config for point in points]):
+        assert list(map(mean_f_y, configs)) == pytest.approx([280, 486.7, 560], abs=0.05)
+        assert ["another grade" in str(c.member.warnings) for c in configs] == [True, False, True]
+    anyway = {"steel": "B420C", "random.f_y.given_for": "any"}
+    assert mean_f_y(rcrisk.load(base, anyway)) == pytest.approx(486.7, abs=0.05)
+
+
+def test_a_mean_that_names_no_owner_is_refused_for_several_grades(tmp_path):
+    (tmp_path / "t.csv").write_text("name,steel\nA,S420\nB,B500C\n")
+    base = {key: BEAM[key] for key in ("section", "concrete")}
+    with pytest.raises(rcrisk.InputError, match="given_for"):
+        rcrisk.schedule(tmp_path / "t.csv", base | {"random": {"f_y": {"mean": 487, "std": 23}}})
+
+
+def test_a_wall_row_keeps_the_configs_hoops():
+    base = {"section": {"cover": 25, "hoops": "10/75"}, "concrete": "C30", "steel": "S420"}
+    text = (
+        "shape,width,height,boundary_length,boundary_bars,web_bars\nwall,250,2000,400,8x16,10/200"
+    )
+    hoops = rows_of(base, text)[0].resolved()["section"]["boundary"]["hoops"]
+    assert (hoops["diameter"], hoops["spacing"]) == (10, 75)
+
+
+@pytest.mark.parametrize("grade", ["S420", "B500C", "S220"])
+def test_a_rows_grade_brings_its_own_f_su(grade):
+    (row,) = rows_of(BEAM | {"steel": grade}, "steel,f_y\nS420,500\n")
+    by_set = beam({"steel.grade": "S420", "steel.f_yk": 500}, steel=grade)
+    assert row.settings.steel.f_su == by_set.settings.steel.f_su == 550
+
+
+def test_a_joints_columns_keep_what_they_do_not_name():
+    concrete = {"class": "C30", "model": "mander", "model_factor": {"mean": 1.1, "cov": 0.1}}
+    below = {"section": BEAM["section"], "concrete": "C40", "load": {"axial": 1000}}
+    below["random"] = {"preset": "standard", "axial": {"mean": 1100, "cov": 0.2}}
+    found = joint(BEAM | {"concrete": concrete}, below, column_above={"load": {"axial": 800}})
+    for config, load in zip(found.values(), (1100, 880), strict=True):
+        marginals = config.member.variables.marginals
+        assert (config.settings.concrete.f_ck, config.settings.concrete.model) == (40, "mander")
+        assert marginals["model_factor"].moments() == pytest.approx((1.1, 0.11))
+        assert marginals["axial"].moments() == pytest.approx((load, 0.2 * load))
+
+
+def test_a_new_grade_on_a_reports_config():
+    changed = rcrisk.load(beam().resolved(), {"steel.grade": "B500C"})
+    steel = changed.settings.steel
+    assert (steel.f_yk, steel.f_yw, mean_f_y(changed)) == (500, 500, 560)
+
+
+def test_what_goes_with_an_old_grade_is_named():
+    changed = beam({"steel": "B500C"}, steel={"grade": "S420", "f_su": 600})
+    assert changed.settings.steel.f_su == 625 and "steel.f_su" in str(changed.member.warnings)
+
+
+def test_a_random_block_that_leaves_the_strengths_fixed_says_so():
+    in_file, by_set = beam(random={"axial": {"std": 50}}), beam({"random.axial": {"std": 50}})
+    assert [len(config.member.variables.names) for config in (in_file, by_set)] == [1, 10]
+    assert "leaves f_y, f_c at the nominal" in str(in_file.member.warnings)
+    assert not by_set.member.warnings
+
+
+@pytest.mark.parametrize("grade", ["B500B", "S500"])
+def test_an_unknown_steel_is_not_offered_the_nearest_name(grade):
+    with pytest.raises(rcrisk.InputError, match="for another steel, give its f_yk"):
+        beam(steel=grade)
