@@ -1,13 +1,15 @@
-"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes a few minutes."""
+"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes ten minutes."""
 
 import sys
 from pathlib import Path
+
+import numpy as np
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 
-from tests import problems, published  # noqa: E402
+from tests import problems, published, several_modes  # noqa: E402
 
 PAGE = """# Validation
 
@@ -41,6 +43,7 @@ with a slow reference solver that steps the curvature.
 |---|---|
 | M_p | 0.2 % of the reference |
 | Ultimate curvature | 1 % of the reference; one section in 384 may be up to 3 % below it |
+| Usable curvature | 4 % of the reference; 1 % in nine of ten |
 | Slope of M_p, as all inputs change | 1 % of M_p from a difference; 0.01 % in nine of ten |
 | M_p in float32 | 0.05 % of float64 |
 | XLA's moments and curvatures, for four of the pairs | 0.001 % of the native engine's |
@@ -60,8 +63,36 @@ It should be 90 to 99 %.
 | Method | Coverage |
 |---|---|
 {coverage}
+
+## Several ways to fail
+
+`auto`, with its default settings and {mode_seeds} seeds, on the problems in
+[several_modes.py](../tests/several_modes.py). Each returns only its least margin, so rcrisk is not
+told that there are several. RP35 is from otbenchmark; the exact values of the others come from
+closed forms or quadrature.
+
+| Problem | Exact | Converged | Estimate / exact | Intervals that hold it |
+|---|---|---|---|---|
+{modes}
 """
-SEEDS = 200
+SEEDS, MODE_SEEDS = 200, 50
+
+
+def mode_rows() -> str:
+    def row(name: str, exact: str, runs: list[tuple[bool, float, bool]]) -> str:
+        converged, ratios, covered = np.transpose(runs)
+        spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
+        return f"| {name} | {exact} | {converged.mean():.0%} | {spread} | {covered.mean():.1%} |"
+
+    lines, pooled = [], []
+    for name, (*_, exact) in several_modes.PROBLEMS.items():
+        runs = [
+            (found.converged, found.probability / exact, found.low <= exact <= found.high)
+            for found in several_modes.estimates(name, range(MODE_SEEDS))
+        ]
+        lines.append(row(name, f"{exact:.3e}", runs))
+        pooled += runs
+    return "\n".join([*lines, row("**all**", "", pooled)])
 
 
 def published_rows() -> str:
@@ -78,5 +109,11 @@ if __name__ == "__main__":
         f"| `{method}` | {problems.coverage(method, SEEDS):.1%} |"
         for method in ("importance", "subset", "monte_carlo")
     )
-    page = PAGE.format(published=published_rows(), seeds=SEEDS, coverage=coverage)
+    page = PAGE.format(
+        published=published_rows(),
+        seeds=SEEDS,
+        coverage=coverage,
+        mode_seeds=MODE_SEEDS,
+        modes=mode_rows(),
+    )
     (ROOT / "docs" / "validation.md").write_text(page, "utf-8")

@@ -41,12 +41,14 @@ def test_the_reference_names_every_key():
 @pytest.mark.xdist_group("beam")
 def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = ROOT / "docs" / "tutorial.md"
+    page, printed = ROOT / "docs" / "tutorial.md", []
     (tmp_path / "k101.yaml").write_text(blocks(page, "yaml")[0], "utf-8")
     for line in "".join(blocks(page, "sh")).splitlines():
         done = CliRunner().invoke(app, shlex.split(line)[1:])
         assert done.exit_code == 0, done.exception
-        assert done.stdout.splitlines()[0] in page.read_text("utf-8")
+        printed += done.stdout.splitlines()[:2]
+    quoted = re.findall(r"^> (.*)", page.read_text("utf-8"), re.M)
+    assert len(quoted) == 4 and set(quoted) <= set(printed)
 
 
 @pytest.mark.xdist_group("beam")
@@ -57,3 +59,4 @@ def test_the_python_examples(tmp_path, monkeypatch):
     for text in blocks(ROOT / "docs" / "python.md", "python"):
         exec(text, names)
     assert names["slopes"].shape == (3,) and names["beta"] > 3
+    assert names["shares"]["bending"] == pytest.approx(0.99, abs=0.01)
