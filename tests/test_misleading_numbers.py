@@ -167,3 +167,14 @@ def test_the_example_joint_says_what_it_is():
         rcrisk.load(config, {f"reliability.{key}": value for key, value in quick.items()})
     ).summary()
     assert f"{found['check']['strength_ratio']:.3f}" in (CONFIGS / "strong_column.yaml").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("steel", "std"), [("separate", 0.095), ("grouped", 0.121)])
+def test_the_scatter_of_the_example_joints_critical_ratio(steel, std):
+    block = {"batches": {"steel": steel}, "method": "monte_carlo", "cov": 0.03, "sobol_samples": 0}
+    changes = {f"reliability.{key}": value for key, value in block.items()}
+    found = rcrisk.estimate_reliability(rcrisk.load(CONFIGS / "strong_column.yaml", changes))
+    ratio, beyond = (found._details["tail"][key] for key in ("factor", "probability"))
+    low, high = np.interp([-0.8413, -0.1587], -np.array(beyond), ratio)
+    assert (high - low) / 2 == pytest.approx(std, abs=0.002)

@@ -137,7 +137,7 @@ def test_added_bars_hoops_and_materials_are_read():
     assert found["section"]["hoops"]["spacing"] == 100
 
 
-@pytest.mark.parametrize("heading", ["P", "Pu", "NEd", "Ndm", "N_Ed (kN)", "Pu [kN]"])
+@pytest.mark.parametrize("heading", ["P", "Pu", "NEd", "Ndm", "N_Ed (kN)", "Pu [kN]", "N （kN）"])
 def test_other_names_of_the_axial_load(heading):
     assert rows_of(BASE, COLUMN.format(heading, 1400))[0].settings.load.axial == 1400
 

@@ -113,7 +113,7 @@ def _other_moments(members: Sequence[Member], others: Iterable[float | None]) ->
     pairs = [(m.M_r, other) for m, other in zip(members, others, strict=True) if m.M_r and other]
     if not pairs:
         return ""
-    now, then = max(pairs, key=lambda pair: abs(pair[1] / pair[0] - 1))
+    now, then = max(pairs, key=lambda pair: abs(pair[1] - pair[0]))
     return f"M_r {now:.1f} → {then:.1f} kNm"
 
 

@@ -12,6 +12,8 @@ from rcrisk.tables import looks
 from rcrisk.tables.columns import MEASURED, Column, is_drawn
 from rcrisk.tables.sheets import MAX_COLUMNS, letters
 
+# East Asian keyboards type full-width brackets and signs.
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*")
 _SUFFIXED = re.compile(r"(.*?)[\s_,/]*(?:(?<=[\s_,/])(mm|cm|m|kn|mn|knm|mpa|ton|tf)|([%‰]))", re.I)
 # These are units only after a column of their kind. `t` is too common a subscript.
@@ -73,7 +75,7 @@ class Vocabulary:
         return self.columns[heading.name].kind if heading.name else None
 
     def heading(self, position: int, cell: Any) -> Heading:
-        text = str(cell)
+        text = str(cell).translate(_NARROW)
 
         def meaning(words: str, unit: str) -> Heading:
             name, loose = self.spellings.get(fold(words), (None, False))

@@ -72,16 +72,13 @@ def _verdict(summary: Data) -> list[str]:
             "flexure": say("multiplier on the capacity"),
             "ductility": say("multiplier on the capacity"),
         }.get(summary["limit_state"], say("factor on M_r"))
+        value = fixed(required["value"], 2)
+        if (required["high"] or np.inf) - (required["low"] or 0) > 0.02:
+            ends = between(fixed(required["low"], 2), fixed(required["high"], 2))
+            value = say("{} (95 % interval {})", value, ends)
+        target = chance(required["probability"]), required["beta"]
         lines.append(
-            say(
-                "For a probability of {} (beta = {:.2f}), the {} must be {:.3f} (95 % "
-                "interval {}).",
-                chance(required["probability"]),
-                required["beta"],
-                what,
-                required["value"],
-                between(fixed(required["low"]), fixed(required["high"])),
-            )
+            say("For a probability of {} (beta = {:.2f}), the {} must be {}.", *target, what, value)
         )
     if summary["limit_state"] != "python":
         lines.append(assumptions.assumed_scatter(summary["config"]))
