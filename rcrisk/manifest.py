@@ -53,21 +53,18 @@ def _is_as_written(path: Path, expected: str | None) -> bool:
         return False
 
 
-def outdated(folder: Path, own: Manifest, coming: Collection[str]) -> list[Move]:
-    """A file that the user has changed since is theirs, unless a new one takes its place."""
-    return [
-        (folder / name, None)
-        for name, expected in own.items()
-        if name in coming or _is_as_written(folder / name, expected)
-    ]
+def outdated(folder: Path, own: Manifest) -> list[Move]:
+    """A file that the user has changed since is theirs."""
+    return [(folder / name, None) for name in own if _is_as_written(folder / name, own[name])]
 
 
 def backups(folder: Path, own: Manifest, coming: Collection[str]) -> list[Move]:
-    """For files in the way that rcrisk did not write, such as the very table that it read."""
+    """For files in the way that are the user's: the very table that was read, or an edited one."""
     return [
-        (folder / name, unused(folder / f"{name}.bak"))
+        (path, unused(folder / f"{name}.bak"))
         for name in coming
-        if name not in own and (folder / name).is_file()
+        if (path := folder / name).is_file()
+        and not (name in own and _is_as_written(path, own[name]))
     ]
 
 
@@ -75,5 +72,5 @@ def tell_of(moves: Collection[Move]) -> None:
     for path, kept in moves:
         if kept and kept.parent == path.parent:
             logging.getLogger("rcrisk").warning(
-                "%s was in the way, and is not among rcrisk's results. It is now %s.", path, kept
+                "%s was in the way, and is not as rcrisk wrote it. It is now %s.", path, kept
             )

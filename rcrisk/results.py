@@ -113,7 +113,7 @@ def _found(folder: Path) -> tuple[dict[str, Any], manifest.Manifest]:
 
 
 def _clearing(folder: Path, own: manifest.Manifest, coming: Collection[str]) -> list[Move]:
-    return manifest.outdated(folder, own, coming) + manifest.backups(folder, own, coming)
+    return manifest.outdated(folder, own) + manifest.backups(folder, own, coming)
 
 
 def _store(result: Result, folder: Path) -> tuple[Path, list[str]]:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
+from rcrisk.config.editing import get
 from rcrisk.reports.pages import page_of
 from rcrisk.tables.mill import read_results
 from tests.helpers import CONFIGS, FAULTS
@@ -185,3 +186,112 @@ def test_a_table_of_tests_with_another_column_and_a_bad_row(tmp_path):
     assert [test["name"] for test in result.summary()["tests"]] == ["synthetic 1"]
     assert [test["name"] for test in result.summary()["skipped"]] == ["slip"]
     assert "carried along, and not used: V_measured" in said(result)
+
+
+def test_units_over_the_header(tmp_path):
+    table = "name;b;h;top;bottom;hoops;N\nS1;400;400;4x20;4x20;8/100;90"
+    for over in (";mm;mm;;;;ton", ";;;Bars;;;Loads (t)"):
+        assert rows_of(BASE, f"{over}\n{table}")[0].settings.load.axial == pytest.approx(
+            882.6, 1e-4
+        )
+    found = read_results(written(tmp_path, "kgf/cm2\nfc\n140\n150\n160"), None, False)
+    assert found.samples["f_c"].mean() == pytest.approx(14.71, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("title", "doubted"),
+    [
+        ("fck = 20 MPa, fyk = 220 MPa", True),
+        ("Paspayı: 40 mm", True),
+        ("Cover,40", True),
+        ("All loads in ton", True),
+        ("Columns in block B (sizes in mm; loads in kN)", False),
+        ("Proje no: 1204", False),
+    ],
+)
+def test_a_title_that_holds_inputs(tmp_path, title, doubted):
+    result = schedule(written(tmp_path, f"{title}\n{COLUMN.format('N', 900)}"))
+    assert ("stand above the header" in verdict(result)) == doubted
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "words"),
+    [
+        ("Çelik (etriye)", "S220", "without regard to their words in brackets"),
+        ("Beton (küp)", "C37", "without regard to their words in brackets"),
+        ("nu", "0.2", "is read as the axial load in kN, and is very small"),
+        ("side (per beam)", "2x12", "Side bars are read as those of each face"),
+        ("fy", "220", "f_su, which stays at 550 MPa, in rows 2 (S1: f_su/f_y 2.50)"),
+        ("Beton", "-", "concrete is blank, and takes the config's value, in rows 2 (S1)"),
+        ("cover", "", "cover is blank, and takes the config's value"),
+        ("legs_vertical", "", "legs_vertical is blank, and is taken as 2"),
+    ],
+)
+def test_what_a_column_leaves_open_is_said(tmp_path, heading, cell, words):
+    assert words in said(schedule(written(tmp_path, COLUMN.format(heading, cell))))
+
+
+def test_bars_that_come_from_the_config_are_said(tmp_path):
+    base = BASE | {"section": {"cover": 25, "bars": {"side": "2x16"}}}
+    result = rcrisk.schedule(written(tmp_path, COLUMN.format("N", 900)), base, samples=200)
+    assert "section.bars.side are added to rows 2 (S1)" in said(result)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "key", "value"),
+    [
+        ("İlave (açıklık)", "2Ø16", "section.bars.bottom", "3x22+2x16"),
+        ("Extra bars (support)", "2Ø16", "section.bars.top", "3x22+2x16"),
+        ("Malzeme", "C25/30 XC3", "concrete.f_ck", 25),
+        ("Beton,Malzeme", "C25,C25/30", "concrete.f_ck", 25),
+        ("Çelik,fy", "S220,300", "steel.f_su", 360),
+        ("N (kN)", "-2", "load.axial", -2),
+    ],
+)
+def test_ordinary_columns(heading, cell, key, value):
+    assert get(rows_of(BASE, COLUMN.format(heading, cell))[0].resolved(), key) == value
+
+
+def test_a_count_is_no_load():
+    with pytest.raises(rcrisk.InputError, match="'adet' is not a unit of force"):
+        rows_of(BASE, COLUMN.format("N (adet)", 4))
+
+
+@pytest.mark.parametrize(("unit", "cell"), [("cm", "8/100"), ("mm", "8/10")])
+def test_hoops_that_cannot_be_in_their_headings_unit(tmp_path, unit, cell):
+    text = COLUMN.format("N", 900).replace("hoops", f"hoops ({unit})").replace("10/100", cell)
+    assert "in rows 2 (S1: 8/100 mm)" in said(schedule(written(tmp_path, text)))
+
+
+def test_tees_rectangles_and_walls_in_one_table():
+    base = BASE | {
+        "section": {"shape": "tee", "cover": 25, "slab": {"width": 900, "thickness": 120}}
+    }
+    text = "b,h,top,bottom,slab_width,boundary_length,boundary_bars,Gövde donatısı\n"
+    text += "300,600,3x20,3x20,1200,,,\n300,600,3x20,3x20,-,,,\n250,2000,,,-,400,8x16,Ø10/20"
+    rows = [row.resolved() for row in rows_of(base | {"code": {"flange_width": 800}}, text)]
+    assert [row["section"]["shape"] for row in rows] == ["tee", "rectangle", "wall"]
+    assert [row["code"].get("flange_width") for row in rows] == [800, None, None]
+    assert get(rows[2], "section.web.bars.spacing") == 200
+
+
+@pytest.mark.parametrize(
+    ("label", "left_out"), [("Batch {} mean", True), ("Ø1{} ortalaması", True), ("", False)]
+)
+def test_subtotals_among_the_results(tmp_path, label, left_out):
+    batches, lines = np.random.default_rng(0).normal(490, 20, (5, 4)).round(), ["heat,Re"]
+    for index, batch in enumerate(batches):
+        lines += [*(f"D{index}{i},{value}" for i, value in enumerate(batch))]
+        lines.append(f"{label.format(index)},{batch.mean():.0f}")
+    found = read_results(written(tmp_path, "\n".join(lines)), None, False)
+    if left_out:
+        assert found.samples["f_y"].tolist() == batches.ravel().tolist()
+    else:
+        assert "Rows 6, 11, 16, 21" in found.table.doubts[0]
+
+
+@pytest.mark.parametrize("label", ["X̄", "%5", "Kabul kriteri"])
+def test_a_footer_with_an_unknown_label_is_doubted(tmp_path, label):
+    lines = [f"D{i},{480 + 7 * i % 30}" for i in range(12)]
+    path = written(tmp_path, "\n".join(["heat,Re", *lines, f"{label},470"]))
+    assert "Rows 14 count as results, but" in read_results(path, None, False).table.doubts[0]

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -192,3 +193,90 @@ def test_a_random_block_that_leaves_the_strengths_fixed_says_so():
 def test_an_unknown_steel_is_not_offered_the_nearest_name(grade):
     with pytest.raises(rcrisk.InputError, match="for another steel, give its f_yk"):
         beam(steel=grade)
+
+
+def calibration(folder, name, factor, **keys):
+    contents = {"model": "mander", "coefficients": {"k_pressure": factor}, **keys}
+    contents["model_factor"] = {"mean": factor, "cov": 0.1}
+    names = ["k_pressure", "k_peak_strain"]
+    contents["posterior"] = {
+        "names": names,
+        "log_mean": [math.log(factor), math.log(5)],
+        "log_covariance": [[0.01, 0], [0, 0.04]],
+    }
+    (folder / name).write_text(json.dumps(contents))
+    return str(folder / name)
+
+
+def test_another_calibration_replaces_the_whole_of_the_first(tmp_path):
+    first = calibration(tmp_path, "a.json", 1.15, cover_strength_factor=0.7)
+    second = calibration(tmp_path, "b.json", 0.95, strength_factor=0.85, model="tbdy")
+    base, key = (
+        BEAM | {"concrete": {"class": "C30", "coefficients": first}},
+        "concrete.coefficients",
+    )
+    expected = beam(concrete={"class": "C30", "coefficients": second}).resolved()
+    for source in (base, rcrisk.load(base), rcrisk.load(base).resolved()):
+        assert rcrisk.load(source, {key: second}).resolved() == expected
+    for source in (rcrisk.load(base), rcrisk.load(base).resolved()):
+        for changes in ({key: None}, {"concrete.model": "tbdy"}):
+            concrete = rcrisk.load(source, changes).settings.concrete
+            assert concrete.model_factor is concrete.posterior is None
+            assert concrete.cover_strength_factor == 1
+
+
+def test_one_number_of_a_calibration(tmp_path):
+    concrete = {"class": "C30", "coefficients": calibration(tmp_path, "a.json", 1.15)}
+    member = beam({"concrete.coefficients.k_pressure": 0.4}, concrete=concrete).member
+    drawn = {"k_pressure", "k_peak_strain"} & set(member.variables.names)
+    assert (member.model.nominal["k_pressure"], drawn) == (0.4, {"k_peak_strain"})
+    assert "posterior (k_pressure)" in str(member.warnings)
+    member = beam({"concrete.model_factor.mean": 1.0}, concrete=concrete).member
+    assert member.variables.marginals["model_factor"].moments() == pytest.approx((1, 0.1))
+
+
+def test_a_change_inside_a_joints_column_follows_the_rule():
+    column = {
+        "section": BEAM["section"] | {"hoops": {"diameter": 8, "spacing": 90, "legs_vertical": 3}},
+        "concrete": {"model": "mander"},
+        "steel": {"grade": "S420", "f_su": 520},
+        "load": {"axial": 1000},
+        "random": {"axial": {"mean": 1000, "cov": 0.1}, "f_c": {"mean": 36, "std": 4}},
+    }
+    changes = {"load.axial": 500, "section.hoops": "10/80", "concrete": "C50", "steel": "B500C"}
+    config = beam(
+        {f"reliability.column.{key}": value for key, value in changes.items()},
+        reliability={"limit_state": "strong_column", "column": column},
+    )
+    member = joint_columns(config)["below"].member
+    settings, marginals = member.settings, member.variables.marginals
+    assert (settings.section.hoops.legs_vertical, settings.concrete.model) == (3, "mander")
+    assert (settings.steel.f_su, marginals["axial"].mean, marginals["f_c"].mean) == (625, 500, 58)
+
+
+def test_a_reports_defaults_follow_a_change_and_are_named():
+    bars = {"section.bars.bottom": {"bars": "4x20", "steel": "B500C"}, "code": "ec8_dch"}
+    changes = {"load.axial": 2000, "section.bars.bottom.steel.grade": "S220a"}
+    changed = rcrisk.load(beam(bars).resolved(), changes)
+    typed = {"section.bars.bottom": {"bars": "4x20", "steel": "S220a"}, "load.axial": 2000}
+    assert changed.resolved() == beam(bars | typed).resolved()
+    assert "member beam → column, code.factor 1.2 → 1.3." in str(changed.member.warnings)
+    assert not rcrisk.load(beam().resolved(), {"simulation.seed": 2}).member.warnings
+
+
+def test_a_replaced_block_names_what_it_leaves_out():
+    below = {"section": BEAM["section"], "load": {"axial": 900}, "random": {"preset": "standard"}}
+    base = BEAM | {"random": {"preset": "standard", "f_y": {"mean": 520, "std": 20}}}
+    found = joint(
+        base | {"load": {"bending": "hogging"}},
+        below,
+        column_above={"load": {"bending": "hogging"}},
+    )
+    assert "not used: random.f_y." in str(found["below"].member.warnings)
+    assert "load." not in str(found["below"].member.warnings)
+    assert "not used: load.axial." in str(found["above"].member.warnings)
+
+
+def test_a_mean_load_that_does_not_follow_the_row_says_so():
+    (row,) = rows_of(BEAM | {"random": {"axial": {"mean": 600, "cov": 0.1}}}, "name,axial\nS,1200")
+    assert "keeps its own mean, 600" in str(row.member.warnings)

@@ -187,6 +187,17 @@ def test_the_users_table_of_the_same_name_is_kept(tmp_path, caplog):
     assert caplog.text.count("schedule.csv.bak") == 1
 
 
+def test_a_result_that_the_user_has_edited_is_kept(tmp_path):
+    result = rcrisk.fit(CONFIGS / "synthetic_mill.csv")
+    result.save(tmp_path)
+    result.save(tmp_path)
+    assert not list(tmp_path.glob("*.bak*"))
+    (tmp_path / "random.yaml").write_text("mine")
+    result.save(tmp_path)
+    assert (tmp_path / "random.yaml.bak").read_text() == "mine"
+    assert "preset" in (tmp_path / "random.yaml").read_text()
+
+
 def test_results_are_stored_before_their_report_is_made(tmp_path, monkeypatch):
     run(200).save(tmp_path, figures="svg")
     new, working, seen = run(300, a_csv="2"), html.render, []

@@ -1,13 +1,16 @@
 """Telling a resolved config's defaults from its choices, so that they can follow a change."""
 
+import copy
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from rcrisk.config.calibrated import CALIBRATED_KEYS, FITTED_KEYS
 from rcrisk.config.document import Document, split_key
 from rcrisk.config.editing import get
 from rcrisk.config.random_schema import VARIABLES
+from rcrisk.language import say
 
 # Only a config that rcrisk wrote spells all of these out.
 _SIGNS = (
@@ -21,9 +24,13 @@ _SIGNS = (
 )
 # Defaults that depend on other keys.
 _DERIVED = (
+    "member",
     *(f"steel.{key}" for key in ("f_yk", "f_su", "eps_sh", "eps_su", "model", "f_yw")),
-    *(f"concrete.{key}" for key in ("eps_spall", "coefficients")),
+    *(f"concrete.{key}" for key in CALIBRATED_KEYS),
     *(f"code.{key}" for key in ("factor", "gamma_c", "gamma_s")),
+)
+_DERIVED_DETAILS = (
+    "concrete.coefficients",
     *(f"section.hoops.{key}" for key in ("legs_vertical", "legs_horizontal", "kind")),
     *(f"random.{name}" for name in VARIABLES),
     "correlation",
@@ -35,12 +42,22 @@ def is_resolved(data: Any) -> bool:
 
 
 def _without(data: dict[str, Any], key: str) -> dict[str, Any]:
-    first, *rest = split_key(key)
-    block = str(first)
-    kept = {name: value for name, value in data.items() if name != block}
-    if rest and isinstance(data.get(block), dict):
-        return data | {block: _without(data[block], ".".join(map(str, rest)))}
-    return data if rest else kept
+    *above, last = split_key(key)
+    trial = copy.deepcopy(data)
+    if isinstance(block := get(trial, tuple(above)), dict):
+        block.pop(last, None)
+    return trial
+
+
+def _own_steels(data: Any, key: str) -> Iterator[str]:
+    """The keys of the steel of groups of bars."""
+    parts = (
+        data.items() if isinstance(data, dict) else enumerate(data) if type(data) is list else ()
+    )
+    for name, part in parts:
+        yield from (
+            [f"{key}.{name}"] if key.endswith(".steel") else _own_steels(part, f"{key}.{name}")
+        )
 
 
 def _without_pair(pair: Any, data: dict[str, Any]) -> dict[str, Any]:
@@ -58,7 +75,12 @@ def _trials(data: dict[str, Any]) -> Iterator[Callable[[dict], dict]]:
             yield partial(_with_distribution, name, relative)
     coefficients = get(data, "concrete.coefficients")
     each = coefficients if isinstance(coefficients, dict) else ()
-    for key in (*_DERIVED, *(f"concrete.coefficients.{name}" for name in each)):
+    for key in (
+        *_DERIVED,
+        *_DERIVED_DETAILS,
+        *(f"concrete.coefficients.{name}" for name in each),
+        *_own_steels(get(data, "section"), "section"),
+    ):
         yield partial(_without, key=key)
     for pair in get(data, "correlation"):
         yield partial(_without_pair, pair)
@@ -68,8 +90,28 @@ def as_chosen(document: Document, resolve: Callable[[Document], Any]) -> Documen
     """Without the values that `resolve` fills in by itself. It returns None for a bad config."""
     if not is_resolved(document.data) or (whole := resolve(document)) is None:
         return document
-    for leave_out in _trials(document.data):
+    written = document.data
+    for leave_out in _trials(written):
         trial = replace(document, data=leave_out(document.data))
         if trial.data != document.data and resolve(trial) == whole:
             document = trial
-    return document
+    defaults = {key: get(written, key) for key in _DERIVED if get(document.data, key) is None}
+    fitted = (*CALIBRATED_KEYS, *FITTED_KEYS) if get(written, "concrete.posterior") else ()
+    return replace(document, defaults=defaults, calibrated=tuple(f"concrete.{k}" for k in fitted))
+
+
+def followed(document: Document, settings: Any) -> list[str]:
+    """A warning, since a value that equals its default may yet have been a choice."""
+    now = settings.model_dump(mode="json") if document.defaults else {}
+    moved = [
+        "{} {} → {}".format(key, *(f"{v:g}" if isinstance(v, float) else v for v in both))
+        for key, old in document.defaults.items()
+        if all(both := (old, get(now, key))) and old != both[1] and get(document.data, key) is None
+    ]
+    return [
+        say(
+            "This config has its defaults written out, as in a report. These were at their "
+            "defaults, and follow the change: {}. Set any that should not.",
+            ", ".join(moved),
+        )
+    ] * bool(moved)

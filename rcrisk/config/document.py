@@ -53,7 +53,8 @@ def folded_places(places: Mapping[str, str]) -> dict[Key, str]:
 class Document:
     """`places` says where each key was written: a line, a cell or a flag.
 
-    `notes` are warnings of what changes have made it lose.
+    `notes` are warnings of what changes have made it lose. `calibrated` are the keys that came
+    with a calibration, and `defaults` the values that were taken out of a report's config.
     """
 
     data: Any
@@ -61,6 +62,8 @@ class Document:
     folder: Path = Path()
     places: Mapping[Key, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    calibrated: tuple[str, ...] = ()
+    defaults: Mapping[str, Any] = field(default_factory=dict)
 
     def place(self, key: str | Key) -> str:
         folded = _folded(split_key(key))

@@ -3,9 +3,10 @@
 import contextlib
 import copy
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from rcrisk.config.document import Key, is_users_name, parse, split_key
+from rcrisk.config.document import Document, Key, is_users_name, parse, split_key
 from rcrisk.config.notation import parse_bars, parse_spaced
 from rcrisk.config.random_schema import unaliased
 from rcrisk.config.section_schema import AMOUNTS
@@ -22,6 +23,7 @@ _RIVALS = (
     ("beta", "probability"),
 )
 SHORT_FORMS = {"concrete": "class", "steel": "grade", "code": "name", "random": "preset"}
+Change = tuple[str, Any, Any]  # a key, its value, and where it comes from
 
 
 def opened(name: object, value: Any) -> Any:
@@ -46,6 +48,9 @@ def get(data: Any, key: str | Key) -> Any:
     before: object = None
     for part in split_key(key):
         data = opened(before, data) if isinstance(data, str) else data
+        if isinstance(data, list) and isinstance(part, int):
+            data = data[part] if part < len(data) else None
+            continue
         meaning = unaliased if fold(before) == "random" else str
         items = data.items() if isinstance(data, Mapping) else ()
         data = next((value for name, value in items if fold(meaning(name)) == fold(part)), None)
@@ -73,6 +78,22 @@ def put(data: Any, key: Key, value: Any, above: Key = ()) -> None:
         for other in [other for other in data if other != name and fold(other) in rivals]:
             del data[other]
     data[name] = copy.deepcopy(value)
+
+
+def applied(document: Document, changes: list[Change]) -> Document:
+    document = replace(document, data=copy.deepcopy(document.data))
+    for key, value, place in changes:
+        document = document.placed(key, place) if place else document
+        try:
+            put(document.data, split_key(key) or ("",), value)
+        except ValueError as error:
+            raise document.error(key, str(error)) from None
+    return document
+
+
+def with_keys(document: Document, keys: Mapping[str, Any], place: str | None = None) -> Document:
+    """With these keys written in, and nothing else touched."""
+    return applied(document, [(key, value, place) for key, value in keys.items()])
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import copy
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,26 +11,18 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from rcrisk.config.defaults import as_chosen
+from rcrisk.config.calibrated import with_calibration
+from rcrisk.config.defaults import as_chosen, followed
 from rcrisk.config.document import Document, folded_places, read, split_key
-from rcrisk.config.editing import get
+from rcrisk.config.editing import get, with_keys
 from rcrisk.config.fields import Problem
 from rcrisk.config.member import Member, check_complete, resolve_member
-from rcrisk.config.overrides import changed, with_keys
+from rcrisk.config.overrides import changed
 from rcrisk.config.schema import Settings
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
 from rcrisk.sections.model import SectionModel, padded
 
-# The settings that a calibration's coefficients only make sense with.
-CALIBRATED_KEYS = (
-    "model",
-    "pressures",
-    "strength_factor",
-    "cover_strength_factor",
-    "eps_co",
-    "eps_spall",
-)
 _MOST_PROBLEMS = 20
 _REMEDIES = {
     "missing": "missing. Add it.",
@@ -72,29 +64,6 @@ def _as_written(data: Any, key: tuple) -> tuple:
     return tuple(written)
 
 
-def _with_calibration(document: Document) -> Document:
-    """Put the contents of a coefficients file in place of its name."""
-    concrete = get(document.data, "concrete")
-    name = get(concrete, "coefficients")
-    if not isinstance(name, str | os.PathLike):
-        return document
-    try:
-        file = read(document.folder / name)
-    except InputError as error:
-        raise document.error("concrete.coefficients", str(error)) from None
-    law, own = get(file.data, "model"), get(concrete, "model")
-    if not isinstance(get(file.data, "coefficients"), Mapping):
-        raise file.error("coefficients", "missing. Name a file that `rcrisk calibrate` wrote.")
-    if law and own and fold(law) != fold(own):
-        raise document.error("concrete.model", f"{name} was fitted for {law}. Use that model.")
-    changes = {
-        f"concrete.{key}": get(file.data, key)
-        for key in (*CALIBRATED_KEYS, "coefficients", "model_factor", "posterior")
-        if key == "coefficients" or (get(file.data, key) and get(concrete, key) is None)
-    }
-    return with_keys(document, changes, file.name)
-
-
 def _resolved(document: Document) -> Any:
     """What two configs that mean the same have in common, or None for a bad one."""
     try:
@@ -116,7 +85,7 @@ class Config:
         if not isinstance(document.data, Mapping):
             what = "is empty" if document.data is None else f"holds {shown(document.data)}"
             raise InputError(f"{document.name}: {what}, not a config. `rcrisk init` writes one.")
-        document = _with_calibration(document)
+        document = with_calibration(document)
         with located(document):
             return cls(document, Settings.model_validate(document.data))
 
@@ -155,11 +124,20 @@ class Config:
         with located(self.document):
             check_complete(self.settings)
 
+    def _is_complete(self) -> bool:
+        """A table's config may have bars, and leave the sizes or the materials to the rows."""
+        try:
+            check_complete(self.settings)
+        except Problem:
+            return False
+        return True
+
     @cached_property
     def member(self) -> Member:
         with located(self.document):
             member = resolve_member(self.settings)
-        return replace(member, warnings=(*self.document.notes, *member.warnings))
+        notes = (*self.document.notes, *followed(self.document, member.settings))
+        return replace(member, warnings=(*notes, *member.warnings))
 
     def written(self, key: str) -> Any:
         """A key's value as the user wrote it, or None."""
@@ -167,7 +145,7 @@ class Config:
 
     def resolved(self) -> dict[str, Any]:
         """The config with every default filled in. Loading it gives the same results."""
-        if self.is_one_member:
+        if self.is_one_member and self._is_complete():
             return self.member.settings.model_dump(mode="json", exclude_none=True)
         filled = self.settings.model_dump(mode="json", exclude_none=True)
         # These defaults depend on values that each point of a grid, or each row, brings.
@@ -212,6 +190,9 @@ def read_config(
     is_path = isinstance(source, str | os.PathLike)
     document = read(Path(source)) if is_path else Document(copy.deepcopy(source))  # type: ignore[arg-type]
     if changes and isinstance(document.data, Mapping):
+        if not any(fold(key) == "concretecoefficients" for key in changes):
+            with suppress(InputError):  # the changes may mend it; if not, it is raised below
+                document = with_calibration(document)
         document = changed(as_chosen(document, _resolved), changes, place)
     return Config.of(document)
 

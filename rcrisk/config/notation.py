@@ -91,6 +91,14 @@ def class_strength(name: object) -> float:
     return parse_quantity(match[1], "stress")
 
 
+def same_class(first: object, second: object) -> bool:
+    """Whether two names are those of one material, as C30 and C30/37 are."""
+    try:
+        return class_strength(first) == class_strength(second)
+    except ValueError:
+        return fold(first) == fold(second)
+
+
 def one_of(value: object, choices: Any) -> str:
     """The choice that `value` spells, in any letter case."""
     for choice in choices:

@@ -5,8 +5,8 @@ A change replaces what it names, and the rest stays, except what belonged to the
 - `concrete: C40`, `steel: B500C`, `code: aci318` and `hoops: 10/100` name only the class, the
   grade, the code, and the diameter and spacing. A mapping for `concrete`, `steel` or `code` names
   only its own keys. Any other block is replaced whole.
-- A steel's numbers belong to its grade, a calibration to its law, sizes and bars to their shape,
-  and a correlation to its variables. They go with it, and a warning says so.
+- A steel's numbers belong to its grade, a calibration to its law and its coefficients, sizes and
+  bars to their shape, and a correlation to its variables. They go with it, and a warning says so.
 - A distribution that is placed by a number belongs to the nominal value that it was written
   beside. It is marked with that value here, and `variables` acts on the mark.
 
@@ -14,13 +14,13 @@ What the changes themselves give is never removed, whatever their order.
 """
 
 import contextlib
-import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from rcrisk.config.calibrated import names_a_file, without_posterior_of
 from rcrisk.config.document import Document, split_key
-from rcrisk.config.editing import SHORT_FORMS, get, opened, put
+from rcrisk.config.editing import SHORT_FORMS, Change, applied, get, opened, with_keys
 from rcrisk.config.material_schema import Concrete, Steel
 from rcrisk.config.presets import PRESET_VARIABLES
 from rcrisk.config.quantities import parse_quantity
@@ -32,7 +32,10 @@ from rcrisk.materials import CONCRETE_LAWS
 
 _MERGED = ("concrete", "steel", "code")
 _OF_A_GRADE = ("f_yk", "f_su", "eps_sh", "eps_su")
-_OF_A_FIT = ("coefficients", "posterior")
+_LAW = "concrete.model"
+_LISTS_OF_SETTINGS = ("load", "random", "limits")
+_AS_IF_ABSENT = ("sagging", "none")
+_JOINTS_COLUMNS = ("column", "column_above")
 _ROUND_ONLY = ("bars.ring", "hoops.kind")
 _STRAIGHT_ONLY = (
     *(f"bars.{face}" for face in ("top", "bottom", "side")),
@@ -46,7 +49,7 @@ _SIZES = {
     "hoop_spacing": ("section.hoops.spacing", "section.boundary.hoops.spacing"),
     "axial": ("load.axial",),
 }
-Change = tuple[str, Any, Any]  # a key, its value, and where it comes from
+Nominals = dict[str, tuple[Any, Any]]
 
 
 def _named(key: str, value: Any, place: Any) -> Iterator[Change]:
@@ -63,22 +66,6 @@ def _named(key: str, value: Any, place: Any) -> Iterator[Change]:
         yield from ((f"{key}.{name}", item, place) for name, item in value.items())
     else:
         yield key, value, place
-
-
-def _applied(document: Document, changes: list[Change]) -> Document:
-    document = replace(document, data=copy.deepcopy(document.data))
-    for key, value, place in changes:
-        document = document.placed(key, place) if place else document
-        try:
-            put(document.data, split_key(key) or ("",), value)
-        except ValueError as error:
-            raise document.error(key, str(error)) from None
-    return document
-
-
-def with_keys(document: Document, keys: Mapping[str, Any], place: str | None = None) -> Document:
-    """With these keys written in, and nothing else touched."""
-    return _applied(document, [(key, value, place) for key, value in keys.items()])
 
 
 def _overlap(first: str, second: str) -> bool:
@@ -105,26 +92,49 @@ def _has_hoops(data: Any) -> bool:
     return bool(get(data, "section.hoops") or get(data, "section.boundary.hoops"))
 
 
-def _of_the_old_steel(old: Any, new: Any, changes: list[Change]) -> list[str]:
-    grades = [fold(get(data, "steel.grade") or "") for data in (old, new)]
-    is_ungraded_anew = any(key == "steel.grade" and not value for key, value, _ in changes)
-    named_one = grades[0] or get(old, "steel.f_yk")
-    if named_one and (grades[0] != grades[1] or (is_ungraded_anew and not grades[0])):
-        return [f"steel.{key}" for key in _OF_A_GRADE if key != "f_yk" or grades[1]]
-    return []
+def _of_the_old_steel(old: Any, new: Any, changes: list[Change]) -> Iterator[str]:
+    """The section's steel, and that of any group of bars."""
+    paths = [split_key(key) for key, _, _ in changes]
+    own = {".".join(map(str, path[:-1])) for path in paths if _ends(path, "steel", "grade")}
+    for steel in sorted({"steel", *own}):
+        before, after = (fold(get(data, f"{steel}.grade") or "") for data in (old, new))
+        ungraded_anew = any(key == f"{steel}.grade" and not value for key, value, _ in changes)
+        if (before or get(old, f"{steel}.f_yk")) and (
+            before != after or (ungraded_anew and not before)
+        ):
+            yield from (f"{steel}.{key}" for key in _OF_A_GRADE if key != "f_yk" or after)
 
 
-def _of_the_old_law(old: Any, new: Any) -> list[str]:
-    written = get(old, "concrete.coefficients")
-    # A file of coefficients brings its own law, which is checked when it is read.
-    if _law(old) == _law(new) or not (written is None or isinstance(written, Mapping)):
+def _ends(path: tuple, *parts: str) -> bool:
+    return tuple(map(fold, path[-len(parts) :])) == parts
+
+
+def _of_the_old_calibration(document: Document, new: Any, changes: list[Change]) -> list[str]:
+    old = document.data
+    if names_a_file(old):  # it has not been read, so nothing of it is there
         return []
-    laws = {fold(name): set(law.coefficients(0)) for name, law in CONCRETE_LAWS.items()}
-    fitted = any(get(old, f"concrete.{key}") for key in _OF_A_FIT)
-    own = ["pressures", *_OF_A_FIT, *["model_factor", "eps_spall"] * fitted]
-    return [f"concrete.{key}" for key in own] + [
-        f"random.{name}" for name in sorted(laws.get(_law(old), ()))
-    ]
+    fitted = ["concrete.posterior", *(key for key in document.calibrated if key != _LAW)]
+    fitted += ["concrete.model_factor"] * bool(get(old, "concrete.posterior"))
+    if _law(old) != _law(new):
+        laws = {fold(name): set(law.coefficients(0)) for name, law in CONCRETE_LAWS.items()}
+        own = ["pressures", "coefficients"]
+        own += ["model_factor", "eps_spall"] * bool(get(old, "concrete.coefficients"))
+        drawn = [f"random.{name}" for name in sorted(laws.get(_law(old), ()))]
+        return [*(f"concrete.{key}" for key in own), *fitted, *drawn]
+    if not _is_given("concrete.coefficients", changes):
+        return []
+    # A new file brings its own law.
+    return fitted + [_LAW] * (names_a_file(new) and _LAW in document.calibrated)
+
+
+def _left_out(old: Any, changes: list[Change]) -> Iterator[str]:
+    """What a block of separate settings had, and the block that replaces it has not."""
+    for key, value, _ in changes:
+        before = get(old, key)
+        if fold(key) in _LISTS_OF_SETTINGS and value and isinstance(before, Mapping):
+            names = (name for name in before if fold(before[name]) not in _AS_IF_ABSENT)
+            lacking = (name for name in names if get({key: value}, (key, name)) is None)
+            yield from (f"{key}.{name}" for name in lacking if before[name])
 
 
 def _of_the_old_section(old: Any, new: Any) -> list[str]:
@@ -157,9 +167,9 @@ def _moved_hoops(old: Any, new: Any, changes: list[Change]) -> list[Change]:
     return [(source, None, None), (target, kept, None)]
 
 
-def _nominals(data: Any) -> dict[str, tuple[Any, Any]]:
+def _nominals(data: Any) -> Nominals:
     """Each variable's grade and nominal value, as far as this data says."""
-    found: dict[str, tuple[Any, Any]] = {}
+    found: Nominals = {}
     with contextlib.suppress(ValueError):
         steel = Steel.model_validate(get(data, "steel") or {})
         if steel.f_yk:
@@ -173,10 +183,10 @@ def _nominals(data: Any) -> dict[str, tuple[Any, Any]]:
         for value in (value for key in keys if (value := get(data, key)) is not None):
             with contextlib.suppress(ValueError):
                 found[name] = None, parse_quantity(value, VARIABLES[name].kind)
-    return found
+    return {name: both for name, both in found.items() if both[1] is not None}
 
 
-def _marks(old: Any, new: Any, changes: list[Change]) -> Iterator[Change]:
+def _marks(old: Any, new: Any, changes: list[Change], beneath: Nominals) -> Iterator[Change]:
     placed = [
         name
         for name in VARIABLES
@@ -189,10 +199,13 @@ def _marks(old: Any, new: Any, changes: list[Change]) -> Iterator[Change]:
             for part in ("mean", "bias", "fractile", "lower", "upper", "given_for")
         )
     ]
-    before, after = (_nominals(old), _nominals(new)) if placed else ({}, {})
+    if not placed:
+        return
+    before, after = beneath | _nominals(old), beneath | _nominals(new)
     for name in (name for name in placed if name in before and name in after):
         (grade, number), (new_grade, new_number) = before[name], after[name]
-        if number is not None and (grade, number) != (new_grade, new_number):
+        is_unowned = number == 0 and get(old, f"random.{name}.mean")
+        if not is_unowned and (grade, number) != (new_grade, new_number):
             mark = grade if grade and new_grade and number == new_number else number
             yield f"random.{name}.given_for", mark, None
 
@@ -221,37 +234,94 @@ def _without_lost_pairs(old: Any, document: Document) -> tuple[Document, list[st
     return with_keys(document, {"correlation": kept}), names
 
 
-def changed(document: Document, changes: Mapping[str, Any], place: Any = None) -> Document:
-    """`place` is where the changes come from, for messages: one text, or one for each key."""
+def _unmoved_load(old: Any, new: Any, changes: list[Change]) -> list[str]:
+    """A config with no load has no nominal value for a distribution to belong to."""
+    load, mean = get(new, "load.axial"), get(new, "random.axial.mean")
+    unowned = not get(old, "load.axial") and get(new, "random.axial.given_for") is None
+    anew = any(_overlap("random.axial", key) for key, _, _ in changes)
+    note = say(
+        "random.axial keeps its own mean, {}, which is sampled in place of the load given. Remove "
+        "the mean to let it follow the load.",
+        mean,
+    )
+    return [note] * bool(load and mean is not None and mean != load and unowned and not anew)
+
+
+def _one_member(
+    document: Document, changes: Mapping[str, Any], place: Any, beneath: Nominals
+) -> Document:
+    """`beneath` has the nominal values that a joint's column inherits."""
     named = [
         change
         for key, value in changes.items()
         for change in _named(key, value, place.get(key) if isinstance(place, Mapping) else place)
     ]
     old = document.data
-    result = _applied(document, named)
+    result = applied(document, named)
     if moved := _moved_hoops(old, result.data, named):
-        result = _applied(document, moved + named)
+        result = applied(document, moved + named)
     new = result.data
     lost: list[str] = []
     for key in (
         *_of_the_old_steel(old, new, named),
-        *_of_the_old_law(old, new),
+        *_of_the_old_calibration(document, new, named),
         *_of_the_old_section(old, new),
     ):
         gone = _is_given(key, named) or any(_overlap(key, other) for other in lost)
         if get(old, key) and get(new, key) and not gone:
             lost.append(key)
     if lost:
-        result = _applied(document, [*moved, *((key, None, None) for key in lost), *named])
-    if marks := list(_marks(old, result.data, named)):
-        result = _applied(result, marks)
+        result = applied(document, [*moved, *((key, None, None) for key in lost), *named])
+    if marks := list(_marks(old, result.data, named, beneath)):
+        result = applied(result, marks)
+    if not _is_given("concrete.posterior", named):
+        paths = [split_key(key) for key, _, _ in named if _overlap("concrete", key)]
+        result, names = without_posterior_of(result, {fold(path[-1]) for path in paths})
+        lost += [f"concrete.posterior ({name})" for name in names]
     if not any(_overlap("correlation", key) for key, _, _ in named):
         result, pairs = _without_lost_pairs(old, result)
         lost += pairs
-    note = say(
-        "These settings belong to a steel, law, shape or variable that was replaced, and are not "
-        "used: {}.",
-        ", ".join(lost),
+    calibrated = [key for key in document.calibrated if not (key in lost or _is_given(key, named))]
+    lost += _left_out(old, named)
+    notes = [
+        say(
+            "These settings went with a steel, law, calibration, shape or block that was replaced, "
+            "and are not used: {}.",
+            ", ".join(lost),
+        )
+    ] * bool(lost) + _unmoved_load(old, result.data, named)
+    return replace(result, notes=(*result.notes, *notes), calibrated=tuple(calibrated))
+
+
+def _column_key(key: str) -> tuple[str, str] | None:
+    """A key within a joint's column, as that column and the key in it."""
+    first, *rest = map(str, split_key(key) or ("",))
+    name = next((name for name in _JOINTS_COLUMNS if rest and fold(name) == fold(rest[0])), None)
+    within = fold(first) == "reliability" and name and len(rest) > 1
+    return (f"reliability.{name}", ".".join(rest[1:])) if within else None
+
+
+def changed(document: Document, changes: Mapping[str, Any], place: Any = None) -> Document:
+    """`place` is where the changes come from, for messages: one text, or one for each key."""
+    inner = {key: found for key in changes if (found := _column_key(key))}
+    outer = {key: value for key, value in changes.items() if key not in inner}
+    result = _one_member(document, outer, place, {})
+    beneath = (
+        _nominals({name: get(result.data, name) for name in ("concrete", "steel")}) if inner else {}
     )
-    return replace(result, notes=(*result.notes, note)) if lost else result
+    for block in (f"reliability.{name}" for name in _JOINTS_COLUMNS if inner):
+        data = get(result.data, block) or {}
+        keys = [key for key in inner if inner[key][0] == block]
+        if not isinstance(data, Mapping):
+            result = with_keys(result, {key: changes[key] for key in keys})
+            continue
+        if keys:
+            own = {inner[key][1]: changes[key] for key in keys}
+            column = _one_member(Document(data, f"{result.name}: {block}"), own, None, beneath)
+            result = with_keys(result, {block: column.data})
+            result = replace(result, notes=(*result.notes, *column.notes))
+            for key in keys:
+                at = place.get(key) if isinstance(place, Mapping) else place
+                result = result.placed(key, at) if at else result
+        beneath |= _nominals(get(result.data, block))
+    return result

@@ -235,11 +235,13 @@ def beam_shear(config: Config, machine: Machine) -> Question:
     return question._replace(regimes=regimes)
 
 
-def _column(base: Config, blocks: Any, key: str, **reset: Any) -> Config:
+def _column(base: Config, blocks: Any, key: str, reset: dict[str, Any] | None = None) -> Config:
     """`base` with a column's blocks, which override it as any other change does."""
     changes = {name: getattr(blocks, name) for name in blocks.given(*type(blocks).model_fields)}
+    # The beam's load is never the column's, so losing it needs no warning.
+    base = base.changed(reset) if reset else base
     return base.changed(
-        {"member": "column", "code.flange_width": None, "method": "fiber", **reset, **changes},
+        {"member": "column", "code.flange_width": None, "method": "fiber", **changes},
         {name: base.document.place(f"reliability.{key}.{name}") for name in changes},
     )
 
@@ -250,7 +252,9 @@ def joint_columns(config: Config) -> dict[str, Config]:
         raise config.document.error(
             "reliability.column.section", "missing. Describe the column below the joint."
         )
-    columns = {"below": _column(config, options.column, "column", load={"axial": 0})}
+    columns = {
+        "below": _column(config, options.column, "column", {"load.axial": 0, "load.bending": None})
+    }
     if options.columns == 2:
         above = options.column_above
         columns["above"] = (

@@ -10,10 +10,11 @@ from rcrisk.calibration import posterior
 from rcrisk.calibration.likelihood import Prior, scatter_names, structure_of
 from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import KINDS, MOMENTS, gather
+from rcrisk.config.calibrated import CALIBRATED_KEYS
 from rcrisk.config.calibration_schema import Belief
 from rcrisk.config.document import to_yaml
 from rcrisk.config.fields import Problem, known_keys
-from rcrisk.config.loading import CALIBRATED_KEYS, Config, Source, located, read_config
+from rcrisk.config.loading import Config, Source, located, read_config
 from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.errors import InputError
 from rcrisk.language import say

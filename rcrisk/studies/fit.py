@@ -11,9 +11,8 @@ import numpy as np
 
 from rcrisk.calibration.distributions import candidates, outliers
 from rcrisk.config.document import to_yaml
-from rcrisk.config.notation import class_strength, one_of
+from rcrisk.config.notation import class_strength, one_of, same_class
 from rcrisk.config.presets import CORRELATIONS
-from rcrisk.config.text import fold
 from rcrisk.language import say
 from rcrisk.materials.grades import GRADES
 from rcrisk.probability.marginals import Marginal
@@ -138,8 +137,10 @@ def _owners(table: Table) -> tuple[dict[str, str], list[str]]:
     owners: dict[str, str] = {}
     warnings = []
     for column, names in (("steel", _ON_ONE_BAR), ("concrete", ("f_c",))):
-        typed = {fold(text): text for row in table.rows if (text := row.values.get(column))}
-        if len(typed) > 1:
+        typed = list(
+            dict.fromkeys(row.values[column] for row in table.rows if column in row.values)
+        )
+        if not all(same_class(text, typed[0]) for text in typed):
             warnings.append(
                 say(
                     "The {} column holds several classes, which are fitted as one. Split "
@@ -148,7 +149,7 @@ def _owners(table: Table) -> tuple[dict[str, str], list[str]]:
                 )
             )
         elif typed:
-            (text,) = typed.values()
+            text = typed[0]
             with contextlib.suppress(ValueError):
                 owner = one_of(text, GRADES) if column == "steel" else f"C{class_strength(text):g}"
                 owners |= dict.fromkeys(names, owner)

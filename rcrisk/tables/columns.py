@@ -37,15 +37,24 @@ def _loose(*names: str) -> Column:
 
 
 def _added(english: str, turkish: str) -> Column:
-    """Added bars, with the words for their face before or after."""
-    words = [(english, word, "bars") for word in ("added", "extra", "additional")]
-    words += [(turkish, word, noun) for word in ("ilave", "ek") for noun in ("donatı", "donatısı")]
+    """Added bars, with one of the words for their face before or after."""
+    words = [
+        (face, word, "bars")
+        for face in english.split(",")
+        for word in ("added", "extra", "additional")
+    ]
+    words += [
+        (face, word, noun)
+        for face in turkish.split(",")
+        for word in ("ilave", "ek")
+        for noun in ("donatı", "donatısı")
+    ]
     return _loose(
         *(
             name
             for face, word, noun in words
             for pair in (f"{face} {word}", f"{word} {face}")
-            for name in (pair, f"{pair} {noun}", f"{face} {noun} {word}")
+            for name in (pair, f"{pair} {noun}", f"{face} {noun} {word}", f"{word} {noun} {face}")
         )
     )
 
@@ -81,12 +90,13 @@ MEMBER = {
     "top_bars": Column(
         None,
         "top, üst, üst donatı, üst donatılar",
-        "top reinforcement, top rebar, top rebars, top steel, üst donatısı, üst düz",
+        "top reinforcement, top rebar, top rebars, top steel, üst donatısı, üst düz, düz üst",
     ),
     "bottom_bars": Column(
         None,
         "bottom, alt, alt donatı, alt donatılar",
-        "bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, alt düz",
+        "bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, alt düz, "
+        "düz alt",
     ),
     "side_bars": Column(
         None,
@@ -120,8 +130,8 @@ MEMBER = {
     "boundary_bars": Column(None, "uç bölgesi donatısı, başlık donatısı"),
     "web_bars": Column(None, "perde gövde donatısı"),
     "hanger_bars": _loose("hanger, hangers, montaj, montaj donatısı, üst montaj"),
-    "top_added_bars": _added("top", "üst"),
-    "bottom_added_bars": _added("bottom", "alt"),
+    "top_added_bars": _added("top,support", "üst,mesnet"),
+    "bottom_added_bars": _added("bottom,bot,span", "alt,açıklık"),
     "added_bars": _added("", ""),
     "bent_bars": _loose("bent, bent up, bent up bars, cranked bars, pilye, pilye donatısı"),
     "straight_bars": _loose("straight, düz, düz donatı"),

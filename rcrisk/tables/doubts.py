@@ -8,9 +8,10 @@ from rcrisk.config.loading import Config
 from rcrisk.config.member import Member
 from rcrisk.config.notation import class_strength
 from rcrisk.language import say
+from rcrisk.materials.grades import GRADES
 from rcrisk.tables import layers
 from rcrisk.tables.columns import JOINING
-from rcrisk.tables.drawn import says_no_hoops, side_reading
+from rcrisk.tables.drawn import overrules_unit, says_no_hoops, side_reading
 from rcrisk.tables.locating import listed
 from rcrisk.tables.reading import Row
 
@@ -64,25 +65,71 @@ def _blanks(row: Row, member: Member) -> Found:
         "hoop_spacing": section.ties and "hoops" not in given,
         "ring_bars": section.bars and section.bars.ring,
         "side_bars": section.bars and section.bars.side,
+        "cover": True,
+        **dict.fromkeys(("concrete", "f_c"), not {"concrete", "f_c", "materials"} & {*row.values}),
+        **dict.fromkeys(("steel", "f_y"), not {"steel", "f_y", "materials"} & {*row.values}),
+        "materials": not {"concrete", "f_c", "steel", "f_y"} & {*row.values},
+        **dict.fromkeys(("slab_width", "slab_thickness"), section.slab),
+        **dict.fromkeys(("boundary_length", "boundary_bars"), section.boundary),
     }
+    for name in ("legs_vertical", "legs_horizontal"):
+        if name in blank and section.ties and section.shape != "circle":
+            legs = getattr(section.ties, name)
+            yield say("{} is blank, and is taken as {:g}, in rows {}.", name, legs, _ROWS), ""
+    others = {"web_bars": section.web and section.web.bars} if section.boundary else {}
+    if section.slab:
+        others = {"slab_top_bars": section.slab.top, "slab_bottom_bars": section.slab.bottom}
+    inherited |= others
+    bare = [name for name in blank if name in others and not others[name]]
     for face in ("top", "bottom") if section.bars and section.shape != "circle" else ():
         joined = any(face in JOINING[name] for name in JOINING if name in row.values)
         inherited[f"{face}_bars"] = getattr(section.bars, face) and not joined
         if not (getattr(section.bars, face) or section.bars.layers or f"{face}_bars" in row.values):
-            yield (
-                say(
-                    "{} is blank, so that face has no bars, in rows {}. Write - if there are none.",
-                    f"{face}_bars",
-                    _ROWS,
-                ),
-                "",
-            )
+            bare.append(f"{face}_bars")
+    for name in bare:
+        yield (
+            say(
+                "{} is blank, so there are no such bars, in rows {}. Write - if that is right.",
+                name,
+                _ROWS,
+            ),
+            "",
+        )
     for name in filter(inherited.get, blank):
         yield say("{} is blank, and takes the config's value, in rows {}.", name, _ROWS), ""
 
 
+def _from_the_config(base: Config, row: Row, member: Member, measured: bool) -> Found:
+    """What a row gets from the config beside its own bars and its own f_y."""
+    bars, steel = member.layout.section.bars, member.settings.steel
+    if bars and {"top_bars", "bottom_bars"} & set(row.values):
+        for name in ("side", "layers"):
+            inherited = getattr(bars, name) and base.written(f"section.bars.{name}")
+            if inherited and f"{name}_bars" not in row.headings:
+                yield say("The config's section.bars.{} are added to rows {}.", name, _ROWS), ""
+    own = GRADES[steel.grade] if steel.grade else base.settings.steel
+    f_y_alone = not measured and "f_su" not in row.values and "f_y" in row.values
+    if f_y_alone and steel.f_su == own.f_su and steel.f_yk != own.f_yk:
+        yield (
+            say(
+                "f_y is given without f_su, which stays at {:g} MPa, in rows {}. Add an f_su "
+                "column.",
+                steel.f_su,
+                _ROWS,
+            ),
+            f"f_su/f_y {steel.f_su / steel.f_yk:.2f}",
+        )
+
+
 def _sizes(row: Row, member: Member) -> Found:
     section = member.layout.section
+    if overrules_unit(row):
+        yield (
+            say(
+                "The hoops cannot be in their heading's unit, so it is not used, in rows {}.", _ROWS
+            ),
+            f"{section.ties.diameter:g}/{section.ties.spacing:g} mm",
+        )
     small = {
         "cover": 0 < section.cover < _THIN_COVER,
         "hoop_spacing": row.values.get("hoop_spacing", _CLOSE_HOOPS) < _CLOSE_HOOPS,
@@ -155,12 +202,15 @@ def _bars(base: Config, row: Row, members: Sequence[Member]) -> Found:
         )
 
 
-def row_doubts(base: Config, row: Row, members: Sequence[Member]) -> list[Doubt]:
-    """`members` is the row's member in each direction that it bends."""
+def row_doubts(
+    base: Config, row: Row, members: Sequence[Member], measured: bool = False
+) -> list[Doubt]:
+    """`members` is the row's member in each direction that it bends. `measured` is for a test."""
     member, name = members[0], row.values.get("name", "")[:60]
     found = (
         *_load(base, row, member),
         *_blanks(row, member),
+        *_from_the_config(base, row, member, measured),
         *_sizes(row, member),
         *_strengths(row),
         *_bars(base, row, members),

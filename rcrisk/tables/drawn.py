@@ -1,12 +1,14 @@
 """A member table as offices write it, put into the plain columns that `members` knows."""
 
+import contextlib
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rcrisk.config.loading import Config
-from rcrisk.config.notation import in_units, parse_bars
+from rcrisk.config.notation import in_units, parse_bars, parse_spaced, same_class
 from rcrisk.config.table_schema import Conventions
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
@@ -20,10 +22,20 @@ from rcrisk.tables.summaries import members_only
 from rcrisk.tables.unused import with_unused_said
 
 _CLASS = re.compile(r"(?:c|bs)[ -]?\d+(?:[.,]\d+)?(?:\s*/\s*\d+)?", re.I)
+_FACE = r"(?:face|side|yuz\w*|yan\w*|taraf\w*)"
+# Matched against a heading's folded words.
 _SIDE_WORDS = {
-    "total": {"total", "all", "both", "toplam"},
-    "each_face": {"each", "per", "one", "her", "bir", "tek"},
+    "total": re.compile(r"\b(?:total|all|both|toplam)\b"),
+    "each_face": re.compile(rf"\b(?:each|per|one|her|bir|tek) {_FACE}\b"),
 }
+# Notation, and the words for which face, say nothing that is left unused.
+_PLAIN_QUALIFIER = re.compile(
+    r"|[cm]?m|in|n|x|s|d|o|φ|ø|fi|phi|adet|ad|no|nos|pcs|count|cap|capi|dia|diameter|aralik|araligi"
+    r"|spacing|class|grade|sinif|sinifi|or|ve|and"
+)
+_HARMLESS = re.compile(r"(?:x[cdsfa]?\d|beton(?:arme)?|hazir|concrete|reinforced|rc)*")
+# Hoops closer or further apart than this, in mm, are not in their heading's unit.
+_HOOPS_APART = (25, 600)
 # Smaller loads, in kN, are those of beams, whose sign says nothing of the table's convention.
 _COLUMN_LOAD = 50
 
@@ -35,8 +47,8 @@ def _conventions(base: Config) -> Conventions:
 def side_reading(base: Config, row: Row) -> str | None:
     """`each_face` or `total`, if the heading or the config says which."""
     heading = row.headings.get("side_bars")
-    words = set(looks.words(heading.text)) if heading else set()
-    said = [reading for reading, signs in _SIDE_WORDS.items() if words & signs]
+    words = " ".join(looks.words(heading.text)) if heading else ""
+    said = [reading for reading, signs in _SIDE_WORDS.items() if signs.search(words)]
     return said[0] if len(said) == 1 else _conventions(base).side_bars
 
 
@@ -48,13 +60,42 @@ def _settle_sign(base: Config, table: Table) -> None:
             row.values["axial"] *= -1
     loads = [row.values["axial"] for row in loaded]
     votes = sum(1 if load > 0 else -1 for load in loads if abs(load) >= _COLUMN_LOAD)
-    if compression is None and loads and (sum(loads) <= 0 or votes < 0):
+    if (
+        compression is None
+        and min(loads, default=0) <= -_COLUMN_LOAD
+        and (sum(loads) <= 0 or votes < 0)
+    ):
         negative = [row for row in loaded if row.values["axial"] < 0]
         raise InputError(
             f"{negative[0].place('axial')}: {len(negative)} of the {len(loads)} axial loads are "
             "negative, which here means tension. If compression is negative in this table, add "
             "--set table.compression=negative; if they are tensions, --set "
             "table.compression=positive."
+        )
+
+
+def _heading_doubts(table: Table) -> Iterator[str]:
+    qualified = [
+        f"{heading.text} → {heading.name}"
+        for heading in table.headings
+        if heading.name not in (None, "name", "programme", "curve", "side_bars")
+        and not table.vocabulary.kind(heading)
+        and not all(map(_PLAIN_QUALIFIER.fullmatch, looks.words(heading.unit)))
+    ]
+    if qualified:
+        yield say(
+            "These columns are read without regard to their words in brackets: {}. If those "
+            "matter, give another heading, or say it in the config.",
+            ", ".join(qualified),
+        )
+    loaded = [row for row in table.rows if row.values.get("axial")]
+    if loaded and all(
+        abs(row.values["axial"]) < _COLUMN_LOAD and not row.has_unit("axial") for row in loaded
+    ):
+        yield say(
+            "{} is read as the axial load in kN, and is very small. Put its unit in the heading, "
+            "or rename it if it is a ratio or a count.",
+            loaded[0].headings["axial"].text,
         )
 
 
@@ -66,6 +107,8 @@ def read_members(
     if not table.rows:
         raise InputError(f"{table.at}: there are only summary rows under it. Add members.")
     _settle_sign(base, table)
+    doubts = list(_heading_doubts(table))
+    table = table._replace(warnings=table.warnings + doubts, doubts=table.doubts + doubts)
     joining = [h for h in table.headings if h.name in JOINING]
     for face, sentence in (
         ("top", say("At a support, these columns are added to the top bars: {}.", "\0")),
@@ -99,8 +142,20 @@ def _groups(row: Row, name: str, values: dict[str, Any]) -> list[dict[str, Any]]
         raise InputError(f"{row.place(name)}: {error}") from None
 
 
+def overrules_unit(row: Row) -> bool:
+    """Whether its hoops are a plain `8/100` that is absurd in the unit of their heading."""
+    with contextlib.suppress(KeyError, ValueError):
+        typed, units = row.values["hoops"], _length_units(row.headings["hoops"].unit)
+        plain, headed = (parse_spaced(text)["spacing"] for text in (typed, in_units(typed, *units)))
+        low, high = _HOOPS_APART
+        return low <= plain <= high and not low <= headed <= high
+    return False
+
+
 def _use_units(row: Row, values: dict[str, Any]) -> None:
     for name in filter(is_drawn, row.values):
+        if name == "hoops" and overrules_unit(row):
+            continue
         if any(units := _length_units(row.headings[name].unit)):
             try:
                 values[name] = in_units(values[name], *units)
@@ -147,12 +202,14 @@ def _split_materials(row: Row, values: dict[str, Any]) -> dict[str, str]:
     for column, text in cells.items():
         found = _CLASS.search(text[:200])
         rest = (text.replace(found[0], " ", 1) if found else text).strip(" /-–+,;&")
+        if found and column == "materials" and not looks.like_grades([rest]):
+            rest = "" if _HARMLESS.fullmatch(fold(rest)) else rest  # such as an exposure class
         if found and (not rest or looks.like_grades([rest]) or column == "materials"):
             parts = {"concrete": found[0], "steel": rest}
         else:
             parts = {"steel" if column == "materials" else column: text}
         for name, part in parts.items():
-            if part and fold(values.setdefault(name, part)) != fold(part):
+            if part and not same_class(values.setdefault(name, part), part):
                 raise InputError(
                     f"{row.place(column)}: says {part}, and {row.headings[sources[name]].text} "
                     f"says {values[name]}. Keep one of them."
@@ -172,6 +229,11 @@ def member_config(base: Config, row: Row) -> Config:
     refuse(row.problems)
     values = dict(row.values)
     _use_units(row, values)
+    moved = {}
+    is_wall = "boundary_bars" in values or "boundary_length" in values
+    if is_wall and "/" in values.get("side_bars", "") and "web_bars" not in values:
+        # `Gövde donatısı` is a beam's side bars, and a wall's web bars.
+        values["web_bars"], moved["web_bars"] = values.pop("side_bars"), row.headings["side_bars"]
     _join_bars(base, row, values)
     if "side_bars" in values and side_reading(base, row) == "total":
         _halve_side_bars(row, values)
@@ -180,7 +242,7 @@ def member_config(base: Config, row: Row) -> Config:
             raise InputError(f"{row.place('hoops')}: says none, but {given[0]} is given. Keep one.")
         values = {name: value for name, value in values.items() if not name.startswith("legs")}
         values["hoops"] = "-"
-    moved = {name: row.headings[at] for name, at in _split_materials(row, values).items()}
+    moved |= {name: row.headings[at] for name, at in _split_materials(row, values).items()}
     second = {
         face: (_groups(row, name, values), row.place(name))
         for face in ("top", "bottom")

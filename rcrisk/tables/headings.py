@@ -157,7 +157,7 @@ def settled(
 
 
 def _unit_problem(heading: Heading, kind: str | None) -> str | None:
-    if not heading.unit or looks.is_count_word(heading.unit):
+    if not heading.unit or (looks.is_count_word(heading.unit) and kind in (None, "ratio")):
         return None
     if not kind and is_drawn(heading.name or "") and looks.kind_of_unit(heading.unit) == "length":
         kind = "length"

@@ -13,6 +13,7 @@ from rcrisk.language import say
 from rcrisk.tables import looks
 from rcrisk.tables.headings import Heading, Vocabulary, score, settled, units_in
 from rcrisk.tables.sheets import MAX_COLUMNS, Grid, letters, read_grids
+from rcrisk.tables.titles import Place, missed_above, units_over
 
 _HEADER_WITHIN = 40
 _MOST_NAMED = 50
@@ -215,19 +216,19 @@ def _marked(header: Header, lines: Sequence[Line]) -> Iterator[str]:
         yield say("These cells are merged, and take the first cell's value: {}.", listed(filled))
 
 
-def _missed_above(header: Header, vocabulary: Vocabulary) -> list[int]:
-    """Rows above the header that are no mere title: another table, or the table's materials."""
-    found, in_table = [], False
-    for line in header.above:
-        cells = [cell for cell in _own(header.grid, line) if cell is not None]
-        numbers = sum(map(looks.like_number, cells))
-        like_data = numbers and (in_table or 2 * numbers > len(header.headings) > 1)
-        materials = "width" in vocabulary.columns and looks.like_grades(cells)
-        if like_data or materials or ("width" in vocabulary.columns and looks.like_bars(cells)):
-            found.append(line[0])
-        named = score(vocabulary.headings(cells))[0]
-        in_table |= not numbers and named > 0 and 2 * named >= len(cells)
-    return found
+def _with_units_above(
+    file: str, header: Header, vocabulary: Vocabulary
+) -> tuple[Header, set[Place]]:
+    """With the units of the row over the header, and the cells that gave them."""
+    own = [(number, _own(header.grid, (number, cells))) for number, cells in header.above]
+    if not (filled := [line for line in header.above if any(line[1])]):
+        return header._replace(above=own), set()
+    number, cells = filled[-1]
+    units = units_over(cells, header.headings, vocabulary)
+    headings = _with_units(f"{file}, row {number}", header.headings, units, vocabulary)
+    texts = [cells[position] for position in units]
+    used = {(number, position) for position, cell in enumerate(cells) if cell in texts}
+    return header._replace(headings=headings, above=own), used
 
 
 def locate(path: Path, vocabulary: Vocabulary, sheet: str | None, most_rows: int) -> Located:
@@ -240,6 +241,7 @@ def locate(path: Path, vocabulary: Vocabulary, sheet: str | None, most_rows: int
             asides.append(line[0])
         elif any(cell not in (None, *looks.DASHES) for cell in line[1]):
             lines.append(line)
+    header, used = _with_units_above(file, header, vocabulary)
     headings, lines = _data(file, header, lines, vocabulary)
     if len(lines) > most_rows or next(rest, None):
         raise InputError(f"{file}: more than the limit of {most_rows:,} rows. Split it.")
@@ -255,10 +257,10 @@ def locate(path: Path, vocabulary: Vocabulary, sheet: str | None, most_rows: int
         warnings.append(
             say("Only the sheet {} is read. These are not: {}.", grid.sheet, listed(other_sheets))
         )
-    if above := _missed_above(header, vocabulary):
+    if above := missed_above(header.above, header.headings, vocabulary, used):
         doubts.append(
             say(
-                "Rows {} seem to hold data, but stand above the header and are not read.",
+                "Rows {} seem to hold data or units, but stand above the header and are not read.",
                 listed(above),
             )
         )

@@ -8,7 +8,9 @@ from rcrisk.config.section_schema import SHAPE_KEYS
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError
 from rcrisk.language import say
+from rcrisk.materials.grades import GRADES
 from rcrisk.tables.columns import WORDS
+from rcrisk.tables.looks import DASHES
 from rcrisk.tables.reading import Row
 
 _KEYS = {
@@ -56,17 +58,23 @@ def _shape(row: Row, values: dict[str, Any], base: Config) -> str:
             raise InputError(f"{row.place('shape')}: {error}") from None
     signs = {"diameter": "circle", "slab_width": "tee", "boundary_length": "wall"}
     default = base.settings.section.shape if base.settings.section else "rectangle"
-    default = "rectangle" if default == "circle" and "width" in values else default
+    denied = any(row.typed(name) in DASHES for name, shape in signs.items() if shape == default)
+    default = "rectangle" if denied or (default == "circle" and "width" in values) else default
     return next((shape for name, shape in signs.items() if name in values), default)
 
 
 def _carried_hardening(base: Config, values: dict[str, Any]) -> dict[str, float]:
-    """A row's f_y may be above the config's f_su. Its steel then hardens as the config's does."""
-    steel = base.settings.steel
-    if {"steel", "f_su"} & set(values) or not steel.f_su or values.get("f_y", 0) <= steel.f_su:
+    """A row's f_y may be above its steel's f_su. It then hardens in the same proportion."""
+    steel: Any = base.settings.steel
+    if "steel" in values and fold(values["steel"]) != fold(steel.grade):
+        steel = next(
+            (own for name, own in GRADES.items() if fold(name) == fold(values["steel"])), None
+        )
+    elif not (steel.grade or base.written("steel.f_su")):
         return {}
-    own = steel.grade or base.written("steel.f_su")
-    return {"steel.f_su": steel.f_su / steel.f_yk * values["f_y"]} if own else {}
+    if "f_su" in values or not (steel and steel.f_yk) or values.get("f_y", 0) <= steel.f_su:
+        return {}
+    return {"steel.f_su": steel.f_su / steel.f_yk * values["f_y"]}
 
 
 def row_config(base: Config, row: Row) -> Config:
@@ -80,6 +88,8 @@ def row_config(base: Config, row: Row) -> Config:
     places = {key: row.place(name) for name, key in keys.items() if name in row.places}
     hardening = _carried_hardening(base, values)
     changes: dict[str, Any] = {"section.shape": shape, **hardening}
+    if shape != "tee" and base.settings.code.flange_width:
+        changes["code.flange_width"] = None
     if hoops := values.pop("hoops", None):
         try:
             spaced = {} if hoops == "-" else parse_spaced(hoops)
@@ -104,5 +114,5 @@ def row_config(base: Config, row: Row) -> Config:
         changes |= {keys[name]: None} if base.written(keys[name]) else {}
     changes |= {key: values[name] for name, key in keys.items() if name in values}
     config = base.for_row(changes, row.at, places)
-    note = say("f_y is above the config's f_su, so f_su is raised in proportion.")
+    note = say("f_y is above the f_su of its grade or config, so f_su is raised in proportion.")
     return config.noted(note) if hardening else config

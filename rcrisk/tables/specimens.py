@@ -164,7 +164,7 @@ def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
             skipped.append({"name": row.name, "reason": str(error)})
             continue
         rows.append(row)
-        doubts += row_doubts(base, row, [own.member])
+        doubts += row_doubts(base, row, [own.member], measured=True)
         warnings += own.document.notes
     if problems:
         refuse_bad(problems, bool(usable), skip_bad, table)

@@ -19,6 +19,7 @@ _TOTALS = re.compile(
     r"mean|averages?|avg|median|(?:sub)?totals?|sum|count|std|stdev|stddev|sd|deviation|cov|cv"
     r"|ort|ortalama(?:si|lar)?|medyan|ortanca|(?:ara)?toplami?|sapma(?:si)?|varyasyon"
 )
+_MEAN = re.compile(r"mean|averages?|avg|ortalama(?:si|lar)?|subtotal")
 _LIMITS = re.compile(
     r"min|max|minimum|maximum|lowest|highest|range|limits?|spec|specified|specification|required"
     r"|requirements?|nominal|characteristic|fractile|target|standard|maks|maksimum|asgari|azami"
@@ -27,7 +28,7 @@ _LIMITS = re.compile(
 )
 _STANDARD = re.compile(r"\b(?:TS|EN|ASTM|ISO|BS|DIN|TBDY)[\s-]*(?:EN\s*)?A?\d{3,5}[\d:/-]*", re.I)
 _FILLING = re.compile(
-    r"values?|of|all|tests|results|overall|grand|lower|upper|dev|deger\w*|genel|alt|ust|katsayisi"
+    r"values?|of|all|tests|results|overall|grand|lower|upper|dev|deger\w*|genel|ara|alt|ust|katsayisi"
 )
 _LONGEST_FOOTER, _FEWEST_ABOVE = 8, 5
 
@@ -161,6 +162,43 @@ def _footer(
     return found, doubtful
 
 
+def _subtotals(table: Table, rows: list[Row], known: set[int]) -> tuple[set[int], set[int]]:
+    """Rows that give the mean of those just above: those labelled so, and those with no label."""
+    names = [h.name for h in table.headings if h.name and table.vocabulary.kind(h)]
+    labels = {row.number: " ".join(_labels(row, table).values()) for row in rows}
+    named = {n for n, label in labels.items() if any(map(_MEAN.fullmatch, looks.words(label)))}
+    bare = {number for number, label in labels.items() if not label}
+    found: set[int] = set()
+    run: list[Row] = []
+    for row in rows:
+        if row.number in bare and 2 * len(bare) < len(rows) and len(run) > 1:
+            pairs = [
+                (row.values[name], np.mean(above))
+                for name in names
+                if name in row.values
+                and (above := [other.values[name] for other in run if name in other.values])
+            ]
+            found |= (
+                {row.number} if pairs and all(abs(a - b) < 5e-3 * b for a, b in pairs) else set()
+            )
+        run = [] if row.number in found | named | known else [*run, row]
+    return named if 2 * len(named) < len(rows) else set(), found
+
+
+def _unlike_the_rest(table: Table, rows: list[Row]) -> set[int]:
+    """The last rows, if theirs are the only labels that do not follow the table's pattern."""
+    patterns = [
+        re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", next(iter(_labels(row, table).values()), "")))
+        for row in rows
+    ]
+    usual = patterns[0] if patterns else ""
+    count = len(list(itertools.takewhile(lambda pattern: pattern == usual, patterns)))
+    footer = count >= max(_FEWEST_ABOVE, len(rows) - _LONGEST_FOOTER, 0.7 * len(rows))
+    return (
+        {row.number for row in rows[count:]} if footer and usual not in patterns[count:] else set()
+    )
+
+
 def _without(table: Table, numbers: set[int], labels: dict[int, str]) -> Table:
     if not numbers:
         return table
@@ -181,7 +219,10 @@ def results_only(table: Table) -> Table:
     numeric = {h.name for h in table.headings if table.vocabulary.kind(h)}
     filled = [row for row in table.rows if row.problems or numeric & set(row.values)]
     known = set(sure) | {row.number for row in table.rows if row.totals}
+    means, unlabelled = _subtotals(table, filled, known)
+    known |= means
     footer, doubtful = _footer(table, filled, known, set(likely))
+    doubtful |= unlabelled | _unlike_the_rest(table, [r for r in filled if r.number not in known])
     # A limit stands at the head of a table as often as at its foot.
     head = {row.number for row in filled[:1]} & set(likely)
     if len(filled) > _FEWEST_ABOVE and _like_a_limit(filled[0], filled[1:]):
