@@ -119,6 +119,11 @@ PROBLEMS = {
             -np.expm1(-np.exp(-0.014 / 0.0015 * np.pi / 6**0.5 - np.euler_gamma)),
         ),
     ),
+    "ten things at once, or a plane": (
+        lambda x: least(5.2 - x["x0"], 100 * jnp.max(0.8 - vector(x)[1:])),
+        many(11),
+        either(tail(5.2), tail(0.8) ** 10),
+    ),
     "both sides, far out": (
         lambda x: least(5.6 - x["a"], 1e4 * (5.5 + x["a"]), 30 * (5.7 - x["b"])),
         AB,

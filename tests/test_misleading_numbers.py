@@ -63,7 +63,7 @@ def test_the_usable_ductilitys_slope(name):
 def test_no_more_bars_are_held_than_exist():
     found = section("legs_without_bars").summary()
     assert found["core"]["f_cc"] == pytest.approx(39.2, abs=0.05)
-    assert "only 4 are there" in str(found["warnings"])
+    assert "count as only 4." in str(found["warnings"])
     bars = {"top": "4x20", "bottom": "4x20", "side": "2x20"}
     full = section("legs_without_bars", {"section.bars": bars}).summary()
     assert full["core"]["f_cc"] == pytest.approx(45.3, abs=0.3) and not full["warnings"]
@@ -178,3 +178,66 @@ def test_the_scatter_of_the_example_joints_critical_ratio(steel, std):
     ratio, beyond = (found._details["tail"][key] for key in ("factor", "probability"))
     low, high = np.interp([-0.8413, -0.1587], -np.array(beyond), ratio)
     assert (high - low) / 2 == pytest.approx(std, abs=0.002)
+
+
+def test_the_bilinear_curve_ends_where_the_strength_is_lost():
+    found = section("strength_loss").summary()
+    fit = found["bilinear"]
+    assert fit["curvature_yield"] * fit["ductility"] == pytest.approx(found["curvature_usable"])
+    assert found["M_yield"] < fit["M_plastic"] < found["M_p"]
+
+
+def test_uneven_layers_confine_as_their_real_gaps_do():
+    """By hand, with gaps of 45, 310 and 45 mm on each side, k_e is 0.476 and f_cc 37.0."""
+    layers = [{"depth": depth, "bars": "2x20"} for depth in (50, 95, 405, 450)]
+    hoops = {"diameter": 10, "spacing": 100, "legs_horizontal": 4}
+    changes = {"section.bars": {"layers": layers}, "section.hoops": hoops, "section.cover": 30}
+    found = section("legs_without_bars", changes | {"steel": "S420"}).summary()
+    assert found["core"]["f_cc"] == pytest.approx(37.0, abs=0.15)
+    assert "evenly spaced bars" in str(found["warnings"])
+
+
+def test_steel_that_does_not_harden_in_a_column_moves_nothing():
+    changes = {"load.axial": 2600, "concrete.model": "kent_park"}
+    config = rcrisk.load(FAULTS / "strength_loss.yaml", changes)
+    found = rcrisk.simulate(config, samples=8000).summary()
+    assert found["sensitivity"]["f_su"]["gradient"] == 0
+    assert found["steel_cases"]["most_hardening"]["required_factor"] == pytest.approx(
+        found["required_factor"]["value"]
+    )
+
+
+def test_a_curvature_that_was_measured_at_the_loss_of_strength(tmp_path):
+    def validated(heading):
+        (tmp_path / "t.csv").write_text(f"name,{heading}\nA,{2.44 * 0.009008}")
+        config = rcrisk.load(FAULTS / "strength_loss.yaml", {"tests": str(tmp_path / "t.csv")})
+        return rcrisk.validate(config).summary()
+
+    assert "head it usable_curvature_measured" in str(validated("curvature_measured")["warnings"])
+    assert validated("usable_curvature_measured")["ratio"]["mean"] == pytest.approx(1, abs=0.02)
+
+
+SHEAR = {"limit_state": "beam_shear", "span": 5000}
+
+
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [
+        ({"limit_state": "flexure", "moments": {"dead": -100}}, "they can be negative"),
+        (
+            {"limit_state": "flexure", "moments": {"dead": 10, "seismic": {"mean": 0, "std": 70}}},
+            "10 ± 70 kNm",
+        ),
+        (SHEAR | {"gravity_shear": -90}, "gravity_shear is negative"),
+        # 0.22 x 20 MPa x 300 mm x 556 mm
+        (SHEAR | {"gravity_shear": 700}, "limit of 734 kN for crushing"),
+        (
+            SHEAR | {"gravity_shear": 140, "stirrups": "code", "target": {"beta": 2.5}},
+            "meet the target too, because V_c counts",
+        ),
+    ],
+)
+def test_what_a_limit_state_does_not_cover_is_said(block, words):
+    quick = {"method": "form", "sobol_samples": 0, "derivatives": False}
+    config = beam(reliability=block | quick, random={"model_factor": {"mean": 1, "std": 0.05}})
+    assert words in str(rcrisk.estimate_reliability(config).summary()["warnings"])

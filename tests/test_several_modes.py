@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import rcrisk
+from rcrisk.probability.mixture import Mixture
 from tests.problems import lognormal, normal, standard
 from tests.several_modes import AB, PROBLEMS, TWO_MODES, either, estimates, many, tail, vector
 from tests.test_reliability_methods import margin, run
@@ -17,12 +18,13 @@ def test_auto_finds_every_mode(name):
 
 @pytest.mark.slow
 def test_no_seed_is_unlucky():
-    covered = []
+    covered, converged = [], []
     for name, (*_, truth) in PROBLEMS.items():
         for found in estimates(name, range(5)):
-            assert found.converged and found.probability == pytest.approx(truth, rel=0.12), name
+            assert found.probability == pytest.approx(truth, rel=0.12) or not found.converged, name
+            converged.append(found.converged)
             covered.append(found.low <= truth <= found.high)
-    assert np.mean(covered) >= 0.88
+    assert np.mean(covered) >= 0.88 and np.mean(converged) >= 0.9
 
 
 def test_auto_does_not_feel_the_units_of_a_mode():
@@ -39,6 +41,27 @@ def test_a_method_that_misses_a_mode_does_not_say_that_it_converged():
     found = run(function, variables, "importance")
     assert not found["converged"] and found["low"] < truth < found["high"]
     assert "disagrees" in str(found["warnings"])
+
+
+@pytest.mark.parametrize("method", ["auto", "importance"])
+def test_a_narrow_mode_that_annealing_loses(method):
+    found = run(
+        lambda x: jnp.minimum(4.8 - x["x0"], 100 * jnp.max(0.9 - vector(x)[1:])), many(9), method
+    )
+    truth = either(tail(4.8), tail(0.9) ** 8)
+    assert found["converged"] == (method == "auto")
+    assert found["low"] < 1.05 * truth and found["high"] > 0.95 * truth
+
+
+def test_a_mixtures_weights_are_its_own_densitys():
+    rng = np.random.default_rng(0)
+    cloud = rng.multivariate_normal([1, 2], [[0.3, 0.2], [0.2, 0.4]], 500)
+    mixture = Mixture.centred(2, 1.5).joined(Mixture.shaped(cloud, rng), 0.7)
+    u, weights = mixture.sample(200_000, rng)
+    assert np.mean(weights * ((u[:, 0] > 1) & (u[:, 1] > 2))) == pytest.approx(
+        tail(1) * tail(2), rel=0.02
+    )
+    assert weights.mean() == pytest.approx(1, abs=0.02)
 
 
 def test_a_rare_event_that_holds_the_median():

@@ -19,7 +19,8 @@ from rcrisk.sections.capacity import Points, search
 from rcrisk.sections.model import SectionModel
 from rcrisk.tables.specimens import Specimen
 
-KINDS = ("M_p", "moment_curve", "curvature_ultimate", "f_cc", "eps_cc", "stress_curve")
+CURVATURES = ("curvature_ultimate", "curvature_usable")
+KINDS = ("M_p", "moment_curve", *CURVATURES, "f_cc", "eps_cc", "stress_curve")
 # The model factor multiplies these.
 MOMENTS = ("M_p", "moment_curve")
 CURVES = ("moment_curve", "stress_curve")
@@ -46,7 +47,7 @@ def _predictor(kind: str, names: tuple[str, ...]) -> Callable:
         return {"model_factor": jnp.ones((), logs.dtype), **coefficients}
 
     def predicted(logs: Array, model: SectionModel, at: Array) -> tuple[Array, Array]:
-        walks = kind in ("M_p", "curvature_ultimate")
+        walks = kind in ("M_p", *CURVATURES)
         outcome = search(model, values_of(logs)) if walks else None
 
         def logarithm(logs: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from rcrisk.arrays import Real
 from rcrisk.codes.blocks import Block
 from rcrisk.materials.steel import E_S
 
+WEB_CRUSHING = 0.22  # the largest shear, over f_cd b_w d
 MAX_RATIO = 0.02
 MAX_SHARE_OF_BALANCED = 0.85
 

@@ -104,8 +104,8 @@ def _cage(settings: Any, layout: Layout, model: SectionModel) -> Iterator[str]:
     )
     if arches and held < legs - 1e-6:
         yield say(
-            "The hoops' legs could hold {:g} bars, but only {:g} are there to be held. The core is "
-            "confined by those; every leg still counts in the hoop ratio.",
+            "The hoops' legs could hold {:g} evenly spaced bars, but the bars given count as only "
+            "{:.3g}. The core is confined by those; every leg still counts in the hoop ratio.",
             legs,
             held,
         )

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from rcrisk.config.layout import Layout, Row
 
 Gaps = tuple[float, float, float]  # on the top, on the bottom, and on each side
+_EVEN = 0.98
 
 
 def _bars_in(rows: list[Row]) -> float:
@@ -25,8 +28,13 @@ def _between_bars(layout: Layout) -> Gaps:
         at_face = [row for row in layers if row.depth == level and upper == (face == "top")]
         faces.append([row for row in web if row.key == f"bars.{face}"] or at_face)
     inner = [row for row in web if row not in faces[0] + faces[1]]
-    levels = len({row.depth for row in inner}) if _bars_in(inner) < math.inf else math.inf
-    return _bars_in(faces[0]) - 1, _bars_in(faces[1]) - 1, levels + 1
+    side = len({row.depth for row in inner}) + 1.0 if _bars_in(inner) < math.inf else math.inf
+    if side < math.inf and any(row.key.startswith("bars.layers") for row in inner):
+        # Arching goes by the squares of the gaps, so uneven ones count as fewer even ones.
+        gaps = np.diff(np.unique([row.depth for row in web]))
+        even = gaps.sum() ** 2 / (gaps @ gaps) if len(gaps) else side
+        side = even if even < _EVEN * side and all(faces) else side
+    return _bars_in(faces[0]) - 1, _bars_in(faces[1]) - 1, side
 
 
 def between_legs(layout: Layout) -> Gaps:

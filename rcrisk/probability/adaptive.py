@@ -1,8 +1,8 @@
 """A probability that rests on no one search: sampling where the event was found, with checks.
 
-Any method can miss a way to fail. So the event is looked for by annealing, by plain sampling and
-by the design points; a mixture is laid over all that they found; and fresh samples of that mixture
-give the estimate, which must then agree with the first two.
+Any method can miss a way to fail. So the event is looked for by annealing, by plain sampling, by
+the design points and among strays; a mixture is laid over all that they found; and fresh samples of
+that mixture give the estimate, which must then agree with the first two.
 """
 
 import math
@@ -15,6 +15,7 @@ from rcrisk.probability.annealing import COST, Annealed, Event, anneal, fails, s
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.importance import Effort, complement, monte_carlo, sample_from
 from rcrisk.probability.mixture import Mixture
+from rcrisk.probability.strays import narrowed, out_of_reach, strays
 from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 
@@ -23,9 +24,9 @@ _PILOT, _CHEAP = 20_000, 400_000
 PARTICLES, _FEW_PARTICLES = 2000, 240
 # The plain check goes on until it expects so many hits, or has used this share of the evaluations.
 _PLAIN_HITS, _PLAIN_SHARE = 30, 0.3
-# A sample that would weigh this many times the probability lies where the mixture does not reach.
-_OUT_OF_REACH, _MOST_STRAYS = 300, 24
-_LEAST_SAMPLES, _ROUNDS = 20_000, 3
+# The widened samples in which strays are sought: for `auto` at least, and for another method.
+_MOST_STRAYS, _WIDENED, _FEW_WIDENED = 24, 100_000, 9000
+_LEAST_SAMPLES, _ROUNDS, _CHECK_COV = 20_000, 3, 0.015
 
 
 class Checked(NamedTuple):
@@ -66,10 +67,8 @@ def over(found: Sequence[Annealed], rng: np.random.Generator) -> Mixture:
 
 
 def _reaching(mixture: Mixture, points: np.ndarray, probability: float) -> Mixture:
-    weights = mixture.weights(points)
-    worst = np.argsort(-weights)[:_MOST_STRAYS]
-    strays = points[worst[weights[worst] > _OUT_OF_REACH * probability]]
-    return mixture.joined(Mixture.about(strays), 0.2) if len(strays) else mixture
+    missed = out_of_reach(mixture, points, probability)[:_MOST_STRAYS]
+    return mixture.joined(Mixture.about(missed), 0.2) if len(missed) else mixture
 
 
 def _round(
@@ -82,7 +81,8 @@ def _round(
 ) -> Checked:
     last, unknown = surface.evaluations + effort.most, surface.counts["unknown"]
     particles = min(thorough * PARTICLES, effort.most // (6 * COST))
-    found = explore(surface, survives if survival else fails, particles, rng)
+    event = survives if survival else fails
+    found = explore(surface, event, particles, rng)
     rough = found[0].estimate.probability if found else None
     count = int(min(thorough * _PLAIN_HITS / (rough or 1e-300), _PLAIN_SHARE * effort.most))
     plain = monte_carlo(surface, Effort(math.inf, count, count), rng)
@@ -100,14 +100,23 @@ def _round(
     mixture = over(found, rng) if found else Mixture.covering(np.array(seen), rng)
     if seen and rough:
         mixture = _reaching(mixture, np.array(seen), rough)
+    missed = None
+    if rough:
+        widened = min(max(count // 3, thorough * _WIDENED), effort.most // 10)
+        missed = strays(surface, event, mixture, found[0].scale, rough, widened, rng)
+        mixture = mixture.joined(missed, 0.4) if missed else mixture
     if surface.counts["unknown"] > unknown:
         blanks = explore(surface, np.isnan, particles // 2, rng)
         mixture = mixture.joined(over(blanks, rng), 0.2) if blanks else mixture
+    mixture = narrowed(surface, event, mixture, Effort(effort.cov, last - surface.evaluations), rng)
     left = Effort(effort.cov, last - surface.evaluations, thorough * _LEAST_SAMPLES)
     best = sample_from(surface, mixture, survival, left, rng)
     checks = [complement(one.estimate) if survival else one.estimate for one in found[:1]]
     if best.probability is None:
         return Checked(plain._replace(converged=False), checks)
+    if missed and rough and best.rarer > rough:
+        # Annealing is known to have lost a part, so its lower figure is no evidence against it.
+        checks = [check for check in checks if not Checked(best, [check]).dissent]
     return Checked(best, [*checks, plain])
 
 
@@ -132,10 +141,29 @@ def adaptive(
     return found
 
 
+def _with_strays(
+    surface: Surface, estimate: Estimate, annealed: Annealed, most: int, rng: np.random.Generator
+) -> list[Estimate]:
+    """A second estimate, if there are failures that the first one's samples do not reach."""
+    if not (estimate.failures and len(estimate.failures.u)):
+        return []
+    last, own = surface.evaluations + most, Mixture.covering(estimate.failures.u[:PARTICLES], rng)
+    count = min(_FEW_WIDENED, most // 4)
+    missed = strays(surface, fails, own, annealed.scale, estimate.rarer, count, rng)
+    if not missed:
+        return []
+    mixture = own.joined(over([annealed], rng), 0.3).joined(missed, 0.4)
+    mixture = narrowed(surface, fails, mixture, Effort(_CHECK_COV, last - surface.evaluations), rng)
+    second = sample_from(
+        surface, mixture, False, Effort(_CHECK_COV, last - surface.evaluations), rng
+    )
+    return [second._replace(method="a wider search")] * (second.probability is not None)
+
+
 def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Generator) -> Checked:
     """Another method's estimate beside annealing's, which is given more work if it dissents."""
     found, survival = Checked(estimate, []), (estimate.probability or 0) > 0.5
-    last = surface.evaluations + most
+    last, annealed = surface.evaluations + most, []
     for wanted in (_FEW_PARTICLES, PARTICLES) if estimate.rarer else ():
         particles = min(wanted, (last - surface.evaluations) // (2 * COST))
         if annealed := explore(surface, survives if survival else fails, max(particles, 0), rng):
@@ -143,4 +171,7 @@ def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Gene
             found = Checked(estimate, [complement(check) if survival else check])
         if not found.dissent:
             break
+    if annealed and not (survival or found.dissent):
+        left = min(max(last - surface.evaluations, 0), most // 5)
+        found.checks.extend(_with_strays(surface, estimate, annealed[0], left, rng))
     return found

@@ -2,7 +2,8 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Protocol
@@ -143,6 +144,15 @@ class Surface:
         other = copy.copy(self)
         other.state = state
         return other
+
+    @contextmanager
+    def searching(self) -> Iterator[None]:
+        """Evaluations count, but not how they end: they are far beyond any real scatter."""
+        statuses: Any = getattr(self.state, "statuses", Counter())
+        before, unknown = statuses.copy(), self.counts["unknown"]
+        yield
+        statuses.subtract(statuses - before)
+        self.counts["unknown"] = unknown
 
     def of_mode(self, mode: str | None) -> "Surface":
         return self if mode is None else self.with_state(self.state.modes[mode])  # type: ignore[attr-defined]

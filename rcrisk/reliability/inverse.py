@@ -32,6 +32,7 @@ class Tail(NamedTuple):
     unknown: float  # the probability of samples that were not solved
     evaluations: int
     converged: bool = True
+    window: tuple[float, float] | None = None  # of factors that meet the target, below a jump
 
     def at(self, factors: Any) -> tuple[np.ndarray, np.ndarray]:
         return np.interp(factors, self.factors, self.probability), np.interp(
@@ -150,7 +151,10 @@ def tail_of(
         _tail_in_regime(surface.with_state(regime.state), probability, options, most, rng)
         for regime in regimes
     ]
-    return _stitched(tails, regimes)._replace(evaluations=surface.evaluations)
+    whole, edge = _stitched(tails, regimes), regimes[0].high
+    first, final = (required_factor(tail, probability)["value"] for tail in (tails[0], whole))
+    window = (first, edge) if first and final and first < edge < final - 0.005 else None
+    return whole._replace(evaluations=surface.evaluations, window=window)
 
 
 def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
@@ -189,7 +193,7 @@ def required_factor(tail: Tail, probability: float) -> dict[str, Any]:
         "probability": probability,
         "beta": -float(ndtri(probability)),
         "converged": tail.converged,
-    }
+    } | ({"also_met": tail.window} if tail.window else {})
 
 
 def tail_details(tail: Tail, probability: float) -> dict[str, Any]:
@@ -206,6 +210,14 @@ def target_warnings(required: dict[str, Any], regimes: Sequence[Regime] = ()) ->
     warnings = [say("The required factor did not reach the target CoV within max_evaluations.")] * (
         not required["converged"]
     )
+    if window := required.get("also_met"):
+        warnings.append(
+            say(
+                "Factors from {:.2f} to {:.2f} meet the target too, because V_c counts there. "
+                "Above them the code drops V_c, and so does the strength that is sampled.",
+                *window,
+            )
+        )
     if any(regime.low <= factor <= min(regime.high, regime.least) for regime in regimes):
         warnings.append(
             say("With the required factor the minimum stirrups govern, and exceed the target.")

@@ -20,6 +20,8 @@ from rcrisk.runtime.solver import like_models
 # TBDY 2018, 7.3.5: the columns' M_r over the beams' at a joint.
 STRONG_COLUMN_RATIO = 1.2
 Values = Mapping[str, Real]
+# A load whose mean is within so many standard deviations of 0 may well reverse.
+_REVERSIBLE = 1.0
 
 
 class Regime(NamedTuple):
@@ -107,7 +109,21 @@ def flexure(config: Config, machine: Machine) -> Question:
         name: (getattr(moments, name), f"moments.{name}")
         for name in moments.given("dead", "live", "seismic")
     }
-    return _against_demands(config, machine, "M_p", demands)
+    question = _against_demands(config, machine, "M_p", demands)
+    marginals = question.variables.marginals
+    spread = sum(marginals[name].moments()[1] ** 2 for name in demands if name in marginals) ** 0.5
+    if (mean := question.facts["mean_demand"]) < _REVERSIBLE * spread:
+        question.warnings.append(
+            say(
+                "The moments add up to {:.4g} ± {:.3g} kNm, so they can be negative. That counts "
+                "as relief: only {} is checked, and its moments are positive. Check their signs, "
+                "and run the other sense too.",
+                mean,
+                spread,
+                config.settings.load.bending,
+            )
+        )
+    return question
 
 
 def ductility(config: Config, machine: Machine) -> Question:
@@ -217,9 +233,17 @@ def beam_shear(config: Config, machine: Machine) -> Question:
         "stirrups_needed": needed,
         "stirrups_provided": provided,
     }
-    warnings = (say("The stirrups are less than the code asks for this beam."),) * (
-        provided < needed * 0.999
-    )
+    crushing = ts500.WEB_CRUSHING * nominal["f_c"] / code.gamma_c * nominal["width"] * depth / 1e3
+    doubts = {
+        say("The stirrups are less than the code asks for this beam."): provided < needed * 0.999,
+        say(
+            "V_e is above TS 500's limit of {:.0f} kN for crushing of the web, which the "
+            "probability does not allow for.",
+            crushing,
+        ): facts["V_e"] > crushing,
+        say("gravity_shear is negative, and so counts as relief. Give its size."): gravity < 0,
+    }
+    warnings = tuple(sentence for sentence, applies in doubts.items() if applies)
     own = given(concrete_counts), factor_for(provided, concrete_counts)
     question = _question(assembly, machine, ends, terms, _shear_margin, *own, facts, warnings)
     switch = gravity / seismic

@@ -101,7 +101,8 @@ def _doubts(found: Checked, effort: Effort) -> Iterator[str]:
     for check in found.dissent:
         yield say(
             "The check by {} gives {:.4g}, which disagrees with {:.4g}. The interval is widened "
-            "to hold both. Use `method: auto`, with more max_evaluations.",
+            "to hold both. `auto` with more max_evaluations, or a margin for each mode, may "
+            "settle it.",
             check.method,
             check.probability,
             estimate.probability,

@@ -65,6 +65,7 @@ def quantity_name(kind: str) -> str:
         "M_p": say("peak moment"),
         "moment_curve": say("moment on a curve"),
         "curvature_ultimate": say("ultimate curvature"),
+        "curvature_usable": say("usable curvature"),
         "stress_curve": say("stress on a curve"),
     }.get(kind, kind)
 

@@ -116,7 +116,7 @@ def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
             label=say("nominal"),
         )
         if fit := nominal.get("bilinear"):
-            curvatures = [0, fit["curvature_yield"], nominal["curvature_ultimate"]]
+            curvatures = fit["curvature_yield"] * np.array([0, 1, fit["ductility"]])
             axes.plot(
                 curvatures,
                 [0, *[fit["M_plastic"]] * 2],

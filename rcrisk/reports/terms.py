@@ -38,6 +38,7 @@ def term(key: str) -> str:
         "sorm": "SORM",
         "importance": say("importance sampling"),
         "annealing": say("annealing"),
+        "a wider search": say("a wider search"),
         "subset": say("subset simulation"),
         "monte_carlo": "Monte Carlo",
     }.get(key, key)

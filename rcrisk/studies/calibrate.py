@@ -25,7 +25,13 @@ from rcrisk.runtime.devices import choose_machine, on_either_engine
 from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.storage import Content, records_csv
-from rcrisk.studies.validate import coverage_warnings, details_of, ratio_statistics, traits
+from rcrisk.studies.validate import (
+    coverage_warnings,
+    curvature_warnings,
+    details_of,
+    ratio_statistics,
+    traits,
+)
 from rcrisk.tables.specimens import read_specimens
 
 # The default bounds are the published value divided and multiplied by this.
@@ -301,6 +307,7 @@ def calibrate(
         ]
         check_count(len(set(data.test[used])))
         warnings = specimens.warnings + coverage_warnings(config, usable, skipped)
+        warnings += curvature_warnings(fitter.machine, usable)
         optimum = fitter.fit(used)
         centre, covariance, draws = optimum.parameters, fitter.covariance(optimum, used), None
         unseen = _cross_validate(fitter, optimum, used, options.folds, progress)

@@ -89,12 +89,17 @@ def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
 def bilinear(
     curve: Mapping[str, np.ndarray], got: Capacity, gross: float
 ) -> dict[str, float] | None:
-    """Elastic through first yield, then level, with the curve's own area. Stiffness is in kNm²."""
-    if not (got.ductility > 1 and got.M_yield > 0):
+    """Elastic through first yield, then level, with the area of the usable part of the curve.
+
+    Stiffness is in kNm².
+    """
+    if not (got.usable_ductility > 1 and got.M_yield > 0):
         return None
-    stiffness, end = float(got.M_yield / got.curvature_yield), float(got.curvature_ultimate)
-    beyond = curve["curvature"] >= got.curvature_yield * (1 - 1e-6)
-    curvature, moment = curve["curvature"][beyond], curve["moment"][beyond]
+    stiffness, end = float(got.M_yield / got.curvature_yield), float(got.curvature_usable)
+    every = curve["curvature"]
+    beyond = (every >= got.curvature_yield * (1 - 1e-6)) & (every < end)
+    curvature = np.r_[every[beyond], end]
+    moment = np.r_[curve["moment"][beyond], np.interp(end, every, curve["moment"])]
     area = (
         got.M_yield * got.curvature_yield / 2 + np.diff(curvature) @ (moment[1:] + moment[:-1]) / 2
     )

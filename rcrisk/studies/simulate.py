@@ -135,7 +135,7 @@ def simulate(
         details = describe(config)
         if ratio := statistics.overstrength:
             findings["causes"] = drivers.causes(machine, member, ratio.mean)
-            findings["steel_cases"] = steel_cases(machine, member, draws)
+            findings["steel_cases"] = steel_cases(machine, member, draws, findings)
             details["distribution"] = _distribution(ratio)
             details["convergence"] = statistics.convergence() if member.factor else None
         if not member.model.closed_form:

@@ -19,18 +19,34 @@ _FEWEST, _MOST, _PART = 512, 2048, 32
 _BEYOND = 10
 
 
-def _case(member: Member, moments: np.ndarray) -> dict[str, Any]:
+def _figures(member: Member, moments: np.ndarray) -> np.ndarray:
+    """The mean, the exceedance and the required factor."""
     ratios, level = moments.astype(float) / member.M_r, member.settings.simulation.exceedance
-    enough = len(ratios) * min(level, 1 - level) >= _BEYOND
+    exceeding = ratios > (member.factor or np.inf)
+    return np.array([ratios.mean(), exceeding.mean(), np.quantile(ratios, 1 - level)])
+
+
+def _case(
+    member: Member, whole: np.ndarray, plain: np.ndarray, other: np.ndarray
+) -> dict[str, Any]:
+    """The whole run's figures, moved as those of its first samples are by the other steel.
+
+    So the noise of few samples cannot pass for an effect of the steel.
+    """
+    own, level = _figures(member, other), member.settings.simulation.exceedance
+    mean, exceedance, factor = whole + own - _figures(member, plain)
+    enough = len(other) * min(level, 1 - level) >= _BEYOND
     return {
-        "samples": len(ratios),
-        "mean": ratios.mean(),
-        "exceedance": (ratios > member.factor).mean() if member.factor else None,
-        "required_factor": np.quantile(ratios, 1 - level) if enough else None,
+        "samples": len(other),
+        "mean": mean,
+        "exceedance": np.clip(exceedance, 0, 1) if member.factor else None,
+        "required_factor": factor if enough else None,
     }
 
 
-def steel_cases(machine: Machine, member: Member, draws: Draws) -> dict[str, Any]:
+def steel_cases(
+    machine: Machine, member: Member, draws: Draws, findings: dict[str, Any]
+) -> dict[str, Any]:
     """M_p/M_r among the draws that pass TS 708, and with f_su / f_y at each end of its range."""
     settings, nominal = member.settings, member.model.nominal
     solved = rows(draws, draws.capacity.status == OK)
@@ -38,20 +54,25 @@ def steel_cases(machine: Machine, member: Member, draws: Draws) -> dict[str, Any
         return {}
     f_y = solved.values.get("f_y", np.full(len(solved.capacity.M_p), nominal["f_y"]))
     f_su = solved.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
-    moments, bounds = {}, ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
+    plain, moments = solved.capacity.M_p, {}
+    bounds = ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
     if not settings.random.ts708 and bounds.met_by(
         *(nominal[name] for name in ("f_y", "f_su", "eps_su"))
     ):
         passes = bounds.met_by(f_y, f_su, solved.values.get("eps_su", nominal["eps_su"]))
-        moments = {} if passes.all() else {"conforming": solved.capacity.M_p[passes]}
+        moments = {} if passes.all() else {"conforming": (plain, plain[passes])}
     if member.model.layers.hardens.any():
         share = max(settings.simulation.samples // _PART, _FEWEST)
         first = slice(min(1 << share.bit_length() - 1, _MOST))
         for name, ratio in HARDENING.items():
             values = rows(solved.values | {"f_su": ratio * f_y}, first)
             got = solve_samples(machine, member.model, values)[0]
-            moments[name] = got.M_p[got.status == OK]
-    cases = {name: _case(member, own) for name, own in moments.items() if len(own)}
+            moments[name] = plain[first][got.status == OK], got.M_p[got.status == OK]
+    exceedance = (findings["exceedance"] or {}).get("probability", 0.0)
+    whole = np.array(
+        [findings["overstrength"]["mean"], exceedance, findings["required_factor"]["value"]]
+    )
+    cases = {name: _case(member, whole, *both) for name, both in moments.items() if len(both[1])}
     if "conforming" in cases:
-        cases["conforming"]["share"] = len(moments["conforming"]) / len(f_y)
+        cases["conforming"]["share"] = cases["conforming"]["samples"] / len(plain)
     return cases

@@ -71,6 +71,27 @@ def coverage_warnings(
     ] * bool(outside)
 
 
+def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> list[str]:
+    """Laboratories mostly end a curve at a loss of strength, and `curvature_measured` does not."""
+    models = [
+        specimen.member.model
+        for specimen in specimens
+        if any(own.kind == "curvature_ultimate" for own in specimen.observations)
+    ]
+    if not models:
+        return []
+    got = solve_models(machine, models)
+    late = int((got.curvature_usable < 0.99 * got.curvature_ultimate).sum())
+    return [
+        say(
+            "In {} tests the predicted curve goes on after its strength is lost, and "
+            "curvature_measured is compared with its end. If it was measured at the loss of "
+            "strength, head it usable_curvature_measured.",
+            late,
+        )
+    ] * bool(late)
+
+
 def details_of(config: Config, command: str, skip_bad: bool) -> dict[str, str]:
     repeat = {"repeat": f"rcrisk {command} config.yaml --skip-bad"} if skip_bad else {}
     return {"source": config.document.name, **repeat}
@@ -124,6 +145,7 @@ def validate(
             f"{specimens.table.at}: no test can carry its axial load. Give the loads in kN."
         )
     warnings = specimens.warnings + coverage_warnings(config, specimens.usable, skipped)
+    warnings += curvature_warnings(machine, specimens.usable)
     if continued := int(got.law_continued.sum()):
         warnings.append(
             say("{} tests needed the concrete law continued past its range.", continued)

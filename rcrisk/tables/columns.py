@@ -147,6 +147,7 @@ MEMBER = {
 MEASURED = {
     "M_measured": Column("moment", "measured moment, ölçülen moment"),
     "curvature_measured": Column("curvature", "ölçülen eğrilik"),
+    "usable_curvature_measured": Column("curvature", "ölçülen kullanılabilir eğrilik"),
     "f_cc_measured": Column("stress", "f_cc"),
     "eps_cc_measured": Column("ratio", "eps_cc"),
     "curve": Column(None, "curve file, eğri"),

@@ -20,6 +20,7 @@ from rcrisk.tables.reading import Row, Table, read_table, refuse, refuse_bad
 _KINDS = {
     "M_measured": ("M_p", q.Quantity("moment", 0.01, 1e7)),
     "curvature_measured": ("curvature_ultimate", q.Quantity("curvature", 5e-4, 20)),
+    "usable_curvature_measured": ("curvature_usable", q.Quantity("curvature", 5e-4, 20)),
     "f_cc_measured": ("f_cc", q.Quantity("stress", 3, 1000)),
     "eps_cc_measured": ("eps_cc", q.CONCRETE_STRAIN),
 }

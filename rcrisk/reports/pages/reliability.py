@@ -80,6 +80,10 @@ def _verdict(summary: Data) -> list[str]:
         lines.append(
             say("For a probability of {} (beta = {:.2f}), the {} must be {}.", *target, what, value)
         )
+        if summary["limit_state"] == "strong_column":
+            lines.append(
+                say("That holds for columns with the same M_p/M_r: once resized, run them again.")
+            )
     if summary["limit_state"] != "python":
         lines.append(assumptions.assumed_scatter(summary["config"]))
     return lines

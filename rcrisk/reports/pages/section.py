@@ -119,13 +119,13 @@ def _bilinear(fit: Data) -> Table:
     rows = [
         (say("Moment of the level line"), number(fit["M_plastic"]), "kNm"),
         (say("Curvature at the knee"), number(fit["curvature_yield"]), "1/m"),
-        (say("Ultimate curvature over that at the knee"), number(fit["ductility"], 3), ""),
+        (say("Its last curvature over that at the knee"), number(fit["ductility"], 3), ""),
         (say("Effective stiffness"), number(fit["EI_effective"]), "kNm²"),
         (say("Effective over gross stiffness"), fixed(fit["stiffness_ratio"]), ""),
     ]
     note = say(
-        "Elastic through first yield, then level, with the area of the whole curve, past any loss "
-        "of strength too. E_c = 5000 √f_ck."
+        "At the stiffness of first yield, then level, with the same area as the curve that it "
+        "spans. E_c = 5000 √f_ck."
     )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
 

@@ -75,7 +75,7 @@ def _case_chance(case: Data) -> str:
 
 def _with_other_steel(cases: Data) -> list[str]:
     parts = [f"{_case_name(name)}: {_outcome(case)}." for name, case in cases.items()]
-    return [" ".join([say("The answer moves with the steel."), *parts])] * bool(parts)
+    return [" ".join(parts)] * bool(parts)
 
 
 def _case_name(name: str) -> str:

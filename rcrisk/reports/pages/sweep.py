@@ -9,7 +9,7 @@ import numpy as np
 
 from rcrisk.language import say
 from rcrisk.reports import assumptions, style
-from rcrisk.reports.page import BLANK, Data, Figure, Page, Table, chance, count, fixed, number
+from rcrisk.reports.page import Data, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reports.terms import term
 
 MOST_CHARTS, MOST_ROWS, _TERMINAL_ROWS = 24, 500, 40
@@ -152,7 +152,7 @@ def _verdict(summary: Data) -> list[str]:
                 low,
                 high,
                 above,
-                count(total),
+                count(len(points)),
             )
             if summary["simulated"]
             else say(
@@ -161,16 +161,20 @@ def _verdict(summary: Data) -> list[str]:
                 low,
                 high,
                 above,
-                count(total),
+                count(len(points)),
             )
         )
     if len(points) < total:
-        reasons = {term(point["status"]) for point in summary["points"] if point["status"] != "ok"}
+        reasons = {
+            say("no M_r") if point["status"] == "ok" else term(point["status"])
+            for point in summary["points"]
+            if point.get(key) is None
+        }
         lines.append(
             say(
-                "{} points have no M_p/M_r ({}).",
+                "{} points of the grid have no M_p/M_r, and are not counted ({}).",
                 total - len(points),
-                ", ".join(sorted(reasons)) or f"M_r {BLANK}",
+                ", ".join(sorted(reasons)),
             )
         )
     return lines
