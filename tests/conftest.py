@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 # Each test process has one core, and a cache that is not the user's.
 os.environ.setdefault("JAX_NUM_CPU_DEVICES", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 USER = os.getuid() if hasattr(os, "getuid") else "own"  # on Windows each has a temporary folder
 os.environ["XDG_CACHE_HOME"] = os.environ.setdefault(
     "RCRISK_TEST_CACHE", os.path.join(tempfile.gettempdir(), f"rcrisk-tests-{USER}")

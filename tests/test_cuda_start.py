@@ -54,12 +54,14 @@ def run(tmp_path):
     ],
     ids=lambda arguments: arguments[0],
 )
+@pytest.mark.slow
 def test_work_for_the_cpu_never_starts_cuda(run, arguments):
     done, started = run(*arguments, platforms="cuda,cpu")
     assert (done.returncode, started) == (0, False) and "CUDA" not in done.stdout
 
 
 @pytest.mark.parametrize("fails_in", ["checks", "client"])
+@pytest.mark.slow
 def test_auto_says_that_it_fell_back(run, fails_in):
     done, started = run(*SECTION, fails_in=fails_in)
     (warning,) = json.loads(done.stdout)["warnings"]

@@ -81,6 +81,7 @@ def test_the_shell_scripts_reach_the_launcher(job, tmp_path):
     assert said.strip() == str([job, "a b"])
 
 
+@pytest.mark.slow
 def test_a_run_needs_nothing_that_only_posix_has(tmp_path):
     program = """
 import os, runpy

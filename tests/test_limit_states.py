@@ -206,6 +206,7 @@ def test_stirrups_designed_with_the_required_factor_meet_the_target(gravity, bet
         assert redesigned["beta"] == pytest.approx(beta, abs=0.03)
 
 
+@pytest.mark.slow
 def test_a_family_keeps_to_the_method_and_the_effort():
     def family(**block):
         block |= {"target": {"probability": 0.01}}

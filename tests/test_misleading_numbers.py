@@ -1,13 +1,13 @@
 """Sections for which the obvious number is the wrong one to rely on."""
 
-import jax
 import numpy as np
 import pytest
 from scipy import optimize
 
 import rcrisk
 from rcrisk.reports.pages import page_of
-from tests.helpers import CONFIGS, FAULTS, beam
+from rcrisk.runtime.solver import capacity_derivatives, solve_samples
+from tests.helpers import CONFIGS, FAULTS, beam, cpu
 
 
 def section(name, changes=None):
@@ -45,19 +45,17 @@ def test_the_loss_is_a_setting_and_the_limit_state_uses_it():
     assert found["beta"] == pytest.approx((usable[1] - 2) / 0.2, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", ["f_c", "axial", "cover"])
-def test_the_usable_ductilitys_slope(name):
-    model = rcrisk.section_model(FAULTS / "strength_loss.yaml")
-
-    def usable(value):
-        return rcrisk.capacity(model, {name: value}).usable_ductility
-
-    with jax.enable_x64(True):
-        at = float(model.nominal[name])
-        values, slopes = np.array(
-            jax.jit(jax.vmap(jax.value_and_grad(usable)))(at * np.array([0.999, 1, 1.001]))
-        )
-    assert slopes[1] == pytest.approx((values[2] - values[0]) / (0.002 * at), rel=0.02)
+def test_the_usable_ductilitys_slope():
+    """Along a change of the concrete, the load and the cover at once."""
+    model, steps = (
+        rcrisk.load(FAULTS / "strength_loss.yaml").member.model,
+        np.array([-1e-3, 0, 1e-3]),
+    )
+    change = {"f_c": 30.0, "axial": -900.0, "cover": 20.0}
+    values = {name: model.nominal[name] + steps * by for name, by in change.items()}
+    usable = solve_samples(cpu(), model, values)[0].usable_ductility
+    slopes = capacity_derivatives(cpu(), model, values, "usable_ductility")[1]
+    assert slopes @ [*change.values()] == pytest.approx((usable[2] - usable[0]) / 2e-3, rel=0.01)
 
 
 def test_no_more_bars_are_held_than_exist():

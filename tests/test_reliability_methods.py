@@ -121,6 +121,7 @@ def test_correlated_inputs_share_one_sobol_index():
 
 
 @pytest.mark.parametrize("method", SAMPLING)
+@pytest.mark.slow
 def test_intervals_cover_the_truth(method):
     assert coverage(method, 40) >= 0.85
 
@@ -182,6 +183,7 @@ def _openturns(ot, function, variables, correlation):
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.slow
 def test_against_openturns(name):
     ot = pytest.importorskip("openturns", reason="needs the `peers` extra")
     function, variables, correlation = PROBLEMS[name]

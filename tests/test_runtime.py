@@ -82,6 +82,7 @@ def start_pair(tmp_path, *arguments, second=()):
 
 
 @pytest.mark.xdist_group("hosts")
+@pytest.mark.slow
 def test_four_cores_and_two_hosts_give_one_cores_result(tmp_path):
     one, four = (
         json.loads(

@@ -44,6 +44,7 @@ def test_a_method_that_misses_a_mode_does_not_say_that_it_converged():
 
 
 @pytest.mark.parametrize("method", ["auto", "importance"])
+@pytest.mark.slow
 def test_a_narrow_mode_that_annealing_loses(method):
     found = run(
         lambda x: jnp.minimum(4.8 - x["x0"], 100 * jnp.max(0.9 - vector(x)[1:])), many(9), method
@@ -64,6 +65,7 @@ def test_a_mixtures_weights_are_its_own_densitys():
     assert weights.mean() == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_rare_event_that_holds_the_median():
     """Problem RP63 of otbenchmark."""
     found = run(lambda x: 0.1 * (vector(x)[1:] ** 2).sum() - 4.5 - x["x0"], many(100), "auto")
