@@ -11,6 +11,7 @@ import rcrisk
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.calibration.predictions import Data
 from rcrisk.storage import csv_text
+from rcrisk.tables.specimens import read_specimens
 from tests.dense import Dense, stress_of
 from tests.helpers import CONFIGS, beam, built
 
@@ -194,4 +195,6 @@ def test_the_column_database_against_its_opensees_baseline():
     summary = rcrisk.validate({"tests": str(DATABASE), "concrete": {"model": "mander"}}).summary()
     ratios = np.array([test["ratio"] for test in summary["tests"] if test["f_c"] <= 85])
     assert summary["count"] >= 255
+    specimens = read_specimens(rcrisk.load(summary["config"])).usable
+    assert sum("evenly spaced bars" in str(own.member.warnings) for own in specimens) == 20
     assert (ratios.mean(), ratios.std() / ratios.mean()) == pytest.approx((1.08, 0.110), abs=0.01)

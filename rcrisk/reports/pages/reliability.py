@@ -9,6 +9,7 @@ import numpy as np
 from rcrisk.language import say
 from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
+from rcrisk.reports.family import family_blocks
 from rcrisk.reports.page import (
     BLANK,
     Data,
@@ -26,7 +27,7 @@ from rcrisk.reports.page import (
 from rcrisk.reports.style import BLUE, GREEN, GREY, PALE_BLUE, RED
 from rcrisk.reports.terms import term, with_unit
 
-_MOST_BARS, _MOST_ROWS = 10, 500
+_MOST_BARS = 10
 
 
 def _event(summary: Data) -> str:
@@ -175,19 +176,25 @@ def _design_point(summary: Data, own_names: Container[str]) -> list[Table | Figu
         for name, value in alpha.items()
     ]
     header = (say("Variable"), say("Value"), "alpha", say("d beta / d mean"), say("d beta / d std"))
+    only = ""
+    if (points := len(summary["design_points"])) > 1:
+        only = " " + say(
+            "This is the nearest of {} design points, and says nothing of the others.",
+            points,
+        )
     design = [(name, number(value, 3)) for name, value in slopes["design"].items()]
     return [
         Figure(
             "alpha",
             say("What drives failure"),
             draw,
-            say("Red: a higher value brings failure nearer. Blue: a lower one does."),
+            say("Red: a higher value brings failure nearer. Blue: a lower one does.") + only,
         ),
         Table(
             say("The design point"),
             header,
             rows,
-            say("The likeliest values at which the limit is just reached."),
+            say("The likeliest values at which the limit is just reached.") + only,
             brief=len(rows) <= 16,
             users_text=True,
         ),
@@ -271,80 +278,6 @@ def _tail(summary: Data, tail: Data) -> Figure:
     return Figure("factor", say("The probability for each factor"), draw)
 
 
-def _family(summary: Data) -> list[Table | Figure]:
-    points, formula = summary["points"], summary["formula"]
-    rows = [
-        (
-            *(str(point[key]) for key in summary["keys"]),
-            fixed(point["weight"], 4),
-            chance(point["probability"]),
-            fixed(point["required_factor"]),
-        )
-        for point in points[:_MOST_ROWS]
-    ]
-    header = (
-        *(key.removeprefix("section.") for key in summary["keys"]),
-        say("Weight"),
-        say("Probability"),
-        say("Required factor"),
-    )
-    family = Table(
-        say("The family"), header, rows, say("family.csv has every point."), users_text=True
-    )
-    if formula is None:
-        return [family]
-
-    def draw(axes: Any) -> None:
-        for index, (grade, fit) in enumerate(formula["grades"].items()):
-            rho, top, factor = np.array(
-                [
-                    (p["rho"], p["rho_compression"], p["required_factor"])
-                    for p in points
-                    if p["grade"] == grade
-                ],
-                float,
-            ).T
-            fitted = (
-                fit["constant"]
-                + fit["per_share"] * top / rho
-                + fit["per_log_ratio"] * np.log(100 * rho)
-            )
-            axes.plot(
-                fitted,
-                factor,
-                "o",
-                markersize=3.5,
-                color=style.SERIES[index % len(style.SERIES)],
-                label=grade,
-            )
-        axes.axline((np.nanmean(factor),) * 2, slope=1, color=GREY, linewidth=1)
-        axes.set(xlabel=say("By the formula"), ylabel=say("Required factor"))
-        style.legend_above(axes, 4)
-
-    fits = [
-        (
-            grade,
-            *(fixed(fit[key]) for key in ("constant", "per_share", "per_log_ratio")),
-            between(*(fixed(v, 4) for v in fit["rho"])),
-            between(*(fixed(v, 2) for v in fit["share"])),
-        )
-        for grade, fit in formula["grades"].items()
-    ]
-    note = say(
-        "factor = a + b rho'/rho + c ln(100 rho), within these ranges. Over {} sections its "
-        "RMS error is {:.3f}, and it falls short by at most {:.3f}.",
-        formula["points"],
-        formula["rms_error"],
-        formula["most_unsafe"],
-    )
-    title = say("A formula for the factor")
-    return [
-        Figure("formula", title, draw),
-        Table(title, (say("Steel"), "a", "b", "c", "rho", "rho'/rho"), fits, note, brief=True),
-        family,
-    ]
-
-
 def _members(members: Data) -> list[Table | Figure]:
     blocks: list[Any] = []
     for label, part in members.items():
@@ -375,7 +308,7 @@ def page(summary: Data, details: Data) -> Page:
     blocks += _design_point(summary, own_names) if summary.get("alpha") else []
     blocks += _sobol(summary["sobol"]) if summary.get("sobol") else []
     if "points" in summary:
-        blocks += [*_family(summary), assumptions.settings_table(config)]
+        blocks += [*family_blocks(summary), assumptions.settings_table(config)]
     else:
         preset = config["random"]["preset"] if members else "none"
         blocks += [

@@ -156,7 +156,7 @@ def _verdict(summary: Data) -> list[str]:
             )
             if summary["simulated"]
             else say(
-                "The nominal M_p/M_r runs from {:.2f} to {:.2f}, and passes the code factor "
+                "The nominal M_p/M_r runs from {:.2f} to {:.2f}, and is above the code factor "
                 "at {} of the {} points.",
                 low,
                 high,
