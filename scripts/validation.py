@@ -1,4 +1,4 @@
-"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes ten minutes."""
+"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes twenty minutes."""
 
 import sys
 from pathlib import Path
@@ -71,7 +71,7 @@ It should be 90 to 99 %.
 told that there are several. RP35 is from otbenchmark; the exact values of the others come from
 closed forms or quadrature.
 
-| Problem | Exact | Converged | Estimate / exact | Intervals that hold it |
+| Problem | Exact | Converged | Estimate / exact, where converged | Intervals that hold it |
 |---|---|---|---|---|
 {modes}
 """
@@ -81,7 +81,7 @@ SEEDS, MODE_SEEDS = 200, 50
 def mode_rows() -> str:
     def row(name: str, exact: str, runs: list[tuple[bool, float, bool]]) -> str:
         converged, ratios, covered = np.transpose(runs)
-        spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
+        spread = "{:.2f} to {:.2f}".format(*np.quantile(ratios[converged > 0], [0, 1]))
         return f"| {name} | {exact} | {converged.mean():.0%} | {spread} | {covered.mean():.1%} |"
 
     lines, pooled = [], []
