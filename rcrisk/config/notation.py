@@ -107,11 +107,14 @@ def one_of(value: object, choices: Any) -> str:
     raise ValueError(f"{shown(value)} is not known. {suggest(value, choices)}")
 
 
+def known_grade(value: object) -> str | None:
+    return next((grade for grade in GRADES if fold(grade) == fold(value)), None)
+
+
 def grade_name(value: object) -> str:
     """No near name is offered: B500B is not as ductile as B500C."""
-    for grade in GRADES:
-        if fold(grade) == fold(value):
-            return grade
+    if grade := known_grade(value):
+        return grade
     raise ValueError(
         f"{shown(value)} is not known. Use one of {', '.join(GRADES)}; or for another steel, give "
         "its f_yk, f_su and eps_su."

@@ -11,11 +11,10 @@ from pydantic import BeforeValidator, create_model, model_validator
 from rcrisk.config import quantities as q
 from rcrisk.config.fields import Block, Choice, Factor, Measured, Number, Probability, Problem
 from rcrisk.config.material_schema import STRENGTH_FACTORS
-from rcrisk.config.notation import class_strength
+from rcrisk.config.notation import class_strength, known_grade
 from rcrisk.config.text import fold
 from rcrisk.errors import shown
 from rcrisk.materials import CONCRETE_LAWS
-from rcrisk.materials.grades import GRADES
 from rcrisk.probability.marginals import DISTRIBUTIONS, Marginal, with_fractile
 
 PRESETS = ("standard", "tbdy_expected", "none")
@@ -140,7 +139,7 @@ class Distribution(Block):
 def _owner(value: Any) -> float | str:
     if fold(value) == "any":
         return "any"
-    if grade := next((name for name in GRADES if fold(name) == fold(value)), None):
+    if grade := known_grade(value):
         return grade
     try:
         return class_strength(value) if str(value)[:1].isalpha() else q.NUMBER.read(value)

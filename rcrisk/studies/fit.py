@@ -11,10 +11,9 @@ import numpy as np
 
 from rcrisk.calibration.distributions import candidates, outliers
 from rcrisk.config.document import to_yaml
-from rcrisk.config.notation import class_strength, one_of, same_class
+from rcrisk.config.notation import class_strength, grade_name, same_class
 from rcrisk.config.presets import CORRELATIONS
 from rcrisk.language import say
-from rcrisk.materials.grades import GRADES
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 from rcrisk.results import Result, make_result
@@ -151,7 +150,7 @@ def _owners(table: Table) -> tuple[dict[str, str], list[str]]:
         elif typed:
             text = typed[0]
             with contextlib.suppress(ValueError):
-                owner = one_of(text, GRADES) if column == "steel" else f"C{class_strength(text):g}"
+                owner = grade_name(text) if column == "steel" else f"C{class_strength(text):g}"
                 owners |= dict.fromkeys(names, owner)
     return owners, warnings
 

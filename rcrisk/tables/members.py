@@ -3,7 +3,7 @@
 from typing import Any
 
 from rcrisk.config.loading import Config
-from rcrisk.config.notation import one_of, parse_spaced
+from rcrisk.config.notation import known_grade, one_of, parse_spaced
 from rcrisk.config.section_schema import SHAPE_KEYS
 from rcrisk.config.text import fold
 from rcrisk.errors import InputError
@@ -67,9 +67,7 @@ def _carried_hardening(base: Config, values: dict[str, Any]) -> dict[str, float]
     """A row's f_y may be above its steel's f_su. It then hardens in the same proportion."""
     steel: Any = base.settings.steel
     if "steel" in values and fold(values["steel"]) != fold(steel.grade):
-        steel = next(
-            (own for name, own in GRADES.items() if fold(name) == fold(values["steel"])), None
-        )
+        steel = GRADES.get(known_grade(values["steel"]) or "")
     elif not (steel.grade or base.written("steel.f_su")):
         return {}
     if "f_su" in values or not (steel and steel.f_yk) or values.get("f_y", 0) <= steel.f_su:
