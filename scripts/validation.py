@@ -42,8 +42,7 @@ with a slow reference solver that steps the curvature.
 | Result | Must be within |
 |---|---|
 | M_p | 0.2 % of the reference |
-| Ultimate curvature | 1 % of the reference; one section in 384 may be up to 3 % below it |
-| Usable curvature | 4 %, and 1 % in nine of ten; one in 384 may be lower, or up to 7 % higher |
+| Ultimate and usable curvature | 1 % of the reference; one section in 384 may be up to 3 % below |
 | Slope of M_p, as all inputs change | 1 % of M_p from a difference; 0.01 % in nine of ten |
 | M_p in float32 | 0.05 % of float64 |
 | XLA's moments and curvatures, for four of the pairs | 0.002 % of the native engine's |
@@ -54,8 +53,6 @@ Rounding swamps them there. Where M_p comes just after the cover spalls, it can 
 The rules that find the peak are tested, not proved. Near axial failure the curvature rises and
 falls in narrow teeth, as each bar yields or buckles, and the solver can step over one. Its ultimate
 curvature is then too low. Among 12,800 such sections two were more than 1 % low, by 1.4 and 2.1 %.
-
-Where the moment drops suddenly, the usable curvature can be too high: by 6 % in one of the 7,552.
 
 ## Intervals
 

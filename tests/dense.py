@@ -77,7 +77,7 @@ class Dense:
         about_top = self._sum(top, curvature, moment=True)
         return (self.force(top, curvature) * self.section.centroid - about_top) / 1e6
 
-    def balance(self, curvature):
+    def balance(self, curvature, strains=24):
         """The smallest top strain in equilibrium within the limits; NaN where there is none."""
         limits, axial = self.section.limits, self.section.axial
         tops = limits.strain + curvature[:, None] * limits.depth
@@ -90,8 +90,8 @@ class Dense:
         yielding = bars.steel.f_y / E_S + curvature[:, None] * bars.depth
         grid = np.c_[
             low,
-            np.linspace(start, spalling, 12).T,
-            np.geomspace(spalling.clip(1e-9), high.clip(1e-9), 24).T,
+            np.linspace(start, spalling, strains // 2).T,
+            np.geomspace(spalling.clip(1e-9), high.clip(1e-9), strains).T,
             yielding.clip(low[:, None], high[:, None]),
         ]
         grid.sort(1)
@@ -135,17 +135,34 @@ class Dense:
             grid = np.linspace(grid[index - 1], grid[index], 32)
         return first, grid[0]
 
+    def _retention(self, grid):
+        """The moments, and the levels to which they may fall."""
+        moments = self.moment(self.balance(grid), grid)
+        return moments, self.section.retained * np.fmax.accumulate(moments)
+
     def usable(self, grid, crests):
         """The curvature at which the moment first falls to its share of the largest so far."""
         grid = np.unique(np.r_[grid, crests, np.geomspace(grid[-1] / 300, grid[-1], 200)])
-        moments = self.moment(self.balance(grid), grid)
-        levels = self.section.retained * np.fmax.accumulate(moments)
-        if not (lost := (moments <= levels) & (levels > 0)).any():
+        moments, levels = self._retention(grid)
+        # A narrow dip, and the sharp crest before it, can lie between two curvatures.
+        falls = np.diff(moments) < 0
+        turns = np.flatnonzero(falls[:-1] != falls[1:])[:6]
+        finer = np.linspace(grid[turns], grid[turns + 2], 40).ravel()
+        grid = np.unique(np.r_[grid, finer])
+        moments, levels = self._retention(grid)
+
+        def lost(grid, level):
+            """Before a sudden drop only a narrow hump carries the load: the strains are finer."""
+            return self.moment(self.balance(grid, 600), grid) <= level
+
+        suspects = np.flatnonzero((moments <= levels) & (levels > 0))
+        index = next((i for i in suspects if lost(grid[[i]], levels[i])[0]), None)
+        if index is None:
             return grid[-1]
-        index, level = lost.argmax(), levels[lost.argmax()]
+        level = levels[index]
         for _ in range(3):
             grid = np.linspace(grid[index - 1], grid[index], 12)
-            index = max((self.moment(self.balance(grid), grid) <= level).argmax(), 1)
+            index = max(lost(grid, level).argmax(), 1)
         return grid[index]
 
     def solve(self):

@@ -53,13 +53,12 @@ def test_peak_moment_and_ultimate_curvature(shape, law, count):
     assert all(np.isfinite(field).all() for field in got)
     np.testing.assert_allclose(got.M_p, np.nan_to_num(moment), rtol=0.002)
     # A narrow tooth of the curvature, where a bar yields or buckles, can lie between two steps.
-    error = np.nan_to_num(got.curvature_ultimate / curvature - 1)
-    assert error.max() < 0.01 and error.min() > -0.03
-    assert (error < -0.01).sum() <= count // 300
-    error = np.nan_to_num(got.curvature_usable / usable - 1)[got.ductility > 0]
-    assert np.quantile(np.abs(error), 0.9) < 0.01 and error.max() < 0.07
-    # The reference can step over a narrow dip of the moment, and so find the loss much later.
-    assert (np.abs(error) > 0.04).sum() <= count // 300
+    for error in (
+        np.nan_to_num(got.curvature_ultimate / curvature - 1),
+        np.nan_to_num(got.curvature_usable / usable - 1)[got.ductility > 0],
+    ):
+        assert error.max() < 0.01 and error.min() > -0.03
+        assert (error < -0.01).sum() <= count // 300
 
 
 @pytest.mark.parametrize(("shape", "law", "count"), list(cases(QUICK[:2])))
