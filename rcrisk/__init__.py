@@ -22,10 +22,10 @@ _HOMES = {
     "schedule": "studies.schedule",
     "open_result": "results",
     "section_model": "config.loading",
-    "capacity": "runtime.embedded",
-    "stresses": "sections.capacity",
-    "STATUSES": "sections.capacity",
-    "LIMITS": "sections.capacity",
+    "capacity": "solving.embedded",
+    "stresses": "mechanics.capacity",
+    "STATUSES": "mechanics.capacity",
+    "LIMITS": "mechanics.capacity",
 }
 __all__ = ["InputError", "RunError", "__version__"]
 __all__ += list(_HOMES)

@@ -12,6 +12,7 @@ from jax.tree_util import register_dataclass
 
 # A Python float, or an array holding one value for each sample.
 Real: TypeAlias = Any
+Flag: TypeAlias = Array | bool
 T = TypeVar("T")
 
 # Longer tables are gone through in a loop, so that compile time does not grow with their length.

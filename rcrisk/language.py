@@ -44,6 +44,11 @@ def current() -> str:
     return _current.get()
 
 
+def label(template: str) -> str:
+    """Marks a text for the catalogue, where it is declared now and passed to `say` later."""
+    return template
+
+
 def say(template: str, *values: object) -> str:
     """`template.format(*values)` in the current language."""
     translation = catalogue(current()).get(template)

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rcrisk import manifest
 from rcrisk.errors import InputError, RunError
-from rcrisk.storage import Blocked, Content, Move, staging
+from rcrisk.io import manifest
+from rcrisk.io.storage import Blocked, Content, Move, staging
 from rcrisk.version import __version__
 
 FORMAT = 1

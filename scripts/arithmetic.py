@@ -18,14 +18,14 @@ import numpy as np
 from measurements import CONFIGS, SECTIONS, best_times
 
 import rcrisk
+from rcrisk.mechanics.build import completed
+from rcrisk.mechanics.capacity import solve
+from rcrisk.mechanics.model import padded
 from rcrisk.probability.surface import to_physical
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.native import cpu, llvm
 from rcrisk.runtime.native.tracing import Signature, trace
-from rcrisk.runtime.solver import repeated
-from rcrisk.sections.build import completed
-from rcrisk.sections.capacity import solve
-from rcrisk.sections.model import padded
+from rcrisk.solving.batches import repeated
 
 SAMPLES, CHAINS, STEPS = 2048, 12, 2000
 # Comparisons and choices count too: they take a vector unit's turn just as a sum does.
@@ -82,8 +82,8 @@ def main(precision: str = "float64") -> None:
     peak = prepared(multiply_adds, (np.full(SAMPLES, 0.5, precision),), lanes)
     for name, (file, changes, _) in SECTIONS.items():
         member = rcrisk.load(CONFIGS / f"{file}.yaml", changes).member
-        u = np.random.default_rng(0).standard_normal((SAMPLES, len(member.joint.names)))
-        values = dict(zip(member.joint.names, to_physical(member.joint, u).T.copy(), strict=True))
+        u = np.random.default_rng(0).standard_normal((SAMPLES, len(member.nataf.names)))
+        values = dict(zip(member.nataf.names, to_physical(member.nataf, u).T.copy(), strict=True))
         models = repeated(padded(member.model), SAMPLES)
         columns = machine.cast((models, completed(models, values), np.ones(SAMPLES, bool)))
         needed, done = operations(columns, 1), operations(columns, lanes)

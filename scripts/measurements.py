@@ -41,11 +41,11 @@ def _peer_sample(config: Any, count: int, options: dict[str, str]) -> tuple[list
 
     from rcrisk.probability.surface import to_physical
     from rcrisk.runtime.devices import choose_machine
-    from rcrisk.runtime.solver import solve_samples
+    from rcrisk.solving.batches import solve_samples
 
     member = config.member
-    u = np.random.default_rng(0).standard_normal((count, len(member.joint.names)))
-    values = dict(zip(member.joint.names, to_physical(member.joint, u).T, strict=True))
+    u = np.random.default_rng(0).standard_normal((count, len(member.nataf.names)))
+    values = dict(zip(member.nataf.names, to_physical(member.nataf, u).T, strict=True))
     got = solve_samples(choose_machine(**options), member.model, values)[0]
     return built_sections(member.model, values), got
 
@@ -63,7 +63,7 @@ def race(options: dict[str, str], name: str) -> dict[str, float]:
 
     def peer() -> list[float]:
         pairs = zip(sections, got.curvature_ultimate.tolist(), strict=True)
-        return [opensees_peak(s, config.member.model.law, curvature) for s, curvature in pairs]
+        return [opensees_peak(s, config.member.model.law.name, curvature) for s, curvature in pairs]
 
     def simulating(**changes: str) -> Callable[[], object]:
         rcrisk.simulate(config, samples=64, **options | changes)
@@ -134,9 +134,9 @@ def gradient(options: dict[str, str]) -> dict[str, float]:
 def compile_times(options: dict[str, str]) -> dict[str, float]:
     """Of the solver for one wall, with more and more layers of bars."""
     import rcrisk
+    from rcrisk.mechanics.model import padded
     from rcrisk.runtime.devices import choose_machine
-    from rcrisk.runtime.solver import solve_models
-    from rcrisk.sections.model import padded
+    from rcrisk.solving.batches import solve_models
 
     machine, model = choose_machine(**options), rcrisk.section_model(CONFIGS / "wall.yaml")
     tasks = {str(n): partial(solve_models, machine, [padded(model, n)]) for n in (32, 64, 128, 256)}
@@ -185,10 +185,10 @@ def reliability(options: dict[str, str]) -> dict[str, float]:
         # Only OpenSees's time counts. Its curve ends where rcrisk's does, which costs it nothing.
         start = time.perf_counter()
         values = dict(
-            zip(member.joint.names, to_physical(member.joint, np.array(points)).T, strict=True)
+            zip(member.nataf.names, to_physical(member.nataf, np.array(points)).T, strict=True)
         )
         from rcrisk.runtime.devices import choose_machine
-        from rcrisk.runtime.solver import solve_samples
+        from rcrisk.solving.batches import solve_samples
 
         ends = solve_samples(choose_machine(), member.model, values)[0].curvature_ultimate.tolist()
         pairs = list(zip(built_sections(member.model, values), ends, strict=True))
@@ -198,7 +198,7 @@ def reliability(options: dict[str, str]) -> dict[str, float]:
         ]
 
     def peer() -> None:
-        size = len(member.joint.names)
+        size = len(member.nataf.names)
         function = ot.PythonFunction(size, 1, func_sample=margin)
         function.setGradient(ot.NonCenteredFiniteDifferenceGradient(0.05, function.getEvaluation()))
         event = ot.ThresholdEvent(

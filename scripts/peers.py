@@ -9,12 +9,12 @@ from typing import Any
 import jax
 import numpy as np
 
-from rcrisk.materials.steel import E_S
-from rcrisk.runtime.solver import repeated, rows
-from rcrisk.sections.build import build
-from rcrisk.sections.fibres import Section
-from rcrisk.sections.model import SectionModel
-from rcrisk.sections.regions import Disc
+from rcrisk.geometry.regions import Disc
+from rcrisk.materials.steel.law import E_S
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.model import SectionModel
+from rcrisk.mechanics.section import Section
+from rcrisk.solving.batches import repeated, rows
 
 STRIPS, STEPS = 100, 70
 
@@ -64,10 +64,11 @@ def opensees_peak(section: Section, law: str, ultimate_curvature: float) -> floa
     for tag, zone in enumerate(section.zones, 1):
         _concrete(ops, tag, zone.curve, law, section.cover.peak_stress)
     steel, bars = section.bars.steel, section.bars
-    f_y, (start, per_strain, gain, bow) = steel.f_y[0], (part[0] for part in steel.hardening)
+    f_y, (start, per_strain, terms) = steel.f_y[0], steel.hardening
+    start, per_strain, (linear, square) = start[0], per_strain[0], (term[0] for term in terms)
     points = [f_y / E_S, f_y]
     for t in (*np.linspace(0, 1, 9).tolist(), 2.0):
-        points += [start + t / per_strain, f_y + gain * min(t, 1) * (1 + bow * (1 - min(t, 1)))]
+        points += [start + t / per_strain, f_y + min(t, 1) * (linear + square * min(t, 1))]
     ops.uniaxialMaterial("MultiLinear", 3, *points)
 
     ops.section("Fiber", 1, "-noCentroid")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 import rcrisk
+from rcrisk.io.storage import records_csv
 from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import solve_models
-from rcrisk.storage import records_csv
+from rcrisk.solving.batches import solve_models
 
 TRUTH = {"k_strength": 1.4, "k_ductility": 0.6}
 MODEL_FACTOR, BETWEEN, WITHIN = 1.05, 0.03, 0.02

@@ -21,7 +21,7 @@ def no_silent_fallback(monkeypatch, request):
         pytest.fail(template.format(reason))
 
     if "falls_back" not in request.keywords:
-        monkeypatch.setattr("rcrisk.runtime.devices.say", refuse)
+        monkeypatch.setattr("rcrisk.studies.engines.say", refuse)
 
 
 settings.register_profile(

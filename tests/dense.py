@@ -9,8 +9,8 @@ import jax
 import numpy as np
 from scipy.interpolate import PPoly
 
-from rcrisk.materials.steel import E_S
-from rcrisk.sections.regions import Disc
+from rcrisk.geometry.regions import Disc
+from rcrisk.materials.steel.law import E_S
 
 DISC_BANDS = 48
 
@@ -37,7 +37,7 @@ def bands_of(region):
 def steel_stress(steel, strain):
     def extra(branch, strain):
         t = ((strain - branch.start) * branch.per_strain).clip(0, 1)
-        return t * (branch.gain * (1 + branch.bow) - branch.gain * branch.bow * t)
+        return sum(term * t**power for power, term in enumerate(branch.terms, 1))
 
     elastic = np.clip(E_S * strain, -steel.f_y, steel.f_y)
     return (

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 import rcrisk
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.model import padded
 from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import rows, solve_models
-from rcrisk.sections.build import build
-from rcrisk.sections.model import padded
+from rcrisk.solving.batches import rows, solve_models
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"

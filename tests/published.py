@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 import rcrisk
-from rcrisk.config.detailing import ratio_limits
-from rcrisk.runtime.solver import like_groups
-from rcrisk.sections.build import build
-from rcrisk.studies.nominal import short_cuts
+from rcrisk.mechanics.build import build
+from rcrisk.members.detailing import ratio_limits
+from rcrisk.members.short_cuts import short_cuts
+from rcrisk.solving.batches import like_groups
 from tests.helpers import CONFIGS, ROOT, cpu, solve
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -295,7 +295,7 @@ def dundar():
 
 
 def gunduz():
-    from rcrisk.materials.kent_park import eps_50u
+    from rcrisk.materials.concrete.kent_park import eps_50u
 
     psi = 0.5 / (np.array([float(eps_50u(f_ck / 1.5)) for f_ck in range(20, 90, 10)]) - 0.0022)
     printed = np.array([4.3, 3.2, 2.8, 2.6, 2.5, 2.5, 2.4])

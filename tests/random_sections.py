@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 import rcrisk
-from rcrisk.materials import CONCRETE_LAWS
-from rcrisk.materials.grades import GRADES
-from rcrisk.runtime.solver import rows, stacked
-from rcrisk.sections.build import build
-from rcrisk.sections.model import padded
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.materials.steel.grades import GRADES
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.model import padded
+from rcrisk.solving.batches import rows, stacked
 from tests.dense import Dense
 from tests.helpers import cpu
 
@@ -79,7 +79,7 @@ def random_config(rng, shape, law):
     }
     member = rcrisk.load(config).member
     steel = member.model.layers.area @ member.model.layers.f_y / 1e3
-    squash = steel + member.layout.gross_area * config["concrete"]["f_ck"] / 1e3
+    squash = steel + member.settings.section.gross_area * config["concrete"]["f_ck"] / 1e3
     config["load"]["axial"] = rng.choice(
         [0, -0.9 * steel * rng.random(), 0.7 * squash * rng.random(), 0.7 * squash * rng.random()]
     )

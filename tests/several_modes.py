@@ -6,8 +6,8 @@ from scipy import integrate, stats
 
 import rcrisk
 from rcrisk.probability.surface import Surface
-from rcrisk.reliability.asking import ask
 from rcrisk.reliability.methods import answer
+from rcrisk.reliability.problem import pose
 from tests.helpers import cpu
 from tests.problems import lognormal, normal, standard
 
@@ -136,7 +136,7 @@ def estimates(name, seeds):
     """By `auto`. The problem is compiled once for all the seeds."""
     function, variables, _ = PROBLEMS[name]
     config = rcrisk.load({"reliability": {"variables": variables}})
-    question = ask(config, cpu(), function)
+    question = pose(config, cpu(), function)
     for seed in seeds:
         surface = Surface(question.state, question.variables, question.machine.map)
         yield answer(surface, config.settings.reliability, seed).estimate

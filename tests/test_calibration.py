@@ -9,8 +9,8 @@ from scipy import stats
 
 import rcrisk
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
-from rcrisk.calibration.predictions import Data
-from rcrisk.storage import csv_text
+from rcrisk.calibration.predictions import Observations
+from rcrisk.io.storage import csv_text
 from rcrisk.tables.specimens import read_specimens
 from tests.dense import Dense, stress_of
 from tests.helpers import CONFIGS, beam, built
@@ -23,7 +23,9 @@ DATABASE = Path(os.environ.get("RCRISK_DATA", "absent"), "peer_columns.csv")
 def test_the_likelihood_is_that_of_the_full_covariance():
     test, programme = np.array([0, 0, 0, 1, 1, 2]), np.array([0, 0, 0, 0, 0, 1])
     residual = np.array([0.1, 0.05, 0.2, -0.1, 0.0, 0.3])
-    data = Data([], ("moment_curve",), 0 * test, test, programme, residual, np.zeros((6, 1)))
+    data = Observations(
+        [], ("moment_curve",), 0 * test, test, programme, residual, np.zeros((6, 1))
+    )
     model = structure_of(data, Prior([0.0], [1.0], [-1.0], [1.0]))
 
     def both(bias, *scatters):

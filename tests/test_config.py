@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.config.document import read
 from rcrisk.config.editing import parse_assignments
 from rcrisk.config.grid import grid_points
-from rcrisk.config.notation import parse_bars, parse_spaced
-from rcrisk.config.quantities import parse_quantity
 from rcrisk.config.schema import json_schema
-from rcrisk.studies.nominal import short_cuts
+from rcrisk.io.document import read
+from rcrisk.keys.notation import parse_bars, parse_spaced
+from rcrisk.keys.quantities import parse_quantity
+from rcrisk.members.short_cuts import short_cuts
 from tests.helpers import BEAM, CONFIGS, ROOT, beam
 
 TEXT = """title: Kiriş

@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 
 import rcrisk
 from rcrisk.cli.commands import app
-from rcrisk.config.document import parse
 from rcrisk.config.schema import json_schema
+from rcrisk.io.document import parse
 from tests.helpers import BEAM, CONFIGS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

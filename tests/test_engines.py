@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.runtime import cpu_machine, embedded
+from rcrisk.runtime import cpu_machine
 from rcrisk.runtime.native import Unavailable, ffi, scalars
-from rcrisk.runtime.solver import solve_samples
+from rcrisk.solving import embedded
+from rcrisk.solving.batches import solve_samples
 from tests.helpers import CONFIGS, beam, cli, cpu, without_timing
 
 

@@ -13,15 +13,17 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.runtime import backends, devices, gpu_check, monte_carlo
+from rcrisk.mechanics.capacity import solve
+from rcrisk.runtime import backends, devices, gpu_check
 from rcrisk.runtime.devices import choose_machine, gpus
 from rcrisk.runtime.doctor import examine, why_no_gpu
 from rcrisk.runtime.machine import Machine, _first_rows
 from rcrisk.runtime.native import Unavailable, cuda, llvm
 from rcrisk.runtime.native.tracing import Signature, trace
-from rcrisk.runtime.solver import rows, solve_models
-from rcrisk.sections.capacity import solve
+from rcrisk.solving import monte_carlo
+from rcrisk.solving.batches import rows, solve_models
 from rcrisk.studies import gpu_trial
+from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.sampling import problem_of
 from tests.helpers import CONFIGS, ROOT, beam, cli, cpu
 from tests.random_sections import random_models
@@ -216,7 +218,7 @@ def test_only_the_kept_rows_of_a_batch_are_fetched():
 
 @pytest.mark.parametrize("kind", [ValueError, jax.errors.JaxRuntimeError])
 def test_memory_that_runs_out_where_nothing_can_shrink(kind):
-    @devices.on_either_engine
+    @on_either_engine
     def study(message):
         raise kind(message)
 

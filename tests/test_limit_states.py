@@ -6,7 +6,7 @@ from scipy import stats
 
 import rcrisk
 from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import capacity_derivatives, solve_models, solve_samples
+from rcrisk.solving.batches import capacity_derivatives, solve_models, solve_samples
 from tests.helpers import beam
 
 pytestmark = pytest.mark.xdist_group("beam")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.materials import CONCRETE_LAWS
-from rcrisk.sections.build import build
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.mechanics.build import build
 from tests.helpers import beam, built, cpu
 
 SQUARE = {"section.height": 300, "section.bars": {"top": "2x20", "bottom": "2x20"}}

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
+from rcrisk.mechanics.build import build
 from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import capacity_derivatives, solve_samples
-from rcrisk.sections.build import build
+from rcrisk.solving.batches import capacity_derivatives, solve_samples
 from tests.dense import Dense
 from tests.helpers import CONFIGS, beam, built, solve
 

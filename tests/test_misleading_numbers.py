@@ -6,7 +6,7 @@ from scipy import optimize
 
 import rcrisk
 from rcrisk.reports.pages import page_of
-from rcrisk.runtime.solver import capacity_derivatives, solve_samples
+from rcrisk.solving.batches import capacity_derivatives, solve_samples
 from tests.helpers import CONFIGS, FAULTS, beam, cpu
 
 

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from jax import lax
 
+from rcrisk.mechanics.capacity import solve
+from rcrisk.mechanics.model import padded
 from rcrisk.runtime.native import driver, llvm
 from rcrisk.runtime.native.tracing import Signature, trace
-from rcrisk.runtime.solver import repeated
-from rcrisk.sections.capacity import solve
-from rcrisk.sections.model import padded
+from rcrisk.solving.batches import repeated
 from tests.helpers import ROOT, beam, cpu
 from tests.native import FORMS, assert_agree, native
 

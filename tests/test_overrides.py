@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 import rcrisk
 from rcrisk.config.editing import parse_assignments
 from rcrisk.config.grid import grid_points
-from rcrisk.reliability.limit_states import joint_columns
-from rcrisk.tables import columns
+from rcrisk.io.tables import columns
 from rcrisk.tables.drawn import member_config, read_members
 from tests.helpers import BEAM, FAULTS, beam
 
@@ -82,6 +81,10 @@ def rows_of(base, text):
 def as_row(base, changes):
     cells = {"name": "A", "member": "column"} | {SETTINGS[k][0]: v for k, v in changes.items()}
     return rows_of(base, ",".join(cells) + "\n" + ",".join(map(str, cells.values())))[0]
+
+
+def joint_columns(config):
+    return config.settings.reliability.joint_columns(config)
 
 
 def joint(base, column, **block):

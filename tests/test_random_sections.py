@@ -4,10 +4,16 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.config.document import parse
-from rcrisk.runtime.solver import directional_derivative, rows, solve_batch, solve_nominals, stacked
-from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK
-from rcrisk.sections.model import padded
+from rcrisk.io.document import parse
+from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK
+from rcrisk.mechanics.model import padded
+from rcrisk.solving.batches import (
+    directional_derivative,
+    rows,
+    solve_batch,
+    solve_nominals,
+    stacked,
+)
 from rcrisk.studies.sampling import machine_for
 from tests.helpers import ROOT, beam, cpu, solve
 from tests.random_sections import PAIRS, dense_results, random_models

@@ -71,7 +71,8 @@ def test_every_sentence_has_a_translation_with_its_values():
         node.args[0].value
         for path in (ROOT / "rcrisk").rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "say"
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("say", "label")
+        if isinstance(node.args[0], ast.Constant)
     }
     turkish = language.catalogue("tr")
     assert set(turkish) == templates

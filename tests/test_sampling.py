@@ -66,14 +66,14 @@ def test_mean_and_std_are_those_of_the_variable_itself(dist):
     marginal = Marginal(
         dist, 490, 60, **(own | {"shifted_lognormal": {"shift": 250}}).get(dist, {})
     )
-    x = to_physical(Variables({"x": marginal}).joint(), normals("sobol", 1, 1, 2**17).T)
+    x = to_physical(Variables({"x": marginal}).nataf(), normals("sobol", 1, 1, 2**17).T)
     assert (x.mean(), x.std()) == pytest.approx((490, 60), rel=3e-4)
 
 
 def test_truncation_against_scipy():
     marginal, z = Marginal("normal", 25, 10, 5, 40), np.linspace(-5, 5, 41)
     exact = stats.truncnorm(-2, 1.5, 25, 10)
-    assert to_physical(Variables({"x": marginal}).joint(), z[:, None])[:, 0] == pytest.approx(
+    assert to_physical(Variables({"x": marginal}).nataf(), z[:, None])[:, 0] == pytest.approx(
         exact.ppf(stats.norm.cdf(z)), abs=1e-6
     )
     assert marginal.moments() == pytest.approx((exact.mean(), exact.std()), rel=1e-6)
@@ -139,7 +139,7 @@ def test_correlations_are_pearsons():
     variables = Variables(
         {"a": Marginal("gumbel", 5, 2), "b": Marginal("weibull", 3, 2)}, {("a", "b"): -0.6}
     )
-    assert np.corrcoef(to_physical(variables.joint(), normals("sobol", 1, 2, 2**17).T).T)[
+    assert np.corrcoef(to_physical(variables.nataf(), normals("sobol", 1, 2, 2**17).T).T)[
         0, 1
     ] == pytest.approx(-0.6, abs=2e-3)
 

@@ -9,7 +9,7 @@ from scipy import stats
 import rcrisk
 from rcrisk.runtime import checkpoint
 from rcrisk.runtime.devices import choose_machine
-from rcrisk.runtime.solver import solve_samples
+from rcrisk.solving.batches import solve_samples
 from tests.helpers import CONFIGS, beam, cli, without_timing
 
 pytestmark = pytest.mark.xdist_group("beam")

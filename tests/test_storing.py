@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 import rcrisk
+from rcrisk.io.storage import check_writable
 from rcrisk.reports import html
 from rcrisk.results import rebuild_report
 from rcrisk.runtime import cache
-from rcrisk.storage import check_writable
 from tests.helpers import CONFIGS, STORED, beam, cli
 
 ALWAYS = {"summary.json", "details.json", "report.html"}

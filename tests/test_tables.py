@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 
 import rcrisk
-from rcrisk.tables import columns
+from rcrisk.io.tables import columns
+from rcrisk.io.tables.reading import read_table, refuse
 from rcrisk.tables.members import row_config
-from rcrisk.tables.reading import read_table, refuse
 from tests.helpers import BEAM, beam
 
 CLEAN = """\

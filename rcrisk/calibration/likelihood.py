@@ -12,7 +12,7 @@ import numpy as np
 from jax import Array
 from jax.ops import segment_sum
 
-from rcrisk.calibration.predictions import CURVES, MOMENTS, Data
+from rcrisk.calibration.predictions import CURVES, MOMENTS, Observations
 
 # A parameter vector holds the log coefficients, the bias, and then the log scatters.
 _BIAS_PRIOR = (0.0, 0.25, -2.0, 2.0)  # centre, std, lower, upper
@@ -49,7 +49,7 @@ def scatter_names(kinds: tuple[str, ...]) -> list[str]:
     ]
 
 
-def structure_of(data: Data, coefficients: Prior) -> Structure:
+def structure_of(data: Observations, coefficients: Prior) -> Structure:
     scatters, first = scatter_names(data.kinds), len(coefficients.centre) + 1
     _, example, series = np.unique(
         data.test * len(data.kinds) + data.kind, return_index=True, return_inverse=True

@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 
 from rcrisk.calibration.likelihood import Structure, loss
-from rcrisk.calibration.predictions import Data, predictor
+from rcrisk.calibration.predictions import Observations, predictor
 from rcrisk.runtime.machine import Machine
 
 _MAX_STEPS, _MAX_HALVINGS = 40, 6
@@ -51,7 +51,7 @@ class Fitter:
     """To be used with 64-bit JAX enabled."""
 
     machine: Machine
-    data: Data
+    data: Observations
     model: Structure
 
     @property

@@ -11,13 +11,13 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
+from rcrisk.calibration.specimen import Specimen
+from rcrisk.mechanics.at_curvature import moment_at_curvature
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.capacity import search
+from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.runtime.machine import EVERYWHERE, Machine
-from rcrisk.runtime.solver import like_groups
-from rcrisk.sections.at_curvature import moment_at_curvature
-from rcrisk.sections.build import Values, build
-from rcrisk.sections.capacity import Points, search
-from rcrisk.sections.model import SectionModel
-from rcrisk.tables.specimens import Specimen
+from rcrisk.solving.batches import like_groups
 
 CURVATURES = ("curvature_ultimate", "curvature_usable")
 KINDS = ("M_p", "moment_curve", *CURVATURES, "f_cc", "eps_cc", "stress_curve")
@@ -68,7 +68,7 @@ def _predictor(kind: str, names: tuple[str, ...]) -> Callable:
 
 def _measurable(kind: str, model: SectionModel, values: Values, at: Array, outcome: Any) -> Array:
     if outcome is not None:
-        return getattr(Points(model, values, outcome), kind)
+        return getattr(model.method.response(model, values, outcome), kind)
     section = build(model, values).section
     core = section.zones[-1].curve
     if kind == "moment_curve":
@@ -105,7 +105,7 @@ def _shared_jvp(machine: Machine, primals: tuple, tangents: tuple) -> tuple[Arra
 
 
 @dataclass(frozen=True)
-class Data:
+class Observations:
     """One entry for each observation. `kind`, `test` and `programme` are indices."""
 
     batches: list[Batch]
@@ -117,7 +117,7 @@ class Data:
     published: np.ndarray  # log coefficients, which can depend on a test's strength
 
 
-def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Data:
+def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observations:
     entries = [
         (index, observation)
         for index, specimen in enumerate(specimens)
@@ -141,10 +141,10 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Data:
     published = np.log(
         [[max(model.nominal.get(name, 1.0), 1e-12) for name in names] for model in models]
     )
-    return Data(batches, kinds, kind, test, programmes[test], np.log(measured), published)
+    return Observations(batches, kinds, kind, test, programmes[test], np.log(measured), published)
 
 
-def predictor(machine: Machine, data: Data) -> Callable:
+def predictor(machine: Machine, data: Observations) -> Callable:
     """`predict` for these observations, compiled."""
     machine = machine.first(1)
     program = machine.spread(partial(predict, machine), EVERYWHERE)

@@ -31,13 +31,13 @@ class Output:
 
     def run(self, study: Callable[[Callable[[int, int], None]], Result]) -> None:
         """`study` is given a progress callback. Of several hosts, only the first writes."""
+        from rcrisk.io.storage import check_writable
         from rcrisk.reports.html import check_options
         from rcrisk.reports.terminal import progress_bar
         from rcrisk.runtime.backends import claim_process
         from rcrisk.runtime.checkpoint import NAME
         from rcrisk.runtime.devices import use_all_cores
         from rcrisk.runtime.hosts import is_first
-        from rcrisk.storage import check_writable
 
         check_options(self.lang, self.figures)
         claim_process()

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from rcrisk.errors import InputError, suggest
-from rcrisk.storage import replace_files
+from rcrisk.io.storage import replace_files
 
 TEMPLATES = {
     "beam": "s420",

@@ -5,7 +5,8 @@ The EN 1992, EN 1998 and ACI 318 values were not checked against the standards' 
 
 from typing import NamedTuple
 
-CODES = ("tbdy2018", "dbybhy2007", "ec8_dcm", "ec8_dch", "aci318")
+TURKISH_CODES, EUROCODES = ("tbdy2018", "dbybhy2007"), ("ec8_dcm", "ec8_dch")
+CODES = (*TURKISH_CODES, *EUROCODES, "aci318")
 # By member. EN 1998 gives walls no such factor; they take the columns'.
 FACTORS = {
     "tbdy2018": {"beam": 1.4, "column": 1.4, "wall": 1.25},
@@ -17,7 +18,7 @@ FACTORS = {
 ACI_PROBABLE_STRESS = 1.25
 
 
-class Block(NamedTuple):
+class StressBlock(NamedTuple):
     stress: float
     depth: float  # over that of the neutral axis
     strain: float  # at the extreme fibre
@@ -29,27 +30,29 @@ def k1(f_ck: float) -> float:
     return min(max(0.85 - 0.006 * (f_ck - 25), 0.70), 0.85)
 
 
-def ts500_block(f_ck: float, f_cd: float) -> Block:
-    return Block(0.85 * f_cd, k1(f_ck), 0.003, "TS 500")
+def ts500_block(f_ck: float, f_cd: float) -> StressBlock:
+    return StressBlock(0.85 * f_cd, k1(f_ck), 0.003, "TS 500")
 
 
-def en1992_block(f_ck: float, stress: float) -> Block:
+def en1992_block(f_ck: float, stress: float) -> StressBlock:
     """EN 1992-1-1, 3.1.7. It ends at C90, whose shape stronger concrete keeps."""
     beyond = min(max(f_ck - 50, 0), 40)
     strain = 0.0026 + 0.035 * ((40 - beyond) / 100) ** 4 if beyond else 0.0035
-    return Block((1 - beyond / 200) * stress, 0.8 - beyond / 400, strain, "EN 1992")
+    return StressBlock((1 - beyond / 200) * stress, 0.8 - beyond / 400, strain, "EN 1992")
 
 
-def aci_block(f_ck: float, f_cd: float) -> Block:
+def aci_block(f_ck: float, f_cd: float) -> StressBlock:
     """ACI 318, 22.2.2."""
-    return Block(0.85 * f_cd, min(max(0.85 - 0.05 * (f_ck - 28) / 7, 0.65), 0.85), 0.003, "ACI 318")
+    return StressBlock(
+        0.85 * f_cd, min(max(0.85 - 0.05 * (f_ck - 28) / 7, 0.65), 0.85), 0.003, "ACI 318"
+    )
 
 
-def block_of(code: str, f_ck: float, gamma_c: float) -> Block:
+def block_of(code: str, f_ck: float, gamma_c: float) -> StressBlock:
     f_cd = f_ck / gamma_c
     if code == "aci318":
         return aci_block(f_ck, f_cd)
-    if code.startswith("ec8"):
+    if code in EUROCODES:
         return en1992_block(f_ck, f_cd)
     if code == "tbdy2018" and f_ck > 50:
         return en1992_block(f_ck, 0.85 * f_cd)

@@ -1,14 +1,13 @@
 """A section's moment by a code's stress block, with elastic-plastic steel. Units are N and mm."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.codes.blocks import Block
-from rcrisk.materials.steel import E_S
-from rcrisk.sections.regions import Disc, Region
+from rcrisk.codes.blocks import StressBlock
+from rcrisk.geometry.regions import Regions
+from rcrisk.materials.steel.law import E_S
 
 
 class State(NamedTuple):
@@ -24,26 +23,15 @@ class State(NamedTuple):
     moment: float
 
 
-def _above(region: Region, depth: float) -> tuple[float, float]:
-    """The area of a region above `depth`, and that area times its centroid's depth."""
-    reach = min(max(depth, region.top), region.bottom) - region.top
-    if not isinstance(region, Disc):
-        return region.width * reach, region.width * reach * (region.top + reach / 2)
-    radius = (region.bottom - region.top) / 2
-    angle = math.acos(1 - reach / radius)
-    area = radius**2 * (angle - math.sin(angle) * math.cos(angle))
-    return area, area * (region.top + radius) - 2 / 3 * (radius * math.sin(angle)) ** 3
-
-
 @dataclass(frozen=True)
 class DesignSection:
     """The compression face is on top."""
 
-    regions: tuple[Region, ...]
+    regions: Regions
     depths: np.ndarray
     areas: np.ndarray
     f_yd: np.ndarray
-    block: Block
+    block: StressBlock
     centroid: float
 
     @property
@@ -52,9 +40,7 @@ class DesignSection:
 
     def state(self, neutral_axis: float) -> State:
         block_depth = min(self.block.depth * neutral_axis, self.height)
-        area, about_top = map(
-            sum, zip(*(_above(r, block_depth) for r in self.regions), strict=True)
-        )
+        area, about_top = map(sum, zip(*(r.above(block_depth) for r in self.regions), strict=True))
         concrete, depth = self.block.stress * area, about_top / area if area > 0 else 0.0
         strains = self.block.strain * (1 - self.depths / neutral_axis)
         stresses = np.minimum(np.maximum(E_S * strains, -self.f_yd), self.f_yd)

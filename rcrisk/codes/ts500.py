@@ -7,8 +7,8 @@ import math
 from typing import NamedTuple
 
 from rcrisk.arrays import Real
-from rcrisk.codes.blocks import Block
-from rcrisk.materials.steel import E_S
+from rcrisk.codes.blocks import StressBlock
+from rcrisk.materials.steel.law import E_S
 
 WEB_CRUSHING = 0.22  # the largest shear, over f_cd b_w d
 MAX_RATIO = 0.02
@@ -20,7 +20,7 @@ def tensile_strength(f_c: Real) -> Real:
     return 0.35 * f_c**0.5
 
 
-def balanced_ratio(block: Block, f_yd: float) -> float:
+def balanced_ratio(block: StressBlock, f_yd: float) -> float:
     """The ratio at which the bars yield just as the concrete crushes."""
     crushing = E_S * block.strain
     return block.depth * block.stress / f_yd * crushing / (crushing + f_yd)
@@ -62,7 +62,7 @@ def reinforce(
     moment: float,
     width: float,
     depths: tuple[float, float],
-    block: Block,
+    block: StressBlock,
     f_yd: float,
     singly_up_to: float,
     compression: float = 0.0,

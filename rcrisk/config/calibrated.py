@@ -5,10 +5,10 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rcrisk.config.document import Document, read
 from rcrisk.config.editing import get, with_keys
-from rcrisk.config.text import fold
 from rcrisk.errors import InputError
+from rcrisk.io.document import Document, read
+from rcrisk.keys.words import fold
 
 # The settings that a calibration's coefficients only make sense with.
 CALIBRATED_KEYS = (

@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any
 
 from rcrisk.config.calibrated import CALIBRATED_KEYS, FITTED_KEYS
-from rcrisk.config.document import Document, split_key
 from rcrisk.config.editing import get
-from rcrisk.config.random_schema import VARIABLES
+from rcrisk.io.document import Document, split_key
 from rcrisk.language import say
+from rcrisk.members.scatter import known_variables
+from rcrisk.members.settings import MemberSettings
 
 # Only a config that rcrisk wrote spells all of these out.
 _SIGNS = (
@@ -32,8 +33,6 @@ _DERIVED = (
 _DERIVED_DETAILS = (
     "concrete.coefficients",
     *(f"section.hoops.{key}" for key in ("legs_vertical", "legs_horizontal", "kind")),
-    *(f"random.{name}" for name in VARIABLES),
-    "correlation",
 )
 
 
@@ -70,7 +69,7 @@ def _with_distribution(name: str, spec: Any, data: dict[str, Any]) -> dict[str, 
 
 def _trials(data: dict[str, Any]) -> Iterator[Callable[[dict], dict]]:
     """Ways to undo resolving: for a distribution, a key, and each coefficient or correlation."""
-    for name in VARIABLES:
+    for name in known_variables():
         if relative := get(data, f"random.{name}.given_as"):
             yield partial(_with_distribution, name, relative)
     coefficients = get(data, "concrete.coefficients")
@@ -78,6 +77,8 @@ def _trials(data: dict[str, Any]) -> Iterator[Callable[[dict], dict]]:
     for key in (
         *_DERIVED,
         *_DERIVED_DETAILS,
+        *(f"random.{name}" for name in known_variables()),
+        "correlation",
         *(f"concrete.coefficients.{name}" for name in each),
         *_own_steels(get(data, "section"), "section"),
     ):
@@ -100,9 +101,9 @@ def as_chosen(document: Document, resolve: Callable[[Document], Any]) -> Documen
     return replace(document, defaults=defaults, calibrated=tuple(f"concrete.{k}" for k in fitted))
 
 
-def followed(document: Document, settings: Any) -> list[str]:
+def followed(document: Document, settings: MemberSettings) -> list[str]:
     """A warning, since a value that equals its default may yet have been a choice."""
-    now = settings.model_dump(mode="json") if document.defaults else {}
+    now = settings.model_dump(mode="json", exclude_none=True) if document.defaults else {}
     moved = [
         "{} {} → {}".format(key, *(f"{v:g}" if isinstance(v, float) else v for v in both))
         for key, old in document.defaults.items()

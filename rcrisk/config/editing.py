@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rcrisk.config.document import Document, Key, is_users_name, parse, split_key
-from rcrisk.config.notation import parse_bars, parse_spaced
-from rcrisk.config.random_schema import unaliased
-from rcrisk.config.section_schema import AMOUNTS
-from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
+from rcrisk.geometry.reinforcement import AMOUNTS
+from rcrisk.io.document import Document, Key, is_users_name, parse, split_key
+from rcrisk.keys.notation import parse_bars, parse_spaced
+from rcrisk.keys.words import fold
+from rcrisk.members.scatter import unaliased
 
 # Ways to say one thing. Setting one of them removes the others.
 _RIVALS = (

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rcrisk.config import quantities
-from rcrisk.config.fields import Problem, known_keys
 from rcrisk.config.loading import Config, located
 from rcrisk.errors import InputError
+from rcrisk.keys import quantities
+from rcrisk.keys.blocks import KeyProblem, known_keys
 
 MAX_POINTS = 20_000
 
 
-class Point(NamedTuple):
+class GridPoint(NamedTuple):
     values: dict[str, Any]
     config: Config
 
@@ -46,7 +46,7 @@ def _axis(keys: str, spec: Any) -> list[dict[str, Any]]:
         ):
             raise ValueError(f"each value must be a list of {len(names)}, one for each key.")
     except ValueError as error:
-        raise Problem(keys, str(error)) from None
+        raise KeyProblem(keys, str(error)) from None
     return [dict(zip(names, value, strict=True)) for value in values]
 
 
@@ -75,7 +75,7 @@ def grid_axes(config: Config) -> list[list[dict[str, Any]]]:
     return axes
 
 
-def grid_points(config: Config) -> list[Point]:
+def grid_points(config: Config) -> list[GridPoint]:
     """Every point, checked. The last axis varies fastest."""
     axes, points = grid_axes(config), []
     places = {
@@ -89,5 +89,5 @@ def grid_points(config: Config) -> list[Point]:
         except InputError as error:
             at = ", ".join(f"{key} = {value}" for key, value in values.items())
             raise InputError(f"{error} (At the sweep's point {at}.)") from None
-        points.append(Point(values, point))
+        points.append(GridPoint(values, point))
     return points

@@ -13,15 +13,15 @@ from pydantic import ValidationError
 
 from rcrisk.config.calibrated import with_calibration
 from rcrisk.config.defaults import as_chosen, followed
-from rcrisk.config.document import Document, folded_places, read, split_key
 from rcrisk.config.editing import get, with_keys
-from rcrisk.config.fields import Problem
-from rcrisk.config.member import Member, check_complete, resolve_member
 from rcrisk.config.overrides import changed
 from rcrisk.config.schema import Settings
-from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
-from rcrisk.sections.model import SectionModel, padded
+from rcrisk.io.document import Document, folded_places, read, split_key
+from rcrisk.keys.blocks import KeyProblem
+from rcrisk.keys.words import fold
+from rcrisk.mechanics.model import SectionModel, padded
+from rcrisk.members.member import Member, resolve_member
 
 _MOST_PROBLEMS = 20
 _REMEDIES = {
@@ -35,10 +35,10 @@ _REMEDIES = {
 
 @contextmanager
 def located(document: Document, under: str = "") -> Iterator[None]:
-    """Turn a Problem, or pydantic's findings, into an InputError that says where it is."""
+    """Turn a KeyProblem, or pydantic's findings, into an InputError that says where it is."""
     try:
         yield
-    except Problem as problem:
+    except KeyProblem as problem:
         raise document.error(f"{under}.{problem.key}", str(problem)) from None
     except ValidationError as error:
         lines = []
@@ -78,7 +78,7 @@ class Config:
     """A checked config. Make one with `rcrisk.load`."""
 
     document: Document
-    settings: Any  # a Settings, whose optional blocks each study checks for itself
+    settings: Settings
 
     @classmethod
     def of(cls, document: Document) -> "Config":
@@ -116,19 +116,27 @@ class Config:
         document = changed(self.chosen, {"sweep": None, **changes}, row)
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
+    def variant(self, changes: Mapping[str, Any], written_under: str = "") -> "Config":
+        """As `changed`, for changes that a limit state makes, or takes from its own keys."""
+        places = {key: self.document.place(f"{written_under}.{key}") for key in changes}
+        return self.changed(changes, places if written_under else None)
+
+    def error(self, key: str, message: str) -> InputError:
+        return self.document.error(key, message)
+
     def noted(self, warning: str) -> "Config":
         notes = (*self.document.notes, warning)
         return replace(self, document=replace(self.document, notes=notes))
 
     def check_complete(self) -> None:
         with located(self.document):
-            check_complete(self.settings)
+            self.settings.check_complete()
 
     def _is_complete(self) -> bool:
         """A table's config may have bars, and leave the sizes or the materials to the rows."""
         try:
-            check_complete(self.settings)
-        except Problem:
+            self.settings.check_complete()
+        except KeyProblem:
             return False
         return True
 
@@ -164,7 +172,9 @@ class Config:
     def is_one_member(self) -> bool:
         """False for a config that a grid, a table or a design has yet to complete."""
         section = self.settings.section
-        return bool(section and (section.bars or section.boundary) and not self.settings.sweep)
+        return bool(
+            section and section.at(section.bars_key) is not None and not self.settings.sweep
+        )
 
 
 Source = str | os.PathLike | Mapping[str, Any] | Config

@@ -19,16 +19,17 @@ from dataclasses import replace
 from typing import Any
 
 from rcrisk.config.calibrated import names_a_file, without_posterior_of
-from rcrisk.config.document import Document, split_key
 from rcrisk.config.editing import SHORT_FORMS, Change, applied, get, opened, with_keys
-from rcrisk.config.material_schema import Concrete, Steel
-from rcrisk.config.presets import PRESET_VARIABLES
-from rcrisk.config.quantities import parse_quantity
-from rcrisk.config.random_schema import VARIABLES, unaliased
-from rcrisk.config.section_schema import SHAPE_KEYS
-from rcrisk.config.text import fold
+from rcrisk.geometry.shape import SHAPES, Shape
+from rcrisk.io.document import Document, split_key
+from rcrisk.keys.quantities import parse_quantity
+from rcrisk.keys.words import fold
 from rcrisk.language import say
-from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.materials.concrete.settings import ConcreteSettings
+from rcrisk.materials.steel.settings import SteelSettings
+from rcrisk.members.presets import PRESET_VARIABLES
+from rcrisk.members.scatter import known_variables, unaliased
 
 _MERGED = ("concrete", "steel", "code")
 _OF_A_GRADE = ("f_yk", "f_su", "eps_sh", "eps_su")
@@ -36,19 +37,6 @@ _LAW = "concrete.model"
 _LISTS_OF_SETTINGS = ("load", "random", "limits")
 _AS_IF_ABSENT = ("sagging", "none")
 _JOINTS_COLUMNS = ("column", "column_above")
-_ROUND_ONLY = ("bars.ring", "hoops.kind")
-_STRAIGHT_ONLY = (
-    *(f"bars.{face}" for face in ("top", "bottom", "side")),
-    *(f"hoops.legs_{way}" for way in ("vertical", "horizontal")),
-)
-_SIZES = {
-    "width": ("section.width", "section.thickness"),
-    "height": ("section.height", "section.length"),
-    "diameter": ("section.diameter",),
-    "cover": ("section.cover",),
-    "hoop_spacing": ("section.hoops.spacing", "section.boundary.hoops.spacing"),
-    "axial": ("load.axial",),
-}
 Nominals = dict[str, tuple[Any, Any]]
 
 
@@ -84,12 +72,17 @@ def _law(data: Any) -> str:
     return fold(get(data, "concrete.model") or "kent_park")
 
 
-def _shape(data: Any) -> str:
-    return fold(get(data, "section.shape") or "rectangle")
+def _shape(data: Any) -> type[Shape] | None:
+    name = fold(get(data, "section.shape") or "rectangle")
+    return next((shape for shape in SHAPES.values() if fold(shape.name) == name), None)
 
 
 def _has_hoops(data: Any) -> bool:
-    return bool(get(data, "section.hoops") or get(data, "section.boundary.hoops"))
+    return any(get(data, f"section.{shape.hoops_key}") for shape in SHAPES.values())
+
+
+def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
+    return ("legs_vertical", "legs_horizontal") if shape.circular else ("kind",)
 
 
 def _of_the_old_steel(old: Any, new: Any, changes: list[Change]) -> Iterator[str]:
@@ -116,7 +109,7 @@ def _of_the_old_calibration(document: Document, new: Any, changes: list[Change])
     fitted = ["concrete.posterior", *(key for key in document.calibrated if key != _LAW)]
     fitted += ["concrete.model_factor"] * bool(get(old, "concrete.posterior"))
     if _law(old) != _law(new):
-        laws = {fold(name): set(law.coefficients(0)) for name, law in CONCRETE_LAWS.items()}
+        laws = {fold(name): law.coefficients for name, law in CONCRETE_LAWS.items()}
         own = ["pressures", "coefficients"]
         own += ["model_factor", "eps_spall"] * bool(get(old, "concrete.coefficients"))
         drawn = [f"random.{name}" for name in sorted(laws.get(_law(old), ()))]
@@ -139,31 +132,33 @@ def _left_out(old: Any, changes: list[Change]) -> Iterator[str]:
 
 def _of_the_old_section(old: Any, new: Any) -> list[str]:
     shape, keys = _shape(new), []
-    if shape != _shape(old) and shape in SHAPE_KEYS:
-        every = {key for groups in SHAPE_KEYS.values() for group in groups for key in group}
-        unfit = sorted(every.difference(*SHAPE_KEYS[shape]))
-        unfit += _STRAIGHT_ONLY if shape == "circle" else _ROUND_ONLY
-        keys += [f"section.{key}" for key in unfit]
-        keys += ["random.width", "random.height"] if shape == "circle" else ["random.diameter"]
-        keys += ["code.flange_width"] * (shape != "tee")
+    if shape and shape != _shape(old):
+        others = SHAPES.values()
+        blocks = sorted(
+            {key for other in others for key in other.key_names()} - {*shape.key_names()}
+        )
+        parts = [part.key for other in others for part in other.parts if part not in shape.parts]
+        hoops = [f"hoops.{key}" for key in _unfit_hoop_keys(shape)]
+        keys += [f"section.{key}" for key in (*blocks, *parts, *hoops)]
+        sizes = (name for other in others for name in other.size_keys)
+        keys += [f"random.{name}" for name in sizes if name not in shape.size_keys]
+        keys += [] if shape.has_flange() else ["code.flange_width"]
     if _has_hoops(old) and not _has_hoops(new):
         keys += ["random.hoop_spacing", "random.f_yw"]
     return keys
 
 
 def _moved_hoops(old: Any, new: Any, changes: list[Change]) -> list[Change]:
-    """A wall keeps its hoops in its boundary zones."""
-    if (_shape(old) == "wall") == (_shape(new) == "wall"):
+    """Shapes keep their hoops under different keys."""
+    before, after = _shape(old), _shape(new)
+    if not (before and after) or before.hoops_key == after.hoops_key:
         return []
-    source, target = "section.hoops", "section.boundary.hoops"
-    if _shape(old) == "wall":
-        source, target = target, source
+    source, target = f"section.{before.hoops_key}", f"section.{after.hoops_key}"
     hoops = opened("hoops", get(old, source))
     if not (hoops and isinstance(hoops, Mapping)) or any(_overlap(source, c[0]) for c in changes):
         return []
-    unfit = map(fold, _STRAIGHT_ONLY if _shape(new) == "circle" else _ROUND_ONLY)
-    unfit_names = {name.removeprefix("hoops") for name in unfit}
-    kept = {name: value for name, value in hoops.items() if fold(name) not in unfit_names}
+    unfit = {fold(key) for key in _unfit_hoop_keys(after)}
+    kept = {name: value for name, value in hoops.items() if fold(name) not in unfit}
     return [(source, None, None), (target, kept, None)]
 
 
@@ -171,25 +166,28 @@ def _nominals(data: Any) -> Nominals:
     """Each variable's grade and nominal value, as far as this data says."""
     found: Nominals = {}
     with contextlib.suppress(ValueError):
-        steel = Steel.model_validate(get(data, "steel") or {})
+        steel = SteelSettings.model_validate(get(data, "steel") or {})
         if steel.f_yk:
             numbers = {name.replace("yk", "y"): getattr(steel, name) for name in _OF_A_GRADE}
             found |= {name: (steel.grade, number) for name, number in numbers.items()}
         found["f_yw"] = None, steel.f_yw
     with contextlib.suppress(ValueError):
         strength = {name: get(data, f"concrete.{name}") for name in ("class", "f_ck")}
-        found["f_c"] = None, Concrete.model_validate(strength).f_ck
-    for name, keys in _SIZES.items():
-        for value in (value for key in keys if (value := get(data, key)) is not None):
-            with contextlib.suppress(ValueError):
-                found[name] = None, parse_quantity(value, VARIABLES[name].kind)
+        found["f_c"] = None, ConcreteSettings.model_validate(strength).f_ck
+    keys = {("cover", "section.cover"), ("axial", "load.axial")}
+    for shape in SHAPES.values():
+        own = shape.size_keys | {"hoop_spacing": f"{shape.hoops_key}.spacing"}
+        keys |= {(name, f"section.{key}") for name, key in own.items()}
+    for name, key in sorted(keys):
+        with contextlib.suppress(ValueError):
+            found[name] = None, parse_quantity(get(data, key), known_variables()[name].kind)
     return {name: both for name, both in found.items() if both[1] is not None}
 
 
 def _marks(old: Any, new: Any, changes: list[Change], beneath: Nominals) -> Iterator[Change]:
     placed = [
         name
-        for name in VARIABLES
+        for name in known_variables()
         if any(get(old, f"random.{name}.{key}") is not None for key in ("mean", "lower"))
         and get(old, f"random.{name}.given_for") is None
         and get(new, f"random.{name}")

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from rcrisk.config.fields import Block, Choice
+from rcrisk.keys.blocks import Block, Choice
 
 
 class Conventions(Block):

@@ -13,7 +13,7 @@ import numpy as np
 
 from rcrisk.probability.annealing import COST, Annealed, Event, anneal, fails, survives
 from rcrisk.probability.design_points import DesignPoint
-from rcrisk.probability.importance import Effort, complement, monte_carlo, sample_from
+from rcrisk.probability.importance import StoppingRule, complement, monte_carlo, sample_from
 from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.strays import narrowed, out_of_reach, strays
 from rcrisk.probability.subset import subset
@@ -75,22 +75,22 @@ def _round(
     surface: Surface,
     points: list[DesignPoint],
     survival: bool,
-    effort: Effort,
+    rule: StoppingRule,
     thorough: int,
     rng: np.random.Generator,
 ) -> Checked:
-    last, unknown = surface.evaluations + effort.most, surface.counts["unknown"]
-    particles = min(thorough * PARTICLES, effort.most // (6 * COST))
+    last, unknown = surface.evaluations + rule.most, surface.counts["unknown"]
+    particles = min(thorough * PARTICLES, rule.most // (6 * COST))
     event = survives if survival else fails
     found = explore(surface, event, particles, rng)
     rough = found[0].estimate.probability if found else None
-    count = int(min(thorough * _PLAIN_HITS / (rough or 1e-300), _PLAIN_SHARE * effort.most))
-    plain = monte_carlo(surface, Effort(math.inf, count, count), rng)
+    count = int(min(thorough * _PLAIN_HITS / (rough or 1e-300), _PLAIN_SHARE * rule.most))
+    plain = monte_carlo(surface, StoppingRule(math.inf, count, count), rng)
     seen = [point.u for point in points if (point.beta < 0) == survival]
     seen += list(plain.failures.u) if plain.failures and not survival else []
     if not (found or seen):
         # The values of g may yet lead to an event that is too small to be hit.
-        guided = subset(surface, effort._replace(most=last - surface.evaluations), rng)
+        guided = subset(surface, rule._replace(most=last - surface.evaluations), rng)
         return (
             Checked(guided, [plain])
             if guided.rarer
@@ -102,14 +102,16 @@ def _round(
         mixture = _reaching(mixture, np.array(seen), rough)
     missed = None
     if rough:
-        widened = min(max(count // 3, thorough * _WIDENED), effort.most // 10)
+        widened = min(max(count // 3, thorough * _WIDENED), rule.most // 10)
         missed = strays(surface, event, mixture, found[0].scale, rough, widened, rng)
         mixture = mixture.joined(missed, 0.4) if missed else mixture
     if surface.counts["unknown"] > unknown:
         blanks = explore(surface, np.isnan, particles // 2, rng)
         mixture = mixture.joined(over(blanks, rng), 0.2) if blanks else mixture
-    mixture = narrowed(surface, event, mixture, Effort(effort.cov, last - surface.evaluations), rng)
-    left = Effort(effort.cov, last - surface.evaluations, thorough * _LEAST_SAMPLES)
+    mixture = narrowed(
+        surface, event, mixture, StoppingRule(rule.cov, last - surface.evaluations), rng
+    )
+    left = StoppingRule(rule.cov, last - surface.evaluations, thorough * _LEAST_SAMPLES)
     best = sample_from(surface, mixture, survival, left, rng)
     checks = [complement(one.estimate) if survival else one.estimate for one in found[:1]]
     if best.probability is None:
@@ -121,21 +123,19 @@ def _round(
 
 
 def adaptive(
-    surface: Surface, points: list[DesignPoint], effort: Effort, rng: np.random.Generator
+    surface: Surface, points: list[DesignPoint], rule: StoppingRule, rng: np.random.Generator
 ) -> Checked:
     """While the checks dissent and evaluations are left, it starts again, and looks harder."""
-    last, count = surface.evaluations + effort.most, min(_PILOT, effort.most // 10)
+    last, count = surface.evaluations + rule.most, min(_PILOT, rule.most // 10)
     g = surface.values(rng.standard_normal((count, surface.size)))
     survival = bool((g > 0).sum() < (g <= 0).sum())
     hits = int((g > 0 if survival else g <= 0).sum())
-    cheap = hits / count * effort.cov**2 * min(_CHEAP, effort.most) >= 1 and hits >= 20
+    cheap = hits / count * rule.cov**2 * min(_CHEAP, rule.most) >= 1 and hits >= 20
     if cheap or hits > count / 20 or np.isnan(g).all():
-        return Checked(monte_carlo(surface, effort._replace(most=effort.most - count), rng), [])
+        return Checked(monte_carlo(surface, rule._replace(most=rule.most - count), rng), [])
     for index in range(_ROUNDS):
         before = surface.evaluations
-        found = _round(
-            surface, points, survival, effort._replace(most=last - before), 2**index, rng
-        )
+        found = _round(surface, points, survival, rule._replace(most=last - before), 2**index, rng)
         if not found.dissent or last - surface.evaluations < (surface.evaluations - before) / 2:
             break
     return found
@@ -153,9 +153,11 @@ def _with_strays(
     if not missed:
         return []
     mixture = own.joined(over([annealed], rng), 0.3).joined(missed, 0.4)
-    mixture = narrowed(surface, fails, mixture, Effort(_CHECK_COV, last - surface.evaluations), rng)
+    mixture = narrowed(
+        surface, fails, mixture, StoppingRule(_CHECK_COV, last - surface.evaluations), rng
+    )
     second = sample_from(
-        surface, mixture, False, Effort(_CHECK_COV, last - surface.evaluations), rng
+        surface, mixture, False, StoppingRule(_CHECK_COV, last - surface.evaluations), rng
     )
     return [second._replace(method="a wider search")] * (second.probability is not None)
 

@@ -17,7 +17,7 @@ _FEWEST_HITS = 50
 _KEPT = 10_000
 
 
-class Effort(NamedTuple):
+class StoppingRule(NamedTuple):
     """Sample until the rarer of failure and survival has this CoV, within `most` evaluations."""
 
     cov: float = 0.02
@@ -46,10 +46,10 @@ class _Failures(list[Weighted]):
         return Weighted(*map(np.concatenate, zip(*self, strict=True)))
 
 
-def monte_carlo(surface: Surface, effort: Effort, rng: np.random.Generator) -> Estimate:
+def monte_carlo(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
     done = hits = unknown = 0
     cov, failures = math.inf, _Failures()
-    while block := effort.next_block(done, cov):
+    while block := rule.next_block(done, cov):
         g = surface.values(u := rng.standard_normal((block, surface.size)))
         done, hits = done + block, hits + int((g <= 0).sum())
         unknown += int(np.isnan(g).sum())
@@ -60,7 +60,7 @@ def monte_carlo(surface: Surface, effort: Effort, rng: np.random.Generator) -> E
         return Estimate("monte_carlo", None, False, unknown=unknown, doubt=1.0)
     share, low, high = proportion(np.array([hits]), np.array([done - unknown]), True, unknown)
     own_cov = math.sqrt((1 - share) / hits) if hits else None
-    found = Estimate("monte_carlo", share, cov <= effort.cov, own_cov, low, high, unknown)
+    found = Estimate("monte_carlo", share, cov <= rule.cov, own_cov, low, high, unknown)
     return found._replace(doubt=unknown / done, failures=failures.whole())
 
 
@@ -76,13 +76,13 @@ def complement(survival: Estimate) -> Estimate:
 
 
 def sample_from(
-    surface: Surface, mixture: Mixture, survival: bool, effort: Effort, rng: np.random.Generator
+    surface: Surface, mixture: Mixture, survival: bool, rule: StoppingRule, rng: np.random.Generator
 ) -> Estimate:
     """`survival` says that it is survival that is rare, and that the mixture covers."""
     done = hits = unknown = 0
     total = squares = doubt = doubt_squares = 0.0
     cov, failures = math.inf, _Failures()
-    while block := effort.next_block(done, cov):
+    while block := rule.next_block(done, cov):
         u, weights = mixture.sample(block, rng)
         g = surface.values(u)
         counted, unsure = weights[g > 0 if survival else g <= 0], weights[np.isnan(g)]
@@ -96,13 +96,13 @@ def sample_from(
         return Estimate("importance", None, False, unknown=unknown, doubt=doubt / max(done, 1))
     rare, spread = min(total / done, 1.0), math.exp(Z_95 * cov)
     high = min(rare * spread + (doubt + Z_95 * math.sqrt(doubt_squares)) / done, 1.0)
-    found = Estimate("importance", rare, cov <= effort.cov, cov, rare / spread, high, unknown)
+    found = Estimate("importance", rare, cov <= rule.cov, cov, rare / spread, high, unknown)
     found = found._replace(doubt=doubt / done, failures=failures.whole())
     return complement(found) if survival else found
 
 
 def importance(
-    surface: Surface, points: list[DesignPoint], effort: Effort, rng: np.random.Generator
+    surface: Surface, points: list[DesignPoint], rule: StoppingRule, rng: np.random.Generator
 ) -> Estimate:
     """About the design points. Where the origin fails, it is survival that is sampled."""
     if not points:
@@ -111,4 +111,4 @@ def importance(
     points = [point for point in points if (point.beta < 0) == survival]
     shares = 0.9 * softmax([log_ndtr(-abs(point.beta)) for point in points]) + 0.1 / len(points)
     mixture = Mixture.about(np.array([point.u for point in points]), shares)
-    return sample_from(surface, mixture, survival, effort, rng)
+    return sample_from(surface, mixture, survival, rule, rng)

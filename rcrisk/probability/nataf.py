@@ -67,7 +67,7 @@ def _on_device(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
 
 @register_dataclass
 @dataclass(frozen=True)
-class Joint:
+class NatafTransform:
     """A pytree that turns independent standard normals into the variables."""
 
     marginals: tuple[_Normal | _Lognormal | _Spline, ...]
@@ -152,7 +152,7 @@ class Variables:
         count, labels = connected_components(self.matrix() != 0) if self.names else (0, [])
         return [np.flatnonzero(labels == label).tolist() for label in range(count)]
 
-    def joint(self) -> Joint:
+    def nataf(self) -> NatafTransform:
         """Raises ValueError if the correlations cannot all hold at once."""
         matrix = self.matrix(copula=True)
         values, vectors = np.linalg.eigh(matrix)
@@ -166,4 +166,4 @@ class Variables:
         # A correlation of exactly 1 makes the matrix singular.
         lift = 2e-10 if len(values) and values[0] < 1e-10 else 0.0
         cholesky = np.linalg.cholesky(matrix + lift * np.eye(len(matrix)))
-        return Joint(tuple(map(_on_device, self.marginals.values())), cholesky, self.names)
+        return NatafTransform(tuple(map(_on_device, self.marginals.values())), cholesky, self.names)

@@ -8,7 +8,7 @@ sample that lies in no known direction is followed towards the origin, by itself
 import numpy as np
 
 from rcrisk.probability.annealing import Event
-from rcrisk.probability.importance import Effort
+from rcrisk.probability.importance import StoppingRule
 from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.surface import Surface
 
@@ -90,15 +90,15 @@ def strays(
 
 
 def narrowed(
-    surface: Surface, event: Event, mixture: Mixture, effort: Effort, rng: np.random.Generator
+    surface: Surface, event: Event, mixture: Mixture, rule: StoppingRule, rng: np.random.Generator
 ) -> Mixture:
     """Where round normals would waste most of the effort, they are joined by shaped ones."""
-    for _ in range(_PASSES if effort.most > 20 * _PILOT else 0):
+    for _ in range(_PASSES if rule.most > 20 * _PILOT else 0):
         u, weights = mixture.sample(_PILOT, rng)
         if not (inside := event(surface.values(u))).any():
             break
         shares = weights[inside] / weights[inside].sum()
-        if _PILOT * (shares @ shares) / effort.cov**2 < effort.most / 20:
+        if _PILOT * (shares @ shares) / rule.cov**2 < rule.most / 20:
             break
         # Flattened, so that the few heaviest samples do not make the whole cloud.
         chosen = rng.choice(u[inside], _CLOUD, p=shares**0.5 / (shares**0.5).sum())

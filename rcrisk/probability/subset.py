@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
-from rcrisk.probability.importance import Effort
+from rcrisk.probability.importance import StoppingRule
 from rcrisk.probability.intervals import TAIL
 from rcrisk.probability.surface import Estimate, Surface, Weighted
 
@@ -72,35 +72,37 @@ def _runs(
     return result, np.concatenate(failed)
 
 
-def _estimate(surface: Surface, effort: Effort, blank: float, rng: np.random.Generator) -> Estimate:
+def _estimate(
+    surface: Surface, rule: StoppingRule, blank: float, rng: np.random.Generator
+) -> Estimate:
     start, results = surface.evaluations, np.zeros(0)
     # A small budget gets fewer chains, so that it still reaches about 1e-7.
-    chains = min(max(effort.most // (_RUNS * _LENGTH * 8), 20), _CHAINS)
+    chains = min(max(rule.most // (_RUNS * _LENGTH * 8), 20), _CHAINS)
     while True:
-        batch, failed = _runs(surface, chains, start + effort.most, blank, rng)
+        batch, failed = _runs(surface, chains, start + rule.most, blank, rng)
         if np.isnan(batch).any():
             break
         results, failures = np.append(results, batch), Weighted(failed, np.ones(len(failed)))
         mean, error = results.mean(), results.std(ddof=1) / math.sqrt(len(results))
         next_cost = (surface.evaluations - start) * (1 + 1.2 * _RUNS / len(results))
-        if error <= effort.cov * min(mean, 1 - mean) or next_cost > effort.most:
+        if error <= rule.cov * min(mean, 1 - mean) or next_cost > rule.most:
             break
     if not len(results):
         return Estimate("subset", None, False)
     widening = math.exp(stdtrit(len(results) - 1, 1 - TAIL) * error / mean)
     low = mean / widening if mean < 1 else TAIL ** (1 / (len(results) * chains * _LENGTH))
-    converged = bool(mean < 1 and error <= effort.cov * min(mean, 1 - mean))
+    converged = bool(mean < 1 and error <= rule.cov * min(mean, 1 - mean))
     high = min(mean * widening, 1.0)
     return Estimate("subset", mean, converged, error / mean, low, high, failures=failures)
 
 
-def subset(surface: Surface, effort: Effort, rng: np.random.Generator) -> Estimate:
+def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
     """Where g is unknown it counts as safe; and then, for the upper bound, as failed."""
     before = surface.counts["unknown"]
-    found = _estimate(surface, effort, np.inf, rng)
+    found = _estimate(surface, rule, np.inf, rng)
     if not (unknown := surface.counts["unknown"] - before):
         return found
-    worst = _estimate(surface, effort, -np.inf, rng)
+    worst = _estimate(surface, rule, -np.inf, rng)
     doubt = max((worst.probability or 1.0) - (found.probability or 0.0), 0.0)
     high = found.high and max(found.high, worst.high or 1.0)
     return found._replace(high=high, unknown=unknown, doubt=doubt)

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.probability.nataf import Joint, Variables
+from rcrisk.probability.nataf import NatafTransform, Variables
 
 # Arrays are padded to one of these lengths, so that a function compiles at most twice.
 _FEW, _MANY = 16, 4096
@@ -21,7 +21,7 @@ _FEW, _MANY = 16, 4096
 Mapper = Callable[[Callable, tuple, tuple], Any]
 
 
-class LimitState(Protocol):
+class LimitStateFunction(Protocol):
     """Points are the rows of `x`, whose columns are the variables in order."""
 
     def values(self, x: np.ndarray) -> np.ndarray: ...
@@ -105,28 +105,28 @@ def _vmapped(function: Callable) -> Callable:
     return jax.jit(jax.vmap(lambda shared, row: function(*shared, *row), (None, 0)))
 
 
-def _physical(joint: Joint, u: Array) -> Array:
-    return jnp.stack(joint.from_correlated(joint.correlated(u)))
+def _physical(nataf: NatafTransform, u: Array) -> Array:
+    return jnp.stack(nataf.from_correlated(nataf.correlated(u)))
 
 
-def _slopes(joint: Joint, u: Array) -> Array:
+def _slopes(nataf: NatafTransform, u: Array) -> Array:
     """The first and second derivatives of each variable by its own correlated normal."""
 
     def first(z: Array) -> Array:
-        return jnp.stack(jax.jvp(joint.from_correlated, (z,), (jnp.ones_like(z),))[1])
+        return jnp.stack(jax.jvp(nataf.from_correlated, (z,), (jnp.ones_like(z),))[1])
 
-    return jnp.stack(jax.jvp(first, (joint.correlated(u),), (jnp.ones_like(u),)))
+    return jnp.stack(jax.jvp(first, (nataf.correlated(u),), (jnp.ones_like(u),)))
 
 
-def to_physical(joint: Joint, u: np.ndarray, mapper: Mapper = under_vmap) -> np.ndarray:
-    return mapper(_physical, (joint,), (np.asarray(u, float),))
+def to_physical(nataf: NatafTransform, u: np.ndarray, mapper: Mapper = under_vmap) -> np.ndarray:
+    return mapper(_physical, (nataf,), (np.asarray(u, float),))
 
 
 @dataclass
 class Surface:
     """Counts its evaluations. A gradient counts as one, and so does a Hessian."""
 
-    state: LimitState
+    state: LimitStateFunction
     variables: Variables
     mapper: Mapper = under_vmap
     counts: Counter = field(default_factory=Counter)
@@ -139,7 +139,7 @@ class Surface:
     def modes(self) -> list[str | None]:
         return list(self.state.modes) if isinstance(self.state, SeriesSystem) else [None]
 
-    def with_state(self, state: LimitState) -> "Surface":
+    def with_state(self, state: LimitStateFunction) -> "Surface":
         """Its evaluations count as this one's."""
         other = copy.copy(self)
         other.state = state
@@ -158,15 +158,15 @@ class Surface:
         return self if mode is None else self.with_state(self.state.modes[mode])  # type: ignore[attr-defined]
 
     @cached_property
-    def joint(self) -> Joint:
-        return self.variables.joint()
+    def nataf(self) -> NatafTransform:
+        return self.variables.nataf()
 
     @property
     def size(self) -> int:
         return len(self.variables.names)
 
     def physical(self, u: np.ndarray) -> np.ndarray:
-        return to_physical(self.joint, u, self.mapper)
+        return to_physical(self.nataf, u, self.mapper)
 
     def values(self, u: np.ndarray) -> np.ndarray:
         g = self.state.values(self.physical(u)) if len(u) else np.zeros(0)
@@ -174,19 +174,19 @@ class Surface:
         return g
 
     def _slopes(self, u: np.ndarray) -> np.ndarray:
-        return self.mapper(_slopes, (self.joint,), (np.asarray(u, float),))
+        return self.mapper(_slopes, (self.nataf,), (np.asarray(u, float),))
 
     def gradients(self, u: np.ndarray) -> np.ndarray:
         self.counts.update(evaluations=len(u))
         by_normal = self.state.derivatives(self.physical(u), 1) * self._slopes(u)[:, 0]
-        return by_normal @ self.joint.cholesky
+        return by_normal @ self.nataf.cholesky
 
     def hessian(self, u: np.ndarray) -> np.ndarray:
         self.counts.update(evaluations=1)
         x, (first, second) = self.physical(u[None]), self._slopes(u[None])[0]
         gradient, hessian = (self.state.derivatives(x, order)[0] for order in (1, 2))
         by_normals = hessian * np.outer(first, first) + np.diag(gradient * second)
-        return self.joint.cholesky.T @ by_normals @ self.joint.cholesky
+        return self.nataf.cholesky.T @ by_normals @ self.nataf.cholesky
 
 
 class Weighted(NamedTuple):

@@ -1,1 +1,1 @@
-"""Limit states of members, and the questions that a reliability study asks of them."""
+"""A limit state's probability, its derivatives, and the factor that meets a target."""

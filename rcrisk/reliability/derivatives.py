@@ -12,16 +12,18 @@ import numpy as np
 
 from rcrisk.config.loading import Config
 from rcrisk.errors import InputError
+from rcrisk.geometry.layout import LAYERS
+from rcrisk.geometry.reinforcement import Group
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.surface import Surface, to_physical
-from rcrisk.reliability.limit_states import Question
+from rcrisk.reliability.problem import ReliabilityProblem
 
 _STEP = 2e-3
 
 
 def importance_vector(surface: Surface, point: DesignPoint) -> dict[str, float]:
     """FORM's alpha. For correlated variables it is Der Kiureghian's gamma, which has no order."""
-    slopes = -np.linalg.solve(surface.joint.cholesky.T, point.gradient)
+    slopes = -np.linalg.solve(surface.nataf.cholesky.T, point.gradient)
     return dict(zip(surface.variables.names, slopes / np.linalg.norm(slopes) + 0.0, strict=True))
 
 
@@ -36,8 +38,8 @@ def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, fl
             {"lower": -np.inf, "upper": np.inf} if marginal.dist == "uniform" else {}
         )
         marginal = replace(marginal, **{parameter: getattr(marginal, parameter) + step}, **free)
-        joint = replace(variables, marginals={**variables.marginals, name: marginal}).joint()
-        return to_physical(joint, u, surface.mapper)[0]
+        nataf = replace(variables, marginals={**variables.marginals, name: marginal}).nataf()
+        return to_physical(nataf, u, surface.mapper)[0]
 
     found: dict[str, dict[str, float | None]] = {}
     for name, marginal in variables.marginals.items():
@@ -53,32 +55,23 @@ def _design_values(
     config: Config,
 ) -> Iterator[tuple[str, float, Callable[[float], dict[str, Any]]]]:
     """Each value's name and size, and the changes that scale it."""
-    member = config.member
-    section, at = (
-        member.layout.section,
-        "section.boundary" if member.layout.section.boundary else "section",
-    )
-    if section.ties:
-        key, spacing = f"{at}.hoops.spacing", member.model.nominal["hoop_spacing"]
-        yield key, spacing, lambda scale: {f"{at}.hoops.spacing": scale * spacing}
-    places = (
-        {f"bars.{name}": getattr(section.bars, name) for name in ("top", "bottom", "side", "ring")}
-        if section.bars
-        else {"boundary.bars": section.boundary.bars}
-    )
-    for place, groups in places.items():
-        area = sum(row.area for row in member.layout.rows if row.key == place) / (
-            2 if place in ("bars.side", "boundary.bars") else 1
-        )
-        if not area:
+    member, shape = config.member, config.settings.section
+    if shape.ties:
+        key, spacing = f"section.{shape.hoops_key}.spacing", member.model.nominal["hoop_spacing"]
+        yield key, spacing, lambda scale: {key: scale * spacing}
+    for place, part, groups in shape.groups():
+        area = sum(row.area for row in member.layout.of(part)) / part.copies
+        if not (area and part.tied) or part == LAYERS:
             continue
 
-        def scaled(scale: float, place: str = place, groups: Any = groups) -> dict[str, Any]:
+        def scaled(
+            scale: float, place: str = place, groups: list[Group] = groups
+        ) -> dict[str, Any]:
             changed = []
             for group in groups:
                 amount = (
-                    {"area": group.count * group.bar_area}
-                    if group.amount == "count"
+                    {"area": group.area_of(0)}
+                    if group.count is not None
                     else {group.amount: getattr(group, group.amount)}
                 )
                 rest = group.model_dump(exclude_none=True, include={"diameter", "steel"})
@@ -89,13 +82,13 @@ def _design_values(
 
 
 def by_design_value(
-    config: Config, ask: Callable[[Config], Question], point: DesignPoint
+    config: Config, pose: Callable[[Config], ReliabilityProblem], point: DesignPoint
 ) -> dict[str, float | None]:
     """The whole problem is rebuilt on either side, so M_r and code-sized stirrups follow."""
     found: dict[str, float | None] = {}
     for name, size, scaled in _design_values(config):
         try:
-            sides = [ask(config.changed(scaled(1 + step))) for step in (_STEP, -_STEP)]
+            sides = [pose(config.changed(scaled(1 + step))) for step in (_STEP, -_STEP)]
         except InputError:
             found[name] = None
             continue

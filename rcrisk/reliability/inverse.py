@@ -1,21 +1,24 @@
 """The factor that meets a target probability, for one problem or a weighted family of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
+from rcrisk.arrays import Real
 from rcrisk.language import say
+from rcrisk.limit_states.limit_state import Labels, Regime
+from rcrisk.limit_states.settings import ReliabilityOptions
 from rcrisk.probability.adaptive import PARTICLES, explore, over
 from rcrisk.probability.annealing import COST, fails
 from rcrisk.probability.design_points import design_points
-from rcrisk.probability.importance import Effort
+from rcrisk.probability.importance import StoppingRule
 from rcrisk.probability.intervals import Z_95
 from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.surface import Surface
-from rcrisk.reliability.limit_states import Question, Regime
+from rcrisk.reliability.problem import ReliabilityProblem
 
 _LEAST_SAMPLES, _PILOT, _KEPT_POINTS = 40_000, 10_000, 2000
 _AIMING_STEPS = 4
@@ -34,14 +37,20 @@ class Tail(NamedTuple):
     converged: bool = True
     window: tuple[float, float] | None = None  # of factors that meet the target, below a jump
 
-    def at(self, factors: Any) -> tuple[np.ndarray, np.ndarray]:
+    def at(self, factors: Real) -> tuple[np.ndarray, np.ndarray]:
         return np.interp(factors, self.factors, self.probability), np.interp(
             factors, self.factors, self.variance
         )
 
 
-def target_probability(target: Any) -> float:
-    return float(ndtr(-target.beta)) if target.probability is None else target.probability
+class RequiredFactor(TypedDict):
+    value: float | None
+    low: float | None
+    high: float | None
+    probability: float
+    beta: float
+    converged: bool
+    also_met: NotRequired[tuple[float, float]]
 
 
 def _at_factor(surface: Surface, factor: float) -> Surface:
@@ -84,37 +93,47 @@ def _tail(critical: np.ndarray, weights: np.ndarray) -> Tail:
 
 
 def _sampled(
-    surface: Surface, mixture: Mixture, probability: float, effort: Effort, rng: np.random.Generator
+    surface: Surface,
+    mixture: Mixture,
+    probability: float,
+    rule: StoppingRule,
+    rng: np.random.Generator,
 ) -> Tail:
     """One weighted sample serves every factor, since each point has a factor at which it fails."""
     parts: list[tuple[np.ndarray, np.ndarray]] = []
     done, judged, cov = 0, 0, np.inf
-    while block := effort.next_block(done, cov):
+    while block := rule.next_block(done, cov):
         u, weights = mixture.sample(block, rng)
         parts.append((_critical(surface, u), weights))
         # Sorting after every block of a long run would cost more than the samples do.
-        if (done := done + block) >= min(1.2 * judged, effort.most):
+        if (done := done + block) >= min(1.2 * judged, rule.most):
             tail, judged = _tail(*map(np.concatenate, zip(*parts, strict=True))), done
             variance = np.interp(probability, tail.probability[::-1], tail.variance[::-1])
             reached = tail.probability[-1] < probability
             cov = np.sqrt(variance) / min(probability, 1 - probability) if reached else np.inf
-    return tail._replace(converged=bool(cov <= effort.cov))
+    return tail._replace(converged=bool(cov <= rule.cov))
 
 
 def _tail_in_regime(
-    surface: Surface, probability: float, options: Any, most: int, rng: np.random.Generator
+    surface: Surface,
+    probability: float,
+    options: ReliabilityOptions,
+    most: int,
+    rng: np.random.Generator,
 ) -> Tail:
     last, mixture = surface.evaluations + most, Mixture.centred(surface.size, 1)
     if options.method != "monte_carlo":
         mixture = _row_of_centres(surface, probability, options.starts, most)
     if options.method != "monte_carlo" and probability < _RARE:
-        pilot = _sampled(surface, mixture, probability, Effort(0.0001, min(_PILOT, most // 5)), rng)
+        pilot = _sampled(
+            surface, mixture, probability, StoppingRule(0.0001, min(_PILOT, most // 5)), rng
+        )
         if (factor := required_factor(pilot, probability)["value"]) is not None:
             particles = min(PARTICLES // 2, most // (6 * COST))
             found = explore(_at_factor(surface, factor), fails, particles, rng)
             mixture = mixture.joined(over(found, rng), 0.5) if found else mixture
-    effort = Effort(options.cov, max(last - surface.evaluations, most // 2), _LEAST_SAMPLES)
-    return _sampled(surface, mixture, probability, effort, rng)
+    rule = StoppingRule(options.cov, max(last - surface.evaluations, most // 2), _LEAST_SAMPLES)
+    return _sampled(surface, mixture, probability, rule, rng)
 
 
 def _stitched(tails: Sequence[Tail], regimes: Sequence[Regime]) -> Tail:
@@ -136,21 +155,19 @@ def _stitched(tails: Sequence[Tail], regimes: Sequence[Regime]) -> Tail:
 
 
 def tail_of(
-    question: Question,
+    problem: ReliabilityProblem,
     probability: float,
-    options: Any,
+    options: ReliabilityOptions,
     rng: np.random.Generator,
     share: float = 1.0,
 ) -> Tail:
     """It is sampled plainly if the method is `monte_carlo`, and otherwise by importance, within
     this `share` of max_evaluations."""
-    surface = question.surface()
-    regimes = question.regimes or [Regime(-np.inf, np.inf, question.state)]
+    surface, state = problem.surface(), problem.member_state
+    regimes = problem.regimes or [Regime(-np.inf, np.inf, state.parameters)]
     most = int(share * options.max_evaluations) // len(regimes)
-    tails = [
-        _tail_in_regime(surface.with_state(regime.state), probability, options, most, rng)
-        for regime in regimes
-    ]
+    each = (surface.with_state(replace(state, parameters=own.parameters)) for own in regimes)
+    tails = [_tail_in_regime(own, probability, options, most, rng) for own in each]
     whole, edge = _stitched(tails, regimes), regimes[0].high
     first, final = (required_factor(tail, probability)["value"] for tail in (tails[0], whole))
     window = (first, edge) if first and final and first < edge < final - 0.005 else None
@@ -170,7 +187,7 @@ def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
     return Tail(factors, probability, variance, unknown, evaluations, converged)
 
 
-def required_factor(tail: Tail, probability: float) -> dict[str, Any]:
+def required_factor(tail: Tail, probability: float) -> RequiredFactor:
     """With a 95 % interval. A value is None where no factor reaches the target."""
 
     def factor_at(level: float) -> float | None:
@@ -183,20 +200,20 @@ def required_factor(tail: Tail, probability: float) -> dict[str, Any]:
     spread = (
         np.exp(Z_95 * np.sqrt(tail.at(value)[1]) / probability) if value is not None else np.inf
     )
-    bounds = {
-        "low": factor_at(probability * spread),
-        "high": factor_at(probability / spread - tail.unknown),
-    }
-    return {
-        "value": value,
-        **bounds,
-        "probability": probability,
-        "beta": -float(ndtri(probability)),
-        "converged": tail.converged,
-    } | ({"also_met": tail.window} if tail.window else {})
+    required = RequiredFactor(
+        value=value,
+        low=factor_at(probability * spread),
+        high=factor_at(probability / spread - tail.unknown),
+        probability=probability,
+        beta=-float(ndtri(probability)),
+        converged=tail.converged,
+    )
+    if tail.window:
+        required["also_met"] = tail.window
+    return required
 
 
-def tail_details(tail: Tail, probability: float) -> dict[str, Any]:
+def tail_details(tail: Tail, probability: float) -> dict[str, np.ndarray]:
     shown = np.flatnonzero(
         (tail.probability > probability / 30) & (tail.probability < 0.9) & (abs(tail.factors) < 1e5)
     )
@@ -204,25 +221,18 @@ def tail_details(tail: Tail, probability: float) -> dict[str, Any]:
     return {"factor": tail.factors[shown], "probability": tail.probability[shown]}
 
 
-def target_warnings(required: dict[str, Any], regimes: Sequence[Regime] = ()) -> list[str]:
+def target_warnings(
+    required: RequiredFactor, labels: Labels, regimes: Sequence[Regime] = ()
+) -> Iterator[str]:
     if (factor := required["value"]) is None:
-        return [say("No factor meets the target.")]
-    warnings = [say("The required factor did not reach the target CoV within max_evaluations.")] * (
-        not required["converged"]
-    )
+        yield say("No factor meets the target.")
+        return
+    if not required["converged"]:
+        yield say("The required factor did not reach the target CoV within max_evaluations.")
     if window := required.get("also_met"):
-        warnings.append(
-            say(
-                "Factors from {:.2f} to {:.2f} meet the target too, because V_c counts there. "
-                "Above them the code drops V_c, and so does the strength that is sampled.",
-                *window,
-            )
-        )
+        yield say(labels.lower_factors_too, *window)
     if any(regime.low <= factor <= min(regime.high, regime.least) for regime in regimes):
-        warnings.append(
-            say("With the required factor the minimum stirrups govern, and exceed the target.")
-        )
-    return warnings
+        yield say(labels.minimum_governs)
 
 
 def fit_formula(points: Sequence[dict[str, Any]], weights: np.ndarray) -> dict[str, Any] | None:

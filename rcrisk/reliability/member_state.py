@@ -1,94 +1,135 @@
-"""A limit state that adds members' capacities to a plain function of the variables."""
+"""A limit state's margin as a function of its variables alone, with the members solved."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
+from rcrisk.arrays import Real
+from rcrisk.errors import InputError
+from rcrisk.limit_states.limit_state import Margin, MemberResponse
+from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK, STATUSES, YIELD_OUTPUTS, Capacity
+from rcrisk.mechanics.model import Values
+from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.probability.surface import Function
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.solver import capacity_derivatives, solve_samples
-from rcrisk.sections.capacity import AXIAL_OVERLOAD, OK, STATUSES
-from rcrisk.sections.model import SectionModel
+from rcrisk.solving.batches import Solved, capacity_derivatives, solve_samples
+
+_FACTOR_STEPS, _FACTOR_TOLERANCE = 30, 1e-9
 
 
-class Term(NamedTuple):
-    """One member's `output`, times `weight` + `per_factor` x the problem's factor."""
+@cache
+def _of_columns(g: Margin, responses: tuple[str, ...]) -> Callable:
+    """g, with the responses and then the factor as further variables, numbered from 0."""
 
-    model: SectionModel
-    sources: Mapping[str, str]  # the problem's name for each of the member's random variables
-    output: str
-    weight: float
-    per_factor: float = 0.0
+    def margin(values: Values, parameters: Values) -> Real:
+        x = dict(values)
+        own = {name: x.pop(str(index)) for index, name in enumerate(responses)}
+        return g(x, own, parameters, x.pop(str(len(responses))))
+
+    return margin
 
 
 @dataclass(frozen=True)
 class MemberState:
-    """g = function(values, parameters, factor) + the terms. It must be linear in the factor.
-
-    A member that cannot carry its axial load has a capacity of 0. Any other failure of the solver
-    makes g unknown. `statuses` counts both.
-    """
+    """A member that cannot carry its axial load has responses of 0. Any other failure of the solver
+    makes g unknown. `statuses` counts both."""
 
     machine: Machine
     names: tuple[str, ...]
-    function: Callable[..., Any]
-    parameters: Any
-    terms: tuple[Term, ...]
+    g: Margin
+    responses: Mapping[str, MemberResponse]
+    constants: dict[str, float]
+    parameters: Values
     factor: float
     statuses: Counter = field(default_factory=Counter)
 
-    def _plain(self) -> Function:
-        return Function(self.function, self.names, (self.parameters, float(self.factor)))
+    def _function(self) -> Function:
+        names = (*self.names, *map(str, range(len(self.responses) + 1)))
+        margin = _of_columns(self.g, tuple(self.responses))
+        return Function(margin, names, (dict(self.parameters),), self.constants)
 
-    def _columns(self, term: Term, x: np.ndarray) -> dict[str, np.ndarray]:
-        columns = {own: x[:, self.names.index(name)] for own, name in term.sources.items()}
-        return columns or {"axial": np.full(len(x), term.model.nominal["axial"])}
+    def _columns(self, response: MemberResponse, x: np.ndarray) -> dict[str, np.ndarray]:
+        columns = {own: x[:, self.names.index(name)] for own, name in response.sources.items()}
+        return columns or {"axial": np.full(len(x), response.model.nominal["axial"])}
 
-    def _outputs(self, x: np.ndarray) -> list[np.ndarray]:
-        outputs = []
-        for term in self.terms:
-            got = solve_samples(self.machine, term.model, self._columns(term, x))[0]
-            self.statuses.update(
-                dict(zip(STATUSES, np.bincount(got.status).tolist(), strict=False))
-            )
-            if term.output == "usable_ductility":
-                self.statuses["no_first_yield"] += int(
-                    ((got.status == OK) & (got.ductility == 0)).sum()
+    def _solved(self, x: np.ndarray, counted: bool) -> tuple[np.ndarray, list[KeyPoints]]:
+        """`x` with a column for each response, and their key points. A member is solved once."""
+        solved: dict[int, Solved] = {}
+        columns, points = [x], []
+        for response in self.responses.values():
+            if (member := id(response.sources)) not in solved:
+                solved[member] = solve_samples(
+                    self.machine, response.model, self._columns(response, x)
                 )
-            outputs.append(
-                np.where(got.status <= AXIAL_OVERLOAD, getattr(got, term.output), np.nan)
-            )
-        return outputs
+                if counted:
+                    self._count(solved[member][0], response)
+            got, key_points = solved[member]
+            known = got.status <= AXIAL_OVERLOAD
+            columns.append(np.where(known, getattr(got, response.output), np.nan))
+            points.append(key_points)
+        return np.column_stack(columns), points
 
-    def _combined(self, x: np.ndarray, outputs: list[np.ndarray]) -> np.ndarray:
-        weights = [term.weight + term.per_factor * self.factor for term in self.terms]
-        return self._plain().values(x) + np.dot(weights, outputs)
+    def _count(self, got: Capacity, response: MemberResponse) -> None:
+        self.statuses.update(dict(zip(STATUSES, np.bincount(got.status).tolist(), strict=False)))
+        own = (other for other in self.responses.values() if other.sources is response.sources)
+        if any(other.output in YIELD_OUTPUTS for other in own):
+            self.statuses["no_first_yield"] += int(
+                ((got.status == OK) & (got.ductility == 0)).sum()
+            )
+
+    def _at(self, z: np.ndarray, factor: Real) -> np.ndarray:
+        g = self._function().values(np.c_[z, np.broadcast_to(factor, len(z))])
+        return np.where(np.isnan(z).any(1), np.nan, g)
 
     def values(self, x: np.ndarray) -> np.ndarray:
-        return self._combined(x, self._outputs(x))
+        return self._at(self._solved(x, counted=True)[0], self.factor)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
-        total = self._plain().derivatives(x, order).copy()
-        for term in (term for term in self.terms if term.sources):
-            own = capacity_derivatives(
-                self.machine, term.model, self._columns(term, x), term.output, order
-            )
-            places = [self.names.index(name) for name in term.sources.values()]
-            total[np.ix_(range(len(x)), *[places] * order)] += (
-                term.weight + term.per_factor * self.factor
-            ) * own
-        return total
+        """By the chain rule, through the responses."""
+        (z, points), size = self._solved(x, counted=False), len(self.names)
+        z = np.c_[np.nan_to_num(z), np.full(len(z), self.factor)]
+
+        def of_responses(order: int) -> np.ndarray:
+            found = np.zeros((len(x), z.shape[1], *[size] * order))
+            for index, (response, at) in enumerate(
+                zip(self.responses.values(), points, strict=True)
+            ):
+                if places := [self.names.index(name) for name in response.sources.values()]:
+                    own = response.model, self._columns(response, x), response.output, order, at
+                    cells = np.ix_(range(len(x)), *[places] * order)
+                    found[:, size + index][cells] = capacity_derivatives(self.machine, *own)
+            return found
+
+        slopes = self._function().derivatives(z, 1)
+        jacobian = of_responses(1) + np.eye(z.shape[1], size)
+        if order == 1:
+            return np.einsum("nz,nzi->ni", slopes, jacobian)
+        direct = jacobian.transpose(0, 2, 1) @ self._function().derivatives(z, 2) @ jacobian
+        return direct + np.einsum("nz,nzij->nij", slopes, of_responses(2))
 
     def critical_factors(self, x: np.ndarray) -> np.ndarray:
-        """The factor at or below which each point fails."""
-        outputs = self._outputs(x)
-        at_zero, at_one = (replace(self, factor=f)._combined(x, outputs) for f in (0.0, 1.0))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(
-                at_one == at_zero,
-                np.where(at_zero > 0, -np.inf, np.inf),
-                at_zero / (at_zero - at_one),
+        """The factor at or below which each point fails, by the secant method; NaN if not found."""
+        z, step = self._solved(x, counted=True)[0], max(abs(self.factor), 1.0)
+        old, new = np.full(len(z), self.factor), np.full(len(z), self.factor + step)
+        before, after = self._at(z, old), self._at(z, new)
+        if (after < before).sum() > len(z) / 2:
+            raise InputError(
+                "reliability.target: the margin falls as the factor rises. Write g so that a "
+                "larger factor is safer."
             )
+        found = np.where(after == before, np.where(before > 0, -np.inf, np.inf), np.nan)
+        left, near = np.flatnonzero(after > before), _FACTOR_TOLERANCE * (after - before)
+        for _ in range(_FACTOR_STEPS):
+            if not len(left):
+                break
+            with np.errstate(divide="ignore", invalid="ignore"):
+                trial = new[left] - after[left] * (new - old)[left] / (after - before)[left]
+            margin = self._at(z[left], trial)
+            old[left], before[left], new[left], after[left] = new[left], after[left], trial, margin
+            done = np.abs(margin) <= near[left] * np.maximum(np.abs(trial), 1)
+            found[left[done]] = trial[done]
+            left = left[~done & np.isfinite(margin)]
+        return found

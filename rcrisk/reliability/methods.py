@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from rcrisk.language import say
+from rcrisk.limit_states.settings import ReliabilityOptions
 from rcrisk.probability.adaptive import Checked, adaptive, checked
 from rcrisk.probability.design_points import DesignPoint, design_points
 from rcrisk.probability.form import form, sorm
-from rcrisk.probability.importance import Effort, importance, monte_carlo
+from rcrisk.probability.importance import StoppingRule, importance, monte_carlo
 from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 
@@ -32,36 +33,36 @@ def _found(
     surface: Surface,
     method: str,
     points: list[DesignPoint],
-    effort: Effort,
+    rule: StoppingRule,
     rng: np.random.Generator,
 ) -> Checked:
     if method == "auto":
-        return adaptive(surface, points, effort, rng)
+        return adaptive(surface, points, rule, rng)
     if method in ("form", "sorm"):
         return Checked(form(points) if method == "form" else sorm(surface, points), [])
     if method == "monte_carlo":
-        return Checked(monte_carlo(surface, effort, rng), [])
-    last = surface.evaluations + effort.most
-    effort = effort._replace(most=int((1 - _FOR_CHECK) * effort.most))
+        return Checked(monte_carlo(surface, rule, rng), [])
+    last = surface.evaluations + rule.most
+    rule = rule._replace(most=int((1 - _FOR_CHECK) * rule.most))
     own = (
-        subset(surface, effort, rng)
-        if method == "subset"
-        else importance(surface, points, effort, rng)
+        subset(surface, rule, rng) if method == "subset" else importance(surface, points, rule, rng)
     )
     return checked(surface, own, last - surface.evaluations, rng)
 
 
-def answer(surface: Surface, options: Any, seed: int | list[int], share: float = 1.0) -> Answer:
+def answer(
+    surface: Surface, options: ReliabilityOptions, seed: int | list[int], share: float = 1.0
+) -> Answer:
     """It may use this `share` of max_evaluations."""
     method, rng = options.method, np.random.default_rng(seed)
     searches, most = method not in ("subset", "monte_carlo"), int(share * options.max_evaluations)
     before = surface.evaluations
     points = design_points(surface, options.starts, seed, most) if searches else []
-    effort = Effort(options.cov, max(most - (surface.evaluations - before), most // 2))
-    found = _found(surface, method, points, effort, rng)
+    rule = StoppingRule(options.cov, max(most - (surface.evaluations - before), most // 2))
+    found = _found(surface, method, points, rule, rng)
     estimate, first = found.widened(), [form(points)] * (searches and method != "form")
-    warnings = list(_doubts(found, effort))
-    if estimate.doubt > effort.cov * estimate.rarer:
+    warnings = list(_doubts(found, rule))
+    if estimate.doubt > rule.cov * estimate.rarer:
         estimate = estimate._replace(converged=False)
     if lost := [m for m in surface.modes if m and searches and all(p.mode != m for p in points)]:
         warnings.append(say("FORM found no design point for these modes: {}.", ", ".join(lost)))
@@ -96,7 +97,7 @@ def _about_form(first: Estimate, sampled: Estimate) -> Iterator[str]:
         )
 
 
-def _doubts(found: Checked, effort: Effort) -> Iterator[str]:
+def _doubts(found: Checked, rule: StoppingRule) -> Iterator[str]:
     estimate = found.estimate
     for check in found.dissent:
         yield say(
@@ -125,7 +126,7 @@ def _doubts(found: Checked, effort: Effort) -> Iterator[str]:
         yield say(
             "The target CoV of {:g} was not reached within max_evaluations; the interval "
             "still holds.",
-            effort.cov,
+            rule.cov,
         )
 
 

@@ -11,7 +11,14 @@ from jax import Array
 from rcrisk.errors import InputError, suggest
 from rcrisk.probability.form import form
 from rcrisk.probability.nataf import Variables
-from rcrisk.probability.surface import Function, LimitState, Mapper, SeriesSystem, Surface, Weighted
+from rcrisk.probability.surface import (
+    Function,
+    LimitStateFunction,
+    Mapper,
+    SeriesSystem,
+    Surface,
+    Weighted,
+)
 from rcrisk.reliability.methods import Answer
 
 MAX_MODES = 200
@@ -59,7 +66,7 @@ def _margins(returned: Any) -> dict[str, Array]:
 
 def own_state(
     function: Callable, variables: Variables, constants: dict[str, float], mapper: Mapper
-) -> LimitState:
+) -> LimitStateFunction:
     """It is traced afresh, since the values that it closes over may have changed."""
     modes: list[str] = []
 

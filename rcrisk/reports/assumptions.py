@@ -3,7 +3,7 @@
 from collections.abc import Container
 
 from rcrisk.language import say
-from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.reports.member import code_name
 from rcrisk.reports.page import Data, Table, between, number
 from rcrisk.reports.terms import term, with_unit
@@ -80,6 +80,7 @@ def assumptions_table(config: Data, details: Data) -> Table:
         ),
         (say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {_listed(bars)}.".strip()),
     ]
+    rows += [(name, f"{source}.") for name, source in details.get("steel_sources", {}).items()]
     if not details["confined"]:
         rows.append((say("Confinement"), say("None: the whole section follows the cover's law.")))
     if details["f_su_assumed"]:
@@ -204,7 +205,7 @@ def settings_table(config: Data, sampled: bool = True) -> Table:
     rows = [
         (say("Mechanics"), _mechanics(config)),
         (say("Code"), code_name(config)),
-        (say("Concrete"), f"{law}: {CONCRETE_LAWS[law].source}."),
+        (say("Concrete"), f"{law}: {CONCRETE_LAWS[law].source}." if law in CONCRETE_LAWS else law),
         (say("Strain limits"), _limits(config)),
     ]
     if note := sampled and preset_note(config.get("random", {}).get("preset", "none")):

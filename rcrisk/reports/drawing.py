@@ -1,54 +1,26 @@
 """The cross-section, drawn to scale."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from rcrisk.geometry.shape import SHAPES, Drawing
 from rcrisk.language import say
 from rcrisk.reports.page import Data, Figure
 from rcrisk.reports.style import CONCRETE, INK, RED
 
 
-def _outline(drawing: Data) -> np.ndarray:
-    half, height, slab = drawing["width"] / 2, drawing["height"], drawing["slab"]
-    if drawing["shape"] == "circle":
-        return _circle(half, half)
-    right = [(half, 0), (half, height)]
-    if slab:
-        right = [
-            (slab["width"] / 2, 0),
-            (slab["width"] / 2, slab["thickness"]),
-            (half, slab["thickness"]),
-            right[1],
-        ]
-    return np.array([*right, *((-x, y) for x, y in reversed(right)), right[0]])
-
-
-def _circle(depth: float, radius: float) -> np.ndarray:
-    angle = np.linspace(0, 2 * np.pi, 121)
-    return np.c_[radius * np.sin(angle), depth + radius * np.cos(angle)]
-
-
-def _hoops(drawing: Data) -> list[np.ndarray]:
-    half, lines = drawing["hoop_width"] / 2, []
-    for top, bottom in drawing["hoops"]:
-        if drawing["shape"] == "circle":
-            return [_circle((top + bottom) / 2, half)]
-        vertical, horizontal = (max(round(legs), 2) for legs in drawing["legs"])
-        lines += [np.array([(x, top), (x, bottom)]) for x in np.linspace(-half, half, vertical)]
-        lines += [np.array([(-half, y), (half, y)]) for y in np.linspace(top, bottom, horizontal)]
-    return lines
-
-
-def _draw(axes: Any, drawing: Data) -> None:
+def _draw(axes: Any, drawing: Drawing) -> None:
     from matplotlib.collections import EllipseCollection
 
-    # A wall is shown lying down, with its top at the left.
-    order = slice(None, None, -1 if drawing["shape"] == "wall" else 1)
-    outline = _outline(drawing)[:, order]
+    shape = SHAPES[drawing["shape"]]
+    # A shape that is drawn lying has its top at the left.
+    order, half = slice(None, None, -1 if shape.drawn_lying else 1), shape.drawn_outline(drawing)
+    outline = np.array([*half, *((-x, y) for x, y in reversed(half)), half[0]])[:, order]
     axes.fill(*outline.T, facecolor=CONCRETE, edgecolor=INK, linewidth=0.9)
-    for line in _hoops(drawing):
-        axes.plot(*line[:, order].T, color=RED, linewidth=1.0)
+    for line in shape.drawn_hoops(drawing):
+        axes.plot(*np.array(line)[:, order].T, color=RED, linewidth=1.0)
     bars = np.array(drawing["bars"])
     axes.add_collection(
         EllipseCollection(
@@ -110,20 +82,13 @@ def _bars_text(value: Any) -> str:
     return f"Φ{value['diameter']:g} ({amount}){grade}"
 
 
-def section_figure(config: Data, drawing: Data) -> Figure:
+def section_figure(config: Data, drawing: Drawing) -> Figure:
     section = config["section"]
-    places = {
-        say("top"): section.get("bars", {}).get("top"),
-        say("bottom"): section.get("bars", {}).get("bottom"),
-        say("each side"): section.get("bars", {}).get("side"),
-        say("ring"): section.get("bars", {}).get("ring"),
-        say("layers"): section.get("bars", {}).get("layers"),
-        say("slab top"): section.get("slab", {}).get("top"),
-        say("slab bottom"): section.get("slab", {}).get("bottom"),
-        say("each boundary zone"): section.get("boundary", {}).get("bars"),
-        say("web"): section.get("web", {}).get("bars"),
+    typed = {
+        part: reduce(lambda block, key: block.get(key, {}), part.key.split("."), section)
+        for part in SHAPES[drawing["shape"]].parts
     }
-    parts = [f"{place} {_bars_text(bars)}" for place, bars in places.items() if bars]
+    parts = [f"{say(part.label)} {_bars_text(bars)}" for part, bars in typed.items() if bars]
     if drawing["hoop_spacing"]:
         parts.append(say("hoops Φ{:g}/{:.0f}", drawing["hoop_diameter"], drawing["hoop_spacing"]))
     parts.append(say("clear cover {:g}", section["cover"]))

@@ -8,13 +8,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from rcrisk.config.document import to_yaml
 from rcrisk.errors import InputError, suggest
+from rcrisk.io.document import to_yaml
+from rcrisk.io.storage import Content
 from rcrisk.language import retell, say, speaking
 from rcrisk.reports import style
 from rcrisk.reports.page import Data, Figure, Table
 from rcrisk.reports.pages import page_of
-from rcrisk.storage import Content
 
 FIGURE_FORMATS = ("svg", "png")
 _SYMBOL = re.compile(

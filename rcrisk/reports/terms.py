@@ -1,7 +1,8 @@
 """The keys of results, in words."""
 
-from rcrisk.config.random_schema import VARIABLES
+from rcrisk.geometry.shape import SHAPES
 from rcrisk.language import say
+from rcrisk.members.scatter import known_variables
 
 
 def term(key: str) -> str:
@@ -29,9 +30,7 @@ def term(key: str) -> str:
         "wall": say("wall"),
         "cover": say("cover"),
         "core": say("core"),
-        "rectangle": say("rectangle"),
-        "circle": say("circle"),
-        "tee": say("tee"),
+        **{name: say(shape.label) for name, shape in SHAPES.items()},
         "below": say("column below"),
         "above": say("column above"),
         "form": "FORM",
@@ -46,5 +45,5 @@ def term(key: str) -> str:
 
 def with_unit(name: str) -> str:
     """A variable's name, and its unit if it has one."""
-    quantity = VARIABLES.get(name.rpartition(".")[2])
+    quantity = known_variables().get(name.rpartition(".")[2])
     return f"{name} ({quantity.unit})" if quantity and quantity.unit else name

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from rcrisk.errors import RunError
-from rcrisk.storage import replace_files, why_unwritable
+from rcrisk.io.storage import replace_files, why_unwritable
 
 MAX_BYTES = 500_000_000
 _DIGEST = hashlib.sha256().digest_size

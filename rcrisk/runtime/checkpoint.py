@@ -13,9 +13,9 @@ import jax
 import numpy as np
 
 from rcrisk.errors import InputError, RunError
+from rcrisk.io.storage import replace_files
 from rcrisk.language import say
 from rcrisk.runtime.hosts import gather
-from rcrisk.storage import replace_files
 
 NAME = "checkpoint.npz"
 SECONDS_APART = 5.0

@@ -2,19 +2,14 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any
 
 import jax
 
 from rcrisk.errors import InputError, RunError, suggest
-from rcrisk.language import say
-from rcrisk.results import Result
 from rcrisk.runtime import backends, gpu_check
 from rcrisk.runtime.cpu_machine import CpuMachine
-from rcrisk.runtime.machine import Machine, is_out_of_memory
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.native import Unavailable, llvm
 
 DEVICES = ("auto", "cpu", "gpu")
@@ -26,7 +21,6 @@ INSTALL_HINT = (
 )
 # Samples in a batch, for each worker. Under XLA on a CPU they must stay in the processor's cache.
 NATIVE_CPU_SIZES, XLA_CPU_SIZES, GPU_SIZES = (2**16,), (2**9,), (2**12, 2**16, 2**20)
-P = ParamSpec("P")
 
 
 def cpu_count() -> int:
@@ -87,44 +81,3 @@ def choose_machine(
     if not (verdict := gpu_check.verdict(found)).passed:
         raise Unavailable(verdict.reason)
     return Machine(found, precision, "native", GPU_SIZES)
-
-
-@contextlib.contextmanager
-def _on_device(device: Any) -> Iterator[list[str]]:
-    """Around a whole study. Gives a warning if the CPU stands in for a GPU that failed."""
-    use_all_cores()
-    failure = backends.start("cpu" if device == "cpu" else "auto")
-    # Where CUDA has started, JAX would put stray arrays on the card, and take most of its memory.
-    stray = jax.default_device(backends.cpus()[0]) if device == "cpu" else contextlib.nullcontext()
-    try:
-        with stray:
-            yield [backends.fallback_note(failure)] if failure and not gpus() else []
-    except (jax.errors.JaxRuntimeError, ValueError, MemoryError) as error:
-        if not (isinstance(error, MemoryError) or is_out_of_memory(error)):
-            raise
-        raise RunError(
-            "the study ran out of memory. Free some, or on a GPU use --device cpu."
-        ) from None
-
-
-def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
-    """Where the native engine cannot do a study, XLA does all of it, and a warning says why."""
-
-    def attempt(*arguments: Any, **options: Any) -> tuple[Result, list[str]]:
-        try:
-            return study(*arguments, **options), []
-        except Unavailable as error:
-            reason = str(error)
-        if options.get("engine") == "native":
-            raise RunError(f"--engine native is not available: {reason}. Use --engine xla.")
-        result = study(*arguments, **{**options, "engine": "xla"})  # type: ignore[arg-type]
-        return result, [say("XLA was used, since the native engine is not available: {}.", reason)]
-
-    @wraps(study)
-    def run(*arguments: P.args, **options: P.kwargs) -> Result:
-        with _on_device(options.get("device")) as notes:
-            result, more = attempt(*arguments, **options)
-        warnings = list(dict.fromkeys([*result._summary["warnings"], *notes, *more]))
-        return replace(result, _summary=result._summary | {"warnings": warnings})
-
-    return run

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rcrisk.config.member import Member
 from rcrisk.errors import InputError
 from rcrisk.language import say
-from rcrisk.runtime import monte_carlo
+from rcrisk.mechanics.capacity import OK, STATUSES
+from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import Progress
-from rcrisk.runtime.solver import like_models
-from rcrisk.sections.capacity import OK, STATUSES
+from rcrisk.solving import monte_carlo
+from rcrisk.solving.batches import like_models
+from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.nominal import nominal_warnings, solve_members
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 

@@ -1,5 +1,6 @@
 """A concrete law's coefficients, fitted to tests along with a model factor."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,21 +11,22 @@ from rcrisk.calibration import posterior
 from rcrisk.calibration.likelihood import Prior, scatter_names, structure_of
 from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import KINDS, MOMENTS, gather
+from rcrisk.calibration.settings import Belief
 from rcrisk.config.calibrated import CALIBRATED_KEYS
-from rcrisk.config.calibration_schema import Belief
-from rcrisk.config.document import to_yaml
-from rcrisk.config.fields import Problem, known_keys
 from rcrisk.config.loading import Config, Source, located, read_config
-from rcrisk.config.material_schema import STRENGTH_FACTORS
 from rcrisk.errors import InputError
+from rcrisk.io.document import to_yaml
+from rcrisk.io.netcdf import draws_file
+from rcrisk.io.storage import Content, records_csv
+from rcrisk.keys.blocks import KeyProblem, known_keys
 from rcrisk.language import say
-from rcrisk.materials import CONCRETE_LAWS
-from rcrisk.netcdf import draws_file
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.materials.concrete.settings import STRENGTH_FACTORS
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.devices import choose_machine, on_either_engine
-from rcrisk.runtime.monte_carlo import Progress
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.stopwatch import Stopwatch
-from rcrisk.storage import Content, records_csv
+from rcrisk.solving.monte_carlo import Progress
+from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.validate import (
     coverage_warnings,
     curvature_warnings,
@@ -45,30 +47,28 @@ _WORSE = 0.05
 
 def _priors(config: Config) -> tuple[tuple[str, ...], Prior]:
     concrete, chosen = config.settings.concrete, config.settings.calibration.coefficients
-    published = CONCRETE_LAWS[concrete.model].coefficients(0) | concrete.coefficients
+    published = concrete.law.published(0) | concrete.coefficients
     if not (published or chosen):
-        laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients(0))
+        laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients)
         raise config.document.error(
             "concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}."
         )
     rows = []
     with located(config.document, "calibration.coefficients"):
-        # k_exponent does nearly what k_gain does, so it is fitted only on request.
         beliefs = (
             known_keys(chosen, [*published, *STRENGTH_FACTORS])
             if chosen
-            else {name: Belief() for name in published if name != "k_exponent"}
+            else {name: Belief() for name, own in concrete.law.coefficients.items() if own.fitted}
         )
         for name, belief in beliefs.items():
             centre = getattr(concrete, name) if name in STRENGTH_FACTORS else published[name]
             lower, upper = belief.lower or centre / _RANGE, belief.upper or centre * _RANGE
             if allowed := STRENGTH_FACTORS.get(name):
                 lower, upper = max(lower, allowed.low), min(upper, allowed.high)
-            if not 0 < lower < upper or (name == "k_exponent" and upper >= 1):
-                raise Problem(
-                    name,
-                    "needs 0 < lower < upper, and k_exponent an upper below 1. Correct its bounds.",
-                )
+            below = math.inf if allowed else concrete.law.coefficients[name].below
+            if not 0 < lower < upper < below:
+                bound = f" < {below:g}" if math.isfinite(below) else ""
+                raise KeyProblem(name, f"needs 0 < lower < upper{bound}. Correct its bounds.")
             rows.append(
                 (
                     np.log(np.clip(centre, lower, upper)),

@@ -8,11 +8,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.capacity import OK, Capacity
+from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.solver import repeated, rows, solve_batch
-from rcrisk.sections.build import build
-from rcrisk.sections.capacity import OK, Capacity
-from rcrisk.sections.model import SectionModel, padded
+from rcrisk.solving.batches import repeated, rows, solve_batch
 
 CURVE_COLUMNS = ("curvature", "moment", "concrete_strain", "steel_strain")
 # Stops crowd towards the origin, where the curve bends most.

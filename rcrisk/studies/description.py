@@ -5,29 +5,27 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.loading import Config
-from rcrisk.config.member import Member
-from rcrisk.materials import CONCRETE_LAWS
-from rcrisk.materials.grades import ASSUMED_F_SU, GRADES
+from rcrisk.geometry.shape import Drawing
+from rcrisk.materials.steel.grades import ASSUMED_F_SU, GRADES
+from rcrisk.members.member import Member
 from rcrisk.probability.nataf import Variables
-from rcrisk.sections import shapes
 
 
-def _drawing(member: Member) -> dict[str, Any]:
-    layout, section, detail = member.layout, member.layout.section, member.model.detail
-    size = shapes.Size(layout.width, layout.height, section.cover)
-    cores = shapes.cores(section.shape, size, detail, outside_hoops=False) if section.ties else ()
-    return {
-        "shape": section.shape,
-        "width": layout.width,
-        "height": layout.height,
-        "slab": section.slab and {"width": section.slab.width, "thickness": section.slab.thickness},
-        "hoops": [(core.top, core.bottom) for core in cores],
-        "hoop_width": shapes.hoop_sides(section.shape, size, detail)[0],
-        "hoop_diameter": detail.hoop_diameter,
-        "hoop_spacing": member.model.nominal.get("hoop_spacing"),
-        "legs": (detail.legs_vertical, detail.legs_horizontal),
-        "bars": [(x, row.depth, row.diameter) for row in layout.rows if row.area for x in row.xs],
-    }
+def _drawing(member: Member) -> Drawing:
+    layout, shape = member.layout, member.settings.section
+    cores, hoops = shape.cores(shape.sizes), shape.ties
+    return Drawing(
+        shape=shape.name,
+        width=layout.width,
+        height=layout.height,
+        slab=shape.flange,
+        hoops=[(core.top, core.bottom) for core in cores if hoops],
+        hoop_width=cores[0].width,
+        hoop_diameter=shape.hoop_diameter,
+        hoop_spacing=member.model.nominal.get("hoop_spacing"),
+        legs=(hoops.legs_vertical or 0.0, hoops.legs_horizontal or 0.0) if hoops else (0.0, 0.0),
+        bars=[(bar.x, layout.height - bar.y, bar.diameter) for bar in layout.bars],
+    )
 
 
 def _hand_check(member: Member) -> dict[str, Any] | None:
@@ -73,12 +71,14 @@ def describe_variables(variables: Variables) -> list[dict[str, Any]]:
 
 def describe(config: Config) -> dict[str, Any]:
     member, steel = config.member, config.settings.steel
-    own = config.settings.random.given(*member.variables.names)
+    own = config.settings.random.distributions
+    own_steel = {law.name: law.source for law in member.model.steel_laws if not law.parabola}
     return {
+        **({"steel_sources": own_steel} if own_steel else {}),
         "source": config.document.name,
         "drawing": _drawing(member),
         "hand_check": _hand_check(member),
-        "law_source": CONCRETE_LAWS[member.model.law].source,
+        "law_source": member.model.law.source,
         "confined": member.model.confined,
         "f_su_assumed": steel.grade is None
         or (steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su),

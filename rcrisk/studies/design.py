@@ -1,14 +1,16 @@
 """The tension and compression steel that a beam needs for a design moment, to TS 500."""
 
 import math
-from typing import Any
 
 from rcrisk.codes import ts500
-from rcrisk.config import quantities
-from rcrisk.config.detailing import ratio_limits
+from rcrisk.codes.blocks import TURKISH_CODES
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
+from rcrisk.geometry.layout import BOTTOM, TOP
+from rcrisk.geometry.shapes.rectangle import Rectangle
+from rcrisk.keys import quantities
 from rcrisk.language import say
+from rcrisk.members.detailing import ratio_limits
 from rcrisk.results import Result, make_result
 from rcrisk.studies.description import describe
 
@@ -20,7 +22,7 @@ def _check(config: Config) -> None:
     settings, error = config.settings, config.document.error
     if settings.section is None:
         raise error("section", "missing. Give the beam's width, height and cover.")
-    if settings.section.shape not in ("rectangle", "tee"):
+    if not isinstance(settings.section, Rectangle):
         raise error(
             "section.shape",
             "design takes rectangles and tees. For other shapes, try bars with `rcrisk sweep`.",
@@ -31,7 +33,7 @@ def _check(config: Config) -> None:
             "design is for beams without axial load. `rcrisk section` draws the N-M diagram "
             "of a column.",
         )
-    if settings.code.name not in ("tbdy2018", "dbybhy2007"):
+    if settings.code.name not in TURKISH_CODES:
         raise error("code.name", "design follows TS 500. Use tbdy2018 or dbybhy2007.")
     if settings.code.flange_width:
         raise error("code.flange_width", "design counts the web alone. Remove it.")
@@ -67,9 +69,8 @@ def design(
         ) from None
     if singly_up_to not in SINGLY_LIMITS:
         raise InputError(f"--singly-up-to: use one of {', '.join(SINGLY_LIMITS)}.")
-    section: Any = config.settings.section
     faces = ("top", "bottom") if config.settings.load.hogging else ("bottom", "top")
-    drawn = [getattr(section.bars, face, None) or [] for face in faces]
+    drawn = [config.settings.section.at(f"bars.{face}") or [] for face in faces]
     diameters = [max((group.diameter for group in groups), default=DEFAULT_BAR) for groups in drawn]
 
     def with_areas(*areas: float) -> Config:
@@ -86,7 +87,7 @@ def design(
     present = 0.0
     if keep_compression and drawn[1]:
         present = sum(
-            row.area for row in config.member.layout.rows if row.key == f"bars.{faces[1]}"
+            row.area for row in config.member.layout.of(TOP if faces[1] == "top" else BOTTOM)
         )
     widest = min(limits["maximum_net"], limits["maximum"])
     for ratio in (

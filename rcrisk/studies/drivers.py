@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from rcrisk.config.member import Member
-from rcrisk.config.reference import counted_slab, design_moment, design_section
-from rcrisk.config.section_model import to_model
+from rcrisk.geometry.regions import centroid
+from rcrisk.mechanics.capacity import OK
+from rcrisk.mechanics.model import SectionModel
+from rcrisk.members.design_strength import counted_bars, design_moment, design_section
+from rcrisk.members.member import Member
+from rcrisk.members.section_model import to_model
 from rcrisk.probability.shares import shapley_shares
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import Draws
-from rcrisk.runtime.solver import capacity_derivatives, rows, solve_models
-from rcrisk.sections import shapes
-from rcrisk.sections.capacity import OK
-from rcrisk.sections.model import SectionModel
+from rcrisk.solving.batches import capacity_derivatives, rows, solve_models
+from rcrisk.solving.monte_carlo import Draws
 
 GRADIENT_SAMPLES = 2048
 
@@ -68,27 +68,24 @@ def _without_hardening(model: SectionModel) -> SectionModel:
 def _as_counted(member: Member, tee: SectionModel) -> tuple[SectionModel, float]:
     """A tee with only the slab that M_r counts; and what its moment lacks, in kNm, of that about
     the whole tee's centroid."""
-    layout = member.layout
-    overhang, counted = counted_slab(layout, member.settings.code.flange_width)
-    layers = to_model(member.settings, replace(layout, rows=tuple(counted))).layers
-    part = replace(tee, layers=layers, detail=tee.detail._replace(overhang=overhang))
-    outline = shapes.outline("tee", shapes.Size(layout.width, layout.height, 0.0), part.detail)
-    return part, tee.nominal["axial"] * (member.design.centroid - shapes.centroid(outline)) / 1e3
+    width = member.settings.code.flange_width or 0.0
+    layout = replace(member.layout, rows=tuple(counted_bars(member.layout, width)))
+    counted = to_model(member.settings, layout, width)
+    part = replace(tee, layers=counted.layers, geometry=counted.geometry)
+    return part, tee.nominal["axial"] * (member.design.centroid - centroid(part.outline)) / 1e3
 
 
 def causes(machine: Machine, member: Member, mean: float) -> dict[str, float] | None:
     """The steps from 1 to the mean overstrength, each added to those before it."""
     settings, model = member.settings, member.model
     code = settings.code.model_copy(update={"gamma_c": 1.0, "gamma_s": 1.0})
-    unfactored = design_section(
-        settings.model_copy(update={"code": code}), member.layout, model.detail, code.flange_width
-    )
+    unfactored = design_section(settings.model_copy(update={"code": code}), member.layout)
     characteristic = design_moment(unfactored, settings.load.axial)
     if not (member.M_r and characteristic):
         return None
     plain = replace(model, nominal=model.nominal | {"model_factor": 1.0})
     steps, shift = {"confinement": _without_hardening(plain), "hardening": plain}, 0.0
-    if member.M_r_flanged or (model.shape == "tee" and not code.flange_width):
+    if member.M_r_flanged or (settings.section.flange and not code.flange_width):
         counted, shift = _as_counted(member, plain)
         steps = {
             "confinement": _without_hardening(counted),

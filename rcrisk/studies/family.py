@@ -7,14 +7,14 @@ import numpy as np
 
 from rcrisk.config.grid import grid_axes, grid_points
 from rcrisk.config.loading import Config
-from rcrisk.config.reference import beam_ratios
 from rcrisk.language import say
+from rcrisk.members.design_strength import beam_ratios
 from rcrisk.probability.surface import Estimate
 from rcrisk.reliability import inverse
-from rcrisk.reliability.asking import ask, solver_warnings
 from rcrisk.reliability.methods import answer, describe_estimate
+from rcrisk.reliability.problem import pose, solver_warnings
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import Progress
+from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import check_owners, gathered_warnings
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sweep import cell
@@ -80,19 +80,19 @@ def solve_family(
             "missing. A sweep here is a family to find one factor for: add `target: {beta: 3}`.",
         )
     probability, points, weights = (
-        inverse.target_probability(options.target),
+        options.target.chance,
         grid_points(config),
         _weights(config),
     )
     check_owners([point.config.member for point in points])
     rows, tails, warnings, estimates, evaluations = [], [], [], [], 0
     for index, (point, weight) in enumerate(zip(points, weights, strict=True)):
-        question, member = ask(point.config, machine), point.config.member
-        got, surface = solve_nominal(machine, point.config)[1], question.surface()
+        problem, member = pose(point.config, machine), point.config.member
+        got, surface = solve_nominal(machine, point.config)[1], problem.surface()
         own = point.config.settings.reliability
         found = answer(surface, own, [seed, index, 0], share=0.5)
         rng = np.random.default_rng([seed, index, 1])
-        tails.append(inverse.tail_of(question, probability, own, rng, share=0.5))
+        tails.append(inverse.tail_of(problem, probability, own, rng, share=0.5))
         estimates.append(found.estimate._replace(failures=None))
         evaluations += surface.evaluations
         ratios, steel = (
@@ -108,16 +108,16 @@ def solve_family(
                 "rho_compression": ratios and ratios.rho_top,
             }
             | {
-                "factor": question.state.factor,
+                "factor": problem.member_state.factor,
                 "probability": found.estimate.probability,
                 "required_factor": inverse.required_factor(tails[-1], probability)["value"],
             }
         )
         warnings.append(
             found.warnings
-            + question.warnings
+            + problem.warnings
             + nominal_warnings(member, got)
-            + solver_warnings(question.state.statuses)
+            + solver_warnings(problem.member_state.statuses)
         )
         if progress:
             progress(index + 1, len(points))
@@ -140,7 +140,7 @@ def solve_family(
     return (
         findings,
         {"source": config.document.name, "tail": inverse.tail_details(whole, probability)},
-        inverse.target_warnings(findings["required_factor"])
+        list(inverse.target_warnings(findings["required_factor"], options.labels))
         + unsolved
         + gathered_warnings(warnings),
     )

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from rcrisk.calibration.distributions import candidates, outliers
-from rcrisk.config.document import to_yaml
-from rcrisk.config.notation import class_strength, grade_name, same_class
-from rcrisk.config.presets import CORRELATIONS
+from rcrisk.io.document import to_yaml
+from rcrisk.io.tables.locating import listed
+from rcrisk.io.tables.reading import InputTable
+from rcrisk.keys.notation import class_strength, same_class
 from rcrisk.language import say
+from rcrisk.materials.steel.grades import grade_name
+from rcrisk.members.presets import CORRELATIONS
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 from rcrisk.results import Result, make_result
-from rcrisk.tables.locating import listed
 from rcrisk.tables.mill import read_results
-from rcrisk.tables.reading import Table
 
 _SMALL, _FEWEST_PAIRS = 30, 8
 _PLOTTED = 200
@@ -28,7 +29,7 @@ _ON_ONE_BAR = ("f_y", "f_su", "eps_su", "eps_sh")
 
 
 def _variable(
-    name: str, column: np.ndarray, table: Table
+    name: str, column: np.ndarray, table: InputTable
 ) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
     from scipy.special import ndtri
 
@@ -114,7 +115,7 @@ def _correlations(
     for shrink, base in [(1.0, {}), *((scale / 50, cleared) for scale in range(50, -1, -1))]:
         pairs = base | {pair: round(shrink * value, 3) for pair, value in measured.items()}
         try:
-            Variables(everything, CORRELATIONS | pairs).joint()
+            Variables(everything, CORRELATIONS | pairs).nataf()
             break
         except ValueError:
             continue
@@ -131,7 +132,7 @@ def _correlations(
     return [[*pair, value] for pair, value in pairs.items()], warnings
 
 
-def _owners(table: Table) -> tuple[dict[str, str], list[str]]:
+def _owners(table: InputTable) -> tuple[dict[str, str], list[str]]:
     """The grade or class that each variable was measured on, where the table names one."""
     owners: dict[str, str] = {}
     warnings = []

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.loading import load
-from rcrisk.config.member import Member
-from rcrisk.runtime import devices, monte_carlo
+from rcrisk.members.member import Member
+from rcrisk.runtime import devices
 from rcrisk.runtime.gpu_check import Verdict
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.solver import capacity_derivatives, rows, solve_models
+from rcrisk.solving import monte_carlo
+from rcrisk.solving.batches import capacity_derivatives, rows, solve_models
 from rcrisk.studies.sampling import problem_of
 
 # More than the smallest call holds, and no multiple of a block of threads.
@@ -67,7 +68,7 @@ def differences(machine: Machine) -> Iterator[str]:
         for name, expected in _results(cpu, member, nominal).items():
             tolerance = _TOLERANCES[precision] * (expected.dtype.kind == "f")
             if not np.allclose(found[name], expected, rtol=tolerance, atol=0):
-                yield f"{name} of a {law} {member.model.shape} in {precision}"
+                yield f"{name} of a {law} {member.settings.section.name} in {precision}"
 
 
 def judge(machine: Machine) -> Verdict:

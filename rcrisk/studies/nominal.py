@@ -1,36 +1,24 @@
 """The nominal section's results, which every study of a member starts from."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from rcrisk.codes import formulas
-from rcrisk.config.detailing import ratio_limits
 from rcrisk.config.loading import Config
-from rcrisk.config.member import Member
-from rcrisk.config.reference import beam_ratios, design_moment, design_section
 from rcrisk.errors import RunError
 from rcrisk.language import say
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, LIMITS, OK, STATUSES, Capacity
+from rcrisk.mechanics.closed_form import CLOSED_FORM, at_design_strengths
+from rcrisk.mechanics.model import SectionModel, in_any_sense
+from rcrisk.members.member import Member
+from rcrisk.members.short_cuts import short_cuts
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.solver import rows, solve_models, solve_samples
-from rcrisk.sections.capacity import AXIAL_OVERLOAD, LIMITS, OK, STATUSES, Capacity
-from rcrisk.sections.model import SectionModel, in_any_sense
+from rcrisk.solving.batches import rows, solve_models, solve_samples
 
 # A loss of strength before this share of the ultimate curvature is warned of.
 _EARLY_LOSS = 0.99
-
-
-def _at_design_strengths(member: Member) -> SectionModel:
-    """The closed form's second run. The hoops' stress keeps its ratio to the concrete's."""
-    model, code = member.model, member.settings.code
-    divisors = {"f_c": code.gamma_c, "f_yw": code.gamma_c}
-    nominal = {name: value / divisors.get(name, 1) for name, value in model.nominal.items()}
-    layers = model.layers._replace(
-        f_y=model.layers.f_y / code.gamma_s, hardens=0 * model.layers.hardens
-    )
-    return replace(model, nominal=nominal | {"model_factor": 1.0}, layers=layers)
 
 
 def _findings(member: Member, got: Capacity) -> dict[str, Any]:
@@ -65,14 +53,17 @@ def solve_members(
     machine: Machine, members: Sequence[Member]
 ) -> list[tuple[dict[str, Any], Capacity]]:
     """Each member's nominal findings and capacity. The caller looks at the status."""
-    closed = [member for member in members if member.model.closed_form]
-    models = [member.model for member in members] + [_at_design_strengths(m) for m in closed]
+    closed = [member for member in members if member.model.method == CLOSED_FORM]
+    models = [member.model for member in members] + [
+        at_design_strengths(m.model, m.settings.code.gamma_c, m.settings.code.gamma_s)
+        for m in closed
+    ]
     solved, results = solve_models(machine, models), []
     second_runs = iter(range(len(members), len(models)))
     for index, member in enumerate(members):
         got = rows(solved, index)
         findings = _findings(member, got)
-        if member.model.closed_form:
+        if member.model.method == CLOSED_FORM:
             second = rows(solved, next(second_runs))
             findings["M_confined_design"] = float(second.M_p) if second.status == OK else None
         results.append((findings, got))
@@ -82,8 +73,7 @@ def solve_members(
 def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, float]:
     """The least and greatest axial loads that the nominal section can bend under, kN."""
     steel = model.layers.area @ model.layers.f_su / 1e3
-    sides = [model.nominal.get(name) or model.nominal["diameter"] for name in ("width", "height")]
-    area = sides[0] * sides[1] + model.detail.overhang * model.detail.slab_thickness
+    area = sum(region.width * (region.bottom - region.top) for region in model.outline)
     bounds = []
     for high in (-1.01 * steel, steel + 8 * area * model.nominal["f_c"] / 1e3):
         low = 0.0
@@ -118,10 +108,10 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
             say(
                 "{} breaks down for this concrete and these hoops, and was continued past "
                 "its range.",
-                member.model.law,
+                member.model.law.name,
             )
         )
-    if got.status == OK and got.ductility == 0 and not member.model.closed_form:
+    if got.status == OK and got.ductility == 0 and member.model.method.has_curve:
         warnings.append(say("The curve has no first yield in bending, so it has no ductility."))
     if got.ductility > 0 and got.M_yield <= 0:
         warnings.append(
@@ -143,46 +133,27 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
     return warnings
 
 
+def undefined_law(member: Member) -> str:
+    names = [member.model.law.name] if member.model.law.name not in CONCRETE_LAWS.built_in else []
+    names += [law.name for law in member.model.steel_laws if not law.parabola]
+    return (
+        f"the law {' or '.join(names or [member.model.law.name])} gives no usable curve for this "
+        "section. Its stresses must be finite. Concrete needs rising breaks, with one at the peak, "
+        "one at each kink, and more where it bends sharply. Steel must start at f_y, and rise "
+        "smoothly."
+    )
+
+
 def solve_nominal(machine: Machine, config: Config) -> tuple[dict[str, Any], Capacity]:
     """As `solve_members` for one config, but refusing a section that has no result."""
     ((findings, got),) = solve_members(machine, [config.member])
     if got.status == AXIAL_OVERLOAD:
         raise config.document.error("load.axial", overload_message(machine, config.member.model))
+    if got.status == INVALID_INPUT:
+        raise config.error("", undefined_law(config.member))
     if got.status != OK:
         raise RunError(
             f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "
             "Please report this config."
         )
     return findings | short_cuts(config.member), got
-
-
-def short_cuts(member: Member) -> dict[str, Any]:
-    """What published formulas say of a beam without axial load."""
-    settings, layout = member.settings, member.layout
-    ratios = beam_ratios(layout, settings.load.hogging)
-    if ratios is None or settings.load.axial or layout.section.shape not in ("rectangle", "tee"):
-        return {}
-    rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings)["balanced"]
-    found: dict[str, Any] = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
-    if settings.member != "beam" or not (state := member.design.balance(0)):
-        return found
-    top = member.design.depths.argmin()
-    top_stress = float(state.stresses[top] / member.design.f_yd[top])
-    strengths = settings.concrete.f_ck, settings.steel.f_yk
-    found["ductility_formulas"] = formulas.ductility_formulas(
-        rho, rho_top, rho_b, *strengths, top_stress
-    )
-    if (slab := layout.section.slab) and settings.load.hogging:
-        width = slab.width
-        if slab.span:
-            width = min(formulas.aydemir_width(slab.transverse_span, slab.span), width)
-        web, flanged = (
-            design_moment(design_section(settings, layout, member.model.detail, flange), 0) or 0
-            for flange in (None, width)
-        )
-        regression = formulas.aydemir_overstrength(rho, rho_top)
-        found["aydemir"] = {
-            "regression": {"overstrength": regression, "M_p": regression * web},
-            "effective_width": {"width": width, "M_r": flanged, "M_p": 1.4 * flanged},
-        }
-    return found

@@ -8,22 +8,23 @@ import numpy as np
 
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
+from rcrisk.io.storage import records_csv
 from rcrisk.language import say
+from rcrisk.limit_states.limit_state import LIMIT_STATES
+from rcrisk.mechanics.capacity import STATUSES
 from rcrisk.probability.sobol_indices import sobol_indices
 from rcrisk.probability.surface import Surface
 from rcrisk.reliability import derivatives, inverse
-from rcrisk.reliability.asking import ask, solver_warnings
-from rcrisk.reliability.limit_states import Question
 from rcrisk.reliability.methods import Answer, answer, describe_estimate
 from rcrisk.reliability.own_function import mode_shares
+from rcrisk.reliability.problem import ReliabilityProblem, pose, solver_warnings
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import Progress
 from rcrisk.runtime.stopwatch import Stopwatch
-from rcrisk.sections.capacity import STATUSES
-from rcrisk.storage import records_csv
+from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.description import describe, describe_variables
+from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.family import solve_family
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 
@@ -32,7 +33,7 @@ def _design_findings(
     config: Config,
     surface: Surface,
     found: Answer,
-    asking: Callable[[Config], Question] | None,
+    posing: Callable[[Config], ReliabilityProblem] | None,
 ) -> dict[str, Any]:
     if not found.points:
         return {"design_point": None, "alpha": None} if found.estimate.method == "form" else {}
@@ -54,7 +55,7 @@ def _design_findings(
     if config.settings.reliability.derivatives:
         findings["beta_derivatives"] = {
             "variables": derivatives.by_parameter(surface.of_mode(nearest.mode), nearest),
-            "design": derivatives.by_design_value(config, asking, nearest) if asking else {},
+            "design": derivatives.by_design_value(config, posing, nearest) if posing else {},
         }
     return findings
 
@@ -63,33 +64,33 @@ def _one(
     config: Config, machine: Machine, function: Callable | None
 ) -> tuple[dict, dict, list[str]]:
     options, seed = config.settings.reliability, config.settings.simulation.seed
-    question, members = ask(config, machine, function), {}
+    problem, members = pose(config, machine, function), {}
     details: dict[str, Any] = {"source": config.document.name}
-    warnings = list(question.warnings)
-    for label, part in question.members.items():
+    warnings = list(problem.warnings)
+    for label, part in problem.members.items():
         nominal, got = solve_nominal(machine, part) if function is None else ({}, None)
         warnings += nominal_warnings(part.member, got) if got else part.member.warnings
         members[label] = describe(part) | {"nominal": nominal, "config": part.resolved()}
-    surface = question.surface()
+    surface = problem.surface()
     found = answer(surface, options, seed)
     findings = {
         "limit_state": "python" if function else options.limit_state,
         **describe_estimate(found.estimate),
         "evaluations": surface.evaluations,
         "cross_checks": [describe_estimate(other) for other in found.others],
-        "check": question.facts,
+        "check": problem.facts,
     }
     if function is None:
-        statuses = dict(question.state.statuses)
+        statuses = dict(problem.member_state.statuses)
         findings |= {
-            "factor": question.state.factor,
+            "factor": problem.member_state.factor,
             "status": {name: statuses.get(name, 0) for name in STATUSES},
         }
         warnings += solver_warnings(statuses)
     if len(surface.modes) > 1:
         findings["modes"] = mode_shares(surface, found, seed)
     findings |= _design_findings(
-        config, surface, found, None if function else partial(ask, machine=machine)
+        config, surface, found, None if function else partial(pose, machine=machine)
     )
     if options.sobol_samples:
         findings["sobol"], left_out = sobol_indices(surface, options.sobol_samples, seed)
@@ -100,18 +101,20 @@ def _one(
             )
         ] * bool(left_out)
     if options.target:
-        probability = inverse.target_probability(options.target)
-        tail = inverse.tail_of(question, probability, options, np.random.default_rng([seed, 1]))
+        probability = options.target.chance
+        tail = inverse.tail_of(problem, probability, options, np.random.default_rng([seed, 1]))
         findings["required_factor"] = inverse.required_factor(tail, probability)
         details["tail"] = inverse.tail_details(tail, probability)
-        warnings += inverse.target_warnings(findings["required_factor"], question.regimes)
+        warnings += inverse.target_warnings(
+            findings["required_factor"], options.labels, problem.regimes
+        )
     details["members"] = members
     details["variables"] = [
-        row | {"nominal": question.nominal.get(row["name"])}
-        for row in describe_variables(question.variables)
+        row | {"nominal": problem.nominal.get(row["name"])}
+        for row in describe_variables(problem.variables)
     ]
     details["correlation"] = [
-        (*pair, value) for pair, value in question.variables.correlations.items()
+        (*pair, value) for pair, value in problem.variables.correlations.items()
     ]
     return findings, details, found.warnings + warnings
 
@@ -147,12 +150,14 @@ def estimate_reliability(
     changes = {f"reliability.{key}": value for key, value in given.items() if value is not None}
     checked = read_config(config or {}, changes).sampled(None, seed)
     checked = checked if checked.settings.reliability else checked.changed({"reliability": {}})
-    machine = choose_machine(device, engine=engine)
+    options, machine = checked.settings.reliability, choose_machine(device, engine=engine)
     with Stopwatch() as watch:
         family = checked.settings.sweep and function is None
         findings, details, warnings = (
             solve_family(checked, machine, progress) if family else _one(checked, machine, function)
         )
+    if function is None and options.name not in LIMIT_STATES.built_in:
+        details["labels"] = options.labels._asdict()
     findings |= {"device": machine.describe(), "engine": machine.engine, "timing": watch.timing()}
     files = {"family.csv": records_csv(findings["points"])} if family else {}
     return make_result("reliability", checked.resolved(), warnings, findings, details, files)

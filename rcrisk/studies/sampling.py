@@ -7,26 +7,26 @@ from typing import Any
 import numpy as np
 
 from rcrisk.codes import ts708
-from rcrisk.config.member import Member
 from rcrisk.language import say
+from rcrisk.mechanics.capacity import LIMITS, STATUSES, Capacity
+from rcrisk.members.member import Member
 from rcrisk.probability import intervals
 from rcrisk.probability.samplers import make_sampler
 from rcrisk.probability.streaming import Sampled
 from rcrisk.runtime.hosts import agree_on
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import ADJUSTMENTS, OUTCOMES, Problem, Tally
-from rcrisk.runtime.solver import needs_float64
-from rcrisk.sections.capacity import LIMITS, STATUSES, Capacity
+from rcrisk.solving.batches import needs_float64
+from rcrisk.solving.monte_carlo import ADJUSTMENTS, OUTCOMES, SamplingProblem, Tally
 
 LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 
 
-def problem_of(member: Member, nominal: Capacity) -> Problem:
+def problem_of(member: Member, nominal: Capacity) -> SamplingProblem:
     simulation = member.settings.simulation
-    dimensions = len(member.joint.names)
-    problem = Problem(
+    dimensions = len(member.nataf.names)
+    problem = SamplingProblem(
         member.model,
-        member.joint,
+        member.nataf,
         make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
         ts708=member.settings.random.ts708,
         bounds=ts708.bounds_of(member.settings.steel.grade, member.settings.steel.f_yk),
@@ -36,7 +36,7 @@ def problem_of(member: Member, nominal: Capacity) -> Problem:
     )
     agree_on(
         section=problem.model,
-        distributions=(problem.joint, problem.ts708),
+        distributions=(problem.nataf, problem.ts708),
         sampler=problem.sampler,
         code=(member.M_r, problem.threshold),
     )
@@ -67,7 +67,7 @@ def _spread(sampled: Sampled | None, independent: bool) -> dict[str, Any] | None
 @dataclass(frozen=True)
 class Statistics:
     member: Member
-    problem: Problem
+    problem: SamplingProblem
     tally: Tally
 
     def _counts(self, names: tuple[str, ...], counts: np.ndarray) -> dict[str, int]:
@@ -121,7 +121,7 @@ class Statistics:
             interval = intervals.quantile(ratio, 1 - target, self.independent, self.unsolved)
             required = interval._asdict() | {"exceedance": target}
         adjustments = self._counts(ADJUSTMENTS, self.tally.adjustments)
-        if member.model.closed_form:
+        if not member.model.method.has_curve:
             adjustments["no_first_yield"] = 0
         return {
             "samples": sum(self.status.values()),

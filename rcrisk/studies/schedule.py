@@ -10,23 +10,26 @@ from typing import Any, NamedTuple
 
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
+from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP
+from rcrisk.geometry.regions import upside_down
+from rcrisk.io.storage import records_csv
+from rcrisk.io.tables import columns
+from rcrisk.io.tables.locating import listed
+from rcrisk.io.tables.reading import Row, refuse_bad, with_carried
+from rcrisk.io.tables.sheets import workbook_file
 from rcrisk.language import say
+from rcrisk.mechanics.capacity import AXIAL_OVERLOAD
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import Progress
-from rcrisk.runtime.solver import like_models, solve_models
 from rcrisk.runtime.stopwatch import Stopwatch
-from rcrisk.sections.capacity import AXIAL_OVERLOAD
-from rcrisk.storage import records_csv
+from rcrisk.solving.batches import like_models, solve_models
+from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import analyse_members, gathered_warnings
+from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.nominal import overload_message
-from rcrisk.tables import columns
 from rcrisk.tables.doubts import Doubt, gathered_doubts, row_doubts
 from rcrisk.tables.drawn import member_config, read_members
-from rcrisk.tables.locating import listed
-from rcrisk.tables.reading import Row, refuse_bad, with_carried
-from rcrisk.tables.sheets import workbook_file
 
 DEFAULT_SAMPLES = 10_000
 
@@ -39,10 +42,11 @@ class Case(NamedTuple):
 def _cases(base: Config, row: Row) -> list[Case]:
     """A beam bends both ways, and so does any member that is not the same both ways."""
     config = member_config(base, row)
-    section, load = config.member.layout.section, config.settings.load
-    uneven = section.slab or (
-        section.bars and (section.bars.top != section.bars.bottom or section.bars.layers)
-    )
+    _ = config.member
+    shape, load = config.settings.section, config.settings.load
+    regions = shape.outline(shape.sizes)
+    lopsided = upside_down(regions, regions[0].bottom) != regions
+    uneven = lopsided or shape.at(TOP.key) != shape.at(BOTTOM.key) or shape.at(LAYERS.key)
     if "bending" in row.values or not (config.member.settings.member == "beam" or uneven):
         return [Case(row, config)]
     other = config.changed({"load.bending": "sagging" if load.hogging else "hogging"})

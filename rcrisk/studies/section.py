@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.loading import Config, Source, load
-from rcrisk.config.member import Member
 from rcrisk.errors import InputError
+from rcrisk.geometry.regions import inertia
+from rcrisk.io.storage import Content, csv_text
 from rcrisk.language import say
-from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.mechanics.capacity import OK
+from rcrisk.mechanics.model import in_any_sense
+from rcrisk.members.member import Member
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.solver import solve_samples
-from rcrisk.sections import shapes
-from rcrisk.sections.capacity import OK
-from rcrisk.sections.model import in_any_sense
-from rcrisk.sections.regions import Disc
-from rcrisk.storage import Content, csv_text
+from rcrisk.solving.batches import solve_samples
 from rcrisk.studies import curves
 from rcrisk.studies.description import describe
+from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.nominal import axial_capacities, nominal_warnings, solve_members, solve_nominal
 
 _INTERACTION_POINTS = 61
@@ -28,14 +28,7 @@ _INTERACTION_POINTS = 61
 
 def gross_stiffness(member: Member) -> float:
     """E_c I_g in kNm², with TBDY's E_c = 5000 sqrt(f_ck)."""
-    size = shapes.Size(member.layout.width, member.layout.height, 0.0)
-    inertia = 0.0
-    for region in shapes.outline(member.model.shape, size, member.model.detail):
-        own = (region.bottom - region.top) ** 2 / (16 if isinstance(region, Disc) else 12)
-        inertia += region.area * (
-            own + ((region.top + region.bottom) / 2 - member.design.centroid) ** 2
-        )
-    return 5000 * math.sqrt(member.settings.concrete.f_ck) * inertia / 1e9
+    return 5000 * math.sqrt(member.settings.concrete.f_ck) * inertia(member.model.outline) / 1e9
 
 
 def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
@@ -103,7 +96,7 @@ def analyse_section(
     ]
     files: dict[str, Content] = {"interaction.csv": csv_text(("diagram", "axial", "moment"), lines)}
     findings |= {"code_factor": member.factor, "bilinear": None, "engine": machine.engine}
-    if not member.model.closed_form:
+    if member.model.method.has_curve:
         curve = details["curve"] = curves.nominal_curve(machine, member.model, got)
         findings["bilinear"] = curves.bilinear(curve, got, gross_stiffness(member))
         files["curve.csv"] = csv_text(list(curve), zip(*curve.values(), strict=True))

@@ -8,22 +8,23 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.loading import Source, load
-from rcrisk.config.member import Member
+from rcrisk.io.netcdf import draws_file
+from rcrisk.io.storage import Content
 from rcrisk.language import say
-from rcrisk.netcdf import draws_file
+from rcrisk.mechanics.capacity import LIMITS, OK, YIELD_OUTPUTS
+from rcrisk.members.member import Member
 from rcrisk.probability.streaming import Sampled
 from rcrisk.results import Result, make_result, plain, to_json
-from rcrisk.runtime import monte_carlo
 from rcrisk.runtime.checkpoint import Checkpoint
-from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import OUTCOMES, Draws, Progress
-from rcrisk.runtime.solver import rows
 from rcrisk.runtime.stopwatch import Stopwatch
-from rcrisk.sections.capacity import LIMITS, OK
-from rcrisk.storage import Content
+from rcrisk.solving import monte_carlo
+from rcrisk.solving.batches import rows
+from rcrisk.solving.monte_carlo import OUTCOMES, Draws, Progress
 from rcrisk.studies import curves, drivers
 from rcrisk.studies.description import describe
+from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 from rcrisk.studies.steel_cases import steel_cases
@@ -42,12 +43,9 @@ def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Conte
         name: np.where(ok, getattr(got, name), np.nan)
         for name in ("M_p", "M_ultimate", "curvature_ultimate")
     }
-    if not member.model.closed_form:
+    if member.model.method.has_curve:
         yields = ok & (got.ductility > 0)
-        outputs |= {
-            name: np.where(yields, getattr(got, name), np.nan)
-            for name in ("M_yield", "curvature_yield", "ductility", "usable_ductility")
-        }
+        outputs |= {name: np.where(yields, getattr(got, name), np.nan) for name in YIELD_OUTPUTS}
     if member.M_r:
         outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
     flags: dict[str, Any] = {
@@ -138,7 +136,7 @@ def simulate(
             findings["steel_cases"] = steel_cases(machine, member, draws, findings)
             details["distribution"] = _distribution(ratio)
             details["convergence"] = statistics.convergence() if member.factor else None
-        if not member.model.closed_form:
+        if member.model.method.has_curve:
             details["curve"] = curves.nominal_curve(machine, member.model, got)
             details["band"] = _band(machine, member, draws)
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from rcrisk.codes import ts708
-from rcrisk.config.member import Member
+from rcrisk.mechanics.capacity import OK
+from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.monte_carlo import Draws
-from rcrisk.runtime.solver import rows, solve_samples
-from rcrisk.sections.capacity import OK
+from rcrisk.solving.batches import rows, solve_samples
+from rcrisk.solving.monte_carlo import Draws
 
 # The ends of the range of f_su / f_y that TBDY 2018 allows.
 HARDENING = {"least_hardening": 1.15, "most_hardening": 1.35}

@@ -5,12 +5,13 @@ from typing import Any
 
 from rcrisk.config.grid import grid_axes, grid_points
 from rcrisk.config.loading import Source, read_config
+from rcrisk.io.storage import records_csv
 from rcrisk.results import Result, make_result, plain
-from rcrisk.runtime.devices import choose_machine, on_either_engine
-from rcrisk.runtime.monte_carlo import Progress
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.stopwatch import Stopwatch
-from rcrisk.storage import records_csv
+from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import analyse_members, gathered_warnings
+from rcrisk.studies.engines import on_either_engine
 
 
 def cell(value: Any) -> Any:

@@ -7,18 +7,20 @@ import jax
 import numpy as np
 
 from rcrisk.calibration.predictions import KINDS, MOMENTS, gather, predictor
+from rcrisk.calibration.specimen import Specimen
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
+from rcrisk.io.storage import records_csv
 from rcrisk.language import say
-from rcrisk.materials import CONCRETE_LAWS
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.mechanics.capacity import OK, STATUSES
+from rcrisk.members.section_model import drawn_cage
 from rcrisk.results import Result, make_result
-from rcrisk.runtime.devices import choose_machine, on_either_engine
+from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.solver import solve_models
-from rcrisk.sections.capacity import OK, STATUSES
-from rcrisk.sections.shapes import Size, hoop_sides
-from rcrisk.storage import records_csv
-from rcrisk.tables.specimens import Specimen, read_specimens
+from rcrisk.solving.batches import solve_models
+from rcrisk.studies.engines import on_either_engine
+from rcrisk.tables.specimens import read_specimens
 
 
 def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> dict[str, float | None]:
@@ -28,33 +30,15 @@ def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> dict[str, float | 
 
 def traits(specimen: Specimen) -> dict[str, Any]:
     """What residuals are plotted against. Confinement is rho_s f_yw / f_c."""
-    layout, nominal, detail = (
-        specimen.member.layout,
-        specimen.member.model.nominal,
-        specimen.member.model.detail,
-    )
-    confinement = 0.0
-    if layout.section.ties:
-        width, height = hoop_sides(
-            layout.section.shape, Size(layout.width, layout.height, layout.section.cover), detail
-        )
-        legs = (detail.legs_horizontal or 2) / height + (detail.legs_vertical or 2) / width
-        confinement = (
-            legs
-            * np.pi
-            / 4
-            * detail.hoop_diameter**2
-            / nominal["hoop_spacing"]
-            * nominal["f_yw"]
-            / nominal["f_c"]
-        )
+    settings, nominal = specimen.member.settings, specimen.member.model.nominal
+    cage = drawn_cage(settings, specimen.member.layout)
     return {
         "name": specimen.name,
         "programme": specimen.programme,
-        "shape": layout.section.shape,
+        "shape": settings.section.name,
         "f_c": nominal["f_c"],
-        "axial_ratio": 1e3 * nominal["axial"] / (layout.gross_area * nominal["f_c"]),
-        "confinement": confinement,
+        "axial_ratio": 1e3 * nominal["axial"] / (settings.section.gross_area * nominal["f_c"]),
+        "confinement": cage.rho_s * cage.f_yw / nominal["f_c"] if cage else 0.0,
     }
 
 

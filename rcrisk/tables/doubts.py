@@ -3,22 +3,28 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from rcrisk.config.fit import back_to_front, crowded
 from rcrisk.config.loading import Config
-from rcrisk.config.member import Member
-from rcrisk.config.notation import class_strength
+from rcrisk.geometry.fit import back_to_front, crowded
+from rcrisk.geometry.layout import LAYERS
+from rcrisk.io.tables.columns import JOINING, LEGS
+from rcrisk.io.tables.locating import listed
+from rcrisk.io.tables.reading import Row
+from rcrisk.keys.notation import class_strength
 from rcrisk.language import say
-from rcrisk.materials.grades import GRADES
+from rcrisk.materials.steel.grades import GRADES
+from rcrisk.members.member import Member
 from rcrisk.tables import layers
-from rcrisk.tables.columns import JOINING
-from rcrisk.tables.drawn import overrules_unit, says_no_hoops, side_reading
-from rcrisk.tables.locating import listed
-from rcrisk.tables.reading import Row
+from rcrisk.tables.drawn import HOOPS_APART, overrules_unit, says_no_hoops, side_reading
+from rcrisk.tables.members import column_keys
 
 # Stands in a sentence for the rows that it concerns.
 _ROWS = "\0"
 # A cover or a hoop spacing this small, in mm, is likelier in cm.
-_THIN_COVER, _CLOSE_HOOPS = 6, 25
+_THIN_COVER, _CLOSE_HOOPS = 6, HOOPS_APART[0]
+_OF_SOME_SHAPES = (
+    *("ring_bars", "side_bars", "boundary_length", "boundary_bars", "web_bars"),
+    *("slab_width", "slab_thickness", "slab_top_bars", "slab_bottom_bars"),
+)
 
 
 class Doubt(NamedTuple):
@@ -44,7 +50,8 @@ def _load(base: Config, row: Row, member: Member) -> Found:
 
 
 def _blanks(row: Row, member: Member) -> Found:
-    section = member.layout.section
+    settings, section = member.settings, member.settings.section
+    keys = column_keys(section)
     given = {"hoops", "hoop_diameter", "hoop_spacing"} & set(row.values)
     if not section.ties and not says_no_hoops(row):
         yield (
@@ -57,34 +64,28 @@ def _blanks(row: Row, member: Member) -> Found:
         )
     blank = [name for name in row.headings if name not in row.values]
     inherited = {
-        "width": section.width or section.thickness,
-        "height": section.height or section.length,
-        "diameter": section.diameter,
+        **{name: name in section.size_keys for name in ("width", "height", "diameter")},
         "hoops": section.ties and not given,
         "hoop_diameter": section.ties and "hoops" not in given,
         "hoop_spacing": section.ties and "hoops" not in given,
-        "ring_bars": section.bars and section.bars.ring,
-        "side_bars": section.bars and section.bars.side,
+        **{name: settings.at(keys[name]) for name in _OF_SOME_SHAPES},
         "cover": True,
         **dict.fromkeys(("concrete", "f_c"), not {"concrete", "f_c", "materials"} & {*row.values}),
         **dict.fromkeys(("steel", "f_y"), not {"steel", "f_y", "materials"} & {*row.values}),
         "materials": not {"concrete", "f_c", "steel", "f_y"} & {*row.values},
-        **dict.fromkeys(("slab_width", "slab_thickness"), section.slab),
-        **dict.fromkeys(("boundary_length", "boundary_bars"), section.boundary),
     }
-    for name in ("legs_vertical", "legs_horizontal"):
-        if name in blank and section.ties and section.shape != "circle":
+    for name in LEGS:
+        if name in blank and section.ties and not section.circular:
             legs = getattr(section.ties, name)
             yield say("{} is blank, and is taken as {:g}, in rows {}.", name, legs, _ROWS), ""
-    others = {"web_bars": section.web and section.web.bars} if section.boundary else {}
-    if section.slab:
-        others = {"slab_top_bars": section.slab.top, "slab_bottom_bars": section.slab.bottom}
-    inherited |= others
-    bare = [name for name in blank if name in others and not others[name]]
-    for face in ("top", "bottom") if section.bars and section.shape != "circle" else ():
+    parts = {f"section.{part.key}": part for part in section.parts}
+    own = {name: parts[key] for name, key in keys.items() if key in parts}
+    bare = [n for n in blank if n in own and not own[n].tied and not settings.at(keys[n])]
+    for face in ("top", "bottom") if "top_bars" in own else ():
         joined = any(face in JOINING[name] for name in JOINING if name in row.values)
-        inherited[f"{face}_bars"] = getattr(section.bars, face) and not joined
-        if not (getattr(section.bars, face) or section.bars.layers or f"{face}_bars" in row.values):
+        bars = section.at(f"bars.{face}")
+        inherited[f"{face}_bars"] = bars and not joined
+        if not (bars or section.at(LAYERS.key) or f"{face}_bars" in row.values):
             bare.append(f"{face}_bars")
     for name in bare:
         yield (
@@ -101,7 +102,7 @@ def _blanks(row: Row, member: Member) -> Found:
 
 def _from_the_config(base: Config, row: Row, member: Member, measured: bool) -> Found:
     """What a row gets from the config beside its own bars and its own f_y."""
-    bars, steel = member.layout.section.bars, member.settings.steel
+    bars, steel = member.settings.section.at("bars"), member.settings.steel
     if bars and {"top_bars", "bottom_bars"} & set(row.values):
         for name in ("side", "layers"):
             inherited = getattr(bars, name) and base.written(f"section.bars.{name}")
@@ -122,8 +123,8 @@ def _from_the_config(base: Config, row: Row, member: Member, measured: bool) -> 
 
 
 def _sizes(row: Row, member: Member) -> Found:
-    section = member.layout.section
-    if overrules_unit(row):
+    section = member.settings.section
+    if section.ties and overrules_unit(row):
         yield (
             say(
                 "The hoops cannot be in their heading's unit, so it is not used, in rows {}.", _ROWS
@@ -165,8 +166,8 @@ def _other_moments(members: Sequence[Member], others: Iterable[float | None]) ->
 
 
 def _bars(base: Config, row: Row, members: Sequence[Member]) -> Found:
-    layout = members[0].layout
-    for count, diameter in back_to_front(layout).values():
+    shape, layout = members[0].settings.section, members[0].layout
+    for count, diameter in back_to_front(shape).values():
         yield (
             say(
                 "Bars are read with their count first, which gives many thin ones, in rows {}. Are "
@@ -175,7 +176,7 @@ def _bars(base: Config, row: Row, members: Sequence[Member]) -> Found:
             ),
             f"{count}x{diameter} → {diameter}x{count}?",
         )
-    if gaps := crowded(layout):
+    if gaps := crowded(shape, layout):
         faces = [face for face in ("top", "bottom") if f"bars.{face}" in gaps]
         others = (layers.moment_in_two_layers(m, faces) if faces else None for m in members)
         figures = [f"{min(gaps.values()):.0f} mm", _other_moments(members, others)]
@@ -188,7 +189,7 @@ def _bars(base: Config, row: Row, members: Sequence[Member]) -> Found:
             ),
             "; ".join(filter(None, figures)),
         )
-    side = layout.section.bars.side if "side_bars" in row.values and layout.section.bars else None
+    side = shape.at("bars.side") if "side_bars" in row.values else None
     if side and not side_reading(base, row) and not any((g.count or 1) % 2 for g in side):
         yield (
             say(

@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from rcrisk.config.loading import Config
-from rcrisk.config.notation import in_units, parse_bars, parse_spaced, same_class
 from rcrisk.config.table_schema import Conventions
-from rcrisk.config.text import fold
 from rcrisk.errors import InputError, shown
+from rcrisk.io.tables import looks
+from rcrisk.io.tables.columns import JOINING, LEGS, SECOND_LAYERS, Column, is_drawn
+from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse
+from rcrisk.io.tables.unused import with_unused_said
+from rcrisk.keys.notation import in_units, parse_bars, parse_spaced, same_class
+from rcrisk.keys.words import fold
 from rcrisk.language import say
-from rcrisk.tables import looks
-from rcrisk.tables.columns import JOINING, Column, is_drawn
 from rcrisk.tables.layers import with_second_layers
 from rcrisk.tables.members import row_config
-from rcrisk.tables.reading import Row, Table, read_table, refuse
 from rcrisk.tables.summaries import members_only
-from rcrisk.tables.unused import with_unused_said
 
 _CLASS = re.compile(r"(?:c|bs)[ -]?\d+(?:[.,]\d+)?(?:\s*/\s*\d+)?", re.I)
 _FACE = r"(?:face|side|yuz\w*|yan\w*|taraf\w*)"
@@ -35,7 +35,7 @@ _PLAIN_QUALIFIER = re.compile(
 )
 _HARMLESS = re.compile(r"(?:x[cdsfa]?\d|beton(?:arme)?|hazir|concrete|reinforced|rc)*")
 # Hoops closer or further apart than this, in mm, are not in their heading's unit.
-_HOOPS_APART = (25, 600)
+HOOPS_APART = (25, 600)
 # Smaller loads, in kN, are those of beams, whose sign says nothing of the table's convention.
 _COLUMN_LOAD = 50
 
@@ -52,7 +52,7 @@ def side_reading(base: Config, row: Row) -> str | None:
     return said[0] if len(said) == 1 else _conventions(base).side_bars
 
 
-def _settle_sign(base: Config, table: Table) -> None:
+def _settle_sign(base: Config, table: InputTable) -> None:
     loaded = [row for row in table.rows if row.values.get("axial")]
     compression = _conventions(base).compression
     if compression == "negative":
@@ -74,7 +74,7 @@ def _settle_sign(base: Config, table: Table) -> None:
         )
 
 
-def _heading_doubts(table: Table) -> Iterator[str]:
+def _heading_doubts(table: InputTable) -> Iterator[str]:
     qualified = [
         f"{heading.text} → {heading.name}"
         for heading in table.headings
@@ -101,7 +101,7 @@ def _heading_doubts(table: Table) -> Iterator[str]:
 
 def read_members(
     path: Path, columns: dict[str, Column], base: Config, sheet: str | None = None
-) -> Table:
+) -> InputTable:
     """Its axial loads have compression positive, and its summary rows are gone."""
     table = with_unused_said(members_only(read_table(path, columns, sheet)))
     if not table.rows:
@@ -147,7 +147,7 @@ def overrules_unit(row: Row) -> bool:
     with contextlib.suppress(KeyError, ValueError):
         typed, units = row.values["hoops"], _length_units(row.headings["hoops"].unit)
         plain, headed = (parse_spaced(text)["spacing"] for text in (typed, in_units(typed, *units)))
-        low, high = _HOOPS_APART
+        low, high = HOOPS_APART
         return low <= plain <= high and not low <= headed <= high
     return False
 
@@ -169,8 +169,7 @@ def _join_bars(base: Config, row: Row, values: dict[str, Any]) -> None:
         if _groups(row, name, values):
             face = JOINING[name][in_span]
             own = values.get(f"{face}_bars")
-            bars = base.settings.section and base.settings.section.bars
-            if own is None and bars and getattr(bars, face):
+            if own is None and base.settings.at(f"section.bars.{face}"):
                 raise InputError(
                     f"{row.place(name)}: these may add to the config's {face} bars, or replace "
                     f"them. Give this row its {face}_bars, or a - for none."
@@ -240,14 +239,14 @@ def member_config(base: Config, row: Row) -> Config:
     if says_no_hoops(row):
         if given := sorted({"hoop_diameter", "hoop_spacing"} & set(values)):
             raise InputError(f"{row.place('hoops')}: says none, but {given[0]} is given. Keep one.")
-        values = {name: value for name, value in values.items() if not name.startswith("legs")}
+        values = {name: value for name, value in values.items() if name not in LEGS}
         values["hoops"] = "-"
     moved |= {name: row.headings[at] for name, at in _split_materials(row, values).items()}
     second = {
         face: (_groups(row, name, values), row.place(name))
-        for face in ("top", "bottom")
-        if (name := f"{face}_second_bars") in values
+        for face, name in SECOND_LAYERS.items()
+        if name in values
     }
-    values = {name: value for name, value in values.items() if "_second_" not in name}
+    values = {name: value for name, value in values.items() if name not in SECOND_LAYERS.values()}
     config = row_config(base, replace(row, values=values, headings={**row.headings, **moved}))
     return with_second_layers(config, second)

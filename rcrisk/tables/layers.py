@@ -4,23 +4,24 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from rcrisk.config.fit import least_gap
-from rcrisk.config.layout import lay_out
 from rcrisk.config.loading import Config
-from rcrisk.config.member import Member
-from rcrisk.config.reference import design_moment, design_section
-from rcrisk.config.section_schema import Group, Layer
 from rcrisk.errors import InputError
+from rcrisk.geometry.fit import least_gap
+from rcrisk.geometry.layout import LAYERS, SIDE
+from rcrisk.geometry.reinforcement import Group, Layer
+from rcrisk.geometry.shape import Shape
+from rcrisk.members.design_strength import design_moment, design_section
+from rcrisk.members.member import Member
 
 # The clear distance between two layers, unless the bars are thicker.
 _LAYER_GAP = 25.0
 
 
-def _second_depth(section: Any, face: str, first: float, second: float) -> float:
+def _second_depth(section: Shape, face: str, first: float, second: float) -> float:
     """`first` and `second` are the largest diameters of the two layers."""
-    inset = section.cover + (section.ties.diameter if section.ties else 0)
+    inset = section.cover + section.hoop_diameter
     depth = inset + first + max(_LAYER_GAP, first, second) + second / 2
-    return depth if face == "top" else section.height - depth
+    return depth if face == "top" else section.sides(section.sizes)[1] - depth
 
 
 def with_second_layers(config: Config, faces: Mapping[str, tuple[list[dict], str]]) -> Config:
@@ -30,26 +31,25 @@ def with_second_layers(config: Config, faces: Mapping[str, tuple[list[dict], str
             continue
         config.check_complete()
         section = config.settings.section
-        first = getattr(section.bars, face, None)
+        first = section.at(f"bars.{face}")
         if not first:
             raise InputError(f"{place}: a second layer needs a first. Give {face}_bars.")
         sizes = max(g.diameter for g in first), max(g["diameter"] for g in groups)
-        layers = [layer.model_dump(exclude_none=True) for layer in section.bars.layers or []]
+        layers = [layer.model_dump(exclude_none=True) for layer in section.at(LAYERS.key) or []]
         layers.append({"depth": _second_depth(section, face, *sizes), "bars": groups})
         config = config.changed({"section.bars.layers": layers}, place)
     return config
 
 
-def _moment(member: Member, **bars: Any) -> float | None:
-    settings, section = member.settings, member.layout.section
-    section = section.model_copy(update={"bars": section.bars.model_copy(update=bars)})
-    layout = lay_out(section, settings.load.hogging)
-    design = design_section(settings, layout, member.model.detail, settings.code.flange_width)
+def _moment(member: Member, **bars: list[Group] | list[Layer]) -> float | None:
+    settings, section = member.settings, member.settings.section
+    section = section.model_copy(update={"bars": section.at("bars").model_copy(update=bars)})
+    design = design_section(settings, section.lay_out(settings.load.hogging))
     return design_moment(design, settings.load.axial)
 
 
 def moment_with_half_the_side_bars(member: Member) -> float | None:
-    groups = member.layout.section.bars.side
+    groups = member.settings.section.at(SIDE.key)
     return _moment(member, side=[g.model_copy(update={"count": g.count // 2}) for g in groups])
 
 
@@ -69,10 +69,10 @@ def _split(groups: list[Group], room: float) -> tuple[list[Group], list[Group]]:
 
 
 def moment_in_two_layers(member: Member, faces: list[str]) -> float | None:
-    section, layout = member.layout.section, member.layout
-    changes: dict[str, Any] = {"layers": list(section.bars.layers or [])}
+    section, layout = member.settings.section, member.layout
+    changes: dict[str, Any] = {"layers": list(section.at(LAYERS.key) or [])}
     for face in faces:
-        first, second = _split(getattr(section.bars, face), layout.width - 2 * layout.inset)
+        first, second = _split(section.at(f"bars.{face}"), layout.width - 2 * layout.inset)
         if second:
             sizes = (max(bar.diameter for bar in layer) for layer in (first, second))
             depth = _second_depth(section, face, *sizes)

@@ -3,15 +3,15 @@
 from typing import Any
 
 from rcrisk.config.loading import Config
-from rcrisk.config.notation import known_grade, one_of, parse_spaced
-from rcrisk.config.section_schema import SHAPE_KEYS
-from rcrisk.config.text import fold
 from rcrisk.errors import InputError
+from rcrisk.geometry.shape import SHAPES, Shape
+from rcrisk.io.tables.columns import LEGS, WORDS, is_drawn
+from rcrisk.io.tables.looks import DASHES
+from rcrisk.io.tables.reading import Row
+from rcrisk.keys.notation import one_of, parse_spaced
+from rcrisk.keys.words import fold
 from rcrisk.language import say
-from rcrisk.materials.grades import GRADES
-from rcrisk.tables.columns import WORDS
-from rcrisk.tables.looks import DASHES
-from rcrisk.tables.reading import Row
+from rcrisk.materials.steel.grades import GRADES, known_grade
 
 _KEYS = {
     "member": "member",
@@ -42,24 +42,24 @@ _KEYS = {
 }
 
 
-def _keys(shape: str) -> dict[str, str]:
-    """A wall's thickness and length stand in the width and height columns."""
-    if shape != "wall":
-        return _KEYS
-    moved = {name: key.replace(".hoops", ".boundary.hoops") for name, key in _KEYS.items()}
-    return moved | {"width": "section.thickness", "height": "section.length"}
+def column_keys(shape: Shape | type[Shape]) -> dict[str, str]:
+    """A wall's thickness and length, for one, stand in the width and height columns."""
+    hoops = f"section.{shape.hoops_key}"
+    keys = {name: key.replace("section.hoops", hoops) for name, key in _KEYS.items()}
+    return keys | {name: f"section.{key}" for name, key in shape.size_keys.items()}
 
 
 def _shape(row: Row, values: dict[str, Any], base: Config) -> str:
     if "shape" in values:
         try:
-            return one_of(values["shape"], SHAPE_KEYS)
+            return one_of(values["shape"], SHAPES)
         except ValueError as error:
             raise InputError(f"{row.place('shape')}: {error}") from None
-    signs = {"diameter": "circle", "slab_width": "tee", "boundary_length": "wall"}
+    signs = {shape.sign_column: name for name, shape in SHAPES.items() if shape.sign_column}
     default = base.settings.section.shape if base.settings.section else "rectangle"
     denied = any(row.typed(name) in DASHES for name, shape in signs.items() if shape == default)
-    default = "rectangle" if denied or (default == "circle" and "width" in values) else default
+    denied |= "width" in values and "width" not in SHAPES[default].size_keys
+    default = "rectangle" if denied else default
     return next((shape for name, shape in signs.items() if name in values), default)
 
 
@@ -81,12 +81,12 @@ def row_config(base: Config, row: Row) -> Config:
         name: WORDS.get(fold(value), value) if name in ("member", "shape", "bending") else value
         for name, value in row.values.items()
     }
-    shape = _shape(row, values, base)
-    keys = _keys(shape)
+    shape = SHAPES[_shape(row, values, base)]
+    keys = column_keys(shape)
     places = {key: row.place(name) for name, key in keys.items() if name in row.places}
     hardening = _carried_hardening(base, values)
-    changes: dict[str, Any] = {"section.shape": shape, **hardening}
-    if shape != "tee" and base.settings.code.flange_width:
+    changes: dict[str, Any] = {"section.shape": shape.name, **hardening}
+    if not shape.has_flange() and base.settings.code.flange_width:
         changes["code.flange_width"] = None
     if hoops := values.pop("hoops", None):
         try:
@@ -100,13 +100,11 @@ def row_config(base: Config, row: Row) -> Config:
                     f"{row.place('hoops')}: disagrees with hoop_{part}. Keep one of them."
                 )
             places[keys[f"hoop_{part}"]] = row.place("hoops")
-    if shape == "circle":
+    if shape.circular:
         values = {
-            name: value
-            for name, value in values.items()
-            if not (name.startswith("legs") and value in (0, 2))
+            name: value for name, value in values.items() if not (name in LEGS and value in (0, 2))
         }
-    for name in [name for name in values if name.endswith("bars") and values[name] in ("-", "0")]:
+    for name in [name for name in values if is_drawn(name) and values[name] in ("-", "0")]:
         # No bars here: it only needs saying where the base has some.
         del values[name]
         changes |= {keys[name]: None} if base.written(keys[name]) else {}

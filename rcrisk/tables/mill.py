@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.config.random_schema import VARIABLES
+from rcrisk.io.tables import columns
+from rcrisk.io.tables.locating import listed
+from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse, refuse_bad
+from rcrisk.io.tables.unused import with_unused_said
 from rcrisk.language import say
-from rcrisk.tables import columns
-from rcrisk.tables.locating import listed
-from rcrisk.tables.reading import Row, Table, read_table, refuse, refuse_bad
+from rcrisk.members.scatter import known_variables
 from rcrisk.tables.summaries import results_only
-from rcrisk.tables.unused import with_unused_said
 
 MAX_ROWS = 200_000
 _FEWEST = 3
@@ -21,12 +21,12 @@ _LEAST_EPS_SU, _MOST_EPS_SH = 0.005, 0.1
 
 
 class Results(NamedTuple):
-    table: Table  # with the rows that are used
+    table: InputTable  # with the rows that are used
     samples: dict[str, np.ndarray]  # with NaN for a blank
     skipped: list[dict[str, str]]
 
 
-def _sources(table: Table) -> tuple[dict[str, str], list[str]]:
+def _sources(table: InputTable) -> tuple[dict[str, str], list[str]]:
     """The column that gives each variable."""
     sources = {name: name for name in columns.STRENGTHS if name in table.names}
     if "elongation" not in table.names:
@@ -41,7 +41,7 @@ def _sources(table: Table) -> tuple[dict[str, str], list[str]]:
     ]
 
 
-def _take_as_per_cent(table: Table, column: str) -> list[str]:
+def _take_as_per_cent(table: InputTable, column: str) -> list[str]:
     """No steel stretches by 100 %, so bare numbers from 1 up are percentages."""
     bare = [row for row in table.rows if column in row.values and not row.has_unit(column)]
     if not bare or np.median([row.values[column] for row in bare]) < 1:
@@ -68,7 +68,7 @@ def _problems(row: Row, sources: dict[str, str]) -> Iterator[str]:
                     f"{row.typed(column)} is read as {100 * value:g} %, too little for a bar. "
                     "Under a heading with (%), write 10.5 for 0.105."
                 )
-            VARIABLES[name].read(float(value))
+            known_variables()[name].read(float(value))
             if name == "eps_sh" and value > _MOST_EPS_SH:
                 raise ValueError(
                     f"{row.typed(column)} is read as {100 * value:g} %, too long a plateau. If it "

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.config import quantities as q
+from rcrisk.calibration.specimen import Observation, Specimen
 from rcrisk.config.loading import Config
-from rcrisk.config.member import Member
 from rcrisk.errors import InputError
+from rcrisk.io.tables import columns
+from rcrisk.io.tables.locating import listed
+from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse, refuse_bad
+from rcrisk.keys import quantities as q
 from rcrisk.language import say
-from rcrisk.materials.grades import UNGRADED_HARDENING
-from rcrisk.tables import columns
+from rcrisk.materials.steel.grades import UNGRADED_HARDENING
 from rcrisk.tables.doubts import gathered_doubts, row_doubts
 from rcrisk.tables.drawn import member_config, read_members
-from rcrisk.tables.locating import listed
-from rcrisk.tables.reading import Row, Table, read_table, refuse, refuse_bad
 
 # What each measured column is a measurement of, and the range in which it is believable.
 _KINDS = {
@@ -29,29 +29,16 @@ _CURVES = {"moment_curve": ("curvature", "moment"), "stress_curve": ("strain", "
 CURVE_POINTS = 12
 
 
-class Observation(NamedTuple):
-    kind: str
-    at: float  # the curvature or the strain of a point on a curve
-    value: float
-
-
-class Specimen(NamedTuple):
-    name: str
-    programme: str
-    member: Member
-    observations: list[Observation]
-
-
 class Specimens(NamedTuple):
     usable: list[Specimen]
     skipped: list[dict[str, str]]
     warnings: list[str]
-    table: Table
+    table: InputTable
 
 
 def _curve(config: Config, name: str, warnings: list[str]) -> list[Observation]:
     table = read_table(
-        (config.document.folder / config.settings.tests).parent / name,
+        (config.document.folder / str(config.settings.tests)).parent / name,
         columns.CURVE,
         most_rows=200_000,
     )

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rcrisk.io.tables import looks
+from rcrisk.io.tables.columns import is_drawn
+from rcrisk.io.tables.locating import listed
+from rcrisk.io.tables.reading import InputTable, Row
 from rcrisk.language import say
-from rcrisk.materials.grades import GRADES
-from rcrisk.tables import looks
-from rcrisk.tables.columns import is_drawn
-from rcrisk.tables.locating import listed
-from rcrisk.tables.reading import Row, Table
+from rcrisk.materials.steel.grades import GRADES
 
 # Words as `fold` leaves them. A member may well be named `max`, but not `total`.
 _TOTALS = re.compile(
@@ -41,7 +41,7 @@ def _telling(word: str) -> bool:
     return bool(_TOTALS.fullmatch(word) or _LIMITS.fullmatch(word))
 
 
-def _labels(row: Row, table: Table) -> dict[int, str]:
+def _labels(row: Row, table: InputTable) -> dict[int, str]:
     """The texts before a row's first number, or if it has nothing there, those after it."""
     numeric = [h.position for h in table.headings if table.vocabulary.kind(h)]
     first = next((i for i in numeric if i < len(row.cells) and row.cells[i] is not None), 0)
@@ -53,7 +53,7 @@ def _labels(row: Row, table: Table) -> dict[int, str]:
     }
 
 
-def _labelled(table: Table) -> tuple[dict[int, str], dict[int, str]]:
+def _labelled(table: InputTable) -> tuple[dict[int, str], dict[int, str]]:
     """By row number: labels that say `mean` or the like and no more, and those that say more."""
     found = [
         (row.number, position, label, words)
@@ -117,7 +117,7 @@ def _like_a_limit(row: Row, above: Sequence[Row]) -> bool:
 
 
 def _footer(
-    table: Table, rows: list[Row], known: set[int], likely: set[int]
+    table: InputTable, rows: list[Row], known: set[int], likely: set[int]
 ) -> tuple[set[int], set[int]]:
     """The numbers of the last rows that are summaries, and of those that only may be."""
     names = [h.name for h in table.headings if h.name and table.vocabulary.kind(h)]
@@ -162,7 +162,7 @@ def _footer(
     return found, doubtful
 
 
-def _subtotals(table: Table, rows: list[Row], known: set[int]) -> tuple[set[int], set[int]]:
+def _subtotals(table: InputTable, rows: list[Row], known: set[int]) -> tuple[set[int], set[int]]:
     """Rows that give the mean of those just above: those labelled so, and those with no label."""
     names = [h.name for h in table.headings if h.name and table.vocabulary.kind(h)]
     labels = {row.number: " ".join(_labels(row, table).values()) for row in rows}
@@ -185,7 +185,7 @@ def _subtotals(table: Table, rows: list[Row], known: set[int]) -> tuple[set[int]
     return named if 2 * len(named) < len(rows) else set(), found
 
 
-def _unlike_the_rest(table: Table, rows: list[Row]) -> set[int]:
+def _unlike_the_rest(table: InputTable, rows: list[Row]) -> set[int]:
     """The last rows, if theirs are the only labels that do not follow the table's pattern."""
     patterns = [
         re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", next(iter(_labels(row, table).values()), "")))
@@ -199,7 +199,7 @@ def _unlike_the_rest(table: Table, rows: list[Row]) -> set[int]:
     )
 
 
-def _without(table: Table, numbers: set[int], labels: dict[int, str]) -> Table:
+def _without(table: InputTable, numbers: set[int], labels: dict[int, str]) -> InputTable:
     if not numbers:
         return table
     named = [f"{n} ({labels[n][:40]})" if n in labels else n for n in sorted(numbers)]
@@ -213,7 +213,7 @@ def _without(table: Table, numbers: set[int], labels: dict[int, str]) -> Table:
     return table._replace(rows=rows, warnings=[*table.warnings, warning])
 
 
-def results_only(table: Table) -> Table:
+def results_only(table: InputTable) -> InputTable:
     """A table of material results, without its summaries."""
     sure, likely = _labelled(table)
     numeric = {h.name for h in table.headings if table.vocabulary.kind(h)}
@@ -238,7 +238,7 @@ def results_only(table: Table) -> Table:
     return table
 
 
-def members_only(table: Table) -> Table:
+def members_only(table: InputTable) -> InputTable:
     """A table of members or tests, without its summaries. A row with bars is never one."""
 
     def has_bars(row: Row) -> bool:

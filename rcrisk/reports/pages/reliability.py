@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rcrisk.language import say
+from rcrisk.language import label, say
+from rcrisk.limit_states.limit_state import LIMIT_STATES, Labels
 from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.family import family_blocks
@@ -30,21 +31,19 @@ from rcrisk.reports.terms import term, with_unit
 _MOST_BARS = 10
 
 
-def _event(summary: Data) -> str:
-    return {
-        "overstrength": say("M_p exceeds {:.3g} M_r", summary["factor"])
-        if "factor" in summary
-        else say("M_p exceeds the code factor times M_r"),
-        "flexure": say("the moments exceed M_p"),
-        "ductility": say("the usable ductility falls below the demand"),
-        "beam_shear": say("the beam fails in shear before its hinges reach M_p"),
-        "strong_column": say("the columns are weaker than the beams"),
-        "python": say("the limit state fails"),
-    }[summary["limit_state"]]
+def _labels(summary: Data, details: Data) -> Labels:
+    """Those of a limit state that was registered from outside are stored with its results."""
+    if summary["limit_state"] == "python":
+        return Labels(label("the limit state fails"))
+    if "labels" in details:
+        return Labels(**details["labels"])
+    return LIMIT_STATES[summary["limit_state"]].labels
 
 
-def _verdict(summary: Data) -> list[str]:
-    probability, event = summary["probability"], _event(summary)
+def _verdict(summary: Data, labels: Labels) -> list[str]:
+    probability, event = summary["probability"], say(labels.event)
+    if labels.event_at_factor and "factor" in summary:
+        event = say(labels.event_at_factor, summary["factor"])
     if probability is None:
         lines = [say("No probability was found that {}: the method did not converge.", event)]
     elif summary["beta"] is None:
@@ -57,22 +56,19 @@ def _verdict(summary: Data) -> list[str]:
             )
         ]
     else:
-        shown, bounds = rough_chance(probability), chance_bounds(summary)
+        shown = rough_chance(probability)
         lines = [
             say("The probability that {} is {} (beta = {:.2f}).", event, shown, summary["beta"])
         ]
         if summary.get("low") is not None:
+            bounds = chance_bounds(summary)
             lines.append(say("The error of sampling alone spans {} to {} (95 %).", *bounds))
         else:
             lines.append(say("That is an approximation with no error bound, and was not checked."))
     if probability is not None and not summary["converged"]:
         lines.append(say("It has not converged: rely on the interval, and read the warnings."))
     if (required := summary.get("required_factor")) and required["value"] is not None:
-        what = {
-            "strong_column": say("ratio of the columns' M_r to the beams'"),
-            "flexure": say("multiplier on the capacity"),
-            "ductility": say("multiplier on the capacity"),
-        }.get(summary["limit_state"], say("factor on M_r"))
+        what = say(labels.factor)
         value = fixed(required["value"], 2)
         if (required["high"] or np.inf) - (required["low"] or 0) > 0.02:
             ends = between(fixed(required["low"], 2), fixed(required["high"], 2))
@@ -81,10 +77,8 @@ def _verdict(summary: Data) -> list[str]:
         lines.append(
             say("For a probability of {} (beta = {:.2f}), the {} must be {}.", *target, what, value)
         )
-        if summary["limit_state"] == "strong_column":
-            lines.append(
-                say("That holds for columns with the same M_p/M_r: once resized, run them again.")
-            )
+        if labels.factor_caveat:
+            lines.append(say(labels.factor_caveat))
     if summary["limit_state"] != "python":
         lines.append(assumptions.assumed_scatter(summary["config"]))
     return lines
@@ -132,22 +126,8 @@ def _methods(summary: Data) -> Table:
     )
 
 
-def _check(facts: Data) -> Table:
-    labels = {
-        "M_r": "M_r (kNm)",
-        "mean_demand": say("Mean demand"),
-        "M_r_hogging": say("M_r in hogging (kNm)"),
-        "M_r_sagging": say("M_r in sagging (kNm)"),
-        "V_e": say("Design shear V_e (kN)"),
-        "V_c": say("Concrete's share V_c (kN); 0 where the seismic shear is over half †"),
-        "V_r": say("Design shear strength V_r (kN) †"),
-        "stirrups_needed": say("Stirrups that the code needs (mm²/mm)"),
-        "stirrups_provided": say("Stirrups provided (mm²/mm)"),
-        "M_r_columns": say("Sum of the columns' M_r (kNm)"),
-        "M_r_beams": say("Sum of the beams' M_r (kNm)"),
-        "strength_ratio": say("Their ratio; the code asks for 1.2"),
-    }
-    rows = [(label, number(facts[key])) for key, label in labels.items() if key in facts]
+def _check(facts: Data, labels: Labels) -> Table:
+    rows = [(say(text), number(facts[key])) for key, text in labels.facts.items() if key in facts]
     return Table(say("The designer's check"), (), rows, brief=len(rows) > 2)
 
 
@@ -214,7 +194,7 @@ def _design_point(summary: Data, own_names: Container[str]) -> list[Table | Figu
 def _sobol(indices: Data) -> list[Table | Figure]:
     def draw(axes: Any) -> None:
         shown = list(indices.items())[:_MOST_BARS]
-        for shift, kind, colour, label in (
+        for shift, kind, colour, legend in (
             (-0.2, "first", BLUE, say("first order")),
             (0.2, "total", PALE_BLUE, say("total")),
         ):
@@ -227,7 +207,7 @@ def _sobol(indices: Data) -> list[Table | Figure]:
                 0.38,
                 xerr=high - values,
                 color=colour,
-                label=label,
+                label=legend,
                 error_kw={"linewidth": 0.8},
             )
         axes.set_yticks(
@@ -263,13 +243,17 @@ def _tail(summary: Data, tail: Data) -> Figure:
         required = summary["required_factor"]
         axes.plot(tail["factor"], tail["probability"], color=BLUE)
         axes.axhline(required["probability"], color=GREY, linestyle=":", label=say("target"))
-        for value, colour, label in (
+        for value, colour, legend in (
             (summary.get("factor"), RED, say("as designed")),
             (required["value"], GREEN, say("required factor")),
         ):
             if value is not None:
                 axes.axvline(
-                    value, color=colour, linestyle="--", linewidth=1.2, label=f"{label} {value:.2f}"
+                    value,
+                    color=colour,
+                    linestyle="--",
+                    linewidth=1.2,
+                    label=f"{legend} {value:.2f}",
                 )
         style.log_axis(axes, "y")
         axes.set(xlabel=say("Factor"), ylabel=say("Probability of failure"))
@@ -280,19 +264,19 @@ def _tail(summary: Data, tail: Data) -> Figure:
 
 def _members(members: Data) -> list[Table | Figure]:
     blocks: list[Any] = []
-    for label, part in members.items():
+    for place, part in members.items():
         config = part["config"]
         own: list[Any] = [member.nominal_table(part["nominal"])] if part["nominal"] else []
         own += member.hand_check_table(config, part["hand_check"])
-        if label != "sagging" and not (label == "above" and config == members["below"]["config"]):
+        if place != "sagging" and not (place == "above" and config == members["below"]["config"]):
             own += [
                 replace(
-                    section_figure(config, part["drawing"]), name=f"section-{label}".strip("-")
+                    section_figure(config, part["drawing"]), name=f"section-{place}".strip("-")
                 ),
                 assumptions.assumptions_table(config, part),
             ]
         blocks += [
-            replace(block, title=f"{block.title} ({term(label)})") if label else block
+            replace(block, title=f"{block.title} ({term(place)})") if place else block
             for block in own
         ]
     return blocks
@@ -300,9 +284,9 @@ def _members(members: Data) -> list[Table | Figure]:
 
 def page(summary: Data, details: Data) -> Page:
     config, members = summary["config"], _members(details.get("members", {}))
-    own_names = config["reliability"].get("variables", {})
+    own_names, labels = config["reliability"].get("variables", {}), _labels(summary, details)
     blocks: list[Any] = [block for block in members if isinstance(block, Figure)]
-    blocks += [_methods(summary), _check(summary.get("check", {}))]
+    blocks += [_methods(summary), _check(summary.get("check", {}), labels)]
     blocks += [_modes(summary["modes"])] if "modes" in summary else []
     blocks += [_tail(summary, details["tail"])] if details.get("tail") else []
     blocks += _design_point(summary, own_names) if summary.get("alpha") else []
@@ -318,6 +302,6 @@ def page(summary: Data, details: Data) -> Page:
         ]
     return Page(
         say("Reliability analysis"),
-        _verdict(summary),
+        _verdict(summary, labels),
         blocks + [block for block in members if isinstance(block, Table)],
     )

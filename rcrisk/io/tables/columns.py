@@ -1,0 +1,192 @@
+"""The columns that tables may have, and the other names that people give them."""
+
+from typing import NamedTuple
+
+
+class Column(NamedTuple):
+    kind: str | None  # of quantity; None is text
+    aliases: str = ""  # separated by commas
+    # Names that can mean other things too. They count only if no column has one of the names
+    # above, and the cells bear them out.
+    loose: str = ""
+    always_loose: bool = False  # its own name is one of those
+
+
+STRENGTHS = {
+    "f_c": Column(
+        "stress",
+        "f_ck, compressive strength, concrete strength, basınç dayanımı, beton dayanımı, "
+        "beton basınç dayanımı",
+    ),
+    "f_y": Column(
+        "stress", "f_yk, Re, ReH, yield, yield strength, akma, akma dayanımı, akma gerilmesi"
+    ),
+    "f_su": Column(
+        "stress",
+        "f_u, Rm, tensile, tensile strength, ultimate strength, çekme, çekme dayanımı, kopma "
+        "dayanımı",
+    ),
+    "f_yw": Column("stress", "f_ywk, etriye akma dayanımı"),
+    "eps_su": Column("ratio", "Agt, uniform elongation"),
+    "eps_sh": Column("ratio"),
+}
+
+
+def _loose(*names: str) -> Column:
+    return Column(None, "", ", ".join(names), always_loose=True)
+
+
+def _added(english: str, turkish: str) -> Column:
+    """Added bars, with one of the words for their face before or after."""
+    words = [
+        (face, word, "bars")
+        for face in english.split(",")
+        for word in ("added", "extra", "additional")
+    ]
+    words += [
+        (face, word, noun)
+        for face in turkish.split(",")
+        for word in ("ilave", "ek")
+        for noun in ("donatı", "donatısı")
+    ]
+    return _loose(
+        *(
+            name
+            for face, word, noun in words
+            for pair in (f"{face} {word}", f"{word} {face}")
+            for name in (pair, f"{pair} {noun}", f"{face} {noun} {word}", f"{word} {noun} {face}")
+        )
+    )
+
+
+# Bars that join those of a face: the face at a support, and that in a span.
+JOINING = {
+    "hanger_bars": ("top", "top"),
+    "top_added_bars": ("top", "top"),
+    "added_bars": ("top", "bottom"),
+    "bent_bars": ("top", "bottom"),
+    "straight_bars": ("bottom", "bottom"),
+    "bottom_added_bars": ("bottom", "bottom"),
+}
+LEGS = ("legs_vertical", "legs_horizontal")
+SECOND_LAYERS = {"top": "top_second_bars", "bottom": "bottom_second_bars"}
+MEMBER = {
+    "name": Column(
+        None,
+        "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune",
+        "member id, member no, "
+        + ", ".join(
+            f"{member} {word}"
+            for member in ("beam", "column", "wall", "kiriş", "kolon", "perde", "numune")
+            for word in ("", "no", "id", "name", "mark", "adı")
+        ),
+    ),
+    "member": Column(None, "type, member type, eleman, eleman türü, eleman tipi, tür, tip"),
+    "shape": Column(None, "şekil, kesit şekli, kesit tipi"),
+    "width": Column("length", "b, bw, genişlik, en"),
+    "height": Column("length", "h, depth, yükseklik"),
+    "diameter": Column("length", "çap, kesit çapı"),
+    "cover": Column(
+        "length", "clear cover, paspayı, beton örtüsü, net beton örtüsü", "concrete cover"
+    ),
+    "top_bars": Column(
+        None,
+        "top, üst, üst donatı, üst donatılar",
+        "top reinforcement, top rebar, top rebars, top steel, üst donatısı, üst düz, düz üst",
+    ),
+    "bottom_bars": Column(
+        None,
+        "bottom, alt, alt donatı, alt donatılar",
+        "bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, alt düz, "
+        "düz alt",
+    ),
+    "side_bars": Column(
+        None,
+        "side, yan donatı, gövde, gövde donatısı",
+        "side reinforcement, skin bars, skin reinforcement, gövde donatı",
+    ),
+    "ring_bars": Column(None, "ring, çevre donatısı, halka donatı, halka donatısı"),
+    "hoops": Column(
+        None,
+        "stirrups, ties, etriye, sargı",
+        "hoop, stirrup, tie, links, spiral, transverse reinforcement, transverse bars, "
+        "shear reinforcement, enine donatı, sargı donatısı, etriyeler, etr, fret",
+    ),
+    "hoop_diameter": Column("length", "stirrup diameter, etriye çapı"),
+    "hoop_spacing": Column("length", "stirrup spacing, etriye aralığı"),
+    "legs_vertical": Column("ratio", "vertical legs, düşey kol, düşey kol sayısı"),
+    "legs_horizontal": Column("ratio", "horizontal legs, yatay kol, yatay kol sayısı"),
+    "axial": Column(
+        "force",
+        "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet",
+        "P, Pu, Pd, Nu, NEd, NSd, Ndm, normal force, normal kuvvet",
+    ),
+    "bending": Column(None, "eğilme yönü"),
+    "concrete": Column(None, "concrete class, beton, beton sınıfı"),
+    "steel": Column(None, "steel grade, grade, çelik, çelik sınıfı, donatı sınıfı"),
+    "slab_width": Column("length", "tabla genişliği"),
+    "slab_thickness": Column("length", "tabla kalınlığı, döşeme kalınlığı"),
+    "slab_top_bars": Column(None, "döşeme üst donatısı"),
+    "slab_bottom_bars": Column(None, "döşeme alt donatısı"),
+    "boundary_length": Column("length", "uç bölgesi uzunluğu, başlık uzunluğu"),
+    "boundary_bars": Column(None, "uç bölgesi donatısı, başlık donatısı"),
+    "web_bars": Column(None, "perde gövde donatısı"),
+    "hanger_bars": _loose("hanger, hangers, montaj, montaj donatısı, üst montaj"),
+    "top_added_bars": _added("top,support", "üst,mesnet"),
+    "bottom_added_bars": _added("bottom,bot,span", "alt,açıklık"),
+    "added_bars": _added("", ""),
+    "bent_bars": _loose("bent, bent up, bent up bars, cranked bars, pilye, pilye donatısı"),
+    "straight_bars": _loose("straight, düz, düz donatı"),
+    "top_second_bars": _loose("top second layer, top layer 2, üst 2. sıra, üst ikinci sıra"),
+    "bottom_second_bars": _loose(
+        "bottom second layer, bottom layer 2, alt 2. sıra, alt ikinci sıra"
+    ),
+    "materials": _loose(
+        "material, malzeme, malzemeler, malzeme sınıfı, beton/çelik, concrete/steel"
+    ),
+    **STRENGTHS,
+}
+MEASURED = {
+    "M_measured": Column("moment", "measured moment, ölçülen moment"),
+    "curvature_measured": Column("curvature", "ölçülen eğrilik"),
+    "usable_curvature_measured": Column("curvature", "ölçülen kullanılabilir eğrilik"),
+    "f_cc_measured": Column("stress", "f_cc"),
+    "eps_cc_measured": Column("ratio", "eps_cc"),
+    "curve": Column(None, "curve file, eğri"),
+}
+TEST = MEMBER | MEASURED | {"programme": Column(None, "program, deney programı")}
+CURVE = {
+    "curvature": Column("curvature", "eğrilik"),
+    "moment": Column("moment", "M"),
+    "strain": Column("ratio", "birim şekil değiştirme"),
+    "stress": Column("stress", "gerilme"),
+}
+MATERIAL = STRENGTHS | {
+    "elongation": Column("ratio", "A, A5, uzama, kopma uzaması"),
+    "steel": MEMBER["steel"]._replace(loose="quality, kalite, çelik kalitesi"),
+    "concrete": MEMBER["concrete"],
+}
+# Turkish words for the values of text columns, as `fold` leaves them.
+WORDS = {
+    "kiris": "beam",
+    "kolon": "column",
+    "perde": "wall",
+    "dikdortgen": "rectangle",
+    "kare": "rectangle",
+    "rectangular": "rectangle",
+    "daire": "circle",
+    "dairesel": "circle",
+    "circular": "circle",
+    "tablali": "tee",
+    "aciklik": "sagging",
+    "mesnet": "hogging",
+}
+_DRAWN = {
+    *("top_bars", "bottom_bars", "side_bars", "ring_bars", "boundary_bars", "web_bars", "hoops"),
+    *("slab_top_bars", "slab_bottom_bars", *JOINING, *SECOND_LAYERS.values()),
+}
+
+
+def is_drawn(name: str) -> bool:
+    """Whether a column holds bars or hoops as a drawing writes them."""
+    return name in _DRAWN

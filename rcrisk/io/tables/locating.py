@@ -1,0 +1,267 @@
+"""Finding the table in a file: its sheet, its header, and which of its rows hold data."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rcrisk.errors import InputError, suggest
+from rcrisk.io.tables import looks
+from rcrisk.io.tables.headings import Heading, Vocabulary, score, settled, units_in
+from rcrisk.io.tables.sheets import MAX_COLUMNS, Grid, letters, read_grids
+from rcrisk.io.tables.titles import Place, missed_above, units_over
+from rcrisk.keys.quantities import unit_factor
+from rcrisk.keys.words import fold
+from rcrisk.language import say
+
+_HEADER_WITHIN = 40
+_MOST_NAMED = 50
+Line = tuple[int, list[Any]]
+
+
+class Header(NamedTuple):
+    grid: Grid
+    number: int
+    headings: list[Heading]
+    above: list[Line]
+    ahead: list[Line]  # the rows that were read past it
+    length: int  # with its empty cells
+
+
+class Located(NamedTuple):
+    file: str
+    header: Header
+    lines: list[Line]
+    warnings: list[str]
+    doubts: list[str]  # warnings that belong in the verdict
+
+
+def listed(items: Iterable[object]) -> str:
+    names = [str(item) for item in items]
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" ... (+{more})" * (more > 0)
+
+
+def _own(grid: Grid, line: Line) -> list[Any]:
+    """A line's cells, each merged one only where it starts."""
+    number, cells = line
+    sideways = grid.marks.sideways
+    return (
+        [None if (number, i) in sideways else c for i, c in enumerate(cells)] if sideways else cells
+    )
+
+
+def _header(grid: Grid, vocabulary: Vocabulary) -> Header:
+    first = list(itertools.islice(grid.rows, _HEADER_WITHIN))
+    best = Header(grid, 0, [], first, [], 0)
+    for index, line in enumerate(first):
+        headings = vocabulary.headings(_own(grid, line))
+        if score(headings) > score(best.headings):
+            best = Header(grid, line[0], headings, first[:index], first[index + 1 :], len(line[1]))
+    return best
+
+
+def _choose(path: Path, vocabulary: Vocabulary, sheet: str | None) -> tuple[Header, list[str]]:
+    """The likeliest header, and the other sheets that may hold such a table."""
+    grids = read_grids(path)
+    if sheet is not None:
+        names = [grid.sheet for grid in grids if grid.sheet]
+        grids = [grid for grid in grids if grid.sheet and fold(grid.sheet) == fold(sheet)]
+        if not grids:
+            raise InputError(
+                f"{path}: there is no sheet '{sheet}'. "
+                f"{suggest(sheet, names) if names else 'A CSV file has none.'}"
+            )
+    found, broken = [], []
+    for grid in grids:
+        try:
+            found.append(_header(grid, vocabulary))
+        except InputError as error:  # under the wrong delimiter, quotes can look broken
+            broken.append(error)
+    found = sorted((h for h in found if h.number), key=lambda h: score(h.headings), reverse=True)
+    shown = [header for header in found if sheet is not None or not header.grid.marks.hidden]
+    if not shown:
+        if found:
+            raise InputError(
+                f"{path}: only the hidden sheet {found[0].grid.sheet} holds a table. Name it with "
+                "--sheet."
+            )
+        raise (
+            broken
+            or [
+                InputError(
+                    f"{path}: no header in its first {_HEADER_WITHIN} rows. Add one, with names "
+                    f"such as {vocabulary.examples}."
+                )
+            ]
+        )[0]
+    best, known = shown[0], score(shown[0].headings)[0]
+    rivals = [h.grid.sheet for h in shown if h.grid.sheet and 2 * score(h.headings)[0] > known]
+    if len(rivals) > 1:
+        raise InputError(
+            f"{path}: the sheets {', '.join(rivals)} each hold a table. Choose one with --sheet."
+        )
+    return best, [h.grid.sheet for h in found if h.grid.sheet and h is not best]
+
+
+def _same_unit(first: str, second: str, kind: str | None) -> bool:
+    kind = kind or "length"
+    both = looks.is_unit(first, kind) and looks.is_unit(second, kind)
+    return not both or unit_factor(first, kind) == unit_factor(second, kind)
+
+
+def _with_units(
+    at: str, headings: list[Heading], units: dict[int, str], vocabulary: Vocabulary
+) -> list[Heading]:
+    for heading in headings:
+        unit = units.get(heading.position, "")
+        if heading.name and not _same_unit(heading.unit, unit, vocabulary.kind(heading)):
+            raise InputError(
+                f"{at}, {heading.place}: says {unit}, and its heading {heading.unit}. Keep one."
+            )
+    return [
+        heading._replace(unit=units.get(heading.position, heading.unit)) for heading in headings
+    ]
+
+
+def _data(
+    file: str, header: Header, lines: list[Line], vocabulary: Vocabulary
+) -> tuple[list[Heading], list[Line]]:
+    """The headings with their units, and the lines that are no header or row of units.
+
+    A second table is refused as a whole. Were its header only a bad row, skipping that would put
+    its cells under the first table's headings.
+    """
+    headings, found = header.headings, []
+    meaning = [(h.position, h.name, fold(h.unit)) for h in headings if h.name]
+    numeric = [heading for heading in headings if vocabulary.kind(heading)]
+    first_units: dict[int, str] = {}
+    for number, cells in lines:
+        if any(isinstance(heading.cell(cells), int | float) for heading in numeric):
+            found.append((number, cells))
+            continue
+        if units := units_in(cells, header.headings, vocabulary):
+            if not (found or first_units):
+                first_units = units
+                headings = _with_units(f"{file}, row {number}", headings, units, vocabulary)
+            elif units != first_units:
+                raise InputError(
+                    f"{file}, row {number}: gives other units in the middle of the table. Keep "
+                    "one row of units, under the header."
+                )
+            continue
+        has_numbers = any(looks.like_number(cell) for cell in cells if cell is not None)
+        again = [] if has_numbers else vocabulary.headings(_own(header.grid, (number, cells)))
+        if [(h.position, h.name, fold(h.unit)) for h in again if h.name] == meaning:
+            continue
+        known = score(header.headings)[0]
+        if 2 * score(again)[0] > known or score(again)[0] > 2:
+            raise InputError(
+                f"{file}, row {number}: a second header, unlike that in row {header.number}. "
+                "Give each table its own file or sheet, or put all rows under one header."
+            )
+        found.append((number, cells))
+    return headings, found
+
+
+def _is_aside(grid: Grid, line: Line) -> bool:
+    """A comment, or a caption that is merged across the table."""
+    number, cells = line
+    if re.match("# ", str(cells[0])):
+        return True
+    if not grid.marks.sideways:
+        return False
+    own = [cell for cell in _own(grid, line) if cell is not None]
+    spanned = sum((number, i) in grid.marks.sideways for i in range(len(cells)))
+    return len(own) == 1 and spanned > 1 and not looks.like_number(own[0])
+
+
+def _unheaded(header: Header, lines: Sequence[Line]) -> Iterator[Heading]:
+    # In a CSV file, cells past the last heading are more likely split by a stray delimiter,
+    # unless every line has them.
+    even = all(len(cells) == header.length for _, cells in lines)
+    reach = header.headings[-1].position if header.grid.delimiter and not even else MAX_COLUMNS
+    used = {
+        position
+        for line in lines
+        for position, cell in enumerate(_own(header.grid, line)[:reach])
+        if cell is not None
+    }
+    for position in sorted(used - {heading.position for heading in header.headings}):
+        yield Heading(position, "", None, "")
+
+
+def _marked(header: Header, lines: Sequence[Line]) -> Iterator[str]:
+    marks, numbers = header.grid.marks, {number for number, _ in lines}
+    used = {heading.position: heading for heading in header.headings if heading.name}
+
+    def cells(places: set[tuple[int, int]]) -> list[str]:
+        return [f"{letters(i)}{row}" for row, i in sorted(places) if row in numbers and i in used]
+
+    if marks.hidden:
+        yield say("The sheet {} is hidden in Excel.", header.grid.sheet)
+    if hidden := sorted(numbers & marks.hidden_rows):
+        yield say(
+            "{} rows are hidden or filtered out in Excel, and are read like the others: {}. "
+            "Delete them to leave them out.",
+            len(hidden),
+            listed(hidden),
+        )
+    if columns := [used[i].text for i in sorted(marks.hidden_columns & set(used))]:
+        yield say("These columns are hidden in Excel, and are read: {}.", listed(columns))
+    if struck := cells(marks.struck):
+        yield say("These cells are struck through in Excel, and are read: {}.", listed(struck))
+    if filled := cells(marks.filled):
+        yield say("These cells are merged, and take the first cell's value: {}.", listed(filled))
+
+
+def _with_units_above(
+    file: str, header: Header, vocabulary: Vocabulary
+) -> tuple[Header, set[Place]]:
+    """With the units of the row over the header, and the cells that gave them."""
+    own = [(number, _own(header.grid, (number, cells))) for number, cells in header.above]
+    if not (filled := [line for line in header.above if any(line[1])]):
+        return header._replace(above=own), set()
+    number, cells = filled[-1]
+    units = units_over(cells, header.headings, vocabulary)
+    headings = _with_units(f"{file}, row {number}", header.headings, units, vocabulary)
+    texts = [cells[position] for position in units]
+    used = {(number, position) for position, cell in enumerate(cells) if cell in texts}
+    return header._replace(headings=headings, above=own), used
+
+
+def locate(path: Path, vocabulary: Vocabulary, sheet: str | None, most_rows: int) -> Located:
+    header, other_sheets = _choose(path, vocabulary, sheet)
+    grid, rest = header.grid, itertools.chain(header.ahead, header.grid.rows)
+    file = f"{path}, sheet {grid.sheet}" if grid.sheet else str(path)
+    lines, asides = [], []
+    for line in itertools.islice(rest, most_rows + _HEADER_WITHIN):
+        if _is_aside(grid, line):
+            asides.append(line[0])
+        elif any(cell not in (None, *looks.DASHES) for cell in line[1]):
+            lines.append(line)
+    header, used = _with_units_above(file, header, vocabulary)
+    headings, lines = _data(file, header, lines, vocabulary)
+    if len(lines) > most_rows or next(rest, None):
+        raise InputError(f"{file}: more than the limit of {most_rows:,} rows. Split it.")
+    if not lines:
+        raise InputError(f"{file}: no rows under the header. Add some.")
+    headings = settled(headings, [cells for _, cells in lines], vocabulary)
+    header = header._replace(headings=sorted([*headings, *_unheaded(header, lines)]))
+
+    warnings, doubts = list(_marked(header, lines)), []
+    if asides:
+        warnings.append(say("Rows {} are comments or captions, and are not read.", listed(asides)))
+    if other_sheets:
+        warnings.append(
+            say("Only the sheet {} is read. These are not: {}.", grid.sheet, listed(other_sheets))
+        )
+    if above := missed_above(header.above, header.headings, vocabulary, used):
+        doubts.append(
+            say(
+                "Rows {} seem to hold data or units, but stand above the header and are not read.",
+                listed(above),
+            )
+        )
+    return Located(file, header, lines, warnings, doubts)

@@ -1,0 +1,78 @@
+"""What a cell or a heading looks like, including notations and units that are not read."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from rcrisk.keys.quantities import UNITS, unit_factor
+from rcrisk.keys.words import fold
+
+DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")
+_OTHER_UNITS = {
+    "force": r"tonf|tonnes?|tons|kips?|kgf?|lbf?|lbs|dan",
+    "length": r"ft|feet|inch|inches|inc",
+    "stress": r"psf|ksf|tf?m2|tonf?m2|kncm2|knmm2",
+    "moment": r"(?:tonf?|tf|kgf?|kips?|lbf?)(?:m|cm|ft|in)",
+}
+_COUNT_WORDS = ("adet", "ad", "pcs", "no", "nos", "kol", "kollu", "leg", "legs")
+_SIZE = r"(?:[3-9]|[1-3]\d|40)(?:[.,]\d+)?(?!\d)"
+_BARS = re.compile(
+    rf"(?:[ΦφϕɸФфØø⌀∅ǿ𝜙𝜑ƒ]|%%c|(?<![a-z])(?:f[iıİ]|phi))\s*{_SIZE}"
+    rf"|(?<![\w.,/-])\d{{1,2}}\s*-?\s*(?:[x×✕х*qθ]|ha|[thyndb])\s*{_SIZE}(?![\w/-])"
+    r"|(?<![\w.])\(?\d{1,2}\)?\s*-?\s*#\d|#\d{1,2}\s*@|(?<![\w.])\d{1,2}-[1-5][05]M\b"
+    r"|(?<![\w.,/-])(?:[thyrndq]?(?:6|8|10|12|14|16)(?:mm)?\s*[/@]|[thyr](?:8|10|12|16)-)\s*"
+    r"(?:[5-9]|[1-9]\d{1,2})(?:[.,]\d)?(?:/[1-3][05])?(?![\d/])",
+    re.I,
+)
+_GRADE = re.compile(
+    r"(?<![a-z0-9])(?:(?:c|bs)[ -]?(?:1[2468]|2[058]|3[025]|[45][05]|[6-9]0)"
+    r"|(?:s|b|fe) ?(?:160|220|225|300|400|415|420|450|460|500|550)[a-d]?"
+    r"|(?:b[çc]|st) ?-?i{1,3}[ab]?"
+    r"|(?:grade|gr\.?) ?[4-8][05]|a615\w*|\d{4} ?psi)(?![a-z0-9])",
+    re.I,
+)
+
+
+def words(text: object) -> list[str]:
+    """Folded, and with numbers apart from letters."""
+    return [fold(word) for word in re.findall(r"[^\W\d_]+|\d+", str(text)[:200])]
+
+
+def is_unit(text: str, kind: str) -> bool:
+    try:
+        return bool(text) and bool(unit_factor(text, kind))
+    except ValueError:
+        return False
+
+
+def kind_of_unit(text: str) -> str | None:
+    """What a unit measures, whether or not it is one that can be read."""
+    other = (kind for kind, units in _OTHER_UNITS.items() if re.fullmatch(units, fold(text)))
+    return next((kind for kind in UNITS if is_unit(text, kind)), next(other, None))
+
+
+def is_count_word(text: str) -> bool:
+    return fold(text) in _COUNT_WORDS
+
+
+def like_number(cell: Any) -> bool:
+    return bool(
+        re.fullmatch(r"[%‰]?\s*[+-]?[.,]?\d[\d.,' eE+-]*(?:[^\d\s]\D*[23]?)?", str(cell)[:80])
+    )
+
+
+def like_bars(cells: Sequence[Any]) -> bool:
+    """Whether any of these holds bars or hoops. A section's size, such as 30x30, does not."""
+    texts = {cell if isinstance(cell, str) else str(cell) for cell in cells}
+    return any(
+        _BARS.search(re.sub(r"\b[2-9][05]\s*[xX×*]\s*[2-9][05]\b", "", text[:200]))
+        for text in texts
+    )
+
+
+def like_grades(cells: Sequence[Any]) -> bool:
+    """Whether any of these names a material. Among the marks C19, C20 and C21, none does."""
+    texts = {str(cell)[:200] for cell in cells}
+    grades = {text for text in texts if _GRADE.search(text)}
+    marks = {text for text in texts - grades if re.fullmatch(r"[BCS]-?\d+", text, re.I)}
+    return len(grades) > len(marks)

@@ -1,0 +1,1 @@
+"""The vocabulary in which keys are declared: blocks, units and notation. It knows no concrete."""

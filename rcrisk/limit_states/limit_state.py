@@ -1,0 +1,133 @@
+"""What every limit state gives: its keys, its labels, and a margin g with its variables."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import ClassVar, NamedTuple, Protocol, Self
+
+from pydantic import model_validator
+
+from rcrisk.arrays import Real
+from rcrisk.errors import InputError
+from rcrisk.language import label
+from rcrisk.limit_states.assembly import Assembly
+from rcrisk.limit_states.settings import ReliabilityOptions
+from rcrisk.mechanics.model import SectionModel, Values
+from rcrisk.members.member import Member
+from rcrisk.members.scatter import Distribution
+from rcrisk.registry import Registry
+
+# g(x, responses, parameters, factor), a JAX function of scalars that fails at or below 0. `x` has
+# every variable and constant by name. It must not fall as the factor rises.
+Margin = Callable[[Values, Values, Values, Real], Real]
+
+
+class Subject(Protocol):
+    """A member's config, as far as a limit state needs it."""
+
+    @property
+    def member(self) -> Member: ...
+
+    def variant(self, changes: Mapping[str, object], written_under: str = "") -> "Subject": ...
+
+    def error(self, key: str, message: str) -> InputError: ...
+
+
+class MemberResponse(NamedTuple):
+    """A field of one member's Capacity."""
+
+    model: SectionModel
+    sources: Mapping[str, str]  # the problem's name for each of the member's random variables
+    output: str
+
+
+class Regime(NamedTuple):
+    """The parameters of g for a design with any factor from `low` to `high`."""
+
+    low: float
+    high: float
+    parameters: Values
+    least: float = -math.inf  # below this factor, a minimum of the code governs the design
+
+
+class Formulation(NamedTuple):
+    g: Margin
+    responses: dict[str, MemberResponse]
+    factor: float  # as designed; a target is met by changing it
+    assembly: Assembly
+    members: Mapping[str, Subject]  # by their label in the report
+    facts: Mapping[str, float | None]  # the designer's side of the check
+    warnings: Sequence[str] = ()
+    parameters: Values = {}
+    regimes: tuple[Regime, ...] = ()  # where the code's rules change with the factor
+
+
+class Labels(NamedTuple):
+    """English templates for the report. `event` completes "The probability that ..."."""
+
+    event: str
+    factor: str = label("factor on M_r")
+    facts: Mapping[str, str] = {}
+    event_at_factor: str = ""  # for a single member, with a field for the factor
+    factor_caveat: str = ""
+    lower_factors_too: str = ""  # with fields for the range in which they meet a target
+    minimum_governs: str = ""
+
+
+class LimitState(ReliabilityOptions):
+    """A limit state, and how to find its probability."""
+
+    name: ClassVar[str]
+    labels: ClassVar[Labels]
+    needs: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: object) -> None:
+        if hasattr(cls, "name"):
+            LIMIT_STATES.add(cls.name, cls)
+
+    @classmethod
+    def why_not(cls, owner: str) -> str:
+        return f"it belongs to {owner}, and limit_state is {cls.name}"
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        self.require(*self.needs, why=f"{self.name} needs it")
+        return self
+
+    def formulate(self, subject: Subject) -> Formulation:
+        """Raises KeyProblem, or the subject's own error."""
+        raise NotImplementedError
+
+
+LIMIT_STATES = Registry[type[LimitState]](
+    __package__, ("overstrength", "flexure", "ductility", "beam_shear", "strong_column")
+)
+CAPACITY_MULTIPLIER = label("multiplier on the capacity")
+CAPACITY_FACTS = {"M_r": "M_r (kNm)", "mean_demand": label("Mean demand")}
+
+
+def design_moment_of(subject: Subject) -> float:
+    if subject.member.M_r is None or subject.member.factor is None:
+        raise subject.error(
+            "load.axial", "at design strengths the section has no M_r under this load. Lower it."
+        )
+    return subject.member.M_r
+
+
+def both_ways(beam: Subject) -> dict[str, Subject]:
+    if beam.member.settings.section.member:
+        raise beam.error("section.shape", "must describe the beam here. Use rectangle or tee.")
+    return {way: beam.variant({"load.bending": way}) for way in ("hogging", "sagging")}
+
+
+def of_one_member(
+    subject: Subject, g: Margin, outputs: Iterable[str], inputs: Mapping[str, Distribution]
+) -> Formulation:
+    """With a factor of 1. `inputs` are by their key, whose last part is their name in `x`."""
+    assembly, member = Assembly(), subject.member
+    sources = assembly.add_member(member)
+    assembly.constants |= {n: v for n, v in member.model.nominal.items() if n not in sources}
+    means = [assembly.add(key.split(".")[-1], spec, key) for key, spec in inputs.items()]
+    responses = {output: MemberResponse(member.model, sources, output) for output in outputs}
+    facts = {"M_r": member.M_r, "mean_demand": sum(means)}
+    return Formulation(g, responses, 1.0, assembly, {"": subject}, facts)

@@ -1,0 +1,33 @@
+"""A hinge that is stronger than the code assumes: g = factor - M_p / M_r."""
+
+from rcrisk.arrays import Real
+from rcrisk.language import label
+from rcrisk.limit_states.limit_state import (
+    CAPACITY_FACTS,
+    Formulation,
+    Labels,
+    LimitState,
+    Subject,
+    design_moment_of,
+    of_one_member,
+)
+from rcrisk.mechanics.model import Values
+
+
+def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
+    return factor - responses["M_p"] / given["M_r"]
+
+
+class Overstrength(LimitState):
+    name = "overstrength"
+    labels = Labels(
+        label("M_p exceeds the code factor times M_r"),
+        facts=CAPACITY_FACTS,
+        event_at_factor=label("M_p exceeds {:.3g} M_r"),
+    )
+
+    def formulate(self, subject: Subject) -> Formulation:
+        given = {"M_r": design_moment_of(subject)}
+        return of_one_member(subject, g, ["M_p"], {})._replace(
+            factor=subject.member.factor or 0, facts=given, parameters=given
+        )

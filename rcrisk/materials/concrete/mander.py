@@ -1,0 +1,83 @@
+"""The law of Mander, Priestley and Park (1988): Popovics's curve, with stresses in MPa.
+
+q = k_pressure k_e rho_s f_yw / 2 f, where k_e is the share of the core that is confined
+f_cc = f (2.254 sqrt(1 + 7.94 q) - 2 q - 1.254)
+eps_cc = eps_co (1 + k_peak_strain (f_cc / f - 1))
+eps_cu = 0.004 + k_ultimate rho_s f_yw eps_su / f_cc
+"""
+
+import math
+from functools import partial
+
+import jax.numpy as jnp
+from jax import Array
+
+from rcrisk.arrays import Real, root, when
+from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
+from rcrisk.materials.concrete.popovics import popovics_core, popovics_cover
+
+# The strength formula peaks at this relative pressure and would fall beyond it.
+MAX_PRESSURE = 2.395
+
+
+def arching(cage: Cage, clear: bool) -> Real:
+    """The share of the core that arching between bars and between hoops leaves confined.
+
+    The arches span `clear` distances, or else those between centres.
+    """
+    pitch = cage.spacing - cage.hoop_diameter if clear else cage.spacing
+    across = jnp.maximum(1 - pitch / (2 * cage.width), 0.0)
+    if cage.circular:
+        return jnp.where(cage.spiral > 0, across, across**2)
+    squares = sum(n * (gap - bar if clear else gap) ** 2 for n, gap, bar in cage.gaps())
+    in_plan = jnp.maximum(1 - squares / (6 * cage.width * cage.height), 0.0)
+    return in_plan * across * jnp.maximum(1 - pitch / (2 * cage.height), 0.0)
+
+
+def _gain_on_surface(pressure: Real, ratio: Real) -> Array:
+    """f_cc / f - 1, for the mean of two relative pressures and the smaller over the larger.
+
+    Chang and Mander's (1994) fit to the failure surface of Mander, Priestley and Park.
+    """
+    a = 6.8886 - (0.6069 + 17.275 * ratio) * jnp.exp(-4.989 * ratio)
+    b = 4.5 / (5 / a * (0.9849 - 0.6306 * jnp.exp(-3.8939 * ratio)) - 0.1) - 5
+    return a * (0.1 + 0.9 / (1 + b * pressure)) * pressure
+
+
+def _unequal_share(cage: Cage, pressure: Real) -> Array:
+    """The part of the gain from equal pressures that unequal ones with the same mean give."""
+    ratio = jnp.minimum(cage.rho_x, cage.rho_y) / jnp.maximum(cage.rho_x, cage.rho_y)
+    some = jnp.maximum(pressure, 1e-6)
+    return _gain_on_surface(some, ratio) / _gain_on_surface(some, 1.0)
+
+
+def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
+    f, k = concrete.f, concrete.coefficients
+    area = cage.width * cage.height * (math.pi / 4 if cage.circular else 1)
+    k_e = arching(cage, clear) / (1 - cage.steel_area / area)
+    pressure = k["k_pressure"] * k_e * cage.rho_s * cage.f_yw / (2 * f)
+    q = jnp.minimum(pressure, MAX_PRESSURE)
+    gain = 2.254 * root(1 + 7.94 * q) - 2 * q - 1.254
+    if not cage.circular:
+        gain = when(concrete.unequal > 0, lambda: 1 + (gain - 1) * _unequal_share(cage, q), gain)
+    f_cc = gain * f
+    eps_cc = concrete.eps_co * (1 + k["k_peak_strain"] * (gain - 1))
+    eps_cu = 0.004 + k["k_ultimate"] * cage.rho_s * cage.f_yw * cage.eps_su / f_cc
+    curve, capped, _ = popovics_core(f, f_cc, eps_cc, eps_cu)
+    return Fitted(curve, capped | (pressure > MAX_PRESSURE))
+
+
+MANDER = ConcreteLaw(
+    name="mander",
+    source="Mander, Priestley and Park (1988)",
+    cover=partial(popovics_cover, knee=0.004),
+    core=partial(core, clear=True),
+    tested=(20, 45),
+    coefficients={
+        "k_pressure": Coefficient(1.0),
+        "k_peak_strain": Coefficient(5.0),
+        "k_ultimate": Coefficient(1.4),
+    },
+    eps_spall=0.005,
+    unequal_pressures=True,
+).register()

@@ -1,0 +1,103 @@
+"""The `concrete` block, which fills in its own defaults."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from rcrisk.keys import quantities as q
+from rcrisk.keys.blocks import (
+    UNSET,
+    Block,
+    Choice,
+    Cov,
+    Factor,
+    KeyProblem,
+    Measured,
+    Number,
+    Text,
+    known_keys,
+)
+from rcrisk.keys.notation import class_strength
+from rcrisk.materials.concrete.law import CONCRETE_LAWS, ConcreteLaw
+
+# They apply to every law, and can be sampled and calibrated as its own coefficients can.
+STRENGTH_FACTORS = {
+    "strength_factor": q.Quantity("ratio", 0.3, 1.5),
+    "cover_strength_factor": q.Quantity("ratio", 0.05, 1.5),
+}
+
+
+class ModelFactor(Block):
+    """Measured over predicted moment, as a calibration found it."""
+
+    mean: Factor
+    cov: Cov = 0.0
+
+
+class Posterior(Block):
+    """The logarithms of calibrated coefficients, as a joint normal distribution."""
+
+    names: list[str]
+    log_mean: list[Number]
+    log_covariance: list[list[Number]]
+
+    @model_validator(mode="after")
+    def _square(self) -> Self:
+        rows: list[list] = [self.log_mean, self.log_covariance, *self.log_covariance]
+        if any(len(row) != len(self.names) for row in rows):
+            raise ValueError("its lists differ in length. Run `rcrisk calibrate` again.")
+        return self
+
+
+class ConcreteSettings(Block):
+    """Concrete and its stress-strain law."""
+
+    class_: Text | None = Field(None, alias="class")
+    f_ck: Annotated[float, Measured(q.CONCRETE_STRESS)] = UNSET
+    model: Annotated[str, Choice(among=CONCRETE_LAWS)] = "kent_park"
+    strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["strength_factor"])] = 1.0
+    cover_strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])] = (
+        1.0
+    )
+    eps_co: Annotated[float, Measured(q.PEAK_STRAIN)] = 0.002
+    eps_spall: Annotated[float, Measured(q.Quantity("ratio", 0.002, 0.02))] = UNSET
+    pressures: Annotated[str, Choice("mean", "unequal")] | None = None
+    coefficients: dict[str, Annotated[float, Measured(q.Quantity("ratio", 0, 1e5))]] = {}
+    model_factor: ModelFactor | None = None
+    posterior: Posterior | None = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"class": value} if isinstance(value, str) else value
+
+    @property
+    def law(self) -> ConcreteLaw:
+        return CONCRETE_LAWS[self.model]
+
+    @model_validator(mode="after")
+    def _resolve(self) -> Self:
+        if self.class_ is not None:
+            try:
+                f_ck = q.CONCRETE_STRESS.read(f"{class_strength(self.class_)} MPa")
+            except ValueError as error:
+                raise KeyProblem("class", str(error)) from None
+            if self.f_ck not in (None, f_ck):
+                raise KeyProblem("f_ck", f"conflicts with class {self.class_}. Keep one of them.")
+            self.class_, self.f_ck = f"C{f_ck:g}", f_ck
+        law = self.law
+        if not law.unequal_pressures:
+            self.refuse("pressures", why="only mander has a form for unequal pressures")
+        self.eps_spall = self.eps_spall or law.eps_spall
+        published = law.published(self.f_ck or 0)
+        if self.coefficients and not published:
+            raise KeyProblem("coefficients", f"{self.model} has none. Remove them.")
+        try:
+            given = known_keys(self.coefficients, published)
+        except KeyProblem as problem:
+            raise KeyProblem(f"coefficients.{problem.key}", str(problem)) from None
+        for name, value in given.items():
+            if value >= (bound := law.coefficients[name].below):
+                advice = f"must be below {bound:g}. The published one is {published[name]:g}."
+                raise KeyProblem(f"coefficients.{name}", advice)
+        self.coefficients = given if self.f_ck is None else published | given
+        return self

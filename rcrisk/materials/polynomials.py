@@ -1,0 +1,31 @@
+"""Polynomials, as their terms with the lowest power first."""
+
+from collections.abc import Sequence
+from functools import cache
+from math import perm
+
+import numpy as np
+
+from rcrisk.arrays import Real
+
+
+def derived(terms: Sequence[Real], order: int) -> list[Real]:
+    """The terms of a polynomial's derivative."""
+    factors = (perm(power, order) for power in range(order, len(terms)))
+    return [term if by == 1 else term * by for term, by in zip(terms[order:], factors, strict=True)]
+
+
+def horner(terms: Sequence[Real], t: Real, derivative: int = 0) -> Real:
+    scaled = derived(terms, derivative)
+    total = scaled[-1] if scaled else 0.0
+    for term in reversed(scaled[:-1]):
+        total = total * t + term
+    return total
+
+
+@cache
+def lobatto(degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes on [0, 1], and the matrix from values there to a polynomial's terms."""
+    inner = np.polynomial.Legendre.basis(degree).deriv().roots().real
+    nodes = np.concatenate([[0], (inner + 1) / 2, [1]])
+    return nodes, np.linalg.inv(np.vander(nodes, increasing=True))

@@ -1,0 +1,1 @@
+"""Reinforcing steel, one law to a file. `law` says what they have in common."""

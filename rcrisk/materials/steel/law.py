@@ -1,0 +1,125 @@
+"""What the steel laws share: elastic to f_y, level to eps_sh, and then the law's own hardening.
+
+For each sample the hardening becomes a polynomial, so the solver sees only numbers. Mixing or
+changing the built-in laws, which are parabolas at most, never recompiles.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from operator import mul
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from rcrisk.arrays import Flag, Real, clamp
+from rcrisk.materials.polynomials import horner, lobatto
+from rcrisk.registry import Registry
+
+E_S = 200_000.0
+# Hardening takes at least this much strain, even where a sample has eps_su below eps_sh.
+SHORTEST_HARDENING = 1e-4
+# A law that is no parabola is fitted by this degree, and must then be met within a share of f_y.
+_DEGREE, MISFIT = 6, 0.005
+
+
+class BarProperties(NamedTuple):
+    """Stresses in MPa. A law may count on f_su > f_y, and on eps_su > eps_sh >= f_y / E_S."""
+
+    f_y: Real
+    f_su: Real
+    eps_sh: Real
+    eps_su: Real
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SteelLaw:
+    name: str
+    source: str
+    stress: Callable[[Real, BarProperties], Real] | None  # from eps_sh to eps_su; None: level
+    parabola: bool = False  # or a line
+
+    def register(self) -> "SteelLaw":
+        return STEEL_LAWS.add(self.name, self)
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[Callable, tuple[str]]:
+        return _steel_law, (self.name,)
+
+
+def _steel_law(name: str) -> SteelLaw:
+    return STEEL_LAWS[name]
+
+
+STEEL_LAWS = Registry[SteelLaw](__package__, ("elastic_plastic", "trilinear", "tbdy"))
+
+
+class Branch(NamedTuple):
+    """Past yield the stress gains t times a polynomial in t, as t goes from 0 to 1."""
+
+    start: Real
+    per_strain: Real
+    terms: tuple[Real, ...]
+
+    @property
+    def end(self) -> Real:
+        return self.start + 1 / self.per_strain
+
+    def extra(self, strain: Real) -> Array:
+        t = clamp((strain - self.start) * self.per_strain, 0.0, 1.0)
+        return t * horner(self.terms, t)
+
+
+class Steel(NamedTuple):
+    """A bar's law. Without `buckled` it is the same in compression as in tension."""
+
+    f_y: Real
+    hardening: Branch
+    buckled: Branch | None = None
+
+    def stress(self, strain: Real) -> Array:
+        """Stress in MPa. It stays constant past the end of the curve."""
+        yielding = clamp(E_S * strain, -self.f_y, self.f_y)
+        if self.buckled is not None:
+            return yielding + self.buckled.extra(strain) - self.hardening.extra(-strain)
+        extra = self.hardening.extra(jnp.abs(strain))
+        return yielding + jnp.where(strain < 0, -extra, extra)
+
+
+def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], Flag]:
+    """The terms of a Branch, and whether they follow the law, which must never soften."""
+
+    def gain(t: float) -> Real:
+        strain = bar.eps_sh + t * (bar.eps_su - bar.eps_sh)
+        return law.stress(strain, bar) - bar.f_y if law.stress else 0.0
+
+    nodes, inverse = lobatto(2 if law.parabola else _DEGREE)
+    gains = [gain(t) for t in nodes[1:].tolist()]
+    terms = [sum(map(mul, weights, gains)) for weights in inverse[1:, 1:].tolist()]
+    if law.parabola:
+        return terms, True
+    checked, slack = np.linspace(0, 1, 25) ** 2, MISFIT * bar.f_y
+    exact = jnp.stack([gain(t) + 0 * slack for t in checked.tolist()])
+    errors = jnp.stack([t * horner(terms, t) for t in checked.tolist()]) - exact
+    rises = (exact[1:] - exact[:-1]).min(0) > -1e-3 * slack
+    return terms, (jnp.abs(errors).max(0) < slack) & rises
+
+
+def bar_steel(laws: Sequence[SteelLaw], index: Array, bar: BarProperties) -> tuple[Steel, Array]:
+    """The steel of bars that follow `laws[index]`, and whether their law gives a curve."""
+    start = jnp.maximum(bar.eps_sh, bar.f_y / E_S)
+    length = jnp.maximum(bar.eps_su - start, SHORTEST_HARDENING)
+    # A bar that does not harden shows its law an ordinary f_su, and then takes nothing from it.
+    hardens = bar.f_su > bar.f_y
+    bar = BarProperties(bar.f_y, jnp.where(hardens, bar.f_su, 1.2 * bar.f_y), start, start + length)
+    terms, defined = [jnp.zeros_like(start)] * 2, jnp.ones(start.shape, bool)
+    for number, law in enumerate(laws):
+        own, follows = _hardening(law, bar)
+        used = hardens & (index == number)
+        terms = [jnp.where(used, new, old) for new, old in zip_longest(own, terms, fillvalue=0.0)]
+        defined &= follows | ~used
+    return Steel(bar.f_y, Branch(start, 1 / length, tuple(terms))), defined

@@ -1,0 +1,164 @@
+"""One sample of a section model, turned into the laws and regions that the solver integrates."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import and_
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from rcrisk.arrays import Flag, Real, T, choose
+from rcrisk.codes import tbdy2018
+from rcrisk.geometry.regions import centroid
+from rcrisk.materials.concrete.law import Cage, Fitted
+from rcrisk.materials.concrete.mander import arching
+from rcrisk.materials.steel.buckling import with_buckling
+from rcrisk.materials.steel.law import E_S, BarProperties, bar_steel
+from rcrisk.mechanics.model import Geometry, SectionModel, Values
+from rcrisk.mechanics.section import Bars, Section, StrainEvents, Zone
+
+_SIGNED = "axial"
+
+
+class Built(NamedTuple):
+    section: Section
+    model_factor: Array
+    valid: Array  # if false, `section` only stands in
+    law_continued: Flag
+    hardening_cut: Array  # f_su below f_y, or eps_su not past the plateau
+
+
+def completed(model: SectionModel, values: Values) -> dict[str, Real]:
+    """Every variable. Unless it is given, f_su keeps its nominal ratio to f_y."""
+    unknown = sorted(set(values) - set(model.nominal))
+    if unknown:
+        raise ValueError(f"this section has no {unknown[0]!r}; it has {', '.join(model.nominal)}")
+    full = {**model.nominal, **values}
+    if "f_su" not in values:
+        full["f_su"] = model.nominal["f_su"] * (full["f_y"] / model.nominal["f_y"])
+    return full
+
+
+def _geometry(model: SectionModel, values: Values) -> Geometry:
+    sized = model.geometry
+    geometry = sized.at({name: values[name] - model.nominal[name] for name in sized.rates})
+    # The compression face is at 0 by definition, which spares the inner loop some work.
+    first, *others = geometry.outline
+    return geometry._replace(outline=(first._replace(top=0.0), *others))
+
+
+def _physical(model: SectionModel, values: Values) -> Array:
+    """Whether such a section can exist."""
+    may_be_zero = ("cover", *model.law.coefficients)
+    checks = [jnp.isfinite(value) for value in values.values()]
+    checks += [
+        value >= 0 if name in may_be_zero else value > 0
+        for name, value in values.items()
+        if name != "axial"
+    ]
+    return reduce(and_, [*checks, *(gap > 0 for gap in _geometry(model, values).clearances)])
+
+
+def _collapse_strain(cage: Cage | None, f: Real) -> Real:
+    if cage is None:
+        return tbdy2018.UNCONFINED_COLLAPSE_STRAIN
+    omega = arching(cage, clear=False) * jnp.minimum(cage.rho_x, cage.rho_y) * cage.f_yw / f
+    return tbdy2018.collapse_strain(omega, cage.circular)
+
+
+def _concrete(
+    model: SectionModel, values: Values, geometry: Geometry
+) -> tuple[tuple[Zone, ...], StrainEvents, list[Fitted]]:
+    """The zones, the concrete's limit, and what the law gave."""
+    law, cage, f = model.law, model.cage, values["strength_factor"] * values["f_c"]
+    concrete = model.concrete._replace(
+        f=f,
+        f_cover=values["cover_strength_factor"] * f,
+        coefficients={**model.concrete.coefficients}
+        | {name: values[name] for name in law.coefficients if name in values},
+    )
+    curves = [law.cover(concrete)]
+    zones: tuple[Zone, ...] = (Zone(curves[0].curve, geometry.outline),)
+    if cage is not None and law.core is not None:
+        cores = geometry.cores
+        cage = replace(
+            cage,
+            width=cores[0].width,
+            height=cores[0].bottom - cores[0].top,
+            spacing=values["hoop_spacing"],
+            steel_area=cage.steel_area * values["bar_area"],
+            f_yw=values["f_yw"],
+            eps_su=values["eps_su"],
+        )
+        curves.append(law.core(concrete, cage))
+        if law.core_outside_hoops:
+            cores = tuple(core.grown(cage.hoop_diameter / 2) for core in cores)
+        cover = model.method.cover(geometry.outline, cores)
+        zones = Zone(curves[0].curve, cover), Zone(curves[1].curve, cores)
+
+    given, share = model.limits.concrete_strain, model.limits.collapse_share
+    strain = jnp.where(share > 0, share * _collapse_strain(cage, f), zones[-1].curve.last_strain)
+    depth = jnp.asarray(zones[-1].regions[0].top)
+    return zones, StrainEvents(depth[None], jnp.where(given > 0, given, strain)[None]), curves
+
+
+def _bars(
+    model: SectionModel, values: Values, height: Real
+) -> tuple[Bars, list[StrainEvents], Array, Array]:
+    """The bars, their limits, whether any lost its hardening, and whether all have a law."""
+    layers, nominal = model.layers, model.nominal
+    depth = (
+        layers.depth
+        + layers.per_height * (height - model.outline[0].bottom)
+        + layers.per_cover * (values["cover"] - nominal["cover"])
+    )
+    # Every grade in the section departs from its nominal value in the same proportion.
+    f_y, f_su, eps_sh, eps_su = (
+        getattr(layers, name) * (values[name] / nominal[name]) for name in BarProperties._fields
+    )
+    hardened = f_y + layers.hardens * (f_su - f_y)
+    bar = BarProperties(f_y, hardened, eps_sh, eps_su)
+    steel, defined = bar_steel(model.steel_laws, layers.law, bar)
+    cut = (layers.hardens > 0) & ((f_su < f_y * (1 - 1e-6)) | (eps_su <= steel.hardening.start))
+    # Pantazopoulou, Moehle and Shahrooz: sin^2 alpha, with tan alpha = d / offset.
+    lag = 1 / (1 + (layers.offset / depth[0]) ** 2)
+    stretch = jnp.minimum(model.limits.steel_strain, model.limits.steel_share * eps_su)
+    limits = [StrainEvents(depth, -stretch / lag)]
+    if model.buckling:
+        slenderness = layers.slenderness * values["hoop_spacing"] / nominal["hoop_spacing"]
+        steel, buckles = with_buckling(steel, slenderness, layers.slenderness)
+        limits.append(StrainEvents(depth, buckles))
+    bars = Bars(depth, layers.area * values["bar_area"], lag, steel)
+    return bars, limits, cut.any(), defined.all()
+
+
+@jax.jit
+def build(model: SectionModel, values: Values) -> Built:
+    """`values` replace nominal variables. The model's arrays set the precision."""
+    dtype = jnp.asarray(model.layers.depth).dtype
+
+    def arrays(tree: T) -> T:
+        return jax.tree.map(lambda leaf: jnp.asarray(leaf, dtype), tree)
+
+    model, values = arrays((model, completed(model, values)))
+    physical = _physical(model, values)
+    values = choose(physical, values, model.nominal)
+    geometry = _geometry(model, values)
+    height = geometry.outline[0].bottom
+    zones, crushing, curves = _concrete(model, values, geometry)
+    bars, bar_limits, cut, defined = _bars(model, values, height)
+    section = Section(
+        zones=zones,
+        bars=bars,
+        height=height,
+        centroid=centroid(geometry.outline),
+        axial=1e3 * values["axial"],
+        first_yield=StrainEvents(bars.depth[:1], -bars.steel.f_y[:1] / E_S),
+        limits=StrainEvents.join(crushing, *bar_limits),
+        retained=1 - model.limits.strength_loss,
+    )
+    valid = physical & defined & curves[0].defined & curves[-1].defined
+    extrapolated = curves[0].extrapolated | curves[-1].extrapolated
+    return Built(arrays(section), values["model_factor"], valid, extrapolated, cut)

@@ -1,0 +1,199 @@
+"""The one section solver: a model and sampled values in, capacities and a status out."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from rcrisk.arrays import choose, fold_rows, unseen
+from rcrisk.geometry.regions import Regions
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.events import FIRST_LIMIT
+from rcrisk.mechanics.implicit import Stationary, moment_at, plane_at
+from rcrisk.mechanics.integration import Plane
+from rcrisk.mechanics.model import Method, SectionModel, Values
+from rcrisk.mechanics.monotonic.path import KeyPoints, follow
+from rcrisk.mechanics.monotonic.state import KeyPoint
+from rcrisk.mechanics.section import Bars, Section
+
+STATUSES = ("ok", "axial_overload", "invalid_input", "not_converged")
+LIMITS = ("concrete", "steel", "buckling", "axial")
+OK, AXIAL_OVERLOAD, INVALID_INPUT, NOT_CONVERGED = range(len(STATUSES))
+# The fields of Capacity that rest on first yield.
+YIELD_OUTPUTS = ("M_yield", "curvature_yield", "ductility", "usable_ductility")
+
+
+class Capacity(NamedTuple):
+    """Moments in kNm and curvatures in 1/m.
+
+    Unless `status` is 0 they are all 0, with zero gradients. The yield values and the ductilities
+    are also 0 where the curve has no first yield.
+    """
+
+    M_p: Array
+    curvature_peak: Array
+    M_yield: Array
+    curvature_yield: Array
+    M_ultimate: Array
+    curvature_ultimate: Array
+    ductility: Array
+    concrete_strain: Array  # at the ultimate point, at the fibre that eps_cu applies to
+    steel_strain: Array  # at the ultimate point, in the extreme bar; tension is positive
+    f_cc: Array
+    eps_cc: Array
+    eps_cu: Array
+    limit: Array  # an index into LIMITS
+    status: Array  # an index into STATUSES
+    law_continued: Array
+    hardening_cut: Array
+    curvature_usable: Array  # where the strength is lost, or else the ultimate curvature
+    usable_ductility: Array
+
+
+@jax.jit
+def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> KeyPoints:
+    """Find the points of interest. This is nearly all the work, and is not differentiated."""
+    built = build(*lax.stop_gradient((model, values)))
+    section, bars = built.section, built.section.bars
+    stretch = section.limits.strain[1 : 1 + len(bars.area)].max()
+
+    def with_layer(pull: Array, layer: Bars) -> Array:
+        return pull + layer.area * layer.steel.stress(layer.lag * stretch)
+
+    strongest_pull = fold_rows(with_layer, jnp.zeros_like(stretch), bars)
+    return follow(section, wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5)))
+
+
+# A key point, and what is stationary there.
+_Fixed = tuple[Stationary, Section, KeyPoint]
+
+
+class Response:
+    """The fields of Capacity at the points that `search` found.
+
+    They are differentiable in `model` and `values`, and each is traced only when it is asked for.
+    """
+
+    def __init__(self, model: SectionModel, values: Values, outcome: KeyPoints) -> None:
+        built = build(model, values)
+        self._outcome, self._section = outcome, built.section
+        self._to_knm = 1e-6 * built.model_factor
+        self._last: _Fixed = ("curvature", built.section, outcome.ultimate)
+        self._first: _Fixed = (None, built.section, outcome.first_yield)
+        # A load far from the bars' own centre can need a moment of the other sense to hold it.
+        bends = (self._peak[2].moment > 0) | (model.limits.any_sense > 0)
+        status = jnp.where((outcome.ultimate.curvature > 0) & bends, OK, AXIAL_OVERLOAD)
+        self.status = jnp.where(
+            built.valid, jnp.where(outcome.converged, status, NOT_CONVERGED), INVALID_INPUT
+        )
+        self._ok = self.status == OK
+        self.law_continued, self.hardening_cut = built.law_continued, built.hardening_cut
+        core = built.section.zones[-1].curve
+        self.f_cc, self.eps_cc, self.eps_cu = (
+            core.peak_stress,
+            core.peak_strain,
+            built.section.limits.strain[0],
+        )
+
+    @property
+    def _peak(self) -> _Fixed:
+        return "moment", self._section, self._outcome.peak
+
+    @cached_property
+    def _yields(self) -> Array:
+        return self._ok & (self._outcome.first_yield.curvature > 0)
+
+    @cached_property
+    def _ultimate(self) -> Plane:
+        return choose(self._ok, plane_at(*self._last), Plane(0.0, 0.0))  # type: ignore[arg-type]
+
+    @property
+    def M_p(self) -> Array:
+        return jnp.where(self._ok, self._to_knm * moment_at(*self._peak), 0.0)
+
+    @property
+    def curvature_peak(self) -> Array:
+        return jnp.where(self._ok, 1e3 * plane_at(*self._peak).curvature, 0.0)
+
+    @property
+    def M_yield(self) -> Array:
+        return jnp.where(self._yields, self._to_knm * moment_at(*self._first), 0.0)
+
+    @cached_property
+    def curvature_yield(self) -> Array:
+        return jnp.where(self._yields, 1e3 * plane_at(*self._first).curvature, 0.0)
+
+    @property
+    def M_ultimate(self) -> Array:
+        return jnp.where(self._ok, self._to_knm * moment_at(*self._last), 0.0)
+
+    @property
+    def curvature_ultimate(self) -> Array:
+        return 1e3 * self._ultimate.curvature
+
+    @cached_property
+    def curvature_usable(self) -> Array:
+        section, outcome = self._section, self._outcome
+        level = section.retained * moment_at("moment", section, outcome.peak_before)
+        usable = plane_at("curvature", section, outcome.usable._replace(moment=level))
+        return jnp.where(self._ok, 1e3 * usable.curvature, 0.0)
+
+    def _over_yield(self, curvature: Array) -> Array:
+        return self._yields * curvature / jnp.where(self._yields, self.curvature_yield, 1.0)
+
+    @property
+    def ductility(self) -> Array:
+        return self._over_yield(self.curvature_ultimate)
+
+    @property
+    def usable_ductility(self) -> Array:
+        return self._over_yield(self.curvature_usable)
+
+    @property
+    def concrete_strain(self) -> Array:
+        return self._ultimate.strain(self._section.limits.depth[0])
+
+    @property
+    def steel_strain(self) -> Array:
+        return -self._ultimate.strain(self._section.bars.depth[0])
+
+    @property
+    def limit(self) -> Array:
+        layers, last = len(self._section.bars.area), self._outcome.last_event
+        turned_back = (self._outcome.ultimate.event != last) & (self._section.axial > 0)
+        return jnp.where(
+            turned_back, LIMITS.index("axial"), (last - FIRST_LIMIT + layers - 1) // layers
+        )
+
+
+def around_cores(outline: Regions, cores: Regions) -> Regions:
+    return *outline, *(core.hole() for core in cores)
+
+
+FIBRE = Method("fiber", around_cores, Response, has_curve=True)
+
+
+def report(model: SectionModel, values: Values, outcome: KeyPoints) -> Capacity:
+    points = model.method.response(model, values, outcome)
+    return Capacity(*(getattr(points, name) for name in Capacity._fields))
+
+
+def solve(model: SectionModel, values: Values, wanted: Array) -> tuple[Capacity, KeyPoints]:
+    """The results of a sample that is not `wanted` mean nothing, and cost little."""
+    outcome = search(model, values, wanted)
+    return report(model, values, outcome), outcome
+
+
+def stresses(model: SectionModel, strain: Array, values: Values | None = None) -> dict[str, Array]:
+    """The `cover`, `core` and `steel` stresses at a strain, in MPa. Compression is positive.
+
+    Pure, as `capacity` is. The steel is that of the extreme tension bar.
+    """
+    section = build(*unseen((model, values or {}))).section
+    return {
+        "cover": section.cover.stress(strain),
+        "core": section.zones[-1].curve.stress(strain),
+        "steel": jax.tree.map(lambda leaf: leaf[0], section.bars.steel).stress(strain),
+    }

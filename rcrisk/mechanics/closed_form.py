@@ -1,0 +1,63 @@
+"""`method: stress_block`: the thesis's closed form for a confined beam (see docs/equations.md).
+
+It is the ultimate state of a Kent-Park rectangle whose top cover is gone. Its stress block is that
+law's exact integral, so the one solver finds it.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import jax.numpy as jnp
+from jax import Array
+
+from rcrisk.geometry.layout import BOTTOM, TOP, Layout
+from rcrisk.geometry.regions import Regions, Strip
+from rcrisk.keys.blocks import KeyProblem
+from rcrisk.materials.concrete.kent_park import KENT_PARK
+from rcrisk.mechanics.capacity import Response, around_cores
+from rcrisk.mechanics.implicit import Stationary
+from rcrisk.mechanics.model import Method, SectionModel
+from rcrisk.mechanics.monotonic.state import KeyPoint
+from rcrisk.mechanics.section import Section
+
+
+def _without_top_cover(outline: Regions, cores: Regions) -> Regions:
+    return around_cores((outline[0]._replace(top=cores[0].top),), cores)
+
+
+class UltimateState(Response):
+    """M_p is the moment at the first limit, and there is no yield point."""
+
+    @property
+    def _peak(self) -> tuple[Stationary, Section, KeyPoint]:
+        return self._last
+
+    @cached_property
+    def _yields(self) -> Array:
+        return jnp.zeros_like(self._ok)
+
+
+CLOSED_FORM = Method("stress_block", _without_top_cover, UltimateState, has_curve=False)
+
+
+def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
+    """The same section by the closed form. Raises KeyProblem where that is not defined."""
+    two_layers = {row.part for row in layout.rows} <= {TOP, BOTTOM} or (
+        len({row.depth for row in layout.rows}) <= 2
+    )
+    outline, cores, _ = model.geometry.at({})
+    rectangle = [type(region) for region in (*outline, *cores)] == [Strip, Strip]
+    if not (rectangle and two_layers and model.law is KENT_PARK and model.confined):
+        raise KeyProblem(
+            "method",
+            "stress_block is defined for kent_park rectangles with hoops and two layers of "
+            "bars. Use `method: fiber`, which takes every section.",
+        )
+    return replace(model, method=CLOSED_FORM)
+
+
+def at_design_strengths(model: SectionModel, gamma_c: float, gamma_s: float) -> SectionModel:
+    """Without hardening. The hoops' stress keeps its ratio to the concrete's."""
+    design = {name: model.nominal[name] / gamma_c for name in ("f_c", "f_yw")}
+    layers = model.layers._replace(f_y=model.layers.f_y / gamma_s, hardens=0 * model.layers.hardens)
+    return replace(model, nominal=model.nominal | design | {"model_factor": 1.0}, layers=layers)

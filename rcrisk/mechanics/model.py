@@ -1,0 +1,134 @@
+"""A section as a pytree of numbers, with its compression face on top.
+
+It knows no shapes. Only the fields marked static, and the kinds of region, shape the program.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import jax
+import numpy as np
+from jax.tree_util import PyTreeDef, register_dataclass
+
+from rcrisk.arrays import Real
+from rcrisk.geometry.regions import Regions
+from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw
+from rcrisk.materials.steel.law import SteelLaw
+
+if TYPE_CHECKING:
+    from rcrisk.mechanics.capacity import Response
+
+_STATIC = {"static": True}
+# Layer counts are rounded up to one of these, so that like sections share a compiled program.
+LAYER_COUNTS = (2, 3, 5, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+
+
+Values = Mapping[str, Real]
+
+
+class Layers(NamedTuple):
+    """Nominal layers of bars, one for each row. Row 0 is the extreme tension bar of the web."""
+
+    depth: Real
+    area: Real
+    per_height: Real  # how far the layer moves when the height grows by 1
+    per_cover: Real
+    offset: Real  # from the nearest web bar, for a slab bar in tension; otherwise 0
+    slenderness: Real  # hoop spacing over diameter; 1 for a bar that is not checked for buckling
+    f_y: Real
+    f_su: Real
+    eps_sh: Real
+    eps_su: Real
+    hardens: Real
+    law: Real  # an index into the model's steel laws
+
+
+class Geometry(NamedTuple):
+    """Regions by their depth below the compression face."""
+
+    outline: Regions  # the first has the whole height
+    cores: Regions  # to the centre lines of the hoops, the one at the compression face first
+    clearances: tuple[Real, ...]  # positive in any section that can exist
+
+
+@register_dataclass
+@dataclass(frozen=True)
+class SizedGeometry:
+    """A Geometry as a flat vector, and how far each of its numbers moves with each size."""
+
+    drawn: Real
+    rates: dict[str, Real]
+    structure: PyTreeDef = field(metadata=_STATIC)
+
+    @staticmethod
+    def of(builder: Callable[[Values], Geometry], sizes: Values) -> "SizedGeometry":
+        drawn, structure = jax.tree.flatten(builder(sizes))
+        moved = {name: jax.tree.leaves(builder({**sizes, name: sizes[name] + 1})) for name in sizes}
+        rates = {name: np.subtract(own, drawn).round(9) for name, own in moved.items()}
+        return SizedGeometry(np.array(drawn, float), rates, structure)
+
+    def at(self, changes: Values) -> Geometry:
+        """With some sizes changed by so much."""
+        flat = sum((self.rates[name] * change for name, change in changes.items()), self.drawn)
+        return self.structure.unflatten([flat[..., i] for i in range(flat.shape[-1])])
+
+
+class Limits(NamedTuple):
+    """Strains that end the curve in place of the laws' own, and what part of it counts."""
+
+    concrete_strain: Real = 0.0  # 0: not given
+    collapse_share: Real = 0.0  # of TBDY's collapse strain; 0: not given
+    steel_strain: Real = 1.0
+    steel_share: Real = 1.0  # of eps_su
+    strength_loss: Real = 0.2
+    any_sense: Real = 0.0  # 1: a curve whose moment never rises above 0 still has a result
+
+
+@dataclass(frozen=True)
+class Method:
+    """How a section's capacity is defined."""
+
+    name: str
+    cover: Callable[[Regions, Regions], Regions] = field(repr=False)  # from outline and cores
+    response: type["Response"] = field(repr=False)
+    has_curve: bool  # and so a yield point and a ductility
+
+
+@register_dataclass
+@dataclass(frozen=True)
+class SectionModel:
+    """`nominal` holds every variable that can be sampled or differentiated, by name."""
+
+    nominal: dict[str, Real]
+    geometry: SizedGeometry
+    layers: Layers
+    concrete: Concrete  # for what is never sampled: its strengths follow the variables
+    cage: Cage | None  # as drawn; None unless it confines
+    limits: Limits
+    law: ConcreteLaw = field(metadata=_STATIC)
+    steel_laws: tuple[SteelLaw, ...] = field(metadata=_STATIC)
+    buckling: bool = field(metadata=_STATIC)
+    method: Method = field(metadata=_STATIC)
+
+    @property
+    def confined(self) -> bool:
+        return self.cage is not None
+
+    @property
+    def outline(self) -> Regions:
+        return self.geometry.at({}).outline
+
+
+def in_any_sense(model: SectionModel) -> SectionModel:
+    """The same section, with a result even where the load needs a moment of the other sense."""
+    return replace(model, limits=model.limits._replace(any_sense=1.0))
+
+
+def padded(model: SectionModel, at_least: int = 0) -> SectionModel:
+    """The same section with empty layers added, up to the next of LAYER_COUNTS."""
+    rows = len(model.layers.depth)
+    extra = next(count for count in LAYER_COUNTS if count >= max(rows, at_least)) - rows
+    layers = jax.tree.map(lambda leaf: np.append(leaf, np.full(extra, leaf[0])), model.layers)
+    layers = layers._replace(area=np.append(model.layers.area, np.zeros(extra)))
+    return replace(model, layers=layers)

@@ -1,0 +1,1 @@
+"""The moment-curvature path under a growing strain. `path` has the algorithm."""

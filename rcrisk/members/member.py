@@ -1,0 +1,141 @@
+"""One member, with everything that its config implies worked out and checked."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rcrisk.codes import ts708
+from rcrisk.codes.resistance import DesignSection
+from rcrisk.geometry.fit import check_fit
+from rcrisk.geometry.layout import Layout
+from rcrisk.keys.blocks import KeyProblem
+from rcrisk.language import say
+from rcrisk.mechanics.closed_form import CLOSED_FORM, closed_form
+from rcrisk.mechanics.model import SectionModel, Values
+from rcrisk.members.design_strength import code_factor, design_moment, design_section
+from rcrisk.members.detailing import detailing_warnings
+from rcrisk.members.scatter import MemberDistribution, Scatter
+from rcrisk.members.section_model import to_model
+from rcrisk.members.settings import MemberSettings
+from rcrisk.members.variables import resolve_variables
+from rcrisk.probability.nataf import NatafTransform, Variables
+
+
+@dataclass(frozen=True)
+class Member:
+    settings: MemberSettings  # with every default filled in
+    layout: Layout
+    model: SectionModel
+    design: DesignSection
+    M_r: float | None
+    M_r_flanged: float | None  # with the whole slab, where M_r leaves some of it out
+    factor: float | None
+    variables: Variables
+    nataf: NatafTransform
+    warnings: tuple[str, ...]
+    placed: dict[str, float]  # the nominal value of each variable whose mean names no owner
+
+
+def _check_combination(settings: MemberSettings, model: SectionModel) -> None:
+    """Refuse what the chosen models do not define."""
+    section = settings.section
+    if model.buckling and not section.ties:
+        raise KeyProblem("steel.buckling", "needs a hoop spacing. Add hoops, or set it to false.")
+    if settings.code.flange_width is not None and not section.flange:
+        raise KeyProblem("code.flange_width", "only a tee has a flange. Remove it.")
+    if section.ties and model.nominal["hoop_spacing"] <= section.ties.diameter:
+        raise KeyProblem(
+            "section.hoops", "at this ratio the hoops would overlap. Use thicker ones."
+        )
+    steel = settings.steel
+    bounds = ts708.bounds_of(steel.grade, steel.f_yk)
+    if settings.random.ts708 and not bounds.met_by(steel.f_yk, steel.f_su, steel.eps_su):
+        raise KeyProblem(
+            "random.ts708",
+            f"the nominal steel (f_yk {steel.f_yk:g}, f_su {steel.f_su:g}, eps_su "
+            f"{steel.eps_su:g}) itself fails TS 708's {bounds}, so the samples that pass would "
+            "not be that steel. Remove ts708, or give nominal values that pass.",
+        )
+    if model.cage and (reason := model.law.refusal(model.cage)):
+        raise KeyProblem("concrete.model", f"{model.law.name} is defined for {reason}.")
+
+
+def _kind(settings: MemberSettings) -> str:
+    loaded = 1e3 * settings.load.axial > 0.1 * settings.section.gross_area * settings.concrete.f_ck
+    return settings.member or settings.section.member or ("column" if loaded else "beam")
+
+
+def _flanged_moment(settings: MemberSettings, layout: Layout) -> float | None:
+    flange = settings.section.flange
+    if not flange or (settings.code.flange_width or 0) >= flange["width"]:
+        return None
+    return design_moment(design_section(settings, layout, math.inf), settings.load.axial)
+
+
+def _resolved_scatter(given: Scatter, variables: Variables, nominal: Values) -> Scatter:
+    """What was given, and is not used, is fixed."""
+    specs = dict.fromkeys(given.distributions, MemberDistribution(dist="fixed"))
+    for name, marginal in variables.marginals.items():
+        own = given.distributions.get(name)
+        specs[name] = (
+            own.resolved(marginal, nominal[name]) if own else MemberDistribution.of(marginal)
+        )
+    return given.with_distributions(specs)
+
+
+def _moment_warnings(
+    settings: MemberSettings, M_r: float | None, flanged: float | None
+) -> Iterator[str]:
+    if M_r is None:
+        yield say(
+            "At design strengths the section has no moment under this axial load, so M_r "
+            "and M_p/M_r are not defined."
+        )
+    elif flanged and not settings.code.flange_width and abs(flanged / M_r - 1) > 0.01:
+        yield say(
+            "M_r counts the web alone ({:.4g} kNm), but M_p counts the slab too. With the slab "
+            "M_r is {:.4g} kNm. If the design counted it, set code.flange_width.",
+            M_r,
+            flanged,
+        )
+
+
+def resolve_member(given: MemberSettings) -> Member:
+    """Raises KeyProblem."""
+    given.check_complete()
+    try:
+        layout = given.section.lay_out(given.load.hogging)
+        warnings = check_fit(given.section, layout)
+    except KeyProblem as problem:
+        raise KeyProblem(f"section.{problem.key}", str(problem)) from None
+    model = to_model(given, layout)
+    _check_combination(given, model)
+    if given.method == CLOSED_FORM.name:
+        model = closed_form(model, layout)
+    variables, doubts = resolve_variables(given, model.nominal)
+    try:
+        nataf = variables.nataf()
+    except ValueError as error:
+        raise KeyProblem("correlation", str(error)) from None
+
+    kind, design = _kind(given), design_section(given, layout)
+    M_r, factor = design_moment(design, given.load.axial), code_factor(given, kind, design)
+    settings = given.model_copy(
+        update={
+            "member": kind,
+            "method": model.method.name,
+            "code": given.code.model_copy(update={"factor": factor}),
+            "random": _resolved_scatter(given.random, variables, model.nominal),
+            "correlation": [(*pair, value) for pair, value in variables.correlations.items()],
+        }
+    )
+    flanged = _flanged_moment(settings, layout)
+    warnings += _moment_warnings(settings, M_r, flanged)
+    warnings += detailing_warnings(settings, layout, model) + doubts
+    placed = {
+        name: model.nominal[name]
+        for name, spec in given.random.distributions.items()
+        if spec.is_absolute and spec.given_for is None
+    }
+    found = M_r, flanged, factor, variables, nataf, tuple(warnings), placed
+    return Member(settings, layout, model, design, *found)

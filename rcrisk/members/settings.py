@@ -1,0 +1,125 @@
+"""The keys that describe one member. Units are mm, MPa, kN and kNm."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, SerializeAsAny, model_validator
+
+from rcrisk.codes.blocks import CODES
+from rcrisk.geometry.shape import SHAPES, Shape
+from rcrisk.keys import quantities as q
+from rcrisk.keys.blocks import (
+    UNSET,
+    Block,
+    Choice,
+    ConcreteStrain,
+    Factor,
+    KeyProblem,
+    Measured,
+    Probability,
+    Side,
+    SteelStrain,
+    Text,
+    one_of_kinds,
+    whole,
+)
+from rcrisk.materials.concrete.settings import ConcreteSettings
+from rcrisk.materials.steel.settings import SteelSettings
+from rcrisk.members.scatter import Pair, Scatter
+from rcrisk.probability.samplers import SAMPLERS
+
+PartialFactor = Annotated[float, Measured(q.Quantity("ratio", 1, 3))]
+
+
+class Load(Block):
+    """Compression is positive. Sagging puts the bottom in tension."""
+
+    axial: Annotated[float, Measured(q.FORCE)] = 0.0
+    bending: Annotated[str, Choice("sagging", "hogging")] = "sagging"
+
+    @property
+    def hogging(self) -> bool:
+        return self.bending == "hogging"
+
+
+class Code(Block):
+    """The code that gives M_r and the factor on it."""
+
+    name: Annotated[str, Choice(*CODES)] = "tbdy2018"
+    factor: Factor | None = None
+    gamma_c: PartialFactor = UNSET
+    gamma_s: PartialFactor = UNSET
+    flange_width: Side | None = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _partial_factors(self) -> Self:
+        nominal = self.name == "aci318"
+        self.gamma_c = self.gamma_c or (1.0 if nominal else 1.5)
+        self.gamma_s = self.gamma_s or (1.0 if nominal else 1.15)
+        return self
+
+
+MAX_SAMPLES = 10_000_000_000
+MAX_STORED = 2_000_000
+
+
+class Simulation(Block):
+    """`exceedance` is the chance that the required factor is allowed to be passed."""
+
+    samples: Annotated[int, whole(1, MAX_SAMPLES)] = 100_000
+    seed: Annotated[int, whole(0, 2**63 - 1)] = 1
+    sampler: Annotated[str, Choice(*SAMPLERS)] = "sobol"
+    exceedance: Probability = 0.05
+    stored_draws: Annotated[int, whole(16, MAX_STORED)] = 100_000
+
+
+LIMIT_PRESETS = ("tbdy_collapse", "tbdy_controlled", "tbdy_limited")
+
+
+class LimitSettings(Block):
+    """Strains that end the curve in place of the laws' own, and the loss that ends its use."""
+
+    concrete_strain: ConcreteStrain | None = None
+    steel_strain: SteelStrain | None = None
+    preset: Annotated[str, Choice(*LIMIT_PRESETS)] | None = None
+    strength_loss: Annotated[float, Measured(q.Quantity("ratio", 0.01, 0.9))] = 0.2
+
+
+class MemberSettings(Block):
+    title: Text | None = None
+    section: Annotated[SerializeAsAny[Shape], one_of_kinds(SHAPES, "shape")] = UNSET
+    concrete: ConcreteSettings = Field(default_factory=lambda: ConcreteSettings.model_validate({}))
+    steel: SteelSettings = Field(default_factory=SteelSettings)
+    load: Load = Field(default_factory=Load)
+    limits: LimitSettings = Field(default_factory=LimitSettings)
+    member: Annotated[str, Choice("beam", "column", "wall")] | None = None
+    method: Annotated[str, Choice("fiber", "fibre", "stress_block")] = "fiber"
+    code: Code = Field(default_factory=Code)
+    random: Scatter = Field(default_factory=lambda: Scatter(preset="standard"))
+    correlation: list[Pair] = []
+    simulation: Simulation = Field(default_factory=Simulation)
+
+    def check_complete(self) -> None:
+        """Raise KeyProblem for what a member needs, and a config of defaults may leave out."""
+        section = self.section
+        if section is None:
+            advice = "missing. Describe the cross-section; `rcrisk init` shows how."
+            raise KeyProblem("section", advice)
+        for name in (name for name in section.needs if section.at(name) is None):
+            needs = ", ".join(section.needs)
+            raise KeyProblem(f"section.{name}", f"missing. A {section.name} needs {needs}.")
+        if section.at(section.bars_key) is None:
+            advice = "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`."
+            raise KeyProblem(f"section.{section.bars_key}", advice)
+        if section.ties and not section.ties.given("spacing", "volumetric_ratio"):
+            advice = "missing. Add it, or a volumetric_ratio."
+            raise KeyProblem(f"section.{section.hoops_key}.spacing", advice)
+        for key, strength, example in (
+            ("concrete", self.concrete.f_ck, "{class: C30}"),
+            ("steel", self.steel.f_yk, "{grade: S420}"),
+        ):
+            if strength is None:
+                raise KeyProblem(key, f"needs a strength. Add one, as in `{key}: {example}`.")

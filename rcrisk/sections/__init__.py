@@ -1,1 +1,0 @@
-"""Section mechanics as pure JAX functions: from numbers to a moment-curvature path."""

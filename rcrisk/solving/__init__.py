@@ -1,0 +1,1 @@
+"""The mechanics on many samples or members at once, on any machine."""
