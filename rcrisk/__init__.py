@@ -20,6 +20,7 @@ _HOMES = {
     "calibrate": "studies.calibrate",
     "fit": "studies.fit",
     "schedule": "studies.schedule",
+    "register": "registering",
     "open_result": "results",
     "section_model": "config.loading",
     "capacity": "solving.embedded",

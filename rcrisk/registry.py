@@ -25,6 +25,7 @@ class Registry(Mapping[str, Kind]):
 
     @cached_property
     def built_in(self) -> tuple[str, ...]:
+        """Ask for this before adding an entry from outside the package."""
         for module in pkgutil.iter_modules(import_module(self._package).__path__):
             import_module(f"{self._package}.{module.name}")
         return tuple(dict.fromkeys((*self._first, *self._entries)))

@@ -33,3 +33,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def own_registries(monkeypatch):
+    """What a test registers is gone after it."""
+    from rcrisk import registering, user_functions
+    from rcrisk.geometry.shape import SHAPES
+
+    for registry in (SHAPES, *(registry for registry, _ in registering._KINDS.values())):
+        monkeypatch.setattr(registry, "_entries", dict(registry))
+    monkeypatch.setattr(user_functions, "_watched", {})

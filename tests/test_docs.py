@@ -52,7 +52,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
 
 
 @pytest.mark.xdist_group("beam")
-def test_the_python_examples(tmp_path, monkeypatch):
+def test_the_python_examples(tmp_path, monkeypatch, own_registries):
     shutil.copytree(CONFIGS, tmp_path / "configs")
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -60,3 +60,4 @@ def test_the_python_examples(tmp_path, monkeypatch):
         exec(text, names)
     assert names["slopes"].shape == (3,) and names["beta"] > 3
     assert names["shares"]["bending"] == pytest.approx(0.99, abs=0.01)
+    assert "the hinge turns too far" in (tmp_path / "results/hinge/report.html").read_text("utf-8")

@@ -88,6 +88,10 @@ def with_special_constants(x):
     return [(lax.max(x, c), lax.min(c, x), x * c, x + c) for c in specials]
 
 
+def powers(x, y):
+    return lax.pow(x, y), x**2.5, 0.5**y, jax.grad(lambda x: x**1.5)(x)
+
+
 def rounded(x):
     powers = [lax.integer_pow(x, n) for n in (-3, -1, 0, 1, 2, 3, 6)]
     return lax.exp(x), lax.log(x), powers, jnp.polyval(np.array([3, 0.5, 2], x.dtype), abs(x))
@@ -101,6 +105,9 @@ def test_elementwise_at_every_pair_of_edges(dtype, form):
     if dtype in FLOATS:
         assert_agree(with_special_constants, x, form=form)
         assert_agree(rounded, x, form=form, ulps=4)
+        # Beside the largest number, a last-place error decides whether a power overflows.
+        tame = (np.abs(x) != np.finfo(dtype).max) & (np.abs(x) != np.finfo(dtype).tiny)
+        assert_agree(powers, x[tame], y[tame], form=form, ulps=np.log(np.finfo(dtype).max))
 
 
 @pytest.mark.parametrize("dtype", TYPES)
@@ -212,6 +219,7 @@ def test_no_rule_is_left_untested():
     with jax.enable_x64(True):
         jaxprs = [jax.make_jaxpr(exact)(*np.ones(2, dtype)) for dtype in TYPES]
         jaxprs += [jax.make_jaxpr(f)(np.ones(3)) for f in (rounded, slopes)]
+        jaxprs += [jax.make_jaxpr(powers)(1.0, 1.0)]
         jaxprs += [jax.make_jaxpr(rearranged)(np.ones(SHAPES[0], np.int32), np.int32(0))]
     tested = {name for jaxpr in jaxprs for name in primitives(jaxpr)}
     rules = {*scalars.RULES, *structure.RULES, *elementary.FUNCTIONS, *lowering._CALLS}

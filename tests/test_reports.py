@@ -10,6 +10,7 @@ import pytest
 import rcrisk
 from rcrisk import language
 from rcrisk.cli.templates import TEMPLATES, write_template
+from rcrisk.limit_states.settings import METHODS
 from rcrisk.reports.pages import COMMANDS
 from tests.helpers import ROOT, STORED, cli
 
@@ -98,3 +99,13 @@ def test_templates_load_and_overwrite_nothing(template, tmp_path):
     assert all((tmp_path / name).exists() for name in re.findall(r"\w+\.csv", path.read_text()))
     with pytest.raises(rcrisk.InputError, match="already exists"):
         write_template(template, path)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_has_a_report(method, tmp_path):
+    variables = {"R": {"mean": 10, "std": 3}, "S": {"mean": 0, "std": 4}}
+    found = rcrisk.estimate_reliability(
+        limit_state=lambda x: x["R"] - x["S"], variables=variables, method=method
+    )
+    found.save(tmp_path)
+    assert re.search(r"fails is 2\.[234]", (tmp_path / "report.html").read_text("utf-8"))

@@ -22,6 +22,7 @@ from rcrisk.keys.blocks import KeyProblem
 from rcrisk.keys.words import fold
 from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.members.member import Member, resolve_member
+from rcrisk.user_functions import fingerprints
 
 _MOST_PROBLEMS = 20
 _REMEDIES = {
@@ -196,6 +197,8 @@ def read_config(
 ) -> Config:
     """As `load`, but checking each value only on its own."""
     if isinstance(source, Config):
+        # What it names may have been registered again since it was loaded.
+        source = Config.of(source.document) if fingerprints() else source
         return source.changed(changes, place) if changes else source
     is_path = isinstance(source, str | os.PathLike)
     document = read(Path(source)) if is_path else Document(copy.deepcopy(source))  # type: ignore[arg-type]

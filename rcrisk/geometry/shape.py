@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar, Self, TypedDict
+from typing import TYPE_CHECKING, ClassVar, NotRequired, Self, TypedDict
 
 import numpy as np
 from pydantic import model_validator
@@ -24,6 +24,7 @@ class Drawing(TypedDict):
     shape: str
     width: float
     height: float
+    outline: NotRequired[list[tuple[float, float, float]]]  # each region's top, bottom and width
     slab: dict[str, float] | None
     hoops: list[tuple[float, float]]  # the top and the bottom of each
     hoop_width: float

@@ -51,7 +51,7 @@ class Flexure(LimitState):
 
     def formulate(self, subject: Subject) -> Formulation:
         given = {name: spec for name, spec in self.moments if spec}
-        found = of_one_member(subject, g, ["M_p"], {f"moments.{n}": given[n] for n in given})
+        found = of_one_member(subject, g, ["M_p"], given, "moments.")
         marginals, mean = found.assembly.marginals, found.facts["mean_demand"] or 0
         spread = math.hypot(*(marginals[name].moments()[1] for name in given if name in marginals))
         if mean >= _REVERSIBLE * spread:

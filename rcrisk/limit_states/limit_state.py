@@ -79,6 +79,7 @@ class LimitState(ReliabilityOptions):
     name: ClassVar[str]
     labels: ClassVar[Labels]
     needs: ClassVar[tuple[str, ...]] = ()
+    takes_variables: ClassVar[bool] = False
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: object) -> None:
@@ -121,13 +122,17 @@ def both_ways(beam: Subject) -> dict[str, Subject]:
 
 
 def of_one_member(
-    subject: Subject, g: Margin, outputs: Iterable[str], inputs: Mapping[str, Distribution]
+    subject: Subject,
+    g: Margin,
+    outputs: Iterable[str],
+    inputs: Mapping[str, Distribution],
+    under: str = "",
 ) -> Formulation:
-    """With a factor of 1. `inputs` are by their key, whose last part is their name in `x`."""
+    """With a factor of 1. `inputs` are by their name in `x`, and their keys begin with `under`."""
     assembly, member = Assembly(), subject.member
     sources = assembly.add_member(member)
     assembly.constants |= {n: v for n, v in member.model.nominal.items() if n not in sources}
-    means = [assembly.add(key.split(".")[-1], spec, key) for key, spec in inputs.items()]
+    means = [assembly.add(name, spec, under + name) for name, spec in inputs.items()]
     responses = {output: MemberResponse(member.model, sources, output) for output in outputs}
     facts = {"M_r": member.M_r, "mean_demand": sum(means)}
     return Formulation(g, responses, 1.0, assembly, {"": subject}, facts)

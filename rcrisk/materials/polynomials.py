@@ -8,6 +8,9 @@ import numpy as np
 
 from rcrisk.arrays import Real
 
+# A user's law is fitted by polynomials, which must then meet it within this share of its strength.
+MISFIT = 0.005
+
 
 def derived(terms: Sequence[Real], order: int) -> list[Real]:
     """The terms of a polynomial's derivative."""

@@ -161,4 +161,6 @@ def build(model: SectionModel, values: Values) -> Built:
     )
     valid = physical & defined & curves[0].defined & curves[-1].defined
     extrapolated = curves[0].extrapolated | curves[-1].extrapolated
+    if curves[-1].level_after is not None:
+        extrapolated |= crushing.strain[0] > curves[-1].level_after
     return Built(arrays(section), values["model_factor"], valid, extrapolated, cut)

@@ -52,6 +52,14 @@ class Capacity(NamedTuple):
     usable_ductility: Array
 
 
+# The fields of Capacity that vary smoothly with the inputs.
+QUANTITIES = tuple(
+    name
+    for name in Capacity._fields
+    if name not in ("limit", "status", "law_continued", "hardening_cut")
+)
+
+
 @jax.jit
 def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> KeyPoints:
     """Find the points of interest. This is nearly all the work, and is not differentiated."""

@@ -10,6 +10,8 @@ from rcrisk.geometry.fit import check_fit
 from rcrisk.geometry.layout import Layout
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
+from rcrisk.materials.concrete.law import CONCRETE_LAWS
+from rcrisk.materials.steel.law import STEEL_LAWS
 from rcrisk.mechanics.closed_form import CLOSED_FORM, closed_form
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.members.design_strength import code_factor, design_moment, design_section
@@ -34,6 +36,13 @@ class Member:
     nataf: NatafTransform
     warnings: tuple[str, ...]
     placed: dict[str, float]  # the nominal value of each variable whose mean names no owner
+
+    @property
+    def user_laws(self) -> list[str]:
+        """Those of its laws that were registered from outside."""
+        names = [law.name for law in self.model.steel_laws if law.name not in STEEL_LAWS.built_in]
+        law = self.model.law.name
+        return names if law in CONCRETE_LAWS.built_in else [law, *names]
 
 
 def _check_combination(settings: MemberSettings, model: SectionModel) -> None:

@@ -40,6 +40,8 @@ _VARIABLES: dict[str, q.Quantity] = {
 }
 _COEFFICIENT = q.Quantity("ratio", 0, 1e5)
 _ALIASES = {"fck": "f_c", "fyk": "f_y"}
+# Keys of `random` that no variable can have as its name.
+RESERVED_NAMES = (*_ALIASES, "preset", "ts708")
 
 
 def known_variables() -> dict[str, q.Quantity]:

@@ -2,7 +2,7 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -45,7 +45,7 @@ def in_blocks(
 
 
 @lru_cache(maxsize=64)
-def _compiled(function: Callable, names: tuple[str, ...], order: int) -> Callable:
+def _compiled(function: Callable, names: tuple[Hashable, ...], order: int) -> Callable:
     def of_vector(x: Array, constants: dict, parameters: tuple) -> Array:
         values = constants | dict(zip(names, x, strict=True))
         return jnp.asarray(function(values, *parameters), x.dtype)
@@ -61,7 +61,7 @@ class Function:
     """A JAX function of a mapping from names to scalars, and of fixed `parameters`."""
 
     function: Callable[..., Any]
-    names: tuple[str, ...]
+    names: tuple[Hashable, ...]
     parameters: tuple = ()
     constants: dict[str, float] = field(default_factory=dict)  # for names that are not random
 

@@ -1,7 +1,7 @@
 """A limit state's margin as a function of its variables alone, with the members solved."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -22,12 +22,12 @@ _FACTOR_STEPS, _FACTOR_TOLERANCE = 30, 1e-9
 
 @cache
 def _of_columns(g: Margin, responses: tuple[str, ...]) -> Callable:
-    """g, with the responses and then the factor as further variables, numbered from 0."""
+    """g, with the responses and then the factor as further variables, whose keys are numbers."""
 
-    def margin(values: Values, parameters: Values) -> Real:
-        x = dict(values)
-        own = {name: x.pop(str(index)) for index, name in enumerate(responses)}
-        return g(x, own, parameters, x.pop(str(len(responses))))
+    def margin(values: Mapping[Hashable, Real], parameters: Values) -> Real:
+        x = {name: value for name, value in values.items() if isinstance(name, str)}
+        own = {name: values[index] for index, name in enumerate(responses)}
+        return g(x, own, parameters, values[len(responses)])
 
     return margin
 
@@ -47,7 +47,7 @@ class MemberState:
     statuses: Counter = field(default_factory=Counter)
 
     def _function(self) -> Function:
-        names = (*self.names, *map(str, range(len(self.responses) + 1)))
+        names = (*self.names, *range(len(self.responses) + 1))
         margin = _of_columns(self.g, tuple(self.responses))
         return Function(margin, names, (dict(self.parameters),), self.constants)
 

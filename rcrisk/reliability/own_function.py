@@ -20,16 +20,11 @@ from rcrisk.probability.surface import (
     Weighted,
 )
 from rcrisk.reliability.methods import Answer
+from rcrisk.user_functions import HOW_TO_TRACE, UNTRACEABLE
 
 MAX_MODES = 200
 _TRIAL_SAMPLES = 4096
 _MARGIN = "Return a margin that is at or below 0 on failure, such as resistance - load."
-_UNTRACEABLE = (
-    jax.errors.TracerArrayConversionError,
-    jax.errors.TracerIntegerConversionError,
-    jax.errors.ConcretizationTypeError,
-    jax.errors.NonConcreteBooleanIndexError,
-)
 
 
 class _Values(dict):
@@ -82,12 +77,9 @@ def own_state(
     u = np.random.default_rng(0).standard_normal((_TRIAL_SAMPLES, len(variables.names)))
     try:
         trial = Surface(every, variables, mapper).values(u)
-    except _UNTRACEABLE as error:
-        raise InputError(
-            "limit_state: JAX cannot trace this function. Use jax.numpy in place of numpy and "
-            "math, jnp.minimum and jnp.maximum in place of min and max, and jnp.where in place "
-            "of if. For several ways to fail, return a list of margins."
-        ) from error
+    except UNTRACEABLE as error:
+        advice = "For several ways to fail, return a list of margins."
+        raise InputError(f"limit_state: {HOW_TO_TRACE} {advice}") from error
     if (np.isin(trial, (0, 1)).all(0) & (trial == 0).any(0)).any():
         raise InputError(
             f"limit_state: it returns only 0 or 1, and 0 would mean failure. {_MARGIN}"

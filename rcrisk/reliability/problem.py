@@ -45,7 +45,7 @@ def _variables(config: Config, assembly: Assembly) -> Variables:
 
 
 def _of_limit_state(config: Config, machine: Machine) -> ReliabilityProblem:
-    if config.settings.reliability.variables:
+    if config.settings.reliability.variables and not config.settings.reliability.takes_variables:
         advice = "only a limit state written in Python uses them. Remove them."
         raise KeyProblem("reliability.variables", advice)
     found = config.settings.reliability.formulate(config)
@@ -104,7 +104,8 @@ def solver_warnings(statuses: Mapping[str, int]) -> list[str]:
             statuses.get("axial_overload"),
         ),
         "no_first_yield": say(
-            "In {} evaluations there was no first yield; the ductility counts as 0.",
+            "In {} evaluations there was no first yield; the ductility "
+            "and the values at yield count as 0.",
             statuses.get("no_first_yield"),
         ),
     }

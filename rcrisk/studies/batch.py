@@ -96,7 +96,7 @@ def analyse_members(
             statistics = Statistics(member, problem, tally)
             sampled = statistics.findings()
             row |= _simulated(sampled, statistics.unsolved)
-            warnings += sampling_warnings(sampled) + notes
+            warnings += sampling_warnings(member, sampled) + notes
         if progress:
             progress(index + 1, len(members))
         yield Analysed(row, warnings)

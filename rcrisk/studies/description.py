@@ -18,6 +18,7 @@ def _drawing(member: Member) -> Drawing:
         shape=shape.name,
         width=layout.width,
         height=layout.height,
+        outline=[(part.top, part.bottom, part.width) for part in shape.outline(shape.sizes)],
         slab=shape.flange,
         hoops=[(core.top, core.bottom) for core in cores if hoops],
         hoop_width=cores[0].width,

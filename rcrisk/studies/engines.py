@@ -15,6 +15,7 @@ from rcrisk.runtime import backends
 from rcrisk.runtime.devices import gpus, use_all_cores
 from rcrisk.runtime.machine import is_out_of_memory
 from rcrisk.runtime.native import Unavailable
+from rcrisk.user_functions import refuse_changed
 
 P = ParamSpec("P")
 
@@ -53,6 +54,7 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
     @wraps(study)
     def run(*arguments: P.args, **options: P.kwargs) -> Result:
         with _on_device(options.get("device")) as notes:
+            refuse_changed()
             result, more = attempt(*arguments, **options)
         warnings = list(dict.fromkeys([*result._summary["warnings"], *notes, *more]))
         return replace(result, _summary=result._summary | {"warnings": warnings})

@@ -8,7 +8,6 @@ import numpy as np
 from rcrisk.config.loading import Config
 from rcrisk.errors import RunError
 from rcrisk.language import say
-from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, LIMITS, OK, STATUSES, Capacity
 from rcrisk.mechanics.closed_form import CLOSED_FORM, at_design_strengths
 from rcrisk.mechanics.model import SectionModel, in_any_sense
@@ -134,13 +133,12 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
 
 
 def undefined_law(member: Member) -> str:
-    names = [member.model.law.name] if member.model.law.name not in CONCRETE_LAWS.built_in else []
-    names += [law.name for law in member.model.steel_laws if not law.parabola]
     return (
-        f"the law {' or '.join(names or [member.model.law.name])} gives no usable curve for this "
-        "section. Its stresses must be finite. Concrete needs rising breaks, with one at the peak, "
-        "one at each kink, and more where it bends sharply. Steel must start at f_y, and rise "
-        "smoothly."
+        f"the law {' or '.join(member.user_laws or [member.model.law.name])} gives no usable curve "
+        "for this section. Give finite stresses in MPa, positive in compression for concrete, at "
+        "plain strains such as 0.002. Concrete must rise from 0 to one peak without a jump, and "
+        "needs breaks in order: at the peak, at each kink, and more where it bends sharply. Steel "
+        "must start at f_y, and rise smoothly."
     )
 
 

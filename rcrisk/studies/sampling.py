@@ -142,7 +142,7 @@ class Statistics:
         }
 
 
-def sampling_warnings(findings: dict[str, Any]) -> list[str]:
+def sampling_warnings(member: Member, findings: dict[str, Any]) -> list[str]:
     counts, total = findings["status"] | findings["adjusted"], findings["samples"]
 
     def share(name: str) -> str:
@@ -173,6 +173,9 @@ def sampling_warnings(findings: dict[str, Any]) -> list[str]:
         ),
     }
     warnings = [sentence for name, sentence in sentences.items() if counts.get(name)]
+    if counts["invalid_input"] and (laws := " / ".join(member.user_laws)):
+        text = say("Among them are any for which the law {} gives no usable curve.", laws)
+        warnings.insert(warnings.index(sentences["invalid_input"]) + 1, text)
     if any(counts[name] for name in STATUSES[1:]):
         warnings.append(
             say(

@@ -28,6 +28,7 @@ from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 from rcrisk.studies.steel_cases import steel_cases
+from rcrisk.user_functions import fingerprints
 from rcrisk.version import __version__
 
 _BAND_CURVES, _BAND_STOPS = 128, 24
@@ -110,6 +111,7 @@ def simulate(
     member, resolved = config.member, config.resolved()
     simulation, machine = member.settings.simulation, choose_machine(device, precision, engine)
     identity = resolved | {"title": None, "version": __version__, "precision": machine.precision}
+    identity |= fingerprints()
     saved = Checkpoint(Path(checkpoint) if checkpoint else None, identity, resume)
     saved.check()
     with Stopwatch() as watch:
@@ -140,7 +142,9 @@ def simulate(
             details["curve"] = curves.nominal_curve(machine, member.model, got)
             details["band"] = _band(machine, member, draws)
 
-    warnings = nominal_warnings(member, got) + sampling_warnings(findings) + saved.warnings + notes
+    warnings = (
+        nominal_warnings(member, got) + sampling_warnings(member, findings) + saved.warnings + notes
+    )
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))
     if findings["linearity"] is not None and findings["linearity"] < _LINEAR_ENOUGH:

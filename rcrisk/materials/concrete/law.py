@@ -90,6 +90,7 @@ class Fitted(NamedTuple):
     curve: Curve
     extrapolated: Flag = False
     defined: Flag = True  # if false, the sample has no result
+    level_after: Real | None = None  # the law says nothing of strains beyond this
 
 
 class Coefficient(NamedTuple):

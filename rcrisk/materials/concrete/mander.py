@@ -34,6 +34,12 @@ def arching(cage: Cage, clear: bool) -> Real:
     return in_plan * across * jnp.maximum(1 - pitch / (2 * cage.height), 0.0)
 
 
+def effectiveness(cage: Cage, clear: bool) -> Real:
+    """k_e: the confined area over that of the core's concrete."""
+    area = cage.width * cage.height * (math.pi / 4 if cage.circular else 1)
+    return arching(cage, clear) / (1 - cage.steel_area / area)
+
+
 def _gain_on_surface(pressure: Real, ratio: Real) -> Array:
     """f_cc / f - 1, for the mean of two relative pressures and the smaller over the larger.
 
@@ -53,8 +59,7 @@ def _unequal_share(cage: Cage, pressure: Real) -> Array:
 
 def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     f, k = concrete.f, concrete.coefficients
-    area = cage.width * cage.height * (math.pi / 4 if cage.circular else 1)
-    k_e = arching(cage, clear) / (1 - cage.steel_area / area)
+    k_e = effectiveness(cage, clear)
     pressure = k["k_pressure"] * k_e * cage.rho_s * cage.f_yw / (2 * f)
     q = jnp.minimum(pressure, MAX_PRESSURE)
     gain = 2.254 * root(1 + 7.94 * q) - 2 * q - 1.254
@@ -63,8 +68,8 @@ def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     f_cc = gain * f
     eps_cc = concrete.eps_co * (1 + k["k_peak_strain"] * (gain - 1))
     eps_cu = 0.004 + k["k_ultimate"] * cage.rho_s * cage.f_yw * cage.eps_su / f_cc
-    curve, capped, _ = popovics_core(f, f_cc, eps_cc, eps_cu)
-    return Fitted(curve, capped | (pressure > MAX_PRESSURE))
+    found = popovics_core(f, f_cc, eps_cc, eps_cu)
+    return Fitted(found.curve, found.extrapolated | (pressure > MAX_PRESSURE))
 
 
 MANDER = ConcreteLaw(

@@ -15,14 +15,13 @@ import numpy as np
 from jax import Array
 
 from rcrisk.arrays import Flag, Real, clamp
-from rcrisk.materials.polynomials import horner, lobatto
+from rcrisk.materials.polynomials import MISFIT, horner, lobatto
 from rcrisk.registry import Registry
 
 E_S = 200_000.0
 # Hardening takes at least this much strain, even where a sample has eps_su below eps_sh.
 SHORTEST_HARDENING = 1e-4
-# A law that is no parabola is fitted by this degree, and must then be met within a share of f_y.
-_DEGREE, MISFIT = 6, 0.005
+_DEGREE = 6  # for a law that is no parabola
 
 
 class BarProperties(NamedTuple):
@@ -94,7 +93,7 @@ def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], Flag]:
     """The terms of a Branch, and whether they follow the law, which must never soften."""
 
     def gain(t: float) -> Real:
-        strain = bar.eps_sh + t * (bar.eps_su - bar.eps_sh)
+        strain = (1 - t) * bar.eps_sh + t * bar.eps_su
         return law.stress(strain, bar) - bar.f_y if law.stress else 0.0
 
     nodes, inverse = lobatto(2 if law.parabola else _DEGREE)

@@ -1,7 +1,7 @@
-"""The exponential and the logarithm in plain arithmetic, so that they work on all lanes at once.
+"""Exponentials, logarithms and powers in plain arithmetic, so that they work on all lanes at once.
 
-LLVM would call the C library once for each lane, and has no such library on a GPU. Both are within
-two units in the last place.
+LLVM would call the C library once for each lane, and has no such library on a GPU. The first two
+are within two units in the last place.
 """
 
 import math
@@ -62,4 +62,14 @@ def log(x: Array) -> Array:
     return _where(x == 0, -np.inf, _where(x < 0, np.nan, result))
 
 
-FUNCTIONS: dict[str, Callable[[Array], Array]] = {"exp": exp, "log": log}
+def power(x: Array, y: Array) -> Array:
+    """exp(y ln |x|), which loses a further unit in the last place for each unit of y ln |x|."""
+    y = y.astype(x.dtype)
+    size = _where((y == 0) | (lax.abs(x) == 1), 1.0, exp(y * log(lax.abs(x))))
+    whole, bits = lax.floor(y) == y, np.dtype(f"i{x.dtype.itemsize}")
+    flips = (lax.bitcast_convert_type(x, bits) < 0) & whole & (lax.floor(y * 0.5) != y * 0.5)
+    undefined = (x < 0) & ~whole & ((x > -np.inf) | (y != y))
+    return _where(undefined, np.nan, lax.select(flips, -size, size))
+
+
+FUNCTIONS: dict[str, Callable[..., Array]] = {"exp": exp, "log": log, "pow": power}

@@ -11,7 +11,7 @@ from typing import Any
 
 import jax
 import numpy as np
-from jax.extend.core import Var
+from jax.extend.core import ClosedJaxpr, Var
 
 from rcrisk.runtime.native import elementary, scalars, structure
 from rcrisk.runtime.native.arrays import (
@@ -103,14 +103,16 @@ def _equation(
 
 
 @cache
-def _traced(name: str, dtype: np.dtype) -> Any:
+def _traced(name: str, *dtypes: np.dtype) -> ClosedJaxpr:
     with jax.enable_x64(True):
-        return jax.make_jaxpr(elementary.FUNCTIONS[name])(jax.ShapeDtypeStruct((), dtype))
+        scalars = (jax.ShapeDtypeStruct((), dtype) for dtype in dtypes)
+        return jax.make_jaxpr(elementary.FUNCTIONS[name])(*scalars)
 
 
-def _elementary(b: Builder, name: str, x: Value) -> Value:
-    argument = in_registers(b, [x], (), x.dtype)
-    return lower(b, _traced(name, x.dtype), [argument], b.constant(True, BOOL))[0].at(())
+def _elementary(b: Builder, name: str, *values: Value) -> Value:
+    arguments = [in_registers(b, [x], (), x.dtype) for x in values]
+    traced = _traced(name, *(x.dtype for x in values))
+    return lower(b, traced, arguments, b.constant(True, BOOL))[0].at(())
 
 
 class _State:

@@ -1,0 +1,130 @@
+"""A user's concrete law, which is any function of strain, as a chain of quintics.
+
+Each stretch between two of the law's breaks gets three. The chain is then compared with the
+function, and a sample for which it is not a faithful curve with one peak has no result.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from functools import partial
+from itertools import pairwise
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from rcrisk.arrays import Real
+from rcrisk.errors import InputError
+from rcrisk.materials.concrete.curve import Curve, Piece, fitted, integrated
+from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
+from rcrisk.materials.concrete.mander import effectiveness
+from rcrisk.materials.polynomials import MISFIT
+from rcrisk.user_functions import Named, Trial, numbers
+
+# From the concrete, and for a core the hoops, to a function of strain and its breaks.
+CurveFunction = Callable[..., tuple[Callable[[Array], Real], Sequence[Real]]]
+MAX_BREAKS = 6
+GIVEN = ("f", "eps_co", "eps_spall")
+_CUTS = (0.15, 0.5, 1.0)  # along each stretch
+_CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.98])  # along a cut
+_SHORTEST = 1e-3  # stretch, as a share of the whole curve
+# A curve outside these was written in other units: its peak over f, and its last strain.
+_PEAKS, _LAST_STRAINS = (0.2, 10.0), (5e-4, 0.2)
+
+
+def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
+    returned, one = function(*arguments), jnp.asarray(arguments[0].f)
+    stress, breaks = returned if isinstance(returned, tuple) and len(returned) == 2 else (None, ())
+    if not (callable(stress) and isinstance(breaks, list | tuple) and breaks):
+        raise InputError("the function must return a function of strain, and a list of breaks.")
+    if len(breaks) > MAX_BREAKS:
+        raise InputError(f"it has {len(breaks)} breaks. Give at most {MAX_BREAKS}.")
+    return (
+        lambda strain: numbers(stress(strain), strain, "a stress for each strain"),
+        [numbers(strain, one, "one strain for each break") for strain in breaks],
+    )
+
+
+def _chain(stress: Callable, breaks: list[Array], end: Array, f: Real, drops: bool) -> Fitted:
+    """`breaks` are those before `end`. One that lies beyond it is drawn in."""
+
+    def inside(strain: Array) -> Array:
+        return stress(jnp.minimum(strain, end * (1 - 1e-6)))
+
+    edges, defined = [end], (_LAST_STRAINS[0] < end) & (end < _LAST_STRAINS[1])
+    for before, after in pairwise(breaks):
+        defined &= before <= after
+    for strain in reversed(breaks):
+        edges.insert(0, jnp.minimum(strain, edges[0] - _SHORTEST * end))
+    starts = [jnp.zeros_like(end), *edges[:-1]]
+    cuts = [(1 - t) * a + t * b for a, b in zip(starts, edges, strict=True) for t in _CUTS]
+    pieces = fitted(inside, cuts)
+    peak, peak_strain = inside(edges[0]), edges[0]
+    for edge in edges[1:]:
+        higher = inside(edge) > peak * (1 + 1e-5)
+        peak, peak_strain = (
+            jnp.where(higher, inside(edge), peak),
+            jnp.where(higher, edge, peak_strain),
+        )
+    pieces = (*pieces[:-1], Piece(end, ())) if drops else pieces
+    curve = Curve(integrated(*pieces), peak, peak_strain, end, drops)
+
+    bounds = jnp.stack([starts[0], *cuts])
+    strains = bounds[:-1, None] + jnp.diff(bounds)[:, None] * _CHECKED.astype(end.dtype)
+    strains, slack = strains.ravel(), MISFIT * peak
+    exact = inside(strains)
+    towards_peak = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
+    past_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
+    defined &= (edges[0] > 0) & (_PEAKS[0] * f < peak) & (peak < _PEAKS[1] * f)
+    defined &= (jnp.abs(curve.stress(strains) - exact) < slack).all()
+    defined &= ((exact > -0.1 * slack) & (exact < peak + 0.2 * slack)).all()
+    defined &= (past_peak | (towards_peak > -0.1 * slack)).all()
+    return Fitted(curve, defined=defined, level_after=None if drops else end)
+
+
+def _concrete(concrete: Concrete, f: Real) -> Named:
+    return Named(f=f, eps_co=concrete.eps_co, eps_spall=concrete.eps_spall, **concrete.coefficients)
+
+
+def _hoops(cage: Cage) -> Named:
+    names = ("rho_s", "rho_x", "rho_y", "f_yw", "eps_su", "spacing", "width", "height")
+    return Named(
+        **{name: getattr(cage, name) for name in names},
+        diameter=cage.hoop_diameter,
+        k_e=effectiveness(cage, clear=True),
+        circular=cage.circular,
+    )
+
+
+def _cover(function: CurveFunction, concrete: Concrete) -> Fitted:
+    stress, breaks = _called(function, _concrete(concrete, concrete.f_cover))
+    return _chain(stress, breaks, concrete.eps_spall, concrete.f_cover, drops=True)
+
+
+def _core(function: CurveFunction, concrete: Concrete, cage: Cage) -> Fitted:
+    stress, (*breaks, end) = _called(function, _concrete(concrete, concrete.f), _hoops(cage))
+    return _chain(stress, breaks, end, concrete.f, drops=False)
+
+
+def user_law(
+    name: str,
+    source: str,
+    cover: CurveFunction,
+    core: CurveFunction | None,
+    tested: tuple[float, float],
+    eps_spall: float,
+    coefficients: Mapping[str, float],
+) -> tuple[ConcreteLaw, Trial]:
+    def trial(one: Array) -> list[object]:
+        concrete = _concrete(Concrete(one, one, one, one, dict.fromkeys(coefficients, one)), one)
+        sizes = {own.name: one for own in fields(Cage) if own.name != "circular"}
+        cages = [Cage(**sizes, circular=circular) for circular in (False, True)]
+        curves = [_called(cover, concrete)]
+        curves += [_called(core, concrete, _hoops(cage)) for cage in cages if core]
+        return [(stress(jnp.full((2, 3), one)), breaks) for stress, breaks in curves]
+
+    own = {key: Coefficient(float(value)) for key, value in coefficients.items()}
+    confined = partial(_core, core) if core else None
+    return ConcreteLaw(
+        name, source, partial(_cover, cover), confined, tested, own, eps_spall
+    ), trial
