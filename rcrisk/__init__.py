@@ -21,7 +21,7 @@ _HOMES = {
     "fit": "studies.fit",
     "schedule": "studies.schedule",
     "register": "registering",
-    "open_result": "results",
+    "open_result": "studies.result",
     "section_model": "config.loading",
     "capacity": "solving.embedded",
     "stresses": "mechanics.capacity",

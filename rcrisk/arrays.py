@@ -62,15 +62,15 @@ def when(condition: Array, compute: Callable[[], T], otherwise: T) -> T:
     return lax.cond(condition, compute, lambda: otherwise)
 
 
-def _scan(step: Callable, start: Any, table: Any) -> Any:
+def _scan(step: Callable, start: object, table: object) -> Any:
     return lax.scan(step, start, table, unroll=len(jax.tree.leaves(table)[0]) <= _UNROLLED_ROWS)
 
 
-def fold_rows(step: Callable[[T, Any], T], start: T, table: Any) -> T:
+def fold_rows(step: Callable[[T, Any], T], start: T, table: object) -> T:
     """Reduce a pytree of arrays along its first axis."""
     return _scan(lambda total, row: (step(total, row), None), start, table)[0]
 
 
-def map_rows(function: Callable[[Any], T], table: Any) -> T:
+def map_rows(function: Callable[[Any], T], table: object) -> T:
     """`function` of each row of a pytree of arrays."""
     return _scan(lambda _, row: (None, function(row)), None, table)[1]

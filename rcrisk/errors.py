@@ -23,3 +23,8 @@ def shown(value: object) -> str:
     """A user's value, quoted and short enough for a message."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listed(items: Iterable[object], most: int = 50) -> str:
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f" ... (+{len(names) - most})" if len(names) > most else "")

@@ -3,9 +3,8 @@
 Every sentence of a report or a warning passes through `say`, and has an entry in the catalogue.
 """
 
-import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -19,14 +18,19 @@ _FIELD = re.compile(r"\{[^{}]*\}")
 
 
 @cache
-def catalogue(language: str, part: str = "") -> dict[str, str]:
-    """English templates and their translations. A translation may reorder fields: {1}, {0}.
+def catalogue(language: str, retired: bool = False) -> dict[str, str]:
+    """English templates and their translations, from the language's gettext file.
 
-    The part `.stored` has the warnings that only results of earlier releases hold.
+    `retired` adds the warnings that only results of earlier releases hold.
     """
     if language == "en":
         return {}
-    return json.loads((files("rcrisk") / "locale" / f"{language}{part}.json").read_text("utf-8"))
+    from babel.messages.pofile import read_po
+
+    with (files("rcrisk") / "locale" / f"{language}.po").open("rb") as file:
+        messages = read_po(file)
+    entries = (*(messages.obsolete.values() if retired else ()), *messages)
+    return {str(entry.id): str(entry.string) for entry in entries if entry.id and entry.string}
 
 
 @contextmanager
@@ -49,18 +53,34 @@ def label(template: str) -> str:
     return template
 
 
+class Sentence(str):
+    """It remembers what it was made of, so that it can be stored and later translated."""
+
+    template: str
+    values: tuple[object, ...]
+
+    def parts(self) -> list[str]:
+        """The template, which is its code, and then each value as text."""
+        fields = _FIELD.findall(self.template)
+        return [self.template, *(f.format(v) for f, v in zip(fields, self.values, strict=True))]
+
+
 def say(template: str, *values: object) -> str:
     """`template.format(*values)` in the current language."""
+    sentence = Sentence(template.format(*values))
+    sentence.template, sentence.values = template, values
     translation = catalogue(current()).get(template)
-    if translation is None:
-        return template.format(*values)
-    fields = _FIELD.findall(template)
-    return translation.format(*(f.format(v) for f, v in zip(fields, values, strict=True)))
+    return sentence if translation is None else translation.format(*sentence.parts()[1:])
 
 
-def retell(sentence: str) -> str:
-    """A sentence that was stored in English, in the current language."""
-    known = catalogue(current(), ".stored") | catalogue(current())
+def retell(sentence: str, parts: Sequence[str] = ()) -> str:
+    """A sentence that was stored in English, in the current language.
+
+    Unless its `parts` were stored too, its template has to be recognised from its words.
+    """
+    known = catalogue(current(), retired=True)
+    if parts and parts[0] in known:
+        return known[parts[0]].format(*parts[1:])
     # The most specific template first: the one with the most fixed text.
     for template in sorted(known, key=lambda template: -len(_FIELD.sub("", template))):
         match = re.fullmatch("(.*?)".join(map(re.escape, _FIELD.split(template))), sentence, re.S)

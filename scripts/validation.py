@@ -35,8 +35,9 @@ those of OpenSees's moments are relative to M_p.
 
 ## Random sections
 
-`tests/test_random_sections.py` draws sections of 5 to 130 MPa, under loads from tension to 0.7 of
-the squash load. With `-m slow` it takes 7,552, with every law on every shape. They are compared
+`tests/mechanics/test_random_sections.py` draws sections of 5 to 130 MPa, under loads from tension
+to 0.7 of the squash load. With `-m slow` it takes 7,552, with every law on every shape.
+They are compared
 with a slow reference solver that steps the curvature.
 
 | Result | Must be within |

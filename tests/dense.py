@@ -140,11 +140,11 @@ class Dense:
         moments = self.moment(self.balance(grid), grid)
         return moments, self.section.retained * np.fmax.accumulate(moments)
 
-    def usable(self, grid, crests):
+    def usable(self, grid, peaks):
         """The curvature at which the moment first falls to its share of the largest so far."""
-        grid = np.unique(np.r_[grid, crests, np.geomspace(grid[-1] / 300, grid[-1], 200)])
+        grid = np.unique(np.r_[grid, peaks, np.geomspace(grid[-1] / 300, grid[-1], 200)])
         moments, levels = self._retention(grid)
-        # A narrow dip, and the sharp crest before it, can lie between two curvatures.
+        # A narrow dip, and the sharp peak before it, can lie between two curvatures.
         falls = np.diff(moments) < 0
         turns = np.flatnonzero(falls[:-1] != falls[1:])[:6]
         finer = np.linspace(grid[turns], grid[turns + 2], 40).ravel()
@@ -188,10 +188,10 @@ class Dense:
         grid, tops = np.append(grid, finer[last]), np.append(tops, own[last])
         moments = self.moment(tops, grid)
         padded = np.r_[-np.inf, moments, -np.inf]
-        crests = (moments >= padded[:-2]) & (moments >= padded[2:])
+        peaks = (moments >= padded[:-2]) & (moments >= padded[2:])
         peak, span = moments.max(), np.ptp(moments)
-        # The highest few crests, each between its two neighbours, are refined together.
-        index = np.flatnonzero(crests & (moments >= peak - 0.1 * span))
+        # The highest few peaks, each between its two neighbours, are refined together.
+        index = np.flatnonzero(peaks & (moments >= peak - 0.1 * span))
         index = index[np.argsort(-moments[index])[:6]]
         around, rows = np.tile(grid, (len(index), 1)), np.arange(len(index))
         for _ in range(3):

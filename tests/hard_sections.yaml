@@ -32,7 +32,7 @@ a long step with no equilibrium in sight:
   steel: {grade: S420a, model: elastic_plastic}
   load: {bending: hogging, axial: -349.5}
 
-two crests in one step, the second the higher:
+two peaks in one step, the second the higher:
   section:
     width: 401.8
     height: 464.6

@@ -9,8 +9,8 @@ import numpy as np
 import rcrisk
 from rcrisk.mechanics.build import build
 from rcrisk.members.detailing import ratio_limits
-from rcrisk.members.short_cuts import short_cuts
 from rcrisk.solving.batches import like_groups
+from rcrisk.studies.short_cuts import short_cuts
 from tests.helpers import CONFIGS, ROOT, cpu, solve
 
 REFERENCE = ROOT / "tests" / "reference"

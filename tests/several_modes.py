@@ -136,7 +136,7 @@ def estimates(name, seeds):
     """By `auto`. The problem is compiled once for all the seeds."""
     function, variables, _ = PROBLEMS[name]
     config = rcrisk.load({"reliability": {"variables": variables}})
-    question = pose(config, cpu(), function)
+    posed = pose(config, cpu(), function)
     for seed in seeds:
-        surface = Surface(question.state, question.variables, question.machine.map)
+        surface = Surface(posed.state, posed.variables, posed.machine.map)
         yield answer(surface, config.settings.reliability, seed).estimate

@@ -5,7 +5,7 @@ The errors are normal, and are integrated out exactly. Each kind of measurement 
 scatters; only moments have a bias, so that the coefficients alone must explain strains and f_cc.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -20,24 +20,24 @@ _SCATTER_PRIOR = (np.log(0.06), 1.0, np.log(5e-4), np.log(2.0))
 
 
 class Prior(NamedTuple):
-    centre: Any
-    std: Any
-    lower: Any
-    upper: Any
+    centre: np.ndarray
+    std: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
 
 
 class Structure(NamedTuple):
     """A series is one kind of measurement on one test; a cluster is one kind in one programme."""
 
-    log_measured: Any
-    biased: Any
-    series: Any  # of each observation
-    cluster: Any  # of each series
+    log_measured: np.ndarray
+    biased: np.ndarray
+    series: np.ndarray  # of each observation
+    cluster: np.ndarray  # of each series
     # The place of each series' scatter among the parameters.
-    between: Any
-    within: Any
-    along: Any
-    is_curve: Any
+    between: np.ndarray
+    within: np.ndarray
+    along: np.ndarray
+    is_curve: np.ndarray
     prior: Prior
 
 

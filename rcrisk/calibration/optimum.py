@@ -20,9 +20,9 @@ _SETTLED = 1e-4
 class Linear(NamedTuple):
     """The log predictions near the log coefficients `about`."""
 
-    about: Any
-    log: Any
-    jacobian: Any
+    about: np.ndarray
+    log: np.ndarray
+    jacobian: np.ndarray
 
 
 class Optimum(NamedTuple):

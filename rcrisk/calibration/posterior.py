@@ -9,10 +9,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from rcrisk.arrays import Real
 from rcrisk.calibration.likelihood import Prior, loss
 from rcrisk.calibration.mixing import effective_size, r_hat
 from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import shared_predictions
+from rcrisk.calibration.settings import Calibration
 from rcrisk.runtime.machine import EVERYWHERE, SAMPLES, Machine
 
 _ACCEPTANCE, _MAX_DOUBLINGS = 0.8, 6
@@ -30,7 +32,7 @@ def _bounded(free: Array, prior: Prior) -> tuple[Array, Array]:
 
 
 def _log_density(
-    free: Array, log_predicted: Callable[[Array], Array], used: Any, fitter: Fitter
+    free: Array, log_predicted: Callable[[Array], Array], used: Real, fitter: Fitter
 ) -> Array:
     parameters, jacobian = _bounded(free, fitter.model.prior)
     value = jacobian - loss(
@@ -46,12 +48,12 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
     kernel = blackjax.nuts.build_kernel()
 
     def advance(
-        keys: Array, states: Any, step_size: Array, inverse_mass: Array, batches: Any
+        keys: Array, states: object, step_size: Array, inverse_mass: Array, batches: object
     ) -> Any:
         def density(free: Array) -> Array:
             return _log_density(free, partial(shared_predictions, machine, batches), used, fitter)
 
-        def one(chain: tuple[Array, Any]) -> tuple[Any, dict[str, Array]]:
+        def one(chain: tuple[Array, object]) -> tuple[Any, dict[str, Array]]:
             state, info = kernel(*chain, density, step_size, inverse_mass, _MAX_DOUBLINGS)
             return state, {
                 "diverging": info.is_divergent,
@@ -93,7 +95,7 @@ def sample(
     fitter: Fitter,
     optimum: Optimum,
     used: np.ndarray,
-    options: Any,
+    options: Calibration,
     seed: int,
     progress: Callable[[int, int], None],
 ) -> Chains:

@@ -31,9 +31,9 @@ CURVES = ("moment_curve", "stress_curve")
 class Batch:
     """Observations of one kind on like sections."""
 
-    positions: Any
+    positions: np.ndarray
     models: SectionModel
-    at: Any
+    at: np.ndarray
     kind: str = field(metadata={"static": True})
     names: tuple[str, ...] = field(metadata={"static": True})
 
@@ -47,8 +47,8 @@ def _predictor(kind: str, names: tuple[str, ...]) -> Callable:
         return {"model_factor": jnp.ones((), logs.dtype), **coefficients}
 
     def predicted(logs: Array, model: SectionModel, at: Array) -> tuple[Array, Array]:
-        walks = kind in ("M_p", *CURVATURES)
-        outcome = search(model, values_of(logs)) if walks else None
+        follows_path = kind in ("M_p", *CURVATURES)
+        outcome = search(model, values_of(logs)) if follows_path else None
 
         def logarithm(logs: Array) -> tuple[Array, Array]:
             """Twice: first safe to differentiate, and then NaN where there is no prediction."""

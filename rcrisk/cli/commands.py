@@ -51,7 +51,7 @@ def simulate(
     ] = False,
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -83,7 +83,7 @@ def section(
     engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -115,7 +115,7 @@ def sweep(
     process_id: o.ProcessId = None,
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -150,7 +150,7 @@ def design(
     ] = False,
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -177,7 +177,7 @@ def reliability(
     engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -202,7 +202,7 @@ def validate(
     engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -226,7 +226,7 @@ def calibrate(
     engine: o.Engine = "auto",
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -250,7 +250,7 @@ def fit(
     sheet: o.Sheet = None,
     skip_bad: o.SkipBad = False,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -278,7 +278,7 @@ def schedule(
     process_id: o.ProcessId = None,
     sets: o.Sets = None,
     out: o.Out = None,
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
@@ -303,12 +303,12 @@ def schedule(
 @app.command()
 def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder of results.")],
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
     """Rebuild report.html from stored results."""
-    from rcrisk.results import rebuild_report
+    from rcrisk.studies.result import rebuild_report
 
     Output(folder, folder, as_json, lang, figures).show(*rebuild_report(folder, lang, figures))
 
@@ -319,7 +319,7 @@ def init(
     template: Annotated[
         str, Option("--template", "-t", metavar="NAME", help=f"One of {', '.join(TEMPLATES)}.")
     ] = "beam",
-    as_json: o.Json = False,
+    as_json: o.AsJson = False,
 ) -> None:
     """Write a commented config to start from."""
     written, command = write_template(template, path)
@@ -339,7 +339,7 @@ def schema() -> None:
 
 
 @app.command()
-def doctor(as_json: o.Json = False) -> None:
+def doctor(as_json: o.AsJson = False) -> None:
     """Show versions and devices, and why a GPU is not in use."""
     from rcrisk.runtime.doctor import examine
 

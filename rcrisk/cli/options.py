@@ -17,7 +17,7 @@ Sets = Annotated[
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Where results go. Default: results/<input name>.")
 ]
-Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
+AsJson = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
 Lang = Annotated[str, Option(metavar="en|tr", help="The language of the report.")]
 Figures = Annotated[str | None, Option(metavar="svg|png", help="Also write each figure as a file.")]
 Samples = Annotated[str | None, Option(metavar="N", help="How many samples, such as 1e6.")]

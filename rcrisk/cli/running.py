@@ -4,13 +4,17 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rcrisk.errors import RunError
-from rcrisk.results import Result, to_json
+from rcrisk.results.stored import to_json
+from rcrisk.studies.result import Result
+
+if TYPE_CHECKING:
+    from rcrisk.config.loading import Config
 
 
-def configured(path: Path | None, assignments: list[str] | None) -> Any:
+def configured(path: Path | None, assignments: list[str] | None) -> "Config":
     from rcrisk.config.editing import parse_assignments
     from rcrisk.config.loading import read_config
 
@@ -48,7 +52,7 @@ class Output:
             with progress_bar() as progress:
                 result = study(progress)
         except KeyboardInterrupt:
-            advice = " Go on with --resume." * (self.folder / NAME).exists()
+            advice = " Go on with --resume." if (self.folder / NAME).exists() else ""
             raise RunError(f"interrupted. Earlier results are whole.{advice}") from None
         if is_first():
             self.show(result, result.save(self.folder, self.lang, self.figures))

@@ -1,6 +1,7 @@
 """Published short cuts for a beam's ductility and for a tee's overstrength.
 
 rho and rho_top are the tension and compression ratios of the web, rho_b the balanced ratio.
+Strengths are in MPa, and lengths in mm.
 """
 
 
@@ -26,7 +27,10 @@ def ductility_formulas(
 
 
 def aydemir_overstrength(rho: float, rho_top: float) -> float:
-    """Aydemir's equation 9: a tee's hogging M_p over the web's M_r."""
+    """Aydemir's equation 9: a tee's hogging M_p over the web's M_r.
+
+    0.9 + 0.5 rho_top / rho + 0.011 / rho^0.95
+    """
     return 0.9 + 0.5 * rho_top / rho + 0.011 / rho**0.95
 
 

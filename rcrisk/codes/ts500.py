@@ -1,4 +1,4 @@
-"""Reinforcement ratios, flexural design and shear strength to TS 500. Units are N and mm.
+"""Reinforcement ratios, flexural design and shear strength to TS 500:2000, in N, mm and MPa.
 
 The limits on ratios and the shear rules were not checked against the standard's official text.
 """
@@ -16,39 +16,45 @@ MAX_SHARE_OF_BALANCED = 0.85
 
 
 def tensile_strength(f_c: Real) -> Real:
-    """Equation 3.1."""
+    """Equation 3.1: f_ct = 0.35 sqrt(f_c), in MPa."""
     return 0.35 * f_c**0.5
 
 
 def balanced_ratio(block: StressBlock, f_yd: float) -> float:
-    """The ratio at which the bars yield just as the concrete crushes."""
+    """The ratio at which the bars yield just as the concrete crushes.
+
+    rho_b = k1 (0.85 f_cd / f_yd) E_s eps_cu / (E_s eps_cu + f_yd)
+    """
     crushing = E_S * block.strain
     return block.depth * block.stress / f_yd * crushing / (crushing + f_yd)
 
 
 def minimum_ratio(f_ctd: float, f_yd: float) -> float:
-    """Equation 7.3."""
+    """Equation 7.3: rho_min = 0.8 f_ctd / f_yd."""
     return 0.8 * f_ctd / f_yd
 
 
 def deflection_ratio(f_cd: float, f_yd: float) -> float:
-    """The ratio up to which a beam needs no compression steel for deflection, after Dündar."""
+    """0.235 f_cd / f_yd, up to which deflection asks no compression steel, after Dündar."""
     return 0.235 * f_cd / f_yd
 
 
 def concrete_shear(f_ct: Real, width: Real, depth: Real, axial_stress: Real) -> Real:
-    """Equations 8.1 and 8.4: V_c. Axial compression adds to it, and tension takes from it."""
+    """Equations 8.1 and 8.4: V_c = 0.8 x 0.65 f_ct b_w d (1 + gamma |N| / A_c) in N, at least 0.
+
+    gamma is 0.07 in compression, where `axial_stress` is positive, and -0.3 in tension.
+    """
     gain = 1 + 0.07 * axial_stress - 0.23 * (abs(axial_stress) - axial_stress) / 2
     return 0.8 * 0.65 * f_ct * width * depth * (gain + abs(gain)) / 2
 
 
 def stirrup_shear(area_per_length: Real, f_yw: Real, depth: Real) -> Real:
-    """Equation 8.5: V_w."""
+    """Equation 8.5: V_w = (A_sw / s) f_yw d, in N."""
     return area_per_length * f_yw * depth
 
 
 def minimum_stirrups(f_ctd: float, f_ywd: float, width: float) -> float:
-    """Equation 8.6, as an area for each mm of length."""
+    """Equation 8.6: A_sw / s = 0.3 (f_ctd / f_ywd) b_w, in mm² for each mm of length."""
     return 0.3 * f_ctd / f_ywd * width
 
 

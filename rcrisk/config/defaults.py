@@ -9,7 +9,7 @@ from typing import Any
 from rcrisk.config.calibrated import CALIBRATED_KEYS, FITTED_KEYS
 from rcrisk.config.editing import get
 from rcrisk.io.document import Document, split_key
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.members.scatter import known_variables
 from rcrisk.members.settings import MemberSettings
 
@@ -36,11 +36,11 @@ _DERIVED_DETAILS = (
 )
 
 
-def is_resolved(data: Any) -> bool:
+def is_resolved(data: object) -> bool:
     return all(get(data, key) is not None for key in _SIGNS)
 
 
-def _without(data: dict[str, Any], key: str) -> dict[str, Any]:
+def _without(data: dict[str, object], key: str) -> dict[str, Any]:
     *above, last = split_key(key)
     trial = copy.deepcopy(data)
     if isinstance(block := get(trial, tuple(above)), dict):
@@ -48,7 +48,7 @@ def _without(data: dict[str, Any], key: str) -> dict[str, Any]:
     return trial
 
 
-def _own_steels(data: Any, key: str) -> Iterator[str]:
+def _own_steels(data: object, key: str) -> Iterator[str]:
     """The keys of the steel of groups of bars."""
     parts = (
         data.items() if isinstance(data, dict) else enumerate(data) if type(data) is list else ()
@@ -59,15 +59,15 @@ def _own_steels(data: Any, key: str) -> Iterator[str]:
         )
 
 
-def _without_pair(pair: Any, data: dict[str, Any]) -> dict[str, Any]:
+def _without_pair(pair: object, data: dict[str, Any]) -> dict[str, Any]:
     return data | {"correlation": [other for other in data.get("correlation", ()) if other != pair]}
 
 
-def _with_distribution(name: str, spec: Any, data: dict[str, Any]) -> dict[str, Any]:
+def _with_distribution(name: str, spec: object, data: dict[str, Any]) -> dict[str, Any]:
     return data | {"random": data.get("random", {}) | {name: spec}}
 
 
-def _trials(data: dict[str, Any]) -> Iterator[Callable[[dict], dict]]:
+def _trials(data: dict[str, object]) -> Iterator[Callable[[dict], dict]]:
     """Ways to undo resolving: for a distribution, a key, and each coefficient or correlation."""
     for name in known_variables():
         if relative := get(data, f"random.{name}.given_as"):
@@ -87,7 +87,7 @@ def _trials(data: dict[str, Any]) -> Iterator[Callable[[dict], dict]]:
         yield partial(_without_pair, pair)
 
 
-def as_chosen(document: Document, resolve: Callable[[Document], Any]) -> Document:
+def as_chosen(document: Document, resolve: Callable[[Document], object]) -> Document:
     """Without the values that `resolve` fills in by itself. It returns None for a bad config."""
     if not is_resolved(document.data) or (whole := resolve(document)) is None:
         return document
@@ -109,10 +109,8 @@ def followed(document: Document, settings: MemberSettings) -> list[str]:
         for key, old in document.defaults.items()
         if all(both := (old, get(now, key))) and old != both[1] and get(document.data, key) is None
     ]
-    return [
-        say(
-            "This config has its defaults written out, as in a report. These were at their "
-            "defaults, and follow the change: {}. Set any that should not.",
-            ", ".join(moved),
-        )
-    ] * bool(moved)
+    text = label(
+        "This config has its defaults written out, as in a report. These were at their "
+        "defaults, and follow the change: {}. Set any that should not."
+    )
+    return [say(text, ", ".join(moved))] if moved else []

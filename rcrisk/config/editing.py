@@ -23,10 +23,11 @@ _RIVALS = (
     ("beta", "probability"),
 )
 SHORT_FORMS = {"concrete": "class", "steel": "grade", "code": "name", "random": "preset"}
+Origin = str | Mapping[str, str] | None  # where changes come from: one place, or one for each key
 Change = tuple[str, Any, Any]  # a key, its value, and where it comes from
 
 
-def opened(name: object, value: Any) -> Any:
+def opened(name: object, value: object) -> Any:
     """A block as a mapping, whether it was absent or in its short form."""
     if value is None:
         # An absent `random` block stands for the standard preset.
@@ -43,7 +44,7 @@ def opened(name: object, value: Any) -> Any:
     return value
 
 
-def get(data: Any, key: str | Key) -> Any:
+def get(data: object, key: str | Key) -> Any:
     """The value at `key`, looking into short forms, or None."""
     before: object = None
     for part in split_key(key):
@@ -58,7 +59,7 @@ def get(data: Any, key: str | Key) -> Any:
     return data
 
 
-def put(data: Any, key: Key, value: Any, above: Key = ()) -> None:
+def put(data: object, key: Key, value: object, above: Key = ()) -> None:
     """Raises ValueError. A value of None stands for a key that is not given."""
     name: Any = key[0]
     if isinstance(data, dict):
@@ -91,7 +92,7 @@ def applied(document: Document, changes: list[Change]) -> Document:
     return document
 
 
-def with_keys(document: Document, keys: Mapping[str, Any], place: str | None = None) -> Document:
+def with_keys(document: Document, keys: Mapping[str, object], place: str | None = None) -> Document:
     """With these keys written in, and nothing else touched."""
     return applied(document, [(key, value, place) for key, value in keys.items()])
 

@@ -29,7 +29,7 @@ def _range(spec: Mapping[str, Any]) -> list[float]:
     return [float(f"{value:.12g}") for value in values]
 
 
-def _axis(keys: str, spec: Any) -> list[dict[str, Any]]:
+def _axis(keys: str, spec: object) -> list[dict[str, Any]]:
     """Keys joined by commas vary together, and each of their values is a list."""
     names = [name.strip() for name in keys.split(",")]
     try:

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from rcrisk.config.calibrated import with_calibration
 from rcrisk.config.defaults import as_chosen, followed
-from rcrisk.config.editing import get, with_keys
+from rcrisk.config.editing import Origin, get, with_keys
 from rcrisk.config.overrides import changed
 from rcrisk.config.schema import Settings
 from rcrisk.errors import InputError, shown
@@ -90,7 +90,7 @@ class Config:
         with located(document):
             return cls(document, Settings.model_validate(document.data))
 
-    def changed(self, changes: Mapping[str, Any], place: Any = None) -> "Config":
+    def changed(self, changes: Mapping[str, object], place: Origin = None) -> "Config":
         """This config with some keys replaced, such as `{"load.axial": 500}`."""
         return Config.of(changed(self.chosen, changes, place))
 
@@ -112,12 +112,14 @@ class Config:
         """Without its grid, for a study of the one member that the rest of it describes."""
         return self.changed({"sweep": None}) if self.settings.sweep else self
 
-    def for_row(self, changes: Mapping[str, Any], row: str, cells: Mapping[str, str]) -> "Config":
+    def for_row(
+        self, changes: Mapping[str, object], row: str, cells: Mapping[str, str]
+    ) -> "Config":
         """As `changed`, but a fault is placed at the row, or at the cell that gives its key."""
         document = changed(self.chosen, {"sweep": None, **changes}, row)
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
-    def variant(self, changes: Mapping[str, Any], written_under: str = "") -> "Config":
+    def variant(self, changes: Mapping[str, object], written_under: str = "") -> "Config":
         """As `changed`, for changes that a limit state makes, or takes from its own keys."""
         places = {key: self.document.place(f"{written_under}.{key}") for key in changes}
         return self.changed(changes, places if written_under else None)
@@ -181,7 +183,7 @@ class Config:
 Source = str | os.PathLike | Mapping[str, Any] | Config
 
 
-def load(source: Source, changes: Mapping[str, Any] | None = None) -> Config:
+def load(source: Source, changes: Mapping[str, object] | None = None) -> Config:
     """Read and check a YAML or JSON file, or a mapping with the same keys.
 
     `changes` replace single keys, as `--set` does: `{"load.axial": 500}`.
@@ -193,7 +195,7 @@ def load(source: Source, changes: Mapping[str, Any] | None = None) -> Config:
 
 
 def read_config(
-    source: Source, changes: Mapping[str, Any] | None = None, place: Any = None
+    source: Source, changes: Mapping[str, object] | None = None, place: Origin = None
 ) -> Config:
     """As `load`, but checking each value only on its own."""
     if isinstance(source, Config):

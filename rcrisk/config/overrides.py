@@ -19,12 +19,12 @@ from dataclasses import replace
 from typing import Any
 
 from rcrisk.config.calibrated import names_a_file, without_posterior_of
-from rcrisk.config.editing import SHORT_FORMS, Change, applied, get, opened, with_keys
+from rcrisk.config.editing import SHORT_FORMS, Change, Origin, applied, get, opened, with_keys
 from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.io.document import Document, split_key
 from rcrisk.keys.quantities import parse_quantity
 from rcrisk.keys.words import fold
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.settings import SteelSettings
@@ -40,7 +40,7 @@ _JOINTS_COLUMNS = ("column", "column_above")
 Nominals = dict[str, tuple[Any, Any]]
 
 
-def _named(key: str, value: Any, place: Any) -> Iterator[Change]:
+def _named(key: str, value: Any, place: Origin) -> Iterator[Change]:
     """The single keys that one change names."""
     parts = [fold(part) for part in split_key(key)]
     merged = len(parts) == 1 and parts[0] in _MERGED
@@ -68,16 +68,16 @@ def _is_given(key: str, changes: list[Change]) -> bool:
     return any(_overlap(key, own) and len(split_key(own)) <= depth for own, _, _ in changes)
 
 
-def _law(data: Any) -> str:
+def _law(data: object) -> str:
     return fold(get(data, "concrete.model") or "kent_park")
 
 
-def _shape(data: Any) -> type[Shape] | None:
+def _shape(data: object) -> type[Shape] | None:
     name = fold(get(data, "section.shape") or "rectangle")
     return next((shape for shape in SHAPES.values() if fold(shape.name) == name), None)
 
 
-def _has_hoops(data: Any) -> bool:
+def _has_hoops(data: object) -> bool:
     return any(get(data, f"section.{shape.hoops_key}") for shape in SHAPES.values())
 
 
@@ -85,7 +85,7 @@ def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
     return ("legs_vertical", "legs_horizontal") if shape.circular else ("kind",)
 
 
-def _of_the_old_steel(old: Any, new: Any, changes: list[Change]) -> Iterator[str]:
+def _of_the_old_steel(old: object, new: object, changes: list[Change]) -> Iterator[str]:
     """The section's steel, and that of any group of bars."""
     paths = [split_key(key) for key, _, _ in changes]
     own = {".".join(map(str, path[:-1])) for path in paths if _ends(path, "steel", "grade")}
@@ -102,25 +102,27 @@ def _ends(path: tuple, *parts: str) -> bool:
     return tuple(map(fold, path[-len(parts) :])) == parts
 
 
-def _of_the_old_calibration(document: Document, new: Any, changes: list[Change]) -> list[str]:
+def _of_the_old_calibration(document: Document, new: object, changes: list[Change]) -> list[str]:
     old = document.data
     if names_a_file(old):  # it has not been read, so nothing of it is there
         return []
     fitted = ["concrete.posterior", *(key for key in document.calibrated if key != _LAW)]
-    fitted += ["concrete.model_factor"] * bool(get(old, "concrete.posterior"))
+    if get(old, "concrete.posterior"):
+        fitted.append("concrete.model_factor")
     if _law(old) != _law(new):
         laws = {fold(name): law.coefficients for name, law in CONCRETE_LAWS.items()}
         own = ["pressures", "coefficients"]
-        own += ["model_factor", "eps_spall"] * bool(get(old, "concrete.coefficients"))
+        if get(old, "concrete.coefficients"):
+            own += ["model_factor", "eps_spall"]
         drawn = [f"random.{name}" for name in sorted(laws.get(_law(old), ()))]
         return [*(f"concrete.{key}" for key in own), *fitted, *drawn]
     if not _is_given("concrete.coefficients", changes):
         return []
     # A new file brings its own law.
-    return fitted + [_LAW] * (names_a_file(new) and _LAW in document.calibrated)
+    return [*fitted, _LAW] if names_a_file(new) and _LAW in document.calibrated else fitted
 
 
-def _left_out(old: Any, changes: list[Change]) -> Iterator[str]:
+def _left_out(old: object, changes: list[Change]) -> Iterator[str]:
     """What a block of separate settings had, and the block that replaces it has not."""
     for key, value, _ in changes:
         before = get(old, key)
@@ -130,7 +132,7 @@ def _left_out(old: Any, changes: list[Change]) -> Iterator[str]:
             yield from (f"{key}.{name}" for name in lacking if before[name])
 
 
-def _of_the_old_section(old: Any, new: Any) -> list[str]:
+def _of_the_old_section(old: object, new: object) -> list[str]:
     shape, keys = _shape(new), []
     if shape and shape != _shape(old):
         others = SHAPES.values()
@@ -148,7 +150,7 @@ def _of_the_old_section(old: Any, new: Any) -> list[str]:
     return keys
 
 
-def _moved_hoops(old: Any, new: Any, changes: list[Change]) -> list[Change]:
+def _moved_hoops(old: object, new: object, changes: list[Change]) -> list[Change]:
     """Shapes keep their hoops under different keys."""
     before, after = _shape(old), _shape(new)
     if not (before and after) or before.hoops_key == after.hoops_key:
@@ -162,7 +164,7 @@ def _moved_hoops(old: Any, new: Any, changes: list[Change]) -> list[Change]:
     return [(source, None, None), (target, kept, None)]
 
 
-def _nominals(data: Any) -> Nominals:
+def _nominals(data: object) -> Nominals:
     """Each variable's grade and nominal value, as far as this data says."""
     found: Nominals = {}
     with contextlib.suppress(ValueError):
@@ -184,7 +186,7 @@ def _nominals(data: Any) -> Nominals:
     return {name: both for name, both in found.items() if both[1] is not None}
 
 
-def _marks(old: Any, new: Any, changes: list[Change], beneath: Nominals) -> Iterator[Change]:
+def _marks(old: object, new: object, changes: list[Change], beneath: Nominals) -> Iterator[Change]:
     placed = [
         name
         for name in known_variables()
@@ -208,7 +210,7 @@ def _marks(old: Any, new: Any, changes: list[Change], beneath: Nominals) -> Iter
             yield f"random.{name}.given_for", mark, None
 
 
-def _is_random(data: Any, name: object) -> bool:
+def _is_random(data: object, name: object) -> bool:
     own = get(data, ("random", str(unaliased(name))))
     if own is not None:
         return "fixed" not in (fold(own), fold(get(own, "dist")))
@@ -217,7 +219,7 @@ def _is_random(data: Any, name: object) -> bool:
     return assumed and fold(preset or "none") != "none"
 
 
-def _without_lost_pairs(old: Any, document: Document) -> tuple[Document, list[str]]:
+def _without_lost_pairs(old: object, document: Document) -> tuple[Document, list[str]]:
     pairs = get(document.data, "correlation")
     lost = [
         pair
@@ -232,7 +234,7 @@ def _without_lost_pairs(old: Any, document: Document) -> tuple[Document, list[st
     return with_keys(document, {"correlation": kept}), names
 
 
-def _unmoved_load(old: Any, new: Any, changes: list[Change]) -> list[str]:
+def _unmoved_load(old: object, new: object, changes: list[Change]) -> list[str]:
     """A config with no load has no nominal value for a distribution to belong to."""
     load, mean = get(new, "load.axial"), get(new, "random.axial.mean")
     unowned = not get(old, "load.axial") and get(new, "random.axial.given_for") is None
@@ -242,11 +244,11 @@ def _unmoved_load(old: Any, new: Any, changes: list[Change]) -> list[str]:
         "the mean to let it follow the load.",
         mean,
     )
-    return [note] * bool(load and mean is not None and mean != load and unowned and not anew)
+    return [note] if load and mean is not None and mean != load and unowned and not anew else []
 
 
 def _one_member(
-    document: Document, changes: Mapping[str, Any], place: Any, beneath: Nominals
+    document: Document, changes: Mapping[str, object], place: Origin, beneath: Nominals
 ) -> Document:
     """`beneath` has the nominal values that a joint's column inherits."""
     named = [
@@ -281,13 +283,13 @@ def _one_member(
         lost += pairs
     calibrated = [key for key in document.calibrated if not (key in lost or _is_given(key, named))]
     lost += _left_out(old, named)
-    notes = [
-        say(
+    notes = _unmoved_load(old, result.data, named)
+    if lost:
+        text = label(
             "These settings went with a steel, law, calibration, shape or block that was replaced, "
-            "and are not used: {}.",
-            ", ".join(lost),
+            "and are not used: {}."
         )
-    ] * bool(lost) + _unmoved_load(old, result.data, named)
+        notes.insert(0, say(text, ", ".join(lost)))
     return replace(result, notes=(*result.notes, *notes), calibrated=tuple(calibrated))
 
 
@@ -299,7 +301,7 @@ def _column_key(key: str) -> tuple[str, str] | None:
     return (f"reliability.{name}", ".".join(rest[1:])) if within else None
 
 
-def changed(document: Document, changes: Mapping[str, Any], place: Any = None) -> Document:
+def changed(document: Document, changes: Mapping[str, object], place: Origin = None) -> Document:
     """`place` is where the changes come from, for messages: one text, or one for each key."""
     inner = {key: found for key in changes if (found := _column_key(key))}
     outer = {key: value for key, value in changes.items() if key not in inner}

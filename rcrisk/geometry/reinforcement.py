@@ -59,7 +59,7 @@ class Group(Block):
         return self.area or (self.ratio or 0) * whole or (self.share or 0) * other_face
 
 
-def _groups(value: Any) -> list[Any]:
+def _groups(value: object) -> list[Any]:
     if isinstance(value, list | tuple):
         return [group for item in value for group in _groups(item)]
     if not isinstance(value, dict):
@@ -138,7 +138,7 @@ class Hoops(Block):
     kind: Annotated[str, Choice("spiral", "hoop")] | None = None
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         return parse_spaced(value)
 
     @model_validator(mode="after")

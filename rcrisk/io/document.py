@@ -107,7 +107,7 @@ class _Builder:
                 "is no letter. Remove that escape, or type the letter itself."
             ) from None
 
-    def count(self, event: Any, values: int) -> None:
+    def count(self, event: object, values: int) -> None:
         self.values += values
         if self.values > MAX_VALUES:
             raise InputError(
@@ -218,7 +218,7 @@ def read(path: Path) -> Document:
     return parse(decode(read_bytes(path, MAX_BYTES), path), str(path), path.parent)
 
 
-def to_yaml(data: Any) -> str:
+def to_yaml(data: object) -> str:
     """With the innermost mappings and lists each on one line."""
     writer, buffer = YAML(typ="safe", pure=True), io.StringIO()
     writer.default_flow_style, writer.width, writer.allow_unicode = None, 100, True

@@ -24,7 +24,7 @@ def digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def listed(details: Mapping[str, Any]) -> Manifest:
+def listed(details: Mapping[str, object]) -> Manifest:
     """The files beside the two of CORE. A name that leads out of the folder counts for nothing."""
     names, digests = details.get("files"), details.get("digests")
     known = digests if isinstance(digests, dict) else {}
@@ -35,12 +35,12 @@ def listed(details: Mapping[str, Any]) -> Manifest:
     }
 
 
-def listing(details: Mapping[str, Any], files: Manifest) -> dict[str, Any]:
+def listing(details: Mapping[str, object], files: Manifest) -> dict[str, Any]:
     digests = {name: value for name, value in files.items() if value and name != REPORT}
     return {**details, "files": list(files), "digests": digests}
 
 
-def present(folder: Path, details: Mapping[str, Any] | None) -> Manifest:
+def present(folder: Path, details: Mapping[str, object] | None) -> Manifest:
     """The files of the results with these details that are still in their folder."""
     own = {} if details is None else dict.fromkeys((*CORE, REPORT)) | listed(details)
     return {name: value for name, value in own.items() if (folder / name).is_file()}

@@ -191,7 +191,7 @@ def inert(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
-def csv_text(header: Sequence[str], lines: Iterable[Sequence[Any]]) -> str:
+def csv_text(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
     """With a byte-order mark where Excel needs one to show letters beyond ASCII."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows(map(inert, line) for line in (header, *lines))
@@ -199,6 +199,6 @@ def csv_text(header: Sequence[str], lines: Iterable[Sequence[Any]]) -> str:
     return text if text.isascii() else f"\ufeff{text}"
 
 
-def records_csv(records: Sequence[Mapping[str, Any]]) -> str:
+def records_csv(records: Sequence[Mapping[str, object]]) -> str:
     header = list(dict.fromkeys(key for record in records for key in record))
     return csv_text(header, ([record.get(key) for key in header] for record in records))

@@ -4,7 +4,15 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    WithJsonSchema,
+    model_validator,
+)
+from pydantic_core import CoreSchema
 
 from rcrisk.errors import shown, suggest
 from rcrisk.keys import quantities as q
@@ -25,7 +33,7 @@ class KeyProblem(ValueError):
 
 
 def known_keys(
-    data: Mapping[Any, Any], names: Iterable[str], meaning: Callable = str
+    data: Mapping[Any, object], names: Iterable[str], meaning: Callable = str
 ) -> dict[str, Any]:
     """`data` with its keys spelled as in `names`, and without empty values."""
     spelling = {fold(name): name for name in names}
@@ -52,7 +60,7 @@ class Block(BaseModel):
     model_config = ConfigDict(extra="forbid", protected_namespaces=(), serialize_by_alias=True)
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         """A short form of this block as a mapping."""
         return value
 
@@ -66,13 +74,13 @@ class Block(BaseModel):
         return [field.alias or name for name, field in cls.model_fields.items()]
 
     @classmethod
-    def prepared(cls, values: dict[str, Any]) -> dict[str, Any]:
+    def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
         """The values once their keys are spelt rightly, and before they are checked."""
         return values
 
     @model_validator(mode="before")
     @classmethod
-    def _spelled(cls, value: Any) -> Any:
+    def _spelled(cls, value: object) -> object:
         value = value if isinstance(value, Mapping | cls) else cls.expand(value)
         if isinstance(value, Mapping):
             return cls.prepared(known_keys(value, cls.key_names(), cls.spelling))
@@ -142,10 +150,12 @@ class Measured:
     def __init__(self, quantity: q.Quantity) -> None:
         self.quantity = quantity
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+    def __get_pydantic_core_schema__(
+        self, source: type, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
         return BeforeValidator(self.quantity.read).__get_pydantic_core_schema__(source, handler)
 
-    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         number = {"type": "number", "minimum": self.quantity.low, "maximum": self.quantity.high}
         return {"anyOf": [number, {"type": "string"}]}
 
@@ -159,10 +169,12 @@ class Choice:
         self.choices = words if among is None else among
         self.read = read or partial(one_of, choices=self.choices)
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+    def __get_pydantic_core_schema__(
+        self, source: type, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
         return BeforeValidator(self.read).__get_pydantic_core_schema__(source, handler)
 
-    def __get_pydantic_json_schema__(self, *_: Any) -> dict[str, Any]:
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         return {"enum": list(self.choices)}
 
 

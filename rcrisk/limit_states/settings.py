@@ -15,7 +15,7 @@ METHODS = ("auto", "form", "sorm", "importance", "subset", "monte_carlo")
 
 
 def number_or_distribution(kind: str) -> BeforeValidator:
-    def read(value: Any) -> Any:
+    def read(value: object) -> Any:
         if isinstance(value, Mapping) or fold(value) == "fixed":
             return in_units(value, kind)
         return {"mean": q.parse_quantity(value, kind), "std": 0}

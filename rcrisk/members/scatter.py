@@ -55,7 +55,7 @@ def unaliased(name: object) -> object:
     return _ALIASES.get(fold(name), name)
 
 
-def in_units(value: Any, kind: str) -> Any:
+def in_units(value: object, kind: str) -> Any:
     """A distribution's mapping, with values that were typed with units turned into numbers."""
     if not isinstance(value, Mapping):
         return value
@@ -85,7 +85,7 @@ class Distribution(Block):
     maximum_of: Annotated[float, Measured(q.Quantity("ratio", 1, 1e9))] | None = None
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         if fold(value) != "fixed":
             raise ValueError(
                 f"{shown(value)} is not a distribution. Write `fixed`, or a mapping like "
@@ -144,7 +144,7 @@ class Distribution(Block):
         return cls.model_construct(dist=marginal.dist, **given)
 
 
-def _owner(value: Any) -> float | str:
+def _owner(value: object) -> float | str:
     if fold(value) == "any":
         return "any"
     if grade := known_grade(value):
@@ -195,7 +195,7 @@ class Scatter(Block):
     ts708: bool = False
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         return {"preset": value} if isinstance(value, str) else value
 
     @classmethod
@@ -207,7 +207,7 @@ class Scatter(Block):
         return [*super().key_names(), *known_variables()]
 
     @classmethod
-    def prepared(cls, values: dict[str, Any]) -> dict[str, Any]:
+    def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
         """The variables go in the order in which they are sampled."""
         for name, quantity in known_variables().items():
             try:
@@ -226,7 +226,7 @@ class Scatter(Block):
         return self.model_construct(None, preset=self.preset, ts708=self.ts708, **ordered)
 
 
-def _pair(value: Any) -> tuple[str, str, float]:
+def _pair(value: object) -> tuple[str, str, float]:
     if not isinstance(value, list | tuple) or len(value) != 3:
         raise ValueError(f"{shown(value)} is not two names and a value. Write [f_y, f_su, 0.85].")
     number = q.Quantity("ratio", -1, 1).read(value[2])

@@ -1,6 +1,6 @@
 """The keys that describe one member. Units are mm, MPa, kN and kNm."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
@@ -51,7 +51,7 @@ class Code(Block):
     flange_width: Side | None = None
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         return {"name": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")

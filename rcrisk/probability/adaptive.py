@@ -159,7 +159,7 @@ def _with_strays(
     second = sample_from(
         surface, mixture, False, StoppingRule(_CHECK_COV, last - surface.evaluations), rng
     )
-    return [second._replace(method="a wider search")] * (second.probability is not None)
+    return [] if second.probability is None else [second._replace(method="a wider search")]
 
 
 def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Generator) -> Checked:

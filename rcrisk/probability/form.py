@@ -54,9 +54,7 @@ def form(points: list[DesignPoint]) -> Estimate:
     """`beta` is the nearest point's; the probability counts every point."""
     if not points:
         return Estimate("form", None, converged=False)
-    return Estimate(
-        "form", _union(points, [1.0] * len(points)), True, extra={"beta": points[0].beta}
-    )
+    return Estimate("form", _union(points, [1.0] * len(points)), True, nearest_beta=points[0].beta)
 
 
 def sorm(surface: Surface, points: list[DesignPoint]) -> Estimate:
@@ -80,4 +78,4 @@ def sorm(surface: Surface, points: list[DesignPoint]) -> Estimate:
         nearest = curvatures if nearest is None else nearest
     if not points or len(factors) < len(points) or _several_modes_at_once(points):
         return Estimate("sorm", None, converged=False)
-    return Estimate("sorm", _union(points, factors), True, extra={"curvatures": nearest})
+    return Estimate("sorm", _union(points, factors), True, curvatures=nearest)

@@ -1,7 +1,5 @@
 """Sobol's first-order and total indices of g. Correlated inputs count as one group."""
 
-from typing import Any
-
 import numpy as np
 from jax import Array
 from scipy.special import stdtrit
@@ -23,7 +21,9 @@ def _ratio(parts: np.ndarray, variances: np.ndarray) -> dict[str, float]:
     return {"value": float(value), "low": float(value - half), "high": float(value + half)}
 
 
-def sobol_indices(surface: Surface, samples: int, seed: int) -> tuple[dict[str, Any], int]:
+def sobol_indices(
+    surface: Surface, samples: int, seed: int
+) -> tuple[dict[str, dict[str, dict[str, float]]], int]:
     """By group, the largest first; and how many samples were left out because g was NaN.
 
     The estimators are Saltelli's (2010) and Jansen's, on `samples` points for each group.

@@ -2,7 +2,7 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -205,7 +205,8 @@ class Estimate(NamedTuple):
     high: float | None = None
     unknown: int = 0  # samples whose g was NaN
     doubt: float = 0.0  # the probability of such samples, for which the interval allows
-    extra: Mapping[str, Any] = {}
+    nearest_beta: float | None = None  # FORM's
+    curvatures: np.ndarray | None = None  # SORM's, at the nearest design point
     failures: Weighted | None = None  # some of the samples that failed
 
     @property
@@ -217,5 +218,7 @@ class Estimate(NamedTuple):
     def beta(self) -> float | None:
         from scipy.special import ndtri
 
+        if self.nearest_beta is not None:
+            return self.nearest_beta
         known = self.probability is not None and 0 < self.probability < 1
-        return self.extra.get("beta", -float(ndtri(self.probability)) if known else None)
+        return -float(ndtri(self.probability)) if known else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, NotRequired, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -19,6 +19,8 @@ from rcrisk.probability.intervals import Z_95
 from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.surface import Surface
 from rcrisk.reliability.problem import ReliabilityProblem
+from rcrisk.results.reliability import FactorFormula, GradeFormula, RequiredFactor
+from rcrisk.results.simulation import Record
 
 _LEAST_SAMPLES, _PILOT, _KEPT_POINTS = 40_000, 10_000, 2000
 _AIMING_STEPS = 4
@@ -41,16 +43,6 @@ class Tail(NamedTuple):
         return np.interp(factors, self.factors, self.probability), np.interp(
             factors, self.factors, self.variance
         )
-
-
-class RequiredFactor(TypedDict):
-    value: float | None
-    low: float | None
-    high: float | None
-    probability: float
-    beta: float
-    converged: bool
-    also_met: NotRequired[tuple[float, float]]
 
 
 def _at_factor(surface: Surface, factor: float) -> Surface:
@@ -235,7 +227,7 @@ def target_warnings(
         yield say(labels.minimum_governs)
 
 
-def fit_formula(points: Sequence[dict[str, Any]], weights: np.ndarray) -> dict[str, Any] | None:
+def fit_formula(points: Sequence[Record], weights: np.ndarray) -> FactorFormula | None:
     """factor = constant + per_share rho'/rho + per_log_ratio ln(100 rho), for each steel grade.
 
     A term whose ratio does not vary is 0. `most_unsafe` is the largest shortfall of the formula.
@@ -257,19 +249,19 @@ def fit_formula(points: Sequence[dict[str, Any]], weights: np.ndarray) -> dict[s
         terms = np.c_[np.ones(len(rho)), top / rho, np.log(100 * rho)]
         used, coefficients = [0], np.zeros(3)
         for column in (1, 2):
-            used += [column] * int(
-                np.linalg.matrix_rank(terms[:, [*used, column]], tol=1e-4) > len(used)
-            )
+            if np.linalg.matrix_rank(terms[:, [*used, column]], tol=1e-4) > len(used):
+                used.append(column)
         coefficients[used] = np.linalg.lstsq(
             terms[:, used] * weight[:, None] ** 0.5, factor * weight**0.5
         )[0]
         errors += (factor - terms @ coefficients).tolist()
-        grades[grade] = dict(
-            zip(("constant", "per_share", "per_log_ratio"), coefficients, strict=True)
-        ) | {
-            "rho": [rho.min(), rho.max()],
-            "share": [(top / rho).min(), (top / rho).max()],
-        }
+        grades[grade] = GradeFormula(
+            constant=coefficients[0],
+            per_share=coefficients[1],
+            per_log_ratio=coefficients[2],
+            rho=[rho.min(), rho.max()],
+            share=[(top / rho).min(), (top / rho).max()],
+        )
     if not errors:
         return None
     return {

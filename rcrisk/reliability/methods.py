@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,6 +15,7 @@ from rcrisk.probability.form import form, sorm
 from rcrisk.probability.importance import StoppingRule, importance, monte_carlo
 from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
+from rcrisk.results.reliability import MethodResult
 
 # FORM agrees if the rarer outcome's probability is within this ratio of the sampling interval.
 _AGREEMENT = 1.25
@@ -60,7 +61,7 @@ def answer(
     points = design_points(surface, options.starts, seed, most) if searches else []
     rule = StoppingRule(options.cov, max(most - (surface.evaluations - before), most // 2))
     found = _found(surface, method, points, rule, rng)
-    estimate, first = found.widened(), [form(points)] * (searches and method != "form")
+    estimate, first = found.widened(), [form(points)] if searches and method != "form" else []
     warnings = list(_doubts(found, rule))
     if estimate.doubt > rule.cov * estimate.rarer:
         estimate = estimate._replace(converged=False)
@@ -130,18 +131,17 @@ def _doubts(found: Checked, rule: StoppingRule) -> Iterator[str]:
         )
 
 
-def describe_estimate(estimate: Estimate) -> dict[str, Any]:
-    found: dict[str, Any] = {
-        "method": estimate.method,
-        "probability": estimate.probability,
-        "beta": estimate.beta,
-        "converged": estimate.converged,
-    }
+def describe_estimate(estimate: Estimate) -> MethodResult:
+    found = MethodResult(
+        method=estimate.method,
+        probability=estimate.probability,
+        beta=estimate.beta,
+        converged=estimate.converged,
+    )
     if estimate.method not in ("form", "sorm"):
-        found |= {
-            "cov": estimate.cov if estimate.cov and math.isfinite(estimate.cov) else None,
-            "low": estimate.low,
-            "high": estimate.high,
-            "unknown": {"samples": estimate.unknown, "probability": estimate.doubt},
-        }
-    return found | {key: value for key, value in estimate.extra.items() if key != "beta"}
+        found["cov"] = estimate.cov if estimate.cov and math.isfinite(estimate.cov) else None
+        found["low"], found["high"] = estimate.low, estimate.high
+        found["unknown"] = {"samples": estimate.unknown, "probability": estimate.doubt}
+    if estimate.curvatures is not None:
+        found["curvatures"] = estimate.curvatures
+    return found

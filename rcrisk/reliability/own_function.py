@@ -20,6 +20,7 @@ from rcrisk.probability.surface import (
     Weighted,
 )
 from rcrisk.reliability.methods import Answer
+from rcrisk.results.reliability import ModeShare
 from rcrisk.user_functions import HOW_TO_TRACE, UNTRACEABLE
 
 MAX_MODES = 200
@@ -39,7 +40,7 @@ jax.tree_util.register_pytree_node(
 )
 
 
-def _margins(returned: Any) -> dict[str, Array]:
+def _margins(returned: object) -> dict[str, Array]:
     """By the name of each mode."""
     if returned is None or isinstance(returned, str):
         raise InputError(f"limit_state: it returned {returned!r}. {_MARGIN}")
@@ -65,12 +66,12 @@ def own_state(
     """It is traced afresh, since the values that it closes over may have changed."""
     modes: list[str] = []
 
-    def margins(values: Mapping[str, Any]) -> Array:
+    def margins(values: Mapping[str, object]) -> Array:
         found = _margins(function(_Values(values)))
         modes[:] = found
         return jnp.stack(list(found.values()))
 
-    def margin(values: Mapping[str, Any], mode: Array) -> Array:
+    def margin(values: Mapping[str, object], mode: Array) -> Array:
         return margins(values)[mode]
 
     every = Function(margins, variables.names, constants=constants)
@@ -95,9 +96,10 @@ def own_state(
     return SeriesSystem(every, each, np.array(units))
 
 
-def mode_shares(surface: Surface, found: Answer, seed: int) -> list[dict[str, Any]]:
+def mode_shares(surface: Surface, found: Answer, seed: int) -> list[ModeShare]:
     """In what share of the failures each mode fails. Modes can fail together."""
-    state: Any = surface.state
+    state = surface.state
+    assert isinstance(state, SeriesSystem)
     whole, failures = found.estimate.probability, found.estimate.failures
     if failures and whole and whole > 0.5:
         u = np.random.default_rng(seed).standard_normal((5 * _TRIAL_SAMPLES, surface.size))

@@ -5,18 +5,20 @@ from collections.abc import Container
 from rcrisk.language import say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.reports.member import code_name
-from rcrisk.reports.page import Data, Table, between, number
+from rcrisk.reports.page import Table, between, number
 from rcrisk.reports.terms import term, with_unit
+from rcrisk.results.common import Json
+from rcrisk.results.section import MemberDetails, RandomVariable
 
 
-def _listed(block: Data) -> str:
+def _listed(block: Json) -> str:
     return ", ".join(
         f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
         for key, value in block.items()
     )
 
 
-def _mechanics(config: Data) -> str:
+def _mechanics(config: Json) -> str:
     if config["method"] == "stress_block":
         return say(
             "The closed form: the ultimate state only, with the top cover gone. M_p is the "
@@ -29,11 +31,11 @@ def _mechanics(config: Data) -> str:
     )
 
 
-def _limits(config: Data) -> str:
+def _limits(config: Json) -> str:
     given = {key: value for key, value in config["limits"].items() if key != "strength_loss"}
-    text = _listed(given) + " †" * ("preset" in given) + "." * bool(given) or say(
-        "The laws' own: eps_cu at the core's edge, eps_su in the bars."
-    )
+    text = say("The laws' own: eps_cu at the core's edge, eps_su in the bars.")
+    if given:
+        text = _listed(given) + (" †." if "preset" in given else ".")
     if loss := config["limits"].get("strength_loss"):
         text += " " + say(
             "The strength counts as lost where the moment has fallen by {:g} %.", 100 * loss
@@ -41,7 +43,7 @@ def _limits(config: Data) -> str:
     return text
 
 
-def assumptions_table(config: Data, details: Data) -> Table:
+def assumptions_table(config: Json, details: MemberDetails) -> Table:
     concrete, steel, load = config["concrete"], config["steel"], config["load"]
     factors = {
         key: concrete[key]
@@ -139,7 +141,7 @@ def preset_note(preset: str) -> str:
     )
 
 
-def assumed_scatter(config: Data) -> str:
+def assumed_scatter(config: Json) -> str:
     """For a verdict."""
     if config["random"]["preset"] == "none":
         return say("It holds for the scatter that the config gives, and for no other.")
@@ -150,22 +152,16 @@ def assumed_scatter(config: Data) -> str:
 
 
 def variables_table(
-    variables: list[Data], correlation: list, preset: str, own_names: Container[str] = ()
+    variables: list[RandomVariable], correlation: list, preset: str, own_names: Container[str] = ()
 ) -> Table:
     """`own_names` are the user's, whose units are not known."""
 
-    def law(row: Data) -> str:
+    def law(row: RandomVariable) -> str:
         bounds = (number(row[key]) if row[key] is not None else "∞" for key in ("lower", "upper"))
-        form = _listed(row.get("form", {}))
-        return (
-            row["dist"]
-            + f" ({form})" * bool(form)
-            + (
-                " [{}; {}]".format(*bounds).replace("[∞", "[-∞")
-                if row["lower"] is not None or row["upper"] is not None
-                else ""
-            )
-        )
+        text = f"{row['dist']} ({form})" if (form := _listed(row.get("form", {}))) else row["dist"]
+        if row["lower"] is None and row["upper"] is None:
+            return text
+        return text + " [{}; {}]".format(*bounds).replace("[∞", "[-∞")
 
     rows = [
         (
@@ -186,7 +182,7 @@ def variables_table(
         say("Mean"),
         say("Std"),
         "5 % \N{EN DASH} 95 %",
-        say("Source") * any("own" in row for row in variables),
+        say("Source") if any("own" in row for row in variables) else "",
     )
     pairs = "; ".join(
         f"{first}, {second}: {value:.3g}" for first, second, value in correlation if value
@@ -199,7 +195,7 @@ def variables_table(
     return Table(say("Random variables"), header, rows, f"{note} {preset_note(preset)}".strip())
 
 
-def settings_table(config: Data, sampled: bool = True) -> Table:
+def settings_table(config: Json, sampled: bool = True) -> Table:
     """The assumptions that the members of a grid or a table share."""
     law = config["concrete"]["model"]
     rows = [

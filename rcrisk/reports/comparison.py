@@ -1,18 +1,17 @@
 """Measured against predicted, for the reports of `validate` and `calibrate`."""
 
-from typing import Any
-
 import numpy as np
 
 from rcrisk.language import say
 from rcrisk.reports import style
-from rcrisk.reports.page import Data, Figure, Table, fixed, number
+from rcrisk.reports.page import Axes, Figure, Table, fixed, number
 from rcrisk.reports.terms import term
+from rcrisk.results.simulation import Record
 
 _MOST_ROWS = 1000
 
 
-def _by_shape(axes: Any, tests: list[Data], x: np.ndarray, y: np.ndarray) -> None:
+def _by_shape(axes: Axes, tests: list[Record], x: np.ndarray, y: np.ndarray) -> None:
     shapes = np.array([test["shape"] for test in tests])
     for shape, colour, marker in zip(dict.fromkeys(shapes), style.SERIES, "so^D", strict=False):
         axes.plot(
@@ -28,7 +27,7 @@ def _by_shape(axes: Any, tests: list[Data], x: np.ndarray, y: np.ndarray) -> Non
     style.legend_above(axes, 4)
 
 
-def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
+def comparison_figures(tests: list[Record], key: str) -> list[Figure]:
     """`key` names the prediction in each test."""
     measured, predicted = (
         np.array([test[name] for test in tests], float) for name in ("measured", key)
@@ -36,7 +35,7 @@ def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
 
     compared = quantity_name(tests[0].get("kind", "M_p"))
 
-    def scatter(axes: Any) -> None:
+    def scatter(axes: Axes) -> None:
         _by_shape(axes, tests, predicted, measured)
         ends = [0.9 * np.nanmin([measured, predicted]), 1.1 * np.nanmax([measured, predicted])]
         axes.plot(ends, ends, color=style.INK, linewidth=0.8)
@@ -45,7 +44,7 @@ def comparison_figures(tests: list[Data], key: str) -> list[Figure]:
         axes.set(xlabel=say("Predicted"), ylabel=say("Measured"))
 
     def residuals(trait: str, label: str) -> Figure:
-        def draw(axes: Any) -> None:
+        def draw(axes: Axes) -> None:
             _by_shape(axes, tests, np.array([test[trait] for test in tests]), measured / predicted)
             axes.axhline(1, color=style.INK, linewidth=0.8)
             axes.set(xlabel=label, ylabel=say("Measured / predicted"))
@@ -70,7 +69,7 @@ def quantity_name(kind: str) -> str:
     }.get(kind, kind)
 
 
-def tests_table(tests: list[Data], key: str) -> Table:
+def tests_table(tests: list[Record], key: str) -> Table:
     rows = [
         (
             test["name"],

@@ -7,11 +7,12 @@ import numpy as np
 
 from rcrisk.geometry.shape import SHAPES, Drawing
 from rcrisk.language import say
-from rcrisk.reports.page import Data, Figure
+from rcrisk.reports.page import Axes, Figure
 from rcrisk.reports.style import CONCRETE, INK, RED
+from rcrisk.results.common import Json
 
 
-def _draw(axes: Any, drawing: Drawing) -> None:
+def _draw(axes: Axes, drawing: Drawing) -> None:
     from matplotlib.collections import EllipseCollection
 
     shape = SHAPES[drawing["shape"]]
@@ -45,7 +46,8 @@ def _draw(axes: Any, drawing: Drawing) -> None:
         )
         length, middle = np.hypot(*np.subtract(end, start)), np.add(start, end) / 2
         axes.text(
-            *middle,
+            middle[0],
+            middle[1],
             f"{length:g}",
             ha="center",
             va="center",
@@ -82,7 +84,7 @@ def _bars_text(value: Any) -> str:
     return f"Φ{value['diameter']:g} ({amount}){grade}"
 
 
-def section_figure(config: Data, drawing: Drawing) -> Figure:
+def section_figure(config: Json, drawing: Drawing) -> Figure:
     section = config["section"]
     typed = {
         part: reduce(lambda block, key: block.get(key, {}), part.key.split("."), section)

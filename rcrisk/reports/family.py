@@ -1,13 +1,11 @@
 """The part of a reliability report that describes a family of members."""
 
-from typing import Any
-
 import numpy as np
 
 from rcrisk.language import say
 from rcrisk.reports import style
 from rcrisk.reports.page import (
-    Data,
+    Axes,
     Figure,
     Table,
     between,
@@ -15,11 +13,12 @@ from rcrisk.reports.page import (
     fixed,
 )
 from rcrisk.reports.style import GREY
+from rcrisk.results.reliability import ReliabilitySummary
 
 _MOST_ROWS = 500
 
 
-def family_blocks(summary: Data) -> list[Table | Figure]:
+def family_blocks(summary: ReliabilitySummary) -> list[Table | Figure]:
     points, formula = summary["points"], summary["formula"]
     rows = [
         (
@@ -42,7 +41,7 @@ def family_blocks(summary: Data) -> list[Table | Figure]:
     if formula is None:
         return [family]
 
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         for index, (grade, fit) in enumerate(formula["grades"].items()):
             rho, top, factor = np.array(
                 [
@@ -65,7 +64,7 @@ def family_blocks(summary: Data) -> list[Table | Figure]:
                 color=style.SERIES[index % len(style.SERIES)],
                 label=grade,
             )
-        axes.axline((np.nanmean(factor),) * 2, slope=1, color=GREY, linewidth=1)
+        axes.axline((float(np.nanmean(factor)),) * 2, slope=1, color=GREY, linewidth=1)
         axes.set(xlabel=say("By the formula"), ylabel=say("Required factor"))
         style.legend_above(axes, 4)
 

@@ -13,8 +13,9 @@ from rcrisk.io.document import to_yaml
 from rcrisk.io.storage import Content
 from rcrisk.language import retell, say, speaking
 from rcrisk.reports import style
-from rcrisk.reports.page import Data, Figure, Table
+from rcrisk.reports.page import Figure, Table
 from rcrisk.reports.pages import page_of
+from rcrisk.results.common import Json
 
 FIGURE_FORMATS = ("svg", "png")
 _SYMBOL = re.compile(
@@ -66,11 +67,13 @@ def _pictures(figure: Figure, extra: str | None) -> tuple[Markup, dict[str, Cont
     ), extras
 
 
-def _command(summary: Data, details: Data) -> str:
+def _command(summary: Json, details: Json) -> str:
     """The command that repeats a run, given its resolved config."""
     command = details.get("repeat") or f"rcrisk {summary['command']} config.yaml"
-    single = " --precision float32" * (summary.get("precision") == "float32")
-    return command + details.get("flags", "") + single + " --compare" * ("models" in summary)
+    command += details.get("flags", "")
+    if summary.get("precision") == "float32":
+        command += " --precision float32"
+    return f"{command} --compare" if "models" in summary else command
 
 
 def check_options(lang: str, figures: str | None) -> None:
@@ -82,7 +85,7 @@ def check_options(lang: str, figures: str | None) -> None:
         pass
 
 
-def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict[str, Content]:
+def render(summary: Json, details: Json, lang: str, figures: str | None) -> dict[str, Content]:
     check_options(lang, figures)
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
@@ -96,14 +99,16 @@ def render(summary: Data, details: Data, lang: str, figures: str | None) -> dict
             svg, extras = _pictures(figure, figures)
             drawn.append((figure, svg))
             outputs |= extras
-        command = _command(summary, details)
+        command, messages = _command(summary, details), details.get("messages", {})
         html = template.render(
             lang=lang,
             page=page,
             title=summary["config"].get("title") or details.get("source") or page.kind,
             figures=drawn,
             tables=[block for block in page.blocks if isinstance(block, Table) and block.rows],
-            warnings=[retell(warning) for warning in summary["warnings"]],
+            warnings=[
+                retell(warning, messages.get(warning, ())) for warning in summary["warnings"]
+            ],
             config=to_yaml(summary["config"]) if summary["config"] else "",
             command=command,
             version=summary["version"],

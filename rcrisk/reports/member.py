@@ -1,13 +1,13 @@
 """The parts of a report that describe one member, whichever study it is for."""
 
-from typing import Any
-
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports.page import BLANK, Data, Figure, Table, fixed, number
+from rcrisk.reports.page import BLANK, Axes, Figure, Table, fixed, number
 from rcrisk.reports.style import BLUE, GREEN, GREY, INK, PALE_BLUE, RED, legend_above
 from rcrisk.reports.terms import term
+from rcrisk.results.common import Json
+from rcrisk.results.section import Bilinear, HandCheck, MemberDetails, Nominal
 
 _AUTHORS = {
     "foroughi_yuksel": "Foroughi & Yüksel",
@@ -18,7 +18,7 @@ _AUTHORS = {
 }
 
 
-def code_name(config: Data) -> str:
+def code_name(config: Json) -> str:
     names = {
         "tbdy2018": "TBDY 2018",
         "dbybhy2007": "DBYBHY 2007",
@@ -29,12 +29,12 @@ def code_name(config: Data) -> str:
     return names[config["code"]["name"]]
 
 
-def loses_strength(nominal: Data) -> bool:
+def loses_strength(nominal: Nominal) -> bool:
     """Whether it does so before its curve ends."""
     return (nominal.get("usable_ductility") or np.inf) < 0.999 * (nominal["ductility"] or 0)
 
 
-def nominal_verdict(nominal: Data, factor: float | None) -> list[str]:
+def nominal_verdict(nominal: Nominal, factor: float | None) -> list[str]:
     """M_p at the specified strengths, with hardening and confinement, is how TBDY defines it."""
     M_p, ratio = number(nominal["M_p"]), nominal["overstrength"]
     if ratio is None:
@@ -61,7 +61,7 @@ def nominal_verdict(nominal: Data, factor: float | None) -> list[str]:
     return [line, flanged]
 
 
-def nominal_table(nominal: Data, brief: bool = False) -> Table:
+def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
     core = nominal["core"]
     rows = [
         (say("M_r, at design strengths"), number(nominal["M_r"]), "kNm"),
@@ -84,7 +84,7 @@ def nominal_table(nominal: Data, brief: bool = False) -> Table:
         (say("Core strain at its peak, eps_cc"), number(core["eps_cc"], 3), ""),
         (say("Concrete strain limit eps_cu"), number(core["eps_cu"], 3), ""),
     ]
-    note = say("The curve ends when {}.", term(nominal["limit"]))
+    note = say("The curve ends when {}.", term(nominal["limit"] or ""))
     if nominal.get("usable_ductility"):
         note += " " + say(
             "Ductilities are curvatures over that at first yield. The usable one ends earlier if "
@@ -95,10 +95,12 @@ def nominal_table(nominal: Data, brief: bool = False) -> Table:
     )
 
 
-def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
+def curve_figure(
+    nominal: Nominal, details: MemberDetails, factor: float | None, fit: Bilinear | None = None
+) -> Figure:
     lost = loses_strength(nominal)
 
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         if band := details.get("band"):
             axes.fill_between(
                 band["curvature"],
@@ -115,7 +117,7 @@ def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
             color=INK,
             label=say("nominal"),
         )
-        if fit := nominal.get("bilinear"):
+        if fit:
             curvatures = fit["curvature_yield"] * np.array([0, 1, fit["ductility"]])
             axes.plot(
                 curvatures,
@@ -125,15 +127,21 @@ def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
                 label=say("bilinear"),
             )
         for curvature, moment, marker in (
-            ("curvature_yield", "M_yield", "s"),
-            ("curvature_peak", "M_p", "o"),
+            (nominal["curvature_yield"], nominal["M_yield"], "s"),
+            (nominal["curvature_peak"], nominal["M_p"], "o"),
         ):
-            if nominal[moment] is not None:
-                axes.plot(nominal[curvature], nominal[moment], marker, color=INK, markersize=4.5)
-        if lost:
-            curve, usable = details["curve"], nominal["curvature_usable"]
-            moment = np.interp(usable, curve["curvature"], curve["moment"])
-            axes.plot(usable, moment, "X", color=RED, markersize=7, zorder=4)
+            if curvature is not None and moment is not None:
+                axes.plot(curvature, moment, marker, color=INK, markersize=4.5)
+        if lost and (usable := nominal["curvature_usable"]):
+            curve = details["curve"]
+            axes.plot(
+                usable,
+                np.interp(usable, curve["curvature"], curve["moment"]),
+                "X",
+                color=RED,
+                markersize=7,
+                zorder=4,
+            )
         if nominal["M_r"]:
             axes.axhline(nominal["M_r"], color=GREY, linestyle=":", linewidth=1.2, label="Mr")
         if nominal["M_r"] and factor:
@@ -151,14 +159,14 @@ def curve_figure(nominal: Data, details: Data, factor: float | None) -> Figure:
     note = say("The square marks first yield and the dot M_p.")
     if lost:
         note += " " + say("At the cross the strength is lost, and the usable ductility ends.")
-    if details.get("band"):
+    if band := details.get("band"):
         note += " " + say(
-            "The band covers {} samples, as far as half of them reach.", details["band"]["curves"]
+            "The band covers {} samples, as far as half of them reach.", band["curves"]
         )
     return Figure("moment-curvature", say("Moment and curvature"), draw, note)
 
 
-def hand_check_table(config: Data, check: Data | None) -> list[Table]:
+def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
     if check is None:
         return []
     block, centroid = check["block"], check["centroid"]
@@ -211,7 +219,7 @@ def hand_check_table(config: Data, check: Data | None) -> list[Table]:
     return [Table(say("M_r, to check by hand"), header, rows, note)]
 
 
-def short_cut_tables(nominal: Data) -> list[Table]:
+def short_cut_tables(nominal: Nominal) -> list[Table]:
     tables = []
     if formulas := nominal.get("ductility_formulas"):
         rows = [(_AUTHORS[name], number(value, 3)) for name, value in formulas.items()]
@@ -232,5 +240,5 @@ def short_cut_tables(nominal: Data) -> list[Table]:
         ]
         tables.append(
             Table(say("Aydemir's short cuts for a tee"), ("", "M_p (kNm)"), rows, brief=True)
-        )  # type: ignore[arg-type]
+        )
     return tables

@@ -3,9 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
-Data = dict[str, Any]
+from rcrisk.results.reliability import MethodResult
+from rcrisk.results.simulation import Exceedance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = object  # matplotlib is imported only to draw
+
 BLANK = "\N{EN DASH}"
 
 
@@ -35,7 +42,7 @@ class Table:
 class Figure:
     name: str  # of its file
     title: str
-    draw: Callable[[Any], None]  # on matplotlib axes
+    draw: Callable[[Axes], None]  # on matplotlib axes
     note: str = ""
     height: float = 3.1  # inches
 
@@ -44,7 +51,7 @@ class Figure:
 class Page:
     kind: str
     verdict: list[str]
-    blocks: Sequence[Any]  # tables and figures
+    blocks: Sequence[Table | Figure]
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -82,13 +89,13 @@ def chance(value: float | None, extra: int = 0) -> str:
     return f"{100 * value:.{decimals}f}\N{NO-BREAK SPACE}%"
 
 
-def chances(value: float, low: float | None, high: float | None) -> list[str]:
+def chances(value: float | None, low: float | None, high: float | None) -> list[str]:
     """A probability and its bounds, with enough digits to tell the bounds apart."""
     extra = next((extra for extra in range(3) if chance(low, extra) != chance(high, extra)), 0)
     return [chance(number, extra) for number in (value, low, high)]
 
 
-def chance_bounds(estimate: Data) -> list[str]:
+def chance_bounds(estimate: Exceedance | MethodResult) -> list[str]:
     return chances(estimate["probability"], estimate["low"], estimate["high"])[1:]
 
 

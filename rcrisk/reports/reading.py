@@ -1,22 +1,21 @@
 """How a table was read, for the reports of the studies that take one."""
 
 from rcrisk.language import retell, say
-from rcrisk.reports.page import BLANK, Data, Table
+from rcrisk.reports.page import BLANK, Table
+from rcrisk.results.common import Summary
 
 _MOST_ROWS = 1000
 
 
-def verdict(summary: Data) -> list[str]:
+def verdict(summary: Summary) -> list[str]:
     """What the answer leaves out."""
-    skipped = len(summary.get("skipped", ()))
-    return [
-        *[say("{} rows of the table were left out, and are listed below.", skipped)]
-        * bool(skipped),
-        *map(retell, summary.get("table", {}).get("doubts", ())),
-    ]
+    lines = list(map(retell, summary["table"]["doubts"])) if "table" in summary else []
+    if skipped := len(summary.get("skipped", ())):
+        lines.insert(0, say("{} rows of the table were left out, and are listed below.", skipped))
+    return lines
 
 
-def tables(summary: Data) -> list[Table]:
+def tables(summary: Summary) -> list[Table]:
     skipped = [(entry["name"], entry["reason"]) for entry in summary.get("skipped", ())]
     columns = [
         (
@@ -26,7 +25,7 @@ def tables(summary: Data) -> list[Table]:
             (column["read_as"] and column["unit"]) or BLANK,
             str(column["blank"]),
         )
-        for column in summary.get("table", {}).get("columns", ())
+        for column in (summary["table"]["columns"] if "table" in summary else ())
     ]
     header = ("", say("Heading"), say("Read as"), say("Unit"), say("Blank cells"))
     return [

@@ -3,6 +3,8 @@
 import textwrap
 from typing import Any
 
+from rcrisk.reports.page import Axes
+
 INK, GREY, CONCRETE = "#1d2733", "#7a8591", "#e8e6e1"
 BLUE, PALE_BLUE, RED, PALE_RED, GREEN = "#1f5f9e", "#b9d2ea", "#c2401d", "#f0bda9", "#12795b"
 SERIES = (BLUE, RED, GREEN, "#8a5aa8", "#c98a00", INK, "#3fa7c9", GREY)
@@ -29,7 +31,7 @@ PARAMETERS: dict[Any, Any] = {
 }
 
 
-def log_axis(axes: Any, which: str) -> None:
+def log_axis(axes: Axes, which: str) -> None:
     """A logarithmic axis labelled in plain text."""
     from matplotlib.ticker import NullFormatter
 
@@ -45,7 +47,7 @@ def log_axis(axes: Any, which: str) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def legend_above(axes: Any, columns: int = 2, **options: Any) -> None:
+def legend_above(axes: Axes, columns: int = 2, **options: object) -> None:
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1.0),
@@ -57,9 +59,10 @@ def legend_above(axes: Any, columns: int = 2, **options: Any) -> None:
 
 
 def horizontal_bars(
-    axes: Any, labels: list[str], values: list[float], texts: list[str], **options: Any
+    axes: Axes, labels: list[str], values: list[float], texts: list[str], **options: Any
 ) -> None:
-    bars = axes.barh(range(len(labels)), values, **{"color": BLUE, "height": 0.62} | options)
+    options.setdefault("color", BLUE)
+    bars = axes.barh(range(len(labels)), values, height=0.62, **options)
     axes.set_yticks(range(len(labels)), labels)
     axes.bar_label(bars, texts, padding=3, fontsize=8.5)
     axes.invert_yaxis()

@@ -12,8 +12,9 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from rcrisk.language import retell, say, speaking
-from rcrisk.reports.page import Data, Table
+from rcrisk.reports.page import Table
 from rcrisk.reports.pages import page_of
+from rcrisk.results.common import Json
 
 _SECONDS_BETWEEN_LOG_LINES = 15
 
@@ -24,7 +25,7 @@ def _text(text: str, style: str = "") -> Text:
     return Text(plain, style)
 
 
-def show(summary: Data, details: Data, lang: str) -> None:
+def show(summary: Json, details: Json, lang: str) -> None:
     console = Console(highlight=False)
     with speaking(lang):
         page = page_of(summary, details)
@@ -49,7 +50,8 @@ def show(summary: Data, details: Data, lang: str) -> None:
                 console.print(_text(table.note.strip(), "dim"))
         console.print()
         for warning in summary["warnings"]:
-            console.print(_text(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
+            retold = retell(warning, details.get("messages", {}).get(warning, ()))
+            console.print(_text(say("Warning: {}", retold), "yellow"), soft_wrap=True)
 
 
 @contextlib.contextmanager

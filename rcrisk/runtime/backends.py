@@ -3,7 +3,6 @@
 import logging
 import sys
 from functools import cache
-from typing import Any
 
 import jax
 
@@ -61,7 +60,7 @@ def start(device: str) -> str | None:
     return None if device == "cpu" else failure
 
 
-def cpus() -> tuple[Any, ...]:
+def cpus() -> tuple[jax.Device, ...]:
     try:
         return tuple(jax.local_devices(backend="cpu"))
     except (RuntimeError, AssertionError) as error:

@@ -12,6 +12,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from rcrisk.arrays import T
 from rcrisk.errors import InputError, RunError
 from rcrisk.io.storage import replace_files
 from rcrisk.language import say
@@ -23,7 +24,7 @@ SECONDS_APART = 5.0
 _BATCHES_APART = 8
 
 
-def _differences(old: Any, new: Any, key: str = "") -> list[str]:
+def _differences(old: object, new: object, key: str = "") -> list[str]:
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new else [key]
     names = sorted({*old, *new})
@@ -67,7 +68,7 @@ class Checkpoint:
                 say("There was no checkpoint, so the run started from the beginning.")
             )
 
-    def load(self, empty: Any) -> tuple[int, Any]:
+    def load(self, empty: T) -> tuple[int, T]:
         """How many samples are done, and their state, all of which the first host holds."""
         done, leaves = self._read() or (0, jax.tree.leaves(empty))
         return int(gather(np.array([done]))[0]), jax.tree.unflatten(
@@ -81,7 +82,7 @@ class Checkpoint:
             return False
         return bool(gather(np.array([late]))[0])
 
-    def save(self, done: int, state: Any) -> None:
+    def save(self, done: int, state: object) -> None:
         def write(path: Path) -> None:
             identity = json.dumps(self.identity)
             np.savez_compressed(path, *jax.tree.leaves(state), identity=identity, done=done)

@@ -1,7 +1,7 @@
 """The native engine on the CPU: kernels called on NumPy arrays, with a thread for each core."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache, partial
@@ -10,6 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from rcrisk.arrays import T
 from rcrisk.runtime.machine import Machine, Pipeline, Step, entries_of, sample_count
 from rcrisk.runtime.native.cpu import Kernel, Work
 from rcrisk.runtime.native.tracing import Signature, trace
@@ -34,11 +35,11 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def _together(workers: Sequence[Callable[[Any], None]], pieces: Iterable[Any]) -> None:
+def _together(workers: Sequence[Callable[[T], None]], pieces: Iterable[T]) -> None:
     """Each worker has a thread, and takes the next piece whenever it is free."""
-    waiting: Iterator[Any] = iter(list(pieces))
+    waiting = iter(list(pieces))
 
-    def drain(worker: Callable[[Any], None]) -> None:
+    def drain(worker: Callable[[T], None]) -> None:
         for piece in waiting:
             worker(piece)
 
@@ -81,13 +82,13 @@ class _Worker:
     """One thread's stages of a pipeline, set up once on arrays of its own and then run again and
     again. A piece goes through them all while it is in the core's cache."""
 
-    def __init__(self, step: Step, shared: Any, like: list[np.ndarray], piece: int) -> None:
+    def __init__(self, step: Step, shared: object, like: list[np.ndarray], piece: int) -> None:
         self._like, self._index = like, np.empty(piece, np.int64)
         self._stages: list[Work] = []
         self.tables: list[tuple[str, np.ndarray]] = []
         self.results = step(self, shared, self._index)
 
-    def call(self, function: Callable, shared: tuple, columns: tuple) -> Any:
+    def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         kernel, leaves, count = _prepared(function, shared, columns, accumulates=False)
         work, results = kernel.mapping(leaves, count)
         self._stages.append(work)
@@ -110,7 +111,9 @@ class _Worker:
 class _ThreadPipeline:
     """Sums of floats are taken piece by piece in order, so they never depend on who did which."""
 
-    def __init__(self, threads: int, step: Step, shared: Any, tables: Any, batch: int) -> None:
+    def __init__(
+        self, threads: int, step: Step, shared: object, tables: object, batch: int
+    ) -> None:
         leaves, self._structure = jax.tree.flatten(tables)
         self._start, self._piece = list(leaves), _piece(batch, threads)
         needed = min(threads, -(-batch // self._piece))
@@ -163,7 +166,7 @@ class CpuMachine(Machine):
     def batch(self, samples: int) -> int:
         return max(min(samples, self.sizes[-1] * self.threads), 1)
 
-    def map(self, function: Callable, shared: tuple, columns: tuple) -> Any:
+    def map(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         kernel, leaves, count = _prepared(function, shared, columns, accumulates=False)
         work, results = kernel.mapping(leaves, count)
         starts = range(0, count, piece := _piece(count, self.threads))
@@ -174,5 +177,5 @@ class CpuMachine(Machine):
         _together([one_piece] * max(min(self.threads, len(starts)), 1), starts)
         return results
 
-    def pipeline(self, step: Step, shared: Any, tables: Any, batch: int) -> Pipeline:
+    def pipeline(self, step: Step, shared: object, tables: object, batch: int) -> Pipeline:
         return _ThreadPipeline(self.threads, step, shared, tables, batch)

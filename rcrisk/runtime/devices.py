@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-from typing import Any
 
 import jax
 
@@ -39,7 +38,7 @@ def use_all_cores() -> None:
             jax.config.update("jax_num_cpu_devices", cpu_count())
 
 
-def gpus() -> list[Any]:
+def gpus() -> list[jax.Device]:
     try:
         return jax.local_devices(backend="cuda")
     except (RuntimeError, AssertionError):

@@ -13,7 +13,9 @@ from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import jax
 
 from rcrisk.runtime.cache import recall, remember
 
@@ -28,7 +30,7 @@ class Verdict(NamedTuple):
     lasting: bool = True  # false if another try could end differently, as on a busy card
 
 
-def _key(devices: Sequence[Any]) -> str:
+def _key(devices: Sequence[jax.Device]) -> str:
     sources = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))))
     cards = sorted({(device.device_kind, device.client.platform_version) for device in devices})
     libraries = [version(name) for name in ("jax", "jaxlib", "llvmlite")]
@@ -63,7 +65,7 @@ def _try_in_another_process() -> Verdict:
 
 
 @cache
-def verdict(devices: tuple[Any, ...]) -> Verdict:
+def verdict(devices: tuple[jax.Device, ...]) -> Verdict:
     if (stored := recall(key := _key(devices))) is not None:
         return Verdict(*json.loads(stored))
     logging.getLogger("rcrisk").warning("Checking the GPU against the CPU. This is done once.")

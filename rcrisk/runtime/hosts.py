@@ -16,6 +16,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from rcrisk.arrays import T
 from rcrisk.errors import InputError, RunError
 
 HEARTBEAT_SECONDS = 20
@@ -95,7 +96,7 @@ def is_first() -> bool:
     return not jax.distributed.is_initialized() or _state().process_id == 0
 
 
-def gather(tree: Any) -> Any:
+def gather(tree: T) -> T:
     """Every host's arrays, joined along their first axis. All hosts must call it in step."""
     tree = jax.device_get(tree)
     if jax.process_count() == 1:
@@ -125,7 +126,7 @@ def gather(tree: Any) -> Any:
     )
 
 
-def _all_alike(tree: Any) -> bool:
+def _all_alike(tree: object) -> bool:
     """Floats may differ by rounding, as they do between kinds of processor. All else is exact."""
     leaves, structure = jax.tree.flatten(tree)
     arrays = list(map(np.asarray, leaves))
@@ -139,7 +140,7 @@ def _all_alike(tree: Any) -> bool:
     )
 
 
-def agree_on(*inputs: Any, **named: Any) -> None:
+def agree_on(*inputs: object, **named: object) -> None:
     """Refuse to mix the samples of hosts that were given different inputs."""
     if jax.process_count() == 1:
         return

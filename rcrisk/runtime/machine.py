@@ -30,7 +30,7 @@ _SMALLEST_CALL = 64
 class Stages(Protocol):
     """What a step may do with a batch. Results may only be passed on to other stages."""
 
-    def call(self, function: Callable, shared: tuple, columns: tuple) -> Any: ...
+    def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T: ...
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
         """`function` gives an Entry for each of the pipeline's tables."""
@@ -47,11 +47,11 @@ class Pipeline(Protocol):
     def tables(self) -> Any: ...
 
 
-def sample_count(columns: Any) -> int:
+def sample_count(columns: object) -> int:
     return len(jax.tree.leaves(columns)[0])
 
 
-def entries_of(tree: Any) -> list[Entry]:
+def entries_of(tree: object) -> list[Entry]:
     return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, Entry))
 
 
@@ -60,7 +60,7 @@ def is_out_of_memory(error: Exception) -> bool:
     return "RESOURCE_EXHAUSTED" in str(error) or "CUDA_ERROR_OUT_OF_MEMORY" in str(error)
 
 
-def _first_rows(column: Any, count: int) -> np.ndarray:
+def _first_rows(column: jax.Array, count: int) -> np.ndarray:
     """They are cut off on the devices, so that the rest of the batch is never fetched."""
     shards = sorted(column.addressable_shards, key=lambda shard: shard.index[0].start or 0)
     parts = [np.zeros((0, *column.shape[1:]), column.dtype)]
@@ -80,7 +80,7 @@ def _embedded(function: Callable, signature: Signature, platform: str) -> Callab
 class Machine:
     """This host's devices. `sizes` are the numbers of samples that a worker may get in one call."""
 
-    devices: tuple[Any, ...]
+    devices: tuple[jax.Device, ...]
     precision: str
     engine: str
     sizes: tuple[int, ...]
@@ -103,10 +103,11 @@ class Machine:
 
     def describe(self) -> str:
         count, hosts = self.workers, jax.process_count()
-        what = f"{count} core{'s' * (count > 1)}"
+        what = f"{count} cores" if count > 1 else "1 core"
         if self.platform != "cpu":
             what = f"{count} x {self.devices[0].device_kind}"
-        return f"{self.platform} ({what}{f' on each of {hosts} hosts' * (hosts > 1)})"
+        where = f" on each of {hosts} hosts" if hosts > 1 else ""
+        return f"{self.platform} ({what}{where})"
 
     def in_precision(self, precision: str) -> "Machine":
         return replace(self, precision=precision)
@@ -132,26 +133,26 @@ class Machine:
         sizes = (*(size for size in self.sizes if size < most), most)
         return replace(self, sizes=sizes).shrinking(work)
 
-    def cast(self, tree: Any) -> Any:
+    def cast(self, tree: T) -> T:
         """Arrays on the host, with floats in the working precision."""
 
-        def one(leaf: Any) -> np.ndarray:
+        def one(leaf: object) -> np.ndarray:
             leaf = np.asarray(leaf)
             return leaf.astype(self.dtype, copy=False) if leaf.dtype.kind == "f" else leaf
 
         return jax.tree.map(one, tree)
 
-    def put(self, tree: Any, spec: PartitionSpec = SAMPLES) -> Any:
+    def put(self, tree: T, spec: PartitionSpec = SAMPLES) -> T:
         return jax.device_put(tree, NamedSharding(self.mesh, spec))
 
-    def spread(self, function: Callable, specs: Any, **options: Any) -> Program:
+    def spread(self, function: Callable, specs: object, **options: object) -> Program:
         """An XLA program in which each device runs `function` on its own rows."""
         mapped = jax.shard_map(
             function, mesh=self.mesh, in_specs=specs, out_specs=SAMPLES, check_vma=False
         )
         return Program(mapped, self.devices, fused=self.engine != "xla", **options)
 
-    def traced_call(self, function: Callable, shared: tuple, columns: tuple) -> Any:
+    def traced_call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         """As `call`, inside a function that JAX is tracing, and on one device."""
         if self.engine == "xla":
             return jax.vmap(lambda row: function(*shared, *row))(columns)
@@ -160,11 +161,11 @@ class Machine:
         signature = Signature.of(structure, leaves, [i < common for i in range(len(leaves))])
         return _embedded(function, signature, self.platform)(leaves, sample_count(columns))
 
-    def map(self, function: Callable, shared: tuple, columns: tuple) -> Any:
+    def map(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         """The results for any number of samples, with host arrays in and out."""
         count = sample_count(columns)
 
-        def work(machine: Machine) -> Any:
+        def work(machine: Machine) -> T:
             batch, parts = machine.batch(count), []
             common = machine.put(jax.tree.map(np.asarray, shared), EVERYWHERE)
             for start in range(0, count, batch):
@@ -182,7 +183,7 @@ class Machine:
         """A pipeline's tables have a first axis of this length, whose rows are filled apart."""
         return len(self.devices)
 
-    def pipeline(self, step: Step, shared: Any, tables: Any, batch: int) -> Pipeline:
+    def pipeline(self, step: Step, shared: object, tables: object, batch: int) -> Pipeline:
         """`step` is to be run on batches of up to `batch` samples."""
         return _DevicePipeline(self, step, self.put(shared, EVERYWHERE), self.put(tables), batch)
 
@@ -198,7 +199,7 @@ class _DevicePipeline:
     batch: int
     previous: Any = None
 
-    def call(self, function: Callable, shared: tuple, columns: tuple) -> Any:
+    def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         return calling_program(self.machine, function)(shared, columns)
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
@@ -227,11 +228,11 @@ def calling_program(machine: Machine, function: Callable) -> Program:
 
 @cache
 def accumulating_program(machine: Machine, function: Callable) -> Program:
-    def enter(table: Any, entry: Entry) -> Any:
+    def enter(table: jax.Array, entry: Entry) -> jax.Array:
         combine = getattr(table.ravel().at[entry.cell.ravel()], entry.how)
         return combine(entry.amount.ravel(), mode="drop").reshape(table.shape)
 
-    def accumulate(tables: Any, shared: tuple, columns: tuple) -> Any:
+    def accumulate(tables: T, shared: tuple, columns: tuple) -> T:
         return jax.tree.map(enter, tables, machine.traced_call(function, shared, columns))
 
     return machine.spread(accumulate, (SAMPLES, EVERYWHERE, SAMPLES), donate_argnums=0)

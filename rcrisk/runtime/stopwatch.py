@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import jax
 
@@ -16,6 +16,11 @@ def compiling() -> Iterator[None]:
     jax.monitoring.record_event_time_span("/jax/core/compile/rcrisk", start, time.time())
 
 
+class Timing(TypedDict):
+    compile_s: float
+    run_s: float
+
+
 class Stopwatch:
     """Splits the time of a `with` block into compiling and the rest."""
 
@@ -25,7 +30,7 @@ class Stopwatch:
         jax.monitoring.register_event_time_span_listener(self._note)
         return self
 
-    def _note(self, event: str, start_time: float, end_time: float, **_: Any) -> None:
+    def _note(self, event: str, start_time: float, end_time: float, **_: object) -> None:
         if event.startswith("/jax/core/compile/"):
             self._spans.append((start_time, end_time))
 
@@ -33,7 +38,7 @@ class Stopwatch:
         self._total = time.time() - self._start
         jax.monitoring.unregister_event_time_span_listener(self._note)
 
-    def timing(self) -> dict[str, float]:
+    def timing(self) -> Timing:
         spent, reached = 0.0, 0.0
         for start, end in sorted(self._spans):  # spans nest
             spent += max(end - max(start, reached), 0)

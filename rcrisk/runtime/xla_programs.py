@@ -43,7 +43,7 @@ class Program:
     """A function that is compiled once for each shape of its arguments, ever."""
 
     def __init__(
-        self, function: Callable, devices: Sequence[Any], fused: bool = True, **options: Any
+        self, function: Callable, devices: Sequence[jax.Device], fused: bool = True, **options: Any
     ) -> None:
         """On a CPU, XLA repeats shared work in each loop that it fuses. For the solver that takes
         several times as long to compile, and runs slower, than a program that is not `fused`."""
@@ -72,7 +72,7 @@ class Program:
             remember(key, serialize_executable.serialize(compiled)[0])
         return compiled
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: object) -> Any:
         leaves, structure = jax.tree.flatten(arguments)
         signature = structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves)
         if signature not in self._compiled:

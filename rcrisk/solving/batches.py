@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any
 
 import jax
 import numpy as np
 from jax import Array
 
+from rcrisk.arrays import T
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import NOT_CONVERGED, OK, Capacity, solve
 from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.runtime.machine import Machine
 
-Columns = Mapping[str, Any]
+Columns = Mapping[str, np.ndarray | Array]
 Solved = tuple[Capacity, KeyPoints]
 # For float32: M_p over the axial load times the height, and its curvature times the height.
 _LEAST_ECCENTRICITY, _LEAST_TURN = 0.02, 5e-4
@@ -33,7 +33,7 @@ def directional_derivative(output: str) -> Callable:
         return jax.jvp(function, (values,), (direction,))[1]
 
     def derivative(
-        model: SectionModel, values: Columns, outcome: KeyPoints, *directions: Any
+        model: SectionModel, values: Columns, outcome: KeyPoints, *directions: Columns
     ) -> Array:
         def function(values: Columns) -> Array:
             return getattr(model.method.response(model, values, outcome), output)
@@ -45,21 +45,21 @@ def directional_derivative(output: str) -> Callable:
     return derivative
 
 
-def rows(tree: Any, index: Any) -> Any:
+def rows(tree: T, index: int | slice | np.ndarray | Array) -> T:
     return jax.tree.map(lambda leaf: leaf[index], tree)
 
 
-def stacked(trees: Sequence[Any]) -> Any:
+def stacked(trees: Sequence[T]) -> T:
     return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
 
 
-def joined(trees: Sequence[Any]) -> Any:
+def joined(trees: Sequence[T]) -> T:
     if len(trees) == 1:
         return trees[0]
     return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
 
 
-def repeated(tree: Any, count: int) -> Any:
+def repeated(tree: T, count: int) -> T:
     return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
 
 
@@ -101,7 +101,7 @@ def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], Section
     ]
 
 
-def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Any:
+def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Array:
     """Whether float32's rounding of the axial forces would show in the nominal M_p."""
     height = 1e-3 * model.outline[0].bottom
     small = np.abs(got.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height

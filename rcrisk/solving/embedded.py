@@ -45,14 +45,14 @@ def _plain(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[
     return jax.tree.leaves(jax.vmap(search)(*jax.tree.unflatten(signature.structure, whole)))
 
 
-def _lowered(context: Any, *leaves: Any, **options: Any) -> Any:
+def _lowered(context: Any, *leaves: object, **options: object) -> Any:
     """Only now is it known where the program will run. An exported one may run anywhere."""
     module = context.module_context
     here = tuple(module.platforms) == ("cpu",) and not module.lowering_parameters.for_export
     return mlir.lower_fun(_native if here else _plain)(context, *leaves, **options)
 
 
-def _shapes(*_: Any, signature: Signature, count: int, x64: bool) -> list[Any]:
+def _shapes(*_: object, signature: Signature, count: int, x64: bool) -> list[Any]:
     return [jax.core.ShapedArray((count,), x.dtype) for x in _traced(signature, x64).outputs]
 
 
@@ -76,7 +76,7 @@ def _search_rows(model: SectionModel, values: Values) -> KeyPoints:
 
 
 @_search_rows.def_vmap
-def _search_more_rows(size: int, batched: list, *arguments: Any) -> tuple[KeyPoints, KeyPoints]:
+def _search_more_rows(size: int, batched: list, *arguments: object) -> tuple[KeyPoints, KeyPoints]:
     """The new axis is merged with the rows, so that one call takes all the samples."""
     pairs = list(zip(jax.tree.leaves(arguments), jax.tree.leaves(batched), strict=True))
     rows = next((leaf.shape[new] for leaf, new in pairs if leaf.shape[new] != 1), 1)

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rcrisk.errors import InputError
 from rcrisk.language import say
 from rcrisk.mechanics.capacity import OK, STATUSES
 from rcrisk.members.member import Member
+from rcrisk.results.simulation import Record, SampleStatistics
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import like_models
@@ -34,29 +35,27 @@ _MOST_WARNINGS = 12
 
 
 class Analysed(NamedTuple):
-    row: dict[str, Any]
+    row: Record
     warnings: list[str]
 
 
-def _simulated(findings: dict[str, Any], unsolved: int) -> dict[str, Any]:
-    ratio, chance, factor = (
-        findings[key] or {} for key in ("overstrength", "exceedance", "required_factor")
-    )
-    quantiles = ratio.get("quantiles", {})
+def _simulated(found: SampleStatistics, unsolved: int) -> Record:
+    moment, ratio = found["M_p"], found["overstrength"]
+    chance, factor = found["exceedance"], found["required_factor"]
     return {
-        "samples": findings["samples"],
+        "samples": found["samples"],
         "unsolved": unsolved,
-        "M_p_mean": (findings["M_p"] or {}).get("mean"),
-        "overstrength_mean": ratio.get("mean"),
-        "overstrength_cov": ratio.get("cov"),
-        "overstrength_q05": quantiles.get("0.05"),
-        "overstrength_q95": quantiles.get("0.95"),
-        "exceedance": chance.get("probability"),
-        "exceedance_low": chance.get("low"),
-        "exceedance_high": chance.get("high"),
-        "required_factor": factor.get("value"),
-        "required_factor_low": factor.get("low"),
-        "required_factor_high": factor.get("high"),
+        "M_p_mean": moment and moment["mean"],
+        "overstrength_mean": ratio and ratio["mean"],
+        "overstrength_cov": ratio and ratio["cov"],
+        "overstrength_q05": ratio and ratio["quantiles"]["0.05"],
+        "overstrength_q95": ratio and ratio["quantiles"]["0.95"],
+        "exceedance": chance and chance["probability"],
+        "exceedance_low": chance and chance["low"],
+        "exceedance_high": chance and chance["high"],
+        "required_factor": factor and factor["value"],
+        "required_factor_low": factor and factor["low"],
+        "required_factor_high": factor and factor["high"],
     }
 
 
@@ -82,9 +81,8 @@ def analyse_members(
         check_owners(members)
     nominal, models = solve_members(machine, members), like_models([m.model for m in members])
     for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
-        row = {"status": STATUSES[got.status]} | {
-            key: findings[key] for key in _NOMINAL if key in findings
-        }
+        row: Record = {"status": STATUSES[got.status]}
+        row |= {key: findings.get(key) for key in _NOMINAL if key in findings}
         row["code_factor"] = member.factor
         warnings = nominal_warnings(member, got)
         if got.status != OK:

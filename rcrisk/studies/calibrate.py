@@ -1,8 +1,7 @@
 """A concrete law's coefficients, fitted to tests along with a model factor."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterator
 
 import jax
 import numpy as np
@@ -19,14 +18,26 @@ from rcrisk.io.document import to_yaml
 from rcrisk.io.netcdf import draws_file
 from rcrisk.io.storage import Content, records_csv
 from rcrisk.keys.blocks import KeyProblem, known_keys
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.concrete.settings import STRENGTH_FACTORS
-from rcrisk.results import Result, make_result, plain
+from rcrisk.results.common import Skipped
+from rcrisk.results.measurements import (
+    Agreement,
+    CalibrateSummary,
+    Diagnostics,
+    FitStage,
+    FittedCoefficient,
+    PredictiveCheck,
+    StageAgreement,
+)
+from rcrisk.results.simulation import Record
+from rcrisk.results.stored import plain
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.engines import on_either_engine
+from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.validate import (
     coverage_warnings,
     curvature_warnings,
@@ -122,7 +133,7 @@ def _cross_validate(
 
 def _predictive_check(
     fitter: Fitter, draws: np.ndarray, shown: np.ndarray, rng: np.random.Generator
-) -> dict[str, Any]:
+) -> PredictiveCheck:
     """The scatter of measured / predicted in data sets that the fitted model would produce."""
     programme, series, measured = (
         fitter.data.programme[shown],
@@ -155,25 +166,25 @@ def _predictive_check(
 
 def _sampled(
     fitter: Fitter, names: tuple[str, ...], chains: posterior.Chains
-) -> tuple[dict[str, Any], Content, list[str]]:
+) -> tuple[Diagnostics, Content, list[str]]:
     labels = (*names, "median_model_factor", *scatter_names(fitter.data.kinds))
     draws = dict(zip(labels, np.moveaxis(np.exp(chains.parameters), -1, 0), strict=True))
     each, divergences = posterior.diagnostics(draws), int(chains.stats["diverging"].sum())
-    r_hat, ess = (
-        max(entry["r_hat"] for entry in each.values()),
-        min(entry["ess"] for entry in each.values()),
-    )
-    warnings = [
-        say(
-            "The chains have not mixed well (R-hat {:.3f}, ESS {:.0f}): raise calibration.draws.",
-            r_hat,
-            ess,
+    r_hat = max(entry["r_hat"] for entry in each.values())
+    ess, warnings = min(entry["ess"] for entry in each.values()), []
+    if not (r_hat < 1.01 and ess > 400):
+        text = label(
+            "The chains have not mixed well (R-hat {:.3f}, ESS {:.0f}): raise calibration.draws."
         )
-    ] * (not (r_hat < 1.01 and ess > 400))
-    warnings += [say("{} draws diverged, so the posterior may be incomplete.", divergences)] * bool(
-        divergences
-    )
-    found = {"r_hat": r_hat, "ess": ess, "divergences": divergences, "parameters": each}
+        warnings.append(say(text, r_hat, ess))
+    if divergences:
+        warnings.append(say("{} draws diverged, so the posterior may be incomplete.", divergences))
+    found: Diagnostics = {
+        "r_hat": r_hat,
+        "ess": ess,
+        "divergences": divergences,
+        "parameters": each,
+    }
     return found, draws_file({"posterior": draws, "sample_stats": chains.stats}), warnings
 
 
@@ -183,8 +194,8 @@ def _coefficients(
     centre: np.ndarray,
     std: np.ndarray,
     draws: np.ndarray | None,
-) -> dict[str, Any]:
-    found = {}
+) -> dict[str, FittedCoefficient]:
+    found: dict[str, FittedCoefficient] = {}
     for i, name in enumerate(names):
         bounds = np.clip(
             centre[i] + 1.96 * std[i] * np.array([-1, 1]), prior.lower[i], prior.upper[i]
@@ -203,20 +214,23 @@ def _coefficients(
     return found
 
 
-def _by_quantity(tests: list[dict[str, Any]], stages: Iterable[str]) -> dict[str, Any]:
-    """Measured / predicted at each stage, for everything that was measured."""
-    found: dict[str, Any] = {}
-    for kind in (kind for kind in KINDS if any(test["kind"] == kind for test in tests)):
-        own = [test for test in tests if test["kind"] == kind]
-        found[kind] = {"count": len(own)}
-        for stage in stages:
-            known = [test for test in own if test[stage] and np.isfinite(test[stage])]
-            ratios = [test["measured"] / test[stage] for test in known]
-            found[kind][stage] = ratio_statistics(ratios) if ratios else None
-    return found
+def _stages(tests: list[Record]) -> StageAgreement:
+    """Measured / predicted at each stage."""
+
+    def at(stage: FitStage) -> Agreement | None:
+        known = [test for test in tests if test[stage] and np.isfinite(test[stage])]
+        return (
+            ratio_statistics([test["measured"] / test[stage] for test in known]) if known else None
+        )
+
+    before = at("before")
+    assert before  # a test with no prediction by the published law was skipped
+    return StageAgreement(
+        count=len(tests), before=before, after=at("after"), cross_validated=at("cross_validated")
+    )
 
 
-def _worsened(quantities: dict[str, Any]) -> list[str]:
+def _worsened(quantities: dict[str, StageAgreement]) -> list[str]:
     return [
         say(
             "The fit moves measured / predicted for {} from {:.2f} to {:.2f}, away from 1. Do not "
@@ -232,8 +246,23 @@ def _worsened(quantities: dict[str, Any]) -> list[str]:
     ]
 
 
+def _doubts(findings: CalibrateSummary) -> Iterator[str]:
+    for name, entry in findings["coefficients"].items():
+        if not entry["identified"]:
+            yield say("The data do not identify {}: its value is mostly the prior's.", name)
+        if entry["at_bound"]:
+            yield say("{} ended at its bound, so its standard error means little.", name)
+    if not findings["converged"]:
+        yield say("The search for the best fit did not settle; treat the coefficients with care.")
+    if findings["programmes"] < 2:
+        yield say(
+            "With one programme there is no cross-validation, and the scatter between "
+            "programmes is the prior's."
+        )
+
+
 def _coefficients_file(
-    config: Config, findings: dict[str, Any], centre: np.ndarray, covariance: np.ndarray
+    config: Config, findings: CalibrateSummary, centre: np.ndarray, covariance: np.ndarray
 ) -> str:
     concrete, fitted = config.settings.concrete, findings["coefficients"]
     count = len(fitted)
@@ -270,14 +299,11 @@ def calibrate(
         config, {"calibration.method": method} if method else None, "--method"
     ).sampled(None, seed)
     config = config if config.settings.calibration else config.changed({"calibration": {}})
-    options, seed, progress = (
-        config.settings.calibration,
-        config.settings.simulation.seed,
-        progress or (lambda *_: None),
-    )
+    options, seed = config.settings.calibration, config.settings.simulation.seed
+    progress = progress or (lambda *_: None)
     (names, prior), specimens = _priors(config), read_specimens(config, skip_bad)
     skipped = specimens.skipped + [
-        {"name": s.name, "reason": "no hoops, so no confinement"}
+        Skipped(name=s.name, reason="no hoops, so no confinement")
         for s in specimens.usable
         if not s.member.model.confined
     ]
@@ -292,21 +318,18 @@ def calibrate(
 
     check_count(len(usable))
     data = gather(usable, names)
-    fitter, files, extra = (
-        Fitter(choose_machine(device, engine=engine), data, structure_of(data, prior)),
-        {},
-        {},
-    )
+    fitter = Fitter(choose_machine(device, engine=engine), data, structure_of(data, prior))
+    files: dict[str, Content] = {}
     with Stopwatch() as watch, jax.enable_x64(True):
         before = np.exp(fitter.predict(data.published)[0])
         solved = np.isfinite(before + fitter.linear(fitter.model.prior.centre).log)
         used = ~np.isin(data.test, data.test[~solved])
         skipped += [
-            {"name": usable[test].name, "reason": "the published law gives no prediction"}
+            Skipped(name=usable[test].name, reason="the published law gives no prediction")
             for test in np.unique(data.test[~used])
         ]
         check_count(len(set(data.test[used])))
-        warnings = specimens.warnings + coverage_warnings(config, usable, skipped)
+        warnings = [*specimens.warnings, *coverage_warnings(config, usable, skipped)]
         warnings += curvature_warnings(fitter.machine, usable)
         optimum = fitter.fit(used)
         centre, covariance, draws = optimum.parameters, fitter.covariance(optimum, used), None
@@ -317,10 +340,8 @@ def calibrate(
             draws = chains.parameters.reshape(-1, len(centre))
             centre, covariance = draws.mean(0), np.cov(draws.T)
             optimum = Optimum(centre, fitter.linear(centre), True)
-            extra["diagnostics"], files["posterior.nc"], doubts = _sampled(fitter, names, chains)
-            extra["predictive_check"] = _predictive_check(
-                fitter, draws, shown, np.random.default_rng(seed)
-            )
+            diagnostics, files["posterior.nc"], doubts = _sampled(fitter, names, chains)
+            check = _predictive_check(fitter, draws, shown, np.random.default_rng(seed))
             warnings += doubts
 
     std, measured = np.sqrt(np.diag(covariance)), np.exp(data.log_measured)
@@ -331,41 +352,29 @@ def calibrate(
         | {stage: None if values is None else values[i] for stage, values in stages.items()}
         for i in np.flatnonzero(used)
     ]
-    compared, quantities = data.kinds[data.kind[used].min()], _by_quantity(tests, stages)
+    by_kind = {kind: [test for test in tests if test["kind"] == kind] for kind in KINDS}
+    quantities = {kind: _stages(own) for kind, own in by_kind.items() if own}
+    compared = data.kinds[data.kind[used].min()]
     warnings += _worsened(quantities)
-    findings = {
+    findings: CalibrateSummary = {
         "method": options.method,
         "converged": optimum.converged,
-        "count": len(set(data.test[used])),
         "programmes": len(set(data.programme[used])),
         "coefficients": _coefficients(names, prior, centre, std, draws),
         "model_factor": _factor(fitter, centre, covariance[len(names), len(names)]),
         "compared": compared,
-        **{stage: quantities[compared][stage] for stage in stages},
+        **quantities[compared],
+        "count": len(set(data.test[used])),
         "quantities": quantities,
-        **extra,
         "tests": tests,
         "skipped": skipped,
         "table": specimens.table.findings(),
         "engine": fitter.machine.engine,
         "timing": watch.timing(),
     }
-    for name, entry in findings["coefficients"].items():
-        warnings += [say("The data do not identify {}: its value is mostly the prior's.", name)] * (
-            not entry["identified"]
-        )
-        warnings += [
-            say("{} ended at its bound, so its standard error means little.", name)
-        ] * entry["at_bound"]
-    warnings += [
-        say("The search for the best fit did not settle; treat the coefficients with care.")
-    ] * (not optimum.converged)
-    warnings += [
-        say(
-            "With one programme there is no cross-validation, and the scatter between "
-            "programmes is the prior's."
-        )
-    ] * (findings["programmes"] < 2)
+    if options.method == "nuts":
+        findings["diagnostics"], findings["predictive_check"] = diagnostics, check
+    warnings += _doubts(findings)
     if unseen is not None and (lost := int((shown & ~np.isfinite(unseen)).sum())):
         warnings.append(
             say(

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -11,6 +10,8 @@ from jax import Array
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.capacity import OK, Capacity
 from rcrisk.mechanics.model import SectionModel, padded
+from rcrisk.results.common import CurvePoints
+from rcrisk.results.section import Band, Bilinear
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import repeated, rows, solve_batch
 
@@ -28,8 +29,8 @@ def trace(
 ) -> list[dict[str, np.ndarray]]:
     """One curve for each row of `ends`, which are the solved samples of `values`.
 
-    Each point is the end of the solver's own walk, stopped early by a lower strain limit. The
-    curve is therefore the very path on which M_p was found.
+    Each point is the end of the solver's own path, stopped early by a lower strain limit. The
+    curve is therefore the very one on which M_p was found.
     """
     count, shares = len(ends.status), np.linspace(0, 1, stops + 1)[1:] ** _CROWDING
     models = repeated(padded(model), count * 2 * stops)
@@ -69,7 +70,7 @@ def nominal_curve(machine: Machine, model: SectionModel, got: Capacity) -> dict[
     return trace(machine, model, {}, repeated(got, 1), stops=200)[0]
 
 
-def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
+def band(curves: list[dict[str, np.ndarray]]) -> Band:
     """Percentiles of the moment among the curves that reach each curvature, while half do."""
     reach = np.median([curve["curvature"][-1] for curve in curves])
     grid = reach * np.linspace(0.02, 1, 120) ** 2
@@ -86,9 +87,7 @@ def band(curves: list[dict[str, np.ndarray]]) -> dict[str, Any]:
     return {"curvature": grid, "low": low, "median": median, "high": high, "curves": len(curves)}
 
 
-def bilinear(
-    curve: Mapping[str, np.ndarray], got: Capacity, gross: float
-) -> dict[str, float] | None:
+def bilinear(curve: Mapping[str, np.ndarray], got: Capacity, gross: float) -> Bilinear | None:
     """Elastic through first yield, then level, with the area of the usable part of the curve.
 
     Stiffness is in kNm².
@@ -115,9 +114,10 @@ def bilinear(
     }
 
 
-def _material_points(model: SectionModel, top_layer: Array, share: Array) -> dict[str, Any]:
+def _material_points(model: SectionModel, top_layer: Array, share: Array) -> dict[str, CurvePoints]:
     """Each material at a share of its last strain."""
-    section, points = build(model, {}).section, {}
+    section = build(model, {}).section
+    points: dict[str, CurvePoints] = {}
     for name, zone in zip(("cover", "core"), section.zones, strict=False):
         end = section.limits.strain[0] if name == "core" else zone.curve.last_strain * (1 + 1e-6)
         points[name] = {"strain": end * share, "stress": zone.curve.stress(end * share)}
@@ -130,6 +130,6 @@ def _material_points(model: SectionModel, top_layer: Array, share: Array) -> dic
     return points
 
 
-def material_curves(machine: Machine, model: SectionModel) -> dict[str, Any]:
+def material_curves(machine: Machine, model: SectionModel) -> dict[str, CurvePoints]:
     shared = machine.cast((padded(model), np.argmin(model.layers.depth)))
     return machine.map(_material_points, shared, machine.cast((np.linspace(0, 1, 241) ** 2,)))

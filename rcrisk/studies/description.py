@@ -1,6 +1,6 @@
 """A member as a report shows it: its drawing, the forces behind M_r, and its variables."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from rcrisk.geometry.shape import Drawing
 from rcrisk.materials.steel.grades import ASSUMED_F_SU, GRADES
 from rcrisk.members.member import Member
 from rcrisk.probability.nataf import Variables
+from rcrisk.results.section import HandCheck, MemberDetails, RandomVariable
+
+_Z_90 = 1.6448536
 
 
 def _drawing(member: Member) -> Drawing:
@@ -29,7 +32,7 @@ def _drawing(member: Member) -> Drawing:
     )
 
 
-def _hand_check(member: Member) -> dict[str, Any] | None:
+def _hand_check(member: Member) -> HandCheck | None:
     design = member.design
     state = design.balance(1e3 * member.settings.load.axial)
     if state is None:
@@ -53,38 +56,41 @@ def _hand_check(member: Member) -> dict[str, Any] | None:
     }
 
 
-def describe_variables(variables: Variables) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": name,
-            "dist": marginal.dist,
-            **dict(zip(("mean", "std"), marginal.moments(), strict=True)),
-            **dict(
-                zip(("low", "high"), marginal.at(np.array([-1.6448536, 1.6448536])), strict=True)
-            ),
-            "lower": marginal.lower,
-            "upper": marginal.upper,
-            "form": marginal.form,
-        }
-        for name, marginal in variables.marginals.items()
-    ]
+def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> list[RandomVariable]:
+    rows = []
+    for name, marginal in variables.marginals.items():
+        (mean, std), (low, high) = marginal.moments(), marginal.at(np.array([-_Z_90, _Z_90]))
+        rows.append(
+            RandomVariable(
+                name=name,
+                dist=marginal.dist,
+                mean=mean,
+                std=std,
+                low=low,
+                high=high,
+                lower=marginal.lower,
+                upper=marginal.upper,
+                form=marginal.form,
+                nominal=nominal.get(name),
+            )
+        )
+    return rows
 
 
-def describe(config: Config) -> dict[str, Any]:
+def describe(config: Config) -> MemberDetails:
     member, steel = config.member, config.settings.steel
-    own = config.settings.random.distributions
-    own_steel = {law.name: law.source for law in member.model.steel_laws if not law.parabola}
-    return {
-        **({"steel_sources": own_steel} if own_steel else {}),
-        "source": config.document.name,
-        "drawing": _drawing(member),
-        "hand_check": _hand_check(member),
-        "law_source": member.model.law.source,
-        "confined": member.model.confined,
-        "f_su_assumed": steel.grade is None
+    details = MemberDetails(
+        source=config.document.name,
+        drawing=_drawing(member),
+        hand_check=_hand_check(member),
+        law_source=member.model.law.source,
+        confined=member.model.confined,
+        f_su_assumed=steel.grade is None
         or (steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su),
-        "variables": [
-            row | {"nominal": member.model.nominal[row["name"]], "own": row["name"] in own}
-            for row in describe_variables(member.variables)
-        ],
-    }
+        variables=describe_variables(member.variables, member.model.nominal),
+    )
+    for row in details["variables"]:
+        row["own"] = row["name"] in config.settings.random.distributions
+    if own := {law.name: law.source for law in member.model.steel_laws if not law.parabola}:
+        details["steel_sources"] = own
+    return details

@@ -11,8 +11,9 @@ from rcrisk.geometry.shapes.rectangle import Rectangle
 from rcrisk.keys import quantities
 from rcrisk.language import say
 from rcrisk.members.detailing import ratio_limits
-from rcrisk.results import Result, make_result
+from rcrisk.results.section import DesignSummary
 from rcrisk.studies.description import describe
+from rcrisk.studies.result import Result, make_result
 
 DEFAULT_BAR = 20.0
 SINGLY_LIMITS = ("deflection", "maximum")
@@ -116,7 +117,7 @@ def design(
         max(math.ceil(a / (math.pi / 4 * d**2) - 1e-9), 2) if a else 0
         for a, d in zip(areas, diameters, strict=True)
     ]
-    findings = {
+    findings: DesignSummary = {
         "moment": moment,
         "kind": "doubly" if steel.compression else "singly",
         "A_s": areas[0],
@@ -130,10 +131,7 @@ def design(
         "bars": {f: f"{n}x{d:g}" for f, n, d in zip(faces, counts, diameters, strict=True) if n},
         "M_r": result.member.M_r,
     }
-    flags = (
-        f" --moment {moment:g} --singly-up-to {singly_up_to}"
-        + " --keep-compression" * keep_compression
-    )
-    return make_result(
-        "design", result.resolved(), warnings, findings, describe(result) | {"flags": flags}
-    )
+    details = describe(result)
+    details["flags"] = f" --moment {moment:g} --singly-up-to {singly_up_to}"
+    details["flags"] += " --keep-compression" if keep_compression else ""
+    return make_result("design", result.resolved(), warnings, findings, details)

@@ -1,7 +1,6 @@
 """What drives the overstrength: its scatter by input, and its mean by cause."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rcrisk.members.design_strength import counted_bars, design_moment, design_s
 from rcrisk.members.member import Member
 from rcrisk.members.section_model import to_model
 from rcrisk.probability.shares import shapley_shares
+from rcrisk.results.simulation import Sensitivity
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import capacity_derivatives, rows, solve_models
 from rcrisk.solving.monte_carlo import Draws
@@ -21,7 +21,7 @@ GRADIENT_SAMPLES = 2048
 
 def sensitivities(
     machine: Machine, member: Member, draws: Draws
-) -> tuple[dict[str, Any], float | None]:
+) -> tuple[dict[str, Sensitivity], float | None]:
     """By name, largest share first; and the part of the variance that mean gradients explain."""
     variables, names = member.variables, member.variables.names
     first = rows(draws, slice(GRADIENT_SAMPLES))
@@ -47,7 +47,7 @@ def sensitivities(
         mean[steel], std[steel] = table[steel].mean(1), table[steel].std(1)
         matrix[np.ix_(steel, steel)] = np.corrcoef(table[steel])
     shares, moments = shapley_shares(gradient * std, matrix, groups), solved.capacity.M_p
-    found = {
+    found: dict[str, Sensitivity] = {
         names[i]: {
             "gradient": gradient[i] / member.M_r if member.M_r else None,
             "elasticity": gradient[i] * mean[i] / moments.mean(dtype=float),
@@ -56,9 +56,9 @@ def sensitivities(
         for i in np.argsort(-shares, kind="stable")
     }
     varies = len(moments) > 100 and np.ptp(moments) > 1e-6 * abs(moments.mean())
-    return found, float(
-        1 - np.var(moments - gradient @ table) / np.var(moments)
-    ) if varies else None
+    if not varies:
+        return found, None
+    return found, float(1 - np.var(moments - gradient @ table) / np.var(moments))
 
 
 def _without_hardening(model: SectionModel) -> SectionModel:

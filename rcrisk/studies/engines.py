@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec
 
@@ -10,18 +9,20 @@ import jax
 
 from rcrisk.errors import RunError
 from rcrisk.language import say
-from rcrisk.results import Result
+from rcrisk.results.common import Summary
 from rcrisk.runtime import backends
 from rcrisk.runtime.devices import gpus, use_all_cores
-from rcrisk.runtime.machine import is_out_of_memory
+from rcrisk.runtime.machine import Machine, is_out_of_memory
 from rcrisk.runtime.native import Unavailable
+from rcrisk.runtime.stopwatch import Stopwatch
+from rcrisk.studies.result import Result, warned
 from rcrisk.user_functions import refuse_changed
 
 P = ParamSpec("P")
 
 
 @contextlib.contextmanager
-def _on_device(device: Any) -> Iterator[list[str]]:
+def _on_device(device: object) -> Iterator[list[str]]:
     """Around a whole study. Gives a warning if the CPU stands in for a GPU that failed."""
     use_all_cores()
     failure = backends.start("cpu" if device == "cpu" else "auto")
@@ -56,7 +57,15 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
         with _on_device(options.get("device")) as notes:
             refuse_changed()
             result, more = attempt(*arguments, **options)
-        warnings = list(dict.fromkeys([*result._summary["warnings"], *notes, *more]))
-        return replace(result, _summary=result._summary | {"warnings": warnings})
+        return warned(result, [*notes, *more])
 
     return run
+
+
+def how_it_ran(machine: Machine, watch: Stopwatch) -> Summary:
+    return Summary(
+        device=machine.describe(),
+        engine=machine.engine,
+        precision=machine.precision,
+        timing=watch.timing(),
+    )

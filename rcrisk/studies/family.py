@@ -7,12 +7,13 @@ import numpy as np
 
 from rcrisk.config.grid import grid_axes, grid_points
 from rcrisk.config.loading import Config
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.members.design_strength import beam_ratios
 from rcrisk.probability.surface import Estimate
 from rcrisk.reliability import inverse
 from rcrisk.reliability.methods import answer, describe_estimate
 from rcrisk.reliability.problem import pose, solver_warnings
+from rcrisk.results.reliability import ReliabilityDetails, ReliabilitySummary
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import check_owners, gathered_warnings
@@ -72,18 +73,14 @@ def _pooled(estimates: Sequence[Estimate], weights: np.ndarray) -> Estimate:
 
 def solve_family(
     config: Config, machine: Machine, progress: Progress | None
-) -> tuple[dict, dict, list[str]]:
+) -> tuple[ReliabilitySummary, ReliabilityDetails, list[str]]:
     options, seed = config.settings.reliability, config.settings.simulation.seed
     if options.target is None:
         raise config.document.error(
             "reliability.target",
             "missing. A sweep here is a family to find one factor for: add `target: {beta: 3}`.",
         )
-    probability, points, weights = (
-        options.target.chance,
-        grid_points(config),
-        _weights(config),
-    )
+    probability, points, weights = options.target.chance, grid_points(config), _weights(config)
     check_owners([point.config.member for point in points])
     rows, tails, warnings, estimates, evaluations = [], [], [], [], 0
     for index, (point, weight) in enumerate(zip(points, weights, strict=True)):
@@ -95,10 +92,8 @@ def solve_family(
         tails.append(inverse.tail_of(problem, probability, own, rng, share=0.5))
         estimates.append(found.estimate._replace(failures=None))
         evaluations += surface.evaluations
-        ratios, steel = (
-            beam_ratios(member.layout, member.settings.load.hogging),
-            member.settings.steel,
-        )
+        ratios = beam_ratios(member.layout, member.settings.load.hogging)
+        steel = member.settings.steel
         rows.append(
             {key: cell(value) for key, value in point.values.items()}
             | {
@@ -106,8 +101,6 @@ def solve_family(
                 "grade": steel.grade or f"f_yk {steel.f_yk:g}",
                 "rho": ratios and ratios.rho,
                 "rho_compression": ratios and ratios.rho_top,
-            }
-            | {
                 "factor": problem.member_state.factor,
                 "probability": found.estimate.probability,
                 "required_factor": inverse.required_factor(tails[-1], probability)["value"],
@@ -122,7 +115,7 @@ def solve_family(
         if progress:
             progress(index + 1, len(points))
     whole = inverse.pooled(tails, weights)
-    findings = {
+    findings: ReliabilitySummary = {
         "limit_state": options.limit_state,
         **describe_estimate(_pooled(estimates, weights)),
         "evaluations": evaluations + whole.evaluations,
@@ -131,16 +124,15 @@ def solve_family(
         "keys": list(points[0].values),
         "points": rows,
     }
-    unsolved = [
-        say(
-            "Samples with a probability of {:.2g} were not solved; the intervals allow for them.",
-            whole.unknown,
+    doubts = list(inverse.target_warnings(findings["required_factor"], options.labels))
+    if whole.unknown > 1e-3 * probability:
+        text = label(
+            "Samples with a probability of {:.2g} were not solved; the intervals allow for them."
         )
-    ] * (whole.unknown > 1e-3 * probability)
+        doubts.append(say(text, whole.unknown))
+    tail = inverse.tail_details(whole, probability)
     return (
         findings,
-        {"source": config.document.name, "tail": inverse.tail_details(whole, probability)},
-        list(inverse.target_warnings(findings["required_factor"], options.labels))
-        + unsolved
-        + gathered_warnings(warnings),
+        {"source": config.document.name, "tail": tail},
+        doubts + gathered_warnings(warnings),
     )

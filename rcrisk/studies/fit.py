@@ -3,23 +3,23 @@
 import contextlib
 import itertools
 import os
-import shlex
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from rcrisk.calibration.distributions import candidates, outliers
+from rcrisk.errors import listed
 from rcrisk.io.document import to_yaml
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import InputTable
 from rcrisk.keys.notation import class_strength, same_class
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.materials.steel.grades import grade_name
 from rcrisk.members.presets import CORRELATIONS
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
-from rcrisk.results import Result, make_result
+from rcrisk.results.common import Json
+from rcrisk.results.measurements import FitDetails, FitSummary, FittedVariable, QuantilePlot
+from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.tables.mill import read_results
 
 _SMALL, _FEWEST_PAIRS = 30, 8
@@ -30,32 +30,31 @@ _ON_ONE_BAR = ("f_y", "f_su", "eps_su", "eps_sh")
 
 def _variable(
     name: str, column: np.ndarray, table: InputTable
-) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+) -> tuple[FittedVariable, QuantilePlot, list[str]]:
     from scipy.special import ndtri
 
     known = np.flatnonzero(~np.isnan(column))
     values = column[known]
     fits, far = candidates(values), known[outliers(values)]
     rows = [str(table.rows[index].number) for index in far]
-    warnings = [
-        say(
+    warnings = []
+    if len(values) < _SMALL:
+        text = label(
             "{} has only {} results, so its spread is uncertain by about {:.0f} %, and its "
-            "tails by more.",
-            name,
-            len(values),
-            100 / np.sqrt(2 * len(values) - 2),
+            "tails by more."
         )
-    ] * (len(values) < _SMALL)
-    warnings += [
-        say("{} has outliers in rows {}. They are kept: check them.", name, listed(rows))
-    ] * bool(rows)
-    warnings += [say("{} is blank in {} rows.", name, len(column) - len(values))] * (
-        len(values) < len(column)
-    )
-    warnings += [say("No candidate fits {} well: are several grades or suppliers mixed?", name)] * (
-        fits[0].anderson_darling > 2
-    )
-    found = {
+        warnings.append(say(text, name, len(values), 100 / np.sqrt(2 * len(values) - 2)))
+    if rows:
+        warnings.append(
+            say("{} has outliers in rows {}. They are kept: check them.", name, listed(rows))
+        )
+    if len(values) < len(column):
+        warnings.append(say("{} is blank in {} rows.", name, len(column) - len(values)))
+    if fits[0].anderson_darling > 2:
+        warnings.append(
+            say("No candidate fits {} well: are several grades or suppliers mixed?", name)
+        )
+    found: FittedVariable = {
         "count": len(values),
         "dist": fits[0].marginal.dist,
         "mean": values.mean(),
@@ -79,7 +78,7 @@ def _variable(
     # Even in z, so that both tails are plotted in full.
     z = ndtri((np.arange(len(values)) + 0.625) / (len(values) + 0.25))
     shown = np.unique(np.searchsorted(z, np.linspace(z[0], z[-1], _PLOTTED)).clip(max=len(z) - 1))
-    plot = {
+    plot: QuantilePlot = {
         "z": z[shown],
         "measured": np.sort(values)[shown],
         "fitted": {fit.marginal.dist: fit.marginal.at(z[shown]) for fit in fits},
@@ -89,7 +88,7 @@ def _variable(
 
 def _correlations(
     samples: dict[str, np.ndarray], marginals: dict[str, Marginal]
-) -> tuple[list[list[Any]], list[str]]:
+) -> tuple[list[tuple[str, str, float]], list[str]]:
     """Pairs that can stand beside the standard preset's own."""
     measured, warnings = {}, []
     for first, second in itertools.combinations(
@@ -119,17 +118,17 @@ def _correlations(
             break
         except ValueError:
             continue
-    warnings += [
-        say("The preset's correlations contradict the measured ones, and are set to 0.")
-    ] * bool(base)
-    warnings += [
-        say(
-            "The measured correlations cannot all hold for these distributions, and are "
-            "scaled by {:.2f}.",
-            shrink,
+    if base:
+        warnings.append(
+            say("The preset's correlations contradict the measured ones, and are set to 0.")
         )
-    ] * (shrink < 1)
-    return [[*pair, value] for pair, value in pairs.items()], warnings
+    if shrink < 1:
+        text = label(
+            "The measured correlations cannot all hold for these distributions, and are "
+            "scaled by {:.2f}."
+        )
+        warnings.append(say(text, shrink))
+    return [(one, other, value) for (one, other), value in pairs.items()], warnings
 
 
 def _owners(table: InputTable) -> tuple[dict[str, str], list[str]]:
@@ -165,7 +164,8 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None, skip_bad: bool = 
     owners, mixed = _owners(found)
     found.doubts.extend(mixed)
     warnings = list(mixed)
-    variables, plots, random = {}, {}, {}
+    variables, plots = {}, {}
+    random: Json = {}
     for name, values in samples.items():
         variables[name], plots[name], doubts = _variable(name, values, found)
         best = variables[name]["candidates"][0]
@@ -178,25 +178,25 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None, skip_bad: bool = 
     correlation, doubts = _correlations(
         samples, {name: Marginal(**spec) for name, spec in random.items()}
     )
-    random = {
+    random = {"preset": "standard"} | {
         name: spec | ({"given_for": owners[name]} if name in owners else {})
         for name, spec in random.items()
     }
-    blocks = {"random": {"preset": "standard", **random}, "correlation": correlation}
+    blocks = {"random": random, "correlation": list(map(list, correlation))}
     text = (
         "# Put these blocks in a config. The preset supplies the variables that were not "
         "measured.\n" + to_yaml(blocks)
     )
-    flags = [*(["--sheet", sheet] if sheet else []), *["--skip-bad"] * skip_bad]
-    repeat = shlex.join(["rcrisk", "fit", str(table), *flags])
-    findings = {
+    repeat = repeat_on_table(["fit", str(table)], sheet, skip_bad)
+    findings: FitSummary = {
         "count": len(found.rows),
         "variables": variables,
-        **blocks,
+        "random": random,
+        "correlation": correlation,
         "skipped": skipped,
         "table": found.findings(),
     }
-    details = {"source": str(table), "plots": plots, "repeat": repeat}
+    details: FitDetails = {"source": str(table), "plots": plots, "repeat": repeat}
     return make_result(
         "fit", {}, found.warnings + warnings + doubts, findings, details, {"random.yaml": text}
     )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rcrisk.config.loading import load
+from rcrisk.mechanics.capacity import Capacity
 from rcrisk.members.member import Member
 from rcrisk.runtime import devices
 from rcrisk.runtime.gpu_check import Verdict
@@ -37,7 +38,7 @@ _TRIALS: list[tuple[dict[str, Any], str, str, str]] = [
 _TOLERANCES = {"float64": 1e-5, "float32": 2e-3}
 
 
-def _results(machine: Machine, member: Member, nominal: Any) -> dict[str, np.ndarray]:
+def _results(machine: Machine, member: Member, nominal: Capacity) -> dict[str, np.ndarray]:
     tally, draws = monte_carlo.run(machine, problem_of(member, nominal), _SAMPLES, _SAMPLES)
     gradients = capacity_derivatives(machine, member.model, rows(draws.values, slice(200)))
     spreads = [column.std() for column in draws.values.values()]

@@ -1,10 +1,11 @@
 """The nominal section's results, which every study of a member starts from."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from jax import Array
 
+from rcrisk.arrays import Flag
 from rcrisk.config.loading import Config
 from rcrisk.errors import RunError
 from rcrisk.language import say
@@ -12,45 +13,43 @@ from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, LIMITS, OK,
 from rcrisk.mechanics.closed_form import CLOSED_FORM, at_design_strengths
 from rcrisk.mechanics.model import SectionModel, in_any_sense
 from rcrisk.members.member import Member
-from rcrisk.members.short_cuts import short_cuts
+from rcrisk.results.section import Nominal
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_models, solve_samples
+from rcrisk.studies.short_cuts import short_cuts
 
 # A loss of strength before this share of the ultimate curvature is warned of.
 _EARLY_LOSS = 0.99
 
 
-def _findings(member: Member, got: Capacity) -> dict[str, Any]:
+def _findings(member: Member, got: Capacity) -> Nominal:
     ok, yields = got.status == OK, got.ductility > 0
 
-    def number(name: str, exists: Any = ok) -> float | None:
-        return float(getattr(got, name)) if exists else None
+    def number(value: Array, exists: Flag = ok) -> float | None:
+        return float(value) if exists else None
 
-    flanged = {}
+    found = Nominal(
+        M_r=member.M_r,
+        M_p=number(got.M_p),
+        overstrength=float(got.M_p) / member.M_r if ok and member.M_r else None,
+        M_yield=number(got.M_yield, yields),
+        curvature_yield=number(got.curvature_yield, yields),
+        curvature_peak=number(got.curvature_peak),
+        M_ultimate=number(got.M_ultimate),
+        curvature_ultimate=number(got.curvature_ultimate),
+        ductility=number(got.ductility, yields),
+        curvature_usable=number(got.curvature_usable, yields),
+        usable_ductility=number(got.usable_ductility, yields),
+        limit=LIMITS[got.limit] if ok else None,
+        core={"f_cc": float(got.f_cc), "eps_cc": float(got.eps_cc), "eps_cu": float(got.eps_cu)},
+    )
     if member.M_r_flanged:
-        ratio = float(got.M_p) / member.M_r_flanged if ok else None
-        flanged = {"M_r_flanged": member.M_r_flanged, "overstrength_flanged": ratio}
-    return {
-        "M_r": member.M_r,
-        "M_p": number("M_p"),
-        "overstrength": float(got.M_p) / member.M_r if ok and member.M_r else None,
-        **flanged,
-        "M_yield": number("M_yield", yields),
-        "curvature_yield": number("curvature_yield", yields),
-        "curvature_peak": number("curvature_peak"),
-        "M_ultimate": number("M_ultimate"),
-        "curvature_ultimate": number("curvature_ultimate"),
-        "ductility": number("ductility", yields),
-        "curvature_usable": number("curvature_usable", yields),
-        "usable_ductility": number("usable_ductility", yields),
-        "limit": LIMITS[got.limit] if ok else None,
-        "core": {name: number(name, True) for name in ("f_cc", "eps_cc", "eps_cu")},
-    }
+        found["M_r_flanged"] = member.M_r_flanged
+        found["overstrength_flanged"] = float(got.M_p) / member.M_r_flanged if ok else None
+    return found
 
 
-def solve_members(
-    machine: Machine, members: Sequence[Member]
-) -> list[tuple[dict[str, Any], Capacity]]:
+def solve_members(machine: Machine, members: Sequence[Member]) -> list[tuple[Nominal, Capacity]]:
     """Each member's nominal findings and capacity. The caller looks at the status."""
     closed = [member for member in members if member.model.method == CLOSED_FORM]
     models = [member.model for member in members] + [
@@ -142,7 +141,7 @@ def undefined_law(member: Member) -> str:
     )
 
 
-def solve_nominal(machine: Machine, config: Config) -> tuple[dict[str, Any], Capacity]:
+def solve_nominal(machine: Machine, config: Config) -> tuple[Nominal, Capacity]:
     """As `solve_members` for one config, but refusing a section that has no result."""
     ((findings, got),) = solve_members(machine, [config.member])
     if got.status == AXIAL_OVERLOAD:
@@ -154,4 +153,4 @@ def solve_nominal(machine: Machine, config: Config) -> tuple[dict[str, Any], Cap
             f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "
             "Please report this config."
         )
-    return findings | short_cuts(config.member), got
+    return {**findings, **short_cuts(config.member)}, got

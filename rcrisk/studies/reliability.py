@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.io.storage import records_csv
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.limit_states.limit_state import LIMIT_STATES
 from rcrisk.mechanics.capacity import STATUSES
 from rcrisk.probability.sobol_indices import sobol_indices
@@ -17,8 +16,8 @@ from rcrisk.probability.surface import Surface
 from rcrisk.reliability import derivatives, inverse
 from rcrisk.reliability.methods import Answer, answer, describe_estimate
 from rcrisk.reliability.own_function import mode_shares
-from rcrisk.reliability.problem import ReliabilityProblem, pose, solver_warnings
-from rcrisk.results import Result, make_result
+from rcrisk.reliability.problem import pose, solver_warnings
+from rcrisk.results.reliability import FoundPoint, ReliabilityDetails, ReliabilitySummary
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
@@ -27,53 +26,39 @@ from rcrisk.studies.description import describe, describe_variables
 from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.family import solve_family
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
+from rcrisk.studies.result import Result, make_result
 
 
-def _design_findings(
-    config: Config,
-    surface: Surface,
-    found: Answer,
-    posing: Callable[[Config], ReliabilityProblem] | None,
-) -> dict[str, Any]:
-    if not found.points:
-        return {"design_point": None, "alpha": None} if found.estimate.method == "form" else {}
-    nearest, places = found.points[0], surface.physical(np.array([p.u for p in found.points]))
-    points = [
-        {
-            "beta": point.beta,
-            "design_point": dict(zip(surface.variables.names, x, strict=True)),
-            "alpha": derivatives.importance_vector(surface, point),
-        }
-        | ({"mode": point.mode} if point.mode else {})
-        for point, x in zip(found.points, places, strict=True)
-    ]
-    findings = {
-        "design_point": points[0]["design_point"],
-        "alpha": points[0]["alpha"],
-        "design_points": points,
-    }
-    if config.settings.reliability.derivatives:
-        findings["beta_derivatives"] = {
-            "variables": derivatives.by_parameter(surface.of_mode(nearest.mode), nearest),
-            "design": derivatives.by_design_value(config, posing, nearest) if posing else {},
-        }
-    return findings
+def _add_design_points(findings: ReliabilitySummary, surface: Surface, found: Answer) -> None:
+    points, places = [], surface.physical(np.array([point.u for point in found.points]))
+    for point, x in zip(found.points, places, strict=True):
+        values = dict(zip(surface.variables.names, x, strict=True))
+        alpha = derivatives.importance_vector(surface, point)
+        points.append(FoundPoint(beta=point.beta, design_point=values, alpha=alpha))
+        if point.mode:
+            points[-1]["mode"] = point.mode
+    findings["design_point"], findings["alpha"] = points[0]["design_point"], points[0]["alpha"]
+    findings["design_points"] = points
 
 
 def _one(
     config: Config, machine: Machine, function: Callable | None
-) -> tuple[dict, dict, list[str]]:
+) -> tuple[ReliabilitySummary, ReliabilityDetails, list[str]]:
     options, seed = config.settings.reliability, config.settings.simulation.seed
-    problem, members = pose(config, machine, function), {}
-    details: dict[str, Any] = {"source": config.document.name}
+    problem = pose(config, machine, function)
+    details = ReliabilityDetails(source=config.document.name, members={})
     warnings = list(problem.warnings)
-    for label, part in problem.members.items():
-        nominal, got = solve_nominal(machine, part) if function is None else ({}, None)
+    for place, part in problem.members.items():
+        nominal, got = solve_nominal(machine, part) if function is None else (None, None)
         warnings += nominal_warnings(part.member, got) if got else part.member.warnings
-        members[label] = describe(part) | {"nominal": nominal, "config": part.resolved()}
+        details["members"][place] = {
+            **describe(part),
+            "nominal": nominal,
+            "config": part.resolved(),
+        }
     surface = problem.surface()
     found = answer(surface, options, seed)
-    findings = {
+    findings: ReliabilitySummary = {
         "limit_state": "python" if function else options.limit_state,
         **describe_estimate(found.estimate),
         "evaluations": surface.evaluations,
@@ -82,24 +67,28 @@ def _one(
     }
     if function is None:
         statuses = dict(problem.member_state.statuses)
-        findings |= {
-            "factor": problem.member_state.factor,
-            "status": {name: statuses.get(name, 0) for name in STATUSES},
-        }
+        findings["factor"] = problem.member_state.factor
+        findings["status"] = {name: statuses.get(name, 0) for name in STATUSES}
         warnings += solver_warnings(statuses)
     if len(surface.modes) > 1:
         findings["modes"] = mode_shares(surface, found, seed)
-    findings |= _design_findings(
-        config, surface, found, None if function else partial(pose, machine=machine)
-    )
+    if found.points:
+        _add_design_points(findings, surface, found)
+    elif found.estimate.method == "form":
+        findings["design_point"] = findings["alpha"] = None
+    if found.points and options.derivatives:
+        nearest, posing = found.points[0], partial(pose, machine=machine)
+        findings["beta_derivatives"] = {
+            "variables": derivatives.by_parameter(surface.of_mode(nearest.mode), nearest),
+            "design": {} if function else derivatives.by_design_value(config, posing, nearest),
+        }
     if options.sobol_samples:
         findings["sobol"], left_out = sobol_indices(surface, options.sobol_samples, seed)
-        warnings += [
-            say(
-                "The Sobol indices leave out {} samples at which the limit state was unknown.",
-                left_out,
+        if left_out:
+            text = label(
+                "The Sobol indices leave out {} samples at which the limit state was unknown."
             )
-        ] * bool(left_out)
+            warnings.append(say(text, left_out))
     if options.target:
         probability = options.target.chance
         tail = inverse.tail_of(problem, probability, options, np.random.default_rng([seed, 1]))
@@ -108,11 +97,7 @@ def _one(
         warnings += inverse.target_warnings(
             findings["required_factor"], options.labels, problem.regimes
         )
-    details["members"] = members
-    details["variables"] = [
-        row | {"nominal": problem.nominal.get(row["name"])}
-        for row in describe_variables(problem.variables)
-    ]
+    details["variables"] = describe_variables(problem.variables, problem.nominal)
     details["correlation"] = [
         (*pair, value) for pair, value in problem.variables.correlations.items()
     ]
@@ -123,9 +108,9 @@ def _one(
 def estimate_reliability(
     config: Source | None = None,
     *,
-    limit_state: Callable[[Mapping[str, Any]], Any] | str | None = None,
-    variables: Mapping[str, Any] | None = None,
-    correlation: Sequence[Sequence[Any]] | None = None,
+    limit_state: Callable[[Mapping[str, object]], object] | str | None = None,
+    variables: Mapping[str, object] | None = None,
+    correlation: Sequence[Sequence[object]] | None = None,
     method: str | None = None,
     seed: int | None = None,
     device: str = "auto",
@@ -158,6 +143,7 @@ def estimate_reliability(
         )
     if function is None and options.name not in LIMIT_STATES.built_in:
         details["labels"] = options.labels._asdict()
-    findings |= {"device": machine.describe(), "engine": machine.engine, "timing": watch.timing()}
+    findings["device"], findings["engine"] = machine.describe(), machine.engine
+    findings["timing"] = watch.timing()
     files = {"family.csv": records_csv(findings["points"])} if family else {}
     return make_result("reliability", checked.resolved(), warnings, findings, details, files)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from rcrisk.members.member import Member
 from rcrisk.probability import intervals
 from rcrisk.probability.samplers import make_sampler
 from rcrisk.probability.streaming import Sampled
+from rcrisk.results.simulation import Exceedance, SafeFactor, SampleStatistics, Spread
 from rcrisk.runtime.hosts import agree_on
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import needs_float64
@@ -52,7 +52,7 @@ def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Ma
     return machine.in_precision("float64"), [reason]
 
 
-def _spread(sampled: Sampled | None, independent: bool) -> dict[str, Any] | None:
+def _spread(sampled: Sampled | None, independent: bool) -> Spread | None:
     if sampled is None or not sampled.count:
         return None
     return {
@@ -99,27 +99,27 @@ class Statistics:
         unknown = round(self.unsolved * sizes.sum() / self.status["ok"])
         return intervals.proportion(hits, sizes, self.independent, unknown)
 
-    def convergence(self) -> list[list[Any]]:
+    def convergence(self) -> list[tuple[int, float, float | None, float | None]]:
         """(samples, probability, low, high) each time the sample count had doubled."""
         solved = self.tally.solved.sum((0, 2))
         # The first part of a Latin hypercube is no hypercube, but it is still unbiased.
         return [
-            [int(solved[: end + 1].sum()), *self._exceedance(slice(end + 1))]
+            (int(solved[: end + 1].sum()), *self._exceedance(slice(end + 1)))
             for end in np.flatnonzero(solved)
         ]
 
-    def findings(self) -> dict[str, Any]:
-        member, ratio, target = (
-            self.member,
-            self.overstrength,
-            self.member.settings.simulation.exceedance,
-        )
+    def findings(self) -> SampleStatistics:
+        member, ratio = self.member, self.overstrength
+        target = member.settings.simulation.exceedance
         exceedance = required = None
         if ratio and member.factor:
-            exceedance = dict(zip(("probability", "low", "high"), self._exceedance(), strict=True))
+            chance, low, high = self._exceedance()
+            exceedance = Exceedance(probability=chance, low=low or 0.0, high=high or 1.0)
         if ratio:
-            interval = intervals.quantile(ratio, 1 - target, self.independent, self.unsolved)
-            required = interval._asdict() | {"exceedance": target}
+            value, low, high = intervals.quantile(
+                ratio, 1 - target, self.independent, self.unsolved
+            )
+            required = SafeFactor(value=value, low=low, high=high, exceedance=target)
         adjustments = self._counts(ADJUSTMENTS, self.tally.adjustments)
         if not member.model.method.has_curve:
             adjustments["no_first_yield"] = 0
@@ -142,7 +142,7 @@ class Statistics:
         }
 
 
-def sampling_warnings(member: Member, findings: dict[str, Any]) -> list[str]:
+def sampling_warnings(member: Member, findings: SampleStatistics) -> list[str]:
     counts, total = findings["status"] | findings["adjusted"], findings["samples"]
 
     def share(name: str) -> str:

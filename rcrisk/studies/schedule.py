@@ -3,31 +3,31 @@
 import itertools
 import math
 import os
-import shlex
 from collections import Counter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rcrisk.config.loading import Config, Source, read_config
-from rcrisk.errors import InputError
+from rcrisk.errors import InputError, listed
 from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP
 from rcrisk.geometry.regions import upside_down
 from rcrisk.io.storage import records_csv
 from rcrisk.io.tables import columns
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import Row, refuse_bad, with_carried
 from rcrisk.io.tables.sheets import workbook_file
 from rcrisk.language import say
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD
-from rcrisk.results import Result, make_result
+from rcrisk.results.common import Details, Skipped
+from rcrisk.results.simulation import Record, ScheduleSummary
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.batches import like_models, solve_models
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import analyse_members, gathered_warnings
-from rcrisk.studies.engines import on_either_engine
+from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.nominal import overload_message
+from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.tables.doubts import Doubt, gathered_doubts, row_doubts
 from rcrisk.tables.drawn import member_config, read_members
 
@@ -73,15 +73,13 @@ def _sorted_out(
     return [case for case in cases if case.row.at not in problems], problems
 
 
-def _urgency(record: dict[str, Any]) -> float:
+def _urgency(record: Record) -> float:
     """Not the chance of exceeding, which is near 1 for most. A member with no answer is first."""
     needed, given = record.get("required_factor"), record["code_factor"]
     return needed / given if needed and given else math.inf
 
 
-def _records(
-    machine: Machine, cases: list[Case], progress: Progress | None
-) -> list[dict[str, Any]]:
+def _records(machine: Machine, cases: list[Case], progress: Progress | None) -> list[Record]:
     members, records = [case.config.member for case in cases], []
     analysed = analyse_members(machine, members, True, progress)
     for case, member, (row, warnings) in zip(cases, members, analysed, strict=True):
@@ -132,42 +130,40 @@ def schedule(
     with Stopwatch() as watch:
         cases, problems = _sorted_out(machine, base, found.rows)
         skipped = [
-            {"name": row.name, "reason": problems[row.at]}
+            Skipped(name=row.name, reason=problems[row.at])
             for row in found.rows
             if row.at in problems
         ]
         refuse_bad([entry["reason"] for entry in skipped], bool(cases), skip_bad, found)
         records = _records(machine, cases, progress)
 
-    warnings = found.warnings + [
-        say("{} bad rows were left out; each has its reason listed.", len(skipped))
-    ] * bool(skipped)
+    warnings = list(found.warnings)
+    if skipped:
+        warnings.append(say("{} bad rows were left out; each has its reason listed.", len(skipped)))
     names = Counter(row.name for row in found.rows)
-    repeats = [name for name, count in names.items() if count > 1]
-    warnings += [say("Several rows are named {}.", listed(repeats))] * bool(repeats)
-    warnings += [
-        say("There is no axial column, so every member has {:g} kN.", base.settings.load.axial)
-    ] * ("axial" not in found.names)
+    if repeats := [name for name, count in names.items() if count > 1]:
+        warnings.append(say("Several rows are named {}.", listed(repeats)))
+    if "axial" not in found.names:
+        axial = base.settings.load.axial
+        warnings.append(say("There is no axial column, so every member has {:g} kN.", axial))
     doubts = _doubts(base, cases)
     warnings += gathered_doubts(itertools.chain(*doubts.values()))
     warnings += gathered_warnings([record["warnings"] for record in records])
     for record in records:
         record["warnings"] = [*map(str, doubts[record["row"]]), *record["warnings"]]
     lines = list(map(with_carried, records))
-    findings = {
+    findings: ScheduleSummary = {
         "count": len(found.rows) - len(skipped),
         "members": records,
         "skipped": skipped,
         "table": found.findings(),
-        "device": machine.describe(),
-        "engine": machine.engine,
-        "precision": machine.precision,
-        "timing": watch.timing(),
+        **how_it_ran(machine, watch),
     }
-    flags = [*(["--sheet", sheet] if sheet else []), *["--skip-bad"] * skip_bad]
-    details = {
+    details: Details = {
         "source": str(table),
-        "repeat": shlex.join(["rcrisk", "schedule", str(table), "--config", "config.yaml", *flags]),
+        "repeat": repeat_on_table(
+            ["schedule", str(table), "--config", "config.yaml"], sheet, skip_bad
+        ),
     }
     files = {"schedule.csv": records_csv(lines), "schedule.xlsx": workbook_file("schedule", lines)}
     return make_result("schedule", base.resolved(), warnings, findings, details, files)

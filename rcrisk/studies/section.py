@@ -1,7 +1,6 @@
 """The nominal section: its curves, moments and interaction diagram."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import OK
 from rcrisk.mechanics.model import in_any_sense
 from rcrisk.members.member import Member
-from rcrisk.results import Result, make_result
+from rcrisk.results.common import CurvePoints
+from rcrisk.results.section import Nominal, SectionDetails, SectionSummary
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import solve_samples
@@ -22,6 +22,7 @@ from rcrisk.studies import curves
 from rcrisk.studies.description import describe
 from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.nominal import axial_capacities, nominal_warnings, solve_members, solve_nominal
+from rcrisk.studies.result import Result, make_result
 
 _INTERACTION_POINTS = 61
 
@@ -31,7 +32,7 @@ def gross_stiffness(member: Member) -> float:
     return 5000 * math.sqrt(member.settings.concrete.f_ck) * inertia(member.model.outline) / 1e9
 
 
-def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
+def _interaction(machine: Machine, member: Member) -> dict[str, CurvePoints]:
     shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
     states = [
         member.design.balance(n) for n in np.interp(shares, [0, 1], member.design.axial_range())
@@ -48,12 +49,14 @@ def _interaction(machine: Machine, member: Member) -> dict[str, Any]:
     }
 
 
-def _compare(machine: Machine, config: Config) -> tuple[dict[str, Any], dict[str, Any]]:
+def _compare(
+    machine: Machine, config: Config
+) -> tuple[dict[str, Nominal | None], dict[str, CurvePoints]]:
     """Every concrete model's findings and curve. The others keep their published coefficients."""
-    findings: dict[str, Any] = {}
-    traced = {}
+    findings: dict[str, Nominal | None] = {}
+    traced: dict[str, CurvePoints] = {}
     for law in CONCRETE_LAWS:
-        changes: dict[str, Any] = {"method": "fiber", "random": {}, "correlation": []}
+        changes: dict[str, object] = {"method": "fiber", "random": {}, "correlation": []}
         if law != config.settings.concrete.model:
             changes |= {
                 "concrete.model": law,
@@ -78,15 +81,17 @@ def analyse_section(
     """Analyse the nominal section. `compare` repeats the analysis with every concrete model."""
     config = load(config).as_one_member()
     member, machine = config.member, choose_machine(device, engine=engine)
-    findings, got = solve_nominal(machine, config)
+    nominal, got = solve_nominal(machine, config)
     warnings = nominal_warnings(member, got)
     interaction = _interaction(machine, member)
     if missing := int(np.isnan(interaction["nominal"]["moment"]).sum()):
         warnings.append(
             say("{} points of the interaction diagram were not solved, and are blank.", missing)
         )
-    details = describe(config) | {
-        "materials": curves.material_curves(machine, member.model),
+    materials = curves.material_curves(machine, member.model)
+    details: SectionDetails = {
+        **describe(config),
+        "materials": materials,
         "interaction": interaction,
     }
     lines = [
@@ -95,7 +100,8 @@ def analyse_section(
         for axial, moment in zip(diagram["axial"], diagram["moment"], strict=True)
     ]
     files: dict[str, Content] = {"interaction.csv": csv_text(("diagram", "axial", "moment"), lines)}
-    findings |= {"code_factor": member.factor, "bilinear": None, "engine": machine.engine}
+    findings: SectionSummary = {**nominal, "code_factor": member.factor, "bilinear": None}
+    findings["engine"] = machine.engine
     if member.model.method.has_curve:
         curve = details["curve"] = curves.nominal_curve(machine, member.model, got)
         findings["bilinear"] = curves.bilinear(curve, got, gross_stiffness(member))

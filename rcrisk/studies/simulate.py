@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,10 @@ from rcrisk.language import say
 from rcrisk.mechanics.capacity import LIMITS, OK, YIELD_OUTPUTS
 from rcrisk.members.member import Member
 from rcrisk.probability.streaming import Sampled
-from rcrisk.results import Result, make_result, plain, to_json
+from rcrisk.results.common import Json
+from rcrisk.results.section import Band
+from rcrisk.results.simulation import Histogram, SimulateDetails, SimulateSummary
+from rcrisk.results.stored import plain, to_json
 from rcrisk.runtime.checkpoint import Checkpoint
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
@@ -24,8 +26,9 @@ from rcrisk.solving.batches import rows
 from rcrisk.solving.monte_carlo import OUTCOMES, Draws, Progress
 from rcrisk.studies import curves, drivers
 from rcrisk.studies.description import describe
-from rcrisk.studies.engines import on_either_engine
+from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
+from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 from rcrisk.studies.steel_cases import steel_cases
 from rcrisk.user_functions import fingerprints
@@ -37,7 +40,7 @@ _CHAINS = 4
 _LINEAR_ENOUGH = 0.8
 
 
-def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Content:
+def _samples_file(member: Member, draws: Draws, config: Json) -> Content:
     got = draws.capacity
     ok = got.status == OK
     outputs = {
@@ -49,8 +52,8 @@ def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Conte
         outputs |= {name: np.where(yields, getattr(got, name), np.nan) for name in YIELD_OUTPUTS}
     if member.M_r:
         outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
-    flags: dict[str, Any] = {
-        "status": got.status.astype(np.int8),
+    flags: dict[str, np.ndarray] = {
+        "status": np.asarray(got.status, np.int8),
         "limit": np.where(ok, got.limit, -1).astype(np.int8),
     }
     chains = 1 if len(ok) % _CHAINS or len(ok) < _CHAINS**2 else _CHAINS
@@ -68,7 +71,7 @@ def _samples_file(member: Member, draws: Draws, config: dict[str, Any]) -> Conte
     )
 
 
-def _distribution(ratio: Sampled) -> dict[str, Any]:
+def _distribution(ratio: Sampled) -> Histogram:
     low, high = ratio.quantile(0.0002), ratio.quantile(0.9998)
     margin = max(1e-3 * abs(high) - (high - low), 0)
     edges = np.linspace(low - margin, high + margin, int(np.clip(ratio.count**0.5, 8, 70)) + 1)
@@ -80,7 +83,7 @@ def _distribution(ratio: Sampled) -> dict[str, Any]:
     }
 
 
-def _band(machine: Machine, member: Member, draws: Draws) -> dict[str, Any] | None:
+def _band(machine: Machine, member: Member, draws: Draws) -> Band | None:
     chosen = rows(draws, np.flatnonzero(draws.capacity.status == OK)[:_BAND_CURVES])
     if len(chosen.capacity.status) < 20:
         return None
@@ -121,18 +124,21 @@ def simulate(
         keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
         tally, draws = monte_carlo.run(machine, problem, simulation.samples, keep, progress, saved)
         statistics = Statistics(member, problem, tally)
-        findings: dict[str, Any] = {"nominal": nominal} | statistics.findings()
-        if not findings["status"]["ok"]:
+        if not statistics.status["ok"]:
             counts = ", ".join(
-                f"{count:,} {name}" for name, count in findings["status"].items() if count
+                f"{count:,} {name}" for name, count in statistics.status.items() if count
             )
             raise config.document.error(
                 "random", f"no sample gave a result ({counts}). Check the distributions."
             )
-        findings["sensitivity"], findings["linearity"] = drivers.sensitivities(
-            machine, member, draws
-        )
-        details = describe(config)
+        sensitivity, linearity = drivers.sensitivities(machine, member, draws)
+        findings: SimulateSummary = {
+            "nominal": nominal,
+            **statistics.findings(),
+            "sensitivity": sensitivity,
+            "linearity": linearity,
+        }
+        details: SimulateDetails = {**describe(config)}
         if ratio := statistics.overstrength:
             findings["causes"] = drivers.causes(machine, member, ratio.mean)
             findings["steel_cases"] = steel_cases(machine, member, draws, findings)
@@ -147,7 +153,7 @@ def simulate(
     )
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))
-    if findings["linearity"] is not None and findings["linearity"] < _LINEAR_ENOUGH:
+    if linearity is not None and linearity < _LINEAR_ENOUGH:
         warnings.append(
             say(
                 "M_p is far from linear in the inputs, so the shares are rough. `rcrisk "
@@ -155,13 +161,7 @@ def simulate(
             )
         )
     stored = min(simulation.stored_draws, simulation.samples)
-    findings |= {
-        "stored_draws": stored,
-        "device": machine.describe(),
-        "engine": machine.engine,
-        "precision": machine.precision,
-        "timing": watch.timing(),
-    }
+    findings = {**findings, "stored_draws": stored, **how_it_ran(machine, watch)}
     files = {"samples.nc": _samples_file(member, rows(draws, slice(stored)), resolved)}
     return replace(
         make_result("simulate", resolved, warnings, findings, details, files),

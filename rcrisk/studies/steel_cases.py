@@ -1,12 +1,11 @@
 """How far a simulation's answer moves with the steel, which is its weakest assumption."""
 
-from typing import Any
-
 import numpy as np
 
 from rcrisk.codes import ts708
 from rcrisk.mechanics.capacity import OK
 from rcrisk.members.member import Member
+from rcrisk.results.simulation import SampleStatistics, SteelCase
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_samples
 from rcrisk.solving.monte_carlo import Draws
@@ -26,9 +25,7 @@ def _figures(member: Member, moments: np.ndarray) -> np.ndarray:
     return np.array([ratios.mean(), exceeding.mean(), np.quantile(ratios, 1 - level)])
 
 
-def _case(
-    member: Member, whole: np.ndarray, plain: np.ndarray, other: np.ndarray
-) -> dict[str, Any]:
+def _case(member: Member, whole: np.ndarray, plain: np.ndarray, other: np.ndarray) -> SteelCase:
     """The whole run's figures, moved as those of its first samples are by the other steel.
 
     So the noise of few samples cannot pass for an effect of the steel.
@@ -45,16 +42,21 @@ def _case(
 
 
 def steel_cases(
-    machine: Machine, member: Member, draws: Draws, findings: dict[str, Any]
-) -> dict[str, Any]:
+    machine: Machine, member: Member, draws: Draws, findings: SampleStatistics
+) -> dict[str, SteelCase]:
     """M_p/M_r among the draws that pass TS 708, and with f_su / f_y at each end of its range."""
     settings, nominal = member.settings, member.model.nominal
     solved = rows(draws, draws.capacity.status == OK)
-    if not (member.M_r and solved.values and len(solved.capacity.M_p)):
+    spread, chance, required = (
+        findings["overstrength"],
+        findings["exceedance"],
+        findings["required_factor"],
+    )
+    if not (spread and required and solved.values and len(solved.capacity.M_p)):
         return {}
     f_y = solved.values.get("f_y", np.full(len(solved.capacity.M_p), nominal["f_y"]))
     f_su = solved.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
-    plain, moments = solved.capacity.M_p, {}
+    plain, moments = np.asarray(solved.capacity.M_p), {}
     bounds = ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
     if not settings.random.ts708 and bounds.met_by(
         *(nominal[name] for name in ("f_y", "f_su", "eps_su"))
@@ -67,11 +69,8 @@ def steel_cases(
         for name, ratio in HARDENING.items():
             values = rows(solved.values | {"f_su": ratio * f_y}, first)
             got = solve_samples(machine, member.model, values)[0]
-            moments[name] = plain[first][got.status == OK], got.M_p[got.status == OK]
-    exceedance = (findings["exceedance"] or {}).get("probability", 0.0)
-    whole = np.array(
-        [findings["overstrength"]["mean"], exceedance, findings["required_factor"]["value"]]
-    )
+            moments[name] = plain[first][got.status == OK], np.asarray(got.M_p)[got.status == OK]
+    whole = np.array([spread["mean"], chance["probability"] if chance else 0.0, required["value"]])
     cases = {name: _case(member, whole, *both) for name, both in moments.items() if len(both[1])}
     if "conforming" in cases:
         cases["conforming"]["share"] = cases["conforming"]["samples"] / len(plain)

@@ -1,7 +1,6 @@
 """Predictions for a table of laboratory tests, beside what was measured."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import jax
 import numpy as np
@@ -15,20 +14,23 @@ from rcrisk.language import say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import OK, STATUSES
 from rcrisk.members.section_model import drawn_cage
-from rcrisk.results import Result, make_result
+from rcrisk.results.common import Details, Skipped
+from rcrisk.results.measurements import Agreement, ValidateSummary
+from rcrisk.results.simulation import Record
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import solve_models
 from rcrisk.studies.engines import on_either_engine
+from rcrisk.studies.result import Result, make_result
 from rcrisk.tables.specimens import read_specimens
 
 
-def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> dict[str, float | None]:
+def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> Agreement:
     mean = float(np.mean(ratios))
     return {"mean": mean, "cov": float(np.std(ratios, ddof=1)) / mean if len(ratios) > 1 else None}
 
 
-def traits(specimen: Specimen) -> dict[str, Any]:
+def traits(specimen: Specimen) -> Record:
     """What residuals are plotted against. Confinement is rho_s f_yw / f_c."""
     settings, nominal = specimen.member.settings, specimen.member.model.nominal
     cage = drawn_cage(settings, specimen.member.layout)
@@ -43,19 +45,20 @@ def traits(specimen: Specimen) -> dict[str, Any]:
 
 
 def coverage_warnings(
-    config: Config, specimens: Sequence[Specimen], skipped: Sequence[Any]
-) -> list[str]:
+    config: Config, specimens: Sequence[Specimen], skipped: Sequence[Skipped]
+) -> Iterator[str]:
     law = config.settings.concrete.model
     low, high = CONCRETE_LAWS[law].tested
     outside = sum(not low <= specimen.member.model.nominal["f_c"] <= high for specimen in specimens)
-    return [say("{} tests were skipped; each has its reason listed.", len(skipped))] * bool(
-        skipped
-    ) + [
-        say("{} tests lie outside the {} to {} MPa that {} rests on.", outside, low, high, law)
-    ] * bool(outside)
+    if skipped:
+        yield say("{} tests were skipped; each has its reason listed.", len(skipped))
+    if outside:
+        yield say(
+            "{} tests lie outside the {} to {} MPa that {} rests on.", outside, low, high, law
+        )
 
 
-def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> list[str]:
+def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[str]:
     """Laboratories mostly end a curve at a loss of strength, and `curvature_measured` does not."""
     models = [
         specimen.member.model
@@ -63,22 +66,22 @@ def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> list[
         if any(own.kind == "curvature_ultimate" for own in specimen.observations)
     ]
     if not models:
-        return []
+        return
     got = solve_models(machine, models)
-    late = int((got.curvature_usable < 0.99 * got.curvature_ultimate).sum())
-    return [
-        say(
+    if late := int((got.curvature_usable < 0.99 * got.curvature_ultimate).sum()):
+        yield say(
             "In {} tests the predicted curve goes on after its strength is lost, and "
             "curvature_measured is compared with its end. If it was measured at the loss of "
             "strength, head it usable_curvature_measured.",
             late,
         )
-    ] * bool(late)
 
 
-def details_of(config: Config, command: str, skip_bad: bool) -> dict[str, str]:
-    repeat = {"repeat": f"rcrisk {command} config.yaml --skip-bad"} if skip_bad else {}
-    return {"source": config.document.name, **repeat}
+def details_of(config: Config, command: str, skip_bad: bool) -> Details:
+    details = Details(source=config.document.name)
+    if skip_bad:
+        details["repeat"] = f"rcrisk {command} config.yaml --skip-bad"
+    return details
 
 
 def _predictions(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[float]:
@@ -109,7 +112,7 @@ def validate(
     specimens, machine = read_specimens(config, skip_bad), choose_machine(device, engine=engine)
     got = solve_models(machine, [specimen.member.model for specimen in specimens.usable])
     others, skipped = _predictions(machine, specimens.usable), list(specimens.skipped)
-    by_kind: dict[str, list[dict[str, Any]]] = {kind: [] for kind in KINDS}
+    by_kind: dict[str, list[Record]] = {kind: [] for kind in KINDS}
     for specimen, M_p, status in zip(specimens.usable, got.M_p, got.status, strict=True):
         missing = {}
         for kind, _, value in specimen.observations:
@@ -122,20 +125,21 @@ def validate(
                 missing[kind] = (
                     f"no {what}: {STATUSES[status] if status != OK else 'no prediction'}"
                 )
-        skipped += [{"name": specimen.name, "reason": "; ".join(missing.values())}] * bool(missing)
+        if missing:
+            skipped.append(Skipped(name=specimen.name, reason="; ".join(missing.values())))
     found = {kind: tests for kind, tests in by_kind.items() if tests}
     if not found:
         raise InputError(
             f"{specimens.table.at}: no test can carry its axial load. Give the loads in kN."
         )
-    warnings = specimens.warnings + coverage_warnings(config, specimens.usable, skipped)
+    warnings = [*specimens.warnings, *coverage_warnings(config, specimens.usable, skipped)]
     warnings += curvature_warnings(machine, specimens.usable)
     if continued := int(got.law_continued.sum()):
         warnings.append(
             say("{} tests needed the concrete law continued past its range.", continued)
         )
     tests, *rest = found.values()
-    findings = {
+    findings: ValidateSummary = {
         "count": len(tests),
         "compared": tests[0]["kind"],
         "ratio": ratio_statistics([test["ratio"] for test in tests]),
@@ -149,10 +153,7 @@ def validate(
         "table": specimens.table.findings(),
         "engine": machine.engine,
     }
-    files = {
-        f"{key}.csv": records_csv(findings[key])
-        for key in ("tests", "other_tests")
-        if findings[key]
-    }
+    tables = {"tests.csv": tests, "other_tests.csv": findings["other_tests"]}
+    files = {name: records_csv(rows) for name, rows in tables.items() if rows}
     details = details_of(config, "validate", skip_bad)
     return make_result("validate", config.resolved(), warnings, findings, details, files)

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from rcrisk.config.loading import Config
+from rcrisk.errors import listed
 from rcrisk.geometry.fit import back_to_front, crowded
 from rcrisk.geometry.layout import LAYERS
 from rcrisk.io.tables.columns import JOINING, LEGS
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import Row
 from rcrisk.keys.notation import class_strength
 from rcrisk.language import say
@@ -218,7 +218,7 @@ def row_doubts(
     )
     inside = [": ".join(filter(None, (name, figures))) for _, figures in found]
     return [
-        Doubt(sentence, f"{row.number}" + f" ({text})" * bool(text))
+        Doubt(sentence, f"{row.number} ({text})" if text else str(row.number))
         for (sentence, _), text in zip(found, inside, strict=True)
     ]
 

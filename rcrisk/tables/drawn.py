@@ -135,7 +135,7 @@ def _length_units(qualifier: str) -> tuple[str, str]:
     return unit(first), "" if of_diameter else unit(first)
 
 
-def _groups(row: Row, name: str, values: dict[str, Any]) -> list[dict[str, Any]]:
+def _groups(row: Row, name: str, values: dict[str, object]) -> list[dict[str, Any]]:
     try:
         return parse_bars(values[name])
     except ValueError as error:
@@ -152,7 +152,7 @@ def overrules_unit(row: Row) -> bool:
     return False
 
 
-def _use_units(row: Row, values: dict[str, Any]) -> None:
+def _use_units(row: Row, values: dict[str, object]) -> None:
     for name in filter(is_drawn, row.values):
         if name == "hoops" and overrules_unit(row):
             continue
@@ -163,7 +163,7 @@ def _use_units(row: Row, values: dict[str, Any]) -> None:
                 raise InputError(f"{row.place(name)}: {error}") from None
 
 
-def _join_bars(base: Config, row: Row, values: dict[str, Any]) -> None:
+def _join_bars(base: Config, row: Row, values: dict[str, object]) -> None:
     in_span = fold(values.get("bending", "")) == "aciklik"
     for name in (name for name in JOINING if name in row.values):
         if _groups(row, name, values):
@@ -174,13 +174,12 @@ def _join_bars(base: Config, row: Row, values: dict[str, Any]) -> None:
                     f"{row.place(name)}: these may add to the config's {face} bars, or replace "
                     f"them. Give this row its {face}_bars, or a - for none."
                 )
-            values[f"{face}_bars"] = "+".join(
-                [own] * (own not in (None, "-", "0")) + [values[name]]
-            )
+            alone = own in (None, "-", "0")
+            values[f"{face}_bars"] = values[name] if alone else f"{own}+{values[name]}"
         del values[name]
 
 
-def _halve_side_bars(row: Row, values: dict[str, Any]) -> None:
+def _halve_side_bars(row: Row, values: dict[str, object]) -> None:
     groups = _groups(row, "side_bars", values)
     if any(group.get("count", 1) % 2 for group in groups):
         raise InputError(

@@ -49,7 +49,7 @@ def column_keys(shape: Shape | type[Shape]) -> dict[str, str]:
     return keys | {name: f"section.{key}" for name, key in shape.size_keys.items()}
 
 
-def _shape(row: Row, values: dict[str, Any], base: Config) -> str:
+def _shape(row: Row, values: dict[str, object], base: Config) -> str:
     if "shape" in values:
         try:
             return one_of(values["shape"], SHAPES)
@@ -63,7 +63,7 @@ def _shape(row: Row, values: dict[str, Any], base: Config) -> str:
     return next((shape for name, shape in signs.items() if name in values), default)
 
 
-def _carried_hardening(base: Config, values: dict[str, Any]) -> dict[str, float]:
+def _carried_hardening(base: Config, values: dict[str, object]) -> dict[str, float]:
     """A row's f_y may be above its steel's f_su. It then hardens in the same proportion."""
     steel: Any = base.settings.steel
     if "steel" in values and fold(values["steel"]) != fold(steel.grade):

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.errors import InputError, listed
 from rcrisk.io.tables import columns
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse, refuse_bad
 from rcrisk.io.tables.unused import with_unused_said
 from rcrisk.language import say
 from rcrisk.members.scatter import known_variables
+from rcrisk.results.common import Skipped
 from rcrisk.tables.summaries import results_only
 
 MAX_ROWS = 200_000
@@ -23,7 +24,7 @@ _LEAST_EPS_SU, _MOST_EPS_SH = 0.005, 0.1
 class Results(NamedTuple):
     table: InputTable  # with the rows that are used
     samples: dict[str, np.ndarray]  # with NaN for a blank
-    skipped: list[dict[str, str]]
+    skipped: list[Skipped]
 
 
 def _sources(table: InputTable) -> tuple[dict[str, str], list[str]]:
@@ -88,7 +89,7 @@ def read_results(path: Path, sheet: str | None, skip_bad: bool) -> Results:
     rows, empty, skipped = [], [], []
     for row in table.rows:
         if reason := "\n".join(_problems(row, sources)):
-            skipped.append({"name": row.name, "reason": reason})
+            skipped.append(Skipped(name=row.name, reason=reason))
         elif set(sources.values()) & set(row.values):
             rows.append(row)
         else:
@@ -107,7 +108,9 @@ def read_results(path: Path, sheet: str | None, skip_bad: bool) -> Results:
                 f"{table.at}, column {column}: a distribution needs at least {_FEWEST} results "
                 "that differ. Add some, or remove the column."
             )
-    refuse(problems or [f"{table.at}: the columns under it are empty. Fill them."] * (not samples))
+    refuse(problems)
+    if not samples:
+        raise InputError(f"{table.at}: the columns under it are empty. Fill them.")
     if empty:
         warnings.append(say("Rows {} hold no result.", listed(empty)))
     if skipped:

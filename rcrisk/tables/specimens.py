@@ -6,13 +6,13 @@ import numpy as np
 
 from rcrisk.calibration.specimen import Observation, Specimen
 from rcrisk.config.loading import Config
-from rcrisk.errors import InputError
+from rcrisk.errors import InputError, listed
 from rcrisk.io.tables import columns
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse, refuse_bad
 from rcrisk.keys import quantities as q
 from rcrisk.language import say
 from rcrisk.materials.steel.grades import UNGRADED_HARDENING
+from rcrisk.results.common import Skipped
 from rcrisk.tables.doubts import gathered_doubts, row_doubts
 from rcrisk.tables.drawn import member_config, read_members
 
@@ -31,7 +31,7 @@ CURVE_POINTS = 12
 
 class Specimens(NamedTuple):
     usable: list[Specimen]
-    skipped: list[dict[str, str]]
+    skipped: list[Skipped]
     warnings: list[str]
     table: InputTable
 
@@ -141,7 +141,7 @@ def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
             own.check_complete()
         except InputError as error:
             problems.append(str(error))
-            skipped.append({"name": row.name, "reason": str(error)})
+            skipped.append(Skipped(name=row.name, reason=str(error)))
             continue
         try:
             if not observations:
@@ -149,7 +149,7 @@ def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
             programme = row.values.get("programme") or f"(row {row.number})"
             usable.append(Specimen(row.name, programme, own.member, observations))
         except InputError as error:
-            skipped.append({"name": row.name, "reason": str(error)})
+            skipped.append(Skipped(name=row.name, reason=str(error)))
             continue
         rows.append(row)
         doubts += row_doubts(base, row, [own.member], measured=True)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rcrisk.errors import listed
 from rcrisk.io.tables import looks
 from rcrisk.io.tables.columns import is_drawn
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import InputTable, Row
 from rcrisk.language import say
 from rcrisk.materials.steel.grades import GRADES

@@ -35,9 +35,9 @@ class Heading(NamedTuple):
 
     @property
     def place(self) -> str:
-        return f"column {letters(self.position)}" + f" ({self.text})" * bool(self.text)
+        return f"column {letters(self.position)}" + (f" ({self.text})" if self.text else "")
 
-    def cell(self, cells: Sequence[Any]) -> Any:
+    def cell(self, cells: Sequence[object]) -> Any:
         return cells[self.position] if self.position < len(cells) else None
 
 
@@ -63,7 +63,7 @@ class Vocabulary:
             for loose in (True, False)
             for name, column in columns.items()
             for word in (column.loose if loose else column.aliases).split(",")
-            + [name] * (loose == column.always_loose)
+            + ([name] if loose == column.always_loose else [])
             if fold(word)
         }
 
@@ -74,7 +74,7 @@ class Vocabulary:
     def kind(self, heading: Heading) -> str | None:
         return self.columns[heading.name].kind if heading.name else None
 
-    def heading(self, position: int, cell: Any) -> Heading:
+    def heading(self, position: int, cell: object) -> Heading:
         text = str(cell).translate(_NARROW)
 
         def meaning(words: str, unit: str) -> Heading:
@@ -98,7 +98,7 @@ class Vocabulary:
             (split + others + whole)[0]._replace(name=None, loose=False),
         )
 
-    def headings(self, cells: Sequence[Any]) -> list[Heading]:
+    def headings(self, cells: Sequence[object]) -> list[Heading]:
         return [
             self.heading(i, cell) for i, cell in enumerate(cells[:MAX_COLUMNS]) if cell is not None
         ]
@@ -127,7 +127,7 @@ def score(headings: Sequence[Heading]) -> tuple[int, int]:
     return len(sure), len(loose)
 
 
-def _borne_out(heading: Heading, kind: str | None, cells: Sequence[Any]) -> bool:
+def _borne_out(heading: Heading, kind: str | None, cells: Sequence[object]) -> bool:
     cells = [cell for cell in cells if cell not in (None, *looks.DASHES)]
     if kind:
         fits = looks.kind_of_unit(heading.unit) in (None, kind)
@@ -138,7 +138,7 @@ def _borne_out(heading: Heading, kind: str | None, cells: Sequence[Any]) -> bool
 
 
 def settled(
-    headings: list[Heading], lines: Sequence[Sequence[Any]], vocabulary: Vocabulary
+    headings: list[Heading], lines: Sequence[Sequence[object]], vocabulary: Vocabulary
 ) -> list[Heading]:
     """With those loose headings only carried along that the rest of the table speaks against."""
     taken, found = {h.name for h in headings if h.name and not h.loose}, []
@@ -195,7 +195,7 @@ def heading_problems(at: str, headings: Sequence[Heading], vocabulary: Vocabular
 
 
 def units_in(
-    cells: Sequence[Any], headings: Sequence[Heading], vocabulary: Vocabulary
+    cells: Sequence[object], headings: Sequence[Heading], vocabulary: Vocabulary
 ) -> dict[int, str]:
     """By position, if this is a row of units. They need not be units that can be read."""
     units, evidence = {}, False

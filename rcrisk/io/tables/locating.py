@@ -2,11 +2,11 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rcrisk.errors import InputError, suggest
+from rcrisk.errors import InputError, listed, suggest
 from rcrisk.io.tables import looks
 from rcrisk.io.tables.headings import Heading, Vocabulary, score, settled, units_in
 from rcrisk.io.tables.sheets import MAX_COLUMNS, Grid, letters, read_grids
@@ -16,7 +16,6 @@ from rcrisk.keys.words import fold
 from rcrisk.language import say
 
 _HEADER_WITHIN = 40
-_MOST_NAMED = 50
 Line = tuple[int, list[Any]]
 
 
@@ -35,12 +34,6 @@ class Located(NamedTuple):
     lines: list[Line]
     warnings: list[str]
     doubts: list[str]  # warnings that belong in the verdict
-
-
-def listed(items: Iterable[object]) -> str:
-    names = [str(item) for item in items]
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" ... (+{more})" * (more > 0)
 
 
 def _own(grid: Grid, line: Line) -> list[Any]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from rcrisk.keys.quantities import UNITS, unit_factor
 from rcrisk.keys.words import fold
@@ -55,13 +54,13 @@ def is_count_word(text: str) -> bool:
     return fold(text) in _COUNT_WORDS
 
 
-def like_number(cell: Any) -> bool:
+def like_number(cell: object) -> bool:
     return bool(
         re.fullmatch(r"[%‰]?\s*[+-]?[.,]?\d[\d.,' eE+-]*(?:[^\d\s]\D*[23]?)?", str(cell)[:80])
     )
 
 
-def like_bars(cells: Sequence[Any]) -> bool:
+def like_bars(cells: Sequence[object]) -> bool:
     """Whether any of these holds bars or hoops. A section's size, such as 30x30, does not."""
     texts = {cell if isinstance(cell, str) else str(cell) for cell in cells}
     return any(
@@ -70,7 +69,7 @@ def like_bars(cells: Sequence[Any]) -> bool:
     )
 
 
-def like_grades(cells: Sequence[Any]) -> bool:
+def like_grades(cells: Sequence[object]) -> bool:
     """Whether any of these names a material. Among the marks C19, C20 and C21, none does."""
     texts = {str(cell)[:200] for cell in cells}
     grades = {text for text in texts if _GRADE.search(text)}

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
-from rcrisk.errors import InputError
+from rcrisk.errors import InputError, listed
 from rcrisk.io.tables import looks
 from rcrisk.io.tables.columns import Column, is_drawn
 from rcrisk.io.tables.formats import Formatted
 from rcrisk.io.tables.headings import Heading, Vocabulary, heading_problems
-from rcrisk.io.tables.locating import Line, listed, locate
+from rcrisk.io.tables.locating import Line, locate
 from rcrisk.io.tables.sheets import letters
 from rcrisk.keys.quantities import decimal_mark, parse_quantity, unit_factor
 from rcrisk.language import say
@@ -58,6 +58,19 @@ class Row:
         return bool(self.headings[name].unit.strip("-")) or not bare
 
 
+class ColumnRead(TypedDict):
+    column: str
+    heading: str
+    read_as: str | None
+    unit: str | None
+    blank: int
+
+
+class TableRead(TypedDict):
+    columns: list[ColumnRead]
+    doubts: list[str]
+
+
 class InputTable(NamedTuple):
     at: str  # the header's place
     headings: list[Heading]
@@ -75,9 +88,9 @@ class InputTable(NamedTuple):
         if not self.names & set(names):
             raise InputError(f"{self.at}: there is no column {' or '.join(names)}. Add it: {why}.")
 
-    def findings(self) -> dict[str, Any]:
+    def findings(self) -> TableRead:
         """How it was read, for a summary."""
-        columns = [
+        columns: list[ColumnRead] = [
             {
                 "column": letters(heading.position),
                 "heading": heading.text,
@@ -92,7 +105,7 @@ class InputTable(NamedTuple):
 
 def refuse(problems: Sequence[str], advice: str = "") -> None:
     if problems:
-        more = [f"... and {len(problems) - _MOST_LISTED} more."] * (len(problems) > _MOST_LISTED)
+        more = [f"... and {rest} more."] if (rest := len(problems) - _MOST_LISTED) > 0 else []
         raise InputError("\n".join([*problems[:_MOST_LISTED], *more, advice]).strip())
 
 
@@ -124,7 +137,7 @@ def _shown_unit(cell: Formatted) -> str:
     return cell.after if is_word and not looks.is_count_word(cell.after) else ""
 
 
-def _quantity(cell: Any, kind: str, unit: str, decimal: str) -> float:
+def _quantity(cell: object, kind: str, unit: str, decimal: str) -> float:
     unit = "" if looks.is_count_word(unit) else unit
     if not isinstance(cell, Formatted):
         return parse_quantity(cell, kind, unit, decimal)
@@ -152,10 +165,8 @@ def _fill(row: Row, carried: Mapping[int, str], vocabulary: Vocabulary, decimal:
         if cell is None or (cell in looks.DASHES and not is_drawn(name)):
             continue
         if not isinstance(cell, str | int | float | Formatted):
-            hint = (
-                " Excel has made a date of it: format the column as text and type it again."
-                * hasattr(cell, "isoformat")
-            )
+            hint = " Excel has made a date of it: format the column as text and type it again."
+            hint = hint if hasattr(cell, "isoformat") else ""
             row.problems.append(f"{row.place(name)}: holds {cell}.{hint}")
         elif not kind:
             text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)

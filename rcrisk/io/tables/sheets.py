@@ -9,13 +9,16 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rcrisk.errors import InputError
 from rcrisk.io.storage import Content
 from rcrisk.io.tables.formats import as_shown
 from rcrisk.io.text import decode, read_bytes
 from rcrisk.keys.words import tidy
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 MAX_BYTES, MAX_UNPACKED_BYTES = 20_000_000, 40_000_000
 MAX_COLUMNS = 500
@@ -62,7 +65,7 @@ def letters(position: int) -> str:
     return (letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
 
 
-def _cleaned(value: Any) -> Any:
+def _cleaned(value: object) -> Any:
     return (" ".join(tidy(value).split()) or None) if isinstance(value, str) else value
 
 
@@ -83,7 +86,7 @@ def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list
         ) from None
 
 
-def _hidden(sheet: Any) -> Marks:
+def _hidden(sheet: "Worksheet") -> Marks:
     return Marks(
         sheet.sheet_state != "visible",
         {number for number, row in sheet.row_dimensions.items() if row.hidden or row.height == 0},
@@ -96,7 +99,9 @@ def _hidden(sheet: Any) -> Marks:
     )
 
 
-def _sheet_rows(sheet: Any, formulas: Any, marks: Marks) -> Iterator[tuple[int, list[Any]]]:
+def _sheet_rows(
+    sheet: "Worksheet", formulas: "Worksheet", marks: Marks
+) -> Iterator[tuple[int, list[Any]]]:
     """The marks of single cells are complete once the first row has been taken."""
     # Only the cells that exist: one stray cell can make a sheet's rectangle enormous.
     cells = {}
@@ -172,7 +177,7 @@ def read_grids(path: Path) -> list[Grid]:
     ]
 
 
-def workbook_file(title: str, records: Sequence[Mapping[str, Any]]) -> Content:
+def workbook_file(title: str, records: Sequence[Mapping[str, object]]) -> Content:
     """A one-sheet workbook in which text is always text, never a formula."""
 
     def write(path: Path) -> None:

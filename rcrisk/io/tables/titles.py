@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Sequence
-from typing import Any
 
 from rcrisk.io.tables import looks
 from rcrisk.io.tables.columns import is_drawn
@@ -21,7 +20,7 @@ def _kind(heading: Heading, vocabulary: Vocabulary) -> str | None:
 
 
 def units_over(
-    cells: Sequence[Any], headings: Sequence[Heading], vocabulary: Vocabulary
+    cells: Sequence[object], headings: Sequence[Heading], vocabulary: Vocabulary
 ) -> dict[int, str]:
     """By position, where the cell over a heading is a unit for it, or ends in one: `Loads (t)`."""
     units = {}
@@ -45,7 +44,7 @@ def _is_another_unit(word: str, bare: Container[str | None]) -> bool:
 
 
 def missed_above(
-    lines: Sequence[tuple[int, list[Any]]],
+    lines: Sequence[tuple[int, list[object]]],
     headings: Sequence[Heading],
     vocabulary: Vocabulary,
     used: Container[Place],

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
+from rcrisk.errors import listed
 from rcrisk.io.tables import looks
 from rcrisk.io.tables.headings import Heading
-from rcrisk.io.tables.locating import listed
 from rcrisk.io.tables.reading import InputTable
 from rcrisk.io.tables.sheets import letters
 from rcrisk.language import say
@@ -23,14 +22,14 @@ _FORCE = re.compile(
 _SIZE = re.compile(r"\d{2,4}\s*[x×*/]\s*\d{2,4}(?:\s*[cm]m)?", re.I)
 
 
-def _measures(heading: Heading, cells: Sequence[Any]) -> set[str | None]:
+def _measures(heading: Heading, cells: Sequence[object]) -> set[str | None]:
     """The kinds of the units in a column's heading and cells."""
     typed = {re.sub(r"^[\d\s.,+-]+", "", str(cell)) for cell in cells[:200]}
     last = re.split(r"[\s_]", heading.text)[1:][-1:]
     return set(map(looks.kind_of_unit, {heading.unit, *last, *typed}))
 
 
-def _seems(table: InputTable, heading: Heading, cells: Sequence[Any]) -> str | None:
+def _seems(table: InputTable, heading: Heading, cells: Sequence[object]) -> str | None:
     """What the column seems to hold, if that could change a result."""
     of_members, words = "width" in table.vocabulary.columns, looks.words(heading.text)
     numbers = [cell for cell in cells if looks.like_number(cell)]
@@ -93,9 +92,13 @@ def with_unused_said(table: InputTable) -> InputTable:
         ),
     }
     doubts = [sentence for kind, sentence in sentences.items() if labels[kind]]
-    warnings = [
-        *[say("These columns are carried along, and not used: {}.", listed(unused))] * bool(unused),
-        *[say("Columns {} have cells under no heading, which are not used.", listed(unheaded))]
-        * bool(unheaded),
-    ]
+    warnings = (
+        [say("These columns are carried along, and not used: {}.", listed(unused))]
+        if unused
+        else []
+    )
+    if unheaded:
+        warnings.append(
+            say("Columns {} have cells under no heading, which are not used.", listed(unheaded))
+        )
     return table._replace(warnings=table.warnings + doubts + warnings, doubts=table.doubts + doubts)

@@ -1,6 +1,6 @@
 """The `concrete` block, which fills in its own defaults."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -67,7 +67,7 @@ class ConcreteSettings(Block):
     posterior: Posterior | None = None
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         return {"class": value} if isinstance(value, str) else value
 
     @property

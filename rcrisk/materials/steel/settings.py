@@ -1,6 +1,6 @@
 """The `steel` block, which fills in its own defaults."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import model_validator
 
@@ -20,7 +20,7 @@ class BarSteel(Block):
     eps_su: SteelStrain = UNSET
 
     @classmethod
-    def expand(cls, value: Any) -> Any:
+    def expand(cls, value: object) -> object:
         return {"grade": value} if isinstance(value, str) else value
 
     @property

@@ -3,7 +3,8 @@
 from importlib import import_module
 
 from rcrisk.errors import InputError
-from rcrisk.reports.page import Data, Page
+from rcrisk.reports.page import Page
+from rcrisk.results.common import Json
 
 COMMANDS = (
     "simulate",
@@ -18,7 +19,7 @@ COMMANDS = (
 )
 
 
-def page_of(summary: Data, details: Data) -> Page:
+def page_of(summary: Json, details: Json) -> Page:
     if summary["command"] not in COMMANDS:
         raise InputError(f"There is no report for '{summary['command']}'. Upgrade rcrisk.")
     return import_module(f"{__name__}.{summary['command']}").page(summary, details)

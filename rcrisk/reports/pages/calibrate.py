@@ -1,21 +1,26 @@
 """The report of `rcrisk calibrate`."""
 
-from typing import Any
-
 import numpy as np
 
 from rcrisk.language import say
 from rcrisk.reports import assumptions, comparison, reading, style
-from rcrisk.reports.page import Data, Figure, Page, Table, between, chance, fixed, number
+from rcrisk.reports.page import Axes, Figure, Page, Table, between, chance, fixed, number
+from rcrisk.results.common import Details
+from rcrisk.results.measurements import (
+    CalibrateSummary,
+    FitStage,
+    FittedCoefficient,
+    StageAgreement,
+)
 
 
-def _quantities(summary: Data) -> Data:
+def _quantities(summary: CalibrateSummary) -> dict[str, StageAgreement]:
     return summary.get("quantities") or {summary["compared"]: summary}
 
 
-def _verdict(summary: Data) -> list[str]:
+def _verdict(summary: CalibrateSummary) -> list[str]:
     before, unseen, factor = summary["before"], summary["cross_validated"], summary["model_factor"]
-    after = unseen or summary["after"]
+    after = unseen or summary["after"] or before
     name = comparison.quantity_name(summary["compared"])
     figures = (name, after["mean"], fixed(after["cov"]), before["mean"], fixed(before["cov"]))
     lines = [
@@ -50,11 +55,13 @@ def _verdict(summary: Data) -> list[str]:
             )
         )
     unknown = [name for name, entry in summary["coefficients"].items() if not entry["identified"]]
-    return lines + [say("These tests say little about {}.", ", ".join(unknown))] * bool(unknown)
+    if unknown:
+        lines.append(say("These tests say little about {}.", ", ".join(unknown)))
+    return lines
 
 
-def _coefficients(found: Data) -> list[Table | Figure]:
-    def draw(axes: Any) -> None:
+def _coefficients(found: dict[str, FittedCoefficient]) -> list[Table | Figure]:
+    def draw(axes: Axes) -> None:
         value, low, high = (
             np.array([entry[key] / entry["published"] for entry in found.values()])
             for key in ("value", "low", "high")
@@ -114,17 +121,17 @@ def _coefficients(found: Data) -> list[Table | Figure]:
     return [Figure("coefficients", title, draw, note), Table(title, header, rows, note, brief=True)]
 
 
-def _agreement(summary: Data) -> Table:
-    stages = {
+def _agreement(summary: CalibrateSummary) -> Table:
+    stages: dict[FitStage, str] = {
         "before": say("Published law"),
         "after": say("Fitted, with the model factor"),
         "cross_validated": say("Fitted, on unseen programmes"),
     }
     rows = [
-        (comparison.quantity_name(kind), label, fixed(found[key]["mean"]), fixed(found[key]["cov"]))
+        (comparison.quantity_name(kind), label, fixed(own["mean"]), fixed(own["cov"]))
         for kind, found in _quantities(summary).items()
         for key, label in stages.items()
-        if found[key]
+        if (own := found[key])
     ]
     note = say("{} tests from {} programmes.", summary["count"], summary["programmes"])
     if "between" in (factor := summary["model_factor"]):
@@ -138,7 +145,7 @@ def _agreement(summary: Data) -> Table:
     )
 
 
-def _sampler(summary: Data) -> list[Table]:
+def _sampler(summary: CalibrateSummary) -> list[Table]:
     diagnostics, check = summary["diagnostics"], summary["predictive_check"]
     rows = [
         (name, fixed(entry["r_hat"]), fixed(entry["ess"], 0))
@@ -159,10 +166,10 @@ def _sampler(summary: Data) -> list[Table]:
     ]
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: CalibrateSummary, details: Details) -> Page:
     key = "cross_validated" if summary["cross_validated"] else "after"
     tests = [test for test in summary["tests"] if test["kind"] == summary["compared"]]
-    blocks = [
+    blocks: list[Table | Figure] = [
         *_coefficients(summary["coefficients"]),
         *comparison.comparison_figures(tests, key),
         _agreement(summary),

@@ -3,10 +3,11 @@
 from rcrisk.language import say
 from rcrisk.reports import member
 from rcrisk.reports.drawing import section_figure
-from rcrisk.reports.page import Data, Page, Table, fixed, number
+from rcrisk.reports.page import Figure, Page, Table, fixed, number
+from rcrisk.results.section import DesignSummary, MemberDetails
 
 
-def _verdict(summary: Data) -> list[str]:
+def _verdict(summary: DesignSummary) -> list[str]:
     moment, tension, compression = summary["moment"], summary["A_s"], summary["A_s_compression"]
     lines = [
         say(
@@ -30,7 +31,7 @@ def _verdict(summary: Data) -> list[str]:
     return [*lines, say("Analysed again, it has an M_r of {} kNm.", number(summary["M_r"]))]
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: DesignSummary, details: MemberDetails) -> Page:
     config, limits = summary["config"], summary["ratios"]
     faces = {"top": say("top"), "bottom": say("bottom")}
     bars = ", ".join(
@@ -47,7 +48,7 @@ def page(summary: Data, details: Data) -> Page:
     ]
     note = say("d = {:.1f} mm. Rounded up to whole bars: {}.", summary["effective_depth"], bars)
     note += " " + say("† Not checked against the standard's official text.")
-    blocks = [
+    blocks: list[Table | Figure] = [
         section_figure(config, details["drawing"]),
         Table(say("Reinforcement ratios"), (), rows, note, brief=True),
         *member.hand_check_table(config, details["hand_check"]),

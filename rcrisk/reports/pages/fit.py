@@ -1,15 +1,14 @@
 """The report of `rcrisk fit`."""
 
-from typing import Any
-
 from rcrisk.language import say
 from rcrisk.reports import reading, style
-from rcrisk.reports.page import Data, Figure, Page, Table, fixed, number
+from rcrisk.reports.page import Axes, Figure, Page, Table, fixed, number
 from rcrisk.reports.terms import with_unit
+from rcrisk.results.measurements import FitDetails, FitSummary, FittedVariable, QuantilePlot
 
 
-def _plot(name: str, found: Data, plot: Data) -> Figure:
-    def draw(axes: Any) -> None:
+def _plot(name: str, found: FittedVariable, plot: QuantilePlot) -> Figure:
+    def draw(axes: Axes) -> None:
         for (dist, values), colour in zip(plot["fitted"].items(), style.SERIES, strict=False):
             axes.plot(
                 plot["z"],
@@ -32,7 +31,7 @@ def _plot(name: str, found: Data, plot: Data) -> Figure:
     )
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: FitSummary, details: FitDetails) -> Page:
     variables = summary["variables"]
     verdict = [
         say(
@@ -66,7 +65,7 @@ def page(summary: Data, details: Data) -> Page:
     pairs = [
         (f"{first}, {second}", fixed(value)) for first, second, value in summary["correlation"]
     ]
-    blocks = [
+    blocks: list[Table | Figure] = [
         *(_plot(name, found, details["plots"][name]) for name, found in variables.items()),
         Table(say("Candidates"), header, rows, note, brief=True),
         Table(say("Correlations"), (), pairs, brief=True),

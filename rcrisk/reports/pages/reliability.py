@@ -1,8 +1,7 @@
 """The report of `rcrisk reliability`."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.family import family_blocks
 from rcrisk.reports.page import (
     BLANK,
-    Data,
+    Axes,
     Figure,
     Page,
     Table,
@@ -27,11 +26,19 @@ from rcrisk.reports.page import (
 )
 from rcrisk.reports.style import BLUE, GREEN, GREY, PALE_BLUE, RED
 from rcrisk.reports.terms import term, with_unit
+from rcrisk.results.common import CurvePoints
+from rcrisk.results.reliability import (
+    MemberPart,
+    ModeShare,
+    ReliabilityDetails,
+    ReliabilitySummary,
+    SobolIndices,
+)
 
 _MOST_BARS = 10
 
 
-def _labels(summary: Data, details: Data) -> Labels:
+def _labels(summary: ReliabilitySummary, details: ReliabilityDetails) -> Labels:
     """Those of a limit state that was registered from outside are stored with its results."""
     if summary["limit_state"] == "python":
         return Labels(label("the limit state fails"))
@@ -40,7 +47,7 @@ def _labels(summary: Data, details: Data) -> Labels:
     return LIMIT_STATES[summary["limit_state"]].labels
 
 
-def _verdict(summary: Data, labels: Labels) -> list[str]:
+def _verdict(summary: ReliabilitySummary, labels: Labels) -> list[str]:
     probability, event = summary["probability"], say(labels.event)
     if labels.event_at_factor and "factor" in summary:
         event = say(labels.event_at_factor, summary["factor"])
@@ -84,7 +91,7 @@ def _verdict(summary: Data, labels: Labels) -> list[str]:
     return lines
 
 
-def _modes(modes: list[Data]) -> Table:
+def _modes(modes: list[ModeShare]) -> Table:
     rows = [
         (mode["mode"], chance(mode["probability"]), chance(mode["share"]), fixed(mode["form_beta"]))
         for mode in modes
@@ -99,7 +106,7 @@ def _modes(modes: list[Data]) -> Table:
     )
 
 
-def _methods(summary: Data) -> Table:
+def _methods(summary: ReliabilitySummary) -> Table:
     rows = [
         (
             term(found["method"]),
@@ -126,16 +133,17 @@ def _methods(summary: Data) -> Table:
     )
 
 
-def _check(facts: Data, labels: Labels) -> Table:
+def _check(facts: Mapping[str, float | None], labels: Labels) -> Table:
     rows = [(say(text), number(facts[key])) for key, text in labels.facts.items() if key in facts]
     return Table(say("The designer's check"), (), rows, brief=len(rows) > 2)
 
 
-def _design_point(summary: Data, own_names: Container[str]) -> list[Table | Figure]:
-    alpha = dict(sorted(summary["alpha"].items(), key=lambda item: -abs(item[1])))
+def _design_point(summary: ReliabilitySummary, own_names: Container[str]) -> list[Table | Figure]:
+    nearest = summary["design_points"][0]
+    alpha = dict(sorted(nearest["alpha"].items(), key=lambda item: -abs(item[1])))
     slopes = summary.get("beta_derivatives") or {"variables": {}, "design": {}}
 
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         names, values = list(alpha)[:_MOST_BARS], list(alpha.values())[:_MOST_BARS]
         style.horizontal_bars(
             axes,
@@ -149,7 +157,7 @@ def _design_point(summary: Data, own_names: Container[str]) -> list[Table | Figu
     rows = [
         (
             name if name in own_names else with_unit(name),
-            number(summary["design_point"][name]),
+            number(nearest["design_point"][name]),
             fixed(value),
             *(number(slopes["variables"].get(name, {}).get(key), 3) for key in ("mean", "std")),
         )
@@ -191,8 +199,8 @@ def _design_point(summary: Data, own_names: Container[str]) -> list[Table | Figu
     ]
 
 
-def _sobol(indices: Data) -> list[Table | Figure]:
-    def draw(axes: Any) -> None:
+def _sobol(indices: SobolIndices) -> list[Table | Figure]:
+    def draw(axes: Axes) -> None:
         shown = list(indices.items())[:_MOST_BARS]
         for shift, kind, colour, legend in (
             (-0.2, "first", BLUE, say("first order")),
@@ -219,7 +227,7 @@ def _sobol(indices: Data) -> list[Table | Figure]:
         axes.set_xlabel(say("Share of the margin's variance"))
         style.legend_above(axes)
 
-    def with_error(index: Data) -> str:
+    def with_error(index: dict[str, float]) -> str:
         return f"{fixed(index['value'])} ± {fixed(index['high'] - index['value'])}"
 
     rows = [
@@ -238,8 +246,8 @@ def _sobol(indices: Data) -> list[Table | Figure]:
     ]
 
 
-def _tail(summary: Data, tail: Data) -> Figure:
-    def draw(axes: Any) -> None:
+def _tail(summary: ReliabilitySummary, tail: CurvePoints) -> Figure:
+    def draw(axes: Axes) -> None:
         required = summary["required_factor"]
         axes.plot(tail["factor"], tail["probability"], color=BLUE)
         axes.axhline(required["probability"], color=GREY, linestyle=":", label=say("target"))
@@ -262,11 +270,13 @@ def _tail(summary: Data, tail: Data) -> Figure:
     return Figure("factor", say("The probability for each factor"), draw)
 
 
-def _members(members: Data) -> list[Table | Figure]:
-    blocks: list[Any] = []
+def _members(members: dict[str, MemberPart]) -> list[Table | Figure]:
+    blocks: list[Table | Figure] = []
     for place, part in members.items():
         config = part["config"]
-        own: list[Any] = [member.nominal_table(part["nominal"])] if part["nominal"] else []
+        own: list[Table | Figure] = (
+            [member.nominal_table(part["nominal"])] if part["nominal"] else []
+        )
         own += member.hand_check_table(config, part["hand_check"])
         if place != "sagging" and not (place == "above" and config == members["below"]["config"]):
             own += [
@@ -282,10 +292,10 @@ def _members(members: Data) -> list[Table | Figure]:
     return blocks
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: ReliabilitySummary, details: ReliabilityDetails) -> Page:
     config, members = summary["config"], _members(details.get("members", {}))
     own_names, labels = config["reliability"].get("variables", {}), _labels(summary, details)
-    blocks: list[Any] = [block for block in members if isinstance(block, Figure)]
+    blocks: list[Table | Figure] = [block for block in members if isinstance(block, Figure)]
     blocks += [_methods(summary), _check(summary.get("check", {}), labels)]
     blocks += [_modes(summary["modes"])] if "modes" in summary else []
     blocks += [_tail(summary, details["tail"])] if details.get("tail") else []

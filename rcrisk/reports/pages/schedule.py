@@ -1,23 +1,25 @@
 """The report of `rcrisk schedule`."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from rcrisk.errors import listed
 from rcrisk.language import say
 from rcrisk.reports import assumptions, reading, style
-from rcrisk.reports.page import Data, Figure, Page, Table, chance, count, fixed, number
+from rcrisk.reports.page import Axes, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reports.terms import term
+from rcrisk.results.common import Details
+from rcrisk.results.simulation import Record, ScheduleSummary
 
 _IN_CHART, _IN_TERMINAL, _NAMED = 12, 15, 20
 
 
-def _need(case: Data) -> float:
+def _need(case: Record) -> float:
     return case["required_factor"] / case["code_factor"]
 
 
-def _verdict(summary: Data, ranked: list[Data]) -> list[str]:
+def _verdict(summary: ScheduleSummary, ranked: list[Record]) -> list[str]:
     cases, target = summary["members"], summary["config"]["simulation"]["exceedance"]
     answered = {id(case) for case in ranked}
     others = [case for case in cases if id(case) not in answered]
@@ -55,13 +57,13 @@ def _verdict(summary: Data, ranked: list[Data]) -> list[str]:
     return lines + reading.verdict(summary)
 
 
-def _names(cases: list[Data]) -> str:
+def _names(cases: list[Record]) -> str:
     names = list(dict.fromkeys(case["name"] for case in cases))
-    return ", ".join(names[:_NAMED]) + f" ... (+{len(names) - _NAMED})" * (len(names) > _NAMED)
+    return listed(names, _NAMED)
 
 
-def _figures(ranked: list[Data]) -> list[Figure]:
-    def largest(axes: Any) -> None:
+def _figures(ranked: list[Record]) -> list[Figure]:
+    def largest(axes: Axes) -> None:
         cases = sorted(ranked, key=_need, reverse=True)[:_IN_CHART]
         labels = [
             f"{case['name'][:16]} ({'+' if case['bending'] == 'sagging' else '−'})"
@@ -83,7 +85,7 @@ def _figures(ranked: list[Data]) -> list[Figure]:
         axes.set_xlabel(say("Required factor"))
         style.legend_above(axes)
 
-    def spread(axes: Any) -> None:
+    def spread(axes: Axes) -> None:
         kinds = list(dict.fromkeys(case["member"] for case in ranked))
         factors = [
             [case["required_factor"] for case in ranked if case["member"] == kind] for kind in kinds
@@ -96,7 +98,7 @@ def _figures(ranked: list[Data]) -> list[Figure]:
             label=[term(kind) for kind in kinds],
             rwidth=0.9,
         )
-        axes.yaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params("y", integer=True)
         axes.set(xlabel=say("Required factor"), ylabel=say("Cases"))
         style.legend_above(axes, 3)
 
@@ -111,7 +113,7 @@ def _figures(ranked: list[Data]) -> list[Figure]:
     ]
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: ScheduleSummary, details: Details) -> Page:
     cases, simulation = summary["members"], summary["config"]["simulation"]
     ranked = [case for case in cases if case.get("required_factor") and case["code_factor"]]
     rows = [
@@ -155,7 +157,7 @@ def page(summary: Data, details: Data) -> Page:
         brief=True,
         users_text=True,
     )
-    blocks = [
+    blocks: list[Table | Figure] = [
         *(_figures(ranked) if ranked else ()),
         table,
         replace(

@@ -1,18 +1,20 @@
 """The report of `rcrisk section`."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from rcrisk.language import say
 from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
-from rcrisk.reports.page import BLANK, Data, Figure, Page, Table, fixed, number
+from rcrisk.reports.page import BLANK, Axes, Figure, Page, Table, fixed, number
 from rcrisk.reports.style import BLUE, GREY, INK, RED
 from rcrisk.reports.terms import term
+from rcrisk.results.common import CurvePoints
+from rcrisk.results.section import Bilinear, Nominal, SectionDetails, SectionSummary
 
 
-def _verdict(summary: Data) -> list[str]:
+def _verdict(summary: SectionSummary) -> list[str]:
     lines = member.nominal_verdict(summary, summary["code_factor"])
     if member.loses_strength(summary):
         lines.append(
@@ -33,9 +35,9 @@ def _verdict(summary: Data) -> list[str]:
     return lines
 
 
-def _materials(curves: Data) -> list[Figure]:
-    def plot(labels: dict[str, str]) -> Any:
-        def draw(axes: Any) -> None:
+def _materials(curves: dict[str, CurvePoints]) -> list[Figure]:
+    def plot(labels: dict[str, str]) -> Callable[[Axes], None]:
+        def draw(axes: Axes) -> None:
             for (name, label), colour in zip(labels.items(), (BLUE, RED), strict=True):
                 if name in curves:
                     axes.plot(
@@ -59,8 +61,8 @@ def _materials(curves: Data) -> list[Figure]:
     ]
 
 
-def _interaction(summary: Data, diagrams: Data) -> Figure:
-    def draw(axes: Any) -> None:
+def _interaction(summary: SectionSummary, diagrams: dict[str, CurvePoints]) -> Figure:
+    def draw(axes: Axes) -> None:
         for name, colour, label in (("design", GREY, "Mr"), ("nominal", BLUE, say("nominal Mp"))):
             axes.plot(
                 np.array(diagrams[name]["moment"], float),
@@ -81,8 +83,10 @@ def _interaction(summary: Data, diagrams: Data) -> Figure:
     )
 
 
-def _models(findings: Data, curves: Data) -> list[Table | Figure]:
-    def draw(axes: Any) -> None:
+def _models(
+    findings: dict[str, Nominal | None], curves: dict[str, CurvePoints]
+) -> list[Table | Figure]:
+    def draw(axes: Axes) -> None:
         for (law, curve), colour in zip(curves.items(), style.SERIES, strict=False):
             axes.plot(curve["curvature"], curve["moment"], color=colour, label=law, linewidth=1.2)
             axes.plot(curve["curvature"][-1], curve["moment"][-1], "o", color=colour, zorder=3)
@@ -115,7 +119,7 @@ def _models(findings: Data, curves: Data) -> list[Table | Figure]:
     return [Figure("models", title, draw), Table(title, header, rows, note, brief=True)]
 
 
-def _bilinear(fit: Data) -> Table:
+def _bilinear(fit: Bilinear) -> Table:
     rows = [
         (say("Moment of the level line"), number(fit["M_plastic"]), "kNm"),
         (say("Curvature at the knee"), number(fit["curvature_yield"]), "1/m"),
@@ -130,11 +134,11 @@ def _bilinear(fit: Data) -> Table:
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: SectionSummary, details: SectionDetails) -> Page:
     config = summary["config"]
     blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
     blocks += (
-        [member.curve_figure(summary, details, summary["code_factor"])]
+        [member.curve_figure(summary, details, summary["code_factor"], summary["bilinear"])]
         if details.get("curve")
         else []
     )

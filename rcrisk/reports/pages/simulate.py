@@ -1,7 +1,5 @@
 """The report of `rcrisk simulate`."""
 
-from typing import Any
-
 import numpy as np
 
 from rcrisk.language import say
@@ -9,7 +7,7 @@ from rcrisk.reports import assumptions, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.page import (
     BLANK,
-    Data,
+    Axes,
     Figure,
     Page,
     Table,
@@ -24,12 +22,19 @@ from rcrisk.reports.page import (
 )
 from rcrisk.reports.style import BLUE, GREEN, INK, PALE_BLUE, PALE_RED, RED
 from rcrisk.reports.terms import term, with_unit
+from rcrisk.results.simulation import (
+    Exceedance,
+    Sensitivity,
+    SimulateDetails,
+    SimulateSummary,
+    SteelCase,
+)
 
 # The verdict leaves out an interval that is narrower than this share of the rarer outcome.
 _SETTLED = 0.2
 
 
-def _chance_of_exceeding(exceedance: Data, factor: float) -> str:
+def _chance_of_exceeding(exceedance: Exceedance, factor: float) -> str:
     probability, low, high = (exceedance[key] for key in ("probability", "low", "high"))
     if probability == 0:
         return say(
@@ -56,15 +61,15 @@ def _chance_of_exceeding(exceedance: Data, factor: float) -> str:
     )
 
 
-def _outcome(case: Data) -> str:
+def _outcome(case: SteelCase) -> str:
     """A case's probability and factor, or its mean where it has too few samples for a factor."""
-    parts = [say("probability {}", _case_chance(case))] * (case["exceedance"] is not None)
+    parts = [] if case["exceedance"] is None else [say("probability {}", _case_chance(case))]
     if case["required_factor"]:
         return ", ".join([*parts, say("factor {:.2f}", case["required_factor"])])
     return ", ".join([*parts, say("mean {:.2f}", case["mean"])])
 
 
-def _case_chance(case: Data) -> str:
+def _case_chance(case: SteelCase) -> str:
     if case["exceedance"] is None:
         return BLANK
     # With so few samples, 0 and 1 only mean "nearly".
@@ -73,9 +78,9 @@ def _case_chance(case: Data) -> str:
     )
 
 
-def _with_other_steel(cases: Data) -> list[str]:
+def _with_other_steel(cases: dict[str, SteelCase]) -> list[str]:
     parts = [f"{_case_name(name)}: {_outcome(case)}." for name, case in cases.items()]
-    return [" ".join(parts)] * bool(parts)
+    return [" ".join(parts)] if parts else []
 
 
 def _case_name(name: str) -> str:
@@ -84,7 +89,7 @@ def _case_name(name: str) -> str:
     return say("With f_su/f_y at {}", {"least_hardening": 1.15, "most_hardening": 1.35}[name])
 
 
-def _steel_cases(cases: Data) -> list[Table]:
+def _steel_cases(cases: dict[str, SteelCase]) -> list[Table]:
     rows = [
         (
             _case_name(name),
@@ -105,12 +110,13 @@ def _steel_cases(cases: Data) -> list[Table]:
     return [Table(say("M_p/M_r with other steel"), header, rows, note)] if rows else []
 
 
-def _verdict(summary: Data) -> list[str]:
+def _verdict(summary: SimulateSummary) -> list[str]:
     required, factor = summary["required_factor"], summary["code_factor"]
     lines = member.nominal_verdict(summary["nominal"], factor)
     if required is None:
-        return [*lines, say("As built, M_p averages {} kNm.", number(summary["M_p"]["mean"]))]
-    if summary["exceedance"]:
+        mean = summary["M_p"]["mean"] if summary["M_p"] else None
+        return [*lines, say("As built, M_p averages {} kNm.", number(mean))]
+    if summary["exceedance"] and factor:
         lines.append(_chance_of_exceeding(summary["exceedance"], factor))
     lines += [
         say(
@@ -132,11 +138,12 @@ def _verdict(summary: Data) -> list[str]:
     return lines
 
 
-def _mark_factors(axes: Any, summary: Data) -> None:
+def _mark_factors(axes: Axes, summary: SimulateSummary) -> None:
+    required = summary["required_factor"]
     marks = (
         (summary["nominal"]["overstrength"], INK, ":", say("nominal")),
         (summary["code_factor"], RED, "--", say("code factor")),
-        (summary["required_factor"]["value"], GREEN, "-.", say("required factor")),
+        (required["value"] if required else None, GREEN, "-.", say("required factor")),
     )
     for value, colour, line, label in marks:
         if value is not None:
@@ -147,8 +154,8 @@ def _mark_factors(axes: Any, summary: Data) -> None:
     style.legend_above(axes)
 
 
-def _distribution(summary: Data, details: Data) -> list[Figure]:
-    def histogram(axes: Any) -> None:
+def _distribution(summary: SimulateSummary, details: SimulateDetails) -> list[Figure]:
+    def histogram(axes: Axes) -> None:
         edges, density = (np.array(details["distribution"][key]) for key in ("edges", "density"))
         axes.stairs(density, edges, fill=True, color=PALE_BLUE)
         if summary["code_factor"]:
@@ -159,7 +166,7 @@ def _distribution(summary: Data, details: Data) -> list[Figure]:
         axes.set_ylabel(say("Probability density"))
         _mark_factors(axes, summary)
 
-    def tail(axes: Any) -> None:
+    def tail(axes: Axes) -> None:
         curve = details["distribution"]["tail"]
         axes.plot(curve["factor"], curve["probability"], color=BLUE)
         style.log_axis(axes, "y")
@@ -185,8 +192,8 @@ def _distribution(summary: Data, details: Data) -> list[Figure]:
     ]
 
 
-def _causes(causes: Data) -> Figure:
-    def draw(axes: Any) -> None:
+def _causes(causes: dict[str, float]) -> Figure:
+    def draw(axes: Axes) -> None:
         steps = list(causes.values())
         starts = 1 + np.r_[0, np.cumsum(steps)[:-1]]
         labels = [style.wrapped(term(name)) for name in causes]
@@ -204,8 +211,8 @@ def _causes(causes: Data) -> Figure:
     return Figure("causes", say("Where the overstrength comes from"), draw, note)
 
 
-def _shares(sensitivity: Data) -> Figure:
-    def draw(axes: Any) -> None:
+def _shares(sensitivity: dict[str, Sensitivity]) -> Figure:
+    def draw(axes: Axes) -> None:
         shares = [100 * entry["share"] for entry in sensitivity.values()]
         style.horizontal_bars(axes, list(sensitivity), shares, [f"{share:.1f}" for share in shares])
         axes.set_xlabel(say("Share of the variance (%)"))
@@ -219,7 +226,7 @@ def _shares(sensitivity: Data) -> Figure:
 
 
 def _convergence(steps: list) -> Figure:
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         samples, probability, low, high = np.array(steps[min(3, len(steps) - 1) :]).T
         axes.errorbar(
             samples,
@@ -242,20 +249,20 @@ def _convergence(steps: list) -> Figure:
     )
 
 
-def _statistics(summary: Data) -> Table:
+def _statistics(summary: SimulateSummary) -> Table:
     nominal, rows = summary["nominal"], []
-    for key, label in (
-        ("overstrength", "M_p/M_r"),
-        ("M_p", "M_p (kNm)"),
-        ("ductility", say("Ductility")),
-        ("usable_ductility", say("Usable ductility")),
+    for label, value, spread in (
+        ("M_p/M_r", nominal["overstrength"], summary["overstrength"]),
+        ("M_p (kNm)", nominal["M_p"], summary["M_p"]),
+        (say("Ductility"), nominal["ductility"], summary["ductility"]),
+        (say("Usable ductility"), nominal.get("usable_ductility"), summary.get("usable_ductility")),
     ):
-        if spread := summary.get(key):
+        if spread:
             quantiles = (number(spread["quantiles"][level]) for level in ("0.05", "0.5", "0.95"))
             rows.append(
                 (
                     label,
-                    number(nominal[key]),
+                    number(value),
                     number(spread["mean"]),
                     fixed(spread["cov"]),
                     *quantiles,
@@ -276,7 +283,7 @@ def _statistics(summary: Data) -> Table:
     return Table(say("Nominal and as built"), header, rows, note, brief=True)
 
 
-def _sensitivities(summary: Data) -> Table:
+def _sensitivities(summary: SimulateSummary) -> Table:
     rows = [
         (
             with_unit(name),
@@ -298,7 +305,7 @@ def _sensitivities(summary: Data) -> Table:
     )
 
 
-def _outcomes(summary: Data) -> Table:
+def _outcomes(summary: SimulateSummary) -> Table:
     labelled = [(say("ends when {}", term(name)), n) for name, n in summary["limits"].items()]
     labelled += [(term(name), n) for name, n in summary["status"].items() if name != "ok"]
     rows = [
@@ -316,7 +323,7 @@ def _outcomes(summary: Data) -> Table:
     return Table(say("How the samples end"), (), rows, note, brief=True)
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
     config = summary["config"]
     blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
     blocks += _distribution(summary, details) if details.get("distribution") else []
@@ -325,16 +332,16 @@ def page(summary: Data, details: Data) -> Page:
         if details.get("curve")
         else []
     )
-    blocks += [_causes(summary["causes"])] if summary.get("causes") else []
+    blocks += [_causes(causes)] if (causes := summary.get("causes")) else []
     blocks += [_shares(summary["sensitivity"])] if summary["sensitivity"] else []
-    blocks += [_convergence(details["convergence"])] if details.get("convergence") else []
+    blocks += [_convergence(steps)] if (steps := details.get("convergence")) else []
     blocks += [
         _statistics(summary),
         *_steel_cases(summary.get("steel_cases", {})),
         _sensitivities(summary),
         _outcomes(summary),
         member.nominal_table(summary["nominal"]),
-        *member.short_cut_tables(summary["nominal"] | {"ductility_formulas": None}),
+        *member.short_cut_tables({**summary["nominal"], "ductility_formulas": {}}),
         *member.hand_check_table(config, details["hand_check"]),
         assumptions.variables_table(
             details["variables"], config["correlation"], config["random"]["preset"]

@@ -9,8 +9,9 @@ import numpy as np
 
 from rcrisk.language import say
 from rcrisk.reports import assumptions, style
-from rcrisk.reports.page import Data, Figure, Page, Table, chance, count, fixed, number
+from rcrisk.reports.page import Axes, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reports.terms import term
+from rcrisk.results.simulation import Record, SweepDetails, SweepSummary, SweptAxis
 
 MOST_CHARTS, MOST_ROWS, _TERMINAL_ROWS = 24, 500, 40
 _SYMBOLS = {"share": "ρ'/ρ", "ratio": "ρ"}
@@ -21,27 +22,27 @@ def _label(key: str) -> str:
     return _SYMBOLS.get(last, key.removeprefix("section.")) if key.startswith("section.") else key
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def _named(point: Data, axis: Data) -> str:
+def _named(point: Record, axis: SweptAxis) -> str:
     return ", ".join(f"{_label(key)} = {_text(point[key])}" for key in axis["keys"])
 
 
 def _chart(
-    index: int, title: str, lines: list[list[Data]], axes_of: list[Data], simulated: bool
+    index: int, title: str, lines: list[list[Record]], axes_of: list[SweptAxis], simulated: bool
 ) -> Figure:
     across, series = axes_of[-1], axes_of[-2] if len(axes_of) > 1 else None
 
-    def draw(axes: Any) -> None:
+    def draw(axes: Axes) -> None:
         values = [point[across["keys"][0]] for point in lines[0]]
         numeric = all(isinstance(value, int | float) for value in values)
         x = np.array(values if numeric else range(len(values)))
         order = np.argsort(x)
         for place, points in enumerate(lines):
 
-            def column(key: str, points: list[Data] = points) -> np.ndarray:
+            def column(key: str, points: list[Record] = points) -> np.ndarray:
                 return np.array([point.get(key) for point in points], float)[order]
 
             colour = style.SERIES[place % len(style.SERIES)]
@@ -78,7 +79,7 @@ def _chart(
     return Figure(f"chart-{index + 1}", title or "M_p/M_r", draw, note)
 
 
-def _charts(summary: Data, details: Data) -> list[Figure]:
+def _charts(summary: SweepSummary, details: SweepDetails) -> list[Figure]:
     axes, points = (
         [axis for axis in details["axes"] if axis["size"] > 1] or details["axes"][-1:],
         summary["points"],
@@ -101,7 +102,7 @@ def _charts(summary: Data, details: Data) -> list[Figure]:
     ]
 
 
-def _table(summary: Data) -> Table:
+def _table(summary: SweepSummary) -> Table:
     points = summary["points"]
     columns: dict[str, tuple[str, Any]] = {
         "M_r": ("M_r (kNm)", number),
@@ -138,7 +139,7 @@ def _table(summary: Data) -> Table:
     )
 
 
-def _verdict(summary: Data) -> list[str]:
+def _verdict(summary: SweepSummary) -> list[str]:
     key = "required_factor" if summary["simulated"] else "overstrength"
     points = [point for point in summary["points"] if point.get(key) is not None]
     total, lines = len(summary["points"]), []
@@ -180,8 +181,8 @@ def _verdict(summary: Data) -> list[str]:
     return lines
 
 
-def page(summary: Data, details: Data) -> Page:
-    blocks = [
+def page(summary: SweepSummary, details: SweepDetails) -> Page:
+    blocks: list[Table | Figure] = [
         *_charts(summary, details),
         _table(summary),
         assumptions.settings_table(summary["config"]),

@@ -2,10 +2,12 @@
 
 from rcrisk.language import say
 from rcrisk.reports import assumptions, comparison, reading
-from rcrisk.reports.page import Data, Page, fixed
+from rcrisk.reports.page import Figure, Page, Table, fixed
+from rcrisk.results.common import Details
+from rcrisk.results.measurements import Agreement, ValidateSummary
 
 
-def _agreement(kind: str, found: Data) -> str:
+def _agreement(kind: str, found: Agreement) -> str:
     name = comparison.quantity_name(kind)
     if found["count"] == 1:
         return say("For the one {}, measured / predicted is {:.3f}.", name, found["mean"])
@@ -18,7 +20,7 @@ def _agreement(kind: str, found: Data) -> str:
     )
 
 
-def page(summary: Data, details: Data) -> Page:
+def page(summary: ValidateSummary, details: Details) -> Page:
     tests = summary["tests"]
     quantities = summary.get("quantities") or {"M_p": {"count": len(tests), **summary["ratio"]}}
     verdict = [_agreement(kind, found) for kind, found in quantities.items()]
@@ -31,7 +33,7 @@ def page(summary: Data, details: Data) -> Page:
                 len(tests),
             ),
         )
-    blocks = [
+    blocks: list[Table | Figure] = [
         *comparison.comparison_figures(tests, "predicted"),
         *reading.tables(summary),
         assumptions.settings_table(summary["config"], sampled=False),

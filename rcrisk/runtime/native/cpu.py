@@ -68,7 +68,7 @@ class Kernel:
         table = np.array([(array.ctypes.data, number) for array, number in ports], np.int64)
 
         # The default keeps the arrays alive for as long as anyone has their addresses.
-        def work(start: int, stop: int, _held: Any = ports) -> None:
+        def work(start: int, stop: int, _held: object = ports) -> None:
             if not 0 <= start <= stop <= count:
                 raise ValueError(f"samples {start} to {stop} are not among the {count}")
             scratch = np.empty(self._scratch_bytes, np.uint8)

@@ -53,7 +53,7 @@ def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
     escaped = "".join(c if c.isalnum() else f"\\{ord(c):02X}" for c in ptx(traced))
     places = range(1 + len(traced.inputs), 1 + len(traced.inputs) + len(traced.outputs))
 
-    def call(leaves: Sequence[Any], count: int) -> Any:
+    def call(leaves: Sequence[object], count: int) -> Any:
         sizes = {"grid_x": -(-count // THREADS), "grid_y": 1, "grid_z": 1}
         sizes |= {"block_x": THREADS, "block_y": 1, "block_z": 1, "shared_mem_bytes": 0}
         settings = [

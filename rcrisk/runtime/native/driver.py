@@ -49,13 +49,13 @@ def _copier(lanes: int, way: str, itemsize: int) -> str:
     def sample(index: str) -> str:
         return b.offset(address, b.pure(f"mul i64 {index}, {stride}"))
 
-    def one_lane(lane: str, _: Any) -> None:
+    def one_lane(lane: str, _: object) -> None:
         index, last = b.pure(f"add i64 %first, {lane}"), b.pure("sub i64 %stop, 1")
         own = sample(
             b.pure(f"select i1 {b.pure(f'icmp slt i64 {index}, %stop')}, i64 {index}, i64 {last}")
         )
 
-        def one_element(place: str, _: Any) -> None:
+        def one_element(place: str, _: object) -> None:
             outside = b.offset(own, b.pure(f"mul i64 {place}, {itemsize}"))
             copy(element, outside, _in_lanes(b, "%lanes", place, lane, itemsize))
 
@@ -110,7 +110,7 @@ def _reserved(b: Builder, arrays: Sequence[Any]) -> list[str]:
     return [b.reserve(x.size * x.dtype.itemsize * b.lanes) for x in arrays]
 
 
-def _block(traced: Traced, lanes: int, own: dict[int, Any]) -> Builder:
+def _block(traced: Traced, lanes: int, own: dict[int, object]) -> Builder:
     b = Builder(lanes)
     staged, results = dict(zip(own, _reserved(b, [*own.values()]), strict=True)), traced.outputs
     inputs = [
@@ -129,7 +129,7 @@ def module(traced: Traced, lanes: int, tables: Sequence[str] = ()) -> Module:
     # Reserved in the same order as in the block, and so at the same places.
     sources, results = _reserved(run, [*own.values()]), _reserved(run, traced.outputs)
 
-    def one_block(number: str, _: Any) -> None:
+    def one_block(number: str, _: object) -> None:
         first = run.pure(f"add i64 %start, {run.pure(f'mul i64 {number}, {lanes}')}")
 
         def call(name: str, port: int, x: Any, *addresses: str) -> None:

@@ -101,7 +101,7 @@ def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
     text, scratch_bytes = driver.module(traced, cpu.lanes_of(traced, llvm.host()))
     name = _registered(text + _handler(traced))
 
-    def call(leaves: Sequence[Any], count: int) -> Any:
+    def call(leaves: Sequence[object], count: int) -> Any:
         results = [jax.ShapeDtypeStruct((count, *x.shape), x.dtype) for x in traced.outputs]
         scratch = jax.ShapeDtypeStruct((scratch_bytes,), np.uint8)
         return traced.unflatten(jax.ffi.ffi_call(name, [*results, scratch])(*leaves)[:-1])

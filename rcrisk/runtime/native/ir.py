@@ -221,7 +221,7 @@ class Builder:
         return state
 
     def repeat(
-        self, times: Index, step: Callable[[str, list[Value]], Any], start: Sequence[Value] = ()
+        self, times: Index, step: Callable[[str, list[Value]], object], start: Sequence[Value] = ()
     ) -> list[Value]:
         return self.loop(start, lambda steps, _: self.pure(f"icmp slt i64 {steps}, {times}"), step)
 

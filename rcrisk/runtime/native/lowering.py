@@ -11,7 +11,8 @@ from typing import Any
 
 import jax
 import numpy as np
-from jax.extend.core import ClosedJaxpr, Var
+from jax.core import ShapedArray
+from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Var
 
 from rcrisk.runtime.native import elementary, scalars, structure
 from rcrisk.runtime.native.arrays import (
@@ -34,7 +35,7 @@ _CALLS = {
 }
 
 
-def _live(jaxpr: Any, wanted: Sequence[bool]) -> tuple[list[Any], set[Var]]:
+def _live(jaxpr: Jaxpr, wanted: Sequence[bool]) -> tuple[list[JaxprEqn], set[Var]]:
     """The equations and variables that the wanted results depend on."""
     needed = {v for v, w in zip(jaxpr.outvars, wanted, strict=True) if w and isinstance(v, Var)}
     kept = []
@@ -49,7 +50,7 @@ def _live(jaxpr: Any, wanted: Sequence[bool]) -> tuple[list[Any], set[Var]]:
 
 def lower(
     b: Builder,
-    closed: Any,
+    closed: ClosedJaxpr,
     arguments: Sequence[Array],
     mask: Value,
     wanted: Sequence[bool] | None = None,
@@ -156,7 +157,12 @@ def _entered(b: Builder, lanes: Value) -> Value:
 
 
 def _cond(
-    b: Builder, outs: Any, operands: list[Array], mask: Value, branches: Any, **_: Any
+    b: Builder,
+    outs: Sequence[ShapedArray],
+    operands: list[Array],
+    mask: Value,
+    branches: Sequence[ClosedJaxpr],
+    **_: object,
 ) -> list[Array]:
     index, arguments = operands[0].at(()), operands[1:]
     # A first branch that computes nothing simply gives the values that the others replace.
@@ -165,7 +171,7 @@ def _cond(
     state = _State(b, lower(b, branches[0], arguments, mask) if idle else list(zeros))
     registers = state.start
 
-    def run(branch: Any, lanes: Value, old: list[Value]) -> list[Value]:
+    def run(branch: ClosedJaxpr, lanes: Value, old: list[Value]) -> list[Value]:
         return state.update(old, lower(b, branch, arguments, lanes), lanes)
 
     for number, branch in list(enumerate(branches))[idle:]:
@@ -176,7 +182,7 @@ def _cond(
 
 
 def _while(
-    b: Builder, outs: Any, operands: list[Array], mask: Value, **options: Any
+    b: Builder, outs: Sequence[ShapedArray], operands: list[Array], mask: Value, **options: Any
 ) -> list[Array]:
     cond_jaxpr, body_jaxpr, fixed = options["cond_jaxpr"], options["body_jaxpr"], -len(outs)
     for_test, for_body = (
@@ -202,7 +208,12 @@ def _while(
 
 
 def _scan(
-    b: Builder, outs: Any, operands: list[Array], mask: Value, jaxpr: Any, **options: Any
+    b: Builder,
+    outs: Sequence[ShapedArray],
+    operands: list[Array],
+    mask: Value,
+    jaxpr: ClosedJaxpr,
+    **options: Any,
 ) -> list[Array]:
     length, reverse, unroll = (options[name] for name in ("length", "reverse", "unroll"))
     # The parameters that count the operands differ between versions of JAX; their ranks do not.

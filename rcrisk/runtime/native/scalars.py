@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
+from jax.lax import RoundingMethod
 
 from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
 
@@ -21,7 +21,7 @@ def _binary(b: Builder, opcode: str, x: Value, y: Value, dtype: np.dtype | None 
 
 
 def _arithmetic(
-    on_floats: str, on_integers: str, b: Builder, x: Value, y: Value, **_: Any
+    on_floats: str, on_integers: str, b: Builder, x: Value, y: Value, **_: object
 ) -> Value:
     # `contract` allows a fused multiply-add, as XLA does, and nothing else.
     return _binary(b, f"{on_floats} contract" if x.dtype.kind == "f" else on_integers, x, y)
@@ -34,7 +34,7 @@ def _compare(name: str, b: Builder, x: Value, y: Value) -> Value:
     return _binary(b, f"icmp {sign}{name}", x, y, BOOL)
 
 
-def _against(name: str, b: Builder, x: Value, number: Any) -> Value:
+def _against(name: str, b: Builder, x: Value, number: object) -> Value:
     return _compare(name, b, x, b.constant(number, x.dtype))
 
 
@@ -73,7 +73,7 @@ def _ones(b: Builder, dtype: np.dtype) -> Value:
     return b.constant(~dtype.type(0), dtype)
 
 
-def _on_floats(name: str, b: Builder, x: Value, **_: Any) -> Value:
+def _on_floats(name: str, b: Builder, x: Value, **_: object) -> Value:
     return b.intrinsic(name, x)
 
 
@@ -139,7 +139,7 @@ def _clz(b: Builder, x: Value) -> Value:
 
 
 @_rule
-def _round(b: Builder, x: Value, rounding_method: Any) -> Value:
+def _round(b: Builder, x: Value, rounding_method: RoundingMethod) -> Value:
     return b.intrinsic("roundeven" if rounding_method.name == "TO_NEAREST_EVEN" else "round", x)
 
 
@@ -165,7 +165,7 @@ def _integer_pow(b: Builder, x: Value, y: int) -> Value:
 
 
 @_rule
-def _polynomial(b: Builder, x: Value, *coefficients: Value, **_: Any) -> Value:
+def _polynomial(b: Builder, x: Value, *coefficients: Value, **_: object) -> Value:
     """The constant term comes first."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
@@ -196,7 +196,7 @@ def _float_to_integer(b: Builder, x: Value, dtype: np.dtype) -> Value:
     return b.select(_compare("ne", b, x, x), b.constant(0, dtype), result)
 
 
-def convert(b: Builder, x: Value, new_dtype: np.dtype, **_: Any) -> Value:
+def convert(b: Builder, x: Value, new_dtype: np.dtype, **_: object) -> Value:
     old, new = x.dtype, new_dtype
     if old == new:
         return x

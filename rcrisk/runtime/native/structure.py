@@ -11,6 +11,8 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
+from jax.core import ShapedArray
+from jax.lax import GatherDimensionNumbers
 
 from rcrisk.runtime.native import scalars
 from rcrisk.runtime.native.arrays import (
@@ -30,7 +32,7 @@ RULES: dict[str, Callable[..., Any]] = {}
 _I64 = np.dtype(np.int64)
 
 
-def _rule(function: Callable[..., Any]) -> Callable[..., Any]:
+def _rule(function: Callable[..., object]) -> Callable[..., Any]:
     RULES[function.__name__.strip("_")] = function
     return function
 
@@ -40,52 +42,63 @@ def _along(axis: int, part: slice | int) -> tuple[Any, ...]:
 
 
 @_rule
-def _reshape(b: Builder, out: Any, x: Array, dimensions: Any = None, **_: Any) -> Array:
+def _reshape(
+    b: Builder, out: ShapedArray, x: Array, dimensions: Sequence[int] | None = None, **_: object
+) -> Array:
     ordered = _transpose(b, out, x, dimensions) if dimensions else x
     return rearranged(ordered, lambda a: a.reshape(out.shape))
 
 
 @_rule
-def _squeeze(b: Builder, out: Any, x: Array, **_: Any) -> Array:
+def _squeeze(b: Builder, out: ShapedArray, x: Array, **_: object) -> Array:
     return _reshape(b, out, x)
 
 
 @_rule
-def _transpose(b: Builder, out: Any, x: Array, permutation: Any) -> Array:
+def _transpose(b: Builder, out: ShapedArray, x: Array, permutation: Sequence[int]) -> Array:
     return rearranged(x, lambda a: a.transpose(permutation))
 
 
 @_rule
-def _rev(b: Builder, out: Any, x: Array, dimensions: Any) -> Array:
+def _rev(b: Builder, out: ShapedArray, x: Array, dimensions: tuple[int, ...]) -> Array:
     return rearranged(x, lambda a: np.flip(a, dimensions)) if dimensions else x
 
 
 @_rule
-def _broadcast_in_dim(b: Builder, out: Any, x: Array, broadcast_dimensions: Any, **_: Any) -> Array:
+def _broadcast_in_dim(
+    b: Builder, out: ShapedArray, x: Array, broadcast_dimensions: Sequence[int], **_: object
+) -> Array:
     index = (*(slice(None) if i in broadcast_dimensions else None for i in range(out.ndim)), ...)
     return rearranged(x, lambda a: np.broadcast_to(a[index], out.shape))
 
 
 @_rule
 def _slice(
-    b: Builder, out: Any, x: Array, start_indices: Any, limit_indices: Any, strides: Any
+    b: Builder,
+    out: ShapedArray,
+    x: Array,
+    start_indices: Sequence[int],
+    limit_indices: Sequence[int],
+    strides: Sequence[int] | None,
 ) -> Array:
     window: Any = (*map(slice, start_indices, limit_indices, strides or [1] * out.ndim), ...)
     return rearranged(x, lambda a: a[window])
 
 
 @_rule
-def _split(b: Builder, outs: Any, x: Array, sizes: Any, axis: int) -> list[Array]:
+def _split(
+    b: Builder, outs: Sequence[ShapedArray], x: Array, sizes: Sequence[int], axis: int
+) -> list[Array]:
     parts = (slice(end - size, end) for size, end in zip(sizes, accumulate(sizes), strict=True))
     return [rearranged(x, itemgetter(_along(axis, part))) for part in parts]
 
 
 @_rule
-def _unstack(b: Builder, outs: Any, x: Array, axis: int) -> list[Array]:
+def _unstack(b: Builder, outs: Sequence[ShapedArray], x: Array, axis: int) -> list[Array]:
     return [rearranged(x, itemgetter(_along(axis, i))) for i in range(len(outs))]
 
 
-def _assembled(b: Builder, out: Any, parts: Sequence[tuple[Any, Array]]) -> Array:
+def _assembled(b: Builder, out: ShapedArray, parts: Sequence[tuple[Any, Array]]) -> Array:
     """An array in which each part is written, in order, at its NumPy index."""
     if is_small(out.shape):
         values = np.empty(out.shape, object)
@@ -99,7 +112,7 @@ def _assembled(b: Builder, out: Any, parts: Sequence[tuple[Any, Array]]) -> Arra
 
 
 @_rule
-def _concatenate(b: Builder, out: Any, *parts: Array, dimension: int) -> Array:
+def _concatenate(b: Builder, out: ShapedArray, *parts: Array, dimension: int) -> Array:
     ends = accumulate(part.shape[dimension] for part in parts)
     places = (slice(end - x.shape[dimension], end) for x, end in zip(parts, ends, strict=True))
     return _assembled(
@@ -108,12 +121,18 @@ def _concatenate(b: Builder, out: Any, *parts: Array, dimension: int) -> Array:
 
 
 @_rule
-def _stack(b: Builder, out: Any, *parts: Array, axis: int) -> Array:
+def _stack(b: Builder, out: ShapedArray, *parts: Array, axis: int) -> Array:
     return _assembled(b, out, [(_along(axis, i), part) for i, part in enumerate(parts)])
 
 
 @_rule
-def _pad(b: Builder, out: Any, x: Array, filler: Array, padding_config: Any) -> Array:
+def _pad(
+    b: Builder,
+    out: ShapedArray,
+    x: Array,
+    filler: Array,
+    padding_config: Sequence[tuple[int, int, int]],
+) -> Array:
     if np.any(np.less(padding_config, 0)):
         raise Unsupported("the primitive 'pad' with negative widths")
     sides = zip(padding_config, out.shape, strict=True)
@@ -122,13 +141,13 @@ def _pad(b: Builder, out: Any, x: Array, filler: Array, padding_config: Any) -> 
 
 
 @_rule
-def _iota(b: Builder, out: Any, dimension: int, **_: Any) -> Array:
+def _iota(b: Builder, out: ShapedArray, dimension: int, **_: object) -> Array:
     numbers = constant(b, np.arange(out.shape[dimension]).astype(out.dtype))
     return _broadcast_in_dim(b, out, numbers, (dimension,))
 
 
 @_rule
-def _empty(b: Builder, out: Any, **_: Any) -> Array:
+def _empty(b: Builder, out: ShapedArray, **_: object) -> Array:
     """Zeros. JAX makes such arrays to stand for what a branch that is not taken would give."""
     return _broadcast_in_dim(b, out, constant(b, np.zeros((), out.dtype)), ())
 
@@ -145,7 +164,13 @@ def _extremes(dtype: np.dtype) -> tuple[Any, Any]:
 
 
 def _reduce(
-    name: str, neutral: Callable, b: Builder, out: Any, x: Array, axes: Any, **_: Any
+    name: str,
+    neutral: Callable,
+    b: Builder,
+    out: ShapedArray,
+    x: Array,
+    axes: Sequence[int],
+    **_: object,
 ) -> Array:
     def total(kept: Place) -> Value:
         def step(place: Place, state: list[Value]) -> list[Value]:
@@ -183,7 +208,7 @@ def _shifted(x: Array, place: Place, shifts: dict[int, Value]) -> Value:
 
 
 @_rule
-def _dynamic_slice(b: Builder, out: Any, x: Array, *starts: Array, **_: Any) -> Array:
+def _dynamic_slice(b: Builder, out: ShapedArray, x: Array, *starts: Array, **_: object) -> Array:
     shifts = {
         axis: _start_within(b, start.at(()), room)
         for axis, start in enumerate(starts)
@@ -194,7 +219,12 @@ def _dynamic_slice(b: Builder, out: Any, x: Array, *starts: Array, **_: Any) -> 
 
 @_rule
 def _gather(
-    b: Builder, out: Any, x: Array, indices: Array, dimension_numbers: Any, **options: Any
+    b: Builder,
+    out: ShapedArray,
+    x: Array,
+    indices: Array,
+    dimension_numbers: GatherDimensionNumbers,
+    **options: Any,
 ) -> Array:
     numbers, sizes = dimension_numbers, options["slice_sizes"]
     if options["mode"].name not in ("CLIP", "PROMISE_IN_BOUNDS"):
@@ -219,7 +249,7 @@ def _gather(
 
 
 @_rule
-def _copy(b: Builder, out: Any, x: Array, **_: Any) -> Array:
+def _copy(b: Builder, out: ShapedArray, x: Array, **_: object) -> Array:
     return x
 
 

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from jax.extend.core import ClosedJaxpr
+from jax.tree_util import PyTreeDef
 
 from rcrisk.runtime.native.arrays import located, settled
 from rcrisk.runtime.native.ir import BOOL, Builder
@@ -12,7 +14,7 @@ from rcrisk.runtime.native.lowering import lower
 
 
 class Traced(NamedTuple):
-    jaxpr: Any
+    jaxpr: ClosedJaxpr
     shared: tuple[bool, ...]  # for each input, whether one array serves every sample
     results: Any  # the pytree of one sample's shapes and types
 
@@ -24,19 +26,19 @@ class Traced(NamedTuple):
     def outputs(self) -> list[Any]:
         return list(self.jaxpr.out_avals)
 
-    def unflatten(self, leaves: Sequence[Any]) -> Any:
+    def unflatten(self, leaves: Sequence[object]) -> Any:
         return jax.tree.unflatten(jax.tree.structure(self.results), leaves)
 
 
 class Signature(NamedTuple):
     """All about a function's arguments that its code depends on. Shapes are those of one sample."""
 
-    structure: Any
+    structure: PyTreeDef
     types: tuple[tuple[tuple[int, ...], np.dtype], ...]
     shared: tuple[bool, ...]
 
     @staticmethod
-    def of(structure: Any, leaves: Sequence[Any], shared: Sequence[bool]) -> "Signature":
+    def of(structure: PyTreeDef, leaves: Sequence[Any], shared: Sequence[bool]) -> "Signature":
         """A leaf that is not shared has a row for each sample."""
         pairs = zip(leaves, shared, strict=True)
         types = tuple((leaf.shape[0 if whole else 1 :], leaf.dtype) for leaf, whole in pairs)

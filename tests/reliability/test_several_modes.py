@@ -6,8 +6,8 @@ from scipy import stats
 import rcrisk
 from rcrisk.probability.mixture import Mixture
 from tests.problems import lognormal, normal, standard
+from tests.reliability.test_methods import margin, run
 from tests.several_modes import AB, PROBLEMS, TWO_MODES, either, estimates, many, tail, vector
-from tests.test_reliability_methods import margin, run
 
 
 @pytest.mark.parametrize("name", ["two modes", "RP35", "a step with no slope"])

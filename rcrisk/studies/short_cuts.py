@@ -1,22 +1,21 @@
 """Published formulas, beside the analysis."""
 
-from typing import Any
-
 from rcrisk.codes import formulas
 from rcrisk.geometry.shapes.tee import Tee
 from rcrisk.members.design_strength import beam_ratios, design_moment, design_section
 from rcrisk.members.detailing import ratio_limits
 from rcrisk.members.member import Member
+from rcrisk.results.section import ShortCuts
 
 
-def short_cuts(member: Member) -> dict[str, Any]:
+def short_cuts(member: Member) -> ShortCuts:
     """What published formulas say of a beam without axial load."""
     settings, layout = member.settings, member.layout
     ratios = beam_ratios(layout, settings.load.hogging)
     if ratios is None or settings.load.axial or settings.section.member:
         return {}
     rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings)["balanced"]
-    found: dict[str, Any] = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
+    found: ShortCuts = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
     if settings.member != "beam" or not (state := member.design.balance(0)):
         return found
     top = member.design.depths.argmin()

@@ -1,4 +1,4 @@
-"""What every study returns, and the folder in which it is stored.
+"""The folder in which a study's results are stored.
 
 A folder holds summary.json, details.json (the data behind the report's figures), report.html and
 the study's own files. The first two are all that a report needs.
@@ -17,9 +17,16 @@ from rcrisk.errors import InputError, RunError
 from rcrisk.io import manifest
 from rcrisk.io.storage import Blocked, Content, Move, staging
 from rcrisk.version import __version__
+from typing import NamedTuple
+from rcrisk.results.common import Json
 
 FORMAT = 1
 UNITS = {"length": "mm", "stress": "MPa", "force": "kN", "moment": "kNm", "curvature": "1/m"}
+
+
+class Stored(NamedTuple):
+    summary: Json
+    details: Json
 
 
 def plain(value: Any) -> Any:
@@ -33,109 +40,56 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    return value if isinstance(value, str | int | None) else str(value)
+    return value if isinstance(value, int | None) else str(value)
 
 
-def to_json(value: Any, indent: int | None = 2) -> str:
+def to_json(value: object, indent: int | None = 2) -> str:
     return json.dumps(value, indent=indent, allow_nan=False) + "\n"
 
 
-@dataclass(frozen=True, repr=False)
-class Result:
-    """The outcome of a study."""
-
-    _summary: dict[str, Any]
-    _details: dict[str, Any]
-    _files: Mapping[str, Content] = field(default_factory=dict)
-    _once_saved: Callable[[], None] = lambda: None
-
-    def summary(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return copy.deepcopy(self._summary)
-
-    def save(
-        self, folder: str | os.PathLike, lang: str = "en", figures: str | None = None
-    ) -> list[Path]:
-        """Write the results, and then their report. `figures` is "svg" or "png" for such files."""
-        from rcrisk.reports.html import check_options
-
-        check_options(lang, figures)
-        folder, problems = _store(self, Path(folder))
-        if not problems:
-            self._once_saved()
-        try:
-            report = _add_report(folder, report_files(self, lang, figures))
-        except Exception as error:  # whatever it is, the results are safe, and that must be said
-            problems.append(
-                f"The results are stored in {folder}, but their report could not be made: "
-                f"{_reason(error)} `rcrisk report` on that folder tries again."
-            )
-        if problems:
-            raise RunError(" ".join(problems))
-        return [folder / name for name in (*self._files, *report, *reversed(manifest.CORE))]
-
-    def __repr__(self) -> str:
-        from rcrisk.reports.pages import page_of
-
-        return " ".join(page_of(self._summary, self._details).verdict)
 
 
-def report_files(result: Result, lang: str, figures: str | None) -> dict[str, Content]:
-    from rcrisk.reports.html import render
-
-    return render(result._summary, result._details, lang, figures)
 
 
-def make_result(
-    command: str,
-    config: Mapping[str, Any],
-    warnings: Iterable[str],
-    findings: Mapping[str, Any],
-    details: Mapping[str, Any],
-    files: Mapping[str, Content] | None = None,
-) -> Result:
-    head = {"format": FORMAT, "version": __version__, "command": command, "units": UNITS}
-    tail = {"warnings": list(dict.fromkeys(warnings)), "config": config}
-    return Result(plain({**head, **findings, **tail}), plain(details), files or {})
 
 
-def _reason(error: Exception) -> str:
+def reason_of(error: Exception) -> str:
     return str(error) if isinstance(error, RunError) else f"{error!r}."
 
 
-def _found(folder: Path) -> tuple[dict[str, Any], manifest.Manifest]:
+def _found(folder: Path) -> tuple[Json, manifest.Manifest]:
     """The summary of the results in a folder, if there are any, and their files."""
     try:
-        earlier = open_result(folder)
+        earlier = read(folder)
     except InputError:
         return {}, {}
-    return earlier._summary, manifest.present(folder, earlier._details)
+    return earlier.summary, manifest.present(folder, earlier.details)
 
 
 def _clearing(folder: Path, own: manifest.Manifest, coming: Collection[str]) -> list[Move]:
     return manifest.outdated(folder, own) + manifest.backups(folder, own, coming)
 
 
-def _store(result: Result, folder: Path) -> tuple[Path, list[str]]:
+def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tuple[Path, list[str]]:
     """All but the report, in place of earlier results. Returns where they went, and what failed."""
     (earlier, own), problems = _found(folder), []
     kept: manifest.Manifest = {}
-    if "files" in result._details and earlier == result._summary:
+    if "files" in result.details and earlier == result.summary:
         # These results were opened from here, and do not carry the files that go with them.
         kept = {name: own[name] for name in own if name not in manifest.CORE}
     with staging(folder) as stage:
-        for name, content in result._files.items():
+        for name, content in contents.items():
             try:
                 stage.write(name, content)
             except OSError:
                 raise
             except Exception as error:  # a library's fault in one file must not cost the others
-                problems.append(f"{name} could not be made: {_reason(error)} The rest is stored.")
+                problems.append(f"{name} could not be made: {reason_of(error)} The rest is stored.")
         files = kept | {name: manifest.digest(path) for name, path in stage.written.items()}
-        stage.write("details.json", to_json(manifest.listing(result._details, files), indent=None))
-        stage.write("summary.json", to_json(result._summary))
+        stage.write("details.json", to_json(manifest.listing(result.details, files), indent=None))
+        stage.write("summary.json", to_json(result.summary))
         coming, other = [*stage.written, manifest.REPORT], earlier.get("command", "")
-        if other.isalpha() and other != result._summary["command"]:
+        if other.isalpha() and other != result.summary["command"]:
             # Another command's results move to a subfolder with its name.
             moves = _clearing(folder / other, _found(folder / other)[1], own)
             moves += [(folder / name, folder / other / name) for name in own]
@@ -152,9 +106,9 @@ def _store(result: Result, folder: Path) -> tuple[Path, list[str]]:
     return folder, problems
 
 
-def _add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
+def add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
     """Its figures join the list of the results' files, so that a later run clears them away."""
-    details = open_result(folder)._details
+    details = read(folder).details
     before = manifest.listed(details)
     moves = manifest.backups(folder, manifest.present(folder, details), files)
     with staging(folder) as stage:
@@ -168,8 +122,7 @@ def _add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
     return list(files)
 
 
-def open_result(folder: str | os.PathLike) -> Result:
-    """The results stored in a folder, by this release or an earlier one."""
+def read(folder: str | os.PathLike) -> Stored:
     parts = []
     for name in ("summary.json", "details.json"):
         path = Path(folder, name)
@@ -189,22 +142,6 @@ def open_result(folder: str | os.PathLike) -> Result:
         raise InputError(
             f"{folder}: written by a later rcrisk ({summary.get('version')}). Upgrade."
         )
-    return Result(summary, details)
+    return Stored(summary, details)
 
 
-def rebuild_report(folder: Path, lang: str, figures: str | None) -> tuple[Result, list[Path]]:
-    result = open_result(folder)
-    try:
-        files = report_files(result, lang, figures)
-    except (LookupError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"{folder}: summary.json and details.json are incomplete, or from different runs "
-            f"({error!r}). Run the study again."
-        ) from None
-    except InputError:
-        raise
-    except Exception as error:
-        raise RunError(
-            f"{folder}: the report could not be made: {_reason(error)} The results are whole."
-        ) from None
-    return result, [folder / name for name in _add_report(folder, files)]

@@ -10,9 +10,9 @@ import rcrisk
 from rcrisk.config.editing import get
 from rcrisk.reports.pages import page_of
 from rcrisk.tables.mill import read_results
+from tests.config.test_overrides import rows_of
 from tests.helpers import CONFIGS, FAULTS
-from tests.test_overrides import rows_of
-from tests.test_tables import CLEAN, ROWS, workbook, written
+from tests.tables.test_reading import CLEAN, ROWS, workbook, written
 
 pytestmark = pytest.mark.xdist_group("beam")
 BASE = {"section": {"cover": 25}, "concrete": "C30", "steel": "B420C"}

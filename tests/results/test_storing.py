@@ -13,8 +13,8 @@ import pytest
 import rcrisk
 from rcrisk.io.storage import check_writable
 from rcrisk.reports import html
-from rcrisk.results import rebuild_report
 from rcrisk.runtime import cache
+from rcrisk.studies.result import rebuild_report
 from tests.helpers import CONFIGS, STORED, beam, cli
 
 ALWAYS = {"summary.json", "details.json", "report.html"}

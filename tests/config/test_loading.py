@@ -12,7 +12,7 @@ from rcrisk.config.schema import json_schema
 from rcrisk.io.document import read
 from rcrisk.keys.notation import parse_bars, parse_spaced
 from rcrisk.keys.quantities import parse_quantity
-from rcrisk.members.short_cuts import short_cuts
+from rcrisk.studies.short_cuts import short_cuts
 from tests.helpers import BEAM, CONFIGS, ROOT, beam
 
 TEXT = """title: Kiriş

@@ -125,9 +125,9 @@ def test_a_peak_that_is_easy_to_miss(name):
 @pytest.mark.parametrize(
     ("shape", "law", "index"),
     [
-        ("wall", "kent_park", 597),  # a crest within the last step
+        ("wall", "kent_park", 597),  # a local peak within the last step
         ("wall", "mander", 13),
-        ("wall", "saatcioglu_razvi", 111),  # a recovery soon after a crest
+        ("wall", "saatcioglu_razvi", 111),  # a recovery soon after a local peak
         ("wall", "sheikh_uzumeri", 253),
     ],
 )

@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import shutil
+from html import unescape
 
 import pytest
 
@@ -12,6 +13,7 @@ from rcrisk import language
 from rcrisk.cli.templates import TEMPLATES, write_template
 from rcrisk.limit_states.settings import METHODS
 from rcrisk.reports.pages import COMMANDS
+from rcrisk.studies.result import rebuild_report, warned
 from tests.helpers import ROOT, STORED, cli
 
 FOLDERS = sorted(path.name for path in STORED.iterdir())
@@ -80,6 +82,18 @@ def test_every_sentence_has_a_translation_with_its_values():
     for template, translation in turkish.items():
         values = [f"<{i}>" for i in range(len(re.findall(r"\{[^{}]*\}", template)))]
         assert all(value in translation.format(*values) for value in values), template
+
+
+def test_a_warning_is_stored_with_its_code_and_values(tmp_path):
+    """Its words alone would not tell where the first value ends."""
+    line = language.say(
+        "{} has outliers in rows {}. They are kept: check them.", "a has outliers in rows b", 7
+    )
+    warned(rcrisk.open_result(STORED / "fit"), [line]).save(tmp_path)
+    assert rcrisk.open_result(tmp_path).summary()["warnings"][-1] == line
+    rebuild_report(tmp_path, "tr", None)
+    turkish = language.catalogue("tr")[line.template].format("a has outliers in rows b", 7)
+    assert turkish in unescape((tmp_path / "report.html").read_text("utf-8"))
 
 
 def test_a_stored_warning_is_retold():
