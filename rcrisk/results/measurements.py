@@ -1,0 +1,105 @@
+"""The results of `validate`, `calibrate` and `fit`, which rest on measurements."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from rcrisk.results.common import Details, Json, Series, Summary
+from rcrisk.results.simulation import Record
+
+FitStage = Literal["before", "after", "cross_validated"]
+
+
+class Agreement(TypedDict):
+    """Of measured / predicted."""
+
+    count: NotRequired[int]
+    mean: float
+    cov: float | None
+
+
+class ValidateSummary(Summary):
+    count: int
+    compared: NotRequired[str]
+    ratio: Agreement
+    quantities: NotRequired[dict[str, Agreement]]
+    tests: list[Record]
+    other_tests: NotRequired[list[Record]]
+
+
+class StageAgreement(TypedDict):
+    count: int
+    before: Agreement
+    after: Agreement | None
+    cross_validated: Agreement | None
+
+
+class FittedCoefficient(TypedDict):
+    value: float
+    se: float
+    low: float
+    high: float
+    published: float
+    prior_log_std: float
+    identified: bool
+    at_bound: bool
+
+
+class Diagnostics(TypedDict):
+    r_hat: float
+    ess: float
+    divergences: int
+    parameters: dict[str, dict[str, float]]
+
+
+class PredictiveCheck(TypedDict):
+    coverage_90: float
+    scatter_observed: float
+    scatter_replicated: Series
+
+
+class CalibrateSummary(Summary, StageAgreement):
+    method: str
+    converged: bool
+    programmes: int
+    coefficients: dict[str, FittedCoefficient]
+    model_factor: dict[str, float]
+    compared: str
+    quantities: NotRequired[dict[str, StageAgreement]]
+    diagnostics: NotRequired[Diagnostics]
+    predictive_check: NotRequired[PredictiveCheck]
+    tests: list[Record]
+
+
+class CandidateFit(TypedDict):
+    dist: str
+    mean: float
+    std: float
+    aic: float
+    anderson_darling: float
+    fractile_05: float
+
+
+class FittedVariable(TypedDict):
+    count: int
+    dist: str
+    mean: float
+    std: float
+    cov: float
+    outliers: list[dict[str, float]]
+    candidates: list[CandidateFit]
+
+
+class FitSummary(Summary):
+    count: int
+    variables: dict[str, FittedVariable]
+    random: Json
+    correlation: list[tuple[str, str, float]]
+
+
+class QuantilePlot(TypedDict):
+    z: Series
+    measured: Series
+    fitted: dict[str, Series]
+
+
+class FitDetails(Details):
+    plots: dict[str, QuantilePlot]

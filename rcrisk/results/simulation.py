@@ -1,0 +1,104 @@
+"""The results of `simulate`, and of `sweep` and `schedule`, which have a row for each member."""
+
+from typing import NotRequired, TypedDict
+
+from rcrisk.results.common import CurvePoints, Details, Json, Series, Summary
+from rcrisk.results.section import MemberDetails, Nominal
+
+
+class Spread(TypedDict):
+    mean: float
+    mean_se: float | None
+    std: float
+    cov: float | None
+    quantiles: dict[str, float]
+
+
+class Bounded(TypedDict):
+    """A 95 % interval. An end is None where the samples do not give one."""
+
+    low: float | None
+    high: float | None
+
+
+class Exceedance(TypedDict):
+    probability: float
+    low: float
+    high: float
+
+
+class SafeFactor(Bounded):
+    value: float
+    exceedance: float
+
+
+class SampleStatistics(TypedDict):
+    samples: int
+    status: dict[str, int]
+    overstrength: Spread | None
+    M_p: Spread | None
+    ductility: Spread | None
+    usable_ductility: NotRequired[Spread | None]
+    code_factor: float | None
+    exceedance: Exceedance | None
+    required_factor: SafeFactor | None
+    limits: dict[str, int]
+    adjusted: dict[str, int]
+
+
+class Sensitivity(TypedDict):
+    gradient: float | None
+    elasticity: float
+    share: float
+
+
+class SteelCase(TypedDict):
+    samples: int
+    mean: float
+    exceedance: float | None
+    required_factor: float | None
+    share: NotRequired[float]
+
+
+class SimulateSummary(Summary, SampleStatistics):
+    nominal: Nominal
+    sensitivity: dict[str, Sensitivity]
+    linearity: float | None
+    causes: NotRequired[dict[str, float] | None]
+    steel_cases: NotRequired[dict[str, SteelCase]]
+    stored_draws: NotRequired[int]
+
+
+class Histogram(TypedDict):
+    edges: Series
+    density: Series
+    tail: CurvePoints
+
+
+class SimulateDetails(MemberDetails, total=False):
+    distribution: Histogram
+    convergence: list[tuple[int, float, float | None, float | None]] | None
+
+
+# A line of a CSV file. Its columns include the user's own keys, so they have no fixed type.
+Record = Json
+
+
+class SweepSummary(Summary):
+    simulated: bool
+    keys: list[str]
+    points: list[Record]
+
+
+class SweptAxis(TypedDict):
+    keys: list[str]
+    size: int
+
+
+class SweepDetails(Details):
+    axes: list[SweptAxis]
+
+
+class ScheduleSummary(Summary):
+    count: int
+    members: list[Record]
