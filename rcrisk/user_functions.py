@@ -45,14 +45,14 @@ def numbers(returned: object, like: Array, what: str) -> Array:
     if isinstance(returned, Array | np.ndarray | np.number | int | float):
         array = jnp.asarray(returned)
         if array.dtype.kind in "fi" and array.shape in ((), like.shape):
-            return jnp.broadcast_to(array, like.shape).astype(like.dtype)
+            return jnp.broadcast_to(array, like.shape).astype(jnp.asarray(like).dtype)
     raise InputError(f"the function must return {what}.")
 
 
 def _fingerprint(subject: str, trial: Trial) -> str:
     try:
-        with jax.enable_x64(True):
-            # A new function each time, or JAX would answer from memory.
+        # With no jit, and a new function each time, or JAX would answer from memory.
+        with jax.enable_x64(True), jax.disable_jit():
             traced = jax.make_jaxpr(lambda one: trial(one))(jax.ShapeDtypeStruct((), float))
     except UNTRACEABLE as error:
         raise InputError(f"{subject}: {HOW_TO_TRACE}") from error
@@ -67,7 +67,10 @@ def _fingerprint(subject: str, trial: Trial) -> str:
 
 
 def watch(subject: str, trial: Trial) -> None:
-    _watched[subject] = trial, _fingerprint(subject, trial)
+    fingerprint = _fingerprint(subject, trial)
+    if subject in _watched and _watched[subject][1] != fingerprint:
+        jax.clear_caches()  # the user's own jitted functions hold the old values too
+    _watched[subject] = trial, fingerprint
 
 
 def fingerprints() -> dict[str, str]:

@@ -34,6 +34,7 @@ def add_shape():
         name = label = "footing_beam"
         needs = (*Rectangle.needs, "foot_width", "foot_depth")
         size_keys = Rectangle.size_keys | {"foot_depth": "foot_depth"}
+        sign_column = "foot_width"
 
         foot_width: Side = UNSET
         foot_depth: Side = UNSET
@@ -41,12 +42,6 @@ def add_shape():
         def outline(self, sizes, flange_width=math.inf):
             height, overhang = sizes["height"], self.foot_width - self.width
             return *super().outline(sizes), Strip(height - sizes["foot_depth"], height, overhang)
-
-        @classmethod
-        def drawn_outline(cls, drawing):
-            (_, height, web), (top, _, overhang) = drawing["outline"]
-            half, foot = web / 2, (web + overhang) / 2
-            return [(half, 0), (half, top), (foot, top), (foot, height)]
 
 
 def popovics(peak, at, r):

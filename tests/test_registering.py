@@ -5,6 +5,7 @@ import subprocess
 import sys
 from html import unescape
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -13,7 +14,9 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 import rcrisk
+from rcrisk.geometry.shape import SHAPES
 from rcrisk.runtime import checkpoint
+from rcrisk.studies.description import describe
 from tests import outside
 from tests.helpers import ROOT, beam, cli
 
@@ -135,7 +138,14 @@ def _shaped(c):
     return stress, [c.peak_at * c.eps_co, 0.003]
 
 
-FAULTS = {"jump": 6, "rebound": 1e4, "sign": 3, "unit": 1000, "start": 3, "peak_at": 0.6}
+FAULTS = {
+    "jump": (6, "have no jump"),
+    "rebound": (1e4, "one peak"),
+    "sign": (3, "never negative"),
+    "unit": (1000, "in MPa"),
+    "start": (3, "start at 0"),
+    "peak_at": (0.6, "is at a break"),
+}
 
 
 def test_a_curve_that_the_solver_cannot_follow_has_no_result():
@@ -143,8 +153,8 @@ def test_a_curve_that_the_solver_cannot_follow_has_no_result():
     rcrisk.register("concrete", "own", **parts | {"coefficients": dict.fromkeys(FAULTS, 1)})
     sound = rcrisk.analyse_section(beam({"concrete.model": "own"})).summary()
     assert sound["core"]["f_cc"] == pytest.approx(30)
-    for name, value in FAULTS.items():
-        with pytest.raises(rcrisk.InputError, match="the law own gives no usable curve"):
+    for name, (value, words) in FAULTS.items():
+        with pytest.raises(rcrisk.InputError, match=f"the law own gives no usable curve.*{words}"):
             faulty = {"concrete.model": "own", "concrete.coefficients": {name: value}}
             rcrisk.analyse_section(beam(faulty))
     scatter = {"peak_at": {"dist": "uniform", "lower": 0.5, "upper": 1}}
@@ -155,10 +165,59 @@ def test_a_curve_that_the_solver_cannot_follow_has_no_result():
     assert any("the law own gives no usable curve" in line for line in summary["warnings"])
 
 
-def test_steel_that_softens_has_no_result():
-    rcrisk.register("steel", "own", stress=lambda e, bar: bar.f_y - (e - bar.eps_sh), source="x")
-    with pytest.raises(rcrisk.InputError, match="the law own gives no usable curve"):
-        rcrisk.analyse_section(beam({"steel.model": "own"}))
+def warnings_of(changes):
+    return " ".join(rcrisk.analyse_section(beam(changes)).summary()["warnings"])
+
+
+def test_a_steel_law_is_held_to_its_grade():
+    def sloping(strain, bar):
+        """So that one program serves, eps_su picks the slope."""
+        slope = jnp.where(bar.eps_su > 0.11, 2e6, jnp.where(bar.eps_su > 0.09, -1.0, 2.0))
+        return bar.f_y + slope * (strain - bar.eps_sh)
+
+    rcrisk.register("steel", "own", stress=sloping, source="x")
+    for eps_su, words in ((0.12, "in MPa"), (0.1, "never fall")):
+        with pytest.raises(rcrisk.InputError, match=f"own gives no usable curve.*{words}"):
+            warnings_of({"steel.model": "own", "steel.eps_su": eps_su})
+    own = {"steel.model": "own", "steel.eps_su": 0.08}
+    assert "ends at 420 MPa, and not at the f_su of 550" in warnings_of(own)
+    assert "do not harden, whatever own says" in warnings_of(own | {"steel.f_su": 420})
+
+
+def test_a_core_must_end_at_its_ultimate_strain():
+    def register(breaks):
+        def core(c, hoops):
+            stress, right = outside.core(c, hoops)
+            return stress, breaks(right)
+
+        rcrisk.register("concrete", "own", **outside.CONCRETE | {"core": core})
+
+    register(lambda right: right[::-1])
+    with pytest.raises(rcrisk.InputError, match="core's breaks must be positive and in order"):
+        warnings_of({"concrete.model": "own"})
+    register(lambda right: right[:1])
+    assert "Check that its last break is the ultimate" in warnings_of({"concrete.model": "own"})
+
+
+def test_a_table_gives_a_new_shape_its_keys(tmp_path):
+    outside.add_all()
+    table = tmp_path / "beams.csv"
+    table.write_text(
+        "name,width,height,foot_width (cm),foot_depth,top,bottom,hoops,axial,bending\n"
+        "F1,300,600,70,150,5x24,2x16,10/100,900,hogging\n"
+    )
+    base = {key: outside.CONFIG[key] for key in ("concrete", "steel")} | {"section": {"cover": 25}}
+    (row,) = rcrisk.schedule(table, base, samples=64).summary()["members"]
+    assert row["M_p"] == pytest.approx(outside.by_fibres()[0], rel=1e-3)
+
+
+def test_a_new_shape_is_drawn_and_checked_from_its_regions():
+    outside.add_all()
+    drawing = describe(rcrisk.load(outside.CONFIG))["drawing"]
+    half = [(150, 0), (150, 450), (350, 450), (350, 600)]
+    assert SHAPES["footing_beam"].drawn_outline(drawing) == half
+    with pytest.raises(rcrisk.InputError, match="core reaches outside its concrete"):
+        rcrisk.load(outside.CONFIG, {"section.foot_width": 200})
 
 
 def test_the_fit_follows_the_law_and_says_where_it_ends():
@@ -183,6 +242,7 @@ def test_the_fit_follows_the_law_and_says_where_it_ends():
 def test_a_changed_law_is_never_taken_for_the_old_one(tmp_path, monkeypatch):
     share = [1.0]
 
+    @jax.jit
     def stress(strain, bar):
         gain = (bar.f_su - bar.f_y) * (strain - bar.eps_sh) / (bar.eps_su - bar.eps_sh)
         return bar.f_y + share[0] * gain
@@ -198,6 +258,8 @@ def test_a_changed_law_is_never_taken_for_the_old_one(tmp_path, monkeypatch):
     share[0] = 0.0
     with pytest.raises(rcrisk.InputError, match="Register it again"):
         moment("own")
+    with pytest.raises(rcrisk.InputError, match="Register it again"):
+        rcrisk.section_model(kept)
     rcrisk.register("steel", "own", stress=stress, source="x")
     assert moment("own") == pytest.approx(moment("elastic_plastic"), rel=1e-7)
     assert rcrisk.analyse_section(kept).summary()["M_p"] == moment("own")

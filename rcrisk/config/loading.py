@@ -22,7 +22,7 @@ from rcrisk.keys.blocks import KeyProblem
 from rcrisk.keys.words import fold
 from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.members.member import Member, resolve_member
-from rcrisk.user_functions import fingerprints
+from rcrisk.user_functions import fingerprints, refuse_changed
 
 _MOST_PROBLEMS = 20
 _REMEDIES = {
@@ -214,4 +214,5 @@ def read_config(
 
 def section_model(config: Source) -> SectionModel:
     """The section as a pytree for `rcrisk.capacity`. Its `nominal` lists the variables."""
+    refuse_changed()
     return padded(load(config).as_one_member().member.model)

@@ -1,6 +1,9 @@
 """Whether the bars of a layout can physically be there, and are likely to be."""
 
+from itertools import pairwise
+
 from rcrisk.geometry.layout import Layout
+from rcrisk.geometry.regions import Regions
 from rcrisk.geometry.shape import Shape
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
@@ -10,6 +13,15 @@ _ROUNDING = 1e-6
 # The least clear distance between bars, unless they are thicker (EN 1992-1-1, 8.2).
 _LEAST_GAP = 20.0
 _USUAL_DIAMETERS = (*range(10, 33, 2), 13, 19, 25, 29, 36, 40)
+
+
+def _check_cores(outline: Regions, cores: Regions) -> None:
+    """The cover is the outline less the cores, so no band of it may have a negative area."""
+    depths = sorted({depth for region in (*outline, *cores) for depth in region[:2]})
+    cover = (*outline, *(core.hole() for core in cores))
+    above = [sum(region.above(depth)[0] for region in cover) for depth in depths]
+    if any(after < before - _ROUNDING for before, after in pairwise(above)):
+        raise KeyProblem("shape", "its confined core reaches outside its concrete, or into a hole.")
 
 
 def _check_outline(shape: Shape, layout: Layout) -> None:
@@ -28,6 +40,7 @@ def _check_outline(shape: Shape, layout: Layout) -> None:
                 f"a bar at a depth of {row.depth:g} mm is not inside the {room:g} mm of concrete. "
                 "Depths run from the top face to the bar's centre, in mm.",
             )
+    _check_cores(shape.outline(shape.sizes), shape.cores(shape.sizes) if shape.ties else ())
     if len(layout.rows) > MAX_LAYERS:
         raise KeyProblem("bars", f"more than {MAX_LAYERS} layers of bars. Lump some together.")
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, ClassVar, NotRequired, Self, TypedDict
 
 import numpy as np
@@ -169,7 +170,12 @@ class Shape(Variant):
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
         """The right half, from the top down, as x and depth."""
-        return [(drawing["width"] / 2, 0), (drawing["width"] / 2, drawing["height"])]
+        regions = drawing.get("outline", [(0.0, drawing["height"], drawing["width"])])
+        points = []
+        for start, end in pairwise(sorted({depth for region in regions for depth in region[:2]})):
+            half = sum(max(wide, 0) for top, bottom, wide in regions if top <= start < bottom) / 2
+            points += [(half, start), (half, end)]
+        return points
 
     @classmethod
     def drawn_hoops(cls, drawing: Drawing) -> Iterator[list[tuple[float, float]]]:

@@ -1,12 +1,14 @@
 """Polynomials, as their terms with the lowest power first."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from math import perm
 
 import numpy as np
+from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Real
+from rcrisk.arrays import Flag, Real
 
 # A user's law is fitted by polynomials, which must then meet it within this share of its strength.
 MISFIT = 0.005
@@ -32,3 +34,13 @@ def lobatto(degree: int) -> tuple[np.ndarray, np.ndarray]:
     inner = np.polynomial.Legendre.basis(degree).deriv().roots().real
     nodes = np.concatenate([[0], (inner + 1) / 2, [1]])
     return nodes, np.linalg.inv(np.vander(nodes, increasing=True))
+
+
+@register_dataclass
+@dataclass(frozen=True)
+class Rule:
+    """What a user's law must be like for polynomials to follow it, and whether it is."""
+
+    holds: Flag
+    law: str = field(metadata={"static": True})
+    words: str = field(metadata={"static": True})

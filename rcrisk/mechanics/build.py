@@ -14,6 +14,7 @@ from rcrisk.codes import tbdy2018
 from rcrisk.geometry.regions import centroid
 from rcrisk.materials.concrete.law import Cage, Fitted
 from rcrisk.materials.concrete.mander import arching
+from rcrisk.materials.polynomials import Rule
 from rcrisk.materials.steel.buckling import with_buckling
 from rcrisk.materials.steel.law import E_S, BarProperties, bar_steel
 from rcrisk.mechanics.model import Geometry, SectionModel, Values
@@ -28,6 +29,7 @@ class Built(NamedTuple):
     valid: Array  # if false, `section` only stands in
     law_continued: Flag
     hardening_cut: Array  # f_su below f_y, or eps_su not past the plateau
+    rules: list[Rule]
 
 
 def completed(model: SectionModel, values: Values) -> dict[str, Real]:
@@ -106,8 +108,8 @@ def _concrete(
 
 def _bars(
     model: SectionModel, values: Values, height: Real
-) -> tuple[Bars, list[StrainEvents], Array, Array]:
-    """The bars, their limits, whether any lost its hardening, and whether all have a law."""
+) -> tuple[Bars, list[StrainEvents], Array, list[Rule]]:
+    """The bars, their limits, whether any lost its hardening, and their laws' rules."""
     layers, nominal = model.layers, model.nominal
     depth = (
         layers.depth
@@ -120,7 +122,7 @@ def _bars(
     )
     hardened = f_y + layers.hardens * (f_su - f_y)
     bar = BarProperties(f_y, hardened, eps_sh, eps_su)
-    steel, defined = bar_steel(model.steel_laws, layers.law, bar)
+    steel, rules = bar_steel(model.steel_laws, layers.law, bar)
     cut = (layers.hardens > 0) & ((f_su < f_y * (1 - 1e-6)) | (eps_su <= steel.hardening.start))
     # Pantazopoulou, Moehle and Shahrooz: sin^2 alpha, with tan alpha = d / offset.
     lag = 1 / (1 + (layers.offset / depth[0]) ** 2)
@@ -131,7 +133,7 @@ def _bars(
         steel, buckles = with_buckling(steel, slenderness, layers.slenderness)
         limits.append(StrainEvents(depth, buckles))
     bars = Bars(depth, layers.area * values["bar_area"], lag, steel)
-    return bars, limits, cut.any(), defined.all()
+    return bars, limits, cut.any(), rules
 
 
 @jax.jit
@@ -148,7 +150,7 @@ def build(model: SectionModel, values: Values) -> Built:
     geometry = _geometry(model, values)
     height = geometry.outline[0].bottom
     zones, crushing, curves = _concrete(model, values, geometry)
-    bars, bar_limits, cut, defined = _bars(model, values, height)
+    bars, bar_limits, cut, rules = _bars(model, values, height)
     section = Section(
         zones=zones,
         bars=bars,
@@ -159,8 +161,11 @@ def build(model: SectionModel, values: Values) -> Built:
         limits=StrainEvents.join(crushing, *bar_limits),
         retained=1 - model.limits.strength_loss,
     )
-    valid = physical & defined & curves[0].defined & curves[-1].defined
+    rules += [
+        Rule(holds, model.law.name, words) for own in curves for words, holds in own.rules.items()
+    ]
+    valid = reduce(and_, (rule.holds for rule in rules), physical)
     extrapolated = curves[0].extrapolated | curves[-1].extrapolated
     if curves[-1].level_after is not None:
         extrapolated |= crushing.strain[0] > curves[-1].level_after
-    return Built(arrays(section), values["model_factor"], valid, extrapolated, cut)
+    return Built(arrays(section), values["model_factor"], valid, extrapolated, cut, rules)

@@ -128,7 +128,7 @@ def to_model(
         **({"hoop_spacing": cage.spacing, "f_yw": steel.f_yw} if cage else {}),
     }
     # Without hoops, the coefficients of a law for confinement are no variables.
-    constants = concrete.coefficients if law.core and not cage else {}
+    constants = concrete.coefficients if law.core and not (cage or law.cover_coefficients) else {}
     nominal |= {} if constants else concrete.coefficients
     used = {(row.steel or steel).law for row in layout.rows}
     steel_laws = tuple(own for own in STEEL_LAWS.values() if own.parabola or own in used)

@@ -26,6 +26,8 @@ _LEAST_SAMPLES, _PILOT, _KEPT_POINTS = 40_000, 10_000, 2000
 _AIMING_STEPS = 4
 # Below this probability, the samples near the origin cannot be counted on to find every failure.
 _RARE = 0.02
+# Samples for which the factor decides nothing are put at plus or minus this.
+_ENDLESS = 1e6
 
 
 class Tail(NamedTuple):
@@ -38,6 +40,7 @@ class Tail(NamedTuple):
     evaluations: int
     converged: bool = True
     window: tuple[float, float] | None = None  # of factors that meet the target, below a jump
+    likeliest: float = 1.0  # the probability at the worst of all factors
 
     def at(self, factors: Real) -> tuple[np.ndarray, np.ndarray]:
         return np.interp(factors, self.factors, self.probability), np.interp(
@@ -75,13 +78,17 @@ def _row_of_centres(surface: Surface, probability: float, starts: int, most: int
 def _tail(critical: np.ndarray, weights: np.ndarray) -> Tail:
     known = ~np.isnan(critical)
     order = np.argsort(-critical[known])
-    factors, shares = critical[known][order].clip(-1e6, 1e6), weights[known][order] / len(weights)
+    factors, shares = (
+        critical[known][order].clip(-_ENDLESS, _ENDLESS),
+        weights[known][order] / len(weights),
+    )
     beyond = np.cumsum(shares)
     variance = np.maximum(np.cumsum(shares**2) - beyond**2 / len(weights), 0)
     ranks = [space(1, len(order), _KEPT_POINTS // 2) for space in (np.linspace, np.geomspace)]
     kept = np.unique(np.round(ranks).astype(int))[::-1] - 1
     unknown = weights[~known].sum() / len(weights)
-    return Tail(factors[kept], np.minimum(beyond[kept], 1), variance[kept], unknown, 0)
+    tail = Tail(factors[kept], np.minimum(beyond[kept], 1), variance[kept], unknown, 0)
+    return tail._replace(likeliest=shares[factors > -_ENDLESS].sum())
 
 
 def _sampled(
@@ -143,6 +150,7 @@ def _stitched(tails: Sequence[Tail], regimes: Sequence[Regime]) -> Tail:
         max(tail.unknown for tail in tails),
         0,
         all(tail.converged for tail in tails),
+        likeliest=max(tail.likeliest for tail in tails),
     )
 
 
@@ -176,7 +184,8 @@ def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
         probability, variance = probability + weight * own, variance + weight**2 * own_variance
     unknown = float(weights @ [tail.unknown for tail in tails])
     evaluations, converged = sum(t.evaluations for t in tails), all(t.converged for t in tails)
-    return Tail(factors, probability, variance, unknown, evaluations, converged)
+    likeliest = float(weights @ [tail.likeliest for tail in tails])
+    return Tail(factors, probability, variance, unknown, evaluations, converged, None, likeliest)
 
 
 def required_factor(tail: Tail, probability: float) -> RequiredFactor:
@@ -185,8 +194,10 @@ def required_factor(tail: Tail, probability: float) -> RequiredFactor:
     def factor_at(level: float) -> float | None:
         if not tail.probability[-1] < level < tail.probability[0]:
             return None
-        value = float(np.interp(-np.log(level), -np.log(tail.probability), tail.factors))
-        return value if abs(value) < 1e5 else None
+        beyond = np.searchsorted(-tail.probability, -level)
+        if np.abs(tail.factors[beyond - 1 : beyond + 1]).max() >= _ENDLESS:
+            return None
+        return float(np.interp(-np.log(level), -np.log(tail.probability), tail.factors))
 
     value = factor_at(probability)
     spread = (
@@ -200,6 +211,8 @@ def required_factor(tail: Tail, probability: float) -> RequiredFactor:
         beta=-float(ndtri(probability)),
         converged=tail.converged,
     )
+    if value is None and tail.likeliest + tail.unknown <= probability:
+        required["always_met"] = True
     if tail.window:
         required["also_met"] = tail.window
     return required
@@ -207,15 +220,25 @@ def required_factor(tail: Tail, probability: float) -> RequiredFactor:
 
 def tail_details(tail: Tail, probability: float) -> dict[str, np.ndarray]:
     shown = np.flatnonzero(
-        (tail.probability > probability / 30) & (tail.probability < 0.9) & (abs(tail.factors) < 1e5)
+        (tail.probability > probability / 30)
+        & (tail.probability < 0.9)
+        & (abs(tail.factors) < _ENDLESS)
     )
     shown = shown[:: max(len(shown) // 150, 1)]
     return {"factor": tail.factors[shown], "probability": tail.probability[shown]}
 
 
 def target_warnings(
-    required: RequiredFactor, labels: Labels, regimes: Sequence[Regime] = ()
+    tail: Tail, required: RequiredFactor, labels: Labels, regimes: Sequence[Regime] = ()
 ) -> Iterator[str]:
+    if tail.unknown > 1e-3 * required["probability"]:
+        yield say(
+            "Samples with a probability of {:.2g} were not solved; the intervals allow for them.",
+            tail.unknown,
+        )
+    if required.get("always_met"):
+        yield say("The target is met whatever the factor is.")
+        return
     if (factor := required["value"]) is None:
         yield say("No factor meets the target.")
         return

@@ -8,16 +8,14 @@ from functools import cache
 import numpy as np
 
 from rcrisk.arrays import Real
-from rcrisk.errors import InputError
 from rcrisk.limit_states.limit_state import Margin, MemberResponse
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK, STATUSES, YIELD_OUTPUTS, Capacity
 from rcrisk.mechanics.model import Values
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.probability.surface import Function
+from rcrisk.reliability.critical_factors import critical_factors
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import Solved, capacity_derivatives, solve_samples
-
-_FACTOR_STEPS, _FACTOR_TOLERANCE = 30, 1e-9
 
 
 @cache
@@ -111,25 +109,5 @@ class MemberState:
         return direct + np.einsum("nz,nzij->nij", slopes, of_responses(2))
 
     def critical_factors(self, x: np.ndarray) -> np.ndarray:
-        """The factor at or below which each point fails, by the secant method; NaN if not found."""
-        z, step = self._solved(x, counted=True)[0], max(abs(self.factor), 1.0)
-        old, new = np.full(len(z), self.factor), np.full(len(z), self.factor + step)
-        before, after = self._at(z, old), self._at(z, new)
-        if (after < before).sum() > len(z) / 2:
-            raise InputError(
-                "reliability.target: the margin falls as the factor rises. Write g so that a "
-                "larger factor is safer."
-            )
-        found = np.where(after == before, np.where(before > 0, -np.inf, np.inf), np.nan)
-        left, near = np.flatnonzero(after > before), _FACTOR_TOLERANCE * (after - before)
-        for _ in range(_FACTOR_STEPS):
-            if not len(left):
-                break
-            with np.errstate(divide="ignore", invalid="ignore"):
-                trial = new[left] - after[left] * (new - old)[left] / (after - before)[left]
-            margin = self._at(z[left], trial)
-            old[left], before[left], new[left], after[left] = new[left], after[left], trial, margin
-            done = np.abs(margin) <= near[left] * np.maximum(np.abs(trial), 1)
-            found[left[done]] = trial[done]
-            left = left[~done & np.isfinite(margin)]
-        return found
+        z = self._solved(x, counted=True)[0]
+        return critical_factors(lambda own, factor: self._at(z[own], factor), len(z), self.factor)

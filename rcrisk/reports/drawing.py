@@ -20,6 +20,13 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
     order, half = slice(None, None, -1 if shape.drawn_lying else 1), shape.drawn_outline(drawing)
     outline = np.array([*half, *((-x, y) for x, y in reversed(half)), half[0]])[:, order]
     axes.fill(*outline.T, facecolor=CONCRETE, edgecolor=INK, linewidth=0.9)
+    for top, bottom, width in drawing.get("outline", ()):
+        if width < 0:
+            corners = np.array([(-1, 1), (1, 1), (1, -1), (-1, -1)], float)
+            turn = np.linspace(0, 2 * np.pi, 90)
+            unit = np.c_[np.cos(turn), np.sin(turn)] if shape.circular else corners
+            hole = (unit * (width, bottom - top) + (0, top + bottom)) / 2
+            axes.fill(*hole[:, order].T, facecolor="white", edgecolor=INK, linewidth=0.9)
     for line in shape.drawn_hoops(drawing):
         axes.plot(*np.array(line)[:, order].T, color=RED, linewidth=1.0)
     bars = np.array(drawing["bars"])

@@ -44,7 +44,9 @@ def log_axis(axes: Axes, which: str) -> None:
             else f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")
         )
     )
-    axis.set_minor_formatter(NullFormatter())
+    low, high = sorted(axis.get_view_interval())
+    # Within one decade there may be no major tick at all.
+    axis.set_minor_formatter(axis.get_major_formatter() if high < 8 * low else NullFormatter())
 
 
 def legend_above(axes: Axes, columns: int = 2, **options: object) -> None:

@@ -16,15 +16,9 @@ Series: TypeAlias = "Sequence[float] | np.ndarray | Array"
 CurvePoints = Mapping[str, Series]  # by column
 
 
-
-
 class Skipped(TypedDict):
     name: str
     reason: str
-
-
-
-
 
 
 class Summary(TypedDict, total=False):

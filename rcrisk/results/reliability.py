@@ -30,6 +30,7 @@ class RequiredFactor(Bounded):
     probability: float
     beta: float
     converged: bool
+    always_met: NotRequired[bool]
     also_met: NotRequired[tuple[float, float]]
 
 

@@ -4,20 +4,16 @@ A folder holds summary.json, details.json (the data behind the report's figures)
 the study's own files. The first two are all that a report needs.
 """
 
-import copy
 import json
 import math
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rcrisk.errors import InputError, RunError
 from rcrisk.io import manifest
 from rcrisk.io.storage import Blocked, Content, Move, staging
-from rcrisk.version import __version__
-from typing import NamedTuple
 from rcrisk.results.common import Json
 
 FORMAT = 1
@@ -45,12 +41,6 @@ def plain(value: Any) -> Any:
 
 def to_json(value: object, indent: int | None = 2) -> str:
     return json.dumps(value, indent=indent, allow_nan=False) + "\n"
-
-
-
-
-
-
 
 
 def reason_of(error: Exception) -> str:
@@ -143,5 +133,3 @@ def read(folder: str | os.PathLike) -> Stored:
             f"{folder}: written by a later rcrisk ({summary.get('version')}). Upgrade."
         )
     return Stored(summary, details)
-
-

@@ -7,7 +7,6 @@ import numpy as np
 
 from rcrisk.config.grid import grid_axes, grid_points
 from rcrisk.config.loading import Config
-from rcrisk.language import label, say
 from rcrisk.members.design_strength import beam_ratios
 from rcrisk.probability.surface import Estimate
 from rcrisk.reliability import inverse
@@ -124,12 +123,7 @@ def solve_family(
         "keys": list(points[0].values),
         "points": rows,
     }
-    doubts = list(inverse.target_warnings(findings["required_factor"], options.labels))
-    if whole.unknown > 1e-3 * probability:
-        text = label(
-            "Samples with a probability of {:.2g} were not solved; the intervals allow for them."
-        )
-        doubts.append(say(text, whole.unknown))
+    doubts = list(inverse.target_warnings(whole, findings["required_factor"], options.labels))
     tail = inverse.tail_details(whole, probability)
     return (
         findings,

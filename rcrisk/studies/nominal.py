@@ -17,6 +17,7 @@ from rcrisk.results.section import Nominal
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_models, solve_samples
 from rcrisk.studies.short_cuts import short_cuts
+from rcrisk.studies.user_laws import broken_rule, law_doubts
 
 # A loss of strength before this share of the ultimate curvature is warned of.
 _EARLY_LOSS = 0.99
@@ -101,6 +102,8 @@ def overload_message(machine: Machine, model: SectionModel) -> str:
 
 def nominal_warnings(member: Member, got: Capacity) -> list[str]:
     warnings = list(member.warnings)
+    if got.status == OK and member.user_laws:
+        warnings += law_doubts(member, got)
     if got.law_continued:
         warnings.append(
             say(
@@ -131,23 +134,13 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
     return warnings
 
 
-def undefined_law(member: Member) -> str:
-    return (
-        f"the law {' or '.join(member.user_laws or [member.model.law.name])} gives no usable curve "
-        "for this section. Give finite stresses in MPa, positive in compression for concrete, at "
-        "plain strains such as 0.002. Concrete must rise from 0 to one peak without a jump, and "
-        "needs breaks in order: at the peak, at each kink, and more where it bends sharply. Steel "
-        "must start at f_y, and rise smoothly."
-    )
-
-
 def solve_nominal(machine: Machine, config: Config) -> tuple[Nominal, Capacity]:
     """As `solve_members` for one config, but refusing a section that has no result."""
     ((findings, got),) = solve_members(machine, [config.member])
     if got.status == AXIAL_OVERLOAD:
         raise config.document.error("load.axial", overload_message(machine, config.member.model))
-    if got.status == INVALID_INPUT:
-        raise config.error("", undefined_law(config.member))
+    if got.status == INVALID_INPUT and (problem := broken_rule(machine, config.member)):
+        raise config.error("", problem)
     if got.status != OK:
         raise RunError(
             f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "

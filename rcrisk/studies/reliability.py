@@ -95,7 +95,7 @@ def _one(
         findings["required_factor"] = inverse.required_factor(tail, probability)
         details["tail"] = inverse.tail_details(tail, probability)
         warnings += inverse.target_warnings(
-            findings["required_factor"], options.labels, problem.regimes
+            tail, findings["required_factor"], options.labels, problem.regimes
         )
     details["variables"] = describe_variables(problem.variables, problem.nominal)
     details["correlation"] = [

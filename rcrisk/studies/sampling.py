@@ -146,7 +146,8 @@ def sampling_warnings(member: Member, findings: SampleStatistics) -> list[str]:
     counts, total = findings["status"] | findings["adjusted"], findings["samples"]
 
     def share(name: str) -> str:
-        return f"{counts.get(name, 0):,} ({100 * counts.get(name, 0) / total:.2g} %)"
+        percent = 100 * counts.get(name, 0) / total
+        return f"{counts.get(name, 0):,} ({percent:{'.2g' if percent < 10 else '.0f'}} %)"
 
     sentences = {
         "axial_overload": say("{} samples cannot carry their axial load.", share("axial_overload")),

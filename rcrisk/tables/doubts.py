@@ -15,7 +15,7 @@ from rcrisk.materials.steel.grades import GRADES
 from rcrisk.members.member import Member
 from rcrisk.tables import layers
 from rcrisk.tables.drawn import HOOPS_APART, overrules_unit, says_no_hoops, side_reading
-from rcrisk.tables.members import column_keys
+from rcrisk.tables.members import column_keys, shape_columns
 
 # Stands in a sentence for the rows that it concerns.
 _ROWS = "\0"
@@ -68,7 +68,7 @@ def _blanks(row: Row, member: Member) -> Found:
         "hoops": section.ties and not given,
         "hoop_diameter": section.ties and "hoops" not in given,
         "hoop_spacing": section.ties and "hoops" not in given,
-        **{name: settings.at(keys[name]) for name in _OF_SOME_SHAPES},
+        **{name: settings.at(keys[name]) for name in (*_OF_SOME_SHAPES, *shape_columns())},
         "cover": True,
         **dict.fromkeys(("concrete", "f_c"), not {"concrete", "f_c", "materials"} & {*row.values}),
         **dict.fromkeys(("steel", "f_y"), not {"steel", "f_y", "materials"} & {*row.values}),

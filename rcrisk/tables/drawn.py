@@ -18,7 +18,7 @@ from rcrisk.keys.notation import in_units, parse_bars, parse_spaced, same_class
 from rcrisk.keys.words import fold
 from rcrisk.language import say
 from rcrisk.tables.layers import with_second_layers
-from rcrisk.tables.members import row_config
+from rcrisk.tables.members import row_config, shape_columns
 from rcrisk.tables.summaries import members_only
 
 _CLASS = re.compile(r"(?:c|bs)[ -]?\d+(?:[.,]\d+)?(?:\s*/\s*\d+)?", re.I)
@@ -103,7 +103,7 @@ def read_members(
     path: Path, columns: dict[str, Column], base: Config, sheet: str | None = None
 ) -> InputTable:
     """Its axial loads have compression positive, and its summary rows are gone."""
-    table = with_unused_said(members_only(read_table(path, columns, sheet)))
+    table = with_unused_said(members_only(read_table(path, shape_columns() | columns, sheet)))
     if not table.rows:
         raise InputError(f"{table.at}: there are only summary rows under it. Add members.")
     _settle_sign(base, table)

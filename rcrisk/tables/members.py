@@ -5,9 +5,10 @@ from typing import Any
 from rcrisk.config.loading import Config
 from rcrisk.errors import InputError
 from rcrisk.geometry.shape import SHAPES, Shape
-from rcrisk.io.tables.columns import LEGS, WORDS, is_drawn
+from rcrisk.io.tables.columns import LEGS, WORDS, Column, is_drawn
 from rcrisk.io.tables.looks import DASHES
 from rcrisk.io.tables.reading import Row
+from rcrisk.keys.blocks import Measured
 from rcrisk.keys.notation import one_of, parse_spaced
 from rcrisk.keys.words import fold
 from rcrisk.language import say
@@ -42,10 +43,23 @@ _KEYS = {
 }
 
 
+def shape_columns() -> dict[str, Column]:
+    """A number that a shape takes, and that has no column yet, gets one with its key's name."""
+    return {
+        key: Column(note.quantity.kind)
+        for shape in SHAPES.values()
+        for key, field in shape.model_fields.items()
+        for note in field.metadata
+        if isinstance(note, Measured)
+        and not any(key in (name, shape.size_keys.get(name)) for name in _KEYS)
+    }
+
+
 def column_keys(shape: Shape | type[Shape]) -> dict[str, str]:
     """A wall's thickness and length, for one, stand in the width and height columns."""
     hoops = f"section.{shape.hoops_key}"
     keys = {name: key.replace("section.hoops", hoops) for name, key in _KEYS.items()}
+    keys |= {name: f"section.{name}" for name in shape_columns()}
     return keys | {name: f"section.{key}" for name, key in shape.size_keys.items()}
 
 

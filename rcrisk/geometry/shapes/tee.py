@@ -93,6 +93,7 @@ class Tee(Rectangle):
 
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
+        """The results of earlier releases have the slab, and no regions."""
         slab, web = drawing["slab"] or {}, drawing["width"] / 2
         edge, underside = slab["width"] / 2, slab["thickness"]
         return [(edge, 0), (edge, underside), (web, underside), (web, drawing["height"])]

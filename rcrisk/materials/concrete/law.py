@@ -89,7 +89,7 @@ class Fitted(NamedTuple):
 
     curve: Curve
     extrapolated: Flag = False
-    defined: Flag = True  # if false, the sample has no result
+    rules: Mapping[str, Flag] = {}  # in words; a sample that breaks one has no result
     level_after: Real | None = None  # the law says nothing of strains beyond this
 
 
@@ -114,6 +114,7 @@ class ConcreteLaw:
     eps_spall: float = 0.0038
     core_outside_hoops: bool = False  # the core is measured to their outside, not centre lines
     arches: bool = True  # it matters which bars the hoops hold, and not only their volume
+    cover_coefficients: bool = False  # its cover may depend on them too
     unequal_pressures: bool = False  # it has a form for them
     refusal: Callable[[Cage], str | None] = lambda cage: None  # why it does not define a core
 

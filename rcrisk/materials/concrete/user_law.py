@@ -7,7 +7,6 @@ function, and a sample for which it is not a faithful curve with one peak has no
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
-from itertools import pairwise
 
 import jax.numpy as jnp
 import numpy as np
@@ -30,6 +29,14 @@ _CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.
 _SHORTEST = 1e-3  # stretch, as a share of the whole curve
 # A curve outside these was written in other units: its peak over f, and its last strain.
 _PEAKS, _LAST_STRAINS = (0.2, 10.0), (5e-4, 0.2)
+_RULES = (
+    "breaks must be positive and in order, and a core's last one is its ultimate strain",
+    "last strain must be a plain number from {:g} to {:g}".format(*_LAST_STRAINS),
+    "stresses must be finite",
+    "stresses must be in MPa, never negative, and peak at {:g} to {:g} times f".format(*_PEAKS),
+    "curve must have one peak, which is at a break",
+    "curve must start at 0 and have no jump, with a break at each kink and sharp bend",
+)
 
 
 def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
@@ -46,14 +53,12 @@ def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[
 
 
 def _chain(stress: Callable, breaks: list[Array], end: Array, f: Real, drops: bool) -> Fitted:
-    """`breaks` are those before `end`. One that lies beyond it is drawn in."""
+    """`breaks` are those before `end`. One that is not well short of it is drawn in."""
 
     def inside(strain: Array) -> Array:
         return stress(jnp.minimum(strain, end * (1 - 1e-6)))
 
-    edges, defined = [end], (_LAST_STRAINS[0] < end) & (end < _LAST_STRAINS[1])
-    for before, after in pairwise(breaks):
-        defined &= before <= after
+    edges = [end]
     for strain in reversed(breaks):
         edges.insert(0, jnp.minimum(strain, edges[0] - _SHORTEST * end))
     starts = [jnp.zeros_like(end), *edges[:-1]]
@@ -75,11 +80,18 @@ def _chain(stress: Callable, breaks: list[Array], end: Array, f: Real, drops: bo
     exact = inside(strains)
     towards_peak = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
     past_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
-    defined &= (edges[0] > 0) & (_PEAKS[0] * f < peak) & (peak < _PEAKS[1] * f)
-    defined &= (jnp.abs(curve.stress(strains) - exact) < slack).all()
-    defined &= ((exact > -0.1 * slack) & (exact < peak + 0.2 * slack)).all()
-    defined &= (past_peak | (towards_peak > -0.1 * slack)).all()
-    return Fitted(curve, defined=defined, level_after=None if drops else end)
+    ordered = [starts[0] + 1e-9, *breaks] if drops else [starts[0] + 1e-9, *breaks, end]
+    rules = (
+        (jnp.diff(jnp.stack(ordered)) >= 0).all() & (edges[0] > 0),
+        (_LAST_STRAINS[0] < end) & (end < _LAST_STRAINS[1]),
+        jnp.isfinite(exact).all() & jnp.isfinite(curve.stress(end)),
+        (_PEAKS[0] * f < peak) & (peak < _PEAKS[1] * f) & (exact > -0.1 * slack).all(),
+        (exact < peak + 0.2 * slack).all() & (past_peak | (towards_peak > -0.1 * slack)).all(),
+        (jnp.abs(curve.stress(strains) - exact) < slack).all(),
+    )
+    part = "cover" if drops else "core"
+    worded = {f"its {part}'s {words}": holds for words, holds in zip(_RULES, rules, strict=True)}
+    return Fitted(curve, rules=worded, level_after=None if drops else end)
 
 
 def _concrete(concrete: Concrete, f: Real) -> Named:
@@ -125,6 +137,14 @@ def user_law(
 
     own = {key: Coefficient(float(value)) for key, value in coefficients.items()}
     confined = partial(_core, core) if core else None
-    return ConcreteLaw(
-        name, source, partial(_cover, cover), confined, tested, own, eps_spall
-    ), trial
+    law = ConcreteLaw(
+        name,
+        source,
+        partial(_cover, cover),
+        confined,
+        tested,
+        own,
+        eps_spall,
+        cover_coefficients=True,
+    )
+    return law, trial

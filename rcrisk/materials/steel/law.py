@@ -15,7 +15,7 @@ import numpy as np
 from jax import Array
 
 from rcrisk.arrays import Flag, Real, clamp
-from rcrisk.materials.polynomials import MISFIT, horner, lobatto
+from rcrisk.materials.polynomials import MISFIT, Rule, horner, lobatto
 from rcrisk.registry import Registry
 
 E_S = 200_000.0
@@ -89,8 +89,8 @@ class Steel(NamedTuple):
         return yielding + jnp.where(strain < 0, -extra, extra)
 
 
-def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], Flag]:
-    """The terms of a Branch, and whether they follow the law, which must never soften."""
+def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dict[str, Flag]]:
+    """The terms of a Branch, and the rules that the law must keep for them to follow it."""
 
     def gain(t: float) -> Real:
         strain = (1 - t) * bar.eps_sh + t * bar.eps_su
@@ -100,25 +100,33 @@ def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], Flag]:
     gains = [gain(t) for t in nodes[1:].tolist()]
     terms = [sum(map(mul, weights, gains)) for weights in inverse[1:, 1:].tolist()]
     if law.parabola:
-        return terms, True
+        return terms, {}
     checked, slack = np.linspace(0, 1, 25) ** 2, MISFIT * bar.f_y
     exact = jnp.stack([gain(t) + 0 * slack for t in checked.tolist()])
     errors = jnp.stack([t * horner(terms, t) for t in checked.tolist()]) - exact
     rises = (exact[1:] - exact[:-1]).min(0) > -1e-3 * slack
-    return terms, (jnp.abs(errors).max(0) < slack) & rises
+    return terms, {
+        "its stress must be finite, and in MPa: below 3 f_y": (exact < 2 * bar.f_y).all(0),
+        "its stress must start at f_y, and never fall": rises & (jnp.abs(exact[0]) < slack),
+        "its hardening must have no kink or sharp bend": jnp.abs(errors).max(0) < slack,
+    }
 
 
-def bar_steel(laws: Sequence[SteelLaw], index: Array, bar: BarProperties) -> tuple[Steel, Array]:
-    """The steel of bars that follow `laws[index]`, and whether their law gives a curve."""
+def bar_steel(
+    laws: Sequence[SteelLaw], index: Array, bar: BarProperties
+) -> tuple[Steel, list[Rule]]:
+    """The steel of bars that follow `laws[index]`, and the rules that their laws must keep."""
     start = jnp.maximum(bar.eps_sh, bar.f_y / E_S)
     length = jnp.maximum(bar.eps_su - start, SHORTEST_HARDENING)
     # A bar that does not harden shows its law an ordinary f_su, and then takes nothing from it.
     hardens = bar.f_su > bar.f_y
     bar = BarProperties(bar.f_y, jnp.where(hardens, bar.f_su, 1.2 * bar.f_y), start, start + length)
-    terms, defined = [jnp.zeros_like(start)] * 2, jnp.ones(start.shape, bool)
+    terms, rules = [jnp.zeros_like(start)] * 2, []
     for number, law in enumerate(laws):
-        own, follows = _hardening(law, bar)
+        own, own_rules = _hardening(law, bar)
         used = hardens & (index == number)
         terms = [jnp.where(used, new, old) for new, old in zip_longest(own, terms, fillvalue=0.0)]
-        defined &= follows | ~used
-    return Steel(bar.f_y, Branch(start, 1 / length, tuple(terms))), defined
+        rules += [
+            Rule((holds | ~used).all(), law.name, words) for words, holds in own_rules.items()
+        ]
+    return Steel(bar.f_y, Branch(start, 1 / length, tuple(terms))), rules
