@@ -1,5 +1,7 @@
 """Measured against predicted, for the reports of `validate` and `calibrate`."""
 
+from itertools import cycle
+
 import numpy as np
 
 from rcrisk.language import say
@@ -13,7 +15,9 @@ _MOST_ROWS = 1000
 
 def _by_shape(axes: Axes, tests: list[Record], x: np.ndarray, y: np.ndarray) -> None:
     shapes = np.array([test["shape"] for test in tests])
-    for shape, colour, marker in zip(dict.fromkeys(shapes), style.SERIES, "so^D", strict=False):
+    for shape, colour, marker in zip(
+        dict.fromkeys(shapes), cycle(style.SERIES), cycle("so^Dv"), strict=False
+    ):
         axes.plot(
             x[shapes == shape],
             y[shapes == shape],

@@ -23,7 +23,7 @@ def _drawing(member: Member) -> Drawing:
         height=layout.height,
         outline=[(part.top, part.bottom, part.width) for part in shape.outline(shape.sizes)],
         slab=shape.flange,
-        hoops=[(core.top, core.bottom) for core in cores if hoops],
+        hoops=[(core.top, core.bottom) for core in cores if hoops and core.width > 0],
         hoop_width=cores[0].width,
         hoop_diameter=shape.hoop_diameter,
         hoop_spacing=member.model.nominal.get("hoop_spacing"),

@@ -1,6 +1,7 @@
 """The report of `rcrisk section`."""
 
 from collections.abc import Callable
+from itertools import cycle
 
 import numpy as np
 
@@ -87,7 +88,7 @@ def _models(
     findings: dict[str, Nominal | None], curves: dict[str, CurvePoints]
 ) -> list[Table | Figure]:
     def draw(axes: Axes) -> None:
-        for (law, curve), colour in zip(curves.items(), style.SERIES, strict=False):
+        for (law, curve), colour in zip(curves.items(), cycle(style.SERIES), strict=False):
             axes.plot(curve["curvature"], curve["moment"], color=colour, label=law, linewidth=1.2)
             axes.plot(curve["curvature"][-1], curve["moment"][-1], "o", color=colour, zorder=3)
         axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
