@@ -70,8 +70,13 @@ class SizedGeometry:
 
     def at(self, changes: Values) -> Geometry:
         """With some sizes changed by so much."""
-        flat = sum((self.rates[name] * change for name, change in changes.items()), self.drawn)
-        return self.structure.unflatten([flat[..., i] for i in range(flat.shape[-1])])
+
+        def moved(i: int) -> Real:
+            """One by one, since slices of a differentiated vector are slow in XLA."""
+            moves = (self.rates[name][..., i] * change for name, change in changes.items())
+            return sum(moves, self.drawn[..., i])
+
+        return self.structure.unflatten(map(moved, range(self.drawn.shape[-1])))
 
 
 class Limits(NamedTuple):
