@@ -100,7 +100,7 @@ def _layers(
             f_su=steel.f_su,
             eps_sh=steel.eps_sh,
             eps_su=steel.eps_su,
-            hardens=steel.law.stress is not None,
+            hardens=steel.law.hardens,
             law=laws.index(steel.law),
         )
         areas.setdefault((in_slab, layer), []).append(row.area)

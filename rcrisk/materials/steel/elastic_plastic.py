@@ -2,4 +2,4 @@
 
 from rcrisk.materials.steel.law import SteelLaw
 
-SteelLaw("elastic_plastic", "TS 500", stress=None, parabola=True).register()
+SteelLaw("elastic_plastic", "TS 500", parabola=(0.0, 0.0)).register()

@@ -35,10 +35,19 @@ class BarProperties(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SteelLaw:
+    """Its hardening is any function `stress` from eps_sh to eps_su, or else a parabola.
+
+    The parabola is f_y + (f_su - f_y) (a t + b t^2), as t goes from 0 at eps_sh to 1 at eps_su.
+    """
+
     name: str
     source: str
-    stress: Callable[[Real, BarProperties], Real] | None  # from eps_sh to eps_su; None: level
-    parabola: bool = False  # or a line
+    stress: Callable[[Real, BarProperties], Real] | None = None
+    parabola: tuple[float, float] | None = None  # a and b
+
+    @property
+    def hardens(self) -> bool:
+        return self.stress is not None or any(self.parabola or ())
 
     def register(self) -> "SteelLaw":
         return STEEL_LAWS.add(self.name, self)
@@ -91,16 +100,15 @@ class Steel(NamedTuple):
 
 def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dict[str, Flag]]:
     """The terms of a Branch, and the rules that the law must keep for them to follow it."""
+    if (stress := law.stress) is None:
+        return [share * (bar.f_su - bar.f_y) for share in law.parabola or ()], {}
 
     def gain(t: float) -> Real:
-        strain = (1 - t) * bar.eps_sh + t * bar.eps_su
-        return law.stress(strain, bar) - bar.f_y if law.stress else 0.0
+        return stress((1 - t) * bar.eps_sh + t * bar.eps_su, bar) - bar.f_y
 
-    nodes, inverse = lobatto(2 if law.parabola else _DEGREE)
+    nodes, inverse = lobatto(_DEGREE)
     gains = [gain(t) for t in nodes[1:].tolist()]
     terms = [sum(map(mul, weights, gains)) for weights in inverse[1:, 1:].tolist()]
-    if law.parabola:
-        return terms, {}
     checked, slack = np.linspace(0, 1, 25) ** 2, MISFIT * bar.f_y
     exact = jnp.stack([gain(t) + 0 * slack for t in checked.tolist()])
     errors = jnp.stack([t * horner(terms, t) for t in checked.tolist()]) - exact

@@ -42,7 +42,7 @@ class BarSteel(Block):
             raise KeyProblem(
                 "f_su", f"{self.f_su:g} MPa is below f_yk, {self.f_yk:g}. Set it higher."
             )
-        plateau_end = max(self.f_yk / E_S, self.eps_sh if self.law.stress else 0)
+        plateau_end = max(self.f_yk / E_S, self.eps_sh if self.law.hardens else 0)
         if self.eps_su <= plateau_end:
             raise KeyProblem(
                 "eps_su", f"must be above yield and eps_sh ({plateau_end:g}). Raise it."

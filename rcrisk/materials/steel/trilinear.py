@@ -1,11 +1,8 @@
-"""Steel that hardens along a line, from f_y at eps_sh to f_su at eps_su. Stresses are in MPa."""
+"""Steel that hardens along a line. Stresses are in MPa.
 
-from rcrisk.arrays import Real
-from rcrisk.materials.steel.law import BarProperties, SteelLaw
+stress = f_y + (f_su - f_y) (strain - eps_sh) / (eps_su - eps_sh)
+"""
 
+from rcrisk.materials.steel.law import SteelLaw
 
-def stress(strain: Real, bar: BarProperties) -> Real:
-    return bar.f_y + (bar.f_su - bar.f_y) * (strain - bar.eps_sh) / (bar.eps_su - bar.eps_sh)
-
-
-SteelLaw("trilinear", "the usual idealisation", stress, parabola=True).register()
+SteelLaw("trilinear", "the usual idealisation", parabola=(1.0, 0.0)).register()
