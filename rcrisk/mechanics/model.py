@@ -60,20 +60,31 @@ class SizedGeometry:
     drawn: Real
     rates: dict[str, Real]
     structure: PyTreeDef = field(metadata=_STATIC)
+    moving: tuple[tuple[str, ...], ...] = field(metadata=_STATIC)  # the sizes that each follows
 
     @staticmethod
-    def of(builder: Callable[[Values], Geometry], sizes: Values) -> "SizedGeometry":
-        drawn, structure = jax.tree.flatten(builder(sizes))
-        moved = {name: jax.tree.leaves(builder({**sizes, name: sizes[name] + 1})) for name in sizes}
-        rates = {name: np.subtract(own, drawn).round(9) for name, own in moved.items()}
-        return SizedGeometry(np.array(drawn, float), rates, structure)
+    def of(
+        builder: Callable[[Values, bool], Geometry], sizes: Values, hogging: bool
+    ) -> "SizedGeometry":
+        """`builder` takes the sizes, and whether the section is in hogging."""
+
+        def rates_in(sense: bool) -> dict[str, np.ndarray]:
+            drawn = jax.tree.leaves(builder(sizes, sense))
+            moved = {name: builder({**sizes, name: sizes[name] + 1}, sense) for name in sizes}
+            return {n: np.subtract(jax.tree.leaves(moved[n]), drawn).round(9) for n in sizes}
+
+        drawn, structure = jax.tree.flatten(builder(sizes, hogging))
+        # Both senses count, so that they share one compiled program.
+        rates, other = rates_in(hogging), rates_in(not hogging)
+        moving = (tuple(n for n in sizes if rates[n][i] or other[n][i]) for i in range(len(drawn)))
+        return SizedGeometry(np.array(drawn, float), rates, structure, tuple(moving))
 
     def at(self, changes: Values) -> Geometry:
         """With some sizes changed by so much."""
 
         def moved(i: int) -> Real:
             """One by one, since slices of a differentiated vector are slow in XLA."""
-            moves = (self.rates[name][..., i] * change for name, change in changes.items())
+            moves = (self.rates[n][..., i] * changes[n] for n in self.moving[i] if n in changes)
             return sum(moves, self.drawn[..., i])
 
         return self.structure.unflatten(map(moved, range(self.drawn.shape[-1])))

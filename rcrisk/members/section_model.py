@@ -36,15 +36,15 @@ def _limits(given: LimitSettings) -> Limits:
 def _geometry(settings: MemberSettings, layout: Layout, flange_width: float) -> SizedGeometry:
     shape, bar = settings.section, max(map(layout.corner_bar, (TOP, BOTTOM)))
 
-    def builder(sizes: Values) -> Geometry:
+    def builder(sizes: Values, hogging: bool) -> Geometry:
         outline, cores = shape.outline(sizes, flange_width), shape.cores(sizes)
-        if settings.load.hogging:
+        if hogging:
             outline, cores = (upside_down(own, outline[0].bottom) for own in (outline, cores[::-1]))
         room = 2 * (sizes["cover"] + shape.hoop_diameter) + bar
         clearances = *(side - room for side in shape.sides(sizes)), *shape.clearances(sizes)
         return Geometry(outline, cores, clearances)
 
-    return SizedGeometry.of(builder, shape.sizes)
+    return SizedGeometry.of(builder, shape.sizes, settings.load.hogging)
 
 
 def drawn_cage(settings: MemberSettings, layout: Layout) -> Cage | None:

@@ -245,3 +245,12 @@ def test_a_design_carries_its_moment(moment, bending, limit, keep):
     assert summary["ratios"]["balanced"] == pytest.approx(
         0.85 * 0.82 * 20 / (420 / 1.15) * 600 / (600 + 420 / 1.15)
     )
+
+
+@pytest.mark.parametrize("name", ["s420", "tee_beam", "wall", "circular_column"])
+def test_both_senses_share_one_program(name):
+    configs = (
+        rcrisk.load(CONFIGS / f"{name}.yaml", {"load.bending": way})
+        for way in ("sagging", "hogging")
+    )
+    assert len({jax.tree.structure(rcrisk.section_model(config)) for config in configs}) == 1
