@@ -63,13 +63,13 @@ def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def grid_axes(config: Config) -> list[list[dict[str, Any]]]:
     if not config.settings.sweep:
-        raise config.document.error(
+        raise config.error(
             "sweep", "missing. Add one, as in `sweep: {section.height: [500, 600]}`."
         )
     with located(config.document, "sweep"):
         axes = [_axis(keys, spec) for keys, spec in _flattened(config.settings.sweep).items()]
     if (count := math.prod(map(len, axes))) > MAX_POINTS:
-        raise config.document.error(
+        raise config.error(
             "sweep", f"has {count:,} points, and the limit is {MAX_POINTS:,}. Use fewer values."
         )
     return axes

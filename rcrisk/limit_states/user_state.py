@@ -22,6 +22,7 @@ from rcrisk.mechanics.model import Values
 from rcrisk.user_functions import Named, Trial, numbers
 
 _MARGIN = "one margin that is at or below 0 on failure, such as resistance - load"
+_OF_SECTION = (*QUANTITIES, "M_r")
 
 
 class _Asked(Mapping[str, Array]):
@@ -41,6 +42,15 @@ class _Asked(Mapping[str, Array]):
         return len(self.asked)
 
 
+class _AskedSection(Named):
+    """A section whose numbers come from `_asked`, which notes them."""
+
+    def __getattr__(self, name: str) -> Real:
+        if name in _OF_SECTION:
+            return self._asked[name]
+        return getattr(Named(**dict.fromkeys(_OF_SECTION)), name)  # raises, naming them all
+
+
 def user_state(
     own_name: str, function: Callable, event: str, designed: float | None
 ) -> tuple[Callable[[], type[LimitState]], Trial]:
@@ -53,12 +63,7 @@ def user_state(
         return numbers(function(*given), jnp.asarray(factor), _MARGIN)
 
     def trial(one: Array) -> Array:
-        class Section(Named):
-            def __getattribute__(self, name: str) -> Real:
-                known = name in (*QUANTITIES, "M_r")
-                return _Asked(one, outputs)[name] if known else super().__getattribute__(name)
-
-        return margin(_Asked(one, variables), Section(**dict.fromkeys((*QUANTITIES, "M_r"))), one)
+        return margin(_Asked(one, variables), _AskedSection(_asked=_Asked(one, outputs)), one)
 
     def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
         # As in the section, f_su keeps its ratio to f_y unless it is sampled.

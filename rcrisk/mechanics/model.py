@@ -68,14 +68,14 @@ class SizedGeometry:
     ) -> "SizedGeometry":
         """`builder` takes the sizes, and whether the section is in hogging."""
 
-        def rates_in(sense: bool) -> dict[str, np.ndarray]:
-            drawn = jax.tree.leaves(builder(sizes, sense))
+        def rates_in(sense: bool, drawn: list[float]) -> dict[str, np.ndarray]:
             moved = {name: builder({**sizes, name: sizes[name] + 1}, sense) for name in sizes}
             return {n: np.subtract(jax.tree.leaves(moved[n]), drawn).round(9) for n in sizes}
 
         drawn, structure = jax.tree.flatten(builder(sizes, hogging))
+        rates = rates_in(hogging, drawn)
         # Both senses count, so that they share one compiled program.
-        rates, other = rates_in(hogging), rates_in(not hogging)
+        other = rates_in(not hogging, jax.tree.leaves(builder(sizes, not hogging)))
         moving = (tuple(n for n in sizes if rates[n][i] or other[n][i]) for i in range(len(drawn)))
         return SizedGeometry(np.array(drawn, float), rates, structure, tuple(moving))
 

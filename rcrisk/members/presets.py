@@ -6,6 +6,7 @@ Values are from part 3 of the JCSS Probabilistic Model Code, unless a comment sa
 import math
 from collections.abc import Mapping
 
+from rcrisk.probability.intervals import Z_90
 from rcrisk.probability.marginals import Marginal
 
 CORRELATIONS = {
@@ -19,12 +20,11 @@ PRESET_VARIABLES = (
     *("f_y", "f_su", "f_yw", "eps_su", "bar_area", "f_c"),
     *("width", "height", "diameter", "cover"),
 )
-_Z_5_PERCENT = 1.6448536269514722
 
 
 def _concrete(f_ck: float, expected: bool) -> Marginal:
     """EN 1992: the mean is f_ck + 8, and f_ck the 5 % fractile."""
-    log_std = math.sqrt(_Z_5_PERCENT**2 + 2 * math.log(1 + 8 / f_ck)) - _Z_5_PERCENT
+    log_std = math.sqrt(Z_90**2 + 2 * math.log(1 + 8 / f_ck)) - Z_90
     mean = 1.3 * f_ck if expected else f_ck + 8
     return Marginal("lognormal", mean, mean * math.sqrt(math.expm1(log_std**2)))
 

@@ -13,19 +13,12 @@ from rcrisk.materials.concrete.settings import STRENGTH_FACTORS
 from rcrisk.materials.steel.law import STEEL_LAWS, SteelLaw
 from rcrisk.mechanics.capacity import FIBRE
 from rcrisk.mechanics.model import Geometry, Layers, Limits, SectionModel, SizedGeometry, Values
-from rcrisk.members.settings import LimitSettings, MemberSettings
-
-# TBDY 2018, 5.8.1.
-_LIMIT_PRESETS = {
-    None: Limits(),
-    "tbdy_collapse": Limits(collapse_share=1.0, steel_share=0.4),
-    "tbdy_controlled": Limits(collapse_share=0.75, steel_share=0.3),
-    "tbdy_limited": Limits(concrete_strain=0.0025, steel_strain=0.0075),
-}
+from rcrisk.members.settings import LIMIT_PRESETS, LimitSettings, MemberSettings
 
 
 def _limits(given: LimitSettings) -> Limits:
-    limits = _LIMIT_PRESETS[given.preset]._replace(strength_loss=given.strength_loss)
+    limits = LIMIT_PRESETS[given.preset] if given.preset else Limits()
+    limits = limits._replace(strength_loss=given.strength_loss)
     if given.concrete_strain:
         limits = limits._replace(concrete_strain=given.concrete_strain)
     if given.steel_strain:

@@ -24,6 +24,7 @@ from rcrisk.keys.blocks import (
 )
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.settings import SteelSettings
+from rcrisk.mechanics.model import Limits
 from rcrisk.members.scatter import Pair, Scatter
 from rcrisk.probability.samplers import SAMPLERS
 
@@ -76,7 +77,12 @@ class Simulation(Block):
     stored_draws: Annotated[int, whole(16, MAX_STORED)] = 100_000
 
 
-LIMIT_PRESETS = ("tbdy_collapse", "tbdy_controlled", "tbdy_limited")
+# TBDY 2018, 5.8.1.
+LIMIT_PRESETS = {
+    "tbdy_collapse": Limits(collapse_share=1.0, steel_share=0.4),
+    "tbdy_controlled": Limits(collapse_share=0.75, steel_share=0.3),
+    "tbdy_limited": Limits(concrete_strain=0.0025, steel_strain=0.0075),
+}
 
 
 class LimitSettings(Block):

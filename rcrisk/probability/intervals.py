@@ -14,6 +14,7 @@ from rcrisk.probability.streaming import Sampled
 
 TAIL = 0.025
 Z_95 = 1.959963984540054
+Z_90 = 1.6448536269514722  # from the 5 % fractile to the 95 % one
 # With fewer hits or misses than this, the replicates say little about the variance. Stratifying
 # gains nothing for so rare an event either, so the samples count as independent.
 _FEWEST = 80

@@ -61,7 +61,7 @@ def _priors(config: Config) -> tuple[tuple[str, ...], Prior]:
     published = concrete.law.published(0) | concrete.coefficients
     if not (published or chosen):
         laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients)
-        raise config.document.error(
+        raise config.error(
             "concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}."
         )
     rows = []

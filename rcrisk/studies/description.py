@@ -8,10 +8,9 @@ from rcrisk.config.loading import Config
 from rcrisk.geometry.shape import Drawing
 from rcrisk.materials.steel.grades import ASSUMED_F_SU, GRADES
 from rcrisk.members.member import Member
+from rcrisk.probability.intervals import Z_90
 from rcrisk.probability.nataf import Variables
 from rcrisk.results.section import HandCheck, MemberDetails, RandomVariable
-
-_Z_90 = 1.6448536
 
 
 def _drawing(member: Member) -> Drawing:
@@ -59,7 +58,7 @@ def _hand_check(member: Member) -> HandCheck | None:
 def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> list[RandomVariable]:
     rows = []
     for name, marginal in variables.marginals.items():
-        (mean, std), (low, high) = marginal.moments(), marginal.at(np.array([-_Z_90, _Z_90]))
+        (mean, std), (low, high) = marginal.moments(), marginal.at(np.array([-Z_90, Z_90]))
         rows.append(
             RandomVariable(
                 name=name,

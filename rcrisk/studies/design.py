@@ -20,7 +20,7 @@ SINGLY_LIMITS = ("deflection", "maximum")
 
 
 def _check(config: Config) -> None:
-    settings, error = config.settings, config.document.error
+    settings, error = config.settings, config.error
     if settings.section is None:
         raise error("section", "missing. Give the beam's width, height and cover.")
     if not isinstance(settings.section, Rectangle):
@@ -102,7 +102,7 @@ def design(
             break
     effective = layout.width * depths[0]
     if steel is None or steel.tension + steel.compression > quantities.STEEL_RATIO.high * effective:
-        raise config.document.error(
+        raise config.error(
             "section",
             f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make "
             "the beam deeper.",

@@ -28,12 +28,12 @@ def _weights(config: Config) -> np.ndarray:
     for key, values in parts:
         index = next((i for i, axis in enumerate(axes) if key in axis[0]), None)
         if key is not None and index is None:
-            raise config.document.error(
+            raise config.error(
                 "reliability.weights", f"'{key}' is not swept. Use a key of the sweep."
             )
         shape = [size if index in (None, i) else 1 for i, size in enumerate(weights.shape)]
         if len(values) != np.prod(shape) or not any(values):
-            raise config.document.error(
+            raise config.error(
                 "reliability.weights",
                 f"needs {np.prod(shape)} weights here, not all 0. It has {len(values)}.",
             )
@@ -75,7 +75,7 @@ def solve_family(
 ) -> tuple[ReliabilitySummary, ReliabilityDetails, list[str]]:
     options, seed = config.settings.reliability, config.settings.simulation.seed
     if options.target is None:
-        raise config.document.error(
+        raise config.error(
             "reliability.target",
             "missing. A sweep here is a family to find one factor for: add `target: {beta: 3}`.",
         )

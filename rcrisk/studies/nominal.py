@@ -138,7 +138,7 @@ def solve_nominal(machine: Machine, config: Config) -> tuple[Nominal, Capacity]:
     """As `solve_members` for one config, but refusing a section that has no result."""
     ((findings, got),) = solve_members(machine, [config.member])
     if got.status == AXIAL_OVERLOAD:
-        raise config.document.error("load.axial", overload_message(machine, config.member.model))
+        raise config.error("load.axial", overload_message(machine, config.member.model))
     if got.status == INVALID_INPUT and (problem := broken_rule(machine, config.member)):
         raise config.error("", problem)
     if got.status != OK:

@@ -128,7 +128,7 @@ def simulate(
             counts = ", ".join(
                 f"{count:,} {name}" for name, count in statistics.status.items() if count
             )
-            raise config.document.error(
+            raise config.error(
                 "random", f"no sample gave a result ({counts}). Check the distributions."
             )
         sensitivity, linearity = drivers.sensitivities(machine, member, draws)

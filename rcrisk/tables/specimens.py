@@ -124,9 +124,7 @@ def _defaults(config: Config, rows: list[Row]) -> list[str]:
 def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
     """A specimen that the chosen models cannot describe is skipped, as a bad row may be."""
     if config.settings.tests is None:
-        raise config.document.error(
-            "tests", "missing. Name a table of tests, as in `tests: columns.csv`."
-        )
+        raise config.error("tests", "missing. Name a table of tests, as in `tests: columns.csv`.")
     table = read_members(config.document.folder / config.settings.tests, columns.TEST, config)
     table.require(*columns.MEASURED, why="a test needs a measured result")
     if config.settings.concrete.f_ck is None:

@@ -1,5 +1,7 @@
 """Invariants of the section solver, and the faults that tools like it are known for."""
 
+import pickle
+
 import jax
 import numpy as np
 import pytest
@@ -254,3 +256,8 @@ def test_both_senses_share_one_program(name):
         for way in ("sagging", "hogging")
     )
     assert len({jax.tree.structure(rcrisk.section_model(config)) for config in configs}) == 1
+
+
+def test_a_model_can_be_sent_to_another_process():
+    model = rcrisk.section_model(CONFIGS / "s420.yaml")
+    assert jax.tree.structure(pickle.loads(pickle.dumps(model))) == jax.tree.structure(model)

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real
+from rcrisk.arrays import Real, choose
 from rcrisk.errors import InputError
 from rcrisk.materials.concrete.curve import Curve, Piece, fitted, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
@@ -29,14 +29,6 @@ _CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.
 _SHORTEST = 1e-3  # stretch, as a share of the whole curve
 # A curve outside these was written in other units: its peak over f, and its last strain.
 _PEAKS, _LAST_STRAINS = (0.2, 10.0), (5e-4, 0.2)
-_RULES = (
-    "breaks must be positive and in order, and a core's last one is its ultimate strain",
-    "last strain must be a plain number from {:g} to {:g}".format(*_LAST_STRAINS),
-    "stresses must be finite",
-    "stresses must be in MPa, never negative, and peak at {:g} to {:g} times f".format(*_PEAKS),
-    "curve must have one peak, which is at a break",
-    "curve must start at 0 and have no jump, with a break at each kink and sharp bend",
-)
 
 
 def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
@@ -50,6 +42,30 @@ def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[
         lambda strain: numbers(stress(strain), strain, "a stress for each strain"),
         [numbers(strain, one, "one strain for each break") for strain in breaks],
     )
+
+
+def _rules(stress: Callable, curve: Curve, cuts: Array, f: Real) -> dict[str, Array]:
+    """Whether `curve`, with its pieces between `cuts`, is a faithful copy of a usable `stress`."""
+    peak, peak_strain, end = curve.peak_stress, curve.peak_strain, curve.last_strain
+    strains = (cuts[:-1, None] + jnp.diff(cuts)[:, None] * _CHECKED.astype(end.dtype)).ravel()
+    exact, slack = stress(strains), MISFIT * peak
+    towards_peak = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
+    past_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
+    (shortest, longest), (weakest, strongest) = _LAST_STRAINS, _PEAKS
+    plain = (shortest < end) & (end < longest)
+    in_mpa = (weakest * f < peak) & (peak < strongest * f) & (exact > -0.1 * slack).all()
+    one_peak = (exact < peak + 0.2 * slack).all() & (
+        past_peak | (towards_peak > -0.1 * slack)
+    ).all()
+    follows = (jnp.abs(curve.stress(strains) - exact) < slack).all()
+    peaks = f"peak at {weakest:g} to {strongest:g} times f"
+    return {
+        f"last strain must be a plain number from {shortest:g} to {longest:g}": plain,
+        "stresses must be finite": jnp.isfinite(exact).all() & jnp.isfinite(curve.stress(end)),
+        f"stresses must be in MPa, never negative, and {peaks}": in_mpa,
+        "curve must have one peak, which is at a break": one_peak,
+        "curve must start at 0 and have no jump, with a break at each kink and sharp bend": follows,
+    }
 
 
 def _chain(stress: Callable, breaks: list[Array], end: Array, f: Real, drops: bool) -> Fitted:
@@ -66,31 +82,17 @@ def _chain(stress: Callable, breaks: list[Array], end: Array, f: Real, drops: bo
     pieces = fitted(inside, cuts)
     peak, peak_strain = inside(edges[0]), edges[0]
     for edge in edges[1:]:
-        higher = inside(edge) > peak * (1 + 1e-5)
-        peak, peak_strain = (
-            jnp.where(higher, inside(edge), peak),
-            jnp.where(higher, edge, peak_strain),
-        )
+        level = inside(edge)
+        peak, peak_strain = choose(level > peak * (1 + 1e-5), (level, edge), (peak, peak_strain))
     pieces = (*pieces[:-1], Piece(end, ())) if drops else pieces
     curve = Curve(integrated(*pieces), peak, peak_strain, end, drops)
 
-    bounds = jnp.stack([starts[0], *cuts])
-    strains = bounds[:-1, None] + jnp.diff(bounds)[:, None] * _CHECKED.astype(end.dtype)
-    strains, slack = strains.ravel(), MISFIT * peak
-    exact = inside(strains)
-    towards_peak = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
-    past_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
-    ordered = [starts[0] + 1e-9, *breaks] if drops else [starts[0] + 1e-9, *breaks, end]
-    rules = (
-        (jnp.diff(jnp.stack(ordered)) >= 0).all() & (edges[0] > 0),
-        (_LAST_STRAINS[0] < end) & (end < _LAST_STRAINS[1]),
-        jnp.isfinite(exact).all() & jnp.isfinite(curve.stress(end)),
-        (_PEAKS[0] * f < peak) & (peak < _PEAKS[1] * f) & (exact > -0.1 * slack).all(),
-        (exact < peak + 0.2 * slack).all() & (past_peak | (towards_peak > -0.1 * slack)).all(),
-        (jnp.abs(curve.stress(strains) - exact) < slack).all(),
-    )
+    ordered = jnp.stack([starts[0] + 1e-9, *breaks, *([] if drops else [end])])
+    in_order = (jnp.diff(ordered) >= 0).all() & (edges[0] > 0)
+    order = "breaks must be positive and in order, and a core's last one is its ultimate strain"
+    rules = {order: in_order} | _rules(inside, curve, jnp.stack([starts[0], *cuts]), f)
     part = "cover" if drops else "core"
-    worded = {f"its {part}'s {words}": holds for words, holds in zip(_RULES, rules, strict=True)}
+    worded = {f"its {part}'s {words}": holds for words, holds in rules.items()}
     return Fitted(curve, rules=worded, level_after=None if drops else end)
 
 

@@ -38,7 +38,7 @@ def _along_tangent(point: PathPoint, level: Array) -> tuple[Array, KeyPoint]:
 
 
 def _crossing(depth: StepCubic) -> Array:
-    """Where a cubic through the ends reaches the arc's record."""
+    """Where a cubic through the ends reaches its `record`."""
     chord = jnp.maximum(depth.end - depth.start, 1e-20)
     goal, out, into = (part / chord for part in (depth.record - depth.start, depth.out, depth.into))
     square, cube, position = 3 - 2 * out - into, out + into - 2, goal
