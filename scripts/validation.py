@@ -45,6 +45,7 @@ with a slow reference solver that steps the curvature.
 | M_p | 0.2 % of the reference |
 | Ultimate and usable curvature | 1 % of the reference; one section in 384 may be up to 3 % below |
 | Slope of M_p, as all inputs change | 1 % of M_p from a difference; 0.01 % in nine of ten |
+| Slopes at the loss of the axial load | 5 % of value plus slope; 0.5 % in 19 of 20 |
 | M_p in float32 | 0.05 % of float64 |
 | XLA's moments and curvatures, for four of the pairs | 0.002 % of the native engine's |
 

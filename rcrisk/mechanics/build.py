@@ -60,6 +60,8 @@ def _physical(model: SectionModel, values: Values) -> Array:
         for name, value in values.items()
         if name != "axial"
     ]
+    if model.cage is not None:
+        checks.append(values["hoop_spacing"] > model.cage.hoop_diameter)
     return reduce(and_, [*checks, *(gap > 0 for gap in _geometry(model, values).clearances)])
 
 

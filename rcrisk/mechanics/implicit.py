@@ -14,13 +14,15 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.arrays import T
-from rcrisk.mechanics.events import FREE, LOSS, event_table
+from rcrisk.mechanics.events import FREE, LOSS, event_table, kinks, spalling_row
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.monotonic.state import KeyPoint
 from rcrisk.mechanics.section import Section, resultants
 
 # What is stationary at a point that is at no event. With None, its top strain is held.
 Stationary = Literal["moment", "curvature"] | None
+# A peak that misses a kink's strain by less than this share of the top strain is at it.
+_AT_KINK = 3e-4
 
 
 def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
@@ -31,6 +33,20 @@ def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
     directions = np.eye(2, dtype=strains.dtype)
     values, slopes = lax.map(lambda along: jax.jvp(function, (strains,), (along,)), directions)
     return jax.tree.map(lambda twice: twice[0], values), slopes
+
+
+def _event(stationary: Stationary, section: Section, found: KeyPoint) -> Array:
+    """What fixes a point. A peak that was closed in on by halving may lie at a kink."""
+    if stationary is None:
+        return found.event
+    depth, strain = lax.stop_gradient(kinks(section))
+    misses = jnp.abs(found.top_strain - found.curvature * depth - strain)
+    if not section.cover.drops:  # then the path is smooth where the cover ends at a face
+        misses = jnp.where(np.arange(len(misses)) < 2, jnp.inf, misses)
+    near = misses.min() < _AT_KINK * jnp.abs(found.top_strain)
+    rows = spalling_row(section) + np.arange(len(misses), dtype=np.int32)
+    kink = jnp.where(misses == misses.min(), rows, FREE).max()
+    return jnp.where((found.event == FREE) & near, kink, found.event)
 
 
 def _equations(
@@ -104,9 +120,8 @@ def plane_at(stationary: Stationary, section: Section, found: KeyPoint) -> Plane
 def _plane_jvp(stationary: Stationary, primals: tuple, tangents: tuple) -> tuple[Plane, Plane]:
     section, found = primals
     plane = plane_at(stationary, section, found)
-    return plane, _changes(
-        stationary, found.event, section, plane, tangents[0], tangents[1].moment
-    )[0]
+    event = _event(stationary, section, found)
+    return plane, _changes(stationary, event, section, plane, tangents[0], tangents[1].moment)[0]
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
@@ -120,5 +135,6 @@ def _moment_jvp(stationary: Stationary, primals: tuple, tangents: tuple) -> tupl
     plane = plane_at(stationary, section, found)
     # At its own peak the moment does not feel the peak move, which saves second derivatives.
     held = None if stationary == "moment" else stationary
-    change = _changes(held, found.event, section, plane, tangents[0], tangents[1].moment)[1]
+    event = _event(stationary, section, found)
+    change = _changes(held, event, section, plane, tangents[0], tangents[1].moment)[1]
     return moment_at(stationary, section, found), change

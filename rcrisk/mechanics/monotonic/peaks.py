@@ -12,6 +12,7 @@ from rcrisk.mechanics.monotonic.state import (
     CONCRETE_YIELD,
     PathState,
     Thresholds,
+    fold_tolerance,
     strain_tolerance,
     tolerance,
 )
@@ -40,10 +41,11 @@ class StepCubic(NamedTuple):
         """The rise from the higher end into the step."""
         return jnp.where(self.start >= self.end, self.out, -self.into)
 
-    def hides_record(self, softening: Array) -> Array:
+    def hides_record(self, softening: Array, unfound: float) -> Array:
+        """`unfound` is the share of a peak's height that may be missed."""
         start, end, out, into, record = self
         top, chord, inward = jnp.maximum(start, end), end - start, self.inward
-        hidden = (inward > tolerance(top) * jnp.abs(top)) & (top + 2 * inward > record)
+        hidden = (inward > unfound * jnp.abs(top)) & (top + 2 * inward > record)
         # An S-shaped step can hide a peak even though it slopes away from its higher end.
         wave = jnp.maximum(jnp.minimum(out, into) - chord, chord - jnp.maximum(out, into))
         room = wave + inward / 2
@@ -111,6 +113,7 @@ def hidden_peak(thresholds: Thresholds, state: PathState, there: PathPoint) -> t
     spike = when(
         spiky, lambda: _yields_between(thresholds.compression_yield, here.plane, there.plane), spiky
     )
-    in_moment = moment.hides_record(softening) | spike
-    hidden = in_moment | curvature.hides_record(softening) | (softening & curvature.overshoots())
+    in_moment = moment.hides_record(softening, tolerance(length)) | spike
+    folds = curvature.hides_record(softening, fold_tolerance(length))
+    hidden = in_moment | folds | (softening & curvature.overshoots())
     return hidden & splittable(here, there), choose(in_moment, moment, curvature).peak_position()

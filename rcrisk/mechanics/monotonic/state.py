@@ -68,6 +68,11 @@ def tolerance(like: Array) -> float:
     return 1e-6 if like.dtype == jnp.float64 else 3e-5
 
 
+def fold_tolerance(like: Array) -> float:
+    """The same for the curvature. The moment falls steeply there, so the place matters too."""
+    return 1e-9 if like.dtype == jnp.float64 else 1e-6
+
+
 def strain_tolerance(like: Array) -> float:
     """A kink is visited on both sides, this relative strain away from it."""
     return tolerance(like) / 10

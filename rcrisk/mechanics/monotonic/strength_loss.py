@@ -9,7 +9,7 @@ from rcrisk.arrays import choose, clamp
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.events import LOSS
 from rcrisk.mechanics.monotonic.peaks import StepCubic, splittable
-from rcrisk.mechanics.monotonic.state import KeyPoint, PathState
+from rcrisk.mechanics.monotonic.state import KeyPoint, PathState, tolerance
 
 # The point is reached along the tangent from within this share of its curvature.
 _REACH = 1e-3
@@ -64,7 +64,7 @@ def strength_loss(retained: Array, state: PathState, there: PathPoint) -> Streng
     near, found = _along_tangent(there, level)
     short = (there.curvature - record < _REACH * record / 10) | ~splittable(here, there)
     past = below & ~near
-    trough = ~past & (depth.hides_record(state.yielded) | depth.overshoots())
+    trough = ~past & (depth.hides_record(state.yielded, tolerance(level)) | depth.overshoots())
 
     # After a snap-back the path resumes within the step, at the curvature where it turned.
     resumes = ~state.on_path(here)
