@@ -62,15 +62,16 @@ def when(condition: Array, compute: Callable[[], T], otherwise: T) -> T:
     return lax.cond(condition, compute, lambda: otherwise)
 
 
-def _scan(step: Callable, start: object, table: object) -> Any:
-    return lax.scan(step, start, table, unroll=len(jax.tree.leaves(table)[0]) <= _UNROLLED_ROWS)
+def _scan(step: Callable, start: object, table: object, loop: bool) -> Any:
+    short = len(jax.tree.leaves(table)[0]) <= _UNROLLED_ROWS
+    return lax.scan(step, start, table, unroll=short and not loop)
 
 
-def fold_rows(step: Callable[[T, Any], T], start: T, table: object) -> T:
-    """Reduce a pytree of arrays along its first axis."""
-    return _scan(lambda total, row: (step(total, row), None), start, table)[0]
+def fold_rows(step: Callable[[T, Any], T], start: T, table: object, loop: bool = False) -> T:
+    """Reduce a pytree of arrays along its first axis. With `loop`, even a short one is a loop."""
+    return _scan(lambda total, row: (step(total, row), None), start, table, loop)[0]
 
 
-def map_rows(function: Callable[[Any], T], table: object) -> T:
+def map_rows(function: Callable[[Any], T], table: object, loop: bool = False) -> T:
     """`function` of each row of a pytree of arrays."""
-    return _scan(lambda _, row: (None, function(row)), None, table)[1]
+    return _scan(lambda _, row: (None, function(row)), None, table, loop)[1]

@@ -14,7 +14,7 @@ from rcrisk.limit_states.limit_state import LIMIT_STATES
 from rcrisk.limit_states.user_state import user_state
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.concrete.user_law import GIVEN, user_law
-from rcrisk.materials.steel.law import STEEL_LAWS, BarProperties, SteelLaw
+from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL, BarProperties, SteelLaw
 from rcrisk.members.scatter import RESERVED_NAMES, known_variables
 from rcrisk.registry import Registry
 from rcrisk.user_functions import Trial, numbers, watch
@@ -106,7 +106,7 @@ def register(kind: str, name: str, **parts: object) -> None:
     _require(known, f"register: there is no kind {shown(kind)}. {suggest(kind, _KINDS)}")
     (registry, make), subject = _KINDS[kind], f"{kind} {shown(name)}"
     try:
-        _check_name(name, registry.built_in, list(registry))
+        _check_name(name, (*registry.built_in, TABLE_STEEL.name), list(registry))
         _, *wanted = inspect.signature(make).parameters.values()
         names = [part.name for part in wanted]
         for key, value in parts.items():

@@ -70,7 +70,7 @@ def _measurable(kind: str, model: SectionModel, values: Values, at: Array, outco
     if outcome is not None:
         return getattr(model.method.response(model, values, outcome), kind)
     section = build(model, values).section
-    core = section.zones[-1].curve
+    core = section.core
     if kind == "moment_curve":
         return moment_at_curvature(section, at / 1e3) / 1e6
     if kind == "stress_curve":

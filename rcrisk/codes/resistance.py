@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcrisk.codes.blocks import StressBlock
-from rcrisk.geometry.regions import Regions
+from rcrisk.geometry.regions import Polygon, Regions, Voids
 from rcrisk.materials.steel.law import E_S
 
 
@@ -33,6 +33,8 @@ class DesignSection:
     f_yd: np.ndarray
     block: StressBlock
     centroid: float
+    modulus: float = E_S
+    across: np.ndarray | None = None  # of the bars, from the centroid; None on the centre line
 
     @property
     def height(self) -> float:
@@ -43,11 +45,19 @@ class DesignSection:
         area, about_top = map(sum, zip(*(r.above(block_depth) for r in self.regions), strict=True))
         concrete, depth = self.block.stress * area, about_top / area if area > 0 else 0.0
         strains = self.block.strain * (1 - self.depths / neutral_axis)
-        stresses = np.minimum(np.maximum(E_S * strains, -self.f_yd), self.f_yd)
+        stresses = np.minimum(np.maximum(self.modulus * strains, -self.f_yd), self.f_yd)
         forces = self.areas * stresses
         moment = concrete * (self.centroid - depth) + float(forces @ (self.centroid - self.depths))
         axial = concrete + float(forces.sum())
         return State(neutral_axis, block_depth, concrete, depth, strains, stresses, axial, moment)
+
+    def moment_across(self, state: State) -> float:
+        """The moment's other component, positive with compression on the right."""
+        if self.across is None:
+            return 0.0
+        off_centre = (r for r in self.regions if isinstance(r, Polygon | Voids))
+        concrete = self.block.stress * sum(r.across_above(state.block_depth) for r in off_centre)
+        return float(concrete + (self.areas * state.stresses) @ self.across)
 
     def axial_range(self) -> tuple[float, float]:
         """The capacities in pure tension and in pure compression."""

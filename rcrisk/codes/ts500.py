@@ -20,12 +20,17 @@ def tensile_strength(f_c: Real) -> Real:
     return 0.35 * f_c**0.5
 
 
-def balanced_ratio(block: StressBlock, f_yd: float) -> float:
+def flexural_tensile_strength(f_c: float) -> float:
+    """Twice the direct one: f_ctf = 0.7 sqrt(f_c), in MPa."""
+    return 2 * tensile_strength(f_c)
+
+
+def balanced_ratio(block: StressBlock, f_yd: float, modulus: float = E_S) -> float:
     """The ratio at which the bars yield just as the concrete crushes.
 
     rho_b = k1 (0.85 f_cd / f_yd) E_s eps_cu / (E_s eps_cu + f_yd)
     """
-    crushing = E_S * block.strain
+    crushing = modulus * block.strain
     return block.depth * block.stress / f_yd * crushing / (crushing + f_yd)
 
 
@@ -72,6 +77,7 @@ def reinforce(
     f_yd: float,
     singly_up_to: float,
     compression: float = 0.0,
+    modulus: float = E_S,
 ) -> Reinforcement | None:
     """The least steel for `moment`, with at least the given area of `compression` steel.
 
@@ -85,7 +91,7 @@ def reinforce(
     def forces(axis: float) -> tuple[float, float, float]:
         """The concrete's force and its moment about the tension bars; the top bars' stress."""
         force = block.stress * width * block.depth * axis
-        stress = E_S * block.strain * (1 - d_top / axis)
+        stress = modulus * block.strain * (1 - d_top / axis)
         return (
             force,
             force * (d - block.depth * axis / 2),

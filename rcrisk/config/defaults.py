@@ -26,7 +26,7 @@ _SIGNS = (
 # Defaults that depend on other keys.
 _DERIVED = (
     "member",
-    *(f"steel.{key}" for key in ("f_yk", "f_su", "eps_sh", "eps_su", "model", "f_yw")),
+    *(f"steel.{key}" for key in ("f_yk", "f_su", "eps_sh", "eps_su", "model", "f_yw", "E_s")),
     *(f"concrete.{key}" for key in CALIBRATED_KEYS),
     *(f"code.{key}" for key in ("factor", "gamma_c", "gamma_s")),
 )

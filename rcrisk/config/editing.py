@@ -21,6 +21,7 @@ _RIVALS = (
     ("mean", "bias", "fractile"),
     ("std", "cov"),
     ("beta", "probability"),
+    ("bending", "angle"),
 )
 SHORT_FORMS = {"concrete": "class", "steel": "grade", "code": "name", "random": "preset"}
 Origin = str | Mapping[str, str] | None  # where changes come from: one place, or one for each key

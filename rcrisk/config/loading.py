@@ -175,9 +175,7 @@ class Config:
     def is_one_member(self) -> bool:
         """False for a config that a grid, a table or a design has yet to complete."""
         section = self.settings.section
-        return bool(
-            section and section.at(section.bars_key) is not None and not self.settings.sweep
-        )
+        return bool(section and section.has_bars and not self.settings.sweep)
 
 
 Source = str | os.PathLike | Mapping[str, Any] | Config

@@ -26,7 +26,7 @@ def _check_cores(outline: Regions, cores: Regions) -> None:
 
 def _check_outline(shape: Shape, layout: Layout) -> None:
     largest = max(row.diameter for row in layout.web)
-    if min(layout.width, layout.height) <= 2 * layout.inset + largest:
+    if min(layout.width - 2 * layout.inset, layout.inner_height) <= largest:
         raise KeyProblem(
             "cover",
             f"with the hoops it leaves no room for a {largest:g} mm bar in a "
@@ -75,8 +75,13 @@ def back_to_front(shape: Shape) -> dict[str, tuple[int, int]]:
     }
 
 
-def check_fit(shape: Shape, layout: Layout) -> list[str]:
-    """Raises KeyProblem for counted bars that cannot fit. An area or a ratio gets a warning."""
+def check_fit(shape: Shape, layout: Layout, under: str = "") -> list[str]:
+    """Raises KeyProblem for counted bars that cannot fit. An area or a ratio gets a warning.
+
+    In warnings the keys begin with `under`.
+    """
+    if shape.free_form:
+        return shape.own_warnings()
     _check_outline(shape, layout)
     warnings, reversed_groups = {}, back_to_front(shape)
     for rows, room, share, _ in shape.lines(layout):
@@ -92,14 +97,15 @@ def check_fit(shape: Shape, layout: Layout) -> list[str]:
                 + (" The count comes first, as in 4x20." if key in reversed_groups else ""),
             )
         warnings[key] = say(
-            "The steel of section.{} would not fit in one layer; it is analysed as if it did.", key
+            "The steel of section.{} would not fit in one layer; it is analysed as if it did.",
+            under + key,
         )
     return [
         *warnings.values(),
         *(
             say(
                 "section.{} is read as {} bars of {} mm. The count comes first: did you mean {}?",
-                key,
+                under + key,
                 count,
                 diameter,
                 f"{diameter}x{count}",
@@ -109,8 +115,8 @@ def check_fit(shape: Shape, layout: Layout) -> list[str]:
         *(
             say(
                 "The bars of section.{} are only {:.0f} mm apart, and are analysed as one layer. "
-                "If they stand in two, give the second in section.bars.layers.",
-                key,
+                "If they stand in two, give the second in bars.top_second or bars.bottom_second.",
+                under + key,
                 gap,
             )
             for key, gap in crowded(shape, layout).items()

@@ -21,11 +21,14 @@ class Part:
     tied: bool = True  # inside the hoops
     in_slab: bool = False
     copies: int = 1  # how often the bars that are typed stand in the section
+    turns: bool = False  # with the direction of bending
     thin: float = 10.0  # many bars of this diameter or less would be odd here
 
 
 TOP, BOTTOM = Part("bars.top", label("top")), Part("bars.bottom", label("bottom"))
 SIDE = Part("bars.side", label("each side"), copies=2)
+TOP_SECOND = Part("bars.top_second", label("top, second layer"))
+BOTTOM_SECOND = Part("bars.bottom_second", label("bottom, second layer"))
 LAYERS = Part("bars.layers", label("layers"))
 
 
@@ -72,8 +75,10 @@ class Layout:
 
     width: float
     height: float
-    inset: float  # from a face to the inside of the hoops
+    inset: float  # from a side face to the inside of the hoops; the mean, if the two differ
     rows: tuple[BarRow, ...] = ()
+    deeper: tuple[float, float] = (0.0, 0.0)  # how much more that is at the top and the bottom
+    shift: float = 0.0  # of the web's bars and hoops to the right, which no `xs` includes
 
     @property
     def bars(self) -> list[Bar]:
@@ -87,9 +92,13 @@ class Layout:
     def of(self, part: Part) -> list[BarRow]:
         return [row for row in self.rows if row.part == part]
 
-    def edge(self, diameter: float) -> float:
-        """From a face to the centre of a bar that lies against the hoops."""
-        return self.inset + diameter / 2
+    def edge(self, diameter: float, face: Part | None = None) -> float:
+        """From the TOP, the BOTTOM or a side to the centre of a bar against the hoops."""
+        return self.inset + (self.deeper[face == BOTTOM] if face else 0.0) + diameter / 2
+
+    @property
+    def inner_height(self) -> float:
+        return self.height - 2 * self.inset - sum(self.deeper)
 
     def corner_bar(self, face: Part) -> float:
         """The diameter of the bars that the hoops bend round at the TOP or the BOTTOM."""
@@ -103,8 +112,9 @@ class Layout:
 
     def row(self, part: Part, group: Group, depth: float, area: float) -> BarRow:
         """With a bar against the hoops on either side."""
-        edge, x = self.edge(group.diameter), self.reach(depth, group.diameter)
-        position = min(max((depth - edge) / max(self.height - 2 * edge, 1e-9), 0.0), 1.0)
+        edge, x = self.edge(group.diameter, TOP), self.reach(depth, group.diameter)
+        span = self.height - (edge + self.edge(group.diameter, BOTTOM))
+        position = min(max((depth - edge) / max(span, 1e-9), 0.0), 1.0)
         bars = group.diameter, area, group.steel, group.count is not None
         return BarRow(part, part.key, depth, (-x, x), *bars, position)
 
@@ -130,14 +140,15 @@ class Layout:
     def room(self, row: BarRow) -> float:
         return self.width - 2 * self.inset
 
-    def layers(self, layers: list[Layer] | None) -> Iterator[BarRow]:
+    def layers(self, layers: list[Layer] | None, key: str = "") -> Iterator[BarRow]:
+        """`key` is where they were typed, if that is not `bars.layers`."""
         for index, layer in enumerate(layers or []):
             effective = self.width * max(layer.depth, self.height - layer.depth)
             yield from self.spread(
                 [
                     replace(
                         self.row(LAYERS, group, layer.depth, group.area_of(effective)),
-                        key=f"{LAYERS.key}.{index}",
+                        key=key or f"{LAYERS.key}.{index}",
                         steel=group.steel or layer.steel,
                     )
                     for group in layer.bars

@@ -108,18 +108,23 @@ class Layer(Block):
 
 
 class BarSettings(Block):
-    """Longitudinal bars. `side` counts those on each side face."""
+    """Longitudinal bars. `side` counts those on each side face. `layer_gap` is clear."""
 
     top: Groups | None = None
     bottom: Groups | None = None
     side: Groups | None = None
+    top_second: Groups | None = None
+    bottom_second: Groups | None = None
+    layer_gap: Annotated[float, Measured(q.Quantity("length", 10, 500))] | None = None
     ring: Groups | None = None
     layers: list[Layer] | None = None
 
     @model_validator(mode="after")
     def _amounts(self) -> Self:
         given_only_by(self, ("top", "bottom"), ("count", "area", "ratio", "share"))
-        given_only_by(self, ("side", "ring"), ("count", "area", "ratio"))
+        given_only_by(
+            self, ("side", "ring", "top_second", "bottom_second"), ("count", "area", "ratio")
+        )
         if all(any(g.share is not None for g in face or []) for face in (self.top, self.bottom)):
             raise KeyProblem(
                 "bottom", "top and bottom are shares of each other. Give one an amount."

@@ -1,22 +1,60 @@
 """What every shape gives. Each is a `section` block that builds the section's plain data."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, ClassVar, NotRequired, Self, TypedDict
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, NotRequired, Self, TypedDict
 
 import numpy as np
 from pydantic import model_validator
 
-from rcrisk.geometry.layout import LAYERS, BarLine, BarRow, Layout, Part
+from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP, BarLine, BarRow, Layout, Part
+from rcrisk.geometry.plan import Plan, Sizes, symmetric_plan
 from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
 from rcrisk.keys.blocks import KeyProblem, Variant
 from rcrisk.registry import Registry
 
-Sizes = Mapping[str, float]  # by the name of their random variable, the cover among them
 Gaps = tuple[float, float, float]  # between bars: on the top, on the bottom, and on each side
+
+
+class DrawnCage(NamedTuple):
+    """One set of hoops. `width` and `height` run between their centre lines."""
+
+    hoops: Hoops
+    width: float
+    height: float
+    gaps: Gaps  # between the bars that the legs could hold
+    top_bar: float  # the diameters of its corner bars
+    bottom_bar: float
+    steel_area: float
+    sides: tuple[float, float]  # of the concrete that it stands in
+    circular: bool = False
+
+    @property
+    def between_legs(self) -> Gaps:
+        if self.circular:
+            return 0.0, 0.0, 0.0
+        vertical, horizontal = self.hoops.legs_vertical, self.hoops.legs_horizontal
+        return vertical - 1, vertical - 1, horizontal - 1
+
+    @property
+    def held_gaps(self) -> Gaps:
+        """Concrete arches across these. A leg holds a bar only if there is one, or at a corner."""
+        pairs = zip(self.between_legs, self.gaps, strict=True)
+        top, bottom, side = (float(min(legs, max(bars, 1))) for legs, bars in pairs)
+        return top, bottom, side
+
+
+class PlanDrawing(TypedDict):
+    """In the section's own x and y."""
+
+    rings: list[list[tuple[float, float]]]  # the outline, and then the holes
+    hoops: list[tuple[float, ...]]  # left, bottom, right, top, and the vertical and level legs
+    bars: list[tuple[float, float, float]]  # x, y and diameter
+    centroid: tuple[float, float]
 
 
 class Drawing(TypedDict):
@@ -33,6 +71,8 @@ class Drawing(TypedDict):
     hoop_spacing: float | None
     legs: tuple[float, float]
     bars: list[tuple[float, float, float]]  # x, depth and diameter
+    plan: NotRequired[PlanDrawing]  # drawn in place of the rest
+    angle: NotRequired[float]
 
 
 class Shape(Variant):
@@ -49,6 +89,7 @@ class Shape(Variant):
     member: ClassVar[str | None] = None  # None: a beam, unless its axial load makes it a column
     sign_column: ClassVar[str | None] = None  # in a table with no `shape`, it marks this one
     drawn_lying: ClassVar[bool] = False
+    free_form: ClassVar[bool] = False  # it has only a plan, and no strips or discs
 
     shape: str
     if TYPE_CHECKING:  # each shape declares it, in its place among the keys
@@ -69,20 +110,21 @@ class Shape(Variant):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if self.cover and self.cover < 1:
-            advice = f"{self.cover:g} mm is no cover. If in m, write {self.cover * 1e3:g}."
-            raise KeyProblem("cover", advice)
-        keys = {name: f"bars.{name}" for name in BarSettings.model_fields}
+        for key, cover in self.covers.items():
+            if 0 < cover < 1:
+                raise KeyProblem(key, f"{cover:g} mm is no cover. If in m, write {cover * 1e3:g}.")
+        if self.at("bars.layer_gap") and not self.at("bars").given("top_second", "bottom_second"):
+            raise KeyProblem("bars.layer_gap", "there is no second layer. Remove it.")
+        keys = {name: f"bars.{name}" for name in BarSettings.model_fields if name != "layer_gap"}
         own = [name for name in keys if any(part.key == keys[name] for part in self.parts)]
         for name in (name for name in keys if name not in own and self.at(keys[name]) is not None):
             right = f"{', '.join(own[:-1])} or {own[-1]}"
             raise KeyProblem(keys[name], f"a {self.name} has none. Use {right}.")
-        if hoops := self.ties:
-            self._default_hoops(hoops)
+        if hoops := self.at(self.hoops_key):
+            self._default_hoops(hoops, self.hoops_key)
         return self
 
-    def _default_hoops(self, hoops: Hoops) -> None:
-        at = self.hoops_key
+    def _default_hoops(self, hoops: Hoops, at: str) -> None:
         if self.circular:
             for name in hoops.given("legs_vertical", "legs_horizontal"):
                 raise KeyProblem(f"{at}.{name}", "a circle's hoops have no legs. Remove it.")
@@ -97,6 +139,20 @@ class Shape(Variant):
     def ties(self) -> Hoops | None:
         """The hoops, wherever this shape keeps them."""
         return self.at(self.hoops_key)
+
+    @property
+    def covers(self) -> dict[str, float]:
+        """Those that were given, by their key."""
+        return {} if self.at("cover") is None else {"cover": self.cover}
+
+    @property
+    def has_bars(self) -> bool:
+        return self.at(self.bars_key) is not None
+
+    @property
+    def kind(self) -> str | None:
+        """The member that it is, if its shape says so."""
+        return self.member
 
     @property
     def hoop_diameter(self) -> float:
@@ -160,6 +216,33 @@ class Shape(Variant):
         """Between the bars of a core that the legs of its hoops could hold."""
         return math.inf, math.inf, math.inf
 
+    def cages(self, layout: Layout) -> list[DrawnCage]:
+        """One for each core."""
+        if (hoops := self.ties) is None:
+            return []
+        cores, bars = self.cores(self.sizes), (layout.corner_bar(TOP), layout.corner_bar(BOTTOM))
+        steel = math.fsum(row.area for row in layout.rows if row.part.tied) / len(cores)
+        core = cores[0].width, cores[0].bottom - cores[0].top
+        around = (layout.width, layout.height), self.circular
+        return [DrawnCage(hoops, *core, self.gaps(layout), *bars, steel, *around)] * len(cores)
+
+    def room(self, layout: Layout, sizes: Sizes) -> tuple[float, ...]:
+        """Its `clearances`, and the room for bars between its hoops."""
+        bar = max(map(layout.corner_bar, (TOP, BOTTOM)))
+        taken = 2 * (layout.inset + sizes["cover"] - self.cover) + bar
+        width, height = self.sides(sizes)
+        return width - taken, height - taken - sum(layout.deeper), *self.clearances(sizes)
+
+    def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
+        """`layout` is that in sagging."""
+        outline = partial(self.outline, flange_width=flange_width)
+        cores = self.cores if self.ties else lambda _: ()
+        room = partial(self.room, layout)
+        return symmetric_plan(layout, self.sizes, self.sides, outline, cores, room)
+
+    def own_warnings(self) -> list[str]:
+        return []
+
     def lay_out(self, hogging: bool) -> Layout:
         layout = self.empty_layout()
         layout = replace(layout, rows=tuple(self.rows(layout, hogging)))
@@ -186,25 +269,11 @@ class Shape(Variant):
             yield from ([(-half, y), (half, y)] for y in np.linspace(top, bottom, horizontal))
 
 
-SHAPES = Registry[type[Shape]](f"{__package__}.shapes", ("rectangle", "circle", "tee", "wall"))
+SHAPES = Registry[type[Shape]](
+    f"{__package__}.shapes", ("rectangle", "circle", "tee", "wall", "polygon")
+)
 
 
 def bars_in(rows: list[BarRow]) -> float:
     """An area or a ratio may stand for any number of bars."""
     return round(sum(row.count for row in rows)) if all(row.counted for row in rows) else math.inf
-
-
-def between_legs(shape: Shape) -> Gaps:
-    hoops = shape.ties
-    if hoops is None or shape.circular:
-        return 0.0, 0.0, 0.0
-    return hoops.legs_vertical - 1, hoops.legs_vertical - 1, hoops.legs_horizontal - 1
-
-
-def held_gaps(shape: Shape, layout: Layout) -> Gaps:
-    """Concrete arches across these. A leg holds a bar only if there is one, or at a corner."""
-    top, bottom, side = (
-        float(min(legs, max(bars, 1)))
-        for legs, bars in zip(between_legs(shape), shape.gaps(layout), strict=True)
-    )
-    return top, bottom, side

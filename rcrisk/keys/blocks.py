@@ -93,7 +93,10 @@ class Block(BaseModel):
         """The value of a dotted key under this block, or None."""
         value: object = self
         for name in key.split("."):
-            value = getattr(value, name, None)
+            # A field whose key is the name of a method has an underscore after it.
+            value = getattr(
+                value, f"{name}_" if f"{name}_" in getattr(value, "__dict__", ()) else name, None
+            )
         return value
 
     def given(self, *names: str) -> list[str]:
@@ -166,8 +169,12 @@ class Choice:
     def __init__(
         self, *words: str, among: Iterable[str] | None = None, read: Callable | None = None
     ) -> None:
-        self.choices = words if among is None else among
-        self.read = read or partial(one_of, choices=self.choices)
+        self._words, self._among = words, () if among is None else among
+        self.read = read or (lambda value: one_of(value, self.choices))
+
+    @property
+    def choices(self) -> list[str]:
+        return [*self._among, *self._words]
 
     def __get_pydantic_core_schema__(
         self, source: type, handler: GetCoreSchemaHandler
@@ -175,7 +182,7 @@ class Choice:
         return BeforeValidator(self.read).__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
-        return {"enum": list(self.choices)}
+        return {"enum": self.choices}
 
 
 def whole(low: int, high: int) -> BeforeValidator:
@@ -201,3 +208,4 @@ Factor = Annotated[float, Measured(q.FACTOR)]
 Cov = Annotated[float, Measured(q.COV)]
 Probability = Annotated[float, Measured(q.PROBABILITY)]
 Number = Annotated[float, Measured(q.NUMBER)]
+Angle = Annotated[float, BeforeValidator(q.degrees, json_schema_input_type=float | str)]

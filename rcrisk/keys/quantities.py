@@ -139,9 +139,20 @@ def whole_number(value: object, low: int, high: int) -> int:
     return int(number)
 
 
+def degrees(value: object) -> float:
+    typed = (
+        re.sub(r"\s*(?:°|º|deg(?:rees?)?|derece)\s*$", "", value) if type(value) is str else value
+    )
+    angle = parse_quantity(typed, "ratio")
+    if not -360 <= angle <= 360:
+        raise ValueError(f"{angle:g} is outside -360 to 360. Give the angle in degrees.")
+    return angle
+
+
 SIDE = Quantity("length", 50, 30_000)
 SPAN = Quantity("length", 200, 100_000)
 DEPTH = Quantity("length", 1, 30_000)
+COORDINATE = Quantity("length", -1e10, 1e10)
 COVER = Quantity("length", 0, 200)
 SLAB_THICKNESS = Quantity("length", 30, 2000)
 BAR = Quantity("length", 3, 80)
@@ -150,8 +161,11 @@ SPACING = Quantity("length", 5, 2000)
 AREA = Quantity("area", 0, 2e6)
 CONCRETE_STRESS = Quantity("stress", 3, 200)
 STEEL_STRESS = Quantity("stress", 100, 2500)
+STEEL_MODULUS = Quantity("stress", 20_000, 300_000)
+CONCRETE_MODULUS = Quantity("stress", 3000, 100_000)
 FORCE = Quantity("force", -2e6, 2e6)
 MOMENT = Quantity("moment", 0, 1e7)
+SIGNED_MOMENT = Quantity("moment", -1e7, 1e7)
 CONCRETE_STRAIN = Quantity("ratio", 0.001, 0.2)
 PEAK_STRAIN = Quantity("ratio", 0.001, 0.006)
 STEEL_STRAIN = Quantity("ratio", 0.001, 0.4)

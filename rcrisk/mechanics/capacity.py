@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from rcrisk.arrays import choose, fold_rows, unseen
@@ -16,7 +17,7 @@ from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.model import Method, SectionModel, Values
 from rcrisk.mechanics.monotonic.path import KeyPoints, follow
 from rcrisk.mechanics.monotonic.state import KeyPoint
-from rcrisk.mechanics.section import Bars, Section
+from rcrisk.mechanics.section import Bars, Section, moment_across
 
 STATUSES = ("ok", "axial_overload", "invalid_input", "not_converged")
 LIMITS = ("concrete", "steel", "buckling", "axial")
@@ -39,9 +40,9 @@ class Capacity(NamedTuple):
     M_ultimate: Array
     curvature_ultimate: Array
     ductility: Array
-    concrete_strain: Array  # at the ultimate point, at the fibre that eps_cu applies to
+    concrete_strain: Array  # at the ultimate point, at the first core's most compressed fibre
     steel_strain: Array  # at the ultimate point, in the extreme bar; tension is positive
-    f_cc: Array
+    f_cc: Array  # of the core that comes nearest to its limit
     eps_cc: Array
     eps_cu: Array
     limit: Array  # an index into LIMITS
@@ -50,6 +51,8 @@ class Capacity(NamedTuple):
     hardening_cut: Array
     curvature_usable: Array  # where the strength is lost, or else the ultimate curvature
     usable_ductility: Array
+    M_across_peak: Array  # the moment's other component, along the neutral axis
+    M_across_ultimate: Array
 
 
 # The fields of Capacity that vary smoothly with the inputs.
@@ -65,7 +68,7 @@ def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> 
     """Find the points of interest. This is nearly all the work, and is not differentiated."""
     built = build(*lax.stop_gradient((model, values)))
     section, bars = built.section, built.section.bars
-    stretch = section.limits.strain[1 : 1 + len(bars.area)].max()
+    stretch = section.limits.strain[section.core_count :][: len(bars.area)].max()
 
     def with_layer(pull: Array, layer: Bars) -> Array:
         return pull + layer.area * layer.steel.stress(layer.lag * stretch)
@@ -76,6 +79,19 @@ def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> 
 
 # A key point, and what is stationary there.
 _Fixed = tuple[Stationary, Section, KeyPoint]
+
+
+def _governing_core(section: Section, end: KeyPoint) -> tuple[Array, ...]:
+    """Its peak stress and strain, and its limit."""
+    depth, strain = (column[: section.core_count] for column in section.limits)
+    curve = section.zones[-1].curve
+    if not section.zones[-1].has_rows:
+        return curve.peak_stress, curve.peak_strain, strain[0]
+    shares = (end.top_strain - end.curvature * depth) / strain
+    rows = np.arange(len(shares), dtype=np.int32)
+    chosen = rows == jnp.where(shares == shares.max(), rows, len(rows) - 1).min()
+    columns = curve.peak_stress, curve.peak_strain, strain
+    return tuple(jnp.where(chosen, column, 0.0).sum() for column in columns)
 
 
 class Response:
@@ -98,12 +114,7 @@ class Response:
         )
         self._ok = self.status == OK
         self.law_continued, self.hardening_cut = built.law_continued, built.hardening_cut
-        core = built.section.zones[-1].curve
-        self.f_cc, self.eps_cc, self.eps_cu = (
-            core.peak_stress,
-            core.peak_strain,
-            built.section.limits.strain[0],
-        )
+        self.f_cc, self.eps_cc, self.eps_cu = _governing_core(built.section, outcome.ultimate)
 
     @property
     def _peak(self) -> _Fixed:
@@ -137,6 +148,21 @@ class Response:
     def M_ultimate(self) -> Array:
         return jnp.where(self._ok, self._to_knm * moment_at(*self._last), 0.0)
 
+    def _across(self, point: _Fixed) -> Array:
+        if self._section.bars.across is None:
+            return jnp.zeros_like(self._to_knm)
+        harmless = Plane(0.001, 0.003 / self._section.height)  # type: ignore[arg-type]
+        moment = moment_across(self._section, choose(self._ok, plane_at(*point), harmless))
+        return jnp.where(self._ok, self._to_knm * moment, 0.0)
+
+    @property
+    def M_across_peak(self) -> Array:
+        return self._across(self._peak)
+
+    @property
+    def M_across_ultimate(self) -> Array:
+        return self._across(self._last)
+
     @property
     def curvature_ultimate(self) -> Array:
         return 1e3 * self._ultimate.curvature
@@ -161,7 +187,7 @@ class Response:
 
     @property
     def concrete_strain(self) -> Array:
-        return self._ultimate.strain(self._section.limits.depth[0])
+        return self._ultimate.strain(jnp.min(self._section.zones[-1].regions[0].top))
 
     @property
     def steel_strain(self) -> Array:
@@ -171,9 +197,9 @@ class Response:
     def limit(self) -> Array:
         layers, last = len(self._section.bars.area), self._outcome.last_event
         turned_back = (self._outcome.ultimate.event != last) & (self._section.axial > 0)
-        return jnp.where(
-            turned_back, LIMITS.index("axial"), (last - FIRST_LIMIT + layers - 1) // layers
-        )
+        past_cores = last - FIRST_LIMIT - self._section.core_count
+        kind = jnp.where(past_cores < 0, 0, 1 + (past_cores >= layers).astype(last.dtype))
+        return jnp.where(turned_back, LIMITS.index("axial"), kind)
 
 
 def around_cores(outline: Regions, cores: Regions) -> Regions:
@@ -202,6 +228,6 @@ def stresses(model: SectionModel, strain: Array, values: Values | None = None) -
     section = build(*unseen((model, values or {}))).section
     return {
         "cover": section.cover.stress(strain),
-        "core": section.zones[-1].curve.stress(strain),
+        "core": section.core.stress(strain),
         "steel": jax.tree.map(lambda leaf: leaf[0], section.bars.steel).stress(strain),
     }

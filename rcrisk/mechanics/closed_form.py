@@ -45,13 +45,15 @@ def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
     two_layers = {row.part for row in layout.rows} <= {TOP, BOTTOM} or (
         len({row.depth for row in layout.rows}) <= 2
     )
-    outline, cores, _ = model.geometry.at({})
+    outline, cores, *_ = model.geometry.at({})
     rectangle = [type(region) for region in (*outline, *cores)] == [Strip, Strip]
+    rectangle &= model.layers.placing is None and model.layers.displacing is None
     if not (rectangle and two_layers and model.law is KENT_PARK and model.confined):
         raise KeyProblem(
             "method",
             "stress_block is defined for kent_park rectangles with hoops and two layers of "
-            "bars. Use `method: fiber`, which takes every section.",
+            "bars, in sagging or hogging, that displace no concrete. "
+            "Use `method: fiber`, which takes every section.",
         )
     return replace(model, method=CLOSED_FORM)
 

@@ -2,7 +2,8 @@
 
 import jax.numpy as jnp
 
-from rcrisk.materials.steel.law import E_S
+from rcrisk.arrays import Real
+from rcrisk.geometry.regions import Polygon, Region
 from rcrisk.mechanics.section import Section, StrainEvents
 
 # A point that is at no event is FREE, and one that is fixed by its moment is a LOSS of strength.
@@ -22,7 +23,12 @@ def far_face_row(section: Section) -> int:
 def compression_yield(section: Section) -> StrainEvents:
     """Where each layer of bars yields in compression."""
     bars = section.bars
-    return StrainEvents(bars.depth, bars.steel.f_y / E_S / bars.lag)
+    return StrainEvents(bars.depth, bars.steel.yield_strain / bars.lag)
+
+
+def _levels(region: Region) -> tuple[Real, ...]:
+    """The depths at which its width can jump."""
+    return (region.depth,) if isinstance(region, Polygon) else (region.top, region.bottom)
 
 
 def kinks(section: Section) -> StrainEvents:
@@ -30,8 +36,9 @@ def kinks(section: Section) -> StrainEvents:
     bars, cover = section.bars, section.zones[0]
     edges = [cover.regions[0].top, cover.regions[0].bottom]
     if cover.curve.drops:
-        edges += [edge for region in cover.regions[1:] for edge in (region.top, region.bottom)]
-    depth = jnp.stack([edge + jnp.zeros_like(section.height) for edge in edges])
+        edges += [edge for region in cover.regions[1:] for edge in _levels(region)]
+        edges += _levels(cover.regions[0]) if isinstance(cover.regions[0], Polygon) else ()
+    depth = jnp.concatenate([(edge + jnp.zeros_like(section.height)).reshape(-1) for edge in edges])
     yields = compression_yield(section)
     end = (bars.steel.buckled or bars.steel.hardening).end
     return StrainEvents.join(
@@ -39,6 +46,11 @@ def kinks(section: Section) -> StrainEvents:
         yields,
         StrainEvents(bars.depth, -yields.strain),
         StrainEvents(bars.depth, end / bars.lag),
+        *(
+            StrainEvents(bars.depth, sign * strain / bars.lag)
+            for strain in bars.steel.corners()
+            for sign in (1, -1)
+        ),
     )
 
 

@@ -3,9 +3,7 @@
 Depth runs down from the compression face, where the strain is `top_strain`.
 """
 
-from collections.abc import Iterable
 from functools import partial
-from itertools import zip_longest
 from typing import NamedTuple
 
 import jax
@@ -14,13 +12,12 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.arrays import Real, clamp, fold_rows, map_rows, root, when
-from rcrisk.geometry.regions import Disc, Region
+from rcrisk.geometry.regions import Disc, Region, Strip, Voids
 from rcrisk.materials.concrete.curve import PER_MILLE, Curve, Piece
-from rcrisk.materials.polynomials import derived, horner
+from rcrisk.materials.polynomials import horner
 
 # A force, and that force times its depth.
 Resultant = tuple[Array, Array]
-_ENDLESS = 100.0  # the strain at which a last piece ends
 _DISC_RULE = np.polynomial.legendre.leggauss(6)
 # 1 / sqrt(2 - x) from 0 to 1, within 1e-7. The root itself would cost more than all the rest.
 _PER_STRETCH = (
@@ -115,18 +112,6 @@ def _segment(
     return 4 * half * force, 4 * half * moment
 
 
-def _stress_table(curve: Curve, zero: Array) -> tuple[Piece, Array]:
-    """A row for each piece that has any stress, and the strain at which it ends."""
-
-    def column(values: Iterable[Real]) -> Array:
-        return jnp.stack([jnp.asarray(value, zero.dtype) for value in values])
-
-    pieces = [piece for piece in curve.pieces if len(piece.terms) > 2]
-    terms = zip_longest(*(derived(piece.terms, 2) for piece in pieces), fillvalue=0.0)
-    ends = [*(piece.start for piece in curve.pieces[1:]), _ENDLESS][: len(pieces)]
-    return Piece(column(piece.start for piece in pieces), tuple(map(column, terms))), column(ends)
-
-
 @partial(jax.jit, static_argnames="first_order")
 def _with_disc(
     total: Resultant, curve: Curve, plane: Plane, disc: Disc, first_order: bool
@@ -138,7 +123,7 @@ def _with_disc(
         return when(row[0] > row[1], lambda: plus(unit, _segment(*row, slope, first_order)), unit)
 
     zero = jnp.zeros_like(per_level)
-    pieces, ends = _stress_table(curve, zero)
+    pieces, ends = curve.stress_table(zero.dtype)
     uppers = map_rows(lambda end: _stretched(slope.level(end), first_order), ends)
     lowers = jnp.concatenate([_stretched(slope.level(0.0), first_order)[None], uppers[:-1]])
     unit = fold_rows(with_piece, (zero, zero), (lowers, uppers, pieces))
@@ -158,5 +143,15 @@ def with_region(
     """`total` with one more region. With `first_order`, higher derivatives may be wrong."""
     if isinstance(region, Disc):
         return _with_disc(total, curve, plane, region, first_order)
+    if isinstance(region, Voids):
+        return fold_rows(lambda sum_, void: _with_void(sum_, curve, plane, void), total, region)
+    return _with_strip(total, curve, plane, region)
+
+
+def _with_void(total: Resultant, curve: Curve, plane: Plane, void: Voids) -> Resultant:
+    return when(void.width != 0, lambda: _with_strip(total, curve, plane, void), total)
+
+
+def _with_strip(total: Resultant, curve: Curve, plane: Plane, region: Strip | Voids) -> Resultant:
     total = _below_edge(total, curve, plane, region.top, region.width)
     return _below_edge(total, curve, plane, region.bottom, -region.width)

@@ -3,7 +3,7 @@
 It knows no shapes. Only the fields marked static, and the kinds of region, shape the program.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,19 +12,38 @@ import numpy as np
 from jax.tree_util import PyTreeDef, register_dataclass
 
 from rcrisk.arrays import Real
-from rcrisk.geometry.regions import Regions
+from rcrisk.geometry.regions import Polygon, Regions
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw
-from rcrisk.materials.steel.law import SteelLaw
+from rcrisk.materials.steel.law import Polyline, SteelLaw
 
 if TYPE_CHECKING:
     from rcrisk.mechanics.capacity import Response
 
 _STATIC = {"static": True}
 # Layer counts are rounded up to one of these, so that like sections share a compiled program.
-LAYER_COUNTS = (2, 3, 5, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+LAYER_COUNTS = (2, 3, 5, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
 
 
 Values = Mapping[str, Real]
+
+
+class Place(NamedTuple):
+    depth: Real
+    across: Real
+
+
+class Placing(NamedTuple):
+    """Where layers lie across a section that is turned, and how they move with each size."""
+
+    across: Real
+    rates: dict[str, Place]
+
+
+class Displacing(NamedTuple):
+    """Of layers that displace concrete."""
+
+    diameter: Real
+    core: Real  # the index of the core that holds it, or -1
 
 
 class Layers(NamedTuple):
@@ -42,6 +61,8 @@ class Layers(NamedTuple):
     eps_su: Real
     hardens: Real
     law: Real  # an index into the model's steel laws
+    placing: Placing | None = None
+    displacing: Displacing | None = None
 
 
 class Geometry(NamedTuple):
@@ -50,6 +71,8 @@ class Geometry(NamedTuple):
     outline: Regions  # the first has the whole height
     cores: Regions  # to the centre lines of the hoops, the one at the compression face first
     clearances: tuple[Real, ...]  # positive in any section that can exist
+    cage_sides: tuple[Real, Real] | None = None  # of a polygon's cages, a row for each
+    top: Real = None  # of a polygon: how far its compression face lies below the drawn one
 
 
 @register_dataclass
@@ -90,6 +113,35 @@ class SizedGeometry:
         return self.structure.unflatten(map(moved, range(self.drawn.shape[-1])))
 
 
+class PolygonPlan(NamedTuple):
+    """A polygon, with a row for each core in the rest."""
+
+    outline: Polygon
+    cores: Polygon | None  # as its law measures them, from the compression face down
+    cage_sides: tuple[Real, Real] | None
+    clearances: Real
+
+
+class SizedPlan(NamedTuple):
+    """A PolygonPlan, and how far each of its numbers moves with each size."""
+
+    drawn: PolygonPlan
+    rates: dict[str, PolygonPlan]
+
+    def at(self, changes: Values) -> Geometry:
+        plan = self.drawn
+        for name, change in changes.items():
+            plan = jax.tree.map(lambda x, rate, by=change: x + rate * by, plan, self.rates[name])
+        top = plan.outline.top
+        outline = plan.outline._replace(depth=plan.outline.depth - top[..., None])
+        cores = (
+            (plan.cores._replace(depth=plan.cores.depth - top[..., None, None]),)
+            if plan.cores
+            else ()
+        )
+        return Geometry((outline,), cores, (plan.clearances.min(-1),), plan.cage_sides, top)
+
+
 class Limits(NamedTuple):
     """Strains that end the curve in place of the laws' own, and what part of it counts."""
 
@@ -99,6 +151,7 @@ class Limits(NamedTuple):
     steel_share: Real = 1.0  # of eps_su
     strength_loss: Real = 0.2
     any_sense: Real = 0.0  # 1: a curve whose moment never rises above 0 still has a result
+    top_strain: Real = 0.0  # stops the curve there, in place of the concrete's limit; 0: not given
 
 
 @dataclass(frozen=True)
@@ -117,11 +170,13 @@ class SectionModel:
     """`nominal` holds every variable that can be sampled or differentiated, by name."""
 
     nominal: dict[str, Real]
-    geometry: SizedGeometry
+    geometry: SizedGeometry | SizedPlan
     layers: Layers
     concrete: Concrete  # for what is never sampled: its strengths follow the variables
-    cage: Cage | None  # as drawn; None unless it confines
+    cage: Cage | None  # as drawn, with a row for each of a polygon's; None unless it confines
     limits: Limits
+    steel_modulus: Real
+    steel_table: Polyline | None
     law: ConcreteLaw = field(metadata=_STATIC)
     steel_laws: tuple[SteelLaw, ...] = field(metadata=_STATIC)
     buckling: bool = field(metadata=_STATIC)
@@ -148,3 +203,9 @@ def padded(model: SectionModel, at_least: int = 0) -> SectionModel:
     layers = jax.tree.map(lambda leaf: np.append(leaf, np.full(extra, leaf[0])), model.layers)
     layers = layers._replace(area=np.append(model.layers.area, np.zeros(extra)))
     return replace(model, layers=layers)
+
+
+def kind_of(model: SectionModel) -> Hashable:
+    """Models of one kind share a compiled program, once they have as many layers."""
+    others = model.geometry, model.concrete.tables
+    return jax.tree.structure(model), tuple(map(np.shape, jax.tree.leaves(others)))

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from rcrisk.codes import ts500
 from rcrisk.codes.blocks import EUROCODES, TURKISH_CODES, block_of
 from rcrisk.geometry.layout import Layout
-from rcrisk.geometry.shape import between_legs
+from rcrisk.geometry.shape import DrawnCage
 from rcrisk.language import say
 from rcrisk.materials.concrete.law import Cage
 from rcrisk.materials.steel.buckling import SLENDER
 from rcrisk.mechanics.model import SectionModel
-from rcrisk.members.design_strength import beam_ratios
-from rcrisk.members.section_model import drawn_cage
+from rcrisk.members.design_strength import beam_ratios, has_beam_ratios
+from rcrisk.members.section_model import cage_of
 from rcrisk.members.settings import MemberSettings
 
 # Below this ratio of the two confining pressures, their mean misleads.
@@ -26,7 +26,9 @@ def ratio_limits(settings: MemberSettings) -> dict[str, float]:
     """A beam's balanced, minimum and maximum tension ratios."""
     code, f_ck = settings.code, settings.concrete.f_ck
     f_yd = settings.steel.f_yk / code.gamma_s
-    balanced = ts500.balanced_ratio(block_of(code.name, f_ck, code.gamma_c), f_yd)
+    balanced = ts500.balanced_ratio(
+        block_of(code.name, f_ck, code.gamma_c), f_yd, settings.steel.modulus
+    )
     return {
         "balanced": balanced,
         "minimum": ts500.minimum_ratio(ts500.tensile_strength(f_ck) / code.gamma_c, f_yd),
@@ -62,10 +64,12 @@ def _column(settings: MemberSettings, layout: Layout) -> Iterator[str]:
         yield say("The axial load is {:.2f} A_c f_ck; TBDY allows 0.40.", load)
 
 
-def _hoops(kind: str | None, layout: Layout, cage: Cage) -> Iterator[str]:
+def _hoops(kind: str | None, drawn: DrawnCage, cage: Cage) -> Iterator[str]:
     spacing, bar = cage.spacing, min(cage.top_bar, cage.bottom_bar)
-    side = min(layout.width, layout.height)
-    widest = min(layout.height / 4, 8 * bar, 150) if kind == "beam" else min(side / 3, 6 * bar, 150)
+    side = min(drawn.sides)
+    widest = (
+        min(drawn.sides[1] / 4, 8 * bar, 150) if kind == "beam" else min(side / 3, 6 * bar, 150)
+    )
     if not 50 <= spacing <= max(widest, 50):
         yield say(
             "The hoop spacing of {:.0f} mm is outside TBDY's 50 to {:.0f} mm for this hinge zone.",
@@ -85,6 +89,12 @@ def _models(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
         )
     if settings.section.ties and not model.confined:
         yield say("{} knows no confinement: the hoops add no strength or ductility.", name)
+    if settings.concrete.E_c and not model.law.has_modulus:
+        yield say(
+            "E_c enters the cracking moment and the gross stiffness only: the curve of {} has a "
+            "slope of its own.",
+            name,
+        )
     if model.layers.slenderness.max() > SLENDER:
         yield say(
             "The hoop spacing is {:.1f} bar diameters. Above 8 the buckling law softens a bar from "
@@ -93,9 +103,11 @@ def _models(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
         )
 
 
-def _cage(settings: MemberSettings, model: SectionModel, cage: Cage) -> Iterator[str]:
+def _cage(
+    settings: MemberSettings, model: SectionModel, drawn: DrawnCage, cage: Cage
+) -> Iterator[str]:
     arches = (model.confined and model.law.arches) or model.limits.collapse_share
-    top, bottom, side = between_legs(settings.section)
+    top, bottom, side = drawn.between_legs
     legs, held = top + bottom + 2 * side, cage.top_gaps + cage.bottom_gaps + 2 * cage.side_gaps
     if arches and held < legs - 1e-6:
         yield say(
@@ -115,22 +127,22 @@ def _cage(settings: MemberSettings, model: SectionModel, cage: Cage) -> Iterator
 
 
 def detailing_warnings(settings: MemberSettings, layout: Layout, model: SectionModel) -> list[str]:
-    cage = drawn_cage(settings, layout)
-    found = [*_models(settings, model), *(_cage(settings, model, cage) if cage else ())]
+    cages = [(drawn, cage_of(settings, drawn)) for drawn in settings.section.cages(layout)]
+    found = [*_models(settings, model)]
+    found += (warning for cage in cages for warning in _cage(settings, model, *cage))
     if settings.load.axial < 0:
         found.append(say("The axial load is a tension: here compression is positive."))
-    if settings.section.cover < 10:
-        found.append(say("The cover is only {:g} mm: is it in cm?", settings.section.cover))
+    if (cover := min(settings.section.sizes["cover"], *settings.section.covers.values(), 10)) < 10:
+        found.append(say("The cover is only {:g} mm: is it in cm?", cover))
     if settings.code.name in EUROCODES and settings.member == "wall":
         found.append(
             say("EN 1998 gives walls no overstrength factor; the columns' is the default.")
         )
     if settings.code.name not in TURKISH_CODES:
-        return found
-    if settings.member == "beam" and not settings.section.member:
+        return list(dict.fromkeys(found))
+    if settings.member == "beam" and has_beam_ratios(settings):
         found += _beam(settings, layout)
     if settings.member == "column":
         found += _column(settings, layout)
-    if cage:
-        found += _hoops(settings.member, layout, cage)
-    return found
+    found += (warning for cage in cages for warning in _hoops(settings.member, *cage))
+    return list(dict.fromkeys(found))

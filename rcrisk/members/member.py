@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rcrisk.codes import ts708
 from rcrisk.codes.resistance import DesignSection
 from rcrisk.geometry.fit import check_fit
+from rcrisk.geometry.free_form import WALL_RATIO, FreeForm
 from rcrisk.geometry.layout import Layout
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
@@ -17,7 +18,7 @@ from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.members.design_strength import code_factor, design_moment, design_section
 from rcrisk.members.detailing import detailing_warnings
 from rcrisk.members.scatter import MemberDistribution, Scatter
-from rcrisk.members.section_model import to_model
+from rcrisk.members.section_model import drawn_cages, to_model
 from rcrisk.members.settings import MemberSettings
 from rcrisk.members.variables import resolve_variables
 from rcrisk.probability.nataf import NatafTransform, Variables
@@ -40,19 +41,19 @@ class Member:
     @property
     def user_laws(self) -> list[str]:
         """Those of its laws that were registered from outside."""
-        names = [law.name for law in self.model.steel_laws if law.name not in STEEL_LAWS.built_in]
-        law = self.model.law.name
-        return names if law in CONCRETE_LAWS.built_in else [law, *names]
+        steels, concretes = (set(laws) - set(laws.built_in) for laws in (STEEL_LAWS, CONCRETE_LAWS))
+        names = [law.name for law in self.model.steel_laws if law.name in steels]
+        return [self.model.law.name, *names] if self.model.law.name in concretes else names
 
 
-def _check_combination(settings: MemberSettings, model: SectionModel) -> None:
+def _check_combination(settings: MemberSettings, layout: Layout, model: SectionModel) -> None:
     """Refuse what the chosen models do not define."""
-    section = settings.section
+    section, cages = settings.section, drawn_cages(settings, layout)
     if model.buckling and not section.ties:
         raise KeyProblem("steel.buckling", "needs a hoop spacing. Add hoops, or set it to false.")
     if settings.code.flange_width is not None and not section.flange:
         raise KeyProblem("code.flange_width", "only a tee has a flange. Remove it.")
-    if section.ties and model.nominal["hoop_spacing"] <= section.ties.diameter:
+    if any(cage.spacing <= cage.hoop_diameter for cage in cages):
         raise KeyProblem(
             "section.hoops", "at this ratio the hoops would overlap. Use thicker ones."
         )
@@ -65,13 +66,24 @@ def _check_combination(settings: MemberSettings, model: SectionModel) -> None:
             f"{steel.eps_su:g}) itself fails TS 708's {bounds}, so the samples that pass would "
             "not be that steel. Remove ts708, or give nominal values that pass.",
         )
-    if model.cage and (reason := model.law.refusal(model.cage)):
+    for reason in filter(None, map(model.law.refusal, cages if model.confined else ())):
         raise KeyProblem("concrete.model", f"{model.law.name} is defined for {reason}.")
 
 
 def _kind(settings: MemberSettings) -> str:
     loaded = 1e3 * settings.load.axial > 0.1 * settings.section.gross_area * settings.concrete.f_ck
-    return settings.member or settings.section.member or ("column" if loaded else "beam")
+    return settings.member or settings.section.kind or ("column" if loaded else "beam")
+
+
+def _kind_warnings(given: MemberSettings, kind: str) -> Iterator[str]:
+    shape = given.section
+    guessed = not (given.member or shape.kind)
+    if guessed and isinstance(shape, FreeForm) and shape.slenderness >= WALL_RATIO:
+        yield say(
+            "The section is as slender as a wall, but is taken for a {}, with that code factor. "
+            "Set `member` to wall, or else to what it is.",
+            kind,
+        )
 
 
 def _flanged_moment(settings: MemberSettings, layout: Layout) -> float | None:
@@ -118,7 +130,7 @@ def resolve_member(given: MemberSettings) -> Member:
     except KeyProblem as problem:
         raise KeyProblem(f"section.{problem.key}", str(problem)) from None
     model = to_model(given, layout)
-    _check_combination(given, model)
+    _check_combination(given, layout, model)
     if given.method == CLOSED_FORM.name:
         model = closed_form(model, layout)
     variables, doubts = resolve_variables(given, model.nominal)
@@ -140,6 +152,7 @@ def resolve_member(given: MemberSettings) -> Member:
     )
     flanged = _flanged_moment(settings, layout)
     warnings += _moment_warnings(settings, M_r, flanged)
+    warnings += _kind_warnings(given, kind)
     warnings += detailing_warnings(settings, layout, model) + doubts
     placed = {
         name: model.nominal[name]

@@ -2,17 +2,33 @@
 
 import math
 from dataclasses import replace
+from operator import itemgetter
+from typing import NamedTuple
 
+import jax
 import numpy as np
 
-from rcrisk.geometry.layout import BOTTOM, TOP, Layout
+from rcrisk.geometry.layout import Layout
+from rcrisk.geometry.plan import Plan
 from rcrisk.geometry.regions import upside_down
-from rcrisk.geometry.shape import held_gaps
-from rcrisk.materials.concrete.law import Cage, Concrete
+from rcrisk.geometry.shape import DrawnCage
+from rcrisk.geometry.turning import Frame, centroid_of
+from rcrisk.keys.blocks import KeyProblem
+from rcrisk.materials.concrete.law import STIFFNESS, Cage, Concrete
 from rcrisk.materials.concrete.settings import STRENGTH_FACTORS
-from rcrisk.materials.steel.law import STEEL_LAWS, SteelLaw
+from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL
+from rcrisk.materials.steel.table import read_points
 from rcrisk.mechanics.capacity import FIBRE
-from rcrisk.mechanics.model import Geometry, Layers, Limits, SectionModel, SizedGeometry, Values
+from rcrisk.mechanics.model import (
+    Geometry,
+    Limits,
+    PolygonPlan,
+    SectionModel,
+    SizedGeometry,
+    SizedPlan,
+    Values,
+)
+from rcrisk.members.bar_layers import turned_layers, upright_layers
 from rcrisk.members.settings import LIMIT_PRESETS, LimitSettings, MemberSettings
 
 
@@ -26,31 +42,37 @@ def _limits(given: LimitSettings) -> Limits:
     return limits
 
 
+def is_turned(settings: MemberSettings, layout: Layout) -> bool:
+    """Whether it must be solved from its plan, and not from strips or discs."""
+    inclined = settings.load.inclined and not is_round(layout)
+    return settings.section.free_form or inclined or layout.shift != 0
+
+
+def is_round(layout: Layout) -> bool:
+    """Whether it is the same at every angle."""
+    return all(row.part.turns for row in layout.rows)
+
+
 def _geometry(settings: MemberSettings, layout: Layout, flange_width: float) -> SizedGeometry:
-    shape, bar = settings.section, max(map(layout.corner_bar, (TOP, BOTTOM)))
+    shape = settings.section
 
     def builder(sizes: Values, hogging: bool) -> Geometry:
         outline, cores = shape.outline(sizes, flange_width), shape.cores(sizes)
         if hogging:
             outline, cores = (upside_down(own, outline[0].bottom) for own in (outline, cores[::-1]))
-        room = 2 * (sizes["cover"] + shape.hoop_diameter) + bar
-        clearances = *(side - room for side in shape.sides(sizes)), *shape.clearances(sizes)
-        return Geometry(outline, cores, clearances)
+        return Geometry(outline, cores, shape.room(layout, sizes))
 
     return SizedGeometry.of(builder, shape.sizes, settings.load.hogging)
 
 
-def drawn_cage(settings: MemberSettings, layout: Layout) -> Cage | None:
+def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
     """With the compression face on top, whether or not the law knows confinement."""
-    shape, hoops = settings.section, settings.section.ties
-    if hoops is None:
-        return None
-    cores, (top, bottom, side) = shape.cores(shape.sizes), held_gaps(shape, layout)
-    faces = (top, layout.corner_bar(TOP)), (bottom, layout.corner_bar(BOTTOM))
+    hoops, (top, bottom, side) = drawn.hoops, drawn.held_gaps
+    faces = (top, drawn.top_bar), (bottom, drawn.bottom_bar)
     (top, top_bar), (bottom, bottom_bar) = faces[::-1] if settings.load.hogging else faces
     cage = Cage(
-        width=cores[0].width,
-        height=cores[0].bottom - cores[0].top,
+        width=drawn.width,
+        height=drawn.height,
         hoop_diameter=hoops.diameter,
         spacing=hoops.spacing or 1.0,
         legs_vertical=hoops.legs_vertical or 0.0,
@@ -60,11 +82,11 @@ def drawn_cage(settings: MemberSettings, layout: Layout) -> Cage | None:
         side_gaps=side,
         top_bar=top_bar,
         bottom_bar=bottom_bar,
-        steel_area=math.fsum(row.area for row in layout.rows if row.part.tied) / len(cores),
+        steel_area=drawn.steel_area,
         f_yw=settings.steel.f_yw,
         eps_su=settings.steel.eps_su,
         spiral=float(hoops.kind == "spiral"),
-        circular=shape.circular,
+        circular=drawn.circular,
     )
     if hoops.volumetric_ratio is None:
         return cage
@@ -73,41 +95,60 @@ def drawn_cage(settings: MemberSettings, layout: Layout) -> Cage | None:
     return replace(cage, spacing=ratio / hoops.volumetric_ratio)
 
 
-def _layers(
-    settings: MemberSettings, layout: Layout, laws: tuple[SteelLaw, ...], spacing: float
-) -> Layers:
-    hogging, buckles = settings.load.hogging, spacing and settings.steel.buckling
-    outermost_web_bar = layout.reach(0, layout.corner_bar(TOP))
-    areas: dict[tuple[bool, Layers], list[float]] = {}
-    for row in filter(lambda row: row.area, layout.rows):
-        steel, in_slab = row.steel or settings.steel, row.part.in_slab
-        position = 1 - row.position if hogging else row.position
-        layer = Layers(
-            depth=layout.height - row.depth if hogging else row.depth,
-            area=0.0,
-            per_height=position,
-            per_cover=0.0 if in_slab else 1 - 2 * position,
-            offset=row.xs[-1] - outermost_web_bar if in_slab and hogging else 0.0,
-            slenderness=spacing / row.diameter if buckles and row.part.tied else 1.0,
-            f_y=steel.f_yk,
-            f_su=steel.f_su,
-            eps_sh=steel.eps_sh,
-            eps_su=steel.eps_su,
-            hardens=steel.law.hardens,
-            law=laws.index(steel.law),
-        )
-        areas.setdefault((in_slab, layer), []).append(row.area)
-    order = sorted(areas, key=lambda key: (key[0], -key[1].depth, key[1].f_y, key[1]))
-    rows = [key[1]._replace(area=math.fsum(areas[key])) for key in order]
-    return Layers(*np.array(rows, float).T)
+def drawn_cages(settings: MemberSettings, layout: Layout) -> list[Cage]:
+    return [cage_of(settings, drawn) for drawn in settings.section.cages(layout)]
 
 
-def to_model(
-    settings: MemberSettings, layout: Layout, flange_width: float = math.inf
-) -> SectionModel:
-    concrete, steel, law = settings.concrete, settings.steel, settings.concrete.law
-    cage = drawn_cage(settings, layout)
-    nominal = {
+class View(NamedTuple):
+    """A member's plan, and the frame in which it is bent."""
+
+    layout: Layout
+    plan: Plan
+    frame: Frame
+
+    @staticmethod
+    def of(settings: MemberSettings, layout: Layout, flange_width: float = math.inf) -> "View":
+        shape = settings.section
+        if settings.load.hogging and shape.circular:
+            layout = shape.lay_out(hogging=False)
+        try:
+            plan = shape.plan(layout, flange_width)
+        except KeyProblem as problem:
+            raise KeyProblem(f"section.{problem.key}", str(problem)) from None
+        whole = shape.plan(layout) if shape.flange else plan
+        return View(layout, plan, Frame.of(plan, settings.load.direction, centroid_of(whole)))
+
+    def at(self, angle: float) -> "View":
+        return self._replace(frame=Frame.of(self.plan, angle, self.frame.centre))
+
+
+def core_boxes(settings: MemberSettings, plan: Plan, cages: list[Cage]) -> list[np.ndarray]:
+    """As the law measures them. There are none if it knows no confinement."""
+    if not settings.concrete.confines:
+        return []
+    outward = np.array([-0.5, 0.5])[:, None, None] * np.eye(1 + len(plan.sizes))[0]
+    outward *= settings.concrete.law.core_outside_hoops
+    return [box + outward * c.hoop_diameter for box, c in zip(plan.cores, cages, strict=True)]
+
+
+def _sized_plan(settings: MemberSettings, view: View, cages: list[Cage]) -> tuple[SizedPlan, list]:
+    """Also gives the cage of each row of its cores."""
+    _, plan, frame = view
+    whole = PolygonPlan(frame.outline(plan), None, None, plan.clearances)
+    order: list[int] = []
+    if boxes := core_boxes(settings, plan, cages):
+        cores, order = frame.cores(boxes)
+        sides = np.array([plan.cores[index][1] - plan.cores[index][0] for index in order])
+        whole = whole._replace(cores=cores, cage_sides=(sides[:, 0], sides[:, 1]))
+    drawn, *rates = (
+        jax.tree.map(itemgetter((..., index)), whole) for index in range(1 + len(plan.sizes))
+    )
+    return SizedPlan(drawn, dict(zip(plan.sizes, rates, strict=True))), order
+
+
+def _nominal(settings: MemberSettings, cage: Cage | None) -> dict[str, float]:
+    concrete, steel = settings.concrete, settings.steel
+    return {
         "f_c": concrete.f_ck,
         **{name: getattr(concrete, name) for name in STRENGTH_FACTORS},
         "f_y": steel.f_yk,
@@ -120,21 +161,56 @@ def to_model(
         **settings.section.sizes,
         **({"hoop_spacing": cage.spacing, "f_yw": steel.f_yw} if cage else {}),
     }
+
+
+def to_model(
+    settings: MemberSettings,
+    layout: Layout,
+    flange_width: float = math.inf,
+    view: View | None = None,
+) -> SectionModel:
+    """With a `view`, it is solved from its plan at that view's angle."""
+    concrete, steel, law = settings.concrete, settings.steel, settings.concrete.law
+    cages = drawn_cages(settings, layout)
+    cage, spacings = next(iter(cages), None), [cage.spacing for cage in cages]
+    nominal = _nominal(settings, cage)
     # Without hoops, the coefficients of a law for confinement are no variables.
     constants = concrete.coefficients if law.core and not (cage or law.cover_coefficients) else {}
     nominal |= {} if constants else concrete.coefficients
     used = {(row.steel or steel).law for row in layout.rows}
-    steel_laws = tuple(own for own in STEEL_LAWS.values() if own.parabola or own in used)
+    laws = tuple(own for own in STEEL_LAWS.values() if own.parabola or own in used)
+    laws += (TABLE_STEEL,) if steel.table else ()
+
+    geometry: SizedGeometry | SizedPlan
+    if view is None and is_turned(settings, layout):
+        view = View.of(settings, layout, flange_width)
+    if view is None or view.plan.radius is not None:
+        geometry, order = _geometry(settings, layout, flange_width), [0]
+    else:
+        geometry, order = _sized_plan(settings, view, cages)
+        cage = (
+            jax.tree.map(lambda *row: np.array(row), *(cages[i] for i in order)) if order else None
+        )
+    if view is None:
+        layers = upright_layers(settings, layout, laws, spacings[0] if cages else 0.0)
+    else:
+        layers = turned_layers(settings, *view, laws, spacings, order)
+
     f, unequal = concrete.f_ck, float(concrete.pressures == "unequal")
+    stiffness = concrete.E_c / f**0.5 if concrete.E_c else STIFFNESS
+    tables = concrete.table.relative(f) if concrete.table else ()
+    strains = concrete.eps_co, concrete.eps_spall
     return SectionModel(
         nominal={name: float(value) for name, value in nominal.items()},
-        geometry=_geometry(settings, layout, flange_width),
-        layers=_layers(settings, layout, steel_laws, cage.spacing if cage else 0.0),
-        concrete=Concrete(f, f, concrete.eps_co, concrete.eps_spall, constants, unequal),
-        cage=cage if law.core else None,
+        geometry=geometry,
+        layers=layers,
+        concrete=Concrete(f, f, *strains, constants, unequal, stiffness, tables),
+        cage=cage if concrete.confines else None,
         limits=_limits(settings.limits),
+        steel_modulus=steel.modulus,
+        steel_table=read_points(steel.table).hardening if steel.table else None,
         law=law,
-        steel_laws=steel_laws,
+        steel_laws=laws,
         buckling=steel.buckling,
         method=FIBRE,
     )

@@ -9,6 +9,7 @@ from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import (
     UNSET,
+    Angle,
     Block,
     Choice,
     ConcreteStrain,
@@ -32,14 +33,41 @@ PartialFactor = Annotated[float, Measured(q.Quantity("ratio", 1, 3))]
 
 
 class Load(Block):
-    """Compression is positive. Sagging puts the bottom in tension."""
+    """Compression is positive. Sagging puts the bottom in tension.
+
+    At an `angle` θ, in degrees, compression grows along (sin θ, cos θ). `M_x` and `M_y` are a
+    demand, and compress the top and the right side where they are positive.
+    """
 
     axial: Annotated[float, Measured(q.FORCE)] = 0.0
-    bending: Annotated[str, Choice("sagging", "hogging")] = "sagging"
+    bending: Annotated[str, Choice("sagging", "hogging")] = UNSET
+    angle: Angle | None = None
+    M_x: Annotated[float, Measured(q.SIGNED_MOMENT)] | None = None
+    M_y: Annotated[float, Measured(q.SIGNED_MOMENT)] | None = None
+
+    @model_validator(mode="after")
+    def _one_direction(self) -> Self:
+        self.at_most_one("bending", "angle")
+        if self.angle is None:
+            self.bending = self.bending or "sagging"
+        return self
+
+    @property
+    def direction(self) -> float:
+        """The angle, from 0 up to 360."""
+        return 180.0 * (self.bending == "hogging") if self.angle is None else self.angle % 360
 
     @property
     def hogging(self) -> bool:
-        return self.bending == "hogging"
+        return self.direction == 180
+
+    @property
+    def inclined(self) -> bool:
+        return self.direction not in (0, 180)
+
+    @property
+    def demand(self) -> tuple[float, float] | None:
+        return (self.M_x or 0.0, self.M_y or 0.0) if self.given("M_x", "M_y") else None
 
 
 class Code(Block):
@@ -103,6 +131,7 @@ class MemberSettings(Block):
     limits: LimitSettings = Field(default_factory=LimitSettings)
     member: Annotated[str, Choice("beam", "column", "wall")] | None = None
     method: Annotated[str, Choice("fiber", "fibre", "stress_block")] = "fiber"
+    bars_displace_concrete: bool | None = None
     code: Code = Field(default_factory=Code)
     random: Scatter = Field(default_factory=lambda: Scatter(preset="standard"))
     correlation: list[Pair] = []
@@ -117,10 +146,12 @@ class MemberSettings(Block):
         for name in (name for name in section.needs if section.at(name) is None):
             needs = ", ".join(section.needs)
             raise KeyProblem(f"section.{name}", f"missing. A {section.name} needs {needs}.")
-        if section.at(section.bars_key) is None:
+        if not section.has_bars:
             advice = "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`."
+            advice = "missing. Add them, or `cages`." if section.free_form else advice
             raise KeyProblem(f"section.{section.bars_key}", advice)
-        if section.ties and not section.ties.given("spacing", "volumetric_ratio"):
+        hoops = section.at(section.hoops_key)
+        if hoops and not hoops.given("spacing", "volumetric_ratio"):
             advice = "missing. Add it, or a volumetric_ratio."
             raise KeyProblem(f"section.{section.hoops_key}.spacing", advice)
         for key, strength, example in (

@@ -11,7 +11,7 @@ from jax import Array
 from rcrisk.arrays import T
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import NOT_CONVERGED, OK, Capacity, solve
-from rcrisk.mechanics.model import SectionModel, padded
+from rcrisk.mechanics.model import SectionModel, kind_of, padded
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.runtime.machine import Machine
 
@@ -85,7 +85,7 @@ def _grouped(models: Sequence[SectionModel], key: Callable) -> list[list[int]]:
 def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
     """The models padded so that all those of one shape and law share a compiled program."""
     result = list(models)
-    for indices in _grouped(models, jax.tree.structure):
+    for indices in _grouped(models, kind_of):
         most = max(len(models[index].layers.depth) for index in indices)
         for index in indices:
             result[index] = padded(models[index], most)
@@ -95,10 +95,7 @@ def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
 def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
     """For each shape and law: the positions of its models, and them as one batch."""
     models = like_models(models)
-    return [
-        (group, stacked([models[i] for i in group]))
-        for group in _grouped(models, jax.tree.structure)
-    ]
+    return [(group, stacked([models[i] for i in group])) for group in _grouped(models, kind_of)]
 
 
 def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Array:

@@ -72,7 +72,7 @@ def solve_members(machine: Machine, members: Sequence[Member]) -> list[tuple[Nom
 def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, float]:
     """The least and greatest axial loads that the nominal section can bend under, kN."""
     steel = model.layers.area @ model.layers.f_su / 1e3
-    area = sum(region.width * (region.bottom - region.top) for region in model.outline)
+    area = sum(region.area for region in model.outline)
     bounds = []
     for high in (-1.01 * steel, steel + 8 * area * model.nominal["f_c"] / 1e3):
         low = 0.0

@@ -2,7 +2,12 @@
 
 from rcrisk.codes import formulas
 from rcrisk.geometry.shapes.tee import Tee
-from rcrisk.members.design_strength import beam_ratios, design_moment, design_section
+from rcrisk.members.design_strength import (
+    beam_ratios,
+    design_moment,
+    design_section,
+    has_beam_ratios,
+)
 from rcrisk.members.detailing import ratio_limits
 from rcrisk.members.member import Member
 from rcrisk.results.section import ShortCuts
@@ -12,7 +17,7 @@ def short_cuts(member: Member) -> ShortCuts:
     """What published formulas say of a beam without axial load."""
     settings, layout = member.settings, member.layout
     ratios = beam_ratios(layout, settings.load.hogging)
-    if ratios is None or settings.load.axial or settings.section.member:
+    if ratios is None or settings.load.axial or not has_beam_ratios(settings):
         return {}
     rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings)["balanced"]
     found: ShortCuts = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}

@@ -11,9 +11,8 @@ from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.io.storage import records_csv
 from rcrisk.language import say
-from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import OK, STATUSES
-from rcrisk.members.section_model import drawn_cage
+from rcrisk.members.section_model import drawn_cages
 from rcrisk.results.common import Details, Skipped
 from rcrisk.results.measurements import Agreement, ValidateSummary
 from rcrisk.results.simulation import Record
@@ -33,7 +32,7 @@ def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> Agreement:
 def traits(specimen: Specimen) -> Record:
     """What residuals are plotted against. Confinement is rho_s f_yw / f_c."""
     settings, nominal = specimen.member.settings, specimen.member.model.nominal
-    cage = drawn_cage(settings, specimen.member.layout)
+    cage = next(iter(drawn_cages(settings, specimen.member.layout)), None)
     return {
         "name": specimen.name,
         "programme": specimen.programme,
@@ -48,7 +47,7 @@ def coverage_warnings(
     config: Config, specimens: Sequence[Specimen], skipped: Sequence[Skipped]
 ) -> Iterator[str]:
     law = config.settings.concrete.model
-    low, high = CONCRETE_LAWS[law].tested
+    low, high = config.settings.concrete.law.tested
     outside = sum(not low <= specimen.member.model.nominal["f_c"] <= high for specimen in specimens)
     if skipped:
         yield say("{} tests were skipped; each has its reason listed.", len(skipped))

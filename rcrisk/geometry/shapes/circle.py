@@ -13,7 +13,7 @@ from rcrisk.geometry.shape import Drawing, Shape, Sizes
 from rcrisk.keys.blocks import UNSET, Cover, Side
 from rcrisk.language import label
 
-RING = Part("bars.ring", label("ring"))
+RING = Part("bars.ring", label("ring"), turns=True)
 
 
 class _RoundLayout(Layout):

@@ -58,7 +58,7 @@ class Tee(Rectangle):
         return *super().outline(sizes), Strip(0.0, self.slab.thickness, overhang)
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        return (sizes["height"] - self.slab.thickness,)
+        return *super().clearances(sizes), sizes["height"] - self.slab.thickness
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
         yield from super().rows(layout, hogging)

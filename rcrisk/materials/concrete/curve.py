@@ -4,8 +4,9 @@ Sections integrate the chain exactly, so a kink or a drop never falls between tw
 resultants are smooth in every input.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from math import perm
 from operator import mul
 from typing import NamedTuple
@@ -13,13 +14,15 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 from jax.tree_util import register_dataclass
+from jax.typing import DTypeLike
 
 from rcrisk.arrays import Real
-from rcrisk.materials.polynomials import horner, lobatto
+from rcrisk.materials.polynomials import derived, horner, lobatto
 
 # Polynomials take strain in thousandths, which keeps their terms within float32.
 PER_MILLE = 1000.0
 _DEGREE = 5
+_ENDLESS = 100.0  # the strain at which a last piece ends
 
 
 class Piece(NamedTuple):
@@ -27,6 +30,13 @@ class Piece(NamedTuple):
 
     start: Real
     terms: tuple[Real, ...]  # the lowest power first
+
+
+class StressTable(NamedTuple):
+    """A row for each piece that has any stress, and the strain at which it ends."""
+
+    pieces: Piece
+    ends: Array
 
 
 @register_dataclass
@@ -54,6 +64,17 @@ class Curve:
     def stress(self, strain: Real) -> Array:
         """Stress in MPa."""
         return horner(*self.at(strain), derivative=2)
+
+    def stress_table(self, dtype: DTypeLike) -> StressTable:
+        def column(values: Iterable[Real]) -> Array:
+            return jnp.stack([jnp.asarray(value, dtype) for value in values], -1)
+
+        pieces = [piece for piece in self.pieces if len(piece.terms) > 2]
+        nothing = jnp.zeros_like(self.peak_stress)
+        terms = zip_longest(*(derived(piece.terms, 2) for piece in pieces), fillvalue=nothing)
+        ends = [*(piece.start for piece in self.pieces[1:]), nothing + _ENDLESS][: len(pieces)]
+        starts = column(piece.start for piece in pieces)
+        return StressTable(Piece(starts, tuple(map(column, terms))), column(ends))
 
 
 def integrated(*stresses: Piece) -> tuple[Piece, ...]:

@@ -11,6 +11,8 @@ from rcrisk.arrays import Flag, Real
 from rcrisk.materials.concrete.curve import Curve
 from rcrisk.registry import Registry
 
+STIFFNESS = 5000.0  # TBDY 2018: E_c = 5000 sqrt(f), in MPa
+
 
 class Concrete(NamedTuple):
     """Unconfined concrete. Strength factors are already applied."""
@@ -21,6 +23,8 @@ class Concrete(NamedTuple):
     eps_spall: Real
     coefficients: Mapping[str, Real]
     unequal: Real = 0.0  # 1 if the two lateral pressures are not to be averaged
+    stiffness: Real = STIFFNESS  # E_c over the root of f
+    tables: tuple[Real, ...] = ()  # of a law that is given so: strains, and stresses over f_ck
 
 
 @register_dataclass
@@ -116,6 +120,7 @@ class ConcreteLaw:
     arches: bool = True  # it matters which bars the hoops hold, and not only their volume
     cover_coefficients: bool = False  # its cover may depend on them too
     unequal_pressures: bool = False  # it has a form for them
+    has_modulus: bool = False  # its curves start at E_c
     refusal: Callable[[Cage], str | None] = lambda cage: None  # why it does not define a core
 
     def published(self, f_ck: float) -> dict[str, float]:

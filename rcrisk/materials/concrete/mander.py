@@ -68,7 +68,7 @@ def core(concrete: Concrete, cage: Cage, clear: bool) -> Fitted:
     f_cc = gain * f
     eps_cc = concrete.eps_co * (1 + k["k_peak_strain"] * (gain - 1))
     eps_cu = 0.004 + k["k_ultimate"] * cage.rho_s * cage.f_yw * cage.eps_su / f_cc
-    found = popovics_core(f, f_cc, eps_cc, eps_cu)
+    found = popovics_core(concrete, f_cc, eps_cc, eps_cu)
     return Fitted(found.curve, found.extrapolated | (pressure > MAX_PRESSURE))
 
 
@@ -85,4 +85,5 @@ MANDER = ConcreteLaw(
     },
     eps_spall=0.005,
     unequal_pressures=True,
+    has_modulus=True,
 ).register()

@@ -1,7 +1,7 @@
 """Popovics's (1973) curve, and where to cut it into quintics. Stresses are in MPa.
 
 stress = peak x r / (r - 1 + x^r), with x = strain / peak_strain
-r = E_c / (E_c - peak / peak_strain), with E_c = 5000 sqrt(f)
+r = E_c / (E_c - peak / peak_strain), with E_c = 5000 sqrt(f) unless it is set
 """
 
 from functools import partial
@@ -29,9 +29,9 @@ def popovics(strain: Real, peak: Real, peak_strain: Real, r: Real) -> Array:
     return peak * x * r / (r - 1 + x_r)
 
 
-def _exponent(f: Real, peak: Real, peak_strain: Real) -> tuple[Array, Array]:
+def _exponent(modulus: Real, peak: Real, peak_strain: Real) -> tuple[Array, Array]:
     """r, and whether it had to be capped."""
-    inverse_r = 1 - peak / (peak_strain * 5000 * root(f))
+    inverse_r = 1 - peak / (peak_strain * modulus)
     return 1 / jnp.maximum(inverse_r, 1 / MAX_R), inverse_r < 1 / MAX_R
 
 
@@ -40,8 +40,8 @@ def _cuts(peak_strain: Real, r: Array, cuts: tuple[tuple[float, float], ...]) ->
     return peak_strain * jnp.maximum(power(levels * (r - 1), 1 / r), least)
 
 
-def popovics_core(f: Real, f_cc: Real, eps_cc: Real, eps_cu: Real) -> Fitted:
-    r, capped = _exponent(f, f_cc, eps_cc)
+def popovics_core(concrete: Concrete, f_cc: Real, eps_cc: Real, eps_cu: Real) -> Fitted:
+    r, capped = _exponent(concrete.stiffness * root(concrete.f), f_cc, eps_cc)
     stress = partial(popovics, peak=f_cc, peak_strain=eps_cc, r=r)
     *rising, tail, end = _cuts(eps_cc, r, CORE_CUTS)
     end = jnp.minimum(end, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
@@ -53,7 +53,7 @@ def popovics_cover(concrete: Concrete, knee: float) -> Fitted:
     """The unconfined curve up to the strain `knee`, then a line to no stress at eps_spall."""
     f, gone = concrete.f_cover, concrete.eps_spall
     start = jnp.minimum(knee, 0.8 * gone)
-    r, capped = _exponent(f, f, concrete.eps_co)
+    r, capped = _exponent(concrete.stiffness * root(f), f, concrete.eps_co)
     stress = partial(popovics, peak=f, peak_strain=concrete.eps_co, r=r)
     first, second, third = _cuts(concrete.eps_co, r, COVER_CUTS)
     first, second = jnp.minimum(first, 0.55 * start), jnp.minimum(second, 0.75 * start)

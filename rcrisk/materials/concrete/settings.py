@@ -18,7 +18,8 @@ from rcrisk.keys.blocks import (
     known_keys,
 )
 from rcrisk.keys.notation import class_strength
-from rcrisk.materials.concrete.law import CONCRETE_LAWS, ConcreteLaw
+from rcrisk.materials.concrete.law import CONCRETE_LAWS, STIFFNESS, ConcreteLaw
+from rcrisk.materials.concrete.table import TABLE_CONCRETE, ConcreteTable
 
 # They apply to every law, and can be sampled and calibrated as its own coefficients can.
 STRENGTH_FACTORS = {
@@ -54,7 +55,10 @@ class ConcreteSettings(Block):
 
     class_: Text | None = Field(None, alias="class")
     f_ck: Annotated[float, Measured(q.CONCRETE_STRESS)] = UNSET
-    model: Annotated[str, Choice(among=CONCRETE_LAWS)] = "kent_park"
+    model: Annotated[str, Choice(TABLE_CONCRETE.name, among=CONCRETE_LAWS)] = UNSET
+    table: ConcreteTable | None = None
+    E_c: Annotated[float, Measured(q.CONCRETE_MODULUS)] | None = None
+    f_ctf: Annotated[float, Measured(q.Quantity("stress", 0, 30))] | None = None
     strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["strength_factor"])] = 1.0
     cover_strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])] = (
         1.0
@@ -72,7 +76,31 @@ class ConcreteSettings(Block):
 
     @property
     def law(self) -> ConcreteLaw:
-        return CONCRETE_LAWS[self.model]
+        return TABLE_CONCRETE if self.table else CONCRETE_LAWS[self.model]
+
+    @property
+    def confines(self) -> bool:
+        """Whether its law has a curve for a core."""
+        return bool(self.table.core if self.table else self.law.core)
+
+    @property
+    def modulus(self) -> float:
+        return self.E_c or STIFFNESS * self.f_ck**0.5
+
+    def _resolve_table(self) -> None:
+        self.model = self.model or (TABLE_CONCRETE.name if self.table else "kent_park")
+        if self.model != TABLE_CONCRETE.name:
+            self.refuse("table", why=f"{self.model} has a curve of its own")
+            return
+        if self.table is None:
+            raise KeyProblem("table", "missing. Add it, as in {cover: [[0.002, 30], [0.004, 25]]}.")
+        if self.eps_spall not in (None, self.table.cover[-1][0]):
+            raise KeyProblem("eps_spall", "the table's cover ends at its last point. Remove it.")
+        if self.eps_co != ConcreteSettings.model_fields["eps_co"].default:
+            raise KeyProblem("eps_co", "the table has its own strains. Remove it.")
+        self.eps_spall = self.table.cover[-1][0]
+        if self.f_ck:
+            self.table.check_strength(self.f_ck)
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:
@@ -84,6 +112,7 @@ class ConcreteSettings(Block):
             if self.f_ck not in (None, f_ck):
                 raise KeyProblem("f_ck", f"conflicts with class {self.class_}. Keep one of them.")
             self.class_, self.f_ck = f"C{f_ck:g}", f_ck
+        self._resolve_table()
         law = self.law
         if not law.unequal_pressures:
             self.refuse("pressures", why="only mander has a form for unequal pressures")

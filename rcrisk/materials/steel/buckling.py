@@ -13,7 +13,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from rcrisk.arrays import Real
-from rcrisk.materials.steel.law import E_S, SHORTEST_HARDENING, Branch, Steel
+from rcrisk.materials.steel.law import SHORTEST_HARDENING, Branch, Steel
 
 STOCKY, SLENDER = 4.5, 8.0
 
@@ -25,7 +25,7 @@ def with_buckling(steel: Steel, slenderness: Real, nominal: Real) -> tuple[Steel
     never cross the jump.
     """
     f_y, tension = steel.f_y, steel.hardening
-    eps_y, log, higher = f_y / E_S, jnp.log(slenderness), (0.0,) * (len(tension.terms) - 2)
+    eps_y, log, higher = steel.yield_strain, jnp.log(slenderness), (0.0,) * (len(tension.terms) - 2)
 
     end = eps_y + (tension.end - eps_y) * jnp.minimum(6 * jnp.exp(-0.4 * slenderness), 1.0)
     gain = sum(tension.terms) * jnp.minimum(48 * jnp.exp(-0.9 * slenderness), 1.0)

@@ -25,7 +25,7 @@ _DEGREE = 6  # for a law that is no parabola
 
 
 class BarProperties(NamedTuple):
-    """Stresses in MPa. A law may count on f_su > f_y, and on eps_su > eps_sh >= f_y / E_S."""
+    """Stresses in MPa. A law may count on f_su > f_y, and on eps_su > eps_sh >= f_y / E_s."""
 
     f_y: Real
     f_su: Real
@@ -47,7 +47,7 @@ class SteelLaw:
 
     @property
     def hardens(self) -> bool:
-        return self.stress is not None or any(self.parabola or ())
+        return self is TABLE_STEEL or self.stress is not None or any(self.parabola or ())
 
     def register(self) -> "SteelLaw":
         return STEEL_LAWS.add(self.name, self)
@@ -56,14 +56,16 @@ class SteelLaw:
         return self.name
 
     def __reduce__(self) -> tuple[Callable, tuple[str]]:
-        return _steel_law, (self.name,)
+        return steel_law, (self.name,)
 
 
-def _steel_law(name: str) -> SteelLaw:
-    return STEEL_LAWS[name]
+def steel_law(name: str) -> SteelLaw:
+    return TABLE_STEEL if name == TABLE_STEEL.name else STEEL_LAWS[name]
 
 
 STEEL_LAWS = Registry[SteelLaw](__package__, ("elastic_plastic", "trilinear", "tbdy"))
+# It is nothing without a config's numbers, and so is not among the laws that can be compared.
+TABLE_STEEL = SteelLaw("table", "the config's table of strains and stresses")
 
 
 class Branch(NamedTuple):
@@ -77,9 +79,23 @@ class Branch(NamedTuple):
     def end(self) -> Real:
         return self.start + 1 / self.per_strain
 
+    def position(self, strain: Real) -> Array:
+        return clamp((strain - self.start) * self.per_strain, 0.0, 1.0)
+
     def extra(self, strain: Real) -> Array:
-        t = clamp((strain - self.start) * self.per_strain, 0.0, 1.0)
+        t = self.position(strain)
         return t * horner(self.terms, t)
+
+
+class Polyline(NamedTuple):
+    """Straight lines over a Branch's t. From each of `starts` the slope changes by its `bend`."""
+
+    starts: tuple[Real, ...]
+    bends: tuple[Real, ...]
+
+    def extra(self, t: Real) -> Real:
+        pairs = zip(self.starts, self.bends, strict=True)
+        return sum(bend * jnp.where(t > start, t - start, 0.0) for start, bend in pairs)
 
 
 class Steel(NamedTuple):
@@ -87,14 +103,27 @@ class Steel(NamedTuple):
 
     f_y: Real
     hardening: Branch
+    modulus: Real = E_S
     buckled: Branch | None = None
+    table: Polyline | None = None  # more hardening, from a table of strains and stresses
+
+    @property
+    def yield_strain(self) -> Real:
+        return self.f_y / self.modulus
+
+    def corners(self) -> list[Real]:
+        """The strains of a table's points."""
+        start, per_strain, _ = self.hardening
+        return [start + t / per_strain for t in self.table.starts[1:]] if self.table else []
 
     def stress(self, strain: Real) -> Array:
         """Stress in MPa. It stays constant past the end of the curve."""
-        yielding = clamp(E_S * strain, -self.f_y, self.f_y)
+        yielding = clamp(self.modulus * strain, -self.f_y, self.f_y)
         if self.buckled is not None:
             return yielding + self.buckled.extra(strain) - self.hardening.extra(-strain)
         extra = self.hardening.extra(jnp.abs(strain))
+        if self.table is not None:
+            extra += self.table.extra(self.hardening.position(jnp.abs(strain)))
         return yielding + jnp.where(strain < 0, -extra, extra)
 
 
@@ -121,10 +150,17 @@ def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dict[str,
 
 
 def bar_steel(
-    laws: Sequence[SteelLaw], index: Array, bar: BarProperties
+    laws: Sequence[SteelLaw],
+    index: Array,
+    bar: BarProperties,
+    modulus: Real = E_S,
+    table: Polyline | None = None,
 ) -> tuple[Steel, list[Rule]]:
-    """The steel of bars that follow `laws[index]`, and the rules that their laws must keep."""
-    start = jnp.maximum(bar.eps_sh, bar.f_y / E_S)
+    """The steel of bars that follow `laws[index]`, and the rules that their laws must keep.
+
+    `table` is the hardening of the law TABLE_STEEL, from 0 at f_y to 1 at f_su.
+    """
+    start = jnp.maximum(bar.eps_sh, bar.f_y / modulus)
     length = jnp.maximum(bar.eps_su - start, SHORTEST_HARDENING)
     # A bar that does not harden shows its law an ordinary f_su, and then takes nothing from it.
     hardens = bar.f_su > bar.f_y
@@ -137,4 +173,11 @@ def bar_steel(
         rules += [
             Rule((holds | ~used).all(), law.name, words) for words, holds in own_rules.items()
         ]
-    return Steel(bar.f_y, Branch(start, 1 / length, tuple(terms))), rules
+    nothing = jnp.zeros_like(start)
+    if table is not None:
+        gain = jnp.where(hardens & (index == laws.index(TABLE_STEEL)), bar.f_su - bar.f_y, 0.0)
+        table = Polyline(
+            tuple(t + nothing for t in table.starts), tuple(gain * bend for bend in table.bends)
+        )
+    hardening = Branch(start, 1 / length, tuple(terms))
+    return Steel(bar.f_y, hardening, modulus + nothing, table=table), rules

@@ -6,7 +6,6 @@ import jax.numpy as jnp
 from jax import Array
 
 from rcrisk.arrays import choose, clamp, fold_rows, when
-from rcrisk.geometry.regions import Disc
 from rcrisk.mechanics.equilibrium import Trial
 from rcrisk.mechanics.events import FREE, far_face_row, kinks, spalling_row
 from rcrisk.mechanics.integration import Plane
@@ -42,9 +41,7 @@ class PathConstants(NamedTuple):
 
     @staticmethod
     def of(section: Section) -> "PathConstants":
-        outline = section.zones[0].regions[0]
-        width = 0.7 * section.height if isinstance(outline, Disc) else outline.width
-        force_per_depth = 0.67 * section.cover.peak_stress * width
+        force_per_depth = 0.67 * section.cover.peak_stress * section.mean_width
         axis = 0.15 * section.height + jnp.maximum(section.axial, 0) / force_per_depth
         return PathConstants(
             section, Thresholds.of(section), kinks(section), 1 / section.height, 1 / axis

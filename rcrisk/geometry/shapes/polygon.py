@@ -1,0 +1,56 @@
+"""Any outline, with holes, cages and free bars."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from rcrisk.geometry.free_bars import CageSettings, FreeBars, Pair
+from rcrisk.geometry.free_form import FreeForm
+from rcrisk.geometry.outlines import Point
+from rcrisk.geometry.reinforcement import Hoops
+from rcrisk.keys import quantities as q
+from rcrisk.keys.blocks import UNSET, Block, Choice, KeyProblem, Text
+from rcrisk.language import label
+
+
+class DrawingSettings(Block):
+    """A DXF file, and the layers that hold each part of the section."""
+
+    file: Text
+    outline: Text | None = None
+    bars: Text | None = None
+    cages: Text | None = None
+    units: Annotated[str, Choice(*q.UNITS["length"])] | None = None
+
+    @classmethod
+    def expand(cls, value: object) -> object:
+        return {"file": value} if isinstance(value, str) else value
+
+
+class PolygonShape(FreeForm):
+    name = "polygon"
+    label = label("polygon")
+    needs = ("outline",)
+    size_keys = {}
+
+    outline_: list[Pair] = Field(UNSET, alias="outline")
+    holes: list[list[Pair]] | None = None
+    cages_: list[CageSettings] | None = Field(None, alias="cages")
+    bars: list[FreeBars] | None = None
+    hoops: Hoops | None = None  # of the cages that have none of their own
+    drawing: DrawingSettings | None = None  # loading a config turns it into the keys above
+
+    @model_validator(mode="after")
+    def _hoops_are_used(self) -> Self:
+        if self.hoops and self.outline_ and all(cage.hoops for cage in self.cages_ or ()):
+            advice = "they are for cages with no hoops of their own, and there is none. Add one."
+            raise KeyProblem("hoops", advice)
+        return self
+
+    def rings(self) -> tuple[list[Point], list[list[Point]]]:
+        return self.outline_, self.holes or []
+
+    def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
+        for key, cage in super().all_cages():
+            yield key, cage if cage.hoops else cage.model_copy(update={"hoops": self.hoops})
