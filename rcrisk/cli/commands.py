@@ -49,6 +49,9 @@ def simulate(
     resume: Annotated[
         bool, Option("--resume", help="Go on from an interrupted run's checkpoint.")
     ] = False,
+    worst_angle: Annotated[
+        bool, Option("--worst-angle", help="Bend it the way that needs the largest factor.")
+    ] = False,
     sets: o.Sets = None,
     out: o.Out = None,
     as_json: o.AsJson = False,
@@ -69,6 +72,7 @@ def simulate(
             progress=progress,
             checkpoint=output.folder,
             resume=resume,
+            worst_angle=worst_angle,
         )
     )
 
@@ -79,6 +83,9 @@ def section(
     compare: Annotated[
         bool, Option("--compare", help="Also analyse it with every other concrete model.")
     ] = False,
+    curvatures: Annotated[
+        str | None, Option(metavar="0.01,0.05", help="Give the state at these curvatures, in 1/m.")
+    ] = None,
     device: o.Device = "auto",
     engine: o.Engine = "auto",
     sets: o.Sets = None,
@@ -87,10 +94,14 @@ def section(
     lang: o.Lang = "en",
     figures: o.Figures = None,
 ) -> None:
-    """The nominal section: curves, M_r, M_p and N-M diagram."""
+    """The nominal section: curves, M_r, M_p, and the N-M and Mx-My diagrams."""
     Output(config, out, as_json, lang, figures).run(
         lambda _: rcrisk.analyse_section(
-            configured(config, sets), compare=compare, device=device, engine=engine
+            configured(config, sets),
+            compare=compare,
+            curvatures=curvatures,
+            device=device,
+            engine=engine,
         )
     )
 

@@ -12,6 +12,8 @@ TEMPLATES = {
     "circle": "circular_column",
     "tee": "tee_beam",
     "wall": "wall",
+    "polygon": "core_wall",
+    "flanged": "flanged_wall",
     "sweep": "thesis_scatter",
     "design": "design",
     "reliability": "overstrength",

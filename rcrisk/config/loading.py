@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from rcrisk.config.calibrated import with_calibration
 from rcrisk.config.defaults import as_chosen, followed
+from rcrisk.config.drawing import with_drawing
 from rcrisk.config.editing import Origin, get, with_keys
 from rcrisk.config.overrides import changed
 from rcrisk.config.schema import Settings
@@ -80,6 +81,7 @@ class Config:
 
     document: Document
     settings: Settings
+    expanded: Document  # with the contents of a drawing in place of its name
 
     @classmethod
     def of(cls, document: Document) -> "Config":
@@ -88,7 +90,11 @@ class Config:
             raise InputError(f"{document.name}: {what}, not a config. `rcrisk init` writes one.")
         document = with_calibration(document)
         with located(document):
-            return cls(document, Settings.model_validate(document.data))
+            settings = Settings.model_validate(document.data)
+        if (drawing := settings.at("section.drawing")) is None:
+            return cls(document, settings, document)
+        with located(expanded := with_drawing(document, drawing)):
+            return cls(document, Settings.model_validate(expanded.data), expanded)
 
     def changed(self, changes: Mapping[str, object], place: Origin = None) -> "Config":
         """This config with some keys replaced, such as `{"load.axial": 500}`."""
@@ -128,8 +134,9 @@ class Config:
         return self.document.error(key, message)
 
     def noted(self, warning: str) -> "Config":
-        notes = (*self.document.notes, warning)
-        return replace(self, document=replace(self.document, notes=notes))
+        both = self.document, self.expanded
+        document, expanded = (replace(own, notes=(*own.notes, warning)) for own in both)
+        return Config(document, self.settings, expanded)
 
     def check_complete(self) -> None:
         with located(self.document):
@@ -145,9 +152,9 @@ class Config:
 
     @cached_property
     def member(self) -> Member:
-        with located(self.document):
+        with located(self.expanded):
             member = resolve_member(self.settings)
-        notes = (*self.document.notes, *followed(self.document, member.settings))
+        notes = (*self.expanded.notes, *followed(self.document, member.settings))
         return replace(member, warnings=(*notes, *member.warnings))
 
     def written(self, key: str) -> Any:

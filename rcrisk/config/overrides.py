@@ -69,7 +69,9 @@ def _is_given(key: str, changes: list[Change]) -> bool:
 
 
 def _law(data: object) -> str:
-    return fold(get(data, "concrete.model") or "kent_park")
+    return fold(
+        get(data, "concrete.model") or ("table" if get(data, "concrete.table") else "kent_park")
+    )
 
 
 def _shape(data: object) -> type[Shape] | None:
@@ -78,7 +80,8 @@ def _shape(data: object) -> type[Shape] | None:
 
 
 def _has_hoops(data: object) -> bool:
-    return any(get(data, f"section.{shape.hoops_key}") for shape in SHAPES.values())
+    keys = {"cages", *(shape.hoops_key for shape in SHAPES.values())}
+    return any(get(data, f"section.{key}") for key in keys)
 
 
 def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
@@ -111,7 +114,7 @@ def _of_the_old_calibration(document: Document, new: object, changes: list[Chang
         fitted.append("concrete.model_factor")
     if _law(old) != _law(new):
         laws = {fold(name): law.coefficients for name, law in CONCRETE_LAWS.items()}
-        own = ["pressures", "coefficients"]
+        own = ["pressures", "coefficients", "table"]
         if get(old, "concrete.coefficients"):
             own += ["model_factor", "eps_spall"]
         drawn = [f"random.{name}" for name in sorted(laws.get(_law(old), ()))]
@@ -141,9 +144,14 @@ def _of_the_old_section(old: object, new: object) -> list[str]:
         )
         parts = [part.key for other in others for part in other.parts if part not in shape.parts]
         hoops = [f"hoops.{key}" for key in _unfit_hoop_keys(shape)]
+        if (before := _shape(old)) and before.free_form != shape.free_form:
+            blocks, parts = [*blocks, "bars"], [key for key in parts if not key.startswith("bars.")]
+        elif shape.free_form:
+            parts = [key for key in parts if not key.startswith("bars.")]
         keys += [f"section.{key}" for key in (*blocks, *parts, *hoops)]
         sizes = (name for other in others for name in other.size_keys)
-        keys += [f"random.{name}" for name in sizes if name not in shape.size_keys]
+        kept = ("width", "height") if shape.free_form else shape.size_keys
+        keys += [f"random.{name}" for name in sizes if name not in kept]
         keys += [] if shape.has_flange() else ["code.flange_width"]
     if _has_hoops(old) and not _has_hoops(new):
         keys += ["random.hoop_spacing", "random.f_yw"]
@@ -153,7 +161,12 @@ def _of_the_old_section(old: object, new: object) -> list[str]:
 def _moved_hoops(old: object, new: object, changes: list[Change]) -> list[Change]:
     """Shapes keep their hoops under different keys."""
     before, after = _shape(old), _shape(new)
-    if not (before and after) or before.hoops_key == after.hoops_key:
+    if (
+        not (before and after)
+        or before.free_form
+        or after.free_form
+        or before.hoops_key == after.hoops_key
+    ):
         return []
     source, target = f"section.{before.hoops_key}", f"section.{after.hoops_key}"
     hoops = opened("hoops", get(old, source))

@@ -30,7 +30,15 @@ class Settings(MemberSettings):
 
 
 # Blocks that may be written as one word, such as `steel: S420` or `hoops: 8/100`.
-_WITH_SHORT_FORM = ("ConcreteSettings", "SteelSettings", "BarSteel", "Code", "Scatter", "Hoops")
+_WITH_SHORT_FORM = (
+    "ConcreteSettings",
+    "SteelSettings",
+    "BarSteel",
+    "Code",
+    "Scatter",
+    "Hoops",
+    "DrawingSettings",
+)
 _NULL = {"type": "null"}
 
 
@@ -42,14 +50,21 @@ def json_schema() -> dict[str, Any]:
         ("Shape", "shape", SHAPES),
         ("LimitState", "limit_state", LIMIT_STATES),
     ):
+        forms: dict[str, list] = {}  # a key may take other values in each kind
         for kind in kinds.values():
             own = kind.model_json_schema()
             blocks |= own.get("$defs", {})
-            blocks[name]["properties"] |= own["properties"]
+            for field, form in own["properties"].items():
+                known = forms.setdefault(field, [])
+                known += [] if form in known else [form]
+        for field, known in forms.items():
+            either = {"anyOf": known, "default": None} if len(known) > 1 else known[0]
+            blocks[name]["properties"][field] = either
         blocks[name]["properties"][key] = {"enum": list(kinds), "default": next(iter(kinds))}
         del blocks[name]["required"]
     for name in _WITH_SHORT_FORM:
         blocks[name]["type"] = ["object", "string"]
+    blocks["ConcreteTable"]["type"] = ["object", "array"]
     blocks["ConcreteSettings"]["properties"]["coefficients"]["type"] = ["object", "string"]
     distribution = {"anyOf": [blocks["Scatter"]["additionalProperties"], {"type": "string"}]}
     blocks["Scatter"]["additionalProperties"] = False

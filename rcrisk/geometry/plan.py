@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcrisk.geometry.layout import BarRow, Layout
-from rcrisk.geometry.regions import Disc, Regions, Strip
-from rcrisk.keys.blocks import KeyProblem
+from rcrisk.geometry.regions import Disc, Regions
 
 Sizes = Mapping[str, float]  # by the name of their random variable, the cover among them
 
@@ -93,17 +92,13 @@ def symmetric_plan(
     clearances: Callable[[Sizes], tuple[float, ...]],
 ) -> Plan:
     """Of a shape that is made of strips, or of one disc. The top face is at y = 0."""
-    kinds = [type(region) for region in outline(sizes)]
-    is_circle = kinds == [Disc]
-    if not (is_circle or set(kinds) == {Strip}) or any(c.width < 0 for c in cores(sizes)):
-        raise KeyProblem("shape", "can only be bent in sagging or hogging. Give it as a polygon.")
     both, cover = with_rates(sides, sizes), with_rates(lambda sizes: sizes["cover"], sizes)
     strips = with_rates(lambda sizes: [(c.top, c.bottom, c.width) for c in cores(sizes)], sizes)
     boxes = [_box(core) for core in strips]
     for box in boxes:
         box[:, 0, 0] += layout.shift
     bars, gaps = list(_bars(layout, both, cover, boxes)), with_rates(clearances, sizes)
-    if not is_circle:
+    if not isinstance(outline(sizes)[0], Disc):
         return Plan(tuple(sizes), _rings(with_rates(outline, sizes)), boxes, bars, gaps)
     centre = np.array([0 * both[1], -both[1] / 2])
     bars = [bar._replace(place=bar.place - centre) for bar in bars]

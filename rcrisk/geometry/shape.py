@@ -12,7 +12,7 @@ from pydantic import model_validator
 
 from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP, BarLine, BarRow, Layout, Part
 from rcrisk.geometry.plan import Plan, Sizes, symmetric_plan
-from rcrisk.geometry.regions import Regions, Strip
+from rcrisk.geometry.regions import Disc, Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
 from rcrisk.keys.blocks import KeyProblem, Variant
 from rcrisk.registry import Registry
@@ -233,8 +233,20 @@ class Shape(Variant):
         width, height = self.sides(sizes)
         return width - taken, height - taken - sum(layout.deeper), *self.clearances(sizes)
 
+    @property
+    def turnable(self) -> bool:
+        """Whether it has a plan: it must be one disc, or strips with no hole in a core."""
+        if self.free_form:
+            return True
+        kinds = [type(region) for region in self.outline(self.sizes)]
+        hollow = self.ties and any(core.width < 0 for core in self.cores(self.sizes))
+        return not hollow and (kinds == [Disc] or set(kinds) == {Strip})
+
     def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
         """`layout` is that in sagging."""
+        if not self.turnable:
+            advice = "can only be bent in sagging or hogging. Give it as a polygon."
+            raise KeyProblem("shape", advice)
         outline = partial(self.outline, flange_width=flange_width)
         cores = self.cores if self.ties else lambda _: ()
         room = partial(self.room, layout)

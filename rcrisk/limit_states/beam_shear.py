@@ -86,6 +86,9 @@ class BeamShear(LimitState):
     def formulate(self, subject: Subject) -> Formulation:
         ends, assembly = both_ways(subject), Assembly(self.batches)
         member = ends["hogging"].member
+        if member.settings.section.free_form:
+            advice = "the code's shear strength needs a web and its hoops. Use rectangle or tee."
+            raise KeyProblem("section.shape", advice)
         nominal, code, hoops = (
             member.model.nominal,
             member.settings.code,

@@ -25,7 +25,7 @@ _REVERSIBLE = 1.0
 
 
 class Moments(Block):
-    """Load effects in kNm, positive in the direction of `load.bending`."""
+    """Load effects in kNm, positive in the direction of bending."""
 
     dead: RandomMoment | None = None
     live: RandomMoment | None = None
@@ -62,6 +62,6 @@ class Flexure(LimitState):
             "and run the other sense too.",
             mean,
             spread,
-            subject.member.settings.load.bending,
+            subject.member.settings.load.bending or f"{subject.member.settings.load.angle:g}°",
         )
         return found._replace(warnings=[warning])

@@ -116,8 +116,12 @@ def design_moment_of(subject: Subject) -> float:
 
 
 def both_ways(beam: Subject) -> dict[str, Subject]:
-    if beam.member.settings.section.member:
+    settings = beam.member.settings
+    if settings.section.kind:
         raise beam.error("section.shape", "must describe the beam here. Use rectangle or tee.")
+    if settings.load.inclined:
+        advice = "here the beam bends in sagging and in hogging. Only a column can have an angle."
+        raise beam.error("load.angle", advice)
     return {way: beam.variant({"load.bending": way}) for way in ("hogging", "sagging")}
 
 

@@ -84,7 +84,17 @@ class StrongColumn(LimitState):
             raise beam.error("reliability.column.section", advice)
         # The beam's load is never the column's, so losing it needs no warning.
         below = _column(
-            beam.variant({"load.axial": 0, "load.bending": None}), self.column, "column"
+            beam.variant(
+                {
+                    "load.axial": 0,
+                    "load.bending": None,
+                    "load.angle": None,
+                    "load.M_x": None,
+                    "load.M_y": None,
+                }
+            ),
+            self.column,
+            "column",
         )
         if self.columns == 1:
             return {"below": below}

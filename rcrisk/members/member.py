@@ -15,6 +15,7 @@ from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.steel.law import STEEL_LAWS
 from rcrisk.mechanics.closed_form import CLOSED_FORM, closed_form
 from rcrisk.mechanics.model import SectionModel, Values
+from rcrisk.members.design_contour import Demand, design_demand, design_moments
 from rcrisk.members.design_strength import code_factor, design_moment, design_section
 from rcrisk.members.detailing import detailing_warnings
 from rcrisk.members.scatter import MemberDistribution, Scatter
@@ -37,6 +38,7 @@ class Member:
     nataf: NatafTransform
     warnings: tuple[str, ...]
     placed: dict[str, float]  # the nominal value of each variable whose mean names no owner
+    demand: Demand | None  # against the design strengths
 
     @property
     def user_laws(self) -> list[str]:
@@ -121,6 +123,16 @@ def _moment_warnings(
         )
 
 
+def _demand_warnings(demand: Demand | None) -> Iterator[str]:
+    if demand and demand.ratio is None:
+        yield say(
+            "At design strengths the section does not carry this axial load without a moment, so "
+            "there is no ratio of demand to capacity. Do not count it as safe."
+        )
+    elif demand and demand.ratio and demand.ratio > 1:
+        yield say("The demand is {:.3f} times the design capacity.", demand.ratio)
+
+
 def resolve_member(given: MemberSettings) -> Member:
     """Raises KeyProblem."""
     given.check_complete()
@@ -154,10 +166,16 @@ def resolve_member(given: MemberSettings) -> Member:
     warnings += _moment_warnings(settings, M_r, flanged)
     warnings += _kind_warnings(given, kind)
     warnings += detailing_warnings(settings, layout, model) + doubts
+    demand = (
+        design_demand(design_moments(settings, layout), given.load.demand)
+        if given.load.demand
+        else None
+    )
+    warnings += _demand_warnings(demand)
     placed = {
         name: model.nominal[name]
         for name, spec in given.random.distributions.items()
         if spec.is_absolute and spec.given_for is None
     }
-    found = M_r, flanged, factor, variables, nataf, tuple(warnings), placed
+    found = M_r, flanged, factor, variables, nataf, tuple(warnings), placed, demand
     return Member(settings, layout, model, design, *found)

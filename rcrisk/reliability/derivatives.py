@@ -14,6 +14,7 @@ from rcrisk.config.loading import Config
 from rcrisk.errors import InputError
 from rcrisk.geometry.layout import LAYERS
 from rcrisk.geometry.reinforcement import Group
+from rcrisk.members.section_model import drawn_cages
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.surface import Surface, to_physical
 from rcrisk.reliability.problem import ReliabilityProblem
@@ -56,8 +57,9 @@ def _design_values(
 ) -> Iterator[tuple[str, float, Callable[[float], dict[str, Any]]]]:
     """Each value's name and size, and the changes that scale it."""
     member, shape = config.member, config.settings.section
-    if shape.ties:
-        key, spacing = f"section.{shape.hoops_key}.spacing", member.model.nominal["hoop_spacing"]
+    own = {cage.spacing for cage in drawn_cages(member.settings, member.layout)}
+    if shape.at(shape.hoops_key) and len(own) == 1:
+        key, spacing = f"section.{shape.hoops_key}.spacing", own.pop()
         yield key, spacing, lambda scale: {key: scale * spacing}
     for place, part, groups in shape.groups():
         area = sum(row.area for row in member.layout.of(part)) / part.copies

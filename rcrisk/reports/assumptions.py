@@ -24,10 +24,32 @@ def _mechanics(config: Json) -> str:
             "The closed form: the ultimate state only, with the top cover gone. M_p is the "
             "moment there."
         )
+    displacing = say("Bars displace concrete, in M_r too.")
+    parts = (
+        say("Plane sections, monotonic laws, constant axial load, no concrete tension."),
+        displacing
+        if config.get("bars_displace_concrete")
+        else say("Bars do not displace concrete."),
+        say("M_p is the largest moment up to the first limit; spalling is not a limit."),
+    )
+    return " ".join(parts)
+
+
+def _loading(config: Json) -> str:
+    member, load = term(config["member"]), config["load"]
+    if "angle" not in load:
+        return say(
+            "A {} in {}, with an axial load of {:g} kN.",
+            member,
+            term(load["bending"]),
+            load["axial"],
+        )
     return say(
-        "Plane sections, monotonic laws, constant axial load, no concrete tension. Bars do "
-        "not displace concrete. M_p is the largest moment up to the first limit; spalling is "
-        "not a limit."
+        "A {} bent at {:g}°, with an axial load of {:g} kN. That is the direction of curvature, "
+        "and M_r and M_p are the components of the moment in it.",
+        member,
+        load["angle"],
+        load["axial"],
     )
 
 
@@ -44,7 +66,7 @@ def _limits(config: Json) -> str:
 
 
 def assumptions_table(config: Json, details: MemberDetails) -> Table:
-    concrete, steel, load = config["concrete"], config["steel"], config["load"]
+    concrete, steel = config["concrete"], config["steel"]
     factors = {
         key: concrete[key]
         for key in (
@@ -54,20 +76,18 @@ def assumptions_table(config: Json, details: MemberDetails) -> Table:
             "eps_co",
             "eps_spall",
             "pressures",
+            "E_c",
+            "f_ctf",
         )
         if key in concrete
     }
-    bars = {key: steel[key] for key in ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw")}
+    bars = {
+        key: steel[key]
+        for key in ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw", "E_s")
+        if key in steel
+    }
     rows = [
-        (
-            say("Member"),
-            say(
-                "A {} in {}, with an axial load of {:g} kN.",
-                term(config["member"]),
-                term(load["bending"]),
-                load["axial"],
-            ),
-        ),
+        (say("Member"), _loading(config)),
         (
             say("Code"),
             say(
@@ -112,6 +132,12 @@ def assumptions_table(config: Json, details: MemberDetails) -> Table:
                 ),
             )
         )
+    if details["drawing"].get("outline") == []:  # it has no strips, but only a plan
+        sampled = say(
+            "When sampled, the width and the height stretch the whole drawing, and the cover moves "
+            "every cage and bar in from the faces."
+        )
+        rows.append((say("Sizes"), sampled))
     if factor := concrete.get("model_factor"):
         rows.append(
             (

@@ -44,7 +44,7 @@ def _pictures(figure: Figure, extra: str | None) -> tuple[Markup, dict[str, Cont
 
     with matplotlib.rc_context(style.PARAMETERS | {"svg.hashsalt": figure.name}):
         canvas = Canvas(figsize=(style.WIDTH, figure.height))
-        figure.draw(canvas.add_subplot())
+        figure.draw(canvas.add_subplot(polar=figure.polar))
         canvas.tight_layout(pad=0.5)
         canvas.set_layout_engine(None)
         svg = saved(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rcrisk.language import say
+from rcrisk.materials.steel.law import E_S
 from rcrisk.reports.page import BLANK, Axes, Figure, Table, fixed, number
 from rcrisk.reports.style import BLUE, GREEN, GREY, INK, PALE_BLUE, RED, legend_above
 from rcrisk.reports.terms import term
@@ -63,6 +64,8 @@ def nominal_verdict(nominal: Nominal, factor: float | None) -> list[str]:
 
 def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
     core = nominal["core"]
+    components = ("M_x", nominal.get("M_x_ultimate")), ("M_y", nominal.get("M_y_ultimate"))
+    skew = abs(components[1][1] or 0) > 1e-6 * abs(nominal["M_p"] or 0)
     rows = [
         (say("M_r, at design strengths"), number(nominal["M_r"]), "kNm"),
         (say("Nominal M_p, at f_ck and f_yk"), number(nominal["M_p"]), "kNm"),
@@ -74,9 +77,15 @@ def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
             number(nominal.get("M_confined_design")),
             "kNm",
         ),
+        (say("Cracking moment"), number(nominal.get("M_cracking")), "kNm"),
         (say("Moment at first yield"), number(nominal["M_yield"]), "kNm"),
         (say("Curvature at first yield"), number(nominal["curvature_yield"]), "1/m"),
         (say("Ultimate moment"), number(nominal["M_ultimate"]), "kNm"),
+        *(
+            (say("Ultimate moment, as {}", key), fixed(value, 1), "kNm")
+            for key, value in components
+            if skew
+        ),
         (say("Ultimate curvature"), number(nominal["curvature_ultimate"]), "1/m"),
         (say("Ductility, to the ultimate curvature"), number(nominal["ductility"], 3), ""),
         (say("Usable ductility"), number(nominal.get("usable_ductility"), 3), ""),
@@ -202,7 +211,7 @@ def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
         say("Moment (kNm)"),
     )
     note = say(
-        "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = 200000 MPa, extreme strain "
+        "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = {:g} MPa, extreme strain "
         "{:.4g}. "
         "The neutral axis is at c = {:.1f} mm and the block {:.3g} c = {:.1f} mm deep. Depths run "
         "from the compression face, compression is positive, and moments are about the gross "
@@ -210,6 +219,7 @@ def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
         block["source"],
         config["code"]["gamma_c"],
         config["code"]["gamma_s"],
+        config["steel"].get("E_s", E_S),
         block["strain"],
         check["neutral_axis"],
         block["depth"],

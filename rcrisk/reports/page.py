@@ -45,6 +45,7 @@ class Figure:
     draw: Callable[[Axes], None]  # on matplotlib axes
     note: str = ""
     height: float = 3.1  # inches
+    polar: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 Moments are in kNm, curvatures in 1/m, stresses in MPa and lengths in mm.
 """
 
+from collections.abc import Mapping
 from typing import NotRequired, TypedDict
 
 from rcrisk.geometry.shape import Drawing
@@ -15,6 +16,22 @@ class ShortCuts(TypedDict, total=False):
     ratios: dict[str, float]
     ductility_formulas: dict[str, float | None]
     aydemir: dict[str, dict[str, float]]
+
+
+class DemandCheck(TypedDict):
+    """`capacity` is the design moment that points as the demand does, bent at `angle`."""
+
+    M_x: float
+    M_y: float
+    ratio: float | None
+    capacity: float | None
+    angle: float | None
+    nominal_ratio: NotRequired[float | None]
+    nominal_capacity: NotRequired[float | None]
+
+
+# At one curvature: the moment, M_x and M_y, the depth of the neutral axis, and three strains.
+StateAt = Mapping[str, float | None]
 
 
 class Nominal(ShortCuts):
@@ -34,6 +51,10 @@ class Nominal(ShortCuts):
     limit: str | None
     core: dict[str, float]
     M_confined_design: NotRequired[float | None]
+    M_x_ultimate: NotRequired[float | None]
+    M_y_ultimate: NotRequired[float | None]
+    M_cracking: NotRequired[float | None]
+    demand: NotRequired[DemandCheck]
 
 
 class HandCheck(TypedDict):
@@ -94,11 +115,13 @@ class SectionSummary(Summary, Nominal):
     code_factor: float | None
     bilinear: Bilinear | None
     models: NotRequired[dict[str, Nominal | None]]
+    states: NotRequired[list[StateAt]]
 
 
 class SectionDetails(MemberDetails):
     materials: dict[str, CurvePoints]
     interaction: dict[str, CurvePoints]
+    contour: NotRequired[CurvePoints]
     models: NotRequired[dict[str, CurvePoints]]
 
 

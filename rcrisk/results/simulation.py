@@ -60,6 +60,17 @@ class SteelCase(TypedDict):
     share: NotRequired[float]
 
 
+class AngleTried(TypedDict):
+    """From a brief simulation at one angle."""
+
+    angle: float
+    M_r: float | None
+    code_factor: float | None
+    overstrength: float | None  # nominal
+    overstrength_mean: float | None
+    required_factor: float | None
+
+
 class SimulateSummary(Summary, SampleStatistics):
     nominal: Nominal
     sensitivity: dict[str, Sensitivity]
@@ -67,6 +78,8 @@ class SimulateSummary(Summary, SampleStatistics):
     causes: NotRequired[dict[str, float] | None]
     steel_cases: NotRequired[dict[str, SteelCase]]
     stored_draws: NotRequired[int]
+    worst_angle: NotRequired[float]
+    angles: NotRequired[list[AngleTried]]
 
 
 class Histogram(TypedDict):

@@ -13,6 +13,7 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import like_models
 from rcrisk.solving.monte_carlo import Progress
+from rcrisk.studies.brittleness import sudden_losses
 from rcrisk.studies.nominal import nominal_warnings, solve_members
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 
@@ -30,6 +31,9 @@ _NOMINAL = (
     "ductility",
     "usable_ductility",
     "limit",
+    "M_x_ultimate",
+    "M_y_ultimate",
+    "M_cracking",
 )
 _MOST_WARNINGS = 12
 
@@ -80,11 +84,13 @@ def analyse_members(
     if simulated:
         check_owners(members)
     nominal, models = solve_members(machine, members), like_models([m.model for m in members])
+    sudden = sudden_losses(machine, members, [got for _, got in nominal])
     for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
         row: Record = {"status": STATUSES[got.status]}
         row |= {key: findings.get(key) for key in _NOMINAL if key in findings}
         row["code_factor"] = member.factor
-        warnings = nominal_warnings(member, got)
+        row |= {"demand_ratio": member.demand.ratio} if member.demand else {}
+        warnings = nominal_warnings(member, got) + sudden[index]
         if got.status != OK:
             warnings.append(say("The nominal section has no result: {}.", STATUSES[got.status]))
         elif simulated:

@@ -1,7 +1,6 @@
 """Moment-curvature curves, material curves and the bilinear idealisation."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import jax.numpy as jnp
 import numpy as np
@@ -13,7 +12,8 @@ from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.results.common import CurvePoints
 from rcrisk.results.section import Band, Bilinear
 from rcrisk.runtime.machine import Machine
-from rcrisk.solving.batches import repeated, rows, solve_batch
+from rcrisk.solving.batches import repeated, rows
+from rcrisk.studies.stops import stopped, top_strain
 
 CURVE_COLUMNS = ("curvature", "moment", "concrete_strain", "steel_strain")
 # Stops crowd towards the origin, where the curve bends most.
@@ -34,27 +34,22 @@ def trace(
     """
     count, shares = len(ends.status), np.linspace(0, 1, stops + 1)[1:] ** _CROWDING
     models = repeated(padded(model), count * 2 * stops)
-    concrete, steel = (np.outer(end, shares) for end in (ends.concrete_strain, ends.steel_strain))
-    concrete, steel = np.c_[concrete, 0 * steel].ravel(), np.c_[0 * concrete, steel].ravel()
-    limits = models.limits._replace(
-        concrete_strain=np.where(concrete > 0, concrete, models.limits.concrete_strain),
-        steel_strain=np.where(steel > 0, steel, models.limits.steel_strain),
-        any_sense=np.ones(len(steel)),
-    )
+    top, steel = (np.outer(end, shares) for end in (top_strain(model, ends), ends.steel_strain))
+    top, steel = np.c_[top, 0 * steel].ravel(), np.c_[0 * top, steel].ravel()
     columns = {name: np.repeat(column, 2 * stops) for name, column in values.items()}
-    points = solve_batch(machine, replace(models, limits=limits), columns)[0]
-    stopped, final = (
+    points = stopped(machine, models, columns, top, steel)[0]
+    reached, final = (
         np.c_[got.curvature_ultimate, got.M_ultimate, got.concrete_strain, got.steel_strain]
         for got in (points, ends)
     )
-    early = stopped[:, 0] < np.repeat(final[:, 0], 2 * stops) * (1 - 1e-6)
-    stopped[~early | (points.status != OK)] = 0
+    early = reached[:, 0] < np.repeat(final[:, 0], 2 * stops) * (1 - 1e-6)
+    reached[~early | (points.status != OK)] = 0
     blank = np.full((count, 2), np.nan)
     landmarks = np.c_[
         ends.curvature_peak, ends.M_p, blank, ends.curvature_yield, ends.M_yield, blank
     ]
     curves = []
-    for table in np.c_[stopped.reshape(count, -1), final, landmarks].reshape(count, -1, 4):
+    for table in np.c_[reached.reshape(count, -1), final, landmarks].reshape(count, -1, 4):
         table = table[table[:, 0] > 0]
         table = table[np.unique(table[:, 0].round(9), return_index=True)[1]]
         if model.nominal["axial"] == 0 and "axial" not in values:
@@ -114,22 +109,29 @@ def bilinear(curve: Mapping[str, np.ndarray], got: Capacity, gross: float) -> Bi
     }
 
 
-def _material_points(model: SectionModel, top_layer: Array, share: Array) -> dict[str, CurvePoints]:
-    """Each material at a share of its last strain."""
+def _material_points(
+    model: SectionModel, top_layer: Array, eps_cu: Array, share: Array
+) -> dict[str, CurvePoints]:
+    """Each material at a share of its last strain. The core is the one that has `eps_cu`."""
     section = build(model, {}).section
-    points: dict[str, CurvePoints] = {}
-    for name, zone in zip(("cover", "core"), section.zones, strict=False):
-        end = section.limits.strain[0] if name == "core" else zone.curve.last_strain * (1 + 1e-6)
-        points[name] = {"strain": end * share, "stress": zone.curve.stress(end * share)}
-    steel, end = rows(section.bars.steel, 0), -section.limits.strain[1]
+    cores, end = section.core_count, section.cover.last_strain * (1 + 1e-6)
+    points: dict[str, CurvePoints] = {
+        "cover": {"strain": end * share, "stress": section.cover.stress(end * share)}
+    }
+    if model.confined:
+        stresses = section.zones[-1].curve.stress(eps_cu * share).reshape(-1)
+        misses = jnp.abs(section.limits.strain[:cores] - eps_cu)
+        stress = jnp.where(misses == misses.min(), stresses, 0.0).max()
+        points["core"] = {"strain": eps_cu * share, "stress": stress}
+    steel, end = rows(section.bars.steel, 0), -section.limits.strain[cores]
     points["steel"] = {"strain": end * share, "stress": -steel.stress(-end * share)}
     if model.buckling:
-        end = jnp.minimum(section.limits.strain[1 + len(section.bars.depth) + top_layer], end)
+        end = jnp.minimum(section.limits.strain[cores + len(section.bars.depth) + top_layer], end)
         steel = rows(section.bars.steel, top_layer)
         points["buckling"] = {"strain": end * share, "stress": steel.stress(end * share)}
     return points
 
 
-def material_curves(machine: Machine, model: SectionModel) -> dict[str, CurvePoints]:
-    shared = machine.cast((padded(model), np.argmin(model.layers.depth)))
+def material_curves(machine: Machine, model: SectionModel, got: Capacity) -> dict[str, CurvePoints]:
+    shared = machine.cast((padded(model), np.argmin(model.layers.depth), got.eps_cu))
     return machine.map(_material_points, shared, machine.cast((np.linspace(0, 1, 241) ** 2,)))

@@ -5,30 +5,51 @@ from collections.abc import Mapping
 import numpy as np
 
 from rcrisk.config.loading import Config
-from rcrisk.geometry.shape import Drawing
+from rcrisk.geometry.shape import Drawing, PlanDrawing
 from rcrisk.materials.steel.grades import ASSUMED_F_SU, GRADES
 from rcrisk.members.member import Member
+from rcrisk.members.section_model import View, is_turned
 from rcrisk.probability.intervals import Z_90
 from rcrisk.probability.nataf import Variables
 from rcrisk.results.section import HandCheck, MemberDetails, RandomVariable
 
 
+def _plan_drawing(member: Member) -> PlanDrawing:
+    _, plan, frame = View.of(member.settings, member.layout)
+    hoops = [cage.hoops for cage in member.settings.section.cages(member.layout)]
+    places = np.array([bar.place[:, 0] for bar in plan.bars]).round(6).tolist()
+    bars = ((x, y, bar.row.diameter) for (x, y), bar in zip(places, plan.bars, strict=True))
+    return PlanDrawing(
+        rings=[ring[..., 0].tolist() for ring in plan.rings],
+        hoops=[
+            (*box[..., 0].ravel().tolist(), own.legs_vertical, own.legs_horizontal)
+            for box, own in zip(plan.cores, hoops, strict=True)
+        ],
+        bars=list(dict.fromkeys(bars)),
+        centroid=tuple(frame.centre.tolist()),
+    )
+
+
 def _drawing(member: Member) -> Drawing:
-    layout, shape = member.layout, member.settings.section
-    cores, hoops = shape.cores(shape.sizes), shape.ties
-    return Drawing(
+    layout, shape, load = member.layout, member.settings.section, member.settings.load
+    outline = () if shape.free_form else shape.outline(shape.sizes)
+    cores, hoops = () if shape.free_form else shape.cores(shape.sizes), shape.ties
+    drawing = Drawing(
         shape=shape.name,
         width=layout.width,
         height=layout.height,
-        outline=[(part.top, part.bottom, part.width) for part in shape.outline(shape.sizes)],
+        outline=[(part.top, part.bottom, part.width) for part in outline],
         slab=shape.flange,
         hoops=[(core.top, core.bottom) for core in cores if hoops and core.width > 0],
-        hoop_width=cores[0].width,
+        hoop_width=cores[0].width if cores else 0.0,
         hoop_diameter=shape.hoop_diameter,
         hoop_spacing=member.model.nominal.get("hoop_spacing"),
         legs=(hoops.legs_vertical or 0.0, hoops.legs_horizontal or 0.0) if hoops else (0.0, 0.0),
         bars=[(bar.x, layout.height - bar.y, bar.diameter) for bar in layout.bars],
     )
+    if is_turned(member.settings, layout) and not shape.circular:
+        drawing["plan"], drawing["angle"] = _plan_drawing(member), load.direction
+    return drawing
 
 
 def _hand_check(member: Member) -> HandCheck | None:
@@ -40,7 +61,8 @@ def _hand_check(member: Member) -> HandCheck | None:
     for *layer, area in zip(
         design.depths, design.f_yd, state.strains, state.stresses, design.areas, strict=True
     ):
-        layers[tuple(layer)] = layers.get(tuple(layer), 0) + area
+        key = tuple(round(float(number), 9) for number in layer)
+        layers[key] = layers.get(key, 0) + area
     names = ("depth", "f_yd", "strain", "stress", "area")
     return {
         "block": design.block._asdict(),
@@ -84,12 +106,12 @@ def describe(config: Config) -> MemberDetails:
         hand_check=_hand_check(member),
         law_source=member.model.law.source,
         confined=member.model.confined,
-        f_su_assumed=steel.grade is None
+        f_su_assumed=(steel.grade is None and steel.table is None)
         or (steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su),
         variables=describe_variables(member.variables, member.model.nominal),
     )
     for row in details["variables"]:
         row["own"] = row["name"] in config.settings.random.distributions
-    if own := {law.name: law.source for law in member.model.steel_laws if not law.parabola}:
+    if own := {law.name: law.source for law in member.model.steel_laws if law.stress}:
         details["steel_sources"] = own
     return details

@@ -34,12 +34,18 @@ def _check(config: Config) -> None:
             "design is for beams without axial load. `rcrisk section` draws the N-M diagram "
             "of a column.",
         )
+    if settings.load.inclined:
+        raise error("load.angle", "design is for sagging or hogging. Give load.bending.")
+    if settings.bars_displace_concrete:
+        raise error(
+            "bars_displace_concrete", "TS 500's design equations leave that out. Remove it."
+        )
     if settings.code.name not in TURKISH_CODES:
         raise error("code.name", "design follows TS 500. Use tbdy2018 or dbybhy2007.")
     if settings.code.flange_width:
         raise error("code.flange_width", "design counts the web alone. Remove it.")
     bars = settings.section.bars
-    for name in bars.given("side", "layers") if bars else ():
+    for name in bars.given("side", "layers", "top_second", "bottom_second") if bars else ():
         raise error(f"section.bars.{name}", "design places top and bottom bars only. Remove it.")
     for face in bars.given("top", "bottom") if bars else ():
         if any(group.steel for group in getattr(bars, face)):
@@ -82,21 +88,30 @@ def design(
 
     trial = with_areas(1, 1).member
     layout, settings, limits = trial.layout, trial.settings, ratio_limits(trial.settings)
-    depths = layout.height - layout.edge(diameters[0]), layout.edge(diameters[1])
+    tension, compression = (TOP, BOTTOM) if faces[0] == "top" else (BOTTOM, TOP)
+    depths = (
+        layout.height - layout.edge(diameters[0], tension),
+        layout.edge(diameters[1], compression),
+    )
     f_cd, f_yd = settings.concrete.f_ck / settings.code.gamma_c, float(trial.design.f_yd[0])
     limits["deflection"] = ts500.deflection_ratio(f_cd, f_yd)
     present = 0.0
     if keep_compression and drawn[1]:
-        present = sum(
-            row.area for row in config.member.layout.of(TOP if faces[1] == "top" else BOTTOM)
-        )
+        present = sum(row.area for row in config.member.layout.of(compression))
     widest = min(limits["maximum_net"], limits["maximum"])
     for ratio in (
         min(limits["deflection"], widest) if singly_up_to == "deflection" else widest,
         widest,
     ):
         steel = ts500.reinforce(
-            1e6 * moment, layout.width, depths, trial.design.block, f_yd, ratio, present
+            1e6 * moment,
+            layout.width,
+            depths,
+            trial.design.block,
+            f_yd,
+            ratio,
+            present,
+            settings.steel.modulus,
         )
         if steel:
             break

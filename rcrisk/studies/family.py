@@ -91,7 +91,8 @@ def solve_family(
         tails.append(inverse.tail_of(problem, probability, own, rng, share=0.5))
         estimates.append(found.estimate._replace(failures=None))
         evaluations += surface.evaluations
-        ratios = beam_ratios(member.layout, member.settings.load.hogging)
+        upright = not (member.settings.section.free_form or member.settings.load.inclined)
+        ratios = beam_ratios(member.layout, member.settings.load.hogging) if upright else None
         steel = member.settings.steel
         rows.append(
             {key: cell(value) for key, value in point.values.items()}

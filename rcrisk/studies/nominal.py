@@ -8,12 +8,14 @@ from jax import Array
 from rcrisk.arrays import Flag
 from rcrisk.config.loading import Config
 from rcrisk.errors import RunError
+from rcrisk.geometry.turning import about_axes
 from rcrisk.language import say
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, LIMITS, OK, STATUSES, Capacity
 from rcrisk.mechanics.closed_form import CLOSED_FORM, at_design_strengths
 from rcrisk.mechanics.model import SectionModel, in_any_sense
+from rcrisk.members.design_strength import cracking_moment
 from rcrisk.members.member import Member
-from rcrisk.results.section import Nominal
+from rcrisk.results.section import DemandCheck, Nominal
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_models, solve_samples
 from rcrisk.studies.short_cuts import short_cuts
@@ -44,6 +46,13 @@ def _findings(member: Member, got: Capacity) -> Nominal:
         limit=LIMITS[got.limit] if ok else None,
         core={"f_cc": float(got.f_cc), "eps_cc": float(got.eps_cc), "eps_cu": float(got.eps_cu)},
     )
+    load = member.settings.load
+    M_x, M_y = about_axes(load.direction, got.M_ultimate, got.M_across_ultimate)
+    found["M_x_ultimate"], found["M_y_ultimate"] = number(M_x), number(M_y)
+    found["M_cracking"] = cracking_moment(member.settings, member.layout)
+    if member.demand and load.demand:
+        (ratio, capacity, angle), (M_x, M_y) = member.demand, load.demand
+        found["demand"] = DemandCheck(M_x=M_x, M_y=M_y, ratio=ratio, capacity=capacity, angle=angle)
     if member.M_r_flanged:
         found["M_r_flanged"] = member.M_r_flanged
         found["overstrength_flanged"] = float(got.M_p) / member.M_r_flanged if ok else None

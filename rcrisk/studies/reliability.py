@@ -22,6 +22,7 @@ from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.monte_carlo import Progress
+from rcrisk.studies.brittleness import sudden_losses
 from rcrisk.studies.description import describe, describe_variables
 from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.family import solve_family
@@ -51,6 +52,7 @@ def _one(
     for place, part in problem.members.items():
         nominal, got = solve_nominal(machine, part) if function is None else (None, None)
         warnings += nominal_warnings(part.member, got) if got else part.member.warnings
+        warnings += sudden_losses(machine, [part.member], [got])[0] if got else ()
         details["members"][place] = {
             **describe(part),
             "nominal": nominal,

@@ -17,6 +17,8 @@ from rcrisk.io.tables.reading import Row, refuse_bad, with_carried
 from rcrisk.io.tables.sheets import workbook_file
 from rcrisk.language import say
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD
+from rcrisk.members.member import Member
+from rcrisk.members.section_model import is_round
 from rcrisk.results.common import Details, Skipped
 from rcrisk.results.simulation import Record, ScheduleSummary
 from rcrisk.runtime.devices import choose_machine
@@ -32,6 +34,8 @@ from rcrisk.tables.doubts import Doubt, gathered_doubts, row_doubts
 from rcrisk.tables.drawn import member_config, read_members
 
 DEFAULT_SAMPLES = 10_000
+# At a right angle, by the side that is compressed.
+_BENDINGS = {0.0: "sagging", 90.0: "right", 180.0: "hogging", 270.0: "left"}
 
 
 class Case(NamedTuple):
@@ -39,29 +43,46 @@ class Case(NamedTuple):
     config: Config
 
 
-def _cases(base: Config, row: Row) -> list[Case]:
-    """A beam bends both ways, and so does any member that is not the same both ways."""
-    config = member_config(base, row)
-    _ = config.member
-    shape, load = config.settings.section, config.settings.load
-    regions = shape.outline(shape.sizes)
-    lopsided = upside_down(regions, regions[0].bottom) != regions
-    uneven = lopsided or shape.at(TOP.key) != shape.at(BOTTOM.key) or shape.at(LAYERS.key)
-    if "bending" in row.values or not (config.member.settings.member == "beam" or uneven):
+def _directions(member: Member) -> list[float]:
+    """A beam bends both ways, and a column about both axes. Mirror images are left out."""
+    shape, kind = member.settings.section, member.settings.member
+    if shape.free_form:
+        return [0, 180] if kind == "beam" else [0, 180, 90, 270]
+    regions, layout = shape.outline(shape.sizes), member.layout
+    lopsided = upside_down(regions, regions[0].bottom) != regions or len(set(layout.deeper)) > 1
+    uneven = lopsided or shape.at(TOP.key) != shape.at(BOTTOM.key) or layout.of(LAYERS)
+    own = member.settings.load.direction
+    upright = [own, 180 - own] if kind == "beam" or uneven else [own]
+    if (
+        kind != "column"
+        or is_round(layout)
+        or not (shape.turnable and member.model.method.has_curve)
+    ):
+        return upright
+    return upright + ([90, 270] if layout.shift else [90])
+
+
+def _cases(base: Config, row: Row, folder: Path) -> list[Case]:
+    config = member_config(base, row, folder)
+    load, configs = config.member.settings.load, []
+    if "bending" in row.values or load.angle is not None:
         return [Case(row, config)]
-    other = config.changed({"load.bending": "sagging" if load.hogging else "hogging"})
-    _ = other.member
-    return [Case(row, config), Case(row, other)]
+    for angle in _directions(config.member):
+        sense = {0.0: "sagging", 180.0: "hogging"}.get(angle)
+        change: dict[str, object] = {"load.bending": sense} if sense else {"load.angle": angle}
+        configs.append(config if angle == load.direction else config.changed(change))
+        _ = configs[-1].member
+    return [Case(row, own) for own in configs]
 
 
 def _sorted_out(
-    machine: Machine, base: Config, rows: list[Row]
+    machine: Machine, base: Config, rows: list[Row], folder: Path
 ) -> tuple[list[Case], dict[str, str]]:
     """The cases of the good rows, and what is wrong with each of the others, by its place."""
     cases, problems = [], {}
     for row in rows:
         try:
-            cases += _cases(base, row)
+            cases += _cases(base, row, folder)
         except InputError as error:
             problems[row.at] = str(error)
     models = like_models([case.config.member.model for case in cases])
@@ -87,11 +108,15 @@ def _records(machine: Machine, cases: list[Case], progress: Progress | None) -> 
             "name": case.row.name,
             "row": case.row.number,
             "member": member.settings.member,
-            "bending": member.settings.load.bending,
+            "bending": _BENDINGS.get(member.settings.load.direction, "inclined"),
+            "angle": member.settings.load.direction,
+            "governs": False,
             "axial": member.settings.load.axial,
         }
         records.append(own | row | {"warnings": warnings, "carried": case.row.carried})
     records.sort(key=_urgency, reverse=True)
+    for record in {record["row"]: record for record in reversed(records)}.values():
+        record["governs"] = True
     return [{"rank": rank} | record for rank, record in enumerate(records, 1)]
 
 
@@ -128,7 +153,7 @@ def schedule(
     found = read_members(Path(table), columns.MEMBER, base, sheet)
     machine = choose_machine(device, precision, engine)
     with Stopwatch() as watch:
-        cases, problems = _sorted_out(machine, base, found.rows)
+        cases, problems = _sorted_out(machine, base, found.rows, Path(table).parent)
         skipped = [
             Skipped(name=row.name, reason=problems[row.at])
             for row in found.rows

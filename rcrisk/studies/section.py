@@ -1,6 +1,7 @@
 """The nominal section: its curves, moments and interaction diagram."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from rcrisk.config.loading import Config, Source, load
 from rcrisk.errors import InputError
 from rcrisk.geometry.regions import inertia
 from rcrisk.io.storage import Content, csv_text
-from rcrisk.language import say
+from rcrisk.language import label, say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import OK
 from rcrisk.mechanics.model import in_any_sense
@@ -19,17 +20,20 @@ from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import solve_samples
 from rcrisk.studies import curves
+from rcrisk.studies.brittleness import sudden_losses
+from rcrisk.studies.contour import contour, nominal_capacity
 from rcrisk.studies.description import describe
 from rcrisk.studies.engines import on_either_engine
 from rcrisk.studies.nominal import axial_capacities, nominal_warnings, solve_members, solve_nominal
 from rcrisk.studies.result import Result, make_result
+from rcrisk.studies.stops import read_curvatures, states_at
 
 _INTERACTION_POINTS = 61
 
 
 def gross_stiffness(member: Member) -> float:
-    """E_c I_g in kNm², with TBDY's E_c = 5000 sqrt(f_ck)."""
-    return 5000 * math.sqrt(member.settings.concrete.f_ck) * inertia(member.model.outline) / 1e9
+    """E_c I_g in kNm²."""
+    return member.settings.concrete.modulus * inertia(member.model.outline) / 1e9
 
 
 def _interaction(machine: Machine, member: Member) -> dict[str, CurvePoints]:
@@ -49,18 +53,30 @@ def _interaction(machine: Machine, member: Member) -> dict[str, CurvePoints]:
     }
 
 
+def _with_blanks(columns: CurvePoints) -> list[list[float | None]]:
+    lines = zip(*columns.values(), strict=True)
+    return [[cell if np.isfinite(cell) else None for cell in line] for line in lines]
+
+
+def _contour_warnings(member: Member, around: CurvePoints) -> Iterator[str]:
+    missing = int(np.isnan(around["M_p"][1:]).sum())
+    if missing and member.model.method.has_curve:
+        yield say("{} points of the nominal contour were not solved, and are blank.", missing)
+
+
 def _compare(
     machine: Machine, config: Config
 ) -> tuple[dict[str, Nominal | None], dict[str, CurvePoints]]:
     """Every concrete model's findings and curve. The others keep their published coefficients."""
     findings: dict[str, Nominal | None] = {}
     traced: dict[str, CurvePoints] = {}
-    for law in CONCRETE_LAWS:
+    for law in dict.fromkeys((*CONCRETE_LAWS, config.settings.concrete.model)):
         changes: dict[str, object] = {"method": "fiber", "random": {}, "correlation": []}
         if law != config.settings.concrete.model:
             changes |= {
                 "concrete.model": law,
                 "concrete.eps_spall": None,
+                "concrete.table": None,
                 "concrete.model_factor": None,
             }
         try:
@@ -76,19 +92,30 @@ def _compare(
 
 @on_either_engine
 def analyse_section(
-    config: Source, *, compare: bool = False, device: str = "auto", engine: str = "auto"
+    config: Source,
+    *,
+    compare: bool = False,
+    curvatures: Sequence[float] | str | None = None,
+    device: str = "auto",
+    engine: str = "auto",
 ) -> Result:
-    """Analyse the nominal section. `compare` repeats the analysis with every concrete model."""
+    """Analyse the nominal section. `compare` repeats the analysis with every concrete model.
+
+    `curvatures`, in 1/m, are those at which its state is wanted.
+    """
     config = load(config).as_one_member()
+    wanted = None if curvatures is None else read_curvatures(curvatures)
+    if wanted and not config.member.model.method.has_curve:
+        raise config.error("method", "has no curve for --curvatures. Use `method: fiber`.")
     member, machine = config.member, choose_machine(device, engine=engine)
     nominal, got = solve_nominal(machine, config)
-    warnings = nominal_warnings(member, got)
+    warnings = nominal_warnings(member, got) + sudden_losses(machine, [member], [got])[0]
     interaction = _interaction(machine, member)
     if missing := int(np.isnan(interaction["nominal"]["moment"]).sum()):
         warnings.append(
             say("{} points of the interaction diagram were not solved, and are blank.", missing)
         )
-    materials = curves.material_curves(machine, member.model)
+    materials = curves.material_curves(machine, member.model, got)
     details: SectionDetails = {
         **describe(config),
         "materials": materials,
@@ -106,6 +133,24 @@ def analyse_section(
         curve = details["curve"] = curves.nominal_curve(machine, member.model, got)
         findings["bilinear"] = curves.bilinear(curve, got, gross_stiffness(member))
         files["curve.csv"] = csv_text(list(curve), zip(*curve.values(), strict=True))
+    if member.settings.section.turnable:
+        around = details["contour"] = contour(machine, member)
+        files["contour.csv"] = csv_text(list(around), _with_blanks(around))
+        warnings += _contour_warnings(member, around)
+        if demand := member.settings.load.demand:
+            most = findings["demand"]["nominal_capacity"] = nominal_capacity(
+                machine, member, around, demand
+            )
+            findings["demand"]["nominal_ratio"] = most and math.hypot(*demand) / most
+    else:
+        warnings.append(say("This shape bends in sagging and hogging only, so it has no contour."))
+    if wanted:
+        findings["states"] = list(states_at(machine, member, got, wanted))
+        if beyond := sum(state["moment"] is None for state in findings["states"]):
+            text = label(
+                "{} of the curvatures lie past the end of the curve, {:.4g} 1/m, and have no state."
+            )
+            warnings.append(say(text, beyond, got.curvature_ultimate))
     if compare:
         findings["models"], details["models"] = _compare(machine, config)
     return make_result("section", config.resolved(), warnings, findings, details, files)

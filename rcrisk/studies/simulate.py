@@ -25,12 +25,14 @@ from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import rows
 from rcrisk.solving.monte_carlo import OUTCOMES, Draws, Progress
 from rcrisk.studies import curves, drivers
+from rcrisk.studies.brittleness import sudden_losses
 from rcrisk.studies.description import describe
 from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
 from rcrisk.studies.steel_cases import steel_cases
+from rcrisk.studies.worst_angle import find_worst_angle
 from rcrisk.user_functions import fingerprints
 from rcrisk.version import __version__
 
@@ -104,21 +106,26 @@ def simulate(
     progress: Progress | None = None,
     checkpoint: str | os.PathLike | None = None,
     resume: bool = False,
+    worst_angle: bool = False,
 ) -> Result:
     """Sample the member as it gets built, and compare its M_p with the designer's M_r.
 
     `progress(done, total)` is called as the run goes. With a `checkpoint` folder, a long run
-    saves its state there, and `resume` goes on from it.
+    saves its state there, and `resume` goes on from it. With `worst_angle`, the member is bent
+    in the direction in which it needs the largest factor.
     """
     config = load(config).sampled(samples, seed).as_one_member()
+    machine = choose_machine(device, precision, engine)
+    config, angles, doubts = find_worst_angle(machine, config) if worst_angle else (config, [], [])
     member, resolved = config.member, config.resolved()
-    simulation, machine = member.settings.simulation, choose_machine(device, precision, engine)
+    simulation = member.settings.simulation
     identity = resolved | {"title": None, "version": __version__, "precision": machine.precision}
     identity |= fingerprints()
     saved = Checkpoint(Path(checkpoint) if checkpoint else None, identity, resume)
     saved.check()
     with Stopwatch() as watch:
         nominal, got = solve_nominal(machine, config)
+        doubts += sudden_losses(machine, [member], [got])[0]
         machine, notes = machine_for(machine, member, got)
         problem = problem_of(member, got)
         keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
@@ -139,6 +146,8 @@ def simulate(
             "linearity": linearity,
         }
         details: SimulateDetails = {**describe(config)}
+        if angles:
+            findings["worst_angle"], findings["angles"] = member.settings.load.direction, angles
         if ratio := statistics.overstrength:
             findings["causes"] = drivers.causes(machine, member, ratio.mean)
             findings["steel_cases"] = steel_cases(machine, member, draws, findings)
@@ -149,7 +158,11 @@ def simulate(
             details["band"] = _band(machine, member, draws)
 
     warnings = (
-        nominal_warnings(member, got) + sampling_warnings(member, findings) + saved.warnings + notes
+        nominal_warnings(member, got)
+        + doubts
+        + sampling_warnings(member, findings)
+        + saved.warnings
+        + notes
     )
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))

@@ -7,7 +7,7 @@ from rcrisk.config.loading import Config
 from rcrisk.errors import listed
 from rcrisk.geometry.fit import back_to_front, crowded
 from rcrisk.geometry.layout import LAYERS
-from rcrisk.io.tables.columns import JOINING, LEGS
+from rcrisk.io.tables.columns import JOINING, LEGS, SECOND_LAYERS
 from rcrisk.io.tables.reading import Row
 from rcrisk.keys.notation import class_strength
 from rcrisk.language import say
@@ -23,6 +23,7 @@ _ROWS = "\0"
 _THIN_COVER, _CLOSE_HOOPS = 6, HOOPS_APART[0]
 _OF_SOME_SHAPES = (
     *("ring_bars", "side_bars", "boundary_length", "boundary_bars", "web_bars"),
+    *SECOND_LAYERS.values(),
     *("slab_width", "slab_thickness", "slab_top_bars", "slab_bottom_bars"),
 )
 
@@ -69,7 +70,7 @@ def _blanks(row: Row, member: Member) -> Found:
         "hoop_diameter": section.ties and "hoops" not in given,
         "hoop_spacing": section.ties and "hoops" not in given,
         **{name: settings.at(keys[name]) for name in (*_OF_SOME_SHAPES, *shape_columns())},
-        "cover": True,
+        "cover": bool(section.covers),
         **dict.fromkeys(("concrete", "f_c"), not {"concrete", "f_c", "materials"} & {*row.values}),
         **dict.fromkeys(("steel", "f_y"), not {"steel", "f_y", "materials"} & {*row.values}),
         "materials": not {"concrete", "f_c", "steel", "f_y"} & {*row.values},
@@ -104,7 +105,7 @@ def _from_the_config(base: Config, row: Row, member: Member, measured: bool) -> 
     """What a row gets from the config beside its own bars and its own f_y."""
     bars, steel = member.settings.section.at("bars"), member.settings.steel
     if bars and {"top_bars", "bottom_bars"} & set(row.values):
-        for name in ("side", "layers"):
+        for name in ("side", "layers", "top_second", "bottom_second"):
             inherited = getattr(bars, name) and base.written(f"section.bars.{name}")
             if inherited and f"{name}_bars" not in row.headings:
                 yield say("The config's section.bars.{} are added to rows {}.", name, _ROWS), ""
@@ -132,7 +133,7 @@ def _sizes(row: Row, member: Member) -> Found:
             f"{section.ties.diameter:g}/{section.ties.spacing:g} mm",
         )
     small = {
-        "cover": 0 < section.cover < _THIN_COVER,
+        "cover": 0 < section.sizes["cover"] < _THIN_COVER,
         "hoop_spacing": row.values.get("hoop_spacing", _CLOSE_HOOPS) < _CLOSE_HOOPS,
     }
     for name in (name for name in small if small[name] and name in row.values):

@@ -11,14 +11,13 @@ from rcrisk.config.loading import Config
 from rcrisk.config.table_schema import Conventions
 from rcrisk.errors import InputError, shown
 from rcrisk.io.tables import looks
-from rcrisk.io.tables.columns import JOINING, LEGS, SECOND_LAYERS, Column, is_drawn
+from rcrisk.io.tables.columns import JOINING, LEGS, Column, is_drawn
 from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse
 from rcrisk.io.tables.unused import with_unused_said
 from rcrisk.keys.notation import in_units, parse_bars, parse_spaced, same_class
 from rcrisk.keys.words import fold
 from rcrisk.language import say
-from rcrisk.tables.layers import with_second_layers
-from rcrisk.tables.members import row_config, shape_columns
+from rcrisk.tables.members import row_config, shape_columns, with_section_file
 from rcrisk.tables.summaries import members_only
 
 _CLASS = re.compile(r"(?:c|bs)[ -]?\d+(?:[.,]\d+)?(?:\s*/\s*\d+)?", re.I)
@@ -222,9 +221,13 @@ def says_no_hoops(row: Row) -> bool:
     return row.values.get("hoops", "-" if all(dashed) else None) == "-"
 
 
-def member_config(base: Config, row: Row) -> Config:
-    """Raises InputError naming the cell. The member as a whole is not yet checked."""
+def member_config(base: Config, row: Row, folder: Path) -> Config:
+    """Raises InputError naming the cell. The member as a whole is not yet checked.
+
+    `folder` is the table's.
+    """
     refuse(row.problems)
+    base = with_section_file(base, row, folder)
     values = dict(row.values)
     _use_units(row, values)
     moved = {}
@@ -241,11 +244,4 @@ def member_config(base: Config, row: Row) -> Config:
         values = {name: value for name, value in values.items() if name not in LEGS}
         values["hoops"] = "-"
     moved |= {name: row.headings[at] for name, at in _split_materials(row, values).items()}
-    second = {
-        face: (_groups(row, name, values), row.place(name))
-        for face, name in SECOND_LAYERS.items()
-        if name in values
-    }
-    values = {name: value for name, value in values.items() if name not in SECOND_LAYERS.values()}
-    config = row_config(base, replace(row, values=values, headings={**row.headings, **moved}))
-    return with_second_layers(config, second)
+    return row_config(base, replace(row, values=values, headings={**row.headings, **moved}))

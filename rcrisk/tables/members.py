@@ -1,11 +1,17 @@
 """A row of a member table as a config. A blank takes the base config's value."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
 from typing import Any
 
+from rcrisk.config.editing import get
 from rcrisk.config.loading import Config
-from rcrisk.errors import InputError
+from rcrisk.errors import InputError, listed
 from rcrisk.geometry.shape import SHAPES, Shape
-from rcrisk.io.tables.columns import LEGS, WORDS, Column, is_drawn
+from rcrisk.io.document import read
+from rcrisk.io.tables.columns import LEGS, SECOND_LAYERS, WORDS, Column, is_drawn
 from rcrisk.io.tables.looks import DASHES
 from rcrisk.io.tables.reading import Row
 from rcrisk.keys.blocks import Measured
@@ -35,6 +41,10 @@ _KEYS = {
     "web_bars": "section.web.bars",
     "axial": "load.axial",
     "bending": "load.bending",
+    "load_angle": "load.angle",
+    "demand_M_x": "load.M_x",
+    "demand_M_y": "load.M_y",
+    **{name: f"section.bars.{face}_second" for face, name in SECOND_LAYERS.items()},
     "concrete": "concrete.class",
     "f_c": "concrete.f_ck",
     "steel": "steel.grade",
@@ -73,6 +83,13 @@ def _shape(row: Row, values: dict[str, object], base: Config) -> str:
     default = base.settings.section.shape if base.settings.section else "rectangle"
     denied = any(row.typed(name) in DASHES for name, shape in signs.items() if shape == default)
     denied |= "width" in values and "width" not in SHAPES[default].size_keys
+    if (
+        SHAPES[default].free_form
+        and not denied
+        and "diameter" not in values
+        and "slab_width" not in values
+    ):
+        return default  # its boundary zones do not make it a straight wall
     default = "rectangle" if denied else default
     return next((shape for name, shape in signs.items() if name in values), default)
 
@@ -89,6 +106,25 @@ def _carried_hardening(base: Config, values: dict[str, object]) -> dict[str, flo
     return {"steel.f_su": steel.f_su / steel.f_yk * values["f_y"]}
 
 
+def with_section_file(base: Config, row: Row, folder: Path) -> Config:
+    """The base with the `section` of the config that the row names, from the table's folder."""
+    if "section_file" not in row.values:
+        return base
+    path = folder / row.values["section_file"]
+    try:
+        document = read(path)
+        if not isinstance(section := get(document.data, "section"), Mapping):
+            raise document.error("section", "missing. Name a config that has one.")
+        # Loaded alone, it finds a drawing beside itself, and its faults are placed in it.
+        alone = Config.of(replace(document, data={"section": section})).expanded
+    except InputError as error:
+        raise InputError(f"{row.place('section_file')}: {error}") from None
+    config = base.changed({"section": get(alone.data, "section")}, str(path))
+    unused = [str(key) for key in document.data if fold(key) not in ("section", "title")]
+    notes = [say("Only the section of {} is used, and not its {}.", path.name, listed(unused))]
+    return reduce(Config.noted, [*alone.notes, *notes[: len(unused)]], config)
+
+
 def row_config(base: Config, row: Row) -> Config:
     """Raises InputError naming the cell. The member as a whole is not yet checked."""
     values = {
@@ -97,6 +133,11 @@ def row_config(base: Config, row: Row) -> Config:
     }
     shape = SHAPES[_shape(row, values, base)]
     keys = column_keys(shape)
+    if {"bending", "load_angle"} <= set(values):
+        raise InputError(f"{row.place('load_angle')}: conflicts with bending. Keep one of them.")
+    # Such a column may be there for other rows, or for the reader.
+    unused = [n for n in shape_columns() if n in values and n not in shape.key_names()]
+    values = {name: value for name, value in values.items() if name not in unused}
     places = {key: row.place(name) for name, key in keys.items() if name in row.places}
     hardening = _carried_hardening(base, values)
     changes: dict[str, Any] = {"section.shape": shape.name, **hardening}
@@ -124,5 +165,9 @@ def row_config(base: Config, row: Row) -> Config:
         changes |= {keys[name]: None} if base.written(keys[name]) else {}
     changes |= {key: values[name] for name, key in keys.items() if name in values}
     config = base.for_row(changes, row.at, places)
+    if unused:
+        config = config.noted(
+            say("A {} has no {}, so that is not used.", shape.name, listed(unused))
+        )
     note = say("f_y is above the f_su of its grade or config, so f_su is raised in proportion.")
     return config.noted(note) if hardening else config

@@ -125,7 +125,8 @@ def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
     """A specimen that the chosen models cannot describe is skipped, as a bad row may be."""
     if config.settings.tests is None:
         raise config.error("tests", "missing. Name a table of tests, as in `tests: columns.csv`.")
-    table = read_members(config.document.folder / config.settings.tests, columns.TEST, config)
+    path = config.document.folder / config.settings.tests
+    table = read_members(path, columns.TEST, config)
     table.require(*columns.MEASURED, why="a test needs a measured result")
     if config.settings.concrete.f_ck is None:
         table.require("f_c", "concrete", why="a test needs its concrete's strength")
@@ -135,7 +136,10 @@ def read_specimens(config: Config, skip_bad: bool = False) -> Specimens:
     usable, rows, doubts, skipped, problems, warnings = [], [], [], [], [], list(table.warnings)
     for row in table.rows:
         try:
-            own, observations = member_config(base, row), _observations(config, row, warnings)
+            own, observations = (
+                member_config(base, row, path.parent),
+                _observations(config, row, warnings),
+            )
             own.check_complete()
         except InputError as error:
             problems.append(str(error))

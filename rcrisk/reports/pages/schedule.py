@@ -19,6 +19,23 @@ def _need(case: Record) -> float:
     return case["required_factor"] / case["code_factor"]
 
 
+def _mark(case: Record) -> str:
+    return {"sagging": "+", "hogging": "−"}.get(case["bending"]) or f"{case['angle']:g}°"
+
+
+def _bending(case: Record) -> str:
+    words = term(case["bending"]) if case["bending"] in ("sagging", "hogging") else _mark(case)
+    return words + " *" * case.get("governs", False)
+
+
+def _demands(cases: list[Record]) -> list[str]:
+    asked = [case for case in cases if "demand_ratio" in case]
+    failing = [case for case in asked if case["demand_ratio"] is None or case["demand_ratio"] > 1]
+    if failing:
+        return [say("The demand is not within the design capacity of: {}.", _names(failing))]
+    return [say("Every demand that is given is within the design capacity.")] if asked else []
+
+
 def _verdict(summary: ScheduleSummary, ranked: list[Record]) -> list[str]:
     cases, target = summary["members"], summary["config"]["simulation"]["exceedance"]
     answered = {id(case) for case in ranked}
@@ -54,7 +71,7 @@ def _verdict(summary: ScheduleSummary, ranked: list[Record]) -> list[str]:
                 worst["code_factor"],
             ),
         ]
-    return lines + reading.verdict(summary)
+    return lines + _demands(cases) + reading.verdict(summary)
 
 
 def _names(cases: list[Record]) -> str:
@@ -65,10 +82,7 @@ def _names(cases: list[Record]) -> str:
 def _figures(ranked: list[Record]) -> list[Figure]:
     def largest(axes: Axes) -> None:
         cases = sorted(ranked, key=_need, reverse=True)[:_IN_CHART]
-        labels = [
-            f"{case['name'][:16]} ({'+' if case['bending'] == 'sagging' else '−'})"
-            for case in cases
-        ]
+        labels = [f"{case['name'][:16]} ({_mark(case)})" for case in cases]
         factors = [case["required_factor"] for case in cases]
         style.horizontal_bars(
             axes, labels, factors, [f"{factor:.2f}" for factor in factors], color=style.PALE_BLUE
@@ -107,7 +121,7 @@ def _figures(ranked: list[Record]) -> list[Figure]:
             "largest-factors",
             say("The members that need the most beside their code factor"),
             largest,
-            say("(+) is sagging and (−) hogging."),
+            say("(+) is sagging and (−) hogging. At 90° the right side is compressed."),
         ),
         Figure("factors", say("The whole building"), spread),
     ]
@@ -120,7 +134,7 @@ def page(summary: ScheduleSummary, details: Details) -> Page:
         (
             str(case["rank"]),
             case["name"],
-            term(case["bending"]),
+            _bending(case),
             number(case["M_r"]),
             fixed(case.get("overstrength_mean"), 2),
             fixed(case["code_factor"], 2),
@@ -147,6 +161,10 @@ def page(summary: ScheduleSummary, details: Details) -> Page:
         count(simulation["samples"]),
         100 * simulation["exceedance"],
     )
+    if any("governs" in case for case in cases):
+        note += " " + say(
+            "* marks the direction that governs each member. 90° is about its y axis."
+        )
     table = Table(
         say("Members by the factor that they need, over the code's")
         if "table" in summary

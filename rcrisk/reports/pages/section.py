@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import assumptions, member, style
+from rcrisk.reports import assumptions, biaxial, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.page import BLANK, Axes, Figure, Page, Table, fixed, number
 from rcrisk.reports.style import BLUE, GREY, INK, RED
@@ -17,6 +17,7 @@ from rcrisk.results.section import Bilinear, Nominal, SectionDetails, SectionSum
 
 def _verdict(summary: SectionSummary) -> list[str]:
     lines = member.nominal_verdict(summary, summary["code_factor"])
+    lines += biaxial.demand_verdict(summary.get("demand"))
     if member.loses_strength(summary):
         lines.append(
             say(
@@ -130,7 +131,7 @@ def _bilinear(fit: Bilinear) -> Table:
     ]
     note = say(
         "At the stiffness of first yield, then level, with the same area as the curve that it "
-        "spans. E_c = 5000 √f_ck."
+        "spans. Unless it is set, E_c = 5000 √f_ck."
     )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
 
@@ -144,7 +145,11 @@ def page(summary: SectionSummary, details: SectionDetails) -> Page:
         else []
     )
     blocks += [*_materials(details["materials"]), _interaction(summary, details["interaction"])]
+    if contour := details.get("contour"):
+        blocks += [biaxial.contour_figure(summary, contour)]
+        blocks += biaxial.overstrength_compass(summary, contour)
     blocks += [member.nominal_table(summary, brief=True)]
+    blocks += [biaxial.states_table(summary["states"])] if "states" in summary else []
     blocks += [_bilinear(summary["bilinear"])] if summary["bilinear"] else []
     blocks += _models(summary["models"], details["models"]) if "models" in summary else []
     blocks += [

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rcrisk.language import say
-from rcrisk.reports import assumptions, member, style
+from rcrisk.reports import assumptions, biaxial, member, style
 from rcrisk.reports.drawing import section_figure
 from rcrisk.reports.page import (
     BLANK,
@@ -326,6 +326,15 @@ def _outcomes(summary: SimulateSummary) -> Table:
 def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
     config = summary["config"]
     blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
+    verdict = _verdict(summary)
+    if "angles" in summary:
+        blocks += [biaxial.angles_figure(summary["angles"], summary["worst_angle"])]
+        worst = say(
+            "The worst direction of bending is {:g}°, and all that follows is for it.",
+            summary["worst_angle"],
+        )
+        verdict.insert(0, worst)
+    verdict += biaxial.demand_verdict(summary["nominal"].get("demand"))
     blocks += _distribution(summary, details) if details.get("distribution") else []
     blocks += (
         [member.curve_figure(summary["nominal"], details, summary["code_factor"])]
@@ -348,4 +357,4 @@ def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
         ),
         assumptions.assumptions_table(config, details),
     ]
-    return Page(say("Monte Carlo simulation of the overstrength"), _verdict(summary), blocks)
+    return Page(say("Monte Carlo simulation of the overstrength"), verdict, blocks)
