@@ -9,8 +9,7 @@ import jax
 import numpy as np
 from scipy.interpolate import PPoly
 
-from rcrisk.geometry.regions import Disc
-from rcrisk.materials.steel.law import E_S
+from rcrisk.geometry.regions import Disc, Polygon, Voids
 
 DISC_BANDS = 48
 
@@ -34,12 +33,41 @@ def bands_of(region):
     return edges, region.sign * areas / np.diff(edges)
 
 
+def changes_of(region):
+    """The depths at which its width changes, the jumps there, and the changes of its slope."""
+    if isinstance(region, Polygon):
+        depth, across, fall, run = region
+        # A nearly level edge counts by its mean, since its slope would be lost in rounding.
+        steep = np.abs(fall) > 0.5
+        slope, mean = steep * run / np.where(steep, fall, 1), across + run / 2
+        first, last = np.where(steep, [across, across + run], mean)
+        return np.r_[depth, depth + fall], np.r_[first, -last], np.r_[slope, -slope]
+    if isinstance(region, Voids):
+        edges, steps = np.r_[region.top, region.bottom], np.r_[region.width, -region.width]
+    else:
+        edges, widths = bands_of(region)
+        steps = np.diff(widths, prepend=0, append=0)
+    return edges, steps, 0 * steps
+
+
+def single_zones(section):
+    for zone in section.zones:
+        if not zone.has_rows:
+            yield zone
+            continue
+        for row in range(section.core_count):
+            yield jax.tree.map(lambda leaf, row=row: leaf[row], zone)
+
+
 def steel_stress(steel, strain):
     def extra(branch, strain):
         t = ((strain - branch.start) * branch.per_strain).clip(0, 1)
         return sum(term * t**power for power, term in enumerate(branch.terms, 1))
 
-    elastic = np.clip(E_S * strain, -steel.f_y, steel.f_y)
+    elastic = np.clip(steel.modulus * strain, -steel.f_y, steel.f_y)
+    for start, bend in zip(*steel.table or (), strict=True):
+        t = ((abs(strain) - steel.hardening.start) * steel.hardening.per_strain).clip(0, 1)
+        elastic = elastic + np.sign(strain) * bend * (t - start).clip(0)
     return (
         elastic + extra(steel.buckled or steel.hardening, strain) - extra(steel.hardening, -strain)
     )
@@ -50,11 +78,13 @@ class Dense:
         real = section.bars.area > 0
         bars = jax.tree.map(lambda leaf: leaf[real], section.bars)
         self.section, self.zones = section._replace(bars=bars), []
-        for curve, regions in section.zones:
-            edges, widths = zip(*map(bands_of, regions), strict=True)
-            steps = np.concatenate([np.diff(w, prepend=0, append=0) for w in widths])
-            integrals = (stress_of(curve).antiderivative(order) for order in (1, 2))
-            self.zones.append((*integrals, np.concatenate(edges), steps))
+        for curve, regions, _ in single_zones(section):
+            edges, steps, ramps = map(np.concatenate, zip(*map(changes_of, regions), strict=True))
+            edges, places = np.unique(edges.round(9), return_inverse=True)
+            integrals = (stress_of(curve).antiderivative(order) for order in (1, 2, 3))
+            self.zones.append(
+                (*integrals, edges, *(np.bincount(places, w) for w in (steps, ramps)))
+            )
         self.bare = (0, 0)
 
     def _sum(self, top, curvature, moment):
@@ -63,10 +93,17 @@ class Dense:
         total = steel_stress(bars.steel, bars.lag * plane) @ (
             bars.area * (bars.depth if moment else 1)
         )
-        for once, twice, edges, steps in self.zones:
+        for once, twice, thrice, edges, steps, ramps in self.zones:
             at = top[..., None] - curvature[..., None] * edges
             part = once(at) * edges + twice(at) / curvature[..., None] if moment else once(at)
             total = total + part @ steps / curvature
+            if ramps.any():
+                part = (
+                    twice(at) * edges + 2 * thrice(at) / curvature[..., None]
+                    if moment
+                    else twice(at)
+                )
+                total = total + part @ ramps / curvature**2
         return total
 
     def force(self, top, curvature):
@@ -87,7 +124,7 @@ class Dense:
         start = np.clip(0, low, high)
         spalling = np.clip(self.section.cover.last_strain, start, high)
         bars = self.section.bars
-        yielding = bars.steel.f_y / E_S + curvature[:, None] * bars.depth
+        yielding = bars.steel.f_y / bars.steel.modulus + curvature[:, None] * bars.depth
         grid = np.c_[
             low,
             np.linspace(start, spalling, strains // 2).T,

@@ -221,7 +221,7 @@ def says_no_hoops(row: Row) -> bool:
     return row.values.get("hoops", "-" if all(dashed) else None) == "-"
 
 
-def member_config(base: Config, row: Row, folder: Path) -> Config:
+def member_config(base: Config, row: Row, folder: Path = Path()) -> Config:
     """Raises InputError naming the cell. The member as a whole is not yet checked.
 
     `folder` is the table's.
