@@ -22,6 +22,8 @@ SECTIONS: dict[str, tuple[str, dict[str, Any], int]] = {
     "circle": ("circular_column", {}, 30_000),
     "tee": ("tee_beam", {}, 50_000),
     "wall": ("wall", {}, 30_000),
+    "U wall": ("core_wall", {"load.M_x": None, "load.M_y": None}, 100_000),
+    "column at 30°": ("column", {"load.angle": 30}, 65_000),
 }
 
 

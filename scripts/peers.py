@@ -4,19 +4,21 @@ Each peer gets the geometry and the confined strengths ready-made, which favours
 """
 
 import math
+from operator import itemgetter
 from typing import Any
 
 import jax
 import numpy as np
 
-from rcrisk.geometry.regions import Disc
+from rcrisk.geometry.regions import Disc, Polygon
 from rcrisk.materials.steel.law import E_S
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.model import SectionModel
-from rcrisk.mechanics.section import Section
+from rcrisk.mechanics.section import Section, Zone
 from rcrisk.solving.batches import repeated, rows
 
 STRIPS, STEPS = 100, 70
+_STEEL = 99  # its material's tag
 
 
 def built_sections(model: SectionModel, values: dict[str, np.ndarray]) -> list[Section]:
@@ -38,13 +40,35 @@ def _concrete(ops: Any, tag: int, curve: Any, law: str, f: float) -> None:
         return
     # The falling line's slope is stored integrated twice, for strain in thousandths.
     foot = curve.peak_strain - 0.8 * curve.peak_stress / (6000 * curve.pieces[1].terms[3])
-    ops.uniaxialMaterial("Concrete01", 10 + tag, *peak, 0.2 * peak[0], -foot)
-    ops.uniaxialMaterial("MinMax", tag, 10 + tag, "-min", -curve.last_strain if tag == 1 else -1.0)
+    ops.uniaxialMaterial("Concrete01", 100 + tag, *peak, 0.2 * peak[0], -foot)
+    ops.uniaxialMaterial("MinMax", tag, 100 + tag, "-min", -curve.last_strain if tag == 1 else -1.0)
+
+
+def _areas_above(polygon: Polygon, depths: np.ndarray) -> np.ndarray:
+    depth, across, fall, run = polygon
+    first, last = (np.minimum(end, depths[:, None]) for end in (depth, depth + fall))
+    slope = run / np.where(fall == 0, np.inf, fall)
+    return ((across + slope * ((first + last) / 2 - depth)) * (last - first)).sum(1)
+
+
+def _single_zones(section: Section) -> list[Zone]:
+    """A polygon's cores, one by one."""
+    *others, last = section.zones
+    if not isinstance(last.curve.peak_stress, list):
+        return list(section.zones)
+
+    def row(index: int) -> Zone:
+        return jax.tree.map(itemgetter(index), last, is_leaf=lambda leaf: isinstance(leaf, list))
+
+    return [*others, *map(row, range(len(last.curve.peak_stress)))]
 
 
 def _strip_areas(regions: tuple, edges: np.ndarray) -> np.ndarray:
     areas = np.zeros(len(edges) - 1)
     for region in regions:
+        if isinstance(region, Polygon):
+            areas += np.diff(_areas_above(Polygon(*map(np.array, region)), edges))
+            continue
         reach = np.clip(edges, region.top, region.bottom) - region.top
         if isinstance(region, Disc):
             radius = (region.bottom - region.top) / 2
@@ -59,9 +83,10 @@ def opensees_peak(section: Section, law: str, ultimate_curvature: float) -> floa
     """M_p in kNm from 100 strips and 70 equal steps up to the given curvature, in 1/m."""
     import openseespy.opensees as ops
 
+    zones = _single_zones(section)
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
-    for tag, zone in enumerate(section.zones, 1):
+    for tag, zone in enumerate(zones, 1):
         _concrete(ops, tag, zone.curve, law, section.cover.peak_stress)
     steel, bars = section.bars.steel, section.bars
     f_y, (start, per_strain, terms) = steel.f_y[0], steel.hardening
@@ -69,17 +94,17 @@ def opensees_peak(section: Section, law: str, ultimate_curvature: float) -> floa
     points = [f_y / E_S, f_y]
     for t in (*np.linspace(0, 1, 9).tolist(), 2.0):
         points += [start + t / per_strain, f_y + min(t, 1) * (linear + square * min(t, 1))]
-    ops.uniaxialMaterial("MultiLinear", 3, *points)
+    ops.uniaxialMaterial("MultiLinear", _STEEL, *points)
 
     ops.section("Fiber", 1, "-noCentroid")
     edges = np.linspace(0, section.height, STRIPS + 1)
     heights = (section.centroid - (edges[1:] + edges[:-1]) / 2).tolist()
-    for tag, zone in enumerate(section.zones, 1):
+    for tag, zone in enumerate(zones, 1):
         for height, area in zip(heights, _strip_areas(zone.regions, edges).tolist(), strict=True):
             if area > 1e-6:
                 ops.fiber(height, 0.0, area, tag)
     for depth, area in zip(bars.depth, bars.area, strict=True):
-        ops.fiber(section.centroid - depth, 0.0, area, 3)
+        ops.fiber(section.centroid - depth, 0.0, area, _STEEL)
 
     for node, free in ((1, 1), (2, 0)):
         ops.node(node, 0.0, 0.0)

@@ -204,7 +204,9 @@ class Dense:
 
     def solve(self):
         """(M_p, ultimate and usable curvature in 1/m), or None if the load cannot be carried."""
-        grid = np.r_[1e-6, 1e-5, np.geomspace(1e-4, 0.6, 160)] / self.section.height
+        grid = (
+            np.r_[1e-6, 1e-5, np.geomspace(1e-4, 0.6, 160), 0.7, 0.85, 1, 1.5] / self.section.height
+        )
         tops = self.balance(grid)
         if (bare := tops > self._just_bare(grid)).any():
             self.bare = self._bare_range(grid[bare.argmax() :])

@@ -191,6 +191,10 @@ class FreeForm(Shape):
         return [cage.drawn for cage in self._checked.cages if cage.drawn]
 
     def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
+        return self._plan
+
+    @cached_property
+    def _plan(self) -> Plan:
         rings, cages, bars, *_ = self._checked
         low, overall = rings[0].min(0), np.ptp(rings[0], axis=0)
         hooped = [(cage, cage.drawn) for cage in cages if cage.drawn]

@@ -101,9 +101,7 @@ class Frame(NamedTuple):
         starts = np.concatenate([ring[::-1] for ring in rings])
         ends = np.concatenate([np.roll(ring[::-1], -1, 0) for ring in rings])
         (depth, across), (end_depth, end_across) = self.turned(starts), self.turned(ends)
-        # An edge that is level in every sample adds nothing.
-        counts = (np.abs(end_depth - depth) > 1e-11).any(-1, keepdims=True)
-        return Polygon(depth, across, counts * (end_depth - depth), counts * (end_across - across))
+        return Polygon(depth, across, end_depth - depth, end_across - across)
 
     def outline(self, plan: Plan) -> Polygon:
         edges = self.edges(plan.rings)

@@ -41,6 +41,17 @@ def plus(first: Resultant, second: Resultant) -> Resultant:
     return first[0] + second[0], first[1] + second[1]
 
 
+def linearised(plane: Plane, force: Array, moment: Array, *stiffness: Array) -> Resultant:
+    """A resultant that gets its slopes by the plane from the tangent stiffness.
+
+    That is given by its sum, and by its first and second moments in depth.
+    """
+    (k0, k1, k2), held = stiffness, lax.stop_gradient(plane)
+    # These changes are zero, but carry the derivatives.
+    stretch, turn = plane.top_strain - held.top_strain, plane.curvature - held.curvature
+    return force + k0 * stretch - k1 * turn, moment + k1 * stretch - k2 * turn
+
+
 @jax.jit
 def _below_edge(
     total: Resultant, curve: Curve, plane: Plane, depth: Real, width: Real

@@ -21,7 +21,18 @@ if TYPE_CHECKING:
 
 _STATIC = {"static": True}
 # Layer counts are rounded up to one of these, so that like sections share a compiled program.
-LAYER_COUNTS = (2, 3, 5, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
+LAYER_COUNTS = (
+    2,
+    3,
+    5,
+    8,
+    12,
+    16,
+    24,
+    *range(32, 96, 8),
+    *range(96, 256, 32),
+    *range(256, 1025, 128),
+)
 
 
 Values = Mapping[str, Real]

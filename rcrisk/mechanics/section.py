@@ -5,18 +5,19 @@ Units are N and mm, and the compression face is on top.
 
 from collections.abc import Callable
 from functools import partial
+from operator import add
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
-from rcrisk.arrays import Real, fold_rows, when
+from rcrisk.arrays import Real, T, fold_rows, when
 from rcrisk.geometry.regions import Polygon, Region, Voids
 from rcrisk.materials.concrete.curve import Curve, StressTable
 from rcrisk.materials.steel.law import Steel
-from rcrisk.mechanics.edges import with_polygon
-from rcrisk.mechanics.integration import Plane, Resultant, plus, with_region
+from rcrisk.mechanics.edges import polygon_across, with_polygon
+from rcrisk.mechanics.integration import Plane, Resultant, linearised, plus, with_region
 
 
 class Zone(NamedTuple):
@@ -85,20 +86,38 @@ class Section(NamedTuple):
         return jax.tree.map(lambda leaf: leaf[0], zone.curve) if zone.has_rows else zone.curve
 
 
-def _with_zone(
-    total: Resultant, zone: Zone, plane: Plane, with_other: Callable, sideways: bool
-) -> Resultant:
-    def with_row(total: Resultant, row: Zone) -> Resultant:
-        compressed = plane.strain(row.regions[0].top) > 0
-        return when(compressed, lambda: _with_zone(total, row, plane, with_other, sideways), total)
+def _bars_to_first_order(bars: Bars, plane: Plane) -> Resultant:
+    """Each layer's tangent stiffness is found once, whatever slopes are then taken."""
+    held = lax.stop_gradient(plane)
 
-    if zone.has_rows:
-        return fold_rows(with_row, total, zone, loop=True)
-    for region in zone.regions:
-        if isinstance(region, Polygon):
-            total = with_polygon(total, zone.table, plane, region, sideways)
-        else:
-            total = with_other(total, zone.curve, plane, region)
+    def with_layer(sums: tuple[Array, ...], layer: Bars) -> tuple[Array, ...]:
+        stress, slope = layer.steel.with_tangent(layer.lag * held.strain(layer.depth))
+        force, stiffness = layer.area * stress, layer.area * layer.lag * slope
+        lever = stiffness * layer.depth
+        own = force, force * layer.depth, stiffness, lever, lever * layer.depth
+        return tuple(map(add, sums, own))
+
+    start: tuple[Array, ...] = (jnp.zeros_like(held.curvature),) * 5
+    return linearised(plane, *fold_rows(with_layer, start, bars))
+
+
+def _over_zones(
+    plus_region: Callable[[T, Zone, Region], T], total: T, section: Section, plane: Plane
+) -> T:
+    """`plus_region` for each region in turn. A polygon's core is skipped while in tension."""
+
+    def with_zone(total: T, zone: Zone) -> T:
+        for region in zone.regions:
+            total = plus_region(total, zone, region)
+        return total
+
+    def with_row(total: T, row: Zone) -> T:
+        return when(plane.strain(row.regions[0].top) > 0, lambda: with_zone(total, row), total)
+
+    for zone in section.zones:
+        total = (
+            fold_rows(with_row, total, zone, loop=True) if zone.has_rows else with_zone(total, zone)
+        )
     return total
 
 
@@ -113,30 +132,32 @@ def resultants(section: Section, plane: Plane, first_order: bool = False) -> tup
         force = layer.force(plane)
         return plus(total, (force, force * layer.depth))
 
+    def with_concrete(total: Resultant, zone: Zone, region: Region) -> Resultant:
+        if isinstance(region, Polygon):
+            return with_polygon(total, zone.table, plane, region, first_order)
+        return with_region(total, zone.curve, plane, region, first_order)
+
     zero = jnp.zeros_like(plane.strain(section.height))
-    total = fold_rows(with_layer, (zero, zero), section.bars)
-    for zone in section.zones:
-        total = _with_zone(total, zone, plane, partial(with_region, first_order=first_order), False)
+    if first_order:
+        total = _bars_to_first_order(section.bars, plane)
+    else:
+        total = fold_rows(with_layer, (zero, zero), section.bars)
+    total = _over_zones(with_concrete, total, section, plane)
     return total[0], total[0] * section.centroid - total[1]
 
 
 @jax.jit
 def moment_across(section: Section, plane: Plane) -> Array:
     """The moment's other component, in equilibrium. Compression on the right is positive."""
-    zero = jnp.zeros_like(plane.strain(section.height))
 
-    def with_layer(total: Resultant, layer: Bars) -> Resultant:
-        return plus(total, (zero, layer.force(plane) * layer.across))
+    def with_concrete(total: Array, zone: Zone, region: Region) -> Array:
+        if isinstance(region, Polygon):
+            return total + polygon_across(zone.table, plane, region)
+        if isinstance(region, Voids):
+            weighted = region._replace(width=region.width * region.across)
+            return with_region((total, total), zone.curve, plane, weighted, False)[0]
+        return total
 
-    def with_other(total: Resultant, curve: Curve, plane: Plane, region: Region) -> Resultant:
-        def with_void(total: Resultant, void: Voids) -> Resultant:
-            row = jax.tree.map(lambda leaf: leaf[None], void)
-            force = with_region((zero, zero), curve, plane, row, False)[0]
-            return plus(total, (zero, force * void.across))
-
-        return fold_rows(with_void, total, region) if isinstance(region, Voids) else total
-
-    total = fold_rows(with_layer, (zero, zero), section.bars)
-    for zone in section.zones:
-        total = _with_zone(total, zone, plane, with_other, True)
-    return total[1] - section.axial * section.centroid_across
+    start = -section.axial * section.centroid_across
+    total = fold_rows(lambda sum_, bar: sum_ + bar.force(plane) * bar.across, start, section.bars)
+    return _over_zones(with_concrete, total, section, plane)

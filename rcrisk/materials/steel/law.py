@@ -10,6 +10,7 @@ from itertools import zip_longest
 from operator import mul
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -115,6 +116,19 @@ class Steel(NamedTuple):
         """The strains of a table's points."""
         start, per_strain, _ = self.hardening
         return [start + t / per_strain for t in self.table.starts[1:]] if self.table else []
+
+    def with_tangent(self, strain: Array) -> tuple[Array, Array]:
+        """The stress and its slope. Plain steel takes fewer operations than JAX would spend."""
+        if self.buckled is not None or self.table is not None:
+            return jax.jvp(self.stress, (strain,), (jnp.ones_like(strain),))
+        (start, per_strain, terms), size = self.hardening, jnp.abs(strain)
+        elastic, t = self.modulus * size, (size - start) * per_strain
+        hardens, yielded = (t > 0) & (t <= 1), elastic > self.f_y
+        t = clamp(t, 0.0, 1.0)
+        stress = jnp.where(yielded, self.f_y + t * horner(terms, t), elastic)
+        slope = jnp.where(yielded, 0.0, self.modulus)
+        slope = jnp.where(hardens, per_strain * horner((0.0, *terms), t, 1), slope)
+        return jnp.where(strain < 0, -stress, stress), slope
 
     def stress(self, strain: Real) -> Array:
         """Stress in MPa. It stays constant past the end of the curve."""

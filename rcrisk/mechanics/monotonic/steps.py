@@ -28,6 +28,8 @@ _DEEP_AXIS = 0.25
 _SNAP_BACK = 0.98
 # Few paths need more trials than this.
 _USUAL_TRIALS = 30
+# With more kinks than this, a step crosses so few of them that it pays to skip the rest.
+_MANY_KINKS = 60
 
 
 class PathConstants(NamedTuple):
@@ -139,12 +141,19 @@ def _inside(constants: PathConstants, state: PathState, position: Array, at_kink
         own = miss, sweep, _Target(depth, unseen_side, event)
         return choose(crossed & (miss * best[1] < best[0] * sweep), own, best)
 
+    def if_crossed(best: tuple, row: tuple[StrainEvents, Array]) -> tuple:
+        (depth, strain), _ = row
+        crossed = (here.strain(depth) < strain) != (there.strain(depth) < strain)
+        return when(crossed, lambda: nearer(best, row), best)
+
     one = jnp.ones_like(position)
     events = spalling_row(constants.section) + jnp.arange(
         len(constants.kinks.depth), dtype=jnp.int32
     )
     smooth = 2 * one, one, _at_top(peak_position.top_strain)
-    return fold_rows(nearer, smooth, (constants.kinks, events))[2]
+    return fold_rows(
+        if_crossed if len(events) > _MANY_KINKS else nearer, smooth, (constants.kinks, events)
+    )[2]
 
 
 def _refinement_step(constants: PathConstants, state: PathState) -> tuple[Array, _Target]:
