@@ -141,6 +141,7 @@ STUDIES: dict[str, Callable[[Twin], Any]] = {
     "tee": simulation("tee_beam", **{"simulation.sampler": "random"}),
     "wall": simulation("wall"),
     "circle": simulation("circular_column"),
+    "polygon": simulation("core_wall"),
     "section": lambda twin: rcrisk.analyse_section(CONFIGS / "s420.yaml", device=twin),
     "reliability": reliability,
     "calibration": calibration,

@@ -1,6 +1,11 @@
-"""Rewrite docs/validation.md. Run it with the `test` extra installed; it takes twenty minutes."""
+"""Rewrite docs/validation.md, which takes twenty minutes.
 
+It needs the `test` and `peers` extras, and the laboratory tables in the folder RCRISK_DATA.
+"""
+
+import os
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 
-from tests import problems, published, several_modes  # noqa: E402
+from tests import problems, published, several_modes, walls  # noqa: E402
 
 PAGE = """# Validation
 
@@ -33,12 +38,37 @@ those of OpenSees's moments are relative to M_p.
   0.10, a cover of 20 mm (30 for the two deep beams), top bars at his effective depth, and slab
   bars spread evenly, 18 mm from their face.
 
+## Laboratory walls
+
+Measured over predicted peak moment, as mean and CoV, by `mander` at the measured strengths. The
+tests are from the ACI 445B database and from S. Tahaei Yaghoubi's, in public copies that were not
+compared with the original papers. They are not shipped. No record is left out for being doubtful.
+
+| Walls | Predicted | All | No axial load | Loaded |
+|---|---|---|---|---|
+{walls}
+
+The flanged walls are polygons, bent the stronger way; [walls.py](../tests/walls.py) builds them.
+Nine more records lack their bars or their sizes. The tables give only a ratio of hoops, so the
+cages are assumed, and the bars of the plain walls are equivalent ones.
+
+**Hardening is what parts the unloaded walls from the loaded.** Without it, the two groups of plain
+walls have the same mean. With no load the compression zone is shallow, so the curve runs on until
+the bars are near f_su, and that is M_p. Most of these walls were cycled, and probably failed by
+buckling, fracture or sliding before that. Under a load the concrete peaks first, and hardening adds
+little. So M_p is the most that a lightly loaded wall could reach, which is the safe side for
+capacity design; for the strength that it will reach, `limits.preset: tbdy_collapse` is nearer.
+
+**Loaded plain walls are stronger than predicted, and that is not the safe side.** The margin is
+like that of [the columns](calibration.md). The footing's restraint of the concrete next to it is a
+likely cause, but these tables cannot show it. A `concrete.model_factor` allows for it.
+
 ## Random sections
 
 `tests/mechanics/test_random_sections.py` draws sections of 5 to 130 MPa, under loads from tension
 to 0.7 of the squash load. With `-m slow` it takes 7,552, with every law on every shape.
-They are compared
-with a slow reference solver that steps the curvature.
+They are compared with a slow reference solver that steps the curvature. `test_polygons.py` does the
+same for 890 sections at any angle, among them uneven outlines with holes and overlapping cages.
 
 | Result | Must be within |
 |---|---|
@@ -100,9 +130,26 @@ def published_rows() -> str:
     return "\n".join(
         f"| {source} | {check.what} | {check.cases} | {check.found:.3%} | "
         f"{'reported' if check.allowed is None else format(check.allowed, '.2%')} |"
-        for source, compare in published.SOURCES.items()
+        for source, compare in (published.SOURCES | published.POLYGON_SOURCES).items()
         for check in compare()
     )
+
+
+def wall_rows() -> str:
+    data, lines = Path(os.environ["RCRISK_DATA"]), []
+    plain, flanged = (walls.read(data / name) for name in ("walls.csv", "walls_flanged.csv"))
+    for kind, rows in (("plain", plain), ("flanged", flanged)):
+        for words, changes in walls.VARIANTS.items():
+            with tempfile.TemporaryDirectory() as folder:
+                if kind == "plain":
+                    ratios = walls.plain_ratios(data / "walls.csv", changes)
+                else:
+                    ratios = walls.flanged_ratios(rows, Path(folder), changes)
+            cells = [
+                "{1:.2f}, {2:.2f} ({0} walls)".format(*own) for own in walls.by_load(ratios, rows)
+            ]
+            lines.append(f"| {' | '.join((kind, words, *cells))} |")
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":
@@ -112,6 +159,7 @@ if __name__ == "__main__":
     )
     page = PAGE.format(
         published=published_rows(),
+        walls=wall_rows(),
         seeds=SEEDS,
         coverage=coverage,
         mode_seeds=MODE_SEEDS,

@@ -27,7 +27,7 @@ def written(rows, path):
     return path
 
 
-def flanged_section(row):
+def flanged_section(row, model=None):
     """A polygon with the row's layers of bars. Depth runs down from its first block."""
     length, web, block, wide = (float(row[key]) for key in ("length", "web_thickness", "S1", "S2"))
     both, cover = row["section"] == "I", float(row["cover"] or COVER)
@@ -42,7 +42,12 @@ def flanged_section(row):
     strengths = row["f_y_layers"].split(";")
     tensile = row["f_su_layers"].split(";") if row["f_su_layers"] else [None] * len(layers)
     section["bars"] = [
-        {"at": [x, -depth], "area": area / 2, "diameter": 6, "steel": {"f_yk": f_y, "f_su": f_su}}
+        {
+            "at": [x, -depth],
+            "area": area / 2,
+            "diameter": 6,
+            "steel": {"f_yk": f_y, "f_su": f_su, "model": model},
+        }
         for (depth, area), f_y, f_su in zip(layers, strengths, tensile, strict=True)
         for half in [next((h for h, a, b in zones if a < depth < b), web / 2 - cover) - HOOP - 3]
         for x in (-half, half)
@@ -64,7 +69,9 @@ def flanged_ratios(rows, folder, changes=None):
     usable = [row for row in rows if row["bar_layers_depth_area"] and row["S1"]]
     lines = []
     for index, row in enumerate(usable):
-        (folder / f"{index}.json").write_text(json.dumps({"section": flanged_section(row)}))
+        (folder / f"{index}.json").write_text(
+            json.dumps({"section": flanged_section(row, (changes or {}).get("steel.model"))})
+        )
         own = {key: row[key] for key in ("name", "programme", "axial", "f_c", "M_measured")}
         own |= {"f_y": row["f_y_layers"].split(";")[0], "f_yw": row["hoop_yield"]}
         lines.append(own | {"member": "wall", "section_file": f"{index}.json"})
@@ -77,3 +84,20 @@ def statistics(ratios):
     """Their count, mean and CoV."""
     values = np.array(list(ratios))
     return len(values), values.mean(), values.std(ddof=1) / values.mean()
+
+
+# The ways of predicting that the validation page compares.
+VARIANTS = {
+    "as rcrisk does by default": {},
+    "to TBDY's collapse strains": {"limits.preset": "tbdy_collapse"},
+    "with no hardening": {"steel.model": "elastic_plastic"},
+}
+
+
+def by_load(ratios, rows):
+    """The statistics of all, of those with no axial load, and of the rest."""
+    loaded = {row["name"]: float(row["axial"]) > 0 for row in rows}
+    return [
+        statistics(ratio for name, ratio in ratios.items() if loaded[name] in kinds)
+        for kinds in ((False, True), (False,), (True,))
+    ]

@@ -16,6 +16,7 @@ from rcrisk.results.reliability import ReliabilityDetails, ReliabilitySummary
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import check_owners, gathered_warnings
+from rcrisk.studies.brittleness import sudden_losses
 from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sweep import cell
 
@@ -110,6 +111,7 @@ def solve_family(
             found.warnings
             + problem.warnings
             + nominal_warnings(member, got)
+            + sudden_losses(machine, [member], [got])[0]
             + solver_warnings(problem.member_state.statuses)
         )
         if progress:

@@ -19,7 +19,7 @@ from rcrisk.studies.sampling import problem_of
 # More than the smallest call holds, and no multiple of a block of threads.
 _SAMPLES = 4500
 _HOOPS = {"diameter": 10, "spacing": 100}
-# Between them they have strips and discs, short and long tables, and every sampler.
+# Between them they have strips, discs and polygons, short and long tables, and every sampler.
 _TRIALS: list[tuple[dict[str, Any], str, str, str]] = [
     (
         {"width": 300, "height": 600, "bars": {"top": "2x22", "bottom": "4x22"}},
@@ -33,6 +33,13 @@ _TRIALS: list[tuple[dict[str, Any], str, str, str]] = [
         "mander",
         "random",
         "float32",
+    ),
+    (
+        # Its uneven cover makes it a polygon.
+        {"width": 400, "height": 500, "cover_left": 45, "bars": {"top": "3x20", "bottom": "3x20"}},
+        "kent_park",
+        "sobol",
+        "float64",
     ),
 ]
 _TOLERANCES = {"float64": 1e-5, "float32": 2e-3}

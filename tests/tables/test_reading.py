@@ -136,7 +136,7 @@ def test_schedule(tmp_path):
     result = rcrisk.schedule(tmp_path / "t.csv", skip_bad=True, samples=2000)
     summary = result.summary()
     cases = {(case["name"], case["bending"]): case for case in summary["members"]}
-    assert set(cases) == {(name, "sagging"), (name, "hogging"), ("S1", "sagging")}
+    assert set(cases) == {(name, "sagging"), (name, "hogging"), ("S1", "sagging"), ("S1", "right")}
     assert [entry["name"] for entry in summary["skipped"]] == ["B1", "B2", "B3"]
     alone = rcrisk.simulate(
         beam({"section.cover": 22.5, "load.bending": "hogging"}), samples=2000
