@@ -56,8 +56,9 @@ cages are assumed, and the bars of the plain walls are equivalent ones.
 walls have the same mean. With no load the compression zone is shallow, so the curve runs on until
 the bars are near f_su, and that is M_p. Most of these walls were cycled, and probably failed by
 buckling, fracture or sliding before that. Under a load the concrete peaks first, and hardening adds
-little. So M_p is the most that a lightly loaded wall could reach, which is the safe side for
-capacity design; for the strength that it will reach, `limits.preset: tbdy_collapse` is nearer.
+little, unless a flange keeps the compression zone shallow even then. So M_p is the most that such a
+wall could reach, which is the safe side for capacity design. For the strength that it will reach,
+`limits.preset: tbdy_collapse` is nearer.
 
 **Loaded plain walls are stronger than predicted, and that is not the safe side.** The margin is
 like that of [the columns](calibration.md). The footing's restraint of the concrete next to it is a

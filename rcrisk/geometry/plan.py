@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     cores: list[np.ndarray]  # the lower left and upper right corners of the hoops' centre lines
     bars: list[PlanBar]
     clearances: np.ndarray  # lengths that are positive in any section that can exist
-    radius: np.ndarray | None = None  # of a circle, which is round the origin and has no rings
+    radius: np.ndarray | None = None  # from the origin to the compression face, if it has no rings
 
 
 def corners(box: np.ndarray) -> np.ndarray:

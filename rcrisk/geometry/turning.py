@@ -17,6 +17,7 @@ from rcrisk.geometry.regions import Polygon
 # Edges and cores are counted up to one of these, so that like sections share a compiled program.
 _EDGE_COUNTS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 512, 1024, 4096)
 _CORE_COUNTS = (1, 2, 4, 6, 8, 12, 16, 24, 32)
+_LONG_SIDE = 0.05  # of the perimeter
 _ROUNDING = 1e-7  # mm
 
 
@@ -128,3 +129,18 @@ class Frame(NamedTuple):
         turns = np.array([[bar.row.part.turns] for bar in plan.bars])
         fixed, ring = self.turned(places), self._replace(angle=0.0).turned(places)
         return np.where(turns, ring[0], fixed[0]), np.where(turns, ring[1], fixed[1])
+
+
+def level_angles(plan: Plan) -> list[float]:
+    """Those at which a long side of its convex hull is the compression face.
+
+    The capacity can change quickly there.
+    """
+    import shapely
+
+    if not plan.rings:
+        return []
+    hull = shapely.MultiPoint(plan.rings[0][..., 0]).convex_hull.normalize().exterior
+    x, y = np.diff(hull.coords, axis=0).T  # clockwise
+    angles = np.degrees(np.arctan2(-y, x))[np.hypot(x, y) > _LONG_SIDE * hull.length]
+    return sorted(set((angles.round(2) % 360).round(2).tolist()))

@@ -110,7 +110,7 @@ def _concrete(
     zones = [Zone(curves[0].curve, geometry.outline)]
     if cage is not None and law.core is not None:
         cores, cage = geometry.cores, _sampled_cage(model, cage, values, geometry)
-        if geometry.cage_sides:
+        if isinstance(cores[0], Polygon):
             curves.append(map_rows(partial(law.core, concrete), cage, loop=True))
         else:
             curves.append(law.core(concrete, cage))

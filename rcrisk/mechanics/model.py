@@ -82,7 +82,7 @@ class Geometry(NamedTuple):
     outline: Regions  # the first has the whole height
     cores: Regions  # to the centre lines of the hoops, the one at the compression face first
     clearances: tuple[Real, ...]  # positive in any section that can exist
-    cage_sides: tuple[Real, Real] | None = None  # of a polygon's cages, a row for each
+    cage_sides: tuple[Real, Real] | None = None  # of a turned cage; a row for each of a polygon's
     top: Real = None  # of a polygon: how far its compression face lies below the drawn one
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,18 +45,20 @@ def design_moments(settings: MemberSettings, layout: Layout) -> Moments:
     return at
 
 
+def halfway_angles(angles: Sequence[float], points: np.ndarray) -> list[float]:
+    """Those to add to a contour, whose points are M_x and M_y, where its chords are too long."""
+    known = points[np.isfinite(points).all(1)]
+    extent = np.ptp(known, axis=0) + 1e-9 if len(known) else 1.0
+    chords, steps = np.hypot(*(np.diff(points, axis=0) / extent).T), np.diff(angles)
+    return (angles[:-1] + steps / 2)[(chords > _CHORD) & (steps > 2 * _LEAST_STEP)].tolist()
+
+
 def contour_angles(moments: Moments) -> list[float]:
     """From 0 to 360, both included."""
     angles = np.arange(0, 360 + _STEP, _STEP).tolist()
-    extent = np.ptp([moments(angle)[1:] for angle in angles], axis=0) + 1e-9
-
-    def between(low: float, high: float) -> list[float]:
-        chord = math.hypot(*(np.subtract(moments(high), moments(low))[1:] / extent))
-        if not chord > _CHORD or high - low < 2 * _LEAST_STEP:
-            return [low]
-        return between(low, (low + high) / 2) + between((low + high) / 2, high)
-
-    return [*(angle for ends in pairwise(angles) for angle in between(*ends)), 360.0]
+    while more := halfway_angles(angles, np.array(list(map(moments, angles)))[:, 1:]):
+        angles = sorted(angles + more)
+    return angles
 
 
 def bearing(demand: Sequence[float], points: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.plan import Plan
-from rcrisk.geometry.regions import upside_down
+from rcrisk.geometry.regions import Strip, upside_down
 from rcrisk.geometry.shape import DrawnCage
 from rcrisk.geometry.turning import Frame, centroid_of
 from rcrisk.keys.blocks import KeyProblem
@@ -53,11 +53,27 @@ def is_round(layout: Layout) -> bool:
     return all(row.part.turns for row in layout.rows)
 
 
-def _geometry(settings: MemberSettings, layout: Layout, flange_width: float) -> SizedGeometry:
+def _lies_on_its_side(settings: MemberSettings, layout: Layout) -> bool:
+    """Whether it is a rectangle at a right angle, which is still one strip round one core."""
+    shape = settings.section
+    if shape.free_form or settings.load.direction not in (90, 270):
+        return False
+    kinds = [type(region) for region in (*shape.outline(shape.sizes), *shape.cores(shape.sizes))]
+    return kinds == [Strip, Strip] and layout.shift == 0 and len(set(layout.deeper)) == 1
+
+
+def _geometry(
+    settings: MemberSettings, layout: Layout, flange_width: float, on_its_side: bool
+) -> SizedGeometry:
     shape = settings.section
 
     def builder(sizes: Values, hogging: bool) -> Geometry:
         outline, cores = shape.outline(sizes, flange_width), shape.cores(sizes)
+        if on_its_side:
+            (whole,), (core,) = outline, cores
+            inset, height = (whole.width - core.width) / 2, core.bottom - core.top
+            turned = Strip(0.0, whole.width, whole.bottom), Strip(inset, inset + core.width, height)
+            return Geometry(turned[:1], turned[1:], shape.room(layout, sizes), (core.width, height))
         if hogging:
             outline, cores = (upside_down(own, outline[0].bottom) for own in (outline, cores[::-1]))
         return Geometry(outline, cores, shape.room(layout, sizes))
@@ -117,6 +133,14 @@ class View(NamedTuple):
             raise KeyProblem(f"section.{problem.key}", str(problem)) from None
         whole = shape.plan(layout) if shape.flange else plan
         return View(layout, plan, Frame.of(plan, settings.load.direction, centroid_of(whole)))
+
+    def on_its_side(self) -> "View":
+        """Of a rectangle: measured from its moving centre, as a circle is, and with no rings."""
+        (corners,), zero = self.plan.rings, np.zeros(2)
+        centre = corners.mean(0)
+        bars = [bar._replace(place=bar.place - centre) for bar in self.plan.bars]
+        plan = self.plan._replace(rings=[], cores=[], bars=bars, radius=corners[-1, 0])
+        return View(self.layout, plan, Frame.of(plan, self.frame.angle, zero))
 
     def at(self, angle: float) -> "View":
         return self._replace(frame=Frame.of(self.plan, angle, self.frame.centre))
@@ -182,10 +206,12 @@ def to_model(
     laws += (TABLE_STEEL,) if steel.table else ()
 
     geometry: SizedGeometry | SizedPlan
+    on_its_side = view is None and _lies_on_its_side(settings, layout)
     if view is None and is_turned(settings, layout):
         view = View.of(settings, layout, flange_width)
+        view = view.on_its_side() if on_its_side else view
     if view is None or view.plan.radius is not None:
-        geometry, order = _geometry(settings, layout, flange_width), [0]
+        geometry, order = _geometry(settings, layout, flange_width, on_its_side), [0]
     else:
         geometry, order = _sized_plan(settings, view, cages)
         cage = (

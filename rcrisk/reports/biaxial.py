@@ -88,7 +88,7 @@ def overstrength_compass(summary: SectionSummary, contour: CurvePoints) -> Itera
     worst = int(np.nanargmax(ratios.round(6)))
     note = say(
         "The angle points to the compressed side. The largest is {:.2f}, at {:.4g}°. The centre "
-        "is not zero.",
+        "need not be zero.",
         ratios[worst],
         angles[worst],
     )
@@ -104,7 +104,7 @@ def angles_figure(tried: Sequence[AngleTried], worst: float) -> Figure:
     angles, factors = [own["angle"] for own in tried], [own["code_factor"] for own in tried]
     note = say(
         "From a brief simulation at each of {} angles, which point to the compressed side. The "
-        "centre is not zero.",
+        "centre need not be zero.",
         len(tried),
     )
     title = say("Overstrength round the compass")

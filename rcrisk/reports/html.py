@@ -19,7 +19,7 @@ from rcrisk.results.common import Json
 
 FIGURE_FORMATS = ("svg", "png")
 _SYMBOL = re.compile(
-    r"(?<![\w.])(M|f|E|A|V|eps|rho)_(p|r|c|ck|cd|cc|ct|ctd|cu|co|y|yk|yd|yw|su|sh|s|b|e)(?!\w)"
+    r"(?<![\w.])(M|f|E|A|V|eps|rho)_(p|r|c|ck|cd|cc|ct|ctd|ctf|cu|co|x|y|yk|yd|yw|su|sh|s|b|e)(?!\w)"
 )
 _GREEK = {"eps": "ε", "rho": "ρ"}
 

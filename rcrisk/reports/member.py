@@ -162,6 +162,7 @@ def curve_figure(
                 label=f"{factor:.3g} Mr",
             )
         axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
+        axes.locator_params("x", nbins=6)
         axes.set_ylim(min(0, *details["curve"]["moment"]), None)
         legend_above(axes)
 

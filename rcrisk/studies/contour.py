@@ -4,10 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcrisk.geometry.turning import about_axes
+from rcrisk.geometry.turning import about_axes, level_angles
 from rcrisk.mechanics.capacity import OK
 from rcrisk.mechanics.model import in_any_sense
-from rcrisk.members.design_contour import bearing, contour_angles, crossings, design_moments
+from rcrisk.members.design_contour import (
+    bearing,
+    contour_angles,
+    crossings,
+    design_moments,
+    halfway_angles,
+)
 from rcrisk.members.member import Member
 from rcrisk.members.section_model import View, is_round, to_model
 from rcrisk.results.common import CurvePoints
@@ -35,11 +41,15 @@ def _nominal_moments(machine: Machine, member: Member, angles: Sequence[float]) 
 def contour(machine: Machine, member: Member) -> CurvePoints:
     """Its first and last points are the same."""
     moments = design_moments(member.settings, member.layout)
-    angles = sorted({*contour_angles(moments), member.settings.load.direction})
-    design, nominal = (
-        np.array(list(map(moments, angles))),
-        _nominal_moments(machine, member, angles),
-    )
+    settings, solved = member.settings, dict[float, np.ndarray]()
+    faces = level_angles(View.of(settings, member.layout).plan)
+    more = sorted({*contour_angles(moments), *faces, settings.load.direction})
+    while more:
+        solved |= zip(more, _nominal_moments(machine, member, more), strict=True)
+        angles = sorted(solved)
+        nominal = np.array([solved[angle] for angle in angles])
+        more = halfway_angles(angles, nominal[:, 1:])
+    design = np.array(list(map(moments, angles)))
     both = (design[:, 0] > 0) & (nominal[:, 0] > 0)
     return {
         "angle": np.array(angles),

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from rcrisk.config.loading import Config
 from rcrisk.errors import listed
+from rcrisk.geometry.turning import level_angles
 from rcrisk.language import say
-from rcrisk.members.section_model import is_round
+from rcrisk.members.section_model import View, is_round
 from rcrisk.results.simulation import AngleTried
 from rcrisk.runtime.machine import Machine
 from rcrisk.studies.batch import analyse_members
@@ -30,7 +31,7 @@ def find_worst_angle(
     trial, found = config.changed(brief), dict[float, AngleTried]()
 
     def attempt(angles: Iterable[float]) -> None:
-        new = sorted({angle % 360 for angle in angles} - set(found))
+        new = sorted({round(angle % 360, 2) for angle in angles} - set(found))
         members = [trial.changed({"load.angle": angle}).member for angle in new]
         for angle, (row, _) in zip(new, analyse_members(machine, members, True), strict=True):
             found[angle] = AngleTried(
@@ -45,8 +46,11 @@ def find_worst_angle(
     def ranked() -> list[AngleTried]:
         return sorted(found.values(), key=lambda tried: (-_need(tried), tried["angle"]))
 
+    if not config.member.settings.section.turnable:
+        raise config.error("section.shape", "bends in sagging and hogging only, at no other angle.")
     same_all_round = is_round(config.member.layout)
-    attempt([0] if same_all_round else range(0, 360, _STEPS[0]))
+    faces = level_angles(View.of(config.member.settings, config.member.layout).plan)
+    attempt([0] if same_all_round else [*range(0, 360, _STEPS[0]), *faces])
     for wide, step in () if same_all_round else pairwise(_STEPS):
         reach = round(wide / step) - 1
         worst = [tried["angle"] for tried in ranked()[:_FOLLOWED]]

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from itertools import product
 
 import jax
 import numpy as np
@@ -139,10 +140,18 @@ def test_a_tee_as_a_polygon(angle):
     assert_same(*findings(tee | load, {"section": polygon} | load))
 
 
-@pytest.mark.parametrize("name", ["s420", "tee_beam", "wall", "circular_column"])
-@pytest.mark.parametrize("angle", [0, 180])
-@pytest.mark.slow
-def test_samples_barely_turned_are_those_upright(name, angle):
+@pytest.mark.parametrize(
+    ("name", "angle"),
+    [
+        ("s420", 90),
+        *(
+            pytest.param(*both, marks=pytest.mark.slow)
+            for both in product(["s420", "tee_beam", "wall", "circular_column"], [0, 180])
+        ),
+        pytest.param("column", 270, marks=pytest.mark.slow),
+    ],
+)
+def test_samples_barely_turned_are_those_at_the_right_angle(name, angle):
     """Sizes and cover move the bars and the core alike in both, and a slab's bars lag alike."""
     changes = {"section.bars.layers": [{"depth": 150, "bars": "2x12"}]} if "circ" in name else {}
     upright, turned = (
@@ -156,6 +165,7 @@ def test_samples_barely_turned_are_those_upright(name, angle):
     }
     first, second = (solve_samples(cpu(), model, values)[0] for model in (upright, turned))
     np.testing.assert_allclose(second.M_p, first.M_p, rtol=1e-4)
+    np.testing.assert_allclose(second.M_across_peak, first.M_across_peak, atol=2e-3 * first.M_p[0])
     np.testing.assert_allclose(second.curvature_ultimate, first.curvature_ultimate, rtol=1e-4)
 
 

@@ -75,6 +75,7 @@ def _interaction(summary: SectionSummary, diagrams: dict[str, CurvePoints]) -> F
         moments = np.array([summary["M_r"], summary["M_p"]], float)
         axes.plot(moments, [summary["config"]["load"]["axial"]] * 2, "o", color=INK, markersize=4)
         axes.set(xlabel=say("Moment (kNm)"), ylabel=say("Axial load (kN)"))
+        axes.locator_params("x", nbins=6)
         style.legend_above(axes)
 
     return Figure(
