@@ -334,6 +334,6 @@ def test_reverse_mode_through_the_public_function(output):
         ends = getattr(
             solve_samples(cpu(), model, {name: value * np.array([0.999, 1.001])})[0], output
         )
-        assert slopes[name] * value == pytest.approx(
+        assert float(slopes[name]) * value == pytest.approx(
             np.diff(ends)[0] / 0.002, abs=2e-3 * abs(ends[0])
         )
