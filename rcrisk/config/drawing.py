@@ -1,5 +1,6 @@
 """A polygon's `drawing`: the outline, holes, cages and bars that a DXF file stands for."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -63,7 +64,8 @@ def _layer(
 
 def _contents(layer: DrawnLayer) -> str:
     counts = {"closed polyline": len(layer.rings), "circle": len(layer.circles), **layer.others}
-    return ", ".join(f"{count} x {kind}" for kind, count in counts.items() if count) or "nothing"
+    listing = ", ".join(f"{count} x {kind}" for kind, count in counts.items() if count)
+    return listing or ("only hatches" if layer.hatches else "nothing")
 
 
 def _scale(drawing: DxfDrawing, given: DrawingSettings, name: str, outline: np.ndarray) -> float:
@@ -107,19 +109,28 @@ def _outline_and_holes(name: str, layer: DrawnLayer, with_circles: bool) -> list
     return sorted(rings, key=lambda ring: -np.ptp(ring, axis=0).prod())
 
 
-def _cage(name: str, ring: np.ndarray) -> dict[str, list[float]]:
-    """Its corners may be rounded, as those of a hoop are."""
+def _cages(name: str, rings: list[np.ndarray], widths: np.ndarray) -> list[dict[str, list[float]]]:
+    """In mm. A hoop may have round corners, and may be drawn as one wide line or as two."""
     import shapely
 
-    low, high = ring.min(0), ring.max(0)
-    if len(ring) < 4 or shapely.Polygon(ring).area < 0.95 * (high - low).prod():
-        advice = "Draw each cage as a rectangle along x and y, round the outside of its hoops."
-        raise KeyProblem(
-            "cages",
-            f"the polyline from {shown_point(ring[0])} on layer {name} is not upright, or is no "
-            f"rectangle. {advice}",
-        )
-    return {"x": [float(low[0]), float(high[0])], "y": [float(low[1]), float(high[1])]}
+    boxes = []
+    for ring, width in zip(rings, widths, strict=True):
+        low, high = ring.min(0), ring.max(0)
+        if len(ring) < 4 or shapely.Polygon(ring).area < 0.95 * (high - low).prod():
+            raise KeyProblem(
+                "cages",
+                f"the polyline from {shown_point(ring[0])} on layer {name} is not upright, or is "
+                "no rectangle. Draw each cage as one along x and y, round the outside of its hoops.",
+            )
+        boxes.append(np.array([low - width / 2, high + width / 2]))
+    if not boxes:
+        raise KeyProblem("cages", f"layer {name} has no closed polyline. Draw each cage as one.")
+
+    def is_inner_line(box: np.ndarray) -> bool:
+        gaps = ((box - other) * [[1], [-1]] for other in boxes)
+        return any(0 < gap.min() <= gap.max() <= q.HOOP.high for gap in gaps)
+
+    return [dict(zip("xy", box.T.tolist(), strict=True)) for box in boxes if not is_inner_line(box)]
 
 
 def _notes(drawing: DxfDrawing, used: dict[str, str]) -> Iterator[str]:
@@ -135,7 +146,23 @@ def _notes(drawing: DxfDrawing, used: dict[str, str]) -> Iterator[str]:
             left.append(f"{name} ({_contents(rest)})")
     if left:
         yield say("These parts of the drawing are not used: {}.", listed(left, 20))
-    outline = drawing.layers[used["outline"]]
+    outline, bars = drawing.layers[used["outline"]], drawing.layers.get(used.get("bars", ""))
+    if bars is outline:
+        sizes = Counter(f"{diameter:.4g}" for *_, diameter in outline.circles)
+        yield say(
+            "The bars share layer {} with the outline, so every circle on it is read as a bar, and "
+            "none as a hole: {}.",
+            used["bars"],
+            listed((f"{count}x{size}" for size, count in sizes.items()), 20),
+        )
+    elif bars and bars.hatches not in (0, len(bars.circles)):
+        yield say(
+            "Layer {} has {} hatches and {} circles. A bar that is drawn only as a hatch is not "
+            "read.",
+            used["bars"],
+            bars.hatches,
+            len(bars.circles),
+        )
     if curved := outline.arcs + (
         len(outline.circles) if used["outline"] != used.get("bars") else 0
     ):
@@ -177,13 +204,15 @@ def _keys(
             raise KeyProblem(
                 "bars", f"layer {name} has {_contents(drawing.layers[name])}. {advice}"
             )
+        if scale * (largest := max(diameter for *_, diameter in circles)) < q.BAR.low:
+            advice = "If the drawing is in cm, write `units: cm`."
+            raise KeyProblem(
+                "units", f"the bars on layer {name} are only {largest:g} across. {advice}"
+            )
         keys["bars"] = [{"at": [x, y], "diameter": d} for x, y, d in in_mm(circles).tolist()]
     if name := used.get("cages", ""):
-        keys["cages"] = [_cage(name, in_mm(ring)) for ring in drawing.layers[name].rings]
-        if not keys["cages"]:
-            raise KeyProblem(
-                "cages", f"layer {name} has no closed polyline. Draw each cage as one."
-            )
+        layer = drawing.layers[name]
+        keys["cages"] = _cages(name, list(map(in_mm, layer.rings)), in_mm(layer.widths))
     return keys, used
 
 

@@ -90,6 +90,10 @@ def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
 
 def _of_the_old_steel(old: object, new: object, changes: list[Change]) -> Iterator[str]:
     """The section's steel, and that of any group of bars."""
+    if get(new, "steel.table") and _is_given("steel.table", changes):
+        yield from (f"steel.{key}" for key in ("grade", "model", "E_s", *_OF_A_GRADE))
+    elif get(old, "steel.table") and get(new, "steel.grade"):
+        yield from (f"steel.{key}" for key in ("table", "model", "E_s", *_OF_A_GRADE))
     paths = [split_key(key) for key, _, _ in changes]
     own = {".".join(map(str, path[:-1])) for path in paths if _ends(path, "steel", "grade")}
     for steel in sorted({"steel", *own}):
@@ -223,6 +227,17 @@ def _marks(old: object, new: object, changes: list[Change], beneath: Nominals) -
             yield f"random.{name}.given_for", mark, None
 
 
+def _table_mark(old: object, new: object, changes: list[Change]) -> Iterator[Change]:
+    """A concrete's table belongs to the strength that it was written beside."""
+    table = get(new, "concrete.table")
+    if not table or not get(old, "concrete.table") or get(table, "f_ck"):
+        return
+    before, after = (_nominals(data).get("f_c") for data in (old, new))
+    if before and before != after and not any(_overlap("concrete.table", c[0]) for c in changes):
+        whole = dict(table) if isinstance(table, Mapping) else {"cover": table}
+        yield "concrete.table", whole | {"f_ck": before[1]}, None
+
+
 def _is_random(data: object, name: object) -> bool:
     own = get(data, ("random", str(unaliased(name))))
     if own is not None:
@@ -285,7 +300,7 @@ def _one_member(
             lost.append(key)
     if lost:
         result = applied(document, [*moved, *((key, None, None) for key in lost), *named])
-    if marks := list(_marks(old, result.data, named, beneath)):
+    if marks := [*_marks(old, result.data, named, beneath), *_table_mark(old, result.data, named)]:
         result = applied(result, marks)
     if not _is_given("concrete.posterior", named):
         paths = [split_key(key) for key, _, _ in named if _overlap("concrete", key)]

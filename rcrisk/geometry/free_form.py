@@ -30,7 +30,7 @@ from rcrisk.geometry.plan import Plan, PlanBar, Sizes
 from rcrisk.geometry.regions import Regions
 from rcrisk.geometry.reinforcement import Hoops
 from rcrisk.geometry.shape import DrawnCage, Shape
-from rcrisk.geometry.turning import Frame, drawn
+from rcrisk.geometry.turning import Frame, drawn, without_overlaps
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
 
@@ -131,6 +131,11 @@ class FreeForm(Shape):
                 cage = cage._replace(drawn=found._replace(sides=sides))  # type: ignore[arg-type]
             else:
                 warnings.append(say("section.{} has no hoops, so it confines nothing.", key))
+            earlier = [other.box[..., None] for other in cages if other.drawn]
+            if found and not without_overlaps([*earlier, cage.box[..., None]])[-1]:
+                warnings.append(
+                    say("section.{} lies within earlier cages, so its hoops add nothing.", key)
+                )
             cages.append(cage)
         if not (bars := bars + free):
             raise KeyProblem(self.bars_key, "there are none. Add some.")

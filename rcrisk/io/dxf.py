@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,14 +20,16 @@ MAX_BYTES, MAX_ENTITIES, _MAX_NESTING = 10_000_000, 50_000, 16
 _CHORD_ANGLE = math.radians(5)
 # $INSUNITS
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
-_ANNOTATIONS = {"TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", "HATCH"}
+_ANNOTATIONS = {"TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER"}
 
 
 @dataclass
 class DrawnLayer:
     rings: list[np.ndarray] = field(default_factory=list)
+    widths: list[float] = field(default_factory=list)  # of the rings' strokes
     circles: list[tuple[float, float, float]] = field(default_factory=list)  # x, y and diameter
     arcs: int = 0  # in the rings
+    hatches: int = 0
     others: Counter[str] = field(default_factory=Counter)  # by kind; no text, dimension or hatch
     hidden: bool = False  # it is switched off or frozen
 
@@ -54,6 +56,13 @@ def _arc(start: complex, end: complex, bulge: float) -> Iterator[complex]:
     yield from (centre + (start - centre) * np.exp(1j * angle * n / count) for n in range(count))
 
 
+def _width(entity: Any) -> float:
+    """Of a polyline's stroke."""
+    if entity.dxftype() == "LWPOLYLINE":
+        return max(entity.dxf.const_width, *(own[0] for own in entity.get_points("s")))
+    return max(entity.dxf.default_start_width, *(own.dxf.start_width for own in entity.vertices))
+
+
 def _polyline(entity: Any, layer: DrawnLayer) -> None:
     if entity.dxftype() == "LWPOLYLINE":
         vertices = [(complex(x, y), bulge) for x, y, bulge in entity.get_points("xyb")]
@@ -71,29 +80,40 @@ def _polyline(entity: Any, layer: DrawnLayer) -> None:
         # A donut, whose width fills it in.
         middle = (vertices[0][0] + vertices[1][0]) / 2
         centre = frame.to_wcs((middle.real, middle.imag, 0))
-        widths = [own[0] for own in entity.get_points("s")] if hasattr(entity, "get_points") else []
-        width = max(*widths, 0.0, entity.dxf.get("const_width", 0.0) if widths else 0.0)
-        layer.circles.append((centre.x, centre.y, size + width))
+        layer.circles.append((centre.x, centre.y, size + _width(entity)))
         return
     ends = [place for place, _ in (*vertices[1:], vertices[0])]
     points = [p for (a, bulge), b in zip(vertices, ends, strict=True) for p in _arc(a, b, bulge)]
+    layer.widths.append(_width(entity))
     layer.arcs += sum(map(bool, bulges))
     layer.rings.append(np.array([frame.to_wcs((p.real, p.imag, 0)).xyz[:2] for p in points]))
 
 
-def _unpacked(entities: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[Any, str]]:
+class _Placed(NamedTuple):
+    entity: Any
+    layer: str
+    shown: bool
+
+
+def _unpacked(
+    entities: Iterable[Any], block: _Placed, frozen: set[str], depth: int
+) -> Iterator[_Placed]:
     """With the contents of blocks in their place. What a block has on layer 0 is on the block's."""
     for entity in entities:
         layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
-        layer = inherited if layer == "0" else layer
+        invisible = entity.dxf.is_supported("invisible") and entity.dxf.invisible
+        placed = _Placed(
+            entity, block.layer if layer == "0" else layer, block.shown and not invisible
+        )
         if entity.dxftype() != "INSERT":
-            yield entity, layer
+            yield placed
             continue
         if depth > _MAX_NESTING:
             raise ValueError(f"its blocks are nested deeper than {_MAX_NESTING}")
+        placed = placed._replace(shown=placed.shown and placed.layer.casefold() not in frozen)
         for copy in entity.multi_insert() if entity.mcount > 1 else (entity,):
-            yield None, layer  # so that even empty blocks count towards the limit
-            yield from _unpacked(copy.virtual_entities(), layer, depth + 1)
+            yield placed._replace(entity=None)  # so that even empty blocks count towards the limit
+            yield from _unpacked(copy.virtual_entities(), placed, frozen, depth + 1)
 
 
 def _opened(path: Path, data: bytes) -> Any:
@@ -106,7 +126,8 @@ def _opened(path: Path, data: bytes) -> Any:
         return ezdxf.readfile(path)
     if b"EOF" not in data[-200:]:
         raise ValueError("it is cut short, or is another kind of file")
-    document, auditor = recover.read(io.BytesIO(data.removeprefix(b"\xef\xbb\xbf")))
+    lines = data.removeprefix(b"\xef\xbb\xbf").splitlines()
+    document, auditor = recover.read(io.BytesIO(b"".join(line.rstrip() + b"\n" for line in lines)))
     if auditor.has_errors:
         raise ValueError(auditor.errors[0].message)
     return document
@@ -119,15 +140,17 @@ def read_dxf(path: Path) -> DxfDrawing:
     log.setLevel(logging.CRITICAL)
     try:
         document = _opened(path, data)
-        found = list(islice(_unpacked(document.modelspace(), "0", 0), MAX_ENTITIES + 1))
+        frozen = {layer.dxf.name.casefold() for layer in document.layers if layer.is_frozen()}
+        every = _unpacked(document.modelspace(), _Placed(None, "0", True), frozen, 0)
+        found = list(islice(every, MAX_ENTITIES + 1))
         if len(found) > MAX_ENTITIES:
             advice = "Copy the section into a drawing of its own."
             raise InputError(f"{path}: more than {MAX_ENTITIES:,} entities. {advice}")
         spelling: dict[str, str] = {}
-        for entity, name in found:
+        for entity, name, shown in found:
             if entity is not None and entity.dxftype() not in _ANNOTATIONS:
                 name = spelling.setdefault(name.casefold(), name)
-                _add(entity, layers.setdefault(name, DrawnLayer()))
+                _add(entity, layers.setdefault(name, DrawnLayer()), shown)
         for name in filter(document.layers.has_entry, layers):
             entry = document.layers.get(name)
             layers[name].hidden = entry.is_off() or entry.is_frozen()
@@ -143,9 +166,13 @@ def read_dxf(path: Path) -> DxfDrawing:
         log.setLevel(level)
 
 
-def _add(entity: Any, layer: DrawnLayer) -> None:
+def _add(entity: Any, layer: DrawnLayer, shown: bool) -> None:
     kind = entity.dxftype()
-    if kind == "CIRCLE":
+    if not shown:
+        layer.others[f"hidden {kind.lower()}"] += 1
+    elif kind == "HATCH":
+        layer.hatches += 1
+    elif kind == "CIRCLE":
         centre = entity.ocs().to_wcs(entity.dxf.center)
         layer.circles.append((centre.x, centre.y, 2 * abs(entity.dxf.radius)))
     elif kind == "LWPOLYLINE" or (

@@ -143,6 +143,8 @@ def degrees(value: object) -> float:
     typed = (
         re.sub(r"\s*(?:°|º|deg(?:rees?)?|derece)\s*$", "", value) if type(value) is str else value
     )
+    if isinstance(typed, str) and re.search(r"[^\d\s.,+-]$", typed.strip()):
+        raise ValueError(f"{shown(value)} is not an angle. Give it in degrees, as in 45.")
     angle = parse_quantity(typed, "ratio")
     if not -360 <= angle <= 360:
         raise ValueError(f"{angle:g} is outside -360 to 360. Give the angle in degrees.")

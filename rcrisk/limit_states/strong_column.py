@@ -3,6 +3,7 @@
 The factor is the ratio of the code's own check, the columns' M_r over the beams'.
 """
 
+import math
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -10,6 +11,7 @@ from pydantic import model_validator
 from rcrisk.arrays import Real
 from rcrisk.codes.tbdy2018 import STRONG_COLUMN_RATIO
 from rcrisk.keys.blocks import UNSET, Block, whole
+from rcrisk.keys.words import fold
 from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly, Batches
 from rcrisk.limit_states.limit_state import (
@@ -47,6 +49,27 @@ def _column(base: Subject, blocks: JointColumn, key: str) -> Subject:
     return base.variant(changes, f"reliability.{key}")
 
 
+def _above(below: Subject, blocks: JointColumn | None) -> tuple[Subject, list[str]]:
+    """In sway it bends the other way from the column below, unless it names its own direction."""
+    load, own = below.member.settings.load, (blocks and blocks.load) or {}
+    if blocks and {"bending", "angle"} & {fold(key) for key in own if own[key] is not None}:
+        return _column(below, blocks, "column_above"), []
+    # A new `load` would replace the direction too.
+    plain = below.variant({"load.bending": None, "load.angle": None}) if own else below
+    above = _column(plain, blocks, "column_above") if blocks else plain
+    if own and load.direction:
+        above = above.variant({"load.angle": load.direction})
+    other = above.variant({"load.angle": (load.direction + 180) % 360})
+    if math.isclose(other.member.M_r or 0, above.member.M_r or 0, rel_tol=1e-9):
+        return above, []
+    warning = say(
+        "The column above is not the same both ways. It is bent at {:g}°, opposite to the one "
+        "below, as in sway. Run the other sway too, and give each its own load.angle if need be.",
+        other.member.settings.load.direction,
+    )
+    return other, [warning]
+
+
 class StrongColumn(LimitState):
     name = "strong_column"
     labels = Labels(
@@ -78,7 +101,8 @@ class StrongColumn(LimitState):
             self.refuse("column_above", why="the joint has one column")
         return self
 
-    def joint_columns(self, beam: Subject) -> dict[str, Subject]:
+    def joint_columns(self, beam: Subject) -> tuple[dict[str, Subject], list[str]]:
+        """With warnings."""
         if self.column.section is None:
             advice = "missing. Describe the column below the joint."
             raise beam.error("reliability.column.section", advice)
@@ -97,15 +121,15 @@ class StrongColumn(LimitState):
             "column",
         )
         if self.columns == 1:
-            return {"below": below}
-        above = _column(below, self.column_above, "column_above") if self.column_above else below
-        return {"below": below, "above": above}
+            return {"below": below}, []
+        above, warnings = _above(below, self.column_above)
+        return {"below": below, "above": above}, warnings
 
     def formulate(self, subject: Subject) -> Formulation:
         beams = dict(list(both_ways(subject).items())[: self.beams])
-        columns, assembly = self.joint_columns(subject), Assembly(self.batches)
+        (columns, warnings), assembly = self.joint_columns(subject), Assembly(self.batches)
         sums = [sum(map(design_moment_of, group.values())) for group in (columns, beams)]
-        ratio, warnings = sums[0] / sums[1], []
+        ratio = sums[0] / sums[1]
         responses = {
             name: MemberResponse(
                 own.member.model, assembly.add_member(own.member, name, kind), "M_p"

@@ -13,6 +13,7 @@ from rcrisk.geometry.shape import DrawnCage
 from rcrisk.language import say
 from rcrisk.materials.concrete.law import Cage
 from rcrisk.materials.steel.buckling import SLENDER
+from rcrisk.materials.steel.table import proof_stress
 from rcrisk.mechanics.model import SectionModel
 from rcrisk.members.design_strength import beam_ratios, has_beam_ratios
 from rcrisk.members.section_model import cage_of
@@ -20,6 +21,8 @@ from rcrisk.members.settings import MemberSettings
 
 # Below this ratio of the two confining pressures, their mean misleads.
 _UNEQUAL = 0.5
+# A table whose peak is further than this factor from f_ck may be that of another concrete.
+_UNLIKE = 1.35
 
 
 def ratio_limits(settings: MemberSettings) -> dict[str, float]:
@@ -103,6 +106,31 @@ def _models(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
         )
 
 
+def _tables(settings: MemberSettings) -> Iterator[str]:
+    concrete, steel = settings.concrete, settings.steel
+    if table := concrete.table:
+        written_for, peak = table.f_ck or concrete.f_ck, max(stress for _, stress in table.cover)
+        if written_for != concrete.f_ck:
+            yield say(
+                "The concrete's table was given for an f_ck of {:g} MPa. Its stresses are scaled "
+                "to this member's, and its strains stay.",
+                written_for,
+            )
+        if not 1 / _UNLIKE <= peak / written_for <= _UNLIKE:
+            yield say(
+                "The cover's table peaks at {:g} MPa, far from its f_ck of {:g}, which M_r uses.",
+                peak,
+                written_for,
+            )
+    if steel.table and (proof := proof_stress(steel.table, steel.modulus)) > 1.03 * steel.f_yk:
+        yield say(
+            "The steel's table first bends at {:g} MPa, which M_r takes as f_yk, but its 0.2 % "
+            "proof stress is {:.0f} MPa. If that is its f_yk, run the first line up to it.",
+            steel.f_yk,
+            proof,
+        )
+
+
 def _cage(
     settings: MemberSettings, model: SectionModel, drawn: DrawnCage, cage: Cage
 ) -> Iterator[str]:
@@ -128,7 +156,7 @@ def _cage(
 
 def detailing_warnings(settings: MemberSettings, layout: Layout, model: SectionModel) -> list[str]:
     cages = [(drawn, cage_of(settings, drawn)) for drawn in settings.section.cages(layout)]
-    found = [*_models(settings, model)]
+    found = [*_models(settings, model), *_tables(settings)]
     found += (warning for cage in cages for warning in _cage(settings, model, *cage))
     if settings.load.axial < 0:
         found.append(say("The axial load is a tension: here compression is positive."))

@@ -94,6 +94,10 @@ def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
         (say("Concrete strain limit eps_cu"), number(core["eps_cu"], 3), ""),
     ]
     note = say("The curve ends when {}.", term(nominal["limit"] or ""))
+    if (nominal.get("M_cracking") or 0) > (nominal["M_p"] or np.inf):
+        note += " " + say(
+            "The cracking moment is above M_p, so the section fails as it cracks, or before."
+        )
     if nominal.get("usable_ductility"):
         note += " " + say(
             "Ductilities are curvatures over that at first yield. The usable one ends earlier if "

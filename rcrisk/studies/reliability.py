@@ -49,6 +49,8 @@ def _one(
     problem = pose(config, machine, function)
     details = ReliabilityDetails(source=config.document.name, members={})
     warnings = list(problem.warnings)
+    if config.settings.load.demand:
+        warnings.append(say("load.M_x and load.M_y are no part of this limit state."))
     for place, part in problem.members.items():
         nominal, got = solve_nominal(machine, part) if function is None else (None, None)
         warnings += nominal_warnings(part.member, got) if got else part.member.warnings

@@ -81,6 +81,8 @@ def _shape(row: Row, values: dict[str, object], base: Config) -> str:
             raise InputError(f"{row.place('shape')}: {error}") from None
     signs = {shape.sign_column: name for name, shape in SHAPES.items() if shape.sign_column}
     default = base.settings.section.shape if base.settings.section else "rectangle"
+    if "section_file" in values:
+        return default
     denied = any(row.typed(name) in DASHES for name, shape in signs.items() if shape == default)
     denied |= "width" in values and "width" not in SHAPES[default].size_keys
     if (

@@ -84,7 +84,7 @@ def polygon(**keys):
         ),
         ({"bars": [{"from": [50, 50], "bars": "3x20"}]}, r"bars\.0: should be one bar"),
         ({"bars": {"top": "2x20"}}, "should be a list of bars"),
-        ({"hoops": "8/100"}, "for cages with no hoops"),
+        ({"hoops": "8/100"}, "no cage would use them"),
         ({"cover": 25}, "cover: has no use"),
     ],
 )
@@ -204,3 +204,8 @@ def test_an_angle_and_a_sense_are_rivals():
     turned = beam({"load.angle": "30°"}, load={"bending": "hogging"})
     assert turned.resolved()["load"] == {"axial": 0, "angle": 30}
     assert beam({"load.angle": -180}).member.M_r == beam({"load.bending": "hogging"}).member.M_r
+
+
+def test_a_cage_within_an_earlier_one_is_warned_of():
+    member = polygon(cages=[CAGE, CAGE | {"x": [200, 400], "y": [200, 400]}], bars=None).member
+    assert "section.cages.1 lies within earlier cages, so its hoops add nothing." in member.warnings

@@ -137,3 +137,59 @@ def test_a_file_that_is_no_drawing(change, message, tmp_path):
     path.write_bytes(change(path.read_bytes()))
     with pytest.raises(rcrisk.InputError, match=message):
         config.changed({"load.axial": 1})
+
+
+@pytest.mark.parametrize("on_vertices", [False, True])
+def test_the_donuts_of_old_files_have_their_width(on_vertices, tmp_path):
+    document = drawing(version="R12", bars=[])
+    for x, y, diameter in BARS:
+        half, own = diameter / 2, diameter / 2 * on_vertices
+        widths = (
+            {} if on_vertices else dict.fromkeys(("default_start_width", "default_end_width"), half)
+        )
+        ends = [(x - half / 2, y, own, own, 1), (x + half / 2, y, own, own, 1)]
+        document.modelspace().add_polyline2d(
+            ends, "xyseb", close=True, dxfattribs={"layer": "b", **widths}
+        )
+    assert loaded(document, tmp_path).resolved() == typed().resolved()
+
+
+def test_what_cannot_be_seen_is_no_bar(tmp_path):
+    document = drawing()
+    document.layers.add("OLD").freeze()
+    document.blocks.new("B").add_circle((0, 0), 10, {"layer": "DONATI"})
+    document.modelspace().add_blockref("B", (500, 50), {"layer": "old"})
+    document.modelspace().add_circle((600, 50), 10, {"layer": "DONATI", "invisible": 1})
+    config = loaded(document, tmp_path)
+    assert config.resolved() == typed().resolved()
+    assert any("DONATI (2 x hidden circle)" in line for line in config.member.warnings)
+
+
+def test_doubtful_bars_are_warned_of(tmp_path):
+    document = drawing()
+    document.modelspace().add_hatch(dxfattribs={"layer": "DONATI"}).paths.add_edge_path().add_arc(
+        (500, 50), 10
+    )
+    assert any("1 hatches and 6 circles" in w for w in loaded(document, tmp_path).member.warnings)
+    for entity in document.modelspace():
+        entity.dxf.layer = "0"
+    assert any("as a hole: 3x20, 3x16" in w for w in loaded(document, tmp_path).member.warnings)
+
+
+@pytest.mark.parametrize("ending", [b"\r\n", b"\r", b"  \n"])
+def test_line_ends(ending, tmp_path):
+    config, path = loaded(drawing(), tmp_path), tmp_path / "p.dxf"
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", ending))
+    assert config.changed({"load.axial": 500}).resolved() == typed().resolved()
+
+
+@pytest.mark.parametrize("lines", [[(40, 0), (30, 0)], [(35, 10)]])
+def test_a_hoop_as_two_lines_or_a_wide_one(lines, tmp_path):
+    document = drawing()
+    for at, width in lines:
+        corners = [(at, at), (900 - at, at), (900 - at, 300 - at), (at, 300 - at)]
+        document.modelspace().add_lwpolyline(
+            corners, close=True, dxfattribs={"layer": "E", "const_width": width}
+        )
+    config = loaded(document, tmp_path, {"cages": "E"}, hoops="10/100")
+    assert config.resolved()["section"]["cages"] == [{"x": [30, 870], "y": [30, 270]}]

@@ -138,3 +138,33 @@ def test_the_cracking_moment(axial, strength):
 def test_a_tension_that_cracks_it_leaves_no_cracking_moment():
     member = beam({"load.axial": -780}).member
     assert cracking_moment(member.settings, member.layout) is None
+
+
+@pytest.mark.parametrize("stored", [False, True])
+@pytest.mark.parametrize("table", [COVER, {"cover": COVER, "core": CORE}])
+def test_a_table_stays_with_its_class(table, stored):
+    config = beam(concrete={"class": "C30", "table": table})
+    member = rcrisk.load(config.resolved() if stored else config, {"concrete": "C45"}).member
+    assert 45 * member.model.concrete.tables[0][:, 1].max() == pytest.approx(45)
+    assert any("given for an f_ck of 30 MPa" in line for line in member.warnings)
+    with pytest.raises(rcrisk.InputError, match=r"table\.f_ck: missing"):
+        rcrisk.load({"concrete": {"table": table}})
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_steels_table_and_a_grade_replace_each_other(stored):
+    graded, table = beam(), beam(steel={"table": STEEL})
+    for old, new, change in (
+        (graded, table, {"steel.table": STEEL}),
+        (table, graded, {"steel": "S420"}),
+    ):
+        changed = rcrisk.load(old.resolved() if stored else old, change)
+        assert changed.resolved()["steel"] == new.resolved()["steel"]
+
+
+def test_tables_that_may_mislead_are_warned_of():
+    rounded = beam(steel={"table": [[0.0017, 340], [0.0025, 400], [0.0041, 420], [0.08, 550]]})
+    assert any("proof stress is 420 MPa" in line for line in rounded.member.warnings)
+    weak = beam(concrete={"class": "C30", "table": [[0.002, 12], [0.004, 10]]})
+    assert any("peaks at 12 MPa" in line for line in weak.member.warnings)
+    assert beam(**TABLES).member.warnings == beam().member.warnings

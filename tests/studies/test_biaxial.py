@@ -172,3 +172,41 @@ def test_the_reliability_of_a_polygon_is_what_sampling_finds():
         config.changed({"reliability": {"sobol_samples": 0}})
     ).summary()
     assert 0.002 < sampled < 0.5 and found["probability"] == pytest.approx(sampled, rel=0.15)
+
+
+def test_a_strain_limit_that_unconfined_concrete_passes():
+    cage = {
+        "x": [30, 370],
+        "y": [30, 230],
+        "bars": {"top": "2x20", "bottom": "4x25"},
+        "hoops": "10/60",
+    }
+    section = {
+        "shape": "polygon",
+        "outline": [[0, 0], [400, 0], [400, 600], [0, 600]],
+        "cages": [cage],
+    }
+    config = beam({"load.axial": 1000, "limits.preset": "tbdy_limited"}, section=section)
+    found = rcrisk.sweep(config.changed({"sweep": {"load.axial": [1000]}}), simulated=False)
+    curvature = np.array([curvature_in(found.summary()["warnings"], "cores alone")]) / 1e3
+    assert dense(config).balance(curvature, 200) == pytest.approx(0.0025, rel=0.01)
+
+
+def test_in_a_joint_the_two_columns_bend_opposite_ways():
+    section = BEAM["section"] | {"bars": {"top": "2x16", "bottom": "4x25"}}
+    column = {"section": section, "load": {"axial": 500, "angle": 20}}
+
+    def moment(angle, axial=500):
+        return beam(section=section, load={"axial": axial, "angle": angle}).member.M_r
+
+    for above, expected, warned in (
+        (None, moment(200), True),
+        ({"load": {"axial": 300}}, moment(200, 300), True),
+        ({"load": {"axial": 500, "angle": 20}}, moment(20), False),
+    ):
+        joint = {"limit_state": "strong_column", "column": column, "column_above": above}
+        config = beam(reliability=joint)
+        found = config.settings.reliability.formulate(config)
+        assert found.facts["M_r_columns"] == pytest.approx(moment(20) + expected)
+        assert any("opposite to the one below" in line for line in found.warnings) == warned
+        assert not any("load.angle" in line for line in found.members["above"].member.warnings)

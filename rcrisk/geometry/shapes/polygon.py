@@ -44,7 +44,10 @@ class PolygonShape(FreeForm):
     @model_validator(mode="after")
     def _hoops_are_used(self) -> Self:
         if self.hoops and self.outline_ and all(cage.hoops for cage in self.cages_ or ()):
-            advice = "they are for cages with no hoops of their own, and there is none. Add one."
+            advice = (
+                "no cage would use them: they are for those with no hoops of their own. Remove "
+                "them, or change one cage's, as in section.cages.0.hoops."
+            )
             raise KeyProblem("hoops", advice)
         return self
 

@@ -99,8 +99,7 @@ class ConcreteSettings(Block):
         if self.eps_co != ConcreteSettings.model_fields["eps_co"].default:
             raise KeyProblem("eps_co", "the table has its own strains. Remove it.")
         self.eps_spall = self.table.cover[-1][0]
-        if self.f_ck:
-            self.table.check_strength(self.f_ck)
+        self.table.check_strength(self.f_ck)
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:

@@ -1,19 +1,20 @@
 """A concrete law that is given as straight lines between points.
 
-Its stresses are those of the nominal f_ck, and follow the strength in proportion. Its strains stay
-as they are, and the hoops have no effect but to mark out the core.
+Its stresses are those of one f_ck, and follow any other strength in proportion. Its strains stay as
+they are, and the hoops have no effect but to mark out the core.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
 import jax.numpy as jnp
 import numpy as np
 from pydantic import model_validator
 
 from rcrisk.arrays import Real
-from rcrisk.keys.blocks import Block, KeyProblem
+from rcrisk.keys import quantities as q
+from rcrisk.keys.blocks import Block, KeyProblem, Measured
 from rcrisk.materials.concrete.curve import Curve, Piece, integrated, line
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.points import Points
@@ -24,10 +25,14 @@ _PEAKS = (0.3, 5.0)  # over f_ck
 
 
 class ConcreteTable(Block):
-    """The cover is gone after its last point. The core's last point is its eps_cu."""
+    """The cover is gone after its last point. The core's last point is its eps_cu.
+
+    `f_ck` is the strength that the stresses belong to, if that is not the concrete's own.
+    """
 
     cover: Points
     core: Points | None = None
+    f_ck: Annotated[float, Measured(q.CONCRETE_STRESS)] | None = None
 
     @classmethod
     def expand(cls, value: object) -> object:
@@ -47,14 +52,17 @@ class ConcreteTable(Block):
                 raise KeyProblem(key, "must rise to one peak, and not rise again. Smooth it.")
         return self
 
-    def check_strength(self, f_ck: float) -> None:
+    def check_strength(self, own: float | None) -> None:
+        if (f_ck := self.f_ck or own) is None:
+            advice = "missing. Give the strength that the stresses belong to, or a concrete class."
+            raise KeyProblem("table.f_ck", advice)
         for key, points in self.curves():
             if not _PEAKS[0] <= (peak := points[:, 1].max()) / f_ck <= _PEAKS[1]:
                 advice = f"peaks at {peak:g} MPa, and f_ck is {f_ck:g}. Give the stresses in MPa."
                 raise KeyProblem(f"table.{key}", advice)
 
     def relative(self, f_ck: float) -> tuple[np.ndarray, ...]:
-        return tuple(points / (1.0, f_ck) for _, points in self.curves())
+        return tuple(points / (1.0, self.f_ck or f_ck) for _, points in self.curves())
 
 
 def _curve(points: Real, f: Real, drops: bool) -> Fitted:

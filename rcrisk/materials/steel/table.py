@@ -50,3 +50,9 @@ def read_points(points: list[tuple[float, float]]) -> TableSteel:
     bends = np.diff(np.diff(gains) / np.diff(t), prepend=0.0)
     ends = float(stresses[-1]), float(strains[level]), float(strains[-1])
     return TableSteel(modulus, f_y, *ends, Polyline(tuple(t[:-1].tolist()), tuple(bends.tolist())))
+
+
+def proof_stress(points: list[tuple[float, float]], modulus: float) -> float:
+    """The stress that leaves a strain of 0.002."""
+    strains, stresses = np.array(points).T
+    return float(np.interp(0.002, np.maximum.accumulate(strains - stresses / modulus), stresses))
