@@ -120,7 +120,7 @@ def _cages(name: str, rings: list[np.ndarray], widths: np.ndarray) -> list[dict[
             raise KeyProblem(
                 "cages",
                 f"the polyline from {shown_point(ring[0])} on layer {name} is not upright, or is "
-                "no rectangle. Draw each cage as one along x and y, round the outside of its hoops.",
+                "no rectangle. Draw each cage as one along x and y, outside its hoops.",
             )
         boxes.append(np.array([low - width / 2, high + width / 2]))
     if not boxes:

@@ -83,7 +83,7 @@ def as_row(base, changes):
     return rows_of(base, ",".join(cells) + "\n" + ",".join(map(str, cells.values())))[0]
 
 
-def joint_columns(config)[0]:
+def joint_columns(config):
     return config.settings.reliability.joint_columns(config)[0]
 
 
@@ -251,7 +251,7 @@ def test_a_change_inside_a_joints_column_follows_the_rule():
         {f"reliability.column.{key}": value for key, value in changes.items()},
         reliability={"limit_state": "strong_column", "column": column},
     )
-    member = joint_columns(config)[0]["below"].member
+    member = joint_columns(config)["below"].member
     settings, marginals = member.settings, member.variables.marginals
     assert (settings.section.hoops.legs_vertical, settings.concrete.model) == (3, "mander")
     assert (settings.steel.f_su, marginals["axial"].mean, marginals["f_c"].mean) == (625, 500, 58)
