@@ -109,6 +109,11 @@ def _resolved_scatter(given: Scatter, variables: Variables, nominal: Values) -> 
 def _moment_warnings(
     settings: MemberSettings, M_r: float | None, flanged: float | None
 ) -> Iterator[str]:
+    if settings.section.flange and settings.load.inclined:
+        yield say(
+            "At this angle the slab bends in its own plane, as if it ended at its given width. A "
+            "slab that is part of a floor cannot, so M_p is then far too high."
+        )
     if M_r is None:
         yield say(
             "At design strengths the section has no moment under this axial load, so M_r "

@@ -51,7 +51,7 @@ def _directions(member: Member) -> list[float]:
     regions, layout = shape.outline(shape.sizes), member.layout
     lopsided = upside_down(regions, regions[0].bottom) != regions or len(set(layout.deeper)) > 1
     uneven = lopsided or shape.at(TOP.key) != shape.at(BOTTOM.key) or layout.of(LAYERS)
-    own = member.settings.load.direction
+    own = 180.0 * member.settings.load.hogging
     upright = [own, 180 - own] if kind == "beam" or uneven else [own]
     if (
         kind != "column"
@@ -65,9 +65,9 @@ def _directions(member: Member) -> list[float]:
 def _cases(base: Config, row: Row, folder: Path) -> list[Case]:
     config = member_config(base, row, folder)
     load, configs = config.member.settings.load, []
-    if "bending" in row.values or load.angle is not None:
+    if {"bending", "load_angle"} & set(row.values):
         return [Case(row, config)]
-    for angle in _directions(config.member):
+    for angle in dict.fromkeys([load.direction, *_directions(config.member)]):
         sense = {0.0: "sagging", 180.0: "hogging"}.get(angle)
         change: dict[str, object] = {"load.bending": sense} if sense else {"load.angle": angle}
         configs.append(config if angle == load.direction else config.changed(change))

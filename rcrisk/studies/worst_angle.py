@@ -48,6 +48,9 @@ def find_worst_angle(
 
     if not config.member.settings.section.turnable:
         raise config.error("section.shape", "bends in sagging and hogging only, at no other angle.")
+    if config.member.settings.section.flange:
+        advice = "a slab cannot bend sideways, so a tee has no worst angle. Use a polygon."
+        raise config.error("section.shape", advice)
     same_all_round = is_round(config.member.layout)
     faces = level_angles(View.of(config.member.settings, config.member.layout).plan)
     attempt([0] if same_all_round else [*range(0, 360, _STEPS[0]), *faces])

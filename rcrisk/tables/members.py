@@ -150,6 +150,9 @@ def row_config(base: Config, row: Row) -> Config:
             spaced = {} if hoops == "-" else parse_spaced(hoops)
         except ValueError as error:
             raise InputError(f"{row.place('hoops')}: {error}") from None
+        if not spaced and any(cage.hoops for cage in base.settings.at("section.cages") or ()):
+            advice = "says none, but its cages have hoops of their own. Remove those, or this dash."
+            raise InputError(f"{row.place('hoops')}: {advice}")
         changes |= {} if spaced else {keys["hoops"]: None}
         for part, value in spaced.items():
             if values.setdefault(f"hoop_{part}", value) != value:

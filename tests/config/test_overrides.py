@@ -104,6 +104,8 @@ def test_the_same_member_by_any_route(extra, changes):
     swept = rcrisk.load(base | {"sweep": {key: [value] for key, value in changes.items()}})
     blocks = {key: whole[key] for key in ("section", "load") if key in whole}
     blocks |= {key: changes[key] for key in ("concrete", "steel") if key in changes}
+    # Unless it names its direction, the column above bends against the one below.
+    above = blocks | {"load": {"bending": "sagging"} | blocks.get("load", {})}
     one_by_one = rcrisk.load(base)
     for key in reversed(changes):
         one_by_one = rcrisk.load(one_by_one, {key: changes[key]})
@@ -116,7 +118,7 @@ def test_the_same_member_by_any_route(extra, changes):
         "sweep": grid_points(swept)[0].config,
         "row": as_row(base, changes),
         "column": joint(base, blocks)["below"],
-        "column above": joint(base, {"section": base["section"]}, column_above=blocks)["above"],
+        "column above": joint(base, {"section": base["section"]}, column_above=above)["above"],
     }
     for route, config in routes.items():
         assert without_study(config) == expected, route

@@ -337,3 +337,18 @@ def test_reverse_mode_through_the_public_function(output):
         assert float(slopes[name]) * value == pytest.approx(
             np.diff(ends)[0] / 0.002, abs=2e-3 * abs(ends[0])
         )
+
+
+@pytest.mark.slow
+def test_a_section_with_the_most_bars_is_solved():
+    """Its path has a kink for each. The ring is nearly round, so the angle hardly matters."""
+
+    def ring(radius, count):
+        turns = 2 * np.pi * np.arange(count) / count
+        return (radius * np.c_[np.cos(turns), np.sin(turns)]).tolist()
+
+    bars = [{"at": place, "diameter": 22} for place in ring(3900, 1000)]
+    section = {"shape": "polygon", "outline": ring(4000, 72), "bars": bars}
+    found = findings(*({"section": section, "load": {"axial": 1e5, "angle": a}} for a in (17, 31)))
+    assert found[0]["M_p"] > found[0]["M_r"]
+    assert_same(*found, keys=["M_p"], rel=1e-3)

@@ -210,3 +210,26 @@ def test_in_a_joint_the_two_columns_bend_opposite_ways():
         assert found.facts["M_r_columns"] == pytest.approx(moment(20) + expected)
         assert any("opposite to the one below" in line for line in found.warnings) == warned
         assert not any("load.angle" in line for line in found.members["above"].member.warnings)
+
+
+@pytest.mark.parametrize(
+    ("angle", "expected"), [(0, {0, 180}), (180, {0, 180}), (30, {0, 30, 180})]
+)
+def test_the_configs_angle_takes_no_direction_from_a_schedule(angle, expected, tmp_path):
+    (tmp_path / "t.csv").write_text("name,axial\nK1,0\n")
+    found = rcrisk.schedule(tmp_path / "t.csv", beam({"load.angle": angle}), samples=64).summary()
+    assert {case["angle"] for case in found["members"]} == expected
+
+
+def test_a_row_cannot_deny_the_hoops_of_a_cage(tmp_path):
+    (tmp_path / "t.csv").write_text("name,hoops\nP1,-\n")
+    config = rcrisk.load(CONFIGS / "core_wall.yaml", {"section.cages.0.hoops": "10/80"})
+    with pytest.raises(rcrisk.InputError, match=r"column B.*cages have hoops of their own"):
+        rcrisk.schedule(tmp_path / "t.csv", config, samples=64)
+
+
+def test_a_slab_does_not_bend_sideways():
+    tee = rcrisk.load(CONFIGS / "tee_beam.yaml", {"load.angle": 80})
+    assert any("in its own plane" in line for line in tee.member.warnings)
+    with pytest.raises(rcrisk.InputError, match="a tee has no worst angle"):
+        rcrisk.simulate(tee, worst_angle=True)

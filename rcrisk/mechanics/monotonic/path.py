@@ -40,7 +40,8 @@ from rcrisk.mechanics.monotonic.steps import PathConstants, plan
 from rcrisk.mechanics.monotonic.strength_loss import StrengthLoss, strength_loss
 from rcrisk.mechanics.section import Section
 
-_MAX_TRIALS = 250
+# Near a peak the path may have to visit the kinks of every layer of bars.
+_MAX_TRIALS, _TRIALS_PER_LAYER = 250, 4
 _BEHIND = -10.0  # a top strain that every path is past
 
 
@@ -149,8 +150,9 @@ def follow(section: Section, active: Array) -> KeyPoints:
     nothing = KeyPoint(zero, zero, zero, free)
     lowest = nothing._replace(moment=zero - jnp.inf)
     points = nothing, lowest, nothing, nothing, nothing
+    most = _MAX_TRIALS + _TRIALS_PER_LAYER * len(section.bars.area)
     state = lax.while_loop(
-        lambda state: state.active & (state.trials < _MAX_TRIALS),
+        lambda state: state.active & (state.trials < most),
         lambda state: _advance(constants, state),
         PathState(origin, behind, unseen, *points, no, no, active, jnp.int32(0)),
     )

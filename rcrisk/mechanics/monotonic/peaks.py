@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, choose, fold_rows, when
+from rcrisk.arrays import choose, fold_rows, when
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.monotonic.state import (
@@ -25,8 +25,6 @@ _WAVE = 5e-4
 _SPIKE = 0.01
 # or if the slope of the moment or of the curvature falls to these shares of what it was.
 _FLATTENING = (1 / 3, 1 / 2)
-# A peak of the curvature is placed well enough within this share of the top strain.
-_FOLD_PLACE = 3e-5
 
 
 class StepCubic(NamedTuple):
@@ -43,7 +41,7 @@ class StepCubic(NamedTuple):
         """The rise from the higher end into the step."""
         return jnp.where(self.start >= self.end, self.out, -self.into)
 
-    def hides_record(self, softening: Array, unfound: Real) -> Array:
+    def hides_record(self, softening: Array, unfound: float) -> Array:
         """`unfound` is the share of a peak's height that may be missed."""
         start, end, out, into, record = self
         top, chord, inward = jnp.maximum(start, end), end - start, self.inward
@@ -116,8 +114,6 @@ def hidden_peak(thresholds: Thresholds, state: PathState, there: PathPoint) -> t
         spiky, lambda: _yields_between(thresholds.compression_yield, here.plane, there.plane), spiky
     )
     in_moment = moment.hides_record(softening, tolerance(length)) | spike
-    placed = length < _FOLD_PLACE * there.top_strain
-    unfound = jnp.where(placed, tolerance(length), fold_tolerance(length)).astype(length.dtype)
-    folds = curvature.hides_record(softening, unfound)
+    folds = curvature.hides_record(softening, fold_tolerance(length))
     hidden = in_moment | folds | (softening & curvature.overshoots())
     return hidden & splittable(here, there), choose(in_moment, moment, curvature).peak_position()
