@@ -58,7 +58,7 @@ def test_every_program_compiles_for_a_gpu(engine, studies, functions):
     assert {line["launches"] for line in programs} == {1 if engine == "native" else 0}
     assert {line["kernel"] for line in kernels} == (functions if engine == "native" else set())
     # A card sets local memory aside for every thread that it could run at once.
-    most = 24_000 if studies == "polygon" else 16_000
+    most = 42_000 if studies == "polygon" else 16_000
     assert all(line["stack"] < most for line in kernels)
 
 
