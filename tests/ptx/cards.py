@@ -56,7 +56,8 @@ class Cards:
     def fail_launch(self, number: int, message: str) -> None:
         """Makes a launch fail with the message, without running. That does not count as a fault.
 
-        The first launch of the context has the number 1, and each device's launch counts.
+        The first launch of the context has the number 1, and each device's launch counts. JAX
+        raises a JaxRuntimeError, or a ValueError if a program that has run before fails at once.
         """
         self._failures[number] = message
 
@@ -145,8 +146,13 @@ def _launch_in_open_context(settings: Settings, inputs: list, outputs: list) -> 
 
 
 def _wait_for_devices() -> None:
-    """Waits for every result that is still held, since JAX launches kernels in the background."""
-    for array in jax.live_arrays("cpu"):
+    """Waits for the launches that JAX still has to make in the background.
+
+    A device works through its programs in order, so a small one that is sent last also waits for
+    those whose results have been dropped.
+    """
+    last_results = [-jax.device_put(np.float32(0), device) for device in jax.devices("cpu")]
+    for array in last_results + jax.live_arrays("cpu"):
         # A launch that failed is on record already. JAX raises either of these for it.
         with contextlib.suppress(RuntimeError, ValueError):
             array.block_until_ready()

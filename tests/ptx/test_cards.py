@@ -1,6 +1,5 @@
 """JAX's launch of a PTX kernel reaches the emulator, and a test can watch it and spoil it."""
 
-import contextlib
 import hashlib
 import os
 import subprocess
@@ -94,9 +93,9 @@ def test_a_bad_access_fails_its_launch_and_is_raised_again_on_leaving():
 
 
 def test_a_bad_access_is_raised_though_nobody_waited_for_its_result():
-    results = []
-    with pytest.raises(BadAccess), emulated_cards(), contextlib.suppress(RuntimeError):
-        results.append(double(np.zeros(2**21, np.float32), grid_x=2**20))
+    slow_to_start = jax.jit(lambda numbers: double(numbers.sort()[:12], grid_x=3))
+    with pytest.raises(BadAccess), emulated_cards():
+        slow_to_start(np.random.default_rng(1).random(2**18, np.float32))
 
 
 @pytest.mark.parametrize(
