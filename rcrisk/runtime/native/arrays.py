@@ -174,6 +174,13 @@ def constant(b: Builder, numbers: np.ndarray) -> Array:
     return located(b, b.table(numbers.tobytes()), numbers.shape, numbers.dtype, shared=True)
 
 
+def index_value(b: Builder, index: Index) -> Value:
+    """Return a position that all lanes share as an int64 in each of them."""
+    if isinstance(index, int):
+        return b.constant(index, _I64)
+    return Value(b.splat("i64", index), _I64)
+
+
 def fold(
     b: Builder, shape: Shape, state: list[Value], step: Callable[[Place, list[Value]], Any]
 ) -> list[Value]:

@@ -14,7 +14,7 @@ import numpy as np
 from jax.core import ShapedArray
 from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Var
 
-from rcrisk.runtime.native import elementary, scalars, structure
+from rcrisk.runtime.native import combining, elementary, indexing, scalars, structure
 from rcrisk.runtime.native.arrays import (
     Array,
     allocate,
@@ -32,7 +32,10 @@ from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
 _CALLS = {
     "jit": "jaxpr",
     "custom_jvp_call": "call_jaxpr",
+    "custom_vjp_call": "call_jaxpr",
+    "remat2": "jaxpr",
 }
+_ARRAY_RULES = structure.RULES | indexing.RULES | combining.RULES
 
 
 def _live(jaxpr: Jaxpr, wanted: Sequence[bool]) -> tuple[list[JaxprEqn], set[Var]]:
@@ -81,13 +84,15 @@ def _equation(
     name, options = equation.primitive.name, equation.params
     outs = [variable.aval for variable in equation.outvars]
     if name in _CALLS:
-        return lower(b, options[_CALLS[name]], operands, mask, used)
+        inner = options[_CALLS[name]]
+        closed = inner if isinstance(inner, ClosedJaxpr) else ClosedJaxpr(inner, ())
+        return lower(b, closed, operands, mask, used)
     if name in _CONTROL:
         return _CONTROL[name](b, outs, operands, mask, **options)
-    if name in structure.RULES:
+    if name in _ARRAY_RULES:
         if equation.primitive.multiple_results:
-            return structure.RULES[name](b, outs, *operands, **options)
-        return [structure.RULES[name](b, outs[0], *operands, **options)]
+            return _ARRAY_RULES[name](b, outs, *operands, **options)
+        return [_ARRAY_RULES[name](b, outs[0], *operands, **options)]
     if name in elementary.FUNCTIONS:
         rule: Callable[..., Value] = partial(_elementary, b, name)
     elif name in scalars.RULES:

@@ -38,6 +38,21 @@ def _against(name: str, b: Builder, x: Value, number: object) -> Value:
     return _compare(name, b, x, b.constant(number, x.dtype))
 
 
+def _compare_in_total_order(name: str, b: Builder, x: Value, y: Value) -> Value:
+    """Compare as `searchsorted` does, with -0.0 below 0.0 and NaN beyond infinity."""
+    if x.dtype.kind != "f":
+        return _compare(name, b, x, y)
+    integer = np.dtype(f"i{x.dtype.itemsize}")
+
+    def rank(number: Value) -> Value:
+        # The bits of a negative float grow as it falls, so all but its sign are inverted.
+        bits = _cast(b, "bitcast", number, integer)
+        inverted = _binary(b, "xor", bits, b.constant(np.iinfo(integer).max, integer))
+        return b.select(_against("lt", b, bits, 0), inverted, bits)
+
+    return _compare(name, b, rank(x), rank(y))
+
+
 def _extreme(beats: str, b: Builder, x: Value, y: Value) -> Value:
     """NaN if either is. The plain choice is one instruction, and passes on a NaN in `y`."""
     if y.known is not None:
@@ -83,6 +98,7 @@ RULES |= {"add": add, "add_any": add, "sub": subtract, "mul": multiply}
 RULES |= {"max": maximum, "min": minimum}
 RULES |= {name: partial(_arithmetic, name, name) for name in ("and", "or", "xor")}
 RULES |= {name: partial(_compare, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")}
+RULES |= {f"{name}_to": partial(_compare_in_total_order, name) for name in ("lt", "le")}
 RULES |= {name: partial(_on_floats, name) for name in ("sqrt", "floor", "ceil")}
 RULES |= {
     "shift_left": partial(_shift, "shl"),

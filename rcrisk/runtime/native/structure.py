@@ -1,35 +1,28 @@
-"""The primitives that move, pick and combine the elements of arrays.
+"""The primitives that move the elements of arrays to places that are known beforehand.
 
 A rule takes the builder, the abstract values of its results, its operands and its parameters.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import accumulate
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from jax.core import ShapedArray
-from jax.lax import GatherDimensionNumbers
 
-from rcrisk.runtime.native import scalars
 from rcrisk.runtime.native.arrays import (
     Array,
-    Place,
     Registers,
     allocate,
     constant,
-    fold,
     is_small,
     rearranged,
-    tabulate,
 )
-from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
+from rcrisk.runtime.native.ir import Builder, Unsupported
 
 RULES: dict[str, Callable[..., Any]] = {}
-_I64 = np.dtype(np.int64)
 
 
 def _rule(function: Callable[..., object]) -> Callable[..., Any]:
@@ -150,102 +143,6 @@ def _iota(b: Builder, out: ShapedArray, dimension: int, **_: object) -> Array:
 def _empty(b: Builder, out: ShapedArray, **_: object) -> Array:
     """Zeros. JAX makes such arrays to stand for what a branch that is not taken would give."""
     return _broadcast_in_dim(b, out, constant(b, np.zeros((), out.dtype)), ())
-
-
-def _merged(kept: Place, reduced: Place, axes: Sequence[int]) -> Place:
-    own, others = dict(zip(axes, reduced, strict=True)), iter(kept)
-    return tuple(own[i] if i in own else next(others) for i in range(len(kept) + len(axes)))
-
-
-def _extremes(dtype: np.dtype) -> tuple[Any, Any]:
-    if dtype.kind == "f":
-        return -np.inf, np.inf
-    return (False, True) if dtype == BOOL else (np.iinfo(dtype).min, np.iinfo(dtype).max)
-
-
-def _reduce(
-    name: str,
-    neutral: Callable,
-    b: Builder,
-    out: ShapedArray,
-    x: Array,
-    axes: Sequence[int],
-    **_: object,
-) -> Array:
-    def total(kept: Place) -> Value:
-        def step(place: Place, state: list[Value]) -> list[Value]:
-            return [scalars.RULES[name](b, state[0], x.at(_merged(kept, place, axes)))]
-
-        start = b.constant(neutral(x.dtype), x.dtype)
-        return fold(b, tuple(x.shape[axis] for axis in axes), [start], step)[0]
-
-    return tabulate(b, out.shape, out.dtype, total)
-
-
-RULES |= {
-    "reduce_sum": partial(_reduce, "add", lambda dtype: -0.0 if dtype.kind == "f" else 0),
-    "reduce_max": partial(_reduce, "max", lambda dtype: _extremes(dtype)[0]),
-    "reduce_min": partial(_reduce, "min", lambda dtype: _extremes(dtype)[1]),
-    "reduce_and": partial(_reduce, "and", lambda dtype: ~dtype.type(0)),
-    "reduce_or": partial(_reduce, "or", lambda dtype: 0),
-    "reduce_xor": partial(_reduce, "xor", lambda dtype: 0),
-}
-
-
-def _start_within(b: Builder, start: Value, room: int) -> Value:
-    """As XLA does, a window that would stick out of its array is moved inside."""
-    if start.known is not None:
-        return b.constant(min(max(int(start.known), 0), room), _I64)
-    low, high = (b.constant(edge, start.dtype) for edge in (0, room))
-    return scalars.convert(b, scalars.clamp(b, low, start, high), _I64)
-
-
-def _shifted(x: Array, place: Place, shifts: dict[int, Value]) -> Value:
-    known = {axis: int(shift.known) for axis, shift in shifts.items() if shift.known is not None}
-    if len(known) == len(shifts) and all(isinstance(place[axis], int) for axis in known):
-        return x.at(tuple(i + known[n] if n in known else i for n, i in enumerate(place)))  # type: ignore[operator]
-    return x.in_memory().gather(place, shifts)
-
-
-@_rule
-def _dynamic_slice(b: Builder, out: ShapedArray, x: Array, *starts: Array, **_: object) -> Array:
-    shifts = {
-        axis: _start_within(b, start.at(()), room)
-        for axis, start in enumerate(starts)
-        if (room := x.shape[axis] - out.shape[axis])
-    }
-    return tabulate(b, out.shape, out.dtype, lambda place: _shifted(x, place, shifts))
-
-
-@_rule
-def _gather(
-    b: Builder,
-    out: ShapedArray,
-    x: Array,
-    indices: Array,
-    dimension_numbers: GatherDimensionNumbers,
-    **options: Any,
-) -> Array:
-    numbers, sizes = dimension_numbers, options["slice_sizes"]
-    if options["mode"].name not in ("CLIP", "PROMISE_IN_BOUNDS"):
-        raise Unsupported("the primitive 'gather' with a fill value")
-    dropped = (*numbers.collapsed_slice_dims, *numbers.operand_batching_dims)
-    windowed = [axis for axis in range(len(x.shape)) if axis not in dropped]
-    paired = dict(
-        zip(numbers.operand_batching_dims, numbers.start_indices_batching_dims, strict=True)
-    )
-
-    def element(place: Place) -> Value:
-        row = tuple(i for axis, i in enumerate(place) if axis not in numbers.offset_dims)
-        own = {axis: place[at] for axis, at in zip(windowed, numbers.offset_dims, strict=True)}
-        own |= {axis: row[at] for axis, at in paired.items()}
-        shifts = {
-            axis: _start_within(b, indices.at((*row, column)), x.shape[axis] - sizes[axis])
-            for column, axis in enumerate(numbers.start_index_map)
-        }
-        return _shifted(x, tuple(own.get(axis, 0) for axis in range(len(x.shape))), shifts)
-
-    return tabulate(b, out.shape, out.dtype, element)
 
 
 @_rule

@@ -1,6 +1,7 @@
 """Every primitive that the native engine lowers, held to XLA's result."""
 
 import itertools
+import re
 from functools import partial
 
 import jax
@@ -11,10 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from jax import lax
+from jax.scipy import special
 
-from rcrisk.runtime.native import elementary, lowering, scalars, structure
+from rcrisk.runtime.native import cuda, elementary, lowering, scalars
 from rcrisk.runtime.native.ir import Unsupported
-from tests.native import FORMS, assert_agree, native
+from rcrisk.runtime.native.tracing import Signature, trace
+from tests.native import FORMS, assert_agree, native, xla
+from tests.runtime.native.test_elementary import REFERENCES
 
 FLOATS = ("float64", "float32")
 INTEGERS = ("int32", "uint32", "int64", "uint64")
@@ -117,18 +121,6 @@ def test_elementwise_on_any_numbers_and_any_count(dtype, data, count):
     assert_agree(exact, *data.draw(numbers(dtype, (2, count))))
 
 
-@pytest.mark.parametrize("dtype", FLOATS)
-def test_exp_and_log_within_two_units_over_their_whole_range(dtype):
-    info, rng = np.finfo(dtype), np.random.default_rng(0)
-    powers = rng.uniform(np.log(info.smallest_subnormal) - 1, np.log(info.max), 100_000)
-    x = np.r_[powers, rng.normal(0, 1, 100_000), rng.normal(0, 1e-4, 1000)].astype(dtype)
-    positive = np.exp(x[x > np.log(info.smallest_subnormal)])
-    for function, exact, values in ((lax.exp, np.exp, x), (lax.log, np.log, positive)):
-        expected = exact(values.astype(np.longdouble))
-        unit = np.spacing(np.abs(expected).astype(dtype))
-        assert (np.abs(native(function, values) - expected) <= 2 * unit).all()
-
-
 def rearranged(x, start):
     """`x` has three axes."""
     rows, filler = len(x), x[0, 0, 0]
@@ -208,6 +200,117 @@ def test_sums_and_what_differentiation_makes(length):
     assert_agree(slopes, x, ulps=50)
 
 
+@jax.custom_vjp
+def doubled(x):
+    return 2 * x
+
+
+doubled.defvjp(lambda x: (doubled(x), None), lambda _, cotangent: (2 * cotangent,))
+
+
+def smooth(x):
+    """What a law may do with a number from 0 to 1."""
+    knots = np.array([0, 0.3, 0.6, 1], x.dtype)
+    results = [getattr(lax, name)(x + (name == "acosh")) for name in REFERENCES]
+    results += [jnp.log2(x), jnp.log10(x), jnp.arctan2(x, 1 - x), jnp.hypot(x, 2)]
+    results += [jax.nn.sigmoid(x), jax.nn.softplus(x), jnp.logaddexp(x, -x), special.ndtr(x)]
+    results += [jnp.interp(x, knots, knots**2), jnp.interp(0.5, knots * (1 + x), knots**2 * x)]
+    results += [jnp.piecewise(x, [x < 0.3, x > 0.6], [jnp.square, 1.0, jnp.exp])]
+    results += [jnp.select([x < 0.3, x < 0.6], [x**2, x**3], x**4), jnp.heaviside(x - 0.5, 0) * x]
+    results += [jnp.cumsum(knots * x)[2], jnp.cumprod(knots + x)[3], jnp.prod(knots + x)]
+    results += [jnp.dot(knots + x, knots * x), jnp.polyval(knots, x), jax.checkpoint(jnp.exp)(x)]
+    return jnp.stack([*results, (knots * x).at[1].set(x**2).at[2].add(x).sum()])
+
+
+def with_two_derivatives(x):
+    return smooth(x), jax.jacfwd(smooth)(x), jax.jacfwd(jax.jacfwd(smooth))(x)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dtype", FLOATS)
+def test_the_usual_functions_and_their_first_two_derivatives(dtype):
+    x = np.linspace(0.05, 0.8, 40, dtype=dtype)
+    tolerance = 30 * np.finfo(dtype).eps
+    found, expected = native(with_two_derivatives, x), xla(with_two_derivatives, x)
+    np.testing.assert_allclose(found, expected, rtol=tolerance, atol=tolerance)
+
+
+def combined(x):
+    """`x` has three axes."""
+    results = [jnp.prod(x, 0), jnp.prod(x), doubled(x), jax.checkpoint(jnp.negative)(x)]
+    for axis, reverse in ((0, False), (0, True), (2, False)):
+        results += [own(x, axis, reverse) for own in (lax.cumsum, lax.cumprod)]
+        results += [own(x, axis, reverse) for own in (lax.cummax, lax.cummin)]
+    results += [jnp.cumsum(x.ravel()), x[:, 0] @ x[0].T, jnp.vdot(x, x)]
+    results += [jnp.einsum("ijk,ljk->kli", x, x[:2]), jnp.einsum("ijk,kji->j", x, x.T)]
+    return results
+
+
+def searched(x):
+    """`x` has three axes."""
+    results = [own(x, axis) for own in (jnp.argmax, jnp.argmin) for axis in (0, 2, None)]
+    results += [jnp.argmax(x > 0, 0), jnp.argmin(x > 0, 1)]
+    ordered = np.array([-7, 0, 0, 1, 2, 32], x.dtype)
+    for side, method in itertools.product(("left", "right"), ("scan", "compare_all")):
+        results.append(jnp.searchsorted(ordered, x[0], side, method=method))
+    return results
+
+
+def indexed(x, start):
+    """`x` has three axes, and `start` may lie outside it."""
+    starts = jnp.stack([start, 1 - start, start])
+    results = [jnp.take(x, starts, axis=0), jnp.take(x, starts, axis=2, fill_value=5)]
+    results += [x.at[0].set(x[1]), x.at[1:, 0].add(x[0, 0]), x.at[start, :, 1].set(x[0, :, 0])]
+    for mode in ("drop", "clip"):
+        results += [x.at[starts].add(x[0], mode=mode), x.at[:, starts].multiply(2, mode=mode)]
+    return results, jax.vmap(lambda row, at: row.at[at].set(9))(x[:2, 0], starts[:2])
+
+
+LAYOUTS = pytest.mark.parametrize(
+    ("shape", "dtype", "form"),
+    [
+        (SHAPES[0], "float64", "host"),
+        (SHAPES[1], "float32", "one lane"),
+        (SHAPES[1], "int32", "host"),
+    ],
+)
+
+
+@LAYOUTS
+def test_running_totals_and_products(shape, dtype, form):
+    """With these numbers nothing is rounded, so the order of a sum does not matter."""
+    x = np.random.default_rng(0).choice([-2, -1, 1, 1, 2], (21, *shape)).astype(dtype)
+    assert_agree(combined, x, form=form)
+
+
+@LAYOUTS
+def test_searching_among_ties_infinities_and_nan(shape, dtype, form):
+    x = np.random.default_rng(0).choice(edges(dtype), (200, *shape))
+    assert_agree(searched, x, form=form)
+
+
+@LAYOUTS
+def test_reading_and_changing_at_indices_inside_and_outside(shape, dtype, form):
+    x = np.random.default_rng(0).integers(-50, 50, (21, *shape)).astype(dtype)
+    assert_agree(indexed, x, np.arange(-10, 11, dtype=np.int32), form=form)
+
+
+def for_a_gpu(x, start):
+    return smooth(x[0, 0, 0]), combined(x), searched(x), indexed(x, start)
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype"),
+    [(SHAPES[0], "float64"), pytest.param(SHAPES[1], "float32", marks=pytest.mark.slow)],
+)
+def test_a_gpu_needs_no_library_for_any_of_them(shape, dtype):
+    leaves, layout = jax.tree.flatten((np.ones((1, *shape), dtype), np.ones(1, np.int32)))
+    with jax.enable_x64(True):
+        text = cuda.ptx(trace(for_a_gpu, Signature.of(layout, leaves, [False, False])))
+    assert ".entry kernel" in text
+    assert not re.search(r"\.extern|\bcall\b", text)
+
+
 def primitives(jaxpr):
     for equation in jaxpr.eqns:
         yield equation.primitive.name
@@ -220,9 +323,10 @@ def test_no_rule_is_left_untested():
         jaxprs = [jax.make_jaxpr(exact)(*np.ones(2, dtype)) for dtype in TYPES]
         jaxprs += [jax.make_jaxpr(f)(np.ones(3)) for f in (rounded, slopes)]
         jaxprs += [jax.make_jaxpr(powers)(1.0, 1.0)]
+        jaxprs += [jax.make_jaxpr(for_a_gpu)(np.ones(SHAPES[0]), np.int32(0))]
         jaxprs += [jax.make_jaxpr(rearranged)(np.ones(SHAPES[0], np.int32), np.int32(0))]
     tested = {name for jaxpr in jaxprs for name in primitives(jaxpr)}
-    rules = {*scalars.RULES, *structure.RULES, *elementary.FUNCTIONS, *lowering._CALLS}
+    rules = {*scalars.RULES, *lowering._ARRAY_RULES, *elementary.FUNCTIONS, *lowering._CALLS}
     # Calibration's tests meet `reshard`. Which of the others exist depends on JAX's version.
     assert rules - tested <= {"reshard", "empty", "empty2", "polynomial"}
 
@@ -230,13 +334,10 @@ def test_no_rule_is_left_untested():
 @pytest.mark.parametrize(
     ("function", "name"),
     [
-        (jnp.sin, "'sin'"),
+        (special.gammaln, "'lgamma'"),
         (lambda x: x % 2.0, "'rem' on floats"),
         (lambda x: x.astype(np.float16), "the type float16"),
-        (
-            lambda x: jnp.take(jnp.stack([x, x]), jnp.stack([x, x]).astype(int)),
-            "'gather' with a fill",
-        ),
+        (lambda x: jnp.sort(jnp.stack([x, -x])), "'sort'"),
         (lambda x: jax.debug.print("{}", x) or x, "side effects"),
     ],
 )
