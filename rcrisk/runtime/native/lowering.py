@@ -35,7 +35,7 @@ _CALLS = {
     "custom_vjp_call": "call_jaxpr",
     "remat2": "jaxpr",
 }
-_ARRAY_RULES = structure.RULES | indexing.RULES | combining.RULES
+_ARRAY_RULES: dict[str, Callable[..., Any]] = structure.RULES | indexing.RULES | combining.RULES
 
 
 def _live(jaxpr: Jaxpr, wanted: Sequence[bool]) -> tuple[list[JaxprEqn], set[Var]]:

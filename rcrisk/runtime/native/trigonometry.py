@@ -1,7 +1,8 @@
 """The circular functions and their inverses, in plain arithmetic. Angles are in radians."""
 
 import math
-from functools import cache
+from functools import cache, reduce
+from operator import add, mul
 
 import numpy as np
 from jax import Array, lax
@@ -70,7 +71,7 @@ def _in_right_angles(angle: Array) -> tuple[Array, Array]:
     def column(place: int) -> Array:
         """Return the sum of the products that fall so many places after the point."""
         factors = factor_digits[place : place + _ANGLE_DIGITS]
-        return sum(a * b for a, b in zip(reversed(angle_digits), factors, strict=True))
+        return reduce(add, map(mul, reversed(angle_digits), factors))
 
     # Each carry is rounded to the nearest, which leaves a fraction between -1/2 and 1/2.
     carry = fraction = lax.full_like(angle, 0)
