@@ -24,6 +24,8 @@ LIMITS = ("concrete", "steel", "buckling", "axial")
 OK, AXIAL_OVERLOAD, INVALID_INPUT, NOT_CONVERGED = range(len(STATUSES))
 # The fields of Capacity that rest on first yield.
 YIELD_OUTPUTS = ("M_yield", "curvature_yield", "ductility", "usable_ductility")
+# The last event of an invalid sample, which has no path. It is the number of no real event.
+_NO_PATH = np.iinfo(np.int32).min // 2
 
 
 class Capacity(NamedTuple):
@@ -65,7 +67,10 @@ QUANTITIES = tuple(
 
 @jax.jit
 def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> KeyPoints:
-    """Find the points of interest. This is nearly all the work, and is not differentiated."""
+    """Find the points of interest. This is nearly all the work, and is not differentiated.
+
+    It alone decides whether the sample is valid, which `is_valid` reads from its outcome.
+    """
     built = build(*lax.stop_gradient((model, values)))
     section, bars = built.section, built.section.bars
     stretch = section.limits.strain[section.core_count :][: len(bars.area)].max()
@@ -74,7 +79,17 @@ def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> 
         return pull + layer.area * layer.steel.stress(layer.lag * stretch)
 
     strongest_pull = fold_rows(with_layer, jnp.zeros_like(stretch), bars)
-    return follow(section, wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5)))
+    outcome = follow(section, wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5)))
+    return outcome._replace(last_event=jnp.where(built.valid, outcome.last_event, _NO_PATH))
+
+
+def is_valid(outcome: KeyPoints) -> Array:
+    """Return whether the search found that the section can exist, and that its laws are usable.
+
+    Another program, such as XLA's beside a native search, rounds differently. If it judged the
+    section again, it could take an invalid sample's missing path for an axial overload.
+    """
+    return outcome.last_event != _NO_PATH
 
 
 # A key point, and what is stationary there.
@@ -110,7 +125,7 @@ class Response:
         bends = (self._peak[2].moment > 0) | (model.limits.any_sense > 0)
         status = jnp.where((outcome.ultimate.curvature > 0) & bends, OK, AXIAL_OVERLOAD)
         self.status = jnp.where(
-            built.valid, jnp.where(outcome.converged, status, NOT_CONVERGED), INVALID_INPUT
+            is_valid(outcome), jnp.where(outcome.converged, status, NOT_CONVERGED), INVALID_INPUT
         )
         self._ok = self.status == OK
         self.law_continued, self.hardening_cut = built.law_continued, built.hardening_cut

@@ -15,10 +15,10 @@ from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import mlir
 
-from rcrisk.arrays import unseen
+from rcrisk.arrays import choose, unseen
 from rcrisk.errors import RunError
 from rcrisk.mechanics.build import completed
-from rcrisk.mechanics.capacity import Capacity, report, search
+from rcrisk.mechanics.capacity import Capacity, is_valid, report, search
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.runtime.devices import ENGINES, check_choice
@@ -92,21 +92,30 @@ def _search_more_rows(size: int, batched: list, *arguments: object) -> tuple[Key
     return outcome, jax.tree.map(lambda _: True, outcome)
 
 
-@partial(jax.jit, static_argnames="engine")
-def _capacity(model: SectionModel, values: Values, engine: str) -> Capacity:
+def _searched(model: SectionModel, values: Values, engine: str) -> KeyPoints:
+    """Return the key points of one sample, from the native engine if it is wanted and can run."""
     dtype = jnp.asarray(model.layers.depth).dtype
     fixed = jax.tree.map(lambda leaf: jnp.asarray(leaf, dtype), (model, completed(model, values)))
     fixed = lax.stop_gradient(fixed)
     if engine != "xla":
         try:
             outcome = _search_rows(*jax.tree.map(lambda leaf: leaf[None], fixed))
-            return report(model, values, jax.tree.map(lambda leaf: leaf[0], outcome))
+            return jax.tree.map(lambda leaf: leaf[0], outcome)
         except Unavailable as reason:
             if engine == "native":
                 raise RunError(f"the native engine is not available: {reason}.") from None
             message = f"rcrisk uses XLA, since the native engine is not available: {reason}."
             warnings.warn(message, RuntimeWarning, stacklevel=1)
-    return report(model, values, search(*fixed))
+    return search(*fixed)
+
+
+@partial(jax.jit, static_argnames="engine")
+def _capacity(model: SectionModel, values: Values, engine: str) -> Capacity:
+    outcome = _searched(model, values, engine)
+    # An invalid sample's law can be NaN, which would spread to the gradient of a whole batch.
+    inputs = model, values
+    model, values = choose(is_valid(outcome), inputs, lax.stop_gradient(inputs))
+    return report(model, values, outcome)
 
 
 def capacity(
