@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real as Number
 
+import jax
 from jax import Array
 
 from rcrisk.errors import InputError, shown, suggest
@@ -15,6 +16,7 @@ from rcrisk.limit_states.user_state import user_state
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.concrete.user_law import GIVEN, user_law
 from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL, BarProperties, SteelLaw
+from rcrisk.materials.user_arithmetic import as_written
 from rcrisk.members.scatter import RESERVED_NAMES, known_variables
 from rcrisk.registry import Registry
 from rcrisk.user_functions import Trial, numbers, watch
@@ -42,8 +44,9 @@ def _check_name(name: object, taken: Sequence[str], alike: Sequence[str]) -> Non
 
 
 def _steel(name: str, *, stress: Callable, source: str) -> _Pending:
+    @jax.jit  # A law is called at some thirty strains, and is then traced only once.
     def checked(strain: Array, bar: BarProperties) -> Array:
-        return numbers(stress(strain, bar), strain, "a stress for each strain")
+        return as_written(lambda: numbers(stress(strain, bar), strain, "a stress for each strain"))
 
     def trial(one: Array) -> Array:
         return checked(one.reshape(1), BarProperties(*(one.reshape(1) + n for n in range(4))))

@@ -18,6 +18,7 @@ from rcrisk.materials.concrete.curve import Curve, Piece, fitted, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.concrete.mander import effectiveness
 from rcrisk.materials.polynomials import MISFIT
+from rcrisk.materials.user_arithmetic import as_written
 from rcrisk.user_functions import Named, Trial, numbers
 
 # From the concrete, and for a core the hoops, to a function of strain and its breaks.
@@ -31,7 +32,7 @@ _SHORTEST = 1e-3  # stretch, as a share of the whole curve
 _PEAKS, _LAST_STRAINS = (0.2, 10.0), (5e-4, 0.2)
 
 
-def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
+def _checked(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
     returned, one = function(*arguments), jnp.asarray(arguments[0].f)
     stress, breaks = returned if isinstance(returned, tuple) and len(returned) == 2 else (None, ())
     if not (callable(stress) and isinstance(breaks, list | tuple) and breaks):
@@ -42,6 +43,19 @@ def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[
         lambda strain: numbers(stress(strain), strain, "a stress for each strain"),
         [numbers(strain, one, "one strain for each break") for strain in breaks],
     )
+
+
+def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
+    """Return the law's function of strain and its breaks, both computed as they are written.
+
+    The user's function is called anew for each, so that the numbers that it works out before it
+    returns are computed in that way too.
+    """
+
+    def stress(strain: Array) -> Array:
+        return as_written(lambda: _checked(function, *arguments)[0](strain))
+
+    return stress, as_written(lambda: _checked(function, *arguments)[1])
 
 
 def _rules(stress: Callable, curve: Curve, cuts: Array, f: Real) -> dict[str, Array]:
