@@ -1,5 +1,6 @@
 """Users' laws stay on the native engine, and mean the same there as under XLA."""
 
+import re
 from functools import partial
 
 import jax
@@ -10,7 +11,9 @@ from scipy import optimize
 from scipy.stats import norm
 
 import rcrisk
-from rcrisk.mechanics.capacity import INVALID_INPUT, OK, report, search
+from rcrisk.mechanics.capacity import INVALID_INPUT, OK, report, search, solve
+from rcrisk.runtime.native import cuda
+from rcrisk.runtime.native.tracing import Signature, trace
 from rcrisk.solving.batches import capacity_derivatives
 from tests import user_laws as laws
 from tests.helpers import beam, cpu
@@ -175,3 +178,13 @@ def test_the_search_alone_decides_whether_a_sample_is_valid():
     outcome = machine.map(search, machine.cast((model,)), ({"f_c": f_c},))
     statuses = machine.map(_status, machine.cast((model,)), ({"f_c": f_c[::-1]}, outcome))
     assert list(statuses) == [OK, INVALID_INPUT]
+
+
+@pytest.mark.slow
+def test_the_solver_with_the_usual_functions_compiles_for_a_gpu():
+    model = rcrisk.load(usual_laws()).member.model
+    leaves, layout = jax.tree.flatten(cpu("float32").cast((model, {}, np.array(True))))
+    with jax.enable_x64(True):
+        text = cuda.ptx(trace(solve, Signature.of(layout, leaves, [True] * len(leaves))))
+    assert ".entry kernel" in text
+    assert not re.search(r"\.extern|\bcall\b", text)
