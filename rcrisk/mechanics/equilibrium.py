@@ -22,6 +22,8 @@ _PURE_NEWTON_STEPS = 8
 _STEP_TOLERANCE = 2e-3
 # And relative to the top strain, or to this least one: a far bar levers the top strongly.
 _TOP_TOLERANCE, _LEAST_TOP = 8e-3, 2e-4
+# A last step that crosses a kink can fall short. So a careful search's is this many times shorter.
+_CARE = 20.0
 # A bracket this narrow, relative to the curvature, holds no root worth finding.
 _COLLAPSED = 1e-5
 
@@ -36,6 +38,7 @@ class Trial(NamedTuple):
     guess: Array  # within those bounds
     rising: Array  # whether the axial force rises as the plane turns
     not_monotonic: Array  # whether to look beyond a force that is too small but still rising
+    careful: Array  # whether to close in further, as after a miss
 
 
 class PathPoint(NamedTuple):
@@ -71,6 +74,7 @@ class _Search(NamedTuple):
     high: Array
     enclosed: Array  # whether any curvature so far has carried more than the load
     searching: Array
+    settled: Array  # whether it ended with a short step, and not for want of room
 
 
 def _find_curvature(section: Section, trial: Trial) -> _Search:
@@ -84,7 +88,7 @@ def _find_curvature(section: Section, trial: Trial) -> _Search:
         return jnp.where(trial.rising, -force, force)
 
     def step(state: _Search) -> _Search:
-        steps, curvature, low, high, enclosed, _ = state
+        steps, curvature, low, high, enclosed, *_ = state
         value, slope = jax.jvp(excess, (curvature,), (jnp.ones_like(curvature),))
         onward = (value > 0) | (trial.not_monotonic & ~enclosed & (slope > 0))
         low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
@@ -93,37 +97,58 @@ def _find_curvature(section: Section, trial: Trial) -> _Search:
         ratio = span / jnp.maximum(span - value, span / 4)
         newton = clamp(curvature * ratio, trial.low, trial.high)
         trusted = (steps < _PURE_NEWTON_STEPS) | (steps & 1 == 0)
-        close = _settled(trial, curvature, value, span)
+        close = _settled(trial, curvature, jnp.where(trial.careful, _CARE * value, value), span)
         usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
         least, most = jnp.maximum(low, trial.low), jnp.minimum(high, trial.high)
         halved = (least + jnp.minimum(most, 2 * curvature)) / 2
         searching = ~close & (most - least >= _COLLAPSED * curvature)
         following = jnp.where(usable, newton, halved)
-        return _Search(steps + 1, following, low, high, enclosed | (value > 0), searching)
+        return _Search(steps + 1, following, low, high, enclosed | (value > 0), searching, close)
 
     zero = jnp.zeros_like(trial.guess)
-    state = _Search(
-        jnp.int32(0), trial.guess, zero, zero + jnp.inf, jnp.bool(False), jnp.bool(True)
-    )
+    no, yes = jnp.bool(False), jnp.bool(True)
+    state = _Search(jnp.int32(0), trial.guess, zero, zero + jnp.inf, no, yes, no)
     return lax.while_loop(lambda s: s.searching & (s.steps < _MAX_STEPS), step, state)
+
+
+class Tangent(NamedTuple):
+    """The axial force and the moment under a plane, and their slopes.
+
+    A slope that ends in `_e` is by the top strain, and one that ends in `_k` is by the curvature.
+    """
+
+    force: Array
+    moment: Array
+    force_e: Array
+    force_k: Array
+    moment_e: Array
+    moment_k: Array
+
+
+def tangent_at(section: Section, plane: Plane) -> Tangent:
+    """The section's resultants and tangent stiffness under a plane, in N and mm."""
+
+    def along(change: Real) -> tuple:
+        return jax.jvp(partial(resultants, section, first_order=True), (plane,), (Plane(*change),))
+
+    both_ways = jax.vmap(along, out_axes=(None, 0))(np.eye(2, dtype=plane.curvature.dtype))
+    (force, moment), ((force_e, force_k), (_, moment_k)) = both_ways
+    # The section's tangent stiffness is symmetric, which gives the fourth derivative.
+    moment_e = force_k + section.centroid * force_e
+    return Tangent(force, moment, force_e, force_k, moment_e, moment_k)
 
 
 def solve(section: Section, trial: Trial) -> tuple[PathPoint, Array]:
     """The trial's root, and whether the search failed."""
     search = _find_curvature(section, trial)
     curvature, plane = search.curvature, _turned(trial, search.curvature)
-
-    def along(change: Real) -> tuple:
-        return jax.jvp(partial(resultants, section, first_order=True), (plane,), (Plane(*change),))
-
-    both_ways = jax.vmap(along, out_axes=(None, 0))(np.eye(2, dtype=curvature.dtype))
-    (force, moment), ((force_e, force_k), (_, moment_k)) = both_ways
-    # The section's tangent stiffness is symmetric, which gives the fourth derivative.
-    moment_e = force_k + section.centroid * force_e
+    force, moment, force_e, force_k, moment_e, moment_k = tangent_at(section, plane)
     excess, turning = force - section.axial, force_k + trial.depth * force_e
     # Every root is checked: the last correction must be small. And a root at which more curvature
     # would carry more load lies on the path's way back.
     balanced = _settled(trial, curvature, excess, jnp.abs(turning) * curvature) & (force_k <= 0)
+    # With no root, a careful search closes in on a kink that falls just short of the load.
+    balanced &= search.settled | search.enclosed | ~trial.careful
     correction = jnp.where(balanced, -excess / turning, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
     point = PathPoint(

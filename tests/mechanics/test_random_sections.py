@@ -7,16 +7,18 @@ import rcrisk
 from rcrisk.io.document import parse
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK
 from rcrisk.mechanics.model import padded
+from rcrisk.probability.surface import to_physical
 from rcrisk.solving.batches import (
     directional_derivative,
     rows,
     solve_batch,
     solve_nominals,
+    solve_samples,
     stacked,
 )
 from rcrisk.studies.sampling import machine_for
-from tests.helpers import ROOT, beam, cpu, solve
-from tests.random_sections import PAIRS, dense_results, random_models
+from tests.helpers import CONFIGS, ROOT, beam, cpu, solve
+from tests.random_sections import PAIRS, dense_results, random_config, random_models
 
 # The quick tests take these, which have each shape. The slow ones take every pair.
 QUICK = [
@@ -142,3 +144,47 @@ def test_sampling_leaves_float32_where_it_is_too_coarse():
         member = rcrisk.load(config).member
         chosen, notes = machine_for(machine, member, rows(solve([config]), 0))
         assert (chosen.precision, len(notes)) == (precision, precision == "float64")
+
+
+# Samples that were met in simulations. The names are those of `model.nominal`.
+SAMPLED = ("f_y", "f_su", "f_c", "eps_su", "bar_area", "height", "cover", "width", "f_yw")
+
+
+def one_sample(config, numbers, **more):
+    models = stacked([padded(rcrisk.load(config).member.model, 8)])
+    values = dict(zip(SAMPLED, numbers, strict=True)) | more
+    return models, {name: np.array([value]) for name, value in values.items()}
+
+
+def nth_random_config(shape, law, index):
+    rng = np.random.default_rng(PAIRS.index((shape, law)))
+    return [random_config(rng, shape, law) for _ in range(index + 1)][-1]
+
+
+def test_a_smooth_peak_inside_a_step():
+    """The beam's step starts steeply and ends level. The column's starts level and ends steeply."""
+    column = rcrisk.load(CONFIGS / "column.yaml")
+    of_beam = 514.8285, 696.1701, 41.2538, 0.0566, 1.005, 594.3506, 33.7404, 293.7814, 486.8468
+    of_column = 545.9638, 685.2453, 41.316, 0.0682, 1.0162, 400.4215, 25.3215, 403.7221, 503.6861
+    for models, values in (
+        one_sample(beam({"concrete.model": "mander"}), of_beam),
+        one_sample(column, of_column, axial=1079.5267),
+    ):
+        found = solve_batch(cpu(), models, values)[0].M_p
+        assert found == pytest.approx(dense_results(models, values)[0], rel=5e-5)
+
+
+def test_a_path_that_runs_along_a_bars_yield():
+    numbers = 478.98353, 554.13978, 30.2897, 0.1336665, 1.005768, 419.1276, 30.236285, 341.01905
+    models, values = one_sample(nth_random_config("rectangle", "mander", 33), (*numbers, 491.50891))
+    got = solve_batch(cpu(), models, values)[0]
+    assert got.status == OK and got.M_p == pytest.approx(dense_results(models, values)[0], rel=1e-4)
+
+
+def test_first_yield_is_never_past_the_concretes():
+    """In this column the bars and the concrete yield at about the same curvature."""
+    member = rcrisk.load(CONFIGS / "circular_column.yaml").member
+    normals = np.random.default_rng(0).standard_normal((20_000, len(member.nataf.names)))
+    values = dict(zip(member.nataf.names, to_physical(member.nataf, normals).T, strict=True))
+    at_yield = solve_samples(cpu(), member.model, values)[1].first_yield.top_strain
+    assert at_yield.min() < 0.0019 and at_yield.max() == pytest.approx(0.002, rel=1e-6)

@@ -83,7 +83,10 @@ def _judge(
     # An event inside a step that lost equilibrium counts as reached even if it has none itself.
     between_roots = state.here.point.balanced & state.rejected.point.balanced
     has_root = jnp.where(aimed, ~state.pending | (deep & between_roots), deep)
-    landed = ~failed & (point.balanced | ~has_root)
+    # A last correction can carry the bar's yield past the concrete's, which then comes first.
+    past_concrete = point.top_strain > CONCRETE_YIELD * (1 + strain_tolerance(point.curvature))
+    too_late = (event == YIELD) & ~state.pending & point.balanced & past_concrete
+    landed = ~failed & (point.balanced | ~has_root) & ~too_late
 
     limit = constants.thresholds.nearest_limit(point.plane)
     threshold = constants.thresholds.or_yield(limit, point.plane, state.yielded)

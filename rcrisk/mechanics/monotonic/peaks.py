@@ -19,7 +19,8 @@ from rcrisk.mechanics.monotonic.state import (
 from rcrisk.mechanics.section import StrainEvents
 
 # A step is split if it departs from a simple curve by more than this share of its height.
-_WAVE = 5e-4
+# The moment's share is smaller: a bar that starts to harden puts ripples of 1e-4 on a flat peak.
+_WAVE, _MOMENT_WAVE = 5e-4, 5e-5
 # A bar that yields can raise a spike between two ends that show no sign of it. Within this share
 # of the record, such a step is split if it rises by less than that,
 _SPIKE = 0.01
@@ -41,22 +42,32 @@ class StepCubic(NamedTuple):
         """The rise from the higher end into the step."""
         return jnp.where(self.start >= self.end, self.out, -self.into)
 
-    def hides_record(self, softening: Array, unfound: float) -> Array:
+    @property
+    def wave(self) -> Array:
+        """The room for a peak in an S-shaped step, even if it slopes away from its higher end."""
+        out, into, chord = self.out, self.into, self.end - self.start
+        twist = jnp.maximum(jnp.minimum(out, into) - chord, chord - jnp.maximum(out, into))
+        return twist + self.inward / 2
+
+    def hides_record(self, softening: Array, unfound: float, wave_share: float = _WAVE) -> Array:
         """`unfound` is the share of a peak's height that may be missed."""
-        start, end, out, into, record = self
-        top, chord, inward = jnp.maximum(start, end), end - start, self.inward
+        start, end, record = self.start, self.end, self.record
+        top, chord, inward, room = jnp.maximum(start, end), end - start, self.inward, self.wave
         hidden = (inward > unfound * jnp.abs(top)) & (top + 2 * inward > record)
-        # An S-shaped step can hide a peak even though it slopes away from its higher end.
-        wave = jnp.maximum(jnp.minimum(out, into) - chord, chord - jnp.maximum(out, into))
-        room = wave + inward / 2
-        wavy = jnp.isfinite(chord) & (room > _WAVE * jnp.abs(top)) & (top + 2 * room > record)
+        wavy = jnp.isfinite(chord) & (room > wave_share * jnp.abs(top)) & (top + 2 * room > record)
         return hidden | (softening & wavy)
 
-    def overshoots(self) -> Array:
-        """Whether it sets out so steeply that it may pass its end, turn back and rise again."""
-        top, spare = jnp.maximum(self.start, self.end), self.out - 2 * (self.end - self.start)
-        rises = jnp.isfinite(self.end) & (self.end > self.start)
-        return rises & (spare > _WAVE * jnp.abs(top)) & (top + spare > self.record)
+    @property
+    def spare(self) -> Array:
+        """How much more steeply it leaves its lower end than a parabola that peaks at the other."""
+        steepness = jnp.where(self.start >= self.end, -self.into, self.out)
+        return steepness - 2 * jnp.abs(self.end - self.start)
+
+    def overshoots(self, wave_share: float = _WAVE) -> Array:
+        """Whether it is so steep at its lower end that it may pass the higher one and turn back."""
+        top, spare = jnp.maximum(self.start, self.end), self.spare
+        both_known = jnp.isfinite(self.end - self.start)
+        return both_known & (spare > wave_share * jnp.abs(top)) & (top + spare > self.record)
 
     def peak_position(self) -> Array:
         """Where a cubic through the ends has its peak, from 0 to 1."""
@@ -78,7 +89,9 @@ def _may_spike(moment: StepCubic, curvature: StepCubic) -> Array:
     return jnp.isfinite(chord) & (top + room > moment.record) & flat
 
 
-def _yields_between(compression_yield: StrainEvents, here: Plane, there: Plane) -> Array:
+def yields_between(compression_yield: StrainEvents, here: Plane, there: Plane) -> Array:
+    """Whether any layer of bars passes its yield strain, in either sense, between two planes."""
+
     def crosses(any_before: Array, bar: StrainEvents) -> Array:
         gap = 2 * strain_tolerance(bar.strain) * bar.strain
         before, after = (jnp.abs(plane.strain(bar.depth)) - bar.strain for plane in (here, there))
@@ -111,9 +124,10 @@ def hidden_peak(thresholds: Thresholds, state: PathState, there: PathPoint) -> t
     softening = there.top_strain > CONCRETE_YIELD * 1.001
     spiky = softening & _may_spike(moment, curvature)
     spike = when(
-        spiky, lambda: _yields_between(thresholds.compression_yield, here.plane, there.plane), spiky
+        spiky, lambda: yields_between(thresholds.compression_yield, here.plane, there.plane), spiky
     )
-    in_moment = moment.hides_record(softening, tolerance(length)) | spike
+    in_moment = moment.hides_record(softening, tolerance(length), _MOMENT_WAVE) | spike
+    in_moment |= softening & moment.overshoots(_MOMENT_WAVE)
     folds = curvature.hides_record(softening, fold_tolerance(length))
     hidden = in_moment | folds | (softening & curvature.overshoots())
     return hidden & splittable(here, there), choose(in_moment, moment, curvature).peak_position()

@@ -121,12 +121,14 @@ class Thresholds(NamedTuple):
         others = jax.tree.map(lambda column: column[FIRST_LIMIT + 1 :], table)
         return fold_rows(nearer, self._event(plane, FIRST_LIMIT), others)
 
+    def first_yield(self, plane: Plane) -> Threshold:
+        """That of the extreme bar. Landing just past it gives the slopes of the next step."""
+        first = self._event(plane, YIELD)
+        return first._replace(strain=first.strain * (1 + strain_tolerance(first.strain) / 2))
+
     def or_yield(self, limit: Threshold, plane: Plane, yielded: Array) -> Threshold:
         """First yield, if it is still to come and is nearer than the nearest `limit`."""
-        first = self._event(plane, YIELD)
-        # Landing just past yield gives the slopes that the next step will have.
-        first = first._replace(strain=first.strain * (1 + strain_tolerance(first.strain) / 2))
-        limit = limit._replace(event=np.int32(FIRST_LIMIT))
+        first, limit = self.first_yield(plane), limit._replace(event=np.int32(FIRST_LIMIT))
         return choose(~yielded & (first.share > limit.share), first, limit)
 
     def nearest(self, plane: Plane, yielded: Array) -> Threshold:

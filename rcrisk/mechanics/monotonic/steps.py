@@ -50,7 +50,7 @@ class PathConstants(NamedTuple):
         )
 
 
-class _Target(NamedTuple):
+class Target(NamedTuple):
     """The fibre that a trial holds."""
 
     depth: Array
@@ -58,8 +58,8 @@ class _Target(NamedTuple):
     event: Array
 
 
-def _at_top(strain: Array, event: Array | int = FREE) -> _Target:
-    return _Target(jnp.zeros_like(strain), strain, jnp.full(strain.shape, event, jnp.int32))
+def _at_top(strain: Array, event: Array | int = FREE) -> Target:
+    return Target(jnp.zeros_like(strain), strain, jnp.full(strain.shape, event, jnp.int32))
 
 
 def _growing(state: PathState) -> Array:
@@ -120,13 +120,12 @@ def _predictor_step(constants: PathConstants, state: PathState) -> tuple[Plane, 
     return Plane(target.strain, curvature), target.event
 
 
-def _inside(constants: PathConstants, state: PathState, position: Array, at_kink: Array) -> _Target:
-    """A position in the rejected step or, as for a peak, the kink nearest to it if there is one."""
-    here, there = state.here.point.plane, state.rejected.point.plane
-    # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
-    slow = (state.trials > _USUAL_TRIALS) & (state.trials & 1 == 0)
-    margin = jnp.where(slow, 0.3, 0.003).astype(position.dtype)
-    position = clamp(position, margin, 1 - margin)
+def kink_near(
+    constants: PathConstants, here: Plane, there: Plane, position: Array, at_kink: Array
+) -> Target:
+    """The kink between two planes that is nearest to a position from 0 to 1, on a side that
+    neither plane has visited. If there is none, or `at_kink` is false, it is the position itself.
+    """
     peak_position = Plane(*(a + position * (b - a) for a, b in zip(here, there, strict=True)))
 
     def nearer(best: tuple, row: tuple[StrainEvents, Array]) -> tuple:
@@ -138,7 +137,7 @@ def _inside(constants: PathConstants, state: PathState, position: Array, at_kink
         crossed = at_kink & (before * after < 0) & ~(near_side_seen & far_side_seen)
         unseen_side = strain + jnp.where(jnp.where(near_side_seen, after, before) > 0, gap, -gap)
         miss, sweep = jnp.abs(peak_position.strain(depth) - strain), jnp.abs(after - before)
-        own = miss, sweep, _Target(depth, unseen_side, event)
+        own = miss, sweep, Target(depth, unseen_side, event)
         return choose(crossed & (miss * best[1] < best[0] * sweep), own, best)
 
     def if_crossed(best: tuple, row: tuple[StrainEvents, Array]) -> tuple:
@@ -156,7 +155,16 @@ def _inside(constants: PathConstants, state: PathState, position: Array, at_kink
     )[2]
 
 
-def _refinement_step(constants: PathConstants, state: PathState) -> tuple[Array, _Target]:
+def _inside(constants: PathConstants, state: PathState, position: Array, at_kink: Array) -> Target:
+    """A position in the rejected step or, as for a peak, the kink nearest to it if there is one."""
+    # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
+    slow = (state.trials > _USUAL_TRIALS) & (state.trials & 1 == 0)
+    margin = jnp.where(slow, 0.3, 0.003).astype(position.dtype)
+    here, there = state.here.point.plane, state.rejected.point.plane
+    return kink_near(constants, here, there, clamp(position, margin, 1 - margin), at_kink)
+
+
+def _refinement_step(constants: PathConstants, state: PathState) -> tuple[Array, Target]:
     """Whether a trial comes before the step's own events and its end, and that trial."""
     section, here, rejected = constants.section, state.here.point, state.rejected.point
     gone, gap = section.cover.last_strain, strain_tolerance(here.top_strain)
@@ -177,16 +185,16 @@ def _refinement_step(constants: PathConstants, state: PathState) -> tuple[Array,
         beyond = _at_top(gone * (1 + gap), spalling_row(section))
         target = choose(spalling & ~state.last_failed, beyond, target)
     to_fold = _fully_spalled(section, state) & state.last_failed & (state.trials & 1 == 0)
-    fold = _Target(
+    fold = Target(
         section.height, gone * (1 + gap), jnp.full_like(target.event, far_face_row(section))
     )
     return to_fold | split | (state.pending & state.last_failed), choose(to_fold, fold, target)
 
 
 def _bracketed(
-    constants: PathConstants, state: PathState, target: _Target, goal: Plane
+    constants: PathConstants, state: PathState, target: Target, goal: Plane
 ) -> tuple[Array, ...]:
-    """The fields of a Trial from `low` on."""
+    """The fields of a Trial from `low` to `not_monotonic`."""
     section, here, (depth, strain, event) = constants.section, state.here.point, target
     deep, gone = depth > 0, section.cover.last_strain
     per_depth = 1 / jnp.where(deep, depth, 1.0)
@@ -223,13 +231,15 @@ def plan(constants: PathConstants, state: PathState) -> tuple[Trial, Array]:
     threshold = constants.thresholds.nearest(goal, state.yielded)
     expected = (pending | _growing(state) | (state.trials == 0)) & ~state.last_failed
     direct = choose(
-        threshold.passed & expected, _Target(*threshold[1:]), _at_top(goal[0], goal_event)
+        threshold.passed & expected, Target(*threshold[1:]), _at_top(goal[0], goal_event)
     )
     target = when(
         pending | state.last_failed,
         lambda: choose(*_refinement_step(constants, state), direct),
         direct,
     )
-    return Trial(
-        target.depth, target.strain, *_bracketed(constants, state, target, goal)
-    ), target.event
+    low, high, guess, rising, not_monotonic = _bracketed(constants, state, target, goal)
+    trial = Trial(
+        target.depth, target.strain, low, high, guess, rising, not_monotonic, state.last_failed
+    )
+    return trial, target.event
