@@ -1,4 +1,4 @@
-"""Published short cuts for a beam's ductility and for a tee's overstrength.
+"""Published formulas for a beam's ductility and for a tee's overstrength.
 
 rho and rho_top are the tension and compression ratios of the web, rho_b the balanced ratio.
 Strengths are in MPa, and lengths in mm.

@@ -234,7 +234,7 @@ def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
     return [Table(say("M_r, to check by hand"), header, rows, note)]
 
 
-def short_cut_tables(nominal: Nominal) -> list[Table]:
+def formula_tables(nominal: Nominal) -> list[Table]:
     tables = []
     if formulas := nominal.get("ductility_formulas"):
         rows = [(_AUTHORS[name], number(value, 3)) for name, value in formulas.items()]
@@ -254,6 +254,6 @@ def short_cut_tables(nominal: Nominal) -> list[Table]:
             (say("This analysis, nominal"), number(nominal["M_p"])),
         ]
         tables.append(
-            Table(say("Aydemir's short cuts for a tee"), ("", "M_p (kNm)"), rows, brief=True)
+            Table(say("Aydemir's formulas for a tee"), ("", "M_p (kNm)"), rows, brief=True)
         )
     return tables

@@ -11,7 +11,7 @@ from rcrisk.results.common import CurvePoints, Details, Json, Series, Summary
 from rcrisk.results.hinges import Cyclic, CyclicDetails, Hinge
 
 
-class ShortCuts(TypedDict, total=False):
+class PublishedFormulas(TypedDict, total=False):
     """What published formulas say."""
 
     ratios: dict[str, float]
@@ -35,7 +35,7 @@ class DemandCheck(TypedDict):
 StateAt = Mapping[str, float | None]
 
 
-class Nominal(ShortCuts):
+class Nominal(PublishedFormulas):
     M_r: float | None
     M_p: float | None
     overstrength: float | None

@@ -18,7 +18,7 @@ from rcrisk.members.member import Member
 from rcrisk.results.section import DemandCheck, Nominal
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_models, solve_samples
-from rcrisk.studies.short_cuts import short_cuts
+from rcrisk.studies.published_formulas import published_formulas
 from rcrisk.studies.user_laws import broken_rule, law_doubts
 
 # A loss of strength before this share of the ultimate curvature is warned of.
@@ -155,4 +155,4 @@ def solve_nominal(machine: Machine, config: Config) -> tuple[Nominal, Capacity]:
             f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "
             "Please report this config."
         )
-    return {**findings, **short_cuts(config.member)}, got
+    return {**findings, **published_formulas(config.member)}, got

@@ -164,7 +164,7 @@ def page(summary: SectionSummary, details: SectionDetails) -> Page:
     blocks += hinges.nominal_tables(summary.get("hinge"))
     blocks += _models(summary["models"], details["models"]) if "models" in summary else []
     blocks += [
-        *member.short_cut_tables(summary),
+        *member.formula_tables(summary),
         *member.hand_check_table(config, details["hand_check"]),
         assumptions.assumptions_table(config, details),
     ]

@@ -316,6 +316,12 @@ def _outcomes(summary: SimulateSummary) -> Table:
         summary["timing"]["compile_s"],
         count(summary["stored_draws"]),
     )
+    if audit := summary.get("audit"):
+        note += " " + say(
+            "The full solver audited the short cut on {} samples: M_p differed by {} at most.",
+            count(audit["samples"]),
+            percent(number(max(100 * audit["worst_error"], 1e-4), 2)),
+        )
     return Table(say("How the samples end"), (), rows, note, brief=True)
 
 
@@ -356,7 +362,7 @@ def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
         member.nominal_table(summary["nominal"]),
         *(cycles.nominal_tables(cyclic, config, brief=False) if cyclic else ()),
         *(replace(table, brief=False) for table in hinges.nominal_tables(hinge)),
-        *member.short_cut_tables({**summary["nominal"], "ductility_formulas": {}}),
+        *member.formula_tables({**summary["nominal"], "ductility_formulas": {}}),
         *member.hand_check_table(config, details["hand_check"]),
         assumptions.variables_table(
             details["variables"], config["correlation"], config["random"]["preset"]

@@ -10,17 +10,17 @@ from rcrisk.members.design_strength import (
     has_beam_ratios,
 )
 from rcrisk.members.member import Member
-from rcrisk.results.section import ShortCuts
+from rcrisk.results.section import PublishedFormulas
 
 
-def short_cuts(member: Member) -> ShortCuts:
+def published_formulas(member: Member) -> PublishedFormulas:
     """What published formulas say of a beam without axial load."""
     settings, layout = member.settings, member.layout
     ratios = beam_ratios(layout, settings.load.hogging)
     if ratios is None or settings.load.axial or not has_beam_ratios(settings):
         return {}
     rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings)["balanced"]
-    found: ShortCuts = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
+    found: PublishedFormulas = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
     if settings.member != "beam" or not (state := member.design.balance(0)):
         return found
     top = member.design.depths.argmin()
