@@ -57,6 +57,8 @@ def setup(extras: str = "") -> None:
         *(program("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"),
         *("--editable", f"{ROOT}[{extras}]" if extras else str(ROOT)),
     )
+    # pip leaves an editable package uncompiled, and some systems never keep Python's bytecode.
+    subprocess.call([program("python"), "-m", "compileall", "-q", str(ROOT / "rcrisk")])
     for stamp in stamps:
         stamp.write_bytes(wanted.encode())
 

@@ -44,8 +44,7 @@ class Output:
     def run_plainly(self, study: Callable[[], Result]) -> None:
         """For one that solves nothing, and so starts no device."""
         self._check()
-        result = study()
-        self.show(result, result.save(self.folder, self.lang, self.figures))
+        self._deliver(study())
 
     def run(self, study: Callable[[Callable[[int, int], None]], Result]) -> None:
         """`study` is given a progress callback. Of several hosts, only the first writes."""
@@ -65,14 +64,33 @@ class Output:
             advice = " Go on with --resume." if (self.folder / NAME).exists() else ""
             raise RunError(f"interrupted. Earlier results are whole.{advice}") from None
         if is_first():
-            self.show(result, result.save(self.folder, self.lang, self.figures))
+            self._deliver(result)
+
+    def _deliver(self, result: Result) -> None:
+        """Store the results, print the verdict, and only then draw the report, which is slower."""
+        failures: list[BaseException] = []
+
+        def print_verdict() -> None:
+            try:
+                self._print_verdict(result)
+            # Rich exits when its pipe is closed. The report is to be drawn all the same.
+            except (BrokenPipeError, SystemExit, RunError) as error:
+                failures.append(error)
+
+        written = result._save(self.folder, self.lang, self.figures, print_verdict)
+        if failures:
+            raise failures[0]
+        self._conclude(result, written)
 
     def show(self, result: Result, written: list[Path]) -> None:
-        from rcrisk.language import say, speaking
+        """For results whose files are all written."""
+        self._print_verdict(result)
+        self._conclude(result, written)
+
+    def _print_verdict(self, result: Result) -> None:
         from rcrisk.reports.terminal import show
 
         if self.as_json:
-            sys.stdout.write(to_json(result.summary()))
             return
         try:
             show(result._summary, result._details, self.lang)
@@ -82,5 +100,13 @@ class Output:
             raise RunError(
                 f"The results are stored in {self.folder}, but could not be shown here: {error!r}."
             ) from None
+
+    def _conclude(self, result: Result, written: list[Path]) -> None:
+        """JSON comes last, so that a program which reads it finds every file in place."""
+        from rcrisk.language import say, speaking
+
+        if self.as_json:
+            sys.stdout.write(to_json(result.summary()))
+            return
         with speaking(self.lang):
             print(say("Written to {}: {}", self.folder, ", ".join(path.name for path in written)))

@@ -36,12 +36,23 @@ class Result:
         self, folder: str | os.PathLike, lang: str = "en", figures: str | None = None
     ) -> list[Path]:
         """Write the results, and then their report. `figures` is "svg" or "png" for such files."""
+        return self._save(folder, lang, figures, before_report=lambda: None)
+
+    def _save(
+        self,
+        folder: str | os.PathLike,
+        lang: str,
+        figures: str | None,
+        before_report: Callable[[], None],
+    ) -> list[Path]:
+        """As `save`. `before_report` is called once the results are safe."""
         from rcrisk.reports.html import check_options, render
 
         check_options(lang, figures)
         folder, problems = store(Stored(self._summary, self._details), self._files, Path(folder))
         if not problems:
             self._once_saved()
+        before_report()
         try:
             report = add_report(folder, render(self._summary, self._details, lang, figures))
         except Exception as error:  # whatever it is, the results are safe, and that must be said

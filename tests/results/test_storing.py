@@ -7,12 +7,14 @@ import shutil
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import rcrisk
+from rcrisk.cli.running import Output
 from rcrisk.io.storage import check_writable
-from rcrisk.reports import html
+from rcrisk.reports import html, terminal
 from rcrisk.runtime import cache
 from rcrisk.studies.result import rebuild_report
 from tests.helpers import CONFIGS, STORED, beam, cli
@@ -41,6 +43,29 @@ def quick_report(monkeypatch):
         return {"report.html": f"{lang} {summary.get('A_s')}"} | extra
 
     monkeypatch.setattr(html, "render", render)
+
+
+def test_the_verdict_is_printed_before_the_report_is_drawn(tmp_path, monkeypatch, capsys):
+    seen = []
+
+    def render(*_):
+        seen.append((capsys.readouterr().out, names(tmp_path)))
+        return {"report.html": ""}
+
+    monkeypatch.setattr(html, "render", render)
+    result = run(200)
+    Output(tmp_path, tmp_path, False, "en", None).run_plainly(lambda: result)
+    ((printed, stored),) = seen
+    assert printed.split()[:8] == repr(result).split()[:8] and "summary.json" in stored
+    assert capsys.readouterr().out.startswith("Written to")
+
+
+@pytest.mark.parametrize("closing", [BrokenPipeError, SystemExit])
+def test_a_closed_pipe_does_not_cost_the_report(closing, tmp_path, monkeypatch):
+    monkeypatch.setattr(terminal, "show", Mock(side_effect=closing))
+    with pytest.raises(closing):
+        Output(tmp_path, tmp_path, False, "en", None).run_plainly(lambda: run(200))
+    assert names(tmp_path) == ALWAYS
 
 
 def hold_open(monkeypatch, held, after=0):
