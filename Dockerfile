@@ -15,7 +15,7 @@ RUN pip install --no-cache-dir "/src${EXTRA:+[$EXTRA]}" \
     && install -d -m 1777 /cache
 
 # A named volume at /cache outlives --rm, and starts with this folder's mode, so any --user can write.
-ENV XDG_CACHE_HOME=/cache MPLCONFIGDIR=/cache/matplotlib \
+ENV XDG_CACHE_HOME=/cache MPLCONFIGDIR=/cache/matplotlib CUDA_CACHE_PATH=/cache/cuda \
     NVIDIA_VISIBLE_DEVICES=all NVIDIA_DRIVER_CAPABILITIES=compute,utility
 USER rcrisk
 WORKDIR /data

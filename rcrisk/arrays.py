@@ -19,14 +19,26 @@ T = TypeVar("T")
 _UNROLLED_ROWS = 3
 
 
+# A table of tallies has so many columns, and sample i goes into column i % TABLE_COLUMNS.
+TABLE_COLUMNS = 16
+
+
 @register_dataclass
 @dataclass(frozen=True)
 class Entry:
-    """What one sample puts into a table: amounts, and the cells of the flattened table."""
+    """What one sample puts into its own column of a table.
 
-    cell: Real
+    That is an amount for each of the table's rows, or one amount for the `row` that is named.
+    Only counts may name a row, since they add up to the same total in any order.
+    """
+
     amount: Real
+    row: Real = None
     how: Literal["add", "min", "max"] = field(default="add", metadata={"static": True})
+
+
+def entries_of(tree: object) -> list[Entry]:
+    return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, Entry))
 
 
 def unseen(tree: T) -> T:

@@ -51,16 +51,18 @@ def with_counter(text: str) -> str:
 def prepared(function: Callable, columns: tuple, lanes: int | None = None) -> Callable[[], None]:
     leaves, structure = jax.tree.flatten(columns)
     traced = trace(function, Signature.of(structure, leaves, [False] * len(leaves)))
-    work = cpu.Kernel(traced, lanes=lanes).mapping(leaves, SAMPLES)[0]
+    work = cpu.Kernel(cpu.machine_code(traced, lanes=lanes)).mapping(leaves, SAMPLES)[0]
     return lambda: work(0, SAMPLES)
 
 
 def operations(columns: tuple, lanes: int) -> float:
     """For each section, counting every lane of every instruction."""
-    load = llvm.load
+    object_code = llvm.object_code
     with (
         mock.patch.object(llvm, "cached", lambda _, make: make()),
-        mock.patch.object(llvm, "load", lambda text, *rest: load(with_counter(text), *rest)),
+        mock.patch.object(
+            llvm, "object_code", lambda text, on: object_code(with_counter(text), on)
+        ),
     ):
         run = prepared(solve, columns, lanes)
     COUNTER.value = 0

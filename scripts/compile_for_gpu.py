@@ -33,6 +33,7 @@ from rcrisk.members.cycles import cycles_of  # noqa: E402
 from rcrisk.runtime import devices  # noqa: E402
 from rcrisk.runtime.machine import Machine  # noqa: E402
 from rcrisk.runtime.native import cuda  # noqa: E402
+from rcrisk.solving import pilot  # noqa: E402
 from rcrisk.solving.cycles import cycle_samples  # noqa: E402
 from rcrisk.studies.hinges import nominal_hinge  # noqa: E402
 
@@ -83,6 +84,10 @@ class Twin(Machine):
 
     gpu: Machine
 
+    @property
+    def cpu(self) -> Machine:
+        return devices.choose_machine("cpu", self.precision)
+
     def traced_call(self, function: Callable, shared: tuple, columns: tuple) -> Any:
         if not _tracing:
             return super().traced_call(function, shared, columns)
@@ -116,12 +121,11 @@ class Twin(Machine):
         )
         _tracing.clear()
         text = lowered.compile().as_text()
-        tell(
-            program=sorted(set(_names)), launches=text.count(f'custom_call_target="{cuda.LAUNCH}"')
-        )
+        launches = text.count(f'custom_call_target="{cuda.LAUNCH}"')
+        tell(program=sorted(set(_names)), launches=launches)
 
 
-def simulation(name: str, precision: str = "float64", **changes: Any) -> Callable:
+def simulation(name: str, precision: str = "auto", **changes: Any) -> Callable:
     config = rcrisk.load(CONFIGS / f"{name}.yaml", changes)
     return lambda twin: rcrisk.simulate(config, samples=100, device=twin.in_precision(precision))
 
@@ -173,14 +177,15 @@ def main(engine: str, *studies: str) -> None:
     card = " ".join(f"{key}: {value}" for key, value in A100.items())
     config = f'platform_name: "CUDA" device_description_str: "A100" gpu_device_info {{{card}}}'
     found = topologies.get_topology_desc("a100", "cuda", topology="1x1x1", target_config=config)
-    sizes, write_ptx = devices.GPU_SIZES[:1], cuda.ptx
+    sizes, embedded = devices.GPU_SIZES[:1], cuda.embedded
     gpu = Machine(tuple(found.devices), "float64", engine, sizes)
 
-    def ptx(traced: Any) -> str:
-        tell(kernel=_names[-1], **assembled(text := write_ptx(traced)))
-        return text
+    def assembling(kernel: cuda.CudaKernel) -> Callable:
+        tell(kernel=_names[-1], **assembled(kernel.ptx))
+        return embedded(kernel)
 
-    cuda.ptx = ptx
+    cuda.embedded = assembling
+    pilot.FEWEST_SAMPLES = 0  # so that these short runs take the short cut, as long ones do
     for name in studies or STUDIES:
         tell(study=name)
         STUDIES[name](Twin(tuple(jax.devices("cpu")[:1]), "float64", "native", sizes, gpu))

@@ -19,7 +19,7 @@ if platform.machine() == "x86_64" and llvm.host().vector_bytes >= 32:
 @cache
 def _kernel(function, signature, form):
     target, lanes = FORMS[form]
-    return cpu.Kernel(trace(function, signature), target=target, lanes=lanes)
+    return cpu.Kernel(cpu.machine_code(trace(function, signature), target=target, lanes=lanes))
 
 
 @cache

@@ -254,7 +254,7 @@ def test_a_changed_law_is_never_taken_for_the_old_one(tmp_path, monkeypatch):
     assert moment("own") == pytest.approx(moment("trilinear"), rel=1e-7)
     kept = beam({"steel.model": "own"}, random="standard")
     monkeypatch.setattr(checkpoint, "SECONDS_APART", 0)
-    rcrisk.simulate(kept, samples=100_000, checkpoint=tmp_path)
+    rcrisk.simulate(kept, samples=150_000, checkpoint=tmp_path)
     share[0] = 0.0
     with pytest.raises(rcrisk.InputError, match="Register it again"):
         moment("own")
@@ -264,7 +264,7 @@ def test_a_changed_law_is_never_taken_for_the_old_one(tmp_path, monkeypatch):
     assert moment("own") == pytest.approx(moment("elastic_plastic"), rel=1e-7)
     assert rcrisk.analyse_section(kept).summary()["M_p"] == moment("own")
     with pytest.raises(rcrisk.InputError, match="differs in steel 'own'"):
-        rcrisk.simulate(kept, samples=100_000, checkpoint=tmp_path, resume=True)
+        rcrisk.simulate(kept, samples=150_000, checkpoint=tmp_path, resume=True)
 
 
 def test_registering_does_not_start_jax():

@@ -94,7 +94,7 @@ class Samples:
         key = piece, bent.design, bent.load.axial if "axial" in names else None
         if key not in self._values and names:
             u = np.column_stack([self._normal(piece, member, name) for name in names])
-            x = to_physical(member.nataf, u, self.machine.map)
+            x = to_physical(member.nataf, u, self.machine.cpu.map)
             if len(self._values) > max(_KEPT_NUMBERS // u.size, 8):
                 del self._values[next(iter(self._values))]
             self._values[key] = dict(zip(names, np.ascontiguousarray(x.T), strict=True))

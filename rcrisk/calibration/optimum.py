@@ -64,9 +64,7 @@ class Fitter:
 
     def linear(self, parameters: np.ndarray) -> Linear:
         about = parameters[: self.count]
-        return Linear(
-            about, *jax.device_get(self.predict(np.tile(about, (len(self.data.kind), 1))))
-        )
+        return Linear(about, *self.predict(np.tile(about, (len(self.data.kind), 1))))
 
     def _minimise(
         self, start: np.ndarray, linear: Linear, used: np.ndarray

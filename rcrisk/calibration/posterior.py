@@ -15,7 +15,8 @@ from rcrisk.calibration.mixing import effective_size, r_hat
 from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import shared_predictions
 from rcrisk.calibration.settings import Calibration
-from rcrisk.runtime.machine import EVERYWHERE, SAMPLES, Machine
+from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES
 
 _ACCEPTANCE, _MAX_DOUBLINGS = 0.8, 6
 

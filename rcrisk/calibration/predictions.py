@@ -19,7 +19,8 @@ from rcrisk.mechanics.drift import PUBLISHED as HINGE
 from rcrisk.mechanics.drift import Cantilever
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.members.hinge_section import HingeSection, cantilever_of, drift_coefficients
-from rcrisk.runtime.machine import EVERYWHERE, Machine
+from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.xla_programs import EVERYWHERE
 from rcrisk.solving.batches import like_groups, stacked
 
 CURVATURES = ("curvature_ultimate", "curvature_usable")
@@ -163,7 +164,17 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observation
 
 
 def predictor(machine: Machine, data: Observations) -> Callable:
-    """`predict` for these observations, compiled."""
-    machine = machine.first(1)
-    program = machine.spread(partial(predict, machine), EVERYWHERE)
-    return partial(program, machine.put(data.batches, EVERYWHERE))
+    """`predict` for these observations, compiled. It takes and gives arrays on the host."""
+
+    @cache
+    def compiled_for(able: Machine) -> Callable:
+        for batch in data.batches:
+            columns = data.published[batch.positions], batch.models, batch.at
+            able.vouch_for(_predictor(batch.kind, batch.names), (), columns)
+        program = able.spread(partial(predict, able), EVERYWHERE)
+        return partial(program, able.put(data.batches, EVERYWHERE))
+
+    def predicted(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return machine.recovering(lambda able: jax.device_get(compiled_for(able.first(1))(logs)))
+
+    return predicted

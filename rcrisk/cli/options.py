@@ -25,7 +25,7 @@ Seed = Annotated[int | None, Option(metavar="S", help="The random seed.")]
 Device = Annotated[
     str,
     Option(
-        metavar="auto|cpu|gpu", help="auto takes a CUDA GPU if there is one, else every CPU core."
+        metavar="auto|cpu|gpu", help="auto takes a CUDA GPU for a long run, else every CPU core."
     ),
 ]
 Engine = Annotated[
@@ -49,6 +49,10 @@ ProcessId = Annotated[
     int | None, Option(metavar="I", help="For several hosts: which one this is, from 0.")
 ]
 Precision = Annotated[
-    str, Option(metavar="float64|float32", help="float32 is for GPUs with slow float64.")
+    str,
+    Option(
+        metavar="auto|float64|float32",
+        help="auto lets a long run take an audited short cut; the others solve in full.",
+    ),
 ]
 SkipBad = Annotated[bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")]

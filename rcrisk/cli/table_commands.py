@@ -45,7 +45,7 @@ def schedule(
     seed: o.Seed = None,
     device: o.Device = "auto",
     engine: o.Engine = "auto",
-    precision: o.Precision = "float64",
+    precision: o.Precision = "auto",
     coordinator: o.Coordinator = None,
     processes: o.Processes = None,
     process_id: o.ProcessId = None,

@@ -57,6 +57,26 @@ class Capacity(NamedTuple):
     M_across_ultimate: Array
 
 
+class SampleResult(NamedTuple):
+    """The fields of Capacity that a simulation tallies or stores."""
+
+    M_p: Array
+    M_yield: Array
+    curvature_yield: Array
+    M_ultimate: Array
+    curvature_ultimate: Array
+    ductility: Array
+    usable_ductility: Array
+    limit: Array
+    status: Array
+    law_continued: Array
+    hardening_cut: Array
+
+    @staticmethod
+    def of(capacity: Capacity) -> "SampleResult":
+        return SampleResult(*(getattr(capacity, name) for name in SampleResult._fields))
+
+
 # The fields of Capacity that vary smoothly with the inputs.
 QUANTITIES = tuple(
     name
@@ -107,6 +127,13 @@ def _governing_core(section: Section, end: KeyPoint) -> tuple[Array, ...]:
     chosen = rows == jnp.where(shares == shares.max(), rows, len(rows) - 1).min()
     columns = curve.peak_stress, curve.peak_strain, strain
     return tuple(jnp.where(chosen, column, 0.0).sum() for column in columns)
+
+
+def limit_kind(section: Section, event: Array) -> Array:
+    """The index into LIMITS of a strain limit, which is given as a row of `event_table`."""
+    past_cores = event - FIRST_LIMIT - section.core_count
+    buckles = past_cores >= len(section.bars.area)
+    return jnp.where(past_cores < 0, 0, 1 + buckles.astype(event.dtype))
 
 
 class Response:
@@ -228,11 +255,9 @@ class Response:
 
     @property
     def limit(self) -> Array:
-        layers, last = len(self._section.bars.area), self._outcome.last_event
+        last = self._outcome.last_event
         turned_back = (self._outcome.ultimate.event != last) & (self._section.axial > 0)
-        past_cores = last - FIRST_LIMIT - self._section.core_count
-        kind = jnp.where(past_cores < 0, 0, 1 + (past_cores >= layers).astype(last.dtype))
-        return jnp.where(turned_back, LIMITS.index("axial"), kind)
+        return jnp.where(turned_back, LIMITS.index("axial"), limit_kind(self._section, last))
 
 
 def around_cores(outline: Regions, cores: Regions) -> Regions:

@@ -4,6 +4,7 @@ Arrays hold one entry for each replicate. `independent` says that the samples wi
 are independent too.
 """
 
+import bisect
 import math
 from typing import NamedTuple
 
@@ -60,6 +61,18 @@ def binomial_bounds(share: float, size: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def binomial_quantile(level: float, trials: int, chance: float) -> int:
+    """The least count of hits that is not exceeded with a probability of at least `level`.
+
+    It is `scipy.stats.binom.ppf`, whose module would add a tenth to a whole command's time.
+    """
+
+    def at_most(hits: int) -> float:
+        return special.betaincc(hits + 1, trials - hits, chance)
+
+    return bisect.bisect_left(range(trials), level, key=at_most)
+
+
 def proportion(
     hits: np.ndarray, sizes: np.ndarray, independent: bool, unknown: int = 0
 ) -> Interval:
@@ -74,13 +87,11 @@ def quantile(
     sampled: Sampled | Listed, level: float, independent: bool, unknown: int = 0
 ) -> Interval:
     """Bounds from order statistics. A bound is None where there are too few samples for one."""
-    from scipy.stats import binom
-
     value = sampled.quantile(level)
     size = max(round(effective_size(sampled.above(value), sampled.sizes, independent)), 1)
     known = sampled.count / (sampled.count + unknown)
-    low = (binom.ppf(TAIL, size, level) / size - (1 - known)) / known
-    high = (binom.ppf(1 - TAIL, size, level) + 1) / size / known
+    low = (binomial_quantile(TAIL, size, level) / size - (1 - known)) / known
+    high = (binomial_quantile(1 - TAIL, size, level) + 1) / size / known
     return Interval(
         value,
         sampled.quantile(low) if low > 0 else None,

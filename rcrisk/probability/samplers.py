@@ -6,20 +6,22 @@ their scatter measures the error of Sobol and Latin hypercube estimates.
 
 from dataclasses import dataclass, field
 from functools import cache, partial, reduce
-from operator import xor
+from operator import and_, xor
+from pathlib import Path
 from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
+import scipy
 from jax import Array, lax
-from jax.scipy.special import ndtri
 from jax.tree_util import register_dataclass
 from jax.typing import DTypeLike
 
-from rcrisk.arrays import Real, map_rows
+from rcrisk.arrays import TABLE_COLUMNS, Real, map_rows
+from rcrisk.probability.inverse_normal import lower_quantile
 
 SAMPLERS = ("sobol", "lhs", "random")
-REPLICATES = 16
+REPLICATES = TABLE_COLUMNS
 _BITS = 30
 _ROUNDS = 4
 _THREEFRY_TURNS, _THREEFRY_PARITY = ((13, 15, 26, 6), (17, 29, 16, 24)), 0x1BD11BDA
@@ -44,13 +46,34 @@ def make_sampler(kind: str, seed: int, dimensions: int, samples: int) -> Sampler
     return Sampler(state[:2], words, strata.astype(_u32), kind)
 
 
+def _direction_numbers(polynomial: int, initial: list[int]) -> list[int]:
+    """Sobol's odd numbers m for one dimension, by the recurrence of Bratley and Fox (1988)."""
+    degree = polynomial.bit_length() - 1
+    numbers = initial[:degree] if degree else [1] * _BITS
+    while len(numbers) < _BITS:
+        following = numbers[-degree]
+        for back in range(1, degree + 1):
+            if polynomial >> (degree - back) & 1:
+                following ^= numbers[-back] << back
+        numbers.append(following)
+    return numbers
+
+
 @cache
 def _directions(dimensions: int) -> np.ndarray:
-    """Joe and Kuo's direction numbers as SciPy ships them, bit-reversed: (dimension, bit)."""
-    from scipy.stats import qmc
+    """Joe and Kuo's direction numbers, bit-reversed: (dimension, bit).
 
-    numbers = qmc.Sobol(dimensions, scramble=False, bits=32)._sv[:, :_BITS]
-    return np.array([[int(f"{n:032b}"[::-1], 2) for n in row] for row in numbers], _u32)
+    Their table is read from SciPy's own file, since `scipy.stats` takes half a second to import.
+    """
+    with np.load(Path(scipy.__file__).parent / "stats" / "_sobol_direction_numbers.npz") as table:
+        starts = zip(
+            *(table[name][:dimensions].tolist() for name in ("poly", "vinit")), strict=True
+        )
+    directions = np.zeros((dimensions, _BITS), _u32)
+    for dimension, start in enumerate(starts):
+        for bit, number in enumerate(_direction_numbers(*start)):
+            directions[dimension, bit] = int(f"{number:0{bit + 1}b}"[::-1], 2)
+    return directions
 
 
 def _reversed(bits: Array) -> Array:
@@ -59,9 +82,12 @@ def _reversed(bits: Array) -> Array:
     return (bits >> 16) | (bits << 16)
 
 
-def _sobol(directions: Array, words: list[Array], row: Array) -> Array:
-    """Owen's scrambling as a hash in which each digit feels only those before it (Burley 2020)."""
-    bits = reduce(xor, (-((row >> bit) & 1) & number for bit, number in enumerate(directions)))
+def _sobol(directions: Array, words: list[Array], digits: list[Array]) -> Array:
+    """Owen's scrambling as a hash in which each digit feels only those before it (Burley 2020).
+
+    `digits` has a word for each binary digit of the row, with all its bits set if that is 1.
+    """
+    bits = reduce(xor, map(and_, digits, directions))
     for index in range(_ROUNDS // 2):
         bits ^= bits * _u32(0x3D20ADEA)
         bits = (bits + words[2 * index]) * (words[2 * index + 1] | 1)
@@ -109,12 +135,14 @@ def standard_normals(sampler: Sampler, index: Array, dtype: DTypeLike) -> Array:
     row, replicate = row_and_replicate(index)
     own = partial(lax.dynamic_index_in_dim, index=replicate, keepdims=False)
     key, count = _threefry((sampler.key[0], sampler.key[1]), row), own(sampler.strata)
+    digits = [-((row >> bit) & 1) for bit in range(_BITS)]
 
-    def one(dimension: tuple[Array, Array, Any]) -> Array:
+    def uniform(dimension: tuple[Array, Array, Any]) -> tuple[Array, Array]:
+        """The probability in the nearer tail, and whether that is the lower one."""
         number, table, directions = dimension
         words = [own(word) for word in table]
         if sampler.kind == "sobol":
-            bits = _sobol(directions, words, row)
+            bits = _sobol(directions, words, digits)
         else:
             bits = xor(*_threefry(key, number * REPLICATES + replicate))
         # Each tail is measured from its own end, which keeps both as fine in float32.
@@ -123,8 +151,11 @@ def standard_normals(sampler: Sampler, index: Array, dtype: DTypeLike) -> Array:
             stratum = _stratum(words, row, count)
             below = (stratum.astype(dtype) + below) / count.astype(dtype)
             above = ((count - 1 - stratum).astype(dtype) + above) / count.astype(dtype)
-        z = ndtri(jnp.where(below < above, below, above))
-        return jnp.where(below < above, z, -z)
+        return jnp.where(below < above, below, above), below < above
 
     directions = _directions(dimensions) if sampler.kind == "sobol" else None
-    return map_rows(one, (np.arange(dimensions, dtype=_u32), sampler.words, directions))
+    table = np.arange(dimensions, dtype=_u32), sampler.words, directions
+    tails, is_lower = map_rows(uniform, table)
+    # In a short loop of its own, the processor works on several dimensions at once.
+    z = map_rows(lower_quantile, tails)
+    return jnp.where(is_lower, z, -z)

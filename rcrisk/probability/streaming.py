@@ -32,17 +32,17 @@ def empty_stream() -> Stream:
     return Stream(np.zeros((BINS, REPLICATES), np.int32), zero, zero, zero + np.inf, zero - np.inf)
 
 
-def entries(x: Array, counted: Array, replicate: Array) -> Stream:
+def entries(x: Array, counted: Array) -> Stream:
     """What one sample puts into each table of a stream."""
-    x, replicate = x.astype(jnp.float64), replicate.astype(jnp.int32)
+    x = x.astype(jnp.float64)
     place = jnp.clip(((x / (jnp.abs(x) + 1) + 1) * (BINS // 2)).astype(jnp.int32), 0, BINS - 1)
     offset = jnp.where(counted, x - 1, 0.0)
     return Stream(
-        Entry(place * REPLICATES + replicate, counted.astype(jnp.int32)),
-        Entry(replicate, offset),
-        Entry(replicate, offset * offset),
-        Entry(replicate, jnp.where(counted, x, jnp.inf), "min"),
-        Entry(replicate, jnp.where(counted, x, -jnp.inf), "max"),
+        counts=Entry(counted.astype(jnp.int32), row=place),
+        total=Entry(offset),
+        squares=Entry(offset * offset),
+        least=Entry(jnp.where(counted, x, jnp.inf), how="min"),
+        most=Entry(jnp.where(counted, x, -jnp.inf), how="max"),
     )
 
 

@@ -20,6 +20,7 @@ from rcrisk.reports.pages import page_of
 from rcrisk.results.common import Json
 
 FIGURE_FORMATS = ("svg", "png")
+_WITH_PRECISION = ("simulate", "sweep", "schedule")
 _SYMBOL = re.compile(
     r"(?<![\w.])(M|f|E|EI|A|V|L|a|b|d|eps|rho|[θφωγ])_"
     r"(p|r|c|ck|cd|cc|ce|ct|ctd|ctf|cu|co|x|y|ye|yk|yd|yw|su|sh|s|sx|b|e|u|um|w|we|V|Rc|el|d|E|max)(?!\w)"
@@ -115,8 +116,8 @@ def _command(summary: Json, details: Json) -> str:
     """The command that repeats a run, given its resolved config."""
     command = details.get("repeat") or f"rcrisk {summary['command']} config.yaml"
     command += details.get("flags", "")
-    if summary.get("precision") == "float32":
-        command += " --precision float32"
+    if summary["command"] in _WITH_PRECISION and summary.get("precision", "auto") != "auto":
+        command += f" --precision {summary['precision']}"
     return f"{command} --compare" if "models" in summary else command
 
 

@@ -21,6 +21,13 @@ class Skipped(TypedDict):
     reason: str
 
 
+class AuditFindings(TypedDict):
+    """How the short cut compared with the full solver."""
+
+    samples: int  # that both solved
+    worst_error: float  # as a share of M_p
+
+
 class Summary(TypedDict, total=False):
     # `make_result` adds these to what a study found.
     format: int
@@ -33,6 +40,7 @@ class Summary(TypedDict, total=False):
     device: str
     engine: str
     precision: str
+    audit: AuditFindings | None
     timing: "Timing"
     # How its table was read.
     skipped: list[Skipped]

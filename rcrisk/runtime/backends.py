@@ -1,13 +1,13 @@
 """Starting JAX's backends, of which CUDA's may fail or be unwanted."""
 
 import logging
+import os
 import sys
 from functools import cache
 
 import jax
 
 from rcrisk.errors import InputError, RunError
-from rcrisk.language import say
 
 ONLY_UNDER_WSL = "On Windows, JAX has CUDA only under WSL2: install rcrisk there to use a GPU."
 _alone = False
@@ -21,6 +21,8 @@ def claim_process() -> None:
     """One study is all that this process is for, so its device may decide what JAX starts."""
     global _alone
     _alone = True
+    # JAX would take three quarters of a card at once, and leave too little for the kernels' own.
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 
 
 def _brief(error: BaseException | None) -> str:
@@ -54,8 +56,12 @@ def cuda_failure() -> str | None:
 
 def start(device: str) -> str | None:
     """Start what `device` needs. Gives the reason if that was CUDA, and it failed."""
+    allowed = jax.config.jax_platforms  # type: ignore[attr-defined]
     if device == "cpu" and _alone:
         jax.config.update("jax_platforms", "cpu")
+    elif allowed and "cpu" not in allowed.split(","):
+        # Small jobs are the CPU's, even beside a card.
+        jax.config.update("jax_platforms", f"{allowed},cpu")
     failure = cuda_failure()
     return None if device == "cpu" else failure
 
@@ -68,7 +74,3 @@ def cpus() -> tuple[jax.Device, ...]:
     if allowed := jax.config.jax_platforms:  # type: ignore[attr-defined]
         raise InputError(f"JAX has no CPU under JAX_PLATFORMS={allowed} ({reason}). Unset it.")
     raise RunError(f"JAX did not start ({reason}). Check its settings and its installation.")
-
-
-def fallback_note(failure: str) -> str:
-    return say("The CPU was used, since CUDA did not start: {}. See `rcrisk doctor`.", failure)

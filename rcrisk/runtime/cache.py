@@ -1,7 +1,8 @@
 """Compiled code, kept on disk for each user.
 
 An entry's key is the whole text of its program, with the compiler and the processor that it is
-for. So nothing can go stale, and an entry that is damaged or out of reach is compiled again.
+for; or else all that this text is made from, as `recipes` lists it. So nothing can go stale, and an
+entry that is damaged or out of reach is compiled again.
 """
 
 import contextlib

@@ -33,12 +33,14 @@ def _differences(old: object, new: object, key: str = "") -> list[str]:
 
 @dataclass
 class Checkpoint:
-    """With no folder it keeps nothing. `identity` is everything that the result depends on."""
+    """With no folder it is kept only in memory, for a device that fails. `identity` is everything
+    that the result depends on."""
 
     folder: Path | None = None
     identity: dict[str, Any] = field(default_factory=dict)
     resume: bool = False
     warnings: list[str] = field(default_factory=list)
+    _latest: tuple[int, list[np.ndarray]] | None = None
     _batches: int = 0
     _last: float = field(default_factory=time.monotonic)
 
@@ -70,14 +72,14 @@ class Checkpoint:
 
     def load(self, empty: T) -> tuple[int, T]:
         """How many samples are done, and their state, all of which the first host holds."""
-        done, leaves = self._read() or (0, jax.tree.leaves(empty))
+        done, leaves = self._latest or self._read() or (0, jax.tree.leaves(empty))
         return int(gather(np.array([done]))[0]), jax.tree.unflatten(
             jax.tree.structure(empty), leaves
         )
 
     def due(self) -> bool:
         self._batches += 1
-        late = self.folder is not None and time.monotonic() - self._last > SECONDS_APART
+        late = time.monotonic() - self._last > SECONDS_APART
         if jax.process_count() > 1 and self._batches % _BATCHES_APART:
             return False
         return bool(gather(np.array([late]))[0])
@@ -87,6 +89,8 @@ class Checkpoint:
             identity = json.dumps(self.identity)
             np.savez_compressed(path, *jax.tree.leaves(state), identity=identity, done=done)
 
+        if jax.process_index() == 0:
+            self._latest = done, jax.tree.leaves(state)
         try:
             if self.folder and jax.process_index() == 0:
                 replace_files(self.folder, {NAME: write})

@@ -10,17 +10,22 @@ from typing import Any
 import jax
 import numpy as np
 
-from rcrisk.arrays import T
-from rcrisk.runtime.machine import Machine, Pipeline, Step, entries_of, sample_count
-from rcrisk.runtime.native.cpu import Kernel, Work
+from rcrisk.arrays import T, entries_of
+from rcrisk.runtime import recipes
+from rcrisk.runtime.machine import Machine, sample_count
+from rcrisk.runtime.native import llvm
+from rcrisk.runtime.native.cpu import BLOCK, Kernel, MachineCode, Work, machine_code
 from rcrisk.runtime.native.tracing import Signature, trace
+from rcrisk.runtime.pipelines import FILLER, Indices, Pipeline, Step, check_start
 from rcrisk.runtime.stopwatch import compiling
 
 # A shared array with no more elements than this is passed as a column with one row for all,
 # so that one kernel serves whether an argument is shared or not.
 _SHORT = 256
 # Threads take pieces of a call in turn. Ctrl-C is heard between them.
-_SMALLEST_PIECE, _LARGEST_PIECE, _PIECES_EACH = 64, 2048, 8
+_SMALLEST_PIECE, _LARGEST_PIECE, _PIECES_EACH = 2 * BLOCK, 8192, 8
+# A pass through a pipeline's stages costs as much as some dozens of samples, whatever it holds.
+_WORTH_A_PASS = 512
 _COMBINE = {"add": np.add, "min": np.minimum, "max": np.maximum}
 # Threads are started only as they are needed.
 _MOST_THREADS = 4096
@@ -60,9 +65,12 @@ def _piece(samples: int, threads: int) -> int:
 
 @cache
 def _kernel(function: Callable, signature: Signature, accumulates: bool) -> Kernel:
+    def compile_now() -> MachineCode:
+        return machine_code(trace(function, signature), accumulates)
+
     with compiling(), jax.enable_x64(True):
-        traced = trace(function, signature)
-        return Kernel(traced, [e.how for e in entries_of(traced.results)] if accumulates else [])
+        parts = function, signature, accumulates, llvm.host()
+        return Kernel(recipes.compiled_once(parts, compile_now))
 
 
 def _prepared(
@@ -79,14 +87,17 @@ def _prepared(
 
 
 class _Worker:
-    """One thread's stages of a pipeline, set up once on arrays of its own and then run again and
+    """One thread's stages of a step, set up once on arrays of its own and then run again and
     again. A piece goes through them all while it is in the core's cache."""
 
-    def __init__(self, step: Step, shared: object, like: list[np.ndarray], piece: int) -> None:
-        self._like, self._index = like, np.empty(piece, np.int64)
+    def __init__(
+        self, step: Step, shared: object, tables: list[np.ndarray], longest_piece: int
+    ) -> None:
+        self.tables, self._index = tables, np.empty(longest_piece, np.int64)
+        self.ways: list[str] = []  # how each table takes its entries
         self._stages: list[Work] = []
-        self.tables: list[tuple[str, np.ndarray]] = []
-        self.results = step(self, shared, self._index)
+        results, self._marked = step(self, shared, self._index)
+        self.columns, self.structure = jax.tree.flatten(results)
 
     def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         kernel, leaves, count = _prepared(function, shared, columns, accumulates=False)
@@ -96,56 +107,72 @@ class _Worker:
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
         kernel, leaves, count = _prepared(function, shared, columns, accumulates=True)
-        self.tables = self.tables or [
-            (how, np.zeros(x.shape, x.dtype) if how == "add" else x.copy())
-            for how, x in zip(kernel.tables, self._like, strict=True)
-        ]
-        self._stages.append(kernel.accumulating(leaves, count, [x for _, x in self.tables]))
+        self.ways = [entry.how for entry in entries_of(kernel.interface.results)]
+        for table, how in zip(self.tables, self.ways, strict=True):
+            if how != "add":
+                table.fill(np.inf if how == "min" else -np.inf)
+        self._stages.append(kernel.accumulating(leaves, count, self.tables))
 
-    def run(self, samples: range) -> None:
-        self._index[: len(samples)] = np.arange(samples.start, samples.stop)
+    def run(self, samples: Indices, keep: int) -> list[np.ndarray]:
+        """One piece. Returns the first `keep` rows of each column, and those that are marked."""
+        count = len(samples)
+        filled = count + -count % BLOCK
+        if isinstance(samples, range):
+            check_start(samples)
+            samples = np.arange(samples.start, samples.stop)
+        self._index[:count], self._index[count:filled] = samples, FILLER
         for stage in self._stages:
-            stage(0, len(samples))
+            stage(0, filled)
+        keep = min(max(keep, 0), count)
+        if self._marked is None or keep == count:
+            return [column[:keep].copy() for column in self.columns]
+        wanted = keep + self._marked[keep:count].nonzero()[0]
+        if keep:
+            wanted = np.concatenate([np.arange(keep), wanted])
+        return [column[wanted] for column in self.columns]
 
 
 class _ThreadPipeline:
-    """Sums of floats are taken piece by piece in order, so they never depend on who did which."""
+    """Each thread counts into tables of its own. Tables of floats are emptied after every piece,
+    and joined in the pieces' order, so that no sum depends on which thread did which piece."""
 
-    def __init__(
-        self, threads: int, step: Step, shared: object, tables: object, batch: int
-    ) -> None:
-        leaves, self._structure = jax.tree.flatten(tables)
-        self._start, self._piece = list(leaves), _piece(batch, threads)
-        needed = min(threads, -(-batch // self._piece))
-        self._workers = [_Worker(step, shared, leaves, self._piece) for _ in range(needed)]
-        own = enumerate(self._workers[0].tables)
-        self._sums = [i for i, (how, table) in own if how == "add" and table.dtype.kind == "f"]
+    def __init__(self, threads: int, tables: object, batch: int) -> None:
+        self._totals, self._structure = jax.tree.flatten(tables)
+        self._floats = [i for i, table in enumerate(self._totals) if table.dtype.kind == "f"]
+        self._threads, self._longest_piece = threads, _piece(batch, threads)
+        needed = min(threads, -(-batch // self._longest_piece))
+        self._own = [[np.zeros(x.shape, x.dtype) for x in self._totals] for _ in range(needed)]
+        self._workers: dict[Step, list[_Worker]] = {}
 
-    def run(self, samples: range, keep: int) -> Any:
-        like, structure = jax.tree.flatten(self._workers[0].results)
-        kept = [np.empty((keep, *x.shape[1:]), x.dtype) for x in like]
-        starts = range(0, len(samples), self._piece)
-        sums = {i: np.zeros((len(starts), *self._start[i].shape)) for i in self._sums}
+    def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
+        if step not in self._workers:
+            self._workers[step] = [
+                _Worker(step, shared, tables, self._longest_piece) for tables in self._own
+            ]
+        workers, length = self._workers[step], _piece(len(samples), self._threads)
+        length, ways = min(max(length, _WORTH_A_PASS), self._longest_piece), workers[0].ways
+        starts = range(0, len(samples), length)
+        empty = [workers[0].tables[i].copy() for i in self._floats]
+        by_piece = [np.empty((len(starts), *table.shape)) for table in empty]
+        rows = [[column[:0] for column in workers[0].columns]] * (len(starts) + 1)
 
         def one_piece(worker: _Worker, start: int) -> None:
-            worker.run(samples[start : start + self._piece])
-            for i, by_piece in sums.items():
-                by_piece[start // self._piece] = worker.tables[i][1]
-                worker.tables[i][1].fill(0)
-            if (wanted := min(self._piece, keep - start)) > 0:
-                for column, own in zip(kept, jax.tree.leaves(worker.results), strict=True):
-                    column[start : start + wanted] = own[:wanted]
+            number = start // length
+            rows[number] = worker.run(samples[start : start + length], keep - start)
+            for i, pieces, nothing in zip(self._floats, by_piece, empty, strict=True):
+                pieces[number], worker.tables[i][...] = worker.tables[i], nothing
 
-        _together([partial(one_piece, worker) for worker in self._workers], starts)
-        for i, by_piece in sums.items():
-            self._start[i] = self._start[i] + by_piece.sum(0)
-        return jax.tree.unflatten(structure, kept)
+        _together([partial(one_piece, worker) for worker in workers[: len(starts) or 1]], starts)
+        for i, pieces in zip(self._floats, by_piece, strict=True):
+            self._totals[i] = _COMBINE[ways[i]].reduce([self._totals[i], *pieces])
+        columns = [np.concatenate(parts) for parts in zip(*rows, strict=True)]
+        return jax.tree.unflatten(workers[0].structure, columns)
 
     def tables(self) -> Any:
-        totals = self._start
-        for worker in self._workers:
-            pairs = zip(totals, worker.tables, strict=True)
-            totals = [_COMBINE[how](total, own) for total, (how, own) in pairs]
+        totals = list(self._totals)
+        for i, total in enumerate(totals):
+            if i not in self._floats:
+                totals[i] = sum((own[i] for own in self._own), total)
         return jax.tree.unflatten(self._structure, totals)
 
 
@@ -164,9 +191,10 @@ class CpuMachine(Machine):
         return 1
 
     def batch(self, samples: int) -> int:
-        return max(min(samples, self.sizes[-1] * self.threads), 1)
+        size = max(min(samples, self.sizes[-1] * self.threads), 1)
+        return size + -size % BLOCK
 
-    def map(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
+    def map_once(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         kernel, leaves, count = _prepared(function, shared, columns, accumulates=False)
         work, results = kernel.mapping(leaves, count)
         starts = range(0, count, piece := _piece(count, self.threads))
@@ -177,5 +205,5 @@ class CpuMachine(Machine):
         _together([one_piece] * max(min(self.threads, len(starts)), 1), starts)
         return results
 
-    def pipeline(self, step: Step, shared: object, tables: object, batch: int) -> Pipeline:
-        return _ThreadPipeline(self.threads, step, shared, tables, batch)
+    def pipeline(self, tables: object, batch: int) -> Pipeline:
+        return _ThreadPipeline(self.threads, tables, batch)

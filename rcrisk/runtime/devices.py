@@ -6,20 +6,26 @@ import os
 import jax
 
 from rcrisk.errors import InputError, RunError, suggest
-from rcrisk.runtime import backends, gpu_check
+from rcrisk.language import say
+from rcrisk.runtime import backends, notes
 from rcrisk.runtime.cpu_machine import CpuMachine
+from rcrisk.runtime.gpu_machine import GpuMachine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.native import Unavailable, llvm
+from rcrisk.runtime.native import llvm
 
 DEVICES = ("auto", "cpu", "gpu")
 ENGINES = ("auto", "native", "xla")
-PRECISIONS = ("float64", "float32")
+PRECISIONS = ("auto", "float64", "float32")
 INSTALL_HINT = (
     "Install the CUDA build from the rcrisk folder with `pip install '.[cuda12]'` (or cuda13), "
     "then run `rcrisk doctor`."
 )
 # Samples in a batch, for each worker. Under XLA on a CPU they must stay in the processor's cache.
-NATIVE_CPU_SIZES, XLA_CPU_SIZES, GPU_SIZES = (2**16,), (2**9,), (2**12, 2**16, 2**20)
+NATIVE_CPU_SIZES, XLA_CPU_SIZES = (2**17,), (2**9,)
+GPU_SIZES = tuple(2**power for power in range(12, 23))
+# The device "auto" takes a card for a job on which the CPU would spend longer than this.
+CARD_SECONDS = 30.0
+_XLA_SLOWNESS = 50  # on a CPU, beside the native engine
 
 
 def cpu_count() -> int:
@@ -50,33 +56,61 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"There is no {name} '{value}'. {suggest(value, choices)}")
 
 
+def _card_is_quicker(core_seconds: float, engine: str) -> bool:
+    """Whether a job is long enough to repay starting a card, and checking its kernels there.
+
+    No clock is read, so that the same run always takes the same device. Several hosts must all
+    choose alike, whatever their cores, and are hardly joined for a short job.
+    """
+    seconds = core_seconds * (_XLA_SLOWNESS if engine == "xla" else 1) / cpu_count()
+    return seconds > CARD_SECONDS or (core_seconds > 0 and jax.distributed.is_initialized())
+
+
+def _cpu_machine(precision: str, engine: str) -> Machine:
+    cpus = backends.cpus()
+    if engine == "xla":
+        return Machine(cpus, precision, "xla", XLA_CPU_SIZES)
+    llvm.linker()
+    threads = len(cpus) if _count_is_set() else cpu_count()
+    return CpuMachine(cpus, precision, "native", NATIVE_CPU_SIZES, threads)
+
+
+def _no_gpu(failure: str | None) -> Exception:
+    if failure:
+        return RunError(
+            f"--device gpu: CUDA did not start: {failure}. See `rcrisk doctor`, or use "
+            "--device cpu."
+        )
+    hint = backends.ONLY_UNDER_WSL if backends.on_windows() else INSTALL_HINT
+    return InputError(f"--device gpu: JAX sees no CUDA GPU. {hint} Or use --device cpu.")
+
+
 def choose_machine(
-    device: "str | Machine" = "auto", precision: str = "float64", engine: str = "auto"
+    device: "str | Machine" = "auto",
+    precision: str = "float64",
+    engine: str = "auto",
+    core_seconds: float = 0.0,
 ) -> Machine:
-    """Raises Unavailable where the native engine is wanted and cannot start."""
+    """Raises Unavailable where the native engine is wanted and cannot start.
+
+    `core_seconds` is roughly how long one core would take over the part of the study that a card
+    can do. By that, the device "auto" decides whether to start one.
+    """
     if isinstance(device, Machine):
         return device
     check_choice("device", device, DEVICES)
     check_choice("precision", precision, PRECISIONS)
     check_choice("engine", engine, ENGINES)
+    if device == "auto" and not _card_is_quicker(core_seconds, engine):
+        device = "cpu"
     use_all_cores()
     failure = backends.start(device)
-    found = tuple(gpus() if device != "cpu" else ())
-    if device == "gpu" and not found:
-        if failure:
-            raise RunError(
-                f"--device gpu: CUDA did not start: {failure}. See `rcrisk doctor`, or use "
-                "--device cpu."
-            )
-        hint = backends.ONLY_UNDER_WSL if backends.on_windows() else INSTALL_HINT
-        raise InputError(f"--device gpu: JAX sees no CUDA GPU. {hint} Or use --device cpu.")
-    cpus = () if found else backends.cpus()
-    if engine == "xla":
-        return Machine(found or cpus, precision, "xla", GPU_SIZES if found else XLA_CPU_SIZES)
-    llvm.linker()
-    if not found:
-        threads = len(cpus) if _count_is_set() else cpu_count()
-        return CpuMachine(cpus, precision, "native", NATIVE_CPU_SIZES, threads)
-    if not (verdict := gpu_check.verdict(found)).passed:
-        raise Unavailable(verdict.reason)
-    return Machine(found, precision, "native", GPU_SIZES)
+    cards = tuple(gpus() if device != "cpu" else ())
+    if device == "gpu" and not cards:
+        raise _no_gpu(failure)
+    if failure and not cards:
+        notes.add(
+            say("The CPU was used, since CUDA did not start: {}. See `rcrisk doctor`.", failure)
+        )
+    cpu = _cpu_machine(precision, engine)
+    return GpuMachine(cards, precision, cpu.engine, GPU_SIZES, cpu) if cards else cpu

@@ -1,5 +1,6 @@
 """What rcrisk runs on here, and why a GPU is or is not in use."""
 
+import math
 import os
 import platform
 import shutil
@@ -7,10 +8,14 @@ import subprocess
 from importlib.metadata import PackageNotFoundError, distributions, version
 from typing import Any
 
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
 from rcrisk.runtime import backends
 from rcrisk.runtime.cache import cache_folder, why_unused
 from rcrisk.runtime.devices import INSTALL_HINT, choose_machine
-from rcrisk.runtime.gpu_check import verdict
+from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.native import Unavailable
 from rcrisk.version import __version__
 
@@ -71,22 +76,33 @@ def why_no_gpu(
     )
 
 
-def examine() -> dict[str, Any]:
+def _probe(x: Array) -> Array:
+    """A small function with a loop and a logarithm, for a card to be checked on."""
+    return lax.while_loop(lambda value: value < 100, lambda value: 2 * value + jnp.log(x), x)
+
+
+def _machine_and_engine() -> tuple[Machine, str]:
+    """The machine that a long study would get, and what there is to say of its engine."""
     try:
-        machine = choose_machine()
-        engine = (
-            "native" if machine.platform == "cpu" else f"native: {verdict(machine.devices).reason}"
-        )
+        machine = choose_machine(core_seconds=math.inf)
+        machine.vouch_for(_probe, (), (np.linspace(1, 9, 300),))
     except Unavailable as reason:
-        machine = choose_machine(engine="xla")
-        engine = f"xla, since the native engine is not available: {reason}"
+        machine = choose_machine(engine="xla", core_seconds=math.inf)
+        return machine, f"xla, since the native engine is not available: {reason}"
+    if machine.platform == "cpu":
+        return machine, "native"
+    return machine, "native: a trial kernel agrees with the CPU"
+
+
+def examine() -> dict[str, Any]:
+    machine, engine = _machine_and_engine()
     plugins = {
         d.name: d.version
         for d in distributions()
         if d.name and d.name.replace("_", "-").startswith("jax-cuda") and d.name.endswith("plugin")
     }
     libraries = {name: _version(name) for name in _LIBRARIES}
-    gpu = "in use"
+    gpu = "in use for long runs, and with --device gpu"
     if machine.platform == "cpu":
         gpu = why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"])
         if failure := backends.cuda_failure():

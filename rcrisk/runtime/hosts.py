@@ -126,6 +126,16 @@ def gather(tree: T) -> T:
     )
 
 
+def as_on_first_host(tree: T | None) -> T | None:
+    """The first host's tree, if every host has one, and otherwise None."""
+    if jax.process_count() == 1:
+        return tree
+    if not gather(np.array([tree is not None])).all():
+        return None
+    every = gather(jax.tree.map(lambda leaf: np.asarray(leaf)[None], tree))
+    return jax.tree.map(lambda leaf: leaf[0], every)
+
+
 def _all_alike(tree: object) -> bool:
     """Floats may differ by rounding, as they do between kinds of processor. All else is exact."""
     leaves, structure = jax.tree.flatten(tree)

@@ -10,10 +10,13 @@ from typing import Any
 
 import jax
 from jax.experimental import serialize_executable
+from jax.sharding import PartitionSpec
 
 from rcrisk.runtime.cache import recall, remember
 from rcrisk.runtime.stopwatch import compiling
 
+# An array has its rows shared out among the devices, or a whole copy on each.
+SAMPLES, EVERYWHERE = PartitionSpec("samples"), PartitionSpec()
 # JAX passes these to the compiler beside the program. Its other settings show in the program.
 _SETTINGS = (
     "jax_disable_most_optimizations",

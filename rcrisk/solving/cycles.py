@@ -8,7 +8,6 @@ import numpy as np
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.cyclic.material_loops import material_loops
 from rcrisk.mechanics.cyclic.path import Cycled, CyclicProblem, History, cycle
-from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine, sample_count
 from rcrisk.solving.batches import Columns, joined, repeated, rows
 
@@ -21,13 +20,6 @@ _NOTHING = 1e-6  # kNm
 _FEWEST_DRAWN, _MOST_DRAWN = 24, 100  # points on a branch
 # Of all the samples' moments at reversals, so many are solved at once, and so many are kept.
 _AT_ONCE, _KEPT = 2**18, 2**23
-
-
-def _for_one(machine: Machine) -> Machine:
-    """One section gains nothing from a GPU, which would set memory aside for all its threads."""
-    if machine.platform == "cpu":
-        return machine
-    return choose_machine("cpu", machine.precision, machine.engine)
 
 
 def _length(points: int) -> int:
@@ -91,7 +83,7 @@ def cycle_samples(
     progress: Callable[[int, int], None] | None = None,
 ) -> CycledSamples:
     """With no `values`, there is one sample: the nominal section."""
-    machine = machine if values else _for_one(machine)
+    machine = machine if values else machine.cpu
     history, reversals = _history(problem), len(problem.reversals)
     count, size = sample_count(values) if values else 1, _AT_ONCE // len(history.curvatures)
     shared, parts = machine.cast((problem.model, problem.laws, history)), []
@@ -126,7 +118,7 @@ def _drawn(problem: CyclicProblem) -> tuple[CyclicProblem, int]:
 
 
 def draw_loops(machine: Machine, problem: CyclicProblem) -> Loops:
-    machine, (problem, points) = _for_one(machine), _drawn(problem)
+    machine, (problem, points) = machine.cpu, _drawn(problem)
     count = points * len(problem.reversals)
     history = _history(problem, points, _length(max(count, _LENGTHS[-2])))
     nominal = completed(repeated(problem.model, 1), {})
@@ -144,7 +136,7 @@ def draw_loops(machine: Machine, problem: CyclicProblem) -> Loops:
 def draw_materials(
     machine: Machine, problem: CyclicProblem, loops: Loops
 ) -> dict[str, dict[str, np.ndarray]]:
-    machine, count = _for_one(machine), len(loops.strain)
+    machine, count = machine.cpu, len(loops.strain)
     spare = _length(max(count, _LENGTHS[-2])) - count
     planes = (
         np.pad(x, (0, spare), "edge")[None] for x in (loops.strain, problem.sense * loops.curvature)

@@ -1,32 +1,26 @@
 """Drawing, solving and tallying samples, batch after batch, without leaving the devices."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
-from rcrisk.arrays import Entry, Real
-from rcrisk.codes.ts708 import Bounds
-from rcrisk.mechanics.build import completed
-from rcrisk.mechanics.capacity import LIMITS, OK, STATUSES, Capacity, solve
-from rcrisk.mechanics.model import SectionModel, padded
-from rcrisk.mechanics.monotonic.path import KeyPoints
-from rcrisk.probability import streaming
-from rcrisk.probability.nataf import NatafTransform
-from rcrisk.probability.samplers import REPLICATES, Sampler, row_and_replicate, standard_normals
+from rcrisk.arrays import TABLE_COLUMNS, pick
+from rcrisk.errors import RunError
+from rcrisk.mechanics.capacity import SampleResult, solve
+from rcrisk.mechanics.model import padded
 from rcrisk.runtime.checkpoint import Checkpoint
 from rcrisk.runtime.hosts import agree_on, gather
-from rcrisk.runtime.machine import FILLER, Machine, Pipeline, Stages
-from rcrisk.solving.batches import joined, repeated
-
-# A sample whose steel fails TS 708 is no failure of the solver: it is outside the population.
-OUTCOMES = (*STATUSES, "out_of_spec")
-OUT_OF_SPEC = len(STATUSES)
-ADJUSTMENTS = ("law_continued", "hardening_cut", "no_first_yield")
-_OCTAVES = 32
+from rcrisk.runtime.machine import Machine
+from rcrisk.runtime.pipelines import Stages, in_columns
+from rcrisk.solving.audit import Audit
+from rcrisk.solving.batches import joined, rows
+from rcrisk.solving.pilot import plan_short_cut
+from rcrisk.solving.population import Population, draw
+from rcrisk.solving.short_cut import Attempt, ShortCut, attempt
+from rcrisk.solving.tally import OUT_OF_SPEC, References, Tally, empty_tally, entries, regrouped
 
 Progress = Callable[[int, int], None]
 
@@ -34,142 +28,164 @@ Progress = Callable[[int, int], None]
 class SamplingProblem(NamedTuple):
     """What is sampled, and what the results are measured against."""
 
-    model: SectionModel
-    nataf: NatafTransform
-    sampler: Sampler
-    ts708: Real  # whether only steel within the bounds is kept
-    bounds: Bounds
-    moment: Real  # references for the streams
-    ductility: Real
-    threshold: Real  # a moment
-
-
-class Tally(NamedTuple):
-    moment: streaming.Stream
-    ductility: streaming.Stream
-    usable_ductility: streaming.Stream
-    # (octave, replicate), where an octave holds the rows that have so many binary digits.
-    solved: Real
-    exceeding: Real
-    outcomes: Real
-    limits: Real
-    adjustments: Real
+    population: Population
+    references: References
 
 
 class Draws(NamedTuple):
+    """The first samples of a run: their random variables, and their results."""
+
     values: dict[str, np.ndarray]
-    capacity: Capacity  # its status is an index into OUTCOMES
-    outcome: KeyPoints
+    capacity: SampleResult  # its status is an index into OUTCOMES
 
 
-def empty_tally(count: int) -> Tally:
-    octaves = np.zeros((_OCTAVES, REPLICATES), np.int64)
-    counters = (np.zeros(len(names), np.int64) for names in (OUTCOMES, LIMITS, ADJUSTMENTS))
-    stream = streaming.empty_stream()
-    return repeated(Tally(stream, stream, stream, octaves, octaves, *counters), count)
+class Run(NamedTuple):
+    """What a run found. If its audit has failed, every result is the full solver's."""
+
+    tally: Tally
+    draws: Draws | None
+    audit: Audit  # of no samples, if the short cut was not taken
 
 
-def _regrouped(tally: Tally, count: int) -> Tally:
-    """A tally with any number of rows, as one with this many."""
-    if len(tally.outcomes) == count:
-        return tally
-    total = jax.tree.map(lambda leaf: leaf.sum(0, dtype=leaf.dtype), tally)
-    streams = (
-        summed._replace(least=each.least.min(0), most=each.most.max(0))
-        for summed, each in zip(total[:3], tally[:3], strict=True)
-    )
-    return joined([repeated(Tally(*streams, *total[3:]), 1), empty_tally(count - 1)])
+def _by_full_solver(stages: Stages, problem: SamplingProblem, index: Array) -> tuple:
+    values, in_spec = stages.call(draw, (problem.population,), (index,))
+    capacity, _ = stages.call(solve, (problem.population.model,), (values, in_spec))
+    result = SampleResult.of(capacity)
+    stages.accumulate(entries, (problem.references,), (index, in_spec, result))
+    return (in_spec, result), None
 
 
-def draw(
-    model: SectionModel,
-    nataf: NatafTransform,
-    sampler: Sampler,
-    ts708: Array,
-    bounds: Bounds,
-    index: Array,
-) -> tuple[dict[str, Array], Array]:
-    """A sample's values, and whether to solve it."""
-    dtype = model.layers.depth.dtype
-    values = completed(model, nataf.values(standard_normals(sampler, index, dtype)))
-    passes = bounds.met_by(values["f_y"], values["f_su"], values["eps_su"])
-    return values, (index != FILLER) & (passes | ~ts708)
+def _by_short_cut(stages: Stages, shared: tuple[SamplingProblem, ShortCut], index: Array) -> tuple:
+    problem, short_cut = shared
+    tried = stages.call(attempt, (problem.population, short_cut), (index,))
+    columns = tried.tallied_as, tried.in_spec, tried.result
+    stages.accumulate(entries, (problem.references,), columns)
+    return (index, tried), tried.handed_on
 
 
-def entries(
-    moment: Array, ductility: Array, threshold: Array, index: Array, wanted: Array, got: Capacity
-) -> Tally:
-    """What one sample adds to each table of a tally."""
-    (row, replicate), drawn = row_and_replicate(index), index != FILLER
-    outcome = jnp.where(wanted, got.status, OUT_OF_SPEC)
-    ok, yields = drawn & (outcome == OK), got.ductility > 0
-    in_octave = (32 - lax.clz(row)) * REPLICATES + replicate
-
-    def one_more(cell: Real, counted: Array) -> Entry:
-        return Entry(jnp.asarray(cell, jnp.int32), counted.astype(jnp.int64))
-
-    adjusted = ok & jnp.stack([got.law_continued, got.hardening_cut, ~yields])
-    return Tally(
-        moment=streaming.entries(got.M_p / moment, ok, replicate),
-        ductility=streaming.entries(got.ductility / ductility, ok & yields, replicate),
-        usable_ductility=streaming.entries(
-            got.usable_ductility / ductility, ok & yields, replicate
-        ),
-        solved=one_more(in_octave, ok),
-        exceeding=one_more(in_octave, ok & (got.M_p > threshold)),
-        outcomes=one_more(outcome, drawn),
-        limits=one_more(jnp.where(ok, got.limit, 0), ok),
-        adjustments=one_more(np.arange(len(ADJUSTMENTS)), adjusted),
-    )
+def _with_outcomes(in_spec: np.ndarray, result: SampleResult) -> SampleResult:
+    return result._replace(status=pick(in_spec, result.status, OUT_OF_SPEC))
 
 
-def _step(stages: Stages, problem: SamplingProblem, index: Array) -> tuple:
-    values, wanted = stages.call(draw, problem[:5], (index,))
-    got, outcome = stages.call(solve, (problem.model,), (values, wanted))
-    stages.accumulate(entries, problem[5:], (index, wanted, got))
-    return {name: values[name] for name in problem.nataf.names}, wanted, got, outcome
+class _Batches:
+    """Takes batches of samples into one tally, by the short cut if there is one."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        problem: SamplingProblem,
+        short_cut: ShortCut | None,
+        tally: Tally,
+        size: int,
+    ) -> None:
+        self._pipeline = machine.pipeline(regrouped(tally, machine.table_rows), size)
+        self._size, self.audit = size, Audit()
+        references = References(*np.array(problem.references, float))
+        self._for_full_solver = SamplingProblem(machine.cast(problem.population), references)
+        self._for_short_cut = None
+        if short_cut:
+            single = machine.in_precision("float32")
+            in_float32 = SamplingProblem(single.cast(problem.population), references)
+            self._for_short_cut = in_float32, single.cast(short_cut)
+
+    def _in_full(self, samples: range | np.ndarray, keep: int) -> SampleResult:
+        found = self._pipeline.run(_by_full_solver, self._for_full_solver, samples, keep)
+        return _with_outcomes(*found)
+
+    def _solve_again(self, index: np.ndarray, tried: Attempt) -> SampleResult:
+        """The full solver takes the samples that were handed on, and audits the sure ones."""
+        batch, places = in_columns(index)
+        full = rows(self._in_full(batch, len(batch)), places)
+        self.audit = Audit.total([self.audit, Audit.of(*rows((tried.result, full), tried.sure))])
+        return full
+
+    def _one(self, samples: range, keep: int) -> SampleResult:
+        """Returns the results of the first `keep` samples."""
+        if self._for_short_cut is None:
+            return self._in_full(samples, keep)
+        index, tried = self._pipeline.run(_by_short_cut, self._for_short_cut, samples, keep)
+        results = _with_outcomes(tried.in_spec, tried.result)
+        if len(handed_on := np.flatnonzero(tried.handed_on)):
+            full = self._solve_again(*rows((index, tried), handed_on))
+            for column, again in zip(results, full, strict=True):
+                column[handed_on] = again
+        return rows(results, slice(keep))
+
+    def run(self, samples: range, keep: int, kept: list[SampleResult]) -> Iterator[int]:
+        """Gives how many samples are done after each batch. All hosts get equal shares.
+
+        The results of the samples whose index is below `keep` are added to `kept`.
+        """
+        hosts = jax.process_count()
+        for first in range(samples.start, samples.stop, self._size * hosts):
+            span = range(first, min(first + self._size * hosts, samples.stop))
+            share = -(-len(span) // (hosts * TABLE_COLUMNS)) * TABLE_COLUMNS
+            own = span[share * jax.process_index() :][:share]
+            results = self._one(own, len(own[: max(keep - own.start, 0)]))
+            if first < keep:
+                kept.append(gather(results))
+            yield span.stop
+
+    def tally(self) -> Tally:
+        return gather(self._pipeline.tables())
+
+
+def _of_all_hosts(*audits: Audit) -> Audit:
+    return Audit.total(gather(np.array(audits)))
+
+
+def _draws(machine: Machine, population: Population, kept: list[SampleResult]) -> Draws | None:
+    if not kept:
+        return None
+    results = joined(kept)
+    index = np.arange(len(results.status))
+    values = machine.cpu.map(draw, machine.cast((population,)), (index,))[0]
+    return Draws({name: np.asarray(values[name]) for name in population.nataf.names}, results)
 
 
 def _run(
     machine: Machine,
     problem: SamplingProblem,
+    short_cut: ShortCut | None,
     samples: int,
     keep: int,
     progress: Progress,
     saved: Checkpoint,
-) -> tuple[Tally, Draws | None]:
-    hosts, model = jax.process_count(), problem.model
+) -> Run:
+    """From the latest checkpoint on. That holds a failed audit only with a full solver's tally."""
+    population, hosts = problem.population, jax.process_count()
     size, empty = machine.batch(-(-samples // hosts)), empty_tally(machine.table_rows)
-    agree_on(model.nominal, model.layers, problem.sampler.key, samples, keep, size)
-    # The references stay in float64, as the sums do.
-    shared = SamplingProblem(
-        *machine.cast((padded(model), *problem[1:5])), *np.array(problem[5:], float)
-    )
-    kept = []
+    model = population.model
+    agree_on(model.nominal, model.layers, population.sampler.key, samples, keep, size)
+    resumed, (tally, stored_audit) = saved.load((empty, np.array(Audit())))
+    earlier = Audit.total(stored_audit[None])
+    if _of_all_hosts(earlier).failed:
+        short_cut = None
 
-    def batches(pipeline: Pipeline, start: int, stop: int) -> Iterator[int]:
-        """Runs them, and gives how many samples are then done. All hosts get equal shares."""
-        for first in range(start, stop, size * hosts):
-            span = range(first, min(first + size * hosts, stop))
-            share = -(-len(span) // hosts)
-            own = span[share * jax.process_index() :][:share]
-            results = pipeline.run(own, len(own[: max(keep - own.start, 0)]))
-            if first < keep:
-                values, wanted, got, outcome = gather(results)
-                status = np.where(wanted, got.status, OUT_OF_SPEC)
-                kept.append(Draws(values, got._replace(status=status), outcome))
-            yield span.stop
-
-    resumed, tally = saved.load(empty)
+    kept: list[SampleResult] = []
     if again := min(keep, resumed):
         # Draws are not checkpointed: their seed gives them again.
-        list(batches(machine.pipeline(_step, shared, empty, size), 0, again))
-    pipeline = machine.pipeline(_step, shared, _regrouped(tally, machine.table_rows), size)
-    for done in batches(pipeline, resumed, samples):
-        if done < samples and saved.due():
-            saved.save(done, gather(pipeline.tables()))
+        list(_Batches(machine, problem, short_cut, empty, size).run(range(again), keep, kept))
+    batches = _Batches(machine, problem, short_cut, tally, size)
+    audit = _of_all_hosts(earlier)
+    for done in batches.run(range(resumed, samples), keep, kept):
+        is_due = done < samples and saved.due()
+        # Several hosts learn of each other's audits only when they meet in any case.
+        if is_due or done == samples or hosts == 1:
+            audit = _of_all_hosts(earlier, batches.audit)
+        if short_cut and audit.failed:
+            saved.save(0, (empty, np.array(audit)))
+            return _run(machine, problem, None, samples, keep, progress, saved)
+        if is_due:
+            saved.save(done, (batches.tally(), np.array(audit)))
         progress(done, samples)
-    return gather(pipeline.tables()), joined(kept) if kept else None
+    tally = batches.tally()
+    if (counted := tally.outcomes.sum()) != samples:
+        raise RunError(
+            f"{counted:,} samples were counted, where {samples:,} were drawn, so there is no "
+            "result. Try --device cpu --precision float64, and please report this."
+        )
+    return Run(tally, _draws(machine, population, kept), audit)
 
 
 def run(
@@ -179,8 +195,13 @@ def run(
     keep: int = 0,
     progress: Progress | None = None,
     checkpoint: Checkpoint | None = None,
-) -> tuple[Tally, Any]:
-    """Tally `samples` samples, and return the first `keep` of them as Draws."""
-    arguments = (problem, samples, keep, progress or (lambda *_: None), checkpoint or Checkpoint())
+) -> Run:
+    """Tally `samples` samples, and keep the first `keep` of them as Draws."""
+    population = problem.population._replace(model=padded(problem.population.model))
+    problem, saved = problem._replace(population=population), checkpoint or Checkpoint()
+    progress = progress or (lambda *_: None)
     with jax.enable_x64(True):
-        return machine.shrinking(lambda machine: _run(machine, *arguments))
+        short_cut = plan_short_cut(machine.cpu, population, samples)
+        return machine.recovering(
+            lambda able: _run(able, problem, short_cut, samples, keep, progress, saved)
+        )

@@ -12,12 +12,19 @@ from rcrisk.members.member import Member
 from rcrisk.results.simulation import Record, SampleStatistics
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
+from rcrisk.solving.audit import Audit
 from rcrisk.solving.batches import like_models
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.brittleness import sudden_losses
 from rcrisk.studies.further import Further
 from rcrisk.studies.nominal import nominal_warnings, solve_members
-from rcrisk.studies.sampling import Statistics, machine_for, problem_of, sampling_warnings
+from rcrisk.studies.sampling import (
+    Statistics,
+    audit_warnings,
+    machine_for,
+    problem_of,
+    sampling_warnings,
+)
 
 _NOMINAL = (
     "M_r",
@@ -43,6 +50,7 @@ _MOST_WARNINGS = 12
 class Analysed(NamedTuple):
     row: Record
     warnings: list[str]
+    audit: Audit = Audit()
 
 
 def _simulated(found: SampleStatistics, unsolved: int) -> Record:
@@ -88,13 +96,15 @@ def _solved(
     further.solve_for_row(got)
     if to_sample is None:
         return Analysed(further.row(None), further.warnings)
-    problem = problem_of(member, got)._replace(model=to_sample)
+    problem = problem_of(member, got)
+    problem = problem._replace(population=problem.population._replace(model=to_sample))
     keep = further.needs_draws * min(simulation.samples, simulation.stored_draws)
-    tally, draws = monte_carlo.run(machine, problem, simulation.samples, keep)
+    tally, draws, audit = monte_carlo.run(machine, problem, simulation.samples, keep)
     statistics = Statistics(member, problem, tally)
     sampled = statistics.findings()
     row = _simulated(sampled, statistics.unsolved) | further.row(draws)
-    return Analysed(row, sampling_warnings(member, sampled) + notes + further.warnings)
+    warnings = sampling_warnings(member, sampled) + audit_warnings(audit)
+    return Analysed(row, warnings + notes + further.warnings, audit)
 
 
 def analyse_members(
@@ -103,22 +113,22 @@ def analyse_members(
     """In order. Like members share their compiled programs, so only numbers change between them."""
     if simulated:
         check_owners(members)
-    nominal, models = solve_members(machine, members), like_models([m.model for m in members])
-    sudden = sudden_losses(machine, members, [got for _, got in nominal])
+    nominal, models = solve_members(machine.cpu, members), like_models([m.model for m in members])
+    sudden = sudden_losses(machine.cpu, members, [got for _, got in nominal])
     for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
         row: Record = {"status": STATUSES[got.status]}
         row |= {key: findings.get(key) for key in _NOMINAL if key in findings}
         row["code_factor"] = member.factor
         row |= {"demand_ratio": member.demand.ratio} if member.demand else {}
-        warnings = nominal_warnings(member, got) + sudden[index]
+        warnings, audit = nominal_warnings(member, got) + sudden[index], Audit()
         if got.status != OK:
             warnings.append(say("The nominal section has no result: {}.", STATUSES[got.status]))
         else:
             more = _solved(machine, member, got, models[index] if simulated else None)
-            row, warnings = row | more.row, warnings + more.warnings
+            row, warnings, audit = row | more.row, warnings + more.warnings, more.audit
         if progress:
             progress(index + 1, len(members))
-        yield Analysed(row, warnings)
+        yield Analysed(row, warnings, audit)
 
 
 def gathered_warnings(each: Sequence[Sequence[str]]) -> list[str]:

@@ -33,6 +33,7 @@ from rcrisk.results.common import Json
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
+from rcrisk.solving.effort import solving_seconds
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.as_read import as_read_sheets, members_as_read
 from rcrisk.studies.batch import check_owners
@@ -46,6 +47,9 @@ MOST_DRAWS = 100_000_000  # members times samples, each of which keeps about 20 
 # A count of weak columns can tell a probability from the target with so many failures at it.
 _LEAST_FAILURES = 10
 _MOST_NOTES = 20
+# A card solves one section at a time, and has room for about so many samples at once.
+_FILL_A_CARD = 2**15
+_SECTIONS_A_HINGE = 4  # for its directions and its loads
 
 
 def _settled(base: Config) -> Config:
@@ -65,6 +69,15 @@ def _settled(base: Config) -> Config:
             "simulation.samples", f"a building takes 100 to {MOST_SAMPLES:,}. Give so many."
         )
     return base
+
+
+def _work_for_a_card(base: Config, schedule: Schedule) -> float:
+    """Roughly the core-seconds of solving, or none if a section's samples would not fill a card."""
+    samples = base.settings.simulation.samples
+    if samples < _FILL_A_CARD:
+        return 0.0
+    models = (hinge.config.member.model for hinge in schedule.hinges)
+    return sum(solving_seconds(model, _SECTIONS_A_HINGE * samples) for model in models)
 
 
 def _building(base: Config, frame: Frame, table: Path, machine: Machine) -> Building:
@@ -207,7 +220,7 @@ def check_building(
         base,
         Frame(pieces, base.settings.building.unheld_ends),
         path,
-        choose_machine(device, engine=engine),
+        choose_machine(device, engine=engine, core_seconds=_work_for_a_card(base, schedule)),
     )
     checker, target, done = Checker(building), building.target, itertools.count(1)
 

@@ -1,6 +1,7 @@
 """A concrete law's coefficients, fitted to tests along with a model factor."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import jax
 import numpy as np
@@ -234,7 +235,11 @@ def calibrate(
         unseen = cross_validate(fitter, optimum, used, options, seed, progress)
         shown = exact & (data.kind == data.kind[exact].min())
         if options.method == "nuts":
-            chains = posterior.sample(fitter, optimum, used, options, seed, progress)
+            chains = fitter.machine.recovering(
+                lambda able: posterior.sample(
+                    replace(fitter, machine=able), optimum, used, options, seed, progress
+                )
+            )
             draws = chains.parameters.reshape(-1, len(centre))
             centre, covariance = draws.mean(0), np.cov(draws.T)
             optimum = Optimum(centre, fitter.linear(centre), True)

@@ -33,9 +33,8 @@ def sensitivities(
     solved = rows(first, first.capacity.status == OK)
     if not (names and len(solved.capacity.status)):
         return {}, None
-    gradient = capacity_derivatives(
-        machine, member.model, {name: solved.values[name] for name in names}, outcome=solved.outcome
-    ).mean(0)
+    values = {name: solved.values[name] for name in names}
+    gradient = capacity_derivatives(machine, member.model, values).mean(0)
     table = np.array([solved.values[name] for name in names], float)
     return _ranked(member, table, gradient, solved.capacity.M_p, member.M_r)
 

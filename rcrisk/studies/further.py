@@ -42,14 +42,14 @@ class Further:
     def solve_cycles(self, got: Capacity) -> None:
         """Raises KeyProblem."""
         if self.member.settings.cyclic:
-            cycles, found, warnings = nominal_cycles(self.machine, self.member, got)
+            cycles, found, warnings = nominal_cycles(self.machine.cpu, self.member, got)
             self.cycles = cycles, found
             self.warnings += warnings
 
     def solve_hinge(self) -> None:
         """Raises KeyProblem."""
         if self.member.settings.hinge:
-            self.hinge = nominal_hinge(self.machine, self.member)
+            self.hinge = nominal_hinge(self.machine.cpu, self.member)
             self.warnings += self.hinge.warnings
 
     @property

@@ -9,7 +9,8 @@ from rcrisk.members.member import Member
 from rcrisk.probability.listed import Listed
 from rcrisk.results.simulation import Spread
 from rcrisk.solving.batches import repeated, rows
-from rcrisk.solving.monte_carlo import OUT_OF_SPEC, Draws
+from rcrisk.solving.monte_carlo import Draws
+from rcrisk.solving.tally import OUT_OF_SPEC
 from rcrisk.studies.sampling import spread
 
 

@@ -1,5 +1,6 @@
 """One member's Monte Carlo run, and the statistics that every simulated study reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,8 +17,12 @@ from rcrisk.probability.streaming import Sampled
 from rcrisk.results.simulation import Exceedance, Histogram, SafeFactor, SampleStatistics, Spread
 from rcrisk.runtime.hosts import agree_on
 from rcrisk.runtime.machine import Machine
+from rcrisk.solving.audit import Audit
 from rcrisk.solving.batches import needs_float64
-from rcrisk.solving.monte_carlo import ADJUSTMENTS, OUTCOMES, SamplingProblem, Tally
+from rcrisk.solving.effort import cycling_seconds, solving_seconds
+from rcrisk.solving.monte_carlo import SamplingProblem
+from rcrisk.solving.population import Population
+from rcrisk.solving.tally import ADJUSTMENTS, OUTCOMES, References, Tally
 
 LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 
@@ -25,23 +30,36 @@ LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 def problem_of(member: Member, nominal: Capacity) -> SamplingProblem:
     simulation = member.settings.simulation
     dimensions = len(member.nataf.names)
-    problem = SamplingProblem(
-        member.model,
-        member.nataf,
-        make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
+    population = Population(
+        model=member.model,
+        nataf=member.nataf,
+        sampler=make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
         ts708=member.settings.random.ts708,
         bounds=ts708.bounds_of(member.settings.steel.grade, member.settings.steel.f_yk),
+    )
+    references = References(
         moment=abs(float(nominal.M_p)) or 1.0,
         ductility=float(nominal.ductility) or 1.0,
         threshold=member.factor * member.M_r if member.factor and member.M_r else np.inf,
     )
     agree_on(
-        section=problem.model,
-        distributions=(problem.nataf, problem.ts708),
-        sampler=problem.sampler,
-        code=(member.M_r, problem.threshold),
+        section=population.model,
+        distributions=(population.nataf, population.ts708),
+        sampler=population.sampler,
+        code=(member.M_r, references.threshold),
     )
-    return problem
+    return SamplingProblem(population, references)
+
+
+def simulation_seconds(members: Iterable[Member], precision: str) -> float:
+    """Roughly how long one core would take to simulate these members."""
+    total = 0.0
+    for member in members:
+        simulation = member.settings.simulation
+        total += solving_seconds(member.model, simulation.samples, precision)
+        if member.settings.cyclic:
+            total += cycling_seconds(min(simulation.samples, simulation.stored_draws))
+    return total
 
 
 def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Machine, list[str]]:
@@ -102,12 +120,14 @@ class Statistics:
     tally: Tally
 
     def _counts(self, names: tuple[str, ...], counts: np.ndarray) -> dict[str, int]:
-        return dict(zip(names, counts.sum(0).tolist(), strict=True))
+        return dict(zip(names, counts.sum((0, 2)).tolist(), strict=True))
 
     @cached_property
     def status(self) -> dict[str, int]:
         counts = self._counts(OUTCOMES, self.tally.outcomes)
-        return counts if self.problem.ts708 else {name: counts[name] for name in STATUSES}
+        return (
+            counts if self.problem.population.ts708 else {name: counts[name] for name in STATUSES}
+        )
 
     @property
     def unsolved(self) -> int:
@@ -115,13 +135,13 @@ class Statistics:
 
     @property
     def independent(self) -> bool:
-        return self.problem.sampler.kind == "random"
+        return self.problem.population.sampler.kind == "random"
 
     @cached_property
     def overstrength(self) -> Sampled | None:
         if not (self.member.M_r and self.status["ok"]):
             return None
-        return Sampled(self.tally.moment, self.problem.moment / self.member.M_r)
+        return Sampled(self.tally.moment, self.problem.references.moment / self.member.M_r)
 
     def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:
         hits, sizes = (
@@ -140,7 +160,7 @@ class Statistics:
         ]
 
     def findings(self) -> SampleStatistics:
-        member, ratio = self.member, self.overstrength
+        member, ratio, references = self.member, self.overstrength, self.problem.references
         target = member.settings.simulation.exceedance
         exceedance = required = None
         if ratio and member.factor:
@@ -154,12 +174,12 @@ class Statistics:
             "samples": sum(self.status.values()),
             "status": self.status,
             "overstrength": spread(ratio, self.independent),
-            "M_p": spread(Sampled(self.tally.moment, self.problem.moment), self.independent),
+            "M_p": spread(Sampled(self.tally.moment, references.moment), self.independent),
             "ductility": spread(
-                Sampled(self.tally.ductility, self.problem.ductility), self.independent
+                Sampled(self.tally.ductility, references.ductility), self.independent
             ),
             "usable_ductility": spread(
-                Sampled(self.tally.usable_ductility, self.problem.ductility), self.independent
+                Sampled(self.tally.usable_ductility, references.ductility), self.independent
             ),
             "code_factor": member.factor,
             "exceedance": exceedance,
@@ -167,6 +187,18 @@ class Statistics:
             "limits": self._counts(LIMITS, self.tally.limits),
             "adjusted": adjustments,
         }
+
+
+def audit_warnings(audit: Audit) -> list[str]:
+    if not audit.failed:
+        return []
+    warning = say(
+        "The short cut failed its audit, by up to {:.2g} % in M_p and {:.2g} % in ductility. The "
+        "full solver then solved every sample again, and these are its results.",
+        100 * audit.worst_error,
+        100 * audit.worst_ductility_error,
+    )
+    return [warning]
 
 
 def sampling_warnings(member: Member, findings: SampleStatistics) -> list[str]:

@@ -22,10 +22,11 @@ from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.batches import like_models, solve_models
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.as_read import as_read_sheets, members_as_read
-from rcrisk.studies.batch import analyse_members, gathered_warnings
+from rcrisk.studies.batch import Analysed, analyse_members, gathered_warnings
 from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.nominal import overload_message
 from rcrisk.studies.result import Result, make_result, repeat_on_table
+from rcrisk.studies.sampling import simulation_seconds
 from rcrisk.tables.doubts import Doubt, gathered_doubts, row_doubts
 from rcrisk.tables.schedule import Case, Schedule
 
@@ -39,9 +40,9 @@ def _distinct(cases: list[Case]) -> dict[int, Member]:
     return {id(case.config): case.config.member for case in cases}
 
 
-def _carrying(machine: Machine, found: Schedule) -> list[Case]:
+def _carrying(machine: Machine, found: Schedule, cases: list[Case]) -> list[Case]:
     """The cases of the members that can carry each of their axial loads."""
-    if not (cases := found.cases()):
+    if not cases:
         return []
     members = _distinct(cases)
     models = dict(zip(members, like_models([m.model for m in members.values()]), strict=True))
@@ -60,14 +61,12 @@ def _urgency(record: Record) -> float:
 
 
 def _records(
-    machine: Machine, cases: list[Case], doubts: dict[int, list[Doubt]], progress: Progress | None
-) -> tuple[list[Record], list[Sequence[str]]]:
-    """Ranked, and the warnings of each."""
-    members, records = _distinct(cases), []
-    analysed = analyse_members(machine, [*members.values()], True, progress)
-    results = dict(zip(members, analysed, strict=True))
+    cases: list[Case], results: dict[int, Analysed], doubts: dict[int, list[Doubt]]
+) -> list[Record]:
+    """Ranked. `results` are by the identity of a case's config."""
+    records = []
     for case in cases:
-        settings, (found, warnings) = case.config.member.settings, results[id(case.config)]
+        settings, (found, warnings, _) = case.config.member.settings, results[id(case.config)]
         own = {
             "name": case.row.name,
             "row": case.row.number,
@@ -86,11 +85,10 @@ def _records(
     records.sort(key=lambda pair: _urgency(pair[1]), reverse=True)
     for record in dict(reversed(records)).values():
         record["governs"] = True
-    ranked = [
+    return [
         {"rank": rank} | record | {"first_row": member}
         for rank, (member, record) in enumerate(records, 1)
     ]
-    return ranked, [results[id(case.config)].warnings for case in cases]
 
 
 def _doubts(found: Schedule, solved: bool) -> dict[int, list[Doubt]]:
@@ -118,7 +116,7 @@ def schedule(
     seed: int | None = None,
     device: str = "auto",
     engine: str = "auto",
-    precision: str = "float64",
+    precision: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
     """Simulate every member of a table. Blank cells take the config's values.
@@ -136,12 +134,17 @@ def schedule(
     if check:
         skipped, doubts = found.skipped(skip_bad), _doubts(found, False)
     else:
-        machine = choose_machine(device, precision, engine)
+        effort = simulation_seconds(_distinct(every_case := found.cases()).values(), precision)
+        machine = choose_machine(device, precision, engine, effort)
         with Stopwatch() as watch:
-            cases = _carrying(machine, found)
+            cases = _carrying(machine.cpu, found, every_case)
             skipped, doubts = found.skipped(skip_bad), _doubts(found, True)
-            records, each = _records(machine, cases, doubts, progress)
-        ran = how_it_ran(machine, watch)
+            members = _distinct(cases)
+            analysed = analyse_members(machine, [*members.values()], True, progress)
+            results = dict(zip(members, analysed, strict=True))
+        records = _records(cases, results, doubts)
+        each = [results[id(case.config)].warnings for case in cases]
+        ran = how_it_ran(machine, watch, [result.audit for result in results.values()])
     notes = found.notes(all_warnings=check)
     common = gathered_warnings([[line for line in own if line not in notes] for own in each])
     warnings = [*found.warnings(), *gathered_doubts(itertools.chain(*doubts.values()))]

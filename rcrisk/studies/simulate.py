@@ -11,6 +11,7 @@ from rcrisk.io.netcdf import draws_file
 from rcrisk.io.storage import Content
 from rcrisk.language import say
 from rcrisk.mechanics.capacity import LIMITS, OK, YIELD_OUTPUTS
+from rcrisk.mechanics.model import padded
 from rcrisk.members.member import Member
 from rcrisk.results.common import Json
 from rcrisk.results.section import Band
@@ -21,8 +22,9 @@ from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving import monte_carlo
-from rcrisk.solving.batches import rows
-from rcrisk.solving.monte_carlo import OUTCOMES, Draws, Progress
+from rcrisk.solving.batches import repeated, rows, solve_batch
+from rcrisk.solving.monte_carlo import Draws, Progress
+from rcrisk.solving.tally import OUTCOMES
 from rcrisk.studies import curves, drivers
 from rcrisk.studies.brittleness import sudden_losses
 from rcrisk.studies.description import describe
@@ -32,10 +34,12 @@ from rcrisk.studies.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.sampling import (
     Statistics,
+    audit_warnings,
     distribution,
     machine_for,
     problem_of,
     sampling_warnings,
+    simulation_seconds,
 )
 from rcrisk.studies.steel_cases import steel_cases
 from rcrisk.studies.worst_angle import find_worst_angle
@@ -83,12 +87,12 @@ def _samples_file(
 
 
 def _band(machine: Machine, member: Member, draws: Draws) -> Band | None:
-    chosen = rows(draws, np.flatnonzero(draws.capacity.status == OK)[:_BAND_CURVES])
-    if len(chosen.capacity.status) < 20:
+    chosen = np.flatnonzero(draws.capacity.status == OK)[:_BAND_CURVES]
+    if len(chosen) < 20:
         return None
-    return curves.band(
-        curves.trace(machine, member.model, chosen.values, chosen.capacity, _BAND_STOPS)
-    )
+    values = rows(draws.values, chosen)
+    ends = solve_batch(machine, repeated(padded(member.model), len(chosen)), values)[0]
+    return curves.band(curves.trace(machine, member.model, values, ends, _BAND_STOPS))
 
 
 @on_either_engine
@@ -99,7 +103,7 @@ def simulate(
     seed: int | None = None,
     device: str = "auto",
     engine: str = "auto",
-    precision: str = "float64",
+    precision: str = "auto",
     progress: Progress | None = None,
     checkpoint: str | os.PathLike | None = None,
     resume: bool = False,
@@ -109,11 +113,15 @@ def simulate(
 
     `progress(done, total)` is called as the run goes. With a `checkpoint` folder, a long run
     saves its state there, and `resume` goes on from it. With `worst_angle`, the member is bent
-    in the direction in which it needs the largest factor.
+    in the direction in which it needs the largest factor. The `precision` "auto" lets a long run
+    take the audited short cut, and "float64" gives every sample to the full solver.
     """
     config = load(config).sampled(samples, seed).as_one_member()
-    machine = choose_machine(device, precision, engine)
-    config, angles, doubts = find_worst_angle(machine, config) if worst_angle else (config, [], [])
+    effort = simulation_seconds([config.member], precision)
+    machine = choose_machine(device, precision, engine, effort)
+    config, angles, doubts = (
+        find_worst_angle(machine.cpu, config) if worst_angle else (config, [], [])
+    )
     member, resolved = config.member, config.resolved()
     simulation = member.settings.simulation
     identity = resolved | {"title": None, "version": __version__, "precision": machine.precision}
@@ -121,8 +129,8 @@ def simulate(
     saved = Checkpoint(Path(checkpoint) if checkpoint else None, identity, resume)
     saved.check()
     with Stopwatch() as watch:
-        nominal, got = solve_nominal(machine, config)
-        doubts += sudden_losses(machine, [member], [got])[0]
+        nominal, got = solve_nominal(machine.cpu, config)
+        doubts += sudden_losses(machine.cpu, [member], [got])[0]
         machine, notes = machine_for(machine, member, got)
         further = Further(machine, member)
         with located(config.expanded):
@@ -130,7 +138,10 @@ def simulate(
             further.solve_hinge()
         problem = problem_of(member, got)
         keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
-        tally, draws = monte_carlo.run(machine, problem, simulation.samples, keep, progress, saved)
+        tally, draws, audit = monte_carlo.run(
+            machine, problem, simulation.samples, keep, progress, saved
+        )
+        assert draws is not None
         statistics = Statistics(member, problem, tally)
         if not statistics.status["ok"]:
             counts = ", ".join(
@@ -139,7 +150,7 @@ def simulate(
             raise config.error(
                 "random", f"no sample gave a result ({counts}). Check the distributions."
             )
-        sensitivity, linearity = drivers.sensitivities(machine, member, draws)
+        sensitivity, linearity = drivers.sensitivities(machine.cpu, member, draws)
         findings: SimulateSummary = {
             "nominal": nominal,
             **statistics.findings(),
@@ -150,19 +161,20 @@ def simulate(
         if angles:
             findings["worst_angle"], findings["angles"] = member.settings.load.direction, angles
         if ratio := statistics.overstrength:
-            findings["causes"] = drivers.causes(machine, member, ratio.mean)
-            findings["steel_cases"] = steel_cases(machine, member, draws, findings)
+            findings["causes"] = drivers.causes(machine.cpu, member, ratio.mean)
+            findings["steel_cases"] = steel_cases(machine.cpu, member, draws, findings)
             details["distribution"] = distribution(ratio)
             details["convergence"] = statistics.convergence() if member.factor else None
         if member.model.method.has_curve:
-            details["curve"] = curves.nominal_curve(machine, member.model, got)
-            details["band"] = _band(machine, member, draws)
+            details["curve"] = curves.nominal_curve(machine.cpu, member.model, got)
+            details["band"] = _band(machine.cpu, member, draws)
         further.add_to(findings, details, draws, progress)
 
     warnings = (
         nominal_warnings(member, got)
         + doubts
         + sampling_warnings(member, findings)
+        + audit_warnings(audit)
         + further.warnings
         + saved.warnings
         + notes
@@ -177,7 +189,7 @@ def simulate(
             )
         )
     stored = min(simulation.stored_draws, simulation.samples)
-    findings = {**findings, "stored_draws": stored, **how_it_ran(machine, watch)}
+    findings = {**findings, "stored_draws": stored, **how_it_ran(machine, watch, [audit])}
     kept, more = rows((draws, further.columns), slice(stored))
     files = {"samples.nc": _samples_file(member, kept, resolved, more), **further.files}
     return replace(

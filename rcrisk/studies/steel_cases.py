@@ -46,28 +46,29 @@ def steel_cases(
 ) -> dict[str, SteelCase]:
     """M_p/M_r among the draws that pass TS 708, and with f_su / f_y at each end of its range."""
     settings, nominal = member.settings, member.model.nominal
-    solved = rows(draws, draws.capacity.status == OK)
+    solved = draws.capacity.status == OK
     spread, chance, required = (
         findings["overstrength"],
         findings["exceedance"],
         findings["required_factor"],
     )
-    if not (spread and required and solved.values and len(solved.capacity.M_p)):
+    if not (spread and required and draws.values and solved.any()):
         return {}
-    f_y = solved.values.get("f_y", np.full(len(solved.capacity.M_p), nominal["f_y"]))
-    f_su = solved.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
-    plain, moments = np.asarray(solved.capacity.M_p), {}
+    f_y = draws.values.get("f_y", np.full(len(solved), nominal["f_y"]))
+    f_su = draws.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
+    plain, moments = np.asarray(draws.capacity.M_p)[solved], {}
     bounds = ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
     if not settings.random.ts708 and bounds.met_by(
         *(nominal[name] for name in ("f_y", "f_su", "eps_su"))
     ):
-        passes = bounds.met_by(f_y, f_su, solved.values.get("eps_su", nominal["eps_su"]))
+        passes = bounds.met_by(f_y, f_su, draws.values.get("eps_su", nominal["eps_su"]))[solved]
         moments = {} if passes.all() else {"conforming": (plain, plain[passes])}
     if member.model.layers.hardens.any():
         share = max(settings.simulation.samples // _PART, _FEWEST)
         first = slice(min(1 << share.bit_length() - 1, _MOST))
+        chosen = np.flatnonzero(solved)[first]
         for name, ratio in HARDENING.items():
-            values = rows(solved.values | {"f_su": ratio * f_y}, first)
+            values = rows(draws.values, chosen) | {"f_su": ratio * f_y[chosen]}
             got = solve_samples(machine, member.model, values)[0]
             moments[name] = plain[first][got.status == OK], np.asarray(got.M_p)[got.status == OK]
     whole = np.array([spread["mean"], chance["probability"] if chance else 0.0, required["value"]])

@@ -13,6 +13,7 @@ from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.batch import analyse_members, gathered_warnings
 from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.result import Result, make_result
+from rcrisk.studies.sampling import simulation_seconds
 
 
 def cell(value: object) -> object:
@@ -28,7 +29,7 @@ def sweep(
     seed: int | None = None,
     device: str = "auto",
     engine: str = "auto",
-    precision: str = "float64",
+    precision: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
     """Analyse every point of the config's `sweep` grid.
@@ -38,23 +39,24 @@ def sweep(
     """
     config = read_config(config).sampled(samples, seed)
     axes, points = grid_axes(config), grid_points(config)
-    machine = choose_machine(device, precision, engine)
     if simulated is None:
         asked = [config.written(key) is not None for key in ("simulation", "random")]
         simulated = any(asked) or any(key.startswith("random") for key in points[0].values)
-    table, warnings = [], []
+    members = [point.config.member for point in points]
+    effort = simulation_seconds(members, precision) if simulated else 0.0
+    machine = choose_machine(device, precision, engine, effort)
+    table, warnings, audits = [], [], []
     with Stopwatch() as watch:
-        analysed = analyse_members(
-            machine, [point.config.member for point in points], simulated, progress
-        )
-        for point, (row, warned) in zip(points, analysed, strict=True):
+        analysed = analyse_members(machine, members, simulated, progress)
+        for point, (row, warned, audit) in zip(points, analysed, strict=True):
             table.append({key: cell(value) for key, value in point.values.items()} | row)
             warnings.append(warned)
+            audits.append(audit)
     findings: SweepSummary = {
         "simulated": simulated,
         "keys": list(points[0].values),
         "points": table,
-        **how_it_ran(machine, watch),
+        **how_it_ran(machine, watch, audits),
     }
     resolved = config.resolved()
     if not simulated:

@@ -33,7 +33,7 @@ def find_worst_angle(
     def attempt(angles: Iterable[float]) -> None:
         new = sorted({round(angle % 360, 2) for angle in angles} - set(found))
         members = [trial.changed({"load.angle": angle}).member for angle in new]
-        for angle, (row, _) in zip(new, analyse_members(machine, members, True), strict=True):
+        for angle, (row, *_) in zip(new, analyse_members(machine, members, True), strict=True):
             found[angle] = AngleTried(
                 angle=float(angle),
                 M_r=row["M_r"],

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rcrisk.probability import intervals, streaming
+from rcrisk.probability.inverse_normal import lower_quantile
 from rcrisk.probability.marginals import DISTRIBUTIONS, Marginal
 from rcrisk.probability.nataf import Variables, copula_correlation
 from rcrisk.probability.samplers import (
@@ -52,11 +53,12 @@ def normals(kind, seed, dimensions, count):
 
 
 def sampled(values):
-    columns = values, np.isfinite(values), np.arange(len(values)) % REPLICATES
+    replicate = np.arange(len(values)) % REPLICATES
     stream = streaming.Stream(*map(np.copy, streaming.empty_stream()))
-    for table, entry in zip(stream, cpu().map(streaming.entries, (), columns), strict=True):
+    entries = cpu().map(streaming.entries, (), (values, np.isfinite(values)))
+    for table, entry in zip(stream, entries, strict=True):
         combine = {"add": np.add, "min": np.minimum, "max": np.maximum}[entry.how]
-        combine.at(table.ravel(), entry.cell, entry.amount)
+        combine.at(table, replicate if entry.row is None else (entry.row, replicate), entry.amount)
     return streaming.Sampled(stream, 1.0)
 
 
@@ -151,6 +153,27 @@ def test_direction_numbers_are_those_of_scipys_sequence():
         for bit in range(10)
     ]
     assert _directions(12).T[:10].tolist() == theirs
+
+
+def test_every_direction_number_is_scipys():
+    sequence = stats.qmc.Sobol(40, scramble=False, bits=32)
+    theirs = [[int(f"{number:032b}"[::-1], 2) for number in row[:30]] for row in sequence._sv]
+    assert _directions(40).tolist() == theirs
+
+
+def test_the_quick_normal_quantile_against_scipy():
+    chances = np.r_[np.geomspace(1e-20, 0.5, 4000), np.linspace(0.01, 0.5, 2000)].astype("f4")
+    found = cpu().map(lower_quantile, (), (chances,))
+    assert found.dtype == np.float32
+    assert found == pytest.approx(stats.norm.ppf(chances.astype(float)), abs=2e-6, rel=1e-6)
+
+
+@given(st.sampled_from([0.025, 0.975]), st.integers(1, 10**10), st.floats(1e-6, 1 - 1e-6))
+def test_binomial_quantiles_against_scipy(level, trials, chance):
+    found = intervals.binomial_quantile(level, trials, chance)
+    # Where the level is met to the last digit, rounding decides.
+    least, most = stats.binom.ppf([level - 1e-10, level + 1e-10], trials, chance)
+    assert least <= found <= most
 
 
 def test_random_samples_are_those_of_jax_random():

@@ -24,6 +24,7 @@ def initialize():
         start()
     xla_bridge.register_backend_factory("cuda", start, priority=500, fail_quietly=False)
 """
+ANY_RUN_IS_LONG = "from rcrisk.runtime import devices; devices.CARD_SECONDS = 0"
 SECTION = ("section", CONFIGS / "s420.yaml")
 pytestmark = pytest.mark.skipif(
     os.path.exists("/dev/nvidiactl") or os.path.exists("/dev/dxg"), reason="there is a real GPU"
@@ -49,6 +50,7 @@ def run(tmp_path):
     "arguments",
     [
         (*SECTION, "--device", "cpu"),
+        ("simulate", CONFIGS / "s420.yaml"),
         ("fit", CONFIGS / "synthetic_mill.csv"),
         ("design", CONFIGS / "design.yaml", "--moment", 200),
     ],
@@ -62,8 +64,9 @@ def test_work_for_the_cpu_never_starts_cuda(run, arguments):
 
 @pytest.mark.parametrize("fails_in", ["checks", "client"])
 @pytest.mark.slow
-def test_auto_says_that_it_fell_back(run, fails_in):
-    done, started = run(*SECTION, fails_in=fails_in)
+def test_auto_says_that_it_fell_back(run, fails_in, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(ANY_RUN_IS_LONG)
+    done, started = run("simulate", CONFIGS / "s420.yaml", "--samples", 4096, fails_in=fails_in)
     (warning,) = json.loads(done.stdout)["warnings"]
     assert started and "The CPU was used" in warning and "DRIVER_MISMATCH" in warning
     assert "not installed" not in done.stderr
@@ -75,8 +78,10 @@ def test_asking_for_the_gpu_and_the_doctor_both_give_the_reason(run):
     assert "DRIVER_MISMATCH" in json.loads(run("doctor")[0].stdout)["gpu"]
 
 
-def test_no_cpu_to_fall_back_on(run):
-    done, _ = run(*SECTION, platforms="cuda")
+def test_no_cpu_to_fall_back_on(run, tmp_path):
+    """JAX starts nothing if a platform that was asked for by name fails."""
+    (tmp_path / "sitecustomize.py").write_text(ANY_RUN_IS_LONG)
+    done, _ = run("simulate", CONFIGS / "s420.yaml", platforms="cuda")
     assert done.returncode == 2 and "JAX_PLATFORMS=cuda" in done.stderr
 
 
@@ -84,7 +89,7 @@ def test_in_python_a_study_for_the_cpu_stays_there_and_leaves_jax_as_it_was():
     program = """
 import jax, rcrisk
 seen, before = [], jax.config.jax_platforms
-look = lambda *_: seen.append(jax.config.jax_default_device.platform)
+look = lambda *_: seen.append(jax.config.jax_default_device)
 rcrisk.simulate("configs/s420.yaml", samples=100, device="cpu", progress=look)
 assert (seen, jax.config.jax_default_device, jax.config.jax_platforms) == (["cpu"], None, before)
 """

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.runtime import cpu_machine
+from rcrisk.runtime import cpu_machine, recipes
 from rcrisk.runtime.native import Unavailable, ffi, scalars
 from rcrisk.solving import embedded
 from rcrisk.solving.batches import solve_samples
@@ -46,6 +46,7 @@ def test_an_unknown_primitive_sends_the_study_to_xla_with_a_warning(monkeypatch)
     config = beam(sweep={"load.axial": [0, 500]})
     expected = rcrisk.sweep(config).summary()
     monkeypatch.setattr(cpu_machine, "_kernel", cpu_machine._kernel.__wrapped__)
+    monkeypatch.setattr(recipes, "recipe_of", lambda parts: None)
     monkeypatch.delitem(scalars.RULES, "sqrt")
     found = rcrisk.sweep(config).summary()
     assert (expected["engine"], found["engine"]) == ("native", "xla")

@@ -88,7 +88,25 @@ class Memory:
         callee = f"{vector} @llvm.masked.gather.v{lanes}{suffix}.v{lanes}p0"
         b.declare(callee, f"declare {callee}(<{lanes} x ptr>, i32, {mask}, {vector})")
         sources = f"<{lanes} x ptr> {pointers}, i32 {self.dtype.itemsize}, {mask} splat (i1 1)"
-        return self._loaded(b.fresh(f"call {callee}({sources}, {vector} poison)"))
+
+        def gathered() -> list[Value]:
+            return [self._loaded(b.fresh(f"call {callee}({sources}, {vector} poison)"))]
+
+        if lanes == 1 or not self.shared:
+            return gathered()[0]
+        # Neighbouring samples often want neighbouring elements, and one load is far quicker.
+        first = b.pure(f"extractelement {offsets} {total}, i32 0")
+        steps = ", ".join(f"i64 {lane * self.dtype.itemsize}" for lane in range(lanes))
+        in_a_row = b.pure(f"add {offsets} {b.splat('i64', first)}, <{steps}>")
+        scattered = b.any_lane(b.value(BOOL, f"icmp ne {offsets} {total}, {in_a_row}"))
+        source = f"ptr {b.offset(self._address(place), first)}, align {self.dtype.itemsize}"
+
+        def side_by_side() -> list[Value]:
+            return [self._loaded(b.fresh(f"load {vector}, {source}"))]
+
+        nothing = [b.constant(0, self.dtype)]
+        loaded = b.when(b.pure(f"xor i1 {scattered}, true"), side_by_side, nothing)
+        return b.when(scattered, gathered, loaded)[0]
 
     def row(self, index: Index) -> "Memory":
         if isinstance(index, int):

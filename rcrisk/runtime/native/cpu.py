@@ -2,17 +2,20 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from rcrisk.arrays import TABLE_COLUMNS, entries_of
 from rcrisk.runtime.native import driver, llvm
-from rcrisk.runtime.native.tracing import Traced
+from rcrisk.runtime.native.tracing import Interface, Traced
 
 _RUN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
 # Works on the samples from a start up to a stop. Any thread may call it, and it frees the GIL.
 Work = Callable[[int, int], None]
 _Port = tuple[np.ndarray, int]
+# Every kernel's number of lanes divides this.
+BLOCK = 32
 
 
 def _diverges(jaxpr: Any) -> bool:
@@ -42,28 +45,37 @@ def _column(leaf: np.ndarray, count: int) -> _Port:
     return leaf, leaf.strides[0]
 
 
+class MachineCode(NamedTuple):
+    """A function of one sample, compiled for a processor."""
+
+    interface: Interface
+    code: bytes  # an object file
+    scratch_bytes: int
+
+
+def machine_code(
+    traced: Traced,
+    accumulates: bool = False,
+    target: llvm.Target | None = None,
+    lanes: int | None = None,
+) -> MachineCode:
+    """Compile a traced function. `accumulates` is as for `driver.module`."""
+    target = target or llvm.host()
+    text, scratch_bytes = driver.module(traced, lanes or lanes_of(traced, target), accumulates)
+    return MachineCode(traced.interface, llvm.object_code(text, target), scratch_bytes)
+
+
 class Kernel:
-    """An input that is not shared has a row for each sample, or one row for all.
+    """An input that is not shared has a row for each sample, or one row for all."""
 
-    `tables` are as for `driver.module`.
-    """
-
-    def __init__(
-        self,
-        traced: Traced,
-        tables: Sequence[str] = (),
-        target: llvm.Target | None = None,
-        lanes: int | None = None,
-    ) -> None:
-        target = target or llvm.host()
-        self.traced, self.tables, self.lanes = traced, tables, lanes or lanes_of(traced, target)
-        text, self._scratch_bytes = driver.module(traced, self.lanes, tables)
-        self._run = _RUN(llvm.load(text, "run", target))
+    def __init__(self, compiled: MachineCode) -> None:
+        self.interface, self._scratch_bytes = compiled.interface, compiled.scratch_bytes
+        self._run = _RUN(llvm.link(compiled.code, "run"))
 
     def _work(self, leaves: Sequence[np.ndarray], count: int, outputs: list[_Port]) -> Work:
         ports = [
             (np.ascontiguousarray(leaf), 0) if shared else _column(leaf, count)
-            for leaf, shared in zip(leaves, self.traced.shared, strict=True)
+            for leaf, shared in zip(leaves, self.interface.shared, strict=True)
         ] + outputs
         table = np.array([(array.ctypes.data, number) for array, number in ports], np.int64)
 
@@ -79,21 +91,30 @@ class Kernel:
 
     def mapping(self, leaves: Sequence[np.ndarray], count: int) -> tuple[Work, Any]:
         """The work, and the pytree of results that it fills in."""
-        results = [np.empty((count, *x.shape), x.dtype) for x in self.traced.outputs]
+        results = [np.empty((count, *x.shape), x.dtype) for x in self.interface.outputs]
         work = self._work(leaves, count, [(result, result.strides[0]) for result in results])
-        return work, self.traced.unflatten(results)
+        return work, self.interface.unflatten(results)
 
     def accumulating(
         self, leaves: Sequence[np.ndarray], count: int, tables: Sequence[np.ndarray]
     ) -> Work:
-        """The work, which changes the tables in place, and so is for one thread."""
-        outputs = self.traced.outputs
-        for table, cells, amounts in zip(tables, outputs[::2], outputs[1::2], strict=True):
-            fits = (cells.dtype, cells.shape, amounts.dtype) == (
-                np.int32,
-                amounts.shape,
-                table.dtype,
-            )
-            if not (fits and table.flags.carray):
-                raise TypeError(f"a table of {table.dtype} cannot take {amounts} at {cells}")
-        return self._work(leaves, count, [(table, table.size) for table in tables])
+        """The work, which changes the tables in place, and so is for one thread.
+
+        It must start and stop at multiples of BLOCK samples.
+        """
+        for table, entry in zip(tables, entries_of(self.interface.results), strict=True):
+            if entry.row is None:
+                fits = table.size == entry.amount.size * TABLE_COLUMNS
+            else:
+                fits = (entry.row.dtype, entry.row.shape, entry.amount.shape) == (np.int32, (), ())
+            if not (fits and entry.amount.dtype == table.dtype and table.flags.carray):
+                raise TypeError(f"a table of {table.shape} {table.dtype} cannot take {entry}")
+        ports = [(table, table.size // TABLE_COLUMNS) for table in tables]
+        work = self._work(leaves, count, ports)
+
+        def in_whole_blocks(start: int, stop: int) -> None:
+            if start % BLOCK or stop % BLOCK:
+                raise ValueError(f"samples {start} to {stop} are not whole blocks")
+            work(start, stop)
+
+        return in_whole_blocks

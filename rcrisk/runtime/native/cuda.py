@@ -1,17 +1,19 @@
 """The same function as a CUDA kernel, with one sample to a thread, launched by XLA."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
+from rcrisk.runtime import recipes
 from rcrisk.runtime.native import llvm
 from rcrisk.runtime.native.ir import Builder
-from rcrisk.runtime.native.tracing import Traced, write
+from rcrisk.runtime.native.tracing import Interface, Signature, Traced, trace, write
 
 THREADS = 128
-# PTX for the oldest cards that JAX supports, which XLA assembles for the card at hand.
+# PTX for the oldest cards that JAX supports, which the driver assembles for the card at hand.
 TARGET = llvm.Target("nvptx64-nvidia-cuda", "sm_60")
 # This call is internal to XLA, which is one reason why a GPU is checked before it is trusted.
 LAUNCH = "__gpu$xla.gpu.ptx"
@@ -48,10 +50,28 @@ def ptx(traced: Traced) -> str:
     return llvm.assembly(module(traced), TARGET)
 
 
-def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
+class CudaKernel(NamedTuple):
+    """A function of one sample, compiled for any card."""
+
+    interface: Interface
+    ptx: str
+
+
+@cache
+def kernel_of(function: Callable, signature: Signature) -> CudaKernel:
+    def compile_now() -> CudaKernel:
+        traced = trace(function, signature)
+        return CudaKernel(traced.interface, ptx(traced))
+
+    with jax.enable_x64(True):
+        return recipes.compiled_once((function, signature, TARGET), compile_now)
+
+
+def embedded(kernel: CudaKernel) -> Callable[[Sequence[Any], int], Any]:
     """A traceable function of the input leaves and the number of samples."""
-    escaped = "".join(c if c.isalnum() else f"\\{ord(c):02X}" for c in ptx(traced))
-    places = range(1 + len(traced.inputs), 1 + len(traced.inputs) + len(traced.outputs))
+    escaped = "".join(c if c.isalnum() else f"\\{ord(c):02X}" for c in kernel.ptx)
+    outputs, first_output = kernel.interface.outputs, 1 + len(kernel.interface.shared)
+    places = range(first_output, first_output + len(outputs))
 
     def call(leaves: Sequence[object], count: int) -> Any:
         sizes = {"grid_x": -(-count // THREADS), "grid_y": 1, "grid_z": 1}
@@ -63,10 +83,10 @@ def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
         ]
         launch = jax.ffi.ffi_call(
             LAUNCH,
-            [jax.ShapeDtypeStruct((count, *x.shape), x.dtype) for x in traced.outputs],
+            [jax.ShapeDtypeStruct((count, *x.shape), x.dtype) for x in outputs],
             custom_call_api_version=2,
             legacy_backend_config=f"{{{', '.join(settings)}}}",
         )
-        return traced.unflatten(launch(np.array([count], np.int64), *leaves))
+        return kernel.interface.unflatten(launch(np.array([count], np.int64), *leaves))
 
     return call

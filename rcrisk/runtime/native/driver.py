@@ -8,8 +8,10 @@ The samples of a block are copied into the lanes of `scratch`, and their results
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
+from rcrisk.arrays import TABLE_COLUMNS, Entry, entries_of
 from rcrisk.runtime.native.ir import Builder, scalar_type
 from rcrisk.runtime.native.tracing import Traced, write
 
@@ -75,35 +77,52 @@ def _copier(lanes: int, way: str, itemsize: int) -> str:
     return b.function(f"private void @{way}{itemsize}({arguments}) {_ATTRIBUTES}")
 
 
-def _accumulator(lanes: int, how: str, dtype: np.dtype) -> str:
-    """Puts amounts into the cells of a table, sample by sample. Its port holds its length."""
-    b, element = Builder(lanes), scalar_type(dtype)
-    table, length = _port(b, "%port")
+def _combined(b: Builder, how: str, dtype: np.dtype, width: int, old: str, amount: str) -> str:
+    """`old` with `amount` entered into it. Both are vectors of `width` numbers."""
+    kind = f"<{width} x {scalar_type(dtype)}>"
+    if how == "add":
+        return b.pure(f"{'fadd' if dtype.kind == 'f' else 'add'} {kind} {old}, {amount}")
+    order = {"f": "fcmp o", "i": "icmp s", "u": "icmp u"}[dtype.kind]
+    beats = b.pure(f"{order}{'lt' if how == 'min' else 'gt'} {kind} {amount}, {old}")
+    return b.pure(f"select <{width} x i1> {beats}, {kind} {amount}, {kind} {old}")
 
-    def combined(old: str, amount: str) -> str:
-        if how == "add":
-            return b.pure(f"{'fadd' if dtype.kind == 'f' else 'add'} {element} {old}, {amount}")
-        order = {"f": "fcmp o", "i": "icmp s", "u": "icmp u"}[dtype.kind]
-        beats = b.pure(f"{order}{'lt' if how == 'min' else 'gt'} {element} {amount}, {old}")
-        return b.pure(f"select i1 {beats}, {element} {amount}, {element} {old}")
 
-    def one(place: str, lane: str) -> None:
-        cell = b.fresh(f"load i32, ptr {_in_lanes(b, '%cells', place, lane, 4)}")
-        cell = b.pure(f"sext i32 {cell} to i64")
+def _accumulator(name: str, lanes: int, entry: Entry) -> str:
+    """Enters a block's amounts into a table, whose port holds its number of rows.
 
-        def enter() -> None:
-            target = b.pure(f"getelementptr {element}, ptr {table}, i64 {cell}")
-            source = _in_lanes(b, "%amounts", place, lane, dtype.itemsize)
-            old, amount = (b.fresh(f"load {element}, ptr {at}") for at in (target, source))
-            b.do(f"store {element} {combined(old, amount)}, ptr {target}")
+    Neighbouring lanes have neighbouring columns. So amounts for every row go in as whole vectors,
+    and only those that name their row go in lane by lane.
+    """
+    b, dtype = Builder(lanes), entry.amount.dtype
+    table, row_count = _port(b, "%port")
 
-        b.when(b.pure(f"icmp ult i64 {cell}, {length}"), enter)
+    def enter(row: str, element: str, lane: int, width: int) -> None:
+        column = b.pure(f"and i64 {b.pure(f'add i64 %first, {lane}')}, {TABLE_COLUMNS - 1}")
+        cell = b.pure(f"add i64 {b.pure(f'mul i64 {row}, {TABLE_COLUMNS}')}, {column}")
+        target = b.offset(table, b.pure(f"mul i64 {cell}, {dtype.itemsize}"))
+        source = _in_lanes(b, "%amounts", element, str(lane), dtype.itemsize)
+        kind = f"<{width} x {scalar_type(dtype)}>"
+        old, amount = (b.fresh(f"load {kind}, ptr {at}, align 1") for at in (target, source))
+        new = _combined(b, entry.how, dtype, width, old, amount)
+        b.do(f"store {kind} {new}, ptr {target}, align 1")
 
-    left = b.pure("sub i64 %stop, %first")
-    filled = b.pure(f"select i1 {b.pure(f'icmp slt i64 {left}, {lanes}')}, i64 {left}, i64 {lanes}")
-    b.repeat("%size", lambda place, _: b.repeat(filled, lambda lane, _: one(place, lane)))
-    arguments = f"ptr %port, ptr %cells, ptr %amounts, i64 %size, {_RANGE}"
-    return b.function(f"private void @{how}_{dtype}({arguments}) {_ATTRIBUTES}")
+    def whole_row(row: str, _: object) -> None:
+        width = min(lanes, TABLE_COLUMNS)
+        for lane in range(0, lanes, width):
+            enter(row, row, lane, width)
+
+    def named_row(lane: int) -> None:
+        row = b.fresh(f"load i32, ptr {b.offset('%rows', 4 * lane)}")
+        row = b.pure(f"sext i32 {row} to i64")
+        b.when(b.pure(f"icmp ult i64 {row}, {row_count}"), lambda: enter(row, "0", lane, 1))
+
+    if entry.row is None:
+        b.repeat("%size", whole_row)
+    else:
+        for lane in range(lanes):
+            named_row(lane)
+    pointers = "ptr %port, ptr %amounts" + ("" if entry.row is None else ", ptr %rows")
+    return b.function(f"private void @{name}({pointers}, i64 %size, {_RANGE}) {_ATTRIBUTES}")
 
 
 def _reserved(b: Builder, arrays: Sequence[Any]) -> list[str]:
@@ -121,9 +140,9 @@ def _block(traced: Traced, lanes: int, own: dict[int, object]) -> Builder:
     return b
 
 
-def module(traced: Traced, lanes: int, tables: Sequence[str] = ()) -> Module:
-    """With `tables`, which are each "add", "min" or "max", the outputs are not copied out. They
-    are pairs of int32 cells and amounts, and each pair goes into the table at one port."""
+def module(traced: Traced, lanes: int, accumulates: bool = False) -> Module:
+    """If it `accumulates`, the results are not copied out: each is an Entry for the table at one
+    port. Such a kernel must be given whole blocks of samples."""
     own = {index: x for index, x in enumerate(traced.inputs) if not traced.shared[index]}
     block, run, helpers = _block(traced, lanes, own), Builder(lanes), {}
     # Reserved in the same order as in the block, and so at the same places.
@@ -146,12 +165,17 @@ def module(traced: Traced, lanes: int, tables: Sequence[str] = ()) -> Module:
 
         copy("in", own, sources)
         run.do("call void @block(ptr %ports, ptr %scratch)")
-        if not tables:
+        if not accumulates:
             copy("out", dict(enumerate(traced.outputs, len(traced.inputs))), results)
-        for index, how in enumerate(tables):
-            amounts = traced.outputs[2 * index + 1]
-            helpers[name := f"{how}_{amounts.dtype}"] = _accumulator(lanes, how, amounts.dtype)
-            call(name, len(traced.inputs) + index, amounts, *results[2 * index : 2 * index + 2])
+            return
+        places = entries_of(traced.interface.unflatten(results))
+        for index, (entry, place) in enumerate(
+            zip(entries_of(traced.results), places, strict=True)
+        ):
+            name = f"{entry.how}_{entry.amount.dtype}_{'all' if entry.row is None else 'one'}"
+            if name not in helpers:
+                helpers[name] = _accumulator(name, lanes, entry)
+            call(name, len(traced.inputs) + index, entry.amount, *jax.tree.leaves(place))
 
     count = run.pure(f"add i64 {run.pure('sub i64 %stop, %start')}, {lanes - 1}")
     run.repeat(run.pure(f"sdiv i64 {count}, {lanes}"), one_block)

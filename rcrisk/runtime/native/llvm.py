@@ -99,6 +99,10 @@ def _compiled(text: str, target: Target, assembly: bool) -> bytes:
     return cached(repr(recipe) + text, compile_now)
 
 
+def object_code(text: str, target: Target) -> bytes:
+    return _compiled(text, target, assembly=False)
+
+
 def assembly(text: str, target: Target) -> str:
     return _compiled(text, target, assembly=True).decode()
 
@@ -112,10 +116,15 @@ def linker() -> Any:
         return ll.create_lljit_compiler(use_jit_link=True, suppress_errors=True)
 
 
-def load(text: str, symbol: str, target: Target) -> int:
-    """The address of a function of the module. Its code stays for the life of the process."""
-    code, jit = _compiled(text, target, assembly=False), linker()
+def link(code: bytes, symbol: str) -> int:
+    """The address of a function of an object file. Its code stays for the life of the process."""
+    jit = linker()
     with _using_llvm():
         library = _llvm().JITLibraryBuilder().add_object_img(code).add_current_process()
         _LIBRARIES.append(library.export_symbol(symbol).link(jit, f"kernel{len(_LIBRARIES)}"))
         return _LIBRARIES[-1][symbol]
+
+
+def load(text: str, symbol: str, target: Target) -> int:
+    """Compile a module and link it."""
+    return link(object_code(text, target), symbol)

@@ -13,10 +13,28 @@ from rcrisk.runtime.native.ir import BOOL, Builder
 from rcrisk.runtime.native.lowering import lower
 
 
-class Traced(NamedTuple):
-    jaxpr: ClosedJaxpr
+class Interface(NamedTuple):
+    """What a caller must know of a compiled function. It can be stored, as a jaxpr cannot."""
+
     shared: tuple[bool, ...]  # for each input, whether one array serves every sample
     results: Any  # the pytree of one sample's shapes and types
+
+    @property
+    def outputs(self) -> list[jax.ShapeDtypeStruct]:
+        return jax.tree.leaves(self.results)
+
+    def unflatten(self, leaves: Sequence[object]) -> Any:
+        return jax.tree.unflatten(jax.tree.structure(self.results), leaves)
+
+
+class Traced(NamedTuple):
+    jaxpr: ClosedJaxpr
+    shared: tuple[bool, ...]
+    results: Any
+
+    @property
+    def interface(self) -> Interface:
+        return Interface(self.shared, self.results)
 
     @property
     def inputs(self) -> list[Any]:
@@ -27,7 +45,7 @@ class Traced(NamedTuple):
         return list(self.jaxpr.out_avals)
 
     def unflatten(self, leaves: Sequence[object]) -> Any:
-        return jax.tree.unflatten(jax.tree.structure(self.results), leaves)
+        return self.interface.unflatten(leaves)
 
 
 class Signature(NamedTuple):

@@ -1,0 +1,146 @@
+"""The largest moment between first yield and the ultimate point, by branch and bound.
+
+Each stretch between two solved points has a ceiling (see `stretches`). The stretch with the highest
+ceiling is split, until no ceiling is above the largest moment found.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from rcrisk.arrays import choose, clamp, when
+from rcrisk.mechanics.equilibrium import PathPoint
+from rcrisk.mechanics.events import FREE
+from rcrisk.mechanics.monotonic.steps import PathConstants, Target, kink_near
+from rcrisk.mechanics.section import Section
+from rcrisk.mechanics.short_cut.roots import point_near
+from rcrisk.mechanics.short_cut.stretches import ROUNDING, Path, Stretch, cubic_of
+
+# A ceiling may be left above the largest moment by this share of it.
+_UNFOUND = 1e-4
+_MOST_SPLITS = 24
+_QUEUE = 3  # stretches
+# A split stays this share of a stretch away from its ends.
+_MARGIN = 0.03
+# A bar may pass its limit and come back, if it has this share of it and its strain grows at less
+# than that share of the top strain's rate, both relative to their own size.
+_NEAR_LIMIT, _STALLED = 0.9, 0.2
+
+
+class Peak(NamedTuple):
+    """Moments are in N mm."""
+
+    moment: Array
+    trough: Array  # the least moment that was met after a fall; infinite if none fell
+    sure: Array
+
+
+class _Search(NamedTuple):
+    peak: Peak
+    queue: tuple[Stretch, ...]  # the highest ceiling first
+    dropped: Array  # the highest ceiling among the stretches that there was no room to keep
+    splits: Array
+
+
+def _split_at(path: Path, stretch: Stretch) -> Target:
+    """The next probe; or else where the peak seems to be, or the kink that is nearest to that."""
+    start, end = stretch.start, stretch.end
+
+    def at_peak() -> Target:
+        position = clamp(cubic_of("moment", start, end).peak_position(), _MARGIN, 1 - _MARGIN)
+        return kink_near(path.constants, start.plane, end.plane, position, jnp.bool(True))
+
+    strain = path.next_probe(start, end)
+    probe = Target(jnp.zeros_like(strain), strain, jnp.int32(FREE))
+    return when(~stretch.needs_probe, at_peak, probe)
+
+
+def _curvature_guess(stretch: Stretch, target: Target) -> Array:
+    """The curvature at a target, from a cubic through the stretch's ends."""
+    start, end = stretch.start, stretch.end
+    before, after = (own.plane.strain(target.depth) - target.strain for own in (start, end))
+    t = clamp(before / (before - after), 0.0, 1.0)
+    length, chord = end.top_strain - start.top_strain, end.curvature - start.curvature
+    out, into = (own.curvature_slope * length - chord for own in (start, end))
+    # Beside a kink the slopes say little of the rest, so the bow is held to what a path can have.
+    bow = clamp(t * (1 - t) * ((1 - t) * out - t * into), -t * chord / 2, (1 - t) * chord / 2)
+    return start.curvature + t * chord + jnp.where(target.depth > 0, 0.0, bow)
+
+
+def _in_order(*points: PathPoint) -> Array:
+    """Whether the curvature grows from each point to the next, as it does with no snap-back."""
+    first, middle, last = (point.curvature for point in points)
+    return (middle > first * (1 - ROUNDING)) & (last > middle * (1 - ROUNDING))
+
+
+def _stalls_near_limit(section: Section, point: PathPoint) -> Array:
+    """Whether the extreme bar is near its limit in tension, and hardly stretching any more."""
+    depth, limit = (column[section.core_count] for column in section.limits)
+    stretching = point.curvature_slope * depth - 1
+    in_proportion = -limit / jnp.maximum(point.top_strain, section.cover.last_strain)
+    is_near = point.plane.strain(depth) < _NEAR_LIMIT * limit
+    return is_near & (stretching < _STALLED * in_proportion)
+
+
+def _trough(start: PathPoint, end: PathPoint) -> Array:
+    """The moment at `end` if it has fallen or is falling, and otherwise infinity."""
+    fell = (end.moment < start.moment * (1 - ROUNDING)) | (end.moment_slope < 0)
+    return jnp.where(fell, end.moment, jnp.inf)
+
+
+def _queued(queue: list[Stretch], new: Stretch) -> list[Stretch]:
+    """The queue with one more stretch, in order of their ceilings."""
+    longer = []
+    for old in queue:
+        ahead, new = choose(new.ceiling > old.ceiling, (new, old), (old, new))
+        longer.append(ahead)
+    return [*longer, new]
+
+
+def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPoint) -> Peak:
+    """The largest moment of the path between these two points, and whether that is certain."""
+    path = Path.of(constants, ultimate)
+
+    def is_open(ceiling: Array, peak: Peak) -> Array:
+        return ~(ceiling < peak.moment * (1 + _UNFOUND))
+
+    def split(search: _Search) -> _Search:
+        stretch, *waiting = search.queue
+        start, end = stretch.start, stretch.end
+        target = _split_at(path, stretch)
+        guess = _curvature_guess(stretch, target)
+        record = jnp.where(stretch.needs_probe, search.peak.moment, 0.0)
+        point = point_near(constants.section, target.depth, target.strain, guess, record=record)
+        past_limit = constants.thresholds.nearest_limit(point.plane).passed
+        past_limit |= _stalls_near_limit(constants.section, point)
+        peak = Peak(
+            moment=jnp.maximum(search.peak.moment, point.moment),
+            trough=jnp.minimum(search.peak.trough, _trough(start, point)),
+            sure=point.balanced & _in_order(start, point, end) & ~past_limit,
+        )
+        for ends in ((start, point), (point, end)):
+            waiting = _queued(waiting, path.stretch(*ends, peak.moment))
+        *queue, last = waiting
+        dropped = jnp.maximum(search.dropped, last.ceiling)
+        return _Search(peak, tuple(queue), dropped, search.splits + 1)
+
+    def unfinished(search: _Search) -> Array:
+        has_time = search.splits < _MOST_SPLITS
+        return search.peak.sure & is_open(search.queue[0].ceiling, search.peak) & has_time
+
+    ends_are_sound = first_yield.balanced & ultimate.balanced
+    ends_are_sound &= ~_stalls_near_limit(constants.section, ultimate)
+    yields_in_bending = (first_yield.moment > 0) & (first_yield.curvature < ultimate.curvature)
+    peak = Peak(
+        moment=jnp.maximum(first_yield.moment, ultimate.moment),
+        trough=_trough(first_yield, ultimate),
+        sure=ends_are_sound & yields_in_bending & (first_yield.moment_slope > 0),
+    )
+    zero = jnp.zeros_like(peak.moment)
+    whole = Stretch(first_yield, ultimate, zero + jnp.inf, needs_probe=jnp.bool(True))
+    empty_places = [whole._replace(ceiling=zero)] * (_QUEUE - 1)
+    start = _Search(peak, (whole, *empty_places), zero, jnp.int32(0))
+    search = lax.while_loop(unfinished, split, start)
+    left_open = is_open(jnp.maximum(search.queue[0].ceiling, search.dropped), search.peak)
+    return search.peak._replace(sure=search.peak.sure & ~left_open)

@@ -1,0 +1,54 @@
+"""One sample's results by the short cut, and whether they can be trusted."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from rcrisk.mechanics.build import build
+from rcrisk.mechanics.capacity import OK, SampleResult, limit_kind
+from rcrisk.mechanics.model import SectionModel, Values
+from rcrisk.mechanics.monotonic.steps import PathConstants
+from rcrisk.mechanics.short_cut.ends import PlaneGuess, both_ends
+from rcrisk.mechanics.short_cut.peak import find_peak
+
+# The moment may be lower between two points than at either, so a trough must clear the loss of
+# strength by this share of the peak.
+_CLEAR_OF_LOSS = 0.04
+
+
+class Route(NamedTuple):
+    """What a pilot run has taught about one section's paths."""
+
+    first_yield: PlaneGuess
+    ultimate: PlaneGuess
+
+
+def by_short_cut(model: SectionModel, route: Route, values: Values) -> tuple[SampleResult, Array]:
+    """The results, and whether the short cut is sure of them. If not, they mean nothing.
+
+    It is sure only of a path that yields in bending, keeps its strength, and ends at a strain
+    limit, with a curvature that grows at every point that was probed.
+    """
+    built = build(model, values)
+    section, constants = built.section, PathConstants.of(built.section)
+    guesses = route.first_yield.at(values), route.ultimate.at(values)
+    (first_yield, _), (ultimate, limit) = both_ends(section, constants.thresholds, *guesses)
+    peak = find_peak(constants, first_yield, ultimate)
+    keeps_strength = peak.trough > (section.retained + _CLEAR_OF_LOSS) * peak.moment
+
+    to_knm, ductility = 1e-6 * built.model_factor, ultimate.curvature / first_yield.curvature
+    result = SampleResult(
+        M_p=to_knm * peak.moment,
+        M_yield=to_knm * first_yield.moment,
+        curvature_yield=1e3 * first_yield.curvature,
+        M_ultimate=to_knm * ultimate.moment,
+        curvature_ultimate=1e3 * ultimate.curvature,
+        ductility=ductility,
+        usable_ductility=ductility,
+        limit=limit_kind(section, limit),
+        status=jnp.asarray(OK),
+        law_continued=jnp.asarray(built.law_continued),
+        hardening_cut=built.hardening_cut,
+    )
+    return result, built.valid & peak.sure & keeps_strength

@@ -1,0 +1,125 @@
+"""What the two ends of a stretch of the path, and their slopes, say of what lies between them.
+
+A stretch's ceiling is the most that the moment is likely to reach within it. One that is too long
+to judge has none, and nor has one in which the cover starts to spall. So every sample is probed at
+spalling, and at even ratios of the top strain after it.
+"""
+
+from functools import reduce
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from rcrisk.arrays import when
+from rcrisk.mechanics.equilibrium import PathPoint
+from rcrisk.mechanics.monotonic.peaks import StepCubic, yields_between
+from rcrisk.mechanics.monotonic.state import strain_tolerance
+from rcrisk.mechanics.monotonic.steps import PathConstants
+
+# The relative error that is allowed for in comparing two points.
+ROUNDING = 1e-4
+# A cover that fades gives its peak at about this share of the strain at which it is gone.
+_FADING = 0.8
+# After spalling, the top strain grows by at most this factor from one probe to the next.
+_GROWTH = 1.5
+# But every other probe is left out where the moment rises steadily, and by over this share.
+_STEEP = 0.02
+# A bar that yields can raise a spike of this share of the moment, of which the ends show no sign.
+_SPIKE = 0.015
+# A smooth ripple can rise by this share of the moment, in a stretch that is not narrow.
+_RIPPLE = 0.004
+_NARROW = 1.25  # the largest ratio of the top strains at its ends
+# The curvature's ceiling may be left above the ultimate curvature by this share of it.
+_TURN = 1e-3
+_TINY = 1e-30
+
+
+class Stretch(NamedTuple):
+    """The part of a path between two solved points. Its ceiling is in N mm."""
+
+    start: PathPoint
+    end: PathPoint
+    ceiling: Array
+    needs_probe: Array  # it is to be split at the next probe, and not where its peak seems to be
+
+
+def cubic_of(quantity: str, start: PathPoint, end: PathPoint) -> StepCubic:
+    """The "moment" or the "curvature" between two points."""
+    length = end.top_strain - start.top_strain
+    first, last = getattr(start, quantity), getattr(end, quantity)
+    out, into = (getattr(point, f"{quantity}_slope") * length for point in (start, end))
+    return StepCubic(first, last, out, into, record=last)
+
+
+def _smooth_ceiling(cubic: StepCubic) -> Array:
+    """The most that a smooth curve with these ends and slopes is likely to reach."""
+    rise, fall = jnp.maximum(cubic.inward, 0.0), jnp.abs(cubic.end - cubic.start)
+    # A parabola that rises from the higher end would gain a quarter of this.
+    over_peak = rise * (rise / (rise + fall + _TINY))
+    over_wave = 2 * cubic.wave
+    over_steep_end = cubic.spare + 2 * cubic.inward
+    # A cubic can turn back if its two slopes add up to over three times its chord's.
+    over_steep_ends = (cubic.spare - cubic.inward - fall) / 2
+    gain = reduce(jnp.maximum, (over_peak, over_wave, over_steep_end, over_steep_ends))
+    return jnp.maximum(cubic.start, cubic.end) + gain
+
+
+class Path(NamedTuple):
+    """One sample's path, whose ultimate point is known."""
+
+    constants: PathConstants
+    spalling: Array  # the top strain of the first probe
+    last_curvature: Array
+
+    @staticmethod
+    def of(constants: PathConstants, ultimate: PathPoint) -> "Path":
+        cover = constants.section.cover
+        share = 1 - strain_tolerance(cover.last_strain) if cover.drops else _FADING
+        return Path(constants, share * cover.last_strain, ultimate.curvature)
+
+    def _before_spalling(self, point: PathPoint) -> Array:
+        return point.top_strain < self.spalling * (1 - ROUNDING)
+
+    def _is_too_long(self, start: PathPoint, end: PathPoint) -> Array:
+        moment, chord = cubic_of("moment", start, end), end.moment - start.moment
+        is_steep = chord > _STEEP * end.moment
+        rises_steadily = is_steep & (jnp.minimum(moment.out, moment.into) > chord / 2)
+        growth = jnp.where(rises_steadily, _GROWTH**2, _GROWTH * (1 + ROUNDING))
+        furthest = growth.astype(chord.dtype) * start.top_strain
+        return end.top_strain > jnp.where(self._before_spalling(start), self.spalling, furthest)
+
+    def next_probe(self, start: PathPoint, end: PathPoint) -> Array:
+        """The top strain at which to probe between two points."""
+        halfway = jnp.sqrt(jnp.abs(start.top_strain * end.top_strain))
+        onward = jnp.minimum(_GROWTH * start.top_strain, halfway)
+        probe = jnp.where(self._before_spalling(start), self.spalling, onward)
+        # A path that ends before spalling is still probed once.
+        middle = (start.top_strain + end.top_strain) / 2
+        return jnp.where(probe < end.top_strain, probe, middle)
+
+    def stretch(self, start: PathPoint, end: PathPoint, record: Array) -> Stretch:
+        """The stretch between two points. `record` is the largest moment that has been found."""
+        moment, too_long = cubic_of("moment", start, end), self._is_too_long(start, end)
+        ceiling = _smooth_ceiling(moment)
+        # The more steeply the moment falls away from the higher end, the less a bump matters.
+        higher = jnp.maximum(start.moment, end.moment)
+        with_spike = (1 + _SPIKE) * higher + moment.inward / 2
+        with_ripple = (1 + _RIPPLE) * higher + moment.inward / 2
+
+        def a_bar_yields() -> Array:
+            bars = self.constants.thresholds.compression_yield
+            return yields_between(bars, start.plane, end.plane)
+
+        spike_matters = ~too_long & (with_spike > jnp.maximum(ceiling, record))
+        ceiling = jnp.where(when(spike_matters, a_bar_yields, spike_matters), with_spike, ceiling)
+
+        is_wide = (end.top_strain > _NARROW * start.top_strain) & ~self._before_spalling(start)
+        may_ripple = is_wide & (with_ripple > ceiling)
+        ceiling = jnp.where(may_ripple, with_ripple, ceiling)
+
+        # A curvature that turned back from beyond the ultimate point's would end the path there.
+        # Such a stretch must be split, as it is if its ceiling is far above the record.
+        furthest = _smooth_ceiling(cubic_of("curvature", start, end))
+        ceiling = jnp.where(furthest > self.last_curvature * (1 + _TURN), 2 * record, ceiling)
+        return Stretch(start, end, jnp.where(too_long, jnp.inf, ceiling), too_long | may_ripple)

@@ -1,0 +1,136 @@
+"""The pilot run, which teaches the short cut a section and decides whether it may be taken.
+
+The full solver takes the run's first samples, and others with a wider scatter, among which a rare
+kind of path is common. The short cut is then tried on both. It is taken only if it is right about
+every one that it is sure of, and sure of enough to save time.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rcrisk.arrays import Real
+from rcrisk.mechanics.capacity import LIMITS, OK, SampleResult, solve
+from rcrisk.mechanics.monotonic.path import KeyPoints
+from rcrisk.mechanics.monotonic.state import KeyPoint
+from rcrisk.mechanics.short_cut.ends import PlaneGuess, Regression
+from rcrisk.mechanics.short_cut.solve import Route
+from rcrisk.runtime.hosts import as_on_first_host
+from rcrisk.runtime.machine import Machine
+from rcrisk.solving.audit import Audit, errors
+from rcrisk.solving.batches import rows
+from rcrisk.solving.population import Population, draw
+from rcrisk.solving.short_cut import ShortCut, Span, attempt
+
+# A shorter run would spend on the pilot much of what the short cut saves.
+FEWEST_SAMPLES = 2**14
+_PLAIN, _WIDE = np.arange(1024), np.arange(1024, 3072)
+_WIDENING = 1.6
+_AXIAL = LIMITS.index("axial")
+# The short cut must be sure of this share of the plain samples, and of so many.
+_LEAST_SURE, _FEWEST_SURE = 0.5, 100
+# The pilot is stricter than the audit. It allows these errors in any sample, and in the mean.
+_MOMENT_ERROR, _DUCTILITY_ERROR, _BIAS = 0.001, 0.002, 2e-5
+# A curvature can turn back between two probes unseen, so few wide samples may end in that way.
+_MOST_TURNING_BACK = 0.01
+# A result that never varies must not pass for an extreme by its rounding.
+_ROUNDING = 1e-5
+
+
+class _Solved(NamedTuple):
+    """Some samples of a population, by the full solver."""
+
+    population: Population
+    indices: np.ndarray
+    values: dict[str, Real]
+    in_spec: Real
+    result: SampleResult
+    points: KeyPoints
+
+    @staticmethod
+    def of(machine: Machine, population: Population, index: np.ndarray) -> "_Solved":
+        values, in_spec = machine.map(draw, machine.cast((population,)), (index,))
+        capacity, points = machine.map(solve, machine.cast((population.model,)), (values, in_spec))
+        return _Solved(population, index, values, in_spec, SampleResult.of(capacity), points)
+
+    @property
+    def ordinary(self) -> np.ndarray:
+        """Which of them yield, keep their strength and end at a strain limit."""
+        got = self.result
+        keeps_strength = (got.ductility > 0) & (got.usable_ductility >= got.ductility * (1 - 1e-9))
+        at_strain_limit = (got.status == OK) & (got.limit != _AXIAL)
+        return self.in_spec & keeps_strength & at_strain_limit
+
+
+def _regression(values: dict[str, np.ndarray], quantity: np.ndarray) -> Regression:
+    """By least squares. A variable that is fixed gets no slope."""
+    table = np.transpose(list(values.values()))
+    centre, scale = table.mean(0), np.where(np.ptp(table, axis=0) > 0, table.std(0), np.inf)
+    standardised = (table - centre) / scale
+    slopes = np.linalg.lstsq(standardised, quantity - quantity.mean(), rcond=1e-3)[0] / scale
+    return Regression(quantity.mean() - slopes @ centre, dict(zip(values, slopes, strict=True)))
+
+
+def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
+    return PlaneGuess(
+        log_curvature=_regression(values, np.log(point.curvature)),
+        axis_depth=_regression(values, np.asarray(point.top_strain / point.curvature)),
+    )
+
+
+def _span(results: Real) -> Span:
+    return Span(results.min() * (1 - _ROUNDING), results.max() * (1 + _ROUNDING))
+
+
+def _taught_by(plain: _Solved) -> ShortCut:
+    values, got, points = rows((plain.values, plain.result, plain.points), plain.ordinary)
+    route = Route(_guess(values, points.first_yield), _guess(values, points.ultimate))
+    return ShortCut(route, _span(got.M_p), _span(got.ductility))
+
+
+def _compared(
+    machine: Machine, short_cut: ShortCut, pilot: _Solved
+) -> tuple[SampleResult, SampleResult]:
+    """The short cut's results and the full solver's, where the short cut is sure."""
+    shared = machine.in_precision("float32").cast((pilot.population, short_cut))
+    tried = machine.map(attempt, shared, (pilot.indices,))
+    return rows((tried.result, pilot.result), tried.sure)
+
+
+def _are_enough(count: int, plain: _Solved) -> bool:
+    return count >= max(_LEAST_SURE * plain.in_spec.sum(), _FEWEST_SURE)
+
+
+def _is_sound(machine: Machine, short_cut: ShortCut, plain: _Solved) -> bool:
+    both = _compared(machine, short_cut, plain)
+    if not _are_enough(len(both[0].M_p), plain):
+        return False
+    population, nataf = plain.population, plain.population.nataf
+    widened = population._replace(
+        nataf=replace(nataf, cholesky=_WIDENING * nataf.cholesky), ts708=False
+    )
+    wide = _Solved.of(machine, widened, _WIDE)
+    if np.mean(wide.result.limit[wide.result.status == OK] == _AXIAL) > _MOST_TURNING_BACK:
+        return False
+    audit = Audit.total([Audit.of(*both), Audit.of(*_compared(machine, short_cut, wide))])
+    bias = max(abs(errors(*both, name).mean()) for name in ("M_p", "ductility"))
+    in_moment, in_ductility = audit.worst_error, audit.worst_ductility_error
+    return in_moment < _MOMENT_ERROR and in_ductility < _DUCTILITY_ERROR and bias < _BIAS
+
+
+def plan_short_cut(machine: Machine, population: Population, samples: int) -> ShortCut | None:
+    """The short cut for a run of so many samples, or None if the full solver is to take them all.
+
+    Of several hosts, all follow the first, whose rounding may differ from theirs.
+    """
+    is_allowed = machine.precision == "auto" and population.model.method.has_curve
+    if not is_allowed or samples < FEWEST_SAMPLES:
+        return None
+    plain = _Solved.of(machine, population, _PLAIN)
+    short_cut = None
+    if _are_enough(plain.ordinary.sum(), plain):
+        short_cut = _taught_by(plain)
+    if short_cut and not _is_sound(machine, short_cut, plain):
+        short_cut = None
+    return as_on_first_host(short_cut)
