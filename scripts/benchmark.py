@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. Needs the `bench` extra, and Linux to pin cores.
 
-    python scripts/benchmark.py [--device cpu|gpu] [--engine E] [--precision P] [PART ...]
+    python scripts/benchmark.py [--device cpu|gpu] [--engine E] [--precision P] [--avx2] [PART ...]
 
 Each measurement runs in a process of its own, pinned to one core unless it says otherwise. The
 two sides of a ratio take turns, and the best round of each counts.
@@ -13,11 +13,11 @@ import platform
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
-from functools import partial
 
 import measurements
-from measurements import CONFIGS, SECTIONS, best_times
+from measurements import CONFIGS, SECTIONS
 
 
 def measure(
@@ -28,6 +28,7 @@ def measure(
         __file__,
         "--job",
         json.dumps([job, options, *map(str, arguments)]),
+        *(["--avx2"] if "--avx2" in sys.argv else []),
     ]
     chosen = sorted(os.sched_getaffinity(0))[:cores]
     done = subprocess.run(
@@ -42,16 +43,17 @@ def measure(
 def report_sections(options: dict[str, str], names: tuple[str, ...] = tuple(SECTIONS)) -> None:
     for name in names:
         found = measure(options, "race", name)
+        times = {key: found[key] / found["opensees"] for key in ("loop", "whole", "float64")}
         print(
-            f"{name}: {found['rcrisk']:,.0f} /s, OpenSeesPy {found['opensees']:.0f} /s: "
-            f"{found['rcrisk'] / found['opensees']:,.0f} x, and in float32 "
-            f"{found['float32'] / found['opensees']:,.0f} x; median difference in M_p "
-            f"{found['difference']:.2%}"
+            f"{name}: OpenSeesPy {found['opensees']:.0f} /s; the loop {found['loop']:,.0f} /s, "
+            f"{times['loop']:,.0f} x; a run of {SECTIONS[name][2]:,} {times['whole']:,.0f} x, "
+            f"and in float64 {times['float64']:,.0f} x; median difference in M_p "
+            f"{found['difference']:.2%}; audit {found['audit']}"
         )
         if "structuralcodes" in found:
             print(
                 f"  structuralcodes {found['structuralcodes']:.2f} /s: "
-                f"{found['rcrisk'] / found['structuralcodes']:,.0f} x; difference "
+                f"{found['whole'] / found['structuralcodes']:,.0f} x; difference "
                 f"{found['its_difference']:.2%}"
             )
 
@@ -69,11 +71,20 @@ def report_cycles(options: dict[str, str]) -> None:
 
 
 def report_cores(options: dict[str, str]) -> None:
-    times = [
-        [measure(options, "run", 1_000_000, 2, cores=cores)["seconds"] for cores in (1, 2)]
-        for _ in range(3)
-    ]
-    print(f"two cores: {min(t[0] for t in times) / min(t[1] for t in times):.2f} x one")
+    found = measure(options, "cores", cores=2)
+    print(f"two cores: the loop {found['loop']:.2f} x one, and a whole run {found['whole']:.2f} x")
+
+
+def timed_command(command: list[object], cache: str) -> tuple[float, float]:
+    """The seconds until a command prints its first line, and until it ends."""
+    environment, start = os.environ | {"XDG_CACHE_HOME": cache}, time.perf_counter()
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        verdict = time.perf_counter() - start
+        process.stdout.read()
+    if process.returncode:
+        sys.exit(f"{command} failed.")
+    return verdict, time.perf_counter() - start
 
 
 def report_start(options: dict[str, str]) -> None:
@@ -92,18 +103,18 @@ def report_start(options: dict[str, str]) -> None:
     ]
     rate = measure(options, "peer_rate")["opensees"]
     for name, path in runs:
-        with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-m", "rcrisk", name, path, "--out", folder, *flags]
-            environment = os.environ | {"XDG_CACHE_HOME": folder}
-            call = partial(
-                subprocess.run, command, env=environment, check=True, capture_output=True
-            )
-            first, later = best_times(call, call, rounds=1)
+        empty, filled = [], []
+        for _ in range(measurements.ROUNDS if name == "simulate" else 1):
+            with tempfile.TemporaryDirectory() as folder:
+                command = [sys.executable, "-m", "rcrisk", name, path, "--out", folder, *flags]
+                empty.append(timed_command(command, folder))
+                filled += [timed_command(command, folder) for _ in range(2)]
         before, rate = rate, measure(options, "peer_rate")["opensees"]
-        fastest = max(before, rate)
+        (_, first), (verdict, later), fastest = min(empty), min(filled), max(before, rate)
         print(
             f"{name} {path.name}: {first:.1f} s, the time of {first * fastest:,.0f} OpenSeesPy "
-            f"sections; with its cache filled {later:.1f} s, {later * fastest:,.0f}"
+            f"sections; with its cache filled {later:.1f} s, {later * fastest:,.0f}, and its "
+            f"verdict after {verdict:.1f} s"
         )
 
 
@@ -163,9 +174,15 @@ def main() -> None:
     )
     parser.add_argument("--device", default="auto")
     parser.add_argument("--engine", default="auto")
-    parser.add_argument("--precision", default="float64")
+    parser.add_argument("--precision", default="auto")
+    parser.add_argument("--avx2", action="store_true", help="as on a processor with no AVX-512")
     parser.add_argument("--job", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
+    if arguments.job and arguments.avx2:
+        from rcrisk.runtime.native import llvm
+
+        haswell = llvm.Target(llvm.host().triple, "haswell", "+avx2,+fma")
+        llvm.host = lambda: haswell
     if arguments.job:
         name, *rest = json.loads(arguments.job)
         print("\n" + json.dumps(getattr(measurements, name)(*rest)), flush=True)

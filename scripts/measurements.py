@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -17,17 +18,19 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 CONFIGS = ROOT / "configs"
 ROUNDS = 3
-# Name: config, changes, samples in a round.
+# Name: config, changes, samples in a whole run.
 SECTIONS: dict[str, tuple[str, dict[str, Any], int]] = {
     "kent_park rectangle": ("s420", {}, 1_000_000),
     "mander rectangle": ("s420", {"concrete.model": "mander"}, 400_000),
-    "column": ("column", {}, 65_000),
-    "circle": ("circular_column", {}, 30_000),
-    "tee": ("tee_beam", {}, 50_000),
-    "wall": ("wall", {}, 30_000),
+    "column": ("column", {}, 200_000),
+    "circle": ("circular_column", {}, 100_000),
+    "tee": ("tee_beam", {}, 400_000),
+    "wall": ("wall", {}, 200_000),
     "U wall": ("core_wall", {"load.M_x": None, "load.M_y": None}, 100_000),
-    "column at 30°": ("column", {"load.angle": 30}, 65_000),
+    "column at 30°": ("column", {"load.angle": 30}, 100_000),
 }
+# The loop's speed is that of the samples which make a run so many times as long.
+LONGER = 4
 
 
 # Among the reference cases for cycles.
@@ -63,7 +66,7 @@ def _peer_sample(config: Any, count: int, options: dict[str, str]) -> tuple[list
 
 
 def race(options: dict[str, str], name: str) -> dict[str, float]:
-    """The whole of `simulate` against OpenSeesPy on samples of the same section."""
+    """`simulate`, and its loop alone, against OpenSeesPy on samples of the same section."""
     import numpy as np
     from peers import opensees_peak, structuralcodes_peak
 
@@ -77,14 +80,21 @@ def race(options: dict[str, str], name: str) -> dict[str, float]:
         pairs = zip(sections, got.curvature_ultimate.tolist(), strict=True)
         return [opensees_peak(s, config.member.model.law.name, curvature) for s, curvature in pairs]
 
-    def simulating(**changes: str) -> Callable[[], object]:
-        rcrisk.simulate(config, samples=64, **options | changes)
-        return lambda: rcrisk.simulate(config, samples=samples, **options | changes)
+    def simulating(count: int, **changes: str) -> Callable[[], object]:
+        return lambda: rcrisk.simulate(config, samples=count, **options | changes)
 
-    theirs, ours, single = best_times(peer, simulating(), simulating(precision="float32"), rounds=5)
+    runs = (
+        simulating(samples),
+        simulating(LONGER * samples),
+        simulating(samples, precision="float64"),
+    )
+    audit = runs[0]().summary()["audit"]
+    theirs, whole, longer, in_full = best_times(peer, *runs, rounds=2 if audit is None else 9)
     found = {
-        "rcrisk": samples / ours,
-        "float32": samples / single,
+        "whole": samples / whole,
+        "loop": (LONGER - 1) * samples / (longer - whole),
+        "float64": samples / in_full,
+        "audit": audit,
         "opensees": len(sections) / theirs,
     }
     found["difference"] = float(np.median(np.abs(peer() / got.M_p - 1)))
@@ -161,11 +171,28 @@ def run(options: dict[str, str], samples: str, rounds: str) -> dict[str, float]:
     import rcrisk
 
     path = CONFIGS / "s420.yaml"
-    rcrisk.simulate(path, samples=64, **options)
+    rcrisk.simulate(path, samples=2**15, **options)
     (took,) = best_times(
         lambda: rcrisk.simulate(path, samples=samples, **options), rounds=int(rounds)
     )
     return {"seconds": took, "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}
+
+
+def cores(options: dict[str, str]) -> dict[str, float]:
+    """The main job's time on one core over that on two, which take turns in one process."""
+    import rcrisk
+    from rcrisk.runtime.devices import choose_machine
+
+    both = choose_machine("cpu", options["precision"], "native")
+    samples = SECTIONS["kent_park rectangle"][2]
+    runs = [
+        partial(rcrisk.simulate, CONFIGS / "s420.yaml", samples=count, device=machine)
+        for machine in (replace(both, threads=1), replace(both, threads=2))
+        for count in (samples, LONGER * samples)
+    ]
+    runs[0]()
+    one, one_longer, two, two_longer = best_times(*runs, rounds=15)
+    return {"whole": one / two, "loop": (one_longer - one) / (two_longer - two)}
 
 
 def gradient(options: dict[str, str]) -> dict[str, float]:
@@ -176,7 +203,7 @@ def gradient(options: dict[str, str]) -> dict[str, float]:
     import rcrisk
 
     model = rcrisk.section_model(CONFIGS / "s420.yaml")
-    jax.config.update("jax_enable_x64", options["precision"] == "float64")
+    jax.config.update("jax_enable_x64", options["precision"] != "float32")
     rng = np.random.default_rng(0)
     values = {k: v * rng.normal(1, 0.03, 1024) for k, v in model.nominal.items()}
 
@@ -219,7 +246,7 @@ def schedule(options: dict[str, str]) -> dict[str, float]:
     config = rcrisk.load(
         CONFIGS / "column.yaml", {"member": "column", "concrete.model": "kent_park"}
     )
-    rcrisk.simulate(config, samples=64, **options)
+    rcrisk.simulate(config, samples=2**15, **options)
     one, many = best_times(
         lambda: rcrisk.simulate(config, samples=5_000_000, **options),
         lambda: rcrisk.schedule(table, config, samples=10_000, **options),
