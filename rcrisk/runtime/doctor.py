@@ -15,6 +15,7 @@ from jax import Array, lax
 from rcrisk.runtime import backends
 from rcrisk.runtime.cache import cache_folder, why_unused
 from rcrisk.runtime.devices import INSTALL_HINT, choose_machine
+from rcrisk.runtime.gpu_machine import FailedCheck
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.native import Unavailable
 from rcrisk.version import __version__
@@ -84,14 +85,18 @@ def _probe(x: Array) -> Array:
 def _machine_and_engine() -> tuple[Machine, str]:
     """The machine that a long study would get, and what there is to say of its engine."""
     try:
-        machine = choose_machine(core_seconds=math.inf)
-        machine.vouch_for(_probe, (), (np.linspace(1, 9, 300),))
+        return choose_machine(core_seconds=math.inf), "native"
     except Unavailable as reason:
         machine = choose_machine(engine="xla", core_seconds=math.inf)
         return machine, f"xla, since the native engine is not available: {reason}"
-    if machine.platform == "cpu":
-        return machine, "native"
-    return machine, "native: a trial kernel agrees with the CPU"
+
+
+def _state_of_card(machine: Machine) -> str:
+    try:
+        machine.vouch_for(_probe, (), (np.linspace(1, 9, 300),))
+    except FailedCheck as reason:
+        return f"found, but a trial kernel failed: {reason}. --engine xla needs no such kernel."
+    return "in use for long runs, and with --device gpu"
 
 
 def examine() -> dict[str, Any]:
@@ -102,7 +107,7 @@ def examine() -> dict[str, Any]:
         if d.name and d.name.replace("_", "-").startswith("jax-cuda") and d.name.endswith("plugin")
     }
     libraries = {name: _version(name) for name in _LIBRARIES}
-    gpu = "in use for long runs, and with --device gpu"
+    gpu = _state_of_card(machine)
     if machine.platform == "cpu":
         gpu = why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"])
         if failure := backends.cuda_failure():

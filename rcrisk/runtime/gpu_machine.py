@@ -13,7 +13,7 @@ from rcrisk.errors import RunError
 from rcrisk.language import say
 from rcrisk.runtime import gpu_check, notes
 from rcrisk.runtime.machine import Machine, sample_count, signature_of
-from rcrisk.runtime.native import Unavailable, cuda
+from rcrisk.runtime.native import cuda
 from rcrisk.runtime.native.tracing import Signature
 from rcrisk.runtime.stopwatch import compiling
 
@@ -21,6 +21,10 @@ from rcrisk.runtime.stopwatch import compiling
 _CHECKED_SAMPLES = 2 * cuda.THREADS + 45
 # XLA's errors begin with their status, as in "INTERNAL: ...".
 _XLA_STATUS = re.compile(r"[A-Z_]{7,}: ")
+
+
+class FailedCheck(Exception):
+    """A kernel cannot be trusted on the card. The message is the reason."""
 
 
 def _is_device_error(error: Exception) -> bool:
@@ -64,7 +68,7 @@ class GpuMachine(Machine):
             kernel = cuda.kernel_of(function, signature)
             verdict = gpu_check.verdict(self.devices, kernel, trial)
         if not verdict.passed:
-            raise Unavailable(verdict.reason)
+            raise FailedCheck(verdict.reason)
         self._trusted.add((function, signature))
 
     def recovering(self, work: Callable[[Machine], T]) -> T:
@@ -72,8 +76,8 @@ class GpuMachine(Machine):
         if not self.failures:
             try:
                 return super().recovering(work)
-            except (jax.errors.JaxRuntimeError, ValueError) as error:
-                if not _is_device_error(error):
+            except (FailedCheck, jax.errors.JaxRuntimeError, ValueError) as error:
+                if not (isinstance(error, FailedCheck) or _is_device_error(error)):
                     raise
                 self._give_up(" ".join(str(error).split())[:200].rstrip("."))
         return self.cpu.recovering(work)
@@ -81,7 +85,10 @@ class GpuMachine(Machine):
     def _give_up(self, reason: str) -> None:
         if jax.process_count() > 1:
             # The other hosts could not follow this one back to an earlier batch.
-            raise RunError(f"the GPU failed ({reason}). Start all processes again with --resume.")
+            raise RunError(
+                f"the GPU failed ({reason}). Start all processes again with --resume, and with "
+                "--engine xla or --device cpu if it fails again."
+            )
         self.failures.append(reason)
         logging.getLogger("rcrisk").warning("The GPU failed. Going on with the CPU.")
         notes.add(say("The GPU failed, and the CPU did the rest of the work: {}.", reason))

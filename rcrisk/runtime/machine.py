@@ -143,7 +143,7 @@ class Machine:
         return _embedded(function, signature, self.platform)(leaves, sample_count(columns))
 
     def vouch_for(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Raises Unavailable if this call's kernel cannot be trusted here. A CPU's always can."""
+        """Raises an error if this call's kernel cannot be trusted here. A CPU's always can."""
 
     def launch(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         """One call, on arrays that are on the devices and with results that stay there."""

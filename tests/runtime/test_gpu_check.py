@@ -9,11 +9,11 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from rcrisk.runtime import gpu_check
+from rcrisk.runtime import gpu_check, notes
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.doctor import examine
 from rcrisk.runtime.gpu_check import judge_in_another_process
-from rcrisk.runtime.native import Unavailable
+from rcrisk.runtime.gpu_machine import FailedCheck
 from tests import emulated
 from tests.helpers import ROOT
 
@@ -29,7 +29,9 @@ def halved(x):
 
 
 def on_the_card(function=grown):
-    return choose_machine("gpu").map(function, (), (X,))
+    """Raises FailedCheck, where `map` would go on with the CPU."""
+    with jax.enable_x64(True):
+        return choose_machine("gpu").map_once(function, (), (X,))
 
 
 @pytest.fixture
@@ -63,10 +65,10 @@ def test_a_pass_lasts_for_one_kernel_and_one_driver(trial):
     assert on_the_card() == pytest.approx(X * X + X**0.5)
     trial(ABORTS)
     assert on_the_card() == pytest.approx(X * X + X**0.5)
-    with pytest.raises(Unavailable, match="crashed"):
+    with pytest.raises(FailedCheck, match="crashed"):
         on_the_card(halved)
     gpu_check.driver_version = lambda: "560.2"
-    with pytest.raises(Unavailable, match="crashed"):
+    with pytest.raises(FailedCheck, match="crashed"):
         on_the_card()
 
 
@@ -75,7 +77,7 @@ def test_nothing_is_remembered_of_an_unknown_driver(trial):
     trial(PASSES)
     on_the_card()
     trial(ABORTS)
-    with pytest.raises(Unavailable, match="crashed"):
+    with pytest.raises(FailedCheck, match="crashed"):
         on_the_card()
 
 
@@ -96,17 +98,26 @@ def test_nothing_is_remembered_of_an_unknown_driver(trial):
 )
 def test_only_a_wrong_answer_or_a_crash_lasts(trial, program, reason, lasting):
     trial(program)
-    assert examine()["engine"].startswith("xla") and reason in examine()["engine"]
+    assert reason in examine()["gpu"]
     trial(PASSES)
-    assert examine()["engine"].startswith("xla" if lasting else "native")
+    assert examine()["gpu"].startswith("found, but" if lasting else "in use")
 
 
 def test_a_card_for_one_process_at_a_time_is_checked_in_this_one(trial, cards):
     trial(f"print({gpu_check.NO_CARD!r})")
     assert on_the_card(halved) == pytest.approx(X / 2)
     cards.alter_ptx(lambda ptx: ptx.replace("sqrt.rn.f64", "abs.f64"))
-    with pytest.raises(Unavailable, match="differ"):
+    with pytest.raises(FailedCheck, match="differ"):
         on_the_card()
+
+
+def test_the_cpu_does_the_work_of_a_card_that_computes_wrongly(trial, cards):
+    trial(f"print({gpu_check.NO_CARD!r})")
+    cards.alter_ptx(lambda ptx: ptx.replace("sqrt.rn.f64", "abs.f64"))
+    with notes.collected() as warnings:
+        found = choose_machine("gpu").map(grown, (), (X,))
+    assert found == pytest.approx(X * X + X**0.5)
+    assert len(warnings) == 1 and "the GPU and the CPU differ" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -120,10 +131,10 @@ def test_a_card_for_one_process_at_a_time_is_checked_in_this_one(trial, cards):
 def test_a_launch_that_fails_in_the_check(trial, cards, message, lasting):
     trial(f"print({gpu_check.NO_CARD!r})")
     cards.fail_launch(1, message)
-    with pytest.raises(Unavailable, match=message):
+    with pytest.raises(FailedCheck, match=message):
         on_the_card()
     if lasting:
-        with pytest.raises(Unavailable, match=message):
+        with pytest.raises(FailedCheck, match=message):
             on_the_card()
     else:
         assert on_the_card() == pytest.approx(X * X + X**0.5)
