@@ -6,6 +6,7 @@ The names in `__all__` are the public API. They load on first use, so importing 
 from importlib import import_module
 from typing import Any
 
+from rcrisk import source_files as _source_files  # noqa: F401
 from rcrisk.errors import InputError, RunError
 from rcrisk.version import __version__
 

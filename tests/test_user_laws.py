@@ -171,6 +171,18 @@ def _status(model, values, outcome):
     return report(model, values, outcome).status
 
 
+def test_a_steel_law_may_read_numpy_arrays():
+    """Both of these are straight lines, as the built-in `trilinear` is."""
+    points, terms = np.array([0, 0.5, 1.0]), np.array([1.0, 0.0])
+    laws.register_steel(
+        "own", lambda t: (jnp.interp(t, points, points) + jnp.polyval(terms, t)) / 2
+    )
+    own, straight = (beam({"steel.model": name}) for name in ("own", "trilinear"))
+    expected = rcrisk.analyse_section(straight).summary()["M_p"]
+    assert rcrisk.analyse_section(own).summary()["M_p"] == pytest.approx(expected, rel=1e-6)
+    assert rcrisk.capacity(rcrisk.section_model(own)).M_p == pytest.approx(expected, rel=1e-4)
+
+
 def test_the_search_alone_decides_whether_a_sample_is_valid():
     """The report is given each sample's search with the other's values, and so would disagree."""
     machine, model = cpu(), beam().member.model

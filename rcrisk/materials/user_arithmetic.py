@@ -41,9 +41,17 @@ def as_written(function: Callable[[], T]) -> T:
     return jax.tree.unflatten(jax.tree.structure(shapes), _evaluated(traced))
 
 
+def _as_declared(value: Any, declared: Any) -> Any:
+    """JAX hands on a NumPy array in the precision in which it first met it, whatever is wanted."""
+    if _is_float(declared) and getattr(value, "dtype", declared.dtype) != declared.dtype:
+        return lax.convert_element_type(value, declared.dtype)
+    return value
+
+
 def _evaluated(closed: ClosedJaxpr, *arguments: Any) -> list[Any]:
     jaxpr = closed.jaxpr
-    known = dict(zip([*jaxpr.constvars, *jaxpr.invars], [*closed.consts, *arguments], strict=True))
+    given = zip([*jaxpr.constvars, *jaxpr.invars], [*closed.consts, *arguments], strict=True)
+    known = {variable: _as_declared(value, variable.aval) for variable, value in given}
 
     def read(atom: Any) -> Any:
         return known[atom] if isinstance(atom, Var) else atom.val

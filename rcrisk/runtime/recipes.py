@@ -11,7 +11,6 @@ Such a kernel is traced, and then found by its text.
 
 import dataclasses
 import hashlib
-import os
 import pickle
 import sys
 from collections.abc import Callable, Mapping
@@ -24,11 +23,11 @@ import jax
 import numpy as np
 from jax.tree_util import PyTreeDef
 
-from rcrisk import version
+from rcrisk import source_files
 from rcrisk.arrays import T
 from rcrisk.runtime.cache import cached
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(source_files.PACKAGE)
 _LIBRARIES = ("jax", "jaxlib", "llvmlite", "numpy", "scipy")
 _SETTINGS = (
     "jax_enable_x64",
@@ -88,14 +87,6 @@ def _words(part: object) -> str:
     return f"{_class_words(type(part))}({', '.join(map(_words, contents))})"
 
 
-def _source_files() -> list[str]:
-    files = []
-    for folder, subfolders, names in os.walk(PACKAGE):
-        subfolders[:] = [name for name in subfolders if name != "__pycache__"]
-        files += [os.path.join(folder, name) for name in names if name.endswith(".py")]
-    return sorted(files)
-
-
 @cache
 def _digest(files: tuple[str, ...]) -> str:
     digest = hashlib.sha256()
@@ -108,10 +99,8 @@ def _digest(files: tuple[str, ...]) -> str:
 
 def _source_digest() -> str:
     """Of the source that this process runs, which is known only while no file has changed."""
-    files = tuple(_source_files())
-    digest = _digest(files)
-    changes = [max(status.st_mtime, status.st_ctime) for status in map(os.stat, files)]
-    if not files or max(changes) >= version.IMPORTED_AT:
+    digest = _digest(tuple(source_files.AT_IMPORT))
+    if not source_files.AT_IMPORT or source_files.source_files() != source_files.AT_IMPORT:
         raise _FromOutside
     return digest
 

@@ -125,7 +125,7 @@ def plan_short_cut(machine: Machine, population: Population, samples: int) -> Sh
     Of several hosts, all follow the first, whose rounding may differ from theirs.
     """
     is_allowed = machine.precision == "auto" and population.model.method.has_curve
-    if not is_allowed or samples < FEWEST_SAMPLES:
+    if not (is_allowed and population.nataf.names) or samples < FEWEST_SAMPLES:
         return None
     plain = _Solved.of(machine, population, _PLAIN)
     short_cut = None

@@ -1,7 +1,8 @@
 """What is wrong, or doubtful, about a user's law in the nominal section."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+import jax
 import numpy as np
 from jax import Array
 
@@ -30,6 +31,12 @@ def broken_rule(machine: Machine, member: Member) -> str | None:
     return None
 
 
+def _last_stress(stress: Callable, bar: BarProperties) -> float:
+    """In float64, as it was registered: JAX remembers a NumPy array in its first precision."""
+    with jax.enable_x64(True):
+        return float(stress(np.asarray(bar.eps_su), bar))
+
+
 def law_doubts(member: Member, got: Capacity) -> Iterator[str]:
     model, own = member.model, member.user_laws
     given = model.limits.concrete_strain or model.limits.collapse_share
@@ -50,7 +57,7 @@ def law_doubts(member: Member, got: Capacity) -> Iterator[str]:
             yield say(
                 "f_su is not above f_y, so the bars do not harden, whatever {} says.", law.name
             )
-        elif abs((last := float(law.stress(np.asarray(bar.eps_su), bar))) / bar.f_su - 1) > _OFF:
+        elif abs((last := _last_stress(law.stress, bar)) / bar.f_su - 1) > _OFF:
             yield say(
                 "The law {} ends at {:.0f} MPa, and not at the f_su of {:.0f} MPa. "
                 "Check its units.",

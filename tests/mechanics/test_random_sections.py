@@ -17,6 +17,7 @@ from rcrisk.solving.batches import (
     stacked,
 )
 from rcrisk.studies.sampling import machine_for
+from rcrisk.studies.stops import stopped
 from tests.helpers import CONFIGS, ROOT, beam, cpu, solve
 from tests.random_sections import PAIRS, dense_results, random_config, random_models
 
@@ -179,6 +180,30 @@ def test_a_path_that_runs_along_a_bars_yield():
     models, values = one_sample(nth_random_config("rectangle", "mander", 33), (*numbers, 491.50891))
     got = solve_batch(cpu(), models, values)[0]
     assert got.status == OK and got.M_p == pytest.approx(dense_results(models, values)[0], rel=1e-4)
+
+
+def test_a_bar_that_reaches_its_limit_and_shortens_again():
+    """As the cover spalls. The expected curvature is from the same path with no such limit."""
+    column = {
+        "section.height": 400,
+        "section.width": 400,
+        "section.cover": 40,
+        "section.bars": {"top": "3x20", "bottom": "3x20"},
+        "section.hoops": {"diameter": 10, "spacing": 250, "legs_vertical": 3},
+        "concrete.model": "mander",
+        "steel": "B420C",
+        "load.axial": 859,
+    }
+    numbers = 431.24626, 568.66938, 28.23128, 0.08934, 0.99545, 401.00216, 48.72974, 392.76347
+    free, values = one_sample(beam(column), (*numbers, 506.09235))
+    each = np.zeros(2000, int)
+    points = stopped(cpu(), *rows((free, values), each), np.linspace(0.004, 0.009, 2000))[0]
+    first = np.argmax(points.steel_strain > 0.01)
+    assert points.steel_strain[first:].min() < 0.0096
+
+    limited = one_sample(beam(column | {"limits.steel_strain": 0.01}), (*numbers, 506.09235))
+    found = solve_batch(cpu(), *limited)[0].curvature_ultimate
+    assert found == pytest.approx(points.curvature_ultimate[first], rel=1e-3)
 
 
 def test_first_yield_is_never_past_the_concretes():

@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk import version
 from rcrisk.mechanics.capacity import search, solve
 from rcrisk.mechanics.model import padded
 from rcrisk.runtime import recipes
@@ -21,11 +20,6 @@ from rcrisk.runtime.native import llvm
 from rcrisk.solving.batches import directional_derivative
 from rcrisk.solving.population import draw
 from tests.helpers import CONFIGS, ROOT, beam, cpu
-
-
-@pytest.fixture(autouse=True)
-def source_is_older(monkeypatch):
-    monkeypatch.setattr(version, "IMPORTED_AT", np.inf)
 
 
 def recipe(changes=None, function=solve, precision="float64", target=None, layers=0):
@@ -94,6 +88,24 @@ def test_a_users_law_is_not_taken_for_an_earlier_one_of_its_name(own_registries)
 
     straight = rcrisk.analyse_section(beam({"steel.model": "trilinear"})).summary()["M_p"]
     assert mean_with(1) == pytest.approx(straight, rel=1e-6) and mean_with(2) < 0.99 * straight
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows gives links only to an administrator")
+def test_there_is_no_recipe_once_the_folder_has_been_swapped(tmp_path):
+    for release in ("old", "new"):
+        ignored = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / "rcrisk", tmp_path / release / "rcrisk", ignore=ignored)
+    (tmp_path / "current").symlink_to("old")
+    program = (
+        "import os; from rcrisk.runtime.recipes import recipe_of; before = recipe_of(());"
+        "os.remove('current'); os.symlink('new', 'current'); print(bool(before), recipe_of(()))"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "current")}
+    command = [sys.executable, "-c", program]
+    assert subprocess.check_output(command, cwd=tmp_path, env=environment).split() == [
+        b"True",
+        b"None",
+    ]
 
 
 # Prints how many functions were traced, and the nominal M_p.

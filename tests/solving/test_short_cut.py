@@ -136,10 +136,16 @@ def test_a_section_that_loses_its_strength_is_left_to_the_full_solver():
     assert found["usable_ductility"]["mean"] < found["ductility"]["mean"] and not found["audit"]
 
 
-def test_with_nothing_random_no_sample_is_an_extreme():
+def test_a_result_that_never_varies_is_no_extreme():
+    """A model factor leaves the ductility as it is."""
+    found = simulated(beam(random={"model_factor": {"mean": 1, "cov": 0.05}}))
+    assert SAMPLES / 160 < found["audit"]["samples"] < SAMPLES / 60
+    assert found["ductility"]["mean"] == pytest.approx(found["nominal"]["ductility"], rel=1e-5)
+
+
+def test_with_nothing_random_every_sample_is_the_nominal_section():
     found = simulated(beam(random={}))
-    assert found["audit"]["samples"] == pytest.approx(SAMPLES / 128, rel=0.2)
-    assert found["M_p"]["mean"] == pytest.approx(found["nominal"]["M_p"], rel=1e-6)
+    assert found["audit"] is None and found["M_p"]["std"] == 0
 
 
 def spoilt_attempt(field, factor, first):

@@ -7,8 +7,8 @@ Each pass of the loop makes one trial:
 2. Correct (`equilibrium`). Hold one fibre's strain, and find the curvature that carries the axial
    load by bracketed Newton. This also gives the moment, and the slopes of the path.
 3. Judge. Accept the step if nothing happened within it. Reject it if it passed first yield or a
-   limit, or if a cubic through its ends suggests a local peak of the moment or of the curvature
-   (`peaks`), or the loss of strength (`strength_loss`).
+   limit, or if a cubic through its ends suggests a local peak of the moment or of the curvature, or
+   a bar's limit passed in between (`peaks`), or the loss of strength (`strength_loss`).
 4. After a rejection, take a refinement step: to the threshold, to the cubic's peak or to the kink
    nearest to that, or else half way. The rejected end is tried again once the inside is accepted.
 

@@ -1,4 +1,6 @@
-"""Whether a step along the path may have passed over a peak of the moment or of the curvature."""
+"""Whether a step along the path may have passed over a peak of the moment or of the curvature,
+or one of the extreme bar's strain that is beyond its limit.
+"""
 
 from typing import NamedTuple
 
@@ -26,6 +28,8 @@ _WAVE, _MOMENT_WAVE = 5e-4, 5e-5
 _SPIKE = 0.01
 # or if the slope of the moment or of the curvature falls to these shares of what it was.
 _FLATTENING = (1 / 3, 1 / 2)
+# The same for a spike in the extreme bar's strain, as a share of its limit.
+_BAR_SPIKE = 0.1
 
 
 class StepCubic(NamedTuple):
@@ -102,6 +106,23 @@ def yields_between(compression_yield: StrainEvents, here: Plane, there: Plane) -
     return fold_rows(crosses, jnp.zeros(here.curvature.shape, bool), compression_yield)
 
 
+def stretching(thresholds: Thresholds, here: PathPoint, there: PathPoint) -> StepCubic:
+    """The extreme bar's strain over a step, as a share of its limit in tension.
+
+    As the cover spalls, the bar can reach that limit, shorten again, and stretch once more.
+    """
+    (depth, limit), length = thresholds.extreme_bar, there.top_strain - here.top_strain
+    start, end = (point.plane.strain(depth) / limit for point in (here, there))
+    out, into = ((1 - point.curvature_slope * depth) * length / limit for point in (here, there))
+    return StepCubic(start, end, out, into, record=jnp.ones_like(start))
+
+
+def may_spike_to_limit(bar: StepCubic) -> Array:
+    """Whether `stretching` is so slow and so near its limit that a yield could take it there."""
+    slowest = jnp.minimum(jnp.minimum(bar.out, bar.into), bar.end - bar.start)
+    return (slowest < _BAR_SPIKE) & (jnp.maximum(bar.start, bar.end) > 1 - _BAR_SPIKE)
+
+
 def splittable(here: PathPoint, there: PathPoint) -> Array:
     length = there.top_strain - here.top_strain
     return length > 3 * strain_tolerance(length) * jnp.abs(there.top_strain)
@@ -122,12 +143,19 @@ def hidden_peak(thresholds: Thresholds, state: PathState, there: PathPoint) -> t
         cubic("curvature", state.ultimate.curvature),
     )
     softening = there.top_strain > CONCRETE_YIELD * 1.001
-    spiky = softening & _may_spike(moment, curvature)
+    bar, both_balanced = stretching(thresholds, here, there), here.balanced & there.balanced
+    moment_spiky = softening & _may_spike(moment, curvature)
+    bar_spiky = softening & may_spike_to_limit(bar)
+    spiky = moment_spiky | bar_spiky
     spike = when(
         spiky, lambda: yields_between(thresholds.compression_yield, here.plane, there.plane), spiky
     )
-    in_moment = moment.hides_record(softening, tolerance(length), _MOMENT_WAVE) | spike
+    in_bar = bar.hides_record(softening, tolerance(length)) | (softening & bar.overshoots())
+    in_bar = both_balanced & (in_bar | (spike & bar_spiky))
+    in_moment = moment.hides_record(softening, tolerance(length), _MOMENT_WAVE)
+    in_moment |= spike & moment_spiky
     in_moment |= softening & moment.overshoots(_MOMENT_WAVE)
     folds = curvature.hides_record(softening, fold_tolerance(length))
     hidden = in_moment | folds | (softening & curvature.overshoots())
-    return hidden & splittable(here, there), choose(in_moment, moment, curvature).peak_position()
+    position = choose(in_moment, moment, choose(hidden, curvature, bar)).peak_position()
+    return (hidden | in_bar) & splittable(here, there), position

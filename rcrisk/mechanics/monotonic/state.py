@@ -101,11 +101,13 @@ class Thresholds(NamedTuple):
     events: StrainEvents
     per_strain: Array
     compression_yield: StrainEvents
+    extreme_bar: StrainEvents  # its limit in tension
 
     @staticmethod
     def of(section: Section) -> "Thresholds":
         events = StrainEvents.join(section.first_yield, section.limits)
-        return Thresholds(events, 1 / events.strain, compression_yield(section))
+        extreme_bar = StrainEvents(*(column[section.core_count] for column in section.limits))
+        return Thresholds(events, 1 / events.strain, compression_yield(section), extreme_bar)
 
     def _event(self, plane: Plane, row: int) -> Threshold:
         depth, strain = (column[row] for column in self.events)

@@ -13,7 +13,6 @@ from rcrisk.arrays import choose, clamp, when
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.events import FREE
 from rcrisk.mechanics.monotonic.steps import PathConstants, Target, kink_near
-from rcrisk.mechanics.section import Section
 from rcrisk.mechanics.short_cut.roots import point_near
 from rcrisk.mechanics.short_cut.stretches import ROUNDING, Path, Stretch, cubic_of
 
@@ -25,7 +24,7 @@ _QUEUE = 3  # stretches
 _MARGIN = 0.03
 # A bar may pass its limit and come back, if it has this share of it and its strain grows at less
 # than that share of the top strain's rate, both relative to their own size.
-_NEAR_LIMIT, _STALLED = 0.9, 0.2
+_NEAR_LIMIT, _STALLED = 0.85, 0.2
 
 
 class Peak(NamedTuple):
@@ -74,11 +73,11 @@ def _in_order(*points: PathPoint) -> Array:
     return (middle > first * (1 - ROUNDING)) & (last > middle * (1 - ROUNDING))
 
 
-def _stalls_near_limit(section: Section, point: PathPoint) -> Array:
+def _stalls_near_limit(constants: PathConstants, point: PathPoint) -> Array:
     """Whether the extreme bar is near its limit in tension, and hardly stretching any more."""
-    depth, limit = (column[section.core_count] for column in section.limits)
+    depth, limit = constants.thresholds.extreme_bar
     stretching = point.curvature_slope * depth - 1
-    in_proportion = -limit / jnp.maximum(point.top_strain, section.cover.last_strain)
+    in_proportion = -limit / jnp.maximum(point.top_strain, constants.section.cover.last_strain)
     is_near = point.plane.strain(depth) < _NEAR_LIMIT * limit
     return is_near & (stretching < _STALLED * in_proportion)
 
@@ -113,7 +112,7 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
         record = jnp.where(stretch.needs_probe, search.peak.moment, 0.0)
         point = point_near(constants.section, target.depth, target.strain, guess, record=record)
         past_limit = constants.thresholds.nearest_limit(point.plane).passed
-        past_limit |= _stalls_near_limit(constants.section, point)
+        past_limit |= _stalls_near_limit(constants, point)
         peak = Peak(
             moment=jnp.maximum(search.peak.moment, point.moment),
             trough=jnp.minimum(search.peak.trough, _trough(start, point)),
@@ -130,7 +129,7 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
         return search.peak.sure & is_open(search.queue[0].ceiling, search.peak) & has_time
 
     ends_are_sound = first_yield.balanced & ultimate.balanced
-    ends_are_sound &= ~_stalls_near_limit(constants.section, ultimate)
+    ends_are_sound &= ~_stalls_near_limit(constants, ultimate)
     yields_in_bending = (first_yield.moment > 0) & (first_yield.curvature < ultimate.curvature)
     peak = Peak(
         moment=jnp.maximum(first_yield.moment, ultimate.moment),

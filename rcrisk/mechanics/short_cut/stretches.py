@@ -13,7 +13,12 @@ from jax import Array
 
 from rcrisk.arrays import when
 from rcrisk.mechanics.equilibrium import PathPoint
-from rcrisk.mechanics.monotonic.peaks import StepCubic, yields_between
+from rcrisk.mechanics.monotonic.peaks import (
+    StepCubic,
+    may_spike_to_limit,
+    stretching,
+    yields_between,
+)
 from rcrisk.mechanics.monotonic.state import strain_tolerance
 from rcrisk.mechanics.monotonic.steps import PathConstants
 
@@ -30,7 +35,7 @@ _SPIKE = 0.015
 # A smooth ripple can rise by this share of the moment, in a stretch that is not narrow.
 _RIPPLE = 0.004
 _NARROW = 1.25  # the largest ratio of the top strains at its ends
-# The curvature's ceiling may be left above the ultimate curvature by this share of it.
+# A ceiling may be left above the ultimate curvature, or a bar's limit, by this share of it.
 _TURN = 1e-3
 _TINY = 1e-30
 
@@ -112,14 +117,19 @@ class Path(NamedTuple):
             return yields_between(bars, start.plane, end.plane)
 
         spike_matters = ~too_long & (with_spike > jnp.maximum(ceiling, record))
-        ceiling = jnp.where(when(spike_matters, a_bar_yields, spike_matters), with_spike, ceiling)
+        bar = stretching(self.constants.thresholds, start, end)
+        bar_may_spike = ~too_long & may_spike_to_limit(bar)
+        has_yield = when(spike_matters | bar_may_spike, a_bar_yields, jnp.bool(False))
+        ceiling = jnp.where(spike_matters & has_yield, with_spike, ceiling)
 
         is_wide = (end.top_strain > _NARROW * start.top_strain) & ~self._before_spalling(start)
         may_ripple = is_wide & (with_ripple > ceiling)
         ceiling = jnp.where(may_ripple, with_ripple, ceiling)
 
-        # A curvature that turned back from beyond the ultimate point's would end the path there.
-        # Such a stretch must be split, as it is if its ceiling is far above the record.
+        # The path would end here if its curvature turned back from beyond the ultimate point's,
+        # or if a bar came back from its limit. A ceiling far above the record has that looked into.
         furthest = _smooth_ceiling(cubic_of("curvature", start, end))
-        ceiling = jnp.where(furthest > self.last_curvature * (1 + _TURN), 2 * record, ceiling)
+        may_end = jnp.maximum(furthest / self.last_curvature, _smooth_ceiling(bar)) > 1 + _TURN
+        may_end |= bar_may_spike & has_yield
+        ceiling = jnp.where(may_end, 2 * record, ceiling)
         return Stretch(start, end, jnp.where(too_long, jnp.inf, ceiling), too_long | may_ripple)
