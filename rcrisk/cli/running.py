@@ -51,10 +51,12 @@ class Output:
         from rcrisk.reports.terminal import progress_bar
         from rcrisk.runtime.backends import claim_process
         from rcrisk.runtime.checkpoint import NAME
+        from rcrisk.runtime.chores import import_while_waiting
         from rcrisk.runtime.devices import use_all_cores
         from rcrisk.runtime.hosts import is_first
 
         claim_process()
+        import_while_waiting("matplotlib.font_manager", "h5netcdf", "matplotlib.figure", "jinja2")
         use_all_cores()
         self._check(is_first())
         try:

@@ -1,6 +1,7 @@
 """Compiled code on disk: reused when it is sound, and never run when it is not."""
 
 import os
+import sys
 
 import jax
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rcrisk.runtime import cache
+from rcrisk.runtime import cache, chores
 from rcrisk.runtime.native import llvm
 from rcrisk.runtime.xla_programs import Program
 from tests.native import _kernel, native
@@ -122,6 +123,14 @@ def test_the_doctor_is_told_of_a_cache_that_cannot_be_written(folder):
     assert cache.why_unused() is None and not folder.exists()
     folder.touch()
     assert "cannot be written" in cache.why_unused()
+
+
+def test_imports_are_made_while_llvm_compiles(tmp_path, monkeypatch):
+    (tmp_path / "needed_later.py").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    chores.import_while_waiting("no_such_module", "needed_later")
+    assert native(lambda x: 2 * x, np.ones(1)) == 2 and "needed_later" not in sys.modules
+    assert native(lambda x: 3 * x, np.ones(1)) == 3 and sys.modules.pop("needed_later")
 
 
 def test_the_longest_unused_entries_make_room(folder, monkeypatch):

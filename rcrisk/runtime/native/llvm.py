@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from rcrisk.runtime.cache import cached
+from rcrisk.runtime.chores import meanwhile
 from rcrisk.runtime.native import Unavailable
 
 # The text is already in the shape that is wanted, and LLVM's whole pipeline would gain little.
@@ -91,9 +92,9 @@ def _compiled(text: str, target: Target, assembly: bool) -> bytes:
     def compile_now() -> bytes:
         with _using_llvm():
             machine, module = _machine(target), optimised(text, target)
-            return (
-                machine.emit_assembly(module).encode() if assembly else machine.emit_object(module)
-            )
+            if assembly:
+                return machine.emit_assembly(module).encode()
+            return meanwhile(lambda: machine.emit_object(module))
 
     recipe = version("llvmlite"), _llvm().llvm_version_info, _PASSES, target, assembly
     return cached(repr(recipe) + text, compile_now)
