@@ -86,6 +86,7 @@ Rounding swamps them there. Where M_p comes just after the cover spalls, it can 
 The rules that find the peak are tested, not proved. Near axial failure the curvature rises and
 falls in narrow teeth, as each bar yields or buckles, and the solver can step over one. Its ultimate
 curvature is then too low. Among 12,800 such sections two were more than 1 % low, by 1.4 and 2.1 %.
+[The short cut](short-cut.md#accuracy) is compared with the full solver on such sections too.
 
 ## Cycles
 
