@@ -11,7 +11,7 @@ PACKAGE = os.path.dirname(__file__)
 
 def source_files() -> dict[str, tuple[int, ...]]:
     """Each file's path, in order, with what the system tells of its identity and last change."""
-    found = {}
+    found: dict[str, tuple[int, ...]] = {}
     for folder, subfolders, names in os.walk(PACKAGE):
         subfolders[:] = sorted(name for name in subfolders if name != "__pycache__")
         for path in (os.path.join(folder, name) for name in sorted(names) if name.endswith(".py")):
