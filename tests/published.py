@@ -12,7 +12,7 @@ from rcrisk.members.code_detailing import ratio_limits
 from rcrisk.members.cycles import cycles_of
 from rcrisk.solving.batches import like_groups
 from rcrisk.solving.cycles import cycle_samples
-from rcrisk.studies.short_cuts import short_cuts
+from rcrisk.studies.published_formulas import published_formulas
 from tests.helpers import CONFIGS, ROOT, cpu, solve
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -193,7 +193,8 @@ def ductility():
             )
         )
     formula = [
-        short_cuts(config.member)["ductility_formulas"]["foroughi_yuksel"] for config in configs
+        published_formulas(config.member)["ductility_formulas"]["foroughi_yuksel"]
+        for config in configs
     ]
     analysis = solve(configs).ductility, column(rows, "ductility_analysis")
     return [

@@ -10,7 +10,7 @@ from rcrisk.config.grid import grid_points
 from rcrisk.config.schema import json_schema
 from rcrisk.io.document import parse_assignments, read
 from rcrisk.keys.quantities import parse_quantity
-from rcrisk.studies.short_cuts import short_cuts
+from rcrisk.studies.published_formulas import published_formulas
 from tests.helpers import BEAM, CONFIGS, ROOT, beam
 
 TEXT = """title: Kiriş
@@ -244,11 +244,11 @@ def test_a_grid_is_limited_and_names_its_bad_point():
 
 def test_aydemirs_short_cuts():
     config = rcrisk.load(CONFIGS / "tee_beam.yaml")
-    cuts, rho = short_cuts(config.member)["aydemir"], 1256.637 / (300 * 557)
+    cuts, rho = published_formulas(config.member)["aydemir"], 1256.637 / (300 * 557)
     assert cuts["regression"]["overstrength"] == pytest.approx(0.9 + 0.5 * 0.75 + 0.011 / rho**0.95)
     narrow = config.changed({"section.slab.span": 2400})
     flanged = config.changed({"code.flange_width": 1200}).member.M_r
-    assert short_cuts(narrow.member)["aydemir"]["effective_width"] == pytest.approx(
+    assert published_formulas(narrow.member)["aydemir"]["effective_width"] == pytest.approx(
         {"width": 1200, "M_r": flanged, "M_p": 1.4 * flanged}
     )
 
