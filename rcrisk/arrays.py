@@ -53,19 +53,26 @@ def choose(condition: Array, chosen: T, otherwise: T) -> T:
 
 
 def _library(*values: Real) -> Any:
+    """Return `jax.numpy` if any value is a JAX array, and otherwise NumPy.
+
+    So one formula serves both inside a kernel and on NumPy's arrays, which stay on the host and in
+    their own precision.
+    """
     return jnp if any(isinstance(value, Array) for value in values) else np
 
 
-def least(first: Real, second: Real) -> Real:
-    """Like `most` and `pick`, it leaves NumPy's arrays on the host and in their own precision."""
+def minimum(first: Real, second: Real) -> Real:
+    """Return the lesser of two values in each sample, in NumPy or in JAX."""
     return _library(first, second).minimum(first, second)
 
 
-def most(first: Real, second: Real) -> Real:
+def maximum(first: Real, second: Real) -> Real:
+    """Return the greater of two values in each sample, in NumPy or in JAX."""
     return _library(first, second).maximum(first, second)
 
 
-def pick(condition: Real, chosen: Real, otherwise: Real) -> Real:
+def where(condition: Real, chosen: Real, otherwise: Real) -> Real:
+    """Return `chosen` in the samples that meet `condition`, and `otherwise` in the rest."""
     return _library(condition, chosen, otherwise).where(condition, chosen, otherwise)
 
 

@@ -4,7 +4,7 @@ It is EN 1998-3's equation A.12 with no safety factor, and was seen only second-
 circles is from memory. Units are mm, MPa and kN.
 """
 
-from rcrisk.arrays import Real, least, most, pick
+from rcrisk.arrays import Real, maximum, minimum, where
 from rcrisk.codes.capacity.rules import Web
 
 CLAUSE = "EN 1998-3 (A.12) †"
@@ -25,10 +25,10 @@ def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real
     `x` is the depth of the neutral axis at first yield, or 0 if there is none. Under a high load
     the concrete yields first, while all the bars are still compressed; x is then taken as d.
     """
-    x = pick(x > 0, least(x, web.d), web.d)
-    load = least(most(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
-    kept = 1 - 0.05 * least(most(ductility - 1, 0.0), DUCTILITY - 1)
-    bars, squat = most(100 * web.A_s / web.A_web, 0.5), 1 - 0.16 * least(L_V / web.h, 5.0)
+    x = where(x > 0, minimum(x, web.d), web.d)
+    load = minimum(maximum(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
+    kept = 1 - 0.05 * minimum(maximum(ductility - 1, 0.0), DUCTILITY - 1)
+    bars, squat = maximum(100 * web.A_s / web.A_web, 0.5), 1 - 0.16 * minimum(L_V / web.h, 5.0)
     concrete = 0.16 * bars * squat * web.f_c**0.5 * web.A_web
     stirrups = web.stirrups * web.z * web.f_yw
     return (web.h - x) / (2 * L_V) * load / 1e3, kept * concrete / 1e3, kept * stirrups / 1e3

@@ -3,7 +3,7 @@
 It was not checked against the official text. There is no concrete term, and alpha_cw is 1.
 """
 
-from rcrisk.arrays import Real, least, most
+from rcrisk.arrays import Real, maximum, minimum
 
 FLATTEST = 2.5  # cot theta
 
@@ -20,16 +20,16 @@ def V_Rd_max(struts: Real, cot_theta: Real) -> Real:
 
 def V_Rd(ties: Real, struts: Real, flattest: float) -> Real:
     """The lesser of (6.8) and (6.9), at the best angle. `ties` is A_sw z f_ywd / s."""
-    balanced = most(struts / most(ties, 1.0) - 1, 1.0) ** 0.5
-    cot_theta = least(balanced, flattest)
-    return least(ties * cot_theta, V_Rd_max(struts, cot_theta))
+    balanced = maximum(struts / maximum(ties, 1.0) - 1, 1.0) ** 0.5
+    cot_theta = minimum(balanced, flattest)
+    return minimum(ties * cot_theta, V_Rd_max(struts, cot_theta))
 
 
 def ties_for(V_Ed: Real, struts: Real, flattest: float) -> Real:
     """At the flattest angle at which the struts carry V_Ed, or else at 45 degrees."""
-    share = most(V_Ed, V_Rd_max(struts, flattest)) / struts
-    cot_theta = (1 + most(1 - 4 * share**2, 1e-12) ** 0.5) / (2 * share)
-    return V_Ed / least(most(cot_theta, 1.0), flattest)
+    share = maximum(V_Ed, V_Rd_max(struts, flattest)) / struts
+    cot_theta = (1 + maximum(1 - 4 * share**2, 1e-12) ** 0.5) / (2 * share)
+    return V_Ed / minimum(maximum(cot_theta, 1.0), flattest)
 
 
 def minimum_ratio(f_ck: float, f_yk: float) -> float:

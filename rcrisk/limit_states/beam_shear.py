@@ -12,7 +12,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, least, pick
+from rcrisk.arrays import Real, minimum, where
 from rcrisk.codes.capacity.rules import Analysis
 from rcrisk.keys.blocks import UNSET, Choice, KeyProblem, Span
 from rcrisk.language import label, say
@@ -54,9 +54,9 @@ class _Margin:
 
     def __call__(self, x: Values, responses: Values, given: Values, factor: Real) -> Real:
         rules, web = self.strength.code(given["gamma_c"], given["gamma_s"], True), given["web"]
-        V_e = least(given["gravity"] + factor * given["seismic"], given["most_shear"])
+        V_e = minimum(given["gravity"] + factor * given["seismic"], given["most_shear"])
         sized = rules.stirrups_for("beam", web, given["concrete_counts"] * rules.V_c(web), V_e)
-        web = web._replace(stirrups=pick(given["follows"] > 0, sized, web.stirrups))
+        web = web._replace(stirrups=where(given["follows"] > 0, sized, web.stirrups))
         web, span = given["drawn"].web(web, self.sources.of(x)), given["span"]
         own = responses.get("x", 0.0), given["ductility"], given["concrete_counts"]
         seismic = 1e3 * (responses["hogging"] + responses["sagging"]) / span

@@ -11,7 +11,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, least, pick
+from rcrisk.arrays import Real, minimum, where
 from rcrisk.codes.capacity.rules import Analysis, JointMoments
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import UNSET, KeyProblem, Measured, Span
@@ -61,13 +61,13 @@ class _Margin:
         web, height = given["drawn"].web(given["web"], self.sources.of(x)), given["height"]
         head = responses["column"]
         foot = responses.get("reversed", head)
-        stands = least(head, foot) > 0
+        stands = minimum(head, foot) > 0
         if beams := [responses[way] for way in ("hogging", "sagging") if way in responses]:
-            head = least(head, share := given["share"] * sum(beams))
-            foot = pick(given["on_foundation"] > 0, foot, least(foot, share))
+            head = minimum(head, share := given["share"] * sum(beams))
+            foot = where(given["on_foundation"] > 0, foot, minimum(foot, share))
         own = responses.get("x", 0.0), given["ductility"], given["concrete_counts"]
         strength = factor * x["shear_model_factor"] * self.strength(web, height / 2, *own)
-        return pick(stands, strength - 1e3 * (head + foot) / height, -1.0)
+        return where(stands, strength - 1e3 * (head + foot) / height, -1.0)
 
 
 class ColumnShear(JointBatches, ShearModel, LimitState):

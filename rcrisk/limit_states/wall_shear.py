@@ -12,7 +12,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, least, pick
+from rcrisk.arrays import Real, minimum, where
 from rcrisk.codes.capacity.rules import Analysis, HigherModes, Rules, WallSystem, WallWeb
 from rcrisk.geometry.reinforcement import Groups, given_only_by
 from rcrisk.keys import quantities as q
@@ -47,7 +47,7 @@ WALL_HEIGHT = q.Quantity("length", 500, 1e6)
 
 
 def wall_strength(code: type[Rules], wall: WallWeb, coupled: Real) -> Real:
-    return least(*code().wall_strengths(wall, coupled))
+    return minimum(*code().wall_strengths(wall, coupled))
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class _Margin:
         wall = given["drawn"].wall(given["wall"], x)
         demand = given["modes"].amplification(responses["M_p"] / given["M_d"]) * given["V_d"]
         strength = x["shear_model_factor"] * wall_strength(self.code, wall, given["coupled"])
-        return pick(responses["M_p"] > 0, factor * strength - demand, -1.0)
+        return where(responses["M_p"] > 0, factor * strength - demand, -1.0)
 
 
 class WallOptions(Block):

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rcrisk.arrays import Real, pick
+from rcrisk.arrays import Real, where
 from rcrisk.codes.capacity import RULES
 from rcrisk.codes.capacity.rules import JointPanel, Rules, WallWeb, Web
 from rcrisk.geometry.layout import SIDE
@@ -60,8 +60,8 @@ class Drawn(NamedTuple):
     def web(self, web: Web, x: Values) -> Web:
         (wider, deeper), cover = self.growth(x), self.change(x, "cover")
         b_w, h, z = web.b_w + wider, web.h + deeper, web.z + deeper - 2 * cover
-        d = web.d + pick(web.circular > 0, _ROUND_DEPTH * deeper, deeper - cover)
-        scale = pick(web.circular > 0, (z / web.z) ** 2, b_w * d / (web.b_w * web.d))
+        d = web.d + where(web.circular > 0, _ROUND_DEPTH * deeper, deeper - cover)
+        scale = where(web.circular > 0, (z / web.z) ** 2, b_w * d / (web.b_w * web.d))
         return web._replace(
             b_w=b_w,
             h=h,
@@ -84,7 +84,7 @@ class Drawn(NamedTuple):
             h_c=panel.h_c + deeper,
             h_jc=panel.h_jc + deeper - 2 * self.change(x, "cover"),
             # A beam as wide as the column is cast in one form with it.
-            b_w=panel.b_w + pick(panel.b_w >= panel.b_c, wider, 0.0),
+            b_w=panel.b_w + where(panel.b_w >= panel.b_c, wider, 0.0),
             f_c=x.get("f_c", panel.f_c),
             axial=panel.axial + self.change(x, "axial"),
         )

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import TABLE_COLUMNS, pick
+from rcrisk.arrays import TABLE_COLUMNS, where
 from rcrisk.errors import RunError
 from rcrisk.mechanics.capacity import SampleResult, solve
 from rcrisk.mechanics.model import padded
@@ -64,7 +64,7 @@ def _by_short_cut(stages: Stages, shared: tuple[SamplingProblem, ShortCut], inde
 
 
 def _with_outcomes(in_spec: np.ndarray, result: SampleResult) -> SampleResult:
-    return result._replace(status=pick(in_spec, result.status, OUT_OF_SPEC))
+    return result._replace(status=where(in_spec, result.status, OUT_OF_SPEC))
 
 
 class _Batches:

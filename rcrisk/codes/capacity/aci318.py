@@ -2,7 +2,7 @@
 
 import math
 
-from rcrisk.arrays import Real, least, most
+from rcrisk.arrays import Real, maximum, minimum
 from rcrisk.codes.blocks import ACI_PROBABLE_STRESS
 from rcrisk.codes.capacity.rules import (
     Analysis,
@@ -70,12 +70,12 @@ class Aci318(Rules):
 
     def V_c(self, web: Web) -> Real:
         f_c = web.f_c / self.gamma_c
-        stress = 0.17 * f_c**0.5 + least(1e3 * web.axial / (6 * web.A_c), 0.05 * f_c)
-        return least(most(stress, 0.0), 0.42 * f_c**0.5) * web.b_w * web.d / 1e3
+        stress = 0.17 * f_c**0.5 + minimum(1e3 * web.axial / (6 * web.A_c), 0.05 * f_c)
+        return minimum(maximum(stress, 0.0), 0.42 * f_c**0.5) * web.b_w * web.d / 1e3
 
     def V_r(self, kind: str, web: Web, V_c: Real) -> Real:
         return self._phi() * (
-            V_c + least(web.stirrups * self._per_stirrup(web), self._most_V_s(web))
+            V_c + minimum(web.stirrups * self._per_stirrup(web), self._most_V_s(web))
         )
 
     def V_max(self, kind: str, web: Web, V_c: Real) -> Real:
@@ -97,7 +97,7 @@ class Aci318(Rules):
         """gamma is 0.7, 1.0, 1.2 or 1.7, as none to all of its three conditions hold."""
         held = panel.continuous + panel.interior + panel.across
         gamma = 0.7 + 0.3 * (held > 0.5) + 0.2 * (held > 1.5) + 0.5 * (held > 2.5)
-        b_j = least(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
+        b_j = minimum(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
         return self._phi(0.85) * gamma * (panel.f_c / self.gamma_c) ** 0.5 * b_j * panel.h_c / 1e3
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
@@ -113,7 +113,7 @@ class Aci318(Rules):
         return min(overstrength * self.higher_modes(wall, system).times, 3.0) * analysis.combined
 
     def wall_strengths(self, wall: WallWeb, coupled: Real) -> tuple[Real, Real]:
-        alpha_c = 0.25 - 0.16 * (least(most(wall.slenderness, 1.5), 2.0) - 1.5)
+        alpha_c = 0.25 - 0.16 * (minimum(maximum(wall.slenderness, 1.5), 2.0) - 1.5)
         area, root = self._phi() * wall.l_w * wall.b_w / 1e3, (wall.f_c / self.gamma_c) ** 0.5
         stress = alpha_c * root + wall.rho_h * wall.f_yw / self.gamma_s
-        return area * least(stress, _CRUSHING * root), area * _CRUSHING * root
+        return area * minimum(stress, _CRUSHING * root), area * _CRUSHING * root

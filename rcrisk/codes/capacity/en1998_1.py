@@ -1,6 +1,6 @@
 """EN 1998-1:2004, for medium and for high ductility. Its official text was not read."""
 
-from rcrisk.arrays import Real, least, most, pick
+from rcrisk.arrays import Real, maximum, minimum, where
 from rcrisk.codes import en1992
 from rcrisk.codes.capacity.rules import (
     Analysis,
@@ -129,10 +129,10 @@ class HighDuctility(MediumDuctility):
     def joint_strength(self, panel: JointPanel) -> Real:
         """eta f_cd sqrt(1 - nu_d / eta) b_j h_jc, and 0.8 of that in an exterior joint."""
         eta, f_cd = en1992.nu(panel.f_c), panel.f_c / self.gamma_c
-        nu_d = most(1e3 * panel.axial / (panel.b_c * panel.h_c * f_cd), 0.0)
-        wide, narrow = most(panel.b_c, panel.b_w), least(panel.b_c, panel.b_w)
-        area = least(wide, narrow + panel.h_c / 2) * panel.h_jc
-        stress = eta * f_cd * most(1 - nu_d / eta, 1e-12) ** 0.5
+        nu_d = maximum(1e3 * panel.axial / (panel.b_c * panel.h_c * f_cd), 0.0)
+        wide, narrow = maximum(panel.b_c, panel.b_w), minimum(panel.b_c, panel.b_w)
+        area = minimum(wide, narrow + panel.h_c / 2) * panel.h_jc
+        stress = eta * f_cd * maximum(1 - nu_d / eta, 1e-12) ** 0.5
         return (0.8 + 0.2 * panel.interior) * stress * area / 1e3
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
@@ -152,6 +152,6 @@ class HighDuctility(MediumDuctility):
         is left out, so the lesser of the two lengths is taken.
         """
         z = 0.8 * wall.l_w
-        crossed = pick(wall.shear_ratio < 2, least(0.75 * wall.shear_ratio * wall.l_w, z), z)
+        crossed = where(wall.shear_ratio < 2, minimum(0.75 * wall.shear_ratio * wall.l_w, z), z)
         ties = wall.rho_h * wall.b_w * crossed * wall.f_yw / self.gamma_s
         return ties / 1e3, 0.4 * en1992.V_Rd_max(self._struts(wall.b_w, z, wall.f_c), 1.0) / 1e3

@@ -3,7 +3,7 @@
 The copy that was read loses root signs, so each limit with sqrt(f_ck) is marked as second-hand.
 """
 
-from rcrisk.arrays import Real, least, pick
+from rcrisk.arrays import Real, minimum, where
 from rcrisk.codes.capacity.dbybhy2007 import TS_500, WithTs500
 from rcrisk.codes.capacity.rules import (
     Analysis,
@@ -84,9 +84,9 @@ class Tbdy2018(WithTs500):
     def joint_strength(self, panel: JointPanel) -> Real:
         """1.7 b_j h sqrt(f_ck) with wide beams on all four sides, and otherwise 1.0."""
         covered = panel.b_w / 2 - panel.eccentricity >= panel.b_c / 2
-        narrower = least(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
+        narrower = minimum(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
         confined = panel.interior * panel.along * panel.across
-        b_j = pick(covered, panel.b_c, narrower)
+        b_j = where(covered, panel.b_c, narrower)
         return (1.0 + 0.7 * confined) * b_j * panel.h_c * panel.f_c**0.5 / 1e3
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
