@@ -22,7 +22,7 @@ _HOMES = {
     "fit": "studies.fit",
     "schedule": "studies.schedule",
     "import_model": "studies.import_model",
-    "check_building": "studies.building",
+    "check_building": "studies.building.run",
     "export": "studies.export",
     "register": "registering",
     "open_result": "studies.result",

@@ -178,7 +178,7 @@ def ductility():
     rows, configs = table("beam_ductility"), []
     for row in rows:
         config = {"concrete": {"f_ck": row["f_ck"], "model": "mander"}, "steel": "S420"}
-        rho = ratio_limits(rcrisk.load(config).settings)["maximum_net"]
+        rho = ratio_limits(rcrisk.load(config).settings).maximum_net
         bars = {
             "bottom": {"ratio": rho, "diameter": 20},
             "top": {"share": row["compression_share"], "diameter": 20},

@@ -1,70 +1,78 @@
-"""Every check of a building, each made again only when a member that it rests on has changed."""
+"""Every check of a building, each made again only when a section that it rests on has changed."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
-from rcrisk.building import hinges, joints, walls
+from rcrisk.building.building import Building
+from rcrisk.building.check import CHECKS, BuildingCheck, NotCheckable, neighbourhood
 from rcrisk.building.findings import Finding
-from rcrisk.building.sections import Overloaded
-from rcrisk.building.setting import Building
-from rcrisk.building.spans import Joint, Span
-from rcrisk.errors import InputError
+from rcrisk.building.sections import Change, Overloaded
+from rcrisk.frame.spans import Joint, Span
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
 
-CHECKS = ("beam_shear", "column_shear", "wall_shear", "strong_column", "joint_shear")
-Subject = tuple[str, Span | Joint]  # a check, and what it is of
+
+class Subject(NamedTuple):
+    """One check of one span or joint."""
+
+    check: BuildingCheck
+    owner: Span | Joint
 
 
-def neighbourhood(owner: Span | Joint) -> list[Span]:
-    """The spans that a check of it may rest on."""
-    if isinstance(owner, Joint):
-        return owner.spans
-    return [owner, *(span for joint in owner.joints if joint for span in joint.spans)]
+class _Remembered(NamedTuple):
+    """A finding, and the changes that its neighbourhood had when it was made."""
+
+    finding: Finding
+    changes: list[Change]
 
 
 class Checker:
+    """Makes the checks of a building, as its sections now stand."""
+
     def __init__(self, building: Building) -> None:
-        self.building, self._stacks = building, walls.stacks_of(building.frame.spans)
-        self._found: dict[Subject, tuple[list, Finding]] = {}
-        self.subjects = list(self._subjects())
+        self.building = building
+        self.subjects: list[Subject] = []
+        owners: list[Span | Joint] = [*building.frame.spans, *building.frame.joints]
+        checks = list(CHECKS.values())
+        for owner in owners:
+            self.subjects += [Subject(check, owner) for check in checks if check.applies_to(owner)]
+        self._remembered: dict[Subject, _Remembered] = {}
 
-    def _subjects(self) -> Iterator[Subject]:
-        frame = self.building.frame
-        yield from ((f"{span.kind or 'beam'}_shear", span) for span in frame.spans)
-        yield from ((check, joint) for joint in frame.joints for check in CHECKS[3:])
+    def find(self, check: BuildingCheck, owner: Span | Joint) -> Finding:
+        """Return the finding of one check. One that cannot be made has its reasons."""
+        changes: list[Change] = []
+        for span in neighbourhood(owner):
+            changes += map(self.building.sections.change_of, span.drawn_ends)
+        subject = Subject(check, owner)
+        if subject not in self._remembered or self._remembered[subject].changes != changes:
+            self._remembered[subject] = _Remembered(self._make(check, owner), changes)
+        return self._remembered[subject].finding
 
-    def _why_not(self, check: str, owner: Span | Joint) -> str | None:
-        if check not in self.building.rules.clauses:
-            return say(
-                "rcrisk has no rule of {} for this, and borrows none.", self.building.rules.name
-            )
+    def _why_not(self, check: BuildingCheck, owner: Span | Joint) -> str | None:
+        """Return the reason, if it is plain beforehand that a check cannot be made."""
+        edition = self.building.edition
+        if check.clauses(edition) is None:
+            return say("rcrisk has no rule of {} for this, and borrows none.", edition.name)
         if isinstance(owner, Span) and owner.is_secondary:
             return say("No column or wall restrains either of its ends, so sway gives it no hinge.")
         return owner.problem
 
-    def _made(self, check: str, owner: Span | Joint) -> Finding:
-        if reason := self._why_not(check, owner):
-            return Finding(check, owner, reasons=[reason])
-        try:
-            if isinstance(owner, Joint):
-                made = joints.strong_column if check == "strong_column" else joints.joint_shear
-                return made(self.building, owner)
-            if owner.kind == "wall":
-                return walls.wall_shear(self.building, owner, self._stacks[owner])
-            return hinges.hinge_finding(self.building, owner)
-        except Overloaded as error:
-            piece, axial = error.end.piece, error.load.axial
-            reason = say("At design strengths {} cannot carry its {:g} kN.", piece.label, axial)
-            is_its_own = isinstance(owner, Span) and piece in owner.pieces
-            return Finding(check, owner, reasons=[reason], overloaded=is_its_own)
-        except KeyProblem as problem:
-            return Finding(check, owner, reasons=[f"{problem.key}: {problem}"])
-        except InputError as error:
-            return Finding(check, owner, reasons=[str(error)])
-
-    def find(self, check: str, owner: Span | Joint) -> Finding:
-        pieces = (piece for span in neighbourhood(owner) for piece in span.pieces)
-        state = [own for piece in pieces for own in piece.changes]
-        if (subject := (check, owner)) not in self._found or self._found[subject][0] != state:
-            self._found[subject] = state, self._made(check, owner)
-        return self._found[subject][1]
+    def _make(self, check: BuildingCheck, owner: Span | Joint) -> Finding:
+        """Make one check, and turn whatever stops it into a reason."""
+        reason = self._why_not(check, owner)
+        is_overloaded = False
+        if not reason:
+            try:
+                return check.find(self.building, owner)
+            except Overloaded as error:
+                piece = error.end.piece
+                is_overloaded = isinstance(owner, Span) and piece in owner.pieces
+                reason = say(
+                    "At design strengths {} cannot carry its {:g} kN.",
+                    piece.label,
+                    error.load.axial,
+                )
+            except KeyProblem as problem:
+                reason = f"{problem.key}: {problem}"
+            except NotCheckable as error:
+                (reason,) = error.args
+        return Finding(check=check.name, owner=owner, reasons=[reason], overloaded=is_overloaded)

@@ -1,154 +1,150 @@
-"""What a check finds: in one direction and sense, and for a member or a joint as a whole."""
+"""What a check finds: in each direction and sense of sway, and for a span or a joint as a whole."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
-from rcrisk.building.spans import Joint, Span
-from rcrisk.probability.intervals import Z_95, binomial_bounds
-from rcrisk.probability.marginals import Marginal
-from rcrisk.results.building import Chance
-from rcrisk.results.common import Json
+from rcrisk.building.probabilities import Chance, Failures, chance_of
+from rcrisk.checks.code_check import CodeCheck
+from rcrisk.frame.spans import Joint, Span
 
-_Z = np.linspace(-8, 8, 1601)
+# From the most urgent to the least.
+STATUSES = ("misses", "fails_code", "ok", "waived", "not_checked")
 
 
-class Sampled(NamedTuple):
-    chance: Chance
-    failed: np.ndarray  # in each sample
-    unsolved: int  # they count as failures
+class Situation(NamedTuple):
+    """The sway, the place and the load for which a check is made."""
+
+    direction: float  # of the sway, in degrees from x in plan
+    sense: int  # 1 along that direction, and -1 against it
+    member_end: str | None = None  # left, right, foot or head
+    case: str | None = None  # the name of the load case
+    axial: float | None = None  # kN
 
 
-def counted(margin: np.ndarray) -> Sampled:
-    failed = ~(margin > 0)
-    low, high = binomial_bounds(share := float(failed.mean()), len(failed))
-    return Sampled(
-        Chance(probability=share, low=low, high=high), failed, int(np.isnan(margin).sum())
-    )
+class Trial(NamedTuple):
+    """A check in one situation: the code's answer, and that of the samples."""
+
+    situation: Situation
+    code: CodeCheck
+    failures: Failures
 
 
-@dataclass(frozen=True)
-class ModelFactor:
-    """It is integrated exactly, so that a small probability needs few samples."""
+class SwayResult(NamedTuple):
+    """The worst of the trials in one direction and sense of sway."""
 
-    marginal: Marginal
-
-    @cached_property
-    def _values(self) -> np.ndarray:
-        return self.marginal.at(_Z)
-
-    def _normal(self, needed: np.ndarray) -> np.ndarray:
-        """The standard normal at which the factor is just what is needed."""
-        needed = np.nan_to_num(needed, nan=np.inf, posinf=np.inf)
-        if not self.marginal.std:
-            return np.where(needed >= self.marginal.mean, np.inf, -np.inf)
-        if self.marginal.closed_form and self.marginal.dist == "lognormal":
-            centre, spread = self.marginal.log_parameters
-            return (np.log(np.maximum(needed, 1e-30)) - centre) / spread
-        return np.interp(needed, self._values, _Z, -np.inf, np.inf)
-
-    def probability(self, needed: np.ndarray) -> float:
-        return float(ndtr(self._normal(needed)).mean())
-
-    def sampled(self, needed: np.ndarray, drawn: np.ndarray) -> Sampled:
-        """`needed` is the demand over the strength, and `drawn` the factor's standard normal."""
-        each = ndtr(limit := self._normal(needed))
-        mean, error = float(each.mean()), Z_95 * float(each.std()) / len(each) ** 0.5
-        if not self.marginal.std:
-            chance = counted(-limit).chance
-        else:
-            chance = Chance(probability=mean, low=max(mean - error, 0), high=min(mean + error, 1))
-        return Sampled(chance, drawn <= limit, int(np.isnan(needed).sum()))
-
-
-def demand_ratio(demand: np.ndarray, strength: np.ndarray, stands: np.ndarray | bool) -> np.ndarray:
-    """Infinite where the member does not stand, or has no strength."""
-    ratio = np.asarray(demand, float) / np.maximum(strength, 1e-9)
-    return np.where(stands | np.isnan(ratio), ratio, np.inf)
-
-
-class Line(NamedTuple):
-    """One direction and sense, at its governing end and load."""
-
-    where: Json  # direction, sense, member_end, case and axial
-    code: Json  # the code's check, with `passes` and `utilisation`
-    chance: Chance
+    situation: Situation  # that in which failure is likeliest
+    chance: Chance  # in that situation
     unsolved: int
-    failed: bytes  # with a bit for each sample
+    failed_bits: np.ndarray  # a bit for each sample, which is set if it fails in that situation
+    code: CodeCheck  # in the situation in which that is worst, which may be another
+
+
+def severity(code: CodeCheck) -> tuple[bool, float]:
+    """Return a key by which worse checks sort higher.
+
+    Failing comes first, since a member may fail on its least stirrups at any utilisation.
+    """
+    return not code.passes, code.utilisation
 
 
 @dataclass
 class Finding:
-    """One way in which a span or a joint may fail."""
+    """The outcome of one check of one span or joint."""
 
     check: str
     owner: Span | Joint
-    lines: Sequence[Line] = ()
-    failed: bytes = b""  # in any of its lines, with a bit for each sample
-    reasons: list[str] = field(default_factory=list)  # for which it does not count as checked
+    results: Sequence[SwayResult] = ()  # none, if nothing could be worked out
+    failed_bits: np.ndarray | None = None  # a bit for each sample, set if it fails in any trial
+    reasons: list[str] = field(default_factory=list)  # why it does not count as checked
     waived: bool = False
-    overloaded: bool = False
+    overloaded: bool = False  # whether it cannot carry its own axial load, at design strengths
+
+    @staticmethod
+    def of(
+        check: str, owner: Span | Joint, trials: Sequence[Trial], reasons: Iterable[str] = ()
+    ) -> "Finding":
+        """Return the finding of some trials. With any `reasons`, it is only provisional."""
+        by_sway = defaultdict(list)
+        for trial in trials:
+            by_sway[trial.situation.direction, trial.situation.sense].append(trial)
+        results = []
+        for alike in by_sway.values():
+            likeliest = max(alike, key=lambda trial: trial.failures.chance.probability)
+            results.append(
+                SwayResult(
+                    situation=likeliest.situation,
+                    chance=likeliest.failures.chance,
+                    unsolved=likeliest.failures.unsolved,
+                    failed_bits=np.packbits(likeliest.failures.failed),
+                    code=max((trial.code for trial in alike), key=severity),
+                )
+            )
+        failed_in_any = np.any([trial.failures.failed for trial in trials], axis=0)
+        return Finding(
+            check=check,
+            owner=owner,
+            results=results,
+            failed_bits=np.packbits(failed_in_any),
+            reasons=list(dict.fromkeys(reasons)),
+        )
 
     @property
-    def likeliest(self) -> Line:
-        return max(self.lines, key=lambda line: line.chance["probability"])
+    def likeliest(self) -> SwayResult:
+        """The direction and sense in which failure is likeliest."""
+        return max(self.results, key=lambda result: result.chance.probability)
 
     @property
     def probability(self) -> float:
-        return self.likeliest.chance["probability"]
+        """The probability of failure, in the direction and sense in which that is highest."""
+        return self.likeliest.chance.probability
+
+    @property
+    def unsolved(self) -> int:
+        """The most samples that were not solved, in any direction and sense."""
+        return max(result.unsolved for result in self.results)
 
     @property
     def passes(self) -> bool:
-        return all(line.code["passes"] for line in self.lines)
+        """Whether it passes the code's check in every direction and sense."""
+        return all(result.code.passes for result in self.results)
 
     def status(self, target: float) -> str:
+        """Return one of STATUSES, for a target probability."""
         if self.reasons:
             return "not_checked"
         if self.waived:
             return "waived"
-        return "misses" if self.probability > target else "ok" if self.passes else "fails_code"
+        if self.probability > target:
+            return "misses"
+        return "ok" if self.passes else "fails_code"
 
     def needs_change(self, target: float) -> bool:
+        """Return whether it misses the target, or fails the code's check."""
         return self.status(target) in ("misses", "fails_code")
 
 
-def severity(code: Json) -> tuple[bool, float]:
-    """Of a code's check. One may fail on its least stirrups, whatever its utilisation."""
-    return not code["passes"], code["utilisation"]
+def chance_of_any(findings: Sequence[Finding], samples: int) -> Chance | None:
+    """Return the probability that at least one of these checks fails, or None if there are none.
 
-
-def _bits(failed: np.ndarray) -> bytes:
-    return np.packbits(failed).tobytes()
-
-
-def finding(
-    check: str, owner: Span | Joint, found: Sequence[tuple[Json, Json, Sampled]], lacks: list[str]
-) -> Finding:
-    """Of all that is `found` for one direction and sense, the likeliest and the code's worst."""
-    ways: dict[tuple, list[tuple[Json, Json, Sampled]]] = {}
-    for own in found:
-        ways.setdefault((own[0]["direction"], own[0]["sense"]), []).append(own)
-    lines, failed = [], []
-    for group in ways.values():
-        where, _, sampled = max(group, key=lambda own: own[2].chance["probability"])
-        code = max((own[1] for own in group), key=severity)
-        lines.append(Line(where, code, sampled.chance, sampled.unsolved, _bits(sampled.failed)))
-        failed += [own[2].failed for own in group]
-    return Finding(check, owner, lines, _bits(np.any(failed, 0)), lacks)
-
-
-def any_of(findings: Sequence[Finding], count: int) -> Chance | None:
-    """The likeliest is known well, so the others are counted only where it holds."""
+    P(any) = P(likeliest) + (1 - P(likeliest)) P(another, given that the likeliest holds). The first
+    term is known far better than a count would give it, so only the last is counted.
+    """
     if not findings:
         return None
-    first = max(findings, key=lambda own: own.probability).likeliest
-    bits = np.bitwise_or.reduce([np.frombuffer(own.failed, np.uint8) for own in findings])
-    holds = np.unpackbits(np.frombuffer(first.failed, np.uint8), count=count) == 0
-    others = np.unpackbits(bits, count=count)[holds]
-    rest = counted(1.0 - others).chance if len(others) else Chance(probability=0, low=0, high=1)
-    own, then = cast(dict, first.chance), cast(dict, rest)
-    return cast(Chance, {key: own[key] + (1 - own[key]) * then[key] for key in own})
+    likeliest = max(findings, key=lambda finding: finding.probability).likeliest
+    likeliest_holds = np.unpackbits(likeliest.failed_bits, count=samples) == 0
+    any_bits = np.bitwise_or.reduce([np.asarray(finding.failed_bits) for finding in findings])
+    another_fails = np.unpackbits(any_bits, count=samples)[likeliest_holds] == 1
+    another = Chance(probability=0, low=0, high=1)
+    if len(another_fails):
+        another = chance_of(another_fails)
+    first = likeliest.chance
+    return Chance(
+        probability=first.probability + (1 - first.probability) * another.probability,
+        low=first.low + (1 - first.low) * another.low,
+        high=first.high + (1 - first.high) * another.high,
+    )

@@ -1,21 +1,24 @@
 """One set of samples for the whole building, with the members' materials correlated.
 
-Each standard normal of a member is a weighted sum of three: the building's, its batch's and its
-own. Every stream is named, so a member keeps its draws when others change, or when it does.
+Each standard normal of a member is a weighted sum of three independent ones: the building's, that
+of its batch, and its own. Every stream of random numbers has a name, from which it is seeded. So a
+member keeps its draws when others change, or when it does.
 """
 
 import hashlib
 import math
-from collections import Counter
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Container
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from jax import Array
 
-from rcrisk.building.pieces import Piece, as_key
-from rcrisk.building.sections import Bent
-from rcrisk.config.building_schema import MemberCorrelation
+from rcrisk.building.sections import Design, LoadedSection
+from rcrisk.building.settings import MemberCorrelation
+from rcrisk.frame.pieces import Piece
 from rcrisk.limit_states.assembly import origin_of
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, search
@@ -24,102 +27,162 @@ from rcrisk.members.member import Member
 from rcrisk.probability.surface import to_physical
 from rcrisk.runtime.machine import Machine
 
-# Sections with fewer layers of bars get this many, so that most share one kernel.
+# Sections with fewer layers of bars are padded to this many, so that most share one kernel.
 _LEAST_LAYERS = 5
-_KEPT_NUMBERS = 8_000_000  # of each kind of draw
+# So many random numbers are remembered, and as many values of variables. The rest are drawn again.
+_KEPT_NUMBERS = 8_000_000
+# This stands for a result that no check reads, and that is therefore not kept.
+_NOT_KEPT = np.zeros(1, np.float32)
 
 
-class Solved(NamedTuple):
-    """All are 0 where it cannot carry its load, and NaN where it is not solved."""
+@dataclass(frozen=True)
+class SolvedHinge:
+    """A section's results in each sample.
 
-    M_p: np.ndarray
-    x: np.ndarray  # the neutral axis at first yield
-    tension: np.ndarray  # in its bars at M_p
+    They are 0 where it cannot carry its axial load, and NaN where the solver found no answer.
+    """
+
+    M_p: np.ndarray  # kNm
+    neutral_axis: np.ndarray  # its depth at first yield in mm; kept only under compression
+    tension: np.ndarray  # the force in its stretched bars at M_p in kN; kept only for beams
+
+    @cached_property
+    def mean_M_p(self) -> float:
+        """The mean over the samples that were solved."""
+        return float(np.nanmean(self.M_p))
 
 
 def _hinge(model: SectionModel, values: Values) -> tuple[Array, ...]:
+    """Solve one sample of a section. This is the kernel that is compiled."""
     values = completed(model, values)
-    got = model.method.response(model, values, search(model, values))
-    return got.M_p, got.neutral_axis_yield, got.tension_peak, got.status
+    response = model.method.response(model, values, search(model, values))
+    return response.M_p, response.neutral_axis_yield, response.tension_peak, response.status
 
 
-def _bar_size(member: Member, variable: str) -> float:
-    """That of its hoops, or that which has most of its steel."""
-    if variable == "f_yw":
-        return round(member.settings.section.hoop_diameter, 1)
-    areas: Counter[float] = Counter()
+def _main_bar_size(member: Member) -> float:
+    """Return the diameter that has most of a member's steel, or the larger of two that tie."""
+    areas: dict[float, float] = defaultdict(float)
     for row in member.layout.web:
-        areas[round(row.diameter, 1)] += row.area  # type: ignore[assignment]
-    return max(areas, key=lambda size: (round(areas[size]), size))
+        areas[round(row.diameter, 1)] += row.area
+    return max(areas, key=lambda diameter: (round(areas[diameter]), diameter))
+
+
+class _BarSizes(NamedTuple):
+    """The diameters that decide which batches of steel a member is built from."""
+
+    bars: float
+    hoops: float
 
 
 def identity(piece: Piece) -> tuple[str, ...]:
-    return piece.name, piece.storey, *piece.nodes
+    """Return what tells a piece from every other, for the names of its streams."""
+    return piece.name, piece.storey, *(node.name for node in piece.nodes)
 
 
 class Samples:
+    """The sampled variables of every section of a building, and its solved hinges."""
+
     def __init__(self, machine: Machine, count: int, seed: int, between: MemberCorrelation) -> None:
-        self.machine, self.count, self._seed, self._between = machine, count, seed, between
-        self._solved: dict[Piece, dict[tuple, Solved]] = {}
+        self.machine = machine
+        self.count = count
+        self._seed = seed
+        self._between = between
+        self._stream = lru_cache(max(_KEPT_NUMBERS // count, 32))(self._draw_stream)
         self._values: dict[tuple, dict[str, np.ndarray]] = {}
-        self._stream = lru_cache(max(_KEPT_NUMBERS // count, 32))(self._drawn)
+        self._solved: dict[Piece, dict[tuple[Design, float, float], SolvedHinge]] = {}
 
-    def _drawn(self, *name: object) -> np.ndarray:
-        words = hashlib.sha256(repr((self._seed, *name)).encode()).digest()
-        return np.random.default_rng(int.from_bytes(words)).standard_normal(self.count)
+    def _draw_stream(self, *name: object) -> np.ndarray:
+        """Return the independent standard normals that have this name."""
+        digest = hashlib.sha256(repr((self._seed, *name)).encode()).digest()
+        return np.random.default_rng(int.from_bytes(digest)).standard_normal(self.count)
 
-    def _mixed(
-        self, name: str, own: tuple, batch: tuple, within: float, otherwise: float
+    def _correlated(
+        self, variable: str, *, owner: tuple, batch: tuple, within: float, otherwise: float
     ) -> np.ndarray:
-        parts = (otherwise, ()), (within - otherwise, ("batch", *batch)), (1 - within, own)
-        return sum(math.sqrt(share) * self._stream(name, *of) for share, of in parts if share)  # type: ignore[return-value]
+        """Return an owner's standard normals of one variable.
 
-    def _normal(self, piece: Piece, member: Member, name: str) -> np.ndarray:
-        origin = origin_of(name)
-        if origin in ("model", "member"):
-            return self._stream(name, *((piece.kind,) if origin == "model" else identity(piece)))
-        batch = piece.storey, *((_bar_size(member, name),) if origin == "steel" else ())
-        shares = (self._between.at(f"{origin}_{key}") for key in ("within", "otherwise"))
-        return self._mixed(name, identity(piece), batch, *shares)
+        They have the correlation `within` with those of others in the batch, and `otherwise` with
+        all the rest, since each stream is weighted by the root of its share of the variance.
+        """
+        normals = np.zeros(self.count)
+        for share, stream in (
+            (otherwise, ()),
+            (within - otherwise, ("batch", *batch)),
+            (1 - within, owner),
+        ):
+            if share:
+                normals += math.sqrt(share) * self._stream(variable, *stream)
+        return normals
 
-    def model_normal(self, model: str, owner: tuple) -> np.ndarray:
-        """That of the factor on one member's or joint's shear strength."""
-        share = self._between.shear_model_factor
-        return self._mixed(f"{model} factor", owner, (), share, share)
-
-    def values(self, bent: Bent) -> dict[str, np.ndarray]:
-        """The variables that are random."""
-        piece, member = bent.end.piece, bent.member
-        names = member.variables.names
-        key = piece, bent.design, bent.load.axial if "axial" in names else None
-        if key not in self._values and names:
-            u = np.column_stack([self._normal(piece, member, name) for name in names])
-            x = to_physical(member.nataf, u, self.machine.cpu.map)
-            if len(self._values) > max(_KEPT_NUMBERS // u.size, 8):
-                del self._values[next(iter(self._values))]
-            self._values[key] = dict(zip(names, np.ascontiguousarray(x.T), strict=True))
-        return self._values.get(key, {})
-
-    def solved(self, bent: Bent) -> Solved:
-        own, key = (
-            self._solved.setdefault(bent.end.piece, {}),
-            (bent.design, bent.load.axial, bent.angle),
+    def _normals(self, piece: Piece, sizes: _BarSizes, variable: str) -> np.ndarray:
+        """Return the standard normals behind one variable of a piece."""
+        origin = origin_of(variable)
+        if origin == "model":
+            return self._stream(variable, piece.kind)
+        if origin == "member":
+            return self._stream(variable, *identity(piece))
+        batch: tuple = (piece.storey,)
+        if origin == "steel":
+            batch += (sizes.hoops if variable == "f_yw" else sizes.bars,)
+        within, otherwise = self._between.of(origin)
+        return self._correlated(
+            variable, owner=identity(piece), batch=batch, within=within, otherwise=otherwise
         )
-        if key not in own:
-            model = padded(bent.member.model, _LEAST_LAYERS)
-            values = self.values(bent) or {"axial": np.full(self.count, bent.load.axial)}
-            *outputs, status = self.machine.map(_hinge, *self.machine.cast(((model,), (values,))))
-            M_p, x, tension = (
-                np.where(status <= AXIAL_OVERLOAD, output, np.nan).astype(np.float32)
-                for output in outputs
-            )
-            is_loaded, unused = bent.load.axial > 0 or "axial" in values, np.zeros(1, np.float32)
-            is_beam = bent.end.piece.kind == "beam"
-            own[key] = Solved(M_p, x if is_loaded else unused, tension if is_beam else unused)
-        return own[key]
 
-    def forget_others(self, piece: Piece) -> None:
-        """Those of its sections that it no longer has."""
-        designs = {as_key(piece.cells(side)) for side in (0, 1)}
-        own = self._solved.get(piece, {})
-        self._solved[piece] = {key: value for key, value in own.items() if key[0] in designs}
+    def model_factor_normals(self, model: str, owner: tuple) -> np.ndarray:
+        """Return the standard normals behind the model factor of one member or joint in shear."""
+        correlation = self._between.shear_model_factor
+        return self._correlated(
+            f"{model} factor", owner=owner, batch=(), within=correlation, otherwise=correlation
+        )
+
+    def values(self, section: LoadedSection) -> dict[str, np.ndarray]:
+        """Return each random variable of a section in each sample."""
+        piece = section.end.piece
+        member = section.member
+        names = member.variables.names
+        if not names:
+            return {}
+        hoop_size = round(member.settings.section.hoop_diameter, 1)
+        sizes = _BarSizes(bars=_main_bar_size(member), hoops=hoop_size)
+        key = piece, sizes, tuple(member.variables.marginals.items())
+        if key not in self._values:
+            normals = np.column_stack([self._normals(piece, sizes, name) for name in names])
+            values = to_physical(member.nataf, normals, self.machine.cpu.map)
+            if len(self._values) > max(_KEPT_NUMBERS // normals.size, 8):
+                del self._values[next(iter(self._values))]  # the oldest
+            self._values[key] = dict(zip(names, np.ascontiguousarray(values.T), strict=True))
+        return self._values[key]
+
+    def _solve(self, section: LoadedSection) -> SolvedHinge:
+        """Run the fibre solver on every sample of a section."""
+        model = padded(section.member.model, _LEAST_LAYERS)
+        # The solver counts its samples by their variables, so it needs at least one.
+        values = self.values(section) or {"axial": np.full(self.count, section.load.axial)}
+        shared, columns = self.machine.cast(((model,), (values,)))
+        M_p, neutral_axis, tension, status = self.machine.map(_hinge, shared, columns)
+
+        def kept(result: Array) -> np.ndarray:
+            return np.where(status <= AXIAL_OVERLOAD, result, np.nan).astype(np.float32)
+
+        may_be_compressed = section.load.axial > 0 or "axial" in values
+        return SolvedHinge(
+            M_p=kept(M_p),
+            neutral_axis=kept(neutral_axis) if may_be_compressed else _NOT_KEPT,
+            tension=kept(tension) if section.end.piece.kind == "beam" else _NOT_KEPT,
+        )
+
+    def solved(self, section: LoadedSection) -> SolvedHinge:
+        """Return a section's results. Two ends of a piece that are alike are solved once."""
+        hinges = self._solved.setdefault(section.end.piece, {})
+        key = section.design, section.load.axial, section.angle
+        if key not in hinges:
+            hinges[key] = self._solve(section)
+        return hinges[key]
+
+    def keep_only(self, piece: Piece, designs: Container[Design]) -> None:
+        """Free the results of a piece's other designs, which were tried and not taken."""
+        hinges = self._solved.get(piece, {})
+        for design, axial, angle in list(hinges):
+            if design not in designs:
+                del hinges[design, axial, angle]

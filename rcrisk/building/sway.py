@@ -1,136 +1,182 @@
-"""The moments that meet at a joint when the building sways. A sense is 1 along an axis, or -1."""
+"""The moments that meet at a joint when the building sways, in kNm."""
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.building.sections import HOGGING, SAGGING, Bent
-from rcrisk.building.setting import Building
-from rcrisk.building.spans import Joint, Span
-from rcrisk.codes.capacity.rules import JointMoments
-from rcrisk.members.web import axial_ratio, beam_moment_in_joint
-from rcrisk.results.common import Json
+from rcrisk.building.building import Building
+from rcrisk.building.sections import HOGGING, SAGGING, GoverningLoads, LoadedSection
+from rcrisk.checks import column_shear, strong_column
+from rcrisk.checks.strong_column import BeamMoment, StrongColumnCheck
+from rcrisk.codes.quantities import BeamEndJoint, ColumnEndJoint
+from rcrisk.frame.spans import Joint, Span, SpanEnd
+from rcrisk.members.web import beam_M_r_at_joint
 
+# Sway is along an axis, or against it.
 SENSES = (1, -1)
-LEAST, STRONGEST = 0, 1  # among a section's governing loads
 # Two storeys have much the same shear, so their columns share a floor's moments about evenly.
 EVEN_SHARE = 0.5
 
 
-def column_sections(building: Building, column: Span, side: int, axis: float) -> list[list[Bent]]:
-    """For each way in which it may be bent, under each governing load."""
-    end, sections = column.ends[side], building.sections
-    return [sections.bent(end, way) for way in sections.ways(end, axis - (column.heading or 0.0))]
+def column_sections(building: Building, column: SpanEnd, axis: float) -> list[GoverningLoads]:
+    """Return a column's end in sway along an axis, at each angle at which that may bend it."""
+    turn = axis - (column.span.heading or 0.0)
+    angles = building.sections.column_angles(column.end, turn)
+    return [building.sections.loaded(column.end, angle) for angle in angles]
 
 
-class Sway(NamedTuple):
+class HingingBeam(NamedTuple):
+    """A beam at a joint, as the sway bends it."""
+
+    section: LoadedSection
+    cosine: float  # of its angle to the sway, which is the share of its moment that turns the joint
+
+
+@dataclass(frozen=True)
+class Sway:
+    """One joint, in one direction and sense of sway.
+
+    It remembers what it has worked out, so make a new one after any change to the sections. Its
+    methods raise Overloaded.
+    """
+
     building: Building
     joint: Joint
-    axis: float
+    axis: float  # the direction of one side of its column
     sense: int
-    load: int = STRONGEST  # of its beams
+    beams_under_least_load: bool = False  # and not under that which makes them strongest
 
-    def _beams(self, heading: float) -> list[tuple[Bent, float]]:
-        bent = self.building.sections.bent
-        ways = ((arm, cos * self.sense > 0, abs(cos)) for arm, cos in self.joint.along(heading))
-        return [
-            (bent(arm.span.ends[arm.side], SAGGING if is_ahead else HOGGING)[self.load], cos)
-            for arm, is_ahead, cos in ways
-        ]
+    def _beams_in(self, direction: float) -> list[HingingBeam]:
+        """Return the beams that sway in a direction bends. One ahead of the joint sags."""
+        beams = []
+        for arm, cosine in self.joint.beams_along(direction):
+            angle = SAGGING if cosine * self.sense > 0 else HOGGING
+            loads = self.building.sections.loaded(arm.end, angle)
+            section = loads.least if self.beams_under_least_load else loads.strongest
+            beams.append(HingingBeam(section=section, cosine=abs(cosine)))
+        return beams
 
-    def beams(self) -> list[tuple[Bent, float]]:
-        """Each with the share of its moment that turns the joint. One that lies ahead sags."""
-        each = map(self._beams, self.joint.headings(self.axis))
-        return max(each, key=lambda beams: sum(cos * own.M_r for own, cos in beams))
+    @cached_property
+    def beams(self) -> list[HingingBeam]:
+        """The joint's beams, in the worst of the directions of sway that this side must bear."""
 
+        def total_M_r(beams: list[HingingBeam]) -> float:
+            return sum(beam.cosine * beam.section.M_r for beam in beams)
+
+        directions = self.joint.sway_directions(self.axis)
+        return max(map(self._beams_in, directions), key=total_M_r)
+
+    @cached_property
     def beams_M_r(self) -> float:
-        rules = self.building.rules
-        return sum(
-            cos * beam_moment_in_joint(own.member, own.M_r, rules) for own, cos in self.beams()
-        )
+        """The sum of the beams' design moments, as the code takes them at a joint."""
+        return sum(beam.cosine * beam_M_r_at_joint(beam.section.member) for beam in self.beams)
 
+    @cached_property
     def beams_probable(self) -> float:
-        return sum(cos * own.probable for own, cos in self.beams())
+        """The sum of what the code takes for the beams' M_p."""
+        return sum(beam.cosine * beam.section.probable for beam in self.beams)
 
+    @cached_property
     def beams_M_p(self) -> np.ndarray:
-        return sum(cos * self.building.samples.solved(own).M_p for own, cos in self.beams())  # type: ignore[return-value]
-
-    def _of_column(self, column: Span, side: int) -> list[list[Bent]]:
-        return column_sections(self.building, column, side, self.axis)
-
-    def least_M_r(self, column: Span, side: int) -> float:
-        return min(own.M_r for loads in self._of_column(column, side) for own in loads)
-
-    def weakest(self, column: Span, side: int) -> Bent:
-        """In the mean of its samples. Real concrete's balance point lies above the design's, so the
-        largest load is tried only if its M_r is less than that of another."""
-        tried = [
-            own
-            for least, strongest, most in self._of_column(column, side)
-            for own in (least, most)[: 1 + (most.M_r < strongest.M_r)]
-        ]
-        return min(tried, key=lambda own: np.nanmean(self.building.samples.solved(own).M_p))
-
-    def columns_M_r(self) -> float:
-        return sum(self.least_M_r(*own) for own in self.joint.columns)
-
-    def columns_M_p(self) -> np.ndarray:
+        """The sum of the beams' real M_p, in each sample."""
         solved = self.building.samples.solved
-        return sum(solved(self.weakest(*own)).M_p for own in self.joint.columns)  # type: ignore[return-value]
-
-    def is_waived(self) -> bool:
-        below, *above = (
-            axial_ratio(self._of_column(*own)[0][2].member) for own in self.joint.columns
+        return strong_column.demand(
+            BeamMoment(M_p=solved(beam.section).M_p, cosine=beam.cosine) for beam in self.beams
         )
-        return self.building.rules.waives_strong_column(below, next(iter(above), None))
 
-    def code_check(self) -> Json:
-        """Whether the columns are as much stronger than the beams as the code asks."""
-        asked = self.building.rules.strong_column_ratio
-        columns, beams = self.columns_M_r(), self.beams_M_r()
-        return {
-            "M_r_columns": columns,
-            "M_r_beams": beams,
-            "strength_ratio": columns / beams,
-            "required_ratio": asked,
-            "utilisation": asked * beams / columns,
-            "passes": self.is_waived() or columns >= asked * beams,
-        }
+    def _sections(self, column: SpanEnd) -> list[GoverningLoads]:
+        """Return one of the joint's columns, at each angle at which this sway may bend it."""
+        return column_sections(self.building, column, self.axis)
 
-    def share(self, column: Span) -> float:
-        """Of the beams' moments, since the analysis's are not known: by its gross stiffness.
+    def _all_M_r(self, column: SpanEnd) -> list[float]:
+        """Return a column's M_r at each of its angles, under each of its governing loads."""
+        moments = []
+        for loads in self._sections(column):
+            moments += [section.M_r for section in loads]
+        return moments
 
-        It is at least even, for a storey of slender columns must still carry its shear.
+    def _other_columns(self, column: Span) -> list[SpanEnd]:
+        """Return the column beyond the joint from this one, if there is one."""
+        return [other for other in self.joint.columns if other.span is not column]
+
+    def weakest(self, column: SpanEnd) -> LoadedSection:
+        """Return a column under the load, and at the angle, at which its mean M_p is least.
+
+        Real concrete's balance point lies above the design's. So the largest load is tried only if
+        it is beyond the design's, which is if another load gives more M_r.
         """
-        stiffness = {
-            own: self._of_column(own, side)[0][0].member.gross_stiffness / own.length
-            for own, side in self.joint.columns
-        }
-        return max(stiffness[column] / sum(stiffness.values()), EVEN_SHARE)
+        candidates = []
+        for loads in self._sections(column):
+            candidates.append(loads.least)
+            if loads.largest.M_r < loads.strongest.M_r:
+                candidates.append(loads.largest)
+        return min(candidates, key=lambda section: self.building.samples.solved(section).mean_M_p)
 
-    def most_on(self, column: Span, share: float) -> np.ndarray:
-        """A share of the beams' M_p; or, if the column beyond hinges first, all the rest."""
-        beams, solved = self.beams_M_p(), self.building.samples.solved
-        beyond = sum(solved(self.weakest(*other)).M_p for other in self._others(column))
-        return np.maximum(share * beams, beams - beyond)
+    def weakest_M_p(self, column: SpanEnd) -> np.ndarray:
+        """Return the real M_p of the `weakest` of a column's sections, in each sample."""
+        return self.building.samples.solved(self.weakest(column)).M_p
 
-    def _others(self, column: Span) -> list[tuple[Span, int]]:
-        return [own for own in self.joint.columns if own[0] is not column]
+    @cached_property
+    def columns_M_r(self) -> float:
+        """The sum of the columns' design moments, each under the load that makes it least."""
+        return sum(min(self._all_M_r(column)) for column in self.joint.columns)
 
-    def moments(self, column: Span | None = None) -> JointMoments:
-        """As a beam sees them, or as one of its columns does."""
-        if column is None:
-            each = (self._of_column(*own) for own in self.joint.columns)
-            most = sum(max(own.M_r for loads in ways for own in loads) for ways in each)
-            return JointMoments(self.beams_M_r(), most)
-        columns = self.columns_M_r()
-        both = [self._replace(sense=sense) for sense in SENSES]
-        return JointMoments(
-            self.beams_M_r(),
-            columns,
-            self.beams_probable(),
-            max(own.beams_probable() for own in both),
-            sum(self.least_M_r(*own) for own in self._others(column)),
-            self.share(column),
-            columns / max(own.beams_M_r() for own in both),
+    def strong_column_check(self) -> StrongColumnCheck:
+        """Return the code's check that the columns are stronger than the beams."""
+        axial_ratios = [
+            self._sections(column)[0].largest.member.settings.axial_ratio
+            for column in self.joint.columns
+        ]
+        return strong_column.code_check(
+            self.building.rules(self.building.edition.strong_column),
+            M_r_columns=self.columns_M_r,
+            M_r_beams=self.beams_M_r,
+            axial_ratio_below=axial_ratios[0],
+            axial_ratio_above=axial_ratios[1] if self.joint.above else None,
         )
+
+    def share_of(self, column: Span) -> float:
+        """Return a column's share of the beams' moments, by its gross EI / L.
+
+        The moments of the analysis, which the codes go by, are not known. The share is at least
+        even, since a storey of slender columns must still carry its shear.
+        """
+        stiffnesses = {}
+        for end in self.joint.columns:
+            member = self._sections(end)[0].least.member
+            stiffnesses[end.span] = member.gross_stiffness / end.span.length
+        return max(stiffnesses[column] / sum(stiffnesses.values()), EVEN_SHARE)
+
+    def moment_on(self, column: Span, share: float) -> np.ndarray:
+        """Return the most moment that the joint can put on one of its columns, in each sample."""
+        beyond = sum(self.weakest_M_p(other) for other in self._other_columns(column))
+        return column_shear.moment_from_joint(
+            beams_M_p=self.beams_M_p, share=share, other_column_M_p=beyond
+        )
+
+    def seen_from_beam(self) -> BeamEndJoint:
+        """Return the joint's design moments, as the code's rule for a beam's end takes them."""
+        strongest_columns = sum(max(self._all_M_r(column)) for column in self.joint.columns)
+        return BeamEndJoint(M_r_beams=self.beams_M_r, M_r_columns=strongest_columns)
+
+    def seen_from_column(self, column: Span) -> ColumnEndJoint:
+        """Return the joint's design moments, as the code's rule for a column's end takes them."""
+        opposite = replace(self, sense=-self.sense)
+        return ColumnEndJoint(
+            M_r_beams=self.beams_M_r,
+            M_r_other_column=sum(min(self._all_M_r(end)) for end in self._other_columns(column)),
+            probable_beams=self.beams_probable,
+            probable_beams_either_way=max(self.beams_probable, opposite.beams_probable),
+            share=self.share_of(column),
+            least_strength_ratio=self.columns_M_r / max(self.beams_M_r, opposite.beams_M_r),
+        )
+
+
+def sways_of(building: Building, joint: Joint) -> list[Sway]:
+    """Return a joint in both senses of each direction in which sway meets beams."""
+    sways = []
+    for axis in joint.axes:
+        sways += [Sway(building, joint, axis, sense) for sense in SENSES]
+    return sways

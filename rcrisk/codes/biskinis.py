@@ -5,7 +5,7 @@ circles is from memory. Units are mm, MPa and kN.
 """
 
 from rcrisk.arrays import Real, maximum, minimum, where
-from rcrisk.codes.capacity.rules import Web
+from rcrisk.codes.quantities import Web
 
 CLAUSE = "EN 1998-3 (A.12) †"
 # Measured over predicted, with the CoV of unseen programmes: see docs/capacity-design.md.

@@ -1,37 +1,71 @@
-"""EN 1992-1-1:2004, 6.2.3: the truss of a web with vertical stirrups, in N, mm and MPa.
+"""EN 1992-1-1:2004: the stress block, and the shear truss of a web with vertical stirrups.
 
-It was not checked against the official text. There is no concrete term, and alpha_cw is 1.
+Units are N, mm and MPa. None of it was checked against the official text. In the truss (6.2.3) the
+concrete has no share of its own, alpha_cw is 1, and theta is the angle of the struts to the axis.
 """
 
 from rcrisk.arrays import Real, maximum, minimum
+from rcrisk.codes.stress_block import StressBlock
 
-FLATTEST = 2.5  # cot theta
+# The flattest struts that the standard allows. The steepest have a cot theta of 1.
+MOST_COT_THETA = 2.5
+
+
+def stress_block(f_ck: float, f_cd: float) -> StressBlock:
+    """Return the block of 3.1.7: eta f_cd over a depth of lambda c.
+
+    Up to C50, eta = 1, lambda = 0.8 and eps_cu3 = 0.0035. Beyond it:
+
+        eta = 1 - (f_ck - 50) / 200
+        lambda = 0.8 - (f_ck - 50) / 400
+        eps_cu3 = 0.0026 + 0.035 ((90 - f_ck) / 100)^4
+
+    The standard ends at C90, and stronger concrete keeps the shape of that.
+    """
+    above_c50 = min(max(f_ck - 50, 0), 40)
+    strain = 0.0035
+    if above_c50:
+        strain = 0.0026 + 0.035 * ((40 - above_c50) / 100) ** 4
+    return StressBlock(
+        stress=(1 - above_c50 / 200) * f_cd,
+        depth=0.8 - above_c50 / 400,
+        strain=strain,
+        source="EN 1992",
+    )
 
 
 def nu(f_ck: Real) -> Real:
-    """(6.6N): the strength of cracked concrete, over f_cd."""
+    """Return the strength of concrete that is cracked in shear, over f_cd: equation 6.6N."""
     return 0.6 * (1 - f_ck / 250)
 
 
 def V_Rd_max(struts: Real, cot_theta: Real) -> Real:
-    """(6.9). `struts` is b_w z nu f_cd."""
+    """Return the shear that crushes the struts: equation 6.9. `struts` is b_w z nu f_cd."""
     return struts / (cot_theta + 1 / cot_theta)
 
 
-def V_Rd(ties: Real, struts: Real, flattest: float) -> Real:
-    """The lesser of (6.8) and (6.9), at the best angle. `ties` is A_sw z f_ywd / s."""
-    balanced = maximum(struts / maximum(ties, 1.0) - 1, 1.0) ** 0.5
-    cot_theta = minimum(balanced, flattest)
+def V_Rd(ties: Real, struts: Real, most_cot_theta: float) -> Real:
+    """Return the lesser of equations 6.8 and 6.9, at the angle that makes it largest.
+
+    `ties` is A_sw z f_ywd / s, and `struts` is b_w z nu f_cd. The stirrups yield just as the struts
+    crush where cot² theta = struts / ties - 1.
+    """
+    balanced_cot_theta = maximum(struts / maximum(ties, 1.0) - 1, 1.0) ** 0.5
+    cot_theta = minimum(balanced_cot_theta, most_cot_theta)
     return minimum(ties * cot_theta, V_Rd_max(struts, cot_theta))
 
 
-def ties_for(V_Ed: Real, struts: Real, flattest: float) -> Real:
-    """At the flattest angle at which the struts carry V_Ed, or else at 45 degrees."""
-    share = maximum(V_Ed, V_Rd_max(struts, flattest)) / struts
+def ties_for(V_Ed: Real, struts: Real, most_cot_theta: float) -> Real:
+    """Return the least A_sw z f_ywd / s that carries V_Ed.
+
+    The angle is the flattest at which the struts do not crush, from equation 6.9 solved for
+    cot theta. If they crush at any angle, it is 45 degrees.
+    """
+    share = maximum(V_Ed, V_Rd_max(struts, most_cot_theta)) / struts
     cot_theta = (1 + maximum(1 - 4 * share**2, 1e-12) ** 0.5) / (2 * share)
-    return V_Ed / minimum(maximum(cot_theta, 1.0), flattest)
+    return V_Ed / minimum(maximum(cot_theta, 1.0), most_cot_theta)
 
 
-def minimum_ratio(f_ck: float, f_yk: float) -> float:
-    """(9.5N), of the stirrups."""
+def minimum_stirrup_ratio(f_ck: float, f_yk: float) -> float:
+    """Return the least A_sw / (s b_w): equation 9.5N."""
     return 0.08 * f_ck**0.5 / f_yk

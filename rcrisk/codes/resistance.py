@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.codes.blocks import StressBlock
+from rcrisk.codes.stress_block import StressBlock
 from rcrisk.geometry.regions import Polygon, Regions, Voids
 from rcrisk.materials.steel.law import E_S
 

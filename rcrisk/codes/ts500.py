@@ -7,12 +7,17 @@ import math
 from typing import NamedTuple
 
 from rcrisk.arrays import Real
-from rcrisk.codes.blocks import StressBlock
+from rcrisk.codes.stress_block import StressBlock
 from rcrisk.materials.steel.law import E_S
 
-WEB_CRUSHING = 0.22  # the largest shear, over f_cd b_w d
-MAX_RATIO = 0.02
-MAX_SHARE_OF_BALANCED = 0.85
+
+def stress_block(f_ck: float, f_cd: float) -> StressBlock:
+    """Return the block of 7.1: 0.85 f_cd over a depth of k1 c, at an extreme strain of 0.003.
+
+    k1 = 0.85 - 0.006 (f_ck - 25), from 0.70 to 0.85.
+    """
+    k1 = min(max(0.85 - 0.006 * (f_ck - 25), 0.70), 0.85)
+    return StressBlock(stress=0.85 * f_cd, depth=k1, strain=0.003, source="TS 500")
 
 
 def tensile_strength(f_c: Real) -> Real:
@@ -37,6 +42,26 @@ def balanced_ratio(block: StressBlock, f_yd: float, modulus: float = E_S) -> flo
 def minimum_ratio(f_ctd: float, f_yd: float) -> float:
     """Equation 7.3: rho_min = 0.8 f_ctd / f_yd."""
     return 0.8 * f_ctd / f_yd
+
+
+class RatioLimits(NamedTuple):
+    """The limits on a beam's bars, each as an area over b_w d."""
+
+    balanced: float  # rho_b
+    minimum: float  # of the tension bars
+    maximum: float  # of the tension bars
+    maximum_net: float  # of the tension bars less the compression bars
+
+
+def ratio_limits(block: StressBlock, f_ctd: float, f_yd: float, modulus: float) -> RatioLimits:
+    """Return the limits: rho from rho_min to 0.02, and rho - rho' up to 0.85 rho_b."""
+    balanced = balanced_ratio(block, f_yd, modulus)
+    return RatioLimits(
+        balanced=balanced,
+        minimum=minimum_ratio(f_ctd, f_yd),
+        maximum=0.02,
+        maximum_net=0.85 * balanced,
+    )
 
 
 def deflection_ratio(f_cd: float, f_yd: float) -> float:

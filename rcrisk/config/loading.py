@@ -134,11 +134,6 @@ class Config:
         document = changed(self.chosen, {"sweep": None, **changes}, row)
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
-    def variant(self, changes: Mapping[str, object], written_under: str = "") -> "Config":
-        """As `changed`, for changes that a limit state makes, or takes from its own keys."""
-        places = {key: self.document.place(f"{written_under}.{key}") for key in changes}
-        return self.changed(changes, places if written_under else None)
-
     def error(self, key: str, message: str) -> InputError:
         return self.document.error(key, message)
 
@@ -164,7 +159,7 @@ class Config:
         with located(self.expanded):
             member = resolve_member(self.settings)
         notes = (*self.expanded.notes, *followed(self.document, member.settings))
-        return replace(member, warnings=(*notes, *member.warnings))
+        return replace(member, notes=notes)
 
     def written(self, key: str) -> Any:
         """A key's value as the user wrote it, or None."""

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import SerializeAsAny
 
+from rcrisk.building.settings import BuildingSettings
 from rcrisk.calibration.settings import Calibration
-from rcrisk.config.building_schema import BuildingSettings
 from rcrisk.config.table_schema import Conventions
 from rcrisk.geometry.shape import SHAPES
 from rcrisk.keys.blocks import (

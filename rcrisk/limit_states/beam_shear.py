@@ -7,67 +7,134 @@ which the code would have given the stirrups, and they grow with it.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
 from rcrisk.arrays import Real, minimum, where
-from rcrisk.codes.capacity.rules import Analysis
+from rcrisk.checks import beam_shear, hinge_shear
+from rcrisk.checks.hinge_shear import HingeState, HingeStrength, sway_shear
+from rcrisk.checks.options import ShearForce, ShearModel, SystemFactor, refuse_unused
+from rcrisk.codes.capacity_rules import BeamShearRules, SafetyFactors
+from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.keys.blocks import UNSET, Choice, KeyProblem, Span
 from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly, Batches
+from rcrisk.limit_states.capacity_design import (
+    SHEAR_FACTS,
+    Sources,
+    code_check_warnings,
+    design_rules,
+    neutral_axis_response,
+)
+from rcrisk.limit_states.joints import both_ways, peak_moments
 from rcrisk.limit_states.limit_state import (
     Formulation,
     Labels,
     LimitState,
-    MemberResponse,
+    Members,
     Regime,
-    Subject,
-    both_ways,
     design_moment_of,
-    in_block,
+    in_reliability_block,
     probable_moment_of,
 )
-from rcrisk.limit_states.settings import RandomForce
-from rcrisk.limit_states.shear import (
-    SHEAR_FACTS,
-    HingeStrength,
-    Shear,
-    ShearModel,
-    Sources,
-    SystemFactor,
-    check_warnings,
-    neutral_axis,
-    refuse_unused,
-)
 from rcrisk.mechanics.model import Values
-from rcrisk.members.web import Drawn, rules_of, web_of
+from rcrisk.members.as_built import AsBuilt
+from rcrisk.members.random_inputs import RandomForce
+from rcrisk.members.web import web_of
 
-_NO_LIMIT = 1e30
+# This stands for a code's cap on V_e where there is none, since infinity has no gradient.
+_NO_CAP = 1e30
+
+
+class _Design(NamedTuple):
+    """The numbers of one beam that its margin needs."""
+
+    web: Web  # as drawn
+    as_built: AsBuilt
+    gamma_c: Real
+    gamma_s: Real
+    span: Real
+    gravity_shear: Real  # its mean
+    V_of_M_r: Real  # the shear of sway with a factor of 1
+    shear_cap: Real
+    ductility: Real
+    concrete_counts: Real  # 1 or 0
+    resizes_stirrups: Real  # 1 if the code sizes them for the factor, and 0 if they are the web's
 
 
 @dataclass(frozen=True)
 class _Margin:
-    strength: HingeStrength
-    sources: Sources
+    """The function g. Beams that are equal in these fields share one compiled program."""
 
-    def __call__(self, x: Values, responses: Values, given: Values, factor: Real) -> Real:
-        rules, web = self.strength.code(given["gamma_c"], given["gamma_s"], True), given["web"]
-        V_e = minimum(given["gravity"] + factor * given["seismic"], given["most_shear"])
-        sized = rules.stirrups_for("beam", web, given["concrete_counts"] * rules.V_c(web), V_e)
-        web = web._replace(stirrups=where(given["follows"] > 0, sized, web.stirrups))
-        web, span = given["drawn"].web(web, self.sources.of(x)), given["span"]
-        own = responses.get("x", 0.0), given["ductility"], given["concrete_counts"]
-        seismic = 1e3 * (responses["hogging"] + responses["sagging"]) / span
-        strength = x["shear_model_factor"] * self.strength(web, span / 2, *own)
-        return strength - x["gravity_shear"] - seismic
+    strength: HingeStrength
+    sources: Sources  # of the hogging end
+
+    def _stirrups_for(self, design: _Design, factor: Real) -> Real:
+        """Return the stirrups that the code would ask for, if this were its factor on M_r."""
+        rules = self.strength.rules(
+            SafetyFactors(gamma_c=design.gamma_c, gamma_s=design.gamma_s, reduces_strength=True)
+        )
+        V_e = minimum(design.gravity_shear + factor * design.V_of_M_r, design.shear_cap)
+        V_c = design.concrete_counts * rules.V_c(design.web)
+        return rules.stirrups_for(design.web, V_c, V_e)
+
+    def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        resized = self._stirrups_for(design, factor)
+        stirrups = where(design.resizes_stirrups > 0, resized, design.web.stirrups)
+        web = design.as_built.web(design.web._replace(stirrups=stirrups), self.sources.of(x))
+        state = HingeState(
+            shear_span=design.span / 2,
+            neutral_axis=responses.get("neutral_axis", 0.0),
+            ductility=design.ductility,
+            concrete_counts=design.concrete_counts,
+        )
+        demand = beam_shear.demand(
+            hinge_moments=[responses["hogging"], responses["sagging"]],
+            clear_span=design.span,
+            gravity_shear=x["gravity_shear"],
+        )
+        return x["shear_model_factor"] * self.strength(web, state) - demand
+
+
+def _regimes(
+    rules: BeamShearRules, design: _Design, analysis: AnalysedShears
+) -> tuple[Regime, ...]:
+    """Return the ranges of the factor within which the code sizes the stirrups in one way.
+
+    A code may drop V_c once the shear of sway passes gravity's, and there are then two ranges.
+    """
+    web = design.web
+    gravity = design.gravity_shear
+    fewest_stirrups = web._replace(stirrups=rules.minimum_stirrups(web))
+
+    def regime(low: float, high: float, concrete_counts: bool) -> Regime:
+        least_V_r = rules.V_r(fewest_stirrups, float(concrete_counts) * rules.V_c(web))
+        return Regime(
+            low=low,
+            high=high,
+            parameters=design._replace(
+                concrete_counts=float(concrete_counts), resizes_stirrups=1.0
+            ),
+            least=(least_V_r - gravity) / design.V_of_M_r,
+        )
+
+    counts_below = rules.concrete_counts(web, gravity - 1, analysis)
+    counts_above = rules.concrete_counts(web, gravity + 1, analysis)
+    if counts_below == counts_above:
+        return (regime(-math.inf, math.inf, counts_below),)
+    switch = gravity / design.V_of_M_r
+    return regime(-math.inf, switch, counts_below), regime(switch + 1e-9, math.inf, counts_above)
 
 
 class BeamShear(ShearModel, LimitState):
+    """A beam that fails in shear before both of its ends reach M_p."""
+
     name = "beam_shear"
     labels = Labels(
-        label("the beam fails in shear before its hinges reach M_p"),
+        event=label("the beam fails in shear before its hinges reach M_p"),
         facts={
             "M_r_hogging": label("M_r in hogging (kNm)"),
             "M_r_sagging": label("M_r in sagging (kNm)"),
@@ -85,7 +152,7 @@ class BeamShear(ShearModel, LimitState):
 
     span: Span = UNSET
     gravity_shear: RandomForce = UNSET
-    V_E: Shear | None = None
+    V_E: ShearForce | None = None
     D: SystemFactor | None = None
     stirrups: Annotated[str, Choice("hoops", "code")] = "hoops"
     batches: Batches = Batches()
@@ -93,82 +160,74 @@ class BeamShear(ShearModel, LimitState):
     @model_validator(mode="after")
     def _defaults(self) -> Self:
         self.require("gravity_shear", why="the gravity shear at the support in kN, or 0")
-        self.require(*["V_E"] * bool(self.D), why="D multiplies it")
+        if self.D:
+            self.require("V_E", why="D multiplies it")
         self.batches = self.batches.or_else("shared")
         return self
 
-    def formulate(self, subject: Subject) -> Formulation:
-        ends, assembly = both_ways(subject), Assembly(self.batches)
-        member = ends["hogging"].member
-        rules, web = rules_of(member, self.name), web_of(member)
-        with in_block():
-            refuse_unused(self, rules, self.name, "V_E", "D")
+    def _warnings(self, design: _Design) -> Iterator[str]:
+        """Yield the warnings about the model of strength, the span and the loads."""
+        yield from self.model_warnings()
+        if self.is_squat(design.web.h, self.span / 2):
+            yield self.squat_warning("span")
+        if design.gravity_shear < 0:
+            yield say("gravity_shear is negative, and so counts as relief. Give its size.")
+        if self.target and design.shear_cap < _NO_CAP:
+            factor_at_cap = (design.shear_cap - design.gravity_shear) / design.V_of_M_r
+            yield say("With V_E, no factor above {:.2f} adds stirrups.", factor_at_cap)
+
+    def formulate(self, members: Members) -> Formulation:
+        """The main member is the beam, which hogs at one end and sags at the other."""
+        ends = both_ways(members.main)
+        beam = ends["hogging"]
+        code = beam.settings.code
+        rules = design_rules(beam, self.name, code.edition.beam_shear)
+        web = web_of(beam)
+        with in_reliability_block():
+            refuse_unused(self, ["V_E", "D"], code.name, rules)
         if not web.stirrups:
             advice = "missing. A beam in shear needs them; with `stirrups: code` they only confine."
             raise KeyProblem("section.hoops", advice)
-        responses = {
-            way: MemberResponse(end.member.model, assembly.add_member(end.member, way), "M_p")
-            for way, end in ends.items()
-        }
+
+        # The variables. The two ends are of one piece, and so have no kind of their own.
+        assembly = Assembly(self.batches)
+        responses = peak_moments(assembly, ends, kind="")
         sources = responses["hogging"].sources
-        responses |= neutral_axis(self, member, sources)
+        responses |= neutral_axis_response(self, beam, sources)
         gravity = assembly.add("gravity_shear", self.gravity_shear, "gravity_shear")
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
 
-        analysis = Analysis(gravity, self.V_E, D=self.D)
-        seismic = 1e3 * sum(map(design_moment_of, ends.values())) / self.span  # for a factor of 1
-        probable = 1e3 * sum(map(probable_moment_of, ends.values())) / self.span
-        check = rules.shear_check("beam", web, probable, analysis)
+        # The code's check.
+        analysis = AnalysedShears(gravity=gravity, V_E=self.V_E, D=self.D)
+        V_of_M_r = sway_shear(map(design_moment_of, ends.values()), self.span)
+        V_hinges = sway_shear(map(probable_moment_of, ends.values()), self.span)
+        check = hinge_shear.code_check(rules, web, V_hinges, analysis).shear
         if self.stirrups == "code":
             web = web._replace(stirrups=check.stirrups_needed)
-            check = rules.shear_check("beam", web, probable, analysis)
-        parameters = {
-            "web": web,
-            "drawn": Drawn.of(member),
-            "gamma_c": rules.gamma_c,
-            "gamma_s": rules.gamma_s,
-            "span": self.span,
-            "gravity": gravity,
-            "seismic": seismic,
-            "most_shear": min(most := rules.most_shear(self.name, analysis), _NO_LIMIT),
-            "ductility": self.ductility_demand or 1.0,
-            "concrete_counts": float(rules.concrete_counts("beam", web, probable, analysis)),
-            "follows": 0.0,
-        }
+            check = hinge_shear.code_check(rules, web, V_hinges, analysis).shear
 
-        def regime(low: float, high: float, within: float) -> Regime:
-            counts = float(rules.concrete_counts("beam", web, within, analysis))
-            fewest = web._replace(stirrups=rules.minimum_stirrups(web))
-            least_factor = (rules.V_r("beam", fewest, counts * rules.V_c(web)) - gravity) / seismic
-            own = parameters | {"concrete_counts": counts, "follows": 1.0}
-            return Regime(low, high, own, least_factor)
-
-        switch = gravity / seismic
-        regimes: tuple[Regime, ...] = (
-            regime(-math.inf, switch, gravity - 1),
-            regime(switch + 1e-9, math.inf, gravity + 1),
+        design = _Design(
+            web=web,
+            as_built=AsBuilt.of(beam),
+            gamma_c=rules.gamma_c,
+            gamma_s=rules.gamma_s,
+            span=self.span,
+            gravity_shear=gravity,
+            V_of_M_r=V_of_M_r,
+            shear_cap=min(rules.shear_cap(analysis), _NO_CAP),
+            ductility=self.ductility_demand or 1.0,
+            concrete_counts=float(rules.concrete_counts(web, V_hinges, analysis)),
+            resizes_stirrups=0.0,
         )
-        if regimes[0].parameters["concrete_counts"] == regimes[1].parameters["concrete_counts"]:
-            regimes = (regimes[0]._replace(high=math.inf),)
-        warnings = [*check_warnings(check), *self.model_warnings()]
-        warnings += [self.squat_warning("span")] * self.is_squat(web, self.span / 2)
-        if gravity < 0:
-            warnings.append(
-                say("gravity_shear is negative, and so counts as relief. Give its size.")
-            )
-        if self.target and math.isfinite(most):
-            warnings.append(
-                say("With V_E, no factor above {:.2f} adds stirrups.", (most - gravity) / seismic)
-            )
         return Formulation(
-            _Margin(HingeStrength(self.shear_model, type(rules), "beam"), Sources(sources.items())),
-            responses,
-            float((check.V_r - gravity) / seismic),
-            assembly,
-            ends,
-            {f"M_r_{way}": end.member.M_r for way, end in ends.items()} | check.facts(),
-            warnings,
-            parameters,
-            regimes,
-            rules.clauses[self.name],
+            g=_Margin(HingeStrength(self.shear_model, type(rules)), Sources(sources.items())),
+            responses=responses,
+            factor=float((check.V_r - gravity) / V_of_M_r),
+            assembly=assembly,
+            members=ends,
+            facts={f"M_r_{way}": end.M_r for way, end in ends.items()} | check.facts(),
+            warnings=[*code_check_warnings(check), *self._warnings(design)],
+            parameters=design,
+            regimes=_regimes(rules, design, analysis),
+            clauses=rules.clauses,
         )

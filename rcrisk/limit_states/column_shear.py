@@ -6,23 +6,35 @@ An end has the column's own M_p, or its share of the beams' if that is less. A c
 carry its axial load has failed.
 """
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
 from rcrisk.arrays import Real, minimum, where
-from rcrisk.codes.capacity.rules import Analysis, JointMoments
+from rcrisk.checks import column_shear, hinge_shear
+from rcrisk.checks.column_shear import ColumnEnd
+from rcrisk.checks.hinge_shear import HingeState, HingeStrength, sway_shear
+from rcrisk.checks.options import ShearForce, ShearModel, SystemFactor, refuse_unused
+from rcrisk.codes.capacity_rules import ColumnShearRules
+from rcrisk.codes.quantities import AnalysedShears, ColumnEndJoint, Web
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import UNSET, KeyProblem, Measured, Span
 from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly
+from rcrisk.limit_states.capacity_design import (
+    SHEAR_FACTS,
+    Sources,
+    code_check_warnings,
+    design_rules,
+    neutral_axis_response,
+)
 from rcrisk.limit_states.joints import (
     JointBatches,
     JointMember,
     OneOrTwo,
     hinging_beams,
-    neighbour,
     peak_moments,
     reversed_if_unlike,
 )
@@ -32,50 +44,70 @@ from rcrisk.limit_states.limit_state import (
     Labels,
     LimitState,
     MemberResponse,
-    Subject,
+    Members,
     design_moment_of,
-    in_block,
+    in_reliability_block,
     probable_moment_of,
 )
-from rcrisk.limit_states.shear import (
-    SHEAR_FACTS,
-    HingeStrength,
-    Shear,
-    ShearModel,
-    Sources,
-    SystemFactor,
-    check_warnings,
-    neutral_axis,
-    refuse_unused,
-)
 from rcrisk.mechanics.model import Values
-from rcrisk.members.web import Drawn, rules_of, web_of
+from rcrisk.members.as_built import AsBuilt
+from rcrisk.members.member import Member
+from rcrisk.members.web import web_of
+
+
+class _Design(NamedTuple):
+    """The numbers of one column that its margin needs."""
+
+    web: Web  # as drawn
+    as_built: AsBuilt
+    clear_height: Real
+    share: Real  # of the beams' moments
+    ductility: Real
+    concrete_counts: Real  # 1 or 0
 
 
 @dataclass(frozen=True)
 class _Margin:
-    strength: HingeStrength
-    sources: Sources
+    """The function g. Columns that are equal in these fields share one compiled program."""
 
-    def __call__(self, x: Values, responses: Values, given: Values, factor: Real) -> Real:
-        web, height = given["drawn"].web(given["web"], self.sources.of(x)), given["height"]
-        head = responses["column"]
-        foot = responses.get("reversed", head)
-        stands = minimum(head, foot) > 0
-        if beams := [responses[way] for way in ("hogging", "sagging") if way in responses]:
-            head = minimum(head, share := given["share"] * sum(beams))
-            foot = where(given["on_foundation"] > 0, foot, minimum(foot, share))
-        own = responses.get("x", 0.0), given["ductility"], given["concrete_counts"]
-        strength = factor * x["shear_model_factor"] * self.strength(web, height / 2, *own)
-        return where(stands, strength - 1e3 * (head + foot) / height, -1.0)
+    strength: HingeStrength
+    sources: Sources  # of the column
+    on_foundation: bool
+
+    def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        beams_M_p = [responses[way] for way in ("hogging", "sagging") if way in responses]
+        from_joint = None
+        if beams_M_p:
+            from_joint = column_shear.moment_from_joint(
+                beams_M_p=sum(beams_M_p), share=design.share, other_column_M_p=None
+            )
+        head = ColumnEnd(M_p=responses["column"], from_joint=from_joint)
+        foot = ColumnEnd(
+            M_p=responses.get("reversed", head.M_p),
+            from_joint=None if self.on_foundation else from_joint,
+        )
+        demand = column_shear.demand(foot=foot, head=head, clear_height=design.clear_height)
+
+        web = design.as_built.web(design.web, self.sources.of(x))
+        state = HingeState(
+            shear_span=design.clear_height / 2,
+            neutral_axis=responses.get("neutral_axis", 0.0),
+            ductility=design.ductility,
+            concrete_counts=design.concrete_counts,
+        )
+        strength = factor * x["shear_model_factor"] * self.strength(web, state)
+        carries_its_load = minimum(head.M_p, foot.M_p) > 0
+        return where(carries_its_load, strength - demand, -1.0)
 
 
 class ColumnShear(JointBatches, ShearModel, LimitState):
+    """A column that fails in shear before it, or the beams at its ends, reach M_p."""
+
     name = "column_shear"
     labels = Labels(
-        label("the column fails in shear before the hinges at its ends form"),
-        CAPACITY_MULTIPLIER,
-        {
+        event=label("the column fails in shear before the hinges at its ends form"),
+        factor=CAPACITY_MULTIPLIER,
+        facts={
             "M_r": "M_r (kNm)",
             "M_head": label("Design moment at its head (kNm)"),
             "M_foot": label("Design moment at its foot (kNm)"),
@@ -89,86 +121,119 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
     beams: OneOrTwo | None = None
     share: Annotated[float, Measured(q.Quantity("ratio", 0.05, 1))] | None = None
     on_foundation: bool | None = None
-    gravity_shear: Shear | None = None
-    V_E: Shear | None = None
-    V_d: Shear | None = None
+    gravity_shear: ShearForce | None = None
+    V_E: ShearForce | None = None
+    V_d: ShearForce | None = None
     D: SystemFactor | None = None
 
     @model_validator(mode="after")
     def _defaults(self) -> Self:
-        self.require(*["V_E"] * bool(self.given("D", "gravity_shear")), why="it goes with that")
+        if self.given("D", "gravity_shear"):
+            self.require("V_E", why="it goes with that")
         if self.beam is None:
             keys = ("beams", "share", "on_foundation", "batches")
             self.refuse(*keys, why="without `beam`, both ends hinge in the column")
         else:
-            self.beams, self.share = self.beams or 2, self.share or 0.5
+            self.beams = self.beams or 2
+            self.share = self.share or 0.5
         return self
 
-    def _joint(self, M_r: float, beams: dict[str, Subject]) -> JointMoments:
-        """The column beyond it is taken to be as strong, for its share, as this one."""
-        share, total = self.share or 1.0, sum(map(design_moment_of, beams.values()))
-        probable, columns = sum(map(probable_moment_of, beams.values())), M_r / share
-        return JointMoments(
-            total, columns, probable, probable, columns - M_r, share, columns / total
-        )
+    def _design_moment(
+        self, rules: ColumnShearRules, end: Member, beams: Mapping[str, Member]
+    ) -> float:
+        """Return the code's moment at an end of the column that these beams meet, in kNm.
 
-    def formulate(self, subject: Subject) -> Formulation:
-        if subject.member.settings.member == "beam":  # it is only lightly loaded
-            subject = subject.variant({"member": "column"})
-        member, other = subject.member, reversed_if_unlike(subject)
-        rules, web = rules_of(member, self.name), web_of(member)
-        with in_block():
-            refuse_unused(self, rules, self.name, "V_E", "V_d", "D")
+        The column beyond the joint is taken to be as strong, for its share, as this one.
+        """
+        if not beams:
+            return probable_moment_of(end)
+        M_r = design_moment_of(end)
+        share = self.share or 1.0
+        M_r_columns = M_r / share
+        M_r_beams = sum(map(design_moment_of, beams.values()))
+        probable_beams = sum(map(probable_moment_of, beams.values()))
+        joint = ColumnEndJoint(
+            M_r_beams=M_r_beams,
+            M_r_other_column=M_r_columns - M_r,
+            probable_beams=probable_beams,
+            probable_beams_either_way=probable_beams,
+            share=share,
+            least_strength_ratio=M_r_columns / M_r_beams,
+        )
+        return rules.end_moment(M_r, probable_moment_of(end), joint)
+
+    def _warnings(self, web: Web) -> Iterator[str]:
+        """Yield the warnings about the model of strength, the height and the share."""
+        yield from self.model_warnings()
+        if self.is_squat(web.h, self.clear_height / 2):
+            yield self.squat_warning("clear_height")
+        if self.share and self.share < 0.5:
+            yield say(
+                "`share` is under a half, which holds only beside stiffer columns of its storey."
+            )
+
+    def formulate(self, members: Members) -> Formulation:
+        """The main member is the column. Its foot bends the opposite way to its head."""
+        column = members.main
+        if column.settings.member == "beam":  # it was taken for one because its load is light
+            column = column.with_kind("column")
+        reversed_column = reversed_if_unlike(column)
+        code = column.settings.code
+        rules = design_rules(column, self.name, code.edition.column_shear)
+        web = web_of(column)
+        with in_reliability_block():
+            refuse_unused(self, ["V_E", "V_d", "D"], code.name, rules)
         if not web.stirrups:
             raise KeyProblem("section.hoops", "missing. A column in shear needs them.")
-        beam = neighbour(subject, self.beam, "beam") if self.beam else None
-        beams = hinging_beams(beam, self.beams or 2) if beam else {}
-        assembly = self.assembly() if beams else Assembly()
-        sources = assembly.add_member(member, *(("column", "columns") if beams else ()))
-        responses = {"column": MemberResponse(member.model, sources, "M_p")}
-        if other:
-            responses["reversed"] = MemberResponse(other.member.model, dict(sources), "M_p")
-        responses |= neutral_axis(self, member, sources) | peak_moments(assembly, beams, "beams")
+
+        # The variables.
+        if members.beam:
+            beams = hinging_beams(members.beam, self.beams or 2)
+            assembly = self.assembly()
+            sources = assembly.add_member(column, "column", "columns")
+            labelled = {"column": column, **beams}
+        else:
+            beams = {}
+            assembly = Assembly()
+            sources = assembly.add_member(column)
+            labelled = {"": column}
+        responses = {"column": MemberResponse(column.model, sources, "M_p")}
+        if reversed_column:
+            # Responses with the same `sources` object are solved once, so this one has a copy.
+            responses["reversed"] = MemberResponse(reversed_column.model, dict(sources), "M_p")
+        responses |= neutral_axis_response(self, column, sources)
+        responses |= peak_moments(assembly, beams, "beams")
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
 
-        moments = []
-        for end, has_beams in (
-            (subject, beams),
-            (other or subject, beams and not self.on_foundation),
-        ):
-            M_r, probable = design_moment_of(end), probable_moment_of(end)
-            joint = self._joint(M_r, beams) if has_beams else None
-            moments.append(rules.column_moment(M_r, probable, joint) if joint else probable)
-        analysis = Analysis(self.gravity_shear or 0.0, self.V_E, self.V_d, self.D)
-        seismic = 1e3 * sum(moments) / self.clear_height
-        check = rules.shear_check("column", web, seismic, analysis)
-        parameters = {
-            "web": web,
-            "drawn": Drawn.of(member),
-            "height": self.clear_height,
-            "share": self.share or 1.0,
-            "on_foundation": float(bool(self.on_foundation)),
-            "ductility": self.ductility_demand or 1.0,
-            "concrete_counts": float(rules.concrete_counts("column", web, seismic, analysis)),
-        }
-        squat = [self.squat_warning("clear_height")] * self.is_squat(web, self.clear_height / 2)
-        small = say(
-            "`share` is under a half, which holds only beside stiffer columns of its storey."
+        # The code's check.
+        M_head = self._design_moment(rules, column, beams)
+        beams_at_foot = {} if self.on_foundation else beams
+        M_foot = self._design_moment(rules, reversed_column or column, beams_at_foot)
+        V_hinges = sway_shear([M_head, M_foot], self.clear_height)
+        analysis = AnalysedShears(
+            gravity=self.gravity_shear or 0.0, V_E=self.V_E, V_d=self.V_d, D=self.D
         )
-        strength = HingeStrength(self.shear_model, type(rules), "column")
+        check = hinge_shear.code_check(rules, web, V_hinges, analysis).shear
+
         return Formulation(
-            _Margin(strength, Sources(sources.items())),
-            responses,
-            1.0,
-            assembly,
-            {"column": subject, **beams} if beams else {"": subject},
-            {"M_r": member.M_r, "M_head": moments[0], "M_foot": moments[1]} | check.facts(),
-            [
-                *check_warnings(check),
-                *self.model_warnings(),
-                *squat,
-                *[small] * ((self.share or 1) < 0.5),
-            ],
-            parameters,
-            clauses=rules.clauses[self.name],
+            g=_Margin(
+                strength=HingeStrength(self.shear_model, type(rules)),
+                sources=Sources(sources.items()),
+                on_foundation=bool(self.on_foundation),
+            ),
+            responses=responses,
+            factor=1.0,
+            assembly=assembly,
+            members=labelled,
+            facts={"M_r": column.M_r, "M_head": M_head, "M_foot": M_foot} | check.facts(),
+            warnings=[*code_check_warnings(check), *self._warnings(web)],
+            parameters=_Design(
+                web=web,
+                as_built=AsBuilt.of(column),
+                clear_height=self.clear_height,
+                share=self.share or 1.0,
+                ductility=self.ductility_demand or 1.0,
+                concrete_counts=float(rules.concrete_counts(web, V_hinges, analysis)),
+            ),
+            clauses=rules.clauses,
         )

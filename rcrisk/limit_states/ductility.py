@@ -9,11 +9,11 @@ from rcrisk.limit_states.limit_state import (
     Formulation,
     Labels,
     LimitState,
-    Subject,
+    Members,
     of_one_member,
 )
-from rcrisk.limit_states.settings import RandomNumber
 from rcrisk.mechanics.model import Values
+from rcrisk.members.random_inputs import RandomNumber
 
 
 def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
@@ -29,5 +29,7 @@ class Ductility(LimitState):
 
     demand: RandomNumber = UNSET
 
-    def formulate(self, subject: Subject) -> Formulation:
-        return of_one_member(subject, g, ["usable_ductility"], {"demand": self.demand})
+    def formulate(self, members: Members) -> Formulation:
+        return of_one_member(
+            members.main, g, outputs=["usable_ductility"], inputs={"demand": self.demand}
+        )

@@ -14,11 +14,11 @@ from rcrisk.limit_states.limit_state import (
     Formulation,
     Labels,
     LimitState,
-    Subject,
+    Members,
     of_one_member,
 )
-from rcrisk.limit_states.settings import RandomMoment
 from rcrisk.mechanics.model import Values
+from rcrisk.members.random_inputs import RandomMoment
 
 # A load whose mean is within so many standard deviations of 0 may well reverse.
 _REVERSIBLE = 1.0
@@ -49,9 +49,11 @@ class Flexure(LimitState):
 
     moments: Moments = UNSET
 
-    def formulate(self, subject: Subject) -> Formulation:
+    def formulate(self, members: Members) -> Formulation:
         given = {name: spec for name, spec in self.moments if spec}
-        found = of_one_member(subject, g, ["M_p"], given, "moments.")
+        found = of_one_member(
+            members.main, g, outputs=["M_p"], inputs=given, inputs_under="moments."
+        )
         marginals, mean = found.assembly.marginals, found.facts["mean_demand"] or 0
         spread = math.hypot(*(marginals[name].moments()[1] for name in given if name in marginals))
         if mean >= _REVERSIBLE * spread:
@@ -62,6 +64,6 @@ class Flexure(LimitState):
             "and run the other sense too.",
             mean,
             spread,
-            subject.member.settings.load.bending or f"{subject.member.settings.load.angle:g}°",
+            members.main.settings.load.bending or f"{members.main.settings.load.angle:g}°",
         )
         return found._replace(warnings=[warning])

@@ -1,20 +1,15 @@
-"""The members that meet at a joint, each written as what differs from the config's own."""
+"""The beams and the columns that meet at a joint, as they are bent when a frame sways."""
 
 import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 from rcrisk.keys.blocks import Block, whole
-from rcrisk.keys.words import fold
-from rcrisk.language import say
 from rcrisk.limit_states.assembly import Assembly, Batches
-from rcrisk.limit_states.limit_state import MemberResponse, Subject, both_ways, design_moment_of
+from rcrisk.limit_states.limit_state import MemberResponse, design_moment_of
+from rcrisk.members.member import Member
 
 OneOrTwo = Annotated[int, whole(1, 2)]
-_NO_LOAD = {
-    "load.axial": 0,
-    **dict.fromkeys(f"load.{k}" for k in ("bending", "angle", "M_x", "M_y")),
-}
 
 
 class JointMember(Block):
@@ -27,76 +22,52 @@ class JointMember(Block):
     random: dict[str, Any] | str | None = None
 
 
-def _with_blocks(base: Subject, blocks: JointMember, key: str) -> Subject:
-    """They override `base` as any other change does."""
-    kind = "beam" if key == "beam" else "column"
-    own = {} if kind == "beam" else {"code.flange_width": None}
-    base = base.variant({"member": kind, **own, "method": "fiber"})
-    changes = {name: block for name, block in blocks if block is not None}
-    return base.variant(changes, f"reliability.{key}")
-
-
-def neighbour(subject: Subject, blocks: JointMember, key: str) -> Subject:
-    """The `column` of a beam, or the `beam` of a column."""
-    if blocks.section is None:
-        what = "the beams at its ends" if key == "beam" else "the column below the joint"
-        raise subject.error(f"reliability.{key}.section", f"missing. Describe {what}.")
-    # One's load is never the other's, so losing it needs no warning.
-    is_random = key == "beam" and "axial" in subject.member.variables.marginals
-    return _with_blocks(
-        subject.variant(_NO_LOAD | dict.fromkeys(["random.axial"] * is_random)), blocks, key
-    )
-
-
-def reversed_if_unlike(column: Subject) -> Subject | None:
-    """The same member bent the other way, unless it is as strong so."""
-    other = column.variant({"load.angle": (column.member.settings.load.direction + 180) % 360})
-    is_alike = math.isclose(other.member.M_r or 0, column.member.M_r or 0, rel_tol=1e-9)
-    return None if is_alike else other
-
-
-def column_above(below: Subject, blocks: JointMember | None) -> tuple[Subject, list[str]]:
-    """In sway it bends the other way from the column below, unless it names its own direction."""
-    load, own = below.member.settings.load, (blocks and blocks.load) or {}
-    if blocks and {"bending", "angle"} & {fold(key) for key in own if own[key] is not None}:
-        return _with_blocks(below, blocks, "column_above"), []
-    # A new `load` would replace the direction too.
-    plain = below.variant({"load.bending": None, "load.angle": None}) if own else below
-    above = _with_blocks(plain, blocks, "column_above") if blocks else plain
-    if own and load.direction:
-        above = above.variant({"load.angle": load.direction})
-    if (other := reversed_if_unlike(above)) is None:
-        return above, []
-    warning = say(
-        "The column above is not the same both ways. It is bent at {:g}°, opposite to the one "
-        "below, as in sway. Run the other sway too, and give each its own load.angle if need be.",
-        other.member.settings.load.direction,
-    )
-    return other, [warning]
-
-
-def hinging_beams(beam: Subject, count: int) -> dict[str, Subject]:
-    """One in hogging and one in sagging, or a single one in its stronger sense."""
-    ways = both_ways(beam)
-    if count == 2:
-        return ways
-    way = max(ways, key=lambda way: round(design_moment_of(ways[way]), 6))
-    return {way: ways[way]}
-
-
-def peak_moments(
-    assembly: Assembly, members: Mapping[str, Subject], kind: str
-) -> dict[str, MemberResponse]:
-    return {
-        name: MemberResponse(own.member.model, assembly.add_member(own.member, name, kind), "M_p")
-        for name, own in members.items()
-    }
-
-
 class JointBatches(Block):
     """Unless it is told otherwise, each member of a joint has its own materials."""
 
     batches: Batches | None = None
 
     def assembly(self) -> Assembly:
+        """Return an empty set of variables, in which members share the batches that are named."""
         return Assembly((self.batches or Batches()).or_else("separate"))
+
+
+def both_ways(beam: Member) -> dict[str, Member]:
+    """Return a beam in `hogging` and in `sagging`, under those names. Raises KeyProblem."""
+    if beam.settings.section.kind:
+        raise beam.problem("section.shape", "must describe the beam here. Use rectangle or tee.")
+    load = beam.given.load
+    if load.inclined:
+        advice = "here the beam bends in sagging and in hogging. Only a column can have an angle."
+        raise beam.problem("load.angle", advice)
+    return {way: beam.with_load(load.in_bending(way)) for way in ("hogging", "sagging")}
+
+
+def hinging_beams(beam: Member, count: int) -> dict[str, Member]:
+    """Return a joint's two beams, in hogging and in sagging; or its one, in its stronger sense."""
+    beams = both_ways(beam)
+    if count == 2:
+        return beams
+    # Rounding lets hogging win where the two senses are equally strong.
+    stronger = max(beams, key=lambda way: round(design_moment_of(beams[way]), 6))
+    return {stronger: beams[stronger]}
+
+
+def reversed_if_unlike(column: Member) -> Member | None:
+    """Return the column bent the opposite way, or None if it has the same M_r both ways."""
+    load = column.given.load
+    opposite = column.with_load(load.at_angle((load.direction + 180) % 360))
+    if math.isclose(opposite.M_r or 0, column.M_r or 0, rel_tol=1e-9):
+        return None
+    return opposite
+
+
+def peak_moments(
+    assembly: Assembly, members: Mapping[str, Member], kind: str
+) -> dict[str, MemberResponse]:
+    """Add members of one kind, `beams` or `columns`, to an assembly, and ask for each one's M_p."""
+    responses = {}
+    for name, member in members.items():
+        sources = assembly.add_member(member, name, kind)
+        responses[name] = MemberResponse(member.model, sources, "M_p")
+    return responses

@@ -7,7 +7,7 @@ from rcrisk.limit_states.limit_state import (
     Formulation,
     Labels,
     LimitState,
-    Subject,
+    Members,
     design_moment_of,
     of_one_member,
 )
@@ -26,8 +26,8 @@ class Overstrength(LimitState):
         event_at_factor=label("M_p exceeds {:.3g} M_r"),
     )
 
-    def formulate(self, subject: Subject) -> Formulation:
-        given = {"M_r": design_moment_of(subject)}
-        return of_one_member(subject, g, ["M_p"], {})._replace(
-            factor=subject.member.factor or 0, facts=given, parameters=given
+    def formulate(self, members: Members) -> Formulation:
+        given = {"M_r": design_moment_of(members.main)}
+        return of_one_member(members.main, g, outputs=["M_p"], inputs={})._replace(
+            factor=members.main.factor or 0, facts=given, parameters=given
         )

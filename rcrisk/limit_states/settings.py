@@ -1,31 +1,16 @@
 """The keys of the `reliability` block that every limit state has."""
 
 import math
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import Block, Choice, Measured, Probability, Variant, whole
-from rcrisk.keys.words import fold
-from rcrisk.members.scatter import Distribution, Pair, in_units
+from rcrisk.members.random_inputs import RandomNumber
+from rcrisk.members.scatter import Pair
 
 METHODS = ("auto", "form", "sorm", "importance", "subset", "monte_carlo")
-
-
-def number_or_distribution(kind: str) -> BeforeValidator:
-    def read(value: object) -> Any:
-        if isinstance(value, Mapping) or fold(value) == "fixed":
-            return in_units(value, kind)
-        return {"mean": q.parse_quantity(value, kind), "std": 0}
-
-    return BeforeValidator(read, json_schema_input_type=Distribution | float | str)
-
-
-RandomMoment = Annotated[Distribution, number_or_distribution("moment")]
-RandomForce = Annotated[Distribution, number_or_distribution("force")]
-RandomNumber = Annotated[Distribution, number_or_distribution("ratio")]
 
 
 class TargetReliability(Block):

@@ -1,41 +1,79 @@
 """A joint whose columns are weaker than its beams: g = the columns' M_p - the beams', in kNm.
 
-The factor is the ratio of the code's own check, the columns' M_r over the beams'.
+The factor is the ratio of the code's own check, the columns' M_r over the beams'. Another factor
+stands for columns that are stronger in that proportion.
 """
 
-from typing import Self
+from collections.abc import Iterator
+from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
 from rcrisk.arrays import Real
+from rcrisk.checks import strong_column
+from rcrisk.checks.strong_column import BeamMoment, StrongColumnCheck
 from rcrisk.keys.blocks import UNSET
 from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly, Batches
-from rcrisk.limit_states.joints import JointMember, OneOrTwo, column_above, neighbour, peak_moments
+from rcrisk.limit_states.capacity_design import design_rules
+from rcrisk.limit_states.joints import (
+    JointMember,
+    OneOrTwo,
+    both_ways,
+    peak_moments,
+    reversed_if_unlike,
+)
 from rcrisk.limit_states.limit_state import (
     Formulation,
     Labels,
     LimitState,
-    Subject,
-    both_ways,
+    Members,
     design_moment_of,
 )
 from rcrisk.mechanics.model import Values
-from rcrisk.members.web import axial_ratio, beam_moment_in_joint, rules_of
+from rcrisk.members.member import Member
+from rcrisk.members.web import beam_M_r_at_joint
 
 
-def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
-    columns = responses["below"] + responses.get("above", 0.0)
-    beams = responses["hogging"] + responses.get("sagging", 0.0)
-    return factor / given["ratio"] * columns - beams
+class _Design(NamedTuple):
+    """The number of one joint that its margin needs."""
+
+    strength_ratio: Real  # the columns' M_r over the beams', as designed
+
+
+def g(x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+    """Return the margin in kNm, with the columns scaled from their strength ratio to `factor`."""
+    columns_M_p = responses["below"] + responses.get("above", 0.0)
+    beams = [BeamMoment(M_p=responses[way]) for way in ("hogging", "sagging") if way in responses]
+    return factor / design.strength_ratio * columns_M_p - strong_column.demand(beams)
+
+
+def _column_above(members: Members) -> tuple[Member, list[str]]:
+    """Return the upper column as sway bends it, and a warning if that direction matters.
+
+    It bends the opposite way to the column below, unless its own block names a direction.
+    """
+    above = members.column_above or members.column
+    assert above
+    opposite = None if members.above_has_direction else reversed_if_unlike(above)
+    if opposite is None:
+        return above, []
+    warning = say(
+        "The column above is not the same both ways. It is bent at {:g}°, opposite to the one "
+        "below, as in sway. Run the other sway too, and give each its own load.angle if need be.",
+        opposite.settings.load.direction,
+    )
+    return opposite, [warning]
 
 
 class StrongColumn(LimitState):
+    """A joint whose columns reach M_p before its beams do."""
+
     name = "strong_column"
     labels = Labels(
-        label("the columns are weaker than the beams"),
-        label("ratio of the columns' M_r to the beams'"),
-        {
+        event=label("the columns are weaker than the beams"),
+        factor=label("ratio of the columns' M_r to the beams'"),
+        facts={
             "M_r_columns": label("Sum of the columns' M_r (kNm)"),
             "M_r_beams": label("Sum of the beams' M_r (kNm)"),
             "strength_ratio": label("Their ratio"),
@@ -58,63 +96,67 @@ class StrongColumn(LimitState):
 
     @model_validator(mode="after")
     def _defaults(self) -> Self:
-        self._batches_assumed |= not (self.batches and self.batches.model_fields_set)
+        if not (self.batches and self.batches.model_fields_set):
+            self._batches_assumed = True
         self.batches = (self.batches or Batches()).or_else("separate")
         if self.columns == 1:
             self.refuse("column_above", why="the joint has one column")
         return self
 
-    def joint_columns(self, beam: Subject) -> tuple[dict[str, Subject], list[str]]:
-        """With warnings."""
-        below = neighbour(beam, self.column, "column")
-        if self.columns == 1:
-            return {"below": below}, []
-        above, warnings = column_above(below, self.column_above)
-        return {"below": below, "above": above}, warnings
+    def _warnings(self, check: StrongColumnCheck) -> Iterator[str]:
+        """Yield the warnings about the code's check, and about the batches that were assumed."""
+        if check.is_waived:
+            yield say("The code waives its check at this joint, where a column may hinge.")
+        if not check.passes:
+            yield say(
+                "The joint fails the code's check: its columns' M_r is only {:.3f} times the "
+                "beams'.",
+                check.strength_ratio,
+            )
+        if self._batches_assumed and self.beams + self.columns > 2:
+            yield say(
+                "Each member is taken to have its own steel and concrete. If the beams come "
+                "from one batch and the columns from another, the scatter is wider: set "
+                "`batches.steel` and `batches.concrete` to `grouped`."
+            )
 
-    def formulate(self, subject: Subject) -> Formulation:
-        beams = dict(list(both_ways(subject).items())[: self.beams])
-        (columns, warnings), assembly = self.joint_columns(subject), Assembly(self.batches)
-        rules = rules_of(subject.member, self.name)
-        of_columns = sum(map(design_moment_of, columns.values()))
-        of_beams = sum(
-            beam_moment_in_joint(own.member, design_moment_of(own), rules) for own in beams.values()
+    def formulate(self, members: Members) -> Formulation:
+        """The main member is the beam. A joint with only one beam has it in hogging."""
+        beams = both_ways(members.main)
+        if self.beams == 1:
+            del beams["sagging"]
+        assert members.column
+        columns = {"below": members.column}
+        warnings: list[str] = []
+        axial_ratio_above = None
+        if self.columns == 2:
+            columns["above"], warnings = _column_above(members)
+            axial_ratio_above = columns["above"].settings.axial_ratio
+
+        edition = members.main.settings.code.edition
+        rules = design_rules(members.main, self.name, edition.strong_column)
+        M_r_columns = sum(map(design_moment_of, columns.values()))
+        for beam in beams.values():
+            design_moment_of(beam)  # which refuses a beam that has none
+        check = strong_column.code_check(
+            rules,
+            M_r_columns=M_r_columns,
+            M_r_beams=sum(map(beam_M_r_at_joint, beams.values())),
+            axial_ratio_below=members.column.settings.axial_ratio,
+            axial_ratio_above=axial_ratio_above,
         )
-        ratio, (below, *above) = (
-            of_columns / of_beams,
-            (axial_ratio(c.member) for c in columns.values()),
+
+        assembly = Assembly(self.batches)
+        responses = peak_moments(assembly, beams, "beams")
+        responses |= peak_moments(assembly, columns, "columns")
+        return Formulation(
+            g=g,
+            responses=responses,
+            factor=check.strength_ratio,
+            assembly=assembly,
+            members=beams | columns,
+            facts=check.moments() | {"waived": check.is_waived, "passes": check.passes},
+            warnings=[*warnings, *self._warnings(check)],
+            parameters=_Design(strength_ratio=check.strength_ratio),
+            clauses=rules.clauses,
         )
-        waived = rules.waives_strong_column(below, next(iter(above), None))
-        responses = peak_moments(assembly, beams, "beams") | peak_moments(
-            assembly, columns, "columns"
-        )
-        facts = {
-            "M_r_columns": of_columns,
-            "M_r_beams": of_beams,
-            "strength_ratio": ratio,
-            "required_ratio": rules.strong_column_ratio,
-            "waived": waived,
-            "passes": waived or ratio >= rules.strong_column_ratio,
-        }
-        if waived:
-            warnings.append(
-                say("The code waives its check at this joint, where a column may hinge.")
-            )
-        if not facts["passes"]:
-            warnings.append(
-                say(
-                    "The joint fails the code's check: its columns' M_r is only {:.3f} times the "
-                    "beams'.",
-                    ratio,
-                )
-            )
-        if self._batches_assumed and len(responses) > 2:
-            warnings.append(
-                say(
-                    "Each member is taken to have its own steel and concrete. If the beams come "
-                    "from one batch and the columns from another, the scatter is wider: set "
-                    "`batches.steel` and `batches.concrete` to `grouped`."
-                )
-            )
-        found = g, responses, ratio, assembly, beams | columns, facts, warnings, {"ratio": ratio}
-        return Formulation(*found, clauses=rules.clauses[self.name])

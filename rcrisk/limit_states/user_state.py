@@ -13,7 +13,7 @@ from rcrisk.limit_states.limit_state import (
     Formulation,
     Labels,
     LimitState,
-    Subject,
+    Members,
     design_moment_of,
     of_one_member,
 )
@@ -80,19 +80,21 @@ def user_state(
             )
             takes_variables = True
 
-            def formulate(self, subject: Subject) -> Formulation:
+            def formulate(self, members: Members) -> Formulation:
                 if self.target and designed is None:
                     advice = f"{own_name} was registered with no factor to solve for. Remove it."
                     raise KeyProblem("reliability.target", advice)
-                inputs, nominal = self.variables or {}, subject.member.model.nominal
+                inputs, nominal = self.variables or {}, members.main.model.nominal
                 _match(own_name, variables, inputs, nominal)
-                facts = {"M_r": design_moment_of(subject)} if "M_r" in outputs else {}
+                facts = {"M_r": design_moment_of(members.main)} if "M_r" in outputs else {}
                 given = dict(facts)
-                if "f_su" not in subject.member.variables.names:
+                if "f_su" not in members.main.variables.names:
                     given["hardening"] = nominal["f_su"] / nominal["f_y"]
                 # Even if g reads nothing of it, the member is solved, so its failures are counted.
                 read = [name for name in outputs if name != "M_r"] or ["M_p"]
-                found = of_one_member(subject, g, read, inputs, "variables.")
+                found = of_one_member(
+                    members.main, g, outputs=read, inputs=inputs, inputs_under="variables."
+                )
                 factor = 1.0 if designed is None else designed
                 return found._replace(factor=factor, facts=facts, parameters=given)
 

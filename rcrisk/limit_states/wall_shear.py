@@ -8,87 +8,76 @@ the code's for higher modes, with none of its caps. A wall that cannot carry its
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, minimum, where
-from rcrisk.codes.capacity.rules import Analysis, HigherModes, Rules, WallSystem, WallWeb
+from rcrisk.arrays import Real, where
+from rcrisk.checks import wall_shear
+from rcrisk.checks.options import (
+    ASSUMED_FACTOR,
+    ShearForce,
+    SystemFactor,
+    WallOptions,
+    refuse_unused,
+)
+from rcrisk.checks.wall_shear import WallBase
+from rcrisk.codes.capacity_rules import WallShearRules
+from rcrisk.codes.quantities import AnalysedShears, HigherModes, WallWeb
 from rcrisk.geometry.reinforcement import Groups, given_only_by
 from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, Block, KeyProblem, Measured, whole
+from rcrisk.keys.blocks import UNSET, KeyProblem, Measured, whole
 from rcrisk.language import label, say
+from rcrisk.limit_states.capacity_design import SHEAR_FACTS, code_check_warnings, design_rules
 from rcrisk.limit_states.limit_state import (
     CAPACITY_MULTIPLIER,
     Formulation,
     Labels,
     LimitState,
-    Subject,
+    Members,
     design_moment_of,
-    in_block,
+    in_reliability_block,
     of_one_member,
 )
-from rcrisk.limit_states.settings import RandomNumber
-from rcrisk.limit_states.shear import (
-    ASSUMED_FACTOR,
-    SHEAR_FACTS,
-    Shear,
-    SystemFactor,
-    check_warnings,
-    refuse_unused,
-)
 from rcrisk.mechanics.model import Values
-from rcrisk.members.web import Drawn, rules_of, wall_of
-
-# Above this M_r / M_d, the design earthquake is unlikely to yield the base.
-SELDOM_YIELDS = 3.0
-SpectralRatio = Annotated[float, Measured(q.Quantity("ratio", 0.5, 50))]
-WALL_HEIGHT = q.Quantity("length", 500, 1e6)
+from rcrisk.members.as_built import AsBuilt
+from rcrisk.members.random_inputs import RandomNumber
+from rcrisk.members.web import wall_of
 
 
-def wall_strength(code: type[Rules], wall: WallWeb, coupled: Real) -> Real:
-    return minimum(*code().wall_strengths(wall, coupled))
+class _Design(NamedTuple):
+    """The numbers of one wall that its margin needs."""
+
+    web: WallWeb  # as drawn
+    as_built: AsBuilt
+    modes: HigherModes
+    M_d: Real
+    V_d: Real
+    coupled: Real  # 1 or 0
 
 
 @dataclass(frozen=True)
 class _Margin:
-    code: type[Rules]
+    """The function g. Walls under one code share one compiled program."""
 
-    def __call__(self, x: Values, responses: Values, given: Values, factor: Real) -> Real:
-        wall = given["drawn"].wall(given["wall"], x)
-        demand = given["modes"].amplification(responses["M_p"] / given["M_d"]) * given["V_d"]
-        strength = x["shear_model_factor"] * wall_strength(self.code, wall, given["coupled"])
-        return where(responses["M_p"] > 0, factor * strength - demand, -1.0)
+    rules: type[WallShearRules]
 
-
-class WallOptions(Block):
-    """The building round a wall."""
-
-    coupled: bool | None = None
-    walls_alone: bool | None = None
-    q: SystemFactor | None = None
-    spectral_ratio: SpectralRatio | None = None
-    dynamic_factor: SystemFactor | None = None
-
-    def system(self, rules: Rules, storeys: int | None) -> WallSystem:
-        """Raises KeyProblem."""
-        self.require(*rules.wall_needs, why=f"{rules.name} amplifies a wall's shear by it")
-        others = {"coupled", "walls_alone", "q", "spectral_ratio"} - {*rules.wall_needs}
-        refuse_unused(self, rules, "wall_shear", *sorted(others))
-        flags = bool(self.coupled), bool(self.walls_alone)
-        return WallSystem(*flags, storeys, self.q, self.spectral_ratio)
-
-    def modes(self, rules: Rules, wall: WallWeb, system: WallSystem) -> HigherModes:
-        own = HigherModes(self.dynamic_factor) if self.dynamic_factor else None
-        return own or rules.higher_modes(wall, system)
+    def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        M_p = responses["M_p"]
+        demand = wall_shear.demand(M_p=M_p, M_d=design.M_d, V_d=design.V_d, modes=design.modes)
+        web = design.as_built.wall(design.web, x)
+        strength = x["shear_model_factor"] * wall_shear.strength(self.rules, web, design.coupled)
+        return where(M_p > 0, factor * strength - demand, -1.0)
 
 
 class WallShear(WallOptions, LimitState):
+    """A wall that fails in shear before its base reaches M_p."""
+
     name = "wall_shear"
     labels = Labels(
-        label("the wall fails in shear before its base reaches M_p"),
-        CAPACITY_MULTIPLIER,
-        {
+        event=label("the wall fails in shear before its base reaches M_p"),
+        factor=CAPACITY_MULTIPLIER,
+        facts={
             "M_r": "M_r (kNm)",
             "slenderness": label("Its height over its length"),
             "amplification": "V_e / V_d",
@@ -101,63 +90,79 @@ class WallShear(WallOptions, LimitState):
 
     M_d: Annotated[float, Measured(q.Quantity("moment", 1, q.MOMENT.high))] = UNSET
     V_d: Annotated[float, Measured(q.Quantity("force", 1, q.FORCE.high))] = UNSET
-    wall_height: Annotated[float, Measured(WALL_HEIGHT)] = UNSET
+    wall_height: Annotated[float, Measured(q.Quantity("length", 500, 1e6))] = UNSET
     horizontal_bars: Groups = UNSET
-    V_E: Shear | None = None
+    V_E: ShearForce | None = None
     D: SystemFactor | None = None
     storeys: Annotated[int, whole(1, 200)] | None = None
     shear_model_factor: RandomNumber = ASSUMED_FACTOR
 
     @model_validator(mode="after")
     def _spaced(self) -> Self:
-        self.require(*["V_E"] * bool(self.D), why="D multiplies it")
+        if self.D:
+            self.require("V_E", why="D multiplies it")
         given_only_by(self, ("horizontal_bars",), ("spacing", "ratio"))
         if self.horizontal_bars is not None and len(self.horizontal_bars) != 1:
-            raise KeyProblem(
-                "horizontal_bars", "are one size at one spacing. Write them as 10/200."
-            )
+            advice = "are one size at one spacing. Write them as 10/200."
+            raise KeyProblem("horizontal_bars", advice)
         return self
 
-    def _warnings(self, rules: Rules, wall: WallWeb, strength: float, V_e: float) -> Iterator[str]:
-        if strength > SELDOM_YIELDS:
+    def _force_warnings(self, M_r: float) -> Iterator[str]:
+        """Yield a warning for each way in which M_d and V_d do not suit a wall with this M_r."""
+        if M_r / self.M_d > wall_shear.SELDOM_YIELDS:
             yield say(
                 "M_r is {:.1f} times M_d, so the base may never yield. The probability is given "
                 "that it does.",
-                strength,
+                M_r / self.M_d,
             )
-        if strength < 1:
+        if wall_shear.is_too_weak_in_bending(M_d=self.M_d, M_r=M_r):
             yield say("M_d is above the wall's M_r: check its unit, or add bars.")
-        if self.M_d / self.V_d > 1.001e-3 * self.wall_height:
+        if wall_shear.acts_above_the_top(M_d=self.M_d, V_d=self.V_d, wall_height=self.wall_height):
             yield say("M_d / V_d is more than the wall's height: check their units.")
-        if "storeys" in rules.optional.get(self.name, ()) and not self.storeys:
-            yield say("`storeys` is not given, so the least that the code allows is taken.")
-        if rules.name == "tbdy2018" and wall.slenderness <= 2 and V_e > self.V_d:
-            yield say("The wall is squat, so V_d is raised as in 4.3.4.9. Give it without that.")
 
-    def formulate(self, subject: Subject) -> Formulation:
-        member, rules = subject.member, rules_of(subject.member, self.name)
-        wall = wall_of(member, self.horizontal_bars[0], self.wall_height)
-        with in_block():
-            refuse_unused(self, rules, self.name, "V_E", "D", "storeys")
-            system = self.system(rules, self.storeys)
-        strength = design_moment_of(subject) / self.M_d
-        analysis = Analysis(0.0, self.V_E, self.V_d, self.D)
-        V_e = rules.wall_shear(wall, system, strength, member.factor or 0.0, analysis)
-        wall = wall._replace(shear_ratio=1e3 * self.M_d / (V_e * wall.l_w))
-        check = rules.wall_check(wall, system.coupled, V_e)
-        found = of_one_member(subject, _Margin(type(rules)), ["M_p"], {})
-        found.assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
-        own = {"M_r": member.M_r, "slenderness": wall.slenderness, "amplification": V_e / self.V_d}
-        return found._replace(
-            facts=own | check.facts(),
-            warnings=[*check_warnings(check), *self._warnings(rules, wall, strength, V_e)],
-            parameters={
-                "wall": wall,
-                "drawn": Drawn.of(member),
-                "modes": self.modes(rules, wall, system),
-                "M_d": self.M_d,
-                "V_d": self.V_d,
-                "coupled": float(system.coupled),
-            },
-            clauses=rules.clauses[self.name],
+    def formulate(self, members: Members) -> Formulation:
+        """The main member is the wall, at its base."""
+        wall = members.main
+        code = wall.settings.code
+        rules = design_rules(wall, self.name, code.edition.wall_shear)
+        web = wall_of(wall, self.horizontal_bars[0], self.wall_height)
+        with in_reliability_block():
+            refuse_unused(self, ["V_E", "D", "storeys"], code.name, rules)
+            self.check_wall_keys(code.name, rules)
+
+        system = self.system(self.storeys)
+        M_r = design_moment_of(wall)
+        check, web = wall_shear.code_check(
+            rules,
+            web,
+            base=WallBase(web=web, M_r=M_r, code_factor=wall.factor or 0.0, M_d=self.M_d),
+            system=system,
+            M_d=self.M_d,
+            analysis=AnalysedShears(V_E=self.V_E, V_d=self.V_d, D=self.D),
+        )
+        facts = {
+            "M_r": M_r,
+            "slenderness": web.slenderness,
+            "amplification": check.shear.V_e / self.V_d,
+        }
+
+        formulation = of_one_member(wall, _Margin(type(rules)), outputs=["M_p"], inputs={})
+        assembly = formulation.assembly
+        assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
+        return formulation._replace(
+            facts=facts | check.shear.facts(),
+            warnings=[
+                *code_check_warnings(check.shear),
+                *self._force_warnings(M_r),
+                *check.input_warnings,
+            ],
+            parameters=_Design(
+                web=web,
+                as_built=AsBuilt.of(wall),
+                modes=self.modes(rules, web, system),
+                M_d=self.M_d,
+                V_d=self.V_d,
+                coupled=float(system.coupled),
+            ),
+            clauses=rules.clauses,
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.codes.blocks import ACI_PROBABLE_STRESS, FACTORS, block_of
+from rcrisk.codes.design_code import FixedFactors
 from rcrisk.codes.resistance import DesignSection
 from rcrisk.codes.ts500 import flexural_tensile_strength
 from rcrisk.geometry.layout import SIDE, BarRow, Layout
@@ -81,7 +81,7 @@ def _section(
         depths=depths,
         areas=np.array(areas),
         f_yd=np.array([(row.steel or settings.steel).f_yk for row in rows]) / code.gamma_s,
-        block=block_of(code.name, settings.concrete.f_ck, code.gamma_c),
+        block=code.stress_block(settings.concrete.f_ck),
         centroid=centre,
         modulus=settings.steel.modulus,
         across=across,
@@ -147,11 +147,18 @@ def design_moment(section: DesignSection, axial: float) -> float | None:
 
 
 def code_factor(settings: MemberSettings, kind: str, section: DesignSection) -> float | None:
-    code, axial = settings.code, settings.load.axial
-    if code.factor is not None:
-        return code.factor
-    if code.name in FACTORS:
-        return FACTORS[code.name][kind]
-    probable = design_moment(replace(section, f_yd=ACI_PROBABLE_STRESS * section.f_yd), axial)
-    nominal = design_moment(section, axial)
-    return probable / nominal if probable and nominal else None
+    """Return the factor that takes M_r to the code's M_p, or None if it rests on a missing M_r.
+
+    A config's own `code.factor` replaces that of its edition.
+    """
+    if settings.code.factor is not None:
+        return settings.code.factor
+    overstrength = settings.code.edition.overstrength
+    if isinstance(overstrength, FixedFactors):
+        return overstrength.of(kind)
+    stronger = replace(section, f_yd=overstrength.multiple * section.f_yd)
+    probable = design_moment(stronger, settings.load.axial)
+    M_r = design_moment(section, settings.load.axial)
+    if probable is None or M_r is None:
+        return None
+    return probable / M_r

@@ -98,4 +98,4 @@ def detailing_warnings(settings: MemberSettings, layout: Layout, model: SectionM
         found.append(say("The axial load is a tension: here compression is positive."))
     if (cover := min(settings.section.sizes["cover"], *settings.section.covers.values(), 10)) < 10:
         found.append(say("The cover is only {:g} mm: is it in cm?", cover))
-    return list(dict.fromkeys([*found, *code_warnings(settings, layout, cages)]))
+    return list(dict.fromkeys([*found, *code_warnings(settings, layout)]))

@@ -1,213 +1,305 @@
-"""One member, with everything that its config implies worked out and checked."""
+"""One member, with everything that its settings imply worked out and checked.
+
+`resolve_member` makes one from the settings that a file gave. Other members are made from that one
+by its `with_` methods, so nothing has to go back to the file. Units are mm, MPa, kN and kNm.
+"""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
-from rcrisk.codes import tbdy2018, ts708
 from rcrisk.codes.resistance import DesignSection
 from rcrisk.geometry.fit import check_fit
 from rcrisk.geometry.free_form import WALL_RATIO, FreeForm
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.regions import inertia
+from rcrisk.geometry.shape import Shape
 from rcrisk.keys.blocks import KeyProblem
-from rcrisk.keys.quantities import SPAN
 from rcrisk.language import say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.steel.law import STEEL_LAWS
 from rcrisk.mechanics.closed_form import CLOSED_FORM, closed_form
 from rcrisk.mechanics.model import SectionModel, Values
-from rcrisk.members.cyclic_settings import MOST_STRAIN
 from rcrisk.members.design_contour import Demand, design_demand, design_moments
 from rcrisk.members.design_strength import code_factor, design_moment, design_section
 from rcrisk.members.detailing import detailing_warnings
+from rcrisk.members.refusals import check_combination
 from rcrisk.members.scatter import MemberDistribution, Scatter
-from rcrisk.members.section_model import drawn_cages, to_model
-from rcrisk.members.settings import MemberSettings
+from rcrisk.members.section_model import to_model
+from rcrisk.members.settings import Load, MemberSettings
 from rcrisk.members.variables import resolve_variables
 from rcrisk.probability.nataf import NatafTransform, Variables
+
+# Above this N / (A_c f_ck), a member whose kind is not given is taken for a column.
+_COLUMN_AXIAL_RATIO = 0.1
+
+
+class _Section(NamedTuple):
+    """The parts of a member that do not depend on the size of its axial load."""
+
+    layout: Layout
+    model: SectionModel
+    design: DesignSection
+    fit_warnings: tuple[str, ...]
+
+
+class _Randomness(NamedTuple):
+    """What is random in a member."""
+
+    variables: Variables
+    nataf: NatafTransform
+    scatter: Scatter  # the `random` block, with every distribution written out
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Member:
+    """A section under one axial load, bent in one direction, with its code and its scatter.
+
+    The `with_` methods raise KeyProblem. They leave the distributions as they were written, so one
+    that has its own `mean` follows a new load or size only if its `given_for` names the old one.
+    """
+
+    given: MemberSettings  # as they were written
     settings: MemberSettings  # with every default filled in
-    layout: Layout
-    model: SectionModel
-    design: DesignSection
-    M_r: float | None
-    M_r_flanged: float | None  # with the whole slab, where M_r leaves some of it out
-    factor: float | None
-    variables: Variables
-    nataf: NatafTransform
-    warnings: tuple[str, ...]
-    placed: dict[str, float]  # the nominal value of each variable whose mean names no owner
-    demand: Demand | None  # against the design strengths
+    layout: Layout  # where its bars lie
+    model: SectionModel  # for the solver, which finds M_p
+    design: DesignSection  # for the code's stress block, which gives M_r
+    M_r: float | None  # None if at design strengths it has no moment under its load
+    factor: float | None  # the code's M_p / M_r
+    demand: Demand | None  # the load's moments, against the design strengths
+    fit_warnings: tuple[str, ...]
+    randomness: _Randomness
+    notes: tuple[str, ...] = ()  # on how its file was read
+    written_under: str = ""  # the block of a config that describes it, if it is not the main one
 
     @property
+    def variables(self) -> Variables:
+        """Its random variables, and their correlations."""
+        return self.randomness.variables
+
+    @property
+    def nataf(self) -> NatafTransform:
+        """The transform from standard normals to its random variables."""
+        return self.randomness.nataf
+
+    @cached_property
+    def M_r_flanged(self) -> float | None:
+        """M_r with the whole slab, or None unless `M_r` itself leaves some of a slab out."""
+        flange = self.settings.section.flange
+        if not flange or (self.settings.code.flange_width or 0) >= flange["width"]:
+            return None
+        with_slab = design_section(self.settings, self.layout, math.inf)
+        return design_moment(with_slab, self.settings.load.axial)
+
+    @cached_property
     def gross_stiffness(self) -> float:
-        """E_c I_g in kNm²."""
+        """E_c I_g, in kNm²."""
         return self.settings.concrete.modulus * inertia(self.model.outline) / 1e9
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything about the member that its user should know, before it is solved."""
+        return (
+            *self.notes,
+            *self.fit_warnings,
+            *_moment_warnings(self),
+            *_kind_warnings(self),
+            *detailing_warnings(self.settings, self.layout, self.model),
+            *self.randomness.warnings,
+            *_demand_warnings(self.demand),
+        )
+
+    @property
+    def placed(self) -> dict[str, float]:
+        """The nominal value of each variable whose `mean` does not say which value it is for."""
+        return {
+            name: self.model.nominal[name]
+            for name, distribution in self.given.random.distributions.items()
+            if distribution.is_absolute and distribution.given_for is None
+        }
 
     @property
     def user_laws(self) -> list[str]:
-        """Those of its laws that were registered from outside."""
-        steels, concretes = (set(laws) - set(laws.built_in) for laws in (STEEL_LAWS, CONCRETE_LAWS))
-        names = [law.name for law in self.model.steel_laws if law.name in steels]
-        return [self.model.law.name, *names] if self.model.law.name in concretes else names
+        """The names of those of its laws that were registered from outside the package."""
+        outside_steels = set(STEEL_LAWS) - set(STEEL_LAWS.built_in)
+        outside_concretes = set(CONCRETE_LAWS) - set(CONCRETE_LAWS.built_in)
+        names = [law.name for law in self.model.steel_laws if law.name in outside_steels]
+        if self.model.law.name in outside_concretes:
+            names.insert(0, self.model.law.name)
+        return names
 
+    def problem(self, key: str, advice: str) -> KeyProblem:
+        """Return an error at one of the member's keys, in the block that describes the member."""
+        if self.written_under:
+            key = f"{self.written_under}.{key}"
+        return KeyProblem(key, advice)
 
-def _check_lengths(settings: MemberSettings, depth: float) -> None:
-    span, curvatures = settings.at("hinge.shear_span"), settings.at("cyclic.curvatures")
-    if span and span < tbdy2018.hinge_length(depth):
-        advice = f"{span:g} mm is less than the hinge's own length, half of {depth:.0f} mm."
-        raise KeyProblem("hinge.shear_span", f"{advice} Give M / V, in mm.")
-    if span and span < min(SPAN.low, depth):
-        advice = f"{span:g} mm is very short. If it is in cm, write {10 * span:g}."
-        raise KeyProblem("hinge.shear_span", advice)
-    if curvatures and (most := max(map(abs, curvatures))) * depth / 1e3 > MOST_STRAIN:
-        raise KeyProblem(
-            "cyclic.curvatures",
-            f"{most:g} 1/m would change the strain by {most * depth / 1e3:.2g} across the section. "
-            "Give curvatures in 1/m, or multiples of that at yield as `ductilities`.",
+    def with_settings(self, given: MemberSettings) -> "Member":
+        """Return the member that other settings describe, with this one's notes and place."""
+        try:
+            member = resolve_member(given)
+        except KeyProblem as problem:
+            raise self.problem(problem.key, str(problem)) from None
+        return replace(member, notes=self.notes, written_under=self.written_under)
+
+    def with_section(self, section: Shape) -> "Member":
+        """Return the member with other bars, hoops or sizes."""
+        return self.with_settings(self.given.model_copy(update={"section": section}))
+
+    def with_kind(self, kind: str) -> "Member":
+        """Return the member as a `beam`, a `column` or a `wall`, whatever its load suggests."""
+        return self.with_settings(self.given.model_copy(update={"member": kind}))
+
+    def with_load(self, load: Load) -> "Member":
+        """Return the member under another load. That is quick if it is bent in the same way."""
+        given = self.given.model_copy(update={"load": load})
+        if load.direction != self.given.load.direction or "axial" in given.random.distributions:
+            return self.with_settings(given)
+        model = replace(self.model, nominal=self.model.nominal | {"axial": float(load.axial)})
+        section = _Section(
+            layout=self.layout, model=model, design=self.design, fit_warnings=self.fit_warnings
         )
-
-
-def _check_combination(settings: MemberSettings, layout: Layout, model: SectionModel) -> None:
-    """Refuse what the chosen models do not define."""
-    section, cages = settings.section, drawn_cages(settings, layout)
-    if model.buckling and not section.ties:
-        raise KeyProblem("steel.buckling", "needs a hoop spacing. Add hoops, or set it to false.")
-    if settings.code.flange_width is not None and not section.flange:
-        raise KeyProblem("code.flange_width", "only a tee has a flange. Remove it.")
-    if any(cage.spacing <= cage.hoop_diameter for cage in cages):
-        raise KeyProblem(
-            "section.hoops", "at this ratio the hoops would overlap. Use thicker ones."
-        )
-    if settings.method == CLOSED_FORM.name:
-        settings.refuse("cyclic", "hinge", why="stress_block has no curve, as `method: fiber` has")
-    _check_lengths(settings, float(model.outline[0].bottom))
-    steel = settings.steel
-    bounds = ts708.bounds_of(steel.grade, steel.f_yk)
-    if settings.random.ts708 and not bounds.met_by(steel.f_yk, steel.f_su, steel.eps_su):
-        raise KeyProblem(
-            "random.ts708",
-            f"the nominal steel (f_yk {steel.f_yk:g}, f_su {steel.f_su:g}, eps_su "
-            f"{steel.eps_su:g}) itself fails TS 708's {bounds}, so the samples that pass would "
-            "not be that steel. Remove ts708, or give nominal values that pass.",
-        )
-    for reason in filter(None, map(model.law.refusal, cages if model.confined else ())):
-        raise KeyProblem("concrete.model", f"{model.law.name} is defined for {reason}.")
-
-
-def _kind(settings: MemberSettings) -> str:
-    loaded = 1e3 * settings.load.axial > 0.1 * settings.section.gross_area * settings.concrete.f_ck
-    return settings.member or settings.section.kind or ("column" if loaded else "beam")
-
-
-def _kind_warnings(given: MemberSettings, kind: str) -> Iterator[str]:
-    shape = given.section
-    guessed = not (given.member or shape.kind)
-    if guessed and isinstance(shape, FreeForm) and shape.slenderness >= WALL_RATIO:
-        yield say(
-            "The section is as slender as a wall, but is taken for a {}, with that code factor. "
-            "Set `member` to wall, or else to what it is.",
-            kind,
-        )
-
-
-def _flanged_moment(settings: MemberSettings, layout: Layout) -> float | None:
-    flange = settings.section.flange
-    if not flange or (settings.code.flange_width or 0) >= flange["width"]:
-        return None
-    return design_moment(design_section(settings, layout, math.inf), settings.load.axial)
-
-
-def _resolved_scatter(given: Scatter, variables: Variables, nominal: Values) -> Scatter:
-    """What was given, and is not used, is fixed."""
-    specs = dict.fromkeys(given.distributions, MemberDistribution(dist="fixed"))
-    for name, marginal in variables.marginals.items():
-        own = given.distributions.get(name)
-        specs[name] = (
-            own.resolved(marginal, nominal[name]) if own else MemberDistribution.of(marginal)
-        )
-    return given.with_distributions(specs)
-
-
-def _moment_warnings(
-    settings: MemberSettings, M_r: float | None, flanged: float | None
-) -> Iterator[str]:
-    if settings.section.flange and settings.load.inclined:
-        yield say(
-            "At this angle the slab bends in its own plane, as if it ended at its given width. A "
-            "slab that is part of a floor cannot, so M_p is then far too high."
-        )
-    if M_r is None:
-        yield say(
-            "At design strengths the section has no moment under this axial load, so M_r "
-            "and M_p/M_r are not defined."
-        )
-    elif flanged and not settings.code.flange_width and abs(flanged / M_r - 1) > 0.01:
-        yield say(
-            "M_r counts the web alone ({:.4g} kNm), but M_p counts the slab too. With the slab "
-            "M_r is {:.4g} kNm. If the design counted it, set code.flange_width.",
-            M_r,
-            flanged,
-        )
-
-
-def _demand_warnings(demand: Demand | None) -> Iterator[str]:
-    if demand and demand.ratio is None:
-        yield say(
-            "At design strengths the section does not carry this axial load without a moment, so "
-            "there is no ratio of demand to capacity. Do not count it as safe."
-        )
-    elif demand and demand.ratio and demand.ratio > 1:
-        yield say("The demand is {:.3f} times the design capacity.", demand.ratio)
+        member = _loaded_member(given, section, self.randomness)
+        return replace(member, notes=self.notes, written_under=self.written_under)
 
 
 def resolve_member(given: MemberSettings) -> Member:
-    """Raises KeyProblem."""
+    """Return the member that the settings describe. Raises KeyProblem if there can be none."""
     given.check_complete()
+    section = _section_of(given)
+    return _loaded_member(given, section, _randomness_of(given, section.model.nominal))
+
+
+def _section_of(given: MemberSettings) -> _Section:
+    """Lay out the bars, check that they fit, and build both models of the section."""
     try:
         layout = given.section.lay_out(given.load.hogging)
-        warnings = check_fit(given.section, layout)
+        fit_warnings = check_fit(given.section, layout)
     except KeyProblem as problem:
         raise KeyProblem(f"section.{problem.key}", str(problem)) from None
     model = to_model(given, layout)
-    _check_combination(given, layout, model)
+    check_combination(given, layout, model)
     if given.method == CLOSED_FORM.name:
         model = closed_form(model, layout)
-    variables, doubts = resolve_variables(given, model.nominal)
+    return _Section(
+        layout=layout,
+        model=model,
+        design=design_section(given, layout),
+        fit_warnings=tuple(fit_warnings),
+    )
+
+
+def _randomness_of(given: MemberSettings, nominal: Values) -> _Randomness:
+    """Work out the distribution of each variable, from the preset and from what was written."""
+    variables, warnings = resolve_variables(given, nominal)
     try:
         nataf = variables.nataf()
     except ValueError as error:
         raise KeyProblem("correlation", str(error)) from None
 
-    kind, design = _kind(given), design_section(given, layout)
-    M_r, factor = design_moment(design, given.load.axial), code_factor(given, kind, design)
+    # A distribution that was written, and that the member does not use, is recorded as fixed.
+    written = given.random.distributions
+    distributions = dict.fromkeys(written, MemberDistribution(dist="fixed"))
+    for name, marginal in variables.marginals.items():
+        if name in written:
+            distributions[name] = written[name].resolved(marginal, nominal[name])
+        else:
+            distributions[name] = MemberDistribution.of(marginal)
+    return _Randomness(
+        variables=variables,
+        nataf=nataf,
+        scatter=given.random.with_distributions(distributions),
+        warnings=tuple(warnings),
+    )
+
+
+def _kind_of(given: MemberSettings) -> str:
+    """Return the kind of member that the settings name, or that the shape or the load suggests."""
+    named = given.member or given.section.kind
+    if named:
+        return named
+    least_column_load = _COLUMN_AXIAL_RATIO * given.section.gross_area * given.concrete.f_ck
+    return "column" if 1e3 * given.load.axial > least_column_load else "beam"
+
+
+def _loaded_member(given: MemberSettings, section: _Section, randomness: _Randomness) -> Member:
+    """Complete a member with what depends on its axial load: its kind, M_r and the code factor."""
+    kind = _kind_of(given)
+    factor = code_factor(given, kind, section.design)
+    correlations = randomness.variables.correlations
     settings = given.model_copy(
         update={
             "member": kind,
-            "method": model.method.name,
+            "method": section.model.method.name,
             "code": given.code.model_copy(update={"factor": factor}),
-            "random": _resolved_scatter(given.random, variables, model.nominal),
-            "correlation": [(*pair, value) for pair, value in variables.correlations.items()],
+            "random": randomness.scatter,
+            "correlation": [(*pair, value) for pair, value in correlations.items()],
         }
     )
-    flanged = _flanged_moment(settings, layout)
-    warnings += _moment_warnings(settings, M_r, flanged)
-    warnings += _kind_warnings(given, kind)
-    warnings += detailing_warnings(settings, layout, model) + doubts
-    demand = (
-        design_demand(design_moments(settings, layout), given.load.demand)
-        if given.load.demand
-        else None
+    demand = None
+    if given.load.demand:
+        demand = design_demand(design_moments(settings, section.layout), given.load.demand)
+    return Member(
+        given=given,
+        settings=settings,
+        layout=section.layout,
+        model=section.model,
+        design=section.design,
+        M_r=design_moment(section.design, given.load.axial),
+        factor=factor,
+        demand=demand,
+        fit_warnings=section.fit_warnings,
+        randomness=randomness,
     )
-    warnings += _demand_warnings(demand)
-    placed = {
-        name: model.nominal[name]
-        for name, spec in given.random.distributions.items()
-        if spec.is_absolute and spec.given_for is None
-    }
-    found = M_r, flanged, factor, variables, nataf, tuple(warnings), placed, demand
-    return Member(settings, layout, model, design, *found)
+
+
+def _moment_warnings(member: Member) -> Iterator[str]:
+    """Yield warnings about an M_r that does not exist, or that a slab makes hard to compare."""
+    settings = member.settings
+    if settings.section.flange and settings.load.inclined:
+        yield say(
+            "At this angle the slab bends in its own plane, as if it ended at its given width. A "
+            "slab that is part of a floor cannot, so M_p is then far too high."
+        )
+    if member.M_r is None:
+        yield say(
+            "At design strengths the section has no moment under this axial load, so M_r "
+            "and M_p/M_r are not defined."
+        )
+        return
+    flanged = member.M_r_flanged
+    if flanged and not settings.code.flange_width and abs(flanged / member.M_r - 1) > 0.01:
+        yield say(
+            "M_r counts the web alone ({:.4g} kNm), but M_p counts the slab too. With the slab "
+            "M_r is {:.4g} kNm. If the design counted it, set code.flange_width.",
+            member.M_r,
+            flanged,
+        )
+
+
+def _kind_warnings(member: Member) -> Iterator[str]:
+    """Yield a warning if a section that looks like a wall was guessed to be something else."""
+    shape = member.given.section
+    is_guessed = not (member.given.member or shape.kind)
+    if is_guessed and isinstance(shape, FreeForm) and shape.slenderness >= WALL_RATIO:
+        yield say(
+            "The section is as slender as a wall, but is taken for a {}, with that code factor. "
+            "Set `member` to wall, or else to what it is.",
+            member.settings.member,
+        )
+
+
+def _demand_warnings(demand: Demand | None) -> Iterator[str]:
+    """Yield a warning if the load's moments are more than the design strengths can carry."""
+    if demand is None:
+        return
+    if demand.ratio is None:
+        yield say(
+            "At design strengths the section does not carry this axial load without a moment, so "
+            "there is no ratio of demand to capacity. Do not count it as safe."
+        )
+    elif demand.ratio > 1:
+        yield say("The demand is {:.3f} times the design capacity.", demand.ratio)

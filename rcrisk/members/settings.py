@@ -4,7 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
-from rcrisk.codes.blocks import CODES
+from rcrisk.codes.capacity_rules import SafetyFactors
+from rcrisk.codes.design_code import DEFAULT_EDITION, EDITIONS, DesignCode
+from rcrisk.codes.stress_block import StressBlock
 from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import (
@@ -53,6 +55,18 @@ class Load(Block):
             self.bending = self.bending or "sagging"
         return self
 
+    def with_axial(self, axial: float) -> Self:
+        """Return a load in the same direction, with another axial force in kN."""
+        return self.model_copy(update={"axial": axial})
+
+    def in_bending(self, bending: str) -> Self:
+        """Return the same load in `sagging` or in `hogging`."""
+        return self.model_copy(update={"bending": bending, "angle": None})
+
+    def at_angle(self, angle: float) -> Self:
+        """Return the same load at an angle, in degrees."""
+        return self.model_copy(update={"bending": None, "angle": angle})
+
     @property
     def direction(self) -> float:
         """The angle, from 0 up to 360."""
@@ -74,7 +88,7 @@ class Load(Block):
 class Code(Block):
     """The code that gives M_r and the factor on it."""
 
-    name: Annotated[str, Choice(*CODES)] = "tbdy2018"
+    name: Annotated[str, Choice(among=EDITIONS)] = DEFAULT_EDITION
     factor: Factor | None = None
     gamma_c: PartialFactor = UNSET
     gamma_s: PartialFactor = UNSET
@@ -86,10 +100,23 @@ class Code(Block):
 
     @model_validator(mode="after")
     def _partial_factors(self) -> Self:
-        nominal = self.name == "aci318"
-        self.gamma_c = self.gamma_c or (1.0 if nominal else 1.5)
-        self.gamma_s = self.gamma_s or (1.0 if nominal else 1.15)
+        self.gamma_c = self.gamma_c or self.edition.gamma_c
+        self.gamma_s = self.gamma_s or self.edition.gamma_s
         return self
+
+    @property
+    def edition(self) -> DesignCode:
+        """The rules of the code that is named."""
+        return EDITIONS[self.name]
+
+    @property
+    def design_factors(self) -> SafetyFactors:
+        """The factors with which the code's rules give design strengths."""
+        return SafetyFactors(gamma_c=self.gamma_c, gamma_s=self.gamma_s, reduces_strength=True)
+
+    def stress_block(self, f_ck: float) -> StressBlock:
+        """Return the code's stress block for a concrete, at its design strength."""
+        return self.edition.stress_block(f_ck, f_ck / self.gamma_c)
 
 
 MAX_SAMPLES = 10_000_000_000
@@ -168,12 +195,18 @@ class MemberSettings(Block):
     cyclic: CyclicSettings | None = None
     hinge: HingeSettings | None = None
 
+    @property
+    def axial_ratio(self) -> float:
+        """The axial load ratio, N / (A_c f_ck)."""
+        return 1e3 * self.load.axial / (self.section.gross_area * self.concrete.f_ck)
+
     def reversed(self) -> Self:
-        """The same member, bent the other way."""
-        load = self.load
-        turned = {"angle": (load.direction + 180) % 360}
-        other = {"bending": "sagging" if load.hogging else "hogging"} if load.bending else turned
-        return self.model_copy(update={"load": load.model_copy(update=other)})
+        """Return the settings of the same member, bent the other way."""
+        if self.load.bending:
+            load = self.load.in_bending("sagging" if self.load.hogging else "hogging")
+        else:
+            load = self.load.at_angle((self.load.direction + 180) % 360)
+        return self.model_copy(update={"load": load})
 
     def check_complete(self) -> None:
         """Raise KeyProblem for what a member needs, and a config of defaults may leave out."""

@@ -8,9 +8,8 @@ from functools import cache
 import numpy as np
 
 from rcrisk.arrays import Real
-from rcrisk.limit_states.limit_state import Margin, MemberResponse
+from rcrisk.limit_states.limit_state import Margin, MemberResponse, Parameters
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK, STATUSES, YIELD_OUTPUTS, Capacity
-from rcrisk.mechanics.model import Values
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.probability.surface import Function
 from rcrisk.reliability.critical_factors import critical_factors
@@ -22,7 +21,7 @@ from rcrisk.solving.batches import Solved, capacity_derivatives, further_output,
 def _of_columns(g: Margin, responses: tuple[str, ...]) -> Callable:
     """g, with the responses and then the factor as further variables, whose keys are numbers."""
 
-    def margin(values: Mapping[Hashable, Real], parameters: Values) -> Real:
+    def margin(values: Mapping[Hashable, Real], parameters: Parameters) -> Real:
         x = {name: value for name, value in values.items() if isinstance(name, str)}
         own = {name: values[index] for index, name in enumerate(responses)}
         return g(x, own, parameters, values[len(responses)])
@@ -40,14 +39,14 @@ class MemberState:
     g: Margin
     responses: Mapping[str, MemberResponse]
     constants: dict[str, float]
-    parameters: Values
+    parameters: Parameters
     factor: float
     statuses: Counter = field(default_factory=Counter)
 
     def _function(self) -> Function:
         names = (*self.names, *range(len(self.responses) + 1))
         margin = _of_columns(self.g, tuple(self.responses))
-        return Function(margin, names, (dict(self.parameters),), self.constants)
+        return Function(margin, names, (self.parameters,), self.constants)
 
     def _columns(self, response: MemberResponse, x: np.ndarray) -> dict[str, np.ndarray]:
         columns = {own: x[:, self.names.index(name)] for own, name in response.sources.items()}

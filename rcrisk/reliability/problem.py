@@ -1,9 +1,10 @@
 """From a config, and perhaps the user's function, to the problem that it poses."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from rcrisk.config.loading import Config, located
+from rcrisk.config.neighbours import JointConfigs, SourcedMember
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
 from rcrisk.limit_states.assembly import Assembly
@@ -21,7 +22,7 @@ class ReliabilityProblem(NamedTuple):
     state: LimitStateFunction
     variables: Variables
     nominal: dict[str, float]
-    members: Mapping[str, Config]
+    members: Mapping[str, SourcedMember]
     facts: Mapping[str, float | None]  # the designer's side of the check
     warnings: list[str]
     machine: Machine
@@ -49,7 +50,8 @@ def _of_limit_state(config: Config, machine: Machine) -> ReliabilityProblem:
     if config.settings.reliability.variables and not config.settings.reliability.takes_variables:
         advice = "only a limit state written in Python uses them. Remove them."
         raise KeyProblem("reliability.variables", advice)
-    found = config.settings.reliability.formulate(config)
+    configs = JointConfigs(config)
+    found = config.settings.reliability.formulate(configs.members())
     for response in found.responses.values():
         if response.output in YIELD_OUTPUTS and not response.model.method.has_curve:
             raise KeyProblem("method", "the closed form gives no ductility. Use `method: fiber`.")
@@ -61,10 +63,8 @@ def _of_limit_state(config: Config, machine: Machine) -> ReliabilityProblem:
     variables = _variables(config, assembly)
     given = assembly.constants, found.parameters, found.factor
     state = MemberState(machine, variables.names, found.g, responses, *given)
-    members, warnings = (
-        cast(dict[str, Config], found.members),
-        [*found.warnings, *assembly.warnings],
-    )
+    members = {name: configs.sourced(member) for name, member in found.members.items()}
+    warnings = [*found.warnings, *assembly.warnings]
     rest = members, found.facts, warnings, machine, found.regimes, found.clauses
     return ReliabilityProblem(state, variables, assembly.nominal, *rest)
 
@@ -76,8 +76,10 @@ def _of_function(config: Config, machine: Machine, function: Callable) -> Reliab
             "reliability.target",
             "your own limit state has no factor to solve for. Remove the target and any sweep.",
         )
-    assembly, members = Assembly(), {"": config} if config.settings.section else {}
-    if members:
+    assembly = Assembly()
+    members = {}
+    if config.settings.section:
+        members[""] = SourcedMember(member=config.member, document=config.document)
         assembly.add_member(config.member)
     for name, spec in (options.variables or {}).items():
         assembly.add(name, spec, f"variables.{name}")

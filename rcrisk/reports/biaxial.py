@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rcrisk.codes.design_code import EDITIONS, FixedFactors
 from rcrisk.language import say
 from rcrisk.reports import style
 from rcrisk.reports.page import Axes, Figure, Table, fixed, number
@@ -80,8 +81,9 @@ def overstrength_compass(summary: SectionSummary, contour: CurvePoints) -> Itera
     angles, ratios = (np.array(contour[name], float)[:-1] for name in ("angle", "overstrength"))
     if not np.isfinite(ratios).any():
         return
-    # ACI's factor changes with the angle, and is known only at the section's own.
-    fixed_factor = summary["config"]["code"]["name"] != "aci318"
+    # Any other factor changes with the angle, and is known only at the section's own.
+    edition = EDITIONS.get(summary["config"]["code"]["name"])
+    fixed_factor = edition is not None and isinstance(edition.overstrength, FixedFactors)
     factors = [summary["code_factor"] if fixed_factor else None] * len(angles)
     lines = {say("nominal Mp/Mr"): ratios.tolist()}
     draw = _compass(angles.tolist(), lines, factors, angle_of(summary["config"]))

@@ -14,14 +14,16 @@ _NAMED = 6
 
 
 def check_name(name: str | None) -> str:
-    return {
+    """Return a check in words. None stands for a joint that could not be formed."""
+    words = {
         "beam_shear": say("beam shear"),
         "column_shear": say("column shear"),
         "wall_shear": say("wall shear"),
         "strong_column": say("column hinges first"),
         "joint_shear": say("joint shear"),
         None: say("joint"),
-    }[name]
+    }
+    return words.get(name) or str(name).replace("_", " ")
 
 
 def rough(value: float | None) -> str:

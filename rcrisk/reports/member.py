@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rcrisk.codes.design_code import EDITIONS
 from rcrisk.language import say
 from rcrisk.materials.steel.law import E_S
 from rcrisk.reports.page import BLANK, Axes, Figure, Table, fixed, number
@@ -20,14 +21,9 @@ _AUTHORS = {
 
 
 def code_name(config: Json) -> str:
-    names = {
-        "tbdy2018": "TBDY 2018",
-        "dbybhy2007": "DBYBHY 2007",
-        "ec8_dcm": "EN 1998 DCM †",
-        "ec8_dch": "EN 1998 DCH †",
-        "aci318": "ACI 318 †",
-    }
-    return names[config["code"]["name"]]
+    """Return the title of a config's code, or its name if that edition is no longer registered."""
+    name = config["code"]["name"]
+    return EDITIONS[name].title if name in EDITIONS else name
 
 
 def loses_strength(nominal: Nominal) -> bool:

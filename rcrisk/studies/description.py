@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from rcrisk.config.loading import Config
+from rcrisk.config.neighbours import SourcedMember
 from rcrisk.geometry.shape import Drawing, PlanDrawing
 from rcrisk.materials.steel.grades import ASSUMED_F_SU, GRADES
 from rcrisk.members.member import Member
@@ -98,8 +99,8 @@ def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> li
     return rows
 
 
-def describe(config: Config) -> MemberDetails:
-    member, steel = config.member, config.settings.steel
+def describe(config: Config | SourcedMember) -> MemberDetails:
+    member, steel = config.member, config.member.given.steel
     details = MemberDetails(
         source=config.document.name,
         drawing=drawing_of(member),
@@ -111,7 +112,7 @@ def describe(config: Config) -> MemberDetails:
         variables=describe_variables(member.variables, member.model.nominal),
     )
     for row in details["variables"]:
-        row["own"] = row["name"] in config.settings.random.distributions
+        row["own"] = row["name"] in member.given.random.distributions
     if own := {law.name: law.source for law in member.model.steel_laws if law.stress}:
         details["steel_sources"] = own
     return details

@@ -3,7 +3,7 @@
 import math
 
 from rcrisk.codes import ts500
-from rcrisk.codes.blocks import TURKISH_CODES
+from rcrisk.codes.design_code import EDITIONS
 from rcrisk.config.loading import Config, Source, read_config
 from rcrisk.errors import InputError
 from rcrisk.geometry.layout import BOTTOM, TOP
@@ -40,8 +40,9 @@ def _check(config: Config) -> None:
         raise error(
             "bars_displace_concrete", "TS 500's design equations leave that out. Remove it."
         )
-    if settings.code.name not in TURKISH_CODES:
-        raise error("code.name", "design follows TS 500. Use tbdy2018 or dbybhy2007.")
+    if not settings.code.edition.designs_to_ts500:
+        usable = [name for name, edition in EDITIONS.items() if edition.designs_to_ts500]
+        raise error("code.name", f"design follows TS 500. Use {' or '.join(usable)}.")
     if settings.code.flange_width:
         raise error("code.flange_width", "design counts the web alone. Remove it.")
     bars = settings.section.bars
@@ -87,7 +88,8 @@ def design(
         )
 
     trial = with_areas(1, 1).member
-    layout, settings, limits = trial.layout, trial.settings, ratio_limits(trial.settings)
+    layout, settings = trial.layout, trial.settings
+    limits = ratio_limits(settings)._asdict()
     tension, compression = (TOP, BOTTOM) if faces[0] == "top" else (BOTTOM, TOP)
     depths = (
         layout.height - layout.edge(diameters[0], tension),

@@ -7,6 +7,7 @@ from jax import Array
 
 from rcrisk.arrays import Flag
 from rcrisk.config.loading import Config
+from rcrisk.config.neighbours import SourcedMember
 from rcrisk.errors import RunError
 from rcrisk.geometry.turning import about_axes
 from rcrisk.language import say
@@ -143,13 +144,13 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
     return warnings
 
 
-def solve_nominal(machine: Machine, config: Config) -> tuple[Nominal, Capacity]:
+def solve_nominal(machine: Machine, config: Config | SourcedMember) -> tuple[Nominal, Capacity]:
     """As `solve_members` for one config, but refusing a section that has no result."""
     ((findings, got),) = solve_members(machine, [config.member])
     if got.status == AXIAL_OVERLOAD:
-        raise config.error("load.axial", overload_message(machine, config.member.model))
+        raise config.document.error("load.axial", overload_message(machine, config.member.model))
     if got.status == INVALID_INPUT and (problem := broken_rule(machine, config.member)):
-        raise config.error("", problem)
+        raise config.document.error("", problem)
     if got.status != OK:
         raise RunError(
             f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "

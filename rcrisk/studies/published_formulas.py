@@ -19,7 +19,7 @@ def published_formulas(member: Member) -> PublishedFormulas:
     ratios = beam_ratios(layout, settings.load.hogging)
     if ratios is None or settings.load.axial or not has_beam_ratios(settings):
         return {}
-    rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings)["balanced"]
+    rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings).balanced
     found: PublishedFormulas = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
     if settings.member != "beam" or not (state := member.design.balance(0)):
         return found

@@ -60,7 +60,7 @@ def _one(
         details["members"][place] = {
             **describe(part),
             "nominal": nominal,
-            "config": part.resolved(),
+            "config": part.member.settings.model_dump(mode="json", exclude_none=True),
         }
     surface = problem.surface()
     found = answer(surface, options, seed)

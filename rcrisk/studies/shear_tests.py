@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from rcrisk.calibration.specimen import Specimen
+from rcrisk.checks.options import MEASURED_FACTOR
 from rcrisk.codes import biskinis
 from rcrisk.errors import listed
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.language import say
-from rcrisk.limit_states.shear import MEASURED_FACTOR
 from rcrisk.mechanics.capacity import OK
 from rcrisk.members.web import web_of
 from rcrisk.results.common import Skipped

@@ -8,13 +8,10 @@ from typing import NamedTuple
 
 from rcrisk.config.loading import Config
 from rcrisk.errors import InputError, listed, shown
-from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP
-from rcrisk.geometry.regions import upside_down
 from rcrisk.io.tables.columns import ENDS, LOADS, SCHEDULE, Column
 from rcrisk.io.tables.reading import Row, refuse, refuse_bad
 from rcrisk.language import say
-from rcrisk.members.member import Member
-from rcrisk.members.view import is_round
+from rcrisk.members.directions import directions_of
 from rcrisk.results.common import Skipped
 from rcrisk.tables.drawn import member_config, read_members
 from rcrisk.tables.rows import ends_of, member_key, section_cells
@@ -39,25 +36,6 @@ class Case(NamedTuple):
     member: int
     row: Row
     config: Config  # like cases share one
-
-
-def directions_of(member: Member) -> list[float]:
-    """A beam bends both ways, and a column about both axes. Mirror images are left out."""
-    shape, kind = member.settings.section, member.settings.member
-    if shape.free_form:
-        return [0, 180] if kind == "beam" else [0, 180, 90, 270]
-    regions, layout = shape.outline(shape.sizes), member.layout
-    lopsided = upside_down(regions, regions[0].bottom) != regions or len(set(layout.deeper)) > 1
-    uneven = lopsided or shape.at(TOP.key) != shape.at(BOTTOM.key) or layout.of(LAYERS)
-    own = 180.0 * member.settings.load.hogging
-    upright = [own, 180 - own] if kind == "beam" or uneven else [own]
-    if (
-        kind != "column"
-        or is_round(layout)
-        or not (shape.turnable and member.model.method.has_curve)
-    ):
-        return upright
-    return upright + ([90, 270] if layout.shift else [90])
 
 
 def _members(rows: list[Row]) -> list[list[Row]]:

@@ -7,11 +7,12 @@ import pytest
 from scipy import stats
 
 import rcrisk
-from rcrisk.building.pieces import End, read_pieces
 from rcrisk.building.sampling import Samples
 from rcrisk.building.sections import Sections
-from rcrisk.config.building_schema import MemberCorrelation
+from rcrisk.building.settings import MemberCorrelation
 from rcrisk.config.loading import read_config
+from rcrisk.frame.pieces import End
+from rcrisk.tables.pieces import read_member_table
 from tests.building.frames import (
     BEAM,
     COLUMN,
@@ -116,11 +117,11 @@ def test_materials_are_correlated_by_storey_and_by_bar_size(tmp_path):
     thicker = {"top_bars": "3x22", "bottom_bars": "3x22"}
     rows = [row(BEAM, name, name, "x", storey) for name, storey in ("a1", "b1", "c2")]
     base = read_config({})
-    _, pieces = read_pieces(
+    pieces = read_member_table(
         table(tmp_path, [*rows, row(BEAM | thicker, "d", "d", "x")]), base, None
-    )
-    sections, samples = Sections(base, tmp_path), Samples(cpu(), 40_000, 1, MemberCorrelation())
-    drawn = [samples.values(sections.strongest(End(piece, 0), 0.0)) for piece in pieces]
+    ).pieces
+    sections, samples = Sections(), Samples(cpu(), 40_000, 1, MemberCorrelation())
+    drawn = [samples.values(sections.loaded(End(piece, 0), 0.0).strongest) for piece in pieces]
     for name, expected in (
         ("f_y", (0.9, 0.4, 0.4)),
         ("f_c", (0.7, 0.3, 0.7)),

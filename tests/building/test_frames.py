@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.building.frame import Frame
-from rcrisk.building.pieces import read_pieces
 from rcrisk.config.loading import read_config
+from rcrisk.frame.frame import Frame
+from rcrisk.tables.pieces import read_member_table
 from tests.building.frames import (
     BEAM,
     COLUMN,
@@ -29,7 +29,7 @@ pytestmark = pytest.mark.xdist_group("building")
 
 
 def frame_of(folder, rows):
-    return Frame(read_pieces(table(folder, rows), read_config({}), None)[1])
+    return Frame(read_member_table(table(folder, rows), read_config({}), None).pieces)
 
 
 @settings(max_examples=20)

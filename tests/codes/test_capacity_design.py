@@ -5,12 +5,12 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rcrisk.codes.capacity import RULES
+from rcrisk.codes.capacity.rules import JointMoments, Web
 from scipy.optimize import minimize_scalar
 
 import rcrisk
 from rcrisk.codes import biskinis
-from rcrisk.codes.capacity import RULES
-from rcrisk.codes.capacity.rules import JointMoments, Web
 from rcrisk.config.loading import located
 from tests.helpers import beam, near
 

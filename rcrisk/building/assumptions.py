@@ -1,0 +1,240 @@
+"""Warnings about what a building's checks had to assume, each with the members that it concerns."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from rcrisk.building.building import Building
+from rcrisk.building.checks.joint_shear import analysed_column_shear
+from rcrisk.building.findings import Finding
+from rcrisk.checks import wall_shear
+from rcrisk.checks.hinge_shear import HingeCheck
+from rcrisk.checks.joint_shear import JointCheck
+from rcrisk.checks.wall_shear import WallCheck
+from rcrisk.errors import listed
+from rcrisk.frame.pieces import SIDES
+from rcrisk.frame.space import TOUCHING
+from rcrisk.frame.spans import Joint, Span
+from rcrisk.language import say
+from rcrisk.members.web import web_of
+
+_MOST_NAMED = 12
+# An end within so many mm of another member's end is at the middle of their joint.
+_AT_THE_CENTRE = 50.0
+# A V_E under this share of the hinges' shear may be that of an earthquake across the member.
+_SMALL_V_E = 0.1
+
+
+def _names(owners: Iterable[Span | Joint]) -> str:
+    """Return the labels of some spans or joints, as a list in words."""
+    return listed(dict.fromkeys(owner.label for owner in owners), _MOST_NAMED)
+
+
+def _is_squat(building: Building, span: Span) -> bool:
+    """Return whether a beam, or a column in its deeper direction, is short enough to crush."""
+    end = span.ends[0] if span.ends[0].section else span.ends[1]
+    web = web_of(building.sections.member(end))
+    depth = max(web.h, web.b_w) if span.kind == "column" else web.h
+    return building.options.is_squat(depth, span.length / 2)
+
+
+def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
+    """Yield the warnings about how the beams and the columns were supported, loaded and joined."""
+    beams = [span for span in spans if span.kind == "beam"]
+    unheld = [beam for beam in beams if beam.unheld]
+    if unheld:
+        yield say(
+            "One end of these beams meets no column or wall: {}. They are taken to hinge, which is "
+            "on the safe side for their joints and columns. Mark cantilevers in `pinned`.",
+            _names(unheld),
+        )
+    blank = sum(any(end.piece.forces.gravity_shear is None for end in beam.ends) for beam in beams)
+    load = building.options.gravity_load
+    if blank and load is not None:
+        yield say("{} beams have no gravity_shear, and take that of {:g} kN/m.", blank, load)
+    joined = [span for span in spans if len(span.pieces) > 1]
+    if joined:
+        yield say(
+            "Members that go straight on between joints are checked as one: {}.", _names(joined)
+        )
+    squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
+    if squat:
+        yield building.options.squat_warning(_names(squat))
+
+    beam_rules = building.edition.beam_shear
+    if beam_rules and "V_E" in beam_rules.optional_inputs:
+        uncapped = sum(_least_V_E(building, span) is None for span in spans)
+        if uncapped:
+            yield say(
+                "{} members have no V_E, so the code's V_e is not capped by the analysis.", uncapped
+            )
+
+
+def _least_V_E(building: Building, span: Span) -> float | None:
+    """Return the lesser V_E of a span's two ends, or None if the code uses none for either."""
+    shears = [building.analysed_shears(span, side).V_E for side in SIDES]
+    return min((V_E for V_E in shears if V_E), default=None)
+
+
+def _has_weaker_beams(building: Building, joint: Joint) -> bool:
+    """Return whether any of a joint's beams is of weaker concrete than the column below."""
+    column = building.sections.member(joint.columns[0].end)
+    beams = [building.sections.member(arm.end) for arm in joint.arms]
+    return any(beam.settings.concrete.f_ck < column.settings.concrete.f_ck for beam in beams)
+
+
+def _runs_to_centres(span: Span) -> bool:
+    """Return whether a span's length is that between its ends, one of which is a joint's middle."""
+    if not span.places or span.length < math.dist(*span.places) - TOUCHING:
+        return False
+    for place, joint in zip(span.places, span.joints, strict=True):
+        crossing = [other for other in joint.spans if other.kind != span.kind] if joint else []
+        for other in crossing:
+            if any(math.dist(place, end) < _AT_THE_CENTRE for end in other.places or ()):
+                return True
+    return False
+
+
+def _has_one_axial_load(column: Span) -> bool:
+    """Return whether all of a column's load cases have the same axial load."""
+    return len({load.axial for load in column.pieces[0].loads[0]}) == 1
+
+
+def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
+    """Yield the warnings about storeys, lengths and axial loads that may be incomplete."""
+    unnamed = [span for span in spans if not span.storey and any(span.joints)]
+    if unnamed:
+        yield say(
+            "These members have no storey, and count as one: {}. Storey mechanisms and the "
+            "materials' correlations need it.",
+            _names(unnamed),
+        )
+    too_long = [span for span in spans if _runs_to_centres(span)]
+    if too_long:
+        yield say(
+            "The length of these members is the distance between their nodes: {}. It should be the "
+            "clear one, or their shear comes out too low.",
+            _names(too_long),
+        )
+    columns = [span for span in spans if span.kind == "column" and not span.missing]
+    with_one_load = [column for column in columns if _has_one_axial_load(column)]
+    if with_one_load:
+        yield say(
+            "These columns have one axial load: {}. Give each its least and its largest with the "
+            "earthquake, in a row for each case.",
+            _names(with_one_load),
+        )
+
+
+def _has_small_V_E(building: Building, finding: Finding) -> bool:
+    """Return whether a beam's or a column's V_E is far below the shear of its hinges."""
+    checks = [result.code for result in finding.results if isinstance(result.code, HingeCheck)]
+    if not checks or not isinstance(finding.owner, Span):
+        return False
+    V_E = _least_V_E(building, finding.owner)
+    return V_E is not None and any(_SMALL_V_E * check.V_hinges > V_E for check in checks)
+
+
+def _passes_by_assumed_V_column(building: Building, finding: Finding) -> bool:
+    """Return whether a joint passes only by a column shear that the analysis should have given."""
+    checks = [result.code for result in finding.results if isinstance(result.code, JointCheck)]
+    if not checks or not isinstance(finding.owner, Joint) or not finding.passes:
+        return False
+    if not building.rules(building.edition.joint_shear).takes_analysed_shear:
+        return False
+    needs_relief = any(check.shear.V_e + check.V_column > check.shear.V_r for check in checks)
+    return needs_relief and analysed_column_shear(finding.owner) is None
+
+
+def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings about code checks that rest on a doubtful shear."""
+    small = [finding.owner for finding in findings if _has_small_V_E(building, finding)]
+    if small:
+        yield say(
+            "V_E is under a tenth of the hinges' shear, and the code's V_e rests on it, in: {}. "
+            "Does it cover the earthquakes in both directions?",
+            _names(small),
+        )
+    relieved = [
+        finding.owner for finding in findings if _passes_by_assumed_V_column(building, finding)
+    ]
+    if relieved:
+        yield say(
+            "These joints pass the code only by their column's shear, which is taken from the "
+            "beams' moments: {}. The code takes that of the analysis, which is usually less. Give "
+            "V_d.",
+            _names(relieved),
+        )
+
+
+def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield the warnings about walls whose height or forces may be mistaken."""
+    squat, strong, too_low = [], [], []
+    by_code_warning: dict[str, list[Span]] = {}
+    for finding in findings:
+        wall = finding.owner
+        check = finding.likeliest.code
+        if not (isinstance(check, WallCheck) and isinstance(wall, Span)):
+            continue
+        if check.slenderness <= wall_shear.SQUAT:
+            squat.append(wall)
+        for warning in check.input_warnings:
+            by_code_warning.setdefault(warning, []).append(wall)
+        if check.M_r_over_M_d > wall_shear.SELDOM_YIELDS:
+            strong.append(wall)
+        is_above = wall_shear.acts_above_the_top(
+            M_d=check.M_d, V_d=check.V_d, wall_height=check.wall_height
+        )
+        if is_above and wall.pieces[0].wall_height is not None:
+            too_low.append(wall)
+
+    if squat:
+        yield say(
+            "These walls are taken to be at most twice as tall as they are long: {}. If one goes "
+            "on upwards under another name, give its wall_height.",
+            _names(squat),
+        )
+    for warning, walls in by_code_warning.items():
+        yield say("{}: {}", _names(walls), warning)
+    if strong:
+        yield say(
+            "At the base of these walls M_r is over {:g} times M_d, so it may never yield: {}. The "
+            "probability is given that it does.",
+            wall_shear.SELDOM_YIELDS,
+            _names(strong),
+        )
+    if too_low:
+        warning = say("M_d / V_d is more than the wall's height: check their units.")
+        yield say("{}: {}", _names(too_low), warning)
+
+
+def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
+    """Yield every warning about the checks that could be worked out."""
+    findings = [finding for finding in findings if finding.results]
+    owners = dict.fromkeys(finding.owner for finding in findings)
+    spans = [owner for owner in owners if isinstance(owner, Span)]
+    yield from _about_spans(building, spans)
+
+    of_weaker_concrete = []
+    for finding in findings:
+        joint = finding.owner
+        is_in_shear = isinstance(finding.likeliest.code, JointCheck)
+        if is_in_shear and isinstance(joint, Joint) and _has_weaker_beams(building, joint):
+            of_weaker_concrete.append(joint)
+    if of_weaker_concrete:
+        yield say(
+            "A joint is taken to be of its column's concrete, though its beams' is weaker, at: {}. "
+            "If it is cast with the floor, its strength is overrated.",
+            _names(of_weaker_concrete),
+        )
+
+    yield from _about_the_table(spans)
+    yield from _about_the_shears(building, findings)
+    yield from _about_walls(findings)
+
+    unsolved = [finding for finding in findings if finding.unsolved]
+    if unsolved:
+        yield say(
+            "Up to {} samples were not solved, and count as failures, in: {}.",
+            max(finding.unsolved for finding in unsolved),
+            _names(finding.owner for finding in unsolved),
+        )

@@ -1,0 +1,116 @@
+"""Whether a beam fails in shear before its ends hinge."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeGuard
+
+import numpy as np
+
+from rcrisk.building.building import Building
+from rcrisk.building.findings import Finding
+from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, sway_at
+from rcrisk.building.sections import HOGGING, SAGGING, load_cases
+from rcrisk.building.sway import SENSES
+from rcrisk.checks import beam_shear
+from rcrisk.checks.hinge_shear import sway_shear
+from rcrisk.codes.design_code import DesignCode
+from rcrisk.frame.pieces import SIDES
+from rcrisk.frame.spans import Joint, Span, cosine
+from rcrisk.language import say
+
+
+def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator[EndShear]:
+    """Yield the shear on each end that can hinge, under each of the beam's governing loads."""
+    rules = building.rules(building.edition.beam_shear)
+    heading = beam.heading or 0.0
+    axis = heading % 180
+    # The end towards which the building sways hogs, and the other sags.
+    hogging_side = 1 if sense * cosine(heading, axis) > 0 else 0
+    sides = [side for side in SIDES if beam.ends[side].section and not beam.is_pinned(side)]
+
+    joints, ends = [], []
+    for side in sides:
+        sway = sway_at(building, beam.joints[side], axis, sense)
+        joints.append(sway.seen_from_beam() if sway else None)
+        angle = HOGGING if side == hogging_side else SAGGING
+        ends.append(building.sections.loaded(beam.ends[side], angle))
+    cases = load_cases(ends)
+
+    # The code takes the end moments under the load that makes them largest.
+    V_hinges = 0.0
+    for sections in cases:
+        probable = [section.probable for section in sections]
+        V_hinges = max(V_hinges, sway_shear(map(rules.end_moment, probable, joints), beam.length))
+
+    for sections in cases:
+        hinge_moments = [building.samples.solved(section).M_p for section in sections]
+        for side, section in zip(sides, sections, strict=True):
+            analysis = building.analysed_shears(beam, side)
+            # Gravity relieves the end that sags. If the other cannot hinge, this one has the sum.
+            gravity_relieves = side != hogging_side and hogging_side in sides
+            demand = beam_shear.demand(
+                hinge_moments=hinge_moments,
+                clear_span=beam.length,
+                gravity_shear=-analysis.gravity if gravity_relieves else analysis.gravity,
+            )
+            yield EndShear(
+                building=building,
+                rules=rules,
+                side=side,
+                section=section,
+                direction=axis,
+                sense=sense,
+                V_hinges=V_hinges,
+                analysis=analysis,
+                gravity_relieves=gravity_relieves,
+                demand=np.abs(demand),
+                carries_its_load=np.all(np.greater(hinge_moments, 0), axis=0),
+                shear_span=beam.length / len(sides),
+            )
+
+
+class BeamShear(HingeZoneCheck):
+    """The shear in a beam's hinge zones, from its own M_p at both ends and from gravity."""
+
+    name = "beam_shear"
+    end_names = ("left", "right")
+
+    def applies_to(self, owner: Span | Joint) -> TypeGuard[Span]:
+        """A member of no known kind is listed under this check, as one that cannot be made."""
+        return isinstance(owner, Span) and owner.kind in ("beam", "")
+
+    def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
+        """They are those of the edition's rules for beams."""
+        return edition.beam_shear.clauses if edition.beam_shear else None
+
+    def shears(self, building: Building, span: Span) -> list[EndShear]:
+        """A beam is swayed along its own axis."""
+        shears: list[EndShear] = []
+        for sense in SENSES:
+            shears += _shears_in_one_sense(building, span, sense)
+        return shears
+
+    def missing_data(
+        self, building: Building, span: Span, shears: Sequence[EndShear]
+    ) -> Iterator[str]:
+        """A beam also needs its gravity shear, or a load and the length that carries it."""
+        is_blank = any(shear.section.end.piece.forces.gravity_shear is None for shear in shears)
+        has_length = span.has_own_length or span.places is not None
+        if is_blank and not (building.options.gravity_load is not None and has_length):
+            yield say(
+                "Its gravity_shear is blank. Fill that in, import with --gravity, or set "
+                "building.gravity_load."
+            )
+        yield from super().missing_data(building, span, shears)
+
+    def find(self, building: Building, owner: Span) -> Finding:
+        """An end of which nothing is known is taken to hinge, so only a pass is then sure."""
+        finding = super().find(building, owner)
+        if owner.unheld and finding.needs_change(building.target):
+            finding.reasons.append(
+                say(
+                    "One of its ends meets no column or wall, and it misses if that end hinges. "
+                    "Say in `pinned` if it is released or a cantilever, or set "
+                    "building.unheld_ends."
+                )
+            )
+        return finding

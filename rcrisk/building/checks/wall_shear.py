@@ -1,0 +1,182 @@
+"""Whether one storey of a wall fails in shear before the wall's base hinges."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, TypeGuard
+
+from rcrisk.building.building import Building
+from rcrisk.building.check import BuildingCheck, NotCheckable
+from rcrisk.building.findings import Finding, Situation, Trial
+from rcrisk.building.probabilities import demand_ratio
+from rcrisk.building.sampling import identity
+from rcrisk.building.sections import SAGGING
+from rcrisk.building.sway import SENSES
+from rcrisk.checks import wall_shear
+from rcrisk.checks.wall_shear import WallBase
+from rcrisk.codes.design_code import DesignCode
+from rcrisk.codes.quantities import AnalysedShears
+from rcrisk.errors import listed
+from rcrisk.frame.spans import Joint, Span
+from rcrisk.frame.walls import WholeWall
+from rcrisk.geometry.reinforcement import Group
+from rcrisk.language import say
+from rcrisk.members.as_built import AsBuilt
+from rcrisk.members.web import wall_of
+
+
+def horizontal_bars(building: Building, wall: Span) -> Group:
+    """Return the horizontal bars that a wall now has. Raises NotCheckable."""
+    piece = wall.pieces[0]
+    proposed = building.sections.change_of(wall.ends[0]).wall_bars
+    if proposed:
+        return proposed.as_group()
+    if piece.horizontal_bars is None:
+        raise NotCheckable(piece.horizontal_bars_problem)
+    return piece.horizontal_bars
+
+
+def _require_forces(wall: Span, whole: WholeWall) -> None:
+    """Raise NotCheckable if a storey, or its wall's base, has a blank that the check needs."""
+    piece = wall.pieces[0]
+    blank = []
+    if not piece.forces.V_d:
+        blank.append("V_d")
+    if not (piece.horizontal_bars or piece.horizontal_bars_problem):
+        blank.append("horizontal_bars")
+    if blank:
+        raise NotCheckable(say("It has no {}. Fill that in.", listed(blank)))
+    if whole.base.problem or not whole.base.pieces[0].forces.M_d:
+        raise NotCheckable(say("Its base, {}, needs its bars and its M_d.", whole.base.label))
+
+
+class _LoadCase(NamedTuple):
+    """The forces of one load case on a storey of a wall."""
+
+    base_M_d: float
+    M_d: float  # in this storey; that of the base, if it is not given
+    analysis: AnalysedShears
+
+
+def _load_cases(building: Building, wall: Span, base: Span) -> dict[_LoadCase, str | None]:
+    """Return each pair of a shear in this storey and a moment at the base, with its case's name.
+
+    V_e grows with V_d / M_d, so the largest of each would not be safe. A shear goes with the moment
+    of its own case. One that has no such partner goes with every moment, and the other way round.
+    """
+    largest = building.analysed_shears(wall, 0)
+    at_base = base.pieces[0].forces_by_case
+    moments = {case: forces.M_d for case, forces in at_base.items() if forces.M_d}
+    shears = {case: forces for case, forces in wall.pieces[0].forces_by_case.items() if forces.V_d}
+    cases = {}
+    for moment_case, base_M_d in moments.items():
+        for shear_case, forces in shears.items():
+            both_have_partners = moment_case in shears and shear_case in moments
+            if both_have_partners and moment_case != shear_case:
+                continue
+            V_E = forces.V_E if largest.V_E and forces.V_E else None
+            case = _LoadCase(
+                base_M_d=base_M_d,
+                M_d=forces.M_d or base_M_d,
+                analysis=largest._replace(V_d=forces.V_d, V_E=V_E),
+            )
+            cases[case] = shear_case if isinstance(shear_case, str) else None
+    return cases
+
+
+def _reaches_higher(building: Building, whole: WholeWall) -> bool:
+    """Return whether M_d / V_d at a wall's base shows, in every case, that it goes on upwards."""
+    cases = _load_cases(building, whole.base, whole.base)
+    return bool(cases) and all(
+        wall_shear.acts_above_the_top(
+            M_d=case.base_M_d, V_d=case.analysis.combined, wall_height=whole.height
+        )
+        for case in cases
+    )
+
+
+def _missing_data(
+    building: Building, wall: Span, whole: WholeWall, M_r: float, l_w: float
+) -> Iterator[str]:
+    """Yield each reason for which a check is only provisional. `M_r` and `l_w` are the base's."""
+    yield from wall.missing
+    yield from whole.base.missing
+    base = whole.base.pieces[0]
+    if wall_shear.is_too_weak_in_bending(M_d=base.forces.M_d or 0.0, M_r=M_r):
+        yield say(
+            "At its base, M_d is above the M_r of {:.0f} kNm. Check its unit, or add bars.", M_r
+        )
+    if base.wall_height is not None:
+        return
+    if whole.height <= wall_shear.SQUAT * l_w < whole.height + whole.height_below:
+        yield say(
+            "Its M_d is largest at {}, and only from there up is it squat. Give its wall_height "
+            "in that row.",
+            whole.base.label,
+        )
+    if _reaches_higher(building, whole):
+        yield say(
+            "M_d / V_d is more than the {:.0f} mm that its storeys add up to. If it goes on "
+            "upwards, give its wall_height; or check their units.",
+            whole.height,
+        )
+
+
+class WallShear(BuildingCheck[Span]):
+    """The shear in one storey of a wall, raised by the overstrength of the wall's base."""
+
+    name = "wall_shear"
+
+    def applies_to(self, owner: Span | Joint) -> TypeGuard[Span]:
+        """It applies to every storey of every wall."""
+        return isinstance(owner, Span) and owner.kind == "wall"
+
+    def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
+        """They are those of the edition's rules for walls."""
+        return edition.wall_shear.clauses if edition.wall_shear else None
+
+    def find(self, building: Building, owner: Span) -> Finding:
+        """A straight wall is the same in both senses of sway.
+
+        The check also rests on the wall's base, whose section no proposal changes.
+        """
+        whole = building.frame.whole_walls[owner]
+        _require_forces(owner, whole)
+        rules = building.rules(building.edition.wall_shear)
+        section = building.sections.loaded(owner.ends[0], SAGGING).strongest
+        base = building.sections.loaded(whole.base.ends[0], SAGGING).strongest
+        drawn = wall_of(section.member, horizontal_bars(building, owner), whole.height)
+        base_web = drawn._replace(l_w=base.member.layout.height)
+        system = building.options.system(whole.storeys)
+        modes = building.options.modes(rules, base_web, system)
+        M_p = building.samples.solved(base).M_p
+        values = building.samples.values(section)
+        factor_normals = building.samples.model_factor_normals("wall", identity(owner.pieces[0]))
+
+        trials = []
+        for case, case_name in _load_cases(building, owner, whole.base).items():
+            code_factor = base.member.factor or 0.0
+            code, web = wall_shear.code_check(
+                rules,
+                drawn,
+                base=WallBase(
+                    web=base_web, M_r=base.M_r, code_factor=code_factor, M_d=case.base_M_d
+                ),
+                system=system,
+                M_d=case.M_d,
+                analysis=case.analysis,
+            )
+            V_d = case.analysis.combined
+            demand = wall_shear.demand(M_p=M_p, M_d=case.base_M_d, V_d=V_d, modes=modes)
+            as_built = AsBuilt.of(section.member).wall(web, values)
+            strength = wall_shear.strength(type(rules), as_built, float(system.coupled))
+            ratio = demand_ratio(demand, strength, carries_its_load=M_p > 0)
+            failures = building.wall_factor.failures(ratio, factor_normals)
+            for sense in SENSES:
+                situation = Situation(
+                    direction=(owner.heading or 0.0) % 180,
+                    sense=sense,
+                    case=case_name,
+                    axial=base.load.axial,
+                )
+                trials.append(Trial(situation=situation, code=code, failures=failures))
+        reasons = _missing_data(building, owner, whole, base.M_r, base_web.l_w)
+        return Finding.of(self.name, owner, trials, reasons)

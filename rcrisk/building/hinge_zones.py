@@ -1,0 +1,154 @@
+"""What the checks of a building's beams and columns in shear share. Forces are in kN."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from rcrisk.building.building import Building
+from rcrisk.building.check import BuildingCheck
+from rcrisk.building.findings import Finding, Situation, Trial
+from rcrisk.building.probabilities import demand_ratio
+from rcrisk.building.sampling import identity
+from rcrisk.building.sections import LoadedSection, Overloaded
+from rcrisk.building.sway import Sway
+from rcrisk.checks import hinge_shear
+from rcrisk.checks.hinge_shear import HingeCheck, HingeState, HingeStrength
+from rcrisk.codes.capacity_rules import HingeShearRules
+from rcrisk.codes.quantities import AnalysedShears, Web
+from rcrisk.frame.pieces import Piece
+from rcrisk.frame.spans import Joint, Span
+from rcrisk.language import say
+from rcrisk.members.as_built import AsBuilt
+from rcrisk.members.web import web_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndShear:
+    """The shear on one end of a beam or a column, in one sense of sway and under one load.
+
+    Its methods take a multiple of the end's stirrups, so that a search can try more of them without
+    solving the hinges again.
+    """
+
+    building: Building
+    rules: HingeShearRules
+    side: int  # of its span
+    section: LoadedSection
+    direction: float
+    sense: int
+    V_hinges: float  # the code's end moments, over the clear length
+    analysis: AnalysedShears
+    gravity_relieves: bool  # as it does at the end of a beam that sags
+    demand: np.ndarray  # the real shear, in each sample
+    carries_its_load: np.ndarray  # false in a sample in which either end is crushed
+    shear_span: float
+
+    @cached_property
+    def web(self) -> Web:
+        """The end's web, as it is drawn."""
+        return web_of(self.section.member)
+
+    @cached_property
+    def _web_as_built(self) -> Web:
+        """The end's web in each sample."""
+        values = self.building.samples.values(self.section)
+        return AsBuilt.of(self.section.member).web(self.web, values)
+
+    @cached_property
+    def _state(self) -> HingeState:
+        """What else its real strength rests on."""
+        return HingeState(
+            shear_span=self.shear_span,
+            neutral_axis=self.building.samples.solved(self.section).neutral_axis,
+            ductility=self.building.options.ductility_demand,
+            concrete_counts=float(
+                self.rules.concrete_counts(self.web, self.V_hinges, self.analysis)
+            ),
+        )
+
+    def code_check(self, stirrups_times: float = 1.0) -> HingeCheck:
+        """Return the code's check of this end."""
+        web = self.web._replace(stirrups=stirrups_times * self.web.stirrups)
+        return hinge_shear.code_check(
+            self.rules, web, self.V_hinges, self.analysis, self.gravity_relieves
+        )
+
+    def demand_ratio(self, stirrups_times: float = 1.0) -> np.ndarray:
+        """Return the real shear over the real strength in each sample, with no model factor."""
+        web = self._web_as_built._replace(stirrups=stirrups_times * self._web_as_built.stirrups)
+        strength = HingeStrength(self.building.options.shear_model, type(self.rules))
+        return demand_ratio(self.demand, strength(web, self._state), self.carries_its_load)
+
+
+def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) -> Sway | None:
+    """Return the sway of the joint at a member's end, or None if it cannot limit that end's moment.
+
+    That is so where no beams meet, where a wall does, and where it is not known what does. The
+    member is then taken to hinge there, which gives it most shear.
+    """
+    if joint is None or joint.problem or joint.missing:
+        return None
+    if not joint.beams_along(axis) or joint.is_fixed_by_wall(axis):
+        return None
+    sway = Sway(building, joint, axis, sense)
+    try:
+        sway.seen_from_beam()  # which needs the M_r of all its members
+    except Overloaded:
+        return None
+    return sway
+
+
+def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) -> Iterator[Piece]:
+    """Yield the further pieces that begin in the hinge zone of an end, and have fewer hoops."""
+    pieces = span.pieces[::-1] if shear.side else span.pieces
+    zone = building.edition.detailing.hinge_zone_length(span.kind, shear.web.h, span.length)
+    distance = pieces[0].length
+    for piece in pieces[1:]:
+        if distance >= zone:
+            return
+        for end in piece.drawn_ends:
+            member = building.sections.loaded(end, shear.section.angle).strongest.member
+            if web_of(member).stirrups < 0.999 * shear.web.stirrups:
+                yield piece
+        distance += piece.length
+
+
+class HingeZoneCheck(BuildingCheck[Span]):
+    """The shear in the hinge zones of a beam or a column, given that its hinges form."""
+
+    end_names: ClassVar[tuple[str, str]]  # of its two sides, in results
+
+    @abstractmethod
+    def shears(self, building: Building, span: Span) -> list[EndShear]:
+        """Return the shear on each end, in each direction and sense, under each governing load."""
+
+    def missing_data(
+        self, building: Building, span: Span, shears: Sequence[EndShear]
+    ) -> Iterator[str]:
+        """Yield each reason for which the check of a span is only provisional."""
+        for shear in shears:
+            for piece in _pieces_with_fewer_hoops(building, span, shear):
+                yield say("Within its hinge zone, {} has fewer hoops than its end.", piece.name)
+
+    def find(self, building: Building, owner: Span) -> Finding:
+        """Both ends of a span share one draw of the model factor."""
+        shears = self.shears(building, owner)
+        stream = (*identity(owner.pieces[0]), *(owner.nodes or ()))
+        factor_normals = building.samples.model_factor_normals("hinge", stream)
+        trials = []
+        for shear in shears:
+            situation = Situation(
+                direction=shear.direction,
+                sense=shear.sense,
+                member_end=self.end_names[shear.side],
+                case=shear.section.load.case,
+                axial=shear.section.load.axial,
+            )
+            failures = building.hinge_factor.failures(shear.demand_ratio(), factor_normals)
+            trials.append(Trial(situation=situation, code=shear.code_check(), failures=failures))
+        reasons = [*owner.missing, *self.missing_data(building, owner, shears)]
+        return Finding.of(self.name, owner, trials, reasons)

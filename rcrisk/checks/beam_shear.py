@@ -1,0 +1,15 @@
+"""The shear in a beam whose ends have hinged. `hinge_shear` has its strength and code check."""
+
+from collections.abc import Iterable
+
+from rcrisk.arrays import Real
+from rcrisk.checks.hinge_shear import sway_shear
+
+
+def demand(*, hinge_moments: Iterable[Real], clear_span: Real, gravity_shear: Real) -> Real:
+    """Return the shear at one end: V = (M_p,hogging + M_p,sagging) / l_n + V_gravity.
+
+    `hinge_moments` has the M_p of each end that can hinge. `gravity_shear` is positive at the end
+    that hogs, where it adds to the shear of sway, and negative at the end that sags.
+    """
+    return sway_shear(hinge_moments, clear_span) + gravity_shear

@@ -1,0 +1,93 @@
+"""Everything that rcrisk takes from one edition of a design code.
+
+An edition is one file in `editions/`, which builds a `DesignCode` and registers it. No field has a
+default, so an edition that forgets a rule fails at once, and never runs with another code's rule.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from rcrisk.codes.capacity_rules import (
+    BeamShearRules,
+    ColumnShearRules,
+    JointShearRules,
+    Rules,
+    StrongColumnRules,
+    WallShearRules,
+)
+from rcrisk.codes.detailing import Detailing
+from rcrisk.codes.stress_block import StressBlock
+from rcrisk.registry import Registry
+
+
+class FixedFactors(NamedTuple):
+    """The code takes M_p as M_r times a factor that depends only on the kind of member."""
+
+    beam: float
+    column: float
+    wall: float
+
+    def of(self, kind: str) -> float:
+        """Return the factor of a `beam`, a `column` or a `wall`."""
+        return {"beam": self.beam, "column": self.column, "wall": self.wall}[kind]
+
+
+class ProbableStress(NamedTuple):
+    """The code works M_p out as it does M_r, but with the bars at a multiple of their yield stress.
+
+    The factor M_p / M_r then differs from one section, load and angle to the next.
+    """
+
+    multiple: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignCode:
+    """One edition of a code, at one class of ductility.
+
+    A rule of capacity design is None where the code has no such check, or where rcrisk does not
+    have it. `reliability` then refuses that check, and `building` lists it as not checked.
+    """
+
+    name: str  # as a config writes it
+    title: str  # as a report writes it
+    gamma_c: float  # the partial factor on concrete, unless a config gives its own
+    gamma_s: float  # the same, on steel
+    stress_block: Callable[[float, float], StressBlock]  # from f_ck and f_cd, in MPa
+    overstrength: FixedFactors | ProbableStress
+    # Whether a beam's M_r at a joint counts its whole slab, when no flange width is given.
+    counts_slab_at_joints: bool
+    # Whether its beams are designed in flexure to TS 500, which is all that `rcrisk design` does.
+    designs_to_ts500: bool
+    detailing: Detailing
+    beam_shear: type[BeamShearRules] | None
+    column_shear: type[ColumnShearRules] | None
+    strong_column: type[StrongColumnRules] | None
+    joint_shear: type[JointShearRules] | None
+    wall_shear: type[WallShearRules] | None
+
+    @property
+    def capacity_rules(self) -> Mapping[str, type[Rules]]:
+        """The rules of capacity design that it has, by the name of their check."""
+        all_rules: dict[str, type[Rules] | None] = {
+            "beam_shear": self.beam_shear,
+            "column_shear": self.column_shear,
+            "strong_column": self.strong_column,
+            "joint_shear": self.joint_shear,
+            "wall_shear": self.wall_shear,
+        }
+        return {check: rules for check, rules in all_rules.items() if rules is not None}
+
+    def register(self) -> Self:
+        """Let configs name this edition. Raises TypeError if any of its rules is incomplete."""
+        for rules in self.capacity_rules.values():
+            rules.require_complete()
+        EDITIONS.add(self.name, self)
+        return self
+
+
+DEFAULT_EDITION = "tbdy2018"
+EDITIONS = Registry[DesignCode](
+    f"{__package__}.editions", (DEFAULT_EDITION, "dbybhy2007", "ec8_dcm", "ec8_dch", "aci318")
+)

@@ -1,0 +1,101 @@
+"""DBYBHY 2007, Turkey's earlier seismic code. Units are mm, MPa, kN and kNm.
+
+Its own text was not read. Of its capacity design, only the rules for beams and the ratio for strong
+columns are here. For the strength in shear, the code refers to TS 500.
+"""
+
+import math
+from collections.abc import Iterator
+
+from rcrisk.arrays import Real
+from rcrisk.codes import practice, ts500
+from rcrisk.codes.capacity_rules import BeamShearRules, StrongColumnRules
+from rcrisk.codes.design_code import DesignCode, FixedFactors
+from rcrisk.codes.detailing import Detailing, HingeZone, HoopCage
+from rcrisk.codes.quantities import AnalysedShears, BeamEndJoint, Web
+from rcrisk.codes.ts500_rules import SHEAR_CLAUSES, Ts500Shear, beam_steel_warnings
+
+
+class BeamShear(Ts500Shear, BeamShearRules):
+    """3.4.5: the shear safety of beams."""
+
+    clauses = {"V_e": "DBYBHY 2007 3.4.5 ‡", **SHEAR_CLAUSES, "V_max": "TS 500 (8.7) †"}
+    optional_inputs = ()
+
+    def end_moment(self, probable: float, joint: BeamEndJoint | None) -> float:
+        """Each end has M_p = 1.4 M_r, however weak the columns are."""
+        return probable
+
+    def shear_cap(self, analysis: AnalysedShears) -> float:
+        """The analysis puts no cap on the design shear."""
+        return math.inf
+
+    def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
+        """V_e = V_gravity + (M_pi + M_pj) / l_n."""
+        return analysis.gravity + V_hinges
+
+    def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
+        """V_c is 0 if the earthquake gives over half of the shear."""
+        return self.gravity_governs(V_hinges, analysis)
+
+    def V_max(self, web: Web, V_c: Real) -> Real:
+        """TS 500's equation 8.7: V_max = 0.22 f_cd b_w d."""
+        return 0.22 * web.f_c / self.gamma_c * web.b_w * web.d / 1e3
+
+
+class StrongColumn(StrongColumnRules):
+    """3.3.5: columns must be stronger than beams."""
+
+    clauses = {"required_ratio": "DBYBHY 2007 3.3.5 ‡"}
+    optional_inputs = ()
+    required_ratio = 1.2
+    storey_exemption = None
+
+    def is_waived(self, axial_ratio_below: float, axial_ratio_above: float | None) -> bool:
+        """No joint is waived, since the code's own waivers were not read."""
+        return False
+
+
+class DbybhyDetailing(Detailing):
+    """The limits on a column's hoop spacing and axial load, and TS 500's on a beam's bars."""
+
+    def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
+        """The length is TBDY 2018's, since this code's own was not read."""
+        return practice.hinge_zone_length(kind, depth, clear_length)
+
+    def widest_spacing(self, cage: HoopCage) -> float | None:
+        """A column's hoops are at most a third of its smaller side apart, and at most 100 mm."""
+        if cage.kind != "column":
+            return None
+        return min(min(cage.width, cage.height) / 3, 100)
+
+    def widest_leg_gap(self, cage: HoopCage) -> None:
+        """The legs are not checked."""
+
+    def section_warnings(self, zone: HingeZone) -> Iterator[str]:
+        """A column's axial load is at most 0.50 A_c f_ck."""
+        yield from beam_steel_warnings(zone.beam_steel)
+        if zone.kind == "column":
+            yield from self.axial_warnings(zone.axial_ratio, 0.50, "f_ck")
+
+    def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
+        """Nothing but the spacing of the hoops is checked."""
+        yield from ()
+
+
+DBYBHY_2007 = DesignCode(
+    name="dbybhy2007",
+    title="DBYBHY 2007",
+    gamma_c=1.5,
+    gamma_s=1.15,
+    stress_block=ts500.stress_block,
+    overstrength=FixedFactors(beam=1.4, column=1.4, wall=1.25),
+    counts_slab_at_joints=False,
+    designs_to_ts500=True,
+    detailing=DbybhyDetailing(title="DBYBHY 2007 †", practice=practice.TURKISH),
+    beam_shear=BeamShear,
+    column_shear=None,
+    strong_column=StrongColumn,
+    joint_shear=None,
+    wall_shear=None,
+).register()

@@ -1,0 +1,112 @@
+"""A web, a joint or a wall as it is built in each sample, from the one that was drawn.
+
+A `sample` has the value of each variable that is random, by name. Any other keeps its nominal
+value. These are JAX functions too.
+"""
+
+from typing import NamedTuple
+
+from rcrisk.arrays import Real, where
+from rcrisk.codes.quantities import JointPanel, WallWeb, Web
+from rcrisk.mechanics.model import Values
+from rcrisk.members.member import Member
+from rcrisk.members.web import ROUND_DEPTH
+
+# The variables that a strength in shear may rest on.
+_VARIABLES = (
+    "f_c",
+    "f_y",
+    "f_yw",
+    "bar_area",
+    "width",
+    "height",
+    "diameter",
+    "cover",
+    "hoop_spacing",
+    "axial",
+)
+
+
+class AsBuilt(NamedTuple):
+    """A member's nominal values, from which each sample's departures are measured."""
+
+    nominal: dict[str, Real]
+    along_width: Real  # 1 if the shear acts along the section's width, and 0 along its height
+
+    @staticmethod
+    def of(member: Member) -> "AsBuilt":
+        """Return those of a member. A variable that it lacks is 1, so that all have one shape."""
+        settings = member.settings
+        nominal = {name: member.model.nominal.get(name, 1.0) for name in _VARIABLES}
+        along_width = settings.load.inclined and not settings.section.circular
+        return AsBuilt(nominal=nominal, along_width=float(along_width))
+
+    def _ratio(self, sample: Values, name: str) -> Real:
+        """Return a variable over its nominal value."""
+        return sample[name] / self.nominal[name] if name in sample else 1.0
+
+    def _excess(self, sample: Values, name: str) -> Real:
+        """Return a variable less its nominal value."""
+        return sample[name] - self.nominal[name] if name in sample else 0.0
+
+    def _growth(self, sample: Values) -> tuple[Real, Real]:
+        """Return how much larger than drawn the section is: across the shear, and along it."""
+        width = self._excess(sample, "width")
+        height = self._excess(sample, "height")
+        diameter = self._excess(sample, "diameter")
+        # This swaps the width's and the height's growth if the shear is along the width.
+        swap = self.along_width * (height - width)
+        return width + swap + diameter, height - swap + diameter
+
+    def web(self, drawn: Web, sample: Values) -> Web:
+        """Return a beam's or a column's web, with the sample's sizes, strengths and load."""
+        wider, deeper = self._growth(sample)
+        more_cover = self._excess(sample, "cover")
+        is_circular = drawn.circular > 0
+        b_w = drawn.b_w + wider
+        h = drawn.h + deeper
+        z = drawn.z + deeper - 2 * more_cover
+        d = drawn.d + where(is_circular, ROUND_DEPTH * deeper, deeper - more_cover)
+        web_growth = where(is_circular, (z / drawn.z) ** 2, b_w * d / (drawn.b_w * drawn.d))
+        return drawn._replace(
+            b_w=b_w,
+            h=h,
+            d=d,
+            z=z,
+            A_c=drawn.A_c * b_w * h / (drawn.b_w * drawn.h),
+            A_web=drawn.A_web * web_growth,
+            A_s=drawn.A_s * self._ratio(sample, "bar_area"),
+            stirrups=drawn.stirrups / self._ratio(sample, "hoop_spacing"),
+            f_c=sample.get("f_c", drawn.f_c),
+            f_yw=sample.get("f_yw", drawn.f_yw),
+            axial=sample.get("axial", drawn.axial),
+        )
+
+    def panel(self, drawn: JointPanel, sample: Values) -> JointPanel:
+        """Return a joint, from a sample of the column below it.
+
+        The load on the joint moves by as much as that column's does.
+        """
+        wider, deeper = self._growth(sample)
+        return drawn._replace(
+            b_c=drawn.b_c + wider,
+            h_c=drawn.h_c + deeper,
+            h_jc=drawn.h_jc + deeper - 2 * self._excess(sample, "cover"),
+            # A beam that is as wide as the column is cast in one form with it.
+            b_w=drawn.b_w + where(drawn.b_w >= drawn.b_c, wider, 0.0),
+            f_c=sample.get("f_c", drawn.f_c),
+            axial=drawn.axial + self._excess(sample, "axial"),
+        )
+
+    def wall(self, drawn: WallWeb, sample: Values) -> WallWeb:
+        """Return a wall. Its horizontal bars vary as its hoops do, or else as its other bars do."""
+        thicker, longer = self._growth(sample)
+        steel = "f_yw" if "f_yw" in sample else "f_y"
+        return drawn._replace(
+            l_w=drawn.l_w + longer,
+            b_w=drawn.b_w + thicker,
+            d=drawn.d + longer,
+            rho_h=drawn.rho_h * drawn.b_w / (drawn.b_w + thicker),
+            f_c=sample.get("f_c", drawn.f_c),
+            f_yw=drawn.f_yw * self._ratio(sample, steel),
+        )

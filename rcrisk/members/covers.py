@@ -1,0 +1,86 @@
+"""The clear cover that puts a section's bars where an analysis model has their centre, in mm."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from rcrisk.geometry.layout import BOTTOM, BOTTOM_SECOND, TOP, TOP_SECOND
+from rcrisk.geometry.shape import Shape
+from rcrisk.keys.blocks import KeyProblem
+
+FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
+# The bars are first laid out with this cover, to see how far inside it their centre lies.
+TRIAL_COVER = 10.0
+LEAST_COVER = 5.0
+# Covers that differ by no more than this are one cover.
+_SAME = 0.3
+# A model says nothing of a beam's side cover, which is taken as at most this share of its width.
+_WIDTHS_PER_SIDE_COVER = 6
+
+
+class BarCentres(NamedTuple):
+    """How far the centre of the top and of the bottom steel lies from its face."""
+
+    top: float
+    bottom: float
+
+
+def clear_covers(trial: Shape, centres: BarCentres, is_beam: bool) -> dict[str, float]:
+    """Return `cover`, and `cover_top` or `cover_bottom` for a face that needs more than that.
+
+    `trial` is the section with TRIAL_COVER on every face. Raises KeyProblem.
+    """
+    layout = trial.lay_out(hogging=False)
+    covers = {}
+    for name, parts, centre in (
+        ("cover_top", (TOP, TOP_SECOND), centres.top),
+        ("cover_bottom", (BOTTOM, BOTTOM_SECOND), centres.bottom),
+    ):
+        keys = [part.key for part in parts]
+        rows = [row for row in layout.rows if row.key in keys]
+        area = sum(row.area for row in rows)
+        if area:
+            depth = sum(row.area * row.depth for row in rows) / area
+            covers[name] = TRIAL_COVER + centre - min(depth, layout.height - depth)
+
+    if covers:
+        least = min(covers.values())
+    else:  # a circle, or a wall
+        largest_bar = max(row.diameter for row in layout.web)
+        least = TRIAL_COVER + centres.top - layout.edge(largest_bar)
+    if is_beam:
+        least = min(least, layout.width / _WIDTHS_PER_SIDE_COVER)
+    deeper = {name: round(cover, 1) for name, cover in covers.items() if cover - least > _SAME}
+    return deeper | {"cover": round(least, 1)}
+
+
+def agrees(stated_cover: float, derived_cover: float, hoop_diameter: float) -> bool:
+    """Return whether a clear cover that was given beside the bars' centres follows from them.
+
+    A model that has no hoops gives its cover to the bars themselves, and that agrees too.
+    """
+    difference = stated_cover - derived_cover
+    return min(abs(difference), abs(difference - hoop_diameter)) <= _SAME
+
+
+def _with_covers(shape: Shape, covers: Mapping[str, float | None]) -> Shape:
+    """Return the section with these covers, and no others of single faces."""
+    wanted = dict.fromkeys(FACE_COVERS) | dict(covers)
+    fields = type(shape).model_fields
+    return shape.model_copy(update={name: wanted[name] for name in wanted if name in fields})
+
+
+def with_bar_centres(
+    shape: Shape, centres: BarCentres, stated: Mapping[str, float] | None, is_beam: bool
+) -> Shape:
+    """Return the section with the covers that keep its bars' centres. Raises KeyProblem.
+
+    The `stated` covers are those that were given beside the centres. They win if they disagree.
+    """
+    trial = _with_covers(shape, {"cover": TRIAL_COVER})
+    covers = clear_covers(trial, centres, is_beam)
+    if stated and not agrees(stated["cover"], covers["cover"], shape.hoop_diameter):
+        return _with_covers(shape, stated)
+    if covers["cover"] < LEAST_COVER:
+        advice = f"these bars and hoops leave only {covers['cover']:g} mm. Use thinner ones."
+        raise KeyProblem("section.cover", advice)
+    return _with_covers(shape, covers)

@@ -1,0 +1,26 @@
+"""Keys that take either a plain number or a distribution, such as a load or a model factor."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from rcrisk.keys import quantities as q
+from rcrisk.keys.words import fold
+from rcrisk.members.scatter import Distribution, in_units
+
+
+def _number_or_distribution(kind: str) -> BeforeValidator:
+    """Return a reader for a kind of quantity. A plain number is a distribution with no spread."""
+
+    def read(value: object) -> Any:
+        if isinstance(value, Mapping) or fold(value) == "fixed":
+            return in_units(value, kind)
+        return {"mean": q.parse_quantity(value, kind), "std": 0}
+
+    return BeforeValidator(read, json_schema_input_type=Distribution | float | str)
+
+
+RandomMoment = Annotated[Distribution, _number_or_distribution("moment")]
+RandomForce = Annotated[Distribution, _number_or_distribution("force")]
+RandomNumber = Annotated[Distribution, _number_or_distribution("ratio")]

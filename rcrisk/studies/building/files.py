@@ -1,0 +1,82 @@
+"""The workbooks and the CSV files of a building's results."""
+
+from collections.abc import Sequence
+
+from rcrisk.io.storage import Content, records_csv
+from rcrisk.io.tables.workbook import Sheet, workbook_file
+from rcrisk.results.building import BuildingSummary, Proposal
+from rcrisk.results.common import Json
+
+
+def _flat(record: Json) -> Json:
+    """Return a record that fits a row of cells, with each list of sentences made into one text."""
+    return {
+        key: "; ".join(value) if isinstance(value, list) else value for key, value in record.items()
+    }
+
+
+def _proposal_row(proposal: Proposal) -> Json:
+    """Return a proposal with the worst probability that it is made for, before and after."""
+    row = {key: value for key, value in proposal.items() if not isinstance(value, list)}
+    row["probability_before"] = max(cure["before"] for cure in proposal["cures"])
+    row["probability_after"] = max(cure["after"] for cure in proposal["cures"])
+    if not proposal["after"]:  # a larger section is not solved, so neither of these is known
+        row["probability_after"] = row["added_steel"] = None
+    return row
+
+
+def _effect_rows(proposals: Sequence[Proposal]) -> list[Json]:
+    """Return a row for each check that each proposal moves."""
+    rows: list[Json] = []
+    for proposal in proposals:
+        cause = {
+            "changed": proposal["name"],
+            "its storey": proposal["storey"],
+            "change": proposal["change"],
+        }
+        rows += [{**cause, "is": "its purpose", **effect} for effect in proposal["cures"]]
+        rows += [{**cause, "is": "a neighbour", **effect} for effect in proposal["neighbours"]]
+    return rows
+
+
+def _storey_rows(summary: BuildingSummary) -> list[Json]:
+    """Return a row for each storey as it is, and again as it is revised."""
+    rows: list[Json] = []
+    for name, outcome in (("as it is", summary["building"]), ("revised", summary["revised"])):
+        if outcome:
+            rows += [{"building": name, **storey} for storey in outcome["storeys"]]
+    return rows
+
+
+def _clause_rows(summary: BuildingSummary) -> list[Json]:
+    """Return a row for the clause behind each quantity of each check."""
+    rows: list[Json] = []
+    for check, clauses in summary["clauses"].items():
+        for quantity, clause in clauses.items():
+            rows.append({"check": check, "quantity": quantity, "clause": clause})
+    return rows
+
+
+def files_of(
+    summary: BuildingSummary, *, sways: list[Json], as_read: list[Sheet], revised: Sheet | None
+) -> dict[str, Content]:
+    """Return the files by their names. `sways` has each check in each direction and sense."""
+    checks = list(map(_flat, summary["checks"]))
+    proposals = list(map(_proposal_row, summary["proposals"]))
+    sheets = [
+        Sheet("proposals", proposals, rounded=True),
+        Sheet("effects", _effect_rows(summary["proposals"]), rounded=True),
+        Sheet("checks", checks, rounded=True),
+        Sheet("directions and senses", sways, rounded=True),
+        Sheet("storeys", _storey_rows(summary), rounded=True),
+        Sheet("not checked", list(map(_flat, summary["not_checked"])), rounded=True),
+        Sheet("clauses", _clause_rows(summary)),
+        *as_read,
+    ]
+    files = {"building.xlsx": workbook_file(sheets), "checks.csv": records_csv(checks)}
+    if proposals:
+        files["proposals.csv"] = records_csv(proposals)
+    if revised:
+        files["revised.xlsx"] = workbook_file([revised])
+        files["revised.csv"] = records_csv(revised.records)
+    return files

@@ -1,0 +1,132 @@
+"""The member table with the proposals in it, in the layout that `import` writes."""
+
+from pathlib import Path
+from typing import Any
+
+from rcrisk.building.sections import UNCHANGED, Change, Sections
+from rcrisk.config.loading import Config
+from rcrisk.errors import InputError
+from rcrisk.frame.pieces import SIDES, End, Piece
+from rcrisk.importing.entry import RENAMED, Entry
+from rcrisk.importing.table import in_columns
+from rcrisk.io.tables.columns import BUILDING, ENDS, LOADS, is_drawn
+from rcrisk.io.tables.locating import MEMBERS_SHEET
+from rcrisk.io.tables.reading import Row
+from rcrisk.io.tables.workbook import CHANGED, Sheet
+from rcrisk.members.revisions import bars_by_face, with_bars_of_at_least
+from rcrisk.tables.cells import is_in_span
+from rcrisk.tables.drawn_sections import section_cells_of
+from rcrisk.tables.pieces import MemberTable
+from rcrisk.tables.rows import ends_of
+
+Cells = dict[str, Any]  # by the name of their column
+
+
+def _cells_of_change(end: End, change: Change) -> Cells:
+    """Return the cells that say what is proposed for an end. A cell of None is to be emptied."""
+    cells: Cells = {}
+    if change.least_bar:
+        assert end.section
+        shape = with_bars_of_at_least(end.section.member.given.section, change.least_bar)
+        cells["total_bars"] = None
+        for face, groups in bars_by_face(shape).items():
+            texts = [f"{group.count}x{group.diameter:g}" for group in groups]
+            cells[f"{face}_bars"] = "+".join(texts)
+    if change.hoops:
+        cells["hoop_diameter"] = change.hoops.diameter
+        cells["hoop_spacing"] = change.hoops.spacing
+        if not change.hoops.is_circular:
+            cells["legs_vertical"] = change.hoops.legs_vertical
+            cells["legs_horizontal"] = change.hoops.legs_horizontal
+    if change.wall_bars:
+        cells["horizontal_bars"] = f"Ø{change.wall_bars.diameter:g}/{change.wall_bars.spacing:g}"
+    return cells
+
+
+def _cells_as_typed(row: Row) -> Cells:
+    """Return the cells of a row that cannot be read.
+
+    A `?` marks each that could be misread away from its own heading, such as bars in cm.
+    """
+    cells: Cells = {}
+    for name, heading in row.headings.items():
+        typed = row.typed(name)
+        if typed is None:
+            continue
+        rests_on_heading = is_drawn(name) and (heading.unit or "side" in name)
+        if name in row.values and not rests_on_heading:
+            cells[name] = row.values[name]
+        else:
+            cells[name] = f"? {typed}"
+    return cells
+
+
+def _section_cells(base: Config, row: Row, changes: list[Cells]) -> Cells:
+    """Return a row's section with the changes for each side in it. Raises InputError."""
+    entry = Entry()
+    for part in ends_of(row):
+        cells = section_cells_of(base, part)
+        # A row may have columns for each end, be for one end, or be for the whole member.
+        has_columns_for_ends = part.end in ENDS and not row.end
+        for end in [part.end] if has_columns_for_ends else ENDS:
+            side = ENDS.index(row.end if row.end in ENDS else end)
+            entry.put(cells if is_in_span(row) else cells | changes[side], end)
+    return entry.flat()
+
+
+def _carried_cells(row: Row) -> Cells:
+    """Return the cells that rcrisk does not read, under headings that it will not read either."""
+    read = {heading.text for heading in row.headings.values()}
+    cells = {}
+    for heading, value in row.carried.items():
+        if heading not in read:
+            cells[f"{heading} (input)" if heading in BUILDING else heading] = value
+    return cells
+
+
+def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells:
+    """Return one row of the revised table."""
+    cells = {
+        name: value
+        for name, value in row.values.items()
+        if name in LOADS or (name in BUILDING and BUILDING[name].label)
+    }
+    try:
+        cells |= _section_cells(base, row, changes)
+    except InputError:
+        cells = _cells_as_typed(row)
+    # A callout may have the spacing between the hinges too, which no plain column holds.
+    callouts = [text for name, text in row.values.items() if name.startswith("hoops")]
+    if callouts:
+        note = f"Hoops as drawn: {' | '.join(callouts)}."
+        cells["notes"] = f"{cells.get('notes', '')} {note}".strip()
+    cells["name"] = piece.name
+    cells["member"] = piece.kind or cells.get("member")
+    renamed = {RENAMED.get(name, name): value for name, value in cells.items()}
+    return {"to_fill": None} | _carried_cells(row) | renamed
+
+
+def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: Path) -> Sheet:
+    """Return the table with its changed cells coloured. `folder` is that of the original.
+
+    Members that were not checked are there as they were.
+    """
+    rows = []
+    for piece, rows_of_piece in table.rows_of.items():
+        rows += [(row.number, piece, row) for row in rows_of_piece]
+    rows.sort(key=lambda numbered: numbered[0])
+
+    records, fills = [], []
+    for _, piece, row in rows:
+        ends = [End(piece, side) for side in SIDES]
+        changes = [_cells_of_change(end, sections.change_of(end)) for end in ends]
+        record = before = _record(base, piece, row, changes)
+        if any(sections.change_of(end) != UNCHANGED for end in ends):
+            before = _record(base, piece, row, [{}, {}])
+        fills.append({name: CHANGED for name in record if record[name] != before.get(name)})
+        if "section_file" in record:
+            record["section_file"] = str((folder / row.values["section_file"]).resolve())
+        records.append(record)
+    records = in_columns(records, {"to_fill"})
+    texts = [name for name in records[0] if is_drawn(name) or name == "horizontal_bars"]
+    return Sheet(MEMBERS_SHEET, records, fills, text_columns=texts)
