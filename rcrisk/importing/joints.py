@@ -1,192 +1,322 @@
-"""Where members meet, and the clear length of each between the faces of the others."""
+"""Where members meet, and the clear length of each between the faces of the others.
+
+Each beam is tried against the columns and walls near it. Where they meet, each gets a `Crossing`:
+the stretch of its own length that lies inside the other. What is left between those is clear.
+
+     column            column              column
+    |  o--|-----------|--o--|-------------|--o  |     a beam through three joints
+          <-  clear  ->     <-   clear   ->
+
+Lengths are in mm, and directions are in plan, in degrees from the x axis.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from rcrisk.importing.entry import Cells
-from rcrisk.importing.nodes import TOUCHING, Nodes, Space, azimuth, direction_of
-from rcrisk.io.models.model import Frame, Node
+from rcrisk.importing.nodes import IN_LINE_SINE, TOUCHING, Nodes, Space, azimuth, direction_of
+from rcrisk.io.models.model import LineMember, Node
 
-Stretch = tuple[float, float]  # along a member, from its start
-# A share of a member's length, by which an end offset may fall short of a face unremarked.
+# A share of a member's length, by which its end offsets may fall short of the faces unremarked.
 _SHORT_OFFSET = 0.1
+# A beam runs parallel to a face if the sine of the angle between them is no more than this.
+_PARALLEL_SINE = 1e-4
 
 
-def _turned(x: float, y: float, degrees: float) -> tuple[float, float]:
-    """Along a direction in plan, and across it."""
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+class SectionSize(NamedTuple):
+    """The outer size of a line member's section."""
+
+    depth: float  # or a circle's diameter
+    width: float | None  # a circle has none
+
+
+class SizedMember(NamedTuple):
+    """A line member with the size of its section."""
+
+    member: LineMember
+    size: SectionSize | None  # not known for a member that is left out
+
+
+class Stretch(NamedTuple):
+    """A part of a member's length, as two distances from its start."""
+
+    start: float
+    end: float
+
+    def touches(self, distance: float) -> bool:
+        """Returns whether a point of the member lies in it, or next to it."""
+        return self.start - TOUCHING < distance < self.end + TOUCHING
+
+
+class Crossing(NamedTuple):
+    """Where a member lies inside another."""
+
+    stretch: Stretch
+    node: Node | None  # of the joint, if the column has one there
+    is_size_known: bool  # that of the other member
+    holds: bool = True  # a column that only stands on a beam does not hold that beam
+
+
+class ClearLength(NamedTuple):
+    """A member's length between the faces of those that it meets, and how it meets them."""
+
+    length: float  # the shortest, if it passes through joints; 0 if none of it is clear
+    start: Node  # its own, or that of the column inside which a beam starts
+    end: Node
+    via: list[Node]  # the joints that it passes through
+    span_count: int
+    is_start_held: bool
+    is_end_held: bool
+    are_sizes_known: bool  # False if it meets a member that is left out
+    has_short_offsets: bool  # the model's end offsets stop well inside what it runs into
+
+
+def _components(x: float, y: float, direction: float) -> tuple[float, float]:
+    """Returns a vector's components along a direction, and across it."""
+    cos, sin = math.cos(math.radians(direction)), math.sin(math.radians(direction))
     return x * cos + y * sin, y * cos - x * sin
 
 
-class Upright(NamedTuple):
-    """A column or a wall. `along` and `across` are its sides in plan; a circle has no `across`."""
+class VerticalMember(NamedTuple):
+    """A column or a wall, as the prism that beams run into."""
 
     foot: Node
     head: Node
     direction: float
-    along: float
-    across: float | None
-    frame: Frame | None = None  # a wall has none
-    is_sized: bool = True
+    along: float  # its side in that direction, or a circle's diameter
+    across: float | None  # its other side. A circle has none.
+    column: LineMember | None = None  # None for a wall
+    is_size_known: bool = True
+
+    @classmethod
+    def of_column(cls, column: LineMember, size: SectionSize | None) -> "VerticalMember":
+        """Returns a column's prism. One whose size is not known counts as a line."""
+        return cls(
+            foot=column.start,
+            head=column.end,
+            direction=direction_of(column),
+            along=size.depth if size else TOUCHING,
+            across=size.width if size else None,
+            column=column,
+            is_size_known=size is not None,
+        )
+
+    @classmethod
+    def of_wall(cls, start: Node, end: Node, bottom: float, thickness: float) -> "VerticalMember":
+        """Returns the prism of a wall, whose upper corners are `start` and `end`."""
+        head = Node(name="", x=(start.x + end.x) / 2, y=(start.y + end.y) / 2, z=start.z)
+        return cls(
+            foot=head._replace(z=bottom),
+            head=head,
+            direction=azimuth(start, end),
+            along=math.dist(start.plan, end.plan),
+            across=thickness,
+        )
 
     def centre(self, z: float) -> Node:
-        share = (z - self.foot.z) / ((self.head.z - self.foot.z) or 1)
-        x, y = (a + share * (b - a) for a, b in zip(self.foot[1:3], self.head[1:3], strict=True))
-        return Node("", x, y, z)
+        """Returns the point of its axis at a level."""
+        foot, head = self.foot, self.head
+        share = (z - foot.z) / ((head.z - foot.z) or 1)
+        x = foot.x + share * (head.x - foot.x)
+        y = foot.y + share * (head.y - foot.y)
+        return Node(name="", x=x, y=y, z=z)
 
-    def crossed(self, beam: Frame, width: float) -> tuple[Stretch, float] | None:
-        """The stretch of a beam that lies inside it, and the beam's level there.
+    def level_of(self, beam: LineMember) -> float:
+        """Returns the level of a beam, which may slope, where it is nearest to the head."""
+        start, end = beam.start, beam.end
+        ahead, _ = _components(self.head.x - start.x, self.head.y - start.y, azimuth(start, end))
+        share = min(max(ahead / math.dist(start.plan, end.plan), 0), 1)
+        return start.z + share * (end.z - start.z)
 
-        A beam of this width meets a column that it overlaps, even if its axis passes outside.
+    def stretch_inside(self, beam: LineMember, beam_width: float, z: float) -> Stretch | None:
+        """Returns the stretch of a beam at the level `z` that lies inside it, if any does.
+
+        A beam meets a column that its width overlaps, even if its axis passes outside.
         """
-        length, heading = math.dist(beam.start[1:3], beam.end[1:3]), azimuth(beam.start, beam.end)
-        ahead = _turned(self.head.x - beam.start.x, self.head.y - beam.start.y, heading)[0]
-        z = beam.start.z + min(max(ahead / length, 0), 1) * (beam.end.z - beam.start.z)
         if not self.foot.z - TOUCHING < z < self.head.z + TOUCHING:
             return None
-        centre, turn = self.centre(z), heading if self.across is None else self.direction
-        starts = _turned(beam.start.x - centre.x, beam.start.y - centre.y, turn)
-        rates = math.cos(math.radians(heading - turn)), math.sin(math.radians(heading - turn))
-        reach = width / 2 if self.frame else 0.0
-        aside = max(abs(starts[1]) - reach, 0)
-        chord = math.sqrt(max(self.along**2 - 4 * aside**2, 0))
-        sides = (self.along, self.across) if self.across else (chord, self.along)
-        low, high = -math.inf, math.inf
-        for start, rate, side in zip(starts, rates, sides, strict=True):
-            if abs(rate) > 1e-4:
-                first, last = sorted((sign * side / 2 - start) / rate for sign in (-1, 1))
-                low, high = max(low, first), min(high, last)
-            elif abs(start) > side / 2 + max(reach - TOUCHING, TOUCHING):
-                return None
-        touches = low <= high and low < length + TOUCHING and high > -TOUCHING
-        slope = math.dist(beam.start[1:], beam.end[1:]) / length
-        return ((low * slope, high * slope), z) if touches else None
+        heading = azimuth(beam.start, beam.end)
+        reach = beam_width / 2 if self.column else 0.0
 
+        # The beam's start, and its advance for each mm of its length in plan, are taken in the
+        # axes of the section. A circle's are laid along the beam.
+        axes = heading if self.across is None else self.direction
+        centre = self.centre(z)
+        along, across = _components(beam.start.x - centre.x, beam.start.y - centre.y, axes)
+        angle = math.radians(heading - axes)
+        advances = math.cos(angle), math.sin(angle)
+        if self.across:
+            sides = self.along, self.across
+        else:
+            # A circle is as long as the longest of its chords that the beam's width covers.
+            off_centre = max(abs(across) - reach, 0)
+            chord = math.sqrt(max(self.along**2 - 4 * off_centre**2, 0))
+            sides = chord, self.along
 
-def column_of(frame: Frame, cells: Cells | None) -> Upright:
-    """One that is left out has no cells, and counts as a line."""
-    sides = cells or {"diameter": TOUCHING}
-    along, across = sides.get("height") or sides["diameter"], sides.get("width")
-    return Upright(frame.start, frame.end, direction_of(frame), along, across, frame, bool(cells))
+        # The beam is inside the section where it is between both pairs of opposite faces.
+        enters, leaves = -math.inf, math.inf
+        for offset, advance, side in zip((along, across), advances, sides, strict=True):
+            if abs(advance) > _PARALLEL_SINE:
+                to_faces = (-side / 2 - offset) / advance, (side / 2 - offset) / advance
+                enters, leaves = max(enters, min(to_faces)), min(leaves, max(to_faces))
+            elif abs(offset) > side / 2 + max(reach - TOUCHING, TOUCHING):
+                return None  # it runs beside these faces, and outside them
 
-
-def wall_of(start: Node, end: Node, bottom: float, thickness: float) -> Upright:
-    head = Node("", (start.x + end.x) / 2, (start.y + end.y) / 2, start.z)
-    length = math.dist(start[1:3], end[1:3])
-    return Upright(head._replace(z=bottom), head, azimuth(start, end), length, thickness)
-
-
-class Crossing(NamedTuple):
-    stretch: Stretch
-    node: Node | None  # of the joint, if the column has one there
-    is_sized: bool
-    holds: bool = True  # a column that is planted on a beam does not
-
-
-class Span(NamedTuple):
-    length: float  # the shortest clear one, if it passes through joints; or 0
-    ends: tuple[Node, Node]  # a column's node, where a beam ends inside that column
-    via: list[Node]
-    spans: int
-    is_held: tuple[bool, bool]
-    is_sure: bool  # False if it meets a member whose size is not known
-    passes_face: bool  # an end offset stops well inside what it runs into
+        plan_length = math.dist(beam.start.plan, beam.end.plan)
+        if enters > leaves or enters >= plan_length + TOUCHING or leaves <= -TOUCHING:
+            return None
+        per_plan_length = beam.length / plan_length
+        return Stretch(start=enters * per_plan_length, end=leaves * per_plan_length)
 
 
 class Joints:
-    """`frames` come with their section's cells, which one that is left out does not have."""
+    """The crossings of all the beams, columns and walls of a model."""
 
     def __init__(
         self,
-        frames: Sequence[tuple[Frame, Cells | None]],
-        walls: Sequence[Upright],
+        members: Sequence[SizedMember],
+        walls: Sequence[VerticalMember],
         nodes: Nodes,
-        hanging: float,
+        beam_share_below_nodes: float,
     ) -> None:
-        self._crossings: dict[int, list[Crossing]] = defaultdict(list)
-        self._ending: dict[tuple[str, str], list[Frame]] = defaultdict(list)
-        self._nodes, self._hanging, space = nodes, hanging, Space[Upright]()
-        columns = (column_of(*pair) for pair in frames if pair[0].kind == "column")
-        uprights = [*columns, *walls]
-        self._base = min((own.foot.z for own in uprights), default=0.0)
-        for own in uprights:
-            space.add(own, (own.foot, own.head), max(own.along, own.across or 0))
-        for frame, cells in frames:
-            for node in (frame.start, frame.end):
-                self._ending[node.name, frame.kind].append(frame)
-            for upright in space.near(frame.start, frame.end) if frame.kind == "beam" else ():
-                self._cross(frame, cells, upright)
+        """Columns must start at their foot, and the members' nodes must be merged in `nodes`."""
+        self._nodes = nodes
+        self._beam_share_below_nodes = beam_share_below_nodes
+        self._crossings: dict[int, list[Crossing]] = defaultdict(list)  # by the member's id
+        # By the node's name and the members' kind.
+        self._ending_at: dict[tuple[str, str], list[LineMember]] = defaultdict(list)
 
-    def _cross(self, beam: Frame, cells: Cells | None, upright: Upright) -> None:
-        length = math.dist(beam.start[1:], beam.end[1:])
-        if not (found := upright.crossed(beam, cells.get("width", 0) if cells else 0)):
+        verticals = []
+        for member, size in members:
+            for node in (member.start, member.end):
+                self._ending_at[node.name, member.kind].append(member)
+            if member.kind == "column":
+                verticals.append(VerticalMember.of_column(member, size))
+        verticals += walls
+        self._base_level = min((vertical.foot.z for vertical in verticals), default=0.0)
+
+        space = Space[VerticalMember]()
+        for vertical in verticals:
+            longer_side = max(vertical.along, vertical.across or 0)
+            space.add(vertical, (vertical.foot, vertical.head), margin=longer_side)
+        for member, size in members:
+            if member.kind == "beam":
+                for vertical in space.near(member.start, member.end):
+                    self._add_crossings(member, size, vertical)
+
+    def _add_crossings(
+        self, beam: LineMember, size: SectionSize | None, vertical: VerticalMember
+    ) -> None:
+        """Records where a beam and a column or a wall lie inside each other, if they do."""
+        width = size.width if size and size.width else 0
+        z = vertical.level_of(beam)
+        stretch = vertical.stretch_inside(beam, width, z)
+        if stretch is None:
             return
-        (low, high), z = found
-        inside = [own for own, at in ((beam.start, 0), (beam.end, length)) if low <= at <= high]
-        node = (
-            (self._nodes.at(upright.centre(z)) or next(iter(inside), None))
-            if upright.frame
-            else None
-        )
         # What only stands on a beam does not hold it, unless that is a foundation beam.
-        holds = z > upright.foot.z + TOUCHING or z < self._base + TOUCHING
-        if holds or (upright.frame and inside):
-            self._crossings[id(beam)].append(Crossing((low, high), node, upright.is_sized, holds))
-        if upright.frame:
-            depth = (cells.get("height") or cells["diameter"]) if cells else 0.0
-            top = z - upright.foot.z + depth * (1 - self._hanging)
-            rise = upright.head.z - upright.foot.z
-            lean = math.dist(upright.foot[1:], upright.head[1:]) / rise if rise else 1.0
-            self._crossings[id(upright.frame)].append(
-                Crossing(((top - depth) * lean, top * lean), node, bool(cells))
+        holds = z > vertical.foot.z + TOUCHING or z < self._base_level + TOUCHING
+        if vertical.column is None:
+            if holds:
+                crossing = Crossing(stretch=stretch, node=None, is_size_known=True)
+                self._crossings[id(beam)].append(crossing)
+            return
+
+        end_inside = _end_inside(beam, stretch)
+        node = self._nodes.at(vertical.centre(z)) or end_inside
+        if holds or end_inside:
+            crossing = Crossing(
+                stretch=stretch, node=node, is_size_known=vertical.is_size_known, holds=holds
             )
+            self._crossings[id(beam)].append(crossing)
+        depth = size.depth if size else 0.0
+        column_stretch = self._stretch_in_beam(vertical.column, z, depth)
+        crossing = Crossing(stretch=column_stretch, node=node, is_size_known=size is not None)
+        self._crossings[id(vertical.column)].append(crossing)
 
-    def span(self, frame: Frame) -> Span:
-        """A rigid end that the model gives counts in place of the one that sizes give."""
-        length, crossings = math.dist(frame.start[1:], frame.end[1:]), self._crossings[id(frame)]
-        at_ends = [
-            [own for own in crossings if own.stretch[0] - TOUCHING < at < own.stretch[1] + TOUCHING]
-            for at in (0, length)
-        ]
-        inner = sorted(
-            (c for c in crossings if c not in at_ends[0] + at_ends[1]), key=lambda c: c.stretch
-        )
-        faces = (
-            max((own.stretch[1] for own in at_ends[0]), default=0),
-            max((length - own.stretch[0] for own in at_ends[1]), default=0),
-        )
-        rigid = [offset or face for offset, face in zip(frame.offsets, faces, strict=True)]
-        gaps = list(_gaps(rigid[0], length - rigid[1], [own.stretch for own in inner]))
-        start, end = (
-            next((own.node for own in met if own.node and frame.kind == "beam"), node)
-            for met, node in zip(at_ends, (frame.start, frame.end), strict=True)
-        )
-        return Span(
-            min(gaps, default=0),
-            (frame.start, frame.end) if start == end else (start, end),
-            list(dict.fromkeys(own.node for own in inner if own.node)),
-            len(gaps),
-            (any(own.holds for own in at_ends[0]), any(own.holds for own in at_ends[1])),
-            all(own.is_sized for own in crossings),
-            sum(faces) - sum(rigid) > _SHORT_OFFSET * length,
+    def _stretch_in_beam(self, column: LineMember, z: float, beam_depth: float) -> Stretch:
+        """Returns the stretch of a column that lies within the depth of a beam at the level `z`."""
+        top = z - column.start.z + beam_depth * (1 - self._beam_share_below_nodes)
+        rise = column.end.z - column.start.z
+        per_rise = column.length / rise if rise else 1.0
+        return Stretch(start=(top - beam_depth) * per_rise, end=top * per_rise)
+
+    def clear_length(self, member: LineMember) -> ClearLength:
+        """Returns a member's clear length.
+
+        An end offset that the model gives counts in place of the face that the sizes give.
+        """
+        length, crossings = member.length, self._crossings[id(member)]
+        at_start = [crossing for crossing in crossings if crossing.stretch.touches(0)]
+        at_end = [crossing for crossing in crossings if crossing.stretch.touches(length)]
+        between = [crossing for crossing in crossings if crossing not in at_start + at_end]
+        between.sort(key=lambda crossing: crossing.stretch)
+
+        start_to_face = max((crossing.stretch.end for crossing in at_start), default=0)
+        end_to_face = max((length - crossing.stretch.start for crossing in at_end), default=0)
+        start_offset, end_offset = member.offsets
+        rigid_start, rigid_end = start_offset or start_to_face, end_offset or end_to_face
+        shortfall = (start_to_face + end_to_face) - (rigid_start + rigid_end)
+        spans = _clear_spans(
+            Stretch(start=rigid_start, end=length - rigid_end),
+            taken=[crossing.stretch for crossing in between],
         )
 
-    def is_piece(self, frame: Frame, span: Span, supports: set[str]) -> bool:
-        """Whether it goes straight on as another member, at a node that nothing holds."""
-        for node, is_held in zip((frame.start, frame.end), span.is_held, strict=True):
-            others = (own for own in self._ending[node.name, frame.kind] if own is not frame)
-            turns = (math.radians(direction_of(own) - direction_of(frame)) for own in others)
-            goes_on = any(frame.kind == "column" or abs(math.sin(turn)) < 0.02 for turn in turns)
-            if goes_on and not (is_held or node.name in supports):
-                return True
+        start, end = member.start, member.end
+        if member.kind == "beam":
+            start_joint, end_joint = _first_node(at_start) or start, _first_node(at_end) or end
+            if start_joint != end_joint:  # or else it lies wholly inside one column
+                start, end = start_joint, end_joint
+        joints_between = [crossing.node for crossing in between if crossing.node]
+        return ClearLength(
+            length=min(spans, default=0),
+            start=start,
+            end=end,
+            via=list(dict.fromkeys(joints_between)),
+            span_count=len(spans),
+            is_start_held=any(crossing.holds for crossing in at_start),
+            is_end_held=any(crossing.holds for crossing in at_end),
+            are_sizes_known=all(crossing.is_size_known for crossing in crossings),
+            has_short_offsets=shortfall > _SHORT_OFFSET * length,
+        )
+
+    def continues(self, member: LineMember, clear: ClearLength, supports: set[str]) -> bool:
+        """Returns whether a member goes straight on as another, at a node that nothing holds."""
+        for node, is_held in ((member.start, clear.is_start_held), (member.end, clear.is_end_held)):
+            if is_held or node.name in supports:
+                continue
+            for neighbour in self._ending_at[node.name, member.kind]:
+                if neighbour is member:
+                    continue
+                kink = math.radians(direction_of(neighbour) - direction_of(member))
+                if member.kind == "column" or abs(math.sin(kink)) < IN_LINE_SINE:
+                    return True
         return False
 
 
-def _gaps(first: float, last: float, taken: Sequence[Stretch]) -> Iterator[float]:
-    """The lengths that are free between stretches, which are in order."""
-    for low, high in (*taken, (last, last)):
-        if (gap := min(low, last) - first) > TOUCHING:
-            yield gap
-        first = max(first, high)
+def _end_inside(member: LineMember, stretch: Stretch) -> Node | None:
+    """Returns the member's start or else its end, if that lies in a stretch of it."""
+    if stretch.start <= 0 <= stretch.end:
+        return member.start
+    if stretch.start <= member.length <= stretch.end:
+        return member.end
+    return None
+
+
+def _first_node(crossings: Sequence[Crossing]) -> Node | None:
+    """Returns the node of the first crossing that has one."""
+    for crossing in crossings:
+        if crossing.node:
+            return crossing.node
+    return None
+
+
+def _clear_spans(whole: Stretch, taken: Sequence[Stretch]) -> list[float]:
+    """Returns the lengths of `whole` that are free between stretches, which are in order."""
+    spans = []
+    free_from = whole.start
+    for stretch in taken:
+        spans.append(min(stretch.start, whole.end) - free_from)
+        free_from = max(free_from, stretch.end)
+    spans.append(whole.end - free_from)
+    return [span for span in spans if span > TOUCHING]

@@ -2,181 +2,256 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 from rcrisk.errors import listed
-from rcrisk.importing.entry import BARS, COVERS, HOOPS, Cells, Entry
-from rcrisk.importing.joints import Joints, Span, Upright, wall_of
+from rcrisk.importing.entry import BARS, Cells, Entry
+from rcrisk.importing.joints import ClearLength, Joints, SectionSize, SizedMember, VerticalMember
 from rcrisk.importing.nodes import TOUCHING, Nodes, azimuth, direction_of, leans
-from rcrisk.importing.sections import describe_section, why_not
-from rcrisk.importing.walls import walls_of
-from rcrisk.io.models.model import Frame, LeftOut, Model, Node, Section
+from rcrisk.importing.sections import NotImportedError, SectionEntries
+from rcrisk.importing.walls import Wall, walls_of
+from rcrisk.io.models.model import LineMember, Model, Node, Panel
+from rcrisk.io.tables.columns import LEGS
 from rcrisk.keys.words import natural_order
 from rcrisk.language import say
 
+# The order of members within a storey.
 _KINDS = ("column", "wall", "beam")
-_FULL_HEIGHT = 0.8  # of a storey
+# A wall that is lower than this share of its storey may not be a wall.
+_FULL_HEIGHT = 0.8
+# A section is turned if the sine of half its angle is over this, which it is from about 1°.
+_TURNED_SINE = 0.01
+_MOST_PANELS_NAMED = 12
+# The column `pinned`, by whether the start and the end are released.
 _PINNED = {(True, False): "start", (False, True): "end", (True, True): "both"}
 
 
-def _place(start: Node, end: Node, direction: float) -> Cells:
-    cells: Cells = {"direction": round(direction, 2) % 180, "start": start.name, "end": end.name}
-    for which, node in (("start", start), ("end", end)):
-        cells |= {f"{which}_{axis}": round(getattr(node, axis)) for axis in "xyz"}
-    return cells
+def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
+    """Returns an entry for each member, by storey from the base up, and then by kind and name.
+
+    Members that cannot be imported are added to the model's `left_out`.
+    """
+    nodes = Nodes()
+    members = []
+    for member in model.line_members:
+        merged = member._replace(start=nodes.merged(member.start), end=nodes.merged(member.end))
+        members.append(_from_its_foot(merged))
+
+    walls = walls_of(model, _panels_with_sections(model, sections), nodes)
+    wall_entries = _wall_entries(walls, model, sections)
+    wall_prisms = []
+    for wall, entry in zip(walls, wall_entries, strict=True):
+        thickness = entry.cells["width"]
+        wall_prisms.append(VerticalMember.of_wall(wall.start, wall.end, wall.bottom, thickness))
+    line_entries = _line_entries(members, wall_prisms, nodes, model, sections)
+
+    storey_numbers = {name: number for number, name in enumerate(model.storeys)}
+
+    def table_order(entry: Entry) -> tuple:
+        return storey_numbers[entry.storey], _KINDS.index(entry.kind), natural_order(entry.name)
+
+    return sorted(line_entries + wall_entries, key=table_order)
 
 
-def _upwards(frame: Frame) -> Frame:
-    """A column starts at its foot."""
-    if frame.kind != "column" or frame.start.z <= frame.end.z:
-        return frame
-    ends = {"start": frame.end, "end": frame.start, "angle": -frame.angle}
-    return frame._replace(**ends, offsets=frame.offsets[::-1], pinned=frame.pinned[::-1])  # type: ignore[arg-type]
+def _place_cells(start: Node, end: Node, direction: float) -> Cells:
+    """Returns the cells that say where a member is."""
+    return {
+        "direction": round(direction, 2) % 180,
+        "start": start.name,
+        "start_x": round(start.x),
+        "start_y": round(start.y),
+        "start_z": round(start.z),
+        "end": end.name,
+        "end_x": round(end.x),
+        "end_y": round(end.y),
+        "end_z": round(end.z),
+    }
 
 
-def _turn(entry: Entry, angle: float) -> None:
-    """A beam's section that the model turns about the beam's axis."""
-    quarter, cells = round(angle / 90), entry.cells
-    if quarter % 2 and cells["shape"] == "rectangle":
+def _from_its_foot(member: LineMember) -> LineMember:
+    """Reverses a column that is drawn from its head down. Any other member stays as it is."""
+    if member.kind != "column" or member.start.z <= member.end.z:
+        return member
+    return member._replace(
+        start=member.end,
+        end=member.start,
+        angle=-member.angle,
+        offsets=member.offsets[::-1],
+        pinned=member.pinned[::-1],
+    )
+
+
+def _turn_section(entry: Entry, angle: float) -> None:
+    """Turns a beam's rectangle to the nearest quarter turn about its axis, and clears its bars."""
+    cells = entry.cells
+    is_on_its_side = round(angle / 90) % 2 == 1
+    if is_on_its_side and cells["shape"] == "rectangle":
         cells["width"], cells["height"] = cells["height"], cells["width"]
-    entry.clear((*BARS, *HOOPS[2:4], COVERS[2]))
+    entry.clear((*BARS, *LEGS, "bottom_cover_to_centre"))
     note = say("Its section is turned by {:g}°, so any bars of the model are left blank.", angle)
-    entry.note(note, "width", "height")
+    entry.mark_assumed(["width", "height"], note)
 
 
-class Members:
-    """Reading them adds to the model's `left_out`."""
+def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> Entry:
+    """Returns a beam's or a column's entry without its place, or raises NotImportedError."""
+    if member.start == member.end:
+        raise NotImportedError(say("Both its ends are in one place."))
+    entry = sections.entry(model.sections.get(member.section), member.kind, member.material)
+    if member.kind == "brace":
+        raise NotImportedError(say("It is a brace, or slopes as one does."))
+    entry.put({"name": member.label, "storey": member.storey, "member": member.kind})
+    if member.kind == "beam" and abs(math.sin(math.radians(member.angle) / 2)) > _TURNED_SINE:
+        _turn_section(entry, member.angle)
+    return entry
 
-    def __init__(self, model: Model, swap_patterns: bool) -> None:
-        self.model, self._swap, self._nodes = model, swap_patterns, Nodes()
-        self._described: dict[tuple, Entry | str] = {}
-        storeys = {name: index for index, name in enumerate(model.storeys)}
 
-        def order(entry: Entry) -> tuple:
-            cells = entry.cells
-            return (
-                storeys[cells["storey"]],
-                _KINDS.index(cells["member"]),
-                natural_order(cells["name"]),
+def _line_entries(
+    members: Sequence[LineMember],
+    walls: Sequence[VerticalMember],
+    nodes: Nodes,
+    model: Model,
+    sections: SectionEntries,
+) -> list[Entry]:
+    """Returns the entries of the beams and columns, with their places and their clear lengths."""
+    imported: dict[Entry, LineMember] = {}
+    # A member that is left out still holds those that it meets.
+    sized_members = []
+    for member in members:
+        size = None
+        try:
+            entry = _line_entry(member, model, sections)
+        except NotImportedError as error:
+            model.leave_out(member.label, member.storey, error.reason)
+        else:
+            imported[entry] = member
+            depth = entry.cells.get("height") or entry.cells["diameter"]
+            size = SectionSize(depth=depth, width=entry.cells.get("width"))
+        if member.start != member.end:
+            sized_members.append(SizedMember(member=member, size=size))
+
+    joints = Joints(sized_members, walls, nodes, model.beam_share_below_nodes)
+    for entry, member in imported.items():
+        clear = joints.clear_length(member)
+        entry.put(_place_cells(member.start, member.end, direction_of(member)))
+        entry.put({"start": clear.start.name, "end": clear.end.name})
+        entry.put({"length": round(clear.length or member.length)})
+        entry.put({"pinned": _PINNED.get(member.pinned)})
+        if clear.via:
+            entry.put({"via": ", ".join(node.name for node in clear.via)})
+        for note in _length_notes(member, clear, joints, model):
+            entry.note(note, about="length")
+        _mark_assumed_geometry(entry, member, clear)
+    return list(imported)
+
+
+def _length_notes(
+    member: LineMember, clear: ClearLength, joints: Joints, model: Model
+) -> list[str]:
+    """Returns sentences on how a member's length was found, where that is not the usual way."""
+    notes = []
+    is_held = clear.is_start_held or clear.is_end_held or clear.via or any(member.offsets)
+    if clear.span_count > 1:
+        notes.append(say("It passes through joints. Its length is its shortest span."))
+    elif joints.continues(member, clear, model.supports):
+        notes.append(say("It goes on as another member. Its length is of this piece alone."))
+    elif member.kind == "beam" and not is_held:
+        notes.append(say("No column or wall holds either of its ends."))
+
+    if clear.has_short_offsets:
+        notes.append(
+            say("Its length is between the model's end offsets, which stop inside supports.")
+        )
+    if member.kind == "column" and not clear.via:
+        above_foot, below_head = member.start.z + TOUCHING, member.end.z - TOUCHING
+        if any(above_foot < z < below_head for z in model.storeys.values()):
+            notes.append(
+                say("It passes a storey where no beam meets it. A slab there would shorten it.")
             )
+    if clear.start != member.start or clear.end != member.end:
+        notes.append(say("It ends inside a column, though not at its node, and is joined to it."))
+    return notes
 
-        frames = [
-            _upwards(
-                own._replace(start=self._nodes.merged(own.start), end=self._nodes.merged(own.end))
+
+def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength) -> None:
+    """Marks a length or a direction that may be wrong."""
+    if not clear.length:
+        note = say("It lies within a joint or a wall, so its length is that between its nodes.")
+        entry.mark_assumed(["length"], note)
+    if not clear.are_sizes_known:
+        note = say("It meets a member that is left out, so its length is too long.")
+        entry.mark_assumed(["length"], note)
+    if member.kind == "column" and leans(member) and entry.has("width"):
+        note = say("It leans, so its section is turned from the plane of its lean.")
+        entry.mark_assumed(["direction"], note)
+    if member.has_unread_geometry:
+        note = say("It is curved, or has advanced local axes, and is read as if it had not.")
+        entry.mark_assumed(["direction", "length"], note)
+
+
+def _panels_with_sections(model: Model, sections: SectionEntries) -> list[Panel]:
+    """Returns the panels whose section can be imported, and leaves out the others."""
+    panels = []
+    for panel in model.panels:
+        try:
+            sections.entry(model.wall_sections.get(panel.section), "wall", panel.material)
+        except NotImportedError as error:
+            model.leave_out(panel.label, panel.storey, error.reason)
+        else:
+            panels.append(panel)
+    return panels
+
+
+def _wall_name(wall: Wall, labels: Sequence[str], names_in_use: set[str]) -> str:
+    """Returns the name of a wall, whose panels' `labels` are in order.
+
+    A whole pier has the pier's name. Otherwise `W6+1` is the panel W6 and one more, `P1 W6` is a
+    part of the pier P1, and `panel 6` is a panel whose label a line member or a pier has too.
+    """
+    pier = wall.properties.pier
+    if wall.is_whole_pier:
+        return pier
+    name = labels[0]
+    if len(labels) > 1:
+        name += f"+{len(labels) - 1}"
+    if pier:
+        name = f"{pier} {name}"
+    elif name in names_in_use:
+        name = f"panel {name}"
+    return name.strip()
+
+
+def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries) -> list[Entry]:
+    """Returns an entry for each wall."""
+    names_in_use = {member.label for member in model.line_members}
+    names_in_use |= {panel.pier for panel in model.panels}
+    storey_heights = {}
+    for below, storey in itertools.pairwise(model.storeys):
+        storey_heights[storey] = model.storeys[storey] - model.storeys[below]
+
+    entries = []
+    for wall in walls:
+        storey, pier = wall.properties.storey, wall.properties.pier
+        section = model.wall_sections[wall.properties.section]
+        labels = sorted(wall.labels, key=natural_order)
+        entry = sections.entry(section, "wall", wall.properties.material)
+        entry.panels = tuple(labels)
+        entry.pier = pier
+        entry.put({"name": _wall_name(wall, labels, names_in_use)})
+        entry.put({"storey": storey, "member": "wall"})
+        # In a member table, `height` is that of the section and `length` is along the member.
+        entry.put({"height": round(wall.length, 1), "length": round(wall.height)})
+        entry.put(_place_cells(wall.start, wall.end, azimuth(wall.start, wall.end)))
+
+        if len(labels) > 1:
+            panels = listed(labels, _MOST_PANELS_NAMED)
+            entry.note(say("It is the panels {}, which stand in one line.", panels))
+        if pier and not wall.is_whole_pier:
+            note = say(
+                "It is only part of the pier {}. For the whole pier, give a section_file.", pier
             )
-            for own in model.frames
-        ]
-        walls = list(self._walls())
-        held = self._frames(frames, [upright for _, upright in walls])
-        self.entries = sorted([*held, *(entry for entry, _ in walls)], key=order)
-
-    def section(self, section: Section | None, kind: str, material: str = "") -> Entry | str:
-        """Its entry, or the reason for which it has none."""
-        key = id(section), kind, material
-        if key not in self._described:
-            own = section._replace(material=material) if section and material else section
-            reason = why_not(own, self.model, kind)
-            self._described[key] = reason or describe_section(own, self.model, self._swap)  # type: ignore[arg-type]
-        return self._described[key]
-
-    def _entry(self, frame: Frame) -> Entry | None:
-        found = self.section(self.model.sections.get(frame.section), frame.kind, frame.material)
-        if frame.start == frame.end:
-            found = say("Both its ends are in one place.")
-        elif frame.kind == "brace" and isinstance(found, Entry):
-            found = say("It is a brace, or slopes as one does.")
-        if isinstance(found, str):
-            self.model.left_out.append(LeftOut(frame.label, frame.storey, found))
-            return None
-        entry = found.copy()
-        entry.put({"name": frame.label, "storey": frame.storey, "member": frame.kind})
-        if frame.kind == "beam" and abs(math.sin(math.radians(frame.angle) / 2)) > 0.01:
-            _turn(entry, frame.angle)
-        return entry
-
-    def _frames(self, frames: list[Frame], walls: list[Upright]) -> Iterator[Entry]:
-        pairs = [(frame, self._entry(frame)) for frame in frames]
-        sized = [
-            (own, entry.cells if entry else None) for own, entry in pairs if own.start != own.end
-        ]
-        joints = Joints(sized, walls, self._nodes, self.model.hanging)
-        for frame, entry in ((frame, entry) for frame, entry in pairs if entry):
-            span = joints.span(frame)
-            length = span.length or math.dist(frame.start[1:], frame.end[1:])
-            entry.put(_place(frame.start, frame.end, direction_of(frame)))
-            entry.put({"start": span.ends[0].name, "end": span.ends[1].name})
-            entry.put({"pinned": _PINNED.get(frame.pinned), "length": round(length)})
-            entry.put({"via": ", ".join(node.name for node in span.via) or None})
-            for note in self._length_notes(frame, span, joints):
-                entry.note(note, on="length")
-            if not span.length:
-                note = say(
-                    "It lies within a joint or a wall, so its length is that between its nodes."
-                )
-                entry.note(note, "length")
-            if not span.is_sure:
-                entry.note(
-                    say("It meets a member that is left out, so its length is too long."), "length"
-                )
-            if frame.kind == "column" and leans(frame) and entry.has("width"):
-                note = say("It leans, so its section is turned from the plane of its lean.")
-                entry.note(note, "direction")
-            if frame.is_odd:
-                note = say(
-                    "It is curved, or has advanced local axes, and is read as if it had not."
-                )
-                entry.note(note, "direction", "length")
-            yield entry
-
-    def _length_notes(self, frame: Frame, span: Span, joints: Joints) -> Iterator[str]:
-        if span.spans > 1:
-            yield say("It passes through joints. Its length is its shortest span.")
-        elif joints.is_piece(frame, span, self.model.supports):
-            yield say("It goes on as another member. Its length is of this piece alone.")
-        elif frame.kind == "beam" and not (any(span.is_held) or span.via or any(frame.offsets)):
-            yield say("No column or wall holds either of its ends.")
-        if span.passes_face:
-            yield say("Its length is between the model's end offsets, which stop inside supports.")
-        levels = self.model.storeys.values() if frame.kind == "column" and not span.via else ()
-        if any(frame.start.z + TOUCHING < z < frame.end.z - TOUCHING for z in levels):
-            yield say("It passes a storey where no beam meets it. A slab there would shorten it.")
-        if span.ends != (frame.start, frame.end):
-            yield say("It ends inside a column, though not at its node, and is joined to it.")
-
-    def _walls(self) -> Iterator[tuple[Entry, Upright]]:
-        model, sections = self.model, {}
-        for panel in model.panels:
-            found = self.section(model.wall_sections.get(panel.section), "wall", panel.material)
-            if isinstance(found, str):
-                model.left_out.append(LeftOut(panel.label, panel.storey, found))
-            else:
-                sections[id(panel)] = found
-        taken = {own.label for own in model.frames} | {own.pier for own in model.panels}
-        levels = list(model.storeys.items())
-        heights = {name: z - below for (_, below), (name, z) in itertools.pairwise(levels)}
-        panels = [panel for panel in model.panels if id(panel) in sections]
-        for wall, is_pier in walls_of(model, panels, self._nodes):
-            panel, labels = wall.panel, sorted(wall.labels, key=natural_order)
-            entry, name = (
-                sections[id(panel)].copy(),
-                labels[0] + f"+{len(labels) - 1}" * (len(labels) > 1),
-            )
-            owner = panel.pier or "panel" * (name in taken)
-            entry.panels, entry.pier = tuple(labels), panel.pier
-            entry.put({"name": panel.pier if is_pier else f"{owner} {name}".strip()})
-            entry.put({"storey": panel.storey, "member": "wall", "height": round(wall.length, 1)})
-            entry.put({"length": round(wall.start.z - wall.bottom)})
-            entry.put(_place(wall.start, wall.end, azimuth(wall.start, wall.end)))
-            if len(labels) > 1:
-                entry.note(say("It is the panels {}, which stand in one line.", listed(labels, 12)))
-            if panel.pier and not is_pier:
-                note = say(
-                    "It is only part of the pier {}. For the whole pier, give a section_file.",
-                    panel.pier,
-                )
-                entry.note(note, "height")
-            if entry.cells["length"] < _FULL_HEIGHT * heights.get(panel.storey, 0):
-                entry.note(
-                    say("It is lower than its storey, and may be a lintel or a sill."), "length"
-                )
-            yield entry, wall_of(wall.start, wall.end, wall.bottom, entry.cells["width"])
+            entry.mark_assumed(["height"], note)
+        if round(wall.height) < _FULL_HEIGHT * storey_heights.get(storey, 0):
+            note = say("It is lower than its storey, and may be a lintel or a sill.")
+            entry.mark_assumed(["length"], note)
+        entries.append(entry)
+    return entries

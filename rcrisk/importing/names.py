@@ -2,80 +2,150 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 from rcrisk.errors import listed
-from rcrisk.importing.entry import Entry, join_name
+from rcrisk.importing.entry import WALL_BARS, Entry, join_name
 from rcrisk.io.tables.columns import general
 from rcrisk.io.tables.reading import Row
 from rcrisk.language import say
 from rcrisk.tables.rows import KINDS, kind_in
 
+# What separates the names in a cell that lists several.
+_SEPARATOR = re.compile("[,;]")
+# The columns of bars that a row for a wall does not have.
+_NOT_FOR_WALLS = ("top_bars", "bottom_bars", "total_bars", "ring_bars")
 
-class Named(NamedTuple):
-    closeness: int  # a closer row overrules
+
+class Closeness(IntEnum):
+    """How closely a row names its members. A closer row overrules."""
+
+    SECTION = 0
+    SECTION_ON_A_STOREY = 1
+    MEMBER = 2
+    MEMBER_ON_A_STOREY = 3
+
+
+class RowMatch(NamedTuple):
+    """The members that a row is for."""
+
     entries: list[Entry]
-    fault: str | None
+    closeness: Closeness
+    problem: str | None  # why it, or one of the names that it lists, does not join
 
 
-def _kinds(row: Row) -> tuple[str, ...]:
-    """Those that it may be for. In SAP2000 a frame and an area may have one number."""
-    if kind_in(row) in KINDS:
-        return (kind_in(row),)
-    given = set(map(general, row.values))
-    if given & {"boundary_bars", "boundary_length", "web_bars"}:
-        return KINDS[2:]
-    return KINDS[:2] if given & {"top_bars", "bottom_bars", "total_bars", "ring_bars"} else KINDS
+class _NameMatch(NamedTuple):
+    """The members that have one name."""
+
+    entries: list[Entry]
+    is_by_section: bool = False  # it is their section's name, and not their own
 
 
-class Index:
-    """A name is a frame's or a pier's before it is a panel's, and a panel's before a section's."""
+def _kinds_meant(row: Row) -> tuple[str, ...]:
+    """Returns the kinds of member that a row may be for, going by its columns if it does not say.
 
-    def __init__(self, entries: list[Entry]) -> None:
-        self._named: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    In SAP2000 a line member and a panel may have the same number.
+    """
+    kind = kind_in(row)
+    if kind in KINDS:
+        return (kind,)
+    columns = {general(column) for column in row.values}
+    if columns.intersection(WALL_BARS):
+        return ("wall",)
+    if columns.intersection(_NOT_FOR_WALLS):
+        return ("beam", "column")
+    return KINDS
+
+
+def _closeness(names_a_member: bool, names_a_storey: bool) -> Closeness:
+    """Returns the closeness of a row, from what it names."""
+    if names_a_member:
+        return Closeness.MEMBER_ON_A_STOREY if names_a_storey else Closeness.MEMBER
+    return Closeness.SECTION_ON_A_STOREY if names_a_storey else Closeness.SECTION
+
+
+class MemberIndex:
+    """A model's members, by each of the names that a bar schedule may call them."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._by_name: dict[str, list[Entry]] = defaultdict(list)  # their own, or their pier's
+        self._by_panel: dict[str, list[Entry]] = defaultdict(list)
+        self._by_section: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
-            own = {entry.cells["name"], entry.pier} - {""}
-            for by, names in (
-                ("name", own),
-                ("panel", entry.panels),
-                ("section", [entry.cells["section"]]),
-            ):
-                for name in names:
-                    self._named[by, join_name(name)].append(entry)
-        self._storeys = {join_name(entry.cells["storey"]) for entry in entries}
+            for name in {entry.name, entry.pier} - {""}:
+                self._by_name[join_name(name)].append(entry)
+            for label in entry.panels:
+                self._by_panel[join_name(label)].append(entry)
+            self._by_section[join_name(entry.section)].append(entry)
+        self._storeys = {join_name(entry.storey) for entry in entries}
 
-    def _find(
-        self, name: str, ways: tuple[str, ...], kinds: tuple[str, ...]
-    ) -> tuple[str, list[Entry]]:
-        for by in ways:
-            entries = self._named.get((by, join_name(name)), ())
-            if found := [entry for entry in entries if entry.cells["member"] in kinds]:
-                return by, found
-        return "", []
+    def _find(self, name: str, row: Row) -> _NameMatch:
+        """Returns the members that one of a row's names stands for.
 
-    def named_by(self, row: Row) -> Named:
-        ways = ("name", "panel", "section") if "name" in row.values else ("section",)
-        typed, storey, kinds = row.values.get(ways[0], ""), row.values.get("storey"), _kinds(row)
-        names = [typed] if self._find(typed, ways, kinds)[1] else re.split("[,;]", typed)
-        finds = {name.strip(): self._find(name, ways, kinds) for name in names}
-        lost = [name for name, (by, _) in finds.items() if not by]
-        found = list({id(entry): entry for _, own in finds.values() for entry in own}.values())
-        if storey is not None:
-            own = [storey] if join_name(storey) in self._storeys else re.split("[,;]", storey)
-            lost += [name.strip() for name in own if join_name(name) not in self._storeys]
-            found = [e for e in found if join_name(e.cells["storey"]) in map(join_name, own)]
-        fault = None
-        if lost or not found:
-            fault = say(
-                "Row {} names what is not in the model: {}.", row.number, listed(lost or names)
+        In the column `name`, it is a member's or a pier's before it is a panel's, and a panel's
+        before it is a section's.
+        """
+        indices = [self._by_section]
+        if "name" in row.values:
+            indices = [self._by_name, self._by_panel, self._by_section]
+        kinds = _kinds_meant(row)
+        for index in indices:
+            entries = [entry for entry in index.get(join_name(name), ()) if entry.kind in kinds]
+            if entries:
+                return _NameMatch(entries=entries, is_by_section=index is self._by_section)
+        return _NameMatch(entries=[])
+
+    def _names(self, row: Row) -> list[str]:
+        """Returns the names in a row's cell, which is split only if it is no name as a whole."""
+        cell = row.values.get("name", row.values.get("section", ""))
+        if self._find(cell, row).entries:
+            return [cell]
+        return _SEPARATOR.split(cell)
+
+    def _storeys_in(self, cell: str) -> list[str]:
+        """Returns the storeys in a cell, which is split only if it is no storey as a whole."""
+        if join_name(cell) in self._storeys:
+            return [cell]
+        return _SEPARATOR.split(cell)
+
+    def match(self, row: Row) -> RowMatch:
+        """Returns the members that a row is for, by its `name`, `section` and `storey`."""
+        names = self._names(row)
+        entries: list[Entry] = []
+        unknown = []
+        names_a_member = False
+        for name in dict.fromkeys(name.strip() for name in names):
+            match = self._find(name, row)
+            entries += match.entries
+            if not match.entries:
+                unknown.append(name)
+            elif not match.is_by_section:
+                names_a_member = True
+        entries = list(dict.fromkeys(entries))
+
+        names_a_storey = "storey" in row.values
+        if names_a_storey:
+            storeys = self._storeys_in(row.values["storey"])
+            unknown += [name.strip() for name in storeys if join_name(name) not in self._storeys]
+            storey_keys = {join_name(name) for name in storeys}
+            entries = [entry for entry in entries if join_name(entry.storey) in storey_keys]
+
+        problem = None
+        if unknown or not entries:
+            problem = say(
+                "Row {} names what is not in the model: {}.", row.number, listed(unknown or names)
             )
+
+        # Where a row has a name and one of the model's sections, the two must go together.
         section = join_name(row.values.get("section", ""))
-        if found and ways[0] == "name" and ("section", section) in self._named:
-            found = [entry for entry in found if join_name(entry.cells["section"]) == section]
-            other = say(
-                "Row {} gives another section than the model's. Is its mark the model's label?",
-                row.number,
-            )
-            fault = fault if found else other
-        is_named = any(by in ways[:2] and by != "section" for by, _ in finds.values())
-        return Named(2 * is_named + (storey is not None), found, fault)
+        if entries and "name" in row.values and section in self._by_section:
+            entries = [entry for entry in entries if join_name(entry.section) == section]
+            if not entries:
+                problem = say(
+                    "Row {} gives another section than the model's. Is its mark the model's label?",
+                    row.number,
+                )
+        closeness = _closeness(names_a_member, names_a_storey)
+        return RowMatch(entries=entries, closeness=closeness, problem=problem)

@@ -1,4 +1,4 @@
-"""A model's nodes, and finding things by their place."""
+"""A model's nodes, directions in plan, and finding things by their place. Lengths are in mm."""
 
 import itertools
 import math
@@ -6,71 +6,110 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Generic, TypeVar
 
-from rcrisk.io.models.model import Frame, Node
+from rcrisk.io.models.model import LineMember, Node
 
-# In mm: places closer than the first are one, and the second is the side of a cell for searching.
-TOUCHING, _CELL = 5.0, 3000.0
-_MOST_CELLS = 2000
+# Places that are closer than this are one.
+TOUCHING = 5.0
+# The side of the cubes into which a `Space` is divided, which is about one storey.
+_CUBE_SIDE = 3000.0
+# A box that reaches into more cubes than this is not listed in them, lest memory run out.
+_MOST_CUBES = 2000
+# A member leans if its ends are further apart in plan than this share of its rise.
+_LEAST_LEAN = 1e-3
+# Two directions are in line if the sine of the angle between them is less than this.
+IN_LINE_SINE = 0.02
+
 Item = TypeVar("Item")
 
 
+def _cubes(corners: Sequence[Node], margin: float) -> list[tuple[int, ...]]:
+    """Returns the indices of the cubes within `margin` of the box round these corners.
+
+    Returns none if there would be too many.
+    """
+    positions = [corner.position for corner in corners]
+    index_ranges = []
+    count = 1
+    for coordinates in zip(*positions, strict=True):
+        first = int((min(coordinates) - margin) // _CUBE_SIDE)
+        last = int((max(coordinates) + margin) // _CUBE_SIDE)
+        index_ranges.append(range(first, last + 1))
+        count *= last + 1 - first
+    if count > _MOST_CUBES:
+        return []
+    return list(itertools.product(*index_ranges))
+
+
 class Space(Generic[Item]):
-    """Things by the boxes that they fill, so that a search takes no longer in a larger model."""
+    """Things by the cubes that they reach into, so that a search is as quick in a large model."""
 
     def __init__(self) -> None:
-        self._cells: dict[tuple[int, ...], list[Item]] = defaultdict(list)
-        self._large: list[Item] = []  # too large to be put in cells
+        self._in_cube: dict[tuple[int, ...], list[Item]] = defaultdict(list)
+        self._large: list[Item] = []  # those that reach into too many cubes
         self._all: list[Item] = []
 
-    @staticmethod
-    def _places(corners: Sequence[Node], margin: float) -> list[tuple[int, ...]]:
-        ranges = [
-            range(int((min(own) - margin) // _CELL), int((max(own) + margin) // _CELL) + 1)
-            for own in zip(*(corner[1:] for corner in corners), strict=True)
-        ]
-        count = math.prod(own.stop - own.start for own in ranges)
-        return list(itertools.product(*ranges)) if count <= _MOST_CELLS else []
-
     def add(self, item: Item, corners: Sequence[Node], margin: float = 0.0) -> None:
+        """Adds a thing that lies within `margin` of the box round these corners."""
         self._all.append(item)
-        for own in [self._cells[place] for place in self._places(corners, margin)] or [self._large]:
-            own.append(item)
+        cubes = _cubes(corners, margin)
+        if not cubes:
+            self._large.append(item)
+        for cube in cubes:
+            self._in_cube[cube].append(item)
 
     def near(self, *corners: Node) -> Iterator[Item]:
-        places = self._places(corners, TOUCHING)
-        lists = [self._large, *(self._cells.get(place, ()) for place in places)]
-        found = itertools.chain(*lists) if places else self._all
-        return iter({id(item): item for item in found}.values())
+        """Returns each thing that may touch the box round these corners, and perhaps others."""
+        cubes = _cubes(corners, TOUCHING)
+        candidates = list(self._large) if cubes else self._all
+        for cube in cubes:
+            candidates += self._in_cube.get(cube, ())
+        distinct = {id(item): item for item in candidates}
+        return iter(distinct.values())
 
 
 class Nodes:
     """Points of the model that lie in one place are one node, under the first one's name."""
 
     def __init__(self) -> None:
-        self._named: dict[str, Node] = {}
+        self._by_name: dict[str, Node] = {}
         self._space = Space[Node]()
 
     def at(self, place: Node) -> Node | None:
-        near = self._space.near(place)
-        return next((own for own in near if math.dist(own[1:], place[1:]) < TOUCHING), None)
+        """Returns the node that touches a place, if there is one."""
+        for node in self._space.near(place):
+            if math.dist(node.position, place.position) < TOUCHING:
+                return node
+        return None
 
-    def merged(self, node: Node) -> Node:
-        if node.name not in self._named:
-            self._named[node.name] = self.at(node) or node
-            if self._named[node.name] is node:
+    def merged(self, point: Node) -> Node:
+        """Returns the node for a point, which becomes a new one if none is there yet."""
+        if point.name not in self._by_name:
+            node = self.at(point)
+            if node is None:
+                node = point
                 self._space.add(node, [node])
-        return self._named[node.name]
+            self._by_name[point.name] = node
+        return self._by_name[point.name]
 
 
 def azimuth(start: Node, end: Node) -> float:
+    """Returns the direction in plan from one node to another, in degrees from the x axis."""
     return math.degrees(math.atan2(end.y - start.y, end.x - start.x))
 
 
-def leans(frame: Frame) -> bool:
-    return math.dist(frame.start[1:3], frame.end[1:3]) > 1e-3 * abs(frame.end.z - frame.start.z)
+def leans(member: LineMember) -> bool:
+    """Returns whether a member is other than vertical, as every beam is."""
+    run = math.dist(member.start.plan, member.end.plan)
+    return run > _LEAST_LEAN * abs(member.end.z - member.start.z)
 
 
-def direction_of(frame: Frame) -> float:
-    """In plan, from the x axis: that of a beam, or of the height of a column's section."""
-    own = azimuth(frame.start, frame.end) if leans(frame) else 0.0
-    return own + frame.angle * (frame.kind == "column")
+def direction_of(member: LineMember) -> float:
+    """Returns the direction in plan of a beam, or of the height of a column's section.
+
+    It is in degrees from the x axis. A column's angle counts from x if the column is vertical,
+    and otherwise from the plane of its lean.
+    """
+    direction = azimuth(member.start, member.end) if leans(member) else 0.0
+    if member.kind == "column":
+        direction += member.angle
+    return direction

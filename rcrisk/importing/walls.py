@@ -1,113 +1,188 @@
-"""A model's upright panels, joined into the walls that they are meshed from."""
+"""A model's upright panels, joined into the walls that they are meshed from.
+
+Panels are first stacked within a storey, and those stacks are then joined side by side.
+"""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from rcrisk.importing.nodes import TOUCHING, Nodes, azimuth
-from rcrisk.io.models.model import LeftOut, Model, Node, Panel
+from rcrisk.importing.nodes import IN_LINE_SINE, TOUCHING, Nodes, azimuth
+from rcrisk.io.models.model import Model, Node, Panel
 from rcrisk.language import say
 
-_IN_LINE = 0.02  # the sine of the largest kink within one wall
+
+class WallProperties(NamedTuple):
+    """What panels must share to be one wall."""
+
+    storey: str
+    section: str
+    pier: str
+    material: str
 
 
 class Wall(NamedTuple):
-    """`start` and `end` are its upper corners."""
+    """An upright rectangle of one or more panels. Lengths are in mm."""
 
-    labels: tuple[str, ...]
-    panel: Panel  # any of its own
-    start: Node
-    end: Node
-    bottom: float
+    labels: tuple[str, ...]  # of its panels
+    properties: WallProperties
+    start: Node  # one of its upper corners
+    end: Node  # the other
+    bottom: float  # the level of its lower edge
+    is_whole_pier: bool = False
 
     @property
     def length(self) -> float:
-        return math.dist(self.start[1:3], self.end[1:3])
+        """Its length in plan."""
+        return math.dist(self.start.plan, self.end.plan)
+
+    @property
+    def height(self) -> float:
+        """The distance from its lower edge to its upper one."""
+        return self.start.z - self.bottom
+
+    def reversed(self) -> "Wall":
+        """Returns it with its start and its end exchanged."""
+        return self._replace(start=self.end, end=self.start)
 
 
-def _wall(panel: Panel, nodes: Nodes) -> Wall | None:
-    """None unless it is an upright rectangle."""
-    corners = sorted(map(nodes.merged, panel.corners), key=lambda corner: corner.z)
+def _plan_order(node: Node) -> tuple[int, float]:
+    """Sorts nodes by x and then by y. Rounding keeps noise in x from deciding."""
+    return round(node.x), node.y
+
+
+def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
+    """Returns a panel as a wall, or None unless it is an upright rectangle."""
+    corners = [nodes.merged(corner) for corner in panel.corners]
     if len(corners) != 4:
         return None
-    low, high = (
-        sorted(pair, key=lambda n: (round(n.x), n.y)) for pair in (corners[:2], corners[2:])
+    corners.sort(key=lambda corner: corner.z)
+    lower_start, lower_end = sorted(corners[:2], key=_plan_order)
+    upper_start, upper_end = sorted(corners[2:], key=_plan_order)
+    out_of_true = max(
+        math.dist(lower_start.plan, upper_start.plan),
+        math.dist(lower_end.plan, upper_end.plan),
+        abs(lower_start.z - lower_end.z),
+        abs(upper_start.z - upper_end.z),
     )
-    gaps = [math.dist(a[1:3], b[1:3]) for a, b in zip(low, high, strict=True)]
-    wall = Wall((panel.label,), panel, high[0], high[1], low[0].z)
-    is_square = max(*gaps, low[0].z - low[1].z, high[0].z - high[1].z, key=abs)
-    is_solid = min(wall.length, high[0].z - low[0].z) > TOUCHING
-    return wall if abs(is_square) < TOUCHING and is_solid else None
+    properties = WallProperties(
+        storey=panel.storey, section=panel.section, pier=panel.pier, material=panel.material
+    )
+    wall = Wall(
+        labels=(panel.label,),
+        properties=properties,
+        start=upper_start,
+        end=upper_end,
+        bottom=lower_start.z,
+    )
+    if out_of_true < TOUCHING and min(wall.length, wall.height) > TOUCHING:
+        return wall
+    return None
 
 
-def _kind(wall: Wall) -> tuple:
-    return wall.panel.storey, wall.panel.section, wall.panel.pier, wall.panel.material
-
-
-def _stacked(walls: list[Wall]) -> Iterator[Wall]:
-    """Panels that stand on one another within a storey."""
-    stacks = defaultdict(list)
+def _stacked(walls: Sequence[Wall]) -> list[Wall]:
+    """Joins the walls that stand on one another within a storey."""
+    in_one_place = defaultdict(list)
     for wall in walls:
-        plan = (round(own / TOUCHING) for own in (*wall.start[1:3], *wall.end[1:3]))
-        stacks[(*_kind(wall), *plan)].append(wall)
-    for first, *rest in (sorted(own, key=lambda wall: wall.bottom) for own in stacks.values()):
-        for wall in rest:
-            if abs(wall.bottom - first.start.z) < TOUCHING:
-                first = wall._replace(labels=first.labels + wall.labels, bottom=first.bottom)
+        coordinates = (*wall.start.plan, *wall.end.plan)
+        place = tuple(round(coordinate / TOUCHING) for coordinate in coordinates)
+        in_one_place[wall.properties, place].append(wall)
+
+    stacks = []
+    for group in in_one_place.values():
+        stack, *higher = sorted(group, key=lambda wall: wall.bottom)
+        for wall in higher:
+            if abs(wall.bottom - stack.start.z) < TOUCHING:
+                stack = wall._replace(labels=stack.labels + wall.labels, bottom=stack.bottom)
             else:
-                yield first
-                first = wall
-        yield first
+                stacks.append(stack)
+                stack = wall
+        stacks.append(stack)
+    return stacks
 
 
-def _in_line(walls: list[Wall]) -> Iterator[Wall]:
-    """Panels that go straight on from one another."""
-    ending: dict[tuple, list[Wall]] = defaultdict(list)
+class _SideBySide:
+    """Joins the walls that go straight on from one another, using each of them once."""
 
-    def key(wall: Wall, node: Node) -> tuple:
-        return *_kind(wall), round(wall.bottom / TOUCHING), node.name
+    def __init__(self, walls: Sequence[Wall]) -> None:
+        self._walls = walls
+        self._used: set[int] = set()  # their ids
+        self._with_edge: dict[tuple, list[Wall]] = defaultdict(list)
+        for wall in walls:
+            for corner in (wall.start, wall.end):
+                self._with_edge[self._edge(wall, corner)].append(wall)
 
-    for wall in walls:
-        for node in (wall.start, wall.end):
-            ending[key(wall, node)].append(wall)
-    used: set[int] = set()
+    @staticmethod
+    def _edge(wall: Wall, corner: Node) -> tuple[WallProperties, int, str]:
+        """Returns a key that walls share if they may be joined at the edge under this corner."""
+        return wall.properties, round(wall.bottom / TOUCHING), corner.name
 
-    def extended(wall: Wall) -> Wall:
-        """Past its end, for as long as another panel carries on."""
+    def joined(self) -> list[Wall]:
+        """Returns the walls, each extended as far as it goes both ways."""
+        joined = []
+        for wall in self._walls:
+            if id(wall) in self._used:
+                continue
+            self._used.add(id(wall))
+            past_end = self._extended(wall)
+            past_both = self._extended(past_end.reversed())
+            joined.append(past_both.reversed())
+        return joined
+
+    def _extended(self, wall: Wall) -> Wall:
+        """Returns a wall with all those that carry on past its end."""
         while True:
-            for other in (own for own in ending[key(wall, wall.end)] if id(own) not in used):
-                far = other.end if other.start == wall.end else other.start
-                kink = math.radians(azimuth(wall.end, far) - azimuth(wall.start, wall.end))
-                if abs(math.sin(kink)) < _IN_LINE and math.cos(kink) > 0:
-                    used.add(id(other))
-                    wall = wall._replace(labels=wall.labels + other.labels, end=far)
-                    break
-            else:
+            longer = self._with_next(wall)
+            if longer is None:
                 return wall
+            wall = longer
 
-    for wall in (wall for wall in walls if id(wall) not in used):
-        used.add(id(wall))
-        for _ in range(2):
-            wall = extended(wall)
-            wall = wall._replace(start=wall.end, end=wall.start)
-        yield wall
+    def _with_next(self, wall: Wall) -> Wall | None:
+        """Returns a wall with the next one past its end, or None if no other carries on there."""
+        for neighbour in self._with_edge[self._edge(wall, wall.end)]:
+            if id(neighbour) in self._used:
+                continue
+            far_corner = neighbour.end if neighbour.start == wall.end else neighbour.start
+            kink = math.radians(azimuth(wall.end, far_corner) - azimuth(wall.start, wall.end))
+            if abs(math.sin(kink)) < IN_LINE_SINE and math.cos(kink) > 0:
+                self._used.add(id(neighbour))
+                return wall._replace(labels=wall.labels + neighbour.labels, end=far_corner)
+        return None
 
 
-def walls_of(model: Model, panels: list[Panel], nodes: Nodes) -> list[tuple[Wall, bool]]:
-    """Each with whether it is the whole of its pier. Adds to the model's `left_out`."""
-    walls = []
+def _parts_of_piers(model: Model, walls: Sequence[Wall]) -> Counter[tuple[str, str]]:
+    """Counts the parts of each pier, by its name and its storey.
+
+    A part is a straight wall, a panel that is left out, or the pier's line members.
+    """
+    parts: Counter[tuple[str, str]] = Counter()
+    panels_in_walls = set()
+    for wall in walls:
+        parts[wall.properties.pier, wall.properties.storey] += 1
+        for label in wall.labels:
+            panels_in_walls.add((label, wall.properties.storey))
+    for panel in model.panels:
+        if (panel.label, panel.storey) not in panels_in_walls:
+            parts[panel.pier, panel.storey] += 1
+    parts.update(model.piers_with_line_members)
+    return parts
+
+
+def walls_of(model: Model, panels: Sequence[Panel], nodes: Nodes) -> list[Wall]:
+    """Returns the walls that these panels of a model make, and leaves out the panels that can't."""
+    single_panels = []
     for panel in panels:
-        if wall := _wall(panel, nodes):
-            walls.append(wall)
+        wall = _wall_of_panel(panel, nodes)
+        if wall:
+            single_panels.append(wall)
         else:
-            reason = say("It is not an upright rectangle.")
-            model.left_out.append(LeftOut(panel.label, panel.storey, reason))
-    joined = list(_in_line(list(_stacked(walls))))
-    legs = Counter((wall.panel.pier, wall.panel.storey) for wall in joined)
-    used = {(label, wall.panel.storey) for wall in joined for label in wall.labels}
-    legs.update(
-        (own.pier, own.storey) for own in model.panels if (own.label, own.storey) not in used
-    )
-    legs.update(model.wider_piers)
-    return [(w, bool(w.panel.pier) and legs[w.panel.pier, w.panel.storey] == 1) for w in joined]
+            model.leave_out(panel.label, panel.storey, say("It is not an upright rectangle."))
+    joined = _SideBySide(_stacked(single_panels)).joined()
+
+    parts = _parts_of_piers(model, joined)
+    walls = []
+    for wall in joined:
+        pier, storey = wall.properties.pier, wall.properties.storey
+        walls.append(wall._replace(is_whole_pier=bool(pier) and parts[pier, storey] == 1))
+    return walls

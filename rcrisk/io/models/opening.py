@@ -12,19 +12,20 @@ from rcrisk.io.text import encoding_of, read_bytes
 from rcrisk.language import say
 
 MAX_BYTES = 100_000_000
-_EXPORT = (
+_HOW_TO_EXPORT = (
     "In ETABS choose File > Export > ETABS .e2k Text File, or in SAP2000 File > Export > SAP2000 "
     ".s2k Text File, and import that."
 )
-_BINARY = (".edb", ".ebk", ".sdb", ".sbk")
+_BINARY_SUFFIXES = (".edb", ".ebk", ".sdb", ".sbk")
 _LOG = re.compile(r"^[ \t]*\$[ \t]*LOG[ \t]*$", re.M | re.I)
+# The lines by which each program's file is known, and those that close it.
 _ETABS = re.compile(
     r'^[ \t]*(?:PROGRAM[ \t]+"ETABS|STORY[ \t]+"|\$ PROGRAM INFORMATION)', re.M | re.I
 )
 _ETABS_END = re.compile(r"^[ \t]*(?:END[ \t]*$|\$[ \t]*END OF MODEL)", re.M | re.I)
-_SAP, _SAP_END = (
-    re.compile(rf"^[ \t]*{own}", re.M | re.I) for own in ("TABLE: *", "END TABLE DATA")
-)
+_SAP = re.compile(r"^[ \t]*TABLE: *", re.M | re.I)
+_SAP_END = re.compile(r"^[ \t]*END TABLE DATA", re.M | re.I)
+
 # The bytes that Windows-1254 lacks keep their own numbers, so that two names never become one.
 _EIGHT_BIT = {
     code: bytes([code]).decode("cp1254", "ignore") or chr(code) for code in range(128, 160)
@@ -49,47 +50,75 @@ def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, bool]:
 
 
 def model_text(path: Path, encoding: str | None = None) -> tuple[str, bool]:
-    """Up to its log. Says too whether its code page had to be guessed."""
+    """Returns a model's text up to its log, and whether its code page had to be guessed."""
     data = read_bytes(path, MAX_BYTES)
     text, guessed = _decoded(data, encoding, path)
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").replace("\xa0", " ")
-    if log := _LOG.search(text):
+    log = _LOG.search(text)
+    if log:
+        # The log comes last, so a file that reaches it has all of its model.
         text = text[: log.start()] + "END\n"
     return text.rstrip("\0\x1a"), guessed
 
 
 def is_sap(text: str) -> bool:
+    """Returns whether the text has tables as SAP2000 writes them."""
     return bool(_SAP.search(text))
 
 
-def check_whole(text: str, path: Path) -> None:
-    ending, mark = (_SAP_END, "END TABLE DATA") if is_sap(text) else (_ETABS_END, "END")
+def refuse_truncated(text: str, path: Path) -> None:
+    """Raises InputError unless the text has the line with which its program closes a file."""
+    if is_sap(text):
+        ending, closing_words = _SAP_END, "END TABLE DATA"
+    else:
+        ending, closing_words = _ETABS_END, "END"
     if not ending.search(text):
+        last_line = text.count("\n") + 1
         raise InputError(
-            f"{path}: the file is truncated: it stops at line {text.count(chr(10)) + 1:,} without "
-            f"its closing '{mark}', so members may be missing. Copy or export it again."
+            f"{path}: the file is truncated: it stops at line {last_line:,} without "
+            f"its closing '{closing_words}', so members may be missing. Copy or export it again."
         )
 
 
-def read_model(path: Path, encoding: str | None = None) -> Model:
-    text, guessed = model_text(path, encoding)
-    known = is_sap(text) or _ETABS.search(text)
-    if "\0" in text or (path.suffix.lower() in _BINARY and not known):
-        what = "a binary model" if path.suffix.lower() in _BINARY else "binary, or damaged"
-        raise InputError(f"{path}: this is {what}, and only text models can be read. {_EXPORT}")
-    if not known:
-        what = "is not a text model of ETABS or SAP2000" if text.strip() else "is empty"
-        raise InputError(f"{path}: {what}. {_EXPORT}")
-    check_whole(text, path)
-    model = (read_sap2000 if is_sap(text) else read_etabs)(text, str(path))
+def _refuse_other_files(text: str, path: Path) -> None:
+    """Raises InputError unless the text is a model of ETABS or SAP2000."""
+    is_model = is_sap(text) or _ETABS.search(text)
+    if is_model and "\0" not in text:
+        return
+    if path.suffix.lower() in _BINARY_SUFFIXES:
+        problem = "this is a binary model, and only text models can be read"
+    elif "\0" in text:
+        problem = "this is binary, or damaged, and only text models can be read"
+    elif text.strip():
+        problem = "is not a text model of ETABS or SAP2000"
+    else:
+        problem = "is empty"
+    raise InputError(f"{path}: {problem}. {_HOW_TO_EXPORT}")
+
+
+def _warn_of_code_page(model: Model) -> None:
+    """Adds a warning if the model has a name that a wrong guess of its code page would garble."""
     names = [*model.storeys, *model.sections, *model.wall_sections, *model.materials]
-    names += [own.label for own in model.frames] + [own.label for own in model.panels]
-    if guessed and (foreign := [name for name in names if not name.isascii()]):
+    names += [member.label for member in model.line_members]
+    names += [panel.label for panel in model.panels]
+    not_ascii = [name for name in names if not name.isascii()]
+    if not_ascii:
         model.warnings.append(
             say(
                 "The model is not Unicode, and is read as Windows-1254. If names such as {} look "
                 "wrong, give its code page with --encoding.",
-                foreign[0],
+                not_ascii[0],
             )
         )
+
+
+def read_model(path: Path, encoding: str | None = None) -> Model:
+    """Reads a text model of ETABS or SAP2000. Its content, and not its suffix, says which."""
+    text, guessed = model_text(path, encoding)
+    _refuse_other_files(text, path)
+    refuse_truncated(text, path)
+    read = read_sap2000 if is_sap(text) else read_etabs
+    model = read(text, str(path))
+    if guessed:
+        _warn_of_code_page(model)
     return model

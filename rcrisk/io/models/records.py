@@ -1,96 +1,150 @@
-"""The fields of a model's records, as numbers in rcrisk's units."""
+"""The fields of a model's records, as numbers in mm and MPa."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rcrisk.errors import InputError, shown
 from rcrisk.keys.quantities import unit_factor
 
-_FORCES = ("N", "kN", "kgf", "tonf", "ton", "lb", "kip")
-_LENGTHS = ("mm", "cm", "m", "in", "ft")
-# Areas of bars are tabulated with few digits, so those of one size differ by this much.
-_SAME_AREA, _NOMINAL_AREA = 0.004, 0.03
+_FORCE_UNITS = ("N", "kN", "kgf", "tonf", "ton", "lb", "kip")
+_LENGTH_UNITS = ("mm", "cm", "m", "in", "ft")
+# No value of a sound model is as large as this.
+_LARGEST_NUMBER = 1e30
+# The words that a program writes where a record refers to nothing.
+_NO_NAME = ("none", "default", "n.a.")
+# Areas of bars are tabulated with few digits, so those of one size differ by this share.
+_SAME_AREA = 0.004
+# A listed diameter is believed if its circle has the bar's area to within this share.
+_NOMINAL_AREA = 0.03
 
 
-class Scale(NamedTuple):
-    """Factors to mm and MPa."""
+def _known_unit(typed: str, known_units: Sequence[str], place: str) -> str:
+    """Returns a unit in rcrisk's spelling, such as `kN` for `KN`."""
+    for unit in known_units:
+        if unit.lower() == typed.lower():
+            return unit
+    raise InputError(
+        f"{place}: the unit {shown(typed)} is not known. Set the model's units to "
+        "kN and m, and export it again."
+    )
 
-    force_unit: str
-    length_unit: str
-    length: float
-    stress: float
+
+class Units(NamedTuple):
+    """A file's units, with the factors that take its lengths to mm and its stresses to MPa."""
+
+    force: str
+    length: str
+    to_mm: float
+    to_mpa: float
 
     @classmethod
-    def of(cls, force: str, length: str, place: str) -> "Scale":
-        names = []
-        for typed, known in ((force, _FORCES), (length, _LENGTHS)):
-            if not (name := next((own for own in known if own.lower() == typed.lower()), None)):
-                raise InputError(
-                    f"{place}: the unit {shown(typed)} is not known. Set the model's units to "
-                    "kN and m, and export it again."
-                )
-            names.append(name)
-        millimetres = unit_factor(names[1], "length")
-        return cls(
-            names[0], names[1], millimetres, 1e3 * unit_factor(names[0], "force") / millimetres**2
-        )
+    def named(cls, force: str, length: str, place: str) -> "Units":
+        """Returns the units with these names. `place` is where they stand, for an error."""
+        force = _known_unit(force, _FORCE_UNITS, place)
+        length = _known_unit(length, _LENGTH_UNITS, place)
+        to_mm = unit_factor(length, "length")
+        to_newtons = 1e3 * unit_factor(force, "force")
+        return cls(force=force, length=length, to_mm=to_mm, to_mpa=to_newtons / to_mm**2)
 
 
 class Record(dict[str, str]):
-    """Its keys are in capitals. A number may have a decimal comma, as Windows' region sets it."""
+    """The texts of one record of a model, by their keys in capitals.
 
-    def __init__(self, fields: Iterable[tuple[str, str]], place: str, scale: Scale) -> None:
+    Versions of a program name one field differently, so each method takes several keys and reads
+    the first that the record has.
+    """
+
+    def __init__(self, fields: Iterable[tuple[str, str]], place: str, units: Units) -> None:
         super().__init__(fields)
-        self.place, self.scale = place, scale
+        self.place = place  # its file and line
+        self.units = units
 
-    def parsed(self, text: str, key: str) -> float:
+    def parse_number(self, text: str, meaning: str) -> float:
+        """Returns the number in a text, whose `meaning` an error would name.
+
+        It may have a decimal comma, as Windows' region sets it.
+        """
         try:
             number = float(text.replace(",", "."))
         except ValueError:
             number = math.nan
-        if not abs(number) < 1e30:
+        if math.isnan(number) or abs(number) >= _LARGEST_NUMBER:
             raise InputError(
-                f"{self.place}: {key} is {shown(text)}, which is not a number. Export the model "
-                "again."
+                f"{self.place}: {meaning} is {shown(text)}, which is not a number. Export the "
+                "model again."
             )
         return number
 
     def number(self, *keys: str) -> float:
-        """Under the first of these keys that it has, or 0."""
-        return next((self.parsed(self[key], key) for key in keys if self.get(key)), 0.0)
+        """Returns a field as a number, or 0 if it is missing or empty."""
+        for key in keys:
+            if self.get(key):
+                return self.parse_number(self[key], key)
+        return 0.0
 
     def length(self, *keys: str) -> float:
-        return self.number(*keys) * self.scale.length
+        """Returns a field in mm, or 0."""
+        return self.number(*keys) * self.units.to_mm
 
     def area(self, *keys: str) -> float:
-        return self.number(*keys) * self.scale.length**2
+        """Returns a field in mm², or 0."""
+        return self.number(*keys) * self.units.to_mm**2
 
     def stress(self, *keys: str) -> float | None:
-        return self.number(*keys) * self.scale.stress or None
+        """Returns a field in MPa, or None if it is missing or 0."""
+        return self.number(*keys) * self.units.to_mpa or None
 
     def word(self, *keys: str) -> str:
-        return next((self[key].lower() for key in keys if key in self), "")
+        """Returns a field in lower case, or an empty text."""
+        return self._text(keys).lower()
 
     def name(self, *keys: str) -> str:
-        """Of something else in the model, or nothing."""
-        text = next((self[key] for key in keys if key in self), "")
-        return "" if text.lower() in ("none", "default", "n.a.") else text
+        """Returns the name of what a field refers to, or an empty text if that is nothing."""
+        text = self._text(keys)
+        return "" if text.lower() in _NO_NAME else text
+
+    def _text(self, keys: Sequence[str]) -> str:
+        """Returns a field as it is written, or an empty text."""
+        for key in keys:
+            if key in self:
+                return self[key]
+        return ""
 
 
-class BarSizes(dict[str, tuple[float, float]]):
-    """A model's own list: the area and the diameter of each name."""
+class BarSize(NamedTuple):
+    """One size in a model's list of bars."""
 
-    def by_area(self, area: float) -> float | None:
+    area: float  # mm²
+    diameter: float  # mm
+
+
+class BarSizes:
+    """A model's list of bar sizes, to which its records refer by name or by area."""
+
+    def __init__(self, sizes: Mapping[str, BarSize]) -> None:
+        self._sizes = sizes
+
+    def diameter(
+        self, record: Record, name_keys: Sequence[str], area_keys: Sequence[str] = ()
+    ) -> float | None:
+        """Returns the diameter of the bar that a record gives by its name, or else by its area."""
+        area = 0.0
+        for key in name_keys:
+            if record.get(key) in self._sizes:
+                area = self._sizes[record[key]].area
+                break
+        return self._diameter_of(area or record.area(*area_keys))
+
+    def _diameter_of(self, area: float) -> float | None:
+        """Returns the diameter of the listed bar with this area, or else that of a circle."""
         if area <= 0:
             return None
-        listed = (own for own in self.values() if abs(own[0] / area - 1) < _SAME_AREA)
-        diameter = min(listed, key=lambda own: abs(own[0] - area), default=(0, 0))[1]
-        # A user's bar, or a bundle, may have a diameter that says nothing of its area.
-        is_nominal = abs(math.pi / 4 * diameter**2 / area - 1) < _NOMINAL_AREA
-        return round(diameter, 2) if is_nominal else round(math.sqrt(4 * area / math.pi), 1)
-
-    def of(self, record: Record, names: Iterable[str], *areas: str) -> float | None:
-        """The diameter of the bar that a record gives by its name or by its area."""
-        named = (self[record[key]][0] for key in names if record.get(key) in self)
-        return self.by_area(next(named, 0) or record.area(*areas))
+        alike = [size for size in self._sizes.values() if abs(size.area / area - 1) < _SAME_AREA]
+        if alike:
+            closest = min(alike, key=lambda size: abs(size.area - area))
+            # A user's bar, or a bundle, may have a diameter that says nothing of its area.
+            circle_area = math.pi / 4 * closest.diameter**2
+            if abs(circle_area / area - 1) < _NOMINAL_AREA:
+                return round(closest.diameter, 2)
+        return round(math.sqrt(4 * area / math.pi), 1)

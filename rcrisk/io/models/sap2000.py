@@ -1,9 +1,13 @@
-"""A SAP2000 model's members. It has no storeys, so they are the levels of its beams."""
+"""The members and load cases of a SAP2000 model.
+
+SAP2000 has no storeys, so they are taken to be the levels of its beams.
+"""
 
 import bisect
 import math
+from collections.abc import Mapping
 
-from rcrisk.io.models.model import Frame, LeftOut, Model, Node, Panel, kind_by_slope
+from rcrisk.io.models.model import LineMember, Model, Node, Panel, kind_by_slope
 from rcrisk.io.models.records import Record
 from rcrisk.io.models.sap2000_sections import read_sections
 from rcrisk.io.models.sap2000_tables import FORCES_TABLE, Tables
@@ -11,7 +15,9 @@ from rcrisk.language import say
 
 # Levels closer than this, in mm, are one.
 _SAME_LEVEL = 10.0
-_ENDS = (
+# A shell is upright if its area in plan is under this share of its height times its longest side.
+_MOST_PLAN_SHARE = 0.2
+_AXES_AND_ENDS_TABLES = (
     "FRAME LOCAL AXES ASSIGNMENTS 1 - TYPICAL",
     "FRAME RELEASE ASSIGNMENTS 1 - GENERAL",
     "FRAME OFFSET ALONG LENGTH ASSIGNMENTS",
@@ -19,116 +25,188 @@ _ENDS = (
 )
 
 
-def _node(name: str, row: Record) -> Node | None:
-    if "GLOBALX" in row:
-        return Node(name, *(row.length(f"GLOBAL{axis}") for axis in "XYZ"))
-    if row.word("COORDSYS") not in ("", "global") or row.word("COORDTYPE") not in ("", "cartesian"):
-        return None
-    return Node(name, row.length("XORR", "X"), row.length("Y"), row.length("Z"))
-
-
-def _lost() -> str:
-    return say("A joint of it is not in the file, or not in global coordinates.")
-
-
-def _frames(tables: Tables, nodes: dict[str, Node | None], model: Model) -> None:
-    assigned, ends = tables.by("FRAME", "FRAME SECTION ASSIGNMENTS"), tables.by("FRAME", *_ENDS)
-    advanced = tables.by("FRAME", "FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED")
-    for label, row in tables.by("FRAME", "CONNECTIVITY - FRAME").items():
-        own, more = assigned.get(label, row), ends.get(label, row)
-        start, end = (nodes.get(row.get(key, "")) for key in ("JOINTI", "JOINTJ"))
-        if label in assigned and not own.name("ANALSECT"):
-            model.not_members["null lines"] += 1
-        elif not (start and end):
-            model.left_out.append(LeftOut(label, "", _lost()))
+def _read_nodes(tables: Tables) -> dict[str, Node]:
+    """Returns the joints by name, without those whose global coordinates are not given."""
+    nodes = {}
+    for name, row in tables.rows_by("JOINT", "JOINT COORDINATES").items():
+        is_global = row.word("COORDSYS") in ("", "global")
+        is_cartesian = row.word("COORDTYPE") in ("", "cartesian")
+        if "GLOBALX" in row:
+            x, y, z = row.length("GLOBALX"), row.length("GLOBALY"), row.length("GLOBALZ")
+        elif is_global and is_cartesian:
+            x, y, z = row.length("XORR", "X"), row.length("Y"), row.length("Z")
         else:
-            offsets = more.length("LENGTHI", "OFFSET1"), more.length("LENGTHJ", "OFFSET2")
-            pinned = more.word("M3I") == "yes", more.word("M3J") == "yes"
-            is_odd = "yes" in (row.word("ISCURVED"), more.word("ADVANCEAXES")) or label in advanced
-            rest = more.number("ANGLE"), offsets, pinned, own.name("MATPROP"), is_odd
-            kind = kind_by_slope(start, end)
-            model.frames.append(Frame(label, "", kind, own.name("ANALSECT"), start, end, *rest))
+            continue
+        nodes[name] = Node(name=name, x=x, y=y, z=z)
+    return nodes
+
+
+def _leave_out_unplaced(model: Model, label: str) -> None:
+    """Leaves out a member whose nodes cannot be found."""
+    reason = say("A joint of it is not in the file, or not in global coordinates.")
+    model.leave_out(label, "", reason)
+
+
+def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
+    """Adds the beams, columns and braces to the model, as yet without their storeys."""
+    assignments = tables.rows_by("FRAME", "FRAME SECTION ASSIGNMENTS")
+    axes_and_ends = tables.rows_by("FRAME", *_AXES_AND_ENDS_TABLES)
+    advanced_axes = tables.rows_by("FRAME", "FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED")
+    for label, row in tables.rows_by("FRAME", "CONNECTIVITY - FRAME").items():
+        # Where a table has no row for it, its own row stands in, and gives the defaults.
+        assignment = assignments.get(label, row)
+        details = axes_and_ends.get(label, row)
+        if label in assignments and not assignment.name("ANALSECT"):
+            model.not_members["null lines"] += 1
+            continue
+        start, end = nodes.get(row.get("JOINTI", "")), nodes.get(row.get("JOINTJ", ""))
+        if start is None or end is None:
+            _leave_out_unplaced(model, label)
+            continue
+        has_advanced_axes = details.word("ADVANCEAXES") == "yes" or label in advanced_axes
+        member = LineMember(
+            label=label,
+            storey="",
+            kind=kind_by_slope(start, end),
+            section=assignment.name("ANALSECT"),
+            start=start,
+            end=end,
+            offsets=(details.length("LENGTHI", "OFFSET1"), details.length("LENGTHJ", "OFFSET2")),
+            angle=details.number("ANGLE"),
+            pinned=(details.word("M3I") == "yes", details.word("M3J") == "yes"),
+            material=assignment.name("MATPROP"),
+            has_unread_geometry=row.word("ISCURVED") == "yes" or has_advanced_axes,
+        )
+        model.line_members.append(member)
 
 
 def _is_upright(corners: list[Node]) -> bool:
-    """Whether its plan has next to no area beside its height."""
-    pairs = list(zip(corners, corners[1:] + corners[:1], strict=True))
-    plan = abs(sum(a.x * b.y - b.x * a.y for a, b in pairs)) / 2
-    heights = [corner.z for corner in corners]
-    longest = max(math.dist(a[1:3], b[1:3]) for a, b in pairs)
-    return plan < 0.2 * longest * (max(heights) - min(heights))
+    """Returns whether a shell's plan has next to no area beside its height."""
+    sides = list(zip(corners, corners[1:] + corners[:1], strict=True))
+    plan_area = abs(sum(a.x * b.y - b.x * a.y for a, b in sides)) / 2
+    longest_side = max(math.dist(a.plan, b.plan) for a, b in sides)
+    levels = [corner.z for corner in corners]
+    return plan_area < _MOST_PLAN_SHARE * longest_side * (max(levels) - min(levels))
 
 
-def _panels(tables: Tables, nodes: dict[str, Node | None], model: Model) -> None:
-    assigned = tables.by("AREA", "AREA SECTION ASSIGNMENTS")
-    for label, row in tables.by("AREA", "CONNECTIVITY - AREA").items():
-        own, names = assigned.get(label, row), [v for k, v in row.items() if k.startswith("JOINT")]
-        corners = [node for name in names if (node := nodes.get(name))]
-        if len(corners) < max(len(names), 3):
-            model.left_out.append(LeftOut(label, "", _lost()))
-        elif own.name("SECTION") and _is_upright(corners):
-            model.panels.append(Panel(label, "", own["SECTION"], corners, "", own.name("MATPROP")))
-        else:
+def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
+    """Adds the upright shells to the model, and counts the others as floors."""
+    assignments = tables.rows_by("AREA", "AREA SECTION ASSIGNMENTS")
+    for label, row in tables.rows_by("AREA", "CONNECTIVITY - AREA").items():
+        assignment = assignments.get(label, row)
+        joints = [name for key, name in row.items() if key.startswith("JOINT")]
+        if len(joints) < 3 or any(name not in nodes for name in joints):
+            _leave_out_unplaced(model, label)
+            continue
+        corners = [nodes[name] for name in joints]
+        if not assignment.name("SECTION") or not _is_upright(corners):
             model.not_members["floors"] += 1
+            continue
+        panel = Panel(
+            label=label,
+            storey="",
+            section=assignment["SECTION"],
+            corners=corners,
+            material=assignment.name("MATPROP"),
+        )
+        model.panels.append(panel)
 
 
-def _name_storeys(model: Model) -> None:
-    """A member belongs to the first level that is not below its top."""
-    tops = [max(frame.start.z, frame.end.z) for frame in model.frames]
-    wall_tops = [max(corner.z for corner in panel.corners) for panel in model.panels]
-    # A beam that meets no column or wall, such as a stair's, makes no storey.
-    upright = {
-        node for own in model.frames if own.kind == "column" for node in (own.start, own.end)
-    }
-    upright |= {corner for panel in model.panels for corner in panel.corners}
-    beams = [(z, own) for z, own in zip(tops, model.frames, strict=True) if own.kind == "beam"]
-    level = [z for z, own in beams if not upright or {own.start, own.end} & upright]
+def _top(member: LineMember | Panel) -> float:
+    """Returns the level of a member's highest node."""
+    if isinstance(member, Panel):
+        return max(corner.z for corner in member.corners)
+    return max(member.start.z, member.end.z)
+
+
+def _storey_levels(model: Model) -> list[float]:
+    """Returns the levels of the beams, and that of the top of the model, from the lowest up.
+
+    A beam that meets no column or wall, such as a stair's, makes no storey.
+    """
+    held_nodes: set[Node] = set()
+    tops = []
+    for member in model.line_members:
+        tops.append(_top(member))
+        if member.kind == "column":
+            held_nodes.update((member.start, member.end))
+    for panel in model.panels:
+        tops.append(_top(panel))
+        held_nodes.update(panel.corners)
+
+    candidates = [max(tops, default=0)]
+    for member in model.line_members:
+        is_held = member.start in held_nodes or member.end in held_nodes
+        if member.kind == "beam" and (is_held or not held_nodes):
+            candidates.append(_top(member))
+
     levels: list[float] = []
-    for z in sorted([*level, max(tops + wall_tops, default=0)]):
-        levels += [z] if not levels or z - levels[-1] > _SAME_LEVEL else []
+    for z in sorted(candidates):
+        if not levels or z - levels[-1] > _SAME_LEVEL:
+            levels.append(z)
+    return levels
+
+
+def _assign_storeys(model: Model) -> None:
+    """Names the storeys after their levels in metres, as `Z=3`, and puts each member in one."""
+    levels = _storey_levels(model)
+    # Adding 0 turns -0.0 into 0.0.
     names = [f"Z={round(z / 1e3, 3) + 0:g}" for z in levels]
     model.storeys = dict(zip(names, levels, strict=True))
 
-    def storey(top: float) -> str:
-        return names[min(bisect.bisect_left(levels, top - _SAME_LEVEL), len(names) - 1)]
+    def storey_of(member: LineMember | Panel) -> str:
+        """Returns the first storey that is not below a member's top."""
+        index = bisect.bisect_left(levels, _top(member) - _SAME_LEVEL)
+        return names[min(index, len(names) - 1)]
 
-    model.frames = [
-        own._replace(storey=storey(z)) for own, z in zip(model.frames, tops, strict=True)
-    ]
-    model.panels = [
-        own._replace(storey=storey(z)) for own, z in zip(model.panels, wall_tops, strict=True)
-    ]
+    model.line_members = [line._replace(storey=storey_of(line)) for line in model.line_members]
+    model.panels = [panel._replace(storey=storey_of(panel)) for panel in model.panels]
 
 
-def _load_cases(tables: Tables, model: Model) -> None:
-    patterns = tables.by("LOADPAT", "LOAD PATTERN DEFINITIONS")
-    kinds = {name: row.word("DESIGNTYPE") for name, row in patterns.items()}
-    for name, row in tables.by("CASE", "LOAD CASE DEFINITIONS").items():
-        kinds[name] = f"{kinds.get(name, '')} {row.word('TYPE').replace('respspec', 'spectrum')}"
+def _read_load_cases(tables: Tables, model: Model) -> None:
+    """Gives the model the type of each load, and the parts of each case and combination."""
+    patterns = tables.rows_by("LOADPAT", "LOAD PATTERN DEFINITIONS")
+    cases = tables.rows_by("CASE", "LOAD CASE DEFINITIONS")
+    types = {name: row.word("DESIGNTYPE") for name, row in patterns.items()}
+    for name, row in cases.items():
+        # A pattern and a case may share a name, which then has the types of both.
+        case_type = row.word("TYPE").replace("respspec", "spectrum")
+        types[name] = f"{types.get(name, '')} {case_type}"
+
     parts: dict[str, list[str]] = {}
     for row in tables.rows("CASE - STATIC 1 - LOAD ASSIGNMENTS", "COMBINATION DEFINITIONS"):
-        parts.setdefault(row.name("COMBONAME", "CASE"), []).append(row.name("CASENAME", "LOADNAME"))
-    for name, row in tables.by("CASE", "LOAD CASE DEFINITIONS").items():
-        if row.name("INITIALCOND") in kinds:
+        name, part = row.name("COMBONAME", "CASE"), row.name("CASENAME", "LOADNAME")
+        parts.setdefault(name, []).append(part)
+    # A case that starts from the end of another holds that one's loads too.
+    for name, row in cases.items():
+        if row.name("INITIALCOND") in types:
             parts.setdefault(name, []).append(row.name("INITIALCOND"))
-    model.set_load_cases(kinds, parts)
+    model.set_load_cases(types, parts)
+
+
+def _is_held_up(restraint: Record) -> bool:
+    """Returns whether a joint's restraints stop it from moving vertically."""
+    return restraint.word("U3") == "yes"
 
 
 def read_sap2000(text: str, file: str) -> Model:
+    """Reads the text of an .s2k or .$2k file. `file` is its name, for errors."""
     tables = Tables(text, file)
-    program, scale = f"SAP2000 {tables.control.get('VERSION', '')}".strip(), tables.scale
-    model = Model(program, scale.force_unit, scale.length_unit, hanging=0.5)
-    model.code = tables.control.name("CONCCODE")
-    _load_cases(tables, model)
-    model.has_forces = FORCES_TABLE in tables.lines
-    model.not_members["links"] += len(tables.lines.get("CONNECTIVITY - LINK", ()))
-    nodes = {
-        name: _node(name, row) for name, row in tables.by("JOINT", "JOINT COORDINATES").items()
-    }
-    held = tables.by("JOINT", "JOINT RESTRAINT ASSIGNMENTS").items()
-    model.supports = {name for name, row in held if row.word("U3") == "yes"}
+    restraints = tables.rows_by("JOINT", "JOINT RESTRAINT ASSIGNMENTS")
+    model = Model(
+        program=f"SAP2000 {tables.control.get('VERSION', '')}".strip(),
+        force_unit=tables.units.force,
+        length_unit=tables.units.length,
+        beam_share_below_nodes=0.5,
+        code=tables.control.name("CONCCODE"),
+        supports={name for name, row in restraints.items() if _is_held_up(row)},
+        has_forces=tables.has(FORCES_TABLE),
+    )
+    model.not_members["links"] += tables.row_count("CONNECTIVITY - LINK")
+    _read_load_cases(tables, model)
+    nodes = _read_nodes(tables)
     read_sections(tables, model)
-    _frames(tables, nodes, model)
-    _panels(tables, nodes, model)
-    _name_storeys(model)
+    _read_line_members(tables, nodes, model)
+    _read_panels(tables, nodes, model)
+    _assign_storeys(model)
     return model

@@ -1,126 +1,204 @@
-"""The report of `rcrisk import`."""
+"""The report of `rcrisk import`. Its rows are those of the stored member table."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from rcrisk.errors import listed
 from rcrisk.language import retell, say
 from rcrisk.reports.page import BLANK, Lines, Page, Piece, Table
 from rcrisk.results.common import Details, Json, Skipped
-from rcrisk.results.schedule import ImportSummary
+from rcrisk.results.schedule import ImportSummary, Joined
 
-_IN_TERMINAL, _MOST_ROWS = 12, 3000
-_FACES = ("top_bars", "top_second_bars", "side_bars", "bottom_second_bars", "bottom_bars")
+_KINDS = ("beam", "column", "wall")
+_MOST_ROWS = 3000
+_MOST_ROWS_IN_TERMINAL = 12
+# The most names in one cell: of like members, and of those that are left out for one reason.
+_MOST_LIKE_MEMBERS = 200
+_MOST_LEFT_OUT = 20
+
+# One line of a cell that has several.
+Line = list[Piece]
 
 
-def _kind(kind: str) -> str:
+class _Member(NamedTuple):
+    """A member, whose rows in the table differ only in their load case."""
+
+    row: Json  # the first of them
+    axial_loads: list[float | None]  # kN, from each of them
+
+
+def _kind_name(kind: str) -> str:
+    """Returns the word for a kind of member in the report's language."""
     return {"beam": say("beam"), "column": say("column"), "wall": say("wall")}[kind]
 
 
-def _members(summary: ImportSummary) -> list[list[Json]]:
-    """The rows of each: one for every load case."""
-    rows: dict[tuple, list[Json]] = {}
+def _members(summary: ImportSummary) -> list[_Member]:
+    """Returns each member of the table once."""
+    members: dict[tuple[str, str, str], _Member] = {}
     for row in summary["members"]:
-        rows.setdefault((row["name"], row["storey"], row["member"]), []).append(row)
-    return list(rows.values())
+        key = row["name"], row["storey"], row["member"]
+        if key not in members:
+            members[key] = _Member(row=row, axial_loads=[])
+        members[key].axial_loads.append(row["axial"])
+    return list(members.values())
 
 
-def _lacks(row: Json) -> set[str]:
-    return set((row["to_fill"] or "").split(", ")) - {""}
+def _joined_tables(summary: ImportSummary) -> list[Joined]:
+    """Returns how the bar schedule and the force table were joined, for those that were given."""
+    return [joined for joined in (summary["bars"], summary["forces"]) if joined]
 
 
-def _verdict(summary: ImportSummary) -> Iterator[str]:
-    rows, counts = [own[0] for own in _members(summary)], summary["counts"]
-    yield say(
-        "A model of {}, in {}, was read. Beams: {}; columns: {}; walls: {}.",
-        summary["program"],
-        summary["model_units"],
-        *(counts[kind] for kind in ("beam", "column", "wall")),
+def _columns_in(cell: str | None) -> set[str]:
+    """Returns the columns that a cell of `to_fill` or `assumed` lists."""
+    return set(cell.split(", ")) if cell else set()
+
+
+def _next_step(summary: ImportSummary, rows: Sequence[Json]) -> list[str]:
+    """Returns the sentences that say whether bars are missing, and what to do next."""
+    incomplete = [row for row in rows if _columns_in(row["to_fill"]) - {"axial"}]
+    if not incomplete:
+        return [
+            say(
+                "Each has its bars and hoops. Next: `rcrisk schedule members.xlsx --check`, and "
+                "then `rcrisk building`."
+            )
+        ]
+    count = say(
+        "Members that lack bars, hoops or other values, which are left blank: {}. Their "
+        "sections: {}.",
+        len(incomplete),
+        len({row["section"] for row in incomplete}),
     )
-    if bare := [row for row in rows if _lacks(row) - {"axial"}]:
-        yield say(
-            "Members that lack bars, hoops or other values, which are left blank: {}. Their "
-            "sections: {}.",
-            len(bare),
-            len({row["section"] for row in bare}),
-        )
-        yield (
-            say("Add them to the bar schedule, or fill in the yellow cells of members.xlsx.")
-            if summary["bars"]
-            else say("Fill in bars-to-fill.xlsx, and import again with `--bars`.")
-        )
+    if summary["bars"]:
+        advice = say("Add them to the bar schedule, or fill in the yellow cells of members.xlsx.")
     else:
-        yield say(
-            "Each has its bars and hoops. Next: `rcrisk schedule members.xlsx --check`, and then "
-            "`rcrisk building`."
+        advice = say("Fill in bars-to-fill.xlsx, and import again with `--bars`.")
+    return [count, advice]
+
+
+def _verdict(summary: ImportSummary) -> list[str]:
+    """Returns the report's opening sentences: what was read, and what is still missing."""
+    counts = summary["counts"]
+    sentences = [
+        say(
+            "A model of {}, in {}, was read. Beams: {}; columns: {}; walls: {}.",
+            summary["program"],
+            summary["model_units"],
+            counts["beam"],
+            counts["column"],
+            counts["wall"],
         )
-    if unloaded := sum("axial" in _lacks(row) for row in rows):
-        yield say(
-            "Columns and walls with no axial load: {}. `--forces` joins a force table.", unloaded
+    ]
+    rows = [member.row for member in _members(summary)]
+    sentences += _next_step(summary, rows)
+
+    unloaded = sum("axial" in _columns_in(row["to_fill"]) for row in rows)
+    if unloaded:
+        sentences.append(
+            say(
+                "Columns and walls with no axial load: {}. `--forces` joins a force table.",
+                unloaded,
+            )
         )
-    if skipped := len(summary["skipped"]):
-        yield say("Members of the model that were left out, and are listed below: {}.", skipped)
-    for joined in filter(None, (summary["bars"], summary["forces"])):
-        yield say(
-            "{} was joined. Members that it gave values: {}; entries that did not join: {}.",
-            joined["file"],
-            joined["members"],
-            len(joined["unjoined"]),
+    left_out = len(summary["skipped"])
+    if left_out:
+        sentences.append(
+            say("Members of the model that were left out, and are listed below: {}.", left_out)
         )
-        yield from map(retell, joined["doubts"])
-
-
-def _text(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value).replace("x", "Φ")
-
-
-def _values(row: Json, *names: str, between: str = "×") -> list[Piece]:
-    """With both ends' where they differ, and a ? where one must be filled in."""
-    pieces = []
-    for name in names:
-        own = (
-            [row.get(name)]
-            if row.get(name) is not None
-            else [row.get(f"{name}_{end}") for end in ("left", "right")]
+    for joined in _joined_tables(summary):
+        sentences.append(
+            say(
+                "{} was joined. Members that it gave values: {}; entries that did not join: {}.",
+                joined["file"],
+                joined["members"],
+                len(joined["unjoined"]),
+            )
         )
-        if any(value is not None for value in own) or name in _lacks(row):
-            text = " | ".join(_text(value or BLANK) for value in own) if any(own) else "?"
-            mark = "assumed" if name in (row["assumed"] or "").split(", ") else ""
-            pieces += [Piece(between), Piece(text, mark)]
-    return pieces[1:]
+        sentences += [retell(warning) for warning in joined["doubts"]]
+    return sentences
 
 
-def _named(words: str, pieces: list[Piece]) -> list[list[Piece]]:
-    return [[Piece(words, label=True), *pieces]] if pieces else []
+def _value_text(value: object) -> str:
+    """Returns a number with no needless digits, or bars with a drawing's sign: 3Φ16 for 3x16."""
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(value).replace("x", "Φ")
 
 
-def _size(row: Json) -> Lines:
-    size = _values(row, "width", "height") or [Piece("Φ"), *_values(row, "diameter")]
-    return Lines.of([size, *_named(say("slab"), _values(row, "slab_width", "slab_thickness"))])
+def _column_text(row: Json, column: str) -> str | None:
+    """Returns a row's value in a column, or None if it neither has nor needs one.
+
+    Ends that differ are shown as `left | right`, and a value that must be filled in as `?`.
+    """
+    values = [row.get(column)]
+    if row.get(column) is None:
+        values = [row.get(f"{column}_left"), row.get(f"{column}_right")]
+    if any(values):
+        return " | ".join(_value_text(value or BLANK) for value in values)
+    is_blank = all(value is None for value in values)
+    if is_blank and column not in _columns_in(row["to_fill"]):
+        return None
+    return "?"
 
 
-def _bars(row: Json) -> Lines:
-    words = say("top"), say("top, second layer"), say("each side"), say("bottom, second layer")
-    labels = dict(zip(_FACES, (*words, say("bottom")), strict=True))
-    labels |= {
-        "ring_bars": say("ring"),
-        "boundary_bars": say("each boundary zone"),
-        "web_bars": say("web"),
-    }
-    lines = [line for name, label in labels.items() for line in _named(label, _values(row, name))]
+def _values(row: Json, *columns: str, between: str = "×") -> Line:
+    """Returns a row's values in these columns as one line, with the assumed ones marked."""
+    line: Line = []
+    for column in columns:
+        text = _column_text(row, column)
+        if text is None:
+            continue
+        if line:
+            line.append(Piece(between))
+        mark = "assumed" if column in _columns_in(row["assumed"]) else ""
+        line.append(Piece(text, mark))
+    return line
+
+
+def _labelled(values_by_label: Iterable[tuple[str, Line]]) -> list[Line]:
+    """Returns a line for each label that has values, with the label before them."""
+    return [[Piece(label, label=True), *values] for label, values in values_by_label if values]
+
+
+def _size_cell(row: Json) -> Lines:
+    """Returns a section's sizes, with those of its slab under them."""
+    size = _values(row, "width", "height")
+    if not size:
+        size = [Piece("Φ"), *_values(row, "diameter")]
+    slab = _labelled([(say("slab"), _values(row, "slab_width", "slab_thickness"))])
+    return Lines.of([size, *slab])
+
+
+def _bars_cell(row: Json) -> Lines:
+    """Returns a section's bars from the top down, and then its hoops."""
     hoops = _values(row, "hoop_diameter", "hoop_spacing", between="/") or _values(row, "hoops")
-    lines += _named(say("hoops"), hoops)
-    return Lines.of(lines + _named(say("legs"), _values(row, "legs_vertical", "legs_horizontal")))
+    values_by_label = [
+        (say("top"), _values(row, "top_bars")),
+        (say("top, second layer"), _values(row, "top_second_bars")),
+        (say("each side"), _values(row, "side_bars")),
+        (say("bottom, second layer"), _values(row, "bottom_second_bars")),
+        (say("bottom"), _values(row, "bottom_bars")),
+        (say("ring"), _values(row, "ring_bars")),
+        (say("each boundary zone"), _values(row, "boundary_bars")),
+        (say("web"), _values(row, "web_bars")),
+        (say("hoops"), hoops),
+        (say("legs"), _values(row, "legs_vertical", "legs_horizontal")),
+    ]
+    return Lines.of(_labelled(values_by_label))
 
 
-def _materials(row: Json) -> Lines:
-    lines = [line for name in ("f_ck", "f_yk", "f_su") for line in _named(name, _values(row, name))]
-    lines += [[Piece(row[name])] for name in ("concrete", "steel") if row.get(name)]
-    lines += _named(say("clear cover"), _values(row, "cover"))
-    centres = _values(row, "cover_to_centre", "bottom_cover_to_centre", between="|")
-    return Lines.of(lines + _named(say("to the bars' centre"), centres))
+def _materials_cell(row: Json) -> Lines:
+    """Returns a section's strengths, its classes of material and its covers."""
+    strengths = [(column, _values(row, column)) for column in ("f_ck", "f_yk", "f_su")]
+    classes = [[Piece(row[column])] for column in ("concrete", "steel") if row.get(column)]
+    to_centre = _values(row, "cover_to_centre", "bottom_cover_to_centre", between="|")
+    covers = [(say("clear cover"), _values(row, "cover")), (say("to the bars' centre"), to_centre)]
+    return Lines.of(_labelled(strengths) + classes + _labelled(covers))
 
 
-def _sections(summary: ImportSummary) -> Iterator[Table]:
+def _sections_table(title: str, sections: Iterable[Json]) -> Table:
+    """Returns a table of sections as the model has them."""
     header = (
         say("Section"),
         say("Members"),
@@ -129,55 +207,52 @@ def _sections(summary: ImportSummary) -> Iterator[Table]:
         say("Materials"),
         say("Notes"),
     )
+    rows = []
+    for section in sections:
+        notes = " ".join(retell(note) for note in section["remarks"])
+        rows.append(
+            (
+                section["section"],
+                str(section["count"]),
+                _size_cell(section),
+                _bars_cell(section),
+                _materials_cell(section),
+                notes,
+            )
+        )
     note = say(
         "? is not in the model, or is only a placeholder there. Shaded values are to be confirmed. "
         "Where ends differ, the left one is first."
     )
-    for title, used in (
-        (say("The model's sections"), True),
-        (say("Sections that no member has"), False),
-    ):
-        rows = [
-            (
-                own["section"],
-                str(own["count"]),
-                _size(own),
-                _bars(own),
-                _materials(own),
-                " ".join(map(retell, own["remarks"])),
-            )
-            for own in summary["sections"]
-            if bool(own["count"]) == used
-        ]
-        yield Table(title, header, rows, note, users_text=True, sortable=True)
+    return Table(title, header, rows, note, users_text=True, sortable=True)
 
 
-def _alike(summary: ImportSummary) -> Table:
-    """Members of one storey and section, with the same bars, share a row."""
-    groups: dict[tuple, list[list[Json]]] = {}
-    for own in _members(summary):
-        first = own[0]
-        key = first["storey"], first["member"], first["section"], _bars(first)
-        groups.setdefault(key, []).append(own)
+def _range_text(values: Iterable[float | None]) -> str:
+    """Returns the least and the most of the values that are known, or one if they round alike."""
+    known = [value for value in values if value is not None]
+    if not known:
+        return BLANK
+    least, most = f"{min(known):.0f}", f"{max(known):.0f}"
+    return least if least == most else f"{least} … {most}"
 
-    def spanned(values: list[float | None]) -> str:
-        known = sorted(value for value in values if value is not None)
-        return (
-            " … ".join(dict.fromkeys(f"{value:.0f}" for value in known[:1] + known[-1:])) or BLANK
+
+def _members_table(summary: ImportSummary) -> Table:
+    """Returns a table in which members of one storey and section with like bars share a row."""
+    groups: dict[tuple[str, str, str, Lines], list[_Member]] = defaultdict(list)
+    for member in _members(summary):
+        row = member.row
+        groups[row["storey"], row["member"], row["section"], _bars_cell(row)].append(member)
+
+    rows = []
+    for (storey, kind, section, bars), members in groups.items():
+        names = listed((member.row["name"] for member in members), _MOST_LIKE_MEMBERS)
+        lengths = _range_text(member.row["length"] for member in members)
+        axial_loads = []
+        for member in members:
+            axial_loads += member.axial_loads
+        rows.append(
+            (names, storey, _kind_name(kind), section, bars, lengths, _range_text(axial_loads))
         )
-
-    rows = [
-        (
-            listed((own[0]["name"] for own in group), 200),
-            storey,
-            _kind(kind),
-            section,
-            bars,
-            spanned([own[0]["length"] for own in group]),
-            spanned([row["axial"] for own in group for row in own]),
-        )
-        for (storey, kind, section, bars), group in groups.items()
-    ]
     header = (
         say("Members"),
         say("Storey"),
@@ -187,59 +262,83 @@ def _alike(summary: ImportSummary) -> Table:
         say("Clear length"),
         "N (kN)",
     )
-    note = say("members.xlsx has a row for each, with its nodes and its notes.")
     return Table(
-        say("Members by storey and section"),
-        header,
-        rows[:_MOST_ROWS],
-        note,
+        title=say("Members by storey and section"),
+        header=header,
+        rows=rows[:_MOST_ROWS],
+        note=say("members.xlsx has a row for each, with its nodes and its notes."),
         users_text=True,
         sortable=True,
     )
 
 
-def _by_reason(title: str, entries: list[Skipped]) -> Table:
-    names: dict[str, list[str]] = {}
-    for entry in entries:
-        names.setdefault(entry["reason"], []).append(entry["name"])
-    rows = [
-        (retell(why), str(len(own)), "; ".join(own[:20]) + " …" * (len(own) > 20))
-        for why, own in names.items()
-    ]
-    note = say("The sheet `left out` of members.xlsx names every one.")
-    header = say("Reason"), "", say("Names")
-    return Table(title, header, rows, note, True, users_text=True, most_in_terminal=_IN_TERMINAL)
+def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
+    """Returns a table of what was left out or not joined, with a row for each reason."""
+    names_by_reason = defaultdict(list)
+    for item in skipped:
+        names_by_reason[item["reason"]].append(item["name"])
+    rows = []
+    for reason, names in names_by_reason.items():
+        first_names = "; ".join(names[:_MOST_LEFT_OUT])
+        if len(names) > _MOST_LEFT_OUT:
+            first_names += " …"
+        rows.append((retell(reason), str(len(names)), first_names))
+    return Table(
+        title=title,
+        header=(say("Reason"), "", say("Names")),
+        rows=rows,
+        note=say("The sheet `left out` of members.xlsx names every one."),
+        brief=True,
+        users_text=True,
+        most_in_terminal=_MOST_ROWS_IN_TERMINAL,
+    )
 
 
-def _storeys(summary: ImportSummary) -> Table:
-    kinds = ("beam", "column", "wall")
-    rows = [
-        (own["name"], str(own["elevation"]), *(str(own[kind]) for kind in kinds))
-        for own in reversed(summary["storeys"])
-    ]
+def _not_members_note(summary: ImportSummary) -> str:
+    """Returns a sentence that counts the model's floors, links and the like, if it has any."""
+    if not summary["not_members"]:
+        return ""
     words = {
         "floors": say("floors and other shells"),
         "null lines": say("lines with no section"),
         "links": say("links"),
         "wall openings": say("openings in walls"),
     }
-    others = ", ".join(f"{words[kind]}: {count}" for kind, count in summary["not_members"].items())
-    note = say("These are no members, and are not imported: {}.", others) if others else ""
-    header = say("Storey"), say("Elevation"), *map(_kind, kinds)
+    counts = ", ".join(f"{words[kind]}: {count}" for kind, count in summary["not_members"].items())
+    return say("These are no members, and are not imported: {}.", counts)
+
+
+def _storeys_table(summary: ImportSummary) -> Table:
+    """Returns a table of the storeys from the top down, with their numbers of members."""
+    rows = []
+    for storey in reversed(summary["storeys"]):
+        counts = [str(storey[kind]) for kind in _KINDS]
+        rows.append([storey["name"], str(storey["elevation"]), *counts])
+    kind_names = [_kind_name(kind) for kind in _KINDS]
     return Table(
-        say("Storeys"), header, rows, note, True, users_text=True, most_in_terminal=_IN_TERMINAL
+        title=say("Storeys"),
+        header=[say("Storey"), say("Elevation"), *kind_names],
+        rows=rows,
+        note=_not_members_note(summary),
+        brief=True,
+        users_text=True,
+        most_in_terminal=_MOST_ROWS_IN_TERMINAL,
     )
 
 
 def page(summary: ImportSummary, details: Details) -> Page:
-    used, unused = _sections(summary)
-    joins = filter(None, (summary["bars"], summary["forces"]))
-    blocks = [
-        _by_reason(say("Left out"), summary["skipped"]),
-        _by_reason(say("Not joined"), [entry for own in joins for entry in own["unjoined"]]),
-        used,
-        _storeys(summary),
-        _alike(summary),
-        unused,
+    """Returns the report of an import."""
+    unjoined = []
+    for joined in _joined_tables(summary):
+        unjoined += joined["unjoined"]
+    used_sections = [section for section in summary["sections"] if section["count"]]
+    unused_sections = [section for section in summary["sections"] if not section["count"]]
+    tables = [
+        _reasons_table(say("Left out"), summary["skipped"]),
+        _reasons_table(say("Not joined"), unjoined),
+        _sections_table(say("The model's sections"), used_sections),
+        _storeys_table(summary),
+        _members_table(summary),
+        _sections_table(say("Sections that no member has"), unused_sections),
     ]
-    return Page(say("Import of an analysis model"), list(_verdict(summary)), blocks)
+    return Page(say("Import of an analysis model"), _verdict(summary), tables)
