@@ -1,4 +1,9 @@
-"""Reading a config, and turning what is wrong with it into messages."""
+"""Reading a config, and turning what is wrong with it into messages.
+
+A file is read as a `Document`: plain data that knows the line of each key. `Config.of` writes out
+its short forms and the files that it names, and checks each value, which gives the `Settings`.
+`Config.member` then fills in the defaults, and checks the values against one another.
+"""
 
 import copy
 import os
@@ -12,14 +17,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from rcrisk.config.calibrated import with_calibration
-from rcrisk.config.defaults import as_chosen, followed
+from rcrisk.config.defaults import changed_default_warnings, without_defaults
 from rcrisk.config.drawing import with_drawing
 from rcrisk.config.editing import Origin, get, with_keys
 from rcrisk.config.notation import with_bars_placed, with_plain_keys, with_total_spread
-from rcrisk.config.overrides import changed
+from rcrisk.config.overrides import overridden
 from rcrisk.config.schema import Settings
 from rcrisk.errors import InputError, shown
-from rcrisk.io.document import Document, folded_places, read, split_key
+from rcrisk.io.document import Document, Key, folded_places, read, split_key
 from rcrisk.keys.blocks import KeyProblem
 from rcrisk.keys.words import fold
 from rcrisk.mechanics.model import SectionModel, padded
@@ -27,6 +32,7 @@ from rcrisk.members.member import Member, resolve_member
 from rcrisk.user_functions import fingerprints, refuse_changed
 
 _MOST_PROBLEMS = 20
+# Messages in place of pydantic's own, by its type of error.
 _REMEDIES = {
     "missing": "missing. Add it.",
     "list_type": "should be a list. Put it in [ ].",
@@ -34,46 +40,57 @@ _REMEDIES = {
     "bool_type": "should be true or false.",
     "bool_parsing": "should be true or false.",
 }
+# Blocks whose defaults depend on values that each point of a sweep, or each row of a table, brings.
+# Each has the keys that are filled in even so.
+_BLOCKS_WITH_LATE_DEFAULTS = {"concrete": ("model",), "steel": (), "code": ("name",)}
 
 
 @contextmanager
 def located(document: Document, under: str = "") -> Iterator[None]:
-    """Turn a KeyProblem, or pydantic's findings, into an InputError that says where it is."""
+    """Turns a KeyProblem, or pydantic's errors, into an InputError that says where each one is.
+
+    `under` is the key of the block to which their own keys are relative.
+    """
     try:
         yield
     except KeyProblem as problem:
         raise document.error(f"{under}.{problem.key}", str(problem)) from None
     except ValidationError as error:
         lines = []
-        for finding in error.errors()[:_MOST_PROBLEMS]:
-            cause = finding.get("ctx", {}).get("error")
-            key = (*split_key(under), *finding["loc"], *split_key(getattr(cause, "key", "")))
-            message = str(cause) if cause else _REMEDIES.get(finding["type"], finding["msg"])
+        for detail in error.errors()[:_MOST_PROBLEMS]:
+            # The exception of one of rcrisk's own validators, which may name a key further in.
+            cause = detail.get("ctx", {}).get("error")
+            inner_key = getattr(cause, "key", "")
+            key = (*split_key(under), *detail["loc"], *split_key(inner_key))
+            message = str(cause) if cause else _REMEDIES.get(detail["type"], detail["msg"])
             lines.append(document.problem(_as_written(document.data, key), message))
         raise InputError("\n".join(lines)) from None
 
 
-def _as_written(data: Any, key: tuple) -> tuple:
-    """`key` without the list indices that expanding a short form has added."""
+def _as_written(data: Any, key: Key) -> Key:
+    """Returns a key without the list indices that came from writing out a short form.
+
+    `top: 3x16` is checked as a list of one group, but the user wrote no `top.0`.
+    """
     written = []
     for part in key:
-        if isinstance(part, int) and not isinstance(data, list):
-            continue
-        written.append(part)
         if isinstance(data, list):
+            written.append(part)
             data = data[part] if isinstance(part, int) and part < len(data) else None
-        else:
+        elif not isinstance(part, int):
+            written.append(part)
             data = get(data, (part,))
     return tuple(written)
 
 
 def _validated(document: Document) -> Settings:
+    """Returns a document's settings, or raises InputError with each bad value."""
     with located(document):
         return Settings.model_validate(document.data)
 
 
-def _resolved(document: Document) -> Any:
-    """What two configs that mean the same have in common, or None for a bad one."""
+def _canonical_form(document: Document) -> dict[str, Any] | None:
+    """Returns data that are equal for two configs that mean the same, or None for a bad config."""
     try:
         resolved = Config.of(with_keys(document, {"sweep": None})).resolved()
     except InputError:
@@ -85,74 +102,102 @@ def _resolved(document: Document) -> Any:
 class Config:
     """A checked config. Make one with `rcrisk.load`."""
 
-    document: Document
+    document: Document  # what a change starts from
     settings: Settings
-    expanded: (
-        Document  # with a drawing's contents in place of its name, and its bars on their faces
-    )
+    # The document with a drawing's contents in place of its name, and its bars on their faces.
+    expanded: Document
 
     @classmethod
     def of(cls, document: Document) -> "Config":
+        """Checks each value of a document on its own. Raises InputError."""
         if not isinstance(document.data, Mapping):
-            what = "is empty" if document.data is None else f"holds {shown(document.data)}"
-            raise InputError(f"{document.name}: {what}, not a config. `rcrisk init` writes one.")
+            problem = "is empty" if document.data is None else f"holds {shown(document.data)}"
+            raise InputError(f"{document.name}: {problem}, not a config. `rcrisk init` writes one.")
         document = with_calibration(with_plain_keys(document))
-        settings = _validated(placed := with_bars_placed(document))
-        expanded = placed
-        if drawing := settings.at("section.drawing"):
+        with_bars = with_bars_placed(document)
+        settings = _validated(with_bars)
+
+        # These two steps need checked settings, and what they write must be checked in turn.
+        expanded = with_bars
+        drawing = settings.at("section.drawing")
+        if drawing:
             expanded = with_drawing(expanded, drawing)
         if settings.section:
             expanded = with_total_spread(expanded, settings.section, settings.member)
-        return cls(document, settings if expanded is placed else _validated(expanded), expanded)
+        if expanded is not with_bars:
+            settings = _validated(expanded)
+        return cls(document=document, settings=settings, expanded=expanded)
 
     def changed(self, changes: Mapping[str, object], place: Origin = None) -> "Config":
-        """This config with some keys replaced, such as `{"load.axial": 500}`."""
-        return Config.of(changed(self.chosen, changes, place))
+        """Returns this config with some keys replaced, such as `{"load.axial": 500}`.
+
+        `place` is where the changes come from, for messages: one text, or one for each key.
+        """
+        return Config.of(overridden(self.chosen, changes, place))
 
     @cached_property
     def chosen(self) -> Document:
         """The document, less any defaults that a report wrote into it."""
-        return as_chosen(self.document, _resolved)
+        return without_defaults(self.document, _canonical_form)
 
     def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
-        given = {"samples": samples, "seed": seed}
-        changes = {f"simulation.{key}": value for key, value in given.items() if value is not None}
-        return (
-            self.changed(changes, {f"simulation.{key}": f"--{key}" for key in given})
-            if changes
-            else self
-        )
+        """Returns this config with the values of `--samples` and `--seed`, where they are given."""
+        changes: dict[str, object] = {}
+        if samples is not None:
+            changes["simulation.samples"] = samples
+        if seed is not None:
+            changes["simulation.seed"] = seed
+        if not changes:
+            return self
+        flags = {"simulation.samples": "--samples", "simulation.seed": "--seed"}
+        return self.changed(changes, flags)
 
     def as_one_member(self) -> "Config":
-        """Without its grid, for a study of the one member that the rest of it describes."""
+        """Returns this config without its sweep, for a study of the one member that is left."""
         return self.changed({"sweep": None}) if self.settings.sweep else self
 
     def for_row(
         self, changes: Mapping[str, object], row: str, cells: Mapping[str, str]
     ) -> "Config":
-        """As `changed`, but a fault is placed at the row, or at the cell that gives its key."""
-        document = changed(self.chosen, {"sweep": None, **changes}, row)
+        """Returns this config with the changes that a table's row makes, and without its sweep.
+
+        An error is placed at the cell that `cells` names for its key, or else at the `row`.
+        """
+        document = overridden(self.chosen, {"sweep": None, **changes}, row)
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
     def variant(self, changes: Mapping[str, object], written_under: str = "") -> "Config":
-        """As `changed`, for changes that a limit state makes, or takes from its own keys."""
+        """Returns this config with changes that a limit state makes.
+
+        If it takes them from the user's block `written_under`, errors are placed at that block.
+        """
+        if not written_under:
+            return self.changed(changes)
         places = {key: self.document.place(f"{written_under}.{key}") for key in changes}
-        return self.changed(changes, places if written_under else None)
+        return self.changed(changes, places)
 
     def error(self, key: str, message: str) -> InputError:
+        """Returns an error about a key, which says where the key was written."""
         return self.document.error(key, message)
 
     def noted(self, warning: str) -> "Config":
-        both = self.document, self.expanded
-        document, expanded = (replace(own, notes=(*own.notes, warning)) for own in both)
-        return Config(document, self.settings, expanded)
+        """Returns this config with one more warning for its member to carry."""
+        return Config(
+            document=replace(self.document, notes=(*self.document.notes, warning)),
+            settings=self.settings,
+            expanded=replace(self.expanded, notes=(*self.expanded.notes, warning)),
+        )
 
     def check_complete(self) -> None:
+        """Raises InputError if a key that every member needs is missing."""
         with located(self.document):
             self.settings.check_complete()
 
     def _is_complete(self) -> bool:
-        """A table's config may have bars, and leave the sizes or the materials to the rows."""
+        """Returns whether it has every key that a member needs.
+
+        A table's config may have bars, and leave the sizes or the materials to the rows.
+        """
         try:
             self.settings.check_complete()
         except KeyProblem:
@@ -161,35 +206,41 @@ class Config:
 
     @cached_property
     def member(self) -> Member:
+        """The member that it describes, with every warning so far. Raises InputError."""
         with located(self.expanded):
             member = resolve_member(self.settings)
-        notes = (*self.expanded.notes, *followed(self.document, member.settings))
-        return replace(member, warnings=(*notes, *member.warnings))
+        default_warnings = changed_default_warnings(self.document, member.settings)
+        return replace(member, warnings=(*self.expanded.notes, *default_warnings, *member.warnings))
 
     def written(self, key: str) -> Any:
-        """A key's value as the user wrote it, or None."""
+        """Returns a key's value as the user wrote it, or None."""
         return get(self.document.data, key)
 
     def resolved(self) -> dict[str, Any]:
-        """The config with every default filled in. Loading it gives the same results."""
+        """Returns the config with every default filled in. Loading it gives the same results.
+
+        If a sweep or a table has yet to complete it, defaults that depend on those stay open.
+        """
         if self.is_one_member and self._is_complete():
             return self.member.settings.model_dump(mode="json", exclude_none=True)
         filled = self.settings.model_dump(mode="json", exclude_none=True)
-        # These defaults depend on values that each point of a grid, or each row, brings.
-        for name, always in (("concrete", ("model",)), ("steel", ()), ("code", ("name",))):
-            written = self.written(name) or {}
-            kept = {
-                *always,
-                *(map(fold, written) if isinstance(written, Mapping) else ("class", "grade")),
-            }
+        for name, always_filled in _BLOCKS_WITH_LATE_DEFAULTS.items():
+            kept = {*always_filled, *self._written_keys(name)}
             filled[name] = {key: value for key, value in filled[name].items() if fold(key) in kept}
         if "coefficients" in filled["concrete"]:
-            filled["concrete"]["coefficients"] = get(self.written("concrete"), "coefficients")
+            filled["concrete"]["coefficients"] = self.written("concrete.coefficients")
         return filled
+
+    def _written_keys(self, block_name: str) -> list[str]:
+        """Returns the keys that the user wrote in a block, folded."""
+        block = self.written(block_name) or {}
+        if isinstance(block, Mapping):
+            return [fold(key) for key in block]
+        return ["class", "grade"]  # what a material's one word stands for
 
     @property
     def is_one_member(self) -> bool:
-        """False for a config that a grid, a table or a design has yet to complete."""
+        """False for a config that a sweep, a table or a design has yet to complete."""
         section = self.settings.section
         return bool(section and section.has_bars and not self.settings.sweep)
 
@@ -204,30 +255,38 @@ def load(source: Source, changes: Mapping[str, object] | None = None) -> Config:
     """
     config = read_config(source, changes)
     if config.is_one_member:
-        _ = config.member
+        _ = config.member  # making the member checks the keys against one another
     return config
 
 
 def read_config(
     source: Source, changes: Mapping[str, object] | None = None, place: Origin = None
 ) -> Config:
-    """As `load`, but checking each value only on its own."""
+    """Reads a config as `load` does, but checks each value only on its own.
+
+    `place` is where the changes come from, for messages: one text, or one for each key.
+    """
     if isinstance(source, Config):
-        # What it names may have been registered again since it was loaded.
-        source = Config.of(source.document) if fingerprints() else source
+        if fingerprints():
+            # A user's law that it names may have been registered again since it was loaded.
+            source = Config.of(source.document)
         return source.changed(changes, place) if changes else source
-    is_path = isinstance(source, str | os.PathLike)
-    document = read(Path(source)) if is_path else Document(copy.deepcopy(source))  # type: ignore[arg-type]
+
+    if isinstance(source, str | os.PathLike):
+        document = read(Path(source))
+    else:
+        document = Document(copy.deepcopy(source))
+    # Changes are made before anything is checked, since they may mend what the file has wrong.
     if changes and isinstance(document.data, Mapping):
         document = with_plain_keys(document)
-        if not any(fold(key) == "concretecoefficients" for key in changes):
-            with suppress(InputError):  # the changes may mend it; if not, it is raised below
+        if not any(fold(key) == fold("concrete.coefficients") for key in changes):
+            with suppress(InputError):  # unless the changes mend it, `Config.of` raises it again
                 document = with_calibration(document)
-        document = changed(as_chosen(document, _resolved), changes, place)
+        document = overridden(without_defaults(document, _canonical_form), changes, place)
     return Config.of(document)
 
 
 def section_model(config: Source) -> SectionModel:
-    """The section as a pytree for `rcrisk.capacity`. Its `nominal` lists the variables."""
+    """Return the section as a pytree for `rcrisk.capacity`. Its `nominal` lists the variables."""
     refuse_changed()
     return padded(load(config).as_one_member().member.model)

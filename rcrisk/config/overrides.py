@@ -7,382 +7,247 @@ A change replaces what it names, and the rest stays, except what belonged to the
   only its own keys. Any other block is replaced whole.
 - A steel's numbers belong to its grade, a calibration to its law and its coefficients, sizes and
   bars to their shape, and a correlation to its variables. They go with it, and a warning says so.
+  `superseded.py` has these rules.
 - A distribution that is placed by a number belongs to the nominal value that it was written
-  beside. It is marked with that value here, and `variables` acts on the mark.
+  beside. `nominals.py` marks it with that value.
 
 What the changes themselves give is never removed, whatever their order.
 """
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from rcrisk.config.calibrated import names_a_file, without_posterior_of
-from rcrisk.config.editing import SHORT_FORMS, Change, Origin, applied, get, opened, with_keys
-from rcrisk.config.notation import notes_of_changes, two_in_one
-from rcrisk.geometry.shape import SHAPES, Shape
+from rcrisk.config.calibrated import without_posterior_of
+from rcrisk.config.editing import (
+    SHORT_FORMS,
+    Change,
+    Origin,
+    get,
+    long_form,
+    place_of,
+    with_changes,
+    with_keys,
+)
+from rcrisk.config.nominals import (
+    Nominals,
+    concrete_table_marks,
+    distribution_marks,
+    nominals_of,
+    unmoved_load_warnings,
+)
+from rcrisk.config.notation import notes_of_changes, plain_keys
+from rcrisk.config.revision import Revision, overlap
+from rcrisk.config.superseded import hoop_moves, superseded_keys
 from rcrisk.io.document import Document, split_key
-from rcrisk.keys.quantities import parse_quantity
 from rcrisk.keys.words import fold
-from rcrisk.language import label, say
-from rcrisk.materials.concrete.law import CONCRETE_LAWS
-from rcrisk.materials.concrete.settings import ConcreteSettings
-from rcrisk.materials.steel.grades import known_grade
-from rcrisk.materials.steel.settings import SteelSettings
+from rcrisk.language import say
 from rcrisk.members.presets import PRESET_VARIABLES
-from rcrisk.members.scatter import known_variables, unaliased
+from rcrisk.members.scatter import unaliased
 
-_MERGED = ("concrete", "steel", "code")
-_OF_A_GRADE = ("f_yk", "f_su", "eps_sh", "eps_su")
-_LAW = "concrete.model"
-_LISTS_OF_SETTINGS = ("load", "random", "limits")
+# The blocks of which a change replaces only the keys that it names.
+_MERGED_BLOCKS = ("concrete", "steel", "code")
+# The blocks of separate settings. When one is replaced whole, a warning names those that it loses.
+_BLOCKS_OF_SEPARATE_SETTINGS = ("load", "random", "limits")
+# Values that say what an absent key says, and so are no loss.
 _AS_IF_ABSENT = ("sagging", "none")
-_JOINTS_MEMBERS = ("column", "column_above", "beam")
-Nominals = dict[str, tuple[Any, Any]]
+# The blocks under `reliability` that describe a joint's other members, in the order in which
+# they inherit nominal values.
+_JOINT_MEMBERS = ("column", "column_above", "beam")
 
 
-def _named(key: str, value: Any, place: Origin) -> Iterator[Change]:
-    """The single keys that one change names."""
+class _JointKey(NamedTuple):
+    """A key within one of a joint's members, such as `reliability.column.load.axial`."""
+
+    block: str  # `reliability.column`
+    inner_key: str  # `load.axial`
+
+
+def overridden(document: Document, changes: Mapping[str, object], place: Origin = None) -> Document:
+    """Returns a document with these changes, by the rule above.
+
+    `place` is where the changes come from, for messages: one text, or one for each key.
+    """
+    main_changes, joint_keys = {}, {}
+    for key, value in changes.items():
+        joint_key = _joint_key(key)
+        if joint_key:
+            joint_keys[key] = joint_key
+        else:
+            main_changes[key] = value
+    document = _override_member(document, main_changes, place, inherited={})
+    if not joint_keys:
+        return document
+
+    materials = {name: get(document.data, name) for name in ("concrete", "steel")}
+    inherited = nominals_of(materials)
+    for member_name in _JOINT_MEMBERS:
+        block = f"reliability.{member_name}"
+        keys = [key for key in joint_keys if joint_keys[key].block == block]
+        member_data = get(document.data, block) or {}
+        if not isinstance(member_data, Mapping):  # which loading, or setting a key, will refuse
+            document = with_keys(document, {key: changes[key] for key in keys})
+            continue
+        if keys:
+            member_changes = {joint_keys[key].inner_key: changes[key] for key in keys}
+            document = _override_joint_member(document, block, member_changes, inherited)
+        for key in keys:
+            key_place = place_of(key, place)
+            if key_place:
+                document = document.placed(key, key_place)
+        inherited |= nominals_of(get(document.data, block))
+    return document
+
+
+def _joint_key(key: str) -> _JointKey | None:
+    """Returns a key in its two parts if it lies within one of a joint's members, or else None."""
+    parts = [str(part) for part in split_key(key)]
+    if len(parts) < 3 or fold(parts[0]) != "reliability":
+        return None
+    for name in _JOINT_MEMBERS:
+        if fold(name) == fold(parts[1]):
+            return _JointKey(block=f"reliability.{name}", inner_key=".".join(parts[2:]))
+    return None
+
+
+def _override_joint_member(
+    document: Document, block: str, changes: Mapping[str, object], inherited: Nominals
+) -> Document:
+    """Changes the block of one of a joint's members as though it were a config of its own."""
+    member = Document(data=get(document.data, block) or {}, name=f"{document.name}: {block}")
+    member = _override_member(member, changes, None, inherited)
+    document = with_keys(document, {block: member.data})
+    return replace(document, notes=(*document.notes, *member.notes))
+
+
+def _override_member(
+    document: Document, changes: Mapping[str, object], place: Origin, inherited: Nominals
+) -> Document:
+    """Returns one member's document with these changes, and with warnings of what it loses.
+
+    `inherited` are the nominal values that a joint's column has where it gives none of its own.
+    """
+    key_changes = []
+    for key, value in changes.items():
+        key_changes += _key_changes(key, value, place_of(key, place))
+
+    def revision_to(revised: Document) -> Revision:
+        return Revision(old=document.data, new=revised.data, changes=key_changes)
+
+    # Each step starts from the old document and makes the user's changes last, so that they stand.
+    result = with_changes(document, key_changes)
+    moves = hoop_moves(revision_to(result))
+    if moves:
+        result = with_changes(document, moves + key_changes)
+    lost = superseded_keys(revision_to(result), document.calibrated)
+    if lost:
+        removals = [Change(key, None) for key in lost]
+        result = with_changes(document, moves + removals + key_changes)
+
+    revision = revision_to(result)
+    marks = distribution_marks(revision, inherited) + concrete_table_marks(revision)
+    if marks:
+        result = with_changes(result, marks)
+    if not revision.gives("concrete.posterior"):
+        result, fixed_names = without_posterior_of(result, _concrete_names(key_changes))
+        lost += [f"concrete.posterior ({name})" for name in fixed_names]
+    if not revision.touches("correlation"):
+        result, lost_pairs = _without_stale_correlations(result, document.data)
+        lost += lost_pairs
+    calibrated = [key for key in document.calibrated if key not in lost and not revision.gives(key)]
+    lost += _settings_of_replaced_blocks(revision)
+
+    notes = list(result.notes)
+    if lost:
+        notes.append(
+            say(
+                "These settings went with a steel, law, calibration, shape or block that was "
+                "replaced, and are not used: {}.",
+                ", ".join(lost),
+            )
+        )
+    notes += unmoved_load_warnings(revision_to(result))
+    notes += notes_of_changes(changes)
+    return replace(result, notes=tuple(notes), calibrated=tuple(calibrated))
+
+
+def _key_changes(key: str, value: Any, place: str | None) -> list[Change]:
+    """Returns a change for each key that one of the user's changes names.
+
+    `steel: B500C` names only `steel.grade`, and `materials: C20/S220` names two keys.
+    """
     with contextlib.suppress(ValueError):  # which loading raises again, with its place
-        if both := two_in_one(key, value)[0]:
-            yield from ((name, item, place) for name, item in both.items())
-            return
+        plain_values = plain_keys(key, value).values
+        if plain_values:
+            return [Change(name, item, place) for name, item in plain_values.items()]
+
     parts = [fold(part) for part in split_key(key)]
-    merged = len(parts) == 1 and parts[0] in _MERGED
-    if merged and isinstance(value, str):
+    is_merged_block = len(parts) == 1 and parts[0] in _MERGED_BLOCKS
+    is_hoop_callout = parts[:1] == ["section"] and parts[-1] == "hoops" and isinstance(value, str)
+    if is_merged_block and isinstance(value, str):
         value = {SHORT_FORMS[parts[0]]: value}
-    elif parts[:1] == ["section"] and parts[-1] == "hoops" and isinstance(value, str):
-        value, merged = opened("hoops", value), True
+    elif is_hoop_callout:
+        value = long_form("hoops", value)
     elif parts == ["steel"] and get(value, "f_yk") and not get(value, "grade"):
         value = {**value, "grade": None}  # another steel, which has no grade
-    if merged and value and isinstance(value, Mapping):
-        yield from ((f"{key}.{name}", item, place) for name, item in value.items())
-    else:
-        yield key, value, place
+
+    if (is_merged_block or is_hoop_callout) and value and isinstance(value, Mapping):
+        return [Change(f"{key}.{name}", item, place) for name, item in value.items()]
+    return [Change(key, value, place)]
 
 
-def _overlap(first: str, second: str) -> bool:
-    """Whether one of these keys is, or lies under, the other."""
-    both = zip(split_key(first), split_key(second), strict=False)
-    return all(fold(unaliased(a)) == fold(unaliased(b)) for a, b in both)
-
-
-def _is_given(key: str, changes: list[Change]) -> bool:
-    """Whether the changes give the whole of this key."""
-    depth = len(split_key(key))
-    return any(_overlap(key, own) and len(split_key(own)) <= depth for own, _, _ in changes)
-
-
-def _law(data: object) -> str:
-    return fold(
-        get(data, "concrete.model") or ("table" if get(data, "concrete.table") else "kent_park")
-    )
-
-
-def _shape(data: object) -> type[Shape] | None:
-    name = fold(get(data, "section.shape") or "rectangle")
-    return next((shape for shape in SHAPES.values() if fold(shape.name) == name), None)
-
-
-def _has_hoops(data: object) -> bool:
-    keys = {"cages", *(shape.hoops_key for shape in SHAPES.values())}
-    return any(get(data, f"section.{key}") for key in keys)
-
-
-def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
-    return ("legs_vertical", "legs_horizontal") if shape.circular else ("kind",)
-
-
-def _of_the_old_steel(old: object, new: object, changes: list[Change]) -> Iterator[str]:
-    """The section's steel, and that of any group of bars."""
-    if get(new, "steel.table") and _is_given("steel.table", changes):
-        yield from (f"steel.{key}" for key in ("grade", "model", "E_s", *_OF_A_GRADE))
-    elif get(old, "steel.table") and get(new, "steel.grade"):
-        yield from (f"steel.{key}" for key in ("table", "model", "E_s", *_OF_A_GRADE))
-    paths = [split_key(key) for key, _, _ in changes]
-    own = {".".join(map(str, path[:-1])) for path in paths if _ends(path, "steel", "grade")}
-    for steel in sorted({"steel", *own}):
-        names = (get(data, f"{steel}.grade") or "" for data in (old, new))
-        before, after = (fold(known_grade(name) or name) for name in names)
-        ungraded_anew = any(key == f"{steel}.grade" and not value for key, value, _ in changes)
-        if (before or get(old, f"{steel}.f_yk")) and (
-            before != after or (ungraded_anew and not before)
-        ):
-            yield from (f"{steel}.{key}" for key in _OF_A_GRADE if key != "f_yk" or after)
-
-
-def _ends(path: tuple, *parts: str) -> bool:
-    return tuple(map(fold, path[-len(parts) :])) == parts
-
-
-def _of_the_old_calibration(document: Document, new: object, changes: list[Change]) -> list[str]:
-    old = document.data
-    if names_a_file(old):  # it has not been read, so nothing of it is there
-        return []
-    fitted = ["concrete.posterior", *(key for key in document.calibrated if key != _LAW)]
-    if get(old, "concrete.posterior"):
-        fitted += ["concrete.model_factor", "concrete.drift"]
-    if _law(old) != _law(new):
-        laws = {fold(name): law.coefficients for name, law in CONCRETE_LAWS.items()}
-        own = ["pressures", "coefficients", "table"]
-        if get(old, "concrete.coefficients"):
-            own += ["model_factor", "eps_spall", "drift"]
-        drawn = [f"random.{name}" for name in sorted(laws.get(_law(old), ()))]
-        return [*(f"concrete.{key}" for key in own), *fitted, *drawn]
-    if not _is_given("concrete.coefficients", changes):
-        return []
-    # A new file brings its own law.
-    return [*fitted, _LAW] if names_a_file(new) and _LAW in document.calibrated else fitted
-
-
-def _left_out(old: object, changes: list[Change]) -> Iterator[str]:
-    """What a block of separate settings had, and the block that replaces it has not."""
-    for key, value, _ in changes:
-        before = get(old, key)
-        if fold(key) in _LISTS_OF_SETTINGS and value and isinstance(before, Mapping):
-            names = (name for name in before if fold(before[name]) not in _AS_IF_ABSENT)
-            lacking = (name for name in names if get({key: value}, (key, name)) is None)
-            yield from (f"{key}.{name}" for name in lacking if before[name])
-
-
-def _of_the_old_section(old: object, new: object) -> list[str]:
-    shape, keys = _shape(new), []
-    if shape and shape != _shape(old):
-        others = SHAPES.values()
-        blocks = sorted(
-            {key for other in others for key in other.key_names()} - {*shape.key_names()}
-        )
-        parts = [part.key for other in others for part in other.parts if part not in shape.parts]
-        hoops = [f"hoops.{key}" for key in _unfit_hoop_keys(shape)]
-        if (before := _shape(old)) and before.free_form != shape.free_form:
-            blocks, parts = [*blocks, "bars"], [key for key in parts if not key.startswith("bars.")]
-        elif shape.free_form:
-            parts = [key for key in parts if not key.startswith("bars.")]
-        keys += [f"section.{key}" for key in (*blocks, *parts, *hoops)]
-        sizes = (name for other in others for name in other.size_keys)
-        kept = ("width", "height") if shape.free_form else shape.size_keys
-        keys += [f"random.{name}" for name in sizes if name not in kept]
-        keys += [] if shape.has_flange() else ["code.flange_width"]
-    if _has_hoops(old) and not _has_hoops(new):
-        keys += ["random.hoop_spacing", "random.f_yw"]
-    return keys
-
-
-def _of_the_old_bars(changes: list[Change]) -> list[str]:
-    """A column's total and its faces replace each other."""
-    given = {".".join(map(fold, split_key(key))) for key, value, _ in changes if value}
-    faces = [f"section.bars.{face}" for face in ("top", "bottom", "side", "ring")]
-    if "section.bars.total" in given:
-        return [*faces, "section.bars.top_second", "section.bars.bottom_second"]
-    return ["section.bars.total"] if given & set(faces) else []
-
-
-def _of_the_old_hoops(old: object, changes: list[Change]) -> list[str]:
-    """Legs that were written into one callout, as in `2Ø8/10`, go with it."""
-    keys = {f"section.{shape.hoops_key}" for shape in SHAPES.values()}
-    return [
-        f"{key}.legs_vertical"
-        for key in keys
-        if isinstance(get(old, key), str) and _is_given(f"{key}.diameter", changes)
-    ]
-
-
-def _moved_hoops(old: object, new: object, changes: list[Change]) -> list[Change]:
-    """Shapes keep their hoops under different keys."""
-    before, after = _shape(old), _shape(new)
-    if (
-        not (before and after)
-        or before.free_form
-        or after.free_form
-        or before.hoops_key == after.hoops_key
-    ):
-        return []
-    source, target = f"section.{before.hoops_key}", f"section.{after.hoops_key}"
-    hoops = opened("hoops", get(old, source))
-    if not (hoops and isinstance(hoops, Mapping)) or any(_overlap(source, c[0]) for c in changes):
-        return []
-    unfit = {fold(key) for key in _unfit_hoop_keys(after)}
-    kept = {name: value for name, value in hoops.items() if fold(name) not in unfit}
-    return [(source, None, None), (target, kept, None)]
-
-
-def _nominals(data: object) -> Nominals:
-    """Each variable's grade and nominal value, as far as this data says."""
-    found: Nominals = {}
-    with contextlib.suppress(ValueError):
-        steel = SteelSettings.model_validate(get(data, "steel") or {})
-        if steel.f_yk:
-            numbers = {name.replace("yk", "y"): getattr(steel, name) for name in _OF_A_GRADE}
-            found |= {name: (steel.grade, number) for name, number in numbers.items()}
-        found["f_yw"] = None, steel.f_yw
-    with contextlib.suppress(ValueError):
-        strength = {name: get(data, f"concrete.{name}") for name in ("class", "f_ck")}
-        found["f_c"] = None, ConcreteSettings.model_validate(strength).f_ck
-    keys = {("cover", "section.cover"), ("axial", "load.axial")}
-    for shape in SHAPES.values():
-        own = shape.size_keys | {"hoop_spacing": f"{shape.hoops_key}.spacing"}
-        keys |= {(name, f"section.{key}") for name, key in own.items()}
-    for name, key in sorted(keys):
-        with contextlib.suppress(ValueError):
-            found[name] = None, parse_quantity(get(data, key), known_variables()[name].kind)
-    return {name: both for name, both in found.items() if both[1] is not None}
-
-
-def _marks(old: object, new: object, changes: list[Change], beneath: Nominals) -> Iterator[Change]:
-    placed = [
-        name
-        for name in known_variables()
-        if any(get(old, f"random.{name}.{key}") is not None for key in ("mean", "lower"))
-        and get(old, f"random.{name}.given_for") is None
-        and get(new, f"random.{name}")
-        and not any(
-            _overlap(f"random.{name}.{part}", key)
-            for key, _, _ in changes
-            for part in ("mean", "bias", "fractile", "lower", "upper", "given_for")
-        )
-    ]
-    if not placed:
-        return
-    before, after = beneath | _nominals(old), beneath | _nominals(new)
-    for name in (name for name in placed if name in before and name in after):
-        (grade, number), (new_grade, new_number) = before[name], after[name]
-        is_unowned = number == 0 and get(old, f"random.{name}.mean")
-        if not is_unowned and (grade, number) != (new_grade, new_number):
-            mark = grade if grade and new_grade and number == new_number else number
-            yield f"random.{name}.given_for", mark, None
-
-
-def _table_mark(old: object, new: object, changes: list[Change]) -> Iterator[Change]:
-    """A concrete's table belongs to the strength that it was written beside."""
-    table = get(new, "concrete.table")
-    if not table or not get(old, "concrete.table") or get(table, "f_ck"):
-        return
-    before, after = (_nominals(data).get("f_c") for data in (old, new))
-    if before and before != after and not any(_overlap("concrete.table", c[0]) for c in changes):
-        whole = dict(table) if isinstance(table, Mapping) else {"cover": table}
-        yield "concrete.table", whole | {"f_ck": before[1]}, None
+def _concrete_names(changes: Sequence[Change]) -> set[str]:
+    """Returns the folded last part of each changed key under `concrete`, such as `kpressure`."""
+    keys = [change.key for change in changes if overlap("concrete", change.key)]
+    return {fold(split_key(key)[-1]) for key in keys}
 
 
 def _is_random(data: object, name: object) -> bool:
-    own = get(data, ("random", str(unaliased(name))))
-    if own is not None:
-        return "fixed" not in (fold(own), fold(get(own, "dist")))
-    preset = get(data, "random.preset") if get(data, "random") is not None else "standard"
-    assumed = fold(unaliased(name)) in map(fold, PRESET_VARIABLES)
-    return assumed and fold(preset or "none") != "none"
+    """Returns whether a config gives a variable a distribution, itself or through its preset."""
+    name = unaliased(name)
+    distribution = get(data, ("random", str(name)))
+    if distribution is not None:
+        return "fixed" not in (fold(distribution), fold(get(distribution, "dist")))
+    preset = "standard" if get(data, "random") is None else get(data, "random.preset")
+    if not preset or fold(preset) == "none":
+        return False
+    return any(fold(name) == fold(variable) for variable in PRESET_VARIABLES)
 
 
-def _without_lost_pairs(old: object, document: Document) -> tuple[Document, list[str]]:
-    pairs = get(document.data, "correlation")
-    lost = [
-        pair
-        for pair in (pairs if isinstance(pairs, list) else ())
-        if isinstance(pair, list | tuple)
-        and any(_is_random(old, n) and not _is_random(document.data, n) for n in pair[:2])
-    ]
-    if not lost:
+def _without_stale_correlations(document: Document, old: object) -> tuple[Document, list[str]]:
+    """Removes each correlation of a variable that was random in the `old` data, and is not now.
+
+    Returns the document, and a name for each correlation that was removed.
+    """
+    correlations = get(document.data, "correlation")
+    if not isinstance(correlations, list):
         return document, []
-    kept = [pair for pair in pairs if pair not in lost]
-    names = ["correlation " + "/".join(map(str, pair[:2])) for pair in lost]
-    return with_keys(document, {"correlation": kept}), names
+    kept, removed_names = [], []
+    for correlation in correlations:
+        # It is written as two variables and their coefficient. Loading refuses anything else.
+        variables = correlation[:2] if isinstance(correlation, list | tuple) else ()
+        if any(_is_random(old, name) and not _is_random(document.data, name) for name in variables):
+            removed_names.append("correlation " + "/".join(map(str, variables)))
+        else:
+            kept.append(correlation)
+    if not removed_names:
+        return document, []
+    return with_keys(document, {"correlation": kept}), removed_names
 
 
-def _unmoved_load(old: object, new: object, changes: list[Change]) -> list[str]:
-    """A config with no load has no nominal value for a distribution to belong to."""
-    load, mean = get(new, "load.axial"), get(new, "random.axial.mean")
-    unowned = not get(old, "load.axial") and get(new, "random.axial.given_for") is None
-    anew = any(_overlap("random.axial", key) for key, _, _ in changes)
-    note = say(
-        "random.axial keeps its own mean, {}, which is sampled in place of the load given. Remove "
-        "the mean to let it follow the load.",
-        mean,
-    )
-    return [note] if load and mean is not None and mean != load and unowned and not anew else []
-
-
-def _one_member(
-    document: Document, changes: Mapping[str, object], place: Origin, beneath: Nominals
-) -> Document:
-    """`beneath` has the nominal values that a joint's column inherits."""
-    named = [
-        change
-        for key, value in changes.items()
-        for change in _named(key, value, place.get(key) if isinstance(place, Mapping) else place)
-    ]
-    old = document.data
-    result = applied(document, named)
-    if moved := _moved_hoops(old, result.data, named):
-        result = applied(document, moved + named)
-    new = result.data
-    lost: list[str] = []
-    for key in (
-        *_of_the_old_steel(old, new, named),
-        *_of_the_old_calibration(document, new, named),
-        *_of_the_old_section(old, new),
-        *_of_the_old_bars(named),
-        *_of_the_old_hoops(old, named),
-        *(
-            ["cyclic.cycles"]
-            if get(old, "cyclic.ductilities") and get(new, "cyclic.curvatures")
-            else []
-        ),
-    ):
-        gone = _is_given(key, named) or any(_overlap(key, other) for other in lost)
-        if get(old, key) and get(new, key) and not gone:
-            lost.append(key)
-    if lost:
-        result = applied(document, [*moved, *((key, None, None) for key in lost), *named])
-    if marks := [*_marks(old, result.data, named, beneath), *_table_mark(old, result.data, named)]:
-        result = applied(result, marks)
-    if not _is_given("concrete.posterior", named):
-        paths = [split_key(key) for key, _, _ in named if _overlap("concrete", key)]
-        result, names = without_posterior_of(result, {fold(path[-1]) for path in paths})
-        lost += [f"concrete.posterior ({name})" for name in names]
-    if not any(_overlap("correlation", key) for key, _, _ in named):
-        result, pairs = _without_lost_pairs(old, result)
-        lost += pairs
-    calibrated = [key for key in document.calibrated if not (key in lost or _is_given(key, named))]
-    lost += _left_out(old, named)
-    notes = _unmoved_load(old, result.data, named) + notes_of_changes(changes)
-    if lost:
-        text = label(
-            "These settings went with a steel, law, calibration, shape or block that was replaced, "
-            "and are not used: {}."
-        )
-        notes.insert(0, say(text, ", ".join(lost)))
-    return replace(result, notes=(*result.notes, *notes), calibrated=tuple(calibrated))
-
-
-def _column_key(key: str) -> tuple[str, str] | None:
-    """A key within a joint's column, as that column and the key in it."""
-    first, *rest = map(str, split_key(key) or ("",))
-    name = next((name for name in _JOINTS_MEMBERS if rest and fold(name) == fold(rest[0])), None)
-    within = fold(first) == "reliability" and name and len(rest) > 1
-    return (f"reliability.{name}", ".".join(rest[1:])) if within else None
-
-
-def changed(document: Document, changes: Mapping[str, object], place: Origin = None) -> Document:
-    """`place` is where the changes come from, for messages: one text, or one for each key."""
-    inner = {key: found for key in changes if (found := _column_key(key))}
-    outer = {key: value for key, value in changes.items() if key not in inner}
-    result = _one_member(document, outer, place, {})
-    beneath = (
-        _nominals({name: get(result.data, name) for name in ("concrete", "steel")}) if inner else {}
-    )
-    for block in (f"reliability.{name}" for name in _JOINTS_MEMBERS if inner):
-        data = get(result.data, block) or {}
-        keys = [key for key in inner if inner[key][0] == block]
-        if not isinstance(data, Mapping):
-            result = with_keys(result, {key: changes[key] for key in keys})
+def _settings_of_replaced_blocks(revision: Revision) -> list[str]:
+    """Returns the keys that a block of separate settings had, and its replacement does not."""
+    keys = []
+    for change in revision.changes:
+        if fold(change.key) not in _BLOCKS_OF_SEPARATE_SETTINGS or not change.value:
             continue
-        if keys:
-            own = {inner[key][1]: changes[key] for key in keys}
-            column = _one_member(Document(data, f"{result.name}: {block}"), own, None, beneath)
-            result = with_keys(result, {block: column.data})
-            result = replace(result, notes=(*result.notes, *column.notes))
-            for key in keys:
-                at = place.get(key) if isinstance(place, Mapping) else place
-                result = result.placed(key, at) if at else result
-        beneath |= _nominals(get(result.data, block))
-    return result
+        old_block = get(revision.old, change.key)
+        if not isinstance(old_block, Mapping):
+            continue
+        for name, old_value in old_block.items():
+            # The block keeps its name here, by which `get` knows its short form and its aliases.
+            new_value = get({change.key: change.value}, (change.key, name))
+            if new_value is None and old_value and fold(old_value) not in _AS_IF_ABSENT:
+                keys.append(f"{change.key}.{name}")
+    return keys

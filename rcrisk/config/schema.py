@@ -1,5 +1,6 @@
-"""A whole config, as it is written."""
+"""A whole config as it is written, and its JSON Schema."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import SerializeAsAny
@@ -8,11 +9,7 @@ from rcrisk.calibration.settings import Calibration
 from rcrisk.config.building_schema import BuildingSettings
 from rcrisk.config.table_schema import Conventions
 from rcrisk.geometry.shape import SHAPES
-from rcrisk.keys.blocks import (
-    UNSET,
-    Text,
-    one_of_kinds,
-)
+from rcrisk.keys.blocks import UNSET, Block, Text, one_of_kinds
 from rcrisk.limit_states.limit_state import LIMIT_STATES, LimitState
 from rcrisk.members.scatter import known_variables
 from rcrisk.members.settings import MemberSettings
@@ -45,41 +42,72 @@ _WITH_SHORT_FORM = (
 _NULL = {"type": "null"}
 
 
-def json_schema() -> dict[str, Any]:
-    """For editors, which then complete keys and flag misspelt ones. rcrisk itself accepts more."""
-    schema = Settings.model_json_schema()
+def _merge_kinds(
+    blocks: dict[str, Any], block_name: str, kind_key: str, kinds: Mapping[str, type[Block]]
+) -> None:
+    """Gives a block's schema the keys of all its kinds, such as those of every shape.
+
+    `kind_key` is the key that chooses the kind. Its default is the first of them.
+    """
+    forms_by_key: dict[str, list] = {}  # a key may take other values in each kind
+    for kind in kinds.values():
+        kind_schema = kind.model_json_schema()
+        blocks.update(kind_schema.get("$defs", {}))
+        for key, form in kind_schema["properties"].items():
+            forms = forms_by_key.setdefault(key, [])
+            if form not in forms:
+                forms.append(form)
+
+    properties = blocks[block_name]["properties"]
+    for key, forms in forms_by_key.items():
+        properties[key] = {"anyOf": forms, "default": None} if len(forms) > 1 else forms[0]
+    names = list(kinds)
+    properties[kind_key] = {"enum": names, "default": names[0]}
+    del blocks[block_name]["required"]
+
+
+def _allow_short_forms(schema: dict[str, Any]) -> None:
+    """Lets the schema take the values that rcrisk writes out before the settings see them."""
     blocks = schema["$defs"]
-    for name, key, kinds in (
-        ("Shape", "shape", SHAPES),
-        ("LimitState", "limit_state", LIMIT_STATES),
-    ):
-        forms: dict[str, list] = {}  # a key may take other values in each kind
-        for kind in kinds.values():
-            own = kind.model_json_schema()
-            blocks |= own.get("$defs", {})
-            for field, form in own["properties"].items():
-                known = forms.setdefault(field, [])
-                known += [] if form in known else [form]
-        for field, known in forms.items():
-            either = {"anyOf": known, "default": None} if len(known) > 1 else known[0]
-            blocks[name]["properties"][field] = either
-        blocks[name]["properties"][key] = {"enum": list(kinds), "default": next(iter(kinds))}
-        del blocks[name]["required"]
     for name in _WITH_SHORT_FORM:
         blocks[name]["type"] = ["object", "string"]
-    # These stand for two keys each, and are taken apart before the settings see them.
-    schema["properties"]["materials"] = blocks["Shape"]["properties"]["size"] = {"type": "string"}
     blocks["ConcreteTable"]["type"] = ["object", "array"]
+    # The name of a file may stand for the coefficients.
     blocks["ConcreteSettings"]["properties"]["coefficients"]["type"] = ["object", "string"]
-    distribution = {"anyOf": [blocks["Scatter"]["additionalProperties"], {"type": "string"}]}
-    blocks["Scatter"]["additionalProperties"] = False
-    blocks["Scatter"]["properties"] |= dict.fromkeys(
-        [*known_variables(), "f_ck", "f_yk"], distribution
-    )
+    # These stand for two keys each.
+    schema["properties"]["materials"] = {"type": "string"}
+    blocks["Shape"]["properties"]["size"] = {"type": "string"}
+
+
+def _name_random_variables(scatter: dict[str, Any]) -> None:
+    """Lists each variable in the schema of `random`, which would otherwise take any name."""
+    distribution = {"anyOf": [scatter["additionalProperties"], {"type": "string"}]}
+    scatter["additionalProperties"] = False
+    for name in (*known_variables(), "f_ck", "f_yk"):
+        scatter["properties"][name] = distribution
+
+
+def _allow_empty_keys(block: dict[str, Any]) -> None:
+    """Lets each key of a block whose default is None be written with no value."""
+    for key, form in block["properties"].items():
+        defaults_to_none = "default" in form and form["default"] is None
+        if defaults_to_none and _NULL not in form.get("anyOf", ()):
+            block["properties"][key] = {"anyOf": [form, _NULL]}
+
+
+def json_schema() -> dict[str, Any]:
+    """Returns the JSON Schema with which editors complete a config's keys and flag misspelt ones.
+
+    rcrisk itself accepts more, such as other spellings of a key.
+    """
+    schema = Settings.model_json_schema()
+    blocks = schema["$defs"]
+    _merge_kinds(blocks, "Shape", "shape", SHAPES)
+    _merge_kinds(blocks, "LimitState", "limit_state", LIMIT_STATES)
+    _allow_short_forms(schema)
+    _name_random_variables(blocks["Scatter"])
     for block in (schema, *blocks.values()):
-        for key, own in block["properties"].items():
-            if own.get("default", 0) is None and _NULL not in own.get("anyOf", ()):
-                block["properties"][key] = {"anyOf": [own, _NULL]}  # an UNSET key may be empty
+        _allow_empty_keys(block)
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,
