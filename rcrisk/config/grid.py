@@ -110,7 +110,7 @@ def grid_axes(config: Config) -> list[Axis]:
 def grid_points(config: Config) -> list[GridPoint]:
     """Returns every point of a config's sweep, checked. The last axis varies fastest."""
     axes = grid_axes(config)
-    places = {}
+    places: dict[str, str] = {}
     for axis in axes:
         keys = list(axis[0])
         places |= dict.fromkeys(keys, config.document.place(("sweep", ",".join(keys))))

@@ -259,7 +259,9 @@ def with_total_spread(document: Document, section: Shape, member: str | None) ->
         changes.append(Change("section.bars.ring", get(document.data, key), place))
         return with_changes(document, changes)
     if member == "beam" or section.flange:
-        raise document.error(key, "says not which bars of a beam lie on top. Give top and bottom.")
+        raise document.error(
+            key, "does not say which bars of a beam lie on top. Give top and bottom."
+        )
     if any(group.steel for group in groups):
         raise document.error(key, "cannot have a steel of its own. Give top, bottom and side.")
 

@@ -153,7 +153,7 @@ def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
     with row.reading("total_bars"):
         if entry.kind != "column":
             raise ValueError(
-                f"{entry.name} is a {entry.kind}, and {shown(written(total))} says not "
+                f"{entry.name} is a {entry.kind}, and {shown(written(total))} does not say "
                 "where its bars lie. Give top_bars and bottom_bars, or boundary_bars and web_bars."
             )
         faces = spread(total, entry.cells["width"], entry.cells["height"], on_top)
