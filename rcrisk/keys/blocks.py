@@ -24,63 +24,79 @@ UNSET: Any = None
 
 
 class KeyProblem(ValueError):
-    """A fault at `key`, below the block that finds it."""
+    """A fault in a config. `key` is its dotted place, below the block that finds it."""
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.key = key
 
 
+def _advice_on_unknown_key(key: object, value: object, names: Iterable[str]) -> str:
+    """Return the remedy for an unknown key. One with no value may be a slip in YAML's syntax."""
+    if value is None and str(key)[:1].isdigit():  # {cover: 2,5} has the key 5
+        return "Inside { } a comma ends a value: write decimals with a point."
+    if value is None and ":" in str(key):  # {cover:25} has the key cover:25
+        return "Put a space after the colon."
+    return suggest(key, names)
+
+
 def known_keys(
     data: Mapping[Any, object], names: Iterable[str], meaning: Callable = str
 ) -> dict[str, Any]:
-    """`data` with its keys spelled as in `names`, and without empty values."""
-    spelling = {fold(name): name for name in names}
-    result: dict[str, Any] = {}
+    """Return `data` with its keys spelled as in `names`, and without its empty values.
+
+    `meaning` turns another accepted name for a key into its usual one. A key that is unknown, or is
+    given twice, raises KeyProblem.
+    """
+    spellings = {fold(name): name for name in names}
+    values: dict[str, Any] = {}
     for key, value in data.items():
-        name = spelling.get(fold(meaning(key)))
+        name = spellings.get(fold(meaning(key)))
         if name is None:
-            advice = suggest(key, spelling.values())
-            if value is None and str(key)[:1].isdigit():
-                advice = "Inside { } a comma ends a value: write decimals with a point."
-            elif value is None and ":" in str(key):
-                advice = "Put a space after the colon."
+            advice = _advice_on_unknown_key(key, value, spellings.values())
             raise KeyProblem(str(key), f"unknown key. {advice}")
-        if name in result:
+        if name in values:
             raise KeyProblem(str(key), "given twice. Keep one.")
         if value is not None:
-            result[name] = value
-    return result
+            values[name] = value
+    return values
 
 
 class Block(BaseModel):
-    """A mapping of a config."""
+    """A mapping of a config, whose keys may be typed in any letter case.
+
+    Before pydantic checks its fields, a short form goes through `expand`, each key through
+    `spelling`, and the values through `prepared`. A subclass may override any of the three.
+    """
 
     model_config = ConfigDict(extra="forbid", protected_namespaces=(), serialize_by_alias=True)
 
     @classmethod
     def expand(cls, value: object) -> object:
-        """A short form of this block as a mapping."""
+        """Return the mapping for a short form of this block, such as `8/100` for hoops."""
         return value
 
     @classmethod
     def spelling(cls, key: object) -> object:
-        """The key that another accepted name stands for."""
+        """Return the key that another accepted name stands for."""
         return key
 
     @classmethod
     def key_names(cls) -> list[str]:
+        """Return the keys of this block, as a config spells them."""
         return [field.alias or name for name, field in cls.model_fields.items()]
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
-        """The values once their keys are spelt rightly, and before they are checked."""
+        """Return the values to check, given those that were typed, under their proper keys."""
         return values
 
     @model_validator(mode="before")
     @classmethod
     def _spelled(cls, value: object) -> object:
-        value = value if isinstance(value, Mapping | cls) else cls.expand(value)
+        """Turn what was typed for this block into a mapping of its proper keys."""
+        if not isinstance(value, Mapping | cls):
+            value = cls.expand(value)
         if isinstance(value, Mapping):
             return cls.prepared(known_keys(value, cls.key_names(), cls.spelling))
         if isinstance(value, cls):
@@ -89,31 +105,36 @@ class Block(BaseModel):
         raise ValueError(f"{shown(value)} should be a mapping with keys such as {first}.")
 
     def at(self, key: str) -> Any:
-        """The value of a dotted key under this block, or None."""
+        """Return the value of a dotted key under this block, or None if any part is missing."""
         value: object = self
         for name in key.split("."):
             # A field whose key is the name of a method has an underscore after it.
-            value = getattr(
-                value, f"{name}_" if f"{name}_" in getattr(value, "__dict__", ()) else name, None
-            )
+            if f"{name}_" in getattr(value, "__dict__", ()):
+                name = f"{name}_"
+            value = getattr(value, name, None)
         return value
 
     def given(self, *names: str) -> list[str]:
+        """Return those of these fields that have a value."""
         return [name for name in names if getattr(self, name) is not None]
 
     def require(self, *names: str, why: str) -> None:
+        """Raise KeyProblem at the first of these fields that has no value."""
         for name in names:
             if getattr(self, name) is None:
                 raise KeyProblem(name, f"missing. Add it: {why}.")
 
     def refuse(self, *names: str, why: str) -> None:
-        for name in self.given(*names):
-            raise KeyProblem(name, f"has no use here. Remove it: {why}.")
+        """Raise KeyProblem at the first of these fields that has a value."""
+        present = self.given(*names)
+        if present:
+            raise KeyProblem(present[0], f"has no use here. Remove it: {why}.")
 
     def at_most_one(self, *names: str) -> None:
-        given = self.given(*names)
-        if len(given) > 1:
-            raise KeyProblem(given[1], f"conflicts with {given[0]}. Keep one of them.")
+        """Raise KeyProblem if more than one of these fields has a value."""
+        present = self.given(*names)
+        if len(present) > 1:
+            raise KeyProblem(present[1], f"conflicts with {present[0]}. Keep one of them.")
 
 
 class Variant(Block):
@@ -121,27 +142,38 @@ class Variant(Block):
 
     @classmethod
     def why_not(cls, owner: str) -> str:
-        """Why this kind does not take a key that the kind `owner` has."""
+        """Return why this kind does not take a key that the kind `owner` has."""
         raise NotImplementedError
 
 
 def one_of_kinds(kinds: Mapping[str, type[Variant]], key: str) -> BeforeValidator:
-    """Reads a block as the kind that its `key` names. The default is the first."""
+    """Return the annotation for a block that is of the kind that its `key` names.
+
+    The default is the first of `kinds`.
+    """
 
     def read(value: object) -> Variant:
+        """Read the block as its kind, and explain any key that belongs to another kind."""
+        if isinstance(value, Variant):
+            return value
         default = next(iter(kinds))
         if not isinstance(value, Mapping):
-            return value if isinstance(value, Variant) else kinds[default].model_validate(value)
-        owners = {own: name for name in [*kinds][::-1] for own in kinds[name].key_names()}
-        given = known_keys(value, [own for kind in kinds.values() for own in kind.key_names()])
+            return kinds[default].model_validate(value)
+
+        owners: dict[str, str] = {}  # for each key, the first kind that has it
+        for kind_name, kind in kinds.items():
+            for name in kind.key_names():
+                owners.setdefault(name, kind_name)
+        values = known_keys(value, owners)
         try:
-            given[key] = one_of(given.get(key, default), kinds)
+            values[key] = one_of(values.get(key, default), kinds)
         except ValueError as error:
             raise KeyProblem(key, str(error)) from None
-        kind = kinds[given[key]]
-        for own in (own for own in given if own not in kind.key_names()):
-            raise KeyProblem(own, f"has no use here. Remove it: {kind.why_not(owners[own])}.")
-        return kind.model_validate(given)
+        kind = kinds[values[key]]
+        for name in values:
+            if name not in kind.key_names():
+                raise KeyProblem(name, f"has no use here. Remove it: {kind.why_not(owners[name])}.")
+        return kind.model_validate(values)
 
     return BeforeValidator(read)
 
@@ -155,9 +187,11 @@ class Measured:
     def __get_pydantic_core_schema__(
         self, source: type, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
+        """Tell pydantic to read the value through the quantity."""
         return BeforeValidator(self.quantity.read).__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        """Describe the value to editors as a number in range, or a text that has its unit."""
         number = {"type": "number", "minimum": self.quantity.low, "maximum": self.quantity.high}
         return {"anyOf": [number, {"type": "string"}]}
 
@@ -168,33 +202,44 @@ class Choice:
     def __init__(
         self, *words: str, among: Iterable[str] | None = None, read: Callable | None = None
     ) -> None:
-        self._words, self._among = words, () if among is None else among
-        self.read = read or (lambda value: one_of(value, self.choices))
+        """`among` is a registry, which may grow later. `read` replaces the usual matching."""
+        self._words = words
+        self._among = () if among is None else among
+        self.read = read or self._match
+
+    def _match(self, value: object) -> str:
+        return one_of(value, self.choices)
 
     @property
     def choices(self) -> list[str]:
+        """The names that the registry has now, followed by the fixed words."""
         return [*self._among, *self._words]
 
     def __get_pydantic_core_schema__(
         self, source: type, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
+        """Tell pydantic to read the value through `read`."""
         return BeforeValidator(self.read).__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        """Give editors the list of choices."""
         return {"enum": self.choices}
 
 
 def whole(low: int, high: int) -> BeforeValidator:
+    """Return the annotation for a whole number from `low` to `high`."""
     read = partial(q.whole_number, low=low, high=high)
     return BeforeValidator(read, json_schema_input_type=int | str)
 
 
 def _text(value: object) -> str:
+    """Read any single value as text, so that a title may be a number."""
     if isinstance(value, Mapping | list):
         raise ValueError("should be text. Put it in quotes.")
     return str(value)
 
 
+# The types of a block's fields.
 Text = Annotated[str, BeforeValidator(_text), WithJsonSchema({"type": ["string", "number"]})]
 Side = Annotated[float, Measured(q.SIDE)]
 Span = Annotated[float, Measured(q.SPAN)]

@@ -6,12 +6,14 @@ These functions raise ValueError with a remedy; the caller adds the file and the
 import math
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 from numbers import Real
 
 from rcrisk.errors import shown
 from rcrisk.keys.words import tidy
 
-_GRAVITY, _POUND = 9.80665, 4.4482216152605e-3
+_GRAVITY = 9.80665  # kN in a tonne-force
+_POUND = 4.4482216152605e-3  # kN in a pound-force
 _FORCES = {
     "kN": 1,
     "N": 1e-3,
@@ -25,7 +27,7 @@ _FORCES = {
     "lbf": _POUND,
     "daN": 0.01,
 }
-# Factors to the first unit of each kind.
+# For each kind of quantity, the factor from each unit to the first, which is the project's.
 UNITS: dict[str, dict[str, float]] = {
     "length": {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "ft": 304.8},
     "area": {"mm2": 1, "cm2": 100, "m2": 1e6, "in2": 645.16},
@@ -68,7 +70,7 @@ UNITS: dict[str, dict[str, float]] = {
     "ratio": {"": 1, "-": 1, "%": 0.01, "‰": 0.001},
     "rotation": {"rad": 1, "": 1, "-": 1, "%": 0.01, "‰": 0.001, "mrad": 0.001, "pct": 0.01},
 }
-# Other spellings, as `_plain` leaves them.
+# Other spellings of units, as `_plain` leaves them.
 _SPELLINGS = {
     '"': "in",
     "inch": "in",
@@ -91,110 +93,160 @@ _SPELLINGS = {
     "kgcm": "kgfcm",
     "kip/in2": "ksi",
 }
-_TYPED = re.compile(
-    r"([+-]?(?:\d[\d_.,' ]*?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(1/[a-z]+|[^\d\s.,_'].*)?"
+_NUMBER_AND_UNIT = re.compile(
+    r"(?P<number>[+-]?(?:\d[\d_.,' ]*?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*"
+    r"(?P<unit>1/[a-z]+|[^\d\s.,_'].*)?"
 )
+_SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([ ']\d{3})+(?!\d)")  # 1 200 or 1'200
+_LONGEST_QUANTITY = 79  # characters
 
 
-def _grouped(digits: str, mark: str) -> bool:
+def _may_mark_thousands(digits: str, mark: str) -> bool:
+    """Return whether the mark parts the digits into threes, as in `1.200` or `12,000,000`."""
     return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+", digits))
 
 
 def decimal_mark(text: str) -> str | None:
-    """The decimal mark that a typed number proves, if it proves one."""
-    match = _TYPED.fullmatch(text.strip())
-    marks = re.findall("[.,]", match[1]) if match else []
-    if not match or not marks or _grouped(match[1], marks[-1]):
+    """Return the decimal mark that a typed number proves: `1,5` proves a comma, `1,500` nothing."""
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    if not match:
         return None
-    return marks[-1] if marks.count(marks[-1]) == 1 else None
+    marks = re.findall("[.,]", match["number"])
+    if not marks:
+        return None
+    last = marks[-1]
+    if marks.count(last) > 1 or _may_mark_thousands(match["number"], last):
+        return None
+    return last
 
 
-def parse_number(digits: str, decimal: str = ".") -> float:
-    """`decimal` is the mark that the rest of the file uses, or "" if that is not known."""
-    typed, digits = digits, digits.replace("_", "")
-    whole = re.match(r"[+-]?\d{1,3}([ ']\d{3})+(?!\d)", digits)
-    if whole:
-        digits = re.sub("[ ']", "", whole[0]) + digits[whole.end() :]
+def _not_a_number(value: object) -> ValueError:
+    return ValueError(f"{shown(value)} is not a number. Write one like 1200 or 0.06.")
+
+
+def parse_number(typed: str, decimal: str = ".") -> float:
+    """Read a number such as `1200`, `1 200`, `0,06`, `1,200.5` or `1.200,5`.
+
+    `decimal` is the decimal mark of the rest of the file, or "" if that is not known. A number such
+    as `1.200` could be read in two ways, and is refused unless its mark is that one.
+    """
+    digits = typed.replace("_", "")
+    spaced = _SPACED_THOUSANDS.match(digits)
+    if spaced:
+        digits = re.sub("[ ']", "", spaced[0]) + digits[spaced.end() :]
+
     marks = re.findall("[.,]", digits)
-    if len(set(marks)) == 2:
-        head, _, tail = digits.rpartition(marks[-1])
-        digits = f"{head.replace(marks[0], '')}.{tail}" if _grouped(head, marks[0]) else "?"
-    elif marks and _grouped(digits, marks[0]) and len(marks) > 1:
-        digits = digits.replace(marks[0], "")
-    elif marks and _grouped(digits, marks[0]) and marks[0] != decimal:
-        large, small = digits.replace(marks[0], ""), float(digits.replace(",", "."))
-        raise ValueError(
-            f"{shown(typed)} is ambiguous: its '{marks[0]}' may mark thousands or decimals. "
-            f"Write {large}, or {small:.4f} if you mean that."
-        )
+    if len(set(marks)) == 2:  # the first marks thousands, and the last decimals
+        whole, _, fraction = digits.rpartition(marks[-1])
+        if not _may_mark_thousands(whole, marks[0]):
+            raise _not_a_number(typed)
+        digits = f"{whole.replace(marks[0], '')}.{fraction}"
+    elif marks and _may_mark_thousands(digits, marks[0]):
+        as_thousands = digits.replace(marks[0], "")
+        if len(marks) > 1:
+            digits = as_thousands
+        elif marks[0] != decimal:
+            as_decimals = float(digits.replace(",", "."))
+            raise ValueError(
+                f"{shown(typed)} is ambiguous: its '{marks[0]}' may mark thousands or decimals. "
+                f"Write {as_thousands}, or {as_decimals:.4f} if you mean that."
+            )
     try:
         return float(digits.replace(",", "."))
     except ValueError:
-        raise ValueError(f"{shown(typed)} is not a number. Write one like 1200 or 0.06.") from None
+        raise _not_a_number(typed) from None
 
 
 def _plain(unit: str) -> str:
+    """Return a unit without case or separators, so that `kN·m` and `kN-m` are both `knm`."""
     return re.sub(r"[\s.·*^]|(?<=\w)-", "", unit).replace("²", "2").lower()
 
 
-_FACTORS = {kind: {_plain(name): own[name] for name in own} for kind, own in UNITS.items()}
+@cache
+def _plain_factors(kind: str) -> dict[str, float]:
+    """Return the factors of one kind of quantity, by the plain form of each unit."""
+    return {_plain(name): factor for name, factor in UNITS[kind].items()}
 
 
 def unit_factor(unit: str, kind: str) -> float:
+    """Return the factor from a unit to the project's unit of that kind, or raise ValueError."""
     plain = _plain(unit)
-    if factor := _FACTORS[kind].get(_SPELLINGS.get(plain, plain)):
-        return factor
-    known = ", ".join(name for name in UNITS[kind] if name.strip("-"))
-    raise ValueError(f"{shown(unit)} is not a unit of {kind}. Use one of: {known}.")
+    factor = _plain_factors(kind).get(_SPELLINGS.get(plain, plain))
+    if factor is None:
+        known = ", ".join(name for name in UNITS[kind] if name.strip("-"))
+        raise ValueError(f"{shown(unit)} is not a unit of {kind}. Use one of: {known}.")
+    return factor
+
+
+def _split_quantity(value: object, decimal: str) -> tuple[float, str]:
+    """Return a value's number, and the unit that was typed with it, or ""."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if isinstance(value, int):
+            return float(str(value)), ""  # as text, a huge one gives inf and does not overflow
+        return float(value), ""
+    if not isinstance(value, str):
+        raise _not_a_number(value)
+    text = re.sub(r"^([%‰])\s*(.*)", r"\2\1", tidy(value).strip())  # Turkish writes %6
+    match = _NUMBER_AND_UNIT.fullmatch(text) if len(text) <= _LONGEST_QUANTITY else None
+    if not match:
+        raise _not_a_number(value)
+    return parse_number(match["number"].strip(), decimal), match["unit"] or ""
 
 
 def parse_quantity(value: object, kind: str, unit: str = "", decimal: str = ".") -> float:
-    """A value in the project's units. `unit` is the one that a bare number has."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(str(value) if isinstance(value, int) else value)  # a huge int gives inf
-    else:
-        text = re.sub(r"^([%‰])\s*(.*)", r"\2\1", tidy(str(value)).strip())  # Turkish writes %6
-        match = _TYPED.fullmatch(text) if isinstance(value, str) and len(text) < 80 else None
-        if not match:
-            raise ValueError(f"{shown(value)} is not a number. Write one like 1200 or 0.06.")
-        number, unit = parse_number(match[1].strip(), decimal), match[2] or unit
+    """Return a number, or a text such as `5,5 cm`, in the project's unit for its kind.
+
+    `unit` is the one that a bare number has. `decimal` is as in `parse_number`.
+    """
+    number, typed_unit = _split_quantity(value, decimal)
     if not math.isfinite(number):
         raise ValueError(f"{shown(value)} is not a finite number. Give a finite one.")
+    unit = typed_unit or unit
+    if not unit:
+        return number
     # Rounding makes `5.5 cm` the very same float as `55`.
-    return float(f"{number * unit_factor(unit, kind):.15g}") if unit else number
+    return float(f"{number * unit_factor(unit, kind):.15g}")
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A kind of value and the range in which it is believable."""
+    """A kind of value, and the range in which it is believable, in the project's unit."""
 
-    kind: str
+    kind: str  # a key of `UNITS`
     low: float
     high: float
 
     @property
     def unit(self) -> str:
+        """The project's unit for this kind, which is the first in `UNITS`."""
         return next(iter(UNITS[self.kind]))
 
     def from_zero(self) -> "Quantity":
+        """Return this quantity with a range that starts at zero."""
         return replace(self, low=0)
 
     def read(self, value: object) -> float:
+        """Return a typed value in the project's unit, or raise ValueError if it is out of range.
+
+        For a bare number, the error suggests the first unit that would bring it into range.
+        """
         number = parse_quantity(value, self.kind)
         if self.low <= number <= self.high:
             return number
         unit = f" {self.unit}".rstrip()
         problem = f"{number:g}{unit} is outside {self.low:g} to {self.high:g}{unit}."
-        for name, factor in UNITS[self.kind].items():
-            if not isinstance(value, str) and self.low <= number * factor <= self.high:
-                meant = f"{number * factor:g}"
-                raise ValueError(
-                    f"{problem} If it is in {name}, write {meant} or '{number:g} {name}'."
-                )
+        if not isinstance(value, str):
+            for name, factor in UNITS[self.kind].items():
+                converted = number * factor
+                if self.low <= converted <= self.high:
+                    raise ValueError(
+                        f"{problem} If it is in {name}, write {converted:g} or '{number:g} {name}'."
+                    )
         raise ValueError(f"{problem} Check the value and its unit.")
 
 
 def whole_number(value: object, low: int, high: int) -> int:
+    """Read a whole number from `low` to `high`, which may be typed as `1e6` or `10 000`."""
     number = value if type(value) is int else parse_quantity(value, "ratio")
     if number != int(number) or not low <= number <= high:
         raise ValueError(f"{shown(value)} will not do. Give a whole number from {low} to {high:,}.")
@@ -202,10 +254,11 @@ def whole_number(value: object, low: int, high: int) -> int:
 
 
 def degrees(value: object) -> float:
-    typed = (
-        re.sub(r"\s*(?:°|º|deg(?:rees?)?|derece)\s*$", "", value) if type(value) is str else value
-    )
-    if isinstance(typed, str) and re.search(r"[^\d\s.,+-]$", typed.strip()):
+    """Read an angle from -360 to 360 degrees, such as `45`, `45°` or `45 deg`."""
+    typed = value
+    if type(value) is str:
+        typed = re.sub(r"\s*(?:°|º|deg(?:rees?)?|derece)\s*$", "", value)
+    if isinstance(typed, str) and re.search(r"[^\d\s.,+-]$", typed.strip()):  # another unit
         raise ValueError(f"{shown(value)} is not an angle. Give it in degrees, as in 45.")
     angle = parse_quantity(typed, "ratio")
     if not -360 <= angle <= 360:
@@ -213,14 +266,16 @@ def degrees(value: object) -> float:
     return angle
 
 
-SIDE = Quantity("length", 50, 30_000)
+# The believable range of each thing that a config gives, in mm, MPa, kN, kNm and radians. A value
+# outside it is most likely in the wrong unit.
+SIDE = Quantity("length", 50, 30_000)  # of a section
 SPAN = Quantity("length", 200, 100_000)
 DEPTH = Quantity("length", 1, 30_000)
 COORDINATE = Quantity("length", -1e10, 1e10)
 COVER = Quantity("length", 0, 200)
 SLAB_THICKNESS = Quantity("length", 30, 2000)
-BAR = Quantity("length", 3, 80)
-HOOP = Quantity("length", 1.5, 40)
+BAR = Quantity("length", 3, 80)  # its diameter
+HOOP = Quantity("length", 1.5, 40)  # its diameter
 SPACING = Quantity("length", 5, 2000)
 AREA = Quantity("area", 0, 2e6)
 CONCRETE_STRESS = Quantity("stress", 3, 200)
@@ -237,6 +292,6 @@ STEEL_RATIO = Quantity("ratio", 0, 0.15)
 ROTATION = Quantity("rotation", 0, 0.3)
 DRIFT = Quantity("rotation", 1e-3, 0.3)
 FACTOR = Quantity("ratio", 0.2, 5)
-COV = Quantity("ratio", 0, 1)
+COV = Quantity("ratio", 0, 1)  # a coefficient of variation
 PROBABILITY = Quantity("ratio", 1e-12, 1 - 1e-12)
 NUMBER = Quantity("ratio", -1e100, 1e100)

@@ -7,30 +7,36 @@ from functools import lru_cache
 
 from rcrisk.errors import shown, suggest
 
+_ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 _TIDY = str.maketrans(
-    dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
-    | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a")
-    | {"\u2212": "-"}
+    dict.fromkeys(_ODD_SPACES, " ") | dict.fromkeys(_INVISIBLE) | {"\N{MINUS SIGN}": "-"}
 )
 
 
 def tidy(text: str) -> str:
+    """Return the text with plain spaces and minus signs, and without invisible characters.
+
+    A letter and its accent become one character.
+    """
     return unicodedata.normalize("NFC", text).translate(_TIDY)
 
 
 def fold(word: object) -> str:
-    """A word without case, accents or separators: `Etriye Aralığı` gives `etriyearaligi`."""
+    """Return a word without case, accents or separators: `Etriye Aralığı` is `etriyearaligi`."""
     return _folded(str(word))
 
 
 @lru_cache(maxsize=4096)
 def _folded(word: str) -> str:
+    """Do the work of `fold`, which may be given values that cannot be a cache's keys."""
+    # NFKD parts an accent from its letter, but leaves Turkish's dotless ı as it is.
     letters = unicodedata.normalize("NFKD", word.replace("ı", "i")).casefold()
     return "".join(letter for letter in letters if letter.isalnum())
 
 
 def one_of(value: object, choices: Iterable[str]) -> str:
-    """The choice that `value` spells, in any letter case."""
+    """Return the choice that `value` spells once both are folded, or raise ValueError."""
     for choice in choices:
         if fold(choice) == fold(value):
             return choice
@@ -38,13 +44,18 @@ def one_of(value: object, choices: Iterable[str]) -> str:
 
 
 def as_name(text: object) -> str:
-    """A member's or a storey's name for comparing. Its signs count: storey -1 is not storey 1."""
-    return "".join(str(text).replace("İ", "i").replace("ı", "i").casefold().split())
+    """Return a member's or a storey's name without case or spaces, for comparing.
+
+    Unlike `fold`, it keeps signs: storey -1 is not storey 1.
+    """
+    lower_case = str(text).replace("İ", "i").replace("ı", "i").casefold()
+    return "".join(lower_case.split())
 
 
 def natural_order(text: str) -> list:
-    """A key that sorts B2 before B10."""
-    return [
-        int(part) if index % 2 else part
-        for index, part in enumerate(re.split(r"([0-9]{1,18})", text))
-    ]
+    """Return a key that sorts names by the value of their numbers, so B2 comes before B10."""
+    # The split gives texts and numbers in turn, and always starts with a text.
+    parts: list = re.split(r"([0-9]{1,18})", text)
+    for index in range(1, len(parts), 2):
+        parts[index] = int(parts[index])
+    return parts
