@@ -1,8 +1,8 @@
-"""A row of a member table as a config. A blank takes the base config's value."""
+"""A plain row of a member table as changes to a config. A blank keeps the base config's value."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +11,26 @@ from rcrisk.config.loading import Config
 from rcrisk.errors import InputError, listed
 from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.io.document import read
-from rcrisk.io.tables.columns import LEGS, SECOND_LAYERS, WORDS, Column, is_drawn
-from rcrisk.io.tables.looks import DASHES, words
+from rcrisk.io.tables.columns import LEGS, Column, in_english, is_drawn
+from rcrisk.io.tables.looks import DASHES, words_in
 from rcrisk.io.tables.reading import Row
 from rcrisk.keys.blocks import Measured
 from rcrisk.keys.words import fold, one_of
 from rcrisk.language import say
 from rcrisk.materials.steel.grades import GRADES, known_grade
 
+# The config key that each plain column sets. `column_keys` adapts these to a shape.
 _KEYS = {
     "member": "member",
     "width": "section.width",
     "height": "section.height",
     "diameter": "section.diameter",
     "cover": "section.cover",
-    **{
-        f"{face}_bars": f"section.bars.{face}"
-        for face in ("top", "bottom", "side", "ring", "total")
-    },
+    "top_bars": "section.bars.top",
+    "bottom_bars": "section.bars.bottom",
+    "side_bars": "section.bars.side",
+    "ring_bars": "section.bars.ring",
+    "total_bars": "section.bars.total",
     "hoops": "section.hoops",
     "hoop_diameter": "section.hoops.diameter",
     "hoop_spacing": "section.hoops.spacing",
@@ -49,139 +51,211 @@ _KEYS = {
     "shear_span": "hinge.shear_span",
     "rotation_demand": "hinge.rotation",
     "plastic_rotation_demand": "hinge.plastic_rotation",
-    **{name: f"section.bars.{face}_second" for face, name in SECOND_LAYERS.items()},
+    "top_second_bars": "section.bars.top_second",
+    "bottom_second_bars": "section.bars.bottom_second",
     "concrete": "concrete.class",
     "f_c": "concrete.f_ck",
     "steel": "steel.grade",
     "f_y": "steel.f_yk",
-    **{name: f"steel.{name}" for name in ("f_su", "f_yw", "eps_sh", "eps_su")},
+    "f_su": "steel.f_su",
+    "f_yw": "steel.f_yw",
+    "eps_sh": "steel.eps_sh",
+    "eps_su": "steel.eps_su",
 }
-# As a schedule's results name them.
-_ABOUT_Y = {"right": 90, "left": 270}
+# The load angles, in degrees, that a schedule's results name by these words under `bending`.
+_ANGLES_ABOUT_Y = {"right": 90, "left": 270}
 
 
 def shape_columns() -> dict[str, Column]:
-    """A number that a shape takes, and that has no column yet, gets one with its key's name."""
+    """Return a column for each number that a shape takes and that no usual column sets.
+
+    The column has the name of the shape's key, such as `web_thickness`.
+    """
     return _columns_of(tuple(SHAPES.values()))
 
 
 @lru_cache(maxsize=1)
 def _columns_of(shapes: tuple[type[Shape], ...]) -> dict[str, Column]:
-    return {
-        key: Column(note.quantity.kind)
-        for shape in shapes
-        for key, field in shape.model_fields.items()
-        for note in field.metadata
-        if isinstance(note, Measured)
-        and not any(key in (name, shape.size_keys.get(name)) for name in _KEYS)
-    }
+    """Build `shape_columns`. The shapes are an argument so that a new one renews the cache."""
+    columns = {}
+    for shape in shapes:
+        usual_sizes = [key for name, key in shape.size_keys.items() if name in _KEYS]
+        for key, field in shape.model_fields.items():
+            if key in _KEYS or key in usual_sizes:
+                continue
+            for annotation in field.metadata:
+                if isinstance(annotation, Measured):
+                    columns[key] = Column(annotation.quantity.kind)
+    return columns
 
 
 def column_keys(shape: Shape | type[Shape]) -> dict[str, str]:
-    """A wall's thickness and length, for one, stand in the width and height columns."""
-    hoops = f"section.{shape.hoops_key}"
-    keys = {name: key.replace("section.hoops", hoops) for name, key in _KEYS.items()}
-    keys |= {name: f"section.{name}" for name in shape_columns()}
-    return keys | {name: f"section.{key}" for name, key in shape.size_keys.items()}
+    """Return the dotted config key that each plain column sets, for a section of this shape.
 
-
-def _shape(row: Row, values: dict[str, object], base: Config) -> str:
-    if "shape" in values:
-        try:
-            return one_of(values["shape"], SHAPES)
-        except ValueError as error:
-            raise InputError(f"{row.place('shape')}: {error}") from None
-    signs = {shape.sign_column: name for name, shape in SHAPES.items() if shape.sign_column}
-    default = base.settings.section.shape if base.settings.section else "rectangle"
-    if "section_file" in values:
-        return default
-    denied = any(row.typed(name) in DASHES for name, shape in signs.items() if shape == default)
-    denied |= "width" in values and "width" not in SHAPES[default].size_keys
-    if (
-        SHAPES[default].free_form
-        and not denied
-        and "diameter" not in values
-        and "slab_width" not in values
-    ):
-        return default  # its boundary zones do not make it a straight wall
-    default = "rectangle" if denied else default
-    return next((shape for name, shape in signs.items() if name in values), default)
-
-
-def _carried_hardening(base: Config, values: dict[str, object]) -> dict[str, float]:
-    """A row's f_y may be above its steel's f_su. It then hardens in the same proportion."""
-    steel: Any = base.settings.steel
-    if "steel" in values and known_grade(values["steel"]) != steel.grade:
-        steel = GRADES.get(known_grade(values["steel"]) or "")
-    elif not (steel.grade or base.written("steel.f_su")):
-        return {}
-    if "f_su" in values or not (steel and steel.f_yk) or values.get("f_y", 0) <= steel.f_su:
-        return {}
-    return {"steel.f_su": steel.f_su / steel.f_yk * values["f_y"]}
+    For example, a wall has its thickness under `width` and its length under `height`.
+    """
+    hoops_key = f"section.{shape.hoops_key}"
+    keys = {name: key.replace("section.hoops", hoops_key) for name, key in _KEYS.items()}
+    for name in shape_columns():
+        keys[name] = f"section.{name}"
+    for name, key in shape.size_keys.items():
+        keys[name] = f"section.{key}"
+    return keys
 
 
 def with_section_file(base: Config, row: Row, folder: Path) -> Config:
-    """The base with the `section` of the config that the row names, from the table's folder."""
+    """Return the base config with the `section` of the row's `section_file`, if it names one."""
     if "section_file" not in row.values:
         return base
     path = folder / row.values["section_file"]
     try:
         document = read(path)
-        if not isinstance(section := get(document.data, "section"), Mapping):
+        section = get(document.data, "section")
+        if not isinstance(section, Mapping):
             raise document.error("section", "missing. Name a config that has one.")
-        # Loaded alone, it finds a drawing beside itself, and its faults are placed in it.
-        alone = Config.of(replace(document, data={"section": section})).expanded
+        # Loaded on its own, the section finds a drawing beside its file, and its errors name
+        # that file.
+        expanded = Config.of(replace(document, data={"section": section})).expanded
     except InputError as error:
         raise InputError(f"{row.place('section_file')}: {error}") from None
-    config = base.changed({"section": get(alone.data, "section")}, str(path))
+
+    config = base.changed({"section": get(expanded.data, "section")}, str(path))
+    for note in expanded.notes:
+        config = config.noted(note)
     unused = [str(key) for key in document.data if fold(key) not in ("section", "title")]
-    notes = [say("Only the section of {} is used, and not its {}.", path.name, listed(unused))]
-    return reduce(Config.noted, [*alone.notes, *notes[: len(unused)]], config)
+    if unused:
+        note = say("Only the section of {} is used, and not its {}.", path.name, listed(unused))
+        config = config.noted(note)
+    return config
+
+
+def _shape_name(row: Row, base: Config) -> str:
+    """Return the name of the row's shape.
+
+    The `shape` column decides first. Next comes a filled column that marks a shape, as `diameter`
+    marks a circle. Last comes the config's shape, unless the row rules it out.
+    """
+    if "shape" in row.values:
+        with row.reading("shape"):
+            return one_of(in_english(row.values["shape"]), SHAPES)
+    default = base.settings.section.shape if base.settings.section else "rectangle"
+    if "section_file" in row.values:
+        return default
+
+    marked_shapes = {shape.sign_column: name for name, shape in SHAPES.items() if shape.sign_column}
+    is_ruled_out = "width" in row.values and "width" not in SHAPES[default].size_keys
+    for column, name in marked_shapes.items():
+        if name == default and row.typed(column) in DASHES:
+            is_ruled_out = True
+    if is_ruled_out:
+        default = "rectangle"
+    elif SHAPES[default].free_form and not row.has_any("diameter", "slab_width"):
+        return default  # boundary zones do not make a flanged wall a straight one
+
+    for column, name in marked_shapes.items():
+        if column in row.values:
+            return name
+    return default
+
+
+def _plain_values(row: Row) -> dict[str, Any]:
+    """Return the row's values with words in English, and bending about y as a load angle."""
+    if row.has_all("bending", "load_angle"):
+        raise InputError(f"{row.place('load_angle')}: conflicts with bending. Keep one of them.")
+    values = dict(row.values)
+    for name in ("member", "bending"):
+        if name in values:
+            values[name] = in_english(values[name])
+    bending = fold(values.get("bending", ""))
+    if bending in _ANGLES_ABOUT_Y:
+        del values["bending"]
+        values["load_angle"] = _ANGLES_ABOUT_Y[bending]
+    return values
+
+
+def _raised_f_su(base: Config, row: Row) -> float | None:
+    """Return a new f_su, in MPa, if the row's f_y is above the f_su of its grade or config.
+
+    The new one keeps that steel's ratio of f_su to f_y.
+    """
+    steel: Any = base.settings.steel
+    if "steel" in row.values and known_grade(row.values["steel"]) != steel.grade:
+        steel = GRADES.get(known_grade(row.values["steel"]) or "")
+    elif not (steel.grade or base.written("steel.f_su")):
+        return None  # nothing fixes f_su, so it follows f_y anyway
+    if "f_su" in row.values or not (steel and steel.f_yk):
+        return None
+    if row.values.get("f_y", 0) <= steel.f_su:
+        return None
+    return steel.f_su / steel.f_yk * row.values["f_y"]
+
+
+def _is_headed_as_column(row: Row) -> bool:
+    """Return whether the heading over the names starts with `Column` or `Kolon`."""
+    if "name" not in row.headings:
+        return False
+    words = words_in(row.headings["name"].text)
+    return bool(words) and in_english(words[0]) == "column"
+
+
+def _refuse_no_hoops_beside_cages(base: Config, row: Row) -> None:
+    """Refuse a dash for hoops if the config has cages with hoops, which it would not remove."""
+    cages = base.settings.at("section.cages") or ()
+    if any(cage.hoops for cage in cages):
+        advice = "says none, but its cages have hoops of their own. Remove those, or this dash."
+        raise InputError(f"{row.place('hoops')}: {advice}")
+
+
+def _changes(base: Config, row: Row, shape: type[Shape], values: dict[str, Any]) -> dict[str, Any]:
+    """Return the changes that a row's `values` make, by dotted key. None removes a key."""
+    keys = column_keys(shape)
+    values = dict(values)
+    changes: dict[str, Any] = {}
+    if not shape.has_flange() and base.settings.code.flange_width:
+        changes["code.flange_width"] = None
+    if values.pop("hoops", None):  # a plain row has only a dash here
+        _refuse_no_hoops_beside_cages(base, row)
+        changes[keys["hoops"]] = None
+    if "member" not in values and not base.settings.member and _is_headed_as_column(row):
+        changes["member"] = "column"
+    if shape.circular:
+        # A round hoop has no legs to count, but a table of mixed shapes may say 0 or 2.
+        for name in LEGS:
+            if values.get(name) in (0, 2):
+                del values[name]
+    for name, value in list(values.items()):
+        if is_drawn(name) and value in ("-", "0"):
+            del values[name]
+            if base.written(keys[name]):
+                changes[keys[name]] = None
+    for name, key in keys.items():
+        if name in values:
+            changes[key] = values[name]
+    return changes
 
 
 def row_config(base: Config, row: Row) -> Config:
-    """Of a row in plain columns. Raises InputError naming the cell."""
-    values = {
-        name: WORDS.get(fold(value), value) if name in ("member", "shape", "bending") else value
-        for name, value in row.values.items()
-    }
-    shape = SHAPES[_shape(row, values, base)]
-    keys = column_keys(shape)
-    if {"bending", "load_angle"} <= set(values):
-        raise InputError(f"{row.place('load_angle')}: conflicts with bending. Keep one of them.")
-    if (angle := _ABOUT_Y.get(fold(values.get("bending")))) is not None:
-        values = {name: values[name] for name in values if name != "bending"} | {
-            "load_angle": angle
-        }
-    # Such a column may be there for other rows, or for the reader.
-    unused = [n for n in shape_columns() if n in values and n not in shape.key_names()]
-    values = {name: value for name, value in values.items() if name not in unused}
-    places = {key: row.place(name) for name, key in keys.items() if name in row.headings}
-    hardening = _carried_hardening(base, values)
-    changes: dict[str, Any] = {"section.shape": shape.name, **hardening}
-    if not shape.has_flange() and base.settings.code.flange_width:
-        changes["code.flange_width"] = None
-    if values.pop("hoops", None):  # a dash
-        if any(cage.hoops for cage in base.settings.at("section.cages") or ()):
-            advice = "says none, but its cages have hoops of their own. Remove those, or this dash."
-            raise InputError(f"{row.place('hoops')}: {advice}")
-        changes[keys["hoops"]] = None
-    if "member" not in values and "name" in row.headings:
-        named = (WORDS.get(word, word) for word in words(row.headings["name"].text)[:1])
-        changes |= {"member": "column"} if "column" in named and not base.settings.member else {}
-    if shape.circular:
-        values = {
-            name: value for name, value in values.items() if not (name in LEGS and value in (0, 2))
-        }
-    for name in [name for name in values if is_drawn(name) and values[name] in ("-", "0")]:
-        # No bars here: it only needs saying where the base has some.
+    """Return the base config with a plain row applied, or raise InputError naming the bad cell."""
+    shape = SHAPES[_shape_name(row, base)]
+    values = _plain_values(row)
+    # A column that this shape does not take may be there for other rows, or for the reader.
+    unused = [name for name in shape_columns() if name in values and name not in shape.key_names()]
+    for name in unused:
         del values[name]
-        changes |= {keys[name]: None} if base.written(keys[name]) else {}
-    changes |= {key: values[name] for name, key in keys.items() if name in values}
+
+    changes: dict[str, Any] = {"section.shape": shape.name}
+    f_su = _raised_f_su(base, row)
+    if f_su is not None:
+        changes["steel.f_su"] = f_su
+    changes.update(_changes(base, row, shape, values))
+    keys = column_keys(shape)
+    places = {key: row.place(name) for name, key in keys.items() if name in row.headings}
     config = base.for_row(changes, row.at, places)
+
     if unused:
-        config = config.noted(
-            say("A {} has no {}, so that is not used.", shape.name, listed(unused))
-        )
-    note = say("f_y is above the f_su of its grade or config, so f_su is raised in proportion.")
-    return config.noted(note) if hardening else config
+        note = say("A {} has no {}, so that is not used.", shape.name, listed(unused))
+        config = config.noted(note)
+    if f_su is not None:
+        note = say("f_y is above the f_su of its grade or config, so f_su is raised in proportion.")
+        config = config.noted(note)
+    return config

@@ -1,278 +1,361 @@
-"""The rows of a member table, where one member may take several, or one row hold both its ends."""
+"""The rows of a member table, where one member may take several, or one row hold both its ends.
 
-import contextlib
-from collections.abc import Iterator
+`read_member_rows` joins the rows that give a beam's layers, and completes those that give only a
+load case. `ends_of` splits a row into one for each end.
+"""
+
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
 from rcrisk.errors import InputError, listed
-from rcrisk.io.tables import looks
-from rcrisk.io.tables.columns import (
-    AT_AN_END,
-    ENDS,
-    JOINING,
-    LOADS,
-    PLACE,
-    WORDS,
-    Column,
-    general,
-)
+from rcrisk.io.tables.columns import AT_AN_END, JOINING, LOADS, PLACE, Column, in_english
+from rcrisk.io.tables.looks import labels_in, words_in
 from rcrisk.io.tables.reading import InputTable, Row, read_table
-from rcrisk.io.tables.unused import with_unused_said
+from rcrisk.io.tables.unused import warn_of_unused_columns
 from rcrisk.keys.notation.bars import check_scope, parts_of
-from rcrisk.keys.notation.callouts import without_labels
+from rcrisk.keys.notation.callouts import LONGEST_CALLOUT, Labels, without_labels
 from rcrisk.keys.notation.sizes import is_size
 from rcrisk.keys.words import as_name, fold
 from rcrisk.language import say
 from rcrisk.tables.cells import is_in_span, says_no_hoops
 from rcrisk.tables.summaries import members_only
+from rcrisk.tables.table_rules import END_RULES, apply_rules
 
 KINDS = ("beam", "column", "wall")
-_RIVALS = {"hoops": ("hoop_diameter", "hoop_spacing")}
-_OF_THE_CASE = {*LOADS, "name", "storey", "case", "notes"}
-# What one load case never takes from another.
-_FORCES = {
+# The columns that say nothing of a member's section.
+_NOT_OF_THE_SECTION = {"name", *LOADS, *PLACE}
+# The columns that one load case never takes from another.
+_OF_ONE_CASE = {
     "case",
     "axial",
     "gravity_shear",
     "V_E",
     "V_d",
     "M_d",
-    *(name for name in LOADS if "demand" in name),
+    "demand_M_x",
+    "demand_M_y",
+    "rotation_demand",
+    "plastic_rotation_demand",
 }
 
 
 def kind_in(row: Row) -> str:
-    return WORDS.get(word := fold(row.values.get("member")), word)
-
-
-def _with_names(table: InputTable) -> InputTable:
-    """A column headed `member` may hold their names, and not their kinds."""
-    rows = [row for row in table.rows if "member" in row.values]
-    if "name" not in table.names and rows and not {*map(kind_in, rows)} & {*KINDS}:
-        for row in rows:
-            row.values["name"] = row.values.pop("member")
-        heading = rows[0].headings["member"].text
-        table.warnings.append(say("The column {} is read as the members' names.", heading))
-    return table
+    """Return the row's `member` cell as a folded English word. It need not be one of `KINDS`."""
+    return in_english(fold(row.values.get("member")))
 
 
 def member_key(row: Row) -> tuple[str, str]:
+    """Return the row's name and storey, in the form in which they are compared."""
     return as_name(row.name), as_name(row.values.get("storey", ""))
 
 
 def section_cells(row: Row) -> dict[str, object]:
-    """All that makes its section: no load, and no name or place."""
-    cells = {n: value for n, value in row.values.items() if n not in PLACE.keys() | _OF_THE_CASE}
-    cells |= {"in span": True} if is_in_span(row) and cells else {}  # where bars lie otherwise
-    cells |= {"no hoops": True} if says_no_hoops(row) else {}
-    sizes = ("width", *(() if {"width", "height"} & set(cells) else ("section",)))
-    return cells | {name: row.typed(name) for name in sizes if is_size(row.typed(name))}
+    """Return all in the row that decides its section. Rows with the same cells have one section."""
+    cells = {name: value for name, value in row.values.items() if name not in _NOT_OF_THE_SECTION}
+    if cells and is_in_span(row):  # added and bent bars lie on the other face there
+        cells["in span"] = True
+    if says_no_hoops(row):
+        cells["no hoops"] = True
+    # A size such as `25/50` under these two headings is not among the cells so far.
+    if "width" not in cells and "height" not in cells and is_size(row.typed("section")):
+        cells["section"] = row.typed("section")
+    if is_size(row.typed("width")):
+        cells["width"] = row.typed("width")
+    return cells
 
 
-def _continues(row: Row, above: Row | None) -> bool:
-    own = (name for name in ("name", "storey", "section") if name in row.values)
-    return bool(above and all(row.values[name] == above.values.get(name) for name in own))
+def end_and_section(row: Row) -> tuple[str | None, frozenset]:
+    """Return a key that is equal for rows with the same section at the same end."""
+    return row.end, frozenset(section_cells(row).items())
 
 
-def _labels(row: Row) -> dict:
-    """What its `position` says. A column's top and bottom are its head and foot, and no faces."""
-    labels = looks.labels_in(row.values.get("position", ""))
-    said = row.values.get("member") or (row.headings["name"].text if "name" in row.headings else "")
-    kinds = {WORDS.get(word, word) for word in looks.words(said)}
-    is_column = "column" in kinds or ("beam" not in kinds and row.values.get("axial"))
+def read_member_rows(path: Path, columns: dict[str, Column], sheet: str | None) -> InputTable:
+    """Read a member table into one row for each member and load case, without summary rows."""
+    table = members_only(read_table(path, columns, sheet))
+    warn_of_unused_columns(table)
+    _take_names_from_member_column(table)
+    if not table.rows:
+        raise InputError(f"{table.at}: there are only summary rows under it. Add members.")
+    if "case" in columns:  # a table of tests has neither layers nor load cases
+        table = _with_layers_joined(table)
+        table = _with_cases_completed(table)
+    apply_rules(table, END_RULES)
+    return table
+
+
+def _take_names_from_member_column(table: InputTable) -> None:
+    """Read the column `member` as names, in place, if it holds no kind and no column has names."""
+    rows = [row for row in table.rows if "member" in row.values]
+    if not rows or "name" in table.names or any(kind_in(row) in KINDS for row in rows):
+        return
+    for row in rows:
+        row.values["name"] = row.values.pop("member")
+    heading = rows[0].headings["member"].text
+    table.warn(say("The column {} is read as the members' names.", heading))
+
+
+def _continues(row: Row, above: Row) -> bool:
+    """Return whether the row's name, storey and section are each blank or as in the row above."""
+    for name in ("name", "storey", "section"):
+        if name in row.values and row.values[name] != above.values.get(name):
+            return False
+    return True
+
+
+# A row for each face and layer of a beam.
+
+
+def _is_column(row: Row) -> bool:
+    """Return whether a row seems to be a column's, by its kind, its names' heading or its load."""
+    text = row.values.get("member", "")
+    if not text and "name" in row.headings:
+        text = row.headings["name"].text
+    words = {in_english(word) for word in words_in(text)}
+    if "column" in words:
+        return True
+    return "beam" not in words and bool(row.values.get("axial"))
+
+
+def _position_labels(row: Row) -> Labels:
+    """Return the face, layer and end that the row's `position` names.
+
+    A face counts only in a table with a `bars` column. A column's `top` and `bottom` are its head
+    and its foot, and so are no faces unless they come with a layer.
+    """
+    labels = labels_in(row.values.get("position", ""))
+    if "face" not in labels:
+        return labels
     has_bars = any(name.startswith("total_bars") for name in row.headings)
-    is_layer = has_bars and ("layer" in labels or not is_column)
-    return labels if is_layer or "face" not in labels else {}
+    if has_bars and ("layer" in labels or not _is_column(row)):
+        return labels
+    return {}
 
 
-def _add_layer(own: Row, row: Row) -> None:
-    for name, value in row.values.items():
+def _label_bars(row: Row, labels: Labels) -> None:
+    """Write a row's position after each group of its bars, in place: `3x16` becomes `3x16 top`.
+
+    Bars for the middle of the beam reach no hinge, and become a dash.
+    """
+    words = []
+    for field, value in labels.items():
+        words.append(f"layer {value}" if field == "layer" else value)
+    suffix = " ".join(words)
+    for name, text in row.values.items():
+        if not name.startswith("total_bars"):
+            continue
+        parts = [] if labels.get("end") == "middle" else parts_of(text)
+        row.values[name] = "+".join(f"{part} {suffix}" for part in parts) or "-"
+
+
+def _add_layer(beam: Row, layer: Row) -> None:
+    """Add a further row's bars to the beam's first row, in place. Its other cells must agree."""
+    for name, value in layer.values.items():
         if name.startswith("total_bars"):
-            own.values[name] = (
-                "+".join(parts_of(own.values.get(name, "-")) + parts_of(value)) or "-"
-            )
-        elif own.values.setdefault(name, value) != value and name not in PLACE:
-            own.problems.append(f"{row.place(name)}: differs from row {own.number}. Keep one.")
-    own.problems += row.problems
+            parts = parts_of(beam.values.get(name, "-")) + parts_of(value)
+            beam.values[name] = "+".join(parts) or "-"
+        elif name not in beam.values:
+            beam.values[name] = value
+        elif beam.values[name] != value and name not in PLACE:
+            beam.problems.append(f"{layer.place(name)}: differs from row {beam.number}. Keep one.")
+    beam.problems += layer.problems
 
 
 def _with_layers_joined(table: InputTable) -> InputTable:
-    """A beam may have a row for each face and layer, which its `position` names."""
+    """Return the table with one row for each beam that had a row for each face and layer.
+
+    Any other row gets the end that its `position` names.
+    """
     rows: list[Row] = []
-    layers: list[dict] = []
-    middle = []
+    joined_layers: list[Labels] = []  # those that the last of `rows` holds so far
+    middle_numbers = []
     for row in table.rows:
-        if "face" not in (labels := _labels(row)):
+        labels = _position_labels(row)
+        if "face" not in labels:
             rows.append(replace(row, end=labels.get("end")))
-            layers = []
+            joined_layers = []
             continue
-        typed, is_middle = row.values.pop("position"), labels.get("end") == "middle"
-        words = " ".join(f"layer {own}" if key == "layer" else own for key, own in labels.items())
-        for name in [name for name in row.values if name.startswith("total_bars")]:
-            parts = () if is_middle else parts_of(row.values[name])
-            row.values[name] = "+".join(f"{part} {words}" for part in parts) or "-"
-        middle += [row.number] * is_middle
-        if not (layers and _continues(row, rows[-1])):
+        position = row.values.pop("position")
+        _label_bars(row, labels)
+        if labels.get("end") == "middle":
+            middle_numbers.append(row.number)
+        if not joined_layers or not _continues(row, rows[-1]):
             rows.append(row)
-            layers = []
-        elif labels in layers:
-            rows[-1].problems.append(f"{row.place('position')}: {typed} is given twice. Keep one.")
+            joined_layers = []
+        elif labels in joined_layers:
+            problem = f"{row.place('position')}: {position} is given twice. Keep one."
+            rows[-1].problems.append(problem)
         else:
             _add_layer(rows[-1], row)
-        layers.append(labels)
-    if further := len(table.rows) - len(rows):
-        table.warnings.append(
-            say("{} rows give further bars of the beam above them, which all add up.", further)
+        joined_layers.append(labels)
+
+    joined_count = len(table.rows) - len(rows)
+    if joined_count:
+        table.warn(
+            say("{} rows give further bars of the beam above them, which all add up.", joined_count)
         )
-    if middle:
-        table.warnings.append(
-            say(
-                "Hinges form at the ends, so rows {}, for the middle, are not used.", listed(middle)
-            )
+    if middle_numbers:
+        numbers = listed(middle_numbers)
+        table.warn(
+            say("Hinges form at the ends, so rows {}, for the middle, are not used.", numbers)
         )
     return table._replace(rows=rows)
 
 
-def _sources(row: Row, above: list[Row]) -> list[Row]:
-    """Of a member's rows, one for each section that a row with only a load case is meant for."""
-    labels = [name for name in ("member", "section", "position") if name in row.values]
-    meant = [
-        own
-        for own in above
-        if all(fold(own.values.get(n, row.values[n])) == fold(row.values[n]) for n in labels)
-    ]
-    return list({(own.end, frozenset(section_cells(own).items())): own for own in meant}.values())
+# Rows that give only a load case.
 
 
-def _with_case(source: Row, row: Row) -> Row:
-    kept = {name: value for name, value in source.values.items() if name not in _FORCES}
-    own = {name: value for name, value in row.values.items() if name != "member"}
-    pairs = zip_longest(row.cells, source.cells)
-    cells = [cell if cell is not None else other for cell, other in pairs]
-    problems = row.problems + source.problems
-    return replace(row, values=kept | own, cells=cells, problems=problems, end=source.end)
+def _case_applies_to(case: Row, section_row: Row) -> bool:
+    """Return whether the two rows agree in each of kind, section and position that both give."""
+    for name in ("member", "section", "position"):
+        in_both = name in case.values and name in section_row.values
+        if in_both and fold(case.values[name]) != fold(section_row.values[name]):
+            return False
+    return True
 
 
-def _with_cases_filled(table: InputTable) -> InputTable:
-    """A row with nothing but a load case has the sections of its member's rows above it."""
-    whole: dict[tuple[str, str], list[Row]] = {}
+def _sections_for_case(case: Row, section_rows: list[Row]) -> list[Row]:
+    """Return the last of a member's rows for each end and section that a load case applies to."""
+    latest = {}
+    for row in section_rows:
+        if _case_applies_to(case, row):
+            latest[end_and_section(row)] = row
+    return list(latest.values())
+
+
+def _completed_case(case: Row, section_row: Row) -> Row:
+    """Return a load case's row, with all but the forces filled in from a row of its member."""
+    values = {name: value for name, value in section_row.values.items() if name not in _OF_ONE_CASE}
+    for name, value in case.values.items():
+        if name != "member":
+            values[name] = value
+    cells = []
+    for case_cell, section_cell in zip_longest(case.cells, section_row.cells):
+        cells.append(section_cell if case_cell is None else case_cell)
+    problems = case.problems + section_row.problems
+    return replace(case, values=values, cells=cells, problems=problems, end=section_row.end)
+
+
+def _with_cases_completed(table: InputTable) -> InputTable:
+    """Return the table in which a row with only a load case has its member's sections from above.
+
+    If the member has a row for each end, the load case becomes a row for each end too.
+    """
+    section_rows: dict[tuple[str, str], list[Row]] = {}  # by `member_key`
     rows: list[Row] = []
-    filled = []
+    completed_numbers = []
     for row in table.rows:
-        follows = "case" in row.values and rows and _continues(row, rows[-1])
         sources = []
-        if section_cells(row).keys() - {"member", "in span"}:
-            whole.setdefault(member_key(row), []).append(row)
-        elif row.values.keys() & {*LOADS, "case"}:
-            sources = _sources(row, whole.get(member_key(rows[-1] if follows else row), []))
-        rows += [_with_case(source, row) for source in sources] or [row]
-        filled += [row.number] * bool(sources)
-    note = say(
-        "Rows {} give only a load case, and take the rest from their member.", listed(filled)
-    )
-    return table._replace(rows=rows, warnings=table.warnings + [note] * bool(filled))
-
-
-def _end_doubts(table: InputTable) -> Iterator[tuple[str, bool]]:
-    """Each with whether it belongs in the verdict."""
-    ends = {h.text: AT_AN_END[h.name] for h in table.headings if h.name in AT_AN_END}
-    if middle := {text: name for text, (name, end) in ends.items() if end == "middle"}:
-        alone = {*middle.values()} - {general(name) for name in table.names}
-        yield (
-            say(
-                "Hinges form at the ends, so these columns for the middle are not used: {}.",
-                listed(middle),
-            ),
-            bool(alone - {"hanger_bars", "side_bars"}),
+        gives_section = section_cells(row).keys() - {"member", "in span"}
+        if gives_section:
+            section_rows.setdefault(member_key(row), []).append(row)
+        elif row.has_any("case", *LOADS):
+            # A named case may leave its member's name blank, and then belongs to the row above.
+            follows = "case" in row.values and bool(rows) and _continues(row, rows[-1])
+            key = member_key(rows[-1] if follows else row)
+            sources = _sections_for_case(row, section_rows.get(key, []))
+        if sources:
+            rows += [_completed_case(row, source) for source in sources]
+            completed_numbers.append(row.number)
+        else:
+            rows.append(row)
+    if completed_numbers:
+        numbers = listed(completed_numbers)
+        table.warn(
+            say("Rows {} give only a load case, and take the rest from their member.", numbers)
         )
-    twice = [
-        row.number
-        for row in table.rows
-        if any(
-            general(name) not in (name, *JOINING)
-            and "_bars" in name
-            and row.values.get(general(name), "-") != "-"
-            for name in row.values
-        )
-    ]
-    if twice:
-        yield (
-            say(
-                "In rows {}, the bars of an end replace those that are given for the whole member. "
-                "If they add to them, head them as added bars, such as `top added left`.",
-                listed(twice),
-            ),
-            True,
-        )
+    return table._replace(rows=rows)
 
 
-def read_member_rows(path: Path, columns: dict[str, Column], sheet: str | None) -> InputTable:
-    """One row for each member and load case. Summary rows are gone."""
-    table = _with_names(with_unused_said(members_only(read_table(path, columns, sheet))))
-    if not table.rows:
-        raise InputError(f"{table.at}: there are only summary rows under it. Add members.")
-    if "case" in columns:
-        table = _with_cases_filled(_with_layers_joined(table))
-    for doubt, decides in _end_doubts(table):
-        table.warnings.append(doubt)
-        table.doubts.extend([doubt] * decides)
-    return table
+# One row for both ends.
 
 
-def _staying(name: str, text: str) -> list[str]:
-    """Of a cell for the whole member, what the bars of one end add to, and do not replace."""
+def _callout_labels(callout: str) -> Labels:
+    """Return the labels of one group of bars, or none if they conflict."""
+    try:
+        _, labels = without_labels(callout[:LONGEST_CALLOUT])
+    except ValueError:  # it is refused later, when the bars are read
+        return {}
+    return labels
+
+
+def _bars_that_stay(name: str, text: str) -> list[str]:
+    """Return the groups in a cell for the whole member that the bars of one end do not replace.
+
+    Added bars and the like always add up. Under a face, the groups stay that lie on another face,
+    as do bent bars that are listed at the bottom.
+    """
     if name in JOINING:
         return parts_of(text)
-    face = name.partition("_")[0]
-    moved = ((part, _fields(part)) for part in parts_of(text) if face in ("top", "bottom"))
-    return [
-        part
-        for part, own in moved
-        if own.get("face", "top" if own.get("role") == "bent" else face) != face
-    ]
+    listed_face, _, _ = name.partition("_")
+    if listed_face not in ("top", "bottom"):
+        return []
+    staying = []
+    for part in parts_of(text):
+        labels = _callout_labels(part)
+        default_face = "top" if labels.get("role") == "bent" else listed_face
+        if labels.get("face", default_face) != listed_face:
+            staying.append(part)
+    return staying
+
+
+def _drop_bars_of_other_ends(values: dict, end: str) -> None:
+    """Remove, in place, each group of bars that is labelled with another end than `end`."""
+    for name, text in list(values.items()):
+        if not name.endswith("_bars"):
+            continue
+        try:
+            check_scope(text)
+        except ValueError:  # it is refused later, when the bars are read
+            continue
+        parts = parts_of(text)
+        kept = [part for part in parts if _callout_labels(part).get("end", end) == end]
+        if kept:
+            values[name] = "+".join(kept)
+        elif parts:  # all belong to the other end, so the cell is blank at this one
+            del values[name]
 
 
 def _at_end(row: Row, end: str) -> Row:
+    """Return the row as it is at one end, with `top_bars_left`, say, moved into `top_bars`."""
     values = {name: value for name, value in row.values.items() if name not in AT_AN_END}
-    headings = {name: own for name, own in row.headings.items() if name not in AT_AN_END}
-    own = {AT_AN_END[n][0]: n for n in row.headings if AT_AN_END.get(n, ("", ""))[1] == end}
-    for name, column in own.items():
-        if column in row.values:
-            for rival in _RIVALS.get(name, ()):
-                if own.get(rival) not in row.values:
-                    values.pop(rival, None)
-            kept = _staying(name, values.get(name, "-")) if name.endswith("_bars") else []
-            values[name] = "+".join([*kept, row.values[column]]) if kept else row.values[column]
-        if column in row.values or name not in values:
-            headings[name] = row.headings[column]
-    for name in [name for name in values if name.endswith("_bars")]:
-        with contextlib.suppress(ValueError):  # it is refused when it is read
-            check_scope(values[name])
-            parts = [p for p in parts_of(values[name]) if _fields(p).get("end", end) == end]
-            if parts:
-                values[name] = "+".join(parts)
-            elif parts_of(values[name]):  # all are the other end's, so this end's are not given
-                del values[name]
+    headings = {name: heading for name, heading in row.headings.items() if name not in AT_AN_END}
+    for column, heading in row.headings.items():
+        if column not in AT_AN_END or AT_AN_END[column].end != end:
+            continue
+        name = AT_AN_END[column].name
+        if column not in row.values:
+            if name not in values:
+                headings[name] = heading
+            continue
+        if name == "hoops":
+            # This end's callout also replaces the whole member's separate numbers.
+            for number in ("hoop_diameter", "hoop_spacing"):
+                if f"{number}_{end}" not in row.values:
+                    values.pop(number, None)
+        staying = _bars_that_stay(name, values.get(name, "-")) if name.endswith("_bars") else []
+        values[name] = "+".join([*staying, row.values[column]]) if staying else row.values[column]
+        headings[name] = heading
+    _drop_bars_of_other_ends(values, end)
     return replace(row, values=values, headings=headings, end=end)
 
 
-def _fields(callout: str) -> dict:
-    with contextlib.suppress(ValueError):  # it is refused when it is read
-        return without_labels(callout[:400])[1]
-    return {}
+def _has_bars(row: Row) -> bool:
+    return any(name.endswith("_bars") for name in row.values)
 
 
 def ends_of(row: Row) -> list[Row]:
-    """A row for each end, in the columns for a whole member. Like ends make one row."""
-    if row.end or is_in_span(row):
-        return [replace(_at_end(row, row.end or "middle"), end=row.end)]
-    left, right = (_at_end(row, end) for end in ENDS)
+    """Return a row for each end of the member, in the columns for a whole member.
+
+    Two ends that are alike give one row, whose `end` is None.
+    """
+    if row.end:
+        return [_at_end(row, row.end)]
+    if is_in_span(row):
+        return [replace(_at_end(row, "middle"), end=None)]
+    left, right = _at_end(row, "left"), _at_end(row, "right")
     if left.values == right.values:
         return [replace(left, end=None)]
     # A cantilever has one end, and no bars at all at the other.
-    return [own for own in (left, right) if any(n.endswith("_bars") for n in own.values)] or [
-        left,
-        right,
-    ]
+    reinforced_ends = [end for end in (left, right) if _has_bars(end)]
+    return reinforced_ends or [left, right]

@@ -9,7 +9,7 @@ from rcrisk.calibration.specimen import Observation, Recording, ShearTest, Speci
 from rcrisk.config.loading import Config
 from rcrisk.errors import InputError, listed
 from rcrisk.io.tables import columns
-from rcrisk.io.tables.reading import InputTable, Row, read_table, refuse, refuse_bad
+from rcrisk.io.tables.reading import InputTable, Row, refuse, refuse_bad
 from rcrisk.keys import quantities as q
 from rcrisk.keys.words import fold
 from rcrisk.language import say
@@ -17,198 +17,196 @@ from rcrisk.materials.steel.grades import UNGRADED_HARDENING
 from rcrisk.results.common import Skipped
 from rcrisk.tables.doubts import gathered_doubts, row_doubts
 from rcrisk.tables.drawn import member_config, read_members
-from rcrisk.tables.recordings import read_recording
+from rcrisk.tables.recordings import read_curve, read_recording
 
-# What each measured column is a measurement of, and the range in which it is believable.
-_KINDS = {
+_CURVATURE = q.Quantity("curvature", 5e-4, 20)
+# For each measured column, the kind of its observation and the range in which it is believable.
+_MEASUREMENTS = {
     "M_measured": ("M_p", q.Quantity("moment", 0.01, 1e7)),
-    "curvature_measured": ("curvature_ultimate", q.Quantity("curvature", 5e-4, 20)),
-    "usable_curvature_measured": ("curvature_usable", q.Quantity("curvature", 5e-4, 20)),
+    "curvature_measured": ("curvature_ultimate", _CURVATURE),
+    "usable_curvature_measured": ("curvature_usable", _CURVATURE),
     "drift_measured": ("drift", q.DRIFT),
     "drift_at_least": ("drift", q.DRIFT),
     "f_cc_measured": ("f_cc", q.Quantity("stress", 3, 1000)),
     "eps_cc_measured": ("eps_cc", q.CONCRETE_STRAIN),
 }
-_CURVES = {"moment_curve": ("curvature", "moment"), "stress_curve": ("strain", "stress")}
-# Whether each word, as `fold` leaves it, is a failure in shear.
-_MODES = dict.fromkeys(("shear", "flexureshear", "kesme", "egilmekesme"), True)
-_MODES |= dict.fromkeys(("flexure", "egilme"), False)
-# Neighbouring points of a curve say much the same, so a long one is thinned to this many.
-CURVE_POINTS = 12
+# Words under `failure_mode`, as `fold` leaves them.
+_SHEAR_FAILURES = ("shear", "flexureshear", "kesme", "egilmekesme")
+_FLEXURAL_FAILURES = ("flexure", "egilme")
 
 
 class Specimens(NamedTuple):
+    """The tests that a table holds."""
+
     usable: list[Specimen]
     skipped: list[Skipped]
     warnings: list[str]
     table: InputTable
 
 
-def _curve(config: Config, name: str, warnings: list[str]) -> list[Observation]:
-    table = read_table(
-        (config.document.folder / str(config.settings.tests)).parent / name,
-        columns.CURVE,
-        most_rows=200_000,
-    )
-    refuse([problem for row in table.rows for problem in row.problems])
-    for kind, axes in _CURVES.items():
-        if set(axes) <= table.names:
-            if blank := [row.number for row in table.rows if not set(axes) <= set(row.values)]:
-                warnings.append(
-                    say("Rows {} of {} are incomplete, and unused.", listed(blank), name)
-                )
-            warnings += table.warnings
-            points = np.array([[row.values.get(axis, 0) for axis in axes] for row in table.rows])
-            # Near the origin a ratio of measured to predicted is all noise, and concrete is
-            # uncracked.
-            points = points[
-                (points[:, 0] > 0) & (points[:, 1] >= 0.3 * points[:, 1].max()) & (points[:, 1] > 0)
-            ]
-            if (
-                not len(points)
-                or (np.diff(points[:, 0]) < 0).any()
-                or points[-1, 0] > (0.3 if kind == "stress_curve" else 20)
-            ):
-                raise InputError(
-                    f"{table.at}: {axes[0]} must rise from row to row, with both columns "
-                    "positive and in the project's units. Give a cyclic test's envelope."
-                )
-            spread = np.searchsorted(
-                points[:, 0], np.geomspace(points[0, 0], points[-1, 0], CURVE_POINTS)
-            ).clip(max=len(points) - 1)
-            return [
-                Observation(kind, *point)
-                for point in (
-                    points if len(points) <= CURVE_POINTS else points[np.unique(spread)]
-                ).tolist()
-            ]
-    raise InputError(
-        f"{table.at}: a curve needs the columns curvature and moment, or strain and stress."
-    )
-
-
-def _observations(config: Config, row: Row, warnings: list[str]) -> list[Observation]:
-    found = []
-    if {"drift_measured", "drift_at_least"} <= set(row.values):
+def _observations(row: Row, folder: Path, warnings: list[str]) -> list[Observation]:
+    """Return the row's measured values, followed by the points of its curve."""
+    if row.has_all("drift_measured", "drift_at_least"):
         advice = "conflicts with drift_measured. Give a bound only if the strength was not lost."
         raise InputError(f"{row.place('drift_at_least')}: {advice}")
-    for column, (kind, quantity) in _KINDS.items():
-        try:
-            found += (
-                [
-                    Observation(
-                        kind, 0.0, quantity.read(row.values[column]), column == "drift_at_least"
-                    )
-                ]
-                if column in row.values
-                else []
-            )
-        except ValueError as error:
-            raise InputError(f"{row.place(column)}: {error}") from None
-    return found + (_curve(config, row.values["curve"], warnings) if "curve" in row.values else [])
+    observations = []
+    for column, (kind, quantity) in _MEASUREMENTS.items():
+        if column not in row.values:
+            continue
+        with row.reading(column):
+            value = quantity.read(row.values[column])
+        is_bound = column == "drift_at_least"
+        observations.append(Observation(kind=kind, at=0.0, value=value, at_least=is_bound))
+    if "curve" in row.values:
+        observations += read_curve(folder, row.values["curve"], warnings)
+    return observations
 
 
-def _recording(own: Config, row: Row, folder: Path, warnings: list[str]) -> Recording | None:
-    span = own.settings.at("hinge.shear_span")
+def _recording(config: Config, row: Row, folder: Path, warnings: list[str]) -> Recording | None:
+    """Return the row's cyclic history, if it has one. Any drift without a shear span is refused."""
+    shear_span = config.settings.at("hinge.shear_span")
     for name in ("drift_measured", "drift_at_least", "history_file"):
-        if name in row.values and not span:
+        if name in row.values and not shear_span:
             raise InputError(f"{row.place(name)}: needs the test's shear_span. Add that.")
-    file = row.values.get("history_file")
-    return read_recording(folder / file, span, warnings) if file else None
+    if "history_file" not in row.values:
+        return None
+    return read_recording(folder / row.values["history_file"], shear_span, warnings)
 
 
-def _shear(own: Config, row: Row, unused: list[int]) -> ShearTest | None:
-    """Only a test that says how it failed says anything of the shear strength."""
-    if not row.values.keys() & {"V_measured", "failure_mode"}:
+def _shear_test(config: Config, row: Row) -> ShearTest | None:
+    """Return how the test ended, or None if the row says too little to compare it in shear."""
+    mode = fold(row.values.get("failure_mode", ""))
+    if mode not in _SHEAR_FAILURES + _FLEXURAL_FAILURES:
         return None
-    in_shear, V = _MODES.get(fold(row.values.get("failure_mode", ""))), row.values.get("V_measured")
-    if in_shear is None or not own.settings.at("hinge.shear_span") or (V is not None and V <= 0):
-        unused.append(row.number)
+    V = row.values.get("V_measured")
+    if not config.settings.at("hinge.shear_span") or (V is not None and V <= 0):
         return None
-    if (ductility := row.values.get("ductility_measured")) is not None and ductility <= 0:
+    ductility = row.values.get("ductility_measured")
+    if ductility is not None and ductility <= 0:
         raise InputError(f"{row.place('ductility_measured')}: must be above 0. Correct it.")
-    return ShearTest(in_shear, V, ductility)
+    return ShearTest(in_shear=mode in _SHEAR_FAILURES, V=V, ductility=ductility)
 
 
-def _defaults(config: Config, rows: list[Row]) -> list[str]:
+def _count_blank(rows: list[Row], name: str) -> int:
+    return sum(name not in row.values for row in rows)
+
+
+def _warnings_of_defaults(config: Config, rows: list[Row]) -> list[str]:
+    """Return a warning for each default that stands in for a blank in some of the tests."""
     steel = config.settings.steel
-    blank = {
-        name: sum(name not in row.values for row in rows)
-        for name in ("f_su", "f_yw", "programme", "axial")
-    }
-    graded = sum("steel" in row.values and "f_su" not in row.values for row in rows)
-    blank["f_su"] -= graded
-    fixed = steel.grade or config.written("steel.f_su")
-    taken = {
-        "f_su": f"{steel.f_su:g} MPa" if fixed else f"{UNGRADED_HARDENING:g} f_y",
-        "f_yw": f"{steel.f_yw:g} MPa" if steel.f_yw != steel.f_yk else "f_y",
-        "axial": f"{config.settings.load.axial:g} kN",
-    }
-    warnings = [
-        say("{} is blank in {} tests, and is taken as {}.", name, blank[name], value)
-        for name, value in taken.items()
-        if blank[name]
-    ]
-    if graded:
-        warnings.append(say("f_su is blank in {} tests, and is taken from their grade.", graded))
-    if unnamed := blank["programme"]:
+    graded_rows = [row for row in rows if "steel" in row.values]
+    ungraded_rows = [row for row in rows if "steel" not in row.values]
+    f_su_is_fixed = steel.grade or config.written("steel.f_su")
+    f_su = f"{steel.f_su:g} MPa" if f_su_is_fixed else f"{UNGRADED_HARDENING:g} f_y"
+    f_yw = f"{steel.f_yw:g} MPa" if steel.f_yw != steel.f_yk else "f_y"
+
+    warnings = []
+    for name, count, default in (
+        ("f_su", _count_blank(ungraded_rows, "f_su"), f_su),
+        ("f_yw", _count_blank(rows, "f_yw"), f_yw),
+        ("axial", _count_blank(rows, "axial"), f"{config.settings.load.axial:g} kN"),
+    ):
+        if count:
+            warnings.append(
+                say("{} is blank in {} tests, and is taken as {}.", name, count, default)
+            )
+    count = _count_blank(graded_rows, "f_su")
+    if count:
+        warnings.append(say("f_su is blank in {} tests, and is taken from their grade.", count))
+    count = _count_blank(rows, "programme")
+    if count:
         warnings.append(
-            say("{} tests name no programme, and each counts as a programme of its own.", unnamed)
+            say("{} tests name no programme, and each counts as a programme of its own.", count)
         )
     return warnings
 
 
-def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = False) -> Specimens:
-    """A specimen that the chosen models cannot describe is skipped, as a bad row may be."""
-    if config.settings.tests is None:
-        raise config.error("tests", "missing. Name a table of tests, as in `tests: columns.csv`.")
-    path = config.document.folder / config.settings.tests
+def _read_tests(config: Config, path: Path) -> InputTable:
+    """Read the table of tests, and check that it has the columns that every test needs."""
     table = read_members(path, columns.TEST, config)
     table.require(*columns.MEASURED, why="a test needs a measured result")
     if config.settings.concrete.f_ck is None:
         table.require("f_c", "concrete", why="a test needs its concrete's strength")
     if config.settings.steel.f_yk is None:
         table.require("f_y", "steel", why="a test needs its steel's strength")
+    return table
+
+
+def _specimen(
+    config: Config,
+    row: Row,
+    observations: list[Observation],
+    recording: Recording | None,
+    shear: ShearTest | None,
+) -> Specimen:
+    """Build a row's specimen. Raise InputError if it has no result, or the models refuse it."""
+    if recording and "M_measured" not in row.values:
+        peak = float(np.abs(recording.moment).max())
+        observations = [Observation(kind="M_p", at=0.0, value=peak), *observations]
+    if not (observations or shear):
+        raise InputError(f"{row.at}: nothing was measured.")
+    return Specimen(
+        name=row.name,
+        programme=row.values.get("programme") or f"(row {row.number})",
+        member=config.member,
+        observations=observations,
+        recording=recording,
+        shear=shear,
+    )
+
+
+def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = False) -> Specimens:
+    """Read the table that the config names under `tests`.
+
+    A row with a bad cell raises InputError, unless `skip_bad` is set. A specimen that the chosen
+    models cannot describe is always skipped, with its reason. `with_shear` also reads how each test
+    failed, for the comparison of shear strengths.
+    """
+    if config.settings.tests is None:
+        raise config.error("tests", "missing. Name a table of tests, as in `tests: columns.csv`.")
+    path = config.document.folder / config.settings.tests
+    table = _read_tests(config, path)
+    # A specimen's properties were measured, so they have no scatter.
     base = config.changed({"random": {}, "correlation": [], "concrete.posterior": None})
-    usable, rows, doubts, skipped, problems, warnings = [], [], [], [], [], list(table.warnings)
-    no_shear: list[int] = []
+
+    usable, usable_rows, skipped = [], [], []
+    bad_cells, not_compared_in_shear, row_warnings = [], [], []
+    warnings = list(table.warnings)
     for row in table.rows:
         try:
-            own, observations = (
-                member_config(base, row, path.parent),
-                _observations(config, row, warnings),
-            )
-            own.check_complete()
-            recording = _recording(own, row, path.parent, warnings)
-            shear = _shear(own, row, no_shear) if with_shear else None
+            test_config = member_config(base, row, path.parent)
+            observations = _observations(row, path.parent, warnings)
+            test_config.check_complete()
+            recording = _recording(test_config, row, path.parent, warnings)
+            shear = _shear_test(test_config, row) if with_shear else None
         except InputError as error:
-            problems.append(str(error))
+            bad_cells.append(str(error))
             skipped.append(Skipped(name=row.name, reason=str(error)))
             continue
-        if recording and "M_measured" not in row.values:
-            observations.insert(0, Observation("M_p", 0.0, float(np.abs(recording.moment).max())))
+        if with_shear and shear is None and row.has_any("V_measured", "failure_mode"):
+            not_compared_in_shear.append(row.number)
         try:
-            if not (observations or shear):
-                raise InputError(f"{row.at}: nothing was measured.")
-            programme = row.values.get("programme") or f"(row {row.number})"
-            usable.append(Specimen(row.name, programme, own.member, observations, recording, shear))
+            specimen = _specimen(test_config, row, observations, recording, shear)
         except InputError as error:
             skipped.append(Skipped(name=row.name, reason=str(error)))
             continue
-        rows.append(row)
-        doubts += row_doubts(base, row, [own.member], measured=True)
-        warnings += own.document.notes
-    if problems:
-        refuse_bad(problems, bool(usable), skip_bad, table)
+        usable.append(specimen)
+        usable_rows.append(row)
+        row_warnings += row_doubts(base, row, [specimen.member], measured=True)
+        warnings += test_config.document.notes
+
+    refuse_bad(bad_cells, bool(usable), skip_bad, table)
     if not usable:
         refuse([entry["reason"] for entry in skipped])
-    if no_shear:
+    if not_compared_in_shear:
         warnings.append(
             say(
                 "Rows {} are not compared in shear. That needs a shear_span, a failure_mode of "
                 "shear, flexure-shear or flexure, and a positive V_measured if there is one.",
-                listed(no_shear),
+                listed(not_compared_in_shear),
             )
         )
-    warnings += _defaults(config, rows) + gathered_doubts(doubts)
-    return Specimens(usable, skipped, list(dict.fromkeys(warnings)), table)
+    warnings += _warnings_of_defaults(config, usable_rows)
+    warnings += gathered_doubts(row_warnings)
+    warnings = list(dict.fromkeys(warnings))
+    return Specimens(usable=usable, skipped=skipped, warnings=warnings, table=table)

@@ -1,253 +1,412 @@
-"""Rows that sum up a table, or state a limit, and so are neither a result nor a member."""
+"""Rows that sum up a table, or state a limit, and so are neither a result nor a member.
+
+A row is left out if its label says that it is a summary (`Mean`, `TS 708 min.`), if it holds a
+formula that sums up its column, or if it stands at the foot of a table of results and repeats the
+statistics of the rows above. A row that only may be a summary is kept, and the verdict names it.
+"""
 
 import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from rcrisk.errors import listed
-from rcrisk.io.tables import looks
 from rcrisk.io.tables.columns import is_drawn
+from rcrisk.io.tables.headings import Heading
+from rcrisk.io.tables.looks import has_bars, is_number_like, words_in
 from rcrisk.io.tables.reading import InputTable, Row
 from rcrisk.language import say
 from rcrisk.materials.steel.grades import GRADES
 
 # Words as `fold` leaves them. A member may well be named `max`, but not `total`.
-_TOTALS = re.compile(
+_TOTAL_WORD = re.compile(
     r"mean|averages?|avg|median|(?:sub)?totals?|sum|count|std|stdev|stddev|sd|deviation|cov|cv"
     r"|ort|ortalama(?:si|lar)?|medyan|ortanca|(?:ara)?toplami?|sapma(?:si)?|varyasyon"
 )
-_MEAN = re.compile(r"mean|averages?|avg|ortalama(?:si|lar)?|subtotal")
-_LIMITS = re.compile(
+_MEAN_WORD = re.compile(r"mean|averages?|avg|ortalama(?:si|lar)?|subtotal")
+_LIMIT_WORD = re.compile(
     r"min|max|minimum|maximum|lowest|highest|range|limits?|spec|specified|specification|required"
     r"|requirements?|nominal|characteristic|fractile|target|standard|maks|maksimum|asgari|azami"
     r"|en(?:az|cok|kucuk|buyuk|dusuk|yuksek)|sinir(?:i|lar|lari)?|limiti|sart(?:i|name)?|istenen"
     r"|karakteristik|hedef|standart"
 )
-_STANDARD = re.compile(r"\b(?:TS|EN|ASTM|ISO|BS|DIN|TBDY)[\s-]*(?:EN\s*)?A?\d{3,5}[\d:/-]*", re.I)
-_FILLING = re.compile(
+# Words that add nothing to those above, as in `mean of all tests`.
+_FILLER_WORD = re.compile(
     r"values?|of|all|tests|results|overall|grand|lower|upper|dev|deger\w*|genel|ara|alt|ust|katsayisi"
 )
-_LONGEST_FOOTER, _FEWEST_ABOVE = 8, 5
+_STANDARD = re.compile(r"\b(?:TS|EN|ASTM|ISO|BS|DIN|TBDY)[\s-]*(?:EN\s*)?A?\d{3,5}[\d:/-]*", re.I)
+
+_LONGEST_FOOTER = 8  # rows
+_SMALLEST_BODY = 5  # the fewest results whose statistics are looked for in a footer
+_SMALLEST_BODY_SHARE = 0.7  # of all rows, for the pattern of their labels to count
+_NEAR_THE_MEAN = 0.15  # standard deviations
+_SUBTOTAL_TOLERANCE = 5e-3  # relative
+_LONGEST_LABEL = 40  # characters, in a warning
+
+
+class _Labelled(NamedTuple):
+    """The labels that speak of a summary or a limit, by row number."""
+
+    sure: dict[int, str]  # those that say nothing else, as `Overall mean`
+    likely: dict[int, str]  # those that have other words too, as `Max of lot 3`
+
+
+class _Label(NamedTuple):
+    """A text in a row that has a word for a summary or a limit."""
+
+    row_number: int
+    position: int
+    text: str
+    words: list[str]
+
+    @property
+    def series(self) -> tuple[int, tuple[str, ...]]:
+        """A key that is equal for labels in one column that differ only in their numbers."""
+        return self.position, tuple(word for word in self.words if not word.isdigit())
+
+
+class _Match(Enum):
+    """How well a row's numbers match the statistics of the rows above it."""
+
+    NONE = auto()
+    BY_CHANCE = auto()  # a result could match so well
+    SURE = auto()
+
+
+# Summaries that are known by their labels.
 
 
 def _label_words(label: str) -> list[str]:
-    return looks.words(re.sub(r"\ben\s+(?=\D)", "en", _STANDARD.sub(" spec ", label), flags=re.I))
+    """Return a label's folded words. A standard becomes `spec`, and Turkish `en az` one word."""
+    label = _STANDARD.sub(" spec ", label)
+    return words_in(re.sub(r"\ben\s+(?=\D)", "en", label, flags=re.I))
 
 
-def _telling(word: str) -> bool:
-    return bool(_TOTALS.fullmatch(word) or _LIMITS.fullmatch(word))
+def _is_summary_word(word: str) -> bool:
+    return bool(_TOTAL_WORD.fullmatch(word) or _LIMIT_WORD.fullmatch(word))
 
 
-def _labels(row: Row, table: InputTable) -> dict[int, str]:
-    """The texts before a row's first number, or if it has nothing there, those after it."""
-    numeric = [h.position for h in table.headings if table.vocabulary.kind(h)]
-    first = next((i for i in numeric if i < len(row.cells) and row.cells[i] is not None), 0)
-    before = any(cell is not None for cell in row.cells[:first])
-    return {
-        position: cell
-        for position, cell in enumerate(row.cells[: first + 1] if before else row.cells)
-        if isinstance(cell, str) and any(map(str.isalpha, cell)) and not looks.like_number(cell)
+def _texts(row: Row, table: InputTable) -> dict[int, str]:
+    """Return the row's labels by position.
+
+    They are its texts up to its first filled numeric column, or all its texts if nothing stands
+    before that column.
+    """
+    first_number = 0
+    for heading in table.numeric_headings:
+        if heading.cell(row.cells) is not None:
+            first_number = heading.position
+            break
+    cells = row.cells
+    if any(cell is not None for cell in cells[:first_number]):
+        cells = cells[: first_number + 1]
+    texts = {}
+    for position, cell in enumerate(cells):
+        has_letters = isinstance(cell, str) and any(letter.isalpha() for letter in cell)
+        if has_letters and not is_number_like(cell):
+            texts[position] = cell
+    return texts
+
+
+def _labelled_rows(table: InputTable) -> _Labelled:
+    """Find the rows whose labels speak of a summary or a limit."""
+    labels = []
+    for row in table.rows:
+        for position, text in _texts(row, table).items():
+            words = _label_words(text)
+            if any(_is_summary_word(word) for word in words):
+                labels.append(
+                    _Label(row_number=row.number, position=position, text=text, words=words)
+                )
+
+    counts = Counter(label.series for label in labels)
+    labelled = _Labelled(sure={}, likely={})
+    for label in labels:
+        count = counts[label.series]
+        if all(_is_summary_word(word) or _FILLER_WORD.fullmatch(word) for word in label.words):
+            # A column may name the standard of every test, or say that each result is a mean.
+            repeats_a_standard = count > 2 and set(label.words) <= {"spec", "standard", "standart"}
+            is_on_most_rows = 2 * count > len(table.rows)
+            if count == 1 or not (is_on_most_rows or repeats_a_standard):
+                labelled.sure[label.row_number] = label.text
+        elif count == 1:  # several such labels are a maker's name or a series of marks
+            labelled.likely[label.row_number] = label.text
+    return labelled
+
+
+def _rows_labelled_as_means(rows: list[Row], labels: dict[int, str]) -> set[int]:
+    """Return the numbers of the rows whose label has a word for a mean."""
+    numbers = set()
+    for row in rows:
+        if any(_MEAN_WORD.fullmatch(word) for word in words_in(labels[row.number])):
+            numbers.add(row.number)
+    return numbers
+
+
+def _label_pattern(row: Row, table: InputTable) -> str:
+    """Return the pattern of a row's first label. `H-101` and `Lot-7` both give `a-9`."""
+    texts = list(_texts(row, table).values())
+    if not texts:
+        return ""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", texts[0]))
+
+
+def _oddly_labelled_footer(table: InputTable, rows: list[Row]) -> set[int]:
+    """Return the numbers of the last few rows, if only their labels break the table's pattern."""
+    patterns = [_label_pattern(row, table) for row in rows]
+    body_length = 0
+    while body_length < len(rows) and patterns[body_length] == patterns[0]:
+        body_length += 1
+    shortest = max(_SMALLEST_BODY, len(rows) - _LONGEST_FOOTER, _SMALLEST_BODY_SHARE * len(rows))
+    if body_length < shortest or patterns[0] in patterns[body_length:]:
+        return set()
+    return {row.number for row in rows[body_length:]}
+
+
+# Summaries that are known by their numbers.
+
+
+def _values_under(rows: Sequence[Row], name: str) -> list[float]:
+    """Return the values of one column, without its blanks."""
+    return [row.values[name] for row in rows if name in row.values]
+
+
+def _statistics_equal_to(value: float, column: np.ndarray) -> set[str]:
+    """Return the names of the column's statistics that round to `value`, at the digits it has."""
+    mantissa, exponent = f"{value:.5e}".split("e")
+    _, _, decimals = mantissa.rstrip("0").partition(".")
+    last_digit = 10.0 ** (int(exponent) - len(decimals))
+    # A round number such as 500 would otherwise match anything from 450 to 550.
+    last_digit = min(last_digit, column.std() / 4)
+    statistics = {
+        "mean": column.mean(),
+        "median": np.median(column),
+        "min": column.min(),
+        "max": column.max(),
+        "sum": column.sum(),
+        "std": column.std(ddof=1),
+        "population std": column.std(),
     }
+    tolerance = 0.501 * last_digit  # half a digit, and a little for the error of floats
+    names = {name for name, statistic in statistics.items() if abs(statistic - value) <= tolerance}
+    if abs(value - column.mean()) < _NEAR_THE_MEAN * column.std():
+        names.add("near the mean")
+    return names
 
 
-def _labelled(table: InputTable) -> tuple[dict[int, str], dict[int, str]]:
-    """By row number: labels that say `mean` or the like and no more, and those that say more."""
-    found = [
-        (row.number, position, label, words)
-        for row in table.rows
-        for position, label in _labels(row, table).items()
-        if any(map(_telling, words := _label_words(label)))
-    ]
-
-    def stem(words: Sequence[str]) -> tuple[str, ...]:
-        return tuple(word for word in words if not word.isdigit())
-
-    alike = Counter((position, stem(words)) for _, position, _, words in found)
-    sure, likely = {}, {}
-    for number, position, label, words in found:
-        count = alike[position, stem(words)]
-        if all(_telling(word) or _FILLING.fullmatch(word) for word in words):
-            # A column may name the standard of every test, or say that each is a mean.
-            repeats_a_standard = count > 2 and set(words) <= {"spec", "standard", "standart"}
-            if count == 1 or (2 * count <= len(table.rows) and not repeats_a_standard):
-                sure[number] = label
-        elif count == 1:  # several such are a maker's name or a series of marks
-            likely[number] = label
-    return sure, likely
-
-
-def _statistics(row: Row, above: Sequence[Row], names: Sequence[str]) -> set[str]:
-    """Those of the rows above that every number of this row equals, to the digits that it has."""
-    matches = []
-    for name in (name for name in names if name in row.values):
-        column = np.array([other.values[name] for other in above if name in other.values])
-        if len(column) < _FEWEST_ABOVE or not np.ptp(column):
+def _match_with_statistics(row: Row, body: Sequence[Row], names: Sequence[str]) -> _Match:
+    """Judge whether all of a row's numbers are one and the same statistic of the body's columns."""
+    by_column = []
+    for name in names:
+        if name not in row.values:
             continue
-        value = row.values[name]
-        mantissa, exponent = f"{value:.5e}".split("e")
-        step = 10.0 ** (int(exponent) - len(mantissa.rstrip("0").partition(".")[2]))
-        step = min(step, column.std() / 4)
-        figures = {
-            "mean": column.mean(),
-            "median": np.median(column),
-            "min": column.min(),
-            "max": column.max(),
-            "sum": column.sum(),
-            "std": column.std(ddof=1),
-            "population std": column.std(),
-        }
-        equal = {key for key, figure in figures.items() if abs(figure - value) <= 0.501 * step}
-        near = abs(value - column.mean()) < 0.15 * column.std()
-        matches.append(equal | ({"near the mean"} if near else set()))
-    found = set.intersection(*matches) if matches else set()
+        column = np.array(_values_under(body, name))
+        if len(column) >= _SMALLEST_BODY and np.ptp(column) > 0:
+            by_column.append(_statistics_equal_to(row.values[name], column))
+    if not by_column:
+        return _Match.NONE
+    shared = set.intersection(*by_column)
     # One number may equal a mean or repeat a minimum by chance, but is no sum or spread by chance.
-    if len(matches) == 1 and not found & {"sum", "std", "population std"}:
-        return {"by chance"} if found & {"mean", "min", "max"} else set()
-    return {"by chance"} if found == {"near the mean"} else found - {"near the mean"}
+    if len(by_column) == 1 and not shared & {"sum", "std", "population std"}:
+        return _Match.BY_CHANCE if shared & {"mean", "min", "max"} else _Match.NONE
+    if shared == {"near the mean"}:
+        return _Match.BY_CHANCE
+    return _Match.SURE if shared else _Match.NONE
 
 
-def _like_a_limit(row: Row, above: Sequence[Row]) -> bool:
-    """A grade's own yield strength, below every result."""
-    others = [other.values["f_y"] for other in above if "f_y" in other.values]
-    nominal = {grade.f_yk for grade in GRADES.values()}
-    return bool(others) and row.values.get("f_y") in nominal and row.values["f_y"] < min(others)
+def _is_like_a_limit(row: Row, results: Sequence[Row]) -> bool:
+    """Return whether the row's f_y is that of a steel grade, and is below all the results."""
+    f_y = row.values.get("f_y")
+    if not any(f_y == grade.f_yk for grade in GRADES.values()):
+        return False
+    measured = _values_under(results, "f_y")
+    return bool(measured) and row.values["f_y"] < min(measured)
+
+
+def _is_mean_of(row: Row, group: list[Row], names: Sequence[str]) -> bool:
+    """Return whether each of the row's numbers is the mean of its column within the group."""
+    agreements = []
+    for name in names:
+        values = _values_under(group, name)
+        if name in row.values and values:
+            mean = np.mean(values)
+            agreements.append(abs(row.values[name] - mean) < _SUBTOTAL_TOLERANCE * mean)
+    return bool(agreements) and all(agreements)
+
+
+def _unlabelled_means(
+    rows: list[Row], labels: dict[int, str], names: Sequence[str], summaries: set[int]
+) -> set[int]:
+    """Return the numbers of rows with no label that hold the mean of the group just above.
+
+    A group starts after the last summary. Nothing is looked for unless most rows have a label.
+    """
+    unlabelled_count = sum(not label for label in labels.values())
+    if 2 * unlabelled_count >= len(rows):
+        return set()
+    means = set()
+    group: list[Row] = []
+    for row in rows:
+        if not labels[row.number] and len(group) > 1 and _is_mean_of(row, group, names):
+            means.add(row.number)
+        if row.number in means or row.number in summaries:
+            group = []
+        else:
+            group.append(row)
+    return means
+
+
+def _identifying_column(table: InputTable, body: list[Row]) -> Heading | None:
+    """Return the first unused column that tells the results apart, as heat numbers do."""
+    for heading in table.headings:
+        if heading.name:
+            continue
+        cells = [heading.cell(row.cells) for row in body]
+        distinct = {str(cell) for cell in cells}
+        if None not in cells and 2 * len(distinct) > len(body):
+            return heading
+    return None
+
+
+def _is_set_apart(row: Row, previous: Row, body: list[Row]) -> bool:
+    """Return whether a gap stands above the row, in a table whose body has no gaps."""
+    if row.number <= previous.number + 1:
+        return False
+    return all(below.number == above.number + 1 for above, below in itertools.pairwise(body))
 
 
 def _footer(
-    table: InputTable, rows: list[Row], known: set[int], likely: set[int]
+    table: InputTable, rows: list[Row], summaries: set[int], likely: set[int]
 ) -> tuple[set[int], set[int]]:
-    """The numbers of the last rows that are summaries, and of those that only may be."""
-    names = [h.name for h in table.headings if h.name and table.vocabulary.kind(h)]
-    start = max(len(rows) - _LONGEST_FOOTER, _FEWEST_ABOVE)
-    body = [row for row in rows[:start] if row.number not in known]
-    # A column that tells the results apart, as heat numbers do.
-    marks = next(
-        (
-            heading
-            for heading in table.headings
-            if not heading.name
-            and all(heading.cell(row.cells) is not None for row in body)
-            and 2 * len({str(heading.cell(row.cells)) for row in body}) > len(body)
-        ),
-        None,
-    )
-    found: set[int] = set()
-    doubtful, tail = set(), rows[start:]
-    for index, row in enumerate(tail):
-        rest = tail[index:]
-        matched = _statistics(row, body, names)
-        signs = [bool(_statistics(r, body, names)) or _like_a_limit(r, body) for r in rest]
-        unmarked = [marks is None or marks.cell(r.cells) is None for r in rest]
-        told = [r.number in known | likely for r in rest]
-        ends_it = all(map(max, unmarked, told))
-        apart = row.number > rows[start + index - 1].number + 1 and all(
-            later.number == earlier.number + 1 for earlier, later in itertools.pairwise(body)
-        )
-        if row.number in known:
+    """Return the numbers of the last rows that are summaries, and of those that only may be.
+
+    `summaries` are the rows that are already known to be such, and `likely` those whose labels
+    suggest it. A footer runs to the end of the table, so each row is judged with those below it.
+    """
+    names = table.numeric_names
+    start = max(len(rows) - _LONGEST_FOOTER, _SMALLEST_BODY)
+    body = [row for row in rows[:start] if row.number not in summaries]
+    identifier = _identifying_column(table, body)
+
+    def is_labelled(row: Row) -> bool:
+        return row.number in summaries or row.number in likely
+
+    def is_anonymous(row: Row) -> bool:
+        return identifier is None or identifier.cell(row.cells) is None
+
+    def has_summary_numbers(row: Row) -> bool:
+        """Return whether its numbers may be statistics of the body so far, or limits."""
+        matches = _match_with_statistics(row, body, names) is not _Match.NONE
+        return matches or _is_like_a_limit(row, body)
+
+    footer: set[int] = set()
+    possible: set[int] = set()
+    for index in range(start, len(rows)):
+        row, rest = rows[index], rows[index:]
+        if row.number in summaries:
             continue
-        sure = bool(matched - {"by chance"}) or (signs[0] and (apart or bool(found)))
-        if ends_it and (marks is not None or told[0] or (sure and all(map(max, signs, told)))):
-            found.add(row.number)
+        is_apart = _is_set_apart(row, rows[index - 1], body)
+        numbers_are_sure = _match_with_statistics(row, body, names) is _Match.SURE
+        if (is_apart or footer) and has_summary_numbers(row):
+            numbers_are_sure = True
+        no_result_follows = all(is_labelled(later) or is_anonymous(later) for later in rest)
+        rest_fits = all(is_labelled(later) or has_summary_numbers(later) for later in rest)
+
+        is_evident = identifier is not None or is_labelled(row) or (numbers_are_sure and rest_fits)
+        if no_result_follows and is_evident:
+            footer.add(row.number)
             continue
+        is_among_last_two = len(rest) <= 2
         if (
-            (unmarked[0] and all(map(max, signs, told)))
-            or (apart and marks is None)
-            or (sure and len(rest) < 3)
+            (is_anonymous(row) and rest_fits)
+            or (is_apart and identifier is None)
+            or (numbers_are_sure and is_among_last_two)
         ):
-            doubtful.add(row.number)
+            possible.add(row.number)
         body.append(row)
-    return found, doubtful
+    return footer, possible
 
 
-def _subtotals(table: InputTable, rows: list[Row], known: set[int]) -> tuple[set[int], set[int]]:
-    """Rows that give the mean of those just above: those labelled so, and those with no label."""
-    names = [h.name for h in table.headings if h.name and table.vocabulary.kind(h)]
-    labels = {row.number: " ".join(_labels(row, table).values()) for row in rows}
-    named = {n for n, label in labels.items() if any(map(_MEAN.fullmatch, looks.words(label)))}
-    bare = {number for number, label in labels.items() if not label}
-    found: set[int] = set()
-    run: list[Row] = []
-    for row in rows:
-        if row.number in bare and 2 * len(bare) < len(rows) and len(run) > 1:
-            pairs = [
-                (row.values[name], np.mean(above))
-                for name in names
-                if name in row.values
-                and (above := [other.values[name] for other in run if name in other.values])
-            ]
-            found |= (
-                {row.number} if pairs and all(abs(a - b) < 5e-3 * b for a, b in pairs) else set()
-            )
-        run = [] if row.number in found | named | known else [*run, row]
-    return named if 2 * len(named) < len(rows) else set(), found
+# Leaving them out.
 
 
-def _unlike_the_rest(table: InputTable, rows: list[Row]) -> set[int]:
-    """The last rows, if theirs are the only labels that do not follow the table's pattern."""
-    patterns = [
-        re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", next(iter(_labels(row, table).values()), "")))
-        for row in rows
-    ]
-    usual = patterns[0] if patterns else ""
-    count = len(list(itertools.takewhile(lambda pattern: pattern == usual, patterns)))
-    footer = count >= max(_FEWEST_ABOVE, len(rows) - _LONGEST_FOOTER, 0.7 * len(rows))
-    return (
-        {row.number for row in rows[count:]} if footer and usual not in patterns[count:] else set()
-    )
-
-
-def _without(table: InputTable, numbers: set[int], labels: dict[int, str]) -> InputTable:
+def _without_rows(table: InputTable, numbers: set[int], labelled: _Labelled) -> InputTable:
+    """Return the table without these rows, and with a warning that names them."""
     if not numbers:
         return table
-    named = [f"{n} ({labels[n][:40]})" if n in labels else n for n in sorted(numbers)]
-    warning = say(
-        "{} rows are taken for summaries or limits, and are left out: {}. If one is not, label "
-        "it like the others.",
-        len(numbers),
-        listed(named),
+    labels = labelled.likely | labelled.sure
+    names = []
+    for number in sorted(numbers):
+        if number in labels:
+            names.append(f"{number} ({labels[number][:_LONGEST_LABEL]})")
+        else:
+            names.append(str(number))
+    table.warn(
+        say(
+            "{} rows are taken for summaries or limits, and are left out: {}. If one is not, label "
+            "it like the others.",
+            len(numbers),
+            listed(names),
+        )
     )
-    rows = [row for row in table.rows if row.number not in numbers]
-    return table._replace(rows=rows, warnings=[*table.warnings, warning])
+    return table._replace(rows=[row for row in table.rows if row.number not in numbers])
 
 
 def results_only(table: InputTable) -> InputTable:
-    """A table of material results, without its summaries."""
-    sure, likely = _labelled(table)
-    numeric = {h.name for h in table.headings if table.vocabulary.kind(h)}
-    filled = [row for row in table.rows if row.problems or numeric & set(row.values)]
-    known = set(sure) | {row.number for row in table.rows if row.totals}
-    means, unlabelled = _subtotals(table, filled, known)
-    known |= means
-    footer, doubtful = _footer(table, filled, known, set(likely))
-    doubtful |= unlabelled | _unlike_the_rest(table, [r for r in filled if r.number not in known])
+    """Return a table of material results without its summaries and limits."""
+    labelled = _labelled_rows(table)
+    likely = set(labelled.likely)
+    names = table.numeric_names
+    rows = [row for row in table.rows if row.problems or row.has_any(*names)]
+    labels = {row.number: " ".join(_texts(row, table).values()) for row in rows}
+
+    summaries = set(labelled.sure)
+    summaries |= {row.number for row in table.rows if row.has_total_formula}
+    means = _rows_labelled_as_means(rows, labels)
+    possible = _unlabelled_means(rows, labels, names, summaries | means)
+    if 2 * len(means) < len(rows):  # otherwise each result is itself a mean
+        summaries |= means
+
+    footer, possible_footer = _footer(table, rows, summaries, likely)
+    possible |= possible_footer
+    possible |= _oddly_labelled_footer(table, [row for row in rows if row.number not in summaries])
+    possible |= {row.number for row in rows if row.number in likely}
+    summaries |= footer
     # A limit stands at the head of a table as often as at its foot.
-    head = {row.number for row in filled[:1]} & set(likely)
-    if len(filled) > _FEWEST_ABOVE and _like_a_limit(filled[0], filled[1:]):
-        doubtful.add(filled[0].number)
-    found = known | footer | head
-    table = _without(table, found, likely | sure)
-    if doubtful := (doubtful | set(likely) & {row.number for row in filled}) - found:
-        doubt = say(
+    if rows and rows[0].number in likely:
+        summaries.add(rows[0].number)
+    if len(rows) > _SMALLEST_BODY and _is_like_a_limit(rows[0], rows[1:]):
+        possible.add(rows[0].number)
+
+    table = _without_rows(table, summaries, labelled)
+    possible -= summaries
+    if possible:
+        warning = say(
             "Rows {} count as results, but may be summaries or limits. Delete them if they are.",
-            listed(sorted(doubtful)),
+            listed(sorted(possible)),
         )
-        table = table._replace(warnings=[*table.warnings, doubt], doubts=[*table.doubts, doubt])
+        table.warn(warning, in_verdict=True)
     return table
 
 
+def _gives_bars(row: Row) -> bool:
+    """Return whether any of the row's columns for bars or hoops holds some."""
+    return any(is_drawn(name) and has_bars([text]) for name, text in row.values.items())
+
+
 def members_only(table: InputTable) -> InputTable:
-    """A table of members or tests, without its summaries. A row with bars is never one."""
-
-    def has_bars(row: Row) -> bool:
-        return any(is_drawn(name) and looks.like_bars([text]) for name, text in row.values.items())
-
-    sure, likely = _labelled(table)
-    bare = {row.number for row in table.rows if not has_bars(row)}
-    totals = {n for n, label in sure.items() if any(map(_TOTALS.fullmatch, _label_words(label)))}
-    totals |= {row.number for row in table.rows if row.totals}
-    # `min` and `max` may be load cases, unless they keep the company of a mean.
-    limits = set(sure) | set(likely) if totals & bare else set()
-    return _without(table, (totals | limits) & bare, likely | sure)
+    """Return a table of members or tests without its summaries. A row with bars is never one."""
+    labelled = _labelled_rows(table)
+    without_bars = {row.number for row in table.rows if not _gives_bars(row)}
+    summaries = {row.number for row in table.rows if row.has_total_formula}
+    for number, label in labelled.sure.items():
+        if any(_TOTAL_WORD.fullmatch(word) for word in _label_words(label)):
+            summaries.add(number)
+    # `min` and `max` may be load cases, unless the table also has a total or a mean.
+    if summaries & without_bars:
+        summaries |= labelled.sure.keys() | labelled.likely.keys()
+    return _without_rows(table, summaries & without_bars, labelled)

@@ -1,4 +1,8 @@
-"""A sheet of any kind as rows of cells, with what it says of them besides their values."""
+"""A sheet of any kind as rows of cells, with what it says of them besides their values.
+
+Throughout, a row's `number` counts from 1, as a spreadsheet shows it, and a column's `position`
+counts from 0. An empty cell is None.
+"""
 
 import io
 import itertools
@@ -12,14 +16,34 @@ from typing import Any, NamedTuple
 from rcrisk.errors import InputError
 from rcrisk.keys.words import tidy
 
-MAX_UNPACKED_BYTES, MAX_COLUMNS, MAX_CELLS = 40_000_000, 500, 3_000_000
+# These limits keep a huge or damaged file from using up the memory.
+MAX_UNPACKED_BYTES = 40_000_000
+MAX_COLUMNS = 500
+MAX_CELLS = 3_000_000
+# A statistic of a range within one column of the same sheet. The group is the column's letters.
 _TOTAL = re.compile(
     r"=[^!]*?\b(?:AVERAGE|MEDIAN|MIN|MAX|SUM|SUBTOTAL|STDEV|VAR|COUNT|PERCENTILE)[\w.]*"
     r"\((?:\d+[,;])?([A-Z]+)\d+:\1\d+",
     re.I,
 )
-Place = tuple[int, int]  # a row's number, and a column's position from 0
-Line = tuple[int, list[Any]]  # a row's number, and its cells
+_LONGEST_FORMULA = 200  # the characters that are searched
+Place = tuple[int, int]  # a row's number, and a column's position
+
+
+class Line(NamedTuple):
+    """One row of a sheet."""
+
+    number: int
+    cells: list[Any]
+
+
+class MergedRange(NamedTuple):
+    """Cells that are merged into one, by the numbers and positions of the outermost of them."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 class Uncalculated:
@@ -33,58 +57,76 @@ class Uncalculated:
 class Marks:
     """What a sheet says of its cells, besides their values."""
 
-    hidden: bool = False
+    hidden: bool = False  # the whole sheet
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    struck: set[Place] = field(default_factory=set)
-    filled: set[Place] = field(default_factory=set)  # from a merged cell
-    sideways: set[Place] = field(default_factory=set)  # those of them to its right
+    struck: set[Place] = field(default_factory=set)  # struck through
+    filled: set[Place] = field(default_factory=set)  # from the first cell of a merged range
+    sideways: set[Place] = field(default_factory=set)  # those of them to that cell's right
     totals: set[Place] = field(default_factory=set)  # formulas that sum up their own column
 
 
 class Grid(NamedTuple):
-    sheet: str | None
-    delimiter: str | None
-    rows: Iterator[Line]  # with their numbers; no row is empty
+    """A workbook's sheet, or a CSV file as one delimiter splits it."""
+
+    sheet: str | None  # None for a CSV file
+    delimiter: str | None  # None for a workbook
+    rows: Iterator[Line]  # those that are not empty; they can be taken only once
     marks: Marks
 
 
 def letters(position: int) -> str:
-    return (letters(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
+    """Return a spreadsheet's name for a column: A for 0, Z for 25 and AA for 26."""
+    last = chr(ord("A") + position % 26)
+    if position < 26:
+        return last
+    return letters(position // 26 - 1) + last
 
 
 def cleaned(value: object) -> Any:
-    return (" ".join(tidy(value).split()) or None) if isinstance(value, str) else value
+    """Return a text with single plain spaces, or None if it is blank. Other values are kept."""
+    if not isinstance(value, str):
+        return value
+    return " ".join(tidy(value).split()) or None
 
 
 def is_total(formula: str, position: int) -> bool:
-    """Whether it sums up the column in which it stands."""
-    total = _TOTAL.match(formula.replace("$", "")[:200])
-    return bool(total and total[1].upper() == letters(position))
+    """Return whether a formula sums up the column in which it stands, as `=SUM(B2:B9)` in B."""
+    total = _TOTAL.match(formula.replace("$", "")[:_LONGEST_FORMULA])
+    return total is not None and total[1].upper() == letters(position)
+
+
+def _fill_merged(cells: dict[Place, Any], merged: MergedRange, marks: Marks) -> None:
+    """Copy the first cell of a merged range into its other cells, and mark those."""
+    value = cells.get((merged.top, merged.left))
+    if value is None:
+        return
+    numbers = range(merged.top, merged.bottom + 1)
+    positions = range(merged.left, min(merged.right + 1, MAX_COLUMNS))
+    room = max(MAX_CELLS - len(cells), 1)
+    for number, position in itertools.islice(itertools.product(numbers, positions), 1, room):
+        cells[number, position] = value
+        marks.filled.add((number, position))
+        if position > merged.left:
+            marks.sideways.add((number, position))
 
 
 def lines_of(
-    cells: dict[Place, Any], merged: Iterable[tuple[Place, Place]], marks: Marks
+    cells: dict[Place, Any], merged_ranges: Iterable[MergedRange], marks: Marks
 ) -> Iterator[Line]:
-    """`merged` has the first and the last cell of each range, which all take the first's value."""
-    for (top, left), (bottom, right) in merged:
-        if (value := cells.get((top, left))) is None:
-            continue
-        places = itertools.product(range(top, bottom + 1), range(left, min(right + 1, MAX_COLUMNS)))
-        for row, position in itertools.islice(places, 1, max(MAX_CELLS - len(cells), 1)):
-            cells[row, position] = value
-            marks.filled.add((row, position))
-            if position > left:
-                marks.sideways.add((row, position))
+    """Yield a sheet's rows in order. All the cells of a merged range take the first one's value."""
+    for merged in merged_ranges:
+        _fill_merged(cells, merged, marks)
     rows: dict[int, dict[int, Any]] = {}
-    for (row, position), value in cells.items():
+    for (number, position), value in cells.items():
         if value is not None and position < MAX_COLUMNS:
-            rows.setdefault(row, {})[position] = value
-    for number, own in sorted(rows.items()):
-        yield number, [own.get(position) for position in range(max(own) + 1)]
+            rows.setdefault(number, {})[position] = value
+    for number, row in sorted(rows.items()):
+        yield Line(number, [row.get(position) for position in range(max(row) + 1)])
 
 
 def opened_zip(data: bytes, path: Path) -> zipfile.ZipFile:
+    """Open a workbook's archive, and refuse one that would unpack to too much."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(

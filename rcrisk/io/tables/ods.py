@@ -1,11 +1,13 @@
 """OpenDocument spreadsheets, as LibreOffice saves them.
 
-The libraries that read them drop what a cell shows beside its number, and which rows are hidden.
+Their XML is read here, because the libraries that read them drop what a cell shows beside its
+number, and which rows are hidden.
 """
 
 import datetime
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -18,6 +20,7 @@ from rcrisk.io.tables.grids import (
     MAX_COLUMNS,
     Grid,
     Marks,
+    MergedRange,
     Place,
     Uncalculated,
     cleaned,
@@ -25,94 +28,142 @@ from rcrisk.io.tables.grids import (
     lines_of,
 )
 
-_TABLE, _OFFICE, _TEXT, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("table", "office", "text", "style")
-)
-_SPANS = ("rows", "columns")
-_SHOWN = re.compile(r"([^\d]*?)[-+(]?[.,]?\d[\d.,' ]*(?:E[-+]?\d+)?(.*)", re.S)
+# The XML namespaces, as ElementTree puts them before a name.
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_WHITE_SPACE = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
+# A number as it is shown. The groups are the texts before and after it.
+_SHOWN_NUMBER = re.compile(r"([^\d]*?)[-+(]?[.,]?\d[\d.,' ]*(?:E[-+]?\d+)?(.*)", re.S)
+# What `of:=SUM([.B2:.B9])` has, and Excel's `=SUM(B2:B9)` has not.
+_FORMULA_MARKUP = re.compile(r"^\w+:|[\[\]]|(?<=[\[:])\.")
 
 
-def _words(element: Element) -> Iterator[str]:
-    yield " " if element.tag[len(_TEXT) :] in ("s", "tab", "line-break") else element.text or ""
+def _text(element: Element) -> str:
+    """Return all the text within an element."""
+    text = " " if element.tag in _WHITE_SPACE else element.text or ""
     for child in element:
-        yield from _words(child)
-        yield child.tail or ""
+        text += _text(child) + (child.tail or "")
+    return text
 
 
-def _number(cell: Element, text: str) -> float | Formatted:
+def _number(cell: Element, shown: str) -> float | Formatted:
+    """Return a cell's number, with any unit or sign that its `shown` text has beside it."""
     stored = float(cell.attrib[f"{_OFFICE}value"])
-    stored = int(stored) if stored.is_integer() else stored
-    shown = _SHOWN.fullmatch(text)
-    before, after = (side.strip(" ()+-.") for side in shown.groups()) if shown else ("", "")
+    if stored.is_integer():
+        stored = int(stored)
     if cell.get(f"{_OFFICE}value-type") == "percentage":
-        return Formatted(stored, float(f"{100 * stored:.15g}"), "", "%")
-    return Formatted(stored, stored, before, after) if before or after else stored
+        return Formatted(stored=stored, number=float(f"{100 * stored:.15g}"), before="", after="%")
+    match = _SHOWN_NUMBER.fullmatch(shown)
+    if not match:
+        return stored
+    before, after = match[1].strip(" ()+-."), match[2].strip(" ()+-.")
+    if not before and not after:
+        return stored
+    return Formatted(stored=stored, number=stored, before=before, after=after)
 
 
 def _value(cell: Element) -> Any:
-    text = cleaned(" ".join("".join(_words(line)) for line in cell.findall(f"{_TEXT}p")))
+    """Return a cell's number, date or text, or None if it is empty."""
+    paragraphs = cell.findall(f"{_TEXT}p")
+    text = cleaned(" ".join(_text(paragraph) for paragraph in paragraphs))
     kind = cell.get(f"{_OFFICE}value-type")
     if kind in ("float", "percentage", "currency"):
         return _number(cell, text or "")
     if kind == "date":
-        return datetime.date.fromisoformat(cell.attrib[f"{_OFFICE}date-value"][:10])
-    if cell.get(f"{_TABLE}formula") and not (kind or text) and cell.find(f"{_TEXT}p") is None:
+        day = cell.attrib[f"{_OFFICE}date-value"][: len("YYYY-MM-DD")]
+        return datetime.date.fromisoformat(day)
+    if cell.get(f"{_TABLE}formula") and not kind and not paragraphs:
         return Uncalculated()
     return text
 
 
-def _repeated(elements: Iterator[Element], of: str) -> Iterator[tuple[Element, range]]:
-    """Each with the places that it stands for, from 0."""
-    end = 0
+def _with_row_numbers(rows: Iterable[Element]) -> Iterator[tuple[Element, range]]:
+    """Yield each row with the numbers that it stands for. Equal rows are stored only once."""
+    start = 1
+    for row in rows:
+        end = start + int(row.get(f"{_TABLE}number-rows-repeated", 1))
+        yield row, range(start, end)
+        start = end
+
+
+def _with_positions(elements: Iterable[Element]) -> Iterator[tuple[Element, range]]:
+    """Yield each cell or column with the positions that it stands for."""
+    start = 0
     for element in elements:
-        start, end = end, end + int(element.get(f"{_TABLE}number-{of}-repeated", 1))
-        yield element, range(start, min(end, MAX_COLUMNS) if of == "columns" else end)
+        end = start + int(element.get(f"{_TABLE}number-columns-repeated", 1))
+        yield element, range(start, min(end, MAX_COLUMNS))
+        start = end
 
 
-def _styles(root: Element, properties: str, attribute: str, plain: str) -> set[str | None]:
-    """The names of those in which an attribute has another value than `plain`."""
-    return {
-        style.get(f"{_STYLE}name")
-        for style in root.iter(f"{_STYLE}style")
-        for own in style.findall(f"{_STYLE}{properties}")
-        if own.get(attribute, plain) != plain
-    }
+def _styles_with(root: Element, properties: str, attribute: str, default: str) -> set[str | None]:
+    """Return the names of the styles whose `properties` change an attribute from `default`."""
+    names = set()
+    for style in root.iter(f"{_STYLE}style"):
+        for element in style.findall(f"{_STYLE}{properties}"):
+            if element.get(attribute, default) != default:
+                names.add(style.get(f"{_STYLE}name"))
+    return names
 
 
-def _is_hidden(element: Element) -> bool:
-    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+def _is_hidden(row_or_column: Element) -> bool:
+    return row_or_column.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _grid(table: Element, marks: Marks, struck: set[str | None], path: Path) -> Grid:
+def _merged_range(cell: Element, number: int, position: int) -> MergedRange | None:
+    """Return the range that a cell at this place spans, or None if it is not merged."""
+    height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
+    width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
+    if height * width <= 1:
+        return None
+    return MergedRange(
+        top=number, bottom=number + height - 1, left=position, right=position + width - 1
+    )
+
+
+def _grid(table: Element, is_hidden: bool, struck_styles: set[str | None], path: Path) -> Grid:
+    """Read one sheet. `struck_styles` names the styles that strike a cell's text through."""
+    marks = Marks(hidden=is_hidden)
+    for column, positions in _with_positions(table.iter(f"{_TABLE}table-column")):
+        if _is_hidden(column):
+            marks.hidden_columns.update(positions)
+
     cells: dict[Place, Any] = {}
-    merged = []
-    for column, positions in _repeated(table.iter(f"{_TABLE}table-column"), "columns"):
-        marks.hidden_columns.update(positions if _is_hidden(column) else ())
-    for row, indices in _repeated(table.iter(f"{_TABLE}table-row"), "rows"):
-        for cell, positions in _repeated(iter(row), "columns"):
-            if cell.tag != f"{_TABLE}table-cell" or (value := _value(cell)) is None:
+    merged_ranges = []
+    for row, numbers in _with_row_numbers(table.iter(f"{_TABLE}table-row")):
+        for cell, positions in _with_positions(row):
+            # The other kind of element is a cell that a merged one covers.
+            value = _value(cell) if cell.tag == f"{_TABLE}table-cell" else None
+            if value is None or not positions:
                 continue
-            if len(cells) + len(indices) * len(positions) > MAX_CELLS:
+            if len(cells) + len(numbers) * len(positions) > MAX_CELLS:
                 raise InputError(f"{path}: has more than {MAX_CELLS:,} cells. Split it.")
-            down, across = (int(cell.get(f"{_TABLE}number-{n}-spanned", 1)) for n in _SPANS)
-            formula = re.sub(r"^\w+:|[\[\]]|(?<=[\[:])\.", "", cell.get(f"{_TABLE}formula", ""))
-            for place in ((index + 1, position) for index in indices for position in positions):
-                cells[place] = value
-                merged += [(place, (place[0] + down - 1, place[1] + across - 1))] * (
-                    down * across > 1
-                )
-                marks.hidden_rows.update(place[:1] if _is_hidden(row) else ())
-                marks.struck.update([place] * (cell.get(f"{_TABLE}style-name") in struck))
-                marks.totals.update([place] * is_total(formula, place[1]))
-    return Grid(table.get(f"{_TABLE}name"), None, lines_of(cells, merged, marks), marks)
+            formula = _FORMULA_MARKUP.sub("", cell.get(f"{_TABLE}formula", ""))
+            for number, position in itertools.product(numbers, positions):
+                cells[number, position] = value
+                merged = _merged_range(cell, number, position)
+                if merged:
+                    merged_ranges.append(merged)
+                if _is_hidden(row):
+                    marks.hidden_rows.add(number)
+                if cell.get(f"{_TABLE}style-name") in struck_styles:
+                    marks.struck.add((number, position))
+                if is_total(formula, position):
+                    marks.totals.add((number, position))
+    rows = lines_of(cells, merged_ranges, marks)
+    return Grid(sheet=table.get(f"{_TABLE}name"), delimiter=None, rows=rows, marks=marks)
 
 
 def read_ods(content: bytes, path: Path) -> list[Grid]:
+    """Return a grid for each sheet, given the `content.xml` of the file at `path`."""
     root = ElementTree.fromstring(content)
-    hidden = _styles(root, "table-properties", f"{_TABLE}display", "true")
-    struck = _styles(root, "text-properties", f"{_STYLE}text-line-through-style", "none")
-    return [
-        _grid(table, Marks(table.get(f"{_TABLE}style-name") in hidden), struck, path)
-        for table in root.iter(f"{_TABLE}table")
-    ]
+    hidden_styles = _styles_with(root, "table-properties", f"{_TABLE}display", "true")
+    struck_styles = _styles_with(
+        root, "text-properties", f"{_STYLE}text-line-through-style", "none"
+    )
+    grids = []
+    for table in root.iter(f"{_TABLE}table"):
+        is_hidden = table.get(f"{_TABLE}style-name") in hidden_styles
+        grids.append(_grid(table, is_hidden, struck_styles, path))
+    return grids

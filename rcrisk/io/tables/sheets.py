@@ -13,20 +13,24 @@ from rcrisk.io.text import decode, read_bytes
 MAX_BYTES = 20_000_000
 # In the order that breaks a tie: a one-column file may hold decimal commas.
 _DELIMITERS = (";", "\t", ",", "|")
+# The first bytes of an .xlsx or .ods file, and of an .xls file.
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# A spreadsheet's ="..." and a leading apostrophe both only say that a cell is text.
+_TEXT_MARKER = re.compile(r'^="(.*)"$|^\'(?=[-+=@\d])')
 
 
-def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[Line]:
+def _csv_lines(text: str, delimiter: str, path: Path) -> Iterator[Line]:
+    """Yield the rows of a CSV file that are not empty, split at this delimiter."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     number = 0
     try:
         for number, row in enumerate(reader, 1):
+            # A cell with a line break and many delimiters has swallowed the rows below it.
             if any("\n" in cell and cell.count(delimiter) > 2 for cell in row):
                 raise csv.Error("a quotation mark is not closed")
-            # A spreadsheet's ="..." and a leading apostrophe both only say that a cell is text.
-            cells = [cleaned(re.sub(r'^="(.*)"$|^\'(?=[-+=@\d])', r"\1", cell)) for cell in row]
+            cells = [cleaned(_TEXT_MARKER.sub(r"\1", cell)) for cell in row]
             if any(cells):
-                yield number, cells
+                yield Line(number, cells)
     except csv.Error as error:
         raise InputError(
             f"{path}, near row {number or 1}: not valid CSV ({error}). Check its quotation marks."
@@ -34,12 +38,13 @@ def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[Line]:
 
 
 def _workbook(data: bytes, path: Path) -> list[Grid]:
-    """Each reader is imported only for its own files."""
+    """Return the sheets of an .xls, .ods or .xlsx file. Only its own reader is imported."""
     if data.startswith(_OLD_OFFICE):
         from rcrisk.io.tables.xls import read_xls
 
         return read_xls(data)
-    if "content.xml" in (archive := opened_zip(data, path)).namelist():
+    archive = opened_zip(data, path)
+    if "content.xml" in archive.namelist():
         from rcrisk.io.tables.ods import read_ods
 
         return read_ods(archive.read("content.xml"), path)
@@ -49,6 +54,7 @@ def _workbook(data: bytes, path: Path) -> list[Grid]:
 
 
 def read_grids(path: Path) -> list[Grid]:
+    """Return a grid for each sheet or delimiter. The content tells the format, not the suffix."""
     data = read_bytes(path, MAX_BYTES)
     if data.startswith((_ZIP, _OLD_OFFICE)):
         try:
@@ -64,6 +70,6 @@ def read_grids(path: Path) -> list[Grid]:
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text[:200], re.I):
         raise InputError(f"{path}: is HTML or XML. Open it in a spreadsheet, and save it as .xlsx.")
     return [
-        Grid(None, delimiter, _csv_rows(text, delimiter, path), Marks())
+        Grid(sheet=None, delimiter=delimiter, rows=_csv_lines(text, delimiter, path), marks=Marks())
         for delimiter in _DELIMITERS
     ]

@@ -1,104 +1,122 @@
-"""Columns that are only carried along, and which of them seem to matter."""
+"""Warnings of the columns that are only carried along, and of those that seem to matter."""
 
 import re
 from collections.abc import Sequence
 
 from rcrisk.errors import listed
-from rcrisk.io.tables import looks
 from rcrisk.io.tables.grids import letters
 from rcrisk.io.tables.headings import Heading
+from rcrisk.io.tables.looks import (
+    has_bars,
+    has_grades,
+    is_blank,
+    is_number_like,
+    kind_of_unit,
+    words_in,
+)
 from rcrisk.io.tables.reading import InputTable
-from rcrisk.language import say
+from rcrisk.language import label, say
 
-# Matched against each word of a heading, as `fold` leaves it.
-_STEEL = re.compile(
+# The warning for each thing that an unused column may seem to hold. The verdict repeats them.
+_WARNINGS = {
+    "bars": label(
+        "These columns seem to describe bars or hoops, and the results leave them out: {}. "
+        "Give them a known heading."
+    ),
+    "grades": label(
+        "These columns seem to name materials, and the results leave them out: {}. Head them "
+        "concrete or steel."
+    ),
+    "force": label(
+        "There is no axial column, and the results leave out these forces: {}. If one is the "
+        "axial load, head it axial."
+    ),
+    "input": label(
+        "These columns seem to hold sizes, strengths or other inputs, and the results leave "
+        "them out: {}. Give them a known heading."
+    ),
+}
+# These are matched against each word of a heading, as `fold` leaves it.
+_REINFORCEMENT_WORD = re.compile(
     r"(?:re)?bars?|reinforcement|as|asw|hoops?|stirrups?|(?:cross)?ties?|links?|legs?|spacing|cover"
     r"|donati\w*|etriye\w*|ciroz\w*|kol|aralik|araligi|paspayi|pilye|montaj|ilave"
 )
-_FORCE = re.compile(
+_FORCE_WORD = re.compile(
     r"axial|loads?|forces?|compression|eksenel|yuk|yuku|kuvvet|kuvveti|basinc|fz|fx"
     r"|[np](?:[dukgqe]|ed|sd|dm)?(?:max|min|maks)?"
 )
 _SIZE = re.compile(r"\d{2,4}\s*[x×*/]\s*\d{2,4}(?:\s*[cm]m)?", re.I)
+_CELLS_SEARCHED = 200  # for units
 
 
-def _measures(heading: Heading, cells: Sequence[object]) -> set[str | None]:
-    """The kinds of the units in a column's heading and cells."""
-    typed = {re.sub(r"^[\d\s.,+-]+", "", str(cell)) for cell in cells[:200]}
-    last = re.split(r"[\s_]", heading.text)[1:][-1:]
-    return set(map(looks.kind_of_unit, {heading.unit, *last, *typed}))
+def _kinds_of_units(heading: Heading, numbers: Sequence[object]) -> set[str]:
+    """Return the kinds of the units in a column's heading, and after the numbers in its cells."""
+    texts = {heading.unit}
+    words = re.split(r"[\s_]", heading.text)
+    if len(words) > 1:
+        texts.add(words[-1])
+    for cell in numbers[:_CELLS_SEARCHED]:
+        texts.add(re.sub(r"^[\d\s.,+-]+", "", str(cell)))
+    kinds = [kind_of_unit(text) for text in texts]
+    return {kind for kind in kinds if kind}
 
 
-def _seems(table: InputTable, heading: Heading, cells: Sequence[object]) -> str | None:
-    """What the column seems to hold, if that could change a result."""
-    of_members, words = "width" in table.vocabulary.columns, looks.words(heading.text)
-    numbers = [cell for cell in cells if looks.like_number(cell)]
-    numeric = 2 * len(numbers) > len(cells)
-    measures = _measures(heading, numbers) if numeric else set()
-    if of_members and looks.like_bars(cells):
+def _likely_content(table: InputTable, heading: Heading, cells: Sequence[object]) -> str | None:
+    """Return what an unused column seems to hold, as a key of `_WARNINGS`, or else None."""
+    of_members = table.vocabulary.is_of_members
+    if of_members and has_bars(cells):
         return "bars"
-    if looks.like_grades(cells):
+    if has_grades(cells):
         return "grades"
-    if of_members and "axial" not in table.names:
-        named = numeric and measures <= {None, "force"} and any(map(_FORCE.fullmatch, words))
-        if named or "force" in measures:
+
+    numbers = [cell for cell in cells if is_number_like(cell)]
+    is_numeric = 2 * len(numbers) > len(cells)
+    kinds = _kinds_of_units(heading, numbers) if is_numeric else set()
+    if of_members and is_numeric:
+        words = words_in(heading.text)
+        is_named_as_force = not kinds and any(_FORCE_WORD.fullmatch(word) for word in words)
+        if "axial" not in table.names and (is_named_as_force or "force" in kinds):
             return "force"
-    if of_members and numeric and any(map(_STEEL.fullmatch, words)):
-        return "bars"
-    unsized = of_members and not table.names & {"width", "diameter", "size", "section"}
-    if unsized and any(_SIZE.fullmatch(str(cell)) for cell in cells):
+        if any(_REINFORCEMENT_WORD.fullmatch(word) for word in words):
+            return "bars"
+
+    misses_size = of_members and not table.names & {"width", "diameter", "size", "section"}
+    if misses_size and any(_SIZE.fullmatch(str(cell)) for cell in cells):
         return "input"
-    # A table of tests has stresses among its results, and may well name its strengths elsewhere.
-    lacks_strength = not (table.names & {"f_c", "concrete"} and table.names & {"f_y", "steel"})
-    if "stress" in measures and (lacks_strength or not of_members):
+    # In a table of members that has both its strengths, another stress is a result.
+    has_strengths = table.names & {"f_c", "concrete"} and table.names & {"f_y", "steel"}
+    if "stress" in kinds and not (of_members and has_strengths):
         return "input"
-    near = table.vocabulary.resembles(heading, table.names)
-    return "input" if near and near[0] not in ("name", "diameter") and cells else None
+    similar = table.vocabulary.resembles(heading, table.names)
+    if cells and similar and similar.name not in ("name", "diameter"):
+        return "input"
+    return None
 
 
-def with_unused_said(table: InputTable) -> InputTable:
-    unused, unheaded = [], []
-    seeming: dict[str | None, list[str]] = {}
-    for heading in (heading for heading in table.headings if not heading.name):
+def warn_of_unused_columns(table: InputTable) -> None:
+    """Add warnings that name the table's unused columns, first those that seem to matter."""
+    headed, unheaded = [], []
+    titles_by_content: dict[str, list[str]] = {}
+    for heading in table.headings:
+        if heading.name:
+            continue
         cells = [heading.cell(row.cells) for row in table.rows]
-        cells = [cell for cell in cells if cell not in (None, *looks.DASHES)]
-        label = heading.text or letters(heading.position)
+        cells = [cell for cell in cells if not is_blank(cell)]
+        title = heading.text or letters(heading.position)
         if heading.text:
-            unused.append(label)
+            headed.append(title)
         elif cells:
-            unheaded.append(label)
-        seeming.setdefault(_seems(table, heading, cells), []).append(label)
-    labels = {kind: listed(seeming.get(kind, ())) for kind in ("bars", "grades", "force", "input")}
-    sentences = {
-        "bars": say(
-            "These columns seem to describe bars or hoops, and the results leave them out: {}. "
-            "Give them a known heading.",
-            labels["bars"],
-        ),
-        "grades": say(
-            "These columns seem to name materials, and the results leave them out: {}. Head them "
-            "concrete or steel.",
-            labels["grades"],
-        ),
-        "force": say(
-            "There is no axial column, and the results leave out these forces: {}. If one is the "
-            "axial load, head it axial.",
-            labels["force"],
-        ),
-        "input": say(
-            "These columns seem to hold sizes, strengths or other inputs, and the results leave "
-            "them out: {}. Give them a known heading.",
-            labels["input"],
-        ),
-    }
-    doubts = [sentence for kind, sentence in sentences.items() if labels[kind]]
-    warnings = (
-        [say("These columns are carried along, and not used: {}.", listed(unused))]
-        if unused
-        else []
-    )
+            unheaded.append(title)
+        content = _likely_content(table, heading, cells)
+        if content:
+            titles_by_content.setdefault(content, []).append(title)
+
+    for content, template in _WARNINGS.items():
+        if content in titles_by_content:
+            table.warn(say(template, listed(titles_by_content[content])), in_verdict=True)
+    if headed:
+        table.warn(say("These columns are carried along, and not used: {}.", listed(headed)))
     if unheaded:
-        warnings.append(
+        table.warn(
             say("Columns {} have cells under no heading, which are not used.", listed(unheaded))
         )
-    return table._replace(warnings=table.warnings + doubts + warnings, doubts=table.doubts + doubts)

@@ -1,4 +1,4 @@
-"""Excel's .xlsx workbooks."""
+"""Excel's .xlsx workbooks. openpyxl counts both rows and columns from 1."""
 
 import io
 import warnings
@@ -13,6 +13,7 @@ from rcrisk.io.tables.grids import (
     Grid,
     Line,
     Marks,
+    MergedRange,
     Uncalculated,
     cleaned,
     is_total,
@@ -20,48 +21,63 @@ from rcrisk.io.tables.grids import (
 )
 
 
-def _hidden(sheet: Worksheet) -> Marks:
-    return Marks(
-        sheet.sheet_state != "visible",
-        {number for number, row in sheet.row_dimensions.items() if row.hidden or row.height == 0},
-        {
-            position
-            for columns in sheet.column_dimensions.values()
-            if columns.hidden and columns.min
-            for position in range(columns.min - 1, min(columns.max or columns.min, MAX_COLUMNS))
-        },
-    )
+def _hidden_parts(sheet: Worksheet) -> Marks:
+    """Return marks that say whether the sheet is hidden, and which of its rows and columns are."""
+    marks = Marks(hidden=sheet.sheet_state != "visible")
+    for number, row in sheet.row_dimensions.items():
+        if row.hidden or row.height == 0:
+            marks.hidden_rows.add(number)
+    for columns in sheet.column_dimensions.values():  # each is a run of columns
+        if columns.hidden and columns.min:
+            last = min(columns.max or columns.min, MAX_COLUMNS)
+            marks.hidden_columns.update(range(columns.min - 1, last))
+    return marks
 
 
 def _lines(sheet: Worksheet, formulas: Worksheet, marks: Marks) -> Iterator[Line]:
-    """The marks of single cells are complete once the first row has been taken."""
-    # Only the cells that exist: one stray cell can make a sheet's rectangle enormous.
+    """Yield a sheet's rows. `formulas` is the same sheet, with formulas in place of their values.
+
+    The marks of single cells are added to `marks` when the first row is taken.
+    """
+    # `_cells` has only the cells that exist: one stray cell can make a sheet's rectangle enormous.
     cells = {}
-    for (row, column), cell in sheet._cells.items():
-        if cell.value is not None:
-            cells[row, column - 1] = as_shown(cleaned(cell.value), cell.number_format)
-            if cell.font.strike:
-                marks.struck.add((row, column - 1))
-    for (row, column), cell in formulas._cells.items():
+    for (number, column), cell in sheet._cells.items():
+        if cell.value is None:
+            continue
+        place = number, column - 1
+        cells[place] = as_shown(cleaned(cell.value), cell.number_format)
+        if cell.font.strike:
+            marks.struck.add(place)
+
+    for (number, column), cell in formulas._cells.items():
         if cell.data_type != "f":
             continue
-        if cells.get((row, column - 1)) is None and sheet.cell(row, column).data_type == "n":
-            cells[row, column - 1] = Uncalculated()
-        if is_total(str(getattr(cell.value, "text", cell.value)), column - 1):
-            marks.totals.add((row, column - 1))
-    merged = (
-        ((cells.min_row, cells.min_col - 1), (cells.max_row, cells.max_col - 1))
-        for cells in sheet.merged_cells.ranges
-    )
-    yield from lines_of(cells, merged, marks)
+        place = number, column - 1
+        # A formula that gave an empty text is stored as text, and is only a blank.
+        if cells.get(place) is None and sheet.cell(number, column).data_type == "n":
+            cells[place] = Uncalculated()
+        formula = getattr(cell.value, "text", cell.value)  # an array formula is an object
+        if is_total(str(formula), column - 1):
+            marks.totals.add(place)
+
+    merged_ranges = [
+        MergedRange(
+            top=area.min_row, bottom=area.max_row, left=area.min_col - 1, right=area.max_col - 1
+        )
+        for area in sheet.merged_cells.ranges
+    ]
+    yield from lines_of(cells, merged_ranges, marks)
 
 
 def read_xlsx(data: bytes) -> list[Grid]:
+    """Return a grid for each sheet of an .xlsx file."""
+    # openpyxl gives either the formulas or their values, and warns of features that it skips.
     with warnings.catch_warnings(action="ignore"):
-        values, formulas = (
-            load_workbook(io.BytesIO(data), data_only=only) for only in (True, False)
-        )
-    return [
-        Grid(sheet.title, None, _lines(sheet, formulas[sheet.title], marks), marks)
-        for sheet, marks in zip(values.worksheets, map(_hidden, values.worksheets), strict=True)
-    ]
+        values = load_workbook(io.BytesIO(data), data_only=True)
+        formulas = load_workbook(io.BytesIO(data), data_only=False)
+    grids = []
+    for sheet in values.worksheets:
+        marks = _hidden_parts(sheet)
+        rows = _lines(sheet, formulas[sheet.title], marks)
+        grids.append(Grid(sheet=sheet.title, delimiter=None, rows=rows, marks=marks))
+    return grids
