@@ -1,22 +1,23 @@
-"""The one place where users' files are opened and decoded."""
+"""Opening a user's file, and turning its bytes into text."""
 
 import codecs
+import math
 import re
 from pathlib import Path
+
+from charset_normalizer import CharsetMatch, from_bytes
 
 from rcrisk.errors import InputError
 from rcrisk.keys.words import tidy
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# `utf_16` and `utf_32` stand for files that start with a byte-order mark.
+_UNICODE = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+# The code page in which Windows saves text in Turkey.
+WINDOWS_TURKISH = "cp1254"
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the contents of a file, and refuse one of more than `limit` bytes."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -30,25 +31,45 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def encoding_of(data: bytes) -> str:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
-    head = data[:2000]
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1254"
-    return "utf-8"
+    """Return the name of a file's encoding. What is not Unicode is taken as Windows-1254.
+
+    charset_normalizer finds the encodings in which the bytes are valid. Its ranking of them is
+    made for prose, and is not used: it takes a UTF-8 table with the heading `Φ` for Windows-1254,
+    and a Windows-1254 one with a symbol in every row for Chinese in UTF-16.
+    """
+    matches = from_bytes(
+        data, cp_isolation=_UNICODE, threshold=math.inf, preemptive_behaviour=False
+    )
+    for match in matches:
+        if _is_plausible(match):
+            return match.encoding
+    return WINDOWS_TURKISH
+
+
+def _is_plausible(match: CharsetMatch) -> bool:
+    """Say whether bytes that are valid in an encoding were really written in it."""
+    if match.bom:
+        return True
+    text = str(match).rstrip("\0")
+    if match.encoding == "utf_8":
+        return "\0" not in text
+    # Nearly any bytes are valid UTF-16. A real config, table or model is mostly ASCII.
+    return 2 * len(text.encode("ascii", "ignore")) > len(text)
 
 
 def decode(data: bytes, name: object) -> str:
-    """UTF-8, UTF-16, UTF-32 or Windows-1254 bytes as text with plain spaces and line ends."""
+    """Return a file's bytes as text, with plain spaces and with `\\n` at the end of each line.
+
+    `name` stands for the file in the error, which is raised for one that is binary or damaged.
+    """
+    not_text = InputError(f"{name}: not a text file that can be read. Save it as UTF-8.")
+    encoding = encoding_of(data)
+    if data.startswith(codecs.BOM_UTF8) and encoding == WINDOWS_TURKISH:
+        raise not_text
     try:
-        text = data.decode(encoding_of(data))
+        text = data.decode(encoding).rstrip("\0")
     except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text.rstrip("\0") or text == "\0":
-        raise InputError(f"{name}: not a text file that can be read. Save it as UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", tidy(text.rstrip("\0")))
+        raise not_text from None
+    if "\0" in text:
+        raise not_text
+    return re.sub(r"\r+\n|\r", "\n", tidy(text))

@@ -8,7 +8,7 @@ from rcrisk.errors import InputError
 from rcrisk.io.models.etabs import read_etabs
 from rcrisk.io.models.model import Model
 from rcrisk.io.models.sap2000 import read_sap2000
-from rcrisk.io.text import encoding_of, read_bytes
+from rcrisk.io.text import WINDOWS_TURKISH, encoding_of, read_bytes
 from rcrisk.language import say
 
 MAX_BYTES = 100_000_000
@@ -25,11 +25,6 @@ _ETABS_END = re.compile(r"^[ \t]*(?:END[ \t]*$|\$[ \t]*END OF MODEL)", re.M | re
 _SAP, _SAP_END = (
     re.compile(rf"^[ \t]*{own}", re.M | re.I) for own in ("TABLE: *", "END TABLE DATA")
 )
-# The bytes that Windows-1254 lacks keep their own numbers, so that two names never become one.
-_EIGHT_BIT = {
-    code: bytes([code]).decode("cp1254", "ignore") or chr(code) for code in range(128, 160)
-}
-_EIGHT_BIT |= {code: bytes([code]).decode("cp1254") for code in range(160, 256)}
 
 
 def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, bool]:
@@ -43,9 +38,9 @@ def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, bool]:
                 "cp1252, cp1251, big5 or gbk."
             ) from None
     # The log may hold any bytes, whatever the rest is in.
-    if (found := encoding_of(re.split(rb"(?i)\n[ \t]*\$ LOG", data, maxsplit=1)[0])) != "cp1254":
-        return data.decode(found, "replace"), False
-    return data.decode("latin-1").translate(_EIGHT_BIT), True
+    encoding = encoding_of(re.split(rb"(?i)\n[ \t]*\$ LOG", data, maxsplit=1)[0])
+    # A byte that the encoding lacks is written as its number, so that two names never become one.
+    return data.decode(encoding, "backslashreplace"), encoding == WINDOWS_TURKISH
 
 
 def model_text(path: Path, encoding: str | None = None) -> tuple[str, bool]:
