@@ -1,51 +1,29 @@
-"""Whether chains have mixed: rank-normalised R-hat and bulk effective sample size.
+"""Whether Markov chains have mixed: the rank-normalised R-hat and the bulk effective sample size.
 
-Both are as Vehtari and others (2021) define them, and as ArviZ computes them. ArviZ itself is not
-called, since importing it fails wherever it cannot write to the user's cache folder.
+Both are as Vehtari and others (2021) define them. They come from `arviz_stats`, the statistics of
+ArviZ as a package of their own. The whole of ArviZ takes seconds to import, and its release 0.23
+fails wherever it cannot write to the user's cache folder.
 """
 
 import numpy as np
 
 
-def _halves(draws: np.ndarray) -> np.ndarray:
-    half = draws.shape[1] // 2
-    return np.concatenate([draws[:, :half], draws[:, -half:]])
-
-
-def _normal_scores(draws: np.ndarray) -> np.ndarray:
-    from scipy.special import ndtri
-
-    _, places, ties = np.unique(draws.ravel(), return_inverse=True, return_counts=True)
-    ranks = (ties.cumsum() - (ties - 1) / 2)[places]
-    return ndtri((ranks - 3 / 8) / (draws.size + 1 / 4)).reshape(draws.shape)
-
-
-def _variances(scores: np.ndarray) -> tuple[float, float]:
-    """Within a chain, and of the posterior as all the chains together estimate it."""
-    return scores.var(1, ddof=1).mean(), scores.var(1).mean() + scores.mean(1).var(ddof=1)
-
-
 def r_hat(draws: np.ndarray) -> float:
-    """Of (chain, draw): the worse of those for the chains' centres and for their spreads."""
-    halves = _halves(draws)
-    folded = np.abs(halves - np.median(halves))
-    within, overall = np.transpose([_variances(_normal_scores(x)) for x in (halves, folded)])
+    """Return the R-hat of one parameter's draws, which have a row for each chain.
+
+    It is near 1 when the chains agree in centre and spread, and NaN if the draws never move.
+    """
+    from arviz_stats.base import array_stats
+
     with np.errstate(divide="ignore", invalid="ignore"):
-        return float(np.sqrt(np.fmax(*(overall / within))))
+        return float(array_stats.rhat(draws, method="rank"))
 
 
 def effective_size(draws: np.ndarray) -> float:
-    """Of (chain, draw). Draws that never move are worth one."""
-    if not np.ptp(draws):
+    """Return how many independent draws one parameter's are worth. Each chain is a row."""
+    from arviz_stats.base import array_stats
+
+    if np.ptp(draws) == 0:
+        # ArviZ would count every draw, but a sampler that is stuck has found only one point.
         return 1.0
-    scores = _normal_scores(_halves(draws))
-    length, (within, overall) = scores.shape[1], _variances(scores)
-    power = np.abs(np.fft.rfft(scores - scores.mean(1, keepdims=True), 2 * length)) ** 2
-    covariance = np.fft.irfft(power.mean(0))[:length] / length
-    correlation = np.r_[1, 1 - (within - covariance[1:]) / overall]
-    # Geyer's rule: sums of pairs count while they are positive, and may never rise.
-    pairs = correlation[: (length - 1) // 2 * 2].reshape(-1, 2).sum(1)
-    end = next(iter(np.flatnonzero(pairs <= 0)), len(pairs) - 1)
-    last = correlation[2 * end] if pairs[end] >= 0 else max(correlation[2 * end], 0)
-    time = 2 * np.minimum.accumulate(pairs[:end]).sum() + last - 1
-    return float(scores.size / max(time, 1 / np.log10(scores.size)))
+    return float(array_stats.ess(draws, method="bulk"))

@@ -1,44 +1,61 @@
-"""Draws as a netCDF file in the layout that ArviZ opens."""
+"""Writing draws as a netCDF file that `arviz.from_netcdf` opens.
+
+The file has groups such as `posterior` and `sample_stats`. Each variable in a group has the
+dimensions `chain` and `draw`. ArviZ does not write it, because every simulation stores such a file
+and importing ArviZ takes longer than a whole simulation.
+"""
 
 import io
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rcrisk.version import __version__
 
+if TYPE_CHECKING:
+    from h5netcdf import Group
+
+_DIMENSIONS = ("chain", "draw")
+
 
 def draws_file(
     groups: Mapping[str, Mapping[str, np.ndarray]], **attributes: str | int
 ) -> Callable[[Path], None]:
-    """Each array is (chain, draw)."""
+    """Return a function that writes the draws to a path.
+
+    `groups` holds each group's variables by name, with a row for each chain. Every group gets
+    the `attributes`.
+    """
 
     def write(path: Path) -> None:
         import h5netcdf
 
-        # Built in memory: HDF5 does not recover from a disk that fills up under it.
+        # The file is built in memory: HDF5 does not recover from a disk that fills up under it.
         buffer = io.BytesIO()
         with h5netcdf.File(buffer, "w") as file:
             for name, variables in groups.items():
                 group = file.create_group(name)
-                group.attrs.update(
-                    inference_library="rcrisk", inference_library_version=__version__
-                )
+                group.attrs["inference_library"] = "rcrisk"
+                group.attrs["inference_library_version"] = __version__
                 group.attrs.update(attributes)
-                sizes = dict(
-                    zip(("chain", "draw"), next(iter(variables.values())).shape, strict=True)
-                )
-                group.dimensions = sizes
-                for axis, size in sizes.items():
-                    group.create_variable(axis, (axis,), data=np.arange(size))
-                for key, values in variables.items():
-                    flags = values.dtype == bool
-                    variable = group.create_variable(
-                        key, tuple(sizes), data=values.astype(np.int8) if flags else values
-                    )
-                    if flags:
-                        variable.attrs["dtype"] = "bool"
+                _add_variables(group, variables)
         path.write_bytes(buffer.getbuffer())
 
     return write
+
+
+def _add_variables(group: "Group", variables: Mapping[str, np.ndarray]) -> None:
+    """Add variables of one shape to an empty group, and number its chains and draws from 0."""
+    (shape,) = {values.shape for values in variables.values()}
+    for dimension, size in zip(_DIMENSIONS, shape, strict=True):
+        group.dimensions[dimension] = size
+        group.create_variable(dimension, (dimension,), data=np.arange(size))
+    for name, values in variables.items():
+        if values.dtype == bool:
+            # netCDF has no truth values. This attribute tells the reader to restore them.
+            variable = group.create_variable(name, _DIMENSIONS, data=values.astype(np.int8))
+            variable.attrs["dtype"] = "bool"
+        else:
+            group.create_variable(name, _DIMENSIONS, data=values)

@@ -11,7 +11,7 @@ from rcrisk.calibration.posterior import diagnostics
 
 
 @pytest.mark.parametrize("shape", [(2, 20), (4, 121), (3, 1000)], ids=str)
-def test_they_are_arvizs_and_need_no_arviz(shape, monkeypatch):
+def test_they_are_arvizs_without_importing_the_whole_of_it(shape, monkeypatch):
     with warnings.catch_warnings(action="ignore"):
         import arviz
 
@@ -22,7 +22,7 @@ def test_they_are_arvizs_and_need_no_arviz(shape, monkeypatch):
         name: pytest.approx({"r_hat": arviz.rhat(values), "ess": arviz.ess(values)}, rel=1e-9)
         for name, values in draws.items()
     }
-    # Its import fails where the cache folder is read-only.
+    # The import of the whole of ArviZ fails where the cache folder is read-only.
     monkeypatch.setitem(sys.modules, "arviz", None)
     assert diagnostics(draws) == expected
 
