@@ -1,7 +1,7 @@
-"""Which files of a results folder are rcrisk's, and what becomes of them when new ones come.
+"""Which files of a results folder are rcrisk's, and what becomes of them when new results come.
 
-details.json lists them under `files`, and has their SHA-256 under `digests`. Older results have
-only the list.
+details.json lists them under `files`, and has their SHA-256 digests under `digests`. A file whose
+digest has changed was edited by the user, and is never deleted. Older results have only the list.
 """
 
 import hashlib
@@ -12,65 +12,87 @@ from typing import Any
 
 from rcrisk.io.storage import Move, unused
 
-# summary.json leaves first and arrives last, so that a folder caught half way does not open.
-CORE = ("summary.json", "details.json")
-REPORT = "report.html"
-# Each file's digest, or None for one that is rcrisk's whatever it holds.
+SUMMARY, DETAILS, REPORT = "summary.json", "details.json", "report.html"
+# The files that all results have, in the order in which they are cleared away. summary.json leaves
+# first and arrives last, so that a folder that is caught half way does not open.
+CORE = (SUMMARY, DETAILS)
+# Each file's digest by its name, or None for a file that is rcrisk's whatever it holds.
 Manifest = dict[str, str | None]
 
 
 def digest(path: Path) -> str:
+    """Return the SHA-256 of a file, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def listed(details: Mapping[str, object]) -> Manifest:
-    """The files beside the two of CORE. A name that leads out of the folder counts for nothing."""
-    names, digests = details.get("files"), details.get("digests")
-    known = digests if isinstance(digests, dict) else {}
-    return {
-        name: known.get(name)
-        for name in (names if isinstance(names, list) else ())
-        if isinstance(name, str) and Path(name).name == name
-    }
+def listed_in(details: Mapping[str, object]) -> Manifest:
+    """Return the files that stored details list, which are all but the two of `CORE`.
+
+    The details may have been edited. A name that leads out of the folder is ignored, so that no
+    file elsewhere can be deleted.
+    """
+    names = details.get("files")
+    if not isinstance(names, list):
+        return {}
+    digests = details.get("digests")
+    if not isinstance(digests, dict):
+        digests = {}
+    files: Manifest = {}
+    for name in names:
+        if isinstance(name, str) and Path(name).name == name:
+            files[name] = digests.get(name)
+    return files
 
 
-def listing(details: Mapping[str, object], files: Manifest) -> dict[str, Any]:
-    digests = {name: value for name, value in files.items() if value and name != REPORT}
+def with_files(details: Mapping[str, object], files: Manifest) -> dict[str, Any]:
+    """Return the details with these files listed. The report gets no digest: it can be remade."""
+    digests = {name: sha256 for name, sha256 in files.items() if sha256 and name != REPORT}
     return {**details, "files": list(files), "digests": digests}
 
 
-def present(folder: Path, details: Mapping[str, object] | None) -> Manifest:
-    """The files of the results with these details that are still in their folder."""
-    own = {} if details is None else dict.fromkeys((*CORE, REPORT)) | listed(details)
-    return {name: value for name, value in own.items() if (folder / name).is_file()}
+def present(folder: Path, details: Mapping[str, object]) -> Manifest:
+    """Return the files of the results with these details that are still in their folder."""
+    files = dict.fromkeys((*CORE, REPORT)) | listed_in(details)
+    return {name: sha256 for name, sha256 in files.items() if (folder / name).is_file()}
 
 
-def _is_as_written(path: Path, expected: str | None) -> bool:
+def _is_as_written(path: Path, files: Manifest) -> bool:
+    """Say whether a file is one of rcrisk's `files`, and has not been changed since."""
+    if path.name not in files:
+        return False
+    expected = files[path.name]
     try:
         return expected is None or digest(path) == expected
     except OSError:
         return False
 
 
-def outdated(folder: Path, own: Manifest) -> list[Move]:
-    """A file that the user has changed since is theirs."""
-    return [(folder / name, None) for name in own if _is_as_written(folder / name, own[name])]
+def deletions(folder: Path, files: Manifest) -> list[Move]:
+    """Return the moves that delete rcrisk's `files`, but for those that the user has changed."""
+    paths = [folder / name for name in files]
+    return [Move(path, target=None) for path in paths if _is_as_written(path, files)]
 
 
-def backups(folder: Path, own: Manifest, coming: Collection[str]) -> list[Move]:
-    """For files in the way that are the user's: the very table that was read, or an edited one."""
-    return [
-        (path, unused(folder / f"{name}.bak"))
-        for name in coming
-        if (path := folder / name).is_file()
-        and not (name in own and _is_as_written(path, own[name]))
-    ]
+def backups(folder: Path, files: Manifest, incoming: Collection[str]) -> list[Move]:
+    """Return the moves that rename the user's files to `*.bak` where new files need their names.
+
+    Such a file may be the very table that was read, or one of rcrisk's `files` that was edited.
+    """
+    moves = []
+    for name in incoming:
+        path = folder / name
+        if path.is_file() and not _is_as_written(path, files):
+            moves.append(Move(path, target=unused(folder / f"{name}.bak")))
+    return moves
 
 
-def tell_of(moves: Collection[Move]) -> None:
-    for path, kept in moves:
-        if kept and kept.parent == path.parent:
+def warn_of_backups(moves: Collection[Move]) -> None:
+    """Tell the user of each file that was renamed within its folder."""
+    for move in moves:
+        if move.target and move.target.parent == move.source.parent:
             logging.getLogger("rcrisk").warning(
-                "%s was in the way, and is not as rcrisk wrote it. It is now %s.", path, kept
+                "%s was in the way, and is not as rcrisk wrote it. It is now %s.",
+                move.source,
+                move.target,
             )
