@@ -1,7 +1,10 @@
-"""The errors that reach a user as a message rather than a traceback."""
+"""The errors that reach a user as a message rather than a traceback, and help with wording them."""
 
 import difflib
 from collections.abc import Iterable
+
+_LEAST_LIKENESS = 0.6  # of a word to the choice that is suggested for it, where 1 is the same word
+_LONGEST_SHOWN = 60  # letters of a user's value
 
 
 class InputError(ValueError):
@@ -13,18 +16,26 @@ class RunError(RuntimeError):
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The nearest of `choices` as a question, or else all of them."""
+    """Return a sentence that offers the choice nearest to a wrong word, or else lists them all."""
     choices = list(choices)
-    near = difflib.get_close_matches(str(word).lower(), choices, n=1, cutoff=0.6)
-    return f"Did you mean '{near[0]}'?" if near else f"Use one of: {', '.join(choices)}."
+    nearest = difflib.get_close_matches(str(word).lower(), choices, n=1, cutoff=_LEAST_LIKENESS)
+    if nearest:
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Use one of: {', '.join(choices)}."
 
 
 def shown(value: object) -> str:
-    """A user's value, quoted and short enough for a message."""
+    """Return a user's value, quoted and short enough for a message."""
     text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    if len(text) <= _LONGEST_SHOWN:
+        return text
+    return text[: _LONGEST_SHOWN - len("...")] + "..."
 
 
 def listed(items: Iterable[object], most: int = 50) -> str:
+    """Return items with commas between. Those past `most` are only counted: `a, b ... (+3)`."""
     names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f" ... (+{len(names) - most})" if len(names) > most else "")
+    text = ", ".join(names[:most])
+    if len(names) > most:
+        text += f" ... (+{len(names) - most})"
+    return text

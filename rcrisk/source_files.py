@@ -1,26 +1,47 @@
 """The package's source files as they stood when it was imported.
 
-Modules are imported as they are needed. So once a file has been edited, or the folder replaced, it
-is no longer known which source the process runs. The package imports this file first.
+The cache of compiled programs is keyed by the source. But modules are imported as they are needed,
+so once a file has been edited, or the folder replaced, it is no longer known which source the
+process runs. Comparing `source_files()` with `AT_IMPORT` shows whether that has happened. The
+package imports this file first.
 """
 
 import os
+from typing import NamedTuple
 
 PACKAGE = os.path.dirname(__file__)
 
 
-def source_files() -> dict[str, tuple[int, ...]]:
-    """Each file's path, in order, with what the system tells of its identity and last change."""
-    found: dict[str, tuple[int, ...]] = {}
+class FileStamp(NamedTuple):
+    """What the system tells of a file, which changes when the file is edited or replaced."""
+
+    inode: int
+    size: int  # bytes
+    modified: int  # ns, when its contents last changed; a program can set this
+    status_changed: int  # ns
+
+
+def source_files() -> dict[str, FileStamp]:
+    """Return the stamp of each Python file of the package, by its path and in a fixed order."""
+    stamps = {}
     for folder, subfolders, names in os.walk(PACKAGE):
+        # `os.walk` goes on into the subfolders that are left in this list, in their order.
         subfolders[:] = sorted(name for name in subfolders if name != "__pycache__")
-        for path in (os.path.join(folder, name) for name in sorted(names) if name.endswith(".py")):
+        for name in sorted(names):
+            if not name.endswith(".py"):
+                continue
+            path = os.path.join(folder, name)
             try:
                 status = os.stat(path)
             except OSError:  # such as the dangling link that an editor leaves as a lock
                 continue
-            found[path] = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    return found
+            stamps[path] = FileStamp(
+                inode=status.st_ino,
+                size=status.st_size,
+                modified=status.st_mtime_ns,
+                status_changed=status.st_ctime_ns,
+            )
+    return stamps
 
 
 AT_IMPORT = source_files()

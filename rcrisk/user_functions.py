@@ -1,12 +1,14 @@
 """Functions that the user has registered: trying them out, and noticing when they change.
 
-A compiled program keeps the numbers that a function read from outside itself when it was traced.
-So each is traced again before a study, and one that has changed is refused.
+JAX traces a function once, and the compiled program keeps the numbers that the function read from
+outside itself at that time, such as a global variable. So each function is traced again before a
+study, and one that has changed is refused.
 """
 
 import hashlib
 from collections.abc import Callable
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -16,6 +18,7 @@ from jax import Array
 from rcrisk.arrays import Real
 from rcrisk.errors import InputError, suggest
 
+# What JAX raises when a function treats a traced value as an ordinary number.
 UNTRACEABLE = (
     jax.errors.TracerArrayConversionError,
     jax.errors.TracerIntegerConversionError,
@@ -26,60 +29,79 @@ HOW_TO_TRACE = (
     "JAX cannot trace this function. Use jax.numpy in place of numpy and math, jnp.minimum and "
     "jnp.maximum in place of min and max, and jnp.where in place of if."
 )
-# Calls the user's functions, with its argument standing for every number that they are given.
+# A trial calls the user's functions, with its argument standing for every number that they take.
 Trial = Callable[[Array], object]
-_watched: dict[str, tuple[Trial, str]] = {}
+
+
+class _Watched(NamedTuple):
+    """A registered law or limit state: how to try it, and its fingerprint at registration."""
+
+    trial: Trial
+    fingerprint: str
+
+
+# By subject, which is what error messages call the law or the limit state.
+_watched: dict[str, _Watched] = {}
 
 
 class Named(SimpleNamespace):
     """Numbers that a user's function reads as attributes."""
 
     def __getattr__(self, name: str) -> Real:
-        if name.startswith("_"):
+        """Refuse a name that is not among the numbers, and suggest one that is."""
+        if name.startswith("_"):  # Python and JAX look for such names, and expect this error
             raise AttributeError(name)
         raise InputError(f"there is no '{name}' to read. {suggest(name, vars(self))}")
 
 
 def numbers(returned: object, like: Array, what: str) -> Array:
-    """What a user's function returned, which must be a number for each in `like`."""
+    """Return what a user's function gave, as an array with the shape and precision of `like`.
+
+    It must be one number, or one for each in `like`. `what` describes that for the error.
+    """
     if isinstance(returned, Array | np.ndarray | np.number | int | float):
         array = jnp.asarray(returned)
-        if array.dtype.kind in "fi" and array.shape in ((), like.shape):
+        is_float_or_integer = array.dtype.kind in "fi"
+        if is_float_or_integer and array.shape in ((), like.shape):
             return jnp.broadcast_to(array, like.shape).astype(jnp.asarray(like).dtype)
     raise InputError(f"the function must return {what}.")
 
 
 def _fingerprint(subject: str, trial: Trial) -> str:
+    """Trace a trial, and return a digest of its operations and of the numbers that they read."""
     try:
         # With no jit, and a new function each time, or JAX would answer from memory.
         with jax.enable_x64(True), jax.disable_jit():
-            traced = jax.make_jaxpr(lambda one: trial(one))(jax.ShapeDtypeStruct((), float))
+            traced = jax.make_jaxpr(lambda number: trial(number))(jax.ShapeDtypeStruct((), float))
     except UNTRACEABLE as error:
         raise InputError(f"{subject}: {HOW_TO_TRACE}") from error
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
     except Exception as error:
         raise InputError(f"{subject}: a trial call raised {error!r}. Mend the function.") from error
-    text = traced.pretty_print(custom_pp_eqn_rules=False).encode()
-    return hashlib.sha256(
-        text + b"".join(np.asarray(x).tobytes() for x in traced.consts)
-    ).hexdigest()
+    digest = hashlib.sha256(traced.pretty_print(custom_pp_eqn_rules=False).encode())
+    for constant in traced.consts:
+        digest.update(np.asarray(constant).tobytes())
+    return digest.hexdigest()
 
 
 def watch(subject: str, trial: Trial) -> None:
+    """Try a user's functions as they are registered, and remember what they compute."""
     fingerprint = _fingerprint(subject, trial)
-    if subject in _watched and _watched[subject][1] != fingerprint:
+    if subject in _watched and _watched[subject].fingerprint != fingerprint:
         jax.clear_caches()  # the user's own jitted functions hold the old values too
-    _watched[subject] = trial, fingerprint
+    _watched[subject] = _Watched(trial=trial, fingerprint=fingerprint)
 
 
 def fingerprints() -> dict[str, str]:
-    return {subject: known for subject, (_, known) in _watched.items()}
+    """Return the fingerprint that each subject had when it was registered."""
+    return {subject: watched.fingerprint for subject, watched in _watched.items()}
 
 
 def refuse_changed() -> None:
-    for subject, (trial, known) in _watched.items():
-        if _fingerprint(subject, trial) != known:
+    """Raise an error if a registered function no longer computes what it did."""
+    for subject, watched in _watched.items():
+        if _fingerprint(subject, watched.trial) != watched.fingerprint:
             raise InputError(
                 f"{subject}: a value that it reads from outside has changed since it was "
                 "registered. Register it again."
