@@ -141,13 +141,13 @@ def render(
     environment.filters |= {"typeset": _typeset, "cell": _cell}
     template = environment.from_string((files("rcrisk.reports") / "report.html").read_text("utf-8"))
     outputs: dict[str, Content] = {}
-    with speaking(lang):
+    with speaking(lang, details):
         page, drawn = page_of(summary, details), []
         for figure in (block for block in page.blocks if isinstance(block, Figure)):
             svg, extras = _pictures(figure, figures)
             drawn.append((figure, svg))
             outputs |= extras
-        command, messages = _command(summary, details), details.get("messages", {})
+        command = _command(summary, details)
         head = summary["config"] | (head or {})
         title = head.get("title") or details.get("source") or page.kind
         signatures = _signatures(head, details)
@@ -163,9 +163,7 @@ def render(
             tables=tables,
             figures_first=any(isinstance(own, Table) and own.leads for own in page.blocks),
             **_script(tables),
-            warnings=[
-                retell(warning, messages.get(warning, ())) for warning in summary["warnings"]
-            ],
+            warnings=[retell(warning) for warning in summary["warnings"]],
             config=to_yaml(summary["config"])
             if summary["command"] != "import" and summary["config"]
             else "",

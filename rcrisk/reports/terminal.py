@@ -27,7 +27,7 @@ def _text(text: str, style: str = "") -> Text:
 
 def show(summary: Json, details: Json, lang: str) -> None:
     console = Console(highlight=False)
-    with speaking(lang):
+    with speaking(lang, details):
         page = page_of(summary, details)
         for index, line in enumerate(page.verdict):
             console.print(_text(line, "" if index else "bold"), soft_wrap=True)
@@ -52,8 +52,7 @@ def show(summary: Json, details: Json, lang: str) -> None:
                 console.print(_text(table.note.strip(), "dim"))
         console.print()
         for warning in summary["warnings"]:
-            retold = retell(warning, details.get("messages", {}).get(warning, ()))
-            console.print(_text(say("Warning: {}", retold), "yellow"), soft_wrap=True)
+            console.print(_text(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
 
 
 @contextlib.contextmanager

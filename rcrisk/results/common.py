@@ -52,4 +52,5 @@ class Details(TypedDict, total=False):
     date: str  # of the run
     repeat: str  # the command, where it is more than the study's name and its config
     flags: str
-    messages: dict[str, list[str]]  # for each warning, its code and its values
+    messages: dict[str, list[str]]  # for each stored sentence, its template and its values
+    messages_complete: bool  # older results have the messages of their warnings at most

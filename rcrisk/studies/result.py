@@ -13,7 +13,7 @@ from rcrisk.io import manifest
 from rcrisk.io.document import TEXT_KEYS
 from rcrisk.io.storage import Content
 from rcrisk.keys.words import one_of
-from rcrisk.language import Sentence
+from rcrisk.language import messages_in
 from rcrisk.results.common import Details, Json, Summary
 from rcrisk.results.stored import FORMAT, UNITS, Stored, add_report, plain, read, reason_of, store
 from rcrisk.version import __version__
@@ -21,21 +21,25 @@ from rcrisk.version import __version__
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The outcome of a study."""
+    """The outcome of a study. Printing it gives the verdict."""
 
-    _summary: Json
-    _details: Json
-    _files: Mapping[str, Content] = field(default_factory=dict)
-    _once_saved: Callable[[], None] = lambda: None
+    _summary: Json  # what summary.json holds
+    _details: Json  # what details.json holds: the data behind the report's figures
+    _files: Mapping[str, Content] = field(default_factory=dict)  # the study's own, by name
+    _once_saved: Callable[[], None] = lambda: None  # such as deleting the run's checkpoint
 
     def summary(self) -> Json:
-        """What `--json` prints."""
+        """Return a copy of the results as plain data, which is what `--json` prints."""
         return copy.deepcopy(self._summary)
 
     def save(
         self, folder: str | os.PathLike, lang: str = "en", figures: str | None = None
     ) -> list[Path]:
-        """Write the results, and then their report. `figures` is "svg" or "png" for such files."""
+        """Write the results and then their report into a folder, and return the files' paths.
+
+        `lang` is the report's language, "en" or "tr". With `figures` as "svg" or "png", each of
+        the report's figures is also written as a file of that kind.
+        """
         return self._save(folder, lang, figures, before_report=lambda: None)
 
     def _save(
@@ -45,7 +49,7 @@ class Result:
         figures: str | None,
         before_report: Callable[[], None],
     ) -> list[Path]:
-        """As `save`. `before_report` is called once the results are safe."""
+        """Do as `save` does, and call `before_report` as soon as the results are safe."""
         from rcrisk.reports.html import check_options, render
 
         check_options(lang, figures)
@@ -54,7 +58,7 @@ class Result:
             self._once_saved()
         before_report()
         try:
-            report = add_report(folder, render(self._summary, self._details, lang, figures))
+            report_names = add_report(folder, render(self._summary, self._details, lang, figures))
         except Exception as error:  # whatever it is, the results are safe, and that must be said
             problems.append(
                 f"The results are stored in {folder}, but their report could not be made: "
@@ -62,21 +66,23 @@ class Result:
             )
         if problems:
             raise RunError(" ".join(problems))
-        return [folder / name for name in (*self._files, *report, *reversed(manifest.CORE))]
+        names = [*self._files, *report_names, manifest.DETAILS, manifest.SUMMARY]
+        return [folder / name for name in names]
 
     def __repr__(self) -> str:
+        """Return the verdict with which the report opens."""
         from rcrisk.reports.pages import page_of
 
         return " ".join(page_of(self._summary, self._details).verdict)
 
 
 def warned(result: Result, warnings: Iterable[str]) -> Result:
-    """With more warnings. The details keep each one's code and values, for translation."""
-    new = list(warnings)
-    sentences = list(dict.fromkeys([*result._summary["warnings"], *map(str, new)]))
-    parts = {str(line): line.parts() for line in new if isinstance(line, Sentence)}
-    details = result._details | {"messages": result._details.get("messages", {}) | parts}
-    return replace(result, _summary=result._summary | {"warnings": sentences}, _details=details)
+    """Return the result with more warnings. A warning that it already has is not repeated."""
+    added = list(warnings)
+    all_warnings = result._summary["warnings"] + [str(warning) for warning in added]
+    summary = result._summary | {"warnings": list(dict.fromkeys(all_warnings))}
+    messages = result._details.get("messages", {}) | messages_in(added)
+    return replace(result, _summary=summary, _details=result._details | {"messages": messages})
 
 
 def make_result(
@@ -87,19 +93,38 @@ def make_result(
     details: Details,
     files: Mapping[str, Content] | None = None,
 ) -> Result:
-    head = {"format": FORMAT, "version": __version__, "command": command, "units": UNITS}
-    today = datetime.date.today().isoformat()
-    summary = plain({**head, **findings, "warnings": [], "config": config})
-    return warned(Result(summary, plain({**details, "date": today}), files or {}), warnings)
+    """Return what a study found as a `Result`, with the keys that all results have.
+
+    `config` is the one that was run, with its defaults filled in. `findings` go into summary.json,
+    and `files` are the study's own, by name.
+    """
+    summary = {
+        "format": FORMAT,
+        "version": __version__,
+        "command": command,
+        "units": UNITS,
+        **findings,
+        "warnings": [],
+        "config": config,
+    }
+    all_details = {
+        **details,
+        "date": datetime.date.today().isoformat(),
+        "messages": messages_in([findings, details]),
+        "messages_complete": True,
+    }
+    result = Result(_summary=plain(summary), _details=plain(all_details), _files=files or {})
+    return warned(result, warnings)
 
 
 def open_result(folder: str | os.PathLike) -> Result:
-    """The results stored in a folder, by this release or an earlier one."""
-    return Result(*read(folder))
+    """Return the results that this release or an earlier one stored in a folder."""
+    stored = read(folder)
+    return Result(_summary=stored.summary, _details=stored.details)
 
 
 def title_block(changes: Mapping[str, object]) -> dict[str, str]:
-    """The keys of a config that only a report's head shows."""
+    """Return `--set` changes to a report's title, project, names and date, and refuse others."""
     block = {}
     for key, value in changes.items():
         try:
@@ -112,10 +137,14 @@ def title_block(changes: Mapping[str, object]) -> dict[str, str]:
 def rebuild_report(
     folder: Path, lang: str, figures: str | None, changes: Mapping[str, object] | None = None
 ) -> tuple[Result, list[Path]]:
-    """`changes` are to the page's head, and not to the stored results."""
+    """Make the report of stored results again, and return the results and the files written.
+
+    `changes` are to the page's title block, and not to the stored results.
+    """
     from rcrisk.reports.html import render
 
-    result, head = open_result(folder), title_block(changes or {})
+    result = open_result(folder)
+    head = title_block(changes or {})
     try:
         files = render(result._summary, result._details, lang, figures, head)
     except (LookupError, TypeError, AttributeError) as error:
@@ -133,6 +162,10 @@ def rebuild_report(
 
 
 def repeat_on_table(words: Sequence[str], sheet: str | None, skip_bad: bool) -> str:
-    """The command that repeats a study of a table."""
-    flags = [*(["--sheet", sheet] if sheet else []), *(["--skip-bad"] if skip_bad else [])]
-    return shlex.join(["rcrisk", *words, *flags])
+    """Return the shell command that repeats a study of a table. `words` follow `rcrisk` in it."""
+    command = ["rcrisk", *words]
+    if sheet:
+        command += ["--sheet", sheet]
+    if skip_bad:
+        command.append("--skip-bad")
+    return shlex.join(command)

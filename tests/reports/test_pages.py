@@ -158,7 +158,7 @@ def test_a_schedule_sorts_filters_fits_a_phone_and_numbers_its_pages(browser, tm
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_turkish_has_its_own_words_and_its_sign_first(folder):
     result = rcrisk.open_result(folder)
-    with language.speaking("tr"):
+    with language.speaking("tr", result._details):
         page = page_of(result._summary, result._details)
         lines = [*page.verdict, *map(language.retell, result._summary["warnings"])]
     for table in (block for block in page.blocks if isinstance(block, Table)):
