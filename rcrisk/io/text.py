@@ -14,6 +14,9 @@ from rcrisk.keys.words import tidy
 _UNICODE = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
 # The code page in which Windows saves text in Turkey.
 WINDOWS_TURKISH = "cp1254"
+# Nearly any bytes are valid UTF-16, but read so by mistake they give hardly any ASCII. A real
+# config, table or model has far more than this share of it.
+_LEAST_ASCII_SHARE = 0.2
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -53,8 +56,7 @@ def _is_plausible(match: CharsetMatch) -> bool:
     text = str(match).rstrip("\0")
     if match.encoding == "utf_8":
         return "\0" not in text
-    # Nearly any bytes are valid UTF-16. A real config, table or model is mostly ASCII.
-    return 2 * len(text.encode("ascii", "ignore")) > len(text)
+    return len(text.encode("ascii", "ignore")) > _LEAST_ASCII_SHARE * len(text)
 
 
 def decode(data: bytes, name: object) -> str:
