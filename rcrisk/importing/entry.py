@@ -1,13 +1,10 @@
 """A member, or a section, on its way into a member table."""
 
-import re
-import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rcrisk.io.tables.columns import BY_END, ENDS, LEGS
-from rcrisk.keys.words import as_name
 
 # Groups of a member table's columns.
 SIZES = ("width", "height", "diameter")
@@ -195,15 +192,3 @@ class Entry:
         return TOP_AND_BOTTOM_BARS
 
 
-def join_name(text: object) -> str:
-    """Returns a name in the form by which two files are joined.
-
-    Case and spaces do not count. A spreadsheet may have taken a name for a number, so `007`, `7.0`
-    and `+7` all become `7`.
-    """
-    name = as_name(unicodedata.normalize("NFKC", str(text)))
-    whole_number = re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?", name)
-    if whole_number:
-        sign, digits = whole_number.groups()
-        return sign + digits
-    return name

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rcrisk.errors import listed
-from rcrisk.importing.entry import Entry, join_name
+from rcrisk.importing.entry import Entry
 from rcrisk.importing.force_tables import ForceRow, ForceTable, read_forces
 from rcrisk.importing.load_cases import LoadCases, NamedCases, axial_loads
 from rcrisk.importing.shears import shear_cells, shear_warnings
 from rcrisk.io.models.model import Model
+from rcrisk.keys.words import join_name
 from rcrisk.language import say
 from rcrisk.results.common import Skipped
 from rcrisk.results.schedule import Joined

@@ -15,7 +15,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rcrisk.importing.nodes import IN_LINE_SINE, TOUCHING, Nodes, Space, azimuth, direction_of
+from rcrisk.frame.space import TOUCHING, Space
+from rcrisk.importing.nodes import IN_LINE_SINE, Nodes, azimuth, direction_of
 from rcrisk.io.models.model import LineMember, Node
 
 # A share of a member's length, by which its end offsets may fall short of the faces unremarked.
@@ -199,10 +200,10 @@ class Joints:
         space = Space[VerticalMember]()
         for vertical in verticals:
             longer_side = max(vertical.along, vertical.across or 0)
-            space.add(vertical, (vertical.foot, vertical.head), margin=longer_side)
+            space.add(vertical, (vertical.foot.position, vertical.head.position), margin=longer_side)
         for member, size in members:
             if member.kind == "beam":
-                for vertical in space.near(member.start, member.end):
+                for vertical in space.near(member.start.position, member.end.position):
                     self._add_crossings(member, size, vertical)
 
     def _add_crossings(

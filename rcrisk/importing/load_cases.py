@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rcrisk.errors import InputError, suggest
-from rcrisk.importing.entry import AxialLoad, join_name
+from rcrisk.importing.entry import AxialLoad
 from rcrisk.importing.force_tables import ForceRow
 from rcrisk.io.models.model import Model
-from rcrisk.keys.words import fold
+from rcrisk.keys.words import fold, join_name
 
 # The types of analysis whose results hold no dead load, and the names of a table's modes.
 _TYPES_WITHOUT_DEAD_LOAD = re.compile("modal|resp.*spec|hist|buckl")

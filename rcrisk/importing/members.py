@@ -5,9 +5,10 @@ import math
 from collections.abc import Sequence
 
 from rcrisk.errors import listed
+from rcrisk.frame.space import TOUCHING
 from rcrisk.importing.entry import BARS, Cells, Entry
 from rcrisk.importing.joints import ClearLength, Joints, SectionSize, SizedMember, VerticalMember
-from rcrisk.importing.nodes import TOUCHING, Nodes, azimuth, direction_of, leans
+from rcrisk.importing.nodes import Nodes, azimuth, direction_of, leans
 from rcrisk.importing.sections import NotImportedError, SectionEntries
 from rcrisk.importing.walls import Wall, walls_of
 from rcrisk.io.models.model import LineMember, Model, Node, Panel

@@ -7,9 +7,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from rcrisk.errors import listed
-from rcrisk.importing.entry import WALL_BARS, Entry, join_name
+from rcrisk.importing.entry import WALL_BARS, Entry
 from rcrisk.io.tables.columns import general
 from rcrisk.io.tables.reading import Row
+from rcrisk.keys.words import join_name
 from rcrisk.language import say
 from rcrisk.tables.rows import KINDS, kind_in
 

@@ -1,70 +1,14 @@
-"""A model's nodes, directions in plan, and finding things by their place. Lengths are in mm."""
+"""A model's nodes, and directions in plan. Lengths are in mm."""
 
-import itertools
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Generic, TypeVar
 
+from rcrisk.frame.space import TOUCHING, Space
 from rcrisk.io.models.model import LineMember, Node
 
-# Places that are closer than this are one.
-TOUCHING = 5.0
-# The side of the cubes into which a `Space` is divided, which is about one storey.
-_CUBE_SIDE = 3000.0
-# A box that reaches into more cubes than this is not listed in them, lest memory run out.
-_MOST_CUBES = 2000
 # A member leans if its ends are further apart in plan than this share of its rise.
 _LEAST_LEAN = 1e-3
 # Two directions are in line if the sine of the angle between them is less than this.
 IN_LINE_SINE = 0.02
-
-Item = TypeVar("Item")
-
-
-def _cubes(corners: Sequence[Node], margin: float) -> list[tuple[int, ...]]:
-    """Returns the indices of the cubes within `margin` of the box round these corners.
-
-    Returns none if there would be too many.
-    """
-    positions = [corner.position for corner in corners]
-    index_ranges = []
-    count = 1
-    for coordinates in zip(*positions, strict=True):
-        first = int((min(coordinates) - margin) // _CUBE_SIDE)
-        last = int((max(coordinates) + margin) // _CUBE_SIDE)
-        index_ranges.append(range(first, last + 1))
-        count *= last + 1 - first
-    if count > _MOST_CUBES:
-        return []
-    return list(itertools.product(*index_ranges))
-
-
-class Space(Generic[Item]):
-    """Things by the cubes that they reach into, so that a search is as quick in a large model."""
-
-    def __init__(self) -> None:
-        self._in_cube: dict[tuple[int, ...], list[Item]] = defaultdict(list)
-        self._large: list[Item] = []  # those that reach into too many cubes
-        self._all: list[Item] = []
-
-    def add(self, item: Item, corners: Sequence[Node], margin: float = 0.0) -> None:
-        """Adds a thing that lies within `margin` of the box round these corners."""
-        self._all.append(item)
-        cubes = _cubes(corners, margin)
-        if not cubes:
-            self._large.append(item)
-        for cube in cubes:
-            self._in_cube[cube].append(item)
-
-    def near(self, *corners: Node) -> Iterator[Item]:
-        """Returns each thing that may touch the box round these corners, and perhaps others."""
-        cubes = _cubes(corners, TOUCHING)
-        candidates = list(self._large) if cubes else self._all
-        for cube in cubes:
-            candidates += self._in_cube.get(cube, ())
-        distinct = {id(item): item for item in candidates}
-        return iter(distinct.values())
 
 
 class Nodes:
@@ -76,7 +20,7 @@ class Nodes:
 
     def at(self, place: Node) -> Node | None:
         """Returns the node that touches a place, if there is one."""
-        for node in self._space.near(place):
+        for node in self._space.near(place.position):
             if math.dist(node.position, place.position) < TOUCHING:
                 return node
         return None
@@ -87,7 +31,7 @@ class Nodes:
             node = self.at(point)
             if node is None:
                 node = point
-                self._space.add(node, [node])
+                self._space.add(node, [node.position])
             self._by_name[point.name] = node
         return self._by_name[point.name]
 

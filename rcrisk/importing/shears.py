@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rcrisk.errors import InputError, listed
-from rcrisk.importing.entry import Cells, Entry, join_name
+from rcrisk.importing.entry import Cells, Entry
 from rcrisk.importing.force_tables import ForceRow
 from rcrisk.importing.load_cases import LoadCases, NamedCases, join_names
 from rcrisk.io.models.model import Model
+from rcrisk.keys.words import join_name
 from rcrisk.language import say
 
 

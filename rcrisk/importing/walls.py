@@ -8,7 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rcrisk.importing.nodes import IN_LINE_SINE, TOUCHING, Nodes, azimuth
+from rcrisk.frame.space import TOUCHING
+from rcrisk.importing.nodes import IN_LINE_SINE, Nodes, azimuth
 from rcrisk.io.models.model import Model, Node, Panel
 from rcrisk.language import say
 

@@ -52,6 +52,20 @@ def as_name(text: object) -> str:
     return "".join(lower_case.split())
 
 
+def join_name(text: object) -> str:
+    """Return a name in the form by which two files, or two members, are joined.
+
+    Case and spaces do not count. A spreadsheet may have taken a name for a number, so `007`, `7.0`
+    and `+7` all become `7`.
+    """
+    name = as_name(unicodedata.normalize("NFKC", str(text)))
+    whole_number = re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?", name)
+    if whole_number:
+        sign, digits = whole_number.groups()
+        return sign + digits
+    return name
+
+
 def natural_order(text: str) -> list:
     """Return a key that sorts names by the value of their numbers, so B2 comes before B10."""
     # The split gives texts and numbers in turn, and always starts with a text.

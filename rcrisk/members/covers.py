@@ -1,4 +1,9 @@
-"""The clear cover that puts a section's bars where an analysis model has their centre, in mm."""
+"""The clear cover that puts a section's bars where an analysis model has their centre, in mm.
+
+The section is laid out once with a trial cover. Its bars move one for one with the cover, so
+
+    clear cover = trial cover + wanted distance to their centre - distance in the trial.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,6 +15,7 @@ from rcrisk.keys.blocks import KeyProblem
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
 # The bars are first laid out with this cover, to see how far inside it their centre lies.
 TRIAL_COVER = 10.0
+# A thinner cover means that the distance to the centre is wrong.
 LEAST_COVER = 5.0
 # Covers that differ by no more than this are one cover.
 _SAME = 0.3

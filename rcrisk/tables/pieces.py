@@ -17,12 +17,11 @@ from rcrisk.errors import InputError, listed, shown
 from rcrisk.frame.pieces import SIDES, AxialLoad, Forces, Node, Piece
 from rcrisk.frame.space import Point
 from rcrisk.geometry.reinforcement import Group
-from rcrisk.importing.entry import join_name
 from rcrisk.io.tables.columns import BUILDING, ENDS, LOADS
 from rcrisk.io.tables.reading import Row
 from rcrisk.keys import quantities as q
 from rcrisk.keys.notation.bars import parse_bars
-from rcrisk.keys.words import fold
+from rcrisk.keys.words import fold, join_name
 from rcrisk.language import say
 from rcrisk.members.design_strength import beam_ratios
 from rcrisk.members.member import Member

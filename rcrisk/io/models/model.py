@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rcrisk.frame.space import Point
+
 # The types of load and of analysis that hold no dead load.
 _WITHOUT_DEAD_LOAD = re.compile(
     "seismic|quake|wind|spectrum|modal|history|buckling|live|snow|temp|notional"
@@ -124,9 +126,9 @@ class Node(NamedTuple):
         return self.x, self.y
 
     @property
-    def position(self) -> tuple[float, float, float]:
+    def position(self) -> Point:
         """Its x, y and z."""
-        return self.x, self.y, self.z
+        return Point(x=self.x, y=self.y, z=self.z)
 
 
 class LineMember(NamedTuple):
