@@ -108,7 +108,9 @@ def join_bars(
     if join.rows_of_other_size:
         numbers = _row_numbers(join.rows_of_other_size, with_files)
         warning = say(
-            "Rows {} of the bar schedule give other sizes than the model, whose are kept.", numbers
+            "Rows {} of the bar schedule give other sizes than the model. The model's sizes are "
+            "kept.",
+            numbers,
         )
         warnings.append(warning)
         verdict_warnings.append(warning)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from rcrisk.importing.entry import BARS, HOOPS, SIZES, WALL_BARS, Cells, Entry
-from rcrisk.io.tables.columns import LEGS, general, is_drawn
+from rcrisk.io.tables.columns import LEGS, general, holds_bars_or_hoops
 from rcrisk.io.tables.workbook import TO_FILL, Sheet
 
 # This heading settles whether side bars are those of each face or of both.
@@ -96,6 +96,6 @@ def bars_to_fill(entries: Sequence[Entry]) -> Sheet:
     for record, needed in zip(records, to_fill, strict=True):
         rows.append({heading: record.get(column) for column, heading in headings.items()})
         fills.append({headings[column]: TO_FILL for column in needed if column in headings})
-    text_columns = [column for column in _BLANK_COLUMNS if is_drawn(column)]
+    text_columns = [column for column in _BLANK_COLUMNS if holds_bars_or_hoops(column)]
     text_columns += [_SIDE_BARS, "horizontal_bars"]
     return Sheet("bars", rows, fills, text_columns=text_columns)

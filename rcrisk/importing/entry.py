@@ -190,5 +190,3 @@ class Entry:
         if self.cells.get("member") == "column" and shape == "rectangle" and not self.has(*BARS):
             return (*TOP_AND_BOTTOM_BARS, "side_bars")
         return TOP_AND_BOTTOM_BARS
-
-

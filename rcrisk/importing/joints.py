@@ -200,7 +200,9 @@ class Joints:
         space = Space[VerticalMember]()
         for vertical in verticals:
             longer_side = max(vertical.along, vertical.across or 0)
-            space.add(vertical, (vertical.foot.position, vertical.head.position), margin=longer_side)
+            space.add(
+                vertical, (vertical.foot.position, vertical.head.position), margin=longer_side
+            )
         for member, size in members:
             if member.kind == "beam":
                 for vertical in space.near(member.start.position, member.end.position):

@@ -25,7 +25,12 @@ def _add_concrete(entry: Entry, concrete: Material, model: Model) -> None:
     entry.put({"concrete_name": concrete.name})
     f_c = concrete.f_c or 0
     if not CONCRETE_STRESS.low <= f_c <= CONCRETE_STRESS.high:
-        note = say("{} has a strength of {:.4g} MPa, which is no concrete's.", concrete.name, f_c)
+        note = say(
+            "{} has a strength of {:.4g} MPa, which is not plausible for concrete, so f_ck is "
+            "left blank. Check the material and the model's units.",
+            concrete.name,
+            f_c,
+        )
         entry.note(note, about="f_ck")
         return
     entry.put({"f_ck": round(f_c, _STRESS_DECIMALS)})
@@ -47,7 +52,12 @@ def _add_steel(entry: Entry, steel: Material, tie_steel: Material | None) -> Non
     entry.put({"steel_name": steel.name})
     f_y = steel.f_y or 0
     if not STEEL_STRESS.low <= f_y <= STEEL_STRESS.high:
-        note = say("{} has a strength of {:.4g} MPa, which is no bar's.", steel.name, f_y)
+        note = say(
+            "{} has a strength of {:.4g} MPa, which is not plausible for a bar, so f_yk is left "
+            "blank. Check the material and the model's units.",
+            steel.name,
+            f_y,
+        )
         entry.note(note, about="f_yk")
         return
     f_yw = tie_steel.f_y if tie_steel else steel.f_yw

@@ -190,7 +190,11 @@ def _mark_values_left_from_model(entry: Entry) -> None:
             continue
         kept = [column for column in group if entry.has(column) and column not in entry.scheduled]
         if kept:
-            note = say("The bar schedule does not give {}, so the model's stand.", listed(kept))
+            note = say(
+                "The bar schedule does not give {}, so the model's values are kept. Check them "
+                "against the drawings.",
+                listed(kept),
+            )
             entry.mark_assumed(kept, note)
 
 

@@ -15,11 +15,11 @@ from rcrisk.io.tables.columns import (
     SCHEDULE,
     Column,
     general,
-    is_drawn,
+    holds_bars_or_hoops,
 )
 from rcrisk.io.tables.reading import InputTable, Row
 from rcrisk.keys.words import fold
-from rcrisk.tables.cells import HOOPS_APART, plain_row
+from rcrisk.tables.cells import BELIEVABLE_HOOP_SPACING, plain_row
 from rcrisk.tables.rows import ends_of, read_member_rows
 
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
@@ -37,7 +37,7 @@ _NOT_COPIED = {"name", "member", "section", "size", "count", "bending"}
 _NOT_COPIED |= PLACE.keys() - FOR_A_BUILDING
 _MM_PER_UNIT = {"cm": 10, "m": 1000, "in": 25.4}
 # A length that is less than these, in mm, must have been meant in another unit.
-_LEAST_LENGTHS = {"cover": 6, "cover_to_centre": 15, "hoop_spacing": min(HOOPS_APART)}
+_LEAST_LENGTHS = {"cover": 6, "cover_to_centre": 15, "hoop_spacing": min(BELIEVABLE_HOOP_SPACING)}
 
 
 class ScheduleRow(NamedTuple):
@@ -64,7 +64,7 @@ class ScheduleRow(NamedTuple):
 def read_schedule(path: Path, sheet: str | None) -> InputTable:
     """Reads a bar schedule, and refuses one that gives no bars or names no members."""
     table = read_member_rows(path, _COLUMNS, sheet)
-    has_bars = any(is_drawn(column) for column in table.names)
+    has_bars = any(holds_bars_or_hoops(column) for column in table.names)
     has_other_values = any(general(column) in (*HOOPS, *FOR_A_BUILDING) for column in table.names)
     if not has_bars and not has_other_values:
         problem = f"{table.at}: there is no column of bars or hoops."

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rcrisk.importing.entry import Cells, Entry
-from rcrisk.io.tables.columns import AT_AN_END, general, is_drawn
+from rcrisk.io.tables.columns import AT_AN_END, general, holds_bars_or_hoops
 from rcrisk.io.tables.workbook import ASSUMED, TO_FILL, Sheet
 
 # The columns in their order. Those with a * are there even if no member has them.
@@ -85,5 +85,5 @@ def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:
         colours = dict.fromkeys(assumed, ASSUMED)
         colours.update(dict.fromkeys(_columns_in(record["to_fill"]), TO_FILL))
         fills.append(colours)
-    text_columns = [column for column in header if is_drawn(column)]
+    text_columns = [column for column in header if holds_bars_or_hoops(column)]
     return Sheet(title, records, fills, text_columns=text_columns)

@@ -14,7 +14,7 @@ from rcrisk.results.common import Json
 from rcrisk.results.schedule import AsRead
 from rcrisk.studies.description import drawing_of
 from rcrisk.tables.cells import plain_row, side_reading, size_of
-from rcrisk.tables.drawn import side_bars_of
+from rcrisk.tables.drawn import side_bars_setting
 from rcrisk.tables.members import column_keys
 from rcrisk.tables.schedule import Hinge
 
@@ -56,7 +56,7 @@ def _dumped(data: Any, key: str) -> Any:
 
 
 def _marks(base: Config, config: Config, row: Row, values: Json) -> Iterator[tuple[str, str]]:
-    given = plain_row(row, side_bars_of(base))[0].values
+    given = plain_row(row, side_bars_setting(base))[0].values
     keys = column_keys(config.settings.section) | {"layers": "section.bars.layers"}
     assumed = set(row.values.get("assumed", "").replace(",", " ").split())
     drawn = {"width", "height"} - set(config.settings.section.key_names())  # from an outline
@@ -65,7 +65,7 @@ def _marks(base: Config, config: Config, row: Row, values: Json) -> Iterator[tup
         assumed |= {"top_bars", "bottom_bars", "side_bars"} - set(given)
     if "cover_to_centre" in given and given.get("cover") != values.get("cover"):
         assumed |= {name for name in values if name.startswith("cover")}
-    if "side_bars" in given and not side_reading(row, side_bars_of(base)):
+    if "side_bars" in given and not side_reading(row, side_bars_setting(base)):
         assumed.add("side_bars")
     assumed |= {name for name, text in given.items() if name.endswith("_bars") and "mm2" in text}
     if (sized := size_of(row)) and sized[1].guessed == "cm":

@@ -27,7 +27,7 @@ from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.nominal import overload_message
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.studies.sampling import simulation_seconds
-from rcrisk.tables.doubts import Doubt, gathered_doubts, row_doubts
+from rcrisk.tables.doubts import RowWarning, merge_row_warnings, warnings_of_row
 from rcrisk.tables.schedule import Case, Schedule
 
 DEFAULT_SAMPLES, _MOST_NOTES = 10_000, 30
@@ -61,7 +61,7 @@ def _urgency(record: Record) -> float:
 
 
 def _records(
-    cases: list[Case], results: dict[int, Analysed], doubts: dict[int, list[Doubt]]
+    cases: list[Case], results: dict[int, Analysed], doubts: dict[int, list[RowWarning]]
 ) -> list[Record]:
     """Ranked. `results` are by the identity of a case's config."""
     records = []
@@ -91,10 +91,10 @@ def _records(
     ]
 
 
-def _doubts(found: Schedule, solved: bool) -> dict[int, list[Doubt]]:
+def _doubts(found: Schedule, solved: bool) -> dict[int, list[RowWarning]]:
     """By a row's identity. Before solving, one direction and load stands for a hinge's others."""
     return {
-        id(row): row_doubts(
+        id(row): warnings_of_row(
             found.base,
             row,
             [own.member for own in (found.directions(row) if solved else [hinge.config])],
@@ -147,7 +147,7 @@ def schedule(
         ran = how_it_ran(machine, watch, [result.audit for result in results.values()])
     notes = found.notes(all_warnings=check)
     common = gathered_warnings([[line for line in own if line not in notes] for own in each])
-    warnings = [*found.warnings(), *gathered_doubts(itertools.chain(*doubts.values()))]
+    warnings = [*found.warnings(), *merge_row_warnings(itertools.chain(*doubts.values()))]
     warnings += [*with_owners(notes, _MOST_NOTES), *common]
     as_read, drawings = members_as_read(base, found.hinges)
     findings: ScheduleSummary = {

@@ -10,7 +10,14 @@ from dataclasses import replace
 from typing import Any
 
 from rcrisk.errors import InputError, shown
-from rcrisk.io.tables.columns import JOINING, LEGS, PLACE, SECOND_LAYERS, is_drawn, is_imported
+from rcrisk.io.tables.columns import (
+    JOINING,
+    LEGS,
+    PLACE,
+    SECOND_LAYERS,
+    holds_bars_or_hoops,
+    is_imported,
+)
 from rcrisk.io.tables.looks import DASHES, has_grades, is_unit, words_in
 from rcrisk.io.tables.reading import Row, refuse
 from rcrisk.keys.notation.bars import Faces, are_bent_up, placed, read_bars, written
@@ -31,7 +38,7 @@ COLUMN_OF = {
     "": "total_bars",
 }
 # The believable range of a hoop spacing, in mm. One outside it was read in the wrong unit.
-HOOPS_APART = (25, 600)
+BELIEVABLE_HOOP_SPACING = (25, 600)
 # The table's column for each key of a config's `hoops` block.
 _HOOP_COLUMNS = {
     "diameter": "hoop_diameter",
@@ -89,7 +96,7 @@ def _has_believable_spacing(hoops: object, units: Units) -> bool:
         spacing = min(read_hoops(hoops, units).spacings)
     except ValueError:
         return False
-    closest, widest = HOOPS_APART
+    closest, widest = BELIEVABLE_HOOP_SPACING
     return closest <= spacing <= widest
 
 
@@ -320,7 +327,7 @@ def plain_row(row: Row, side_bars: str | None) -> tuple[Row, list[str]]:
     for name in (*JOINING, *COLUMN_OF.values(), "hoops", *LEGS):
         values.pop(name, None)
     for name in values:
-        if is_drawn(name):  # the bars of a ring, a slab or a wall
+        if holds_bars_or_hoops(name):  # the bars of a ring, a slab or a wall
             values[name] = written(bars_of(row, name))
     for face, bars in faces.items():
         values[COLUMN_OF[face]] = written(bars)

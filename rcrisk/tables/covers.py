@@ -54,8 +54,5 @@ def with_cover_to_centre(base: Config, row: Row) -> Config:
             f"{row.place('cover_to_centre')}: with these bars and hoops, {to_top_centre:g} mm to "
             f"their centre leaves a clear cover of {covers['cover']:g} mm. Give the row its cover."
         )
-    note = say(
-        "The clear cover is worked out from that to the centre of the steel, with the row's bars "
-        "and hoops."
-    )
+    note = say("The clear cover is worked out from cover_to_centre, with the row's bars and hoops.")
     return row_config(cleared, replace(row, values=row.values | covers)).noted(note)

@@ -13,7 +13,7 @@ from rcrisk.io.tables.reading import Row
 from rcrisk.language import say
 from rcrisk.members.member import Member
 from rcrisk.tables.cells import plain_row
-from rcrisk.tables.drawn import side_bars_of
+from rcrisk.tables.drawn import side_bars_setting
 from rcrisk.tables.row_checks import RowReading
 from rcrisk.tables.row_rules import RULES
 
@@ -24,7 +24,7 @@ _LONGEST_NAME = 60  # characters
 _MOST_ROWS_LISTED, _EXAMPLE_ROWS = 50, 10
 
 
-class Doubt(NamedTuple):
+class RowWarning(NamedTuple):
     """A warning about one row, kept in two parts so that rows can share its sentence."""
 
     sentence: str  # with a placeholder for the rows
@@ -41,25 +41,25 @@ def _row_label(row: Row, figures: str) -> str:
     return f"{row.number} ({details})" if details else str(row.number)
 
 
-def row_doubts(
+def warnings_of_row(
     base: Config, row: Row, members: Sequence[Member], measured: bool = False
-) -> list[Doubt]:
+) -> list[RowWarning]:
     """Return the warnings of one row, in the order of the rules.
 
     `members` has the row's member in each direction in which it bends. `measured` says that the
     row is a laboratory test, whose strengths need not be those of a grade.
     """
-    plain, _ = plain_row(row, side_bars_of(base))
+    plain, _ = plain_row(row, side_bars_setting(base))
     reading = RowReading(base=base, row=row, plain=plain, members=members, is_test=measured)
     warnings = []
     for rule in RULES:
         for hit in rule.check(reading):
             sentence = say(rule.template, *hit.values, _ROWS)
-            warnings.append(Doubt(sentence=sentence, row=_row_label(row, hit.figures)))
+            warnings.append(RowWarning(sentence=sentence, row=_row_label(row, hit.figures)))
     return warnings
 
 
-def gathered_doubts(warnings: Iterable[Doubt]) -> list[str]:
+def merge_row_warnings(warnings: Iterable[RowWarning]) -> list[str]:
     """Return each sentence once, with all its rows, or with a few if they are too many to list."""
     rows_by_sentence: dict[str, list[str]] = {}
     for warning in dict.fromkeys(warnings):

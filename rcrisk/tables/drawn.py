@@ -19,7 +19,7 @@ def _conventions(base: Config) -> Conventions:
     return base.settings.table or Conventions()
 
 
-def side_bars_of(base: Config) -> str | None:
+def side_bars_setting(base: Config) -> str | None:
     """Return the config's `table.side_bars`: `each_face`, `total`, or None if it is not set."""
     return _conventions(base).side_bars
 
@@ -97,7 +97,7 @@ def member_config(base: Config, row: Row, folder: Path = Path()) -> Config:
     """
     refuse(row.problems)
     base = with_section_file(base, row, folder)
-    plain, notes = plain_row(row, side_bars_of(base))
+    plain, notes = plain_row(row, side_bars_setting(base))
     _refuse_bars_beside_the_configs(base, row, plain)
     if "cover_to_centre" in plain.values:
         config = with_cover_to_centre(base, plain)

@@ -12,7 +12,7 @@ from rcrisk.members.covers import FACE_COVERS, BarCentres
 from rcrisk.members.scatter import Scatter
 from rcrisk.members.settings import Load
 from rcrisk.tables.cells import plain_row
-from rcrisk.tables.drawn import member_config, side_bars_of
+from rcrisk.tables.drawn import member_config, side_bars_setting
 from rcrisk.tables.schedule import Hinge
 
 _NOT_OF_THE_SECTION = {*PLACE, *LOADS, "name", "size"}
@@ -26,7 +26,7 @@ _CHANGING = {
 
 def section_cells_of(base: Config, row: Row) -> dict[str, Any]:
     """Return a row's section and materials, as a table that `import` wrote would have them."""
-    plain, _ = plain_row(row, side_bars_of(base))
+    plain, _ = plain_row(row, side_bars_setting(base))
     return {name: value for name, value in plain.values.items() if name not in _NOT_OF_THE_SECTION}
 
 

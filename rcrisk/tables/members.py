@@ -11,7 +11,7 @@ from rcrisk.config.loading import Config
 from rcrisk.errors import InputError, listed
 from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.io.document import read
-from rcrisk.io.tables.columns import LEGS, Column, in_english, is_drawn
+from rcrisk.io.tables.columns import LEGS, Column, holds_bars_or_hoops, in_english
 from rcrisk.io.tables.looks import DASHES, words_in
 from rcrisk.io.tables.reading import Row
 from rcrisk.keys.blocks import Measured
@@ -224,7 +224,7 @@ def _changes(base: Config, row: Row, shape: type[Shape], values: dict[str, Any])
             if values.get(name) in (0, 2):
                 del values[name]
     for name, value in list(values.items()):
-        if is_drawn(name) and value in ("-", "0"):
+        if holds_bars_or_hoops(name) and value in ("-", "0"):
             del values[name]
             if base.written(keys[name]):
                 changes[keys[name]] = None

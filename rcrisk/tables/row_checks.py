@@ -23,7 +23,7 @@ from rcrisk.keys.notation.sizes import read_size
 from rcrisk.materials.steel.grades import GRADES
 from rcrisk.members.member import Member
 from rcrisk.tables.cells import (
-    HOOPS_APART,
+    BELIEVABLE_HOOP_SPACING,
     bars_of,
     hoops_overrule_unit,
     is_in_inches,
@@ -31,13 +31,13 @@ from rcrisk.tables.cells import (
     side_reading,
     units_of,
 )
-from rcrisk.tables.drawn import side_bars_of
+from rcrisk.tables.drawn import side_bars_setting
 from rcrisk.tables.members import column_keys, shape_columns
 from rcrisk.tables.other_readings import moment_in_two_layers, moment_with_half_the_side_bars
 
 # A cover or a hoop spacing below these, in mm, is more likely to be in cm.
 _THIN_COVER = 6
-_CLOSE_HOOPS, _ = HOOPS_APART
+_CLOSE_HOOPS, _ = BELIEVABLE_HOOP_SPACING
 _SMALL_COLUMN_LOAD = 100  # kN
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d?[.,]\d{3}")  # such as 1.200
 _MAXIMUM_HARDENING = 1.9  # f_su / f_y
@@ -371,7 +371,7 @@ def ambiguous_side_bars(reading: RowReading) -> Iterator[Hit]:
     if "side_bars" not in reading.plain.values:
         return
     groups = reading.section.at("bars.side")
-    if not groups or side_reading(reading.row, side_bars_of(reading.base)):
+    if not groups or side_reading(reading.row, side_bars_setting(reading.base)):
         return
     # Only even counts can be shared between two faces.
     if all(group.count and group.count % 2 == 0 for group in groups):

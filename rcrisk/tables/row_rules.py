@@ -38,7 +38,10 @@ RULES = (
     ),
     Rule(
         checks.tension,
-        label("The axial load is read as a tension in rows {}."),
+        label(
+            "The axial load is read as a tension in rows {}. If it is a compression, change its "
+            "sign."
+        ),
     ),
     # Blank cells.
     Rule(
@@ -67,11 +70,17 @@ RULES = (
     # Cells that repeat others, or record how the row was made.
     Rule(
         checks.total_unlike_faces,
-        label("total_bars is not the sum of the faces, which are used, in rows {}."),
+        label(
+            "total_bars differs from the sum of the bars on the faces in rows {}. The bars on the "
+            "faces are used: correct whichever is wrong."
+        ),
     ),
     Rule(
         checks.section_name_unlike_size,
-        label("section is not the width and the height, which are used, in rows {}."),
+        label(
+            "The size under section differs from the width and the height in rows {}. The width "
+            "and the height are used: correct whichever is wrong."
+        ),
     ),
     Rule(
         checks.assumed_by_import,
@@ -108,7 +117,10 @@ RULES = (
     ),
     Rule(
         checks.excessive_hardening,
-        label("f_su is too far above f_y to be of the same steel, in rows {}."),
+        label(
+            "f_su is too far above f_y to be of the same steel, in rows {}. Check both values and "
+            "their units."
+        ),
     ),
     # Bars that have another reading.
     Rule(

@@ -15,7 +15,7 @@ from rcrisk.keys.words import fold
 from rcrisk.language import say
 from rcrisk.materials.steel.grades import UNGRADED_HARDENING
 from rcrisk.results.common import Skipped
-from rcrisk.tables.doubts import gathered_doubts, row_doubts
+from rcrisk.tables.doubts import merge_row_warnings, warnings_of_row
 from rcrisk.tables.drawn import member_config, read_members
 from rcrisk.tables.recordings import read_curve, read_recording
 
@@ -192,7 +192,7 @@ def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = Fa
             continue
         usable.append(specimen)
         usable_rows.append(row)
-        row_warnings += row_doubts(base, row, [specimen.member], measured=True)
+        row_warnings += warnings_of_row(base, row, [specimen.member], measured=True)
         warnings += test_config.document.notes
 
     refuse_bad(bad_cells, bool(usable), skip_bad, table)
@@ -207,6 +207,6 @@ def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = Fa
             )
         )
     warnings += _warnings_of_defaults(config, usable_rows)
-    warnings += gathered_doubts(row_warnings)
+    warnings += merge_row_warnings(row_warnings)
     warnings = list(dict.fromkeys(warnings))
     return Specimens(usable=usable, skipped=skipped, warnings=warnings, table=table)

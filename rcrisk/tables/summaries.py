@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcrisk.errors import listed
-from rcrisk.io.tables.columns import is_drawn
+from rcrisk.io.tables.columns import holds_bars_or_hoops
 from rcrisk.io.tables.headings import Heading
 from rcrisk.io.tables.looks import has_bars, is_number_like, words_in
 from rcrisk.io.tables.reading import InputTable, Row
@@ -395,7 +395,7 @@ def results_only(table: InputTable) -> InputTable:
 
 def _gives_bars(row: Row) -> bool:
     """Return whether any of the row's columns for bars or hoops holds some."""
-    return any(is_drawn(name) and has_bars([text]) for name, text in row.values.items())
+    return any(holds_bars_or_hoops(name) and has_bars([text]) for name, text in row.values.items())
 
 
 def members_only(table: InputTable) -> InputTable:

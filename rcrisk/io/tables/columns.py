@@ -379,7 +379,7 @@ def general(name: str) -> str:
     return name
 
 
-def is_drawn(name: str) -> bool:
+def holds_bars_or_hoops(name: str) -> bool:
     """Return whether a column holds bars or hoops as a drawing writes them."""
     if name in AT_AN_END:
         name = AT_AN_END[name].name

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from rcrisk.io.tables.columns import is_drawn
+from rcrisk.io.tables.columns import holds_bars_or_hoops
 from rcrisk.io.tables.grids import MAX_COLUMNS
 from rcrisk.io.tables.headings import Heading, Vocabulary
 from rcrisk.io.tables.looks import (
@@ -51,7 +51,7 @@ def _group_matters(group: object, vocabulary: Vocabulary) -> bool:
     """Return whether the name of a group of columns says which bars, face or end they are for."""
     if not group:
         return False
-    names_bars = is_drawn(vocabulary.heading(0, group).name or "")
+    names_bars = holds_bars_or_hoops(vocabulary.heading(0, group).name or "")
     return names_bars or any(word in END_WORDS for word in words_in(group))
 
 
@@ -105,7 +105,7 @@ def _cells_bear_out(heading: Heading, kind: str | None, cells: Sequence[object])
         return bool(cells)
     if heading.name == "size":
         return any(is_size(cell) for cell in cells)
-    if not is_drawn(heading.name or ""):
+    if not holds_bars_or_hoops(heading.name or ""):
         return has_grades(cells)  # the other loose columns of text are for materials
     if kind_of_unit(heading.unit) == "area":
         return any(is_number_like(cell) for cell in cells)
@@ -119,7 +119,7 @@ def _is_harmless(name: str, cells: Sequence[object], taken: set[str]) -> bool:
     """
     if name == "size":
         return not taken & {"width", "height", "diameter"}
-    return is_drawn(name) and all(is_blank(cell) for cell in cells)
+    return holds_bars_or_hoops(name) and all(is_blank(cell) for cell in cells)
 
 
 def _best_for_names(headings: list[Heading], rows: Sequence[Sequence[object]]) -> Heading | None:
@@ -171,7 +171,11 @@ def _unit_problem(heading: Heading, kind: str | None) -> str | None:
     """Return what is wrong with the unit of a known column, if anything is."""
     if not heading.unit or (is_count_word(heading.unit) and kind in (None, "ratio")):
         return None
-    if not kind and is_drawn(heading.name or "") and kind_of_unit(heading.unit) == "length":
+    if (
+        not kind
+        and holds_bars_or_hoops(heading.name or "")
+        and kind_of_unit(heading.unit) == "length"
+    ):
         kind = "length"
     if not kind:
         return None
@@ -234,7 +238,11 @@ def units_in(
         if is_blank(cell) or cell == heading.text:
             continue
         text = str(cell).strip("()[]")
-        if vocabulary.kind(heading) or is_drawn(heading.name or "") or heading.name == "size":
+        if (
+            vocabulary.kind(heading)
+            or holds_bars_or_hoops(heading.name or "")
+            or heading.name == "size"
+        ):
             if _DIGIT_OF_A_NUMBER.search(text):
                 return {}
             units[heading.position] = text

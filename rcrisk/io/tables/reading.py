@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
 from rcrisk.errors import InputError, listed
-from rcrisk.io.tables.columns import JOINING, SECOND_LAYERS, Column, general, is_drawn
+from rcrisk.io.tables.columns import JOINING, SECOND_LAYERS, Column, general, holds_bars_or_hoops
 from rcrisk.io.tables.formats import Formatted
 from rcrisk.io.tables.grids import Line, Place, letters
 from rcrisk.io.tables.header import heading_problems
@@ -238,7 +238,7 @@ def _read_values(row: Row, vocabulary: Vocabulary, decimal: str) -> None:
     for name, heading in row.headings.items():
         cell = heading.cell(row.cells)
         # A dash is a blank, except that for bars and hoops it says that there are none.
-        if cell is None or (cell in DASHES and not is_drawn(name)):
+        if cell is None or (cell in DASHES and not holds_bars_or_hoops(name)):
             continue
         if name == "width" and is_size(cell):  # `25/50` is read later, as a `size` is
             continue
@@ -269,7 +269,9 @@ def _carried_cells(cells: Sequence[Any], carried: Mapping[str, Heading]) -> dict
 
 def _columns_add_up(first: str, second: str) -> bool:
     """Return whether both columns hold bars, and those of one are added to the other's."""
-    if not (is_drawn(first) and is_drawn(second)) or general(first) == general(second):
+    if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)) or general(
+        first
+    ) == general(second):
         return False
     adding = {*JOINING, *SECOND_LAYERS.values()}
     return general(first) in adding or general(second) in adding

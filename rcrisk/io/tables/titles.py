@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Sequence
 
-from rcrisk.io.tables.columns import is_drawn
+from rcrisk.io.tables.columns import holds_bars_or_hoops
 from rcrisk.io.tables.grids import Line, Place
 from rcrisk.io.tables.header import score
 from rcrisk.io.tables.headings import Heading, Vocabulary
@@ -28,7 +28,7 @@ _LONGEST_TITLE = 2000  # the characters of a row that are searched
 
 def _kind_of_unit_for(heading: Heading, vocabulary: Vocabulary) -> str | None:
     """Return the kind of unit that a column takes. Bars and sizes are text, and take a length."""
-    if is_drawn(heading.name or "") or heading.name in ("size", "section"):
+    if holds_bars_or_hoops(heading.name or "") or heading.name in ("size", "section"):
         return "length"
     return vocabulary.kind(heading)
 

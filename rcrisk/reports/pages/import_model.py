@@ -305,7 +305,7 @@ def _not_members_note(summary: ImportSummary) -> str:
         "wall openings": say("openings in walls"),
     }
     counts = ", ".join(f"{words[kind]}: {count}" for kind, count in summary["not_members"].items())
-    return say("These are no members, and are not imported: {}.", counts)
+    return say("These are not beams, columns or walls, and are not imported: {}.", counts)
 
 
 def _storeys_table(summary: ImportSummary) -> Table:

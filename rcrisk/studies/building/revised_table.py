@@ -9,7 +9,7 @@ from rcrisk.errors import InputError
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.importing.entry import RENAMED, Entry
 from rcrisk.importing.table import in_columns
-from rcrisk.io.tables.columns import BUILDING, ENDS, LOADS, is_drawn
+from rcrisk.io.tables.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
 from rcrisk.io.tables.locating import MEMBERS_SHEET
 from rcrisk.io.tables.reading import Row
 from rcrisk.io.tables.workbook import CHANGED, Sheet
@@ -53,7 +53,7 @@ def _cells_as_typed(row: Row) -> Cells:
         typed = row.typed(name)
         if typed is None:
             continue
-        rests_on_heading = is_drawn(name) and (heading.unit or "side" in name)
+        rests_on_heading = holds_bars_or_hoops(name) and (heading.unit or "side" in name)
         if name in row.values and not rests_on_heading:
             cells[name] = row.values[name]
         else:
@@ -128,5 +128,5 @@ def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: 
             record["section_file"] = str((folder / row.values["section_file"]).resolve())
         records.append(record)
     records = in_columns(records, {"to_fill"})
-    texts = [name for name in records[0] if is_drawn(name) or name == "horizontal_bars"]
+    texts = [name for name in records[0] if holds_bars_or_hoops(name) or name == "horizontal_bars"]
     return Sheet(MEMBERS_SHEET, records, fills, text_columns=texts)

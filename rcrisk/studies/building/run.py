@@ -34,7 +34,7 @@ from rcrisk.studies.building.files import files_of
 from rcrisk.studies.building.revised_table import revised_sheet
 from rcrisk.studies.engines import how_it_ran, on_either_engine
 from rcrisk.studies.result import Result, make_result, repeat_on_table
-from rcrisk.tables.doubts import gathered_doubts, row_doubts
+from rcrisk.tables.doubts import merge_row_warnings, warnings_of_row
 from rcrisk.tables.pieces import MemberTable, read_member_table, unused_column_warnings
 from rcrisk.tables.schedule import Schedule
 
@@ -104,8 +104,8 @@ def _reading_warnings(config: Config, schedule: Schedule, sampler: str | None) -
     about_rows = []
     for hinge in schedule.hinges:
         for row in hinge.rows:
-            about_rows += row_doubts(config, row, [hinge.config.member])
-    yield from gathered_doubts(about_rows)
+            about_rows += warnings_of_row(config, row, [hinge.config.member])
+    yield from merge_row_warnings(about_rows)
     yield from with_owners(schedule.notes(all_warnings=True), _MOST_NOTES)
     yield from settings.building.model_warnings()
     unused = settings.given("reliability", "sweep", "cyclic", "hinge")
