@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import KeyProblem
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import KeyProblem
 
 MAX_VERTICES, MAX_HOLES = 256, 16
 # Points this close, in mm, are one.

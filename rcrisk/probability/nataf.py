@@ -10,7 +10,7 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Real, clamp, fold_rows, map_rows
+from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows
 from rcrisk.probability.marginals import Marginal, hermite_rule
 
 # Marginals with no closed form are cubic splines over this range of z, and straight beyond it.

@@ -5,13 +5,15 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rcrisk.codes.capacity import RULES
-from rcrisk.codes.capacity.rules import JointMoments, Web
 from scipy.optimize import minimize_scalar
 
 import rcrisk
 from rcrisk.codes import biskinis
-from rcrisk.config.loading import located
+from rcrisk.codes.capacity_rules import UNFACTORED
+from rcrisk.codes.design_code import EDITIONS
+from rcrisk.codes.quantities import BeamEndJoint, Web
+from rcrisk.inputs.config.loading import located
+from rcrisk.inputs.config.neighbours import JointConfigs
 from tests.helpers import beam, near
 
 ROOT_30, F_CTD, F_YD = 30**0.5, 0.35 * 30**0.5 / 1.5, 420 / 1.15
@@ -38,7 +40,7 @@ def formulated(state, block, code="tbdy2018", axial=0, **blocks):
         reliability={"limit_state": state} | block, code=code, load={"axial": axial}, **blocks
     )
     with located(config.document):
-        return config.settings.reliability.formulate(config)
+        return config.settings.reliability.formulate(JointConfigs(config).members())
 
 
 def facts(*arguments, **blocks):
@@ -102,8 +104,8 @@ def test_a_beam_by_eurocode_8():
     cot = 1 / math.tan(math.asin(2 * 700e3 / struts) / 2)
     has(steep, V_r=700, stirrups_provided=700e3 / (cot * z * F_YD))
     has(in_beam("ec8_dcm", span=12000, gravity_shear=0), stirrups_needed=0.08 * ROOT_30 / 420 * 300)
-    rules = RULES["ec8_dch"]()
-    assert [rules.beam_moment(120, JointMoments(200, own)) for own in (150, 300)] == [90, 120]
+    rules = EDITIONS["ec8_dch"].beam_shear(UNFACTORED)
+    assert [rules.end_moment(120, BeamEndJoint(200, own)) for own in (150, 300)] == [90, 120]
 
 
 def test_a_beam_by_aci():
@@ -130,7 +132,10 @@ def test_a_column_by_tbdy():
 def test_a_columns_other_axis_and_a_circle():
     block = {"limit_state": "column_shear", "clear_height": 2500}
     config = beam(section=COLUMN, load={"angle": 90}, reliability=block)
-    has(config.settings.reliability.formulate(config).facts, V_r=4 / 3 * TIES * F_YD * 450 / 1e3)
+    has(
+        config.settings.reliability.formulate(JointConfigs(config).members()).facts,
+        V_r=4 / 3 * TIES * F_YD * 450 / 1e3,
+    )
     circle = {"shape": "circle", "diameter": 500, "cover": 30, "bars": "10x20", "hoops": "10/80"}
     one_leg = math.pi * 25 / 80
     has(in_column(axial=0, section=circle), V_r=math.pi / 2 * one_leg * F_YD * 400 / 1e3)

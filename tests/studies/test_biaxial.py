@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import rcrisk
+from rcrisk.inputs.config.neighbours import JointConfigs
 from rcrisk.mechanics.model import padded
 from tests.dense import Dense
 from tests.helpers import BEAM, CONFIGS, beam, built
@@ -206,10 +207,10 @@ def test_in_a_joint_the_two_columns_bend_opposite_ways():
     ):
         joint = {"limit_state": "strong_column", "column": column, "column_above": above}
         config = beam(reliability=joint)
-        found = config.settings.reliability.formulate(config)
+        found = config.settings.reliability.formulate(JointConfigs(config).members())
         assert found.facts["M_r_columns"] == pytest.approx(moment(20) + expected)
         assert any("opposite to the one below" in line for line in found.warnings) == warned
-        assert not any("load.angle" in line for line in found.members["above"].member.warnings)
+        assert not any("load.angle" in line for line in found.members["above"].warnings)
 
 
 @pytest.mark.parametrize(

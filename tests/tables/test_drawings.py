@@ -71,7 +71,7 @@ def test_a_columns_total_and_the_marks_of_what_is_not_the_tables(tmp_path):
 
 
 def test_check_solves_nothing(monkeypatch):
-    monkeypatch.setattr("rcrisk.studies.schedule.choose_machine", pytest.fail)
+    monkeypatch.setattr("rcrisk.studies.schedule.run.choose_machine", pytest.fail)
     summary = as_read(CONFIGS / "members.csv")[1].summary()
     assert (summary["count"], summary["members"], len(summary["as_read"])) == (10, [], 10)
 
@@ -195,7 +195,8 @@ def test_cells_that_only_repeat_others_are_compared_with_them(tmp_path):
     text = "Kesit,width,height,top,bottom,bars\n25/50,300,600,4x20,3x20,8x20"
     read, result = as_read(written(tmp_path, text))
     assert [values["width"] for values in read.values()] == [300]
-    assert "not the sum of the faces" in said(result) and "section is not the width" in said(result)
+    assert "differs from the sum of the bars" in said(result)
+    assert "under section differs from the width" in said(result)
 
 
 @pytest.mark.parametrize(

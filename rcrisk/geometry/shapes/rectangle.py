@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from rcrisk.base.keys.blocks import UNSET, Cover, KeyProblem, Side
+from rcrisk.base.language import label
 from rcrisk.geometry.layout import (
     BOTTOM,
     BOTTOM_SECOND,
@@ -24,8 +26,6 @@ from rcrisk.geometry.plan import Sizes
 from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops, Layer
 from rcrisk.geometry.shape import Gaps, Shape, bars_in
-from rcrisk.keys.blocks import UNSET, Cover, KeyProblem, Side
-from rcrisk.language import label
 
 # Layers this nearly even count as even.
 _EVEN = 0.98

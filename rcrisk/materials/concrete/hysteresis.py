@@ -21,8 +21,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.tree_util import register_static
 
-from rcrisk.arrays import Real, clamp, when
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, clamp, when
+from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import SPENT, Curve
 
 _STEEP = 20.0  # Thompson and Park's vertical parts, over E_c

@@ -9,7 +9,7 @@ from functools import partial
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, power, root
+from rcrisk.base.arrays import Real, power, root
 from rcrisk.materials.concrete.curve import SPENT, Curve, Piece, fitted, integrated, line
 from rcrisk.materials.concrete.law import Concrete, Fitted
 

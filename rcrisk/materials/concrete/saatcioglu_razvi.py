@@ -9,8 +9,8 @@ Then a line through 0.85 f_cc at k_softening rho eps_cc + 0.0038, down to 0.2 f_
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, power, root
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, power, root
+from rcrisk.base.language import label
 from rcrisk.materials.concrete import hognestad
 from rcrisk.materials.concrete.curve import Curve, descent, fitted, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
