@@ -1,7 +1,10 @@
-"""The cages and the free bars of a section of any outline: their keys, and where the bars lie."""
+"""The cages and the free bars of a section of any outline: their keys, and where the bars lie.
+
+Points are x and y in mm, without rates. A box holds a lower left and an upper right corner.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, NamedTuple, Self
 
@@ -10,40 +13,56 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from rcrisk.errors import shown
 from rcrisk.geometry.fit import check_fit
-from rcrisk.geometry.layout import BarRow, Part
+from rcrisk.geometry.layout import BarRow, Part, equivalent_even_gaps, with_steel
 from rcrisk.geometry.outlines import TOUCHING, Point, shown_point
-from rcrisk.geometry.reinforcement import BarSettings, Groups, Hoops, given_only_by
-from rcrisk.geometry.shape import DrawnCage
+from rcrisk.geometry.reinforcement import (
+    BarSettings,
+    Group,
+    Groups,
+    Hoops,
+    check_bar_steel,
+    given_only_by,
+)
+from rcrisk.geometry.shape import DrawnCage, Gaps
 from rcrisk.geometry.shapes.rectangle import Rectangle
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import Block, KeyProblem, Measured
 from rcrisk.language import label
 from rcrisk.materials.steel.settings import BarSteel
 
-MAX_BARS, MAX_CAGES = 1000, 32
+MAX_BARS = 1000
+MAX_CAGES = 32
 FREE = Part("bars", label("free bars"), tied=False)
+# Two cages have the same bar if they put its centre within this distance, in mm.
+_SAME_PLACE = 1.0
 
 
-def _pair(value: object) -> Point:
+def _read_pair(value: object) -> Point:
+    """Read two coordinates, such as `[250, 1800]`, in mm."""
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(f"{shown(value)} is not two numbers. Write them like [250, 1800].")
     return q.COORDINATE.read(value[0]), q.COORDINATE.read(value[1])
 
 
-Pair = Annotated[Point, BeforeValidator(_pair, json_schema_input_type=list[float | str])]
+Pair = Annotated[Point, BeforeValidator(_read_pair, json_schema_input_type=list[float | str])]
 
 
 class PlacedBar(NamedTuple):
-    """As drawn. It is not `solid` if it only stands for an area, or for a smeared size."""
+    """One bar, or the share of a row's area that stands at one place."""
 
     place: np.ndarray
-    area: float
-    row: BarRow
-    solid: bool = True
+    area: float  # mm²
+    row: BarRow  # for its key, diameter and steel
+    solid: bool  # it is a real bar, and does not just stand for an area or for smeared sizes
+    cage: int | None = None  # the index of the cage whose `bars` gave it; None for a free bar
 
 
 class FreeBars(Block):
-    """One bar `at` a centre, or a line of them `from` one centre `to` another."""
+    """One bar `at` a centre, or a line of them `from` one centre `to` another, as [x, y] in mm.
+
+    One bar has a `diameter`, and an `area` makes it stand for so much steel. A line has `bars`, as
+    a count (7x12) or a largest spacing (12/200).
+    """
 
     at_: Pair | None = Field(None, alias="at")
     diameter: Annotated[float, Measured(q.BAR)] | None = None
@@ -54,39 +73,70 @@ class FreeBars(Block):
     steel: BarSteel | None = None
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        single, line = self.given("at_", "diameter", "area"), self.given("from_", "to", "bars")
-        if not (
-            (single[:2] == ["at_", "diameter"] and not line) or (len(line) == 3 and not single)
-        ):
+    def _check_form(self) -> Self:
+        """Refuse anything but one whole bar, or one whole line of two bars or more."""
+        bar_keys = self.given("at_", "diameter", "area")
+        line_keys = self.given("from_", "to", "bars")
+        is_one_bar = "at_" in bar_keys and "diameter" in bar_keys and not line_keys
+        is_line = len(line_keys) == 3 and not bar_keys
+        if not (is_one_bar or is_line):
             raise ValueError(
                 "should be one bar, as {at: [900, 40], diameter: 12}, or a line of them, as "
                 "{from: [40, 650], to: [40, 1550], bars: 5x12}."
             )
         given_only_by(self, ("bars",), ("count", "spacing"))
-        if line and len(self.bars or ()) != 1:
+        if is_line and len(self.bars or ()) != 1:
             raise KeyProblem("bars", "a line has bars of one size. Give each size its own line.")
         if self.bars and self.bars[0].count in (0, 1):
             raise KeyProblem("bars", "a line has a bar at each end. For one bar, use `at`.")
-        if self.steel is not None and self.steel.f_yk is None:
-            raise KeyProblem("steel", "needs a grade or f_yk. Add one.")
+        check_bar_steel(self.steel)
         return self
 
-    def placed(self, key: str) -> Iterator[PlacedBar]:
-        places, diameter, steel = np.array([self.at_]), self.diameter or 0.0, self.steel
+    def _places_in_line(self, group: Group) -> np.ndarray:
+        """Return the centres of a line's bars, evenly spaced with one at each end."""
+        start, end = np.array([self.from_, self.to])
+        if group.spacing:
+            # The cap keeps the array small, and still leaves too many bars to be accepted.
+            gaps = min(math.dist(start, end) / group.spacing, MAX_BARS)
+            return np.linspace(start, end, math.ceil(gaps - 1e-9) + 1)
+        assert group.count is not None
+        return np.linspace(start, end, group.count)
+
+    def placed(self, key: str) -> list[PlacedBar]:
+        """Return the bars that were typed at `key`. An area of 0 gives none."""
         if self.bars:
-            (group,), ends = self.bars, np.array([self.from_, self.to])
-            gaps = math.dist(*ends) / (group.spacing or math.inf)
-            count = group.count or math.ceil(min(gaps, MAX_BARS) - 1e-9) + 1
-            places = np.linspace(ends[0], ends[1], count)
-            diameter, steel = group.diameter, group.steel or steel
+            (group,) = self.bars
+            places = self._places_in_line(group)
+            diameter = group.diameter
+            steel = group.steel or self.steel
+        else:
+            places = np.array([self.at_])
+            diameter = self.diameter or 0.0
+            steel = self.steel
         area = math.pi / 4 * diameter**2 if self.area is None else self.area
-        row = BarRow(FREE, key, 0.0, (), diameter, area, steel, self.area is None, 0.0)
-        return (PlacedBar(place, area, row, row.counted) for place in places if area)
+        if not area:
+            return []
+        # Each bar gets its depth and its x when the whole section is laid out.
+        row = BarRow(
+            part=FREE,
+            key=key,
+            depth=0.0,
+            xs=(),
+            diameter=diameter,
+            area=area,
+            steel=steel,
+            counted=self.area is None,
+            position=0.0,
+        )
+        return [PlacedBar(place, area, row, solid=row.counted) for place in places]
 
 
 class CageSettings(Block):
-    """`x` and `y` reach to the outside of the hoops. Without `bars`, it holds free bars."""
+    """A rectangular cage. `x` and `y` each give two sides in mm, to the outside of the hoops.
+
+    `bars` and `hoops` are as in a rectangular section with no cover. A cage with no `bars` holds
+    the free bars that lie in it.
+    """
 
     x: Pair
     y: Pair
@@ -94,11 +144,12 @@ class CageSettings(Block):
     hoops: Hoops | None = None
 
     @model_validator(mode="after")
-    def _sized(self) -> Self:
-        for key, (low, high) in (("x", sorted(self.x)), ("y", sorted(self.y))):
-            if not q.SIDE.low <= high - low <= q.SIDE.high:
+    def _check_size(self) -> Self:
+        for key, (first, second) in (("x", self.x), ("y", self.y)):
+            size = abs(second - first)
+            if not q.SIDE.low <= size <= q.SIDE.high:
                 advice = f"Give its two sides in mm, at least {q.SIDE.low:g} apart."
-                raise KeyProblem(key, f"makes the cage {high - low:g} mm across. {advice}")
+                raise KeyProblem(key, f"makes the cage {size:g} mm across. {advice}")
         return self
 
     @property
@@ -107,14 +158,16 @@ class CageSettings(Block):
         return np.sort(np.array([self.x, self.y]).T, axis=0)
 
 
-class Caged(NamedTuple):
+class LaidOutCage(NamedTuple):
+    """What the keys of one cage come to."""
+
     bars: list[PlacedBar]
-    cage: DrawnCage | None
+    drawn: DrawnCage | None  # None if it has no hoops
     warnings: list[str]
 
 
-def caged(key: str, box: np.ndarray, bars: BarSettings, hoops: Hoops | None) -> Caged:
-    """A cage is a rectangular section of its own size, with no cover."""
+def lay_out_cage(key: str, box: np.ndarray, bars: BarSettings, hoops: Hoops | None) -> LaidOutCage:
+    """Place and check a cage's bars, as those of a rectangle of its size with no cover."""
     width, height = (box[1] - box[0]).tolist()
     shape = Rectangle.model_construct(
         None, width=width, height=height, cover=0.0, bars=bars, hoops=hoops
@@ -122,71 +175,104 @@ def caged(key: str, box: np.ndarray, bars: BarSettings, hoops: Hoops | None) -> 
     try:
         bars.refuse("ring", why="a cage is a rectangle")
         layout = shape.lay_out(hogging=False)
-        warnings = check_fit(shape, layout, f"{key}.")
+        warnings = check_fit(shape, layout, under=f"{key}.")
     except KeyProblem as problem:
         if problem.key == "cover":
             raise KeyProblem(key, "has no room for bars inside its hoops. Enlarge it.") from None
         raise KeyProblem(f"{key}.{problem.key}", str(problem)) from None
-    placed, middle = [], box[:, 0].mean()
-    for row in (row for row in layout.rows if row.area):
-        # Mixed sizes have no places of their own, so half of each stands at its mirror image.
-        mirrored = np.allclose(sorted(row.xs), sorted(-x for x in row.xs))
-        xs = row.xs if mirrored else (*row.xs, *(-x for x in row.xs))
-        solid = row.counted and math.isclose(row.count, len(xs))
-        own = replace(row, key=f"{key}.{row.key}")
-        places = (np.array([middle + x, box[1, 1] - row.depth]) for x in xs)
-        placed += [PlacedBar(place, row.area / len(xs), own, solid) for place in places]
-    return Caged(placed, next(iter(shape.cages(layout)), None), warnings)
+
+    placed = []
+    for row in with_steel(layout.rows):
+        placed += _place_row(replace(row, key=f"{key}.{row.key}"), box)
+    drawn = shape.cages(layout)[0] if hoops else None
+    return LaidOutCage(placed, drawn, warnings)
 
 
-def round_free_bars(
+def _place_row(row: BarRow, box: np.ndarray) -> list[PlacedBar]:
+    """Return the bars of one row of a cage, in the section's x and y.
+
+    A row of mixed sizes may not be symmetric. Half of each bar then stands at its mirror image,
+    since nothing that was typed says which side it is on.
+    """
+    xs = list(row.xs)
+    mirrored_xs = [-x for x in xs]
+    if not np.allclose(sorted(xs), sorted(mirrored_xs)):
+        xs += mirrored_xs
+    solid = row.counted and math.isclose(row.count, len(xs))
+    middle = box[:, 0].mean()
+    y = box[1, 1] - row.depth
+    return [PlacedBar(np.array([middle + x, y]), row.area / len(xs), row, solid) for x in xs]
+
+
+def cage_round_free_bars(
     key: str, box: np.ndarray, hoops: Hoops, bars: Sequence[PlacedBar]
 ) -> DrawnCage:
-    """A cage that holds those of `bars`, all within it, that lie against its hoops."""
+    """Return the cage of hoops round free bars. It holds those that lie against its sides."""
     if not bars:
         raise KeyProblem(key, "has no bars in it. Give it `bars`, or put free bars inside it.")
-    places, sizes = np.array([b.place for b in bars]), np.array([b.row.diameter for b in bars])
-    # A bar is against a leg unless another of its size would fit between them.
-    reach = hoops.diameter + 1.5 * sizes
+    x, y = np.array([bar.place for bar in bars]).T
+    diameters = np.array([bar.row.diameter for bar in bars])
+    (left, bottom), (right, top) = box.tolist()
+    # A bar is against a side unless another of its size would fit between them.
+    reach = hoops.diameter + 1.5 * diameters
+    on_left = np.abs(x - left) <= reach
+    on_right = np.abs(x - right) <= reach
+    on_bottom = np.abs(y - bottom) <= reach
+    on_top = np.abs(y - top) <= reach
 
-    def side(axis: int, end: int) -> tuple[float, float]:
-        """How many even gaps would arch as this side's do, and the diameter of its bars."""
-        held = np.abs(places[:, axis] - box[end, axis]) <= reach
-        gaps = np.diff(np.unique(places[held, 1 - axis].round(3)))
-        even = round(gaps.sum() ** 2 / (gaps @ gaps), 3) if len(gaps) else 1.0
-        return even, float(sizes[held].max() if held.any() else sizes.max())
+    def largest_bar(on_side: np.ndarray) -> float:
+        return float(diameters[on_side].max() if on_side.any() else diameters.max())
 
-    (top, top_bar), (bottom, bottom_bar) = side(1, 1), side(1, 0)
-    sides = 2 / (1 / side(0, 0)[0] + 1 / side(0, 1)[0])
-    width, height = (box[1] - box[0]).tolist()
-    core, steel = (width - hoops.diameter, height - hoops.diameter), sum(b.area for b in bars)
+    # The harmonic mean keeps the sum of the squares of the gaps on the two sides.
+    side_gaps = 2 / (1 / _even_gaps(y[on_left]) + 1 / _even_gaps(y[on_right]))
+    width, height = right - left, top - bottom
     return DrawnCage(
-        hoops, *core, (top, bottom, sides), top_bar, bottom_bar, steel, (width, height)
+        hoops=hoops,
+        width=width - hoops.diameter,
+        height=height - hoops.diameter,
+        gaps=Gaps(top=_even_gaps(x[on_top]), bottom=_even_gaps(x[on_bottom]), side=side_gaps),
+        top_bar=largest_bar(on_top),
+        bottom_bar=largest_bar(on_bottom),
+        steel_area=sum(bar.area for bar in bars),
+        sides=(width, height),
     )
 
 
-def without_shared(bars: Sequence[PlacedBar], owners: Sequence[int]) -> list[PlacedBar]:
-    """Where two cages have the very same bar, it counts once. Any other overlap is refused.
+def _even_gaps(places: np.ndarray) -> float:
+    """Return how many even gaps would arch as those between bars at these places on a side do."""
+    gaps = np.diff(np.unique(places.round(3)))
+    if not len(gaps):
+        return 1.0
+    return round(equivalent_even_gaps(gaps), 3)
 
-    `owners` has the cage of each bar, or -1.
+
+def without_shared(bars: Sequence[PlacedBar]) -> list[PlacedBar]:
+    """Return the bars with only the first of any that two cages share. Refuse other overlaps.
+
+    A bar that is not solid has no exact place, so it may overlap a free bar or one of its own
+    cage. It may not overlap one of another cage, where its steel could be counted twice.
     """
-    places, sizes = np.array([b.place for b in bars]), np.array([b.row.diameter for b in bars])
-    solid, cages = np.array([bar.solid for bar in bars]), np.array(owners)
-    apart = np.hypot(*(places[:, None] - places).T)
-    same_cage = (cages[:, None] == cages) & (cages >= 0)
-    touch = np.triu(apart < (sizes[:, None] + sizes) / 2 - TOUCHING, 1)
-    touch &= (solid[:, None] & solid) | ((cages[:, None] >= 0) & (cages >= 0) & ~same_cage)
-    shared = set()
-    for first, second in np.argwhere(touch):
-        one, other = bars[first], bars[second]
-        alike = (one.row.diameter, one.row.steel) == (other.row.diameter, other.row.steel)
-        in_two_cages = min(cages[first], cages[second]) >= 0 and not same_cage[first, second]
-        if not (in_two_cages and alike and one.solid and other.solid and apart[first, second] < 1):
+    places = np.array([bar.place for bar in bars])
+    diameters = np.array([bar.row.diameter for bar in bars])
+    dx, dy = (places[:, None] - places).T
+    distances = np.hypot(dx, dy)
+    overlapping = distances < (diameters[:, None] + diameters) / 2 - TOUCHING
+
+    repeated = set()
+    for first_index, second_index in np.argwhere(np.triu(overlapping, 1)):
+        first, second = bars[first_index], bars[second_index]
+        both_solid = first.solid and second.solid
+        in_two_cages = None not in (first.cage, second.cage) and first.cage != second.cage
+        if not (both_solid or in_two_cages):
+            continue
+        alike = first.row.diameter == second.row.diameter and first.row.steel == second.row.steel
+        same_place = distances[first_index, second_index] < _SAME_PLACE
+        if not (in_two_cages and both_solid and alike and same_place):
             raise KeyProblem(
-                other.row.key,
-                f"the {sizes[second]:g} mm bar at {shown_point(other.place)} overlaps the "
-                f"{sizes[first]:g} mm bar at {shown_point(one.place)}, of {one.row.key}. Move or "
-                "remove one of them.",
+                second.row.key,
+                f"the {second.row.diameter:g} mm bar at {shown_point(second.place)} overlaps the "
+                f"{first.row.diameter:g} mm bar at {shown_point(first.place)}, of {first.row.key}. "
+                "Move or remove one of them.",
             )
-        shared.add(second)
-    return [bar for index, bar in enumerate(bars) if index not in shared]
+        repeated.add(second_index)
+    return [bar for index, bar in enumerate(bars) if index not in repeated]

@@ -1,4 +1,4 @@
-"""What the shapes of any outline share: cages and free bars, by their coordinates.
+"""The base class of the shapes of any outline, whose cages and bars are given by coordinates.
 
 When `width` and `height` are sampled they stretch the whole drawing. A larger `cover` moves every
 side of a cage inwards, with its bars, and any other bar away from the faces nearest to it.
@@ -19,14 +19,15 @@ from rcrisk.geometry.free_bars import (
     MAX_CAGES,
     CageSettings,
     FreeBars,
+    LaidOutCage,
     PlacedBar,
-    caged,
-    round_free_bars,
+    cage_round_free_bars,
+    lay_out_cage,
     without_shared,
 )
 from rcrisk.geometry.layout import BarLine, Layout, Part
 from rcrisk.geometry.outlines import Point
-from rcrisk.geometry.plan import Plan, PlanBar, Sizes
+from rcrisk.geometry.plan import NO_CORE, Plan, PlanBar, Sizes
 from rcrisk.geometry.regions import Regions
 from rcrisk.geometry.reinforcement import Hoops
 from rcrisk.geometry.shape import DrawnCage, Shape
@@ -36,27 +37,30 @@ from rcrisk.language import say
 
 # TBDY 2018, 7.6.1: a wall is at least this many times as long as it is thick.
 WALL_RATIO = 6.0
+# A length of 1 mm, with its rates for the cover, the width and the height.
+_FIXED_UNIT = np.array([1.0, 0.0, 0.0, 0.0])
 
 
 class _Cage(NamedTuple):
-    key: str
-    box: np.ndarray
-    hoops: Hoops | None
-    drawn: DrawnCage | None  # None unless it has hoops
+    """A cage in its place in the section."""
 
-    def holds(self, place: np.ndarray) -> bool:
-        return bool(((self.box[0] < place) & (place < self.box[1])).all())
+    box: np.ndarray  # its lower left and upper right corners, at the outside of the hoops
+    drawn: DrawnCage | None  # None if it has no hoops
 
 
-class _Checked(NamedTuple):
-    rings: list[np.ndarray]
+class _Resolved(NamedTuple):
+    """What the keys of a free-form section come to, once they are checked. It has no rates."""
+
+    rings: list[np.ndarray]  # the outline anticlockwise, and then the holes clockwise
     cages: list[_Cage]
     bars: list[PlacedBar]
-    cover: float  # the least
+    least_cover: float  # clear, of any cage or bar
     warnings: list[str]
 
 
 class FreeForm(Shape):
+    """A section of any outline. A subclass gives its `rings`, and may add cages and bars."""
+
     free_form = True
     parts: ClassVar[tuple[Part, ...]] = ()
 
@@ -66,6 +70,7 @@ class FreeForm(Shape):
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
+        """Refuse `bars` that are typed as a rectangle's are."""
         if not isinstance(values.get("bars", []), list | tuple):
             raise KeyProblem(
                 "bars",
@@ -75,78 +80,83 @@ class FreeForm(Shape):
         return values
 
     @model_validator(mode="after")
-    def _hoops_of_cages(self) -> Self:
+    def _check_hoops_of_cages(self) -> Self:
+        """Fill in the defaults of each cage's hoops, and require their spacing."""
         for index, cage in enumerate(self.cages_ or ()):
             if cage.hoops:
-                self._default_hoops(cage.hoops, f"cages.{index}.hoops")
+                self._complete_hoops(cage.hoops, f"cages.{index}.hoops")
                 if not cage.hoops.given("spacing", "volumetric_ratio"):
                     advice = "missing. Add it, or a volumetric_ratio."
                     raise KeyProblem(f"cages.{index}.hoops.spacing", advice)
         return self
 
     def rings(self) -> tuple[list[Point], list[list[Point]]]:
-        """The outline and the holes."""
+        """Return the vertices of the outline, and those of each hole, either way round."""
         raise NotImplementedError
 
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
-        """Each with its key."""
-        return ((f"cages.{index}", cage) for index, cage in enumerate(self.cages_ or ()))
+        """Yield each cage, after the key at which it was typed."""
+        for index, cage in enumerate(self.cages_ or ()):
+            yield f"cages.{index}", cage
 
     def all_bars(self) -> Iterator[tuple[str, FreeBars]]:
-        return ((f"bars.{index}", bars) for index, bars in enumerate(self.bars or ()))
+        """Yield each free bar or line of bars, after the key at which it was typed."""
+        for index, bars in enumerate(self.bars or ()):
+            yield f"bars.{index}", bars
 
     def _free_bars(self) -> list[PlacedBar]:
-        found: list[PlacedBar] = []
+        """Return the bars that are not given by a cage."""
+        placed: list[PlacedBar] = []
         for key, bars in self.all_bars():
-            found += bars.placed(key)
-            _check_count(key, found)
-        return found
+            placed += bars.placed(key)
+            _check_count(key, placed)
+        return placed
 
     @cached_property
-    def _checked(self) -> _Checked:
-        rings, typed = outlines.checked_rings(*self.rings()), list(self.all_cages())
-        if len(typed) > MAX_CAGES:
+    def _resolved(self) -> _Resolved:
+        """Place the cages and the bars in the outline, and check them all. Raises KeyProblem."""
+        outline, holes = self.rings()
+        rings = outlines.checked_rings(outline, holes)
+        typed_cages = list(self.all_cages())
+        if len(typed_cages) > MAX_CAGES:
             raise KeyProblem("cages", f"more than {MAX_CAGES}. Give fewer.")
-        concrete, free = outlines.as_shape(rings), self._free_bars()
-        covers = [outlines.cover_of_box(concrete, key, cage.box) for key, cage in typed]
+        concrete = outlines.as_shapely(rings)
+        free_bars = self._free_bars()
+        cage_covers = [outlines.cover_of_box(concrete, key, cage.box) for key, cage in typed_cages]
+
         cages: list[_Cage] = []
         bars: list[PlacedBar] = []
-        owners: list[int] = []
         warnings: list[str] = []
-        for index, (key, given) in enumerate(typed):
-            cage = _Cage(key, given.box, given.hoops, None)
-            inside = [bar for bar in free if cage.holds(bar.place)]
-            if given.bars:
-                own, found, doubts = caged(key, cage.box, given.bars, cage.hoops)
-                bars, owners, warnings = bars + own, owners + [index] * len(own), warnings + doubts
-                _check_count(key, bars)
-                more = sum(bar.area for bar in inside)
-                found = found and found._replace(steel_area=found.steel_area + more)
-            elif cage.hoops:
-                found = round_free_bars(key, cage.box, cage.hoops, inside)
-            else:
-                raise KeyProblem(key, "has neither bars nor hoops. Add them.")
-            if found:
-                sides = tuple(side + 2 * covers[index] for side in found.sides)
-                cage = cage._replace(drawn=found._replace(sides=sides))  # type: ignore[arg-type]
-            else:
-                warnings.append(say("section.{} has no hoops, so it confines nothing.", key))
-            earlier = [other.box[..., None] for other in cages if other.drawn]
-            if found and not without_overlaps([*earlier, cage.box[..., None]])[-1]:
-                warnings.append(
-                    say("section.{} lies within earlier cages, so its hoops add nothing.", key)
-                )
+        for index, (key, settings) in enumerate(typed_cages):
+            laid_out = _lay_out_with_free_bars(key, settings, free_bars)
+            bars += [bar._replace(cage=index) for bar in laid_out.bars]
+            _check_count(key, bars)
+            cage = _Cage(settings.box, _with_cover(laid_out.drawn, cage_covers[index]))
+            warnings += laid_out.warnings
+            warnings += _confinement_warnings(key, cage, earlier=cages)
             cages.append(cage)
-        if not (bars := bars + free):
+
+        bars += free_bars
+        if not bars:
             raise KeyProblem(self.bars_key, "there are none. Add some.")
         _check_count("bars", bars)
-        keys, places = [bar.row.key for bar in bars], np.array([bar.place for bar in bars])
-        diameters = np.array([bar.row.diameter for bar in bars])
-        covers += list(outlines.covers_of_bars(concrete, keys, places, diameters))
-        kept = without_shared(bars, owners + [-1] * len(free))
-        if shared := len(bars) - len(kept):
+        bar_covers = outlines.covers_of_bars(
+            concrete,
+            keys=[bar.row.key for bar in bars],
+            places=np.array([bar.place for bar in bars]),
+            diameters=np.array([bar.row.diameter for bar in bars]),
+        )
+        distinct_bars = without_shared(bars)
+        shared = len(bars) - len(distinct_bars)
+        if shared:
             warnings.append(say("{} bars belong to two cages, and are counted once.", shared))
-        return _Checked(rings, cages, kept, round(float(min(covers)), 6), warnings)
+        return _Resolved(
+            rings=rings,
+            cages=cages,
+            bars=distinct_bars,
+            least_cover=round(float(min([*cage_covers, *bar_covers])), 6),
+            warnings=warnings,
+        )
 
     @property
     def has_bars(self) -> bool:
@@ -154,80 +164,182 @@ class FreeForm(Shape):
 
     @property
     def ties(self) -> Hoops | None:
-        """The first cage's."""
-        return next((cage.hoops for _, cage in self.all_cages() if cage.hoops), None)
+        """The hoops of the first cage that has any."""
+        for _, cage in self.all_cages():
+            if cage.hoops:
+                return cage.hoops
+        return None
 
     @property
     def sizes(self) -> dict[str, float]:
-        """The width and the height are overall."""
-        width, height = np.ptp(self._checked.rings[0], axis=0).round(6).tolist()
-        cover = self.covers.get("cover", self._checked.cover)
+        """The overall width and height, and the cover that was typed, or else the least one."""
+        width, height = np.ptp(self._resolved.rings[0], axis=0).round(6).tolist()
+        cover = self.covers.get("cover", self._resolved.least_cover)
         return {"cover": cover, "width": width, "height": height}
 
     @property
     def slenderness(self) -> float:
-        """Its longer side over the mean thickness of a strip with its area and its perimeter."""
-        concrete = outlines.as_shape(self._checked.rings)
-        half = concrete.length / 2
-        thickness = (half - math.sqrt(max(half**2 - 4 * concrete.area, 0))) / 2
+        """Its longer overall side over its mean thickness.
+
+        That thickness is the shorter side of the rectangle with the same area and perimeter.
+        """
+        concrete = outlines.as_shapely(self._resolved.rings)
+        half_perimeter = concrete.length / 2
+        discriminant = max(half_perimeter**2 - 4 * concrete.area, 0)
+        thickness = (half_perimeter - math.sqrt(discriminant)) / 2
         return max(self.sides(self.sizes)) / thickness
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        """As drawn, whatever the sizes."""
-        rings = [ring[..., None] for ring in self._checked.rings]
-        return (drawn(Frame(0.0, rings[0][..., 0].max(0), 0.0).edges(rings)),)
+        """Return the concrete in sagging, as drawn. Only the plan follows other sizes."""
+        rings = self._resolved.rings
+        sagging = Frame(angle=0.0, centre=rings[0].max(0), reach=0.0)
+        return (drawn(sagging.edges([_with_no_rates(ring) for ring in rings])),)
 
-    def own_warnings(self) -> list[str]:
-        return list(self._checked.warnings)
+    def layout_warnings(self) -> list[str]:
+        return list(self._resolved.warnings)
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
+        """Yield nothing, since each cage is checked as a rectangle of its own."""
         return iter(())
 
     def lay_out(self, hogging: bool) -> Layout:
-        outline, sizes = self._checked.rings[0], self.sizes
-        middle, top = (outline.min(0) + outline.max(0))[0] / 2, outline.max(0)[1]
-        rows = (
-            replace(bar.row, depth=top - bar.place[1], xs=(bar.place[0] - middle,), area=bar.area)
-            for bar in self._checked.bars
-        )
-        return Layout(*self.sides(sizes), sizes["cover"], tuple(rows))
+        """Return a layout with a row for each bar, whose x is from the middle of the outline."""
+        outline = self._resolved.rings[0]
+        left, _ = outline.min(0)
+        right, top = outline.max(0)
+        middle = (left + right) / 2
+        rows = []
+        for bar in self._resolved.bars:
+            x, y = bar.place
+            rows.append(replace(bar.row, depth=top - y, xs=(x - middle,), area=bar.area))
+        width, height = self.sides(self.sizes)
+        return Layout(width=width, height=height, inset=self.sizes["cover"], rows=tuple(rows))
 
     def cages(self, layout: Layout) -> list[DrawnCage]:
-        return [cage.drawn for cage in self._checked.cages if cage.drawn]
+        return [cage.drawn for cage in self._resolved.cages if cage.drawn]
 
     def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
         return self._plan
 
     @cached_property
     def _plan(self) -> Plan:
-        rings, cages, bars, *_ = self._checked
-        low, overall = rings[0].min(0), np.ptp(rings[0], axis=0)
-        hooped = [(cage, cage.drawn) for cage in cages if cage.drawn]
+        """The section with its rates for the cover, the width and the height, in that order."""
+        rings, cages = self._resolved.rings, self._resolved.cages
+        outline = rings[0]
 
-        def moving(points: np.ndarray, per_cover: np.ndarray | float = 0.0) -> np.ndarray:
-            stretch = ((points - low) / overall)[..., None] * np.eye(2)
-            return np.concatenate([np.stack([points, per_cover + 0 * points], -1), stretch], -1)
-
-        def placed(bar: PlacedBar) -> PlanBar:
-            core = next((i for i, (cage, _) in enumerate(hooped) if cage.holds(bar.place)), -1)
-            if cage := next((cage for cage in cages if cage.holds(bar.place)), None):
-                inset = (cage.hoops.diameter if cage.hoops else 0) + bar.row.diameter / 2
-                reach = np.maximum(np.ptp(cage.box, axis=0) / 2 - inset, 1e-9)
-                inward = ((cage.box.mean(0) - bar.place) / reach).clip(-1, 1)
-            else:
-                inward = outlines.away_from_faces(rings, bar.place)
-            return PlanBar(moving(bar.place, inward), bar.area, bar.row, core)
-
+        # More cover moves the lower left corner of a core up and right, and the other corner back.
         inward = np.array([[1.0], [-1.0]])
-        cores = [moving(c.box + inward * own.hoops.diameter / 2, inward) for c, own in hooped]
-        taken = (own.hoops.diameter + max(own.top_bar, own.bottom_bar) for _, own in hooped)
-        one = np.eye(4)[0]
-        room = [core[1] - core[0] - bar * one for core, bar in zip(cores, taken, strict=True)]
-        clearances = np.concatenate([one[None], *room])
-        outline = list(map(moving, rings))
-        return Plan(tuple(self.sizes), outline, cores, list(map(placed, bars)), clearances)
+        cores = []
+        clearances = [_FIXED_UNIT]  # so that there is one even with no cores
+        for cage in cages:
+            if cage.drawn is None:
+                continue
+            hoop = cage.drawn.hoops.diameter
+            core = _with_rates(cage.box + inward * hoop / 2, outline, per_cover=inward)
+            cores.append(core)
+            # The width and the height of the core must each leave room for a corner bar.
+            taken = hoop + max(cage.drawn.top_bar, cage.drawn.bottom_bar)
+            clearances.extend(core[1] - core[0] - taken * _FIXED_UNIT)
+
+        bars = []
+        for bar in self._resolved.bars:
+            place = _with_rates(bar.place, outline, per_cover=_move_per_cover(bar, cages, rings))
+            bars.append(PlanBar(place, area=bar.area, row=bar.row, core=_core_of(bar, cages)))
+        return Plan(
+            sizes=tuple(self.sizes),
+            rings=[_with_rates(ring, outline) for ring in rings],
+            cores=cores,
+            bars=bars,
+            clearances=np.array(clearances),
+        )
 
 
 def _check_count(key: str, bars: list[PlacedBar]) -> None:
+    """Refuse too many bars, at the key of those that were added last."""
     if len(bars) > MAX_BARS:
         raise KeyProblem(key, f"more than {MAX_BARS} bars in the section. Lump some together.")
+
+
+def _is_inside(bar: PlacedBar, box: np.ndarray) -> bool:
+    """Return whether a bar's centre lies in a box."""
+    low, high = box
+    return bool(((low < bar.place) & (bar.place < high)).all())
+
+
+def _lay_out_with_free_bars(
+    key: str, settings: CageSettings, free_bars: list[PlacedBar]
+) -> LaidOutCage:
+    """Lay out a cage. Free bars inside it count in its steel area, but not among its bars."""
+    box = settings.box
+    inside = [bar for bar in free_bars if _is_inside(bar, box)]
+    if not settings.bars:
+        if not settings.hoops:
+            raise KeyProblem(key, "has neither bars nor hoops. Add them.")
+        cage = cage_round_free_bars(key, box, settings.hoops, inside)
+        return LaidOutCage(bars=[], drawn=cage, warnings=[])
+    laid_out = lay_out_cage(key, box, settings.bars, settings.hoops)
+    if laid_out.drawn is None:
+        return laid_out
+    steel_area = laid_out.drawn.steel_area + sum(bar.area for bar in inside)
+    return laid_out._replace(drawn=laid_out.drawn._replace(steel_area=steel_area))
+
+
+def _with_cover(cage: DrawnCage | None, cover: float) -> DrawnCage | None:
+    """Return a cage as one that stands in concrete with this cover all round it."""
+    if cage is None:
+        return None
+    width, height = cage.sides
+    return cage._replace(sides=(width + 2 * cover, height + 2 * cover))
+
+
+def _confinement_warnings(key: str, cage: _Cage, earlier: list[_Cage]) -> list[str]:
+    """Return a warning if a cage confines no concrete that the earlier ones do not."""
+    if cage.drawn is None:
+        return [say("section.{} has no hoops, so it confines nothing.", key)]
+    boxes = [_with_no_rates(hooped.box) for hooped in (*earlier, cage) if hooped.drawn]
+    left_to_this_cage = without_overlaps(boxes)[-1]
+    if not left_to_this_cage:
+        return [say("section.{} lies within earlier cages, so its hoops add nothing.", key)]
+    return []
+
+
+def _with_no_rates(points: np.ndarray) -> np.ndarray:
+    """Return points in the form that a plan has, for a plan that has no sizes."""
+    return points[..., None]
+
+
+def _with_rates(
+    points: np.ndarray, outline: np.ndarray, per_cover: np.ndarray | float = 0.0
+) -> np.ndarray:
+    """Return points with their rates for the cover, the width and the height.
+
+    `per_cover` is how far they move in x and y when the cover grows by 1. The width stretches x
+    from the left of the outline, and the height stretches y from its bottom.
+    """
+    share_of_overall = (points - outline.min(0)) / np.ptp(outline, axis=0)
+    per_width = share_of_overall * [1.0, 0.0]
+    per_height = share_of_overall * [0.0, 1.0]
+    return np.stack([points, per_cover + 0 * points, per_width, per_height], -1)
+
+
+def _move_per_cover(bar: PlacedBar, cages: list[_Cage], rings: list[np.ndarray]) -> np.ndarray:
+    """Return how far a bar moves in x and y when the cover grows by 1.
+
+    In a cage, a bar against the hoops moves with them, and one further in moves in proportion.
+    """
+    for cage in cages:
+        if _is_inside(bar, cage.box):
+            hoop = cage.drawn.hoops.diameter if cage.drawn else 0
+            inset = hoop + bar.row.diameter / 2
+            reach = np.maximum(np.ptp(cage.box, axis=0) / 2 - inset, 1e-9)
+            return ((cage.box.mean(0) - bar.place) / reach).clip(-1, 1)
+    return outlines.away_from_faces(rings, bar.place)
+
+
+def _core_of(bar: PlacedBar, cages: list[_Cage]) -> int:
+    """Return the index, among the cages that have hoops, of the first that a bar lies in."""
+    hooped = [cage for cage in cages if cage.drawn]
+    for index, cage in enumerate(hooped):
+        if _is_inside(bar, cage.box):
+            return index
+    return NO_CORE

@@ -1,120 +1,167 @@
-"""Whether rings of vertices bound a piece of concrete, and what lies in it.
+"""Checks that rings of vertices bound a piece of concrete, and that bars and cages lie in it.
 
-The functions raise KeyProblem, with a key inside the section block. Vertices count from 0, as the
-keys of a list do.
+Points are x and y in mm, without rates. The checks raise KeyProblem, with a key inside the section
+block. Shapely is imported only where it is used, since most sections never need it.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import KeyProblem
 
-MAX_VERTICES, MAX_HOLES = 256, 16
-# Points this close, in mm, are one.
+MAX_VERTICES = 256
+MAX_HOLES = 16
+# Things that overlap by less than this, in mm, only touch.
 TOUCHING = 0.05
+# The faces nearest to a bar are those within this multiple of its least distance to any face.
+_NEARLY_AS_NEAR = 1.25
+# Faces whose normals are nearly parallel count as one: this is the cut-off for singular values.
+_PARALLEL = 0.4
+
 Point = tuple[float, float]
+ShapelyPolygon: TypeAlias = Any
 
 
 def shown_point(point: Sequence[float] | np.ndarray) -> str:
-    return "[{:.10g}, {:.10g}]".format(*np.round(point, 2) + 0.0)
-
-
-def _signed_area(ring: np.ndarray) -> float:
-    x, y = (ring - ring[0]).T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
-
-
-def _ring(key: str, typed: Sequence[Point]) -> np.ndarray:
-    """Anticlockwise, and with no vertex twice in a row."""
-    import shapely
-
-    numbers = [i for i, point in enumerate(typed) if point != typed[i - 1]]
-    ring = np.array([typed[i] for i in numbers], float)
-    if len(ring) < 3:
-        raise KeyProblem(key, "needs three different vertices or more, as [x, y] in mm.")
-    edges = shapely.linestrings(np.stack([ring, np.roll(ring, -1, 0)], 1))
-    for first, second in sorted(shapely.STRtree(edges).query(edges, "intersects").T.tolist()):
-        neighbours = second - first in (1, len(ring) - 1)
-        if second > first and not (neighbours and edges[first].touches(edges[second])):
-            where = shapely.get_coordinates(edges[first].intersection(edges[second]))[0]
-            raise KeyProblem(
-                f"{key}.{numbers[first]}",
-                f"it crosses or touches itself at {shown_point(where)}: the edge from vertex "
-                f"{shown_point(ring[first])} meets that from vertex {shown_point(ring[second])}. "
-                "List the vertices in their order round it.",
-            )
-    return ring if _signed_area(ring) > 0 else ring[::-1]
+    """Write a point for a message, as in `[250, 1800.5]`."""
+    x, y = np.round(point, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    return f"[{x:.10g}, {y:.10g}]"
 
 
 def checked_rings(outline: Sequence[Point], holes: Sequence[Sequence[Point]]) -> list[np.ndarray]:
-    """The outline anticlockwise, and then the holes clockwise."""
+    """Check an outline and its holes. Return it anticlockwise, and then each hole clockwise."""
     import shapely
 
-    if len(outline) + sum(map(len, holes)) > MAX_VERTICES:
+    vertices = len(outline) + sum(len(hole) for hole in holes)
+    if vertices > MAX_VERTICES:
         raise KeyProblem(
             "outline", f"more than {MAX_VERTICES} vertices, with its holes. Use fewer."
         )
     if len(holes) > MAX_HOLES:
         raise KeyProblem("holes", f"more than {MAX_HOLES}. Join some, or leave small ones out.")
-    rings = [_ring("outline", outline)]
-    width, height = np.ptp(rings[0], axis=0)
+    outer_ring = _anticlockwise_ring("outline", outline)
+    _check_overall_size(outer_ring)
+
+    solid = shapely.Polygon(outer_ring)
+    rings = [outer_ring]
+    earlier_holes: list[ShapelyPolygon] = []
+    for index, typed in enumerate(holes):
+        key = f"holes.{index}"
+        ring = _anticlockwise_ring(key, typed)
+        hole = shapely.Polygon(ring)
+        if not solid.contains_properly(hole):
+            raise _hole_outside(key, typed, solid)
+        for number, earlier in enumerate(earlier_holes):
+            if hole.intersects(earlier):
+                raise KeyProblem(key, f"meets holes.{number}. Give the two as one hole.")
+        earlier_holes.append(hole)
+        rings.append(ring[::-1])
+    return rings
+
+
+def _anticlockwise_ring(key: str, typed: Sequence[Point]) -> np.ndarray:
+    """Check one ring. Return it anticlockwise, with no vertex twice in a row."""
+    kept = [index for index, point in enumerate(typed) if point != typed[index - 1]]
+    ring = np.array([typed[index] for index in kept], float)
+    if len(ring) < 3:
+        raise KeyProblem(key, "needs three different vertices or more, as [x, y] in mm.")
+    _check_no_crossing(ring, vertex_keys=[f"{key}.{index}" for index in kept])
+    return ring if _signed_area(ring) > 0 else ring[::-1]
+
+
+def _check_no_crossing(ring: np.ndarray, vertex_keys: list[str]) -> None:
+    """Refuse a ring in which two edges meet anywhere but at a vertex between them."""
+    import shapely
+
+    edges = shapely.linestrings(np.stack([ring, np.roll(ring, -1, 0)], 1))
+    meeting_pairs = shapely.STRtree(edges).query(edges, "intersects").T.tolist()
+    for first, second in sorted(meeting_pairs):
+        if second <= first:
+            continue
+        are_neighbours = second - first in (1, len(ring) - 1)
+        if are_neighbours and edges[first].touches(edges[second]):
+            continue
+        crossing = shapely.get_coordinates(edges[first].intersection(edges[second]))[0]
+        raise KeyProblem(
+            vertex_keys[first],
+            f"it crosses or touches itself at {shown_point(crossing)}: the edge from vertex "
+            f"{shown_point(ring[first])} meets that from vertex {shown_point(ring[second])}. "
+            "List the vertices in their order round it.",
+        )
+
+
+def _signed_area(ring: np.ndarray) -> float:
+    """Return a ring's area by the shoelace formula. It is positive if the ring is anticlockwise."""
+    x, y = (ring - ring[0]).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def _check_overall_size(ring: np.ndarray) -> None:
+    """Refuse an outline whose size suggests that it is not in mm."""
+    width, height = np.ptp(ring, axis=0)
     if not (q.SIDE.low <= min(width, height) <= max(width, height) <= q.SIDE.high):
         raise KeyProblem(
             "outline",
             f"is {width:g} by {height:g} mm, and each side must be {q.SIDE.low:g} to "
             f"{q.SIDE.high:g} mm. Give the vertices in mm, not in m or cm.",
         )
-    whole = shapely.Polygon(rings[0])
-    earlier: list[Any] = []
-    for index, typed in enumerate(holes):
-        ring = _ring(f"holes.{index}", typed)
-        hole = shapely.Polygon(ring)
-        if not whole.contains_properly(hole):
-            outside = [i for i, point in enumerate(typed) if not shapely.contains_xy(whole, *point)]
-            what = f"its vertex {shown_point(typed[outside[0]])}" if outside else "an edge of it"
-            raise KeyProblem(
-                ".".join(map(str, ("holes", index, *outside[:1]))),
-                f"{what} is not inside the outline. Move the hole, or make it part of the outline.",
-            )
-        for number in (number for number, other in enumerate(earlier) if hole.intersects(other)):
-            raise KeyProblem(f"holes.{index}", f"meets holes.{number}. Give the two as one hole.")
-        earlier.append(hole)
-        rings.append(ring[::-1])
-    return rings
 
 
-def as_shape(rings: Sequence[np.ndarray]) -> Any:
+def _hole_outside(key: str, hole: Sequence[Point], solid: ShapelyPolygon) -> KeyProblem:
+    """Return the error for a hole that leaves the outline, naming a vertex if one is at fault."""
+    import shapely
+
+    what = "an edge of it"
+    for index, (x, y) in enumerate(hole):
+        if not shapely.contains_xy(solid, x, y):
+            key = f"{key}.{index}"
+            what = f"its vertex {shown_point((x, y))}"
+            break
+    return KeyProblem(
+        key, f"{what} is not inside the outline. Move the hole, or make it part of the outline."
+    )
+
+
+def as_shapely(rings: Sequence[np.ndarray]) -> ShapelyPolygon:
+    """Return the concrete inside the first ring and outside all the others."""
     import shapely
 
     return shapely.Polygon(rings[0], rings[1:])
 
 
-def cover_of_box(concrete: Any, key: str, box: np.ndarray) -> float:
-    """The clear cover of a rectangle, given by two corners, that must lie in the concrete."""
+def cover_of_box(concrete: ShapelyPolygon, key: str, box: np.ndarray) -> float:
+    """Return the clear cover of a rectangle, and refuse one that leaves the concrete.
+
+    `box` holds its lower left and its upper right corner.
+    """
     import shapely
 
-    inner = shapely.box(*(box[0] + TOUCHING), *(box[1] - TOUCHING))
-    if not concrete.covers(inner):
-        where = inner.difference(concrete).representative_point().coords[0]
+    (left, bottom), (right, top) = box
+    shrunk = shapely.box(left + TOUCHING, bottom + TOUCHING, right - TOUCHING, top - TOUCHING)
+    if not concrete.covers(shrunk):
+        outside = shrunk.difference(concrete).representative_point().coords[0]
         raise KeyProblem(
             key,
-            f"reaches outside the concrete, or into a hole, at {shown_point(where)}. Its x and y "
+            f"reaches outside the concrete, or into a hole, at {shown_point(outside)}. Its x and y "
             "run to the outside of the hoops, in the outline's coordinates.",
         )
-    return concrete.boundary.distance(shapely.box(*box.ravel()))
+    return concrete.boundary.distance(shapely.box(left, bottom, right, top))
 
 
 def covers_of_bars(
-    concrete: Any, keys: Sequence[str], places: np.ndarray, diameters: np.ndarray
+    concrete: ShapelyPolygon, keys: Sequence[str], places: np.ndarray, diameters: np.ndarray
 ) -> np.ndarray:
+    """Return the clear cover of each bar, and refuse one that is not wholly in the concrete."""
     import shapely
 
     covers = shapely.distance(concrete.boundary, shapely.points(places)) - diameters / 2
-    inside = shapely.contains_xy(concrete, *places.T) & (covers > -TOUCHING)
-    for index in np.flatnonzero(~inside)[:1]:
+    x, y = places.T
+    inside = shapely.contains_xy(concrete, x, y) & (covers > -TOUCHING)
+    if not inside.all():
+        index = np.flatnonzero(~inside)[0]
         raise KeyProblem(
             keys[index],
             f"the {diameters[index]:g} mm bar at {shown_point(places[index])} is not wholly inside "
@@ -124,12 +171,19 @@ def covers_of_bars(
 
 
 def away_from_faces(rings: Sequence[np.ndarray], place: np.ndarray) -> np.ndarray:
-    """How far a bar moves when the cover of the faces nearest to it grows by 1."""
+    """Return how far a bar moves in x and y when the cover of its nearest faces grows by 1.
+
+    It is the least-squares move that takes the bar 1 further from each of those faces. So a bar in
+    a corner moves along the diagonal, and one midway between two opposite faces stays where it is.
+    """
     starts = np.concatenate(rings)
-    runs = np.concatenate([np.roll(ring, -1, 0) for ring in rings]) - starts
-    along = (((place - starts) * runs).sum(1) / (runs**2).sum(1)).clip(0, 1)
-    offsets = place - starts - along[:, None] * runs
-    distances = np.hypot(*offsets.T)
-    near = distances < 1.25 * distances.min()
-    normals = np.unique((offsets[near] / distances[near, None]).round(9), axis=0)
-    return np.linalg.lstsq(normals, np.ones(len(normals)), rcond=0.4)[0].round(9)
+    edges = np.concatenate([np.roll(ring, -1, 0) for ring in rings]) - starts
+    # The point of each edge that is nearest to the bar lies this share of the way along it.
+    along = (((place - starts) * edges).sum(1) / (edges**2).sum(1)).clip(0, 1)
+    offsets = place - starts - along[:, None] * edges
+    distances = np.hypot(offsets[:, 0], offsets[:, 1])
+
+    nearest = distances < _NEARLY_AS_NEAR * distances.min()
+    normals = np.unique((offsets[nearest] / distances[nearest, None]).round(9), axis=0)
+    move, *_ = np.linalg.lstsq(normals, np.ones(len(normals)), rcond=_PARALLEL)
+    return move.round(9)

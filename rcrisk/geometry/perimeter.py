@@ -1,4 +1,4 @@
-"""A rectangular column's bars, given as one number, spread round its perimeter."""
+"""Spreads a rectangular column's bars, which are given as one total, round its perimeter."""
 
 from itertools import groupby
 
@@ -10,27 +10,28 @@ from rcrisk.keys.notation.callouts import Callout
 _USUAL_INSET = 45.0
 
 
-def _most_even(count: int, width: float, height: float) -> int:
-    """The bars of the top face, corners included, that leave the smallest largest gap."""
-    across, down = (max(side - 2 * _USUAL_INSET, side / 2) for side in (width, height))
-    return min(
-        range(count // 2, 1, -1),
-        key=lambda top: round(max(across / (top - 1), down / (count // 2 - top + 1)), 6),
-    )
-
-
 def spread(total: list[Callout], width: float, height: float, top: int | None = None) -> Faces:
-    """Opposite faces are alike, and the largest bars take the corners and then the top.
+    """Return the bars of the top, the bottom and each side, or raise ValueError.
 
-    `top` is the number on that face, if it is known. Raises ValueError.
+    Opposite faces are alike. The largest bars take the corners, and then the top and the bottom.
+    `top` is the number of bars on that face, corners included; by default the bars are spaced as
+    evenly as they can be. So 12x20 in a square has 4x20 on top and bottom, and 2x20 on each side.
     """
+    pairs = _diameters_of_pairs(total)
+    top = top or _most_even_top_count(len(pairs), width, height)
+    on_top = _as_callouts(pairs[:top])
+    return {"top": on_top, "bottom": on_top, "side": _as_callouts(pairs[top:])}
+
+
+def _diameters_of_pairs(total: list[Callout]) -> list[float | None]:
+    """Return the diameter of each pair of opposite bars, from the largest down."""
     text = shown(written(total))
     if any(bars.count is None for bars in total):
         raise ValueError(f"{text} does not count the bars. Write it like 12x20.")
     pairs = []
     by_size = sorted(total, key=lambda bars: -(bars.diameter or 0))
-    for diameter, same in groupby(by_size, lambda bars: bars.diameter):
-        count = sum(bars.count or 0 for bars in same)
+    for diameter, same_size in groupby(by_size, lambda bars: bars.diameter):
+        count = sum(bars.count or 0 for bars in same_size)
         if count % 2:
             raise ValueError(
                 f"{text} cannot stand alike on opposite faces. Give the top, bottom and side bars."
@@ -38,9 +39,24 @@ def spread(total: list[Callout], width: float, height: float, top: int | None = 
         pairs += [diameter] * (count // 2)
     if len(pairs) < 2:
         raise ValueError(f"{text} leaves a corner empty. Give at least four bars.")
-    top = top or _most_even(2 * len(pairs), width, height)
-    level, side = (
-        [Callout(diameter, len(list(same))) for diameter, same in groupby(part)]
-        for part in (pairs[:top], pairs[top:])
-    )
-    return {"top": level, "bottom": level, "side": side}
+    return pairs
+
+
+def _most_even_top_count(pairs: int, width: float, height: float) -> int:
+    """Return the number of bars on top, corners included, that makes the largest gap smallest.
+
+    In a tie, the top gets the more bars.
+    """
+    across = max(width - 2 * _USUAL_INSET, width / 2)
+    down = max(height - 2 * _USUAL_INSET, height / 2)
+
+    def largest_gap(on_top: int) -> float:
+        on_side = pairs - on_top
+        return round(max(across / (on_top - 1), down / (on_side + 1)), 6)
+
+    return min(range(pairs, 1, -1), key=largest_gap)
+
+
+def _as_callouts(diameters: list[float | None]) -> list[Callout]:
+    """Count the bars of each size in a sorted list of diameters."""
+    return [Callout(diameter, len(list(same))) for diameter, same in groupby(diameters)]

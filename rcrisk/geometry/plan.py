@@ -1,86 +1,76 @@
-"""A section in its own plane, with x to the right and y up, so that it can be bent any way.
+"""A section in its own plane, with x to the right and y up, so that it can be bent at any angle.
 
-Each coordinate is a vector along the last axis: its value as drawn, and then how far it moves when
-each of the section's sizes grows by 1. Sums of coordinates so carry their own rates.
+The sizes of a section are random variables, and every length in a plan is linear in them. So each
+length is held *with its rates*, as a vector along the last axis: first its value as drawn, in mm,
+and then how much it grows when each of the sizes grows by 1. With the sizes cover, width and
+height, the x of a bar 40 mm inside the right face of a 300 mm beam is [110, -1, 0.5, 0].
+
+Sums and multiples of such vectors carry the right rates. The shapes of the arrays are:
+
+    a length   (1 + sizes,)
+    a point    (2, 1 + sizes)             x and y
+    a box      (2, 2, 1 + sizes)          its lower left and its upper right corner
+    a ring     (vertices, 2, 1 + sizes)
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.geometry.layout import BarRow, Layout
-from rcrisk.geometry.regions import Disc, Regions
+from rcrisk.geometry.layout import BarRow, Layout, with_steel
+from rcrisk.geometry.regions import Disc, Regions, Strip
 
-Sizes = Mapping[str, float]  # by the name of their random variable, the cover among them
+# The cover and the overall sizes of a section in mm, by the names of their random variables.
+Sizes = Mapping[str, float]
+NO_CORE = -1
 
 
 class PlanBar(NamedTuple):
-    place: np.ndarray  # x and y
-    area: float
+    """One bar of a plan, or the share of a row's area that stands at one place."""
+
+    place: np.ndarray  # a point
+    area: float  # mm²
     row: BarRow  # for its diameter, steel and part
-    core: int  # the index of the core that it lies in, or -1
+    core: int  # the index of the core that it lies in, or NO_CORE
 
 
 class Plan(NamedTuple):
-    sizes: tuple[str, ...]
-    rings: list[np.ndarray]  # of vertices: the outline anticlockwise, then the holes clockwise
-    cores: list[np.ndarray]  # the lower left and upper right corners of the hoops' centre lines
+    """The concrete, the cores and the bars of a section, with the rates of all their lengths."""
+
+    sizes: tuple[str, ...]  # the names of the sizes, in the order of the rates
+    rings: list[np.ndarray]  # the outline anticlockwise, and then the holes clockwise
+    cores: list[np.ndarray]  # a box for each, out to the centre lines of its hoops
     bars: list[PlanBar]
     clearances: np.ndarray  # lengths that are positive in any section that can exist
-    radius: np.ndarray | None = None  # from the origin to the compression face, if it has no rings
+    radius: np.ndarray | None = None  # with no rings: from the origin to the compression face
+
+
+def as_drawn(lengths: np.ndarray) -> np.ndarray:
+    """Return lengths, points, boxes or rings without their rates."""
+    return lengths[..., 0]
+
+
+def fixed_unit(like: np.ndarray) -> np.ndarray:
+    """Return a length of 1 mm that no size changes, with as many rates as `like` has."""
+    return np.eye(like.shape[-1])[0]
 
 
 def corners(box: np.ndarray) -> np.ndarray:
-    """Anticlockwise."""
+    """Return the ring of a box, anticlockwise from its lower left corner."""
     (left, bottom), (right, top) = box
     return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
 
 def with_rates(function: Callable[[Sizes], object], sizes: Sizes) -> np.ndarray:
-    """The numbers that a linear function of the sizes gives, each as a coordinate."""
+    """Return the lengths that a linear function of the sizes gives, each with its rates."""
     drawn = np.array(function(sizes), float)
-    moved = (np.array(function({**sizes, name: sizes[name] + 1}), float) for name in sizes)
-    return np.stack([drawn, *((other - drawn).round(9) for other in moved)], -1)
-
-
-def _box(strip: np.ndarray) -> np.ndarray:
-    top, bottom, width = strip
-    half = width * np.sign(width[0]) / 2
-    return np.array([(-half, -bottom), (half, -top)])
-
-
-def _rings(strips: np.ndarray) -> list[np.ndarray]:
-    """Strips side by side add their widths, about the centre line. A negative one is a hole."""
-    solid = [strip for strip in strips if strip[2, 0] > 0]
-    levels = {level[0]: level for strip in solid[::-1] for level in strip[:2]}
-    right = []
-    for top, bottom in pairwise(sorted(levels)):
-        half = sum(width for first, last, width in solid if first[0] <= top < last[0]) / 2
-        right += [(half, -levels[top]), (half, -levels[bottom])]
-    outline = np.array([*((-x, y) for x, y in right), *right[::-1]])
-    return [outline, *(corners(_box(strip))[::-1] for strip in strips if strip[2, 0] < 0)]
-
-
-def _bars(layout: Layout, sides: np.ndarray, cover: np.ndarray, cores: list) -> Iterator[PlanBar]:
-    """Bars keep their cover. Half of each stands at its mirror image, so order cannot matter."""
-    one = np.eye(len(cover))[0]
-    wider, taller, thicker = (size * (1 - one) for size in (*sides, cover))
-    for row in (row for row in layout.rows if row.area):
-        depth = row.depth * one + row.position * taller
-        depth += 0 if row.part.in_slab else (1 - 2 * row.position) * thicker
-        reach = max(layout.width / 2 - layout.edge(row.diameter), 1e-9)
-        holding = (i for i, core in enumerate(cores) if -row.depth >= core[0, 1, 0])
-        core = next(holding, len(cores) - 1) if row.part.tied else -1
-        for x in (sign * x for x in row.xs for sign in (-1, 1)):
-            if row.part.in_slab:
-                across = x * one + np.sign(x) * wider / 2
-            else:
-                across = (x + layout.shift) * one + np.clip(x / reach, -1, 1) * (
-                    wider / 2 - thicker
-                )
-            yield PlanBar(np.array([across, -depth]), row.area / (2 * len(row.xs)), row, core)
+    rates = []
+    for name in sizes:
+        grown = np.array(function({**sizes, name: sizes[name] + 1}), float)
+        rates.append((grown - drawn).round(9))
+    return np.stack([drawn, *rates], -1)
 
 
 def symmetric_plan(
@@ -91,15 +81,124 @@ def symmetric_plan(
     cores: Callable[[Sizes], Regions],
     clearances: Callable[[Sizes], tuple[float, ...]],
 ) -> Plan:
-    """Of a shape that is made of strips, or of one disc. The top face is at y = 0."""
-    both, cover = with_rates(sides, sizes), with_rates(lambda sizes: sizes["cover"], sizes)
-    strips = with_rates(lambda sizes: [(c.top, c.bottom, c.width) for c in cores(sizes)], sizes)
-    boxes = [_box(core) for core in strips]
+    """Return the plan of a shape that is made of strips, or of one disc.
+
+    The four functions are the shape's methods of those names. The origin is at the middle of the
+    top face, or at the centre of a disc.
+    """
+    width, height = with_rates(sides, sizes)
+    cover = with_rates(lambda sizes: sizes["cover"], sizes)
+    boxes = [_box(core) for core in _strips_with_rates(cores, sizes)]
     for box in boxes:
-        box[:, 0, 0] += layout.shift
-    bars, gaps = list(_bars(layout, both, cover, boxes)), with_rates(clearances, sizes)
-    if not isinstance(outline(sizes)[0], Disc):
-        return Plan(tuple(sizes), _rings(with_rates(outline, sizes)), boxes, bars, gaps)
-    centre = np.array([0 * both[1], -both[1] / 2])
-    bars = [bar._replace(place=bar.place - centre) for bar in bars]
-    return Plan(tuple(sizes), [], [], bars, gaps, both[1] / 2)
+        as_drawn(box)[:, 0] += layout.shift
+    bars = _plan_bars(layout, width, height, cover, boxes)
+    clear_lengths = with_rates(clearances, sizes)
+
+    if isinstance(outline(sizes)[0], Disc):
+        centre = np.array([0 * height, -height / 2])
+        return Plan(
+            sizes=tuple(sizes),
+            rings=[],
+            cores=[],
+            bars=[bar._replace(place=bar.place - centre) for bar in bars],
+            clearances=clear_lengths,
+            radius=height / 2,
+        )
+    rings = _rings(_strips_with_rates(outline, sizes))
+    return Plan(sizes=tuple(sizes), rings=rings, cores=boxes, bars=bars, clearances=clear_lengths)
+
+
+def _strips_with_rates(regions: Callable[[Sizes], Regions], sizes: Sizes) -> list[Strip]:
+    """Return the strip round each region, with the rates of its top, bottom and width."""
+
+    def lengths(sizes: Sizes) -> list[tuple[float, float, float]]:
+        return [(region.top, region.bottom, region.width) for region in regions(sizes)]
+
+    return [Strip(top, bottom, width) for top, bottom, width in with_rates(lengths, sizes)]
+
+
+def _box(strip: Strip) -> np.ndarray:
+    """Return the box of a strip that has rates, whether it is concrete or a hole."""
+    half_width = strip.width * np.sign(as_drawn(strip.width)) / 2
+    return np.array([(-half_width, -strip.bottom), (half_width, -strip.top)])
+
+
+def _rings(strips: list[Strip]) -> list[np.ndarray]:
+    """Return the outline and the holes of strips that have rates.
+
+    Strips at the same depth add their widths, half on each side of the centre line.
+    """
+    solids = [strip for strip in strips if as_drawn(strip.width) > 0]
+    holes = [strip for strip in strips if as_drawn(strip.width) < 0]
+    # Each depth at which the width changes. If strips share one, it moves as the first one's does.
+    levels = {}
+    for strip in reversed(solids):
+        for level in (strip.top, strip.bottom):
+            levels[float(as_drawn(level))] = level
+
+    right_side = []
+    for top, bottom in pairwise(sorted(levels)):
+        in_band = [strip for strip in solids if as_drawn(strip.top) <= top < as_drawn(strip.bottom)]
+        half_width = sum(strip.width for strip in in_band) / 2
+        right_side += [(half_width, -levels[top]), (half_width, -levels[bottom])]
+    left_side = [(-x, y) for x, y in right_side]
+
+    rings = [np.array(left_side + right_side[::-1])]
+    for hole in holes:
+        rings.append(corners(_box(hole))[::-1])
+    return rings
+
+
+def _plan_bars(
+    layout: Layout,
+    width: np.ndarray,
+    height: np.ndarray,
+    cover: np.ndarray,
+    cores: list[np.ndarray],
+) -> list[PlanBar]:
+    """Return the bars of a layout, with the rates that let them keep their cover.
+
+    Half of each bar stands at its mirror image, so that the order of mixed sizes cannot matter.
+    """
+    unit = fixed_unit(cover)
+    # These are zero as drawn, and hold only the rates.
+    wider = width * (1 - unit)
+    taller = height * (1 - unit)
+    more_cover = cover * (1 - unit)
+
+    def depth_of(row: BarRow) -> np.ndarray:
+        """More cover moves top bars down and bottom bars up. A slab has a cover of its own."""
+        depth = row.depth * unit + row.position * taller
+        if row.part.in_slab:
+            return depth
+        return depth + (1 - 2 * row.position) * more_cover
+
+    def x_of(row: BarRow, x: float) -> np.ndarray:
+        """Slab bars and the outermost bars move with the web's face, and others in proportion."""
+        if row.part.in_slab:
+            return x * unit + np.sign(x) * wider / 2
+        reach = max(layout.width / 2 - layout.edge(row.diameter), 1e-9)
+        share = np.clip(x / reach, -1, 1)
+        return (x + layout.shift) * unit + share * (wider / 2 - more_cover)
+
+    bars = []
+    for row in with_steel(layout.rows):
+        y = -depth_of(row)
+        area = row.area / (2 * len(row.xs))
+        core = _core_of(row, cores)
+        for x in row.xs:
+            for mirrored_x in (-x, x):
+                place = np.array([x_of(row, mirrored_x), y])
+                bars.append(PlanBar(place=place, area=area, row=row, core=core))
+    return bars
+
+
+def _core_of(row: BarRow, cores: list[np.ndarray]) -> int:
+    """Return the index of the core that a row lies in, out of boxes listed from the top down."""
+    if not (row.part.tied and cores):
+        return NO_CORE
+    for index, core in enumerate(cores):
+        (_, bottom), _ = as_drawn(core)
+        if -row.depth >= bottom:
+            return index
+    return len(cores) - 1

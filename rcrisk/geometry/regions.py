@@ -1,11 +1,19 @@
-"""Areas of concrete, by their depth below the compression face. A negative one is a hole.
+"""Regions of concrete, placed by their depth below the compression face. Lengths are in mm.
 
-`across` runs along the neutral axis, to the right when the compression face is on top.
+The regions of a section add up, and one with a negative area is a hole. The coordinate `across`
+runs along the neutral axis, to the right when the compression face is on top.
+
+`Strip`, `Disc` and `Polygon` all have these:
+
+    top, bottom    the least and the greatest depth
+    centre         the depth of the centroid
+    area           in mm²
+    inertia        the second moment of area about the level axis through the centroid, in mm⁴
+    above(depth)   the area above a depth, and its first moment about the compression face
 """
 
 import math
 from collections.abc import Callable
-from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,7 +22,7 @@ from rcrisk.arrays import Real
 
 
 class Strip(NamedTuple):
-    """A rectangle."""
+    """A rectangle on the centre line. Its width is negative if it is a hole."""
 
     top: Real
     bottom: Real
@@ -33,23 +41,26 @@ class Strip(NamedTuple):
         return self.area * (self.bottom - self.top) ** 2 / 12
 
     def above(self, depth: float) -> tuple[float, float]:
-        """The area above `depth`, and that area times its centroid's depth."""
-        reach = min(max(depth, self.top), self.bottom) - self.top
-        return self.width * reach, self.width * reach * (self.top + reach / 2)
+        """Return the area above `depth`, and that area times the depth of its centroid."""
+        height = min(max(depth, self.top), self.bottom) - self.top
+        area = self.width * height
+        return area, area * (self.top + height / 2)
 
     def grown(self, by: Real) -> "Strip":
-        return Strip(self.top - by, self.bottom + by, self.width + 2 * by)
+        """Return this strip with every side moved outwards by the length `by`."""
+        return Strip(top=self.top - by, bottom=self.bottom + by, width=self.width + 2 * by)
 
     def hole(self) -> "Strip":
+        """Return the region that takes this one away."""
         return self._replace(width=-self.width)
 
 
 class Disc(NamedTuple):
-    """A circle."""
+    """A circle on the centre line."""
 
     top: Real
     bottom: Real
-    sign: Real = 1.0
+    sign: Real = 1.0  # -1 for a hole
 
     @property
     def centre(self) -> Real:
@@ -61,6 +72,7 @@ class Disc(NamedTuple):
 
     @property
     def width(self) -> Real:
+        """The diameter, which like a strip's width is negative for a hole."""
         return self.sign * (self.bottom - self.top)
 
     @property
@@ -72,29 +84,35 @@ class Disc(NamedTuple):
         return self.area * self.radius**2 / 4
 
     def above(self, depth: float) -> tuple[float, float]:
-        radius, reach = self.radius, min(max(depth, self.top), self.bottom) - self.top
-        angle = math.acos(1 - reach / radius)
-        area = self.sign * radius**2 * (angle - math.sin(angle) * math.cos(angle))
-        return area, area * self.centre - self.sign * 2 / 3 * (radius * math.sin(angle)) ** 3
+        """Return the area of the segment above `depth`, and that times its centroid's depth."""
+        radius = self.radius
+        height = min(max(depth, self.top), self.bottom) - self.top
+        half_angle = math.acos(1 - height / radius)
+        area = self.sign * radius**2 * (half_angle - math.sin(half_angle) * math.cos(half_angle))
+        half_chord = radius * math.sin(half_angle)
+        moment_about_centre = self.sign * 2 / 3 * half_chord**3
+        return area, area * self.centre - moment_about_centre
 
     def grown(self, by: Real) -> "Disc":
-        return Disc(self.top - by, self.bottom + by, self.sign)
+        """Return this disc with its radius longer by the length `by`."""
+        return Disc(top=self.top - by, bottom=self.bottom + by, sign=self.sign)
 
     def hole(self) -> "Disc":
+        """Return the region that takes this one away."""
         return self._replace(sign=-self.sign)
 
 
 class Polygon(NamedTuple):
-    """Closed rings of edges, along the last axis. Each has a start, and its changes to its end.
+    """Closed rings of straight edges, which run clockwise round concrete.
 
-    By Green's theorem an integral over the area is one of `across` by depth along the edges. They
-    run clockwise round concrete. One that neither falls nor runs counts only as a vertex.
+    The last axis of each field has an entry for each edge. An edge of no length adds nothing to
+    any integral, and counts only as a vertex.
     """
 
-    depth: Real
-    across: Real
-    fall: Real
-    run: Real
+    depth: Real  # of the edge's start
+    across: Real  # of the edge's start
+    fall: Real  # the change in depth from its start to its end
+    run: Real  # the change in `across` from its start to its end
 
     @property
     def top(self) -> Real:
@@ -104,90 +122,136 @@ class Polygon(NamedTuple):
     def bottom(self) -> Real:
         return self.depth.max(-1)
 
-    def _integral(self, function: Callable[[Real, Real], Real]) -> Real:
-        """Of a function of across and depth, by depth. Simpson's rule is exact for cubics."""
-        start, middle, end = (
-            function(self.across + t * self.run, self.depth + t * self.fall) for t in (0, 0.5, 1)
-        )
+    def _integral(self, integrand: Callable[[Real, Real], Real]) -> Real:
+        """Integrate `integrand(across, depth)` with respect to depth, along all the edges.
+
+        By Green's theorem, that is the integral over the area of the integrand's derivative with
+        respect to `across`. Simpson's rule is exact here, since no integrand is above a cubic.
+        """
+
+        def at(share: float) -> Real:
+            return integrand(self.across + share * self.run, self.depth + share * self.fall)
+
+        start, middle, end = at(0), at(0.5), at(1)
         return (self.fall * (start + 4 * middle + end)).sum(-1) / 6
+
+    def _moment_of_depth(self) -> Real:
+        """Return the integral of depth over the area."""
+        return self._integral(lambda across, depth: across * depth)
+
+    def _moment_of_across(self) -> Real:
+        """Return the integral of `across` over the area."""
+        return self._integral(lambda across, depth: across**2 / 2)
 
     @property
     def area(self) -> Real:
-        return self._integral(lambda across, _: across)
+        return self._integral(lambda across, depth: across)
 
     @property
     def centre(self) -> Real:
-        return self._integral(mul) / self.area
+        return self._moment_of_depth() / self.area
 
     @property
     def centre_across(self) -> Real:
-        return self._integral(lambda across, _: across**2 / 2) / self.area
+        """The `across` of the centroid."""
+        return self._moment_of_across() / self.area
 
     @property
     def inertia(self) -> Real:
-        middle = self.centre
-        return self._integral(lambda across, depth: across * (depth - middle) ** 2)
+        centre = self.centre
+        return self._integral(lambda across, depth: across * (depth - centre) ** 2)
 
-    def _cut(self, depth: float) -> "Polygon":
-        """The edges above a depth. The cut itself is level, and so adds nothing."""
-        first, last = (np.minimum(end, depth) for end in (self.depth, self.depth + self.fall))
+    def _part_above(self, depth: float) -> "Polygon":
+        """Return the edges, cut off at `depth`.
+
+        The rings are left open, since the cut is level and so adds nothing to an integral.
+        """
+        start = np.minimum(self.depth, depth)
+        end = np.minimum(self.depth + self.fall, depth)
         slope = self.run / np.where(self.fall == 0, np.inf, self.fall)
-        across = self.across + slope * (first - self.depth)
-        return Polygon(first, across, last - first, slope * (last - first))
+        return Polygon(
+            depth=start,
+            across=self.across + slope * (start - self.depth),
+            fall=end - start,
+            run=slope * (end - start),
+        )
 
     def above(self, depth: float) -> tuple[float, float]:
-        cut = self._cut(depth)
-        return cut.area, cut._integral(mul)
+        """Return the area above `depth`, and that area times the depth of its centroid."""
+        part = self._part_above(depth)
+        return part.area, part._moment_of_depth()
 
     def across_above(self, depth: float) -> float:
-        """The area above `depth` times its centroid's `across`."""
-        return self._cut(depth)._integral(lambda across, _: across**2 / 2)
+        """Return the area above `depth` times the `across` of its centroid."""
+        return self._part_above(depth)._moment_of_across()
 
     def hole(self) -> "Polygon":
-        """All its rings as one hole, whatever their leading axes."""
-        turned = self.depth + self.fall, self.across + self.run, -self.fall, -self.run
-        return Polygon(*(column.reshape(-1) for column in turned))
+        """Return the region that takes this one away, by running every edge backwards.
+
+        A table with a polygon in each row becomes one hole.
+        """
+        backwards = Polygon(
+            depth=self.depth + self.fall,
+            across=self.across + self.run,
+            fall=-self.fall,
+            run=-self.run,
+        )
+        return Polygon._make(field.reshape(-1) for field in backwards)
 
 
 class Voids(NamedTuple):
-    """The concrete that bars displace: a rectangle of negative width for each layer."""
+    """The concrete that bars displace: a rectangle of negative width for each layer of bars."""
 
     top: Real
     bottom: Real
     width: Real
-    across: Real
+    across: Real  # of the rectangle's centre
 
     @staticmethod
     def of(depth: Real, across: Real, area: Real, diameter: Real) -> "Voids":
-        """A bar counts as the square of its own area."""
-        side = math.sqrt(math.pi) / 2 * diameter
-        return Voids(depth - side / 2, depth + side / 2, -area / side, across)
+        """Return the voids of layers of bars, taking each bar as the square of the same area.
 
-    def _reach(self, depth: float) -> np.ndarray:
+        `area` is that of a whole layer, and `diameter` that of one of its bars.
+        """
+        side = math.sqrt(math.pi) / 2 * diameter
+        return Voids(
+            top=depth - side / 2, bottom=depth + side / 2, width=-area / side, across=across
+        )
+
+    def _heights_above(self, depth: float) -> np.ndarray:
+        """Return how much of each rectangle's height lies above `depth`."""
         return np.clip(depth, self.top, self.bottom) - self.top
 
     def above(self, depth: float) -> tuple[float, float]:
-        reach = self._reach(depth)
-        return self.width @ reach, self.width @ (reach * (self.top + reach / 2))
+        """Return the (negative) area above `depth`, and that times the depth of its centroid."""
+        heights = self._heights_above(depth)
+        return self.width @ heights, self.width @ (heights * (self.top + heights / 2))
 
     def across_above(self, depth: float) -> float:
-        return self.width @ (self._reach(depth) * self.across)
+        """Return the (negative) area above `depth` times the `across` of its centroid."""
+        return self.width @ (self._heights_above(depth) * self.across)
 
 
-# Any of the four. Strips and discs lie on the centre line, and they alone can grow or turn over.
+# A Strip, a Disc, a Polygon or Voids. Only strips and discs can be grown or turned upside down.
 Region: TypeAlias = Any
 Regions = tuple[Region, ...]
 
 
 def upside_down(regions: Regions, height: float) -> Regions:
-    return tuple(r._replace(top=height - r.bottom, bottom=height - r.top) for r in regions)
+    """Return strips or discs as they lie when a section of this height is turned over."""
+    return tuple(
+        region._replace(top=height - region.bottom, bottom=height - region.top)
+        for region in regions
+    )
 
 
 def centroid(regions: Regions) -> Real:
-    return sum(r.area * r.centre for r in regions) / sum(r.area for r in regions)
+    """Return the depth of the centroid of all the regions together."""
+    first_moment = sum(region.area * region.centre for region in regions)
+    return first_moment / sum(region.area for region in regions)
 
 
 def inertia(regions: Regions) -> Real:
-    """About their centroid."""
-    middle = centroid(regions)
-    return sum(r.inertia + r.area * (r.centre - middle) ** 2 for r in regions)
+    """Return the second moment of area of the regions about their common centroid, in mm⁴."""
+    centre = centroid(regions)
+    return sum(region.inertia + region.area * (region.centre - centre) ** 2 for region in regions)

@@ -1,4 +1,4 @@
-"""The keys that give bars and hoops, in whatever shape."""
+"""The keys of a config that give bars and hoops, whatever the shape of the section."""
 
 import math
 from typing import Annotated, Any, Self
@@ -20,12 +20,24 @@ from rcrisk.keys.notation.hoops import parse_hoops
 from rcrisk.keys.words import fold
 from rcrisk.materials.steel.settings import BarSteel
 
+# The keys that say how much steel a group has. A group has exactly one of them.
 AMOUNTS = ("count", "area", "ratio", "share", "spacing", "offsets")
 Legs = Annotated[float, Measured(q.Quantity("ratio", 2, 100))]
 
 
+def check_bar_steel(steel: BarSteel | None) -> None:
+    """Refuse a steel that is given for some bars, and has no yield stress."""
+    if steel is not None and steel.f_yk is None:
+        raise KeyProblem("steel", "needs a grade or f_yk. Add one.")
+
+
 class Group(Block):
-    """Bars of one diameter and one steel."""
+    """Bars of one diameter and one steel, such as 4x20.
+
+    One key says how many there are: their `count`, their whole `area` in mm², their `ratio` to the
+    concrete's area, their `share` of the opposite face's steel, their `spacing`, or in a slab their
+    `offsets` from the face of the web.
+    """
 
     diameter: Annotated[float, Measured(q.BAR)]
     count: Annotated[int, whole(0, 500)] | None = None
@@ -37,54 +49,76 @@ class Group(Block):
     steel: BarSteel | None = None
 
     @model_validator(mode="after")
-    def _one_amount(self) -> Self:
+    def _check_amount_and_steel(self) -> Self:
         self.at_most_one(*AMOUNTS)
         if not self.given(*AMOUNTS):
             raise ValueError("says nothing of how much steel. Add count, area, ratio or share.")
-        if self.steel is not None and self.steel.f_yk is None:
-            raise KeyProblem("steel", "needs a grade or f_yk. Add one.")
+        check_bar_steel(self.steel)
         return self
 
     @property
     def bar_area(self) -> float:
+        """The area of one bar, in mm²."""
         return math.pi / 4 * self.diameter**2
 
     @property
     def amount(self) -> str:
+        """The key, out of AMOUNTS, by which this group is given."""
         return self.given(*AMOUNTS)[0]
 
-    def area_of(self, whole: float, other_face: float = 0.0) -> float:
-        """`whole` is the area that a ratio refers to, and `other_face` that of a share."""
+    def area_of(self, concrete_area: float, other_face: float = 0.0) -> float:
+        """Return the area of all the bars, in mm².
+
+        A ratio refers to `concrete_area`, and a share to `other_face`, the area of the steel on the
+        opposite face. A spacing or offsets give 0, since their area depends on the shape.
+        """
         if self.count is not None:
             return self.count * self.bar_area
-        return self.area or (self.ratio or 0) * whole or (self.share or 0) * other_face
+        if self.area:
+            return self.area
+        if self.ratio:
+            return self.ratio * concrete_area
+        return (self.share or 0) * other_face
 
 
-def _groups(value: object) -> list[Any]:
+def _read_groups(value: object) -> list[Any]:
+    """Return a mapping of keys for each group in what was typed.
+
+    That is a text such as `2x20+1x16`, the keys of one group, or a list of these. In a mapping such
+    as `{bars: 2x20+1x16, steel: B500C}`, the other keys apply to every group under `bars`.
+    """
     if isinstance(value, list | tuple):
-        return [group for item in value for group in _groups(item)]
+        groups = []
+        for item in value:
+            groups += _read_groups(item)
+        return groups
     if not isinstance(value, dict):
         return parse_bars(value)
-    shared = {key: item for key, item in value.items() if fold(key) != "bars"}
     nested = [item for key, item in value.items() if fold(key) == "bars"]
-    return [group | shared for group in _groups(nested)] if nested else [value]
+    if not nested:
+        return [value]
+    shared = {key: item for key, item in value.items() if fold(key) != "bars"}
+    return [group | shared for group in _read_groups(nested)]
 
 
-def _as_drawn(groups: list[Group], dump: Any) -> Any:
-    """The shortest form that reads back as the same groups."""
+def _write_groups(groups: list[Group], dump: Any) -> Any:
+    """Return the shortest form that reads back as the same groups, such as `2x20+1x16`."""
     if groups and all(group.count is not None and group.steel is None for group in groups):
         return "+".join(f"{group.count}x{group.diameter:.15g}" for group in groups)
-    return dump(groups)[0] if len(groups) == 1 else dump(groups)
+    if len(groups) == 1:
+        return dump(groups)[0]
+    return dump(groups)
 
 
 Groups = Annotated[
     list[Group],
-    BeforeValidator(_groups, json_schema_input_type=str | Group | list[str | Group] | dict),
-    WrapSerializer(_as_drawn),
+    BeforeValidator(_read_groups, json_schema_input_type=str | Group | list[str | Group] | dict),
+    WrapSerializer(_write_groups),
 ]
 
 
 def given_only_by(block: Block, names: tuple[str, ...], amounts: tuple[str, ...]) -> None:
+    """Refuse any group under the keys `names` of `block` that is not given by one of `amounts`."""
     for name in block.given(*names):
         for group in getattr(block, name):
             if group.amount not in amounts:
@@ -94,24 +128,30 @@ def given_only_by(block: Block, names: tuple[str, ...], amounts: tuple[str, ...]
 
 
 class Layer(Block):
-    """Bars at a depth below the top face."""
+    """Bars whose centres are at a `depth` in mm below the top face."""
 
     depth: Annotated[float, Measured(q.DEPTH)]
     bars: Groups
     steel: BarSteel | None = None
 
     @model_validator(mode="after")
-    def _amounts(self) -> Self:
+    def _check_amounts_and_steel(self) -> Self:
         given_only_by(self, ("bars",), ("count", "area", "ratio"))
-        if self.steel is not None and self.steel.f_yk is None:
-            raise KeyProblem("steel", "needs a grade or f_yk. Add one.")
+        check_bar_steel(self.steel)
         return self
 
 
-class BarSettings(Block):
-    """Longitudinal bars. `side` counts those on each side face. `layer_gap` is clear.
+def _has_share(groups: list[Group] | None) -> bool:
+    """Return whether any of a face's bars are given as a share of the opposite face's."""
+    return any(group.share is not None for group in groups or [])
 
-    `total` is all the bars of a column, to be spread round its perimeter.
+
+class BarSettings(Block):
+    """The longitudinal bars.
+
+    `side` counts those on each side face, between the corner bars. `layer_gap` is the clear
+    distance in mm from a first layer to a second. `total` is all the bars of a column, which are
+    then spread round its perimeter.
     """
 
     top: Groups | None = None
@@ -125,14 +165,15 @@ class BarSettings(Block):
     total: Groups | None = None
 
     @model_validator(mode="after")
-    def _amounts(self) -> Self:
+    def _check_amounts(self) -> Self:
+        """Refuse bars that are given twice, or by an amount that has no meaning in their place."""
         for name in ("top", "bottom", "side", "ring"):
             self.at_most_one(name, "total")
         given_only_by(self, ("top", "bottom"), ("count", "area", "ratio", "share"))
         given_only_by(
             self, ("side", "ring", "top_second", "bottom_second"), ("count", "area", "ratio")
         )
-        if all(any(g.share is not None for g in face or []) for face in (self.top, self.bottom)):
+        if _has_share(self.top) and _has_share(self.bottom):
             raise KeyProblem(
                 "bottom", "top and bottom are shares of each other. Give one an amount."
             )
@@ -140,7 +181,11 @@ class BarSettings(Block):
 
 
 class Hoops(Block):
-    """Confining hoops. Vertical legs run parallel to the height."""
+    """The confining hoops, such as 10/100 for 10 mm hoops every 100 mm.
+
+    A `volumetric_ratio` can take the place of the `spacing`. Vertical legs run parallel to the
+    section's height, and horizontal legs parallel to its width.
+    """
 
     diameter: Annotated[float, Measured(q.HOOP)]
     spacing: Spacing | None = None
@@ -154,7 +199,8 @@ class Hoops(Block):
         return parse_hoops(value)
 
     @model_validator(mode="after")
-    def _spaced(self) -> Self:
+    def _check_spacing(self) -> Self:
+        """Refuse a spacing so small that it was probably typed in cm."""
         self.at_most_one("spacing", "volumetric_ratio")
         if self.spacing is not None and self.spacing < 2 * self.diameter:
             raise KeyProblem(

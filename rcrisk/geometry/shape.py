@@ -1,4 +1,8 @@
-"""What every shape gives. Each is a `section` block that builds the section's plain data."""
+"""The base class of the shapes, each of which is a kind of `section` block.
+
+A shape holds the keys that were typed, and works out the section's plain data from them: its
+regions of concrete, its rows of bars, its cages and its plan. Lengths are in mm.
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,39 +21,51 @@ from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
 from rcrisk.keys.blocks import KeyProblem, Variant
 from rcrisk.registry import Registry
 
-Gaps = tuple[float, float, float]  # between bars: on the top, on the bottom, and on each side
+# The keys of `bars` that each put bars in a place of their own.
+_BAR_PLACES = [name for name in BarSettings.model_fields if name not in ("layer_gap", "total")]
+
+
+class Gaps(NamedTuple):
+    """The number of gaps along each face of a cage. It is infinite where bars are not counted."""
+
+    top: float
+    bottom: float
+    side: float  # on each of the two
 
 
 class DrawnCage(NamedTuple):
-    """One set of hoops. `width` and `height` run between their centre lines."""
+    """One set of hoops and the bars in it, as drawn."""
 
     hoops: Hoops
-    width: float
-    height: float
+    width: float  # between the centre lines of the hoops
+    height: float  # likewise
     gaps: Gaps  # between the bars that the legs could hold
-    top_bar: float  # the diameters of its corner bars
-    bottom_bar: float
-    steel_area: float
-    sides: tuple[float, float]  # of the concrete that it stands in
+    top_bar: float  # the diameter of the top corner bars
+    bottom_bar: float  # the diameter of the bottom corner bars
+    steel_area: float  # of the longitudinal bars in it, in mm²
+    sides: tuple[float, float]  # the width and the height of the concrete that it stands in
     circular: bool = False
 
     @property
     def between_legs(self) -> Gaps:
+        """The gaps between the legs of the hoops. A circle has none."""
         if self.circular:
-            return 0.0, 0.0, 0.0
-        vertical, horizontal = self.hoops.legs_vertical, self.hoops.legs_horizontal
-        return vertical - 1, vertical - 1, horizontal - 1
+            return Gaps(top=0.0, bottom=0.0, side=0.0)
+        across = self.hoops.legs_vertical - 1
+        return Gaps(top=across, bottom=across, side=self.hoops.legs_horizontal - 1)
 
     @property
     def held_gaps(self) -> Gaps:
-        """Concrete arches across these. A leg holds a bar only if there is one, or at a corner."""
-        pairs = zip(self.between_legs, self.gaps, strict=True)
-        top, bottom, side = (float(min(legs, max(bars, 1))) for legs, bars in pairs)
-        return top, bottom, side
+        """The gaps between the bars that legs hold, across which the concrete arches.
+
+        A leg holds a bar only if there is one for it. The corners always count as held.
+        """
+        faces = zip(self.between_legs, self.gaps, strict=True)
+        return Gaps._make(float(min(of_legs, max(of_bars, 1))) for of_legs, of_bars in faces)
 
 
 class PlanDrawing(TypedDict):
-    """In the section's own x and y."""
+    """A section's plan as results store it, in the section's own x and y."""
 
     rings: list[list[tuple[float, float]]]  # the outline, and then the holes
     hoops: list[tuple[float, ...]]  # left, bottom, right, top, and the vertical and level legs
@@ -69,26 +85,29 @@ class Drawing(TypedDict):
     hoop_width: float
     hoop_diameter: float
     hoop_spacing: float | None
-    legs: tuple[float, float]
+    legs: tuple[float, float]  # vertical and horizontal
     bars: list[tuple[float, float, float]]  # x, depth and diameter
     plan: NotRequired[PlanDrawing]  # drawn in place of the rest
     angle: NotRequired[float]
 
 
 class Shape(Variant):
-    """The cross-section as drawn. `cover` is clear, to the outside of the hoop."""
+    """The cross-section as drawn. `cover` is the clear cover in mm, to the outside of the hoops."""
 
-    name: ClassVar[str]
-    label: ClassVar[str]
+    # A subclass sets these, and is registered in SHAPES if it has a `name` of its own. The methods
+    # below describe a rectangle round one cage, and a subclass overrides those that differ.
+    name: ClassVar[str]  # the value of the key `shape`
+    label: ClassVar[str]  # its name in reports
     needs: ClassVar[tuple[str, ...]]  # the keys without which it is not complete
-    parts: ClassVar[tuple[Part, ...]]
-    size_keys: ClassVar[dict[str, str]] = {"width": "width", "height": "height"}  # by variable
-    bars_key: ClassVar[str] = "bars"  # of its main bars
+    parts: ClassVar[tuple[Part, ...]]  # the places where it can have bars
+    # The key of each size, by the name of its random variable.
+    size_keys: ClassVar[dict[str, str]] = {"width": "width", "height": "height"}
+    bars_key: ClassVar[str] = "bars"  # the key of its main bars
     hoops_key: ClassVar[str] = "hoops"
-    circular: ClassVar[bool] = False  # of its hoops
+    circular: ClassVar[bool] = False  # its hoops are round
     member: ClassVar[str | None] = None  # None: a beam, unless its axial load makes it a column
-    sign_column: ClassVar[str | None] = None  # in a table with no `shape`, it marks this one
-    drawn_lying: ClassVar[bool] = False
+    sign_column: ClassVar[str | None] = None  # in a table with no `shape`, this column implies it
+    drawn_lying: ClassVar[bool] = False  # reports draw it with its height level
     free_form: ClassVar[bool] = False  # it has only a plan, and no strips or discs
 
     shape: str
@@ -102,184 +121,254 @@ class Shape(Variant):
 
     @classmethod
     def why_not(cls, owner: str) -> str:
+        """Say why this shape does not take a key that belongs to the shape `owner`."""
         return f"a {cls.name} is given by {', '.join(cls.needs)}"
 
     @classmethod
     def has_flange(cls) -> bool:
+        """Return whether this shape has a slab."""
         return any(part.in_slab for part in cls.parts)
 
+    # Checking the keys
+
     @model_validator(mode="after")
-    def _fits(self) -> Self:
+    def _check_keys(self) -> Self:
+        """Refuse keys that make no sense for this shape, and fill in the defaults of its hoops."""
         for key, cover in self.covers.items():
             if 0 < cover < 1:
                 raise KeyProblem(key, f"{cover:g} mm is no cover. If in m, write {cover * 1e3:g}.")
         if self.at("bars.layer_gap") and not self.at("bars").given("top_second", "bottom_second"):
             raise KeyProblem("bars.layer_gap", "there is no second layer. Remove it.")
-        places = (name for name in BarSettings.model_fields if name not in ("layer_gap", "total"))
-        keys = {name: f"bars.{name}" for name in places}
-        own = [name for name in keys if any(part.key == keys[name] for part in self.parts)]
-        for name in (name for name in keys if name not in own and self.at(keys[name]) is not None):
-            right = f"{', '.join(own[:-1])} or {own[-1]}"
-            raise KeyProblem(keys[name], f"a {self.name} has none. Use {right}.")
-        if hoops := self.at(self.hoops_key):
-            self._default_hoops(hoops, self.hoops_key)
+        self._check_bar_places()
+        hoops = self.at(self.hoops_key)
+        if hoops:
+            self._complete_hoops(hoops, self.hoops_key)
         return self
 
-    def _default_hoops(self, hoops: Hoops, at: str) -> None:
+    def _check_bar_places(self) -> None:
+        """Refuse bars in a place that this shape does not have, such as a ring in a rectangle."""
+        part_keys = [part.key for part in self.parts]
+        allowed = [place for place in _BAR_PLACES if f"bars.{place}" in part_keys]
+        for place in _BAR_PLACES:
+            key = f"bars.{place}"
+            if place not in allowed and self.at(key) is not None:
+                choices = f"{', '.join(allowed[:-1])} or {allowed[-1]}"
+                raise KeyProblem(key, f"a {self.name} has none. Use {choices}.")
+
+    def _complete_hoops(self, hoops: Hoops, key: str) -> None:
+        """Check the hoops at `key`. By default a circle has a spiral, and others have two legs."""
         if self.circular:
-            for name in hoops.given("legs_vertical", "legs_horizontal"):
-                raise KeyProblem(f"{at}.{name}", "a circle's hoops have no legs. Remove it.")
+            legs = hoops.given("legs_vertical", "legs_horizontal")
+            if legs:
+                raise KeyProblem(f"{key}.{legs[0]}", "a circle's hoops have no legs. Remove it.")
             hoops.kind = hoops.kind or "spiral"
         elif hoops.kind == "spiral":
-            raise KeyProblem(f"{at}.kind", "only a circle can have a spiral. Remove it.")
+            raise KeyProblem(f"{key}.kind", "only a circle can have a spiral. Remove it.")
         else:
             hoops.legs_vertical = hoops.legs_vertical or 2.0
             hoops.legs_horizontal = hoops.legs_horizontal or 2.0
 
+    # What was typed
+
     @property
     def ties(self) -> Hoops | None:
-        """The hoops, wherever this shape keeps them."""
+        """The hoops, under whichever key this shape keeps them."""
         return self.at(self.hoops_key)
 
     @property
+    def hoop_diameter(self) -> float:
+        """The diameter of the hoops' bar, or 0 if there are no hoops."""
+        return self.ties.diameter if self.ties else 0.0
+
+    @property
     def covers(self) -> dict[str, float]:
-        """Those that were given, by their key."""
-        return {} if self.at("cover") is None else {"cover": self.cover}
+        """The covers that were typed, by their keys."""
+        if self.at("cover") is None:
+            return {}
+        return {"cover": self.cover}
 
     @property
     def has_bars(self) -> bool:
+        """Whether its main bars were typed."""
         return self.at(self.bars_key) is not None
 
     @property
     def kind(self) -> str | None:
-        """The member that it is, if its shape says so."""
+        """The kind of member that it is, if its shape decides that."""
         return self.member
 
     @property
-    def hoop_diameter(self) -> float:
-        return self.ties.diameter if self.ties else 0.0
-
-    @property
     def sizes(self) -> dict[str, float]:
+        """The cover and the overall sizes as drawn, by the names of their random variables."""
         keys = {"cover": "cover", **self.size_keys}
         return {name: getattr(self, key) for name, key in keys.items()}
 
     @property
-    def gross_area(self) -> float:
-        return sum(region.area for region in self.outline(self.sizes))
-
-    @property
     def flange(self) -> dict[str, float] | None:
-        """The width and the thickness of a slab that M_r may leave out."""
+        """The width and the thickness of a slab that M_r may leave out, if it has one."""
         return None
 
     def groups(self) -> Iterator[tuple[str, Part, list[Group]]]:
-        """The bars as they were typed, each with its key."""
+        """Yield the key, the part and the bars as typed, for each part and for each layer."""
         for part in self.parts:
             typed = self.at(part.key) or []
             if part == LAYERS:
-                yield from ((f"{part.key}.{i}", part, layer.bars) for i, layer in enumerate(typed))
+                for index, layer in enumerate(typed):
+                    yield f"{part.key}.{index}", part, layer.bars
             else:
                 yield part.key, part, typed
 
+    # The concrete. These methods take the sizes, since those are sampled. They must be linear in
+    # them: a sample's geometry is worked out from the change that 1 mm in each size makes.
+
     def sides(self, sizes: Sizes) -> tuple[float, float]:
-        """The width and the height of the part that holds the hoops."""
+        """Return the width and the height of the part of the concrete that holds the hoops."""
         return sizes["width"], sizes["height"]
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        """The gross section, with any flange cut to a width. Its first region has its whole height.
+        """Return the gross section, with any slab cut down to `flange_width`.
 
-        Samples take this, `cores` and `clearances` to be linear in the sizes.
+        The first region must have the section's whole height.
         """
         width, height = self.sides(sizes)
-        return (Strip(0.0, height, width),)
+        return (Strip(top=0.0, bottom=height, width=width),)
 
     def cores(self, sizes: Sizes) -> Regions:
-        """Out to the centre lines of the hoops, from the top down. They are all alike."""
-        return (self.outline(sizes)[0].grown(-sizes["cover"] - self.hoop_diameter / 2),)
+        """Return the cores, out to the centre lines of the hoops, from the top down.
+
+        They must all be alike.
+        """
+        web = self.outline(sizes)[0]
+        return (web.grown(-sizes["cover"] - self.hoop_diameter / 2),)
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        """Lengths that are positive in any such section that can exist."""
+        """Return lengths that are positive in any such section that can exist."""
         return ()
 
-    def empty_layout(self) -> Layout:
-        return Layout(*self.sides(self.sizes), self.cover + self.hoop_diameter)
-
-    def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        """Its bars. Raises KeyProblem, with a key inside the section block."""
-        raise NotImplementedError
-
-    def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """The bars that must fit side by side."""
-        return layout.levels(layout.web)
-
-    def gaps(self, layout: Layout) -> Gaps:
-        """Between the bars of a core that the legs of its hoops could hold."""
-        return math.inf, math.inf, math.inf
-
-    def cages(self, layout: Layout) -> list[DrawnCage]:
-        """One for each core."""
-        if (hoops := self.ties) is None:
-            return []
-        cores, bars = self.cores(self.sizes), (layout.corner_bar(TOP), layout.corner_bar(BOTTOM))
-        steel = math.fsum(row.area for row in layout.rows if row.part.tied) / len(cores)
-        core = cores[0].width, cores[0].bottom - cores[0].top
-        around = (layout.width, layout.height), self.circular
-        return [DrawnCage(hoops, *core, self.gaps(layout), *bars, steel, *around)] * len(cores)
-
     def room(self, layout: Layout, sizes: Sizes) -> tuple[float, ...]:
-        """Its `clearances`, and the room for bars between its hoops."""
-        bar = max(map(layout.corner_bar, (TOP, BOTTOM)))
-        taken = 2 * (layout.inset + sizes["cover"] - self.cover) + bar
+        """Return the width and height left inside the hoops by a corner bar, and `clearances`."""
+        corner_bar = max(layout.corner_bar(TOP), layout.corner_bar(BOTTOM))
+        inset = layout.inset + sizes["cover"] - self.cover
+        taken = 2 * inset + corner_bar
         width, height = self.sides(sizes)
         return width - taken, height - taken - sum(layout.deeper), *self.clearances(sizes)
 
     @property
-    def turnable(self) -> bool:
-        """Whether it has a plan: it must be one disc, or strips with no hole in a core."""
-        if self.free_form:
-            return True
-        kinds = [type(region) for region in self.outline(self.sizes)]
-        hollow = self.ties and any(core.width < 0 for core in self.cores(self.sizes))
-        return not hollow and (kinds == [Disc] or set(kinds) == {Strip})
+    def gross_area(self) -> float:
+        """The area of the concrete as drawn, with all of any slab, in mm²."""
+        return sum(region.area for region in self.outline(self.sizes))
 
-    def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
-        """`layout` is that in sagging."""
-        if not self.turnable:
-            advice = "can only be bent in sagging or hogging. Give it as a polygon."
-            raise KeyProblem("shape", advice)
-        outline = partial(self.outline, flange_width=flange_width)
-        cores = self.cores if self.ties else lambda _: ()
-        room = partial(self.room, layout)
-        return symmetric_plan(layout, self.sizes, self.sides, outline, cores, room)
-
-    def own_warnings(self) -> list[str]:
-        return []
+    # The bars and the cages
 
     def lay_out(self, hogging: bool) -> Layout:
-        layout = self.empty_layout()
-        layout = replace(layout, rows=tuple(self.rows(layout, hogging)))
+        """Return the layout of the bars, or raise KeyProblem with a key inside the section block.
+
+        Depths are from the top face even in hogging, which matters only to a ring of bars.
+        """
+        empty = self.empty_layout()
+        layout = replace(empty, rows=tuple(self.rows(empty, hogging)))
         if not any(row.area for row in layout.web):
             raise KeyProblem(self.bars_key, "there are none. Add some.")
         return layout
 
+    def empty_layout(self) -> Layout:
+        """Return a layout with this shape's sizes and no bars yet."""
+        width, height = self.sides(self.sizes)
+        return Layout(width=width, height=height, inset=self.cover + self.hoop_diameter)
+
+    def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        """Yield the rows of bars, placed in an empty layout. Every shape must define this."""
+        raise NotImplementedError
+
+    def lines(self, layout: Layout) -> Iterator[BarLine]:
+        """Yield the lines of bars that must fit side by side."""
+        return layout.levels(layout.web)
+
+    def layout_warnings(self) -> list[str]:
+        """Return the warnings that a free-form shape gathered while it laid out its bars."""
+        return []
+
+    def gaps(self, layout: Layout) -> Gaps:
+        """Count the gaps between those bars of a core that the legs of its hoops could hold."""
+        return Gaps(top=math.inf, bottom=math.inf, side=math.inf)
+
+    def cages(self, layout: Layout) -> list[DrawnCage]:
+        """Return the cage of each core, or an empty list if there are no hoops."""
+        if self.ties is None:
+            return []
+        cores = self.cores(self.sizes)
+        core = cores[0]
+        tied_area = math.fsum(row.area for row in layout.rows if row.part.tied)
+        cage = DrawnCage(
+            hoops=self.ties,
+            width=core.width,
+            height=core.bottom - core.top,
+            gaps=self.gaps(layout),
+            top_bar=layout.corner_bar(TOP),
+            bottom_bar=layout.corner_bar(BOTTOM),
+            steel_area=tied_area / len(cores),
+            sides=(layout.width, layout.height),
+            circular=self.circular,
+        )
+        return [cage] * len(cores)
+
+    # Bending at any angle
+
+    @property
+    def turnable(self) -> bool:
+        """Whether it has a plan: it is free-form, one disc, or strips with no hole in a core."""
+        if self.free_form:
+            return True
+        if self.ties and any(core.width < 0 for core in self.cores(self.sizes)):
+            return False
+        kinds = [type(region) for region in self.outline(self.sizes)]
+        return kinds == [Disc] or set(kinds) == {Strip}
+
+    def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
+        """Return the plan, with any slab cut down to `flange_width`, from the sagging layout."""
+        if not self.turnable:
+            advice = "can only be bent in sagging or hogging. Give it as a polygon."
+            raise KeyProblem("shape", advice)
+
+        def confined_cores(sizes: Sizes) -> Regions:
+            return self.cores(sizes) if self.ties else ()
+
+        return symmetric_plan(
+            layout,
+            self.sizes,
+            sides=self.sides,
+            outline=partial(self.outline, flange_width=flange_width),
+            cores=confined_cores,
+            clearances=partial(self.room, layout),
+        )
+
+    # Drawing. A report is built from stored results alone, so these methods need no instance.
+
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
-        """The right half, from the top down, as x and depth."""
-        regions = drawing.get("outline", [(0.0, drawing["height"], drawing["width"])])
+        """Return the right half of the outline, from the top down, as points of x and depth."""
+        stored = drawing.get("outline", [(0.0, drawing["height"], drawing["width"])])
+        strips = [Strip(top, bottom, width) for top, bottom, width in stored]
+        depths: set[float] = set()
+        for strip in strips:
+            depths.update((strip.top, strip.bottom))
         points = []
-        for start, end in pairwise(sorted({depth for region in regions for depth in region[:2]})):
-            half = sum(max(wide, 0) for top, bottom, wide in regions if top <= start < bottom) / 2
-            points += [(half, start), (half, end)]
+        for top, bottom in pairwise(sorted(depths)):
+            in_band = [strip for strip in strips if strip.top <= top < strip.bottom]
+            half_width = sum(max(strip.width, 0) for strip in in_band) / 2
+            points += [(half_width, top), (half_width, bottom)]
         return points
 
     @classmethod
     def drawn_hoops(cls, drawing: Drawing) -> Iterator[list[tuple[float, float]]]:
-        half = drawing["hoop_width"] / 2
-        vertical, horizontal = (max(round(legs), 2) for legs in drawing["legs"])
+        """Yield a line for each leg of the hoops, as points of x and depth."""
+        half_width = drawing["hoop_width"] / 2
+        vertical_legs, horizontal_legs = (max(round(legs), 2) for legs in drawing["legs"])
         for top, bottom in drawing["hoops"]:
-            yield from ([(x, top), (x, bottom)] for x in np.linspace(-half, half, vertical))
-            yield from ([(-half, y), (half, y)] for y in np.linspace(top, bottom, horizontal))
+            for x in np.linspace(-half_width, half_width, vertical_legs):
+                yield [(x, top), (x, bottom)]
+            for depth in np.linspace(top, bottom, horizontal_legs):
+                yield [(-half_width, depth), (half_width, depth)]
 
 
 SHAPES = Registry[type[Shape]](
@@ -287,6 +376,11 @@ SHAPES = Registry[type[Shape]](
 )
 
 
-def bars_in(rows: list[BarRow]) -> float:
-    """An area or a ratio may stand for any number of bars."""
-    return round(sum(row.count for row in rows)) if all(row.counted for row in rows) else math.inf
+def count_bars(rows: list[BarRow]) -> float:
+    """Return the number of bars in the rows.
+
+    It is infinite if any row is not counted, since an area or a ratio may be any number of bars.
+    """
+    if not all(row.counted for row in rows):
+        return math.inf
+    return round(sum(row.count for row in rows))

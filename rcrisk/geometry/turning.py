@@ -1,146 +1,215 @@
 """A plan as the solver sees it: turned until the compression is on top.
 
-At an angle θ, compression grows along (sin θ, cos θ). Coordinates carry their rates, as in `plan`.
+At an angle θ in degrees, compression grows along (sin θ, cos θ). So 0 is sagging, 90 compresses the
+right side, and 180 is hogging. Lengths are in mm, and carry their rates as `plan` describes.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rcrisk.arrays import Real
-from rcrisk.geometry.plan import Plan, corners
+from rcrisk.geometry.plan import Plan, as_drawn, corners, fixed_unit
 from rcrisk.geometry.regions import Polygon
 
-# Edges and cores are counted up to one of these, so that like sections share a compiled program.
+# Edges and cores are padded up to one of these, so that like sections share a compiled program.
 _EDGE_COUNTS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 512, 1024, 4096)
 _CORE_COUNTS = (1, 2, 4, 6, 8, 12, 16, 24, 32)
-_LONG_SIDE = 0.05  # of the perimeter
+# A side of the convex hull is long if it is more than this share of the hull's perimeter.
+_LONG_SIDE = 0.05
 _ROUNDING = 1e-7  # mm
 
 
 def direction(angle: float) -> tuple[float, float]:
-    """The sine and the cosine of an angle in degrees, exact at right angles."""
-    return round(math.sin(math.radians(angle)), 15), round(math.cos(math.radians(angle)), 15)
+    """Return the sine and the cosine of an angle in degrees, exact at right angles."""
+    radians = math.radians(angle)
+    return round(math.sin(radians), 15), round(math.cos(radians), 15)
 
 
 def about_axes(angle: float, moment: Real, across: Real) -> tuple[Real, Real]:
-    """M_x and M_y, from the moment in the direction of bending and that across it."""
+    """Return M_x and M_y, from the moment in the direction of bending and that across it."""
     sine, cosine = direction(angle)
-    return moment * cosine - across * sine + 0.0, moment * sine + across * cosine + 0.0
-
-
-def centroid_of(plan: Plan) -> np.ndarray:
-    """x and y, as drawn."""
-    if not plan.rings:
-        return np.zeros(2)
-    near = plan.rings[0][0, :, 0]
-    edges = drawn(Frame(0.0, near, 0.0).edges(plan.rings))
-    return near + np.array([edges.centre_across, -edges.centre])
+    # Adding 0.0 turns -0.0 into 0.0.
+    M_x = moment * cosine - across * sine + 0.0
+    M_y = moment * sine + across * cosine + 0.0
+    return M_x, M_y
 
 
 def drawn(polygon: Polygon) -> Polygon:
-    """Without its rates."""
-    return Polygon(*(column[..., 0] for column in polygon))
-
-
-def _padded(polygon: Polygon, count: int) -> Polygon:
-    extra = next(own for own in _EDGE_COUNTS if own >= count) - len(polygon.depth)
-    more = (*(column[:1] for column in polygon[:2]), *(0 * column[:1] for column in polygon[2:]))
-    return Polygon(*(np.r_[a, b.repeat(extra, 0)] for a, b in zip(polygon, more, strict=True)))
-
-
-def _less(box: np.ndarray, other: np.ndarray) -> Iterator[np.ndarray]:
-    """The rectangles that are left of `box` outside `other`."""
-    low = np.where((other[0, :, :1] > box[0, :, :1] + _ROUNDING), other[0], box[0])
-    high = np.where((other[1, :, :1] < box[1, :, :1] - _ROUNDING), other[1], box[1])
-    if (high[:, 0] - low[:, 0] <= _ROUNDING).any():
-        yield box
-        return
-    for index, (left, right) in enumerate(pairwise([box[0, 0], low[0], high[0], box[1, 0]])):
-        spans = [(box[0, 1], low[1]), (high[1], box[1, 1])] if index == 1 else [box[:, 1]]
-        for bottom, top in spans:
-            if min(right[0] - left[0], top[0] - bottom[0]) > _ROUNDING:
-                yield np.array([(left, bottom), (right, top)])
-
-
-def without_overlaps(boxes: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
-    """Each box as the rectangles that no earlier one covers."""
-    found = []
-    for index, box in enumerate(boxes):
-        parts = [box]
-        for earlier in boxes[:index]:
-            parts = [part for whole in parts for part in _less(whole, earlier)]
-        found.append(parts)
-    return found
+    """Return a polygon without its rates."""
+    return Polygon._make(as_drawn(field) for field in polygon)
 
 
 class Frame(NamedTuple):
-    """`across` is measured from `centre`, and depth from `reach` beyond it."""
+    """The axes of depth and `across` for bending at one angle."""
 
     angle: float
-    centre: np.ndarray
-    reach: Real  # a number, or a circle's radius with its rates
+    centre: np.ndarray  # x and y of the point from which `across` is measured, without rates
+    reach: Real  # from `centre` to the compression face: a number, or a radius with its rates
 
     @staticmethod
     def of(plan: Plan, angle: float, centre: np.ndarray) -> "Frame":
+        """Return the axes in which the plan's most compressed point, as drawn, has no depth."""
         if plan.radius is not None:
-            return Frame(angle, centre, plan.radius)
-        return Frame(angle, centre, -Frame(angle, centre, 0.0).turned(plan.rings[0])[0][:, 0].min())
+            return Frame(angle, centre, reach=plan.radius)
+        depths_from_centre, _ = Frame(angle, centre, reach=0.0).turned(plan.rings[0])
+        return Frame(angle, centre, reach=-as_drawn(depths_from_centre).min())
 
     def turned(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The depth and the `across` of points, whose last two axes are x and y, and rates."""
-        (sine, cosine), one = direction(self.angle), np.eye(points.shape[-1])[0]
-        x, y = (points[..., axis, :] - self.centre[axis] * one for axis in (0, 1))
-        reach = self.reach if np.ndim(self.reach) else self.reach * one
+        """Return the depth and the `across` of points, all with their rates."""
+        sine, cosine = direction(self.angle)
+        unit = fixed_unit(points)
+        x = points[..., 0, :] - self.centre[0] * unit
+        y = points[..., 1, :] - self.centre[1] * unit
+        reach = self.reach if np.ndim(self.reach) else self.reach * unit
         return reach - (x * sine + y * cosine), x * cosine - y * sine
 
     def edges(self, rings: Sequence[np.ndarray]) -> Polygon:
-        """Of rings that run anticlockwise round concrete."""
-        starts = np.concatenate([ring[::-1] for ring in rings])
-        ends = np.concatenate([np.roll(ring[::-1], -1, 0) for ring in rings])
-        (depth, across), (end_depth, end_across) = self.turned(starts), self.turned(ends)
-        return Polygon(depth, across, end_depth - depth, end_across - across)
+        """Return the polygon, with rates, of rings that run anticlockwise round concrete."""
+        clockwise = [ring[::-1] for ring in rings]
+        starts = np.concatenate(clockwise)
+        ends = np.concatenate([np.roll(ring, -1, 0) for ring in clockwise])
+        depth, across = self.turned(starts)
+        end_depth, end_across = self.turned(ends)
+        return Polygon(depth, across, fall=end_depth - depth, run=end_across - across)
 
     def outline(self, plan: Plan) -> Polygon:
-        edges = self.edges(plan.rings)
-        return _padded(edges, len(edges.depth))
+        """Return the plan's concrete as one polygon, padded to one of _EDGE_COUNTS."""
+        polygon = self.edges(plan.rings)
+        return _padded(polygon, len(polygon.depth))
 
     def cores(self, boxes: Sequence[np.ndarray]) -> tuple[Polygon, list[int]]:
-        """A row for each core from the top down, and the index of the box that each row is.
+        """Return a table with a polygon in each row, and the index of the box that each row is.
 
-        Rows that only fill up the count are points at the foot of the first.
+        The rows run from the top down. Where boxes overlap, the first listed keeps the concrete,
+        and a box that keeps none has no row. The table is padded to one of _CORE_COUNTS.
         """
-        parts = without_overlaps(boxes)
-        found = {i: self.edges(list(map(corners, own))) for i, own in enumerate(parts) if own}
-        order = sorted(found, key=lambda i: round(found[i].depth[:, 0].min(), 6))
-        rows, first = [found[index] for index in order], found[order[0]]
-        foot = [first.depth[:, 0].argmax()]
-        point = Polygon(first.depth[foot], first.across[foot], *[0 * first.depth[foot]] * 2)
-        extra = next(count for count in _CORE_COUNTS if count >= len(rows)) - len(rows)
-        most = max(len(row.depth) for row in rows)
-        table = [_padded(row, most) for row in (*rows, *[point] * extra)]
-        return Polygon(*map(np.stack, zip(*table, strict=True))), order + order[:1] * extra
+        polygons = {}
+        for index, rectangles in enumerate(without_overlaps(boxes)):
+            if rectangles:
+                polygons[index] = self.edges([corners(box) for box in rectangles])
+        order = sorted(polygons, key=lambda index: round(drawn(polygons[index]).top, 6))
+        rows = [polygons[index] for index in order]
+
+        # A padding row is a point at the foot of the first core. It has no area, and it cannot
+        # reach its limit of strain before the top of that core does.
+        padding = _next_count(_CORE_COUNTS, len(rows)) - len(rows)
+        rows += [_lowest_vertex(rows[0])] * padding
+        order += [order[0]] * padding
+
+        most_edges = max(len(row.depth) for row in rows)
+        rows = [_padded(row, most_edges) for row in rows]
+        table = Polygon._make(np.stack(fields) for fields in zip(*rows, strict=True))
+        return table, order
 
     def bars(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+        """Return the depth and the `across` of each bar, with their rates.
+
+        A ring of bars turns with the angle, and so always lies as it does in sagging.
+        """
         places = np.array([bar.place for bar in plan.bars])
-        turns = np.array([[bar.row.part.turns] for bar in plan.bars])
-        fixed, ring = self.turned(places), self._replace(angle=0.0).turned(places)
-        return np.where(turns, ring[0], fixed[0]), np.where(turns, ring[1], fixed[1])
+        in_ring = np.array([[bar.row.part.turns] for bar in plan.bars])
+        depth, across = self.turned(places)
+        ring_depth, ring_across = self._replace(angle=0.0).turned(places)
+        return np.where(in_ring, ring_depth, depth), np.where(in_ring, ring_across, across)
+
+
+def _next_count(counts: tuple[int, ...], needed: int) -> int:
+    """Return the least of `counts` that is at least `needed`."""
+    return min(count for count in counts if count >= needed)
+
+
+def _padded(polygon: Polygon, edges: int) -> Polygon:
+    """Return a polygon with at least so many edges, by adding some of no length at its start."""
+    padding = _next_count(_EDGE_COUNTS, edges) - len(polygon.depth)
+
+    def extended(field: np.ndarray, filler: np.ndarray) -> np.ndarray:
+        return np.concatenate([field, filler.repeat(padding, 0)])
+
+    return Polygon(
+        depth=extended(polygon.depth, polygon.depth[:1]),
+        across=extended(polygon.across, polygon.across[:1]),
+        fall=extended(polygon.fall, 0 * polygon.fall[:1]),
+        run=extended(polygon.run, 0 * polygon.run[:1]),
+    )
+
+
+def _lowest_vertex(polygon: Polygon) -> Polygon:
+    """Return the deepest vertex of a polygon, as a polygon with one edge of no length."""
+    lowest = [as_drawn(polygon.depth).argmax()]
+    zero = 0 * polygon.depth[lowest]
+    return Polygon(polygon.depth[lowest], polygon.across[lowest], fall=zero, run=zero)
+
+
+def without_overlaps(boxes: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
+    """Return, for each box, the rectangles of it that no earlier box covers."""
+    kept = []
+    for index, box in enumerate(boxes):
+        rectangles = [box]
+        for earlier in boxes[:index]:
+            remaining = []
+            for rectangle in rectangles:
+                remaining += _subtract_box(rectangle, earlier)
+            rectangles = remaining
+        kept.append(rectangles)
+    return kept
+
+
+def _subtract_box(box: np.ndarray, cut: np.ndarray) -> list[np.ndarray]:
+    """Return the rectangles that are left of `box` outside `cut`. There are at most four."""
+    (box_low, box_high), (cut_low, cut_high) = box, cut
+    # The corners of the overlap. Each coordinate keeps the rates of the box that it comes from.
+    cut_starts_inside = as_drawn(cut_low) > as_drawn(box_low) + _ROUNDING
+    cut_ends_inside = as_drawn(cut_high) < as_drawn(box_high) - _ROUNDING
+    overlap_low = np.where(cut_starts_inside[:, None], cut_low, box_low)
+    overlap_high = np.where(cut_ends_inside[:, None], cut_high, box_high)
+    if not _has_area(overlap_low, overlap_high):
+        return [box]
+
+    (left, bottom), (right, top) = box
+    overlap_left, overlap_bottom = overlap_low
+    overlap_right, overlap_top = overlap_high
+    around_overlap = np.array(
+        [
+            [(left, bottom), (overlap_left, top)],  # to its left
+            [(overlap_left, bottom), (overlap_right, overlap_bottom)],  # below it
+            [(overlap_left, overlap_top), (overlap_right, top)],  # above it
+            [(overlap_right, bottom), (right, top)],  # to its right
+        ]
+    )
+    return [np.array([low, high]) for low, high in around_overlap if _has_area(low, high)]
+
+
+def _has_area(low: np.ndarray, high: np.ndarray) -> bool:
+    """Return whether the point `high` is both above and to the right of `low`, as drawn."""
+    return bool((as_drawn(high) - as_drawn(low) > _ROUNDING).all())
+
+
+def centroid_of(plan: Plan) -> np.ndarray:
+    """Return the x and y of the gross centroid, as drawn."""
+    if not plan.rings:
+        return np.zeros(2)
+    # Measuring from a vertex loses no digits when the drawing is far from its origin.
+    vertex = as_drawn(plan.rings[0][0])
+    polygon = drawn(Frame(angle=0.0, centre=vertex, reach=0.0).edges(plan.rings))
+    return vertex + np.array([polygon.centre_across, -polygon.centre])
 
 
 def level_angles(plan: Plan) -> list[float]:
-    """Those at which a long side of its convex hull is the compression face.
+    """Return the angles at which a long side of the plan's convex hull is the compression face.
 
-    The capacity can change quickly there.
+    The capacity can change quickly with the angle there.
     """
     import shapely
 
     if not plan.rings:
         return []
-    hull = shapely.MultiPoint(plan.rings[0][..., 0]).convex_hull.normalize().exterior
-    x, y = np.diff(hull.coords, axis=0).T  # clockwise
-    angles = np.degrees(np.arctan2(-y, x))[np.hypot(x, y) > _LONG_SIDE * hull.length]
+    vertices = shapely.MultiPoint(as_drawn(plan.rings[0]))
+    hull = vertices.convex_hull.normalize().exterior  # clockwise
+    dx, dy = np.diff(hull.coords, axis=0).T
+    is_long = np.hypot(dx, dy) > _LONG_SIDE * hull.length
+    angles = np.degrees(np.arctan2(-dy, dx))[is_long]
+    # The first rounding keeps -0.001 from becoming 360, and the second tidies the remainder.
     return sorted(set((angles.round(2) % 360).round(2).tolist()))

@@ -1,4 +1,4 @@
-"""A circle, with a ring of bars inside a spiral or round hoops."""
+"""A circle, with a ring of bars inside a spiral or round hoops. Lengths are in mm."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rcrisk.geometry.layout import LAYERS, BarLine, BarRow, Layout, Part, smeared
+from rcrisk.geometry.layout import LAYERS, BarLine, BarRow, Layout, Part, smear_groups
 from rcrisk.geometry.regions import Disc, Regions
 from rcrisk.geometry.reinforcement import BarSettings, Hoops
 from rcrisk.geometry.shape import Drawing, Shape, Sizes
@@ -14,24 +14,38 @@ from rcrisk.keys.blocks import UNSET, Cover, Side
 from rcrisk.language import label
 
 RING = Part("bars.ring", label("ring"), turns=True)
+# A ring that is given by an area or a ratio is spread over at least this many places.
+_FEWEST_UNCOUNTED = 6
+# A whole circle is drawn with this many chords.
+_CHORDS = 120
 
 
 class _RoundLayout(Layout):
+    """A layout in which the room for bars narrows away from the centre."""
+
     def reach(self, depth: float, diameter: float) -> float:
+        """Return the x at which the circle of bars that touch the hoops crosses this depth."""
         radius = super().reach(depth, diameter)
         return math.sqrt(max(radius**2 - (depth - self.height / 2) ** 2, 0))
 
     def room(self, row: BarRow) -> float:
+        """Return the longest chord of the concrete that passes through a row's bars."""
         off_centre = max(abs(row.depth - self.height / 2) - row.diameter / 2, 0)
         return 2 * math.sqrt(max((self.height / 2) ** 2 - off_centre**2, 0))
 
 
-def _arc(depth: float, radius: float, turns: float) -> list[tuple[float, float]]:
-    angles = np.linspace(0, 2 * math.pi * turns, round(120 * turns) + 1)
-    return [(radius * math.sin(angle), depth - radius * math.cos(angle)) for angle in angles]
+def _arc(centre_depth: float, radius: float, turns: float) -> list[tuple[float, float]]:
+    """Return points of x and depth along a circle, clockwise from its top, for so many turns."""
+    angles = np.linspace(0, 2 * math.pi * turns, round(_CHORDS * turns) + 1)
+    return [(radius * math.sin(angle), centre_depth - radius * math.cos(angle)) for angle in angles]
 
 
 class Circle(Shape):
+    """A circular section, with its bars in a `ring` or in `layers`. Sizes are in mm.
+
+    `cover` is clear, to the outside of the hoops. Those are a spiral unless their `kind` is hoop.
+    """
+
     name = "circle"
     label = label("circle")
     needs = ("diameter", "cover")
@@ -50,38 +64,54 @@ class Circle(Shape):
         return sizes["diameter"], sizes["diameter"]
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        return (Disc(0.0, sizes["diameter"]),)
+        return (Disc(top=0.0, bottom=sizes["diameter"]),)
 
     def empty_layout(self) -> Layout:
-        return _RoundLayout(self.diameter, self.diameter, self.cover + self.hoop_diameter)
+        inset = self.cover + self.hoop_diameter
+        return _RoundLayout(width=self.diameter, height=self.diameter, inset=inset)
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        """The ring starts with a bar at the extreme tension fibre."""
-        groups = self.bars.ring or []
-        counted = all(group.count is not None for group in groups)
-        count, areas = smeared(groups, self.gross_area, 1 if counted else 6)
-        for index in range(count // 2 + 1 if count else 0):
-            angle, paired = 2 * math.pi * index / count, 0 < 2 * index < count
-            for group, area in zip(groups, areas, strict=True):
-                radius = self.diameter / 2 - layout.edge(group.diameter)
-                depth = self.diameter / 2 + radius * math.cos(angle) * (-1 if hogging else 1)
-                x = radius * math.sin(angle)
-                row = layout.row(RING, group, depth, (1 + paired) * area / count)
-                yield replace(row, xs=(-x, x) if paired else (0.0,))
+        yield from self._ring_rows(layout, hogging)
         yield from layout.layers(self.bars.layers)
 
+    def _ring_rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        """Yield the ring's rows, starting with one bar at the extreme tension fibre.
+
+        Each later row is a bar and its mirror image, but for a last bar on the centre line.
+        """
+        groups = self.bars.ring or []
+        counted = all(group.count is not None for group in groups)
+        fewest = 1 if counted else _FEWEST_UNCOUNTED
+        count, areas = smear_groups(groups, self.gross_area, at_least=fewest)
+        if not count:
+            return
+        towards_tension = -1 if hogging else 1
+        for index in range(count // 2 + 1):
+            angle = 2 * math.pi * index / count
+            is_pair = 0 < 2 * index < count
+            for group, area in zip(groups, areas, strict=True):
+                radius = self.diameter / 2 - layout.edge(group.diameter)
+                depth = self.diameter / 2 + radius * math.cos(angle) * towards_tension
+                x = radius * math.sin(angle)
+                xs = (-x, x) if is_pair else (0.0,)
+                yield replace(layout.row(RING, group, depth, len(xs) * area / count), xs=xs)
+
     def lines(self, layout: Layout) -> Iterator[BarLine]:
+        """Yield the layers, and the ring, whose length is that of the chords between its bars."""
         yield from layout.levels(layout.of(LAYERS))
-        if ring := layout.of(RING):
+        ring = layout.of(RING)
+        if ring:
             count = max(sum(row.count for row in ring), 2)
-            chord = (self.diameter - 2 * layout.edge(ring[0].diameter)) * math.sin(math.pi / count)
-            yield BarLine(ring, count * chord, more_gaps=0)
+            ring_diameter = self.diameter - 2 * layout.edge(ring[0].diameter)
+            chord = ring_diameter * math.sin(math.pi / count)
+            yield BarLine(ring, length=count * chord, more_gaps=0)
 
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
-        return _arc(drawing["width"] / 2, drawing["width"] / 2, 0.5)
+        radius = drawing["width"] / 2
+        return _arc(centre_depth=radius, radius=radius, turns=0.5)
 
     @classmethod
     def drawn_hoops(cls, drawing: Drawing) -> Iterator[list[tuple[float, float]]]:
         for top, bottom in drawing["hoops"]:
-            yield _arc((top + bottom) / 2, drawing["hoop_width"] / 2, 1)
+            yield _arc(centre_depth=(top + bottom) / 2, radius=drawing["hoop_width"] / 2, turns=1)

@@ -1,4 +1,4 @@
-"""L, T, U, I and box sections, by their overall sizes. The origin is at the lower left.
+"""L, T, U, I and box sections, by their overall sizes in mm. The origin is at the lower left.
 
 Each is made of webs, which stand upright over its whole height, and of level flanges. A boundary
 zone is put at both ends of each web, and at each free end of a flange.
@@ -18,26 +18,41 @@ from rcrisk.geometry.shapes.wall import BOUNDARY, WEB, Boundary, Web
 from rcrisk.keys.blocks import UNSET, Cover, KeyProblem, Side
 from rcrisk.language import label
 
+_ROUNDING = 1e-9
+
 
 class _Leg(NamedTuple):
-    """A web, or the part of a flange that stands out from the webs."""
+    """A web, or the part of a flange that stands out from the webs.
+
+    It runs along y if it is upright, and otherwise along x.
+    """
 
     upright: bool
-    along: Point
-    through: Point
-    zones: tuple[bool, bool]  # whether each end has a boundary zone
+    start: float  # along it
+    end: float
+    faces: tuple[float, float]  # the other coordinate, on either side of its thickness
+    zone_at_start: bool  # that end takes a boundary zone
+    zone_at_end: bool
 
     def point(self, along: float, through: float) -> Point:
+        """Return x and y, from the coordinates along the leg and through its thickness."""
         return (through, along) if self.upright else (along, through)
+
+    def inside_faces(self, inset: float) -> tuple[float, float]:
+        """Return the two coordinates through the thickness that lie `inset` inside its faces."""
+        low, high = self.faces
+        return low + inset, high - inset
 
 
 class Flanged(FreeForm):
+    """A section of webs and flanges. A subclass says only where those stand."""
+
     needs = ("width", "height", "web_thickness")
     parts = (BOUNDARY, WEB)
     bars_key = BOUNDARY.key
     hoops_key = "boundary.hoops"
-    webs: ClassVar[tuple[float, ...]]  # where each stands: 0 at the left and 1 at the right
-    flanges: ClassVar[tuple[int, ...]]  # 0 at the bottom, and 1 at the top
+    webs: ClassVar[tuple[float, ...]]  # where each stands: 0 at the left, and 1 at the right
+    flanges: ClassVar[tuple[int, ...]]  # where each lies: 0 at the bottom, and 1 at the top
 
     width: Side = UNSET
     height: Side = UNSET
@@ -50,7 +65,8 @@ class Flanged(FreeForm):
     bars: list[FreeBars] | None = None
 
     @property
-    def _flange(self) -> float:
+    def _flange_thickness(self) -> float:
+        """The thickness of the flanges, which by default is that of the webs."""
         return self.flange_thickness or self.web_thickness
 
     @property
@@ -59,126 +75,202 @@ class Flanged(FreeForm):
 
     @property
     def kind(self) -> str | None:
-        ratio = max(self.height / self.web_thickness, self.width / self._flange)
+        """A wall if a web or a flange is as slender as one, and otherwise a column."""
+        ratio = max(self.height / self.web_thickness, self.width / self._flange_thickness)
         return "wall" if ratio >= WALL_RATIO else "column"
 
-    def _legs(self) -> list[_Leg]:
-        web, flange = self.web_thickness, self._flange
-        if len(self.webs) * web >= self.width:
+    def _check_thicknesses(self) -> None:
+        """Refuse webs that fill the whole width, and flanges that fill the whole height."""
+        if len(self.webs) * self.web_thickness >= self.width:
             raise KeyProblem("web_thickness", "leaves no flange. `width` is the overall width.")
-        if len(self.flanges) * flange >= self.height:
+        if len(self.flanges) * self._flange_thickness >= self.height:
             key = "flange_thickness" if self.flange_thickness else "web_thickness"
             raise KeyProblem(key, "leaves no web. `height` is the overall height.")
-        lefts = [place * (self.width - web) for place in self.webs]
-        legs = [_Leg(True, (0.0, self.height), (x, x + web), (True, True)) for x in lefts]
-        spans = zip([0.0, *(x + web for x in lefts)], [*lefts, self.width], strict=True)
-        for start, end in (span for span in spans if span[1] - span[0] > 1e-9):
-            for y in (place * (self.height - flange) for place in self.flanges):
-                legs.append(
-                    _Leg(False, (start, end), (y, y + flange), (start == 0, end == self.width))
+
+    def _legs(self) -> list[_Leg]:
+        """Return the webs, and then the stretches of flange beside and between them."""
+        self._check_thicknesses()
+        web_lefts = [place * (self.width - self.web_thickness) for place in self.webs]
+        web_rights = [left + self.web_thickness for left in web_lefts]
+        legs = []
+        for left, right in zip(web_lefts, web_rights, strict=True):
+            web = _Leg(
+                upright=True,
+                start=0.0,
+                end=self.height,
+                faces=(left, right),
+                zone_at_start=True,
+                zone_at_end=True,
+            )
+            legs.append(web)
+        for start, end in zip([0.0, *web_rights], [*web_lefts, self.width], strict=True):
+            if end - start <= _ROUNDING:
+                continue
+            for place in self.flanges:
+                bottom = place * (self.height - self._flange_thickness)
+                flange = _Leg(
+                    upright=False,
+                    start=start,
+                    end=end,
+                    faces=(bottom, bottom + self._flange_thickness),
+                    zone_at_start=start == 0,
+                    zone_at_end=end == self.width,
                 )
+                legs.append(flange)
         return legs
 
     def rings(self) -> tuple[list[Point], list[list[Point]]]:
+        """Return the outline and any hole of the union of the legs, with a vertex at each bend."""
         import shapely
 
-        ends = [zip(leg.along, leg.through, strict=True) for leg in self._legs()]
-        boxes = [
-            shapely.box(*(x for end in both for x in leg.point(*end)))
-            for leg, both in zip(self._legs(), ends, strict=True)
-        ]
-        whole = shapely.union_all(boxes, grid_size=1e-6).normalize().simplify(0)
-        return list(whole.exterior.coords), [list(ring.coords) for ring in whole.interiors]
+        boxes = []
+        for leg in self._legs():
+            low_face, high_face = leg.faces
+            left, bottom = leg.point(leg.start, low_face)
+            right, top = leg.point(leg.end, high_face)
+            boxes.append(shapely.box(left, bottom, right, top))
+        union = shapely.union_all(boxes, grid_size=1e-6).normalize().simplify(0)
+        return list(union.exterior.coords), [list(hole.coords) for hole in union.interiors]
 
-    def _clear_cover(self) -> float:
+    def _required_cover(self) -> float:
+        """Return `cover`, which may be left out only if all the bars are given by coordinates."""
         self.require("cover", why="the bars of `boundary` and `web` are placed by it")
         return self.cover
 
-    def _zone(self, zone: Boundary, leg: _Leg, along: Point) -> CageSettings:
-        """Its bars stand in two curtains, and its vertical legs run along the wall."""
-        count = zone.bars[0].count if len(zone.bars) == 1 else None
-        if not count or count < 4 or count % 2:
-            advice = "must be four or more bars of one size, in pairs. For others, give `cages`."
-            raise KeyProblem(BOUNDARY.key, advice)
-
-        def bars(count: int) -> list[Group]:
-            return [zone.bars[0].model_copy(update={"count": count})] if count else []
-
-        hoops, cover = zone.hoops, self._clear_cover()
-        through = leg.through[0] + cover, leg.through[1] - cover
-        if leg.upright:
-            own = BarSettings.model_construct(
-                top=bars(2), bottom=bars(2), side=bars(count // 2 - 2)
-            )
-            return CageSettings.model_construct(x=through, y=along, bars=own, hoops=hoops)
-        own = BarSettings.model_construct(top=bars(count // 2), bottom=bars(count // 2))
-        if hoops:
-            legs = {"legs_vertical": hoops.legs_horizontal, "legs_horizontal": hoops.legs_vertical}
-            hoops = hoops.model_copy(update=legs)
-        return CageSettings.model_construct(x=along, y=through, bars=own, hoops=hoops)
-
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
+        """Yield the cages that were typed, and then one for each boundary zone."""
         yield from super().all_cages()
-        for leg in self._legs() if self.boundary else ():
-            assert self.boundary is not None
-            (start, end), length = leg.along, self.boundary.length
-            if sum(leg.zones) * length > end - start + 1e-9:
+        if self.boundary is None:
+            return
+        length = self.boundary.length
+        for leg in self._legs():
+            zones = sum((leg.zone_at_start, leg.zone_at_end))
+            if zones * length > leg.end - leg.start + _ROUNDING:
                 raise KeyProblem(
                     "boundary.length",
                     f"is too long for a {'web' if leg.upright else 'flange'} that has "
-                    f"{end - start:g} mm for it. Shorten it, or give `cages` in its place.",
+                    f"{leg.end - leg.start:g} mm for it. Shorten it, or give `cages` in its place.",
                 )
-            cover = self._clear_cover()
-            spans = (start + cover, start + length), (end - length, end - cover)
-            for span in (span for span, zoned in zip(spans, leg.zones, strict=True) if zoned):
-                yield "boundary", self._zone(self.boundary, leg, span)
+            cover = self._required_cover()
+            if leg.zone_at_start:
+                along = (leg.start + cover, leg.start + length)
+                yield "boundary", _zone_cage(self.boundary, leg, along, cover)
+            if leg.zone_at_end:
+                along = (leg.end - length, leg.end - cover)
+                yield "boundary", _zone_cage(self.boundary, leg, along, cover)
 
     def all_bars(self) -> Iterator[tuple[str, FreeBars]]:
+        """Yield the free bars that were typed, and then those of `web` in every leg."""
         yield from super().all_bars()
-        groups = self.at(WEB.key) or []
-        if len(groups) > 1 or any(not group.spacing for group in groups):
+        groups = self.at(WEB.key)
+        if not groups:
+            return
+        if len(groups) > 1 or not groups[0].spacing:
             advice = "must be one size at a spacing, as in 12/200. For others, give `bars`."
             raise KeyProblem(WEB.key, advice)
-        zone = self.boundary.length if self.boundary else 0.0
+        for leg in self._legs():
+            for bar in self._web_bars(leg, groups[0]):
+                yield WEB.key, bar
+
+    def _web_bars(self, leg: _Leg, group: Group) -> Iterator[FreeBars]:
+        """Yield the two curtains of bars in the part of a leg that no boundary zone takes.
+
+        As in a wall, the pairs are spread evenly, and share the area that the spacing gives.
+        """
+        assert group.spacing is not None
         hoops = self.at(self.hoops_key)
-        for group, leg in ((group, leg) for group in groups for leg in self._legs()):
-            edge = self._clear_cover() + (hoops.diameter if hoops else 0) + group.diameter / 2
-            start, end = leg.along[0] + zone * leg.zones[0], leg.along[1] - zone * leg.zones[1]
-            # As in a wall, the pairs are spread evenly, and share the area that the spacing gives.
-            pairs = math.ceil((end - start) / group.spacing - 1e-9)
-            for index in range(pairs):
-                along = start + (index + 0.5) * (end - start) / pairs
-                area = group.bar_area * (end - start) / group.spacing / pairs
-                for through in (leg.through[0] + edge, leg.through[1] - edge):
-                    bar = {"diameter": group.diameter, "area": area, "steel": group.steel}
-                    yield WEB.key, FreeBars.model_construct(at_=leg.point(along, through), **bar)
+        hoop_diameter = hoops.diameter if hoops else 0
+        edge = self._required_cover() + hoop_diameter + group.diameter / 2
+        start, end = leg.start, leg.end
+        if self.boundary and leg.zone_at_start:
+            start += self.boundary.length
+        if self.boundary and leg.zone_at_end:
+            end -= self.boundary.length
+
+        length = end - start
+        pairs = math.ceil(length / group.spacing - _ROUNDING)
+        for index in range(pairs):
+            along = start + (index + 0.5) * length / pairs
+            area = group.bar_area * length / group.spacing / pairs
+            for through in leg.inside_faces(edge):
+                place = leg.point(along, through)
+                yield FreeBars.model_construct(
+                    at_=place, diameter=group.diameter, area=area, steel=group.steel
+                )
+
+
+def _zone_cage(zone: Boundary, leg: _Leg, along: tuple[float, float], cover: float) -> CageSettings:
+    """Return the cage of a boundary zone that lies between two coordinates along a leg.
+
+    Its bars stand in two curtains. The hoops' vertical legs are taken to run along the wall, as
+    they do in a `wall`, so in a flange they change places with the horizontal ones.
+    """
+    count = zone.bars[0].count if len(zone.bars) == 1 else None
+    if not count or count < 4 or count % 2:
+        advice = "must be four or more bars of one size, in pairs. For others, give `cages`."
+        raise KeyProblem(BOUNDARY.key, advice)
+    in_curtain = count // 2
+
+    def some_bars(number: int) -> list[Group]:
+        return [zone.bars[0].model_copy(update={"count": number})] if number else []
+
+    hoops = zone.hoops
+    through = leg.inside_faces(cover)
+    if leg.upright:
+        bars = BarSettings.model_construct(
+            top=some_bars(2), bottom=some_bars(2), side=some_bars(in_curtain - 2)
+        )
+        return CageSettings.model_construct(x=through, y=along, bars=bars, hoops=hoops)
+    bars = BarSettings.model_construct(top=some_bars(in_curtain), bottom=some_bars(in_curtain))
+    if hoops:
+        swapped = {"legs_vertical": hoops.legs_horizontal, "legs_horizontal": hoops.legs_vertical}
+        hoops = hoops.model_copy(update=swapped)
+    return CageSettings.model_construct(x=along, y=through, bars=bars, hoops=hoops)
 
 
 class LSection(Flanged):
+    """An L, with a web at the left and a flange at the bottom. Its sizes are overall, in mm."""
+
     name = "L"
     label = label("L section")
-    webs, flanges = (0.0,), (0,)
+    webs = (0.0,)
+    flanges = (0,)
 
 
 class TSection(Flanged):
+    """A T, with a web in the middle and a flange on top. Its sizes are overall, in mm.
+
+    For a beam under a slab, use the shape `tee`.
+    """
+
     name = "T"
     label = label("T section")
-    webs, flanges = (0.5,), (1,)
+    webs = (0.5,)
+    flanges = (1,)
 
 
 class USection(Flanged):
+    """A U, with a web at each side and a flange at the bottom. Its sizes are overall, in mm."""
+
     name = "U"
     label = label("U section")
-    webs, flanges = (0.0, 1.0), (0,)
+    webs = (0.0, 1.0)
+    flanges = (0,)
 
 
 class ISection(Flanged):
+    """An I, with a web in the middle of two flanges. Its sizes are overall, in mm."""
+
     name = "I"
     label = label("I section")
-    webs, flanges = (0.5,), (0, 1)
+    webs = (0.5,)
+    flanges = (0, 1)
 
 
 class BoxSection(Flanged):
+    """A hollow box of two webs and two flanges. Its sizes are overall, in mm."""
+
     name = "box"
     label = label("box section")
-    webs, flanges = (0.0, 1.0), (0, 1)
+    webs = (0.0, 1.0)
+    flanges = (0, 1)

@@ -1,4 +1,4 @@
-"""Any outline, with holes, cages and free bars."""
+"""A section of any outline, given by its vertices, with holes, cages and free bars."""
 
 from collections.abc import Iterator
 from typing import Annotated, Self
@@ -15,7 +15,10 @@ from rcrisk.language import label
 
 
 class DrawingSettings(Block):
-    """A DXF file, and the layers that hold each part of the section."""
+    """A DXF file, and the names of its layers that hold the outline, the bars and the cages.
+
+    The drawing is in mm unless `units` says otherwise.
+    """
 
     file: Text
     outline: Text | None = None
@@ -29,6 +32,12 @@ class DrawingSettings(Block):
 
 
 class PolygonShape(FreeForm):
+    """A section of any `outline`, by its vertices in order, as [x, y] in mm with y up.
+
+    Its steel is in rectangular `cages` and in free `bars`. `hoops` are for every cage that has none
+    of its own. A DXF `drawing` can give the outline, the holes, the bars and the cages.
+    """
+
     name = "polygon"
     label = label("polygon")
     needs = ("outline",)
@@ -42,7 +51,8 @@ class PolygonShape(FreeForm):
     drawing: DrawingSettings | None = None  # loading a config turns it into the keys above
 
     @model_validator(mode="after")
-    def _hoops_are_used(self) -> Self:
+    def _check_hoops_are_used(self) -> Self:
+        """Refuse `hoops` that would change nothing, since every cage has its own."""
         if self.hoops and self.outline_ and all(cage.hoops for cage in self.cages_ or ()):
             advice = (
                 "no cage would use them: they are for those with no hoops of their own. Remove "
@@ -55,5 +65,9 @@ class PolygonShape(FreeForm):
         return self.outline_, self.holes or []
 
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
+        """Yield each cage after its key, with the section's hoops if it has none of its own."""
         for key, cage in super().all_cages():
-            yield key, cage if cage.hoops else cage.model_copy(update={"hoops": self.hoops})
+            if cage.hoops:
+                yield key, cage
+            else:
+                yield key, cage.model_copy(update={"hoops": self.hoops})

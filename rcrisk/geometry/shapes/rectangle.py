@@ -1,9 +1,9 @@
-"""A rectangle, with bars along its faces inside one cage."""
+"""A rectangle, with bars along its faces inside one cage. Lengths are in mm."""
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -18,23 +18,40 @@ from rcrisk.geometry.layout import (
     BarRow,
     Layout,
     Part,
-    smeared,
+    equivalent_even_gaps,
+    smear_groups,
+    with_steel,
 )
 from rcrisk.geometry.plan import Sizes
 from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops, Layer
-from rcrisk.geometry.shape import Gaps, Shape, bars_in
+from rcrisk.geometry.shape import Gaps, Shape, count_bars
 from rcrisk.keys.blocks import UNSET, Cover, KeyProblem, Side
 from rcrisk.language import label
 
-# Layers this nearly even count as even.
-_EVEN = 0.98
-# The clear distance between two layers, unless the bars are thicker.
+# Gaps between layers count as even if they arch like at least this share of as many even ones.
+_NEARLY_EVEN = 0.98
+# The default clear distance between two layers, unless the bars are thicker.
 _LAYER_GAP = 25.0
-_FACES = ("cover_top", "cover_bottom", "cover_left", "cover_right")
+_FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
+
+
+class _ExtraCover(NamedTuple):
+    """The cover of each face, less the section's `cover`."""
+
+    top: float
+    bottom: float
+    left: float
+    right: float
 
 
 class Rectangle(Shape):
+    """A rectangular section, with bars along its faces inside one set of hoops. Sizes are in mm.
+
+    `cover` is clear, to the outside of the hoops. `cover_top` and the like are for faces whose
+    cover differs from it.
+    """
+
     name = "rectangle"
     label = label("rectangle")
     needs: ClassVar[tuple[str, ...]] = ("width", "height", "cover")
@@ -52,94 +69,154 @@ class Rectangle(Shape):
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
+        """Refuse a `cover` that is typed as a mapping of faces."""
         if isinstance(values.get("cover"), Mapping):
-            advice = f"is one number. For faces that differ from it, add {', '.join(_FACES)}."
+            advice = f"is one number. For faces that differ from it, add {', '.join(_FACE_COVERS)}."
             raise KeyProblem("cover", advice)
         return values
 
     @property
     def covers(self) -> dict[str, float]:
-        return {key: getattr(self, key) for key in self.given("cover", *_FACES)}
+        return {key: getattr(self, key) for key in self.given("cover", *_FACE_COVERS)}
 
     @property
-    def _deeper(self) -> list[float]:
-        """How much more than `cover` the top, bottom, left and right have."""
-        return [self.covers.get(key, self.cover) - self.cover for key in _FACES]
+    def _extra_cover(self) -> _ExtraCover:
+        """The extra cover of each face, which stays as drawn when `cover` is sampled."""
+        covers = self.covers
+        return _ExtraCover._make(covers.get(key, self.cover) - self.cover for key in _FACE_COVERS)
 
     def cores(self, sizes: Sizes) -> Regions:
-        (core,), (top, bottom, left, right) = super().cores(sizes), self._deeper
-        return (Strip(core.top + top, core.bottom - bottom, core.width - left - right),)
+        """Return the one core, with each face at its own cover."""
+        (with_even_cover,) = super().cores(sizes)
+        extra = self._extra_cover
+        core = Strip(
+            top=with_even_cover.top + extra.top,
+            bottom=with_even_cover.bottom - extra.bottom,
+            width=with_even_cover.width - extra.left - extra.right,
+        )
+        return (core,)
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        """No face's cover is negative."""
-        return (sizes["cover"] + min(self._deeper) + 1e-9,)
+        """Return the least cover of any face, and a trifle more, since a cover may be zero."""
+        return (sizes["cover"] + min(self._extra_cover) + 1e-9,)
 
     def empty_layout(self) -> Layout:
-        (top, bottom, left, right), layout = self._deeper, super().empty_layout()
-        side = (left + right) / 2
-        deeper, shift = (top - side, bottom - side), (left - right) / 2
-        return replace(layout, inset=layout.inset + side, deeper=deeper, shift=shift)
-
-    def _second(self, layout: Layout, face: Part, part: Part) -> Iterator[BarRow]:
-        """Behind the first layer. It then counts as any other of `layers` does."""
-        first, second = self.at(face.key), self.at(part.key)
-        if not first:
-            raise KeyProblem(part.key, f"a second layer needs a first. Give {face.key}.")
-        outer, inner = (max(group.diameter for group in groups) for groups in (first, second))
-        gap = self.bars.layer_gap or max(_LAYER_GAP, outer, inner)
-        inward = layout.edge(0, face) + outer + gap + inner / 2
-        depth = inward if face == TOP else self.height - inward
-        layer = Layer.model_construct(depth=depth, bars=second, steel=None)
-        return layout.layers([layer], part.key)
-
-    def _face(self, layout: Layout, face: Part, other: Part) -> list[BarRow]:
-        def areas(part: Part, other_face: float) -> Iterator[tuple[Group, float]]:
-            for group in self.at(part.key) or []:
-                effective = layout.width * (layout.height - layout.edge(group.diameter, part))
-                yield group, group.area_of(effective, other_face)
-
-        level = []
-        for group, area in areas(face, sum(area for _, area in areas(other, 0))):
-            edge = layout.edge(group.diameter, face)
-            level.append(layout.row(face, group, edge if face == TOP else self.height - edge, area))
-        return layout.spread(level)
-
-    def _side(self, layout: Layout, groups: list[Group]) -> Iterator[BarRow]:
-        largest = max(group.diameter for group in groups)
-        first, last = (
-            layout.edge(max((g.diameter for g in self.at(face.key) or []), default=largest), face)
-            for face in (TOP, BOTTOM)
+        """Return a layout whose sides have the mean of their covers, and whose cage is shifted."""
+        extra = self._extra_cover
+        layout = super().empty_layout()
+        mean_at_sides = (extra.left + extra.right) / 2
+        return replace(
+            layout,
+            inset=layout.inset + mean_at_sides,
+            deeper=(extra.top - mean_at_sides, extra.bottom - mean_at_sides),
+            shift=(extra.left - extra.right) / 2,
         )
-        count, areas = smeared(groups, layout.width * (layout.height - last))
-        for depth in np.linspace(first, layout.height - last, count + 2)[1:-1].tolist():
+
+    def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        yield from self._face_rows(layout, TOP, opposite=BOTTOM)
+        yield from self._face_rows(layout, BOTTOM, opposite=TOP)
+        if self.bars.side:
+            yield from self._side_rows(layout, self.bars.side)
+        yield from layout.layers(self.bars.layers)
+        if self.bars.top_second:
+            yield from self._second_layer_rows(layout, TOP, TOP_SECOND)
+        if self.bars.bottom_second:
+            yield from self._second_layer_rows(layout, BOTTOM, BOTTOM_SECOND)
+
+    def _groups_at(self, part: Part) -> list[Group]:
+        """Return the bars that were typed for a part, if any."""
+        return self.at(part.key) or []
+
+    def _depth_from(self, face: Part, distance: float) -> float:
+        """Return the depth of a point at this distance from the TOP or the BOTTOM."""
+        return distance if face == TOP else self.height - distance
+
+    def _face_rows(self, layout: Layout, face: Part, opposite: Part) -> list[BarRow]:
+        """Return the rows against the hoops at the TOP or the BOTTOM."""
+        opposite_area = sum(
+            group.area_of(_effective_area(layout, group, opposite))
+            for group in self._groups_at(opposite)
+        )
+        rows = []
+        for group in self._groups_at(face):
+            area = group.area_of(_effective_area(layout, group, face), opposite_area)
+            depth = self._depth_from(face, layout.edge(group.diameter, face))
+            rows.append(layout.row(face, group, depth, area))
+        return layout.spread(rows)
+
+    def _side_rows(self, layout: Layout, groups: list[Group]) -> Iterator[BarRow]:
+        """Yield the rows of the two side faces, evenly spaced between the corner bars."""
+        largest = max(group.diameter for group in groups)
+
+        def corner_edge(face: Part) -> float:
+            """Return the distance to a face's corner bars, or to a side bar if it has none."""
+            diameters = [group.diameter for group in self._groups_at(face)]
+            return layout.edge(max(diameters, default=largest), face)
+
+        top_depth = corner_edge(TOP)
+        bottom_depth = layout.height - corner_edge(BOTTOM)
+        count, areas = smear_groups(groups, layout.width * bottom_depth)
+        with_corners = np.linspace(top_depth, bottom_depth, count + 2).tolist()
+        for depth in with_corners[1:-1]:
             x = layout.reach(depth, largest)
             for group, area in zip(groups, areas, strict=True):
                 yield replace(layout.row(SIDE, group, depth, 2 * area / count), xs=(-x, x))
 
-    def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        yield from self._face(layout, TOP, BOTTOM) + self._face(layout, BOTTOM, TOP)
-        yield from self._side(layout, self.bars.side) if self.bars.side else ()
-        yield from layout.layers(self.bars.layers)
-        for face, part in ((TOP, TOP_SECOND), (BOTTOM, BOTTOM_SECOND)):
-            yield from self._second(layout, face, part) if self.at(part.key) else ()
+    def _second_layer_rows(self, layout: Layout, face: Part, part: Part) -> Iterator[BarRow]:
+        """Return the rows of the layer behind a face's first. They belong to the part LAYERS."""
+        first, second = self._groups_at(face), self._groups_at(part)
+        if not first:
+            raise KeyProblem(part.key, f"a second layer needs a first. Give {face.key}.")
+        outer_bar = max(group.diameter for group in first)
+        inner_bar = max(group.diameter for group in second)
+        gap = self.bars.layer_gap or max(_LAYER_GAP, outer_bar, inner_bar)
+        inside_hoops = layout.edge(0, face)
+        depth = self._depth_from(face, inside_hoops + outer_bar + gap + inner_bar / 2)
+        layer = Layer.model_construct(depth=depth, bars=second, steel=None)
+        return layout.layers([layer], part.key)
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
+        """Yield the levels of bars, and then one side face between its corner bars."""
         yield from super().lines(layout)
-        corners = layout.corner_bar(TOP) + layout.corner_bar(BOTTOM)
-        yield BarLine(layout.of(SIDE), layout.inner_height - corners, 1 / 2, 1)
+        corner_bars = layout.corner_bar(TOP) + layout.corner_bar(BOTTOM)
+        between_corners = layout.inner_height - corner_bars
+        yield BarLine(layout.of(SIDE), length=between_corners, share=1 / 2, more_gaps=1)
 
     def gaps(self, layout: Layout) -> Gaps:
-        web, faces = [row for row in layout.web if row.area], []
-        for face, outermost in ((TOP, min), (BOTTOM, max)):
-            level = outermost(row.depth for row in web)
-            is_near = (level < layout.height / 2) == (face == TOP)
-            layers = [row for row in web if row.part == LAYERS and row.depth == level and is_near]
-            faces.append([row for row in web if row.part == face] or layers)
-        inner = [row for row in web if row not in faces[0] + faces[1]]
-        side = len({row.depth for row in inner}) + 1.0 if bars_in(inner) < math.inf else math.inf
-        if side < math.inf and any(row.part == LAYERS for row in inner):
-            # Arching goes by the squares of the gaps, so uneven ones count as fewer even ones.
-            gaps = np.diff(np.unique([row.depth for row in web]))
-            even = gaps.sum() ** 2 / (gaps @ gaps) if len(gaps) else side
-            side = even if even < _EVEN * side and all(faces) else side
-        return bars_in(faces[0]) - 1, bars_in(faces[1]) - 1, side
+        """Count the gaps on each face. Each inner level is taken to have a bar on each side."""
+        rows = with_steel(layout.web)
+        top_rows = _rows_along(TOP, rows, layout.height)
+        bottom_rows = _rows_along(BOTTOM, rows, layout.height)
+        inner_rows = [row for row in rows if row not in top_rows + bottom_rows]
+
+        side = math.inf
+        if all(row.counted for row in inner_rows):
+            side = len({row.depth for row in inner_rows}) + 1.0
+            # Side bars are always evenly spaced, but layers need not be.
+            if top_rows and bottom_rows and any(row.part == LAYERS for row in inner_rows):
+                levels = np.unique([row.depth for row in rows])
+                even_gaps = equivalent_even_gaps(np.diff(levels))
+                if even_gaps < _NEARLY_EVEN * side:
+                    side = even_gaps
+        return Gaps(top=count_bars(top_rows) - 1, bottom=count_bars(bottom_rows) - 1, side=side)
+
+
+def _effective_area(layout: Layout, group: Group, face: Part) -> float:
+    """Return b d, to which a ratio refers, for a group of bars at the TOP or the BOTTOM."""
+    return layout.width * (layout.height - layout.edge(group.diameter, face))
+
+
+def _rows_along(face: Part, rows: list[BarRow], height: float) -> list[BarRow]:
+    """Return those of `rows` that line the TOP or the BOTTOM of the cage.
+
+    If the face has none of its own, an outermost layer in that half of the section stands in.
+    """
+    face_rows = [row for row in rows if row.part == face]
+    if face_rows:
+        return face_rows
+    depths = [row.depth for row in rows]
+    outermost = min(depths) if face == TOP else max(depths)
+    nearer_face = TOP if outermost < height / 2 else BOTTOM
+    if nearer_face != face:
+        return []
+    return [row for row in rows if row.part == LAYERS and row.depth == outermost]

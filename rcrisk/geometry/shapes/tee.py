@@ -1,4 +1,4 @@
-"""A rectangular web under a slab, whose concrete is all cover."""
+"""A rectangular web under a slab, whose concrete all follows the cover's law. Lengths are in mm."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along
 from rcrisk.geometry.regions import Regions, Strip
-from rcrisk.geometry.reinforcement import Groups, given_only_by
+from rcrisk.geometry.reinforcement import Group, Groups, given_only_by
 from rcrisk.geometry.shape import Drawing, Sizes
 from rcrisk.geometry.shapes.rectangle import Rectangle
 from rcrisk.keys import quantities as q
@@ -21,7 +21,10 @@ SLAB_BOTTOM = Part("slab.bottom", label("slab bottom"), tied=False, in_slab=True
 
 
 class Slab(Block):
-    """The flange of a tee. Its bars are those beside the web, on both sides together."""
+    """The flange of a tee. Its `width` in mm includes the web's.
+
+    `top` and `bottom` are its bars beside the web, on both sides together.
+    """
 
     width: Side
     thickness: Annotated[float, Measured(q.SLAB_THICKNESS)]
@@ -32,7 +35,7 @@ class Slab(Block):
     transverse_span: Span | None = None
 
     @model_validator(mode="after")
-    def _amounts(self) -> Self:
+    def _check_amounts_and_spans(self) -> Self:
         given_only_by(self, ("top", "bottom"), ("count", "area", "spacing", "offsets"))
         if self.given("span", "transverse_span"):
             self.require("span", "transverse_span", why="the effective width needs both spans")
@@ -40,6 +43,12 @@ class Slab(Block):
 
 
 class Tee(Rectangle):
+    """A beam under a `slab`, with the keys of a rectangle. Sizes are in mm.
+
+    `width` is the web's, and `height` includes the slab. `cover` is clear, to the outside of the
+    hoops.
+    """
+
     name = "tee"
     label = label("tee")
     needs = (*Rectangle.needs, "slab")
@@ -52,48 +61,72 @@ class Tee(Rectangle):
     def flange(self) -> dict[str, float]:
         return {"width": self.slab.width, "thickness": self.slab.thickness}
 
+    @property
+    def _overhang(self) -> float:
+        """How far the slab stands out on each side of the web."""
+        return (self.slab.width - self.width) / 2
+
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        """The overhang stays as it is drawn when the web's width is sampled."""
-        overhang = max(min(flange_width, self.slab.width) - self.width, 0.0)
-        return *super().outline(sizes), Strip(0.0, self.slab.thickness, overhang)
+        """Return the web, and one strip for both overhangs.
+
+        The overhangs stay as they are drawn when the web's width is sampled.
+        """
+        both_overhangs = max(min(flange_width, self.slab.width) - self.width, 0.0)
+        slab = Strip(top=0.0, bottom=self.slab.thickness, width=both_overhangs)
+        return *super().outline(sizes), slab
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
+        """Return a rectangle's clearances, and the height of the web below the slab."""
         return *super().clearances(sizes), sizes["height"] - self.slab.thickness
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        """Yield the rows of the web, and then those of the slab, which must fit the web."""
         yield from super().rows(layout, hogging)
-        slab, overhang = self.slab, (self.slab.width - self.width) / 2
-        if overhang <= 0:
+        if self._overhang <= 0:
             advice = "must exceed the web's. Give the whole width, web included."
             raise KeyProblem("slab.width", advice)
-        if slab.thickness >= self.height:
+        if self.slab.thickness >= self.height:
             advice = "must be less than the height, which includes the slab."
             raise KeyProblem("slab.thickness", advice)
-        for part, group in ((p, g) for p in (SLAB_TOP, SLAB_BOTTOM) for g in self.at(p.key) or []):
-            if group.offsets is not None:
-                offsets, area = group.offsets, 2 * len(group.offsets) * group.bar_area
-            else:
-                offsets, area = pairs_along(group, overhang, 0)
-            if max(offsets, default=0) > overhang:
-                raise KeyProblem(
-                    part.key,
-                    "an offset is beyond the slab's edge. Measure from the web's face: at "
-                    f"most {overhang:g} mm.",
-                )
-            edge = slab.cover + group.diameter / 2
-            depth = edge if part == SLAB_TOP else slab.thickness - edge
-            for x in (self.width / 2 + offset for offset in offsets):
-                row = layout.row(part, group, depth, area / len(offsets))
-                yield replace(row, position=0.0, xs=(-x, x))
+        for part in (SLAB_TOP, SLAB_BOTTOM):
+            for group in self._groups_at(part):
+                yield from self._slab_rows(layout, part, group)
+
+    def _slab_rows(self, layout: Layout, part: Part, group: Group) -> Iterator[BarRow]:
+        """Yield a row for each pair of slab bars, one on either side of the web."""
+        if group.offsets is not None:
+            offsets = group.offsets
+            area = 2 * len(offsets) * group.bar_area
+        else:
+            offsets, area = pairs_along(group, self._overhang, concrete_area=0)
+        if max(offsets, default=0) > self._overhang:
+            raise KeyProblem(
+                part.key,
+                "an offset is beyond the slab's edge. Measure from the web's face: at "
+                f"most {self._overhang:g} mm.",
+            )
+        edge = self.slab.cover + group.diameter / 2
+        depth = edge if part == SLAB_TOP else self.slab.thickness - edge
+        for offset in offsets:
+            x = self.width / 2 + offset
+            row = layout.row(part, group, depth, area / len(offsets))
+            yield replace(row, position=0.0, xs=(-x, x))
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
+        """Yield the lines of the web, and then the slab's top and bottom bars."""
         yield from super().lines(layout)
         for part in (SLAB_TOP, SLAB_BOTTOM):
-            yield BarLine(layout.of(part), self.slab.width - self.width)
+            yield BarLine(layout.of(part), length=self.slab.width - self.width)
 
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
-        """The results of earlier releases have the slab, and no regions."""
-        slab, web = drawing["slab"] or {}, drawing["width"] / 2
-        edge, underside = slab["width"] / 2, slab["thickness"]
-        return [(edge, 0), (edge, underside), (web, underside), (web, drawing["height"])]
+        """Return the right half of the outline from `slab`, since old results have no `outline`."""
+        slab = drawing["slab"] or {}
+        slab_edge, underside = slab["width"] / 2, slab["thickness"]
+        web_face = drawing["width"] / 2
+        return [
+            (slab_edge, 0),
+            (slab_edge, underside),
+            (web_face, underside),
+            (web_face, drawing["height"]),
+        ]

@@ -1,4 +1,7 @@
-"""A wall bent in its plane, with a confined boundary zone at each end. Its length is its height."""
+"""A wall bent in its plane, with a confined boundary zone at each end. Lengths are in mm.
+
+The section stands on end: its height is the wall's length, and its width the wall's thickness.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,10 +11,10 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along, smeared
+from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along, smear_groups
 from rcrisk.geometry.regions import Regions, upside_down
 from rcrisk.geometry.reinforcement import Groups, Hoops, given_only_by
-from rcrisk.geometry.shape import Gaps, Shape, Sizes, bars_in
+from rcrisk.geometry.shape import Gaps, Shape, Sizes, count_bars
 from rcrisk.keys.blocks import UNSET, Block, Cover, KeyProblem, Side
 from rcrisk.language import label
 
@@ -20,30 +23,38 @@ WEB = Part("web.bars", label("web"), tied=False, thin=5)
 
 
 class Boundary(Block):
-    """The zone at each end of a wall. Its bars stand in two curtains."""
+    """The zone at each end of a wall, whose `length` in mm is measured from that end.
+
+    `bars` are those of one zone, and stand in two curtains.
+    """
 
     length: Side
     bars: Groups
     hoops: Hoops | None = None
 
     @model_validator(mode="after")
-    def _amounts(self) -> Self:
+    def _check_amounts(self) -> Self:
         given_only_by(self, ("bars",), ("count", "area", "ratio"))
         return self
 
 
 class Web(Block):
-    """A wall between its boundary zones. A spacing is that of each of two curtains."""
+    """The part of a wall between its boundary zones. A spacing is that in each of two curtains."""
 
     bars: Groups | None = None
 
     @model_validator(mode="after")
-    def _amounts(self) -> Self:
+    def _check_amounts(self) -> Self:
         given_only_by(self, ("bars",), ("count", "area", "ratio", "spacing"))
         return self
 
 
 class Wall(Shape):
+    """A rectangular wall, with a `boundary` zone at each end and a `web` between them.
+
+    Sizes are in mm, and `cover` is clear, to the outside of the hoops.
+    """
+
     name = "wall"
     label = label("wall")
     needs = ("length", "thickness", "cover", "boundary")
@@ -61,41 +72,70 @@ class Wall(Shape):
     boundary: Boundary = UNSET
     web: Web | None = None
 
+    @property
+    def _web_length(self) -> float:
+        """The distance between the two boundary zones."""
+        return self.length - 2 * self.boundary.length
+
     def cores(self, sizes: Sizes) -> Regions:
-        """As drawn, the hoops reach from the cover at the wall's end to the zone's length."""
-        (whole,), length = super().cores(sizes), self.boundary.length - self.empty_layout().inset
-        first = whole._replace(bottom=whole.top + length)
-        return first, *upside_down((first,), sizes["height"])
+        """Return the core of each boundary zone.
+
+        As drawn, the outside of the hoops reaches from the cover at the wall's end to the zone's
+        length. The cores keep their length when the cover is sampled.
+        """
+        (whole_wall,) = super().cores(sizes)
+        core_length = self.boundary.length - (self.cover + self.hoop_diameter)
+        top_core = whole_wall._replace(bottom=whole_wall.top + core_length)
+        (bottom_core,) = upside_down((top_core,), sizes["height"])
+        return top_core, bottom_core
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        """The zones may touch, whatever the rounding."""
-        zone = self.boundary.length + sizes["cover"] - self.cover
-        return (sizes["height"] - 2 * zone + 1e-9,)
+        """Return the distance between the zones, and a trifle more, since they may touch."""
+        zone_length = self.boundary.length + sizes["cover"] - self.cover
+        return (sizes["height"] - 2 * zone_length + 1e-9,)
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        zone = self.boundary
-        if 2 * zone.length > self.length:
+        if 2 * self.boundary.length > self.length:
             raise KeyProblem("boundary.length", "is more than half the wall's length. Shorten it.")
-        count, areas = smeared(zone.bars, zone.length * self.thickness, least=4)
+        yield from self._boundary_rows(layout)
+        yield from self._web_rows(layout)
+
+    def _boundary_rows(self, layout: Layout) -> Iterator[BarRow]:
+        """Yield the pairs of bars of both zones, evenly spaced inside their hoops.
+
+        A zone has a bar in each corner at least, and its bars move with its own end of the wall.
+        """
+        zone = self.boundary
+        count, areas = smear_groups(zone.bars, zone.length * self.thickness, at_least=4)
         pairs = math.ceil(count / 2)
         for group, area in zip(zone.bars, areas, strict=True):
-            edge = layout.edge(group.diameter)
-            for depth in np.linspace(edge, zone.length - edge + self.cover, pairs).tolist():
+            outermost = layout.edge(group.diameter)
+            innermost = zone.length - outermost + self.cover  # this end of a zone has no cover
+            for depth in np.linspace(outermost, innermost, pairs).tolist():
                 row = layout.row(BOUNDARY, group, depth, area / pairs)
                 yield replace(row, position=0.0)
                 yield replace(row, depth=self.length - depth, position=1.0)
-        between = self.length - 2 * zone.length
+
+    def _web_rows(self, layout: Layout) -> Iterator[BarRow]:
+        """Yield the pairs of bars between the zones."""
+        web_area = self._web_length * self.thickness
         for group in self.at(WEB.key) or []:
-            places, area = pairs_along(group, between, between * self.thickness)
-            for place in places:
-                yield layout.row(WEB, group, zone.length + place, area / len(places))
+            distances, area = pairs_along(group, self._web_length, web_area)
+            for distance in distances:
+                depth = self.boundary.length + distance
+                yield layout.row(WEB, group, depth, area / len(distances))
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
+        """Yield the pairs across the thickness, one curtain of one zone, and one of the web."""
         yield from layout.levels(layout.web, more_gaps=None)
-        zone = self.boundary.length
-        yield BarLine(layout.of(BOUNDARY), zone - 2 * layout.inset + self.cover, 1 / 4)
-        yield BarLine(layout.of(WEB), self.length - 2 * zone, 1 / 2)
+        inside_hoops = self.boundary.length - 2 * layout.inset + self.cover
+        yield BarLine(layout.of(BOUNDARY), length=inside_hoops, share=1 / 4)
+        yield BarLine(layout.of(WEB), length=self._web_length, share=1 / 2)
 
     def gaps(self, layout: Layout) -> Gaps:
-        both_zones = bars_in(layout.of(BOUNDARY))
-        return 1, 1, both_zones if math.isinf(both_zones) else math.ceil(both_zones / 4) - 1
+        """Count a zone's gaps: one across each end, and those along each of its two curtains."""
+        in_both_zones = count_bars(layout.of(BOUNDARY))
+        if math.isinf(in_both_zones):
+            return Gaps(top=1, bottom=1, side=math.inf)
+        in_one_curtain = math.ceil(in_both_zones / 4)
+        return Gaps(top=1, bottom=1, side=in_one_curtain - 1)
