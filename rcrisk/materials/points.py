@@ -1,4 +1,4 @@
-"""A stress-strain curve as it is typed: pairs of a strain and a stress in MPa."""
+"""Reads a stress-strain curve as it is typed: pairs of a strain and a stress in MPa."""
 
 from itertools import pairwise
 from typing import Annotated
@@ -9,11 +9,16 @@ from rcrisk.errors import shown
 from rcrisk.keys import quantities as q
 from rcrisk.keys.blocks import KeyProblem
 
-MAX_POINTS = 32
-_STRAIN, _STRESS = q.Quantity("ratio", 0, 0.4), q.Quantity("stress", 0, 3000)
+MAX_POINTS = 32  # besides the origin
+_ORIGIN = (0.0, 0.0)
+_STRAIN = q.Quantity("ratio", 0, 0.4)
+_STRESS = q.Quantity("stress", 0, 3000)
+# Each point's strain is above that of the one before by at least this, so no line is vertical.
+_LEAST_STRAIN_STEP = 1e-6
 
 
-def _point(index: int, pair: object) -> tuple[float, float]:
+def _read_point(index: int, pair: object) -> tuple[float, float]:
+    """Read the strain and the stress that were typed at `index` in the list."""
     if not isinstance(pair, list | tuple) or len(pair) != 2:
         advice = "is not a strain and a stress. Write it like [0.002, 30]."
         raise KeyProblem(str(index), f"{shown(pair)} {advice}")
@@ -24,17 +29,21 @@ def _point(index: int, pair: object) -> tuple[float, float]:
         raise KeyProblem(str(index), f"{error} {advice}") from None
 
 
-def _points(value: object) -> list[tuple[float, float]]:
-    """They start at the origin, whether or not it was typed."""
+def _read_points(value: object) -> list[tuple[float, float]]:
+    """Read a list such as `[[0.002, 30], [0.004, 25]]`, and put the origin first if it is not."""
     if not isinstance(value, list | tuple):
         raise ValueError("should be a list of points, as in [[0.002, 30], [0.004, 25]].")
-    points = [_point(index, pair) for index, pair in enumerate(value[: MAX_POINTS + 2])]
-    typed_origin = points[:1] == [(0.0, 0.0)]
-    points = points if typed_origin else [(0.0, 0.0), *points]
-    if not 2 <= len(points) - 1 <= MAX_POINTS:
+    # The origin and one point too many are enough to show that a list is too long.
+    typed = [_read_point(index, pair) for index, pair in enumerate(value[: MAX_POINTS + 2])]
+    first_index = 1 if typed and typed[0] == _ORIGIN else 0
+    beyond_origin = typed[first_index:]
+    if not 2 <= len(beyond_origin) <= MAX_POINTS:
         raise ValueError(f"needs 2 to {MAX_POINTS} points besides the origin.")
-    for index, (before, after) in enumerate(pairwise(points), typed_origin):
-        if after[0] < before[0] + 1e-6:
+
+    points = [_ORIGIN, *beyond_origin]
+    strains = [strain for strain, _ in points]
+    for index, (before, after) in enumerate(pairwise(strains), first_index):
+        if after < before + _LEAST_STRAIN_STEP:
             advice = "its strain must be above that before it. The curve starts at [0, 0]."
             raise KeyProblem(str(index), advice)
     return points
@@ -42,5 +51,5 @@ def _points(value: object) -> list[tuple[float, float]]:
 
 Points = Annotated[
     list[tuple[float, float]],
-    BeforeValidator(_points, json_schema_input_type=list[list[float | str]]),
+    BeforeValidator(_read_points, json_schema_input_type=list[list[float | str]]),
 ]

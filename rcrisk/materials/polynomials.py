@@ -1,4 +1,4 @@
-"""Polynomials, as their terms with the lowest power first."""
+"""Polynomials, each held as its terms: the coefficients from the lowest power up."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,33 +14,59 @@ from rcrisk.arrays import Flag, Real
 MISFIT = 0.005
 
 
-def derived(terms: Sequence[Real], order: int) -> list[Real]:
-    """The terms of a polynomial's derivative."""
-    factors = (perm(power, order) for power in range(order, len(terms)))
-    return [term if by == 1 else term * by for term, by in zip(terms[order:], factors, strict=True)]
+def derivative_terms(terms: Sequence[Real], order: int) -> list[Real]:
+    """Return the terms of a polynomial's derivative of this order."""
+    derivative = []
+    for power in range(order, len(terms)):
+        factor = perm(power, order)  # power (power - 1) ..., with `order` factors
+        # A product with 1 would still be an operation in a kernel.
+        derivative.append(terms[power] if factor == 1 else terms[power] * factor)
+    return derivative
 
 
 def horner(terms: Sequence[Real], t: Real, derivative: int = 0) -> Real:
-    scaled = derived(terms, derivative)
-    total = scaled[-1] if scaled else 0.0
-    for term in reversed(scaled[:-1]):
+    """Return the value at `t` of a polynomial, or of one of its derivatives, by Horner's rule."""
+    terms = derivative_terms(terms, derivative)
+    if not terms:
+        return 0.0
+    total = terms[-1]
+    for term in reversed(terms[:-1]):
         total = total * t + term
     return total
 
 
 @cache
-def lobatto(degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes on [0, 1], and the matrix from values there to a polynomial's terms."""
+def _lobatto(degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the Gauss-Lobatto nodes on [0, 1], and the matrix from values there to terms."""
     inner = np.polynomial.Legendre.basis(degree).deriv().roots().real
     nodes = np.concatenate([[0], (inner + 1) / 2, [1]])
     return nodes, np.linalg.inv(np.vander(nodes, increasing=True))
 
 
+def fitting_nodes(degree: int) -> np.ndarray:
+    """Return the points after 0 at which a polynomial is fitted on [0, 1]. The last is 1.
+
+    They are Gauss-Lobatto nodes, so the area under the fit is exact to degree 2 `degree` - 1.
+    """
+    nodes, _ = _lobatto(degree)
+    return nodes[1:]
+
+
+def fitted_term(power: int, values: Sequence[Real]) -> Real:
+    """Return the coefficient of t^power in the polynomial through the origin and these values.
+
+    `values` are those at `fitting_nodes`, and their number is the degree.
+    """
+    _, to_terms = _lobatto(len(values))
+    weights = to_terms[power, 1:].tolist()
+    return sum(weight * value for weight, value in zip(weights, values, strict=True))
+
+
 @register_dataclass
 @dataclass(frozen=True)
 class Rule:
-    """What a user's law must be like for polynomials to follow it, and whether it is."""
+    """A condition that a user's law must meet for polynomials to follow it."""
 
-    holds: Flag
-    law: str = field(metadata={"static": True})
-    words: str = field(metadata={"static": True})
+    holds: Flag  # in this sample
+    law: str = field(metadata={"static": True})  # the name of the law
+    words: str = field(metadata={"static": True})  # the condition, as the user is told it

@@ -37,32 +37,39 @@ def as_written(function: Callable[[], T]) -> T:
 
     It takes no arguments, since JAX also traces the arrays that a function reads from outside.
     """
+    # The lambda is new each time, so JAX cannot answer from its memory of an earlier trace.
     traced, shapes = jax.make_jaxpr(lambda: function(), return_shape=True)()
     return jax.tree.unflatten(jax.tree.structure(shapes), _evaluated(traced))
 
 
 def _as_declared(value: Any, declared: Any) -> Any:
-    """JAX hands on a NumPy array in the precision in which it first met it, whatever is wanted."""
+    """Return a value in the precision that the traced program declares for it.
+
+    JAX hands on a NumPy array in the precision in which it first met it, whatever is wanted.
+    """
     if _is_float(declared) and getattr(value, "dtype", declared.dtype) != declared.dtype:
         return lax.convert_element_type(value, declared.dtype)
     return value
 
 
 def _evaluated(closed: ClosedJaxpr, *arguments: Any) -> list[Any]:
+    """Run a traced program one operation at a time under the rules, and return its results."""
     jaxpr = closed.jaxpr
-    given = zip([*jaxpr.constvars, *jaxpr.invars], [*closed.consts, *arguments], strict=True)
-    known = {variable: _as_declared(value, variable.aval) for variable, value in given}
+    inputs = zip([*jaxpr.constvars, *jaxpr.invars], [*closed.consts, *arguments], strict=True)
+    values = {variable: _as_declared(value, variable.aval) for variable, value in inputs}
 
     def read(atom: Any) -> Any:
-        return known[atom] if isinstance(atom, Var) else atom.val
+        """Return the value of a variable or of a literal."""
+        return values[atom] if isinstance(atom, Var) else atom.val
 
     for equation in jaxpr.eqns:
         results = _results(equation, [read(atom) for atom in equation.invars])
-        known.update(zip(equation.outvars, results, strict=True))
+        values.update(zip(equation.outvars, results, strict=True))
     return [read(atom) for atom in jaxpr.outvars]
 
 
 def _results(equation: JaxprEqn, operands: list[Any]) -> Sequence[Any]:
+    """Return the results of one traced operation, under the rules."""
     name, options = equation.primitive.name, equation.params
     if name == "jit":
         return _evaluated(options["jaxpr"], *operands)
@@ -74,6 +81,7 @@ def _results(equation: JaxprEqn, operands: list[Any]) -> Sequence[Any]:
         return [_guarded(equation, operands)]
     # Branches, loops and functions with a custom_jvp hold more of the law among their options.
     results = _applied(equation, operands, jax.tree.map(_rewritten, options))
+    # A comparison that has become a number is sealed, or XLA would turn its product into a choice.
     if name == "convert_element_type" and _is_float(results[0]) and not _is_float(operands[0]):
         return [_sealed(results[0])]
     return results
@@ -84,12 +92,14 @@ def _is_float(array: Any) -> bool:
 
 
 def _applied(equation: JaxprEqn, operands: Sequence[Any], options: dict[str, Any]) -> list[Any]:
+    """Apply an operation's primitive to these operands and options, just as JAX would."""
     primitive = equation.primitive
     results = primitive.bind(*operands, **primitive.get_bind_params(options))
     return list(results) if primitive.multiple_results else [results]
 
 
 def _rewritten(option: Any) -> Any:
+    """Return an operation's option, traced again under the rules if it is itself a program."""
     if not isinstance(option, ClosedJaxpr):
         return option
     return jax.make_jaxpr(partial(_evaluated, option))(*option.in_avals)
@@ -101,6 +111,10 @@ def _sealed(number: Array) -> Array:
 
 
 def _guarded(equation: JaxprEqn, operands: list[Any]) -> Array:
+    """Apply one of the _GUARDED operations, under the first three rules.
+
+    Here and in `_sealed`, `x != x` is true only where x is NaN.
+    """
     name = equation.primitive.name
     if name == "div":
         # A divisor that seems to depend on the dividend is not replaced by its reciprocal.
@@ -113,7 +127,10 @@ def _guarded(equation: JaxprEqn, operands: list[Any]) -> Array:
     finite = lax.is_finite(plain)
     gated = []
     for atom, operand, constant in zip(equation.invars, operands, frozen, strict=True):
-        gated.append(jnp.where(finite, operand, constant) if isinstance(atom, Var) else operand)
+        if isinstance(atom, Var):
+            gated.append(jnp.where(finite, operand, constant))
+        else:
+            gated.append(operand)  # a literal has no gradient
     (result,) = _applied(equation, gated, equation.params)
 
     if name != "mul":
@@ -130,6 +147,8 @@ def _with_forward_rule(equation: JaxprEqn) -> Callable:
     """
 
     def linearised(operands: tuple, moving: dict[int, Any]) -> tuple[list[Any], Callable]:
+        """Return the results, and the function from changes in `moving` to changes in them."""
+
         def original(moved: dict[int, Any]) -> list[Any]:
             arguments = [moved.get(place, operand) for place, operand in enumerate(operands)]
             return _applied(equation, arguments, equation.params)
@@ -139,7 +158,8 @@ def _with_forward_rule(equation: JaxprEqn) -> Callable:
         return results, forward
 
     def rule(operands: tuple, all_changes: tuple) -> tuple[list[Any], list[Any]]:
-        moving, changes = {}, {}
+        """Return the results and their changes, as a `custom_jvp` rule must."""
+        moving, changes = {}, {}  # the operands that change, and their changes, by their places
         for place, change in enumerate(all_changes):
             if not isinstance(change, SymbolicZero):
                 moving[place], changes[place] = operands[place], change

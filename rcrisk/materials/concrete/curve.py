@@ -2,13 +2,15 @@
 
 Sections integrate the chain exactly, so a kink or a drop never falls between two fibres and the
 resultants are smooth in every input.
+
+A law describes its stress, in MPa, as pieces such as `rising_parabola` and `line`, and passes them
+through `integrated` to make a `Curve`. That holds the stress integrated twice over strain, since
+the force and the moment on a strip follow from those integrals at its two edges.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from math import perm
-from operator import mul
 from typing import NamedTuple
 
 import jax
@@ -18,127 +20,154 @@ from jax.tree_util import register_dataclass
 from jax.typing import DTypeLike
 
 from rcrisk.arrays import Real
-from rcrisk.materials.polynomials import derived, horner, lobatto
+from rcrisk.materials.polynomials import derivative_terms, fitted_term, fitting_nodes, horner
 
 # Polynomials take strain in thousandths, which keeps their terms within float32.
 PER_MILLE = 1000.0
-SPENT = 0.2  # of the peak stress
-_DEGREE = 5
+# Concrete is spent once its stress has fallen to this share of the peak, at the strain eps_20.
+SPENT = 0.2
+_QUINTIC = 5
 _ENDLESS = 100.0  # the strain at which a last piece ends
 
 
 class Piece(NamedTuple):
-    """From `start` up to the next piece: a polynomial in the strain beyond `start`."""
+    """A polynomial that holds from the strain `start` up to that of the next piece.
+
+    Its argument is the strain beyond `start`, in thousandths. With no terms it is zero.
+    """
 
     start: Real
     terms: tuple[Real, ...]  # the lowest power first
 
 
 class StressTable(NamedTuple):
-    """A row for each piece that has any stress, and the strain at which it ends."""
+    """The pieces that have any stress, stacked along the last axis so that a loop can take them."""
 
-    pieces: Piece
-    ends: Array
+    pieces: Piece  # of the stress itself, and not of its integral
+    ends: Array  # the strain at which each ends
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class Curve:
-    """`pieces` describe the stress integrated twice over strain. There is none in tension."""
+    """The stress-strain curve of a cover or a core. It has no stress in tension."""
 
-    pieces: tuple[Piece, ...]
+    pieces: tuple[Piece, ...]  # of the stress integrated twice over strain
     peak_stress: Real
     peak_strain: Real
     last_strain: Real  # eps_cu of a core; the strain at which a cover is gone
-    drops: bool = field(default=False, metadata={"static": True})  # a jump at `last_strain`
+    drops: bool = field(default=False, metadata={"static": True})  # to zero, at `last_strain`
     strain_20: Real = None  # where the law falls to SPENT, if that can lie beyond the pieces
 
     def at(self, strain: Real) -> tuple[list[Real], Array]:
-        """The terms of the piece that holds `strain`, and their argument."""
-        start, terms = self.pieces[0].start, list(self.pieces[0].terms)
+        """Return the terms of the piece that holds `strain`, and their argument there."""
+        start = self.pieces[0].start
+        terms = list(self.pieces[0].terms)
         for piece in self.pieces[1:]:
-            inside = strain > piece.start
-            start = jnp.where(inside, piece.start, start)
-            width = max(len(terms), len(piece.terms))
-            new, old = ([*row, *[0.0] * (width - len(row))] for row in (piece.terms, terms))
-            terms = [jnp.where(inside, a, b) for a, b in zip(new, old, strict=True)]
+            reached = strain > piece.start
+            start = jnp.where(reached, piece.start, start)
+            term_pairs = zip_longest(piece.terms, terms, fillvalue=0.0)
+            terms = [jnp.where(reached, new, old) for new, old in term_pairs]
         return terms, PER_MILLE * jnp.where(strain > 0, strain - start, 0.0)
 
     def stress(self, strain: Real) -> Array:
-        """Stress in MPa."""
-        return horner(*self.at(strain), derivative=2)
+        """Return the stress, in MPa."""
+        terms, beyond_start = self.at(strain)
+        return horner(terms, beyond_start, derivative=2)
 
     def energy(self) -> "Curve":
-        """The curve whose stress is this one's work, in MPa times thousandths."""
-        works = (Piece(start, tuple(derived(terms, 1))) for start, terms in self.pieces)
-        pieces = jax.tree.map(lambda term: term + 0 * self.peak_stress, integrated(*works))
+        """Return the curve whose stress is the area under this one, in MPa times thousandths."""
+        areas = [Piece(start, tuple(derivative_terms(terms, 1))) for start, terms in self.pieces]
+        # Adding zero gives every number, even a constant, the shape and the type of the peak.
+        pieces = jax.tree.map(lambda number: number + 0 * self.peak_stress, integrated(*areas))
         return Curve(pieces, self.peak_stress, self.peak_strain, self.last_strain)
 
     def stress_table(self, dtype: DTypeLike) -> StressTable:
+        """Return the stress as a table. A last piece that has no stress is left out."""
+
         def column(values: Iterable[Real]) -> Array:
             return jnp.stack([jnp.asarray(value, dtype) for value in values], -1)
 
-        pieces = [piece for piece in self.pieces if len(piece.terms) > 2]
-        nothing = jnp.zeros_like(self.peak_stress)
-        terms = zip_longest(*(derived(piece.terms, 2) for piece in pieces), fillvalue=nothing)
-        ends = [*(piece.start for piece in self.pieces[1:]), nothing + _ENDLESS][: len(pieces)]
-        starts = column(piece.start for piece in pieces)
-        return StressTable(Piece(starts, tuple(map(column, terms))), column(ends))
+        # The first two terms of a piece are only the constants of integration.
+        stressed = [piece for piece in self.pieces if len(piece.terms) > 2]
+        zero = jnp.zeros_like(self.peak_stress)
+        stress_terms = [derivative_terms(piece.terms, 2) for piece in stressed]
+        ends = [piece.start for piece in self.pieces[1:]] + [zero + _ENDLESS]
+        pieces = Piece(
+            start=column(piece.start for piece in stressed),
+            terms=tuple(column(terms) for terms in zip_longest(*stress_terms, fillvalue=zero)),
+        )
+        return StressTable(pieces, ends=column(ends[: len(stressed)]))
 
 
 def integrated(*stresses: Piece) -> tuple[Piece, ...]:
-    """Pieces of stress, in order from zero strain, as the pieces that a Curve holds."""
+    """Integrate pieces of stress twice, from zero strain on, to give the pieces of a Curve."""
     pieces: list[Piece] = []
-    for start, terms in stresses:
-        carried: tuple[Real, ...] = (0.0, 0.0)
+    for stress in stresses:
+        # The constants of integration carry on the value and the slope of the piece before.
+        terms: list[Real] = [0.0, 0.0]
         if pieces:
-            length = PER_MILLE * (start - pieces[-1].start)
-            carried = tuple(horner(pieces[-1].terms, length, order) for order in (0, 1))
-        raised = (term * (1 / perm(power + 2, 2)) for power, term in enumerate(terms))
-        pieces.append(Piece(start, (*carried, *raised)))
+            before = pieces[-1]
+            length = PER_MILLE * (stress.start - before.start)
+            terms = [horner(before.terms, length), horner(before.terms, length, derivative=1)]
+        for power, term in enumerate(stress.terms):
+            terms.append(term * (1 / ((power + 1) * (power + 2))))
+        pieces.append(Piece(stress.start, tuple(terms)))
     return tuple(pieces)
 
 
 def rising_parabola(peak_stress: Real, peak_strain: Real) -> Piece:
-    """peak_stress (2x - x^2), with x = strain / peak_strain."""
+    """Return the stress peak_stress (2x - x^2) from the origin, with x = strain / peak_strain."""
     per_peak = 1 / (PER_MILLE * peak_strain)
     return Piece(0.0, (0.0, 2 * peak_stress * per_peak, -peak_stress * per_peak**2))
 
 
 def line(start: Real, stress: Real, slope: Real) -> Piece:
+    """Return a line from `stress` at the strain `start`, with a slope in MPa per unit of strain."""
     return Piece(start, (stress, slope / PER_MILLE))
 
 
 def descent(start: Real, stress: Real, slope: Real, residual: Real) -> tuple[Piece, Piece]:
-    """A fall of `slope` MPa per unit strain from `stress` to a lasting `residual` stress."""
-    return line(start, stress, -slope), Piece(start + (stress - residual) / slope, (residual,))
+    """Return a line that falls from `stress` to `residual`, and the level piece that follows it.
 
-
-def cut_off(stresses: Sequence[Piece], end: Real, *after: Piece) -> tuple[Piece, ...]:
-    """`stresses` up to `end`, then the pieces `after`, or else nothing."""
-    kept = (Piece(jnp.minimum(start, end), terms) for start, terms in stresses[1:])
-    return stresses[0], *kept, *(after or (Piece(end, ()),))
-
-
-def fitted(stress: Callable[[Array], Array], cuts: Sequence[Array]) -> tuple[Piece, ...]:
-    """Quintics through `stress` from zero strain to each of `cuts` in turn, then a constant.
-
-    A power in the inner loop would cost more than all the rest of the solver. The nodes are
-    Lobatto's, so the area under each whole piece is exact to the ninth degree.
+    `slope` is positive, in MPa per unit of strain.
     """
-    nodes, inverse = lobatto(_DEGREE)
+    falling = line(start, stress, -slope)
+    return falling, Piece(start + (stress - residual) / slope, (residual,))
+
+
+def cut_off(stresses: Sequence[Piece], end: Real) -> tuple[Piece, ...]:
+    """Return these pieces up to the strain `end`, and no stress after it.
+
+    A piece that would start later is kept with no length, so that every sample has as many.
+    """
+    first, *later = stresses
+    kept = [Piece(jnp.minimum(piece.start, end), piece.terms) for piece in later]
+    return first, *kept, Piece(end, ())
+
+
+def fit_quintics(
+    stress: Callable[[Array], Array], cuts: Sequence[Array]
+) -> tuple[list[Piece], Piece]:
+    """Fit a function of strain, which must start at zero, with a quintic up to each of `cuts`.
+
+    Return the quintics, and a piece that stays level from the last cut on. The function itself is
+    not used in the solver, since a power in its inner loop would cost more than all the rest.
+    """
     edges = jnp.stack([jnp.zeros_like(cuts[0]), *cuts])
     lengths = jnp.diff(edges)
-    values = stress(edges[:-1] + lengths * nodes[1:, None].astype(edges.dtype))
-    levels = jnp.concatenate([edges[:1], values[-1, :-1]])
-    # Each piece's own level is taken out first, or float32 would lose the higher terms.
-    rises, per_length = [row - levels for row in values], 1 / (PER_MILLE * lengths)
-    terms = [
-        sum(map(mul, weights, rises)) * per_length**power
-        for power, weights in enumerate(inverse[1:, 1:].tolist(), 1)
-    ]
-    pieces = [
-        Piece(edges[i] if i else 0.0, (levels[i] if i else 0.0, *(term[i] for term in terms)))
-        for i in range(len(cuts))
-    ]
-    return *pieces, Piece(edges[-1], (values[-1, -1],))
+    # This has a row for each node and a column for each piece. The last node is a piece's end.
+    nodes = fitting_nodes(_QUINTIC)[:, None].astype(edges.dtype)
+    stresses = stress(edges[:-1] + lengths * nodes)
+    start_stresses = jnp.concatenate([edges[:1], stresses[-1, :-1]])  # edges[:1] is the zero
+    # Each piece's first stress is taken out before the fit, or float32 would lose the higher terms.
+    rises = [at_node - start_stresses for at_node in stresses]
+    per_length = 1 / (PER_MILLE * lengths)
+    terms = [fitted_term(power, rises) * per_length**power for power in range(1, _QUINTIC + 1)]
+
+    # The first piece starts from plain zeros, which cost a kernel nothing.
+    quintics = [Piece(0.0, (0.0, *[term[0] for term in terms]))]
+    for index in range(1, len(cuts)):
+        start, start_stress = edges[index], start_stresses[index]
+        quintics.append(Piece(start, (start_stress, *[term[index] for term in terms])))
+    return quintics, Piece(edges[-1], (stresses[-1, -1],))

@@ -14,12 +14,18 @@ SHORTEST_FALL = 1e-4
 
 
 def cover(concrete: Concrete) -> Fitted:
+    """Return the unconfined curve, which ends at eps_spall, or sooner if its line reaches zero."""
     f, eps_co = concrete.f_cover, concrete.eps_co
-    fall = EPS_CU - eps_co
+    fall = EPS_CU - eps_co  # the strain in which 15 % of the strength is lost
     slope = 0.15 * f / jnp.maximum(fall, SHORTEST_FALL)
-    gone = jnp.minimum(concrete.eps_spall, eps_co + f / slope)
-    pieces = integrated(*cut_off((rising_parabola(f, eps_co), line(eps_co, f, -slope)), gone))
-    return Fitted(Curve(pieces, f, eps_co, gone, drops=True), fall < SHORTEST_FALL)
+    end = jnp.minimum(concrete.eps_spall, eps_co + f / slope)
+    stresses = cut_off([rising_parabola(f, eps_co), line(eps_co, f, -slope)], end)
+    curve = Curve(
+        integrated(*stresses), peak_stress=f, peak_strain=eps_co, last_strain=end, drops=True
+    )
+    return Fitted(curve, extrapolated=fall < SHORTEST_FALL)
 
 
-ConcreteLaw("hognestad", "Hognestad (1951)", cover, core=None, tested=(10, 40)).register()
+ConcreteLaw(
+    name="hognestad", source="Hognestad (1951)", cover=cover, core=None, tested=(10, 40)
+).register()

@@ -25,105 +25,147 @@ from rcrisk.arrays import Real, clamp, when
 from rcrisk.language import label
 from rcrisk.materials.concrete.curve import SPENT, Curve
 
-_STEEP = 20.0  # Thompson and Park's vertical parts, over E_c
-_FURTHEST, _HALVINGS = 1.0, 32  # of the search for eps_20
-_TINY = 1e-9  # strain
+# Thompson and Park's vertical lines, between unloading and reloading, get this slope over E_c.
+_STEEP = 20.0
+# eps_20 is looked for by bisection, up to this strain and in so many steps.
+_FURTHEST_STRAIN = 1.0
+_HALVINGS = 32
+_TINY = 1e-9  # a strain that keeps a quotient finite
 
 
 def _strain_20(curve: Curve) -> Array:
-    """Or the curve's last strain, if it never falls so far."""
+    """Return eps_20, or the curve's last strain if it never falls to a fifth of its peak."""
     if curve.strain_20 is not None:
         return curve.strain_20
-    # Many laws level off at exactly that stress.
-    level = SPENT * curve.peak_stress * (1 + 1e-5)
+    # Many laws level off at exactly that stress, so the search is for one that is a trifle higher.
+    spent_stress = SPENT * curve.peak_stress * (1 + 1e-5)
 
-    def halved(_: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
+    def halve(_: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
         low, high = bracket
-        fallen = curve.stress(middle := (low + high) / 2) <= level
-        return jnp.where(fallen, low, middle), jnp.where(fallen, middle, high)
+        middle = (low + high) / 2
+        is_spent = curve.stress(middle) <= spent_stress
+        return jnp.where(is_spent, low, middle), jnp.where(is_spent, middle, high)
 
-    far = _FURTHEST + jnp.zeros_like(curve.peak_strain)
-    found = lax.fori_loop(0, _HALVINGS, halved, (curve.peak_strain + 0 * far, far))[1]
-    return jnp.where(curve.stress(far) <= level, found, curve.last_strain)
+    # Adding zeros gives the two ends of the bracket one shape and type, as the loop needs.
+    furthest = _FURTHEST_STRAIN + jnp.zeros_like(curve.peak_strain)
+    _, strain = lax.fori_loop(0, _HALVINGS, halve, (curve.peak_strain + 0 * furthest, furthest))
+    return jnp.where(curve.stress(furthest) <= spent_stress, strain, curve.last_strain)
 
 
 class Envelope(NamedTuple):
+    """The monotonic curve, with what the rules of unloading need to know of it."""
+
     curve: Curve
     strain_20: Real
     modulus: Real  # E_c, which is that of the unconfined concrete
 
     @staticmethod
     def of(curve: Curve, f_c: Real) -> "Envelope":
-        return Envelope(curve, _strain_20(curve), 12_680 + 460 * f_c + 0 * curve.peak_stress)
+        """Return a curve's envelope, with E_c = 12680 + 460 f_c from the unconfined strength."""
+        return Envelope(
+            curve=curve,
+            strain_20=_strain_20(curve),
+            modulus=12_680 + 460 * f_c + 0 * curve.peak_stress,  # with the shape of the peak
+        )
 
     @property
     def first_slope(self) -> Real:
+        """2 f / eps_0, the slope at the origin of a parabola to the peak."""
         return 2 * self.curve.peak_stress / self.curve.peak_strain
 
 
 class ConcreteState(NamedTuple):
-    strain_m: Array
+    """All that a fibre of concrete remembers of its history."""
+
+    strain_m: Array  # the furthest point reached on the envelope
     stress_m: Array
-    slope: Array
-    intercept: Array | None  # of the steep line through the last point, if the rule has one
+    slope: Array  # of the reloading line, which ends at that point
+    intercept: Array | None  # the stress at no strain of the steep line through the last point
 
 
-def _karsan_jirsa(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
-    peak = envelope.curve.peak_strain
-    n = jnp.minimum(strain_m, envelope.strain_20) * (1 / peak)
-    plastic = peak * jnp.where(n < 2, (0.145 * n + 0.13) * n, 0.707 * (n - 2) + 0.834)
-    return jnp.minimum(stress_m / jnp.maximum(strain_m - plastic, _TINY), envelope.first_slope)
+def _karsan_jirsa_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
+    """Return the slope of Karsan and Jirsa's line, as OpenSees's Concrete01 has it."""
+    eps_0 = envelope.curve.peak_strain
+    n = jnp.minimum(strain_m, envelope.strain_20) * (1 / eps_0)
+    eps_p = eps_0 * jnp.where(n < 2, (0.145 * n + 0.13) * n, 0.707 * (n - 2) + 0.834)
+    return jnp.minimum(stress_m / jnp.maximum(strain_m - eps_p, _TINY), envelope.first_slope)
 
 
-def _thompson_park(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
-    peak = envelope.curve.peak_strain
-    per_strain = 0.7 / jnp.maximum(envelope.strain_20 - peak, _TINY)
-    share = jnp.maximum(0.8 - (strain_m - peak) * per_strain, 0.1)
-    return jnp.where(strain_m > peak, share * envelope.modulus, envelope.first_slope)
+def _thompson_park_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
+    """Return the slope of Thompson and Park's reloading line."""
+    eps_0 = envelope.curve.peak_strain
+    loss_per_strain = 0.7 / jnp.maximum(envelope.strain_20 - eps_0, _TINY)
+    F = jnp.maximum(0.8 - (strain_m - eps_0) * loss_per_strain, 0.1)
+    return jnp.where(strain_m > eps_0, F * envelope.modulus, envelope.first_slope)
 
 
 @register_static
 @dataclass(frozen=True)
 class Hysteresis:
-    """A rule. `stress` tries a strain, and `step` goes there. Both are exact for any step."""
+    """A rule of unloading and reloading. `stress` tries a strain, and `step` goes there.
+
+    Both are exact for a step of any size.
+    """
 
     name: str
     source: str = field(repr=False)
+    # The slope of the reloading line, from the envelope, eps_m and stress_m.
     slope: Callable[[Envelope, Array, Array], Array] = field(repr=False)
+    # Whether unloading has a line of its own. Only then does a state have an `intercept`.
     two_lines: bool = field(repr=False)
 
     def unstrained(self, like: Array) -> ConcreteState:
+        """Return the state of fibres that have never been loaded, in the shape of `like`."""
         zero = jnp.zeros_like(like)
-        return ConcreteState(zero, zero, zero, zero if self.two_lines else None)
-
-    def _inside(self, envelope: Envelope, state: ConcreteState, strain: Array) -> Array:
-        line = state.stress_m + state.slope * (strain - state.strain_m)
-        line = jnp.where(line > 0, line, 0.0)
-        if state.intercept is None:
-            return line
-        lower = jnp.where(state.strain_m > envelope.curve.peak_strain, line / 2, line)
-        return clamp(state.intercept + _STEEP * envelope.modulus * strain, lower, line)
+        intercept = zero if self.two_lines else None
+        return ConcreteState(strain_m=zero, stress_m=zero, slope=zero, intercept=intercept)
 
     def stress(self, envelope: Envelope, state: ConcreteState, strain: Array) -> Array:
-        inside = self._inside(envelope, state, strain)
-        return when(strain > state.strain_m, lambda: envelope.curve.stress(strain), inside)
+        """Return the stress that a fibre would have, if it went from its state to this strain."""
+        below = _stress_below_envelope(envelope, state, strain)
+        return when(strain > state.strain_m, lambda: envelope.curve.stress(strain), below)
 
     def step(
         self, envelope: Envelope, state: ConcreteState, strain: Array
     ) -> tuple[ConcreteState, Array]:
-        """The new state and the stress, in the order that `jax.lax.scan` takes."""
+        """Return the new state and the stress, in the order that `jax.lax.scan` takes."""
 
-        def further() -> tuple[Array, Array, Array, Array]:
+        def on_envelope() -> tuple[ConcreteState, Array]:
+            """Return the state and the stress at a new furthest point."""
             stress = envelope.curve.stress(strain)
+            # A line that is no flatter than the secant keeps eps_p at or above 0.
             secant = stress / jnp.maximum(strain, _TINY)
-            return strain, stress, jnp.maximum(self.slope(envelope, strain, stress), secant), stress
+            slope = jnp.maximum(self.slope(envelope, strain, stress), secant)
+            return ConcreteState(strain, stress, slope, intercept=None), stress
 
-        within = *state[:3], self._inside(envelope, state, strain)
-        strain_m, stress_m, slope, stress = when(strain > state.strain_m, further, within)
-        intercept = stress - _STEEP * envelope.modulus * strain if self.two_lines else None
-        return ConcreteState(strain_m, stress_m, slope, intercept), stress
+        below = state._replace(intercept=None), _stress_below_envelope(envelope, state, strain)
+        new_state, stress = when(strain > state.strain_m, on_envelope, below)
+        if self.two_lines:
+            new_state = new_state._replace(intercept=stress - _STEEP * envelope.modulus * strain)
+        return new_state, stress
 
 
-THOMPSON_PARK = Hysteresis("thompson_park", label("Thompson and Park (1980)"), _thompson_park, True)
-KARSAN_JIRSA = Hysteresis("karsan_jirsa", label("Karsan and Jirsa (1969)"), _karsan_jirsa, False)
+def _stress_below_envelope(envelope: Envelope, state: ConcreteState, strain: Array) -> Array:
+    """Return the stress at a strain that is no greater than eps_m."""
+    reloading = state.stress_m + state.slope * (strain - state.strain_m)
+    reloading = jnp.where(reloading > 0, reloading, 0.0)
+    if state.intercept is None:
+        return reloading
+    unloading = jnp.where(state.strain_m > envelope.curve.peak_strain, reloading / 2, reloading)
+    on_steep_line = state.intercept + _STEEP * envelope.modulus * strain
+    return clamp(on_steep_line, unloading, reloading)
+
+
+THOMPSON_PARK = Hysteresis(
+    name="thompson_park",
+    source=label("Thompson and Park (1980)"),
+    slope=_thompson_park_slope,
+    two_lines=True,
+)
+KARSAN_JIRSA = Hysteresis(
+    name="karsan_jirsa",
+    source=label("Karsan and Jirsa (1969)"),
+    slope=_karsan_jirsa_slope,
+    two_lines=False,
+)
 HYSTERESES = {rule.name: rule for rule in (THOMPSON_PARK, KARSAN_JIRSA)}

@@ -4,8 +4,11 @@ A parabola to K f at K eps_co, then a line of slope -f psi_c down to 0.2 K f:
 
     K = 1 + k_strength rho_h f_yw / f, with twice that gain in a circle
     psi_c = (K - 0.5) / (eps_50u + k_ductility rho_h sqrt(side / s) - K eps_co)
+    eps_cu = K (0.2 / psi_c + eps_co)
 
-Stresses are in MPa, which the constants of eps_50u need. The cover has K = 1 and no hoops.
+The core is measured to the outside of the hoops: rho_h is their share of its volume, and `side` is
+its smaller side. s is their spacing. Stresses are in MPa, which the constants of eps_50u need. The
+cover has K = 1 and no hoops.
 """
 
 import jax.numpy as jnp
@@ -15,9 +18,9 @@ from rcrisk.language import label
 from rcrisk.materials.concrete.curve import Curve, cut_off, descent, integrated, rising_parabola
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 
-MAX_HOOP_RATIO = 0.03
+MAX_HOOP_RATIO = 0.03  # more hoops than this count for no more
 MAX_EPS_CU = 0.03
-RESIDUAL = 0.2
+RESIDUAL = 0.2  # the share of the peak stress that is never lost
 # eps_50u has a pole at 6.9 MPa. Weaker concrete than this keeps this strength's value, 0.033.
 WEAKEST = 8.0
 # The fall to half strength takes at least this much strain, which keeps its slope finite.
@@ -25,34 +28,40 @@ SHORTEST_FALL = 1e-4
 
 
 def eps_50u(f_u: Real) -> Real:
-    """The strain at which unconfined concrete has fallen to half its strength."""
+    """Return the strain at which unconfined concrete of strength f_u has fallen to half of it."""
     f_u = jnp.maximum(f_u, WEAKEST)
     return (3 + 0.29 * f_u) / (145 * f_u - 1000)
 
 
 def cover(concrete: Concrete) -> Fitted:
-    f_u, eps_co, gone = concrete.f_cover, concrete.eps_co, concrete.eps_spall
-    fall = eps_50u(f_u) - eps_co
+    """Return the unconfined curve, which drops to zero at eps_spall."""
+    f_u, eps_co, eps_spall = concrete.f_cover, concrete.eps_co, concrete.eps_spall
+    fall = eps_50u(f_u) - eps_co  # the strain from the peak to half of f_u
     slope = 0.5 * f_u / jnp.maximum(fall, SHORTEST_FALL)
-    stresses = (rising_parabola(f_u, eps_co), *descent(eps_co, f_u, slope, RESIDUAL * f_u))
-    pieces = integrated(*cut_off(stresses, gone))
-    curve = Curve(pieces, f_u, eps_co, gone, drops=True)
-    return Fitted(curve, (f_u < WEAKEST) | (fall < SHORTEST_FALL))
+    rising = rising_parabola(f_u, eps_co)
+    falling, level = descent(eps_co, f_u, slope, RESIDUAL * f_u)
+    pieces = integrated(*cut_off([rising, falling, level], eps_spall))
+    curve = Curve(pieces, peak_stress=f_u, peak_strain=eps_co, last_strain=eps_spall, drops=True)
+    return Fitted(curve, extrapolated=(f_u < WEAKEST) | (fall < SHORTEST_FALL))
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
+    """Return the confined curve."""
     f, k = concrete.f, concrete.coefficients
     rho_h = jnp.minimum(cage.rho_outside, MAX_HOOP_RATIO)
-    gain = 1 + (2 if cage.circular else 1) * k["k_strength"] * rho_h * cage.f_yw / f
+    shape_factor = 2 if cage.circular else 1
+    K = 1 + shape_factor * k["k_strength"] * rho_h * cage.f_yw / f
     side = jnp.minimum(cage.width, cage.height) + cage.hoop_diameter
     eps_50h = k["k_ductility"] * rho_h * root(side / cage.spacing)
-    f_cc, eps_cc = gain * f, gain * concrete.eps_co
-    fall = eps_50u(concrete.f_cover) + eps_50h - eps_cc
-    psi_c = (gain - 0.5) / jnp.maximum(fall, SHORTEST_FALL)
-    falling = descent(eps_cc, f_cc, f * psi_c, RESIDUAL * f_cc)
-    pieces = integrated(rising_parabola(f_cc, eps_cc), *falling)
-    eps_cu = jnp.minimum(eps_cc + 0.2 * gain / psi_c, MAX_EPS_CU)
-    return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu), fall < SHORTEST_FALL)
+    f_cc = K * f
+    eps_cc = K * concrete.eps_co
+    fall = eps_50u(concrete.f_cover) + eps_50h - eps_cc  # the strain from the peak to half of f
+    psi_c = (K - 0.5) / jnp.maximum(fall, SHORTEST_FALL)
+    falling, level = descent(eps_cc, f_cc, f * psi_c, RESIDUAL * f_cc)
+    pieces = integrated(rising_parabola(f_cc, eps_cc), falling, level)
+    eps_cu = jnp.minimum(eps_cc + 0.2 * K / psi_c, MAX_EPS_CU)  # where 20 % of f_cc is lost
+    curve = Curve(pieces, peak_stress=f_cc, peak_strain=eps_cc, last_strain=eps_cu)
+    return Fitted(curve, extrapolated=fall < SHORTEST_FALL)
 
 
 KENT_PARK = ConcreteLaw(

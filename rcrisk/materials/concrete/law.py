@@ -1,4 +1,8 @@
-"""What every concrete law is given and what it returns."""
+"""What every concrete law is given, and what it returns. Stresses are in MPa, and lengths in mm.
+
+A law is two functions. `cover` turns a `Concrete` into the curve of unconfined concrete, and `core`
+turns a `Concrete` and a `Cage` into that of the concrete inside the hoops. Both run in a kernel.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -15,16 +19,24 @@ STIFFNESS = 5000.0  # TBDY 2018: E_c = 5000 sqrt(f), in MPa
 
 
 class Concrete(NamedTuple):
-    """Unconfined concrete. Strength factors are already applied."""
+    """The unconfined concrete of one sample, with its strength factors already applied."""
 
-    f: Real
-    f_cover: Real
-    eps_co: Real
-    eps_spall: Real
-    coefficients: Mapping[str, Real]
+    f: Real  # the strength from which a core's is worked out
+    f_cover: Real  # the peak stress of the cover
+    eps_co: Real  # the strain at the peak
+    eps_spall: Real  # the strain at which the cover is gone
+    coefficients: Mapping[str, Real]  # of the law, by name
     unequal: Real = 0.0  # 1 if the two lateral pressures are not to be averaged
     stiffness: Real = STIFFNESS  # E_c over the root of f
-    tables: tuple[Real, ...] = ()  # of a law that is given so: strains, and stresses over f_ck
+    tables: tuple[Real, ...] = ()  # of a tabulated cover and core: strains, and stresses over f_ck
+
+
+class HeldBars(NamedTuple):
+    """The evenly spaced bars that the hoops hold along some faces of a core."""
+
+    gaps: Real  # the number of gaps between them
+    spacing: Real  # from centre to centre
+    diameter: Real
 
 
 @register_dataclass
@@ -37,37 +49,41 @@ class Cage:
 
     width: Real
     height: Real
-    hoop_diameter: Real
-    spacing: Real
-    legs_vertical: Real
+    hoop_diameter: Real  # of the hoops' bar
+    spacing: Real  # of the hoops, from centre to centre
+    legs_vertical: Real  # parallel to the height
     legs_horizontal: Real
-    top_gaps: Real  # between the bars that are held
+    top_gaps: Real  # the number of gaps between the bars that are held
     bottom_gaps: Real
     side_gaps: Real  # on each side
-    top_bar: Real  # diameters of the corner bars
+    top_bar: Real  # the diameter of the corner bars
     bottom_bar: Real
-    steel_area: Real  # of the longitudinal bars in the core
-    f_yw: Real
-    eps_su: Real
+    steel_area: Real  # of the longitudinal bars in the core, in mm²
+    f_yw: Real  # the yield stress of the hoops
+    eps_su: Real  # the strain of the steel at its tensile strength
     spiral: Real  # 1 for a spiral, 0 for separate hoops
     circular: bool = field(metadata={"static": True})
 
     @property
     def hoop_area(self) -> Real:
+        """The area of one leg, in mm²."""
         return math.pi / 4 * self.hoop_diameter**2
 
     @property
     def rho_x(self) -> Real:
+        """The area of the horizontal legs over that of the core's section that they cross."""
         legs = 2 if self.circular else self.legs_horizontal
         return legs * self.hoop_area / (self.spacing * self.height)
 
     @property
     def rho_y(self) -> Real:
+        """The area of the vertical legs over that of the core's section that they cross."""
         legs = 2 if self.circular else self.legs_vertical
         return legs * self.hoop_area / (self.spacing * self.width)
 
     @property
     def rho_s(self) -> Real:
+        """The hoops' volume over that of the core, measured to their centre lines."""
         return self.rho_x + self.rho_y
 
     @property
@@ -76,64 +92,81 @@ class Cage:
         outer_area = (self.width + self.hoop_diameter) * (self.height + self.hoop_diameter)
         return self.rho_s * self.width * self.height / outer_area
 
-    def gaps(self) -> tuple[tuple[Real, Real, Real], ...]:
-        """(count, centre distance, bar diameter) of the gaps on the top, bottom and sides."""
-        top, bottom, along = self.top_gaps, self.bottom_gaps, self.side_gaps
+    def held_bars(self) -> tuple[HeldBars, HeldBars, HeldBars]:
+        """Return the held bars of the top, of the bottom, and of the two sides together."""
         side_bar = (self.top_bar + self.bottom_bar) / 2
         inner_width = self.width - self.hoop_diameter
-        return (
-            (top, (inner_width - self.top_bar) / top, self.top_bar),
-            (bottom, (inner_width - self.bottom_bar) / bottom, self.bottom_bar),
-            (2 * along, (self.height - self.hoop_diameter - side_bar) / along, side_bar),
+        top = HeldBars(
+            gaps=self.top_gaps,
+            spacing=(inner_width - self.top_bar) / self.top_gaps,
+            diameter=self.top_bar,
         )
+        bottom = HeldBars(
+            gaps=self.bottom_gaps,
+            spacing=(inner_width - self.bottom_bar) / self.bottom_gaps,
+            diameter=self.bottom_bar,
+        )
+        sides = HeldBars(
+            gaps=2 * self.side_gaps,
+            spacing=(self.height - self.hoop_diameter - side_bar) / self.side_gaps,
+            diameter=side_bar,
+        )
+        return top, bottom, sides
 
 
 class Fitted(NamedTuple):
-    """A curve, and whether its law had to be extrapolated past a pole to give it."""
+    """What a law gives for one sample: a curve, and how far that can be trusted."""
 
     curve: Curve
-    extrapolated: Flag = False
-    rules: Mapping[str, Flag] = {}  # in words; a sample that breaks one has no result
+    extrapolated: Flag = False  # a formula had to be continued past a pole or a bound
+    rules: Mapping[str, Flag] = {}  # whether each holds; a sample that breaks one has no result
     level_after: Real | None = None  # the law says nothing of strains beyond this
 
 
 class Coefficient(NamedTuple):
     """A constant of a law that can be set, sampled and calibrated. It is never negative."""
 
-    published: Callable[[float], float] | float  # a function takes f_ck
-    below: float = math.inf
-    fitted: bool = True  # by a calibration that does not say which to fit
+    published: Callable[[float], float] | float  # its value, or a function of f_ck that gives it
+    below: float = math.inf  # it must be less than this
+    fitted: bool = True  # by a calibration that does not say which coefficients to fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ConcreteLaw:
-    """One published model."""
+    """One model of the stress-strain curves of cover and core."""
 
     name: str
     source: str
     cover: Callable[[Concrete], Fitted]
     core: Callable[[Concrete, Cage], Fitted] | None  # None: the law knows no confinement
-    tested: tuple[float, float]  # the strengths that it rests on, MPa
+    tested: tuple[float, float]  # the least and the greatest strength that it rests on
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
-    eps_spall: float = 0.0038
+    eps_spall: float = 0.0038  # the default strain at which its cover is gone
     core_outside_hoops: bool = False  # the core is measured to their outside, not centre lines
     arches: bool = True  # it matters which bars the hoops hold, and not only their volume
-    cover_coefficients: bool = False  # its cover may depend on them too
-    unequal_pressures: bool = False  # it has a form for them
-    has_modulus: bool = False  # its curves start at E_c
-    refusal: Callable[[Cage], str | None] = lambda cage: None  # why it does not define a core
+    cover_coefficients: bool = False  # the cover, too, may depend on the coefficients
+    unequal_pressures: bool = False  # it has a form for unequal lateral pressures
+    has_modulus: bool = False  # its curves start at the slope E_c
+    # Returns None for a cage that the law covers, and else the end of "<law> is defined for ...".
+    refusal: Callable[[Cage], str | None] = lambda cage: None
 
     def published(self, f_ck: float) -> dict[str, float]:
-        values = {name: own.published for name, own in self.coefficients.items()}
-        return {name: value(f_ck) if callable(value) else value for name, value in values.items()}
+        """Return the published value of each coefficient, for concrete of this strength."""
+        values = {}
+        for name, coefficient in self.coefficients.items():
+            published = coefficient.published
+            values[name] = published(f_ck) if callable(published) else published
+        return values
 
     def register(self) -> "ConcreteLaw":
+        """Let configs name this law, and return it."""
         return CONCRETE_LAWS.add(self.name, self)
 
     def __repr__(self) -> str:
         return self.name
 
     def __reduce__(self) -> tuple[Callable, tuple[str]]:
+        """Pickle and copy a law by its name, since laws are compared by identity."""
         return _concrete_law, (self.name,)
 
 

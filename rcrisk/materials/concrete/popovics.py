@@ -5,67 +5,102 @@ r = E_c / (E_c - peak / peak_strain), with E_c = 5000 sqrt(f) unless it is set
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
 from rcrisk.arrays import Real, power, root
-from rcrisk.materials.concrete.curve import SPENT, Curve, Piece, fitted, integrated, line
+from rcrisk.materials.concrete.curve import SPENT, Curve, Piece, fit_quintics, integrated, line
 from rcrisk.materials.concrete.law import Concrete, Fitted
 
 # r has a pole where the secant modulus reaches E_c: at 100 MPa for unconfined concrete.
 MAX_R = 20.0
-# The curve is cut into quintics where x^r / (r - 1) has the first value, and x at least the second.
-CORE_CUTS = ((0.03, 0.025), (0.5, 0.16), (5.0, 0.8), (60.0, 0.0), (1500.0, 0.0))
-COVER_CUTS = ((0.05, 0.1), (1.2, 0.5), (25.0, 0.0))
 # Beyond this x, and beyond eps_cu, the core's stress stays level.
 LONGEST_TAIL = 20.0
+# ln(x^r) is capped here. The stress is nil by then, and the square in its derivative would
+# otherwise overflow float32.
+_LARGEST_LOG = 20.0
+
+
+class _Cut(NamedTuple):
+    """The end of a quintic: where x^r / (r - 1) reaches `level`, with x at least `least_x`."""
+
+    level: float
+    least_x: float
+
+
+# With these, the quintics stay within 0.4 % of the concrete's strength at any strain.
+CORE_CUTS = (_Cut(0.03, 0.025), _Cut(0.5, 0.16), _Cut(5.0, 0.8), _Cut(60.0, 0.0), _Cut(1500.0, 0.0))
+COVER_CUTS = (_Cut(0.05, 0.1), _Cut(1.2, 0.5), _Cut(25.0, 0.0))
 
 
 def popovics(strain: Real, peak: Real, peak_strain: Real, r: Real) -> Array:
+    """Return the stress on Popovics's curve."""
     x = strain / peak_strain
-    # Past the cap the stress is nil, and the square in the derivative would overflow float32.
-    x_r = jnp.exp(jnp.minimum(r * jnp.log(jnp.maximum(x, 1e-9)), 20.0))
-    return peak * x * r / (r - 1 + x_r)
+    x_to_r = jnp.exp(jnp.minimum(r * jnp.log(jnp.maximum(x, 1e-9)), _LARGEST_LOG))
+    return peak * x * r / (r - 1 + x_to_r)
 
 
 def _exponent(modulus: Real, peak: Real, peak_strain: Real) -> tuple[Array, Array]:
-    """r, and whether it had to be capped."""
+    """Return r, and whether it had to be capped at MAX_R."""
     inverse_r = 1 - peak / (peak_strain * modulus)
     return 1 / jnp.maximum(inverse_r, 1 / MAX_R), inverse_r < 1 / MAX_R
 
 
-def _cuts(peak_strain: Real, r: Array, cuts: tuple[tuple[float, float], ...]) -> Array:
-    levels, least = jnp.asarray(cuts, r.dtype).T
-    return peak_strain * jnp.maximum(power(levels * (r - 1), 1 / r), least)
+def _strains_of_cuts(peak_strain: Real, r: Array, cuts: tuple[_Cut, ...]) -> Array:
+    """Return the strain at each cut."""
+    levels, least_xs = jnp.asarray(cuts, r.dtype).T
+    return peak_strain * jnp.maximum(power(levels * (r - 1), 1 / r), least_xs)
 
 
-def _spent(r: Array) -> Array:
-    """The x past the peak at which the stress is SPENT of it. Each round gains two digits."""
-    log = jnp.zeros_like(r)
+def _x_when_spent(r: Array) -> Array:
+    """Return the x past the peak at which the stress has fallen to SPENT times the peak.
+
+    It solves x^(r - 1) = r / SPENT - (r - 1) / x by iteration. Each round gains two digits.
+    """
+    log_x = jnp.zeros_like(r)
     for _ in range(3):
-        log = jnp.log(r / SPENT - (r - 1) * jnp.exp(-log)) / jnp.maximum(r - 1, 0.1)
-    return jnp.exp(log)
+        log_x = jnp.log(r / SPENT - (r - 1) * jnp.exp(-log_x)) / jnp.maximum(r - 1, 0.1)
+    return jnp.exp(log_x)
 
 
 def popovics_core(concrete: Concrete, f_cc: Real, eps_cc: Real, eps_cu: Real) -> Fitted:
+    """Return the curve of a core that peaks at the stress f_cc and the strain eps_cc."""
     r, capped = _exponent(concrete.stiffness * root(concrete.f), f_cc, eps_cc)
     stress = partial(popovics, peak=f_cc, peak_strain=eps_cc, r=r)
-    *rising, tail, end = _cuts(eps_cc, r, CORE_CUTS)
-    end = jnp.minimum(end, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
-    pieces = integrated(*fitted(stress, [*rising, jnp.minimum(tail, root(rising[-1] * end)), end]))
-    return Fitted(Curve(pieces, f_cc, eps_cc, eps_cu, strain_20=eps_cc * _spent(r)), capped)
+    first, second, third, fourth, last = _strains_of_cuts(eps_cc, r, CORE_CUTS)
+    last = jnp.minimum(last, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
+    # If the last cut was drawn in, the fourth goes no further than midway, on a logarithmic scale.
+    fourth = jnp.minimum(fourth, root(third * last))
+    quintics, level = fit_quintics(stress, [first, second, third, fourth, last])
+    curve = Curve(
+        integrated(*quintics, level),
+        peak_stress=f_cc,
+        peak_strain=eps_cc,
+        last_strain=eps_cu,
+        strain_20=eps_cc * _x_when_spent(r),
+    )
+    return Fitted(curve, extrapolated=capped)
 
 
 def popovics_cover(concrete: Concrete, knee: float) -> Fitted:
-    """The unconfined curve up to the strain `knee`, then a line to no stress at eps_spall."""
-    f, gone = concrete.f_cover, concrete.eps_spall
-    start = jnp.minimum(knee, 0.8 * gone)
-    r, capped = _exponent(concrete.stiffness * root(f), f, concrete.eps_co)
-    stress = partial(popovics, peak=f, peak_strain=concrete.eps_co, r=r)
-    first, second, third = _cuts(concrete.eps_co, r, COVER_CUTS)
-    first, second = jnp.minimum(first, 0.55 * start), jnp.minimum(second, 0.75 * start)
-    curved = fitted(stress, [first, second, jnp.minimum(third, root(second * start)), start])[:-1]
-    level = stress(start)
-    stresses = (*curved, line(start, level, -level / (gone - start)), Piece(gone, ()))
-    return Fitted(Curve(integrated(*stresses), f, concrete.eps_co, gone), capped)
+    """Return the unconfined curve up to the strain `knee`, then a line to zero at eps_spall."""
+    f, eps_co, eps_spall = concrete.f_cover, concrete.eps_co, concrete.eps_spall
+    # The line keeps some length even if eps_spall is set below the law's knee.
+    line_start = jnp.minimum(knee, 0.8 * eps_spall)
+    r, capped = _exponent(concrete.stiffness * root(f), f, eps_co)
+    stress = partial(popovics, peak=f, peak_strain=eps_co, r=r)
+
+    # The cuts are drawn in as far as is needed to keep them in order before the line.
+    first, second, third = _strains_of_cuts(eps_co, r, COVER_CUTS)
+    first = jnp.minimum(first, 0.55 * line_start)
+    second = jnp.minimum(second, 0.75 * line_start)
+    third = jnp.minimum(third, root(second * line_start))
+    quintics, _ = fit_quintics(stress, [first, second, third, line_start])
+
+    knee_stress = stress(line_start)
+    spalling = line(line_start, knee_stress, -knee_stress / (eps_spall - line_start))
+    pieces = integrated(*quintics, spalling, Piece(eps_spall, ()))
+    curve = Curve(pieces, peak_stress=f, peak_strain=eps_co, last_strain=eps_spall)
+    return Fitted(curve, extrapolated=capped)

@@ -3,7 +3,9 @@
     gain = k_gain p_e^(1 - k_exponent) / f; f_cc = f (1 + gain); eps_cc = eps_co (1 + 5 gain)
     stress = f_cc (2 x - x^2)^(1 / (1 + 2 gain)), with x = strain / eps_cc
 
-Then a line through 0.85 f_cc at k_softening rho eps_cc + 0.0038, down to 0.2 f_cc at eps_cu.
+Then a line through 0.85 f_cc at k_softening rho eps_cc + 0.0038, down to 0.2 f_cc at eps_cu. rho
+is the mean of the hoops' ratios in the two directions, weighted by the sides. The cover is
+Hognestad's.
 """
 
 import jax.numpy as jnp
@@ -12,10 +14,10 @@ from jax import Array
 from rcrisk.arrays import Real, power, root
 from rcrisk.language import label
 from rcrisk.materials.concrete import hognestad
-from rcrisk.materials.concrete.curve import Curve, descent, fitted, integrated
+from rcrisk.materials.concrete.curve import Curve, descent, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 
-RESIDUAL = 0.2
+RESIDUAL = 0.2  # the share of the peak stress that is never lost
 # eps_85 falls to eps_cc for weak concrete with sparse hoops; it is kept this far beyond it.
 SHORTEST_FALL = 1e-4
 # Weak concrete in heavy hoops would otherwise last to strains near 1.
@@ -25,37 +27,49 @@ RISE_CUTS = (0.015, 0.16, 1.0)
 
 
 def equivalent_pressure(cage: Cage, k_beta: Real) -> Real:
-    """The uniform lateral pressure that has the hoops' effect, MPa."""
+    """Return p_e, the uniform lateral pressure that has the hoops' effect, in MPa.
+
+    On a side b, whose held bars are a apart, hoops at a spacing s press with p = rho f_yw. Of that,
+    beta = min(1, k_beta sqrt(b^2 / a s p)) counts. p_e is the mean of beta p, weighted by b. All
+    the pressure on a circle counts.
+    """
     if cage.circular:
         return cage.rho_s * cage.f_yw / 2
-    (_, top, _), (_, bottom, _), (_, side, _) = cage.gaps()
+    top, bottom, sides = cage.held_bars()
 
-    def weighted(length: Real, rho: Real, gap: Real) -> Real:
+    def force_on(side: Real, rho: Real, bar_spacing: Real) -> Real:
+        """Return beta p b for one side."""
         pressure = rho * cage.f_yw
-        beta = k_beta * length / root(gap * cage.spacing * pressure)
-        return jnp.minimum(beta, 1.0) * pressure * length
+        beta = k_beta * side / root(bar_spacing * cage.spacing * pressure)
+        return jnp.minimum(beta, 1.0) * pressure * side
 
-    across = weighted(cage.width, cage.rho_y, jnp.maximum(top, bottom))
-    return (across + weighted(cage.height, cage.rho_x, side)) / (cage.width + cage.height)
+    on_width = force_on(cage.width, cage.rho_y, jnp.maximum(top.spacing, bottom.spacing))
+    on_height = force_on(cage.height, cage.rho_x, sides.spacing)
+    return (on_width + on_height) / (cage.width + cage.height)
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
+    """Return the confined curve."""
     f, k = concrete.f, concrete.coefficients
-    gain = k["k_gain"] * power(equivalent_pressure(cage, k["k_beta"]), 1 - k["k_exponent"]) / f
-    f_cc, eps_cc = f * (1 + gain), concrete.eps_co * (1 + 5 * gain)
+    p_e = equivalent_pressure(cage, k["k_beta"])
+    gain = k["k_gain"] * power(p_e, 1 - k["k_exponent"]) / f
+    f_cc = f * (1 + gain)
+    eps_cc = concrete.eps_co * (1 + 5 * gain)
     rho = (cage.rho_y * cage.width + cage.rho_x * cage.height) / (cage.width + cage.height)
-    fall = k["k_softening"] * rho * eps_cc + hognestad.EPS_CU - eps_cc
+    eps_85 = k["k_softening"] * rho * eps_cc + hognestad.EPS_CU
+    fall = eps_85 - eps_cc
     slope = 0.15 * f_cc / jnp.maximum(fall, SHORTEST_FALL)
-    line, flat = descent(eps_cc, f_cc, slope, RESIDUAL * f_cc)
+    falling, level = descent(eps_cc, f_cc, slope, RESIDUAL * f_cc)
 
-    def rise(strain: Array) -> Array:
+    def rising_stress(strain: Array) -> Array:
         x = strain / eps_cc
         return f_cc * power(x * (2 - x), 1 / (1 + 2 * gain))
 
-    rising = fitted(rise, [eps_cc * cut for cut in RISE_CUTS])[:-1]
-    pieces = integrated(*rising, line, flat)
-    curve = Curve(pieces, f_cc, eps_cc, jnp.minimum(flat.start, MAX_EPS_CU))
-    return Fitted(curve, (fall < SHORTEST_FALL) | (flat.start > MAX_EPS_CU))
+    rising, _ = fit_quintics(rising_stress, [eps_cc * cut for cut in RISE_CUTS])
+    pieces = integrated(*rising, falling, level)
+    eps_cu = jnp.minimum(level.start, MAX_EPS_CU)
+    curve = Curve(pieces, peak_stress=f_cc, peak_strain=eps_cc, last_strain=eps_cu)
+    return Fitted(curve, extrapolated=(fall < SHORTEST_FALL) | (level.start > MAX_EPS_CU))
 
 
 ConcreteLaw(

@@ -21,25 +21,26 @@ from rcrisk.keys.notation.materials import class_strength
 from rcrisk.materials.concrete.law import CONCRETE_LAWS, STIFFNESS, ConcreteLaw
 from rcrisk.materials.concrete.table import TABLE_CONCRETE, ConcreteTable
 
-# They apply to every law, and can be sampled and calibrated as its own coefficients can.
+# The ranges of the factors on the concrete's strength. They apply to every law, and can be sampled
+# and calibrated as its own coefficients can.
 STRENGTH_FACTORS = {
     "strength_factor": q.Quantity("ratio", 0.3, 1.5),
     "cover_strength_factor": q.Quantity("ratio", 0.05, 1.5),
 }
+StrengthFactor = Annotated[float, Measured(STRENGTH_FACTORS["strength_factor"])]
+CoverStrengthFactor = Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])]
+HingeCoefficient = Annotated[float, Measured(q.Quantity("ratio", 1e-4, 100))] | None
 
 
 class ModelFactor(Block):
-    """Measured over predicted moment, as a calibration found it."""
+    """The mean and the scatter of measured over predicted moment, as a calibration found them."""
 
     mean: Factor
     cov: Cov = 0.0
 
 
-HingeCoefficient = Annotated[float, Measured(q.Quantity("ratio", 1e-4, 100))] | None
-
-
 class DriftModel(Block):
-    """What turns this law's curvatures into a drift, as a calibration found it."""
+    """The coefficients that turn this law's curvatures into a drift, from a calibration."""
 
     hinge_span: HingeCoefficient = None
     hinge_depth: HingeCoefficient = None
@@ -57,7 +58,7 @@ class Posterior(Block):
     log_covariance: list[list[Number]]
 
     @model_validator(mode="after")
-    def _square(self) -> Self:
+    def _check_lengths(self) -> Self:
         rows: list[list] = [self.log_mean, self.log_covariance, *self.log_covariance]
         if any(len(row) != len(self.names) for row in rows):
             raise ValueError("its lists differ in length. Run `rcrisk calibrate` again.")
@@ -65,7 +66,11 @@ class Posterior(Block):
 
 
 class ConcreteSettings(Block):
-    """Concrete and its stress-strain law."""
+    """The concrete and its stress-strain law. Stresses are in MPa.
+
+    Give a `class` such as C30, or `f_ck`. `model` names the law, which by default is kent_park. A
+    `table` of strains and stresses can take its place.
+    """
 
     class_: Text | None = Field(None, alias="class")
     f_ck: Annotated[float, Measured(q.CONCRETE_STRESS)] = UNSET
@@ -73,10 +78,8 @@ class ConcreteSettings(Block):
     table: ConcreteTable | None = None
     E_c: Annotated[float, Measured(q.CONCRETE_MODULUS)] | None = None
     f_ctf: Annotated[float, Measured(q.Quantity("stress", 0, 30))] | None = None
-    strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["strength_factor"])] = 1.0
-    cover_strength_factor: Annotated[float, Measured(STRENGTH_FACTORS["cover_strength_factor"])] = (
-        1.0
-    )
+    strength_factor: StrengthFactor = 1.0
+    cover_strength_factor: CoverStrengthFactor = 1.0
     eps_co: Annotated[float, Measured(q.PEAK_STRAIN)] = 0.002
     eps_spall: Annotated[float, Measured(q.Quantity("ratio", 0.002, 0.02))] = UNSET
     pressures: Annotated[str, Choice("mean", "unequal")] | None = None
@@ -91,6 +94,7 @@ class ConcreteSettings(Block):
 
     @property
     def law(self) -> ConcreteLaw:
+        """The law that `model` names, or that of the table."""
         return TABLE_CONCRETE if self.table else CONCRETE_LAWS[self.model]
 
     @property
@@ -100,47 +104,65 @@ class ConcreteSettings(Block):
 
     @property
     def modulus(self) -> float:
+        """E_c in MPa, which by default is 5000 sqrt(f_ck)."""
         return self.E_c or STIFFNESS * self.f_ck**0.5
-
-    def _resolve_table(self) -> None:
-        self.model = self.model or (TABLE_CONCRETE.name if self.table else "kent_park")
-        if self.model != TABLE_CONCRETE.name:
-            self.refuse("table", why=f"{self.model} has a curve of its own")
-            return
-        if self.table is None:
-            raise KeyProblem("table", "missing. Add it, as in {cover: [[0.002, 30], [0.004, 25]]}.")
-        if self.eps_spall not in (None, self.table.cover[-1][0]):
-            raise KeyProblem("eps_spall", "the table's cover ends at its last point. Remove it.")
-        if self.eps_co != ConcreteSettings.model_fields["eps_co"].default:
-            raise KeyProblem("eps_co", "the table has its own strains. Remove it.")
-        self.eps_spall = self.table.cover[-1][0]
-        self.table.check_strength(self.f_ck)
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:
-        if self.class_ is not None:
-            try:
-                f_ck = q.CONCRETE_STRESS.read(f"{class_strength(self.class_)} MPa")
-            except ValueError as error:
-                raise KeyProblem("class", str(error)) from None
-            if self.f_ck not in (None, f_ck):
-                raise KeyProblem("f_ck", f"conflicts with class {self.class_}. Keep one of them.")
-            self.class_, self.f_ck = f"C{f_ck:.15g}", f_ck
-        self._resolve_table()
-        law = self.law
-        if not law.unequal_pressures:
+        """Fill in the defaults, and refuse keys that conflict or that the law has no use for."""
+        self._resolve_class()
+        if not self.model:
+            self.model = TABLE_CONCRETE.name if self.table else "kent_park"
+        if self.model == TABLE_CONCRETE.name:
+            self._resolve_table()
+        else:
+            self.refuse("table", why=f"{self.model} has a curve of its own")
+        if not self.law.unequal_pressures:
             self.refuse("pressures", why="only mander has a form for unequal pressures")
-        self.eps_spall = self.eps_spall or law.eps_spall
-        published = law.published(self.f_ck or 0)
+        self.eps_spall = self.eps_spall or self.law.eps_spall
+        self._resolve_coefficients()
+        return self
+
+    def _resolve_class(self) -> None:
+        """Take f_ck from the class, if there is one, and write the class as C30 is written."""
+        if self.class_ is None:
+            return
+        try:
+            f_ck = q.CONCRETE_STRESS.read(f"{class_strength(self.class_)} MPa")
+        except ValueError as error:
+            raise KeyProblem("class", str(error)) from None
+        if self.f_ck not in (None, f_ck):
+            raise KeyProblem("f_ck", f"conflicts with class {self.class_}. Keep one of them.")
+        self.class_ = f"C{f_ck:.15g}"
+        self.f_ck = f_ck
+
+    def _resolve_table(self) -> None:
+        """Take eps_spall from the table, and refuse strains that were typed otherwise."""
+        if self.table is None:
+            raise KeyProblem("table", "missing. Add it, as in {cover: [[0.002, 30], [0.004, 25]]}.")
+        last_strain, _ = self.table.cover[-1]
+        if self.eps_spall not in (None, last_strain):
+            raise KeyProblem("eps_spall", "the table's cover ends at its last point. Remove it.")
+        if self.eps_co != ConcreteSettings.model_fields["eps_co"].default:
+            raise KeyProblem("eps_co", "the table has its own strains. Remove it.")
+        self.eps_spall = last_strain
+        self.table.check_strength(self.f_ck)
+
+    def _resolve_coefficients(self) -> None:
+        """Check the coefficients that were typed, and add the published values of the rest.
+
+        Those may depend on f_ck, so they are not added while a table or a grid has yet to give it.
+        """
+        published = self.law.published(self.f_ck or 0)
         if self.coefficients and not published:
             raise KeyProblem("coefficients", f"{self.model} has none. Remove them.")
         try:
-            given = known_keys(self.coefficients, published)
+            typed = known_keys(self.coefficients, published)
         except KeyProblem as problem:
             raise KeyProblem(f"coefficients.{problem.key}", str(problem)) from None
-        for name, value in given.items():
-            if value >= (bound := law.coefficients[name].below):
+        for name, value in typed.items():
+            bound = self.law.coefficients[name].below
+            if value >= bound:
                 advice = f"must be below {bound:g}. The published one is {published[name]:g}."
                 raise KeyProblem(f"coefficients.{name}", advice)
-        self.coefficients = given if self.f_ck is None else published | given
-        return self
+        self.coefficients = typed if self.f_ck is None else published | typed

@@ -1,9 +1,12 @@
 """The law of Sheikh and Üzümeri (1982), for a square tied core of side b with n bars a apart.
 
     K_s = 1 + b^2 / (140 N_o) (1 - n a^2 / 5.5 b^2) (1 - s / 2 b)^2 sqrt(rho_s f_yw)
+    eps_1 = 80e-6 K_s f
+    eps_2 = eps_co (1 + 248 / a (1 - 5 s^2 / b^2) rho_s f_yw / sqrt(f))
 
-A parabola to 0.85 f K_s at eps_1, level to eps_2, then a line down to 30 % of that at eps_cu. Its
-constants need mm, MPa, and the plain core's load N_o in kN.
+The curve is a parabola to 0.85 f K_s at eps_1, and is level to eps_2. It then loses 15 % of that in
+each 0.225 rho_s sqrt(b / s) of strain, down to 30 % at eps_cu. s is the spacing of the hoops. The
+constants need mm, MPa, and the plain core's load N_o = 0.85 f (b^2 - A_s) in kN.
 """
 
 import jax.numpy as jnp
@@ -15,35 +18,46 @@ from rcrisk.materials.concrete.curve import Curve, Piece, descent, integrated, r
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 
 IN_PLACE = 0.85  # member strength over cylinder strength
-RESIDUAL = 0.3
+RESIDUAL = 0.3  # the share of the peak stress that is never lost
 # The longer side over the shorter, up to which a core counts as square.
 SQUARE = 1.05
 
 
 def cover(concrete: Concrete) -> Fitted:
+    """Return Hognestad's curve, at the strength that concrete has in a member."""
     return hognestad.cover(concrete._replace(f_cover=IN_PLACE * concrete.f_cover))
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
-    f, s, hoops = concrete.f, cage.spacing, cage.rho_s * cage.f_yw
+    """Return the confined curve."""
+    f, s = concrete.f, cage.spacing
+    rho_f_yw = cage.rho_s * cage.f_yw
     # A sampled core is never quite square: it counts as the square of equal area.
     b = root(cage.width * cage.height)
-    bars = sum(count for count, _, _ in cage.gaps())
-    gap = sum(count * length for count, length, _ in cage.gaps()) / bars
-    in_plan, along = 1 - bars * gap**2 / (5.5 * b**2), 1 - s / (2 * b)
-    confined = jnp.maximum(in_plan, 0.0) * jnp.maximum(along, 0.0) ** 2
-    plain_load = IN_PLACE * f * (b**2 - cage.steel_area) / 1000
-    gain = 1 + b**2 / (140 * plain_load) * confined * root(hoops)
-    f_cc, eps_1 = IN_PLACE * f * gain, 80e-6 * gain * f
-    plateau = 1 + 248 / gap * (1 - 5 * (s / b) ** 2) * hoops / root(f)
-    eps_2 = jnp.maximum(concrete.eps_co * plateau, eps_1)
+    faces = cage.held_bars()
+    n = sum(bars.gaps for bars in faces)
+    a = sum(bars.gaps * bars.spacing for bars in faces) / n
+
+    between_bars = 1 - n * a**2 / (5.5 * b**2)
+    between_hoops = 1 - s / (2 * b)
+    confined_share = jnp.maximum(between_bars, 0.0) * jnp.maximum(between_hoops, 0.0) ** 2
+    N_o = IN_PLACE * f * (b**2 - cage.steel_area) / 1000
+    K_s = 1 + b**2 / (140 * N_o) * confined_share * root(rho_f_yw)
+
+    f_cc = IN_PLACE * f * K_s
+    eps_1 = 80e-6 * K_s * f
+    plateau_factor = 1 + 248 / a * (1 - 5 * (s / b) ** 2) * rho_f_yw / root(f)
+    eps_2 = jnp.maximum(concrete.eps_co * plateau_factor, eps_1)
     slope = 0.15 * f_cc / (0.225 * cage.rho_s * root(b / s))
-    line, flat = descent(eps_2, f_cc, slope, RESIDUAL * f_cc)
-    pieces = integrated(rising_parabola(f_cc, eps_1), Piece(eps_1, (f_cc,)), line, flat)
-    return Fitted(Curve(pieces, f_cc, eps_1, flat.start), (in_plan < 0) | (along < 0))
+    falling, level = descent(eps_2, f_cc, slope, RESIDUAL * f_cc)
+    plateau = Piece(eps_1, (f_cc,))
+    pieces = integrated(rising_parabola(f_cc, eps_1), plateau, falling, level)
+    curve = Curve(pieces, peak_stress=f_cc, peak_strain=eps_1, last_strain=level.start)
+    return Fitted(curve, extrapolated=(between_bars < 0) | (between_hoops < 0))
 
 
 def refusal(cage: Cage) -> str | None:
+    """Return None for a square tied core, and otherwise say what the law is defined for."""
     shorter, longer = sorted((cage.width, cage.height))
     if cage.circular or longer > SQUARE * shorter:
         return "square tied cores only. Use mander, tbdy, saatcioglu_razvi or kent_park"
@@ -51,10 +65,10 @@ def refusal(cage: Cage) -> str | None:
 
 
 ConcreteLaw(
-    "sheikh_uzumeri",
-    label("Sheikh and Üzümeri (1982)"),
-    cover,
-    core,
+    name="sheikh_uzumeri",
+    source=label("Sheikh and Üzümeri (1982)"),
+    cover=cover,
+    core=core,
     tested=(25, 45),
     refusal=refusal,
 ).register()

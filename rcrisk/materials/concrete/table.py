@@ -1,4 +1,4 @@
-"""A concrete law that is given as straight lines between points.
+"""A concrete law that is given as straight lines between points. Stresses are in MPa.
 
 Its stresses are those of one f_ck, and follow any other strength in proportion. Its strains stay as
 they are, and the hoops have no effect but to mark out the core.
@@ -20,15 +20,16 @@ from rcrisk.materials.concrete.curve import Curve, Piece, integrated, line
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.points import Points
 
-# The last strain of a cover, and of a core.
+# A curve outside these ranges was typed in other units.
 _LAST_STRAINS = {"cover": (0.002, 0.02), "core": (0.002, 0.2)}
-_PEAKS = (0.3, 5.0)  # over f_ck
+_PEAK_OVER_F_CK = (0.3, 5.0)
 
 
 class ConcreteTable(Block):
-    """The cover is gone after its last point. The core's last point is its eps_cu.
+    """The curves of the `cover` and the `core`, as points of [strain, stress in MPa].
 
-    `f_ck` is the strength that the stresses belong to, if that is not the concrete's own.
+    The cover is gone after its last point. The core's last point is its eps_cu. `f_ck` is the
+    strength that the stresses belong to, if that is not the concrete's own.
     """
 
     cover: Points
@@ -40,62 +41,92 @@ class ConcreteTable(Block):
         return {"cover": value} if isinstance(value, list | tuple) else value
 
     def curves(self) -> Iterator[tuple[str, np.ndarray]]:
-        return ((key, np.array(getattr(self, key))) for key in self.given("cover", "core"))
+        """Yield the key and the points of the cover, and then of any core."""
+        for key in self.given("cover", "core"):
+            yield key, np.array(getattr(self, key))
 
     @model_validator(mode="after")
-    def _one_peak(self) -> Self:
+    def _check_curves(self) -> Self:
+        """Refuse a curve that ends at an unlikely strain, or does not rise to just one peak."""
         for key, points in self.curves():
-            (least, most), last, rises = _LAST_STRAINS[key], points[-1, 0], np.diff(points[:, 1])
-            if not least <= last <= most:
+            strains, stresses = points.T
+            least, most = _LAST_STRAINS[key]
+            if not least <= strains[-1] <= most:
                 advice = f"Its last strain must be {least:g} to {most:g}, as a plain number."
-                raise KeyProblem(key, f"ends at a strain of {last:g}. {advice}")
-            if rises[0] <= 0 or (np.logical_or.accumulate(rises < 0) & (rises > 0)).any():
+                raise KeyProblem(key, f"ends at a strain of {strains[-1]:g}. {advice}")
+            rises = np.diff(stresses)
+            has_fallen = np.logical_or.accumulate(rises < 0)
+            if rises[0] <= 0 or (has_fallen & (rises > 0)).any():
                 raise KeyProblem(key, "must rise to one peak, and not rise again. Smooth it.")
         return self
 
-    def check_strength(self, own: float | None) -> None:
-        if (f_ck := self.f_ck or own) is None:
+    def check_strength(self, concrete_f_ck: float | None) -> None:
+        """Refuse a peak that is far from the table's f_ck, or if it has none, the concrete's."""
+        f_ck = self.f_ck or concrete_f_ck
+        if f_ck is None:
             advice = "missing. Give the strength that the stresses belong to, or a concrete class."
             raise KeyProblem("table.f_ck", advice)
+        least, most = _PEAK_OVER_F_CK
         for key, points in self.curves():
-            if not _PEAKS[0] <= (peak := points[:, 1].max()) / f_ck <= _PEAKS[1]:
+            _, stresses = points.T
+            peak = stresses.max()
+            if not least <= peak / f_ck <= most:
                 advice = f"peaks at {peak:g} MPa, and f_ck is {f_ck:g}. Give the stresses in MPa."
                 raise KeyProblem(f"table.{key}", advice)
 
     def relative(self, f_ck: float) -> tuple[np.ndarray, ...]:
-        return tuple(points / (1.0, self.f_ck or f_ck) for _, points in self.curves())
+        """Return each curve with its stresses over the table's f_ck, or else over this one."""
+        strength = self.f_ck or f_ck
+        return tuple(points / (1.0, strength) for _, points in self.curves())
 
 
-def _curve(points: Real, f: Real, drops: bool) -> Fitted:
-    strains, stresses = points[:, 0], f * points[:, 1]
-    pairs = pairwise(zip(strains, stresses, strict=True))
-    lines = [line(a, low, (high - low) / (b - a)) for (a, low), (b, high) in pairs]
-    after = Piece(strains[-1], () if drops else (stresses[-1],))
-    peak = points[:, 1].max()
-    peak_strain = jnp.where(points[:, 1] == peak, strains, strains[-1]).min()
-    curve = Curve(integrated(*lines, after), f * peak, peak_strain, strains[-1], drops)
-    return Fitted(curve, level_after=None if drops else strains[-1])
+def _curve(points: Real, f: Real, is_cover: bool) -> Fitted:
+    """Return the lines through points of strain and stress over `f`.
+
+    After the last point a cover is gone, and a core stays level.
+    """
+    strains, shares = points[:, 0], points[:, 1]
+    stresses = f * shares
+    lines = []
+    for (start, start_stress), (end, end_stress) in pairwise(zip(strains, stresses, strict=True)):
+        lines.append(line(start, start_stress, (end_stress - start_stress) / (end - start)))
+    last_strain = strains[-1]
+    last_piece = Piece(last_strain, () if is_cover else (stresses[-1],))
+    peak_share = shares.max()
+    first_at_peak = jnp.where(shares == peak_share, strains, last_strain).min()
+    curve = Curve(
+        integrated(*lines, last_piece),
+        peak_stress=f * peak_share,
+        peak_strain=first_at_peak,
+        last_strain=last_strain,
+        drops=is_cover,
+    )
+    return Fitted(curve, level_after=None if is_cover else last_strain)
 
 
 def cover(concrete: Concrete) -> Fitted:
-    return _curve(concrete.tables[0], concrete.f_cover, drops=True)
+    """Return the cover's curve, which is the first of the tables."""
+    return _curve(concrete.tables[0], concrete.f_cover, is_cover=True)
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
-    return _curve(concrete.tables[1], concrete.f, drops=False)
+    """Return the core's curve, which is the second of the tables, whatever the cage."""
+    return _curve(concrete.tables[1], concrete.f, is_cover=False)
 
 
 class _TableLaw(ConcreteLaw):
+    """A law that is not registered, and so is pickled by its name in this module."""
+
     def __reduce__(self) -> str:  # type: ignore[override]
         return "TABLE_CONCRETE"
 
 
 # It is nothing without a config's numbers, and so is not among the laws that can be compared.
 TABLE_CONCRETE = _TableLaw(
-    "table",
-    label("the config's table of strains and stresses"),
-    cover,
-    core,
-    (0, 200),
+    name="table",
+    source=label("the config's table of strains and stresses"),
+    cover=cover,
+    core=core,
+    tested=(0, 200),
     arches=False,
 )

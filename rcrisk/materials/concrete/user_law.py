@@ -1,12 +1,16 @@
-"""A user's concrete law, which is any function of strain, as a chain of quintics.
+"""Turns a user's concrete law, which is any function of strain, into a chain of quintics.
 
-Each stretch between two of the law's breaks gets three. The chain is then compared with the
-function, and a sample for which it is not a faithful curve with one peak has no result.
+The user's function returns the stress as a function of strain, and its *breaks*: the strains of its
+peak, kinks and sharp bends. Each stretch between two breaks gets three quintics. The chain is then
+compared with the function, and a sample for which it is not a faithful curve with one peak has no
+result. Stresses are in MPa.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -14,7 +18,7 @@ from jax import Array
 
 from rcrisk.arrays import Real, choose
 from rcrisk.errors import InputError
-from rcrisk.materials.concrete.curve import Curve, Piece, fitted, integrated
+from rcrisk.materials.concrete.curve import Curve, Piece, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.concrete.mander import effectiveness
 from rcrisk.materials.polynomials import MISFIT
@@ -24,28 +28,45 @@ from rcrisk.user_functions import Named, Trial, numbers
 # From the concrete, and for a core the hoops, to a function of strain and its breaks.
 CurveFunction = Callable[..., tuple[Callable[[Array], Real], Sequence[Real]]]
 MAX_BREAKS = 6
+# What a user's function can read of the concrete, besides the law's coefficients.
 GIVEN = ("f", "eps_co", "eps_spall")
-_CUTS = (0.15, 0.5, 1.0)  # along each stretch
-_CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.98])  # along a cut
-_SHORTEST = 1e-3  # stretch, as a share of the whole curve
-# A curve outside these was written in other units: its peak over f, and its last strain.
-_PEAKS, _LAST_STRAINS = (0.2, 10.0), (5e-4, 0.2)
+# The quintics of a stretch end at these shares of its length.
+_CUTS = (0.15, 0.5, 1.0)
+# Each quintic is compared with the law at these shares of its length.
+_CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.98])
+# No stretch is shorter than this share of the whole curve.
+_SHORTEST_STRETCH = 1e-3
+# A curve outside these ranges was written in other units.
+_PEAK_OVER_F = (0.2, 10.0)
+_LAST_STRAIN = (5e-4, 0.2)
 
 
-def _checked(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
-    returned, one = function(*arguments), jnp.asarray(arguments[0].f)
-    stress, breaks = returned if isinstance(returned, tuple) and len(returned) == 2 else (None, ())
+class _UserCurve(NamedTuple):
+    """What a user's function returns."""
+
+    stress: Callable[[Array], Array]
+    breaks: list[Array]
+
+
+def _call_and_check(function: CurveFunction, *arguments: Named) -> _UserCurve:
+    """Call a user's function, whose first argument is the concrete, and check what it returns."""
+    returned = function(*arguments)
+    like_a_break = jnp.asarray(arguments[0].f)
+    is_pair = isinstance(returned, tuple) and len(returned) == 2
+    stress, breaks = returned if is_pair else (None, ())
     if not (callable(stress) and isinstance(breaks, list | tuple) and breaks):
         raise InputError("the function must return a function of strain, and a list of breaks.")
     if len(breaks) > MAX_BREAKS:
         raise InputError(f"it has {len(breaks)} breaks. Give at most {MAX_BREAKS}.")
-    return (
-        lambda strain: numbers(stress(strain), strain, "a stress for each strain"),
-        [numbers(strain, one, "one strain for each break") for strain in breaks],
-    )
+
+    def checked_stress(strain: Array) -> Array:
+        return numbers(stress(strain), strain, "a stress for each strain")
+
+    breaks = [numbers(strain, like_a_break, "one strain for each break") for strain in breaks]
+    return _UserCurve(checked_stress, breaks)
 
 
-def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[Array]]:
+def _call_as_written(function: CurveFunction, *arguments: Named) -> _UserCurve:
     """Return the law's function of strain and its breaks, both computed as they are written.
 
     The user's function is called anew for each, so that the numbers that it works out before it
@@ -53,71 +74,116 @@ def _called(function: CurveFunction, *arguments: Named) -> tuple[Callable, list[
     """
 
     def stress(strain: Array) -> Array:
-        return as_written(lambda: _checked(function, *arguments)[0](strain))
+        return as_written(lambda: _call_and_check(function, *arguments).stress(strain))
 
-    return stress, as_written(lambda: _checked(function, *arguments)[1])
+    breaks = as_written(lambda: _call_and_check(function, *arguments).breaks)
+    return _UserCurve(stress, breaks)
 
 
-def _rules(stress: Callable, curve: Curve, cuts: Array, f: Real) -> dict[str, Array]:
-    """Whether `curve`, with its pieces between `cuts`, is a faithful copy of a usable `stress`."""
+def _check_fit(stress: Callable, curve: Curve, edges: Array, f: Real) -> dict[str, Array]:
+    """Return, by its words, whether each rule holds that makes `curve` a usable copy of `stress`.
+
+    `edges` are the strains at which the quintics start and end, and `f` is the concrete's strength.
+    """
     peak, peak_strain, end = curve.peak_stress, curve.peak_strain, curve.last_strain
-    strains = (cuts[:-1, None] + jnp.diff(cuts)[:, None] * _CHECKED.astype(end.dtype)).ravel()
-    exact, slack = stress(strains), MISFIT * peak
-    towards_peak = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
-    past_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
-    (shortest, longest), (weakest, strongest) = _LAST_STRAINS, _PEAKS
-    plain = (shortest < end) & (end < longest)
-    in_mpa = (weakest * f < peak) & (peak < strongest * f) & (exact > -0.1 * slack).all()
-    one_peak = (exact < peak + 0.2 * slack).all() & (
-        past_peak | (towards_peak > -0.1 * slack)
-    ).all()
-    follows = (jnp.abs(curve.stress(strains) - exact) < slack).all()
-    peaks = f"peak at {weakest:g} to {strongest:g} times f"
+    strains = (edges[:-1, None] + jnp.diff(edges)[:, None] * _CHECKED.astype(end.dtype)).ravel()
+    exact = stress(strains)
+    tolerance = MISFIT * peak
+    # Between two of those strains, the stress must rise before the peak and fall after it.
+    right_way = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
+    spans_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
+
+    shortest, longest = _LAST_STRAIN
+    ends_well = (shortest < end) & (end < longest)
+    weakest, strongest = _PEAK_OVER_F
+    in_mpa = (weakest * f < peak) & (peak < strongest * f) & (exact > -0.1 * tolerance).all()
+    stays_below_peak = (exact < peak + 0.2 * tolerance).all()
+    one_peak = stays_below_peak & (spans_peak | (right_way > -0.1 * tolerance)).all()
+    follows = (jnp.abs(curve.stress(strains) - exact) < tolerance).all()
+    finite = jnp.isfinite(exact).all() & jnp.isfinite(curve.stress(end))
+
+    peak_range = f"peak at {weakest:g} to {strongest:g} times f"
     return {
-        f"last strain must be a plain number from {shortest:g} to {longest:g}": plain,
-        "stresses must be finite": jnp.isfinite(exact).all() & jnp.isfinite(curve.stress(end)),
-        f"stresses must be in MPa, never negative, and {peaks}": in_mpa,
+        f"last strain must be a plain number from {shortest:g} to {longest:g}": ends_well,
+        "stresses must be finite": finite,
+        f"stresses must be in MPa, never negative, and {peak_range}": in_mpa,
         "curve must have one peak, which is at a break": one_peak,
         "curve must start at 0 and have no jump, with a break at each kink and sharp bend": follows,
     }
 
 
-def _chain(stress: Callable, breaks: list[Array], end: Array, f: Real, drops: bool) -> Fitted:
-    """`breaks` are those before `end`. One that is not well short of it is drawn in."""
-
-    def inside(strain: Array) -> Array:
-        return stress(jnp.minimum(strain, end * (1 - 1e-6)))
-
-    edges = [end]
+def _ends_of_stretches(breaks: list[Array], end: Array) -> list[Array]:
+    """Return the breaks and then `end`, drawing in any break that is not well short of the next."""
+    ends = [end]
     for strain in reversed(breaks):
-        edges.insert(0, jnp.minimum(strain, edges[0] - _SHORTEST * end))
-    starts = [jnp.zeros_like(end), *edges[:-1]]
-    cuts = [(1 - t) * a + t * b for a, b in zip(starts, edges, strict=True) for t in _CUTS]
-    pieces = fitted(inside, cuts)
-    peak, peak_strain = inside(edges[0]), edges[0]
-    for edge in edges[1:]:
-        level = inside(edge)
-        peak, peak_strain = choose(level > peak * (1 + 1e-5), (level, edge), (peak, peak_strain))
-    pieces = (*pieces[:-1], Piece(end, ())) if drops else pieces
-    curve = Curve(integrated(*pieces), peak, peak_strain, end, drops)
+        ends.insert(0, jnp.minimum(strain, ends[0] - _SHORTEST_STRETCH * end))
+    return ends
 
-    ordered = jnp.stack([starts[0] + 1e-9, *breaks, *([] if drops else [end])])
-    in_order = (jnp.diff(ordered) >= 0).all() & (edges[0] > 0)
+
+def _highest_point(stress: Callable, strains: list[Array]) -> tuple[Array, Array]:
+    """Return the largest stress at these strains, and its strain. A plateau gives its start."""
+    peak, peak_strain = stress(strains[0]), strains[0]
+    for strain in strains[1:]:
+        candidate = stress(strain)
+        is_higher = candidate > peak * (1 + 1e-5)
+        peak, peak_strain = choose(is_higher, (candidate, strain), (peak, peak_strain))
+    return peak, peak_strain
+
+
+def _fit(law: _UserCurve, end: Array, f: Real, is_cover: bool) -> Fitted:
+    """Fit a user's curve up to the strain `end`. A cover is then gone, and a core stays level."""
+
+    def stress(strain: Array) -> Array:
+        """Return the law's stress, taken just short of `end`, where it may drop."""
+        return law.stress(jnp.minimum(strain, end * (1 - 1e-6)))
+
+    stretch_ends = _ends_of_stretches(law.breaks, end)
+    zero = jnp.zeros_like(end)
+    cuts = []
+    for stretch_start, stretch_end in pairwise([zero, *stretch_ends]):
+        cuts += [(1 - share) * stretch_start + share * stretch_end for share in _CUTS]
+    quintics, level = fit_quintics(stress, cuts)
+    peak, peak_strain = _highest_point(stress, stretch_ends)
+    last_piece = Piece(end, ()) if is_cover else level
+    curve = Curve(
+        integrated(*quintics, last_piece),
+        peak_stress=peak,
+        peak_strain=peak_strain,
+        last_strain=end,
+        drops=is_cover,
+    )
+
+    # A cover's breaks may lie beyond its end, since a config can set eps_spall.
+    ascending = [zero + 1e-9, *law.breaks]
+    if not is_cover:
+        ascending.append(end)
+    in_order = (jnp.diff(jnp.stack(ascending)) >= 0).all() & (stretch_ends[0] > 0)
     order = "breaks must be positive and in order, and a core's last one is its ultimate strain"
-    rules = {order: in_order} | _rules(inside, curve, jnp.stack([starts[0], *cuts]), f)
-    part = "cover" if drops else "core"
-    worded = {f"its {part}'s {words}": holds for words, holds in rules.items()}
-    return Fitted(curve, rules=worded, level_after=None if drops else end)
+    rules = {order: in_order} | _check_fit(stress, curve, jnp.stack([zero, *cuts]), f)
+    part = "cover" if is_cover else "core"
+    return Fitted(
+        curve,
+        rules={f"its {part}'s {words}": holds for words, holds in rules.items()},
+        level_after=None if is_cover else end,
+    )
 
 
-def _concrete(concrete: Concrete, f: Real) -> Named:
+def _concrete_argument(concrete: Concrete, f: Real) -> Named:
+    """Return the first argument of a user's function, for concrete of the strength `f`."""
     return Named(f=f, eps_co=concrete.eps_co, eps_spall=concrete.eps_spall, **concrete.coefficients)
 
 
-def _hoops(cage: Cage) -> Named:
-    names = ("rho_s", "rho_x", "rho_y", "f_yw", "eps_su", "spacing", "width", "height")
+def _hoops_argument(cage: Cage) -> Named:
+    """Return the second argument of a user's function for a core. Its k_e is Mander's."""
     return Named(
-        **{name: getattr(cage, name) for name in names},
+        rho_s=cage.rho_s,
+        rho_x=cage.rho_x,
+        rho_y=cage.rho_y,
+        f_yw=cage.f_yw,
+        eps_su=cage.eps_su,
+        spacing=cage.spacing,
+        width=cage.width,
+        height=cage.height,
         diameter=cage.hoop_diameter,
         k_e=effectiveness(cage, clear=True),
         circular=cage.circular,
@@ -125,13 +191,18 @@ def _hoops(cage: Cage) -> Named:
 
 
 def _cover(function: CurveFunction, concrete: Concrete) -> Fitted:
-    stress, breaks = _called(function, _concrete(concrete, concrete.f_cover))
-    return _chain(stress, breaks, concrete.eps_spall, concrete.f_cover, drops=True)
+    """Return the curve of a user's cover, which ends at eps_spall."""
+    law = _call_as_written(function, _concrete_argument(concrete, concrete.f_cover))
+    return _fit(law, concrete.eps_spall, concrete.f_cover, is_cover=True)
 
 
 def _core(function: CurveFunction, concrete: Concrete, cage: Cage) -> Fitted:
-    stress, (*breaks, end) = _called(function, _concrete(concrete, concrete.f), _hoops(cage))
-    return _chain(stress, breaks, end, concrete.f, drops=False)
+    """Return the curve of a user's core, whose last break is its eps_cu."""
+    law = _call_as_written(
+        function, _concrete_argument(concrete, concrete.f), _hoops_argument(cage)
+    )
+    *breaks, eps_cu = law.breaks
+    return _fit(law._replace(breaks=breaks), eps_cu, concrete.f, is_cover=False)
 
 
 def user_law(
@@ -143,24 +214,35 @@ def user_law(
     eps_spall: float,
     coefficients: Mapping[str, float],
 ) -> tuple[ConcreteLaw, Trial]:
-    def trial(one: Array) -> list[object]:
-        concrete = _concrete(Concrete(one, one, one, one, dict.fromkeys(coefficients, one)), one)
-        sizes = {own.name: one for own in fields(Cage) if own.name != "circular"}
-        cages = [Cage(**sizes, circular=circular) for circular in (False, True)]
-        curves = [_called(cover, concrete)]
-        curves += [_called(core, concrete, _hoops(cage)) for cage in cages if core]
-        return [(stress(jnp.full((2, 3), one)), breaks) for stress, breaks in curves]
+    """Return the law that a user's functions define, and a trial that calls them in every way."""
 
-    own = {key: Coefficient(float(value)) for key, value in coefficients.items()}
-    confined = partial(_core, core) if core else None
+    def trial(number: Array) -> list[object]:
+        """Call the cover, and a tied and a circular core, with `number` for every input."""
+        concrete = Concrete(
+            f=number,
+            f_cover=number,
+            eps_co=number,
+            eps_spall=number,
+            coefficients=dict.fromkeys(coefficients, number),
+        )
+        argument = _concrete_argument(concrete, number)
+        curves = [_call_as_written(cover, argument)]
+        if core:
+            sizes = {field.name: number for field in fields(Cage) if field.name != "circular"}
+            for circular in (False, True):
+                hoops = _hoops_argument(Cage(**sizes, circular=circular))
+                curves.append(_call_as_written(core, argument, hoops))
+        # Strains come as a table, as they do in `fit_quintics`.
+        return [(curve.stress(jnp.full((2, 3), number)), curve.breaks) for curve in curves]
+
     law = ConcreteLaw(
-        name,
-        source,
-        partial(_cover, cover),
-        confined,
-        tested,
-        own,
-        eps_spall,
+        name=name,
+        source=source,
+        cover=partial(_cover, cover),
+        core=partial(_core, core) if core else None,
+        tested=tested,
+        coefficients={key: Coefficient(float(value)) for key, value in coefficients.items()},
+        eps_spall=eps_spall,
         cover_coefficients=True,
     )
     return law, trial

@@ -15,31 +15,46 @@ from jax import Array
 from rcrisk.arrays import Real
 from rcrisk.materials.steel.law import SHORTEST_HARDENING, Branch, Steel
 
-STOCKY, SLENDER = 4.5, 8.0
+STOCKY = 4.5
+SLENDER = 8.0
+# A stocky bar is said to buckle at this strain, which no section reaches.
+_NEVER = 1e3
+# A slender bar loses at least this much stress, so that its falling branch has a length.
+_LEAST_LOSS = 1e-3
 
 
 def with_buckling(steel: Steel, slenderness: Real, nominal: Real) -> tuple[Steel, Array]:
-    """The steel with its law in compression, and the strain at which the bar buckles.
+    """Return the steel with its law in compression, and the strain at which the bar buckles.
 
-    The published end strain jumps at 8, so the `nominal` slenderness picks the branch and samples
-    never cross the jump.
+    `slenderness` is the sample's. The published end strain jumps at 8, so the `nominal` slenderness
+    picks the branch, and samples never cross the jump.
     """
-    f_y, tension = steel.f_y, steel.hardening
-    eps_y, log, higher = steel.yield_strain, jnp.log(slenderness), (0.0,) * (len(tension.terms) - 2)
+    tension = steel.hardening
+    eps_y = steel.yield_strain
+    log_slenderness = jnp.log(slenderness)
+    # All three branches must have as many terms, so that one can be chosen term by term.
+    higher_terms = (0.0,) * (len(tension.terms) - 2)
 
-    end = eps_y + (tension.end - eps_y) * jnp.minimum(6 * jnp.exp(-0.4 * slenderness), 1.0)
+    # From 4.5 to 8. Neither its end strain nor its gain may exceed that in tension.
+    middle_end = eps_y + (tension.end - eps_y) * jnp.minimum(6 * jnp.exp(-0.4 * slenderness), 1.0)
     gain = sum(tension.terms) * jnp.minimum(48 * jnp.exp(-0.9 * slenderness), 1.0)
-    per_strain = 1 / jnp.maximum(end - tension.start, SHORTEST_HARDENING)
-    middling = Branch(tension.start, per_strain, (2 * gain, -gain, *higher))
+    middle = Branch(
+        start=tension.start,
+        per_strain=1 / jnp.maximum(middle_end - tension.start, SHORTEST_HARDENING),
+        terms=(2 * gain, -gain, *higher_terms),
+    )
 
-    slender_end = eps_y * jnp.maximum(40 - 6 * log, 1.0)
-    softening = jnp.maximum(11_000 * log - 23_000, 1.0)
-    loss = jnp.maximum(f_y * (1 - 28 * jnp.exp(-1.7 * log)), 1e-3)
-    loss = jnp.where(11_000 * log > 23_000, loss, 1e-3)
-    slender = Branch(eps_y, softening / loss, (-loss, 0.0, *higher))
+    # Above 8. The published slope falls only from L = 8.09, and below that the stress stays level.
+    slender_end = eps_y * jnp.maximum(40 - 6 * log_slenderness, 1.0)
+    softening = jnp.maximum(11_000 * log_slenderness - 23_000, 1.0)
+    loss = jnp.maximum(steel.f_y * (1 - 28 * jnp.exp(-1.7 * log_slenderness)), _LEAST_LOSS)
+    loss = jnp.where(11_000 * log_slenderness > 23_000, loss, _LEAST_LOSS)
+    slender = Branch(start=eps_y, per_strain=softening / loss, terms=(-loss, 0.0, *higher_terms))
 
-    def by_branch(stocky: Real, between: Real, beyond: Real) -> Array:
-        return jnp.where(nominal < STOCKY, stocky, jnp.where(nominal <= SLENDER, between, beyond))
+    def by_slenderness(if_stocky: Real, if_middle: Real, if_slender: Real) -> Array:
+        return jnp.where(
+            nominal < STOCKY, if_stocky, jnp.where(nominal <= SLENDER, if_middle, if_slender)
+        )
 
-    buckled = jax.tree.map(by_branch, tension, middling, slender)
-    return steel._replace(buckled=buckled), by_branch(1e3, end, slender_end)
+    buckled = jax.tree.map(by_slenderness, tension, middle, slender)
+    return steel._replace(buckled=buckled), by_slenderness(_NEVER, middle_end, slender_end)

@@ -1,13 +1,12 @@
 """What the steel laws share: elastic to f_y, level to eps_sh, and then the law's own hardening.
 
 For each sample the hardening becomes a polynomial, so the solver sees only numbers. Mixing or
-changing the built-in laws, which are parabolas at most, never recompiles.
+changing the built-in laws, which are parabolas at most, never recompiles. Stresses are in MPa.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from operator import mul
 from typing import NamedTuple
 
 import jax
@@ -16,52 +15,56 @@ import numpy as np
 from jax import Array
 
 from rcrisk.arrays import Flag, Real, clamp
-from rcrisk.materials.polynomials import MISFIT, Rule, horner, lobatto
+from rcrisk.materials.polynomials import MISFIT, Rule, fitted_term, fitting_nodes, horner
 from rcrisk.registry import Registry
 
-E_S = 200_000.0
+E_S = 200_000.0  # MPa
 # Hardening takes at least this much strain, even where a sample has eps_su below eps_sh.
 SHORTEST_HARDENING = 1e-4
-_DEGREE = 6  # for a law that is no parabola
+# A law that is no parabola is fitted by a polynomial of this degree.
+_DEGREE = 6
+# The fit is compared with the law at these t. They crowd towards eps_sh, where most laws bend most.
+_CHECKED = (np.linspace(0, 1, 25) ** 2).tolist()
+# The f_su / f_y that a law is shown for a bar that does not harden.
+_ORDINARY_HARDENING = 1.2
 
 
 class BarProperties(NamedTuple):
-    """Stresses in MPa. A law may count on f_su > f_y, and on eps_su > eps_sh >= f_y / E_s."""
+    """What a law is given. It may count on f_su > f_y, and on eps_su > eps_sh >= f_y / E_s."""
 
-    f_y: Real
-    f_su: Real
-    eps_sh: Real
-    eps_su: Real
+    f_y: Real  # the yield stress
+    f_su: Real  # the tensile strength
+    eps_sh: Real  # the strain at which hardening starts
+    eps_su: Real  # the strain at f_su
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SteelLaw:
-    """Its hardening is any function `stress` from eps_sh to eps_su, or else a parabola.
+    """A law of hardening from eps_sh to eps_su: any function `stress`, or else a parabola.
 
     The parabola is f_y + (f_su - f_y) (a t + b t^2), as t goes from 0 at eps_sh to 1 at eps_su.
     """
 
     name: str
     source: str
-    stress: Callable[[Real, BarProperties], Real] | None = None
+    stress: Callable[[Real, BarProperties], Real] | None = None  # of the strain and the bar
     parabola: tuple[float, float] | None = None  # a and b
 
     @property
     def hardens(self) -> bool:
+        """Whether its stress can rise above f_y."""
         return self is TABLE_STEEL or self.stress is not None or any(self.parabola or ())
 
     def register(self) -> "SteelLaw":
+        """Let configs name this law, and return it."""
         return STEEL_LAWS.add(self.name, self)
 
     def __repr__(self) -> str:
         return self.name
 
     def __reduce__(self) -> tuple[Callable, tuple[str]]:
+        """Pickle and copy a law by its name, since laws are compared by identity."""
         return steel_law, (self.name,)
-
-
-def steel_law(name: str) -> SteelLaw:
-    return TABLE_STEEL if name == TABLE_STEEL.name else STEEL_LAWS[name]
 
 
 STEEL_LAWS = Registry[SteelLaw](__package__, ("elastic_plastic", "trilinear", "tbdy"))
@@ -69,43 +72,55 @@ STEEL_LAWS = Registry[SteelLaw](__package__, ("elastic_plastic", "trilinear", "t
 TABLE_STEEL = SteelLaw("table", "the config's table of strains and stresses")
 
 
-class Branch(NamedTuple):
-    """Past yield the stress gains t times a polynomial in t, as t goes from 0 to 1."""
+def steel_law(name: str) -> SteelLaw:
+    """Return the law that a config names: a registered one, or TABLE_STEEL."""
+    return TABLE_STEEL if name == TABLE_STEEL.name else STEEL_LAWS[name]
 
-    start: Real
-    per_strain: Real
+
+class Branch(NamedTuple):
+    """The curve beyond the yield plateau, along which t goes from 0 to 1 with the strain.
+
+    The stress is f_y, plus t times the polynomial in t that has these `terms`.
+    """
+
+    start: Real  # the strain at t = 0
+    per_strain: Real  # t for a unit of strain
     terms: tuple[Real, ...]
 
     @property
     def end(self) -> Real:
+        """The strain at t = 1."""
         return self.start + 1 / self.per_strain
 
     def position(self, strain: Real) -> Array:
+        """Return t, which stays 0 before the branch and 1 after it."""
         return clamp((strain - self.start) * self.per_strain, 0.0, 1.0)
 
-    def extra(self, strain: Real) -> Array:
+    def gain(self, strain: Real) -> Array:
+        """Return the stress above f_y."""
         t = self.position(strain)
         return t * horner(self.terms, t)
 
 
 class Polyline(NamedTuple):
-    """Straight lines over a Branch's t. From each of `starts` the slope changes by its `bend`."""
+    """Hardening along straight lines, as a function of a Branch's t."""
 
-    starts: tuple[Real, ...]
-    bends: tuple[Real, ...]
+    starts: tuple[Real, ...]  # the t at which each line starts
+    bends: tuple[Real, ...]  # the change of slope there
 
-    def extra(self, t: Real) -> Real:
-        pairs = zip(self.starts, self.bends, strict=True)
-        return sum(bend * jnp.where(t > start, t - start, 0.0) for start, bend in pairs)
+    def gain(self, t: Real) -> Real:
+        """Return the stress above f_y."""
+        lines = zip(self.starts, self.bends, strict=True)
+        return sum(bend * jnp.where(t > start, t - start, 0.0) for start, bend in lines)
 
 
 class Steel(NamedTuple):
-    """A bar's law. Without `buckled` it is the same in compression as in tension."""
+    """The stress-strain curve of bars in one sample."""
 
     f_y: Real
     hardening: Branch
     modulus: Real = E_S
-    buckled: Branch | None = None
+    buckled: Branch | None = None  # in compression; with None, that is the same as tension
     table: Polyline | None = None  # more hardening, from a table of strains and stresses
 
     @property
@@ -113,53 +128,70 @@ class Steel(NamedTuple):
         return self.f_y / self.modulus
 
     def corners(self) -> list[Real]:
-        """The strains of a table's points."""
-        start, per_strain, _ = self.hardening
-        return [start + t / per_strain for t in self.table.starts[1:]] if self.table else []
-
-    def with_tangent(self, strain: Array) -> tuple[Array, Array]:
-        """The stress and its slope. Plain steel takes fewer operations than JAX would spend."""
-        if self.buckled is not None or self.table is not None:
-            return jax.jvp(self.stress, (strain,), (jnp.ones_like(strain),))
-        (start, per_strain, terms), size = self.hardening, jnp.abs(strain)
-        elastic, t = self.modulus * size, (size - start) * per_strain
-        hardens, yielded = (t > 0) & (t <= 1), elastic > self.f_y
-        t = clamp(t, 0.0, 1.0)
-        stress = jnp.where(yielded, self.f_y + t * horner(terms, t), elastic)
-        slope = jnp.where(yielded, 0.0, self.modulus)
-        slope = jnp.where(hardens, per_strain * horner((0.0, *terms), t, 1), slope)
-        return jnp.where(strain < 0, -stress, stress), slope
+        """Return the strains at which a table's hardening bends, after its start."""
+        if self.table is None:
+            return []
+        return [self.hardening.start + t / self.hardening.per_strain for t in self.table.starts[1:]]
 
     def stress(self, strain: Real) -> Array:
-        """Stress in MPa. It stays constant past the end of the curve."""
-        yielding = clamp(self.modulus * strain, -self.f_y, self.f_y)
+        """Return the stress, which stays constant past the end of the curve."""
+        elastic_plastic = clamp(self.modulus * strain, -self.f_y, self.f_y)
         if self.buckled is not None:
-            return yielding + self.buckled.extra(strain) - self.hardening.extra(-strain)
-        extra = self.hardening.extra(jnp.abs(strain))
+            # Each branch gains nothing at a strain of the other sign.
+            return elastic_plastic + self.buckled.gain(strain) - self.hardening.gain(-strain)
+        gain = self.hardening.gain(jnp.abs(strain))
         if self.table is not None:
-            extra += self.table.extra(self.hardening.position(jnp.abs(strain)))
-        return yielding + jnp.where(strain < 0, -extra, extra)
+            gain += self.table.gain(self.hardening.position(jnp.abs(strain)))
+        return elastic_plastic + jnp.where(strain < 0, -gain, gain)
+
+    def with_tangent(self, strain: Array) -> tuple[Array, Array]:
+        """Return the stress, and its slope with respect to the strain.
+
+        For plain steel the slope is written out, which takes fewer operations than JAX would spend.
+        """
+        if self.buckled is not None or self.table is not None:
+            return jax.jvp(self.stress, (strain,), (jnp.ones_like(strain),))
+        branch = self.hardening
+        magnitude = jnp.abs(strain)
+        elastic_stress = self.modulus * magnitude
+        t = (magnitude - branch.start) * branch.per_strain
+        is_hardening = (t > 0) & (t <= 1)
+        has_yielded = elastic_stress > self.f_y
+        t = clamp(t, 0.0, 1.0)
+        stress = jnp.where(has_yielded, self.f_y + t * horner(branch.terms, t), elastic_stress)
+        slope = jnp.where(has_yielded, 0.0, self.modulus)
+        hardening_slope = branch.per_strain * horner((0.0, *branch.terms), t, derivative=1)
+        slope = jnp.where(is_hardening, hardening_slope, slope)
+        return jnp.where(strain < 0, -stress, stress), slope
 
 
-def _hardening(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dict[str, Flag]]:
-    """The terms of a Branch, and the rules that the law must keep for them to follow it."""
-    if (stress := law.stress) is None:
+def _hardening_terms(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dict[str, Flag]]:
+    """Return the terms of a law's Branch, and whether it keeps each rule for them to follow it."""
+    stress = law.stress
+    if stress is None:
         return [share * (bar.f_su - bar.f_y) for share in law.parabola or ()], {}
 
     def gain(t: float) -> Real:
         return stress((1 - t) * bar.eps_sh + t * bar.eps_su, bar) - bar.f_y
 
-    nodes, inverse = lobatto(_DEGREE)
-    gains = [gain(t) for t in nodes[1:].tolist()]
-    terms = [sum(map(mul, weights, gains)) for weights in inverse[1:, 1:].tolist()]
-    checked, slack = np.linspace(0, 1, 25) ** 2, MISFIT * bar.f_y
-    exact = jnp.stack([gain(t) + 0 * slack for t in checked.tolist()])
-    errors = jnp.stack([t * horner(terms, t) for t in checked.tolist()]) - exact
-    rises = (exact[1:] - exact[:-1]).min(0) > -1e-3 * slack
-    return terms, {
-        "its stress must be finite, and in MPa: below 3 f_y": (exact < 2 * bar.f_y).all(0),
-        "its stress must start at f_y, and never fall": rises & (jnp.abs(exact[0]) < slack),
-        "its hardening must have no kink or sharp bend": jnp.abs(errors).max(0) < slack,
+    gains = [gain(t) for t in fitting_nodes(_DEGREE).tolist()]
+    terms = [fitted_term(power, gains) for power in range(1, _DEGREE + 1)]
+    return terms, _check_fit(gain, terms, bar.f_y)
+
+
+def _check_fit(gain: Callable[[float], Real], terms: list[Real], f_y: Real) -> dict[str, Flag]:
+    """Compare a law's `gain` above f_y with its fit, and return whether each rule holds."""
+    tolerance = MISFIT * f_y
+    # Adding zero gives the bars' shape even to a gain that is a plain number.
+    exact = jnp.stack([gain(t) + 0 * tolerance for t in _CHECKED])
+    errors = jnp.stack([t * horner(terms, t) for t in _CHECKED]) - exact
+    never_falls = (exact[1:] - exact[:-1]).min(0) > -1e-3 * tolerance
+    is_in_mpa = (exact < 2 * f_y).all(0)
+    starts_at_f_y = jnp.abs(exact[0]) < tolerance
+    return {
+        "its stress must be finite, and in MPa: below 3 f_y": is_in_mpa,
+        "its stress must start at f_y, and never fall": never_falls & starts_at_f_y,
+        "its hardening must have no kink or sharp bend": jnp.abs(errors).max(0) < tolerance,
     }
 
 
@@ -170,28 +202,37 @@ def bar_steel(
     modulus: Real = E_S,
     table: Polyline | None = None,
 ) -> tuple[Steel, list[Rule]]:
-    """The steel of bars that follow `laws[index]`, and the rules that their laws must keep.
+    """Return the steel of bars that follow `laws[index]`, and the rules that their laws must keep.
 
-    `table` is the hardening of the law TABLE_STEEL, from 0 at f_y to 1 at f_su.
+    `index` and the fields of `bar` have a value for each layer of bars. `table` is the hardening
+    of the law TABLE_STEEL, scaled to go from 0 at f_y to 1 at f_su.
     """
     start = jnp.maximum(bar.eps_sh, bar.f_y / modulus)
     length = jnp.maximum(bar.eps_su - start, SHORTEST_HARDENING)
     # A bar that does not harden shows its law an ordinary f_su, and then takes nothing from it.
     hardens = bar.f_su > bar.f_y
-    bar = BarProperties(bar.f_y, jnp.where(hardens, bar.f_su, 1.2 * bar.f_y), start, start + length)
-    terms, rules = [jnp.zeros_like(start)] * 2, []
-    for number, law in enumerate(laws):
-        own, own_rules = _hardening(law, bar)
-        used = hardens & (index == number)
-        terms = [jnp.where(used, new, old) for new, old in zip_longest(own, terms, fillvalue=0.0)]
-        rules += [
-            Rule((holds | ~used).all(), law.name, words) for words, holds in own_rules.items()
-        ]
-    nothing = jnp.zeros_like(start)
+    f_su = jnp.where(hardens, bar.f_su, _ORDINARY_HARDENING * bar.f_y)
+    bar = BarProperties(f_y=bar.f_y, f_su=f_su, eps_sh=start, eps_su=start + length)
+
+    # Every law is worked out for every layer, and each layer keeps the terms of its own.
+    terms = [jnp.zeros_like(start)] * 2
+    rules = []
+    for law_index, law in enumerate(laws):
+        law_terms, law_rules = _hardening_terms(law, bar)
+        is_used = hardens & (index == law_index)
+        term_pairs = zip_longest(law_terms, terms, fillvalue=0.0)
+        terms = [jnp.where(is_used, new, old) for new, old in term_pairs]
+        for words, holds in law_rules.items():
+            rules.append(Rule(holds=(holds | ~is_used).all(), law=law.name, words=words))
+
+    # Adding this gives a number a value for each layer.
+    zeros = jnp.zeros_like(start)
     if table is not None:
-        gain = jnp.where(hardens & (index == laws.index(TABLE_STEEL)), bar.f_su - bar.f_y, 0.0)
+        uses_table = hardens & (index == laws.index(TABLE_STEEL))
+        gain = jnp.where(uses_table, bar.f_su - bar.f_y, 0.0)
         table = Polyline(
-            tuple(t + nothing for t in table.starts), tuple(gain * bend for bend in table.bends)
+            starts=tuple(t + zeros for t in table.starts),
+            bends=tuple(gain * bend for bend in table.bends),
         )
-    hardening = Branch(start, 1 / length, tuple(terms))
-    return Steel(bar.f_y, hardening, modulus + nothing, table=table), rules
+    hardening = Branch(start=start, per_strain=1 / length, terms=tuple(terms))
+    return Steel(f_y=bar.f_y, hardening=hardening, modulus=modulus + zeros, table=table), rules

@@ -1,4 +1,4 @@
-"""The `steel` block, which fills in its own defaults."""
+"""The `steel` block, and the steel of a group of bars. Both fill in their own defaults."""
 
 from typing import Annotated, Self
 
@@ -13,7 +13,11 @@ from rcrisk.materials.steel.table import read_points
 
 
 class BarSteel(Block):
-    """The steel of a group of bars."""
+    """The steel of a group of bars: a `grade`, such as B500C, or its numbers in MPa.
+
+    Numbers that are given take the place of the grade's. With no grade, f_su is 1.3 f_yk, and the
+    law and the strains are those of S420.
+    """
 
     grade: Annotated[str, Choice(*GRADES, read=grade_name)] | None = None
     model: Annotated[str, Choice(TABLE_STEEL.name, among=STEEL_LAWS)] = UNSET
@@ -28,43 +32,62 @@ class BarSteel(Block):
 
     @property
     def law(self) -> SteelLaw:
+        """The law that `model` names."""
         return steel_law(self.model)
 
     @property
     def modulus(self) -> float:
+        """E_s, in MPa."""
         return E_S
 
+    @model_validator(mode="after")
+    def _resolve(self) -> Self:
+        """Fill in the defaults, and check the curve if there is a yield stress to go by."""
+        self._resolve_table()
+        self._fill_in_defaults()
+        if self.f_yk is not None:
+            self._check_curve()
+        return self
+
     def _resolve_table(self) -> None:
+        """Refuse a table, which only SteelSettings can have."""
         if self.model == TABLE_STEEL.name:
             advice = "only the `steel` block can be a table. Give these bars a grade or f_yk."
             raise KeyProblem("model", advice)
 
-    @model_validator(mode="after")
-    def _resolve(self) -> Self:
-        self._resolve_table()
-        base = GRADES[self.grade or "S420"]
-        self.model = self.model or base.model
-        self.eps_sh, self.eps_su = self.eps_sh or base.eps_sh, self.eps_su or base.eps_su
-        self.f_yk = self.f_yk or (float(base.f_yk) if self.grade else UNSET)
-        if self.f_yk is None:
-            return self
-        self.f_su = self.f_su or (
-            float(base.f_su) if self.grade else UNGRADED_HARDENING * self.f_yk
-        )
+    def _fill_in_defaults(self) -> None:
+        """Take what was not typed from the grade. With no grade or f_yk, no stress is set."""
+        grade = GRADES[self.grade or "S420"]
+        self.model = self.model or grade.model
+        self.eps_sh = self.eps_sh or grade.eps_sh
+        self.eps_su = self.eps_su or grade.eps_su
+        if self.grade:
+            self.f_yk = self.f_yk or float(grade.f_yk)
+            self.f_su = self.f_su or float(grade.f_su)
+        elif self.f_yk is not None:
+            self.f_su = self.f_su or UNGRADED_HARDENING * self.f_yk
+
+    def _check_curve(self) -> None:
+        """Refuse a curve that falls after yield, or that ends before it can harden."""
         if self.f_su < self.f_yk:
             raise KeyProblem(
                 "f_su", f"{self.f_su:g} MPa is below f_yk, {self.f_yk:g}. Set it higher."
             )
-        plateau_end = max(self.f_yk / self.modulus, self.eps_sh if self.law.hardens else 0)
+        plateau_end = self.f_yk / self.modulus
+        if self.law.hardens:
+            plateau_end = max(plateau_end, self.eps_sh)
         if self.eps_su <= plateau_end:
             raise KeyProblem(
                 "eps_su", f"must be above yield and eps_sh ({plateau_end:g}). Raise it."
             )
-        return self
 
 
 class SteelSettings(BarSteel):
-    """The longitudinal bars and the hoops."""
+    """The steel of the longitudinal bars and of the hoops. Stresses are in MPa.
+
+    Give a `grade` such as B500C, its numbers, or a `table` of strains and stresses. `f_yw` is the
+    yield stress of the hoops, which by default is f_yk.
+    """
 
     f_yw: SteelStress = UNSET
     buckling: bool = False
@@ -76,6 +99,7 @@ class SteelSettings(BarSteel):
         return self.E_s or E_S
 
     def _resolve_table(self) -> None:
+        """Set the keys that a table implies, and refuse any that were typed otherwise."""
         if self.table is None:
             if self.model == TABLE_STEEL.name:
                 advice = "missing. Add it, as in [[0.0021, 420], [0.008, 420], [0.08, 550]]."
@@ -84,13 +108,21 @@ class SteelSettings(BarSteel):
         self.refuse("grade", why="the table gives the steel")
         if self.buckling:
             raise KeyProblem("buckling", "is not defined for a table. Set it to false.")
-        found = {"model": TABLE_STEEL.name, **read_points(self.table)._asdict()}
-        for name in ("model", "E_s", "f_yk", "f_su", "eps_sh", "eps_su"):
-            if getattr(self, name) not in (None, found[name]):
-                raise KeyProblem(name, f"conflicts with the table's, {found[name]}. Remove it.")
-            setattr(self, name, found[name])
+        steel = read_points(self.table)
+        implied = {
+            "model": TABLE_STEEL.name,
+            "E_s": steel.E_s,
+            "f_yk": steel.f_yk,
+            "f_su": steel.f_su,
+            "eps_sh": steel.eps_sh,
+            "eps_su": steel.eps_su,
+        }
+        for key, value in implied.items():
+            if getattr(self, key) not in (None, value):
+                raise KeyProblem(key, f"conflicts with the table's, {value}. Remove it.")
+            setattr(self, key, value)
 
     @model_validator(mode="after")
-    def _hoops(self) -> Self:
+    def _fill_in_hoop_stress(self) -> Self:
         self.f_yw = self.f_yw or self.f_yk
         return self
