@@ -1,4 +1,4 @@
-"""Candidate distributions for a sample of material results, by maximum likelihood."""
+"""Fits candidate distributions to a sample of material results, by maximum likelihood."""
 
 import warnings
 from typing import NamedTuple
@@ -8,10 +8,7 @@ from scipy import stats
 
 from rcrisk.probability.marginals import Marginal
 
-# Normal and lognormal are the custom. Another is chosen only if its AIC is lower by this much.
-_CLEARLY_BETTER = 2.0
-# Iglewicz and Hoaglin's limit on a value's distance from the median, in robust deviations.
-_OUTLYING = 3.5
+# SciPy's family for each distribution, and the parameters that are held fixed. Two are left free.
 _FAMILIES = {
     "normal": (stats.norm, {}),
     "lognormal": (stats.lognorm, {"floc": 0}),
@@ -19,43 +16,78 @@ _FAMILIES = {
     "gumbel": (stats.gumbel_r, {}),
     "weibull": (stats.weibull_min, {"floc": 0}),
 }
+_FREE_PARAMETERS = 2
+# These two are the custom. Another is chosen only if its AIC is lower by _CLEARLY_BETTER.
+_CUSTOMARY = ("normal", "lognormal")
+_CLEARLY_BETTER = 2.0
+# Iglewicz and Hoaglin's limit on a value's distance from the median, in robust deviations.
+_OUTLYING = 3.5
+# For a normal distribution: the median distance from the centre over the standard deviation, and
+# the standard deviation over the mean distance.
+_MEDIAN_DISTANCE_PER_STD = 0.6745
+_STD_PER_MEAN_DISTANCE = 1.2533
 
 
 class Candidate(NamedTuple):
+    """A fitted distribution, and two measures of its misfit. Lower is better in both."""
+
     marginal: Marginal
-    aic: float
+    aic: float  # Akaike's information criterion
     anderson_darling: float
 
 
 def candidates(values: np.ndarray) -> list[Candidate]:
-    """The chosen one first, then the others by AIC. Each spread has Bessel's correction."""
-    count, scale = len(values), values.mean()
-    ordered, found = np.sort(values) / scale, []
-    for name, (family, fixed) in _FAMILIES.items():
-        with warnings.catch_warnings(action="ignore"):
-            fitted = family(*family.fit(ordered, **fixed))
-            aic = 4 - 2 * (fitted.logpdf(ordered).sum() - count * np.log(scale))
-            tails = fitted.logcdf(ordered) + fitted.logsf(ordered[::-1])
-        if np.isfinite(aic + fitted.std()):
-            marginal = Marginal(
-                name,
-                float(fitted.mean() * scale),
-                float(fitted.std() * scale * np.sqrt(count / (count - 1))),
-            )
-            found.append(
-                Candidate(
-                    marginal, float(aic), float(-count - np.arange(1, 2 * count, 2) @ tails / count)
-                )
-            )
-    chosen = min(
-        found,
-        key=lambda c: c.aic + _CLEARLY_BETTER * (c.marginal.dist not in ("normal", "lognormal")),
+    """Return the distributions that can be fitted: the chosen one, and then the others by AIC."""
+    fits = []
+    for name in _FAMILIES:
+        candidate = _fit(name, values)
+        if candidate is not None:
+            fits.append(candidate)
+    chosen = min(fits, key=_penalised_aic)
+    rest = [candidate for candidate in fits if candidate is not chosen]
+    return [chosen, *sorted(rest, key=lambda candidate: candidate.aic)]
+
+
+def _fit(name: str, values: np.ndarray) -> Candidate | None:
+    """Fit one family, or return None if that fails. Its spread gets Bessel's correction."""
+    family, fixed = _FAMILIES[name]
+    count = len(values)
+    # The fit is made on values near 1, so that their unit does not matter to SciPy's optimiser.
+    scale = values.mean()
+    ordered = np.sort(values) / scale
+    with warnings.catch_warnings(action="ignore"):
+        fitted = family(*family.fit(ordered, **fixed))
+        log_likelihood = fitted.logpdf(ordered).sum() - count * np.log(scale)
+        aic = 2 * _FREE_PARAMETERS - 2 * log_likelihood
+        log_tails = fitted.logcdf(ordered) + fitted.logsf(ordered[::-1])
+    if not np.isfinite(aic + fitted.std()):
+        return None
+    marginal = Marginal(
+        name,
+        mean=float(fitted.mean() * scale),
+        std=float(fitted.std() * scale * np.sqrt(count / (count - 1))),
     )
-    return sorted(found, key=lambda candidate: (candidate is not chosen, candidate.aic))
+    # A² = -n - sum((2 i - 1) (ln F(x_i) + ln(1 - F(x_(n + 1 - i))))) / n
+    anderson_darling = -count - np.arange(1, 2 * count, 2) @ log_tails / count
+    return Candidate(marginal, aic=float(aic), anderson_darling=float(anderson_darling))
+
+
+def _penalised_aic(candidate: Candidate) -> float:
+    """Return the AIC by which a candidate is chosen, which favours the customary families."""
+    if candidate.marginal.dist in _CUSTOMARY:
+        return candidate.aic
+    return candidate.aic + _CLEARLY_BETTER
 
 
 def outliers(values: np.ndarray) -> np.ndarray:
-    """A mask. In a large sample the limit grows, since some distant values are then expected."""
-    distance = np.abs(values - np.median(values))
-    spread = np.median(distance) / 0.6745 or distance.mean() * 1.2533
-    return distance > max(_OUTLYING, stats.norm.isf(0.025 / len(values))) * spread
+    """Return, for each value, whether it lies too far from the median to be believed.
+
+    In a large sample some distant values are expected. So the limit is never below the distance
+    that a whole normal sample of this size stays within 95 times out of 100.
+    """
+    distances = np.abs(values - np.median(values))
+    robust_std = np.median(distances) / _MEDIAN_DISTANCE_PER_STD
+    if not robust_std:  # more than half of the values are equal
+        robust_std = distances.mean() * _STD_PER_MEAN_DISTANCE
+    limit = max(_OUTLYING, stats.norm.isf(0.025 / len(values)))
+    return distances > limit * robust_std

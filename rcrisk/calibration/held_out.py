@@ -1,4 +1,4 @@
-"""What a fit predicts: for its own tests, and for programmes that it has not seen."""
+"""What a fit predicts: for its own tests, and for test programmes that it has not seen."""
 
 from collections.abc import Callable
 
@@ -8,15 +8,24 @@ from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import MOMENTS
 from rcrisk.calibration.settings import Calibration
 
+# Random orders can give the same split, so this many are drawn for each split that is wanted.
+_ORDERS_PER_SPLIT = 20
+
 
 def model_factor(
     fitter: Fitter, parameters: np.ndarray, bias_variance: float = 0.0
 ) -> dict[str, float]:
-    """The lognormal factor on the predicted moment of a test from a new programme."""
+    """Return the lognormal factor on the predicted moment of a test from a new programme.
+
+    The result has its `mean` and `cov`, and the standard deviations of its logarithm `between`
+    programmes and `within` one. `bias_variance` adds the uncertainty of the fitted bias. If no
+    moment was measured, the factor is exactly 1.
+    """
+    # Moments come first among the kinds, so their scatters are those that follow the bias.
     if fitter.data.kinds[0] not in MOMENTS:
         return {"mean": 1.0, "cov": 0.0}
-    bias, between, within = parameters[fitter.count : fitter.count + 3]
-    between, within = np.exp([between, within])
+    bias, log_between, log_within = parameters[fitter.count : fitter.count + 3]
+    between, within = np.exp([log_between, log_within])
     variance = between**2 + within**2 + bias_variance
     return {
         "mean": np.exp(bias + variance / 2),
@@ -27,24 +36,35 @@ def model_factor(
 
 
 def fitted_predictions(fitter: Fitter, optimum: Optimum) -> np.ndarray:
-    return np.exp(optimum.linear.log) * np.where(
-        fitter.model.biased, model_factor(fitter, optimum.parameters)["mean"], 1.0
-    )
+    """Return a fit's prediction of each observation, with the mean model factor on moments."""
+    mean_factor = model_factor(fitter, optimum.parameters)["mean"]
+    return np.exp(optimum.linear.log) * np.where(fitter.model.biased, mean_factor, 1.0)
 
 
 def splits(sizes: np.ndarray, folds: int, repeats: int, seed: int) -> list[np.ndarray]:
-    """Each programme's fold, in each split. `sizes` are how many observations they have.
+    """Return up to `repeats` different splits, each of which gives the fold of every programme.
 
-    The first deals them out by size, and the others at random. None is tried twice.
+    `sizes` are the programmes' numbers of observations. The first split deals them out from the
+    largest down, and the others at random. There is no split unless two folds can be filled.
     """
-    folds, rng = min(folds, int(np.count_nonzero(sizes))), np.random.default_rng(seed)
-    keys = [-sizes, *((sizes == 0) + rng.random(len(sizes)) for _ in range(20 * repeats))]
-    found: dict[frozenset, np.ndarray] = {}
-    for key in keys if folds >= 2 else ():
-        fold = np.argsort(np.argsort(key, kind="stable")) % folds
-        groups = (tuple(np.flatnonzero((fold == index) & (sizes > 0))) for index in range(folds))
-        found.setdefault(frozenset(groups), fold)
-    return list(found.values())[:repeats]
+    has_data = sizes > 0
+    folds = min(folds, int(np.count_nonzero(has_data)))
+    if folds < 2:
+        return []
+    rng = np.random.default_rng(seed)
+    # Programmes are dealt in the order of these keys, and those with no observations go last.
+    sort_keys = [-sizes]
+    for _ in range(_ORDERS_PER_SPLIT * repeats):
+        sort_keys.append(~has_data + rng.random(len(sizes)))
+
+    # Two splits are the same if they put the same programmes together.
+    distinct: dict[frozenset, np.ndarray] = {}
+    for keys in sort_keys:
+        ranks = np.argsort(np.argsort(keys, kind="stable"))
+        fold_of = ranks % folds
+        members = [tuple(np.flatnonzero((fold_of == fold) & has_data)) for fold in range(folds)]
+        distinct.setdefault(frozenset(members), fold_of)
+    return list(distinct.values())[:repeats]
 
 
 def cross_validate(
@@ -55,17 +75,25 @@ def cross_validate(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> np.ndarray:
-    """For each split, each observation's prediction by a fit that saw nothing of its programme."""
+    """Predict each observation by a fit that saw nothing of its programme.
+
+    The result has a row for each split. Every fit starts from `whole`, the fit to all the `used`
+    observations.
+    """
     programme = fitter.data.programme
     sizes = np.bincount(programme[used], minlength=programme.max() + 1)
-    each = [fold[programme] for fold in splits(sizes, options.folds, options.repeats, seed)]
-    fits = [
-        (row, fold == index) for row, fold in enumerate(each) for index in np.unique(fold[used])
-    ]
-    predicted = np.full((len(each), len(used)), np.nan)
-    for done, (row, unseen) in enumerate(fits, 1):
-        predicted[row, unseen] = fitted_predictions(fitter, fitter.fit(used & ~unseen, whole))[
-            unseen
-        ]
+    all_splits = splits(sizes, options.folds, options.repeats, seed)
+
+    # Each fit has the index of its split, and a mask of the observations that it holds out.
+    fits = []
+    for split, fold_of_programme in enumerate(all_splits):
+        fold_of = fold_of_programme[programme]
+        for fold in np.unique(fold_of[used]):
+            fits.append((split, fold_of == fold))
+
+    predicted = np.full((len(all_splits), len(used)), np.nan)
+    for done, (split, held_out) in enumerate(fits, 1):
+        optimum = fitter.fit(used & ~held_out, start=whole)
+        predicted[split, held_out] = fitted_predictions(fitter, optimum)[held_out]
         progress(done, len(fits))
     return predicted

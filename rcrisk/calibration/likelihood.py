@@ -1,11 +1,17 @@
 """The statistical model of a calibration.
 
-ln(measured / predicted) = bias + a programme's error + a test's error + a curve point's error.
-The errors are normal, and are integrated out exactly. Each kind of measurement has its own
-scatters; only moments have a bias, so that the coefficients alone must explain strains and f_cc.
+    ln(measured / predicted) = bias + a programme's error + a test's error + a curve point's error
 
-A test that ended before it lost its strength counts by the chance of a value beyond its last.
-Given a programme's other tests its error is still normal, and is summed over on a grid.
+The three errors are normal, with the standard deviations `between`, `within` and `along`, and are
+integrated out exactly. Each kind of measurement has its own such scatters. Only moments have a
+bias, so that the coefficients alone must explain strains and f_cc.
+
+A test that ended before it lost its strength gives a lower bound, and counts by the chance of a
+value beyond that. Given the programme's other tests its error is still normal, and is summed over
+on a grid.
+
+A vector of parameters holds the logarithms of the coefficients, then the bias, and then the
+logarithms of the scatters in the order of `scatter_names`.
 """
 
 from typing import NamedTuple
@@ -16,115 +22,160 @@ from jax import Array
 from jax.ops import segment_sum
 from jax.scipy.special import log_ndtr, logsumexp
 
+from rcrisk.arrays import Real
 from rcrisk.calibration.predictions import CURVES, MOMENTS, Observations
-
-# A parameter vector holds the log coefficients, the bias, and then the log scatters.
-_BIAS_PRIOR = (0.0, 0.25, -2.0, 2.0)  # centre, std, lower, upper
-_SCATTER_PRIOR = (np.log(0.06), 1.0, np.log(5e-4), np.log(2.0))
-_GRID = np.linspace(-6, 6, 61)  # standard deviations
 
 
 class Prior(NamedTuple):
-    centre: np.ndarray
-    std: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
+    """Independent normal distributions, cut off at two bounds. Each parameter has one."""
+
+    centre: Real
+    std: Real
+    lower: Real
+    upper: Real
+
+
+_BIAS_PRIOR = Prior(centre=0.0, std=0.25, lower=-2.0, upper=2.0)
+_SCATTER_PRIOR = Prior(centre=np.log(0.06), std=1.0, lower=np.log(5e-4), upper=np.log(2.0))
+# The grid for a programme's error, in standard deviations, and the logarithms of its weights.
+_GRID = np.linspace(-6, 6, 61)
+_GRID_LOG_WEIGHTS = -(_GRID**2) / 2 - np.log(np.exp(-(_GRID**2) / 2).sum())
 
 
 class Structure(NamedTuple):
-    """A series is one kind of measurement on one test; a cluster is one kind in one programme."""
+    """The observations, and which errors and scatters they share.
 
+    A *series* is all the observations of one kind on one test: a single value, or the points of a
+    curve. A *cluster* is all the series of one kind in one programme.
+    """
+
+    # For each observation:
     log_measured: np.ndarray
-    biased: np.ndarray
-    series: np.ndarray  # of each observation
-    cluster: np.ndarray  # of each series
-    # The place of each series' scatter among the parameters.
-    between: np.ndarray
-    within: np.ndarray
-    along: np.ndarray
+    biased: np.ndarray  # whether the bias applies to it
+    series: np.ndarray  # the index of its series
+    # For each series:
+    cluster: np.ndarray  # the index of its cluster
+    between: np.ndarray  # the index of that scatter among the parameters
+    within: np.ndarray  # likewise
+    along: np.ndarray  # likewise; if it is no curve, this is unused and repeats `within`
     is_curve: np.ndarray
-    prior: Prior
-    at_least: np.ndarray | None  # of each observation, if any is a lower bound
+
+    prior: Prior  # of all the parameters
+    at_least: np.ndarray | None  # whether each observation is a lower bound; None if none is
 
 
 def scatter_names(kinds: tuple[str, ...]) -> list[str]:
-    return [
-        f"{kind}_{level}"
-        for kind in kinds
-        for level in ("between", "within", "along")[: 2 + (kind in CURVES)]
-    ]
+    """Return the names of the scatters, such as `M_p_between`, in their order as parameters."""
+    names = []
+    for kind in kinds:
+        names += [f"{kind}_between", f"{kind}_within"]
+        if kind in CURVES:
+            names.append(f"{kind}_along")
+    return names
 
 
 def structure_of(data: Observations, coefficients: Prior) -> Structure:
-    scatters, first = scatter_names(data.kinds), len(coefficients.centre) + 1
-    _, example, series = np.unique(
-        data.test * len(data.kinds) + data.kind, return_index=True, return_inverse=True
-    )
-    kind = data.kind[example]
-    cluster = np.unique(data.programme[example] * len(data.kinds) + kind, return_inverse=True)[1]
-    between = first + np.array([scatters.index(f"{name}_between") for name in data.kinds])[kind]
-    is_curve = np.isin(data.kinds, CURVES)[kind]
-    prior = Prior(
-        *np.r_[np.transpose(coefficients), [_BIAS_PRIOR], [_SCATTER_PRIOR] * len(scatters)].T
-    )
-    biased = np.isin(data.kinds, MOMENTS)[data.kind]
+    """Group the observations, and extend the coefficients' prior to the bias and the scatters."""
+    test_and_kind = data.test * len(data.kinds) + data.kind
+    _, first_in_series, series = np.unique(test_and_kind, return_index=True, return_inverse=True)
+    series_kind = data.kind[first_in_series]
+    programme_and_kind = data.programme[first_in_series] * len(data.kinds) + series_kind
+    _, cluster = np.unique(programme_and_kind, return_inverse=True)
+
+    scatters = scatter_names(data.kinds)
+    first_scatter = len(coefficients.centre) + 1
+    between_by_kind = np.array([scatters.index(f"{kind}_between") for kind in data.kinds])
+    between = first_scatter + between_by_kind[series_kind]
+    is_curve = np.isin(data.kinds, CURVES)[series_kind]
+
+    # This has a row for each parameter, and a column for each field of a Prior.
+    priors = np.vstack([np.transpose(coefficients), _BIAS_PRIOR, *[_SCATTER_PRIOR] * len(scatters)])
     return Structure(
-        data.log_measured,
-        biased,
-        series,
-        cluster,
-        between,
-        between + 1,
-        between + 1 + is_curve,
-        is_curve,
-        prior,
-        data.at_least if data.at_least.any() else None,
+        log_measured=data.log_measured,
+        biased=np.isin(data.kinds, MOMENTS)[data.kind],
+        series=series,
+        cluster=cluster,
+        between=between,
+        within=between + 1,
+        along=np.where(is_curve, between + 2, between + 1),
+        is_curve=is_curve,
+        prior=Prior._make(priors.T),
+        at_least=data.at_least if data.at_least.any() else None,
     )
-
-
-def _chance_of_bounds(
-    shortfall: Array, bounds: Array, model: Structure, scatters: tuple[Array, Array], errors: Array
-) -> Array:
-    """Its logarithm. `errors` has each cluster's grid of standardised programme errors."""
-    cluster, (between, within) = model.cluster[model.series], scatters
-    margin = between[model.series, None] * errors[cluster] - shortfall[:, None]
-    each = jnp.where(bounds[:, None], log_ndtr(margin / within[model.series, None]), 0.0)
-    weights = -(_GRID**2) / 2 - np.log(np.exp(-(_GRID**2) / 2).sum())
-    return logsumexp(segment_sum(each, cluster, len(errors)) + weights, axis=1).sum()
 
 
 def loss(
     parameters: Array, log_predicted: Array, used: Array, model: Structure, coefficients: int
 ) -> Array:
-    """The negative log posterior, up to a constant. It is NaN if a `used` prediction is."""
-    size = len(model.cluster)
-    residual = jnp.where(
-        used, model.log_measured - log_predicted - model.biased * parameters[coefficients], 0.0
-    )
-    between, within, along = (
-        jnp.exp(2 * parameters[place]) for place in (model.between, model.within, model.along)
-    )
+    """Return the negative log posterior, up to a constant. It is NaN if a `used` prediction is.
+
+    `coefficients` is their number. The prior's bounds are left to the caller.
+    """
+    # There are no more clusters than series, so this length serves for sums over either.
+    series_count = len(model.cluster)
+    residual = model.log_measured - log_predicted - model.biased * parameters[coefficients]
+    residual = jnp.where(used, residual, 0.0)
+    between_variance = jnp.exp(2 * parameters[model.between])
+    within_variance = jnp.exp(2 * parameters[model.within])
+    along_variance = jnp.exp(2 * parameters[model.along])
+
+    # Lower bounds are set aside until the last step.
+    is_exact, exact_residual = used, residual
+    if model.at_least is not None:
+        is_bound = used & model.at_least
+        is_exact = used & ~is_bound
+        exact_residual = jnp.where(is_bound, 0.0, residual)
+
+    # The deviance is -2 ln(likelihood). It starts with a curve's scatter about its own mean.
+    points = segment_sum(is_exact.astype(exact_residual.dtype), model.series, series_count)
+    has_points = points > 0
+    per_point = 1 / jnp.maximum(points, 1)
+    mean = segment_sum(exact_residual, model.series, series_count) * per_point
+    squares = segment_sum(exact_residual**2, model.series, series_count) - points * mean**2
+    is_used_curve = has_points & model.is_curve
+    of_points = squares / along_variance + (points - 1) * jnp.log(along_variance)
+    deviance = jnp.where(is_used_curve, of_points, 0.0).sum()
+
+    # Next is the mean of each series, as if its programme had no error.
+    variance = within_variance + model.is_curve * along_variance * per_point
+    precision = has_points / variance
+    deviance += (precision * mean**2 + has_points * jnp.log(variance)).sum()
+
+    # Sherman and Morrison's formula allows for the error that a programme's tests have in common.
+    # Given those tests, that error over `between` has the mean pull / shrink, and the variance
+    # 1 / shrink.
+    shrink = 1 + segment_sum(precision * between_variance, model.cluster, series_count)
+    pull = segment_sum(precision * mean * jnp.sqrt(between_variance), model.cluster, series_count)
+    deviance += (jnp.log(shrink) - pull**2 / shrink).sum()
 
     if model.at_least is not None:
-        bounds, shortfall = used & model.at_least, residual
-        used, residual = used & ~bounds, jnp.where(bounds, 0.0, residual)
-    points = segment_sum(used.astype(residual.dtype), model.series, size)
-    present, per_point = points > 0, 1 / jnp.maximum(points, 1)
-    mean = segment_sum(residual, model.series, size) * per_point
-    squares = segment_sum(residual**2, model.series, size) - points * mean**2
-    twice = jnp.where(
-        present & model.is_curve, squares / along + (points - 1) * jnp.log(along), 0.0
-    ).sum()
+        deviance -= 2 * _log_chance_of_bounds(
+            model,
+            residual,
+            is_bound,
+            programme_errors=(pull / shrink)[:, None] + _GRID / jnp.sqrt(shrink)[:, None],
+            between=jnp.sqrt(between_variance),
+            within=jnp.sqrt(within_variance),
+        )
+    from_prior = (((parameters - model.prior.centre) / model.prior.std) ** 2).sum()
+    return (deviance + from_prior) / 2
 
-    variance = within + model.is_curve * along * per_point
-    precision = present / variance
-    twice += (precision * mean**2 + present * jnp.log(variance)).sum()
-    # Sherman and Morrison's formula, for the error that a programme's tests have in common.
-    shrink = 1 + segment_sum(precision * between, model.cluster, size)
-    pull = segment_sum(precision * mean * jnp.sqrt(between), model.cluster, size)
-    twice += (jnp.log(shrink) - pull**2 / shrink).sum()
-    if model.at_least is not None:
-        errors = (pull / shrink)[:, None] + _GRID / jnp.sqrt(shrink)[:, None]
-        scatters = jnp.sqrt(between), jnp.sqrt(within)
-        twice -= 2 * _chance_of_bounds(shortfall, bounds, model, scatters, errors)
-    return (twice + (((parameters - model.prior.centre) / model.prior.std) ** 2).sum()) / 2
+
+def _log_chance_of_bounds(
+    model: Structure,
+    residual: Array,
+    is_bound: Array,
+    programme_errors: Array,
+    between: Array,
+    within: Array,
+) -> Array:
+    """Return the logarithm of the chance that every lower bound is exceeded.
+
+    `programme_errors` has a row for each cluster: its error over `between`, at each point of the
+    grid. `between` and `within` are the standard deviations of each series.
+    """
+    cluster = model.cluster[model.series]
+    margin = between[model.series, None] * programme_errors[cluster] - residual[:, None]
+    log_chances = jnp.where(is_bound[:, None], log_ndtr(margin / within[model.series, None]), 0.0)
+    by_cluster = segment_sum(log_chances, cluster, len(programme_errors))
+    return logsumexp(by_cluster + _GRID_LOG_WEIGHTS, axis=1).sum()

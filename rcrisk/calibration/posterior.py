@@ -1,4 +1,8 @@
-"""The whole posterior, by BlackJAX's No-U-Turn sampler on the fibre solver itself."""
+"""Samples the whole posterior, by BlackJAX's No-U-Turn sampler on the fibre solver itself.
+
+The sampler knows no bounds. So it moves in *free* coordinates, each of which a logistic function
+maps to a parameter between the bounds of its prior.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,32 +22,44 @@ from rcrisk.calibration.settings import Calibration
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES
 
-_ACCEPTANCE, _MAX_DOUBLINGS = 0.8, 6
+# The warm-up tunes the step size from this value until this share of proposals is accepted.
+_FIRST_STEP_SIZE = 0.5
+_ACCEPTANCE = 0.8
+# A trajectory doubles in length at most so many times. Each of its steps solves every test.
+_MAX_DOUBLINGS = 6
+# When the metric is estimated from the warm-up, Laplace's approximation counts as so many draws.
+_LAPLACE_WEIGHT = 30
 
 
 class Chains(NamedTuple):
+    """The draws that follow the warm-up, and the sampler's statistics of each."""
+
     parameters: np.ndarray  # (chain, draw, parameter)
     stats: dict[str, np.ndarray]  # (chain, draw), under ArviZ's names
 
 
-def _bounded(free: Array, prior: Prior) -> tuple[Array, Array]:
-    """Parameters within their bounds, and the log Jacobian of that map, up to a constant."""
-    jacobian = (jax.nn.log_sigmoid(free) + jax.nn.log_sigmoid(-free)).sum(-1)
-    return prior.lower + (prior.upper - prior.lower) * jax.nn.sigmoid(free), jacobian
+def _bounded(free: Array, prior: Prior) -> Array:
+    """Return the parameters that free coordinates stand for."""
+    return prior.lower + (prior.upper - prior.lower) * jax.nn.sigmoid(free)
 
 
 def _log_density(
     free: Array, log_predicted: Callable[[Array], Array], used: Real, fitter: Fitter
 ) -> Array:
-    parameters, jacobian = _bounded(free, fitter.model.prior)
-    value = jacobian - loss(
-        parameters, log_predicted(parameters[: fitter.count]), used, fitter.model, fitter.count
-    )
+    """Return the log posterior density of free coordinates, up to a constant.
+
+    `log_predicted` is a function of the log coefficients. Where a test has no prediction, the
+    density is zero.
+    """
+    log_jacobian = (jax.nn.log_sigmoid(free) + jax.nn.log_sigmoid(-free)).sum(-1)  # of `_bounded`
+    parameters = _bounded(free, fitter.model.prior)
+    predictions = log_predicted(parameters[: fitter.count])
+    value = log_jacobian - loss(parameters, predictions, used, fitter.model, fitter.count)
     return jnp.where(jnp.isnan(value), -jnp.inf, value)
 
 
-def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
-    """One draw of every chain. The chains are dealt out to the devices."""
+def _compile_transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
+    """Return the program that makes one draw of every chain. The chains share out the devices."""
     import blackjax
 
     kernel = blackjax.nuts.build_kernel()
@@ -51,11 +67,16 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
     def advance(
         keys: Array, states: object, step_size: Array, inverse_mass: Array, batches: object
     ) -> Any:
-        def density(free: Array) -> Array:
+        """Advance the chains of one device, and return their new states and their statistics."""
+
+        def log_density(free: Array) -> Array:
             return _log_density(free, partial(shared_predictions, machine, batches), used, fitter)
 
-        def one(chain: tuple[Array, object]) -> tuple[Any, dict[str, Array]]:
-            state, info = kernel(*chain, density, step_size, inverse_mass, _MAX_DOUBLINGS)
+        def advance_chain(chain: tuple[Array, object]) -> tuple[Any, dict[str, Array]]:
+            key, old_state = chain
+            state, info = kernel(
+                key, old_state, log_density, step_size, inverse_mass, _MAX_DOUBLINGS
+            )
             return state, {
                 "diverging": info.is_divergent,
                 "acceptance_rate": info.acceptance_rate,
@@ -64,32 +85,53 @@ def _transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
                 "lp": state.logdensity,
             }
 
-        return lax.map(one, (keys, states))
+        return lax.map(advance_chain, (keys, states))
 
-    return machine.spread(advance, (SAMPLES, SAMPLES, *[EVERYWHERE] * 3))
+    return machine.spread(advance, (SAMPLES, SAMPLES, EVERYWHERE, EVERYWHERE, EVERYWHERE))
 
 
-def _starts(
-    fitter: Fitter, optimum: Optimum, used: np.ndarray, chains: int, seed: int
-) -> tuple[Any, np.ndarray]:
-    """States scattered as Laplace's approximation is, and that approximation's covariance."""
+def _free_laplace(
+    fitter: Fitter, optimum: Optimum, used: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the centre and the covariance of Laplace's approximation, in free coordinates."""
+    prior = fitter.model.prior
+    span = prior.upper - prior.lower
+    # A parameter at its bound would be infinitely far away, so it is drawn in.
+    share = np.clip((optimum.parameters - prior.lower) / span, 0.05, 0.95)
+    free_per_parameter = 1 / (span * share * (1 - share))
+    covariance = fitter.covariance(optimum, used) * np.outer(free_per_parameter, free_per_parameter)
+    return np.log(share / (1 - share)), covariance
+
+
+def _state_at(free: np.ndarray, fitter: Fitter, used: np.ndarray) -> Any:
+    """Return the state of a chain at these coordinates.
+
+    The linear predictions are exact there, with their slopes, and need no new program.
+    """
     from blackjax.mcmc.hmc import HMCState
 
-    prior, rng = fitter.model.prior, np.random.default_rng(seed)
-    share = np.clip((optimum.parameters - prior.lower) / (prior.upper - prior.lower), 0.05, 0.95)
-    stretch = 1 / ((prior.upper - prior.lower) * share * (1 - share))
-    covariance = fitter.covariance(optimum, used) * np.outer(stretch, stretch)
-    centre, states = np.log(share / (1 - share)), []
-    for free in rng.multivariate_normal(centre, covariance, chains):
-        for position in (free, centre):
-            at = fitter.linear(np.asarray(_bounded(position, prior)[0]))
-            value, gradient = jax.value_and_grad(_log_density)(
-                position, lambda logs, at=at: at.log + at.jacobian @ (logs - at.about), used, fitter
-            )
-            if np.isfinite(value):
-                break
-        states.append(HMCState(position, value, gradient))
-    return jax.tree.map(lambda *leaves: np.stack(leaves), *states), covariance
+    linear = fitter.linear(np.asarray(_bounded(jnp.asarray(free), fitter.model.prior)))
+    log_density, gradient = jax.value_and_grad(_log_density)(free, linear.at, used, fitter)
+    return HMCState(free, log_density, gradient)
+
+
+def _first_states(
+    fitter: Fitter, used: np.ndarray, positions: np.ndarray, centre: np.ndarray
+) -> Any:
+    """Return the states of chains at `positions`, or at `centre` where one has no density."""
+    states = []
+    for position in positions:
+        state = _state_at(position, fitter, used)
+        if not np.isfinite(state.logdensity):
+            state = _state_at(centre, fitter, used)
+        states.append(state)
+    return jax.tree.map(lambda *leaves: np.stack(leaves), *states)
+
+
+def _devices_for(machine: Machine, chains: int) -> Machine:
+    """Return as many of the machine's devices as can each take the same number of chains."""
+    counts = range(1, len(machine.devices) + 1)
+    return machine.first(max(count for count in counts if chains % count == 0))
 
 
 def sample(
@@ -100,48 +142,61 @@ def sample(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> Chains:
-    """The chains share one step size and one dense metric, both tuned on all their warm-up."""
+    """Run the chains, from starts that are scattered as Laplace's approximation is.
+
+    The chains share one step size and one dense metric, both tuned on all their warm-up. The metric
+    starts as that approximation's covariance, and is estimated anew two thirds of the way through.
+    """
     from blackjax.adaptation.step_size import dual_averaging_adaptation
 
-    devices = max(n for n in range(1, len(fitter.machine.devices) + 1) if options.chains % n == 0)
-    machine = fitter.machine.first(devices)
-    transition = _transition(machine, fitter, used)
-    states, metric = _starts(fitter, optimum, used, options.chains, seed)
-    states, batches = (
-        machine.put(states),
-        machine.put(fitter.data.batches, EVERYWHERE),
-    )
-    start, update, final = dual_averaging_adaptation(_ACCEPTANCE)
-    update, tuning, step_size = jax.jit(update), start(0.5), 0.5
-    total, retune = options.warmup + options.draws, 2 * options.warmup // 3
-    keys = (
-        np.random.SeedSequence(seed)
-        .generate_state(2 * total * options.chains)
-        .reshape(total, -1, 2)
-    )
+    machine = _devices_for(fitter.machine, options.chains)
+    transition = _compile_transition(machine, fitter, used)
+    centre, metric = _free_laplace(fitter, optimum, used)
+    starts = np.random.default_rng(seed).multivariate_normal(centre, metric, options.chains)
+    states = machine.put(_first_states(fitter, used, starts, centre))
+    batches = machine.put(fitter.data.batches, EVERYWHERE)
+
+    start_tuning, update_tuning, tuned_step_size = dual_averaging_adaptation(_ACCEPTANCE)
+    update_tuning = jax.jit(update_tuning)
+    step_size = _FIRST_STEP_SIZE
+    tuning = start_tuning(step_size)
+    new_metric_at = 2 * options.warmup // 3
+    total = options.warmup + options.draws
+    # Each draw of each chain has a random key of two words.
+    words = np.random.SeedSequence(seed).generate_state(2 * total * options.chains)
+    keys = words.reshape(total, options.chains, 2)
+
     positions, stats = [], []
     for index in range(total):
         states, info = transition(keys[index], states, np.float64(step_size), metric, batches)
         positions.append(np.asarray(states.position))
         stats.append(jax.device_get(info))
         if index < options.warmup:
-            tuning = update(tuning, stats[-1]["acceptance_rate"].mean())
-            step_size = float(
-                final(tuning) if index == options.warmup - 1 else np.exp(tuning.log_step_size)
-            )
-        if index == retune:
-            seen = np.concatenate(positions[retune // 5 :])
-            metric = (len(seen) * np.cov(seen.T) + 30 * metric) / (len(seen) + 30)
-            tuning = start(float(final(tuning)))
+            tuning = update_tuning(tuning, stats[-1]["acceptance_rate"].mean())
+            step_size = float(np.exp(tuning.log_step_size))
+        if index == options.warmup - 1:
+            step_size = float(tuned_step_size(tuning))
+        if index == new_metric_at:
+            # The first fifth of the draws so far may still depend on the starts.
+            metric = _updated_metric(metric, np.concatenate(positions[index // 5 :]))
+            tuning = start_tuning(float(tuned_step_size(tuning)))
         progress(index + 1, total)
-    kept = np.stack(positions[options.warmup :], 1)
+
+    kept = jnp.asarray(np.stack(positions[options.warmup :], 1))
     return Chains(
-        np.asarray(_bounded(jnp.asarray(kept), fitter.model.prior)[0]),
-        jax.tree.map(lambda *draws: np.stack(draws, 1), *stats[options.warmup :]),
+        parameters=np.asarray(_bounded(kept, fitter.model.prior)),
+        stats=jax.tree.map(lambda *draws: np.stack(draws, 1), *stats[options.warmup :]),
     )
 
 
+def _updated_metric(metric: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    """Return the covariance of the draws, drawn a little towards the metric that was in use."""
+    count = len(draws)
+    return (count * np.cov(draws.T) + _LAPLACE_WEIGHT * metric) / (count + _LAPLACE_WEIGHT)
+
+
 def diagnostics(draws: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:
+    """Return R-hat and the effective sample size of each parameter's (chain, draw) array."""
     return {
         name: {"r_hat": r_hat(values), "ess": effective_size(values)}
         for name, values in draws.items()

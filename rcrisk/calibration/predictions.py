@@ -1,4 +1,8 @@
-"""The logarithm of what a law predicts for every observation, and its slopes."""
+"""The logarithm of what a law predicts for every observation, and its slopes.
+
+The slopes are with respect to the logarithms of the coefficients that are being fitted. Those are
+the concrete law's, and for drifts the hinge's too. A prediction that does not exist is NaN.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -11,170 +15,226 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
-from rcrisk.calibration.specimen import Specimen
+from rcrisk.calibration.specimen import Observation, Specimen
 from rcrisk.mechanics.at_curvature import moment_at_curvature
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.capacity import search
-from rcrisk.mechanics.drift import PUBLISHED as HINGE
+from rcrisk.mechanics.drift import PUBLISHED as HINGE_COEFFICIENTS
 from rcrisk.mechanics.drift import Cantilever
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.members.hinge_section import HingeSection, cantilever_of, drift_coefficients
+from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.xla_programs import EVERYWHERE
 from rcrisk.solving.batches import like_groups, stacked
 
 CURVATURES = ("curvature_ultimate", "curvature_usable")
+# What can be measured on a test. Moments are in kNm, curvatures in 1/m and stresses in MPa.
 KINDS = ("M_p", "moment_curve", *CURVATURES, "drift", "f_cc", "eps_cc", "stress_curve")
 # The model factor multiplies these.
 MOMENTS = ("M_p", "moment_curve")
+# A test has several observations of these, each at its own curvature or strain.
 CURVES = ("moment_curve", "stress_curve")
+# To predict these, the solver must follow the whole moment-curvature curve.
+_FROM_WHOLE_CURVE = ("M_p", *CURVATURES, "drift")
+# A coefficient of zero has no logarithm, and is taken as this.
+_LEAST_COEFFICIENT = 1e-12
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class Batch:
-    """Observations of one kind on like sections."""
+    """Observations of one kind, on sections that can share one compiled program."""
 
-    positions: np.ndarray
-    models: SectionModel
-    at: np.ndarray | Cantilever
+    positions: np.ndarray  # among all the observations
+    models: SectionModel  # stacked, with one for each observation
+    at: np.ndarray | Cantilever  # each point's curvature or strain, or for drifts the member
     kind: str = field(metadata={"static": True})
-    names: tuple[str, ...] = field(metadata={"static": True})
-
-
-@cache
-def _predictor(kind: str, names: tuple[str, ...]) -> Callable:
-    """One observation's log prediction, and its slopes by the log coefficients."""
-    # Only a drift knows the coefficients of the hinge.
-    felt = np.eye(len(names))[[kind == "drift" or name not in HINGE for name in names]]
-
-    def split(logs: Array) -> tuple[Values, Values]:
-        both = dict(zip(names, jnp.exp(logs), strict=True))
-        law = {name: value for name, value in both.items() if name not in HINGE}
-        hinge = {name: value for name, value in both.items() if name in HINGE}
-        return {"model_factor": jnp.ones((), logs.dtype), **law}, hinge
-
-    def predicted(logs: Array, model: SectionModel, at: Any) -> tuple[Array, Array]:
-        follows_path = kind in ("M_p", *CURVATURES, "drift")
-        outcome = search(model, split(logs)[0]) if follows_path else None
-
-        def logarithm(logs: Array) -> tuple[Array, Array]:
-            """Twice: first safe to differentiate, and then NaN where there is no prediction."""
-            values, hinge = split(logs)
-            own = at._replace(coefficients=at.coefficients | hinge) if kind == "drift" else at
-            value = _measurable(kind, model, values, own, outcome)
-            log = jnp.log(jnp.where(value > 0, value, 1.0))
-            return log, jnp.where(value > 0, log, jnp.nan)
-
-        def along(direction: Array) -> tuple[Array, Array]:
-            _, slope, log = jax.jvp(logarithm, (logs,), (direction,), has_aux=True)
-            return log, slope
-
-        if not len(felt):
-            return logarithm(logs)[1], jnp.zeros_like(logs)
-        log, slopes = lax.map(along, felt)
-        return log[0], (slopes[:, None] * felt).sum(0)
-
-    return predicted
-
-
-def _measurable(kind: str, model: SectionModel, values: Values, at: Any, outcome: Any) -> Array:
-    if outcome is not None:
-        response = model.method.response(model, values, outcome)
-        return at.drift(response) if kind == "drift" else getattr(response, kind)
-    section = build(model, values).section
-    core = section.core
-    if kind == "moment_curve":
-        return moment_at_curvature(section, at / 1e3) / 1e6
-    if kind == "stress_curve":
-        return core.stress(at)
-    return core.peak_stress if kind == "f_cc" else core.peak_strain
-
-
-def predict(machine: Machine, batches: Sequence[Batch], logs: Array) -> tuple[Array, Array]:
-    """`logs` has each observation's log coefficients. A prediction that does not exist is NaN."""
-    log, jacobian = jnp.zeros(len(logs)), jnp.zeros_like(logs)
-    for batch in batches:
-        columns = logs[batch.positions], batch.models, batch.at
-        own, slopes = machine.traced_call(_predictor(batch.kind, batch.names), (), columns)
-        log, jacobian = log.at[batch.positions].set(own), jacobian.at[batch.positions].set(slopes)
-    return log, jacobian
-
-
-@partial(jax.custom_jvp, nondiff_argnums=(0,))
-def shared_predictions(machine: Machine, batches: Sequence[Batch], logs: Array) -> Array:
-    """For one set of log coefficients. Its derivative costs one forward pass for each of them."""
-    return predict(machine, batches, _for_all(batches, logs))[0]
-
-
-def _for_all(batches: Sequence[Batch], logs: Array) -> Array:
-    return jnp.broadcast_to(logs, (sum(len(batch.positions) for batch in batches), len(logs)))
-
-
-@shared_predictions.defjvp
-def _shared_jvp(machine: Machine, primals: tuple, tangents: tuple) -> tuple[Array, Array]:
-    log, jacobian = predict(machine, primals[0], _for_all(*primals))
-    return log, jacobian @ tangents[1]
+    names: tuple[str, ...] = field(metadata={"static": True})  # of the fitted coefficients
 
 
 @dataclass(frozen=True)
 class Observations:
-    """One entry for each observation. `kind`, `test` and `programme` are indices."""
+    """All that was measured. Each array has an entry, or a row, for each observation."""
 
     batches: list[Batch]
-    kinds: tuple[str, ...]
-    kind: np.ndarray
-    test: np.ndarray
-    programme: np.ndarray
+    kinds: tuple[str, ...]  # those of KINDS that occur, in that order
+    kind: np.ndarray  # an index into `kinds`
+    test: np.ndarray  # the index of the specimen
+    programme: np.ndarray  # the index of its programme
     log_measured: np.ndarray
     at_least: np.ndarray  # whether that is only a lower bound
-    published: np.ndarray  # log coefficients, which can depend on a test's strength
+    published: np.ndarray  # the log coefficients before any fit; they can depend on the strength
 
 
 def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observations:
-    entries = [
-        (index, observation)
-        for index, specimen in enumerate(specimens)
-        for observation in specimen.observations
-    ]
-    kinds = tuple(
-        kind for kind in KINDS if any(observation.kind == kind for _, observation in entries)
+    """Collect the specimens' observations, for a fit of the coefficients with these `names`."""
+    observations: list[Observation] = []
+    tests: list[int] = []
+    for index, specimen in enumerate(specimens):
+        observations += specimen.observations
+        tests += [index] * len(specimen.observations)
+    members = [specimens[index].member for index in tests]
+    measured_kinds = {observation.kind for observation in observations}
+    kinds = tuple(kind for kind in KINDS if kind in measured_kinds)
+    kind = np.array([kinds.index(observation.kind) for observation in observations])
+
+    batches = []
+    for index, kind_name in enumerate(kinds):
+        of_kind = np.flatnonzero(kind == index)
+        for group, models in like_groups([members[position].model for position in of_kind]):
+            positions = of_kind[group]
+            at = [_place_of(observations[position], members[position]) for position in positions]
+            batches.append(Batch(positions, models, stacked(at), kind=kind_name, names=names))
+
+    programmes = [specimen.programme for specimen in specimens]
+    _, programme_of_test = np.unique(programmes, return_inverse=True)
+    return Observations(
+        batches=batches,
+        kinds=kinds,
+        kind=kind,
+        test=np.array(tests),
+        programme=programme_of_test[tests],
+        log_measured=np.log([observation.value for observation in observations]),
+        at_least=np.array([observation.at_least for observation in observations], bool),
+        published=np.log([_coefficients_of(member, names) for member in members]),
     )
-    test, kind = np.array(
-        [(index, kinds.index(observation.kind)) for index, observation in entries]
-    ).T
-    measured, at_least = np.array([observation[2:] for _, observation in entries]).T
-    members = [specimens[index].member for index in test]
-    at = [
-        cantilever_of(member, HingeSection.of(member)) if own.kind == "drift" else own.at
-        for member, (_, own) in zip(members, entries, strict=True)
-    ]
-    models, batches = [member.model for member in members], []
-    for code, name in enumerate(kinds):
-        chosen = np.flatnonzero(kind == code)
-        batches += [
-            Batch(chosen[group], batch, stacked([at[i] for i in chosen[group]]), name, names)
-            for group, batch in like_groups([models[i] for i in chosen])
-        ]
-    programmes = np.unique([specimen.programme for specimen in specimens], return_inverse=True)[1]
-    known = (drift_coefficients(own.settings.concrete) | own.model.nominal for own in members)
-    published = np.log([[max(own.get(name, 1.0), 1e-12) for name in names] for own in known])
-    found = np.log(measured), at_least > 0, published
-    return Observations(batches, kinds, kind, test, programmes[test], *found)
+
+
+def _place_of(observation: Observation, member: Member) -> float | Cantilever:
+    """Return an observation's entry in `Batch.at`, which its prediction needs."""
+    if observation.kind == "drift":
+        return cantilever_of(member, HingeSection.of(member))
+    return observation.at
+
+
+def _coefficients_of(member: Member, names: tuple[str, ...]) -> list[float]:
+    """Return a member's coefficients before any fit. One that its model does not use is 1."""
+    values = drift_coefficients(member.settings.concrete) | member.model.nominal
+    return [max(values.get(name, 1.0), _LEAST_COEFFICIENT) for name in names]
+
+
+def _split_coefficients(names: tuple[str, ...], logs: Array) -> tuple[Values, Values]:
+    """Return the values for the section model, and those for the hinge, from log coefficients.
+
+    The section gets a model factor of 1, since the likelihood has its own bias.
+    """
+    of_section, of_hinge = {}, {}
+    for name, value in zip(names, jnp.exp(logs), strict=True):
+        if name in HINGE_COEFFICIENTS:
+            of_hinge[name] = value
+        else:
+            of_section[name] = value
+    return {"model_factor": jnp.ones((), logs.dtype), **of_section}, of_hinge
+
+
+def _quantity(kind: str, model: SectionModel, values: Values, at: Any, outcome: Any) -> Array:
+    """Return the predicted value of one observation, in the unit in which it is measured.
+
+    `outcome` is what the solver's search found, for the kinds that need the whole curve.
+    """
+    if kind in _FROM_WHOLE_CURVE:
+        response = model.method.response(model, values, outcome)
+        return at.drift(response) if kind == "drift" else getattr(response, kind)
+    section = build(model, values).section
+    if kind == "moment_curve":
+        # The solver takes a curvature in 1/mm, and gives a moment in Nmm.
+        return moment_at_curvature(section, at / 1e3) / 1e6
+    if kind == "stress_curve":
+        return section.core.stress(at)
+    return section.core.peak_stress if kind == "f_cc" else section.core.peak_strain
+
+
+@cache
+def _kernel(kind: str, names: tuple[str, ...]) -> Callable:
+    """Return the function that gives one observation's log prediction, and its slopes."""
+    # There is a unit vector for each coefficient that matters. Only a drift feels the hinge's.
+    matters = [kind == "drift" or name not in HINGE_COEFFICIENTS for name in names]
+    directions = np.eye(len(names))[matters]
+
+    def predicted(logs: Array, model: SectionModel, at: Any) -> tuple[Array, Array]:
+        """Search the curve once, and differentiate at the points found, one direction at a time."""
+        outcome = None
+        if kind in _FROM_WHOLE_CURVE:
+            values, _ = _split_coefficients(names, logs)
+            outcome = search(model, values)
+
+        def logarithm(logs: Array) -> tuple[Array, Array]:
+            """Return it twice: safe to differentiate, and with NaN where there is no prediction."""
+            values, hinge = _split_coefficients(names, logs)
+            place = at._replace(coefficients=at.coefficients | hinge) if kind == "drift" else at
+            value = _quantity(kind, model, values, place, outcome)
+            safe_log = jnp.log(jnp.where(value > 0, value, 1.0))
+            return safe_log, jnp.where(value > 0, safe_log, jnp.nan)
+
+        def log_and_slope(direction: Array) -> tuple[Array, Array]:
+            _, slope, log = jax.jvp(logarithm, (logs,), (direction,), has_aux=True)
+            return log, slope
+
+        if not len(directions):
+            _, log = logarithm(logs)
+            return log, jnp.zeros_like(logs)
+        same_logs, slopes = lax.map(log_and_slope, directions)
+        return same_logs[0], (slopes[:, None] * directions).sum(0)
+
+    return predicted
+
+
+def predict(machine: Machine, batches: Sequence[Batch], logs: Array) -> tuple[Array, Array]:
+    """Return the log predictions and their Jacobian, from each observation's row of `logs`."""
+    log_predicted = jnp.zeros(len(logs))
+    jacobian = jnp.zeros_like(logs)
+    for batch in batches:
+        columns = logs[batch.positions], batch.models, batch.at
+        log, slopes = machine.traced_call(_kernel(batch.kind, batch.names), (), columns)
+        log_predicted = log_predicted.at[batch.positions].set(log)
+        jacobian = jacobian.at[batch.positions].set(slopes)
+    return log_predicted, jacobian
+
+
+def _repeated(batches: Sequence[Batch], logs: Array) -> Array:
+    """Return one set of log coefficients as a row for every observation."""
+    observations = sum(len(batch.positions) for batch in batches)
+    return jnp.broadcast_to(logs, (observations, len(logs)))
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0,))
+def shared_predictions(machine: Machine, batches: Sequence[Batch], logs: Array) -> Array:
+    """Return the log predictions for one set of log coefficients, which all the tests share.
+
+    JAX can differentiate this in either mode, at the cost of a forward pass for each coefficient.
+    """
+    log_predicted, _ = predict(machine, batches, _repeated(batches, logs))
+    return log_predicted
+
+
+@shared_predictions.defjvp
+def _shared_predictions_jvp(
+    machine: Machine, primals: tuple, tangents: tuple
+) -> tuple[Array, Array]:
+    """Take the derivative from the Jacobian that `predict` gives. The batches are constant."""
+    batches, logs = primals
+    _, change_in_logs = tangents
+    log_predicted, jacobian = predict(machine, batches, _repeated(batches, logs))
+    return log_predicted, jacobian @ change_in_logs
 
 
 def predictor(machine: Machine, data: Observations) -> Callable:
-    """`predict` for these observations, compiled. It takes and gives arrays on the host."""
+    """Return `predict` for these observations, compiled. It takes and gives arrays on the host."""
 
     @cache
-    def compiled_for(able: Machine) -> Callable:
+    def compiled_for(device: Machine) -> Callable:
+        """Return the program for one device, with the observations already on it."""
         for batch in data.batches:
             columns = data.published[batch.positions], batch.models, batch.at
-            able.vouch_for(_predictor(batch.kind, batch.names), (), columns)
-        program = able.spread(partial(predict, able), EVERYWHERE)
-        return partial(program, able.put(data.batches, EVERYWHERE))
+            device.vouch_for(_kernel(batch.kind, batch.names), (), columns)
+        program = device.spread(partial(predict, device), EVERYWHERE)
+        return partial(program, device.put(data.batches, EVERYWHERE))
 
     def predicted(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return machine.recovering(lambda able: jax.device_get(compiled_for(able.first(1))(logs)))
+        def run_on(working: Machine) -> tuple[np.ndarray, np.ndarray]:
+            return jax.device_get(compiled_for(working.first(1))(logs))
+
+        return machine.recovering(run_on)
 
     return predicted

@@ -1,4 +1,4 @@
-"""The `calibration` block."""
+"""The `calibration` block of a config."""
 
 from typing import Annotated, Any
 
@@ -11,25 +11,35 @@ Positive = Annotated[float, Measured(q.Quantity("ratio", 1e-6, 1e5))]
 
 
 class Belief(Block):
-    """A coefficient's bounds, and the standard deviation of its logarithm before any data."""
+    """What is believed of a coefficient before any data: its bounds, and the spread of its log.
+
+    By default a law's coefficient lies between a fifth of its published value and five times it.
+    """
 
     lower: Positive | None = None
     upper: Positive | None = None
     log_std: Annotated[float, Measured(q.Quantity("ratio", 1e-3, 3))] = 0.5
 
 
-def _beliefs(value: Any) -> Any:
+def _read_beliefs(value: Any) -> Any:
+    """Read one name, a list of names, or a mapping such as `{k_strength: {upper: 2}}`."""
     if isinstance(value, dict):
         return {name: belief or {} for name, belief in value.items()}
-    return {str(name): {} for name in (value if isinstance(value, list | tuple) else [value])}
+    names = value if isinstance(value, list | tuple) else [value]
+    return {str(name): {} for name in names}
 
 
 class Calibration(Block):
-    """Which coefficients to fit, and how. `folds: 0` skips the cross-validation."""
+    """Which coefficients to fit, and how.
+
+    The `method` is map for the most probable values, or nuts to sample the whole posterior with
+    `chains`, `draws` and `warmup`. The cross-validation deals the test programmes into `folds`, in
+    `repeats` different ways. `folds: 0` skips it.
+    """
 
     coefficients: Annotated[
         dict[str, Belief] | None,
-        BeforeValidator(_beliefs, json_schema_input_type=list[str] | dict[str, Belief | None]),
+        BeforeValidator(_read_beliefs, json_schema_input_type=list[str] | dict[str, Belief | None]),
     ] = None
     method: Annotated[str, Choice("map", "nuts")] = "map"
     folds: Annotated[int, whole(0, 1000)] = 10

@@ -8,14 +8,16 @@ from rcrisk.members.member import Member
 
 
 class Observation(NamedTuple):
-    kind: str
-    at: float  # the curvature or the strain of a point on a curve
+    """One measured value."""
+
+    kind: str  # one of `predictions.KINDS`, which also gives its unit
+    at: float  # the curvature in 1/m, or the strain, of a point on a curve
     value: float
     at_least: bool = False  # the test ended first, so the value is only a lower bound
 
 
 class Recording(NamedTuple):
-    """A cyclic test, point by point."""
+    """The record of a cyclic test, with a drift and a moment for each point."""
 
     drift: np.ndarray
     moment: np.ndarray  # at the base, kNm
@@ -23,7 +25,7 @@ class Recording(NamedTuple):
 
 
 class ShearTest(NamedTuple):
-    """How a test ended."""
+    """How a test failed, for checking the models of shear."""
 
     in_shear: bool  # before or after it yielded; otherwise in flexure
     V: float | None  # the largest shear, in kN
@@ -31,8 +33,10 @@ class ShearTest(NamedTuple):
 
 
 class Specimen(NamedTuple):
+    """One test, and all that was measured in it."""
+
     name: str
-    programme: str
+    programme: str  # the series of tests that it belongs to, which share an error
     member: Member
     observations: list[Observation]
     recording: Recording | None = None
