@@ -1,4 +1,10 @@
-"""The search for the points of a limit state that are nearest to the origin."""
+"""The search for design points: the points of a limit state that are locally nearest to the origin.
+
+A search minimises |u|² / 2 subject to g(u) = 0, by sequential quadratic programming with a line
+search. Many searches run side by side, each in its own row of the arrays. They start from the
+origin and from a sphere round it, and then from any samples beyond the surface that no point found
+so far accounts for. Distances are in standard deviations.
+"""
 
 from typing import NamedTuple
 
@@ -8,47 +14,208 @@ from scipy.special import log_ndtr
 from rcrisk.probability.annealing import fails, scout, survives
 from rcrisk.probability.surface import Surface
 
-_MAX_ITERATIONS, _MAX_HALVINGS = 60, 8
-# In standard deviations: the distance from the surface, and from its normal through the origin.
-_OFF_SURFACE, _OFF_NORMAL = 2e-5, 2e-3
-_LONGEST_STEP, _FARTHEST = 4.0, 30.0
-_START_RADIUS, _SAME_POINT = 3.0, 0.3
+_MAX_ITERATIONS = 60
+_MAX_HALVINGS = 8
+# A search has converged this near to the surface, and to its normal through the origin.
+_OFF_SURFACE = 2e-5
+_OFF_NORMAL = 2e-3
+_LONGEST_STEP = 4.0
+_FARTHEST = 30.0  # a search that goes further from the origin is given up
+_START_RADIUS = 3.0
+_SAME_POINT = 0.3  # design points that are closer than this are one
+_NUDGE = 0.2
+# Within this distance of the surface, a search's multiplier is good enough to learn from.
+_NEAR_SURFACE = 0.3
+# A matrix of curvature whose condition number reaches this is started afresh.
+_WORST_CONDITION = 1e4
 # Design points that add less than this share of the nearest one's probability are dropped.
 _NEGLIGIBLE = 1e-3
-_SCOUTS, _FEWEST_SCOUTS, _SCOUTING_ROUNDS = 1000, 50, 6
-# Scouts are sent out at ten scales or so, and may take about a tenth of all evaluations.
-_PER_SCOUT = 100
+# Scouts are samples that look for the far side of the surface. They are sent out at ten scales or
+# so, and may take about a tenth of all evaluations.
+_MOST_SCOUTS = 1000
+_FEWEST_SCOUTS = 50
+_EVALUATIONS_PER_SCOUT = 100
+_SCOUTING_ROUNDS = 6
 # A search from beyond the surface keeps this far beyond it, first roughly and then closely.
 _DEPTHS = (0.05, 0.002)
 
 
 class DesignPoint(NamedTuple):
+    """A point where g = 0, and whose normal passes through the origin."""
+
     u: np.ndarray
-    gradient: np.ndarray
+    gradient: np.ndarray  # of g, with respect to u
     mode: str | None = None  # of a series system
 
     @property
     def alpha(self) -> np.ndarray:
+        """The unit normal, which points towards failure."""
         return -self.gradient / np.linalg.norm(self.gradient)
 
     @property
     def beta(self) -> float:
-        """Negative where the origin already fails."""
+        """The distance from the origin, which is negative where the origin already fails."""
         return float(self.alpha @ self.u)
 
 
+def design_points(
+    surface: Surface, starts: int = 9, seed: int | list[int] = 0, most: float = np.inf
+) -> list[DesignPoint]:
+    """Return the design points of each mode, nearest first, with the likeliest mode's first.
+
+    The list is empty if none is found. `most` is the number of evaluations that the whole analysis
+    may take.
+    """
+    rng = np.random.default_rng(seed)
+    affordable = most / _EVALUATIONS_PER_SCOUT / len(surface.modes)
+    scouts = int(np.clip(affordable, _FEWEST_SCOUTS, _MOST_SCOUTS))
+    by_mode = []
+    for mode in surface.modes:
+        points = _points_of_one_mode(surface.of_mode(mode), starts, scouts, rng)
+        if points:
+            by_mode.append([point._replace(mode=mode) for point in points])
+    all_points = []
+    for points in sorted(by_mode, key=lambda points: points[0].beta):
+        all_points += points
+    return all_points
+
+
+def _points_of_one_mode(
+    surface: Surface, starts: int, scouts: int, rng: np.random.Generator
+) -> list[DesignPoint]:
+    """Return the design points of one margin that matter, the nearest first."""
+    # This is 1 if the origin is safe, -1 if it fails, 0 on the surface, and NaN if that is unknown.
+    origin_side = np.sign(surface.values(np.zeros((1, surface.size)))[0])
+    # A point whose normal faces the other way is the back of a region, or one beyond it.
+    points = _search_from_sphere(surface, starts, rng)
+    points = [point for point in points if not point.beta * origin_side < -_OFF_SURFACE]
+    if starts > 1 and abs(origin_side) == 1:
+        far_side = fails if origin_side > 0 else survives
+        hits = scout(surface, far_side, scouts, rng).hits
+        points = _distinct(_search_from_beyond(surface, points, origin_side, hits, starts))
+    if not points:
+        return []
+    least_log_probability = log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE)
+    return [point for point in points if log_ndtr(-abs(point.beta)) > least_log_probability]
+
+
+def _search_from_sphere(
+    surface: Surface, starts: int, rng: np.random.Generator
+) -> list[DesignPoint]:
+    """Search from the origin and from pairs of opposite points on a sphere, `starts` in all."""
+    on_sphere = rng.standard_normal((starts // 2, surface.size))
+    on_sphere *= _START_RADIUS / np.linalg.norm(on_sphere, axis=1, keepdims=True)
+    origin = np.zeros((1, surface.size))
+    points = _distinct(_search(surface, np.concatenate([origin, on_sphere, -on_sphere])[:starts]))
+    if len(points) > 1:
+        # A search can stop on a ridge between two design points. A nudge sends it off again.
+        u = np.array([point.u for point in points])
+        nudged = _search(surface, u + _NUDGE * rng.standard_normal(u.shape))
+        points = _distinct([points[0], *nudged])
+    return points
+
+
+def _search_from_beyond(
+    surface: Surface, known: list[DesignPoint], origin_side: float, hits: np.ndarray, starts: int
+) -> list[DesignPoint]:
+    """Return the `known` points, and those to which `hits` beyond the surface lead.
+
+    Where g is the least of several margins, a mode in large units shows only once it has failed.
+    So these searches stay beyond the surface. `starts` of them run in each round.
+    """
+    for _ in range(_SCOUTING_ROUNDS):
+        # A hit that lies beyond the tangent plane of a known point is accounted for.
+        for point in known:
+            hits = hits[origin_side * (hits @ point.alpha - point.beta) < 0]
+        u, hits = hits[:starts], hits[starts:]
+        for depth in _DEPTHS:
+            if not len(u):
+                return known
+            ends = _distinct(_search(surface, u, offset=-origin_side * depth))
+            facing = [point for point in ends if point.beta * origin_side > 0]
+            new_points = [point for point in facing if _is_apart(point, known)]
+            u = np.array([point.u + origin_side * depth * point.alpha for point in new_points])
+        if not new_points:
+            break
+        known = known + new_points
+    return known
+
+
+def _is_apart(point: DesignPoint, points: list[DesignPoint]) -> bool:
+    """Return whether a point is different from all of `points`."""
+    return all(np.linalg.norm(point.u - known.u) > _SAME_POINT for known in points)
+
+
+def _distinct(points: list[DesignPoint]) -> list[DesignPoint]:
+    """Return the points, nearest first, without those that repeat a nearer one."""
+    kept: list[DesignPoint] = []
+    for point in sorted(points, key=lambda point: abs(point.beta)):
+        if _is_apart(point, kept):
+            kept.append(point)
+    return kept
+
+
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Return the scalar product of each row of `a` with that of `b`."""
     return (a * b).sum(-1)
 
 
-def _step(
+@np.errstate(all="ignore")
+def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[DesignPoint]:
+    """Search from every row of `u` at once, and return the points of the searches that converged.
+
+    With an `offset` they keep that far to one side of the surface: negative where it fails.
+    """
+    g = surface.values(u)
+    gradient = surface.gradients(u)
+    # Each search's estimate of the Hessian of the Lagrangian, |u|² / 2 + multiplier g.
+    curvature = np.tile(np.eye(surface.size), (len(u), 1, 1))
+    points: list[DesignPoint] = []
+    for _ in range(_MAX_ITERATIONS):
+        slope = np.linalg.norm(gradient, axis=1)
+        normal = gradient / slope[:, None]
+        off_surface = g / slope
+        off_normal = np.linalg.norm(u - _dot(u, normal)[:, None] * normal, axis=1)
+        at_offset = np.abs(off_surface - offset) < _OFF_SURFACE + abs(offset) / 10
+        converged = at_offset & (off_normal < _OFF_NORMAL)
+        # The last Newton step along the normal needs no evaluation.
+        on_surface = u - off_surface[:, None] * normal
+        for index in np.flatnonzero(converged):
+            points.append(DesignPoint(on_surface[index], gradient[index]))
+
+        going = ~converged & np.isfinite(g + off_normal) & (np.linalg.norm(u, axis=1) < _FARTHEST)
+        if not going.any():
+            break
+        u, g, slope = u[going], g[going], slope[going]
+        gradient, curvature = gradient[going], curvature[going]
+
+        goal = offset * slope  # the g to aim for
+        step, multiplier = _quadratic_step(u, g - goal, gradient, curvature)
+        penalty = 1.5 * np.maximum(np.abs(multiplier), np.linalg.norm(u, axis=1) / slope)
+        step, g = _line_search(surface, u, g, goal, step, penalty)
+        u = u + step
+        old_gradient, gradient = gradient, surface.gradients(u)
+
+        # Far from the surface the multiplier is wild, and would spoil the curvature.
+        is_near = np.abs(g) < _NEAR_SURFACE * np.linalg.norm(gradient, axis=1)
+        from_g = np.where(is_near[:, None], multiplier[:, None] * (gradient - old_gradient), 0.0)
+        curvature = _updated_curvature(curvature, step, change=step + from_g)
+    return points
+
+
+def _quadratic_step(
     u: np.ndarray, g: np.ndarray, gradient: np.ndarray, curvature: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The quadratic programme's step and multiplier. With a unit `curvature` this is HL-RF."""
-    to_origin, along = np.linalg.solve(curvature, np.stack([u, gradient], -1)).transpose(2, 0, 1)
-    multiplier = (g - _dot(gradient, to_origin)) / _dot(gradient, along)
-    step = -to_origin - multiplier[:, None] * along
-    return step * np.minimum(1, _LONGEST_STEP / np.linalg.norm(step, axis=1))[:, None], multiplier
+    """Return the quadratic programme's step, cut to _LONGEST_STEP, and its Lagrange multiplier.
+
+    With a unit `curvature` this is the step of Hasofer, Lind, Rackwitz and Fiessler.
+    """
+    solved = np.linalg.solve(curvature, np.stack([u, gradient], -1))
+    scaled_u, scaled_gradient = solved[..., 0], solved[..., 1]
+    multiplier = (g - _dot(gradient, scaled_u)) / _dot(gradient, scaled_gradient)
+    step = -scaled_u - multiplier[:, None] * scaled_gradient
+    shortening = np.minimum(1, _LONGEST_STEP / np.linalg.norm(step, axis=1))
+    return step * shortening[:, None], multiplier
 
 
 def _line_search(
@@ -59,154 +226,43 @@ def _line_search(
     step: np.ndarray,
     penalty: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Halve each step until |u|² / 2 + penalty |g - goal| falls, and g has the goal's sign.
+    """Halve each step until the merit |u|² / 2 + penalty |g - goal| falls.
 
-    g is NaN where no step would do.
+    g must also have the goal's sign. Return the steps and g at their ends, which is NaN where no
+    step would do.
     """
-    merit, step = _dot(u, u) / 2 + penalty * np.abs(g - goal), step.copy()
-    reached = np.full(len(u), np.nan)
+    merit = _dot(u, u) / 2 + penalty * np.abs(g - goal)
+    step = step.copy()
+    new_g = np.full(len(u), np.nan)
     for _ in range(_MAX_HALVINGS):
-        left = np.flatnonzero(np.isnan(reached))
-        if not len(left):
+        trying = np.flatnonzero(np.isnan(new_g))
+        if not len(trying):
             break
-        trial = u[left] + step[left]
-        value = surface.values(trial)
-        own = _dot(trial, trial) / 2 + penalty[left] * np.abs(value - goal[left])
+        trial = u[trying] + step[trying]
+        trial_g = surface.values(trial)
+        trial_merit = _dot(trial, trial) / 2 + penalty[trying] * np.abs(trial_g - goal[trying])
         # The allowance lets the last, tiny steps through the solver's own rounding.
-        better = (own < merit[left] + 1e-5) & (value * goal[left] >= 0)
-        reached[left[better]] = value[better]
-        step[left[~better]] /= 2
-    return step, reached
+        accepted = (trial_merit < merit[trying] + 1e-5) & (trial_g * goal[trying] >= 0)
+        new_g[trying[accepted]] = trial_g[accepted]
+        step[trying[~accepted]] /= 2
+    return step, new_g
 
 
-def _updated(curvature: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """BFGS with Powell's damping, which keeps the matrices positive definite."""
-    pushed = np.einsum("nij,nj->ni", curvature, step)
-    expected, seen = _dot(step, pushed), _dot(step, change)
-    weight = np.where(seen < 0.2 * expected, 0.8 * expected / (expected - seen), 1.0)[:, None]
-    change = weight * change + (1 - weight) * pushed
+def _updated_curvature(curvature: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """Return the BFGS update for a step, along which the Lagrangian's gradient had this `change`.
 
-    def outer(vector: np.ndarray) -> np.ndarray:
+    Powell's damping keeps the matrices positive definite.
+    """
+    expected_change = np.einsum("nij,nj->ni", curvature, step)
+    expected = _dot(step, expected_change)
+    seen = _dot(step, change)
+    damping = np.where(seen < 0.2 * expected, 0.8 * expected / (expected - seen), 1.0)[:, None]
+    change = damping * change + (1 - damping) * expected_change
+
+    def rank_one(vector: np.ndarray) -> np.ndarray:
         return vector[:, :, None] * vector[:, None, :] / _dot(step, vector)[:, None, None]
 
-    updated = curvature - outer(pushed) + outer(change)
-    sound = np.isfinite(updated).all((1, 2))
-    sound[sound] = np.linalg.cond(updated[sound]) < 1e4
-    return np.where(sound[:, None, None], updated, np.eye(step.shape[1]))
-
-
-@np.errstate(all="ignore")
-def _descend(surface: Surface, u: np.ndarray, depth: float = 0.0) -> list[DesignPoint]:
-    """Search from every start at once, and return the points of the searches that converged.
-
-    With a `depth` they keep that far on one side of the surface: negative where it fails.
-    """
-    g, gradient = surface.values(u), surface.gradients(u)
-    curvature = np.tile(np.eye(surface.size), (len(u), 1, 1))
-    found: list[DesignPoint] = []
-    for _ in range(_MAX_ITERATIONS):
-        slope = np.linalg.norm(gradient, axis=1)
-        normal = gradient / slope[:, None]
-        aside = np.linalg.norm(u - _dot(u, normal)[:, None] * normal, axis=1)
-        done = (np.abs(g / slope - depth) < _OFF_SURFACE + abs(depth) / 10) & (aside < _OFF_NORMAL)
-        # The last Newton step along the normal needs no evaluation.
-        found += map(DesignPoint, (u - (g / slope)[:, None] * normal)[done], gradient[done])
-        going = ~done & np.isfinite(g + aside) & (np.linalg.norm(u, axis=1) < _FARTHEST)
-        if not going.any():
-            break
-        u, g, gradient, curvature, slope = (a[going] for a in (u, g, gradient, curvature, slope))
-        step, multiplier = _step(u, g - depth * slope, gradient, curvature)
-        penalty = 1.5 * np.maximum(np.abs(multiplier), np.linalg.norm(u, axis=1) / slope)
-        step, g = _line_search(surface, u, g, depth * slope, step, penalty)
-        u, before = u + step, gradient
-        gradient = surface.gradients(u)
-        # Far from the surface the multiplier is wild, and would spoil the curvature.
-        near = (np.abs(g) < 0.3 * np.linalg.norm(gradient, axis=1))[:, None]
-        change = step + np.where(near, multiplier[:, None] * (gradient - before), 0.0)
-        curvature = _updated(curvature, step, change)
-    return found
-
-
-def _distinct(points: list[DesignPoint]) -> list[DesignPoint]:
-    kept: list[DesignPoint] = []
-    for point in sorted(points, key=lambda point: abs(point.beta)):
-        if all(np.linalg.norm(point.u - other.u) > _SAME_POINT for other in kept):
-            kept.append(point)
-    return kept
-
-
-def _from_sphere(surface: Surface, starts: int, rng: np.random.Generator) -> list[DesignPoint]:
-    """The starts are the origin and pairs of opposite points on a sphere."""
-    directions = rng.standard_normal((starts // 2, surface.size))
-    directions *= _START_RADIUS / np.linalg.norm(directions, axis=1, keepdims=True)
-    origin = np.zeros((1, surface.size))
-    points = _distinct(_descend(surface, np.r_[origin, directions, -directions][:starts]))
-    if len(points) > 1:
-        # A search can stop on a ridge between two design points. A nudge sends it off again.
-        u = np.array([point.u for point in points])
-        nudged = _descend(surface, u + 0.2 * rng.standard_normal(u.shape))
-        points = _distinct([points[0], *nudged])
-    return points
-
-
-def _from_beyond(
-    surface: Surface, known: list[DesignPoint], side: float, hits: np.ndarray, starts: int
-) -> list[DesignPoint]:
-    """`known`, and the points that the other `hits` lead to.
-
-    Where g is the least of several margins, a mode in large units shows only once it has failed.
-    """
-
-    def new(points: list[DesignPoint]) -> list[DesignPoint]:
-        return [
-            point
-            for point in _distinct(points)
-            if point.beta * side > 0
-            and all(np.linalg.norm(point.u - other.u) > _SAME_POINT for other in known)
-        ]
-
-    for _ in range(_SCOUTING_ROUNDS):
-        for point in known:
-            hits = hits[side * (hits @ point.alpha - point.beta) < 0]
-        u, hits, found = hits[:starts], hits[starts:], []
-        for depth in _DEPTHS:
-            found = new(_descend(surface, u, -side * depth)) if len(u) else []
-            u = np.array([point.u + side * depth * point.alpha for point in found])
-        if not found:
-            break
-        known = known + found
-    return known
-
-
-def _of_one_mode(
-    surface: Surface, starts: int, scouts: int, rng: np.random.Generator
-) -> list[DesignPoint]:
-    side = np.sign(surface.values(np.zeros((1, surface.size)))[0])
-    # A point whose normal faces the other way is the back of a region, or one beyond it.
-    points = [p for p in _from_sphere(surface, starts, rng) if not p.beta * side < -_OFF_SURFACE]
-    if starts > 1 and abs(side) == 1:
-        hits = scout(surface, fails if side > 0 else survives, scouts, rng).hits
-        points = _distinct(_from_beyond(surface, points, side, hits, starts))
-    least = log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE) if points else 0
-    return [point for point in points if log_ndtr(-abs(point.beta)) > least]
-
-
-def design_points(
-    surface: Surface, starts: int = 9, seed: int | list[int] = 0, most: float = np.inf
-) -> list[DesignPoint]:
-    """The local nearest points of each mode, the likeliest first. Empty if none is found.
-
-    `most` is the number of evaluations that the whole analysis may take.
-    """
-    rng = np.random.default_rng(seed)
-    scouts = int(np.clip(most / _PER_SCOUT / len(surface.modes), _FEWEST_SCOUTS, _SCOUTS))
-    each = [
-        [
-            point._replace(mode=mode)
-            for point in _of_one_mode(surface.of_mode(mode), starts, scouts, rng)
-        ]
-        for mode in surface.modes
-    ]
-    return [
-        point for own in sorted(filter(None, each), key=lambda own: own[0].beta) for point in own
-    ]
+    updated = curvature - rank_one(expected_change) + rank_one(change)
+    is_sound = np.isfinite(updated).all((1, 2))
+    is_sound[is_sound] = np.linalg.cond(updated[is_sound]) < _WORST_CONDITION
+    return np.where(is_sound[:, None, None], updated, np.eye(step.shape[1]))

@@ -1,4 +1,4 @@
-"""The first- and second-order reliability methods."""
+"""The first- and second-order reliability methods (FORM and SORM), from known design points."""
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
@@ -6,76 +6,116 @@ from scipy.special import log_ndtr, ndtr
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.surface import Estimate, Surface
 
+_QUADRATURE_POINTS = 60
 _PLANE_SAMPLES = 200_000
 
 
-def _both(first: float, second: float, rho: float) -> float:
-    """The chance that two correlated standard normals both pass their indices (Plackett)."""
-    nodes, weights = np.polynomial.legendre.leggauss(60)
-    reach = np.arcsin(np.clip(rho, -1, 1))
-    angle = (nodes + 1) / 2 * reach
-    density = np.exp(
-        (2 * first * second * np.sin(angle) - first**2 - second**2) / (2 * np.cos(angle) ** 2)
-    )
-    return max(ndtr(-first) * ndtr(-second) + reach / (4 * np.pi) * weights @ density, 0.0)
-
-
-def _beyond_planes(points: list[DesignPoint]) -> float:
-    """For a series system whose origin fails. That is likely, so plain samples resolve it."""
-    alphas, betas = np.array([p.alpha for p in points]), np.array([p.beta for p in points])
-    across = np.linalg.qr(alphas.T, mode="r")
-    u = np.random.default_rng(0).standard_normal((_PLANE_SAMPLES, len(across)))
-    beyond, failed = u @ across >= betas, np.zeros(_PLANE_SAMPLES, bool)
-    for mode in {point.mode for point in points}:
-        own = np.array([point.mode == mode for point in points])
-        failed |= beyond[:, own].all(1) if (betas[own] < 0).any() else beyond[:, own].any(1)
-    return float(failed.mean())
-
-
-def _several_modes_at_once(points: list[DesignPoint]) -> bool:
-    return points[0].beta < 0 and len({point.mode for point in points}) > 1
-
-
-def _union(points: list[DesignPoint], factors: list[float]) -> float:
-    """The probability of failure, from Ditlevsen's upper bound on the regions beyond the points."""
-    if _several_modes_at_once(points):
-        return _beyond_planes(points)
-    total = 0.0
-    for index, (point, factor) in enumerate(zip(points, factors, strict=True)):
-        overlaps = [
-            _both(abs(point.beta), abs(o.beta), point.alpha @ o.alpha) for o in points[:index]
-        ]
-        total += factor * (ndtr(-abs(point.beta)) - max(overlaps, default=0.0))
-    total = min(float(total), 1.0)
-    return total if points[0].beta >= 0 else 1 - total
-
-
 def form(points: list[DesignPoint]) -> Estimate:
-    """`beta` is the nearest point's; the probability counts every point."""
+    """Return FORM's estimate. Its beta is the nearest point's; its probability counts them all."""
     if not points:
-        return Estimate("form", None, converged=False)
-    return Estimate("form", _union(points, [1.0] * len(points)), True, nearest_beta=points[0].beta)
+        return Estimate("form", probability=None, converged=False)
+    if _is_system_failing_at_origin(points):
+        probability = _sampled_beyond_planes(points)
+    else:
+        probability = _failure_probability(points, corrections=[1.0] * len(points))
+    return Estimate("form", probability, converged=True, nearest_beta=points[0].beta)
 
 
 def sorm(surface: Surface, points: list[DesignPoint]) -> Estimate:
-    """Hohenbichler and Rackwitz's correction for the principal curvatures at each point."""
+    """Return SORM's estimate, by Hohenbichler and Rackwitz's correction at each design point.
+
+    With the principal curvatures k there, a point's probability is
+
+        Φ(-β) ∏ (1 + k φ(β) / Φ(-β))^(-1/2)
+
+    There is no estimate if the surface bends so far towards the origin that a term is not positive.
+    """
+    no_estimate = Estimate("sorm", probability=None, converged=False)
+    corrections = []
+    all_curvatures = []
+    for point in points:
+        curvatures = _principal_curvatures(surface.of_mode(point.mode), point)
+        if curvatures is None:
+            return no_estimate
+        beta = abs(point.beta)
+        terms = 1 + curvatures * np.exp(-(beta**2) / 2 - log_ndtr(-beta)) / np.sqrt(2 * np.pi)
+        if (terms <= 0).any():
+            return no_estimate
+        corrections.append(float(np.prod(terms**-0.5)))
+        all_curvatures.append(curvatures)
+    if not points or _is_system_failing_at_origin(points):
+        return no_estimate
+    probability = _failure_probability(points, corrections)
+    return Estimate("sorm", probability, converged=True, curvatures=all_curvatures[0])
+
+
+def _principal_curvatures(surface: Surface, point: DesignPoint) -> np.ndarray | None:
+    """Return the curvatures at a point, positive away from the origin; None if they are unknown."""
     from scipy.linalg import null_space
 
-    factors, nearest = [], None
-    for point in points:
-        plane, distance = null_space(point.alpha[None]), abs(point.beta)
-        hessian = surface.of_mode(point.mode).hessian(point.u) / np.linalg.norm(point.gradient)
-        hessian = plane.T @ hessian @ plane
-        if not np.isfinite(hessian).all():
-            break
-        curvatures = np.linalg.eigvalsh(hessian) * np.copysign(1, point.beta)
-        terms = 1 + curvatures * np.exp(-(distance**2) / 2 - log_ndtr(-distance)) / np.sqrt(
-            2 * np.pi
-        )
-        if (terms <= 0).any():
-            break
-        factors.append(float(np.prod(terms**-0.5)))
-        nearest = curvatures if nearest is None else nearest
-    if not points or len(factors) < len(points) or _several_modes_at_once(points):
-        return Estimate("sorm", None, converged=False)
-    return Estimate("sorm", _union(points, factors), True, curvatures=nearest)
+    tangents = null_space(point.alpha[None])
+    hessian = surface.hessian(point.u) / np.linalg.norm(point.gradient)
+    in_tangent_plane = tangents.T @ hessian @ tangents
+    if not np.isfinite(in_tangent_plane).all():
+        return None
+    return np.linalg.eigvalsh(in_tangent_plane) * np.copysign(1, point.beta)
+
+
+def _failure_probability(points: list[DesignPoint], corrections: list[float]) -> float:
+    """Return the probability of failure, from Ditlevsen's upper bound on a union.
+
+    The union is of the half-spaces beyond the points. Each adds its own probability, less its
+    largest overlap with an earlier one, times its correction. If the origin fails, that union is
+    where the limit state survives.
+    """
+    beyond = 0.0
+    for index, (point, correction) in enumerate(zip(points, corrections, strict=True)):
+        overlaps = [_chance_beyond_both(point, earlier) for earlier in points[:index]]
+        beyond += correction * (ndtr(-abs(point.beta)) - max(overlaps, default=0.0))
+    beyond = min(float(beyond), 1.0)
+    return beyond if points[0].beta >= 0 else 1 - beyond
+
+
+def _chance_beyond_both(first: DesignPoint, second: DesignPoint) -> float:
+    """Return the probability beyond the tangent planes of two points, by Plackett's identity.
+
+    That adds, to the probability for independent planes, the integral of the bivariate normal
+    density over their correlation, sin(`angle`), from 0 to its true value.
+    """
+    a, b = abs(first.beta), abs(second.beta)
+    last_angle = np.arcsin(np.clip(first.alpha @ second.alpha, -1, 1))
+    nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_POINTS)
+    angle = (nodes + 1) / 2 * last_angle
+    density = np.exp((2 * a * b * np.sin(angle) - a**2 - b**2) / (2 * np.cos(angle) ** 2))
+    return max(ndtr(-a) * ndtr(-b) + last_angle / (4 * np.pi) * weights @ density, 0.0)
+
+
+def _is_system_failing_at_origin(points: list[DesignPoint]) -> bool:
+    """Return whether the points are of several modes, of which one fails at the origin.
+
+    Neither failure nor survival is then a union of half-spaces.
+    """
+    return points[0].beta < 0 and len({point.mode for point in points}) > 1
+
+
+def _sampled_beyond_planes(points: list[DesignPoint]) -> float:
+    """Return the probability that a series system of tangent planes fails, by sampling.
+
+    This is for a system whose origin fails. Failure is then likely, so plain samples resolve it.
+    """
+    alphas = np.array([point.alpha for point in points])
+    betas = np.array([point.beta for point in points])
+    # Only the space that the normals span matters. These are the normals, in a basis of that space.
+    normals = np.linalg.qr(alphas.T, mode="r")
+    u = np.random.default_rng(0).standard_normal((_PLANE_SAMPLES, len(normals)))
+    on_failing_side = u @ normals >= betas
+
+    failed = np.zeros(_PLANE_SAMPLES, bool)
+    for mode in {point.mode for point in points}:
+        of_mode = np.array([point.mode == mode for point in points])
+        if (betas[of_mode] < 0).any():
+            # This mode fails at the origin, and survives past any one of its planes.
+            failed |= on_failing_side[:, of_mode].all(1)
+        else:
+            failed |= on_failing_side[:, of_mode].any(1)
+    return float(failed.mean())

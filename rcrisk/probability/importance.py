@@ -1,4 +1,4 @@
-"""Plain Monte Carlo, and importance sampling."""
+"""Plain Monte Carlo and importance sampling, which both go on until a stopping rule is met."""
 
 import math
 from typing import NamedTuple
@@ -6,66 +6,117 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, softmax
 
+from rcrisk.probability.annealing import fails, survives
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.intervals import Z_95, proportion
 from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.surface import Estimate, Surface, Weighted
 
-_FIRST_BLOCK, _LARGEST_BLOCK = 2048, 2**16
+# The numbers of samples in a block. No block is more than _GROWTH times all those before it.
+_FIRST_BLOCK = 2048
+_SMALLEST_BLOCK = 512
+_LARGEST_BLOCK = 2**16
+_GROWTH = 4
+# A block aims at this multiple of the samples that seem to be needed, so as not to fall just short.
+_TO_SPARE = 1.03
 # With fewer hits than this, the estimate of the CoV cannot itself be trusted.
 _FEWEST_HITS = 50
-_KEPT = 10_000
+# Failed samples are kept, block by block, until there are this many.
+_KEPT_FAILURES = 10_000
 
 
 class StoppingRule(NamedTuple):
-    """Sample until the rarer of failure and survival has this CoV, within `most` evaluations."""
+    """Sample until the rarer of failure and survival has this CoV."""
 
     cov: float = 0.02
-    most: int = 10_000_000
-    least: int = 0
+    most: int = 10_000_000  # evaluations
+    least: int = 0  # evaluations, even if the CoV is reached sooner
 
     def next_block(self, done: int, cov: float) -> int:
-        """0 once the target or the limit is reached."""
-        if done < (least := min(self.least, self.most)):
+        """Return how many samples to draw after `done` have reached `cov`, or 0 to stop."""
+        least = min(self.least, self.most)
+        if done < least:
             return min(least - done, _LARGEST_BLOCK)
         if cov <= self.cov:
             return 0
-        missing = done * ((cov / self.cov) ** 2 * 1.03 - 1) if done else 0
-        block = max(missing, _FIRST_BLOCK / 4 if done else _FIRST_BLOCK)
-        return int(min(block, 4 * done or math.inf, _LARGEST_BLOCK, max(self.most - done, 0)))
+        block: float = _FIRST_BLOCK
+        if done:
+            # The CoV falls as the square root of the number of samples.
+            missing = done * ((cov / self.cov) ** 2 * _TO_SPARE - 1)
+            block = min(max(missing, _SMALLEST_BLOCK), _GROWTH * done)
+        return int(min(block, _LARGEST_BLOCK, max(self.most - done, 0)))
 
 
-class _Failures(list[Weighted]):
+class _Failures:
     """The failed samples of the first blocks."""
 
-    def keep(self, u: np.ndarray, weights: np.ndarray, g: np.ndarray) -> None:
-        if sum(len(part.u) for part in self) < _KEPT:
-            self.append(Weighted(u[g <= 0], weights[g <= 0]))
+    def __init__(self) -> None:
+        self._u: list[np.ndarray] = []
+        self._weights: list[np.ndarray] = []
 
-    def whole(self) -> Weighted:
-        return Weighted(*map(np.concatenate, zip(*self, strict=True)))
+    def add(self, u: np.ndarray, weights: np.ndarray, g: np.ndarray) -> None:
+        """Keep those of a block's samples that failed, unless there are enough already."""
+        if sum(len(block) for block in self._u) < _KEPT_FAILURES:
+            self._u.append(u[fails(g)])
+            self._weights.append(weights[fails(g)])
+
+    def joined(self) -> Weighted:
+        return Weighted(np.concatenate(self._u), np.concatenate(self._weights))
+
+
+class _WeightSum:
+    """The running count, sum and sum of squares of some samples' weights."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.total = 0.0
+        self.squares = 0.0
+
+    def add(self, weights: np.ndarray) -> None:
+        self.count += len(weights)
+        self.total += weights.sum()
+        self.squares += weights @ weights
 
 
 def monte_carlo(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
-    done = hits = unknown = 0
-    cov, failures = math.inf, _Failures()
-    while block := rule.next_block(done, cov):
-        g = surface.values(u := rng.standard_normal((block, surface.size)))
-        done, hits = done + block, hits + int((g <= 0).sum())
+    """Return the share of plain samples that fail, out of those whose g is known."""
+    done = failed = unknown = 0
+    cov_of_rarer = math.inf
+    failures = _Failures()
+    while True:
+        block = rule.next_block(done, cov_of_rarer)
+        if not block:
+            break
+        u = rng.standard_normal((block, surface.size))
+        g = surface.values(u)
+        done += block
+        failed += int(fails(g).sum())
         unknown += int(np.isnan(g).sum())
-        failures.keep(u, np.ones(block), g)
-        rarer = min(hits, done - unknown - hits)
-        cov = math.sqrt(1 / rarer - 1 / (done - unknown)) if rarer else math.inf
+        failures.add(u, np.ones(block), g)
+        known = done - unknown
+        rarer = min(failed, known - failed)
+        cov_of_rarer = math.sqrt(1 / rarer - 1 / known) if rarer else math.inf
+
     if unknown == done:
-        return Estimate("monte_carlo", None, False, unknown=unknown, doubt=1.0)
-    share, low, high = proportion(np.array([hits]), np.array([done - unknown]), True, unknown)
-    own_cov = math.sqrt((1 - share) / hits) if hits else None
-    found = Estimate("monte_carlo", share, cov <= rule.cov, own_cov, low, high, unknown)
-    return found._replace(doubt=unknown / done, failures=failures.whole())
+        return Estimate("monte_carlo", None, converged=False, unknown=unknown, doubt=1.0)
+    share = proportion(
+        np.array([failed]), np.array([done - unknown]), independent=True, unknown=unknown
+    )
+    return Estimate(
+        "monte_carlo",
+        probability=share.value,
+        converged=cov_of_rarer <= rule.cov,
+        cov=math.sqrt((1 - share.value) / failed) if failed else None,
+        low=share.low,
+        high=share.high,
+        unknown=unknown,
+        doubt=unknown / done,
+        failures=failures.joined(),
+    )
 
 
 def complement(survival: Estimate) -> Estimate:
-    """The estimate of failure that follows from one of survival."""
+    """Return the estimate of failure that follows from one of survival."""
     if survival.probability is None or survival.low is None or survival.high is None:
         return survival
     failure = 1 - survival.probability
@@ -78,37 +129,62 @@ def complement(survival: Estimate) -> Estimate:
 def sample_from(
     surface: Surface, mixture: Mixture, survival: bool, rule: StoppingRule, rng: np.random.Generator
 ) -> Estimate:
-    """`survival` says that it is survival that is rare, and that the mixture covers."""
-    done = hits = unknown = 0
-    total = squares = doubt = doubt_squares = 0.0
-    cov, failures = math.inf, _Failures()
-    while block := rule.next_block(done, cov):
+    """Return the probability of failure, by importance sampling from a mixture.
+
+    `survival` says that it is survival that is rare, and that the mixture covers. The interval is
+    lognormal, and allows for all the samples with an unknown g being in the rare event.
+    """
+    rare_event = survives if survival else fails
+    done = 0
+    cov = math.inf
+    hits, unknown = _WeightSum(), _WeightSum()
+    failures = _Failures()
+    while True:
+        block = rule.next_block(done, cov)
+        if not block:
+            break
         u, weights = mixture.sample(block, rng)
         g = surface.values(u)
-        counted, unsure = weights[g > 0 if survival else g <= 0], weights[np.isnan(g)]
-        done, hits, unknown = done + block, hits + len(counted), unknown + len(unsure)
-        total, squares = total + counted.sum(), squares + counted @ counted
-        doubt, doubt_squares = doubt + unsure.sum(), doubt_squares + unsure @ unsure
-        failures.keep(u, weights, g)
-        if hits >= _FEWEST_HITS and total**2:
-            cov = math.sqrt(max(squares / total**2 - 1 / done, 0))
+        done += block
+        hits.add(weights[rare_event(g)])
+        unknown.add(weights[np.isnan(g)])
+        failures.add(u, weights, g)
+        if hits.count >= _FEWEST_HITS and hits.total**2 != 0:  # the square can underflow
+            cov = math.sqrt(max(hits.squares / hits.total**2 - 1 / done, 0))
+
+    doubt = unknown.total / max(done, 1)
     if math.isinf(cov):
-        return Estimate("importance", None, False, unknown=unknown, doubt=doubt / max(done, 1))
-    rare, spread = min(total / done, 1.0), math.exp(Z_95 * cov)
-    high = min(rare * spread + (doubt + Z_95 * math.sqrt(doubt_squares)) / done, 1.0)
-    found = Estimate("importance", rare, cov <= rule.cov, cov, rare / spread, high, unknown)
-    found = found._replace(doubt=doubt / done, failures=failures.whole())
-    return complement(found) if survival else found
+        return Estimate("importance", None, converged=False, unknown=unknown.count, doubt=doubt)
+    probability = min(hits.total / done, 1.0)
+    widening = math.exp(Z_95 * cov)
+    most_unknown = (unknown.total + Z_95 * math.sqrt(unknown.squares)) / done
+    estimate = Estimate(
+        "importance",
+        probability=probability,
+        converged=cov <= rule.cov,
+        cov=cov,
+        low=probability / widening,
+        high=min(probability * widening + most_unknown, 1.0),
+        unknown=unknown.count,
+        doubt=doubt,
+        failures=failures.joined(),
+    )
+    return complement(estimate) if survival else estimate
 
 
 def importance(
     surface: Surface, points: list[DesignPoint], rule: StoppingRule, rng: np.random.Generator
 ) -> Estimate:
-    """About the design points. Where the origin fails, it is survival that is sampled."""
+    """Return the probability of failure, by sampling unit normals about the design points.
+
+    Where the origin fails, it is survival that is sampled.
+    """
     if not points:
-        return Estimate("importance", None, converged=False)
+        return Estimate("importance", probability=None, converged=False)
     survival = points[0].beta < 0
     points = [point for point in points if (point.beta < 0) == survival]
-    shares = 0.9 * softmax([log_ndtr(-abs(point.beta)) for point in points]) + 0.1 / len(points)
+    # Nine tenths of the samples go by FORM's probabilities, and the rest evenly, in case FORM errs.
+    by_form = softmax([log_ndtr(-abs(point.beta)) for point in points])
+    shares = 0.9 * by_form + 0.1 / len(points)
     mixture = Mixture.about(np.array([point.u for point in points]), shares)
     return sample_from(surface, mixture, survival, rule, rng)

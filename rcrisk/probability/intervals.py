@@ -1,7 +1,8 @@
 """Errors and 95 % intervals that hold for independent, Sobol and Latin hypercube samples.
 
-Arrays hold one entry for each replicate. `independent` says that the samples within a replicate
-are independent too.
+Arrays hold one entry for each replicate, and `sizes` are the replicates' numbers of samples.
+`independent` says that the samples within a replicate are independent too. `unknown` is the number
+of further samples that gave no result.
 """
 
 import bisect
@@ -14,27 +15,37 @@ from scipy import special
 from rcrisk.probability.listed import Listed
 from rcrisk.probability.streaming import Sampled
 
-TAIL = 0.025
+TAIL = 0.025  # the probability outside each end of an interval
+# The central 95 % and 90 % of a normal distribution lie within so many standard deviations.
 Z_95 = 1.959963984540054
-Z_90 = 1.6448536269514722  # from the 5 % fractile to the 95 % one
+Z_90 = 1.6448536269514722
 # With fewer hits or misses than this, the replicates say little about the variance. Stratifying
 # gains nothing for so rare an event either, so the samples count as independent.
-_FEWEST = 80
+_FEWEST_HITS = 80
 
 
 class Interval(NamedTuple):
+    """An estimate and its 95 % interval. A bound is None where the samples cannot give one."""
+
     value: float
     low: float | None
     high: float | None
 
 
+def student_95(runs: int) -> float:
+    """Return Student's t, which takes the place of Z_95 for the mean of a few independent runs."""
+    return special.stdtrit(runs - 1, 1 - TAIL)
+
+
 def replicate_variance(sums: np.ndarray, sizes: np.ndarray) -> float:
-    """The variance of the pooled mean, from the scatter between replicates."""
-    misses = sums - sizes * sums.sum() / sizes.sum()
-    return float(misses @ misses * len(sums) / (len(sums) - 1) / float(sizes.sum()) ** 2)
+    """Return the variance of the pooled mean, from the scatter of the replicates' `sums`."""
+    replicates = len(sums)
+    deviations = sums - sizes * sums.sum() / sizes.sum()
+    return float(deviations @ deviations * replicates / (replicates - 1) / float(sizes.sum()) ** 2)
 
 
 def mean_error(sampled: Sampled | Listed, independent: bool) -> float | None:
+    """Return the standard error of the samples' mean, or None if there are fewer than two."""
     if sampled.count < 2:
         return None
     if independent or sampled.sizes.min() < 2 or sampled.std == 0:
@@ -43,18 +54,24 @@ def mean_error(sampled: Sampled | Listed, independent: bool) -> float | None:
 
 
 def effective_size(hits: np.ndarray, sizes: np.ndarray, independent: bool) -> float:
-    """As many independent samples as would give the same interval (Korn and Graubard 1998)."""
-    count, total = float(sizes.sum()), float(hits.sum())
-    if independent or min(total, count - total) < _FEWEST:
+    """Return how many independent samples would give as narrow an interval for the share of hits.
+
+    This is the effective sample size of Korn and Graubard (1998).
+    """
+    count = float(sizes.sum())
+    all_hits = float(hits.sum())
+    if independent or min(all_hits, count - all_hits) < _FEWEST_HITS:
         return count
     # Replicates can tie by chance, but none resolves less than one sample.
-    variance = max(replicate_variance(hits, sizes), len(sizes) / 4 / count**2)
-    widening = special.stdtrit(len(sizes) - 1, 1 - TAIL) / Z_95
-    return total / count * (1 - total / count) / variance / widening**2
+    least_variance = len(sizes) / 4 / count**2
+    variance = max(replicate_variance(hits, sizes), least_variance)
+    widening = student_95(len(sizes)) / Z_95
+    share = all_hits / count
+    return share * (1 - share) / variance / widening**2
 
 
 def binomial_bounds(share: float, size: float) -> tuple[float, float]:
-    """Clopper and Pearson's interval."""
+    """Return Clopper and Pearson's interval, for a share of hits in `size` independent samples."""
     hits, misses = share * size, (1 - share) * size
     low = special.betaincinv(hits, misses + 1, TAIL) if hits > 0 else 0.0
     high = special.betaincinv(hits + 1, misses, 1 - TAIL) if misses > 0 else 1.0
@@ -62,38 +79,43 @@ def binomial_bounds(share: float, size: float) -> tuple[float, float]:
 
 
 def binomial_quantile(level: float, trials: int, chance: float) -> int:
-    """The least count of hits that is not exceeded with a probability of at least `level`.
+    """Return the least count of hits that is not exceeded with a probability of at least `level`.
 
     It is `scipy.stats.binom.ppf`, whose module would add a tenth to a whole command's time.
     """
 
-    def at_most(hits: int) -> float:
+    def chance_of_at_most(hits: int) -> float:
         return special.betaincc(hits + 1, trials - hits, chance)
 
-    return bisect.bisect_left(range(trials), level, key=at_most)
+    return bisect.bisect_left(range(trials), level, key=chance_of_at_most)
 
 
 def proportion(
     hits: np.ndarray, sizes: np.ndarray, independent: bool, unknown: int = 0
 ) -> Interval:
-    """The share of hits. The interval allows the `unknown` samples to be all hits or all misses."""
+    """Return the share of hits. Its interval lets the unknown samples be all hits or all misses."""
     share = float(hits.sum() / sizes.sum())
     low, high = binomial_bounds(share, effective_size(hits, sizes, independent))
-    known = float(sizes.sum() / (sizes.sum() + unknown))
-    return Interval(share, low * known, min(high * known + (1 - known), 1.0))
+    known_share = float(sizes.sum() / (sizes.sum() + unknown))
+    return Interval(
+        value=share, low=low * known_share, high=min(high * known_share + (1 - known_share), 1.0)
+    )
 
 
 def quantile(
     sampled: Sampled | Listed, level: float, independent: bool, unknown: int = 0
 ) -> Interval:
-    """Bounds from order statistics. A bound is None where there are too few samples for one."""
+    """Return a quantile, with bounds from order statistics.
+
+    For the lower bound the unknown samples all count as the smallest, and for the upper as the
+    largest. A bound is None where there are too few samples for one.
+    """
     value = sampled.quantile(level)
     size = max(round(effective_size(sampled.above(value), sampled.sizes, independent)), 1)
-    known = sampled.count / (sampled.count + unknown)
-    low = (binomial_quantile(TAIL, size, level) / size - (1 - known)) / known
-    high = (binomial_quantile(1 - TAIL, size, level) + 1) / size / known
-    return Interval(
-        value,
-        sampled.quantile(low) if low > 0 else None,
-        sampled.quantile(high) if high <= 1 else None,
-    )
+    known_share = sampled.count / (sampled.count + unknown)
+    # The levels of the two bounds, among the samples that are known.
+    low_level = (binomial_quantile(TAIL, size, level) / size - (1 - known_share)) / known_share
+    high_level = (binomial_quantile(1 - TAIL, size, level) + 1) / size / known_share
+    low = sampled.quantile(low_level) if low_level > 0 else None
+    high = sampled.quantile(high_level) if high_level <= 1 else None
+    return Interval(value, low, high)

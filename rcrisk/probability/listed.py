@@ -1,4 +1,4 @@
-"""Statistics of samples that are all at hand, with what `streaming.Sampled` has for a stream."""
+"""Statistics of samples that are all at hand, in a list."""
 
 import numpy as np
 
@@ -6,12 +6,16 @@ from rcrisk.probability.samplers import REPLICATES
 
 
 class Listed:
+    """The distribution of some samples. It offers what `streaming.Sampled` does for a stream."""
+
     def __init__(self, values: np.ndarray, indices: np.ndarray) -> None:
         """`indices` are the samples' numbers in their run, which say what replicate each is of."""
         order = np.argsort(values, kind="stable")
-        self._values, self._replicate = values[order].astype(float), indices[order] % REPLICATES
+        self._values = values[order].astype(float)
+        self._replicates = indices[order] % REPLICATES
         self.count = len(values)
-        self.sizes: np.ndarray = np.bincount(self._replicate, minlength=REPLICATES)
+        # The number of samples in each replicate.
+        self.sizes: np.ndarray = np.bincount(self._replicates, minlength=REPLICATES)
 
     @property
     def mean(self) -> float:
@@ -19,21 +23,26 @@ class Listed:
 
     @property
     def std(self) -> float:
+        """The standard deviation, with Bessel's correction. Equal samples give exactly 0."""
         return float(self._values.std(ddof=1)) if np.ptp(self._values) else 0.0
 
     @property
     def sums(self) -> np.ndarray:
-        return np.bincount(self._replicate, self._values, REPLICATES)
+        """The sum of the samples of each replicate."""
+        return np.bincount(self._replicates, self._values, REPLICATES)
 
     def quantile(self, level: float) -> float:
+        """Return a quantile, along lines that put the i-th smallest sample at (i - 0.5) / count."""
         rank = min(max(level * self.count - 0.5, 0), self.count - 1)
-        pair = self._values[int(rank) : int(rank) + 2]
-        return float(pair[0] + rank % 1 * (pair[-1] - pair[0]))
+        below = self._values[int(rank)]
+        above = self._values[min(int(rank) + 1, self.count - 1)]
+        return float(below + rank % 1 * (above - below))
 
     def above(self, value: float) -> np.ndarray:
-        """How many samples of each replicate exceed `value`."""
+        """Return how many samples of each replicate exceed `value`."""
         first = np.searchsorted(self._values, value, side="right")
-        return np.bincount(self._replicate[first:], minlength=REPLICATES)
+        return np.bincount(self._replicates[first:], minlength=REPLICATES)
 
     def cumulative(self, values: np.ndarray) -> np.ndarray:
+        """Return the share of the samples that are at or below each of `values`."""
         return np.searchsorted(self._values, values, side="right") / self.count

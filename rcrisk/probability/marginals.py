@@ -19,20 +19,30 @@ DISTRIBUTIONS = (
     "gev",
     "weibull",
 )
+# The distributions of variables that are always positive.
 POSITIVE = ("lognormal", "gamma", "weibull")
 # Truncation must leave at least this much of a distribution.
 _LEAST_MASS = 1e-6
+# A distribution with no closed form is followed out to this z. The tail beyond it is 6e-16.
+_FURTHEST_Z = 8.0
+# SciPy's moments of a GEV lose their digits where its shape is below this, so it is then a Gumbel.
+_LEAST_GEV_SHAPE = 1e-5
+# `with_fractile` moves a mean by at most so many steps of a quarter of a standard deviation.
+_MAX_STEPS = 400
 
 
 @lru_cache
 def hermite_rule(points: int = 48) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes and weights for expectations over a standard normal."""
+    """Return the Gauss-Hermite nodes and weights for expectations over a standard normal."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(points)
     return nodes, weights / weights.sum()
 
 
 class _Normal(NamedTuple):
-    """A preset's cover is a truncated normal, and scipy.stats takes a third of a second to load."""
+    """A stand-in for `scipy.stats.norm`, with the four of its methods that truncation needs.
+
+    A preset's cover is a truncated normal, and `scipy.stats` takes a third of a second to import.
+    """
 
     mean: float
     std: float
@@ -52,10 +62,10 @@ class _Normal(NamedTuple):
 
 @dataclass(frozen=True)
 class Marginal:
-    """`mean` and `std` are those of one draw, before any truncation.
+    """The distribution of a variable that is the largest of `maximum_of` independent draws.
 
-    `lower` and `upper` truncate each draw, and are the support of `uniform` and `beta`. The
-    variable is the largest of `maximum_of` draws. Impossible parameters raise ValueError.
+    `mean` and `std` are those of one draw, before any truncation. `lower` and `upper` truncate each
+    draw, and are the support of `uniform` and `beta`. Impossible parameters raise ValueError.
     """
 
     dist: str
@@ -68,6 +78,7 @@ class Marginal:
     maximum_of: float = 1.0
 
     def __post_init__(self) -> None:
+        """Refuse parameters that no such distribution has."""
         if self.dist not in DISTRIBUTIONS:
             raise ValueError(f"'{self.dist}' is not known. Use one of: {', '.join(DISTRIBUTIONS)}.")
         if self.std < 0 or self.lower >= self.upper:
@@ -79,76 +90,95 @@ class Marginal:
         if self.dist == "shifted_lognormal" and self.mean <= self.shift:
             raise ValueError("a shifted_lognormal lies above its shift. Lower that below the mean.")
         if self.dist == "beta":
-            room = (self.mean - self.lower) * (self.upper - self.mean)
-            if not self.std**2 < room < math.inf:
+            largest_variance = (self.mean - self.lower) * (self.upper - self.mean)
+            if not self.std**2 < largest_variance < math.inf:
                 raise ValueError(
                     "a beta needs lower < mean < upper, and std² below "
                     "(mean - lower)(upper - mean). Widen the bounds or lower the spread."
                 )
-        if self.truncated and 1 - sum(self._tails()) < _LEAST_MASS:
+        if self.truncated and 1 - sum(self._cut_tails()) < _LEAST_MASS:
             raise ValueError("lower and upper leave next to none of the distribution. Widen them.")
 
     @property
     def truncated(self) -> bool:
+        """Whether `lower` or `upper` cuts off a tail."""
         bounded = math.isfinite(self.lower) or math.isfinite(self.upper)
         return bounded and self.dist not in ("uniform", "beta")
 
     @property
     def closed_form(self) -> bool:
+        """Whether it is a constant, or a plain normal or lognormal, and so a formula in z."""
         plain = not self.truncated and self.maximum_of == 1
         return self.std == 0 or (self.dist in ("normal", "lognormal") and plain)
 
     @property
     def form(self) -> dict[str, float]:
-        """The parameters that only some distributions have."""
-        has = {"shift": self.dist == "shifted_lognormal", "shape": self.dist == "gev"}
-        has["maximum_of"] = self.maximum_of > 1
-        return {name: getattr(self, name) for name in has if has[name]}
+        """Those of `shift`, `shape` and `maximum_of` that have an effect, by name."""
+        parameters = {}
+        if self.dist == "shifted_lognormal":
+            parameters["shift"] = self.shift
+        if self.dist == "gev":
+            parameters["shape"] = self.shape
+        if self.maximum_of > 1:
+            parameters["maximum_of"] = self.maximum_of
+        return parameters
 
     @property
     def log_parameters(self) -> tuple[float, float]:
-        """The mean and standard deviation of a lognormal variable's logarithm."""
+        """The mean and the standard deviation of ln(x - shift), if that is normal."""
         variance = math.log1p((self.std / (self.mean - self.shift)) ** 2)
         return math.log(self.mean - self.shift) - variance / 2, math.sqrt(variance)
 
     def parent(self) -> Any:
-        """The SciPy distribution before truncation."""
+        """Return the SciPy distribution of one draw, before truncation."""
         return _parent(self)
 
     def _quick_parent(self) -> Any:
+        """Return `parent`, or for a normal distribution a stand-in that needs no import."""
         return _Normal(self.mean, self.std) if self.dist == "normal" else self.parent()
 
-    def _tails(self) -> tuple[float, float]:
+    def _cut_tails(self) -> tuple[float, float]:
+        """Return the parent's probability below `lower`, and that above `upper`."""
         if self.std == 0:
             return float(self.mean < self.lower), float(self.mean > self.upper)
         parent = self._quick_parent()
         return float(parent.cdf(self.lower)), float(parent.sf(self.upper))
 
     def at(self, z: np.ndarray) -> np.ndarray:
-        """The value with the same cumulative probability as the standard normal `z`."""
+        """Return the value with the same cumulative probability as the standard normal `z`."""
         if self.closed_form and (self.dist == "normal" or self.std == 0):
             return self.mean + self.std * z
         if self.closed_form:
-            return np.exp(self.log_parameters[0] + self.log_parameters[1] * z)
-        below, above = self._tails()
-        z = np.clip(z, -8.0, 8.0)
-        under, over = special.ndtr(z), special.ndtr(-z)
+            log_mean, log_std = self.log_parameters
+            return np.exp(log_mean + log_std * z)
+
+        # The chances that one draw is below and above the value. The largest of n has F(x)^n.
+        z = np.clip(z, -_FURTHEST_Z, _FURTHEST_Z)
         if self.maximum_of > 1:
-            log = special.log_ndtr(z) / self.maximum_of
-            under, over = np.exp(log), -np.expm1(log)
-        kept, parent = 1 - below - above, self._quick_parent()
-        values = np.where(
-            under < over, parent.ppf(below + kept * under), parent.isf(above + kept * over)
-        )
+            log_below = special.log_ndtr(z) / self.maximum_of
+            below, above = np.exp(log_below), -np.expm1(log_below)
+        else:
+            below, above = special.ndtr(z), special.ndtr(-z)
+
+        cut_below, cut_above = self._cut_tails()
+        kept = 1 - cut_below - cut_above
+        parent = self._quick_parent()
+        # Each value is worked out from its nearer tail, where the probability has all its digits.
+        from_lower_tail = parent.ppf(cut_below + kept * below)
+        from_upper_tail = parent.isf(cut_above + kept * above)
+        values = np.where(below < above, from_lower_tail, from_upper_tail)
         return np.clip(values, self.lower, self.upper)
 
     def moments(self) -> tuple[float, float]:
-        """The mean and standard deviation of the variable itself."""
-        return _moments(self) if self.truncated or self.maximum_of > 1 else (self.mean, self.std)
+        """Return the mean and the standard deviation of the variable itself, not of one draw."""
+        if self.truncated or self.maximum_of > 1:
+            return _integrated_moments(self)
+        return self.mean, self.std
 
 
 @lru_cache(maxsize=4096)
-def _moments(marginal: Marginal) -> tuple[float, float]:
+def _integrated_moments(marginal: Marginal) -> tuple[float, float]:
+    """Return the mean and the standard deviation, by quadrature over z."""
     nodes, weights = hermite_rule()
     values = marginal.at(nodes)
     mean = float(weights @ values)
@@ -157,58 +187,71 @@ def _moments(marginal: Marginal) -> tuple[float, float]:
 
 @lru_cache(maxsize=4096)
 def _parent(marginal: Marginal) -> Any:
-    from scipy import optimize, stats
+    """Return the SciPy distribution of this family that has the marginal's mean and std."""
+    from scipy import stats
 
     dist, mean, std = marginal.dist, marginal.mean, marginal.std
     if dist == "normal":
         return stats.norm(mean, std)
     if dist in ("lognormal", "shifted_lognormal"):
         log_mean, log_std = marginal.log_parameters
-        return stats.lognorm(log_std, marginal.shift, math.exp(log_mean))
+        return stats.lognorm(log_std, loc=marginal.shift, scale=math.exp(log_mean))
     if dist == "uniform":
-        return stats.uniform(mean - math.sqrt(3) * std, math.sqrt(12) * std)
+        return stats.uniform(loc=mean - math.sqrt(3) * std, scale=math.sqrt(12) * std)
     if dist == "beta":
         span = marginal.upper - marginal.lower
         share = (mean - marginal.lower) / span
-        total = share * (1 - share) / (std / span) ** 2 - 1
-        return stats.beta(share * total, (1 - share) * total, marginal.lower, span)
+        a_plus_b = share * (1 - share) / (std / span) ** 2 - 1
+        return stats.beta(share * a_plus_b, (1 - share) * a_plus_b, loc=marginal.lower, scale=span)
     if dist == "gamma":
         return stats.gamma((mean / std) ** 2, scale=std**2 / mean)
-    # SciPy's moments of a GEV lose their digits where it is nearly a Gumbel.
-    if dist == "gev" and abs(marginal.shape) > 1e-5:
-        centre, variance = stats.genextreme.stats(-marginal.shape)
-        scale = std / math.sqrt(variance)
-        return stats.genextreme(-marginal.shape, mean - scale * centre, scale)
+    if dist == "gev" and abs(marginal.shape) > _LEAST_GEV_SHAPE:
+        c = -marginal.shape  # SciPy's shape has the other sign
+        unit_mean, unit_variance = stats.genextreme.stats(c)
+        scale = std / math.sqrt(unit_variance)
+        return stats.genextreme(c, loc=mean - scale * unit_mean, scale=scale)
     if dist in ("gumbel", "gev"):
         scale = std * math.sqrt(6) / math.pi
-        return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
-
-    def excess(inverse_shape: float) -> float:
-        squares = special.gammaln(1 + 2 * inverse_shape) - 2 * special.gammaln(1 + inverse_shape)
-        return squares - math.log1p((std / mean) ** 2)
-
-    inverse_shape = optimize.brentq(excess, 0.0, 50.0, xtol=1e-15)
+        return stats.gumbel_r(loc=mean - np.euler_gamma * scale, scale=scale)
+    inverse_shape = _weibull_inverse_shape(cov=std / mean)
     return stats.weibull_min(1 / inverse_shape, scale=mean / special.gamma(1 + inverse_shape))
 
 
-def with_fractile(start: Marginal, value: float, probability: float, keep_cov: bool) -> Marginal:
-    """`start` moved until `value` is its `probability` fractile, keeping its CoV or its std."""
+def _weibull_inverse_shape(cov: float) -> float:
+    """Return 1 / k for the Weibull shape k, from 1 + CoV² = Γ(1 + 2 / k) / Γ(1 + 1 / k)²."""
     from scipy.optimize import brentq
 
-    def moved(mean: float) -> Marginal:
-        return replace(start, mean=mean, std=start.std * abs(mean / start.mean) ** keep_cov)
+    def miss(inverse_shape: float) -> float:
+        log_ratio = special.gammaln(1 + 2 * inverse_shape) - 2 * special.gammaln(1 + inverse_shape)
+        return log_ratio - math.log1p(cov**2)
+
+    return brentq(miss, 0.0, 50.0, xtol=1e-15)
+
+
+def with_fractile(start: Marginal, value: float, probability: float, keep_cov: bool) -> Marginal:
+    """Return `start` with its mean moved until `value` is the `probability` fractile of one draw.
+
+    It keeps its CoV, or else its standard deviation. Raises ValueError if no mean will do.
+    """
+    from scipy.optimize import brentq
+
+    def moved_to(mean: float) -> Marginal:
+        std = start.std * abs(mean / start.mean) if keep_cov else start.std
+        return replace(start, mean=mean, std=std)
 
     def miss(mean: float) -> float:
-        return float(moved(mean).parent().ppf(probability)) - value
+        return float(moved_to(mean).parent().ppf(probability)) - value
 
     if start.std == 0:
         return replace(start, mean=value)
-    mean, step = start.mean, -math.copysign(start.std / 4, miss(start.mean))
+    # Small steps bracket the mean, since a long one might leave the family's possible parameters.
+    mean = start.mean
+    step = -math.copysign(start.std / 4, miss(start.mean))
     try:
-        for _ in range(400):
+        for _ in range(_MAX_STEPS):
             if miss(mean) * miss(mean + step) <= 0:
-                return moved(brentq(miss, mean, mean + step, xtol=1e-13 * start.std))
+                return moved_to(brentq(miss, mean, mean + step, xtol=1e-13 * start.std))
             mean += step
     except ValueError:
-        pass
+        pass  # the steps have left those parameters
     raise ValueError("no distribution with this spread has that fractile. Lower the spread.")

@@ -1,4 +1,9 @@
-"""Correlated variables by the Nataf model: the given marginals, joined by a normal copula."""
+"""Correlated variables by the Nataf model: the given marginals, joined by a normal copula.
+
+Independent standard normals u become correlated ones z = L u, where L is the Cholesky factor of the
+copula's correlation matrix. Each z then becomes the value of its variable that has the same
+cumulative probability.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,11 +18,18 @@ from jax.tree_util import register_dataclass
 from rcrisk.arrays import Real, clamp, fold_rows, map_rows
 from rcrisk.probability.marginals import Marginal, hermite_rule
 
-# Marginals with no closed form are cubic splines over this range of z, and straight beyond it.
-_REACH, _INTERVALS = 8.0, 1024
+# A marginal with no closed form is a cubic spline out to this z either way, and straight beyond.
+_REACH = 8.0
+_INTERVALS = 1024
+# An eigenvalue of a correlation matrix that is smaller than this in size is zero.
+_ROUNDING = 1e-10
+# A variable is named in an impossible set of correlations if it has this weight in the eigenvector.
+_INVOLVED = 0.1
 
 
 class _Normal(NamedTuple):
+    """A normal or a constant variable, in a kernel."""
+
     mean: Real
     std: Real
 
@@ -26,6 +38,8 @@ class _Normal(NamedTuple):
 
 
 class _Lognormal(NamedTuple):
+    """A lognormal variable, in a kernel."""
+
     log_mean: Real
     log_std: Real
 
@@ -34,92 +48,108 @@ class _Lognormal(NamedTuple):
 
 
 class _Spline(NamedTuple):
+    """Any other variable, in a kernel: a cubic in z on each of many equal intervals."""
+
     coefficients: Real  # (power, interval), the highest power first
     lower: Real
     upper: Real
 
     def at(self, z: Real) -> Array:
+        """Return the value at z. Beyond the first and the last interval only the line goes on."""
         step = 2 * _REACH / _INTERVALS
-        index = jnp.clip(((z + _REACH) / step).astype(jnp.int32), 0, _INTERVALS - 1)
-        along = z + _REACH - index.astype(z.dtype) * step
+        interval = jnp.clip(((z + _REACH) / step).astype(jnp.int32), 0, _INTERVALS - 1)
+        along = z + _REACH - interval.astype(z.dtype) * step
         t = clamp(along, 0.0, step)
-        a, b, c, d = (
-            lax.dynamic_index_in_dim(row, index, keepdims=False) for row in self.coefficients
+        cubic, square, linear, constant = (
+            lax.dynamic_index_in_dim(row, interval, keepdims=False) for row in self.coefficients
         )
-        return clamp((a * t + b) * t * t + c * along + d, self.lower, self.upper)
+        value = (cubic * t + square) * t * t + linear * along + constant
+        return clamp(value, self.lower, self.upper)
 
 
 @lru_cache(maxsize=1024)
-def _on_device(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
+def _for_kernel(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
+    """Return a marginal in a form that JAX can trace."""
+    if marginal.closed_form and marginal.dist == "lognormal":
+        log_mean, log_std = marginal.log_parameters
+        return _Lognormal(log_mean, log_std)
     if marginal.closed_form:
-        lognormal = marginal.dist == "lognormal"
-        return (
-            _Lognormal(*marginal.log_parameters)
-            if lognormal
-            else _Normal(marginal.mean, marginal.std)
-        )
+        return _Normal(marginal.mean, marginal.std)
     from scipy.interpolate import CubicSpline
 
     knots = np.linspace(-_REACH, _REACH, _INTERVALS + 1)
-    bounds = np.array([marginal.lower, marginal.upper])
-    return _Spline(CubicSpline(knots, marginal.at(knots)).c, *bounds.tolist())
+    spline = CubicSpline(knots, marginal.at(knots))
+    return _Spline(spline.c, lower=float(marginal.lower), upper=float(marginal.upper))
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class NatafTransform:
-    """A pytree that turns independent standard normals into the variables."""
+    """A pytree that turns one sample's independent standard normals into its variables."""
 
     marginals: tuple[_Normal | _Lognormal | _Spline, ...]
     cholesky: Real
     names: tuple[str, ...] = field(metadata={"static": True})
 
     def correlated(self, u: Array) -> Array:
-        """One sample's standard normals, with the copula's correlations."""
+        """Return z = L u, the standard normals with the copula's correlations.
 
-        # Summed term by term: a matrix product would round differently with the batch's size.
-        def combined(weights: Array) -> Array:
-            return fold_rows(
-                lambda z, term: z + term[0] * term[1], jnp.zeros_like(u[0]), (weights, u)
-            )
+        It is summed term by term, since a matrix product rounds differently with the batch's size.
+        """
 
-        return map_rows(combined, self.cholesky)
+        def add_term(total: Array, term: tuple[Array, Array]) -> Array:
+            weight, normal = term
+            return total + weight * normal
+
+        def times_u(row: Array) -> Array:
+            return fold_rows(add_term, jnp.zeros_like(u[0]), (row, u))
+
+        return map_rows(times_u, self.cholesky)
 
     def from_correlated(self, z: Array) -> list[Array]:
+        """Return the value of each variable, from its correlated standard normal."""
         return [marginal.at(z[index]) for index, marginal in enumerate(self.marginals)]
 
     def values(self, u: Array) -> dict[str, Array]:
-        """One sample's variables. `u` has one number for each name."""
+        """Return the variables by name. `u` has one number for each name."""
         if not self.names:
             return {}
         return dict(zip(self.names, self.from_correlated(self.correlated(u)), strict=True))
 
 
 def copula_correlation(first: Marginal, second: Marginal, pearson: float) -> float:
-    """The correlation of the normals that gives the variables themselves `pearson`."""
+    """Return the correlation of two normals that gives the variables themselves `pearson`.
+
+    Raises ValueError if their distributions cannot be so strongly correlated.
+    """
     from scipy.optimize import brentq
 
     if pearson == 0 or first.std == 0 or second.std == 0:
         return 0.0
-    if all(m.dist == "normal" and m.closed_form for m in (first, second)):
+    if all(marginal.dist == "normal" and marginal.closed_form for marginal in (first, second)):
         return pearson
     nodes, weights = hermite_rule()
 
     def standardised(marginal: Marginal, z: np.ndarray) -> np.ndarray:
-        mean = weights @ marginal.at(nodes)
-        return (marginal.at(z) - mean) / np.sqrt(weights @ (marginal.at(nodes) - mean) ** 2)
+        """Return the values at z, less their mean and over their standard deviation."""
+        at_nodes = marginal.at(nodes)
+        mean = weights @ at_nodes
+        return (marginal.at(z) - mean) / np.sqrt(weights @ (at_nodes - mean) ** 2)
 
-    def achieved(rho: float) -> float:
-        z = rho * nodes[:, None] + np.sqrt(1 - rho**2) * nodes
-        return float((weights * standardised(first, nodes)) @ standardised(second, z) @ weights)
+    def pearson_of(rho: float) -> float:
+        """Return the variables' correlation, by quadrature over two independent normals."""
+        second_z = rho * nodes[:, None] + np.sqrt(1 - rho**2) * nodes
+        weighted_first = weights * standardised(first, nodes)
+        return float(weighted_first @ standardised(second, second_z) @ weights)
 
-    low, high = achieved(-1), achieved(1)
+    low, high = pearson_of(-1), pearson_of(1)
     if not low - 1e-9 <= pearson <= high + 1e-9:
         raise ValueError(
             f"their distributions allow only {low:.3f} to {high:.3f}, not {pearson:g}. "
             "Choose a value in that range."
         )
-    return brentq(lambda rho: achieved(rho) - min(max(pearson, low), high), -1, 1, xtol=1e-13)
+    target = min(max(pearson, low), high)
+    return brentq(lambda rho: pearson_of(rho) - target, -1, 1, xtol=1e-13)
 
 
 @dataclass(frozen=True)
@@ -134,36 +164,48 @@ class Variables:
         return tuple(self.marginals)
 
     def matrix(self, copula: bool = False) -> np.ndarray:
+        """Return the variables' correlation matrix, or with `copula` that of their normals."""
         matrix = np.eye(len(self.names))
-        for (first, second), value in self.correlations.items():
-            i, j = self.names.index(first), self.names.index(second)
-            try:
-                if copula:
-                    value = copula_correlation(self.marginals[first], self.marginals[second], value)
-            except ValueError as error:
-                raise ValueError(f"{first} with {second}: {error}") from None
-            matrix[i, j] = matrix[j, i] = value
+        for (first, second), pearson in self.correlations.items():
+            row, column = self.names.index(first), self.names.index(second)
+            value = self._copula_correlation(first, second, pearson) if copula else pearson
+            matrix[row, column] = matrix[column, row] = value
         return matrix
 
+    def _copula_correlation(self, first: str, second: str, pearson: float) -> float:
+        """Return `copula_correlation` for two variables, and name them in any error."""
+        try:
+            return copula_correlation(self.marginals[first], self.marginals[second], pearson)
+        except ValueError as error:
+            raise ValueError(f"{first} with {second}: {error}") from None
+
     def groups(self) -> list[list[int]]:
-        """Sets of variables that are independent of all the others."""
+        """Return the indices of the variables, in the smallest groups that are independent."""
         from scipy.sparse.csgraph import connected_components
 
-        count, labels = connected_components(self.matrix() != 0) if self.names else (0, [])
-        return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+        if not self.names:
+            return []
+        count, group_of = connected_components(self.matrix() != 0)
+        return [np.flatnonzero(group_of == group).tolist() for group in range(count)]
 
     def nataf(self) -> NatafTransform:
-        """Raises ValueError if the correlations cannot all hold at once."""
+        """Return the transform, or raise ValueError if the correlations cannot all hold at once."""
         matrix = self.matrix(copula=True)
-        values, vectors = np.linalg.eigh(matrix)
-        if len(values) and values[0] < -1e-10:
-            involved = [n for n, v in zip(self.names, vectors[:, 0], strict=True) if abs(v) > 0.1]
+        eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+        smallest = eigenvalues.min(initial=np.inf)
+        if smallest < -_ROUNDING:
+            weights = zip(self.names, eigenvectors[:, 0], strict=True)
+            involved = [name for name, weight in weights if abs(weight) > _INVOLVED]
             raise ValueError(
                 f"the correlations among {', '.join(involved)} cannot all hold at once (the matrix "
                 "is not positive definite; pairs that are not listed count as 0). Weaken the "
                 "strongest, or list the missing pairs."
             )
-        # A correlation of exactly 1 makes the matrix singular.
-        lift = 2e-10 if len(values) and values[0] < 1e-10 else 0.0
+        # A correlation of exactly 1 makes the matrix singular, so its diagonal is then lifted.
+        lift = 2 * _ROUNDING if smallest < _ROUNDING else 0.0
         cholesky = np.linalg.cholesky(matrix + lift * np.eye(len(matrix)))
-        return NatafTransform(tuple(map(_on_device, self.marginals.values())), cholesky, self.names)
+        return NatafTransform(
+            marginals=tuple(_for_kernel(marginal) for marginal in self.marginals.values()),
+            cholesky=cholesky,
+            names=self.names,
+        )

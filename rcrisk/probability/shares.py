@@ -7,22 +7,28 @@ import numpy as np
 
 
 def shapley_shares(effects: np.ndarray, matrix: np.ndarray, groups: list[list[int]]) -> np.ndarray:
-    """Shapley effects, which add up to 1. `effects` are gradients times standard deviations.
+    """Return each input's Shapley effect. Together they add up to 1.
+
+    `effects` are gradients times standard deviations, `matrix` holds the inputs' correlations, and
+    `groups` are the indices of inputs that are independent of all the others.
 
     An input gets the variance that learning it removes, averaged over every order in which the
-    inputs of its correlated group could be learnt. For independent inputs that is effect squared.
+    inputs of its group could be learnt. For an independent input that is its effect squared.
     """
-    covariance = matrix @ effects
+    covariances = matrix @ effects  # of each standardised input with the function
     shares = np.zeros(len(effects))
     for group in groups:
+        # The variance that each subset of the group explains.
         explained: dict[tuple[int, ...], float] = {(): 0.0}
         for size in range(1, len(group) + 1):
             for known in combinations(group, size):
-                part = covariance[list(known)]
+                of_known = covariances[list(known)]
                 inverse = np.linalg.pinv(matrix[np.ix_(known, known)], hermitian=True)
-                explained[known] = float(part @ inverse @ part)
-                for index in known:
-                    gain = explained[known] - explained[tuple(i for i in known if i != index)]
-                    shares[index] += gain / (size * comb(len(group), size))
-    total = effects @ covariance
-    return np.maximum(shares, 0) / total if total > 0 else shares
+                explained[known] = float(of_known @ inverse @ of_known)
+                for last in known:
+                    before = tuple(index for index in known if index != last)
+                    gain = explained[known] - explained[before]
+                    # One order in so many starts with this subset, and with `last` at its end.
+                    shares[last] += gain / (size * comb(len(group), size))
+    variance = effects @ covariances
+    return np.maximum(shares, 0) / variance if variance > 0 else shares

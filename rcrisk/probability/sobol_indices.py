@@ -1,55 +1,68 @@
-"""Sobol's first-order and total indices of g. Correlated inputs count as one group."""
+"""Sobol's first-order and total indices of a margin g. Correlated inputs count as one group."""
 
 import numpy as np
 from jax import Array
-from scipy.special import stdtrit
 
-from rcrisk.probability.intervals import TAIL
+from rcrisk.probability.intervals import student_95
 from rcrisk.probability.samplers import REPLICATES, Sampler, make_sampler, standard_normals
 from rcrisk.probability.surface import Surface
+
+# The `value` of an index, and the `low` and `high` ends of its 95 % interval.
+Index = dict[str, float]
 
 
 def _normals(sampler: Sampler, index: Array) -> Array:
     return standard_normals(sampler, index, np.float64)
 
 
-def _ratio(parts: np.ndarray, variances: np.ndarray) -> dict[str, float]:
-    """A ratio of means over the replicates, with its 95 % interval."""
+def _index(parts: np.ndarray, variances: np.ndarray) -> Index:
+    """Return a part of the variance over the whole, from each replicate's estimate of both."""
     value = parts.mean() / variances.mean()
     error = (parts - value * variances).std(ddof=1) / variances.mean() / np.sqrt(REPLICATES)
-    half = stdtrit(REPLICATES - 1, 1 - TAIL) * error
-    return {"value": float(value), "low": float(value - half), "high": float(value + half)}
+    margin = student_95(REPLICATES) * error
+    return {"value": float(value), "low": float(value - margin), "high": float(value + margin)}
 
 
 def sobol_indices(
     surface: Surface, samples: int, seed: int
-) -> tuple[dict[str, dict[str, dict[str, float]]], int]:
-    """By group, the largest first; and how many samples were left out because g was NaN.
+) -> tuple[dict[str, dict[str, Index]], int]:
+    """Return the `first` and `total` index of each group, and the number of samples left out.
 
-    The estimators are Saltelli's (2010) and Jansen's, on `samples` points for each group.
+    The groups have names such as `f_y + f_su`, and the largest total comes first. A sample is left
+    out if g is unknown at any of its points. There are no indices if that leaves a replicate empty,
+    or if g is constant.
+
+    There are two sets of `samples` points, A and B, and for each group a third, which is A with the
+    group's inputs taken from B. The estimators are those of Saltelli (2010) and of Jansen.
     """
     rows = max(samples // REPLICATES, 2)
     sampler = make_sampler("sobol", seed, 2 * surface.size, rows * REPLICATES)
     u = surface.mapper(_normals, (sampler,), (np.arange(rows * REPLICATES),))
-    first, second, groups = u[:, ::2], u[:, 1::2], surface.variables.groups()
-    mixed = [np.where(np.isin(np.arange(surface.size), group), second, first) for group in groups]
-    g = surface.values(np.concatenate([first, second, *mixed])).reshape(-1, rows, REPLICATES)
-    known = np.isfinite(g).all(0)
-    if not known.any(0).all() or np.ptp(g[:, known]) == 0:
-        return {}, int((~known).sum())
-    g = np.where(known, g - g[:2, known].mean(), 0.0)
+    u_a, u_b = u[:, ::2], u[:, 1::2]
+    groups = surface.variables.groups()
+    sets = [u_a, u_b]
+    for group in groups:
+        in_group = np.isin(np.arange(surface.size), group)
+        sets.append(np.where(in_group, u_b, u_a))
+    g = surface.values(np.concatenate(sets)).reshape(len(sets), rows, REPLICATES)
 
-    def means(values: np.ndarray) -> np.ndarray:
+    known = np.isfinite(g).all(0)
+    left_out = int((~known).sum())
+    if not known.any(0).all() or np.ptp(g[:, known]) == 0:
+        return {}, left_out
+    mean = g[:2, known].mean()  # of A and B
+    g_a, g_b, *g_mixed = np.where(known, g - mean, 0.0)
+
+    def replicate_means(values: np.ndarray) -> np.ndarray:
         return values.sum(0) / known.sum(0)
 
-    variances = means(g[0] ** 2 + g[1] ** 2) / 2
-    indices = {
-        " + ".join(surface.variables.names[i] for i in group): {
-            "first": _ratio(means(g[1] * (swapped - g[0])), variances),
-            "total": _ratio(means((swapped - g[0]) ** 2) / 2, variances),
+    variances = replicate_means(g_a**2 + g_b**2) / 2
+    indices = {}
+    for group, g_ab in zip(groups, g_mixed, strict=True):
+        name = " + ".join(surface.variables.names[index] for index in group)
+        indices[name] = {
+            "first": _index(replicate_means(g_b * (g_ab - g_a)), variances),
+            "total": _index(replicate_means((g_ab - g_a) ** 2) / 2, variances),
         }
-        for group, swapped in zip(groups, g[2:], strict=True)
-    }
-    return dict(sorted(indices.items(), key=lambda item: -item[1]["total"]["value"])), int(
-        (~known).sum()
-    )
+    by_total = sorted(indices, key=lambda name: -indices[name]["total"]["value"])
+    return {name: indices[name] for name in by_total}, left_out

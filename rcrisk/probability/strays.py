@@ -1,8 +1,9 @@
 """Bringing within a mixture's reach the parts of an event that it misses, by the sign of g alone.
 
 A narrow part, such as that in which ten things all go wrong, may be the likeliest, and yet be a
-small share of the event once the scatter is widened. Annealing then loses it. Here each widened
-sample that lies in no known direction is followed towards the origin, by itself.
+small share of the event once the scatter is widened. Annealing then loses it. Here each *stray*, a
+widened sample of the event that lies in no known direction, is followed towards the origin by a
+chain of its own.
 """
 
 import numpy as np
@@ -14,45 +15,85 @@ from rcrisk.probability.surface import Surface
 
 # A sample that would weigh this many times the probability lies where the mixture does not reach.
 _OUT_OF_REACH = 300
-# A point is beyond a centre if it goes this share of the way in the centre's direction.
+# A point is in a centre's direction if it goes more than this share of the way to it.
 _BEYOND = 0.8
-_BLOCK, _MOST_KEPT, _PASSES, _PULLS, _MOVES = 50_000, 20_000, 3, 50, 20
-# For each point that is followed, there are this many widened samples.
-_SAMPLES_A_CHAIN, _MOST_CHAINS = 600, 200
-_PILOT, _CLOUD = 40_000, 3000
+# Widened samples are drawn in blocks of this size, and so many of their strays are kept.
+_BLOCK = 50_000
+_MOST_STRAYS = 20_000
+# There is a chain for every so many widened samples, up to a limit.
+_SAMPLES_PER_CHAIN = 600
+_MOST_CHAINS = 200
+# A chain takes so many steps towards the origin, and then so many that only wander.
+_PULLS = 50
+_WANDERS = 20
+# Following strays, spreading their cloud and shaping a mixture are each done up to so many times.
+_PASSES = 3
+# A mixture is tried on so many samples, and shaped to a cloud of so many of them.
+_PILOT = 40_000
+_CLOUD = 3000
 
 
 def out_of_reach(mixture: Mixture, u: np.ndarray, probability: float) -> np.ndarray:
-    """The worst first."""
+    """Return the points of an event of this probability that a mixture misses, the worst first."""
     weights = mixture.weights(u)
-    worst = np.argsort(-weights)
-    return u[worst[weights[worst] > _OUT_OF_REACH * probability]]
+    heaviest_first = np.argsort(-weights)
+    is_missed = weights[heaviest_first] > _OUT_OF_REACH * probability
+    return u[heaviest_first[is_missed]]
 
 
-def _unexplained(u: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """The nearest to the origin first."""
+def _in_no_known_direction(u: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Return the points that are in the direction of none of the centres, the nearest first.
+
+    A centre within 1 of the origin has no direction to speak of.
+    """
     squares = (centres**2).sum(1)
-    u = u[~(u @ centres.T > _BEYOND * squares)[:, squares > 1].any(1)]
+    in_direction = u @ centres.T > _BEYOND * squares
+    u = u[~in_direction[:, squares > 1].any(1)]
     return u[np.argsort((u * u).sum(1))]
 
 
-def _moved(
+def _run_chains(
     surface: Surface, event: Event, u: np.ndarray, pulls: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """Each point is pulled in, a few coordinates at a time, and then wanders at the true scale."""
-    reach = np.full((len(u), 1), 0.4)
-    for step in range(pulls + _MOVES):
+    """Move each point within the event, and return where it ends.
+
+    For the first `pulls` steps it is pulled towards the origin, a few coordinates at a time, with
+    one step in five left to wander. After that it only wanders, at the true scale.
+    """
+    step_size = np.full((len(u), 1), 0.4)
+    for step in range(pulls + _WANDERS):
         if step < pulls and step % 5 != 4:
-            chosen = rng.random(u.shape) < rng.uniform(0.1, 1, reach.shape)
-            moved = u * (1 - reach * chosen * rng.random(u.shape))
+            is_pulled = rng.random(u.shape) < rng.uniform(0.1, 1, step_size.shape)
+            proposal = u * (1 - step_size * is_pulled * rng.random(u.shape))
         else:
-            moved = np.sqrt(1 - reach**2) * u + reach * rng.standard_normal(u.shape)
-        inside = event(surface.values(moved))[:, None]
-        u, reach = np.where(inside, moved, u), (reach * np.where(inside, 1.3, 0.85)).clip(0.05, 0.9)
+            proposal = np.sqrt(1 - step_size**2) * u + step_size * rng.standard_normal(u.shape)
+        accepted = event(surface.values(proposal))[:, None]
+        u = np.where(accepted, proposal, u)
+        # Each chain lengthens its steps while they succeed, and shortens them while they do not.
+        step_size = (step_size * np.where(accepted, 1.3, 0.85)).clip(0.05, 0.9)
     return u
 
 
-def strays(
+def _widened_strays(
+    surface: Surface,
+    event: Event,
+    centres: np.ndarray,
+    scale: float,
+    count: int,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Draw `count` samples at scales round this one, and return their strays, the nearest first."""
+    kept = np.zeros((0, surface.size))
+    for start in range(0, count, _BLOCK):
+        block = min(_BLOCK, count - start)
+        scales = scale ** rng.uniform(0.7, 1.4, (block, 1))
+        u = scales * rng.standard_normal((block, surface.size))
+        hits = u[event(surface.values(u))]
+        kept = _in_no_known_direction(np.concatenate([kept, hits]), centres)[:_MOST_STRAYS]
+    return kept
+
+
+def cover_strays(
     surface: Surface,
     event: Event,
     mixture: Mixture,
@@ -61,47 +102,57 @@ def strays(
     count: int,
     rng: np.random.Generator,
 ) -> Mixture | None:
-    """A mixture over what this one does not reach. The event is common at this `scale`."""
-    found, hits = np.zeros((2, 0, surface.size))
-    chains, centres = min(count // _SAMPLES_A_CHAIN, _MOST_CHAINS), mixture.centres
+    """Return a mixture over the parts of an event that this one misses, or None if none is found.
+
+    The event is common at `scale`, and has roughly this `probability`. Strays are sought among
+    `count` widened samples.
+    """
+    chains = min(count // _SAMPLES_PER_CHAIN, _MOST_CHAINS)
     if scale <= 1 or not chains:
         return None
     with surface.searching():
-        for start in range(0, count, _BLOCK):
-            size = min(_BLOCK, count - start)
-            u = scale ** rng.uniform(0.7, 1.4, (size, 1)) * rng.standard_normal(
-                (size, surface.size)
-            )
-            hits = _unexplained(np.r_[hits, u[event(surface.values(u))]], centres)[:_MOST_KEPT]
+        strays = _widened_strays(surface, event, mixture.centres, scale, count, rng)
+        missed = np.zeros((0, surface.size))
         for _ in range(_PASSES):
-            if not len(hits):
+            if not len(strays):
                 break
-            ends = _moved(surface, event, hits[:chains], _PULLS, rng)
-            found = np.r_[found, out_of_reach(mixture, ends, probability)]
-            hits = _unexplained(hits[chains:], ends)
-        if not len(found):
+            ends = _run_chains(surface, event, strays[:chains], _PULLS, rng)
+            missed = np.concatenate([missed, out_of_reach(mixture, ends, probability)])
+            strays = _in_no_known_direction(strays[chains:], ends)
+        if not len(missed):
             return None
         # A few points cannot say where their part lies, so copies of them wander about in it.
-        cloud = np.resize(found, (4 * chains, surface.size))
+        cloud = np.resize(missed, (4 * chains, surface.size))
         for _ in range(_PASSES):
-            cloud = _moved(surface, event, cloud, 0, rng)
-    over, shaped = Mixture.covering(cloud, rng), Mixture.shaped(cloud, rng)
-    return over.joined(shaped, 0.6) if shaped else over
+            cloud = _run_chains(surface, event, cloud, pulls=0, rng=rng)
+    round_mixture = Mixture.covering(cloud, rng)
+    shaped = Mixture.shaped(cloud, rng)
+    return round_mixture.joined(shaped, 0.6) if shaped else round_mixture
 
 
 def narrowed(
     surface: Surface, event: Event, mixture: Mixture, rule: StoppingRule, rng: np.random.Generator
 ) -> Mixture:
-    """Where round normals would waste most of the effort, they are joined by shaped ones."""
-    for _ in range(_PASSES if rule.most > 20 * _PILOT else 0):
+    """Return the mixture, joined by shaped normals if it would waste too many samples as it is.
+
+    That is if it would need over a twentieth of the rule's evaluations to reach its CoV. It is left
+    alone if trying it would itself cost as much.
+    """
+    if rule.most <= 20 * _PILOT:
+        return mixture
+    for _ in range(_PASSES):
         u, weights = mixture.sample(_PILOT, rng)
-        if not (inside := event(surface.values(u))).any():
+        inside = event(surface.values(u))
+        if not inside.any():
             break
         shares = weights[inside] / weights[inside].sum()
-        if _PILOT * (shares @ shares) / rule.cov**2 < rule.most / 20:
+        samples_needed = _PILOT * (shares @ shares) / rule.cov**2
+        if samples_needed < rule.most / 20:
             break
-        # Flattened, so that the few heaviest samples do not make the whole cloud.
-        chosen = rng.choice(u[inside], _CLOUD, p=shares**0.5 / (shares**0.5).sum())
-        shaped = Mixture.shaped(_moved(surface, event, chosen, 0, rng), rng)
-        mixture = mixture.joined(shaped, 0.5) if shaped else mixture
+        # The shares are flattened, so that the few heaviest samples do not make the whole cloud.
+        flattened = shares**0.5
+        cloud = rng.choice(u[inside], _CLOUD, p=flattened / flattened.sum())
+        shaped = Mixture.shaped(_run_chains(surface, event, cloud, pulls=0, rng=rng), rng)
+        if shaped:
+            mixture = mixture.joined(shaped, 0.5)
     return mixture

@@ -1,6 +1,6 @@
 """Statistics of a stream of samples in fixed memory, kept apart for each replicate.
 
-Values are given over a reference value, and counted in bins that are even in x / (|x| + 1). A
+Values x are given over a reference value, and counted in bins that are even in x / (|x| + 1). A
 quantile is then within one bin of the samples' own: (1 + x)^2 / (x BINS / 2) of its value, which
 is 0.025 % near the reference and under 0.04 % within a factor of 4 of it.
 """
@@ -18,27 +18,45 @@ BINS = 2**15
 
 
 class Stream(NamedTuple):
-    """The last axis is the replicate. Sums are always float64."""
+    """The tallies of a stream. The last axis is the replicate, and sums are always float64."""
 
     counts: Real  # (bin, replicate)
-    total: Real  # of x - 1
-    squares: Real
+    total: Real  # the sum of x - 1, which loses fewer digits than that of x
+    squares: Real  # the sum of (x - 1)²
     least: Real
     most: Real
 
 
 def empty_stream() -> Stream:
+    """Return the tallies before any sample."""
     zero = np.zeros(REPLICATES)
-    return Stream(np.zeros((BINS, REPLICATES), np.int32), zero, zero, zero + np.inf, zero - np.inf)
+    return Stream(
+        counts=np.zeros((BINS, REPLICATES), np.int32),
+        total=zero,
+        squares=zero,
+        least=zero + np.inf,
+        most=zero - np.inf,
+    )
+
+
+def _bin_position(x: Real) -> Real:
+    """Return where x lies on a scale from 0 to BINS, whose whole part is the index of its bin."""
+    return (x / (abs(x) + 1) + 1) * (BINS // 2)
+
+
+def _bin_starts(bins: np.ndarray) -> np.ndarray:
+    """Return the x at which each bin starts. The two infinite ends are drawn in."""
+    squashed = np.clip(bins / (BINS // 2) - 1, -1 + 1e-12, 1 - 1e-12)  # x / (|x| + 1)
+    return squashed / (1 - np.abs(squashed))
 
 
 def entries(x: Array, counted: Array) -> Stream:
-    """What one sample puts into each table of a stream."""
+    """Return what one sample puts into each tally, which is nothing unless it is `counted`."""
     x = x.astype(jnp.float64)
-    place = jnp.clip(((x / (jnp.abs(x) + 1) + 1) * (BINS // 2)).astype(jnp.int32), 0, BINS - 1)
+    bin_index = jnp.clip(_bin_position(x).astype(jnp.int32), 0, BINS - 1)
     offset = jnp.where(counted, x - 1, 0.0)
     return Stream(
-        counts=Entry(counted.astype(jnp.int32), row=place),
+        counts=Entry(counted.astype(jnp.int32), row=bin_index),
         total=Entry(offset),
         squares=Entry(offset * offset),
         least=Entry(jnp.where(counted, x, jnp.inf), how="min"),
@@ -46,27 +64,32 @@ def entries(x: Array, counted: Array) -> Stream:
     )
 
 
+def _bins_in_use(least: float, most: float) -> tuple[int, int]:
+    """Return the range of bins that holds these extremes, with one to spare at each end."""
+    first = int(_bin_position(least)) if np.isfinite(least) else 0
+    last = int(_bin_position(most)) if np.isfinite(most) else 0
+    return max(first - 1, 0), min(last + 2, BINS)
+
+
 class Sampled:
-    """The distribution that a stream has seen, times `scale`. Leaves may have a device axis."""
+    """The distribution that a stream has seen. Within a bin, samples count as evenly spread."""
 
     def __init__(self, stream: Stream, scale: float) -> None:
-        def by_replicate(leaf: np.ndarray) -> np.ndarray:
-            return np.reshape(leaf, (-1, REPLICATES)).sum(0)
-
+        """`scale` is the reference value. The tallies may have a first axis of devices."""
         self.scale = scale
-        self._total, self._squares = by_replicate(stream.total), by_replicate(stream.squares)
+        self._total = np.reshape(stream.total, (-1, REPLICATES)).sum(0)
+        self._squares = np.reshape(stream.squares, (-1, REPLICATES)).sum(0)
+
         least, most = float(np.min(stream.least)), float(np.max(stream.most))
-        first, last = (
-            int((x / (abs(x) + 1) + 1) * (BINS // 2)) if np.isfinite(x) else 0
-            for x in (least, most)
-        )
-        first, last = max(first - 1, 0), min(last + 2, BINS)
-        counts = np.reshape(stream.counts, (-1, BINS, REPLICATES))[:, first:last]
-        self._below = np.pad(counts.sum(0, dtype=np.int64).cumsum(0), ((1, 0), (0, 0)))
-        t = np.clip(np.arange(first, last + 1) / (BINS // 2) - 1, -1 + 1e-12, 1 - 1e-12)
-        self._edges = np.clip(t / (1 - np.abs(t)), least, most) * scale
-        self._pooled = self._below.sum(1)
-        self.sizes: np.ndarray = self._below[-1]
+        start, stop = _bins_in_use(least, most)
+        self._edges = np.clip(_bin_starts(np.arange(start, stop + 1)), least, most) * scale
+        by_device = np.reshape(stream.counts, (-1, BINS, REPLICATES))[:, start:stop]
+        counts = by_device.sum(0, dtype=np.int64)
+        # The number of samples below each edge: in each replicate, and in all of them.
+        self._below = np.pad(counts.cumsum(0), ((1, 0), (0, 0)))
+        self._all_below = self._below.sum(1)
+
+        self.sizes: np.ndarray = self._below[-1]  # the number of samples in each replicate
         self.count = int(self.sizes.sum())
 
     @property
@@ -75,24 +98,28 @@ class Sampled:
 
     @property
     def std(self) -> float:
+        """The standard deviation, with Bessel's correction. Equal samples give exactly 0."""
         if self._edges[0] == self._edges[-1]:
             return 0.0
-        scatter = self._squares.sum() - self._total.sum() ** 2 / self.count
-        return float(self.scale * np.sqrt(max(scatter, 0) / max(self.count - 1, 1)))
+        squares_about_mean = self._squares.sum() - self._total.sum() ** 2 / self.count
+        return float(self.scale * np.sqrt(max(squares_about_mean, 0) / max(self.count - 1, 1)))
 
     @property
     def sums(self) -> np.ndarray:
+        """The sum of the samples of each replicate."""
         return self.scale * (self.sizes + self._total)
 
     def quantile(self, level: float) -> float:
+        """Return the value that has this share of the samples below it."""
         rank = min(max(level * self.count, 1e-9), self.count)
-        index = int(np.searchsorted(self._pooled, rank))
-        around = slice(index - 1, index + 1)
-        return float(np.interp(rank, self._pooled[around], self._edges[around]))
+        upper_edge = int(np.searchsorted(self._all_below, rank))
+        around = slice(upper_edge - 1, upper_edge + 1)
+        return float(np.interp(rank, self._all_below[around], self._edges[around]))
 
     def above(self, value: float) -> np.ndarray:
-        """How many samples of each replicate exceed `value`."""
-        return self.sizes - [np.interp(value, self._edges, column) for column in self._below.T]
+        """Return how many samples of each replicate exceed `value`."""
+        return self.sizes - [np.interp(value, self._edges, below) for below in self._below.T]
 
     def cumulative(self, values: np.ndarray) -> np.ndarray:
-        return np.interp(values, self._edges, self._pooled) / self.count
+        """Return the share of the samples that are below each of `values`."""
+        return np.interp(values, self._edges, self._all_below) / self.count

@@ -1,108 +1,171 @@
 """Subset simulation (Au and Beck 2001), with conditional sampling (Papaioannou et al. 2015).
 
-It needs neither gradients nor a design point. Independent runs go side by side, and their scatter
-gives the error: the usual formula ignores the correlation between levels and understates it.
+The probability of failure is a product of larger ones: of g being below each of some falling
+levels, given that it is below the one before. At each level the lowest tenth of the samples seed
+Markov chains, which give the samples for the next. It needs neither gradients nor a design point.
+
+Independent runs go side by side, and their scatter gives the error: the usual formula ignores the
+correlation between levels and understates it. Arrays are (run, sample), and `u` has a last axis of
+variables. `if_unknown` is the value that stands in for g where it is NaN.
 """
 
 import math
 
 import numpy as np
-from scipy.special import stdtrit
 
 from rcrisk.probability.importance import StoppingRule
-from rcrisk.probability.intervals import TAIL
+from rcrisk.probability.intervals import TAIL, student_95
 from rcrisk.probability.surface import Estimate, Surface, Weighted
 
-_RUNS, _CHAINS, _LENGTH = 12, 200, 10
+_RUNS = 12  # in a batch
+_CHAIN_LENGTH = 10
 _MAX_LEVELS = 16
+# A small budget gets fewer chains in each run, so that it still reaches this level, at about 1e-7.
+_MOST_CHAINS = 200
+_FEWEST_CHAINS = 20
+_AFFORDABLE_LEVELS = 8
+# The size of a chain's moves is tuned for this share of them to be accepted.
 _ACCEPTANCE = 0.44
+_FIRST_MOVE_SIZE = 0.6
 
 
-def _values(surface: Surface, u: np.ndarray, blank: float) -> np.ndarray:
-    """`blank` stands in where g is unknown."""
+def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
+    """Return the probability of failure, with an unknown g counted as safe.
+
+    If there was any, the simulation is repeated with it counted as failed, for the upper bound.
+    """
+    unknown_before = surface.counts["unknown"]
+    estimate = _estimate(surface, rule, if_unknown=np.inf, rng=rng)
+    unknown = surface.counts["unknown"] - unknown_before
+    if not unknown:
+        return estimate
+    worst = _estimate(surface, rule, if_unknown=-np.inf, rng=rng)
+    doubt = max((worst.probability or 1.0) - (estimate.probability or 0.0), 0.0)
+    if estimate.high:
+        estimate = estimate._replace(high=max(estimate.high, worst.high or 1.0))
+    return estimate._replace(unknown=unknown, doubt=doubt)
+
+
+def _estimate(
+    surface: Surface, rule: StoppingRule, if_unknown: float, rng: np.random.Generator
+) -> Estimate:
+    """Run batches until the rule is met, and return their mean with a lognormal interval."""
+    first_evaluation = surface.evaluations
+    affordable_chains = rule.most // (_RUNS * _CHAIN_LENGTH * _AFFORDABLE_LEVELS)
+    chains = min(max(affordable_chains, _FEWEST_CHAINS), _MOST_CHAINS)
+    probabilities = np.zeros(0)
+    while True:
+        batch, failed = _run_batch(surface, chains, first_evaluation + rule.most, if_unknown, rng)
+        # The runs that finish first have the larger probabilities, so a batch counts only if whole.
+        if np.isnan(batch).any():
+            break
+        probabilities = np.append(probabilities, batch)
+        failures = Weighted(failed, np.ones(len(failed)))
+        runs = len(probabilities)
+        mean = probabilities.mean()
+        error = probabilities.std(ddof=1) / math.sqrt(runs)
+        is_precise = error <= rule.cov * min(mean, 1 - mean)
+        # The next batch is allowed a fifth more than the mean cost of those so far.
+        cost_after_next = (surface.evaluations - first_evaluation) * (1 + 1.2 * _RUNS / runs)
+        if is_precise or cost_after_next > rule.most:
+            break
+    if not len(probabilities):
+        return Estimate("subset", probability=None, converged=False)
+
+    widening = math.exp(student_95(runs) * error / mean)
+    # If every sample failed the runs have no scatter, and the lower bound is Clopper and Pearson's.
+    samples = runs * chains * _CHAIN_LENGTH
+    low = mean / widening if mean < 1 else TAIL ** (1 / samples)
+    return Estimate(
+        "subset",
+        probability=mean,
+        converged=bool(mean < 1 and is_precise),
+        cov=error / mean,
+        low=low,
+        high=min(mean * widening, 1.0),
+        failures=failures,
+    )
+
+
+def _run_batch(
+    surface: Surface, chains: int, last_evaluation: int, if_unknown: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the probability from each of _RUNS runs, and the samples that failed.
+
+    A run gives NaN if it is stuck, or has not reached failure by the `last_evaluation`.
+    """
+    u = rng.standard_normal((_RUNS, chains * _CHAIN_LENGTH, surface.size))
+    g = _values(surface, u, if_unknown)
+    running = np.arange(_RUNS)  # the run that each row of `u` and `g` belongs to
+    products = np.ones(_RUNS)
+    probabilities = np.full(_RUNS, np.nan)
+    failed = []
+    move_size = _FIRST_MOVE_SIZE
+    for _ in range(_MAX_LEVELS):
+        level = _next_level(g, chains)
+        below = g <= level[:, None]
+        products[running] *= below.mean(1)
+        finished = level == 0
+        probabilities[running[finished]] = products[running[finished]]
+        failed.append(u[below & finished[:, None]])
+
+        # A run is stuck if all its samples are below the level, as where g is flat.
+        goes_on = (level > 0) & ~below.all(1)
+        cost_of_level = goes_on.sum() * chains * (_CHAIN_LENGTH - 1)
+        if not goes_on.any() or surface.evaluations + cost_of_level > last_evaluation:
+            break
+        running, level, below = running[goes_on], level[goes_on], below[goes_on]
+        seeds = np.array([_choose_seeds(of_run, chains, rng) for of_run in below])
+        rows = np.flatnonzero(goes_on)[:, None]
+        u, g, move_size = _grow_chains(
+            surface, u[rows, seeds], g[rows, seeds], level, move_size, if_unknown, rng
+        )
+    return probabilities, np.concatenate(failed)
+
+
+def _values(surface: Surface, u: np.ndarray, if_unknown: float) -> np.ndarray:
+    """Return g for each run and sample."""
     g = surface.values(u.reshape(-1, surface.size)).reshape(u.shape[:2])
-    return np.where(np.isnan(g), blank, g)
+    return np.where(np.isnan(g), if_unknown, g)
 
 
-def _chains(
+def _next_level(g: np.ndarray, chains: int) -> np.ndarray:
+    """Return each run's next level, which has `chains` samples below it, or 0 if that is higher.
+
+    It lies just below the first sample that is left out, which keeps the product of the shares
+    unbiased. If no sample is lower than that one, the level takes it in.
+    """
+    first_left_out = np.sort(g, axis=1)[:, chains]
+    just_below = np.nextafter(first_left_out, -np.inf)
+    return np.maximum(np.where(first_left_out > g.min(1), just_below, first_left_out), 0.0)
+
+
+def _choose_seeds(below: np.ndarray, chains: int, rng: np.random.Generator) -> np.ndarray:
+    """Return the indices of `chains` samples below the level, repeating some if need be."""
+    return np.resize(rng.permutation(np.flatnonzero(below)), chains)
+
+
+def _grow_chains(
     surface: Surface,
     u: np.ndarray,
     g: np.ndarray,
     level: np.ndarray,
-    spread: float,
-    blank: float,
+    move_size: float,
+    if_unknown: float,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray, float]:
-    """Grow the (run, chain) seeds into samples below each run's level, and retune the spread."""
-    points, values = [u], [g]
-    for _ in range(_LENGTH - 1):
-        proposal = math.sqrt(1 - spread**2) * u + spread * rng.standard_normal(u.shape)
-        value = _values(surface, proposal, blank)
-        accepted = value <= level[:, None]
-        u, g = np.where(accepted[..., None], proposal, u), np.where(accepted, value, g)
-        points.append(u)
-        values.append(g)
-        spread = min(spread * math.exp(accepted.mean() - _ACCEPTANCE), 1.0)
-    return np.concatenate(points, 1), np.concatenate(values, 1), spread
+    """Grow seeds into chains that stay below each run's level.
 
-
-def _runs(
-    surface: Surface, chains: int, last: int, blank: float, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each run's probability, or NaN if it had not reached failure by evaluation `last`; and the
-    samples that failed."""
-    u = rng.standard_normal((_RUNS, chains * _LENGTH, surface.size))
-    g, failed = _values(surface, u, blank), []
-    going, product, result, spread = np.arange(_RUNS), np.ones(_RUNS), np.full(_RUNS, np.nan), 0.6
-    for _ in range(_MAX_LEVELS):
-        # Strictly below the next sample, the product of the shares is unbiased.
-        bound = np.sort(g, axis=1)[:, chains]
-        level = np.maximum(np.where(bound > g.min(1), np.nextafter(bound, -np.inf), bound), 0.0)
-        below = g <= level[:, None]
-        product[going] *= below.mean(1)
-        result[going[level == 0]] = product[going[level == 0]]
-        failed.append(u[below & (level == 0)[:, None]])
-        on = (level > 0) & ~below.all(1)
-        if not on.any() or surface.evaluations + on.sum() * chains * (_LENGTH - 1) > last:
-            break
-        going, u, g, level, below = going[on], u[on], g[on], level[on], below[on]
-        seeds = np.array([np.resize(rng.permutation(np.flatnonzero(row)), chains) for row in below])
-        run = np.arange(len(going))[:, None]
-        u, g, spread = _chains(surface, u[run, seeds], g[run, seeds], level, spread, blank, rng)
-    return result, np.concatenate(failed)
-
-
-def _estimate(
-    surface: Surface, rule: StoppingRule, blank: float, rng: np.random.Generator
-) -> Estimate:
-    start, results = surface.evaluations, np.zeros(0)
-    # A small budget gets fewer chains, so that it still reaches about 1e-7.
-    chains = min(max(rule.most // (_RUNS * _LENGTH * 8), 20), _CHAINS)
-    while True:
-        batch, failed = _runs(surface, chains, start + rule.most, blank, rng)
-        if np.isnan(batch).any():
-            break
-        results, failures = np.append(results, batch), Weighted(failed, np.ones(len(failed)))
-        mean, error = results.mean(), results.std(ddof=1) / math.sqrt(len(results))
-        next_cost = (surface.evaluations - start) * (1 + 1.2 * _RUNS / len(results))
-        if error <= rule.cov * min(mean, 1 - mean) or next_cost > rule.most:
-            break
-    if not len(results):
-        return Estimate("subset", None, False)
-    widening = math.exp(stdtrit(len(results) - 1, 1 - TAIL) * error / mean)
-    low = mean / widening if mean < 1 else TAIL ** (1 / (len(results) * chains * _LENGTH))
-    converged = bool(mean < 1 and error <= rule.cov * min(mean, 1 - mean))
-    high = min(mean * widening, 1.0)
-    return Estimate("subset", mean, converged, error / mean, low, high, failures=failures)
-
-
-def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
-    """Where g is unknown it counts as safe; and then, for the upper bound, as failed."""
-    before = surface.counts["unknown"]
-    found = _estimate(surface, rule, np.inf, rng)
-    if not (unknown := surface.counts["unknown"] - before):
-        return found
-    worst = _estimate(surface, rule, -np.inf, rng)
-    doubt = max((worst.probability or 1.0) - (found.probability or 0.0), 0.0)
-    high = found.high and max(found.high, worst.high or 1.0)
-    return found._replace(high=high, unknown=unknown, doubt=doubt)
+    Return the `u` and the `g` of all their samples, and the retuned size of a move.
+    """
+    all_u, all_g = [u], [g]
+    for _ in range(_CHAIN_LENGTH - 1):
+        proposal = math.sqrt(1 - move_size**2) * u + move_size * rng.standard_normal(u.shape)
+        proposal_g = _values(surface, proposal, if_unknown)
+        accepted = proposal_g <= level[:, None]
+        u = np.where(accepted[..., None], proposal, u)
+        g = np.where(accepted, proposal_g, g)
+        all_u.append(u)
+        all_g.append(g)
+        move_size = min(move_size * math.exp(accepted.mean() - _ACCEPTANCE), 1.0)
+    return np.concatenate(all_u, 1), np.concatenate(all_g, 1), move_size

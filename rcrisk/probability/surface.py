@@ -1,4 +1,8 @@
-"""A limit state seen from standard normal space. It fails where g <= 0, and NaN means unknown."""
+"""A limit state seen from standard normal space, and the result of a method that is run on it.
+
+The margin g fails where g <= 0, and NaN means that it is unknown. Throughout this package, `u` has
+a row of independent standard normals for each point, and `x` a row of the variables themselves.
+"""
 
 import copy
 from collections import Counter
@@ -15,37 +19,49 @@ from jax import Array
 
 from rcrisk.probability.nataf import NatafTransform, Variables
 
-# Arrays are padded to one of these lengths, so that a function compiles at most twice.
-_FEW, _MANY = 16, 4096
-# Runs a JAX function of shared arguments and of one sample's, for each row of some columns.
+# Arrays go in blocks of one of these lengths, so that a function compiles at most twice.
+_SMALL_BLOCK = 16
+_LARGE_BLOCK = 4096
+# `mapper(function, shared, columns)` runs the JAX function `function(*shared, *row)` on each row of
+# the columns, and stacks its results.
 Mapper = Callable[[Callable, tuple, tuple], Any]
 
 
 class LimitStateFunction(Protocol):
-    """Points are the rows of `x`, whose columns are the variables in order."""
+    """A margin g. Points are the rows of `x`, whose columns are the variables in order."""
 
-    def values(self, x: np.ndarray) -> np.ndarray: ...
+    def values(self, x: np.ndarray) -> np.ndarray:
+        """Return g at each point."""
+        ...
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
-        """Each point's gradient (order 1) or Hessian (order 2)."""
+        """Return each point's gradient (order 1) or Hessian (order 2)."""
         ...
 
 
 def in_blocks(
     function: Callable[..., Array], *arrays: np.ndarray, size: int | None = None
 ) -> np.ndarray:
+    """Apply a function to the rows of arrays in float64, `size` rows at a time.
+
+    The last block is filled up with copies of the last row, whose results are dropped.
+    """
     count = len(arrays[0])
-    size = size or (_FEW if count <= 4 * _FEW else _MANY)
-    parts = []
+    if not size:
+        size = _SMALL_BLOCK if count <= 4 * _SMALL_BLOCK else _LARGE_BLOCK
+    results = []
     with jax.enable_x64(True):
         for start in range(0, count, size):
-            index = np.minimum(np.arange(start, start + size), count - 1)
-            parts.append(np.asarray(function(*(array[index] for array in arrays))))
-    return np.concatenate(parts)[:count]
+            rows = np.minimum(np.arange(start, start + size), count - 1)
+            block = [array[rows] for array in arrays]
+            results.append(np.asarray(function(*block)))
+    return np.concatenate(results)[:count]
 
 
 @lru_cache(maxsize=64)
 def _compiled(function: Callable, names: tuple[Hashable, ...], order: int) -> Callable:
+    """Return the derivative of this order of a `Function`'s function, for a block of points."""
+
     def of_vector(x: Array, constants: dict, parameters: tuple) -> Array:
         values = constants | dict(zip(names, x, strict=True))
         return jnp.asarray(function(values, *parameters), x.dtype)
@@ -58,7 +74,10 @@ def _compiled(function: Callable, names: tuple[Hashable, ...], order: int) -> Ca
 
 @dataclass(frozen=True)
 class Function:
-    """A JAX function of a mapping from names to scalars, and of fixed `parameters`."""
+    """A margin that is the JAX function `function(values, *parameters)`.
+
+    `values` maps each of `names`, and of the names of the `constants`, to one number.
+    """
 
     function: Callable[..., Any]
     names: tuple[Hashable, ...]
@@ -66,144 +85,178 @@ class Function:
     constants: dict[str, float] = field(default_factory=dict)  # for names that are not random
 
     def values(self, x: np.ndarray) -> np.ndarray:
+        """Return g at each point."""
         return self.derivatives(x, 0)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
+        """Return each point's gradient (order 1) or Hessian (order 2)."""
         compiled = _compiled(self.function, self.names, order)
-        return in_blocks(
-            lambda block: compiled(block, self.constants, self.parameters),
-            x,
-            size=_FEW if order else None,
-        )
+
+        def of_block(block: np.ndarray) -> Array:
+            return compiled(block, self.constants, self.parameters)
+
+        # Derivatives are wanted at only a few points, so they are compiled for one size alone.
+        return in_blocks(of_block, x, size=_SMALL_BLOCK if order else None)
 
 
 @dataclass(frozen=True)
 class SeriesSystem:
-    """It fails when any of its modes does. Each margin counts in units of its own scatter."""
+    """A limit state that fails when any of its modes does."""
 
     margins: Function  # of all the modes at once
     modes: dict[str, Function]
-    units: np.ndarray
+    units: np.ndarray  # the scatter of each mode's margin, by which it is divided
 
     def values(self, x: np.ndarray) -> np.ndarray:
+        """Return the least margin. It is unknown if one mode is, and no other has failed."""
         margins = self.margins.values(x) / self.units
-        least = np.fmin.reduce(margins, 1)
-        return np.where((least > 0) & np.isnan(margins).any(1), np.nan, least)
+        least_known = np.fmin.reduce(margins, 1)
+        is_unknown = (least_known > 0) & np.isnan(margins).any(1)
+        return np.where(is_unknown, np.nan, least_known)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
         raise NotImplementedError("each mode is searched on its own")
 
 
 def under_vmap(function: Callable, shared: tuple, columns: tuple) -> np.ndarray:
-    """The Mapper that needs nothing but JAX."""
+    """Run a function on each row by `jax.vmap`. This is the Mapper that needs nothing but JAX."""
     mapped = _vmapped(function)
     return in_blocks(lambda *block: mapped(shared, block), *columns)
 
 
 @lru_cache(maxsize=16)
 def _vmapped(function: Callable) -> Callable:
+    """Return a Mapper's function, compiled for the shared arguments and a block of rows."""
     return jax.jit(jax.vmap(lambda shared, row: function(*shared, *row), (None, 0)))
 
 
 def _physical(nataf: NatafTransform, u: Array) -> Array:
+    """Return one point's variables, as a vector."""
     return jnp.stack(nataf.from_correlated(nataf.correlated(u)))
 
 
 def _slopes(nataf: NatafTransform, u: Array) -> Array:
-    """The first and second derivatives of each variable by its own correlated normal."""
+    """Return dx/dz and d²x/dz² at one point, for each variable x and its correlated normal z."""
 
-    def first(z: Array) -> Array:
-        return jnp.stack(jax.jvp(nataf.from_correlated, (z,), (jnp.ones_like(z),))[1])
+    def first_derivatives(z: Array) -> Array:
+        # Each variable depends on its own z alone, so one pass gives all their derivatives.
+        _, slopes = jax.jvp(nataf.from_correlated, (z,), (jnp.ones_like(z),))
+        return jnp.stack(slopes)
 
-    return jnp.stack(jax.jvp(first, (nataf.correlated(u),), (jnp.ones_like(u),)))
+    return jnp.stack(jax.jvp(first_derivatives, (nataf.correlated(u),), (jnp.ones_like(u),)))
 
 
 def to_physical(nataf: NatafTransform, u: np.ndarray, mapper: Mapper = under_vmap) -> np.ndarray:
+    """Return the variables x at points u of standard normal space."""
     return mapper(_physical, (nataf,), (np.asarray(u, float),))
 
 
 @dataclass
 class Surface:
-    """Counts its evaluations. A gradient counts as one, and so does a Hessian."""
+    """A margin as a function of independent standard normals, which counts its evaluations.
+
+    A gradient counts as one evaluation, and so does a Hessian.
+    """
 
     state: LimitStateFunction
     variables: Variables
     mapper: Mapper = under_vmap
-    counts: Counter = field(default_factory=Counter)
+    counts: Counter = field(default_factory=Counter)  # of "evaluations", and of "unknown" results
 
     @property
     def evaluations(self) -> int:
         return self.counts["evaluations"]
 
     @property
-    def modes(self) -> list[str | None]:
-        return list(self.state.modes) if isinstance(self.state, SeriesSystem) else [None]
-
-    def with_state(self, state: LimitStateFunction) -> "Surface":
-        """Its evaluations count as this one's."""
-        other = copy.copy(self)
-        other.state = state
-        return other
-
-    @contextmanager
-    def searching(self) -> Iterator[None]:
-        """Evaluations count, but not how they end: they are far beyond any real scatter."""
-        statuses: Any = getattr(self.state, "statuses", Counter())
-        before, unknown = statuses.copy(), self.counts["unknown"]
-        yield
-        statuses.subtract(statuses - before)
-        self.counts["unknown"] = unknown
-
-    def of_mode(self, mode: str | None) -> "Surface":
-        return self if mode is None else self.with_state(self.state.modes[mode])  # type: ignore[attr-defined]
+    def size(self) -> int:
+        """The number of variables."""
+        return len(self.variables.names)
 
     @cached_property
     def nataf(self) -> NatafTransform:
         return self.variables.nataf()
 
     @property
-    def size(self) -> int:
-        return len(self.variables.names)
+    def modes(self) -> list[str | None]:
+        """The names of a series system's modes. Any other margin has the one mode None."""
+        return list(self.state.modes) if isinstance(self.state, SeriesSystem) else [None]
+
+    def with_state(self, state: LimitStateFunction) -> "Surface":
+        """Return the surface of another margin, whose evaluations count as this one's."""
+        surface = copy.copy(self)
+        surface.state = state
+        return surface
+
+    def of_mode(self, mode: str | None) -> "Surface":
+        """Return the surface of one of `modes`."""
+        if mode is None:
+            return self
+        assert isinstance(self.state, SeriesSystem)
+        return self.with_state(self.state.modes[mode])
+
+    @contextmanager
+    def searching(self) -> Iterator[None]:
+        """Count the evaluations in this block, but not their unknown results or solver statuses.
+
+        A search goes far beyond any real scatter, so trouble there says nothing of the result.
+        """
+        statuses: Any = getattr(self.state, "statuses", Counter())
+        statuses_before = statuses.copy()
+        unknown_before = self.counts["unknown"]
+        yield
+        statuses.subtract(statuses - statuses_before)
+        self.counts["unknown"] = unknown_before
 
     def physical(self, u: np.ndarray) -> np.ndarray:
+        """Return the variables at each point."""
         return to_physical(self.nataf, u, self.mapper)
 
     def values(self, u: np.ndarray) -> np.ndarray:
+        """Return g at each point."""
         g = self.state.values(self.physical(u)) if len(u) else np.zeros(0)
         self.counts.update(evaluations=len(u), unknown=int(np.isnan(g).sum()))
         return g
 
-    def _slopes(self, u: np.ndarray) -> np.ndarray:
-        return self.mapper(_slopes, (self.nataf,), (np.asarray(u, float),))
+    def _slopes(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return dx/dz and d²x/dz², each with a row for each point."""
+        slopes = self.mapper(_slopes, (self.nataf,), (np.asarray(u, float),))
+        return slopes[:, 0], slopes[:, 1]
 
     def gradients(self, u: np.ndarray) -> np.ndarray:
+        """Return dg/du at each point, by the chain rule through x and z = L u."""
         self.counts.update(evaluations=len(u))
-        by_normal = self.state.derivatives(self.physical(u), 1) * self._slopes(u)[:, 0]
-        return by_normal @ self.nataf.cholesky
+        by_x = self.state.derivatives(self.physical(u), 1)
+        dx_dz, _ = self._slopes(u)
+        return (by_x * dx_dz) @ self.nataf.cholesky
 
     def hessian(self, u: np.ndarray) -> np.ndarray:
+        """Return the second derivatives of g with respect to u, at one point."""
         self.counts.update(evaluations=1)
-        x, (first, second) = self.physical(u[None]), self._slopes(u[None])[0]
-        gradient, hessian = (self.state.derivatives(x, order)[0] for order in (1, 2))
-        by_normals = hessian * np.outer(first, first) + np.diag(gradient * second)
-        return self.nataf.cholesky.T @ by_normals @ self.nataf.cholesky
+        x = self.physical(u[None])
+        (dx_dz,), (d2x_dz2,) = self._slopes(u[None])
+        (gradient_by_x,) = self.state.derivatives(x, 1)
+        (hessian_by_x,) = self.state.derivatives(x, 2)
+        by_z = hessian_by_x * np.outer(dx_dz, dx_dz) + np.diag(gradient_by_x * d2x_dz2)
+        return self.nataf.cholesky.T @ by_z @ self.nataf.cholesky
 
 
 class Weighted(NamedTuple):
+    """Samples, each with its weight: the standard normal density over that it was drawn from."""
+
     u: np.ndarray
     weights: np.ndarray
 
 
 class Estimate(NamedTuple):
-    """`probability` is None where the method found none. Bounds are a 95 % interval."""
+    """What a method found for the probability of failure."""
 
     method: str
-    probability: float | None
+    probability: float | None  # None if the method found none
     converged: bool
-    cov: float | None = None
-    low: float | None = None
+    cov: float | None = None  # of the estimate
+    low: float | None = None  # the bounds of a 95 % interval
     high: float | None = None
-    unknown: int = 0  # samples whose g was NaN
+    unknown: int = 0  # the number of samples whose g was NaN
     doubt: float = 0.0  # the probability of such samples, for which the interval allows
     nearest_beta: float | None = None  # FORM's
     curvatures: np.ndarray | None = None  # SORM's, at the nearest design point
@@ -211,14 +264,18 @@ class Estimate(NamedTuple):
 
     @property
     def rarer(self) -> float:
-        """The probability of failure or of survival, whichever is less."""
-        return min(self.probability, 1 - self.probability) if self.probability else 0.0
+        """The probability of failure or of survival, whichever is less; 0 if there is none."""
+        if not self.probability:
+            return 0.0
+        return min(self.probability, 1 - self.probability)
 
     @property
     def beta(self) -> float | None:
+        """The reliability index: FORM's own, or else -Φ⁻¹(probability) where that is finite."""
         from scipy.special import ndtri
 
         if self.nearest_beta is not None:
             return self.nearest_beta
-        known = self.probability is not None and 0 < self.probability < 1
-        return -float(ndtri(self.probability)) if known else None
+        if self.probability is None or not 0 < self.probability < 1:
+            return None
+        return -float(ndtri(self.probability))
