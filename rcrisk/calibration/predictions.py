@@ -101,8 +101,8 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observation
     )
 
 
-def _place_of(observation: Observation, member: Member) -> float | Cantilever:
-    """Return an observation's entry in `Batch.at`, which its prediction needs."""
+def _place_of(observation: Observation, member: Member) -> Any:
+    """Return an observation's entry in `Batch.at`: a number, or for a drift a Cantilever."""
     if observation.kind == "drift":
         return cantilever_of(member, HingeSection.of(member))
     return observation.at

@@ -159,7 +159,8 @@ def without_overlaps(boxes: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
 
 def _subtract_box(box: np.ndarray, cut: np.ndarray) -> list[np.ndarray]:
     """Return the rectangles that are left of `box` outside `cut`. There are at most four."""
-    (box_low, box_high), (cut_low, cut_high) = box, cut
+    box_low, box_high = box[0], box[1]
+    cut_low, cut_high = cut[0], cut[1]
     # The corners of the overlap. Each coordinate keeps the rates of the box that it comes from.
     cut_starts_inside = as_drawn(cut_low) > as_drawn(box_low) + _ROUNDING
     cut_ends_inside = as_drawn(cut_high) < as_drawn(box_high) - _ROUNDING
