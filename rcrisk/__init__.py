@@ -7,26 +7,26 @@ from importlib import import_module
 from typing import Any
 
 from rcrisk import source_files as _source_files  # noqa: F401
-from rcrisk.errors import InputError, RunError
+from rcrisk.base.errors import InputError, RunError
 from rcrisk.version import __version__
 
 _HOMES = {
-    "load": "config.loading",
-    "simulate": "studies.simulate",
-    "analyse_section": "studies.section",
-    "sweep": "studies.sweep",
-    "design": "studies.design",
-    "estimate_reliability": "studies.reliability",
-    "validate": "studies.validate",
-    "calibrate": "studies.calibrate",
-    "fit": "studies.fit",
-    "schedule": "studies.schedule",
-    "import_model": "studies.import_model",
+    "load": "inputs.config.loading",
+    "simulate": "studies.simulate.run",
+    "analyse_section": "studies.section.run",
+    "sweep": "studies.sweep.run",
+    "design": "studies.design.run",
+    "estimate_reliability": "studies.reliability.run",
+    "validate": "studies.validate.run",
+    "calibrate": "studies.calibrate.run",
+    "fit": "studies.fit.run",
+    "schedule": "studies.schedule.run",
+    "import_model": "studies.import_model.run",
     "check_building": "studies.building.run",
-    "export": "studies.export",
+    "export": "studies.export.run",
     "register": "registering",
     "open_result": "studies.result",
-    "section_model": "config.loading",
+    "section_model": "inputs.config.loading",
     "capacity": "solving.embedded",
     "stresses": "mechanics.capacity",
     "STATUSES": "mechanics.capacity",

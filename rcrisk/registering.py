@@ -9,8 +9,10 @@ from numbers import Real as Number
 import jax
 from jax import Array
 
-from rcrisk.errors import InputError, shown, suggest
-from rcrisk.keys.words import fold
+from rcrisk.base.errors import InputError, shown, suggest
+from rcrisk.base.keys.words import fold
+from rcrisk.base.registry import Registry
+from rcrisk.base.user_functions import Trial, numbers, watch
 from rcrisk.limit_states.limit_state import LIMIT_STATES
 from rcrisk.limit_states.user_state import user_state
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
@@ -18,8 +20,6 @@ from rcrisk.materials.concrete.user_law import GIVEN, user_law
 from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL, BarProperties, SteelLaw
 from rcrisk.materials.user_arithmetic import as_written
 from rcrisk.members.scatter import RESERVED_NAMES, known_variables
-from rcrisk.registry import Registry
-from rcrisk.user_functions import Trial, numbers, watch
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,39}")
 # What adds the entry, once the trial of its functions has passed.

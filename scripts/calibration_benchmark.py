@@ -16,7 +16,7 @@ import numpy as np
 from peer_tests import write_tables
 
 import rcrisk
-from rcrisk.studies.agreement import ratio_statistics
+from rcrisk.studies.shared.agreement import ratio_statistics
 
 LAWS = ("kent_park", "mander", "tbdy", "saatcioglu_razvi")
 PARTS = (*LAWS, "drifts", "cycling", "nuts")

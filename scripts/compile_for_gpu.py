@@ -35,7 +35,7 @@ from rcrisk.runtime.machine import Machine  # noqa: E402
 from rcrisk.runtime.native import cuda  # noqa: E402
 from rcrisk.solving import pilot  # noqa: E402
 from rcrisk.solving.cycles import cycle_samples  # noqa: E402
-from rcrisk.studies.hinges import nominal_hinge  # noqa: E402
+from rcrisk.studies.shared.hinges import nominal_hinge  # noqa: E402
 
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"
 A100 = {

@@ -44,7 +44,7 @@ def no_silent_fallback(monkeypatch, request):
         pytest.fail(template.format(reason))
 
     if "falls_back" not in request.keywords:
-        monkeypatch.setattr("rcrisk.studies.engines.say", refuse)
+        monkeypatch.setattr("rcrisk.studies.shared.engines.say", refuse)
 
 
 settings.register_profile(
@@ -61,7 +61,8 @@ settings.load_profile("seeded")
 @pytest.fixture
 def own_registries(monkeypatch):
     """What a test registers is gone after it."""
-    from rcrisk import registering, user_functions
+    from rcrisk import registering
+    from rcrisk.base import user_functions
     from rcrisk.geometry.shape import SHAPES
 
     for registry in (SHAPES, *(registry for registry, _ in registering._KINDS.values())):

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 import rcrisk
+from rcrisk.base.keys.blocks import UNSET, Side
 from rcrisk.geometry.regions import Strip
 from rcrisk.geometry.shapes.rectangle import Rectangle
-from rcrisk.keys.blocks import UNSET, Side
 
 CONFIG = {
     "section": {

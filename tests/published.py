@@ -12,7 +12,7 @@ from rcrisk.members.code_detailing import ratio_limits
 from rcrisk.members.cycles import cycles_of
 from rcrisk.solving.batches import like_groups
 from rcrisk.solving.cycles import cycle_samples
-from rcrisk.studies.published_formulas import published_formulas
+from rcrisk.studies.shared.published_formulas import published_formulas
 from tests.helpers import CONFIGS, ROOT, cpu, solve
 
 REFERENCE = ROOT / "tests" / "reference"

@@ -6,7 +6,7 @@ import numpy as np
 
 import rcrisk
 from rcrisk.members.design_contour import design_moments
-from rcrisk.studies.nominal import solve_members
+from rcrisk.studies.shared.nominal import solve_members
 from tests.helpers import cpu
 from tests.published import REFERENCE, Check, column, error
 

@@ -6,8 +6,8 @@ from scipy import integrate, stats
 
 import rcrisk
 from rcrisk.probability.surface import Surface
-from rcrisk.reliability.methods import answer
-from rcrisk.reliability.problem import pose
+from rcrisk.studies.reliability.methods import answer
+from rcrisk.studies.reliability.problem import pose
 from tests.helpers import cpu
 from tests.problems import lognormal, normal, standard
 

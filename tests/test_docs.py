@@ -8,9 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 import rcrisk
+from rcrisk.base.document import parse
 from rcrisk.cli.commands import app
-from rcrisk.config.schema import json_schema
-from rcrisk.io.document import parse
+from rcrisk.inputs.config.schema import json_schema
 from tests.helpers import BEAM, CONFIGS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -16,7 +16,7 @@ from scipy.stats import norm
 import rcrisk
 from rcrisk.geometry.shape import SHAPES
 from rcrisk.runtime import checkpoint
-from rcrisk.studies.description import describe
+from rcrisk.studies.shared.description import describe
 from tests import outside
 from tests.helpers import ROOT, beam, cli
 

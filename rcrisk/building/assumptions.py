@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.checks.joint_shear import analysed_column_shear
 from rcrisk.building.findings import Finding
@@ -10,11 +12,9 @@ from rcrisk.checks import wall_shear
 from rcrisk.checks.hinge_shear import HingeCheck
 from rcrisk.checks.joint_shear import JointCheck
 from rcrisk.checks.wall_shear import WallCheck
-from rcrisk.errors import listed
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.space import TOUCHING
 from rcrisk.frame.spans import Joint, Span
-from rcrisk.language import say
 from rcrisk.members.web import web_of
 
 _MOST_NAMED = 12

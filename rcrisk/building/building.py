@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.probabilities import ModelFactor
 from rcrisk.building.sampling import Samples
 from rcrisk.building.sections import Sections
@@ -12,7 +13,6 @@ from rcrisk.codes.quantities import AnalysedShears
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Span
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.members.scatter import Distribution
 from rcrisk.members.settings import Code
 

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar, Generic, TypeGuard, TypeVar
 
+from rcrisk.base.registry import Registry
 from rcrisk.building.building import Building
 from rcrisk.building.findings import Finding
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.frame.spans import Joint, Span
-from rcrisk.registry import Registry
 
 Owner = TypeVar("Owner", Span, Joint)
 

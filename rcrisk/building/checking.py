@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS, BuildingCheck, NotCheckable, neighbourhood
 from rcrisk.building.findings import Finding
 from rcrisk.building.sections import Change, Overloaded
 from rcrisk.frame.spans import Joint, Span
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import say
 
 
 class Subject(NamedTuple):

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck
 from rcrisk.building.findings import Finding, Situation, Trial
@@ -21,7 +22,6 @@ from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
-from rcrisk.language import say
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.web import web_of
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from rcrisk.keys import quantities as q
+from rcrisk.base.keys import quantities as q
 from rcrisk.members.scatter import Distribution
 from rcrisk.probability.intervals import Z_95, binomial_bounds
 from rcrisk.probability.marginals import Marginal

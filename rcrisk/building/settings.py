@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured
 from rcrisk.checks.options import ASSUMED_FACTOR, ShearModel, SystemFactor, WallOptions
 from rcrisk.codes import biskinis
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, Choice, KeyProblem, Measured
 from rcrisk.limit_states.settings import TargetReliability
 from rcrisk.members.random_inputs import RandomNumber
 

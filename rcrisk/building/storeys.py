@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS
 from rcrisk.building.checking import Checker
 from rcrisk.building.checks.strong_column import StrongColumn
 from rcrisk.building.sections import Overloaded
 from rcrisk.building.sway import EVEN_SHARE, SENSES, Sway, column_sections
-from rcrisk.errors import listed
 from rcrisk.frame.spans import FOOT, HEAD, Span, SpanEnd, cosine
-from rcrisk.language import say
 
 # A column that is under this share of its storey's usual height, and carries no other, is a stub.
 _STUB = 0.75

@@ -22,7 +22,7 @@ from jax import Array
 from jax.ops import segment_sum
 from jax.scipy.special import log_ndtr, logsumexp
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.calibration.predictions import CURVES, MOMENTS, Observations
 
 

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.calibration.likelihood import Prior, loss
 from rcrisk.calibration.mixing import effective_size, r_hat
 from rcrisk.calibration.optimum import Fitter, Optimum

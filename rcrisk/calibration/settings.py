@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, Choice, Measured, whole
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, Choice, Measured, whole
 
 Positive = Annotated[float, Measured(q.Quantity("ratio", 1e-6, 1e5))]
 

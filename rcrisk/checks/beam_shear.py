@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.checks.hinge_shear import sway_shear
 
 

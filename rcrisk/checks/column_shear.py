@@ -5,7 +5,7 @@
 
 from typing import NamedTuple
 
-from rcrisk.arrays import Real, maximum, minimum
+from rcrisk.base.arrays import Real, maximum, minimum
 from rcrisk.checks.hinge_shear import sway_shear
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import biskinis
 from rcrisk.codes.capacity_rules import UNFACTORED, HingeShearRules

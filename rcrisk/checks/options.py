@@ -5,12 +5,12 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import UNSET, Block, Choice, Measured
+from rcrisk.base.language import say
 from rcrisk.codes import biskinis
 from rcrisk.codes.capacity_rules import Rules, WallShearRules
 from rcrisk.codes.quantities import HigherModes, WallSystem, WallWeb
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, Block, Choice, Measured
-from rcrisk.language import say
 from rcrisk.members.random_inputs import RandomNumber
 from rcrisk.members.scatter import Distribution
 

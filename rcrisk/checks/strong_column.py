@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.codes.capacity_rules import StrongColumnRules
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rcrisk.arrays import Real, minimum
+from rcrisk.base.arrays import Real, minimum
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes.capacity_rules import UNFACTORED, WallShearRules
 from rcrisk.codes.quantities import (

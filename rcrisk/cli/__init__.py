@@ -4,9 +4,9 @@ import gc
 import os
 import sys
 
+from rcrisk.base.errors import InputError, RunError
 from rcrisk.cli.cluster import is_worker
 from rcrisk.cli.commands import app
-from rcrisk.errors import InputError, RunError
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from typer import Exit
 
-from rcrisk.errors import InputError, RunError
+from rcrisk.base.errors import InputError, RunError
 
 _WORKER = "RCRISK_WORKER"
 

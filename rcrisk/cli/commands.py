@@ -289,7 +289,7 @@ def report(
     figures: o.Figures = None,
 ) -> None:
     """Rebuild report.html from stored results."""
-    from rcrisk.io.document import parse_assignments
+    from rcrisk.base.document import parse_assignments
     from rcrisk.studies.result import rebuild_report
 
     rebuilt = rebuild_report(folder, lang, figures, parse_assignments(sets or []))
@@ -316,7 +316,7 @@ def init(
 @app.command()
 def schema() -> None:
     """Print the config's JSON Schema, for editors."""
-    from rcrisk.config.schema import json_schema
+    from rcrisk.inputs.config.schema import json_schema
 
     print(json.dumps(json_schema(), indent=1))
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rcrisk.errors import RunError
-from rcrisk.results.stored import to_json
+from rcrisk.base.errors import RunError
+from rcrisk.reporting.stored import to_json
 from rcrisk.studies.result import Result
 
 if TYPE_CHECKING:
-    from rcrisk.config.loading import Config
+    from rcrisk.inputs.config.loading import Config
 
 
 def configured(path: Path | None, assignments: list[str] | None) -> "Config":
-    from rcrisk.config.loading import read_config
-    from rcrisk.io.document import parse_assignments
+    from rcrisk.base.document import parse_assignments
+    from rcrisk.inputs.config.loading import read_config
 
     return read_config(path or {}, parse_assignments(assignments or []), "--set")
 
@@ -34,8 +34,8 @@ class Output:
         return self.out or Path("results", self.source.stem)
 
     def _check(self, writes: bool = True) -> None:
-        from rcrisk.io.storage import check_writable
-        from rcrisk.reports.html import check_options
+        from rcrisk.reporting.html import check_options
+        from rcrisk.reporting.storage import check_writable
 
         check_options(self.lang, self.figures)
         if writes:
@@ -48,7 +48,7 @@ class Output:
 
     def run(self, study: Callable[[Callable[[int, int], None]], Result]) -> None:
         """`study` is given a progress callback. Of several hosts, only the first writes."""
-        from rcrisk.reports.terminal import progress_bar
+        from rcrisk.reporting.terminal import progress_bar
         from rcrisk.runtime.backends import claim_process
         from rcrisk.runtime.checkpoint import NAME
         from rcrisk.runtime.chores import import_while_waiting
@@ -90,7 +90,7 @@ class Output:
         self._conclude(result, written)
 
     def _print_verdict(self, result: Result) -> None:
-        from rcrisk.reports.terminal import show
+        from rcrisk.reporting.terminal import show
 
         if self.as_json:
             return
@@ -105,7 +105,7 @@ class Output:
 
     def _conclude(self, result: Result, written: list[Path]) -> None:
         """JSON comes last, so that a program which reads it finds every file in place."""
-        from rcrisk.language import say, speaking
+        from rcrisk.base.language import say, speaking
 
         if self.as_json:
             sys.stdout.write(to_json(result.summary()))

@@ -122,7 +122,7 @@ def import_model(
     lang: o.Lang = "en",
 ) -> None:
     """An ETABS or SAP2000 model as a member table."""
-    from rcrisk.io.document import parse_assignments
+    from rcrisk.base.document import parse_assignments
 
     Output(model, out, as_json, lang, None).run_plainly(
         lambda: rcrisk.import_model(

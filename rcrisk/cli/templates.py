@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from rcrisk.errors import InputError, suggest
-from rcrisk.io.storage import replace_files
+from rcrisk.base.errors import InputError, suggest
+from rcrisk.reporting.storage import replace_files
 
 TEMPLATES = {
     "beam": "s420",

@@ -4,7 +4,7 @@ It is EN 1998-3's equation A.12 with no safety factor, and was seen only second-
 circles is from memory. Units are mm, MPa and kN.
 """
 
-from rcrisk.arrays import Real, maximum, minimum, where
+from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.codes.quantities import Web
 
 CLAUSE = "EN 1998-3 (A.12) †"

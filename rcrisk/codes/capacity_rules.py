@@ -2,7 +2,7 @@
 
 Units are mm, MPa, kN and kNm. A probable moment is M_r times the code's factor: what the code takes
 for M_p. A method that returns `Real` must work on JAX arrays too, so it uses `minimum`, `maximum`
-and `where` from `rcrisk.arrays` in place of `min`, `max` and `if`.
+and `where` from `rcrisk.base.arrays` in place of `min`, `max` and `if`.
 
 In the text of a clause, † marks what was seen only second-hand, and ‡ what is from memory.
 """
@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import ClassVar, NamedTuple
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.codes.quantities import (
     AnalysedShears,
     BeamEndJoint,

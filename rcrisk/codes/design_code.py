@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from rcrisk.base.registry import Registry
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
     ColumnShearRules,
@@ -18,7 +19,6 @@ from rcrisk.codes.capacity_rules import (
 )
 from rcrisk.codes.detailing import Detailing
 from rcrisk.codes.stress_block import StressBlock
-from rcrisk.registry import Registry
 
 
 class FixedFactors(NamedTuple):

@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rcrisk.base.language import say
 from rcrisk.codes.ts500 import RatioLimits
-from rcrisk.language import say
 
 # A limit counts as broken only beyond this factor, so that a value that was rounded to it passes.
 SLACK = 1.001

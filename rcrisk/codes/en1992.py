@@ -4,7 +4,7 @@ Units are N, mm and MPa. None of it was checked against the official text. In th
 concrete has no share of its own, alpha_cw is 1, and theta is the angle of the struts to the axis.
 """
 
-from rcrisk.arrays import Real, maximum, minimum
+from rcrisk.base.arrays import Real, maximum, minimum
 from rcrisk.codes.stress_block import StressBlock
 
 # The flattest struts that the standard allows. The steepest have a cot theta of 1.

@@ -5,7 +5,7 @@ Units are N, mm and MPa, with curvatures in 1/mm. L_V is the shear span.
 
 import numpy as np
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 
 # These two are from memory.
 MOST_SLENDER, WALL_FACTOR = 9.0, 0.6

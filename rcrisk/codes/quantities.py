@@ -6,7 +6,7 @@ design strength and the real strength of the sampled members.
 
 from typing import NamedTuple
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 
 # A check passes within this share, so that stirrups which the code itself has sized pass it.
 ROUNDING = 1e-3

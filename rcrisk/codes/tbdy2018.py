@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 
-from rcrisk.arrays import Real, root
+from rcrisk.base.arrays import Real, root
 
 UNCONFINED_COLLAPSE_STRAIN = 0.0035
 # Table 5.1: expected over characteristic strengths.

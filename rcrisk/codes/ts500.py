@@ -6,7 +6,7 @@ The limits on ratios and the shear rules were not checked against the standard's
 import math
 from typing import NamedTuple
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.codes.stress_block import StressBlock
 from rcrisk.materials.steel.law import E_S
 

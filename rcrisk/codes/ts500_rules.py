@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
+from rcrisk.base.language import say
 from rcrisk.codes import ts500
 from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.detailing import SLACK, BeamSteel
 from rcrisk.codes.quantities import AnalysedShears, Web
-from rcrisk.language import say
 
 SHEAR_CLAUSES = {
     "V_c": "TS 500 (8.1), (8.4) †",

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 
 # A steel that is given at a bound must not fail by rounding.
 _SLACK = 1e-6

@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from rcrisk.errors import listed
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
 from rcrisk.frame.joining import ends_by_node, joined_spans, segments_of
 from rcrisk.frame.pieces import SIDES, Piece
 from rcrisk.frame.space import TOUCHING, Point
 from rcrisk.frame.spans import FOOT, HEAD, STRAIGHT, Arm, Joint, Span, SpanEnd, cosine
 from rcrisk.frame.unconnected import UnconnectedEnds, misplaced_node
 from rcrisk.frame.walls import FLOOR_DEPTH, WallFinder, WholeWall, whole_walls
-from rcrisk.language import say
 
 
 class Frame:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
-from rcrisk.errors import listed
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.space import Point
-from rcrisk.language import say
 
 # The two sides of a column. A span's side 0 is its start, and a column starts at its foot.
 FOOT, HEAD = SIDES

@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from rcrisk.base.language import say
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.space import Point, Space
 from rcrisk.frame.spans import HEAD, STRAIGHT, Joint, Span, SpanEnd, cosine
-from rcrisk.language import say
 
 # How far a beam's end may be from its node, in mm, as it is at the face of a large column.
 _OFF_ITS_NODE = 1500.0

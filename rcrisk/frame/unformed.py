@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rcrisk.base.language import say
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.spans import FOOT, HEAD
-from rcrisk.language import say
 
 
 class UnformedJoint(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import say
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.regions import Region, Regions
 from rcrisk.geometry.shape import Shape
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import say
 
 MAX_LAYERS = 256
 _ROUNDING = 1e-6  # mm, or mm²

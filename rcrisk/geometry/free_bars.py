@@ -11,7 +11,10 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from rcrisk.errors import shown
+from rcrisk.base.errors import shown
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, KeyProblem, Measured
+from rcrisk.base.language import label
 from rcrisk.geometry.fit import check_fit
 from rcrisk.geometry.layout import BarRow, Part, equivalent_even_gaps, with_steel
 from rcrisk.geometry.outlines import TOUCHING, Point, shown_point
@@ -25,9 +28,6 @@ from rcrisk.geometry.reinforcement import (
 )
 from rcrisk.geometry.shape import DrawnCage, Gaps
 from rcrisk.geometry.shapes.rectangle import Rectangle
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, KeyProblem, Measured
-from rcrisk.language import label
 from rcrisk.materials.steel.settings import BarSteel
 
 MAX_BARS = 1000

@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import say
 from rcrisk.geometry import outlines
 from rcrisk.geometry.free_bars import (
     MAX_BARS,
@@ -32,8 +34,6 @@ from rcrisk.geometry.regions import Regions
 from rcrisk.geometry.reinforcement import Hoops
 from rcrisk.geometry.shape import DrawnCage, Shape
 from rcrisk.geometry.turning import Frame, drawn, without_overlaps
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import say
 
 # TBDY 2018, 7.6.1: a wall is at least this many times as long as it is thick.
 WALL_RATIO = 6.0

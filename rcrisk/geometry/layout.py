@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.base.language import label
 from rcrisk.geometry.reinforcement import Group, Layer
-from rcrisk.language import label
 from rcrisk.materials.steel.settings import BarSteel
 
 # An area of steel may stand for a great many bars. A row gets no more places than this.

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import KeyProblem
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import KeyProblem
 
 MAX_VERTICES = 256
 MAX_HOLES = 16

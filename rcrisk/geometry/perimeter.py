@@ -2,9 +2,9 @@
 
 from itertools import groupby
 
-from rcrisk.errors import shown
-from rcrisk.keys.notation.bars import Faces, written
-from rcrisk.keys.notation.callouts import Callout
+from rcrisk.base.errors import shown
+from rcrisk.base.keys.notation.bars import Faces, written
+from rcrisk.base.keys.notation.callouts import Callout
 
 # From a face to the centres of the bars, in mm. It only decides between nearly even layouts.
 _USUAL_INSET = 45.0

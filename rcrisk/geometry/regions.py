@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 
 
 class Strip(NamedTuple):

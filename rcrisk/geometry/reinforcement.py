@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, WrapSerializer, model_validator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import (
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import (
     UNSET,
     Block,
     Choice,
@@ -15,9 +15,9 @@ from rcrisk.keys.blocks import (
     Spacing,
     whole,
 )
-from rcrisk.keys.notation.bars import parse_bars
-from rcrisk.keys.notation.hoops import parse_hoops
-from rcrisk.keys.words import fold
+from rcrisk.base.keys.notation.bars import parse_bars
+from rcrisk.base.keys.notation.hoops import parse_hoops
+from rcrisk.base.keys.words import fold
 from rcrisk.materials.steel.settings import BarSteel
 
 # The keys that say how much steel a group has. A group has exactly one of them.

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, NotRequired, Self, Typed
 import numpy as np
 from pydantic import model_validator
 
+from rcrisk.base.keys.blocks import KeyProblem, Variant
+from rcrisk.base.registry import Registry
 from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP, BarLine, BarRow, Layout, Part
 from rcrisk.geometry.plan import Plan, Sizes, symmetric_plan
 from rcrisk.geometry.regions import Disc, Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
-from rcrisk.keys.blocks import KeyProblem, Variant
-from rcrisk.registry import Registry
 
 # The keys of `bars` that each put bars in a place of their own.
 _BAR_PLACES = [name for name in BarSettings.model_fields if name not in ("layer_gap", "total")]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.geometry.plan import Plan, as_drawn, corners, fixed_unit
 from rcrisk.geometry.regions import Polygon
 

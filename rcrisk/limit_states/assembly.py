@@ -4,8 +4,8 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from rcrisk.keys.blocks import Block, Choice, KeyProblem
-from rcrisk.language import say
+from rcrisk.base.keys.blocks import Block, Choice, KeyProblem
+from rcrisk.base.language import say
 from rcrisk.members.member import Member
 from rcrisk.members.scatter import Distribution, known_variables
 from rcrisk.members.variables import Pairs, listed_pairs

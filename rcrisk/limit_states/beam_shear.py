@@ -13,14 +13,14 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, minimum, where
+from rcrisk.base.arrays import Real, minimum, where
+from rcrisk.base.keys.blocks import UNSET, Choice, KeyProblem, Span
+from rcrisk.base.language import label, say
 from rcrisk.checks import beam_shear, hinge_shear
 from rcrisk.checks.hinge_shear import HingeState, HingeStrength, sway_shear
 from rcrisk.checks.options import ShearForce, ShearModel, SystemFactor, refuse_unused
 from rcrisk.codes.capacity_rules import BeamShearRules, SafetyFactors
 from rcrisk.codes.quantities import AnalysedShears, Web
-from rcrisk.keys.blocks import UNSET, Choice, KeyProblem, Span
-from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly, Batches
 from rcrisk.limit_states.capacity_design import (
     SHEAR_FACTS,

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import label, say
 from rcrisk.checks.options import ShearModel
 from rcrisk.codes.capacity_rules import Rules
 from rcrisk.codes.design_code import EDITIONS
 from rcrisk.codes.quantities import ShearCheck
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import label, say
 from rcrisk.limit_states.limit_state import MemberResponse
 from rcrisk.mechanics.model import Values
 from rcrisk.members.member import Member

@@ -12,16 +12,16 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, minimum, where
+from rcrisk.base.arrays import Real, minimum, where
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, Span
+from rcrisk.base.language import label, say
 from rcrisk.checks import column_shear, hinge_shear
 from rcrisk.checks.column_shear import ColumnEnd
 from rcrisk.checks.hinge_shear import HingeState, HingeStrength, sway_shear
 from rcrisk.checks.options import ShearForce, ShearModel, SystemFactor, refuse_unused
 from rcrisk.codes.capacity_rules import ColumnShearRules
 from rcrisk.codes.quantities import AnalysedShears, ColumnEndJoint, Web
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, KeyProblem, Measured, Span
-from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly
 from rcrisk.limit_states.capacity_design import (
     SHEAR_FACTS,

@@ -1,8 +1,8 @@
 """Too little curvature ductility: g = factor x usable ductility - demand."""
 
-from rcrisk.arrays import Real
-from rcrisk.keys.blocks import UNSET
-from rcrisk.language import label
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys.blocks import UNSET
+from rcrisk.base.language import label
 from rcrisk.limit_states.limit_state import (
     CAPACITY_FACTS,
     CAPACITY_MULTIPLIER,

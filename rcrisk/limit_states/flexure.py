@@ -5,9 +5,9 @@ from typing import Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real
-from rcrisk.keys.blocks import UNSET, Block
-from rcrisk.language import label, say
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys.blocks import UNSET, Block
+from rcrisk.base.language import label, say
 from rcrisk.limit_states.limit_state import (
     CAPACITY_FACTS,
     CAPACITY_MULTIPLIER,

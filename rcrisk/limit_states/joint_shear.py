@@ -12,15 +12,15 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, Span
+from rcrisk.base.language import label, say
 from rcrisk.checks import joint_shear
 from rcrisk.checks.joint_shear import BeamTension
 from rcrisk.checks.options import ASSUMED_FACTOR, ShearForce
 from rcrisk.codes.capacity_rules import JointShearRules
 from rcrisk.codes.quantities import JointPanel, ShearCheck
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, KeyProblem, Measured, Span
-from rcrisk.language import label, say
 from rcrisk.limit_states.capacity_design import SHEAR_FACTS, Sources, design_rules
 from rcrisk.limit_states.joints import (
     JointBatches,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from rcrisk.keys.blocks import Block, whole
+from rcrisk.base.keys.blocks import Block, whole
 from rcrisk.limit_states.assembly import Assembly, Batches
 from rcrisk.limit_states.limit_state import MemberResponse, design_moment_of
 from rcrisk.members.member import Member

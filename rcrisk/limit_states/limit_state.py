@@ -7,15 +7,15 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import label
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import label
+from rcrisk.base.registry import Registry
 from rcrisk.limit_states.assembly import Assembly
 from rcrisk.limit_states.settings import ReliabilityOptions
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.members.member import Member
 from rcrisk.members.scatter import Distribution
-from rcrisk.registry import Registry
 
 # The numbers that a margin needs besides its variables, in a NamedTuple of the limit state's own.
 # They are arguments of the compiled margin, so that another design does not compile it again.

@@ -1,7 +1,7 @@
 """A hinge that is stronger than the code assumes: g = factor - M_p / M_r."""
 
-from rcrisk.arrays import Real
-from rcrisk.language import label
+from rcrisk.base.arrays import Real
+from rcrisk.base.language import label
 from rcrisk.limit_states.limit_state import (
     CAPACITY_FACTS,
     Formulation,

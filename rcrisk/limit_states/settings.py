@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, Choice, Measured, Probability, Variant, whole
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, Choice, Measured, Probability, Variant, whole
 from rcrisk.members.random_inputs import RandomNumber
 from rcrisk.members.scatter import Pair
 

@@ -9,11 +9,11 @@ from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys.blocks import UNSET
+from rcrisk.base.language import label, say
 from rcrisk.checks import strong_column
 from rcrisk.checks.strong_column import BeamMoment, StrongColumnCheck
-from rcrisk.keys.blocks import UNSET
-from rcrisk.language import label, say
 from rcrisk.limit_states.assembly import Assembly, Batches
 from rcrisk.limit_states.capacity_design import design_rules
 from rcrisk.limit_states.joints import (

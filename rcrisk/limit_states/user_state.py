@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import label
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import label
+from rcrisk.base.user_functions import Named, Trial, numbers
 from rcrisk.limit_states.limit_state import (
     CAPACITY_FACTS,
     Formulation,
@@ -19,7 +20,6 @@ from rcrisk.limit_states.limit_state import (
 )
 from rcrisk.mechanics.capacity import QUANTITIES
 from rcrisk.mechanics.model import Values
-from rcrisk.user_functions import Named, Trial, numbers
 
 _MARGIN = "one margin that is at or below 0 on failure, such as resistance - load"
 _OF_SECTION = (*QUANTITIES, "M_r")

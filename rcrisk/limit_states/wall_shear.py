@@ -12,7 +12,10 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import model_validator
 
-from rcrisk.arrays import Real, where
+from rcrisk.base.arrays import Real, where
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import UNSET, KeyProblem, Measured, whole
+from rcrisk.base.language import label, say
 from rcrisk.checks import wall_shear
 from rcrisk.checks.options import (
     ASSUMED_FACTOR,
@@ -25,9 +28,6 @@ from rcrisk.checks.wall_shear import WallBase
 from rcrisk.codes.capacity_rules import WallShearRules
 from rcrisk.codes.quantities import AnalysedShears, HigherModes, WallWeb
 from rcrisk.geometry.reinforcement import Groups, given_only_by
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, KeyProblem, Measured, whole
-from rcrisk.language import label, say
 from rcrisk.limit_states.capacity_design import SHEAR_FACTS, code_check_warnings, design_rules
 from rcrisk.limit_states.limit_state import (
     CAPACITY_MULTIPLIER,

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from rcrisk.errors import shown
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import KeyProblem
+from rcrisk.base.errors import shown
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import KeyProblem
 
 MAX_POINTS = 32  # besides the origin
 _ORIGIN = (0.0, 0.0)

@@ -8,7 +8,7 @@ from math import perm
 import numpy as np
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Flag, Real
+from rcrisk.base.arrays import Flag, Real
 
 # A user's law is fitted by polynomials, which must then meet it within this share of its strength.
 MISFIT = 0.005

@@ -25,8 +25,8 @@ from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 from jax.extend.core import ClosedJaxpr, JaxprEqn, Var
 
-from rcrisk.arrays import T
-from rcrisk.errors import InputError
+from rcrisk.base.arrays import T
+from rcrisk.base.errors import InputError
 
 # The primitives that a compiler merges with their neighbours, or that make NaN of a number.
 _GUARDED = {"mul", "div", "square", "integer_pow", "pow", "sqrt", "rsqrt", "exp", "log", "log1p"}

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Flag, Real, T, choose, map_rows
+from rcrisk.base.arrays import Flag, Real, T, choose, map_rows
 from rcrisk.codes import tbdy2018
 from rcrisk.geometry.regions import Disc, Polygon, Voids, centroid
 from rcrisk.materials.concrete.law import Cage, Fitted

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import choose, fold_rows, unseen
+from rcrisk.base.arrays import choose, fold_rows, unseen
 from rcrisk.geometry.regions import Regions
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.events import FIRST_LIMIT

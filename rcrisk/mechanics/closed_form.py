@@ -10,9 +10,9 @@ from functools import cached_property
 import jax.numpy as jnp
 from jax import Array
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import BOTTOM, TOP, Layout
 from rcrisk.geometry.regions import Regions, Strip
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.materials.concrete.kent_park import KENT_PARK
 from rcrisk.mechanics.capacity import Response, around_cores
 from rcrisk.mechanics.implicit import Stationary

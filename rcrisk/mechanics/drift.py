@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 
-from rcrisk.arrays import Real, power
+from rcrisk.base.arrays import Real, power
 from rcrisk.codes import tbdy2018
 
 # The first three are those of EN 1998-3's equation A.9, from memory. The last is assumed.

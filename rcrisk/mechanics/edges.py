@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import fold_rows, when
+from rcrisk.base.arrays import fold_rows, when
 from rcrisk.geometry.regions import Polygon
 from rcrisk.materials.concrete.curve import PER_MILLE, Piece, StressTable
 from rcrisk.materials.polynomials import horner

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real, clamp
+from rcrisk.base.arrays import Real, clamp
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.section import Section, resultants
 

@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.geometry.regions import Polygon, Region
 from rcrisk.mechanics.section import Section, StrainEvents
 

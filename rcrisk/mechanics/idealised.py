@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose, fold_rows, root
+from rcrisk.base.arrays import choose, fold_rows, root
 from rcrisk.materials.concrete.curve import PER_MILLE
 from rcrisk.materials.concrete.mander import arching
 from rcrisk.materials.polynomials import horner

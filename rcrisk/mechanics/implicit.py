@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import T
+from rcrisk.base.arrays import T
 from rcrisk.mechanics.events import FREE, LOSS, event_table, kinks, spalling_row
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.monotonic.state import KeyPoint

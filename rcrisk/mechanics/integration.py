@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real, clamp, fold_rows, map_rows, root, when
+from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows, root, when
 from rcrisk.geometry.regions import Disc, Region, Strip, Voids
 from rcrisk.materials.concrete.curve import PER_MILLE, Curve, Piece
 from rcrisk.materials.polynomials import horner

@@ -11,7 +11,7 @@ import jax
 import numpy as np
 from jax.tree_util import PyTreeDef, register_dataclass
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.geometry.regions import Polygon, Regions
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw
 from rcrisk.materials.steel.law import Polyline, SteelLaw

@@ -12,7 +12,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import Real, T, fold_rows, when
+from rcrisk.base.arrays import Real, T, fold_rows, when
 from rcrisk.geometry.regions import Polygon, Region, Voids
 from rcrisk.materials.concrete.curve import Curve, StressTable
 from rcrisk.materials.steel.law import Steel

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real, clamp, map_rows
+from rcrisk.base.arrays import Real, clamp, map_rows
 from rcrisk.geometry.regions import Voids
 from rcrisk.materials.concrete.curve import Curve, Piece, integrated
 from rcrisk.mechanics.integration import Plane, Resultant

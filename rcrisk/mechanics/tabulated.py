@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real, map_rows
+from rcrisk.base.arrays import Real, map_rows
 from rcrisk.materials.concrete.curve import Curve
 from rcrisk.materials.steel.law import Steel
 from rcrisk.mechanics.build import build

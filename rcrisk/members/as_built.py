@@ -6,7 +6,7 @@ value. These are JAX functions too.
 
 from typing import NamedTuple
 
-from rcrisk.arrays import Real, where
+from rcrisk.base.arrays import Real, where
 from rcrisk.codes.quantities import JointPanel, WallWeb, Web
 from rcrisk.mechanics.model import Values
 from rcrisk.members.member import Member

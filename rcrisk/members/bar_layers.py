@@ -7,10 +7,10 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import TOP, BarRow, Layout
 from rcrisk.geometry.plan import Plan
 from rcrisk.geometry.turning import Frame, direction
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.materials.steel.law import SteelLaw
 from rcrisk.mechanics.model import LAYER_COUNTS, Displacing, Layers, Place, Placing
 from rcrisk.members.settings import MemberSettings

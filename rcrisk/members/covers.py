@@ -8,9 +8,9 @@ The section is laid out once with a trial cover. Its bars move one for one with 
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import BOTTOM, BOTTOM_SECOND, TOP, TOP_SECOND
 from rcrisk.geometry.shape import Shape
-from rcrisk.keys.blocks import KeyProblem
 
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
 # The bars are first laid out with this cover, to see how far inside it their centre lies.

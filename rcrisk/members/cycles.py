@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.turning import direction
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.materials.concrete.hysteresis import HYSTERESES
 from rcrisk.mechanics.cyclic.fibres import CyclicLaws
 from rcrisk.mechanics.cyclic.path import CyclicProblem

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, Choice, KeyProblem, Measured, whole
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured, whole
 from rcrisk.materials.concrete.hysteresis import HYSTERESES, THOMPSON_PARK
 
 MAX_REVERSALS = 1000

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from rcrisk.base.language import say
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.shape import DrawnCage
-from rcrisk.language import say
 from rcrisk.materials.concrete.law import Cage
 from rcrisk.materials.steel.buckling import SLENDER
 from rcrisk.materials.steel.table import proof_stress

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.codes import tbdy2018
 from rcrisk.geometry.layout import BOTTOM_SECOND, SIDE, TOP_SECOND, BarRow
 from rcrisk.geometry.turning import direction
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.law import STEEL_LAWS
 from rcrisk.mechanics import drift

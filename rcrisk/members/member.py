@@ -10,14 +10,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import say
 from rcrisk.codes.resistance import DesignSection
 from rcrisk.geometry.fit import check_fit
 from rcrisk.geometry.free_form import WALL_RATIO, FreeForm
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.regions import inertia
 from rcrisk.geometry.shape import Shape
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.language import say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.steel.law import STEEL_LAWS
 from rcrisk.mechanics.closed_form import CLOSED_FORM, closed_form

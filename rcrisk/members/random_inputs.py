@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.words import fold
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.words import fold
 from rcrisk.members.scatter import Distribution, in_units
 
 

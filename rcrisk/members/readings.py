@@ -4,14 +4,14 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from rcrisk.errors import listed
-from rcrisk.keys.notation.bars import ASSUMED_DIAMETER, Faces, written
-from rcrisk.keys.notation.callouts import Callout
-from rcrisk.keys.notation.hoops import ALONG_THE_MEMBER
-from rcrisk.keys.notation.materials import OLD_CLASSES
-from rcrisk.keys.notation.sizes import Size
-from rcrisk.keys.words import fold
-from rcrisk.language import say
+from rcrisk.base.errors import listed
+from rcrisk.base.keys.notation.bars import ASSUMED_DIAMETER, Faces, written
+from rcrisk.base.keys.notation.callouts import Callout
+from rcrisk.base.keys.notation.hoops import ALONG_THE_MEMBER
+from rcrisk.base.keys.notation.materials import OLD_CLASSES
+from rcrisk.base.keys.notation.sizes import Size
+from rcrisk.base.keys.words import fold
+from rcrisk.base.language import say
 from rcrisk.materials.steel.grades import ASSUMED_GRADES, GRADES, OLD_NAMES, known_grade
 
 

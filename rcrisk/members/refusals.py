@@ -3,10 +3,10 @@
 Every function here raises KeyProblem.
 """
 
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.keys.quantities import SPAN
 from rcrisk.codes import tbdy2018, ts708
 from rcrisk.geometry.layout import Layout
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.keys.quantities import SPAN
 from rcrisk.mechanics.closed_form import CLOSED_FORM
 from rcrisk.mechanics.model import SectionModel
 from rcrisk.members.cyclic_settings import MOST_STRAIN

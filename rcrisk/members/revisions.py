@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.reinforcement import Group, Hoops
 from rcrisk.geometry.shape import Shape
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.members.member import Member
 
 _FACES = ("top", "bottom", "side", "ring", "top_second", "bottom_second")

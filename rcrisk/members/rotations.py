@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.codes import en1998_3, tbdy2018
 from rcrisk.mechanics.idealised import Idealised
 from rcrisk.members.hinge_section import HingeSection, area_above

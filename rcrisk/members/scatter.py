@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from rcrisk.errors import shown
+from rcrisk.base.errors import shown
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, Choice, Factor, KeyProblem, Measured, Number, Probability
+from rcrisk.base.keys.notation.materials import class_strength
+from rcrisk.base.keys.words import fold
 from rcrisk.geometry.shape import SHAPES
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, Choice, Factor, KeyProblem, Measured, Number, Probability
-from rcrisk.keys.notation.materials import class_strength
-from rcrisk.keys.words import fold
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.materials.concrete.settings import STRENGTH_FACTORS
 from rcrisk.materials.steel.grades import known_grade

@@ -4,12 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
-from rcrisk.codes.capacity_rules import SafetyFactors
-from rcrisk.codes.design_code import DEFAULT_EDITION, EDITIONS, DesignCode
-from rcrisk.codes.stress_block import StressBlock
-from rcrisk.geometry.shape import SHAPES, Shape
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import (
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import (
     UNSET,
     Angle,
     Block,
@@ -25,6 +21,10 @@ from rcrisk.keys.blocks import (
     one_of_kinds,
     whole,
 )
+from rcrisk.codes.capacity_rules import SafetyFactors
+from rcrisk.codes.design_code import DEFAULT_EDITION, EDITIONS, DesignCode
+from rcrisk.codes.stress_block import StressBlock
+from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.settings import SteelSettings
 from rcrisk.mechanics.model import Limits

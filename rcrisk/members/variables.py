@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection, Mapping
 
-from rcrisk.keys.blocks import KeyProblem
-from rcrisk.keys.words import fold, one_of
-from rcrisk.language import say
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.keys.words import fold, one_of
+from rcrisk.base.language import say
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.grades import GRADES
 from rcrisk.members.presets import CORRELATIONS, preset_marginals

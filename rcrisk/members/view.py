@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.plan import Plan
 from rcrisk.geometry.turning import Frame, centroid_of
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.members.settings import MemberSettings
 
 

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.codes.quantities import JointPanel, WallWeb, Web
 from rcrisk.geometry.layout import SIDE
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.geometry.shapes.wall import BOUNDARY, Wall
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.members.design_strength import beam_ratios, counted_bars
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet

@@ -15,7 +15,7 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Real, clamp, fold_rows, map_rows
+from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows
 from rcrisk.probability.marginals import Marginal, hermite_rule
 
 # A marginal with no closed form is a cubic spline out to this z either way, and straight beyond.

@@ -18,7 +18,7 @@ from jax import Array, lax
 from jax.tree_util import register_dataclass
 from jax.typing import DTypeLike
 
-from rcrisk.arrays import TABLE_COLUMNS, Real, map_rows
+from rcrisk.base.arrays import TABLE_COLUMNS, Real, map_rows
 from rcrisk.probability.inverse_normal import lower_quantile
 
 SAMPLERS = ("sobol", "lhs", "random")

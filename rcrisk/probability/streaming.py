@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Entry, Real
+from rcrisk.base.arrays import Entry, Real
 from rcrisk.probability.samplers import REPLICATES
 
 BINS = 2**15

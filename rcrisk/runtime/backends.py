@@ -7,7 +7,7 @@ from functools import cache
 
 import jax
 
-from rcrisk.errors import InputError, RunError
+from rcrisk.base.errors import InputError, RunError
 
 ONLY_UNDER_WSL = "On Windows, JAX has CUDA only under WSL2: install rcrisk there to use a GPU."
 _alone = False

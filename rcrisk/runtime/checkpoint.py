@@ -12,10 +12,10 @@ from typing import Any
 import jax
 import numpy as np
 
-from rcrisk.arrays import T
-from rcrisk.errors import InputError, RunError
-from rcrisk.io.storage import replace_files
-from rcrisk.language import say
+from rcrisk.base.arrays import T
+from rcrisk.base.errors import InputError, RunError
+from rcrisk.base.language import say
+from rcrisk.reporting.storage import replace_files
 from rcrisk.runtime.hosts import gather
 
 NAME = "checkpoint.npz"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
-from rcrisk.arrays import T
+from rcrisk.base.arrays import T
 
 _modules: list[str] = []
 

@@ -10,7 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from rcrisk.arrays import T, entries_of
+from rcrisk.base.arrays import T, entries_of
 from rcrisk.runtime import recipes
 from rcrisk.runtime.machine import Machine, sample_count
 from rcrisk.runtime.native import llvm

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import TABLE_COLUMNS, Entry, T
+from rcrisk.base.arrays import TABLE_COLUMNS, Entry, T
 from rcrisk.runtime.pipelines import FILLER, Indices, Step, check_start
 from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES, Program
 

@@ -5,8 +5,8 @@ import os
 
 import jax
 
-from rcrisk.errors import InputError, RunError, suggest
-from rcrisk.language import say
+from rcrisk.base.errors import InputError, RunError, suggest
+from rcrisk.base.language import say
 from rcrisk.runtime import backends, notes
 from rcrisk.runtime.cpu_machine import CpuMachine
 from rcrisk.runtime.gpu_machine import GpuMachine

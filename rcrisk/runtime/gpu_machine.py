@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import jax
 import numpy as np
 
-from rcrisk.arrays import T
-from rcrisk.errors import RunError
-from rcrisk.language import say
+from rcrisk.base.arrays import T
+from rcrisk.base.errors import RunError
+from rcrisk.base.language import say
 from rcrisk.runtime import gpu_check, notes
 from rcrisk.runtime.machine import Machine, sample_count, signature_of
 from rcrisk.runtime.native import cuda

@@ -16,8 +16,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from rcrisk.arrays import T
-from rcrisk.errors import InputError, RunError
+from rcrisk.base.arrays import T
+from rcrisk.base.errors import InputError, RunError
 
 HEARTBEAT_SECONDS = 20
 # A lost host is found by its heartbeat. This only bounds the wait for one that is alive but stuck.

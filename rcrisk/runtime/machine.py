@@ -15,7 +15,7 @@ import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from rcrisk.arrays import T
+from rcrisk.base.arrays import T
 from rcrisk.runtime.device_pipeline import DevicePipeline
 from rcrisk.runtime.native import cuda, ffi
 from rcrisk.runtime.native.tracing import Signature, trace

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from rcrisk.arrays import TABLE_COLUMNS, T
+from rcrisk.base.arrays import TABLE_COLUMNS, T
 
 # The index of a row that only fills up a batch.
 FILLER = -1

@@ -24,7 +24,7 @@ import numpy as np
 from jax.tree_util import PyTreeDef
 
 from rcrisk import source_files
-from rcrisk.arrays import T
+from rcrisk.base.arrays import T
 from rcrisk.runtime.cache import cached
 
 PACKAGE = Path(source_files.PACKAGE)

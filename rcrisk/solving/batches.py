@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import T
+from rcrisk.base.arrays import T
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import NOT_CONVERGED, OK, Capacity, solve
 from rcrisk.mechanics.model import SectionModel, kind_of, padded

@@ -15,8 +15,8 @@ from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import mlir
 
-from rcrisk.arrays import choose, unseen
-from rcrisk.errors import RunError
+from rcrisk.base.arrays import choose, unseen
+from rcrisk.base.errors import RunError
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import Capacity, is_valid, report, search
 from rcrisk.mechanics.model import SectionModel, Values

@@ -7,8 +7,8 @@ import jax
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import TABLE_COLUMNS, where
-from rcrisk.errors import RunError
+from rcrisk.base.arrays import TABLE_COLUMNS, where
+from rcrisk.base.errors import RunError
 from rcrisk.mechanics.capacity import SampleResult, solve
 from rcrisk.mechanics.model import padded
 from rcrisk.runtime.checkpoint import Checkpoint

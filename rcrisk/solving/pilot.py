@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.mechanics.capacity import LIMITS, OK, SampleResult, solve
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.mechanics.monotonic.state import KeyPoint

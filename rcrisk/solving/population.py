@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from jax import Array
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.codes.ts708 import Bounds
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.model import SectionModel

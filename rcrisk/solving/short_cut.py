@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.mechanics.capacity import SampleResult
 from rcrisk.mechanics.model import Values
 from rcrisk.mechanics.short_cut.solve import Route, by_short_cut

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Entry, Real
+from rcrisk.base.arrays import Entry, Real
 from rcrisk.mechanics.capacity import LIMITS, OK, STATUSES, SampleResult
 from rcrisk.probability import streaming
 from rcrisk.probability.samplers import REPLICATES, row_and_replicate

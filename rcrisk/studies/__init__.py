@@ -1,1 +1,1 @@
-"""The studies: each takes a config and returns a Result."""
+"""One folder for each command. Its `run` makes a Result, and its `page` lays a stored one out."""

@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from rcrisk.errors import InputError, RunError
-from rcrisk.io import manifest
-from rcrisk.io.document import TEXT_KEYS
-from rcrisk.io.storage import Content
-from rcrisk.keys.words import one_of
-from rcrisk.language import messages_in
-from rcrisk.results.common import Details, Json, Summary
-from rcrisk.results.stored import FORMAT, UNITS, Stored, add_report, plain, read, reason_of, store
+from rcrisk.base.document import TEXT_KEYS
+from rcrisk.base.errors import InputError, RunError
+from rcrisk.base.keys.words import one_of
+from rcrisk.base.language import messages_in
+from rcrisk.reporting import manifest
+from rcrisk.reporting.storage import Content
+from rcrisk.reporting.stored import FORMAT, UNITS, Stored, add_report, plain, read, reason_of, store
+from rcrisk.reporting.summaries.common import Details, Json, Summary
 from rcrisk.version import __version__
 
 
@@ -50,7 +50,7 @@ class Result:
         before_report: Callable[[], None],
     ) -> list[Path]:
         """Do as `save` does, and call `before_report` as soon as the results are safe."""
-        from rcrisk.reports.html import check_options, render
+        from rcrisk.reporting.html import check_options, render
 
         check_options(lang, figures)
         folder, problems = store(Stored(self._summary, self._details), self._files, Path(folder))
@@ -71,7 +71,7 @@ class Result:
 
     def __repr__(self) -> str:
         """Return the verdict with which the report opens."""
-        from rcrisk.reports.pages import page_of
+        from rcrisk.studies.pages import page_of
 
         return " ".join(page_of(self._summary, self._details).verdict)
 
@@ -141,7 +141,7 @@ def rebuild_report(
 
     `changes` are to the page's title block, and not to the stored results.
     """
-    from rcrisk.reports.html import render
+    from rcrisk.reporting.html import render
 
     result = open_result(folder)
     head = title_block(changes or {})

@@ -10,9 +10,9 @@ import rcrisk
 from rcrisk.building.sampling import Samples
 from rcrisk.building.sections import Sections
 from rcrisk.building.settings import MemberCorrelation
-from rcrisk.config.loading import read_config
 from rcrisk.frame.pieces import End
-from rcrisk.tables.pieces import read_member_table
+from rcrisk.inputs.config.loading import read_config
+from rcrisk.inputs.tables.pieces import read_member_table
 from tests.building.frames import (
     BEAM,
     COLUMN,

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.config.loading import read_config
 from rcrisk.frame.frame import Frame
-from rcrisk.tables.pieces import read_member_table
+from rcrisk.inputs.config.loading import read_config
+from rcrisk.inputs.tables.pieces import read_member_table
 from tests.building.frames import (
     BEAM,
     COLUMN,

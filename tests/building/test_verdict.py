@@ -2,7 +2,7 @@
 
 import pytest
 
-from rcrisk.reports.building_verdict import names_of, verdict
+from rcrisk.studies.building.verdict import names_of, verdict
 from tests.building.frames import BEAM, row, run
 
 pytestmark = pytest.mark.xdist_group("building")

@@ -16,9 +16,9 @@ from scipy.stats import norm
 import rcrisk
 from rcrisk.calibration.held_out import splits
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
-from rcrisk.io.storage import records_csv
-from rcrisk.studies.agreement import agreement, stages
-from rcrisk.tables.recordings import reversals
+from rcrisk.inputs.tables.recordings import reversals
+from rcrisk.reporting.storage import records_csv
+from rcrisk.studies.shared.agreement import agreement, stages
 from tests.helpers import CONFIGS, ROOT
 
 DATA = Path(os.environ.get("RCRISK_DATA", "absent"))

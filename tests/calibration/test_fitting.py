@@ -10,8 +10,8 @@ from scipy import stats
 import rcrisk
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.calibration.predictions import Observations
-from rcrisk.io.storage import csv_text
-from rcrisk.tables.specimens import read_specimens
+from rcrisk.inputs.tables.specimens import read_specimens
+from rcrisk.reporting.storage import csv_text
 from tests.dense import Dense, stress_of
 from tests.helpers import CONFIGS, beam, built
 

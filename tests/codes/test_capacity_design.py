@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 import rcrisk
 from rcrisk.codes import biskinis
-from rcrisk.config.loading import located
+from rcrisk.inputs.config.loading import located
 from tests.helpers import beam, near
 
 ROOT_30, F_CTD, F_YD = 30**0.5, 0.35 * 30**0.5 / 1.5, 420 / 1.15

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.config.grid import grid_points
-from rcrisk.config.schema import json_schema
-from rcrisk.io.document import parse_assignments, read
-from rcrisk.keys.quantities import parse_quantity
-from rcrisk.studies.published_formulas import published_formulas
+from rcrisk.base.document import parse_assignments, read
+from rcrisk.base.keys.quantities import parse_quantity
+from rcrisk.inputs.config.grid import grid_points
+from rcrisk.inputs.config.schema import json_schema
+from rcrisk.studies.shared.published_formulas import published_formulas
 from tests.helpers import BEAM, CONFIGS, ROOT, beam
 
 TEXT = """title: Kiriş

@@ -3,7 +3,7 @@
 import pytest
 
 import rcrisk
-from rcrisk.io.document import parse, parse_assignments
+from rcrisk.base.document import parse, parse_assignments
 from tests.helpers import BEAM, FAULTS, beam
 
 

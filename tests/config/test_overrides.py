@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.config.grid import grid_points
-from rcrisk.io.document import parse_assignments
-from rcrisk.io.tables import columns
-from rcrisk.tables.drawn import member_config, read_members
+from rcrisk.base.document import parse_assignments
+from rcrisk.inputs.config.grid import grid_points
+from rcrisk.inputs.sheets import columns
+from rcrisk.inputs.tables.member_table import member_config, read_members
 from tests.helpers import BEAM, FAULTS, beam
 
 # A config key, its column in a table, and values for it.

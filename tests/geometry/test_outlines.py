@@ -5,7 +5,7 @@ import pytest
 
 import rcrisk
 from rcrisk.solving.batches import rows
-from rcrisk.studies.description import describe
+from rcrisk.studies.shared.description import describe
 from tests.helpers import BEAM, CONFIGS, beam, built, cli
 
 SQUARE = [[0, 0], [600, 0], [600, 600], [0, 600]]

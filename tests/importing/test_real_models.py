@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rcrisk
-from rcrisk.keys.notation.bars import read_bars
+from rcrisk.base.keys.notation.bars import read_bars
 from tests.helpers import near
 from tests.importing.models import ETABS, by_name, saved
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.io.document import parse
+from rcrisk.base.document import parse
 from tests.helpers import BEAM
 
 

@@ -4,8 +4,8 @@ import codecs
 
 import pytest
 
-from rcrisk.errors import InputError
-from rcrisk.io.text import decode
+from rcrisk.base.errors import InputError
+from rcrisk.base.text import decode
 
 ROWS = "K101;300;500;3x16;8/10\n" * 2000
 TEXTS = {

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import openpyxl
 
-from rcrisk.io.tables.workbook import ASSUMED, Sheet, workbook_file
+from rcrisk.reporting.workbook import ASSUMED, Sheet, workbook_file
 
 
 def written(tmp_path, *sheets):

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rcrisk.base.keys.notation.bars import parse_bars, placed, read_bars, written
+from rcrisk.base.keys.notation.callouts import Callout, Units, read_callout
+from rcrisk.base.keys.notation.hoops import parse_hoops, read_hoops
+from rcrisk.base.keys.notation.materials import class_strength, split_concrete
+from rcrisk.base.keys.notation.sizes import read_size
+from rcrisk.base.keys.quantities import parse_quantity
 from rcrisk.geometry.perimeter import spread
-from rcrisk.keys.notation.bars import parse_bars, placed, read_bars, written
-from rcrisk.keys.notation.callouts import Callout, Units, read_callout
-from rcrisk.keys.notation.hoops import parse_hoops, read_hoops
-from rcrisk.keys.notation.materials import class_strength, split_concrete
-from rcrisk.keys.notation.sizes import read_size
-from rcrisk.keys.quantities import parse_quantity
 
 DIAMETERS = st.sampled_from([8, 10, 12, 14, 16, 20, 22, 25, 28, 32])
 SIGNS = st.sampled_from([*"x×ØΦφ⌀THYNDBQ", "%%c", "%%C", "HA", "DB", "fi", "-Ø", "-T", " adet Ø"])

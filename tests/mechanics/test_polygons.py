@@ -21,7 +21,7 @@ from rcrisk.solving.batches import (
     solve_nominals,
     solve_samples,
 )
-from rcrisk.studies.nominal import solve_members
+from rcrisk.studies.shared.nominal import solve_members
 from tests.dense import stress_of
 from tests.helpers import BEAM, CONFIGS, built, cpu
 from tests.random_polygons import star, turned_models

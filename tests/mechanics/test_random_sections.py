@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rcrisk
-from rcrisk.io.document import parse
+from rcrisk.base.document import parse
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK
 from rcrisk.mechanics.model import padded
 from rcrisk.probability.surface import to_physical
@@ -16,8 +16,8 @@ from rcrisk.solving.batches import (
     solve_samples,
     stacked,
 )
-from rcrisk.studies.sampling import machine_for
-from rcrisk.studies.stops import stopped
+from rcrisk.studies.shared.sampling import machine_for
+from rcrisk.studies.shared.stops import stopped
 from tests.helpers import CONFIGS, ROOT, beam, cpu, solve
 from tests.random_sections import PAIRS, dense_results, random_config, random_models
 

@@ -136,7 +136,7 @@ def test_every_point_of_the_curve_is_in_equilibrium(axial, tmp_path):
 
 def test_the_models_compared(tmp_path, monkeypatch):
     laws = ("kent_park", "hognestad", "sheikh_uzumeri")
-    monkeypatch.setattr("rcrisk.studies.section.CONCRETE_LAWS", laws)
+    monkeypatch.setattr("rcrisk.studies.section.run.CONCRETE_LAWS", laws)
     result = rcrisk.analyse_section(beam(), compare=True)
     models = result.summary()["models"]
     assert models.pop("sheikh_uzumeri") is None  # the core is not square

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.reliability.critical_factors import critical_factors
+from rcrisk.studies.reliability.critical_factors import critical_factors
 from tests.helpers import beam
 
 # Each fails where the factor is at or below `needed`.

@@ -5,8 +5,8 @@ from html import unescape
 import pytest
 
 import rcrisk
-from rcrisk import language
-from rcrisk.language import messages_in, retell, say, speaking
+from rcrisk.base import language
+from rcrisk.base.language import messages_in, retell, say, speaking
 from rcrisk.studies.result import make_result
 from tests.helpers import CONFIGS, ROOT, STORED
 

@@ -9,11 +9,11 @@ from html import unescape
 import pytest
 
 import rcrisk
-from rcrisk import language
+from rcrisk.base import language
 from rcrisk.cli.templates import TEMPLATES, write_template
 from rcrisk.limit_states.settings import METHODS
-from rcrisk.reports.page import Table
-from rcrisk.reports.pages import COMMANDS, page_of
+from rcrisk.reporting.page import Table
+from rcrisk.studies.pages import COMMANDS, page_of
 from rcrisk.studies.result import rebuild_report, warned
 from tests.helpers import ROOT, STORED, cli
 

@@ -13,8 +13,8 @@ import pytest
 
 import rcrisk
 from rcrisk.cli.running import Output
-from rcrisk.io.storage import check_writable
-from rcrisk.reports import html, terminal
+from rcrisk.reporting import html, terminal
+from rcrisk.reporting.storage import check_writable
 from rcrisk.runtime import cache
 from rcrisk.studies.result import rebuild_report
 from tests.helpers import CONFIGS, STORED, beam, cli

@@ -18,8 +18,8 @@ from rcrisk.runtime.doctor import why_no_gpu
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import rows, solve_models
-from rcrisk.studies.engines import on_either_engine
-from rcrisk.studies.sampling import problem_of, simulation_seconds
+from rcrisk.studies.shared.engines import on_either_engine
+from rcrisk.studies.shared.sampling import problem_of, simulation_seconds
 from tests.helpers import CONFIGS, ROOT, beam, cli
 
 SIMULATION = {"solve", "draw", "entries", "attempt"}

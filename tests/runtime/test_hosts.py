@@ -10,7 +10,7 @@ import pytest
 import rcrisk
 from rcrisk.runtime import hosts
 from rcrisk.solving.batches import rows
-from rcrisk.studies.sampling import machine_for, problem_of
+from rcrisk.studies.shared.sampling import machine_for, problem_of
 from tests.helpers import BEAM, beam, cpu, solve
 
 TASK = {

@@ -118,7 +118,7 @@ jax.monitoring.register_event_duration_secs_listener(
 make_jaxpr = jax.make_jaxpr
 jax.make_jaxpr = lambda *a, **k: traced.append(a) or make_jaxpr(*a, **k)
 if len(sys.argv) > 2:
-    import rcrisk.studies.simulate, rcrisk.materials.concrete.kent_park as law
+    import rcrisk.studies.simulate.run, rcrisk.materials.concrete.kent_park as law
     pathlib.Path(law.__file__).write_text(sys.argv[2])
 sys.argv[1:] = ["simulate", sys.argv[1], "--samples", "20000", "--out", "out"]
 try:

@@ -9,7 +9,7 @@ from rcrisk.mechanics.model import padded
 from rcrisk.runtime import checkpoint
 from rcrisk.solving import monte_carlo, pilot, short_cut
 from rcrisk.solving.batches import rows, solve_models
-from rcrisk.studies.sampling import Statistics, problem_of
+from rcrisk.studies.shared.sampling import Statistics, problem_of
 from tests.helpers import CONFIGS, beam, cpu, without_timing
 from tests.random_polygons import random_turned
 from tests.random_sections import PAIRS, random_config

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rcrisk.arrays import TABLE_COLUMNS, Entry
+from rcrisk.base.arrays import TABLE_COLUMNS, Entry
 from rcrisk.runtime.cpu_machine import CpuMachine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.pipelines import FILLER, in_columns

@@ -9,7 +9,7 @@ import pytest
 import rcrisk
 from rcrisk.codes import en1998_3
 from rcrisk.members.hinge_section import HingeSection
-from rcrisk.studies.hinges import nominal_hinge
+from rcrisk.studies.shared.hinges import nominal_hinge
 from tests.helpers import CONFIGS, beam, cpu
 
 pytestmark = pytest.mark.xdist_group("hinges")

@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize
 
 import rcrisk
-from rcrisk.reports.pages import page_of
 from rcrisk.solving.batches import capacity_derivatives, solve_samples
+from rcrisk.studies.pages import page_of
 from tests.helpers import CONFIGS, FAULTS, beam, cpu
 
 

@@ -71,7 +71,7 @@ def test_a_columns_total_and_the_marks_of_what_is_not_the_tables(tmp_path):
 
 
 def test_check_solves_nothing(monkeypatch):
-    monkeypatch.setattr("rcrisk.studies.schedule.choose_machine", pytest.fail)
+    monkeypatch.setattr("rcrisk.studies.schedule.run.choose_machine", pytest.fail)
     summary = as_read(CONFIGS / "members.csv")[1].summary()
     assert (summary["count"], summary["members"], len(summary["as_read"])) == (10, [], 10)
 

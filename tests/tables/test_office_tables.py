@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcrisk
-from rcrisk.config.editing import get
-from rcrisk.reports.pages import page_of
-from rcrisk.tables.mill import read_results
+from rcrisk.inputs.config.editing import get
+from rcrisk.inputs.tables.mill import read_results
+from rcrisk.studies.pages import page_of
 from tests.config.test_overrides import rows_of
 from tests.helpers import CONFIGS, FAULTS
 from tests.tables.test_reading import CLEAN, ROWS, workbook, written

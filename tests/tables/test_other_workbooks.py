@@ -7,8 +7,8 @@ import pytest
 import xlwt
 
 import rcrisk
-from rcrisk.io.tables import columns
-from rcrisk.io.tables.reading import read_table
+from rcrisk.inputs.sheets import columns
+from rcrisk.inputs.sheets.reading import read_table
 from tests.tables.test_reading import CLEAN, ROWS, members, written
 
 NAMES = " ".join(

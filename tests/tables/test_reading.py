@@ -9,10 +9,10 @@ import pytest
 from scipy import stats
 
 import rcrisk
-from rcrisk.io.tables import columns
-from rcrisk.io.tables.reading import read_table, refuse
-from rcrisk.tables.drawn import member_config
-from rcrisk.tables.members import row_config
+from rcrisk.inputs.sheets import columns
+from rcrisk.inputs.sheets.reading import read_table, refuse
+from rcrisk.inputs.tables.member_table import member_config
+from rcrisk.inputs.tables.members import row_config
 from tests.helpers import BEAM, beam
 
 CLEAN = """\

@@ -5,6 +5,7 @@ from typing import TypeGuard
 
 import numpy as np
 
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.findings import Finding
 from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, sway_at
@@ -15,7 +16,6 @@ from rcrisk.checks.hinge_shear import sway_shear
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.spans import Joint, Span, cosine
-from rcrisk.language import say
 
 
 def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator[EndShear]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeGuard
 
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.check import BuildingCheck, NotCheckable
 from rcrisk.building.findings import Finding, Situation, Trial
@@ -14,11 +16,9 @@ from rcrisk.checks import wall_shear
 from rcrisk.checks.wall_shear import WallBase
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.codes.quantities import AnalysedShears
-from rcrisk.errors import listed
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.frame.walls import WholeWall
 from rcrisk.geometry.reinforcement import Group
-from rcrisk.language import say
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.web import wall_of
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS
 from rcrisk.building.checking import Checker
@@ -16,7 +17,6 @@ from rcrisk.building.sections import Change, Overloaded
 from rcrisk.building.sway import sways_of
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.geometry.fit import crowded
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import can_enlarge_bars
 

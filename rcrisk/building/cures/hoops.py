@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.building import Building
 from rcrisk.building.cures.choices import (
     KG_PER_MM3,
@@ -23,7 +24,6 @@ from rcrisk.building.sections import Overloaded
 from rcrisk.frame.pieces import SIDES, End
 from rcrisk.frame.spans import Span
 from rcrisk.geometry.shape import DrawnCage
-from rcrisk.keys.blocks import KeyProblem
 from rcrisk.members.code_detailing import hoop_cage
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet

@@ -7,7 +7,8 @@ strength by a factor phi. Here V_c is nominal, and V_r and V_max have phi in the
 import math
 from collections.abc import Iterator
 
-from rcrisk.arrays import Real, maximum, minimum
+from rcrisk.base.arrays import Real, maximum, minimum
+from rcrisk.base.language import say
 from rcrisk.codes import practice
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
@@ -32,7 +33,6 @@ from rcrisk.codes.quantities import (
     Web,
 )
 from rcrisk.codes.stress_block import StressBlock
-from rcrisk.language import say
 
 ONE_WAY_CLAUSES = {
     "V_r": "ACI 318 22.5.1.1, 22.5.8.5 †",

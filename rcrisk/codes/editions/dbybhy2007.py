@@ -7,7 +7,7 @@ columns are here. For the strength in shear, the code refers to TS 500.
 import math
 from collections.abc import Iterator
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.codes import practice, ts500
 from rcrisk.codes.capacity_rules import BeamShearRules, StrongColumnRules
 from rcrisk.codes.design_code import DesignCode, FixedFactors

@@ -8,7 +8,8 @@ import math
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
-from rcrisk.arrays import Real, maximum, minimum, where
+from rcrisk.base.arrays import Real, maximum, minimum, where
+from rcrisk.base.language import say
 from rcrisk.codes import en1992, practice
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
@@ -31,7 +32,6 @@ from rcrisk.codes.quantities import (
     WallWeb,
     Web,
 )
-from rcrisk.language import say
 
 TRUSS_CLAUSES = {
     "V_r": "EN 1992-1-1 (6.8), (6.9) †",

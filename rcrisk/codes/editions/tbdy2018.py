@@ -8,7 +8,8 @@ strength of stirrups and of concrete in shear, the code refers to TS 500.
 import math
 from collections.abc import Iterator
 
-from rcrisk.arrays import Real, minimum, where
+from rcrisk.base.arrays import Real, minimum, where
+from rcrisk.base.language import say
 from rcrisk.codes import en1992, practice, ts500
 from rcrisk.codes.capacity_rules import (
     BeamShearRules,
@@ -33,7 +34,6 @@ from rcrisk.codes.quantities import (
 )
 from rcrisk.codes.stress_block import StressBlock
 from rcrisk.codes.ts500_rules import SHEAR_CLAUSES, Ts500Shear, beam_steel_warnings
-from rcrisk.language import say
 
 # Table 4.1: the overstrength factor D of ductile frames, and of systems with ductile walls.
 D_OF_FRAMES = 3.0

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from rcrisk.base.keys.blocks import UNSET, Cover, Side
+from rcrisk.base.language import label
 from rcrisk.geometry.layout import LAYERS, BarLine, BarRow, Layout, Part, smear_groups
 from rcrisk.geometry.regions import Disc, Regions
 from rcrisk.geometry.reinforcement import BarSettings, Hoops
 from rcrisk.geometry.shape import Drawing, Shape, Sizes
-from rcrisk.keys.blocks import UNSET, Cover, Side
-from rcrisk.language import label
 
 RING = Part("bars.ring", label("ring"), turns=True)
 # A ring that is given by an area or a ratio is spread over at least this many places.

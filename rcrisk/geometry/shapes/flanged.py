@@ -10,13 +10,13 @@ from typing import ClassVar, NamedTuple
 
 from pydantic import Field
 
+from rcrisk.base.keys.blocks import UNSET, Cover, KeyProblem, Side
+from rcrisk.base.language import label
 from rcrisk.geometry.free_bars import CageSettings, FreeBars
 from rcrisk.geometry.free_form import WALL_RATIO, FreeForm
 from rcrisk.geometry.outlines import Point
 from rcrisk.geometry.reinforcement import BarSettings, Group
 from rcrisk.geometry.shapes.wall import BOUNDARY, WEB, Boundary, Web
-from rcrisk.keys.blocks import UNSET, Cover, KeyProblem, Side
-from rcrisk.language import label
 
 _ROUNDING = 1e-9
 

@@ -5,13 +5,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import UNSET, Block, Choice, KeyProblem, Text
+from rcrisk.base.language import label
 from rcrisk.geometry.free_bars import CageSettings, FreeBars, Pair
 from rcrisk.geometry.free_form import FreeForm
 from rcrisk.geometry.outlines import Point
 from rcrisk.geometry.reinforcement import Hoops
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, Block, Choice, KeyProblem, Text
-from rcrisk.language import label
 
 
 class DrawingSettings(Block):

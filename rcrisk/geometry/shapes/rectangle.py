@@ -7,6 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from rcrisk.base.keys.blocks import UNSET, Cover, KeyProblem, Side
+from rcrisk.base.language import label
 from rcrisk.geometry.layout import (
     BOTTOM,
     BOTTOM_SECOND,
@@ -26,8 +28,6 @@ from rcrisk.geometry.plan import Sizes
 from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops, Layer
 from rcrisk.geometry.shape import Gaps, Shape, count_bars
-from rcrisk.keys.blocks import UNSET, Cover, KeyProblem, Side
-from rcrisk.language import label
 
 # Gaps between layers count as even if they arch like at least this share of as many even ones.
 _NEARLY_EVEN = 0.98

@@ -7,14 +7,14 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import UNSET, Block, Cover, KeyProblem, Measured, Side, Span
+from rcrisk.base.language import label
 from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along
 from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.geometry.reinforcement import Group, Groups, given_only_by
 from rcrisk.geometry.shape import Drawing, Sizes
 from rcrisk.geometry.shapes.rectangle import Rectangle
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, Block, Cover, KeyProblem, Measured, Side, Span
-from rcrisk.language import label
 
 SLAB_TOP = Part("slab.top", label("slab top"), tied=False, in_slab=True, thin=5)
 SLAB_BOTTOM = Part("slab.bottom", label("slab bottom"), tied=False, in_slab=True, thin=5)

@@ -11,12 +11,12 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from rcrisk.base.keys.blocks import UNSET, Block, Cover, KeyProblem, Side
+from rcrisk.base.language import label
 from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along, smear_groups
 from rcrisk.geometry.regions import Regions, upside_down
 from rcrisk.geometry.reinforcement import Groups, Hoops, given_only_by
 from rcrisk.geometry.shape import Gaps, Shape, Sizes, count_bars
-from rcrisk.keys.blocks import UNSET, Block, Cover, KeyProblem, Side
-from rcrisk.language import label
 
 BOUNDARY = Part("boundary.bars", label("each boundary zone"), copies=2)
 WEB = Part("web.bars", label("web"), tied=False, thin=5)

@@ -19,7 +19,7 @@ from jax import Array
 from jax.tree_util import register_dataclass
 from jax.typing import DTypeLike
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.materials.polynomials import derivative_terms, fitted_term, fitting_nodes, horner
 
 # Polynomials take strain in thousandths, which keeps their terms within float32.

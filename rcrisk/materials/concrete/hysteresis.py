@@ -21,8 +21,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.tree_util import register_static
 
-from rcrisk.arrays import Real, clamp, when
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, clamp, when
+from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import SPENT, Curve
 
 # Thompson and Park's vertical lines, between unloading and reloading, get this slope over E_c.

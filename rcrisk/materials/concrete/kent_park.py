@@ -13,8 +13,8 @@ cover has K = 1 and no hoops.
 
 import jax.numpy as jnp
 
-from rcrisk.arrays import Real, root
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, root
+from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import Curve, cut_off, descent, integrated, rising_parabola
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 

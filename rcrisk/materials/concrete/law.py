@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Flag, Real
+from rcrisk.base.arrays import Flag, Real
+from rcrisk.base.registry import Registry
 from rcrisk.materials.concrete.curve import Curve
-from rcrisk.registry import Registry
 
 STIFFNESS = 5000.0  # TBDY 2018: E_c = 5000 sqrt(f), in MPa
 

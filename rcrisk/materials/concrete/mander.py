@@ -12,8 +12,8 @@ from functools import partial
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, root, when
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, root, when
+from rcrisk.base.language import label
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.concrete.popovics import popovics_core, popovics_cover
 

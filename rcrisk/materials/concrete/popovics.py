@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, power, root
+from rcrisk.base.arrays import Real, power, root
 from rcrisk.materials.concrete.curve import SPENT, Curve, Piece, fit_quintics, integrated, line
 from rcrisk.materials.concrete.law import Concrete, Fitted
 

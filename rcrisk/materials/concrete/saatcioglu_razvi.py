@@ -11,8 +11,8 @@ Hognestad's.
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, power, root
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, power, root
+from rcrisk.base.language import label
 from rcrisk.materials.concrete import hognestad
 from rcrisk.materials.concrete.curve import Curve, descent, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted

@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import (
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import (
     UNSET,
     Block,
     Choice,
@@ -17,7 +17,7 @@ from rcrisk.keys.blocks import (
     Text,
     known_keys,
 )
-from rcrisk.keys.notation.materials import class_strength
+from rcrisk.base.keys.notation.materials import class_strength
 from rcrisk.materials.concrete.law import CONCRETE_LAWS, STIFFNESS, ConcreteLaw
 from rcrisk.materials.concrete.table import TABLE_CONCRETE, ConcreteTable
 

@@ -11,8 +11,8 @@ constants need mm, MPa, and the plain core's load N_o = 0.85 f (b^2 - A_s) in kN
 
 import jax.numpy as jnp
 
-from rcrisk.arrays import root
-from rcrisk.language import label
+from rcrisk.base.arrays import root
+from rcrisk.base.language import label
 from rcrisk.materials.concrete import hognestad
 from rcrisk.materials.concrete.curve import Curve, Piece, descent, integrated, rising_parabola
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted

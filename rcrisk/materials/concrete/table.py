@@ -12,10 +12,10 @@ import jax.numpy as jnp
 import numpy as np
 from pydantic import model_validator
 
-from rcrisk.arrays import Real
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import Block, KeyProblem, Measured
-from rcrisk.language import label
+from rcrisk.base.arrays import Real
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import Block, KeyProblem, Measured
+from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import Curve, Piece, integrated, line
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.points import Points

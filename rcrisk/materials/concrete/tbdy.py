@@ -6,7 +6,7 @@ The cover leaves the unconfined curve at a strain of 0.0035. Stresses are in MPa
 from dataclasses import replace
 from functools import partial
 
-from rcrisk.language import label
+from rcrisk.base.language import label
 from rcrisk.materials.concrete import mander
 from rcrisk.materials.concrete.popovics import popovics_cover
 

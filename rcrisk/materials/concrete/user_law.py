@@ -16,14 +16,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real, choose
-from rcrisk.errors import InputError
+from rcrisk.base.arrays import Real, choose
+from rcrisk.base.errors import InputError
+from rcrisk.base.user_functions import Named, Trial, numbers
 from rcrisk.materials.concrete.curve import Curve, Piece, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.concrete.mander import effectiveness
 from rcrisk.materials.polynomials import MISFIT
 from rcrisk.materials.user_arithmetic import as_written
-from rcrisk.user_functions import Named, Trial, numbers
 
 # From the concrete, and for a core the hoops, to a function of strain and its breaks.
 CurveFunction = Callable[..., tuple[Callable[[Array], Real], Sequence[Real]]]

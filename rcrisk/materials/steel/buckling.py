@@ -12,7 +12,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.materials.steel.law import SHORTEST_HARDENING, Branch, Steel
 
 STOCKY = 4.5

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from rcrisk.errors import shown
-from rcrisk.keys.words import fold
+from rcrisk.base.errors import shown
+from rcrisk.base.keys.words import fold
 
 
 class Grade(NamedTuple):

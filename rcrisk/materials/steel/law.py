@@ -14,9 +14,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Flag, Real, clamp
+from rcrisk.base.arrays import Flag, Real, clamp
+from rcrisk.base.registry import Registry
 from rcrisk.materials.polynomials import MISFIT, Rule, fitted_term, fitting_nodes, horner
-from rcrisk.registry import Registry
 
 E_S = 200_000.0  # MPa
 # Hardening takes at least this much strain, even where a sample has eps_su below eps_sh.

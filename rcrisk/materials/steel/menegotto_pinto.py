@@ -17,8 +17,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import Real, choose, power, when
-from rcrisk.language import label
+from rcrisk.base.arrays import Real, choose, power, when
+from rcrisk.base.language import label
 
 SOURCE = label(
     "Menegotto and Pinto (1973), with the hardening of Filippou, Popov and Bertero (1983)"

@@ -4,8 +4,16 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import UNSET, Block, Choice, KeyProblem, Measured, SteelStrain, SteelStress
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import (
+    UNSET,
+    Block,
+    Choice,
+    KeyProblem,
+    Measured,
+    SteelStrain,
+    SteelStress,
+)
 from rcrisk.materials.points import Points
 from rcrisk.materials.steel.grades import GRADES, UNGRADED_HARDENING, grade_name
 from rcrisk.materials.steel.law import E_S, STEEL_LAWS, TABLE_STEEL, SteelLaw, steel_law

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.keys import quantities as q
-from rcrisk.keys.blocks import KeyProblem
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.materials.steel.law import Polyline
 
 # A point is still elastic if its secant modulus is within this share of the first point's.

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import Real, clamp
+from rcrisk.base.arrays import Real, clamp
 from rcrisk.mechanics.cyclic.fibres import Fibres, FibreState
 from rcrisk.mechanics.integration import Plane
 

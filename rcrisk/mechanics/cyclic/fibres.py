@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array
 from jax.tree_util import register_dataclass
 
-from rcrisk.arrays import Real, clamp, fold_rows, map_rows, when
+from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows, when
 from rcrisk.materials.concrete.hysteresis import ConcreteState, Envelope, Hysteresis
 from rcrisk.materials.steel.menegotto_pinto import MenegottoPinto, SteelState
 from rcrisk.mechanics.integration import Plane, Resultant, plus

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import Real
+from rcrisk.base.arrays import Real
 from rcrisk.materials.concrete.curve import Curve
 from rcrisk.materials.concrete.hysteresis import Envelope
 from rcrisk.mechanics.build import build

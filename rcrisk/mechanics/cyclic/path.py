@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real, choose, clamp, fold_rows, map_rows, root
+from rcrisk.base.arrays import Real, choose, clamp, fold_rows, map_rows, root
 from rcrisk.mechanics.build import build, completed
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, OK
 from rcrisk.mechanics.cyclic.balance import Balanced, balance, plane_of

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import choose
+from rcrisk.base.arrays import choose
 from rcrisk.mechanics.equilibrium import PathPoint, Trial, solve
 from rcrisk.mechanics.events import FIRST_LIMIT, FREE, YIELD
 from rcrisk.mechanics.monotonic.peaks import hidden_peak

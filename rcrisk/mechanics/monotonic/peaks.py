@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose, fold_rows, when
+from rcrisk.base.arrays import choose, fold_rows, when
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.monotonic.state import (

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.arrays import Real, choose, fold_rows
+from rcrisk.base.arrays import Real, choose, fold_rows
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.events import FIRST_LIMIT, YIELD, compression_yield
 from rcrisk.mechanics.integration import Plane

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose, clamp, fold_rows, when
+from rcrisk.base.arrays import choose, clamp, fold_rows, when
 from rcrisk.mechanics.equilibrium import Trial
 from rcrisk.mechanics.events import FREE, far_face_row, kinks, spalling_row
 from rcrisk.mechanics.integration import Plane

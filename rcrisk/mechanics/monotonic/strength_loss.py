@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import choose, clamp
+from rcrisk.base.arrays import choose, clamp
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.events import LOSS
 from rcrisk.mechanics.monotonic.peaks import StepCubic, splittable

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.arrays import Real, choose, map_rows
+from rcrisk.base.arrays import Real, choose, map_rows
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.events import FREE
 from rcrisk.mechanics.integration import Plane

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import choose, clamp, when
+from rcrisk.base.arrays import choose, clamp, when
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.events import FREE
 from rcrisk.mechanics.monotonic.steps import PathConstants, Target, kink_near

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from rcrisk.arrays import Real, clamp
+from rcrisk.base.arrays import Real, clamp
 from rcrisk.mechanics.equilibrium import PathPoint, tangent_at
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.section import Section

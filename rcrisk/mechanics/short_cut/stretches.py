@@ -11,7 +11,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from rcrisk.arrays import when
+from rcrisk.base.arrays import when
 from rcrisk.mechanics.equilibrium import PathPoint
 from rcrisk.mechanics.monotonic.peaks import (
     StepCubic,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rcrisk.arrays import TABLE_COLUMNS, entries_of
+from rcrisk.base.arrays import TABLE_COLUMNS, entries_of
 from rcrisk.runtime.native import driver, llvm
 from rcrisk.runtime.native.tracing import Interface, Traced
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from rcrisk.arrays import TABLE_COLUMNS, Entry, entries_of
+from rcrisk.base.arrays import TABLE_COLUMNS, Entry, entries_of
 from rcrisk.runtime.native.ir import Builder, scalar_type
 from rcrisk.runtime.native.tracing import Traced, write
 

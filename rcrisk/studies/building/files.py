@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from rcrisk.io.storage import Content, records_csv
-from rcrisk.io.tables.workbook import Sheet, workbook_file
-from rcrisk.results.building import BuildingSummary, Proposal
-from rcrisk.results.common import Json
+from rcrisk.reporting.storage import Content, records_csv
+from rcrisk.reporting.summaries.common import Json
+from rcrisk.reporting.workbook import Sheet, workbook_file
+from rcrisk.studies.building.summary import BuildingSummary, Proposal
 
 
 def _flat(record: Json) -> Json:

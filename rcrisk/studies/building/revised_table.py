@@ -3,21 +3,21 @@
 from pathlib import Path
 from typing import Any
 
+from rcrisk.base.errors import InputError
 from rcrisk.building.sections import UNCHANGED, Change, Sections
-from rcrisk.config.loading import Config
-from rcrisk.errors import InputError
 from rcrisk.frame.pieces import SIDES, End, Piece
-from rcrisk.importing.entry import RENAMED, Entry
-from rcrisk.importing.table import in_columns
-from rcrisk.io.tables.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
-from rcrisk.io.tables.locating import MEMBERS_SHEET
-from rcrisk.io.tables.reading import Row
-from rcrisk.io.tables.workbook import CHANGED, Sheet
+from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.importing.entry import RENAMED, Entry
+from rcrisk.inputs.importing.table import in_columns
+from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
+from rcrisk.inputs.sheets.locating import MEMBERS_SHEET
+from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.tables.cells import is_in_span
+from rcrisk.inputs.tables.drawn_sections import section_cells_of
+from rcrisk.inputs.tables.pieces import MemberTable
+from rcrisk.inputs.tables.rows import ends_of
 from rcrisk.members.revisions import bars_by_face, with_bars_of_at_least
-from rcrisk.tables.cells import is_in_span
-from rcrisk.tables.drawn_sections import section_cells_of
-from rcrisk.tables.pieces import MemberTable
-from rcrisk.tables.rows import ends_of
+from rcrisk.reporting.workbook import CHANGED, Sheet
 
 Cells = dict[str, Any]  # by the name of their column
 

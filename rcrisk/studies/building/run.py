@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from rcrisk.base.errors import listed
+from rcrisk.base.language import say
 from rcrisk.building.assumptions import assumptions
 from rcrisk.building.building import Building
 from rcrisk.building.checking import Checker, Subject
@@ -13,30 +15,28 @@ from rcrisk.building.findings import Finding
 from rcrisk.building.proposals import proposals_of
 from rcrisk.building.revising import revise
 from rcrisk.building.sampling import Samples
-from rcrisk.config.loading import Config, Source, located, read_config
-from rcrisk.errors import listed
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.spans import Span
-from rcrisk.io.tables.reading import refuse
-from rcrisk.language import say
+from rcrisk.inputs.config.loading import Config, Source, located, read_config
+from rcrisk.inputs.sheets.reading import refuse
+from rcrisk.inputs.tables.pieces import MemberTable, read_member_table, unused_column_warnings
+from rcrisk.inputs.tables.row_warnings import merge_row_warnings, warnings_of_row
+from rcrisk.inputs.tables.schedule import Schedule
 from rcrisk.members.readings import with_owners
-from rcrisk.results.building import BuildingDetails, BuildingSummary, Outcome, Proposal
-from rcrisk.results.common import Json
+from rcrisk.reporting.summaries.common import Json
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.effort import solving_seconds
 from rcrisk.solving.monte_carlo import Progress
-from rcrisk.studies.as_read import as_read_sheets, members_as_read
-from rcrisk.studies.batch import check_owners
-from rcrisk.studies.building import summary as records
+from rcrisk.studies.building import records
 from rcrisk.studies.building.files import files_of
 from rcrisk.studies.building.revised_table import revised_sheet
-from rcrisk.studies.engines import how_it_ran, on_either_engine
+from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Outcome, Proposal
 from rcrisk.studies.result import Result, make_result, repeat_on_table
-from rcrisk.tables.doubts import merge_row_warnings, warnings_of_row
-from rcrisk.tables.pieces import MemberTable, read_member_table, unused_column_warnings
-from rcrisk.tables.schedule import Schedule
+from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
+from rcrisk.studies.shared.batch import check_owners
+from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 
 DEFAULT_SAMPLES = 10_000
 MOST_DEFAULT_SAMPLES = 100_000

@@ -1,227 +1,88 @@
-"""A building's findings and proposals, as its stored results hold them."""
+"""The results of `building`."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from operator import attrgetter
+from typing import NotRequired, TypedDict
 
-from rcrisk.building.building import Building
-from rcrisk.building.check import CHECKS
-from rcrisk.building.checking import Checker, Subject
-from rcrisk.building.findings import STATUSES, Finding, SwayResult, chance_of_any, severity
-from rcrisk.building.proposals import Effect, Proposal
-from rcrisk.building.storeys import StoreyFinding, storey_findings
-from rcrisk.frame.frame import Frame
-from rcrisk.frame.plan import nodes_in_plan
-from rcrisk.frame.spans import Joint, Span
-from rcrisk.frame.unformed import unformed_joints
-from rcrisk.results import building as stored
-from rcrisk.results.common import Json
+from rcrisk.reporting.summaries.common import Details, Json, Summary
 
 
-def _named(owner: Span | Joint) -> stored.Named:
-    """Return the keys that tell which span or joint a record is about."""
-    if isinstance(owner, Span):
-        kind = owner.kind or None
-        return stored.Named(name=owner.name, storey=owner.storey, member=kind, over=None)
-    column = owner.below.name if owner.below else None
-    return stored.Named(name=owner.name, storey=owner.storey, member="joint", over=column)
+class Chance(TypedDict):
+    """With the 95 % interval of sampling."""
+
+    probability: float
+    low: float
+    high: float
 
 
-def _chance_and_situation(result: SwayResult) -> Json:
-    """Return a probability with its interval, and the sway and the load that it is for."""
-    return result.chance._asdict() | result.situation._asdict()
+class Storey(TypedDict):
+    """Its sway mechanism, in the direction and sense in which that is likeliest."""
+
+    storey: str
+    columns: int
+    walls: int
+    probability: float | None  # that all its columns hinge at both ends before their beams
+    in_sum: float | None  # that their ends are together weaker than what the beams put on them
+    alpha: float | None  # TBDY's share of the shear on columns that pass
+    direction: float | None
+    reason: str | None  # for which it is not checked
 
 
-def by_urgency(findings: Mapping[Subject, Finding], target: float) -> list[Subject]:
-    """Return the checks with the overloaded first, then by status, and then the likeliest first."""
+class Outcome(TypedDict):
+    """Of the building as it is, or with all the proposals."""
 
-    def urgency(subject: Subject) -> tuple[bool, int, float]:
-        finding = findings[subject]
-        probability = finding.probability if finding.results else 0.0
-        return not finding.overloaded, STATUSES.index(finding.status(target)), -probability
-
-    return sorted(findings, key=urgency)
+    any_failure: Chance | None  # among the checks that were made
+    by_check: dict[str, float]
+    counts: dict[str, dict[str, int]]  # by check, and then by status
+    storeys: list[Storey]
 
 
-def check_record(finding: Finding, target: float) -> Json:
-    """Return a finding at its likeliest direction and sense, with the code's check at its worst.
-
-    One that is not checked has no `probability`. What its assumed values give is `provisional`.
-    """
-    record: Json = {
-        **_named(finding.owner),
-        "check": finding.check,
-        "status": finding.status(target),
-        "probability": None,
-    }
-    if finding.reasons:
-        record["provisional"] = finding.probability if finding.results else None
-        record["overloaded"] = finding.overloaded
-        record["reasons"] = finding.reasons
-        return record
-    worst = max(finding.results, key=lambda result: severity(result.code))
-    record |= _chance_and_situation(finding.likeliest)
-    record["code_direction"] = worst.situation.direction
-    record["code_sense"] = worst.situation.sense
-    record |= worst.code.facts()
-    if isinstance(finding.owner, Span):
-        record["length"] = finding.owner.length
-    return record
+class Named(TypedDict):
+    name: str
+    storey: str
+    member: str | None  # beam, column, wall or joint
+    over: str | None  # the column under a joint
 
 
-def sway_records(findings: Sequence[Finding]) -> list[Json]:
-    """Return a record for each direction and sense of each check that was made."""
-    records: list[Json] = []
-    for finding in findings:
-        if finding.reasons:
-            continue
-        for result in finding.results:
-            records.append(
-                {
-                    **_named(finding.owner),
-                    "check": finding.check,
-                    **_chance_and_situation(result),
-                    **result.code.facts(),
-                    "unsolved": result.unsolved,
-                }
-            )
-    return records
+class Effect(Named):
+    check: str
+    before: float
+    after: float
+    status: str  # afterwards
 
 
-def not_checked_records(frame: Frame, checks: Sequence[Json]) -> list[Json]:
-    """Return the checks that could not be made, and then the joints that could not be formed."""
-    keys = ("name", "storey", "member", "over", "check", "provisional", "reasons")
-    records = []
-    for check in checks:
-        if check["status"] == "not_checked":
-            records.append({key: check[key] for key in keys})
-    for joint in dict.fromkeys(unformed_joints(frame)):
-        known = {"name": joint.name, "storey": joint.storey, "member": "joint"}
-        records.append(dict.fromkeys(keys) | known | {"reasons": [joint.reason]})
-    return records
+class Proposal(Named):
+    change: str  # hoops, bars, horizontal_bars, or larger_section
+    before: str | None
+    after: str | None
+    added_steel: float  # kg
+    cures: list[Effect]
+    neighbours: list[Effect]
+    needs: NotRequired[float]  # the multiplier on a joint's strength that would do
 
 
-def _storey_record(storey: StoreyFinding) -> stored.Storey:
-    """Return a storey's worst chances, each over all directions and senses."""
-    mechanisms = storey.mechanisms
-    likeliest = max(
-        mechanisms, key=attrgetter("all_hinge", "weaker_in_sum", "direction"), default=None
-    )
-    shares = [sway.passing_share for sway in mechanisms if sway.passing_share is not None]
-    return stored.Storey(
-        storey=storey.name,
-        columns=storey.columns,
-        walls=storey.walls,
-        probability=likeliest.all_hinge if likeliest else None,
-        in_sum=max((sway.weaker_in_sum for sway in mechanisms), default=None),
-        alpha=min(shares, default=None),
-        direction=likeliest.direction if likeliest else None,
-        reason=storey.reason,
-    )
+class BuildingSummary(Summary):
+    count: int
+    secondary: int  # of the beams that are not checked, those that sway does not bend
+    samples: int
+    target: float
+    checks: list[Json]  # one for each member or joint and way to fail, the likeliest first
+    clauses: dict[str, dict[str, str]]
+    building: Outcome
+    not_checked: list[Json]
+    proposals: list[Proposal]
+    revised: Outcome | None
+    added_steel: float
 
 
-def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
-    """Return the figures of the whole building, as its sections now stand."""
-    building = checker.building
-    samples = building.samples.count
-    counted = [finding for finding in findings if not (finding.reasons or finding.waived)]
-    by_check, counts = {}, {}
-    for check in CHECKS:
-        chance = chance_of_any([finding for finding in counted if finding.check == check], samples)
-        if chance:
-            by_check[check] = chance.probability
-        of_check = [finding for finding in findings if finding.check == check]
-        statuses = Counter(finding.status(building.target) for finding in of_check)
-        if statuses:
-            counts[check] = {status: statuses[status] for status in STATUSES}
+class Plan(TypedDict):
+    """Each thing in it has its name, its x and y, and the places of its `checks`."""
 
-    any_failure = None
-    chance = chance_of_any(counted, samples)
-    if chance:
-        any_failure = stored.Chance(
-            probability=chance.probability, low=chance.low, high=chance.high
-        )
-    return stored.Outcome(
-        any_failure=any_failure,
-        by_check=by_check,
-        counts=counts,
-        storeys=[_storey_record(storey) for storey in storey_findings(checker)],
-    )
+    storey: str
+    beams: list[Json]
+    secondary: list[Json]  # beams that sway does not bend
+    walls: list[Json]
+    columns: list[Json]
+    joints: list[Json]
 
 
-def clauses_of(building: Building, outcome: stored.Outcome) -> dict[str, dict[str, str]]:
-    """Return the clauses of each check that the building has, with the edition's own first."""
-    clauses = {}
-    for name in dict.fromkeys([*building.edition.capacity_rules, *CHECKS]):
-        of_check = CHECKS[name].clauses(building.edition)
-        if of_check is not None and name in outcome["counts"]:
-            clauses[name] = dict(of_check)
-    return clauses
-
-
-def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
-    """Return a proposal, with its effects on each check that it moves."""
-
-    def effect_record(effect: Effect) -> stored.Effect:
-        return stored.Effect(
-            **_named(effect.before.owner),
-            check=effect.before.check,
-            before=effect.before.probability,
-            after=effect.after.probability,
-            status=effect.after.status(target),
-        )
-
-    record = stored.Proposal(
-        **_named(proposal.owner),
-        change=proposal.change,
-        before=proposal.before,
-        after=proposal.after,
-        added_steel=proposal.added_steel,
-        cures=list(map(effect_record, proposal.cures)),
-        neighbours=list(map(effect_record, proposal.neighbours)),
-    )
-    if proposal.strength_needed is not None:
-        record["needs"] = proposal.strength_needed
-    return record
-
-
-def plans_of(frame: Frame, findings: Sequence[Finding]) -> list[stored.Plan]:
-    """Return the plan of each storey. Each thing in it has its checks' places in `findings`."""
-    nodes = nodes_in_plan(frame)
-    checks_of = defaultdict(list)
-    for index, finding in enumerate(findings):
-        checks_of[finding.owner].append(index)
-
-    def drawn(owner: Span | Joint, points: list[complex]) -> Json:
-        return {
-            "name": owner.name,
-            "x": [round(point.real) for point in points],
-            "y": [round(point.imag) for point in points],
-            "checks": checks_of[owner],
-        }
-
-    plans = {
-        name: stored.Plan(storey=name, beams=[], secondary=[], walls=[], columns=[], joints=[])
-        for name in frame.storeys()
-    }
-    for span in frame.spans:
-        if span.places:
-            start, end = (place.in_plan for place in span.places)
-        elif span.nodes:
-            start, end = (nodes[node] for node in span.nodes)
-        else:
-            continue
-        plan = plans[span.storey]
-        if span.kind == "column":
-            plan["columns"].append(drawn(span, [end]))
-        elif span.kind == "wall":
-            plan["walls"].append(drawn(span, [start, end]))
-        elif span.is_secondary:
-            plan["secondary"].append(drawn(span, [start, end]))
-        else:
-            plan["beams"].append(drawn(span, [start, end]))
-    for joint in frame.joints:
-        column, side = joint.columns[0]
-        assert column.nodes
-        plans[joint.storey]["joints"].append(drawn(joint, [nodes[column.nodes[side]]]))
-    return [plan for plan in plans.values() if plan["beams"] or plan["columns"] or plan["walls"]]
+class BuildingDetails(Details):
+    plans: list[Plan]

@@ -1,0 +1,368 @@
+"""A config as plain data that remembers where each key was written, and the reading of YAML.
+
+JSON is read as YAML, of which it is a subset. A key is the path to a value, written either as
+`"section.bars.layers[0].depth"` or as `("section", "bars", "layers", 0, "depth")`.
+"""
+
+import copy
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from rcrisk.base.errors import InputError, shown
+from rcrisk.base.keys.words import fold
+from rcrisk.base.text import decode, read_bytes
+
+Key = tuple[str | int, ...]
+
+MAX_BYTES = 250_000
+MAX_NESTING = 20
+MAX_VALUES = 100_000  # with every alias written out
+
+# The keys of a report's title block.
+TEXT_KEYS = ("title", "project", "author", "checker", "date")
+# Keys whose values stay text, even if they look like numbers.
+_KEYS_KEPT_AS_TEXT = (*TEXT_KEYS, "name", "tests")
+
+_INTEGER = re.compile(r"[+-]?\d{1,30}")
+_FLOAT = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+
+# A directive that names a version of YAML other than 1.1 and 1.2.
+_OTHER_VERSION = re.compile(r"^%YAML\b(?! +1\.[12](?: |$)).*", re.MULTILINE)
+# A line such as `hoops: #4@4in`, where YAML would take an American bar size for a comment.
+_BAR_AS_COMMENT = re.compile(
+    r"""
+    ^(?P<indent>[ ]*) [^#\s][^#\n]* :[ ]+         # a key with no value
+    (?P<bars> \#\d\d? [ ]* [@/] [^\n]* )$         # but a bar size and its spacing,
+    (?! (?:\n[ ]*(?:\#.*)?)*                      # unless, after blank lines and comments,
+        \n (?P=indent) [ ]+ [^#\s] )              # its value is indented under it
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+# Tabs after the first word of a line, and the indent of a line that is blank or a comment.
+_SPACE_THAT_IS_NO_INDENT = re.compile(r"(?<=\S)[ \t]*\t|^[ \t]+(?=#|$)", re.MULTILINE)
+# A value for `--set` that YAML would misread: it starts with %, or has an unquoted bar such as #4.
+_NOT_YAML = re.compile(r"%|[^'\"{\[]*#\d")
+
+
+@lru_cache(maxsize=4096)
+def split_key(key: str | Key) -> Key:
+    """Return a key as its parts: `"layers[0].depth"` gives `("layers", 0, "depth")`."""
+    if not isinstance(key, str):
+        return key
+    parts: list[str | int] = []
+    for part in re.findall(r"[^.\[\]]+", key):
+        parts.append(int(part) if part.isdigit() else part)
+    return tuple(parts)
+
+
+def is_users_name(before: Key) -> bool:
+    """Say whether the keys under `before` are names of the user's own, kept as typed."""
+    return tuple(map(fold, before)) == ("reliability", "variables")
+
+
+def _folded(key: Key) -> Key:
+    """Return a key without case, accents or separators, so that its spellings compare equal."""
+    parts: list[str | int] = []
+    for index, part in enumerate(key):
+        if isinstance(part, int) or is_users_name(key[:index]):
+            parts.append(part)
+        else:
+            parts.append(fold(part))
+    return tuple(parts)
+
+
+def folded_places(places: Mapping[str, str]) -> dict[Key, str]:
+    """Return the places of dotted keys in the form that `Document.places` takes."""
+    return {_folded(split_key(key)): place for key, place in places.items()}
+
+
+@dataclass(frozen=True)
+class Document:
+    """A config's data before it is checked, with what an error needs to point at its cause."""
+
+    data: Any
+    name: str = "config"  # what messages call it, such as its file's path
+    folder: Path = Path()  # that the files which it names are relative to
+    # Where each folded key was written: a line of a file, a cell of a table, or a flag.
+    places: Mapping[Key, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # warnings of what later changes have made it lose
+    calibrated: tuple[str, ...] = ()  # the keys that came with a calibration
+    # The default values that were taken out of it, if it is the config that a report gave.
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+
+    def place(self, key: str | Key) -> str:
+        """Return where a key was written, or else the nearest block above it, or else the name."""
+        folded = _folded(split_key(key))
+        for length in range(len(folded), -1, -1):
+            place = self.places.get(folded[:length])
+            if place:
+                return place
+        return self.name
+
+    def problem(self, key: str | Key, message: str) -> str:
+        """Return a message with its place and key first: `a.yaml, line 4: section.width: ...`."""
+        dotted_key = ".".join(str(part) for part in split_key(key))
+        return ": ".join(part for part in (self.place(key), dotted_key, message) if part)
+
+    def error(self, key: str | Key, message: str) -> InputError:
+        """Return the error for a problem with a key, for the caller to raise."""
+        return InputError(self.problem(key, message))
+
+    def placed(self, key: str | Key, place: str) -> "Document":
+        """Return this document, with `key` and all under it coming from `place`."""
+        folded = _folded(split_key(key))
+        places = {}
+        for known_key, known_place in self.places.items():
+            if known_key[: len(folded)] != folded:
+                places[known_key] = known_place
+        places[folded] = place
+        return replace(self, places=places)
+
+
+class _Anchored(NamedTuple):
+    """A value that has an anchor (`&name`), and so may be repeated by an alias (`*name`)."""
+
+    value: Any
+    value_count: int  # itself and all that it holds
+
+
+class _Builder:
+    """Builds plain data from the YAML parser's events, and notes the line of each key.
+
+    Working from events lets the limits hold before anything large exists. In its methods, `key`
+    is the path to the value that is being built.
+    """
+
+    def __init__(self, text: str, name: str) -> None:
+        self.places: dict[Key, str] = {}
+        self._name = name
+        self._value_count = 0
+        self._anchors: dict[str, _Anchored] = {}
+        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+
+    def build(self) -> Any:
+        """Return the data of the text's one document, or None if it is empty."""
+        documents = []
+        for event in self._events:
+            if isinstance(event, events.NodeEvent):
+                data = self._value(event, ())
+                if data is not None:
+                    documents.append(data)
+        if len(documents) > 1:
+            raise InputError(f"{self._name}: holds several documents. Keep one, or drop the '---'.")
+        return documents[0] if documents else None
+
+    def _value(self, event: Any, key: Key) -> Any:
+        """Return the value that starts with this event, and take the events that belong to it."""
+        if len(key) > MAX_NESTING:
+            raise InputError(f"{self._line(event)}: nested deeper than {MAX_NESTING}. Flatten it.")
+        if isinstance(event, events.AliasEvent):
+            return self._alias(event)
+        count_before = self._value_count
+        self._count(event, 1)
+        value: Any
+        if isinstance(event, events.MappingStartEvent):
+            value = self._mapping(key)
+        elif isinstance(event, events.SequenceStartEvent):
+            value = self._sequence(key)
+        else:
+            value = self._scalar(event, key)
+        if event.anchor:
+            self._anchors[event.anchor] = _Anchored(value, self._value_count - count_before)
+        return value
+
+    def _alias(self, event: Any) -> Any:
+        """Return a copy of the value that an alias repeats."""
+        if event.anchor not in self._anchors:
+            raise InputError(f"{self._line(event)}: define &{event.anchor} before its use.")
+        anchored = self._anchors[event.anchor]
+        self._count(event, anchored.value_count)
+        return copy.deepcopy(anchored.value)
+
+    def _mapping(self, key: Key) -> dict[str, Any]:
+        """Return the mapping that has just started. Its own keys win over those merged by `<<`."""
+        merged: dict[str, Any] = {}
+        written: dict[str, Any] = {}
+        for event in self._events:
+            if isinstance(event, events.MappingEndEvent):
+                break
+            if not isinstance(event, events.ScalarEvent):
+                raise InputError(f"{self._line(event)}: a key must be a plain word.")
+            name = self._text(event).strip()
+            folded = _folded((*key, event.value))
+            if folded in self.places and name != "<<":
+                _, _, first_line = self.places[folded].rpartition(", ")
+                raise InputError(
+                    f"{self._line(event)}: '{name}' is given twice, first on {first_line}. Keep "
+                    "one."
+                )
+            self.places[folded] = self._line(event)
+            value = self._value(next(self._events), (*key, name))
+            if name == "<<" and isinstance(value, dict):
+                merged |= value
+            else:
+                written[name] = value
+        return merged | written
+
+    def _sequence(self, key: Key) -> list[Any]:
+        """Return the list that has just started."""
+        items: list[Any] = []
+        for event in self._events:
+            if isinstance(event, events.SequenceEndEvent):
+                break
+            item_key = (*key, len(items))
+            self.places[_folded(item_key)] = self._line(event)
+            items.append(self._value(event, item_key))
+        return items
+
+    def _scalar(self, event: Any, key: Key) -> Any:
+        """Return a single value. It is text if it is quoted, or if its key always takes text."""
+        if event.value == "null":
+            return None
+        is_quoted = bool(event.style)
+        key_takes_text = bool(key) and fold(key[-1]) in _KEYS_KEPT_AS_TEXT
+        if is_quoted or (key_takes_text and event.value):
+            return self._text(event)
+        return _unquoted_value(event.value)
+
+    def _text(self, event: Any) -> str:
+        """Return an event's text, with each pair of surrogates joined into one letter.
+
+        JSON escapes a letter beyond U+FFFF as such a pair, which YAML leaves apart.
+        """
+        try:
+            return event.value.encode("utf-16-le", "surrogatepass").decode("utf-16-le")
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{self._line(event)}: {shown(event.value)} holds half of a surrogate pair, which "
+                "is no letter. Remove that escape, or type the letter itself."
+            ) from None
+
+    def _count(self, event: Any, values: int) -> None:
+        """Count more values, and stop at the limit, which aliases can pass in a few lines."""
+        self._value_count += values
+        if self._value_count > MAX_VALUES:
+            raise InputError(
+                f"{self._line(event)}: more than {MAX_VALUES:,} values, with aliases written out. "
+                "Use fewer aliases."
+            )
+
+    def _line(self, event: Any) -> str:
+        return f"{self._name}, line {event.start_mark.line + 1}"
+
+
+def _unquoted_value(text: str) -> Any:
+    """Return a decimal number, true, false or null as such, and anything else as text."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _FLOAT.fullmatch(text):
+        return float(text)
+    return _WORDS.get(text.lower(), text)
+
+
+def _tabs_as_spaces(text: str) -> str:
+    """Replace the tabs that do not indent, which the parser refuses. In JSON no tab indents."""
+    is_json = text.lstrip().startswith("{")
+    if is_json:
+        return text.replace("\t", " ")
+    return _SPACE_THAT_IS_NO_INDENT.sub(" ", text)
+
+
+def _check_before_parsing(text: str, name: str) -> None:
+    """Refuse what the parser would fail on without a clear message, or would silently drop."""
+
+    def line_of(match: re.Match[str]) -> int:
+        return text.count("\n", 0, match.start()) + 1
+
+    directive = _OTHER_VERSION.search(text)
+    if directive:
+        raise InputError(
+            f"{name}, line {line_of(directive)}: {shown(directive.group())} cannot be read. Write "
+            "'%YAML 1.2', or remove the line."
+        )
+    comment = _BAR_AS_COMMENT.search(text)
+    if comment:
+        raise InputError(
+            f"{name}, line {line_of(comment)}: in YAML a # starts a comment, so "
+            f"{shown(comment['bars'])} would be lost. Put it in quotes."
+        )
+
+
+def _syntax_error(error: MarkedYAMLError, name: str) -> InputError:
+    """Return the parser's complaint with its line and the likeliest remedy."""
+    mark = error.problem_mark or error.context_mark
+    problem = str(error.problem)
+    if error.context_mark:
+        problem += f" (in what starts on line {error.context_mark.line + 1})"
+    if "\\t" in problem:
+        remedy = "Indent with spaces, not tabs."
+    else:
+        remedy = "Check the indentation and the brackets, and quote text that holds ': ' or '%'."
+    if re.search("directive|document start", f"{error.context} {error.problem}"):
+        remedy += " Lines that start with '%' come first, with a line of '---' after them."
+    return InputError(f"{name}, line {mark.line + 1}: not valid YAML: {problem}. {remedy}")
+
+
+def parse(text: str, name: str, folder: Path = Path()) -> Document:
+    """Return the document of YAML or JSON text. `name` and `folder` are as `Document` has them."""
+    text = _tabs_as_spaces(text)
+    _check_before_parsing(text, name)
+    builder = _Builder(text, name)
+    try:
+        data = builder.build()
+    except MarkedYAMLError as error:
+        raise _syntax_error(error, name) from None
+    except YAMLError:
+        raise InputError(f"{name}: holds control characters. Save it as plain text.") from None
+    except InputError:  # it is a ValueError too, and must not be taken for the one below
+        raise
+    except (ValueError, OverflowError):  # from `chr`, in the scanner
+        raise InputError(
+            f"{name}: a \\U escape in double quotes stands for no letter. Use single quotes for "
+            "text with backslashes."
+        ) from None
+    return Document(data=data, name=name, folder=folder, places=builder.places)
+
+
+def read(path: Path) -> Document:
+    """Return the document in a YAML or JSON file."""
+    text = decode(read_bytes(path, MAX_BYTES), path)
+    return parse(text, name=str(path), folder=path.parent)
+
+
+def to_yaml(data: object) -> str:
+    """Return data as YAML, in its own order, with each innermost mapping or list on one line."""
+    writer = YAML(typ="safe", pure=True)
+    writer.default_flow_style = None
+    writer.width = 100
+    writer.allow_unicode = True
+    writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    buffer = io.StringIO()
+    writer.dump(data, buffer)
+    return buffer.getvalue()
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Return the values of `--set` arguments by key: `load.axial=500` gives `{"load.axial": 500}`.
+
+    A value is read as YAML, unless it belongs to the title block or YAML would misread it.
+    """
+    changes: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals_sign, text = assignment.partition("=")
+        if not equals_sign or not key.strip():
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set load.axial=500.")
+        if fold(key) in TEXT_KEYS or _NOT_YAML.match(text):
+            changes[key.strip()] = text
+        else:
+            changes[key.strip()] = parse(text, f"--set {key}").data
+    return changes

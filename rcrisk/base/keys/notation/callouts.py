@@ -1,0 +1,350 @@
+"""One callout of a drawing, such as `2Ø16 ilave L=450` or `#4@4in`, taken apart.
+
+`read_callout` first takes out the words, which say where the bars lie. It then removes the spaces,
+and matches what is left with one of three forms:
+
+    an area, and perhaps a diameter     12.57 cm2, 1257 mm2 Ø16
+    a size and spacings                 Ø8/10/20, T10@100, #4@4in
+    a count, a size, perhaps spacings   4x20, (4) #8, 2Ø8/10
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from rcrisk.base.errors import shown
+from rcrisk.base.keys.quantities import parse_quantity
+from rcrisk.base.keys.words import fold, tidy
+
+_MM_PER_INCH = 25.4
+# Nominal diameters in mm by a bar's number, of ASTM A615 and of CSA G30.18. Up to #8, an American
+# number counts eighths of an inch.
+AMERICAN = {number: number * _MM_PER_INCH / 8 for number in range(2, 9)}
+AMERICAN |= {9: 28.6512, 10: 32.258, 11: 35.814, 14: 43.0022, 18: 57.3278}
+CANADIAN = {10: 11.3, 15: 16.0, 20: 19.5, 25: 25.2, 30: 29.9, 35: 35.7, 45: 43.7, 55: 56.4}
+
+# The fields of a `Callout` that its words set, in the order of the words: any of `face`, `role`,
+# `end`, `layer` and `legs`.
+Labels = dict[str, Any]
+# Words as `fold` leaves them, by the field of a callout that they set and its value.
+_LABEL_WORDS = {
+    ("face", "top"): "top ust ustte upper 上層",
+    ("face", "bottom"): "bottom bot btm alt altta lower 下層",
+    ("face", "side"): "side govde skin",
+    ("role", "hanger"): "hanger hangers montaj mont mon montage",
+    ("role", "added"): "added extra additional ilave ek chapeau chapeaux",
+    ("role", "straight"): "straight duz",
+    ("role", "bent"): "bent cranked pilye pliye pil",
+    ("role", "hoop"): "etr etriye sargi stirrup stirrups link links tie ties hoop hoops",
+    ("end", "left"): "left sol",
+    ("end", "right"): "right sag",
+    ("role", "continuous"): "cont continuous thru through surekli",
+}
+_FILLER_WORDS = ("bars", "bar", "reinforcement", "donati", "donatisi")
+
+_NUMBER = r"(?:\d+(?:[.,]\d+)?|[.,]\d+)"
+_ROW = r"(?:s[ıi]ra|layer|row)"
+# `2. sıra`, `layer 2`, `second layer`, `第二排` or `(T2)`.
+_LAYER = re.compile(
+    rf"(?<![\d.,])(?P<ordinal>[12])(?:\.|st|nd)\s*{_ROW}|\b{_ROW}\s*(?P<digit>[12])(?![\w.,])"
+    rf"|(?P<word>first|second|birinci|[iİ]kinci)\s*{_ROW}|第(?P<chinese>[一二])排"
+    r"|(?:(?<=[\s(])|^)(?P<face>[TB])(?P<after_face>[12])(?=\)|\s|$)",
+    re.I,
+)
+# `L=450`, which is not used.
+_CUT_LENGTH = re.compile(rf"(?<![^\W\d_])(?:l|boy)\s*[=:]\s*{_NUMBER}(?:\s*[cm]?m\b)?", re.I)
+# `4 kollu`, `4 legs` or `4L-`.
+_LEGS = re.compile(
+    r"(?<![\d/@.,])(\d{1,2})\s*-?\s*(?:kollu|kol|legged|legs?|l)(?![^\W\d_])\s*-?", re.I
+)
+# All that is typed for the diameter sign. They are replaced by ⌀.
+_DIAMETER_SIGNS = re.compile(r"%%c|[ΦφϕɸФфØø∅ǿθ𝜙𝜑ƒ]", re.I)
+
+# The patterns below are for a callout without its words and spaces.
+# What may stand before a diameter: a sign, a times sign, or letters for the type of bar.
+_PREFIX = r"(?:[⌀x×✕х*q]|f[iıİ]|phi|tor|h[ad]|db|[thyndbr])"
+_INCH = r"""(?:"|''|in\.?|inch)"""
+_UNIT = rf"(?:[cm]?m|{_INCH})"
+# `#8`, `20M`, `5/8"` or `⌀16`.
+_SIZE = (
+    rf"(?P<prefix>{_PREFIX}{{0,2}})(?:#(?P<american>\d\d?)|(?P<canadian>[1-5][05])m(?!m)"
+    rf"|(?P<inches>[1357]/[248](?={_INCH}|@)|[12](?:\.\d+)?(?={_INCH})){_INCH}?"
+    rf"|(?P<metric>{_NUMBER})(?P<suffix>mm(?:⌀|dia\.?)?|⌀|dia\.?)?)"
+)
+# `4`, `4-`, `(4)` or `4adet`.
+_COUNT = r"\(?(?P<count>\d{1,4})(?P<after>\)|(?:adet|ad\.?|nos?\.?|pcs)-?|-|(?=[^\d.,]))"
+# `/10/20`, `@100c/c` or `@4in`.
+_SPACINGS = (
+    rf"(?P<before>/|@|-|c/|at|[se]=)(?P<spacings>{_NUMBER}(?:[/-]{_NUMBER}){{0,4}})"
+    rf"(?P<unit>{_UNIT})?(?:c/?c|o\.?c\.?|crs)?"
+)
+_WITHOUT_COUNT = re.compile(f"{_SIZE}{_SPACINGS}", re.I)
+_WITH_COUNT = re.compile(f"{_COUNT}{_SIZE}(?:{_SPACINGS})?", re.I)
+_AREA = re.compile(
+    rf"(?:as=)?(?P<area>{_NUMBER})(?P<unit>(?:[cm]?m|in)\^?[2²])?"
+    rf"(?:⌀(?P<diameter>{_NUMBER})(?:mm)?)?",
+    re.I,
+)
+
+# These two are applied before the spaces are removed: `@3 1/2"`, and the first mark of `@4"/8"`.
+_MIXED_FRACTION = re.compile(rf"([@⌀]\s*)(\d+)[ -]+([1357])/([248])(?=\s*{_INCH})")
+_REPEATED_INCH_MARK = re.compile(rf"(@\s*{_NUMBER})\s*{_INCH}(?=\s*/\s*{_NUMBER}\s*{_INCH})")
+_PLAIN_PUNCTUATION = str.maketrans("–—”″", '--""')
+
+# Drawings give a spacing in centimetres. A bare one up to the first figure can only be that, and
+# one from the second can only be millimetres.
+_SURELY_CM, _SURELY_MM = 35, 50
+_WIDEST_ZONE = 600  # mm, the largest spacing among several
+# A bare diameter from these on is in mm: that of spaced bars or hoops, and that of other bars.
+_THINNEST_SPACED, _THINNEST_COUNTED = 2.5, 5.5
+LONGEST_CALLOUT = 400  # characters
+
+
+class Units(NamedTuple):
+    """The units that a column's heading gives to bare numbers. An empty one is not given."""
+
+    diameter: str = ""
+    spacing: str = ""
+    area: str = ""
+    may_be_inches: bool = False  # as other sizes beside them are
+
+
+NO_UNITS = Units()
+
+
+@dataclass(frozen=True)
+class Callout:
+    """One group of bars, or one set of hoops. What was not written is None, empty or zero."""
+
+    diameter: float | None = None  # mm
+    count: int | None = None
+    area: float | None = None  # mm², where it was written in place of a count
+    spacings: tuple[float, ...] = ()  # mm, of its zones
+    legs: int | None = None
+    plain: bool = False  # written with an R, which stands for smooth mild steel
+    face: str = ""  # top, bottom or side
+    role: str = ""  # hanger, added, straight, bent, hoop or continuous
+    end: str = ""  # left or right
+    layer: int = 0  # 1 or 2
+
+    @property
+    def steel_area(self) -> float:
+        """The area of all its bars in mm², or zero if it has only a spacing."""
+        if self.area:
+            return self.area
+        return (self.count or 0) * math.pi / 4 * (self.diameter or 0) ** 2
+
+    def _numbers(self) -> str:
+        """Write the callout without its words."""
+        diameter = "" if self.diameter is None else f"{self.diameter:.15g}"
+        if self.area is not None:
+            area = f"{self.area:.15g} mm2"
+            return f"{area} Ø{diameter}" if diameter else area
+        text = "" if self.count is None else str(self.count)
+        if self.plain:
+            text += "R"
+        elif self.count is not None:
+            text += "x"
+        text += diameter
+        for spacing in self.spacings:
+            text += f"/{spacing:.15g}"
+        if self.spacings and min(self.spacings) < _SURELY_MM:
+            text += "mm"  # or it would be read back as centimetres
+        return text
+
+    def __str__(self) -> str:
+        """Write the callout in a form that reads back as the same callout."""
+        legs = f"{self.legs} legs" if self.legs else ""
+        layer = f"layer {self.layer}" if self.layer else ""
+        parts = (self._numbers(), legs, self.face, self.role, self.end, layer)
+        return " ".join(part for part in parts if part)
+
+
+@lru_cache(maxsize=4096)
+def _label_of(word: str) -> tuple[str, str] | None:
+    """Return the field that a folded word sets, and its value, or None if it is no label."""
+    for field_and_value, words in _LABEL_WORDS.items():
+        if word in words.split():
+            return field_and_value
+    return None
+
+
+def without_labels(text: str) -> tuple[str, Labels]:
+    """Return a callout without its words, and the fields that they set.
+
+    `2Ø16 ilave L=450` gives `2⌀16` and `{"role": "added"}`. Words that contradict each other raise
+    ValueError.
+    """
+    labels: Labels = {}
+
+    def set_label(field: str, value: object) -> None:
+        """Record a label, unless another word has given that field a different value."""
+        if field in labels and labels[field] != value:
+            raise ValueError(f"{shown(text)} says both {labels[field]} and {value}. Keep one.")
+        labels[field] = value
+
+    # Each of these three records what a pattern matched, and returns the text to leave there.
+    def take_layer(match: re.Match) -> str:
+        if match["face"]:
+            set_label("face", "top" if match["face"] in "Tt" else "bottom")
+        groups = match.group("ordinal", "digit", "chinese", "after_face", "word")
+        number = "".join(group for group in groups if group)  # only one of them has matched
+        set_label("layer", 1 if fold(number) in ("1", "一", "first", "birinci") else 2)
+        return " "
+
+    def take_legs(match: re.Match) -> str:
+        set_label("legs", int(match[1]))
+        return " "
+
+    def take_word(match: re.Match) -> str:
+        word = fold(match[0])
+        label = _label_of(word)
+        if label:
+            field, value = label
+            set_label(field, value)
+        return " " if label or word in _FILLER_WORDS else match[0]
+
+    rest = _DIAMETER_SIGNS.sub("⌀", text)
+    rest = _CUT_LENGTH.sub(" ", rest)
+    rest = _LAYER.sub(take_layer, rest)
+    rest = _LEGS.sub(take_legs, rest)
+    rest = re.sub(r"\bbent[ -]up\b", "bent", rest, flags=re.I)
+    rest = re.sub(r"[^\W\d_]+\.?", take_word, rest)
+    rest = re.sub(r"[(\[][\s,]*[)\]]", " ", rest)  # brackets that are now empty
+    return rest.strip(" ,:;"), labels
+
+
+def _numbered_bar(number: int, diameters: dict[int, float], country: str, text: str) -> float:
+    """Return the diameter in mm of an American or a Canadian bar, by its number."""
+    if number not in diameters:
+        raise ValueError(
+            f"{shown(text)} has no {country} bar's number, which are "
+            f"{', '.join(map(str, diameters))}. For a bar of {number} mm, write Ø{number}."
+        )
+    return round(diameters[number], 4)
+
+
+def _diameter(match: re.Match, text: str, units: Units) -> float:
+    """Return the diameter in mm of a matched callout. `text` is as it was typed, for a message.
+
+    A drawing gives diameters in mm whatever its other lengths are in, so a bare one takes its
+    heading's unit only if it is too small for millimetres.
+    """
+    if match["american"]:
+        return _numbered_bar(int(match["american"]), AMERICAN, "American", text)
+    if match["canadian"]:
+        return _numbered_bar(int(match["canadian"]), CANADIAN, "Canadian", text)
+    if match["inches"]:
+        numerator, _, denominator = match["inches"].partition("/")
+        return round(_MM_PER_INCH * float(numerator) / int(denominator or 1), 4)
+    number = parse_quantity(match["metric"], "length")
+    thinnest = _THINNEST_SPACED if match["spacings"] else _THINNEST_COUNTED
+    if number >= thinnest or "mm" in (match["suffix"] or "").lower():
+        return number
+    return parse_quantity(number, "length", units.diameter)
+
+
+def _unit_of_bare_spacing(closest: float, match: re.Match, text: str, units: Units) -> str:
+    """Return the unit that the closest spacing's size implies, or refuse one that could be two."""
+    if closest < 1:
+        return "m"
+    if closest >= _SURELY_MM:
+        return "mm"
+    if match["american"] or match["inches"] or units.may_be_inches:
+        rival, rival_unit = "inches", "in"
+    elif closest > _SURELY_CM:
+        rival, rival_unit = "mm", "mm"
+    else:
+        return "cm"
+    numbers = match.string[: match.end("spacings")].replace("⌀", "Ø")
+    raise ValueError(
+        f"the spacing in {shown(text)} may be in cm or in {rival}. Write {numbers}cm or "
+        f"{numbers}{rival_unit}."
+    )
+
+
+def _spacings(match: re.Match, text: str, units: Units) -> tuple[float, ...]:
+    """Return the spacing of each zone of a matched callout, in mm."""
+    if not match["spacings"]:
+        return ()
+    numbers = [parse_quantity(part, "length") for part in re.split("[/-]", match["spacings"])]
+    typed_unit = re.sub(_INCH, "in", (match["unit"] or "").lower())
+    unit = typed_unit or units.spacing or _unit_of_bare_spacing(min(numbers), match, text, units)
+    spacings = tuple(parse_quantity(number, "length", unit) for number in numbers)
+    if len(spacings) > 1 and (max(spacings) > _WIDEST_ZONE or match["before"] == "-"):
+        raise ValueError(
+            f"the numbers in {shown(text)} may be spacings in several units, or hold a bar mark. "
+            "Write the hinge's spacing alone, as in 8/100."
+        )
+    return spacings
+
+
+def _is_size_marked(match: re.Match) -> bool:
+    """Return whether a sign, a unit or its own form shows which number is the bar's size."""
+    return bool(match["prefix"] or match["suffix"] or not match["metric"])
+
+
+def _match_bars(packed: str) -> re.Match | None:
+    """Match a size with its count or spacings. The ambiguous `4-20` and `8-100` do not match."""
+    match = _WITHOUT_COUNT.fullmatch(packed)
+    if match and (_is_size_marked(match) or match["before"] != "-"):
+        return match
+    match = _WITH_COUNT.fullmatch(packed)
+    if match and _is_size_marked(match):
+        is_count_set_apart = match["after"] or match["prefix"] or match["american"]
+        if is_count_set_apart:
+            return match
+    return None
+
+
+def _read_area(packed: str, units: Units, labels: Labels) -> Callout | None:
+    """Read a callout that is an area. A bare number is one only under a heading that says so."""
+    match = _AREA.fullmatch(packed)
+    if not match:
+        return None
+    unit = match["unit"]
+    if not unit and not match["diameter"]:  # `4⌀20` is four bars under any heading
+        unit = units.area
+    if not unit:
+        return None
+    diameter = parse_quantity(match["diameter"], "length") if match["diameter"] else None
+    return Callout(diameter=diameter, area=parse_quantity(match["area"], "area", unit), **labels)
+
+
+def _as_decimal(mixed_fraction: re.Match) -> str:
+    """Rewrite `@3 1/2` as `@3.5`."""
+    sign, whole, numerator, denominator = mixed_fraction.groups()
+    return f"{sign}{int(whole) + int(numerator) / int(denominator):g}"
+
+
+def _packed(text: str) -> str:
+    """Return a callout's numbers without spaces. A dash keeps two numbers apart."""
+    text = _MIXED_FRACTION.sub(_as_decimal, text)
+    text = _REPEATED_INCH_MARK.sub(r"\1", text)
+    text = re.sub(r"(?<=\d)\s+(?=\d)", "-", text)
+    return re.sub(r"\s", "", text)
+
+
+@lru_cache(maxsize=4096)
+def read_callout(text: str, units: Units = NO_UNITS) -> Callout | None:
+    """Read one callout. Return None if it is not one, and raise ValueError if it is ambiguous."""
+    if len(text) > LONGEST_CALLOUT:
+        return None
+    rest, labels = without_labels(tidy(text).translate(_PLAIN_PUNCTUATION))
+    packed = _packed(rest)
+    area = _read_area(packed, units, labels)
+    if area:
+        return area
+    match = _match_bars(packed)
+    if not match:
+        return None
+    count = match.groupdict().get("count")
+    return Callout(
+        diameter=_diameter(match, text, units),
+        count=None if count is None else int(count),
+        spacings=_spacings(match, text, units),
+        plain=match["prefix"].lower() == "r",
+        **labels,
+    )

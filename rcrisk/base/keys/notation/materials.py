@@ -1,0 +1,63 @@
+"""Concrete classes, and a concrete and a steel in one, as `C20/S220`."""
+
+import re
+
+from rcrisk.base.errors import shown
+from rcrisk.base.keys.quantities import parse_quantity
+from rcrisk.base.keys.words import fold, tidy
+
+# Turkey's old classes, by their cube strength in kgf/cm², and the f_ck in MPa taken for each.
+OLD_CLASSES = {"b160": 14.0, "b225": 18.0, "b300": 25.0}
+_NUMBER = r"\d+(?:[.,]\d+)?"
+# `C30`, `BS25` or `C25/30`. In `C30/60 ksi` the second number is the steel's.
+_CLASS = rf"(?:c|bs)[ -]?(?P<f_ck>{_NUMBER})(?:\s*/\s*{_NUMBER}(?![\d\s]*[kp]si))?"
+# `4,000 psi` or `fck = 30 MPa`.
+_STRENGTH = (
+    rf"(?:f'?c'?k?\s*=?\s*)?(?P<number>\d,\d{{3}}(?=\s*psi)|{_NUMBER})\s*"
+    r"(?P<unit>[kp]si|mpa|n/mm[2²]|kgf?/cm[2²])"
+)
+_CONCRETE = re.compile(rf"{_CLASS}|(?P<old>b[ -]?(?:160|225|300))(?![\w])|{_STRENGTH}", re.I)
+# Only so many characters are searched, of a class and of a text that may hold one.
+_LONGEST_CLASS, _LONGEST_TEXT = 80, 200
+
+
+def class_strength(name: object) -> float:
+    """Return f_ck in MPa for a class such as `C30`, `C25/30`, `BS25`, `B225` or `4000 psi`."""
+    text = " ".join(tidy(str(name)).split())[:_LONGEST_CLASS]
+    match = _CONCRETE.fullmatch(text) or _CONCRETE.fullmatch(text.replace(" ", ""))
+    if not match:
+        problem = f"{shown(name)} is not a concrete class. Write it like C30, C30/37 or 4000 psi."
+        if re.fullmatch(r"[bmk]\d+", fold(text)):
+            problem += " Its number may be a cube strength: give the cylinder's."
+        raise ValueError(problem)
+    if match["old"]:
+        return OLD_CLASSES[fold(match["old"])]
+    if match["f_ck"]:
+        return parse_quantity(match["f_ck"], "stress")
+    number = match["number"]
+    if fold(match["unit"]) == "psi":
+        number = number.replace(",", "")  # there a comma marks thousands
+    return parse_quantity(number, "stress", match["unit"])
+
+
+def same_class(first: object, second: object) -> bool:
+    """Return whether two names are those of one material, as C30 and C30/37 are."""
+    try:
+        return class_strength(first) == class_strength(second)
+    except ValueError:
+        return fold(first) == fold(second)
+
+
+def split_concrete(text: str) -> tuple[str, str]:
+    """Return the concrete that a text names, or "", and the rest of the text.
+
+    `C20/S220` gives `C20` and `S220`.
+    """
+    concrete, rest = "", text
+    for match in _CONCRETE.finditer(text[:_LONGEST_TEXT]):
+        before, after = text[: match.start()], text[match.end() :]
+        is_inside_a_word = before[-1:].isalnum()  # as the C2 of the exposure class XC2 is
+        if not is_inside_a_word:
+            concrete, rest = match[0], f"{before} {after}"
+            break
+    return concrete, rest.strip(" /-–+,;&")

@@ -1,0 +1,75 @@
+"""Comparing words however they were typed."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from rcrisk.base.errors import shown, suggest
+
+_ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
+_TIDY = str.maketrans(
+    dict.fromkeys(_ODD_SPACES, " ") | dict.fromkeys(_INVISIBLE) | {"\N{MINUS SIGN}": "-"}
+)
+
+
+def tidy(text: str) -> str:
+    """Return the text with plain spaces and minus signs, and without invisible characters.
+
+    A letter and its accent become one character.
+    """
+    return unicodedata.normalize("NFC", text).translate(_TIDY)
+
+
+def fold(word: object) -> str:
+    """Return a word without case, accents or separators: `Etriye Aralığı` is `etriyearaligi`."""
+    return _folded(str(word))
+
+
+@lru_cache(maxsize=4096)
+def _folded(word: str) -> str:
+    """Do the work of `fold`, which may be given values that cannot be a cache's keys."""
+    # NFKD parts an accent from its letter, but leaves Turkish's dotless ı as it is.
+    letters = unicodedata.normalize("NFKD", word.replace("ı", "i")).casefold()
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def one_of(value: object, choices: Iterable[str]) -> str:
+    """Return the choice that `value` spells once both are folded, or raise ValueError."""
+    for choice in choices:
+        if fold(choice) == fold(value):
+            return choice
+    raise ValueError(f"{shown(value)} is not known. {suggest(value, choices)}")
+
+
+def as_name(text: object) -> str:
+    """Return a member's or a storey's name without case or spaces, for comparing.
+
+    Unlike `fold`, it keeps signs: storey -1 is not storey 1.
+    """
+    lower_case = str(text).replace("İ", "i").replace("ı", "i").casefold()
+    return "".join(lower_case.split())
+
+
+def join_name(text: object) -> str:
+    """Return a name in the form by which two files, or two members, are joined.
+
+    Case and spaces do not count. A spreadsheet may have taken a name for a number, so `007`, `7.0`
+    and `+7` all become `7`.
+    """
+    name = as_name(unicodedata.normalize("NFKC", str(text)))
+    whole_number = re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?", name)
+    if whole_number:
+        sign, digits = whole_number.groups()
+        return sign + digits
+    return name
+
+
+def natural_order(text: str) -> list:
+    """Return a key that sorts names by the value of their numbers, so B2 comes before B10."""
+    # The split gives texts and numbers in turn, and always starts with a text.
+    parts: list = re.split(r"([0-9]{1,18})", text)
+    for index in range(1, len(parts), 2):
+        parts[index] = int(parts[index])
+    return parts

@@ -1,1 +1,0 @@
-"""A member in the forms that other programs take."""

@@ -1,0 +1,160 @@
+"""Telling a resolved config's defaults from its choices, so that they can follow a change.
+
+The config in a report has every default written out. If its grade of steel is changed, the f_yk
+that came from the old grade must not stay. So each value that may be a default is taken out in
+turn, and it stays out if the config still resolves to the same whole.
+"""
+
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from rcrisk.base.document import Document, split_key
+from rcrisk.base.language import say
+from rcrisk.inputs.config.calibrated import CALIBRATED_KEYS, FITTED_KEYS
+from rcrisk.inputs.config.editing import get
+from rcrisk.members.scatter import known_variables
+from rcrisk.members.settings import MemberSettings
+
+# Only a config that rcrisk wrote spells all of these out.
+_KEYS_OF_A_RESOLVED_CONFIG = (
+    "member",
+    "method",
+    "steel.buckling",
+    "concrete.cover_strength_factor",
+    "code.gamma_s",
+    "simulation.stored_draws",
+    "correlation",
+)
+# Defaults that depend on other keys. A warning names those that follow a change.
+_DERIVED = (
+    "member",
+    "steel.f_yk",
+    "steel.f_su",
+    "steel.eps_sh",
+    "steel.eps_su",
+    "steel.model",
+    "steel.f_yw",
+    "steel.E_s",
+    *(f"concrete.{key}" for key in CALIBRATED_KEYS),
+    "code.factor",
+    "code.gamma_c",
+    "code.gamma_s",
+)
+# More such defaults, which follow a change without a warning.
+_DERIVED_DETAILS = (
+    "reliability.shear_model_factor",
+    "reliability.ductility_demand",
+    "concrete.coefficients",
+    "section.hoops.legs_vertical",
+    "section.hoops.legs_horizontal",
+    "section.hoops.kind",
+)
+
+
+def _is_resolved(data: object) -> bool:
+    """Returns whether a config has its defaults written out, as a report's has."""
+    return all(get(data, key) is not None for key in _KEYS_OF_A_RESOLVED_CONFIG)
+
+
+def _without_key(data: dict[str, Any], key: str) -> dict[str, Any]:
+    """Returns a copy of a config's data without one key."""
+    *path, name = split_key(key)
+    data = copy.deepcopy(data)
+    block = get(data, tuple(path))
+    if isinstance(block, dict):
+        block.pop(name, None)
+    return data
+
+
+def _bar_steel_keys(data: object, key: str) -> list[str]:
+    """Returns the keys within each `steel` that a group of bars has, in the block at `key`."""
+    if isinstance(data, dict):
+        parts = list(data.items())
+    elif isinstance(data, list):
+        parts = list(enumerate(data))
+    else:
+        return []
+    if key.endswith(".steel"):
+        return [f"{key}.{name}" for name, _ in parts]
+    keys = []
+    for name, part in parts:
+        keys += _bar_steel_keys(part, f"{key}.{name}")
+    return keys
+
+
+def _possible_defaults(data: dict[str, Any]) -> list[str]:
+    """Returns the keys of a resolved config that may hold defaults, each block before its parts."""
+    keys = [*_DERIVED, *_DERIVED_DETAILS]
+    keys += [f"random.{name}" for name in known_variables()]
+    keys.append("correlation")
+    coefficients = get(data, "concrete.coefficients")
+    if isinstance(coefficients, dict):
+        keys += [f"concrete.coefficients.{name}" for name in coefficients]
+    return keys + _bar_steel_keys(get(data, "section"), "section")
+
+
+def without_defaults(document: Document, resolve: Callable[[Document], object]) -> Document:
+    """Returns a resolved config without the values that `resolve` fills in by itself.
+
+    Any other config is returned as it is. `resolve` returns None for a bad config.
+    """
+    if not _is_resolved(document.data):
+        return document
+    resolved = resolve(document)
+    if resolved is None:
+        return document
+    written = data = document.data
+
+    def if_equivalent(simpler: dict[str, Any]) -> dict[str, Any]:
+        """Returns simpler data if they resolve to the same config, and else the data so far."""
+        if simpler != data and resolve(replace(document, data=simpler)) == resolved:
+            return simpler
+        return data
+
+    # A distribution goes back to the form in which it was given, such as a bias and a cov.
+    for name in known_variables():
+        first_form = get(written, f"random.{name}.given_as")
+        if first_form:
+            data = if_equivalent(data | {"random": data.get("random", {}) | {name: first_form}})
+    for key in _possible_defaults(written):
+        data = if_equivalent(_without_key(data, key))
+    for pair in get(written, "correlation"):
+        other_pairs = [kept for kept in data.get("correlation", ()) if kept != pair]
+        data = if_equivalent(data | {"correlation": other_pairs})
+
+    defaults = {key: get(written, key) for key in _DERIVED if get(data, key) is None}
+    calibrated: tuple[str, ...] = ()
+    if get(written, "concrete.posterior"):
+        calibrated = tuple(f"concrete.{key}" for key in (*CALIBRATED_KEYS, *FITTED_KEYS))
+    return replace(document, data=data, defaults=defaults, calibrated=calibrated)
+
+
+def _value_text(value: object) -> str:
+    """Returns a value for a warning, and a number with no needless digits."""
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def changed_default_warnings(document: Document, settings: MemberSettings) -> list[str]:
+    """Returns a warning that names the defaults that followed a change, if any did.
+
+    A value that equalled its default may yet have been a choice, so the user is told.
+    """
+    if not document.defaults:
+        return []
+    resolved = settings.model_dump(mode="json", exclude_none=True)
+    moved = []
+    for key, old in document.defaults.items():
+        new = get(resolved, key)
+        is_set_by_change = get(document.data, key) is not None
+        if old and new and old != new and not is_set_by_change:
+            moved.append(f"{key} {_value_text(old)} → {_value_text(new)}")
+    if not moved:
+        return []
+    warning = say(
+        "This config has its defaults written out, as in a report. These were at their "
+        "defaults, and follow the change: {}. Set any that should not.",
+        ", ".join(moved),
+    )
+    return [warning]

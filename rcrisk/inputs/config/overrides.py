@@ -1,0 +1,253 @@
+"""How a change overrides a config: from `--set`, a sweep, a table's row or a joint's member.
+
+A change replaces what it names, and the rest stays, except what belonged to the old value:
+
+- `concrete: C40`, `steel: B500C`, `code: aci318` and `hoops: 10/100` name only the class, the
+  grade, the code, and the diameter and spacing. A mapping for `concrete`, `steel` or `code` names
+  only its own keys. Any other block is replaced whole.
+- A steel's numbers belong to its grade, a calibration to its law and its coefficients, sizes and
+  bars to their shape, and a correlation to its variables. They go with it, and a warning says so.
+  `superseded.py` has these rules.
+- A distribution that is placed by a number belongs to the nominal value that it was written
+  beside. `nominals.py` marks it with that value.
+
+What the changes themselves give is never removed, whatever their order.
+"""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from rcrisk.base.document import Document, split_key
+from rcrisk.base.keys.words import fold
+from rcrisk.base.language import say
+from rcrisk.inputs.config.calibrated import without_posterior_of
+from rcrisk.inputs.config.editing import (
+    SHORT_FORMS,
+    Change,
+    Origin,
+    get,
+    long_form,
+    place_of,
+    with_changes,
+    with_keys,
+)
+from rcrisk.inputs.config.nominals import (
+    Nominals,
+    concrete_table_marks,
+    distribution_marks,
+    nominals_of,
+    unmoved_load_warnings,
+)
+from rcrisk.inputs.config.notation import notes_of_changes, plain_keys
+from rcrisk.inputs.config.revision import Revision, overlap
+from rcrisk.inputs.config.superseded import hoop_moves, superseded_keys
+from rcrisk.members.presets import PRESET_VARIABLES
+from rcrisk.members.scatter import unaliased
+
+# The blocks of which a change replaces only the keys that it names.
+_MERGED_BLOCKS = ("concrete", "steel", "code")
+# The blocks of separate settings. When one is replaced whole, a warning names those that it loses.
+_BLOCKS_OF_SEPARATE_SETTINGS = ("load", "random", "limits")
+# Values that say what an absent key says, and so are no loss.
+_AS_IF_ABSENT = ("sagging", "none")
+# The blocks under `reliability` that describe a joint's other members, in the order in which
+# they inherit nominal values.
+_JOINT_MEMBERS = ("column", "column_above", "beam")
+
+
+class _JointKey(NamedTuple):
+    """A key within one of a joint's members, such as `reliability.column.load.axial`."""
+
+    block: str  # `reliability.column`
+    inner_key: str  # `load.axial`
+
+
+def overridden(document: Document, changes: Mapping[str, object], place: Origin = None) -> Document:
+    """Returns a document with these changes, by the rule above.
+
+    `place` is where the changes come from, for messages: one text, or one for each key.
+    """
+    main_changes, joint_keys = {}, {}
+    for key, value in changes.items():
+        joint_key = _joint_key(key)
+        if joint_key:
+            joint_keys[key] = joint_key
+        else:
+            main_changes[key] = value
+    document = _override_member(document, main_changes, place, inherited={})
+    if not joint_keys:
+        return document
+
+    materials = {name: get(document.data, name) for name in ("concrete", "steel")}
+    inherited = nominals_of(materials)
+    for member_name in _JOINT_MEMBERS:
+        block = f"reliability.{member_name}"
+        keys = [key for key in joint_keys if joint_keys[key].block == block]
+        member_data = get(document.data, block) or {}
+        if not isinstance(member_data, Mapping):  # which loading, or setting a key, will refuse
+            document = with_keys(document, {key: changes[key] for key in keys})
+            continue
+        if keys:
+            member_changes = {joint_keys[key].inner_key: changes[key] for key in keys}
+            document = _override_joint_member(document, block, member_changes, inherited)
+        for key in keys:
+            key_place = place_of(key, place)
+            if key_place:
+                document = document.placed(key, key_place)
+        inherited |= nominals_of(get(document.data, block))
+    return document
+
+
+def _joint_key(key: str) -> _JointKey | None:
+    """Returns a key in its two parts if it lies within one of a joint's members, or else None."""
+    parts = [str(part) for part in split_key(key)]
+    if len(parts) < 3 or fold(parts[0]) != "reliability":
+        return None
+    for name in _JOINT_MEMBERS:
+        if fold(name) == fold(parts[1]):
+            return _JointKey(block=f"reliability.{name}", inner_key=".".join(parts[2:]))
+    return None
+
+
+def _override_joint_member(
+    document: Document, block: str, changes: Mapping[str, object], inherited: Nominals
+) -> Document:
+    """Changes the block of one of a joint's members as though it were a config of its own."""
+    member = Document(data=get(document.data, block) or {}, name=f"{document.name}: {block}")
+    member = _override_member(member, changes, None, inherited)
+    document = with_keys(document, {block: member.data})
+    return replace(document, notes=(*document.notes, *member.notes))
+
+
+def _override_member(
+    document: Document, changes: Mapping[str, object], place: Origin, inherited: Nominals
+) -> Document:
+    """Returns one member's document with these changes, and with warnings of what it loses.
+
+    `inherited` are the nominal values that a joint's column has where it gives none of its own.
+    """
+    key_changes = []
+    for key, value in changes.items():
+        key_changes += _key_changes(key, value, place_of(key, place))
+
+    def revision_to(revised: Document) -> Revision:
+        return Revision(old=document.data, new=revised.data, changes=key_changes)
+
+    # Each step starts from the old document and makes the user's changes last, so that they stand.
+    result = with_changes(document, key_changes)
+    moves = hoop_moves(revision_to(result))
+    if moves:
+        result = with_changes(document, moves + key_changes)
+    lost = superseded_keys(revision_to(result), document.calibrated)
+    if lost:
+        removals = [Change(key, None) for key in lost]
+        result = with_changes(document, moves + removals + key_changes)
+
+    revision = revision_to(result)
+    marks = distribution_marks(revision, inherited) + concrete_table_marks(revision)
+    if marks:
+        result = with_changes(result, marks)
+    if not revision.gives("concrete.posterior"):
+        result, fixed_names = without_posterior_of(result, _concrete_names(key_changes))
+        lost += [f"concrete.posterior ({name})" for name in fixed_names]
+    if not revision.touches("correlation"):
+        result, lost_pairs = _without_stale_correlations(result, document.data)
+        lost += lost_pairs
+    calibrated = [key for key in document.calibrated if key not in lost and not revision.gives(key)]
+    lost += _settings_of_replaced_blocks(revision)
+
+    notes = list(result.notes)
+    if lost:
+        notes.append(
+            say(
+                "These settings went with a steel, law, calibration, shape or block that was "
+                "replaced, and are not used: {}.",
+                ", ".join(lost),
+            )
+        )
+    notes += unmoved_load_warnings(revision_to(result))
+    notes += notes_of_changes(changes)
+    return replace(result, notes=tuple(notes), calibrated=tuple(calibrated))
+
+
+def _key_changes(key: str, value: Any, place: str | None) -> list[Change]:
+    """Returns a change for each key that one of the user's changes names.
+
+    `steel: B500C` names only `steel.grade`, and `materials: C20/S220` names two keys.
+    """
+    with contextlib.suppress(ValueError):  # which loading raises again, with its place
+        plain_values = plain_keys(key, value).values
+        if plain_values:
+            return [Change(name, item, place) for name, item in plain_values.items()]
+
+    parts = [fold(part) for part in split_key(key)]
+    is_merged_block = len(parts) == 1 and parts[0] in _MERGED_BLOCKS
+    is_hoop_callout = parts[:1] == ["section"] and parts[-1] == "hoops" and isinstance(value, str)
+    if is_merged_block and isinstance(value, str):
+        value = {SHORT_FORMS[parts[0]]: value}
+    elif is_hoop_callout:
+        value = long_form("hoops", value)
+    elif parts == ["steel"] and get(value, "f_yk") and not get(value, "grade"):
+        value = {**value, "grade": None}  # another steel, which has no grade
+
+    if (is_merged_block or is_hoop_callout) and value and isinstance(value, Mapping):
+        return [Change(f"{key}.{name}", item, place) for name, item in value.items()]
+    return [Change(key, value, place)]
+
+
+def _concrete_names(changes: Sequence[Change]) -> set[str]:
+    """Returns the folded last part of each changed key under `concrete`, such as `kpressure`."""
+    keys = [change.key for change in changes if overlap("concrete", change.key)]
+    return {fold(split_key(key)[-1]) for key in keys}
+
+
+def _is_random(data: object, name: object) -> bool:
+    """Returns whether a config gives a variable a distribution, itself or through its preset."""
+    name = unaliased(name)
+    distribution = get(data, ("random", str(name)))
+    if distribution is not None:
+        return "fixed" not in (fold(distribution), fold(get(distribution, "dist")))
+    preset = "standard" if get(data, "random") is None else get(data, "random.preset")
+    if not preset or fold(preset) == "none":
+        return False
+    return any(fold(name) == fold(variable) for variable in PRESET_VARIABLES)
+
+
+def _without_stale_correlations(document: Document, old: object) -> tuple[Document, list[str]]:
+    """Removes each correlation of a variable that was random in the `old` data, and is not now.
+
+    Returns the document, and a name for each correlation that was removed.
+    """
+    correlations = get(document.data, "correlation")
+    if not isinstance(correlations, list):
+        return document, []
+    kept, removed_names = [], []
+    for correlation in correlations:
+        # It is written as two variables and their coefficient. Loading refuses anything else.
+        variables = correlation[:2] if isinstance(correlation, list | tuple) else ()
+        if any(_is_random(old, name) and not _is_random(document.data, name) for name in variables):
+            removed_names.append("correlation " + "/".join(map(str, variables)))
+        else:
+            kept.append(correlation)
+    if not removed_names:
+        return document, []
+    return with_keys(document, {"correlation": kept}), removed_names
+
+
+def _settings_of_replaced_blocks(revision: Revision) -> list[str]:
+    """Returns the keys that a block of separate settings had, and its replacement does not."""
+    keys = []
+    for change in revision.changes:
+        if fold(change.key) not in _BLOCKS_OF_SEPARATE_SETTINGS or not change.value:
+            continue
+        old_block = get(revision.old, change.key)
+        if not isinstance(old_block, Mapping):
+            continue
+        for name, old_value in old_block.items():
+            # The block keeps its name here, by which `get` knows its short form and its aliases.
+            new_value = get({change.key: change.value}, (change.key, name))
+            if new_value is None and old_value and fold(old_value) not in _AS_IF_ABSENT:
+                keys.append(f"{change.key}.{name}")
+    return keys

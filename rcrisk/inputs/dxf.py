@@ -1,0 +1,287 @@
+"""The closed outlines and the circles of a DXF drawing's model space, by layer.
+
+Lengths are in the drawing's own unit. A point of a polyline is held as the complex number x + iy,
+so that turning it through an angle is a multiplication.
+"""
+
+import contextlib
+import io
+import logging
+import math
+from codecs import BOM_UTF8
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rcrisk.base.errors import InputError
+from rcrisk.base.text import read_bytes
+
+MAX_BYTES = 10_000_000
+MAX_ENTITIES = 50_000
+_MAX_NESTING = 16  # of blocks within blocks
+# An arc becomes chords of at most this angle, which leave out 0.13 % of a circle's area.
+_CHORD_ANGLE = math.radians(5)
+# A polyline whose ends are within this share of its size is closed, even if it is not marked so.
+_CLOSING_GAP = 1e-6
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}  # by the header's $INSUNITS
+_ANNOTATIONS = {"TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER"}
+
+
+class DrawnCircle(NamedTuple):
+    """A circle's centre and size."""
+
+    x: float
+    y: float
+    diameter: float
+
+
+@dataclass
+class DrawnLayer:
+    """What is drawn on one layer. Text and dimensions are left out."""
+
+    rings: list[np.ndarray] = field(default_factory=list)  # closed polylines, as rows of x and y
+    widths: list[float] = field(default_factory=list)  # of each ring's stroke
+    circles: list[DrawnCircle] = field(default_factory=list)
+    arcs: int = 0  # how many the rings had, before they became chords
+    hatches: int = 0
+    others: Counter[str] = field(default_factory=Counter)  # entities that are not read, by kind
+    hidden: bool = False  # the layer is switched off or frozen
+
+
+@dataclass
+class DxfDrawing:
+    """A drawing's layers by name, and the unit that its header gives, which is often wrong."""
+
+    layers: dict[str, DrawnLayer]
+    unit: str | None
+
+
+class _Vertex(NamedTuple):
+    """A corner of a polyline."""
+
+    point: complex
+    # The tangent of a quarter of the angle of the arc to the next vertex. It is 0 for a straight
+    # line, and 1 or -1 for a half circle.
+    bulge: float
+
+
+class _Placed(NamedTuple):
+    """An entity of ezdxf's, with the layer and the visibility that it has within its blocks."""
+
+    entity: Any
+    layer: str
+    shown: bool
+
+
+def read_dxf(path: Path) -> DxfDrawing:
+    """Return what a DXF file has in its model space, with the contents of blocks in place."""
+    data = read_bytes(path, MAX_BYTES)
+    try:
+        with _ezdxf_silenced():
+            document = _open_document(path, data)
+            layers = _read_layers(document, path)
+            return DxfDrawing(layers=layers, unit=_UNITS.get(document.header.get("$INSUNITS", 0)))
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file fails in ezdxf in many ways
+        reason = str(error).rstrip(".")[:200] or type(error).__name__
+        raise InputError(
+            f"{path}: cannot be read as DXF ({reason}). Save it as DXF again."
+        ) from None
+
+
+def circle_ring(x: float, y: float, diameter: float) -> np.ndarray:
+    """Return points round a circle as rows of x and y. The first is not repeated at the end."""
+    angles = np.arange(0, 2 * math.pi - 1e-9, _CHORD_ANGLE)
+    radius = diameter / 2
+    return np.column_stack([x + radius * np.cos(angles), y + radius * np.sin(angles)])
+
+
+@contextlib.contextmanager
+def _ezdxf_silenced() -> Iterator[None]:
+    """Keep ezdxf from logging each flaw that it mends in a file."""
+    log = logging.getLogger("ezdxf")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+def _open_document(path: Path, data: bytes) -> Any:
+    """Return ezdxf's document for a file in either form of DXF, text or binary."""
+    import ezdxf
+    from ezdxf import recover
+
+    if data.startswith(b"AC10"):
+        raise InputError(f"{path}: is a DWG file. Save it as DXF.")
+    if data.startswith(b"AutoCAD Binary DXF"):
+        return ezdxf.readfile(path)
+    if b"EOF" not in data[-200:]:
+        raise ValueError("it is cut short, or is another kind of file")
+    # A text editor may have added a byte-order mark, other line ends or trailing spaces.
+    lines = data.removeprefix(BOM_UTF8).splitlines()
+    tidied = b"".join(line.rstrip() + b"\n" for line in lines)
+    document, auditor = recover.read(io.BytesIO(tidied))
+    if auditor.has_errors:
+        raise ValueError(auditor.errors[0].message)
+    return document
+
+
+def _read_layers(document: Any, path: Path) -> dict[str, DrawnLayer]:
+    """Return the layers that have something on them, other than text and dimensions."""
+    frozen = {layer.dxf.name.casefold() for layer in document.layers if layer.is_frozen()}
+    model_space = _Placed(entity=None, layer="0", shown=True)
+    unpacked = _unpack_blocks(document.modelspace(), model_space, frozen, depth=0)
+    entities = list(islice(unpacked, MAX_ENTITIES + 1))
+    if len(entities) > MAX_ENTITIES:
+        raise InputError(
+            f"{path}: more than {MAX_ENTITIES:,} entities. Copy the section into a drawing of its "
+            "own."
+        )
+
+    layers: dict[str, DrawnLayer] = {}
+    first_spellings: dict[str, str] = {}  # the case of a layer's name does not matter
+    for placed in entities:
+        if placed.entity is None or placed.entity.dxftype() in _ANNOTATIONS:
+            continue
+        name = first_spellings.setdefault(placed.layer.casefold(), placed.layer)
+        _add_entity(placed, layers.setdefault(name, DrawnLayer()))
+
+    for name, layer in layers.items():
+        if document.layers.has_entry(name):
+            entry = document.layers.get(name)
+            layer.hidden = entry.is_off() or entry.is_frozen()
+    return layers
+
+
+def _unpack_blocks(
+    entities: Iterable[Any], block: _Placed, frozen: set[str], depth: int
+) -> Iterator[_Placed]:
+    """Yield the entities of a block, with those of the blocks within it in their place.
+
+    What a block has on layer 0 takes the layer on which the block is inserted. A block that is
+    inserted on one of the `frozen` layers is hidden as a whole. Each inserted block also yields an
+    entity of None, so that even empty blocks count towards `MAX_ENTITIES`.
+    """
+    for entity in entities:
+        layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+        if layer == "0":
+            layer = block.layer
+        invisible = entity.dxf.is_supported("invisible") and entity.dxf.invisible
+        shown = block.shown and not invisible
+        if entity.dxftype() != "INSERT":
+            yield _Placed(entity=entity, layer=layer, shown=shown)
+            continue
+
+        if depth > _MAX_NESTING:
+            raise ValueError(f"its blocks are nested deeper than {_MAX_NESTING}")
+        inserted = _Placed(entity=None, layer=layer, shown=shown and layer.casefold() not in frozen)
+        # One INSERT may repeat its block in rows and columns.
+        copies = entity.multi_insert() if entity.mcount > 1 else [entity]
+        for copy in copies:
+            yield inserted
+            yield from _unpack_blocks(copy.virtual_entities(), inserted, frozen, depth + 1)
+
+
+def _add_entity(placed: _Placed, layer: DrawnLayer) -> None:
+    """Add a circle or a polyline to its layer, and only count anything else."""
+    entity = placed.entity
+    kind = entity.dxftype()
+    if not placed.shown:
+        layer.others[f"hidden {kind.lower()}"] += 1
+    elif kind == "HATCH":
+        layer.hatches += 1
+    elif kind == "CIRCLE":
+        centre = entity.ocs().to_wcs(entity.dxf.center)
+        layer.circles.append(DrawnCircle(centre.x, centre.y, diameter=2 * abs(entity.dxf.radius)))
+    elif _is_polyline(entity):
+        _add_polyline(entity, layer)
+    else:
+        layer.others[kind.lower()] += 1
+
+
+def _is_polyline(entity: Any) -> bool:
+    """Say whether an entity is a chain of lines and arcs. A POLYLINE may be a mesh instead."""
+    if entity.dxftype() == "POLYLINE":
+        return entity.is_2d_polyline or entity.is_3d_polyline
+    return entity.dxftype() == "LWPOLYLINE"
+
+
+def _add_polyline(polyline: Any, layer: DrawnLayer) -> None:
+    """Add a closed polyline to its layer, as a ring or as a circle. An open one is only counted."""
+    vertices = _vertices(polyline)
+    size = max((abs(vertex.point - vertices[0].point) for vertex in vertices), default=0.0)
+    ends_meet = (
+        len(vertices) > 3 and abs(vertices[0].point - vertices[-1].point) <= _CLOSING_GAP * size
+    )
+    if size == 0 or not (ends_meet or polyline.is_closed):
+        layer.others["open polyline"] += 1
+        return
+    if ends_meet:
+        vertices.pop()
+
+    if _is_donut(vertices):
+        x, y = _in_world(polyline, [(vertices[0].point + vertices[1].point) / 2])[0].tolist()
+        layer.circles.append(DrawnCircle(x, y, diameter=size + _stroke_width(polyline)))
+        return
+
+    points = []
+    for vertex, following in zip(vertices, [*vertices[1:], vertices[0]], strict=True):
+        points += _chord_starts(vertex.point, following.point, vertex.bulge)
+        if vertex.bulge:
+            layer.arcs += 1
+    layer.rings.append(_in_world(polyline, points))
+    layer.widths.append(_stroke_width(polyline))
+
+
+def _vertices(polyline: Any) -> list[_Vertex]:
+    """Return a polyline's vertices in its own coordinate system."""
+    if polyline.dxftype() == "LWPOLYLINE":
+        return [_Vertex(complex(x, y), bulge) for x, y, bulge in polyline.get_points("xyb")]
+    vertices = []
+    for vertex in polyline.vertices:
+        location = vertex.dxf.location
+        vertices.append(_Vertex(complex(location.x, location.y), vertex.dxf.bulge))
+    return vertices
+
+
+def _in_world(polyline: Any, points: list[complex]) -> np.ndarray:
+    """Return a polyline's points in the drawing's x and y. Its own are different if mirrored."""
+    system = polyline.ocs()
+    in_world = [system.to_wcs((point.real, point.imag, 0)) for point in points]
+    return np.array([(point.x, point.y) for point in in_world])
+
+
+def _is_donut(vertices: list[_Vertex]) -> bool:
+    """Say whether a closed polyline is two half circles, whose wide stroke draws a filled bar."""
+    if len(vertices) != 2:
+        return False
+    first, second = vertices
+    are_half_circles = np.allclose([abs(first.bulge), abs(second.bulge)], 1)
+    return are_half_circles and first.bulge * second.bulge > 0
+
+
+def _stroke_width(polyline: Any) -> float:
+    """Return the greatest width with which a polyline, or any of its segments, starts."""
+    if polyline.dxftype() == "LWPOLYLINE":
+        widths = [width for (width,) in polyline.get_points("s")]
+        return max([polyline.dxf.const_width, *widths])
+    widths = [vertex.dxf.start_width for vertex in polyline.vertices]
+    return max([polyline.dxf.default_start_width, *widths])
+
+
+def _chord_starts(start: complex, end: complex, bulge: float) -> list[complex]:
+    """Return the point at which each chord of an arc starts. A straight line is one chord."""
+    angle = 4 * math.atan(bulge)
+    count = math.ceil(abs(angle) / _CHORD_ANGLE - 1e-9)
+    if count <= 1:
+        return [start]
+    centre = (start + end) / 2 + 1j * (end - start) / (2 * math.tan(angle / 2))
+    return [centre + (start - centre) * np.exp(1j * angle * n / count) for n in range(count)]

@@ -1,0 +1,101 @@
+"""The bar schedule that an import leaves to be filled in, and to be given back with `--bars`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from rcrisk.inputs.importing.entry import BARS, HOOPS, SIZES, WALL_BARS, Cells, Entry
+from rcrisk.inputs.sheets.columns import LEGS, general, holds_bars_or_hoops
+from rcrisk.reporting.workbook import TO_FILL, Sheet
+
+# This heading settles whether side bars are those of each face or of both.
+_SIDE_BARS = "side_bars (each face)"
+# The schedule's column for each of a member table's, where the two differ.
+_SCHEDULE_COLUMN = {
+    "side_bars": _SIDE_BARS,
+    "hoop_diameter": "hoops",
+    "hoop_spacing": "hoops",
+    "f_yk": "steel",
+}
+# The columns that the user may be asked to fill in, in their order, and those that always are.
+_BLANK_COLUMNS = (
+    "top_bars",
+    "bottom_bars",
+    _SIDE_BARS,
+    "ring_bars",
+    *WALL_BARS,
+    "horizontal_bars",
+    "hoops",
+    *LEGS,
+    "cover",
+    "steel",
+)
+_ALWAYS_OFFERED = ("top_bars", "bottom_bars", "hoops", *LEGS, "cover")
+# The columns whose heading has a unit.
+_LENGTHS = (*SIZES, "boundary_length", "cover")
+
+
+def _missing_columns(entry: Entry) -> set[str]:
+    """Returns the member table's columns that an entry needs, at either of its ends."""
+    return {general(column) for column in entry.to_fill()}
+
+
+def _section_record(members: Sequence[Entry]) -> Cells:
+    """Returns the row for members of one section and kind, with the sizes that all of them have."""
+    first = members[0]
+    record: Cells = {"section": first.section, "member": first.kind, "count": len(members)}
+    for column in SIZES:
+        sizes = {entry.cells.get(column) for entry in members}
+        record[column] = sizes.pop() if len(sizes) == 1 else None
+    notes = [note for note, about in first.notes.items() if about in BARS + HOOPS]
+    record["notes"] = " ".join(notes)
+    return record
+
+
+def _columns_to_fill(members: Sequence[Entry]) -> set[str]:
+    """Returns the schedule's columns that any of these members needs."""
+    columns = set()
+    for entry in members:
+        for column in _missing_columns(entry):
+            columns.add(_SCHEDULE_COLUMN.get(column, column))
+    return columns
+
+
+def _headings(records: Sequence[Cells], to_fill: Sequence[set[str]]) -> dict[str, str]:
+    """Returns the schedule's columns in their order, each with its heading."""
+    offered = set(_ALWAYS_OFFERED).union(*to_fill)
+    if "web_bars" in offered:
+        offered.add("horizontal_bars")
+
+    columns = ["section", "member", "count"]
+    for column in SIZES:
+        if any(record[column] for record in records):
+            columns.append(column)
+    columns += [column for column in _BLANK_COLUMNS if column in offered]
+    columns.append("notes")
+
+    headings = {}
+    for column in columns:
+        headings[column] = f"{column} (mm)" if column in _LENGTHS else column
+    return headings
+
+
+def bars_to_fill(entries: Sequence[Entry]) -> Sheet:
+    """Returns a sheet with a row for each section that lacks bars, hoops or a cover.
+
+    Each row serves all the members of its section and kind. Its needed cells are coloured.
+    """
+    groups: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if _missing_columns(entry).intersection((*BARS, *HOOPS, "cover")):
+            groups[entry.section, entry.kind].append(entry)
+    records = [_section_record(members) for members in groups.values()]
+    to_fill = [_columns_to_fill(members) for members in groups.values()]
+    headings = _headings(records, to_fill)
+
+    rows, fills = [], []
+    for record, needed in zip(records, to_fill, strict=True):
+        rows.append({heading: record.get(column) for column, heading in headings.items()})
+        fills.append({headings[column]: TO_FILL for column in needed if column in headings})
+    text_columns = [column for column in _BLANK_COLUMNS if holds_bars_or_hoops(column)]
+    text_columns += [_SIDE_BARS, "horizontal_bars"]
+    return Sheet("bars", rows, fills, text_columns=text_columns)

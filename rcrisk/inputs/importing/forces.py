@@ -1,0 +1,197 @@
+"""Joining force tables of ETABS or SAP2000 to a model's members, for their loads.
+
+`force_tables.py` reads the rows, `load_cases.py` takes axial loads from them, and `shears.py`
+takes shears.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rcrisk.base.errors import listed
+from rcrisk.base.keys.words import join_name
+from rcrisk.base.language import say
+from rcrisk.inputs.importing.entry import Entry
+from rcrisk.inputs.importing.force_tables import ForceRow, ForceTable, read_forces
+from rcrisk.inputs.importing.load_cases import LoadCases, NamedCases, axial_loads
+from rcrisk.inputs.importing.shears import shear_cells, shear_warnings
+from rcrisk.inputs.models.model import Model
+from rcrisk.reporting.summaries.common import Skipped
+from rcrisk.reporting.summaries.schedule import Joined
+
+
+class _MemberKey(NamedTuple):
+    """A member as a force table names it, in the form by which two files are joined."""
+
+    name: str
+    kind: str  # empty where the table does not say
+    storey: str | None
+
+
+class _LoadableMembers:
+    """The members that can take a force: beams, columns, and walls that are a whole pier."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._piers = {join_name(entry.pier) for entry in entries}
+        self._by_name: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            if entry.kind != "wall" or entry.name == entry.pier:
+                self._by_name[join_name(entry.name)].append(entry)
+
+    def matching(self, key: _MemberKey) -> list[Entry]:
+        """Returns the members that a force table's name may stand for."""
+        kinds = [key.kind] if key.kind else ["beam", "column"]
+        matches = []
+        for entry in self._by_name.get(key.name, ()):
+            is_on_storey = key.storey is None or key.storey == join_name(entry.storey)
+            if is_on_storey and entry.kind in kinds:
+                matches.append(entry)
+        return matches
+
+    def reason_unjoined(self, key: _MemberKey) -> str:
+        """Returns why a name does not stand for exactly one member."""
+        if self.matching(key):
+            return say("It is on several storeys, and the force table does not say which.")
+        if key.kind == "wall" and key.name in self._piers:
+            return say(
+                "The pier is not one straight wall on this storey, so its force is not shared out."
+            )
+        if key.kind == "wall":
+            return say("No wall of the model has this pier label on this storey.")
+        return say("The model has no such member, or it was left out.")
+
+
+def _rows_by_member(rows: Sequence[ForceRow], cases: LoadCases) -> dict[_MemberKey, list[ForceRow]]:
+    """Returns the rows that may be of use, by their member."""
+    axial_cases = set(cases.giving_axial_loads)
+    by_member = defaultdict(list)
+    for row in rows:
+        if row.case in axial_cases or cases.named.asks_for_shears:
+            storey = join_name(row.storey) if row.storey else None
+            key = _MemberKey(name=join_name(row.member), kind=row.kind, storey=storey)
+            by_member[key].append(row)
+    return by_member
+
+
+def _load_member(entry: Entry, rows: Sequence[ForceRow], cases: LoadCases) -> list[str]:
+    """Gives a member its axial loads and shears. Returns the names of the combinations made."""
+    axial_cases = set(cases.giving_axial_loads)
+    axial_rows = [row for row in rows if row.case in axial_cases]
+    combinations = cases.combinations(rows)
+    entry.loads = axial_loads(axial_rows + combinations, entry.kind)
+    for column, value in shear_cells(rows, entry.kind, cases).items():
+        if column not in entry.scheduled:  # a bar schedule's value stands
+            entry.put({column: value})
+    return [row.case for row in combinations]
+
+
+def _are_most_in_tension(entries: Sequence[Entry]) -> bool:
+    """Returns whether the load of the largest size is a tension in over half of these members."""
+    in_tension = 0
+    for entry in entries:
+        largest = max((load.axial for load in entry.loads), key=abs)
+        if largest < 0:
+            in_tension += 1
+    return in_tension > len(entries) / 2
+
+
+def _missing_load_warnings(
+    columns_and_walls: Sequence[Entry], cases: LoadCases, has_combinations: bool
+) -> list[str]:
+    """Returns warnings of loads that the cases leave out.
+
+    If they leave out the earthquake, the members' axial loads are also marked as assumed.
+    """
+    warnings = []
+    dead_loads = cases.dead_loads_not_in_gravity()
+    if dead_loads:
+        warnings.append(
+            say(
+                "These cases may hold dead load, and --gravity leaves them out: {}.",
+                listed(dead_loads),
+            )
+        )
+    is_earthquake_combined = has_combinations and cases.named.earthquake
+    if columns_and_walls and not is_earthquake_combined and cases.are_all_gravity():
+        warning = say(
+            "No load case combines gravity with an earthquake, so the columns' least and largest "
+            "loads are missing. Export the combinations, or give --gravity and --earthquake."
+        )
+        warnings.append(warning)
+        for entry in columns_and_walls:
+            entry.note(warning)
+            entry.assumed.add("axial")
+    return warnings
+
+
+def _warn_of_axial_loads(
+    forces: ForceTable, joined: Sequence[Entry], cases: LoadCases, combinations: Sequence[str]
+) -> None:
+    """Adds warnings on how the axial loads of the `joined` members were chosen and made."""
+    if cases.without_dead_load:
+        forces.warnings.append(
+            say(
+                "These load cases hold no dead load, so no member is ever under them alone, and "
+                "they are left out: {}. To choose the cases, give --cases.",
+                listed(cases.without_dead_load),
+            )
+        )
+    columns_and_walls = [entry for entry in joined if entry.kind != "beam" and entry.loads]
+    if _are_most_in_tension(columns_and_walls):
+        forces.warn_in_verdict(
+            say(
+                "Most columns and walls come out in tension. P is read as ETABS and SAP2000 write "
+                "it, negative in compression: has its sign been changed?"
+            )
+        )
+    if combinations:
+        forces.warnings.append(
+            say(
+                "These axial loads are made from the cases that were named: {}. For any other, "
+                "such as 0.9G - E, export its combination.",
+                listed(dict.fromkeys(combinations)),
+            )
+        )
+    if not cases.named.axial:
+        for warning in _missing_load_warnings(columns_and_walls, cases, bool(combinations)):
+            forces.warn_in_verdict(warning)
+    forces.warnings.append(
+        say(
+            "Of the {} rows of forces, each member keeps the extreme P of each load case, and a "
+            "beam only its most and least.",
+            len(forces.rows),
+        )
+    )
+
+
+def join_forces(
+    entries: Sequence[Entry], paths: Sequence[Path], model: Model, named: NamedCases
+) -> tuple[Joined, list[str]]:
+    """Gives the entries the loads in force tables, and returns a summary and the warnings."""
+    forces = ForceTable()
+    for path in paths:
+        forces.extend(read_forces(path, model, with_shears=named.asks_for_shears))
+    cases = LoadCases(forces.rows, model, named)
+
+    members = _LoadableMembers(entries)
+    joined, unjoined, combinations = [], [], []
+    for key, rows in _rows_by_member(forces.rows, cases).items():
+        matches = members.matching(key)
+        if len(matches) == 1:
+            combinations += _load_member(matches[0], rows, cases)
+            joined += matches
+        else:
+            name = ", ".join(part for part in (rows[0].member, rows[0].storey) if part)
+            unjoined.append(Skipped(name=name, reason=members.reason_unjoined(key)))
+
+    _warn_of_axial_loads(forces, joined, cases, combinations)
+    warnings = forces.warnings + shear_warnings(entries, model, named)
+    summary = Joined(
+        file=", ".join(str(path) for path in paths),
+        rows=len(forces.rows),
+        members=len(joined),
+        unjoined=unjoined,
+        doubts=forces.verdict_warnings,
+    )
+    return summary, warnings

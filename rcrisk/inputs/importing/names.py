@@ -1,0 +1,152 @@
+"""Which of a model's members a row of a bar schedule names."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from rcrisk.base.errors import listed
+from rcrisk.base.keys.words import join_name
+from rcrisk.base.language import say
+from rcrisk.inputs.importing.entry import WALL_BARS, Entry
+from rcrisk.inputs.sheets.columns import general
+from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.tables.rows import KINDS, kind_in
+
+# What separates the names in a cell that lists several.
+_SEPARATOR = re.compile("[,;]")
+# The columns of bars that a row for a wall does not have.
+_NOT_FOR_WALLS = ("top_bars", "bottom_bars", "total_bars", "ring_bars")
+
+
+class Closeness(IntEnum):
+    """How closely a row names its members. A closer row overrules."""
+
+    SECTION = 0
+    SECTION_ON_A_STOREY = 1
+    MEMBER = 2
+    MEMBER_ON_A_STOREY = 3
+
+
+class RowMatch(NamedTuple):
+    """The members that a row is for."""
+
+    entries: list[Entry]
+    closeness: Closeness
+    problem: str | None  # why it, or one of the names that it lists, does not join
+
+
+class _NameMatch(NamedTuple):
+    """The members that have one name."""
+
+    entries: list[Entry]
+    is_by_section: bool = False  # it is their section's name, and not their own
+
+
+def _kinds_meant(row: Row) -> tuple[str, ...]:
+    """Returns the kinds of member that a row may be for, going by its columns if it does not say.
+
+    In SAP2000 a line member and a panel may have the same number.
+    """
+    kind = kind_in(row)
+    if kind in KINDS:
+        return (kind,)
+    columns = {general(column) for column in row.values}
+    if columns.intersection(WALL_BARS):
+        return ("wall",)
+    if columns.intersection(_NOT_FOR_WALLS):
+        return ("beam", "column")
+    return KINDS
+
+
+def _closeness(names_a_member: bool, names_a_storey: bool) -> Closeness:
+    """Returns the closeness of a row, from what it names."""
+    if names_a_member:
+        return Closeness.MEMBER_ON_A_STOREY if names_a_storey else Closeness.MEMBER
+    return Closeness.SECTION_ON_A_STOREY if names_a_storey else Closeness.SECTION
+
+
+class MemberIndex:
+    """A model's members, by each of the names that a bar schedule may call them."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._by_name: dict[str, list[Entry]] = defaultdict(list)  # their own, or their pier's
+        self._by_panel: dict[str, list[Entry]] = defaultdict(list)
+        self._by_section: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            for name in {entry.name, entry.pier} - {""}:
+                self._by_name[join_name(name)].append(entry)
+            for label in entry.panels:
+                self._by_panel[join_name(label)].append(entry)
+            self._by_section[join_name(entry.section)].append(entry)
+        self._storeys = {join_name(entry.storey) for entry in entries}
+
+    def _find(self, name: str, row: Row) -> _NameMatch:
+        """Returns the members that one of a row's names stands for.
+
+        In the column `name`, it is a member's or a pier's before it is a panel's, and a panel's
+        before it is a section's.
+        """
+        indices = [self._by_section]
+        if "name" in row.values:
+            indices = [self._by_name, self._by_panel, self._by_section]
+        kinds = _kinds_meant(row)
+        for index in indices:
+            entries = [entry for entry in index.get(join_name(name), ()) if entry.kind in kinds]
+            if entries:
+                return _NameMatch(entries=entries, is_by_section=index is self._by_section)
+        return _NameMatch(entries=[])
+
+    def _names(self, row: Row) -> list[str]:
+        """Returns the names in a row's cell, which is split only if it is no name as a whole."""
+        cell = row.values.get("name", row.values.get("section", ""))
+        if self._find(cell, row).entries:
+            return [cell]
+        return _SEPARATOR.split(cell)
+
+    def _storeys_in(self, cell: str) -> list[str]:
+        """Returns the storeys in a cell, which is split only if it is no storey as a whole."""
+        if join_name(cell) in self._storeys:
+            return [cell]
+        return _SEPARATOR.split(cell)
+
+    def match(self, row: Row) -> RowMatch:
+        """Returns the members that a row is for, by its `name`, `section` and `storey`."""
+        names = self._names(row)
+        entries: list[Entry] = []
+        unknown = []
+        names_a_member = False
+        for name in dict.fromkeys(name.strip() for name in names):
+            match = self._find(name, row)
+            entries += match.entries
+            if not match.entries:
+                unknown.append(name)
+            elif not match.is_by_section:
+                names_a_member = True
+        entries = list(dict.fromkeys(entries))
+
+        names_a_storey = "storey" in row.values
+        if names_a_storey:
+            storeys = self._storeys_in(row.values["storey"])
+            unknown += [name.strip() for name in storeys if join_name(name) not in self._storeys]
+            storey_keys = {join_name(name) for name in storeys}
+            entries = [entry for entry in entries if join_name(entry.storey) in storey_keys]
+
+        problem = None
+        if unknown or not entries:
+            problem = say(
+                "Row {} names what is not in the model: {}.", row.number, listed(unknown or names)
+            )
+
+        # Where a row has a name and one of the model's sections, the two must go together.
+        section = join_name(row.values.get("section", ""))
+        if entries and "name" in row.values and section in self._by_section:
+            entries = [entry for entry in entries if join_name(entry.section) == section]
+            if not entries:
+                problem = say(
+                    "Row {} gives another section than the model's. Is its mark the model's label?",
+                    row.number,
+                )
+        closeness = _closeness(names_a_member, names_a_storey)
+        return RowMatch(entries=entries, closeness=closeness, problem=problem)

@@ -1,0 +1,216 @@
+"""Giving one member the values of its rows in a bar schedule.
+
+Rows are applied from the least close to the closest, so that each overrules those before it, and
+all of them overrule the model. Whatever is then left of the model's bars is marked as assumed.
+"""
+
+from collections.abc import Sequence
+
+from rcrisk.base.errors import InputError, listed, shown
+from rcrisk.base.keys.notation.bars import read_bars, written
+from rcrisk.base.language import say
+from rcrisk.geometry.perimeter import spread
+from rcrisk.inputs.importing.entry import (
+    BARS,
+    BEAM_AND_COLUMN_BARS,
+    COVERS,
+    COVERS_TO_CENTRE,
+    HOOP_DIAMETER_AND_SPACING,
+    HOOPS,
+    SIZES,
+    Entry,
+)
+from rcrisk.inputs.importing.extra_bars import BarGroup, ExtraBars
+from rcrisk.inputs.importing.schedule_rows import FACE_COVERS, SAME_SIZE, ScheduleRow
+from rcrisk.inputs.sheets.columns import BY_END, LEGS
+from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.recognising import labels_in
+from rcrisk.inputs.tables.cells import COLUMN_OF, side_reading
+from rcrisk.members import readings
+
+_CONCRETE = ("concrete", "f_ck", "concrete_name")
+_STEEL = ("steel", "f_yk", "f_su", "eps_sh", "eps_su", "steel_name")
+# What a schedule's cell takes the place of, besides the value in its own column.
+_REPLACES = {
+    "total_bars": BEAM_AND_COLUMN_BARS,
+    "hoops": HOOPS,
+    **dict.fromkeys(HOOP_DIAMETER_AND_SPACING, ("hoops",)),
+    "cover": COVERS,
+    "cover_to_centre": COVERS,
+    **dict.fromkeys(FACE_COVERS, COVERS_TO_CENTRE),
+    "concrete": _CONCRETE,
+    "f_ck": _CONCRETE,
+    "steel": (*_STEEL, "f_yw"),
+    "f_yk": _STEEL,
+    "section_file": ("shape", *SIZES, *BARS, *HOOPS, *COVERS),
+}
+# Where a schedule gives some of one of these groups, the rest of the model's are doubtful.
+_GIVEN_TOGETHER = (BARS, HOOPS, ("f_yk", "f_yw"))
+
+
+def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None) -> list[Row]:
+    """Gives a member the values of its rows, and returns those that give it another size.
+
+    `side_bars` is the setting `table.side_bars`. Raises InputError if the rows disagree.
+    """
+    # Among rows that are equally close, one for an end overrules one for both.
+    rows = sorted(rows, key=lambda scheduled: (scheduled.closeness, bool(scheduled.row.end)))
+    _refuse_unclear_rows(entry, rows)
+
+    extra_bars = ExtraBars()
+    rows_of_other_size = []
+    for scheduled in rows:
+        _apply_row(entry, scheduled, side_bars)
+        extra_bars.take(
+            scheduled.closeness, scheduled.row.end, scheduled.cells, scheduled.extra_bars
+        )
+        if _gives_other_size(entry, scheduled):
+            rows_of_other_size.append(scheduled.row)
+            entry.mark_assumed(SIZES, say("The bar schedule gives it another size."))
+    extra_bars.add_to(entry)
+
+    _mark_legs_of_other_hoops(entry, rows)
+    _mark_values_left_from_model(entry)
+    _mark_ends_that_may_be_swapped(entry)
+    return rows_of_other_size
+
+
+def _refuse_unclear_rows(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
+    """Raises InputError if equally close rows disagree, or if a column's `position` is a face."""
+    # The first row to give a value, and that value, by the row's closeness, its end and the group.
+    first_given: dict[tuple[int, str | None, BarGroup], tuple[Row, object]] = {}
+    for scheduled in rows:
+        row = scheduled.row
+        if entry.kind == "column" and "face" in labels_in(row.typed("position")):
+            raise InputError(
+                f"{row.place('position')}: {entry.name} is a column, whose top and bottom "
+                "may be faces or ends. Write left for its foot and right for its head, or give "
+                "top_bars and bottom_bars."
+            )
+        values = {BarGroup(column): value for column, value in scheduled.cells.items()}
+        for group, value in (values | scheduled.extra_bars).items():
+            end = row.end if group.column in BY_END else None
+            key = scheduled.closeness, end, group
+            first_row, first_value = first_given.setdefault(key, (row, value))
+            if value != first_value:
+                rival = f"row {first_row.number}" if first_row.file == row.file else first_row.at
+                raise InputError(
+                    f"{row.at}: gives {entry.name} other {group.column} than {rival} does. "
+                    "Keep one, or tell them apart by a storey column."
+                )
+
+
+def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> None:
+    """Puts a row's cells in the place of those that they replace, without its extra bars."""
+    cells, end = scheduled.cells_to_copy, scheduled.row.end
+    if entry.kind == "wall" and "/" in cells.get("side_bars", ""):
+        cells["web_bars"] = cells.pop("side_bars")  # bars at a spacing, as 10/200
+    if entry.kind == "beam" and "slab_width" in cells:
+        cells["shape"] = "tee"
+
+    for column in cells:
+        entry.clear((column, *_REPLACES.get(column, ())), end)
+    # Where the model gives the cover to the bars' centre, its clear cover followed from its bars.
+    changes_bars = scheduled.extra_bars or any(column in BARS + HOOPS for column in cells)
+    if changes_bars and entry.has("cover_to_centre") and "cover" not in entry.scheduled:
+        entry.clear(["cover"])
+
+    total_bars = cells.pop("total_bars", None)
+    entry.put(cells, end)
+    entry.scheduled.update(cells)
+    for note in scheduled.notes:
+        entry.note(note)
+    if total_bars:
+        _spread_total(entry, total_bars, scheduled.row)
+
+    if _may_be_both_sides(cells.get("side_bars", "-")) and not side_reading(
+        scheduled.row, side_bars
+    ):
+        note = say(
+            "Its side bars are read as those of each face. If they are those of both together, "
+            "import it with --set table.side_bars=total."
+        )
+        entry.mark_assumed(["side_bars"], note)
+
+
+def _may_be_both_sides(side_bars: str) -> bool:
+    """Returns whether there are side bars, and all of them could be halved between two faces."""
+    groups = read_bars(side_bars)
+    return bool(groups) and all(bars.count and bars.count % 2 == 0 for bars in groups)
+
+
+def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
+    """Spreads a column's bars round it, in the model's own pattern if that has as many."""
+    total = read_bars(total_bars)
+    if entry.cells.get("shape") == "circle":
+        entry.put({"ring_bars": written(total)}, row.end)
+        entry.scheduled.add("ring_bars")
+        return
+
+    on_top = None
+    if entry.pattern and entry.pattern.total == sum(bars.count or 0 for bars in total):
+        on_top = entry.pattern.on_top
+    with row.reading("total_bars"):
+        if entry.kind != "column":
+            raise ValueError(
+                f"{entry.name} is a {entry.kind}, and {shown(written(total))} does not say "
+                "where its bars lie. Give top_bars and bottom_bars, or boundary_bars and web_bars."
+            )
+        faces = spread(total, entry.cells["width"], entry.cells["height"], on_top)
+    cells = {COLUMN_OF[face]: written(bars) for face, bars in faces.items()}
+    entry.put(cells, row.end)
+    entry.scheduled.update(cells)
+    entry.mark_assumed(list(cells), readings.of_spread(total, faces))
+
+
+def _gives_other_size(entry: Entry, scheduled: ScheduleRow) -> bool:
+    """Returns whether a row has a size that is not the model's."""
+    sizes = [column for column in SIZES if column in scheduled.cells and column in entry.cells]
+    return any(abs(scheduled.cells[size] - entry.cells[size]) > SAME_SIZE for size in sizes)
+
+
+def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
+    """Marks the legs that a less close row gave than the one that gave the hoops."""
+    closest = {}
+    for scheduled in rows:
+        for column in scheduled.cells:
+            closest[column] = scheduled.closeness
+    if "hoop_diameter" not in closest:
+        return
+    given_legs = [column for column in LEGS if column in closest]
+    legs = [column for column in given_legs if closest[column] < closest["hoop_diameter"]]
+    if legs:
+        entry.mark_assumed(legs, say("Its hoops are from one row, and their legs from another."))
+
+
+def _mark_values_left_from_model(entry: Entry) -> None:
+    """Marks the model's values in each group of which the schedule gave only a part."""
+    for group in _GIVEN_TOGETHER:
+        if not entry.scheduled.intersection(group):
+            continue
+        kept = [column for column in group if entry.has(column) and column not in entry.scheduled]
+        if kept:
+            note = say(
+                "The bar schedule does not give {}, so the model's values are kept. Check them "
+                "against the drawings.",
+                listed(kept),
+            )
+            entry.mark_assumed(kept, note)
+
+
+def _runs_backwards(entry: Entry) -> bool:
+    """Returns whether a member's start is at the right of a plan, or at its top."""
+    along_x = entry.cells["end_x"] - entry.cells["start_x"]
+    along_y = entry.cells["end_y"] - entry.cells["start_y"]
+    return max(along_x, along_y, key=abs) < 0
+
+
+def _mark_ends_that_may_be_swapped(entry: Entry) -> None:
+    """Marks what differs between the ends of a member whose left end is not a drawing's left."""
+    left, right = entry.ends["left"], entry.ends["right"]
+    differing = [column for column in entry.scheduled if left.get(column) != right.get(column)]
+    if differing and _runs_backwards(entry):
+        note = say(
+            "It is drawn from right to left, so the bars of its left end are at the plan's right."
+        )
+        entry.mark_assumed(sorted(differing), note)

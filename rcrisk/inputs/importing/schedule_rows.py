@@ -1,0 +1,139 @@
+"""Reading a bar schedule's rows as the cells that they give to a model's members."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from rcrisk.base.errors import InputError
+from rcrisk.base.keys.words import fold
+from rcrisk.inputs.importing.entry import HOOPS, RENAMED, SIZES, Cells, Entry
+from rcrisk.inputs.importing.extra_bars import ExtraCells, split_extra
+from rcrisk.inputs.importing.names import Closeness, RowMatch
+from rcrisk.inputs.sheets.columns import (
+    BUILDING,
+    FOR_A_BUILDING,
+    PLACE,
+    SCHEDULE,
+    Column,
+    general,
+    holds_bars_or_hoops,
+)
+from rcrisk.inputs.sheets.reading import InputTable, Row
+from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, plain_row
+from rcrisk.inputs.tables.rows import ends_of, read_member_rows
+
+FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
+# A schedule's size is the model's if they differ by less than this, in mm.
+SAME_SIZE = 1
+# A bar schedule has a member table's columns, and `count`, which bars-to-fill.xlsx has.
+_COLUMNS = {
+    **SCHEDULE,
+    **dict.fromkeys(FACE_COVERS, Column("length")),
+    **{column: BUILDING[column] for column in FOR_A_BUILDING},
+    "count": PLACE["notes"],
+}
+# The columns that say which members a row is for, or where they are. They are not copied.
+_NOT_COPIED = {"name", "member", "section", "size", "count", "bending"}
+_NOT_COPIED |= PLACE.keys() - FOR_A_BUILDING
+_MM_PER_UNIT = {"cm": 10, "m": 1000, "in": 25.4}
+# A length that is less than these, in mm, must have been meant in another unit.
+_LEAST_LENGTHS = {"cover": 6, "cover_to_centre": 15, "hoop_spacing": min(BELIEVABLE_HOOP_SPACING)}
+
+
+class ScheduleRow(NamedTuple):
+    """What a row of a bar schedule gives for one end of its members, or for both."""
+
+    row: Row  # its `end` says which
+    closeness: Closeness
+    cells: Cells
+    extra_bars: ExtraCells
+    notes: list[str]  # on how it was read
+
+    @property
+    def cells_to_copy(self) -> Cells:
+        """Its cells without the shape and the sizes, which stay the model's."""
+        kept_from_model = (*SIZES, "shape")
+        return {name: value for name, value in self.cells.items() if name not in kept_from_model}
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it gives its members nothing."""
+        return not self.cells_to_copy and not self.extra_bars
+
+
+def read_schedule(path: Path, sheet: str | None) -> InputTable:
+    """Reads a bar schedule, and refuses one that gives no bars or names no members."""
+    table = read_member_rows(path, _COLUMNS, sheet)
+    has_bars = any(holds_bars_or_hoops(column) for column in table.names)
+    has_other_values = any(general(column) in (*HOOPS, *FOR_A_BUILDING) for column in table.names)
+    if not has_bars and not has_other_values:
+        problem = f"{table.at}: there is no column of bars or hoops."
+        # A program's table of design results has a heading such as `As Top`.
+        if any(fold(heading.text).startswith("astop") for heading in table.headings):
+            problem += " It gives the steel that is needed, and not what is built."
+        raise InputError(
+            f"{problem} Add top_bars, bottom_bars and hoops, or a column's total_bars."
+        )
+    table.require("name", "section", "member", why="it says which members a row is for")
+    return table
+
+
+def _unit_of_sizes(row: Row, entry: Entry) -> str | None:
+    """Returns the unit other than mm in which a row's sizes would be a member's, if any."""
+    sizes = [column for column in SIZES if column in row.values and column in entry.cells]
+    if not sizes:
+        return None
+    for unit, mm_per_unit in _MM_PER_UNIT.items():
+        errors = [abs(mm_per_unit * row.values[column] - entry.cells[column]) for column in sizes]
+        if max(errors) < SAME_SIZE:
+            return unit
+    return None
+
+
+def _in_unit(row: Row, unit: str) -> Row:
+    """Returns a row with its sizes, and its hoops' spacings if they have no unit, in this one."""
+    values, headings = dict(row.values), dict(row.headings)
+    for column in SIZES:
+        if column in values:
+            values[column] *= _MM_PER_UNIT[unit]
+    for column, heading in row.headings.items():
+        if general(column) == "hoops" and not heading.unit:
+            headings[column] = heading._replace(unit=f"mm/{unit}")  # diameter/spacing
+    return replace(row, values=values, headings=headings)
+
+
+def _refuse_small_lengths(row: Row) -> None:
+    """Raises InputError if a cover or a spacing is too small to be in mm."""
+    for column, least in _LEAST_LENGTHS.items():
+        if column in row.values and 0 < row.values[column] < least:
+            raise InputError(
+                f"{row.place(column)}: {row.values[column]:g} mm is too small. Put its unit in "
+                "the heading."
+            )
+
+
+def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> list[ScheduleRow]:
+    """Returns what a row gives the members that it matches: once, or once for each end.
+
+    `side_bars` is the setting `table.side_bars`. A `section_file` is looked for from `folder`.
+    """
+    unit = _unit_of_sizes(row, match.entries[0])
+    if unit:
+        row = _in_unit(row, unit)
+
+    schedule_rows = []
+    for end_row in ends_of(row):
+        plain, notes = plain_row(end_row, side_bars)
+        _refuse_small_lengths(plain)
+        cells = {}
+        for column, value in plain.values.items():
+            if column not in _NOT_COPIED:
+                cells[RENAMED.get(column, column)] = value
+        if "section_file" in cells:
+            cells["section_file"] = str((folder / cells["section_file"]).resolve())
+        cells, extra_bars = split_extra(end_row, cells)
+        schedule_row = ScheduleRow(
+            row=end_row, closeness=match.closeness, cells=cells, extra_bars=extra_bars, notes=notes
+        )
+        schedule_rows.append(schedule_row)
+    return schedule_rows

@@ -1,0 +1,133 @@
+"""The shears that a building's check needs, from the load cases that are named for them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rcrisk.base.errors import InputError, listed
+from rcrisk.base.keys.words import join_name
+from rcrisk.base.language import say
+from rcrisk.inputs.importing.entry import Cells, Entry
+from rcrisk.inputs.importing.force_tables import ForceRow
+from rcrisk.inputs.importing.load_cases import LoadCases, NamedCases, join_names
+from rcrisk.inputs.models.model import Model
+
+
+class PeakForces(NamedTuple):
+    """The largest sizes of a member's forces in one load case, wherever along it each one is."""
+
+    shear: float  # kN: V2, or the larger of a column's V2 and V3
+    moment: float  # kNm: M3, which only a wall needs
+
+
+def _largest_size(values: Iterable[float | None]) -> float | None:
+    """Returns the largest size among the values that are given, if any is."""
+    return max((abs(value) for value in values if value is not None), default=None)
+
+
+def _peak_forces(rows: Sequence[ForceRow], kind: str) -> PeakForces | None:
+    """Returns the peaks in a case's rows, or None if they lack what this kind of member needs."""
+    V2 = _largest_size(row.V2 for row in rows)
+    V3 = _largest_size(row.V3 for row in rows)
+    M3 = _largest_size(row.M3 for row in rows)
+    if V2 is None or (kind == "wall" and M3 is None):
+        return None
+    if kind != "column":
+        return PeakForces(shear=V2, moment=M3 or 0.0)
+    if V3 is None:
+        return None
+    return PeakForces(shear=max(V2, V3), moment=M3 or 0.0)
+
+
+def _peaks_in_cases(
+    names: Sequence[str], rows: Sequence[ForceRow], kind: str, cases: LoadCases
+) -> list[PeakForces] | None:
+    """Returns a member's peaks in each of the named cases, or None unless it has all of them."""
+    peaks = []
+    for name in names:
+        peak = _peak_forces(cases.rows_in(name, rows), kind)
+        if peak is None:
+            return None
+        peaks.append(peak)
+    return peaks
+
+
+def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[PeakForces]) -> Cells:
+    """Returns a wall's V_d and M_d, as the pair that gives it the most shear.
+
+    Its V_e grows with V_d / M_d, so gravity adds to the shear and takes from the moment. Where
+    that would take half of the moment or more, M_d is left blank.
+    """
+    V_g = sum(peak.shear for peak in gravity)
+    M_g = sum(peak.moment for peak in gravity)
+    V_E = max(peak.shear for peak in earthquakes)
+    # An earthquake that gives less than half of that shear acts across the wall.
+    along_wall = [peak for peak in earthquakes if peak.shear >= V_E / 2]
+    M_E = V_E * min(peak.moment / peak.shear for peak in along_wall)
+    cells = {"V_d": V_g + V_E}
+    if M_g < M_E / 2:
+        cells["M_d"] = M_E - M_g
+    return cells
+
+
+def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
+    """Returns a member's `gravity_shear` and `V_E`, and a wall's `V_d` and `M_d`, from its rows.
+
+    A value is left blank unless the member has all the cases that it rests on.
+    """
+    gravity = _peaks_in_cases(cases.named.gravity, rows, kind, cases)
+    earthquakes = _peaks_in_cases(cases.named.earthquake, rows, kind, cases)
+    cells: Cells = {}
+    if gravity:
+        cells["gravity_shear"] = sum(peak.shear for peak in gravity)
+    if earthquakes:
+        cells["V_E"] = max(peak.shear for peak in earthquakes)
+        # Where no gravity is named, it is an empty list and counts as 0.
+        if kind == "wall" and gravity is not None and cells["V_E"] > 0:
+            cells |= _wall_design_forces(gravity, earthquakes)
+    return {column: round(value, 1) for column, value in cells.items()}
+
+
+def _blank_warnings(
+    entries: Sequence[Entry], needing: Sequence[Entry], column: str, flag: str
+) -> list[str]:
+    """Returns a warning if some members `needing` a column lack it. Raises if no entry has it."""
+    if not any(column in entry.cells for entry in entries):
+        raise InputError(
+            f"{flag}: no member has V2 in all of these cases. Export V2, V3 and M3 too."
+        )
+    blank_count = sum(column not in entry.cells for entry in needing)
+    if not blank_count:
+        return []
+    warning = say(
+        "{} members lack a case of {}, or its V2, a column's V3 or a wall's M3, so their "
+        "{} is blank.",
+        blank_count,
+        flag,
+        column,
+    )
+    return [warning]
+
+
+def shear_warnings(entries: Sequence[Entry], model: Model, named: NamedCases) -> list[str]:
+    """Returns warnings of shears that stay blank, and of cases that seem to be wrongly named.
+
+    Raises InputError if the cases of a flag gave no member a shear.
+    """
+    warnings = []
+    if named.gravity:
+        beams = [entry for entry in entries if entry.kind == "beam"]
+        warnings += _blank_warnings(entries, beams, "gravity_shear", "--gravity")
+    if named.earthquake:
+        warnings += _blank_warnings(entries, entries, "V_E", "--earthquake")
+
+    with_dead_load = join_names(model.cases - model.cases_without_dead_load)
+    mixed = [name for name in named.earthquake if join_name(name) in with_dead_load]
+    if mixed:
+        warnings.append(
+            say(
+                "--earthquake is for earthquakes alone, and these may hold more: {}.", listed(mixed)
+            )
+        )
+    if named.gravity and join_names(named.gravity) <= join_names(model.cases_without_dead_load):
+        warnings.append(say("No case of --gravity holds dead load."))
+    return warnings

@@ -1,0 +1,89 @@
+"""The member table that an import writes."""
+
+from collections.abc import Sequence
+
+from rcrisk.inputs.importing.entry import Cells, Entry
+from rcrisk.inputs.sheets.columns import AT_AN_END, general, holds_bars_or_hoops
+from rcrisk.reporting.workbook import ASSUMED, TO_FILL, Sheet
+
+# The columns in their order. Those with a * are there even if no member has them.
+_HEADER = """
+    name* storey* member* section*
+    shape* width* height* diameter slab_width slab_thickness
+    cover* cover_to_centre bottom_cover_to_centre
+    top_bars* bottom_bars* side_bars* top_second_bars bottom_second_bars ring_bars
+    boundary_length boundary_bars web_bars horizontal_bars
+    hoops hoop_diameter* hoop_spacing* legs_vertical* legs_horizontal*
+    case axial* gravity_shear V_E V_d M_d
+    concrete f_ck* steel f_yk* f_su* f_yw eps_sh eps_su
+    length* direction* start* end* via pinned start_x* start_y* start_z* end_x* end_y* end_z*
+    concrete_name steel_name to_fill* assumed* notes*
+"""
+COLUMNS = [name.rstrip("*") for name in _HEADER.split()]
+_ALWAYS = {name.rstrip("*") for name in _HEADER.split() if name.endswith("*")}
+_POSITIONS = {name: position for position, name in enumerate(COLUMNS)}
+# Any other column, which a bar schedule may have brought, goes just before `length`.
+_OTHER_POSITION = _POSITIONS["length"] - 0.5
+
+
+def _columns_in(cell: str | None) -> list[str]:
+    """Returns the columns that a cell of `to_fill` or `assumed` lists."""
+    return cell.split(", ") if cell else []
+
+
+def record_of(entry: Entry) -> Cells:
+    """Returns an entry's row, without its axial loads."""
+    record = entry.flat()
+    record["to_fill"] = ", ".join(entry.to_fill()) or None
+    record["assumed"] = ", ".join(column for column in COLUMNS if column in entry.assumed) or None
+    record["notes"] = " ".join(entry.notes) or None
+    return record
+
+
+def _column_order(column: str) -> tuple[float, str]:
+    """Sorts columns as the table has them. Those for each end stand where the one for both does."""
+    return _POSITIONS.get(general(column), _OTHER_POSITION), column
+
+
+def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
+    """Returns the records with the same columns in each, in the table's order.
+
+    A column is there if some record has a value in it or must have one, or if it is in `always`.
+    """
+    columns = set(always)
+    for record in records:
+        columns.update(column for column, value in record.items() if value is not None)
+        columns.update(_columns_in(record["to_fill"]))
+    header = sorted(columns, key=_column_order)
+
+    rows = []
+    for record in records:
+        rows.append({column: record.get(column) for column in header})
+    return rows
+
+
+def member_records(entries: Sequence[Entry]) -> list[Cells]:
+    """Returns the table's rows: one for each member and load case."""
+    records = []
+    for entry in entries:
+        record = record_of(entry)
+        if not entry.loads:
+            records.append(record)
+        for load in entry.loads:
+            records.append(record | {"case": load.case, "axial": load.axial})
+    return in_columns(records)
+
+
+def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:
+    """Returns a sheet whose cells are coloured where they must be filled in or confirmed."""
+    header = list(records[0]) if records else []
+    end_columns = [column for column in header if column in AT_AN_END]
+    fills = []
+    for record in records:
+        assumed = _columns_in(record["assumed"])
+        assumed += [column for column in end_columns if general(column) in assumed]
+        colours = dict.fromkeys(assumed, ASSUMED)
+        colours.update(dict.fromkeys(_columns_in(record["to_fill"]), TO_FILL))
+        fills.append(colours)
+    text_columns = [column for column in header if holds_bars_or_hoops(column)]
+    return Sheet(title, records, fills, text_columns=text_columns)

@@ -1,0 +1,189 @@
+"""A model's upright panels, joined into the walls that they are meshed from.
+
+Panels are first stacked within a storey, and those stacks are then joined side by side.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rcrisk.base.language import say
+from rcrisk.frame.space import TOUCHING
+from rcrisk.inputs.importing.nodes import IN_LINE_SINE, Nodes, azimuth
+from rcrisk.inputs.models.model import Model, Node, Panel
+
+
+class WallProperties(NamedTuple):
+    """What panels must share to be one wall."""
+
+    storey: str
+    section: str
+    pier: str
+    material: str
+
+
+class Wall(NamedTuple):
+    """An upright rectangle of one or more panels. Lengths are in mm."""
+
+    labels: tuple[str, ...]  # of its panels
+    properties: WallProperties
+    start: Node  # one of its upper corners
+    end: Node  # the other
+    bottom: float  # the level of its lower edge
+    is_whole_pier: bool = False
+
+    @property
+    def length(self) -> float:
+        """Its length in plan."""
+        return math.dist(self.start.plan, self.end.plan)
+
+    @property
+    def height(self) -> float:
+        """The distance from its lower edge to its upper one."""
+        return self.start.z - self.bottom
+
+    def reversed(self) -> "Wall":
+        """Returns it with its start and its end exchanged."""
+        return self._replace(start=self.end, end=self.start)
+
+
+def _plan_order(node: Node) -> tuple[int, float]:
+    """Sorts nodes by x and then by y. Rounding keeps noise in x from deciding."""
+    return round(node.x), node.y
+
+
+def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
+    """Returns a panel as a wall, or None unless it is an upright rectangle."""
+    corners = [nodes.merged(corner) for corner in panel.corners]
+    if len(corners) != 4:
+        return None
+    corners.sort(key=lambda corner: corner.z)
+    lower_start, lower_end = sorted(corners[:2], key=_plan_order)
+    upper_start, upper_end = sorted(corners[2:], key=_plan_order)
+    out_of_true = max(
+        math.dist(lower_start.plan, upper_start.plan),
+        math.dist(lower_end.plan, upper_end.plan),
+        abs(lower_start.z - lower_end.z),
+        abs(upper_start.z - upper_end.z),
+    )
+    properties = WallProperties(
+        storey=panel.storey, section=panel.section, pier=panel.pier, material=panel.material
+    )
+    wall = Wall(
+        labels=(panel.label,),
+        properties=properties,
+        start=upper_start,
+        end=upper_end,
+        bottom=lower_start.z,
+    )
+    if out_of_true < TOUCHING and min(wall.length, wall.height) > TOUCHING:
+        return wall
+    return None
+
+
+def _stacked(walls: Sequence[Wall]) -> list[Wall]:
+    """Joins the walls that stand on one another within a storey."""
+    in_one_place = defaultdict(list)
+    for wall in walls:
+        coordinates = (*wall.start.plan, *wall.end.plan)
+        place = tuple(round(coordinate / TOUCHING) for coordinate in coordinates)
+        in_one_place[wall.properties, place].append(wall)
+
+    stacks = []
+    for group in in_one_place.values():
+        stack, *higher = sorted(group, key=lambda wall: wall.bottom)
+        for wall in higher:
+            if abs(wall.bottom - stack.start.z) < TOUCHING:
+                stack = wall._replace(labels=stack.labels + wall.labels, bottom=stack.bottom)
+            else:
+                stacks.append(stack)
+                stack = wall
+        stacks.append(stack)
+    return stacks
+
+
+class _SideBySide:
+    """Joins the walls that go straight on from one another, using each of them once."""
+
+    def __init__(self, walls: Sequence[Wall]) -> None:
+        self._walls = walls
+        self._used: set[int] = set()  # their ids
+        self._with_edge: dict[tuple, list[Wall]] = defaultdict(list)
+        for wall in walls:
+            for corner in (wall.start, wall.end):
+                self._with_edge[self._edge(wall, corner)].append(wall)
+
+    @staticmethod
+    def _edge(wall: Wall, corner: Node) -> tuple[WallProperties, int, str]:
+        """Returns a key that walls share if they may be joined at the edge under this corner."""
+        return wall.properties, round(wall.bottom / TOUCHING), corner.name
+
+    def joined(self) -> list[Wall]:
+        """Returns the walls, each extended as far as it goes both ways."""
+        joined = []
+        for wall in self._walls:
+            if id(wall) in self._used:
+                continue
+            self._used.add(id(wall))
+            past_end = self._extended(wall)
+            past_both = self._extended(past_end.reversed())
+            joined.append(past_both.reversed())
+        return joined
+
+    def _extended(self, wall: Wall) -> Wall:
+        """Returns a wall with all those that carry on past its end."""
+        while True:
+            longer = self._with_next(wall)
+            if longer is None:
+                return wall
+            wall = longer
+
+    def _with_next(self, wall: Wall) -> Wall | None:
+        """Returns a wall with the next one past its end, or None if no other carries on there."""
+        for neighbour in self._with_edge[self._edge(wall, wall.end)]:
+            if id(neighbour) in self._used:
+                continue
+            far_corner = neighbour.end if neighbour.start == wall.end else neighbour.start
+            kink = math.radians(azimuth(wall.end, far_corner) - azimuth(wall.start, wall.end))
+            if abs(math.sin(kink)) < IN_LINE_SINE and math.cos(kink) > 0:
+                self._used.add(id(neighbour))
+                return wall._replace(labels=wall.labels + neighbour.labels, end=far_corner)
+        return None
+
+
+def _parts_of_piers(model: Model, walls: Sequence[Wall]) -> Counter[tuple[str, str]]:
+    """Counts the parts of each pier, by its name and its storey.
+
+    A part is a straight wall, a panel that is left out, or the pier's line members.
+    """
+    parts: Counter[tuple[str, str]] = Counter()
+    panels_in_walls = set()
+    for wall in walls:
+        parts[wall.properties.pier, wall.properties.storey] += 1
+        for label in wall.labels:
+            panels_in_walls.add((label, wall.properties.storey))
+    for panel in model.panels:
+        if (panel.label, panel.storey) not in panels_in_walls:
+            parts[panel.pier, panel.storey] += 1
+    parts.update(model.piers_with_line_members)
+    return parts
+
+
+def walls_of(model: Model, panels: Sequence[Panel], nodes: Nodes) -> list[Wall]:
+    """Returns the walls that these panels of a model make, and leaves out the panels that can't."""
+    single_panels = []
+    for panel in panels:
+        wall = _wall_of_panel(panel, nodes)
+        if wall:
+            single_panels.append(wall)
+        else:
+            model.leave_out(panel.label, panel.storey, say("It is not an upright rectangle."))
+    joined = _SideBySide(_stacked(single_panels)).joined()
+
+    parts = _parts_of_piers(model, joined)
+    walls = []
+    for wall in joined:
+        pier, storey = wall.properties.pier, wall.properties.storey
+        walls.append(wall._replace(is_whole_pier=bool(pier) and parts[pier, storey] == 1))
+    return walls

@@ -1,0 +1,213 @@
+"""The storeys, members and load cases of an ETABS model.
+
+ETABS draws each line and area once, in plan. It becomes a member on each storey to which it is
+assigned, so one label recurs up the building.
+"""
+
+from rcrisk.base.errors import InputError
+from rcrisk.base.language import say
+from rcrisk.inputs.models.etabs_records import Positional, Records
+from rcrisk.inputs.models.etabs_sections import read_sections
+from rcrisk.inputs.models.model import LineMember, Model, Node, Panel, kind_by_slope
+from rcrisk.inputs.models.records import Record
+
+# The keys under which a load case or a combination names one of its parts.
+_PART_KEYS = ("LOADPAT", "LOADCASE", "LOADCOMBO", "LOAD", "COMBO", "SPEC", "SPECTRUM")
+
+
+class _Grid:
+    """The storeys and the points in plan, which together place every node."""
+
+    def __init__(self, records: Records) -> None:
+        self.elevations: dict[str, float] = {}  # from the base up
+        self._storey_below: dict[str, str] = {}
+        self._points: dict[str, tuple[float, float, float]] = {}  # x, y and a drop
+        self._read_storeys(records)
+        self._read_points(records)
+
+    def _read_storeys(self, records: Records) -> None:
+        """Adds up the storeys' heights. The file lists them from the top down to the base."""
+        storeys = records.named("STORY")
+        from_base = list(reversed(storeys))
+        if not from_base or "ELEV" not in storeys[from_base[0]]:
+            raise InputError(f"{records.file}: has no storeys down to a base. Export it again.")
+        below = ""
+        for name in from_base:
+            record = storeys[name]
+            if "HEIGHT" in record and below:
+                self.elevations[name] = self.elevations[below] + record.length("HEIGHT")
+                self._storey_below[name] = below
+            else:
+                self.elevations[name] = record.length("ELEV")
+            below = name
+
+    def _read_points(self, records: Records) -> None:
+        """Reads `POINT "1" x y`. A third number is how far the point lies below its storey."""
+        for name, point in records.positional("POINT", least_values=2):
+            texts = point.values[:3]
+            numbers = [point.record.parse_number(text, "a coordinate") for text in texts]
+            x, y, *rest = [number * records.units.to_mm for number in numbers]
+            drop = rest[0] if rest else 0.0
+            self._points[name] = x, y, drop
+
+    def node(self, point: str, storey: str, storeys_down: str, record: Record) -> Node:
+        """Returns the node at a point, on the storey that is `storeys_down` below this one.
+
+        Raises KeyError if the model has no such point or storey.
+        """
+        for _ in range(int(record.parse_number(storeys_down, "a number of storeys"))):
+            storey = self._storey_below[storey]
+        x, y, drop = self._points[point]
+        return Node(name=f"{point}@{storey}", x=x, y=y, z=self.elevations[storey] - drop)
+
+
+def _overriding_material(assignment: Record, model: Model) -> str:
+    """Returns the material that a member has in place of its section's, or an empty text."""
+    for key, value in assignment.items():
+        is_material_key = key.startswith("MAT") or "MATERIAL" in key
+        if is_material_key and value in model.materials:
+            return value
+    return ""
+
+
+def _leave_out_unplaced(model: Model, label: str, storey: str) -> None:
+    """Leaves out a member whose nodes cannot be found."""
+    reason = say("Its line, a point or a storey that it needs is not in the file.")
+    model.leave_out(label, storey, reason)
+
+
+def _read_line_members(records: Records, grid: _Grid, model: Model) -> None:
+    """Adds the beams, columns and braces to the model.
+
+    `LINE "C1" COLUMN "1" "1" 1` has a kind, two points, and how many storeys lower it starts.
+    """
+    lines = dict(records.positional("LINE", least_values=4))
+    curved = records.merged("LINECURVEDATA", 2)
+    for (label, storey), assignment in records.merged("LINEASSIGN", 2).items():
+        if not assignment.name("SECTION"):
+            model.not_members["null lines"] += 1
+            continue
+        try:
+            line = lines[label]
+            kind, start_point, end_point, storeys_down = line.values[:4]
+            start = grid.node(start_point, storey, storeys_down, line.record)
+            end = grid.node(end_point, storey, "0", line.record)
+        except KeyError:
+            _leave_out_unplaced(model, label, storey)
+            continue
+
+        pier = assignment.name("PIER")
+        if pier:
+            model.piers_with_line_members.add((pier, storey))
+        kind = kind.lower()
+        if kind not in ("beam", "column", "brace"):
+            kind = kind_by_slope(start, end)
+        releases = assignment.word("RELEASE").split()
+        both_pinned = "pinned" in releases
+        member = LineMember(
+            label=label,
+            storey=storey,
+            kind=kind,
+            section=assignment["SECTION"],
+            start=start,
+            end=end,
+            angle=assignment.number("ANG"),
+            offsets=(assignment.length("LENGTHOFFI"), assignment.length("LENGTHOFFJ")),
+            pinned=(both_pinned or "m3i" in releases, both_pinned or "m3j" in releases),
+            material=_overriding_material(assignment, model),
+            has_unread_geometry=(label, storey) in curved,
+        )
+        model.line_members.append(member)
+
+
+def _corners(area: Positional, storey: str, grid: _Grid) -> list[Node]:
+    """Returns the corners of an area on a storey. Raises KeyError if one cannot be found.
+
+    `AREA "W1" PANEL 4 "3" "4" "4" "3" 1 1 0 0` has a kind, the number of corners, the point of
+    each, and how many storeys lower each one is.
+    """
+    _, count_text, *rest = area.values
+    count = int(area.record.parse_number(count_text, "its number of corners"))
+    corners = []
+    for point, storeys_down in zip(rest[:count], rest[count:], strict=False):
+        corners.append(grid.node(point, storey, storeys_down, area.record))
+    return corners
+
+
+def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
+    """Adds the panels of walls to the model, and counts the floors and openings."""
+    areas = dict(records.positional("AREA", least_values=5))
+    for (label, storey), assignment in records.merged("AREAASSIGN", 2).items():
+        if label not in areas:
+            _leave_out_unplaced(model, label, storey)
+            continue
+        area = areas[label]
+        kind = area.values[0]
+        if kind.upper() != "PANEL":
+            model.not_members["floors"] += 1
+            continue
+        if assignment.word("OPENING") == "yes" or not assignment.name("SECTION"):
+            model.not_members["wall openings"] += 1
+            continue
+        if assignment.name("SPANDREL") and not assignment.name("PIER"):
+            reason = say("It is a spandrel. Add it to the table as a beam, if it is one.")
+            model.leave_out(label, storey, reason)
+            continue
+        try:
+            corners = _corners(area, storey, grid)
+        except KeyError:
+            _leave_out_unplaced(model, label, storey)
+            continue
+        panel = Panel(
+            label=label,
+            storey=storey,
+            section=assignment["SECTION"],
+            corners=corners,
+            pier=assignment.name("PIER"),
+            material=_overriding_material(assignment, model),
+        )
+        model.panels.append(panel)
+
+
+def _read_load_cases(records: Records, model: Model) -> None:
+    """Gives the model the type of each load, and the parts of each case and combination."""
+    types = dict.fromkeys(records.named("RSCASE"), "spectrum")
+    parts: dict[str, list[str]] = {}
+    for keyword in ("LOADPATTERN", "LOADCASE", "COMBO"):
+        for (name,), record in records.unmerged(keyword, 1):
+            if keyword != "COMBO":
+                # A pattern and a case may share a name, which then has the types of both.
+                types[name] = f"{types.get(name, '')} {record.word('TYPE')}"
+            parts.setdefault(name, []).extend(record[key] for key in _PART_KEYS if key in record)
+    # A case that starts from the end of another holds that one's loads too.
+    for name, record in records.named("LOADCASE").items():
+        if record.get("INITCOND") in types:
+            parts[name].append(record["INITCOND"])
+    model.set_load_cases(types, parts)
+
+
+def _program(records: Records) -> str:
+    """Returns the program's name and version, such as `ETABS 19.1.0`."""
+    for (name,), record in records.unmerged("PROGRAM", 1):
+        return f"{name} {record.get('VERSION', '')}".strip()
+    return "ETABS"
+
+
+def read_etabs(text: str, file: str) -> Model:
+    """Reads the text of an .e2k or .$et file. `file` is its name, for errors."""
+    records = Records(text, file)
+    grid = _Grid(records)
+    model = Model(
+        program=_program(records),
+        force_unit=records.units.force,
+        length_unit=records.units.length,
+        beam_share_below_nodes=1.0,
+        code=records.settings("CONCRETEPREFERENCE").name("CODE"),
+        wall_steel=records.settings("WALLPREFERENCE").name("REBARMATERIAL"),
+        storeys=grid.elevations,
+    )
+    _read_load_cases(records, model)
+    read_sections(records, model)
+    _read_line_members(records, grid, model)
+    _read_panels(records, grid, model)
+    return model

@@ -1,0 +1,212 @@
+"""The members and load cases of a SAP2000 model.
+
+SAP2000 has no storeys, so they are taken to be the levels of its beams.
+"""
+
+import bisect
+import math
+from collections.abc import Mapping
+
+from rcrisk.base.language import say
+from rcrisk.inputs.models.model import LineMember, Model, Node, Panel, kind_by_slope
+from rcrisk.inputs.models.records import Record
+from rcrisk.inputs.models.sap2000_sections import read_sections
+from rcrisk.inputs.models.sap2000_tables import FORCES_TABLE, Tables
+
+# Levels closer than this, in mm, are one.
+_SAME_LEVEL = 10.0
+# A shell is upright if its area in plan is under this share of its height times its longest side.
+_MOST_PLAN_SHARE = 0.2
+_AXES_AND_ENDS_TABLES = (
+    "FRAME LOCAL AXES ASSIGNMENTS 1 - TYPICAL",
+    "FRAME RELEASE ASSIGNMENTS 1 - GENERAL",
+    "FRAME OFFSET ALONG LENGTH ASSIGNMENTS",
+    "FRAME END OFFSET ASSIGNMENTS",
+)
+
+
+def _read_nodes(tables: Tables) -> dict[str, Node]:
+    """Returns the joints by name, without those whose global coordinates are not given."""
+    nodes = {}
+    for name, row in tables.rows_by("JOINT", "JOINT COORDINATES").items():
+        is_global = row.word("COORDSYS") in ("", "global")
+        is_cartesian = row.word("COORDTYPE") in ("", "cartesian")
+        if "GLOBALX" in row:
+            x, y, z = row.length("GLOBALX"), row.length("GLOBALY"), row.length("GLOBALZ")
+        elif is_global and is_cartesian:
+            x, y, z = row.length("XORR", "X"), row.length("Y"), row.length("Z")
+        else:
+            continue
+        nodes[name] = Node(name=name, x=x, y=y, z=z)
+    return nodes
+
+
+def _leave_out_unplaced(model: Model, label: str) -> None:
+    """Leaves out a member whose nodes cannot be found."""
+    reason = say("A joint of it is not in the file, or not in global coordinates.")
+    model.leave_out(label, "", reason)
+
+
+def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
+    """Adds the beams, columns and braces to the model, as yet without their storeys."""
+    assignments = tables.rows_by("FRAME", "FRAME SECTION ASSIGNMENTS")
+    axes_and_ends = tables.rows_by("FRAME", *_AXES_AND_ENDS_TABLES)
+    advanced_axes = tables.rows_by("FRAME", "FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED")
+    for label, row in tables.rows_by("FRAME", "CONNECTIVITY - FRAME").items():
+        # Where a table has no row for it, its own row stands in, and gives the defaults.
+        assignment = assignments.get(label, row)
+        details = axes_and_ends.get(label, row)
+        if label in assignments and not assignment.name("ANALSECT"):
+            model.not_members["null lines"] += 1
+            continue
+        start, end = nodes.get(row.get("JOINTI", "")), nodes.get(row.get("JOINTJ", ""))
+        if start is None or end is None:
+            _leave_out_unplaced(model, label)
+            continue
+        has_advanced_axes = details.word("ADVANCEAXES") == "yes" or label in advanced_axes
+        member = LineMember(
+            label=label,
+            storey="",
+            kind=kind_by_slope(start, end),
+            section=assignment.name("ANALSECT"),
+            start=start,
+            end=end,
+            offsets=(details.length("LENGTHI", "OFFSET1"), details.length("LENGTHJ", "OFFSET2")),
+            angle=details.number("ANGLE"),
+            pinned=(details.word("M3I") == "yes", details.word("M3J") == "yes"),
+            material=assignment.name("MATPROP"),
+            has_unread_geometry=row.word("ISCURVED") == "yes" or has_advanced_axes,
+        )
+        model.line_members.append(member)
+
+
+def _is_upright(corners: list[Node]) -> bool:
+    """Returns whether a shell's plan has next to no area beside its height."""
+    sides = list(zip(corners, corners[1:] + corners[:1], strict=True))
+    plan_area = abs(sum(a.x * b.y - b.x * a.y for a, b in sides)) / 2
+    longest_side = max(math.dist(a.plan, b.plan) for a, b in sides)
+    levels = [corner.z for corner in corners]
+    return plan_area < _MOST_PLAN_SHARE * longest_side * (max(levels) - min(levels))
+
+
+def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
+    """Adds the upright shells to the model, and counts the others as floors."""
+    assignments = tables.rows_by("AREA", "AREA SECTION ASSIGNMENTS")
+    for label, row in tables.rows_by("AREA", "CONNECTIVITY - AREA").items():
+        assignment = assignments.get(label, row)
+        joints = [name for key, name in row.items() if key.startswith("JOINT")]
+        if len(joints) < 3 or any(name not in nodes for name in joints):
+            _leave_out_unplaced(model, label)
+            continue
+        corners = [nodes[name] for name in joints]
+        if not assignment.name("SECTION") or not _is_upright(corners):
+            model.not_members["floors"] += 1
+            continue
+        panel = Panel(
+            label=label,
+            storey="",
+            section=assignment["SECTION"],
+            corners=corners,
+            material=assignment.name("MATPROP"),
+        )
+        model.panels.append(panel)
+
+
+def _top(member: LineMember | Panel) -> float:
+    """Returns the level of a member's highest node."""
+    if isinstance(member, Panel):
+        return max(corner.z for corner in member.corners)
+    return max(member.start.z, member.end.z)
+
+
+def _storey_levels(model: Model) -> list[float]:
+    """Returns the levels of the beams, and that of the top of the model, from the lowest up.
+
+    A beam that meets no column or wall, such as a stair's, makes no storey.
+    """
+    held_nodes: set[Node] = set()
+    tops = []
+    for member in model.line_members:
+        tops.append(_top(member))
+        if member.kind == "column":
+            held_nodes.update((member.start, member.end))
+    for panel in model.panels:
+        tops.append(_top(panel))
+        held_nodes.update(panel.corners)
+
+    candidates = [max(tops, default=0)]
+    for member in model.line_members:
+        is_held = member.start in held_nodes or member.end in held_nodes
+        if member.kind == "beam" and (is_held or not held_nodes):
+            candidates.append(_top(member))
+
+    levels: list[float] = []
+    for z in sorted(candidates):
+        if not levels or z - levels[-1] > _SAME_LEVEL:
+            levels.append(z)
+    return levels
+
+
+def _assign_storeys(model: Model) -> None:
+    """Names the storeys after their levels in metres, as `Z=3`, and puts each member in one."""
+    levels = _storey_levels(model)
+    # Adding 0 turns -0.0 into 0.0.
+    names = [f"Z={round(z / 1e3, 3) + 0:g}" for z in levels]
+    model.storeys = dict(zip(names, levels, strict=True))
+
+    def storey_of(member: LineMember | Panel) -> str:
+        """Returns the first storey that is not below a member's top."""
+        index = bisect.bisect_left(levels, _top(member) - _SAME_LEVEL)
+        return names[min(index, len(names) - 1)]
+
+    model.line_members = [line._replace(storey=storey_of(line)) for line in model.line_members]
+    model.panels = [panel._replace(storey=storey_of(panel)) for panel in model.panels]
+
+
+def _read_load_cases(tables: Tables, model: Model) -> None:
+    """Gives the model the type of each load, and the parts of each case and combination."""
+    patterns = tables.rows_by("LOADPAT", "LOAD PATTERN DEFINITIONS")
+    cases = tables.rows_by("CASE", "LOAD CASE DEFINITIONS")
+    types = {name: row.word("DESIGNTYPE") for name, row in patterns.items()}
+    for name, row in cases.items():
+        # A pattern and a case may share a name, which then has the types of both.
+        case_type = row.word("TYPE").replace("respspec", "spectrum")
+        types[name] = f"{types.get(name, '')} {case_type}"
+
+    parts: dict[str, list[str]] = {}
+    for row in tables.rows("CASE - STATIC 1 - LOAD ASSIGNMENTS", "COMBINATION DEFINITIONS"):
+        name, part = row.name("COMBONAME", "CASE"), row.name("CASENAME", "LOADNAME")
+        parts.setdefault(name, []).append(part)
+    # A case that starts from the end of another holds that one's loads too.
+    for name, row in cases.items():
+        if row.name("INITIALCOND") in types:
+            parts.setdefault(name, []).append(row.name("INITIALCOND"))
+    model.set_load_cases(types, parts)
+
+
+def _is_held_up(restraint: Record) -> bool:
+    """Returns whether a joint's restraints stop it from moving vertically."""
+    return restraint.word("U3") == "yes"
+
+
+def read_sap2000(text: str, file: str) -> Model:
+    """Reads the text of an .s2k or .$2k file. `file` is its name, for errors."""
+    tables = Tables(text, file)
+    restraints = tables.rows_by("JOINT", "JOINT RESTRAINT ASSIGNMENTS")
+    model = Model(
+        program=f"SAP2000 {tables.control.get('VERSION', '')}".strip(),
+        force_unit=tables.units.force,
+        length_unit=tables.units.length,
+        beam_share_below_nodes=0.5,
+        code=tables.control.name("CONCCODE"),
+        supports={name for name, row in restraints.items() if _is_held_up(row)},
+        has_forces=tables.has(FORCES_TABLE),
+    )
+    model.not_members["links"] += tables.row_count("CONNECTIVITY - LINK")
+    _read_load_cases(tables, model)
+    nodes = _read_nodes(tables)
+    read_sections(tables, model)
+    _read_line_members(tables, nodes, model)
+    _read_panels(tables, nodes, model)
+    _assign_storeys(model)
+    return model

@@ -1,0 +1,218 @@
+"""The materials and the sections of a SAP2000 model."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from rcrisk.inputs.models.model import (
+    BeamSteel,
+    ColumnBars,
+    DesignerBars,
+    DesignerCage,
+    Material,
+    Model,
+    Section,
+    SpacedBars,
+)
+from rcrisk.inputs.models.records import BarSize, BarSizes, Record
+from rcrisk.inputs.models.sap2000_tables import Tables
+
+_SHAPES = {
+    "rectangular": "rectangle",
+    "circle": "circle",
+    "tee": "tee",
+    "concrete tee": "tee",
+    "concrete l": "L",
+}
+# How the titles of the tables of materials that are read end.
+_MATERIAL_TABLES = ("01 - GENERAL", "CONCRETE DATA", "REBAR DATA", "TENDON DATA", "DESIGN CONCRETE")
+# The angle of a Section Designer section's axes at which its height is its depth for M3.
+_UPRIGHT_AXIS_ANGLE = 90
+
+# The rows that Section Designer has for one section, by the title of their table.
+DesignerRows = Mapping[str, list[Record]]
+
+
+def _material(name: str, row: Record) -> Material:
+    """Reads a material from the merged rows of its tables."""
+    kind = row.word("DESIGNTYPE", "TYPE")
+    material = Material(
+        name=name,
+        kind=kind,
+        f_c=row.stress("FC"),
+        f_y=row.stress("FY", "REBARFY"),
+        f_u=row.stress("FU"),
+        f_yw=row.stress("REBARFYS"),
+        eps_sh=row.number("SHARD") or None,
+        lightweight=row.word("LTWTCONC") == "yes",
+    )
+    if kind == "rebar":  # a concrete has a strain of its own under this key
+        return material._replace(eps_su=row.number("SCAP") or None)
+    return material
+
+
+def _column_bars(row: Record, sizes: BarSizes) -> ColumnBars:
+    """Reads a row of the table of concrete columns."""
+    along_width = int(row.number("NUMBARS3DIR"))
+    along_depth = int(row.number("NUMBARS2DIR"))
+    in_ring = int(row.number("NUMBARSCIRC"))
+    if row.word("REINFCONFIG").startswith("circ"):
+        along_width = along_depth = 0
+    else:
+        in_ring = 0
+    return ColumnBars(
+        is_checked=row.word("REINFTYPE") == "check",
+        cover=row.length("COVER") or None,
+        # A version that gives no size for the ties measures the cover to the bars' centre.
+        cover_is_clear="BARSIZEC" in row,
+        diameter=sizes.diameter(row, ["BARSIZEL", "BARSIZE"]),
+        along_width=along_width,
+        along_depth=along_depth,
+        in_ring=in_ring,
+        tie_diameter=sizes.diameter(row, ["BARSIZEC"]),
+        tie_spacing=row.length("SPACINGC") or None,
+        legs_along_depth=row.number("NUMCBARS2") or None,
+        legs_along_width=row.number("NUMCBARS3") or None,
+    )
+
+
+def _beam_steel(row: Record) -> BeamSteel:
+    """Reads a row of the table of concrete beams."""
+    return BeamSteel(
+        top_areas=(row.area("TOPLEFTAREA"), row.area("TOPRGHTAREA")),
+        bottom_areas=(row.area("BOTLEFTAREA"), row.area("BOTRGHTAREA")),
+        top_cover=row.length("TOPCOVER") or None,
+        bottom_cover=row.length("BOTCOVER") or None,
+    )
+
+
+def _rows_in(designer_rows: DesignerRows, title_ending: str) -> list[Record]:
+    """Returns a section's rows in the tables whose titles end in these words."""
+    rows = []
+    for title in designer_rows:
+        if title.endswith(title_ending):
+            rows += designer_rows[title]
+    return rows
+
+
+def _cage(
+    designer_rows: DesignerRows, depth: float, width: float, sizes: BarSizes
+) -> tuple[DesignerCage, bool]:
+    """Returns the bars at a rectangle's edges and corners, and whether all have one cover."""
+    edges, corners = {}, {}
+    edge_rows, rows_with_bars = _rows_in(designer_rows, "SHAPE EDGES"), []
+    for row in edge_rows:
+        diameter = sizes.diameter(row, ["BARSIZE"], ["BARAREA"])
+        if diameter:
+            rows_with_bars.append(row)
+            spacing = row.length("SPACING")
+            edges[int(row.number("EDGEID"))] = SpacedBars(diameter=diameter, spacing=spacing)
+    for row in _rows_in(designer_rows, "SHAPE CORNERS"):
+        diameter = sizes.diameter(row, ["BARSIZE"], ["BARAREA"])
+        if diameter:
+            corners[int(row.number("CORNERID"))] = diameter
+
+    # The cover of an edge that has no bars matters only where it places a corner's bar.
+    if edges and not corners:
+        edge_rows = rows_with_bars
+    covers = {row.length("COVER") for row in edge_rows}
+    inset = 2 * max(covers, default=0)
+    cage = DesignerCage(
+        x=0.0, y=0.0, width=width - inset, depth=depth - inset, edges=edges, corners=corners
+    )
+    return cage, len(covers) == 1
+
+
+def _with_designer_shapes(
+    section: Section, designer_rows: DesignerRows, sizes: BarSizes
+) -> Section:
+    """Returns a section as Section Designer draws it, if its concrete is one solid rectangle.
+
+    Any other gets the shape `Section Designer`, which is not imported.
+    """
+    shape_tables = [
+        title for title in designer_rows if "- SHAPE" in title and "REFERENCE" not in title
+    ]
+    solid_tables = [title for title in shape_tables if "REINFORCING" not in title]
+    rectangles = _rows_in(designer_rows, "SOLID RECTANGLE")
+    if len(rectangles) != 1 or len(solid_tables) != 1 or rectangles[0].number("ROTATION"):
+        return section._replace(shape="Section Designer")
+
+    rectangle = rectangles[0]
+    general_rows = _rows_in(designer_rows, "01 - GENERAL")
+    head = general_rows[0] if general_rows else rectangle
+    depth, width = rectangle.length("HEIGHT"), rectangle.length("WIDTH")
+    cage, has_one_cover = _cage(designer_rows, depth, width, sizes)
+    has_other_bars = len(shape_tables) > len(solid_tables)
+    is_upright = "AXISANGLE" not in head or head.number("AXISANGLE") == _UPRIGHT_AXIS_ANGLE
+    if not is_upright:
+        depth, width = width, depth
+    bars = DesignerBars(
+        cages=[cage],
+        lines=[],
+        is_checked=head.word("DSGNORCHCK") != "design",
+        is_complete=is_upright and has_one_cover and not has_other_bars,
+    )
+    return section._replace(
+        material=rectangle.name("SHAPEMAT") or section.material,
+        shape="rectangle",
+        depth=depth,
+        width=width,
+        steel=rectangle.name("REBARMAT"),
+        bars=bars,
+        may_be_turned=not is_upright,
+    )
+
+
+def _designer_rows(tables: Tables) -> dict[str, dict[str, list[Record]]]:
+    """Returns Section Designer's rows by their section's name, and then by their table's title."""
+    by_section: dict[str, dict[str, list[Record]]] = defaultdict(dict)
+    for title in tables.titles_starting("SECTION DESIGNER PROPERTIES"):
+        for row in tables.rows(title):
+            by_section[row.get("SECTIONNAME", "")].setdefault(title, []).append(row)
+    return by_section
+
+
+def _read_line_sections(tables: Tables, model: Model) -> None:
+    """Adds the sections of beams and columns to the model, with their bars."""
+    listed_sizes = {}
+    for name, row in tables.rows_by("REBARID", "REBAR SIZES").items():
+        listed_sizes[name] = BarSize(area=row.area("AREA"), diameter=row.length("DIAMETER"))
+    sizes = BarSizes(listed_sizes)
+
+    sections = tables.rows_by("SECTIONNAME", "FRAME SECTION PROPERTIES 01 - GENERAL")
+    columns = tables.rows_by("SECTIONNAME", "FRAME SECTION PROPERTIES 02 - CONCRETE COLUMN")
+    beams = tables.rows_by("SECTIONNAME", "FRAME SECTION PROPERTIES 03 - CONCRETE BEAM")
+    designer_rows = _designer_rows(tables)
+    for name, row in sections.items():
+        section = Section(
+            name=name,
+            material=row.name("MATERIAL"),
+            shape=_SHAPES.get(row.word("SHAPE"), row.get("SHAPE", "")),
+            depth=row.length("T3"),
+            width=row.length("T2"),
+            flange_thickness=row.length("TF"),
+            web_width=row.length("TW"),
+        )
+        bars = columns.get(name) or beams.get(name)
+        if row.word("SHAPE") == "sd section":
+            section = _with_designer_shapes(section, designer_rows.get(name, {}), sizes)
+        elif bars:
+            section = section._replace(
+                steel=bars.name("REBARMATL", "REBARMAT"),
+                tie_steel=bars.name("REBARMATC"),
+                bars=_column_bars(bars, sizes) if name in columns else _beam_steel(bars),
+            )
+        model.sections[name] = section
+
+
+def read_sections(tables: Tables, model: Model) -> None:
+    """Adds the materials, and the sections of line members and shells, to the model."""
+    titles = tables.titles_starting("MATERIAL PROPERTIES")
+    titles = [title for title in titles if title.endswith(_MATERIAL_TABLES)]
+    for name, row in tables.rows_by("MATERIAL", *titles).items():
+        model.materials[name] = _material(name, row)
+    _read_line_sections(tables, model)
+    for name, row in tables.rows_by("SECTION", "AREA SECTION PROPERTIES").items():
+        model.wall_sections[name] = Section(
+            name=name, material=row.name("MATERIAL"), shape="wall", width=row.length("THICKNESS")
+        )

@@ -1,0 +1,386 @@
+"""The columns that tables may have, and the other names that people give them.
+
+Each kind of table is a mapping from a column's own name to its `Column`. Headings are compared as
+`fold` leaves them, so case, accents and separators do not matter here.
+"""
+
+from collections.abc import Container
+from itertools import product
+from typing import NamedTuple
+
+from rcrisk.base.keys.words import fold
+
+
+class Column(NamedTuple):
+    """A column that a table may have. Its lists of names are separated by commas."""
+
+    kind: str | None  # of quantity, as a key of `UNITS`; None is text
+    aliases: str = ""  # other names that can only mean this column
+    # Names that can mean other things too. They count only if no column has one of the names
+    # above, and the cells bear them out.
+    loose: str = ""
+    always_loose: bool = False  # its own name is a loose one too
+    label: bool = False  # it says which member a row is, or where, and is carried along as well
+
+
+class Joining(NamedTuple):
+    """The face to which a column's bars are added."""
+
+    at_support: str
+    in_span: str
+
+
+class EndColumn(NamedTuple):
+    """The meaning of a column such as `top_bars_left`."""
+
+    name: str  # the column for the whole member, such as `top_bars`
+    end: str  # left, right or middle
+
+
+STRENGTHS = {
+    "f_c": Column(
+        "stress",
+        "f_ck, compressive strength, concrete strength, basınç dayanımı, beton dayanımı, "
+        "beton basınç dayanımı",
+    ),
+    "f_y": Column(
+        "stress", "f_yk, Re, ReH, yield, yield strength, akma, akma dayanımı, akma gerilmesi"
+    ),
+    "f_su": Column(
+        "stress",
+        "f_u, Rm, tensile, tensile strength, ultimate strength, çekme, çekme dayanımı, kopma "
+        "dayanımı",
+    ),
+    "f_yw": Column("stress", "f_ywk, etriye akma dayanımı"),
+    "eps_su": Column("ratio", "Agt, uniform elongation"),
+    "eps_sh": Column("ratio"),
+}
+
+
+def _loose(names: str) -> Column:
+    """Return a column of text whose names can all mean other things too."""
+    return Column(None, loose=names, always_loose=True)
+
+
+def _label(names: str = "", kind: str | None = None) -> Column:
+    """Return a column that identifies or places a member, and is copied into the results."""
+    return Column(kind, loose=names, always_loose=True, label=True)
+
+
+def _added_bars(english_faces: tuple[str, ...], turkish_faces: tuple[str, ...]) -> Column:
+    """Return a column of added bars, named in any order of words, as `top added` or `ilave üst`."""
+    english = product(english_faces, ("added", "extra", "additional"), ("bars",))
+    turkish = product(turkish_faces, ("ilave", "ek"), ("donatı", "donatısı"))
+    names = []
+    for face, added, bars in (*english, *turkish):
+        names += [f"{face} {added}", f"{face} {added} {bars}"]
+        names += [f"{face} {bars} {added}", f"{added} {bars} {face}"]
+        names += [f"{added} {face}", f"{added} {face} {bars}"]
+    return _loose(", ".join(names))
+
+
+def _phrases(first_words: str, second_words: str) -> str:
+    """Return each of the first words followed by each of the second, all separated by commas."""
+    pairs = product(first_words.split(","), second_words.split(","))
+    return ", ".join(f"{first} {second}" for first, second in pairs)
+
+
+_HOOP_WORDS = "hoop, hoops, stirrup, stirrups, tie, ties, link, links, etriye"
+# The columns whose bars join those of a face.
+JOINING = {
+    "hanger_bars": Joining(at_support="top", in_span="top"),
+    "top_added_bars": Joining(at_support="top", in_span="top"),
+    "added_bars": Joining(at_support="top", in_span="bottom"),
+    "bent_bars": Joining(at_support="top", in_span="bottom"),
+    "straight_bars": Joining(at_support="bottom", in_span="bottom"),
+    "bottom_added_bars": Joining(at_support="bottom", in_span="bottom"),
+}
+LEGS = ("legs_vertical", "legs_horizontal")
+SECOND_LAYERS = {"top": "top_second_bars", "bottom": "bottom_second_bars"}
+# The columns that describe one member.
+MEMBER = {
+    "name": Column(
+        None,
+        "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune",
+        loose="member id, member no, poz, poz no, frame, pier, bay id, 編號, "
+        # The empty second word lets `Beam` stand alone.
+        + _phrases("beam, column, wall, kiriş, kolon, perde, numune", ", no, id, name, mark, adı"),
+    ),
+    "member": Column(None, "type, member type, eleman, eleman türü, eleman tipi, tür, tip"),
+    "shape": Column(None, "şekil, kesit şekli, kesit tipi"),
+    "width": Column("length", "b, bw, genişlik, en", loose="梁寬, RC 梁寬"),
+    "height": Column("length", "h, depth, yükseklik", loose="梁深, RC 梁深"),
+    "size": _loose(
+        "b/h, b x h, b×h, section size, dimensions, boyut, boyutlar, ebat, kesit boyutu, "
+        "kesit boyutları, kesit b/h, kesit bxh"
+    ),
+    "section": _label("section name, section property, SecID, design section, kesit, kesit adı"),
+    "diameter": Column("length", "çap, kesit çapı"),
+    "cover": Column(
+        "length", "clear cover, paspayı, beton örtüsü, net beton örtüsü", loose="concrete cover"
+    ),
+    "cover_to_centre": Column(
+        "length", loose="cover to center, cover to centroid", always_loose=True
+    ),
+    "bottom_cover_to_centre": Column("length", loose="bottom cover to center", always_loose=True),
+    "total_bars": _loose(
+        "bars, all bars, main bars, longitudinal bars, vertical bars, reinforcement, rebar, "
+        "main reinforcement, longitudinal reinforcement, vertical reinforcement, donatı, "
+        "boyuna donatı, boyuna donatısı, düşey donatı, toplam donatı, kolon donatısı, 主筋"
+    ),
+    "top_bars": Column(
+        None,
+        "top, üst, üst donatı, üst donatılar",
+        loose="top reinforcement, top rebar, top rebars, top steel, üst donatısı, üst düz, düz üst",
+    ),
+    "bottom_bars": Column(
+        None,
+        "bottom, alt, alt donatı, alt donatılar",
+        loose="bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, "
+        "alt düz, düz alt",
+    ),
+    "side_bars": Column(
+        None,
+        "side, yan donatı, gövde, gövde donatısı",
+        loose="side reinforcement, skin bars, skin reinforcement, gövde donatı, 腰筋",
+    ),
+    "ring_bars": Column(None, "ring, çevre donatısı, halka donatı, halka donatısı"),
+    "hoops": Column(
+        None,
+        "stirrups, ties, etriye, sargı",
+        loose="hoop, stirrup, tie, links, spiral, transverse reinforcement, transverse bars, "
+        "shear reinforcement, enine donatı, sargı donatısı, etriyeler, etr, fret, 箍筋",
+    ),
+    "hoop_diameter": Column(
+        "length",
+        "stirrup diameter, etriye çapı",
+        loose=_phrases(_HOOP_WORDS, "diameter, dia, size, çap"),
+    ),
+    "hoop_spacing": Column(
+        "length", "stirrup spacing, etriye aralığı", loose=_phrases(_HOOP_WORDS, "spacing, aralık")
+    ),
+    "legs_vertical": Column("ratio", "vertical legs, düşey kol, düşey kol sayısı"),
+    "legs_horizontal": Column("ratio", "horizontal legs, yatay kol, yatay kol sayısı"),
+    "axial": Column(
+        "force",
+        "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet",
+        loose="P, Pu, Pd, Nu, NEd, NSd, Ndm, normal force, normal kuvvet",
+    ),
+    "bending": Column(None, "eğilme yönü"),
+    "load_angle": Column(None, "eğilme açısı"),
+    "demand_M_x": Column("moment"),
+    "demand_M_y": Column("moment"),
+    "shear_span": Column("length", "kesme açıklığı", loose="Ls"),
+    "rotation_demand": Column("rotation", "dönme talebi"),
+    "plastic_rotation_demand": Column("rotation", "plastik dönme talebi"),
+    "section_file": Column(None, "kesit dosyası"),
+    "concrete": Column(None, "concrete class, beton, beton sınıfı"),
+    "steel": Column(None, "steel grade, grade, çelik, çelik sınıfı, donatı sınıfı"),
+    "slab_width": Column("length", "tabla genişliği"),
+    "slab_thickness": Column("length", "tabla kalınlığı, döşeme kalınlığı"),
+    "slab_top_bars": Column(None, "döşeme üst donatısı"),
+    "slab_bottom_bars": Column(None, "döşeme alt donatısı"),
+    "boundary_length": Column("length", "uç bölgesi uzunluğu, başlık uzunluğu"),
+    "boundary_bars": Column(None, "uç bölgesi donatısı, başlık donatısı"),
+    "web_bars": Column(None, "perde gövde donatısı"),
+    "hanger_bars": _loose("hanger, hangers, montaj, montaj donatısı, üst montaj"),
+    "top_added_bars": _added_bars(("top", "support"), ("üst", "mesnet")),
+    "bottom_added_bars": _added_bars(("bottom", "bot"), ("alt",)),
+    "added_bars": _added_bars(("",), ("",)),
+    "bent_bars": _loose("bent, bent up, bent up bars, cranked bars, pilye, pilye donatısı"),
+    "straight_bars": _loose("straight, düz, düz donatı"),
+    "top_second_bars": _loose("top second layer, top layer 2, üst 2. sıra, üst ikinci sıra"),
+    "bottom_second_bars": _loose(
+        "bottom second layer, bottom layer 2, alt 2. sıra, alt ikinci sıra"
+    ),
+    "materials": _loose(
+        "material, malzeme, malzemeler, malzeme sınıfı, beton/çelik, concrete/steel"
+    ),
+    **STRENGTHS,
+}
+# The results of a laboratory test.
+MEASURED = {
+    "M_measured": Column("moment", "measured moment, ölçülen moment"),
+    "curvature_measured": Column("curvature", "ölçülen eğrilik"),
+    "usable_curvature_measured": Column("curvature", "ölçülen kullanılabilir eğrilik"),
+    "V_measured": Column("force", loose="measured shear, ölçülen kesme", always_loose=True),
+    "f_cc_measured": Column("stress", "f_cc"),
+    "eps_cc_measured": Column("ratio", "eps_cc"),
+    "drift_measured": Column("rotation", "measured drift, drift_80, ölçülen ötelenme"),
+    "drift_at_least": Column("rotation", "drift lower bound, drift_80_lower_bound"),
+    "curve": Column(None, "curve file, eğri"),
+    "history_file": Column(None, "çevrim dosyası"),
+}
+# The columns that only the check of a building reads.
+FOR_A_BUILDING = {
+    "gravity_shear": _label("V_dy, V_g, düşey yük kesmesi", "force"),
+    "V_E": _label("deprem kesmesi", "force"),
+    "V_d": _label(kind="force"),
+    "M_d": _label(kind="moment"),
+    "horizontal_bars": _label("yatay donatı, yatay gövde donatısı"),
+    "wall_height": _label("H_w, perde yüksekliği", "length"),
+    "eccentricity": _label("dışmerkezlik", "length"),
+}
+_COORDINATES = ("start_x", "start_y", "start_z", "end_x", "end_y", "end_z")
+# The columns that say where a member is in its building, and where its row came from. A schedule
+# keeps them all as text.
+PLACE = {
+    "storey": _label("story, floor, level, kat, kat adı, kat no, 樓層"),
+    "case": _label(
+        "load case, output case, combination, load combination, combo, load case/combo, "
+        "kombinasyon, yük kombinasyonu, yük birleşimi, yük durumu, yükleme"
+    ),
+    "position": _label("face, layer, location, konum, yer, sıra"),
+    **dict.fromkeys(("length", "direction", "start", "end", "via", "pinned"), _label()),
+    **dict.fromkeys(_COORDINATES, _label()),
+    **dict.fromkeys(FOR_A_BUILDING, _label()),
+    **dict.fromkeys(("concrete_name", "steel_name", "assumed", "to_fill", "notes"), _label()),
+}
+# A beam's ends are left and right, and its `start` is the left one.
+ENDS = ("left", "right")
+# Each of these columns may be given for one end, or for the middle.
+BY_END = (
+    "top_bars",
+    "bottom_bars",
+    "side_bars",
+    "total_bars",
+    *SECOND_LAYERS.values(),
+    *JOINING,
+    "hoops",
+    "hoop_diameter",
+    "hoop_spacing",
+    *LEGS,
+)
+AT_AN_END = {
+    f"{name}_{end}": EndColumn(name, end) for name, end in product(BY_END, (*ENDS, "middle"))
+}
+_END_COLUMNS = {
+    name: Column(MEMBER[column.name].kind, always_loose=True) for name, column in AT_AN_END.items()
+}
+# The table of `rcrisk schedule`.
+SCHEDULE = MEMBER | PLACE | _END_COLUMNS
+# The table of `rcrisk building`, which reads as numbers what a schedule only carries along.
+BUILDING = {
+    **SCHEDULE,
+    **FOR_A_BUILDING,
+    **dict.fromkeys(_COORDINATES, _label(kind="length")),
+    "length": _label(
+        "clear length, clear span, clear height, l_n, serbest açıklık, net açıklık, serbest "
+        "yükseklik",
+        "length",
+    ),
+    "start": _label("start node, başlangıç"),
+    "end": _label("end node, bitiş"),
+    "direction": _label("doğrultu"),
+    "pinned": _label("mafsal, mafsallı uç"),
+}
+# The columns that differ between the load cases of one member.
+LOADS = (
+    "axial",
+    "bending",
+    "load_angle",
+    "demand_M_x",
+    "demand_M_y",
+    "shear_span",
+    "rotation_demand",
+    "plastic_rotation_demand",
+)
+# An analysis program's table of member forces, and the further forces that it may have.
+FORCES = {
+    "storey": Column(None, "story, kat"),
+    "column": Column(None, "kolon"),
+    "beam": Column(None, "kiriş"),
+    "pier": Column(None, "perde"),
+    "frame": Column(None),
+    "brace": Column(None),
+    "spandrel": Column(None),
+    "label": _loose("name, member"),
+    "case": Column(None, f"{PLACE['case'].loose}, case/combo, case name, load"),
+    "case_type": Column(None),
+    "step_type": Column(None, "step, max/min"),
+    "step_number": Column(None, "step num"),
+    "P": Column("force"),
+}
+SHEARS = {"V2": Column("force"), "V3": Column("force"), "M3": Column("moment")}
+# A table of laboratory tests.
+TEST = {
+    **MEMBER,
+    **MEASURED,
+    "programme": Column(None, "program, deney programı"),
+    "failure_mode": _label("göçme türü"),
+    "ductility_measured": Column("ratio", always_loose=True),
+}
+# The files that a test names under `curve` and under `history_file`.
+CURVE = {
+    "curvature": Column("curvature", "eğrilik"),
+    "moment": Column("moment", "M"),
+    "strain": Column("ratio", "birim şekil değiştirme"),
+    "stress": Column("stress", "gerilme"),
+}
+RECORDING = {
+    "drift": Column("rotation", "drift ratio, chord rotation, ötelenme oranı"),
+    "displacement": Column("length", "yer değiştirme, deplasman"),
+    "moment": Column("moment", "M, base moment, taban momenti"),
+}
+# A table of mill or cylinder results.
+MATERIAL = STRENGTHS | {
+    "elongation": Column("ratio", "A, A5, uzama, kopma uzaması"),
+    "steel": MEMBER["steel"]._replace(loose="quality, kalite, çelik kalitesi"),
+    "concrete": MEMBER["concrete"],
+}
+# Other words for the values of `member`, `shape` and `bending`, as `fold` leaves them.
+_ENGLISH = {
+    "kiris": "beam",
+    "kolon": "column",
+    "perde": "wall",
+    "dikdortgen": "rectangle",
+    "kare": "rectangle",
+    "rectangular": "rectangle",
+    "daire": "circle",
+    "dairesel": "circle",
+    "circular": "circle",
+    "tablali": "tee",
+    "aciklik": "sagging",
+    "mesnet": "hogging",
+}
+_BARS_AND_HOOPS = {
+    "top_bars",
+    "bottom_bars",
+    "side_bars",
+    "ring_bars",
+    "total_bars",
+    "boundary_bars",
+    "web_bars",
+    "slab_top_bars",
+    "slab_bottom_bars",
+    *JOINING,
+    *SECOND_LAYERS.values(),
+    "hoops",
+}
+
+
+def in_english(word: str) -> str:
+    """Return a config's word for a kind of member, a shape or a bending. Others are unchanged."""
+    return _ENGLISH.get(fold(word), word)
+
+
+def is_imported(names: Container[str]) -> bool:
+    """Return whether `import` wrote a table with these columns, in rcrisk's own conventions."""
+    return "to_fill" in names
+
+
+def general(name: str) -> str:
+    """Return the whole member's column for that of an end: `top_bars` for `top_bars_left`.
+
+    Any other name is unchanged, including that of a column for a beam's middle.
+    """
+    if name in AT_AN_END and AT_AN_END[name].end in ENDS:
+        return AT_AN_END[name].name
+    return name
+
+
+def holds_bars_or_hoops(name: str) -> bool:
+    """Return whether a column holds bars or hoops as a drawing writes them."""
+    if name in AT_AN_END:
+        name = AT_AN_END[name].name
+    return name in _BARS_AND_HOOPS

@@ -1,0 +1,169 @@
+"""OpenDocument spreadsheets, as LibreOffice saves them.
+
+Their XML is read here, because the libraries that read them drop what a cell shows beside its
+number, and which rows are hidden.
+"""
+
+import datetime
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from rcrisk.base.errors import InputError
+from rcrisk.inputs.sheets.formats import Formatted
+from rcrisk.inputs.sheets.grids import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    Grid,
+    Marks,
+    MergedRange,
+    Place,
+    Uncalculated,
+    cleaned,
+    is_total,
+    lines_of,
+)
+
+# The XML namespaces, as ElementTree puts them before a name.
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_WHITE_SPACE = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
+# A number as it is shown. The groups are the texts before and after it.
+_SHOWN_NUMBER = re.compile(r"([^\d]*?)[-+(]?[.,]?\d[\d.,' ]*(?:E[-+]?\d+)?(.*)", re.S)
+# What `of:=SUM([.B2:.B9])` has, and Excel's `=SUM(B2:B9)` has not.
+_FORMULA_MARKUP = re.compile(r"^\w+:|[\[\]]|(?<=[\[:])\.")
+
+
+def _text(element: Element) -> str:
+    """Return all the text within an element."""
+    text = " " if element.tag in _WHITE_SPACE else element.text or ""
+    for child in element:
+        text += _text(child) + (child.tail or "")
+    return text
+
+
+def _number(cell: Element, shown: str) -> float | Formatted:
+    """Return a cell's number, with any unit or sign that its `shown` text has beside it."""
+    stored = float(cell.attrib[f"{_OFFICE}value"])
+    if stored.is_integer():
+        stored = int(stored)
+    if cell.get(f"{_OFFICE}value-type") == "percentage":
+        return Formatted(stored=stored, number=float(f"{100 * stored:.15g}"), before="", after="%")
+    match = _SHOWN_NUMBER.fullmatch(shown)
+    if not match:
+        return stored
+    before, after = match[1].strip(" ()+-."), match[2].strip(" ()+-.")
+    if not before and not after:
+        return stored
+    return Formatted(stored=stored, number=stored, before=before, after=after)
+
+
+def _value(cell: Element) -> Any:
+    """Return a cell's number, date or text, or None if it is empty."""
+    paragraphs = cell.findall(f"{_TEXT}p")
+    text = cleaned(" ".join(_text(paragraph) for paragraph in paragraphs))
+    kind = cell.get(f"{_OFFICE}value-type")
+    if kind in ("float", "percentage", "currency"):
+        return _number(cell, text or "")
+    if kind == "date":
+        day = cell.attrib[f"{_OFFICE}date-value"][: len("YYYY-MM-DD")]
+        return datetime.date.fromisoformat(day)
+    if cell.get(f"{_TABLE}formula") and not kind and not paragraphs:
+        return Uncalculated()
+    return text
+
+
+def _with_row_numbers(rows: Iterable[Element]) -> Iterator[tuple[Element, range]]:
+    """Yield each row with the numbers that it stands for. Equal rows are stored only once."""
+    start = 1
+    for row in rows:
+        end = start + int(row.get(f"{_TABLE}number-rows-repeated", 1))
+        yield row, range(start, end)
+        start = end
+
+
+def _with_positions(elements: Iterable[Element]) -> Iterator[tuple[Element, range]]:
+    """Yield each cell or column with the positions that it stands for."""
+    start = 0
+    for element in elements:
+        end = start + int(element.get(f"{_TABLE}number-columns-repeated", 1))
+        yield element, range(start, min(end, MAX_COLUMNS))
+        start = end
+
+
+def _styles_with(root: Element, properties: str, attribute: str, default: str) -> set[str | None]:
+    """Return the names of the styles whose `properties` change an attribute from `default`."""
+    names = set()
+    for style in root.iter(f"{_STYLE}style"):
+        for element in style.findall(f"{_STYLE}{properties}"):
+            if element.get(attribute, default) != default:
+                names.add(style.get(f"{_STYLE}name"))
+    return names
+
+
+def _is_hidden(row_or_column: Element) -> bool:
+    return row_or_column.get(f"{_TABLE}visibility", "visible") != "visible"
+
+
+def _merged_range(cell: Element, number: int, position: int) -> MergedRange | None:
+    """Return the range that a cell at this place spans, or None if it is not merged."""
+    height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
+    width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
+    if height * width <= 1:
+        return None
+    return MergedRange(
+        top=number, bottom=number + height - 1, left=position, right=position + width - 1
+    )
+
+
+def _grid(table: Element, is_hidden: bool, struck_styles: set[str | None], path: Path) -> Grid:
+    """Read one sheet. `struck_styles` names the styles that strike a cell's text through."""
+    marks = Marks(hidden=is_hidden)
+    for column, positions in _with_positions(table.iter(f"{_TABLE}table-column")):
+        if _is_hidden(column):
+            marks.hidden_columns.update(positions)
+
+    cells: dict[Place, Any] = {}
+    merged_ranges = []
+    for row, numbers in _with_row_numbers(table.iter(f"{_TABLE}table-row")):
+        for cell, positions in _with_positions(row):
+            # The other kind of element is a cell that a merged one covers.
+            value = _value(cell) if cell.tag == f"{_TABLE}table-cell" else None
+            if value is None or not positions:
+                continue
+            if len(cells) + len(numbers) * len(positions) > MAX_CELLS:
+                raise InputError(f"{path}: has more than {MAX_CELLS:,} cells. Split it.")
+            formula = _FORMULA_MARKUP.sub("", cell.get(f"{_TABLE}formula", ""))
+            for number, position in itertools.product(numbers, positions):
+                cells[number, position] = value
+                merged = _merged_range(cell, number, position)
+                if merged:
+                    merged_ranges.append(merged)
+                if _is_hidden(row):
+                    marks.hidden_rows.add(number)
+                if cell.get(f"{_TABLE}style-name") in struck_styles:
+                    marks.struck.add((number, position))
+                if is_total(formula, position):
+                    marks.totals.add((number, position))
+    rows = lines_of(cells, merged_ranges, marks)
+    return Grid(sheet=table.get(f"{_TABLE}name"), delimiter=None, rows=rows, marks=marks)
+
+
+def read_ods(content: bytes, path: Path) -> list[Grid]:
+    """Return a grid for each sheet, given the `content.xml` of the file at `path`."""
+    root = ElementTree.fromstring(content)
+    hidden_styles = _styles_with(root, "table-properties", f"{_TABLE}display", "true")
+    struck_styles = _styles_with(
+        root, "text-properties", f"{_STYLE}text-line-through-style", "none"
+    )
+    grids = []
+    for table in root.iter(f"{_TABLE}table"):
+        is_hidden = table.get(f"{_TABLE}style-name") in hidden_styles
+        grids.append(_grid(table, is_hidden, struck_styles, path))
+    return grids

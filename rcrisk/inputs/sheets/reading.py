@@ -1,0 +1,425 @@
+"""Reading a table's cells as names and numbers."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypedDict
+
+from rcrisk.base.errors import InputError, listed
+from rcrisk.base.keys.notation.sizes import is_size
+from rcrisk.base.keys.quantities import decimal_mark, parse_quantity, unit_factor
+from rcrisk.base.language import say
+from rcrisk.inputs.sheets.columns import (
+    JOINING,
+    SECOND_LAYERS,
+    Column,
+    general,
+    holds_bars_or_hoops,
+)
+from rcrisk.inputs.sheets.formats import Formatted
+from rcrisk.inputs.sheets.grids import Line, Place, letters
+from rcrisk.inputs.sheets.header import heading_problems
+from rcrisk.inputs.sheets.headings import Heading, Vocabulary
+from rcrisk.inputs.sheets.locating import Located, locate, locate_all
+from rcrisk.inputs.sheets.recognising import DASHES, bar_size, is_count_word, is_unit, kind_of_unit
+
+MAX_ROWS = 10_000
+_MOST_PROBLEMS_LISTED = 200
+_BARE_NUMBER = re.compile(r"[\d\s.,'eE+-]+")
+
+
+@dataclass
+class Row:
+    """One row of a table. A `name` in its methods is a known column's, such as `width`."""
+
+    file: str  # with the sheet, as a message names it
+    number: int
+    headings: Mapping[str, Heading]  # those of the known columns, by name
+    cells: Sequence[Any]  # as they are in the file
+    # The cells of the known columns that are not blank, in the project's units.
+    values: dict[str, Any] = field(default_factory=dict)
+    # The cells that are copied into the results, by their headings' text.
+    carried: dict[str, Any] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)  # a message for each bad cell
+    has_total_formula: bool = False  # one of its numbers is a formula that sums up its column
+    end: str | None = None  # of the member, where the row stands for only one
+
+    @property
+    def at(self) -> str:
+        """The file and the row, as a message names them."""
+        return f"{self.file}, row {self.number}"
+
+    @property
+    def name(self) -> str:
+        """The cell under `name`, or else `row 7`."""
+        return self.values.get("name") or f"row {self.number}"
+
+    def has_any(self, *names: str) -> bool:
+        """Return whether the row has a value in at least one of these columns."""
+        return any(name in self.values for name in names)
+
+    def has_all(self, *names: str) -> bool:
+        """Return whether the row has a value in each of these columns."""
+        return all(name in self.values for name in names)
+
+    def place(self, name: str) -> str:
+        """Return the file, the row and the column of a cell, as a message names them."""
+        if name in self.headings:
+            return f"{self.at}, {self.headings[name].place}"
+        return f"{self.at}, column {name}"
+
+    def typed(self, name: str) -> Any:
+        """Return a cell as it is in the file, or None if the table has no such column."""
+        return self.headings[name].cell(self.cells) if name in self.headings else None
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[None]:
+        """Turn a ValueError within the block into an InputError that names this cell."""
+        try:
+            yield
+        except ValueError as error:
+            raise InputError(f"{self.place(name)}: {error}") from None
+
+    def has_unit(self, name: str) -> bool:
+        """Return whether its heading, its format or its own text gives a cell's number a unit."""
+        if self.headings[name].unit.strip("-"):
+            return True
+        return not _BARE_NUMBER.fullmatch(str(self.typed(name)))
+
+
+class ColumnRead(TypedDict):
+    """How one column was read, as a result stores it."""
+
+    column: str  # its letters
+    heading: str
+    read_as: str | None  # None if it was only carried along
+    unit: str | None
+    blank: int  # its count of empty cells
+
+
+class TableRead(TypedDict):
+    """How a table was read, as a result stores it."""
+
+    columns: list[ColumnRead]
+    doubts: list[str]  # the warnings that the report's verdict repeats
+
+
+class InputTable(NamedTuple):
+    """A table that has been read into rows."""
+
+    at: str  # the file and the header's row, as a message names them
+    headings: list[Heading]
+    vocabulary: Vocabulary
+    rows: list[Row]
+    warnings: list[str]
+    doubts: list[str]  # those of the warnings that the report's verdict repeats
+
+    @property
+    def names(self) -> set[str]:
+        """The known columns that the table has."""
+        return {heading.name for heading in self.headings if heading.name}
+
+    @property
+    def numeric_headings(self) -> list[Heading]:
+        """The headings of the known columns that hold numbers."""
+        return [heading for heading in self.headings if self.vocabulary.kind(heading)]
+
+    @property
+    def numeric_names(self) -> list[str]:
+        """The names of the known columns that hold numbers."""
+        return [heading.name for heading in self.numeric_headings if heading.name]
+
+    def warn(self, warning: str, in_verdict: bool = False) -> None:
+        """Add a warning. `in_verdict` is for one that puts the results themselves in question."""
+        self.warnings.append(warning)
+        if in_verdict:
+            self.doubts.append(warning)
+
+    def require(self, *names: str, why: str) -> None:
+        """Raise InputError unless the table has at least one of these columns."""
+        if not self.names & set(names):
+            raise InputError(f"{self.at}: there is no column {' or '.join(names)}. Add it: {why}.")
+
+    def findings(self) -> TableRead:
+        """Return how the table was read, for a result's summary."""
+        columns = []
+        for heading in self.headings:
+            column = ColumnRead(
+                column=letters(heading.position),
+                heading=heading.text,
+                read_as=heading.name,
+                unit=heading.unit,
+                blank=sum(heading.cell(row.cells) is None for row in self.rows),
+            )
+            columns.append(column)
+        return TableRead(columns=columns, doubts=self.doubts)
+
+
+def refuse(problems: Sequence[str], advice: str = "") -> None:
+    """Raise one InputError that lists the problems and then the advice, if there is any problem."""
+    if not problems:
+        return
+    lines = list(problems[:_MOST_PROBLEMS_LISTED])
+    if len(problems) > len(lines):
+        lines.append(f"... and {len(problems) - len(lines)} more.")
+    lines.append(advice)
+    raise InputError("\n".join(lines).strip())
+
+
+def refuse_bad(reasons: Sequence[str], some_good: bool, skip_bad: bool, table: InputTable) -> None:
+    """Raise InputError for the reasons of any bad rows, unless they may be skipped and some remain.
+
+    If no row is good, the table's main warnings follow, since they often show the common cause.
+    """
+    if not some_good:
+        refuse(reasons, "\n".join(table.doubts))
+    if not skip_bad:
+        refuse(reasons, "Correct these rows, or leave them out with --skip-bad.")
+
+
+def with_carried(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a result's record as one line of a file, followed by the cells it `carried` along.
+
+    A carried cell that would overwrite a different result gets ` (input)` after its heading.
+    """
+    line = {key: value for key, value in record.items() if key != "carried"}
+    if "warnings" in line:
+        line["warnings"] = " ".join(line["warnings"])
+    for key, cell in record["carried"].items():
+        if key in record and record[key] != cell and record[key] != str(cell):
+            line[f"{key} (input)"] = cell
+        else:
+            line[key] = cell
+    return line
+
+
+def _shown_unit(cell: Formatted) -> str:
+    """Return the unit that a cell's format shows, or "".
+
+    A sign before the number, such as Ø, is no unit, and nor is a word for pieces after it.
+    """
+    if kind_of_unit(cell.before):
+        return cell.before
+    is_word = any(letter.isalpha() or letter in "%‰" for letter in cell.after)
+    return cell.after if is_word and not is_count_word(cell.after) else ""
+
+
+def _quantity(cell: object, kind: str, heading_unit: str, decimal: str) -> float:
+    """Return a cell's number in the project's units. A unit of its own overrules its heading's."""
+    if is_count_word(heading_unit):
+        heading_unit = ""
+    if not isinstance(cell, Formatted):
+        return parse_quantity(cell, kind, heading_unit, decimal)
+    try:
+        return parse_quantity(cell.number, kind, _shown_unit(cell) or heading_unit)
+    except ValueError as error:
+        raise ValueError(f"Excel shows it as {cell}, and {error}") from None
+
+
+def _cell_value(
+    cell: object, heading: Heading, vocabulary: Vocabulary, decimal: str
+) -> str | float:
+    """Return the text or the number of a filled cell, or raise ValueError."""
+    if not isinstance(cell, str | int | float | Formatted) and not vocabulary.is_label(heading):
+        problem = f"holds {cell}."
+        if hasattr(cell, "isoformat"):
+            problem += " Excel has made a date of it: format the column as text and type it again."
+        raise ValueError(problem)
+    kind = vocabulary.kind(heading)
+    if not kind:
+        if cell in DASHES:
+            return "-"
+        return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    if general(heading.name or "") == "hoop_diameter":
+        diameter = bar_size(cell)
+        if diameter:
+            return diameter
+    return _quantity(cell, kind, heading.unit, decimal)
+
+
+def _read_values(row: Row, vocabulary: Vocabulary, decimal: str) -> None:
+    """Fill a row's `values` from its cells, and its `problems` from those that cannot be read."""
+    for name, heading in row.headings.items():
+        cell = heading.cell(row.cells)
+        # A dash is a blank, except that for bars and hoops it says that there are none.
+        if cell is None or (cell in DASHES and not holds_bars_or_hoops(name)):
+            continue
+        if name == "width" and is_size(cell):  # `25/50` is read later, as a `size` is
+            continue
+        try:
+            row.values[name] = _cell_value(cell, heading, vocabulary, decimal)
+        except ValueError as error:
+            row.problems.append(f"{row.place(name)}: {error}")
+
+
+def _carried_headings(headings: Iterable[Heading], vocabulary: Vocabulary) -> dict[str, Heading]:
+    """Return the unknown columns and the labels, each by a title that no other has."""
+    carried: dict[str, Heading] = {}
+    for heading in headings:
+        if heading.name is None or vocabulary.is_label(heading):
+            is_unique = heading.text and heading.text not in carried
+            carried[heading.text if is_unique else heading.place] = heading
+    return carried
+
+
+def _carried_cells(cells: Sequence[Any], carried: Mapping[str, Heading]) -> dict[str, Any]:
+    """Return the cells to carry along, with any that JSON could not hold as text."""
+    copies = {}
+    for title, heading in carried.items():
+        cell = heading.cell(cells)
+        copies[title] = cell if isinstance(cell, str | int | float | None) else str(cell)
+    return copies
+
+
+def _columns_add_up(first: str, second: str) -> bool:
+    """Return whether both columns hold bars, and those of one are added to the other's."""
+    if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)) or general(
+        first
+    ) == general(second):
+        return False
+    adding = {*JOINING, *SECOND_LAYERS.values()}
+    return general(first) in adding or general(second) in adding
+
+
+def _bars_counted_twice(row: Row, merged_sideways: set[Place]) -> list[str]:
+    """Return a problem for each cell of bars that is merged across columns which add up."""
+    if not merged_sideways:
+        return []
+    names = {heading.position: name for name, heading in row.headings.items()}
+    problems = []
+    for position, name in names.items():
+        if (row.number, position) not in merged_sideways or row.values.get(name, "-") == "-":
+            continue
+        if _columns_add_up(names.get(position - 1, ""), name):
+            problems.append(
+                f"{row.place(name)}: is merged with the cell before it, so its bars would count "
+                "twice. Unmerge it."
+            )
+    return problems
+
+
+def _decimal_mark(lines: Sequence[Line], numeric: Sequence[Heading], delimiter: str | None) -> str:
+    """Return the decimal mark of the file's numbers, or "" if they prove none or both."""
+    marks = set()
+    for line in lines:
+        for heading in numeric:
+            cell = heading.cell(line.cells)
+            mark = decimal_mark(cell) if isinstance(cell, str) else None
+            if mark:
+                marks.add(mark)
+    if len(marks) == 1:
+        return marks.pop()
+    if not marks and delimiter == ",":
+        return "."
+    return ""
+
+
+def _read_rows(table: InputTable, located: Located) -> None:
+    """Fill an empty table's rows from the lines that were located."""
+    grid, vocabulary = located.header.grid, table.vocabulary
+    known = {heading.name: heading for heading in table.headings if heading.name}
+    carried = _carried_headings(table.headings, vocabulary)
+    decimal = _decimal_mark(located.lines, table.numeric_headings, grid.delimiter)
+    numeric_positions = {heading.position for heading in table.numeric_headings}
+    totals = {number for number, position in grid.marks.totals if position in numeric_positions}
+    header_length = table.headings[-1].position + 1
+    for number, cells in located.lines:
+        row = Row(
+            file=located.file,
+            number=number,
+            headings=known,
+            cells=cells,
+            carried=_carried_cells(cells, carried),
+            has_total_formula=number in totals,
+        )
+        _read_values(row, vocabulary, decimal)
+        row.problems += _bars_counted_twice(row, grid.marks.sideways)
+        if grid.delimiter and any(cells[header_length:]):
+            # Its cells have slipped sideways, so any other problem follows from this one.
+            row.problems = [
+                f"{row.at}: has more cells than the header. Quote any cell that holds a "
+                f"'{grid.delimiter}', such as a decimal comma, and give every column a heading."
+            ]
+        table.rows.append(row)
+
+
+def _warn_of_short_rows(table: InputTable) -> None:
+    """Warn of the rows of a CSV file that end before its last column of inputs."""
+    last_input = 0
+    for heading in table.headings:
+        if heading.name and not table.vocabulary.is_label(heading):
+            last_input = heading.position
+    numbers = [row.number for row in table.rows if len(row.cells) <= last_input]
+    if numbers:
+        table.warn(
+            say(
+                "Rows {} have fewer cells than the header; the missing ones count as blank.",
+                listed(numbers),
+            )
+        )
+
+
+def _warn_of_shown_units(table: InputTable) -> None:
+    """Warn of each unit in which Excel shows a column's cells, against its heading's unit."""
+    for heading in table.headings:
+        kind = table.vocabulary.kind(heading)
+        if not kind or not is_unit(heading.unit, kind):
+            continue
+        cells = [heading.cell(row.cells) for row in table.rows]
+        shown_units = {_shown_unit(cell) for cell in cells if isinstance(cell, Formatted)}
+        for unit in sorted(shown_units):
+            if is_unit(unit, kind) and unit_factor(unit, kind) != unit_factor(heading.unit, kind):
+                table.warn(
+                    say(
+                        "Excel shows cells under {} in {}, and they are read so.",
+                        heading.text,
+                        unit,
+                    )
+                )
+
+
+def _read_located(located: Located, vocabulary: Vocabulary) -> InputTable:
+    """Check a located table's header, and read its rows."""
+    header = located.header
+    at = f"{located.file}, row {header.number}"
+    refuse(heading_problems(at, header.headings, vocabulary))
+    if not header.names:
+        raise InputError(f"{at}: no column is known. Use names such as {vocabulary.examples}.")
+    table = InputTable(
+        at=at,
+        headings=header.headings,
+        vocabulary=vocabulary,
+        rows=[],
+        warnings=list(located.warnings),
+        doubts=[],
+    )
+    _read_rows(table, located)
+    if header.grid.delimiter:
+        _warn_of_short_rows(table)
+    _warn_of_shown_units(table)
+    for warning in located.verdict_warnings:
+        table.warn(warning, in_verdict=True)
+    return table
+
+
+def read_table(
+    path: Path, columns: Mapping[str, Column], sheet: str | None = None, most_rows: int = MAX_ROWS
+) -> InputTable:
+    """Read the table in a file, which may have these `columns` and any others.
+
+    A fault of the file or its header raises InputError. That of a cell is kept in its row's
+    `problems`, so that all can be listed at once.
+    """
+    vocabulary = Vocabulary(columns)
+    return _read_located(locate(path, vocabulary, sheet, most_rows), vocabulary)
+
+
+def read_tables(
+    path: Path, columns: Mapping[str, Column], needs: str, most_rows: int
+) -> tuple[list[InputTable], list[str]]:
+    """Return the table of each sheet that has the column `needs`, and the other tables' sheets."""
+    vocabulary = Vocabulary(columns)
+    tables, other_sheets = locate_all(path, vocabulary, needs, most_rows)
+    return [_read_located(located, vocabulary) for located in tables], other_sheets

@@ -1,0 +1,113 @@
+"""Reading a member table as offices write it, and turning each of its rows into a config."""
+
+from pathlib import Path
+
+from rcrisk.base.errors import InputError
+from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.table_schema import Conventions
+from rcrisk.inputs.sheets.columns import JOINING, Column, is_imported
+from rcrisk.inputs.sheets.reading import InputTable, Row, refuse
+from rcrisk.inputs.tables.cells import COLUMN_OF, plain_row
+from rcrisk.inputs.tables.covers import with_cover_to_centre
+from rcrisk.inputs.tables.members import row_config, shape_columns, with_section_file
+from rcrisk.inputs.tables.rows import read_member_rows
+from rcrisk.inputs.tables.table_rules import COLUMN_LOAD, HEADING_RULES, apply_rules
+
+
+def _conventions(base: Config) -> Conventions:
+    """Return the config's `table` block, or an empty one."""
+    return base.settings.table or Conventions()
+
+
+def side_bars_setting(base: Config) -> str | None:
+    """Return the config's `table.side_bars`: `each_face`, `total`, or None if it is not set."""
+    return _conventions(base).side_bars
+
+
+def _compression_seems_negative(loads: list[float]) -> bool:
+    """Return whether these axial loads, in kN, are mostly negative, by their sum or their count.
+
+    Small loads are those of beams, whose sign says nothing of the table's convention.
+    """
+    negative_count = sum(load <= -COLUMN_LOAD for load in loads)
+    positive_count = sum(load >= COLUMN_LOAD for load in loads)
+    if negative_count == 0:
+        return False
+    return sum(loads) <= 0 or negative_count > positive_count
+
+
+def _make_compression_positive(base: Config, table: InputTable) -> None:
+    """Apply `table.compression` to the rows in place. If it is unset and needed, ask for it."""
+    compression = _conventions(base).compression
+    if is_imported(table.names):
+        if compression == "negative":
+            advice = (
+                "rcrisk wrote this table, and has already made compression positive. Remove it."
+            )
+            raise base.error("table.compression", advice)
+        return
+
+    loaded_rows = [row for row in table.rows if row.values.get("axial")]
+    if compression == "negative":
+        for row in loaded_rows:
+            row.values["axial"] *= -1
+    loads = [row.values["axial"] for row in loaded_rows]
+    if compression is None and _compression_seems_negative(loads):
+        negative = [row for row in loaded_rows if row.values["axial"] < 0]
+        raise InputError(
+            f"{negative[0].place('axial')}: {len(negative)} of the {len(loads)} axial loads are "
+            "negative, which here means tension. If compression is negative in this table, add "
+            "--set table.compression=negative; if they are tensions, --set "
+            "table.compression=positive."
+        )
+
+
+def read_members(
+    path: Path, columns: dict[str, Column], base: Config, sheet: str | None = None
+) -> InputTable:
+    """Read a table of members or tests, with compression positive and without summary rows."""
+    table = read_member_rows(path, shape_columns() | columns, sheet)
+    _make_compression_positive(base, table)
+    apply_rules(table, HEADING_RULES)
+    return table
+
+
+def _refuse_bars_beside_the_configs(base: Config, row: Row, plain: Row) -> None:
+    """Refuse added bars on a face that the row leaves blank and the config fills.
+
+    They could be meant to add to the config's bars, or to replace them.
+    """
+    for face in ("top", "bottom"):
+        name = f"{face}_bars"
+        has_only_added_bars = name in plain.values and not row.has_any(name, "total_bars")
+        if has_only_added_bars and base.settings.at(f"section.bars.{face}"):
+            bar_columns = (*JOINING, *COLUMN_OF.values())
+            filled = [column for column in bar_columns if row.values.get(column, "-") != "-"]
+            raise InputError(
+                f"{row.place(filled[0])}: these may add to the config's {face} bars, or replace "
+                f"them. Give this row its {face}_bars, or a - for none."
+            )
+
+
+def member_config(base: Config, row: Row, folder: Path = Path()) -> Config:
+    """Return the base config with a row's cells applied, or raise InputError naming the bad cell.
+
+    The member as a whole is not yet checked. `folder` is the table's, where a `section_file` is
+    looked for.
+    """
+    refuse(row.problems)
+    base = with_section_file(base, row, folder)
+    plain, notes = plain_row(row, side_bars_setting(base))
+    _refuse_bars_beside_the_configs(base, row, plain)
+    if "cover_to_centre" in plain.values:
+        config = with_cover_to_centre(base, plain)
+    elif "bottom_cover_to_centre" in plain.values:
+        raise InputError(
+            f"{row.place('bottom_cover_to_centre')}: needs cover_to_centre, for the top. Give that "
+            "too, or give the clear cover_bottom."
+        )
+    else:
+        config = row_config(base, plain)
+    for note in notes:
+        config = config.noted(note)
+    return config

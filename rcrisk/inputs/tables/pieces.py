@@ -1,0 +1,331 @@
+"""A building's member table, read once into the typed pieces that a frame is made of.
+
+A member that cannot be read becomes a piece with a `problem`, so that it is listed and the joints
+round it are not formed without it.
+"""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rcrisk.base.errors import InputError, listed, shown
+from rcrisk.base.keys import quantities as q
+from rcrisk.base.keys.notation.bars import parse_bars
+from rcrisk.base.keys.words import fold, join_name
+from rcrisk.base.language import say
+from rcrisk.frame.pieces import SIDES, AxialLoad, Forces, Node, Piece
+from rcrisk.frame.space import Point
+from rcrisk.geometry.reinforcement import Group
+from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS
+from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.tables.cells import is_in_span
+from rcrisk.inputs.tables.drawn_sections import DrawnSections
+from rcrisk.inputs.tables.rows import KINDS, kind_in
+from rcrisk.inputs.tables.schedule import Hinge, Schedule
+from rcrisk.members.design_strength import beam_ratios
+from rcrisk.members.member import Member
+
+# The words of the `pinned` column, in English and Turkish, and the sides that each releases.
+_PINNED_SIDES = {
+    **dict.fromkeys(("start", "left", "baslangic", "sol"), (0,)),
+    **dict.fromkeys(("end", "right", "bitis", "sag"), (1,)),
+    **dict.fromkeys(("both", "ikiuc"), (0, 1)),
+    **dict.fromkeys(("no", "yok", ""), ()),
+}
+_CANTILEVER = ("cantilever", "konsol")
+# The columns that describe a whole member, and so must agree in all of its rows.
+_OF_THE_MEMBER = (
+    "length",
+    "direction",
+    "start",
+    "end",
+    "via",
+    "pinned",
+    "horizontal_bars",
+    "wall_height",
+    "eccentricity",
+    "start_x",
+    "start_y",
+    "start_z",
+    "end_x",
+    "end_y",
+    "end_z",
+)
+# The shortest piece, in mm. A length under it is likelier to be in metres.
+_SHORTEST = 50.0
+
+
+class MemberTable(NamedTuple):
+    """A building's table, as it was read."""
+
+    schedule: Schedule
+    rows_of: dict[Piece, list[Row]]  # in the order of the table
+
+    @property
+    def pieces(self) -> list[Piece]:
+        """Its members."""
+        return list(self.rows_of)
+
+
+def _split_by_nodes(rows: list[Row]) -> list[list[Row]]:
+    """Tell apart like members that share a name on one storey, by their nodes.
+
+    A row that names no node goes with the row before it, or at the top with the first that does.
+    """
+    members: dict[tuple[str, ...], list[Row]] = {}
+    nodes: tuple[str, ...] = ()
+    for row in rows:
+        named = tuple(join_name(row.values[end]) for end in ("start", "end") if end in row.values)
+        if named:
+            nodes = named
+            members[nodes] = members.pop((), []) or members.get(nodes, [])
+        members.setdefault(nodes, []).append(row)
+    return list(members.values())
+
+
+def _cells_of_member(rows: Sequence[Row]) -> dict[str, Any]:
+    """Return the cells that describe a whole member. Raises InputError if its rows disagree."""
+    cells: dict[str, Any] = {}
+    for row in rows:
+        for name in _OF_THE_MEMBER:
+            if name not in row.values:
+                continue
+            with row.reading(name):
+                value = q.degrees(row.values[name]) if name == "direction" else row.values[name]
+                if cells.setdefault(name, value) != value:
+                    raise ValueError(f"differs from row {rows[0].number}, of the same member.")
+    return cells
+
+
+def _nodes(start: str | None, via: str, end: str | None) -> tuple[Node, ...]:
+    """Return a member's nodes in order, or none unless both of its ends are named."""
+    if start is None or end is None:
+        return ()
+    between = [name.strip() for name in re.split("[,;]", via) if name.strip()]
+    return tuple(Node(name=name, key=join_name(name)) for name in (start, *between, end))
+
+
+def _places(cells: dict[str, Any]) -> tuple[Point, Point] | None:
+    """Return the places of a member's two ends, if all six coordinates are given."""
+    try:
+        start = Point(x=cells["start_x"], y=cells["start_y"], z=cells["start_z"])
+        end = Point(x=cells["end_x"], y=cells["end_y"], z=cells["end_z"])
+    except KeyError:
+        return None
+    return start, end
+
+
+def _largest_forces(rows: Sequence[Row]) -> Forces:
+    """Return the largest size of each force in these rows."""
+    largest = {}
+    for name in Forces._fields:
+        sizes = [abs(row.values[name]) for row in rows if name in row.values]
+        largest[name] = max(sizes, default=None)
+    return Forces(**largest)
+
+
+def _read_forces(piece: Piece, rows: Sequence[Row]) -> None:
+    """Fill in the forces of the analysis. A row that names no case is a case of its own."""
+    piece.forces = _largest_forces(rows)
+    by_case = defaultdict(list)
+    for row in rows:
+        by_case[row.values.get("case") or row.number].append(row)
+    piece.forces_by_case = {case: _largest_forces(alike) for case, alike in by_case.items()}
+
+
+def _read_horizontal_bars(piece: Piece, row: Row, typed: str) -> None:
+    """Fill in a wall's horizontal bars, or why they cannot be read. Its joints do without them."""
+    try:
+        with row.reading("horizontal_bars"):
+            groups = parse_bars(typed)
+            if len(groups) != 1 or not groups[0].get("spacing"):
+                advice = "are one size at one spacing, in each of two curtains. Write 10/200."
+                raise ValueError(advice)
+            piece.horizontal_bars = Group.model_validate(groups[0])
+    except InputError as error:
+        piece.horizontal_bars_problem = str(error)
+
+
+def _read_place(piece: Piece, rows: Sequence[Row], cells: dict[str, Any]) -> None:
+    """Fill in where a member is, how long it is, and what acts on it."""
+    piece.nodes = _nodes(cells.get("start"), cells.get("via", ""), cells.get("end"))
+    piece.places = _places(cells)
+    piece.length = cells.get("length", 0.0)
+    piece.direction = cells.get("direction")
+    piece.eccentricity = cells.get("eccentricity")
+    piece.wall_height = cells.get("wall_height")
+    _read_forces(piece, rows)
+    if cells.get("horizontal_bars"):
+        _read_horizontal_bars(piece, rows[0], cells["horizontal_bars"])
+
+
+def _is_upright(places: tuple[Point, Point]) -> bool:
+    """Return whether a member rises by more than it runs in plan."""
+    start, end = places
+    return abs(end.z - start.z) > abs(end.in_plan - start.in_plan)
+
+
+def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
+    """Return the kind that a member's row, shape or place says, never what its load suggests."""
+    kind = None
+    if hinges:
+        settings = hinges[0].config.settings
+        kind = settings.member or settings.section.kind
+    kind = kind or kind_in(first_row)
+    if kind in KINDS:
+        return kind
+    if not piece.places:
+        return ""
+    return "column" if _is_upright(piece.places) else "beam"
+
+
+def _check_place(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
+    """Raise InputError for a kind, a length or nodes that no member can have."""
+    length = piece.length
+    if not piece.kind:
+        raise InputError(f"{row.place('member')}: is blank. Write beam, column or wall.")
+    if "length" not in cells:
+        raise InputError(f"{row.place('length')}: is blank. Give its clear length.")
+    if not _SHORTEST <= length <= q.SPAN.high:
+        advice = "is no clear length. Give it in mm, or put its unit in the heading."
+        raise InputError(f"{row.place('length')}: {length:g} mm {advice}")
+    if piece.wall_height is not None and piece.wall_height < 0.99 * length:
+        advice = "is less than this storey of it. Give it in mm, or put its unit in the heading."
+        raise InputError(f"{row.place('wall_height')}: {piece.wall_height:g} mm {advice}")
+    if len({node.key for node in piece.nodes}) < len(piece.nodes):
+        raise InputError(f"{row.place('end')}: the member meets one node twice. Correct its nodes.")
+    if piece.places and piece.kind != "wall":
+        if _is_upright(piece.places) != (piece.kind == "column"):
+            advice = f"its two ends do not lie as those of a {piece.kind} do. Correct one of them."
+            raise InputError(f"{row.place('member')}: {advice}")
+        apart = math.dist(*piece.places)
+        if length > 1.01 * apart + 5:  # with room for rounding
+            advice = f"its ends are only {apart:.0f} mm apart. Check their units."
+            raise InputError(f"{row.place('length')}: is {length:g} mm, but {advice}")
+
+
+def _read_pins(piece: Piece, row: Row, typed: str) -> None:
+    """Fill in which ends of a member carry no moment. Raises InputError."""
+    word = fold(typed)
+    if word in _CANTILEVER:
+        piece.is_cantilever = True
+    elif word in _PINNED_SIDES:
+        piece.pinned = _PINNED_SIDES[word]
+    else:
+        advice = "is not known. Write start, end, both or cantilever, or leave it blank."
+        raise InputError(f"{row.place('pinned')}: {shown(typed)} {advice}")
+
+
+def _check_section(member: Member, row: Row, kind: str) -> None:
+    """Raise InputError for a section whose shear cannot be checked."""
+    shape = member.settings.section
+    if kind == "wall":
+        if shape.name != "wall":
+            raise InputError(f"{row.at}: the shear of a wall is checked only in a straight wall.")
+        return
+    if shape.free_form or shape.name == "wall":
+        shapes = "a rectangle, a tee or a circle"
+        raise InputError(f"{row.at}: the shear of a {kind} is checked only in {shapes}.")
+    has_both_faces = all(beam_ratios(member.layout, hogging) for hogging in (True, False))
+    if not (shape.circular or has_both_faces):
+        raise InputError(f"{row.at}: one face has no bars. Fill in top_bars and bottom_bars.")
+    if not shape.ties:
+        raise InputError(f"{row.at}: it has no hoops. Fill in hoop_diameter and hoop_spacing.")
+
+
+def _read_ends(
+    piece: Piece, first_row: Row, hinges: Sequence[Hinge], sections: DrawnSections
+) -> None:
+    """Fill in the section and the axial loads at each end of a member. Raises InputError."""
+    default_axial = sections.base.settings.load.axial
+    for hinge in hinges:
+        row = hinge.rows[0]
+        if is_in_span(row):
+            continue
+        sides = [ENDS.index(row.end)] if row.end else SIDES
+        if any(piece.sections[side] for side in sides):
+            advice = "gives this end another section than an earlier row does. Keep one."
+            raise InputError(f"{row.at}: {advice}")
+        _check_section(hinge.config.member, row, piece.kind)
+        section = sections.of(hinge, piece.kind)
+        loads = [
+            AxialLoad(case=case.values.get("case"), axial=case.values.get("axial", default_axial))
+            for case in hinge.rows
+        ]
+        for side in sides:
+            piece.sections[side] = section
+            piece.loads[side] = loads
+    if not any(piece.sections):
+        raise InputError(f"{first_row.at}: is for the middle of a span. Give its ends' bars.")
+    if piece.passes_through_joints and piece.sections[0] is not piece.sections[1]:
+        advice = "its ends differ, so its bars at these joints are not known. Give each span a row."
+        raise InputError(f"{first_row.place('via')}: {advice}")
+
+
+def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]:
+    """Yield each reason for which a member's checks can only be provisional."""
+    has_blank_load = any("axial" not in row.values for row in rows)
+    # A load of 0 in the config may be only a default that a report wrote out.
+    if kind != "beam" and has_blank_load and not base.settings.load.axial:
+        yield say("Its axial load is blank. Fill in axial, or import with --forces.")
+    if any("length" in re.split(r"[,\s]+", row.values.get("assumed", "")) for row in rows):
+        yield say("Its length is marked as assumed. Confirm it, and take it out of `assumed`.")
+
+
+def _piece(
+    rows: list[Row], hinges: list[Hinge], problem: str | None, sections: DrawnSections
+) -> Piece:
+    """Return the piece of one member's rows. `problem` is any that its section already has."""
+    first = rows[0]
+    piece = Piece(
+        name=first.name,
+        name_key=join_name(first.name),
+        storey=first.values.get("storey", ""),
+        nodes=_nodes(first.values.get("start"), "", first.values.get("end")),
+        wall_thickness=first.values.get("width", 0.0),
+        wall_length=first.values.get("height", 0.0),
+    )
+    try:
+        cells = _cells_of_member(rows)
+    except InputError as error:
+        return replace(piece, kind=_kind(piece, first, hinges), problem=problem or str(error))
+
+    _read_place(piece, rows, cells)
+    piece.kind = _kind(piece, first, hinges)
+    piece.problem = problem
+    try:
+        _check_place(piece, first, cells)
+        _read_pins(piece, first, cells.get("pinned", ""))
+        if not problem:
+            _read_ends(piece, first, hinges, sections)
+            piece.missing = list(_missing_data(piece.kind, rows, sections.base))
+    except InputError as error:
+        piece.problem = problem or str(error)
+    return piece
+
+
+def read_member_table(path: Path, base: Config, sheet: str | None) -> MemberTable:
+    """Read a building's table. `base` gives whatever its rows leave blank. Raises InputError."""
+    schedule = Schedule(path, base, sheet, BUILDING, _split_by_nodes)
+    schedule.table.require("length", why="a member's shear rests on its clear length")
+    hinges_of = defaultdict(list)
+    for hinge in schedule.hinges:
+        hinges_of[hinge.member].append(hinge)
+    sections = DrawnSections(base, path.parent)
+    rows_of = {}
+    for number, rows in schedule.members.items():
+        piece = _piece(rows, hinges_of[number], schedule.problems.get(number), sections)
+        rows_of[piece] = rows
+    return MemberTable(schedule=schedule, rows_of=rows_of)
+
+
+def unused_column_warnings(schedule: Schedule) -> Iterator[str]:
+    """Yield a warning if the table has columns of loads that a building's checks do not use."""
+    names = [name for name in LOADS if name != "axial" and name in schedule.table.names]
+    if names:
+        yield say("Each member is bent as sway bends it, so these are not used: {}.", listed(names))

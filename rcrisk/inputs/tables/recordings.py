@@ -1,0 +1,146 @@
+"""The files of points that a test's row may name: a cyclic history, or a measured curve."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rcrisk.base.errors import InputError, listed
+from rcrisk.base.keys.quantities import DRIFT
+from rcrisk.base.language import say
+from rcrisk.calibration.specimen import Observation, Recording
+from rcrisk.inputs.sheets import columns
+from rcrisk.inputs.sheets.columns import Column
+from rcrisk.inputs.sheets.reading import InputTable, read_table, refuse
+from rcrisk.members.cyclic_settings import MAX_REVERSALS
+
+_MAX_POINTS = 200_000
+# A turn back by less than this share of the largest drift is the gauge's noise.
+_NOISE = 0.02
+# Neighbouring points of a curve say much the same, so a long one is thinned to this many.
+_CURVE_POINTS = 12
+# Points below this share of a curve's peak are not used. Near the origin the concrete is
+# uncracked, and a ratio of measured to predicted is all noise.
+_LOWEST_SHARE_OF_PEAK = 0.3
+
+
+class _CurveKind(NamedTuple):
+    """A kind of measured curve, and its two columns."""
+
+    name: str  # the kind of its observations
+    x: str
+    y: str
+    largest_x: float  # beyond this, x is in another unit than 1/m or a plain ratio
+
+
+_CURVE_KINDS = (
+    _CurveKind("moment_curve", x="curvature", y="moment", largest_x=20),
+    _CurveKind("stress_curve", x="strain", y="stress", largest_x=0.3),
+)
+
+
+def _read_points(path: Path, known_columns: dict[str, Column]) -> InputTable:
+    """Read a table of points, in which any bad cell is an error."""
+    table = read_table(path, known_columns, most_rows=_MAX_POINTS)
+    problems = []
+    for row in table.rows:
+        problems += row.problems
+    refuse(problems)
+    return table
+
+
+def _warnings(table: InputTable, file_name: str, x: str, y: str) -> list[str]:
+    """Return the table's warnings, after one for any rows that leave column `x` or `y` blank."""
+    incomplete = [row.number for row in table.rows if not row.has_all(x, y)]
+    if not incomplete:
+        return table.warnings
+    warning = say("Rows {} of {} are incomplete, and unused.", listed(incomplete), file_name)
+    return [warning, *table.warnings]
+
+
+def reversals(drifts: np.ndarray) -> np.ndarray:
+    """Return the drifts at which a history from zero turns back, and its last branch's peak."""
+    noise = _NOISE * np.abs(drifts).max()
+    turns = []
+    sense = 0.0  # of the present branch: 1, -1, or 0 before the first
+    furthest = 0.0  # the drift that the present branch has reached
+    for drift in drifts.tolist():
+        if sense * (drift - furthest) > 0:
+            furthest = drift
+        elif abs(drift - furthest) > noise:
+            if sense:
+                turns.append(furthest)
+            sense = np.sign(drift - furthest)
+            furthest = drift
+    turns.append(furthest)
+    return np.array(turns)
+
+
+def read_recording(path: Path, shear_span: float, warnings: list[str]) -> Recording:
+    """Read a cyclic test's drifts and base moments, and add any warnings to `warnings`.
+
+    Displacements become drifts through `shear_span`, in mm.
+    """
+    table = _read_points(path, columns.RECORDING)
+    table.require("drift", "displacement", why="a history is one of either")
+    table.require("moment", why="it is the moment at the base, with P-delta")
+    motion = "drift" if "drift" in table.names else "displacement"
+    rows = [row for row in table.rows if row.has_all(motion, "moment")]
+    if len(rows) < 2:
+        raise InputError(f"{table.at}: the history is empty. Give a row for each of its points.")
+    warnings += _warnings(table, path.name, motion, "moment")
+
+    drift, moment = np.array([[row.values[motion], row.values["moment"]] for row in rows]).T
+    if motion == "displacement":
+        drift = drift / shear_span
+    largest = np.abs(drift).max()
+    if not DRIFT.low <= largest <= DRIFT.high:
+        advice = "Give its unit in the heading, as in `drift (%)` or `displacement (mm)`."
+        raise InputError(f"{table.at}: the largest drift is {100 * largest:.3g} %. {advice}")
+    if drift @ moment <= 0:
+        advice = "Give moments that are positive where the drift is."
+        raise InputError(f"{table.at}: the moments do not go with the drifts. {advice}")
+    turns = reversals(drift)
+    if len(turns) > MAX_REVERSALS:
+        raise InputError(
+            f"{table.at}: the history has {len(turns):,} reversals, and the most is "
+            f"{MAX_REVERSALS:,}. Leave out its smallest cycles."
+        )
+    return Recording(drift=drift, moment=moment, reversals=turns)
+
+
+def _curve_kind(table: InputTable) -> _CurveKind:
+    """Return the kind of curve whose columns the table has."""
+    for kind in _CURVE_KINDS:
+        if kind.x in table.names and kind.y in table.names:
+            return kind
+    raise InputError(
+        f"{table.at}: a curve needs the columns curvature and moment, or strain and stress."
+    )
+
+
+def read_curve(folder: Path, file_name: str, warnings: list[str]) -> list[Observation]:
+    """Read a moment-curvature or a stress-strain curve, and add any warnings to `warnings`.
+
+    A long curve is thinned to a few points, evenly spread on a logarithmic scale of x.
+    """
+    table = _read_points(folder / file_name, columns.CURVE)
+    kind = _curve_kind(table)
+    warnings += _warnings(table, file_name, kind.x, kind.y)
+
+    # A blank counts as zero, which leaves its point out.
+    x = np.array([row.values.get(kind.x, 0.0) for row in table.rows])
+    y = np.array([row.values.get(kind.y, 0.0) for row in table.rows])
+    is_used = (x > 0) & (y > 0) & (y >= _LOWEST_SHARE_OF_PEAK * y.max())
+    x, y = x[is_used], y[is_used]
+    if len(x) == 0 or (np.diff(x) < 0).any() or x[-1] > kind.largest_x:
+        raise InputError(
+            f"{table.at}: {kind.x} must rise from row to row, with both columns "
+            "positive and in the project's units. Give a cyclic test's envelope."
+        )
+    if len(x) > _CURVE_POINTS:
+        targets = np.geomspace(x[0], x[-1], _CURVE_POINTS)
+        kept = np.unique(np.searchsorted(x, targets).clip(max=len(x) - 1))
+        x, y = x[kept], y[kept]
+    points = zip(x.tolist(), y.tolist(), strict=True)
+    return [Observation(kind=kind.name, at=at, value=value) for at, value in points]

@@ -1,0 +1,379 @@
+"""The checks behind the rules in `row_rules`, in the order of that table.
+
+Each takes a row with the member that was read from it, and yields a `Hit` for each warning.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rcrisk.base.keys.notation.materials import class_strength
+from rcrisk.base.keys.notation.sizes import read_size
+from rcrisk.geometry.fit import back_to_front, crowded
+from rcrisk.geometry.layout import LAYERS
+from rcrisk.geometry.shape import Shape
+from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.sheets.columns import LEGS, SECOND_LAYERS
+from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.tables.cells import (
+    BELIEVABLE_HOOP_SPACING,
+    bars_of,
+    hoops_overrule_unit,
+    is_in_inches,
+    says_no_hoops,
+    side_reading,
+    units_of,
+)
+from rcrisk.inputs.tables.member_table import side_bars_setting
+from rcrisk.inputs.tables.members import column_keys, shape_columns
+from rcrisk.inputs.tables.other_readings import moment_in_two_layers, moment_with_half_the_side_bars
+from rcrisk.materials.steel.grades import GRADES
+from rcrisk.members.member import Member
+
+# A cover or a hoop spacing below these, in mm, is more likely to be in cm.
+_THIN_COVER = 6
+_CLOSE_HOOPS, _ = BELIEVABLE_HOOP_SPACING
+_SMALL_COLUMN_LOAD = 100  # kN
+_THREE_DECIMALS = re.compile(r"-?[1-9]\d?[.,]\d{3}")  # such as 1.200
+_MAXIMUM_HARDENING = 1.9  # f_su / f_y
+_SAME = 0.005  # the relative difference within which two cells agree
+# Columns whose keys a section may well do without.
+_OPTIONAL_COLUMNS = (
+    "ring_bars",
+    "side_bars",
+    "boundary_length",
+    "boundary_bars",
+    "web_bars",
+    "slab_width",
+    "slab_thickness",
+    "slab_top_bars",
+    "slab_bottom_bars",
+    *SECOND_LAYERS.values(),
+)
+
+
+class Hit(NamedTuple):
+    """One reason to warn about a row."""
+
+    values: tuple[object, ...] = ()  # for the sentence; rows with the same ones share it
+    figures: str = ""  # shown in brackets after this row's number
+
+
+@dataclass(frozen=True)
+class RowReading:
+    """A row of a member table, with all that was read from it."""
+
+    base: Config  # the config that the row changes
+    row: Row  # in the table's own columns
+    plain: Row  # in the plain columns that match a config's keys
+    members: Sequence[Member]  # in each direction in which the row bends
+    is_test: bool  # a laboratory test, whose strengths were measured
+
+    @property
+    def member(self) -> Member:
+        """The member in its first direction."""
+        return self.members[0]
+
+    @property
+    def section(self) -> Shape:
+        """The `section` block of the member's config."""
+        return self.member.settings.section
+
+    @property
+    def axial_load(self) -> float:
+        """The row's axial load in kN, or the config's if the row has none."""
+        return self.row.values.get("axial", self.base.settings.load.axial)
+
+    @property
+    def is_declared_beam(self) -> bool:
+        """Whether the row or the config says that the member is a beam.
+
+        A member of no stated kind is taken for a beam only because it has little or no load.
+        """
+        is_declared = "member" in self.row.values or bool(self.base.settings.member)
+        return is_declared and self.member.settings.member == "beam"
+
+    @cached_property
+    def keys(self) -> dict[str, str]:
+        """The dotted config key that each plain column sets."""
+        return column_keys(self.section)
+
+    @cached_property
+    def blank_columns(self) -> list[str]:
+        """The table's columns that the row leaves blank, and that no other of its cells fills."""
+        filled = self.row.values.keys() | self.plain.values.keys()
+        return [name for name in self.row.headings if name not in filled]
+
+    @cached_property
+    def bar_columns(self) -> dict[str, bool]:
+        """The columns for the shape's groups of bars, each with whether it is in the hoops."""
+        parts = {f"section.{part.key}": part for part in self.section.parts}
+        return {name: parts[key].tied for name, key in self.keys.items() if key in parts}
+
+
+def blank_load(reading: RowReading) -> Iterator[Hit]:
+    """Find a missing axial load, unless the member is a beam that plainly has none."""
+    row = reading.row
+    if "axial" in row.values:
+        return
+    is_beam = reading.member.settings.member == "beam"
+    may_be_loaded = not reading.is_declared_beam or reading.axial_load != 0
+    if not is_beam or ("axial" in row.headings and may_be_loaded):
+        yield Hit(values=(reading.axial_load,))
+
+
+def bare_load_beside_inches(reading: RowReading) -> Iterator[Hit]:
+    """Find a load with no unit in a row whose size is in inches, where it may be in kips."""
+    row = reading.row
+    if row.values.get("axial") and not row.has_unit("axial") and is_in_inches(row):
+        yield Hit()
+
+
+def load_with_thousands_mark(reading: RowReading) -> Iterator[Hit]:
+    """Find a column's load such as `1.200`, which was read as 1.2 kN and may mean 1200 kN."""
+    if reading.is_declared_beam or abs(reading.axial_load) >= _SMALL_COLUMN_LOAD:
+        return
+    if _THREE_DECIMALS.fullmatch(str(reading.row.typed("axial"))):
+        yield Hit(figures=f"{reading.axial_load:g} kN")
+
+
+def tension(reading: RowReading) -> Iterator[Hit]:
+    """Find a negative axial load."""
+    if reading.axial_load < 0:
+        yield Hit()
+
+
+def missing_hoops(reading: RowReading) -> Iterator[Hit]:
+    """Find a member that has no hoops, though its row does not say so."""
+    if not reading.section.ties and not says_no_hoops(reading.row):
+        yield Hit()
+
+
+def blank_legs(reading: RowReading) -> Iterator[Hit]:
+    """Find blank counts of hoop legs, with the count that is taken for each."""
+    section = reading.section
+    if not section.ties or section.circular:
+        return
+    for name in LEGS:
+        if name in reading.blank_columns:
+            yield Hit(values=(name, getattr(section.ties, name)))
+
+
+def blank_bars(reading: RowReading) -> Iterator[Hit]:
+    """Find columns of bars that neither the row nor the config fills."""
+    section, settings = reading.section, reading.member.settings
+    for name in reading.blank_columns:
+        is_untied_group = name in reading.bar_columns and not reading.bar_columns[name]
+        if is_untied_group and not settings.at(reading.keys[name]):
+            yield Hit(values=(name,))
+    # An empty top or bottom face is reported even if the table has no column for it.
+    if "top_bars" not in reading.bar_columns or section.at(LAYERS.key):
+        return
+    for face in ("top", "bottom"):
+        if not section.at(f"bars.{face}") and f"{face}_bars" not in reading.plain.values:
+            yield Hit(values=(f"{face}_bars",))
+
+
+def blank_shear_span(reading: RowReading) -> Iterator[Hit]:
+    """Find a blank shear span that leaves the member without a hinge."""
+    if "shear_span" in reading.blank_columns and not reading.member.settings.hinge:
+        yield Hit()
+
+
+def _is_filled_by_config(reading: RowReading, name: str) -> bool:
+    """Return whether the config supplied the value of the blank column `name`."""
+    row, section = reading.row, reading.section
+    if name in ("width", "height", "diameter"):
+        return name in section.size_keys
+    if name == "cover":
+        return bool(section.covers) and "cover_to_centre" not in row.values
+
+    if name == "hoops":
+        return bool(section.ties) and not row.has_any("hoops", "hoop_diameter", "hoop_spacing")
+    if name in ("hoop_diameter", "hoop_spacing"):
+        return bool(section.ties) and "hoops" not in row.values
+
+    if name in ("concrete", "f_c"):
+        return not row.has_any("concrete", "f_c", "materials")
+    if name in ("steel", "f_y"):
+        return not row.has_any("steel", "f_y", "materials")
+    if name == "materials":
+        return not row.has_any("concrete", "f_c", "steel", "f_y")
+
+    has_total = "total_bars" in reading.plain.values
+    if has_total and name in ("top_bars", "bottom_bars", "side_bars", "ring_bars"):
+        return False  # the row's total is spread over the faces
+    if name in ("top_bars", "bottom_bars"):
+        face = name.removesuffix("_bars")
+        return "top_bars" in reading.bar_columns and bool(section.at(f"bars.{face}"))
+
+    key = reading.keys.get(name, "")
+    if name in _OPTIONAL_COLUMNS or name in shape_columns() or key.startswith("hinge."):
+        return bool(reading.member.settings.at(key))
+    return False
+
+
+def blanks_filled_by_config(reading: RowReading) -> Iterator[Hit]:
+    """Find blank sizes, bars, hoops and materials that take the config's value."""
+    for name in reading.blank_columns:
+        if _is_filled_by_config(reading, name):
+            yield Hit(values=(name,))
+
+
+def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
+    """Find a total of bars whose area is not that of the member's bars."""
+    if "total_bars" not in reading.row.values:
+        return
+    total = bars_of(reading.row, "total_bars")
+    # Bars that are labelled with a face or a role join the faces, and are not their total.
+    if not total or any(bars.face or bars.role for bars in total):
+        return
+    stated_area = sum(bars.steel_area for bars in total)
+    used_area = sum(bar_row.area for bar_row in reading.member.layout.web)
+    if not math.isclose(stated_area, used_area, rel_tol=_SAME):
+        yield Hit()
+
+
+def section_name_unlike_size(reading: RowReading) -> Iterator[Hit]:
+    """Find a section whose name is a size, such as `30x60`, that the member does not have."""
+    row, layout = reading.row, reading.member.layout
+    try:
+        size = read_size(row.values.get("section"), units_of(row, "section").diameter)
+    except ValueError:  # it is only a name
+        return
+    if not np.allclose((size.width, size.height), (layout.width, layout.height), rtol=_SAME):
+        yield Hit()
+
+
+def assumed_by_import(reading: RowReading) -> Iterator[Hit]:
+    """Find what `rcrisk import` recorded as assumed, and nobody has yet confirmed."""
+    assumed = reading.row.values.get("assumed")
+    if assumed:
+        yield Hit(values=(assumed,))
+
+
+def bars_added_by_config(reading: RowReading) -> Iterator[Hit]:
+    """Find further bars that the config adds to a row that has top or bottom bars of its own."""
+    bars = reading.section.at("bars")
+    if not bars or not reading.row.has_any("top_bars", "bottom_bars"):
+        return
+    for key in ("side", "layers", "top_second", "bottom_second"):
+        is_from_config = getattr(bars, key) and reading.base.written(f"section.bars.{key}")
+        if is_from_config and f"{key}_bars" not in reading.row.headings:
+            yield Hit(values=(key,))
+
+
+def f_y_without_f_su(reading: RowReading) -> Iterator[Hit]:
+    """Find a row that changes the yield strength of its grade or config, but not its f_su."""
+    row, steel = reading.row, reading.member.settings.steel
+    if reading.is_test or "f_y" not in row.values or "f_su" in row.values:
+        return
+    original = GRADES[steel.grade] if steel.grade else reading.base.settings.steel
+    if steel.f_su == original.f_su and steel.f_yk != original.f_yk:
+        yield Hit(values=(steel.f_su,), figures=f"f_su/f_y {steel.f_su / steel.f_yk:.2f}")
+
+
+def hoops_unlike_heading(reading: RowReading) -> Iterator[Hit]:
+    """Find hoops that were read without their heading's unit, in which they would be absurd."""
+    ties = reading.section.ties
+    if ties and hoops_overrule_unit(reading.row):
+        yield Hit(figures=f"{ties.diameter:g}/{ties.spacing:g} mm")
+
+
+def lengths_likely_in_cm(reading: RowReading) -> Iterator[Hit]:
+    """Find a cover or a hoop spacing that has no unit, and is too small for millimetres."""
+    row = reading.row
+    too_small = []
+    if "cover" in row.values and 0 < reading.section.sizes["cover"] < _THIN_COVER:
+        too_small.append("cover")
+    if "hoop_spacing" in row.values and row.values["hoop_spacing"] < _CLOSE_HOOPS:
+        too_small.append("hoop_spacing")
+    for name in too_small:
+        if not row.has_unit(name):
+            yield Hit(values=(name,), figures=f"{row.values[name]:g} mm")
+
+
+def f_c_unlike_class(reading: RowReading) -> Iterator[Hit]:
+    """Find a row that gives a concrete class, and another strength beside it."""
+    row = reading.row
+    if not row.has_all("concrete", "f_c"):
+        return
+    try:
+        f_ck = class_strength(row.values["concrete"])
+    except ValueError:
+        return
+    if f_ck != row.values["f_c"]:
+        yield Hit()
+
+
+def f_y_unlike_grade(reading: RowReading) -> Iterator[Hit]:
+    """Find a row that gives a steel grade, and another yield strength beside it."""
+    if reading.is_test or not reading.row.has_all("steel", "f_y"):
+        return
+    steel = reading.member.settings.steel
+    grade = GRADES.get(steel.grade or "")
+    if grade and not math.isclose(steel.f_yk, grade.f_yk, rel_tol=_SAME):
+        yield Hit()
+
+
+def excessive_hardening(reading: RowReading) -> Iterator[Hit]:
+    """Find a row whose f_su is too far above its f_y for the two to be of one steel."""
+    if reading.is_test or "f_su" not in reading.row.values:
+        return
+    steel = reading.member.settings.steel
+    ratio = steel.f_su / steel.f_yk
+    if ratio > _MAXIMUM_HARDENING:
+        yield Hit(figures=f"f_su/f_y {ratio:.2f}")
+
+
+def swapped_count_and_diameter(reading: RowReading) -> Iterator[Hit]:
+    """Find bars such as `20x4`, which are twenty of 4 mm and may be meant as four of 20 mm."""
+    for count, diameter in back_to_front(reading.section).values():
+        yield Hit(figures=f"{count}x{diameter} → {diameter}x{count}?")
+
+
+def _largest_change(members: Sequence[Member], other_moments: Sequence[float | None]) -> str:
+    """Describe the change in M_r, in the direction where another reading changes it most.
+
+    `other_moments` has that reading's M_r for each member, in kNm. The text is empty if no
+    direction has both moments.
+    """
+    largest, text = -math.inf, ""
+    for member, other_moment in zip(members, other_moments, strict=True):
+        if member.M_r and other_moment and abs(other_moment - member.M_r) > largest:
+            largest = abs(other_moment - member.M_r)
+            text = f"M_r {member.M_r:.1f} → {other_moment:.1f} kNm"
+    return text
+
+
+def crowded_layer(reading: RowReading) -> Iterator[Hit]:
+    """Find bars that are too close together, with their gap and the M_r of two layers."""
+    gaps = crowded(reading.section, reading.member.layout)
+    if not gaps:
+        return
+    figures = f"{min(gaps.values()):.0f} mm"
+    faces = [face for face in ("top", "bottom") if f"bars.{face}" in gaps]
+    if faces:
+        moments = [moment_in_two_layers(member, faces) for member in reading.members]
+        change = _largest_change(reading.members, moments)
+        if change:
+            figures += f"; {change}"
+    yield Hit(figures=figures)
+
+
+def ambiguous_side_bars(reading: RowReading) -> Iterator[Hit]:
+    """Find side bars that may be those of both faces together, with the M_r of that reading."""
+    if "side_bars" not in reading.plain.values:
+        return
+    groups = reading.section.at("bars.side")
+    if not groups or side_reading(reading.row, side_bars_setting(reading.base)):
+        return
+    # Only even counts can be shared between two faces.
+    if all(group.count and group.count % 2 == 0 for group in groups):
+        moments = [moment_with_half_the_side_bars(member) for member in reading.members]
+        yield Hit(figures=_largest_change(reading.members, moments))

@@ -1,0 +1,150 @@
+"""The table of rules that warn of what was assumed in a member's row, or may have been misread.
+
+A rule is a check from `row_checks`, and the sentence to give when it hits. The sentence's last
+placeholder takes the rows, and any before that take the hit's values. A row's warnings are given in
+the order of the table.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from rcrisk.base.language import label
+from rcrisk.inputs.tables import row_checks as checks
+
+
+class Rule(NamedTuple):
+    """A check of one row, and the warning that it raises."""
+
+    check: Callable[[checks.RowReading], Iterable[checks.Hit]]
+    template: str
+
+
+RULES = (
+    # The axial load.
+    Rule(
+        checks.blank_load,
+        label("The axial load is blank, and is taken as {:g} kN, in rows {}."),
+    ),
+    Rule(
+        checks.bare_load_beside_inches,
+        label("The axial load has no unit, and is read in kN, beside sizes in inches, in rows {}."),
+    ),
+    Rule(
+        checks.load_with_thousands_mark,
+        label(
+            "The axial load is read as a small number with three decimals in rows {}. If its "
+            "mark stands for thousands, take it out."
+        ),
+    ),
+    Rule(
+        checks.tension,
+        label(
+            "The axial load is read as a tension in rows {}. If it is a compression, change its "
+            "sign."
+        ),
+    ),
+    # Blank cells.
+    Rule(
+        checks.missing_hoops,
+        label(
+            "No hoops are given, so the concrete is unconfined, in rows {}. Write - if there "
+            "are none."
+        ),
+    ),
+    Rule(
+        checks.blank_legs,
+        label("{} is blank, and is taken as {:g}, in rows {}."),
+    ),
+    Rule(
+        checks.blank_bars,
+        label("{} is blank, so there are no such bars, in rows {}. Write - if that is right."),
+    ),
+    Rule(
+        checks.blank_shear_span,
+        label("shear_span is blank, so there is no hinge, in rows {}."),
+    ),
+    Rule(
+        checks.blanks_filled_by_config,
+        label("{} is blank, and takes the config's value, in rows {}."),
+    ),
+    # Cells that repeat others, or record how the row was made.
+    Rule(
+        checks.total_unlike_faces,
+        label(
+            "total_bars differs from the sum of the bars on the faces in rows {}. The bars on the "
+            "faces are used: correct whichever is wrong."
+        ),
+    ),
+    Rule(
+        checks.section_name_unlike_size,
+        label(
+            "The size under section differs from the width and the height in rows {}. The width "
+            "and the height are used: correct whichever is wrong."
+        ),
+    ),
+    Rule(
+        checks.assumed_by_import,
+        label("The import assumed {} in rows {}. Confirm that, and clear `assumed`."),
+    ),
+    # What the config adds to the row's own values.
+    Rule(
+        checks.bars_added_by_config,
+        label("The config's section.bars.{} are added to rows {}."),
+    ),
+    Rule(
+        checks.f_y_without_f_su,
+        label(
+            "f_y is given without f_su, which stays at {:g} MPa, in rows {}. Add an f_su column."
+        ),
+    ),
+    # Units.
+    Rule(
+        checks.hoops_unlike_heading,
+        label("The hoops cannot be in their heading's unit, so it is not used, in rows {}."),
+    ),
+    Rule(
+        checks.lengths_likely_in_cm,
+        label("{} is read in mm, and is very small, in rows {}. Put its unit in the heading."),
+    ),
+    # Materials.
+    Rule(
+        checks.f_c_unlike_class,
+        label("f_c is used, and not the concrete class, in rows {}."),
+    ),
+    Rule(
+        checks.f_y_unlike_grade,
+        label("f_y is used, and not that of the steel's grade, in rows {}."),
+    ),
+    Rule(
+        checks.excessive_hardening,
+        label(
+            "f_su is too far above f_y to be of the same steel, in rows {}. Check both values and "
+            "their units."
+        ),
+    ),
+    # Bars that have another reading.
+    Rule(
+        checks.swapped_count_and_diameter,
+        label(
+            "Bars are read with their count first, which gives many thin ones, in rows {}. Are "
+            "count and diameter swapped?"
+        ),
+    ),
+    Rule(
+        checks.crowded_layer,
+        label(
+            "Bars are crowded in one layer, and are analysed so, in rows {}. The figures are "
+            "the gap, and M_r in one layer and in two. Put a second layer in top_second_bars "
+            "or bottom_second_bars."
+        ),
+    ),
+    Rule(
+        checks.ambiguous_side_bars,
+        label(
+            "Side bars are read as those of each face, so 2x12 is four bars. If they are "
+            "those of both faces together, as on many drawings, add --set "
+            "table.side_bars=total; if not, --set table.side_bars=each_face. That decides "
+            "rows {}."
+        ),
+    ),
+)

@@ -1,1 +1,0 @@
-"""Stored results as pages for a terminal, a browser or a printer."""

@@ -1,0 +1,1 @@
+"""`rcrisk calibrate`: fitting a confinement model to laboratory tests."""

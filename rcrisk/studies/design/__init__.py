@@ -1,0 +1,1 @@
+"""`rcrisk design`: the bars that a beam needs for a moment, by TS 500."""

@@ -1,0 +1,1 @@
+"""`rcrisk export`: a section or a hinge, for another program."""

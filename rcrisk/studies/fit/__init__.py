@@ -1,0 +1,1 @@
+"""`rcrisk fit`: distributions from a mill's or a laboratory's measurements."""

@@ -1,0 +1,1 @@
+"""`rcrisk import`: a member table from an analysis model."""

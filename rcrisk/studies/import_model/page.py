@@ -1,0 +1,344 @@
+"""The report of `rcrisk import`. Its rows are those of the stored member table."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rcrisk.base.errors import listed
+from rcrisk.base.language import retell, say
+from rcrisk.reporting.page import BLANK, Lines, Page, Piece, Table
+from rcrisk.reporting.summaries.common import Details, Json, Skipped
+from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
+
+_KINDS = ("beam", "column", "wall")
+_MOST_ROWS = 3000
+_MOST_ROWS_IN_TERMINAL = 12
+# The most names in one cell: of like members, and of those that are left out for one reason.
+_MOST_LIKE_MEMBERS = 200
+_MOST_LEFT_OUT = 20
+
+# One line of a cell that has several.
+Line = list[Piece]
+
+
+class _Member(NamedTuple):
+    """A member, whose rows in the table differ only in their load case."""
+
+    row: Json  # the first of them
+    axial_loads: list[float | None]  # kN, from each of them
+
+
+def _kind_name(kind: str) -> str:
+    """Returns the word for a kind of member in the report's language."""
+    return {"beam": say("beam"), "column": say("column"), "wall": say("wall")}[kind]
+
+
+def _members(summary: ImportSummary) -> list[_Member]:
+    """Returns each member of the table once."""
+    members: dict[tuple[str, str, str], _Member] = {}
+    for row in summary["members"]:
+        key = row["name"], row["storey"], row["member"]
+        if key not in members:
+            members[key] = _Member(row=row, axial_loads=[])
+        members[key].axial_loads.append(row["axial"])
+    return list(members.values())
+
+
+def _joined_tables(summary: ImportSummary) -> list[Joined]:
+    """Returns how the bar schedule and the force table were joined, for those that were given."""
+    return [joined for joined in (summary["bars"], summary["forces"]) if joined]
+
+
+def _columns_in(cell: str | None) -> set[str]:
+    """Returns the columns that a cell of `to_fill` or `assumed` lists."""
+    return set(cell.split(", ")) if cell else set()
+
+
+def _next_step(summary: ImportSummary, rows: Sequence[Json]) -> list[str]:
+    """Returns the sentences that say whether bars are missing, and what to do next."""
+    incomplete = [row for row in rows if _columns_in(row["to_fill"]) - {"axial"}]
+    if not incomplete:
+        return [
+            say(
+                "Each has its bars and hoops. Next: `rcrisk schedule members.xlsx --check`, and "
+                "then `rcrisk building`."
+            )
+        ]
+    count = say(
+        "Members that lack bars, hoops or other values, which are left blank: {}. Their "
+        "sections: {}.",
+        len(incomplete),
+        len({row["section"] for row in incomplete}),
+    )
+    if summary["bars"]:
+        advice = say("Add them to the bar schedule, or fill in the yellow cells of members.xlsx.")
+    else:
+        advice = say("Fill in bars-to-fill.xlsx, and import again with `--bars`.")
+    return [count, advice]
+
+
+def _verdict(summary: ImportSummary) -> list[str]:
+    """Returns the report's opening sentences: what was read, and what is still missing."""
+    counts = summary["counts"]
+    sentences = [
+        say(
+            "A model of {}, in {}, was read. Beams: {}; columns: {}; walls: {}.",
+            summary["program"],
+            summary["model_units"],
+            counts["beam"],
+            counts["column"],
+            counts["wall"],
+        )
+    ]
+    rows = [member.row for member in _members(summary)]
+    sentences += _next_step(summary, rows)
+
+    unloaded = sum("axial" in _columns_in(row["to_fill"]) for row in rows)
+    if unloaded:
+        sentences.append(
+            say(
+                "Columns and walls with no axial load: {}. `--forces` joins a force table.",
+                unloaded,
+            )
+        )
+    left_out = len(summary["skipped"])
+    if left_out:
+        sentences.append(
+            say("Members of the model that were left out, and are listed below: {}.", left_out)
+        )
+    for joined in _joined_tables(summary):
+        sentences.append(
+            say(
+                "{} was joined. Members that it gave values: {}; entries that did not join: {}.",
+                joined["file"],
+                joined["members"],
+                len(joined["unjoined"]),
+            )
+        )
+        sentences += [retell(warning) for warning in joined["doubts"]]
+    return sentences
+
+
+def _value_text(value: object) -> str:
+    """Returns a number with no needless digits, or bars with a drawing's sign: 3Φ16 for 3x16."""
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(value).replace("x", "Φ")
+
+
+def _column_text(row: Json, column: str) -> str | None:
+    """Returns a row's value in a column, or None if it neither has nor needs one.
+
+    Ends that differ are shown as `left | right`, and a value that must be filled in as `?`.
+    """
+    values = [row.get(column)]
+    if row.get(column) is None:
+        values = [row.get(f"{column}_left"), row.get(f"{column}_right")]
+    if any(values):
+        return " | ".join(_value_text(value or BLANK) for value in values)
+    is_blank = all(value is None for value in values)
+    if is_blank and column not in _columns_in(row["to_fill"]):
+        return None
+    return "?"
+
+
+def _values(row: Json, *columns: str, between: str = "×") -> Line:
+    """Returns a row's values in these columns as one line, with the assumed ones marked."""
+    line: Line = []
+    for column in columns:
+        text = _column_text(row, column)
+        if text is None:
+            continue
+        if line:
+            line.append(Piece(between))
+        mark = "assumed" if column in _columns_in(row["assumed"]) else ""
+        line.append(Piece(text, mark))
+    return line
+
+
+def _labelled(values_by_label: Iterable[tuple[str, Line]]) -> list[Line]:
+    """Returns a line for each label that has values, with the label before them."""
+    return [[Piece(label, label=True), *values] for label, values in values_by_label if values]
+
+
+def _size_cell(row: Json) -> Lines:
+    """Returns a section's sizes, with those of its slab under them."""
+    size = _values(row, "width", "height")
+    if not size:
+        size = [Piece("Φ"), *_values(row, "diameter")]
+    slab = _labelled([(say("slab"), _values(row, "slab_width", "slab_thickness"))])
+    return Lines.of([size, *slab])
+
+
+def _bars_cell(row: Json) -> Lines:
+    """Returns a section's bars from the top down, and then its hoops."""
+    hoops = _values(row, "hoop_diameter", "hoop_spacing", between="/") or _values(row, "hoops")
+    values_by_label = [
+        (say("top"), _values(row, "top_bars")),
+        (say("top, second layer"), _values(row, "top_second_bars")),
+        (say("each side"), _values(row, "side_bars")),
+        (say("bottom, second layer"), _values(row, "bottom_second_bars")),
+        (say("bottom"), _values(row, "bottom_bars")),
+        (say("ring"), _values(row, "ring_bars")),
+        (say("each boundary zone"), _values(row, "boundary_bars")),
+        (say("web"), _values(row, "web_bars")),
+        (say("hoops"), hoops),
+        (say("legs"), _values(row, "legs_vertical", "legs_horizontal")),
+    ]
+    return Lines.of(_labelled(values_by_label))
+
+
+def _materials_cell(row: Json) -> Lines:
+    """Returns a section's strengths, its classes of material and its covers."""
+    strengths = [(column, _values(row, column)) for column in ("f_ck", "f_yk", "f_su")]
+    classes = [[Piece(row[column])] for column in ("concrete", "steel") if row.get(column)]
+    to_centre = _values(row, "cover_to_centre", "bottom_cover_to_centre", between="|")
+    covers = [(say("clear cover"), _values(row, "cover")), (say("to the bars' centre"), to_centre)]
+    return Lines.of(_labelled(strengths) + classes + _labelled(covers))
+
+
+def _sections_table(title: str, sections: Iterable[Json]) -> Table:
+    """Returns a table of sections as the model has them."""
+    header = (
+        say("Section"),
+        say("Members"),
+        say("Size"),
+        say("Bars"),
+        say("Materials"),
+        say("Notes"),
+    )
+    rows = []
+    for section in sections:
+        notes = " ".join(retell(note) for note in section["remarks"])
+        rows.append(
+            (
+                section["section"],
+                str(section["count"]),
+                _size_cell(section),
+                _bars_cell(section),
+                _materials_cell(section),
+                notes,
+            )
+        )
+    note = say(
+        "? is not in the model, or is only a placeholder there. Shaded values are to be confirmed. "
+        "Where ends differ, the left one is first."
+    )
+    return Table(title, header, rows, note, users_text=True, sortable=True)
+
+
+def _range_text(values: Iterable[float | None]) -> str:
+    """Returns the least and the most of the values that are known, or one if they round alike."""
+    known = [value for value in values if value is not None]
+    if not known:
+        return BLANK
+    least, most = f"{min(known):.0f}", f"{max(known):.0f}"
+    return least if least == most else f"{least} … {most}"
+
+
+def _members_table(summary: ImportSummary) -> Table:
+    """Returns a table in which members of one storey and section with like bars share a row."""
+    groups: dict[tuple[str, str, str, Lines], list[_Member]] = defaultdict(list)
+    for member in _members(summary):
+        row = member.row
+        groups[row["storey"], row["member"], row["section"], _bars_cell(row)].append(member)
+
+    rows = []
+    for (storey, kind, section, bars), members in groups.items():
+        names = listed((member.row["name"] for member in members), _MOST_LIKE_MEMBERS)
+        lengths = _range_text(member.row["length"] for member in members)
+        axial_loads = []
+        for member in members:
+            axial_loads += member.axial_loads
+        rows.append(
+            (names, storey, _kind_name(kind), section, bars, lengths, _range_text(axial_loads))
+        )
+    header = (
+        say("Members"),
+        say("Storey"),
+        "",
+        say("Section"),
+        say("Bars"),
+        say("Clear length"),
+        "N (kN)",
+    )
+    return Table(
+        title=say("Members by storey and section"),
+        header=header,
+        rows=rows[:_MOST_ROWS],
+        note=say("members.xlsx has a row for each, with its nodes and its notes."),
+        users_text=True,
+        sortable=True,
+    )
+
+
+def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
+    """Returns a table of what was left out or not joined, with a row for each reason."""
+    names_by_reason = defaultdict(list)
+    for item in skipped:
+        names_by_reason[item["reason"]].append(item["name"])
+    rows = []
+    for reason, names in names_by_reason.items():
+        first_names = "; ".join(names[:_MOST_LEFT_OUT])
+        if len(names) > _MOST_LEFT_OUT:
+            first_names += " …"
+        rows.append((retell(reason), str(len(names)), first_names))
+    return Table(
+        title=title,
+        header=(say("Reason"), "", say("Names")),
+        rows=rows,
+        note=say("The sheet `left out` of members.xlsx names every one."),
+        brief=True,
+        users_text=True,
+        most_in_terminal=_MOST_ROWS_IN_TERMINAL,
+    )
+
+
+def _not_members_note(summary: ImportSummary) -> str:
+    """Returns a sentence that counts the model's floors, links and the like, if it has any."""
+    if not summary["not_members"]:
+        return ""
+    words = {
+        "floors": say("floors and other shells"),
+        "null lines": say("lines with no section"),
+        "links": say("links"),
+        "wall openings": say("openings in walls"),
+    }
+    counts = ", ".join(f"{words[kind]}: {count}" for kind, count in summary["not_members"].items())
+    return say("These are not beams, columns or walls, and are not imported: {}.", counts)
+
+
+def _storeys_table(summary: ImportSummary) -> Table:
+    """Returns a table of the storeys from the top down, with their numbers of members."""
+    rows = []
+    for storey in reversed(summary["storeys"]):
+        counts = [str(storey[kind]) for kind in _KINDS]
+        rows.append([storey["name"], str(storey["elevation"]), *counts])
+    kind_names = [_kind_name(kind) for kind in _KINDS]
+    return Table(
+        title=say("Storeys"),
+        header=[say("Storey"), say("Elevation"), *kind_names],
+        rows=rows,
+        note=_not_members_note(summary),
+        brief=True,
+        users_text=True,
+        most_in_terminal=_MOST_ROWS_IN_TERMINAL,
+    )
+
+
+def page(summary: ImportSummary, details: Details) -> Page:
+    """Returns the report of an import."""
+    unjoined = []
+    for joined in _joined_tables(summary):
+        unjoined += joined["unjoined"]
+    used_sections = [section for section in summary["sections"] if section["count"]]
+    unused_sections = [section for section in summary["sections"] if not section["count"]]
+    tables = [
+        _reasons_table(say("Left out"), summary["skipped"]),
+        _reasons_table(say("Not joined"), unjoined),
+        _sections_table(say("The model's sections"), used_sections),
+        _storeys_table(summary),
+        _members_table(summary),
+        _sections_table(say("Sections that no member has"), unused_sections),
+    ]
+    return Page(say("Import of an analysis model"), _verdict(summary), tables)

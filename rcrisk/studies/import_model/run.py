@@ -1,0 +1,313 @@
+"""The study behind `rcrisk import`: an ETABS or SAP2000 model as a member table."""
+
+import os
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+from rcrisk.base.errors import InputError
+from rcrisk.base.keys.words import one_of
+from rcrisk.base.language import say
+from rcrisk.inputs.importing.bars_to_fill import bars_to_fill
+from rcrisk.inputs.importing.entry import Cells, Entry
+from rcrisk.inputs.importing.forces import join_forces
+from rcrisk.inputs.importing.load_cases import NamedCases
+from rcrisk.inputs.importing.members import member_entries
+from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
+from rcrisk.inputs.importing.table import in_columns, marked_sheet, member_records, record_of
+from rcrisk.inputs.models.model import Model
+from rcrisk.inputs.models.opening import read_model
+from rcrisk.inputs.sheets.locating import MEMBERS_SHEET, SECTIONS_SHEET
+from rcrisk.members.readings import with_owners
+from rcrisk.reporting.storage import Content, records_csv
+from rcrisk.reporting.summaries.common import Details, Json, Skipped
+from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
+from rcrisk.reporting.workbook import Sheet, workbook_file
+from rcrisk.studies.result import Result, make_result, title_block
+
+File = str | os.PathLike
+_SIDE_BARS = "table.side_bars"
+_KINDS = ("beam", "column", "wall")
+# The most notes on sections that become warnings, and the most reasons that an error gives.
+_MOST_NOTES = 12
+_MOST_REASONS = 5
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The arguments of `import_model`, with a list wherever one value or several may be given."""
+
+    model: File
+    bar_schedules: list[Path]
+    sheets: list[str]
+    force_tables: list[Path]
+    cases: NamedCases
+    swap_patterns: bool
+    encoding: str | None
+    changes: Mapping[str, object]
+
+    def schedules_with_sheets(self) -> list[tuple[Path, str | None]]:
+        """Returns each bar schedule with its sheet. One file may have several sheets named."""
+        paths, sheets = self.bar_schedules, self.sheets
+        if not sheets:
+            return [(path, None) for path in paths]
+        if len(paths) == 1:
+            return [(paths[0], sheet) for sheet in sheets]
+        if len(paths) != len(sheets):
+            raise InputError("--sheet: there are several bar schedules. Name one sheet for each.")
+        return list(zip(paths, sheets, strict=True))
+
+    def command(self) -> str:
+        """Returns the command line that repeats this import."""
+        values_by_flag: dict[str, Sequence[object]] = {
+            "--bars": self.bar_schedules,
+            "--sheet": self.sheets,
+            "--forces": self.force_tables,
+            "--cases": [",".join(self.cases.axial)],
+            "--encoding": [self.encoding],
+            "--gravity": [",".join(self.cases.gravity)],
+            "--earthquake": [",".join(self.cases.earthquake)],
+            "--set": [f"{key}={value}" for key, value in self.changes.items()],
+        }
+        words = ["rcrisk", "import", str(self.model)]
+        for flag, values in values_by_flag.items():
+            for value in values:
+                if value:
+                    words += [flag, str(value)]
+        if self.swap_patterns:
+            words.append("--swap-patterns")
+        return shlex.join(words)
+
+
+def _as_list(argument: File | Sequence[File] | None) -> list[str]:
+    """Returns an argument that may be one name, several or none as a list of texts."""
+    if isinstance(argument, File):
+        return [str(argument)]
+    return [str(name) for name in argument or ()]
+
+
+def _config(changes: Mapping[str, object]) -> Json:
+    """Returns the config that is stored with the result: a title block, and `table.side_bars`."""
+    config: Json = title_block({key: value for key, value in changes.items() if key != _SIDE_BARS})
+    if _SIDE_BARS in changes:
+        try:
+            config["table"] = {"side_bars": one_of(changes[_SIDE_BARS], ("each_face", "total"))}
+        except ValueError as error:
+            raise InputError(f"--set {_SIDE_BARS}: {error}") from None
+    return config
+
+
+def _refuse_unused(flag: str, value: object, needed_flag: str, needed_value: object) -> None:
+    """Raises InputError if a flag is given without the one that it serves."""
+    if value and not needed_value:
+        raise InputError(f"{flag}: has no use without {needed_flag}. Give that too, or remove it.")
+
+
+def _refuse_empty(model: Model, path: Path) -> NoReturn:
+    """Raises an InputError that says why no member of a model can be imported."""
+    material_kinds = set()
+    for member in model.line_members:
+        section = model.sections.get(member.section)
+        if section and section.material in model.materials:
+            material_kinds.add(model.materials[section.material].kind)
+    if material_kinds and "concrete" not in material_kinds:
+        raise InputError(
+            f"{path}: has no concrete members: its {len(model.line_members)} frames are of "
+            f"{' and '.join(sorted(material_kinds))}. rcrisk is for reinforced concrete. If some "
+            "are concrete, give their sections a concrete material, and export it again."
+        )
+
+    reasons = Counter(member.reason for member in model.left_out).most_common(_MOST_REASONS)
+    advice = " ".join(f"{count} left out: {reason}" for reason, count in reasons)
+    if not advice:
+        advice = "Assign concrete sections to its members, and export all of it again."
+    raise InputError(f"{path}: has no concrete beam, column or wall that can be imported. {advice}")
+
+
+def _section_records(
+    model: Model, sections: SectionEntries, entries: Sequence[Entry]
+) -> list[Cells]:
+    """Returns a row for each concrete section as the model has it, with those in use first.
+
+    Of the sections of shells, only those that walls have are listed.
+    """
+    line_counts = Counter(entry.section for entry in entries if entry.kind != "wall")
+    wall_counts = Counter(entry.section for entry in entries if entry.kind == "wall")
+    counted = [(section, line_counts[name]) for name, section in model.sections.items()]
+    for name, section in model.wall_sections.items():
+        if wall_counts[name]:
+            counted.append((section, wall_counts[name]))
+    # Section Designer's piers are given to no wall.
+    counted += [(section, 0) for section in model.pier_sections.values()]
+
+    records = []
+    for section, count in counted:
+        try:
+            entry = sections.entry(section, "beam")  # the kind that may have the most shapes
+        except NotImportedError:
+            continue
+        records.append(record_of(entry) | {"count": count, "remarks": list(entry.notes)})
+    records.sort(key=lambda record: record["count"] == 0)
+    return in_columns(records, always={"assumed", "to_fill", "notes"})
+
+
+def _summary(
+    model: Model,
+    sections: SectionEntries,
+    entries: Sequence[Entry],
+    joined_bars: Joined | None,
+    joined_forces: Joined | None,
+) -> ImportSummary:
+    """Returns the member table, and what else is stored of an import."""
+    kind_counts = Counter(entry.kind for entry in entries)
+    storey_counts = Counter((entry.storey, entry.kind) for entry in entries)
+    storeys = []
+    for name, elevation in model.storeys.items():
+        counts = {kind: storey_counts[name, kind] for kind in _KINDS}
+        storeys.append({"name": name, "elevation": round(elevation), **counts})
+
+    skipped = []
+    for member in model.left_out:
+        name = ", ".join(part for part in (member.label, member.storey) if part)
+        skipped.append(Skipped(name=name, reason=member.reason))
+
+    return {
+        "program": model.program,
+        "model_units": f"{model.force_unit}, {model.length_unit}",
+        "count": len(entries),
+        "counts": {kind: kind_counts[kind] for kind in _KINDS},
+        "storeys": storeys,
+        "members": member_records(entries),
+        "sections": _section_records(model, sections, entries),
+        "skipped": skipped,
+        "not_members": {kind: count for kind, count in model.not_members.items() if count},
+        "bars": joined_bars,
+        "forces": joined_forces,
+    }
+
+
+def _model_warnings(model: Model, entries: Sequence[Entry]) -> list[str]:
+    """Returns the warnings about the model's file, and those that sum up the members' notes."""
+    warnings = list(model.warnings)
+    openings = model.not_members["wall openings"]
+    if openings:
+        warnings.append(
+            say("{} openings are not taken out of the walls that they are in.", openings)
+        )
+
+    # Notes on how a length was found are counted. Those on what an assumed value rests on, or on
+    # why a material gives no strength, are listed with their sections.
+    length_notes: Counter[str] = Counter()
+    sections_by_note: dict[str, dict[str, None]] = {}
+    for entry in entries:
+        for note, about in entry.notes.items():
+            if about in entry.assumed or about in ("f_ck", "f_yk"):
+                sections_by_note.setdefault(note, {})[entry.section] = None
+            elif about == "length":
+                length_notes[note] += 1
+    for note, count in length_notes.items():
+        warnings.append(say("Members with this note: {}. {}", count, note))
+    warnings += with_owners(sections_by_note, _MOST_NOTES)
+    return warnings
+
+
+def _table_files(summary: ImportSummary) -> dict[str, Content]:
+    """Returns the member table as a CSV file, and as a workbook with two more sheets."""
+    sections = []
+    for section in summary["sections"]:
+        sections.append({column: section[column] for column in section if column != "remarks"})
+
+    left_out = [dict(member) for member in summary["skipped"]]
+    for joined in (summary["bars"], summary["forces"]):
+        if joined:
+            left_out += [{**row, "file": joined["file"]} for row in joined["unjoined"]]
+
+    sheets = [
+        marked_sheet(MEMBERS_SHEET, summary["members"]),
+        marked_sheet(SECTIONS_SHEET, sections),
+        Sheet("left out", left_out),
+    ]
+    return {"members.csv": records_csv(summary["members"]), "members.xlsx": workbook_file(sheets)}
+
+
+def _run_import(options: _Options, config: Json) -> Result:
+    """Reads the model, joins the bar schedules and then the force tables, and makes the result."""
+    path = Path(options.model)
+    model = read_model(path, options.encoding)
+    sections = SectionEntries(model, options.swap_patterns)
+    entries = member_entries(model, sections)
+    if not entries:
+        _refuse_empty(model, path)
+
+    warnings: list[str] = []
+    joined_bars = joined_forces = None
+    if options.bar_schedules:
+        # Only a schedule needs NumPy, which would be a fifth of a plain import's time.
+        from rcrisk.inputs.importing.bars import join_bars
+
+        side_bars = config.get("table", {}).get("side_bars")
+        joined_bars, bar_warnings = join_bars(entries, options.schedules_with_sheets(), side_bars)
+        warnings += bar_warnings
+    if options.force_tables:
+        joined_forces, force_warnings = join_forces(
+            entries, options.force_tables, model, options.cases
+        )
+        warnings += force_warnings
+    warnings += _model_warnings(model, entries)
+    if model.has_forces and not options.force_tables:
+        warnings.append(say("The model's file holds forces too. Give it to --forces to use them."))
+
+    summary = _summary(model, sections, entries, joined_bars, joined_forces)
+    files = _table_files(summary)
+    if not options.bar_schedules:
+        blank_schedule = bars_to_fill(entries)
+        if blank_schedule.records:
+            files["bars-to-fill.xlsx"] = workbook_file([blank_schedule])
+    details: Details = {"source": str(options.model), "repeat": options.command()}
+    return make_result("import", config, warnings, summary, details, files)
+
+
+def import_model(
+    model: File,
+    bars: File | Sequence[File] | None = None,
+    forces: File | Sequence[File] | None = None,
+    *,
+    sheet: str | Sequence[str] | None = None,
+    cases: Sequence[str] = (),
+    gravity: Sequence[str] = (),
+    earthquake: Sequence[str] = (),
+    swap_patterns: bool = False,
+    encoding: str | None = None,
+    changes: Mapping[str, object] | None = None,
+) -> Result:
+    """Read an ETABS or SAP2000 text model as a member table, with its placeholders blank.
+
+    `bars` are bar schedules, and `sheet` names one sheet of each or several of one. `forces` are
+    the program's force tables, of which `cases` give axial loads. Shears come from the cases that
+    add up to `gravity`, and from each `earthquake`.
+
+    `swap_patterns` reads the columns' bars and ties with their two directions exchanged.
+    `encoding` is the code page of a model that is not Unicode. `changes` give the report's `title`,
+    `project`, `author`, `checker` and `date`, and `table.side_bars`.
+    """
+    config = _config(changes or {})
+    options = _Options(
+        model=model,
+        bar_schedules=[Path(name) for name in _as_list(bars or None)],
+        sheets=_as_list(sheet),
+        force_tables=[Path(name) for name in _as_list(forces)],
+        cases=NamedCases(
+            axial=_as_list(cases), gravity=_as_list(gravity), earthquake=_as_list(earthquake)
+        ),
+        swap_patterns=swap_patterns,
+        encoding=encoding,
+        changes=changes or {},
+    )
+    _refuse_unused("--sheet", sheet, "--bars", options.bar_schedules)
+    _refuse_unused("--cases", options.cases.axial, "--forces", options.force_tables)
+    _refuse_unused("--gravity", gravity, "--forces", options.force_tables)
+    _refuse_unused("--earthquake", earthquake, "--forces", options.force_tables)
+    return _run_import(options, config)

@@ -1,0 +1,1 @@
+"""`rcrisk reliability`: the probability of a limit state, and the factor that meets a target."""

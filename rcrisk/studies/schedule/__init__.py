@@ -1,0 +1,1 @@
+"""`rcrisk schedule`: the overstrength of every member of a table."""

@@ -1,0 +1,1 @@
+"""`rcrisk section`: one section's moment-curvature curve, at its nominal values."""

@@ -1,0 +1,1 @@
+"""Steps that the runs of several commands take."""

@@ -1,0 +1,1 @@
+"""`rcrisk simulate`: the distribution of M_p / M_r, the safe factor, and what drives it."""

@@ -1,0 +1,1 @@
+"""`rcrisk sweep`: the overstrength over a grid of sections."""

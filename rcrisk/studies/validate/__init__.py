@@ -1,0 +1,1 @@
+"""`rcrisk validate`: predictions against laboratory tests."""
