@@ -16,7 +16,7 @@ from rcrisk.base.user_functions import Trial, numbers, watch
 from rcrisk.limit_states.limit_state import LIMIT_STATES
 from rcrisk.limit_states.user_state import user_state
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
-from rcrisk.materials.concrete.user_law import GIVEN, user_law
+from rcrisk.materials.concrete.user_law import CONCRETE_ATTRIBUTES, user_law
 from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL, BarProperties, SteelLaw
 from rcrisk.materials.user_arithmetic import as_written
 from rcrisk.members.scatter import RESERVED_NAMES, known_variables
@@ -78,7 +78,7 @@ def _concrete(
     of_any = [key for law in CONCRETE_LAWS.values() for key in law.coefficients]
     taken = [key for key in known_variables() if key not in of_any]
     for key, value in own.items():
-        _check_name(key, [*taken, *GIVEN, *RESERVED_NAMES], [*of_laws, *own])
+        _check_name(key, [*taken, *CONCRETE_ATTRIBUTES, *RESERVED_NAMES], [*of_laws, *own])
         _require(_within(value, 1e-12, 1e5), f"the coefficient {key} must be above 0, up to 1e5.")
     law, trial = user_law(name, source, cover, core, (tested[0], tested[1]), eps_spall, own)
     return law.register, trial

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rcrisk.reporting.storage import csv_text, records_csv
+from rcrisk.reporting.csv_files import csv_text, records_csv
 
 _LEVELS = 6  # of a synthetic history, with two cycles at each
 

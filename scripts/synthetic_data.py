@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import rcrisk
-from rcrisk.reporting.storage import records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.solving.batches import solve_models
 

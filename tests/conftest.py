@@ -63,8 +63,15 @@ def own_registries(monkeypatch):
     """What a test registers is gone after it."""
     from rcrisk import registering
     from rcrisk.base import user_functions
+    from rcrisk.building.check import CHECKS
+    from rcrisk.codes.design_code import EDITIONS
     from rcrisk.geometry.shape import SHAPES
 
-    for registry in (SHAPES, *(registry for registry, _ in registering._KINDS.values())):
+    for registry in (
+        SHAPES,
+        EDITIONS,
+        CHECKS,
+        *(registry for registry, _ in registering._KINDS.values()),
+    ):
         monkeypatch.setattr(registry, "_entries", dict(registry))
     monkeypatch.setattr(user_functions, "_watched", {})

@@ -34,7 +34,7 @@ def add_shape():
         name = label = "footing_beam"
         needs = (*Rectangle.needs, "foot_width", "foot_depth")
         size_keys = Rectangle.size_keys | {"foot_depth": "foot_depth"}
-        sign_column = "foot_width"
+        implied_by_column = "foot_width"
 
         foot_width: Side = UNSET
         foot_depth: Side = UNSET

@@ -34,8 +34,8 @@ class Output:
         return self.out or Path("results", self.source.stem)
 
     def _check(self, writes: bool = True) -> None:
+        from rcrisk.base.storage import check_writable
         from rcrisk.reporting.html import check_options
-        from rcrisk.reporting.storage import check_writable
 
         check_options(self.lang, self.figures)
         if writes:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from rcrisk.base.errors import InputError, suggest
-from rcrisk.reporting.storage import replace_files
+from rcrisk.base.storage import replace_files
 
 TEMPLATES = {
     "beam": "s420",

@@ -39,7 +39,7 @@ def check_fit(shape: Shape, layout: Layout, under: str = "") -> list[str]:
                 under + key,
             )
         )
-    for key, (count, diameter) in back_to_front(shape).items():
+    for key, (count, diameter) in swapped_groups(shape).items():
         warnings.append(
             say(
                 "section.{} is read as {} bars of {} mm. The count comes first: did you mean {}?",
@@ -113,7 +113,7 @@ def _check_side_by_side(shape: Shape, layout: Layout) -> list[str]:
             continue
         key = line.rows[-1].key
         if line.counted:
-            hint = " The count comes first, as in 4x20." if key in back_to_front(shape) else ""
+            hint = " The count comes first, as in 4x20." if key in swapped_groups(shape) else ""
             raise KeyProblem(
                 key,
                 f"the bars need {needed:.0f} mm side by side, and there is {max(room, 0):.0f} mm. "
@@ -145,7 +145,7 @@ def crowded(shape: Shape, layout: Layout) -> dict[str, float]:
     return gaps
 
 
-def back_to_front(shape: Shape) -> dict[str, tuple[int, int]]:
+def swapped_groups(shape: Shape) -> dict[str, tuple[int, int]]:
     """Return the count and the diameter, by key, of groups that seem to have the two swapped.
 
     For example, `20x4` reads as twenty bars of 4 mm, where four of 20 mm are far likelier.

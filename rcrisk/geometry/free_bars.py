@@ -24,7 +24,7 @@ from rcrisk.geometry.reinforcement import (
     Groups,
     Hoops,
     check_bar_steel,
-    given_only_by,
+    require_amounts,
 )
 from rcrisk.geometry.shape import DrawnCage, Gaps
 from rcrisk.geometry.shapes.rectangle import Rectangle
@@ -84,7 +84,7 @@ class FreeBars(Block):
                 "should be one bar, as {at: [900, 40], diameter: 12}, or a line of them, as "
                 "{from: [40, 650], to: [40, 1550], bars: 5x12}."
             )
-        given_only_by(self, ("bars",), ("count", "spacing"))
+        require_amounts(self, ("bars",), ("count", "spacing"))
         if is_line and len(self.bars or ()) != 1:
             raise KeyProblem("bars", "a line has bars of one size. Give each size its own line.")
         if self.bars and self.bars[0].count in (0, 1):

@@ -117,7 +117,7 @@ Groups = Annotated[
 ]
 
 
-def given_only_by(block: Block, names: tuple[str, ...], amounts: tuple[str, ...]) -> None:
+def require_amounts(block: Block, names: tuple[str, ...], amounts: tuple[str, ...]) -> None:
     """Refuse any group under the keys `names` of `block` that is not given by one of `amounts`."""
     for name in block.given(*names):
         for group in getattr(block, name):
@@ -136,7 +136,7 @@ class Layer(Block):
 
     @model_validator(mode="after")
     def _check_amounts_and_steel(self) -> Self:
-        given_only_by(self, ("bars",), ("count", "area", "ratio"))
+        require_amounts(self, ("bars",), ("count", "area", "ratio"))
         check_bar_steel(self.steel)
         return self
 
@@ -169,8 +169,8 @@ class BarSettings(Block):
         """Refuse bars that are given twice, or by an amount that has no meaning in their place."""
         for name in ("top", "bottom", "side", "ring"):
             self.at_most_one(name, "total")
-        given_only_by(self, ("top", "bottom"), ("count", "area", "ratio", "share"))
-        given_only_by(
+        require_amounts(self, ("top", "bottom"), ("count", "area", "ratio", "share"))
+        require_amounts(
             self, ("side", "ring", "top_second", "bottom_second"), ("count", "area", "ratio")
         )
         if _has_share(self.top) and _has_share(self.bottom):

@@ -42,7 +42,7 @@ def drawn(polygon: Polygon) -> Polygon:
     return Polygon._make(as_drawn(field) for field in polygon)
 
 
-class Frame(NamedTuple):
+class BendingAxes(NamedTuple):
     """The axes of depth and `across` for bending at one angle."""
 
     angle: float
@@ -50,12 +50,12 @@ class Frame(NamedTuple):
     reach: Real  # from `centre` to the compression face: a number, or a radius with its rates
 
     @staticmethod
-    def of(plan: Plan, angle: float, centre: np.ndarray) -> "Frame":
+    def of(plan: Plan, angle: float, centre: np.ndarray) -> "BendingAxes":
         """Return the axes in which the plan's most compressed point, as drawn, has no depth."""
         if plan.radius is not None:
-            return Frame(angle, centre, reach=plan.radius)
-        depths_from_centre, _ = Frame(angle, centre, reach=0.0).turned(plan.rings[0])
-        return Frame(angle, centre, reach=-as_drawn(depths_from_centre).min())
+            return BendingAxes(angle, centre, reach=plan.radius)
+        depths_from_centre, _ = BendingAxes(angle, centre, reach=0.0).turned(plan.rings[0])
+        return BendingAxes(angle, centre, reach=-as_drawn(depths_from_centre).min())
 
     def turned(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the depth and the `across` of points, all with their rates."""
@@ -194,11 +194,11 @@ def centroid_of(plan: Plan) -> np.ndarray:
         return np.zeros(2)
     # Measuring from a vertex loses no digits when the drawing is far from its origin.
     vertex = as_drawn(plan.rings[0][0])
-    polygon = drawn(Frame(angle=0.0, centre=vertex, reach=0.0).edges(plan.rings))
+    polygon = drawn(BendingAxes(angle=0.0, centre=vertex, reach=0.0).edges(plan.rings))
     return vertex + np.array([polygon.centre_across, -polygon.centre])
 
 
-def level_angles(plan: Plan) -> list[float]:
+def face_angles(plan: Plan) -> list[float]:
     """Return the angles at which a long side of the plan's convex hull is the compression face.
 
     The capacity can change quickly with the angle there.

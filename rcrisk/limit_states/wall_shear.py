@@ -27,7 +27,7 @@ from rcrisk.checks.options import (
 from rcrisk.checks.wall_shear import WallBase
 from rcrisk.codes.capacity_rules import WallShearRules
 from rcrisk.codes.quantities import AnalysedShears, HigherModes, WallWeb
-from rcrisk.geometry.reinforcement import Groups, given_only_by
+from rcrisk.geometry.reinforcement import Groups, require_amounts
 from rcrisk.limit_states.capacity_design import SHEAR_FACTS, code_check_warnings, design_rules
 from rcrisk.limit_states.limit_state import (
     CAPACITY_MULTIPLIER,
@@ -101,7 +101,7 @@ class WallShear(WallOptions, LimitState):
     def _spaced(self) -> Self:
         if self.D:
             self.require("V_E", why="D multiplies it")
-        given_only_by(self, ("horizontal_bars",), ("spacing", "ratio"))
+        require_amounts(self, ("horizontal_bars",), ("spacing", "ratio"))
         if self.horizontal_bars is not None and len(self.horizontal_bars) != 1:
             advice = "are one size at one spacing. Write them as 10/200."
             raise KeyProblem("horizontal_bars", advice)

@@ -10,7 +10,7 @@ import numpy as np
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import TOP, BarRow, Layout
 from rcrisk.geometry.plan import Plan
-from rcrisk.geometry.turning import Frame, direction
+from rcrisk.geometry.turning import BendingAxes, direction
 from rcrisk.materials.steel.law import SteelLaw
 from rcrisk.mechanics.model import LAYER_COUNTS, Displacing, Layers, Place, Placing
 from rcrisk.members.settings import MemberSettings
@@ -75,7 +75,7 @@ def turned_layers(
     settings: MemberSettings,
     layout: Layout,
     plan: Plan,
-    frame: Frame,
+    frame: BendingAxes,
     laws: Sequence[SteelLaw],
     spacings: Sequence[float],
     rows_of_cores: Sequence[int],

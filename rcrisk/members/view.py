@@ -8,7 +8,7 @@ import numpy as np
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.plan import Plan
-from rcrisk.geometry.turning import Frame, centroid_of
+from rcrisk.geometry.turning import BendingAxes, centroid_of
 from rcrisk.members.settings import MemberSettings
 
 
@@ -28,7 +28,7 @@ class View(NamedTuple):
 
     layout: Layout
     plan: Plan
-    frame: Frame
+    frame: BendingAxes
 
     @staticmethod
     def of(settings: MemberSettings, layout: Layout, flange_width: float = math.inf) -> "View":
@@ -40,7 +40,7 @@ class View(NamedTuple):
         except KeyProblem as problem:
             raise KeyProblem(f"section.{problem.key}", str(problem)) from None
         whole = shape.plan(layout) if shape.flange else plan
-        return View(layout, plan, Frame.of(plan, settings.load.direction, centroid_of(whole)))
+        return View(layout, plan, BendingAxes.of(plan, settings.load.direction, centroid_of(whole)))
 
     def on_its_side(self) -> "View":
         """Of a rectangle: measured from its moving centre, as a circle is, and with no rings."""
@@ -48,7 +48,7 @@ class View(NamedTuple):
         centre = corners.mean(0)
         bars = [bar._replace(place=bar.place - centre) for bar in self.plan.bars]
         plan = self.plan._replace(rings=[], cores=[], bars=bars, radius=corners[-1, 0])
-        return View(self.layout, plan, Frame.of(plan, self.frame.angle, zero))
+        return View(self.layout, plan, BendingAxes.of(plan, self.frame.angle, zero))
 
     def at(self, angle: float) -> "View":
-        return self._replace(frame=Frame.of(self.plan, angle, self.frame.centre))
+        return self._replace(frame=BendingAxes.of(self.plan, angle, self.frame.centre))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from rcrisk.probability.listed import Listed
-from rcrisk.probability.streaming import Sampled
+from rcrisk.probability.listed import ListedSamples
+from rcrisk.probability.streaming import StreamedSamples
 
 TAIL = 0.025  # the probability outside each end of an interval
 # The central 95 % and 90 % of a normal distribution lie within so many standard deviations.
@@ -44,7 +44,7 @@ def replicate_variance(sums: np.ndarray, sizes: np.ndarray) -> float:
     return float(deviations @ deviations * replicates / (replicates - 1) / float(sizes.sum()) ** 2)
 
 
-def mean_error(sampled: Sampled | Listed, independent: bool) -> float | None:
+def mean_error(sampled: StreamedSamples | ListedSamples, independent: bool) -> float | None:
     """Return the standard error of the samples' mean, or None if there are fewer than two."""
     if sampled.count < 2:
         return None
@@ -103,7 +103,7 @@ def proportion(
 
 
 def quantile(
-    sampled: Sampled | Listed, level: float, independent: bool, unknown: int = 0
+    sampled: StreamedSamples | ListedSamples, level: float, independent: bool, unknown: int = 0
 ) -> Interval:
     """Return a quantile, with bounds from order statistics.
 

@@ -5,8 +5,8 @@ import numpy as np
 from rcrisk.probability.samplers import REPLICATES
 
 
-class Listed:
-    """The distribution of some samples. It offers what `streaming.Sampled` does for a stream."""
+class ListedSamples:
+    """The distribution of some samples. It offers what `streaming.StreamedSamples` does for a stream."""
 
     def __init__(self, values: np.ndarray, indices: np.ndarray) -> None:
         """`indices` are the samples' numbers in their run, which say what replicate each is of."""

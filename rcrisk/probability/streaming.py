@@ -71,7 +71,7 @@ def _bins_in_use(least: float, most: float) -> tuple[int, int]:
     return max(first - 1, 0), min(last + 2, BINS)
 
 
-class Sampled:
+class StreamedSamples:
     """The distribution that a stream has seen. Within a bin, samples count as evenly spread."""
 
     def __init__(self, stream: Stream, scale: float) -> None:

@@ -13,9 +13,9 @@ from markupsafe import Markup, escape
 from rcrisk.base.document import to_yaml
 from rcrisk.base.errors import InputError, suggest
 from rcrisk.base.language import retell, say, speaking
+from rcrisk.base.storage import Content
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Figure, Lines, PageMaker, Picture, Piece, Table, mark_letters
-from rcrisk.reporting.storage import Content
 from rcrisk.reporting.summaries.common import Json
 
 FIGURE_FORMATS = ("svg", "png")

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from rcrisk.reporting.storage import Move, unused
+from rcrisk.base.storage import Move, unused
 
 SUMMARY, DETAILS, REPORT = "summary.json", "details.json", "report.html"
 # The files that all results have, in the order in which they are cleared away. summary.json leaves

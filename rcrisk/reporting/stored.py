@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcrisk.base.errors import InputError, RunError
+from rcrisk.base.storage import Blocked, Content, Move, Stage, staging
 from rcrisk.reporting import manifest
 from rcrisk.reporting.manifest import Manifest
-from rcrisk.reporting.storage import Blocked, Content, Move, Stage, staging
 from rcrisk.reporting.summaries.common import Json
 
 FORMAT = 1

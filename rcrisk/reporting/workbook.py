@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rcrisk.reporting.storage import Content, header_of
+from rcrisk.base.storage import Content
+from rcrisk.reporting.csv_files import header_of
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from rcrisk.base.errors import RunError
-from rcrisk.reporting.storage import replace_files, why_unwritable
+from rcrisk.base.storage import replace_files, why_unwritable
 
 MAX_BYTES = 500_000_000
 _DIGEST = hashlib.sha256().digest_size

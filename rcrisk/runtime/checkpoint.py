@@ -15,7 +15,7 @@ import numpy as np
 from rcrisk.base.arrays import T
 from rcrisk.base.errors import InputError, RunError
 from rcrisk.base.language import say
-from rcrisk.reporting.storage import replace_files
+from rcrisk.base.storage import replace_files
 from rcrisk.runtime.hosts import gather
 
 NAME = "checkpoint.npz"

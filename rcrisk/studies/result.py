@@ -12,8 +12,8 @@ from rcrisk.base.document import TEXT_KEYS
 from rcrisk.base.errors import InputError, RunError
 from rcrisk.base.keys.words import one_of
 from rcrisk.base.language import messages_in
+from rcrisk.base.storage import Content
 from rcrisk.reporting import manifest
-from rcrisk.reporting.storage import Content
 from rcrisk.reporting.stored import FORMAT, UNITS, Stored, add_report, plain, read, reason_of, store
 from rcrisk.reporting.summaries.common import Details, Json, Summary
 from rcrisk.version import __version__

@@ -17,7 +17,7 @@ import rcrisk
 from rcrisk.calibration.held_out import splits
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.inputs.tables.recordings import reversals
-from rcrisk.reporting.storage import records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.studies.shared.agreement import agreement, stages
 from tests.helpers import CONFIGS, ROOT
 

@@ -11,7 +11,7 @@ import rcrisk
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.calibration.predictions import Observations
 from rcrisk.inputs.tables.specimens import read_specimens
-from rcrisk.reporting.storage import csv_text
+from rcrisk.reporting.csv_files import csv_text
 from tests.dense import Dense, stress_of
 from tests.helpers import CONFIGS, beam, built
 

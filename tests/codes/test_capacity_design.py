@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 import rcrisk
 from rcrisk.codes import biskinis
-from rcrisk.codes.capacity_rules import UNFACTORED
+from rcrisk.codes.capacity_rules import UNFACTORED, SafetyFactors
 from rcrisk.codes.design_code import EDITIONS
 from rcrisk.codes.quantities import BeamEndJoint, Web
 from rcrisk.inputs.config.loading import located
@@ -302,19 +302,25 @@ def test_biskinis_term_by_term():
 
 
 @given(
-    st.sampled_from(sorted(RULES)),
-    st.sampled_from(["beam", "column"]),
+    st.sampled_from(
+        [
+            rules
+            for edition in EDITIONS.values()
+            for rules in (edition.beam_shear, edition.column_shear)
+            if rules
+        ]
+    ),
     st.floats(20, 60),
     st.floats(0, 0.99),
     st.floats(0.05, 0.99),
 )
-def test_the_stirrups_for_a_shear_give_that_strength(code, kind, f_ck, of_concrete, share):
-    rules = RULES[code](1.5, 1.15, True)
+def test_the_stirrups_for_a_shear_give_that_strength(rules, f_ck, of_concrete, share):
+    rules = rules(SafetyFactors(1.5, 1.15, True))
     web = Web(300, 600, 550, 500, 180e3, 165e3, 2000, 0.0, f_ck, 420, 100)
     V_c = of_concrete * rules.V_c(web)
-    V_e = V_c + share * (rules.V_max(kind, web, V_c) - V_c)
-    sized = web._replace(stirrups=rules.stirrups_for(kind, web, V_c, V_e))
-    assert rules.V_r(kind, sized, V_c) == pytest.approx(V_e)
+    V_e = V_c + share * (rules.V_max(web, V_c) - V_c)
+    sized = web._replace(stirrups=rules.stirrups_for(web, V_c, V_e))
+    assert rules.V_r(sized, V_c) == pytest.approx(V_e)
 
 
 CIRCLE = {"shape": "circle", "diameter": 450, "cover": 30, "bars": "10x20", "hoops": "12/80"}

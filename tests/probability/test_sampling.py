@@ -59,7 +59,7 @@ def sampled(values):
     for table, entry in zip(stream, entries, strict=True):
         combine = {"add": np.add, "min": np.minimum, "max": np.maximum}[entry.how]
         combine.at(table, replicate if entry.row is None else (entry.row, replicate), entry.amount)
-    return streaming.Sampled(stream, 1.0)
+    return streaming.StreamedSamples(stream, 1.0)
 
 
 @pytest.mark.parametrize("dist", DISTRIBUTIONS)

@@ -12,9 +12,9 @@ from unittest.mock import Mock
 import pytest
 
 import rcrisk
+from rcrisk.base.storage import check_writable
 from rcrisk.cli.running import Output
 from rcrisk.reporting import html, terminal
-from rcrisk.reporting.storage import check_writable
 from rcrisk.runtime import cache
 from rcrisk.studies.result import rebuild_report
 from tests.helpers import CONFIGS, STORED, beam, cli

@@ -53,7 +53,7 @@ class Circle(Shape):
     size_keys = {"diameter": "diameter"}
     circular = True
     member = "column"
-    sign_column = "diameter"
+    implied_by_column = "diameter"
 
     diameter: Side = UNSET
     cover: Cover = UNSET

@@ -12,7 +12,7 @@ from rcrisk.base.keys.blocks import UNSET, Block, Cover, KeyProblem, Measured, S
 from rcrisk.base.language import label
 from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along
 from rcrisk.geometry.regions import Regions, Strip
-from rcrisk.geometry.reinforcement import Group, Groups, given_only_by
+from rcrisk.geometry.reinforcement import Group, Groups, require_amounts
 from rcrisk.geometry.shape import Drawing, Sizes
 from rcrisk.geometry.shapes.rectangle import Rectangle
 
@@ -36,7 +36,7 @@ class Slab(Block):
 
     @model_validator(mode="after")
     def _check_amounts_and_spans(self) -> Self:
-        given_only_by(self, ("top", "bottom"), ("count", "area", "spacing", "offsets"))
+        require_amounts(self, ("top", "bottom"), ("count", "area", "spacing", "offsets"))
         if self.given("span", "transverse_span"):
             self.require("span", "transverse_span", why="the effective width needs both spans")
         return self
@@ -53,7 +53,7 @@ class Tee(Rectangle):
     label = label("tee")
     needs = (*Rectangle.needs, "slab")
     parts = (*Rectangle.parts, SLAB_TOP, SLAB_BOTTOM)
-    sign_column = "slab_width"
+    implied_by_column = "slab_width"
 
     slab: Slab = UNSET
 

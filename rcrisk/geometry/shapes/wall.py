@@ -15,7 +15,7 @@ from rcrisk.base.keys.blocks import UNSET, Block, Cover, KeyProblem, Side
 from rcrisk.base.language import label
 from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along, smear_groups
 from rcrisk.geometry.regions import Regions, upside_down
-from rcrisk.geometry.reinforcement import Groups, Hoops, given_only_by
+from rcrisk.geometry.reinforcement import Groups, Hoops, require_amounts
 from rcrisk.geometry.shape import Gaps, Shape, Sizes, count_bars
 
 BOUNDARY = Part("boundary.bars", label("each boundary zone"), copies=2)
@@ -34,7 +34,7 @@ class Boundary(Block):
 
     @model_validator(mode="after")
     def _check_amounts(self) -> Self:
-        given_only_by(self, ("bars",), ("count", "area", "ratio"))
+        require_amounts(self, ("bars",), ("count", "area", "ratio"))
         return self
 
 
@@ -45,7 +45,7 @@ class Web(Block):
 
     @model_validator(mode="after")
     def _check_amounts(self) -> Self:
-        given_only_by(self, ("bars",), ("count", "area", "ratio", "spacing"))
+        require_amounts(self, ("bars",), ("count", "area", "ratio", "spacing"))
         return self
 
 
@@ -63,7 +63,7 @@ class Wall(Shape):
     bars_key = BOUNDARY.key
     hoops_key = "boundary.hoops"
     member = "wall"
-    sign_column = "boundary_length"
+    implied_by_column = "boundary_length"
     drawn_lying = True
 
     length: Side = UNSET

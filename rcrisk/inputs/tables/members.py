@@ -142,7 +142,9 @@ def _shape_name(row: Row, base: Config) -> str:
     if "section_file" in row.values:
         return default
 
-    marked_shapes = {shape.sign_column: name for name, shape in SHAPES.items() if shape.sign_column}
+    marked_shapes = {
+        shape.implied_by_column: name for name, shape in SHAPES.items() if shape.implied_by_column
+    }
     is_ruled_out = "width" in row.values and "width" not in SHAPES[default].size_keys
     for column, name in marked_shapes.items():
         if name == default and row.typed(column) in DASHES:

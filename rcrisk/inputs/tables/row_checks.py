@@ -14,7 +14,7 @@ import numpy as np
 
 from rcrisk.base.keys.notation.materials import class_strength
 from rcrisk.base.keys.notation.sizes import read_size
-from rcrisk.geometry.fit import back_to_front, crowded
+from rcrisk.geometry.fit import crowded, swapped_groups
 from rcrisk.geometry.layout import LAYERS
 from rcrisk.geometry.shape import Shape
 from rcrisk.inputs.config.loading import Config
@@ -333,7 +333,7 @@ def excessive_hardening(reading: RowReading) -> Iterator[Hit]:
 
 def swapped_count_and_diameter(reading: RowReading) -> Iterator[Hit]:
     """Find bars such as `20x4`, which are twenty of 4 mm and may be meant as four of 20 mm."""
-    for count, diameter in back_to_front(reading.section).values():
+    for count, diameter in swapped_groups(reading.section).values():
         yield Hit(figures=f"{count}x{diameter} → {diameter}x{count}?")
 
 

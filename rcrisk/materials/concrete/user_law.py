@@ -29,7 +29,7 @@ from rcrisk.materials.user_arithmetic import as_written
 CurveFunction = Callable[..., tuple[Callable[[Array], Real], Sequence[Real]]]
 MAX_BREAKS = 6
 # What a user's function can read of the concrete, besides the law's coefficients.
-GIVEN = ("f", "eps_co", "eps_spall")
+CONCRETE_ATTRIBUTES = ("f", "eps_co", "eps_spall")
 # The quintics of a stretch end at these shares of its length.
 _CUTS = (0.15, 0.5, 1.0)
 # Each quintic is compared with the law at these shares of its length.

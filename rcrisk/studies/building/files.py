@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from rcrisk.reporting.storage import Content, records_csv
+from rcrisk.base.storage import Content
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.reporting.workbook import Sheet, workbook_file
 from rcrisk.studies.building.summary import BuildingSummary, Proposal

@@ -10,6 +10,7 @@ from rcrisk.base.arrays import Real
 from rcrisk.base.document import to_yaml
 from rcrisk.base.errors import InputError
 from rcrisk.base.language import label, say
+from rcrisk.base.storage import Content
 from rcrisk.calibration import posterior
 from rcrisk.calibration.held_out import cross_validate, fitted_predictions, model_factor
 from rcrisk.calibration.likelihood import Prior, scatter_names, structure_of
@@ -21,8 +22,8 @@ from rcrisk.inputs.config.loading import Config, Source, read_config
 from rcrisk.inputs.tables.specimens import read_specimens
 from rcrisk.mechanics.drift import PUBLISHED as HINGE
 from rcrisk.members.hinge_section import drift_coefficients
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.netcdf import draws_file
-from rcrisk.reporting.storage import Content, records_csv
 from rcrisk.reporting.stored import plain
 from rcrisk.reporting.summaries.common import Skipped
 from rcrisk.reporting.summaries.measurements import (

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rcrisk.base.language import say
+from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Config, Source, load, located
 from rcrisk.materials.concrete.hysteresis import KARSAN_JIRSA
 from rcrisk.mechanics.model import padded
 from rcrisk.mechanics.tabulated import tabulate
 from rcrisk.members.cycles import cycles_of
 from rcrisk.members.member import Member
-from rcrisk.reporting.storage import Content, records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.section import ExportSummary, MemberDetails
 from rcrisk.runtime.devices import check_choice, choose_machine
 from rcrisk.runtime.machine import Machine

@@ -11,6 +11,7 @@ from typing import NoReturn
 from rcrisk.base.errors import InputError
 from rcrisk.base.keys.words import one_of
 from rcrisk.base.language import say
+from rcrisk.base.storage import Content
 from rcrisk.inputs.importing.bars_to_fill import bars_to_fill
 from rcrisk.inputs.importing.entry import Cells, Entry
 from rcrisk.inputs.importing.forces import join_forces
@@ -22,7 +23,7 @@ from rcrisk.inputs.models.model import Model
 from rcrisk.inputs.models.opening import read_model
 from rcrisk.inputs.sheets.locating import MEMBERS_SHEET, SECTIONS_SHEET
 from rcrisk.members.readings import with_owners
-from rcrisk.reporting.storage import Content, records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Details, Json, Skipped
 from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
 from rcrisk.reporting.workbook import Sheet, workbook_file

@@ -12,7 +12,7 @@ from rcrisk.limit_states.limit_state import LIMIT_STATES
 from rcrisk.mechanics.capacity import STATUSES
 from rcrisk.probability.sobol_indices import sobol_indices
 from rcrisk.probability.surface import Surface
-from rcrisk.reporting.storage import records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch

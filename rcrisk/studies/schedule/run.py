@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Source, read_config
 from rcrisk.inputs.sheets.reading import with_carried
 from rcrisk.inputs.tables.row_warnings import RowWarning, merge_row_warnings, warnings_of_row
@@ -13,7 +14,7 @@ from rcrisk.inputs.tables.schedule import Case, Schedule
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD
 from rcrisk.members.member import Member
 from rcrisk.members.readings import with_owners
-from rcrisk.reporting.storage import Content, records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Summary
 from rcrisk.reporting.summaries.schedule import ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.summaries.simulation import Record

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcrisk.geometry.turning import about_axes, level_angles
+from rcrisk.geometry.turning import about_axes, face_angles
 from rcrisk.mechanics.capacity import OK
 from rcrisk.mechanics.model import in_any_sense
 from rcrisk.members.design_contour import (
@@ -43,7 +43,7 @@ def contour(machine: Machine, member: Member) -> CurvePoints:
     """Its first and last points are the same."""
     moments = design_moments(member.settings, member.layout)
     settings, solved = member.settings, dict[float, np.ndarray]()
-    faces = level_angles(View.of(settings, member.layout).plan)
+    faces = face_angles(View.of(settings, member.layout).plan)
     more = sorted({*contour_angles(moments), *faces, settings.load.direction})
     while more:
         solved |= zip(more, _nominal_moments(machine, member, more), strict=True)

@@ -7,12 +7,13 @@ import numpy as np
 
 from rcrisk.base.errors import InputError
 from rcrisk.base.language import label, say
+from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Config, Source, load, located
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import OK
 from rcrisk.mechanics.model import in_any_sense
 from rcrisk.members.member import Member
-from rcrisk.reporting.storage import Content, csv_text
+from rcrisk.reporting.csv_files import csv_text
 from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.section import Nominal, SectionDetails, SectionSummary
 from rcrisk.runtime.devices import choose_machine

@@ -12,8 +12,8 @@ from rcrisk.mechanics.cyclic.path import NO_LIMIT, CyclicProblem
 from rcrisk.members.cycles import Cycles, cycles_of, reversals_of
 from rcrisk.members.member import Member
 from rcrisk.probability import intervals
-from rcrisk.probability.listed import Listed
-from rcrisk.reporting.storage import csv_text
+from rcrisk.probability.listed import ListedSamples
+from rcrisk.reporting.csv_files import csv_text
 from rcrisk.reporting.summaries.hinges import Cyclic, CyclicDetails, Passed
 from rcrisk.reporting.summaries.simulation import CyclicStatistics, Exceedance, SafeFactor
 from rcrisk.runtime.machine import Machine
@@ -147,7 +147,7 @@ def drawn_cycles(machine: Machine, cycles: Cycles, materials: bool) -> tuple[Cyc
 
 class SampledCycles(NamedTuple):
     findings: CyclicStatistics
-    lists: dict[str, Listed]
+    lists: dict[str, ListedSamples]
     columns: dict[str, np.ndarray]  # for every draw, with NaN where it has none
     warnings: list[str]
 
@@ -187,13 +187,13 @@ def sampled_cycles(
     ratio, reverse = lists.get("overstrength"), lists.get("overstrength_reverse")
     unsolved, first, real = int((~ok).sum()), len(moments), status != INVALID_INPUT
 
-    def exceedance(own: Listed | None) -> Exceedance | None:
+    def exceedance(own: ListedSamples | None) -> Exceedance | None:
         if not (own and member.factor):
             return None
         hits = own.above(member.factor)
         return chance_of(intervals.proportion(hits, own.sizes, kept.independent, unsolved))
 
-    def required(own: Listed | None) -> SafeFactor | None:
+    def required(own: ListedSamples | None) -> SafeFactor | None:
         target = member.settings.simulation.exceedance
         return safe_factor(own, target, kept.independent, unsolved) if own else None
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.base.language import say
+from rcrisk.base.storage import Content
 from rcrisk.codes.tbdy2018 import DAMAGE_LEVELS
 from rcrisk.mechanics.capacity import Capacity
 from rcrisk.members.cycles import Cycles
 from rcrisk.members.member import Member
-from rcrisk.reporting.storage import Content, csv_text
+from rcrisk.reporting.csv_files import csv_text
 from rcrisk.reporting.summaries.hinges import Cyclic
 from rcrisk.reporting.summaries.simulation import (
     Record,

@@ -30,7 +30,7 @@ from rcrisk.members.rotations import (
     rotations,
 )
 from rcrisk.probability import intervals
-from rcrisk.probability.listed import Listed
+from rcrisk.probability.listed import ListedSamples
 from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import Fragility, HingeStatistics, Spread
@@ -165,7 +165,7 @@ class SampledHinge(NamedTuple):
     warnings: list[str]
 
 
-def _fragility(limits: dict[str, Listed]) -> CurvePoints:
+def _fragility(limits: dict[str, ListedSamples]) -> CurvePoints:
     """The chance that a rotation is past each limit."""
     levels = [own.quantile(level) for own in limits.values() for level in _FRAGILITY_LEVELS]
     grid = np.unique(np.r_[0.0, 1e-6, levels, 1.02 * max(levels)].clip(0))

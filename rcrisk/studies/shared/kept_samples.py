@@ -6,7 +6,7 @@ import numpy as np
 
 from rcrisk.mechanics.build import completed
 from rcrisk.members.member import Member
-from rcrisk.probability.listed import Listed
+from rcrisk.probability.listed import ListedSamples
 from rcrisk.reporting.summaries.simulation import Spread
 from rcrisk.solving.batches import repeated, rows
 from rcrisk.solving.monte_carlo import Draws
@@ -31,11 +31,11 @@ class KeptSamples(NamedTuple):
         independent = member.settings.simulation.sampler == "random"
         return KeptSamples(indices, values, status[indices], len(status), independent)
 
-    def listed(self, column: np.ndarray, ok: np.ndarray) -> Listed:
+    def listed(self, column: np.ndarray, ok: np.ndarray) -> ListedSamples:
         """`column` may be that of the first samples alone."""
-        return Listed(column[ok], self.indices[: len(ok)][ok])
+        return ListedSamples(column[ok], self.indices[: len(ok)][ok])
 
-    def spread(self, listed: Listed | None) -> Spread | None:
+    def spread(self, listed: ListedSamples | None) -> Spread | None:
         return spread(listed, self.independent)
 
     def among_all(self, column: np.ndarray, ok: np.ndarray) -> np.ndarray:

@@ -11,9 +11,9 @@ from rcrisk.codes import ts708
 from rcrisk.mechanics.capacity import LIMITS, STATUSES, Capacity
 from rcrisk.members.member import Member
 from rcrisk.probability import intervals
-from rcrisk.probability.listed import Listed
+from rcrisk.probability.listed import ListedSamples
 from rcrisk.probability.samplers import make_sampler
-from rcrisk.probability.streaming import Sampled
+from rcrisk.probability.streaming import StreamedSamples
 from rcrisk.reporting.summaries.simulation import (
     Exceedance,
     Histogram,
@@ -77,7 +77,7 @@ def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Ma
     return machine.in_precision("float64"), [reason]
 
 
-def spread(sampled: Sampled | Listed | None, independent: bool) -> Spread | None:
+def spread(sampled: StreamedSamples | ListedSamples | None, independent: bool) -> Spread | None:
     if sampled is None or not sampled.count:
         return None
     return {
@@ -89,7 +89,7 @@ def spread(sampled: Sampled | Listed | None, independent: bool) -> Spread | None
     }
 
 
-def distribution(ratio: Sampled | Listed) -> Histogram:
+def distribution(ratio: StreamedSamples | ListedSamples) -> Histogram:
     low, high = ratio.quantile(0.0002), ratio.quantile(0.9998)
     margin = max(1e-3 * (abs(high) or 1) - (high - low), 0)
     edges = np.linspace(low - margin, high + margin, int(np.clip(ratio.count**0.5, 8, 70)) + 1)
@@ -108,7 +108,7 @@ def chance_of(interval: intervals.Interval) -> Exceedance:
 
 
 def safe_factor(
-    ratio: Sampled | Listed, target: float, independent: bool, unsolved: int
+    ratio: StreamedSamples | ListedSamples, target: float, independent: bool, unsolved: int
 ) -> SafeFactor:
     value, low, high = intervals.quantile(ratio, 1 - target, independent, unsolved)
     return SafeFactor(value=value, low=low, high=high, exceedance=target)
@@ -144,10 +144,10 @@ class Statistics:
         return self.problem.population.sampler.kind == "random"
 
     @cached_property
-    def overstrength(self) -> Sampled | None:
+    def overstrength(self) -> StreamedSamples | None:
         if not (self.member.M_r and self.status["ok"]):
             return None
-        return Sampled(self.tally.moment, self.problem.references.moment / self.member.M_r)
+        return StreamedSamples(self.tally.moment, self.problem.references.moment / self.member.M_r)
 
     def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:
         hits, sizes = (
@@ -180,12 +180,12 @@ class Statistics:
             "samples": sum(self.status.values()),
             "status": self.status,
             "overstrength": spread(ratio, self.independent),
-            "M_p": spread(Sampled(self.tally.moment, references.moment), self.independent),
+            "M_p": spread(StreamedSamples(self.tally.moment, references.moment), self.independent),
             "ductility": spread(
-                Sampled(self.tally.ductility, references.ductility), self.independent
+                StreamedSamples(self.tally.ductility, references.ductility), self.independent
             ),
             "usable_ductility": spread(
-                Sampled(self.tally.usable_ductility, references.ductility), self.independent
+                StreamedSamples(self.tally.usable_ductility, references.ductility), self.independent
             ),
             "code_factor": member.factor,
             "exceedance": exceedance,

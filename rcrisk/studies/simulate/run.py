@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from rcrisk.base.language import say
+from rcrisk.base.storage import Content
 from rcrisk.base.user_functions import fingerprints
 from rcrisk.inputs.config.loading import Source, load, located
 from rcrisk.mechanics.capacity import LIMITS, OK, YIELD_OUTPUTS
 from rcrisk.mechanics.model import padded
 from rcrisk.members.member import Member
 from rcrisk.reporting.netcdf import draws_file
-from rcrisk.reporting.storage import Content
 from rcrisk.reporting.stored import plain, to_json
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.reporting.summaries.section import Band

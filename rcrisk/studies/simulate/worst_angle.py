@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
-from rcrisk.geometry.turning import level_angles
+from rcrisk.geometry.turning import face_angles
 from rcrisk.inputs.config.loading import Config
 from rcrisk.members.view import View, is_round
 from rcrisk.reporting.summaries.simulation import AngleTried
@@ -52,7 +52,7 @@ def find_worst_angle(
         advice = "a slab cannot bend sideways, so a tee has no worst angle. Use a polygon."
         raise config.error("section.shape", advice)
     same_all_round = is_round(config.member.layout)
-    faces = level_angles(View.of(config.member.settings, config.member.layout).plan)
+    faces = face_angles(View.of(config.member.settings, config.member.layout).plan)
     attempt([0] if same_all_round else [*range(0, 360, _STEPS[0]), *faces])
     for wide, step in () if same_all_round else pairwise(_STEPS):
         reach = round(wide / step) - 1

@@ -4,7 +4,7 @@ import json
 
 from rcrisk.inputs.config.grid import grid_axes, grid_points
 from rcrisk.inputs.config.loading import Source, read_config
-from rcrisk.reporting.storage import records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.stored import plain
 from rcrisk.reporting.summaries.simulation import SweepDetails, SweepSummary
 from rcrisk.runtime.devices import choose_machine

@@ -13,7 +13,7 @@ from rcrisk.inputs.config.loading import Config, Source, read_config
 from rcrisk.inputs.tables.specimens import read_specimens
 from rcrisk.mechanics.capacity import OK, STATUSES
 from rcrisk.members.section_model import drawn_cages
-from rcrisk.reporting.storage import records_csv
+from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Details, Skipped
 from rcrisk.reporting.summaries.measurements import Agreement, ValidateDetails, ValidateSummary
 from rcrisk.reporting.summaries.simulation import Record

@@ -6,14 +6,12 @@ fails, those before it are undone.
 """
 
 import contextlib
-import csv
 import errno
-import io
 import os
 import shutil
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -239,39 +237,3 @@ def replace_files(folder: Path, files: Mapping[str, Content]) -> None:
         for name, content in files.items():
             stage.write(name, content)
         stage.commit()
-
-
-def _escape_formula(cell: object) -> object:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if not isinstance(cell, str):
-        return cell
-    if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")):
-        return f"'{cell}"
-    return cell
-
-
-def csv_text(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
-    """Return a table as CSV, with a byte-order mark if Excel needs one to show its letters."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    for line in (header, *lines):
-        writer.writerow([_escape_formula(cell) for cell in line])
-    text = buffer.getvalue()
-    return text if text.isascii() else f"\ufeff{text}"
-
-
-def header_of(records: Sequence[Mapping[str, object]]) -> list[str]:
-    """Return every key that any of the records has, in the order of first appearance."""
-    keys: dict[str, object] = {}
-    for record in records:
-        keys.update(record)
-    return list(keys)
-
-
-def records_csv(records: Sequence[Mapping[str, object]]) -> str:
-    """Return records as CSV, with a column for each key. A missing key leaves its cell empty."""
-    header = header_of(records)
-    lines = []
-    for record in records:
-        lines.append([record.get(key) for key in header])
-    return csv_text(header, lines)
