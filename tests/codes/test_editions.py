@@ -30,7 +30,7 @@ def test_a_section_has_the_block_the_factor_and_the_detailing_of_an_outside_edit
     force = 3 * math.pi * 10**2 * F_YD
     block_depth = force / (0.9 * 30 / 1.25 * 300)
     summary = result.summary()
-    assert summary["nominal"]["M_r"] == pytest.approx(force * (D - block_depth / 2) / 1e6)
+    assert summary["M_r"] == pytest.approx(force * (D - block_depth / 2) / 1e6)
     assert summary["code_factor"] == 1.55
     warnings = " ".join(summary["warnings"])
     assert "above the 85 mm that Example 2030 allows" in warnings
