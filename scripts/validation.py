@@ -18,12 +18,17 @@ from tests import problems, published, published_polygons, several_modes, walls 
 
 PAGE = """# Validation
 
-`scripts/validation.py` writes this page. The tests hold rcrisk to the same limits.
+`scripts/validation.py` writes this page. A test fails if a figure passes a limit that is stated here.
+The figures of the laboratory walls, and of several ways to fail, are measurements and not limits.
 
 ## Published values
 
 [The reference files](../tests/reference/README.md) name their sources. Differences are relative;
 those of OpenSees's moments are relative to M_p.
+
+A limit marked **a guard** was set just above what was found, because that source rounds its figures
+or does not give all its settings. It shows when rcrisk's answer moves, and is no proof that the
+answer is right. The other limits are the accuracy that rcrisk is meant to have.
 
 | Source | Difference in | Cases | Found | Allowed |
 |---|---|---|---|---|
@@ -150,7 +155,7 @@ def mode_rows() -> str:
 def published_rows() -> str:
     return "\n".join(
         f"| {source} | {check.what} | {check.cases} | {check.found:.3%} | "
-        f"{'reported' if check.allowed is None else format(check.allowed, '.2%')} |"
+        f"{100 * check.allowed:.3g}%{', a guard' if check.is_guard else ''} |"
         for source, compare in (published.SOURCES | published_polygons.POLYGON_SOURCES).items()
         for check in compare()
     )

@@ -1,6 +1,7 @@
 """rcrisk beside every file of reference values. The tests and the validation page both use it."""
 
 import csv
+import itertools
 import json
 from typing import NamedTuple
 
@@ -22,7 +23,13 @@ class Check(NamedTuple):
     what: str
     cases: int
     found: float
-    allowed: float | None  # None: only reported
+    allowed: float
+    # The source cannot be matched exactly, so this limit only holds the agreement that was found.
+    is_guard: bool = False
+
+
+def guards(*checks):
+    return [check._replace(is_guard=True) for check in checks]
 
 
 def table(name):
@@ -102,16 +109,45 @@ def thesis():
         ]
         for r in rows
     ]
-    wanted = [
-        ("M_p", 5e-4, np.max),
-        ("M_confined_design", 5e-4, np.max),
-        ("M_r", 0.03, np.max),
-        ("M_r", 0.002, np.median),
-    ]
+    M_r = column(ours, "M_r")
     return [
-        error(key, column(ours, key), column(rows, key), most, statistic)
-        for key, most, statistic in wanted
+        error("M_p", column(ours, "M_p"), column(rows, "M_p"), 5e-4),
+        error(
+            "M_confined_design",
+            column(ours, "M_confined_design"),
+            column(rows, "M_confined_design"),
+            5e-4,
+        ),
+        error("M_r, from TS 500 by hand", M_r, np.array(list(map(_ts500_moment, rows))), 1e-6),
+        *guards(
+            error("M_r", M_r, column(rows, "M_r"), 0.03),
+            error("M_r", M_r, column(rows, "M_r"), 0.002, np.median),
+        ),
     ]
+
+
+def _ts500_moment(row):
+    """The M_r of one of the thesis's beams, whose bars are 41 mm from each face, in closed form.
+
+    Each layer of bars is elastic or has yielded. For each guess, the balance of forces
+    0.85 f_cd b k1 c + sum(A stress) = 0 is a quadratic in the neutral axis c, and one guess fits.
+    """
+    b, h = float(row["width"]), float(row["height"])
+    f_ck, f_yd = float(row["concrete"][1:]), float(row["steel"][1:4]) / 1.15
+    depths = np.array([41, h - 41])
+    areas = (
+        float(row["tension_ratio"]) * b * depths[1] * np.array([float(row["compression_share"]), 1])
+    )
+    k1 = {16: 0.85, 30: 0.82}[f_ck]
+    block = 0.85 * f_ck / 1.5 * b * k1  # N for each mm of c
+    for guess in itertools.product((-1, 0, 1), repeat=2):
+        elastic = areas * (np.array(guess) == 0)
+        linear = 600 * elastic.sum() + f_yd * areas @ guess
+        c = max(np.roots([block, linear, -600 * elastic @ depths]))
+        forces = areas * np.clip(600 * (c - depths) / max(c, 1e-9), -f_yd, f_yd)
+        if abs(block * c + forces.sum()) < 1e-3:
+            return (block * c * (h - k1 * c) / 2 + forces @ (h / 2 - depths)) / 1e6
+    raise AssertionError(row)
 
 
 def _book_column(row):
@@ -151,7 +187,7 @@ def confinement():
         ours[:, places] = cpu().map(core, (), (models,))
     allowed = {"f_cc": 0.011, "eps_cc": 0.02, "eps_cu": 0.02}
     return [
-        error(key, own, column(rows, key), most)
+        error(key, own, column(rows, key), most)._replace(is_guard=True)
         for own, (key, most) in zip(ours, allowed.items(), strict=True)
     ]
 
@@ -160,7 +196,7 @@ def sap2000():
     rows = table("column_sap2000")
     square = table("confinement_tables")[0] | {"eps_su": 0.10}
     got = solve(_book_column(square | row) for row in rows)
-    return [
+    return guards(
         error("M_p", got.M_p, column(rows, "M_p"), 0.03),
         error("M_p", got.M_p, column(rows, "M_p"), 0.006, np.median),
         error(
@@ -170,7 +206,7 @@ def sap2000():
             0.06,
             np.median,
         ),
-    ]
+    )
 
 
 def ductility():
@@ -197,10 +233,22 @@ def ductility():
         for config in configs
     ]
     analysis = solve(configs).ductility, column(rows, "ductility_analysis")
+    # Whatever the settings, more compression steel must change the ductility the same way.
+    order = np.lexsort((column(rows, "compression_share"), column(rows, "f_ck")))
+    same_concrete = np.diff(column(rows, "f_ck")[order]) == 0
+    ours, theirs = (np.sign(np.diff(values[order]))[same_concrete] for values in analysis)
     return [
-        error("formula", formula, column(rows, "ductility_formula"), 0.01),
-        error("analysis", *analysis, None, np.median),
-        error("analysis", *analysis, None),
+        Check(
+            "trend with compression steel, share that differ",
+            len(ours),
+            np.mean(ours != theirs),
+            0.0,
+        ),
+        *guards(
+            error("formula", formula, column(rows, "ductility_formula"), 0.01),
+            error("analysis", *analysis, 0.075, np.median),
+            error("analysis", *analysis, 0.33),
+        ),
     ]
 
 
@@ -245,7 +293,9 @@ def tees():
     ratios = column(rows, "M_measured") / solve(map(_tee, rows)).M_p
     return [
         Check("measured / M_p, mean less 1", len(rows), float(ratios.mean() - 1), 0.05),
-        Check("measured / M_p, CoV", len(rows), float(ratios.std(ddof=1) / ratios.mean()), 0.14),
+        *guards(
+            Check("measured / M_p, CoV", len(rows), float(ratios.std(ddof=1) / ratios.mean()), 0.14)
+        ),
     ]
 
 

@@ -29,13 +29,16 @@ def test_links_and_config_fragments(page):
 
 
 def test_the_reference_names_every_key():
-    manual = " ".join(page.read_text("utf-8") for page in PAGES)
+    """A key counts only where the manual writes it as code, and not as a word of its prose."""
+    manual = "\n".join(page.read_text("utf-8") for page in PAGES)
+    code = " ".join(re.findall(r"```.*?```|`[^`\n]+`", manual, re.S))
+    named = set(re.findall(r"\w+", code))
     keys = {
         key
         for block in (json_schema(), *json_schema()["$defs"].values())
         for key in block.get("properties", ())
     }
-    assert sorted(key for key in keys if not re.search(rf"[`.{{ ]{key}[`:.,}}]", manual)) == []
+    assert sorted(keys - named) == []
 
 
 @pytest.mark.xdist_group("building")

@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -51,4 +53,35 @@ def test_the_main_job_once_installed(version, tmp_path):
         # As commit 66114db found it.
         assert summary["exceedance"]["probability"] == pytest.approx(0.937142, abs=1e-5)
         assert (folder / "results" / "beam" / "report.html").read_text("utf-8").count("<svg") == 7
+    shutil.rmtree(tmp_path / "venv")
+
+
+def lowest_versions():
+    """Each dependency, pinned to the least version that pyproject.toml allows."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    bounds = (re.match(r"([\w.-]+)>=([\d.]+)", line) for line in project["dependencies"])
+    return [f"{bound[1]}=={bound[2]}" for bound in bounds if bound]
+
+
+@pytest.mark.slow
+def test_the_main_job_on_the_lowest_versions(tmp_path):
+    run(interpreter("3.11"), "-m", "venv", tmp_path / "venv")
+    pip, rcrisk = (tmp_path / "venv" / PROGRAMS / name for name in ("pip", "rcrisk"))
+    run(pip, "install", "--no-compile", ROOT, *lowest_versions())
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "XDG_CACHE_HOME": str(tmp_path)}
+    away = {"cwd": tmp_path, "env": environment}
+
+    config = ROOT / "configs" / "s420.yaml"
+    summary = json.loads(run(rcrisk, "simulate", config, "--json", **away))
+    assert (summary["engine"], summary["warnings"]) == ("native", [])
+    assert summary["exceedance"]["probability"] == pytest.approx(0.937142, abs=1e-5)
+    assert (tmp_path / "results" / "s420" / "report.html").read_text("utf-8").count("<svg") == 7
+
+    # These reach the libraries that the main job does not: tables, workbooks and the help.
+    table, shared = (ROOT / "configs" / name for name in ("members.csv", "schedule.yaml"))
+    run(rcrisk, "schedule", table, "--config", shared, "--check", "--out", "read", **away)
+    assert list((tmp_path / "read").glob("*.xlsx"))
+    assert "simulate" in run(rcrisk, "--help", **away)
+    refused = subprocess.run([rcrisk, "simulate"], capture_output=True, text=True, **away)
+    assert refused.returncode == 2 and "Traceback" not in refused.stderr
     shutil.rmtree(tmp_path / "venv")

@@ -6,7 +6,7 @@ from rcrisk.probability.samplers import REPLICATES
 
 
 class ListedSamples:
-    """The distribution of some samples. It offers what `streaming.StreamedSamples` does for a stream."""
+    """The distribution of some samples. It offers what `StreamedSamples` does for a stream."""
 
     def __init__(self, values: np.ndarray, indices: np.ndarray) -> None:
         """`indices` are the samples' numbers in their run, which say what replicate each is of."""

@@ -13,7 +13,7 @@ from rcrisk.frame.spans import Span
 from tests.building.frames import checks, portal, run
 from tests.helpers import beam
 
-ANCHORAGE = 340.0  # kNm, about the mean M_p of the beam in hogging
+ANCHORAGE = 400.0  # kNm, about the mean M_p of the beam in hogging
 
 
 class AnchorageCheck(NamedTuple):

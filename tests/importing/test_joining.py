@@ -323,3 +323,28 @@ def test_a_dead_load_that_gravity_leaves_out_is_named(tmp_path):
     )
     assert "leaves them out: SDL." in repr(rcrisk.import_model(model, forces=table, gravity="W"))
     assert "leaves them" not in repr(rcrisk.import_model(model, forces=table, gravity=["W", "SDL"]))
+
+
+def test_two_force_tables_that_name_a_member_in_two_ways_both_count(tmp_path):
+    by_column = written(tmp_path, "Story,Column,Load,P (kN)\n1,C1,A,-2000", name="a.csv")
+    by_frame = written(tmp_path, "Story,Frame,Load,P (kN)\n1,C1,B,-100", name="b.csv")
+    summary = rcrisk.import_model(saved(tmp_path), forces=[by_column, by_frame]).summary()
+    rows = [row for row in summary["members"] if (row["name"], row["storey"]) == ("C1", "1")]
+    assert {row["case"]: row["axial"] for row in rows} == {"A": 2000, "B": 100}
+    assert summary["forces"]["members"] == 1
+
+
+def test_a_wall_gets_no_design_forces_from_an_earthquake_without_gravity(tmp_path):
+    text = "Story,Pier,Load,P (kN),V2 (kN),M3 (kNm)\n-1,P1,EX,50,300,2000\n-1,P1,G,-900,20,100"
+    forces = written(tmp_path, text, name="f.csv")
+    alone = rcrisk.import_model(saved(tmp_path), forces=forces, earthquake=["EX"])
+    has(by_name(alone)["P1", "-1"], V_E=300, V_d=None, M_d=None)
+    both = rcrisk.import_model(saved(tmp_path), forces=forces, earthquake=["EX"], gravity=["G"])
+    has(by_name(both)["P1", "-1"], V_E=300, V_d=320, M_d=1900)
+
+
+def test_a_beam_that_stands_upright_is_left_out_by_name(tmp_path):
+    model = saved(tmp_path, ETABS.replace('"B2"  BEAM  "1"  "3"  0', '"B2"  BEAM  "1"  "1"  1'))
+    result = rcrisk.import_model(model)
+    assert ("B2", "1") not in by_name(result)
+    assert "stands upright" in str(result.summary())

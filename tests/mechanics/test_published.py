@@ -8,7 +8,7 @@ from tests.published_polygons import POLYGON_SOURCES, polygon_cases
 def test_agrees_with_the_reference_values(source):
     checks = SOURCES[source]()
     assert checks
-    assert [c for c in checks if c.allowed is not None and not abs(c.found) <= c.allowed] == []
+    assert [c for c in checks if not abs(c.found) <= c.allowed] == []
 
 
 @pytest.mark.parametrize("every", [10, pytest.param(1, marks=pytest.mark.slow)])

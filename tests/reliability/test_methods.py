@@ -123,7 +123,7 @@ def test_correlated_inputs_share_one_sobol_index():
 @pytest.mark.parametrize("method", SAMPLING)
 @pytest.mark.slow
 def test_intervals_cover_the_truth(method):
-    assert coverage(method, 40) >= 0.85
+    assert 0.90 <= coverage(method, 200) <= 0.99
 
 
 def _openturns(ot, function, variables, correlation):

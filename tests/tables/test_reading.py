@@ -9,10 +9,12 @@ import pytest
 from scipy import stats
 
 import rcrisk
+from rcrisk.inputs.config.loading import read_config
 from rcrisk.inputs.sheets import columns
 from rcrisk.inputs.sheets.reading import read_table, refuse
 from rcrisk.inputs.tables.member_table import member_config
 from rcrisk.inputs.tables.members import row_config
+from rcrisk.inputs.tables.schedule import Schedule
 from tests.helpers import BEAM, beam
 
 CLEAN = """\
@@ -200,3 +202,18 @@ def test_fit_warns_and_drops_nothing(tmp_path):
     assert any("only 8 results" in warning for warning in summary["warnings"])
     with pytest.raises(rcrisk.InputError, match=r"row 3, column A \(f_c\): 'n/a' is not a number"):
         rcrisk.fit(written(tmp_path, "f_c\n30\nn/a\n31\n"))
+
+
+def test_a_dash_for_hoops_takes_away_those_of_the_config(tmp_path):
+    table = written(
+        tmp_path, "name,width,height,top_bars,bottom_bars,hoops\nB1,300,600,3x16,3x16,-"
+    )
+    config = {"section": {"cover": 25, "hoops": "8/100"}, "concrete": "C30", "steel": "S420"}
+    (hinge,) = Schedule(table, read_config(config), None).hinges
+    assert hinge.config.member.settings.section.hoops is None
+
+
+def test_a_tee_with_a_total_of_bars_and_no_slab_gets_a_message():
+    section = {"shape": "tee", "width": 300, "height": 600, "cover": 25, "bars": {"total": "8x16"}}
+    with pytest.raises(rcrisk.InputError, match="Give top and bottom"):
+        rcrisk.load({"section": section, "concrete": "C30", "steel": "S420"})

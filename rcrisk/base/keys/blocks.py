@@ -1,5 +1,6 @@
 """The building blocks of a config: mappings of keys, and the values that keys take."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Annotated, Any
@@ -112,6 +113,8 @@ class Block(BaseModel):
             if f"{name}_" in getattr(value, "__dict__", ()):
                 name = f"{name}_"
             value = getattr(value, name, None)
+            if inspect.ismethod(value):  # this block has the method, and no such field
+                return None
         return value
 
     def given(self, *names: str) -> list[str]:

@@ -258,7 +258,7 @@ def with_total_spread(document: Document, section: Shape, member: str | None) ->
     if section.circular:
         changes.append(Change("section.bars.ring", get(document.data, key), place))
         return with_changes(document, changes)
-    if member == "beam" or section.flange:
+    if member == "beam" or section.has_flange():
         raise document.error(
             key, "does not say which bars of a beam lie on top. Give top and bottom."
         )

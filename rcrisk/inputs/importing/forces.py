@@ -175,15 +175,20 @@ def join_forces(
     cases = LoadCases(forces.rows, model, named)
 
     members = _LoadableMembers(entries)
-    joined, unjoined, combinations = [], [], []
+    unjoined = []
+    # Two tables may name one member in two ways, such as with its storey and without.
+    rows_of: dict[Entry, list[ForceRow]] = defaultdict(list)
     for key, rows in _rows_by_member(forces.rows, cases).items():
         matches = members.matching(key)
         if len(matches) == 1:
-            combinations += _load_member(matches[0], rows, cases)
-            joined += matches
+            rows_of[matches[0]] += rows
         else:
             name = ", ".join(part for part in (rows[0].member, rows[0].storey) if part)
             unjoined.append(Skipped(name=name, reason=members.reason_unjoined(key)))
+    combinations = []
+    for entry, rows in rows_of.items():
+        combinations += _load_member(entry, rows, cases)
+    joined = list(rows_of)
 
     _warn_of_axial_loads(forces, joined, cases, combinations)
     warnings = forces.warnings + shear_warnings(entries, model, named)

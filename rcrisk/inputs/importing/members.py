@@ -103,6 +103,8 @@ def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> E
     """Returns a beam's or a column's entry without its place, or raises NotImportedError."""
     if member.start == member.end:
         raise NotImportedError(say("Both its ends are in one place."))
+    if member.kind == "beam" and not leans(member):
+        raise NotImportedError(say("It is drawn as a beam, but stands upright as a column does."))
     entry = sections.entry(model.sections.get(member.section), member.kind, member.material)
     if member.kind == "brace":
         raise NotImportedError(say("It is a brace, or slopes as one does."))
@@ -133,6 +135,8 @@ def _line_entries(
             imported[entry] = member
             depth = entry.cells.get("height") or entry.cells["diameter"]
             size = SectionSize(depth=depth, width=entry.cells.get("width"))
+        if member.kind == "beam" and not leans(member):  # it holds others as a column would
+            member = _from_its_foot(member._replace(kind="column"))
         if member.start != member.end:
             sized_members.append(SizedMember(member=member, size=size))
 

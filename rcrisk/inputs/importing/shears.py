@@ -81,8 +81,7 @@ def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
         cells["gravity_shear"] = sum(peak.shear for peak in gravity)
     if earthquakes:
         cells["V_E"] = max(peak.shear for peak in earthquakes)
-        # Where no gravity is named, it is an empty list and counts as 0.
-        if kind == "wall" and gravity is not None and cells["V_E"] > 0:
+        if kind == "wall" and gravity and cells["V_E"] > 0:
             cells |= _wall_design_forces(gravity, earthquakes)
     return {column: round(value, 1) for column, value in cells.items()}
 
