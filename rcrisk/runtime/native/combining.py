@@ -1,6 +1,7 @@
-"""The primitives that combine an array's elements along its axes: totals, extremes and products.
+"""The rules for the primitives that combine an array's elements: totals, extremes and products.
 
-A rule takes the builder, the abstract value of its result, its operands and its parameters.
+A rule takes the same arguments as those in `structure`. An `operation` is the name of the rule in
+`scalars` that combines two numbers, such as "add".
 """
 
 from collections.abc import Callable, Sequence
@@ -27,11 +28,13 @@ from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
 
 def _merged(kept: Place, reduced: Place, axes: Sequence[int]) -> Place:
     """Return the place that has the indices `reduced` on `axes`, and `kept` on the other axes."""
-    own, others = dict(zip(axes, reduced, strict=True)), iter(kept)
-    return tuple(own[i] if i in own else next(others) for i in range(len(kept) + len(axes)))
+    place = list(kept)
+    for axis, index in sorted(zip(axes, reduced, strict=True)):
+        place.insert(axis, index)
+    return tuple(place)
 
 
-def _neutral(b: Builder, operation: str, dtype: np.dtype) -> Value:
+def _neutral(builder: Builder, operation: str, dtype: np.dtype) -> Value:
     """Return the number that the operation can combine with any other without changing it."""
     number: Any
     if operation in ("max", "min"):
@@ -46,81 +49,104 @@ def _neutral(b: Builder, operation: str, dtype: np.dtype) -> Value:
         number = ~dtype.type(0)
     elif operation == "mul":
         number = 1
+    elif dtype.kind == "f":
+        number = -0.0  # adding 0.0 would turn -0.0 into 0.0
     else:
-        number = -0.0 if dtype.kind == "f" else 0
-    return b.constant(number, dtype)
+        number = 0
+    return builder.constant(number, dtype)
 
 
 def _reduce(
-    operation: str, b: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
+    operation: str, builder: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
 ) -> Array:
+    """Return the elements of x combined along `axes`, as `sum` or `max` gives them."""
+    lengths = tuple(x.shape[axis] for axis in axes)
+
     def total(kept: Place) -> Value:
         def step(place: Place, state: list[Value]) -> list[Value]:
-            return [scalars.RULES[operation](b, state[0], x.at(_merged(kept, place, axes)))]
+            element = x.at(_merged(kept, place, axes))
+            return [scalars.RULES[operation](builder, state[0], element)]
 
-        start = _neutral(b, operation, x.dtype)
-        return fold(b, tuple(x.shape[axis] for axis in axes), [start], step)[0]
+        start = _neutral(builder, operation, x.dtype)
+        (result,) = fold(builder, lengths, [start], step)
+        return result
 
-    return tabulate(b, out.shape, out.dtype, total)
+    return tabulate(builder, out.shape, out.dtype, total)
 
 
 def _running(
-    operation: str, b: Builder, out: ShapedArray, x: Array, axis: int, reverse: bool
+    operation: str, builder: Builder, out: ShapedArray, x: Array, axis: int, reverse: bool
 ) -> Array:
     """Return the running totals along an axis, from its far end if `reverse` is true."""
     if reverse:
         flipped = partial(np.flip, axis=axis)
-        totals = _running(operation, b, out, rearranged(x, flipped), axis, reverse=False)
+        totals = _running(operation, builder, out, rearranged(x, flipped), axis, reverse=False)
         return rearranged(totals, flipped)
 
     def write_totals(put: Callable[[Place, Value], None]) -> None:
+        """Compute each running total, and hand it to `put` with its place."""
+
         def along_one_line(kept: Place, _: list[Value]) -> None:
             def step(index: Place, state: list[Value]) -> list[Value]:
                 place = _merged(kept, index, [axis])
-                total = scalars.RULES[operation](b, state[0], x.at(place))
+                total = scalars.RULES[operation](builder, state[0], x.at(place))
                 put(place, total)
                 return [total]
 
-            fold(b, (x.shape[axis],), [_neutral(b, operation, x.dtype)], step)
+            fold(builder, (x.shape[axis],), [_neutral(builder, operation, x.dtype)], step)
 
-        fold(b, x.shape[:axis] + x.shape[axis + 1 :], [], along_one_line)
+        fold(builder, x.shape[:axis] + x.shape[axis + 1 :], [], along_one_line)
 
     if is_small(out.shape):
         values: Any = np.empty(out.shape, object)
         write_totals(values.__setitem__)
-        return Registers(b, values, out.dtype)
-    memory = allocate(b, out.shape, out.dtype)
+        return Registers(builder, values, out.dtype)
+    memory = allocate(builder, out.shape, out.dtype)
     write_totals(memory.put)
     return memory
 
 
 def _index_of_extreme(
-    beats: str, b: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
+    beats: str, builder: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
 ) -> Array:
     """Return the index of the first element that none `beats`, or else of the first NaN."""
-    (axis,), rule = axes, scalars.RULES
+    (axis,) = axes
 
     def search(kept: Place) -> Value:
         def step(index: Place, state: list[Value]) -> list[Value]:
             best, best_index = state
             candidate = x.at(_merged(kept, index, axes))
-            wins = rule[beats](b, candidate, best)
+            wins = scalars.compare(beats, builder, candidate, best)
             if x.dtype.kind == "f":
-                first_nan = b.both(rule["ne"](b, candidate, candidate), rule["eq"](b, best, best))
-                wins = rule["or"](b, wins, first_nan)
-            position = scalars.convert(b, index_value(b, index[0]), out.dtype)
-            return [b.select(wins, candidate, best), b.select(wins, position, best_index)]
+                is_nan = scalars.is_nan(builder, candidate)
+                no_nan_before = scalars.compare("eq", builder, best, best)
+                wins = scalars.RULES["or"](builder, wins, builder.both(is_nan, no_nan_before))
+            position = scalars.convert(builder, index_value(builder, index[0]), out.dtype)
+            return [
+                builder.select(wins, candidate, best),
+                builder.select(wins, position, best_index),
+            ]
 
-        start = [x.at(_merged(kept, (0,), axes)), b.constant(0, out.dtype)]
-        return fold(b, (x.shape[axis],), start, step)[1]
+        start = [x.at(_merged(kept, (0,), axes)), builder.constant(0, out.dtype)]
+        _, best_index = fold(builder, (x.shape[axis],), start, step)
+        return best_index
 
-    return tabulate(b, out.shape, out.dtype, search)
+    return tabulate(builder, out.shape, out.dtype, search)
 
 
 def _dot_general(
-    b: Builder, out: ShapedArray, left: Array, right: Array, dimension_numbers: Any, **_: object
+    builder: Builder,
+    out: ShapedArray,
+    left: Array,
+    right: Array,
+    dimension_numbers: Any,
+    **_: object,
 ) -> Array:
-    """Return sums of products. The result has the batch axes, then the left's, then the right's."""
+    """Return sums of products, as in a product of matrices.
+
+    Each operand has axes that are summed over, batch axes that both have in common, and free axes.
+    The result has the batch axes, then the left's free axes, and then the right's.
+    """
     if out.dtype == BOOL:
         raise Unsupported("the primitive 'dot_general' on booleans")
     (left_summed, right_summed), (left_batch, right_batch) = dimension_numbers
@@ -128,22 +154,25 @@ def _dot_general(
 
     def element(place: Place) -> Value:
         batch = place[: len(left_batch)]
-        left_free, right_free = place[len(left_batch) : left_ends], place[left_ends:]
+        left_free = place[len(left_batch) : left_ends]
+        right_free = place[left_ends:]
 
         def step(summed: Place, state: list[Value]) -> list[Value]:
             first = left.at(_merged(left_free, batch + summed, [*left_batch, *left_summed]))
             second = right.at(_merged(right_free, batch + summed, [*right_batch, *right_summed]))
-            product = scalars.multiply(
-                b, scalars.convert(b, first, out.dtype), scalars.convert(b, second, out.dtype)
-            )
-            return [scalars.add(b, state[0], product)]
+            first = scalars.convert(builder, first, out.dtype)
+            second = scalars.convert(builder, second, out.dtype)
+            product = scalars.multiply(builder, first, second)
+            return [scalars.add(builder, state[0], product)]
 
         lengths = tuple(left.shape[axis] for axis in left_summed)
-        return fold(b, lengths, [b.constant(0, out.dtype)], step)[0]
+        (total,) = fold(builder, lengths, [builder.constant(0, out.dtype)], step)
+        return total
 
-    return tabulate(b, out.shape, out.dtype, element)
+    return tabulate(builder, out.shape, out.dtype, element)
 
 
+# By the name of the primitive.
 RULES: dict[str, Callable[..., Array]] = {
     "reduce_sum": partial(_reduce, "add"),
     "reduce_prod": partial(_reduce, "mul"),

@@ -1,4 +1,4 @@
-"""A compiled function of one sample, called on NumPy arrays."""
+"""Compiling a function of one sample for a CPU, and calling it on NumPy arrays."""
 
 import ctypes
 from collections.abc import Callable, Sequence
@@ -6,50 +6,77 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rcrisk.base.arrays import TABLE_COLUMNS, entries_of
+from rcrisk.base.arrays import TABLE_COLUMNS, Entry, entries_of
 from rcrisk.runtime.native import driver, llvm
 from rcrisk.runtime.native.tracing import Interface, Traced
 
+# The C type of `run(ports, start, stop, scratch)`, which `driver` describes.
 _RUN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
-# Works on the samples from a start up to a stop. Any thread may call it, and it frees the GIL.
+# Works on the samples from a start up to a stop. Any thread may call it, and others run meanwhile,
+# since it lets go of Python's global interpreter lock.
 Work = Callable[[int, int], None]
-_Port = tuple[np.ndarray, int]
 # Every kernel's number of lanes divides this.
 BLOCK = 32
 
 
-def _diverges(jaxpr: Any) -> bool:
-    """Whether lanes can have to wait for each other."""
-    inner = (x for e in jaxpr.eqns for x in e.params.values() if hasattr(x, "eqns"))
-    own = any(equation.primitive.name in ("while", "cond") for equation in jaxpr.eqns)
-    return own or any(map(_diverges, inner))
+class _Port(NamedTuple):
+    """An array as a kernel is given it."""
+
+    array: np.ndarray
+    stride: int  # bytes from one sample to the next; or for a table, its number of rows
+
+
+def _has_branches(jaxpr: Any) -> bool:
+    """Return whether lanes can go different ways, and so have to wait for each other."""
+    for equation in jaxpr.eqns:
+        if equation.primitive.name in ("while", "cond"):
+            return True
+        for parameter in equation.params.values():
+            if hasattr(parameter, "eqns") and _has_branches(parameter):
+                return True
+    return False
 
 
 def lanes_of(traced: Traced, target: llvm.Target) -> int:
-    """Enough to fill a register with the function's commonest float.
+    """Return enough lanes to fill a vector register with the function's commonest float.
 
     Two registers keep the processor busier, which pays unless lanes wait for each other.
     """
-    sizes = [x.dtype.itemsize for x in traced.inputs + traced.outputs if x.dtype.kind == "f"] or [8]
-    lanes = target.vector_bytes // max((8, 4), key=sizes.count)
-    return lanes if _diverges(traced.jaxpr) else 2 * lanes
+    leaves = traced.inputs + traced.outputs
+    sizes = [leaf.dtype.itemsize for leaf in leaves if leaf.dtype.kind == "f"]
+    float_bytes = 4 if sizes.count(4) > sizes.count(8) else 8
+    lanes = target.vector_bytes // float_bytes
+    return lanes if _has_branches(traced.jaxpr) else 2 * lanes
 
 
-def _column(leaf: np.ndarray, count: int) -> _Port:
-    """With each sample's own elements side by side; and the bytes from one sample to the next."""
-    if len(leaf) not in (1, count):
-        raise ValueError(f"a column has {len(leaf)} rows for {count} samples")
-    if len(leaf) == 1 or leaf.strides[0] == 0:
-        return np.ascontiguousarray(leaf[:1]), 0
-    leaf = leaf if leaf.ndim == 1 or leaf[:1].flags.c_contiguous else leaf.copy()
-    return leaf, leaf.strides[0]
+def _column_port(column: np.ndarray, count: int) -> _Port:
+    """Return the port of an input with a row for each of `count` samples, or one row for all.
+
+    A kernel needs the elements of each row side by side, so the array is copied if they are not.
+    """
+    if len(column) not in (1, count):
+        raise ValueError(f"a column has {len(column)} rows for {count} samples")
+    if len(column) == 1 or column.strides[0] == 0:
+        return _Port(np.ascontiguousarray(column[:1]), stride=0)
+    if column.ndim != 1 and not column[:1].flags.c_contiguous:
+        column = column.copy()
+    return _Port(column, stride=column.strides[0])
+
+
+def _can_take(table: np.ndarray, entry: Entry) -> bool:
+    """Return whether a table has the size, the type and the layout that a kernel will write."""
+    if entry.row is None:
+        fits = table.size == entry.amount.size * TABLE_COLUMNS
+    else:
+        fits = entry.row.dtype == np.int32 and entry.row.shape == () and entry.amount.shape == ()
+    return fits and entry.amount.dtype == table.dtype and table.flags.carray
 
 
 class MachineCode(NamedTuple):
     """A function of one sample, compiled for a processor."""
 
     interface: Interface
-    code: bytes  # an object file
+    code: bytes  # an object file: machine code that is not yet loaded into a process
     scratch_bytes: int
 
 
@@ -59,25 +86,41 @@ def machine_code(
     target: llvm.Target | None = None,
     lanes: int | None = None,
 ) -> MachineCode:
-    """Compile a traced function. `accumulates` is as for `driver.module`."""
+    """Compile a traced function, by default for this processor.
+
+    `accumulates` is as for `driver.module`.
+    """
     target = target or llvm.host()
-    text, scratch_bytes = driver.module(traced, lanes or lanes_of(traced, target), accumulates)
-    return MachineCode(traced.interface, llvm.object_code(text, target), scratch_bytes)
+    module = driver.module(traced, lanes or lanes_of(traced, target), accumulates)
+    return MachineCode(
+        interface=traced.interface,
+        code=llvm.object_code(module.text, target),
+        scratch_bytes=module.scratch_bytes,
+    )
 
 
 class Kernel:
-    """An input that is not shared has a row for each sample, or one row for all."""
+    """Machine code that is loaded into this process.
+
+    Its methods take the leaves of the arguments for `count` samples. A leaf that is not shared has
+    a row for each sample, or one row for all. The code checks no bounds, so these methods must.
+    """
 
     def __init__(self, compiled: MachineCode) -> None:
-        self.interface, self._scratch_bytes = compiled.interface, compiled.scratch_bytes
+        self.interface = compiled.interface
+        self._scratch_bytes = compiled.scratch_bytes
         self._run = _RUN(llvm.link(compiled.code, "run"))
 
     def _work(self, leaves: Sequence[np.ndarray], count: int, outputs: list[_Port]) -> Work:
-        ports = [
-            (np.ascontiguousarray(leaf), 0) if shared else _column(leaf, count)
-            for leaf, shared in zip(leaves, self.interface.shared, strict=True)
-        ] + outputs
-        table = np.array([(array.ctypes.data, number) for array, number in ports], np.int64)
+        """Return the work of computing from these inputs into these outputs."""
+        ports = []
+        for leaf, is_shared in zip(leaves, self.interface.shared, strict=True):
+            if is_shared:
+                ports.append(_Port(np.ascontiguousarray(leaf), stride=0))
+            else:
+                ports.append(_column_port(leaf, count))
+        ports += outputs
+        port_table = np.array([(port.array.ctypes.data, port.stride) for port in ports], np.int64)
 
         # The default keeps the arrays alive for as long as anyone has their addresses.
         def work(start: int, stop: int, _held: object = ports) -> None:
@@ -85,32 +128,29 @@ class Kernel:
                 raise ValueError(f"samples {start} to {stop} are not among the {count}")
             scratch = np.empty(self._scratch_bytes, np.uint8)
             address = scratch.ctypes.data
-            self._run(table.ctypes.data, start, stop, address + -address % driver.ALIGNMENT)
+            aligned_address = address + -address % driver.ALIGNMENT
+            self._run(port_table.ctypes.data, start, stop, aligned_address)
 
         return work
 
     def mapping(self, leaves: Sequence[np.ndarray], count: int) -> tuple[Work, Any]:
-        """The work, and the pytree of results that it fills in."""
-        results = [np.empty((count, *x.shape), x.dtype) for x in self.interface.outputs]
-        work = self._work(leaves, count, [(result, result.strides[0]) for result in results])
-        return work, self.interface.unflatten(results)
+        """Return the work, and the pytree of results that it will fill in."""
+        results = [np.empty((count, *leaf.shape), leaf.dtype) for leaf in self.interface.outputs]
+        outputs = [_Port(result, stride=result.strides[0]) for result in results]
+        return self._work(leaves, count, outputs), self.interface.unflatten(results)
 
     def accumulating(
         self, leaves: Sequence[np.ndarray], count: int, tables: Sequence[np.ndarray]
     ) -> Work:
-        """The work, which changes the tables in place, and so is for one thread.
+        """Return work that enters its results into the tables, and so is for one thread only.
 
         It must start and stop at multiples of BLOCK samples.
         """
         for table, entry in zip(tables, entries_of(self.interface.results), strict=True):
-            if entry.row is None:
-                fits = table.size == entry.amount.size * TABLE_COLUMNS
-            else:
-                fits = (entry.row.dtype, entry.row.shape, entry.amount.shape) == (np.int32, (), ())
-            if not (fits and entry.amount.dtype == table.dtype and table.flags.carray):
+            if not _can_take(table, entry):
                 raise TypeError(f"a table of {table.shape} {table.dtype} cannot take {entry}")
-        ports = [(table, table.size // TABLE_COLUMNS) for table in tables]
-        work = self._work(leaves, count, ports)
+        outputs = [_Port(table, table.size // TABLE_COLUMNS) for table in tables]
+        work = self._work(leaves, count, outputs)
 
         def in_whole_blocks(start: int, stop: int) -> None:
             if start % BLOCK or stop % BLOCK:

@@ -1,4 +1,9 @@
-"""The same function as a CUDA kernel, with one sample to a thread, launched by XLA."""
+"""A function of one sample as a kernel for an NVIDIA GPU, which XLA launches.
+
+CUDA is NVIDIA's system for running code on its cards. A launch starts a grid of blocks, each of
+THREADS threads. Every thread runs the whole kernel, here on one sample. LLVM compiles the kernel to
+PTX, an assembly language that is the same for all cards, and the card's driver does the rest.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -10,7 +15,7 @@ import numpy as np
 from rcrisk.runtime import recipes
 from rcrisk.runtime.native import llvm
 from rcrisk.runtime.native.ir import Builder
-from rcrisk.runtime.native.tracing import Interface, Signature, Traced, trace, write
+from rcrisk.runtime.native.tracing import Interface, Signature, Traced, sample_bytes, trace, write
 
 THREADS = 128
 # PTX for the oldest cards that JAX supports, which the driver assembles for the card at hand.
@@ -19,34 +24,48 @@ TARGET = llvm.Target("nvptx64-nvidia-cuda", "sm_60")
 LAUNCH = "__gpu$xla.gpu.ptx"
 
 
+def _read_position(builder: Builder, name: str) -> str:
+    """Return the number of a thread's block, "ctaid", or its number within that block, "tid"."""
+    callee = f"i32 @llvm.nvvm.read.ptx.sreg.{name}.x()"
+    builder.declare(callee, f"declare {callee}")
+    number = builder.pure(f"call {callee}")
+    return builder.pure(f"zext i32 {number} to i64")
+
+
 def module(traced: Traced) -> str:
-    """The parameters point to the number of samples, to each input, and to each output."""
-    b, arrays = Builder(1), traced.inputs + traced.outputs
-    shared = [*traced.shared, *[False] * len(traced.outputs)]
+    """Return the LLVM IR of the kernel.
 
-    def special(register: str) -> str:
-        callee = f"i32 @llvm.nvvm.read.ptx.sreg.{register}.x()"
-        b.declare(callee, f"declare {callee}")
-        return b.pure(f"zext i32 {b.pure(f'call {callee}')} to i64")
+    Its parameters point to the number of samples, to each input, and to each output.
+    """
+    builder = Builder(lanes=1)
+    input_count = len(traced.inputs)
+    # The bytes from one sample to the next, in each input and then each output.
+    strides = []
+    for leaf, is_shared in zip(traced.inputs, traced.shared, strict=True):
+        strides.append(0 if is_shared else sample_bytes(leaf))
+    strides += [sample_bytes(leaf) for leaf in traced.outputs]
+    arrays = [f"%a{index}" for index in range(len(strides))]
 
-    first = b.pure(f"mul i64 {special('ctaid')}, {THREADS}")
-    sample = b.pure(f"add i64 {first}, {special('tid')}")
+    first_of_block = builder.pure(f"mul i64 {_read_position(builder, 'ctaid')}, {THREADS}")
+    sample = builder.pure(f"add i64 {first_of_block}, {_read_position(builder, 'tid')}")
 
-    def work() -> None:
-        sizes = (
-            0 if whole else x.size * x.dtype.itemsize
-            for x, whole in zip(arrays, shared, strict=True)
-        )
-        own = [b.offset(f"%a{i}", b.pure(f"mul i64 {sample}, {n}")) for i, n in enumerate(sizes)]
-        write(b, traced, own[: len(traced.inputs)], own[len(traced.inputs) :])
+    def solve_sample() -> None:
+        addresses = []
+        for array, stride in zip(arrays, strides, strict=True):
+            addresses.append(builder.item_address(array, sample, stride))
+        write(builder, traced, addresses[:input_count], addresses[input_count:])
 
-    b.when(b.pure(f"icmp slt i64 {sample}, {b.fresh('load i64, ptr %count')}"), work)
-    parameters = "".join(f", ptr noalias %a{index}" for index in range(len(arrays)))
-    scratch = f"%scratch = alloca [{b.scratch_bytes} x i8], align 8"
-    return b.function(f"ptx_kernel void @kernel(ptr %count{parameters})", preamble=scratch)
+    # The last block may have more threads than there are samples left.
+    count = builder.impure("load i64, ptr %count")
+    builder.when(builder.pure(f"icmp slt i64 {sample}, {count}"), solve_sample)
+    parameters = "".join(f", ptr noalias {array}" for array in arrays)
+    # `alloca` gives each thread scratch memory of its own.
+    scratch = f"%scratch = alloca [{builder.scratch_bytes} x i8], align 8"
+    return builder.function(f"ptx_kernel void @kernel(ptr %count{parameters})", preamble=scratch)
 
 
 def ptx(traced: Traced) -> str:
+    """Return the kernel compiled to PTX."""
     return llvm.assembly(module(traced), TARGET)
 
 
@@ -59,34 +78,55 @@ class CudaKernel(NamedTuple):
 
 @cache
 def kernel_of(function: Callable, signature: Signature) -> CudaKernel:
+    """Return the kernel of a function for such arguments, from the cache if it is there."""
+
     def compile_now() -> CudaKernel:
         traced = trace(function, signature)
-        return CudaKernel(traced.interface, ptx(traced))
+        return CudaKernel(interface=traced.interface, ptx=ptx(traced))
 
     with jax.enable_x64(True):
         return recipes.compiled_once((function, signature, TARGET), compile_now)
 
 
+def _escaped(text: str) -> str:
+    """Return text as XLA reads it between quotes: all but letters and digits in hexadecimal."""
+    return "".join(letter if letter.isalnum() else f"\\{ord(letter):02X}" for letter in text)
+
+
+def _launch_settings(escaped_ptx: str, interface: Interface, count: int) -> str:
+    """Return the text that tells XLA what to launch for `count` samples, and on what grid."""
+    sizes = {
+        "grid_x": (count + THREADS - 1) // THREADS,
+        "grid_y": 1,
+        "grid_z": 1,
+        "block_x": THREADS,
+        "block_y": 1,
+        "block_z": 1,
+        "shared_mem_bytes": 0,
+    }
+    # Among the kernel's parameters, the outputs follow the count and the inputs.
+    first_output = 1 + len(interface.shared)
+    output_places = range(first_output, first_output + len(interface.outputs))
+    output_indices = ", ".join(f"{place} : i32" for place in output_places)
+
+    settings = [f'name = "kernel", kernel_type = "ptx", kernel_data = "{escaped_ptx}"']
+    settings += [f"{key} = {number} : i32" for key, number in sizes.items()]
+    settings.append(f"output_indices = [{output_indices}]")
+    return "{" + ", ".join(settings) + "}"
+
+
 def embedded(kernel: CudaKernel) -> Callable[[Sequence[Any], int], Any]:
-    """A traceable function of the input leaves and the number of samples."""
-    escaped = "".join(c if c.isalnum() else f"\\{ord(c):02X}" for c in kernel.ptx)
-    outputs, first_output = kernel.interface.outputs, 1 + len(kernel.interface.shared)
-    places = range(first_output, first_output + len(outputs))
+    """Return a function that JAX can trace, of the input leaves and the number of samples."""
+    escaped_ptx = _escaped(kernel.ptx)
+    interface = kernel.interface
 
     def call(leaves: Sequence[object], count: int) -> Any:
-        sizes = {"grid_x": -(-count // THREADS), "grid_y": 1, "grid_z": 1}
-        sizes |= {"block_x": THREADS, "block_y": 1, "block_z": 1, "shared_mem_bytes": 0}
-        settings = [
-            f'name = "kernel", kernel_type = "ptx", kernel_data = "{escaped}"',
-            *(f"{key} = {number} : i32" for key, number in sizes.items()),
-            f"output_indices = [{', '.join(f'{place} : i32' for place in places)}]",
-        ]
         launch = jax.ffi.ffi_call(
             LAUNCH,
-            [jax.ShapeDtypeStruct((count, *x.shape), x.dtype) for x in outputs],
+            [jax.ShapeDtypeStruct((count, *leaf.shape), leaf.dtype) for leaf in interface.outputs],
             custom_call_api_version=2,
-            legacy_backend_config=f"{{{', '.join(settings)}}}",
+            legacy_backend_config=_launch_settings(escaped_ptx, interface, count),
         )
-        return kernel.interface.unflatten(launch(np.array([count], np.int64), *leaves))
+        return interface.unflatten(launch(np.array([count], np.int64), *leaves))
 
     return call

@@ -1,8 +1,19 @@
 """The LLVM module of a CPU kernel: the function itself, and the loop that feeds it samples.
 
-`run(ports, start, stop, scratch)` works on the samples from `start` up to `stop`. `ports` has two
-int64 for each input and then each output: its address, and the bytes from one sample to the next.
-The samples of a block are copied into the lanes of `scratch`, and their results are copied out.
+A module is the text of some functions that are compiled together. This one has:
+
+- `run(ports, start, stop, scratch)`, which works on the samples from `start` up to `stop`. It takes
+  them in blocks, with one sample for each lane.
+- `block`, which is the traced function, on one block.
+- Helpers that copy a block's inputs into the lanes of `scratch`, and its results out of them or
+  into tables of tallies.
+
+`ports` has a port for each input and then each output. A port is two int64: the array's address,
+and its stride, which is the bytes from one sample to the next. A table's port has its number of
+rows in place of the stride.
+
+A helper is told the `%size` of one sample's array in elements, the `%first` sample of the block,
+and `%start` and `%stop`.
 """
 
 from collections.abc import Sequence
@@ -13,174 +24,248 @@ import numpy as np
 
 from rcrisk.base.arrays import TABLE_COLUMNS, Entry, entries_of
 from rcrisk.runtime.native.ir import Builder, scalar_type
-from rcrisk.runtime.native.tracing import Traced, write
+from rcrisk.runtime.native.tracing import Traced, sample_bytes, write
 
-_PORT = 16
-# Without these LLVM leaves half of an AVX-512 register idle.
-_ATTRIBUTES = 'noinline nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512"'
-_RANGE = "i64 %first, i64 %start, i64 %stop"
+PORT_BYTES = 16
+STRIDE_OFFSET = 8  # bytes into a port
 # Scratch memory is fastest at a multiple of this address. `scratch_bytes` leaves room to find one.
 ALIGNMENT = 64
+# Without these LLVM leaves half of the widest vector registers, AVX-512's, idle.
+_ATTRIBUTES = 'noinline nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512"'
+_LAST_PARAMETERS = "i64 %size, i64 %first, i64 %start, i64 %stop"
+_ROW_NUMBER_BYTES = 4  # an Entry names its row with an int32
+# The start of the instruction that compares floats, signed integers and unsigned integers.
+_COMPARISONS = {"f": "fcmp o", "i": "icmp s", "u": "icmp u"}
 
 
 class Module(NamedTuple):
+    """A kernel as LLVM IR, and the working memory that each call of it must be given."""
+
     text: str
     scratch_bytes: int
 
 
-def _port(b: Builder, port: str) -> tuple[str, str]:
-    return b.fresh(f"load ptr, ptr {port}"), b.fresh(f"load i64, ptr {b.offset(port, 8)}")
+def _port_address(builder: Builder, number: int) -> str:
+    return builder.offset("%ports", PORT_BYTES * number)
 
 
-def _in_lanes(b: Builder, base: str, element: str, lane: str, itemsize: int) -> str:
-    slot = b.pure(f"add i64 {b.pure(f'mul i64 {element}, {b.lanes}')}, {lane}")
-    return b.offset(base, b.pure(f"mul i64 {slot}, {itemsize}"))
+def _read_port(builder: Builder, port: str) -> tuple[str, str]:
+    """Return the address and the stride that a port holds."""
+    address = builder.impure(f"load ptr, ptr {port}")
+    stride = builder.impure(f"load i64, ptr {builder.offset(port, STRIDE_OFFSET)}")
+    return address, stride
+
+
+def _lane_address(builder: Builder, array: str, element: str, lane: str, itemsize: int) -> str:
+    """Return the address of one lane of one element, for an array in scratch memory."""
+    first_lane = builder.pure(f"mul i64 {element}, {builder.lanes}")
+    position = builder.pure(f"add i64 {first_lane}, {lane}")
+    return builder.item_address(array, position, itemsize)
 
 
 def _copier(lanes: int, way: str, itemsize: int) -> str:
-    """Copies one array `in` to its lanes or `out` of them. Spare lanes repeat the last sample."""
-    b, element = Builder(lanes), f"i{8 * itemsize}"
-    address, stride = _port(b, "%port")
+    """Return the helper that copies a block of one array "in" to its lanes, or "out" of them.
 
-    def copy(kind: str, outside: str, inside: str) -> None:
-        source, target = (outside, inside) if way == "in" else (inside, outside)
-        b.do(
-            f"store {kind} {b.fresh(f'load {kind}, ptr {source}, align 1')}, ptr {target}, align 1"
-        )
+    The lanes that a last block has to spare repeat the last sample.
+    """
+    builder = Builder(lanes)
+    number_type = f"i{8 * itemsize}"  # a copy needs only the size of a number
+    address, stride = _read_port(builder, "%port")
 
-    def sample(index: str) -> str:
-        return b.offset(address, b.pure(f"mul i64 {index}, {stride}"))
+    def copy(copied_type: str, outside: str, in_lanes: str) -> None:
+        source, target = (outside, in_lanes) if way == "in" else (in_lanes, outside)
+        loaded = builder.impure(f"load {copied_type}, ptr {source}, align 1")
+        builder.emit(f"store {copied_type} {loaded}, ptr {target}, align 1")
 
-    def one_lane(lane: str, _: object) -> None:
-        index, last = b.pure(f"add i64 %first, {lane}"), b.pure("sub i64 %stop, 1")
-        own = sample(
-            b.pure(f"select i1 {b.pure(f'icmp slt i64 {index}, %stop')}, i64 {index}, i64 {last}")
-        )
+    def copy_one_lane(lane: str, _: object) -> None:
+        index = builder.pure(f"add i64 %first, {lane}")
+        last = builder.pure("sub i64 %stop, 1")
+        exists = builder.pure(f"icmp slt i64 {index}, %stop")
+        sample = builder.pure(f"select i1 {exists}, i64 {index}, i64 {last}")
+        sample_address = builder.item_address(address, sample, stride)
 
-        def one_element(place: str, _: object) -> None:
-            outside = b.offset(own, b.pure(f"mul i64 {place}, {itemsize}"))
-            copy(element, outside, _in_lanes(b, "%lanes", place, lane, itemsize))
+        def copy_one_element(element: str, _: object) -> None:
+            outside = builder.item_address(sample_address, element, itemsize)
+            copy(number_type, outside, _lane_address(builder, "%lanes", element, lane, itemsize))
 
-        b.repeat("%size", one_element)
+        builder.repeat("%size", copy_one_element)
 
-    def everything() -> None:
-        full = b.pure(f"icmp sle i64 {b.pure(f'add i64 %first, {lanes}')}, %stop")
-        packed = b.pure(f"and i1 {b.pure(f'icmp eq i64 {stride}, {itemsize}')}, {full}")
-        packed = b.pure(f"and i1 {b.pure('icmp eq i64 %size, 1')}, {packed}")
-        b.when(packed, lambda: copy(f"<{lanes} x {element}>", sample("%first"), "%lanes"))
-        b.when(b.pure(f"xor i1 {packed}, true"), lambda: b.repeat(lanes, one_lane))
+    def copy_as_one_vector() -> None:
+        outside = builder.item_address(address, "%first", stride)
+        copy(f"<{lanes} x {number_type}>", outside, "%lanes")
+
+    def copy_block() -> None:
+        """Copy lane by lane, unless the block is a whole vector of single numbers side by side."""
+        end = builder.pure(f"add i64 %first, {lanes}")
+        is_full = builder.pure(f"icmp sle i64 {end}, %stop")
+        is_packed = builder.pure(f"icmp eq i64 {stride}, {itemsize}")
+        is_full_and_packed = builder.pure(f"and i1 {is_packed}, {is_full}")
+        is_single = builder.pure("icmp eq i64 %size, 1")
+        is_vector = builder.pure(f"and i1 {is_single}, {is_full_and_packed}")
+        builder.when(is_vector, copy_as_one_vector)
+        builder.when(builder.opposite(is_vector), lambda: builder.repeat(lanes, copy_one_lane))
 
     # An input that is the same for every sample is still there from the first block.
-    changes, begins = b.pure(f"icmp ne i64 {stride}, 0"), b.pure("icmp eq i64 %first, %start")
-    b.when(b.pure(f"or i1 {changes}, {begins}"), everything)
-    arguments = f"ptr %port, ptr %lanes, i64 %size, {_RANGE}"
-    return b.function(f"private void @{way}{itemsize}({arguments}) {_ATTRIBUTES}")
+    varies = builder.pure(f"icmp ne i64 {stride}, 0")
+    is_first_block = builder.pure("icmp eq i64 %first, %start")
+    builder.when(builder.pure(f"or i1 {varies}, {is_first_block}"), copy_block)
+    parameters = f"ptr %port, ptr %lanes, {_LAST_PARAMETERS}"
+    return builder.function(f"private void @{way}{itemsize}({parameters}) {_ATTRIBUTES}")
 
 
-def _combined(b: Builder, how: str, dtype: np.dtype, width: int, old: str, amount: str) -> str:
-    """`old` with `amount` entered into it. Both are vectors of `width` numbers."""
-    kind = f"<{width} x {scalar_type(dtype)}>"
+def _combined(
+    builder: Builder, how: str, dtype: np.dtype, width: int, old: str, amount: str
+) -> str:
+    """Return the sum, the lesser or the greater of two vectors of `width` numbers."""
+    vector = f"<{width} x {scalar_type(dtype)}>"
     if how == "add":
-        return b.pure(f"{'fadd' if dtype.kind == 'f' else 'add'} {kind} {old}, {amount}")
-    order = {"f": "fcmp o", "i": "icmp s", "u": "icmp u"}[dtype.kind]
-    beats = b.pure(f"{order}{'lt' if how == 'min' else 'gt'} {kind} {amount}, {old}")
-    return b.pure(f"select <{width} x i1> {beats}, {kind} {amount}, {kind} {old}")
+        opcode = "fadd" if dtype.kind == "f" else "add"
+        return builder.pure(f"{opcode} {vector} {old}, {amount}")
+    relation = "lt" if how == "min" else "gt"
+    beats = builder.pure(f"{_COMPARISONS[dtype.kind]}{relation} {vector} {amount}, {old}")
+    return builder.pure(f"select <{width} x i1> {beats}, {vector} {amount}, {vector} {old}")
 
 
 def _accumulator(name: str, lanes: int, entry: Entry) -> str:
-    """Enters a block's amounts into a table, whose port holds its number of rows.
+    """Return the helper that enters a block's amounts into a table.
 
     Neighbouring lanes have neighbouring columns. So amounts for every row go in as whole vectors,
     and only those that name their row go in lane by lane.
     """
-    b, dtype = Builder(lanes), entry.amount.dtype
-    table, row_count = _port(b, "%port")
+    builder = Builder(lanes)
+    dtype = entry.amount.dtype
+    table, row_count = _read_port(builder, "%port")
 
     def enter(row: str, element: str, lane: int, width: int) -> None:
-        column = b.pure(f"and i64 {b.pure(f'add i64 %first, {lane}')}, {TABLE_COLUMNS - 1}")
-        cell = b.pure(f"add i64 {b.pure(f'mul i64 {row}, {TABLE_COLUMNS}')}, {column}")
-        target = b.offset(table, b.pure(f"mul i64 {cell}, {dtype.itemsize}"))
-        source = _in_lanes(b, "%amounts", element, str(lane), dtype.itemsize)
-        kind = f"<{width} x {scalar_type(dtype)}>"
-        old, amount = (b.fresh(f"load {kind}, ptr {at}, align 1") for at in (target, source))
-        new = _combined(b, entry.how, dtype, width, old, amount)
-        b.do(f"store {kind} {new}, ptr {target}, align 1")
+        """Enter `width` lanes of one element of the amounts into a row, from `lane` onwards."""
+        sample = builder.pure(f"add i64 %first, {lane}")
+        # This is the remainder, since TABLE_COLUMNS is a power of two.
+        column = builder.pure(f"and i64 {sample}, {TABLE_COLUMNS - 1}")
+        row_start = builder.pure(f"mul i64 {row}, {TABLE_COLUMNS}")
+        cell = builder.pure(f"add i64 {row_start}, {column}")
+        target = builder.item_address(table, cell, dtype.itemsize)
+        source = _lane_address(builder, "%amounts", element, str(lane), dtype.itemsize)
+        vector = f"<{width} x {scalar_type(dtype)}>"
+        old = builder.impure(f"load {vector}, ptr {target}, align 1")
+        amount = builder.impure(f"load {vector}, ptr {source}, align 1")
+        new = _combined(builder, entry.how, dtype, width, old, amount)
+        builder.emit(f"store {vector} {new}, ptr {target}, align 1")
 
-    def whole_row(row: str, _: object) -> None:
+    def enter_all_lanes(row: str, _: object) -> None:
         width = min(lanes, TABLE_COLUMNS)
         for lane in range(0, lanes, width):
-            enter(row, row, lane, width)
+            enter(row, element=row, lane=lane, width=width)
 
-    def named_row(lane: int) -> None:
-        row = b.fresh(f"load i32, ptr {b.offset('%rows', 4 * lane)}")
-        row = b.pure(f"sext i32 {row} to i64")
-        b.when(b.pure(f"icmp ult i64 {row}, {row_count}"), lambda: enter(row, "0", lane, 1))
+    def enter_in_named_row(lane: int) -> None:
+        """Enter one lane's amount, unless the row that it names is outside the table."""
+        address = builder.offset("%rows", _ROW_NUMBER_BYTES * lane)
+        narrow_row = builder.impure(f"load i32, ptr {address}")
+        row = builder.pure(f"sext i32 {narrow_row} to i64")
+        # Compared without its sign, a negative row is larger than any other.
+        is_in_table = builder.pure(f"icmp ult i64 {row}, {row_count}")
+        builder.when(is_in_table, lambda: enter(row, element="0", lane=lane, width=1))
 
     if entry.row is None:
-        b.repeat("%size", whole_row)
+        builder.repeat("%size", enter_all_lanes)
+        pointers = "ptr %port, ptr %amounts"
     else:
         for lane in range(lanes):
-            named_row(lane)
-    pointers = "ptr %port, ptr %amounts" + ("" if entry.row is None else ", ptr %rows")
-    return b.function(f"private void @{name}({pointers}, i64 %size, {_RANGE}) {_ATTRIBUTES}")
+            enter_in_named_row(lane)
+        pointers = "ptr %port, ptr %amounts, ptr %rows"
+    return builder.function(f"private void @{name}({pointers}, {_LAST_PARAMETERS}) {_ATTRIBUTES}")
 
 
-def _reserved(b: Builder, arrays: Sequence[Any]) -> list[str]:
-    return [b.reserve(x.size * x.dtype.itemsize * b.lanes) for x in arrays]
+def _reserve(builder: Builder, leaf: Any) -> str:
+    """Return the address of scratch memory for one block of an input or an output."""
+    return builder.reserve(sample_bytes(leaf) * builder.lanes)
 
 
-def _block(traced: Traced, lanes: int, own: dict[int, object]) -> Builder:
-    b = Builder(lanes)
-    staged, results = dict(zip(own, _reserved(b, [*own.values()]), strict=True)), traced.outputs
-    inputs = [
-        staged.get(index) or _port(b, b.offset("%ports", _PORT * index))[0]
-        for index in range(len(traced.inputs))
-    ]
-    write(b, traced, inputs, _reserved(b, results))
-    return b
+def _reserve_inputs(builder: Builder, traced: Traced) -> dict[int, str]:
+    """Return scratch memory for each input that is not shared, by the number of its port."""
+    addresses = {}
+    for port, leaf in enumerate(traced.inputs):
+        if not traced.shared[port]:
+            addresses[port] = _reserve(builder, leaf)
+    return addresses
+
+
+def _write_block(traced: Traced, lanes: int) -> Builder:
+    """Write the function `block`. It reads a shared input where it is, and others in scratch."""
+    builder = Builder(lanes)
+    copied_inputs = _reserve_inputs(builder, traced)
+    inputs = []
+    for port in range(len(traced.inputs)):
+        if port in copied_inputs:
+            inputs.append(copied_inputs[port])
+        else:
+            address, _ = _read_port(builder, _port_address(builder, port))
+            inputs.append(address)
+    outputs = [_reserve(builder, leaf) for leaf in traced.outputs]
+    write(builder, traced, inputs, outputs)
+    return builder
+
+
+def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, list[str]]:
+    """Write the function `run`. Return it, and the text of each helper that it calls."""
+    builder = Builder(lanes)
+    helpers: dict[str, str] = {}
+    # These are reserved in the same order as in `block`, and so are at the same places.
+    inputs = _reserve_inputs(builder, traced)
+    outputs = [_reserve(builder, leaf) for leaf in traced.outputs]
+    first_output_port = len(traced.inputs)
+
+    def call_helper(name: str, port: int, addresses: Sequence[str], size: int, first: str) -> None:
+        pointers = [_port_address(builder, port), *addresses]
+        arguments = [f"ptr {pointer}" for pointer in pointers]
+        arguments += [f"i64 {size}", f"i64 {first}", "i64 %start", "i64 %stop"]
+        builder.emit(f"call void @{name}({', '.join(arguments)})")
+
+    def copy(way: str, port: int, leaf: Any, address: str, first: str) -> None:
+        name = f"{way}{leaf.dtype.itemsize}"
+        if name not in helpers:
+            helpers[name] = _copier(lanes, way, leaf.dtype.itemsize)
+        call_helper(name, port, [address], leaf.size, first)
+
+    def accumulate(port: int, entry: Entry, addresses: Entry, first: str) -> None:
+        """Enter one result into its table. `addresses` says where its amount and its row lie."""
+        rows = "all" if entry.row is None else "one"
+        name = f"{entry.how}_{entry.amount.dtype}_{rows}"
+        if name not in helpers:
+            helpers[name] = _accumulator(name, lanes, entry)
+        call_helper(name, port, jax.tree.leaves(addresses), entry.amount.size, first)
+
+    def one_block(number: str, _: object) -> None:
+        """Copy a block's inputs in, compute, and deliver its results."""
+        samples_before = builder.pure(f"mul i64 {number}, {lanes}")
+        first = builder.pure(f"add i64 %start, {samples_before}")
+        for port, address in inputs.items():
+            copy("in", port, traced.inputs[port], address, first)
+        builder.emit("call void @block(ptr %ports, ptr %scratch)")
+        if accumulates:
+            addresses = entries_of(traced.unflatten(outputs))
+            for index, entry in enumerate(entries_of(traced.results)):
+                accumulate(first_output_port + index, entry, addresses[index], first)
+        else:
+            for index, leaf in enumerate(traced.outputs):
+                copy("out", first_output_port + index, leaf, outputs[index], first)
+
+    samples = builder.pure("sub i64 %stop, %start")
+    rounded_up = builder.pure(f"add i64 {samples}, {lanes - 1}")
+    builder.repeat(builder.pure(f"sdiv i64 {rounded_up}, {lanes}"), one_block)
+    return builder, list(helpers.values())
 
 
 def module(traced: Traced, lanes: int, accumulates: bool = False) -> Module:
-    """If it `accumulates`, the results are not copied out: each is an Entry for the table at one
-    port. Such a kernel must be given whole blocks of samples."""
-    own = {index: x for index, x in enumerate(traced.inputs) if not traced.shared[index]}
-    block, run, helpers = _block(traced, lanes, own), Builder(lanes), {}
-    # Reserved in the same order as in the block, and so at the same places.
-    sources, results = _reserved(run, [*own.values()]), _reserved(run, traced.outputs)
+    """Return the whole text of a CPU kernel.
 
-    def one_block(number: str, _: object) -> None:
-        first = run.pure(f"add i64 %start, {run.pure(f'mul i64 {number}, {lanes}')}")
-
-        def call(name: str, port: int, x: Any, *addresses: str) -> None:
-            pointers = "".join(
-                f"ptr {p}, " for p in (run.offset("%ports", _PORT * port), *addresses)
-            )
-            run.do(f"call void @{name}({pointers}i64 {x.size}, i64 {first}, i64 %start, i64 %stop)")
-
-        def copy(way: str, arrays: dict[int, Any], addresses: Sequence[str]) -> None:
-            for (port, x), address in zip(arrays.items(), addresses, strict=True):
-                if (name := f"{way}{x.dtype.itemsize}") not in helpers:
-                    helpers[name] = _copier(lanes, way, x.dtype.itemsize)
-                call(name, port, x, address)
-
-        copy("in", own, sources)
-        run.do("call void @block(ptr %ports, ptr %scratch)")
-        if not accumulates:
-            copy("out", dict(enumerate(traced.outputs, len(traced.inputs))), results)
-            return
-        places = entries_of(traced.interface.unflatten(results))
-        for index, (entry, place) in enumerate(
-            zip(entries_of(traced.results), places, strict=True)
-        ):
-            name = f"{entry.how}_{entry.amount.dtype}_{'all' if entry.row is None else 'one'}"
-            if name not in helpers:
-                helpers[name] = _accumulator(name, lanes, entry)
-            call(name, len(traced.inputs) + index, entry.amount, *jax.tree.leaves(place))
-
-    count = run.pure(f"add i64 {run.pure('sub i64 %stop, %start')}, {lanes - 1}")
-    run.repeat(run.pure(f"sdiv i64 {count}, {lanes}"), one_block)
-    functions = (
+    If it `accumulates`, the results are not copied out: each is an Entry for the table at one port.
+    Such a kernel must be given whole blocks of samples.
+    """
+    block = _write_block(traced, lanes)
+    run, helpers = _write_run(traced, lanes, accumulates)
+    # `noalias` promises LLVM that no other pointer reaches the same memory.
+    functions = [
         block.function(f"private void @block(ptr %ports, ptr noalias %scratch) {_ATTRIBUTES}"),
         run.function("void @run(ptr %ports, i64 %start, i64 %stop, ptr %scratch) nounwind"),
-    )
-    return Module("".join((*helpers.values(), *functions)), block.scratch_bytes + ALIGNMENT)
+    ]
+    return Module(text="".join(helpers + functions), scratch_bytes=block.scratch_bytes + ALIGNMENT)

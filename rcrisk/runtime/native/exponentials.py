@@ -20,7 +20,8 @@ _LN2 = math.log(2)
 # ln 2 in two parts. The first is short, so its product with an exponent is exact.
 _LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06
 # Terms of each series, by the bytes of the float.
-_EXP_TERMS, _LOG_TERMS = {4: 8, 8: 14}, {4: 4, 8: 10}
+_EXP_TERMS = {4: 8, 8: 14}
+_LOG_TERMS = {4: 4, 8: 10}
 # Beyond this, exp(-x) is lost in the rounding of 1 + exp(-x), in either precision.
 _SATURATED = 40.0
 # Beyond this, 1 is lost in the rounding of x^2 + 1, in either precision.
@@ -28,6 +29,7 @@ _HUGE = 2.0**30
 
 
 def _exp_terms(dtype: np.dtype) -> list[float]:
+    """Return the coefficients of the Taylor series of exp."""
     return [1 / math.factorial(n) for n in range(_EXP_TERMS[dtype.itemsize])]
 
 
@@ -90,6 +92,7 @@ def log(x: Array) -> Array:
     Here x = 2^k m, and m is within a factor 2^0.5 of 1.
     """
     info = np.finfo(x.dtype)
+    # A subnormal float is too small to have an exponent of its own, so it is first scaled up.
     subnormal = x < float(info.smallest_normal)
     bits = bits_of(lax.select(subnormal, x * 2.0**info.nmant, x))
     exponent = (bits - np.array(0.5**0.5, x.dtype).view(bits.dtype)) >> info.nmant
@@ -97,7 +100,8 @@ def log(x: Array) -> Array:
     k = exponent.astype(np.int32).astype(x.dtype)
     k = lax.select(subnormal, k - info.nmant, k)
     s = excess / (excess + 2)
-    tail = s * s * series([2 / (2 * n + 3) for n in range(_LOG_TERMS[x.dtype.itemsize])], s * s)
+    terms = [2 / (2 * n + 3) for n in range(_LOG_TERMS[x.dtype.itemsize])]
+    tail = s * s * series(terms, s * s)
     # 2 s = excess - s excess, which keeps the largest term exact.
     result = k * _LN2_HIGH + (excess - (s * (excess - tail) - k * _LN2_LOW))
     result = lax.select((x > 0) & (x < np.inf), result, x)

@@ -1,4 +1,9 @@
-"""A CPU kernel as a step of an XLA program, through XLA's foreign function interface."""
+"""A CPU kernel as one step of a program that XLA, JAX's own compiler, has compiled.
+
+XLA calls outside code through its foreign function interface, or FFI. It passes a handler the
+address of a frame: a C structure that leads to a buffer for each argument and each result. The
+handler is written here in LLVM IR, so that no C compiler is needed.
+"""
 
 import ctypes
 import hashlib
@@ -13,77 +18,122 @@ import numpy as np
 
 from rcrisk.runtime.native import Unavailable, cpu, driver, llvm
 from rcrisk.runtime.native.ir import Builder
-from rcrisk.runtime.native.tracing import Traced
+from rcrisk.runtime.native.tracing import Traced, sample_bytes
 
+_MAJOR_VERSION = 0
 # Byte offsets in the structures of XLA's c_api.h, which keep their layout within a major version.
-_MAJOR = 0
-_FRAME_EXTENSION, _FRAME_ARGUMENTS, _FRAME_RESULTS = 8, 72, 112
-_EXTENSION_KIND, _EXTENSION_METADATA, _ASKS_FOR_METADATA = 8, 24, 1
-_METADATA_MAJOR, _METADATA_MINOR, _METADATA_TRAITS = 24, 28, 32
-_BUFFER_DATA, _BUFFER_DIMENSIONS = 24, 40
+_FRAME_EXTENSION = 8
+_FRAME_ARGUMENTS = 72
+_FRAME_RESULTS = 112
+_EXTENSION_KIND = 8
+_EXTENSION_METADATA = 24
+_METADATA_MAJOR = 24
+_METADATA_MINOR = 28
+_METADATA_TRAITS = 32
+_BUFFER_DATA = 24
+_BUFFER_DIMENSIONS = 40
+# The kind of extension with which a frame asks for the handler's version.
+_ASKS_FOR_METADATA = 1
+_POINTER_BYTES = 8
 
 
 @cache
 def _minor_version() -> int:
-    """Of the interface, from the header that jaxlib ships."""
+    """Return the minor version of the interface, from the header that jaxlib ships."""
     try:
         header = Path(jax.ffi.include_dir(), "xla/ffi/api/c_api.h").read_text("utf-8")
     except OSError as error:
         raise Unavailable(f"jaxlib's c_api.h cannot be read: {error.strerror}") from None
-    found = dict(re.findall(r"#define XLA_FFI_API_(MAJOR|MINOR) (\d+)", header))
-    if found.get("MAJOR") != str(_MAJOR) or "MINOR" not in found:
+    version = dict(re.findall(r"#define XLA_FFI_API_(MAJOR|MINOR) (\d+)", header))
+    if version.get("MAJOR") != str(_MAJOR_VERSION) or "MINOR" not in version:
         raise Unavailable("this jaxlib has a newer foreign function interface")
-    return int(found["MINOR"])
+    return int(version["MINOR"])
+
+
+def _read_field(builder: Builder, structure: str, offset: int, field_type: str = "ptr") -> str:
+    """Return the field that lies `offset` bytes into a C structure."""
+    return builder.impure(f"load {field_type}, ptr {builder.offset(structure, offset)}")
+
+
+def _read_row_count(builder: Builder, buffer: str) -> str:
+    """Return the length of a buffer's first axis."""
+    dimensions = _read_field(builder, buffer, _BUFFER_DIMENSIONS)
+    return _read_field(builder, dimensions, 0, "i64")
+
+
+def _read_pointers(builder: Builder, array: str, count: int) -> list[str]:
+    return [_read_field(builder, array, _POINTER_BYTES * index) for index in range(count)]
+
+
+def _write_version(builder: Builder, extension: str) -> None:
+    """Write the answer to XLA's question of which interface the handler was made for."""
+    metadata = _read_field(builder, extension, _EXTENSION_METADATA)
+    answers = {
+        _METADATA_MAJOR: _MAJOR_VERSION,
+        _METADATA_MINOR: _minor_version(),
+        _METADATA_TRAITS: 0,
+    }
+    for offset, number in answers.items():
+        builder.emit(f"store i32 {number}, ptr {builder.offset(metadata, offset)}")
+
+
+def _write_kernel_call(builder: Builder, traced: Traced) -> None:
+    """Write the code that fills the kernel's ports from the frame's buffers, and calls `run`.
+
+    The scratch memory is one more result, which XLA provides and nobody reads.
+    """
+    arguments = _read_field(builder, "%frame", _FRAME_ARGUMENTS)
+    results = _read_field(builder, "%frame", _FRAME_RESULTS)
+    input_count = len(traced.inputs)
+    buffers = _read_pointers(builder, arguments, input_count)
+    buffers += _read_pointers(builder, results, len(traced.outputs) + 1)
+
+    for port, leaf in enumerate(traced.inputs + traced.outputs):
+        stride = str(sample_bytes(leaf))
+        if port < input_count and not traced.shared[port]:
+            # An input with one row gives that row to every sample.
+            has_one_row = builder.pure(f"icmp eq i64 {_read_row_count(builder, buffers[port])}, 1")
+            stride = builder.pure(f"select i1 {has_one_row}, i64 0, i64 {stride}")
+        data = _read_field(builder, buffers[port], _BUFFER_DATA)
+        address_field = builder.offset("%ports", driver.PORT_BYTES * port)
+        builder.emit(f"store ptr {data}, ptr {address_field}")
+        stride_field = builder.offset("%ports", driver.PORT_BYTES * port + driver.STRIDE_OFFSET)
+        builder.emit(f"store i64 {stride}, ptr {stride_field}")
+
+    # The next aligned address is `-address % ALIGNMENT` bytes further on.
+    scratch = _read_field(builder, buffers[-1], _BUFFER_DATA)
+    address = builder.pure(f"ptrtoint ptr {scratch} to i64")
+    negated = builder.pure(f"sub i64 0, {address}")
+    padding = builder.pure(f"and i64 {negated}, {driver.ALIGNMENT - 1}")
+    aligned_scratch = builder.offset(scratch, padding)
+    count = _read_row_count(builder, buffers[input_count])
+    builder.emit(f"call void @run(ptr %ports, i64 0, i64 {count}, ptr {aligned_scratch})")
 
 
 def _handler(traced: Traced) -> str:
-    """XLA calls it once to ask for its version, and then for each run, with buffers to work on."""
-    b, arrays = Builder(1), traced.inputs + traced.outputs
-
-    def field(pointer: str, offset: int, kind: str = "ptr") -> str:
-        return b.fresh(f"load {kind}, ptr {b.offset(pointer, offset)}")
-
-    def rows(buffer: str) -> str:
-        return field(field(buffer, _BUFFER_DIMENSIONS), 0, "i64")
-
-    def tell_version() -> None:
-        metadata = field(extension, _EXTENSION_METADATA)
-        answers = {_METADATA_MAJOR: _MAJOR, _METADATA_MINOR: _minor_version(), _METADATA_TRAITS: 0}
-        for offset, number in answers.items():
-            b.do(f"store i32 {number}, ptr {b.offset(metadata, offset)}")
-
-    def run() -> None:
-        arguments, results = field("%frame", _FRAME_ARGUMENTS), field("%frame", _FRAME_RESULTS)
-        buffers = [field(arguments, 8 * index) for index in range(len(traced.inputs))]
-        buffers += [field(results, 8 * index) for index in range(len(traced.outputs) + 1)]
-        for index, (x, buffer) in enumerate(zip(arrays, buffers, strict=False)):
-            stride = f"i64 {x.size * x.dtype.itemsize}"
-            if index < len(traced.inputs) and not traced.shared[index]:
-                single = b.pure(f"icmp eq i64 {rows(buffer)}, 1")
-                stride = f"i64 {b.pure(f'select i1 {single}, i64 0, {stride}')}"
-            b.do(f"store ptr {field(buffer, _BUFFER_DATA)}, ptr {b.offset('%ports', 16 * index)}")
-            b.do(f"store {stride}, ptr {b.offset('%ports', 16 * index + 8)}")
-        scratch = field(buffers[-1], _BUFFER_DATA)
-        short = b.pure(f"sub i64 0, {b.pure(f'ptrtoint ptr {scratch} to i64')}")
-        scratch = b.offset(scratch, b.pure(f"and i64 {short}, {driver.ALIGNMENT - 1}"))
-        count = rows(buffers[len(traced.inputs)])
-        b.do(f"call void @run(ptr %ports, i64 0, i64 {count}, ptr {scratch})")
-
-    extension = field("%frame", _FRAME_EXTENSION)
+    """Return the function that XLA calls: once to ask for its version, and then for each run."""
+    builder = Builder(lanes=1)
+    extension = _read_field(builder, "%frame", _FRAME_EXTENSION)
     # With no extension the frame itself is read in its place, and the answer is ignored.
-    extended = b.pure(f"icmp ne ptr {extension}, null")
-    readable = b.pure(f"select i1 {extended}, ptr {extension}, ptr %frame")
-    kind = b.pure(f"icmp eq i32 {field(readable, _EXTENSION_KIND, 'i32')}, {_ASKS_FOR_METADATA}")
-    asked = b.pure(f"and i1 {extended}, {kind}")
-    b.when(asked, tell_version)
-    b.when(b.pure(f"xor i1 {asked}, true"), run)
-    ports = f"%ports = alloca [{2 * len(arrays)} x i64], align 8"
-    return b.function("ptr @handler(ptr %frame) nounwind", "ptr null", ports)
+    has_extension = builder.pure(f"icmp ne ptr {extension}, null")
+    readable = builder.pure(f"select i1 {has_extension}, ptr {extension}, ptr %frame")
+    kind = _read_field(builder, readable, _EXTENSION_KIND, "i32")
+    is_question = builder.pure(f"icmp eq i32 {kind}, {_ASKS_FOR_METADATA}")
+    asks_version = builder.pure(f"and i1 {has_extension}, {is_question}")
+    builder.when(asks_version, lambda: _write_version(builder, extension))
+    builder.when(builder.opposite(asks_version), lambda: _write_kernel_call(builder, traced))
+    port_count = len(traced.inputs) + len(traced.outputs)
+    ports = f"%ports = alloca [{2 * port_count} x i64], align 8"
+    # A handler returns the address of an error, or null if there was none.
+    return builder.function("ptr @handler(ptr %frame) nounwind", result="ptr null", preamble=ports)
 
 
 @cache
-def _registered(text: str) -> str:
-    """The name stands for the code, so a stored XLA program can never call another kernel."""
+def _register(text: str) -> str:
+    """Compile a kernel with its handler, make it known to XLA, and return its name there.
+
+    The name is a digest of the code, so a stored XLA program can never call another kernel.
+    """
     name = f"rcrisk_{hashlib.sha256(text.encode()).hexdigest()[:32]}"
     handler = ctypes.CFUNCTYPE(ctypes.c_void_p)(llvm.load(text, "handler", llvm.host()))
     try:
@@ -94,16 +144,19 @@ def _registered(text: str) -> str:
 
 
 def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
-    """A traceable function of the input leaves and the number of samples.
+    """Return a function that JAX can trace, of the input leaves and the number of samples.
 
     A leaf that is not shared has a row for each sample, or one row for all.
     """
-    text, scratch_bytes = driver.module(traced, cpu.lanes_of(traced, llvm.host()))
-    name = _registered(text + _handler(traced))
+    module = driver.module(traced, cpu.lanes_of(traced, llvm.host()))
+    name = _register(module.text + _handler(traced))
 
     def call(leaves: Sequence[object], count: int) -> Any:
-        results = [jax.ShapeDtypeStruct((count, *x.shape), x.dtype) for x in traced.outputs]
-        scratch = jax.ShapeDtypeStruct((scratch_bytes,), np.uint8)
-        return traced.unflatten(jax.ffi.ffi_call(name, [*results, scratch])(*leaves)[:-1])
+        outputs = [
+            jax.ShapeDtypeStruct((count, *leaf.shape), leaf.dtype) for leaf in traced.outputs
+        ]
+        scratch = jax.ShapeDtypeStruct((module.scratch_bytes,), np.uint8)
+        *results, _ = jax.ffi.ffi_call(name, [*outputs, scratch])(*leaves)
+        return traced.unflatten(results)
 
     return call

@@ -1,6 +1,9 @@
 """What the elementary functions share: series, signs, and work on the bits of a float.
 
 Each function takes and returns single numbers, and uses only primitives that have a scalar rule.
+
+The bits of a float are its sign, its exponent plus a fixed bias, and its mantissa. NumPy's `finfo`
+gives the number of bits in the mantissa as `nmant`, and the bias as `maxexp - 1`.
 """
 
 from collections.abc import Sequence

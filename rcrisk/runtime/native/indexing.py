@@ -1,56 +1,109 @@
-"""The primitives that read or change an array at indices, which may differ from lane to lane.
+"""The rules for the primitives that read or change an array at indices that differ by sample.
 
-A rule takes the builder, the abstract value of its result, its operands and its parameters.
+A rule takes the same arguments as those in `structure`.
+
+`x[indices]` is a `gather`, and `x.at[indices].set(updates)` is a `scatter`. Both work on windows:
+blocks of x, each of which starts where one row of `indices` says. Their `dimension_numbers` say
+which axis is which, and `jax.lax.GatherDimensionNumbers` explains them. A batching axis is one
+that x and `indices` have in common, so that each row of indices reaches only its own part of x.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 from jax.core import ShapedArray
 from jax.lax import GatherDimensionNumbers, GatherScatterMode, ScatterDimensionNumbers
 
 from rcrisk.runtime.native import scalars
 from rcrisk.runtime.native.arrays import Array, Place, fold, index_value, tabulate
-from rcrisk.runtime.native.ir import BOOL, Builder, Index, Value
-
-_I64 = np.dtype(np.int64)
+from rcrisk.runtime.native.ir import BOOL, INT64, Builder, Index, Value
 
 
-def _start_within(b: Builder, start: Value, room: int) -> Value:
-    """As XLA does, a window that would stick out of its array is moved inside."""
+def _start_within(builder: Builder, start: Value, room: int) -> Value:
+    """Return a window's start as an int64 from 0 to `room`.
+
+    As in XLA, a window that would stick out of its array is moved inside.
+    """
     if start.known is not None:
-        return b.constant(min(max(int(start.known), 0), room), _I64)
-    low, high = (b.constant(edge, start.dtype) for edge in (0, room))
-    return scalars.convert(b, scalars.clamp(b, low, start, high), _I64)
+        return builder.constant(min(max(int(start.known), 0), room), INT64)
+    low = builder.constant(0, start.dtype)
+    high = builder.constant(room, start.dtype)
+    return scalars.convert(builder, scalars.clamp(builder, low, start, high), INT64)
 
 
-def _same(b: Builder, first: Value, second: Value) -> Value:
+def _are_equal(builder: Builder, first: Value, second: Value) -> Value:
     """Return whether two indices are equal. The answer is a constant if both of them are."""
     if first.known is not None and second.known is not None:
-        return b.constant(first.known == second.known, BOOL)
-    return scalars.RULES["eq"](b, scalars.convert(b, first, _I64), scalars.convert(b, second, _I64))
+        return builder.constant(first.known == second.known, BOOL)
+    first = scalars.convert(builder, first, INT64)
+    second = scalars.convert(builder, second, INT64)
+    return scalars.compare("eq", builder, first, second)
 
 
-def _shifted(x: Array, place: Place, shifts: dict[int, Value]) -> Value:
-    known = {axis: int(shift.known) for axis, shift in shifts.items() if shift.known is not None}
-    if len(known) == len(shifts) and all(isinstance(place[axis], int) for axis in known):
-        return x.at(tuple(i + known[n] if n in known else i for n, i in enumerate(place)))  # type: ignore[operator]
-    return x.in_memory().gather(place, shifts)
+def _element_past(x: Array, place: Place, shifts: dict[int, Value]) -> Value:
+    """Return the element that is `shifts[axis]` past `place`, directly if those are constants."""
+    shifted = list(place)
+    for axis, shift in shifts.items():
+        index = place[axis]
+        if shift.known is None or not isinstance(index, int):
+            return x.in_memory().gather(place, shifts)
+        shifted[axis] = index + int(shift.known)
+    return x.at(tuple(shifted))
 
 
-def _dynamic_slice(b: Builder, out: ShapedArray, x: Array, *starts: Array, **_: object) -> Array:
-    shifts = {
-        axis: _start_within(b, start.at(()), room)
-        for axis, start in enumerate(starts)
-        if (room := x.shape[axis] - out.shape[axis])
-    }
-    return tabulate(b, out.shape, out.dtype, lambda place: _shifted(x, place, shifts))
+def _dynamic_slice(
+    builder: Builder, out: ShapedArray, x: Array, *starts: Array, **_: object
+) -> Array:
+    """Return one window of x, which has a start for each axis."""
+    shifts = {}
+    for axis, start in enumerate(starts):
+        room = x.shape[axis] - out.shape[axis]
+        if room:
+            shifts[axis] = _start_within(builder, start.at(()), room)
+    return tabulate(builder, out.shape, out.dtype, lambda place: _element_past(x, place, shifts))
+
+
+class _Windows:
+    """How the array that a gather returns, or that a scatter takes, relates to x and the indices.
+
+    That array has axes that run within a window, `window_axes`, and others that pick a row of the
+    indices. A window has one element, and no axis, along the `collapsed` and `batching` axes of x.
+    """
+
+    def __init__(
+        self,
+        x: Array,
+        window_axes: Sequence[int],
+        collapsed: Sequence[int],
+        batching: Sequence[int],
+        batching_in_indices: Sequence[int],
+    ) -> None:
+        self._rank = len(x.shape)
+        self._window_axes = window_axes
+        flat_axes = (*collapsed, *batching)
+        spanned_axes = [axis for axis in range(self._rank) if axis not in flat_axes]
+        # Both of these go by the axis of x.
+        self.window_axis_of = dict(zip(spanned_axes, window_axes, strict=True))
+        self._row_axis_of = dict(zip(batching, batching_in_indices, strict=True))
+
+    def row(self, place: Place) -> Place:
+        """Return the row of the indices that holds the start of this element's window."""
+        return tuple(index for axis, index in enumerate(place) if axis not in self._window_axes)
+
+    def place_in_x(self, place: Place) -> Place:
+        """Return where in x this element would be if its window started at zero."""
+        row = self.row(place)
+        in_x: list[Index] = [0] * self._rank
+        for axis, window_axis in self.window_axis_of.items():
+            in_x[axis] = place[window_axis]
+        for axis, row_axis in self._row_axis_of.items():
+            in_x[axis] = row[row_axis]
+        return tuple(in_x)
 
 
 def _gather(
-    b: Builder,
+    builder: Builder,
     out: ShapedArray,
     x: Array,
     indices: Array,
@@ -58,35 +111,36 @@ def _gather(
     **options: Any,
 ) -> Array:
     """Return windows of x. One that sticks out is moved inside, or filled, as the mode says."""
-    numbers, sizes = dimension_numbers, options["slice_sizes"]
+    widths = options["slice_sizes"]
     fills = options["mode"] == GatherScatterMode.FILL_OR_DROP
-    dropped = (*numbers.collapsed_slice_dims, *numbers.operand_batching_dims)
-    windowed = [axis for axis in range(len(x.shape)) if axis not in dropped]
-    paired = dict(
-        zip(numbers.operand_batching_dims, numbers.start_indices_batching_dims, strict=True)
+    windows = _Windows(
+        x,
+        window_axes=dimension_numbers.offset_dims,
+        collapsed=dimension_numbers.collapsed_slice_dims,
+        batching=dimension_numbers.operand_batching_dims,
+        batching_in_indices=dimension_numbers.start_indices_batching_dims,
     )
 
     def element(place: Place) -> Value:
-        row = tuple(i for axis, i in enumerate(place) if axis not in numbers.offset_dims)
-        own = {axis: place[at] for axis, at in zip(windowed, numbers.offset_dims, strict=True)}
-        own |= {axis: row[at] for axis, at in paired.items()}
-        shifts, inside = {}, b.constant(True, BOOL)
-        for column, axis in enumerate(numbers.start_index_map):
+        row = windows.row(place)
+        shifts = {}
+        is_inside = builder.all_lanes()
+        for column, axis in enumerate(dimension_numbers.start_index_map):
             start = indices.at((*row, column))
-            shifts[axis] = _start_within(b, start, x.shape[axis] - sizes[axis])
+            shifts[axis] = _start_within(builder, start, x.shape[axis] - widths[axis])
             if fills:
-                inside = b.both(inside, _same(b, start, shifts[axis]))
-        value = _shifted(x, tuple(own.get(axis, 0) for axis in range(len(x.shape))), shifts)
+                is_inside = builder.both(is_inside, _are_equal(builder, start, shifts[axis]))
+        value = _element_past(x, windows.place_in_x(place), shifts)
         if not fills:
             return value
-        return b.select(inside, value, b.constant(options["fill_value"], out.dtype))
+        return builder.select(is_inside, value, builder.constant(options["fill_value"], out.dtype))
 
-    return tabulate(b, out.shape, out.dtype, element)
+    return tabulate(builder, out.shape, out.dtype, element)
 
 
 def _scatter(
     operation: str | None,
-    b: Builder,
+    builder: Builder,
     out: ShapedArray,
     x: Array,
     indices: Array,
@@ -99,45 +153,50 @@ def _scatter(
     Every element looks at every update, which suits the short arrays of a law. A window that
     sticks out is moved inside, or dropped, as the mode says.
     """
-    numbers, rank = dimension_numbers, len(x.shape)
     drops = options["mode"] != GatherScatterMode.CLIP
-    inserted = (*numbers.inserted_window_dims, *numbers.operand_batching_dims)
-    windowed = [axis for axis in range(rank) if axis not in inserted]
-    window_axes = dict(zip(windowed, numbers.update_window_dims, strict=True))
-    paired = dict(
-        zip(numbers.operand_batching_dims, numbers.scatter_indices_batching_dims, strict=True)
+    windows = _Windows(
+        x,
+        window_axes=dimension_numbers.update_window_dims,
+        collapsed=dimension_numbers.inserted_window_dims,
+        batching=dimension_numbers.operand_batching_dims,
+        batching_in_indices=dimension_numbers.scatter_indices_batching_dims,
     )
 
     def lands_on(source: Place, target: Place) -> Value:
         """Return whether the update at `source` goes to the element at `target`."""
-        row = tuple(i for axis, i in enumerate(source) if axis not in numbers.update_window_dims)
-        offsets: dict[int, Index] = {axis: source[at] for axis, at in window_axes.items()}
-        offsets |= {axis: row[at] for axis, at in paired.items()}
-        place = [index_value(b, offsets.get(axis, 0)) for axis in range(rank)]
-        lands = b.constant(True, BOOL)
-        for column, axis in enumerate(numbers.scatter_dims_to_operand_dims):
-            width = updates.shape[window_axes[axis]] if axis in window_axes else 1
+        row = windows.row(source)
+        place = [index_value(builder, index) for index in windows.place_in_x(source)]
+        lands = builder.all_lanes()
+        for column, axis in enumerate(dimension_numbers.scatter_dims_to_operand_dims):
+            width = 1
+            if axis in windows.window_axis_of:
+                width = updates.shape[windows.window_axis_of[axis]]
             start = indices.at((*row, column))
-            moved = _start_within(b, start, x.shape[axis] - width)
-            place[axis] = scalars.add(b, place[axis], moved)
+            moved = _start_within(builder, start, x.shape[axis] - width)
+            place[axis] = scalars.add(builder, place[axis], moved)
             if drops:
-                lands = b.both(lands, _same(b, start, moved))
+                lands = builder.both(lands, _are_equal(builder, start, moved))
         for reached, wanted in zip(place, target, strict=True):
-            lands = b.both(lands, _same(b, reached, index_value(b, wanted)))
+            lands = builder.both(lands, _are_equal(builder, reached, index_value(builder, wanted)))
         return lands
 
     def element(target: Place) -> Value:
-        def step(source: Place, state: list[Value]) -> list[Value]:
-            changed = updates.at(source)
+        """Return one element of x, after all the updates that land on it."""
+
+        def apply_update(source: Place, state: list[Value]) -> list[Value]:
+            (old,) = state
+            new = updates.at(source)
             if operation is not None:
-                changed = scalars.RULES[operation](b, state[0], changed)
-            return [b.select(lands_on(source, target), changed, state[0])]
+                new = scalars.RULES[operation](builder, old, new)
+            return [builder.select(lands_on(source, target), new, old)]
 
-        return fold(b, updates.shape, [x.at(target)], step)[0]
+        (updated,) = fold(builder, updates.shape, [x.at(target)], apply_update)
+        return updated
 
-    return tabulate(b, out.shape, out.dtype, element)
+    return tabulate(builder, out.shape, out.dtype, element)
 
 
+# By the name of the primitive.
 RULES: dict[str, Callable[..., Array]] = {
     "dynamic_slice": _dynamic_slice,
     "gather": _gather,

@@ -1,4 +1,18 @@
-"""Writes the text of one LLVM function, in which every number is a vector of lanes."""
+"""Writing the text of one LLVM function, in which every number is a vector of lanes.
+
+This much of LLVM IR is enough to read the package. The line
+
+    %v7 = fadd <8 x double> %v5, %v6
+
+adds two vectors of eight float64. `%v7` is a register: a variable that is assigned only once. The
+other types are `float` (float32), `i32` and `i64` (integers), `i8` (a byte), `i1` (a truth value)
+and `ptr` (an address). `load` and `store` read and write memory, `getelementptr` adds to an
+address, `icmp` and `fcmp` compare integers and floats, and `select` is NumPy's `where`.
+
+Instructions stand in blocks, which begin with a label and end with a jump, `br`. Since no register
+can be assigned twice, a value that depends on the way into a block is chosen there by a `phi`,
+which lists the value for each block that jumps to it.
+"""
 
 import struct
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +28,10 @@ from rcrisk.runtime.native import Unavailable
 from rcrisk.runtime.native.scratch import Scratch
 
 BOOL = np.dtype(bool)
-_FLOATS = {4: "float", 8: "double"}
+INT64 = np.dtype(np.int64)
+# LLVM's name for a float of so many bytes. Integers may have the same sizes.
+_FLOAT_TYPES = {4: "float", 8: "double"}
+_WIDEST_NUMBER_BYTES = 8
 # A position that all lanes share: a number, or the name of an i64 register.
 Index = int | str
 
@@ -28,95 +45,130 @@ class Unsupported(Unavailable):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Value:
-    """One number of each sample: a register, or a constant that is `known`."""
+    """One number of each sample, as an instruction refers to it."""
 
-    text: str
+    text: str  # the name of a register, or a constant written out
     dtype: np.dtype
-    known: Any = None
+    known: Any = None  # the number itself if it is a constant, and otherwise None
 
 
 def scalar_type(dtype: np.dtype) -> str:
+    """Return LLVM's name for the type of one number, or raise Unsupported."""
     if dtype == BOOL:
         return "i1"
-    if not isinstance(dtype, np.dtype) or dtype.kind not in "fiu" or dtype.itemsize not in _FLOATS:
+    is_number = isinstance(dtype, np.dtype) and dtype.kind in "fiu"
+    if not is_number or dtype.itemsize not in _FLOAT_TYPES:
         raise Unsupported(f"the type {dtype}")
-    return _FLOATS[dtype.itemsize] if dtype.kind == "f" else f"i{8 * dtype.itemsize}"
+    if dtype.kind == "f":
+        return _FLOAT_TYPES[dtype.itemsize]
+    return f"i{8 * dtype.itemsize}"
 
 
 class Builder:
-    """Instructions are appended to the current block. One that repeats another is left out."""
+    """The text of one function, to the end of which instructions are added.
+
+    A method that returns a string returns the name of a register. A Value is such a name with its
+    type, and is always a vector of `lanes` numbers.
+    """
 
     def __init__(self, lanes: int) -> None:
         self.lanes = lanes
-        self.scratch = Scratch(8 * lanes)
-        self._lines: list[str | list[str]] = []
+        self.scratch = Scratch(alignment=_WIDEST_NUMBER_BYTES * lanes)
+        self._lines: list[str | list[str]] = []  # an inner list is a bookmark
         self._block = "entry"
-        self._names = count()
+        self._serial_numbers = count()
+        # The register of each pure instruction so far, for the function and for each branch or loop
+        # that is still open. A register from inside a branch cannot be used after it.
         self._scopes: list[dict[str, str]] = [{}]
-        self._globals: dict[str, str] = {}
-        self._types: dict[np.dtype, str] = {}
+        self._declarations: dict[str, str] = {}
+        self._vector_types: dict[np.dtype, str] = {}
 
     @property
     def scratch_bytes(self) -> int:
-        return self.scratch.layout()[1]
+        """The size of the working memory that the function needs."""
+        return self.scratch.layout().total_bytes
 
     def type(self, dtype: np.dtype) -> str:
-        if dtype not in self._types:
-            self._types[dtype] = f"<{self.lanes} x {scalar_type(dtype)}>"
-        return self._types[dtype]
+        """Return the type of a vector of such numbers, as in `<8 x double>`."""
+        if dtype not in self._vector_types:
+            self._vector_types[dtype] = f"<{self.lanes} x {scalar_type(dtype)}>"
+        return self._vector_types[dtype]
 
     def typed(self, value: Value) -> str:
+        """Return a value with its type in front, as in `<8 x double> %v5`."""
         return f"{self.type(value.dtype)} {value.text}"
 
+    def type_suffix(self, dtype: np.dtype) -> str:
+        """Return a vector's type as the names of LLVM's own functions spell it, as in `v8f64`."""
+        letter = "f" if dtype.kind == "f" else "i"
+        return f"v{self.lanes}{letter}{8 * dtype.itemsize}"
+
     def constant(self, number: Any, dtype: DTypeLike) -> Value:
+        """Return the same number in every lane, which LLVM calls a splat."""
         dtype = np.dtype(dtype)
         known = dtype.type(number)
+        # LLVM reads any float exactly from the bits of the float64 that equals it.
         literal = f"0x{struct.pack('>d', known).hex()}" if dtype.kind == "f" else int(known)
         return Value(f"splat ({scalar_type(dtype)} {literal})", dtype, known)
 
-    def name(self) -> str:
-        return f"%v{next(self._names)}"
+    def _new_register(self) -> str:
+        return f"%v{next(self._serial_numbers)}"
 
-    def do(self, instruction: str) -> None:
+    def emit(self, instruction: str) -> None:
+        """Add an instruction that has no result, such as a store."""
         self._lines.append(instruction)
 
-    def fresh(self, instruction: str) -> str:
-        """The register of an instruction that may give a different result each time."""
-        name = self.name()
-        self._lines.append(f"{name} = {instruction}")
-        return name
+    def impure(self, instruction: str) -> str:
+        """Add an instruction that may give a different result each time, such as a load."""
+        register = self._new_register()
+        self._lines.append(f"{register} = {instruction}")
+        return register
 
     def pure(self, instruction: str) -> str:
+        """Add an instruction whose result depends only on its operands.
+
+        If the same one has been added before, its register is returned and nothing is added.
+        """
         for scope in self._scopes:
             if instruction in scope:
                 return scope[instruction]
-        name = self._scopes[-1][instruction] = self.fresh(instruction)
-        return name
+        register = self.impure(instruction)
+        self._scopes[-1][instruction] = register
+        return register
 
     def value(self, dtype: np.dtype, instruction: str) -> Value:
+        """Add a pure instruction whose result is a vector of `dtype`."""
         return Value(self.pure(instruction), dtype)
 
     def declare(self, name: str, declaration: str) -> None:
-        self._globals[name] = declaration
+        """Put a line above the function, once for each name."""
+        self._declarations[name] = declaration
 
     def intrinsic(self, name: str, *operands: Value, flag: str = "") -> Value:
+        """Call one of the functions that are built into LLVM, such as `sqrt`.
+
+        Some of them take a last argument `flag`, which is "true" or "false".
+        """
         dtype = operands[0].dtype
-        kind = "f" if dtype.kind == "f" else "i"
-        callee = f"{self.type(dtype)} @llvm.{name}.v{self.lanes}{kind}{8 * dtype.itemsize}"
-        types, arguments = [self.type(dtype)] * len(operands), list(map(self.typed, operands))
+        callee = f"{self.type(dtype)} @llvm.{name}.{self.type_suffix(dtype)}"
+        types = [self.type(dtype)] * len(operands)
+        arguments = [self.typed(operand) for operand in operands]
         if flag:
-            types, arguments = [*types, "i1"], [*arguments, f"i1 {flag}"]
+            types.append("i1")
+            arguments.append(f"i1 {flag}")
         self.declare(callee, f"declare {callee}({', '.join(types)})")
         return self.value(dtype, f"call {callee}({', '.join(arguments)})")
 
-    def splat(self, element: str, register: str) -> str:
-        """A scalar register of the LLVM type `element`, in every lane."""
-        vector = f"<{self.lanes} x {element}>"
-        first = self.pure(f"insertelement {vector} poison, {element} {register}, i32 0")
-        everywhere = f"<{self.lanes} x i32> zeroinitializer"
-        return self.pure(f"shufflevector {vector} {first}, {vector} poison, {everywhere}")
+    def splat(self, element_type: str, register: str) -> str:
+        """Return a vector with the single number of `register` in every lane."""
+        vector = f"<{self.lanes} x {element_type}>"
+        # `poison` stands for contents that do not matter.
+        first = self.pure(f"insertelement {vector} poison, {element_type} {register}, i32 0")
+        all_from_first_lane = f"<{self.lanes} x i32> zeroinitializer"
+        return self.pure(f"shufflevector {vector} {first}, {vector} poison, {all_from_first_lane}")
 
     def select(self, condition: Value, chosen: Value, otherwise: Value) -> Value:
+        """Return `chosen` in the lanes that meet the condition, and `otherwise` in the rest."""
         if condition.known is not None:
             return chosen if condition.known else otherwise
         if chosen.text == otherwise.text:
@@ -124,77 +176,99 @@ class Builder:
         operands = ", ".join(map(self.typed, (condition, chosen, otherwise)))
         return self.value(chosen.dtype, f"select {operands}")
 
+    def all_lanes(self) -> Value:
+        """Return the condition that holds in every lane."""
+        return self.constant(True, BOOL)
+
     def both(self, first: Value, second: Value) -> Value:
+        """Return whether two conditions both hold, lane by lane."""
         if first.known:
             return second
         return self.value(BOOL, f"and {self.typed(first)}, {second.text}")
 
-    def any_lane(self, mask: Value) -> str:
-        bits = self.pure(f"bitcast {self.typed(mask)} to i{self.lanes}")
+    def any_lane(self, condition: Value) -> str:
+        """Return an i1 register that says whether the condition holds in any lane."""
+        bits = self.pure(f"bitcast {self.typed(condition)} to i{self.lanes}")
         return self.pure(f"icmp ne i{self.lanes} {bits}, 0")
 
+    def opposite(self, condition: str) -> str:
+        """Return the negation of an i1 register."""
+        return self.pure(f"xor i1 {condition}, true")
+
     def offset(self, pointer: str, distance: Index) -> str:
-        """`distance` bytes further on."""
+        """Return the address that is `distance` bytes past `pointer`."""
         return self.pure(f"getelementptr i8, ptr {pointer}, i64 {distance}")
 
+    def item_address(self, pointer: str, index: Index, stride: Index) -> str:
+        """Return the address of an item, where items are `stride` bytes apart from `pointer` on."""
+        return self.offset(pointer, self.pure(f"mul i64 {index}, {stride}"))
+
     def reserve(self, size: int) -> str:
-        """The address of scratch memory that the caller of the function can use too."""
+        """Return the address of `size` bytes of scratch memory that a caller can use too."""
         return self.offset("%scratch", self.scratch.fixed(size))
 
     def table(self, data: bytes) -> str:
-        """The address of constant `data`."""
-        name = f"@table{next(self._names)}"
+        """Store constant data with the code, and return its address."""
+        name = f"@table{next(self._serial_numbers)}"
         escaped = "\\" + data.hex("\\")
         self.declare(name, f'{name} = private constant [{len(data)} x i8] c"{escaped}", align 8')
         return name
 
     def bookmark(self) -> list[str]:
-        """The present place in the text, to which instructions can be added later."""
+        """Return the present place in the text, as a list to which lines can be added later."""
         lines: list[str] = []
         self._lines.append(lines)
         return lines
 
     @contextmanager
     def back_at(self, bookmark: list[Any]) -> Iterator[None]:
-        kept = self._lines, self._scopes
+        """Add instructions at a bookmark. They reuse no register, as it may not exist there yet."""
+        lines, scopes = self._lines, self._scopes
         self._lines, self._scopes = bookmark, [{}]
         yield
-        self._lines, self._scopes = kept
+        self._lines, self._scopes = lines, scopes
 
-    def _labels(self, *roles: str) -> list[str]:
-        number = next(self._names)
+    def _new_labels(self, *roles: str) -> list[str]:
+        number = next(self._serial_numbers)
         return [f"{role}{number}" for role in roles]
 
-    def _enter(self, label: str) -> None:
+    def _begin_block(self, label: str) -> None:
         self._block = label
-        self.do(f"{label}:")
+        self.emit(f"{label}:")
 
     @contextmanager
     def _scope(self) -> Iterator[None]:
+        """Forget the pure instructions of a branch or a loop when it ends."""
         self._scopes.append({})
         yield
         self._scopes.pop()
 
+    def _phi(self, first: Value, first_block: str, second: Value, second_block: str) -> str:
+        """Return the instruction that takes the value of whichever block the code came from."""
+        sources = f"[{first.text}, %{first_block}], [{second.text}, %{second_block}]"
+        return f"phi {self.type(first.dtype)} {sources}"
+
     def when(
         self, condition: str, body: Callable[[], Any], otherwise: Sequence[Value] = ()
     ) -> list[Value]:
-        """What `body` returns if the i1 register `condition` holds, or else `otherwise`."""
-        (then, after), before = self._labels("then", "after"), self._block
-        self.do(f"br i1 {condition}, label %{then}, label %{after}")
-        self._enter(then)
+        """Write an `if` on an i1 register, around the instructions that `body` adds.
+
+        The results are the Values that `body` returns if the condition holds, or else `otherwise`.
+        """
+        before = self._block
+        then, after = self._new_labels("then", "after")
+        self.emit(f"br i1 {condition}, label %{then}, label %{after}")
+        self._begin_block(then)
         with self._scope():
             results = body() or ()
-        self.do(f"br label %{after}")
-        inside = self._block
-        self._enter(after)
-        return [
-            Value(self.fresh(self._phi(old, before, new, inside)), old.dtype)
-            for old, new in zip(otherwise, results, strict=True)
-        ]
-
-    def _phi(self, first: Value, first_block: str, second: Value, second_block: str) -> str:
-        sources = f"[{first.text}, %{first_block}], [{second.text}, %{second_block}]"
-        return f"phi {self.type(first.dtype)} {sources}"
+        self.emit(f"br label %{after}")
+        end_of_body = self._block
+        self._begin_block(after)
+        merged = []
+        for old, new in zip(otherwise, results, strict=True):
+            register = self.impure(self._phi(old, before, new, end_of_body))
+            merged.append(Value(register, old.dtype))
+        return merged
 
     def loop(
         self,
@@ -202,33 +276,53 @@ class Builder:
         goes_on: Callable[[str, list[Value]], str],
         step: Callable[[str, list[Value]], Any],
     ) -> list[Value]:
-        """`step` the state while `goes_on` gives true. Both are also given the number of steps."""
-        (head, body, after), before = self._labels("head", "body", "after"), self._block
-        steps, state = self.name(), [Value(self.name(), value.dtype) for value in start]
-        self.do(f"br label %{head}")
-        self._enter(head)
+        """Write a `while` loop over a state that begins as `start`, and return its last state.
+
+        `goes_on` writes the test, and returns an i1 register. `step` writes the body, and returns
+        the next state. Each is called once, with a register that counts the steps and the state.
+        """
+        before = self._block
+        head, body, after = self._new_labels("head", "body", "after")
+        steps = self._new_register()
+        state = [Value(self._new_register(), value.dtype) for value in start]
+        self.emit(f"br label %{head}")
+        self._begin_block(head)
+        # The phis come first, but name the results of the body, which is not yet written.
         phis = self.bookmark()
         with self._scope(), self.scratch.loop():
-            self.do(f"br i1 {goes_on(steps, state)}, label %{body}, label %{after}")
-            self._enter(body)
+            condition = goes_on(steps, state)
+            self.emit(f"br i1 {condition}, label %{body}, label %{after}")
+            self._begin_block(body)
             results = step(steps, state) or ()
-            following = self.fresh(f"add nuw nsw i64 {steps}, 1")
-        phis.append(f"{steps} = phi i64 [0, %{before}], [{following}, %{self._block}]")
-        for own, old, new in zip(state, start, results, strict=True):
-            phis.append(f"{own.text} = {self._phi(old, before, new, self._block)}")
-        self.do(f"br label %{head}")
-        self._enter(after)
+            # `nuw` and `nsw` promise LLVM that the sum does not overflow.
+            next_steps = self.impure(f"add nuw nsw i64 {steps}, 1")
+        phis.append(f"{steps} = phi i64 [0, %{before}], [{next_steps}, %{self._block}]")
+        for current, old, new in zip(state, start, results, strict=True):
+            phis.append(f"{current.text} = {self._phi(old, before, new, self._block)}")
+        self.emit(f"br label %{head}")
+        self._begin_block(after)
         return state
 
     def repeat(
         self, times: Index, step: Callable[[str, list[Value]], object], start: Sequence[Value] = ()
     ) -> list[Value]:
-        return self.loop(start, lambda steps, _: self.pure(f"icmp slt i64 {steps}, {times}"), step)
+        """Write a `for` loop of so many steps. The other arguments are as for `loop`."""
+
+        def goes_on(steps: str, _: list[Value]) -> str:
+            return self.pure(f"icmp slt i64 {steps}, {times}")
+
+        return self.loop(start, goes_on, step)
 
     def function(self, signature: str, result: str = "void", preamble: str = "") -> str:
-        """The whole definition, with the tables and declarations that it needs."""
-        lines = (line if isinstance(line, str) else "\n".join(line) for line in self._lines)
-        start = f"define {signature} {{\nentry:\n{preamble}"
-        offsets = self.scratch.layout()[0].items()
-        buffers = (f"{name} = getelementptr i8, ptr %scratch, i64 {at}" for name, at in offsets)
-        return "\n".join([*self._globals.values(), start, *buffers, *lines, f"ret {result}\n}}\n"])
+        """Return the whole definition, with the tables and declarations that it needs.
+
+        `preamble` is put before the first instruction, and `result` is what the function returns.
+        """
+        parts = list(self._declarations.values())
+        parts.append(f"define {signature} {{\nentry:\n{preamble}")
+        for name, offset in self.scratch.layout().offsets.items():
+            parts.append(f"{name} = getelementptr i8, ptr %scratch, i64 {offset}")
+        for line in self._lines:
+            parts.append(line if isinstance(line, str) else "\n".join(line))
+        parts.append(f"ret {result}\n}}\n")
+        return "\n".join(parts)

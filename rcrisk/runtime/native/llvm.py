@@ -1,4 +1,7 @@
-"""All that is asked of LLVM: text to machine code or PTX, and machine code into this process."""
+"""All that is asked of LLVM: text to machine code or PTX, and machine code into this process.
+
+LLVM is the compiler behind Clang and Rust. The package llvmlite brings it to Python.
+"""
 
 import threading
 from collections.abc import Iterator
@@ -11,15 +14,18 @@ from rcrisk.runtime.cache import cached
 from rcrisk.runtime.chores import meanwhile
 from rcrisk.runtime.native import Unavailable
 
-# The text is already in the shape that is wanted, and LLVM's whole pipeline would gain little.
+# A pass is one kind of improvement to the code. These drop what is unused, simplify instructions,
+# and simplify jumps. The text is already in the shape that is wanted, so more would gain little.
 _PASSES = ("aggressive_dce", "instruction_combine", "simplify_cfg")
+# Only one thread at a time may use LLVM.
 _LOCK = threading.Lock()
+# Code that has been linked is unloaded when nothing refers to it any more.
 _LIBRARIES: list[Any] = []
 
 
 @cache
 def _llvm() -> Any:
-    """Imported only when it is needed, since rcrisk also works without it."""
+    """Return llvmlite's binding. It is imported only now, since rcrisk also works without it."""
     try:
         from llvmlite import binding
 
@@ -31,56 +37,71 @@ def _llvm() -> Any:
 
 
 class Target(NamedTuple):
-    triple: str
-    processor: str
-    features: str = ""
+    """What code is compiled for."""
+
+    triple: str  # the kind of processor and the system, such as "x86_64-linux-gnu"
+    processor: str  # its model, such as "haswell"
+    features: str = ""  # the extra instructions that it has, such as "+avx2,+fma"
 
     @property
     def vector_bytes(self) -> int:
+        """The size of the processor's widest vector register."""
         features = self.features.split(",")
-        return 64 if "+avx512f" in features else 32 if "+avx2" in features else 16
+        if "+avx512f" in features:
+            return 64
+        if "+avx2" in features:
+            return 32
+        return 16
 
 
 @cache
 def host() -> Target:
-    ll = _llvm()
+    """Return the target for the processor that this process runs on."""
+    binding = _llvm()
     try:
-        features = ll.get_host_cpu_features().flatten()
+        features = binding.get_host_cpu_features().flatten()
     except RuntimeError:  # some systems do not tell, and the processor's name implies them
         features = ""
-    return Target(ll.get_process_triple(), ll.get_host_cpu_name(), features)
+    return Target(binding.get_process_triple(), binding.get_host_cpu_name(), features)
 
 
 @cache
-def _machine(target: Target) -> Any:
-    on_gpu = target.triple.startswith("nvptx")
-    return (
-        _llvm()
-        .Target.from_triple(target.triple)
-        .create_target_machine(
-            cpu=target.processor,
-            features=target.features,
-            opt=2,
-            reloc="default" if on_gpu else "pic",
-            codemodel="default" if on_gpu else "small",
-        )
+def _code_generator(target: Target) -> Any:
+    """Return the part of LLVM that turns IR into a target's own instructions."""
+    if target.triple.startswith("nvptx"):
+        relocation, code_model = "default", "default"
+    else:
+        # The code may be loaded at any address, and has its constants within 2 GB of it.
+        relocation, code_model = "pic", "small"
+    family = _llvm().Target.from_triple(target.triple)
+    return family.create_target_machine(
+        cpu=target.processor,
+        features=target.features,
+        opt=2,
+        reloc=relocation,
+        codemodel=code_model,
     )
 
 
 def optimised(text: str, target: Target) -> Any:
-    ll = _llvm()
-    machine, module = _machine(target), ll.parse_assembly(text)
-    module.triple, module.data_layout = target.triple, str(machine.target_data)
+    """Return LLVM IR as a module that has been parsed, checked and put through the passes."""
+    binding = _llvm()
+    generator = _code_generator(target)
+    module = binding.parse_assembly(text)
+    module.triple = target.triple
+    module.data_layout = str(generator.target_data)
     module.verify()
-    passes = ll.create_new_module_pass_manager()
+    passes = binding.create_new_module_pass_manager()
     for name in _PASSES:
         getattr(passes, f"add_{name}_pass")()
-    passes.run(module, ll.create_pass_builder(machine, ll.create_pipeline_tuning_options(1)))
+    tuning = binding.create_pipeline_tuning_options(1)
+    passes.run(module, binding.create_pass_builder(generator, tuning))
     return module
 
 
 @contextmanager
 def _using_llvm() -> Iterator[None]:
+    """Hold the lock on LLVM, and raise Unavailable for whatever goes wrong in it."""
     try:
         with _LOCK:
             yield
@@ -89,43 +110,50 @@ def _using_llvm() -> Iterator[None]:
 
 
 def _compiled(text: str, target: Target, assembly: bool) -> bytes:
+    """Return LLVM IR compiled to assembly text or to an object file, from the cache if it can."""
+
     def compile_now() -> bytes:
         with _using_llvm():
-            machine, module = _machine(target), optimised(text, target)
+            generator = _code_generator(target)
+            module = optimised(text, target)
             if assembly:
-                return machine.emit_assembly(module).encode()
-            return meanwhile(lambda: machine.emit_object(module))
+                return generator.emit_assembly(module).encode()
+            return meanwhile(lambda: generator.emit_object(module))
 
-    recipe = version("llvmlite"), _llvm().llvm_version_info, _PASSES, target, assembly
-    return cached(repr(recipe) + text, compile_now)
+    compiler = version("llvmlite"), _llvm().llvm_version_info, _PASSES, target, assembly
+    return cached(repr(compiler) + text, compile_now)
 
 
 def object_code(text: str, target: Target) -> bytes:
+    """Return LLVM IR compiled to machine code, as an object file that `link` can load."""
     return _compiled(text, target, assembly=False)
 
 
 def assembly(text: str, target: Target) -> str:
+    """Return LLVM IR compiled to the target's assembly language, which for a GPU is PTX."""
     return _compiled(text, target, assembly=True).decode()
 
 
 @cache
 def linker() -> Any:
-    ll = _llvm()
+    """Return what loads machine code into this process, or raise Unavailable if none may be."""
+    binding = _llvm()
     with _using_llvm():
-        ll.check_jit_execution()
+        binding.check_jit_execution()
         # The older linker can put code and its constants too far apart, and then aborts.
-        return ll.create_lljit_compiler(use_jit_link=True, suppress_errors=True)
+        return binding.create_lljit_compiler(use_jit_link=True, suppress_errors=True)
 
 
 def link(code: bytes, symbol: str) -> int:
-    """The address of a function of an object file. Its code stays for the life of the process."""
+    """Load an object file for the life of the process, and return the address of a function."""
     jit = linker()
     with _using_llvm():
-        library = _llvm().JITLibraryBuilder().add_object_img(code).add_current_process()
-        _LIBRARIES.append(library.export_symbol(symbol).link(jit, f"kernel{len(_LIBRARIES)}"))
-        return _LIBRARIES[-1][symbol]
+        contents = _llvm().JITLibraryBuilder().add_object_img(code).add_current_process()
+        library = contents.export_symbol(symbol).link(jit, f"kernel{len(_LIBRARIES)}")
+        _LIBRARIES.append(library)
+        return library[symbol]
 
 
 def load(text: str, symbol: str, target: Target) -> int:
-    """Compile a module and link it."""
+    """Compile and load LLVM IR, and return the address of the function named `symbol`."""
     return link(object_code(text, target), symbol)

@@ -1,13 +1,17 @@
-"""Walks a jaxpr, and writes its branches and loops so that each lane takes its own way.
+"""Lowering: writing the instructions for a jaxpr, one equation after another.
 
-`mask` holds the lanes that have come this way. A branch is skipped if none of them takes it, and a
-loop goes on until all have left it. The other lanes compute too, but their results are discarded.
+Branches and loops need care, since the samples in the lanes may go different ways. `mask` says
+which lanes have come this way. A branch is skipped if none of them takes it, and a loop goes on
+until all have left it. The other lanes compute too, but their results are discarded.
+
+In JAX's words, the `invars` and `outvars` of an equation are its operands and results, an `aval`
+is a value's shape and type, and a closed jaxpr is a jaxpr together with its constants.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -17,16 +21,18 @@ from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Var
 from rcrisk.runtime.native import combining, elementary, indexing, scalars, structure
 from rcrisk.runtime.native.arrays import (
     Array,
+    Memory,
+    Place,
     allocate,
     constant,
     elementwise,
     in_registers,
     is_small,
+    loaded_if_small,
     rearranged,
-    settled,
     tabulate,
 )
-from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
+from rcrisk.runtime.native.ir import Builder, Unsupported, Value
 
 # Primitives that only wrap a jaxpr, and the parameter that holds it.
 _CALLS = {
@@ -38,217 +44,338 @@ _CALLS = {
 _ARRAY_RULES: dict[str, Callable[..., Any]] = structure.RULES | indexing.RULES | combining.RULES
 
 
-def _live(jaxpr: Jaxpr, wanted: Sequence[bool]) -> tuple[list[JaxprEqn], set[Var]]:
-    """The equations and variables that the wanted results depend on."""
-    needed = {v for v, w in zip(jaxpr.outvars, wanted, strict=True) if w and isinstance(v, Var)}
-    kept = []
+def _needed_for(jaxpr: Jaxpr, wanted: Sequence[bool]) -> tuple[list[JaxprEqn], set[Var]]:
+    """Return the equations and the variables that the wanted results depend on."""
+    variables = set()
+    for result, is_wanted in zip(jaxpr.outvars, wanted, strict=True):
+        if is_wanted and isinstance(result, Var):
+            variables.add(result)
+    equations = []
     for equation in reversed(jaxpr.eqns):
         if equation.effects:
             raise Unsupported(f"the primitive '{equation.primitive.name}', which has side effects")
-        if not needed.isdisjoint(equation.outvars):
-            kept.append(equation)
-            needed.update(v for v in equation.invars if isinstance(v, Var))
-    return kept[::-1], needed
+        if not variables.isdisjoint(equation.outvars):
+            equations.append(equation)
+            variables.update(operand for operand in equation.invars if isinstance(operand, Var))
+    equations.reverse()
+    return equations, variables
 
 
 def lower(
-    b: Builder,
+    builder: Builder,
     closed: ClosedJaxpr,
     arguments: Sequence[Array],
     mask: Value,
     wanted: Sequence[bool] | None = None,
 ) -> list[Any]:
-    """The results of a closed jaxpr. One that is not `wanted` may be None."""
-    jaxpr = closed.jaxpr
-    equations, needed = _live(jaxpr, wanted or [True] * len(jaxpr.outvars))
-    known = dict(zip(jaxpr.invars, arguments, strict=True))
-    for variable, numbers in zip(jaxpr.constvars, closed.consts, strict=True):
-        known[variable] = constant(b, np.asarray(numbers, variable.aval.dtype))
+    """Write the instructions for a jaxpr, and return its results.
 
-    def read(atom: Any) -> Any:
-        if not isinstance(atom, Var):
-            return constant(b, np.asarray(atom.val, atom.aval.dtype))
-        return known.get(atom)
+    `wanted` says of each result whether it is used, which by default all are. One that is not may
+    be returned as None.
+    """
+    jaxpr = closed.jaxpr
+    equations, needed = _needed_for(jaxpr, wanted or [True] * len(jaxpr.outvars))
+    arrays = dict(zip(jaxpr.invars, arguments, strict=True))
+    for variable, numbers in zip(jaxpr.constvars, closed.consts, strict=True):
+        arrays[variable] = constant(builder, np.asarray(numbers, variable.aval.dtype))
+
+    def read(operand: Any) -> Any:
+        """Return the array of a variable, or of a number that stands in the jaxpr itself."""
+        if isinstance(operand, Var):
+            return arrays.get(operand)
+        return constant(builder, np.asarray(operand.val, operand.aval.dtype))
 
     for equation in equations:
-        operands, used = list(map(read, equation.invars)), [v in needed for v in equation.outvars]
-        known.update(
-            zip(equation.outvars, _equation(b, equation, operands, mask, used), strict=True)
-        )
-    return list(map(read, jaxpr.outvars))
+        operands = [read(operand) for operand in equation.invars]
+        used = [variable in needed for variable in equation.outvars]
+        results = _lower_equation(builder, equation, operands, mask, used)
+        arrays.update(zip(equation.outvars, results, strict=True))
+    return [read(result) for result in jaxpr.outvars]
 
 
-def _equation(
-    b: Builder, equation: Any, operands: list[Array], mask: Value, used: list[bool]
+def _lower_equation(
+    builder: Builder, equation: Any, operands: list[Array], mask: Value, used: list[bool]
 ) -> Sequence[Any]:
+    """Write one equation by the rule for its primitive, and return its results."""
     name, options = equation.primitive.name, equation.params
     outs = [variable.aval for variable in equation.outvars]
     if name in _CALLS:
         inner = options[_CALLS[name]]
-        closed = inner if isinstance(inner, ClosedJaxpr) else ClosedJaxpr(inner, ())
-        return lower(b, closed, operands, mask, used)
+        if not isinstance(inner, ClosedJaxpr):
+            inner = ClosedJaxpr(inner, ())
+        return lower(builder, inner, operands, mask, used)
     if name in _CONTROL:
-        return _CONTROL[name](b, outs, operands, mask, **options)
+        return _CONTROL[name](builder, outs, operands, mask, **options)
     if name in _ARRAY_RULES:
         if equation.primitive.multiple_results:
-            return _ARRAY_RULES[name](b, outs, *operands, **options)
-        return [_ARRAY_RULES[name](b, outs[0], *operands, **options)]
+            return _ARRAY_RULES[name](builder, outs, *operands, **options)
+        return [_ARRAY_RULES[name](builder, outs[0], *operands, **options)]
     if name in elementary.FUNCTIONS:
-        rule: Callable[..., Value] = partial(_elementary, b, name)
+        rule: Callable[..., Value] = partial(_lower_elementary, builder, name)
     elif name in scalars.RULES:
-        rule = partial(scalars.RULES[name], b, **options)
+        rule = partial(scalars.RULES[name], builder, **options)
     else:
         raise Unsupported(f"the primitive '{name}'")
+    out = outs[0]
 
-    def checked(*values: Value) -> Value:
-        if (value := rule(*values)).dtype != outs[0].dtype:
-            raise Unsupported(f"the primitive '{name}' from {value.dtype} to {outs[0].dtype}")
-        return value
+    def checked_rule(*values: Value) -> Value:
+        """Apply the rule, which may have ignored a parameter that asks for another type."""
+        result = rule(*values)
+        if result.dtype != out.dtype:
+            raise Unsupported(f"the primitive '{name}' from {result.dtype} to {out.dtype}")
+        return result
 
-    return [elementwise(b, checked, outs[0].shape, outs[0].dtype, operands)]
+    return [elementwise(builder, checked_rule, out.shape, out.dtype, operands)]
 
 
 @cache
-def _traced(name: str, *dtypes: np.dtype) -> ClosedJaxpr:
+def _elementary_jaxpr(name: str, *dtypes: np.dtype) -> ClosedJaxpr:
+    """Return the plain arithmetic of an elementary function, on single numbers of these types."""
     with jax.enable_x64(True):
-        scalars = (jax.ShapeDtypeStruct((), dtype) for dtype in dtypes)
-        return jax.make_jaxpr(elementary.FUNCTIONS[name])(*scalars)
+        arguments = [jax.ShapeDtypeStruct((), dtype) for dtype in dtypes]
+        return jax.make_jaxpr(elementary.FUNCTIONS[name])(*arguments)
 
 
-def _elementary(b: Builder, name: str, *values: Value) -> Value:
-    arguments = [in_registers(b, [x], (), x.dtype) for x in values]
-    traced = _traced(name, *(x.dtype for x in values))
-    return lower(b, traced, arguments, b.constant(True, BOOL))[0].at(())
+def _lower_elementary(builder: Builder, name: str, *values: Value) -> Value:
+    """Write out a function such as `exp` on one number of each sample."""
+    arguments = [in_registers(builder, [value], (), value.dtype) for value in values]
+    dtypes = [value.dtype for value in values]
+    (result,) = lower(builder, _elementary_jaxpr(name, *dtypes), arguments, builder.all_lanes())
+    return result.at(())
+
+
+def _elements_of_small(arrays: Sequence[Array]) -> list[Value]:
+    """Return every element of the arrays that are small, in one flat list."""
+    elements: list[Value] = []
+    for array in arrays:
+        if is_small(array.shape):
+            elements.extend(array.at(place) for place in np.ndindex(array.shape))
+    return elements
 
 
 class _State:
-    """Arrays that a branch or a loop changes. The large ones have memory of their own, and the
-    elements of the small ones pass from block to block as a flat list of registers."""
+    """The arrays that a branch or a loop changes.
 
-    def __init__(self, b: Builder, start: Sequence[Array]) -> None:
-        self.b, self._like = b, start
-        self._homes = [
-            None if is_small(x.shape) else allocate(b, x.shape, x.dtype).fill(x.at) for x in start
-        ]
-        self.start = self._registers(start)
+    Each large one has a home: memory of its own, which is overwritten. The elements of the small
+    ones pass from block to block as a flat list of registers, which at first is `start`.
+    """
 
-    def _registers(self, arrays: Sequence[Array]) -> list[Value]:
-        return [x.at(place) for x in arrays if is_small(x.shape) for place in np.ndindex(x.shape)]
+    def __init__(self, builder: Builder, arrays: Sequence[Array]) -> None:
+        self._builder = builder
+        self._first_arrays = arrays
+        self._homes: list[Memory | None] = []
+        for array in arrays:
+            if is_small(array.shape):
+                self._homes.append(None)
+            else:
+                self._homes.append(allocate(builder, array.shape, array.dtype).fill(array.at))
+        self.start = _elements_of_small(arrays)
 
     def arrays(self, registers: Sequence[Value]) -> list[Array]:
-        following: Iterator[Value] = iter(registers)
-        return [
-            home or tabulate(self.b, x.shape, x.dtype, lambda _: next(following))
-            for x, home in zip(self._like, self._homes, strict=True)
-        ]
+        """Return the state as arrays, where the elements of the small ones are `registers`."""
+        remaining = iter(registers)
+        arrays: list[Array] = []
+        for first, home in zip(self._first_arrays, self._homes, strict=True):
+            if home is None:
+                elements = [next(remaining) for _ in np.ndindex(first.shape)]
+                arrays.append(in_registers(self._builder, elements, first.shape, first.dtype))
+            else:
+                arrays.append(home)
+        return arrays
 
-    def update(self, old: Sequence[Value], new: Sequence[Array], lanes: Value) -> list[Value]:
-        """Take `new` in the given lanes, and return the registers."""
-        b, homes = self.b, {home.pointer for home in self._homes if home}
-        # A new value that is a view of the old state must be saved before that is overwritten.
-        changes = [
-            (home, tabulate(b, x.shape, x.dtype, x.at) if x.in_memory().pointer in homes else x)
-            for home, x in zip(self._homes, new, strict=True)
-            if home and x is not home
-        ]
-        for home, x in changes:
-            home.fill(lambda place, home=home, x=x: b.select(lanes, x.at(place), home.at(place)))  # type: ignore[misc]
-        return [b.select(lanes, x, y) for x, y in zip(self._registers(new), old, strict=True)]
+    def update(self, registers: Sequence[Value], new: Sequence[Array], mask: Value) -> list[Value]:
+        """Take the `new` arrays in the lanes of `mask`, and return the new list of registers."""
+        builder = self._builder
+        home_addresses = {home.pointer for home in self._homes if home is not None}
+        changes = []
+        for home, array in zip(self._homes, new, strict=True):
+            if home is None or array is home:
+                continue
+            # A new value that is a view of the old state must be saved before that is overwritten.
+            if array.in_memory().pointer in home_addresses:
+                array = tabulate(builder, array.shape, array.dtype, array.at)
+            changes.append((home, array))
+        for home, array in changes:
+            self._overwrite(home, array, mask)
+        pairs = zip(_elements_of_small(new), registers, strict=True)
+        return [builder.select(mask, element, old) for element, old in pairs]
+
+    def _overwrite(self, home: Memory, array: Array, mask: Value) -> None:
+        """Copy an array into its home, in the lanes of `mask`."""
+
+        def element(place: Place) -> Value:
+            return self._builder.select(mask, array.at(place), home.at(place))
+
+        home.fill(element)
 
 
-def _entered(b: Builder, lanes: Value) -> Value:
-    """The mask inside a block that some lane has entered. A lone lane needs none."""
-    return b.constant(True, BOOL) if b.lanes == 1 else lanes
+def _mask_inside(builder: Builder, entering: Value) -> Value:
+    """Return the mask inside a block that some lane has entered. A lone lane must be that one."""
+    return builder.all_lanes() if builder.lanes == 1 else entering
 
 
-def _cond(
-    b: Builder,
+def _lower_cond(
+    builder: Builder,
     outs: Sequence[ShapedArray],
     operands: list[Array],
     mask: Value,
     branches: Sequence[ClosedJaxpr],
     **_: object,
 ) -> list[Array]:
-    index, arguments = operands[0].at(()), operands[1:]
-    # A first branch that computes nothing simply gives the values that the others replace.
-    idle = not branches[0].jaxpr.eqns
-    zeros = (structure.RULES["empty"](b, out) for out in outs)
-    state = _State(b, lower(b, branches[0], arguments, mask) if idle else list(zeros))
+    """Write `lax.cond` or `lax.switch`, whose first operand is the number of the branch to take."""
+    choice = operands[0].at(())
+    arguments = operands[1:]
+    if branches[0].jaxpr.eqns:
+        state = _State(builder, [structure.zeros(builder, out) for out in outs])
+        first_to_write = 0
+    else:
+        # A first branch that computes nothing simply gives the values that the others replace.
+        state = _State(builder, lower(builder, branches[0], arguments, mask))
+        first_to_write = 1
+
+    def write_branch(branch: ClosedJaxpr, lanes: Value, before: list[Value]) -> list[Value]:
+        return state.update(before, lower(builder, branch, arguments, lanes), lanes)
+
     registers = state.start
-
-    def run(branch: ClosedJaxpr, lanes: Value, old: list[Value]) -> list[Value]:
-        return state.update(old, lower(b, branch, arguments, lanes), lanes)
-
-    for number, branch in list(enumerate(branches))[idle:]:
-        taken = b.both(mask, scalars.RULES["eq"](b, index, b.constant(number, index.dtype)))
-        inside = partial(run, branch, _entered(b, taken), registers)
-        registers = b.when(b.any_lane(taken), inside, registers)
+    for number in range(first_to_write, len(branches)):
+        is_chosen = scalars.compare("eq", builder, choice, builder.constant(number, choice.dtype))
+        entering = builder.both(mask, is_chosen)
+        body = partial(write_branch, branches[number], _mask_inside(builder, entering), registers)
+        registers = builder.when(builder.any_lane(entering), body, otherwise=registers)
     return state.arrays(registers)
 
 
-def _while(
-    b: Builder, outs: Sequence[ShapedArray], operands: list[Array], mask: Value, **options: Any
+def _lower_while(
+    builder: Builder,
+    outs: Sequence[ShapedArray],
+    operands: list[Array],
+    mask: Value,
+    cond_jaxpr: ClosedJaxpr,
+    body_jaxpr: ClosedJaxpr,
+    cond_nconsts: int,
+    **_: object,
 ) -> list[Array]:
-    cond_jaxpr, body_jaxpr, fixed = options["cond_jaxpr"], options["body_jaxpr"], -len(outs)
-    for_test, for_body = (
-        operands[: options["cond_nconsts"]],
-        operands[options["cond_nconsts"] : fixed],
-    )
-    state, staying = _State(b, operands[fixed:]), mask
+    """Write `lax.while_loop`. A lane that has left the loop keeps its state while others go on.
+
+    The operands are the constants of the test, then those of the body, and then the first state.
+    """
+    test_constants = operands[:cond_nconsts]
+    body_constants = operands[cond_nconsts : -len(outs)]
+    state = _State(builder, operands[-len(outs) :])
+    staying = mask
 
     def goes_on(_: str, registers: list[Value]) -> str:
+        """Write the test, and note the lanes that stay for the body, which is written next."""
         nonlocal staying
-        (answer,) = lower(b, cond_jaxpr, for_test + state.arrays(registers), mask)
+        (answer,) = lower(builder, cond_jaxpr, test_constants + state.arrays(registers), mask)
         if answer.shape:
             raise Unsupported("the primitive 'while' under a vmap")
-        staying = b.both(mask, answer.at(()))
-        return b.any_lane(staying)
+        staying = builder.both(mask, answer.at(()))
+        return builder.any_lane(staying)
 
     def step(_: str, registers: list[Value]) -> list[Value]:
-        lanes = _entered(b, staying)
-        following = lower(b, body_jaxpr, for_body + state.arrays(registers), lanes)
+        lanes = _mask_inside(builder, staying)
+        following = lower(builder, body_jaxpr, body_constants + state.arrays(registers), lanes)
         return state.update(registers, following, lanes)
 
-    return state.arrays(b.loop(state.start, goes_on, step))
+    return state.arrays(builder.loop(state.start, goes_on, step))
 
 
-def _scan(
-    b: Builder,
+class _Scan(NamedTuple):
+    """A `lax.scan`: a loop over the rows of some tables, with a state that JAX calls the carry.
+
+    The body takes the constants, the carry and a row of each table. It returns the next carry, and
+    a row of each further result.
+    """
+
+    body: ClosedJaxpr
+    length: int
+    reverse: bool
+    constants: list[Array]
+    carry: list[Array]
+    tables: list[Array]
+    stacked_outs: Sequence[ShapedArray]  # the results that get a row from each step
+
+
+def _scan_written_out(builder: Builder, scan: _Scan, mask: Value) -> list[Array]:
+    """Write the body of a scan once for each row, with no loop. That is called unrolling it."""
+    order = range(scan.length)
+    if scan.reverse:
+        order = order[::-1]
+    carry = scan.carry
+    step_results = {}
+    for index in order:
+        rows = [rearranged(table, itemgetter((index, ...))) for table in scan.tables]
+        results = lower(builder, scan.body, scan.constants + carry + rows, mask)
+        carry = results[: len(carry)]
+        step_results[index] = results[len(carry) :]
+    stacks = []
+    for number, out in enumerate(scan.stacked_outs):
+        rows = [step_results[index][number] for index in range(scan.length)]
+        stacks.append(structure.stack(builder, out, *rows, axis=0))
+    return carry + stacks
+
+
+def _scan_as_loop(builder: Builder, scan: _Scan, mask: Value) -> list[Array]:
+    """Write a scan as a loop, in which all lanes take the same number of steps."""
+    state = _State(builder, scan.carry)
+    stacks = [allocate(builder, out.shape, out.dtype) for out in scan.stacked_outs]
+    carry_count = len(scan.carry)
+
+    def step(steps: str, registers: list[Value]) -> list[Value]:
+        index = steps
+        if scan.reverse:
+            index = builder.pure(f"sub i64 {scan.length - 1}, {steps}")
+        carry = state.arrays(registers)
+        rows = [loaded_if_small(table.in_memory().row(index)) for table in scan.tables]
+        results = lower(builder, scan.body, scan.constants + carry + rows, mask)
+        for stack, row in zip(stacks, results[carry_count:], strict=True):
+            stack.row(index).fill(row.at)
+        return state.update(registers, results[:carry_count], builder.all_lanes())
+
+    last_carry = state.arrays(builder.repeat(scan.length, step, state.start))
+    return last_carry + [loaded_if_small(stack) for stack in stacks]
+
+
+def _count_same_rank(outside: Sequence[Any], inside: Sequence[Any]) -> int:
+    """Return how many arrays have as many axes outside the body of a scan as inside it."""
+    pairs = zip(outside, inside, strict=True)
+    return sum(len(outer.shape) == len(inner.shape) for outer, inner in pairs)
+
+
+def _lower_scan(
+    builder: Builder,
     outs: Sequence[ShapedArray],
     operands: list[Array],
     mask: Value,
     jaxpr: ClosedJaxpr,
-    **options: Any,
+    length: int,
+    reverse: bool,
+    unroll: int,
+    **_: object,
 ) -> list[Array]:
-    length, reverse, unroll = (options[name] for name in ("length", "reverse", "unroll"))
-    # The parameters that count the operands differ between versions of JAX; their ranks do not.
-    carried = sum(x.ndim == own.ndim for x, own in zip(outs, jaxpr.out_avals, strict=True))
-    whole = sum(len(x.shape) == own.ndim for x, own in zip(operands, jaxpr.in_avals, strict=True))
-    constants, carry, tables = operands[: whole - carried], operands[:whole], operands[whole:]
-    carry = carry[len(constants) :]
-
-    if unroll == 0 or unroll >= length:
-        rows: list[Any] = [None] * length
-        for index in range(length)[:: -1 if reverse else 1]:
-            own = (rearranged(x, itemgetter((index, ...))) for x in tables)
-            results = lower(b, jaxpr, [*constants, *carry, *own], mask)
-            carry, rows[index] = results[:carried], results[carried:]
-        return carry + [
-            structure.RULES["stack"](b, out, *(row[n] for row in rows), axis=0)
-            for n, out in enumerate(outs[carried:])
-        ]
-
-    state, stacks = _State(b, carry), [allocate(b, x.shape, x.dtype) for x in outs[carried:]]
-
-    def step(steps: str, registers: list[Value]) -> list[Value]:
-        index = b.pure(f"sub i64 {length - 1}, {steps}") if reverse else steps
-        own = (settled(x.in_memory().row(index)) for x in tables)
-        results = lower(b, jaxpr, [*constants, *state.arrays(registers), *own], mask)
-        for stack, row in zip(stacks, results[carried:], strict=True):
-            stack.row(index).fill(row.at)
-        return state.update(registers, results[:carried], b.constant(True, BOOL))
-
-    return [*state.arrays(b.repeat(length, step, state.start)), *map(settled, stacks)]
+    """Write `lax.scan`, whose operands are the constants, the first carry and then the tables."""
+    # The parameters that count the operands differ between versions of JAX. But only the tables and
+    # the stacked results have an axis more than the body sees.
+    carry_count = _count_same_rank(outs, jaxpr.out_avals)
+    first_table = _count_same_rank(operands, jaxpr.in_avals)
+    first_carry = first_table - carry_count
+    scan = _Scan(
+        body=jaxpr,
+        length=length,
+        reverse=reverse,
+        constants=operands[:first_carry],
+        carry=operands[first_carry:first_table],
+        tables=operands[first_table:],
+        stacked_outs=outs[carry_count:],
+    )
+    if unroll == 0 or unroll >= length:  # either asks for all of it to be unrolled
+        return _scan_written_out(builder, scan, mask)
+    return _scan_as_loop(builder, scan, mask)
 
 
-_CONTROL: dict[str, Callable[..., list[Array]]] = {"cond": _cond, "while": _while, "scan": _scan}
+_CONTROL: dict[str, Callable[..., list[Array]]] = {
+    "cond": _lower_cond,
+    "while": _lower_while,
+    "scan": _lower_scan,
+}

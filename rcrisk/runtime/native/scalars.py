@@ -1,4 +1,9 @@
-"""JAX's elementwise primitives on one number of each sample, with XLA's rules for edge cases."""
+"""The rules for JAX's elementwise primitives, each on one number of every sample.
+
+A rule takes the builder, the operands, and the primitive's parameters by name, and returns the
+result. Edge cases follow XLA, JAX's own compiler, so that both engines give the same answers.
+Comparisons go by JAX's names: "eq", "ne", "lt", "le", "gt" and "ge".
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,236 +13,330 @@ from jax.lax import RoundingMethod
 
 from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
 
-RULES: dict[str, Callable[..., Value]] = {}
 
-
-def _rule(function: Callable[..., Value]) -> Callable[..., Value]:
-    RULES[function.__name__.strip("_")] = function
-    return function
-
-
-def _binary(b: Builder, opcode: str, x: Value, y: Value, dtype: np.dtype | None = None) -> Value:
-    return b.value(x.dtype if dtype is None else dtype, f"{opcode} {b.typed(x)}, {y.text}")
-
-
-def _arithmetic(
-    on_floats: str, on_integers: str, b: Builder, x: Value, y: Value, **_: object
+def _binary(
+    builder: Builder, opcode: str, x: Value, y: Value, dtype: np.dtype | None = None
 ) -> Value:
-    # `contract` allows a fused multiply-add, as XLA does, and nothing else.
-    return _binary(b, f"{on_floats} contract" if x.dtype.kind == "f" else on_integers, x, y)
+    """Add an instruction on two operands. Its result has their type, unless `dtype` is given."""
+    if dtype is None:
+        dtype = x.dtype
+    return builder.value(dtype, f"{opcode} {builder.typed(x)}, {y.text}")
 
 
-def _compare(name: str, b: Builder, x: Value, y: Value) -> Value:
+def _cast(builder: Builder, opcode: str, x: Value, dtype: np.dtype) -> Value:
+    """Add an instruction that turns x into another type. `bitcast` keeps the bits as they are."""
+    return builder.value(dtype, f"{opcode} {builder.typed(x)} to {builder.type(dtype)}")
+
+
+def _all_bits_set(builder: Builder, dtype: np.dtype) -> Value:
+    return builder.constant(~dtype.type(0), dtype)
+
+
+def _arithmetic(opcode: str, builder: Builder, x: Value, y: Value, **_: object) -> Value:
+    """Add, subtract or multiply."""
     if x.dtype.kind == "f":
-        return _binary(b, "fcmp une" if name == "ne" else f"fcmp o{name}", x, y, BOOL)
-    sign = "" if name in ("eq", "ne") else "s" if x.dtype.kind == "i" else "u"
-    return _binary(b, f"icmp {sign}{name}", x, y, BOOL)
+        # `contract` lets x * y + z be one instruction that rounds once, as XLA does. It allows no
+        # other change to the arithmetic.
+        return _binary(builder, f"f{opcode} contract", x, y)
+    return _binary(builder, opcode, x, y)
 
 
-def _against(name: str, b: Builder, x: Value, number: object) -> Value:
-    return _compare(name, b, x, b.constant(number, x.dtype))
+add = partial(_arithmetic, "add")
+subtract = partial(_arithmetic, "sub")
+multiply = partial(_arithmetic, "mul")
 
 
-def _compare_in_total_order(name: str, b: Builder, x: Value, y: Value) -> Value:
+def _bitwise(opcode: str, builder: Builder, x: Value, y: Value, **_: object) -> Value:
+    """Return the `and`, `or` or `xor` of integers or of truth values."""
+    return _binary(builder, opcode, x, y)
+
+
+def compare(relation: str, builder: Builder, x: Value, y: Value) -> Value:
+    """Return whether x is in that relation to y. With a NaN, only "ne" holds."""
+    if x.dtype.kind == "f":
+        # An ordered comparison, "o", is false for a NaN, and an unordered one, "u", is true.
+        opcode = "fcmp une" if relation == "ne" else f"fcmp o{relation}"
+    elif relation in ("eq", "ne"):
+        opcode = f"icmp {relation}"
+    elif x.dtype.kind == "i":
+        opcode = f"icmp s{relation}"  # signed
+    else:
+        opcode = f"icmp u{relation}"  # unsigned
+    return _binary(builder, opcode, x, y, BOOL)
+
+
+def _compare_with_number(relation: str, builder: Builder, x: Value, number: object) -> Value:
+    return compare(relation, builder, x, builder.constant(number, x.dtype))
+
+
+def is_nan(builder: Builder, x: Value) -> Value:
+    """Return whether x is NaN, the only value that differs from itself."""
+    return compare("ne", builder, x, x)
+
+
+def _compare_in_total_order(relation: str, builder: Builder, x: Value, y: Value) -> Value:
     """Compare as `searchsorted` does, with -0.0 below 0.0 and NaN beyond infinity."""
     if x.dtype.kind != "f":
-        return _compare(name, b, x, y)
+        return compare(relation, builder, x, y)
     integer = np.dtype(f"i{x.dtype.itemsize}")
 
     def rank(number: Value) -> Value:
         # The bits of a negative float grow as it falls, so all but its sign are inverted.
-        bits = _cast(b, "bitcast", number, integer)
-        inverted = _binary(b, "xor", bits, b.constant(np.iinfo(integer).max, integer))
-        return b.select(_against("lt", b, bits, 0), inverted, bits)
+        bits = _cast(builder, "bitcast", number, integer)
+        inverted = _binary(builder, "xor", bits, builder.constant(np.iinfo(integer).max, integer))
+        return builder.select(_compare_with_number("lt", builder, bits, 0), inverted, bits)
 
-    return _compare(name, b, rank(x), rank(y))
+    return compare(relation, builder, rank(x), rank(y))
 
 
-def _extreme(beats: str, b: Builder, x: Value, y: Value) -> Value:
-    """NaN if either is. The plain choice is one instruction, and passes on a NaN in `y`."""
+def _extreme(beats: str, builder: Builder, x: Value, y: Value) -> Value:
+    """Return whichever number `beats` the other, or NaN if either is NaN.
+
+    The plain choice is one instruction, and passes on a NaN in y. Only x needs a test of its own,
+    so a constant, which needs none, is put in its place.
+    """
     if y.known is not None:
         x, y = y, x
-    chosen = b.select(_compare(beats, b, x, y), x, y)
-    if x.dtype.kind != "f" or (x.known is not None and x.known == x.known):
+    chosen = builder.select(compare(beats, builder, x, y), x, y)
+    if x.dtype.kind != "f" or (x.known is not None and not np.isnan(x.known)):
         return chosen
-    return b.select(_compare("ne", b, x, x), x, chosen)
+    return builder.select(is_nan(builder, x), x, chosen)
 
 
-def _shift(opcode: str, b: Builder, x: Value, places: Value) -> Value:
-    """LLVM leaves a shift by the whole width undefined. XLA shifts everything out."""
-    last = b.constant(8 * x.dtype.itemsize - 1, x.dtype)
-    within = _binary(b, "icmp ule", places, last, BOOL)
+maximum = partial(_extreme, "gt")
+minimum = partial(_extreme, "lt")
+
+
+def clamp(builder: Builder, low: Value, x: Value, high: Value) -> Value:
+    """Return x moved into the range from `low` to `high`."""
+    return minimum(builder, maximum(builder, x, low), high)
+
+
+def _shift(opcode: str, builder: Builder, x: Value, places: Value) -> Value:
+    """Shift the bits of x. By its whole width or more, all of them are shifted out.
+
+    LLVM would leave that case undefined. `ashr` fills with the sign bit, and the others with zeros.
+    """
+    most_places = builder.constant(8 * x.dtype.itemsize - 1, x.dtype)
+    within = _binary(builder, "icmp ule", places, most_places, BOOL)
     if opcode == "ashr":
-        return _binary(b, opcode, x, b.select(within, places, last))
-    return b.select(within, _binary(b, opcode, x, places), b.constant(0, x.dtype))
+        return _binary(builder, opcode, x, builder.select(within, places, most_places))
+    shifted = _binary(builder, opcode, x, places)
+    return builder.select(within, shifted, builder.constant(0, x.dtype))
 
 
-def _divide_integers(opcode: str, b: Builder, x: Value, y: Value) -> Value:
-    """Nothing traps: x / 0 has every bit set, x % 0 is x, and the least integer over -1 wraps."""
-    by_zero = unsafe = _against("eq", b, y, 0)
-    if signed := x.dtype.kind == "i":
-        wraps = b.both(_against("eq", b, x, np.iinfo(x.dtype).min), _against("eq", b, y, -1))
-        unsafe = _binary(b, "or", by_zero, wraps)
-    divisor = y if y.known is not None and y.known > 0 else None
-    divisor = divisor or b.select(unsafe, b.constant(1, x.dtype), y)
-    result = _binary(b, f"{'s' if signed else 'u'}{opcode}", x, divisor)
-    return b.select(by_zero, x if opcode == "rem" else _ones(b, x.dtype), result)
+def _divide_integers(opcode: str, builder: Builder, x: Value, y: Value) -> Value:
+    """Return the quotient, "div", or the remainder, "rem".
+
+    A processor ends the program on two cases, so these are divided by 1 instead. As in XLA, x / 0
+    has every bit set and x % 0 is x; and the least integer over -1 is itself.
+    """
+    is_signed = x.dtype.kind == "i"
+    by_zero = _compare_with_number("eq", builder, y, 0)
+    unsafe = by_zero
+    if is_signed:
+        is_least = _compare_with_number("eq", builder, x, np.iinfo(x.dtype).min)
+        by_minus_one = _compare_with_number("eq", builder, y, -1)
+        unsafe = _binary(builder, "or", by_zero, builder.both(is_least, by_minus_one))
+    if y.known is not None and y.known > 0:
+        divisor = y
+    else:
+        divisor = builder.select(unsafe, builder.constant(1, x.dtype), y)
+    prefix = "s" if is_signed else "u"
+    result = _binary(builder, prefix + opcode, x, divisor)
+    if opcode == "rem":
+        return builder.select(by_zero, x, result)
+    return builder.select(by_zero, _all_bits_set(builder, x.dtype), result)
 
 
-def _ones(b: Builder, dtype: np.dtype) -> Value:
-    return b.constant(~dtype.type(0), dtype)
+def _divide(builder: Builder, x: Value, y: Value) -> Value:
+    """Return x / y, which for integers is rounded towards zero."""
+    if x.dtype.kind == "f":
+        return _binary(builder, "fdiv", x, y)
+    return _divide_integers("div", builder, x, y)
 
 
-def _on_floats(name: str, b: Builder, x: Value, **_: object) -> Value:
-    return b.intrinsic(name, x)
-
-
-add, subtract, multiply = (partial(_arithmetic, f"f{name}", name) for name in ("add", "sub", "mul"))
-maximum, minimum = partial(_extreme, "gt"), partial(_extreme, "lt")
-RULES |= {"add": add, "add_any": add, "sub": subtract, "mul": multiply}
-RULES |= {"max": maximum, "min": minimum}
-RULES |= {name: partial(_arithmetic, name, name) for name in ("and", "or", "xor")}
-RULES |= {name: partial(_compare, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")}
-RULES |= {f"{name}_to": partial(_compare_in_total_order, name) for name in ("lt", "le")}
-RULES |= {name: partial(_on_floats, name) for name in ("sqrt", "floor", "ceil")}
-RULES |= {
-    "shift_left": partial(_shift, "shl"),
-    "shift_right_logical": partial(_shift, "lshr"),
-    "shift_right_arithmetic": partial(_shift, "ashr"),
-}
-
-
-@_rule
-def _div(b: Builder, x: Value, y: Value) -> Value:
-    return _binary(b, "fdiv", x, y) if x.dtype.kind == "f" else _divide_integers("div", b, x, y)
-
-
-@_rule
-def _rem(b: Builder, x: Value, y: Value) -> Value:
+def _remainder(builder: Builder, x: Value, y: Value) -> Value:
+    """Return the remainder of integers, which has the sign of x."""
     if x.dtype.kind == "f":
         raise Unsupported("the primitive 'rem' on floats")
-    return _divide_integers("rem", b, x, y)
+    return _divide_integers("rem", builder, x, y)
 
 
-@_rule
-def _neg(b: Builder, x: Value) -> Value:
+def _built_in(name: str, builder: Builder, x: Value, **_: object) -> Value:
+    """Apply the function of floats that LLVM has under the same name as JAX."""
+    return builder.intrinsic(name, x)
+
+
+def _negate(builder: Builder, x: Value) -> Value:
+    """Return -x. Floats have an instruction for it, since 0 - x would not give -0.0."""
     if x.dtype.kind == "f":
-        return b.value(x.dtype, f"fneg {b.typed(x)}")
-    return subtract(b, b.constant(0, x.dtype), x)
+        return builder.value(x.dtype, f"fneg {builder.typed(x)}")
+    return subtract(builder, builder.constant(0, x.dtype), x)
 
 
-@_rule
-def _not(b: Builder, x: Value) -> Value:
-    return _binary(b, "xor", x, _ones(b, x.dtype))
+def _invert_bits(builder: Builder, x: Value) -> Value:
+    return _binary(builder, "xor", x, _all_bits_set(builder, x.dtype))
 
 
-@_rule
-def _abs(b: Builder, x: Value) -> Value:
-    return b.intrinsic("fabs", x) if x.dtype.kind == "f" else b.intrinsic("abs", x, flag="false")
+def _absolute(builder: Builder, x: Value) -> Value:
+    """Return |x|. The flag keeps it defined for the least integer, where it is x."""
+    if x.dtype.kind == "f":
+        return builder.intrinsic("fabs", x)
+    return builder.intrinsic("abs", x, flag="false")
 
 
-@_rule
-def _sign(b: Builder, x: Value) -> Value:
-    one = b.constant(1, x.dtype)
-    return b.select(
-        _against("gt", b, x, 0), one, b.select(_against("lt", b, x, 0), _neg(b, one), x)
-    )
+def _sign(builder: Builder, x: Value) -> Value:
+    """Return 1 or -1, or x itself if that is zero or NaN."""
+    one = builder.constant(1, x.dtype)
+    is_positive = _compare_with_number("gt", builder, x, 0)
+    is_negative = _compare_with_number("lt", builder, x, 0)
+    unless_positive = builder.select(is_negative, _negate(builder, one), x)
+    return builder.select(is_positive, one, unless_positive)
 
 
-@_rule
-def _is_finite(b: Builder, x: Value) -> Value:
-    return _against("lt", b, _abs(b, x), np.inf)
+def _is_finite(builder: Builder, x: Value) -> Value:
+    return _compare_with_number("lt", builder, _absolute(builder, x), np.inf)
 
 
-@_rule
-def _clz(b: Builder, x: Value) -> Value:
-    return b.intrinsic("ctlz", x, flag="false")
+def _count_leading_zeros(builder: Builder, x: Value) -> Value:
+    """Return how many zero bits lead an integer. The flag keeps that defined for 0."""
+    return builder.intrinsic("ctlz", x, flag="false")
 
 
-@_rule
-def _round(b: Builder, x: Value, rounding_method: RoundingMethod) -> Value:
-    return b.intrinsic("roundeven" if rounding_method.name == "TO_NEAREST_EVEN" else "round", x)
+def _round(builder: Builder, x: Value, rounding_method: RoundingMethod) -> Value:
+    """Round to a whole number. A half goes to the even one, or else away from zero."""
+    if rounding_method.name == "TO_NEAREST_EVEN":
+        return builder.intrinsic("roundeven", x)
+    return builder.intrinsic("round", x)
 
 
-@_rule
-def clamp(b: Builder, low: Value, x: Value, high: Value) -> Value:
-    return minimum(b, maximum(b, x, low), high)
+def _square(builder: Builder, x: Value) -> Value:
+    return multiply(builder, x, x)
 
 
-@_rule
-def _square(b: Builder, x: Value) -> Value:
-    return multiply(b, x, x)
-
-
-@_rule
-def _integer_pow(b: Builder, x: Value, y: int) -> Value:
-    if y <= 0:
-        one = b.constant(1, x.dtype)
-        return _div(b, one, _integer_pow(b, x, -y)) if y else one
+def _integer_power(builder: Builder, x: Value, y: int) -> Value:
+    """Return x^y for a whole number y that is known beforehand, by repeated squaring."""
+    if y == 0:
+        return builder.constant(1, x.dtype)
+    if y < 0:
+        return _divide(builder, builder.constant(1, x.dtype), _integer_power(builder, x, -y))
     if y == 1:
         return x
-    even = _integer_pow(b, _square(b, x), y // 2)
-    return multiply(b, x, even) if y % 2 else even
+    even_power = _integer_power(builder, _square(builder, x), y // 2)
+    if y % 2:
+        return multiply(builder, x, even_power)
+    return even_power
 
 
-@_rule
-def _polynomial(b: Builder, x: Value, *coefficients: Value, **_: object) -> Value:
-    """The constant term comes first."""
+def _polynomial(builder: Builder, x: Value, *coefficients: Value, **_: object) -> Value:
+    """Evaluate a polynomial by Horner's rule. The constant term comes first."""
     total = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
-        total = add(b, multiply(b, total, x), coefficient)
+    for coefficient in reversed(coefficients[:-1]):
+        total = add(builder, multiply(builder, total, x), coefficient)
     return total
 
 
-@_rule
-def _select_n(b: Builder, which: Value, *cases: Value) -> Value:
+def _select_case(builder: Builder, which: Value, *cases: Value) -> Value:
+    """Return `cases[which]`, where false counts as 0 and true as 1."""
     if which.dtype == BOOL:
-        return b.select(which, cases[-1], cases[0])
+        return builder.select(which, cases[-1], cases[0])
     chosen = cases[0]
     for number, case in enumerate(cases[1:], 1):
-        chosen = b.select(_against("ge", b, which, number), case, chosen)
+        chosen = builder.select(_compare_with_number("ge", builder, which, number), case, chosen)
     return chosen
 
 
-def _cast(b: Builder, opcode: str, x: Value, dtype: np.dtype) -> Value:
-    return b.value(dtype, f"{opcode} {b.typed(x)} to {b.type(dtype)}")
+def _float_to_integer(builder: Builder, x: Value, dtype: np.dtype) -> Value:
+    """Round towards zero. A float out of range gives the nearest integer there is, and NaN 0.
 
-
-def _float_to_integer(b: Builder, x: Value, dtype: np.dtype) -> Value:
-    """Saturating, with 0 for NaN. LLVM's own saturating cast takes the lanes one by one."""
+    LLVM has a cast with these rules, but it takes the lanes one by one.
+    """
     limits = np.iinfo(dtype)
-    result = _cast(b, "fptosi" if dtype.kind == "i" else "fptoui", x, dtype)
-    for side, edge, number in (("le", limits.min, limits.min), ("ge", limits.max + 1, limits.max)):
-        result = b.select(_against(side, b, x, float(edge)), b.constant(number, dtype), result)
-    return b.select(_compare("ne", b, x, x), b.constant(0, dtype), result)
+    opcode = "fptosi" if dtype.kind == "i" else "fptoui"
+    result = _cast(builder, opcode, x, dtype)
+    too_low = _compare_with_number("le", builder, x, float(limits.min))
+    result = builder.select(too_low, builder.constant(limits.min, dtype), result)
+    too_high = _compare_with_number("ge", builder, x, float(limits.max + 1))
+    result = builder.select(too_high, builder.constant(limits.max, dtype), result)
+    return builder.select(is_nan(builder, x), builder.constant(0, dtype), result)
 
 
-def convert(b: Builder, x: Value, new_dtype: np.dtype, **_: object) -> Value:
-    old, new = x.dtype, new_dtype
-    if old == new:
-        return x
-    if new == BOOL:
-        return _against("ne", b, x, 0)
-    if x.known is not None and np.can_cast(old, new):
-        return b.constant(x.known, new)
-    if old == BOOL:
-        return b.select(x, b.constant(1, new), b.constant(0, new))
-    if old.kind == "f" and new.kind != "f":
-        return _float_to_integer(b, x, new)
+def _conversion_opcode(old: np.dtype, new: np.dtype) -> str:
+    """Return the instruction from a float to another float, or from an integer to any number.
+
+    In these names `ext` widens and `trunc` narrows; `s` is for signed, and `u` or `z` for unsigned.
+    """
     if old.kind == "f":
-        return _cast(b, "fpext" if new.itemsize > old.itemsize else "fptrunc", x, new)
+        return "fpext" if new.itemsize > old.itemsize else "fptrunc"
     if new.kind == "f":
-        return _cast(b, "sitofp" if old.kind == "i" else "uitofp", x, new)
+        return "sitofp" if old.kind == "i" else "uitofp"
     if new.itemsize > old.itemsize:
-        return _cast(b, "sext" if old.kind == "i" else "zext", x, new)
-    return _cast(b, "trunc" if new.itemsize < old.itemsize else "bitcast", x, new)
+        return "sext" if old.kind == "i" else "zext"
+    return "trunc" if new.itemsize < old.itemsize else "bitcast"
 
 
-RULES["convert_element_type"] = convert
+def convert(builder: Builder, x: Value, new_dtype: np.dtype, **_: object) -> Value:
+    """Return x in another type, as `astype` does."""
+    if x.dtype == new_dtype:
+        return x
+    if new_dtype == BOOL:
+        return _compare_with_number("ne", builder, x, 0)
+    if x.known is not None and np.can_cast(x.dtype, new_dtype):
+        return builder.constant(x.known, new_dtype)
+    if x.dtype == BOOL:
+        return builder.select(x, builder.constant(1, new_dtype), builder.constant(0, new_dtype))
+    if x.dtype.kind == "f" and new_dtype.kind != "f":
+        return _float_to_integer(builder, x, new_dtype)
+    return _cast(builder, _conversion_opcode(x.dtype, new_dtype), x, new_dtype)
 
 
-@_rule
-def _bitcast_convert_type(b: Builder, x: Value, new_dtype: np.dtype) -> Value:
+def _reinterpret_bits(builder: Builder, x: Value, new_dtype: np.dtype) -> Value:
+    """Return the number of another type that has the same bits as x."""
     if new_dtype.itemsize != x.dtype.itemsize:
         raise Unsupported("the primitive 'bitcast_convert_type' between sizes")
-    return _cast(b, "bitcast", x, new_dtype)
+    return _cast(builder, "bitcast", x, new_dtype)
+
+
+# By the name of the primitive.
+RULES: dict[str, Callable[..., Value]] = {
+    "add": add,
+    "add_any": add,
+    "sub": subtract,
+    "mul": multiply,
+    "div": _divide,
+    "rem": _remainder,
+    "neg": _negate,
+    "abs": _absolute,
+    "sign": _sign,
+    "max": maximum,
+    "min": minimum,
+    "clamp": clamp,
+    "square": _square,
+    "integer_pow": _integer_power,
+    "polynomial": _polynomial,
+    "sqrt": partial(_built_in, "sqrt"),
+    "floor": partial(_built_in, "floor"),
+    "ceil": partial(_built_in, "ceil"),
+    "round": _round,
+    "eq": partial(compare, "eq"),
+    "ne": partial(compare, "ne"),
+    "lt": partial(compare, "lt"),
+    "le": partial(compare, "le"),
+    "gt": partial(compare, "gt"),
+    "ge": partial(compare, "ge"),
+    "lt_to": partial(_compare_in_total_order, "lt"),
+    "le_to": partial(_compare_in_total_order, "le"),
+    "is_finite": _is_finite,
+    "select_n": _select_case,
+    "and": partial(_bitwise, "and"),
+    "or": partial(_bitwise, "or"),
+    "xor": partial(_bitwise, "xor"),
+    "not": _invert_bits,
+    "clz": _count_leading_zeros,
+    "shift_left": partial(_shift, "shl"),
+    "shift_right_logical": partial(_shift, "lshr"),
+    "shift_right_arithmetic": partial(_shift, "ashr"),
+    "convert_element_type": convert,
+    "bitcast_convert_type": _reinterpret_bits,
+}

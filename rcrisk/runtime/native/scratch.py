@@ -1,68 +1,106 @@
-"""Lays out a kernel's working memory, in which arrays that are never needed together overlap."""
+"""Laying out a kernel's working memory, which is called its scratch memory.
+
+Arrays that are never needed together may overlap. Time here is a count that rises as the code's
+text is written, and has nothing to do with when the code runs.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
+from operator import attrgetter
+from typing import NamedTuple
 
 
 @dataclass(eq=False)
 class Buffer:
-    """It is in use from the time `first` to the time `last`, in the order of the code's text."""
+    """The memory of one array, and the time for which it is needed."""
 
-    name: str
-    size: int
-    first: int
-    last: int
+    name: str  # the register that holds its address
+    size: int  # bytes
+    first_use: int
+    last_use: int
+
+
+class _OpenLoop(NamedTuple):
+    """A loop whose text is still being written."""
+
+    start_time: int
+    older_buffers: set[Buffer]  # those from before the loop that are used in it
+
+
+class Layout(NamedTuple):
+    """Where the buffers lie in the scratch memory."""
+
+    offsets: dict[str, int]  # bytes from its start, by the buffer's name
+    total_bytes: int
 
 
 class Scratch:
+    """The buffers of one function. Each begins at a multiple of `alignment` bytes."""
+
     def __init__(self, alignment: int) -> None:
-        self._alignment, self._fixed_bytes = alignment, 0
+        self._alignment = alignment
+        self._fixed_bytes = 0
         self._clock = count()
         self._buffers: list[Buffer] = []
-        self._open_loops: list[tuple[int, set[Buffer]]] = []
+        self._open_loops: list[_OpenLoop] = []
+
+    def _aligned(self, size: int) -> int:
+        """Return a size rounded up to a multiple of the alignment."""
+        return size + -size % self._alignment
 
     def now(self) -> int:
+        """Return a time that is later than any before."""
         return next(self._clock)
 
     def fixed(self, size: int) -> int:
-        """The offset of bytes that nothing else ever uses. These come first, in order."""
+        """Return the offset of bytes that nothing else ever uses. These come first, in order."""
         start = self._fixed_bytes
-        self._fixed_bytes += size + -size % self._alignment
+        self._fixed_bytes += self._aligned(size)
         return start
 
     def buffer(self, size: int, since: int | None = None) -> Buffer:
-        name, now = f"%buffer{len(self._buffers)}", self.now()
-        self._buffers.append(
-            Buffer(name, size + -size % self._alignment, now if since is None else since, now)
+        """Return a new buffer, which is needed from now on or `since` an earlier time."""
+        now = self.now()
+        buffer = Buffer(
+            name=f"%buffer{len(self._buffers)}",
+            size=self._aligned(size),
+            first_use=now if since is None else since,
+            last_use=now,
         )
-        return self._buffers[-1]
+        self._buffers.append(buffer)
+        return buffer
 
     def use(self, buffer: Buffer) -> None:
-        """A buffer from before a loop is needed in every pass, and so to the loop's end."""
-        buffer.last = self.now()
-        for start, held in self._open_loops:
-            if start > buffer.first:
-                held.add(buffer)
+        """Note that a buffer is read or written now."""
+        buffer.last_use = self.now()
+        for loop in self._open_loops:
+            if loop.start_time > buffer.first_use:
+                loop.older_buffers.add(buffer)
 
     @contextmanager
     def loop(self) -> Iterator[None]:
-        self._open_loops.append((self.now(), set()))
+        """Mark a loop. An older buffer that it uses is needed in every pass, and so to its end."""
+        self._open_loops.append(_OpenLoop(start_time=self.now(), older_buffers=set()))
         yield
-        for buffer in self._open_loops.pop()[1]:
-            buffer.last = self.now()
+        for buffer in self._open_loops.pop().older_buffers:
+            buffer.last_use = self.now()
 
-    def layout(self) -> tuple[dict[str, int], int]:
-        """Each buffer's offset, which is the lowest that is free in its time; and the total."""
-        offsets, total = {}, self._fixed_bytes
-        live: list[tuple[int, Buffer]] = []
-        for buffer in sorted(self._buffers, key=lambda buffer: buffer.first):
-            live = sorted((x for x in live if x[1].last >= buffer.first), key=lambda x: x[0])
+    def layout(self) -> Layout:
+        """Give each buffer the lowest offset that is free for as long as it is needed."""
+        offsets: dict[str, int] = {}
+        total_bytes = self._fixed_bytes
+        in_use: list[Buffer] = []
+        for buffer in sorted(self._buffers, key=attrgetter("first_use")):
+            in_use = [earlier for earlier in in_use if earlier.last_use >= buffer.first_use]
+            in_use.sort(key=lambda earlier: offsets[earlier.name])
             offset = self._fixed_bytes
-            for start, other in live:
+            for earlier in in_use:
+                start = offsets[earlier.name]
                 if offset + buffer.size > start:
-                    offset = max(offset, start + other.size)
-            live.append((offset, buffer))
-            offsets[buffer.name], total = offset, max(total, offset + buffer.size)
-        return offsets, total
+                    offset = max(offset, start + earlier.size)
+            in_use.append(buffer)
+            offsets[buffer.name] = offset
+            total_bytes = max(total_bytes, offset + buffer.size)
+        return Layout(offsets=offsets, total_bytes=total_bytes)

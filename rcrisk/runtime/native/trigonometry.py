@@ -18,7 +18,11 @@ from rcrisk.runtime.native.floats import (
 )
 
 # Terms of each Taylor series, by the bytes of the float.
-_SINE_TERMS, _ARCTANGENT_TERMS = {4: 5, 8: 9}, {4: 10, 8: 22}
+_SINE_TERMS = {4: 5, 8: 9}
+_ARCTANGENT_TERMS = {4: 10, 8: 22}
+# Of a float64.
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
 # An angle is multiplied by 2 / pi in long multiplication. With digits of 24 bits, float64 holds
 # the sum of four products exactly.
 _DIGIT_BITS = 24
@@ -26,7 +30,7 @@ _BASE = 2.0**_DIGIT_BITS
 _ANGLE_DIGITS = 4  # These hold any float64.
 # This many digits after the point are enough for the float64 that is nearest to a right angle.
 _FRACTION_DIGITS = 6
-_LAST_PLACE = 1023 // _DIGIT_BITS + _FRACTION_DIGITS
+_LAST_PLACE = _EXPONENT_BIAS // _DIGIT_BITS + _FRACTION_DIGITS
 
 
 def _arccotangent(n: int, unit: int) -> int:
@@ -56,7 +60,7 @@ def _in_right_angles(angle: Array) -> tuple[Array, Array]:
     This is Payne and Hanek's method: the digits of 2 / pi that would add only whole turns are
     skipped, so the fraction keeps its precision however large the angle is.
     """
-    exponent = (bits_of(angle) >> 52).astype(np.int32) - 1023
+    exponent = (bits_of(angle) >> _MANTISSA_BITS).astype(np.int32) - _EXPONENT_BIAS
     leading_place = exponent // _DIGIT_BITS
     rest = angle * power_of_two((-_DIGIT_BITS * leading_place).astype(np.float64))
     angle_digits = []
@@ -125,7 +129,8 @@ def _arctangent_up_to_one(ratio: Array) -> Array:
     near_one = ratio > 0.45
     t = lax.select(near_one, (ratio - 1) / (ratio + 1), ratio)
     orders = range(1, _ARCTANGENT_TERMS[ratio.dtype.itemsize] + 1)
-    angle = t + t * (t * t) * series([(-1) ** n / (2 * n + 1) for n in orders], t * t)
+    terms = [(-1) ** n / (2 * n + 1) for n in orders]
+    angle = t + t * (t * t) * series(terms, t * t)
     return lax.select(near_one, math.pi / 4 + angle, angle)
 
 
