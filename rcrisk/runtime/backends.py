@@ -1,4 +1,8 @@
-"""Starting JAX's backends, of which CUDA's may fail or be unwanted."""
+"""Starting JAX's backends, of which CUDA's may fail or be unwanted.
+
+A backend is the part of JAX that drives one kind of device. CUDA's, for NVIDIA's GPUs, comes as a
+plugin that is installed separately. JAX starts all its backends when first asked for a device.
+"""
 
 import logging
 import os
@@ -10,6 +14,10 @@ import jax
 from rcrisk.base.errors import InputError, RunError
 
 ONLY_UNDER_WSL = "On Windows, JAX has CUDA only under WSL2: install rcrisk there to use a GPU."
+_LONGEST_REASON = 300  # characters
+# JAX ends an error with advice of its own, which begins in one of these ways.
+_JAX_ADVICE = (" (you may need", " (set JAX_PLATFORMS")
+# Whether `claim_process` has been called.
 _alone = False
 
 
@@ -18,7 +26,7 @@ def on_windows() -> bool:
 
 
 def claim_process() -> None:
-    """One study is all that this process is for, so its device may decide what JAX starts."""
+    """Declare that this process is for one study alone, whose device may decide what JAX starts."""
     global _alone
     _alone = True
     # JAX would take three quarters of a card at once, and leave too little for the kernels' own.
@@ -26,36 +34,42 @@ def claim_process() -> None:
 
 
 def _brief(error: BaseException | None) -> str:
-    """Without JAX's own advice, which it puts in brackets at the end."""
+    """Return an error's message on one line, without JAX's advice."""
     text = " ".join(str(error).split())
-    return text.split(" (you may need")[0].split(" (set JAX_PLATFORMS")[0][:300].rstrip(".")
+    for advice in _JAX_ADVICE:
+        text = text.partition(advice)[0]
+    return text[:_LONGEST_REASON].rstrip(".")
 
 
 @cache
 def cuda_failure() -> str | None:
-    """Starts the backends, and gives the reason if CUDA is installed but did not start."""
+    """Start the backends. Return the reason if CUDA is installed but did not start."""
     reasons: list[str] = []
 
-    def shown(record: logging.LogRecord) -> bool:
-        """A plugin that fails its own checks is logged with a traceback, and then as missing."""
+    def is_shown(record: logging.LogRecord) -> bool:
+        """Keep the reason that JAX logs for a failed plugin, and hide that and what follows of it.
+
+        A plugin that fails its own checks is logged with a traceback, and then as missing.
+        """
         about_cuda = "cuda" in record.getMessage().lower()
         if about_cuda and record.exc_info:
-            reasons.append(_brief(record.exc_info[1]))
+            _, error, _ = record.exc_info
+            reasons.append(_brief(error))
         return not (about_cuda and reasons)
 
     logger = logging.getLogger("jax._src.xla_bridge")
-    logger.addFilter(shown)
+    logger.addFilter(is_shown)
     try:
         jax.devices()
     except (RuntimeError, AssertionError) as error:
         reasons.append(_brief(error) or "there is no NVIDIA device")
     finally:
-        logger.removeFilter(shown)
-    return next(iter(reasons), None)
+        logger.removeFilter(is_shown)
+    return reasons[0] if reasons else None
 
 
 def start(device: str) -> str | None:
-    """Start what `device` needs. Gives the reason if that was CUDA, and it failed."""
+    """Start what `device` needs. Return the reason if that was CUDA, and it failed."""
     allowed = jax.config.jax_platforms  # type: ignore[attr-defined]
     if device == "cpu" and _alone:
         jax.config.update("jax_platforms", "cpu")
@@ -67,10 +81,12 @@ def start(device: str) -> str | None:
 
 
 def cpus() -> tuple[jax.Device, ...]:
+    """Return this host's CPU devices, or raise an error that says why JAX has none."""
     try:
         return tuple(jax.local_devices(backend="cpu"))
     except (RuntimeError, AssertionError) as error:
         reason = cuda_failure() or _brief(error)
-    if allowed := jax.config.jax_platforms:  # type: ignore[attr-defined]
+    allowed = jax.config.jax_platforms  # type: ignore[attr-defined]
+    if allowed:
         raise InputError(f"JAX has no CPU under JAX_PLATFORMS={allowed} ({reason}). Unset it.")
     raise RunError(f"JAX did not start ({reason}). Check its settings and its installation.")

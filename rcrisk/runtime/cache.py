@@ -3,11 +3,14 @@
 An entry's key is the whole text of its program, with the compiler and the processor that it is
 for; or else all that this text is made from, as `recipes` lists it. So nothing can go stale, and an
 entry that is damaged or out of reach is compiled again.
+
+An entry's file is named by a hash of its key. It holds a checksum, and then the compressed content.
 """
 
 import contextlib
 import hashlib
 import os
+import stat
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -16,11 +19,12 @@ from rcrisk.base.errors import RunError
 from rcrisk.base.storage import replace_files, why_unwritable
 
 MAX_BYTES = 500_000_000
-_DIGEST = hashlib.sha256().digest_size
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 _SUFFIX = ".program"
 
 
 def cache_folder() -> Path:
+    """Return the cache's folder, which may not exist yet."""
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     return Path(os.path.expanduser(base), "rcrisk")
 
@@ -29,24 +33,26 @@ def _path(key: str) -> Path:
     return cache_folder() / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX)
 
 
-def _seal(path: Path, data: bytes) -> bytes:
-    """It covers the name too, so that an entry is worthless under any other."""
+def _checksum(path: Path, data: bytes) -> bytes:
+    """Return a hash of an entry's data and name, so that it is worthless under any other name."""
     return hashlib.sha256(path.name.encode() + data).digest()
 
 
-def _trusted(status: os.stat_result) -> bool:
-    """Entries are code that gets run, so nobody else may have been able to write them."""
-    return not hasattr(os, "getuid") or (
-        status.st_uid == os.getuid() and not status.st_mode & 0o022
-    )
+def _is_trusted(status: os.stat_result) -> bool:
+    """Return whether only this user can write to a file or folder. Entries are code that is run."""
+    if not hasattr(os, "getuid"):  # Windows
+        return True
+    others_can_write = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return status.st_uid == os.getuid() and not others_can_write
 
 
 def why_unused() -> str | None:
-    """Why every run compiles afresh, if it does."""
+    """Return why every run compiles afresh, or None if the cache works."""
     folder = cache_folder()
-    if reason := why_unwritable(folder):
+    reason = why_unwritable(folder)
+    if reason:
         problem = f"the folder cannot be written ({reason})"
-    elif folder.exists() and not _trusted(folder.stat()):
+    elif folder.exists() and not _is_trusted(folder.stat()):
         problem = "another user could write to the folder"
     else:
         return None
@@ -54,40 +60,53 @@ def why_unused() -> str | None:
 
 
 def recall(key: str) -> bytes | None:
+    """Return an entry's content, or None if it is missing, damaged or not to be trusted."""
     path = _path(key)
     try:
         with path.open("rb") as file:
-            if not (_trusted(path.parent.stat()) and _trusted(os.fstat(file.fileno()))):
+            if not (_is_trusted(path.parent.stat()) and _is_trusted(os.fstat(file.fileno()))):
                 return None
-            seal, data = file.read(_DIGEST), file.read()
+            checksum = file.read(_CHECKSUM_BYTES)
+            data = file.read()
     except OSError:
         return None
-    if _seal(path, data) != seal:
+    if _checksum(path, data) != checksum:
         return None
     with contextlib.suppress(OSError):
-        os.utime(path)
+        os.utime(path)  # marks it as just used
     return zlib.decompress(data)
 
 
+def _trim(folder: Path) -> None:
+    """Remove the entries that have gone unused the longest, until the rest fit in MAX_BYTES."""
+    statuses = {path: path.stat() for path in folder.glob(f"*{_SUFFIX}")}
+    newest_first = sorted(statuses, key=lambda path: statuses[path].st_mtime, reverse=True)
+    total_bytes = 0
+    for path in newest_first:
+        total_bytes += statuses[path].st_size
+        if total_bytes > MAX_BYTES:
+            path.unlink()
+
+
 def remember(key: str, content: bytes) -> None:
-    """Entries that have gone unused the longest make room."""
-    path, data = _path(key), zlib.compress(content, 1)
+    """Store an entry if that is possible. A run goes on without it if not."""
+    path = _path(key)
+    data = zlib.compress(content, level=1)
 
     def write(staged: Path) -> None:
         staged.touch(0o600)
-        staged.write_bytes(_seal(path, data) + data)
+        staged.write_bytes(_checksum(path, data) + data)
 
     with contextlib.suppress(OSError, RunError):
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         replace_files(path.parent, {path.name: write})
-        total, entries = 0, [(other.stat(), other) for other in path.parent.glob(f"*{_SUFFIX}")]
-        for status, other in sorted(entries, key=lambda entry: -entry[0].st_mtime):
-            total += status.st_size
-            if total > MAX_BYTES:
-                other.unlink()
+        _trim(path.parent)
 
 
 def cached(key: str, make: Callable[[], bytes]) -> bytes:
-    if (content := recall(key)) is None:
-        remember(key, content := make())
+    """Return an entry's content. If there is none, `make` it and store it."""
+    content = recall(key)
+    if content is None:
+        content = make()
+        remember(key, content)
     return content

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -22,84 +22,121 @@ NAME = "checkpoint.npz"
 SECONDS_APART = 5.0
 # Hosts compare clocks only after so many batches, since each comparison makes them all wait.
 _BATCHES_APART = 8
+_MOST_DIFFERENCES_SHOWN = 5
+# Beside the state, which NumPy names arr_0, arr_1 and so on, the file has "identity" and "done".
+_NAMED_ARRAYS = 2
+
+
+class _Progress(NamedTuple):
+    """How far a run has come."""
+
+    done: int  # samples
+    leaves: list[np.ndarray]  # the arrays of its state
 
 
 def _differences(old: object, new: object, key: str = "") -> list[str]:
+    """Return the keys at which two nested dictionaries differ, such as "concrete.f_ck"."""
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return [] if old == new else [key]
-    names = sorted({*old, *new})
-    return [k for n in names for k in _differences(old.get(n), new.get(n), f"{key}.{n}".strip("."))]
+    keys = []
+    for name in sorted({*old, *new}):
+        inner_key = f"{key}.{name}".strip(".")
+        keys += _differences(old.get(name), new.get(name), inner_key)
+    return keys
+
+
+def _from_first_host(value: int | bool) -> Any:
+    """Return the first host's value on every host, so that all act alike."""
+    return gather(np.array([value]))[0]
 
 
 @dataclass
 class Checkpoint:
-    """With no folder it is kept only in memory, for a device that fails. `identity` is everything
-    that the result depends on."""
+    """The latest saved state of a run. Of several hosts, only the first holds it.
+
+    With no folder it is kept only in memory, for the CPU to go on from if a card fails.
+    """
 
     folder: Path | None = None
-    identity: dict[str, Any] = field(default_factory=dict)
-    resume: bool = False
+    identity: dict[str, Any] = field(default_factory=dict)  # all that the result depends on
+    resume: bool = False  # whether to go on from a file that is there
     warnings: list[str] = field(default_factory=list)
-    _latest: tuple[int, list[np.ndarray]] | None = None
+    _latest: _Progress | None = None
     _batches: int = 0
-    _last: float = field(default_factory=time.monotonic)
+    _saved_at: float = field(default_factory=time.monotonic)
 
-    def _read(self) -> tuple[int, list[np.ndarray]] | None:
-        path = (
-            self.folder / NAME if self.folder and self.resume and jax.process_index() == 0 else None
-        )
-        if path is None or not path.exists():
+    def _read(self) -> _Progress | None:
+        """Return what the file holds, if there is one to resume. Refuse that of another run."""
+        if not (self.folder and self.resume and jax.process_index() == 0):
+            return None
+        path = self.folder / NAME
+        if not path.exists():
             return None
         try:
             with np.load(path) as file:
-                identity, done = json.loads(str(file["identity"])), int(file["done"])
-                leaves = [file[f"arr_{index}"] for index in range(len(file.files) - 2)]
+                identity = json.loads(str(file["identity"]))
+                done = int(file["done"])
+                leaves = [file[f"arr_{index}"] for index in range(len(file.files) - _NAMED_ARRAYS)]
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{path}: damaged. Run again without --resume.") from None
-        if differences := _differences(identity, json.loads(json.dumps(self.identity))):
+        # This run's identity goes through JSON too, which turns its tuples into lists.
+        differences = _differences(identity, json.loads(json.dumps(self.identity)))
+        if differences:
+            keys = ", ".join(differences[:_MOST_DIFFERENCES_SHOWN])
             raise InputError(
-                f"{path}: belongs to a run that differs in {', '.join(differences[:5])}. "
+                f"{path}: belongs to a run that differs in {keys}. "
                 "Restore that config, or run without --resume to start afresh."
             )
-        return done, leaves
+        return _Progress(done=done, leaves=leaves)
 
     def check(self) -> None:
-        """Refuse another run's checkpoint before any work is done."""
+        """Refuse another run's checkpoint before any work is done, and warn if there is none."""
         if self.resume and self._read() is None:
             self.warnings.append(
                 say("There was no checkpoint, so the run started from the beginning.")
             )
 
     def load(self, empty: T) -> tuple[int, T]:
-        """How many samples are done, and their state, all of which the first host holds."""
-        done, leaves = self._latest or self._read() or (0, jax.tree.leaves(empty))
-        return int(gather(np.array([done]))[0]), jax.tree.unflatten(
-            jax.tree.structure(empty), leaves
-        )
+        """Return how many samples are done, and their state, which is `empty` if none are.
+
+        Every host learns the number, but the first holds all of the state.
+        """
+        progress = self._latest or self._read()
+        if progress is None:
+            progress = _Progress(done=0, leaves=jax.tree.leaves(empty))
+        done = int(_from_first_host(progress.done))
+        return done, jax.tree.unflatten(jax.tree.structure(empty), progress.leaves)
 
     def due(self) -> bool:
+        """Return whether it is time to save. Every host must ask once after each batch."""
         self._batches += 1
-        late = time.monotonic() - self._last > SECONDS_APART
+        is_late = time.monotonic() - self._saved_at > SECONDS_APART
         if jax.process_count() > 1 and self._batches % _BATCHES_APART:
             return False
-        return bool(gather(np.array([late]))[0])
+        return bool(_from_first_host(is_late))
 
     def save(self, done: int, state: object) -> None:
+        """Keep the state after `done` samples, in memory and in the folder if there is one."""
+        if jax.process_index() == 0:
+            self._latest = _Progress(done=done, leaves=jax.tree.leaves(state))
+            if self.folder:
+                self._write(self.folder, self._latest)
+        self._saved_at = time.monotonic()
+
+    def _write(self, folder: Path, progress: _Progress) -> None:
+        """Replace the file. If that fails, leave one warning however often it does."""
+
         def write(path: Path) -> None:
             identity = json.dumps(self.identity)
-            np.savez_compressed(path, *jax.tree.leaves(state), identity=identity, done=done)
+            np.savez_compressed(path, *progress.leaves, identity=identity, done=progress.done)
 
-        if jax.process_index() == 0:
-            self._latest = done, jax.tree.leaves(state)
         try:
-            if self.folder and jax.process_index() == 0:
-                replace_files(self.folder, {NAME: write})
+            replace_files(folder, {NAME: write})
         except RunError:
             # The run itself needs no disk, and space may be free again by its end.
             self.warnings[:] = [
                 say("A checkpoint could not be written; the run went on without it.")
             ]
-        self._last = time.monotonic()
 
     def discard(self) -> None:
         """Remove the checkpoint, unless it is that of some other run."""

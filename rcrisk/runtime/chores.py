@@ -11,11 +11,15 @@ _modules: list[str] = []
 
 
 def import_while_waiting(*modules: str) -> None:
+    """Name the modules that `meanwhile` is to import, one on each call."""
     _modules[:] = modules
 
 
 def meanwhile(work: Callable[[], T]) -> T:
-    """What `work` gives, which must free the GIL. It gets a thread, so that this one can import."""
+    """Return what `work` gives. It runs in another thread, while this one imports a module.
+
+    That gains time only if `work` lets go of Python's global interpreter lock, as LLVM does.
+    """
     if not _modules:
         return work()
     with ThreadPoolExecutor(1) as pool:

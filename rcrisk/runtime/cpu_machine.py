@@ -1,11 +1,14 @@
-"""The native engine on the CPU: kernels called on NumPy arrays, with a thread for each core."""
+"""The native engine on the CPU: kernels called on NumPy arrays, with a thread for each core.
+
+The samples of a call are cut into pieces, and each thread takes the next piece whenever it is free.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -21,11 +24,14 @@ from rcrisk.runtime.stopwatch import compiling
 
 # A shared array with no more elements than this is passed as a column with one row for all,
 # so that one kernel serves whether an argument is shared or not.
-_SHORT = 256
-# Threads take pieces of a call in turn. Ctrl-C is heard between them.
-_SMALLEST_PIECE, _LARGEST_PIECE, _PIECES_EACH = 2 * BLOCK, 8192, 8
+_SHORT_ARRAY = 256
+# In samples. Ctrl-C is heard only between pieces, so none may be long.
+_SMALLEST_PIECE = 2 * BLOCK
+_LARGEST_PIECE = 8192
+# With several pieces for each, the threads end at nearly the same time.
+_PIECES_PER_THREAD = 8
 # A pass through a pipeline's stages costs as much as some dozens of samples, whatever it holds.
-_WORTH_A_PASS = 512
+_SMALLEST_PIPELINE_PIECE = 512
 _COMBINE = {"add": np.add, "min": np.minimum, "max": np.maximum}
 # Threads are started only as they are needed.
 _MOST_THREADS = 4096
@@ -37,34 +43,44 @@ def _pool() -> ThreadPoolExecutor:
 
 
 if hasattr(os, "register_at_fork"):
+    # A forked process has none of its parent's threads, and so needs a pool of its own.
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def _together(workers: Sequence[Callable[[T], None]], pieces: Iterable[T]) -> None:
-    """Each worker has a thread, and takes the next piece whenever it is free."""
+def _share_out(workers: Sequence[Callable[[T], None]], pieces: Iterable[T]) -> None:
+    """Have the workers do all the pieces. Each has a thread, and the first has this one."""
     waiting = iter(list(pieces))
 
-    def drain(worker: Callable[[T], None]) -> None:
+    def take_pieces(worker: Callable[[T], None]) -> None:
         for piece in waiting:
             worker(piece)
 
-    helpers = [_pool().submit(drain, worker) for worker in workers[1:]]
+    other_threads = [_pool().submit(take_pieces, worker) for worker in workers[1:]]
     try:
-        drain(workers[0])
+        take_pieces(workers[0])
     finally:
-        list(waiting)  # after an interruption, the other threads take no more
-        wait(helpers)
-    for helper in helpers:
-        helper.result()
+        list(waiting)  # empties the queue, so that after an interruption the others take no more
+        wait(other_threads)
+    for thread in other_threads:
+        thread.result()  # raises its error, if it had one
 
 
-def _piece(samples: int, threads: int) -> int:
-    fair = samples // (threads * _PIECES_EACH * _SMALLEST_PIECE) * _SMALLEST_PIECE
-    return min(max(fair, _SMALLEST_PIECE), _LARGEST_PIECE)
+def _piece_length(samples: int, threads: int) -> int:
+    """Return how many samples to put in a piece, which is a multiple of BLOCK."""
+    length = samples // (threads * _PIECES_PER_THREAD)
+    length -= length % _SMALLEST_PIECE
+    return min(max(length, _SMALLEST_PIECE), _LARGEST_PIECE)
+
+
+def _in_whole_blocks(samples: int) -> int:
+    """Return a number of samples rounded up to a multiple of BLOCK."""
+    return samples + -samples % BLOCK
 
 
 @cache
 def _kernel(function: Callable, signature: Signature, accumulates: bool) -> Kernel:
+    """Return the kernel of a function for such arguments, from the cache if it is there."""
+
     def compile_now() -> MachineCode:
         return machine_code(trace(function, signature), accumulates)
 
@@ -73,56 +89,80 @@ def _kernel(function: Callable, signature: Signature, accumulates: bool) -> Kern
         return Kernel(recipes.compiled_once(parts, compile_now))
 
 
-def _prepared(
-    function: Callable, shared: tuple, columns: tuple, accumulates: bool
-) -> tuple[Kernel, list[np.ndarray], int]:
-    (leaves, structure), count = jax.tree.flatten((*shared, *columns)), sample_count(columns)
-    leaves, common = list(map(np.asarray, leaves)), len(jax.tree.leaves(shared))
-    whole = [index < common and leaf.size > _SHORT for index, leaf in enumerate(leaves)]
-    leaves = [
-        leaf[None] if index < common and not whole[index] else leaf
-        for index, leaf in enumerate(leaves)
-    ]
-    return _kernel(function, Signature.of(structure, leaves, whole), accumulates), leaves, count
+class _Call(NamedTuple):
+    """A kernel, and its arguments in the form that it takes."""
+
+    kernel: Kernel
+    leaves: list[np.ndarray]
+    samples: int
+
+
+def _prepare(function: Callable, shared: tuple, columns: tuple, accumulates: bool) -> _Call:
+    """Flatten the arguments of a call, and find or compile the kernel for them."""
+    arguments, structure = jax.tree.flatten((*shared, *columns))
+    samples = sample_count(columns)
+    shared_count = len(jax.tree.leaves(shared))
+    leaves = []
+    stays_shared = []
+    for index, argument in enumerate(arguments):
+        leaf = np.asarray(argument)
+        is_shared = index < shared_count
+        if is_shared and leaf.size <= _SHORT_ARRAY:
+            leaf = leaf[np.newaxis]
+            is_shared = False
+        leaves.append(leaf)
+        stays_shared.append(is_shared)
+    kernel = _kernel(function, Signature.of(structure, leaves, stays_shared), accumulates)
+    return _Call(kernel=kernel, leaves=leaves, samples=samples)
 
 
 class _Worker:
-    """One thread's stages of a step, set up once on arrays of its own and then run again and
-    again. A piece goes through them all while it is in the core's cache."""
+    """One thread's stages of a step, on arrays of its own.
+
+    The step is called only once, and `call` and `accumulate` then compute nothing: they note each
+    stage, with the arrays that it reads and fills. `run` takes a piece through all the stages while
+    it is still in the core's own fast memory.
+    """
 
     def __init__(
         self, step: Step, shared: object, tables: list[np.ndarray], longest_piece: int
     ) -> None:
-        self.tables, self._index = tables, np.empty(longest_piece, np.int64)
-        self.ways: list[str] = []  # how each table takes its entries
+        self.tables = tables
+        self.table_operations: list[str] = []  # the `how` of each table's Entry
+        self._indices = np.empty(longest_piece, np.int64)
         self._stages: list[Work] = []
-        results, self._marked = step(self, shared, self._index)
+        results, self._marked = step(self, shared, self._indices)
         self.columns, self.structure = jax.tree.flatten(results)
 
     def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        kernel, leaves, count = _prepared(function, shared, columns, accumulates=False)
-        work, results = kernel.mapping(leaves, count)
+        """Add a stage, and return the arrays that it will fill."""
+        call = _prepare(function, shared, columns, accumulates=False)
+        work, results = call.kernel.mapping(call.leaves, call.samples)
         self._stages.append(work)
         return results
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        kernel, leaves, count = _prepared(function, shared, columns, accumulates=True)
-        self.ways = [entry.how for entry in entries_of(kernel.interface.results)]
-        for table, how in zip(self.tables, self.ways, strict=True):
-            if how != "add":
-                table.fill(np.inf if how == "min" else -np.inf)
-        self._stages.append(kernel.accumulating(leaves, count, self.tables))
+        """Add a stage that enters its results into this worker's tables."""
+        call = _prepare(function, shared, columns, accumulates=True)
+        self.table_operations = [entry.how for entry in entries_of(call.kernel.interface.results)]
+        for table, how in zip(self.tables, self.table_operations, strict=True):
+            if how == "min":
+                table.fill(np.inf)
+            elif how == "max":
+                table.fill(-np.inf)
+        self._stages.append(call.kernel.accumulating(call.leaves, call.samples, self.tables))
 
     def run(self, samples: Indices, keep: int) -> list[np.ndarray]:
-        """One piece. Returns the first `keep` rows of each column, and those that are marked."""
+        """Solve one piece. Return the first `keep` rows of each column, and the marked ones."""
         count = len(samples)
-        filled = count + -count % BLOCK
+        padded_count = _in_whole_blocks(count)
         if isinstance(samples, range):
             check_start(samples)
             samples = np.arange(samples.start, samples.stop)
-        self._index[:count], self._index[count:filled] = samples, FILLER
+        self._indices[:count] = samples
+        self._indices[count:padded_count] = FILLER
         for stage in self._stages:
-            stage(0, filled)
+            stage(0, padded_count)
         keep = min(max(keep, 0), count)
         if self._marked is None or keep == count:
             return [column[:keep].copy() for column in self.columns]
@@ -132,53 +172,86 @@ class _Worker:
         return [column[wanted] for column in self.columns]
 
 
+def _zeros_like(tables: Sequence[np.ndarray]) -> list[np.ndarray]:
+    return [np.zeros(table.shape, table.dtype) for table in tables]
+
+
 class _ThreadPipeline:
-    """Each thread counts into tables of its own. Tables of floats are emptied after every piece,
-    and joined in the pieces' order, so that no sum depends on which thread did which piece."""
+    """A Pipeline in which each thread tallies into tables of its own.
+
+    Counts add up to the same in any order, so they stay there until they are asked for. Tables of
+    floats are emptied after every piece, and joined in the pieces' order, so that no sum depends on
+    which thread did which piece.
+    """
 
     def __init__(self, threads: int, tables: object, batch: int) -> None:
         self._totals, self._structure = jax.tree.flatten(tables)
-        self._floats = [i for i, table in enumerate(self._totals) if table.dtype.kind == "f"]
-        self._threads, self._longest_piece = threads, _piece(batch, threads)
-        needed = min(threads, -(-batch // self._longest_piece))
-        self._own = [[np.zeros(x.shape, x.dtype) for x in self._totals] for _ in range(needed)]
+        self._float_tables = [
+            index for index, table in enumerate(self._totals) if table.dtype.kind == "f"
+        ]
+        self._threads = threads
+        self._longest_piece = _piece_length(batch, threads)
+        pieces_in_batch = len(range(0, batch, self._longest_piece))
+        busy_threads = min(threads, pieces_in_batch)
+        self._tables_by_thread = [_zeros_like(self._totals) for _ in range(busy_threads)]
         self._workers: dict[Step, list[_Worker]] = {}
 
-    def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
+    def _workers_for(self, step: Step, shared: object) -> list[_Worker]:
+        """Return a worker for each thread. They are set up on the step's first batch."""
         if step not in self._workers:
             self._workers[step] = [
-                _Worker(step, shared, tables, self._longest_piece) for tables in self._own
+                _Worker(step, shared, tables, self._longest_piece)
+                for tables in self._tables_by_thread
             ]
-        workers, length = self._workers[step], _piece(len(samples), self._threads)
-        length, ways = min(max(length, _WORTH_A_PASS), self._longest_piece), workers[0].ways
+        return self._workers[step]
+
+    def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
+        """Solve one batch, as `Pipeline.run` says."""
+        workers = self._workers_for(step, shared)
+        first_worker = workers[0]
+        length = max(_piece_length(len(samples), self._threads), _SMALLEST_PIPELINE_PIECE)
+        length = min(length, self._longest_piece)
         starts = range(0, len(samples), length)
-        empty = [workers[0].tables[i].copy() for i in self._floats]
-        by_piece = [np.empty((len(starts), *table.shape)) for table in empty]
-        rows = [[column[:0] for column in workers[0].columns]] * (len(starts) + 1)
 
-        def one_piece(worker: _Worker, start: int) -> None:
-            number = start // length
-            rows[number] = worker.run(samples[start : start + length], keep - start)
-            for i, pieces, nothing in zip(self._floats, by_piece, empty, strict=True):
-                pieces[number], worker.tables[i][...] = worker.tables[i], nothing
+        # Both go by the table's index. A table that is empty for "min" or "max" is not zeros.
+        empty_tables = {}
+        tables_by_piece = {}
+        for index in self._float_tables:
+            empty_tables[index] = first_worker.tables[index].copy()
+            tables_by_piece[index] = np.empty((len(starts), *empty_tables[index].shape))
+        # One entry stays without rows, so that even an empty batch has columns to join.
+        no_rows = [column[:0] for column in first_worker.columns]
+        rows_by_piece = [no_rows] * (len(starts) + 1)
 
-        _together([partial(one_piece, worker) for worker in workers[: len(starts) or 1]], starts)
-        for i, pieces in zip(self._floats, by_piece, strict=True):
-            self._totals[i] = _COMBINE[ways[i]].reduce([self._totals[i], *pieces])
-        columns = [np.concatenate(parts) for parts in zip(*rows, strict=True)]
-        return jax.tree.unflatten(workers[0].structure, columns)
+        def solve_piece(worker: _Worker, start: int) -> None:
+            piece = start // length
+            rows_by_piece[piece] = worker.run(samples[start : start + length], keep - start)
+            for index in self._float_tables:
+                tables_by_piece[index][piece] = worker.tables[index]
+                worker.tables[index][...] = empty_tables[index]
+
+        busy_workers = workers[: max(len(starts), 1)]
+        _share_out([partial(solve_piece, worker) for worker in busy_workers], starts)
+        for index in self._float_tables:
+            combine = _COMBINE[first_worker.table_operations[index]]
+            self._totals[index] = combine.reduce([self._totals[index], *tables_by_piece[index]])
+        columns = [np.concatenate(parts) for parts in zip(*rows_by_piece, strict=True)]
+        return jax.tree.unflatten(first_worker.structure, columns)
 
     def tables(self) -> Any:
-        totals = list(self._totals)
-        for i, total in enumerate(totals):
-            if i not in self._floats:
-                totals[i] = sum((own[i] for own in self._own), total)
+        """Return the tallies so far, with the counts of all threads added up."""
+        totals = []
+        for index, total in enumerate(self._totals):
+            if index not in self._float_tables:
+                for thread_tables in self._tables_by_thread:
+                    total = total + thread_tables[index]
+            totals.append(total)
         return jax.tree.unflatten(self._structure, totals)
 
 
 @dataclass(frozen=True)
 class CpuMachine(Machine):
-    """Its devices serve only the XLA programs of calibration."""
+    """A Machine whose workers are threads. Its devices serve only calibration's XLA programs."""
 
     threads: int
 
@@ -188,21 +261,26 @@ class CpuMachine(Machine):
 
     @property
     def table_rows(self) -> int:
+        """One, since the pipeline itself joins the tables of its threads."""
         return 1
 
     def batch(self, samples: int) -> int:
-        size = max(min(samples, self.sizes[-1] * self.threads), 1)
-        return size + -size % BLOCK
+        """Return how many samples to take in each call. One kernel serves for any number."""
+        largest = self.sizes[-1] * self.threads
+        return _in_whole_blocks(max(min(samples, largest), 1))
 
     def map_once(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        kernel, leaves, count = _prepared(function, shared, columns, accumulates=False)
-        work, results = kernel.mapping(leaves, count)
-        starts = range(0, count, piece := _piece(count, self.threads))
+        """Return the function's results for every sample, which the threads share out."""
+        call = _prepare(function, shared, columns, accumulates=False)
+        work, results = call.kernel.mapping(call.leaves, call.samples)
+        length = _piece_length(call.samples, self.threads)
+        starts = range(0, call.samples, length)
 
-        def one_piece(start: int) -> None:
-            work(start, min(start + piece, count))
+        def solve_piece(start: int) -> None:
+            work(start, min(start + length, call.samples))
 
-        _together([one_piece] * max(min(self.threads, len(starts)), 1), starts)
+        busy_threads = max(min(self.threads, len(starts)), 1)
+        _share_out([solve_piece] * busy_threads, starts)
         return results
 
     def pipeline(self, tables: object, batch: int) -> Pipeline:

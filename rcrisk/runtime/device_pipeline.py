@@ -1,4 +1,8 @@
-"""The pipeline of a machine on which XLA launches the work."""
+"""The pipeline of a machine on which XLA launches the work, as it does on every GPU.
+
+A card has memory of its own, and copying to or from it is slow, so as little as possible is copied.
+An array of samples is split among the devices, and the part on each is called a shard.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -12,7 +16,7 @@ from jax import Array, lax
 
 from rcrisk.base.arrays import TABLE_COLUMNS, Entry, T
 from rcrisk.runtime.pipelines import FILLER, Indices, Step, check_start
-from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES, Program
+from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLE_AXIS, SAMPLES, Program
 
 if TYPE_CHECKING:
     from rcrisk.runtime.machine import Machine
@@ -23,82 +27,111 @@ _COMBINE = {"add": jnp.add, "min": jnp.minimum, "max": jnp.maximum}
 _SPREAD_CELLS = 2**17
 
 
-def _entered(table: Array, entry: Entry) -> Array:
-    """A device's table with a batch's entries, whose first axis is the sample."""
+def _with_entries(table: Array, entry: Entry) -> Array:
+    """Return a device's table with a batch's entries in it. Their first axis is the sample."""
+    row_count = table.size // TABLE_COLUMNS
     if entry.row is None:
-        # A reduction has a fixed order, as atomic updates have not.
-        by_column = entry.amount.reshape(-1, TABLE_COLUMNS, table.size // TABLE_COLUMNS)
+        # A reduction adds in a fixed order. Threads that each updated the table would not.
+        by_column = entry.amount.reshape(-1, TABLE_COLUMNS, row_count)
         reduced = _REDUCE[entry.how](by_column, axis=0).T
         return _COMBINE[entry.how](table, reduced.reshape(table.shape))
-    copies, place = max(_SPREAD_CELLS // table.size, 1), jnp.arange(len(entry.row), dtype=np.int32)
-    counts = jnp.zeros((copies, table.size // TABLE_COLUMNS, TABLE_COLUMNS), table.dtype)
-    cells = place // TABLE_COLUMNS % copies, entry.row, place % TABLE_COLUMNS
-    counts = counts.at[cells].add(entry.amount, mode="drop")
+    copies = max(_SPREAD_CELLS // table.size, 1)
+    sample = jnp.arange(len(entry.row), dtype=np.int32)
+    counts = jnp.zeros((copies, row_count, TABLE_COLUMNS), table.dtype)
+    copy = sample // TABLE_COLUMNS % copies
+    column = sample % TABLE_COLUMNS
+    counts = counts.at[copy, entry.row, column].add(entry.amount, mode="drop")
     return table + counts.sum(0, dtype=table.dtype).reshape(table.shape)
 
 
 @cache
 def _accumulating_program(machine: "Machine", function: Callable) -> Program:
-    def accumulate(tables: T, shared: tuple, columns: tuple) -> T:
-        return jax.tree.map(_entered, tables, machine.traced_call(function, shared, columns))
+    """Return the program that calls a function on a batch, and enters its results into tables."""
 
+    def accumulate(tables: T, shared: tuple, columns: tuple) -> T:
+        return jax.tree.map(_with_entries, tables, machine.traced_call(function, shared, columns))
+
+    # Donating the old tables lets XLA write the new ones over them.
     return machine.spread(accumulate, (SAMPLES, EVERYWHERE, SAMPLES), donate_argnums=0)
 
 
 @cache
-def _counting_program(machine: "Machine", each: int) -> Program:
-    """It makes the indices of a range on the devices, `each` on each, which spares their upload."""
+def _counting_program(machine: "Machine", per_device: int) -> Program:
+    """Return the program that makes the indices of a range on the devices, to spare their copying.
+
+    It takes the range's start and stop, and puts FILLER in the places that are left over.
+    """
 
     def count(bounds: Array) -> Array:
-        index = bounds[0] + lax.axis_index("samples").astype(np.int64) * each + jnp.arange(each)
+        start = bounds[0]
+        device_number = lax.axis_index(SAMPLE_AXIS).astype(np.int64)
+        index = start + device_number * per_device + jnp.arange(per_device)
         return jnp.where(index < bounds[1], index, FILLER)
 
     return machine.spread(count, (EVERYWHERE,))
 
 
 @jax.jit
-def _taken(columns: T, places: Array) -> T:
+def _take(columns: T, places: Array) -> T:
     return jax.tree.map(itemgetter(places), columns)
 
 
+def _first_row(shard: Any) -> int:
+    """Return where in the whole array a shard begins."""
+    rows = shard.index[0]
+    return rows.start or 0
+
+
+def _fetch_rows(columns: list[Array], places: np.ndarray) -> list[np.ndarray]:
+    """Copy one or more rows of some arrays, all on one device, to the host."""
+    count = len(places)
+    # XLA compiles anew for each length, so the length is rounded up to a power of two.
+    padded_count = 2 ** (count - 1).bit_length()
+    fetched = jax.device_get(_take(columns, np.pad(places, (0, padded_count - count))))
+    return [column[:count] for column in fetched]
+
+
 def rows_at(columns: T, places: np.ndarray) -> T:
-    """Some rows, in rising order. They are picked on the devices, so no others are fetched."""
+    """Return the rows at `places`, which must rise, as NumPy arrays.
+
+    They are picked on the devices, so no others are fetched.
+    """
     leaves, structure = jax.tree.flatten(columns)
+    # The first part has no rows, and gives the results their shapes even if no row is wanted.
     parts = [[np.zeros((0, *leaf.shape[1:]), leaf.dtype) for leaf in leaves]]
-
-    def first_row(shard: Any) -> int:
-        return shard.index[0].start or 0
-
-    by_leaf = [sorted(leaf.addressable_shards, key=first_row) for leaf in leaves]
-    for shards in zip(*by_leaf, strict=True):
-        own = places - first_row(shards[0])
-        own = own[(own >= 0) & (own < len(shards[0].data))]
-        if count := len(own):
-            # XLA compiles anew for each length, so there are few of them.
-            padded = np.pad(own, (0, 2 ** (count - 1).bit_length() - count))
-            fetched = jax.device_get(_taken([shard.data for shard in shards], padded))
-            parts.append([column[:count] for column in fetched])
-    return jax.tree.unflatten(structure, map(np.concatenate, zip(*parts, strict=True)))
+    shards_by_leaf = [sorted(leaf.addressable_shards, key=_first_row) for leaf in leaves]
+    for shards in zip(*shards_by_leaf, strict=True):  # one device's, of every leaf
+        local_places = places - _first_row(shards[0])
+        is_here = (local_places >= 0) & (local_places < len(shards[0].data))
+        if is_here.any():
+            parts.append(_fetch_rows([shard.data for shard in shards], local_places[is_here]))
+    joined = [np.concatenate(leaf_parts) for leaf_parts in zip(*parts, strict=True)]
+    return jax.tree.unflatten(structure, joined)
 
 
 class DevicePipeline:
-    """Only the tables and the rows that are asked for ever leave the devices."""
+    """A Pipeline, and its Stages. Only the tables and the rows asked for ever leave the devices."""
 
     def __init__(self, machine: "Machine", tables: object) -> None:
-        self._machine, self._tables = machine, machine.put(tables)
-        self._shared: dict[Step, Any] = {}
-        self._previous: Any = None
+        self._machine = machine
+        self._tables = machine.put(tables)
+        self._shared_by_step: dict[Step, Any] = {}
+        self._previous_result: Any = None
 
     def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
+        """Return a function's results for a batch, on the devices."""
         return self._machine.launch(function, shared, columns)
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
+        """Enter a function's results for a batch into the tables."""
         self._machine.vouch_for(function, shared, columns)
         program = _accumulating_program(self._machine, function)
         self._tables = program(self._tables, shared, columns)
 
-    def _index(self, samples: Indices) -> Any:
-        machine, size = self._machine, self._machine.batch(len(samples))
+    def _indices_on_devices(self, samples: Indices) -> Any:
+        """Return the samples' indices, with FILLER up to the size of a batch."""
+        machine = self._machine
+        size = machine.batch(len(samples))
         if isinstance(samples, range):
             check_start(samples)
             bounds = machine.put(np.array([samples.start, samples.stop]), EVERYWHERE)
@@ -106,17 +139,21 @@ class DevicePipeline:
         return machine.put(np.pad(samples, (0, size - len(samples)), constant_values=FILLER))
 
     def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
-        if step not in self._shared:
-            self._shared[step] = self._machine.put(shared, EVERYWHERE)
-        results, marked = step(self, self._shared[step], self._index(samples))
-        # Waiting for the batch before this one keeps the devices busy and the queue short.
-        jax.block_until_ready(self._previous)
-        self._previous = jax.tree.leaves(results)[-1]
-        places = np.arange(keep := min(keep, len(samples)))
+        """Solve one batch, as `Pipeline.run` says."""
+        if step not in self._shared_by_step:
+            self._shared_by_step[step] = self._machine.put(shared, EVERYWHERE)
+        results, marked = step(self, self._shared_by_step[step], self._indices_on_devices(samples))
+        # JAX has only queued that work. Waiting for the batch before it keeps the devices busy and
+        # the queue short.
+        jax.block_until_ready(self._previous_result)
+        self._previous_result = jax.tree.leaves(results)[-1]
+        keep = min(keep, len(samples))
+        places = np.arange(keep)
         if marked is not None:
             later = np.flatnonzero(np.asarray(marked)[keep : len(samples)])
             places = np.concatenate([places, keep + later])
         return rows_at(results, places)
 
     def tables(self) -> Any:
+        """Return the tallies so far, with a row for each device."""
         return jax.device_get(self._tables)

@@ -21,18 +21,24 @@ INSTALL_HINT = (
     "then run `rcrisk doctor`."
 )
 # Samples in a batch, for each worker. Under XLA on a CPU they must stay in the processor's cache.
-NATIVE_CPU_SIZES, XLA_CPU_SIZES = (2**17,), (2**9,)
+NATIVE_CPU_SIZES = (2**17,)
+XLA_CPU_SIZES = (2**9,)
 GPU_SIZES = tuple(2**power for power in range(12, 23))
 # The device "auto" takes a card for a job on which the CPU would spend longer than this.
 CARD_SECONDS = 30.0
-_XLA_SLOWNESS = 50  # on a CPU, beside the native engine
+# On a CPU, XLA takes about so many times as long as the native engine.
+_XLA_SLOWNESS = 50
 
 
 def cpu_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that this process may use, which a scheduler can limit."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _count_is_set() -> bool:
+    """Return whether the number of JAX's CPU devices has been chosen, by the user or by rcrisk."""
     flagged = "host_platform_device_count" in os.environ.get("XLA_FLAGS", "")
     return flagged or jax.config.jax_num_cpu_devices >= 0  # type: ignore[attr-defined]
 
@@ -45,6 +51,7 @@ def use_all_cores() -> None:
 
 
 def gpus() -> list[jax.Device]:
+    """Return this host's CUDA cards, of which there are none if CUDA did not start."""
     try:
         return jax.local_devices(backend="cuda")
     except (RuntimeError, AssertionError):
@@ -52,30 +59,38 @@ def gpus() -> list[jax.Device]:
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    """Refuse a value that is not among the choices for the option `name`."""
     if value not in choices:
         raise InputError(f"There is no {name} '{value}'. {suggest(value, choices)}")
 
 
 def _card_is_quicker(core_seconds: float, engine: str) -> bool:
-    """Whether a job is long enough to repay starting a card, and checking its kernels there.
+    """Return whether a job is long enough to repay starting a card and checking its kernels.
 
     No clock is read, so that the same run always takes the same device. Several hosts must all
     choose alike, whatever their cores, and are hardly joined for a short job.
     """
-    seconds = core_seconds * (_XLA_SLOWNESS if engine == "xla" else 1) / cpu_count()
-    return seconds > CARD_SECONDS or (core_seconds > 0 and jax.distributed.is_initialized())
+    slowness = _XLA_SLOWNESS if engine == "xla" else 1
+    cpu_seconds = core_seconds * slowness / cpu_count()
+    if cpu_seconds > CARD_SECONDS:
+        return True
+    return core_seconds > 0 and jax.distributed.is_initialized()
 
 
 def _cpu_machine(precision: str, engine: str) -> Machine:
+    """Return the CPU as a machine, with the native engine unless XLA is asked for."""
     cpus = backends.cpus()
     if engine == "xla":
-        return Machine(cpus, precision, "xla", XLA_CPU_SIZES)
-    llvm.linker()
+        return Machine(devices=cpus, precision=precision, engine="xla", sizes=XLA_CPU_SIZES)
+    llvm.linker()  # raises Unavailable now, and not in the middle of a study
     threads = len(cpus) if _count_is_set() else cpu_count()
-    return CpuMachine(cpus, precision, "native", NATIVE_CPU_SIZES, threads)
+    return CpuMachine(
+        devices=cpus, precision=precision, engine="native", sizes=NATIVE_CPU_SIZES, threads=threads
+    )
 
 
-def _no_gpu(failure: str | None) -> Exception:
+def _no_gpu_error(failure: str | None) -> Exception:
+    """Return the error for a GPU that is asked for in vain. `failure` is why CUDA did not start."""
     if failure:
         return RunError(
             f"--device gpu: CUDA did not start: {failure}. See `rcrisk doctor`, or use "
@@ -91,10 +106,12 @@ def choose_machine(
     engine: str = "auto",
     core_seconds: float = 0.0,
 ) -> Machine:
-    """Raises Unavailable where the native engine is wanted and cannot start.
+    """Return the machine for a study's options. A `device` that is one already is returned.
 
     `core_seconds` is roughly how long one core would take over the part of the study that a card
     can do. By that, the device "auto" decides whether to start one.
+
+    Raise Unavailable where the native engine is wanted and cannot start.
     """
     if isinstance(device, Machine):
         return device
@@ -105,12 +122,16 @@ def choose_machine(
         device = "cpu"
     use_all_cores()
     failure = backends.start(device)
-    cards = tuple(gpus() if device != "cpu" else ())
+    cards = () if device == "cpu" else tuple(gpus())
     if device == "gpu" and not cards:
-        raise _no_gpu(failure)
+        raise _no_gpu_error(failure)
     if failure and not cards:
         notes.add(
             say("The CPU was used, since CUDA did not start: {}. See `rcrisk doctor`.", failure)
         )
     cpu = _cpu_machine(precision, engine)
-    return GpuMachine(cards, precision, cpu.engine, GPU_SIZES, cpu) if cards else cpu
+    if not cards:
+        return cpu
+    return GpuMachine(
+        devices=cards, precision=precision, engine=cpu.engine, sizes=GPU_SIZES, fallback=cpu
+    )

@@ -5,8 +5,9 @@ import os
 import platform
 import shutil
 import subprocess
+from collections.abc import Mapping
 from importlib.metadata import PackageNotFoundError, distributions, version
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -15,6 +16,7 @@ from jax import Array, lax
 from rcrisk.runtime import backends
 from rcrisk.runtime.cache import cache_folder, why_unused
 from rcrisk.runtime.devices import INSTALL_HINT, choose_machine
+from rcrisk.runtime.gpu_check import NVIDIA_SMI_SECONDS
 from rcrisk.runtime.gpu_machine import FailedCheck
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.native import Unavailable
@@ -23,29 +25,59 @@ from rcrisk.version import __version__
 _LIBRARIES = ("jax", "jaxlib", "llvmlite", "numpy", "scipy", "arviz")
 
 
+class Driver(NamedTuple):
+    """What nvidia-smi, the tool that comes with NVIDIA's driver, says of the cards."""
+
+    sees_gpu: bool
+    output: str
+
+
 def _version(library: str) -> str:
+    """Return the installed version of a library, or words to say that there is none."""
     try:
         return version(library)
     except PackageNotFoundError:
         return "not installed"
 
 
-def _driver() -> tuple[bool, str] | None:
-    """Whether nvidia-smi lists a GPU, and what it says. None if it is not installed."""
-    if not (tool := shutil.which("nvidia-smi")):
+def _ask_driver() -> Driver | None:
+    """Have nvidia-smi list the cards. Return None if it is not installed."""
+    tool = shutil.which("nvidia-smi")
+    if not tool:
         return None
     try:
-        done = subprocess.run(
-            [tool, "-L"], capture_output=True, text=True, errors="replace", timeout=20
+        listing = subprocess.run(
+            [tool, "-L"],
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=NVIDIA_SMI_SECONDS,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        return False, str(error)
-    return done.returncode == 0 and "GPU" in done.stdout, (done.stdout + done.stderr).strip()
+        return Driver(sees_gpu=False, output=str(error))
+    return Driver(
+        sees_gpu=listing.returncode == 0 and "GPU" in listing.stdout,
+        output=(listing.stdout + listing.stderr).strip(),
+    )
+
+
+def _cuda_plugins() -> dict[str, str]:
+    """Return the version of each of JAX's CUDA plugins that is installed, by its name."""
+    plugins = {}
+    for package in distributions():
+        name = package.name
+        if name and name.replace("_", "-").startswith("jax-cuda") and name.endswith("plugin"):
+            plugins[name] = package.version
+    return plugins
 
 
 def why_no_gpu(
-    environment: Any, driver: tuple[bool, str] | None, plugins: dict[str, str], jaxlib: str
+    environment: Mapping[str, str], driver: Driver | None, plugins: dict[str, str], jaxlib: str
 ) -> str:
+    """Return the first thing that keeps JAX from a GPU, and what to do about it.
+
+    `plugins` has the version of each CUDA plugin, which must be the version `jaxlib`.
+    """
     if backends.on_windows():
         return backends.ONLY_UNDER_WSL
     allowed = environment.get("JAX_PLATFORMS", "")
@@ -59,9 +91,9 @@ def why_no_gpu(
             "or WSL2; in Docker, pass --gpus all. If you have one, install its driver. "
             f"{INSTALL_HINT}"
         )
-    if not driver[0]:
+    if not driver.sees_gpu:
         return (
-            f"The NVIDIA driver sees no GPU: {driver[1]}. Check the driver, and reboot after "
+            f"The NVIDIA driver sees no GPU: {driver.output}. Check the driver, and reboot after "
             "updating it."
         )
     if not plugins:
@@ -78,12 +110,12 @@ def why_no_gpu(
 
 
 def _probe(x: Array) -> Array:
-    """A small function with a loop and a logarithm, for a card to be checked on."""
+    """Compute something with a loop and a logarithm, for a card to be checked on."""
     return lax.while_loop(lambda value: value < 100, lambda value: 2 * value + jnp.log(x), x)
 
 
 def _machine_and_engine() -> tuple[Machine, str]:
-    """The machine that a long study would get, and what there is to say of its engine."""
+    """Return the machine that a long study would get, and what there is to say of its engine."""
     try:
         return choose_machine(core_seconds=math.inf), "native"
     except Unavailable as reason:
@@ -91,7 +123,14 @@ def _machine_and_engine() -> tuple[Machine, str]:
         return machine, f"xla, since the native engine is not available: {reason}"
 
 
-def _state_of_card(machine: Machine) -> str:
+def _state_of_gpu(machine: Machine, jaxlib: str) -> str:
+    """Return why no card is in use, or else whether a small kernel runs rightly on it."""
+    if machine.platform == "cpu":
+        explanation = why_no_gpu(os.environ, _ask_driver(), _cuda_plugins(), jaxlib)
+        failure = backends.cuda_failure()
+        if failure:
+            explanation += f" JAX says: {failure}."
+        return explanation
     try:
         machine.vouch_for(_probe, (), (np.linspace(1, 9, 300),))
     except FailedCheck as reason:
@@ -100,18 +139,10 @@ def _state_of_card(machine: Machine) -> str:
 
 
 def examine() -> dict[str, Any]:
+    """Return what `rcrisk doctor` prints: a line of text under each heading."""
     machine, engine = _machine_and_engine()
-    plugins = {
-        d.name: d.version
-        for d in distributions()
-        if d.name and d.name.replace("_", "-").startswith("jax-cuda") and d.name.endswith("plugin")
-    }
     libraries = {name: _version(name) for name in _LIBRARIES}
-    gpu = _state_of_card(machine)
-    if machine.platform == "cpu":
-        gpu = why_no_gpu(os.environ, _driver(), plugins, libraries["jaxlib"])
-        if failure := backends.cuda_failure():
-            gpu += f" JAX says: {failure}."
+    gpu = _state_of_gpu(machine, libraries["jaxlib"])
     return {
         "version": __version__,
         "python": platform.python_version(),

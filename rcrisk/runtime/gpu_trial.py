@@ -9,13 +9,16 @@ from rcrisk.runtime import backends, devices, gpu_check
 
 
 def main(path: str) -> None:
+    """Judge the Trial that is pickled at `path`, or say that no card is to be had."""
     backends.start("gpu")
-    if not (cards := devices.gpus()):
+    cards = devices.gpus()
+    if not cards:
         print(gpu_check.NO_CARD)
         return
-    verdict = gpu_check.judge(pickle.loads(Path(path).read_bytes()), cards)
+    trial = pickle.loads(Path(path).read_bytes())
+    verdict = gpu_check.judge(trial, cards)
     print(json.dumps(verdict._asdict()))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1])

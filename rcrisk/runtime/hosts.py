@@ -1,7 +1,8 @@
 """Several hosts, through `jax.distributed`.
 
-Each host solves its own samples on its own devices. All that they exchange is small tallies, so
-it goes through the coordinator's key-value store and needs no other connection.
+Each host runs one process, which solves its own samples on its own devices. The first is also the
+coordinator: the others connect to it, and it keeps a store of values that all can read and write.
+They exchange only small tallies, which go through that store and need no other connection.
 """
 
 import io
@@ -19,34 +20,43 @@ import numpy as np
 from rcrisk.base.arrays import T
 from rcrisk.base.errors import InputError, RunError
 
+# A host that has given no sign of life for so long is taken to be lost.
 HEARTBEAT_SECONDS = 20
 # A lost host is found by its heartbeat. This only bounds the wait for one that is alive but stuck.
 _PATIENCE_MS = 3_600_000
 _ROUNDING = 1e-7  # of an array's largest value
+# The number of each exchange, which is the same on every host.
 _rounds = itertools.count()
 
 
 def _warn_of_loopback(coordinator: str) -> None:
-    """Debian and Ubuntu give a host's own name the address 127.0.1.1."""
+    """Warn if the coordinator's name stands for an address that only its own host can reach.
+
+    Debian and Ubuntu give a host's own name such an address, 127.0.1.1.
+    """
     name = coordinator.rpartition(":")[0].strip("[]")
     try:
-        found = {str(entry[4][0]) for entry in socket.getaddrinfo(name, None)}
+        answers = socket.getaddrinfo(name, None)
     except (OSError, UnicodeError):
         return  # the name may be known by the time that its host is up
-    meant = name.lower() == "localhost" or name in found
-    if not meant and all(ipaddress.ip_address(address).is_loopback for address in found):
+    addresses = {str(socket_address[0]) for *_, socket_address in answers}
+    is_intended = name.lower() == "localhost" or name in addresses
+    if not is_intended and all(ipaddress.ip_address(address).is_loopback for address in addresses):
         logging.getLogger("rcrisk").warning(
             "Warning: the coordinator's name %s stands here for %s, a loopback address, which no "
             "other host can reach. If they do not join, give its network address in --coordinator.",
             name,
-            ", ".join(sorted(found)),
+            ", ".join(sorted(addresses)),
         )
 
 
 def join(
     coordinator: str | None, processes: int | None, process_id: int | None, timeout: int = 300
 ) -> None:
-    """With None for all three, they are read from SLURM's environment."""
+    """Connect to the other processes of a run, and wait up to `timeout` seconds for them all.
+
+    With None for the first three arguments, they are read from SLURM's environment.
+    """
     from rcrisk.runtime import slurm
 
     jax.config.update("jax_cpu_collectives_implementation", None)
@@ -60,7 +70,7 @@ def join(
             options["local_device_ids"] = slurm.own_gpus(os.environ)
         if coordinator is None:
             coordinator, processes, process_id = slurm.place()
-            one_node = slurm.nodes(os.environ) == 1
+            one_node = slurm.node_count(os.environ) == 1
     if coordinator and not one_node:
         _warn_of_loopback(coordinator)
     try:
@@ -85,75 +95,103 @@ def join(
 
 
 def _state() -> Any:
-    """JAX's internals are imported only for several hosts, so that no other run rests on them."""
+    """Return JAX's record of this process's connection to the others.
+
+    It is internal to JAX. It is imported only for several hosts, so that no other run rests on it.
+    """
     from jax._src.distributed import global_state
 
     return global_state
 
 
 def is_first() -> bool:
-    """`jax.process_index` would start every backend, CUDA's too."""
+    """Return whether this is the first host, or the only one.
+
+    Asking `jax.process_index` would start every backend, CUDA's too.
+    """
     return not jax.distributed.is_initialized() or _state().process_id == 0
 
 
-def gather(tree: T) -> T:
-    """Every host's arrays, joined along their first axis. All hosts must call it in step."""
-    tree = jax.device_get(tree)
-    if jax.process_count() == 1:
-        return tree
-    client = _state().client
-    leaves, structure = jax.tree.flatten(tree)
-    buffer, turn, own = io.BytesIO(), next(_rounds), jax.process_index()
-    np.savez_compressed(buffer, *leaves)
+def _exchange(message: bytes) -> list[bytes]:
+    """Post this host's message, and return every host's, in the order of the hosts."""
+    store = _state().client
+    this_round = next(_rounds)
+    this_host = jax.process_index()
+    messages = []
     try:
-        client.key_value_set_bytes(f"rcrisk/{turn}/{own}", buffer.getvalue())
-        parts = [
-            np.load(
-                io.BytesIO(
-                    client.blocking_key_value_get_bytes(f"rcrisk/{turn}/{host}", _PATIENCE_MS)
-                )
-            )
-            for host in range(jax.process_count())
-        ]
-        # Everyone has written this turn, so everyone has read the one before.
-        client.key_value_delete(f"rcrisk/{turn - 1}/{own}")
+        store.key_value_set_bytes(f"rcrisk/{this_round}/{this_host}", message)
+        for host in range(jax.process_count()):
+            key = f"rcrisk/{this_round}/{host}"
+            messages.append(store.blocking_key_value_get_bytes(key, _PATIENCE_MS))
+        # Everyone has written in this round, so everyone has read the one before.
+        store.key_value_delete(f"rcrisk/{this_round - 1}/{this_host}")
     except jax.errors.JaxRuntimeError:
         raise RunError(
             "another process of this run was lost. Start them all again with --resume."
         ) from None
-    return jax.tree.unflatten(
-        structure, [np.concatenate([part[name] for part in parts]) for name in parts[0].files]
-    )
+    return messages
+
+
+def gather(tree: T) -> T:
+    """Return every host's arrays, joined along their first axis. All hosts must call it in step."""
+    tree = jax.device_get(tree)
+    if jax.process_count() == 1:
+        return tree
+    leaves, structure = jax.tree.flatten(tree)
+    packed = io.BytesIO()
+    np.savez_compressed(packed, *leaves)
+    archives = [np.load(io.BytesIO(message)) for message in _exchange(packed.getvalue())]
+    joined = []
+    for name in archives[0].files:
+        joined.append(np.concatenate([archive[name] for archive in archives]))
+    return jax.tree.unflatten(structure, joined)
 
 
 def as_on_first_host(tree: T | None) -> T | None:
-    """The first host's tree, if every host has one, and otherwise None."""
+    """Return the first host's arrays if every host has some, and otherwise None."""
     if jax.process_count() == 1:
         return tree
     if not gather(np.array([tree is not None])).all():
         return None
-    every = gather(jax.tree.map(lambda leaf: np.asarray(leaf)[None], tree))
-    return jax.tree.map(lambda leaf: leaf[0], every)
+    by_host = gather(jax.tree.map(lambda leaf: np.asarray(leaf)[np.newaxis], tree))
+    return jax.tree.map(lambda leaf: leaf[0], by_host)
 
 
 def _all_alike(tree: object) -> bool:
-    """Floats may differ by rounding, as they do between kinds of processor. All else is exact."""
+    """Return whether every host has the same pytree.
+
+    Floats may differ by rounding, as they do between kinds of processor. All else must be exact.
+    """
     leaves, structure = jax.tree.flatten(tree)
-    arrays = list(map(np.asarray, leaves))
-    exact = [x.shape if x.dtype.kind == "f" else x.tolist() for x in arrays]
-    if np.ptp(gather(np.array([zlib.crc32(repr((str(structure), exact)).encode())]))):
+    exact_parts: list[object] = []
+    floats = []
+    for leaf in leaves:
+        array = np.asarray(leaf)
+        if array.dtype.kind == "f":
+            exact_parts.append(array.shape)
+            floats.append(array.astype(float).reshape(1, array.size))
+        else:
+            exact_parts.append(array.tolist())
+    checksum = zlib.crc32(repr((str(structure), exact_parts)).encode())
+    checksums = gather(np.array([checksum]))
+    if checksums.min() != checksums.max():
         return False
-    floats = [x.astype(float).ravel() for x in arrays if x.dtype.kind == "f"]
-    return all(
-        np.allclose(x, x[0], 0, _ROUNDING * np.abs(x[np.isfinite(x)]).max(initial=0), True)
-        for x in gather([x[None] for x in floats])
-    )
+    for by_host in gather(floats):
+        largest = np.abs(by_host[np.isfinite(by_host)]).max(initial=0)
+        if not np.allclose(by_host, by_host[0], rtol=0, atol=_ROUNDING * largest, equal_nan=True):
+            return False
+    return True
 
 
 def agree_on(*inputs: object, **named: object) -> None:
-    """Refuse to mix the samples of hosts that were given different inputs."""
+    """Refuse to mix the samples of hosts that were given different inputs.
+
+    The error calls an input by its keyword, and blames the config or the devices for the others.
+    """
     if jax.process_count() == 1:
         return
-    for name, tree in (named | ({"config or their devices": inputs} if inputs else {})).items():
+    if inputs:
+        named["config or their devices"] = inputs
+    for name, tree in named.items():
         if not _all_alike(tree):
             raise RunError(f"the processes of this run differ in their {name}. Make them the same.")

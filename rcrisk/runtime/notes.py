@@ -9,7 +9,7 @@ _NOTES: ContextVar[list[str]] = ContextVar("notes")
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """Gives the list that `add` fills within the block."""
+    """Yield the list that `add` fills within the `with` block."""
     token = _NOTES.set([])
     try:
         yield _NOTES.get()
@@ -18,4 +18,5 @@ def collected() -> Iterator[list[str]]:
 
 
 def add(warning: str) -> None:
+    """Add a warning to those of the running study. Outside a study it is dropped."""
     _NOTES.get([]).append(warning)

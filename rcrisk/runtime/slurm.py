@@ -1,5 +1,10 @@
-"""What SLURM's environment says of this task: who coordinates, and which GPUs are its own."""
+"""What SLURM's environment says of this task: who coordinates, and which GPUs are its own.
 
+SLURM is the job scheduler of many clusters. It calls a host a node, and each process that its
+command `srun` starts a task.
+"""
+
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -8,49 +13,67 @@ from jax._src.clusters import OmpiCluster, SlurmCluster
 
 
 def is_task() -> bool:
-    """The ranks of an mpirun inside a job inherit SLURM's variables, which are not about them."""
+    """Return whether SLURM started this process.
+
+    Processes that mpirun starts inside a job inherit SLURM's variables, which are not about them.
+    """
     return SlurmCluster.is_env_present() and not OmpiCluster.is_env_present()
 
 
 def place() -> tuple[str, int, int]:
-    """The coordinator, the number of processes and this one's index, as JAX reads them."""
-    coordinator = os.environ.get("JAX_COORDINATOR_ADDRESS") or (
-        SlurmCluster.get_coordinator_address(None, os.environ.get("JAX_COORDINATOR_PORT"))
-    )
+    """Return the coordinator, the number of processes and this one's index, as JAX reads them."""
+    coordinator = os.environ.get("JAX_COORDINATOR_ADDRESS")
+    if not coordinator:
+        port = os.environ.get("JAX_COORDINATOR_PORT")
+        coordinator = SlurmCluster.get_coordinator_address(None, port)
     return coordinator, SlurmCluster.get_process_count(), SlurmCluster.get_process_id()
 
 
-def nodes(environment: Mapping[str, str]) -> int:
+def node_count(environment: Mapping[str, str]) -> int:
+    """Return the number of nodes that the tasks are on."""
     return int(environment.get("SLURM_STEP_NUM_NODES") or environment.get("SLURM_NNODES") or 1)
 
 
 def _most_tasks_on_a_node(environment: Mapping[str, str]) -> int:
-    """`2(x3),1` is two tasks on each of three nodes, and one on a fourth."""
+    """Return the number of tasks on the fullest node. By default they are spread evenly.
+
+    SLURM writes `2(x3),1` for two tasks on each of three nodes, and one on a fourth.
+    """
     counts = re.findall(r"(?:^|,)(\d+)", environment.get("SLURM_STEP_TASKS_PER_NODE", ""))
-    even = -(-int(environment["SLURM_NTASKS"]) // nodes(environment))
-    return max(map(int, counts), default=even)
+    if_even = math.ceil(int(environment["SLURM_NTASKS"]) / node_count(environment))
+    return max(map(int, counts), default=if_even)
 
 
 def _gpus_per_task(environment: Mapping[str, str]) -> int | None:
-    """From `1` or `a100:1`; or from `cpu=4,gres/gpu:1` or `gres/gpu:a100=1`."""
-    found = re.search(r"(\d+)$", environment.get("SLURM_GPUS_PER_TASK", "")) or re.search(
-        r"gpu[^,]*[:=](\d+)(?:,|$)", environment.get("SLURM_TRES_PER_TASK", "")
-    )
-    return int(found[1]) if found else None
+    """Return the number of GPUs that the job asked for each task, or None if it did not ask.
+
+    One variable is written as `1` or `a100:1`. The other, which lists all resources, is written as
+    `cpu=4,gres/gpu:1` or `gres/gpu:a100=1`.
+    """
+    match = re.search(r"(\d+)$", environment.get("SLURM_GPUS_PER_TASK", ""))
+    if not match:
+        match = re.search(r"gpu[^,]*[:=](\d+)(?:,|$)", environment.get("SLURM_TRES_PER_TASK", ""))
+    return int(match[1]) if match else None
 
 
 def own_gpus(environment: Mapping[str, str]) -> list[int] | None:
-    """Positions among the GPUs that this task can see. None is all of them.
+    """Return the positions of this task's GPUs among those that it can see, or None for all.
 
     JAX would take the one at the task's index on its node. That leaves the others idle if the task
     is alone there, and does not exist if SLURM shows each task only its own.
     """
-    index, tasks = int(environment["SLURM_LOCALID"]), _most_tasks_on_a_node(environment)
-    visible, granted = environment.get("CUDA_VISIBLE_DEVICES"), _gpus_per_task(environment)
+    index_on_node = int(environment["SLURM_LOCALID"])
+    tasks = _most_tasks_on_a_node(environment)
+    granted = _gpus_per_task(environment)
+    visible = environment.get("CUDA_VISIBLE_DEVICES")
     if visible is None:
-        return None if granted or tasks == 1 else [index]
-    if not (count := len([name for name in visible.split(",") if name.strip()])):
+        if granted or tasks == 1:
+            return None
+        return [index_on_node]
+    visible_count = len([name for name in visible.split(",") if name.strip()])
+    if visible_count == 0:
         return None
     # Shares are equal on every node, since all processes must take batches of one size.
-    share = min(granted or max(count // tasks, 1), count)
-    return [(index * share + offset) % count for offset in range(share)]
+    share = granted or max(visible_count // tasks, 1)
+    share = min(share, visible_count)
+    return [(index_on_node * share + offset) % visible_count for offset in range(share)]

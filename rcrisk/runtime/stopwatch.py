@@ -7,22 +7,27 @@ from typing import Self, TypedDict
 
 import jax
 
+# JAX reports its own compiling to listeners, as events whose names begin with this.
+_COMPILE_EVENTS = "/jax/core/compile/"
+
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """Marks work that JAX does not itself report as compiling."""
+    """Count a `with` block as compiling, for work that JAX does not itself report."""
     start = time.time()
     yield
-    jax.monitoring.record_event_time_span("/jax/core/compile/rcrisk", start, time.time())
+    jax.monitoring.record_event_time_span(f"{_COMPILE_EVENTS}rcrisk", start, time.time())
 
 
 class Timing(TypedDict):
+    """The seconds that a study spent on compiling, and on all the rest."""
+
     compile_s: float
     run_s: float
 
 
 class Stopwatch:
-    """Splits the time of a `with` block into compiling and the rest."""
+    """A timer that splits the time of a `with` block into compiling and the rest."""
 
     def __enter__(self) -> Self:
         self._spans: list[tuple[float, float]] = []
@@ -31,7 +36,8 @@ class Stopwatch:
         return self
 
     def _note(self, event: str, start_time: float, end_time: float, **_: object) -> None:
-        if event.startswith("/jax/core/compile/"):
+        """Keep the start and the end of an event that JAX reports, if it is one of compiling."""
+        if event.startswith(_COMPILE_EVENTS):
             self._spans.append((start_time, end_time))
 
     def __exit__(self, *_: object) -> None:
@@ -39,8 +45,10 @@ class Stopwatch:
         jax.monitoring.unregister_event_time_span_listener(self._note)
 
     def timing(self) -> Timing:
-        spent, reached = 0.0, 0.0
-        for start, end in sorted(self._spans):  # spans nest
-            spent += max(end - max(start, reached), 0)
-            reached = max(reached, end)
-        return {"compile_s": spent, "run_s": max(self._total - spent, 0.0)}
+        """Return the times, once the block has ended. Spans that overlap are counted once."""
+        compile_s = 0.0
+        counted_until = 0.0
+        for start, end in sorted(self._spans):
+            compile_s += max(end - max(start, counted_until), 0)
+            counted_until = max(counted_until, end)
+        return Timing(compile_s=compile_s, run_s=max(self._total - compile_s, 0.0))

@@ -15,8 +15,13 @@ from jax.sharding import PartitionSpec
 from rcrisk.runtime.cache import recall, remember
 from rcrisk.runtime.stopwatch import compiling
 
+# The name of the row of devices, among which the samples are shared out.
+SAMPLE_AXIS = "samples"
 # An array has its rows shared out among the devices, or a whole copy on each.
-SAMPLES, EVERYWHERE = PartitionSpec("samples"), PartitionSpec()
+SAMPLES = PartitionSpec(SAMPLE_AXIS)
+EVERYWHERE = PartitionSpec()
+# The lines of Linux's /proc/cpuinfo that say which instructions the processor has.
+_CPUINFO_KEYS = ("flags", "Features", "model name")
 # JAX passes these to the compiler beside the program. Its other settings show in the program.
 _SETTINGS = (
     "jax_disable_most_optimizations",
@@ -32,50 +37,57 @@ _SETTINGS = (
 
 @cache
 def _compiler() -> str:
-    """All that the code depends on besides the program and the devices."""
+    """Return all that compiled code depends on, besides the program and the devices."""
     processor = [platform.machine(), platform.system(), platform.processor()]
     with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
-        processor += sorted(
-            {line for line in file if line.startswith(("flags", "Features", "model name"))}
-        )
+        processor += sorted({line for line in file if line.startswith(_CPUINFO_KEYS)})
     libraries = [version("jax"), version("jaxlib"), platform.python_version()]
     return repr((libraries, processor, os.environ.get("XLA_FLAGS")))
 
 
 class Program:
-    """A function that is compiled once for each shape of its arguments, ever."""
+    """A function that is compiled once for each shape of its arguments, and then kept on disk.
+
+    XLA fuses operations, which is to merge several into one loop over the samples. On a CPU it then
+    repeats shared work in each loop. For the solver that takes several times as long to compile,
+    and runs slower, than a program that is not `fused`. The other options are for `jax.jit`.
+    """
 
     def __init__(
         self, function: Callable, devices: Sequence[jax.Device], fused: bool = True, **options: Any
     ) -> None:
-        """On a CPU, XLA repeats shared work in each loop that it fuses. For the solver that takes
-        several times as long to compile, and runs slower, than a program that is not `fused`."""
         self._tuning: dict[str, Any] = {}
         if devices[0].platform == "cpu":
-            # XLA leaves half of an AVX-512 register idle unless it is asked.
+            # XLA leaves half of the widest vector registers, AVX-512's, idle unless it is asked.
             self._tuning["xla_cpu_prefer_vector_width"] = 512
-            self._tuning |= {} if fused else {"xla_disable_hlo_passes": "fusion"}
+            if not fused:
+                self._tuning["xla_disable_hlo_passes"] = "fusion"
         self.jitted = jax.jit(function, compiler_options=self._tuning or None, **options)
         self._devices = list(devices)
         self._compiled: dict[Any, Any] = {}
 
     def _compile(self, arguments: tuple) -> Any:
-        lowered, client = self.jitted.lower(*arguments), self._devices[0].client
+        """Return the executable for such arguments, from the cache if it is there."""
+        lowered = self.jitted.lower(*arguments)  # the program as XLA takes it
+        client = self._devices[0].client
         devices = [(device.id, device.device_kind) for device in self._devices]
-        settings = list(map(jax.config.values.get, _SETTINGS))
-        recipe = _compiler(), client.platform_version, devices, self._tuning, settings
-        key = repr(recipe) + lowered.as_text()
-        if (code := recall(key)) is not None:
+        settings = [jax.config.values.get(name) for name in _SETTINGS]
+        circumstances = _compiler(), client.platform_version, devices, self._tuning, settings
+        key = repr(circumstances) + lowered.as_text()
+        code = recall(key)
+        if code is not None:
             with contextlib.suppress(Exception):  # whatever went wrong, compiling puts it right
                 return serialize_executable.deserialize_and_load(
                     code, lowered.in_tree, lowered.out_tree, client, self._devices
                 )
         compiled = lowered.compile()
         with contextlib.suppress(ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
-            remember(key, serialize_executable.serialize(compiled)[0])
+            code, _, _ = serialize_executable.serialize(compiled)
+            remember(key, code)
         return compiled
 
     def __call__(self, *arguments: object) -> Any:
+        """Run the program, after compiling it if it has not met such arguments before."""
         leaves, structure = jax.tree.flatten(arguments)
         signature = structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves)
         if signature not in self._compiled:

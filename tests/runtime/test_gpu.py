@@ -14,7 +14,7 @@ import rcrisk
 from rcrisk.runtime import backends, devices
 from rcrisk.runtime.device_pipeline import rows_at
 from rcrisk.runtime.devices import choose_machine, gpus
-from rcrisk.runtime.doctor import why_no_gpu
+from rcrisk.runtime.doctor import Driver, why_no_gpu
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import rows, solve_models
@@ -178,9 +178,9 @@ def test_asking_for_a_missing_gpu(tmp_path):
         ({"JAX_PLATFORMS": "cpu"}, None, {}, "JAX_PLATFORMS"),
         ({"CUDA_VISIBLE_DEVICES": ""}, None, {}, "hides every GPU"),
         ({}, None, {}, "No NVIDIA driver"),
-        ({}, (False, "version mismatch"), {}, "version mismatch"),
-        ({}, (True, "GPU 0"), {}, "plugin is not installed"),
-        ({}, (True, "GPU 0"), {"jax-cuda12-plugin": "0.9"}, "do not match"),
+        ({}, Driver(False, "version mismatch"), {}, "version mismatch"),
+        ({}, Driver(True, "GPU 0"), {}, "plugin is not installed"),
+        ({}, Driver(True, "GPU 0"), {"jax-cuda12-plugin": "0.9"}, "do not match"),
     ],
 )
 def test_the_doctor_explains(environment, driver, plugins, reason, monkeypatch):
@@ -191,7 +191,7 @@ def test_the_doctor_explains(environment, driver, plugins, reason, monkeypatch):
 def test_on_windows_the_way_to_a_gpu_is_wsl2(monkeypatch):
     monkeypatch.setattr(backends, "on_windows", lambda: True)
     monkeypatch.setattr(devices, "gpus", list)
-    advice = why_no_gpu({}, (True, "GPU 0"), {}, "0.10")
+    advice = why_no_gpu({}, Driver(True, "GPU 0"), {}, "0.10")
     assert "only under WSL2" in advice and "pip install" not in advice
     with pytest.raises(rcrisk.InputError, match="only under WSL2"):
         choose_machine("gpu")
