@@ -1,7 +1,13 @@
-"""Small array helpers shared by the kernels."""
+"""Small array helpers shared by the kernels.
+
+A kernel is a function that JAX traces and compiles. It cannot use Python's `if` on a sample's
+numbers, so it computes both ways and chooses between them. A pytree is a nest of tuples,
+dictionaries and records, and its leaves are the arrays in it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import jax
@@ -18,7 +24,6 @@ T = TypeVar("T")
 # Longer tables are gone through in a loop, so that compile time does not grow with their length.
 _UNROLLED_ROWS = 3
 
-
 # A table of tallies has so many columns, and sample i goes into column i % TABLE_COLUMNS.
 TABLE_COLUMNS = 16
 
@@ -34,22 +39,31 @@ class Entry:
 
     amount: Real
     row: Real = None
+    # Being static, this is a part of the kernel's code and not one of its arrays.
     how: Literal["add", "min", "max"] = field(default="add", metadata={"static": True})
 
 
 def entries_of(tree: object) -> list[Entry]:
+    """Return the entries of a pytree, in the order of its leaves."""
     return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, Entry))
 
 
 def unseen(tree: T) -> T:
-    """With copies of its NumPy arrays. JAX remembers the precision in which it first traced an
-    array, and fails when it meets the same one in the other."""
-    return jax.tree.map(lambda leaf: leaf.copy() if isinstance(leaf, np.ndarray) else leaf, tree)
+    """Return a pytree with copies of its NumPy arrays, which JAX has therefore never traced.
+
+    JAX remembers the precision in which it first traced an array, and fails when it meets the same
+    one in the other.
+    """
+
+    def copied(leaf: object) -> object:
+        return leaf.copy() if isinstance(leaf, np.ndarray) else leaf
+
+    return jax.tree.map(copied, tree)
 
 
 def choose(condition: Array, chosen: T, otherwise: T) -> T:
-    """`jnp.where` on every leaf of two like pytrees."""
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
+    """Return `chosen` where the condition holds and `otherwise` elsewhere, leaf by leaf."""
+    return jax.tree.map(partial(jnp.where, condition), chosen, otherwise)
 
 
 def _library(*values: Real) -> Any:
@@ -77,37 +91,53 @@ def where(condition: Real, chosen: Real, otherwise: Real) -> Real:
 
 
 def clamp(value: Real, low: Real, high: Real) -> Array:
-    """`jnp.clip` with a cheaper derivative, which is one-sided at the bounds."""
+    """Return a value moved into the range from `low` to `high`.
+
+    This is `jnp.clip` with a cheaper derivative, which is one-sided at the bounds.
+    """
     return jnp.where(value < low, low, jnp.where(value > high, high, value))
 
 
 def root(value: Real) -> Array:
-    """A square root that is zero, with a zero gradient, at and below zero."""
+    """Return the square root, or zero with a zero gradient at and below zero."""
     positive = value > 0
-    return jnp.where(positive, jnp.sqrt(jnp.where(positive, value, 1.0)), 0.0)
+    # A NaN would spoil the gradient even on the side that is not chosen, so none may arise.
+    safe_value = jnp.where(positive, value, 1.0)
+    return jnp.where(positive, jnp.sqrt(safe_value), 0.0)
 
 
 def power(base: Real, exponent: Real) -> Array:
-    """`base ** exponent`, zero with a zero gradient where the base is not positive."""
+    """Return `base ** exponent`, or zero with a zero gradient where the base is not positive."""
     positive = base > 0
-    return jnp.where(positive, jnp.exp(exponent * jnp.log(jnp.where(positive, base, 1.0))), 0.0)
+    safe_base = jnp.where(positive, base, 1.0)
+    return jnp.where(positive, jnp.exp(exponent * jnp.log(safe_base)), 0.0)
 
 
 def when(condition: Array, compute: Callable[[], T], otherwise: T) -> T:
-    """`choose`, for a result that is often not needed and then need not be computed."""
+    """Return `compute()` if the condition holds, and `otherwise` if not.
+
+    Unlike `choose`, this lets a kernel skip the work where it is not needed.
+    """
     return lax.cond(condition, compute, lambda: otherwise)
 
 
 def _scan(step: Callable, start: object, table: object, loop: bool) -> Any:
-    short = len(jax.tree.leaves(table)[0]) <= _UNROLLED_ROWS
-    return lax.scan(step, start, table, unroll=short and not loop)
+    """Return what `lax.scan` does. A short table is unrolled: its steps are written out in turn."""
+    row_count = len(jax.tree.leaves(table)[0])
+    return lax.scan(step, start, table, unroll=row_count <= _UNROLLED_ROWS and not loop)
 
 
 def fold_rows(step: Callable[[T, Any], T], start: T, table: object, loop: bool = False) -> T:
-    """Reduce a pytree of arrays along its first axis. With `loop`, even a short one is a loop."""
-    return _scan(lambda total, row: (step(total, row), None), start, table, loop)[0]
+    """Return the total after `total = step(total, row)` for each row of a table, from `start`.
+
+    The table is a pytree of arrays, whose rows lie along their first axis. With `loop`, even a
+    short one is compiled as a loop.
+    """
+    last_total, _ = _scan(lambda total, row: (step(total, row), None), start, table, loop)
+    return last_total
 
 
 def map_rows(function: Callable[[Any], T], table: object, loop: bool = False) -> T:
-    """`function` of each row of a pytree of arrays."""
-    return _scan(lambda _, row: (None, function(row)), None, table, loop)[1]
+    """Return the table of a function's results for each row. The rest is as for `fold_rows`."""
+    _, results = _scan(lambda _, row: (None, function(row)), None, table, loop)
+    return results

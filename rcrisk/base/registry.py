@@ -10,32 +10,43 @@ Kind = TypeVar("Kind")
 
 
 class Registry(Mapping[str, Kind]):
-    """Every file of `package` is imported on first use, and adds its own entry.
+    """A dictionary that fills itself from the files of a package.
 
-    The names in `first` lead any listing, in that order.
+    Every file of `package` is imported on first use, and adds its own entry. So a new law needs
+    only a new file. The names in `first` lead any listing, in that order.
     """
 
     def __init__(self, package: str, first: tuple[str, ...]) -> None:
-        self._package, self._first = package, first
+        self._package = package
+        self._first = first
         self._entries: dict[str, Kind] = {}
 
     def add(self, name: str, entry: Kind) -> Kind:
+        """Add an entry, in place of any other of that name, and return it."""
         self._entries[name] = entry
         return entry
 
     @cached_property
     def built_in(self) -> tuple[str, ...]:
-        """Ask for this before adding an entry from outside the package."""
+        """The names of the package's own entries, whose files are imported to find them.
+
+        Ask for this before adding an entry from outside the package, or that will count as one.
+        """
         for module in pkgutil.iter_modules(import_module(self._package).__path__):
             import_module(f"{self._package}.{module.name}")
-        return tuple(dict.fromkeys((*self._first, *self._entries)))
+        return self._names_after(self._first)
+
+    def _names_after(self, leading: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the `leading` names, and then the others in the order in which they were added."""
+        others = [name for name in self._entries if name not in leading]
+        return (*leading, *others)
 
     def __getitem__(self, name: str) -> Kind:
-        _ = self.built_in
+        _ = self.built_in  # imports the package's files, the first time
         return self._entries[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(dict.fromkeys((*self.built_in, *self._entries)))
+        return iter(self._names_after(self.built_in))
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        return len(self._names_after(self.built_in))

@@ -10,17 +10,22 @@ from rcrisk.cli.commands import app
 
 
 def main() -> None:
-    """Exit with 0 when done, 2 for bad input and 1 for anything else."""
+    """Run a command, and exit with 0 when it is done, 2 for bad input and 1 for anything else."""
+    # A terminal that lacks a Greek or a Turkish letter shows a question mark in its place.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    # Importing and compiling make millions of lasting objects, and each collection visits them.
+    # Importing and compiling make millions of lasting objects, and the garbage collector visits
+    # them each time that it runs. So it is made to run seldom.
     gc.set_threshold(100_000, 20, 20)
     try:
         app(prog_name="rcrisk")
     except (InputError, RunError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        # A worker that left politely would wait for the other hosts, which are waiting for it.
-        (os._exit if is_worker() else sys.exit)(2 if isinstance(error, InputError) else 1)
+        status = 2 if isinstance(error, InputError) else 1
+        if is_worker():
+            # An ordinary exit would wait for the other hosts, which are waiting for this one.
+            os._exit(status)
+        sys.exit(status)
     finally:
         gc.freeze()  # spares the collections at exit

@@ -1,4 +1,9 @@
-"""The commands: each passes its options to one function of the Python API."""
+"""The commands: each passes its options to one function of the Python API.
+
+Typer makes a command of each function here, whose docstring is its line in `--help`. A study is
+handed to `Output.run` in a lambda, so that it starts only once the output's options have been
+checked, and can be given a progress bar.
+"""
 
 import json
 from pathlib import Path
@@ -7,10 +12,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import rcrisk
-from rcrisk.cli import options as o
-from rcrisk.cli import table_commands
+from rcrisk.cli import options, table_commands
 from rcrisk.cli.cluster import Cluster
-from rcrisk.cli.running import Output, configured
+from rcrisk.cli.running import Output, load_config
 from rcrisk.cli.templates import TEMPLATES, write_template
 
 app = Typer(
@@ -22,7 +26,8 @@ app = Typer(
 app.add_typer(table_commands.app)
 
 
-def _version(asked: bool) -> None:
+def _show_version(asked: bool) -> None:
+    """Print the version and exit, if `--version` was given."""
     if asked:
         print(f"rcrisk {rcrisk.__version__}")
         raise Exit
@@ -31,7 +36,7 @@ def _version(asked: bool) -> None:
 @app.callback()
 def _root(
     version: Annotated[
-        bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """How strong can a concrete hinge get, and what fails first? Start with `import` or `init`."""
@@ -39,33 +44,33 @@ def _root(
 
 @app.command()
 def simulate(
-    config: o.ConfigPath,
-    samples: o.Samples = None,
-    seed: o.Seed = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    precision: o.Precision = "auto",
-    coordinator: o.Coordinator = None,
-    processes: o.Processes = None,
-    process_id: o.ProcessId = None,
+    config: options.ConfigPath,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    precision: options.Precision = "auto",
+    coordinator: options.Coordinator = None,
+    processes: options.Processes = None,
+    process_id: options.ProcessId = None,
     resume: Annotated[
         bool, Option("--resume", help="Go on from an interrupted run's checkpoint.")
     ] = False,
     worst_angle: Annotated[
         bool, Option("--worst-angle", help="Bend it the way that needs the largest factor.")
     ] = False,
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """The distribution of M_p/M_r as built, by Monte Carlo."""
     Cluster(coordinator, processes, process_id).enter()
     output = Output(config, out, as_json, lang, figures)
     output.run(
         lambda progress: rcrisk.simulate(
-            configured(config, sets),
+            load_config(config, sets),
             samples=samples,
             seed=seed,
             device=device,
@@ -81,25 +86,25 @@ def simulate(
 
 @app.command()
 def section(
-    config: o.ConfigPath,
+    config: options.ConfigPath,
     compare: Annotated[
         bool, Option("--compare", help="Also analyse it with every other concrete model.")
     ] = False,
     curvatures: Annotated[
         str | None, Option(metavar="0.01,0.05", help="Give the state at these curvatures, in 1/m.")
     ] = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """The nominal section: curves, M_r, M_p, and the N-M and Mx-My diagrams."""
     Output(config, out, as_json, lang, figures).run(
         lambda _: rcrisk.analyse_section(
-            configured(config, sets),
+            load_config(config, sets),
             compare=compare,
             curvatures=curvatures,
             device=device,
@@ -110,7 +115,7 @@ def section(
 
 @app.command()
 def sweep(
-    config: o.ConfigPath,
+    config: options.ConfigPath,
     simulated: Annotated[
         bool | None,
         Option(
@@ -118,25 +123,25 @@ def sweep(
             help="Default: simulated if the config has a simulation or random block.",
         ),
     ] = None,
-    samples: o.Samples = None,
-    seed: o.Seed = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    precision: o.Precision = "auto",
-    coordinator: o.Coordinator = None,
-    processes: o.Processes = None,
-    process_id: o.ProcessId = None,
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    precision: options.Precision = "auto",
+    coordinator: options.Coordinator = None,
+    processes: options.Processes = None,
+    process_id: options.ProcessId = None,
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """Tables and design charts over a grid of config keys."""
     Cluster(coordinator, processes, process_id).enter()
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.sweep(
-            configured(config, sets),
+            load_config(config, sets),
             simulated=simulated,
             samples=samples,
             seed=seed,
@@ -150,7 +155,7 @@ def sweep(
 
 @app.command()
 def design(
-    config: o.ConfigPath,
+    config: options.ConfigPath,
     moment: Annotated[str, Option(metavar="M", help="The design moment, in kNm.")],
     singly_up_to: Annotated[
         str,
@@ -161,16 +166,16 @@ def design(
     keep_compression: Annotated[
         bool, Option("--keep-compression", help="Count the config's compression bars as present.")
     ] = False,
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """The TS 500 steel of a beam for a design moment."""
     Output(config, out, as_json, lang, figures).run(
         lambda _: rcrisk.design(
-            configured(config, sets),
+            load_config(config, sets),
             moment,
             singly_up_to=singly_up_to,
             keep_compression=keep_compression,
@@ -180,24 +185,24 @@ def design(
 
 @app.command()
 def reliability(
-    config: o.ConfigPath,
+    config: options.ConfigPath,
     method: Annotated[
         str | None,
         Option(metavar="NAME", help="auto, form, sorm, importance, subset or monte_carlo."),
     ] = None,
-    seed: o.Seed = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """The chance of a failure, and the factor that meets a target."""
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.estimate_reliability(
-            configured(config, sets),
+            load_config(config, sets),
             method=method,
             seed=seed,
             device=device,
@@ -209,44 +214,44 @@ def reliability(
 
 @app.command()
 def validate(
-    config: o.ConfigPath,
-    skip_bad: o.SkipBad = False,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    config: options.ConfigPath,
+    skip_bad: options.SkipBad = False,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """Predictions against a table of laboratory tests."""
     Output(config, out, as_json, lang, figures).run(
         lambda _: rcrisk.validate(
-            configured(config, sets), skip_bad=skip_bad, device=device, engine=engine
+            load_config(config, sets), skip_bad=skip_bad, device=device, engine=engine
         )
     )
 
 
 @app.command()
 def calibrate(
-    config: o.ConfigPath,
+    config: options.ConfigPath,
     method: Annotated[
         str | None, Option(metavar="map|nuts", help="The best fit, or the whole posterior.")
     ] = None,
-    skip_bad: o.SkipBad = False,
-    seed: o.Seed = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    skip_bad: options.SkipBad = False,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """Fit a concrete law's coefficients to tests."""
     Output(config, out, as_json, lang, figures).run(
         lambda progress: rcrisk.calibrate(
-            configured(config, sets),
+            load_config(config, sets),
             skip_bad=skip_bad,
             method=method,
             seed=seed,
@@ -259,21 +264,22 @@ def calibrate(
 
 @app.command()
 def export(
-    config: o.ConfigPath,
+    config: options.ConfigPath,
     to: Annotated[
         str,
         Option(metavar="opensees|hinge", help="A Python script, or a table for ETABS or SAP2000."),
     ],
-    engine: o.Engine = "auto",
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    engine: options.Engine = "auto",
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """An OpenSeesPy fibre section, or a hinge for ETABS or SAP2000."""
-    Output(config, out or Path("results", f"{config.stem}-{to}"), as_json, lang, figures).run(
-        lambda _: rcrisk.export(configured(config, sets), to, engine=engine)
+    folder = out or Path("results", f"{config.stem}-{to}")
+    Output(config, folder, as_json, lang, figures).run(
+        lambda _: rcrisk.export(load_config(config, sets), to, engine=engine)
     )
 
 
@@ -284,16 +290,16 @@ def report(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="title, project, author, checker or date."),
     ] = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """Rebuild report.html from stored results."""
     from rcrisk.base.document import parse_assignments
     from rcrisk.studies.result import rebuild_report
 
-    rebuilt = rebuild_report(folder, lang, figures, parse_assignments(sets or []))
-    Output(folder, folder, as_json, lang, figures).show(*rebuilt)
+    result, written = rebuild_report(folder, lang, figures, parse_assignments(sets or []))
+    Output(folder, folder, as_json, lang, figures).show(result, written)
 
 
 @app.command()
@@ -302,15 +308,14 @@ def init(
     template: Annotated[
         str, Option("--template", "-t", metavar="NAME", help=f"One of {', '.join(TEMPLATES)}.")
     ] = "beam",
-    as_json: o.AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write a commented config to start from."""
     written, command = write_template(template, path)
-    print(
-        json.dumps({"config": str(written), "run": command})
-        if as_json
-        else f"Wrote {written}. Edit it, then run: {command}"
-    )
+    if as_json:
+        print(json.dumps({"config": str(written), "run": command}))
+    else:
+        print(f"Wrote {written}. Edit it, then run: {command}")
 
 
 @app.command()
@@ -322,13 +327,13 @@ def schema() -> None:
 
 
 @app.command()
-def doctor(as_json: o.AsJson = False) -> None:
+def doctor(as_json: options.AsJson = False) -> None:
     """Show versions and devices, and why a GPU is not in use."""
     from rcrisk.runtime.doctor import examine
 
-    found = examine()
-    print(
-        json.dumps(found, indent=2)
-        if as_json
-        else "\n".join(f"{key:9} {value}" for key, value in found.items())
-    )
+    findings = examine()
+    if as_json:
+        print(json.dumps(findings, indent=2))
+    else:
+        for heading, finding in findings.items():
+            print(f"{heading:9} {finding}")

@@ -1,4 +1,8 @@
-"""The arguments and options that commands share."""
+"""The arguments and options that commands share.
+
+Each is a type for a command's parameter. Typer takes the flag from that parameter's name, unless
+one is given here. `metavar` is what `--help` shows in place of the value.
+"""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,7 @@
-"""The commands that start from a table or a model, and not from a config."""
+"""The commands that start from a table or a model, and not from a config.
+
+They are written in the same way as those in `commands`.
+"""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,9 +9,9 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 import rcrisk
-from rcrisk.cli import options as o
+from rcrisk.cli import options
 from rcrisk.cli.cluster import Cluster
-from rcrisk.cli.running import Output, configured
+from rcrisk.cli.running import Output, load_config
 
 app = Typer()
 TableConfig = Annotated[
@@ -18,13 +21,13 @@ TableConfig = Annotated[
 
 @app.command()
 def fit(
-    table: o.TablePath,
-    sheet: o.Sheet = None,
-    skip_bad: o.SkipBad = False,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    table: options.TablePath,
+    sheet: options.Sheet = None,
+    skip_bad: options.SkipBad = False,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """Distributions from mill or cylinder results."""
     Output(table, out, as_json, lang, figures).run(
@@ -34,33 +37,33 @@ def fit(
 
 @app.command()
 def schedule(
-    table: o.TablePath,
+    table: options.TablePath,
     config: TableConfig = None,
-    sheet: o.Sheet = None,
-    skip_bad: o.SkipBad = False,
+    sheet: options.Sheet = None,
+    skip_bad: options.SkipBad = False,
     check: Annotated[
         bool, Option("--check", help="Only show how each member is read, and solve nothing.")
     ] = False,
-    samples: o.Samples = None,
-    seed: o.Seed = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    precision: o.Precision = "auto",
-    coordinator: o.Coordinator = None,
-    processes: o.Processes = None,
-    process_id: o.ProcessId = None,
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    precision: options.Precision = "auto",
+    coordinator: options.Coordinator = None,
+    processes: options.Processes = None,
+    process_id: options.ProcessId = None,
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """Simulate and rank every member of a building."""
     Cluster(coordinator, processes, process_id).enter()
     Output(table, out, as_json, lang, figures).run(
         lambda progress: rcrisk.schedule(
             table,
-            configured(config, sets),
+            load_config(config, sets),
             sheet=sheet,
             skip_bad=skip_bad,
             check=check,
@@ -74,8 +77,14 @@ def schedule(
     )
 
 
-def _cases(options: list[str] | None) -> list[str]:
-    return [case.strip() for own in options or () for case in own.split(",") if case.strip()]
+def _case_names(values: list[str] | None) -> list[str]:
+    """Return the load cases that an option names: `--cases "G, Q" --cases EX` is G, Q and EX."""
+    names = []
+    for value in values or ():
+        for name in value.split(","):
+            if name.strip():
+                names.append(name.strip())
+    return names
 
 
 @app.command("import")
@@ -117,22 +126,22 @@ def import_model(
             help="project, author, checker, date, title or table.side_bars.",
         ),
     ] = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
 ) -> None:
     """An ETABS or SAP2000 model as a member table."""
     from rcrisk.base.document import parse_assignments
 
-    Output(model, out, as_json, lang, None).run_plainly(
+    Output(model, out, as_json, lang, figures=None).run_without_devices(
         lambda: rcrisk.import_model(
             model,
             bars,
             forces,
             sheet=sheet,
-            cases=_cases(cases),
-            gravity=_cases(gravity),
-            earthquake=_cases(earthquake),
+            cases=_case_names(cases),
+            gravity=_case_names(gravity),
+            earthquake=_case_names(earthquake),
             swap_patterns=swap_patterns,
             encoding=encoding,
             changes=parse_assignments(sets or []),
@@ -142,27 +151,27 @@ def import_model(
 
 @app.command()
 def building(
-    table: o.TablePath,
+    table: options.TablePath,
     config: TableConfig = None,
-    sheet: o.Sheet = None,
+    sheet: options.Sheet = None,
     proposals: Annotated[
         bool, Option(help="Find the least change that cures each miss, and revise the table.")
     ] = True,
-    samples: o.Samples = None,
-    seed: o.Seed = None,
-    device: o.Device = "auto",
-    engine: o.Engine = "auto",
-    sets: o.Sets = None,
-    out: o.Out = None,
-    as_json: o.AsJson = False,
-    lang: o.Lang = "en",
-    figures: o.Figures = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    engine: options.Engine = "auto",
+    sets: options.Sets = None,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    lang: options.Lang = "en",
+    figures: options.Figures = None,
 ) -> None:
     """The capacity design of a whole building, and what to change."""
     Output(table, out, as_json, lang, figures).run(
         lambda progress: rcrisk.check_building(
             table,
-            configured(config, sets),
+            load_config(config, sets),
             sheet=sheet,
             proposals=proposals,
             samples=samples,

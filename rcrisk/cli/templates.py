@@ -6,6 +6,7 @@ from pathlib import Path
 from rcrisk.base.errors import InputError, suggest
 from rcrisk.base.storage import replace_files
 
+# The name of each template's file among the shipped configs, without `.yaml`.
 TEMPLATES = {
     "beam": "s420",
     "column": "column",
@@ -34,28 +35,50 @@ TEMPLATES = {
 
 
 def shipped_folder() -> Path:
-    """A wheel holds the configs inside the package; a checkout has them beside it."""
+    """Return the folder of the shipped configs.
+
+    An installed package has it inside, and a checkout of the source has it beside the package.
+    """
     package = Path(__file__).parents[1]
-    return package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    if (package / "configs").is_dir():
+        return package / "configs"
+    return package.parent / "configs"
+
+
+def _tables_named_in(config_text: str) -> dict[str, bytes]:
+    """Return the content of each shipped table that a config mentions, by the name of its file."""
+    tables = {}
+    for table in shipped_folder().glob("*.csv"):
+        if table.name in config_text:
+            tables[table.name] = table.read_bytes()
+    return tables
+
+
+def _refuse_to_overwrite(target: Path, content: bytes | None) -> None:
+    """Raise an error if `target` exists, unless it is a file that has this very content."""
+    if target.exists() and not (target.is_file() and target.read_bytes() == content):
+        raise InputError(
+            f"{target}: already exists, and was left as it is. Give another name or folder."
+        )
 
 
 def write_template(template: str, path: Path | None) -> tuple[Path, str]:
-    """Write the config and the tables that it names. Returns its path and the command to run."""
+    """Write a config and the tables that it names. Return its path and the command to run.
+
+    The command is the first that the config's comments give, as in `# rcrisk simulate beam.yaml`.
+    Their paths are changed to those of the new files.
+    """
     if template not in TEMPLATES:
         raise InputError(f"--template: there is no '{template}'. {suggest(template, TEMPLATES)}")
-    path, source = path or Path(f"{template}.yaml"), f"{TEMPLATES[template]}.yaml"
-    text = (shipped_folder() / source).read_text("utf-8").replace(f"configs/{source}", str(path))
-    tables = {
-        table.name: table.read_bytes()
-        for table in shipped_folder().glob("*.csv")
-        if table.name in text
-    }
-    for name, content in {path.name: None, **tables}.items():
+    path = path or Path(f"{template}.yaml")
+    source = f"{TEMPLATES[template]}.yaml"
+    text = (shipped_folder() / source).read_text("utf-8")
+    text = text.replace(f"configs/{source}", str(path))
+    tables = _tables_named_in(text)
+    for name in (path.name, *tables):
         target = path.parent / name
-        if target.exists() and not (target.is_file() and target.read_bytes() == content):
-            raise InputError(
-                f"{target}: already exists, and was left as it is. Give another name or folder."
-            )
+        _refuse_to_overwrite(target, tables.get(name))
         text = text.replace(f"configs/{name}", str(target))
     replace_files(path.parent, {path.name: text, **tables})
-    return path, re.findall(r"^# +(rcrisk .*)", text, re.M)[0]
+    commands = re.findall(r"^# +(rcrisk .*)", text, re.MULTILINE)
+    return path, commands[0]

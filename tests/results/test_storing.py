@@ -54,7 +54,7 @@ def test_the_verdict_is_printed_before_the_report_is_drawn(tmp_path, monkeypatch
 
     monkeypatch.setattr(html, "render", render)
     result = run(200)
-    Output(tmp_path, tmp_path, False, "en", None).run_plainly(lambda: result)
+    Output(tmp_path, tmp_path, False, "en", None).run_without_devices(lambda: result)
     ((printed, stored),) = seen
     assert printed.split()[:8] == repr(result).split()[:8] and "summary.json" in stored
     assert capsys.readouterr().out.startswith("Written to")
@@ -64,7 +64,7 @@ def test_the_verdict_is_printed_before_the_report_is_drawn(tmp_path, monkeypatch
 def test_a_closed_pipe_does_not_cost_the_report(closing, tmp_path, monkeypatch):
     monkeypatch.setattr(terminal, "show", Mock(side_effect=closing))
     with pytest.raises(closing):
-        Output(tmp_path, tmp_path, False, "en", None).run_plainly(lambda: run(200))
+        Output(tmp_path, tmp_path, False, "en", None).run_without_devices(lambda: run(200))
     assert names(tmp_path) == ALWAYS
 
 
