@@ -113,7 +113,7 @@ def _source_digest() -> str:
 
 
 def recipe_of(parts: tuple) -> str | None:
-    """Return the key of a kernel that is made from `parts`, or None if they do not settle its code."""
+    """Return the key of a kernel made from `parts`, or None if they do not settle its code."""
     libraries = [import_module(name).__version__ for name in _LIBRARIES]
     settings = [str(getattr(jax.config, name)) for name in _SETTINGS]
     try:
