@@ -18,7 +18,7 @@ from tests import problems, published, published_polygons, several_modes, walls 
 
 PAGE = """# Validation
 
-`scripts/validation.py` writes this page. A test fails if a figure passes a limit that is stated here.
+`scripts/validation.py` writes this page. A test fails if a figure passes a limit stated here.
 The figures of the laboratory walls, and of several ways to fail, are measurements and not limits.
 
 ## Published values

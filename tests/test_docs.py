@@ -41,6 +41,7 @@ def test_the_reference_names_every_key():
     assert sorted(keys - named) == []
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("building")
 def test_the_tutorial(tmp_path, monkeypatch):
     shutil.copytree(CONFIGS, tmp_path / "configs")
@@ -55,6 +56,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
     assert len(quoted) > 8 and [line for line in quoted if line not in printed] == []
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("beam")
 def test_the_python_examples(tmp_path, monkeypatch, own_registries):
     shutil.copytree(CONFIGS, tmp_path / "configs")
@@ -67,6 +69,7 @@ def test_the_python_examples(tmp_path, monkeypatch, own_registries):
     assert "the hinge turns too far" in (tmp_path / "results/hinge/report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_import_example(tmp_path, monkeypatch):
     shutil.copytree(CONFIGS, tmp_path / "configs")
     monkeypatch.chdir(tmp_path)

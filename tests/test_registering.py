@@ -33,6 +33,7 @@ def page(result, folder, lang="en"):
     return unescape((folder / "report.html").read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_one_of_each_reaches_a_report(tmp_path):
     outside.add_all()
     moment, curvature = outside.by_fibres()
@@ -57,6 +58,7 @@ def test_one_of_each_reaches_a_report(tmp_path):
     assert "The probability that the {hinge} turns $too$ far is" in page(found, tmp_path / "hinge")
 
 
+@pytest.mark.slow
 def test_its_report_needs_nothing_registered(tmp_path):
     outside.add_all()
     laws = {"concrete.model": "richart", "steel.model": "cubic_root"}
@@ -148,6 +150,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 def test_a_curve_that_the_solver_cannot_follow_has_no_result():
     parts = outside.CONCRETE | {"cover": _shaped, "core": None}
     rcrisk.register("concrete", "own", **parts | {"coefficients": dict.fromkeys(FAULTS, 1)})
@@ -169,6 +172,7 @@ def warnings_of(changes):
     return " ".join(rcrisk.analyse_section(beam(changes)).summary()["warnings"])
 
 
+@pytest.mark.slow
 def test_a_steel_law_is_held_to_its_grade():
     def sloping(strain, bar):
         """So that one program serves, eps_su picks the slope."""
@@ -184,6 +188,7 @@ def test_a_steel_law_is_held_to_its_grade():
     assert "do not harden, whatever own says" in warnings_of(own | {"steel.f_su": 420})
 
 
+@pytest.mark.slow
 def test_a_core_must_end_at_its_ultimate_strain():
     def register(breaks):
         def core(c, hoops):
@@ -199,6 +204,7 @@ def test_a_core_must_end_at_its_ultimate_strain():
     assert "Check that its last break is the ultimate" in warnings_of({"concrete.model": "own"})
 
 
+@pytest.mark.slow
 def test_a_table_gives_a_new_shape_its_keys(tmp_path):
     outside.add_all()
     table = tmp_path / "beams.csv"
@@ -220,6 +226,7 @@ def test_a_new_shape_is_drawn_and_checked_from_its_regions():
         rcrisk.load(outside.CONFIG, {"section.foot_width": 200})
 
 
+@pytest.mark.slow
 def test_the_fit_follows_the_law_and_says_where_it_ends():
     outside.add_all()
     config = beam({"concrete.model": "richart", "limits.concrete_strain": 0.03})
@@ -239,6 +246,7 @@ def test_the_fit_follows_the_law_and_says_where_it_ends():
     assert any("continued past its range" in line for line in warnings)
 
 
+@pytest.mark.slow
 def test_a_changed_law_is_never_taken_for_the_old_one(tmp_path, monkeypatch):
     share = [1.0]
 

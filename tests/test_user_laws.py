@@ -171,6 +171,7 @@ def _status(model, values, outcome):
     return report(model, values, outcome).status
 
 
+@pytest.mark.slow
 def test_a_steel_law_may_read_numpy_arrays():
     """Both of these are straight lines, as the built-in `trilinear` is."""
     points, terms = np.array([0, 0.5, 1.0]), np.array([1.0, 0.0])

@@ -1,10 +1,10 @@
 """What the checks of a building's beams and columns in shear share. Forces are in kN."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,14 @@ from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
-from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.web import web_of
+
+
+class RealShear(NamedTuple):
+    """What really acts on the end of a beam or a column, in each sample."""
+
+    demand: np.ndarray
+    carries_its_load: np.ndarray  # false where the axial load crushes either end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +37,7 @@ class EndShear:
     """The shear on one end of a beam or a column, in one sense of sway and under one load.
 
     Its methods take a multiple of the end's stirrups, so that a search can try more of them without
-    solving the hinges again.
+    solving the hinges again. No hinge is solved until `demand_ratio` is asked for.
     """
 
     building: Building
@@ -43,9 +49,8 @@ class EndShear:
     V_hinges: float  # the code's end moments, over the clear length
     analysis: AnalysedShears
     gravity_relieves: bool  # as it does at the end of a beam that sags
-    demand: np.ndarray  # the real shear, in each sample
-    carries_its_load: np.ndarray  # false in a sample in which either end is crushed
     shear_span: float
+    find_real_shear: Callable[[], RealShear]
 
     @cached_property
     def web(self) -> Web:
@@ -53,22 +58,24 @@ class EndShear:
         return web_of(self.section.member)
 
     @cached_property
-    def _web_as_built(self) -> Web:
-        """The end's web in each sample."""
-        values = self.building.samples.values(self.section)
-        return AsBuilt.of(self.section.member).web(self.web, values)
+    def _real_shear(self) -> RealShear:
+        """The real shear, for which both of the span's hinges are solved."""
+        return self.find_real_shear()
 
     @cached_property
-    def _state(self) -> HingeState:
-        """What else its real strength rests on."""
-        return HingeState(
+    def _strength(self) -> Callable[[float], np.ndarray]:
+        """The real strength in each sample, as a function of the multiple of the stirrups."""
+        options = self.building.options
+        samples = self.building.samples
+        concrete_counts = self.rules.concrete_counts(self.web, self.V_hinges, self.analysis)
+        state = HingeState(
             shear_span=self.shear_span,
-            neutral_axis=self.building.samples.solved(self.section).neutral_axis,
-            ductility=self.building.options.ductility_demand,
-            concrete_counts=float(
-                self.rules.concrete_counts(self.web, self.V_hinges, self.analysis)
-            ),
+            neutral_axis=samples.solved(self.section).neutral_axis,
+            ductility=options.ductility_demand,
+            concrete_counts=float(concrete_counts),
         )
+        strength = HingeStrength(options.shear_model, type(self.rules))
+        return strength.by_stirrups(samples.web(self.section), state)
 
     def code_check(self, stirrups_times: float = 1.0) -> HingeCheck:
         """Return the code's check of this end."""
@@ -79,9 +86,8 @@ class EndShear:
 
     def demand_ratio(self, stirrups_times: float = 1.0) -> np.ndarray:
         """Return the real shear over the real strength in each sample, with no model factor."""
-        web = self._web_as_built._replace(stirrups=stirrups_times * self._web_as_built.stirrups)
-        strength = HingeStrength(self.building.options.shear_model, type(self.rules))
-        return demand_ratio(self.demand, strength(web, self._state), self.carries_its_load)
+        real = self._real_shear
+        return demand_ratio(real.demand, self._strength(stirrups_times), real.carries_its_load)
 
 
 def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) -> Sway | None:

@@ -18,12 +18,15 @@ from jax import Array
 
 from rcrisk.building.sections import Design, LoadedSection
 from rcrisk.building.settings import MemberCorrelation
+from rcrisk.codes.quantities import Web
 from rcrisk.frame.pieces import Piece
 from rcrisk.limit_states.assembly import origin_of
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, search
 from rcrisk.mechanics.model import SectionModel, Values, padded
+from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.member import Member
+from rcrisk.members.web import web_of
 from rcrisk.probability.surface import to_physical
 from rcrisk.runtime.machine import Machine
 
@@ -31,6 +34,8 @@ from rcrisk.runtime.machine import Machine
 _LEAST_LAYERS = 5
 # So many random numbers are remembered, and as many values of variables. The rest are drawn again.
 _KEPT_NUMBERS = 8_000_000
+# So many webs are remembered, which is enough for both senses of one span.
+_KEPT_WEBS = 8
 # This stands for a result that no check reads, and that is therefore not kept.
 _NOT_KEPT = np.zeros(1, np.float32)
 
@@ -89,6 +94,7 @@ class Samples:
         self._between = between
         self._stream = lru_cache(max(_KEPT_NUMBERS // count, 32))(self._draw_stream)
         self._values: dict[tuple, dict[str, np.ndarray]] = {}
+        self._webs: dict[tuple, Web] = {}
         self._solved: dict[Piece, dict[tuple[Design, float, float], SolvedHinge]] = {}
 
     def _draw_stream(self, *name: object) -> np.ndarray:
@@ -153,6 +159,16 @@ class Samples:
                 del self._values[next(iter(self._values))]  # the oldest
             self._values[key] = dict(zip(names, np.ascontiguousarray(values.T), strict=True))
         return self._values[key]
+
+    def web(self, section: LoadedSection) -> Web:
+        """Return the web of a beam or a column, as it is built in each sample."""
+        key = section.end.piece, section.design, section.load.axial, section.angle
+        if key not in self._webs:
+            if len(self._webs) >= _KEPT_WEBS:
+                del self._webs[next(iter(self._webs))]  # the oldest
+            drawn = web_of(section.member)
+            self._webs[key] = AsBuilt.of(section.member).web(drawn, self.values(section))
+        return self._webs[key]
 
     def _solve(self, section: LoadedSection) -> SolvedHinge:
         """Run the fibre solver on every sample of a section."""

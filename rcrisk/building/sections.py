@@ -175,18 +175,19 @@ class Sections:
     def _governing_loads(self, end: End, design: Design, angle: float) -> GoverningLoads:
         """Pick an end's three governing loads, and make its member under each."""
         loads = sorted(end.loads, key=lambda load: load.axial)
-        strongest = loads[0]
-        if len(loads) > 1:
-            section = self._bent_member(design, angle).design
-            strongest = max(loads, key=lambda load: design_moment(section, load.axial) or 0.0)
 
         def under(load: AxialLoad) -> LoadedSection:
             member = self._loaded_member(design, angle, load.axial)
             return LoadedSection(end=end, load=load, angle=angle, design=design, member=member)
 
-        return GoverningLoads(
-            least=under(loads[0]), strongest=under(strongest), largest=under(loads[-1])
-        )
+        least, largest = under(loads[0]), under(loads[-1])
+        # The loads between those two get no member of their own, unless one is the strongest.
+        moments = {least.load.axial: least.M_r, largest.load.axial: largest.M_r}
+        for load in loads:
+            if load.axial not in moments:
+                moments[load.axial] = design_moment(least.member.design, load.axial) or 0.0
+        strongest = max(loads, key=lambda load: moments[load.axial])
+        return GoverningLoads(least=least, strongest=under(strongest), largest=largest)
 
     def loaded(self, end: End, angle: float) -> GoverningLoads:
         """Return an end at an angle, under each of its governing loads."""

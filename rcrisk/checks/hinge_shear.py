@@ -1,6 +1,6 @@
 """What the checks of beams and of columns in shear share: a hinge zone's strength."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,6 +37,19 @@ class HingeStrength(NamedTuple):
             return biskinis.V_R(web, state.shear_span, state.neutral_axis, state.ductility)
         rules = self.rules(UNFACTORED)
         return rules.V_r(web, state.concrete_counts * rules.V_c(web))
+
+    def by_stirrups(self, web: Web, state: HingeState) -> Callable[[float], Real]:
+        """Return the strength as a function of a multiple of the web's stirrups, for a search.
+
+        Biskinis's formula is linear in the stirrups, so its terms are worked out only once.
+        """
+        if self.model != "biskinis":
+            return lambda times: self(web._replace(stirrups=times * web.stirrups), state)
+        axial, concrete, stirrups = biskinis.V_R_terms(
+            web, state.shear_span, state.neutral_axis, state.ductility
+        )
+        without_stirrups = axial + concrete
+        return lambda times: without_stirrups + times * stirrups
 
 
 @dataclass(frozen=True, kw_only=True)

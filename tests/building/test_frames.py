@@ -63,7 +63,7 @@ def test_a_beam_that_passes_a_column_has_a_span_on_each_side(tmp_path):
         ("m1", "b1"),
     ]
     middle = next(joint for joint in frame.joints if joint.name == "m1")
-    assert sorted(cos for _, cos in middle.along(0)) == [-1, 1]
+    assert sorted(cos for _, cos in middle.beams_along(0)) == [-1, 1]
 
 
 def test_a_wall_holds_a_beam_anywhere_along_it(tmp_path):
@@ -142,9 +142,9 @@ def test_a_beam_with_no_nodes_may_belong_to_any_joint_of_its_storey(tmp_path):
 )
 def test_a_joint_that_has_lost_a_member_is_not_checked(tmp_path, has_places, name, storey, cells):
     rows = two_bays(has_places)
-    assert not any(joint.lacks for joint in frame_of(tmp_path, rows).joints)
+    assert not any(joint.missing for joint in frame_of(tmp_path, rows).joints)
     rows = changed(rows, name, storey, **cells)
-    lacks = {joint.name: " ".join(joint.lacks) for joint in frame_of(tmp_path, rows).joints}
+    lacks = {joint.name: " ".join(joint.missing) for joint in frame_of(tmp_path, rows).joints}
     assert name in lacks["b1"] and "may belong to it" in lacks["b1"]
     assert not (has_places and lacks["a1"])
 

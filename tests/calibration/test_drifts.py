@@ -94,6 +94,7 @@ def test_splits_differ_and_leave_no_fold_empty(sizes, folds):
     assert len({(fold == fold[:, None]).tobytes() for fold in found}) == len(found)
 
 
+@pytest.mark.slow
 def test_a_drift_by_hand_and_the_code_s_limit_beside_it(tmp_path):
     rows = synthetic(3)
     rows[0]["drift_measured (%)"], rows[1]["drift_measured (%)"] = 0.3, 20

@@ -45,6 +45,7 @@ def test_the_likelihood_is_that_of_the_full_covariance():
     assert both(0.1, 0.05, 0.08, 0.03) == pytest.approx(both(-0.2, 0.2, 0.01, 0.1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["map", "nuts"])
 def test_synthetic_coefficients_are_recovered(method, tmp_path):
     result = rcrisk.calibrate(
@@ -88,6 +89,7 @@ def test_synthetic_coefficients_are_recovered(method, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_curves_and_core_strengths_as_data(tmp_path):
     """The measurements come from the reference solver, with the true coefficients."""
     lines = []
@@ -142,6 +144,7 @@ def test_curves_and_core_strengths_as_data(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_fit_that_spoils_another_quantity_says_so(tmp_path):
     """Synthetic cores with 2.5 times the published gain in strength, and the published strain."""
     lines = []
@@ -191,6 +194,7 @@ def test_validate_gives_a_prediction_or_a_reason(tmp_path):
     assert summary["ratio"] == pytest.approx({"mean": 1.05, "cov": 0.03}, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not DATABASE.exists(), reason="the PEER column tests are not distributed with rcrisk"
 )

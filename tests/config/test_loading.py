@@ -1,3 +1,4 @@
+import functools
 import json
 
 import jsonschema
@@ -253,12 +254,18 @@ def test_aydemirs_short_cuts():
     )
 
 
+@functools.cache
+def schema_validator():
+    jsonschema.Draft202012Validator.check_schema(json_schema())
+    return jsonschema.Draft202012Validator(json_schema())
+
+
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_shipped_configs_fit_the_schema_and_resolve_to_themselves(path):
     resolved = rcrisk.load(path).resolved()
     assert rcrisk.load(resolved).resolved() == resolved
     for data in (read(path).data, resolved):
-        jsonschema.validate(data, json_schema())
+        schema_validator().validate(data)
 
 
 def test_the_published_schema_is_current_and_flags_a_misspelt_key():

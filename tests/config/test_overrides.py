@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import rcrisk
 from rcrisk.base.document import parse_assignments
 from rcrisk.inputs.config.grid import grid_points
+from rcrisk.inputs.config.neighbours import JointConfigs
 from rcrisk.inputs.sheets import columns
 from rcrisk.inputs.tables.member_table import member_config, read_members
 from tests.helpers import BEAM, FAULTS, beam
@@ -84,7 +85,10 @@ def as_row(base, changes):
 
 
 def joint_columns(config):
-    return config.settings.reliability.joint_columns(config)[0]
+    """Each with its `member`, as the limit state gets it."""
+    configs = JointConfigs(config)
+    members = config.settings.reliability.formulate(configs.members()).members
+    return {name: configs.sourced(member) for name, member in members.items()}
 
 
 def joint(base, column, **block):
@@ -93,9 +97,12 @@ def joint(base, column, **block):
 
 
 def without_study(config):
-    return {key: value for key, value in config.resolved().items() if key != "reliability"}
+    return config.member.settings.model_dump(
+        mode="json", exclude_none=True, exclude={"reliability"}
+    )
 
 
+@pytest.mark.slow
 @given(extras, changes_of.filter(bool))
 def test_the_same_member_by_any_route(extra, changes):
     base, whole = typed_out(extra), typed_out(extra | changes)
@@ -171,7 +178,10 @@ def test_a_joints_columns_keep_what_they_do_not_name():
     found = joint(BEAM | {"concrete": concrete}, below, column_above={"load": {"axial": 800}})
     for config, load in zip(found.values(), (1100, 880), strict=True):
         marginals = config.member.variables.marginals
-        assert (config.settings.concrete.f_ck, config.settings.concrete.model) == (40, "mander")
+        assert (config.member.given.concrete.f_ck, config.member.given.concrete.model) == (
+            40,
+            "mander",
+        )
         assert marginals["model_factor"].moments() == pytest.approx((1.1, 0.11))
         assert marginals["axial"].moments() == pytest.approx((load, 0.2 * load))
 

@@ -131,6 +131,7 @@ def test_counts(model, counts):
     assert not summary["skipped"] and all(row["length"] > 0 for row in summary["members"])
 
 
+@pytest.mark.slow
 def test_the_beam_schedule_with_four_rows_for_each_beam(tmp_path):
     rcrisk.import_model(path_of("etabs9"), MODELS / "beam_schedule_SmartCut.xlsx").save(tmp_path)
     read = rcrisk.schedule(tmp_path / "members.csv", check=True).summary()["as_read"]
@@ -154,6 +155,7 @@ def test_the_beam_schedule_with_four_rows_for_each_beam(tmp_path):
         assert left[name]["hoop_diameter"] == 12.7
 
 
+@pytest.mark.slow
 def test_the_pier_forces(tmp_path):
     """They are of another revision of their model, which has no pier labels and other walls."""
     table = MODELS / "etabs_pier_forces.xlsx"

@@ -191,6 +191,7 @@ def test_beams_from_one_batch_and_columns_from_another():
     assert "adds nothing" in str(correlated["warnings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gravity", "beta", "model"),
     [

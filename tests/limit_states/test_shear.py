@@ -54,6 +54,7 @@ def test_a_config_with_its_own_model_factor_keeps_the_codes_strength():
     assert (changed.shear_model_factor.mean, changed.ductility_demand) == (1.4, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["ec8_dch", "aci318"])
 def test_stirrups_that_another_code_sizes_with_the_required_factor_meet_the_target(code):
     block = {"span": 5000, "gravity_shear": 80, "stirrups": "code"}

@@ -141,6 +141,7 @@ def test_loading_follows_any_envelope_and_spalled_cover_stays_lost(rule, law):
         assert curve is core or not found[800:].any()
 
 
+@pytest.mark.slow
 @given(
     corners=st.lists(st.floats(-0.03, 0.03), min_size=6, max_size=6),
     ratio=st.floats(0, 0.05),
@@ -156,6 +157,7 @@ def test_no_closed_loop_of_steel_gives_out_energy(corners, ratio, isotropic):
     assert (work - work[:, None])[np.triu(closes)].min() > -2e-3
 
 
+@pytest.mark.slow
 def test_the_steps_are_plain_jax_and_have_gradients():
     def last(f_y, peak):
         strains = jax.numpy.array([0.004, 0.0035])

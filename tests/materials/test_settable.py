@@ -23,6 +23,7 @@ TABLES = {
 BARS = 4 * np.pi * 11**2
 
 
+@pytest.mark.slow
 def test_a_table_is_followed_exactly():
     config = beam({"load.axial": 900}, **TABLES)
     model, strains = padded(config.member.model, 8), np.linspace(0, 0.0399, 400) + 1e-5

@@ -155,6 +155,7 @@ def every_cube(x):
     return {name: [each(x) for each in derivatives(own)] for name, own in CUBES.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "dtype"), [(native, "float64"), (native, "float32"), (xla, "float64")]
 )

@@ -28,6 +28,7 @@ def model():
     return padded(rcrisk.section_model(COLUMN), 8)
 
 
+@pytest.mark.slow
 def test_slopes_where_a_bar_yields_at_the_last_point(model):
     def reference(axial):
         dense = Dense(built(model, axial=axial).section)

@@ -49,6 +49,7 @@ def moved(problem):
     return np.abs(coarse - fine).max() / fine[:2].max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_halving_the_steps_and_strips(case):
     assert moved(problem_of(case["config"])) < 0.005

@@ -83,6 +83,7 @@ def test_a_quarter_turn_changes_nothing(seed, angle):
     assert_same(*findings({"section": section, "load": {"angle": angle}}, turned))
 
 
+@pytest.mark.slow
 @few
 @given(SEEDS, ANGLES, ANGLES)
 def test_without_cages_no_turn_changes_anything(seed, angle, turn):
@@ -113,6 +114,7 @@ def caged(left, width=300, height=600):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["kent_park", "mander"])
 @pytest.mark.parametrize("angle", [0, 180, 33, 270])
 def test_a_rectangle_as_a_polygon(law, angle):
@@ -274,6 +276,7 @@ def cases():
         yield pytest.param(kind, law, count, displacing, marks=pytest.mark.slow)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "law", "count", "displacing"), list(cases()))
 def test_random_sections_and_their_gradients(kind, law, count, displacing):
     models, rng = turned_models(kind, law, count, displacing), np.random.default_rng(0)

@@ -206,6 +206,7 @@ def test_a_bar_that_reaches_its_limit_and_shortens_again():
     assert found == pytest.approx(points.curvature_ultimate[first], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_first_yield_is_never_past_the_concretes():
     """In this column the bars and the concrete yield at about the same curvature."""
     member = rcrisk.load(CONFIGS / "circular_column.yaml").member

@@ -144,6 +144,7 @@ def double_on_two_devices(may_compile):
     assert numbers.tolist() == list(2.0**50 * np.arange(24))
 
 
+@pytest.mark.slow
 def test_a_program_for_two_devices_is_stored_and_runs_in_a_later_process(tmp_path):
     environment = os.environ | {"JAX_NUM_CPU_DEVICES": "2", "XDG_CACHE_HOME": str(tmp_path)}
     for may_compile in (True, False):

@@ -84,6 +84,7 @@ def test_an_unknown_margin_is_not_taken_as_safe(method):
     assert not found["converged"] and "unknown at" in str(found["warnings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "form", "sorm", "importance", "subset"])
 @pytest.mark.parametrize("kind", [list, jnp.array, lambda pair: dict(enumerate(pair))])
 def test_a_vector_is_a_series_system(method, kind):

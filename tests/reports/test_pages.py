@@ -34,6 +34,7 @@ def browser():
         yield driver.chromium.launch(executable_path=chromium)
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("browser")
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_pages_in_a_browser(folder, browser, tmp_path):
@@ -127,6 +128,7 @@ def test_every_method_has_a_report(method, tmp_path):
     assert re.search(r"fails is 2\.[234]", (tmp_path / "report.html").read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("browser")
 def test_a_schedule_sorts_filters_fits_a_phone_and_numbers_its_pages(browser, tmp_path):
     result = rcrisk.open_result(STORED / "schedule")

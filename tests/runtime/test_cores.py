@@ -25,6 +25,7 @@ SWEEP = (
 )
 
 
+@pytest.mark.slow
 def test_importing_changes_no_setting_and_help_needs_no_jax():
     program = """
 import sys, warnings, rcrisk.cli
@@ -102,6 +103,7 @@ def test_four_cores_and_two_hosts_give_one_cores_result(tmp_path):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("hosts")
 def test_two_hosts_with_different_samplers_write_nothing(tmp_path):
     pair = start_pair(tmp_path, *SWEEP, second=("--set", "simulation.sampler=lhs"))

@@ -104,6 +104,7 @@ def test_the_public_function_under_jit_vmap_and_grad():
     assert len(traces) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("x64", [True, False])
 def test_the_public_function_under_nested_vmaps(x64):
     """The outer axis is over models, the inner one over a value, and one value is the same."""
@@ -124,6 +125,7 @@ def test_the_public_function_under_nested_vmaps(x64):
     )
 
 
+@pytest.mark.slow
 def test_the_public_function_needs_no_native_kernel_on_a_gpu_or_when_told():
     model = rcrisk.section_model(beam())
 
@@ -144,6 +146,7 @@ def test_the_public_function_can_be_exported():
     assert "while" in text and "@rcrisk_" not in text
 
 
+@pytest.mark.slow
 def test_one_model_serves_both_precisions_and_needs_no_jit():
     model = rcrisk.section_model(beam())
     with jax.enable_x64(True):

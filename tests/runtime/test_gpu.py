@@ -105,6 +105,7 @@ def test_calls_are_sized_by_the_work_and_shrink_when_memory_runs_out():
         machine.recovering(lambda machine: work(machine, room=0))
 
 
+@pytest.mark.slow
 def test_a_small_job_uploads_and_solves_little(monkeypatch):
     machine, member, sent = like_a_gpu().first(1), beam().member, []
     put = Machine.put

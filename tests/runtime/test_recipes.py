@@ -76,6 +76,7 @@ def test_code_from_outside_the_package_has_no_recipe():
     assert recipes.recipe_of((jax.tree.structure(outside),)) is None
 
 
+@pytest.mark.slow
 def test_a_users_law_is_not_taken_for_an_earlier_one_of_its_name(own_registries):
     def mean_with(power):
         def stress(strain, bar):

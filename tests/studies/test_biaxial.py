@@ -70,6 +70,7 @@ def test_no_ratio_is_given_where_the_load_alone_is_too_much(axial):
     assert member.demand.ratio is None and any("not count it as safe" in w for w in member.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"load.axial": -500}, COLUMN | {"load.angle": 50}])
 def test_the_state_at_chosen_curvatures(changes):
     config, curvatures = beam(changes), np.array([0.0002, 0.002, 0.011, 0.018])
@@ -120,6 +121,7 @@ def test_a_walls_web_is_lost_only_under_a_heavy_load():
     assert reference.balance(curvature, 200) - 695 * curvature == pytest.approx(0.005, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_worst_angle_needs_the_largest_factor(tmp_path):
     config = beam({"section.bars.top": "2x12", "load.M_x": 100})
     result = rcrisk.simulate(config, samples=256, worst_angle=True)
@@ -135,6 +137,7 @@ def test_the_worst_angle_needs_the_largest_factor(tmp_path):
     assert "The worst direction of bending is" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_schedule_bends_columns_about_both_axes(tmp_path):
     bars = [{"at": [x, y], "diameter": 20} for x, y in ((50, 50), (550, 50), (50, 550), (200, 550))]
     outline = [[0, 0], [600, 0], [600, 250], [250, 250], [250, 600], [0, 600]]

@@ -15,6 +15,7 @@ def section(changes=None):
     return rcrisk.analyse_section(rcrisk.load(COLUMN, changes))
 
 
+@pytest.mark.slow
 def test_section_gives_the_loops_and_a_config_that_repeats_them(tmp_path):
     result, expected = section(), CASES[1]["expected"]
     found = result.summary()["cyclic"]
@@ -29,6 +30,7 @@ def test_section_gives_the_loops_and_a_config_that_repeats_them(tmp_path):
     assert np.trapezoid(moment, curvature) == pytest.approx(expected["energy"], rel=0.02)
 
 
+@pytest.mark.slow
 def test_ductilities_and_the_default_hardening():
     summary = section({"cyclic": {"ductilities": [1, 3], "cycles": 2}}).summary()
     multiples = np.divide(summary["cyclic"]["curvatures"], summary["curvature_yield"])

@@ -83,6 +83,7 @@ def test_y_is_up_in_hogging_too_and_the_title_stays_text(tmp_path):
     assert sum(area for index, _, area in values["FIBRES"] if index < 2) == pytest.approx(180_000)
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("hinges")
 def test_the_hinge_table_has_sagging_positive(tmp_path):
     def hinge(way):

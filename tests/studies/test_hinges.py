@@ -77,6 +77,7 @@ def test_the_code_takes_its_own_laws_whatever_the_config_has():
     assert hinge_of(COLUMN, changes).findings == hinge_of(COLUMN).findings
 
 
+@pytest.mark.slow
 def test_a_beam_has_the_bars_and_the_width_of_each_sense():
     changes = {
         "hinge.shear_span": 2500,

@@ -45,6 +45,7 @@ def test_the_loss_is_a_setting_and_the_limit_state_uses_it():
     assert found["beta"] == pytest.approx((usable[1] - 2) / 0.2, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_usable_ductilitys_slope():
     """Along a change of the concrete, the load and the cover at once."""
     model, steps = (
@@ -108,6 +109,7 @@ def willam_warnke(first, second):
     return optimize.brentq(beyond, 0.9, 3)
 
 
+@pytest.mark.slow
 def test_unequal_pressures():
     def core(changes):
         found = section("unequal_pressures", changes).summary()
@@ -158,6 +160,7 @@ def test_a_schedule_leads_with_what_fails_outright_and_then_with_what_needs_most
     assert "fail outright: crushed." in verdict(result).split("exceed")[0]
 
 
+@pytest.mark.slow
 def test_the_example_joint_says_what_it_is():
     config = rcrisk.load(CONFIGS / "strong_column.yaml")
     quick = {"target": None, "method": "form", "sobol_samples": 0, "derivatives": False}
@@ -205,6 +208,7 @@ def test_steel_that_does_not_harden_in_a_column_moves_nothing():
     )
 
 
+@pytest.mark.slow
 def test_a_curvature_that_was_measured_at_the_loss_of_strength(tmp_path):
     def validated(heading):
         (tmp_path / "t.csv").write_text(f"name,{heading}\nA,{2.44 * 0.009008}")

@@ -1,6 +1,7 @@
 """Whether a beam fails in shear before its ends hinge."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import TypeGuard
 
 import numpy as np
@@ -8,14 +9,26 @@ import numpy as np
 from rcrisk.base.language import say
 from rcrisk.building.building import Building
 from rcrisk.building.findings import Finding
-from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, sway_at
-from rcrisk.building.sections import HOGGING, SAGGING, load_cases
+from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, RealShear, sway_at
+from rcrisk.building.sections import HOGGING, SAGGING, LoadedSection, load_cases
 from rcrisk.building.sway import SENSES
 from rcrisk.checks import beam_shear
 from rcrisk.checks.hinge_shear import sway_shear
 from rcrisk.codes.design_code import DesignCode
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.spans import Joint, Span, cosine
+
+
+def _real_shear(
+    building: Building, hinges: Sequence[LoadedSection], clear_span: float, gravity_shear: float
+) -> RealShear:
+    """Return the size of the shear at one end of a beam, once all these hinges have formed."""
+    hinge_moments = [building.samples.solved(hinge).M_p for hinge in hinges]
+    demand = beam_shear.demand(
+        hinge_moments=hinge_moments, clear_span=clear_span, gravity_shear=gravity_shear
+    )
+    carries_its_load = np.all(np.greater(hinge_moments, 0), axis=0)
+    return RealShear(demand=np.abs(demand), carries_its_load=carries_its_load)
 
 
 def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator[EndShear]:
@@ -42,16 +55,11 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
         V_hinges = max(V_hinges, sway_shear(map(rules.end_moment, probable, joints), beam.length))
 
     for sections in cases:
-        hinge_moments = [building.samples.solved(section).M_p for section in sections]
         for side, section in zip(sides, sections, strict=True):
             analysis = building.analysed_shears(beam, side)
             # Gravity relieves the end that sags. If the other cannot hinge, this one has the sum.
             gravity_relieves = side != hogging_side and hogging_side in sides
-            demand = beam_shear.demand(
-                hinge_moments=hinge_moments,
-                clear_span=beam.length,
-                gravity_shear=-analysis.gravity if gravity_relieves else analysis.gravity,
-            )
+            gravity = -analysis.gravity if gravity_relieves else analysis.gravity
             yield EndShear(
                 building=building,
                 rules=rules,
@@ -62,9 +70,8 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
                 V_hinges=V_hinges,
                 analysis=analysis,
                 gravity_relieves=gravity_relieves,
-                demand=np.abs(demand),
-                carries_its_load=np.all(np.greater(hinge_moments, 0), axis=0),
                 shear_span=beam.length / len(sides),
+                find_real_shear=partial(_real_shear, building, sections, beam.length, gravity),
             )
 
 

@@ -1,12 +1,13 @@
 """Whether a column fails in shear before it, or the beams at its ends, hinge."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple, TypeGuard
+from functools import cached_property, partial
+from typing import TypeGuard
 
 import numpy as np
 
 from rcrisk.building.building import Building
-from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, sway_at
+from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck, RealShear, sway_at
 from rcrisk.building.sections import LoadedSection, load_cases
 from rcrisk.building.sway import SENSES, column_sections
 from rcrisk.checks import column_shear
@@ -14,33 +15,31 @@ from rcrisk.checks.column_shear import ColumnEnd
 from rcrisk.checks.hinge_shear import sway_shear
 from rcrisk.codes.capacity_rules import ColumnShearRules
 from rcrisk.codes.design_code import DesignCode
-from rcrisk.codes.quantities import ColumnEndJoint
 from rcrisk.frame.spans import FOOT, HEAD, Joint, Span, SpanEnd
 
 
-class _JointLimit(NamedTuple):
-    """What a joint can put on the end of a column. Both are None where it limits nothing."""
+class _JointLimit:
+    """What the joint at one end of a column can put on it, in one sway."""
 
-    design: ColumnEndJoint | None = None
-    real: np.ndarray | None = None  # the moment, in each sample
+    def __init__(self, building: Building, end: SpanEnd, axis: float, sense: int) -> None:
+        self._column = end.span
+        self._sway = None  # which it stays, where the column takes its own moment
+        if building.options.column_moments == "joint":
+            self._sway = sway_at(building, end.span.joints[end.side], axis, sense)
+        self._design = self._sway.seen_from_column(end.span) if self._sway else None
 
     def design_moment(self, rules: ColumnShearRules, section: LoadedSection) -> float:
         """Return the code's moment at the column's end."""
-        if self.design is None:
+        if self._design is None:
             return section.probable
-        return rules.end_moment(section.M_r, section.probable, self.design)
+        return rules.end_moment(section.M_r, section.probable, self._design)
 
-
-def _joint_limit(building: Building, end: SpanEnd, axis: float, sense: int) -> _JointLimit:
-    """Return what the joint at one end of a column can put on it."""
-    column = end.span
-    if building.options.column_moments == "own":
-        return _JointLimit()
-    sway = sway_at(building, column.joints[end.side], axis, sense)
-    if sway is None:
-        return _JointLimit()
-    design = sway.seen_from_column(column)
-    return _JointLimit(design=design, real=sway.moment_on(column, design.share))
+    @cached_property
+    def real_moment(self) -> np.ndarray | None:
+        """The most that the joint can deliver in each sample, or None if it limits nothing."""
+        if self._sway is None or self._design is None:
+            return None
+        return self._sway.moment_on(self._column, self._design.share)
 
 
 def _cases(building: Building, column: Span, axis: float) -> list[tuple[LoadedSection, ...]]:
@@ -61,8 +60,8 @@ def _shears_in_one_sway(
 ) -> Iterator[EndShear]:
     """Yield the shear on a column's head and on its foot, under each of its governing loads."""
     rules = building.rules(building.edition.column_shear)
-    at_foot = _joint_limit(building, SpanEnd(column, FOOT), axis, sense)
-    at_head = _joint_limit(building, SpanEnd(column, HEAD), axis, sense)
+    at_foot = _JointLimit(building, SpanEnd(column, FOOT), axis, sense)
+    at_head = _JointLimit(building, SpanEnd(column, HEAD), axis, sense)
     cases = _cases(building, column, axis)
 
     # The code takes the end moments under the load that makes them largest, and V_c under each.
@@ -71,14 +70,17 @@ def _shears_in_one_sway(
         moments = [at_foot.design_moment(rules, foot), at_head.design_moment(rules, head)]
         V_hinges = max(V_hinges, sway_shear(moments, column.length))
 
-    for foot, head in cases:
+    def real_shear(foot: LoadedSection, head: LoadedSection) -> RealShear:
         foot_M_p = building.samples.solved(foot).M_p
         head_M_p = building.samples.solved(head).M_p
         demand = column_shear.demand(
-            foot=ColumnEnd(M_p=foot_M_p, from_joint=at_foot.real),
-            head=ColumnEnd(M_p=head_M_p, from_joint=at_head.real),
+            foot=ColumnEnd(M_p=foot_M_p, from_joint=at_foot.real_moment),
+            head=ColumnEnd(M_p=head_M_p, from_joint=at_head.real_moment),
             clear_height=column.length,
         )
+        return RealShear(demand=demand, carries_its_load=(foot_M_p > 0) & (head_M_p > 0))
+
+    for foot, head in cases:
         sections = {HEAD: head, FOOT: foot}
         if foot.member is head.member and len(column.pieces) == 1:
             del sections[FOOT]  # it would give the same as the head
@@ -93,9 +95,8 @@ def _shears_in_one_sway(
                 V_hinges=V_hinges,
                 analysis=building.analysed_shears(column, side),
                 gravity_relieves=False,
-                demand=demand,
-                carries_its_load=(foot_M_p > 0) & (head_M_p > 0),
                 shear_span=column.length / 2,
+                find_real_shear=partial(real_shear, foot, head),
             )
 
 

@@ -2,11 +2,14 @@
 
 More hoops confine the concrete and so raise M_p, which raises the shear. Each choice therefore has
 to be solved again. To try few, the search first finds how many stirrups would do with M_p as it is,
-and passes over the choices that have fewer.
+and passes over the choices that have fewer. It then tries each choice first in the situation that
+has been worst so far, so that most of those that fail cost one solved section.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -143,19 +146,42 @@ def _is_enough(building: Building, shear: EndShear, stirrups_times: float = 1.0)
     return building.hinge_factor.probability(shear.demand_ratio(stirrups_times)) <= building.target
 
 
+def _first_failing(building: Building, shears: Sequence[EndShear]) -> EndShear | None:
+    """Return the first shear that its end's own hoops are too few for, and solve none after it."""
+    for shear in shears:
+        if not _is_enough(building, shear):
+            return shear
+    return None
+
+
+def _situation(shear: EndShear) -> tuple:
+    """Return what tells one of a span's shears from the others, whatever hoops it has."""
+    return shear.side, shear.direction, shear.sense, shear.section.angle, shear.section.load
+
+
+def _urgency(building: Building, shear: EndShear) -> tuple[bool, float]:
+    """Return whether an end fails its code's check, and its probability of failing."""
+    probability = building.hinge_factor.probability(shear.demand_ratio())
+    return not shear.code_check().passes, probability
+
+
 class _Stirrups(NamedTuple):
     """An A_sw / s in mm²/mm, against shear along a section's height and along its width."""
 
     along_height: float
     along_width: float
 
+    def raised_to(self, other: "_Stirrups") -> "_Stirrups":
+        """Return the larger of these and the other stirrups, in each direction."""
+        return _Stirrups(
+            along_height=max(self.along_height, other.along_height),
+            along_width=max(self.along_width, other.along_width),
+        )
+
     def are_within(self, hoops: HoopSet) -> bool:
         """Return whether some hoops have at least these stirrups in both directions."""
         has_along_height = hoops.stirrups(along_width=False) >= self.along_height
         return has_along_height and hoops.stirrups(along_width=True) >= self.along_width
-
-
-_NO_MORE = _Stirrups(along_height=0.0, along_width=0.0)
 
 
 def _too_few_stirrups(
@@ -210,9 +236,13 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
     def shears() -> list[EndShear]:
         return [shear for shear in check.shears(building, span) if shear.side in group.sides]
 
-    present = shears()
-    if all(_is_enough(building, shear) for shear in present):
+    present = sorted(shears(), key=partial(_urgency, building), reverse=True)
+    if _first_failing(building, present) is None:
         return
+    # Those that come first are likeliest to fail. One that only a new choice brings comes last.
+    rank = defaultdict(
+        lambda: len(present), {_situation(shear): place for place, shear in enumerate(present)}
+    )
     choices = _choices(building, span, [sections.member(end) for end in group.ends])
     most = 0.0
     for hoops in choices:
@@ -234,16 +264,16 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
         try:
             for end in group.ends:
                 sections.member(end)
-            too_few = _too_few_stirrups(building, shears(), most)
+            in_turn = sorted(shears(), key=lambda shear: rank[_situation(shear)])
         except (KeyProblem, Overloaded):  # its bars no longer fit, or no longer carry its load
             continue
-        if too_few == _NO_MORE:
+        failing = _first_failing(building, in_turn)
+        if failing is None:
             return
+        rank[_situation(failing)] = min(rank.values()) - 1
+        too_few = _too_few_stirrups(building, [failing], most)
         if too_few:
-            least = _Stirrups(
-                along_height=max(least.along_height, too_few.along_height),
-                along_width=max(least.along_width, too_few.along_width),
-            )
+            least = least.raised_to(too_few)
     for end, change in before.items():
         sections.set_change(end, change)
 

@@ -61,6 +61,7 @@ def fibres(n):
     return ended, lax.fori_loop(0, n % 4, swap, ended[:2]), lax.fori_loop(0, 3, swap, ended[:2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("function", [nested, fibres])
 @given(st.lists(st.integers(-5, 300), min_size=1, max_size=40))
@@ -140,6 +141,7 @@ STEPS = (
 )
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.sampled_from(STEPS), st.integers(0, 9), st.integers(0, 9)),

@@ -90,6 +90,7 @@ def every_function(x):
 
 
 # The oldest processors have no fused multiply-add, and so round differently.
+@pytest.mark.slow
 @pytest.mark.parametrize("form", dict.fromkeys(["host", [*FORMS][-1]]))
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 def test_each_is_within_its_limit_over_the_whole_range(dtype, form):

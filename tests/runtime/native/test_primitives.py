@@ -101,6 +101,7 @@ def rounded(x):
     return lax.exp(x), lax.log(x), powers, jnp.polyval(np.array([3, 0.5, 2], x.dtype), abs(x))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("dtype", TYPES)
 def test_elementwise_at_every_pair_of_edges(dtype, form):
@@ -165,6 +166,7 @@ BITWISE = (lax.reduce_and, lax.reduce_or, lax.reduce_xor)
 SHAPES = [(2, 2, 2), (7, 3, 2)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES, ids=["in registers", "in memory"])
 @pytest.mark.parametrize(
     ("dtype", "form"),
@@ -276,6 +278,7 @@ LAYOUTS = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.slow
 @LAYOUTS
 def test_running_totals_and_products(shape, dtype, form):
     """With these numbers nothing is rounded, so the order of a sum does not matter."""
@@ -283,6 +286,7 @@ def test_running_totals_and_products(shape, dtype, form):
     assert_agree(combined, x, form=form)
 
 
+@pytest.mark.slow
 @LAYOUTS
 def test_searching_among_ties_infinities_and_nan(shape, dtype, form):
     x = np.random.default_rng(0).choice(edges(dtype), (200, *shape))
