@@ -33,7 +33,7 @@ from rcrisk.geometry.plan import NO_CORE, Plan, PlanBar, Sizes
 from rcrisk.geometry.regions import Regions
 from rcrisk.geometry.reinforcement import Hoops
 from rcrisk.geometry.shape import DrawnCage, Shape
-from rcrisk.geometry.turning import BendingAxes, drawn, without_overlaps
+from rcrisk.geometry.turning import BendingAxes, polygon_as_drawn, without_overlaps
 
 # TBDY 2018, 7.6.1: a wall is at least this many times as long as it is thick.
 WALL_RATIO = 6.0
@@ -193,7 +193,7 @@ class FreeForm(Shape):
         """Return the concrete in sagging, as drawn. Only the plan follows other sizes."""
         rings = self._resolved.rings
         sagging = BendingAxes(angle=0.0, centre=rings[0].max(0), reach=0.0)
-        return (drawn(sagging.edges([_with_no_rates(ring) for ring in rings])),)
+        return (polygon_as_drawn(sagging.edges([_with_no_rates(ring) for ring in rings])),)
 
     def layout_warnings(self) -> list[str]:
         return list(self._resolved.warnings)

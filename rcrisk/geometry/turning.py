@@ -37,7 +37,7 @@ def about_axes(angle: float, moment: Real, across: Real) -> tuple[Real, Real]:
     return M_x, M_y
 
 
-def drawn(polygon: Polygon) -> Polygon:
+def polygon_as_drawn(polygon: Polygon) -> Polygon:
     """Return a polygon without its rates."""
     return Polygon._make(as_drawn(field) for field in polygon)
 
@@ -90,7 +90,7 @@ class BendingAxes(NamedTuple):
         for index, rectangles in enumerate(without_overlaps(boxes)):
             if rectangles:
                 polygons[index] = self.edges([corners(box) for box in rectangles])
-        order = sorted(polygons, key=lambda index: round(drawn(polygons[index]).top, 6))
+        order = sorted(polygons, key=lambda index: round(polygon_as_drawn(polygons[index]).top, 6))
         rows = [polygons[index] for index in order]
 
         # A padding row is a point at the foot of the first core. It has no area, and it cannot
@@ -194,7 +194,7 @@ def centroid_of(plan: Plan) -> np.ndarray:
         return np.zeros(2)
     # Measuring from a vertex loses no digits when the drawing is far from its origin.
     vertex = as_drawn(plan.rings[0][0])
-    polygon = drawn(BendingAxes(angle=0.0, centre=vertex, reach=0.0).edges(plan.rings))
+    polygon = polygon_as_drawn(BendingAxes(angle=0.0, centre=vertex, reach=0.0).edges(plan.rings))
     return vertex + np.array([polygon.centre_across, -polygon.centre])
 
 

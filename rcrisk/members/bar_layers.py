@@ -1,4 +1,7 @@
-"""A member's bars as the solver's layers. Bars that always have the same stress are one layer."""
+"""A member's bars as the solver's layers. Bars that always have the same stress are one layer.
+
+Units are mm and MPa. The first layer is always the one that is stretched most.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,102 +12,160 @@ import numpy as np
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import TOP, BarRow, Layout
-from rcrisk.geometry.plan import Plan
-from rcrisk.geometry.turning import BendingAxes, direction
+from rcrisk.geometry.plan import NO_CORE
+from rcrisk.geometry.turning import direction
 from rcrisk.materials.steel.law import SteelLaw
 from rcrisk.mechanics.model import LAYER_COUNTS, Displacing, Layers, Place, Placing
 from rcrisk.members.settings import MemberSettings
+from rcrisk.members.view import View
 
 
-def _layer(
-    settings: MemberSettings, laws: Sequence[SteelLaw], row: BarRow, spacing: float, core: int
+def _unplaced_layer(
+    settings: MemberSettings, laws: Sequence[SteelLaw], row: BarRow, hoop_spacing: float, core: int
 ) -> Layers:
-    """With no place or area yet. `spacing` is that of the hoops that hold the bar, or 0."""
-    steel, displaces = row.steel or settings.steel, settings.bars_displace_concrete
+    """Return a layer with the steel of a row of bars, but with no place or area yet.
+
+    `hoop_spacing` is that of the hoops that hold the bars, or 0 if none do. `core` is the index of
+    the core that they lie in, or NO_CORE.
+    """
+    steel = row.steel or settings.steel
+    slenderness = 1.0
+    if hoop_spacing and settings.steel.buckling:
+        slenderness = hoop_spacing / row.diameter
+    displacing = None
+    if settings.bars_displace_concrete:
+        displacing = Displacing(diameter=row.diameter, core=core)
     return Layers(
-        *(0.0,) * 5,
-        slenderness=spacing / row.diameter if spacing and settings.steel.buckling else 1.0,
+        depth=0.0,
+        area=0.0,
+        per_height=0.0,
+        per_cover=0.0,
+        offset=0.0,
+        slenderness=slenderness,
         f_y=steel.f_yk,
         f_su=steel.f_su,
         eps_sh=steel.eps_sh,
         eps_su=steel.eps_su,
         hardens=steel.law.hardens,
         law=laws.index(steel.law),
-        displacing=Displacing(row.diameter, core) if displaces else None,
+        displacing=displacing,
     )
 
 
-def _table(rows: Sequence[Layers]) -> Layers:
-    if len(rows) > LAYER_COUNTS[-1]:
+def _stacked(layers: Sequence[Layers]) -> Layers:
+    """Return single layers as one table, with an array in each field. Raises KeyProblem."""
+    if len(layers) > LAYER_COUNTS[-1]:
         advice = f"more than {LAYER_COUNTS[-1]} bars at different depths. Lump some together."
         raise KeyProblem("section.bars", advice)
-    return jax.tree.map(lambda *column: np.array(column, float), *rows)
+    return jax.tree.map(lambda *column: np.array(column, float), *layers)
 
 
-def _beyond_web(layout: Layout, row: BarRow) -> float:
-    """How far a slab bar lies from the nearest bar of the web."""
-    return row.xs[-1] - layout.reach(0, layout.corner_bar(TOP)) if row.part.in_slab else 0.0
+def _offset_from_web(layout: Layout, row: BarRow) -> float:
+    """Return how far a slab bar lies from the nearest bar of the web, or 0 for any other bar."""
+    if not row.part.in_slab:
+        return 0.0
+    return row.xs[-1] - layout.reach(0, layout.corner_bar(TOP))
+
+
+class _UprightGroup(NamedTuple):
+    """What the rows of bars that are merged into one layer have in common."""
+
+    in_slab: bool
+    layer: Layers  # with no area
+
+    def order(self) -> tuple:
+        """Return a key that sorts the web's bars first, the deepest first, the weakest first."""
+        return self.in_slab, -self.layer.depth, self.layer.f_y, self.layer
 
 
 def upright_layers(
-    settings: MemberSettings, layout: Layout, laws: Sequence[SteelLaw], spacing: float
+    settings: MemberSettings, layout: Layout, laws: Sequence[SteelLaw], hoop_spacing: float
 ) -> Layers:
-    """In sagging or hogging."""
-    hogging = settings.load.hogging
-    areas: dict[tuple[bool, Layers], list[float]] = {}
-    for row in filter(lambda row: row.area, layout.rows):
-        position, tied = 1 - row.position if hogging else row.position, row.part.tied
-        layer = _layer(settings, laws, row, spacing * tied, 0 if tied else -1)._replace(
-            depth=layout.height - row.depth if hogging else row.depth,
-            per_height=position,
-            per_cover=0.0 if row.part.in_slab else 1 - 2 * position,
-            offset=_beyond_web(layout, row) if hogging else 0.0,
-        )
-        areas.setdefault((row.part.in_slab, layer), []).append(row.area)
-    order = sorted(areas, key=lambda key: (key[0], -key[1].depth, key[1].f_y, key[1]))
-    return _table([key[1]._replace(area=math.fsum(areas[key])) for key in order])
+    """Return the layers of a section in sagging or hogging. `hoop_spacing` is 0 without hoops."""
+    areas: dict[_UprightGroup, list[float]] = {}
+    for row in layout.rows:
+        if not row.area:
+            continue
+        if row.part.tied:
+            layer = _unplaced_layer(settings, laws, row, hoop_spacing, core=0)
+        else:
+            layer = _unplaced_layer(settings, laws, row, hoop_spacing=0.0, core=NO_CORE)
+        if settings.load.hogging:
+            depth, position = layout.height - row.depth, 1 - row.position
+            offset = _offset_from_web(layout, row)
+        else:
+            depth, position = row.depth, row.position
+            offset = 0.0
+        # A thicker cover moves the web's bars towards mid-height, and leaves those of a slab.
+        per_cover = 0.0 if row.part.in_slab else 1 - 2 * position
+        layer = layer._replace(depth=depth, per_height=position, per_cover=per_cover, offset=offset)
+        areas.setdefault(_UprightGroup(row.part.in_slab, layer), []).append(row.area)
+
+    groups = sorted(areas, key=_UprightGroup.order)
+    return _stacked([group.layer._replace(area=math.fsum(areas[group])) for group in groups])
 
 
-class _Level(NamedTuple):
-    depth: tuple[float, ...]  # with its rates
-    spread: float  # tan α of a slab bar's shear lag
-    layer: Layers
+class _TurnedGroup(NamedTuple):
+    """What the bars of a plan that are merged into one layer have in common."""
+
+    depth: tuple[float, ...]  # as drawn, and then its rate with each of the plan's sizes
+    spread: float  # for a slab bar's shear lag: its offset over the effective depth
+    layer: Layers  # with no place or area
+
+    def order(self) -> tuple:
+        """Return a key that sorts the most stretched bars first, and the weakest of those first."""
+        lagged_depth = self.depth[0] / (1 + self.spread**2)
+        return -round(lagged_depth, 6), self.layer.f_y, self
 
 
 def turned_layers(
     settings: MemberSettings,
-    layout: Layout,
-    plan: Plan,
-    frame: BendingAxes,
+    view: View,
     laws: Sequence[SteelLaw],
-    spacings: Sequence[float],
-    rows_of_cores: Sequence[int],
+    hoop_spacings: Sequence[float],
+    core_order: Sequence[int],
 ) -> Layers:
-    """At any angle. A slab's shear lag fades from its whole in hogging to none at a right angle."""
-    hogs = max(-direction(frame.angle)[1], 0.0)
+    """Return the layers of a section that is bent at any angle.
+
+    `hoop_spacings` has one for each core of the plan. `core_order` has the plan's index of each of
+    the solver's cores. A slab's shear lag fades from its whole in hogging to none at a right angle.
+    """
+    layout, plan, axes = view
+    _, cosine = direction(axes.angle)
+    hogging_share = max(-cosine, 0.0)
     effective_depth = layout.height - min(row.depth for row in layout.web if row.area)
-    levels: dict[_Level, list[tuple[float, np.ndarray]]] = {}
-    for bar, depth, across in zip(plan.bars, *frame.bars(plan), strict=True):
-        held = bar.core >= 0 and spacings
-        core = rows_of_cores.index(bar.core) if bar.core in rows_of_cores else -1
-        layer = _layer(settings, laws, bar.row, spacings[bar.core] if held else 0.0, core)
-        spread = hogs and bar.row.part.in_slab and hogs * _beyond_web(layout, bar.row)
-        level = _Level(tuple(depth.round(9) + 0.0), spread / effective_depth, layer)
-        levels.setdefault(level, []).append((bar.area, across))
-    # The first is the one that is stretched most.
-    order = sorted(
-        levels, key=lambda own: (-round(own.depth[0] / (1 + own.spread**2), 6), own.layer.f_y, own)
-    )
 
-    def merged(level: _Level) -> Layers:
-        areas, places = zip(*levels[level], strict=True)
-        depth, across = level.depth, np.average(places, 0, areas)
-        rates = {name: Place(depth[i], across[i]) for i, name in enumerate(plan.sizes, 1)}
-        return level.layer._replace(
-            depth=depth[0],
-            area=math.fsum(areas),
-            offset=level.spread * order[0].depth[0],
-            placing=Placing(across[0], rates),
+    areas: dict[_TurnedGroup, list[float]] = {}
+    places_across: dict[_TurnedGroup, list[np.ndarray]] = {}
+    for bar, depth, across in zip(plan.bars, *axes.bars(plan), strict=True):
+        hoop_spacing = 0.0
+        if bar.core != NO_CORE and hoop_spacings:
+            hoop_spacing = hoop_spacings[bar.core]
+        core = core_order.index(bar.core) if bar.core in core_order else NO_CORE
+        offset = 0.0
+        if hogging_share > 0:
+            offset = hogging_share * _offset_from_web(layout, bar.row)
+        group = _TurnedGroup(
+            depth=tuple(depth.round(9) + 0.0),  # adding 0.0 turns -0.0 into 0.0
+            spread=offset / effective_depth,
+            layer=_unplaced_layer(settings, laws, bar.row, hoop_spacing, core),
         )
+        areas.setdefault(group, []).append(bar.area)
+        places_across.setdefault(group, []).append(across)
 
-    return _table(list(map(merged, order)))
+    groups = sorted(areas, key=_TurnedGroup.order)
+    extreme_depth = groups[0].depth[0]
+    layers = []
+    for group in groups:
+        across = np.average(places_across[group], axis=0, weights=areas[group])
+        rates = {}
+        for index, size in enumerate(plan.sizes, start=1):
+            rates[size] = Place(depth=group.depth[index], across=across[index])
+        layer = group.layer._replace(
+            depth=group.depth[0],
+            area=math.fsum(areas[group]),
+            offset=group.spread * extreme_depth,
+            placing=Placing(across=across[0], rates=rates),
+        )
+        layers.append(layer)
+    return _stacked(layers)

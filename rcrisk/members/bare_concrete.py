@@ -1,30 +1,49 @@
-"""Where a confined section has concrete that is more than a cover, and yet is not confined."""
+"""Bare concrete: that part of a confined section which is neither in a core nor its cover.
 
+The web of a wall between its boundary cages is an example. Lengths are in mm.
+"""
+
+from rcrisk.geometry.plan import as_drawn
+from rcrisk.geometry.shape import Shape
 from rcrisk.members.member import Member
 from rcrisk.members.view import View
 
-# Concrete counts as cover up to this far from the hoops, in mm, or twice the section's own cover.
-_COVER = 100.0
-# A smaller share of the section is no more than a corner.
-_LEAST_AREA = 0.005
+# Concrete counts as cover up to this far from the hoops, or up to twice the section's own cover.
+_COVER_REACH = 100.0
+# A smaller share of the section's area is no more than a corner.
+_LEAST_BARE_SHARE = 0.005
+
+
+def _is_one_region_round_one_core(shape: Shape) -> bool:
+    """Return whether a shape is a plain rectangle or circle, which has only a core and a cover."""
+    if shape.free_form:
+        return False
+    return len(shape.outline(shape.sizes)) + len(shape.cores(shape.sizes)) == 2
 
 
 def bare_depth(member: Member) -> float | None:
-    """How far below the compression face such concrete begins, if there is any."""
-    model, shape = member.model, member.settings.section
-    one_cage = (
-        not shape.free_form and len(shape.outline(shape.sizes) + shape.cores(shape.sizes)) == 2
-    )
-    if not model.confined or one_cage or not shape.turnable:
+    """Return how far below the compression face bare concrete begins, or None if there is none."""
+    shape = member.settings.section
+    if not member.model.confined or _is_one_region_round_one_core(shape) or not shape.turnable:
         return None
     import shapely
 
-    _, plan, frame = View.of(member.settings, member.layout)
-    outline, *holes = (ring[..., 0] for ring in plan.rings)
+    _, plan, axes = View.of(member.settings, member.layout)
+    outline, *holes = map(as_drawn, plan.rings)
     concrete = shapely.make_valid(shapely.Polygon(outline, holes))
-    reach = max(_COVER, 2 * shape.sizes["cover"], *(2 * own for own in shape.covers.values()))
-    near = [shapely.box(*(box[0, :, 0] - reach), *(box[1, :, 0] + reach)) for box in plan.cores]
-    bare = concrete.difference(shapely.union_all(near))
-    if bare.area < _LEAST_AREA * concrete.area:
+
+    thickest_cover = max([shape.sizes["cover"], *shape.covers.values()])
+    reach = max(_COVER_REACH, 2 * thickest_cover)
+    cores_with_cover = []
+    for core in plan.cores:
+        (left, bottom), (right, top) = as_drawn(core)
+        cores_with_cover.append(
+            shapely.box(left - reach, bottom - reach, right + reach, top + reach)
+        )
+
+    bare = concrete.difference(shapely.union_all(cores_with_cover))
+    if bare.area < _LEAST_BARE_SHARE * concrete.area:
         return None
-    return float(frame.turned(shapely.get_coordinates(bare)[..., None])[0].min())
+    vertices = shapely.get_coordinates(bare)[..., None]  # as points that have no rates
+    depths, _ = axes.turned(vertices)
+    return float(depths.min())

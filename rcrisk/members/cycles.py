@@ -15,60 +15,101 @@ from rcrisk.members.cyclic_settings import MOST_STRAIN, CyclicSettings
 from rcrisk.members.design_strength import design_moment, design_section
 from rcrisk.members.member import Member
 from rcrisk.members.section_model import to_model
-from rcrisk.members.settings import Load
+from rcrisk.members.settings import Load, MemberSettings
 from rcrisk.members.view import is_round
 
-_STRIPS, _STRAIN_A_STRIP = (40, 80, 160, 320), 0.001
+# The concrete is cut into one of these numbers of strips, so that like histories share a program.
+_STRIP_COUNTS = (40, 80, 160, 320)
+# There are enough of them if the strain changes by no more than this across each.
+_STRAIN_PER_STRIP = 0.001
+# It tells the solver to take each bar's hardening ratio from its monotonic law.
+_HARDENING_FROM_LAW = -1.0
+
+
+def _strain_across(member: Member, curvature: float) -> float:
+    """Return how much the strain changes across the section, at a curvature in 1/m."""
+    return curvature * member.model.outline[0].bottom / 1e3
 
 
 def reversals_of(member: Member, curvature_yield: float) -> list[float]:
-    """In 1/m. Raises KeyProblem."""
-    given = member.settings.cyclic or CyclicSettings()
-    if given.curvatures:
-        return given.curvatures
-    if not given.ductilities:
+    """Return the curvatures at which the member's history turns, in 1/m. Raises KeyProblem.
+
+    `curvature_yield` is the nominal one at first yield, in 1/m, or 0 if there is none.
+    """
+    cyclic = member.settings.cyclic or CyclicSettings()
+    if cyclic.curvatures:
+        return cyclic.curvatures
+    if not cyclic.ductilities:
         advice = "has no history. Add `curvatures: [0.01, -0.01]`, or `ductilities: [1, 2, 4]`."
         raise KeyProblem("cyclic", advice)
     if not curvature_yield:
         advice = "have no meaning, since the section has no first yield. Give `curvatures`."
         raise KeyProblem("cyclic.ductilities", advice)
-    strain = max(given.ductilities) * curvature_yield * member.model.outline[0].bottom / 1e3
+    strain = _strain_across(member, max(cyclic.ductilities) * curvature_yield)
     if strain > MOST_STRAIN:
         advice = f"would change the strain by {strain:.2g} across the section. Give smaller ones."
         raise KeyProblem("cyclic.ductilities", advice)
-    cycles = np.repeat(given.ductilities, given.cycles or 1)
-    return np.outer(cycles, [curvature_yield, -curvature_yield]).ravel().tolist()
+    ductility_of_each_cycle = np.repeat(cyclic.ductilities, cyclic.cycles or 1)
+    there_and_back = [curvature_yield, -curvature_yield]
+    return np.outer(ductility_of_each_cycle, there_and_back).ravel().tolist()
 
 
-def _strips(strain: float) -> int:
-    """For so large a change of strain across the section."""
-    return next((n for n in _STRIPS if strain <= n * _STRAIN_A_STRIP), _STRIPS[-1])
+def _strip_count(member: Member, reversals: Sequence[float]) -> int:
+    """Return the number of strips that the largest curvature of a history needs."""
+    strain = _strain_across(member, max(map(abs, reversals)))
+    for count in _STRIP_COUNTS:
+        if strain <= count * _STRAIN_PER_STRIP:
+            return count
+    return _STRIP_COUNTS[-1]
+
+
+def _bent_the_other_way(member: Member) -> MemberSettings:
+    """Return the member's settings under the negative curvatures of its history."""
+    settings = member.settings
+    if is_round(member.layout) and settings.load.inclined:
+        # A ring of bars is laid out for the first sense, and does not turn with the second.
+        hogging = Load(axial=settings.load.axial, bending="hogging")
+        return settings.model_copy(update={"load": hogging})
+    return settings.reversed()
 
 
 class Cycles(NamedTuple):
+    """What the cyclic solver is given, and the design moment for its negative curvatures."""
+
     problem: CyclicProblem
-    M_r_reverse: float | None
+    M_r_reverse: float | None  # kNm
 
 
 def cycles_of(member: Member, reversals: Sequence[float]) -> Cycles:
-    """A tee is solved from its hogging side, where its model knows how its slab bars lag."""
-    settings, given = member.settings, member.settings.cyclic or CyclicSettings()
-    # A ring of bars is laid out for the first sense, and does not turn with the second.
-    other, layout = settings.reversed(), member.layout
-    if is_round(layout) and settings.load.inclined:
-        other = settings.model_copy(
-            update={"load": Load(axial=settings.load.axial, bending="hogging")}
-        )
-    flipped = bool(settings.section.flange) and direction(settings.load.direction)[1] > 0
-    ratio = -1.0 if given.hardening_ratio is None else given.hardening_ratio
-    strips = given.strips or _strips(
-        max(map(abs, reversals)) * member.model.outline[0].bottom / 1e3
+    """Return the cyclic problem of a member, for a history that turns at `reversals`, in 1/m.
+
+    A tee is always solved from its hogging side, since only that model has its slab's shear lag.
+    """
+    settings = member.settings
+    cyclic = settings.cyclic or CyclicSettings()
+    reverse = _bent_the_other_way(member)
+    _, cosine = direction(settings.load.direction)
+    if settings.section.flange and cosine > 0:
+        model, sense = to_model(reverse, member.layout), -1.0
+    else:
+        model, sense = member.model, 1.0
+
+    hardening_ratio = cyclic.hardening_ratio
+    if hardening_ratio is None:
+        hardening_ratio = _HARDENING_FROM_LAW
+    laws = CyclicLaws(
+        concrete=HYSTERESES[cyclic.concrete],
+        hardening_ratio=hardening_ratio,
+        isotropic=cyclic.isotropic,
+        R0=cyclic.R0,
+        strips=cyclic.strips or _strip_count(member, reversals),
     )
     problem = CyclicProblem(
-        model=padded(to_model(other, layout) if flipped else member.model),
-        laws=CyclicLaws(HYSTERESES[given.concrete], ratio, given.isotropic, given.R0, strips),
-        sense=-1.0 if flipped else 1.0,
+        model=padded(model),
+        laws=laws,
+        sense=sense,
         reversals=np.array(reversals, float),
-        steps=given.steps,
+        steps=cyclic.steps,
     )
-    return Cycles(problem, design_moment(design_section(other, layout), settings.load.axial))
+    M_r_reverse = design_moment(design_section(reverse, member.layout), settings.load.axial)
+    return Cycles(problem=problem, M_r_reverse=M_r_reverse)

@@ -1,4 +1,4 @@
-"""The `cyclic` block."""
+"""The `cyclic` block of a config: a history of curvature, and the laws that follow it."""
 
 from typing import Annotated, Self
 
@@ -9,17 +9,19 @@ from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured, whole
 from rcrisk.materials.concrete.hysteresis import HYSTERESES, THOMPSON_PARK
 
 MAX_REVERSALS = 1000
-MOST_STRAIN = 0.5  # across the section; more is a slip of units
+# A curvature that changes the strain by more than this across the section is a slip of units.
+MOST_STRAIN = 0.5
 
 
 def _history(value: object) -> object:
-    """A long one is refused before its items are read."""
-    items = [value] if isinstance(value, int | float) else value
-    items = items.tolist() if hasattr(items, "tolist") else items
-    if isinstance(items, list | tuple) and not 0 < len(items) <= MAX_REVERSALS:
-        advice = "Give only the points at which it turns." if items else "List its reversals."
-        raise ValueError(f"has {len(items):,} points, and takes 1 to {MAX_REVERSALS:,}. {advice}")
-    return items
+    """Return a number or an array as a list, and refuse a long list before its items are read."""
+    points = [value] if isinstance(value, int | float) else value
+    if hasattr(points, "tolist"):
+        points = points.tolist()
+    if isinstance(points, list | tuple) and not 0 < len(points) <= MAX_REVERSALS:
+        advice = "Give only the points at which it turns." if points else "List its reversals."
+        raise ValueError(f"has {len(points):,} points, and takes 1 to {MAX_REVERSALS:,}. {advice}")
+    return points
 
 
 Curvature = Annotated[float, Measured(q.Quantity("curvature", -20, 20))]
@@ -29,8 +31,13 @@ Ductility = Annotated[float, Measured(q.Quantity("ratio", 0.05, 200))]
 class CyclicSettings(Block):
     """A history of curvature, and the laws that follow it.
 
-    A positive curvature bends the section as `load` says. `ductilities` are multiples of the
-    nominal curvature at first yield, and each is gone to `cycles` times both ways.
+    `curvatures` lists the points at which the history turns, in 1/m. A positive one bends the
+    section as `load` says. `ductilities` may be given in their place: they are multiples of the
+    nominal curvature at first yield, and each is reached `cycles` times in both senses.
+
+    `concrete` names the rule for unloading and reloading. `hardening_ratio`, `isotropic` and `R0`
+    belong to the bars' Menegotto-Pinto law. `steps` and `strips` set how finely the history and the
+    concrete are divided.
     """
 
     curvatures: Annotated[list[Curvature], BeforeValidator(_history)] | None = None
@@ -45,6 +52,7 @@ class CyclicSettings(Block):
 
     @model_validator(mode="after")
     def _one_history(self) -> Self:
+        """Check that there is at most one history, and that it is neither empty nor too long."""
         self.at_most_one("curvatures", "ductilities")
         if self.curvatures is not None:
             self.refuse("cycles", why="it repeats ductilities, and curvatures are listed in full")
@@ -52,7 +60,8 @@ class CyclicSettings(Block):
                 raise KeyProblem("curvatures", "are all 0. List the reversals, in 1/m.")
         if self.ductilities is not None:
             self.cycles = self.cycles or 1
-            if (count := 2 * self.cycles * len(self.ductilities)) > MAX_REVERSALS:
+            count = 2 * self.cycles * len(self.ductilities)
+            if count > MAX_REVERSALS:
                 advice = (
                     f"makes {count:,} reversals, and the most is {MAX_REVERSALS:,}. Give fewer."
                 )

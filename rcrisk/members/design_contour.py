@@ -1,4 +1,8 @@
-"""The design moments about both axes at one axial load, and a demand against them. In kNm."""
+"""The design moments about both axes at one axial load, and a demand measured against them.
+
+The contour is the closed curve that (M_x, M_y) traces as the angle of bending goes round. Moments
+are in kNm, and angles of bending in degrees.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,87 +16,129 @@ from rcrisk.geometry.turning import about_axes
 from rcrisk.members.design_strength import design_view, turned_design_section
 from rcrisk.members.settings import MemberSettings
 
-# Angles start this far apart. A step is halved while its chord is longer than a share of the
-# contour's extent, as it is near the axes of a wall, but not below the least step.
-_STEP, _CHORD, _LEAST_STEP = 10.0, 0.08, 0.3
+# The contour's angles start this far apart.
+_FIRST_STEP = 10.0
+# A step is halved while its chord is longer than this share of the contour's extent, as it is near
+# the axes of a wall.
+_LONGEST_CHORD = 0.08
+_LEAST_STEP = 0.3
 
-# From an angle of bending, to the moment in that direction and then M_x and M_y.
-Moments = Callable[[float], tuple[float, float, float]]
+
+class DesignMoments(NamedTuple):
+    """The design moment at one angle of bending."""
+
+    M_r: float  # its component in the direction of bending
+    M_x: float
+    M_y: float
+
+    @property
+    def point(self) -> tuple[float, float]:
+        """Its place on the contour."""
+        return self.M_x, self.M_y
+
+
+MomentsAtAngle = Callable[[float], DesignMoments]
 
 
 class Demand(NamedTuple):
-    """Both the demand and the capacity are the lengths of moments that point the same way."""
+    """A pair of moments, against the point of the contour that lies in the same direction."""
 
-    ratio: float | None
-    capacity: float | None
+    ratio: float | None  # demand over capacity; None if the axial load alone is not carried
+    capacity: float | None  # the length of that point's (M_x, M_y)
     angle: float | None  # of the bending that gives that capacity
 
 
-def design_moments(settings: MemberSettings, layout: Layout) -> Moments:
-    """They are NaN if the design section cannot carry its axial load."""
+def design_moments(settings: MemberSettings, layout: Layout) -> MomentsAtAngle:
+    """Return a function that gives a section's design moments at any angle, and remembers them.
+
+    They are NaN if the design section cannot carry its axial load.
+    """
     view = design_view(settings, layout)
 
     @cache
-    def at(angle: float) -> tuple[float, float, float]:
+    def moments_at(angle: float) -> DesignMoments:
         if angle == 360:
-            return at(0.0)
+            return moments_at(0.0)
         section = turned_design_section(settings, view.at(angle))
-        if (state := section.balance(1e3 * settings.load.axial)) is None:
-            return math.nan, math.nan, math.nan
-        moment = state.moment / 1e6
-        return moment, *about_axes(angle, moment, section.moment_across(state) / 1e6)
+        state = section.balance(1e3 * settings.load.axial)
+        if state is None:
+            return DesignMoments(M_r=math.nan, M_x=math.nan, M_y=math.nan)
+        M_r = state.moment / 1e6
+        M_x, M_y = about_axes(angle, M_r, section.moment_across(state) / 1e6)
+        return DesignMoments(M_r=M_r, M_x=M_x, M_y=M_y)
 
-    return at
+    return moments_at
+
+
+def _points(moments_at: MomentsAtAngle, angles: Sequence[float]) -> np.ndarray:
+    """Return a row of M_x and M_y for each angle."""
+    return np.array([moments_at(angle).point for angle in angles])
 
 
 def halfway_angles(angles: Sequence[float], points: np.ndarray) -> list[float]:
-    """Those to add to a contour, whose points are M_x and M_y, where its chords are too long."""
-    known = points[np.isfinite(points).all(1)]
-    extent = np.ptp(known, axis=0) + 1e-9 if len(known) else 1.0
-    chords, steps = np.hypot(*(np.diff(points, axis=0) / extent).T), np.diff(angles)
-    return (angles[:-1] + steps / 2)[(chords > _CHORD) & (steps > 2 * _LEAST_STEP)].tolist()
+    """Return the angles to add to a contour: the middle of each step whose chord is too long.
+
+    `points` has a row of M_x and M_y for each of the `angles`, which rise.
+    """
+    solved = points[np.isfinite(points).all(1)]
+    extent = np.ptp(solved, axis=0) + 1e-9 if len(solved) else 1.0
+    change_x, change_y = (np.diff(points, axis=0) / extent).T
+    chords = np.hypot(change_x, change_y)
+    steps = np.diff(angles)
+    middles = angles[:-1] + steps / 2
+    return middles[(chords > _LONGEST_CHORD) & (steps > 2 * _LEAST_STEP)].tolist()
 
 
-def contour_angles(moments: Moments) -> list[float]:
-    """From 0 to 360, both included."""
-    angles = np.arange(0, 360 + _STEP, _STEP).tolist()
-    while more := halfway_angles(angles, np.array(list(map(moments, angles)))[:, 1:]):
-        angles = sorted(angles + more)
-    return angles
+def contour_angles(moments_at: MomentsAtAngle) -> list[float]:
+    """Return enough angles to draw a smooth contour, from 0 to 360 with both included."""
+    angles = np.arange(0, 360 + _FIRST_STEP, _FIRST_STEP).tolist()
+    while True:
+        added = halfway_angles(angles, _points(moments_at, angles))
+        if not added:
+            return angles
+        angles = sorted(angles + added)
 
 
 def bearing(demand: Sequence[float], points: np.ndarray) -> np.ndarray:
-    """The angle in radians from a demand to each point, both as M_x and M_y."""
+    """Return the angle in radians from a demand to each point, both given as M_x and M_y."""
     return np.angle((points[..., 0] + 1j * points[..., 1]) / complex(*demand))
 
 
 def crossings(demand: Sequence[float], points: np.ndarray) -> np.ndarray:
-    """The first points of the chords of a closed contour that the demand points at.
+    """Return the index of the start of each chord of a closed contour that the demand points at.
 
-    There are none unless the contour goes round zero: a demand can then be too small, too.
+    There are none unless the contour goes round zero. If it does not, a demand can also fail by
+    being too small, and a ratio to the capacity would mislead.
     """
     bearings = bearing(demand, points)
     steps = np.diff(bearings)
-    turns = ((steps + np.pi) % (2 * np.pi) - np.pi).sum() / (2 * np.pi)
-    crossed = (bearings[:-1] * bearings[1:] <= 0) & (np.abs(steps) < np.pi)
-    return np.flatnonzero(crossed & (abs(turns) > 0.5))
+    wrapped_steps = (steps + np.pi) % (2 * np.pi) - np.pi
+    turns = wrapped_steps.sum() / (2 * np.pi)
+    goes_round_zero = abs(turns) > 0.5
+    changes_sign = bearings[:-1] * bearings[1:] <= 0
+    # The bearing also changes its sign opposite the demand, where it jumps from pi to -pi.
+    is_ahead = np.abs(steps) < np.pi
+    return np.flatnonzero(changes_sign & is_ahead & goes_round_zero)
 
 
-def design_demand(moments: Moments, demand: tuple[float, float]) -> Demand:
+def design_demand(moments_at: MomentsAtAngle, demand: tuple[float, float]) -> Demand:
+    """Return a demand of M_x and M_y against the least design capacity in its direction."""
     from scipy.optimize import brentq
 
-    angles = contour_angles(moments)
+    angles = contour_angles(moments_at)
     # With no demand, any direction shows whether the axial load alone is carried.
     towards = demand if any(demand) else (1.0, 0.0)
 
-    def miss(angle: float) -> float:
-        return float(bearing(towards, np.array(moments(angle)[1:])))
+    def bearing_at(angle: float) -> float:
+        return float(bearing(towards, np.array(moments_at(angle).point)))
 
-    points = np.array([moments(angle)[1:] for angle in angles])
-    found = [brentq(miss, angles[i], angles[i + 1], xtol=1e-7) for i in crossings(towards, points)]
-    if not found:
-        return Demand(None, None, None)
+    capacities = []
+    for index in crossings(towards, _points(moments_at, angles)):
+        angle = brentq(bearing_at, angles[index], angles[index + 1], xtol=1e-7)
+        capacities.append((math.hypot(*moments_at(angle).point), angle))
+    if not capacities:
+        return Demand(ratio=None, capacity=None, angle=None)
     if not any(demand):
-        return Demand(0.0, None, None)
-    capacity, angle = min((math.hypot(*moments(angle)[1:]), angle) for angle in found)
-    return Demand(math.hypot(*demand) / capacity, capacity, angle % 360)
+        return Demand(ratio=0.0, capacity=None, angle=None)
+    capacity, angle = min(capacities)
+    return Demand(ratio=math.hypot(*demand) / capacity, capacity=capacity, angle=angle % 360)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from rcrisk.base.language import say
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.shape import DrawnCage
-from rcrisk.materials.concrete.law import Cage
 from rcrisk.materials.steel.buckling import SLENDER
 from rcrisk.materials.steel.table import proof_stress
 from rcrisk.mechanics.model import SectionModel
@@ -14,12 +13,17 @@ from rcrisk.members.section_model import cage_of
 from rcrisk.members.settings import MemberSettings
 
 # Below this ratio of the two confining pressures, their mean misleads.
-_UNEQUAL = 0.5
+_LEAST_PRESSURE_RATIO = 0.5
 # A table whose peak is further than this factor from f_ck may be that of another concrete.
-_UNLIKE = 1.35
+_MOST_PEAK_RATIO = 1.35
+# A steel's table whose proof stress is more than this times f_yk has no clear yield point there.
+_MOST_PROOF_RATIO = 1.03
+# A thinner cover, in mm, was probably typed in cm.
+_LEAST_COVER = 10
 
 
-def _models(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
+def _law_warnings(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
+    """Yield warnings where a law is used beyond its tests, or ignores part of the section."""
     name, f_ck = settings.concrete.model, settings.concrete.f_ck
     low, high = model.law.tested
     if not low <= f_ck <= high:
@@ -42,23 +46,28 @@ def _models(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
         )
 
 
-def _tables(settings: MemberSettings) -> Iterator[str]:
+def _table_warnings(settings: MemberSettings) -> Iterator[str]:
+    """Yield warnings where a tabulated law does not agree with the strength that M_r uses."""
     concrete, steel = settings.concrete, settings.steel
-    if table := concrete.table:
-        written_for, peak = table.f_ck or concrete.f_ck, max(stress for _, stress in table.cover)
+    if concrete.table:
+        written_for = concrete.table.f_ck or concrete.f_ck
+        peak = max(stress for _, stress in concrete.table.cover)
         if written_for != concrete.f_ck:
             yield say(
                 "The concrete's table was given for an f_ck of {:g} MPa. Its stresses are scaled "
                 "to this member's, and its strains stay.",
                 written_for,
             )
-        if not 1 / _UNLIKE <= peak / written_for <= _UNLIKE:
+        if not 1 / _MOST_PEAK_RATIO <= peak / written_for <= _MOST_PEAK_RATIO:
             yield say(
                 "The cover's table peaks at {:g} MPa, far from its f_ck of {:g}, which M_r uses.",
                 peak,
                 written_for,
             )
-    if steel.table and (proof := proof_stress(steel.table, steel.modulus)) > 1.03 * steel.f_yk:
+    if not steel.table:
+        return
+    proof = proof_stress(steel.table, steel.modulus)
+    if proof > _MOST_PROOF_RATIO * steel.f_yk:
         yield say(
             "The steel's table first bends at {:g} MPa, which M_r takes as f_yk, but its 0.2 % "
             "proof stress is {:.0f} MPa. If that is its f_yk, run the first line up to it.",
@@ -67,21 +76,26 @@ def _tables(settings: MemberSettings) -> Iterator[str]:
         )
 
 
-def _cage(
-    settings: MemberSettings, model: SectionModel, drawn: DrawnCage, cage: Cage
+def _cage_warnings(
+    settings: MemberSettings, model: SectionModel, drawn: DrawnCage
 ) -> Iterator[str]:
-    arches = (model.confined and model.law.arches) or model.limits.collapse_share
+    """Yield warnings where a cage confines less, or less evenly, than its hoops suggest."""
+    cage = cage_of(settings, drawn)
+    uses_arching = (model.confined and model.law.arches) or model.limits.collapse_share
+    # Round a cage there are as many bars as there are gaps between them.
     top, bottom, side = drawn.between_legs
-    legs, held = top + bottom + 2 * side, cage.top_gaps + cage.bottom_gaps + 2 * cage.side_gaps
-    if arches and held < legs - 1e-6:
+    could_hold = top + bottom + 2 * side
+    held = cage.top_gaps + cage.bottom_gaps + 2 * cage.side_gaps
+    if uses_arching and held < could_hold - 1e-6:
         yield say(
             "The hoops' legs could hold {:g} evenly spaced bars, but the bars given count as only "
             "{:.3g}. The core is confined by those; every leg still counts in the hoop ratio.",
-            legs,
+            could_hold,
             held,
         )
     low, high = sorted((cage.rho_x, cage.rho_y))
-    if model.law.unequal_pressures and not settings.concrete.pressures and low < _UNEQUAL * high:
+    averages_by_default = model.law.unequal_pressures and not settings.concrete.pressures
+    if averages_by_default and low < _LEAST_PRESSURE_RATIO * high:
         yield say(
             "The two confining pressures are in the ratio {:.2f}, and mander's formula takes their "
             "mean, which overrates f_cc. Set concrete.pressures to unequal, or to mean to accept "
@@ -91,11 +105,15 @@ def _cage(
 
 
 def detailing_warnings(settings: MemberSettings, layout: Layout, model: SectionModel) -> list[str]:
-    cages = [(drawn, cage_of(settings, drawn)) for drawn in settings.section.cages(layout)]
-    found = [*_models(settings, model), *_tables(settings)]
-    found += (warning for cage in cages for warning in _cage(settings, model, *cage))
+    """Return the warnings about a section's laws, cages, load and detailing, each only once."""
+    shape = settings.section
+    warnings = [*_law_warnings(settings, model), *_table_warnings(settings)]
+    for drawn in shape.cages(layout):
+        warnings += _cage_warnings(settings, model, drawn)
     if settings.load.axial < 0:
-        found.append(say("The axial load is a tension: here compression is positive."))
-    if (cover := min(settings.section.sizes["cover"], *settings.section.covers.values(), 10)) < 10:
-        found.append(say("The cover is only {:g} mm: is it in cm?", cover))
-    return list(dict.fromkeys([*found, *code_warnings(settings, layout)]))
+        warnings.append(say("The axial load is a tension: here compression is positive."))
+    cover = min([shape.sizes["cover"], *shape.covers.values()])
+    if cover < _LEAST_COVER:
+        warnings.append(say("The cover is only {:g} mm: is it in cm?", cover))
+    warnings += code_warnings(settings, layout)
+    return list(dict.fromkeys(warnings))

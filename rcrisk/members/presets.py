@@ -1,6 +1,7 @@
-"""The scatter that rcrisk assumes unless told otherwise. It is not Turkish mill data.
+"""The scatter that rcrisk assumes unless it is told otherwise. It is not Turkish mill data.
 
 Values are from part 3 of the JCSS Probabilistic Model Code, unless a comment says otherwise.
+Stresses are in MPa, and lengths in mm.
 """
 
 import math
@@ -18,43 +19,74 @@ CORRELATIONS = {
     ("f_su", "eps_su"): -0.55,
 }
 PRESET_VARIABLES = (
-    *("f_y", "f_su", "f_yw", "eps_su", "bar_area", "f_c"),
-    *("width", "height", "diameter", "cover"),
+    "f_y",
+    "f_su",
+    "f_yw",
+    "eps_su",
+    "bar_area",
+    "f_c",
+    "width",
+    "height",
+    "diameter",
+    "cover",
 )
 
+_CONCRETE_MARGIN = 8  # the mean strength less f_ck, from EN 1992
+_YIELD_STD = 30
+_YIELD_MARGIN = 2 * _YIELD_STD  # the mean yield stress less the nominal one
+_TENSILE_STRENGTH_STD = 40
+_EPS_SU_COV = 0.09  # JCSS gives it for the elongation at fracture, and not for eps_su
+_BAR_AREA_COV = 0.02
+_COVER_STD = 5
 
-def _concrete(f_ck: float, expected: bool) -> Marginal:
-    """EN 1992: the mean is f_ck + 8, and f_ck the 5 % fractile."""
-    log_std = math.sqrt(Z_90**2 + 2 * math.log(1 + 8 / f_ck)) - Z_90
-    mean = tbdy2018.EXPECTED_CONCRETE * f_ck if expected else f_ck + 8
-    return Marginal("lognormal", mean, mean * math.sqrt(math.expm1(log_std**2)))
+
+def _concrete_strength(f_ck: float, at_expected: bool) -> Marginal:
+    """Return a lognormal f_c whose mean is f_ck + 8 and whose 5 % fractile is f_ck (EN 1992).
+
+    With `at_expected` the mean is TBDY's expected strength, and the CoV stays the same.
+    """
+    # This solves mean / f_ck = exp(Z_90 log_std + log_std² / 2).
+    log_std = math.sqrt(Z_90**2 + 2 * math.log(1 + _CONCRETE_MARGIN / f_ck)) - Z_90
+    cov = math.sqrt(math.expm1(log_std**2))
+    mean = tbdy2018.EXPECTED_CONCRETE * f_ck if at_expected else f_ck + _CONCRETE_MARGIN
+    return Marginal("lognormal", mean=mean, std=mean * cov)
+
+
+def _yield_stress(f_yk: float, at_expected: bool) -> Marginal:
+    """Return a normal yield stress. With `at_expected` its mean is TBDY's expected strength."""
+    mean = tbdy2018.EXPECTED_STEEL * f_yk if at_expected else f_yk + _YIELD_MARGIN
+    return Marginal("normal", mean=mean, std=_YIELD_STD)
+
+
+def _outer_size(drawn: float) -> Marginal:
+    """Return a normal width, height or diameter, which is built a little larger than drawn."""
+    oversize = min(0.003 * drawn, 3)
+    return Marginal("normal", mean=drawn + oversize, std=min(4 + 0.006 * drawn, 10))
 
 
 def preset_marginals(
     preset: str, nominal: Mapping[str, float], mean_f_y: float | None
 ) -> dict[str, Marginal]:
-    """The preset's variables that the section has. `mean_f_y` is the user's, if there is one."""
+    """Return the distribution of each of a preset's variables that a section has.
+
+    `nominal` has the section's variables. `mean_f_y` is the user's own, if there is one.
+    """
     if preset == "none":
         return {}
-    expected = preset == "tbdy_expected"
-    marginals = {
-        name: Marginal(
-            "normal",
-            tbdy2018.EXPECTED_STEEL * nominal[name] if expected else nominal[name] + 60,
-            30,
-        )
-        for name in ("f_y", "f_yw")
-        if name in nominal
-    }
-    for name in {"width", "height", "diameter"} & set(nominal):
-        size = nominal[name]
-        marginals[name] = Marginal("normal", size + min(0.003 * size, 3), min(4 + 0.006 * size, 10))
-    # JCSS gives no mean for f_su, and describes elongation at fracture rather than eps_su.
-    f_su = nominal["f_su"] / nominal["f_y"] * (mean_f_y or marginals["f_y"].mean)
+    at_expected = preset == "tbdy_expected"
+    marginals = {}
+    for name in ("f_y", "f_yw"):
+        if name in nominal:
+            marginals[name] = _yield_stress(nominal[name], at_expected)
+    for name in ("width", "height", "diameter"):
+        if name in nominal:
+            marginals[name] = _outer_size(nominal[name])
+    # JCSS gives no mean for f_su, so it keeps its nominal ratio to f_y.
+    mean_f_su = nominal["f_su"] / nominal["f_y"] * (mean_f_y or marginals["f_y"].mean)
     return marginals | {
-        "f_c": _concrete(nominal["f_c"], expected),
-        "f_su": Marginal("normal", f_su, 40),
-        "eps_su": Marginal("normal", nominal["eps_su"], 0.09 * nominal["eps_su"]),
-        "bar_area": Marginal("normal", 1.0, 0.02),
-        "cover": Marginal("normal", nominal["cover"], 5, lower=0),
+        "f_c": _concrete_strength(nominal["f_c"], at_expected),
+        "f_su": Marginal("normal", mean=mean_f_su, std=_TENSILE_STRENGTH_STD),
+        "eps_su": Marginal("normal", mean=nominal["eps_su"], std=_EPS_SU_COV * nominal["eps_su"]),
+        "bar_area": Marginal("normal", mean=1.0, std=_BAR_AREA_COV),
+        "cover": Marginal("normal", mean=nominal["cover"], std=_COVER_STD, lower=0),
     }

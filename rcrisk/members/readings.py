@@ -1,4 +1,4 @@
-"""What is said wherever a drawing's notation needed a rule or an assumption to be read."""
+"""Notes that tell the user how a drawing's notation was read, where that needed an assumption."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,33 +14,45 @@ from rcrisk.base.keys.words import fold
 from rcrisk.base.language import say
 from rcrisk.materials.steel.grades import ASSUMED_GRADES, GRADES, OLD_NAMES, known_grade
 
+# A note lists no more than this many of the members that it concerns.
+_MOST_NAMES = 8
+
 
 def of_size(typed: object, size: Size) -> list[str]:
-    """Only centimetres could be taken for something else: inches."""
-    note = say("The size {} is read in cm, as {:g} x {:g} mm.", typed, size.width, size.height)
-    return [note] if size.guessed == "cm" else []
+    """Return a note on a size with no unit that was read in cm, since it might be in inches."""
+    if size.guessed != "cm":
+        return []
+    return [say("The size {} is read in cm, as {:g} x {:g} mm.", typed, size.width, size.height)]
 
 
 def _of_plain(callouts: list[Callout]) -> list[str]:
+    """Return a note if any bars are marked as plain, which does not set their steel."""
+    if not any(callout.plain for callout in callouts):
+        return []
     note = say(
         "R marks smooth mild steel, but a letter gives only the bar's size here. Check that the "
         "steel's strength, or f_yw for hoops, is theirs."
     )
-    return [note] if any(callout.plain for callout in callouts) else []
+    return [note]
 
 
 def of_bars(callouts: list[Callout]) -> list[str]:
-    note = say(
-        "Steel that is given as an area is taken as bars of {:g} mm. For another size, write it "
-        "like 1257 mm2 Ø16.",
-        ASSUMED_DIAMETER,
-    )
-    notes = [note] * any(bars.diameter is None for bars in callouts)
-    side = say("Bars that are labelled as side bars are read as those of each face.")
-    return notes + [side] * any(bars.face == "side" for bars in callouts) + _of_plain(callouts)
+    """Return notes on bars that have no diameter, are labelled as side bars, or are plain."""
+    notes = []
+    if any(callout.diameter is None for callout in callouts):
+        note = say(
+            "Steel that is given as an area is taken as bars of {:g} mm. For another size, write "
+            "it like 1257 mm2 Ø16.",
+            ASSUMED_DIAMETER,
+        )
+        notes.append(note)
+    if any(callout.face == "side" for callout in callouts):
+        notes.append(say("Bars that are labelled as side bars are read as those of each face."))
+    return notes + _of_plain(callouts)
 
 
 def of_bent_bars(moved: list[Callout]) -> list[str]:
+    """Return a note on any bent-up bars that were moved to the opposite face."""
     note = say(
         "The bent bars {} are listed on one face, and are counted on the other: they lie at the "
         "top at a support, and at the bottom in a span. If not, add top or bottom to them.",
@@ -50,15 +62,23 @@ def of_bent_bars(moved: list[Callout]) -> list[str]:
 
 
 def of_spread(total: list[Callout], faces: Faces) -> str:
+    """Return the note on how a column's total of bars was shared out among its faces."""
+
+    def bars_or_zero(callouts: list[Callout]) -> str | int:
+        return written(callouts) if callouts else 0
+
     return say(
         "{} is spread round the perimeter: {} at the top and at the bottom, and {} between them "
         "on each side. For another layout, give each face.",
-        *(written(bars) if bars else 0 for bars in (total, faces["top"], faces["side"])),
+        bars_or_zero(total),
+        bars_or_zero(faces["top"]),
+        bars_or_zero(faces["side"]),
     )
 
 
 def of_hoops(typed: str, hoops: Callout) -> list[str]:
-    notes, count = _of_plain([hoops]), hoops.count or 1
+    """Return notes on which spacing, legs and count were taken from a callout of hoops."""
+    notes = _of_plain([hoops])
     if len(set(hoops.spacings)) > 1:
         closest = min(hoops.spacings)
         notes.append(say("Of {}, the closest spacing, {:g} mm, is the hinge's.", typed, closest))
@@ -71,28 +91,38 @@ def of_hoops(typed: str, hoops: Callout) -> list[str]:
                 hoops.legs,
             )
         )
+    count = hoops.count or 1
     if count >= ALONG_THE_MEMBER:
         notes.append(say("In {}, {} is taken for the hoops along the member.", typed, count))
     return notes
 
 
 def of_material(name: object) -> list[str]:
+    """Return a note on an old class of concrete, or on a steel whose properties are assumed."""
     if fold(name) in OLD_CLASSES:
         return [say("The old class {} is taken as C{:g}.", name, OLD_CLASSES[fold(name)])]
-    if (grade := known_grade(name)) and (grade in ASSUMED_GRADES or fold(name) in OLD_NAMES):
+    grade = known_grade(name)
+    if grade and (grade in ASSUMED_GRADES or fold(name) in OLD_NAMES):
+        steel = GRADES[grade]
         note = say(
             "The properties of {} are assumed, unless they are given: f_y {:g} MPa, f_su {:g} "
             "MPa, eps_sh {:g} and eps_su {:g}.",
             name,
-            *GRADES[grade][1:],
+            steel.f_yk,
+            steel.f_su,
+            steel.eps_sh,
+            steel.eps_su,
         )
         return [note]
     return []
 
 
 def with_owners(notes: Mapping[str, Iterable[str]], most: int) -> Iterator[str]:
-    """Each note after the names of what it concerns. Those beyond `most` are counted."""
+    """Yield each note after the names of the members that it concerns.
+
+    `notes` has those names for each note. Notes beyond the first `most` are only counted.
+    """
     for note, names in itertools.islice(notes.items(), most):
-        yield say("{}: {}", listed(names, 8), note)
+        yield say("{}: {}", listed(names, _MOST_NAMES), note)
     if len(notes) > most:
         yield say("The table's notes have {} more such warnings.", len(notes) - most)

@@ -1,6 +1,7 @@
-"""A hinge's rotations by TBDY 2018 and EN 1998-3, for any number of samples.
+"""A hinge's rotations by TBDY 2018 and EN 1998-3, for any number of samples at once.
 
-The formulas take each sample's strengths, load and curve, and the sizes as they are drawn.
+The formulas take each sample's strengths, load and curve, and the sizes as they are drawn. Units
+are N, mm and MPa unless a name's comment says otherwise, and rotations are in radians.
 """
 
 import math
@@ -14,100 +15,141 @@ from rcrisk.codes import en1998_3, tbdy2018
 from rcrisk.mechanics.idealised import Idealised
 from rcrisk.members.hinge_section import HingeSection, area_above
 
+# For each variable, its value in every sample.
 Columns = Mapping[str, np.ndarray]
-# What a sample brings to the codes' own laws. Coefficients and factors are the codes'.
-_OWN_LAWS = ("strength_factor", "cover_strength_factor", "model_factor")
+# These belong to the config's own law, so a sample does not bring them to TBDY's.
+_LAW_FACTORS = ("strength_factor", "cover_strength_factor", "model_factor")
+# The compression zone counts as at least this share of the depth, so that it has a width.
+_LEAST_COMPRESSED_SHARE = 0.01
 
 
 def for_tbdy(section: HingeSection, values: Columns) -> dict[str, np.ndarray]:
-    """Every variable of the section's model, from those of the member's own."""
-    count, model = len(values["f_c"]), section.model
-    fixed = (*_OWN_LAWS, *model.law.coefficients)
-    return {
-        name: np.full(count, value) if name in fixed else values[name]
-        for name, value in model.nominal.items()
-    }
+    """Return every variable of the hinge section's model, from samples of the member's own.
+
+    The law's factors and coefficients keep TBDY's values.
+    """
+    sample_count = len(values["f_c"])
+    columns = {}
+    for name, nominal in section.model.nominal.items():
+        if name in _LAW_FACTORS or name in section.model.law.coefficients:
+            columns[name] = np.full(sample_count, nominal)
+        else:
+            columns[name] = values[name]
+    return columns
 
 
 def at_expected_strengths(values: Columns) -> dict[str, np.ndarray]:
+    """Return the variables with each strength raised to its expected one (TBDY 2018, Table 5.1)."""
     factors = dict.fromkeys(("f_y", "f_su", "f_yw"), tbdy2018.EXPECTED_STEEL)
     factors["f_c"] = tbdy2018.EXPECTED_CONCRETE
     return {name: column * factors.get(name, 1.0) for name, column in values.items()}
 
 
 class Rotations(NamedTuple):
-    """In radians, and kNm². `working` has every number that the formulas take or give."""
+    """A hinge's rotations. The first three fields are TBDY's, and the next two EN 1998-3's."""
 
-    theta_y: Real
-    EI_effective: Real
-    theta_p: dict[str, Real]
+    theta_y: Real  # of the chord at yield
+    EI_effective: Real  # kNm²
+    theta_p: dict[str, Real]  # the plastic rotation, for each level of damage
     theta_y_en1998: Real
-    theta_u: Real
-    working: dict[str, object]
+    theta_u: Real  # of the chord at failure, which includes yield
+    working: dict[str, object]  # every number that the formulas take or give, for the report
 
     def limits(self, plastic: bool) -> dict[str, np.ndarray]:
-        """As rotations of the chord, or less each code's own at yield."""
-        elastic = (not plastic) * self.theta_y
-        found = {level: self.theta_p[level] + elastic for level in tbdy2018.DAMAGE_LEVELS}
-        return found | {"theta_u": self.theta_u - plastic * self.theta_y_en1998}
+        """Return each level's limit and `theta_u`, as plastic rotations or as those of the chord.
+
+        Each code's own yield rotation turns the one kind into the other.
+        """
+        if plastic:
+            return self.theta_p | {"theta_u": self.theta_u - self.theta_y_en1998}
+        of_chord = {level: theta_p + self.theta_y for level, theta_p in self.theta_p.items()}
+        return of_chord | {"theta_u": self.theta_u}
 
 
 def compression_width(section: HingeSection, neutral_axis: float) -> float:
-    """b: the mean width above the neutral axis."""
-    depth = min(max(neutral_axis, 0.01 * section.h), section.h)
+    """Return b: the mean width of the section above a neutral axis at that depth."""
+    depth = min(max(neutral_axis, _LEAST_COMPRESSED_SHARE * section.h), section.h)
     return area_above(section.model, depth) / depth
 
 
-def rotations(section: HingeSection, values: Columns, got: Idealised, b: float) -> Rotations:
-    """`values` are as `for_tbdy` gives them, and `got` their curves, which must all exist."""
-    nominal, L_s, h, d_b = section.model.nominal, section.shear_span, section.h, section.d_b
-    f_c, stronger, axial = values["f_c"], values["f_y"] / nominal["f_y"], 1e3 * values["axial"]
-    f_y, phi_y, phi_u = (
-        section.f_y * stronger,
-        got.curvature_yield / 1e3,
-        got.curvature_ultimate / 1e3,
-    )
-    yielding = tbdy2018.theta_y_terms(phi_y, L_s, h, d_b, f_y, f_c, section.eta)
-    plastic = tbdy2018.theta_p_terms(phi_y, phi_u, L_s, h, d_b)
+def rotations(section: HingeSection, values: Columns, curves: Idealised, b: float) -> Rotations:
+    """Return the rotations of each sample, by both codes.
 
-    gross, z = area_above(section.model, h), section.d - section.d_prime
-    cracking = en1998_3.V_Rc(f_c, section.b_w, section.d, section.A_s, axial / gross)
-    a_V = 1e6 * got.M_first >= L_s * cracking
-    european = en1998_3.theta_y_terms(got.curvature_first / 1e3, L_s, a_V * z, h, d_b, f_y, f_c)
-    per_force, nu = stronger * values["bar_area"] / (b * section.d * f_c), axial / (b * h * f_c)
-    omega, omega_prime = section.tension * per_force, section.compression * per_force
-    rho_sx = f_yw = 0 * f_c
+    `values` are as `for_tbdy` gives them, and `curves` are their bilinear curves, which must all
+    exist. `b` is the width of the compression zone.
+    """
+    nominal = section.model.nominal
+    L_s, h, d_b = section.shear_span, section.h, section.d_b
+    f_c = values["f_c"]
+    f_y_over_nominal = values["f_y"] / nominal["f_y"]
+    f_y = section.f_y * f_y_over_nominal
+    axial = 1e3 * values["axial"]
+
+    # TBDY 2018 takes the knee of the bilinear curve for yield.
+    phi_y = curves.curvature_yield / 1e3
+    phi_u = curves.curvature_ultimate / 1e3
+    theta_y_terms = tbdy2018.theta_y_terms(phi_y, L_s, h, d_b, f_y, f_c, section.eta)
+    theta_p_terms = tbdy2018.theta_p_terms(phi_y, phi_u, L_s, h, d_b)
+    theta_y = sum(theta_y_terms)
+    theta_p_collapse = sum(theta_p_terms)
+
+    # EN 1998-3 takes first yield. a_V is 1 if the web cracks in shear before that, and else 0.
+    z = section.d - section.d_prime
+    gross_area = area_above(section.model, h)
+    V_Rc = en1998_3.V_Rc(f_c, section.b_w, section.d, section.A_s, sigma_cp=axial / gross_area)
+    a_V = 1 * (1e6 * curves.M_first >= L_s * V_Rc)
+    phi_first = curves.curvature_first / 1e3
+    theta_y_en1998_terms = en1998_3.theta_y_terms(phi_first, L_s, a_V * z, h, d_b, f_y, f_c)
+
+    # The ultimate rotation of EN 1998-3.
+    nu = axial / (b * h * f_c)
+    omega_per_force = f_y_over_nominal * values["bar_area"] / (b * section.d * f_c)
+    omega = section.tension * omega_per_force
+    omega_prime = section.compression * omega_per_force
     if section.model.confined:
         rho_sx = section.rho_sx * nominal["hoop_spacing"] / values["hoop_spacing"]
         f_yw = values["f_yw"]
-    confinement = got.alpha * rho_sx * f_yw / f_c
-    factors = en1998_3.theta_um_factors(nu, omega, omega_prime, f_c, L_s / h, confinement)
-    factors += (en1998_3.WALL_FACTOR,) if section.wall else ()
+    else:
+        rho_sx = f_yw = 0 * f_c
+    confinement = curves.alpha * rho_sx * f_yw / f_c
+    theta_u_factors = en1998_3.theta_um_factors(nu, omega, omega_prime, f_c, L_s / h, confinement)
+    if section.wall:
+        theta_u_factors += (en1998_3.WALL_FACTOR,)
 
-    working = {name: getattr(section, name) for name in ("h", "d", "d_b", "b_w", "eta")}
-    working |= {
+    working = {
+        "h": h,
+        "d": section.d,
+        "d_b": d_b,
+        "b_w": section.b_w,
+        "eta": section.eta,
         "f_c": f_c,
         "f_y": f_y,
         "f_yw": f_yw,
         "L_p": tbdy2018.hinge_length(h),
         "b": b,
         "z": z,
+        "V_Rc": V_Rc / 1e3,  # kN
+        "a_V": a_V,
+        "nu": nu,
+        "omega": omega,
+        "omega_prime": omega_prime,
+        "rho_sx": rho_sx,
+        "alpha": curves.alpha,
+        "omega_we": curves.omega,
+        "concrete_limit": curves.concrete_limit,
+        "M_first": curves.M_first,  # kNm
+        "curvature_first": curves.curvature_first,  # 1/m
+        "theta_y": theta_y_terms,
+        "theta_p": theta_p_terms,
+        "theta_y_en1998": theta_y_en1998_terms,
+        "theta_u": theta_u_factors,
     }
-    working |= {"V_Rc": cracking / 1e3, "a_V": 1 * a_V, "nu": nu, "omega": omega}
-    working |= {"omega_prime": omega_prime, "rho_sx": rho_sx, "alpha": got.alpha}
-    working |= {"omega_we": got.omega, "concrete_limit": got.concrete_limit}
-    working |= {"M_first": got.M_first, "curvature_first": got.curvature_first}
-    working |= {
-        "theta_y": yielding,
-        "theta_p": plastic,
-        "theta_y_en1998": european,
-        "theta_u": factors,
-    }
+    theta_p = {level: share * theta_p_collapse for level, share in tbdy2018.DAMAGE_LEVELS.items()}
     return Rotations(
-        theta_y=sum(yielding),
-        EI_effective=tbdy2018.EI_e(got.M_yield, L_s / 1e3, sum(yielding)),
-        theta_p={name: share * sum(plastic) for name, share in tbdy2018.DAMAGE_LEVELS.items()},
-        theta_y_en1998=sum(european),
-        theta_u=math.prod(factors),
+        theta_y=theta_y,
+        EI_effective=tbdy2018.EI_e(curves.M_yield, L_s / 1e3, theta_y),
+        theta_p=theta_p,
+        theta_y_en1998=sum(theta_y_en1998_terms),
+        theta_u=math.prod(theta_u_factors),
         working=working,
     )

@@ -1,4 +1,7 @@
-"""The `random` and `correlation` blocks as they are written."""
+"""The `random` and `correlation` blocks of a config, as they are written.
+
+`variables.py` turns them into the random variables of one section.
+"""
 
 import contextlib
 import math
@@ -39,29 +42,41 @@ _VARIABLES: dict[str, q.Quantity] = {
     **STRENGTH_FACTORS,
 }
 _COEFFICIENT = q.Quantity("ratio", 0, 1e5)
+# The parameters of a distribution that have the unit of its variable.
+_PARAMETERS_WITH_UNITS = ("mean", "std", "lower", "upper", "shift")
 _ALIASES = {"fck": "f_c", "fyk": "f_y"}
 # Keys of `random` that no variable can have as its name.
 RESERVED_NAMES = (*_ALIASES, "preset", "ts708")
 
 
 def known_variables() -> dict[str, q.Quantity]:
-    """With those that the shapes and the concrete laws bring."""
-    sizes = {name: q.SIDE for shape in SHAPES.values() for name in shape.size_keys}
-    laws = {name: _COEFFICIENT for law in CONCRETE_LAWS.values() for name in law.coefficients}
-    return _VARIABLES | sizes | laws
+    """Return the quantity of every variable that a section can have, in the order of sampling.
+
+    Registered shapes add their sizes, and registered concrete laws their coefficients.
+    """
+    variables = dict(_VARIABLES)
+    for shape in SHAPES.values():
+        variables |= dict.fromkeys(shape.size_keys, q.SIDE)
+    for law in CONCRETE_LAWS.values():
+        variables |= dict.fromkeys(law.coefficients, _COEFFICIENT)
+    return variables
 
 
 def unaliased(name: object) -> object:
+    """Return `f_c` for `f_ck` and `f_y` for `f_yk`, however spelt, and any other name as it is."""
     return _ALIASES.get(fold(name), name)
 
 
 def in_units(value: object, kind: str) -> Any:
-    """A distribution's mapping, with values that were typed with units turned into numbers."""
+    """Return a distribution's mapping with its units taken off. Raises KeyProblem.
+
+    For the `kind` "length", `{mean: 4 cm, cov: 0.1}` becomes `{mean: 40, cov: 0.1}`.
+    """
     if not isinstance(value, Mapping):
         return value
     plain = dict(value)
     for key, item in value.items():
-        if fold(key) in ("mean", "std", "lower", "upper", "shift") and item is not None:
+        if fold(key) in _PARAMETERS_WITH_UNITS and item is not None:
             try:
                 plain[key] = q.parse_quantity(item, kind)
             except ValueError as error:
@@ -70,7 +85,16 @@ def in_units(value: object, kind: str) -> Any:
 
 
 class Distribution(Block):
-    """Located by `mean`, `bias` or `fractile`, or else at the nominal value."""
+    """The distribution of one variable, or the word `fixed` to hold it at its nominal value.
+
+    One of three keys may place it: `mean`; `bias`, which is the mean over the nominal value; or
+    `fractile`, which is the probability of a value below the nominal one. With none, the mean is
+    the nominal value. `std` or `cov` gives its spread.
+
+    `lower` and `upper` truncate it, and are the support of a uniform or a beta. `shift` is where a
+    shifted lognormal starts, and `shape` is that of a GEV. With `maximum_of`, the variable is the
+    largest of so many independent draws.
+    """
 
     dist: Annotated[str, Choice(*DISTRIBUTIONS, "fixed")] = "normal"
     mean: Number | None = None
@@ -86,6 +110,7 @@ class Distribution(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Return the mapping that the word `fixed` stands for, and refuse any other word."""
         if fold(value) != "fixed":
             raise ValueError(
                 f"{shown(value)} is not a distribution. Write `fixed`, or a mapping like "
@@ -95,62 +120,97 @@ class Distribution(Block):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        parameters = ("mean", "bias", "fractile", "std", "cov")
-        self.at_most_one(*parameters[:3])
-        self.at_most_one(*parameters[3:])
-        for name, dist in (("shift", "shifted_lognormal"), ("shape", "gev")):
-            (self.require if self.dist == dist else self.refuse)(name, why=f"a {dist} has it")
+        """Check that the keys define one distribution, with none missing and none to spare."""
+        location_keys = ("mean", "bias", "fractile")
+        spread_keys = ("std", "cov")
+        self.at_most_one(*location_keys)
+        self.at_most_one(*spread_keys)
+        for key, dist in (("shift", "shifted_lognormal"), ("shape", "gev")):
+            if self.dist == dist:
+                self.require(key, why=f"a {dist} has it")
+            else:
+                self.refuse(key, why=f"a {dist} has it")
         if self.dist == "fixed":
-            others = ("lower", "upper", "maximum_of")
-            self.refuse(*parameters, *others, why="a fixed variable is its nominal value")
+            keys = (*location_keys, *spread_keys, "lower", "upper", "maximum_of")
+            self.refuse(*keys, why="a fixed variable is its nominal value")
             return self
         if self.dist == "beta" or (self.dist == "uniform" and self.given("lower", "upper")):
             self.require("lower", "upper", why=f"they are the support of a {self.dist}")
-        if self.dist == "uniform" and self.lower is not None:
-            self.refuse(*parameters, why="lower and upper already fix a uniform distribution")
-        elif not self.given("std", "cov"):
+        if self.is_uniform_by_bounds:
+            why = "lower and upper already fix a uniform distribution"
+            self.refuse(*location_keys, *spread_keys, why=why)
+        elif not self.given(*spread_keys):
             raise ValueError("has no spread. Add std or cov.")
         return self
 
+    @property
+    def is_uniform_by_bounds(self) -> bool:
+        """Whether it is a uniform distribution that `lower` and `upper` alone define."""
+        return self.dist == "uniform" and self.lower is not None
+
     def marginal(self, nominal: float | None) -> Marginal:
-        """Raises ValueError for parameters that no distribution has."""
+        """Return the distribution of a variable with this nominal value, or with none.
+
+        Raises ValueError for parameters that no distribution has.
+        """
         return replace(self._one_draw(nominal), maximum_of=self.maximum_of or 1.0)
 
     def _one_draw(self, nominal: float | None) -> Marginal:
-        form = {"shift": self.shift or 0.0, "shape": self.shape or 0.0}
+        """Return the distribution of a single draw, before `maximum_of` is applied."""
         lower = -math.inf if self.lower is None else self.lower
         upper = math.inf if self.upper is None else self.upper
-        if self.dist == "uniform" and self.lower is not None:
-            return Marginal("uniform", (lower + upper) / 2, (upper - lower) / 12**0.5, lower, upper)
-        if self.mean is None and nominal is None:
+        if self.is_uniform_by_bounds:
+            middle, std = (lower + upper) / 2, (upper - lower) / 12**0.5
+            return Marginal("uniform", mean=middle, std=std, lower=lower, upper=upper)
+
+        if self.mean is not None:
+            mean = self.mean
+        elif nominal is not None:
+            mean = (nominal or 0) * (self.bias or 1)
+        else:
             raise ValueError("has no nominal value to be placed by. Add a mean.")
-        mean = (nominal or 0) * (self.bias or 1) if self.mean is None else self.mean
         if mean == 0 and (self.cov or self.bias):
             raise ValueError("a mean of 0 gives cov and bias nothing to scale. Give mean and std.")
         std = (self.cov or 0) * abs(mean) if self.std is None else self.std
-        if self.fractile is not None:
-            support = (lower, upper) if self.dist == "beta" else ()
-            start = Marginal(self.dist, mean, std, *support, **form)
-            start = with_fractile(start, mean, self.fractile, keep_cov=self.std is None)
-            return replace(start, lower=lower, upper=upper)
-        return Marginal(self.dist, mean, std, lower, upper, **form)
+
+        form = {"shift": self.shift or 0.0, "shape": self.shape or 0.0}
+        if self.fractile is None:
+            return Marginal(self.dist, mean, std, lower, upper, **form)
+        # The fractile is that of the distribution before it is truncated. A beta's bounds are no
+        # truncation, but part of it.
+        if self.dist == "beta":
+            centred = Marginal(self.dist, mean, std, lower, upper, **form)
+        else:
+            centred = Marginal(self.dist, mean, std, **form)
+        placed = with_fractile(centred, mean, self.fractile, keep_cov=self.std is None)
+        return replace(placed, lower=lower, upper=upper)
 
     @classmethod
     def of(cls, marginal: Marginal) -> Self:
-        own = {k: v for k in ("lower", "upper") if math.isfinite(v := getattr(marginal, k))}
-        if not (marginal.dist == "uniform" and own):
-            own |= {"mean": marginal.mean, "std": marginal.std}
-        given: dict[str, Any] = own | marginal.form
-        return cls.model_construct(dist=marginal.dist, **given)
+        """Return the block that writes a distribution out in full."""
+        keys: dict[str, Any] = {}
+        if math.isfinite(marginal.lower):
+            keys["lower"] = marginal.lower
+        if math.isfinite(marginal.upper):
+            keys["upper"] = marginal.upper
+        is_defined_by_bounds = marginal.dist == "uniform" and bool(keys)
+        if not is_defined_by_bounds:
+            keys |= {"mean": marginal.mean, "std": marginal.std}
+        keys |= marginal.form
+        return cls.model_construct(dist=marginal.dist, **keys)
 
 
-def _owner(value: object) -> float | str:
+def _read_given_for(value: object) -> float | str:
+    """Return `any`, a steel's grade, or a nominal value. A class such as C30 gives its f_ck."""
     if fold(value) == "any":
         return "any"
-    if grade := known_grade(value):
+    grade = known_grade(value)
+    if grade:
         return grade
     try:
-        return class_strength(value) if str(value)[:1].isalpha() else q.NUMBER.read(value)
+        if str(value)[:1].isalpha():
+            return class_strength(value)
+        return q.NUMBER.read(value)
     except ValueError:
         raise ValueError(
             f"{shown(value)} is no grade, class or number. Write S420, C30, 420 or `any`."
@@ -158,35 +218,45 @@ def _owner(value: object) -> float | str:
 
 
 class MemberDistribution(Distribution):
-    """`given_for` is the grade, class or nominal value that a `mean` belongs to, or `any`.
+    """The distribution of one of a member's variables, or `fixed` for its nominal value.
 
-    `given_as` is written by rcrisk: the bias or fractile that a resolved `mean` came from.
+    `mean`, `bias` or `fractile` places it, and `std` or `cov` gives its spread. `given_for` is the
+    grade, class or nominal value that a `mean` belongs to, or `any`. `given_as` is written by
+    rcrisk: it is the bias or fractile that a resolved `mean` came from.
     """
 
     given_for: (
-        Annotated[float | str, BeforeValidator(_owner, json_schema_input_type=float | str)] | None
+        Annotated[float | str, BeforeValidator(_read_given_for, json_schema_input_type=float | str)]
+        | None
     ) = None
     given_as: Distribution | None = None
 
     def resolved(self, marginal: Marginal, nominal: float) -> Self:
-        """By its mean and std, remembering how it follows the nominal value."""
-        if self.is_absolute:
-            relative = self.given_as
-            with contextlib.suppress(ValueError):
-                if relative and relative.marginal(nominal) == marginal:
-                    return self.of(marginal).model_copy(update={"given_as": relative})
-            owner = "any" if self.given_for == "any" else None
-            return self.of(marginal).model_copy(update={"given_for": owner})
-        return self.of(marginal).model_copy(update={"given_as": self})
+        """Return `marginal` written out in full, with a record of how it follows the nominal value.
+
+        `marginal` is what this block gave for a variable with the value `nominal`.
+        """
+        written_out = self.of(marginal)
+        if not self.is_absolute:
+            return written_out.model_copy(update={"given_as": self})
+        # An earlier record stays only while it still gives this distribution.
+        with contextlib.suppress(ValueError):
+            if self.given_as and self.given_as.marginal(nominal) == marginal:
+                return written_out.model_copy(update={"given_as": self.given_as})
+        given_for = "any" if self.given_for == "any" else None
+        return written_out.model_copy(update={"given_for": given_for})
 
     @property
     def is_absolute(self) -> bool:
         """Whether it stays where it is when the nominal value changes."""
-        return self.mean is not None or (self.dist == "uniform" and self.lower is not None)
+        return self.mean is not None or self.is_uniform_by_bounds
 
 
 class Scatter(Block):
-    """What is random. `ts708` keeps only the samples whose steel would pass TS 708."""
+    """What is random: a `preset`, and a distribution for any variable, which replaces the preset's.
+
+    `ts708` keeps only the samples whose steel would pass TS 708.
+    """
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, MemberDistribution] = Field(init=False)
@@ -196,19 +266,22 @@ class Scatter(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Return the mapping that the name of a preset stands for, as in `random: standard`."""
         return {"preset": value} if isinstance(value, str) else value
 
     @classmethod
     def spelling(cls, key: object) -> object:
+        """Return the variable that a key such as `f_ck` stands for."""
         return unaliased(key)
 
     @classmethod
     def key_names(cls) -> list[str]:
+        """Return the block's own keys, and the name of every variable."""
         return [*super().key_names(), *known_variables()]
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
-        """The variables go in the order in which they are sampled."""
+        """Take the units off each distribution, and put the variables in the order of sampling."""
         for name, quantity in known_variables().items():
             try:
                 if name in values:
@@ -219,18 +292,21 @@ class Scatter(Block):
 
     @property
     def distributions(self) -> dict[str, MemberDistribution]:
+        """The distributions that were written, by the name of their variable."""
         return self.__pydantic_extra__
 
-    def with_distributions(self, given: Mapping[str, MemberDistribution]) -> Self:
-        ordered = {name: given[name] for name in known_variables() if name in given}
+    def with_distributions(self, distributions: Mapping[str, MemberDistribution]) -> Self:
+        """Return the block with these distributions in place of its own."""
+        ordered = {name: distributions[name] for name in known_variables() if name in distributions}
         return self.model_construct(None, preset=self.preset, ts708=self.ts708, **ordered)
 
 
-def _pair(value: object) -> tuple[str, str, float]:
+def _read_pair(value: object) -> tuple[str, str, float]:
+    """Return the two names and the coefficient of a correlation, as in [f_y, f_su, 0.85]."""
     if not isinstance(value, list | tuple) or len(value) != 3:
         raise ValueError(f"{shown(value)} is not two names and a value. Write [f_y, f_su, 0.85].")
-    number = q.Quantity("ratio", -1, 1).read(value[2])
-    return str(value[0]), str(value[1]), number
+    first, second, coefficient = value
+    return str(first), str(second), q.Quantity("ratio", -1, 1).read(coefficient)
 
 
-Pair = Annotated[tuple[str, str, float], BeforeValidator(_pair)]
+Pair = Annotated[tuple[str, str, float], BeforeValidator(_read_pair)]

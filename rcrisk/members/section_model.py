@@ -1,4 +1,8 @@
-"""A member's settings as the plain data that the solver takes."""
+"""A member's settings as the plain data that the solver takes. Units are mm, MPa and kN.
+
+A section in sagging or hogging is described by strips or discs, with its compression face on top.
+One that is drawn freely, or bent at an angle, is described by polygons: see `view.py`.
+"""
 
 import math
 from dataclasses import replace
@@ -8,12 +12,12 @@ import jax
 import numpy as np
 
 from rcrisk.geometry.layout import Layout
-from rcrisk.geometry.plan import Plan
+from rcrisk.geometry.plan import Plan, as_drawn
 from rcrisk.geometry.regions import Strip, upside_down
 from rcrisk.geometry.shape import DrawnCage
 from rcrisk.materials.concrete.law import STIFFNESS, Cage, Concrete
-from rcrisk.materials.concrete.settings import STRENGTH_FACTORS
-from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL
+from rcrisk.materials.concrete.settings import STRENGTH_FACTORS, ConcreteSettings
+from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL, SteelLaw
 from rcrisk.materials.steel.table import read_points
 from rcrisk.mechanics.capacity import FIBRE
 from rcrisk.mechanics.model import (
@@ -30,49 +34,69 @@ from rcrisk.members.settings import LIMIT_PRESETS, LimitSettings, MemberSettings
 from rcrisk.members.view import View, is_turned
 
 
-def _limits(given: LimitSettings) -> Limits:
-    limits = LIMIT_PRESETS[given.preset] if given.preset else Limits()
-    limits = limits._replace(strength_loss=given.strength_loss)
-    if given.concrete_strain:
-        limits = limits._replace(concrete_strain=given.concrete_strain)
-    if given.steel_strain:
-        limits = limits._replace(steel_strain=given.steel_strain, steel_share=1.0)
+def _limits(settings: LimitSettings) -> Limits:
+    """Return the limits of a preset, with any strain that the config gives in place of its own."""
+    limits = LIMIT_PRESETS[settings.preset] if settings.preset else Limits()
+    limits = limits._replace(strength_loss=settings.strength_loss)
+    if settings.concrete_strain:
+        limits = limits._replace(concrete_strain=settings.concrete_strain)
+    if settings.steel_strain:
+        limits = limits._replace(steel_strain=settings.steel_strain, steel_share=1.0)
     return limits
 
 
 def _lies_on_its_side(settings: MemberSettings, layout: Layout) -> bool:
-    """Whether it is a rectangle at a right angle, which is still one strip round one core."""
+    """Return whether it is a rectangle at a right angle, and still one strip round one core."""
     shape = settings.section
     if shape.free_form or settings.load.direction not in (90, 270):
         return False
     kinds = [type(region) for region in (*shape.outline(shape.sizes), *shape.cores(shape.sizes))]
-    return kinds == [Strip, Strip] and layout.shift == 0 and len(set(layout.deeper)) == 1
+    top_inset, bottom_inset = layout.deeper
+    cage_is_centred = layout.shift == 0 and top_inset == bottom_inset
+    return kinds == [Strip, Strip] and cage_is_centred
 
 
-def _geometry(
+def _sized_geometry(
     settings: MemberSettings, layout: Layout, flange_width: float, on_its_side: bool
 ) -> SizedGeometry:
+    """Return the strips or discs of a section, and how they move when its sizes are sampled."""
     shape = settings.section
 
-    def builder(sizes: Values, hogging: bool) -> Geometry:
-        outline, cores = shape.outline(sizes, flange_width), shape.cores(sizes)
+    def geometry_at(sizes: Values, hogging: bool) -> Geometry:
+        """Return the regions for these sizes, with the compression face on top."""
+        outline = shape.outline(sizes, flange_width)
+        cores = shape.cores(sizes)
+        clearances = shape.room(layout, sizes)
         if on_its_side:
             (whole,), (core,) = outline, cores
-            inset, height = (whole.width - core.width) / 2, core.bottom - core.top
-            turned = Strip(0.0, whole.width, whole.bottom), Strip(inset, inset + core.width, height)
-            return Geometry(turned[:1], turned[1:], shape.room(layout, sizes), (core.width, height))
+            side_inset = (whole.width - core.width) / 2
+            core_height = core.bottom - core.top
+            return Geometry(
+                outline=(Strip(top=0.0, bottom=whole.width, width=whole.bottom),),
+                cores=(Strip(top=side_inset, bottom=side_inset + core.width, width=core_height),),
+                clearances=clearances,
+                cage_sides=(core.width, core_height),
+            )
         if hogging:
-            outline, cores = (upside_down(own, outline[0].bottom) for own in (outline, cores[::-1]))
-        return Geometry(outline, cores, shape.room(layout, sizes))
+            height = outline[0].bottom
+            outline = upside_down(outline, height)
+            cores = upside_down(cores[::-1], height)
+        return Geometry(outline=outline, cores=cores, clearances=clearances)
 
-    return SizedGeometry.of(builder, shape.sizes, settings.load.hogging)
+    return SizedGeometry.of(geometry_at, shape.sizes, settings.load.hogging)
 
 
 def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
-    """With the compression face on top, whether or not the law knows confinement."""
-    hoops, (top, bottom, side) = drawn.hoops, drawn.held_gaps
-    faces = (top, drawn.top_bar), (bottom, drawn.bottom_bar)
-    (top, top_bar), (bottom, bottom_bar) = faces[::-1] if settings.load.hogging else faces
+    """Return a cage as the concrete laws take it, with its compression face on top.
+
+    There is one whether or not the member's own law knows confinement.
+    """
+    hoops = drawn.hoops
+    top_gaps, bottom_gaps, side_gaps = drawn.held_gaps
+    top_bar, bottom_bar = drawn.top_bar, drawn.bottom_bar
+    if settings.load.hogging:
+        top_gaps, bottom_gaps = bottom_gaps, top_gaps
+        top_bar, bottom_bar = bottom_bar, top_bar
     cage = Cage(
         width=drawn.width,
         height=drawn.height,
@@ -80,9 +104,9 @@ def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
         spacing=hoops.spacing or 1.0,
         legs_vertical=hoops.legs_vertical or 0.0,
         legs_horizontal=hoops.legs_horizontal or 0.0,
-        top_gaps=top,
-        bottom_gaps=bottom,
-        side_gaps=side,
+        top_gaps=top_gaps,
+        bottom_gaps=bottom_gaps,
+        side_gaps=side_gaps,
         top_bar=top_bar,
         bottom_bar=bottom_bar,
         steel_area=drawn.steel_area,
@@ -93,42 +117,78 @@ def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
     )
     if hoops.volumetric_ratio is None:
         return cage
+    # The cage above has a spacing of 1 mm, so its ratio over the one wanted is the real spacing.
     # The ratio refers to the core as the chosen law measures it.
     ratio = cage.rho_outside if settings.concrete.law.core_outside_hoops else cage.rho_s
     return replace(cage, spacing=ratio / hoops.volumetric_ratio)
 
 
 def drawn_cages(settings: MemberSettings, layout: Layout) -> list[Cage]:
+    """Return each of the section's cages, as the concrete laws take them."""
     return [cage_of(settings, drawn) for drawn in settings.section.cages(layout)]
 
 
 def core_boxes(settings: MemberSettings, plan: Plan, cages: list[Cage]) -> list[np.ndarray]:
-    """As the law measures them. There are none if it knows no confinement."""
+    """Return the box of each core as the law measures it, or none if it knows no confinement."""
     if not settings.concrete.confines:
         return []
+    # The plan's boxes end at the centre lines of the hoops. This moves the lower left and the upper
+    # right corner outwards by half a unit, whatever the sizes are.
     outward = np.array([-0.5, 0.5])[:, None, None] * np.eye(1 + len(plan.sizes))[0]
     outward *= settings.concrete.law.core_outside_hoops
-    return [box + outward * c.hoop_diameter for box, c in zip(plan.cores, cages, strict=True)]
+    return [box + outward * cage.hoop_diameter for box, cage in zip(plan.cores, cages, strict=True)]
 
 
-def _sized_plan(settings: MemberSettings, view: View, cages: list[Cage]) -> tuple[SizedPlan, list]:
-    """Also gives the cage of each row of its cores."""
-    _, plan, frame = view
-    whole = PolygonPlan(frame.outline(plan), None, None, plan.clearances)
-    order: list[int] = []
-    if boxes := core_boxes(settings, plan, cages):
-        cores, order = frame.cores(boxes)
-        sides = np.array([plan.cores[index][1] - plan.cores[index][0] for index in order])
-        whole = whole._replace(cores=cores, cage_sides=(sides[:, 0], sides[:, 1]))
-    drawn, *rates = (
-        jax.tree.map(itemgetter((..., index)), whole) for index in range(1 + len(plan.sizes))
+def _sized_plan(
+    settings: MemberSettings, view: View, cages: list[Cage]
+) -> tuple[SizedPlan, list[int]]:
+    """Return a section's polygons with their rates, and the index of each core's cage."""
+    _, plan, axes = view
+    polygons = PolygonPlan(
+        outline=axes.outline(plan), cores=None, cage_sides=None, clearances=plan.clearances
     )
-    return SizedPlan(drawn, dict(zip(plan.sizes, rates, strict=True))), order
+    core_order: list[int] = []
+    boxes = core_boxes(settings, plan, cages)
+    if boxes:
+        cores, core_order = axes.cores(boxes)
+        diagonals = []
+        for index in core_order:
+            lower_left, upper_right = plan.cores[index]
+            diagonals.append(upper_right - lower_left)
+        widths, heights = np.stack(diagonals, axis=1)
+        polygons = polygons._replace(cores=cores, cage_sides=(widths, heights))
+
+    # The last axis of every array has its value as drawn, and then its rate with each size.
+    drawn = jax.tree.map(as_drawn, polygons)
+    rates = {}
+    for index, size in enumerate(plan.sizes, start=1):
+        rates[size] = jax.tree.map(itemgetter((..., index)), polygons)
+    return SizedPlan(drawn=drawn, rates=rates), core_order
 
 
-def _nominal(settings: MemberSettings, cage: Cage | None) -> dict[str, float]:
+def _cage_table(cages: list[Cage], core_order: list[int]) -> Cage | None:
+    """Return the cages as one, with a row in each field for each core. None if there is no core."""
+    if not core_order:
+        return None
+    in_order = [cages[index] for index in core_order]
+    return jax.tree.map(lambda *column: np.array(column), *in_order)
+
+
+def _constant_coefficients(concrete: ConcreteSettings, has_hoops: bool) -> dict[str, float]:
+    """Return the law's coefficients if they cannot be variables, and otherwise none.
+
+    Without hoops, coefficients that enter only the law of a core have no effect.
+    """
+    law = concrete.law
+    if law.core and not (has_hoops or law.cover_coefficients):
+        return concrete.coefficients
+    return {}
+
+
+def _nominal_values(settings: MemberSettings, first_cage: Cage | None) -> dict[str, float]:
+    """Return the nominal value of every variable of the section that can be sampled."""
     concrete, steel = settings.concrete, settings.steel
-    return {
+    nominal = {
         "f_c": concrete.f_ck,
         **{name: getattr(concrete, name) for name in STRENGTH_FACTORS},
         "f_y": steel.f_yk,
@@ -139,8 +199,40 @@ def _nominal(settings: MemberSettings, cage: Cage | None) -> dict[str, float]:
         "axial": settings.load.axial,
         "model_factor": concrete.model_factor.mean if concrete.model_factor else 1.0,
         **settings.section.sizes,
-        **({"hoop_spacing": cage.spacing, "f_yw": steel.f_yw} if cage else {}),
     }
+    if first_cage is not None:
+        nominal |= {"hoop_spacing": first_cage.spacing, "f_yw": steel.f_yw}
+    if not _constant_coefficients(concrete, has_hoops=first_cage is not None):
+        nominal |= concrete.coefficients
+    return {name: float(value) for name, value in nominal.items()}
+
+
+def _nominal_concrete(concrete: ConcreteSettings, has_hoops: bool) -> Concrete:
+    """Return the unconfined concrete at f_ck. The solver puts in each sample's strengths."""
+    f_ck = concrete.f_ck
+    return Concrete(
+        f=f_ck,
+        f_cover=f_ck,
+        eps_co=concrete.eps_co,
+        eps_spall=concrete.eps_spall,
+        coefficients=_constant_coefficients(concrete, has_hoops),
+        unequal=float(concrete.pressures == "unequal"),
+        stiffness=concrete.E_c / f_ck**0.5 if concrete.E_c else STIFFNESS,
+        tables=concrete.table.relative(f_ck) if concrete.table else (),
+    )
+
+
+def _steel_laws(settings: MemberSettings, layout: Layout) -> tuple[SteelLaw, ...]:
+    """Return the steel laws among which the section's layers choose.
+
+    Those that harden as a parabola are always there, so that sections which differ only in these
+    share a compiled program.
+    """
+    used = {(row.steel or settings.steel).law for row in layout.rows}
+    laws = [law for law in STEEL_LAWS.values() if law.parabola or law in used]
+    if settings.steel.table:
+        laws.append(TABLE_STEEL)
+    return tuple(laws)
 
 
 def to_model(
@@ -150,50 +242,49 @@ def to_model(
     view: View | None = None,
     cages: list[Cage] | None = None,
 ) -> SectionModel:
-    """With a `view`, it is solved from its plan at that view's angle."""
-    concrete, steel, law = settings.concrete, settings.steel, settings.concrete.law
-    cages = drawn_cages(settings, layout) if cages is None else cages
-    cage, spacings = next(iter(cages), None), [cage.spacing for cage in cages]
-    nominal = _nominal(settings, cage)
-    # Without hoops, the coefficients of a law for confinement are no variables.
-    constants = concrete.coefficients if law.core and not (cage or law.cover_coefficients) else {}
-    nominal |= {} if constants else concrete.coefficients
-    used = {(row.steel or steel).law for row in layout.rows}
-    laws = tuple(own for own in STEEL_LAWS.values() if own.parabola or own in used)
-    laws += (TABLE_STEEL,) if steel.table else ()
+    """Return the solver's model of a section. Raises KeyProblem.
 
-    geometry: SizedGeometry | SizedPlan
+    The concrete of a flange counts within `flange_width`. With a `view`, the section is solved from
+    its plan at that view's angle. `cages` replace those that the settings would give.
+    """
+    concrete, steel = settings.concrete, settings.steel
+    if cages is None:
+        cages = drawn_cages(settings, layout)
+    first_cage = cages[0] if cages else None
+    steel_laws = _steel_laws(settings, layout)
+
     on_its_side = view is None and _lies_on_its_side(settings, layout)
     if view is None and is_turned(settings, layout):
         view = View.of(settings, layout, flange_width)
-        view = view.on_its_side() if on_its_side else view
-    if view is None or view.plan.radius is not None:
-        geometry, order = _geometry(settings, layout, flange_width, on_its_side), [0]
-    else:
-        geometry, order = _sized_plan(settings, view, cages)
-        cage = (
-            jax.tree.map(lambda *row: np.array(row), *(cages[i] for i in order)) if order else None
-        )
-    if view is None:
-        layers = upright_layers(settings, layout, laws, spacings[0] if cages else 0.0)
-    else:
-        layers = turned_layers(settings, *view, laws, spacings, order)
+        if on_its_side:
+            view = view.on_its_side()
 
-    f, unequal = concrete.f_ck, float(concrete.pressures == "unequal")
-    stiffness = concrete.E_c / f**0.5 if concrete.E_c else STIFFNESS
-    tables = concrete.table.relative(f) if concrete.table else ()
-    strains = concrete.eps_co, concrete.eps_spall
+    geometry: SizedGeometry | SizedPlan
+    if view is None or view.plan.radius is not None:
+        geometry = _sized_geometry(settings, layout, flange_width, on_its_side)
+        cage, core_order = first_cage, [0]
+    else:
+        geometry, core_order = _sized_plan(settings, view, cages)
+        cage = _cage_table(cages, core_order)
+
+    if view is None:
+        hoop_spacing = first_cage.spacing if first_cage else 0.0
+        layers = upright_layers(settings, layout, steel_laws, hoop_spacing)
+    else:
+        hoop_spacings = [drawn.spacing for drawn in cages]
+        layers = turned_layers(settings, view, steel_laws, hoop_spacings, core_order)
+
     return SectionModel(
-        nominal={name: float(value) for name, value in nominal.items()},
+        nominal=_nominal_values(settings, first_cage),
         geometry=geometry,
         layers=layers,
-        concrete=Concrete(f, f, *strains, constants, unequal, stiffness, tables),
+        concrete=_nominal_concrete(concrete, has_hoops=bool(cages)),
         cage=cage if concrete.confines else None,
         limits=_limits(settings.limits),
         steel_modulus=steel.modulus,
         steel_table=read_points(steel.table).hardening if steel.table else None,
-        law=law,
-        steel_laws=laws,
+        law=concrete.law,
+        steel_laws=steel_laws,
         buckling=steel.buckling,
         method=FIBRE,
     )

@@ -36,10 +36,11 @@ PartialFactor = Annotated[float, Measured(q.Quantity("ratio", 1, 3))]
 
 
 class Load(Block):
-    """Compression is positive. Sagging puts the bottom in tension.
+    """The axial load in kN, positive in compression, and the direction of bending.
 
-    At an `angle` θ, in degrees, compression grows along (sin θ, cos θ). `M_x` and `M_y` are a
-    demand, and compress the top and the right side where they are positive.
+    `bending` is sagging, which puts the bottom in tension, or hogging. At an `angle` θ, in degrees,
+    compression grows along (sin θ, cos θ). `M_x` and `M_y` are a demand in kNm, and compress the
+    top and the right side where they are positive.
     """
 
     axial: Annotated[float, Measured(q.FORCE)] = 0.0
@@ -50,6 +51,7 @@ class Load(Block):
 
     @model_validator(mode="after")
     def _one_direction(self) -> Self:
+        """Check that there is at most one direction, and take sagging if there is none."""
         self.at_most_one("bending", "angle")
         if self.angle is None:
             self.bending = self.bending or "sagging"
@@ -69,24 +71,35 @@ class Load(Block):
 
     @property
     def direction(self) -> float:
-        """The angle, from 0 up to 360."""
-        return 180.0 * (self.bending == "hogging") if self.angle is None else self.angle % 360
+        """The angle of bending in degrees, from 0 up to 360. Sagging is 0, and hogging 180."""
+        if self.angle is not None:
+            return self.angle % 360
+        return 180.0 if self.bending == "hogging" else 0.0
 
     @property
     def hogging(self) -> bool:
+        """Whether the top is in tension, with a level neutral axis."""
         return self.direction == 180
 
     @property
     def inclined(self) -> bool:
+        """Whether it is neither sagging nor hogging."""
         return self.direction not in (0, 180)
 
     @property
     def demand(self) -> tuple[float, float] | None:
-        return (self.M_x or 0.0, self.M_y or 0.0) if self.given("M_x", "M_y") else None
+        """M_x and M_y, or None if neither is given."""
+        if not self.given("M_x", "M_y"):
+            return None
+        return self.M_x or 0.0, self.M_y or 0.0
 
 
 class Code(Block):
-    """The code that gives M_r and the factor on it."""
+    """The design code that gives M_r and the factor on it.
+
+    `factor`, `gamma_c` and `gamma_s` replace the code's own. `flange_width` is the width of slab,
+    in mm, that M_r counts; without it M_r is that of the web alone.
+    """
 
     name: Annotated[str, Choice(among=EDITIONS)] = DEFAULT_EDITION
     factor: Factor | None = None
@@ -96,10 +109,12 @@ class Code(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Return the mapping that a code's name stands for, as in `code: tbdy2018`."""
         return {"name": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _partial_factors(self) -> Self:
+        """Take the code's own partial factors where none are given."""
         self.gamma_c = self.gamma_c or self.edition.gamma_c
         self.gamma_s = self.gamma_s or self.edition.gamma_s
         return self
@@ -124,7 +139,11 @@ MAX_STORED = 2_000_000
 
 
 class Simulation(Block):
-    """`exceedance` is the chance that the required factor is allowed to be passed."""
+    """How many samples are drawn, and how.
+
+    `exceedance` is the accepted probability that M_p / M_r is above the required factor.
+    `stored_draws` is the most samples that are kept one by one in the result.
+    """
 
     samples: Annotated[int, whole(1, MAX_SAMPLES)] = 100_000
     seed: Annotated[int, whole(0, 2**63 - 1)] = 1
@@ -133,7 +152,7 @@ class Simulation(Block):
     stored_draws: Annotated[int, whole(16, MAX_STORED)] = 100_000
 
 
-# TBDY 2018, 5.8.1.
+# The strain limits of TBDY 2018, 5.8.1: collapse prevention, controlled damage and limited damage.
 LIMIT_PRESETS = {
     "tbdy_collapse": Limits(collapse_share=1.0, steel_share=0.4),
     "tbdy_controlled": Limits(collapse_share=0.75, steel_share=0.3),
@@ -142,7 +161,10 @@ LIMIT_PRESETS = {
 
 
 class LimitSettings(Block):
-    """Strains that end the curve in place of the laws' own, and the loss that ends its use."""
+    """Strains that end the curve in place of the laws' own, given singly or as a `preset`.
+
+    `strength_loss` is the share of its peak that the moment has lost at the usable curvature.
+    """
 
     concrete_strain: ConcreteStrain | None = None
     steel_strain: SteelStrain | None = None
@@ -154,7 +176,11 @@ Rotation = Annotated[float, Measured(q.ROTATION)]
 
 
 class HingeSettings(Block):
-    """The member round a hinge. A `rotation` of its chord, or a plastic one, is a demand."""
+    """The member round a hinge, for its rotations.
+
+    `shear_span` is M / V at the hinge, and `bar_diameter` replaces the mean of the tension bars;
+    both are in mm. A `rotation` of the chord, or a `plastic_rotation`, is a demand in radians.
+    """
 
     # Small laboratory specimens have shorter ones than any building.
     shear_span: Annotated[float, Measured(q.Quantity("length", 50, q.SPAN.high))] | None = None
@@ -164,17 +190,21 @@ class HingeSettings(Block):
 
     @model_validator(mode="after")
     def _one_demand(self) -> Self:
+        """Check that there is at most one kind of rotation."""
         self.at_most_one("rotation", "plastic_rotation")
         return self
 
     @property
     def demand(self) -> tuple[float | None, bool]:
-        """The rotation, and whether it is a plastic one."""
-        is_plastic = self.plastic_rotation is not None
-        return self.plastic_rotation if is_plastic else self.rotation, is_plastic
+        """The rotation that is demanded, if there is one, and whether it is a plastic one."""
+        if self.plastic_rotation is not None:
+            return self.plastic_rotation, True
+        return self.rotation, False
 
 
 class MemberSettings(Block):
+    """One member: its section, materials and load, its design code, and what is random in it."""
+
     title: Text | None = None
     project: Text | None = None
     author: Text | None = None
@@ -214,12 +244,15 @@ class MemberSettings(Block):
         if section is None:
             advice = "missing. Describe the cross-section; `rcrisk init` shows how."
             raise KeyProblem("section", advice)
-        for name in (name for name in section.needs if section.at(name) is None):
-            needs = ", ".join(section.needs)
-            raise KeyProblem(f"section.{name}", f"missing. A {section.name} needs {needs}.")
+        for name in section.needs:
+            if section.at(name) is None:
+                needs = ", ".join(section.needs)
+                raise KeyProblem(f"section.{name}", f"missing. A {section.name} needs {needs}.")
         if not section.has_bars:
-            advice = "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`."
-            advice = "missing. Add them, or `cages`." if section.free_form else advice
+            if section.free_form:
+                advice = "missing. Add them, or `cages`."
+            else:
+                advice = "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`."
             raise KeyProblem(f"section.{section.bars_key}", advice)
         hoops = section.at(section.hoops_key)
         if hoops and not hoops.given("spacing", "volumetric_ratio"):

@@ -1,7 +1,13 @@
-"""From the `random` and `correlation` blocks to the variables of one section."""
+"""From the `random` and `correlation` blocks to the random variables of one section.
+
+A variable takes the first of these that it has: the distribution that the config writes for it, one
+from a calibration, or the preset's. A distribution that was written for another material is
+replaced by the standard preset's, even if the config names no preset.
+"""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.base.keys.words import fold, one_of
@@ -9,27 +15,46 @@ from rcrisk.base.language import say
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.grades import GRADES
 from rcrisk.members.presets import CORRELATIONS, preset_marginals
-from rcrisk.members.scatter import Distribution, MemberDistribution, known_variables, unaliased
+from rcrisk.members.scatter import (
+    Distribution,
+    MemberDistribution,
+    Pair,
+    known_variables,
+    unaliased,
+)
 from rcrisk.members.settings import MemberSettings
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 
 STEEL_VARIABLES = ("f_y", "f_su", "eps_su", "eps_sh", "f_yw")
 MATERIAL_VARIABLES = (*STEEL_VARIABLES, "f_c")
+# A mean over its nominal value that lies outside these bounds earns a warning.
+_LEAST_BIAS, _MOST_BIAS = 0.4, 2.5
+_LEAST_STEEL_BIAS, _MOST_STEEL_BIAS = 0.999, 2
+# The mean of f_c earns one if it is above f_ck by both this factor and this many MPa.
+_MOST_CONCRETE_BIAS, _MOST_CONCRETE_GAIN = 1.5, 15
+
+# The correlation of each pair of variables that has one.
 Pairs = dict[tuple[str, str], float]
 
 
-def _given(name: str, spec: Distribution, nominal: Mapping[str, float]) -> Marginal:
+def _checked_marginal(
+    name: str, distribution: Distribution, nominal: Mapping[str, float]
+) -> Marginal:
+    """Return the distribution that a config writes for a variable. Raises KeyProblem."""
     key = f"random.{name}"
     if name not in nominal:
-        has = ", ".join(known for known in known_variables() if known in nominal)
-        raise KeyProblem(key, f"does not enter this section and concrete model. Use one of: {has}.")
-    if spec.cov and spec.cov > 1 and name != "axial":
-        raise KeyProblem(f"{key}.cov", f"is above 1. If it is in %, write {spec.cov / 100:g}.")
+        names = ", ".join(known for known in known_variables() if known in nominal)
+        advice = f"does not enter this section and concrete model. Use one of: {names}."
+        raise KeyProblem(key, advice)
+    if distribution.cov and distribution.cov > 1 and name != "axial":
+        raise KeyProblem(
+            f"{key}.cov", f"is above 1. If it is in %, write {distribution.cov / 100:g}."
+        )
     try:
-        marginal = spec.marginal(nominal[name])
+        marginal = distribution.marginal(nominal[name])
         mean, std = marginal.moments()
-        known_variables()[name].read(mean)
+        known_variables()[name].read(mean)  # refuses a mean outside the quantity's range
     except ValueError as error:
         raise KeyProblem(key, str(error)) from None
     if name not in ("axial", "cover") and std > mean * (1 + 1e-9):
@@ -37,46 +62,67 @@ def _given(name: str, spec: Distribution, nominal: Mapping[str, float]) -> Margi
     return marginal
 
 
-def _belongs(name: str, spec: MemberDistribution, settings: MemberSettings, nominal: float) -> bool:
-    owner, steel = spec.given_for, settings.steel
-    if owner in (None, "any") or not spec.is_absolute:
+def _is_for_this_member(
+    name: str, distribution: MemberDistribution, settings: MemberSettings, nominal: float
+) -> bool:
+    """Return whether a distribution's `given_for` fits this member's grade or nominal value."""
+    given_for = distribution.given_for
+    if given_for in (None, "any") or not distribution.is_absolute:
         return True
-    if not isinstance(owner, str):
-        return math.isclose(owner, nominal)
+    if not isinstance(given_for, str):
+        return math.isclose(given_for, nominal)
     if name not in STEEL_VARIABLES:
-        raise KeyProblem(
-            f"random.{name}.given_for", f"{owner} is a steel. Give a number or a class."
-        )
-    if name == "f_yw" or not steel.grade:
-        return GRADES[owner].f_yk == (nominal if name == "f_yw" else steel.f_yk)
-    return GRADES[owner] == GRADES[steel.grade] and steel.f_yk == GRADES[owner].f_yk
+        advice = f"{given_for} is a steel. Give a number or a class."
+        raise KeyProblem(f"random.{name}.given_for", advice)
+    grade, steel = GRADES[given_for], settings.steel
+    if name == "f_yw":
+        return grade.f_yk == nominal
+    if steel.grade and GRADES[steel.grade] != grade:
+        return False
+    return grade.f_yk == steel.f_yk
 
 
-def _moved(name: str, spec: MemberDistribution, nominal: float) -> MemberDistribution:
-    """A load keeps its proportions, and a size its tolerances."""
-    given_for = float(spec.given_for or 0)
-    scale = nominal / given_for if name == "axial" and given_for * nominal > 0 else 1.0
+def _moved(name: str, distribution: MemberDistribution, nominal: float) -> MemberDistribution:
+    """Return a distribution that was given for another nominal value, moved to this one.
+
+    An axial load of the same sign is scaled, so that it keeps its CoV. Anything else is shifted,
+    so that a size keeps its tolerances.
+    """
+    given_for = float(distribution.given_for or 0)
+    scale = 1.0
+    if name == "axial" and given_for * nominal > 0:
+        scale = nominal / given_for
     offset = nominal - scale * given_for
-    places = {key: getattr(spec, key) for key in spec.given("mean", "lower", "upper", "shift")}
-    # A lower bound of 0 only says that the variable cannot be negative.
-    if spec.dist not in ("uniform", "beta") and places.get("lower") == 0:
-        del places["lower"]
-    moved = {key: scale * value + offset for key, value in places.items()}
-    return spec.model_copy(update=moved | ({"std": scale * spec.std} if spec.std else {}))
+
+    # A lower bound of 0 only says that the variable cannot be negative, so it stays.
+    keeps_lower = distribution.lower == 0 and distribution.dist not in ("uniform", "beta")
+    changes = {}
+    for key in distribution.given("mean", "lower", "upper", "shift"):
+        if not (key == "lower" and keeps_lower):
+            changes[key] = scale * getattr(distribution, key) + offset
+    if distribution.std:
+        changes["std"] = scale * distribution.std
+    return distribution.model_copy(update=changes)
 
 
-def _own_specs(
-    settings: MemberSettings, nominal: Mapping[str, float]
-) -> tuple[dict[str, MemberDistribution], list[str], list[str]]:
-    """The distributions for this member, the names of those that are another's, and warnings."""
-    specs, foreign, warnings = {}, [], []
-    for name, spec in settings.random.distributions.items():
-        if name not in nominal or _belongs(name, spec, settings, nominal[name]):
-            specs[name] = spec
+class _Written(NamedTuple):
+    """The distributions that a config writes, as they apply to one member."""
+
+    distributions: dict[str, MemberDistribution]
+    for_other_materials: list[str]  # the variables whose distributions are left out for that reason
+    warnings: list[str]
+
+
+def _written_distributions(settings: MemberSettings, nominal: Mapping[str, float]) -> _Written:
+    """Return the config's distributions, after dealing with those given for another member."""
+    distributions, for_other_materials, warnings = {}, [], []
+    for name, distribution in settings.random.distributions.items():
+        if name not in nominal or _is_for_this_member(name, distribution, settings, nominal[name]):
+            distributions[name] = distribution
         elif name in MATERIAL_VARIABLES:
-            foreign.append(name)
+            for_other_materials.append(name)
         else:
-            specs[name] = _moved(name, spec, nominal[name])
+            distributions[name] = _moved(name, distribution, nominal[name])
             warnings.append(
                 say(
                     "The distribution of {} was given for another nominal value, and is moved to "
@@ -84,40 +130,52 @@ def _own_specs(
                     name,
                 )
             )
-    if foreign:
+    if for_other_materials:
         warnings.append(
             say(
                 "The distributions of {} were given for another grade or strength, so the assumed "
                 "scatter of this member's own is used. To use them anyway, add `given_for: any`.",
-                ", ".join(foreign),
+                ", ".join(for_other_materials),
             )
         )
-    return specs, foreign, warnings
+    return _Written(distributions, for_other_materials, warnings)
 
 
 def _calibrated(
     concrete: ConcreteSettings, nominal: Mapping[str, float]
 ) -> tuple[dict[str, Marginal], Pairs]:
-    """The model factor and the coefficients' posterior, where the config has loaded them."""
+    """Return the distributions and correlations from a calibration that the config has loaded.
+
+    They are those of the model factor and of the law's coefficients, and are all lognormal.
+    """
     marginals: dict[str, Marginal] = {}
     pairs: Pairs = {}
-    if (factor := concrete.model_factor) and factor.cov:
+    factor = concrete.model_factor
+    if factor and factor.cov:
         marginals["model_factor"] = Marginal("lognormal", factor.mean, factor.mean * factor.cov)
-    if posterior := concrete.posterior:
-        used = [(i, name) for i, name in enumerate(posterior.names) if name in nominal]
-        spread = posterior.log_covariance
-        for i, name in used:
-            mean = math.exp(posterior.log_mean[i] + spread[i][i] / 2)
-            marginals[name] = Marginal("lognormal", mean, mean * math.expm1(spread[i][i]) ** 0.5)
-            for j, other in used:
-                both = math.expm1(spread[i][i]) * math.expm1(spread[j][j])
-                if j < i and both > 0:
-                    pairs[other, name] = math.expm1(spread[i][j]) / both**0.5
+    posterior = concrete.posterior
+    if not posterior:
+        return marginals, pairs
+
+    # The posterior is a normal distribution of the coefficients' logarithms.
+    log_covariance = posterior.log_covariance
+    used = [(i, name) for i, name in enumerate(posterior.names) if name in nominal]
+    for i, name in used:
+        mean = math.exp(posterior.log_mean[i] + log_covariance[i][i] / 2)
+        cov_squared = math.expm1(log_covariance[i][i])
+        marginals[name] = Marginal("lognormal", mean, mean * cov_squared**0.5)
+        for j, earlier_name in used:
+            covs_squared = cov_squared * math.expm1(log_covariance[j][j])
+            if j < i and covs_squared > 0:
+                pairs[earlier_name, name] = math.expm1(log_covariance[i][j]) / covs_squared**0.5
     return marginals, pairs
 
 
-def _named(written: str, known: Collection[str]) -> str:
-    """The name as it is written, or else the only one that it can be another spelling of."""
+def _known_name(written: str, known: Collection[str]) -> str:
+    """Return the known name that is written, or the only one that it can be a spelling of.
+
+    Raises ValueError if there is none, or more than one.
+    """
     if written in known:
         return written
     for spelling in (written, unaliased(written)):
@@ -129,12 +187,19 @@ def _named(written: str, known: Collection[str]) -> str:
     return one_of(written, known)
 
 
-def listed_pairs(correlation: list, names: tuple[str, ...], known: Collection[str]) -> Pairs:
+def listed_pairs(
+    correlation: Iterable[Pair], names: tuple[str, ...], known: Collection[str]
+) -> Pairs:
+    """Return the pairs of a `correlation` block, each in the order of `names`. Raises KeyProblem.
+
+    `names` are the random variables. `known` also has those that are not random, so that the
+    message for one of them is not that for a misspelling.
+    """
     pairs: Pairs = {}
     for index, (*written, value) in enumerate(correlation):
         key = f"correlation.{index}"
         try:
-            pair = [_named(name, known) for name in written]
+            pair = [_known_name(name, known) for name in written]
         except ValueError as error:
             raise KeyProblem(key, str(error)) from None
         for name in pair:
@@ -149,75 +214,99 @@ def listed_pairs(correlation: list, names: tuple[str, ...], known: Collection[st
     return pairs
 
 
+def _correlations(
+    settings: MemberSettings, names: tuple[str, ...], calibrated: Pairs, left_out: list[str]
+) -> Pairs:
+    """Return the correlations among `names`: the config's, and else the assumed ones.
+
+    The config may also name the variables in `left_out`, whose distributions it wrote for another
+    material.
+    """
+    assumed = dict(calibrated)
+    if settings.random.preset != "none":
+        assumed |= CORRELATIONS
+    pairs: Pairs = {}
+    for pair, value in assumed.items():
+        if set(pair) <= set(names):
+            first, second = sorted(pair, key=names.index)
+            pairs[first, second] = value
+    listed = listed_pairs(settings.correlation, (*names, *left_out), known_variables())
+    for pair, value in listed.items():
+        if set(pair) <= set(names):
+            pairs[pair] = value
+    return pairs
+
+
 def resolve_variables(
     settings: MemberSettings, nominal: Mapping[str, float]
 ) -> tuple[Variables, list[str]]:
-    """Raises KeyProblem. Whether the correlations can all hold is left to `Variables.nataf`."""
-    random = settings.random
-    specs, foreign, warnings = _own_specs(settings, nominal)
-    given = {n: _given(n, spec, nominal) for n, spec in specs.items() if spec.dist != "fixed"}
-    mean_f_y = given["f_y"].moments()[0] if "f_y" in given else None
-    if "f_y" in specs and mean_f_y is None:
-        mean_f_y = nominal["f_y"]
-    calibrated, implied = _calibrated(settings.concrete, nominal)
-    assumed = preset_marginals(random.preset, nominal, mean_f_y) | calibrated
-    standard = preset_marginals("standard", nominal, mean_f_y)
-    assumed = {name: standard[name] for name in foreign if name in standard} | assumed
-    chosen = {name: marginal for name, marginal in assumed.items() if name not in specs} | given
-    names = tuple(name for name in known_variables() if name in chosen)
+    """Return the random variables of a section with these nominal values, and any warnings.
 
-    implied |= CORRELATIONS if random.preset != "none" else {}
-    pairs = {
-        (min(pair, key=names.index), max(pair, key=names.index)): value
-        for pair, value in implied.items()
-        if set(pair) <= set(names)
-    }
-    listed = listed_pairs(settings.correlation, (*names, *foreign), known_variables())
-    pairs |= {pair: value for pair, value in listed.items() if set(pair) <= set(names)}
-    if given and (fixed := [name for name in ("f_y", "f_c") if name not in (*names, *specs)]):
+    Raises KeyProblem. Whether the correlations can all hold is left to `Variables.nataf`.
+    """
+    written, for_other_materials, warnings = _written_distributions(settings, nominal)
+    from_config = {}
+    for name, distribution in written.items():
+        if distribution.dist != "fixed":
+            from_config[name] = _checked_marginal(name, distribution, nominal)
+
+    # A preset's f_su follows the config's f_y.
+    mean_f_y = None
+    if "f_y" in from_config:
+        mean_f_y, _ = from_config["f_y"].moments()
+    elif "f_y" in written:
+        mean_f_y = nominal["f_y"]
+
+    # Each of these sources overrides those before it.
+    standard = preset_marginals("standard", nominal, mean_f_y)
+    assumed = {name: standard[name] for name in for_other_materials if name in standard}
+    assumed |= preset_marginals(settings.random.preset, nominal, mean_f_y)
+    calibrated, calibrated_pairs = _calibrated(settings.concrete, nominal)
+    assumed |= calibrated
+    marginals = {name: marginal for name, marginal in assumed.items() if name not in written}
+    marginals |= from_config
+
+    names = tuple(name for name in known_variables() if name in marginals)
+    pairs = _correlations(settings, names, calibrated_pairs, for_other_materials)
+    forgotten = [name for name in ("f_y", "f_c") if name not in names and name not in written]
+    if from_config and forgotten:
         warnings.append(
             say(
                 "The random block names no preset, so it leaves {} at the nominal value. Add "
                 "`preset: standard` to it, or write `fixed` for each.",
-                ", ".join(fixed),
+                ", ".join(forgotten),
             )
         )
-    variables = Variables({name: chosen[name] for name in names}, pairs)
-    return variables, warnings + _doubts(variables, nominal)
-
-
-def _doubts(variables: Variables, nominal: Mapping[str, float]) -> list[str]:
-    """Warnings for distributions that are possible, but more likely a slip."""
-    found = []
+    variables = Variables({name: marginals[name] for name in names}, pairs)
     for name, marginal in variables.marginals.items():
-        mean, std = marginal.moments()
-        if nominal[name] and not 0.4 <= mean / nominal[name] <= 2.5:
-            found.append(
-                say(
-                    "The mean of {} is {:g}, far from its nominal {:g}: check its unit.",
-                    name,
-                    mean,
-                    nominal[name],
-                )
-            )
-        elif name == "f_y" and not 0.999 <= mean / nominal[name] <= 2:
-            found.append(
-                say(
-                    "The mean of f_y is {:g} MPa, and f_yk is {:g}: is the distribution that of "
-                    "this grade?",
-                    mean,
-                    nominal[name],
-                )
-            )
-        elif name == "f_c" and mean > max(1.5 * nominal[name], nominal[name] + 15):
-            found.append(
-                say(
-                    "The mean of f_c is {:g} MPa, and f_ck is {:g}: is the distribution that of "
-                    "this class?",
-                    mean,
-                    nominal[name],
-                )
-            )
-        if 0 < std < 0.5 and mean > 10 and known_variables()[name].kind != "ratio":
-            found.append(say("The std of {} is only {:g}: was that meant as its cov?", name, std))
-    return found
+        warnings += _slip_warnings(name, marginal, nominal[name])
+    return variables, warnings
+
+
+def _slip_warnings(name: str, marginal: Marginal, nominal: float) -> Iterator[str]:
+    """Yield warnings about a distribution that is possible, but is more likely a slip."""
+    mean, std = marginal.moments()
+    if nominal and not _LEAST_BIAS <= mean / nominal <= _MOST_BIAS:
+        yield say(
+            "The mean of {} is {:g}, far from its nominal {:g}: check its unit.",
+            name,
+            mean,
+            nominal,
+        )
+    elif name == "f_y" and not _LEAST_STEEL_BIAS <= mean / nominal <= _MOST_STEEL_BIAS:
+        yield say(
+            "The mean of f_y is {:g} MPa, and f_yk is {:g}: is the distribution that of "
+            "this grade?",
+            mean,
+            nominal,
+        )
+    elif name == "f_c" and mean > max(_MOST_CONCRETE_BIAS * nominal, nominal + _MOST_CONCRETE_GAIN):
+        yield say(
+            "The mean of f_c is {:g} MPa, and f_ck is {:g}: is the distribution that of "
+            "this class?",
+            mean,
+            nominal,
+        )
+    std_looks_like_cov = 0 < std < 0.5 and mean > 10
+    if std_looks_like_cov and known_variables()[name].kind != "ratio":
+        yield say("The std of {} is only {:g}: was that meant as its cov?", name, std)
