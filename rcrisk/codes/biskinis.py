@@ -1,4 +1,4 @@
-"""The shear strength of a hinge in cycles: Biskinis, Roupakias and Fardis (2004).
+"""The shear strength of a plastic hinge under cycles, by Biskinis, Roupakias and Fardis (2004).
 
 It is EN 1998-3's equation A.12 with no safety factor, and was seen only second-hand. Its form for
 circles is from memory. Units are mm, MPa and kN.
@@ -8,31 +8,44 @@ from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.codes.quantities import Web
 
 CLAUSE = "EN 1998-3 (A.12) †"
-# Measured over predicted, with the CoV of unseen programmes: see docs/capacity-design.md.
+# The mean of measured over predicted strength, and its CoV for programmes of tests that took no
+# part in the fit. See docs/capacity-design.md.
 BIAS, COV = 1.02, 0.26
 # That bias where each test is taken at the ductility at which it failed, and not at DUCTILITY.
 BIAS_AT_FAILURE = 0.89
-# Of the logarithms of that ratio, for two specimens of one programme.
+# The correlation of the logarithms of that ratio, for two specimens of one programme.
 CORRELATION = 0.6
 # Up to this L_V / h the web may crush first, which the formula does not cover.
 SQUAT = 2.0
-DUCTILITY = 6.0  # from this rotation over that at yield, the strength falls no further
+# From this rotation over that at yield, the strength falls no further.
+DUCTILITY = 6.0
 
 
 def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real, Real]:
-    """From the axial load, the concrete and the stirrups.
+    """Return the strengths from the axial load, the concrete and the stirrups, in kN.
 
-    `x` is the depth of the neutral axis at first yield, or 0 if there is none. Under a high load
-    the concrete yields first, while all the bars are still compressed; x is then taken as d.
+        V_R = (h - x) / (2 L_V) min(N, 0.55 A_web f_c) + (1 - 0.05 min(5, mu_pl)) (V_c + V_w)
+        V_c = 0.16 max(0.5, 100 rho_tot) (1 - 0.16 min(5, L_V / h)) sqrt(f_c) A_web
+        V_w = (A_sw / s) z f_yw
+
+    `L_V` is the shear span in mm. `ductility` is the chord's rotation over that at yield, and
+    mu_pl is 1 less. N is 0 in tension.
+
+    `x` is the depth of the neutral axis at first yield in mm, or 0 if there is none. Under a high
+    load the concrete yields first, while all the bars are still compressed; x is then taken as d.
     """
     x = where(x > 0, minimum(x, web.d), web.d)
-    load = minimum(maximum(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
-    kept = 1 - 0.05 * minimum(maximum(ductility - 1, 0.0), DUCTILITY - 1)
-    bars, squat = maximum(100 * web.A_s / web.A_web, 0.5), 1 - 0.16 * minimum(L_V / web.h, 5.0)
-    concrete = 0.16 * bars * squat * web.f_c**0.5 * web.A_web
-    stirrups = web.stirrups * web.z * web.f_yw
-    return (web.h - x) / (2 * L_V) * load / 1e3, kept * concrete / 1e3, kept * stirrups / 1e3
+    N = minimum(maximum(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
+    mu_pl = minimum(maximum(ductility - 1, 0.0), DUCTILITY - 1)
+    cyclic_factor = 1 - 0.05 * mu_pl
+    steel_percent = maximum(100 * web.A_s / web.A_web, 0.5)
+    span_factor = 1 - 0.16 * minimum(L_V / web.h, 5.0)
+    V_c = 0.16 * steel_percent * span_factor * web.f_c**0.5 * web.A_web
+    V_w = web.stirrups * web.z * web.f_yw
+    V_N = (web.h - x) / (2 * L_V) * N
+    return V_N / 1e3, cyclic_factor * V_c / 1e3, cyclic_factor * V_w / 1e3
 
 
 def V_R(web: Web, L_V: Real, x: Real, ductility: Real) -> Real:
+    """Return the shear strength in kN. `V_R_terms` has the formula and the arguments."""
     return sum(V_R_terms(web, L_V, x, ductility))

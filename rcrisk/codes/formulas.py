@@ -1,39 +1,57 @@
 """Published formulas for a beam's ductility and for a tee's overstrength.
 
-rho and rho_top are the tension and compression ratios of the web, rho_b the balanced ratio.
-Strengths are in MPa, and lengths in mm.
+`rho` and `rho_top` are the ratios of the web's tension and compression bars, and `rho_b` is the
+balanced ratio. Strengths are in MPa, and lengths in mm. docs/equations.md names the sources.
 """
+
+# A net ratio of tension steel within this of 0 is 0, but for rounding.
+_ROUNDING = 1e-9
 
 
 def ductility_formulas(
     rho: float, rho_top: float, rho_b: float, f_ck: float, f_yk: float, top_stress: float
 ) -> dict[str, float | None]:
-    """Curvature ductility, from Foroughi and Yüksel's equations 4.7 and 3.1 to 3.4.
+    """Return a beam's curvature ductility by each formula, or None where that is not defined.
 
-    `top_stress` is the compression bars' stress at the ultimate state, over their yield stress.
-    A formula is None where it is not defined. Kwan and Ho's is taken without confinement.
+    They are Foroughi and Yüksel's own equation 4.7, and the four that they restate as equations
+    3.1 to 3.4. Kwan and Ho's is taken without confinement. `top_stress` is the stress of the
+    compression bars at the ultimate state, over their yield stress.
     """
-    degree, net = (rho - rho_top) / rho_b, (rho - rho_top * top_stress) / rho_b
-    kwan = 10.7 * f_ck**-0.45 * degree**-1.25 if degree > 1e-9 else None
-    lee = (-0.6 * f_ck**2 + 95.2 * f_ck + 2506.2) / 1000 * f_yk**-0.23
-    own = 9.40 * 2.72 ** (-1.69 * degree) * (0.0074 * f_ck + 0.80)
+    degree = (rho - rho_top) / rho_b  # of reinforcement, which the sources call lambda
+
+    foroughi_yuksel = None
+    if degree > -_ROUNDING:
+        foroughi_yuksel = 9.40 * 2.72 ** (-1.69 * degree) * (0.0074 * f_ck + 0.80)
+
+    kwan = pam = kwan_ho = None
+    if degree > _ROUNDING:
+        kwan = 10.7 * f_ck**-0.45 * degree**-1.25
+        pam = kwan * (1 + 95.2 * f_ck**-1.1 * (rho_top / rho) ** 3)
+        kwan_ho = kwan * (f_yk / 460) ** -0.25
+
+    lee = None
+    net_degree = (rho - rho_top * top_stress) / rho_b
+    if net_degree > _ROUNDING:
+        concrete_factor = (-0.6 * f_ck**2 + 95.2 * f_ck + 2506.2) / 1000
+        lee = concrete_factor * f_yk**-0.23 * net_degree**-1.283
+
     return {
-        "foroughi_yuksel": own if degree > -1e-9 else None,
-        "pam_2001": kwan and kwan * (1 + 95.2 * f_ck**-1.1 * (rho_top / rho) ** 3),
+        "foroughi_yuksel": foroughi_yuksel,
+        "pam_2001": pam,
         "kwan_2002": kwan,
-        "kwan_ho_2010": kwan and kwan * (f_yk / 460) ** -0.25,
-        "lee_2013": lee * net**-1.283 if net > 1e-9 else None,
+        "kwan_ho_2010": kwan_ho,
+        "lee_2013": lee,
     }
 
 
 def aydemir_overstrength(rho: float, rho_top: float) -> float:
-    """Aydemir's equation 9: a tee's hogging M_p over the web's M_r.
-
-    0.9 + 0.5 rho_top / rho + 0.011 / rho^0.95
-    """
+    """Return a tee's M_p in hogging over the M_r of its web, by Aydemir's equation 9."""
     return 0.9 + 0.5 * rho_top / rho + 0.011 / rho**0.95
 
 
 def aydemir_width(transverse_span: float, span: float) -> float:
-    """Aydemir's equation 10: the width within which slab bars count towards 1.4 M_r."""
+    """Return the width within which slab bars count towards 1.4 M_r, by Aydemir's equation 10.
+
+    `span` is that of the beam, and `transverse_span` that across it.
+    """
     return min(0.8 * transverse_span, 0.5 * span)

@@ -1,4 +1,7 @@
-"""A section's moment by a code's stress block, with elastic-plastic steel. Units are N and mm."""
+"""A section's moment by a code's stress block, with elastic-plastic steel.
+
+Units are N, mm and MPa. Depths are measured from the compression face, and compression is positive.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,69 +12,95 @@ from rcrisk.codes.stress_block import StressBlock
 from rcrisk.geometry.regions import Polygon, Regions, Voids
 from rcrisk.materials.steel.law import E_S
 
+# The neutral axis is sought between 10^-9 and 10^9 times the height: from pure tension to pure
+# compression.
+_DECADES = 9
+
 
 class State(NamedTuple):
-    """The forces at one depth of the neutral axis. Compression is positive."""
+    """The forces in a section at one depth of the neutral axis."""
 
     neutral_axis: float
     block_depth: float
     concrete_force: float
-    concrete_depth: float  # of that force
-    strains: np.ndarray
-    stresses: np.ndarray
-    axial: float
-    moment: float
+    concrete_depth: float  # at which that force acts
+    strains: np.ndarray  # of the bars
+    stresses: np.ndarray  # of the bars
+    axial: float  # the sum of all the forces
+    moment: float  # about the centroid, in N mm
 
 
 @dataclass(frozen=True)
 class DesignSection:
-    """The compression face is on top."""
+    """A section at its design strengths. Each array has an item for each bar or row of bars."""
 
-    regions: Regions
+    regions: Regions  # of concrete; the first has the whole height
     depths: np.ndarray
     areas: np.ndarray
     f_yd: np.ndarray
     block: StressBlock
-    centroid: float
-    modulus: float = E_S
+    centroid: float  # the depth at which the axial load acts
+    modulus: float = E_S  # of the steel
     across: np.ndarray | None = None  # of the bars, from the centroid; None on the centre line
 
     @property
     def height(self) -> float:
+        """The whole depth of the section."""
         return self.regions[0].bottom
 
     def state(self, neutral_axis: float) -> State:
+        """Return the forces when the compression face is at the block's strain."""
         block_depth = min(self.block.depth * neutral_axis, self.height)
-        area, about_top = map(sum, zip(*(r.above(block_depth) for r in self.regions), strict=True))
-        concrete, depth = self.block.stress * area, about_top / area if area > 0 else 0.0
+        in_block = [region.above(block_depth) for region in self.regions]
+        block_area = sum(area for area, _ in in_block)
+        first_moment = sum(about_top for _, about_top in in_block)
+        concrete_force = self.block.stress * block_area
+        concrete_depth = first_moment / block_area if block_area > 0 else 0.0
+
         strains = self.block.strain * (1 - self.depths / neutral_axis)
         stresses = np.minimum(np.maximum(self.modulus * strains, -self.f_yd), self.f_yd)
-        forces = self.areas * stresses
-        moment = concrete * (self.centroid - depth) + float(forces @ (self.centroid - self.depths))
-        axial = concrete + float(forces.sum())
-        return State(neutral_axis, block_depth, concrete, depth, strains, stresses, axial, moment)
+        bar_forces = self.areas * stresses
+
+        concrete_moment = concrete_force * (self.centroid - concrete_depth)
+        bar_moment = float(bar_forces @ (self.centroid - self.depths))
+        return State(
+            neutral_axis=neutral_axis,
+            block_depth=block_depth,
+            concrete_force=concrete_force,
+            concrete_depth=concrete_depth,
+            strains=strains,
+            stresses=stresses,
+            axial=concrete_force + float(bar_forces.sum()),
+            moment=concrete_moment + bar_moment,
+        )
 
     def moment_across(self, state: State) -> float:
-        """The moment's other component, positive with compression on the right."""
+        """Return the moment's other component, which is positive with compression on the right."""
         if self.across is None:
             return 0.0
-        off_centre = (r for r in self.regions if isinstance(r, Polygon | Voids))
-        concrete = self.block.stress * sum(r.across_above(state.block_depth) for r in off_centre)
-        return float(concrete + (self.areas * state.stresses) @ self.across)
+        # Strips and discs lie on the centre line, and add nothing.
+        off_centre = [region for region in self.regions if isinstance(region, Polygon | Voids)]
+        first_moment = sum(region.across_above(state.block_depth) for region in off_centre)
+        bar_forces = self.areas * state.stresses
+        return float(self.block.stress * first_moment + bar_forces @ self.across)
 
     def axial_range(self) -> tuple[float, float]:
-        """The capacities in pure tension and in pure compression."""
-        return self.state(1e-9 * self.height).axial, self.state(1e9 * self.height).axial
+        """Return the capacities in pure tension, which is negative, and in pure compression."""
+        return self._state_at_power(-_DECADES).axial, self._state_at_power(_DECADES).axial
 
     def balance(self, axial: float) -> State | None:
-        """The state that carries `axial`, or None if that is beyond the section's capacity."""
+        """Return the state that carries an axial load, or None if that is beyond the capacity."""
         from scipy.optimize import brentq
 
-        low, high = self.axial_range()
-        if not low < axial < high:
+        pure_tension, pure_compression = self.axial_range()
+        if not pure_tension < axial < pure_compression:
             return None
 
-        def state_at(exponent: float) -> State:
-            return self.state(self.height * 10**exponent)
+        def excess_force(exponent: float) -> float:
+            return self._state_at_power(exponent).axial - axial
 
-        return state_at(brentq(lambda x: state_at(x).axial - axial, -9, 9, xtol=1e-14))
+        return self._state_at_power(brentq(excess_force, -_DECADES, _DECADES, xtol=1e-14))
+
+    def _state_at_power(self, exponent: float) -> State:
+        """Return the state whose neutral axis lies at 10^exponent times the height."""
+        return self.state(self.height * 10**exponent)

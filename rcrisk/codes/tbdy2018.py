@@ -1,56 +1,79 @@
-"""TBDY 2018, the Turkish seismic code. Stresses are in MPa."""
+"""The strains and rotations of a plastic hinge by TBDY 2018, the Turkish seismic code.
+
+Units are mm and MPa, with curvatures in 1/mm and rotations in radians. The roots, and the outer
+bracket of equation 5.6, were not checked against the official text.
+"""
 
 import jax.numpy as jnp
 
 from rcrisk.base.arrays import Real, root
 
+# 5.8.1: the concrete's strain at collapse prevention without hoops, and the most with them.
 UNCONFINED_COLLAPSE_STRAIN = 0.0035
+_MOST_COLLAPSE_STRAIN = 0.018
 # Table 5.1: expected over characteristic strengths.
 EXPECTED_CONCRETE, EXPECTED_STEEL = 1.3, 1.2
+# Equation 5.3: eta of a wall. That of a beam or a column is 1.
 WALL_ETA = 0.5
 # Equations 5.6 to 5.8: each level's plastic rotation, over that of collapse prevention.
 DAMAGE_LEVELS = {"limited": 0.0, "controlled": 0.75, "collapse": 1.0}
 
 
 def eps_su(f_yk: float) -> float:
-    """Annex 5A: the strain at the tensile strength, of S220 and of the stronger grades."""
+    """Return the strain at the tensile strength, by Annex 5A: S220's, or the stronger grades'."""
     return 0.12 if f_yk < 300 else 0.08
 
 
 def collapse_strain(omega: Real, circular: bool) -> Real:
-    """5.8.1: 0.0035 + 0.04 sqrt(omega), or 0.07 in a circle, and at most 0.018.
+    """Return the strain of a confined core at collapse prevention, by 5.8.1.
+
+        eps_c = 0.0035 + 0.04 sqrt(omega), with 0.07 for 0.04 in a circle, and at most 0.018
 
     `omega` is the effective confinement, alpha min(rho_x, rho_y) f_yw / f_c.
     """
-    gain = (0.07 if circular else 0.04) * root(omega)
-    return jnp.minimum(UNCONFINED_COLLAPSE_STRAIN + gain, 0.018)
+    coefficient = 0.07 if circular else 0.04
+    strain = UNCONFINED_COLLAPSE_STRAIN + coefficient * root(omega)
+    return jnp.minimum(strain, _MOST_COLLAPSE_STRAIN)
 
 
 def hinge_length(h: Real) -> Real:
-    """5.3.1.2: L_p, for a section of depth h."""
+    """Return L_p, the length of the plastic hinge of a section of depth h, by 5.3.1.2."""
     return 0.5 * h
 
 
 def theta_y_terms(
     phi_y: Real, L_s: Real, h: Real, d_b: Real, f_ye: Real, f_ce: Real, eta: Real
 ) -> tuple[Real, Real, Real]:
-    """Equation 5.3: the yield rotation from bending, from shear and from the bars' slip.
+    """Return the yield rotations from bending, from shear and from the bars' slip: equation 5.3.
 
-    Lengths are in mm, and the effective yield curvature in 1/mm. `eta` is 1, or WALL_ETA.
+        theta_y = phi_y L_s / 3 + 0.0015 eta (1 + 1.5 h / L_s) + phi_y d_b f_ye / (8 sqrt(f_ce))
+
+    `phi_y` is the effective yield curvature, in 1/mm. `L_s` is the shear span, `h` the section's
+    depth and `d_b` the diameter of the tension bars, in mm. `f_ye` and `f_ce` are the expected
+    strengths of the bars and the concrete, in MPa. `eta` is 1, or WALL_ETA.
     """
     slip = phi_y * d_b * f_ye / (8 * f_ce**0.5)
-    return phi_y * L_s / 3, 0.0015 * eta * (1 + 1.5 * h / L_s), slip
+    bending = phi_y * L_s / 3
+    shear = 0.0015 * eta * (1 + 1.5 * h / L_s)
+    return bending, shear, slip
 
 
 def EI_e(M_y: Real, L_s: Real, theta_y: Real) -> Real:
-    """Equation 5.2: the effective stiffness, in the units of M_y times those of L_s."""
+    """Return the effective stiffness, M_y L_s / (3 theta_y): equation 5.2.
+
+    It is in the unit of the yield moment `M_y`, times that of the shear span `L_s`.
+    """
     return M_y * L_s / (3 * theta_y)
 
 
 def theta_p_terms(phi_y: Real, phi_u: Real, L_s: Real, h: Real, d_b: Real) -> tuple[Real, Real]:
-    """Equation 5.6: the plastic rotation at collapse prevention, in the hinge and from slip.
+    """Return the plastic rotations at collapse prevention, of the hinge and of slip: equation 5.6.
 
-    `phi_u` is the curvature at the collapse strains. Units are as in `theta_y_terms`.
+        theta_p = (2/3) [(phi_u - phi_y) L_p (1 - 0.5 L_p / L_s) + 4.5 phi_u d_b]
+
+    `phi_u` is the curvature at the collapse strains, in 1/mm. The rest are as in `theta_y_terms`.
     """
     L_p = hinge_length(h)
-    return 2 / 3 * (phi_u - phi_y) * L_p * (1 - 0.5 * L_p / L_s), 2 / 3 * 4.5 * phi_u * d_b
+    hinge = 2 / 3 * (phi_u - phi_y) * L_p * (1 - 0.5 * L_p / L_s)
+    slip = 2 / 3 * 4.5 * phi_u * d_b
+    return hinge, slip

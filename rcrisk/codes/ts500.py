@@ -21,26 +21,31 @@ def stress_block(f_ck: float, f_cd: float) -> StressBlock:
 
 
 def tensile_strength(f_c: Real) -> Real:
-    """Equation 3.1: f_ct = 0.35 sqrt(f_c), in MPa."""
+    """Return the concrete's tensile strength by equation 3.1: f_ct = 0.35 sqrt(f_c), in MPa."""
     return 0.35 * f_c**0.5
 
 
 def flexural_tensile_strength(f_c: float) -> float:
-    """Twice the direct one: f_ctf = 0.7 sqrt(f_c), in MPa."""
+    """Return the tensile strength in bending, twice the direct one: 0.7 sqrt(f_c), in MPa."""
     return 2 * tensile_strength(f_c)
 
 
 def balanced_ratio(block: StressBlock, f_yd: float, modulus: float = E_S) -> float:
-    """The ratio at which the bars yield just as the concrete crushes.
+    """Return the ratio of tension bars at which they yield just as the concrete crushes.
 
-    rho_b = k1 (0.85 f_cd / f_yd) E_s eps_cu / (E_s eps_cu + f_yd)
+        rho_b = k1 (0.85 f_cd / f_yd) E_s eps_cu / (E_s eps_cu + f_yd)
+
+    `f_yd` is the bars' design yield stress and `modulus` their E_s, in MPa.
     """
-    crushing = modulus * block.strain
-    return block.depth * block.stress / f_yd * crushing / (crushing + f_yd)
+    E_s_eps_cu = modulus * block.strain
+    return block.depth * block.stress / f_yd * E_s_eps_cu / (E_s_eps_cu + f_yd)
 
 
 def minimum_ratio(f_ctd: float, f_yd: float) -> float:
-    """Equation 7.3: rho_min = 0.8 f_ctd / f_yd."""
+    """Return the least ratio of tension bars, by equation 7.3: rho_min = 0.8 f_ctd / f_yd.
+
+    `f_ctd` is the concrete's design tensile strength, in MPa as `f_yd` is.
+    """
     return 0.8 * f_ctd / f_yd
 
 
@@ -65,33 +70,58 @@ def ratio_limits(block: StressBlock, f_ctd: float, f_yd: float, modulus: float) 
 
 
 def deflection_ratio(f_cd: float, f_yd: float) -> float:
-    """0.235 f_cd / f_yd, up to which deflection asks no compression steel, after Dündar."""
+    """Return 0.235 f_cd / f_yd: up to this ratio, deflection asks for no compression bars.
+
+    It is taken from Dündar's lecture notes.
+    """
     return 0.235 * f_cd / f_yd
 
 
 def concrete_shear(f_ct: Real, width: Real, depth: Real, axial_stress: Real) -> Real:
-    """Equations 8.1 and 8.4: V_c = 0.8 x 0.65 f_ct b_w d (1 + gamma |N| / A_c) in N, at least 0.
+    """Return the concrete's share of the shear strength in N, by equations 8.1 and 8.4.
 
-    gamma is 0.07 in compression, where `axial_stress` is positive, and -0.3 in tension.
+        V_c = 0.8 x 0.65 f_ct b_w d (1 + gamma |N| / A_c), and at least 0
+
+    gamma is 0.07 in compression, and -0.3 in tension. `f_ct` is the tensile strength in MPa.
+    `width` is b_w and `depth` is d, in mm. `axial_stress` is N / A_c in MPa, positive in
+    compression.
     """
-    gain = 1 + 0.07 * axial_stress - 0.23 * (abs(axial_stress) - axial_stress) / 2
-    return 0.8 * 0.65 * f_ct * width * depth * (gain + abs(gain)) / 2
+    # (|x| + x) / 2 is max(x, 0), in a form that serves floats, NumPy and JAX alike. In tension the
+    # 0.07 and the 0.23 add up to gamma's 0.3.
+    axial_factor = 1 + 0.07 * axial_stress - 0.23 * (abs(axial_stress) - axial_stress) / 2
+    return 0.8 * 0.65 * f_ct * width * depth * (axial_factor + abs(axial_factor)) / 2
 
 
 def stirrup_shear(area_per_length: Real, f_yw: Real, depth: Real) -> Real:
-    """Equation 8.5: V_w = (A_sw / s) f_yw d, in N."""
+    """Return the stirrups' share of the shear strength in N, by equation 8.5.
+
+        V_w = (A_sw / s) f_yw d
+
+    `area_per_length` is A_sw / s in mm²/mm, `f_yw` their yield stress in MPa, and `depth` is d in
+    mm.
+    """
     return area_per_length * f_yw * depth
 
 
 def minimum_stirrups(f_ctd: float, f_ywd: float, width: float) -> float:
-    """Equation 8.6: A_sw / s = 0.3 (f_ctd / f_ywd) b_w, in mm² for each mm of length."""
+    """Return the least A_sw / s in mm²/mm, by equation 8.6: 0.3 (f_ctd / f_ywd) b_w.
+
+    `f_ctd` and `f_ywd` are the design strengths of the concrete in tension and of the stirrups, in
+    MPa. `width` is b_w, in mm.
+    """
     return 0.3 * f_ctd / f_ywd * width
 
 
+# Compression bars whose stress is below this share of f_yd lie too near the neutral axis to work.
+_LEAST_USEFUL_STRESS = 0.1
+
+
 class Reinforcement(NamedTuple):
-    tension: float
-    compression: float
-    compression_stress: float
+    """The bars that a rectangular beam needs."""
+
+    tension: float  # mm²
+    compression: float  # mm²
+    compression_stress: float  # MPa, which is negative if those bars lie below the neutral axis
 
 
 def reinforce(
@@ -104,39 +134,47 @@ def reinforce(
     compression: float = 0.0,
     modulus: float = E_S,
 ) -> Reinforcement | None:
-    """The least steel for `moment`, with at least the given area of `compression` steel.
+    """Return the least steel with which a rectangle carries a design moment, in N mm.
 
-    `depths` are d and d'. The concrete balances a tension ratio of at most `singly_up_to`. None:
-    compression steel is needed, but lies too near the neutral axis to work.
+    `width` is b_w and `depths` are d and d', in mm. `compression` is the area of compression bars
+    that are there in any case, in mm². The concrete balances a ratio of tension bars of at most
+    `singly_up_to`, and compression bars are added for the rest of the moment. The result is None
+    if they are needed, but lie too near the neutral axis to work.
     """
     from scipy.optimize import brentq
 
-    d, d_top = depths
+    d, d_prime = depths
 
-    def forces(axis: float) -> tuple[float, float, float]:
-        """The concrete's force and its moment about the tension bars; the top bars' stress."""
-        force = block.stress * width * block.depth * axis
-        stress = modulus * block.strain * (1 - d_top / axis)
-        return (
-            force,
-            force * (d - block.depth * axis / 2),
-            math.copysign(min(abs(stress), f_yd), stress),
-        )
+    def concrete_force(neutral_axis: float) -> float:
+        return block.stress * width * block.depth * neutral_axis
 
-    def shortfall(axis: float) -> float:
-        _, carried, stress = forces(axis)
-        return moment - carried - compression * stress * (d - d_top)
+    def compression_stress(neutral_axis: float) -> float:
+        elastic = modulus * block.strain * (1 - d_prime / neutral_axis)
+        return math.copysign(min(abs(elastic), f_yd), elastic)
 
-    axis = singly_up_to * d * f_yd / (block.stress * block.depth)
-    if shortfall(axis) <= 0:
-        axis = (
-            brentq(shortfall, 1e-9 * d, axis, xtol=1e-13 * d)
-            if shortfall(1e-9 * d) > 0
-            else 1e-9 * d
-        )
-    elif forces(axis)[2] < 0.1 * f_yd:
-        return None
+    def shortfall(neutral_axis: float) -> float:
+        """Return the moment that is left, after the concrete and the given compression bars."""
+        by_concrete = concrete_force(neutral_axis) * (d - block.depth * neutral_axis / 2)
+        by_bars = compression * compression_stress(neutral_axis) * (d - d_prime)
+        return moment - by_concrete - by_bars
+
+    shallowest = 1e-9 * d
+    deepest = singly_up_to * d * f_yd / (block.stress * block.depth)
+    added = 0.0
+    if shortfall(deepest) > 0:
+        neutral_axis = deepest
+        if compression_stress(deepest) < _LEAST_USEFUL_STRESS * f_yd:
+            return None
+        added = shortfall(deepest) / (compression_stress(deepest) * (d - d_prime))
+    elif shortfall(shallowest) > 0:
+        neutral_axis = brentq(shortfall, shallowest, deepest, xtol=1e-13 * d)
     else:
-        compression += shortfall(axis) / (forces(axis)[2] * (d - d_top))
-    force, _, stress = forces(axis)
-    return Reinforcement((force + compression * stress) / f_yd, compression, stress)
+        neutral_axis = shallowest
+
+    compression_area = compression + added
+    stress = compression_stress(neutral_axis)
+    return Reinforcement(
+        tension=(concrete_force(neutral_axis) + compression_area * stress) / f_yd,
+        compression=compression_area,
+        compression_stress=stress,
+    )

@@ -10,7 +10,10 @@ _SLACK = 1e-6
 
 
 class Bounds(NamedTuple):
-    """Stresses in MPa. eps_su stands for the elongation at the largest force, A_gt."""
+    """The bounds on a steel's properties. One that is infinite does not apply.
+
+    Stresses are in MPa. eps_su stands for the elongation at the largest force, A_gt.
+    """
 
     least_f_su: Real = -math.inf
     least_hardening: Real = -math.inf  # f_su / f_y
@@ -19,6 +22,7 @@ class Bounds(NamedTuple):
     least_eps_su: Real = -math.inf
 
     def met_by(self, f_y: Real, f_su: Real, eps_su: Real) -> Real:
+        """Return whether a steel, or each sample of one, keeps within all the bounds."""
         return (
             (f_su >= self.least_f_su * (1 - _SLACK))
             & (f_su / f_y >= self.least_hardening * (1 - _SLACK))
@@ -28,17 +32,30 @@ class Bounds(NamedTuple):
         )
 
     def __str__(self) -> str:
-        rules = ("f_su >=", "f_su / f_y >=", "f_su / f_y <", "f_y <=", "eps_su >=")
-        stated = zip(rules, self, strict=True)
-        return ", ".join(f"{rule} {bound:g}" for rule, bound in stated if math.isfinite(bound))
+        """Return the bounds that apply, as in `f_su >= 340, f_su / f_y >= 1.2`."""
+        rules = {
+            "f_su >=": self.least_f_su,
+            "f_su / f_y >=": self.least_hardening,
+            "f_su / f_y <": self.most_hardening,
+            "f_y <=": self.most_f_y,
+            "eps_su >=": self.least_eps_su,
+        }
+        return ", ".join(
+            f"{rule} {bound:g}" for rule, bound in rules.items() if math.isfinite(bound)
+        )
 
 
 def bounds_of(grade: str | None, f_yk: float) -> Bounds:
-    """A steel with no grade is held to what the grades for seismic design have in common."""
+    """Return the bounds of a grade whose characteristic yield stress is `f_yk`, in MPa.
+
+    A steel with no grade is held to what the grades for seismic design have in common.
+    """
     if grade in ("S220", "S220a"):
         return Bounds(least_f_su=340.0, least_hardening=1.2)
     # For S420 the upper bound on f_su / f_y is from TBDY 2018, 7.2.5.3(b).
     common = Bounds(least_hardening=1.15, most_hardening=1.35, most_f_y=1.3 * f_yk)
     if grade in ("S420", "S420a"):
         return common._replace(least_f_su=500.0)
-    return common._replace(least_eps_su=0.075) if grade else common
+    if grade:
+        return common._replace(least_eps_su=0.075)
+    return common

@@ -32,17 +32,21 @@ class Moments(Block):
     seismic: RandomMoment | None = None
 
     @model_validator(mode="after")
-    def _some(self) -> Self:
+    def _not_empty(self) -> Self:
+        """Check that at least one moment is given."""
         if not self.given("dead", "live", "seismic"):
             raise ValueError("is empty. Give at least one of dead, live and seismic.")
         return self
 
 
-def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
+def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
+    """Return the margin of M_p over the sum of those moments that are given."""
     return factor * responses["M_p"] - sum(x.get(name, 0.0) for name in Moments.model_fields)
 
 
 class Flexure(LimitState):
+    """The sum of the `moments` from dead, live and seismic loads exceeds the section's M_p."""
+
     name = "flexure"
     labels = Labels(label("the moments exceed M_p"), CAPACITY_MULTIPLIER, CAPACITY_FACTS)
     needs = ("moments",)
@@ -50,20 +54,28 @@ class Flexure(LimitState):
     moments: Moments = UNSET
 
     def formulate(self, members: Members) -> Formulation:
-        given = {name: spec for name, spec in self.moments if spec}
-        found = of_one_member(
-            members.main, g, outputs=["M_p"], inputs=given, inputs_under="moments."
+        """Return the margin of the config's own member, and warn if its moment may reverse."""
+        moments = {name: distribution for name, distribution in self.moments if distribution}
+        formulation = of_one_member(
+            members.main, g, outputs=["M_p"], inputs=moments, inputs_under="moments."
         )
-        marginals, mean = found.assembly.marginals, found.facts["mean_demand"] or 0
-        spread = math.hypot(*(marginals[name].moments()[1] for name in given if name in marginals))
-        if mean >= _REVERSIBLE * spread:
-            return found
+        mean = formulation.facts["mean_demand"] or 0
+        stds = []
+        for name in moments:
+            if name in formulation.assembly.marginals:
+                _, std = formulation.assembly.marginals[name].moments()
+                stds.append(std)
+        std_of_sum = math.hypot(*stds)
+        if mean >= _REVERSIBLE * std_of_sum:
+            return formulation
+
+        load = members.main.settings.load
         warning = say(
             "The moments add up to {:.4g} ± {:.3g} kNm, so they can be negative. That counts "
             "as relief: only {} is checked, and its moments are positive. Check their signs, "
             "and run the other sense too.",
             mean,
-            spread,
-            members.main.settings.load.bending or f"{members.main.settings.load.angle:g}°",
+            std_of_sum,
+            load.bending or f"{load.angle:g}°",
         )
-        return found._replace(warnings=[warning])
+        return formulation._replace(warnings=[warning])

@@ -14,11 +14,14 @@ from rcrisk.limit_states.limit_state import (
 from rcrisk.mechanics.model import Values
 
 
-def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
-    return factor - responses["M_p"] / given["M_r"]
+def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
+    """Return the margin of the factor over the sample's M_p / M_r."""
+    return factor - responses["M_p"] / parameters["M_r"]
 
 
 class Overstrength(LimitState):
+    """The section's M_p exceeds the code's factor times its design moment M_r."""
+
     name = "overstrength"
     labels = Labels(
         label("M_p exceeds the code factor times M_r"),
@@ -27,7 +30,9 @@ class Overstrength(LimitState):
     )
 
     def formulate(self, members: Members) -> Formulation:
-        given = {"M_r": design_moment_of(members.main)}
-        return of_one_member(members.main, g, outputs=["M_p"], inputs={})._replace(
-            factor=members.main.factor or 0, facts=given, parameters=given
+        """Return the margin of the config's own member, at its code's factor."""
+        design = {"M_r": design_moment_of(members.main)}
+        formulation = of_one_member(members.main, g, outputs=["M_p"], inputs={})
+        return formulation._replace(
+            factor=members.main.factor or 0, facts=design, parameters=design
         )

@@ -11,16 +11,18 @@ from rcrisk.members.random_inputs import RandomNumber
 from rcrisk.members.scatter import Pair
 
 METHODS = ("auto", "form", "sorm", "importance", "subset", "monte_carlo")
+Weight = Annotated[float, Measured(q.NUMBER.from_zero())]
 
 
 class TargetReliability(Block):
-    """The reliability for which the factor is wanted."""
+    """The reliability to be met: a `probability` of failure, or a reliability index `beta`."""
 
     probability: Probability | None = None
     beta: Annotated[float, Measured(q.Quantity("ratio", -3, 7))] | None = None
 
     @model_validator(mode="after")
-    def _one(self) -> Self:
+    def _exactly_one(self) -> Self:
+        """Check that one of the two is given, and not both."""
         self.at_most_one("probability", "beta")
         if self.beta is None:
             self.require("probability", why="a target is a probability or a beta")
@@ -28,11 +30,18 @@ class TargetReliability(Block):
 
     @property
     def chance(self) -> float:
-        return self.probability or math.erfc((self.beta or 0) / math.sqrt(2)) / 2
+        """The probability of failure: the one that is given, or Phi(-beta)."""
+        if self.probability:
+            return self.probability
+        return math.erfc((self.beta or 0) / math.sqrt(2)) / 2
 
 
 class ReliabilityOptions(Variant):
-    """How to find a probability."""
+    """Which limit state to check, and how to find its probability.
+
+    `cov` is the coefficient of variation that a sampled estimate aims for, within a budget of
+    `max_evaluations`. With a `target`, the factor that meets it is found too.
+    """
 
     limit_state: str
     method: Annotated[str, Choice(*METHODS)] = "auto"
@@ -42,10 +51,6 @@ class ReliabilityOptions(Variant):
     sobol_samples: Annotated[int, whole(0, 2**20)] = 4096
     derivatives: bool = True
     target: TargetReliability | None = None
-    weights: (
-        list[Annotated[float, Measured(q.NUMBER.from_zero())]]
-        | dict[str, list[Annotated[float, Measured(q.NUMBER.from_zero())]]]
-        | None
-    ) = None
+    weights: list[Weight] | dict[str, list[Weight]] | None = None
     variables: dict[str, RandomNumber] | None = None
     correlation: list[Pair] | None = None

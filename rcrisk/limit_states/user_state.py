@@ -1,6 +1,10 @@
-"""A user's limit state for one member. Its further inputs are under `reliability.variables`."""
+"""A limit state for one member, from a function that a user registers.
 
-from collections.abc import Callable, Iterator, Mapping
+The user does not list what the function reads. It is tried once on stand-ins, which record every
+name that it asks for. Any inputs that are not the section's go under `reliability.variables`.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 import jax.numpy as jnp
 from jax import Array
@@ -21,94 +25,124 @@ from rcrisk.limit_states.limit_state import (
 from rcrisk.mechanics.capacity import QUANTITIES
 from rcrisk.mechanics.model import Values
 
-_MARGIN = "one margin that is at or below 0 on failure, such as resistance - load"
-_OF_SECTION = (*QUANTITIES, "M_r")
+_MUST_RETURN = "one margin that is at or below 0 on failure, such as resistance - load"
+_SECTION_OUTPUTS = (*QUANTITIES, "M_r")
 
 
-class _Asked(Mapping[str, Array]):
-    """It has every name, and notes which are asked for."""
+class _RecordingValues(Mapping[str, Array]):
+    """A stand-in that has a value for any name, and lists in `names_read` those asked for."""
 
-    def __init__(self, one: Array, asked: dict[str, None]) -> None:
-        self.one, self.asked = one, asked
+    def __init__(self, one: Array, names_read: list[str]) -> None:
+        self.one = one
+        self.names_read = names_read
 
     def __getitem__(self, name: str) -> Array:
-        self.asked[name] = None
-        return self.one + list(self.asked).index(name)
+        """Return 1 for the first name, 2 for the second and so on, so that no difference is 0."""
+        if name not in self.names_read:
+            self.names_read.append(name)
+        return self.one + self.names_read.index(name)
 
     def __iter__(self) -> Iterator[str]:
         raise TypeError("read each variable by its name")
 
     def __len__(self) -> int:
-        return len(self.asked)
+        return len(self.names_read)
 
 
-class _AskedSection(Named):
-    """A section whose numbers come from `_asked`, which notes them."""
+class _RecordingSection(Named):
+    """A stand-in for a solved section, whose outputs come from the recorder in `_values`."""
 
     def __getattr__(self, name: str) -> Real:
-        if name in _OF_SECTION:
-            return self._asked[name]
-        return getattr(Named(**dict.fromkeys(_OF_SECTION)), name)  # raises, naming them all
+        if name in _SECTION_OUTPUTS:
+            return self._values[name]
+        # This raises the error that lists all the outputs.
+        return getattr(Named(**dict.fromkeys(_SECTION_OUTPUTS)), name)
 
 
 def user_state(
-    own_name: str, function: Callable, event: str, designed: float | None
+    state_name: str, function: Callable, event: str, design_factor: float | None
 ) -> tuple[Callable[[], type[LimitState]], Trial]:
-    """What defines the limit state, and the trial that must first find out what it reads."""
-    variables: dict[str, None] = {}
-    outputs: dict[str, None] = {}
+    """Return a function that defines the limit state, and the trial that must be run before it.
+
+    `function` is the user's margin. It takes the variables and the solved section, and also a
+    factor if there is a `design_factor`. `event` completes "The probability that ...".
+    """
+    variables_read: list[str] = []
+    outputs_read: list[str] = []
 
     def margin(x: Values, section: Named, factor: Array) -> Array:
-        given = (x, section) if designed is None else (x, section, factor)
-        return numbers(function(*given), jnp.asarray(factor), _MARGIN)
+        """Call the user's function, and check that it returns one number for each sample."""
+        arguments = (x, section) if design_factor is None else (x, section, factor)
+        return numbers(function(*arguments), jnp.asarray(factor), _MUST_RETURN)
 
     def trial(one: Array) -> Array:
-        return margin(_Asked(one, variables), _AskedSection(_asked=_Asked(one, outputs)), one)
+        """Call the user's function on stand-ins, which fill the two lists of what it reads."""
+        x = _RecordingValues(one, variables_read)
+        section = _RecordingSection(_values=_RecordingValues(one, outputs_read))
+        return margin(x, section, one)
 
-    def g(x: Values, responses: Values, given: Values, factor: Real) -> Real:
-        # As in the section, f_su keeps its ratio to f_y unless it is sampled.
-        x = {**x, "f_su": given["hardening"] * x["f_y"]} if "hardening" in given else x
-        return margin(x, Named(**responses, M_r=given.get("M_r")), factor)
+    def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
+        """Return the user's margin, in the form that every limit state has."""
+        if "hardening" in parameters:
+            # As in the section, f_su keeps its ratio to f_y unless it is sampled.
+            x = {**x, "f_su": parameters["hardening"] * x["f_y"]}
+        return margin(x, Named(**responses, M_r=parameters.get("M_r")), factor)
 
     def define() -> type[LimitState]:
-        class Own(LimitState):
-            name = own_name
+        """Return the limit state's class. Defining it lets configs name it."""
+
+        class UserLimitState(LimitState):
+            """A limit state that was registered from outside the package."""
+
+            name = state_name
             labels = Labels(
-                event.replace("{", "{{").replace("}", "}}"),
-                label("factor"),
-                {"M_r": CAPACITY_FACTS["M_r"]},
+                event=event.replace("{", "{{").replace("}", "}}"),  # it is used as a template
+                factor=label("factor"),
+                facts={"M_r": CAPACITY_FACTS["M_r"]},
             )
             takes_variables = True
 
             def formulate(self, members: Members) -> Formulation:
-                if self.target and designed is None:
-                    advice = f"{own_name} was registered with no factor to solve for. Remove it."
+                """Return the user's margin for the config's own member."""
+                if self.target and design_factor is None:
+                    advice = f"{state_name} was registered with no factor to solve for. Remove it."
                     raise KeyProblem("reliability.target", advice)
-                inputs, nominal = self.variables or {}, members.main.model.nominal
-                _match(own_name, variables, inputs, nominal)
-                facts = {"M_r": design_moment_of(members.main)} if "M_r" in outputs else {}
-                given = dict(facts)
-                if "f_su" not in members.main.variables.names:
-                    given["hardening"] = nominal["f_su"] / nominal["f_y"]
-                # Even if g reads nothing of it, the member is solved, so its failures are counted.
-                read = [name for name in outputs if name != "M_r"] or ["M_p"]
-                found = of_one_member(
-                    members.main, g, outputs=read, inputs=inputs, inputs_under="variables."
-                )
-                factor = 1.0 if designed is None else designed
-                return found._replace(factor=factor, facts=facts, parameters=given)
+                member = members.main
+                inputs = self.variables or {}
+                nominal = member.model.nominal
+                _check_inputs(state_name, variables_read, inputs, nominal)
 
-        return Own
+                facts = {"M_r": design_moment_of(member)} if "M_r" in outputs_read else {}
+                parameters = dict(facts)
+                if "f_su" not in member.variables.names:
+                    parameters["hardening"] = nominal["f_su"] / nominal["f_y"]
+                # Even if g reads nothing of it, the member is solved, so its failures are counted.
+                outputs = [name for name in outputs_read if name != "M_r"] or ["M_p"]
+                formulation = of_one_member(
+                    member, g, outputs=outputs, inputs=inputs, inputs_under="variables."
+                )
+                factor = 1.0 if design_factor is None else design_factor
+                return formulation._replace(factor=factor, facts=facts, parameters=parameters)
+
+        return UserLimitState
 
     return define, trial
 
 
-def _match(name: str, read: Mapping, inputs: Mapping, of_section: Mapping) -> None:
-    for key in (key for key in inputs if key in of_section):
-        advice = "is a variable of the section. Give its scatter under `random`, or rename this."
-        raise KeyProblem(f"reliability.variables.{key}", advice)
-    for key in (key for key in read if key not in inputs and key not in of_section):
-        raise KeyProblem(f"reliability.variables.{key}", f"missing. Add it: {name} reads it.")
-    for key in (key for key in inputs if key not in read):
-        advice = f"has no use here. Remove it: {name} does not read it."
-        raise KeyProblem(f"reliability.variables.{key}", advice)
+def _check_inputs(
+    name: str, read: Collection[str], inputs: Collection[str], of_section: Collection[str]
+) -> None:
+    """Raise KeyProblem unless `inputs` are just the variables that are read, less the section's."""
+    for key in inputs:
+        if key in of_section:
+            advice = (
+                "is a variable of the section. Give its scatter under `random`, or rename this."
+            )
+            raise KeyProblem(f"reliability.variables.{key}", advice)
+    for key in read:
+        if key not in inputs and key not in of_section:
+            raise KeyProblem(f"reliability.variables.{key}", f"missing. Add it: {name} reads it.")
+    for key in inputs:
+        if key not in read:
+            advice = f"has no use here. Remove it: {name} does not read it."
+            raise KeyProblem(f"reliability.variables.{key}", advice)
