@@ -9,37 +9,45 @@ from jax import Array, lax
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.section import Section, resultants
 
-# Top strains are tried from the first of these, each a fixed multiple of the one before.
-_LEAST_STRAIN, _GROWTH, _TRIES, _HALVINGS = 1e-4, 1.15, 60, 40
+# Top strains are tried from the least one up, each a fixed multiple of the one before.
+_LEAST_STRAIN, _GROWTH, _TRIES = 1e-4, 1.15, 60
+# Once one carries the load, the rest of the steps, and at least so many, halve the bracket.
+_HALVINGS = 40
+_FAR_IN_TENSION = -0.1  # the top strain at the bracket's lower end, to begin with
+_HARMLESS_STRAIN = 0.002  # stands in where there is no root, so that gradients stay finite
 
 
 def moment_at_curvature(section: Section, curvature: Array) -> Array:
-    """N mm at a curvature in 1/mm, whatever the strain limits; NaN if the load is not carried.
+    """Return the moment in N mm at a curvature in 1/mm, or NaN if the load is not carried there.
 
-    The state is the one with the least top strain, as on the solver's own path.
+    Strain limits are ignored. Of several states in equilibrium it takes the one with the least top
+    strain, as the solver's own path does.
     """
 
-    def excess(section: Section, top_strain: Array) -> Array:
-        return resultants(section, Plane(top_strain, curvature))[0] - section.axial
+    def excess_force(section: Section, top_strain: Array) -> Array:
+        force, _ = resultants(section, Plane(top_strain, curvature))
+        return force - section.axial
 
-    fixed = lax.stop_gradient(section)
+    undifferentiated = lax.stop_gradient(section)
 
-    def narrow(step: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
+    def narrowed(step: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
+        """Try one more top strain. `high` is infinite until one has carried the load."""
         low, high = bracket
-        trial = jnp.where(
-            jnp.isfinite(high),
-            (low + high) / 2,
-            _LEAST_STRAIN
-            * jnp.exp(math.log(_GROWTH) * jnp.minimum(step, _TRIES).astype(low.dtype)),
-        )
-        carried = excess(fixed, trial) >= 0
+        is_bracketed = jnp.isfinite(high)
+        middle = (low + high) / 2
+        growth = jnp.exp(math.log(_GROWTH) * jnp.minimum(step, _TRIES).astype(low.dtype))
+        trial = jnp.where(is_bracketed, middle, _LEAST_STRAIN * growth)
+        carried = excess_force(undifferentiated, trial) >= 0
         return jnp.where(carried, low, trial), jnp.where(carried, trial, high)
 
     one = jnp.ones_like(curvature)
-    _, high = lax.fori_loop(0, _TRIES + _HALVINGS, narrow, (-0.1 * one, jnp.inf * one))
-    root = jnp.where(jnp.isfinite(high), high, 0.002)
+    _, high = lax.fori_loop(0, _TRIES + _HALVINGS, narrowed, (_FAR_IN_TENSION * one, jnp.inf * one))
+    top_strain = jnp.where(jnp.isfinite(high), high, _HARMLESS_STRAIN)
+
     # One Newton step from the root leaves its value, and gives it its derivative.
-    slope = jax.jvp(lambda strain: excess(fixed, strain), (root,), (one,))[1]
-    residual = excess(section, root)
-    root -= (residual - lax.stop_gradient(residual)) / jnp.where(slope > 0, slope, jnp.inf)
-    return jnp.where(jnp.isfinite(high), resultants(section, Plane(root, curvature))[1], jnp.nan)
+    _, slope = jax.jvp(lambda strain: excess_force(undifferentiated, strain), (top_strain,), (one,))
+    residual = excess_force(section, top_strain)
+    top_strain -= (residual - lax.stop_gradient(residual)) / jnp.where(slope > 0, slope, jnp.inf)
+    has_root = jnp.isfinite(high)
+    _, moment = resultants(section, Plane(top_strain, curvature))
+    return jnp.where(has_root, moment, jnp.nan)

@@ -1,4 +1,7 @@
-"""One sample of a section model, turned into the laws and regions that the solver integrates."""
+"""One sample of a section model, turned into the laws and regions that the solver integrates.
+
+`build` is the way in. A model has its axial load in kN, and the section that is built has it in N.
+"""
 
 from dataclasses import replace
 from functools import partial, reduce
@@ -18,22 +21,56 @@ from rcrisk.materials.concrete.mander import arching
 from rcrisk.materials.polynomials import Rule
 from rcrisk.materials.steel.buckling import with_buckling
 from rcrisk.materials.steel.law import BarProperties, bar_steel
-from rcrisk.mechanics.model import Displacing, Geometry, Place, SectionModel, SizedPlan, Values
+from rcrisk.mechanics.model import (
+    Displacing,
+    Geometry,
+    Limits,
+    Place,
+    SectionModel,
+    SizedPlan,
+    Values,
+)
 from rcrisk.mechanics.section import Bars, Section, StrainEvents, Zone
+
+# A disc's mean width for first guesses, over its diameter.
+_DISC_WIDTH = 0.7
 
 
 class Built(NamedTuple):
+    """One sample of a section, and what was found on building it."""
+
     section: Section
-    model_factor: Array
+    model_factor: Array  # on every moment
     valid: Array  # if false, `section` only stands in
-    law_continued: Flag
-    hardening_cut: Array  # f_su below f_y, or eps_su not past the plateau
-    rules: list[Rule]
+    law_continued: Flag  # a concrete law is used beyond where its authors defined it
+    hardening_cut: Array  # f_su is below f_y, or eps_su is not past the plateau
+    rules: list[Rule]  # the conditions of its laws, which must all hold
     cage: Cage | None  # as it is in this sample
 
 
+class _BuiltConcrete(NamedTuple):
+    """The concrete of one sample."""
+
+    zones: list[Zone]  # the cover, and then any cores
+    crushing: StrainEvents  # the limit of each core, or else that of the cover
+    fitted: list[Fitted]  # what the law gave for each zone
+    cage: Cage | None
+
+
+class _BuiltBars(NamedTuple):
+    """The bars of one sample."""
+
+    bars: Bars
+    limits: list[StrainEvents]  # in tension, and then in buckling if they can buckle
+    hardening_cut: Array  # whether any layer has lost its hardening
+    rules: list[Rule]
+
+
 def completed(model: SectionModel, values: Values) -> dict[str, Real]:
-    """Every variable. Unless it is given, f_su keeps its nominal ratio to f_y."""
+    """Return every variable of a sample: the `values` that are given, and else the nominal ones.
+
+    Unless it is given, f_su keeps its nominal ratio to f_y. Raises ValueError for an unknown name.
+    """
     unknown = sorted(set(values) - set(model.nominal))
     if unknown:
         raise ValueError(f"this section has no {unknown[0]!r}; it has {', '.join(model.nominal)}")
@@ -44,6 +81,7 @@ def completed(model: SectionModel, values: Values) -> dict[str, Real]:
 
 
 def _geometry(model: SectionModel, values: Values) -> Geometry:
+    """Return the regions of a sample's concrete, at its own sizes."""
     sized = model.geometry
     geometry = sized.at({name: values[name] - model.nominal[name] for name in sized.rates})
     if isinstance(sized, SizedPlan):
@@ -54,182 +92,246 @@ def _geometry(model: SectionModel, values: Values) -> Geometry:
 
 
 def _spacing(model: SectionModel, cage: Cage, values: Values) -> Real:
-    """A polygon's cages all depart from their spacings in the same proportion."""
+    """Return a sample's hoop spacing. Several cages all depart from theirs in one proportion."""
     if isinstance(model.geometry, SizedPlan):
         return cage.spacing * (values["hoop_spacing"] / model.nominal["hoop_spacing"])
     return values["hoop_spacing"]
 
 
-def _physical(model: SectionModel, values: Values) -> Array:
-    """Whether such a section can exist."""
+def _can_exist(model: SectionModel, values: Values) -> Array:
+    """Return whether a sample's values are finite and positive, and leave room for its bars."""
     may_be_zero = ("cover", *model.law.coefficients)
     checks = [jnp.isfinite(value) for value in values.values()]
-    checks += [
-        value >= 0 if name in may_be_zero else value > 0
-        for name, value in values.items()
-        if name != "axial"
-    ]
+    for name, value in values.items():
+        if name in may_be_zero:
+            checks.append(value >= 0)
+        elif name != "axial":
+            checks.append(value > 0)
     if model.cage is not None:
         checks.append(jnp.all(_spacing(model, model.cage, values) > model.cage.hoop_diameter))
-    return reduce(and_, [*checks, *(gap > 0 for gap in _geometry(model, values).clearances)])
+    checks += [clearance > 0 for clearance in _geometry(model, values).clearances]
+    return reduce(and_, checks)
 
 
 def effective_confinement(cage: Cage, f: Real) -> Real:
-    """TBDY's omega_we."""
+    """Return TBDY's omega_we, alpha min(rho_x, rho_y) f_yw / f, for concrete of strength f."""
     return arching(cage, clear=False) * jnp.minimum(cage.rho_x, cage.rho_y) * cage.f_yw / f
 
 
 def _collapse_strain(cage: Cage | None, f: Real) -> Real:
+    """Return TBDY's strain at collapse prevention, for concrete of strength f in this cage."""
     if cage is None:
         return tbdy2018.UNCONFINED_COLLAPSE_STRAIN
     return tbdy2018.collapse_strain(effective_confinement(cage, f), cage.circular)
 
 
 def _sampled_cage(model: SectionModel, cage: Cage, values: Values, geometry: Geometry) -> Cage:
+    """Return the drawn cage at a sample's sizes, spacing and steel."""
     core = geometry.cores[0]
     width, height = geometry.cage_sides or (core.width, core.bottom - core.top)
-    nothing = jnp.zeros_like(width)
+    zeros = jnp.zeros_like(width)  # adding these gives a number a row for each core
     return replace(
         cage,
         width=width,
         height=height,
         spacing=_spacing(model, cage, values),
         steel_area=cage.steel_area * values["bar_area"],
-        f_yw=values["f_yw"] + nothing,
-        eps_su=values["eps_su"] + nothing,
+        f_yw=values["f_yw"] + zeros,
+        eps_su=values["eps_su"] + zeros,
     )
 
 
-def _concrete(
-    model: SectionModel, values: Values, geometry: Geometry
-) -> tuple[list[Zone], StrainEvents, list[Fitted], Cage | None]:
-    """The zones, the concrete's limits, what the law gave, and the cage that it was given."""
-    law, cage, f = model.law, model.cage, values["strength_factor"] * values["f_c"]
+def _concrete(model: SectionModel, values: Values, geometry: Geometry) -> _BuiltConcrete:
+    """Return a sample's cover and cores, with the curves that its law gives them."""
+    law, cage = model.law, model.cage
+    f = values["strength_factor"] * values["f_c"]
+    sampled_coefficients = {name: values[name] for name in law.coefficients if name in values}
     concrete = model.concrete._replace(
         f=f,
         f_cover=values["cover_strength_factor"] * f,
-        coefficients={**model.concrete.coefficients}
-        | {name: values[name] for name in law.coefficients if name in values},
+        coefficients={**model.concrete.coefficients, **sampled_coefficients},
     )
-    curves = [law.cover(concrete)]
-    zones = [Zone(curves[0].curve, geometry.outline)]
-    if cage is not None and law.core is not None:
-        cores, cage = geometry.cores, _sampled_cage(model, cage, values, geometry)
-        if isinstance(cores[0], Polygon):
-            curves.append(map_rows(partial(law.core, concrete), cage, loop=True))
+    cover = law.cover(concrete)
+    if cage is None or law.core is None:
+        fitted = [cover]
+        zones = [Zone(cover.curve, geometry.outline)]
+    else:
+        cage = _sampled_cage(model, cage, values, geometry)
+        core_regions = geometry.cores
+        if isinstance(core_regions[0], Polygon):
+            # These have a row for each core, and are already as the law measures them.
+            core = map_rows(partial(law.core, concrete), cage, loop=True)
         else:
-            curves.append(law.core(concrete, cage))
+            core = law.core(concrete, cage)
             if law.core_outside_hoops:
-                cores = tuple(core.grown(cage.hoop_diameter / 2) for core in cores)
-        cover = model.method.cover(geometry.outline, cores)
-        zones = [Zone(curves[0].curve, cover), Zone(curves[1].curve, cores)]
+                core_regions = tuple(
+                    region.grown(cage.hoop_diameter / 2) for region in core_regions
+                )
+        cover_regions = model.method.cover(geometry.outline, core_regions)
+        fitted = [cover, core]
+        zones = [Zone(cover.curve, cover_regions), Zone(core.curve, core_regions)]
+    crushing = _crushing(model.limits, zones[-1], cage, f)
+    return _BuiltConcrete(zones=zones, crushing=crushing, fitted=fitted, cage=cage)
 
-    limits, share = model.limits, model.limits.collapse_share
-    strain = jnp.where(share > 0, share * _collapse_strain(cage, f), zones[-1].curve.last_strain)
+
+def _crushing(limits: Limits, zone: Zone, cage: Cage | None, f: Real) -> StrainEvents:
+    """Return the limit at the top of each core, or at the top of a section that has none.
+
+    It is the law's own last strain, unless `limits` give another. Each of those overrides the one
+    before it.
+    """
+    share = limits.collapse_share
+    strain = jnp.where(share > 0, share * _collapse_strain(cage, f), zone.curve.last_strain)
     strain = jnp.where(limits.concrete_strain > 0, limits.concrete_strain, strain)
-    crushing = StrainEvents(zones[-1].regions[0].top, strain)
-    crushing = choose(limits.top_strain > 0, StrainEvents(0.0, limits.top_strain), crushing)  # type: ignore[arg-type]
-    return zones, jax.tree.map(lambda leaf: leaf.reshape(-1), crushing), curves, cage
+    crushing = StrainEvents(depth=zone.regions[0].top, strain=strain)
+    at_face = StrainEvents(depth=0.0, strain=limits.top_strain)  # type: ignore[arg-type]
+    crushing = choose(limits.top_strain > 0, at_face, crushing)
+    return jax.tree.map(lambda column: column.reshape(-1), crushing)
 
 
 def _with_voids(zones: list[Zone], bars: Bars, displacing: Displacing) -> list[Zone]:
-    """Each zone less the bars that lie in it."""
+    """Return the zones, each less the concrete that the bars in it displace."""
     across = jnp.zeros_like(bars.depth) if bars.across is None else bars.across
 
-    def less(zone: Zone, inside: Array) -> Zone:
+    def less_bars(zone: Zone, inside: Array) -> Zone:
+        """Return a zone with a void for every layer. It has no area unless that is `inside`."""
         voids = Voids.of(bars.depth, across, jnp.where(inside, bars.area, 0.0), displacing.diameter)
-        whole = Voids(*(jnp.broadcast_to(column, inside.shape) for column in voids))
-        return zone._replace(regions=(*zone.regions, whole))
+        voids = Voids._make(jnp.broadcast_to(column, inside.shape) for column in voids)
+        return zone._replace(regions=(*zone.regions, voids))
 
     cover, *cores = zones
     if not cores:
-        return [less(cover, displacing.diameter > 0)]
+        return [less_bars(cover, displacing.diameter > 0)]  # which is every layer
     inside = displacing.core >= 0
     if cores[0].has_rows:
-        inside = displacing.core == np.arange(len(cores[0].regions[0].depth))[:, None]
-    return [less(cover, displacing.core < 0), less(cores[0], inside)]
+        core_count = len(cores[0].regions[0].depth)
+        inside = displacing.core == np.arange(core_count)[:, None]
+    return [less_bars(cover, displacing.core < 0), less_bars(cores[0], inside)]
 
 
 def _bar_places(model: SectionModel, values: Values, geometry: Geometry) -> Place:
+    """Return where each layer of bars lies at a sample's sizes. `across` is None unless turned."""
     layers, nominal = model.layers, model.nominal
     if layers.placing is None:
         taller = geometry.outline[0].bottom - model.outline[0].bottom
         thicker = values["cover"] - nominal["cover"]
-        return Place(layers.depth + layers.per_height * taller + layers.per_cover * thicker, None)
+        depth = layers.depth + layers.per_height * taller + layers.per_cover * thicker
+        return Place(depth, across=None)
     depth, across = layers.depth, layers.placing.across
     for name, rate in layers.placing.rates.items():
         change = values[name] - nominal[name]
-        depth, across = depth + rate.depth * change, across + rate.across * change
-    return Place(depth if geometry.top is None else depth - geometry.top, across)
+        depth = depth + rate.depth * change
+        across = across + rate.across * change
+    if geometry.top is not None:
+        depth = depth - geometry.top
+    return Place(depth, across)
 
 
-def _bars(
-    model: SectionModel, values: Values, geometry: Geometry
-) -> tuple[Bars, list[StrainEvents], Array, list[Rule]]:
-    """The bars, their limits, whether any lost its hardening, and their laws' rules."""
+def _bars(model: SectionModel, values: Values, geometry: Geometry) -> _BuiltBars:
+    """Return a sample's layers of bars, with their steel and the strains at which they fail."""
     layers, nominal = model.layers, model.nominal
     depth, across = _bar_places(model, values, geometry)
+
     # Every grade in the section departs from its nominal value in the same proportion.
-    f_y, f_su, eps_sh, eps_su = (
-        getattr(layers, name) * (values[name] / nominal[name]) for name in BarProperties._fields
+    f_y = layers.f_y * (values["f_y"] / nominal["f_y"])
+    f_su = layers.f_su * (values["f_su"] / nominal["f_su"])
+    eps_sh = layers.eps_sh * (values["eps_sh"] / nominal["eps_sh"])
+    eps_su = layers.eps_su * (values["eps_su"] / nominal["eps_su"])
+    properties = BarProperties(
+        f_y=f_y, f_su=f_y + layers.hardens * (f_su - f_y), eps_sh=eps_sh, eps_su=eps_su
     )
-    hardened = f_y + layers.hardens * (f_su - f_y)
-    bar = BarProperties(f_y, hardened, eps_sh, eps_su)
     steel, rules = bar_steel(
-        model.steel_laws, layers.law, bar, model.steel_modulus, model.steel_table
+        model.steel_laws, layers.law, properties, model.steel_modulus, model.steel_table
     )
-    cut = (layers.hardens > 0) & ((f_su < f_y * (1 - 1e-6)) | (eps_su <= steel.hardening.start))
-    # Pantazopoulou, Moehle and Shahrooz: sin^2 alpha, with tan alpha = d / offset.
+    should_harden = layers.hardens > 0
+    cannot_harden = (f_su < f_y * (1 - 1e-6)) | (eps_su <= steel.hardening.start)
+    hardening_cut = should_harden & cannot_harden
+
+    # The shear lag of Pantazopoulou, Moehle and Shahrooz: sin^2 alpha, with tan alpha = d / offset.
     lag = 1 / (1 + (layers.offset / depth[0]) ** 2)
-    stretch = jnp.minimum(model.limits.steel_strain, model.limits.steel_share * eps_su)
-    limits = [StrainEvents(depth, -stretch / lag)]
+    tension_limit = jnp.minimum(model.limits.steel_strain, model.limits.steel_share * eps_su)
+    limits = [StrainEvents(depth, -tension_limit / lag)]
     if model.buckling:
         slenderness = layers.slenderness * values["hoop_spacing"] / nominal["hoop_spacing"]
-        steel, buckles = with_buckling(steel, slenderness, layers.slenderness)
-        limits.append(StrainEvents(depth, buckles))
-    bars = Bars(depth, layers.area * values["bar_area"], lag, steel, across)
-    return bars, limits, cut.any(), rules
+        steel, buckling_strain = with_buckling(steel, slenderness, layers.slenderness)
+        limits.append(StrainEvents(depth, buckling_strain))
+    bars = Bars(
+        depth=depth, area=layers.area * values["bar_area"], lag=lag, steel=steel, across=across
+    )
+    return _BuiltBars(bars=bars, limits=limits, hardening_cut=hardening_cut.any(), rules=rules)
+
+
+def _concrete_rules(model: SectionModel, concrete: _BuiltConcrete) -> list[Rule]:
+    """Return the conditions that the concrete law puts on a sample's cover and cores."""
+    rules = []
+    for fitted in concrete.fitted:
+        for words, holds in fitted.rules.items():
+            rules.append(Rule(jnp.all(holds), model.law.name, words))
+    return rules
+
+
+def _law_is_continued(concrete: _BuiltConcrete) -> Flag:
+    """Return whether the concrete law is extrapolated, or is held level before its limit."""
+    cover, core = concrete.fitted[0], concrete.fitted[-1]
+    continued = cover.extrapolated | jnp.any(core.extrapolated)
+    if core.level_after is not None:
+        continued |= jnp.any(concrete.crushing.strain > core.level_after)
+    return continued
 
 
 @jax.jit
 def build(model: SectionModel, values: Values) -> Built:
-    """`values` replace nominal variables. The model's arrays set the precision."""
+    """Return the section of one sample, whose `values` replace nominal variables.
+
+    The model's arrays set the precision. A sample that cannot exist is built from the nominal
+    values, so that nothing in it is NaN, and is marked as not valid.
+    """
     dtype = jnp.asarray(model.layers.depth).dtype
 
-    def arrays(tree: T) -> T:
+    def as_arrays(tree: T) -> T:
         return jax.tree.map(lambda leaf: jnp.asarray(leaf, dtype), tree)
 
-    model, values = arrays((model, completed(model, values)))
-    physical = _physical(model, values)
-    values = choose(physical, values, model.nominal)
+    model, values = as_arrays((model, completed(model, values)))
+    can_exist = _can_exist(model, values)
+    values = choose(can_exist, values, model.nominal)
     geometry = _geometry(model, values)
-    height = geometry.outline[0].bottom
-    zones, crushing, curves, cage = _concrete(model, values, geometry)
-    bars, bar_limits, cut, rules = _bars(model, values, geometry)
+    main_region = geometry.outline[0]
+    height = main_region.bottom
+    concrete = _concrete(model, values, geometry)
+    bars, bar_limits, hardening_cut, steel_rules = _bars(model, values, geometry)
+
+    zones = concrete.zones
     if model.layers.displacing is not None:
         zones = _with_voids(zones, bars, model.layers.displacing)
-    zones, whole = arrays(zones), geometry.outline[0]
-    if is_polygon := isinstance(whole, Polygon):
+    zones = as_arrays(zones)
+    is_polygon = isinstance(main_region, Polygon)
+    if is_polygon:
         zones = [zone._replace(table=zone.curve.stress_table(dtype)) for zone in zones]
+
+    is_disc = isinstance(main_region, Disc)
     section = Section(
         zones=tuple(zones),
         bars=bars,
         height=height,
         centroid=centroid(geometry.outline),
-        centroid_across=whole.centre_across if is_polygon else 0.0,
-        mean_width=0.7 * height if isinstance(whole, Disc) else whole.area / height,
+        centroid_across=main_region.centre_across if is_polygon else 0.0,
+        mean_width=_DISC_WIDTH * height if is_disc else main_region.area / height,
         axial=1e3 * values["axial"],
         first_yield=StrainEvents(bars.depth[:1], -(bars.steel.yield_strain / bars.lag)[:1]),
-        limits=StrainEvents.join(crushing, *bar_limits),
+        limits=StrainEvents.join(concrete.crushing, *bar_limits),
         retained=1 - model.limits.strength_loss,
     )
-    rules += [
-        Rule(jnp.all(holds), model.law.name, words)
-        for own in curves
-        for words, holds in own.rules.items()
-    ]
-    valid = reduce(and_, (rule.holds for rule in rules), physical)
-    extrapolated = curves[0].extrapolated | jnp.any(curves[-1].extrapolated)
-    if curves[-1].level_after is not None:
-        extrapolated |= jnp.any(crushing.strain > curves[-1].level_after)
-    return Built(arrays(section), values["model_factor"], valid, extrapolated, cut, rules, cage)
+    rules = steel_rules + _concrete_rules(model, concrete)
+    valid = can_exist
+    for rule in rules:
+        valid = valid & rule.holds
+    law_continued = _law_is_continued(concrete)
+    return Built(
+        section=as_arrays(section),
+        model_factor=values["model_factor"],
+        valid=valid,
+        law_continued=law_continued,
+        hardening_cut=hardening_cut,
+        rules=rules,
+        cage=concrete.cage,
+    )

@@ -1,4 +1,9 @@
-"""The one section solver: a model and sampled values in, capacities and a status out."""
+"""The one section solver: a model and sampled values in, capacities and a status out.
+
+It works in two stages. `search` follows the moment-curvature path and finds its key points, which
+is nearly all the work. `Response` then reads the results off those points, and is the only stage
+that is differentiated.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,13 +18,14 @@ from rcrisk.geometry.regions import Regions
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.events import FIRST_LIMIT
 from rcrisk.mechanics.implicit import Stationary, moment_at, plane_at
-from rcrisk.mechanics.integration import Plane
+from rcrisk.mechanics.integration import Plane, harmless_plane
 from rcrisk.mechanics.model import Method, SectionModel, Values
 from rcrisk.mechanics.monotonic.path import KeyPoints, follow
 from rcrisk.mechanics.monotonic.state import KeyPoint
 from rcrisk.mechanics.section import Bars, Section, moment_across
 
 STATUSES = ("ok", "axial_overload", "invalid_input", "not_converged")
+# What can end a curve. With `axial`, the section can bend no further and still carry its load.
 LIMITS = ("concrete", "steel", "buckling", "axial")
 OK, AXIAL_OVERLOAD, INVALID_INPUT, NOT_CONVERGED = range(len(STATUSES))
 # The fields of Capacity that rest on first yield.
@@ -29,28 +35,28 @@ _NO_PATH = np.iinfo(np.int32).min // 2
 
 
 class Capacity(NamedTuple):
-    """Moments in kNm and curvatures in 1/m.
+    """The results of one sample, with moments in kNm and curvatures in 1/m.
 
     Unless `status` is 0 they are all 0, with zero gradients. The yield values and the ductilities
     are also 0 where the curve has no first yield.
     """
 
-    M_p: Array
-    curvature_peak: Array
-    M_yield: Array
+    M_p: Array  # the largest moment of the curve
+    curvature_peak: Array  # at that moment
+    M_yield: Array  # at first yield, of the extreme bar or of the concrete
     curvature_yield: Array
-    M_ultimate: Array
+    M_ultimate: Array  # at the first limit
     curvature_ultimate: Array
-    ductility: Array
+    ductility: Array  # the ultimate curvature over that at first yield
     concrete_strain: Array  # at the ultimate point, at the first core's most compressed fibre
     steel_strain: Array  # at the ultimate point, in the extreme bar; tension is positive
     f_cc: Array  # of the core that comes nearest to its limit
-    eps_cc: Array
-    eps_cu: Array
+    eps_cc: Array  # its strain at that stress
+    eps_cu: Array  # its limit of strain
     limit: Array  # an index into LIMITS
     status: Array  # an index into STATUSES
-    law_continued: Array
-    hardening_cut: Array
+    law_continued: Array  # a concrete law is used beyond where its authors defined it
+    hardening_cut: Array  # f_su is below f_y, or eps_su is not past the plateau
     curvature_usable: Array  # where the strength is lost, or else the ultimate curvature
     usable_ductility: Array
     M_across_peak: Array  # the moment's other component, along the neutral axis
@@ -74,7 +80,8 @@ class SampleResult(NamedTuple):
 
     @staticmethod
     def of(capacity: Capacity) -> "SampleResult":
-        return SampleResult(*(getattr(capacity, name) for name in SampleResult._fields))
+        """Return those fields of a whole Capacity."""
+        return SampleResult._make(getattr(capacity, name) for name in SampleResult._fields)
 
 
 # The fields of Capacity that vary smoothly with the inputs.
@@ -87,19 +94,22 @@ QUANTITIES = tuple(
 
 @jax.jit
 def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> KeyPoints:
-    """Find the points of interest. This is nearly all the work, and is not differentiated.
+    """Return the key points of a sample's path. This is never differentiated.
 
-    It alone decides whether the sample is valid, which `is_valid` reads from its outcome.
+    A sample that is not `wanted` has no path, and costs little. The search alone decides whether a
+    sample is valid, which `is_valid` reads from its outcome.
     """
     built = build(*lax.stop_gradient((model, values)))
     section, bars = built.section, built.section.bars
-    stretch = section.limits.strain[section.core_count :][: len(bars.area)].max()
+    # Tension is negative, so the largest of the layers' limits is the first that is reached.
+    first_limit = section.limits.strain[section.core_count :][: len(bars.area)].max()
 
-    def with_layer(pull: Array, layer: Bars) -> Array:
-        return pull + layer.area * layer.steel.stress(layer.lag * stretch)
+    def with_layer(force: Array, layer: Bars) -> Array:
+        return force + layer.area * layer.steel.stress(layer.lag * first_limit)
 
-    strongest_pull = fold_rows(with_layer, jnp.zeros_like(stretch), bars)
-    outcome = follow(section, wanted & built.valid & (section.axial > strongest_pull * (1 - 1e-5)))
+    pure_tension = fold_rows(with_layer, jnp.zeros_like(first_limit), bars)
+    has_path = wanted & built.valid & (section.axial > pure_tension * (1 - 1e-5))
+    outcome = follow(section, has_path)
     return outcome._replace(last_event=jnp.where(built.valid, outcome.last_event, _NO_PATH))
 
 
@@ -112,25 +122,34 @@ def is_valid(outcome: KeyPoints) -> Array:
     return outcome.last_event != _NO_PATH
 
 
-# A key point, and what is stationary there.
-_Fixed = tuple[Stationary, Section, KeyPoint]
+class PointOfSection(NamedTuple):
+    """A key point, with the other arguments that `plane_at` and `moment_at` take."""
+
+    stationary: Stationary
+    section: Section
+    point: KeyPoint
 
 
-def _governing_core(section: Section, end: KeyPoint) -> tuple[Array, ...]:
-    """Its peak stress and strain, and its limit."""
-    depth, strain = (column[: section.core_count] for column in section.limits)
+def _governing_core(section: Section, ultimate: KeyPoint) -> tuple[Array, ...]:
+    """Return the peak stress, peak strain and limit of the core that comes nearest to its limit."""
+    depths = section.limits.depth[: section.core_count]
+    limits = section.limits.strain[: section.core_count]
     curve = section.zones[-1].curve
     if not section.zones[-1].has_rows:
-        return curve.peak_stress, curve.peak_strain, strain[0]
-    shares = (end.top_strain - end.curvature * depth) / strain
+        return curve.peak_stress, curve.peak_strain, limits[0]
+    shares = ultimate.plane.strain(depths) / limits
     rows = np.arange(len(shares), dtype=np.int32)
-    chosen = rows == jnp.where(shares == shares.max(), rows, len(rows) - 1).min()
-    columns = curve.peak_stress, curve.peak_strain, strain
-    return tuple(jnp.where(chosen, column, 0.0).sum() for column in columns)
+    first_with_most = jnp.where(shares == shares.max(), rows, len(rows) - 1).min()
+    governs = rows == first_with_most
+    columns = curve.peak_stress, curve.peak_strain, limits
+    return tuple(jnp.where(governs, column, 0.0).sum() for column in columns)
 
 
 def limit_kind(section: Section, event: Array) -> Array:
-    """The index into LIMITS of a strain limit, which is given as a row of `event_table`."""
+    """Return the index into LIMITS of a strain limit that is given as a row of `event_table`.
+
+    The table has a limit for each core, then each layer in tension, then each layer in buckling.
+    """
     past_cores = event - FIRST_LIMIT - section.core_count
     buckles = past_cores >= len(section.bars.area)
     return jnp.where(past_cores < 0, 0, 1 + buckles.astype(event.dtype))
@@ -143,56 +162,69 @@ class Response:
     """
 
     def __init__(self, model: SectionModel, values: Values, outcome: KeyPoints) -> None:
+        """Build the sample again, now with derivatives, and work out its status."""
         built = build(model, values)
-        self._outcome, self._section = outcome, built.section
+        self._outcome = outcome
+        self._section = built.section
         self._to_knm = 1e-6 * built.model_factor
-        self._last: _Fixed = ("curvature", built.section, outcome.ultimate)
-        self._first: _Fixed = (None, built.section, outcome.first_yield)
+        self._last = PointOfSection("curvature", built.section, outcome.ultimate)
+        self._first = PointOfSection(None, built.section, outcome.first_yield)
+
         # A load far from the bars' own centre can need a moment of the other sense to hold it.
-        bends = (self._peak[2].moment > 0) | (model.limits.any_sense > 0)
+        bends = (self._peak.point.moment > 0) | (model.limits.any_sense > 0)
         status = jnp.where((outcome.ultimate.curvature > 0) & bends, OK, AXIAL_OVERLOAD)
-        self.status = jnp.where(
-            is_valid(outcome), jnp.where(outcome.converged, status, NOT_CONVERGED), INVALID_INPUT
-        )
+        valid = is_valid(outcome)
+        status = jnp.where(outcome.converged, status, NOT_CONVERGED)
+        self.status = jnp.where(valid, status, INVALID_INPUT)
         self._ok = self.status == OK
-        self.law_continued, self.hardening_cut = built.law_continued, built.hardening_cut
+
+        self.law_continued = built.law_continued
+        self.hardening_cut = built.hardening_cut
         self.f_cc, self.eps_cc, self.eps_cu = _governing_core(built.section, outcome.ultimate)
 
     @property
-    def _peak(self) -> _Fixed:
-        return "moment", self._section, self._outcome.peak
+    def _peak(self) -> PointOfSection:
+        """The point that gives M_p."""
+        return PointOfSection("moment", self._section, self._outcome.peak)
 
     @cached_property
     def _yields(self) -> Array:
+        """Whether the sample is solved, and its curve has a first yield."""
         return self._ok & (self._outcome.first_yield.curvature > 0)
 
     @cached_property
     def _ultimate(self) -> Plane:
+        """The plane at the ultimate point, or one of no strain if there is none."""
         return choose(self._ok, plane_at(*self._last), Plane(0.0, 0.0))  # type: ignore[arg-type]
 
     @property
     def M_p(self) -> Array:
+        """The largest moment, in kNm."""
         return jnp.where(self._ok, self._to_knm * moment_at(*self._peak), 0.0)
 
     @property
     def curvature_peak(self) -> Array:
+        """The curvature at M_p, in 1/m."""
         return jnp.where(self._ok, 1e3 * plane_at(*self._peak).curvature, 0.0)
 
     @property
     def M_yield(self) -> Array:
+        """The moment at first yield, in kNm."""
         return jnp.where(self._yields, self._to_knm * moment_at(*self._first), 0.0)
 
     @cached_property
     def curvature_yield(self) -> Array:
+        """The curvature at first yield, in 1/m."""
         return jnp.where(self._yields, 1e3 * plane_at(*self._first).curvature, 0.0)
 
     @property
     def M_ultimate(self) -> Array:
+        """The moment at the ultimate point, in kNm."""
         return jnp.where(self._ok, self._to_knm * moment_at(*self._last), 0.0)
 
     @property
     def neutral_axis_yield(self) -> Array:
-        """Its depth in mm, or 0 where there is no first yield. It is no field of Capacity."""
+        """The neutral axis's depth at first yield in mm, or else 0. It is no field of Capacity."""
         plane = plane_at(*self._first)
         curvature = jnp.where(self._yields, plane.curvature, 1.0)
         return jnp.where(self._yields, plane.top_strain / curvature, 0.0)
@@ -202,65 +234,81 @@ class Response:
         """The force in kN of all the bars that are stretched at M_p. It is no field of Capacity."""
         plane = choose(self._ok, plane_at(*self._peak), Plane(0.0, 0.0))  # type: ignore[arg-type]
 
-        def with_layer(pull: Array, layer: Bars) -> Array:
-            return pull - jnp.minimum(layer.force(plane), 0.0)
+        def with_layer(tension: Array, layer: Bars) -> Array:
+            return tension - jnp.minimum(layer.force(plane), 0.0)
 
-        pull = fold_rows(with_layer, jnp.zeros_like(self._to_knm), self._section.bars)
-        return 1e3 * self._to_knm * pull
+        tension = fold_rows(with_layer, jnp.zeros_like(self._to_knm), self._section.bars)
+        return 1e3 * self._to_knm * tension
 
-    def _across(self, point: _Fixed) -> Array:
+    def _moment_across(self, point: PointOfSection) -> Array:
+        """Return the moment's other component at a point, in kNm. It is 0 unless turned."""
         if self._section.bars.across is None:
             return jnp.zeros_like(self._to_knm)
-        harmless = Plane(0.001, 0.003 / self._section.height)  # type: ignore[arg-type]
+        harmless = harmless_plane(self._section.height)
         moment = moment_across(self._section, choose(self._ok, plane_at(*point), harmless))
         return jnp.where(self._ok, self._to_knm * moment, 0.0)
 
     @property
     def M_across_peak(self) -> Array:
-        return self._across(self._peak)
+        """The moment's other component at M_p, in kNm."""
+        return self._moment_across(self._peak)
 
     @property
     def M_across_ultimate(self) -> Array:
-        return self._across(self._last)
+        """The moment's other component at the ultimate point, in kNm."""
+        return self._moment_across(self._last)
 
     @property
     def curvature_ultimate(self) -> Array:
+        """The curvature at the ultimate point, in 1/m."""
         return 1e3 * self._ultimate.curvature
 
     @cached_property
     def curvature_usable(self) -> Array:
+        """The curvature in 1/m at which the strength is lost, or else the ultimate one."""
         section, outcome = self._section, self._outcome
+        # The moment that marks the loss moves with the peak before it, and the point follows.
         level = section.retained * moment_at("moment", section, outcome.peak_before)
         usable = plane_at("curvature", section, outcome.usable._replace(moment=level))
         return jnp.where(self._ok, 1e3 * usable.curvature, 0.0)
 
     def _over_yield(self, curvature: Array) -> Array:
+        """Return a curvature over that at first yield, or 0 if there is no first yield."""
         return self._yields * curvature / jnp.where(self._yields, self.curvature_yield, 1.0)
 
     @property
     def ductility(self) -> Array:
+        """The ultimate curvature over that at first yield."""
         return self._over_yield(self.curvature_ultimate)
 
     @property
     def usable_ductility(self) -> Array:
+        """The usable curvature over that at first yield."""
         return self._over_yield(self.curvature_usable)
 
     @property
     def concrete_strain(self) -> Array:
+        """The strain at the ultimate point in the most compressed fibre of any core."""
         return self._ultimate.strain(jnp.min(self._section.zones[-1].regions[0].top))
 
     @property
     def steel_strain(self) -> Array:
+        """The strain at the ultimate point in the extreme bar, positive in tension."""
         return -self._ultimate.strain(self._section.bars.depth[0])
 
     @property
     def limit(self) -> Array:
+        """The index into LIMITS of what ended the curve.
+
+        It is `axial` if the curvature of a compressed section turned back before a strain limit.
+        """
         last = self._outcome.last_event
         turned_back = (self._outcome.ultimate.event != last) & (self._section.axial > 0)
         return jnp.where(turned_back, LIMITS.index("axial"), limit_kind(self._section, last))
 
 
 def around_cores(outline: Regions, cores: Regions) -> Regions:
+    """Return the regions of the cover: the outline, with a hole for each core."""
     return *outline, *(core.hole() for core in cores)
 
 
@@ -268,20 +316,22 @@ FIBRE = Method("fiber", around_cores, Response, has_curve=True)
 
 
 def report(model: SectionModel, values: Values, outcome: KeyPoints) -> Capacity:
-    points = model.method.response(model, values, outcome)
-    return Capacity(*(getattr(points, name) for name in Capacity._fields))
+    """Return all the results of a sample, from the points that `search` found for it."""
+    response = model.method.response(model, values, outcome)
+    return Capacity._make(getattr(response, name) for name in Capacity._fields)
 
 
 def solve(model: SectionModel, values: Values, wanted: Array) -> tuple[Capacity, KeyPoints]:
-    """The results of a sample that is not `wanted` mean nothing, and cost little."""
+    """Return one sample's results and key points. Unless it is `wanted`, they mean nothing."""
     outcome = search(model, values, wanted)
     return report(model, values, outcome), outcome
 
 
 def stresses(model: SectionModel, strain: Array, values: Values | None = None) -> dict[str, Array]:
-    """The `cover`, `core` and `steel` stresses at a strain, in MPa. Compression is positive.
+    """Return the `cover`, `core` and `steel` stresses at a strain, in MPa.
 
-    Pure, as `capacity` is. The steel is that of the extreme tension bar.
+    Compression is positive. The steel is that of the extreme tension bar. It is a pure function, as
+    `capacity` is.
     """
     section = build(*unseen((model, values or {}))).section
     return {

@@ -14,22 +14,20 @@ from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.geometry.layout import BOTTOM, TOP, Layout
 from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.materials.concrete.kent_park import KENT_PARK
-from rcrisk.mechanics.capacity import Response, around_cores
-from rcrisk.mechanics.implicit import Stationary
+from rcrisk.mechanics.capacity import PointOfSection, Response, around_cores
 from rcrisk.mechanics.model import Method, SectionModel
-from rcrisk.mechanics.monotonic.state import KeyPoint
-from rcrisk.mechanics.section import Section
 
 
 def _without_top_cover(outline: Regions, cores: Regions) -> Regions:
+    """Return the regions of the cover from the top of the core down."""
     return around_cores((outline[0]._replace(top=cores[0].top),), cores)
 
 
 class UltimateState(Response):
-    """M_p is the moment at the first limit, and there is no yield point."""
+    """The response of the closed form: M_p is the moment at the first limit, and nothing yields."""
 
     @property
-    def _peak(self) -> tuple[Stationary, Section, KeyPoint]:
+    def _peak(self) -> PointOfSection:
         return self._last
 
     @cached_property
@@ -41,14 +39,16 @@ CLOSED_FORM = Method("stress_block", _without_top_cover, UltimateState, has_curv
 
 
 def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
-    """The same section by the closed form. Raises KeyProblem where that is not defined."""
-    two_layers = {row.part for row in layout.rows} <= {TOP, BOTTOM} or (
-        len({row.depth for row in layout.rows}) <= 2
-    )
-    outline, cores, *_ = model.geometry.at({})
-    rectangle = [type(region) for region in (*outline, *cores)] == [Strip, Strip]
-    rectangle &= model.layers.placing is None and model.layers.displacing is None
-    if not (rectangle and two_layers and model.law is KENT_PARK and model.confined):
+    """Return a section's model for the closed form. Raises KeyProblem where that is not defined."""
+    parts = {row.part for row in layout.rows}
+    depths = {row.depth for row in layout.rows}
+    has_two_layers = parts <= {TOP, BOTTOM} or len(depths) <= 2
+    geometry = model.geometry.at({})
+    kinds = [type(region) for region in (*geometry.outline, *geometry.cores)]
+    is_upright_rectangle = kinds == [Strip, Strip] and model.layers.placing is None
+    is_confined_kent_park = model.law is KENT_PARK and model.confined
+    displaces = model.layers.displacing is not None
+    if displaces or not (is_upright_rectangle and has_two_layers and is_confined_kent_park):
         raise KeyProblem(
             "method",
             "stress_block is defined for kent_park rectangles with hoops and two layers of "
@@ -59,7 +59,10 @@ def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
 
 
 def at_design_strengths(model: SectionModel, gamma_c: float, gamma_s: float) -> SectionModel:
-    """Without hardening. The hoops' stress keeps its ratio to the concrete's."""
+    """Return a model with its strengths over the partial factors, and with no hardening.
+
+    The hoops' stress is divided by `gamma_c`, so that it keeps its ratio to the concrete's.
+    """
     design = {name: model.nominal[name] / gamma_c for name in ("f_c", "f_yw")}
     layers = model.layers._replace(f_y=model.layers.f_y / gamma_s, hardens=0 * model.layers.hardens)
     return replace(model, nominal=model.nominal | design | {"model_factor": 1.0}, layers=layers)

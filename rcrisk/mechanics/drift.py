@@ -18,7 +18,8 @@ import jax.numpy as jnp
 from rcrisk.base.arrays import Real, power
 from rcrisk.codes import tbdy2018
 
-# The first three are those of EN 1998-3's equation A.9, from memory. The last is assumed.
+# The coefficients without a calibration. The first three are those of EN 1998-3's equation A.9,
+# from memory. The last is assumed.
 PUBLISHED = {
     "hinge_span": 1 / 30,
     "hinge_depth": 0.2,
@@ -27,37 +28,56 @@ PUBLISHED = {
     "hinge_circle": 1.0,
     "hinge_beyond": 0.25,
 }
-_TYPICAL = 0.1  # phi_p h, which the power leaves as it is
+_TYPICAL_TURN = 0.1  # phi_p h, which the power leaves as it is
 
 
 class Cantilever(NamedTuple):
-    L_s: Real
-    h: Real
-    d_b: Real
-    f_y: Real
-    f_c: Real
-    eta: Real
+    """A member from its hinge to its point of contraflexure."""
+
+    L_s: Real  # the shear span
+    h: Real  # the depth of the section
+    d_b: Real  # the diameter of the tension bars
+    f_y: Real  # MPa
+    f_c: Real  # MPa
+    eta: Real  # of TBDY's yield rotation
     circular: Real  # 1 or 0
-    coefficients: Mapping[str, Real]
+    coefficients: Mapping[str, Real]  # with the keys of PUBLISHED
 
     @property
     def lever(self) -> Real:
-        """The drift that a unit of plastic curvature gives."""
-        k, slip = self.coefficients, self.d_b * self.f_y / self.f_c**0.5
-        length = k["hinge_span"] * self.L_s + k["hinge_depth"] * self.h + k["hinge_slip"] * slip
-        length = (length + self.L_s - abs(length - self.L_s)) / 2
-        return length * (1 - length / (2 * self.L_s))
+        """The drift that a unit of plastic curvature gives: L_p (1 - L_p / 2 L_s)."""
+        slip = self.d_b * self.f_y / self.f_c**0.5
+        L_p = (
+            self.coefficients["hinge_span"] * self.L_s
+            + self.coefficients["hinge_depth"] * self.h
+            + self.coefficients["hinge_slip"] * slip
+        )
+        # This is min(L_p, L_s), in a form that serves floats, NumPy and JAX alike.
+        L_p = (L_p + self.L_s - abs(L_p - self.L_s)) / 2
+        return L_p * (1 - L_p / (2 * self.L_s))
 
     def theta_y(self, phi_y: Real) -> Real:
-        return sum(tbdy2018.theta_y_terms(phi_y, *self[:6]))
+        """Return the drift at yield by TBDY's equation 5.3, for a curvature in 1/mm."""
+        terms = tbdy2018.theta_y_terms(
+            phi_y, self.L_s, self.h, self.d_b, self.f_y, self.f_c, self.eta
+        )
+        return sum(terms)
 
     def drift(self, curve: Any) -> Real:
-        """`curve` has the fields of a Capacity. With no first yield, the drift is 0."""
-        k, yields = self.coefficients, curve.M_yield > 0
-        usable, last = curve.curvature_usable / 1e3, curve.curvature_ultimate / 1e3
-        raised = curve.M_p / jnp.where(yields, curve.M_yield, 1.0)
-        phi_y = jnp.minimum(curve.curvature_yield / 1e3 * raised, usable)
-        phi_u = usable + jnp.minimum(k["hinge_beyond"], 1.0) * (last - usable)
-        phi_p = _TYPICAL / self.h * power((phi_u - phi_y) * self.h / _TYPICAL, k["hinge_power"])
-        plastic = (1 + self.circular * (k["hinge_circle"] - 1)) * phi_p * self.lever
-        return jnp.where(yields, self.theta_y(phi_y) + plastic, 0.0)
+        """Return the drift at the loss of strength, or 0 if the section has no first yield.
+
+        `curve` has the fields of a Capacity.
+        """
+        coefficients = self.coefficients
+        yields = curve.M_yield > 0
+        usable = curve.curvature_usable / 1e3
+        ultimate = curve.curvature_ultimate / 1e3
+        peak_over_yield = curve.M_p / jnp.where(yields, curve.M_yield, 1.0)
+        phi_y = jnp.minimum(curve.curvature_yield / 1e3 * peak_over_yield, usable)
+        phi_u = usable + jnp.minimum(coefficients["hinge_beyond"], 1.0) * (ultimate - usable)
+        typical_phi_p = _TYPICAL_TURN / self.h
+        over_typical = (phi_u - phi_y) * self.h / _TYPICAL_TURN
+        phi_p = typical_phi_p * power(over_typical, coefficients["hinge_power"])
+        shape_factor = 1 + self.circular * (coefficients["hinge_circle"] - 1)
+        plastic_drift = shape_factor * phi_p * self.lever
+        return jnp.where(yields, self.theta_y(phi_y) + plastic_drift, 0.0)

@@ -1,5 +1,9 @@
 """The force and moments that a stress-strain curve puts on a polygon, edge by edge.
 
+By Green's theorem, an integral over the polygon is a sum of integrals along its edges. An edge
+starts at `depth` and `across`, and these change by its `fall` and its `run` as t goes from 0 to 1.
+So each result needs only m0, m1 and m2: the integrals of the stress times 1, t and t² along it.
+
 Each edge is cut where the strain passes from one polynomial of the curve to the next. Gauss points
 then integrate each part exactly. No result is a difference over an edge's fall, so it may be level.
 """
@@ -24,66 +28,86 @@ Sums = tuple[Array, ...]
 
 
 def _on_edge(t: Array) -> Array:
-    """From 0 to 1. A cut at a vertex does not move, since the empty part beside it is skipped."""
+    """Return t, held between 0 and 1.
+
+    A cut at a vertex has no derivative, since the empty part beside it is skipped.
+    """
     return jnp.where(t <= 0, 0.0, jnp.where(t >= 1, 1.0, t))
 
 
 def _stress_moments(table: StressTable, plane: Plane, edge: Polygon) -> Sums:
-    """The integrals of the stress times 1, t and t², as t runs from 0 to 1 along an edge."""
-    first, loss = plane.strain(edge.depth), plane.curvature * edge.fall
-    per_loss = 1 / jnp.where(jnp.abs(loss) > _LEVEL, loss, _LEVEL)
-    count = (len(table.pieces.terms) + 3) // 2
-    nodes, weights = (part.astype(first.dtype) for part in np.polynomial.legendre.leggauss(count))
+    """Return the integrals of the stress times 1, t and t², as t runs from 0 to 1 along an edge."""
+    start_strain = plane.strain(edge.depth)
+    strain_drop = plane.curvature * edge.fall
+    t_per_drop = 1 / jnp.where(jnp.abs(strain_drop) > _LEVEL, strain_drop, _LEVEL)
+    # So many Gauss points are exact for a piece's polynomial times t².
+    nodes, weights = np.polynomial.legendre.leggauss((len(table.pieces.terms) + 3) // 2)
+    nodes, weights = nodes.astype(start_strain.dtype), weights.astype(start_strain.dtype)
 
     def with_piece(state: tuple[Array, Sums], row: tuple[Piece, Array]) -> tuple[Array, Sums]:
-        (one, sums), (piece, end) = state, row
-        other = _on_edge((first - end) * per_loss)
+        """Add the part of the edge that lies in one piece, and pass on the t at which that ends."""
+        t_start, sums = state
+        piece, end_strain = row
+        t_end = _on_edge((start_strain - end_strain) * t_per_drop)
 
         def added() -> Sums:
-            half = jnp.where(one > other, one - other, other - one) / 2
-            t = (one + other) / 2 + half * nodes
-            beyond = PER_MILLE * (first - piece.start) - PER_MILLE * loss * t
-            stresses = horner(piece.terms, beyond) * weights
-            parts = stresses, stresses * t, stresses * t * t
-            return tuple(own + half * part.sum() for own, part in zip(sums, parts, strict=True))
+            half_length = jnp.where(t_start > t_end, t_start - t_end, t_end - t_start) / 2
+            t = (t_start + t_end) / 2 + half_length * nodes
+            into_piece = PER_MILLE * (start_strain - piece.start) - PER_MILLE * strain_drop * t
+            weighted = horner(piece.terms, into_piece) * weights
+            integrands = weighted, weighted * t, weighted * t * t
+            pairs = zip(sums, integrands, strict=True)
+            return tuple(total + half_length * integrand.sum() for total, integrand in pairs)
 
-        return other, when(one != other, added, sums)
+        return t_end, when(t_start != t_end, added, sums)
 
-    start: tuple[Array, Sums] = _on_edge(first * per_loss), (jnp.zeros_like(first),) * 3
-    return fold_rows(with_piece, start, tuple(table), loop=True)[1]
+    t_at_no_strain = _on_edge(start_strain * t_per_drop)
+    zeros: Sums = (jnp.zeros_like(start_strain),) * 3
+    _, sums = fold_rows(with_piece, (t_at_no_strain, zeros), tuple(table), loop=True)
+    return sums
 
 
-def _round_edges(
+def _sum_over_edges(
     terms: Callable[..., Sums], count: int, table: StressTable, plane: Plane, polygon: Polygon
 ) -> Sums:
-    """The sums of `count` terms, each of an edge and of its stress moments."""
+    """Return the sums of `count` terms over the edges of a polygon.
+
+    `terms` takes an edge and its m0, m1 and m2. Edges in tension, or of no length, are skipped.
+    """
 
     def with_edge(sums: Sums, edge: Polygon) -> Sums:
         def added() -> Sums:
-            own = terms(edge, *_stress_moments(table, plane, edge))
-            return tuple(a + b for a, b in zip(sums, own, strict=True))
+            m0, m1, m2 = _stress_moments(table, plane, edge)
+            pairs = zip(sums, terms(edge, m0, m1, m2), strict=True)
+            return tuple(total + term for total, term in pairs)
 
         compressed = plane.strain(edge.depth + jnp.minimum(edge.fall, 0.0)) > 0
-        return when(compressed & ((edge.fall != 0) | (edge.run != 0)), added, sums)
+        has_length = (edge.fall != 0) | (edge.run != 0)
+        return when(compressed & has_length, added, sums)
 
     return fold_rows(with_edge, (jnp.zeros_like(plane.curvature),) * count, polygon)
 
 
 def _resultant(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Resultant:
+    """Return an edge's share of the force, and of the force times its depth."""
     depth, across, fall, run = edge
     force = fall * (across * m0 + run * m1)
     return force, force * depth + fall * fall * (across * m1 + run * m2)
 
 
 def _with_widening(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
-    """Also the integrals of the stress times 1, the depth and its square, by `across`."""
+    """Return an edge's resultant, and three more terms for the tangent stiffness.
+
+    These are the integrals, by `across`, of the stress times 1, the depth and its square.
+    """
     depth, _, fall, run = edge
-    lever = depth * m0 + fall * m1
-    square = depth * lever + fall * (depth * m1 + fall * m2)
-    return *_resultant(edge, m0, m1, m2), run * m0, run * lever, run * square
+    times_depth = depth * m0 + fall * m1
+    times_depth_squared = depth * times_depth + fall * (depth * m1 + fall * m2)
+    return *_resultant(edge, m0, m1, m2), run * m0, run * times_depth, run * times_depth_squared
 
 
-def _sideways(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
+def _moment_across(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
+    """Return an edge's share of the force times its `across`."""
     _, across, fall, run = edge
     return (fall * (across * across * m0 / 2 + across * run * m1 + run * run * m2 / 2),)
 
@@ -92,15 +116,16 @@ def _sideways(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
 def with_polygon(
     total: Resultant, table: StressTable, plane: Plane, polygon: Polygon, first_order: bool
 ) -> Resultant:
-    """`total` with one more polygon. With `first_order`, only slopes by the plane are right.
+    """Return `total` with the resultant of one more polygon.
 
-    They then come from integrating the tangent stiffness by parts, which needs only the stress.
+    With `first_order`, only its first derivatives by the plane are right. They then come from
+    integrating the tangent stiffness by parts, which needs only the stress.
     """
     if not first_order:
-        force, moment = _round_edges(_resultant, 2, table, plane, polygon)
+        force, moment = _sum_over_edges(_resultant, 2, table, plane, polygon)
         return plus(total, (force, moment))
     held = lax.stop_gradient(plane)
-    force, moment, s0, s1, s2 = _round_edges(_with_widening, 5, table, held, polygon)
+    force, moment, s0, s1, s2 = _sum_over_edges(_with_widening, 5, table, held, polygon)
     radius = 1 / held.curvature
     k0, k1, k2 = s0 * radius, (s1 + force) * radius, (s2 + 2 * moment) * radius
     return plus(total, linearised(plane, force, moment, k0, k1, k2))
@@ -108,5 +133,6 @@ def with_polygon(
 
 @jax.jit
 def polygon_across(table: StressTable, plane: Plane, polygon: Polygon) -> Array:
-    """Its force times that force's `across`."""
-    return _round_edges(_sideways, 1, table, plane, polygon)[0]
+    """Return the force on a polygon, times the `across` at which it acts."""
+    (moment,) = _sum_over_edges(_moment_across, 1, table, plane, polygon)
+    return moment

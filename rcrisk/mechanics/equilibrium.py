@@ -1,6 +1,7 @@
 """Axial equilibrium of a plane that turns about one fibre whose strain is held.
 
-Every point of interest is such a root: a step of the top strain, first yield, a kink, a limit.
+Every point of the path is such a root: a step of the top strain, first yield, a kink or a limit.
+The one unknown is the curvature. Units are N and mm.
 """
 
 from functools import partial
@@ -18,9 +19,10 @@ from rcrisk.mechanics.section import Section, resultants
 _MAX_STEPS = 80
 # From this step on, every other one bisects, so that Newton cannot cycle between two kinks.
 _PURE_NEWTON_STEPS = 8
-# The last Newton step, relative to the curvature. Two more corrections follow it.
+# The search ends with a Newton step below this share of the curvature. Two corrections follow it.
 _STEP_TOLERANCE = 2e-3
-# And relative to the top strain, or to this least one: a far bar levers the top strongly.
+# That step must also move the top strain by less than this share of it, since turning about a far
+# bar moves the top strongly. The least strain is added to the top's, which can be 0.
 _TOP_TOLERANCE, _LEAST_TOP = 8e-3, 2e-4
 # A last step that crosses a kink can fall short. So a careful search's is this many times shorter.
 _CARE = 20.0
@@ -33,7 +35,7 @@ class Trial(NamedTuple):
 
     depth: Array
     strain: Array
-    low: Array
+    low: Array  # the bounds on the curvature
     high: Array
     guess: Array  # within those bounds
     rising: Array  # whether the axial force rises as the plane turns
@@ -53,21 +55,25 @@ class PathPoint(NamedTuple):
 
     @property
     def plane(self) -> Plane:
+        """Its strain profile."""
         return Plane(self.top_strain, self.curvature)
 
 
 def _turned(trial: Trial, curvature: Array) -> Plane:
+    """Return the plane of this curvature that has the trial's strain at the trial's depth."""
     return Plane(trial.strain + curvature * trial.depth, curvature)
 
 
 def _settled(trial: Trial, curvature: Array, excess: Array, span: Array) -> Array:
-    """Whether Newton's step, which is `excess / span` of the curvature, is small enough."""
+    """Return whether Newton's step, which is `excess / span` of the curvature, is small enough."""
     top = jnp.abs(_turned(trial, curvature).top_strain) + _LEAST_TOP
     moves_top = jnp.abs(excess) * curvature * trial.depth >= _TOP_TOLERANCE * span * top
     return (jnp.abs(excess) < _STEP_TOLERANCE * span) & ~moves_top
 
 
 class _Search(NamedTuple):
+    """The state of the search for a trial's curvature."""
+
     steps: Array
     curvature: Array
     low: Array  # the nearest curvatures tried on either side of the root
@@ -78,37 +84,67 @@ class _Search(NamedTuple):
 
 
 def _find_curvature(section: Section, trial: Trial) -> _Search:
-    """Bracketed Newton in the radius of curvature, in which concrete's force is near linear.
+    """Search for a trial's root by Newton's method, within a bracket.
 
-    Near axial failure the force rises and falls with the curvature, and the path is on its fall.
+    The steps are taken in the radius of curvature, in which the concrete's force is nearly linear.
+    Near axial failure the force rises and then falls with the curvature, and the path is on its
+    fall.
     """
 
-    def excess(curvature: Array) -> Array:
-        force = resultants(section, _turned(trial, curvature), first_order=True)[0] - section.axial
-        return jnp.where(trial.rising, -force, force)
+    def excess_at(curvature: Array) -> Array:
+        """Return the force less the load, with the sign that makes it fall through the root."""
+        force, _ = resultants(section, _turned(trial, curvature), first_order=True)
+        excess = force - section.axial
+        return jnp.where(trial.rising, -excess, excess)
 
-    def step(state: _Search) -> _Search:
-        steps, curvature, low, high, enclosed, *_ = state
-        value, slope = jax.jvp(excess, (curvature,), (jnp.ones_like(curvature),))
-        onward = (value > 0) | (trial.not_monotonic & ~enclosed & (slope > 0))
-        low, high = jnp.where(onward, curvature, low), jnp.where(onward, high, curvature)
-        # The force that is lost as the radius shrinks to nothing, were it linear.
+    def step(search: _Search) -> _Search:
+        """Try one curvature, narrow the bracket, and choose the next."""
+        curvature = search.curvature
+        excess, slope = jax.jvp(excess_at, (curvature,), (jnp.ones_like(curvature),))
+        root_is_beyond = (excess > 0) | (trial.not_monotonic & ~search.enclosed & (slope > 0))
+        low = jnp.where(root_is_beyond, curvature, search.low)
+        high = jnp.where(root_is_beyond, search.high, curvature)
+
+        # `span` is the force that is lost as the radius shrinks to nothing, were it linear. A step
+        # multiplies the curvature by at most 4.
         span = jnp.maximum(-slope * curvature, 1e-20)
-        ratio = span / jnp.maximum(span - value, span / 4)
+        ratio = span / jnp.maximum(span - excess, span / 4)
         newton = clamp(curvature * ratio, trial.low, trial.high)
-        trusted = (steps < _PURE_NEWTON_STEPS) | (steps & 1 == 0)
-        close = _settled(trial, curvature, jnp.where(trial.careful, _CARE * value, value), span)
-        usable = close | (trusted & (slope < 0) & (newton > low) & (newton < high))
-        least, most = jnp.maximum(low, trial.low), jnp.minimum(high, trial.high)
-        halved = (least + jnp.minimum(most, 2 * curvature)) / 2
-        searching = ~close & (most - least >= _COLLAPSED * curvature)
-        following = jnp.where(usable, newton, halved)
-        return _Search(steps + 1, following, low, high, enclosed | (value > 0), searching, close)
+        trusted = (search.steps < _PURE_NEWTON_STEPS) | (search.steps & 1 == 0)
+        judged_excess = jnp.where(trial.careful, _CARE * excess, excess)
+        settled = _settled(trial, curvature, judged_excess, span)
+        takes_newton = settled | (trusted & (slope < 0) & (newton > low) & (newton < high))
+
+        lowest = jnp.maximum(low, trial.low)
+        highest = jnp.minimum(high, trial.high)
+        bisected = (lowest + jnp.minimum(highest, 2 * curvature)) / 2
+        searching = ~settled & (highest - lowest >= _COLLAPSED * curvature)
+        following = jnp.where(takes_newton, newton, bisected)
+        return _Search(
+            steps=search.steps + 1,
+            curvature=following,
+            low=low,
+            high=high,
+            enclosed=search.enclosed | (excess > 0),
+            searching=searching,
+            settled=settled,
+        )
+
+    def unfinished(search: _Search) -> Array:
+        return search.searching & (search.steps < _MAX_STEPS)
 
     zero = jnp.zeros_like(trial.guess)
     no, yes = jnp.bool(False), jnp.bool(True)
-    state = _Search(jnp.int32(0), trial.guess, zero, zero + jnp.inf, no, yes, no)
-    return lax.while_loop(lambda s: s.searching & (s.steps < _MAX_STEPS), step, state)
+    start = _Search(
+        steps=jnp.int32(0),
+        curvature=trial.guess,
+        low=zero,
+        high=zero + jnp.inf,
+        enclosed=no,
+        searching=yes,
+        settled=no,
+    )
+    return lax.while_loop(unfinished, step, start)
 
 
 class Tangent(NamedTuple):
@@ -126,9 +162,10 @@ class Tangent(NamedTuple):
 
 
 def tangent_at(section: Section, plane: Plane) -> Tangent:
-    """The section's resultants and tangent stiffness under a plane, in N and mm."""
+    """Return the section's resultants and tangent stiffness under a plane."""
 
     def along(change: Real) -> tuple:
+        """Return the resultants, and their slopes along a change of top strain and curvature."""
         return jax.jvp(partial(resultants, section, first_order=True), (plane,), (Plane(*change),))
 
     both_ways = jax.vmap(along, out_axes=(None, 0))(np.eye(2, dtype=plane.curvature.dtype))
@@ -139,20 +176,31 @@ def tangent_at(section: Section, plane: Plane) -> Tangent:
 
 
 def solve(section: Section, trial: Trial) -> tuple[PathPoint, Array]:
-    """The trial's root, and whether the search failed."""
+    """Return the trial's root, and whether the search failed.
+
+    A point that is not `balanced` is no failure if the search showed that there is no root.
+    """
     search = _find_curvature(section, trial)
-    curvature, plane = search.curvature, _turned(trial, search.curvature)
-    force, moment, force_e, force_k, moment_e, moment_k = tangent_at(section, plane)
-    excess, turning = force - section.axial, force_k + trial.depth * force_e
+    curvature = search.curvature
+    force, moment, force_e, force_k, moment_e, moment_k = tangent_at(
+        section, _turned(trial, curvature)
+    )
+    excess = force - section.axial
+    force_per_turn = force_k + trial.depth * force_e
+
     # Every root is checked: the last correction must be small. And a root at which more curvature
     # would carry more load lies on the path's way back.
-    balanced = _settled(trial, curvature, excess, jnp.abs(turning) * curvature) & (force_k <= 0)
+    span = jnp.abs(force_per_turn) * curvature
+    balanced = _settled(trial, curvature, excess, span) & (force_k <= 0)
     # With no root, a careful search closes in on a kink that falls just short of the load.
     balanced &= search.settled | search.enclosed | ~trial.careful
-    correction = jnp.where(balanced, -excess / turning, 0.0)
+
+    correction = jnp.where(balanced, -excess / force_per_turn, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
+    plane = _turned(trial, jnp.where(balanced, curvature + correction, trial.low))
     point = PathPoint(
-        *_turned(trial, jnp.where(balanced, curvature + correction, trial.low)),
+        top_strain=plane.top_strain,
+        curvature=plane.curvature,
         moment=moment + correction * (moment_k + trial.depth * moment_e),
         curvature_slope=curvature_slope,
         moment_slope=moment_e + moment_k * curvature_slope,

@@ -1,4 +1,8 @@
-"""The strains at which something happens to a section, numbered as rows of one table."""
+"""The strains at which something happens to a section, numbered as rows of one table.
+
+An event is a depth, and the strain that the plane reaches there. The table has first yield, then
+the limits that end the curve, and then the kinks, at which the curve's slope can jump.
+"""
 
 import jax.numpy as jnp
 
@@ -7,53 +11,62 @@ from rcrisk.geometry.regions import Polygon, Region
 from rcrisk.mechanics.section import Section, StrainEvents
 
 # A point that is at no event is FREE, and one that is fixed by its moment is a LOSS of strength.
-LOSS, FREE, YIELD, FIRST_LIMIT = -2, -1, 0, 1
+LOSS, FREE = -2, -1
+# The first two rows of the table.
+YIELD, FIRST_LIMIT = 0, 1
 
 
 def spalling_row(section: Section) -> int:
-    """The first of the kinks: the cover's last strain at the compression face."""
+    """Return the row of the first kink: the cover's last strain at the compression face."""
     return FIRST_LIMIT + len(section.limits.depth)
 
 
 def far_face_row(section: Section) -> int:
-    """The same strain at the other face."""
+    """Return the row at which the cover reaches its last strain at the other face."""
     return spalling_row(section) + 1
 
 
 def compression_yield(section: Section) -> StrainEvents:
-    """Where each layer of bars yields in compression."""
+    """Return the event at which each layer of bars yields in compression."""
     bars = section.bars
     return StrainEvents(bars.depth, bars.steel.yield_strain / bars.lag)
 
 
 def _levels(region: Region) -> tuple[Real, ...]:
-    """The depths at which its width can jump."""
-    return (region.depth,) if isinstance(region, Polygon) else (region.top, region.bottom)
+    """Return the depths at which a region's width can jump."""
+    if isinstance(region, Polygon):
+        return (region.depth,)
+    return region.top, region.bottom
 
 
 def kinks(section: Section) -> StrainEvents:
-    """Where the path can have a sharp peak: the cover dropping at an edge, a bar softening."""
+    """Return the events at which the path can have a sharp peak.
+
+    They are the cover reaching its last strain at an edge, and a bar passing a corner of its law.
+    """
     bars, cover = section.bars, section.zones[0]
-    edges = [cover.regions[0].top, cover.regions[0].bottom]
+    outline, *other_regions = cover.regions
+    edges = [outline.top, outline.bottom]
     if cover.curve.drops:
-        edges += [edge for region in cover.regions[1:] for edge in _levels(region)]
-        edges += _levels(cover.regions[0]) if isinstance(cover.regions[0], Polygon) else ()
+        for region in other_regions:
+            edges += _levels(region)
+        if isinstance(outline, Polygon):
+            edges += _levels(outline)
     depth = jnp.concatenate([(edge + jnp.zeros_like(section.height)).reshape(-1) for edge in edges])
     yields = compression_yield(section)
-    end = (bars.steel.buckled or bars.steel.hardening).end
-    return StrainEvents.join(
+    last_in_compression = (bars.steel.buckled or bars.steel.hardening).end
+    events = [
         StrainEvents(depth, cover.curve.last_strain + jnp.zeros_like(depth)),
         yields,
         StrainEvents(bars.depth, -yields.strain),
-        StrainEvents(bars.depth, end / bars.lag),
-        *(
-            StrainEvents(bars.depth, sign * strain / bars.lag)
-            for strain in bars.steel.corners()
-            for sign in (1, -1)
-        ),
-    )
+        StrainEvents(bars.depth, last_in_compression / bars.lag),
+    ]
+    for strain in bars.steel.corners():
+        for sign in (1, -1):
+            events.append(StrainEvents(bars.depth, sign * strain / bars.lag))
+    return StrainEvents.join(*events)
 
 
 def event_table(section: Section) -> StrainEvents:
-    """First yield, then the limits, then the kinks."""
+    """Return all of a section's events: first yield, then the limits, then the kinks."""
     return StrainEvents.join(section.first_yield, section.limits, kinks(section))

@@ -17,25 +17,25 @@ from rcrisk.materials.polynomials import horner
 from rcrisk.materials.steel.law import Steel
 from rcrisk.mechanics.build import build, effective_confinement
 from rcrisk.mechanics.capacity import OK, Response, search
-from rcrisk.mechanics.integration import Plane
+from rcrisk.mechanics.integration import Plane, harmless_plane
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.mechanics.section import Bars, Section, concrete_force
 
 
 class Idealised(NamedTuple):
-    """Moments in kNm and curvatures in 1/m. Nothing means anything unless it `exists`."""
+    """A bilinear curve, with moments in kNm and curvatures in 1/m."""
 
-    exists: Array
-    M_first: Array
+    exists: Array  # if not, the other fields mean nothing
+    M_first: Array  # at first yield
     curvature_first: Array
-    neutral_axis: Array  # its depth at first yield
-    M_yield: Array
+    neutral_axis: Array  # its depth at first yield, in mm
+    M_yield: Array  # at the knee of the two lines
     curvature_yield: Array
-    M_ultimate: Array
+    M_ultimate: Array  # of the real curve
     curvature_ultimate: Array
-    top_strain: Array  # there
+    top_strain: Array  # at the ultimate point
     curvature_usable: Array
-    limit: Array
+    limit: Array  # an index into LIMITS
     # Of the core nearest to the compression face: TBDY's alpha_se and omega_we, and its limit.
     alpha: Array
     omega: Array
@@ -43,62 +43,77 @@ class Idealised(NamedTuple):
 
 
 def _steel_energy(steel: Steel, strain: Array) -> Array:
-    """Of steel that neither buckles nor is a table."""
-    size, (_, per_strain, terms) = jnp.abs(strain), steel.hardening
-    elastic, t = jnp.minimum(size, steel.yield_strain), steel.hardening.position(size)
-    hardened = t * t * horner([term / (n + 2) for n, term in enumerate(terms)], t) / per_strain
-    beyond = sum(terms) * jnp.maximum(size - steel.hardening.end, 0.0)
-    return steel.modulus * elastic * (size - elastic / 2) + hardened + beyond
+    """Return the area under a steel's law up to a strain, in MPa.
+
+    The steel must neither buckle nor be a table.
+    """
+    magnitude = jnp.abs(strain)
+    hardening = steel.hardening
+    elastic_strain = jnp.minimum(magnitude, steel.yield_strain)
+    # The stress above f_y is a polynomial in t, which runs from 0 to 1 over the hardening branch.
+    t = hardening.position(magnitude)
+    t_squared = t * t
+    integrated_terms = [term / (index + 2) for index, term in enumerate(hardening.terms)]
+    while_hardening = t_squared * horner(integrated_terms, t) / hardening.per_strain
+    after_hardening = sum(hardening.terms) * jnp.maximum(magnitude - hardening.end, 0.0)
+    elastic_plastic = steel.modulus * elastic_strain * (magnitude - elastic_strain / 2)
+    return elastic_plastic + while_hardening + after_hardening
 
 
 def _work(section: Section, plane: Plane) -> Array:
-    """The integral of the moment over the curvature, in N, up to a constant."""
+    """Return the integral of the moment over the curvature, in N, up to a constant."""
 
     def with_layer(total: Array, layer: Bars) -> Array:
         strain = layer.lag * plane.strain(layer.depth)
         return total + layer.area / layer.lag * _steel_energy(layer.steel, strain)
 
+    # Under curves that give energy in place of stress, the concrete's force is its strain energy.
     zones = tuple(zone.with_curve(zone.curve.energy()) for zone in section.zones)
-    concrete = concrete_force(section._replace(zones=zones), plane) / PER_MILLE
-    return fold_rows(
-        with_layer, concrete - section.axial * plane.strain(section.centroid), section.bars
-    )
+    concrete_energy = concrete_force(section._replace(zones=zones), plane) / PER_MILLE
+    axial_work = section.axial * plane.strain(section.centroid)
+    return fold_rows(with_layer, concrete_energy - axial_work, section.bars)
 
 
 @jax.jit
 def idealise(model: SectionModel, values: Values) -> Idealised:
-    """Up to the curve's first limit."""
-    built, points = build(model, values), search(model, values)
-    got, section = Response(model, values, points), built.section
-    exists = (got.status == OK) & (got.M_yield > 0) & (got.ductility > 1)
-    harmless = Plane(0.001, 0.003 / section.height)  # type: ignore[arg-type]
-    first, last = (
-        choose(exists, Plane(point.top_strain, point.curvature), harmless)
-        for point in (points.first_yield, points.ultimate)
-    )
-    moment = jnp.where(exists, points.first_yield.moment, 1.0)
-    area = moment * first.curvature / 2 + _work(section, last) - _work(section, first)
-    stiffness = moment / first.curvature
+    """Return the bilinear curve of one sample, up to the first limit of its real curve."""
+    built = build(model, values)
+    section = built.section
+    points = search(model, values)
+    response = Response(model, values, points)
+    exists = (response.status == OK) & (response.M_yield > 0) & (response.ductility > 1)
+    harmless = harmless_plane(section.height)
+    first = choose(exists, points.first_yield.plane, harmless)
+    last = choose(exists, points.ultimate.plane, harmless)
+
+    # The real curve is taken as straight up to first yield.
+    first_moment = jnp.where(exists, points.first_yield.moment, 1.0)
+    area = first_moment * first.curvature / 2 + _work(section, last) - _work(section, first)
+    stiffness = first_moment / first.curvature
+    # The curvature at the knee is the lesser root of: area = stiffness knee (last - knee / 2).
     knee = 2 * area / stiffness / (last.curvature + root(last.curvature**2 - 2 * area / stiffness))
     knee = jnp.minimum(knee, last.curvature)
+
     alpha = omega = jnp.zeros_like(knee)
-    if (cage := built.cage) is not None:
+    if built.cage is not None:
         f = values["strength_factor"] * values["f_c"]
-        both = arching(cage, clear=False), effective_confinement(cage, f)
-        alpha, omega = (own.reshape(-1)[0] for own in both)
+        alpha_of_cores = arching(built.cage, clear=False)
+        omega_of_cores = effective_confinement(built.cage, f)
+        alpha = alpha_of_cores.reshape(-1)[0]
+        omega = omega_of_cores.reshape(-1)[0]
     return Idealised(
-        exists & (knee > 0),
-        got.M_yield,
-        got.curvature_yield,
-        first.top_strain / first.curvature,
-        got.M_yield * knee / first.curvature,
-        1e3 * knee,
-        got.M_ultimate,
-        got.curvature_ultimate,
-        last.top_strain,
-        got.curvature_usable,
-        got.limit,
-        alpha,
-        omega,
-        section.limits.strain[0],
+        exists=exists & (knee > 0),
+        M_first=response.M_yield,
+        curvature_first=response.curvature_yield,
+        neutral_axis=first.top_strain / first.curvature,
+        M_yield=response.M_yield * knee / first.curvature,
+        curvature_yield=1e3 * knee,
+        M_ultimate=response.M_ultimate,
+        curvature_ultimate=response.curvature_ultimate,
+        top_strain=last.top_strain,
+        curvature_usable=response.curvature_usable,
+        limit=response.limit,
+        alpha=alpha,
+        omega=omega,
+        concrete_limit=section.limits.strain[0],
     )

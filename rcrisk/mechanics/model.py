@@ -1,6 +1,10 @@
-"""A section as a pytree of numbers, with its compression face on top.
+"""A section as a pytree of numbers, with its compression face on top. Units are mm, MPa and kN.
 
-It knows no shapes. Only the fields marked static, and the kinds of region, shape the program.
+The model knows no shapes, only regions of concrete and layers of bars. Only its static fields and
+the kinds of its regions shape the compiled program, so a changed number never recompiles it.
+
+A "rate" is how far a length moves when one of the section's sizes, such as its height or its cover,
+grows by 1 mm. With the rates, a sample's geometry follows from the drawn one.
 """
 
 from collections.abc import Callable, Hashable, Mapping
@@ -35,10 +39,13 @@ LAYER_COUNTS = (
 )
 
 
+# The variables of one sample, by name.
 Values = Mapping[str, Real]
 
 
 class Place(NamedTuple):
+    """A place in a section: below its compression face, and along its neutral axis."""
+
     depth: Real
     across: Real
 
@@ -51,9 +58,9 @@ class Placing(NamedTuple):
 
 
 class Displacing(NamedTuple):
-    """Of layers that displace concrete."""
+    """What is needed to take the concrete that layers of bars displace out of a section."""
 
-    diameter: Real
+    diameter: Real  # of one bar
     core: Real  # the index of the core that holds it, or -1
 
 
@@ -63,21 +70,21 @@ class Layers(NamedTuple):
     depth: Real
     area: Real
     per_height: Real  # how far the layer moves when the height grows by 1
-    per_cover: Real
+    per_cover: Real  # and when the cover does
     offset: Real  # from the nearest web bar, for a slab bar in tension; otherwise 0
     slenderness: Real  # hoop spacing over diameter; 1 for a bar that is not checked for buckling
     f_y: Real
     f_su: Real
     eps_sh: Real
     eps_su: Real
-    hardens: Real
+    hardens: Real  # 1 or 0
     law: Real  # an index into the model's steel laws
     placing: Placing | None = None
     displacing: Displacing | None = None
 
 
 class Geometry(NamedTuple):
-    """Regions by their depth below the compression face."""
+    """The regions of a section's concrete, by their depth below the compression face."""
 
     outline: Regions  # the first has the whole height
     cores: Regions  # to the centre lines of the hoops, the one at the compression face first
@@ -92,40 +99,55 @@ class SizedGeometry:
     """A Geometry as a flat vector, and how far each of its numbers moves with each size."""
 
     drawn: Real
-    rates: dict[str, Real]
-    structure: PyTreeDef = field(metadata=_STATIC)
+    rates: dict[str, Real]  # a vector like `drawn` for each size
+    structure: PyTreeDef = field(metadata=_STATIC)  # turns such a vector back into a Geometry
     moving: tuple[tuple[str, ...], ...] = field(metadata=_STATIC)  # the sizes that each follows
 
     @staticmethod
     def of(
-        builder: Callable[[Values, bool], Geometry], sizes: Values, hogging: bool
+        geometry_at: Callable[[Values, bool], Geometry], sizes: Values, hogging: bool
     ) -> "SizedGeometry":
-        """`builder` takes the sizes, and whether the section is in hogging."""
+        """Return a geometry with its rates, which are found by making each size 1 mm larger.
 
-        def rates_in(sense: bool, drawn: list[float]) -> dict[str, np.ndarray]:
-            moved = {name: builder({**sizes, name: sizes[name] + 1}, sense) for name in sizes}
-            return {n: np.subtract(jax.tree.leaves(moved[n]), drawn).round(9) for n in sizes}
+        `geometry_at` takes the sizes, and whether the section is in hogging.
+        """
 
-        drawn, structure = jax.tree.flatten(builder(sizes, hogging))
-        rates = rates_in(hogging, drawn)
-        # Both senses count, so that they share one compiled program.
-        other = rates_in(not hogging, jax.tree.leaves(builder(sizes, not hogging)))
-        moving = (tuple(n for n in sizes if rates[n][i] or other[n][i]) for i in range(len(drawn)))
-        return SizedGeometry(np.array(drawn, float), rates, structure, tuple(moving))
+        def rates_in(in_hogging: bool) -> dict[str, np.ndarray]:
+            """Return the rates with each size, in one sense of bending."""
+            before = jax.tree.leaves(geometry_at(sizes, in_hogging))
+            rates = {}
+            for name, size in sizes.items():
+                after = jax.tree.leaves(geometry_at({**sizes, name: size + 1}, in_hogging))
+                rates[name] = np.subtract(after, before).round(9)
+            return rates
+
+        drawn, structure = jax.tree.flatten(geometry_at(sizes, hogging))
+        rates = rates_in(hogging)
+        # A number follows a size if it does so in either sense, so that both share one program.
+        reverse_rates = rates_in(not hogging)
+        moving = []
+        for index in range(len(drawn)):
+            followed = [name for name in sizes if rates[name][index] or reverse_rates[name][index]]
+            moving.append(tuple(followed))
+        return SizedGeometry(
+            drawn=np.array(drawn, float), rates=rates, structure=structure, moving=tuple(moving)
+        )
 
     def at(self, changes: Values) -> Geometry:
-        """With some sizes changed by so much."""
-
-        def moved(i: int) -> Real:
-            """One by one, since slices of a differentiated vector are slow in XLA."""
-            moves = (self.rates[n][..., i] * changes[n] for n in self.moving[i] if n in changes)
-            return sum(moves, self.drawn[..., i])
-
-        return self.structure.unflatten(map(moved, range(self.drawn.shape[-1])))
+        """Return the geometry when some sizes are larger than drawn by `changes`."""
+        # The numbers move one by one, since slices of a differentiated vector are slow in XLA.
+        numbers = []
+        for index, followed in enumerate(self.moving):
+            number = self.drawn[..., index]
+            for name in followed:
+                if name in changes:
+                    number = number + self.rates[name][..., index] * changes[name]
+            numbers.append(number)
+        return self.structure.unflatten(numbers)
 
 
 class PolygonPlan(NamedTuple):
-    """A polygon, with a row for each core in the rest."""
+    """The concrete of a turned section. `cores` and `cage_sides` have a row for each core."""
 
     outline: Polygon
     cores: Polygon | None  # as its law measures them, from the compression face down
@@ -140,17 +162,28 @@ class SizedPlan(NamedTuple):
     rates: dict[str, PolygonPlan]
 
     def at(self, changes: Values) -> Geometry:
+        """Return the geometry when some sizes are larger than drawn by `changes`."""
         plan = self.drawn
         for name, change in changes.items():
-            plan = jax.tree.map(lambda x, rate, by=change: x + rate * by, plan, self.rates[name])
+            plan = _moved(plan, self.rates[name], change)
+        # The compression face may have moved, and depths are measured from where it now is.
         top = plan.outline.top
         outline = plan.outline._replace(depth=plan.outline.depth - top[..., None])
-        cores = (
-            (plan.cores._replace(depth=plan.cores.depth - top[..., None, None]),)
-            if plan.cores
-            else ()
+        cores: Regions = ()
+        if plan.cores:
+            cores = (plan.cores._replace(depth=plan.cores.depth - top[..., None, None]),)
+        return Geometry(
+            outline=(outline,),
+            cores=cores,
+            clearances=(plan.clearances.min(-1),),
+            cage_sides=plan.cage_sides,
+            top=top,
         )
-        return Geometry((outline,), cores, (plan.clearances.min(-1),), plan.cage_sides, top)
+
+
+def _moved(plan: PolygonPlan, rates: PolygonPlan, change: Real) -> PolygonPlan:
+    """Return a plan after one size has grown by `change`."""
+    return jax.tree.map(lambda length, rate: length + rate * change, plan, rates)
 
 
 class Limits(NamedTuple):
@@ -158,9 +191,9 @@ class Limits(NamedTuple):
 
     concrete_strain: Real = 0.0  # 0: not given
     collapse_share: Real = 0.0  # of TBDY's collapse strain; 0: not given
-    steel_strain: Real = 1.0
+    steel_strain: Real = 1.0  # in tension; the lesser of this and the next applies
     steel_share: Real = 1.0  # of eps_su
-    strength_loss: Real = 0.2
+    strength_loss: Real = 0.2  # the share of its peak that the moment may lose and still be usable
     any_sense: Real = 0.0  # 1: a curve whose moment never rises above 0 still has a result
     top_strain: Real = 0.0  # stops the curve there, in place of the concrete's limit; 0: not given
 
@@ -178,7 +211,10 @@ class Method:
 @register_dataclass
 @dataclass(frozen=True)
 class SectionModel:
-    """`nominal` holds every variable that can be sampled or differentiated, by name."""
+    """All that the solver needs to know of a section.
+
+    `nominal` holds every variable that can be sampled or differentiated, by name.
+    """
 
     nominal: dict[str, Real]
     geometry: SizedGeometry | SizedPlan
@@ -195,28 +231,38 @@ class SectionModel:
 
     @property
     def confined(self) -> bool:
+        """Whether it has a core that its concrete law treats as confined."""
         return self.cage is not None
 
     @property
     def outline(self) -> Regions:
+        """The regions of its concrete, as drawn."""
         return self.geometry.at({}).outline
 
 
 def in_any_sense(model: SectionModel) -> SectionModel:
-    """The same section, with a result even where the load needs a moment of the other sense."""
+    """Return the section with a result even where its load needs a moment of the other sense."""
     return replace(model, limits=model.limits._replace(any_sense=1.0))
 
 
 def padded(model: SectionModel, at_least: int = 0) -> SectionModel:
-    """The same section with empty layers added, up to the next of LAYER_COUNTS."""
-    rows = len(model.layers.depth)
-    extra = next(count for count in LAYER_COUNTS if count >= max(rows, at_least)) - rows
-    layers = jax.tree.map(lambda leaf: np.append(leaf, np.full(extra, leaf[0])), model.layers)
-    layers = layers._replace(area=np.append(model.layers.area, np.zeros(extra)))
+    """Return the section with empty layers added, up to the next of LAYER_COUNTS.
+
+    They are copies of the first layer that have no area, so they reach no limit before it does.
+    """
+    layer_count = len(model.layers.depth)
+    needed = max(layer_count, at_least)
+    padding = min(count for count in LAYER_COUNTS if count >= needed) - layer_count
+
+    def extended(column: np.ndarray) -> np.ndarray:
+        return np.append(column, np.full(padding, column[0]))
+
+    layers = jax.tree.map(extended, model.layers)
+    layers = layers._replace(area=np.append(model.layers.area, np.zeros(padding)))
     return replace(model, layers=layers)
 
 
 def kind_of(model: SectionModel) -> Hashable:
-    """Models of one kind share a compiled program, once they have as many layers."""
-    others = model.geometry, model.concrete.tables
-    return jax.tree.structure(model), tuple(map(np.shape, jax.tree.leaves(others)))
+    """Return a key that is the same for models that share a program, given as many layers."""
+    of_varying_shape = jax.tree.leaves((model.geometry, model.concrete.tables))
+    return jax.tree.structure(model), tuple(map(np.shape, of_varying_shape))

@@ -1,4 +1,4 @@
-"""A zone of concrete, cut into strips along the neutral axis."""
+"""A zone of concrete, cut into strips along the neutral axis for the cyclic solver."""
 
 from typing import NamedTuple
 
@@ -12,37 +12,57 @@ from rcrisk.materials.concrete.curve import Curve, Piece, integrated
 from rcrisk.mechanics.integration import Plane, Resultant
 from rcrisk.mechanics.section import Zone, with_zone
 
-# Strips crowd towards both faces, where the compression zones are. This part of them does not.
-_EVEN = 0.1
+# Strips crowd towards both faces, where the compression zones are. Their edges are a blend of that
+# spacing and of an even one, which has this weight.
+_EVEN_WEIGHT = 0.1
+# Under a uniform stress, only the depth of the neutral axis matters. In 1/mm.
 _ANY_CURVATURE = 1e-5
 
 
 class Strips(NamedTuple):
+    """The strips of one zone, from the top down. Lengths are in mm."""
+
     depth: Array  # of each one's centroid
     area: Array
     thickness: Array
 
 
 def extent(zone: Zone) -> tuple[Array, Array]:
-    """The depths of its top and its bottom."""
-    tops, bottoms = zip(
-        *((own.top, own.bottom) for own in zone.regions if not isinstance(own, Voids)), strict=True
-    )
+    """Return the depths of a zone's top and its bottom."""
+    tops, bottoms = [], []
+    for region in zone.regions:
+        if not isinstance(region, Voids):
+            tops.append(region.top)
+            bottoms.append(region.bottom)
     return jnp.stack(tops).min(0), jnp.stack(bottoms).max(0)
 
 
 def above(zone: Zone, depth: Real) -> Resultant:
-    """The area above a depth, and its moment: the resultant of a unit stress down to there."""
+    """Return a zone's area above a depth, and that area times the depth of its centroid.
+
+    They are the resultant of a stress of 1 from the top down to a neutral axis at that depth.
+    """
     zero = jnp.zeros_like(zone.curve.peak_stress)
-    unit = zone.with_curve(Curve(integrated(Piece(zero, (zero + 1,))), zero + 1, zero, zero))
-    return with_zone((zero, zero), unit, Plane(_ANY_CURVATURE * depth, zero + _ANY_CURVATURE))
+    unit_stress = Curve(
+        pieces=integrated(Piece(start=zero, terms=(zero + 1,))),
+        peak_stress=zero + 1,
+        peak_strain=zero,
+        last_strain=zero,
+    )
+    uniform = zone.with_curve(unit_stress)
+    return with_zone((zero, zero), uniform, Plane(_ANY_CURVATURE * depth, zero + _ANY_CURVATURE))
 
 
 def cut(zone: Zone, count: int) -> Strips:
-    """Of a zone that has no rows."""
-    (top, bottom), even = extent(zone), np.linspace(0, 1, count + 1)
-    shares = _EVEN * even + (1 - _EVEN) * np.sin(np.pi / 2 * even) ** 2
+    """Return a zone that has no rows, cut into `count` strips."""
+    top, bottom = extent(zone)
+    even = np.linspace(0, 1, count + 1)
+    crowded = np.sin(np.pi / 2 * even) ** 2
+    shares = _EVEN_WEIGHT * even + (1 - _EVEN_WEIGHT) * crowded
     edges = top + (bottom - top) * shares.astype(top.dtype)
-    area, moment = map(jnp.diff, map_rows(lambda edge: above(zone, edge), edges))
-    centroid = moment / jnp.where(area == 0, 1.0, area)
-    return Strips(clamp(centroid, edges[:-1], edges[1:]), area, jnp.diff(edges))
+    area_above, moment_above = map_rows(lambda edge: above(zone, edge), edges)
+    area = jnp.diff(area_above)
+    centroid = jnp.diff(moment_above) / jnp.where(area == 0, 1.0, area)
+    return Strips(
+        depth=clamp(centroid, edges[:-1], edges[1:]), area=area, thickness=jnp.diff(edges)
+    )

@@ -13,39 +13,54 @@ from rcrisk.mechanics.build import build
 from rcrisk.mechanics.cyclic.fibres import CyclicLaws, Fibres
 from rcrisk.mechanics.model import SectionModel
 
-_ALONG = np.linspace(0, 1, 17)[1:] * (1 - 1e-7)  # each piece
+# Each piece of a law is tabulated at these shares of its length. The last stops just short of its
+# end, where the stress may drop.
+_ALONG = np.linspace(0, 1, 17)[1:] * (1 - 1e-7)
 
 
 class Tabulated(NamedTuple):
-    """The strains of a table are in no order, and may repeat."""
+    """A section's fibres and laws. The strains of a table are in no order, and may repeat."""
 
     fibres: Fibres
     concrete: tuple[tuple[Real, Real], ...]  # for each zone, strains and stresses
     steel: tuple[Real, Real]  # with a row for each layer
 
 
-def _concrete(curve: Curve) -> tuple[Array, Array]:
+def _concrete_table(curve: Curve) -> tuple[Array, Array]:
+    """Return strains along each piece of a curve, and the stresses there.
+
+    The last piece has no end, and is followed to twice the curve's last strain.
+    """
     zero = jnp.zeros_like(curve.last_strain)
-    edges = jnp.stack([*(zero + piece.start for piece in curve.pieces), 2 * curve.last_strain])
-    edges = jnp.concatenate([edges[:-1], edges.max()[None]])
+    starts = [zero + piece.start for piece in curve.pieces]
+    edges = jnp.stack([*starts, 2 * curve.last_strain])
+    edges = jnp.concatenate([edges[:-1], edges.max()[None]])  # the last piece may start later still
     strains = (edges[:-1, None] + jnp.diff(edges)[:, None] * _ALONG.astype(zero.dtype)).ravel()
     return strains, curve.stress(strains)
 
 
-def _steel(steel: Steel) -> tuple[Array, Array]:
+def _steel_table(steel: Steel) -> tuple[Array, Array]:
+    """Return strains in both senses at a law's corners and along its branches, and the stresses."""
     branches = steel.hardening, steel.buckled or steel.hardening
-    corners = jnp.stack([steel.yield_strain, *(own.start for own in branches), *steel.corners()])
-    along = (own.start + _ALONG.astype(corners.dtype) / own.per_strain for own in branches)
-    sizes = jnp.concatenate([corners, *along])
-    strains = jnp.concatenate([-sizes, sizes])
+    starts = [branch.start for branch in branches]
+    corners = jnp.stack([steel.yield_strain, *starts, *steel.corners()])
+    along = [branch.start + _ALONG.astype(corners.dtype) / branch.per_strain for branch in branches]
+    magnitudes = jnp.concatenate([corners, *along])
+    strains = jnp.concatenate([-magnitudes, magnitudes])
     return strains, steel.stress(strains)
 
 
 def tabulate(laws: CyclicLaws, model: SectionModel) -> Tabulated:
+    """Return the nominal section as fibres, with tables of its monotonic laws."""
     section = build(model, {}).section
-    concrete = tuple(
-        map_rows(_concrete, zone.curve, loop=True) if zone.has_rows else _concrete(zone.curve)
-        for zone in section.zones
+    concrete = []
+    for zone in section.zones:
+        if zone.has_rows:
+            concrete.append(map_rows(_concrete_table, zone.curve, loop=True))
+        else:
+            concrete.append(_concrete_table(zone.curve))
+    return Tabulated(
+        fibres=Fibres.of(section, laws, model.nominal["f_c"]),
+        concrete=tuple(concrete),
+        steel=map_rows(_steel_table, section.bars.steel),
     )
-    fibres = Fibres.of(section, laws, model.nominal["f_c"])
-    return Tabulated(fibres, concrete, map_rows(_steel, section.bars.steel))

@@ -46,7 +46,7 @@ _BEHIND = -10.0  # a top strain that every path is past
 
 
 class KeyPoints(NamedTuple):
-    """A zero curvature means that the point does not exist."""
+    """The points of a path that give its results. One with a zero curvature does not exist."""
 
     first_yield: KeyPoint
     peak: KeyPoint
@@ -58,16 +58,16 @@ class KeyPoints(NamedTuple):
 
 
 class _Verdict(NamedTuple):
-    """On a trial. Unless it is accepted or rejected, it missed its root."""
+    """What becomes of a trial. Unless it is accepted or rejected, it missed its root."""
 
     accepted: Array
     rejected: Array
-    rejects_peak: Array
-    yields: Array
-    highest: Array
-    furthest: Array
-    ends: Array
-    loses: Array
+    rejects_peak: Array  # it is rejected, but its moment would be a record
+    yields: Array  # it is first yield
+    highest: Array  # its moment is the largest so far
+    furthest: Array  # its curvature is the largest so far
+    ends: Array  # it is at a limit
+    loses: Array  # the strength is lost in this step
 
 
 def _judge(
@@ -78,26 +78,34 @@ def _judge(
     failed: Array,
     loss: StrengthLoss,
 ) -> _Verdict:
+    """Return the verdict on a trial that gave `step`. `failed` says that its search did."""
     point, event = step
-    aimed, deep = (event == YIELD) | (event == FIRST_LIMIT), trial.depth > 0
+
+    # Did it land? A step of the top strain may have no root, since the path can snap back.
+    aimed = (event == YIELD) | (event == FIRST_LIMIT)
+    below_top = trial.depth > 0
     # An event inside a step that lost equilibrium counts as reached even if it has none itself.
     between_roots = state.here.point.balanced & state.rejected.point.balanced
-    has_root = jnp.where(aimed, ~state.pending | (deep & between_roots), deep)
+    needs_root = jnp.where(aimed, ~state.pending | (below_top & between_roots), below_top)
     # A last correction can carry the bar's yield past the concrete's, which then comes first.
     past_concrete = point.top_strain > CONCRETE_YIELD * (1 + strain_tolerance(point.curvature))
     too_late = (event == YIELD) & ~state.pending & point.balanced & past_concrete
-    landed = ~failed & (point.balanced | ~has_root) & ~too_late
+    landed = ~failed & (point.balanced | ~needs_root) & ~too_late
 
+    # Did anything happen within the step?
     limit = constants.thresholds.nearest_limit(point.plane)
     threshold = constants.thresholds.or_yield(limit, point.plane, state.yielded)
     passed = threshold.passed & (point.balanced | ~aimed)
-    eventful = passed | hidden_peak(constants.thresholds, state, point)[0] | loss.unclear
+    hides_peak, _ = hidden_peak(constants.thresholds, state, point)
+    eventful = passed | hides_peak | loss.unclear
     accepted = landed & ~eventful
+
+    # Is it one of the key points?
     ends = accepted & limit.reached
     on_path = accepted & state.on_path(point)
     concrete_yields = point.top_strain >= CONCRETE_YIELD * (1 - strain_tolerance(point.curvature))
-    awaited = state.rejected_peak.top_strain > state.here.point.top_strain
-    record = jnp.where(awaited, state.rejected_peak.moment, state.peak.moment)
+    peak_is_ahead = state.rejected_peak.top_strain > state.here.point.top_strain
+    record = jnp.where(peak_is_ahead, state.rejected_peak.moment, state.peak.moment)
     return _Verdict(
         accepted=accepted,
         rejected=landed & eventful,
@@ -111,13 +119,15 @@ def _judge(
 
 
 def _advance(constants: PathConstants, state: PathState) -> PathState:
+    """Return the state after one more trial has been planned, solved and judged."""
     trial, event = plan(constants, state)
     point, failed = solve(constants.section, trial)
     step = Step(point, event)
     loss = strength_loss(constants.section.retained, state, point)
     verdict = _judge(constants, state, trial, step, failed, loss)
-    reached = KeyPoint(*point[:3], event)
-    found = reached._replace(event=jnp.where(verdict.ends, FIRST_LIMIT, event))
+    reached = KeyPoint.at(point, event)
+    # A record at the end of the path is fixed by the limit there, whatever the trial aimed at.
+    as_record = reached._replace(event=jnp.where(verdict.ends, FIRST_LIMIT, event))
     # A rejected step that led to a miss may itself be a wrong root, and is forgotten.
     rejected_strain = jnp.where(
         verdict.accepted & state.last_failed, _BEHIND, state.rejected.point.top_strain
@@ -132,9 +142,9 @@ def _advance(constants: PathConstants, state: PathState) -> PathState:
             verdict.rejects_peak, RejectedPeak(point.top_strain, point.moment), state.rejected_peak
         ),
         first_yield=choose(verdict.yields & point.balanced, reached, state.first_yield),
-        peak=choose(verdict.highest, found, state.peak),
-        ultimate=choose(verdict.furthest, found, state.ultimate),
-        usable=choose(verdict.loses, loss.found, state.usable),
+        peak=choose(verdict.highest, as_record, state.peak),
+        ultimate=choose(verdict.furthest, as_record, state.ultimate),
+        usable=choose(verdict.loses, loss.point, state.usable),
         peak_before=choose(verdict.loses, state.peak, state.peak_before),
         yielded=state.yielded | verdict.yields,
         last_failed=~(verdict.accepted | verdict.rejected),
@@ -143,27 +153,62 @@ def _advance(constants: PathConstants, state: PathState) -> PathState:
     )
 
 
+def _start(section: Section, active: Array) -> PathState:
+    """Return the state before the first trial, with no strain and no key points."""
+    zero = jnp.zeros_like(section.height)
+    no = jnp.zeros_like(active)
+    free = jnp.full(zero.shape, FREE, jnp.int32)
+    origin = PathPoint(
+        top_strain=zero,
+        curvature=zero,
+        moment=zero,
+        curvature_slope=zero,
+        moment_slope=zero,
+        balanced=no,
+    )
+    behind = zero + _BEHIND
+    missing = KeyPoint.at(origin, free)
+    return PathState(
+        here=Step(origin, free),
+        rejected=Step(origin._replace(top_strain=behind), free),
+        rejected_peak=RejectedPeak(top_strain=behind, moment=zero),
+        first_yield=missing,
+        peak=missing._replace(moment=zero - jnp.inf),
+        ultimate=missing,
+        usable=missing,
+        peak_before=missing,
+        yielded=no,
+        last_failed=no,
+        active=active,
+        trials=jnp.int32(0),
+    )
+
+
 def follow(section: Section, active: Array) -> KeyPoints:
-    """Follow the path. Unless it is `active`, the section has none and no point is found."""
-    constants, zero = PathConstants.of(section), jnp.zeros_like(section.height)
-    no, free = jnp.zeros_like(active), jnp.full(zero.shape, FREE, jnp.int32)
-    origin = Step(PathPoint(zero, zero, zero, zero, zero, no), free)
-    unseen = RejectedPeak(zero + _BEHIND, zero)
-    behind = Step(origin.point._replace(top_strain=unseen.top_strain), free)
-    nothing = KeyPoint(zero, zero, zero, free)
-    lowest = nothing._replace(moment=zero - jnp.inf)
-    points = nothing, lowest, nothing, nothing, nothing
-    most = _MAX_TRIALS + _TRIALS_PER_LAYER * len(section.bars.area)
+    """Return the key points of a section's path. Unless it is `active`, none is looked for."""
+    constants = PathConstants.of(section)
+    most_trials = _MAX_TRIALS + _TRIALS_PER_LAYER * len(section.bars.area)
+
+    def unfinished(state: PathState) -> Array:
+        return state.active & (state.trials < most_trials)
+
     state = lax.while_loop(
-        lambda state: state.active & (state.trials < most),
-        lambda state: _advance(constants, state),
-        PathState(origin, behind, unseen, *points, no, no, active, jnp.int32(0)),
+        unfinished, lambda state: _advance(constants, state), _start(section, active)
     )
     limit = constants.thresholds.nearest_limit(state.here.point.plane).event
+
+    def with_real_limit(point: KeyPoint) -> KeyPoint:
+        """Put the row of the limit that ended the path in the place of FIRST_LIMIT."""
+        return point._replace(event=jnp.where(point.event == FIRST_LIMIT, limit, point.event))
+
     lost = (state.usable.curvature > 0) & (state.usable.curvature < state.ultimate.curvature)
     usable = choose(lost, state.usable, state.ultimate)
-    first_yield, peak, ultimate, usable, peak_before = (
-        found._replace(event=jnp.where(found.event == FIRST_LIMIT, limit, found.event))
-        for found in (state.first_yield, state.peak, state.ultimate, usable, state.peak_before)
+    return KeyPoints(
+        first_yield=with_real_limit(state.first_yield),
+        peak=with_real_limit(state.peak),
+        ultimate=with_real_limit(state.ultimate),
+        usable=with_real_limit(usable),
+        peak_before=with_real_limit(state.peak_before),
+        last_event=limit,
+        converged=~state.active,
     )
-    return KeyPoints(first_yield, peak, ultimate, usable, peak_before, limit, ~state.active)

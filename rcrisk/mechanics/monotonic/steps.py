@@ -1,4 +1,7 @@
-"""Chooses the path's next trial: a step onward, an event, or a point inside a rejected step."""
+"""The choice of the path's next trial: a step onward, an event, or a point in a rejected step.
+
+`plan` is the way in. The numbers here set how many trials a path takes, and which peaks it can see.
+"""
 
 from typing import NamedTuple
 
@@ -38,20 +41,26 @@ class PathConstants(NamedTuple):
     section: Section
     thresholds: Thresholds
     kinks: StrainEvents
-    per_height: Array
-    per_axis: Array  # over a rough depth of the neutral axis, for the first guesses
+    per_height: Array  # 1 over the section's height
+    per_axis: Array  # 1 over a rough depth of the neutral axis, for the first guesses
 
     @staticmethod
     def of(section: Section) -> "PathConstants":
+        """Return the constants of one sample."""
+        # The rough neutral axis is that of a beam, and lower by the depth that carries the load.
         force_per_depth = 0.67 * section.cover.peak_stress * section.mean_width
         axis = 0.15 * section.height + jnp.maximum(section.axial, 0) / force_per_depth
         return PathConstants(
-            section, Thresholds.of(section), kinks(section), 1 / section.height, 1 / axis
+            section=section,
+            thresholds=Thresholds.of(section),
+            kinks=kinks(section),
+            per_height=1 / section.height,
+            per_axis=1 / axis,
         )
 
 
 class Target(NamedTuple):
-    """The fibre that a trial holds."""
+    """The fibre that a trial holds, the strain that it is held at, and the event there."""
 
     depth: Array
     strain: Array
@@ -59,104 +68,140 @@ class Target(NamedTuple):
 
 
 def _at_top(strain: Array, event: Array | int = FREE) -> Target:
+    """Return the target that holds the compression face at a strain."""
     return Target(jnp.zeros_like(strain), strain, jnp.full(strain.shape, event, jnp.int32))
 
 
 def _growing(state: PathState) -> Array:
+    """Return whether the curvature is at its record, and still growing."""
     return state.on_path(state.here.point) & (state.here.point.curvature_slope > 0)
 
 
-def _share(state: PathState) -> Array:
-    """Half. After a miss it is less, and differs each time, so that no trial is repeated."""
+def _share_of_step(state: PathState) -> Array:
+    """Return how far into a step to go, which is half.
+
+    After a miss it is less, and differs each time, so that no trial is repeated.
+    """
     shorter = 0.5 - 0.07 * (state.trials % 5).astype(state.peak.moment.dtype)
     return jnp.where(state.last_failed, shorter, 0.5)
 
 
 def _fully_spalled(section: Section, state: PathState) -> Array:
-    """Whether the cover is gone all over.
+    """Return whether the cover is gone all over.
 
     It returns at the far face as the plane turns, which can fold the path back on itself. So the
     path keeps to fully spalled planes until it has landed on that fold.
     """
-    gone = section.cover.last_strain
-    return state.here.point.plane.strain(section.height) > gone * (1 + 2 * strain_tolerance(gone))
+    spalling_strain = section.cover.last_strain
+    far_face = state.here.point.plane.strain(section.height)
+    return far_face > spalling_strain * (1 + 2 * strain_tolerance(spalling_strain))
+
+
+def _growth(section: Section, state: PathState) -> Array:
+    """Return the factor by which the next step multiplies the top strain."""
+    strain = state.here.point.top_strain
+    brittle = (section.cover.peak_stress > _BRITTLE) & (strain < section.cover.last_strain)
+    turned_at = state.ultimate.top_strain
+    since_turning = strain / jnp.where(turned_at > 0, turned_at, 1.0) - 1
+    has_not_turned = _growing(state) | (turned_at <= 0)
+    stride = jnp.where(has_not_turned, _CAREFUL_GROWTH - 1, clamp(since_turning / 4, *_STRIDES))
+    careful = 1 + 2 * _share_of_step(state) * stride
+    return jnp.where(_growing(state) & ~state.last_failed & ~brittle, _GROWTH, careful)
 
 
 def _predictor_step(constants: PathConstants, state: PathState) -> tuple[Plane, Array]:
-    """The next step, as the tangent foresees it. Steps land on 0.002 and where the cover goes."""
+    """Return the plane at the end of the next step, as the tangent foresees it, and its event.
+
+    Steps land on the concrete's yield, on a rejected peak, and where the cover starts to spall.
+    """
     section, here = constants.section, state.here.point
-    strain, gone, gap = (
-        here.top_strain,
-        section.cover.last_strain,
-        strain_tolerance(here.top_strain),
-    )
-    brittle = (section.cover.peak_stress > _BRITTLE) & (strain < gone)
-    turned_at = state.ultimate.top_strain
-    since = strain / jnp.where(turned_at > 0, turned_at, 1.0) - 1
-    stride = jnp.where(
-        _growing(state) | (turned_at <= 0), _CAREFUL_GROWTH - 1, clamp(since / 4, *_STRIDES)
-    )
-    careful = 1 + 2 * _share(state) * stride
-    growth = jnp.where(_growing(state) & ~state.last_failed & ~brittle, _GROWTH, careful)
+    strain = here.top_strain
+    gap = strain_tolerance(strain)
+    growth = _growth(section, state)
     early = strain < CONCRETE_YIELD * (1 - gap)
     target = _at_top(jnp.where(early, CONCRETE_YIELD, strain * growth))
-    seen = state.rejected_peak.top_strain
-    target = choose(
-        (seen > strain + 3 * gap * jnp.abs(strain)) & (seen < target.strain), _at_top(seen), target
-    )
-    deep = strain > _DEEP_AXIS * section.height * here.curvature
-    for side, wanted in ((1, deep & section.cover.drops), (-1, True)):
-        spalling = gone * (1 + side * gap)
-        lands = wanted & (strain < spalling * (1 - gap / 2)) & (target.strain > spalling)
-        target = choose(lands, _at_top(spalling, spalling_row(section)), target)
+
+    peak_strain = state.rejected_peak.top_strain
+    passes_peak = (peak_strain > strain + 3 * gap * jnp.abs(strain)) & (peak_strain < target.strain)
+    target = choose(passes_peak, _at_top(peak_strain), target)
+
+    # Every path lands just before spalling. One that may peak there also lands just after it.
+    has_deep_axis = strain > _DEEP_AXIS * section.height * here.curvature
+    for side, wanted in ((1, has_deep_axis & section.cover.drops), (-1, True)):
+        landing = section.cover.last_strain * (1 + side * gap)
+        lands = wanted & (strain < landing * (1 - gap / 2)) & (target.strain > landing)
+        target = choose(lands, _at_top(landing, spalling_row(section)), target)
 
     tangent = here.curvature + here.curvature_slope * (target.strain - strain)
     onward = jnp.where(state.on_path(here), jnp.minimum(tangent, 3 * here.curvature), 0.0)
-    # Until the bars yield, the neutral axis is not shallow.
-    shallowest = jnp.where(state.trials == 0, constants.per_height / _DEEP_AXIS, jnp.inf)
-    rough = target.strain * jnp.minimum(constants.per_axis, shallowest)
+    # With no tangent to follow, the curvature comes from a rough neutral axis. Until the bars
+    # yield, that is not shallow.
+    per_shallowest = jnp.where(state.trials == 0, constants.per_height / _DEEP_AXIS, jnp.inf)
+    rough = target.strain * jnp.minimum(constants.per_axis, per_shallowest)
     rough = jnp.where(state.last_failed, rough / 2, rough)
     curvature = jnp.where(early | (state.ultimate.curvature == 0), rough, onward)
     return Plane(target.strain, curvature), target.event
 
 
+class _Candidate(NamedTuple):
+    """A target, whose distance from a position in a step is `miss / sweep` of that step.
+
+    The fraction is kept in two parts, which spares a division.
+    """
+
+    miss: Array
+    sweep: Array
+    target: Target
+
+
 def kink_near(
     constants: PathConstants, here: Plane, there: Plane, position: Array, at_kink: Array
 ) -> Target:
-    """The kink between two planes that is nearest to a position from 0 to 1, on a side that
-    neither plane has visited. If there is none, or `at_kink` is false, it is the position itself.
+    """Return the kink between two planes that is nearest to a position from 0 to 1.
+
+    The target lies just to a side of the kink that neither plane has visited. If there is no such
+    kink, or `at_kink` is false, it is the position itself.
     """
-    peak_position = Plane(*(a + position * (b - a) for a, b in zip(here, there, strict=True)))
+    at_position = Plane(
+        top_strain=here.top_strain + position * (there.top_strain - here.top_strain),
+        curvature=here.curvature + position * (there.curvature - here.curvature),
+    )
 
-    def nearer(best: tuple, row: tuple[StrainEvents, Array]) -> tuple:
-        """The distance from the peak is kept as a fraction, which spares a division."""
+    def nearer(best: _Candidate, row: tuple[StrainEvents, Array]) -> _Candidate:
+        """Return one more kink if the step crosses it and it is nearer than `best`."""
         (depth, strain), event = row
-        before, after = here.strain(depth) - strain, there.strain(depth) - strain
+        before = here.strain(depth) - strain
+        after = there.strain(depth) - strain
         gap = strain_tolerance(strain) * jnp.abs(strain)
-        near_side_seen, far_side_seen = jnp.abs(before) < 2 * gap, jnp.abs(after) < 2 * gap
+        near_side_seen = jnp.abs(before) < 2 * gap
+        far_side_seen = jnp.abs(after) < 2 * gap
         crossed = at_kink & (before * after < 0) & ~(near_side_seen & far_side_seen)
-        unseen_side = strain + jnp.where(jnp.where(near_side_seen, after, before) > 0, gap, -gap)
-        miss, sweep = jnp.abs(peak_position.strain(depth) - strain), jnp.abs(after - before)
-        own = miss, sweep, Target(depth, unseen_side, event)
-        return choose(crossed & (miss * best[1] < best[0] * sweep), own, best)
+        unseen_side = jnp.where(near_side_seen, after, before)
+        beside_kink = strain + jnp.where(unseen_side > 0, gap, -gap)
+        kink = _Candidate(
+            miss=jnp.abs(at_position.strain(depth) - strain),
+            sweep=jnp.abs(after - before),
+            target=Target(depth, beside_kink, event),
+        )
+        return choose(crossed & (kink.miss * best.sweep < best.miss * kink.sweep), kink, best)
 
-    def if_crossed(best: tuple, row: tuple[StrainEvents, Array]) -> tuple:
+    def nearer_if_crossed(best: _Candidate, row: tuple[StrainEvents, Array]) -> _Candidate:
+        """Do as `nearer` does, but skip the work for a kink that the step does not cross."""
         (depth, strain), _ = row
         crossed = (here.strain(depth) < strain) != (there.strain(depth) < strain)
         return when(crossed, lambda: nearer(best, row), best)
 
     one = jnp.ones_like(position)
-    events = spalling_row(constants.section) + jnp.arange(
-        len(constants.kinks.depth), dtype=jnp.int32
-    )
-    smooth = 2 * one, one, _at_top(peak_position.top_strain)
-    return fold_rows(
-        if_crossed if len(events) > _MANY_KINKS else nearer, smooth, (constants.kinks, events)
-    )[2]
+    kink_count = len(constants.kinks.depth)
+    events = spalling_row(constants.section) + jnp.arange(kink_count, dtype=jnp.int32)
+    # The position itself counts as two steps away, so that any kink in the step is nearer.
+    no_kink = _Candidate(miss=2 * one, sweep=one, target=_at_top(at_position.top_strain))
+    compare = nearer_if_crossed if kink_count > _MANY_KINKS else nearer
+    return fold_rows(compare, no_kink, (constants.kinks, events)).target
 
 
 def _inside(constants: PathConstants, state: PathState, position: Array, at_kink: Array) -> Target:
-    """A position in the rejected step or, as for a peak, the kink nearest to it if there is one."""
+    """Return a position in the rejected step or, with `at_kink`, the kink nearest to it."""
     # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
     slow = (state.trials > _USUAL_TRIALS) & (state.trials & 1 == 0)
     margin = jnp.where(slow, 0.3, 0.003).astype(position.dtype)
@@ -165,81 +210,112 @@ def _inside(constants: PathConstants, state: PathState, position: Array, at_kink
 
 
 def _refinement_step(constants: PathConstants, state: PathState) -> tuple[Array, Target]:
-    """Whether a trial comes before the step's own events and its end, and that trial."""
-    section, here, rejected = constants.section, state.here.point, state.rejected.point
-    gone, gap = section.cover.last_strain, strain_tolerance(here.top_strain)
+    """Return whether a trial must come before a step's own events and its end, and its target."""
+    section = constants.section
+    here, rejected = state.here.point, state.rejected.point
+    spalling_strain = section.cover.last_strain
+    gap = strain_tolerance(here.top_strain)
 
-    hidden, position = hidden_peak(constants.thresholds, state, rejected)
+    hides_peak, peak_position = hidden_peak(constants.thresholds, state, rejected)
     # A step that lost equilibrium says nothing about events until its peak is found.
-    threshold = (
-        constants.thresholds.nearest(rejected.plane, state.yielded).passed & rejected.balanced
-    )
+    threshold = constants.thresholds.nearest(rejected.plane, state.yielded)
+    passes_threshold = threshold.passed & rejected.balanced
     loss = strength_loss(section.retained, state, rejected)
-    split = state.pending & (hidden | loss.unclear) & ~threshold
-    place = jnp.where(hidden, position, loss.position), hidden | loss.in_trough
-    halve = state.last_failed | ~(here.balanced & rejected.balanced)
-    halfway = _at_top(here.top_strain + _share(state) * (rejected.top_strain - here.top_strain))
-    target = when(split & ~halve, lambda: _inside(constants, state, *place), halfway)
+    splits = state.pending & (hides_peak | loss.unclear) & ~passes_threshold
+    position = jnp.where(hides_peak, peak_position, loss.position)
+    at_kink = hides_peak | loss.in_trough
+
+    # Without a root at both ends there is no cubic to go by, and the step is halved.
+    halves = state.last_failed | ~(here.balanced & rejected.balanced)
+    part_way = here.top_strain + _share_of_step(state) * (rejected.top_strain - here.top_strain)
+    halfway = _at_top(part_way)
+    target = when(splits & ~halves, lambda: _inside(constants, state, position, at_kink), halfway)
+
     if section.cover.drops:
-        spalling = (state.here.event == spalling_row(section)) & (here.top_strain < gone)
-        beyond = _at_top(gone * (1 + gap), spalling_row(section))
-        target = choose(spalling & ~state.last_failed, beyond, target)
+        # From just before spalling, the first point to look at is just after it.
+        about_to_spall = state.here.event == spalling_row(section)
+        about_to_spall &= here.top_strain < spalling_strain
+        just_after = _at_top(spalling_strain * (1 + gap), spalling_row(section))
+        target = choose(about_to_spall & ~state.last_failed, just_after, target)
+
+    # After a miss in a fully spalled section, every other trial aims at the far face's fold.
     to_fold = _fully_spalled(section, state) & state.last_failed & (state.trials & 1 == 0)
     fold = Target(
-        section.height, gone * (1 + gap), jnp.full_like(target.event, far_face_row(section))
+        depth=section.height,
+        strain=spalling_strain * (1 + gap),
+        event=jnp.full_like(target.event, far_face_row(section)),
     )
-    return to_fold | split | (state.pending & state.last_failed), choose(to_fold, fold, target)
+    comes_first = to_fold | splits | (state.pending & state.last_failed)
+    return comes_first, choose(to_fold, fold, target)
 
 
-def _bracketed(
-    constants: PathConstants, state: PathState, target: Target, goal: Plane
-) -> tuple[Array, ...]:
-    """The fields of a Trial from `low` to `not_monotonic`."""
-    section, here, (depth, strain, event) = constants.section, state.here.point, target
-    deep, gone = depth > 0, section.cover.last_strain
-    per_depth = 1 / jnp.where(deep, depth, 1.0)
+def _trial_at(constants: PathConstants, state: PathState, target: Target, goal: Plane) -> Trial:
+    """Return the trial for a target, with bounds on its curvature and a guess at it.
+
+    `goal` is the plane at the end of the step in which the target lies.
+    """
+    section, here = constants.section, state.here.point
+    depth, strain, event = target
+    spalling_strain = section.cover.last_strain
+    below_top = depth > 0
+    per_depth = 1 / jnp.where(below_top, depth, 1.0)
+
     # Below this curvature times the height, rounding would swamp the concrete's moment.
     flattest = 1e-7 if depth.dtype == jnp.float64 else 3e-5
-    record = state.ultimate.curvature
-    low = jnp.where(state.on_path(here), _SNAP_BACK * record, record)
+    furthest = state.ultimate.curvature
+    low = jnp.where(state.on_path(here), _SNAP_BACK * furthest, furthest)
     low = jnp.maximum(low, flattest * constants.per_height)
     # Holding a fibre below the top, the step's two top strains bracket the curvature.
-    started = deep & (here.curvature > 0)
+    started = below_top & (here.curvature > 0)
     low = jnp.maximum(low, jnp.where(started, (here.top_strain - strain) * per_depth, 0.0))
-    steepest = jnp.where(
-        _fully_spalled(section, state), strain - gone * (1 + strain_tolerance(gone)), 1e3
-    )
-    high = jnp.where(deep, (goal.top_strain - strain) * per_depth, steepest * constants.per_height)
+    # Holding the top, the curvature has no real bound, unless the far face is to stay spalled.
+    fully_spalled = _fully_spalled(section, state)
+    keeping_spalled = strain - spalling_strain * (1 + strain_tolerance(spalling_strain))
+    steepest = jnp.where(fully_spalled, keeping_spalled, 1e3)
+    at_goal = (goal.top_strain - strain) * per_depth
+    high = jnp.where(below_top, at_goal, steepest * constants.per_height)
     high = jnp.maximum(high, low)
 
-    before, after = here.plane.strain(depth) - strain, goal.strain(depth) - strain
+    # The guess lies on the chord of the step, where the held fibre has the target's strain.
+    before = here.plane.strain(depth) - strain
+    after = goal.strain(depth) - strain
     position = clamp(before / jnp.where(before == after, 1.0, before - after), 0.0, 1.0)
+    not_monotonic = _growing(state) & ~below_top
     # A rejected step without equilibrium says nothing about where the path lies.
-    not_monotonic = _growing(state) & ~deep
-    blind = not_monotonic & state.pending & ~state.rejected.point.balanced
-    tangent = jnp.minimum(-before * here.curvature_slope, 2 * here.curvature)
-    gain = jnp.where(blind, tangent, position * (goal.curvature - here.curvature))
-    rising = deep & ((after < 0) | (event == far_face_row(section)))
-    return low, high, clamp(here.curvature + gain, low, high), rising, not_monotonic
+    has_no_chord = not_monotonic & state.pending & ~state.rejected.point.balanced
+    along_tangent = jnp.minimum(-before * here.curvature_slope, 2 * here.curvature)
+    gain = jnp.where(has_no_chord, along_tangent, position * (goal.curvature - here.curvature))
+    rising = below_top & ((after < 0) | (event == far_face_row(section)))
+    return Trial(
+        depth=depth,
+        strain=strain,
+        low=low,
+        high=high,
+        guess=clamp(here.curvature + gain, low, high),
+        rising=rising,
+        not_monotonic=not_monotonic,
+        careful=state.last_failed,
+    )
 
 
 def plan(constants: PathConstants, state: PathState) -> tuple[Trial, Array]:
-    """The next root to find, and its event. An event that the tangent foresees is aimed at."""
+    """Return the next root to find, and its event."""
+    # The goal is the end of the rejected step if that is still ahead, and else of a new step.
     pending = state.pending
     rejected = state.rejected.point.plane, state.rejected.event
     goal, goal_event = when(~pending, lambda: _predictor_step(constants, state), rejected)
+
+    # First yield or a limit that lies before the goal is aimed at in its place.
     threshold = constants.thresholds.nearest(goal, state.yielded)
-    expected = (pending | _growing(state) | (state.trials == 0)) & ~state.last_failed
+    goal_is_credible = (pending | _growing(state) | (state.trials == 0)) & ~state.last_failed
+    at_threshold = Target(threshold.depth, threshold.strain, threshold.event)
     direct = choose(
-        threshold.passed & expected, Target(*threshold[1:]), _at_top(goal[0], goal_event)
+        threshold.passed & goal_is_credible, at_threshold, _at_top(goal.top_strain, goal_event)
     )
-    target = when(
-        pending | state.last_failed,
-        lambda: choose(*_refinement_step(constants, state), direct),
-        direct,
-    )
-    low, high, guess, rising, not_monotonic = _bracketed(constants, state, target, goal)
-    trial = Trial(
-        target.depth, target.strain, low, high, guess, rising, not_monotonic, state.last_failed
-    )
-    return trial, target.event
+
+    def refined() -> Target:
+        comes_first, inside = _refinement_step(constants, state)
+        return choose(comes_first, inside, direct)
+
+    target = when(pending | state.last_failed, refined, direct)
+    return _trial_at(constants, state, target, goal), target.event
