@@ -42,7 +42,7 @@ class Built(NamedTuple):
     section: Section
     model_factor: Array  # on every moment
     valid: Array  # if false, `section` only stands in
-    law_continued: Flag  # a concrete law is used beyond where its authors defined it
+    law_continued: Flag  # a concrete law had to be continued past a pole, a bound or its end
     hardening_cut: Array  # f_su is below f_y, or eps_su is not past the plateau
     rules: list[Rule]  # the conditions of its laws, which must all hold
     cage: Cage | None  # as it is in this sample

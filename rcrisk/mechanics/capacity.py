@@ -55,7 +55,7 @@ class Capacity(NamedTuple):
     eps_cu: Array  # its limit of strain
     limit: Array  # an index into LIMITS
     status: Array  # an index into STATUSES
-    law_continued: Array  # a concrete law is used beyond where its authors defined it
+    law_continued: Array  # a concrete law had to be continued past a pole, a bound or its end
     hardening_cut: Array  # f_su is below f_y, or eps_su is not past the plateau
     curvature_usable: Array  # where the strength is lost, or else the ultimate curvature
     usable_ductility: Array

@@ -12,7 +12,7 @@ MOMENT_TOLERANCE, DUCTILITY_TOLERANCE = 0.002, 0.01
 
 
 def errors(quick: SampleResult, full: SampleResult, name: str) -> np.ndarray:
-    """Each sample's signed error in one result, as a share of the full solver's value.
+    """Return each sample's signed error in the result `name`, as a share of the full solver's.
 
     It is 1 where the full solver has no such result.
     """
@@ -31,6 +31,8 @@ class Audit(NamedTuple):
 
     @staticmethod
     def of(quick: SampleResult, full: SampleResult) -> "Audit":
+        """Return the audit of samples that the short cut and the full solver have both solved."""
+
         def worst(name: str) -> float:
             return float(np.abs(errors(quick, full, name)).max(initial=0))
 
@@ -39,10 +41,12 @@ class Audit(NamedTuple):
 
     @staticmethod
     def total(audits: "list[Audit] | np.ndarray") -> "Audit":
+        """Return several audits as one. They may be the rows of an array."""
         samples, in_moment, in_ductility = np.transpose(audits)
         return Audit(int(samples.sum()), float(in_moment.max()), float(in_ductility.max()))
 
     @property
     def failed(self) -> bool:
+        """Whether any error is beyond its tolerance."""
         in_moment = self.worst_error > MOMENT_TOLERANCE
         return in_moment or self.worst_ductility_error > DUCTILITY_TOLERANCE

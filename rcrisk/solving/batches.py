@@ -1,4 +1,8 @@
-"""The section solver, compiled once for each kind of section and shared by every study."""
+"""The section solver, compiled once for each kind of section and shared by every study.
+
+A batch is a pytree that has a row for each sample in every leaf. Arrays go in and come out on the
+host, whichever device does the work.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -15,26 +19,32 @@ from rcrisk.mechanics.model import SectionModel, kind_of, padded
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.runtime.machine import Machine
 
+# For each variable, its value in every sample.
 Columns = Mapping[str, np.ndarray | Array]
 Solved = tuple[Capacity, KeyPoints]
-# For float32: M_p over the axial load times the height, and its curvature times the height.
-_LEAST_ECCENTRICITY, _LEAST_TURN = 0.02, 5e-4
+# float32 is too coarse for an M_p below this share of the axial load times the height.
+_LEAST_ECCENTRICITY = 0.02
+# It is also too coarse if the strain at M_p changes by less than this across the section.
+_LEAST_STRAIN_ACROSS = 5e-4
 
 
 @cache
 def directional_derivative(output: str) -> Callable:
-    """Of an output, along each of the directions in turn.
+    """Return a kernel that differentiates an output along each of some directions in turn.
 
-    A gradient is one such sample for each variable. That compiles several times faster than
-    reverse mode, and few gradients are needed.
+    With no direction it gives the output itself. A gradient takes one sample of it for each
+    variable. That compiles several times faster than reverse mode, and few gradients are needed.
     """
 
     def along(function: Callable, direction: Columns, values: Columns) -> Array:
-        return jax.jvp(function, (values,), (direction,))[1]
+        _, slope = jax.jvp(function, (values,), (direction,))
+        return slope
 
     def derivative(
         model: SectionModel, values: Columns, outcome: KeyPoints, *directions: Columns
     ) -> Array:
+        """Return the derivative for one sample, whose key points are `outcome`."""
+
         def function(values: Columns) -> Array:
             return getattr(model.method.response(model, values, outcome), output)
 
@@ -46,31 +56,39 @@ def directional_derivative(output: str) -> Callable:
 
 
 def rows(tree: T, index: int | slice | np.ndarray | Array) -> T:
+    """Return some rows of every leaf of a batch."""
     return jax.tree.map(lambda leaf: leaf[index], tree)
 
 
 def stacked(trees: Sequence[T]) -> T:
+    """Return like pytrees as one batch, with a row for each."""
     return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
 
 
 def joined(trees: Sequence[T]) -> T:
+    """Return several batches as one, in this order."""
     if len(trees) == 1:
         return trees[0]
     return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
 
 
 def repeated(tree: T, count: int) -> T:
+    """Return a batch in which one pytree is every row. Its arrays are read-only views."""
     return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
 
 
 def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> Solved:
-    """Host arrays in and out, with a row for each sample in every leaf."""
+    """Return the capacities and key points of a batch of like models, one for each sample."""
     wanted = np.ones(len(models.layers.depth), bool)
     return machine.map(solve, (), machine.cast((models, completed(models, values), wanted)))
 
 
 def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> Solved:
-    """One section, with a column of values for each variable that differs from nominal."""
+    """Return the capacities and key points of samples of one section.
+
+    `values` has a column for each variable that differs from nominal. With none there is one
+    sample.
+    """
     count = max(map(len, values.values()), default=1)
     return solve_batch(machine, repeated(padded(model), count), values)
 
@@ -78,59 +96,78 @@ def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> Sol
 def further_output(
     machine: Machine, model: SectionModel, values: Columns, output: str, outcome: KeyPoints
 ) -> np.ndarray:
-    """One that Capacity does not hold, for samples that have been solved."""
+    """Return an output of `Response` that Capacity does not hold, for samples already solved."""
     model = padded(model)
-    points = completed(repeated(model, len(outcome.converged)), values), outcome
-    return machine.map(directional_derivative(output), *machine.cast(((model,), points)))
+    columns = completed(repeated(model, len(outcome.converged)), values)
+    shared, per_sample = machine.cast(((model,), (columns, outcome)))
+    return machine.map(directional_derivative(output), shared, per_sample)
 
 
-def _grouped(models: Sequence[SectionModel], key: Callable) -> list[list[int]]:
+def _indices_by_kind(models: Sequence[SectionModel]) -> list[list[int]]:
+    """Return, for each kind of section, the indices of the models that are of it."""
     groups = defaultdict(list)
     for index, model in enumerate(models):
-        groups[key(model)].append(index)
+        groups[kind_of(model)].append(index)
     return list(groups.values())
 
 
 def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
-    """The models padded so that all those of one shape and law share a compiled program."""
-    result = list(models)
-    for indices in _grouped(models, kind_of):
-        most = max(len(models[index].layers.depth) for index in indices)
+    """Return the models, padded so that all those of one kind share a compiled program."""
+    padded_models = list(models)
+    for indices in _indices_by_kind(models):
+        most_layers = max(len(models[index].layers.depth) for index in indices)
         for index in indices:
-            result[index] = padded(models[index], most)
-    return result
+            padded_models[index] = padded(models[index], most_layers)
+    return padded_models
 
 
 def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
-    """For each shape and law: the positions of its models, and them as one batch."""
+    """Return, for each kind of section, the indices of its models and those models as a batch."""
     models = like_models(models)
-    return [(group, stacked([models[i] for i in group])) for group in _grouped(models, kind_of)]
+    groups = []
+    for indices in _indices_by_kind(models):
+        groups.append((indices, stacked([models[index] for index in indices])))
+    return groups
 
 
-def needs_float64(machine: Machine, model: SectionModel, got: Capacity) -> Array:
-    """Whether float32's rounding of the axial forces would show in the nominal M_p."""
-    height = 1e-3 * model.outline[0].bottom
-    small = np.abs(got.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height
-    flat = got.curvature_peak * height < _LEAST_TURN
-    coarse = (got.status == NOT_CONVERGED) | ((got.status == OK) & (small | flat))
+def needs_float64(machine: Machine, model: SectionModel, capacity: Capacity) -> Array:
+    """Return whether float32's rounding of the axial forces would show in the nominal M_p."""
+    height = 1e-3 * model.outline[0].bottom  # m
+    small = np.abs(capacity.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height
+    flat = capacity.curvature_peak * height < _LEAST_STRAIN_ACROSS
+    coarse = (capacity.status == NOT_CONVERGED) | ((capacity.status == OK) & (small | flat))
     return coarse & (machine.precision == "float32")
 
 
 def solve_nominals(machine: Machine, models: SectionModel) -> Capacity:
-    """A batch of like sections. Those too fine for float32 are solved again in float64."""
-    got = solve_batch(machine, models, {})[0]
-    if len(again := np.flatnonzero(needs_float64(machine, models, got))):
-        finer = solve_batch(machine.in_precision("float64"), rows(models, again), {})[0]
-        for field, values in zip(got, finer, strict=True):
-            field[again] = values
-    return got
+    """Return the nominal capacities of a batch of like sections.
+
+    Those that are too fine for float32 are solved again in float64.
+    """
+    capacity, _ = solve_batch(machine, models, {})
+    again = np.flatnonzero(needs_float64(machine, models, capacity))
+    if len(again):
+        finer, _ = solve_batch(machine.in_precision("float64"), rows(models, again), {})
+        for column, finer_column in zip(capacity, finer, strict=True):
+            column[again] = finer_column
+    return capacity
 
 
 def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
-    """The nominal capacities of any mix of sections."""
+    """Return the nominal capacities of any mix of sections, in their order."""
     groups = like_groups(models)
     solved = joined([solve_nominals(machine, batch) for _, batch in groups])
-    return rows(solved, np.argsort(np.concatenate([indices for indices, _ in groups])))
+    order_solved = np.concatenate([indices for indices, _ in groups])
+    return rows(solved, np.argsort(order_solved))
+
+
+def _unit_changes(model: SectionModel, names: Sequence[str]) -> dict[str, np.ndarray]:
+    """Return how each of a model's variables changes when each of `names` grows by 1."""
+    unit_vectors = dict(zip(names, np.eye(len(names)), strict=True))
+    changes = {name: unit_vectors.get(name, np.zeros(len(names))) for name in model.nominal}
+    if "f_su" not in names:
+        changes["f_su"] = changes["f_y"] * model.nominal["f_su"] / model.nominal["f_y"]
+    return changes
 
 
 def capacity_derivatives(
@@ -141,23 +178,28 @@ def capacity_derivatives(
     order: int = 1,
     outcome: KeyPoints | None = None,
 ) -> np.ndarray:
-    """For each sample, by `values` in their order. Unless it is among them, f_su moves with f_y.
+    """Return each sample's gradient of an output, or its Hessian if `order` is 2.
 
-    `outcome` spares the search, if the samples have been solved.
+    The derivatives are by the variables of `values`, in their order. Unless it is among them, f_su
+    moves with f_y. `outcome` spares the search, if the samples have been solved.
     """
-    model, outcome = padded(model), outcome or solve_samples(machine, model, values)[1]
-    count, units = len(outcome.converged), dict(zip(values, np.eye(len(values)), strict=True))
-    moves = {name: units.get(name, np.zeros(len(values))) for name in model.nominal}
-    if "f_su" not in values:
-        moves["f_su"] = moves["f_y"] * model.nominal["f_su"] / model.nominal["f_y"]
-    # Each set of variables once, whatever their order.
-    sets, places = np.unique(
-        np.sort(list(np.ndindex((len(values),) * order))), axis=0, return_inverse=True
-    )
-    points = rows(
-        (completed(repeated(model, count), values), outcome), np.arange(count).repeat(len(sets))
-    )
-    directions = [rows(moves, np.tile(column, count)) for column in sets.T]
-    arguments = machine.cast(((model,), (*points, *directions)))
-    found = machine.map(directional_derivative(output), *arguments).reshape(count, len(sets))
-    return found[:, places.ravel()].reshape(count, *[len(values)] * order).astype(float)
+    if outcome is None:
+        _, outcome = solve_samples(machine, model, values)
+    model = padded(model)
+    sample_count = len(outcome.converged)
+    shape = (len(values),) * order
+
+    # Mixed derivatives commute, so each set of variables is taken once, whatever their order.
+    index_of_each_entry = np.sort(list(np.ndindex(shape)))
+    sets, set_of_each_entry = np.unique(index_of_each_entry, axis=0, return_inverse=True)
+
+    # The kernel gets a row for each sample and each set.
+    columns = completed(repeated(model, sample_count), values)
+    columns, outcomes = rows((columns, outcome), np.arange(sample_count).repeat(len(sets)))
+    changes = _unit_changes(model, list(values))
+    directions = [rows(changes, np.tile(variables, sample_count)) for variables in sets.T]
+    shared, per_row = machine.cast(((model,), (columns, outcomes, *directions)))
+    derivatives = machine.map(directional_derivative(output), shared, per_row)
+
+    by_set = derivatives.reshape(sample_count, len(sets))
+    return by_set[:, set_of_each_entry.ravel()].reshape(sample_count, *shape).astype(float)

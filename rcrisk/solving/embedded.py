@@ -2,10 +2,14 @@
 
 The search is nearly all the work and is never differentiated. On a CPU it is a native kernel that
 XLA calls; everything else is plain JAX, as is the search on a GPU or in an exported program.
+
+To JAX the search is one primitive, whose arguments are the leaves of a model and its values. Each
+leaf has a row for each of `count` samples, or one row for all. `x64` is JAX's flag of that name,
+which is passed about only so that it is part of each cache's key.
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import Any
 
@@ -28,32 +32,53 @@ from rcrisk.runtime.native.tracing import Signature, Traced, trace
 
 @cache
 def _traced(signature: Signature, x64: bool) -> Traced:
+    """Return the search, traced for arguments of one structure and one set of types."""
     return trace(search, signature)
 
 
 @cache
 def _kernel(signature: Signature, x64: bool) -> Callable:
+    """Return the native search as a function that XLA can call. Raises Unavailable."""
     return ffi.embedded(_traced(signature, x64))
 
 
 def _native(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
+    """Return the leaves of the samples' key points, from the native kernel."""
     return jax.tree.leaves(_kernel(signature, x64)(leaves, count))
 
 
 def _plain(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
-    whole = (jnp.broadcast_to(leaf, (count, *leaf.shape[1:])) for leaf in leaves)
-    return jax.tree.leaves(jax.vmap(search)(*jax.tree.unflatten(signature.structure, whole)))
+    """Return the leaves of the samples' key points, from plain JAX."""
+    for_each_sample = [jnp.broadcast_to(leaf, (count, *leaf.shape[1:])) for leaf in leaves]
+    model, values = jax.tree.unflatten(signature.structure, for_each_sample)
+    return jax.tree.leaves(jax.vmap(search)(model, values))
 
 
 def _lowered(context: Any, *leaves: object, **options: object) -> Any:
-    """Only now is it known where the program will run. An exported one may run anywhere."""
+    """Lower the primitive to the native kernel for this machine's CPU, and else to plain JAX.
+
+    Only now is it known where the program will run. An exported one may run anywhere.
+    """
     module = context.module_context
-    here = tuple(module.platforms) == ("cpu",) and not module.lowering_parameters.for_export
-    return mlir.lower_fun(_native if here else _plain)(context, *leaves, **options)
+    is_for_this_cpu = (
+        tuple(module.platforms) == ("cpu",) and not module.lowering_parameters.for_export
+    )
+    implementation = _native if is_for_this_cpu else _plain
+    return mlir.lower_fun(implementation)(context, *leaves, **options)
 
 
 def _shapes(*_: object, signature: Signature, count: int, x64: bool) -> list[Any]:
-    return [jax.core.ShapedArray((count,), x.dtype) for x in _traced(signature, x64).outputs]
+    """Return the shape and the type of each of the primitive's results."""
+    outputs = _traced(signature, x64).outputs
+    return [jax.core.ShapedArray((count,), output.dtype) for output in outputs]
+
+
+def _row_count(lengths: Iterable[int]) -> int:
+    """Return the number of samples, from the lengths of leaves that have that many rows or one."""
+    for length in lengths:
+        if length != 1:
+            return length
+    return 1
 
 
 _SEARCH = Primitive("rcrisk_search")
@@ -65,9 +90,9 @@ mlir.register_lowering(_SEARCH, _lowered)
 
 @jax.custom_batching.custom_vmap
 def _search_rows(model: SectionModel, values: Values) -> KeyPoints:
-    """Each leaf has a row for each sample, or one row for all."""
+    """Return the key points of samples. Each leaf has a row for each of them, or one for all."""
     leaves, structure = jax.tree.flatten((model, values))
-    count = next((len(leaf) for leaf in leaves if len(leaf) != 1), 1)
+    count = _row_count(map(len, leaves))
     signature = Signature.of(structure, leaves, [False] * len(leaves))
     x64 = jax.config.jax_enable_x64  # type: ignore[attr-defined]
     _kernel(signature, x64)  # raises Unavailable while there is still time to fall back
@@ -77,15 +102,22 @@ def _search_rows(model: SectionModel, values: Values) -> KeyPoints:
 
 @_search_rows.def_vmap
 def _search_more_rows(size: int, batched: list, *arguments: object) -> tuple[KeyPoints, KeyPoints]:
-    """The new axis is merged with the rows, so that one call takes all the samples."""
-    pairs = list(zip(jax.tree.leaves(arguments), jax.tree.leaves(batched), strict=True))
-    rows = next((leaf.shape[new] for leaf, new in pairs if leaf.shape[new] != 1), 1)
+    """Return `_search_rows` under a `vmap` over `size` items, and which results have that axis.
 
-    def merged(leaf: Array, new: bool) -> Array:
-        if not new and len(leaf) == 1:
+    The new axis is merged with the rows, so that one call takes all the samples. `batched` says
+    which leaves of the arguments have it, as their first.
+    """
+    lengths = []
+    for leaf, is_batched in zip(jax.tree.leaves(arguments), jax.tree.leaves(batched), strict=True):
+        lengths.append(leaf.shape[1] if is_batched else leaf.shape[0])
+    rows = _row_count(lengths)
+
+    def merged(leaf: Array, is_batched: bool) -> Array:
+        """Return a leaf with `size` times `rows` rows, unless one row still serves them all."""
+        if not is_batched and len(leaf) == 1:
             return leaf
-        own = leaf.shape[1 + new :]
-        return jnp.broadcast_to(leaf, (size, rows, *own)).reshape(size * rows, *own)
+        row_shape = leaf.shape[2:] if is_batched else leaf.shape[1:]
+        return jnp.broadcast_to(leaf, (size, rows, *row_shape)).reshape(size * rows, *row_shape)
 
     outcome = _search_rows(*jax.tree.map(merged, arguments, tuple(batched)))
     outcome = jax.tree.map(lambda leaf: leaf.reshape(size, rows), outcome)
@@ -111,6 +143,7 @@ def _searched(model: SectionModel, values: Values, engine: str) -> KeyPoints:
 
 @partial(jax.jit, static_argnames="engine")
 def _capacity(model: SectionModel, values: Values, engine: str) -> Capacity:
+    """Return one sample's results, which are differentiable in `model` and `values`."""
     outcome = _searched(model, values, engine)
     # An invalid sample's law can be NaN, which would spread to the gradient of a whole batch.
     inputs = model, values

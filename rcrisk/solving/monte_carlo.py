@@ -1,4 +1,9 @@
-"""Drawing, solving and tallying samples, batch after batch, without leaving the devices."""
+"""Drawing, solving and tallying samples, batch after batch, without leaving the devices.
+
+`run` is the way in. A pilot decides whether the short cut may be taken (`pilot.py`). If it may, the
+full solver takes only the samples that the short cut hands on, some of which serve as an audit of
+it (`short_cut.py`). If that audit fails, the run starts again with the full solver alone.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -22,6 +27,7 @@ from rcrisk.solving.population import Population, draw
 from rcrisk.solving.short_cut import Attempt, ShortCut, attempt
 from rcrisk.solving.tally import OUT_OF_SPEC, References, Tally, empty_tally, entries, regrouped
 
+# It is called with the number of samples that are done, and the number in all.
 Progress = Callable[[int, int], None]
 
 
@@ -48,6 +54,10 @@ class Run(NamedTuple):
 
 
 def _by_full_solver(stages: Stages, problem: SamplingProblem, index: Array) -> tuple:
+    """Draw, solve and tally the sample with this index, as the stages of a pipeline.
+
+    It returns what the host may keep of the sample, and None since no sample has to be kept.
+    """
     values, in_spec = stages.call(draw, (problem.population,), (index,))
     capacity, _ = stages.call(solve, (problem.population.model,), (values, in_spec))
     result = SampleResult.of(capacity)
@@ -56,6 +66,10 @@ def _by_full_solver(stages: Stages, problem: SamplingProblem, index: Array) -> t
 
 
 def _by_short_cut(stages: Stages, shared: tuple[SamplingProblem, ShortCut], index: Array) -> tuple:
+    """Draw the sample with this index, try the short cut, and tally it unless it is handed on.
+
+    It returns what the host may keep of the sample, and whether the host must have that.
+    """
     problem, short_cut = shared
     tried = stages.call(attempt, (problem.population, short_cut), (index,))
     columns = tried.tallied_as, tried.in_spec, tried.result
@@ -64,11 +78,12 @@ def _by_short_cut(stages: Stages, shared: tuple[SamplingProblem, ShortCut], inde
 
 
 def _with_outcomes(in_spec: np.ndarray, result: SampleResult) -> SampleResult:
+    """Return results whose status is an index into OUTCOMES."""
     return result._replace(status=where(in_spec, result.status, OUT_OF_SPEC))
 
 
 class _Batches:
-    """Takes batches of samples into one tally, by the short cut if there is one."""
+    """A pipeline that takes batches of samples into one tally, by the short cut if there is one."""
 
     def __init__(
         self,
@@ -78,8 +93,10 @@ class _Batches:
         tally: Tally,
         size: int,
     ) -> None:
+        """Start from an earlier `tally`. `size` is the most samples in one host's batch."""
         self._pipeline = machine.pipeline(regrouped(tally, machine.table_rows), size)
-        self._size, self.audit = size, Audit()
+        self._size = size
+        self.audit = Audit()
         references = References(*np.array(problem.references, float))
         self._for_full_solver = SamplingProblem(machine.cast(problem.population), references)
         self._for_short_cut = None
@@ -89,57 +106,71 @@ class _Batches:
             self._for_short_cut = in_float32, single.cast(short_cut)
 
     def _in_full(self, samples: range | np.ndarray, keep: int) -> SampleResult:
-        found = self._pipeline.run(_by_full_solver, self._for_full_solver, samples, keep)
-        return _with_outcomes(*found)
+        """Tally samples by the full solver, and return the results of the first `keep`."""
+        in_spec, result = self._pipeline.run(_by_full_solver, self._for_full_solver, samples, keep)
+        return _with_outcomes(in_spec, result)
 
     def _solve_again(self, index: np.ndarray, tried: Attempt) -> SampleResult:
-        """The full solver takes the samples that were handed on, and audits the sure ones."""
+        """Tally and return samples that were handed on, and audit those that were sure."""
         batch, places = in_columns(index)
         full = rows(self._in_full(batch, len(batch)), places)
-        self.audit = Audit.total([self.audit, Audit.of(*rows((tried.result, full), tried.sure))])
+        audit = Audit.of(quick=rows(tried.result, tried.sure), full=rows(full, tried.sure))
+        self.audit = Audit.total([self.audit, audit])
         return full
 
-    def _one(self, samples: range, keep: int) -> SampleResult:
-        """Returns the results of the first `keep` samples."""
+    def _run_batch(self, samples: range, keep: int) -> SampleResult:
+        """Tally one batch of samples, and return the results of the first `keep`."""
         if self._for_short_cut is None:
             return self._in_full(samples, keep)
         index, tried = self._pipeline.run(_by_short_cut, self._for_short_cut, samples, keep)
         results = _with_outcomes(tried.in_spec, tried.result)
-        if len(handed_on := np.flatnonzero(tried.handed_on)):
-            full = self._solve_again(*rows((index, tried), handed_on))
-            for column, again in zip(results, full, strict=True):
-                column[handed_on] = again
+        handed_on = np.flatnonzero(tried.handed_on)
+        if len(handed_on):
+            full = self._solve_again(index[handed_on], rows(tried, handed_on))
+            for column, full_column in zip(results, full, strict=True):
+                column[handed_on] = full_column
         return rows(results, slice(keep))
 
     def run(self, samples: range, keep: int, kept: list[SampleResult]) -> Iterator[int]:
-        """Gives how many samples are done after each batch. All hosts get equal shares.
+        """Tally samples, and after each batch yield how many of the run's samples are done.
 
-        The results of the samples whose index is below `keep` are added to `kept`.
+        All hosts get equal shares. The results of samples whose index is below `keep` are added to
+        `kept`.
         """
         hosts = jax.process_count()
         for first in range(samples.start, samples.stop, self._size * hosts):
-            span = range(first, min(first + self._size * hosts, samples.stop))
-            share = -(-len(span) // (hosts * TABLE_COLUMNS)) * TABLE_COLUMNS
-            own = span[share * jax.process_index() :][:share]
-            results = self._one(own, len(own[: max(keep - own.start, 0)]))
+            batch = range(first, min(first + self._size * hosts, samples.stop))
+            # A share must start in the first column of the tally's tables.
+            share = _divided_up(len(batch), hosts * TABLE_COLUMNS) * TABLE_COLUMNS
+            on_this_host = batch[share * jax.process_index() :][:share]
+            to_keep = on_this_host[: max(keep - on_this_host.start, 0)]
+            results = self._run_batch(on_this_host, len(to_keep))
             if first < keep:
                 kept.append(gather(results))
-            yield span.stop
+            yield batch.stop
 
     def tally(self) -> Tally:
+        """Return the tally so far, with the parts of all the hosts."""
         return gather(self._pipeline.tables())
 
 
+def _divided_up(count: int, divisor: int) -> int:
+    """Return the quotient of two whole numbers, rounded up."""
+    return (count + divisor - 1) // divisor
+
+
 def _of_all_hosts(*audits: Audit) -> Audit:
+    """Return the total of these audits on every host. All hosts must call it together."""
     return Audit.total(gather(np.array(audits)))
 
 
 def _draws(machine: Machine, population: Population, kept: list[SampleResult]) -> Draws | None:
+    """Return the kept results with their variables, which are drawn again. None if none is kept."""
     if not kept:
         return None
     results = joined(kept)
     index = np.arange(len(results.status))
-    values = machine.cpu.map(draw, machine.cast((population,)), (index,))[0]
+    values, _ = machine.cpu.map(draw, machine.cast((population,)), (index,))
     return Draws({name: np.asarray(values[name]) for name in population.nataf.names}, results)
 
 
@@ -152,9 +183,13 @@ def _run(
     progress: Progress,
     saved: Checkpoint,
 ) -> Run:
-    """From the latest checkpoint on. That holds a failed audit only with a full solver's tally."""
+    """Carry out a run from its latest checkpoint on.
+
+    A checkpoint holds a failed audit only together with a tally of the full solver's.
+    """
     population, hosts = problem.population, jax.process_count()
-    size, empty = machine.batch(-(-samples // hosts)), empty_tally(machine.table_rows)
+    size = machine.batch(_divided_up(samples, hosts))
+    empty = empty_tally(machine.table_rows)
     model = population.model
     agree_on(model.nominal, model.layers, population.sampler.key, samples, keep, size)
     resumed, (tally, stored_audit) = saved.load((empty, np.array(Audit())))
@@ -163,9 +198,12 @@ def _run(
         short_cut = None
 
     kept: list[SampleResult] = []
-    if again := min(keep, resumed):
-        # Draws are not checkpointed: their seed gives them again.
-        list(_Batches(machine, problem, short_cut, empty, size).run(range(again), keep, kept))
+    kept_before = min(keep, resumed)
+    if kept_before:
+        # Draws are not checkpointed. Their seed gives them again, into a tally that is thrown away.
+        replay = _Batches(machine, problem, short_cut, empty, size)
+        list(replay.run(range(kept_before), keep, kept))
+        del replay  # which frees its tables on the devices
     batches = _Batches(machine, problem, short_cut, tally, size)
     audit = _of_all_hosts(earlier)
     for done in batches.run(range(resumed, samples), keep, kept):
@@ -174,18 +212,20 @@ def _run(
         if is_due or done == samples or hosts == 1:
             audit = _of_all_hosts(earlier, batches.audit)
         if short_cut and audit.failed:
+            # Nothing that the short cut has tallied can be trusted, so start again without it.
             saved.save(0, (empty, np.array(audit)))
             return _run(machine, problem, None, samples, keep, progress, saved)
         if is_due:
             saved.save(done, (batches.tally(), np.array(audit)))
         progress(done, samples)
     tally = batches.tally()
-    if (counted := tally.outcomes.sum()) != samples:
+    counted = tally.outcomes.sum()
+    if counted != samples:
         raise RunError(
             f"{counted:,} samples were counted, where {samples:,} were drawn, so there is no "
             "result. Try --device cpu --precision float64, and please report this."
         )
-    return Run(tally, _draws(machine, population, kept), audit)
+    return Run(tally=tally, draws=_draws(machine, population, kept), audit=audit)
 
 
 def run(
@@ -198,10 +238,13 @@ def run(
 ) -> Run:
     """Tally `samples` samples, and keep the first `keep` of them as Draws."""
     population = problem.population._replace(model=padded(problem.population.model))
-    problem, saved = problem._replace(population=population), checkpoint or Checkpoint()
+    problem = problem._replace(population=population)
+    saved = checkpoint or Checkpoint()
     progress = progress or (lambda *_: None)
     with jax.enable_x64(True):
         short_cut = plan_short_cut(machine.cpu, population, samples)
         return machine.recovering(
-            lambda able: _run(able, problem, short_cut, samples, keep, progress, saved)
+            lambda working_machine: _run(
+                working_machine, problem, short_cut, samples, keep, progress, saved
+            )
         )

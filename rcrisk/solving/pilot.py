@@ -25,7 +25,9 @@ from rcrisk.solving.short_cut import ShortCut, Span, attempt
 
 # A shorter run would spend on the pilot much of what the short cut saves.
 FEWEST_SAMPLES = 2**14
+# The indices of the plain samples, and of the wide ones.
 _PLAIN, _WIDE = np.arange(1024), np.arange(1024, 3072)
+# The wide samples' standard normals are multiplied by this.
 _WIDENING = 1.6
 _AXIAL = LIMITS.index("axial")
 # The short cut must be sure of this share of the plain samples, and of so many.
@@ -50,29 +52,43 @@ class _Solved(NamedTuple):
 
     @staticmethod
     def of(machine: Machine, population: Population, index: np.ndarray) -> "_Solved":
+        """Draw and solve the samples with these indices."""
         values, in_spec = machine.map(draw, machine.cast((population,)), (index,))
         capacity, points = machine.map(solve, machine.cast((population.model,)), (values, in_spec))
-        return _Solved(population, index, values, in_spec, SampleResult.of(capacity), points)
+        return _Solved(
+            population=population,
+            indices=index,
+            values=values,
+            in_spec=in_spec,
+            result=SampleResult.of(capacity),
+            points=points,
+        )
 
     @property
     def ordinary(self) -> np.ndarray:
         """Which of them yield, keep their strength and end at a strain limit."""
-        got = self.result
-        keeps_strength = (got.ductility > 0) & (got.usable_ductility >= got.ductility * (1 - 1e-9))
-        at_strain_limit = (got.status == OK) & (got.limit != _AXIAL)
-        return self.in_spec & keeps_strength & at_strain_limit
+        result = self.result
+        yields = result.ductility > 0
+        keeps_strength = result.usable_ductility >= result.ductility * (1 - 1e-9)
+        at_strain_limit = (result.status == OK) & (result.limit != _AXIAL)
+        return self.in_spec & yields & keeps_strength & at_strain_limit
 
 
 def _regression(values: dict[str, np.ndarray], quantity: np.ndarray) -> Regression:
-    """By least squares. A variable that is fixed gets no slope."""
+    """Return the least-squares fit of a quantity to the variables. A fixed one gets no slope."""
     table = np.transpose(list(values.values()))
-    centre, scale = table.mean(0), np.where(np.ptp(table, axis=0) > 0, table.std(0), np.inf)
-    standardised = (table - centre) / scale
-    slopes = np.linalg.lstsq(standardised, quantity - quantity.mean(), rcond=1e-3)[0] / scale
-    return Regression(quantity.mean() - slopes @ centre, dict(zip(values, slopes, strict=True)))
+    means = table.mean(0)
+    scales = np.where(np.ptp(table, axis=0) > 0, table.std(0), np.inf)
+    standardised = (table - means) / scales
+    standard_slopes, *_ = np.linalg.lstsq(standardised, quantity - quantity.mean(), rcond=1e-3)
+    slopes = standard_slopes / scales
+    return Regression(
+        intercept=quantity.mean() - slopes @ means, slopes=dict(zip(values, slopes, strict=True))
+    )
 
 
 def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
+    """Return the guess at one key point that fits these samples of it best."""
     return PlaneGuess(
         log_curvature=_regression(values, np.log(point.curvature)),
         axis_depth=_regression(values, np.asarray(point.top_strain / point.curvature)),
@@ -80,47 +96,58 @@ def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
 
 
 def _span(results: Real) -> Span:
+    """Return the range of some results, widened by their rounding."""
     return Span(results.min() * (1 - _ROUNDING), results.max() * (1 + _ROUNDING))
 
 
 def _taught_by(plain: _Solved) -> ShortCut:
-    values, got, points = rows((plain.values, plain.result, plain.points), plain.ordinary)
+    """Return the short cut that the ordinary ones among the plain samples teach."""
+    values, result, points = rows((plain.values, plain.result, plain.points), plain.ordinary)
     route = Route(_guess(values, points.first_yield), _guess(values, points.ultimate))
-    return ShortCut(route, _span(got.M_p), _span(got.ductility))
+    return ShortCut(route=route, moments=_span(result.M_p), ductilities=_span(result.ductility))
 
 
 def _compared(
     machine: Machine, short_cut: ShortCut, pilot: _Solved
 ) -> tuple[SampleResult, SampleResult]:
-    """The short cut's results and the full solver's, where the short cut is sure."""
+    """Return the short cut's results and the full solver's, where the short cut is sure."""
     shared = machine.in_precision("float32").cast((pilot.population, short_cut))
     tried = machine.map(attempt, shared, (pilot.indices,))
     return rows((tried.result, pilot.result), tried.sure)
 
 
 def _are_enough(count: int, plain: _Solved) -> bool:
+    """Return whether the short cut pays, if it is sure of so many of the plain samples."""
     return count >= max(_LEAST_SURE * plain.in_spec.sum(), _FEWEST_SURE)
 
 
+def _widened(population: Population) -> Population:
+    """Return a population with a wider scatter, from which no steel is rejected."""
+    nataf = replace(population.nataf, cholesky=_WIDENING * population.nataf.cholesky)
+    return population._replace(nataf=nataf, ts708=False)
+
+
 def _is_sound(machine: Machine, short_cut: ShortCut, plain: _Solved) -> bool:
-    both = _compared(machine, short_cut, plain)
-    if not _are_enough(len(both[0].M_p), plain):
+    """Return whether the short cut is sure of enough samples, and is right about all of those."""
+    quick, full = _compared(machine, short_cut, plain)
+    if not _are_enough(len(quick.M_p), plain):
         return False
-    population, nataf = plain.population, plain.population.nataf
-    widened = population._replace(
-        nataf=replace(nataf, cholesky=_WIDENING * nataf.cholesky), ts708=False
+    wide = _Solved.of(machine, _widened(plain.population), _WIDE)
+    wide_limits = wide.result.limit[wide.result.status == OK]
+    if np.mean(wide_limits == _AXIAL) > _MOST_TURNING_BACK:
+        return False
+    wide_quick, wide_full = _compared(machine, short_cut, wide)
+    audit = Audit.total([Audit.of(quick, full), Audit.of(wide_quick, wide_full)])
+    bias = max(abs(errors(quick, full, name).mean()) for name in ("M_p", "ductility"))
+    return (
+        audit.worst_error < _MOMENT_ERROR
+        and audit.worst_ductility_error < _DUCTILITY_ERROR
+        and bias < _BIAS
     )
-    wide = _Solved.of(machine, widened, _WIDE)
-    if np.mean(wide.result.limit[wide.result.status == OK] == _AXIAL) > _MOST_TURNING_BACK:
-        return False
-    audit = Audit.total([Audit.of(*both), Audit.of(*_compared(machine, short_cut, wide))])
-    bias = max(abs(errors(*both, name).mean()) for name in ("M_p", "ductility"))
-    in_moment, in_ductility = audit.worst_error, audit.worst_ductility_error
-    return in_moment < _MOMENT_ERROR and in_ductility < _DUCTILITY_ERROR and bias < _BIAS
 
 
 def plan_short_cut(machine: Machine, population: Population, samples: int) -> ShortCut | None:
-    """The short cut for a run of so many samples, or None if the full solver is to take them all.
+    """Return the short cut for a run of so many samples, or None if it may not be taken.
 
     Of several hosts, all follow the first, whose rounding may differ from theirs.
     """

@@ -24,7 +24,7 @@ class Population(NamedTuple):
 
 
 def draw(population: Population, index: Array) -> tuple[dict[str, Array], Array]:
-    """A sample's values, and whether it belongs to the population and so is to be solved."""
+    """Return a sample's values, and whether it belongs to the population and so is to be solved."""
     model = population.model
     normals = standard_normals(population.sampler, index, model.layers.depth.dtype)
     values = completed(model, population.nataf.values(normals))

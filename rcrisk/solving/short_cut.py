@@ -20,18 +20,21 @@ from rcrisk.runtime.pipelines import FILLER
 from rcrisk.solving.population import Population, draw
 
 # One row of samples in so many is audited, besides the extremes.
-_ROWS_AN_AUDIT = 128
+_ROWS_PER_AUDIT = 128
 # 2^32 over the golden ratio. Its multiples pick rows evenly, in step with none of Sobol's digits.
-_SCATTER = np.uint32(0x9E3779B9)
+_GOLDEN_MULTIPLIER = np.uint32(0x9E3779B9)
 # In float32, steel within this share of a bound of TS 708 could fall on either side of it.
 _NEAR_BOUND = 1e-5
 
 
 class Span(NamedTuple):
+    """The range of one result among the pilot's samples."""
+
     low: Real
     high: Real
 
     def holds(self, value: Array) -> Array:
+        """Return whether a value lies in the range, ends included."""
         return (value >= self.low) & (value <= self.high)
 
 
@@ -47,14 +50,17 @@ class Attempt(NamedTuple):
     """What the short cut made of one sample."""
 
     result: SampleResult  # in float64, as the full solver's is
-    in_spec: Array
+    in_spec: Array  # it belongs to the population
     sure: Array
-    handed_on: Array
+    handed_on: Array  # to the full solver
     tallied_as: Array  # its index, or FILLER if it is handed on
 
 
 def _near_a_bound(population: Population, values: Values) -> Array:
+    """Return whether rounding could decide if a sample's steel meets TS 708."""
+
     def passes(factor: float) -> Array:
+        """Return whether it does so with f_y and eps_su scaled, and f_su moved the other way."""
         f_y, f_su, eps_su = values["f_y"], values["f_su"], values["eps_su"]
         return population.bounds.met_by(f_y * factor, f_su * (2 - factor), eps_su * factor)
 
@@ -62,15 +68,16 @@ def _near_a_bound(population: Population, values: Values) -> Array:
 
 
 def attempt(population: Population, short_cut: ShortCut, index: Array) -> Attempt:
-    """The sample with this index. The arrays' own precision is the working one."""
+    """Draw the sample with this index, and try the short cut on it in the arrays' own precision."""
     values, in_spec = draw(population, index)
     result, solved = by_short_cut(population.model, short_cut.route, values)
     borderline = (index != FILLER) & _near_a_bound(population, values)
     sure = in_spec & solved & ~borderline
 
     is_usual = short_cut.moments.holds(result.M_p) & short_cut.ductilities.holds(result.ductility)
-    picked = row_and_replicate(index)[0] * _SCATTER < np.uint32(2**32 // _ROWS_AN_AUDIT)
-    handed_on = borderline | (in_spec & (~sure | ~is_usual | picked))
+    row, _ = row_and_replicate(index)
+    is_audited = row * _GOLDEN_MULTIPLIER < np.uint32(2**32 // _ROWS_PER_AUDIT)
+    handed_on = borderline | (in_spec & (~sure | ~is_usual | is_audited))
 
     def widened(leaf: Array) -> Array:
         return leaf.astype(jnp.float64) if leaf.dtype.kind == "f" else leaf

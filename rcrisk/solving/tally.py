@@ -17,7 +17,10 @@ from rcrisk.solving.batches import joined, repeated
 # A sample whose steel fails TS 708 is no failure of the solver: it is outside the population.
 OUTCOMES = (*STATUSES, "out_of_spec")
 OUT_OF_SPEC = len(STATUSES)
+# What is counted among the samples that are solved, for the warnings.
 ADJUSTMENTS = ("law_continued", "hardening_cut", "no_first_yield")
+# Samples are drawn in rows, with one for each replicate. A row's octave is the number of binary
+# digits in its number, so counts by octave show how an estimate settles as the samples double.
 _OCTAVES = 32
 
 
@@ -30,55 +33,79 @@ class References(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Each leaf has a first axis for tallies that were filled apart, and a last for replicates."""
+    """The counts and sums of a simulation.
 
+    Each leaf has a first axis for the parts that were filled apart, and a last for the replicates.
+    """
+
+    # These three are over their nominal values.
     moment: streaming.Stream
     ductility: streaming.Stream
     usable_ductility: streaming.Stream
-    # These two have a row for each octave, which holds the rows that have so many binary digits.
-    solved: Real
-    exceeding: Real
-    outcomes: Real
-    limits: Real
-    adjustments: Real
+    solved: Real  # the samples that have a result, by octave
+    exceeding: Real  # those of them whose M_p is above the threshold, by octave
+    outcomes: Real  # by OUTCOMES
+    limits: Real  # by LIMITS
+    adjustments: Real  # by ADJUSTMENTS
 
 
 def empty_tally(count: int) -> Tally:
-    sizes = _OCTAVES, _OCTAVES, len(OUTCOMES), len(LIMITS), len(ADJUSTMENTS)
-    counters = (np.zeros((rows, REPLICATES), np.int64) for rows in sizes)
+    """Return a tally of no samples, in `count` parts."""
+
+    def zero_counts(rows: int) -> np.ndarray:
+        return np.zeros((rows, REPLICATES), np.int64)
+
     stream = streaming.empty_stream()
-    return repeated(Tally(stream, stream, stream, *counters), count)
+    one_part = Tally(
+        moment=stream,
+        ductility=stream,
+        usable_ductility=stream,
+        solved=zero_counts(_OCTAVES),
+        exceeding=zero_counts(_OCTAVES),
+        outcomes=zero_counts(len(OUTCOMES)),
+        limits=zero_counts(len(LIMITS)),
+        adjustments=zero_counts(len(ADJUSTMENTS)),
+    )
+    return repeated(one_part, count)
 
 
 def regrouped(tally: Tally, count: int) -> Tally:
-    """A tally with any number of parts, as one with this many."""
+    """Return a tally in `count` parts. If it had another number, the first part gets everything."""
     if len(tally.outcomes) == count:
         return tally
+
+    def with_extremes(summed: streaming.Stream, parts: streaming.Stream) -> streaming.Stream:
+        """Put right the least and the most, which are the only fields that do not add up."""
+        return summed._replace(least=parts.least.min(0), most=parts.most.max(0))
+
     total = jax.tree.map(lambda leaf: leaf.sum(0, dtype=leaf.dtype), tally)
-    streams = (
-        summed._replace(least=each.least.min(0), most=each.most.max(0))
-        for summed, each in zip(total[:3], tally[:3], strict=True)
+    total = total._replace(
+        moment=with_extremes(total.moment, tally.moment),
+        ductility=with_extremes(total.ductility, tally.ductility),
+        usable_ductility=with_extremes(total.usable_ductility, tally.usable_ductility),
     )
-    return joined([repeated(Tally(*streams, *total[3:]), 1), empty_tally(count - 1)])
+    return joined([repeated(total, 1), empty_tally(count - 1)])
 
 
-def entries(references: References, index: Array, in_spec: Array, got: SampleResult) -> Tally:
-    """What one sample adds to each table of a tally. With the index FILLER it adds nothing."""
-    drawn, outcome = index != FILLER, jnp.where(in_spec, got.status, OUT_OF_SPEC)
+def entries(references: References, index: Array, in_spec: Array, result: SampleResult) -> Tally:
+    """Return what one sample adds to each table of a tally. The index FILLER adds nothing."""
+    drawn = index != FILLER
+    outcome = jnp.where(in_spec, result.status, OUT_OF_SPEC)
     ok = drawn & (outcome == OK)
-    yields = ok & (got.ductility > 0)
-    octave = (32 - lax.clz(row_and_replicate(index)[0])).astype(jnp.int32)
+    yields = ok & (result.ductility > 0)
+    sample_row, _ = row_and_replicate(index)
+    octave = (32 - lax.clz(sample_row)).astype(jnp.int32)  # clz counts its leading zero bits
 
     def count(happened: Array, row: Array | None = None) -> Entry:
         return Entry(happened.astype(jnp.int64), row)
 
     return Tally(
-        moment=streaming.entries(got.M_p / references.moment, ok),
-        ductility=streaming.entries(got.ductility / references.ductility, yields),
-        usable_ductility=streaming.entries(got.usable_ductility / references.ductility, yields),
+        moment=streaming.entries(result.M_p / references.moment, ok),
+        ductility=streaming.entries(result.ductility / references.ductility, yields),
+        usable_ductility=streaming.entries(result.usable_ductility / references.ductility, yields),
         solved=count(ok, octave),
-        exceeding=count(ok & (got.M_p > references.threshold), octave),
+        exceeding=count(ok & (result.M_p > references.threshold), octave),
         outcomes=count(drawn & (outcome == np.arange(len(OUTCOMES)))),
-        limits=count(ok & (got.limit == np.arange(len(LIMITS)))),
-        adjustments=count(ok & jnp.stack([got.law_continued, got.hardening_cut, ~yields])),
+        limits=count(ok & (result.limit == np.arange(len(LIMITS)))),
+        adjustments=count(ok & jnp.stack([result.law_continued, result.hardening_cut, ~yields])),
     )

@@ -15,62 +15,90 @@ from rcrisk.base.arrays import Real, clamp
 from rcrisk.mechanics.cyclic.fibres import Fibres, FibreState
 from rcrisk.mechanics.integration import Plane
 
-_MAX_TRIES, _PURE_NEWTON_TRIES = 120, 6
+_MAX_TRIES = 120
+# From this try on, every other one bisects, so that Newton cannot cycle between two kinks.
+_PURE_NEWTON_TRIES = 6
 # The longest step of strain grows from the first of these to the second.
 _FIRST_REACH, _LONGEST_REACH = 2.5e-4, 1e-3
 # The last Newton step is not tried but follows the tangent, and so it must be shorter than this.
 _LAST_STEP = 1e-4
-_NARROWEST = 1e-8  # bracket
+# A bracket of strain that is narrower than this has found its root.
+_NARROWEST = 1e-8
+# Until a strain has been tried on one side of the root, that end of the bracket is at this strain.
+_UNBOUNDED = 10
 
 
 class Balanced(NamedTuple):
+    """A section in equilibrium at one curvature. The moment is in N mm."""
+
     strain: Array  # at the centroid
     moment: Array
-    stress_share: Array  # the bars' most stress over f_su
-    found: Array
+    stress_share: Array  # the largest stress of any bar, over its f_su
+    found: Array  # if not, the search is still going on or has failed
 
 
 class _Search(NamedTuple):
-    point: Balanced
-    low: Array
+    """The state of the search for the strain at the centroid."""
+
+    point: Balanced  # with the strain to try next
+    low: Array  # the bracket
     high: Array
-    reach: Array
+    reach: Array  # the longest step that may be taken next
     tries: Array
 
 
 def plane_of(fibres: Fibres, strain: Array, curvature: Array) -> Plane:
+    """Return the plane with this strain at the centroid, and a curvature of either sign."""
     return Plane(strain + curvature * fibres.centroid, curvature)
 
 
 def balance(
     fibres: Fibres, state: FibreState, axial: Real, curvature: Array, guess: Array, slack: Real
 ) -> Balanced:
-    """`slack` is the force that the last Newton step may still have to make up."""
+    """Return the point that carries an axial load in N, at a curvature in 1/mm.
+
+    `guess` is a strain at the centroid. `slack` is the force that the last Newton step may still
+    have to make up. The fibres' `state` is only read.
+    """
+
+    def resultants_at(strain: Array) -> tuple[Array, Array, Array]:
+        return fibres.resultants(state, plane_of(fibres, strain, curvature))
 
     def tried(search: _Search) -> _Search:
+        """Try one strain, narrow the bracket, and choose the next."""
         strain = search.point.strain
-        (force, moment, share), (stiffness, turning, _) = jax.jvp(
-            lambda strain: fibres.resultants(state, plane_of(fibres, strain, curvature)),
-            (strain,),
-            (jnp.ones_like(strain),),
-        )
+        values, slopes = jax.jvp(resultants_at, (strain,), (jnp.ones_like(strain),))
+        force, moment, stress_share = values
+        stiffness, moment_slope, _ = slopes
         missing = axial - force
         low = jnp.where(missing > 0, strain, search.low)
         high = jnp.where(missing > 0, search.high, strain)
+
         step = clamp(missing / jnp.maximum(stiffness, 1e-6), -search.reach, search.reach)
         close = (jnp.abs(missing) < slack) & (jnp.abs(step) < _LAST_STEP)
         found = close | (high - low < _NARROWEST)
         trusted = (search.tries < _PURE_NEWTON_TRIES) | (search.tries & 1 == 0)
         inside = trusted & (strain + step > low) & (strain + step < high)
-        following = jnp.where(close | inside | (high - low > 1), strain + step, (low + high) / 2)
-        point = Balanced(following, moment + jnp.where(close, turning * step, 0.0), share, found)
+        # A bracket wider than 1 still lacks one of its ends, and cannot be halved.
+        takes_newton = close | inside | (high - low > 1)
+        point = Balanced(
+            strain=jnp.where(takes_newton, strain + step, (low + high) / 2),
+            moment=moment + jnp.where(close, moment_slope * step, 0.0),
+            stress_share=stress_share,
+            found=found,
+        )
         reach = jnp.minimum(2 * search.reach, _LONGEST_REACH)
-        return _Search(point, low, high, reach, search.tries + 1)
+        return _Search(point=point, low=low, high=high, reach=reach, tries=search.tries + 1)
+
+    def unfinished(search: _Search) -> Array:
+        return ~search.point.found & (search.tries < _MAX_TRIES)
 
     zero = jnp.zeros_like(guess)
-    start = Balanced(guess, zero, zero, jnp.bool(False))
-    return lax.while_loop(
-        lambda search: ~search.point.found & (search.tries < _MAX_TRIES),
-        tried,
-        _Search(start, zero - 10, zero + 10, zero + _FIRST_REACH, jnp.int32(0)),
-    ).point
+    start = _Search(
+        point=Balanced(strain=guess, moment=zero, stress_share=zero, found=jnp.bool(False)),
+        low=zero - _UNBOUNDED,
+        high=zero + _UNBOUNDED,
+        reach=zero + _FIRST_REACH,
+        tries=jnp.int32(0),
+    )
+    return lax.while_loop(unfinished, tried, start).point

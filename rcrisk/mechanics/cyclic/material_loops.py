@@ -19,23 +19,30 @@ from rcrisk.mechanics.strips import extent
 def material_loops(
     model: SectionModel, laws: CyclicLaws, strains: Array, curvatures: Array
 ) -> dict[str, dict[str, Real]]:
-    """The cover and the core at the top, and the lowest bar. `strains` are the centroid's."""
-    section, f_c = build(model, {}).section, model.nominal["f_c"]
+    """Return the `strain` and the `stress` of the nominal section's `cover`, `core` and `steel`.
+
+    They are those at the top of the cover and of the core, and in the lowest bar. `strains` are the
+    centroid's, and `curvatures` are in 1/m.
+    """
+    section = build(model, {}).section
+    f_c = model.nominal["f_c"]
     fibres = Fibres.of(section, laws, f_c)
-    planes, bar = (
-        plane_of(fibres, strains, curvatures / 1e3),
-        jax.tree.map(lambda x: x[0], fibres.bars),
-    )
-    places: dict[str, tuple[Curve, Real]] = {"cover": (section.cover, 0.0)}
+    planes = plane_of(fibres, strains, curvatures / 1e3)
+    lowest_bar = jax.tree.map(lambda column: column[0], fibres.bars)
+
+    curves_and_depths: dict[str, tuple[Curve, Real]] = {"cover": (section.cover, 0.0)}
     if model.confined:
-        places["core"] = section.core, jnp.min(extent(section.zones[-1])[0])
+        core = section.core
+        core_tops, _ = extent(section.zones[-1])
+        curves_and_depths["core"] = core, jnp.min(core_tops)
+
     loops = {}
-    for name, (curve, depth) in places.items():
-        step, strain = partial(laws.concrete.step, Envelope.of(curve, f_c)), planes.strain(depth)
-        loops[name] = {
-            "strain": strain,
-            "stress": lax.scan(step, laws.concrete.unstrained(strain[0]), strain)[1],
-        }
-    strain = bar.strain(planes)
-    stress = lax.scan(bar.law.step, bar.law.unstrained(), strain)[1]
-    return loops | {"steel": {"strain": strain, "stress": stress}}
+    for name, (curve, depth) in curves_and_depths.items():
+        step = partial(laws.concrete.step, Envelope.of(curve, f_c))
+        strain = planes.strain(depth)
+        _, stress = lax.scan(step, laws.concrete.unstrained(strain[0]), strain)
+        loops[name] = {"strain": strain, "stress": stress}
+    strain = lowest_bar.strain(planes)
+    _, stress = lax.scan(lowest_bar.law.step, lowest_bar.law.unstrained(), strain)
+    loops["steel"] = {"strain": strain, "stress": stress}
+    return loops

@@ -14,7 +14,7 @@ from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.model import Values
 from rcrisk.mechanics.monotonic.state import CONCRETE_YIELD, Step, Threshold, Thresholds
 from rcrisk.mechanics.section import Section
-from rcrisk.mechanics.short_cut.roots import LAST_STEP, point_near
+from rcrisk.mechanics.short_cut.roots import LAST_STEP, point_near, unsolved_point
 
 _MOST_TRIES = 3
 # About a bar at its limit the force can be nearly level past a kink, and the root far beyond it.
@@ -28,68 +28,94 @@ class Regression(NamedTuple):
     slopes: dict[str, Real]
 
     def at(self, values: Values) -> Array:
-        return sum((slope * values[name] for name, slope in self.slopes.items()), self.intercept)
+        """Return the quantity for one sample."""
+        total = self.intercept
+        for name, slope in self.slopes.items():
+            total = total + slope * values[name]
+        return total
 
 
 class PlaneGuess(NamedTuple):
     """A guess at one point of any sample's path. Curvature is in 1/mm, and depth in mm."""
 
     log_curvature: Regression
-    axis_depth: Regression
+    axis_depth: Regression  # of the neutral axis
 
     def at(self, values: Values) -> Plane:
+        """Return the guess for one sample."""
         curvature = jnp.exp(self.log_curvature.at(values))
         return Plane(curvature * self.axis_depth.at(values), curvature)
 
 
 def _nearest_yield(thresholds: Thresholds, plane: Plane) -> Threshold:
-    """The extreme bar's yield, or the concrete's if the plane is nearer to that."""
+    """Return the extreme bar's yield, or the concrete's if the plane is nearer to that."""
     zero = jnp.zeros_like(plane.top_strain)
     share = plane.top_strain / CONCRETE_YIELD
-    concrete = Threshold(share, zero, zero + CONCRETE_YIELD, np.int32(FREE))
+    concrete = Threshold(
+        share=share, depth=zero, strain=zero + CONCRETE_YIELD, event=np.int32(FREE)
+    )
     steel = thresholds.first_yield(plane)
     return choose(steel.share > share, steel, concrete)
 
 
+class _Search(NamedTuple):
+    """The state of the search for one end."""
+
+    tries: Array
+    point: PathPoint  # the last that was found, or the guess
+    threshold: Threshold  # the nearest to that point
+
+
 def _reach(section: Section, thresholds: Thresholds, guess: Plane, is_yield: Array) -> Step:
-    """The point at the threshold that is nearest to `guess`.
+    """Return the point at the first yield, or else at the limit, that is nearest to `guess`.
 
     If that point turns out to be past another threshold, the other one is tried in its place.
     """
 
-    def nearest(plane: Plane) -> Threshold:
-        def as_arrays(threshold: Threshold) -> Threshold:
-            return jax.tree.map(jnp.asarray, threshold)
+    def as_arrays(threshold: Threshold) -> Threshold:
+        return jax.tree.map(jnp.asarray, threshold)
 
+    def nearest(plane: Plane) -> Threshold:
+        """Return the nearest threshold of the kind that is sought."""
         return lax.cond(
             is_yield,
             lambda: as_arrays(_nearest_yield(thresholds, plane)),
             lambda: as_arrays(thresholds.nearest_limit(plane)),
         )
 
-    def attempt(state: tuple[Array, PathPoint, Threshold]) -> tuple[Array, PathPoint, Threshold]:
-        tries, point, aim = state
-        guess, at_a_bars_limit = point.curvature / aim.share, ~is_yield & (aim.strain < 0)
-        last_step = jnp.where(at_a_bars_limit, _LAST_STEP_AT_A_BAR, LAST_STEP).astype(guess.dtype)
-        point = point_near(section, aim.depth, aim.strain, guess, last_step)
-        following = nearest(point.plane)
-        balanced = point.balanced & ~following.passed
-        return tries + 1, point._replace(balanced=balanced), following
+    def tried(search: _Search) -> _Search:
+        """Solve for the nearest threshold. The point counts only if it has passed no other."""
+        aim = search.threshold
+        curvature = search.point.curvature / aim.share  # were the neutral axis to stay
+        at_a_bars_limit = ~is_yield & (aim.strain < 0)
+        last_step = jnp.where(at_a_bars_limit, _LAST_STEP_AT_A_BAR, LAST_STEP)
+        last_step = last_step.astype(curvature.dtype)
+        point = point_near(section, aim.depth, aim.strain, curvature, last_step)
+        threshold = nearest(point.plane)
+        point = point._replace(balanced=point.balanced & ~threshold.passed)
+        return _Search(tries=search.tries + 1, point=point, threshold=threshold)
 
-    def unfinished(state: tuple[Array, PathPoint, Threshold]) -> Array:
-        return ~state[1].balanced & (state[0] < _MOST_TRIES)
+    def unfinished(search: _Search) -> Array:
+        return ~search.point.balanced & (search.tries < _MOST_TRIES)
 
     zero = jnp.zeros_like(guess.curvature)
-    start = PathPoint(*guess, zero, zero, zero, jnp.bool(False))
-    _, point, reached = lax.while_loop(unfinished, attempt, (jnp.int32(0), start, nearest(guess)))
-    return Step(point, reached.event)
+    start = unsolved_point(guess, zero)
+    search = lax.while_loop(unfinished, tried, _Search(jnp.int32(0), start, nearest(guess)))
+    return Step(search.point, search.threshold.event)
 
 
 def both_ends(
     section: Section, thresholds: Thresholds, first_yield: Plane, ultimate: Plane
 ) -> tuple[Step, Step]:
-    """Both points, from a guess at each. One loop takes the two, which keeps the code short."""
+    """Return first yield and the ultimate point, from a guess at each.
+
+    One loop takes the two, which keeps the compiled code short.
+    """
+
+    def reach(row: tuple[Plane, Array]) -> Step:
+        guess, is_yield = row
+        return _reach(section, thresholds, guess, is_yield)
+
     guesses = jax.tree.map(lambda *pair: jnp.stack(pair), first_yield, ultimate)
-    table = guesses, np.array([True, False])
-    found = map_rows(lambda row: _reach(section, thresholds, *row), table, loop=True)
-    return jax.tree.map(lambda pair: pair[0], found), jax.tree.map(lambda pair: pair[1], found)
+    ends = map_rows(reach, (guesses, np.array([True, False])), loop=True)
+    return jax.tree.map(lambda pair: pair[0], ends), jax.tree.map(lambda pair: pair[1], ends)

@@ -19,16 +19,19 @@ from rcrisk.mechanics.short_cut.stretches import ROUNDING, Path, Stretch, cubic_
 # A ceiling may be left above the largest moment by this share of it.
 _UNFOUND = 1e-4
 _MOST_SPLITS = 24
-_QUEUE = 3  # stretches
+# So many stretches are kept. If one that was dropped matters in the end, the search is not sure.
+_QUEUE_LENGTH = 3
 # A split stays this share of a stretch away from its ends.
 _MARGIN = 0.03
-# A bar may pass its limit and come back, if it has this share of it and its strain grows at less
-# than that share of the top strain's rate, both relative to their own size.
-_NEAR_LIMIT, _STALLED = 0.85, 0.2
+# A bar may pass its limit and come back if it has reached this share of it, and has stalled.
+_NEAR_LIMIT = 0.85
+# It has stalled if its strain grows at less than this share of the top strain's rate, each relative
+# to its own size.
+_STALLED = 0.2
 
 
 class Peak(NamedTuple):
-    """Moments are in N mm."""
+    """The largest moment that has been found, in N mm, and whether it can be trusted."""
 
     moment: Array
     trough: Array  # the least moment that was met after a fall; infinite if none fell
@@ -36,6 +39,8 @@ class Peak(NamedTuple):
 
 
 class _Search(NamedTuple):
+    """The state of the branch and bound."""
+
     peak: Peak
     queue: tuple[Stretch, ...]  # the highest ceiling first
     dropped: Array  # the highest ceiling among the stretches that there was no room to keep
@@ -43,7 +48,11 @@ class _Search(NamedTuple):
 
 
 def _split_at(path: Path, stretch: Stretch) -> Target:
-    """The next probe; or else where the peak seems to be, or the kink that is nearest to that."""
+    """Return where to split a stretch.
+
+    That is its next probe if it needs one. Otherwise it is where its peak seems to be, or the kink
+    that is nearest to that.
+    """
     start, end = stretch.start, stretch.end
 
     def at_peak() -> Target:
@@ -56,25 +65,30 @@ def _split_at(path: Path, stretch: Stretch) -> Target:
 
 
 def _curvature_guess(stretch: Stretch, target: Target) -> Array:
-    """The curvature at a target, from a cubic through the stretch's ends."""
+    """Return the curvature at a target, from a cubic through the stretch's ends."""
     start, end = stretch.start, stretch.end
-    before, after = (own.plane.strain(target.depth) - target.strain for own in (start, end))
+    before = start.plane.strain(target.depth) - target.strain
+    after = end.plane.strain(target.depth) - target.strain
     t = clamp(before / (before - after), 0.0, 1.0)
-    length, chord = end.top_strain - start.top_strain, end.curvature - start.curvature
-    out, into = (own.curvature_slope * length - chord for own in (start, end))
+    length = end.top_strain - start.top_strain
+    chord = end.curvature - start.curvature
+    # By how much the slope at each end exceeds the chord's.
+    out = start.curvature_slope * length - chord
+    into = end.curvature_slope * length - chord
     # Beside a kink the slopes say little of the rest, so the bow is held to what a path can have.
     bow = clamp(t * (1 - t) * ((1 - t) * out - t * into), -t * chord / 2, (1 - t) * chord / 2)
     return start.curvature + t * chord + jnp.where(target.depth > 0, 0.0, bow)
 
 
-def _in_order(*points: PathPoint) -> Array:
-    """Whether the curvature grows from each point to the next, as it does with no snap-back."""
-    first, middle, last = (point.curvature for point in points)
-    return (middle > first * (1 - ROUNDING)) & (last > middle * (1 - ROUNDING))
+def _in_order(first: PathPoint, middle: PathPoint, last: PathPoint) -> Array:
+    """Return whether the curvature grows from each point to the next, as with no snap-back."""
+    grows_first = middle.curvature > first.curvature * (1 - ROUNDING)
+    grows_last = last.curvature > middle.curvature * (1 - ROUNDING)
+    return grows_first & grows_last
 
 
 def _stalls_near_limit(constants: PathConstants, point: PathPoint) -> Array:
-    """Whether the extreme bar is near its limit in tension, and hardly stretching any more."""
+    """Return whether the extreme bar is near its limit in tension, and hardly stretching."""
     depth, limit = constants.thresholds.extreme_bar
     stretching = point.curvature_slope * depth - 1
     in_proportion = -limit / jnp.maximum(point.top_strain, constants.section.cover.last_strain)
@@ -83,28 +97,31 @@ def _stalls_near_limit(constants: PathConstants, point: PathPoint) -> Array:
 
 
 def _trough(start: PathPoint, end: PathPoint) -> Array:
-    """The moment at `end` if it has fallen or is falling, and otherwise infinity."""
+    """Return the moment at `end` if it has fallen or is falling, and otherwise infinity."""
     fell = (end.moment < start.moment * (1 - ROUNDING)) | (end.moment_slope < 0)
     return jnp.where(fell, end.moment, jnp.inf)
 
 
 def _queued(queue: list[Stretch], new: Stretch) -> list[Stretch]:
-    """The queue with one more stretch, in order of their ceilings."""
+    """Return the queue with one more stretch, in order of their ceilings."""
     longer = []
     for old in queue:
+        # The higher of the two takes this place, and the other is compared with the next.
         ahead, new = choose(new.ceiling > old.ceiling, (new, old), (old, new))
         longer.append(ahead)
     return [*longer, new]
 
 
 def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPoint) -> Peak:
-    """The largest moment of the path between these two points, and whether that is certain."""
+    """Return the largest moment of the path between these two points."""
     path = Path.of(constants, ultimate)
 
     def is_open(ceiling: Array, peak: Peak) -> Array:
+        """Return whether a ceiling leaves room for a higher peak. One that is NaN does."""
         return ~(ceiling < peak.moment * (1 + _UNFOUND))
 
     def split(search: _Search) -> _Search:
+        """Solve a point in the stretch with the highest ceiling, and queue its two parts."""
         stretch, *waiting = search.queue
         start, end = stretch.start, stretch.end
         target = _split_at(path, stretch)
@@ -118,11 +135,11 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
             trough=jnp.minimum(search.peak.trough, _trough(start, point)),
             sure=point.balanced & _in_order(start, point, end) & ~past_limit,
         )
-        for ends in ((start, point), (point, end)):
-            waiting = _queued(waiting, path.stretch(*ends, peak.moment))
+        waiting = _queued(waiting, path.stretch(start, point, peak.moment))
+        waiting = _queued(waiting, path.stretch(point, end, peak.moment))
         *queue, last = waiting
         dropped = jnp.maximum(search.dropped, last.ceiling)
-        return _Search(peak, tuple(queue), dropped, search.splits + 1)
+        return _Search(peak=peak, queue=tuple(queue), dropped=dropped, splits=search.splits + 1)
 
     def unfinished(search: _Search) -> Array:
         has_time = search.splits < _MOST_SPLITS
@@ -137,9 +154,9 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
         sure=ends_are_sound & yields_in_bending & (first_yield.moment_slope > 0),
     )
     zero = jnp.zeros_like(peak.moment)
-    whole = Stretch(first_yield, ultimate, zero + jnp.inf, needs_probe=jnp.bool(True))
-    empty_places = [whole._replace(ceiling=zero)] * (_QUEUE - 1)
-    start = _Search(peak, (whole, *empty_places), zero, jnp.int32(0))
+    whole = Stretch(first_yield, ultimate, ceiling=zero + jnp.inf, needs_probe=jnp.bool(True))
+    empty_places = [whole._replace(ceiling=zero)] * (_QUEUE_LENGTH - 1)
+    start = _Search(peak=peak, queue=(whole, *empty_places), dropped=zero, splits=jnp.int32(0))
     search = lax.while_loop(unfinished, split, start)
     left_open = is_open(jnp.maximum(search.queue[0].ceiling, search.dropped), search.peak)
     return search.peak._replace(sure=search.peak.sure & ~left_open)

@@ -25,19 +25,23 @@ class Route(NamedTuple):
 
 
 def by_short_cut(model: SectionModel, route: Route, values: Values) -> tuple[SampleResult, Array]:
-    """The results, and whether the short cut is sure of them. If not, they mean nothing.
+    """Return a sample's results, and whether the short cut is sure of them.
 
-    It is sure only of a path that yields in bending, keeps its strength, and ends at a strain
-    limit, with a curvature that grows at every point that was probed.
+    If it is not, they mean nothing. It is sure only of a path that yields in bending, keeps its
+    strength, and ends at a strain limit, with a curvature that grows at every point that was
+    probed.
     """
     built = build(model, values)
-    section, constants = built.section, PathConstants.of(built.section)
-    guesses = route.first_yield.at(values), route.ultimate.at(values)
-    (first_yield, _), (ultimate, limit) = both_ends(section, constants.thresholds, *guesses)
+    section = built.section
+    constants = PathConstants.of(section)
+    (first_yield, _), (ultimate, limit) = both_ends(
+        section, constants.thresholds, route.first_yield.at(values), route.ultimate.at(values)
+    )
     peak = find_peak(constants, first_yield, ultimate)
     keeps_strength = peak.trough > (section.retained + _CLEAR_OF_LOSS) * peak.moment
 
-    to_knm, ductility = 1e-6 * built.model_factor, ultimate.curvature / first_yield.curvature
+    to_knm = 1e-6 * built.model_factor
+    ductility = ultimate.curvature / first_yield.curvature
     result = SampleResult(
         M_p=to_knm * peak.moment,
         M_yield=to_knm * first_yield.moment,

@@ -37,7 +37,7 @@ _RIPPLE = 0.004
 _NARROW = 1.25  # the largest ratio of the top strains at its ends
 # A ceiling may be left above the ultimate curvature, or a bar's limit, by this share of it.
 _TURN = 1e-3
-_TINY = 1e-30
+_TINY = 1e-30  # keeps a divisor above 0
 
 
 class Stretch(NamedTuple):
@@ -50,16 +50,21 @@ class Stretch(NamedTuple):
 
 
 def cubic_of(quantity: str, start: PathPoint, end: PathPoint) -> StepCubic:
-    """The "moment" or the "curvature" between two points."""
+    """Return the "moment" or the "curvature" between two points."""
     length = end.top_strain - start.top_strain
-    first, last = getattr(start, quantity), getattr(end, quantity)
-    out, into = (getattr(point, f"{quantity}_slope") * length for point in (start, end))
-    return StepCubic(first, last, out, into, record=last)
+    return StepCubic(
+        start=getattr(start, quantity),
+        end=getattr(end, quantity),
+        out=getattr(start, f"{quantity}_slope") * length,
+        into=getattr(end, f"{quantity}_slope") * length,
+        record=getattr(end, quantity),
+    )
 
 
 def _smooth_ceiling(cubic: StepCubic) -> Array:
-    """The most that a smooth curve with these ends and slopes is likely to reach."""
-    rise, fall = jnp.maximum(cubic.inward, 0.0), jnp.abs(cubic.end - cubic.start)
+    """Return the most that a smooth curve with these ends and slopes is likely to reach."""
+    rise = jnp.maximum(cubic.inward, 0.0)
+    fall = jnp.abs(cubic.end - cubic.start)
     # A parabola that rises from the higher end would gain a quarter of this.
     over_peak = rise * (rise / (rise + fall + _TINY))
     over_wave = 2 * cubic.wave
@@ -79,15 +84,19 @@ class Path(NamedTuple):
 
     @staticmethod
     def of(constants: PathConstants, ultimate: PathPoint) -> "Path":
+        """Return the path of a sample. A cover that drops at once is probed just before it does."""
         cover = constants.section.cover
         share = 1 - strain_tolerance(cover.last_strain) if cover.drops else _FADING
         return Path(constants, share * cover.last_strain, ultimate.curvature)
 
     def _before_spalling(self, point: PathPoint) -> Array:
+        """Return whether a point comes before the first probe."""
         return point.top_strain < self.spalling * (1 - ROUNDING)
 
     def _is_too_long(self, start: PathPoint, end: PathPoint) -> Array:
-        moment, chord = cubic_of("moment", start, end), end.moment - start.moment
+        """Return whether a probe lies between two points, so that their ends cannot judge it."""
+        moment = cubic_of("moment", start, end)
+        chord = end.moment - start.moment
         is_steep = chord > _STEEP * end.moment
         rises_steadily = is_steep & (jnp.minimum(moment.out, moment.into) > chord / 2)
         growth = jnp.where(rises_steadily, _GROWTH**2, _GROWTH * (1 + ROUNDING))
@@ -95,7 +104,7 @@ class Path(NamedTuple):
         return end.top_strain > jnp.where(self._before_spalling(start), self.spalling, furthest)
 
     def next_probe(self, start: PathPoint, end: PathPoint) -> Array:
-        """The top strain at which to probe between two points."""
+        """Return the top strain at which to probe between two points."""
         halfway = jnp.sqrt(jnp.abs(start.top_strain * end.top_strain))
         onward = jnp.minimum(_GROWTH * start.top_strain, halfway)
         probe = jnp.where(self._before_spalling(start), self.spalling, onward)
@@ -104,8 +113,9 @@ class Path(NamedTuple):
         return jnp.where(probe < end.top_strain, probe, middle)
 
     def stretch(self, start: PathPoint, end: PathPoint, record: Array) -> Stretch:
-        """The stretch between two points. `record` is the largest moment that has been found."""
-        moment, too_long = cubic_of("moment", start, end), self._is_too_long(start, end)
+        """Return the stretch between two points. `record` is the largest moment yet found."""
+        moment = cubic_of("moment", start, end)
+        too_long = self._is_too_long(start, end)
         ceiling = _smooth_ceiling(moment)
         # The more steeply the moment falls away from the higher end, the less a bump matters.
         higher = jnp.maximum(start.moment, end.moment)
@@ -132,4 +142,5 @@ class Path(NamedTuple):
         may_end = jnp.maximum(furthest / self.last_curvature, _smooth_ceiling(bar)) > 1 + _TURN
         may_end |= bar_may_spike & has_yield
         ceiling = jnp.where(may_end, 2 * record, ceiling)
-        return Stretch(start, end, jnp.where(too_long, jnp.inf, ceiling), too_long | may_ripple)
+        ceiling = jnp.where(too_long, jnp.inf, ceiling)
+        return Stretch(start, end, ceiling=ceiling, needs_probe=too_long | may_ripple)
