@@ -60,9 +60,11 @@ class Rotations(NamedTuple):
 
         Each code's own yield rotation turns the one kind into the other.
         """
+        # The levels are put in the code's order, since JAX sorts the keys of a record that it maps.
+        theta_p = {level: self.theta_p[level] for level in tbdy2018.DAMAGE_LEVELS}
         if plastic:
-            return self.theta_p | {"theta_u": self.theta_u - self.theta_y_en1998}
-        of_chord = {level: theta_p + self.theta_y for level, theta_p in self.theta_p.items()}
+            return theta_p | {"theta_u": self.theta_u - self.theta_y_en1998}
+        of_chord = {level: rotation + self.theta_y for level, rotation in theta_p.items()}
         return of_chord | {"theta_u": self.theta_u}
 
 
