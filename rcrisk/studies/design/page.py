@@ -7,36 +7,45 @@ from rcrisk.reporting.parts import member
 from rcrisk.reporting.summaries.section import DesignSummary, MemberDetails
 
 
+def page(summary: DesignSummary, details: MemberDetails) -> Page:
+    """Return the report of a beam's design."""
+    config = summary["config"]
+    blocks: list[Table | Figure] = [
+        section_figure(config, details["drawing"]),
+        _ratios_table(summary),
+        *member.hand_check_table(config, details["hand_check"]),
+    ]
+    return Page(say("Flexural design to TS 500"), _verdict(summary), blocks)
+
+
 def _verdict(summary: DesignSummary) -> list[str]:
-    moment, tension, compression = summary["moment"], summary["A_s"], summary["A_s_compression"]
-    lines = [
-        say(
+    """Return the steel that the beam needs, any limit that it meets, and the M_r that it gives."""
+    if summary["A_s_compression"]:
+        steel_needed = say(
             "For {:g} kNm the beam needs {:.0f} mm² of tension steel and {:.0f} mm² of "
             "compression steel.",
-            moment,
-            tension,
-            compression,
+            summary["moment"],
+            summary["A_s"],
+            summary["A_s_compression"],
         )
-        if compression
-        else say(
+    else:
+        steel_needed = say(
             "For {:g} kNm the beam needs {:.0f} mm² of tension steel, and no compression steel.",
-            moment,
-            tension,
+            summary["moment"],
+            summary["A_s"],
         )
-    ]
+    lines = [steel_needed]
     if summary["minimum_governs"]:
         lines.append(say("The minimum ratio governs."))
     if summary["rho"] > summary["ratios"]["maximum"]:
         lines.append(say("That is more than TS 500 allows in a beam of this size."))
-    return [*lines, say("Analysed again, it has an M_r of {} kNm.", number(summary["M_r"]))]
+    lines.append(say("Analysed again, it has an M_r of {} kNm.", number(summary["M_r"])))
+    return lines
 
 
-def page(summary: DesignSummary, details: MemberDetails) -> Page:
-    config, limits = summary["config"], summary["ratios"]
-    faces = {"top": say("top"), "bottom": say("bottom")}
-    bars = ", ".join(
-        f"{faces[face]} {text.replace('x', 'Φ')}" for face, text in summary["bars"].items()
-    )
+def _ratios_table(summary: DesignSummary) -> Table:
+    """Return the table of the beam's steel ratios and their limits, with its bars in the note."""
+    limits = summary["ratios"]
     rows = [
         (say("Tension ratio rho"), fixed(summary["rho"], 5)),
         (say("Compression ratio rho'"), fixed(summary["rho_compression"], 5)),
@@ -46,11 +55,12 @@ def page(summary: DesignSummary, details: MemberDetails) -> Page:
         (say("Maximum rho - rho', 0.85 rho_b †"), fixed(limits["maximum_net"], 5)),
         (say("Deflection limit on rho - rho', 0.235 f_cd / f_yd"), fixed(limits["deflection"], 5)),
     ]
-    note = say("d = {:.1f} mm. Rounded up to whole bars: {}.", summary["effective_depth"], bars)
+    face_names = {"top": say("top"), "bottom": say("bottom")}
+    bars = []
+    for face, count_and_size in summary["bars"].items():
+        bars.append(f"{face_names[face]} {count_and_size.replace('x', 'Φ')}")
+    note = say(
+        "d = {:.1f} mm. Rounded up to whole bars: {}.", summary["effective_depth"], ", ".join(bars)
+    )
     note += " " + say("† Not checked against the standard's official text.")
-    blocks: list[Table | Figure] = [
-        section_figure(config, details["drawing"]),
-        Table(say("Reinforcement ratios"), (), rows, note, brief=True),
-        *member.hand_check_table(config, details["hand_check"]),
-    ]
-    return Page(say("Flexural design to TS 500"), _verdict(summary), blocks)
+    return Table(say("Reinforcement ratios"), (), rows, note, brief=True)

@@ -1,6 +1,11 @@
-"""The tension and compression steel that a beam needs for a design moment, to TS 500."""
+"""The tension and compression steel that a beam needs for a design moment, to TS 500.
+
+Lengths are in mm, areas in mm² and moments in kNm. A steel ratio is an area over b_w d. The
+equations are in `codes/ts500.py`.
+"""
 
 import math
+from typing import NamedTuple
 
 from rcrisk.base.errors import InputError
 from rcrisk.base.keys import quantities
@@ -11,48 +16,38 @@ from rcrisk.geometry.layout import BOTTOM, TOP
 from rcrisk.geometry.shapes.rectangle import Rectangle
 from rcrisk.inputs.config.loading import Config, Source, read_config
 from rcrisk.members.code_detailing import ratio_limits
+from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.section import DesignSummary
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.shared.description import describe
 
-DEFAULT_BAR = 20.0
 SINGLY_LIMITS = ("deflection", "maximum")
+_DEFAULT_DIAMETER = 20.0  # of the bars of a face for which the config gives none
+_FEWEST_BARS = 2  # on a face that has any
+# The tension steel is raised by this share, so that rounding cannot leave M_r short of the moment.
+_ROUNDING = 1e-9
+_LAYOUT_FACES = {"top": TOP, "bottom": BOTTOM}
 
 
-def _check(config: Config) -> None:
-    settings, error = config.settings, config.error
-    if settings.section is None:
-        raise error("section", "missing. Give the beam's width, height and cover.")
-    if not isinstance(settings.section, Rectangle):
-        raise error(
-            "section.shape",
-            "design takes rectangles and tees. For other shapes, try bars with `rcrisk sweep`.",
-        )
-    if settings.load.axial:
-        raise error(
-            "load.axial",
-            "design is for beams without axial load. `rcrisk section` draws the N-M diagram "
-            "of a column.",
-        )
-    if settings.load.inclined:
-        raise error("load.angle", "design is for sagging or hogging. Give load.bending.")
-    if settings.bars_displace_concrete:
-        raise error(
-            "bars_displace_concrete", "TS 500's design equations leave that out. Remove it."
-        )
-    if not settings.code.edition.designs_to_ts500:
-        usable = [name for name, edition in EDITIONS.items() if edition.designs_to_ts500]
-        raise error("code.name", f"design follows TS 500. Use {' or '.join(usable)}.")
-    if settings.code.flange_width:
-        raise error("code.flange_width", "design counts the web alone. Remove it.")
-    bars = settings.section.bars
-    for name in bars.given("side", "layers", "top_second", "bottom_second") if bars else ():
-        raise error(f"section.bars.{name}", "design places top and bottom bars only. Remove it.")
-    for face in bars.given("top", "bottom") if bars else ():
-        if any(group.steel for group in getattr(bars, face)):
-            raise error(
-                f"section.bars.{face}", "design uses one steel. Name it in the `steel` block."
-            )
+class _Face(NamedTuple):
+    """The top or the bottom of the beam."""
+
+    name: str  # "top" or "bottom"
+    diameter: float  # of the bars that it is to get
+    has_bars: bool  # in the config
+
+
+class _Beam(NamedTuple):
+    """What the design needs to know of a beam, none of which depends on its areas of steel."""
+
+    tension: _Face
+    compression: _Face
+    member: Member  # with a token area on each face
+    d: float  # from the compression face to the centres of the tension bars
+    d_prime: float  # and to those of the compression bars
+    f_yd: float  # MPa
+    limits: ts500.RatioLimits
+    deflection_ratio: float
 
 
 def design(
@@ -68,87 +63,170 @@ def design(
     `maximum` of 0.85 rho_b. `keep_compression` counts the config's compression bars as present.
     """
     config = read_config(config)
-    _check(config)
-    try:
-        moment = quantities.MOMENT.read(moment)
-    except ValueError as error:
-        raise InputError(
-            f"--moment: {error} Give its size; load.bending sets its direction."
-        ) from None
+    _require_a_plain_beam(config)
+    moment = _read_moment(moment)
     if singly_up_to not in SINGLY_LIMITS:
         raise InputError(f"--singly-up-to: use one of {', '.join(SINGLY_LIMITS)}.")
-    faces = ("top", "bottom") if config.settings.load.hogging else ("bottom", "top")
-    drawn = [config.settings.section.at(f"bars.{face}") or [] for face in faces]
-    diameters = [max((group.diameter for group in groups), default=DEFAULT_BAR) for groups in drawn]
 
-    def with_areas(*areas: float) -> Config:
-        bars = zip(faces, areas, diameters, strict=True)
-        return config.changed(
-            {"section.bars": {f: {"area": a, "diameter": d} for f, a, d in bars}, "sweep": None}
-        )
-
-    trial = with_areas(1, 1).member
-    layout, settings = trial.layout, trial.settings
-    limits = ratio_limits(settings)._asdict()
-    tension, compression = (TOP, BOTTOM) if faces[0] == "top" else (BOTTOM, TOP)
-    depths = (
-        layout.height - layout.edge(diameters[0], tension),
-        layout.edge(diameters[1], compression),
-    )
-    f_cd, f_yd = settings.concrete.f_ck / settings.code.gamma_c, float(trial.design.f_yd[0])
-    limits["deflection"] = ts500.deflection_ratio(f_cd, f_yd)
-    present = 0.0
-    if keep_compression and drawn[1]:
-        present = sum(row.area for row in config.member.layout.of(compression))
-    widest = min(limits["maximum_net"], limits["maximum"])
-    for ratio in (
-        min(limits["deflection"], widest) if singly_up_to == "deflection" else widest,
-        widest,
-    ):
-        steel = ts500.reinforce(
-            1e6 * moment,
-            layout.width,
-            depths,
-            trial.design.block,
-            f_yd,
-            ratio,
-            present,
-            settings.steel.modulus,
-        )
-        if steel:
-            break
-    effective = layout.width * depths[0]
-    if steel is None or steel.tension + steel.compression > quantities.STEEL_RATIO.high * effective:
+    beam = _beam_of(config)
+    kept_area = 0.0
+    if keep_compression and beam.compression.has_bars:
+        kept_rows = config.member.layout.of(_LAYOUT_FACES[beam.compression.name])
+        kept_area = sum(row.area for row in kept_rows)
+    steel = _least_steel(beam, moment, singly_up_to, kept_area)
+    b_d = beam.member.layout.width * beam.d
+    if steel is None or steel.tension + steel.compression > quantities.STEEL_RATIO.high * b_d:
         raise config.error(
             "section",
             f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make "
             "the beam deeper.",
         )
-    # A part in 1e9 more, so that rounding cannot leave the result short of the moment.
-    areas = max(steel.tension * (1 + 1e-9), limits["minimum"] * effective), steel.compression
-    result = with_areas(*areas)
-    warnings = list(result.member.warnings)
-    if areas[0] > limits["maximum"] * effective:
+    A_s = max(steel.tension * (1 + _ROUNDING), beam.limits.minimum * b_d)
+    areas = {beam.tension: A_s, beam.compression: steel.compression}
+    designed = _with_areas(config, areas)
+
+    warnings = list(designed.member.warnings)
+    if A_s > beam.limits.maximum * b_d:
         warnings.append(say("The beam is too small for this moment under TS 500: enlarge it."))
-    counts = [
-        max(math.ceil(a / (math.pi / 4 * d**2) - 1e-9), 2) if a else 0
-        for a, d in zip(areas, diameters, strict=True)
-    ]
-    findings: DesignSummary = {
-        "moment": moment,
-        "kind": "doubly" if steel.compression else "singly",
-        "A_s": areas[0],
-        "A_s_compression": areas[1],
-        "compression_stress": steel.compression_stress if steel.compression else None,
-        "minimum_governs": areas[0] > steel.tension * (1 + 2e-9),
-        "effective_depth": depths[0],
-        "rho": areas[0] / effective,
-        "rho_compression": areas[1] / effective,
-        "ratios": limits,
-        "bars": {f: f"{n}x{d:g}" for f, n, d in zip(faces, counts, diameters, strict=True) if n},
-        "M_r": result.member.M_r,
-    }
-    details = describe(result)
+    findings = DesignSummary(
+        moment=moment,
+        kind="doubly" if steel.compression else "singly",
+        A_s=A_s,
+        A_s_compression=steel.compression,
+        compression_stress=steel.compression_stress if steel.compression else None,
+        minimum_governs=A_s > steel.tension * (1 + 2 * _ROUNDING),
+        effective_depth=beam.d,
+        rho=A_s / b_d,
+        rho_compression=steel.compression / b_d,
+        ratios=beam.limits._asdict() | {"deflection": beam.deflection_ratio},
+        bars={face.name: _whole_bars(area, face.diameter) for face, area in areas.items() if area},
+        M_r=designed.member.M_r,
+    )
+    details = describe(designed)
     details["flags"] = f" --moment {moment:g} --singly-up-to {singly_up_to}"
-    details["flags"] += " --keep-compression" if keep_compression else ""
-    return make_result("design", result.resolved(), warnings, findings, details)
+    if keep_compression:
+        details["flags"] += " --keep-compression"
+    return make_result("design", designed.resolved(), warnings, findings, details)
+
+
+def _require_a_plain_beam(config: Config) -> None:
+    """Raise an input error for anything in the config that TS 500's design equations leave out."""
+    settings = config.settings
+    if settings.section is None:
+        raise config.error("section", "missing. Give the beam's width, height and cover.")
+    if not isinstance(settings.section, Rectangle):
+        raise config.error(
+            "section.shape",
+            "design takes rectangles and tees. For other shapes, try bars with `rcrisk sweep`.",
+        )
+    if settings.load.axial:
+        raise config.error(
+            "load.axial",
+            "design is for beams without axial load. `rcrisk section` draws the N-M diagram "
+            "of a column.",
+        )
+    if settings.load.inclined:
+        raise config.error("load.angle", "design is for sagging or hogging. Give load.bending.")
+    if settings.bars_displace_concrete:
+        raise config.error(
+            "bars_displace_concrete", "TS 500's design equations leave that out. Remove it."
+        )
+    if not settings.code.edition.designs_to_ts500:
+        usable = [name for name, edition in EDITIONS.items() if edition.designs_to_ts500]
+        raise config.error("code.name", f"design follows TS 500. Use {' or '.join(usable)}.")
+    if settings.code.flange_width:
+        raise config.error("code.flange_width", "design counts the web alone. Remove it.")
+
+    bars = settings.section.bars
+    if not bars:
+        return
+    other_bars = bars.given("side", "layers", "top_second", "bottom_second")
+    if other_bars:
+        raise config.error(
+            f"section.bars.{other_bars[0]}", "design places top and bottom bars only. Remove it."
+        )
+    for face in bars.given("top", "bottom"):
+        if any(group.steel for group in getattr(bars, face)):
+            raise config.error(
+                f"section.bars.{face}", "design uses one steel. Name it in the `steel` block."
+            )
+
+
+def _read_moment(typed: float | str) -> float:
+    """Return the design moment in kNm, from a number or from text that may have a unit."""
+    try:
+        return quantities.MOMENT.read(typed)
+    except ValueError as error:
+        raise InputError(
+            f"--moment: {error} Give its size; load.bending sets its direction."
+        ) from None
+
+
+def _face(config: Config, name: str) -> _Face:
+    """Return a face of the beam, which is to get bars as thick as the thickest that it has."""
+    groups = config.settings.section.at(f"bars.{name}") or []
+    diameter = max((group.diameter for group in groups), default=_DEFAULT_DIAMETER)
+    return _Face(name=name, diameter=diameter, has_bars=bool(groups))
+
+
+def _with_areas(config: Config, areas: dict[_Face, float]) -> Config:
+    """Return the config with these areas of steel in place of its bars, and with no sweep."""
+    bars = {face.name: {"area": area, "diameter": face.diameter} for face, area in areas.items()}
+    return config.changed({"section.bars": bars, "sweep": None})
+
+
+def _beam_of(config: Config) -> _Beam:
+    """Return the beam's depths, design strengths and limits."""
+    if config.settings.load.hogging:
+        tension, compression = _face(config, "top"), _face(config, "bottom")
+    else:
+        tension, compression = _face(config, "bottom"), _face(config, "top")
+    member = _with_areas(config, {tension: 1, compression: 1}).member
+    layout, settings = member.layout, member.settings
+    f_cd = settings.concrete.f_ck / settings.code.gamma_c
+    f_yd = float(member.design.f_yd[0])
+    return _Beam(
+        tension=tension,
+        compression=compression,
+        member=member,
+        d=layout.height - layout.edge(tension.diameter, _LAYOUT_FACES[tension.name]),
+        d_prime=layout.edge(compression.diameter, _LAYOUT_FACES[compression.name]),
+        f_yd=f_yd,
+        limits=ratio_limits(settings),
+        deflection_ratio=ts500.deflection_ratio(f_cd, f_yd),
+    )
+
+
+def _least_steel(
+    beam: _Beam, moment: float, singly_up_to: str, kept_area: float
+) -> ts500.Reinforcement | None:
+    """Return the least steel for a moment, with at least `kept_area` in compression, or None.
+
+    In a shallow beam, compression steel may lie too near the neutral axis to work at the deflection
+    ratio. The concrete then balances as much tension steel as TS 500 allows.
+    """
+    largest_ratio = min(beam.limits.maximum_net, beam.limits.maximum)
+    ratios_to_try = [largest_ratio]
+    if singly_up_to == "deflection":
+        ratios_to_try = [min(beam.deflection_ratio, largest_ratio), largest_ratio]
+    for ratio in ratios_to_try:
+        steel = ts500.reinforce(
+            moment=1e6 * moment,
+            width=beam.member.layout.width,
+            depths=(beam.d, beam.d_prime),
+            block=beam.member.design.block,
+            f_yd=beam.f_yd,
+            singly_up_to=ratio,
+            compression=kept_area,
+            modulus=beam.member.settings.steel.modulus,
+        )
+        if steel:
+            return steel
+    return None
+
+
+def _whole_bars(area: float, diameter: float) -> str:
+    """Return the fewest bars of a diameter that give an area, as in `4x20`."""
+    bar_area = math.pi / 4 * diameter**2
+    count = max(math.ceil(area / bar_area - _ROUNDING), _FEWEST_BARS)
+    return f"{count}x{diameter:g}"

@@ -1,45 +1,79 @@
-"""A moment-rotation hinge as ETABS and SAP2000 take it: rigid up to B, and plastic beyond."""
+"""A moment-rotation hinge as ETABS and SAP2000 take it.
 
-from collections.abc import Iterator
+In each sense its backbone has the points B to E, after the origin A:
+
+    M_y       B------C
+              |       \\
+    0.2 M_y   |        D----E
+              A
+              0      θ_p of collapse
+
+It is rigid up to B, so the rotations are plastic ones, in radians. Moments are in kNm.
+"""
 
 from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import Record
 
+_POSITIVE, _NEGATIVE = 1, -1
 # TBDY says nothing of a hinge past its collapse limit, and the programs need two more points. These
 # are assumed: their rotations over that limit, and the moment that is left over M_y.
-_BEYOND, _RESIDUAL = {"D": 1.1, "E": 1.5}, 0.2
-_ACCEPTANCE = {"IO": "limited", "LS": "controlled", "CP": "collapse"}
+_ROTATIONS_PAST_COLLAPSE = {"D": 1.1, "E": 1.5}
+_RESIDUAL_STRENGTH = 0.2
+# The programs' limits of acceptance, and the damage level of TBDY that each is given.
+_ACCEPTANCE_LIMITS = {"IO": "limited", "LS": "controlled", "CP": "collapse"}
+_TBDY = "TBDY 2018"
+
+
+def hinge_table(positive: Hinge, negative: Hinge) -> list[Record]:
+    """Return the backbone from E- to E, in the programs' order, and the limits of acceptance."""
+    origin = _row("A", _POSITIVE, positive, strength=0.0, rotation=0.0, source="")
+    return [
+        *reversed(_backbone(_NEGATIVE, negative)),
+        origin,
+        *_backbone(_POSITIVE, positive),
+        *_acceptance_limits(_POSITIVE, positive),
+        *_acceptance_limits(_NEGATIVE, negative),
+    ]
+
+
+def _backbone(sign: int, hinge: Hinge) -> list[Record]:
+    """Return the points B to E of one sense."""
+    collapse = hinge["theta_p"]["collapse"]
+    points = [
+        _row("B", sign, hinge, strength=1.0, rotation=0.0, source=_TBDY),
+        _row("C", sign, hinge, strength=1.0, rotation=collapse, source=_TBDY),
+    ]
+    for point, multiple in _ROTATIONS_PAST_COLLAPSE.items():
+        rotation = multiple * collapse
+        points.append(
+            _row(point, sign, hinge, _RESIDUAL_STRENGTH, rotation=rotation, source="assumed")
+        )
+    return points
+
+
+def _acceptance_limits(sign: int, hinge: Hinge) -> list[Record]:
+    """Return the limits of acceptance of one sense, which are rotations with no moment."""
+    limits = []
+    for name, level in _ACCEPTANCE_LIMITS.items():
+        rotation = hinge["theta_p"][level]
+        limits.append(_row(name, sign, hinge, strength=None, rotation=rotation, source=_TBDY))
+    return limits
 
 
 def _row(
-    point: str, sign: int, hinge: Hinge, share: float | None, turn: float, source: str
+    point: str, sign: int, hinge: Hinge, strength: float | None, rotation: float, source: str
 ) -> Record:
-    """With no `share` of M_y, it is a limit of acceptance."""
+    """Return a line of the table. `strength` is the moment over M_y, and SF a scale factor."""
+    moment_over_SF = moment = None
+    if strength is not None:
+        moment_over_SF = sign * strength
+        moment = moment_over_SF * hinge["M_yield"]
     return {
-        "point": point + "-" * (sign < 0),
-        "moment_over_SF": None if share is None else sign * share + 0.0,
-        "plastic_rotation": sign * turn + 0.0,
-        "moment": None if share is None else sign * share * hinge["M_yield"] + 0.0,
+        "point": f"{point}-" if sign == _NEGATIVE else point,
+        "moment_over_SF": moment_over_SF,
+        "plastic_rotation": sign * rotation + 0.0,  # adding 0 turns -0.0 into 0.0
+        "moment": moment,
         "moment_SF": hinge["M_yield"],
         "rotation_SF": 1.0,
         "source": source,
     }
-
-
-def _backbone(sign: int, hinge: Hinge) -> Iterator[Record]:
-    collapse = hinge["theta_p"]["collapse"]
-    yield _row("B", sign, hinge, 1.0, 0.0, "TBDY 2018")
-    yield _row("C", sign, hinge, 1.0, collapse, "TBDY 2018")
-    for point, times in _BEYOND.items():
-        yield _row(point, sign, hinge, _RESIDUAL, times * collapse, "assumed")
-
-
-def hinge_table(positive: Hinge, negative: Hinge) -> list[Record]:
-    """From E- to E, as the programs list them, and then the limits of acceptance."""
-    limits = [
-        _row(name, sign, hinge, None, hinge["theta_p"][level], "TBDY 2018")
-        for sign, hinge in ((1, positive), (-1, negative))
-        for name, level in _ACCEPTANCE.items()
-    ]
-    origin = _row("A", 1, positive, 0.0, 0.0, "")
-    return [*reversed([*_backbone(-1, negative)]), origin, *_backbone(1, positive), *limits]

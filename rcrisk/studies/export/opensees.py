@@ -1,4 +1,8 @@
-"""A section as a script for OpenSeesPy, in which compression is negative."""
+"""A section as a script for OpenSeesPy, made by filling in `opensees_script.txt`.
+
+Units are N and mm. Compression is positive in rcrisk and negative in OpenSees, so every strain and
+stress changes its sign on the way into a `Material`.
+"""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -19,142 +23,226 @@ from rcrisk.members.member import Member
 from rcrisk.solving.batches import rows
 from rcrisk.version import __version__
 
-STRIPS = 300
-_STEPS = {False: 400, True: 100}  # on a branch, by whether there are cycles
-_FAR = 1.0  # a strain
-_DROP = 0.005  # a sudden drop is spread over this share of its strain on either side
-_MISFIT = 3e-4  # of a table's straight lines, over its largest stress
-_NOTES = {
-    False: "The materials are rcrisk's monotonic curves. They unload along those same curves, and "
-    "so serve a pushover but not cycles.",
-    True: "The materials are OpenSees's own cyclic laws, as near to rcrisk's as they come.",
-}
+STRIPS = 300  # into which the concrete is cut
+# The script's steps on each branch.
+_MONOTONIC_STEPS = 400
+_CYCLIC_STEPS = 100
+# Its tolerance on unbalanced forces, as a share of the force that yields all the bars.
+_FORCE_TOLERANCE = 1e-5
+_FAR_STRAIN = 1.0  # which no analysis reaches
+_DROP_WIDTH = 0.005  # a sudden drop is spread over this share of its strain on either side
+_TABLE_TOLERANCE = 3e-4  # how far a table's straight lines may miss, over its largest stress
+_SMALLEST_FIBRE = 1e-3  # mm²
+_LINE_WIDTH = 100
+_UNBREAKABLE_SPACE = "\0"  # stands for a space at which a line must not be broken
+_MONOTONIC_NOTE = (
+    "The materials are rcrisk's monotonic curves. They unload along those same curves, and so "
+    "serve a pushover but not cycles."
+)
+_CYCLIC_NOTE = "The materials are OpenSees's own cyclic laws, as near to rcrisk's as they come."
 
 
 class Material(NamedTuple):
+    """One of OpenSees's uniaxial materials."""
+
     kind: str
-    arguments: tuple[Any, ...]
-    lost: float | None = None
+    arguments: tuple[Any, ...]  # those that follow its tag
+    lost_at: float | None = None  # the strain beyond which it is lost for good
 
 
-def _table(strains: np.ndarray, stresses: np.ndarray) -> Material:
-    """Of points with compression positive. It stays level beyond them."""
-    import shapely
+class _Part(NamedTuple):
+    """A zone of concrete, or a layer of bars."""
 
-    strains, first = np.unique(np.r_[0.0, strains].round(10), return_index=True)
-    stresses = np.r_[0.0, stresses][first]
-    # On so long a strain axis, the distance from a line is that of the stress.
-    scale = np.array([1e-6, np.abs(stresses).max()])
-    line = shapely.simplify(shapely.LineString(np.c_[strains, stresses] / scale), _MISFIT)
-    strains, stresses = (shapely.get_coordinates(line) * scale)[::-1].T
-    ends = (-_FAR, *-strains, _FAR), (-stresses[0], *-stresses, -stresses[-1])
-    return Material("ElasticMultiLinear", (0.0, "-strain", *ends[0], "-stress", *ends[1]))
-
-
-def _monotonic_concrete(zone: Concrete, strains: np.ndarray, stresses: np.ndarray) -> Material:
-    if (curve := zone.envelope.curve).drops:
-        before, after = curve.last_strain * (1 - _DROP), curve.last_strain * (1 + _DROP)
-        kept = strains < before
-        level = np.interp(before, strains, stresses)
-        strains, stresses = np.r_[strains[kept], before, after], np.r_[stresses[kept], level, 0.0]
-    return _table(strains, stresses)
-
-
-def _cyclic_concrete(
-    model: SectionModel, cover: bool, zone: Concrete, strains: np.ndarray, stresses: np.ndarray
-) -> Material:
-    """Concrete04 is Popovics's curve, and Concrete01 a parabola and a line."""
-    curve, nominal = zone.envelope.curve, model.nominal
-    peak = -curve.peak_stress, -curve.peak_strain
-    if model.law.has_modulus:
-        f = nominal["f_c"] * nominal["strength_factor"]
-        f *= nominal["cover_strength_factor"] if cover else 1.0
-        modulus = max(model.concrete.stiffness * f**0.5, peak[0] / peak[1] / (1 - 1 / MAX_R))
-        # Its cover has no falling line to the last strain, and so goes half way along that.
-        return Material(
-            "Concrete04", (*peak, -0.9 * curve.last_strain if cover else -_FAR, modulus)
-        )
-    foot = max(zone.envelope.strain_20 * (1 - 1e-6), 1.001 * curve.peak_strain)
-    arguments = *peak, -np.interp(foot, strains, stresses), -foot
-    return Material("Concrete01", arguments, -curve.last_strain if curve.drops else None)
-
-
-def _cyclic_steel(layer: Layer) -> Material:
-    f_y, modulus, ratio, isotropic, R0 = layer.law
-    return Material(
-        "Steel02", (f_y, layer.lag * modulus, ratio, R0, *R_FALL, *(isotropic, 1.0) * 2)
-    )
-
-
-def _parts(
-    model: SectionModel, found: Tabulated, cyclic: bool
-) -> Iterator[tuple[Material, Real, Real]]:
-    """Each zone and each layer of bars: its material, and its fibres' depths and areas."""
-    for index, both in enumerate(zip(found.fibres.zones, found.concrete, strict=True)):
-        each = [rows(both, i) for i in range(len(both[1][0]))] if both[0].has_rows else [both]
-        for zone, points in each:
-            yield (
-                _cyclic_concrete(model, not index, zone, *points)
-                if cyclic
-                else _monotonic_concrete(zone, *points),
-                zone.strips.depth,
-                zone.strips.area,
-            )
-    for index in range(len(found.fibres.bars.area)):
-        layer, (strains, stresses) = rows((found.fibres.bars, found.steel), index)
-        material = _cyclic_steel(layer) if cyclic else _table(strains / layer.lag, stresses)
-        yield material, np.ravel(layer.depth), np.ravel(layer.area)
-
-
-def _literal(value: object) -> str:
-    if isinstance(value, str | None):
-        return ascii(value)
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key!r}: {_literal(own)}" for key, own in value.items()) + "}"
-    if isinstance(value, Sequence | np.ndarray) and np.ndim(np.array(value, object)):
-        return f"[{', '.join(map(_literal, value))}]"
-    number = float(f"{value:.8g}") + 0.0
-    return repr(number) if np.isfinite(number) else "None"
-
-
-def _lines(items: Sequence[str]) -> str:
-    return textwrap.fill(
-        " ".join(items),
-        100,
-        initial_indent="    ",
-        subsequent_indent="    ",
-        break_on_hyphens=False,
-    )
+    material: Material
+    depths: Real  # of its fibres, below the compression face
+    areas: Real
 
 
 def script(
-    member: Member, problem: CyclicProblem, found: Tabulated, expected: dict[str, Any]
+    member: Member, problem: CyclicProblem, tabulated: Tabulated, expected: dict[str, Any]
 ) -> str:
-    """`found` is the problem's model, tabulated. With no `cyclic` block it has one reversal."""
-    load, cyclic = member.settings.load, member.settings.cyclic is not None
-    sense, materials, fibres = -1.0 if load.hogging else 1.0, {}, []  # type: ignore[var-annotated]
-    for material, depths, areas in _parts(problem.model, found, cyclic):
-        real = np.abs(areas) > 1e-3
-        heights = sense * problem.sense * (found.fibres.centroid - depths)
-        for y, area in zip(heights[real], areas[real], strict=True):
-            kind, arguments, lost = material
-            index = materials.setdefault(
-                f"({kind!r}, {_literal(arguments)}, {_literal(lost)}),", len(materials)
-            )
-            fibres.append(f"({index},\0{y:z.3f},\0{area:.7g}),")
+    """Return the text of a script that defines the section, and bends it as the problem does.
+
+    `tabulated` has the fibres and the materials' points of the problem's model. Without a `cyclic`
+    block, the problem has one branch. `expected` are rcrisk's moments, which the script prints.
+    """
+    load = member.settings.load
+    is_cyclic = member.settings.cyclic is not None
+    sense = -1.0 if load.hogging else 1.0
+    material_indices: dict[str, int] = {}  # by a material's text, so that equal ones are one
+    fibres = []
+    for part in _parts(problem.model, tabulated, is_cyclic):
+        material = _material_text(part.material)
+        heights = sense * problem.sense * (tabulated.fibres.centroid - part.depths)
+        has_area = np.abs(part.areas) > _SMALLEST_FIBRE
+        for y, area in zip(heights[has_area], part.areas[has_area], strict=True):
+            index = material_indices.setdefault(material, len(material_indices))
+            fibres.append(f"({index}, {y:z.3f}, {area:.7g}),")
+
+    bars = tabulated.fibres.bars
+    yield_force = bars.area @ bars.law.f_y
+    note = _CYCLIC_NOTE if is_cyclic else _MONOTONIC_NOTE
     template = Template((files(__package__) / "opensees_script.txt").read_text("utf-8"))
-    yield_force = found.fibres.bars.area @ found.fibres.bars.law.f_y
     return template.substitute(
         version=__version__,
         upward=f"towards {load.direction:g} degrees" if load.inclined else "upwards",
-        materials_note="\n" + textwrap.fill(_NOTES[cyclic], 100),
+        materials_note="\n" + textwrap.fill(note, _LINE_WIDTH),
         title=_literal(member.settings.title),
         axial=_literal(load.axial),
         sense=sense,
         curvatures=_literal(problem.reversals),
-        steps=_STEPS[cyclic],
+        steps=_CYCLIC_STEPS if is_cyclic else _MONOTONIC_STEPS,
         expected=_literal(expected),
-        materials="\n".join(_lines([material]) for material in materials),
-        fibres=_lines(fibres).replace("\0", " "),
-        tolerance=f"{1e-5 * yield_force:.2g}",
+        materials="\n".join(_wrapped(material) for material in material_indices),
+        fibres=_wrapped_whole(fibres),
+        tolerance=f"{_FORCE_TOLERANCE * yield_force:.2g}",
     )
+
+
+# The materials
+
+
+def _parts(model: SectionModel, tabulated: Tabulated, is_cyclic: bool) -> Iterator[_Part]:
+    """Yield the cover, each core, and each layer of bars."""
+    for index, zones in enumerate(tabulated.fibres.zones):
+        for zone, strains, stresses in _single_zones(zones, tabulated.concrete[index]):
+            if is_cyclic:
+                material = _cyclic_concrete(model, zone, strains, stresses, is_cover=index == 0)
+            else:
+                material = _monotonic_concrete(zone, strains, stresses)
+            yield _Part(material=material, depths=zone.strips.depth, areas=zone.strips.area)
+    for index in range(len(tabulated.fibres.bars.area)):
+        layer = rows(tabulated.fibres.bars, index)
+        if is_cyclic:
+            material = _cyclic_steel(layer)
+        else:
+            # A slab's bars lag: they have only a share of the section's strain.
+            strains, stresses = rows(tabulated.steel, index)
+            material = _multilinear(strains / layer.lag, stresses)
+        yield _Part(material=material, depths=np.ravel(layer.depth), areas=np.ravel(layer.area))
+
+
+def _single_zones(
+    zones: Concrete, points: tuple[Real, Real]
+) -> list[tuple[Concrete, np.ndarray, np.ndarray]]:
+    """Return each zone with its curve's strains and stresses. Several cores come as rows."""
+    strains, stresses = points
+    if not zones.has_rows:
+        return [(zones, strains, stresses)]
+    return [(rows(zones, row), strains[row], stresses[row]) for row in range(len(strains))]
+
+
+def _multilinear(strains: np.ndarray, stresses: np.ndarray) -> Material:
+    """Return an elastic material that follows points by few lines, and is level beyond them."""
+    import shapely
+
+    strains, first_places = np.unique(np.r_[0.0, strains].round(10), return_index=True)
+    stresses = np.r_[0.0, stresses][first_places]
+    # On so long a strain axis, a point's distance from a line is the error in its stress.
+    scale = np.array([1e-6, np.abs(stresses).max()])
+    curve = shapely.LineString(np.c_[strains, stresses] / scale)
+    corners = shapely.get_coordinates(shapely.simplify(curve, _TABLE_TOLERANCE)) * scale
+    # With the signs changed, the strains must still rise.
+    strains, stresses = -corners[::-1].T
+    all_strains = (-_FAR_STRAIN, *strains, _FAR_STRAIN)
+    all_stresses = (stresses[0], *stresses, stresses[-1])
+    damping = 0.0
+    return Material(
+        "ElasticMultiLinear", (damping, "-strain", *all_strains, "-stress", *all_stresses)
+    )
+
+
+def _monotonic_concrete(zone: Concrete, strains: np.ndarray, stresses: np.ndarray) -> Material:
+    """Return a zone's own curve as a table, with a steep line in place of any sudden drop."""
+    curve = zone.envelope.curve
+    if curve.drops:
+        drop_start = curve.last_strain * (1 - _DROP_WIDTH)
+        drop_end = curve.last_strain * (1 + _DROP_WIDTH)
+        stress_at_start = np.interp(drop_start, strains, stresses)
+        before_drop = strains < drop_start
+        strains = np.r_[strains[before_drop], drop_start, drop_end]
+        stresses = np.r_[stresses[before_drop], stress_at_start, 0.0]
+    return _multilinear(strains, stresses)
+
+
+def _cyclic_concrete(
+    model: SectionModel, zone: Concrete, strains: np.ndarray, stresses: np.ndarray, is_cover: bool
+) -> Material:
+    """Return the nearer of OpenSees's cyclic laws to a zone's concrete."""
+    if model.law.has_modulus:
+        return _concrete04(model, zone, is_cover)
+    return _concrete01(zone, strains, stresses)
+
+
+def _concrete04(model: SectionModel, zone: Concrete, is_cover: bool) -> Material:
+    """Return a zone's concrete as Popovics's curve."""
+    curve = zone.envelope.curve
+    strength = model.nominal["f_c"] * model.nominal["strength_factor"]
+    crushing_strain = _FAR_STRAIN
+    if is_cover:
+        strength *= model.nominal["cover_strength_factor"]
+        # Concrete04 has no falling line to the last strain, and so goes half way along that.
+        crushing_strain = 0.9 * curve.last_strain
+    # The curve needs an initial modulus that is above the secant one to its peak.
+    least_modulus = curve.peak_stress / curve.peak_strain / (1 - 1 / MAX_R)
+    modulus = max(model.concrete.stiffness * strength**0.5, least_modulus)
+    return Material(
+        "Concrete04", (-curve.peak_stress, -curve.peak_strain, -crushing_strain, modulus)
+    )
+
+
+def _concrete01(zone: Concrete, strains: np.ndarray, stresses: np.ndarray) -> Material:
+    """Return a zone's concrete as a parabola up to its peak, and a falling line from there."""
+    curve = zone.envelope.curve
+    # The line ends just before any drop, and must end past the peak.
+    end_strain = max(zone.envelope.strain_20 * (1 - 1e-6), 1.001 * curve.peak_strain)
+    end_stress = np.interp(end_strain, strains, stresses)
+    return Material(
+        "Concrete01",
+        (-curve.peak_stress, -curve.peak_strain, -end_stress, -end_strain),
+        lost_at=-curve.last_strain if curve.drops else None,
+    )
+
+
+def _cyclic_steel(layer: Layer) -> Material:
+    """Return a layer's steel as Menegotto and Pinto's law. A slab's lag lowers its modulus."""
+    law = layer.law
+    bilinear = (law.f_y, layer.lag * law.modulus, law.hardening_ratio)
+    transition = (law.R0, *R_FALL)
+    isotropic_hardening = (law.isotropic, 1.0, law.isotropic, 1.0)  # a1 to a4
+    return Material("Steel02", bilinear + transition + isotropic_hardening)
+
+
+# Python's text
+
+
+def _material_text(material: Material) -> str:
+    """Return a material as an item of the script's list."""
+    return f"({material.kind!r}, {_literal(material.arguments)}, {_literal(material.lost_at)}),"
+
+
+def _literal(value: object) -> str:
+    """Return a value as Python's source in ASCII. Numbers have 8 figures, and NaN becomes None."""
+    if isinstance(value, str | None):
+        return ascii(value)
+    if isinstance(value, dict):
+        items = [f"{key!r}: {_literal(item)}" for key, item in value.items()]
+        return "{" + ", ".join(items) + "}"
+    if isinstance(value, Sequence) or (isinstance(value, np.ndarray) and value.ndim):
+        return "[" + ", ".join(_literal(item) for item in value) + "]"
+    number = float(f"{value:.8g}") + 0.0  # adding 0 turns -0.0 into 0.0
+    return repr(number) if np.isfinite(number) else "None"
+
+
+def _wrapped(text: str) -> str:
+    """Return text as indented lines, which are broken at its spaces."""
+    indent = "    "
+    return textwrap.fill(
+        text, _LINE_WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
+
+
+def _wrapped_whole(items: list[str]) -> str:
+    """Return short items as indented lines, which are broken only between them."""
+    text = " ".join(item.replace(" ", _UNBREAKABLE_SPACE) for item in items)
+    return _wrapped(text).replace(_UNBREAKABLE_SPACE, " ")

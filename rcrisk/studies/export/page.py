@@ -11,27 +11,80 @@ from rcrisk.reporting.style import BLUE, GREY, RED, legend_above
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.reporting.summaries.section import ExportSummary, MemberDetails
 
+# The backbone from C- to C. The two points beyond each of those are assumed.
+_TBDY_POINTS = slice(2, -2)
+# The limits of acceptance that hold TBDY's controlled damage, KH, and the sign of each one's sense.
+_CONTROLLED_DAMAGE = {"LS": 1, "LS-": -1}
 
-def _backbone(points: list[Json]) -> Figure:
-    line = [point for point in points if point["moment"] is not None]
+
+def page(summary: ExportSummary, details: MemberDetails) -> Page:
+    """Return the report of an export, of either kind."""
+    config = summary["config"]
+    blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
+    if summary["to"] == "hinge":
+        verdict = _hinge_verdict(summary)
+        blocks.append(_backbone_figure(summary["points"]))
+        blocks.append(_points_table(summary))
+        blocks += _tables_of_each_sense(summary)
+    else:
+        verdict = [
+            say(
+                "{} defines the section for a 2D OpenSeesPy model, in N and mm, at the nominal "
+                "strengths. Run it to compare its moments with rcrisk's.",
+                summary["file"],
+            )
+        ]
+        blocks.append(member.nominal_table(summary["nominal"]))
+        blocks.append(assumptions.assumptions_table(config, details))
+    return Page(say("Export"), verdict, blocks)
+
+
+def _hinge_verdict(summary: ExportSummary) -> list[str]:
+    """Return what the file holds, and TBDY's effective stiffness from the mean of both senses."""
+    positive, negative = summary["hinges"]["positive"], summary["hinges"]["negative"]
+    # The stiffness goes with M_y / θ_y, so sums serve for means.
+    M_y = positive["M_yield"] + negative["M_yield"]
+    theta_y = positive["theta_y"] + negative["theta_y"]
+    stiffness = EI_e(M_y, positive["shear_span"] / 1e3, theta_y)
+    over_gross = stiffness * positive["stiffness_ratio"] / positive["EI_effective"]
+    return [
+        say("{} has a moment-rotation hinge for ETABS or SAP2000, by TBDY 2018.", summary["file"]),
+        say(
+            "With both senses averaged, the member's effective stiffness is {} kNm², or {:.3f} of "
+            "the gross one.",
+            number(stiffness),
+            over_gross,
+        ),
+    ]
+
+
+def _backbone_figure(points: list[Json]) -> Figure:
+    """Return the chart of the hinge's moment against its plastic rotation."""
+    backbone = [point for point in points if point["moment"] is not None]
 
     def draw(axes: Axes) -> None:
-        turns, moments = ([point[key] for point in line] for key in ("plastic_rotation", "moment"))
-        axes.plot(turns[2:-2], moments[2:-2], "o-", color=BLUE, markersize=4, label="TBDY 2018")
-        axes.plot(turns, moments, "o--", color=GREY, markersize=3, zorder=1, label=say("assumed"))
-        for point in line:
+        rotations = [point["plastic_rotation"] for point in backbone]
+        moments = [point["moment"] for point in backbone]
+        axes.plot(
+            rotations[_TBDY_POINTS],
+            moments[_TBDY_POINTS],
+            "o-",
+            color=BLUE,
+            markersize=4,
+            label="TBDY 2018",
+        )
+        axes.plot(
+            rotations, moments, "o--", color=GREY, markersize=3, zorder=1, label=say("assumed")
+        )
+        for point in backbone:
             place = point["plastic_rotation"], point["moment"]
             axes.annotate(point["point"], place, (4, 4), textcoords="offset points", fontsize=8)
-        for index, point in enumerate(own for own in points if own["point"][:2] == "LS"):
-            moment = point["moment_SF"] * (-1) ** index
-            axes.plot(
-                point["plastic_rotation"],
-                moment,
-                "|",
-                color=RED,
-                markersize=10,
-                label=None if index else "KH",
-            )
+        for point in points:
+            sign = _CONTROLLED_DAMAGE.get(point["point"])
+            if sign:
+                rotation, moment = point["plastic_rotation"], sign * point["moment_SF"]
+                label = "KH" if sign > 0 else None  # once in the legend
+                axes.plot(rotation, moment, "|", color=RED, markersize=10, label=label)
         axes.set(xlabel=say("Plastic rotation (rad)"), ylabel=say("Moment (kNm)"))
         axes.margins(0.1)
         legend_above(axes, 3)
@@ -39,62 +92,36 @@ def _backbone(points: list[Json]) -> Figure:
     return Figure("backbone", say("The hinge"), draw)
 
 
-def _hinge(summary: ExportSummary) -> tuple[list[str], list[Table | Figure]]:
-    both, points = summary["hinges"], summary["points"]
-    M_y, theta_y = (sum(own[key] for own in both.values()) for key in ("M_yield", "theta_y"))  # type: ignore[literal-required]
-    positive = both["positive"]
-    stiffness = EI_e(M_y, positive["shear_span"] / 1e3, theta_y)
-    verdict = [
-        say("{} has a moment-rotation hinge for ETABS or SAP2000, by TBDY 2018.", summary["file"]),
-        say(
-            "With both senses averaged, the member's effective stiffness is {} kNm², or {:.3f} of "
-            "the gross one.",
-            number(stiffness),
-            stiffness * positive["stiffness_ratio"] / positive["EI_effective"],
-        ),
-    ]
-    rows = [
-        (
-            point["point"],
-            fixed(point["moment_over_SF"], 2),
-            fixed(point["plastic_rotation"], 5),
-            number(point["moment"]),
-            say("assumed") if point["source"] == "assumed" else point["source"],
+def _points_table(summary: ExportSummary) -> Table:
+    """Return the table of the values that are to be typed into the other program."""
+    header = ("", "Moment/SF", "Rotation/SF", say("Moment (kNm)"), say("Source"))
+    rows = []
+    for point in summary["points"]:
+        source = say("assumed") if point["source"] == "assumed" else point["source"]
+        rows.append(
+            (
+                point["point"],
+                fixed(point["moment_over_SF"], 2),
+                fixed(point["plastic_rotation"], 5),
+                number(point["moment"]),
+                source,
+            )
         )
-        for point in points
-    ]
-    header = "", "Moment/SF", "Rotation/SF", say("Moment (kNm)"), say("Source")
     note = say(
         "Type these into a deformation-controlled hinge, with moment scale factors of {} and {} "
         "kNm and a rotation scale factor of 1. Positive is sagging, or else the config's angle. "
         "IO, LS and CP hold TBDY's SH, KH and GÖ. TBDY has no points D and E.",
-        *(number(own["M_yield"]) for own in both.values()),
+        number(summary["hinges"]["positive"]["M_yield"]),
+        number(summary["hinges"]["negative"]["M_yield"]),
     )
-    blocks: list[Table | Figure] = [
-        _backbone(points),
-        Table(say("Points and limits"), header, rows, note, brief=True),
-    ]
-    for words, own in zip((say("positive"), say("negative")), both.values(), strict=True):
-        blocks += [
-            replace(t, title=f"{t.title}: {words}", brief=False) for t in hinges.nominal_tables(own)
-        ]
-    return verdict, blocks
+    return Table(say("Points and limits"), header, rows, note, brief=True)
 
 
-def page(summary: ExportSummary, details: MemberDetails) -> Page:
-    config, drawing = summary["config"], section_figure(summary["config"], details["drawing"])
-    if summary["to"] == "hinge":
-        verdict, blocks = _hinge(summary)
-        return Page(say("Export"), verdict, [drawing, *blocks])
-    verdict = [
-        say(
-            "{} defines the section for a 2D OpenSeesPy model, in N and mm, at the nominal "
-            "strengths. Run it to compare its moments with rcrisk's.",
-            summary["file"],
-        )
-    ]
-    tables = (
-        member.nominal_table(summary["nominal"]),
-        assumptions.assumptions_table(config, details),
-    )
-    return Page(say("Export"), verdict, [drawing, *tables])
+def _tables_of_each_sense(summary: ExportSummary) -> list[Table]:
+    """Return the tables of the hinge's rotations and their working, for each sense in turn."""
+    sense_names = {"positive": say("positive"), "negative": say("negative")}
+    tables = []
+    for sense, name in sense_names.items():
+        for table in hinges.nominal_tables(summary["hinges"][sense]):
+            tables.append(replace(table, title=f"{table.title}: {name}", brief=False))
+    return tables

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from rcrisk.base.language import say
 from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Config, Source, load, located
 from rcrisk.materials.concrete.hysteresis import KARSAN_JIRSA
+from rcrisk.mechanics.cyclic.path import CyclicProblem
 from rcrisk.mechanics.model import padded
-from rcrisk.mechanics.tabulated import tabulate
+from rcrisk.mechanics.tabulated import Tabulated, tabulate
 from rcrisk.members.cycles import cycles_of
 from rcrisk.members.member import Member
 from rcrisk.reporting.csv_files import records_csv
@@ -19,19 +21,90 @@ from rcrisk.solving.batches import repeated, rows
 from rcrisk.studies.export import opensees
 from rcrisk.studies.export.hinge_table import hinge_table
 from rcrisk.studies.result import Result, make_result
-from rcrisk.studies.shared.brittleness import sudden_losses
+from rcrisk.studies.shared.brittleness import brittleness_warnings
 from rcrisk.studies.shared.cycles import nominal_cycles
 from rcrisk.studies.shared.description import describe
 from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.hinges import nominal_hinge
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 
-# Concrete01 has the very shape of these.
+# The concrete laws whose very shape OpenSees's Concrete01 has.
 _LIKE_CONCRETE01 = ("kent_park", "hognestad")
-Exported = tuple[ExportSummary, Content, list[str]]
+_SAGGING, _HOGGING = 0, 180  # degrees
 
 
-def _differences(member: Member) -> Iterator[str]:
+class _Exported(NamedTuple):
+    """A member in another program's form."""
+
+    findings: ExportSummary
+    content: Content  # of the file that the findings name
+    warnings: list[str]
+
+
+def export(config: Source, to: str, *, engine: str = "auto") -> Result:
+    """Write the member for another program. `to` is "opensees" or "hinge"."""
+    return _export(config, to, device="cpu", engine=engine)
+
+
+@on_either_engine
+def _export(config: Source, to: str, device: str, engine: str) -> Result:
+    """Do as `export` does. The device is an argument because `on_either_engine` reads it."""
+    exporters = {"opensees": _to_opensees, "hinge": _to_hinge}
+    check_choice("--to", to, tuple(exporters))
+    config = load(config).as_one_member()
+    machine = choose_machine(device, engine=engine)
+    with located(config.expanded):
+        findings, content, warnings = exporters[to](machine, config)
+    findings["engine"] = machine.engine
+    details: MemberDetails = {**describe(config), "flags": f" --to {to}"}
+    files = {findings["file"]: content}
+    return make_result("export", config.resolved(), warnings, findings, details, files)
+
+
+def _to_opensees(machine: Machine, config: Config) -> _Exported:
+    """Return a script that takes the section through its cycles, or to the end of its curve."""
+    member = config.member
+    if not member.model.method.has_curve:
+        raise config.error("method", "has no fibres to export. Use `method: fiber`.")
+    nominal, capacity = solve_nominal(machine, config)
+    warnings = [
+        *_differences_from_opensees(member),
+        *nominal_warnings(member, capacity),
+        *brittleness_warnings(machine, member, capacity),
+    ]
+    if member.settings.cyclic:
+        cycled = nominal_cycles(machine, member, capacity)
+        nominal["cyclic"] = cycled.findings
+        warnings += cycled.warnings
+        problem = cycled.cycles.problem
+        M_p = cycled.findings["M_p"]
+        M_reversals = cycled.findings["M_reversals"]
+    else:
+        # A history of one branch, with the model as it is bent in the member's own sense.
+        problem = cycles_of(member, [float(capacity.curvature_ultimate)]).problem
+        problem = problem._replace(model=padded(member.model), sense=1.0)
+        M_p = float(capacity.M_p)
+        M_reversals = [float(capacity.M_ultimate)]
+
+    model_factor = member.model.nominal["model_factor"]  # which OpenSees does not apply
+    expected = {
+        "M_p": M_p / model_factor,
+        "M_reversals": [moment / model_factor for moment in M_reversals],
+    }
+    script = opensees.script(member, problem, _tabulated(machine, problem), expected)
+    findings = ExportSummary(to="opensees", file="section.py", nominal=nominal)
+    return _Exported(findings=findings, content=script, warnings=warnings)
+
+
+def _tabulated(machine: Machine, problem: CyclicProblem) -> Tabulated:
+    """Return the nominal section's fibres, and points on the curves of their materials."""
+    laws = replace(problem.laws, strips=opensees.STRIPS)
+    shared, one_sample = machine.cast(((laws,), (repeated(problem.model, 1),)))
+    return rows(machine.map(tabulate, shared, one_sample), 0)
+
+
+def _differences_from_opensees(member: Member) -> Iterator[str]:
+    """Yield a warning for each way in which the script's section differs from rcrisk's."""
     settings, model = member.settings, member.model
     if model.nominal["model_factor"] != 1:
         yield say("The script's moments have no model factor.")
@@ -57,72 +130,38 @@ def _differences(member: Member) -> Iterator[str]:
         )
 
 
-def _to_opensees(machine: Machine, config: Config) -> Exported:
-    member = config.member
-    if not member.model.method.has_curve:
-        raise config.error("method", "has no fibres to export. Use `method: fiber`.")
-    nominal, got = solve_nominal(machine, config)
-    warnings = nominal_warnings(member, got) + sudden_losses(machine, [member], [got])[0]
-    if member.settings.cyclic:
-        cycles, nominal["cyclic"], doubts = nominal_cycles(machine, member, got)
-        problem, own, warnings = cycles.problem, nominal["cyclic"], warnings + doubts
-        M_p, moments = own["M_p"], own["M_reversals"]
-    else:
-        problem = cycles_of(member, [float(got.curvature_ultimate)]).problem
-        problem = problem._replace(model=padded(member.model), sense=1.0)
-        M_p, moments = float(got.M_p), [float(got.M_ultimate)]
-    laws, factor = (
-        replace(problem.laws, strips=opensees.STRIPS),
-        member.model.nominal["model_factor"],
-    )
-    found = rows(machine.map(tabulate, *machine.cast(((laws,), (repeated(problem.model, 1),)))), 0)
-    expected = {"M_p": M_p / factor, "M_reversals": [moment / factor for moment in moments]}
-    text = opensees.script(member, problem, found, expected)
-    findings = ExportSummary(to="opensees", file="section.py", nominal=nominal)
-    return findings, text, [*_differences(member), *warnings]
+def _to_hinge(machine: Machine, config: Config) -> _Exported:
+    """Return the table of a moment-rotation hinge in both senses.
 
-
-def _to_hinge(machine: Machine, config: Config) -> Exported:
-    """Sagging is positive, as M3 is. At any other angle, that angle is."""
-    nominal, _ = solve_nominal(machine, config)
-    load, hinges, warnings = config.member.settings.load, [], list(config.member.warnings)
-    for angle in (load.direction, load.direction + 180) if load.inclined else (0, 180):
-        member = config.changed({"load.angle": angle % 360}).member
-        _, hinge, doubts = nominal_hinge(machine, member)
-        if hinge is None:
-            advice = f"leaves no first yield when it bends at {angle % 360:g}°, and so no hinge."
-            raise config.error("load.axial", f"{advice} Check the load, or enlarge the section.")
-        hinges.append(hinge)
-        warnings += doubts
-    if load.axial:
+    Sagging is positive, as the programs' M3 is. For a member at any other angle, that angle is.
+    """
+    nominal = solve_nominal(machine, config).findings
+    loading = config.member.settings.load
+    angles: dict[str, float] = {"positive": _SAGGING, "negative": _HOGGING}
+    if loading.inclined:
+        angles = {"positive": loading.direction % 360, "negative": (loading.direction + 180) % 360}
+    hinges = {}
+    warnings = list(config.member.warnings)
+    for sense, angle in angles.items():
+        hinge = nominal_hinge(machine, config.changed({"load.angle": angle}).member)
+        if hinge.findings is None:
+            raise config.error(
+                "load.axial",
+                f"leaves no first yield when it bends at {angle:g}°, and so no hinge. "
+                "Check the load, or enlarge the section.",
+            )
+        hinges[sense] = hinge.findings
+        warnings += hinge.warnings
+    if loading.axial:
         warnings.append(
             say(
                 "The hinge holds for an axial load of {:g} kN alone. Where that varies much, "
                 "export one for each load, or use an interacting hinge.",
-                load.axial,
+                loading.axial,
             )
         )
-    points = hinge_table(*hinges)
-    findings = ExportSummary(to="hinge", file="hinge.csv", nominal=nominal, points=points)
-    findings["hinges"] = dict(zip(("positive", "negative"), hinges, strict=True))
-    return findings, records_csv(points), warnings
-
-
-_TARGETS = {"opensees": _to_opensees, "hinge": _to_hinge}
-
-
-@on_either_engine
-def _export(config: Source, to: str, device: str, engine: str) -> Result:
-    check_choice("--to", to, tuple(_TARGETS))
-    config, machine = load(config).as_one_member(), choose_machine(device, engine=engine)
-    with located(config.expanded):
-        findings, content, warnings = _TARGETS[to](machine, config)
-    findings["engine"] = machine.engine
-    details: MemberDetails = {**describe(config), "flags": f" --to {to}"}
-    files = {findings["file"]: content}
-    return make_result("export", config.resolved(), warnings, findings, details, files)
-
-
-def export(config: Source, to: str, *, engine: str = "auto") -> Result:
-    """Write the member for another program. `to` is "opensees" or "hinge"."""
-    return _export(config, to, device="cpu", engine=engine)
+    points = hinge_table(hinges["positive"], hinges["negative"])
+    findings = ExportSummary(
+        to="hinge", file="hinge.csv", nominal=nominal, points=points, hinges=hinges
+    )
+    return _Exported(findings=findings, content=records_csv(points), warnings=warnings)

@@ -1,6 +1,6 @@
 """A schedule's members as they were read: a drawing and the values of each, with their origins."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rcrisk.base.language import retell, say
 from rcrisk.reporting.page import Lines, Picture, Piece, Table, mark_letters, number
@@ -9,133 +9,196 @@ from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, Schedul
 from rcrisk.reporting.terms import term
 
 _SKETCH_HEIGHT = 76
-Line = list[Piece]
+# Columns whose names start with one of these are shown among the loads.
+_LOAD_PREFIXES = ("demand", "rotation", "plastic", "shear")
 
-
-class _Cells:
-    """Takes each value of a record once, so that those without a place of their own are seen."""
-
-    def __init__(self, record: AsRead) -> None:
-        self.record, self.left = record, dict(record["values"])
-
-    def value(self, name: str, form: str = "{}") -> Line:
-        if (value := self.left.pop(name, None)) is None:
-            return []
-        text = f"{value:.5g}" if isinstance(value, float) else str(value)
-        return [Piece(form.format(text), self.record["marks"].get(name, ""))]
-
-    def named(self, words: str, *names: str, between: str = "×") -> Line:
-        """Nothing, if it has none of these."""
-        pieces = [piece for name in names for piece in (*self.value(name), Piece(between))][:-1]
-        has_any = len(pieces) >= len(names)
-        return [Piece(words, label=True)] * bool(words) + pieces if has_any else []
-
-    def section(self) -> Iterator[Line]:
-        kind, shape, marks = self.left.pop("member"), self.left.pop("shape"), self.record["marks"]
-        form = [Piece(f"({term(shape)})", label=True)] * (shape not in ("rectangle", kind))
-        yield [Piece(term(kind), marks.get("member", ""), True), *form]
-        yield self.named("", "width", "height") or self.value("diameter", "Φ{}")
-        yield self.named(say("clear cover"), "cover")
-        for face, words in (
-            ("top", say("cover at the top")),
-            ("bottom", say("cover at the bottom")),
-        ):
-            yield self.named(words, f"cover_{face}")
-        yield self.named(say("each boundary zone"), "boundary_length")
-        yield self.named(term("slab"), "slab_width", "slab_thickness")
-
-    def bars(self) -> Iterator[Line]:
-        for name, words in (
-            ("top_bars", say("top")),
-            ("top_second_bars", say("top, second layer")),
-            ("side_bars", say("each side")),
-            ("bottom_second_bars", say("bottom, second layer")),
-            ("bottom_bars", say("bottom")),
-            ("ring_bars", say("ring")),
-            ("layers", say("layers")),
-            ("slab_top_bars", say("slab top")),
-            ("slab_bottom_bars", say("slab bottom")),
-            ("boundary_bars", say("each boundary zone")),
-            ("web_bars", say("web")),
-            ("A_s", "A_s (mm²)"),
-        ):
-            yield self.named(words, name)
-        if self.left.pop("hoops", "") is None:
-            yield [Piece(say("no hoops"), self.record["marks"].get("hoops", ""), True)]
-        hoops = self.value("hoop_diameter", "Φ{}") + self.value("hoop_spacing", "/ {}")
-        yield [Piece(say("hoops"), label=True), *hoops] if hoops else []
-        yield self.named(say("legs"), "legs_vertical", "legs_horizontal")
-
-    def materials(self) -> Iterator[Line]:
-        yield self.named("f_ck", "f_c") + self.value("steel")
-        yield self.named("f_yk", "f_y") + self.named("f_yw", "f_yw")
-        yield self.named("f_su", "f_su")
-        yield self.named("eps_sh", "eps_sh") + self.named("eps_su", "eps_su")
-
-    def loads(self) -> Iterator[Line]:
-        least, most = self.record["least_axial"], self.left["axial"]
-        start = [Piece(f"{least:.5g} …")] * (least != most)
-        yield [Piece("N", label=True), *start, *self.value("axial")]
-        if (count := len(self.record["rows"])) > 1:
-            yield [Piece(say("{} load cases", count), label=True)]
-        yield [Piece("M_r", label=True), Piece(number(self.left.pop("M_r")))]
-
-    def others(self, *starts: str) -> Iterator[Line]:
-        """Under their columns' names."""
-        for name in [name for name in self.left if name.startswith(starts or "")]:
-            yield [Piece(name), *self.value(name)]
-
-
-def _lines(*lines: Line) -> Lines:
-    return Lines.of([line for line in lines if line])
-
-
-def _names(records: Sequence[AsRead]) -> Lines:
-    """A line for each end, and for the storeys that have the same members."""
-    places: dict[tuple, list[str]] = {}
-    for record in records:
-        places.setdefault((record["storey"], record["member_end"]), []).append(record["name"])
-    alike: dict[tuple, list[str]] = {}
-    for (storey, end), names in places.items():
-        alike.setdefault((", ".join(names), end), []).extend([storey] * bool(storey))
-    return _lines(
-        *(
-            [Piece(names)]
-            + [Piece(say("storey"), label=True), Piece(", ".join(storeys))] * bool(storeys)
-            + [Piece(term(f"{end} end"), label=True)] * bool(end)
-            for (names, end), storeys in alike.items()
-        )
-    )
+Line = list[Piece]  # one line of a cell; an empty one is left out
 
 
 def as_read_tables(summary: ScheduleSummary, details: ScheduleDetails) -> list[Table]:
-    """Members that were read alike share a row."""
-    alike: dict[str, list[AsRead]] = {}
-    for record in summary.get("as_read", ()):
-        same = [record.get(key) for key in ("values", "marks", "least_axial", "notes")]
-        alike.setdefault(repr((same, len(record["rows"]))), []).append(record)
-    pictures = [Picture(as_svg(own, _SKETCH_HEIGHT)) for own in details.get("drawings", ())]
-    notes: dict[str, int] = {}
+    """Return the tables of the members and of their notes. Members read alike share a row."""
+    pictures = [Picture(as_svg(drawing, _SKETCH_HEIGHT)) for drawing in details.get("drawings", ())]
+    note_numbers: dict[str, int] = {}  # by a note's sentence
     rows = []
-    for records in alike.values():
-        cells, first = _Cells(records[0]), records[0]
-        numbers = [notes.setdefault(note, len(notes) + 1) for note in first["notes"]]
-        loads = _lines(*cells.loads(), *cells.others("demand", "rotation", "plastic", "shear"))
-        bars, materials = _lines(*cells.bars()), _lines(*cells.materials())
-        section = _lines(*cells.section(), *cells.others())
-        said = ", ".join(map(str, sorted(numbers)))
-        rows.append(
-            (_names(records), pictures[first["drawing"]], section, bars, materials, loads, said)
-        )
-    header = say("Members"), "", say("Section"), say("Bars"), say("Materials"), say("Loads")
+    for records in _read_alike(summary.get("as_read", [])):
+        record = records[0]
+        numbers = []
+        for sentence in record["notes"]:
+            numbers.append(note_numbers.setdefault(sentence, len(note_numbers) + 1))
+        # The section comes last, since it also takes every value that is left.
+        values = _Values(record)
+        loads = _cell(values.loads())
+        bars = _cell(values.bars())
+        materials = _cell(values.materials())
+        section = _cell(values.section())
+        notes = ", ".join(map(str, sorted(numbers)))
+        picture = pictures[record["drawing"]]
+        rows.append((_names(records), picture, section, bars, materials, loads, notes))
+
+    header = (
+        say("Members"),
+        "",
+        say("Section"),
+        say("Bars"),
+        say("Materials"),
+        say("Loads"),
+        say("Notes"),
+    )
     note = say(
         "Shaded values are not the table's own. They are from the config ({}), a default ({}) or "
         "assumed ({}). Legs are those parallel to the height, and those across it. M_r is at the "
         "largest N, in the config's or the row's direction of bending.",
         *mark_letters().values(),
     )
-    said_once = [(str(index), retell(sentence)) for sentence, index in notes.items()]
+    note_rows = [(str(index), retell(sentence)) for sentence, index in note_numbers.items()]
     return [
-        Table(say("As read"), (*header, say("Notes")), rows, note, users_text=True, sortable=True),
-        Table(say("Notes"), (), said_once),
+        Table(say("As read"), header, rows, note, users_text=True, sortable=True),
+        Table(say("Notes"), (), note_rows),
     ]
+
+
+def _read_alike(records: list[AsRead]) -> list[list[AsRead]]:
+    """Return the records in groups, within which all that the table shows of them is the same."""
+    groups: dict[str, list[AsRead]] = {}
+    for record in records:
+        load_cases = len(record["rows"])
+        shown = (
+            record["values"],
+            record["marks"],
+            record["least_axial"],
+            record["notes"],
+            load_cases,
+        )
+        groups.setdefault(repr(shown), []).append(record)
+    return list(groups.values())
+
+
+def _cell(lines: Iterable[Line]) -> Lines:
+    """Return a cell with those of the lines that are not empty."""
+    return Lines.of([line for line in lines if line])
+
+
+def _label(words: str) -> Piece:
+    """Return words that are the report's, and not the user's."""
+    return Piece(words, label=True)
+
+
+def _names(records: Sequence[AsRead]) -> Lines:
+    """Return the members' names, with a line for each end. Like storeys share a line."""
+    names_by_place: dict[tuple[str | None, str | None], list[str]] = {}
+    for record in records:
+        place = (record["storey"], record["member_end"])
+        names_by_place.setdefault(place, []).append(record["name"])
+    storeys_by_names: dict[tuple[str, str | None], list[str]] = {}
+    for (storey, end), names in names_by_place.items():
+        storeys = storeys_by_names.setdefault((", ".join(names), end), [])
+        if storey:
+            storeys.append(storey)
+    lines = []
+    for (joined_names, end), storeys in storeys_by_names.items():
+        line = [Piece(joined_names)]
+        if storeys:
+            line += [_label(say("storey")), Piece(", ".join(storeys))]
+        if end:
+            line.append(_label(term(f"{end} end")))
+        lines.append(line)
+    return _cell(lines)
+
+
+class _Values:
+    """The values of one record, as the lines of its cells.
+
+    Each value is taken once. So those that have no place of their own, such as the sizes of a new
+    shape, are left over, and are shown under their columns' names.
+    """
+
+    def __init__(self, record: AsRead) -> None:
+        self._record = record
+        self._marks = record["marks"]
+        self._left = dict(record["values"])
+
+    def section(self) -> Iterator[Line]:
+        """Yield the kind of member, its sizes and its covers, and then every value that is left."""
+        kind = self._left.pop("member")
+        shape = self._left.pop("shape")
+        heading = [Piece(term(kind), self._marks.get("member", ""), label=True)]
+        if shape not in ("rectangle", kind):
+            heading.append(_label(f"({term(shape)})"))
+        yield heading
+        yield self._take_product("width", "height") or self._take("diameter", "Φ{}")
+        yield self._labelled(say("clear cover"), "cover")
+        yield self._labelled(say("cover at the top"), "cover_top")
+        yield self._labelled(say("cover at the bottom"), "cover_bottom")
+        yield self._labelled(say("each boundary zone"), "boundary_length")
+        yield self._labelled(term("slab"), "slab_width", "slab_thickness")
+        yield from self._under_their_names(list(self._left))
+
+    def bars(self) -> Iterator[Line]:
+        """Yield each group of bars, and then the hoops."""
+        yield self._labelled(say("top"), "top_bars")
+        yield self._labelled(say("top, second layer"), "top_second_bars")
+        yield self._labelled(say("each side"), "side_bars")
+        yield self._labelled(say("bottom, second layer"), "bottom_second_bars")
+        yield self._labelled(say("bottom"), "bottom_bars")
+        yield self._labelled(say("ring"), "ring_bars")
+        yield self._labelled(say("layers"), "layers")
+        yield self._labelled(say("slab top"), "slab_top_bars")
+        yield self._labelled(say("slab bottom"), "slab_bottom_bars")
+        yield self._labelled(say("each boundary zone"), "boundary_bars")
+        yield self._labelled(say("web"), "web_bars")
+        yield self._labelled("A_s (mm²)", "A_s")
+        if self._left.pop("hoops", "") is None:  # which is stored for a section that has none
+            yield [Piece(say("no hoops"), self._marks.get("hoops", ""), label=True)]
+        hoops = self._take("hoop_diameter", "Φ{}") + self._take("hoop_spacing", "/ {}")
+        if hoops:
+            yield [_label(say("hoops")), *hoops]
+        yield self._labelled(say("legs"), "legs_vertical", "legs_horizontal")
+
+    def materials(self) -> Iterator[Line]:
+        """Yield the strengths of the concrete and the steel, and the steel's strains."""
+        yield self._labelled("f_ck", "f_c") + self._take("steel")
+        yield self._labelled("f_yk", "f_y") + self._labelled("f_yw", "f_yw")
+        yield self._labelled("f_su", "f_su")
+        yield self._labelled("eps_sh", "eps_sh") + self._labelled("eps_su", "eps_su")
+
+    def loads(self) -> Iterator[Line]:
+        """Yield the range of the axial load, M_r, and any demands."""
+        axial = [_label("N")]
+        least_axial = self._record["least_axial"]
+        if least_axial != self._left["axial"]:
+            axial.append(Piece(f"{least_axial:.5g} …"))
+        yield axial + self._take("axial")
+        load_cases = len(self._record["rows"])
+        if load_cases > 1:
+            yield [_label(say("{} load cases", load_cases))]
+        yield [_label("M_r"), Piece(number(self._left.pop("M_r")))]
+        demands = [column for column in self._left if column.startswith(_LOAD_PREFIXES)]
+        yield from self._under_their_names(demands)
+
+    def _take(self, column: str, template: str = "{}") -> Line:
+        """Take a column's value, and return it with its mark, or nothing if it has none."""
+        value = self._left.pop(column, None)
+        if value is None:
+            return []
+        text = f"{value:.5g}" if isinstance(value, float) else str(value)
+        return [Piece(template.format(text), self._marks.get(column, ""))]
+
+    def _take_product(self, *columns: str) -> Line:
+        """Take some columns' values, and return those that exist as in `300 × 600`."""
+        values = [self._take(column) for column in columns]
+        if not any(values):
+            return []
+        line = values[0]
+        for value in values[1:]:
+            line += [Piece("×"), *value]
+        return line
+
+    def _labelled(self, words: str, *columns: str) -> Line:
+        """Take some columns' values, and return them after a label, or nothing if none exists."""
+        values = self._take_product(*columns)
+        return [_label(words), *values] if values else []
+
+    def _under_their_names(self, columns: list[str]) -> Iterator[Line]:
+        """Take some columns' values, and yield each after its column's name."""
+        for column in columns:
+            yield [Piece(column), *self._take(column)]

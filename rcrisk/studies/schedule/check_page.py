@@ -1,7 +1,5 @@
 """The report of `rcrisk schedule --check`."""
 
-from collections import Counter
-
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.reporting.page import Page, Table
@@ -9,26 +7,11 @@ from rcrisk.reporting.parts import reading
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
 from rcrisk.studies.schedule.as_read_page import as_read_tables
 
-
-def _not_the_tables(records: list[AsRead]) -> Table:
-    words = {"config": say("config"), "default": say("default"), "assumed": say("assumed")}
-    counts = Counter(pair for record in records for pair in record["marks"].items())
-    values: dict[tuple[str, str], dict[str, None]] = {}
-    for record in records:
-        for pair in record["marks"].items():
-            value = record["values"][pair[0]]
-            values.setdefault(pair, {})[f"{value:g}" if type(value) is float else value or "-"] = (
-                None
-            )
-    rows = [
-        (name, words[mark], listed(values[name, mark], 4), str(count))
-        for (name, mark), count in sorted(counts.items())
-    ]
-    header = say("Column"), say("Source"), say("Values"), say("Sections")
-    return Table(say("What the table does not give"), header, rows, brief=True, users_text=True)
+_MOST_VALUES = 4  # that are listed for one column
 
 
 def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
+    """Return the report of a schedule that was read but not solved."""
     verdict = [
         say("Members that were read: {}. Nothing has been solved.", summary["count"]),
         say("Compare them with the drawings, and then run this again without `--check`."),
@@ -36,7 +19,30 @@ def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
     ]
     blocks = [
         *as_read_tables(summary, details),
-        _not_the_tables(summary["as_read"]),
+        _filled_in_table(summary["as_read"]),
         *reading.tables(summary),
     ]
     return Page(say("A member schedule, as read"), verdict, blocks)
+
+
+def _filled_in_table(records: list[AsRead]) -> Table:
+    """Return the table of the values that were not in the user's table, by column and source."""
+    values: dict[tuple[str, str], list[str]] = {}  # one for each section, by column and mark
+    for record in records:
+        for column, mark in record["marks"].items():
+            values.setdefault((column, mark), []).append(_value_text(record["values"][column]))
+    sources = {"config": say("config"), "default": say("default"), "assumed": say("assumed")}
+    rows = []
+    for column, mark in sorted(values):
+        texts = values[column, mark]
+        distinct_texts = list(dict.fromkeys(texts))
+        rows.append((column, sources[mark], listed(distinct_texts, _MOST_VALUES), str(len(texts))))
+    header = (say("Column"), say("Source"), say("Values"), say("Sections"))
+    return Table(say("What the table does not give"), header, rows, brief=True, users_text=True)
+
+
+def _value_text(value: str | float | None) -> str:
+    """Return a value as text, which is a dash if there is none."""
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(value or "-")

@@ -1,6 +1,11 @@
-"""The report of `rcrisk schedule`."""
+"""The report of `rcrisk schedule`.
 
-from collections.abc import Callable, Iterator
+A case is one end of a member, under one load case, bent in one direction. The cases are stored with
+the most urgent first. Results of earlier releases lack some of their keys, so those are read with
+`get`.
+"""
+
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -16,77 +21,126 @@ from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.reporting.terms import bending_term, term
 from rcrisk.studies.schedule.as_read_page import as_read_tables
 
-_IN_CHART, _IN_TERMINAL, _NAMED = 12, 15, 20
+_MOST_BARS_IN_CHART = 12
+_LONGEST_NAME_IN_CHART = 18  # characters
+_FEWEST_BINS, _MOST_BINS = 6, 30
+_MOST_TERMINAL_ROWS = 15
+_MOST_TERMINAL_COLUMNS = 8
+_MOST_NAMES = 20  # in one sentence
+_BEAM_SIGNS = {"sagging": "+", "hogging": "−"}
+_MOMENT_NAMES = {"sagging": "Mx +", "hogging": "Mx −", "right": "My +", "left": "My −"}
+
+
+def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
+    """Return the report of a schedule's simulation."""
+    cases = summary["members"]
+    blocks: list[Table | Figure] = []
+    worst_answered = _first_of_each([case for case in cases if _has_answer(case)], _member_id)
+    if worst_answered:
+        blocks.append(_largest_factors_figure(worst_answered))
+        blocks.append(_histogram_figure(worst_answered))
+    blocks += _case_tables(summary)
+    names: list[tuple[str, str]] = [(say("Member"), "")]
+    names += [(_name_with_storey(case), _bending_and_end(case)) for case in cases]
+    blocks += further_tables(cases, names)
+    blocks += as_read_tables(summary, details)
+    blocks += reading.tables(summary)
+    blocks.append(assumptions.settings_table(summary["config"]))
+    return Page(say("Simulation of a member schedule"), _verdict(summary), blocks)
+
+
+# One case
+
+
+def _has_answer(case: Record) -> bool:
+    """Return whether a case has both a required factor and a code's factor to compare it with."""
+    return bool(case.get("required_factor") and case["code_factor"])
 
 
 def _need(case: Record) -> float:
+    """Return a case's required factor over the code's."""
     return case["required_factor"] / case["code_factor"]
 
 
-def _mark(case: Record) -> str:
-    signs = {"sagging": "+", "hogging": "−"} if case["member"] == "beam" else {}
-    return signs.get(case["bending"]) or _axis(case)
-
-
-def _axis(case: Record) -> str:
-    named = {"sagging": "Mx +", "hogging": "Mx −", "right": "My +", "left": "My −"}
-    return named.get(case["bending"]) or f"{case['angle']:g}°"
-
-
-def _member(case: Record) -> int:
+def _member_id(case: Record) -> int:
+    """Return the number of the first row of a case's member, which all its cases share."""
     return case.get("first_row") or case["row"]
 
 
-def _named(case: Record) -> str:
+def _name_with_storey(case: Record) -> str:
+    """Return a member's name, and its storey in brackets if it has one."""
     return f"{case['name']} ({case['storey']})" if case.get("storey") else case["name"]
 
 
-def _bending(case: Record) -> str:
-    is_plain = case["member"] == "beam" and case["bending"] in ("sagging", "hogging")
-    words = term(case["bending"]) if is_plain else _axis(case)
-    return f"{words}, {term(case['member_end'] + ' end')}" if case.get("member_end") else words
+def _sags_or_hogs(case: Record) -> bool:
+    """Return whether a case is that of a beam in sagging or hogging."""
+    return case["member"] == "beam" and case["bending"] in _BEAM_SIGNS
 
 
-def _worst(worst: Record) -> Iterator[str]:
-    yield say(
-        "{} in {} needs the most beside its code factor: {:.2f} against {:.2f}.",
-        worst["name"],
-        bending_term(worst["bending"], worst["member"]),
-        worst["required_factor"],
-        worst["code_factor"],
-    )
-    parts = [say("storey {}", worst["storey"])] if worst.get("storey") else []
-    parts += [term(f"{worst['member_end']} end")] if worst.get("member_end") else []
-    parts += [say("load case {}", worst["case"])] if worst.get("case") else []
-    if parts:
-        yield say("That is at: {}, with N = {:g} kN.", ", ".join(parts), round(worst["axial"], 1))
+def _moment_name(case: Record) -> str:
+    """Return a case's direction of bending as a moment, such as `Mx +`, or else as an angle."""
+    return _MOMENT_NAMES.get(case["bending"]) or f"{case['angle']:g}°"
 
 
-def _demands(cases: list[Record]) -> list[str]:
-    asked = [case for case in cases if "demand_ratio" in case]
-    failing = [case for case in asked if case["demand_ratio"] is None or case["demand_ratio"] > 1]
-    if failing:
-        return [say("The demand is not within the design capacity of: {}.", _names(failing))]
-    return [say("Every demand that is given is within the design capacity.")] if asked else []
+def _bending_and_end(case: Record) -> str:
+    """Return the words for a case's direction of bending, and for its end if it has one."""
+    bending = term(case["bending"]) if _sags_or_hogs(case) else _moment_name(case)
+    if case.get("member_end"):
+        return f"{bending}, {term(case['member_end'] + ' end')}"
+    return bending
 
 
-def _hinges(cases: list[Record]) -> list[str]:
-    if not (hinged := {_member(case) for case in cases if "theta_y" in case}):
-        return []
-    lines = [say("The report and schedule.csv give the hinges of {} members.", len(hinged))]
-    if beyond := [case for case in cases if case.get("limit_exceeded") == "collapse"]:
+def _first_of_each(cases: list[Record], kind_of: Callable[[Record], Hashable]) -> list[Record]:
+    """Return the first case of each kind. Since the cases are ranked, it is the worst."""
+    first_by_kind: dict[Hashable, Record] = {}
+    for case in cases:
+        first_by_kind.setdefault(kind_of(case), case)
+    return list(first_by_kind.values())
+
+
+# The verdict
+
+
+def _verdict(summary: ScheduleSummary) -> list[str]:
+    """Return the sentences with which the report opens. Members with no answer come first."""
+    cases = summary["members"]
+    answered = [case for case in cases if _has_answer(case)]
+    lines = _unanswered_verdict([case for case in cases if not _has_answer(case)])
+    if answered:
+        target = summary["config"]["simulation"]["exceedance"]
+        exceeding = [case for case in answered if case["exceedance"] > target]
         lines.append(
-            say("The given rotation exceeds TBDY's collapse limit in: {}.", _names(beyond))
+            say(
+                "{} of the {} members with a result exceed their code factor more than {:g} % of "
+                "the time.",
+                _count_members(exceeding),
+                _count_members(answered),
+                100 * target,
+            )
         )
+        lines += _worst_case_verdict(max(answered, key=_need))
+    lines += _demand_verdict(cases)
+    lines += _hinge_verdict(cases)
+    lines += reading.verdict(summary)
     return lines
 
 
-def _verdict(summary: ScheduleSummary, ranked: list[Record]) -> list[str]:
-    cases, target = summary["members"], summary["config"]["simulation"]["exceedance"]
-    answered = {id(case) for case in ranked}
-    others = [case for case in cases if id(case) not in answered]
+def _count_members(cases: list[Record]) -> int:
+    """Return how many different members some cases are of."""
+    return len({_member_id(case) for case in cases})
+
+
+def _names(cases: list[Record]) -> str:
+    """Return the names of some cases' members, each once, for a sentence."""
+    names = [_name_with_storey(case) for case in cases]
+    return listed(list(dict.fromkeys(names)), _MOST_NAMES)
+
+
+def _unanswered_verdict(cases: list[Record]) -> list[str]:
+    """Return the sentences that name the members which have no M_r, or no result."""
     lines = []
-    if overloaded := [case for case in others if case["M_r"] is None]:
+    overloaded = [case for case in cases if case["M_r"] is None]
+    if overloaded:
         lines.append(
             say(
                 "At design strengths these members cannot carry their axial load, so they have "
@@ -94,48 +148,100 @@ def _verdict(summary: ScheduleSummary, ranked: list[Record]) -> list[str]:
                 _names(overloaded),
             )
         )
-    if unsolved := [case for case in others if case["M_r"] is not None]:
+    unsolved = [case for case in cases if case["M_r"] is not None]
+    if unsolved:
         lines.append(
             say("These members have no result, and are not checked: {}.", _names(unsolved))
         )
-    if ranked:
-        worst = max(ranked, key=_need)
-        lines += [
-            say(
-                "{} of the {} members with a result exceed their code factor more than {:g} % of "
-                "the time.",
-                len({_member(case) for case in ranked if case["exceedance"] > target}),
-                len({_member(case) for case in ranked}),
-                100 * target,
-            ),
-            *_worst(worst),
-        ]
-    return lines + _demands(cases) + _hinges(cases) + reading.verdict(summary)
+    return lines
 
 
-def _names(cases: list[Record]) -> str:
-    names = list(dict.fromkeys(map(_named, cases)))
-    return listed(names, _NAMED)
-
-
-def _figures(ranked: list[Record]) -> list[Figure]:
-    def largest(axes: Axes) -> None:
-        alike: dict[tuple, list[Record]] = {}
-        for case in sorted(ranked, key=_need, reverse=True):
-            alike.setdefault((case["required_factor"], case["M_r"]), []).append(case)
-        groups = list(alike.values())[:_IN_CHART]
-        cases = [first for first, *_ in groups]
-        labels = [
-            f"{_named(first)[:18]} [{_mark(first)}]" + f" ×{len(rest) + 1}" * bool(rest)
-            for first, *rest in groups
-        ]
-        factors = [case["required_factor"] for case in cases]
-        style.horizontal_bars(
-            axes, labels, factors, [f"{factor:.2f}" for factor in factors], color=style.PALE_BLUE
+def _worst_case_verdict(case: Record) -> list[str]:
+    """Return what the worst case needs, and where in the building it is if the table says."""
+    lines = [
+        say(
+            "{} in {} needs the most beside its code factor: {:.2f} against {:.2f}.",
+            case["name"],
+            bending_term(case["bending"], case["member"]),
+            case["required_factor"],
+            case["code_factor"],
         )
+    ]
+    place = []
+    if case.get("storey"):
+        place.append(say("storey {}", case["storey"]))
+    if case.get("member_end"):
+        place.append(term(f"{case['member_end']} end"))
+    if case.get("case"):
+        place.append(say("load case {}", case["case"]))
+    if place:
+        lines.append(
+            say("That is at: {}, with N = {:g} kN.", ", ".join(place), round(case["axial"], 1))
+        )
+    return lines
+
+
+def _demand_verdict(cases: list[Record]) -> list[str]:
+    """Return whether the moments that the table demands, if any, are within the design capacity."""
+    with_demand = [case for case in cases if "demand_ratio" in case]
+    if not with_demand:
+        return []
+    failing = []
+    for case in with_demand:
+        if case["demand_ratio"] is None or case["demand_ratio"] > 1:
+            failing.append(case)
+    if failing:
+        return [say("The demand is not within the design capacity of: {}.", _names(failing))]
+    return [say("Every demand that is given is within the design capacity.")]
+
+
+def _hinge_verdict(cases: list[Record]) -> list[str]:
+    """Return how many members have hinges, if any, and which are turned beyond collapse."""
+    with_hinge = [case for case in cases if "theta_y" in case]
+    if not with_hinge:
+        return []
+    lines = [
+        say(
+            "The report and schedule.csv give the hinges of {} members.", _count_members(with_hinge)
+        )
+    ]
+    collapsing = [case for case in cases if case.get("limit_exceeded") == "collapse"]
+    if collapsing:
+        lines.append(
+            say("The given rotation exceeds TBDY's collapse limit in: {}.", _names(collapsing))
+        )
+    return lines
+
+
+# The figures
+
+
+def _bar_label(alike: list[Record]) -> str:
+    """Return the label of the bar of some like members, such as `K101 (2) [−] ×3`."""
+    case = alike[0]
+    name = _name_with_storey(case)[:_LONGEST_NAME_IN_CHART]
+    bending = _BEAM_SIGNS[case["bending"]] if _sags_or_hogs(case) else _moment_name(case)
+    if len(alike) > 1:
+        return f"{name} [{bending}] ×{len(alike)}"
+    return f"{name} [{bending}]"
+
+
+def _largest_factors_figure(worst_cases: list[Record]) -> Figure:
+    """Return the chart of the members that need the most, from the worst case of each member."""
+
+    def draw(axes: Axes) -> None:
+        alike: dict[tuple[float, float], list[Record]] = {}
+        for case in sorted(worst_cases, key=_need, reverse=True):
+            alike.setdefault((case["required_factor"], case["M_r"]), []).append(case)
+        groups = list(alike.values())[:_MOST_BARS_IN_CHART]
+        labels = [_bar_label(group) for group in groups]
+        factors = [group[0]["required_factor"] for group in groups]
+        code_factors = [group[0]["code_factor"] for group in groups]
+        texts = [f"{factor:.2f}" for factor in factors]
+        style.horizontal_bars(axes, labels, factors, texts, color=style.PALE_BLUE)
         axes.plot(
-            [case["code_factor"] for case in cases],
-            range(len(cases)),
+            code_factors,
+            range(len(groups)),
             "|",
             color=style.RED,
             markersize=10,
@@ -145,69 +251,52 @@ def _figures(ranked: list[Record]) -> list[Figure]:
         axes.set_xlabel(say("Required factor"))
         style.legend_above(axes)
 
-    def spread(axes: Axes) -> None:
-        kinds = list(dict.fromkeys(case["member"] for case in ranked))
-        factors = [
-            [case["required_factor"] for case in ranked if case["member"] == kind] for kind in kinds
-        ]
+    title = say("The members that need the most beside their code factor")
+    note = say(
+        "Each member once, where it is worst. For a beam, + is sagging and − hogging. × "
+        "counts the members that are alike."
+    )
+    return Figure("largest-factors", title, draw, note)
+
+
+def _histogram_figure(worst_cases: list[Record]) -> Figure:
+    """Return the histogram of the members' required factors, stacked by the kind of member."""
+
+    def draw(axes: Axes) -> None:
+        factors_by_kind: dict[str, list[float]] = {}
+        for case in worst_cases:
+            factors_by_kind.setdefault(case["member"], []).append(case["required_factor"])
+        bins = int(np.clip(len(worst_cases) ** 0.5 * 2, _FEWEST_BINS, _MOST_BINS))
         axes.hist(
-            factors,
-            int(np.clip(len(ranked) ** 0.5 * 2, 6, 30)),
+            list(factors_by_kind.values()),
+            bins,
             stacked=True,
-            color=style.SERIES[: len(kinds)],
-            label=[term(kind) for kind in kinds],
+            color=style.SERIES[: len(factors_by_kind)],
+            label=[term(kind) for kind in factors_by_kind],
             rwidth=0.9,
         )
         axes.locator_params("y", integer=True)
         axes.set(xlabel=say("Required factor"), ylabel=say("Members"))
         style.legend_above(axes, 3)
 
-    return [
-        Figure(
-            "largest-factors",
-            say("The members that need the most beside their code factor"),
-            largest,
-            say(
-                "Each member once, where it is worst. For a beam, + is sagging and − hogging. × "
-                "counts the members that are alike."
-            ),
-        ),
-        Figure("factors", say("The whole building"), spread),
-    ]
+    return Figure("factors", say("The whole building"), draw)
 
 
-def _table(title: str, cases: list[Record], note: str, brief: bool) -> Table:
-    """The columns that decide come first, so that a phone shows them."""
-    columns: dict[str, Callable[[Record], str]] = {
-        say("Member"): lambda case: case["name"],
-        say("Needs"): lambda case: fixed(case.get("required_factor"), 2),
-        say("Code"): lambda case: fixed(case["code_factor"], 2),
-        say("Exceeds"): lambda case: chance(case.get("exceedance")),
-        say("Storey"): lambda case: case.get("storey") or "",
-        say("Bending"): _bending,
-        say("Load case"): lambda case: case.get("case") or "",
-        "N (kN)": lambda case: fixed(case["axial"], 0),
-        "M_r (kNm)": lambda case: number(case["M_r"]),
-        say("Mean M_p/M_r"): lambda case: fixed(case.get("overstrength_mean"), 2),
-        say("Usable ductility"): lambda case: number(case.get("usable_ductility"), 3),
-    }
-    shown = {words: cell for words, cell in columns.items() if any(map(cell, cases))}
-    rows = [[cell(case) for cell in shown.values()] for case in cases]
-    table = Table(title, [*shown], rows, note, brief, users_text=True, sortable=True)
-    return replace(table, most_in_terminal=_IN_TERMINAL, columns_in_terminal=8)
+# The tables
 
 
-def _worst_of(cases: list[Record], key: Callable[[Record], object]) -> list[Record]:
-    """The first of each kind, since they are ranked."""
-    first: dict[object, Record] = {}
-    for case in cases:
-        first.setdefault(key(case), case)
-    return list(first.values())
-
-
-def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
+def _case_tables(summary: ScheduleSummary) -> list[Table]:
+    """Return the table of each member's worst case, and that of its other ends and directions."""
     cases, simulation = summary["members"], summary["config"]["simulation"]
-    ranked = [case for case in cases if case.get("required_factor") and case["code_factor"]]
+    governing = _first_of_each(cases, _member_id)
+    governing_ids = {id(case) for case in governing}
+    at_worst_load = _first_of_each(cases, lambda case: (_member_id(case), _bending_and_end(case)))
+    others = [case for case in at_worst_load if id(case) not in governing_ids]
+
+    if "table" in summary:
+        title = say("Members by the factor that they need, over the code's")
+    else:  # results that are too old to have that key were ranked otherwise
+        title = say("Members by their chance of exceeding the code factor")
     note = say(
         "{} samples each. Needs: the factor that is exceeded {:g} % of the time. schedule.csv "
         "and schedule.xlsx have every row, with intervals and warnings.",
@@ -217,23 +306,42 @@ def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
     note += " " + say(
         "Each member is shown where it is worst. Mx + compresses the top, and My + the right side."
     )
-    title = (
-        say("Members by the factor that they need, over the code's")
-        if "table" in summary
-        else say("Members by their chance of exceeding the code factor")
-    )
-    governing = _worst_of(cases, _member)
-    ways = _worst_of(cases, lambda case: (_member(case), _bending(case)))
-    shown = {id(case) for case in governing}
-    others = [case for case in ways if id(case) not in shown]
-    names = [(say("Member"), ""), *((_named(case), _bending(case)) for case in cases)]
-    blocks: list[Table | Figure] = [
-        *(_figures(_worst_of(ranked, _member)) if ranked else ()),
-        _table(title, governing, note, True),
-        _table(say("Their other ends and directions, each at its worst load"), others, "", False),
-        *further_tables(cases, names),
-        *as_read_tables(summary, details),
-        *reading.tables(summary),
-        assumptions.settings_table(summary["config"]),
+    others_title = say("Their other ends and directions, each at its worst load")
+    return [
+        _table(title, governing, note, brief=True),
+        _table(others_title, others, note="", brief=False),
     ]
-    return Page(say("Simulation of a member schedule"), _verdict(summary, ranked), blocks)
+
+
+def _cells(case: Record) -> dict[str, str]:
+    """Return a case's cells by heading. Those that decide come first, for narrow screens."""
+    return {
+        say("Member"): case["name"],
+        say("Needs"): fixed(case.get("required_factor"), 2),
+        say("Code"): fixed(case["code_factor"], 2),
+        say("Exceeds"): chance(case.get("exceedance")),
+        say("Storey"): case.get("storey") or "",
+        say("Bending"): _bending_and_end(case),
+        say("Load case"): case.get("case") or "",
+        "N (kN)": fixed(case["axial"], 0),
+        "M_r (kNm)": number(case["M_r"]),
+        say("Mean M_p/M_r"): fixed(case.get("overstrength_mean"), 2),
+        say("Usable ductility"): number(case.get("usable_ductility"), 3),
+    }
+
+
+def _table(title: str, cases: list[Record], note: str, brief: bool) -> Table:
+    """Return a table with a row for each case, without the columns that are empty in all."""
+    cells_by_case = [_cells(case) for case in cases]
+    all_headings = list(cells_by_case[0]) if cases else []
+    header = []
+    for heading in all_headings:
+        if any(cells[heading] for cells in cells_by_case):
+            header.append(heading)
+    rows = []
+    for cells in cells_by_case:
+        rows.append([cells[heading] for heading in header])
+    table = Table(title, header, rows, note, brief, users_text=True, sortable=True)
+    return replace(
+        table, most_in_terminal=_MOST_TERMINAL_ROWS, columns_in_terminal=_MOST_TERMINAL_COLUMNS
+    )

@@ -1,10 +1,13 @@
-"""Every member of a building's schedule, simulated and ranked."""
+"""Every member of a building's schedule, simulated and ranked.
 
-import itertools
+A case is one end of a member, under one load case, bent in one direction. Cases that are alike
+share one config, and are solved once. So results are looked up by the `id` of a case's config.
+"""
+
 import math
 import os
-from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Source, read_config
@@ -15,7 +18,7 @@ from rcrisk.mechanics.capacity import AXIAL_OVERLOAD
 from rcrisk.members.member import Member
 from rcrisk.members.readings import with_owners
 from rcrisk.reporting.csv_files import records_csv
-from rcrisk.reporting.summaries.common import Summary
+from rcrisk.reporting.summaries.common import Skipped, Summary
 from rcrisk.reporting.summaries.schedule import ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.reporting.workbook import Sheet, workbook_file
@@ -26,83 +29,28 @@ from rcrisk.solving.batches import like_models, solve_models
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
-from rcrisk.studies.shared.batch import Analysed, analyse_members, gathered_warnings
+from rcrisk.studies.shared.batch import MemberRow, analyse_members, gathered_warnings
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 from rcrisk.studies.shared.nominal import overload_message
 from rcrisk.studies.shared.sampling import simulation_seconds
 
-DEFAULT_SAMPLES, _MOST_NOTES = 10_000, 30
-# At a right angle, by the side that is compressed.
+DEFAULT_SAMPLES = 10_000
+_MOST_NOTES = 30  # on how the members were read, among the warnings
+# The names of bending at each right angle, by the side that is compressed.
 _BENDINGS = {0.0: "sagging", 90.0: "right", 180.0: "hogging", 270.0: "left"}
 
-
-def _distinct(cases: list[Case]) -> dict[int, Member]:
-    """Like cases are solved once."""
-    return {id(case.config): case.config.member for case in cases}
+# The warnings about the cells of each row of the table, by the row's `id`.
+_RowWarnings = dict[int, list[RowWarning]]
 
 
-def _carrying(machine: Machine, found: Schedule, cases: list[Case]) -> list[Case]:
-    """The cases of the members that can carry each of their axial loads."""
-    if not cases:
-        return []
-    members = _distinct(cases)
-    models = dict(zip(members, like_models([m.model for m in members.values()]), strict=True))
-    statuses = dict(zip(models, solve_models(machine, [*models.values()]).status, strict=True))
-    for case in cases:
-        if statuses[id(case.config)] == AXIAL_OVERLOAD and case.member not in found.problems:
-            reason = overload_message(machine, models[id(case.config)])
-            found.problems[case.member] = f"{case.row.place('axial')}: {reason}"
-    return [case for case in cases if case.member not in found.problems]
+class _Outcome(NamedTuple):
+    """What came of a schedule's members. If they were only read, it has no cases."""
 
-
-def _urgency(record: Record) -> float:
-    """Not the chance of exceeding, which is near 1 for most. A member with no answer is first."""
-    needed, given = record.get("required_factor"), record["code_factor"]
-    return needed / given if needed and given else math.inf
-
-
-def _records(
-    cases: list[Case], results: dict[int, Analysed], doubts: dict[int, list[RowWarning]]
-) -> list[Record]:
-    """Ranked. `results` are by the identity of a case's config."""
-    records = []
-    for case in cases:
-        settings, (found, warnings, _) = case.config.member.settings, results[id(case.config)]
-        own = {
-            "name": case.row.name,
-            "row": case.row.number,
-            "member": settings.member,
-            "bending": _BENDINGS.get(settings.load.direction, "inclined"),
-            "angle": settings.load.direction,
-            "governs": False,
-            "axial": settings.load.axial,
-        }
-        own |= {
-            key: case.row.values.get(key) for key in ("storey", "case") if key in case.row.headings
-        }
-        own |= {"member_end": case.row.end} if case.row.end else {}
-        said = [*map(str, doubts[id(case.row)]), *warnings]
-        records.append((case.member, own | found | {"warnings": said, "carried": case.row.carried}))
-    records.sort(key=lambda pair: _urgency(pair[1]), reverse=True)
-    for record in dict(reversed(records)).values():
-        record["governs"] = True
-    return [
-        {"rank": rank} | record | {"first_row": member}
-        for rank, (member, record) in enumerate(records, 1)
-    ]
-
-
-def _doubts(found: Schedule, solved: bool) -> dict[int, list[RowWarning]]:
-    """By a row's identity. Before solving, one direction and load stands for a hinge's others."""
-    return {
-        id(row): warnings_of_row(
-            found.base,
-            row,
-            [own.member for own in (found.directions(row) if solved else [hinge.config])],
-        )
-        for hinge in found.hinges
-        for row in hinge.rows
-    }
+    skipped: list[Skipped]
+    row_warnings: _RowWarnings
+    ranked_cases: list[Record]
+    case_warnings: list[list[str]]  # from solving each case, in the table's order
+    how_it_ran: Summary
 
 
 @on_either_engine
@@ -128,46 +76,184 @@ def schedule(
     base = read_config(config or {}).sampled(samples, seed)
     if "samples" not in base.settings.simulation.model_fields_set:
         base = base.sampled(DEFAULT_SAMPLES, None)
-    found = Schedule(Path(table), base, sheet)
-    records: list[Record] = []
-    each: list[Sequence[str]] = []
-    ran: Summary = {}
+    member_table = Schedule(Path(table), base, sheet)
     if check:
-        skipped, doubts = found.skipped(skip_bad), _doubts(found, False)
+        outcome = _read_only(member_table, skip_bad)
     else:
-        effort = simulation_seconds(_distinct(every_case := found.cases()).values(), precision)
-        machine = choose_machine(device, precision, engine, effort)
-        with Stopwatch() as watch:
-            cases = _carrying(machine.cpu, found, every_case)
-            skipped, doubts = found.skipped(skip_bad), _doubts(found, True)
-            members = _distinct(cases)
-            analysed = analyse_members(machine, [*members.values()], True, progress)
-            results = dict(zip(members, analysed, strict=True))
-        records = _records(cases, results, doubts)
-        each = [results[id(case.config)].warnings for case in cases]
-        ran = how_it_ran(machine, watch, [result.audit for result in results.values()])
-    notes = found.notes(all_warnings=check)
-    common = gathered_warnings([[line for line in own if line not in notes] for own in each])
-    warnings = [*found.warnings(), *merge_row_warnings(itertools.chain(*doubts.values()))]
-    warnings += [*with_owners(notes, _MOST_NOTES), *common]
-    as_read, drawings = members_as_read(base, found.hinges)
+        cases = member_table.cases()
+        seconds_on_one_core = simulation_seconds(_distinct_members(cases).values(), precision)
+        machine = choose_machine(device, precision, engine, seconds_on_one_core)
+        outcome = _simulate(machine, member_table, cases, skip_bad, progress)
+
+    warnings = _warnings(member_table, outcome, check)
+    as_read, drawings = members_as_read(base, member_table.hinges)
     findings: ScheduleSummary = {
-        "count": len(found.members) - len(skipped),
-        "members": records,
+        "count": len(member_table.members) - len(outcome.skipped),
+        "members": outcome.ranked_cases,
         "as_read": as_read,
-        "skipped": skipped,
-        "table": found.table.findings(),
-        **ran,
+        "skipped": outcome.skipped,
+        "table": member_table.table.findings(),
+        **outcome.how_it_ran,
     }
-    words = ["schedule", str(table), "--config", "config.yaml", *["--check"] * check]
-    details: ScheduleDetails = {
-        "source": str(table),
-        "repeat": repeat_on_table(words, sheet, skip_bad),
-        "drawings": drawings,
-    }
-    lines = list(map(with_carried, records))
-    files: dict[str, Content] = {"schedule.csv": records_csv(lines)} if lines else {}
+    command_line = ["schedule", str(table), "--config", "config.yaml"]
+    if check:
+        command_line.append("--check")
+    details = ScheduleDetails(
+        source=str(table), repeat=repeat_on_table(command_line, sheet, skip_bad), drawings=drawings
+    )
+    lines = [with_carried(case) for case in outcome.ranked_cases]
+    files: dict[str, Content] = {}
+    if lines:
+        files["schedule.csv"] = records_csv(lines)
     sheets = [Sheet("schedule", lines, rounded=True), *as_read_sheets(as_read, drawings)]
     files["schedule.xlsx"] = workbook_file(sheets)
     command = "check" if check else "schedule"
     return make_result(command, base.resolved(), warnings, findings, details, files)
+
+
+def _read_only(member_table: Schedule, skip_bad: bool) -> _Outcome:
+    """Return the outcome of reading the members, without solving any."""
+    return _Outcome(
+        skipped=member_table.skipped(skip_bad),
+        row_warnings=_row_warnings(member_table, in_every_direction=False),
+        ranked_cases=[],
+        case_warnings=[],
+        how_it_ran={},
+    )
+
+
+def _simulate(
+    machine: Machine,
+    member_table: Schedule,
+    cases: list[Case],
+    skip_bad: bool,
+    progress: Progress | None,
+) -> _Outcome:
+    """Simulate and rank the cases. A member that cannot carry one of its loads is a bad one."""
+    with Stopwatch() as watch:
+        _record_overloads(machine.cpu, member_table, cases)
+        cases = [case for case in cases if case.member not in member_table.problems]
+        skipped = member_table.skipped(skip_bad)
+        row_warnings = _row_warnings(member_table, in_every_direction=True)
+        members = _distinct_members(cases)
+        rows = analyse_members(machine, list(members.values()), simulated=True, progress=progress)
+        results = dict(zip(members, rows, strict=True))
+    return _Outcome(
+        skipped=skipped,
+        row_warnings=row_warnings,
+        ranked_cases=_ranked(cases, results, row_warnings),
+        case_warnings=[results[id(case.config)].warnings for case in cases],
+        how_it_ran=how_it_ran(machine, watch, [result.audit for result in results.values()]),
+    )
+
+
+def _distinct_members(cases: list[Case]) -> dict[int, Member]:
+    """Return the members that must be solved, by the `id` of their configs."""
+    return {id(case.config): case.config.member for case in cases}
+
+
+def _record_overloads(machine: Machine, member_table: Schedule, cases: list[Case]) -> None:
+    """Add to the table's problems each member whose nominal section cannot carry an axial load."""
+    if not cases:
+        return
+    members = _distinct_members(cases)
+    models = like_models([member.model for member in members.values()])
+    statuses = solve_models(machine, models).status
+    overloaded_models = {}
+    for config_id, model, status in zip(members, models, statuses, strict=True):
+        if status == AXIAL_OVERLOAD:
+            overloaded_models[config_id] = model
+    for case in cases:
+        if id(case.config) in overloaded_models and case.member not in member_table.problems:
+            reason = overload_message(machine, overloaded_models[id(case.config)])
+            member_table.problems[case.member] = f"{case.row.place('axial')}: {reason}"
+
+
+def _row_warnings(member_table: Schedule, in_every_direction: bool) -> _RowWarnings:
+    """Return the warnings about each row's cells.
+
+    Unless `in_every_direction` is set, one direction and load stands for all those of a hinge.
+    """
+    warnings = {}
+    for hinge in member_table.hinges:
+        for row in hinge.rows:
+            configs = member_table.directions(row) if in_every_direction else [hinge.config]
+            members = [config.member for config in configs]
+            warnings[id(row)] = warnings_of_row(member_table.base, row, members)
+    return warnings
+
+
+def _urgency(result: MemberRow) -> float:
+    """Return a case's required factor over the code's, or infinity if it lacks either.
+
+    The chance of exceeding the code's factor would rank them poorly, since it is near 1 for most.
+    """
+    required_factor = result.row.get("required_factor")
+    code_factor = result.row["code_factor"]
+    if required_factor and code_factor:
+        return required_factor / code_factor
+    return math.inf
+
+
+def _ranked(
+    cases: list[Case], results: dict[int, MemberRow], row_warnings: _RowWarnings
+) -> list[Record]:
+    """Return a record of each case, the most urgent first. A member's first one governs it."""
+
+    def urgency(case: Case) -> float:
+        return _urgency(results[id(case.config)])
+
+    records = []
+    members_seen = set()
+    for rank, case in enumerate(sorted(cases, key=urgency, reverse=True), start=1):
+        result = results[id(case.config)]
+        cell_warnings = [str(warning) for warning in row_warnings[id(case.row)]]
+        records.append(
+            {
+                "rank": rank,
+                **_case_cells(case, governs=case.member not in members_seen),
+                **result.row,
+                "warnings": cell_warnings + result.warnings,
+                "carried": case.row.carried,
+                "first_row": case.member,
+            }
+        )
+        members_seen.add(case.member)
+    return records
+
+
+def _case_cells(case: Case, governs: bool) -> Record:
+    """Return the cells that say which case a record is of."""
+    row, settings = case.row, case.config.member.settings
+    cells: Record = {
+        "name": row.name,
+        "row": row.number,
+        "member": settings.member,
+        "bending": _BENDINGS.get(settings.load.direction, "inclined"),
+        "angle": settings.load.direction,
+        "governs": governs,
+        "axial": settings.load.axial,
+    }
+    for column in ("storey", "case"):
+        if column in row.headings:
+            cells[column] = row.values.get(column)
+    if row.end:
+        cells["member_end"] = row.end
+    return cells
+
+
+def _warnings(member_table: Schedule, outcome: _Outcome, check: bool) -> list[str]:
+    """Return the warnings about the table, its rows, its members and then their results."""
+    notes = member_table.notes(all_warnings=check)
+    row_warnings = []
+    for warnings in outcome.row_warnings.values():
+        row_warnings += warnings
+    not_yet_noted = []
+    for case_warnings in outcome.case_warnings:
+        not_yet_noted.append([warning for warning in case_warnings if warning not in notes])
+    return [
+        *member_table.warnings(),
+        *merge_row_warnings(row_warnings),
+        *with_owners(notes, _MOST_NOTES),
+        *gathered_warnings(not_yet_noted),
+    ]

@@ -1,4 +1,8 @@
-"""The moments about both axes at the member's axial load, for every direction of bending."""
+"""The contour of the moments about both axes at a member's axial load, as the bending goes round.
+
+Angles are directions of bending in degrees, and moments are in kNm. Unless the section is
+symmetric about that direction, the moment (M_x, M_y) that resists it points somewhat elsewhere.
+"""
 
 from collections.abc import Sequence
 
@@ -22,60 +26,116 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import solve_models
 
 # A demand's direction is closed in on by so many rounds of so many angles.
-_ROUNDS, _ANGLES = 2, 9
-
-
-def _nominal_moments(machine: Machine, member: Member, angles: Sequence[float]) -> np.ndarray:
-    """M_p, and M_x and M_y at that peak: a row for each angle, NaN where there is no result."""
-    settings, models = member.settings, [member.model]
-    if not member.model.method.has_curve:
-        return np.full((len(angles), 3), np.nan)
-    if not is_round(member.layout):
-        view = View.of(settings, member.layout)
-        models = [to_model(settings, view.layout, view=view.at(angle)) for angle in angles]
-    got = solve_models(machine, list(map(in_any_sense, models)))
-    both = np.where(got.status == OK, [got.M_p, got.M_across_peak], np.nan).T
-    pairs = zip(angles, np.broadcast_to(both, (len(angles), 2)), strict=True)
-    return np.array([(own[0], *about_axes(angle, *own)) for angle, own in pairs])
+_SEARCH_ROUNDS = 2
+_ANGLES_IN_ROUND = 9
+# The columns of `_nominal_moments` that hold M_x and M_y.
+_COMPONENTS = slice(1, 3)
 
 
 def contour(machine: Machine, member: Member) -> CurvePoints:
-    """Its first and last points are the same."""
-    moments = design_moments(member.settings, member.layout)
-    settings, solved = member.settings, dict[float, np.ndarray]()
+    """Return M_r and the nominal M_p at each angle, with their components and their ratio.
+
+    It starts from the design contour's angles, the faces and the member's own direction. Angles
+    are then added halfway, until no chord of the nominal contour is long. The last point, at 360°,
+    repeats the first. A value that does not exist is NaN.
+    """
+    settings = member.settings
+    design_moments_at = design_moments(settings, member.layout)
     faces = face_angles(View.of(settings, member.layout).plan)
-    more = sorted({*contour_angles(moments), *faces, settings.load.direction})
-    while more:
-        solved |= zip(more, _nominal_moments(machine, member, more), strict=True)
-        angles = sorted(solved)
-        nominal = np.array([solved[angle] for angle in angles])
-        more = halfway_angles(angles, nominal[:, 1:])
-    design = np.array(list(map(moments, angles)))
-    both = (design[:, 0] > 0) & (nominal[:, 0] > 0)
+    new_angles = sorted({*contour_angles(design_moments_at), *faces, settings.load.direction})
+    by_angle: dict[float, np.ndarray] = {}
+    while new_angles:
+        by_angle.update(zip(new_angles, _nominal_moments(machine, member, new_angles), strict=True))
+        angles = sorted(by_angle)
+        nominal = np.array([by_angle[angle] for angle in angles])
+        new_angles = halfway_angles(angles, nominal[:, _COMPONENTS])
+
+    M_p, M_p_x, M_p_y = nominal.T
+    M_r, M_r_x, M_r_y = np.array([design_moments_at(angle) for angle in angles]).T
+    has_both = (M_r > 0) & (M_p > 0)
+    overstrength = np.full(len(angles), np.nan)
+    overstrength[has_both] = M_p[has_both] / M_r[has_both]
     return {
         "angle": np.array(angles),
-        **dict(zip(("M_r", "M_r_x", "M_r_y"), design.T, strict=True)),
-        **dict(zip(("M_p", "M_p_x", "M_p_y"), nominal.T, strict=True)),
-        "overstrength": np.where(both, nominal[:, 0] / np.where(both, design[:, 0], 1), np.nan),
+        "M_r": M_r,
+        "M_r_x": M_r_x,
+        "M_r_y": M_r_y,
+        "M_p": M_p,
+        "M_p_x": M_p_x,
+        "M_p_y": M_p_y,
+        "overstrength": overstrength,
     }
 
 
+def _nominal_moments(machine: Machine, member: Member, angles: Sequence[float]) -> np.ndarray:
+    """Return a row for each angle: M_p, and M_x and M_y at that peak. It is NaN with no result."""
+    if not member.model.method.has_curve:
+        return np.full((len(angles), 3), np.nan)
+    if is_round(member.layout):
+        models = [member.model]  # it is the same at every angle
+    else:
+        view = View.of(member.settings, member.layout)
+        models = [to_model(member.settings, view.layout, view=view.at(angle)) for angle in angles]
+    capacities = solve_models(machine, [in_any_sense(model) for model in models])
+    is_solved = capacities.status == OK
+    peaks = np.broadcast_to(np.where(is_solved, capacities.M_p, np.nan), len(angles))
+    across = np.broadcast_to(np.where(is_solved, capacities.M_across_peak, np.nan), len(angles))
+    moments = []
+    for angle, M_p, M_across in zip(angles, peaks, across, strict=True):
+        M_x, M_y = about_axes(angle, M_p, M_across)
+        moments.append((M_p, M_x, M_y))
+    return np.array(moments)
+
+
 def nominal_capacity(
-    machine: Machine, member: Member, found: CurvePoints, demand: tuple[float, float]
+    machine: Machine, member: Member, contour_points: CurvePoints, demand: tuple[float, float]
 ) -> float | None:
-    """The length of the nominal contour's moment that points as the demand does."""
-    points, capacities = np.c_[found["M_p_x"], found["M_p_y"]], []
-    for index in crossings(demand, points) if any(demand) else ():
-        angles, ends = found["angle"][index : index + 2], points[index : index + 2]
-        for _ in range(_ROUNDS):
-            finer = np.linspace(angles[0], angles[1], _ANGLES)
-            inner = _nominal_moments(machine, member, finer[1:-1].tolist())[:, 1:]
-            own = np.r_[ends[:1], inner, ends[1:]]
-            sides = bearing(demand, own)
-            for first in np.flatnonzero(sides[:-1] * sides[1:] <= 0)[:1]:
-                angles, ends = finer[first : first + 2], own[first : first + 2]
-        # Where the chord between the last two meets the demand's line.
-        along, off = (ends @ np.array([demand, (-demand[1], demand[0])]).T / np.hypot(*demand)).T
-        share = off[0] / (off[0] - off[1]) if off[0] != off[1] else 0.0
-        capacities.append(float(along[0] + share * (along[1] - along[0])))
+    """Return the size of the nominal contour's moment that points as the demand (M_x, M_y) does.
+
+    If the demand's line crosses the contour more than once, it is the smallest. It is None if the
+    line does not cross it, or the demand is zero.
+    """
+    if not any(demand):
+        return None
+    angles = np.asarray(contour_points["angle"])
+    moments = np.c_[contour_points["M_p_x"], contour_points["M_p_y"]]
+    capacities = []
+    for index in crossings(demand, moments):
+        chord = slice(index, index + 2)
+        ends = _shortened_chord(machine, member, angles[chord], moments[chord], demand)
+        capacities.append(_distance_to_chord(ends, demand))
     return min(capacities, default=None)
+
+
+def _shortened_chord(
+    machine: Machine,
+    member: Member,
+    angles: np.ndarray,
+    ends: np.ndarray,
+    demand: tuple[float, float],
+) -> np.ndarray:
+    """Return two close points of the contour, one on each side of the demand's line.
+
+    They lie between the `ends` of a chord that crosses that line, which are bent at `angles`.
+    """
+    for _ in range(_SEARCH_ROUNDS):
+        finer_angles = np.linspace(angles[0], angles[1], _ANGLES_IN_ROUND)
+        between = _nominal_moments(machine, member, finer_angles[1:-1].tolist())[:, _COMPONENTS]
+        points = np.vstack([ends[0], between, ends[1]])
+        bearings = bearing(demand, points)
+        changes_side = np.flatnonzero(bearings[:-1] * bearings[1:] <= 0)
+        if len(changes_side):
+            chord = slice(changes_side[0], changes_side[0] + 2)
+            angles, ends = finer_angles[chord], points[chord]
+    return ends
+
+
+def _distance_to_chord(ends: np.ndarray, demand: tuple[float, float]) -> float:
+    """Return how far from the origin the demand's line meets the chord between two points."""
+    M_x, M_y = demand
+    along_and_across = np.array([(M_x, M_y), (-M_y, M_x)])
+    along, across = (ends @ along_and_across.T / np.hypot(M_x, M_y)).T
+    share = 0.0
+    if across[0] != across[1]:
+        share = across[0] / (across[0] - across[1])
+    return float(along[0] + share * (along[1] - along[0]))

@@ -1,6 +1,8 @@
-"""The report of `rcrisk section`."""
+"""The report of `rcrisk section`.
 
-from collections.abc import Callable
+Results of earlier releases lack some of the keys, so those are read with `get`.
+"""
+
 from itertools import cycle
 
 import numpy as np
@@ -15,8 +17,24 @@ from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.section import Bilinear, Nominal, SectionDetails, SectionSummary
 from rcrisk.reporting.terms import term
 
+# The loops of a section in cycles follow its drawing and its curve.
+_PLACE_OF_LOOPS = 2
+
+
+def page(summary: SectionSummary, details: SectionDetails) -> Page:
+    """Return the report of a nominal section."""
+    config = summary["config"]
+    blocks = [*_figures(summary, details), *_result_tables(summary)]
+    if "models" in summary:
+        blocks += _concrete_laws_compared(summary["models"], details["models"])
+    blocks += member.formula_tables(summary)
+    blocks += member.hand_check_table(config, details["hand_check"])
+    blocks.append(assumptions.assumptions_table(config, details))
+    return Page(say("Analysis of the nominal section"), _verdict(summary), blocks)
+
 
 def _verdict(summary: SectionSummary) -> list[str]:
+    """Return the sentences with which the report opens."""
     lines = member.nominal_verdict(summary, summary["code_factor"])
     lines += biaxial.demand_verdict(summary.get("demand"))
     if member.loses_strength(summary):
@@ -28,9 +46,8 @@ def _verdict(summary: SectionSummary) -> list[str]:
                 100 * summary["config"]["limits"]["strength_loss"],
             )
         )
-    lines += cycles.nominal_verdict(summary) + hinges.verdict(
-        summary.get("hinge"), summary["config"]
-    )
+    lines += cycles.nominal_verdict(summary)
+    lines += hinges.verdict(summary.get("hinge"), summary["config"])
     if summary["overstrength"] is not None:
         lines.append(
             say(
@@ -41,77 +58,96 @@ def _verdict(summary: SectionSummary) -> list[str]:
     return lines
 
 
-def _materials(curves: dict[str, CurvePoints]) -> list[Figure]:
-    def plot(labels: dict[str, str]) -> Callable[[Axes], None]:
-        def draw(axes: Axes) -> None:
-            for (name, label), colour in zip(labels.items(), (BLUE, RED), strict=True):
-                if name in curves:
-                    axes.plot(
-                        curves[name]["strain"], curves[name]["stress"], color=colour, label=label
-                    )
-            axes.set(
-                xlabel=say("Strain"), ylabel=say("Stress (MPa)"), xlim=(0, None), ylim=(0, None)
-            )
-            axes.locator_params("x", nbins=5)
-            style.legend_above(axes)
-
-        return draw
-
-    return [
-        Figure("concrete", say("Concrete"), plot({"core": term("core"), "cover": term("cover")})),
-        Figure(
-            "steel",
-            say("Steel"),
-            plot({"steel": say("in tension"), "buckling": say("in compression")}),
-        ),
+def _figures(summary: SectionSummary, details: SectionDetails) -> list[Table | Figure]:
+    """Return the drawing of the section, and each chart for which the results have the data."""
+    figures: list[Table | Figure] = [section_figure(summary["config"], details["drawing"])]
+    if details.get("curve"):
+        figures.append(
+            member.curve_figure(summary, details, summary["code_factor"], summary["bilinear"])
+        )
+    concrete_labels = {"core": term("core"), "cover": term("cover")}
+    steel_labels = {"steel": say("in tension"), "buckling": say("in compression")}
+    figures += [
+        _material_figure("concrete", say("Concrete"), concrete_labels, details["materials"]),
+        _material_figure("steel", say("Steel"), steel_labels, details["materials"]),
+        _interaction_figure(summary, details["interaction"]),
     ]
+    cyclic = summary.get("cyclic")
+    if cyclic:
+        figures.insert(_PLACE_OF_LOOPS, cycles.loops_figure(cyclic, details))
+        material_loops = details["cyclic"].get("materials")
+        if material_loops:
+            figures += cycles.material_figures(material_loops)
+    contour = details.get("contour")
+    if contour:
+        figures.append(biaxial.contour_figure(summary, contour))
+        figures += biaxial.overstrength_compass(summary, contour)
+    return figures
 
 
-def _interaction(summary: SectionSummary, diagrams: dict[str, CurvePoints]) -> Figure:
+def _result_tables(summary: SectionSummary) -> list[Table]:
+    """Return the tables of the section's own results."""
+    tables = [member.nominal_table(summary, brief=True)]
+    if "states" in summary:
+        tables.append(biaxial.states_table(summary["states"]))
+    if summary["bilinear"]:
+        tables.append(_bilinear_table(summary["bilinear"]))
+    cyclic = summary.get("cyclic")
+    if cyclic:
+        tables += cycles.nominal_tables(cyclic, summary["config"], brief=True)
+    tables += hinges.nominal_tables(summary.get("hinge"))
+    return tables
+
+
+def _material_figure(
+    name: str, title: str, labels: dict[str, str], curves: dict[str, CurvePoints]
+) -> Figure:
+    """Return a chart of the two stress-strain curves that `labels` names, as far as they exist."""
+
     def draw(axes: Axes) -> None:
+        for material, colour in zip(labels, (BLUE, RED), strict=True):
+            if material in curves:
+                curve = curves[material]
+                axes.plot(curve["strain"], curve["stress"], color=colour, label=labels[material])
+        axes.set(xlabel=say("Strain"), ylabel=say("Stress (MPa)"), xlim=(0, None), ylim=(0, None))
+        axes.locator_params("x", nbins=5)
+        style.legend_above(axes)
+
+    return Figure(name, title, draw)
+
+
+def _interaction_figure(summary: SectionSummary, diagrams: dict[str, CurvePoints]) -> Figure:
+    """Return the chart of the axial load against M_r and the nominal M_p."""
+
+    def draw(axes: Axes) -> None:
+        # As floats, moments that were stored as None become NaN, which is not drawn.
         for name, colour, label in (("design", GREY, "Mr"), ("nominal", BLUE, say("nominal Mp"))):
-            axes.plot(
-                np.array(diagrams[name]["moment"], float),
-                diagrams[name]["axial"],
-                color=colour,
-                label=label,
-            )
-        moments = np.array([summary["M_r"], summary["M_p"]], float)
-        axes.plot(moments, [summary["config"]["load"]["axial"]] * 2, "o", color=INK, markersize=4)
+            moments = np.array(diagrams[name]["moment"], float)
+            axes.plot(moments, diagrams[name]["axial"], color=colour, label=label)
+        axial = summary["config"]["load"]["axial"]
+        at_this_load = np.array([summary["M_r"], summary["M_p"]], float)
+        axes.plot(at_this_load, [axial, axial], "o", color=INK, markersize=4)
         axes.set(xlabel=say("Moment (kNm)"), ylabel=say("Axial load (kN)"))
         axes.locator_params("x", nbins=6)
         style.legend_above(axes)
 
-    return Figure(
-        "interaction",
-        say("Axial load and moment"),
-        draw,
-        say("The dots are at this section's axial load."),
-    )
+    note = say("The dots are at this section's axial load.")
+    return Figure("interaction", say("Axial load and moment"), draw, note)
 
 
-def _models(
+def _concrete_laws_compared(
     findings: dict[str, Nominal | None], curves: dict[str, CurvePoints]
 ) -> list[Table | Figure]:
+    """Return the chart and the table of the section with each concrete law."""
+
     def draw(axes: Axes) -> None:
-        for (law, curve), colour in zip(curves.items(), cycle(style.SERIES), strict=False):
-            axes.plot(curve["curvature"], curve["moment"], color=colour, label=law, linewidth=1.2)
-            axes.plot(curve["curvature"][-1], curve["moment"][-1], "o", color=colour, zorder=3)
+        for law, colour in zip(curves, cycle(style.SERIES), strict=False):
+            curvature, moment = curves[law]["curvature"], curves[law]["moment"]
+            axes.plot(curvature, moment, color=colour, label=law, linewidth=1.2)
+            axes.plot(curvature[-1], moment[-1], "o", color=colour, zorder=3)
         axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
         style.legend_above(axes)
 
-    rows = [
-        (
-            law,
-            *(number(found[key]) for key in ("M_p", "overstrength", "ductility")),
-            number(found.get("usable_ductility")),
-            number(found["core"]["f_cc"]),
-            number(found["core"]["eps_cu"], 3),
-        )
-        if found
-        else (law, *[BLANK] * 6)
-        for law, found in findings.items()
-    ]
     header = (
         say("Model"),
         "M_p (kNm)",
@@ -121,52 +157,36 @@ def _models(
         "f_cc (MPa)",
         "eps_cu",
     )
+    rows = []
+    for law, nominal in findings.items():
+        if nominal:
+            cells = [
+                number(nominal["M_p"]),
+                number(nominal["overstrength"]),
+                number(nominal["ductility"]),
+                number(nominal.get("usable_ductility")),
+                number(nominal["core"]["f_cc"]),
+                number(nominal["core"]["eps_cu"], 3),
+            ]
+        else:
+            cells = [BLANK] * (len(header) - 1)
+        rows.append((law, *cells))
     note = say("A dash: the model does not define this section, or cannot carry its load.")
     title = say("The concrete models compared")
     return [Figure("models", title, draw), Table(title, header, rows, note, brief=True)]
 
 
-def _bilinear(fit: Bilinear) -> Table:
+def _bilinear_table(bilinear: Bilinear) -> Table:
+    """Return the table of the curve's idealisation by two lines."""
     rows = [
-        (say("Moment of the level line"), number(fit["M_plastic"]), "kNm"),
-        (say("Curvature at the knee"), number(fit["curvature_yield"]), "1/m"),
-        (say("Its last curvature over that at the knee"), number(fit["ductility"], 3), ""),
-        (say("Effective stiffness"), number(fit["EI_effective"]), "kNm²"),
-        (say("Effective over gross stiffness"), fixed(fit["stiffness_ratio"]), ""),
+        (say("Moment of the level line"), number(bilinear["M_plastic"]), "kNm"),
+        (say("Curvature at the knee"), number(bilinear["curvature_yield"]), "1/m"),
+        (say("Its last curvature over that at the knee"), number(bilinear["ductility"], 3), ""),
+        (say("Effective stiffness"), number(bilinear["EI_effective"]), "kNm²"),
+        (say("Effective over gross stiffness"), fixed(bilinear["stiffness_ratio"]), ""),
     ]
     note = say(
         "At the stiffness of first yield, then level, with the same area as the curve that it "
         "spans. Unless it is set, E_c = 5000 √f_ck."
     )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)
-
-
-def page(summary: SectionSummary, details: SectionDetails) -> Page:
-    config = summary["config"]
-    blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
-    blocks += (
-        [member.curve_figure(summary, details, summary["code_factor"], summary["bilinear"])]
-        if details.get("curve")
-        else []
-    )
-    blocks += [*_materials(details["materials"]), _interaction(summary, details["interaction"])]
-    if cyclic := summary.get("cyclic"):
-        blocks.insert(2, cycles.loops_figure(cyclic, details))
-        blocks += (
-            cycles.material_figures(loops) if (loops := details["cyclic"].get("materials")) else []
-        )
-    if contour := details.get("contour"):
-        blocks += [biaxial.contour_figure(summary, contour)]
-        blocks += biaxial.overstrength_compass(summary, contour)
-    blocks += [member.nominal_table(summary, brief=True)]
-    blocks += [biaxial.states_table(summary["states"])] if "states" in summary else []
-    blocks += [_bilinear(summary["bilinear"])] if summary["bilinear"] else []
-    blocks += cycles.nominal_tables(cyclic, config, brief=True) if cyclic else []
-    blocks += hinges.nominal_tables(summary.get("hinge"))
-    blocks += _models(summary["models"], details["models"]) if "models" in summary else []
-    blocks += [
-        *member.formula_tables(summary),
-        *member.hand_check_table(config, details["hand_check"]),
-        assumptions.assumptions_table(config, details),
-    ]
-    return Page(say("Analysis of the nominal section"), _verdict(summary), blocks)

@@ -1,16 +1,18 @@
-"""The nominal section: its curves, moments and interaction diagram."""
+"""The analysis of a nominal section: its curves, its moments and its interaction diagrams."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from rcrisk.base.errors import InputError
-from rcrisk.base.language import label, say
+from rcrisk.base.keys.quantities import Quantity
+from rcrisk.base.language import say
 from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Config, Source, load, located
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
-from rcrisk.mechanics.capacity import OK
+from rcrisk.mechanics.capacity import OK, Capacity
 from rcrisk.mechanics.model import in_any_sense
 from rcrisk.members.member import Member
 from rcrisk.reporting.csv_files import csv_text
@@ -22,8 +24,8 @@ from rcrisk.solving.batches import solve_samples
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.section.contour import contour, nominal_capacity
 from rcrisk.studies.shared import curves
-from rcrisk.studies.shared.brittleness import sudden_losses
-from rcrisk.studies.shared.cycles import drawn_cycles, nominal_cycles
+from rcrisk.studies.shared.brittleness import brittleness_warnings
+from rcrisk.studies.shared.cycles import hysteresis_loops, nominal_cycles
 from rcrisk.studies.shared.description import describe
 from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.hinges import nominal_hinge
@@ -33,63 +35,11 @@ from rcrisk.studies.shared.nominal import (
     solve_members,
     solve_nominal,
 )
-from rcrisk.studies.shared.stops import read_curvatures, states_at
+from rcrisk.studies.shared.stops import states_at
 
 _INTERACTION_POINTS = 61
-
-
-def _interaction(machine: Machine, member: Member) -> dict[str, CurvePoints]:
-    shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
-    states = [
-        member.design.balance(n) for n in np.interp(shares, [0, 1], member.design.axial_range())
-    ]
-    model = in_any_sense(member.model)
-    loads = np.interp(shares, [0, 1], axial_capacities(machine, model))
-    got = solve_samples(machine, model, {"axial": loads})[0]
-    return {
-        "design": {
-            "axial": [state.axial / 1e3 for state in states if state],
-            "moment": [state.moment / 1e6 for state in states if state],
-        },
-        "nominal": {"axial": loads, "moment": np.where(got.status == OK, got.M_p, np.nan)},
-    }
-
-
-def _with_blanks(columns: CurvePoints) -> list[list[float | None]]:
-    lines = zip(*columns.values(), strict=True)
-    return [[cell if np.isfinite(cell) else None for cell in line] for line in lines]
-
-
-def _contour_warnings(member: Member, around: CurvePoints) -> Iterator[str]:
-    missing = int(np.isnan(around["M_p"][1:]).sum())
-    if missing and member.model.method.has_curve:
-        yield say("{} points of the nominal contour were not solved, and are blank.", missing)
-
-
-def _compare(
-    machine: Machine, config: Config
-) -> tuple[dict[str, Nominal | None], dict[str, CurvePoints]]:
-    """Every concrete model's findings and curve. The others keep their published coefficients."""
-    findings: dict[str, Nominal | None] = {}
-    traced: dict[str, CurvePoints] = {}
-    for law in dict.fromkeys((*CONCRETE_LAWS, config.settings.concrete.model)):
-        changes: dict[str, object] = {"method": "fiber", "random": {}, "correlation": []}
-        if law != config.settings.concrete.model:
-            changes |= {
-                "concrete.model": law,
-                "concrete.eps_spall": None,
-                "concrete.table": None,
-                "concrete.model_factor": None,
-            }
-        try:
-            member = config.changed(changes).member
-        except InputError:
-            findings[law] = None
-            continue
-        ((findings[law], got),) = solve_members(machine, [member])
-        if got.status == OK:
-            traced[law] = curves.nominal_curve(machine, member.model, got)
-    return findings, traced
+_MOST_CURVATURES = 200
+_CURVATURE = Quantity("curvature", 1e-5, 20)  # 1/m
 
 
 @on_either_engine
@@ -106,61 +56,228 @@ def analyse_section(
     `curvatures`, in 1/m, are those at which its state is wanted.
     """
     config = load(config).as_one_member()
-    wanted = None if curvatures is None else read_curvatures(curvatures)
-    if wanted and not config.member.model.method.has_curve:
+    wanted_curvatures = None if curvatures is None else _read_curvatures(curvatures)
+    member = config.member
+    if wanted_curvatures and not member.model.method.has_curve:
         raise config.error("method", "has no curve for --curvatures. Use `method: fiber`.")
-    member, machine = config.member, choose_machine(device, engine=engine)
-    nominal, got = solve_nominal(machine, config)
-    warnings = nominal_warnings(member, got) + sudden_losses(machine, [member], [got])[0]
-    interaction = _interaction(machine, member)
-    if missing := int(np.isnan(interaction["nominal"]["moment"]).sum()):
-        warnings.append(
-            say("{} points of the interaction diagram were not solved, and are blank.", missing)
-        )
-    materials = curves.material_curves(machine, member.model, got)
-    details: SectionDetails = {
-        **describe(config),
-        "materials": materials,
-        "interaction": interaction,
-    }
-    lines = [
-        (name, axial, moment if np.isfinite(moment) else None)
-        for name, diagram in interaction.items()
-        for axial, moment in zip(diagram["axial"], diagram["moment"], strict=True)
-    ]
-    files: dict[str, Content] = {"interaction.csv": csv_text(("diagram", "axial", "moment"), lines)}
-    findings: SectionSummary = {**nominal, "code_factor": member.factor, "bilinear": None}
-    findings["engine"] = machine.engine
-    if member.model.method.has_curve:
-        curve = details["curve"] = curves.nominal_curve(machine, member.model, got)
-        findings["bilinear"] = curves.bilinear(curve, got, member.gross_stiffness)
-        files["curve.csv"] = csv_text(list(curve), zip(*curve.values(), strict=True))
-    if member.settings.section.turnable:
-        around = details["contour"] = contour(machine, member)
-        files["contour.csv"] = csv_text(list(around), _with_blanks(around))
-        warnings += _contour_warnings(member, around)
-        if demand := member.settings.load.demand:
-            most = findings["demand"]["nominal_capacity"] = nominal_capacity(
-                machine, member, around, demand
-            )
-            findings["demand"]["nominal_ratio"] = most and math.hypot(*demand) / most
-    else:
-        warnings.append(say("This shape bends in sagging and hogging only, so it has no contour."))
-    if wanted:
-        findings["states"] = list(states_at(machine, member, got, wanted))
-        if beyond := sum(state["moment"] is None for state in findings["states"]):
-            text = label(
-                "{} of the curvatures lie past the end of the curve, {:.4g} 1/m, and have no state."
-            )
-            warnings.append(say(text, beyond, got.curvature_ultimate))
+    machine = choose_machine(device, engine=engine)
+
+    analysis = _Analysis.of(machine, config)
+    analysis.add_curve()
+    analysis.add_contour()
+    if wanted_curvatures:
+        analysis.add_states(wanted_curvatures)
     with located(config.expanded):
-        if member.settings.cyclic:
-            cycles, findings["cyclic"], doubts = nominal_cycles(machine, member, got)
-            details["cyclic"], files["cycles.csv"] = drawn_cycles(machine, cycles, materials=True)
-            warnings += doubts
-        if member.settings.hinge:
-            _, findings["hinge"], doubts = nominal_hinge(machine, member)
-            warnings += doubts
+        analysis.add_cycles()
+        analysis.add_hinge()
+    findings, details = analysis.findings, analysis.details
     if compare:
-        findings["models"], details["models"] = _compare(machine, config)
-    return make_result("section", config.resolved(), warnings, findings, details, files)
+        findings["models"], details["models"] = _compare_concrete_laws(machine, config)
+    return make_result(
+        "section", config.resolved(), analysis.warnings, findings, details, analysis.files
+    )
+
+
+@dataclass
+class _Analysis:
+    """A solved section and its results so far. Each step adds what applies to the member."""
+
+    machine: Machine
+    member: Member
+    capacity: Capacity
+    findings: SectionSummary
+    details: SectionDetails
+    files: dict[str, Content]
+    warnings: list[str]
+
+    @staticmethod
+    def of(machine: Machine, config: Config) -> "_Analysis":
+        """Return what every section has: its moments, interaction diagram and materials' curves."""
+        member = config.member
+        nominal, capacity = solve_nominal(machine, config)
+        warnings = nominal_warnings(member, capacity)
+        warnings += brittleness_warnings(machine, member, capacity)
+        interaction = _interaction_diagrams(machine, member)
+        unsolved = int(np.isnan(interaction["nominal"]["moment"]).sum())
+        if unsolved:
+            warnings.append(
+                say(
+                    "{} points of the interaction diagram were not solved, and are blank.", unsolved
+                )
+            )
+        materials = curves.material_curves(machine, member.model, capacity)
+        return _Analysis(
+            machine=machine,
+            member=member,
+            capacity=capacity,
+            findings={
+                **nominal,
+                "code_factor": member.factor,
+                "bilinear": None,
+                "engine": machine.engine,
+            },
+            details={**describe(config), "materials": materials, "interaction": interaction},
+            files={"interaction.csv": _interaction_csv(interaction)},
+            warnings=warnings,
+        )
+
+    def add_curve(self) -> None:
+        """Add the moment-curvature curve and its bilinear idealisation, if there is a curve."""
+        member = self.member
+        if not member.model.method.has_curve:
+            return
+        curve = curves.nominal_curve(self.machine, member.model, self.capacity)
+        self.details["curve"] = curve
+        self.findings["bilinear"] = curves.bilinear(curve, self.capacity, member.gross_stiffness)
+        self.files["curve.csv"] = _columns_csv(curve)
+
+    def add_contour(self) -> None:
+        """Add the contour of M_x and M_y, and compare any demand with the nominal one."""
+        member = self.member
+        if not member.settings.section.turnable:
+            self.warnings.append(
+                say("This shape bends in sagging and hogging only, so it has no contour.")
+            )
+            return
+        points = contour(self.machine, member)
+        self.details["contour"] = points
+        self.files["contour.csv"] = _columns_csv(points)
+        unsolved = int(np.isnan(points["M_p"][1:]).sum())  # the first point is also the last
+        if unsolved and member.model.method.has_curve:
+            self.warnings.append(
+                say("{} points of the nominal contour were not solved, and are blank.", unsolved)
+            )
+        demand = member.settings.load.demand
+        if demand:
+            capacity = nominal_capacity(self.machine, member, points, demand)
+            check = self.findings["demand"]
+            check["nominal_capacity"] = capacity
+            check["nominal_ratio"] = math.hypot(*demand) / capacity if capacity else capacity
+
+    def add_states(self, curvatures: list[float]) -> None:
+        """Add the section's state at each of some curvatures."""
+        states = states_at(self.machine, self.member, self.capacity, curvatures)
+        self.findings["states"] = states
+        past_the_end = sum(state["moment"] is None for state in states)
+        if past_the_end:
+            self.warnings.append(
+                say(
+                    "{} of the curvatures lie past the end of the curve, {:.4g} 1/m, and have no "
+                    "state.",
+                    past_the_end,
+                    self.capacity.curvature_ultimate,
+                )
+            )
+
+    def add_cycles(self) -> None:
+        """Add the cycles, if the config has a `cyclic` block. This may raise KeyProblem."""
+        if not self.member.settings.cyclic:
+            return
+        cycled = nominal_cycles(self.machine, self.member, self.capacity)
+        loops = hysteresis_loops(self.machine, cycled.cycles, with_materials=True)
+        self.findings["cyclic"] = cycled.findings
+        self.details["cyclic"] = loops.details
+        self.files["cycles.csv"] = loops.csv
+        self.warnings += cycled.warnings
+
+    def add_hinge(self) -> None:
+        """Add the hinge, if the config has a `hinge` block. This may raise KeyProblem."""
+        if not self.member.settings.hinge:
+            return
+        hinge = nominal_hinge(self.machine, self.member)
+        self.findings["hinge"] = hinge.findings
+        self.warnings += hinge.warnings
+
+
+def _read_curvatures(typed: str | float | Sequence[float | str]) -> list[float]:
+    """Return curvatures in 1/m, from a number, a list, or text such as `0.01,0.05`.
+
+    With decimal commas, semicolons part them, as in `0,01;0,05`.
+    """
+    if isinstance(typed, str):
+        typed = typed.split(";" if ";" in typed else ",")
+    items = [item for item in np.ravel(np.array(typed, object)) if str(item).strip()]
+    if not 0 < len(items) <= _MOST_CURVATURES:
+        raise InputError(f"--curvatures: give 1 to {_MOST_CURVATURES} of them, as in 0.01,0.05.")
+    try:
+        return [_CURVATURE.read(item) for item in items]
+    except ValueError as error:
+        advice = "Give positive curvatures in 1/m, with decimal points, as in 0.01,0.05."
+        raise InputError(f"--curvatures: {error} {advice}") from None
+
+
+def _interaction_diagrams(machine: Machine, member: Member) -> dict[str, CurvePoints]:
+    """Return M_r ("design") and the nominal M_p against the axial load, in kNm and kN.
+
+    Each spans the loads that its own section can carry. A nominal moment is NaN if it is unsolved.
+    """
+    # The points crowd towards both ends of that span, and stop just short of them.
+    shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
+    design_loads, design_moments = [], []
+    for axial in np.interp(shares, [0, 1], member.design.axial_range()):
+        state = member.design.balance(axial)
+        if state:
+            design_loads.append(state.axial / 1e3)
+            design_moments.append(state.moment / 1e6)
+    model = in_any_sense(member.model)
+    loads = np.interp(shares, [0, 1], axial_capacities(machine, model))
+    capacities, _ = solve_samples(machine, model, {"axial": loads})
+    moments = np.where(capacities.status == OK, capacities.M_p, np.nan)
+    return {
+        "design": {"axial": design_loads, "moment": design_moments},
+        "nominal": {"axial": loads, "moment": moments},
+    }
+
+
+def _finite_or_blank(value: float) -> float | None:
+    """Return a number for a cell of a CSV file, which is left blank in place of NaN."""
+    return value if np.isfinite(value) else None
+
+
+def _interaction_csv(diagrams: dict[str, CurvePoints]) -> str:
+    """Return the interaction diagrams as one file, with a line for each point."""
+    lines = []
+    for name, diagram in diagrams.items():
+        for axial, moment in zip(diagram["axial"], diagram["moment"], strict=True):
+            lines.append((name, axial, _finite_or_blank(moment)))
+    return csv_text(("diagram", "axial", "moment"), lines)
+
+
+def _columns_csv(columns: CurvePoints) -> str:
+    """Return a curve as a file, with a line for each point."""
+    lines = []
+    for point in zip(*columns.values(), strict=True):
+        lines.append([_finite_or_blank(value) for value in point])
+    return csv_text(list(columns), lines)
+
+
+def _compare_concrete_laws(
+    machine: Machine, config: Config
+) -> tuple[dict[str, Nominal | None], dict[str, CurvePoints]]:
+    """Return the section's findings and its curve with each concrete law, by the law's name.
+
+    The findings are None for a law that does not define this section. Every law but the config's
+    own keeps its published coefficients.
+    """
+    chosen_law = config.settings.concrete.model
+    findings: dict[str, Nominal | None] = {}
+    curves_by_law: dict[str, CurvePoints] = {}
+    for law in dict.fromkeys([*CONCRETE_LAWS, chosen_law]):
+        changes: dict[str, object] = {"method": "fiber", "random": {}, "correlation": []}
+        if law != chosen_law:
+            changes |= {
+                "concrete.model": law,
+                "concrete.eps_spall": None,
+                "concrete.table": None,
+                "concrete.model_factor": None,
+            }
+        try:
+            member = config.changed(changes).member
+        except InputError:
+            findings[law] = None
+            continue
+        (nominal,) = solve_members(machine, [member])
+        findings[law] = nominal.findings
+        if nominal.capacity.status == OK:
+            curves_by_law[law] = curves.nominal_curve(machine, member.model, nominal.capacity)
+    return findings, curves_by_law

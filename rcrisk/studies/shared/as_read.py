@@ -1,7 +1,13 @@
-"""How each member of a schedule was read, and which of its values are not the table's own."""
+"""How each member of a table was read, and which of its values are not the table's own.
 
-from collections.abc import Iterator
-from typing import Any
+A value that the table does not give has a mark, which says where it came from:
+
+    config    the config gave it
+    default   it is rcrisk's default
+    assumed   it was guessed from the table's cells, or is assumed for the steel's grade
+"""
+
+from typing import Any, NamedTuple
 
 from rcrisk.base.errors import listed
 from rcrisk.geometry.shape import Drawing
@@ -18,128 +24,199 @@ from rcrisk.reporting.summaries.schedule import AsRead
 from rcrisk.reporting.workbook import ASSUMED, PICTURE_HEIGHT, Sheet
 from rcrisk.studies.shared.description import drawing_of
 
-_MOST_PICTURES = 300
-# The columns that give another's value too.
-_GIVEN_BY = {"f_c": "concrete", "f_y": "steel", "ring_bars": "total_bars"}
+_MOST_PICTURES = 300  # in a workbook
+# For some values, another column of the table, or another key of the config, that gives them too.
+_GIVEN_BY_COLUMN = {"f_c": "concrete", "f_y": "steel", "ring_bars": "total_bars"}
 _GIVEN_BY_KEY = {"f_c": "concrete.class", "f_y": "steel.grade"}
-_OF_A_GRADE = ("f_su", "eps_sh", "eps_su")
+_ASSUMED_FOR_A_GRADE = ("f_su", "eps_sh", "eps_su")
 _MARK_HEADINGS = {"config": "from the config", "default": "by default", "assumed": "assumed"}
-_NOT_SHOWN = ("hoops", "total_bars", "bending", "load_angle", "concrete")
+_COLUMNS_NOT_SHOWN = ("hoops", "total_bars", "bending", "load_angle", "concrete")
+_LAYERS_KEY = "section.bars.layers"
 
 
-def _values(config: Config) -> Json:
-    settings = config.member.settings
-    filled = settings.model_dump(mode="json", exclude_none=True, include={"section"})
-    values: Json = {"shape": settings.section.shape}
-    for name, key in column_keys(settings.section).items():
-        value = settings.at(key)
-        if name.endswith("_bars") and value:
-            values[name] = bars_text(_dumped(filled, key))
-        elif isinstance(value, str | float) and name not in _NOT_SHOWN:
-            values[name] = value
-    if layers := _dumped(filled, "section.bars.layers"):
-        values["layers"] = bars_text(layers)
-    if settings.section.free_form:
-        layout = config.member.layout
-        steel = sum(row.area for row in layout.rows)
-        values = {"width": layout.width, "height": layout.height} | values | {"A_s": round(steel)}
-    if not settings.section.ties:
-        values["hoops"] = None
-        del values["f_yw"]
-    return values | {"M_r": config.member.M_r}
+class _Reading(NamedTuple):
+    """How one config was read, which every hinge that has it shares."""
 
-
-def _dumped(data: Any, key: str) -> Any:
-    for name in key.split("."):
-        data = data.get(name) if isinstance(data, dict) else None
-    return data
-
-
-def _marks(base: Config, config: Config, row: Row, values: Json) -> Iterator[tuple[str, str]]:
-    given = plain_row(row, side_bars_setting(base))[0].values
-    keys = column_keys(config.settings.section) | {"layers": "section.bars.layers"}
-    assumed = set(row.values.get("assumed", "").replace(",", " ").split())
-    drawn = {"width", "height"} - set(config.settings.section.key_names())  # from an outline
-    drawn = drawn if config.settings.section.free_form else set()
-    if "total_bars" in given or base.written("section.bars.total"):
-        assumed |= {"top_bars", "bottom_bars", "side_bars"} - set(given)
-    if "cover_to_centre" in given and given.get("cover") != values.get("cover"):
-        assumed |= {name for name in values if name.startswith("cover")}
-    if "side_bars" in given and not side_reading(row, side_bars_setting(base)):
-        assumed.add("side_bars")
-    assumed |= {name for name, text in given.items() if name.endswith("_bars") and "mm2" in text}
-    if (sized := size_of(row)) and sized[1].guessed == "cm":
-        assumed |= {"width", "height"}
-    for name in (name for name in values if name in keys and name not in drawn):
-        from_file = "section_file" in given and keys[name].startswith("section.")
-        inherited = get(base.chosen.data, keys[name]) is not None
-        is_placed = name.endswith("_bars") and base.written("section.bars")  # by its label
-        if name in assumed:
-            yield name, "assumed"
-        elif name in given or _GIVEN_BY.get(name) in given or from_file:
-            continue
-        elif (
-            is_placed
-            or (inherited and config.written(keys[name]) is not None)
-            or (name in _GIVEN_BY_KEY and base.written(_GIVEN_BY_KEY[name]))
-        ):
-            yield name, "config"
-        else:
-            yield name, "assumed" if name in _OF_A_GRADE else "default"
+    values: Json  # by a member table's columns
+    marks: dict[str, str]
+    drawing: int  # an index into the table's drawings
 
 
 def members_as_read(base: Config, hinges: list[Hinge]) -> tuple[list[AsRead], list[Drawing]]:
-    """Like sections share a drawing."""
+    """Return how each hinge was read, and the drawings that they refer to.
+
+    `base` is the config that fills the table's blank cells. Like sections share a drawing.
+    """
     records: list[AsRead] = []
-    drawings: dict[str, tuple[int, Drawing]] = {}
-    known: dict[tuple, tuple[Json, dict[str, str], int]] = {}
+    drawings: list[Drawing] = []
+    drawing_indices: dict[str, int] = {}  # by a drawing's repr
+    readings: dict[tuple[int, str | None], _Reading] = {}
     for hinge in hinges:
         row, config = hinge.heaviest, hinge.config
-        if (key := (id(config), row.values.get("assumed"))) not in known:
-            values, drawing = _values(config), drawing_of(config.member)
-            index, _ = drawings.setdefault(repr(drawing), (len(drawings), drawing))
-            known[key] = values, dict(_marks(base, config, row, values)), index
-        values, marks, index = known[key]
-        loads = (own.values.get("axial", base.settings.load.axial) for own in hinge.rows)
+        reading_key = (id(config), row.values.get("assumed"))
+        if reading_key not in readings:
+            values = _values(config)
+            drawing = drawing_of(config.member)
+            index = drawing_indices.setdefault(repr(drawing), len(drawings))
+            if index == len(drawings):
+                drawings.append(drawing)
+            marks = _marks(base, config, row, values)
+            readings[reading_key] = _Reading(values=values, marks=marks, drawing=index)
+        reading = readings[reading_key]
+        axial_loads = [case.values.get("axial", base.settings.load.axial) for case in hinge.rows]
         records.append(
             AsRead(
                 name=row.name,
                 storey=row.values.get("storey"),
                 member_end=row.end,
-                rows=[own.number for own in hinge.rows],
-                values=values,
-                marks=marks,
-                least_axial=min(loads),
+                rows=[case.number for case in hinge.rows],
+                values=reading.values,
+                marks=reading.marks,
+                least_axial=min(axial_loads),
                 notes=list(dict.fromkeys(config.member.warnings)),
-                drawing=index,
+                drawing=reading.drawing,
             )
         )
-    return records, [drawing for _, drawing in drawings.values()]
+    return records, drawings
+
+
+def _values(config: Config) -> Json:
+    """Return the values that a member ends up with, under the names of a member table's columns."""
+    member = config.member
+    settings, section = member.settings, member.settings.section
+    as_json = settings.model_dump(mode="json", exclude_none=True, include={"section"})
+    values: Json = {"shape": section.shape}
+    for column, key in column_keys(section).items():
+        value = settings.at(key)
+        if column.endswith("_bars") and value:
+            values[column] = bars_text(_value_at(as_json, key))
+        elif isinstance(value, str | float) and column not in _COLUMNS_NOT_SHOWN:
+            values[column] = value
+    layers = _value_at(as_json, _LAYERS_KEY)
+    if layers:
+        values["layers"] = bars_text(layers)
+    if section.free_form:
+        values = {"width": member.layout.width, "height": member.layout.height} | values
+        values["A_s"] = round(sum(bars.area for bars in member.layout.rows))
+    if not section.ties:
+        values["hoops"] = None
+        del values["f_yw"]
+    values["M_r"] = member.M_r
+    return values
+
+
+def _value_at(data: Any, dotted_key: str) -> Any:
+    """Return the value at a key such as `section.bars.top` in nested dicts, or None."""
+    for name in dotted_key.split("."):
+        if not isinstance(data, dict):
+            return None
+        data = data.get(name)
+    return data
+
+
+def _marks(base: Config, config: Config, row: Row, values: Json) -> dict[str, str]:
+    """Return the mark of each of a member's `values` that its row does not give."""
+    section = config.settings.section
+    plain, _notes = plain_row(row, side_bars_setting(base))
+    cells = plain.values
+    keys = column_keys(section) | {"layers": _LAYERS_KEY}
+    assumed = _assumed_columns(base, row, cells, values)
+    from_outline = set()
+    if section.free_form:
+        from_outline = {"width", "height"} - set(section.key_names())
+
+    marks = {}
+    for column in values:
+        if column not in keys or column in from_outline:
+            continue
+        in_section_file = "section_file" in cells and keys[column].startswith("section.")
+        if column in assumed:
+            marks[column] = "assumed"
+        elif column in cells or _GIVEN_BY_COLUMN.get(column) in cells or in_section_file:
+            continue
+        elif _is_from_config(base, config, column, keys[column]):
+            marks[column] = "config"
+        elif column in _ASSUMED_FOR_A_GRADE:
+            marks[column] = "assumed"
+        else:
+            marks[column] = "default"
+    return marks
+
+
+def _assumed_columns(base: Config, row: Row, cells: Json, values: Json) -> set[str]:
+    """Return the columns whose values were guessed. `cells` are the row's, in plain columns."""
+    # `rcrisk import` lists its own guesses in a column.
+    assumed = set(row.values.get("assumed", "").replace(",", " ").split())
+    # A total of bars was shared out among the faces.
+    if "total_bars" in cells or base.written("section.bars.total"):
+        assumed |= {"top_bars", "bottom_bars", "side_bars"} - set(cells)
+    # The clear cover was worked out from that to the bars' centres.
+    if "cover_to_centre" in cells and cells.get("cover") != values.get("cover"):
+        assumed |= {column for column in values if column.startswith("cover")}
+    # Nothing says whether the side bars are those of one face or of both.
+    if "side_bars" in cells and not side_reading(row, side_bars_setting(base)):
+        assumed.add("side_bars")
+    # Bars were given as an area.
+    for column, text in cells.items():
+        if column.endswith("_bars") and "mm2" in text:
+            assumed.add(column)
+    # A size such as 25/50 was taken to be in cm.
+    size_cell = size_of(row)
+    if size_cell:
+        _column, size = size_cell
+        if size.guessed == "cm":
+            assumed |= {"width", "height"}
+    return assumed
+
+
+def _is_from_config(base: Config, config: Config, column: str, key: str) -> bool:
+    """Return whether the base config gives a column's value, which `config` has at `key`."""
+    if column.endswith("_bars") and base.written("section.bars"):
+        return True  # its bars may be one label, which is shared out among the faces
+    if get(base.chosen.data, key) is not None and config.written(key) is not None:
+        return True
+    return column in _GIVEN_BY_KEY and bool(base.written(_GIVEN_BY_KEY[column]))
 
 
 def as_read_sheets(records: list[AsRead], drawings: list[Drawing]) -> list[Sheet]:
-    """Cells that are not the table's own are coloured, and named in the last columns."""
-    order = dict.fromkeys(name for record in records for name in record["values"])
-    users: dict[int, dict[str, None]] = {}
+    """Return a workbook's sheets of the members as they were read, and of their drawings."""
+    return [_values_sheet(records), _drawings_sheet(records, drawings)]
+
+
+def _values_sheet(records: list[AsRead]) -> Sheet:
+    """Return a line for each hinge. Marked cells are coloured, and named in the last columns."""
+    columns: dict[str, None] = {}  # of all the records, in the order in which they are met
+    for record in records:
+        columns |= dict.fromkeys(record["values"])
     lines = []
     for record in records:
-        marks, values = record["marks"], record["values"]
-        line: Json = {key: record.get(key) for key in ("name", "storey", "member_end")}
-        line |= {"drawing": record["drawing"] + 1} | {name: values.get(name) for name in order}
-        line |= {"least_axial": record["least_axial"], "rows": listed(record["rows"])}
-        for mark, heading in _MARK_HEADINGS.items():
-            line[heading] = ", ".join(name for name in marks if marks[name] == mark)
-        lines.append(line | {"notes": " ".join(record["notes"])})
-        users.setdefault(record["drawing"], {})[record["name"]] = None
-    pictures = [
-        {
-            "drawing": index + 1,
-            "section, to scale": as_png(drawing, PICTURE_HEIGHT)
-            if index < _MOST_PICTURES
-            else "in the report",
-            "of": listed(users[index]),
+        line: Json = {
+            "name": record["name"],
+            "storey": record["storey"],
+            "member_end": record["member_end"],
+            "drawing": record["drawing"] + 1,
         }
-        for index, drawing in enumerate(drawings)
-    ]
+        for column in columns:
+            line[column] = record["values"].get(column)
+        line["least_axial"] = record["least_axial"]
+        line["rows"] = listed(record["rows"])
+        marks = record["marks"]
+        for mark, heading in _MARK_HEADINGS.items():
+            line[heading] = ", ".join(column for column in marks if marks[column] == mark)
+        line["notes"] = " ".join(record["notes"])
+        lines.append(line)
     fills = [dict.fromkeys(record["marks"], ASSUMED) for record in records]
-    return [Sheet("as read", lines, fills), Sheet("drawings", pictures)]
+    return Sheet("as read", lines, fills)
+
+
+def _drawings_sheet(records: list[AsRead], drawings: list[Drawing]) -> Sheet:
+    """Return a line for each drawing, with its picture and the members that have it."""
+    names_by_drawing: dict[int, list[str]] = {}
+    for record in records:
+        names_by_drawing.setdefault(record["drawing"], []).append(record["name"])
+    lines = []
+    for index, drawing in enumerate(drawings):
+        picture = as_png(drawing, PICTURE_HEIGHT) if index < _MOST_PICTURES else "in the report"
+        names = list(dict.fromkeys(names_by_drawing[index]))
+        lines.append({"drawing": index + 1, "section, to scale": picture, "of": listed(names)})
+    return Sheet("drawings", lines)

@@ -1,4 +1,4 @@
-"""Many members at once, each boiled down to one row of a table."""
+"""Many members analysed together, each of which gives one row of a table."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,8 +16,8 @@ from rcrisk.solving.audit import Audit
 from rcrisk.solving.batches import like_models
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.shared.brittleness import sudden_losses
-from rcrisk.studies.shared.further import Further
-from rcrisk.studies.shared.nominal import nominal_warnings, solve_members
+from rcrisk.studies.shared.cycles_and_hinge import CyclesAndHinge
+from rcrisk.studies.shared.nominal import NominalSection, nominal_warnings, solve_members
 from rcrisk.studies.shared.sampling import (
     Statistics,
     audit_warnings,
@@ -26,7 +26,8 @@ from rcrisk.studies.shared.sampling import (
     sampling_warnings,
 )
 
-_NOMINAL = (
+# The nominal findings that become columns, where a member has them.
+_NOMINAL_COLUMNS = (
     "M_r",
     "M_p",
     "overstrength",
@@ -44,104 +45,145 @@ _NOMINAL = (
     "M_y_ultimate",
     "M_cracking",
 )
-_MOST_WARNINGS = 12
+_MOST_WARNINGS = 12  # of a table's rows, that its report repeats
 
 
-class Analysed(NamedTuple):
+class MemberRow(NamedTuple):
+    """What the analysis of one member gives to a table."""
+
     row: Record
     warnings: list[str]
-    audit: Audit = Audit()
-
-
-def _simulated(found: SampleStatistics, unsolved: int) -> Record:
-    moment, ratio = found["M_p"], found["overstrength"]
-    chance, factor = found["exceedance"], found["required_factor"]
-    return {
-        "samples": found["samples"],
-        "unsolved": unsolved,
-        "M_p_mean": moment and moment["mean"],
-        "overstrength_mean": ratio and ratio["mean"],
-        "overstrength_cov": ratio and ratio["cov"],
-        "overstrength_q05": ratio and ratio["quantiles"]["0.05"],
-        "overstrength_q95": ratio and ratio["quantiles"]["0.95"],
-        "exceedance": chance and chance["probability"],
-        "exceedance_low": chance and chance["low"],
-        "exceedance_high": chance and chance["high"],
-        "required_factor": factor and factor["value"],
-        "required_factor_low": factor and factor["low"],
-        "required_factor_high": factor and factor["high"],
-    }
-
-
-def check_owners(members: Sequence[Member]) -> None:
-    """One mean cannot be that of members with different nominal values."""
-    first: dict[tuple[str, float], float] = {}
-    for member in members:
-        for name, nominal in member.placed.items():
-            other = first.setdefault((name, member.variables.marginals[name].mean), nominal)
-            if other != nominal:
-                raise InputError(
-                    f"random.{name}: one mean is given for members whose nominal {name} is "
-                    f"{other:g} and {nominal:g}. Say whose it is, as in `given_for: {other:g}`, "
-                    "or `given_for: any` if it is everyone's, or give a bias in place of the mean."
-                )
-
-
-def _solved(
-    machine: Machine, member: Member, got: Capacity, to_sample: SectionModel | None
-) -> Analysed:
-    """What follows from a nominal section that has a result."""
-    machine, notes = machine_for(machine, member, got)
-    further, simulation = Further(machine, member), member.settings.simulation
-    further.solve_for_row(got)
-    if to_sample is None:
-        return Analysed(further.row(None), further.warnings)
-    problem = problem_of(member, got)
-    problem = problem._replace(population=problem.population._replace(model=to_sample))
-    keep = further.needs_draws * min(simulation.samples, simulation.stored_draws)
-    tally, draws, audit = monte_carlo.run(machine, problem, simulation.samples, keep)
-    statistics = Statistics(member, problem, tally)
-    sampled = statistics.findings()
-    row = _simulated(sampled, statistics.unsolved) | further.row(draws)
-    warnings = sampling_warnings(member, sampled) + audit_warnings(audit)
-    return Analysed(row, warnings + notes + further.warnings, audit)
+    audit: Audit = Audit()  # of no samples, unless the member's run took the short cut
 
 
 def analyse_members(
     machine: Machine, members: Sequence[Member], simulated: bool, progress: Progress | None = None
-) -> Iterator[Analysed]:
-    """In order. Like members share their compiled programs, so only numbers change between them."""
+) -> Iterator[MemberRow]:
+    """Yield each member's row, in order: its nominal results, and if `simulated` its statistics.
+
+    Like members share their compiled programs, so only numbers change between them.
+    """
     if simulated:
         check_owners(members)
-    nominal, models = solve_members(machine.cpu, members), like_models([m.model for m in members])
-    sudden = sudden_losses(machine.cpu, members, [got for _, got in nominal])
-    for index, (member, (findings, got)) in enumerate(zip(members, nominal, strict=True)):
-        row: Record = {"status": STATUSES[got.status]}
-        row |= {key: findings.get(key) for key in _NOMINAL if key in findings}
-        row["code_factor"] = member.factor
-        row |= {"demand_ratio": member.demand.ratio} if member.demand else {}
-        warnings, audit = nominal_warnings(member, got) + sudden[index], Audit()
-        if got.status != OK:
-            warnings.append(say("The nominal section has no result: {}.", STATUSES[got.status]))
+    nominals = solve_members(machine.cpu, members)
+    models = like_models([member.model for member in members])
+    capacities = [nominal.capacity for nominal in nominals]
+    brittle_warnings = sudden_losses(machine.cpu, members, capacities)
+    for index, member in enumerate(members):
+        capacity = capacities[index]
+        row = _nominal_cells(member, nominals[index])
+        warnings = nominal_warnings(member, capacity) + brittle_warnings[index]
+        audit = Audit()
+        if capacity.status == OK:
+            rest = _rest_of_row(machine, member, capacity, models[index], simulated)
+            row |= rest.row
+            warnings += rest.warnings
+            audit = rest.audit
         else:
-            more = _solved(machine, member, got, models[index] if simulated else None)
-            row, warnings, audit = row | more.row, warnings + more.warnings, more.audit
+            warnings.append(
+                say("The nominal section has no result: {}.", STATUSES[capacity.status])
+            )
         if progress:
             progress(index + 1, len(members))
-        yield Analysed(row, warnings, audit)
+        yield MemberRow(row=row, warnings=warnings, audit=audit)
 
 
-def gathered_warnings(each: Sequence[Sequence[str]]) -> list[str]:
-    """The commonest warnings of many rows. The table's own column has them all."""
-    counts = Counter(warning for warnings in each for warning in warnings)
-    common = [warning for warning, _ in counts.most_common(_MOST_WARNINGS)]
-    if warned := sum(map(bool, each)):
-        common.insert(
-            0,
-            say(
-                "{} of the {} rows have warnings, which the CSV file lists. The commonest follow.",
-                warned,
-                len(each),
-            ),
-        )
-    return common
+def check_owners(members: Sequence[Member]) -> None:
+    """Raise InputError if a variable has one mean for members whose nominal values differ.
+
+    A mean of 38 MPa that was measured on C30, for example, is not that of a table's C40 members.
+    """
+    first_nominals: dict[tuple[str, float], float] = {}  # by a variable's name and its mean
+    for member in members:
+        for name, nominal in member.placed.items():
+            mean = member.variables.marginals[name].mean
+            first = first_nominals.setdefault((name, mean), nominal)
+            if first != nominal:
+                raise InputError(
+                    f"random.{name}: one mean is given for members whose nominal {name} is "
+                    f"{first:g} and {nominal:g}. Say whose it is, as in `given_for: {first:g}`, "
+                    "or `given_for: any` if it is everyone's, or give a bias in place of the mean."
+                )
+
+
+def _nominal_cells(member: Member, nominal: NominalSection) -> Record:
+    """Return a row's cells for the nominal section."""
+    cells: Record = {"status": STATUSES[nominal.capacity.status]}
+    for column in _NOMINAL_COLUMNS:
+        if column in nominal.findings:
+            cells[column] = nominal.findings.get(column)
+    cells["code_factor"] = member.factor
+    if member.demand:
+        cells["demand_ratio"] = member.demand.ratio
+    return cells
+
+
+def _rest_of_row(
+    machine: Machine, member: Member, nominal: Capacity, model: SectionModel, simulated: bool
+) -> MemberRow:
+    """Return the cells of the simulation, the cycles and the hinge, for a section with a result.
+
+    `model` is the member's, padded so that it shares a program with the others of its kind.
+    """
+    machine, precision_warnings = machine_for(machine, member, nominal)
+    cycles_and_hinge = CyclesAndHinge(machine, member)
+    cycles_and_hinge.solve_nominal_or_warn(nominal)
+    if not simulated:
+        return MemberRow(row=cycles_and_hinge.table_cells(None), warnings=cycles_and_hinge.warnings)
+
+    simulation = member.settings.simulation
+    problem = problem_of(member, nominal)
+    problem = problem._replace(population=problem.population._replace(model=model))
+    draws_to_keep = 0
+    if cycles_and_hinge.needs_draws:
+        draws_to_keep = min(simulation.samples, simulation.stored_draws)
+    run = monte_carlo.run(machine, problem, simulation.samples, draws_to_keep)
+    statistics = Statistics(member, problem, run.tally)
+    findings = statistics.findings()
+    row = _simulated_cells(findings, statistics.unsolved) | cycles_and_hinge.table_cells(run.draws)
+    warnings = [
+        *sampling_warnings(member, findings),
+        *audit_warnings(run.audit),
+        *precision_warnings,
+        *cycles_and_hinge.warnings,
+    ]
+    return MemberRow(row=row, warnings=warnings, audit=run.audit)
+
+
+def _simulated_cells(findings: SampleStatistics, unsolved: int) -> Record:
+    """Return a row's cells for a simulation. One is None where its statistic does not exist."""
+    M_p = findings["M_p"]
+    overstrength = findings["overstrength"]
+    exceedance = findings["exceedance"]
+    factor = findings["required_factor"]
+    return {
+        "samples": findings["samples"],
+        "unsolved": unsolved,
+        "M_p_mean": M_p["mean"] if M_p else None,
+        "overstrength_mean": overstrength["mean"] if overstrength else None,
+        "overstrength_cov": overstrength["cov"] if overstrength else None,
+        "overstrength_q05": overstrength["quantiles"]["0.05"] if overstrength else None,
+        "overstrength_q95": overstrength["quantiles"]["0.95"] if overstrength else None,
+        "exceedance": exceedance["probability"] if exceedance else None,
+        "exceedance_low": exceedance["low"] if exceedance else None,
+        "exceedance_high": exceedance["high"] if exceedance else None,
+        "required_factor": factor["value"] if factor else None,
+        "required_factor_low": factor["low"] if factor else None,
+        "required_factor_high": factor["high"] if factor else None,
+    }
+
+
+def gathered_warnings(warnings_by_row: Sequence[Sequence[str]]) -> list[str]:
+    """Return a count of the rows that have warnings, and then the commonest of those warnings."""
+    counts: Counter[str] = Counter()
+    for warnings in warnings_by_row:
+        counts.update(warnings)
+    if not counts:
+        return []
+    introduction = say(
+        "{} of the {} rows have warnings, which the CSV file lists. The commonest follow.",
+        sum(1 for warnings in warnings_by_row if warnings),
+        len(warnings_by_row),
+    )
+    commonest = [warning for warning, _ in counts.most_common(_MOST_WARNINGS)]
+    return [introduction, *commonest]

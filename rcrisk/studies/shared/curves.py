@@ -1,4 +1,7 @@
-"""Moment-curvature curves, material curves and the bilinear idealisation."""
+"""Moment-curvature curves, their bilinear idealisation, and the materials' stress-strain curves.
+
+Moments are in kNm, curvatures in 1/m and stresses in MPa.
+"""
 
 from collections.abc import Mapping
 
@@ -13,125 +16,205 @@ from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.section import Band, Bilinear
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import repeated, rows
-from rcrisk.studies.shared.stops import stopped, top_strain
+from rcrisk.studies.shared.stops import stopped, ultimate_top_strain
 
-CURVE_COLUMNS = ("curvature", "moment", "concrete_strain", "steel_strain")
-# Stops crowd towards the origin, where the curve bends most.
+# A curve's points, by column: curvature, moment, concrete_strain and steel_strain.
+Curve = dict[str, np.ndarray]
+
+# The strains of a curve's stops rise as this power, so they crowd where the curve bends most.
 _CROWDING = 2.5
+_NOMINAL_STOPS = 200
+_BAND_POINTS = 120
+_BAND_LEVELS = (0.05, 0.5, 0.95)
+_MATERIAL_POINTS = 241
+_ROUNDING = 1e-6  # as a share of a curvature or a strain
+
+
+def nominal_curve(machine: Machine, model: SectionModel, capacity: Capacity) -> Curve:
+    """Return the moment-curvature curve of the nominal section, whose `capacity` is known."""
+    (curve,) = trace(machine, model, {}, repeated(capacity, 1), stops=_NOMINAL_STOPS)
+    return curve
 
 
 def trace(
     machine: Machine,
     model: SectionModel,
     values: Mapping[str, np.ndarray],
-    ends: Capacity,
+    capacities: Capacity,
     stops: int,
-) -> list[dict[str, np.ndarray]]:
-    """One curve for each row of `ends`, which are the solved samples of `values`.
+) -> list[Curve]:
+    """Return the moment-curvature curve of each sample of `values`, whose `capacities` are known.
 
-    Each point is the end of the solver's own path, stopped early by a lower strain limit. The
-    curve is therefore the very one on which M_p was found.
+    Each path is stopped at `stops` strains of the compression face, and at as many of the bars,
+    since either may hardly change along a part of the curve.
     """
-    count, shares = len(ends.status), np.linspace(0, 1, stops + 1)[1:] ** _CROWDING
-    models = repeated(padded(model), count * 2 * stops)
-    top, steel = (np.outer(end, shares) for end in (top_strain(model, ends), ends.steel_strain))
-    top, steel = np.c_[top, 0 * steel].ravel(), np.c_[0 * top, steel].ravel()
-    columns = {name: np.repeat(column, 2 * stops) for name, column in values.items()}
-    points = stopped(machine, models, columns, top, steel)[0]
-    reached, final = (
-        np.c_[got.curvature_ultimate, got.M_ultimate, got.concrete_strain, got.steel_strain]
-        for got in (points, ends)
+    sample_count = len(capacities.status)
+    stops_per_sample = 2 * stops
+    shares = np.linspace(0, 1, stops + 1)[1:] ** _CROWDING
+    top_strains = np.outer(ultimate_top_strain(model, capacities), shares)
+    steel_strains = np.outer(capacities.steel_strain, shares)
+    no_stops = np.zeros_like(top_strains)
+    ends, _ = stopped(
+        machine,
+        repeated(padded(model), sample_count * stops_per_sample),
+        {name: np.repeat(column, stops_per_sample) for name, column in values.items()},
+        top_strain=np.c_[top_strains, no_stops].ravel(),
+        steel_strain=np.c_[no_stops, steel_strains].ravel(),
     )
-    early = reached[:, 0] < np.repeat(final[:, 0], 2 * stops) * (1 - 1e-6)
-    reached[~early | (points.status != OK)] = 0
-    blank = np.full((count, 2), np.nan)
-    landmarks = np.c_[
-        ends.curvature_peak, ends.M_p, blank, ends.curvature_yield, ends.M_yield, blank
-    ]
+    stopped_points = _ultimate_points(ends).reshape(sample_count, stops_per_sample, -1)
+    is_solved = (ends.status == OK).reshape(sample_count, stops_per_sample)
+    last_points = _ultimate_points(capacities)
+    unknown_strains = np.full((sample_count, 2), np.nan)  # the solver gives them at the end only
+    peaks = np.c_[capacities.curvature_peak, capacities.M_p, unknown_strains]
+    first_yields = np.c_[capacities.curvature_yield, capacities.M_yield, unknown_strains]
+    starts_unstrained = model.nominal["axial"] == 0 and "axial" not in values
+
     curves = []
-    for table in np.c_[reached.reshape(count, -1), final, landmarks].reshape(count, -1, 4):
-        table = table[table[:, 0] > 0]
-        table = table[np.unique(table[:, 0].round(9), return_index=True)[1]]
-        if model.nominal["axial"] == 0 and "axial" not in values:
-            table = np.concatenate([np.zeros((1, 4)), table])
-        for column in table.T[2:]:
-            known = np.isfinite(column)
-            column[:] = np.interp(table[:, 0], table[known, 0], column[known])
-        curves.append(dict(zip(CURVE_COLUMNS, table.T, strict=True)))
+    for sample in range(sample_count):
+        points = stopped_points[sample]
+        is_before_end = points[:, 0] < capacities.curvature_ultimate[sample] * (1 - _ROUNDING)
+        on_the_way = points[is_solved[sample] & is_before_end]
+        table = np.vstack([on_the_way, last_points[sample], peaks[sample], first_yields[sample]])
+        curves.append(_as_curve(table, starts_unstrained))
     return curves
 
 
-def nominal_curve(machine: Machine, model: SectionModel, got: Capacity) -> dict[str, np.ndarray]:
-    return trace(machine, model, {}, repeated(got, 1), stops=200)[0]
-
-
-def band(curves: list[dict[str, np.ndarray]]) -> Band:
-    """Percentiles of the moment among the curves that reach each curvature, while half do."""
-    reach = np.median([curve["curvature"][-1] for curve in curves])
-    grid = reach * np.linspace(0.02, 1, 120) ** 2
-    moments = [
-        np.interp(
-            grid, np.append(0, curve["curvature"]), np.append(0, curve["moment"]), right=np.nan
-        )
-        for curve in curves
+def _ultimate_points(capacities: Capacity) -> np.ndarray:
+    """Return a row for the end of each path, with the columns of a `Curve`."""
+    return np.c_[
+        capacities.curvature_ultimate,
+        capacities.M_ultimate,
+        capacities.concrete_strain,
+        capacities.steel_strain,
     ]
-    reached = [column[np.isfinite(column)] for column in np.sort(moments, axis=0).T]
-    low, median, high = np.transpose(
-        [np.interp([0.05, 0.5, 0.95], np.linspace(0, 1, len(own)), own) for own in reached]
-    )
-    return {"curvature": grid, "low": low, "median": median, "high": high, "curves": len(curves)}
 
 
-def bilinear(curve: Mapping[str, np.ndarray], got: Capacity, gross: float) -> Bilinear | None:
-    """Elastic through first yield, then level, with the area of the usable part of the curve.
+def _as_curve(points: np.ndarray, starts_unstrained: bool) -> Curve:
+    """Return rows of points as a curve, with each positive curvature once, in rising order.
 
-    Stiffness is in kNm².
+    A strain that is NaN is interpolated between its neighbours.
     """
-    if not (got.usable_ductility > 1 and got.M_yield > 0):
+    points = points[points[:, 0] > 0]
+    _, in_order = np.unique(points[:, 0].round(9), return_index=True)
+    points = points[in_order]
+    if starts_unstrained:
+        points = np.vstack([np.zeros(points.shape[1]), points])
+    curvature, moment, concrete_strain, steel_strain = points.T
+
+    def filled_in(strain: np.ndarray) -> np.ndarray:
+        known = np.isfinite(strain)
+        return np.interp(curvature, curvature[known], strain[known])
+
+    return {
+        "curvature": curvature,
+        "moment": moment,
+        "concrete_strain": filled_in(concrete_strain),
+        "steel_strain": filled_in(steel_strain),
+    }
+
+
+def band(curves: list[Curve]) -> Band:
+    """Return the 5, 50 and 95 % quantiles of the moment at each curvature.
+
+    They are those of the curves that reach it. The band ends where half of the curves have ended.
+    """
+    median_end = np.median([curve["curvature"][-1] for curve in curves])
+    curvatures = median_end * np.linspace(0.02, 1, _BAND_POINTS) ** 2
+    moments = []  # a row for each curve, with NaN past its end
+    for curve in curves:
+        from_origin = np.append(0, curve["curvature"])
+        moments.append(
+            np.interp(curvatures, from_origin, np.append(0, curve["moment"]), right=np.nan)
+        )
+    quantiles = []
+    for at_curvature in np.sort(moments, axis=0).T:
+        reached = at_curvature[np.isfinite(at_curvature)]
+        quantiles.append(np.interp(_BAND_LEVELS, np.linspace(0, 1, len(reached)), reached))
+    low, median, high = np.transpose(quantiles)
+    return Band(curvature=curvatures, low=low, median=median, high=high, curves=len(curves))
+
+
+def bilinear(curve: Curve, capacity: Capacity, gross_stiffness: float) -> Bilinear | None:
+    """Return the two lines that have the same area as the usable part of the curve.
+
+    The first has the stiffness EI of first yield, in kNm², and the second is level. With the knee
+    at φ_k and the end at φ_u, their area is EI φ_k (φ_u - φ_k / 2), so that
+
+        φ_k = φ_u - √(φ_u² - 2 area / EI).
+
+    Return None if the usable part ends before first yield, or no knee gives its area.
+    """
+    if not (capacity.usable_ductility > 1 and capacity.M_yield > 0):
         return None
-    stiffness, end = float(got.M_yield / got.curvature_yield), float(got.curvature_usable)
-    every = curve["curvature"]
-    beyond = (every >= got.curvature_yield * (1 - 1e-6)) & (every < end)
-    curvature = np.r_[every[beyond], end]
-    moment = np.r_[curve["moment"][beyond], np.interp(end, every, curve["moment"])]
-    area = (
-        got.M_yield * got.curvature_yield / 2 + np.diff(curvature) @ (moment[1:] + moment[:-1]) / 2
-    )
+    stiffness = float(capacity.M_yield / capacity.curvature_yield)
+    end = float(capacity.curvature_usable)
+    has_yielded = curve["curvature"] >= capacity.curvature_yield * (1 - _ROUNDING)
+    is_plastic = has_yielded & (curve["curvature"] < end)
+    last_moment = np.interp(end, curve["curvature"], curve["moment"])
+    curvature = np.r_[curve["curvature"][is_plastic], end]
+    moment = np.r_[curve["moment"][is_plastic], last_moment]
+    elastic_area = capacity.M_yield * capacity.curvature_yield / 2
+    plastic_area = np.diff(curvature) @ (moment[1:] + moment[:-1]) / 2
+    area = elastic_area + plastic_area
     if end**2 < 2 * area / stiffness:
         return None
     knee = end - float(np.sqrt(end**2 - 2 * area / stiffness))
-    return {
-        "M_plastic": stiffness * knee,
-        "curvature_yield": knee,
-        "ductility": end / knee,
-        "EI_effective": stiffness,
-        "stiffness_ratio": stiffness / gross,
-    }
+    return Bilinear(
+        M_plastic=stiffness * knee,
+        curvature_yield=knee,
+        ductility=end / knee,
+        EI_effective=stiffness,
+        stiffness_ratio=stiffness / gross_stiffness,
+    )
+
+
+def material_curves(
+    machine: Machine, model: SectionModel, capacity: Capacity
+) -> dict[str, CurvePoints]:
+    """Return the stress-strain curves of the cover, the core, and the bars in tension.
+
+    If the bars can buckle, `buckling` is that of the layer nearest to the compression face.
+    """
+    top_layer = np.argmin(model.layers.depth)
+    shared = machine.cast((padded(model), top_layer, capacity.eps_cu))
+    shares = np.linspace(0, 1, _MATERIAL_POINTS) ** 2
+    return machine.map(_material_points, shared, machine.cast((shares,)))
 
 
 def _material_points(
     model: SectionModel, top_layer: Array, eps_cu: Array, share: Array
 ) -> dict[str, CurvePoints]:
-    """Each material at a share of its last strain. The core is the one that has `eps_cu`."""
+    """Return each material's strain and stress at a share of its last strain. This is a kernel.
+
+    Of several cores, the one that governs is shown, which is that whose limit is `eps_cu`.
+    """
     section = build(model, {}).section
-    cores, end = section.core_count, section.cover.last_strain * (1 + 1e-6)
+    # The strain limits are those of each core, of each layer in tension, and then in compression.
+    limits = section.limits.strain
+    core_count = section.core_count
+
+    cover_end = section.cover.last_strain * (1 + _ROUNDING)  # just past it, to show any drop
     points: dict[str, CurvePoints] = {
-        "cover": {"strain": end * share, "stress": section.cover.stress(end * share)}
+        "cover": {"strain": cover_end * share, "stress": section.cover.stress(cover_end * share)}
     }
     if model.confined:
-        stresses = section.zones[-1].curve.stress(eps_cu * share).reshape(-1)
-        misses = jnp.abs(section.limits.strain[:cores] - eps_cu)
-        stress = jnp.where(misses == misses.min(), stresses, 0.0).max()
-        points["core"] = {"strain": eps_cu * share, "stress": stress}
-    steel, end = rows(section.bars.steel, 0), -section.limits.strain[cores]
-    points["steel"] = {"strain": end * share, "stress": -steel.stress(-end * share)}
+        core_stresses = section.zones[-1].curve.stress(eps_cu * share).reshape(-1)
+        distances = jnp.abs(limits[:core_count] - eps_cu)
+        core_stress = jnp.where(distances == distances.min(), core_stresses, 0.0).max()
+        points["core"] = {"strain": eps_cu * share, "stress": core_stress}
+
+    tension_steel = rows(section.bars.steel, 0)
+    tension_end = -limits[core_count]
+    points["steel"] = {
+        "strain": tension_end * share,
+        "stress": -tension_steel.stress(-tension_end * share),
+    }
     if model.buckling:
-        end = jnp.minimum(section.limits.strain[cores + len(section.bars.depth) + top_layer], end)
-        steel = rows(section.bars.steel, top_layer)
-        points["buckling"] = {"strain": end * share, "stress": steel.stress(end * share)}
+        buckling_limit = limits[core_count + len(section.bars.depth) + top_layer]
+        compression_end = jnp.minimum(buckling_limit, tension_end)
+        compression_steel = rows(section.bars.steel, top_layer)
+        points["buckling"] = {
+            "strain": compression_end * share,
+            "stress": compression_steel.stress(compression_end * share),
+        }
     return points
-
-
-def material_curves(machine: Machine, model: SectionModel, got: Capacity) -> dict[str, CurvePoints]:
-    shared = machine.cast((padded(model), np.argmin(model.layers.depth), got.eps_cu))
-    return machine.map(_material_points, shared, machine.cast((np.linspace(0, 1, 241) ** 2,)))

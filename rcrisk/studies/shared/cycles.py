@@ -1,4 +1,7 @@
-"""A member through its history of curvature: the nominal section, and samples of it."""
+"""A member taken through its history of curvature: the nominal section, and samples of it.
+
+Moments are in kNm and curvatures in 1/m. Branch 1 of a history leads to its first reversal.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,7 +11,7 @@ import numpy as np
 
 from rcrisk.base.language import label, say
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, LIMITS, OK, STATUSES, Capacity
-from rcrisk.mechanics.cyclic.path import NO_LIMIT, CyclicProblem
+from rcrisk.mechanics.cyclic.path import NO_LIMIT, Cycled, CyclicProblem
 from rcrisk.members.cycles import Cycles, cycles_of, reversals_of
 from rcrisk.members.member import Member
 from rcrisk.probability import intervals
@@ -20,15 +23,20 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows
 from rcrisk.solving.cycles import CycledSamples, cycle_samples, draw_loops, draw_materials
 from rcrisk.solving.monte_carlo import Draws, Progress
-from rcrisk.studies.shared import drivers
 from rcrisk.studies.shared.kept_samples import KeptSamples
-from rcrisk.studies.shared.sampling import chance_of, safe_factor, share_of
+from rcrisk.studies.shared.sampling import as_exceedance, count_with_share, required_factor, spread
+from rcrisk.studies.shared.sensitivities import LINEAR_ENOUGH, fitted_sensitivities
 
+# The results in cycles whose distributions and sensitivities a simulation reports.
+MAIN_OUTPUTS = ("overstrength", "energy", "strength_loss")
 # Halving the steps and the strips should move no moment by more than this share of M_p.
-_SETTLED = 0.005
-_NEAR_PEAK, _WEAKER = 0.97, 0.05
-_DRIVEN = ("overstrength", "energy", "strength_loss")
-_PASSED = {
+_LARGEST_REFINEMENT = 0.005
+# A cyclic M_p below this share of the monotonic one has stopped short of the peak.
+_NEAR_PEAK = 0.97
+# The cyclic steel is warned of if it lies more than this share below the monotonic law.
+_LARGEST_STEEL_SHORTFALL = 0.05
+_STRAIN_LIMITS = ("concrete", "steel", "buckling")
+_STRAIN_LIMIT_WARNINGS = {
     "concrete": label(
         "In cycles the concrete passes its strain limit on branch {}, at {:.4g} 1/m. The history "
         "goes on regardless, so what follows may be too strong."
@@ -44,192 +52,322 @@ _PASSED = {
 }
 
 
+# The nominal section
+
+
+class NominalCycles(NamedTuple):
+    """A member's history of curvature, and what its nominal section does in it."""
+
+    cycles: Cycles
+    findings: Cyclic
+    warnings: list[str]
+
+
+def nominal_cycles(machine: Machine, member: Member, monotonic: Capacity) -> NominalCycles:
+    """Take the nominal section through its history. Raise KeyProblem if that cannot be set up.
+
+    `monotonic` gives the curvature at first yield, of which a history's ductilities are multiples.
+    """
+    cycles = cycles_of(member, reversals_of(member, float(monotonic.curvature_yield)))
+    problem, M_r_reverse = cycles.problem, cycles.M_r_reverse
+    solved = cycle_samples(machine, problem, {})
+    response, strength_loss, moments_at_reversals = rows(solved, 0)
+    carries_load = response.status == OK
+
+    first_limit = None
+    if response.passing.limit != NO_LIMIT:
+        first_limit = Passed(
+            branch=int(response.passing.leg) + 1,
+            curvature=float(response.passing.curvature),
+            limit=LIMITS[response.passing.limit],
+        )
+    axial_lost = None
+    if not carries_load:
+        axial_lost = Passed(branch=int(response.reached) + 1, curvature=float(response.curvature))
+    M_p = float(response.M_p)
+    M_p_reverse = float(response.M_p_reverse)
+    findings = Cyclic(
+        status=STATUSES[response.status],
+        curvatures=problem.reversals,
+        M_reversals=moments_at_reversals,
+        M_p=M_p,
+        M_p_reverse=M_p_reverse,
+        M_r_reverse=M_r_reverse,
+        overstrength=M_p / member.M_r if member.M_r else None,
+        overstrength_reverse=M_p_reverse / M_r_reverse if M_r_reverse else None,
+        energy=float(response.energy),
+        strength_loss=float(strength_loss) if carries_load else None,
+        first_limit=first_limit,
+        axial_lost=axial_lost,
+        past_f_su=bool(response.past_f_su),
+        steel_shortfall=max(float(response.shortfall), 0.0),
+        hardening_ratio=float(response.hardening_ratio),
+        strips=problem.laws.strips,
+        refinement=_refinement(machine, problem, solved),
+    )
+    warnings = [
+        *_material_warnings(member, findings),
+        *_history_warnings(findings, monotonic),
+        *_refinement_warnings(findings["refinement"]),
+    ]
+    return NominalCycles(cycles=cycles, findings=findings, warnings=warnings)
+
+
 def _refinement(machine: Machine, problem: CyclicProblem, coarse: CycledSamples) -> float | None:
-    """None if the two lose the axial load on different branches."""
-    laws = replace(problem.laws, strips=2 * problem.laws.strips)
-    fine = cycle_samples(machine, problem._replace(laws=laws, steps=2 * problem.steps), {})
+    """Return the most that a moment moves with twice the steps and strips, as a share of M_p.
+
+    It is None if the two solutions lose the axial load on different branches.
+    """
+    finer_laws = replace(problem.laws, strips=2 * problem.laws.strips)
+    fine = cycle_samples(machine, problem._replace(laws=finer_laws, steps=2 * problem.steps), {})
     if fine.got.reached[0] != coarse.got.reached[0]:
         return None
-    first, second = (np.r_[x.got.M_p, x.got.M_p_reverse, x.moments[0]] for x in (coarse, fine))
-    return float(np.nanmax(np.abs(first - second)) / (second[:2].max() or 1.0))
+    coarse_moments = np.r_[coarse.got.M_p, coarse.got.M_p_reverse, coarse.moments[0]]
+    fine_moments = np.r_[fine.got.M_p, fine.got.M_p_reverse, fine.moments[0]]
+    larger_peak = fine_moments[:2].max() or 1.0
+    return float(np.nanmax(np.abs(coarse_moments - fine_moments)) / larger_peak)
 
 
-def _nominal_warnings(member: Member, found: Cyclic, monotonic: Capacity) -> Iterator[str]:
-    if lost := found["axial_lost"]:
+def _material_warnings(member: Member, findings: Cyclic) -> Iterator[str]:
+    """Yield warnings that the section fails in cycles, or goes beyond what its laws describe."""
+    axial_lost = findings["axial_lost"]
+    if axial_lost:
         yield say(
             "In cycles the section loses its axial load on branch {}, at {:.4g} 1/m. Its cyclic "
             "results end there.",
-            lost["branch"],
-            lost["curvature"],
+            axial_lost["branch"],
+            axial_lost["curvature"],
         )
-    if passed := found["first_limit"]:
-        yield say(_PASSED[passed["limit"]], passed["branch"], passed["curvature"])
-    if found["past_f_su"]:
+    first_limit = findings["first_limit"]
+    if first_limit:
+        template = _STRAIN_LIMIT_WARNINGS[first_limit["limit"]]
+        yield say(template, first_limit["branch"], first_limit["curvature"])
+    if findings["past_f_su"]:
         yield say(
             "In cycles a bar's stress passes f_su, which the cyclic steel does not know. The "
             "cyclic moments may be too high."
         )
-    if found["steel_shortfall"] > _WEAKER:
+    if findings["steel_shortfall"] > _LARGEST_STEEL_SHORTFALL:
         yield say(
             "The cyclic steel hardens along a line, which lies up to {:.0f} % below the monotonic "
             "law at the strains reached. The cyclic moments may be too low: raise "
             "cyclic.hardening_ratio.",
-            100 * found["steel_shortfall"],
+            100 * findings["steel_shortfall"],
         )
     if member.model.buckling:
         yield say("In cycles, buckling is only a limit to report. It does not weaken the bars.")
-    reach, short = np.max(found["curvatures"]), found["M_p"] < _NEAR_PEAK * monotonic.M_p
-    if np.abs(found["curvatures"]).max() < monotonic.curvature_yield:
+
+
+def _history_warnings(findings: Cyclic, monotonic: Capacity) -> Iterator[str]:
+    """Yield a warning if the history does not go far enough for its M_p to be a capacity."""
+    curvatures = findings["curvatures"]
+    is_weaker = findings["M_p"] < _NEAR_PEAK * monotonic.M_p
+    if np.abs(curvatures).max() < monotonic.curvature_yield:
         yield say(
             "The history stays below first yield, at {:.4g} 1/m, so its M_p is no capacity.",
             monotonic.curvature_yield,
         )
-    elif short and reach < monotonic.curvature_peak:
+    elif is_weaker and np.max(curvatures) < monotonic.curvature_peak:
         yield say(
             "The history stops short of the monotonic peak, so the cyclic M_p is not the most that "
             "the section can reach. For capacity design, take the larger."
         )
-    if found["refinement"] is None:
+
+
+def _refinement_warnings(refinement: float | None) -> Iterator[str]:
+    """Yield a warning if the result depends on the size of the steps and the strips."""
+    if refinement is None:
         yield say(
             "With finer steps and strips, the result differs in whether or where the axial load "
             "is lost."
         )
-    elif found["refinement"] > _SETTLED:
+    elif refinement > _LARGEST_REFINEMENT:
         yield say(
             "Halving the steps and strips moves a cyclic moment by {:.2g} % of M_p. To settle it, "
             "raise cyclic.steps and cyclic.strips.",
-            100 * found["refinement"],
+            100 * refinement,
         )
 
 
-def nominal_cycles(
-    machine: Machine, member: Member, monotonic: Capacity
-) -> tuple[Cycles, Cyclic, list[str]]:
-    """Raises KeyProblem."""
-    cycles = cycles_of(member, reversals_of(member, float(monotonic.curvature_yield)))
-    problem, M_r_reverse = cycles
-    solved = cycle_samples(machine, problem, {})
-    got, loss, moments = rows(solved, 0)
-    limit, leg, curvature = got.passing
-    passed = Passed(branch=int(leg) + 1, curvature=float(curvature), limit=LIMITS[limit])
-    lost = Passed(branch=int(got.reached) + 1, curvature=float(got.curvature))
-    found = Cyclic(
-        status=STATUSES[got.status],
-        curvatures=problem.reversals,
-        M_reversals=moments,
-        M_p=float(got.M_p),
-        M_p_reverse=float(got.M_p_reverse),
-        M_r_reverse=M_r_reverse,
-        overstrength=float(got.M_p) / member.M_r if member.M_r else None,
-        overstrength_reverse=float(got.M_p_reverse) / M_r_reverse if M_r_reverse else None,
-        energy=float(got.energy),
-        strength_loss=float(loss) if got.status == OK else None,
-        first_limit=None if limit == NO_LIMIT else passed,
-        axial_lost=None if got.status == OK else lost,
-        past_f_su=bool(got.past_f_su),
-        steel_shortfall=max(float(got.shortfall), 0.0),
-        hardening_ratio=float(got.hardening_ratio),
-        strips=problem.laws.strips,
-        refinement=_refinement(machine, problem, solved),
-    )
-    return cycles, found, list(_nominal_warnings(member, found, monotonic))
+class HysteresisLoops(NamedTuple):
+    """The nominal section's loops of moment against curvature, point by point."""
+
+    details: CyclicDetails  # for the report's figures
+    csv: str
 
 
-def drawn_cycles(machine: Machine, cycles: Cycles, materials: bool) -> tuple[CyclicDetails, str]:
-    """Also gives them as a CSV file."""
+def hysteresis_loops(machine: Machine, cycles: Cycles, with_materials: bool) -> HysteresisLoops:
+    """Return the nominal section's loops, and if asked those of its concrete and steel too."""
     loops = draw_loops(machine, cycles.problem)
     details = CyclicDetails(loops={"curvature": loops.curvature, "moment": loops.moment})
-    if materials and len(loops.strain):
+    if with_materials and len(loops.strain):
         details["materials"] = dict(draw_materials(machine, cycles.problem, loops))
-    header = ("branch", "curvature", "moment", "axial_strain")
-    return details, csv_text(header, zip(*(column.tolist() for column in loops), strict=True))
+    columns = {
+        "branch": loops.branch.tolist(),
+        "curvature": loops.curvature.tolist(),
+        "moment": loops.moment.tolist(),
+        "axial_strain": loops.strain.tolist(),
+    }
+    csv = csv_text(list(columns), zip(*columns.values(), strict=True))
+    return HysteresisLoops(details=details, csv=csv)
+
+
+# The samples
 
 
 class SampledCycles(NamedTuple):
+    """What a run's draws do in cycles."""
+
     findings: CyclicStatistics
-    lists: dict[str, ListedSamples]
-    columns: dict[str, np.ndarray]  # for every draw, with NaN where it has none
+    outputs: dict[str, ListedSamples]  # of the draws that carry their load to the end
+    columns: dict[str, np.ndarray]  # for samples.nc: a row for every draw, NaN where it has none
     warnings: list[str]
-
-
-def _sampled_warnings(found: CyclicStatistics) -> Iterator[str]:
-    passed = sum(found["limits"].values())
-    counted = {
-        label(
-            "{} samples lose their axial load in cycles. The cyclic statistics describe any "
-            "others, and so flatter the section."
-        ): found["status"]["axial_overload"],
-        label("{} samples pass a strain limit in cycles, and go on as if nothing broke."): passed,
-        label("In {} samples a bar's cyclic stress passes f_su."): found["past_f_su"],
-    }
-    yield from (say(text, share_of(n, found["samples"])) for text, n in counted.items() if n)
-    if found["reversal_samples"] < found["samples"]:
-        text = label("The moments at the reversals are those of the first {} samples.")
-        yield say(text, found["reversal_samples"])
 
 
 def sampled_cycles(
     machine: Machine, member: Member, cycles: Cycles, draws: Draws, progress: Progress | None = None
 ) -> SampledCycles:
+    """Take each draw through the history, and return the statistics of those that reach its end."""
     kept = KeptSamples.of(member, draws)
-    got, loss, moments = cycle_samples(machine, cycles.problem, kept.values, progress)
-    # Hardening bars would hold up, far past its peak, a section that the load alone crushes.
-    crushed = (
-        (kept.status == AXIAL_OVERLOAD) & (got.passing.leg == 0) & (got.passing.curvature == 0)
+    response, strength_loss, moments_at_reversals = cycle_samples(
+        machine, cycles.problem, kept.values, progress
     )
-    status = np.where(crushed & (got.passing.limit != NO_LIMIT), AXIAL_OVERLOAD, got.status)
-    ok = status == OK
-    outputs = {"M_p": got.M_p, "M_p_reverse": got.M_p_reverse, "energy": got.energy}
-    outputs["strength_loss"] = loss
-    for ending, M_r in (("", member.M_r), ("_reverse", cycles.M_r_reverse)):
-        outputs |= {f"overstrength{ending}": outputs[f"M_p{ending}"] / M_r} if M_r else {}
-    lists = {name: kept.listed(column, ok) for name, column in outputs.items() if ok.any()}
-    ratio, reverse = lists.get("overstrength"), lists.get("overstrength_reverse")
-    unsolved, first, real = int((~ok).sum()), len(moments), status != INVALID_INPUT
+    status = _cyclic_status(kept, response)
+    is_solved = status == OK
+    is_physical = status != INVALID_INPUT
+    solved = kept.only(is_solved)
+    unsolved = int((~is_solved).sum())
 
-    def exceedance(own: ListedSamples | None) -> Exceedance | None:
-        if not (own and member.factor):
-            return None
-        hits = own.above(member.factor)
-        return chance_of(intervals.proportion(hits, own.sizes, kept.independent, unsolved))
+    results = {
+        "M_p": response.M_p,
+        "M_p_reverse": response.M_p_reverse,
+        "energy": response.energy,
+        "strength_loss": strength_loss,
+    }
+    if member.M_r:
+        results["overstrength"] = response.M_p / member.M_r
+    if cycles.M_r_reverse:
+        results["overstrength_reverse"] = response.M_p_reverse / cycles.M_r_reverse
+    outputs, columns = {}, {}
+    for name, result in results.items():
+        columns[f"cyclic_{name}"] = solved.among_all_draws(result[is_solved])
+        if is_solved.any():
+            outputs[name] = solved.listed(result[is_solved])
 
-    def required(own: ListedSamples | None) -> SafeFactor | None:
-        target = member.settings.simulation.exceedance
-        return safe_factor(own, target, kept.independent, unsolved) if own else None
+    # To bound the memory, a long history keeps the moments at reversals of its first samples only.
+    reversal_samples = len(moments_at_reversals)
+    solved_moments = moments_at_reversals[is_solved[:reversal_samples]]
+    status_counts = {}
+    for code in (OK, AXIAL_OVERLOAD, INVALID_INPUT):
+        status_counts[STATUSES[code]] = int((status == code).sum())
+    first_limits = response.passing.limit[is_physical]
+    limit_counts = {}
+    for limit in _STRAIN_LIMITS:
+        limit_counts[limit] = int((first_limits == LIMITS.index(limit)).sum())
 
-    found = CyclicStatistics(
-        samples=len(ok),
-        status={STATUSES[i]: int((status == i).sum()) for i in (OK, AXIAL_OVERLOAD, INVALID_INPUT)},
-        overstrength=kept.spread(ratio),
-        overstrength_reverse=kept.spread(reverse),
-        M_p=kept.spread(lists.get("M_p")),
-        M_p_reverse=kept.spread(lists.get("M_p_reverse")),
-        energy=kept.spread(lists.get("energy")),
-        strength_loss=kept.spread(lists.get("strength_loss")),
-        M_reversals=[kept.spread(kept.listed(column, ok[:first])) for column in moments.T],
-        reversal_samples=first,
-        exceedance=exceedance(ratio),
-        exceedance_reverse=exceedance(reverse),
-        required_factor=required(ratio),
-        required_factor_reverse=required(reverse),
-        limits={
-            name: int((got.passing.limit[real] == i).sum()) for i, name in enumerate(LIMITS[:3])
-        },
-        past_f_su=int(got.past_f_su[real].sum()),
+    independent = kept.independent
+    forward, reverse = outputs.get("overstrength"), outputs.get("overstrength_reverse")
+    findings = CyclicStatistics(
+        samples=len(status),
+        status=status_counts,
+        overstrength=spread(forward, independent),
+        overstrength_reverse=spread(reverse, independent),
+        M_p=spread(outputs.get("M_p"), independent),
+        M_p_reverse=spread(outputs.get("M_p_reverse"), independent),
+        energy=spread(outputs.get("energy"), independent),
+        strength_loss=spread(outputs.get("strength_loss"), independent),
+        M_reversals=[solved.spread(moments) for moments in solved_moments.T],
+        reversal_samples=reversal_samples,
+        exceedance=_exceedance(member, forward, independent, unsolved),
+        exceedance_reverse=_exceedance(member, reverse, independent, unsolved),
+        required_factor=_required_factor(member, forward, independent, unsolved),
+        required_factor_reverse=_required_factor(member, reverse, independent, unsolved),
+        limits=limit_counts,
+        past_f_su=int(response.past_f_su[is_physical].sum()),
     )
-    columns = {f"cyclic_{name}": kept.among_all(column, ok) for name, column in outputs.items()}
-    return SampledCycles(found, lists, columns, list(_sampled_warnings(found)))
+    warnings = list(_sampled_warnings(findings))
+    return SampledCycles(findings=findings, outputs=outputs, columns=columns, warnings=warnings)
+
+
+def _cyclic_status(kept: KeptSamples, response: Cycled) -> np.ndarray:
+    """Return each sample's status in cycles, as an index into STATUSES.
+
+    In cycles, hardening bars would hold up a section that the load alone crushes, far past its
+    peak. So a sample is overloaded if its monotonic curve is, and it passes a strain limit before
+    it bends at all.
+    """
+    passing = response.passing
+    fails_unbent = (passing.limit != NO_LIMIT) & (passing.leg == 0) & (passing.curvature == 0)
+    is_crushed = (kept.status == AXIAL_OVERLOAD) & fails_unbent
+    return np.where(is_crushed, AXIAL_OVERLOAD, response.status)
+
+
+def _exceedance(
+    member: Member, ratios: ListedSamples | None, independent: bool, unsolved: int
+) -> Exceedance | None:
+    """Return the probability that M_p / M_r is above the code's factor, if both exist."""
+    if not (ratios and member.factor):
+        return None
+    exceeding = ratios.above(member.factor)
+    return as_exceedance(intervals.proportion(exceeding, ratios.sizes, independent, unsolved))
+
+
+def _required_factor(
+    member: Member, ratios: ListedSamples | None, independent: bool, unsolved: int
+) -> SafeFactor | None:
+    """Return the factor that M_p / M_r exceeds as often as the config allows, if it exists."""
+    if not ratios:
+        return None
+    return required_factor(ratios, member.settings.simulation.exceedance, independent, unsolved)
+
+
+def _sampled_warnings(findings: CyclicStatistics) -> Iterator[str]:
+    """Yield warnings that count the samples which fail in cycles, or go beyond their laws."""
+    total = findings["samples"]
+    overloaded = findings["status"]["axial_overload"]
+    if overloaded:
+        yield say(
+            "{} samples lose their axial load in cycles. The cyclic statistics describe any "
+            "others, and so flatter the section.",
+            count_with_share(overloaded, total),
+        )
+    past_a_limit = sum(findings["limits"].values())
+    if past_a_limit:
+        yield say(
+            "{} samples pass a strain limit in cycles, and go on as if nothing broke.",
+            count_with_share(past_a_limit, total),
+        )
+    if findings["past_f_su"]:
+        yield say(
+            "In {} samples a bar's cyclic stress passes f_su.",
+            count_with_share(findings["past_f_su"], total),
+        )
+    if findings["reversal_samples"] < total:
+        yield say(
+            "The moments at the reversals are those of the first {} samples.",
+            findings["reversal_samples"],
+        )
 
 
 def with_sensitivities(member: Member, draws: Draws, sampled: SampledCycles) -> SampledCycles:
-    shares, linearity = {}, {}
-    for name in (name for name in _DRIVEN if name in sampled.lists):
-        ok = np.isfinite(column := sampled.columns[f"cyclic_{name}"])
-        values = rows(draws.values, ok)
-        shares[name], linearity[name] = drivers.fitted_sensitivities(member, values, column[ok])
-    rough = [name for name, share in linearity.items() if (share or 1) < drivers.LINEAR_ENOUGH]
-    text = label("In cycles, {} is far from linear in the inputs, so its shares are rough.")
+    """Return the results in cycles, with the sensitivities of each of the main outputs added."""
+    by_output, linearities = {}, {}
+    warnings = list(sampled.warnings)
+    for name in MAIN_OUTPUTS:
+        if name not in sampled.outputs:
+            continue
+        column = sampled.columns[f"cyclic_{name}"]
+        is_solved = np.isfinite(column)
+        fit = fitted_sensitivities(member, rows(draws.values, is_solved), column[is_solved])
+        by_output[name] = fit.by_variable
+        linearities[name] = fit.linearity
+        if fit.linearity and fit.linearity < LINEAR_ENOUGH:
+            warnings.append(
+                say(
+                    "In cycles, {} is far from linear in the inputs, so its shares are rough.", name
+                )
+            )
     return sampled._replace(
-        findings={**sampled.findings, "sensitivity": shares, "linearity": linearity},
-        warnings=sampled.warnings + [say(text, name) for name in rough],
+        findings={**sampled.findings, "sensitivity": by_output, "linearity": linearities},
+        warnings=warnings,
     )

@@ -1,6 +1,7 @@
-"""A member as a report shows it: its drawing, the forces behind M_r, and its variables."""
+"""A member as a report shows it: its drawing, the forces behind M_r, and its random variables."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,75 +15,50 @@ from rcrisk.probability.intervals import Z_90
 from rcrisk.probability.nataf import Variables
 from rcrisk.reporting.summaries.section import HandCheck, MemberDetails, RandomVariable
 
+# Values are rounded to so many decimals, so that those which differ by rounding count as one.
+_BAR_PLACE_DECIMALS = 6
+_LAYER_DECIMALS = 9
 
-def _plan_drawing(member: Member) -> PlanDrawing:
-    _, plan, frame = View.of(member.settings, member.layout)
-    hoops = [cage.hoops for cage in member.settings.section.cages(member.layout)]
-    places = np.array([bar.place[:, 0] for bar in plan.bars]).round(6).tolist()
-    bars = ((x, y, bar.row.diameter) for (x, y), bar in zip(places, plan.bars, strict=True))
-    return PlanDrawing(
-        rings=[ring[..., 0].tolist() for ring in plan.rings],
-        hoops=[
-            (*box[..., 0].ravel().tolist(), own.legs_vertical, own.legs_horizontal)
-            for box, own in zip(plan.cores, hoops, strict=True)
-        ],
-        bars=list(dict.fromkeys(bars)),
-        centroid=tuple(frame.centre.tolist()),
+
+def describe(config: Config | SourcedMember) -> MemberDetails:
+    """Return what the report of any study needs to show a member and its assumptions."""
+    member = config.member
+    variables = describe_variables(member.variables, member.model.nominal)
+    for variable in variables:
+        variable["own"] = variable["name"] in member.given.random.distributions
+    details = MemberDetails(
+        source=config.document.name,
+        drawing=drawing_of(member),
+        hand_check=_hand_check(member),
+        law_source=member.model.law.source,
+        confined=member.model.confined,
+        f_su_assumed=_is_f_su_assumed(member),
+        variables=variables,
     )
+    steel_sources = {law.name: law.source for law in member.model.steel_laws if law.stress}
+    if steel_sources:
+        details["steel_sources"] = steel_sources
+    return details
 
 
-def drawing_of(member: Member) -> Drawing:
-    layout, shape, load = member.layout, member.settings.section, member.settings.load
-    outline = () if shape.free_form else shape.outline(shape.sizes)
-    cores, hoops = () if shape.free_form else shape.cores(shape.sizes), shape.ties
-    drawing = Drawing(
-        shape=shape.name,
-        width=layout.width,
-        height=layout.height,
-        outline=[(part.top, part.bottom, part.width) for part in outline],
-        slab=shape.flange,
-        hoops=[(core.top, core.bottom) for core in cores if hoops and core.width > 0],
-        hoop_width=cores[0].width if cores else 0.0,
-        hoop_diameter=shape.hoop_diameter,
-        hoop_spacing=member.model.nominal.get("hoop_spacing"),
-        legs=(hoops.legs_vertical or 0.0, hoops.legs_horizontal or 0.0) if hoops else (0.0, 0.0),
-        bars=[(bar.x, layout.height - bar.y, bar.diameter) for bar in layout.bars],
-    )
-    if is_turned(member.settings, layout) and not shape.circular:
-        drawing["plan"], drawing["angle"] = _plan_drawing(member), load.direction
-    return drawing
+def _is_f_su_assumed(member: Member) -> bool:
+    """Return whether the report must say that the steel's f_su is an assumption.
 
-
-def _hand_check(member: Member) -> HandCheck | None:
-    design = member.design
-    state = design.balance(1e3 * member.settings.load.axial)
-    if state is None:
-        return None
-    layers: dict[tuple[float, ...], float] = {}
-    for *layer, area in zip(
-        design.depths, design.f_yd, state.strains, state.stresses, design.areas, strict=True
-    ):
-        key = tuple(round(float(number), 9) for number in layer)
-        layers[key] = layers.get(key, 0) + area
-    names = ("depth", "f_yd", "strain", "stress", "area")
-    return {
-        "block": design.block._asdict(),
-        "centroid": design.centroid,
-        "neutral_axis": state.neutral_axis,
-        "block_depth": state.block_depth,
-        "concrete_force": state.concrete_force / 1e3,
-        "concrete_depth": state.concrete_depth,
-        "layers": [
-            dict(zip(names, (*key, area), strict=True)) for key, area in sorted(layers.items())
-        ],
-    }
+    That is so with neither a grade nor a table, or with a grade whose assumed f_su is unchanged.
+    """
+    steel = member.given.steel
+    if steel.grade is None:
+        return steel.table is None
+    return steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su
 
 
 def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> list[RandomVariable]:
-    rows = []
+    """Return each random variable's distribution, moments, and 5 and 95 % fractiles."""
+    descriptions = []
     for name, marginal in variables.marginals.items():
-        (mean, std), (low, high) = marginal.moments(), marginal.at(np.array([-Z_90, Z_90]))
-        rows.append(
+        mean, std = marginal.moments()
+        low, high = marginal.at(np.array([-Z_90, Z_90]))
+        descriptions.append(
             RandomVariable(
                 name=name,
                 dist=marginal.dist,
@@ -96,23 +72,95 @@ def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> li
                 nominal=nominal.get(name),
             )
         )
-    return rows
+    return descriptions
 
 
-def describe(config: Config | SourcedMember) -> MemberDetails:
-    member, steel = config.member, config.member.given.steel
-    details = MemberDetails(
-        source=config.document.name,
-        drawing=drawing_of(member),
-        hand_check=_hand_check(member),
-        law_source=member.model.law.source,
-        confined=member.model.confined,
-        f_su_assumed=(steel.grade is None and steel.table is None)
-        or (steel.grade in ASSUMED_F_SU and steel.f_su == GRADES[steel.grade].f_su),
-        variables=describe_variables(member.variables, member.model.nominal),
+def drawing_of(member: Member) -> Drawing:
+    """Return a member's section as results store it. One bent at an angle has a plan too."""
+    layout, shape = member.layout, member.settings.section
+    # A free form has no strips, and is drawn from its plan alone.
+    outline = () if shape.free_form else shape.outline(shape.sizes)
+    cores = () if shape.free_form else shape.cores(shape.sizes)
+    hoops = []
+    legs = (0.0, 0.0)
+    if shape.ties:
+        hoops = [(core.top, core.bottom) for core in cores if core.width > 0]
+        legs = (shape.ties.legs_vertical or 0.0, shape.ties.legs_horizontal or 0.0)
+    drawing = Drawing(
+        shape=shape.name,
+        width=layout.width,
+        height=layout.height,
+        outline=[(part.top, part.bottom, part.width) for part in outline],
+        slab=shape.flange,
+        hoops=hoops,
+        hoop_width=cores[0].width if cores else 0.0,
+        hoop_diameter=shape.hoop_diameter,
+        hoop_spacing=member.model.nominal.get("hoop_spacing"),
+        legs=legs,
+        bars=[(bar.x, layout.height - bar.y, bar.diameter) for bar in layout.bars],
     )
-    for row in details["variables"]:
-        row["own"] = row["name"] in member.given.random.distributions
-    if own := {law.name: law.source for law in member.model.steel_laws if law.stress}:
-        details["steel_sources"] = own
-    return details
+    if is_turned(member.settings, layout) and not shape.circular:
+        drawing["plan"] = _plan_drawing(member)
+        drawing["angle"] = member.settings.load.direction
+    return drawing
+
+
+def _plan_drawing(member: Member) -> PlanDrawing:
+    """Return a section's outline, cages and bars in its own x and y.
+
+    Along its last axis, a plan holds each length as drawn and then its rates, which are left out.
+    """
+    view = View.of(member.settings, member.layout)
+    plan = view.plan
+    cages = member.settings.section.cages(member.layout)
+    hoops: list[tuple[float, ...]] = []
+    for corners, cage in zip(plan.cores, cages, strict=True):
+        left, bottom, right, top = corners[..., 0].ravel().tolist()
+        hoops.append(
+            (left, bottom, right, top, cage.hoops.legs_vertical, cage.hoops.legs_horizontal)
+        )
+    bars = []
+    for bar in plan.bars:
+        x, y = np.round(bar.place[:, 0], _BAR_PLACE_DECIMALS).tolist()
+        bars.append((x, y, bar.row.diameter))
+    return PlanDrawing(
+        rings=[ring[..., 0].tolist() for ring in plan.rings],
+        hoops=hoops,
+        bars=list(dict.fromkeys(bars)),
+        centroid=tuple(view.frame.centre.tolist()),
+    )
+
+
+class _LayerState(NamedTuple):
+    """What the bars that share a line of the hand check have in common."""
+
+    depth: float  # mm
+    f_yd: float  # MPa
+    strain: float
+    stress: float  # MPa
+
+
+def _hand_check(member: Member) -> HandCheck | None:
+    """Return the forces behind M_r, or None if the design section cannot carry its axial load."""
+    design = member.design
+    state = design.balance(1e3 * member.settings.load.axial)
+    if state is None:
+        return None
+    areas: dict[_LayerState, float] = {}
+    for index, area in enumerate(design.areas):
+        layer = _LayerState(
+            depth=round(float(design.depths[index]), _LAYER_DECIMALS),
+            f_yd=round(float(design.f_yd[index]), _LAYER_DECIMALS),
+            strain=round(float(state.strains[index]), _LAYER_DECIMALS),
+            stress=round(float(state.stresses[index]), _LAYER_DECIMALS),
+        )
+        areas[layer] = areas.get(layer, 0) + area
+    return HandCheck(
+        block=design.block._asdict(),
+        centroid=design.centroid,
+        neutral_axis=state.neutral_axis,
+        block_depth=state.block_depth,
+        concrete_force=state.concrete_force / 1e3,
+        concrete_depth=state.concrete_depth,
+        layers=[layer._asdict() | {"area": areas[layer]} for layer in sorted(areas)],
+    )

@@ -11,27 +11,35 @@ from rcrisk.studies.shared.hinges import nominal_hinge
 
 
 def code_limits(machine: Machine, specimen: Specimen) -> Record:
-    """As rotations of the chord, at the measured strengths."""
+    """Return TBDY 2018's collapse limit and EN 1998-3's θ_um, as cells of a test's row.
+
+    Both are rotations of the chord, at the measured strengths, and None if there is no hinge.
+    """
     hinge = nominal_hinge(machine, specimen.member, expected=False).findings
+    if hinge is None:
+        return {"tbdy_collapse": None, "theta_um": None}
     return {
-        "tbdy_collapse": hinge and hinge["theta_y"] + hinge["theta_p"]["collapse"],
-        "theta_um": hinge and hinge["theta_u"],
+        "tbdy_collapse": hinge["theta_y"] + hinge["theta_p"]["collapse"],
+        "theta_um": hinge["theta_u"],
     }
 
 
 def drift_limits(tests: Sequence[Record]) -> DriftLimits:
-    """Of the records of drifts, which have their `code_limits`."""
-    known = [test for test in tests if test["tbdy_collapse"]]
-    exact, bounds = (
-        [test["tbdy_collapse"] > test["measured"] for test in known if test["at_least"] == kind]
-        for kind in (False, True)
-    )
+    """Return how the codes' limits compare with measured drifts. Each test has `code_limits`."""
+    with_limit = [test for test in tests if test["tbdy_collapse"]]
+    exact = [test for test in with_limit if not test["at_least"]]
+    lower_bounds = [test for test in with_limit if test["at_least"]]
     return DriftLimits(
         count=len(exact),
-        tbdy_above=sum(exact),
-        lower_bounds=len(bounds),
-        tbdy_above_bound=sum(bounds),
-        without_limits=len(tests) - len(known),
+        tbdy_above=_count_below_limit(exact),
+        lower_bounds=len(lower_bounds),
+        tbdy_above_bound=_count_below_limit(lower_bounds),
+        without_limits=len(tests) - len(with_limit),
         tbdy_collapse=agreement(tests, [test["tbdy_collapse"] for test in tests]),
         theta_um=agreement(tests, [test["theta_um"] for test in tests]),
     )
+
+
+def _count_below_limit(tests: list[Record]) -> int:
+    """Return how many tests reached less drift than TBDY's collapse limit allows."""
+    return sum(test["measured"] < test["tbdy_collapse"] for test in tests)

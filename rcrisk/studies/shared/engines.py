@@ -22,9 +22,38 @@ from rcrisk.studies.result import Result, warned
 P = ParamSpec("P")
 
 
+def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
+    """Wrap a study so that, if the native engine cannot do it, XLA does all of it with a warning.
+
+    The study must take `engine` and `device` by keyword. Whatever the runtime notes while it runs
+    is added to its warnings.
+    """
+
+    def with_fallback(*arguments: Any, **options: Any) -> Result:
+        """Run the study, and run it again on XLA if need be, unless the user named the engine."""
+        try:
+            return study(*arguments, **options)
+        except Unavailable as error:
+            reason = str(error)
+        if options.get("engine") == "native":
+            raise RunError(f"--engine native is not available: {reason}. Use --engine xla.")
+        notes.add(say("XLA was used, since the native engine is not available: {}.", reason))
+        options["engine"] = "xla"
+        return study(*arguments, **options)
+
+    @wraps(study)
+    def run(*arguments: P.args, **options: P.kwargs) -> Result:
+        with notes.collected() as warnings, _runtime_for(options.get("device")):
+            refuse_changed()
+            result = with_fallback(*arguments, **options)
+        return warned(result, warnings)
+
+    return run
+
+
 @contextlib.contextmanager
-def _on_device(device: object) -> Iterator[None]:
-    """Around a whole study."""
+def _runtime_for(device: object) -> Iterator[None]:
+    """Set JAX up for a study within the block, and turn a lack of memory into a plain error."""
     use_all_cores()
     if device == "cpu":
         backends.start("cpu")
@@ -38,40 +67,23 @@ def _on_device(device: object) -> Iterator[None]:
         raise RunError("the study ran out of memory. Free some, and run it again.") from None
 
 
-def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
-    """Where the native engine cannot do a study, XLA does all of it, and a warning says why."""
-
-    def attempt(*arguments: Any, **options: Any) -> Result:
-        try:
-            return study(*arguments, **options)
-        except Unavailable as error:
-            reason = str(error)
-        if options.get("engine") == "native":
-            raise RunError(f"--engine native is not available: {reason}. Use --engine xla.")
-        notes.add(say("XLA was used, since the native engine is not available: {}.", reason))
-        return study(*arguments, **{**options, "engine": "xla"})  # type: ignore[arg-type]
-
-    @wraps(study)
-    def run(*arguments: P.args, **options: P.kwargs) -> Result:
-        with notes.collected() as warnings, _on_device(options.get("device")):
-            refuse_changed()
-            result = attempt(*arguments, **options)
-        return warned(result, warnings)
-
-    return run
-
-
 def how_it_ran(machine: Machine, watch: Stopwatch, audits: Sequence[Audit] = ()) -> Summary:
-    """`audits` are those of the study's runs. One that failed left no result of the short cut."""
-    passed = Audit.total([Audit(), *(audit for audit in audits if not audit.failed)])
-    audit, precision = None, str(machine.dtype)
-    if passed.samples:
-        audit = AuditFindings(samples=passed.samples, worst_error=passed.worst_error)
+    """Return a study's device, engine, precision, audit and timing, as they are stored.
+
+    `audits` are those of its runs. One that failed is left out, since the full solver then gave
+    every result of that run. The precision is "auto" if any result is the short cut's.
+    """
+    passed = [audit for audit in audits if not audit.failed]
+    total = Audit.total([Audit(), *passed])
+    audit_findings = None
+    precision = str(machine.dtype)
+    if total.samples:
+        audit_findings = AuditFindings(samples=total.samples, worst_error=total.worst_error)
         precision = "auto"
     return Summary(
         device=machine.describe(),
         engine=machine.engine,
         precision=precision,
-        audit=audit,
+        audit=audit_findings,
         timing=watch.timing(),
     )

@@ -1,4 +1,8 @@
-"""A member's hinge: the codes' rotations at expected strengths, and at those of samples."""
+"""A member's hinge: the codes' rotations at expected strengths, and at those of samples.
+
+Rotations are in radians. The formulas of TBDY 2018 and EN 1998-3 are applied by
+`members/rotations.py`, to a curve that is found with TBDY's own laws.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +11,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from rcrisk.base.language import label, say
+from rcrisk.base.language import say
 from rcrisk.codes.tbdy2018 import (
     DAMAGE_LEVELS,
     EXPECTED_CONCRETE,
@@ -33,55 +37,148 @@ from rcrisk.probability import intervals
 from rcrisk.probability.listed import ListedSamples
 from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.hinges import Hinge
-from rcrisk.reporting.summaries.simulation import Fragility, HingeStatistics, Spread
+from rcrisk.reporting.summaries.simulation import Exceedance, Fragility, HingeStatistics
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import repeated, rows, solve_samples
 from rcrisk.solving.monte_carlo import Draws
 from rcrisk.studies.shared.kept_samples import KeptSamples
-from rcrisk.studies.shared.sampling import chance_of, share_of
+from rcrisk.studies.shared.sampling import as_exceedance, count_with_share
 
 # Below this shear span over depth, shear governs more often than bending.
-_SQUAT = 2.0
-_ROUNDING = 1e-12  # a rotation that is at a limit does not exceed it
+_SQUAT_RATIO = 2.0
+# A loss of strength before this share of the ultimate curvature is warned of.
+_EARLY_LOSS = 0.99
+# This is taken off a rotation before it is compared, so that one at a limit does not exceed it.
+_ROUNDING = 1e-12
+# The fragility curves have a point at each of these quantiles of each limit.
 _FRAGILITY_LEVELS = np.r_[0.0, 0.001, 0.003, np.linspace(0.01, 0.99, 34), 0.997, 0.999, 1.0]
 
 
-def _idealised(machine: Machine, section: HingeSection, values: Columns) -> Idealised:
-    return machine.map(idealise, *machine.cast(((padded(section.model),), (dict(values),))))
+def _idealised_curves(machine: Machine, section: HingeSection, values: Columns) -> Idealised:
+    """Return the idealised moment-curvature curve of each sample of `values`."""
+    shared, by_sample = machine.cast(((padded(section.model),), (dict(values),)))
+    return machine.map(idealise, shared, by_sample)
 
 
-def _warnings(member: Member, section: HingeSection, got: Idealised) -> Iterator[str]:
-    settings = member.settings
-    if LIMITS[got.limit] == "axial":
+# The nominal section
+
+
+class NominalHinge(NamedTuple):
+    """The hinge of a member's nominal section."""
+
+    section: HingeSection
+    findings: Hinge | None  # None if the section has no first yield
+    warnings: list[str]
+
+
+def nominal_hinge(machine: Machine, member: Member, expected: bool = True) -> NominalHinge:
+    """Return the hinge at TBDY's expected strengths, or without `expected` at the nominal ones.
+
+    Raise KeyProblem if the member's settings do not define a hinge.
+    """
+    section = HingeSection.of(member)
+    values = for_tbdy(section, repeated(member.model.nominal, 1))
+    if expected:
+        values = at_expected_strengths(values)
+    curve = rows(_idealised_curves(machine, section, values), 0)
+    if not curve.exists:
+        warning = say(
+            "With TBDY's laws the section has no first yield in bending, and so no hinge."
+        )
+        return NominalHinge(section=section, findings=None, warnings=[warning])
+
+    width = compression_width(section, float(curve.neutral_axis))
+    hinge = jax.tree.map(float, rotations(section, rows(values, 0), curve, width))
+    findings = Hinge(
+        shear_span=section.shear_span,
+        theta_y=hinge.theta_y,
+        EI_effective=hinge.EI_effective,
+        stiffness_ratio=hinge.EI_effective / member.gross_stiffness,
+        theta_p={level: hinge.theta_p[level] for level in DAMAGE_LEVELS},
+        theta_y_en1998=hinge.theta_y_en1998,
+        theta_u=hinge.theta_u,
+        M_yield=float(curve.M_yield),
+        curvature_yield=float(curve.curvature_yield),
+        M_ultimate=float(curve.M_ultimate),
+        curvature_ultimate=float(curve.curvature_ultimate),
+        limit=LIMITS[curve.limit],
+        working=hinge.working,
+    )
+    if member.settings.concrete.drift and expected:
+        findings["drift"] = _calibrated_drift(machine, member, section)
+    demand, is_plastic = member.settings.at("hinge.demand")
+    if demand is not None:
+        limits = hinge.limits(is_plastic)
+        findings["exceeds"] = {name: demand > limit for name, limit in limits.items()}
+    warnings = [*_curve_warnings(member, section, curve), *_scope_warnings(member, section)]
+    return NominalHinge(section=section, findings=findings, warnings=warnings)
+
+
+def _calibrated_drift(machine: Machine, member: Member, section: HingeSection) -> float | None:
+    """Return the drift that the config's calibrated model gives the member as a cantilever.
+
+    It takes the config's own laws, up to their own limits, at the expected strengths.
+    """
+    limits = Limits(strength_loss=member.settings.limits.strength_loss)
+    values = at_expected_strengths(repeated(member.model.nominal, 1))
+    capacities, _ = solve_samples(machine, replace(member.model, limits=limits), values)
+    capacity = rows(capacities, 0)
+    cantilever = cantilever_of(member, section)
+    cantilever = cantilever._replace(
+        f_y=cantilever.f_y * EXPECTED_STEEL, f_c=cantilever.f_c * EXPECTED_CONCRETE
+    )
+    with jax.enable_x64(True):
+        return float(cantilever.drift(capacity)) or None
+
+
+def _unconfined_strain(member: Member, section: HingeSection, curve: Idealised) -> float:
+    """Return the strain at collapse of the concrete beyond the cores' cover, or 0 with none."""
+    if not section.model.confined:
+        return 0.0
+    depth = bare_depth(replace(member, model=section.model))
+    if depth is None:
+        return 0.0
+    return float(curve.top_strain - curve.curvature_ultimate * depth / 1e3)
+
+
+def _curve_warnings(member: Member, section: HingeSection, curve: Idealised) -> Iterator[str]:
+    """Yield warnings that the end of the curve may give too large a plastic rotation."""
+    loses_axial_load = LIMITS[curve.limit] == "axial"
+    if loses_axial_load:
         yield say(
             "The hinge loses its axial load before TBDY's collapse strains, so its φ_u is where "
             "that happens."
         )
-    elif got.curvature_usable < 0.99 * got.curvature_ultimate:
+    elif curve.curvature_usable < _EARLY_LOSS * curve.curvature_ultimate:
         yield say(
             "The hinge has lost {:g} % of its strength at {:.3g} 1/m, before TBDY's collapse "
             "strains at {:.3g} 1/m. The code's plastic rotations count on more than it has.",
-            100 * settings.limits.strength_loss,
-            got.curvature_usable,
-            got.curvature_ultimate,
+            100 * member.settings.limits.strength_loss,
+            curve.curvature_usable,
+            curve.curvature_ultimate,
         )
-    depth = bare_depth(replace(member, model=section.model)) if section.model.confined else None
-    strain = 0.0 if depth is None else got.top_strain - got.curvature_ultimate * depth / 1e3
-    if strain > UNCONFINED_COLLAPSE_STRAIN:
+    unconfined_strain = _unconfined_strain(member, section, curve)
+    if unconfined_strain > UNCONFINED_COLLAPSE_STRAIN:
         yield say(
             "The hinge's collapse strain is that of its cores. Unconfined concrete beyond their "
             "cover is then at {:.3g}, past its own 0.0035, so the plastic rotations are too large "
             "for it.",
-            strain,
+            unconfined_strain,
         )
-    layers = section.model.layers
-    if layers.eps_su[0] > (code_strain := eps_su(layers.f_y[0])) and LIMITS[got.limit] != "axial":
+    layers = section.model.layers  # of which the first is the outermost in tension
+    code_eps_su = eps_su(layers.f_y[0])
+    if layers.eps_su[0] > code_eps_su and not loses_axial_load:
         yield say(
             "The hinge takes the steel's eps_su, {:g}, and TBDY's Annex 5A has only {:g}. For the "
             "code's check, set that: the plastic rotations may be too large.",
             layers.eps_su[0],
-            code_strain,
+            code_eps_su,
         )
+
+
+def _scope_warnings(member: Member, section: HingeSection) -> Iterator[str]:
+    """Yield warnings that the member is not of the kind that the codes' formulas are for."""
+    settings = member.settings
     if section.mixed:
         yield say(
             "The tension face has several grades, and first yield is that of its outermost bar. So "
@@ -91,11 +188,12 @@ def _warnings(member: Member, section: HingeSection, got: Idealised) -> Iterator
         yield say(
             "The hinge is not taken for a wall's, though it is as slender. If it is, set `member`."
         )
-    if (slenderness := section.shear_span / section.h) < _SQUAT:
+    shear_span_ratio = section.shear_span / section.h
+    if shear_span_ratio < _SQUAT_RATIO:
         yield say(
             "The shear span is only {:.2g} times the depth. Such a member may fail in shear before "
             "it turns so far, which the hinge's rotations do not allow for.",
-            slenderness,
+            shear_span_ratio,
         )
     if settings.load.direction % 90:
         yield say("The codes' rotations are for bending about a main axis, and this is inclined.")
@@ -106,123 +204,88 @@ def _warnings(member: Member, section: HingeSection, got: Idealised) -> Iterator
         )
 
 
-def _calibrated_drift(machine: Machine, member: Member, section: HingeSection) -> float | None:
-    """With the config's own laws, up to their own limits, at the expected strengths."""
-    model = replace(member.model, limits=Limits(strength_loss=member.settings.limits.strength_loss))
-    values = at_expected_strengths(repeated(member.model.nominal, 1))
-    got, own = (
-        rows(solve_samples(machine, model, values)[0], 0),
-        cantilever_of(member, section),
-    )
-    own = own._replace(f_y=own.f_y * EXPECTED_STEEL, f_c=own.f_c * EXPECTED_CONCRETE)
-    with jax.enable_x64(True):
-        return float(own.drift(got)) or None
-
-
-class NominalHinge(NamedTuple):
-    section: HingeSection
-    findings: Hinge | None
-    warnings: list[str]
-
-
-def nominal_hinge(machine: Machine, member: Member, expected: bool = True) -> NominalHinge:
-    """At TBDY's expected strengths, or else at the nominal ones. Raises KeyProblem."""
-    section = HingeSection.of(member)
-    values = for_tbdy(section, repeated(member.model.nominal, 1))
-    values = at_expected_strengths(values) if expected else values
-    if not (got := rows(_idealised(machine, section, values), 0)).exists:
-        text = label("With TBDY's laws the section has no first yield in bending, and so no hinge.")
-        return NominalHinge(section, None, [say(text)])
-    width = compression_width(section, float(got.neutral_axis))
-    turns = jax.tree.map(float, rotations(section, rows(values, 0), got, width))
-    found = Hinge(
-        shear_span=section.shear_span,
-        theta_y=turns.theta_y,
-        EI_effective=turns.EI_effective,
-        stiffness_ratio=turns.EI_effective / member.gross_stiffness,
-        theta_p={level: turns.theta_p[level] for level in DAMAGE_LEVELS},
-        theta_y_en1998=turns.theta_y_en1998,
-        theta_u=turns.theta_u,
-        M_yield=float(got.M_yield),
-        curvature_yield=float(got.curvature_yield),
-        M_ultimate=float(got.M_ultimate),
-        curvature_ultimate=float(got.curvature_ultimate),
-        limit=LIMITS[got.limit],
-        working=turns.working,
-    )
-    if member.settings.concrete.drift and expected:
-        found["drift"] = _calibrated_drift(machine, member, section)
-    demand, plastic = member.settings.at("hinge.demand")
-    if demand is not None:
-        found["exceeds"] = {name: demand > own for name, own in turns.limits(plastic).items()}
-    return NominalHinge(section, found, list(_warnings(member, section, got)))
+# The samples
 
 
 class SampledHinge(NamedTuple):
-    findings: HingeStatistics | None
+    """The hinges of a run's draws."""
+
+    findings: HingeStatistics | None  # None if the nominal section, or every draw, has no hinge
     fragility: CurvePoints
-    columns: dict[str, np.ndarray]  # for every draw, with NaN where it has none
+    columns: dict[str, np.ndarray]  # for samples.nc: a row for every draw, NaN where it has none
     warnings: list[str]
 
 
-def _fragility(limits: dict[str, ListedSamples]) -> CurvePoints:
-    """The chance that a rotation is past each limit."""
-    levels = [own.quantile(level) for own in limits.values() for level in _FRAGILITY_LEVELS]
-    grid = np.unique(np.r_[0.0, 1e-6, levels, 1.02 * max(levels)].clip(0))
-    return {"rotation": grid} | {
-        name: own.cumulative(grid - _ROUNDING) for name, own in limits.items()
-    }
-
-
 def sampled_hinge(
-    machine: Machine, member: Member, hinge: NominalHinge, draws: Draws
+    machine: Machine, member: Member, nominal: NominalHinge, draws: Draws
 ) -> SampledHinge:
-    kept, section = KeptSamples.of(member, draws), hinge.section
-    values = for_tbdy(section, kept.values)
-    got = _idealised(machine, section, values)
-    ok, warnings = got.exists & (kept.status != INVALID_INPUT), []
-    if unsolved := int((~ok).sum()):
-        text = label(
-            "{} samples have no hinge, since they fail before they yield, and are left out."
-        )
-        warnings.append(say(text, share_of(unsolved, len(ok))))
-    if not (ok.any() and hinge.findings):
-        return SampledHinge(None, {}, {}, warnings)
-    turns = rotations(section, rows(values, ok), rows(got, ok), hinge.findings["working"]["b"])
-    solved, every = kept._replace(indices=kept.indices[ok]), np.ones(ok.sum(), bool)
-
-    def spread(column: np.ndarray) -> Spread | None:
-        return solved.spread(solved.listed(column, every))
-
-    found = HingeStatistics(
-        samples=len(ok),
-        unsolved=unsolved,
-        theta_y=spread(turns.theta_y),
-        EI_effective=spread(turns.EI_effective),
-        theta_p={level: spread(column) for level, column in turns.theta_p.items()},
-        theta_y_en1998=spread(turns.theta_y_en1998),
-        theta_u=spread(turns.theta_u),
-        fragility={
-            name: Fragility(median=np.median(column), dispersion=np.log(column).std())
-            for name, column in turns.limits(plastic=False).items()
-        },
-    )
-    demand, plastic = member.settings.at("hinge.demand")
-    limits = {name: solved.listed(own, every) for name, own in turns.limits(plastic).items()}
-    if demand is not None:
-        found["exceedance"] = {
-            name: chance_of(
-                intervals.proportion(
-                    own.sizes - own.above(demand - _ROUNDING), own.sizes, kept.independent, unsolved
-                )
+    """Find each draw's hinge at its own strengths, and return the statistics of their rotations."""
+    kept = KeptSamples.of(member, draws)
+    values = for_tbdy(nominal.section, kept.values)
+    curves = _idealised_curves(machine, nominal.section, values)
+    has_hinge = curves.exists & (kept.status != INVALID_INPUT)
+    unsolved = int((~has_hinge).sum())
+    warnings = []
+    if unsolved:
+        warnings.append(
+            say(
+                "{} samples have no hinge, since they fail before they yield, and are left out.",
+                count_with_share(unsolved, len(has_hinge)),
             )
-            for name, own in limits.items()
-        }
-    outputs = {
-        "theta_y": turns.theta_y,
-        "EI_effective": turns.EI_effective,
-        "theta_u": turns.theta_u,
+        )
+    if not (has_hinge.any() and nominal.findings):
+        return SampledHinge(findings=None, fragility={}, columns={}, warnings=warnings)
+
+    solved = kept.only(has_hinge)
+    width = nominal.findings["working"]["b"]  # of the compression zone, the same for all
+    hinges = rotations(nominal.section, rows(values, has_hinge), rows(curves, has_hinge), width)
+    lognormal_fits = {}
+    for name, limit in hinges.limits(plastic=False).items():
+        lognormal_fits[name] = Fragility(median=np.median(limit), dispersion=np.log(limit).std())
+    findings = HingeStatistics(
+        samples=len(has_hinge),
+        unsolved=unsolved,
+        theta_y=solved.spread(hinges.theta_y),
+        EI_effective=solved.spread(hinges.EI_effective),
+        theta_p={level: solved.spread(limit) for level, limit in hinges.theta_p.items()},
+        theta_y_en1998=solved.spread(hinges.theta_y_en1998),
+        theta_u=solved.spread(hinges.theta_u),
+        fragility=lognormal_fits,
+    )
+
+    demand, is_plastic = member.settings.at("hinge.demand")
+    limits = {name: solved.listed(limit) for name, limit in hinges.limits(is_plastic).items()}
+    if demand is not None:
+        findings["exceedance"] = {}
+        for name, samples in limits.items():
+            findings["exceedance"][name] = _exceedance(demand, samples, kept.independent, unsolved)
+    columns = {
+        "theta_y": solved.among_all_draws(hinges.theta_y),
+        "EI_effective": solved.among_all_draws(hinges.EI_effective),
+        "theta_u": solved.among_all_draws(hinges.theta_u),
+        "theta_p_collapse": solved.among_all_draws(hinges.theta_p["collapse"]),
     }
-    outputs["theta_p_collapse"] = turns.theta_p["collapse"]
-    columns = {name: solved.among_all(column, every) for name, column in outputs.items()}
-    return SampledHinge(found, _fragility(limits), columns, warnings)
+    return SampledHinge(
+        findings=findings, fragility=_fragility_curves(limits), columns=columns, warnings=warnings
+    )
+
+
+def _exceedance(
+    demand: float, limits: ListedSamples, independent: bool, unsolved: int
+) -> Exceedance:
+    """Return the probability that the rotation `demand` is beyond a limit, from its samples."""
+    exceeded = limits.sizes - limits.above(demand - _ROUNDING)
+    return as_exceedance(intervals.proportion(exceeded, limits.sizes, independent, unsolved))
+
+
+def _fragility_curves(limits: dict[str, ListedSamples]) -> CurvePoints:
+    """Return a column of rotations, and for each limit the probability that they are past it."""
+    quantiles = []
+    for samples in limits.values():
+        quantiles += [samples.quantile(level) for level in _FRAGILITY_LEVELS]
+    # A limit of 0 makes its curve jump just after 0. The last point is a little past every limit.
+    rotation = np.unique(np.r_[0.0, 1e-6, quantiles, 1.02 * max(quantiles)].clip(0))
+    curves = {"rotation": rotation}
+    for name, samples in limits.items():
+        curves[name] = samples.cumulative(rotation - _ROUNDING)
+    return curves

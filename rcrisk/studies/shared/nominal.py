@@ -1,6 +1,7 @@
 """The nominal section's results, which every study of a member starts from."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from jax import Array
@@ -20,89 +21,157 @@ from rcrisk.reporting.summaries.section import DemandCheck, Nominal
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_models, solve_samples
 from rcrisk.studies.shared.published_formulas import published_formulas
-from rcrisk.studies.shared.user_laws import broken_rule, law_doubts
+from rcrisk.studies.shared.user_laws import first_broken_rule, user_law_warnings
 
 # A loss of strength before this share of the ultimate curvature is warned of.
 _EARLY_LOSS = 0.99
+# An axial capacity is closed in on by so many rounds of so many loads.
+_SEARCH_ROUNDS = 3
+_LOADS_IN_ROUND = 32
+# That search starts from loads that the section cannot carry: so many times the bars' strength in
+# tension, and in compression the bars' strength and so many times f_c on the whole area.
+_BEYOND_BARS = 1.01
+_BEYOND_CONCRETE = 8
 
 
-def _findings(member: Member, got: Capacity) -> Nominal:
-    ok, yields = got.status == OK, got.ductility > 0
+class NominalSection(NamedTuple):
+    """The results of a member's nominal section."""
 
-    def number(value: Array, exists: Flag = ok) -> float | None:
-        return float(value) if exists else None
-
-    found = Nominal(
-        M_r=member.M_r,
-        M_p=number(got.M_p),
-        overstrength=float(got.M_p) / member.M_r if ok and member.M_r else None,
-        M_yield=number(got.M_yield, yields),
-        curvature_yield=number(got.curvature_yield, yields),
-        curvature_peak=number(got.curvature_peak),
-        M_ultimate=number(got.M_ultimate),
-        curvature_ultimate=number(got.curvature_ultimate),
-        ductility=number(got.ductility, yields),
-        curvature_usable=number(got.curvature_usable, yields),
-        usable_ductility=number(got.usable_ductility, yields),
-        limit=LIMITS[got.limit] if ok else None,
-        core={"f_cc": float(got.f_cc), "eps_cc": float(got.eps_cc), "eps_cu": float(got.eps_cu)},
-    )
-    load = member.settings.load
-    M_x, M_y = about_axes(load.direction, got.M_ultimate, got.M_across_ultimate)
-    found["M_x_ultimate"], found["M_y_ultimate"] = number(M_x), number(M_y)
-    found["M_cracking"] = cracking_moment(member.settings, member.layout)
-    if member.demand and load.demand:
-        (ratio, capacity, angle), (M_x, M_y) = member.demand, load.demand
-        found["demand"] = DemandCheck(M_x=M_x, M_y=M_y, ratio=ratio, capacity=capacity, angle=angle)
-    if member.M_r_flanged:
-        found["M_r_flanged"] = member.M_r_flanged
-        found["overstrength_flanged"] = float(got.M_p) / member.M_r_flanged if ok else None
-    return found
+    findings: Nominal  # as they are stored
+    capacity: Capacity  # as the solver gave them
 
 
-def solve_members(machine: Machine, members: Sequence[Member]) -> list[tuple[Nominal, Capacity]]:
-    """Each member's nominal findings and capacity. The caller looks at the status."""
-    closed = [member for member in members if member.model.method == CLOSED_FORM]
-    models = [member.model for member in members] + [
-        at_design_strengths(m.model, m.settings.code.gamma_c, m.settings.code.gamma_s)
-        for m in closed
-    ]
-    solved, results = solve_models(machine, models), []
-    second_runs = iter(range(len(members), len(models)))
+def solve_nominal(machine: Machine, config: Config | SourcedMember) -> NominalSection:
+    """Solve one config's nominal section, and add the published formulas to its findings.
+
+    If the section has no result, raise an error that says why.
+    """
+    member = config.member
+    (nominal,) = solve_members(machine, [member])
+    status = nominal.capacity.status
+    if status == AXIAL_OVERLOAD:
+        raise config.document.error("load.axial", overload_message(machine, member.model))
+    if status == INVALID_INPUT:
+        problem = first_broken_rule(machine, member)
+        if problem:
+            raise config.document.error("", problem)
+    if status != OK:
+        raise RunError(
+            f"{config.document.name}: the nominal section was not solved ({STATUSES[status]}). "
+            "Please report this config."
+        )
+    return nominal._replace(findings={**nominal.findings, **published_formulas(member)})
+
+
+def solve_members(machine: Machine, members: Sequence[Member]) -> list[NominalSection]:
+    """Solve the nominal sections of any members together. The caller must look at each status.
+
+    A member of the closed-form method is solved at its design strengths too, in the same batch.
+    """
+    models = [member.model for member in members]
+    design_rows = {}  # by a member's index, the place of its second model
     for index, member in enumerate(members):
-        got = rows(solved, index)
-        findings = _findings(member, got)
         if member.model.method == CLOSED_FORM:
-            second = rows(solved, next(second_runs))
-            findings["M_confined_design"] = float(second.M_p) if second.status == OK else None
-        results.append((findings, got))
-    return results
+            code = member.settings.code
+            design_rows[index] = len(models)
+            models.append(at_design_strengths(member.model, code.gamma_c, code.gamma_s))
+    capacities = solve_models(machine, models)
+
+    nominals = []
+    for index, member in enumerate(members):
+        capacity = rows(capacities, index)
+        findings = _findings(member, capacity)
+        if index in design_rows:
+            design = rows(capacities, design_rows[index])
+            findings["M_confined_design"] = _float_if(design.status == OK, design.M_p)
+        nominals.append(NominalSection(findings=findings, capacity=capacity))
+    return nominals
+
+
+def _float_if(exists: Flag, value: Array) -> float | None:
+    """Return a result as a float, or None in place of the 0 that the solver gives a missing one."""
+    return float(value) if exists else None
+
+
+def _findings(member: Member, capacity: Capacity) -> Nominal:
+    """Return a nominal section's results as they are stored."""
+    load = member.settings.load
+    solved = capacity.status == OK
+    yields = capacity.ductility > 0
+    M_x, M_y = about_axes(load.direction, capacity.M_ultimate, capacity.M_across_ultimate)
+    findings = Nominal(
+        M_r=member.M_r,
+        M_p=_float_if(solved, capacity.M_p),
+        overstrength=float(capacity.M_p) / member.M_r if solved and member.M_r else None,
+        M_yield=_float_if(yields, capacity.M_yield),
+        curvature_yield=_float_if(yields, capacity.curvature_yield),
+        curvature_peak=_float_if(solved, capacity.curvature_peak),
+        M_ultimate=_float_if(solved, capacity.M_ultimate),
+        curvature_ultimate=_float_if(solved, capacity.curvature_ultimate),
+        ductility=_float_if(yields, capacity.ductility),
+        curvature_usable=_float_if(yields, capacity.curvature_usable),
+        usable_ductility=_float_if(yields, capacity.usable_ductility),
+        limit=LIMITS[capacity.limit] if solved else None,
+        core={
+            "f_cc": float(capacity.f_cc),
+            "eps_cc": float(capacity.eps_cc),
+            "eps_cu": float(capacity.eps_cu),
+        },
+        M_x_ultimate=_float_if(solved, M_x),
+        M_y_ultimate=_float_if(solved, M_y),
+        M_cracking=cracking_moment(member.settings, member.layout),
+    )
+    if member.demand and load.demand:
+        demand_x, demand_y = load.demand
+        findings["demand"] = DemandCheck(
+            M_x=demand_x,
+            M_y=demand_y,
+            ratio=member.demand.ratio,
+            capacity=member.demand.capacity,
+            angle=member.demand.angle,
+        )
+    if member.M_r_flanged:
+        findings["M_r_flanged"] = member.M_r_flanged
+        overstrength = float(capacity.M_p) / member.M_r_flanged
+        findings["overstrength_flanged"] = overstrength if solved else None
+    return findings
 
 
 def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, float]:
-    """The least and greatest axial loads that the nominal section can bend under, kN."""
-    steel = model.layers.area @ model.layers.f_su / 1e3
+    """Return the least and greatest axial loads that the nominal section can bend under, in kN."""
+    bars_strength = model.layers.area @ model.layers.f_su / 1e3
     area = sum(region.area for region in model.outline)
-    bounds = []
-    for high in (-1.01 * steel, steel + 8 * area * model.nominal["f_c"] / 1e3):
-        low = 0.0
-        for _ in range(3):
-            loads = np.linspace(low, high, 32)
-            carried = solve_samples(machine, model, {"axial": loads})[0].status == OK
-            index = max(int(carried.argmin()), 1)
-            low, high = loads[index - 1], loads[index]
-        bounds.append(float(low))
-    return bounds[0], bounds[1]
+    too_much_tension = -_BEYOND_BARS * bars_strength
+    too_much_compression = bars_strength + _BEYOND_CONCRETE * area * model.nominal["f_c"] / 1e3
+    return (
+        _last_load_carried(machine, model, too_much_tension),
+        _last_load_carried(machine, model, too_much_compression),
+    )
+
+
+def _last_load_carried(machine: Machine, model: SectionModel, too_much: float) -> float:
+    """Return the last axial load that the section carries, on the way from 0 to `too_much`."""
+    carried = 0.0
+    for _ in range(_SEARCH_ROUNDS):
+        loads = np.linspace(carried, too_much, _LOADS_IN_ROUND)
+        capacities, _key_points = solve_samples(machine, model, {"axial": loads})
+        first_failure = max(int((capacities.status == OK).argmin()), 1)
+        carried, too_much = loads[first_failure - 1], loads[first_failure]
+    return float(carried)
 
 
 def overload_message(machine: Machine, model: SectionModel) -> str:
-    (least, most), axial = axial_capacities(machine, model), model.nominal["axial"]
-    if (other := solve_samples(machine, in_any_sense(model), {})[0]).status[0] == OK:
+    """Return the words of the error for a section that cannot carry its axial load."""
+    least, most = axial_capacities(machine, model)
+    axial = model.nominal["axial"]
+    in_either_sense, _ = solve_samples(machine, in_any_sense(model), {})
+    if in_either_sense.status[0] == OK:
+        opposite_moment = -in_either_sense.M_p[0]
         return (
             f"the section cannot carry {axial:g} kN while it bends in this sense: its bars lie so "
-            f"unevenly that the load needs at least {-other.M_p[0]:.3g} kNm of the other sense. In "
-            f"this sense it takes {least:.0f} to {most:.0f} kN. Check load.bending and the load's "
-            "sign (compression is positive), or add bars on the weaker side."
+            f"unevenly that the load needs at least {opposite_moment:.3g} kNm of the other sense. "
+            f"In this sense it takes {least:.0f} to {most:.0f} kN. Check load.bending and the "
+            "load's sign (compression is positive), or add bars on the weaker side."
         )
     return (
         f"the section cannot carry {axial:g} kN; it takes {least:.0f} to "
@@ -110,11 +179,13 @@ def overload_message(machine: Machine, model: SectionModel) -> str:
     )
 
 
-def nominal_warnings(member: Member, got: Capacity) -> list[str]:
+def nominal_warnings(member: Member, capacity: Capacity) -> list[str]:
+    """Return the warnings about a member's input, and then those about its nominal curve."""
+    solved = capacity.status == OK
     warnings = list(member.warnings)
-    if got.status == OK and member.user_laws:
-        warnings += law_doubts(member, got)
-    if got.law_continued:
+    if solved and member.user_laws:
+        warnings += user_law_warnings(member, capacity)
+    if capacity.law_continued:
         warnings.append(
             say(
                 "{} breaks down for this concrete and these hoops, and was continued past "
@@ -122,38 +193,23 @@ def nominal_warnings(member: Member, got: Capacity) -> list[str]:
                 member.model.law.name,
             )
         )
-    if got.status == OK and got.ductility == 0 and member.model.method.has_curve:
+    if solved and capacity.ductility == 0 and member.model.method.has_curve:
         warnings.append(say("The curve has no first yield in bending, so it has no ductility."))
-    if got.ductility > 0 and got.M_yield <= 0:
+    if capacity.ductility > 0 and capacity.M_yield <= 0:
         warnings.append(
             say(
                 "The axial load yields the bars before any moment of this sense is carried, so "
                 "first yield and the ductility mean little."
             )
         )
-    if got.usable_ductility < _EARLY_LOSS * got.ductility:
+    if capacity.usable_ductility < _EARLY_LOSS * capacity.ductility:
         warnings.append(
             say(
                 "The section has lost {:g} % of its strength at a ductility of {:.3g}, before its "
                 "curve ends at {:.3g}. Rely on the usable ductility only.",
                 100 * member.model.limits.strength_loss,
-                got.usable_ductility,
-                got.ductility,
+                capacity.usable_ductility,
+                capacity.ductility,
             )
         )
     return warnings
-
-
-def solve_nominal(machine: Machine, config: Config | SourcedMember) -> tuple[Nominal, Capacity]:
-    """As `solve_members` for one config, but refusing a section that has no result."""
-    ((findings, got),) = solve_members(machine, [config.member])
-    if got.status == AXIAL_OVERLOAD:
-        raise config.document.error("load.axial", overload_message(machine, config.member.model))
-    if got.status == INVALID_INPUT and (problem := broken_rule(machine, config.member)):
-        raise config.document.error("", problem)
-    if got.status != OK:
-        raise RunError(
-            f"{config.document.name}: the nominal section was not solved ({STATUSES[got.status]}). "
-            "Please report this config."
-        )
-    return {**findings, **published_formulas(config.member)}, got

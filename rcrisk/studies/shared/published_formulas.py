@@ -1,4 +1,7 @@
-"""Published formulas, beside the analysis."""
+"""What published formulas say of a beam, to be shown beside the analysis.
+
+The formulas themselves, with their sources, are in `codes/formulas.py`.
+"""
 
 from rcrisk.codes import formulas
 from rcrisk.geometry.shapes.tee import Tee
@@ -12,34 +15,62 @@ from rcrisk.members.design_strength import (
 from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.section import PublishedFormulas
 
+# Aydemir's M_p, over the M_r that counts the slab's bars within the width of equation 10.
+_EFFECTIVE_WIDTH_FACTOR = 1.4
+
 
 def published_formulas(member: Member) -> PublishedFormulas:
-    """What published formulas say of a beam without axial load."""
-    settings, layout = member.settings, member.layout
-    ratios = beam_ratios(layout, settings.load.hogging)
+    """Return a member's steel ratios and the formulas' results, as far as they apply to it.
+
+    None of them applies under an axial load. The ductility formulas are for beams, and Aydemir's
+    estimates of M_p for tees in hogging.
+    """
+    settings = member.settings
+    ratios = beam_ratios(member.layout, settings.load.hogging)
     if ratios is None or settings.load.axial or not has_beam_ratios(settings):
         return {}
-    rho, rho_top, rho_b = ratios.rho, ratios.rho_top, ratio_limits(settings).balanced
-    found: PublishedFormulas = {"ratios": {"rho": rho, "rho_compression": rho_top, "rho_b": rho_b}}
-    if settings.member != "beam" or not (state := member.design.balance(0)):
-        return found
-    top = member.design.depths.argmin()
-    top_stress = float(state.stresses[top] / member.design.f_yd[top])
-    strengths = settings.concrete.f_ck, settings.steel.f_yk
-    found["ductility_formulas"] = formulas.ductility_formulas(
-        rho, rho_top, rho_b, *strengths, top_stress
+    rho_b = ratio_limits(settings).balanced
+    results = PublishedFormulas(
+        ratios={"rho": ratios.rho, "rho_compression": ratios.rho_top, "rho_b": rho_b}
+    )
+    if settings.member != "beam":
+        return results
+    ultimate_state = member.design.balance(0)
+    if ultimate_state is None:
+        return results
+
+    top_layer = member.design.depths.argmin()
+    results["ductility_formulas"] = formulas.ductility_formulas(
+        rho=ratios.rho,
+        rho_top=ratios.rho_top,
+        rho_b=rho_b,
+        f_ck=settings.concrete.f_ck,
+        f_yk=settings.steel.f_yk,
+        top_stress=float(ultimate_state.stresses[top_layer] / member.design.f_yd[top_layer]),
     )
     if isinstance(settings.section, Tee) and settings.load.hogging:
-        slab, width = settings.section.slab, settings.section.slab.width
-        if slab.span and slab.transverse_span:
-            width = min(formulas.aydemir_width(slab.transverse_span, slab.span), width)
-        web, flanged = (
-            design_moment(design_section(settings, layout, flange), 0) or 0
-            for flange in (0.0, width)
-        )
-        regression = formulas.aydemir_overstrength(rho, rho_top)
-        found["aydemir"] = {
-            "regression": {"overstrength": regression, "M_p": regression * web},
-            "effective_width": {"width": width, "M_r": flanged, "M_p": 1.4 * flanged},
-        }
-    return found
+        results["aydemir"] = _aydemir(member, settings.section, ratios.rho, ratios.rho_top)
+    return results
+
+
+def _aydemir(member: Member, tee: Tee, rho: float, rho_top: float) -> dict[str, dict[str, float]]:
+    """Return Aydemir's two estimates of a tee's M_p in hogging, in kNm.
+
+    One is a regression for the factor on the web's M_r. The other counts the bars in an effective
+    width of the slab.
+    """
+    slab = tee.slab
+    width = slab.width
+    if slab.span and slab.transverse_span:
+        width = min(formulas.aydemir_width(slab.transverse_span, slab.span), width)
+    M_r_web = design_moment(design_section(member.settings, member.layout, 0.0), 0) or 0
+    M_r_flanged = design_moment(design_section(member.settings, member.layout, width), 0) or 0
+    overstrength = formulas.aydemir_overstrength(rho, rho_top)
+    return {
+        "regression": {"overstrength": overstrength, "M_p": overstrength * M_r_web},
+        "effective_width": {
+            "width": width,
+            "M_r": M_r_flanged,
+            "M_p": _EFFECTIVE_WIDTH_FACTOR * M_r_flanged,
+        },
+    }

@@ -1,4 +1,4 @@
-"""One member's Monte Carlo run, and the statistics that every simulated study reports."""
+"""How a member's Monte Carlo run is set up, and the statistics that are reported of it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rcrisk.base.language import say
+from rcrisk.base.language import label, say
 from rcrisk.codes import ts708
 from rcrisk.mechanics.capacity import LIMITS, STATUSES, Capacity
 from rcrisk.members.member import Member
@@ -30,23 +30,55 @@ from rcrisk.solving.monte_carlo import SamplingProblem
 from rcrisk.solving.population import Population
 from rcrisk.solving.tally import ADJUSTMENTS, OUTCOMES, References, Tally
 
-LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
+QUANTILE_LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
+_FAILURES = tuple(status for status in STATUSES if status != "ok")
+
+# A histogram spans the samples between these quantiles, in about the root of their count of bins.
+_FIRST_EDGE, _LAST_EDGE = 0.0002, 0.9998
+_FEWEST_BINS, _MOST_BINS = 8, 70
+_NARROWEST_HISTOGRAM = 1e-3  # over its last edge, so that samples with no scatter have one
+_SAMPLES_BEYOND_TAIL = 3  # the curve of exceedance ends where so many samples are left
+
+# For each way in which a sample can fail or be adjusted, the warning that counts those samples.
+_COUNTED_WARNINGS = {
+    "axial_overload": label("{} samples cannot carry their axial load."),
+    "invalid_input": label(
+        "{} samples are not physical, such as a negative strength: truncate their distribution."
+    ),
+    "not_converged": label("{} samples did not converge."),
+    "out_of_spec": label(
+        "{} samples fail TS 708 and are left out; the results are those of steel that passes."
+    ),
+    "law_continued": label("{} samples needed the concrete law continued past its range."),
+    "hardening_cut": label(
+        "{} samples have f_su below f_y, and so no hardening, or eps_su within the plateau."
+    ),
+    "no_first_yield": label("{} samples have no first yield in bending, and so no ductility."),
+}
 
 
 def problem_of(member: Member, nominal: Capacity) -> SamplingProblem:
-    simulation = member.settings.simulation
+    """Return what is to be sampled for a member, and what its samples are measured against.
+
+    In a run on several hosts, this also checks that they all have the same problem.
+    """
+    settings = member.settings
+    simulation = settings.simulation
     dimensions = len(member.nataf.names)
     population = Population(
         model=member.model,
         nataf=member.nataf,
         sampler=make_sampler(simulation.sampler, simulation.seed, dimensions, simulation.samples),
-        ts708=member.settings.random.ts708,
-        bounds=ts708.bounds_of(member.settings.steel.grade, member.settings.steel.f_yk),
+        ts708=settings.random.ts708,
+        bounds=ts708.bounds_of(settings.steel.grade, settings.steel.f_yk),
     )
+    threshold = np.inf  # the M_p that the code assumes
+    if member.factor and member.M_r:
+        threshold = member.factor * member.M_r
     references = References(
         moment=abs(float(nominal.M_p)) or 1.0,
         ductility=float(nominal.ductility) or 1.0,
-        threshold=member.factor * member.M_r if member.factor and member.M_r else np.inf,
+        threshold=threshold,
     )
     agree_on(
         section=population.model,
@@ -54,11 +86,11 @@ def problem_of(member: Member, nominal: Capacity) -> SamplingProblem:
         sampler=population.sampler,
         code=(member.M_r, references.threshold),
     )
-    return SamplingProblem(population, references)
+    return SamplingProblem(population=population, references=references)
 
 
 def simulation_seconds(members: Iterable[Member], precision: str) -> float:
-    """Roughly how long one core would take to simulate these members."""
+    """Return roughly how long one core would take to simulate these members."""
     total = 0.0
     for member in members:
         simulation = member.settings.simulation
@@ -69,133 +101,170 @@ def simulation_seconds(members: Iterable[Member], precision: str) -> float:
 
 
 def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Machine, list[str]]:
-    """`machine`, or else the same in float64, with the reason."""
+    """Return the machine for a member's samples, and a warning if it had to change to float64."""
     agree_on(precision=machine.precision)
     if not needs_float64(machine, member.model, nominal):
         return machine, []
-    reason = say("M_p is too small beside the axial load for float32, so float64 was used.")
-    return machine.in_precision("float64"), [reason]
+    warning = say("M_p is too small beside the axial load for float32, so float64 was used.")
+    return machine.in_precision("float64"), [warning]
 
 
-def spread(sampled: StreamedSamples | ListedSamples | None, independent: bool) -> Spread | None:
-    if sampled is None or not sampled.count:
+def spread(samples: StreamedSamples | ListedSamples | None, independent: bool) -> Spread | None:
+    """Return the mean, the scatter and the quantiles of some samples, or None if there are none.
+
+    `independent` says that they were drawn at random, and not spread evenly by a sampler.
+    """
+    if samples is None or not samples.count:
         return None
-    return {
-        "mean": sampled.mean,
-        "mean_se": intervals.mean_error(sampled, independent),
-        "std": sampled.std,
-        "cov": sampled.std / abs(sampled.mean) if sampled.mean else None,
-        "quantiles": {f"{level:g}": sampled.quantile(level) for level in LEVELS},
-    }
+    return Spread(
+        mean=samples.mean,
+        mean_se=intervals.mean_error(samples, independent),
+        std=samples.std,
+        cov=samples.std / abs(samples.mean) if samples.mean else None,
+        quantiles={f"{level:g}": samples.quantile(level) for level in QUANTILE_LEVELS},
+    )
 
 
-def distribution(ratio: StreamedSamples | ListedSamples) -> Histogram:
-    low, high = ratio.quantile(0.0002), ratio.quantile(0.9998)
-    margin = max(1e-3 * (abs(high) or 1) - (high - low), 0)
-    edges = np.linspace(low - margin, high + margin, int(np.clip(ratio.count**0.5, 8, 70)) + 1)
-    levels = np.r_[np.linspace(1, 0.1, 46), np.geomspace(0.09, min(3 / ratio.count, 0.08), 50)]
-    return {
-        "edges": edges,
-        "density": np.diff(ratio.cumulative(edges)) / np.diff(edges),
-        "tail": {"factor": [ratio.quantile(1 - level) for level in levels], "probability": levels},
-    }
+def histogram(samples: StreamedSamples | ListedSamples) -> Histogram:
+    """Return the density of some samples, and the value that is exceeded with each probability."""
+    low = samples.quantile(_FIRST_EDGE)
+    high = samples.quantile(_LAST_EDGE)
+    margin = max(_NARROWEST_HISTOGRAM * (abs(high) or 1) - (high - low), 0)
+    bins = int(np.clip(samples.count**0.5, _FEWEST_BINS, _MOST_BINS))
+    edges = np.linspace(low - margin, high + margin, bins + 1)
+    # The tail is drawn on a logarithmic axis, so below 10 % its points are spaced by ratio.
+    rarest = min(_SAMPLES_BEYOND_TAIL / samples.count, 0.08)
+    probabilities = np.r_[np.linspace(1, 0.1, 46), np.geomspace(0.09, rarest, 50)]
+    factors = [samples.quantile(1 - probability) for probability in probabilities]
+    return Histogram(
+        edges=edges,
+        density=np.diff(samples.cumulative(edges)) / np.diff(edges),
+        tail={"factor": factors, "probability": probabilities},
+    )
 
 
-def chance_of(interval: intervals.Interval) -> Exceedance:
+def as_exceedance(interval: intervals.Interval) -> Exceedance:
+    """Return a probability and its interval as they are stored. A missing bound is 0 or 1."""
     return Exceedance(
         probability=interval.value, low=interval.low or 0.0, high=interval.high or 1.0
     )
 
 
-def safe_factor(
-    ratio: StreamedSamples | ListedSamples, target: float, independent: bool, unsolved: int
+def required_factor(
+    ratios: StreamedSamples | ListedSamples, target: float, independent: bool, unsolved: int
 ) -> SafeFactor:
-    value, low, high = intervals.quantile(ratio, 1 - target, independent, unsolved)
-    return SafeFactor(value=value, low=low, high=high, exceedance=target)
+    """Return the factor that M_p / M_r exceeds with the probability `target`.
+
+    Its interval allows for `unsolved` more samples, which may lie on either side.
+    """
+    quantile = intervals.quantile(ratios, 1 - target, independent, unsolved)
+    return SafeFactor(value=quantile.value, low=quantile.low, high=quantile.high, exceedance=target)
 
 
-def share_of(count: int, total: int) -> str:
+def count_with_share(count: int, total: int) -> str:
+    """Return a count and its share of a total, such as "1,200 (12 %)" or "35 (0.35 %)"."""
     percent = 100 * count / total
-    return f"{count:,} ({percent:{'.2g' if percent < 10 else '.0f'}} %)"
+    if percent < 10:
+        return f"{count:,} ({percent:.2g} %)"
+    return f"{count:,} ({percent:.0f} %)"
+
+
+def _totals(names: tuple[str, ...], counts: np.ndarray) -> dict[str, int]:
+    """Return the total of each name in a tally's table, whose axes are part, name and replicate."""
+    return dict(zip(names, counts.sum((0, 2)).tolist(), strict=True))
 
 
 @dataclass(frozen=True)
 class Statistics:
+    """What the tally of a finished run says of a member."""
+
     member: Member
     problem: SamplingProblem
     tally: Tally
 
-    def _counts(self, names: tuple[str, ...], counts: np.ndarray) -> dict[str, int]:
-        return dict(zip(names, counts.sum((0, 2)).tolist(), strict=True))
-
     @cached_property
     def status(self) -> dict[str, int]:
-        counts = self._counts(OUTCOMES, self.tally.outcomes)
-        return (
-            counts if self.problem.population.ts708 else {name: counts[name] for name in STATUSES}
-        )
+        """The count of samples with each status. `out_of_spec` is there if TS 708 rejects steel."""
+        counts = _totals(OUTCOMES, self.tally.outcomes)
+        if self.problem.population.ts708:
+            return counts
+        return {status: counts[status] for status in STATUSES}
 
     @property
     def unsolved(self) -> int:
-        return sum(self.status[name] for name in STATUSES[1:])
+        """The count of samples that belong to the population but have no result."""
+        return sum(self.status[failure] for failure in _FAILURES)
 
     @property
     def independent(self) -> bool:
+        """Whether the samples were drawn at random, and so are independent of one another."""
         return self.problem.population.sampler.kind == "random"
 
     @cached_property
     def overstrength(self) -> StreamedSamples | None:
+        """The samples of M_p / M_r, or None if there is no M_r or no sample was solved."""
         if not (self.member.M_r and self.status["ok"]):
             return None
+        # The tally holds each M_p over the nominal one.
         return StreamedSamples(self.tally.moment, self.problem.references.moment / self.member.M_r)
 
     def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:
-        hits, sizes = (
-            part[:, octaves].sum((0, 1)) for part in (self.tally.exceeding, self.tally.solved)
-        )
-        unknown = round(self.unsolved * sizes.sum() / self.status["ok"])
-        return intervals.proportion(hits, sizes, self.independent, unknown)
+        """Return the share of solved samples whose M_p is above the code's factor times M_r.
+
+        The tally counts the run in octaves, each of which doubles the count of samples. Its first
+        octaves are taken to have their proportion of the unsolved samples.
+        """
+        exceeding = self.tally.exceeding[:, octaves].sum((0, 1))
+        solved = self.tally.solved[:, octaves].sum((0, 1))
+        unsolved = round(self.unsolved * solved.sum() / self.status["ok"])
+        return intervals.proportion(exceeding, solved, self.independent, unsolved)
 
     def convergence(self) -> list[tuple[int, float, float | None, float | None]]:
-        """(samples, probability, low, high) each time the sample count had doubled."""
-        solved = self.tally.solved.sum((0, 2))
-        # The first part of a Latin hypercube is no hypercube, but it is still unbiased.
-        return [
-            (int(solved[: end + 1].sum()), *self._exceedance(slice(end + 1)))
-            for end in np.flatnonzero(solved)
-        ]
+        """Return the count of samples, the exceedance and its bounds, each time the count doubled.
+
+        The first part of a Latin hypercube is no hypercube, but it is still unbiased.
+        """
+        solved_by_octave = self.tally.solved.sum((0, 2))
+        estimates = []
+        for octave in np.flatnonzero(solved_by_octave):
+            so_far = slice(octave + 1)
+            samples = int(solved_by_octave[so_far].sum())
+            exceedance = self._exceedance(so_far)
+            estimates.append((samples, exceedance.value, exceedance.low, exceedance.high))
+        return estimates
 
     def findings(self) -> SampleStatistics:
-        member, ratio, references = self.member, self.overstrength, self.problem.references
-        target = member.settings.simulation.exceedance
-        exceedance = required = None
-        if ratio and member.factor:
-            exceedance = chance_of(self._exceedance())
-        if ratio:
-            required = safe_factor(ratio, target, self.independent, self.unsolved)
-        adjustments = self._counts(ADJUSTMENTS, self.tally.adjustments)
+        """Return the statistics as they are stored."""
+        member, tally, references = self.member, self.tally, self.problem.references
+        exceedance = factor = None
+        if self.overstrength:
+            if member.factor:
+                exceedance = as_exceedance(self._exceedance())
+            target = member.settings.simulation.exceedance
+            factor = required_factor(self.overstrength, target, self.independent, self.unsolved)
+        adjustments = _totals(ADJUSTMENTS, tally.adjustments)
         if not member.model.method.has_curve:
-            adjustments["no_first_yield"] = 0
-        return {
-            "samples": sum(self.status.values()),
-            "status": self.status,
-            "overstrength": spread(ratio, self.independent),
-            "M_p": spread(StreamedSamples(self.tally.moment, references.moment), self.independent),
-            "ductility": spread(
-                StreamedSamples(self.tally.ductility, references.ductility), self.independent
-            ),
-            "usable_ductility": spread(
-                StreamedSamples(self.tally.usable_ductility, references.ductility), self.independent
-            ),
-            "code_factor": member.factor,
-            "exceedance": exceedance,
-            "required_factor": required,
-            "limits": self._counts(LIMITS, self.tally.limits),
-            "adjusted": adjustments,
-        }
+            adjustments["no_first_yield"] = 0  # such a method does not look for one
+        M_p = StreamedSamples(tally.moment, references.moment)
+        ductility = StreamedSamples(tally.ductility, references.ductility)
+        usable_ductility = StreamedSamples(tally.usable_ductility, references.ductility)
+        return SampleStatistics(
+            samples=sum(self.status.values()),
+            status=self.status,
+            overstrength=spread(self.overstrength, self.independent),
+            M_p=spread(M_p, self.independent),
+            ductility=spread(ductility, self.independent),
+            usable_ductility=spread(usable_ductility, self.independent),
+            code_factor=member.factor,
+            exceedance=exceedance,
+            required_factor=factor,
+            limits=_totals(LIMITS, tally.limits),
+            adjusted=adjustments,
+        )
 
 
 def audit_warnings(audit: Audit) -> list[str]:
+    """Return a warning if the short cut failed its audit, and so was not used."""
     if not audit.failed:
         return []
     warning = say(
@@ -208,40 +277,19 @@ def audit_warnings(audit: Audit) -> list[str]:
 
 
 def sampling_warnings(member: Member, findings: SampleStatistics) -> list[str]:
-    counts, total = findings["status"] | findings["adjusted"], findings["samples"]
-
-    def share(name: str) -> str:
-        return share_of(counts.get(name, 0), total)
-
-    sentences = {
-        "axial_overload": say("{} samples cannot carry their axial load.", share("axial_overload")),
-        "invalid_input": say(
-            "{} samples are not physical, such as a negative strength: truncate their "
-            "distribution.",
-            share("invalid_input"),
-        ),
-        "not_converged": say("{} samples did not converge.", share("not_converged")),
-        "out_of_spec": say(
-            "{} samples fail TS 708 and are left out; the results are those of steel that passes.",
-            share("out_of_spec"),
-        ),
-        "law_continued": say(
-            "{} samples needed the concrete law continued past its range.", share("law_continued")
-        ),
-        "hardening_cut": say(
-            "{} samples have f_su below f_y, and so no hardening, or eps_su within the plateau.",
-            share("hardening_cut"),
-        ),
-        "no_first_yield": say(
-            "{} samples have no first yield in bending, and so no ductility.",
-            share("no_first_yield"),
-        ),
-    }
-    warnings = [sentence for name, sentence in sentences.items() if counts.get(name)]
-    if counts["invalid_input"] and (laws := " / ".join(member.user_laws)):
-        text = say("Among them are any for which the law {} gives no usable curve.", laws)
-        warnings.insert(warnings.index(sentences["invalid_input"]) + 1, text)
-    if any(counts[name] for name in STATUSES[1:]):
+    """Return warnings of the samples that failed or were adjusted, and of what that means."""
+    counts = findings["status"] | findings["adjusted"]
+    warnings = []
+    for name, template in _COUNTED_WARNINGS.items():
+        if not counts.get(name):
+            continue
+        warnings.append(say(template, count_with_share(counts[name], findings["samples"])))
+        if name == "invalid_input" and member.user_laws:
+            laws = " / ".join(member.user_laws)
+            warnings.append(
+                say("Among them are any for which the law {} gives no usable curve.", laws)
+            )
+    if any(counts[failure] for failure in _FAILURES):
         warnings.append(
             say(
                 "The statistics describe the solved samples. The intervals allow for the "

@@ -1,12 +1,16 @@
-"""Points along the solver's own path. Each is the end of a path that a lower limit has stopped."""
+"""Points along the solver's own moment-curvature path.
 
-from collections.abc import Iterator, Mapping, Sequence
+The solver returns only a path's key points, such as its peak and its end. Any other point is found
+by solving the section again with a lower strain limit, which stops the path there. So every point
+lies on the very curve on which M_p was found.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.base.errors import InputError
-from rcrisk.base.keys import quantities as q
 from rcrisk.geometry.turning import about_axes
 from rcrisk.mechanics.capacity import OK, Capacity
 from rcrisk.mechanics.model import SectionModel, padded
@@ -15,91 +19,142 @@ from rcrisk.reporting.summaries.section import StateAt
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import Solved, repeated, solve_batch
 
-MAX_CURVATURES = 200
-_CURVATURE = q.Quantity("curvature", 1e-5, 20)
 # A curvature is closed in on by so many rounds of so many stops.
-_ROUNDS, _STOPS = 4, 32
-_LEAST_TOP = 1e-6
+_SEARCH_ROUNDS = 4
+_STOPS_IN_ROUND = 32
+_FIRST_STRAIN = 1e-12  # of a search: a limit of 0 would mean no limit
+_BARELY_COMPRESSED = 1e-6  # the least strain of the compression face that can stop a path
+_ROUNDING = 1e-6  # a curvature within this share of a curve's end is on the curve
 
 
-def top_strain(model: SectionModel, got: Capacity) -> np.ndarray:
-    """At the ultimate point, with the bars at their drawn depth."""
-    return np.asarray(1e-3 * got.curvature_ultimate * model.layers.depth[..., 0] - got.steel_strain)
+class _PathPoints(NamedTuple):
+    """Points on a path. Every value is 0 at a stop that comes before the path starts."""
+
+    curvature: np.ndarray  # 1/m
+    moment: np.ndarray  # kNm
+    moment_across: np.ndarray  # kNm: the moment's other component, along the neutral axis
+    concrete_strain: np.ndarray  # at the first core's most compressed fibre
+    steel_strain: np.ndarray  # of the extreme bar, with tension positive
+
+
+def ultimate_top_strain(model: SectionModel, capacity: Capacity) -> np.ndarray:
+    """Return the compression face's strain at the end of a curve, with the bars as drawn."""
+    extreme_bar_depth = model.layers.depth[..., 0]
+    return np.asarray(
+        1e-3 * capacity.curvature_ultimate * extreme_bar_depth - capacity.steel_strain
+    )
 
 
 def stopped(
     machine: Machine,
     models: SectionModel,
     values: Mapping[str, np.ndarray],
-    top: np.ndarray,
-    steel: np.ndarray | float = 0.0,
+    top_strain: np.ndarray,
+    steel_strain: np.ndarray | float = 0.0,
 ) -> Solved:
-    """A row for each stop, at a strain of the compression face or of the bars; 0 is neither."""
+    """Solve a batch of sections, and stop each one's path at a strain.
+
+    The strain is that of the compression face, or that of the bars in tension. One that is 0 stops
+    nothing. The ultimate point of each result is the point where its path stopped.
+    """
+    stops_at_bars = np.asarray(steel_strain) > 0
     limits = models.limits._replace(
-        top_strain=np.maximum(top, 0.0),
-        steel_strain=np.where(np.asarray(steel) > 0, steel, models.limits.steel_strain),
-        any_sense=np.ones(len(top)),
+        top_strain=np.maximum(top_strain, 0.0),
+        steel_strain=np.where(stops_at_bars, steel_strain, models.limits.steel_strain),
+        any_sense=np.ones(len(top_strain)),  # early on a path, the moment may be negative
     )
     return solve_batch(machine, replace(models, limits=limits), values)
 
 
-def read_curvatures(typed: str | float | Sequence[float | str]) -> list[float]:
-    """In 1/m, from a list or from `0.01,0.05`. With decimal commas, semicolons part them."""
-    items = typed.split(";" if ";" in typed else ",") if isinstance(typed, str) else typed
-    given = [item for item in np.ravel(np.array(items, object)) if str(item).strip()]
-    if not 0 < len(given) <= MAX_CURVATURES:
-        raise InputError(f"--curvatures: give 1 to {MAX_CURVATURES} of them, as in 0.01,0.05.")
-    try:
-        return [_CURVATURE.read(item) for item in given]
-    except ValueError as error:
-        advice = "Give positive curvatures in 1/m, with decimal points, as in 0.01,0.05."
-        raise InputError(f"--curvatures: {error} {advice}") from None
-
-
-def _points(
-    machine: Machine, model: SectionModel, strains: np.ndarray, by_top: np.ndarray
-) -> np.ndarray:
-    """The curvature, both moments, and the core's and the bars' strains. Zero before the start."""
-    top, steel = (np.where(by_top[:, None] == kind, strains, 0.0).ravel() for kind in (1, 0))
-    got = stopped(machine, repeated(padded(model), len(top)), {}, top, steel)[0]
-    columns = got.curvature_ultimate, got.M_ultimate, got.M_across_ultimate, got.concrete_strain
-    table = np.stack([*columns, got.steel_strain], -1) * (got.status == OK)[:, None]
-    return table.reshape(*strains.shape, -1)
-
-
-def _on_path(
-    machine: Machine, model: SectionModel, got: Capacity, wanted: np.ndarray
-) -> np.ndarray:
-    # Under a tension the whole section is stretched at first, and only a bar can stop the path.
-    last = float(top_strain(model, got))
-    first = _points(machine, model, np.array([[_LEAST_TOP]]), np.ones(1))[0, 0]
-    by_top = (wanted > first[0] * (model.nominal["axial"] < 0)) & (last > _LEAST_TOP)
-    low, high = 0 * wanted + 1e-12, np.where(by_top, last, first[4] or got.steel_strain)
-    each = np.arange(len(wanted))
-    for _ in range(_ROUNDS):
-        strains = np.linspace(low, high, _STOPS, axis=1)
-        points = _points(machine, model, strains, by_top)
-        reached = points[..., 0] >= wanted[:, None]
-        index = np.where(reached.any(1), reached.argmax(1), _STOPS - 1).clip(1)
-        low, high = strains[each, index - 1], strains[each, index]
-    before, after = points[each, index - 1], points[each, index]
-    span = np.maximum(after[:, 0] - before[:, 0], 1e-300)
-    return before + ((wanted - before[:, 0]) / span).clip(0, 1)[:, None] * (after - before)
-
-
 def states_at(
-    machine: Machine, member: Member, got: Capacity, curvatures: Sequence[float]
-) -> Iterator[StateAt]:
-    """One that lies past the end of the curve has only its curvature."""
-    wanted, end = np.array(curvatures), float(got.curvature_ultimate)
-    points = _on_path(machine, member.model, got, np.minimum(wanted, end))
-    for curvature, (_, moment, across, concrete, steel) in zip(
-        curvatures, points.tolist(), strict=True
-    ):
-        M_x, M_y = about_axes(member.settings.load.direction, moment, across)
-        top = 1e-3 * curvature * member.model.layers.depth[0] - steel
-        found = {"moment": moment, "M_x": M_x, "M_y": M_y, "neutral_axis": 1e3 * top / curvature}
-        found |= {"top_strain": top, "concrete_strain": concrete, "steel_strain": steel}
-        yield {"curvature": curvature} | (
-            found if curvature <= end * (1 + 1e-6) else dict.fromkeys(found)
+    machine: Machine, member: Member, capacity: Capacity, curvatures: Sequence[float]
+) -> list[StateAt]:
+    """Return the nominal section's moments, neutral axis and strains at some curvatures, in 1/m.
+
+    Past the end of the curve, every value but the curvature is None.
+    """
+    end = float(capacity.curvature_ultimate)
+    points = _points_at_curvatures(machine, member.model, capacity, np.minimum(curvatures, end))
+    states: list[StateAt] = []
+    for index, curvature in enumerate(curvatures):
+        moment = float(points.moment[index])
+        steel_strain = float(points.steel_strain[index])
+        M_x, M_y = about_axes(
+            member.settings.load.direction, moment, float(points.moment_across[index])
         )
+        top_strain = 1e-3 * curvature * member.model.layers.depth[0] - steel_strain
+        state = {
+            "moment": moment,
+            "M_x": M_x,
+            "M_y": M_y,
+            "neutral_axis": 1e3 * top_strain / curvature,
+            "top_strain": top_strain,
+            "concrete_strain": float(points.concrete_strain[index]),
+            "steel_strain": steel_strain,
+        }
+        if curvature > end * (1 + _ROUNDING):
+            state = dict.fromkeys(state)
+        states.append({"curvature": curvature} | state)
+    return states
+
+
+def _points_at_strains(
+    machine: Machine, model: SectionModel, strains: np.ndarray, by_top: np.ndarray
+) -> _PathPoints:
+    """Return the nominal path's point at each of a table of strains.
+
+    For each row, `by_top` says whether they are those of the compression face or of the bars.
+    """
+    top_strains = np.where(by_top[:, None], strains, 0.0).ravel()
+    steel_strains = np.where(by_top[:, None], 0.0, strains).ravel()
+    models = repeated(padded(model), strains.size)
+    ends, _ = stopped(machine, models, {}, top_strains, steel_strains)
+
+    def as_table(column: np.ndarray) -> np.ndarray:
+        """Return a result in the shape of `strains`, with 0 where there is no point."""
+        return (column * (ends.status == OK)).reshape(strains.shape)
+
+    return _PathPoints(
+        curvature=as_table(np.asarray(ends.curvature_ultimate)),
+        moment=as_table(np.asarray(ends.M_ultimate)),
+        moment_across=as_table(np.asarray(ends.M_across_ultimate)),
+        concrete_strain=as_table(np.asarray(ends.concrete_strain)),
+        steel_strain=as_table(np.asarray(ends.steel_strain)),
+    )
+
+
+def _points_at_curvatures(
+    machine: Machine, model: SectionModel, capacity: Capacity, curvatures: np.ndarray
+) -> _PathPoints:
+    """Return the nominal path's point at each curvature, none of which may lie past its end.
+
+    Each round narrows the range of strain in which a curvature is first reached. The point is then
+    interpolated between the ends of that range.
+    """
+    # Under a tension the whole section is stretched at first, and only a bar can stop the path.
+    first_compressed = _points_at_strains(
+        machine, model, np.array([[_BARELY_COMPRESSED]]), by_top=np.array([True])
+    )
+    stretched_up_to = first_compressed.curvature[0, 0] if model.nominal["axial"] < 0 else 0.0
+    last_top_strain = float(ultimate_top_strain(model, capacity))
+    last_steel_strain = first_compressed.steel_strain[0, 0] or capacity.steel_strain
+    by_top = (curvatures > stretched_up_to) & (last_top_strain > _BARELY_COMPRESSED)
+
+    low = np.full(len(curvatures), _FIRST_STRAIN)
+    high = np.where(by_top, last_top_strain, last_steel_strain)
+    every_row = np.arange(len(curvatures))
+    for _ in range(_SEARCH_ROUNDS):
+        strains = np.linspace(low, high, _STOPS_IN_ROUND, axis=1)
+        points = _points_at_strains(machine, model, strains, by_top)
+        reached = points.curvature >= curvatures[:, None]
+        first_past = np.where(reached.any(1), reached.argmax(1), _STOPS_IN_ROUND - 1).clip(1)
+        low = strains[every_row, first_past - 1]
+        high = strains[every_row, first_past]
+
+    before = _PathPoints._make(table[every_row, first_past - 1] for table in points)
+    after = _PathPoints._make(table[every_row, first_past] for table in points)
+    gap = np.maximum(after.curvature - before.curvature, 1e-300)  # never 0
+    share = ((curvatures - before.curvature) / gap).clip(0, 1)
+    return _PathPoints._make(
+        start + share * (end - start) for start, end in zip(before, after, strict=True)
+    )

@@ -1,4 +1,4 @@
-"""What is wrong, or doubtful, about a user's law in the nominal section."""
+"""What is wrong, or looks wrong, with a law that a user registered, in the nominal section."""
 
 from collections.abc import Callable, Iterator
 
@@ -16,52 +16,88 @@ from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
 
 # A steel law that ends further than this share from f_su is warned of.
-_OFF = 0.01
+_F_SU_TOLERANCE = 0.01
+# A core that ends below this multiple of its peak strain is taken to end at its peak.
+_JUST_PAST_PEAK = 1.002
 
 
 def _rules(model: SectionModel, _: Array) -> list[Rule]:
+    """Return the rules that a section's laws must keep. This kernel ignores its sample."""
     return build(model, {}).rules
 
 
-def broken_rule(machine: Machine, member: Member) -> str | None:
-    """The first, since one tends to break those after it."""
+def first_broken_rule(machine: Machine, member: Member) -> str | None:
+    """Return the words of an error for the first rule that a law breaks, or None if all hold.
+
+    The others are not named, since one broken rule tends to break those after it.
+    """
     rules = machine.map(_rules, machine.cast((padded(member.model),)), (np.zeros(1),))
-    for rule in (rule for rule in rules if not np.all(rule.holds)):
-        return f"the law {rule.law} gives no usable curve for this section: {rule.words}."
+    for rule in rules:
+        if not np.all(rule.holds):
+            return f"the law {rule.law} gives no usable curve for this section: {rule.words}."
     return None
 
 
-def _last_stress(stress: Callable, bar: BarProperties) -> float:
-    """In float64, as it was registered: JAX remembers a NumPy array in its first precision."""
-    with jax.enable_x64(True):
-        return float(stress(np.asarray(bar.eps_su), bar))
+def user_law_warnings(member: Member, capacity: Capacity) -> list[str]:
+    """Return warnings that a user's concrete or steel law seems not to end where it should."""
+    return [*_concrete_warnings(member, capacity), *_steel_warnings(member)]
 
 
-def law_doubts(member: Member, got: Capacity) -> Iterator[str]:
-    model, own = member.model, member.user_laws
-    given = model.limits.concrete_strain or model.limits.collapse_share
-    early = got.eps_cu < max(1.002 * got.eps_cc, model.concrete.eps_spall)
-    if model.law.name in own and model.confined and early and not given:
+def _concrete_warnings(member: Member, capacity: Capacity) -> Iterator[str]:
+    """Yield a warning if a user's law ends the core early, and no limit of the config does that."""
+    model = member.model
+    if model.law.name not in member.user_laws or not model.confined:
+        return
+    has_strain_limit = model.limits.concrete_strain or model.limits.collapse_share
+    ends_early = capacity.eps_cu < max(_JUST_PAST_PEAK * capacity.eps_cc, model.concrete.eps_spall)
+    if ends_early and not has_strain_limit:
         yield say(
             "The core of {} ends at a strain of {:.4g}, at its peak or before the cover does. "
             "Check that its last break is the ultimate strain.",
             model.law.name,
-            got.eps_cu,
+            capacity.eps_cu,
         )
-    columns = (getattr(model.layers, name) for name in BarProperties._fields)
-    for index, *values in dict.fromkeys(zip(model.layers.law, *columns, strict=True)):
-        law, bar = model.steel_laws[int(index)], BarProperties(*values)
-        if law.name not in own or law.stress is None:
+
+
+def _steel_warnings(member: Member) -> Iterator[str]:
+    """Yield a warning for each kind of bar whose user's law does not harden up to its f_su."""
+    for law_index, bar in _kinds_of_bar(member.model):
+        law = member.model.steel_laws[law_index]
+        if law.name not in member.user_laws or law.stress is None:
             continue
         if bar.f_su <= bar.f_y:
             yield say(
                 "f_su is not above f_y, so the bars do not harden, whatever {} says.", law.name
             )
-        elif abs((last := _last_stress(law.stress, bar)) / bar.f_su - 1) > _OFF:
+            continue
+        last_stress = _stress_at_eps_su(law.stress, bar)
+        if abs(last_stress / bar.f_su - 1) > _F_SU_TOLERANCE:
             yield say(
                 "The law {} ends at {:.0f} MPa, and not at the f_su of {:.0f} MPa. "
                 "Check its units.",
                 law.name,
-                last,
+                last_stress,
                 bar.f_su,
             )
+
+
+def _kinds_of_bar(model: SectionModel) -> list[tuple[int, BarProperties]]:
+    """Return each different steel of the layers once: the index of its law, and its properties."""
+    layers = model.layers
+    kinds = []
+    for layer, law_index in enumerate(layers.law):
+        properties = {name: getattr(layers, name)[layer] for name in BarProperties._fields}
+        kind = (int(law_index), BarProperties(**properties))
+        if kind not in kinds:
+            kinds.append(kind)
+    return kinds
+
+
+def _stress_at_eps_su(stress: Callable, bar: BarProperties) -> float:
+    """Return the last stress of a user's steel law, in MPa.
+
+    The law is called in float64, as it was when it was registered, since JAX remembers a NumPy
+    array in the precision in which it first met it.
+    """
+    with jax.enable_x64(True):
+        return float(stress(np.asarray(bar.eps_su), bar))

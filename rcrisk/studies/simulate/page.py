@@ -1,4 +1,7 @@
-"""The report of `rcrisk simulate`."""
+"""The report of `rcrisk simulate`.
+
+Results of earlier releases lack some of the keys, so those are read with `get`.
+"""
 
 from dataclasses import replace
 
@@ -28,6 +31,7 @@ from rcrisk.reporting.parts.spreads import spread_header, spread_row
 from rcrisk.reporting.style import BLUE, GREEN, INK, PALE_BLUE, PALE_RED, RED
 from rcrisk.reporting.summaries.simulation import (
     Exceedance,
+    Histogram,
     Sensitivity,
     SimulateDetails,
     SimulateSummary,
@@ -36,176 +40,256 @@ from rcrisk.reporting.summaries.simulation import (
 from rcrisk.reporting.terms import term, variable, with_unit
 
 # The verdict leaves out an interval that is narrower than this share of the rarer outcome.
-_SETTLED = 0.2
+_NEGLIGIBLE_INTERVAL = 0.2
+# The f_su / f_y of each stored case of other steel.
+_HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
+# The first estimates rest on so few samples that their intervals would fill the chart.
+_FIRST_ESTIMATES_LEFT_OUT = 3
+_SMALLEST_AUDIT_ERROR = 1e-4  # %, the least that is shown
 
 
-def _chance_of_exceeding(exceedance: Exceedance, factor: float) -> str:
-    probability, low, high = (exceedance[key] for key in ("probability", "low", "high"))
+def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
+    """Return the report of a simulation."""
+    blocks = [
+        *_figures(summary, details),
+        _statistics_table(summary),
+        *_cycle_and_hinge_blocks(summary, details),
+        *_steel_case_tables(summary.get("steel_cases", {})),
+        _sensitivity_table(summary),
+        _outcome_table(summary),
+        *_nominal_tables(summary, details),
+    ]
+    return Page(say("Monte Carlo simulation of the overstrength"), _verdict(summary), blocks)
+
+
+# The verdict
+
+
+def _verdict(summary: SimulateSummary) -> list[str]:
+    """Return the sentences with which the report opens."""
+    nominal = summary["nominal"]
+    lines = []
+    if "angles" in summary:
+        lines.append(
+            say(
+                "The worst direction of bending is {:g}°, and all that follows is for it.",
+                summary["worst_angle"],
+            )
+        )
+    lines += member.nominal_verdict(nominal, summary["code_factor"])
+    lines += _as_built_verdict(summary)
+    lines += biaxial.demand_verdict(nominal.get("demand"))
+    lines += cycles.sampled_verdict(summary)
+    lines += hinges.verdict(nominal.get("hinge"), summary["config"], summary.get("hinge"))
+    return lines
+
+
+def _as_built_verdict(summary: SimulateSummary) -> list[str]:
+    """Return what the samples say of M_p / M_r, or of M_p alone if the member has no M_r."""
+    required = summary["required_factor"]
+    if required is None:
+        mean = summary["M_p"]["mean"] if summary["M_p"] else None
+        return [say("As built, M_p averages {} kNm.", number(mean))]
+    lines = []
+    if summary["exceedance"] and summary["code_factor"]:
+        lines.append(_chance_of_exceeding(summary["exceedance"], summary["code_factor"]))
+    lines.append(
+        say(
+            "The factor that is exceeded only {:g} % of the time is {:.2f}.",
+            100 * required["exceedance"],
+            required["value"],
+        )
+    )
+    lines.append(assumptions.assumed_scatter(summary["config"]))
+    cases = summary.get("steel_cases", {})
+    if cases:
+        lines.append(" ".join(_case_sentence(name, case) for name, case in cases.items()))
+    if summary["sensitivity"]:
+        largest = next(iter(summary["sensitivity"]))  # they are stored largest first
+        lines.append(
+            say(
+                "The largest share of the scatter, {:.0f} %, comes from {}.",
+                100 * summary["sensitivity"][largest]["share"],
+                variable(largest),
+            )
+        )
+    return lines
+
+
+def _chance_of_exceeding(exceedance: Exceedance, code_factor: float) -> str:
+    """Return the sentence that says how likely M_p is to exceed the code's factor times M_r."""
+    probability, low, high = exceedance["probability"], exceedance["low"], exceedance["high"]
     if probability == 0:
         return say(
             "No sample's M_p exceeds {:.3g} M_r: the chance is below {}, at 95 % confidence.",
-            factor,
+            code_factor,
             chance(high),
         )
     if probability == 1:
         return say(
             "Every sample's M_p exceeds {:.3g} M_r: the chance is above {}, at 95 % confidence.",
-            factor,
+            code_factor,
             chance(low),
         )
-    if high - low < _SETTLED * min(probability, 1 - probability):
+    if high - low < _NEGLIGIBLE_INTERVAL * min(probability, 1 - probability):
         return say(
             "As built, M_p exceeds {:.3g} M_r with a probability of {}.",
-            factor,
+            code_factor,
             rough_chance(probability),
         )
     return say(
         "As built, M_p exceeds {:.3g} M_r with a probability of {} (95 % interval {} to {}).",
-        factor,
+        code_factor,
         *chances(probability, low, high),
     )
 
 
-def _outcome(case: SteelCase) -> str:
-    """A case's probability and factor, or its mean where it has too few samples for a factor."""
-    parts = [] if case["exceedance"] is None else [say("probability {}", _case_chance(case))]
-    if case["required_factor"]:
-        return ", ".join([*parts, say("factor {:.2f}", case["required_factor"])])
-    return ", ".join([*parts, say("mean {:.2f}", case["mean"])])
-
-
-def _case_chance(case: SteelCase) -> str:
-    if case["exceedance"] is None:
-        return BLANK
-    # With so few samples, 0 and 1 only mean "nearly".
-    whole = round(100 * case["exceedance"])
-    return {0: f"< {percent('1')}", 100: f"> {percent('99')}"}.get(whole, percent(str(whole)))
-
-
-def _with_other_steel(cases: dict[str, SteelCase]) -> list[str]:
-    parts = [f"{_case_name(name)}: {_outcome(case)}." for name, case in cases.items()]
-    return [" ".join(parts)] if parts else []
+# The cases of other steel
 
 
 def _case_name(name: str) -> str:
+    """Return the words for a case of other steel."""
     if name == "conforming":
         return say("With only steel that passes TS 708")
-    return say("With f_su/f_y at {}", {"least_hardening": 1.15, "most_hardening": 1.35}[name])
+    return say("With f_su/f_y at {}", _HARDENING_RATIOS[name])
 
 
-def _steel_cases(cases: dict[str, SteelCase]) -> list[Table]:
-    rows = [
-        (
-            _case_name(name),
-            fixed(case["mean"], 2),
-            _case_chance(case),
-            fixed(case["required_factor"], 2),
-            count(case["samples"]),
-        )
-        for name, case in cases.items()
-    ]
+def _case_chance(case: SteelCase) -> str:
+    """Return a case's exceedance in whole per cent. With so few samples, 0 and 1 mean "nearly"."""
+    if case["exceedance"] is None:
+        return BLANK
+    per_cent = round(100 * case["exceedance"])
+    if per_cent == 0:
+        return f"< {percent('1')}"
+    if per_cent == 100:
+        return f"> {percent('99')}"
+    return percent(str(per_cent))
+
+
+def _case_sentence(name: str, case: SteelCase) -> str:
+    """Return a case's probability and factor, or its mean if it is too small for a factor."""
+    parts = []
+    if case["exceedance"] is not None:
+        parts.append(say("probability {}", _case_chance(case)))
+    if case["required_factor"]:
+        parts.append(say("factor {:.2f}", case["required_factor"]))
+    else:
+        parts.append(say("mean {:.2f}", case["mean"]))
+    return f"{_case_name(name)}: {', '.join(parts)}."
+
+
+def _steel_case_tables(cases: dict[str, SteelCase]) -> list[Table]:
+    """Return the table of M_p / M_r with other steel, if there are any cases."""
+    if not cases:
+        return []
     header = ("", say("Mean"), say("Exceeds"), say("Required factor"), say("Samples"))
+    rows = []
+    for name, case in cases.items():
+        rows.append(
+            (
+                _case_name(name),
+                fixed(case["mean"], 2),
+                _case_chance(case),
+                fixed(case["required_factor"], 2),
+                count(case["samples"]),
+            )
+        )
     note = say("From the run's first samples. TBDY 2018 allows f_su/f_y from 1.15 to 1.35.")
     if "conforming" in cases:
         note += " " + say(
             "{:.0f} % of the sampled steel fails TS 708 †; `random.ts708` leaves it out.",
             100 * (1 - cases["conforming"]["share"]),
         )
-    return [Table(say("M_p/M_r with other steel"), header, rows, note)] if rows else []
+    return [Table(say("M_p/M_r with other steel"), header, rows, note)]
 
 
-def _verdict(summary: SimulateSummary) -> list[str]:
-    required, factor = summary["required_factor"], summary["code_factor"]
-    lines = member.nominal_verdict(summary["nominal"], factor)
-    if required is None:
-        mean = summary["M_p"]["mean"] if summary["M_p"] else None
-        return [*lines, say("As built, M_p averages {} kNm.", number(mean))]
-    if summary["exceedance"] and factor:
-        lines.append(_chance_of_exceeding(summary["exceedance"], factor))
-    lines += [
-        say(
-            "The factor that is exceeded only {:g} % of the time is {:.2f}.",
-            100 * required["exceedance"],
-            required["value"],
-        ),
-        assumptions.assumed_scatter(summary["config"]),
-        *_with_other_steel(summary.get("steel_cases", {})),
-    ]
-    if driver := next(iter(summary["sensitivity"].items()), None):
-        lines.append(
-            say(
-                "The largest share of the scatter, {:.0f} %, comes from {}.",
-                100 * driver[1]["share"],
-                variable(driver[0]),
-            )
-        )
-    return lines
+# The figures
+
+
+def _figures(summary: SimulateSummary, details: SimulateDetails) -> list[Table | Figure]:
+    """Return the drawing of the section, and each chart for which the results have the data."""
+    figures: list[Table | Figure] = [section_figure(summary["config"], details["drawing"])]
+    if "angles" in summary:
+        figures.append(biaxial.angles_figure(summary["angles"], summary["worst_angle"]))
+    if details.get("distribution"):
+        figures.append(_density_figure(summary, details["distribution"]))
+        figures.append(_exceedance_figure(summary, details["distribution"]))
+    if details.get("curve"):
+        figures.append(member.curve_figure(summary["nominal"], details, summary["code_factor"]))
+    causes = summary.get("causes")
+    if causes:
+        figures.append(_causes_figure(causes))
+    if summary["sensitivity"]:
+        figures.append(_shares_figure(summary["sensitivity"]))
+    estimates = details.get("convergence")
+    if estimates:
+        figures.append(_convergence_figure(estimates))
+    return figures
 
 
 def _mark_factors(axes: Axes, summary: SimulateSummary) -> None:
-    required = summary["required_factor"]
-    marks = (
-        (summary["nominal"]["overstrength"], INK, ":", say("nominal")),
-        (summary["code_factor"], RED, "--", say("code factor")),
-        (required["value"] if required else None, GREEN, "-.", say("required factor")),
-    )
-    for value, colour, line, label in marks:
-        if value is not None:
-            axes.axvline(
-                value, color=colour, linestyle=line, linewidth=1.3, label=f"{label} {value:.2f}"
-            )
+    """Mark the nominal overstrength, the code's factor and the required one along the x axis."""
+
+    def mark(factor: float | None, words: str, colour: str, line: str) -> None:
+        """Draw an upright line at a factor, if it exists."""
+        if factor is not None:
+            label = f"{words} {factor:.2f}"
+            axes.axvline(factor, color=colour, linestyle=line, linewidth=1.3, label=label)
+
+    mark(summary["nominal"]["overstrength"], say("nominal"), INK, ":")
+    mark(summary["code_factor"], say("code factor"), RED, "--")
+    if summary["required_factor"]:
+        mark(summary["required_factor"]["value"], say("required factor"), GREEN, "-.")
     axes.set_xlabel("Mp / Mr")
     style.legend_above(axes)
 
 
-def _distribution(summary: SimulateSummary, details: SimulateDetails) -> list[Figure]:
-    def histogram(axes: Axes) -> None:
-        edges, density = (np.array(details["distribution"][key]) for key in ("edges", "density"))
+def _density_figure(summary: SimulateSummary, histogram: Histogram) -> Figure:
+    """Return the histogram of M_p / M_r."""
+
+    def draw(axes: Axes) -> None:
+        edges = np.array(histogram["edges"])
+        density = np.array(histogram["density"])
         axes.stairs(density, edges, fill=True, color=PALE_BLUE)
         if summary["code_factor"]:
-            axes.stairs(
-                density, np.maximum(edges, summary["code_factor"]), fill=True, color=PALE_RED
-            )
+            edges_beyond_factor = np.maximum(edges, summary["code_factor"])
+            axes.stairs(density, edges_beyond_factor, fill=True, color=PALE_RED)
         axes.stairs(density, edges, color=BLUE, linewidth=0.8)
         axes.set_ylabel(say("Probability density"))
         _mark_factors(axes, summary)
 
-    def tail(axes: Axes) -> None:
-        curve = details["distribution"]["tail"]
-        axes.plot(curve["factor"], curve["probability"], color=BLUE)
+    note = say(
+        "Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, "
+        "which are low fractiles."
+    )
+    return Figure("distribution", say("M_p/M_r as built"), draw, note)
+
+
+def _exceedance_figure(summary: SimulateSummary, histogram: Histogram) -> Figure:
+    """Return the chart of the probability that M_p / M_r exceeds each factor."""
+
+    def draw(axes: Axes) -> None:
+        tail = histogram["tail"]
+        axes.plot(tail["factor"], tail["probability"], color=BLUE)
         style.log_axis(axes, "y")
         axes.set_ylabel(say("Probability of exceeding"))
         _mark_factors(axes, summary)
 
-    return [
-        Figure(
-            "distribution",
-            say("M_p/M_r as built"),
-            histogram,
-            say(
-                "Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, "
-                "which are low fractiles."
-            ),
-        ),
-        Figure(
-            "exceedance",
-            say("Chance of exceeding a factor"),
-            tail,
-            say("The curve ends where only a few samples lie beyond it."),
-        ),
-    ]
+    note = say("The curve ends where only a few samples lie beyond it.")
+    return Figure("exceedance", say("Chance of exceeding a factor"), draw, note)
 
 
-def _causes(causes: dict[str, float]) -> Figure:
+def _causes_figure(causes: dict[str, float]) -> Figure:
+    """Return the chart of the steps from 1 to the mean, with its bars laid end to end."""
+
     def draw(axes: Axes) -> None:
         steps = list(causes.values())
         starts = 1 + np.r_[0, np.cumsum(steps)[:-1]]
         labels = [style.wrapped(term(name)) for name in causes]
+        texts = [f"{step:+.3f}" for step in steps]
         colours = [BLUE if step >= 0 else RED for step in steps]
         axes.use_sticky_edges = False
-        style.horizontal_bars(
-            axes, labels, steps, [f"{step:+.3f}" for step in steps], left=starts, color=colours
-        )
+        style.horizontal_bars(axes, labels, steps, texts, left=starts, color=colours)
         axes.set_xlabel("Mp / Mr")
 
     note = say(
@@ -215,25 +299,25 @@ def _causes(causes: dict[str, float]) -> Figure:
     return Figure("causes", say("Where the overstrength comes from"), draw, note)
 
 
-def _shares(sensitivity: dict[str, Sensitivity]) -> Figure:
+def _shares_figure(sensitivities: dict[str, Sensitivity]) -> Figure:
+    """Return the chart of each variable's share of the variance."""
+
     def draw(axes: Axes) -> None:
-        shares = [100 * entry["share"] for entry in sensitivity.values()]
-        style.horizontal_bars(
-            axes, [*map(variable, sensitivity)], shares, [f"{share:.1f}" for share in shares]
-        )
+        labels = [variable(name) for name in sensitivities]
+        shares = [100 * sensitivity["share"] for sensitivity in sensitivities.values()]
+        style.horizontal_bars(axes, labels, shares, [f"{share:.1f}" for share in shares])
         axes.set_xlabel(say("Share of the variance (%)"))
 
-    return Figure(
-        "sensitivities",
-        say("What drives the scatter"),
-        draw,
-        say("Correlated inputs split the part that they have in common."),
-    )
+    note = say("Correlated inputs split the part that they have in common.")
+    return Figure("sensitivities", say("What drives the scatter"), draw, note)
 
 
-def _convergence(steps: list) -> Figure:
+def _convergence_figure(estimates: list[tuple[int, float, float | None, float | None]]) -> Figure:
+    """Return the chart of the exceedance and its interval against the count of samples."""
+
     def draw(axes: Axes) -> None:
-        samples, probability, low, high = np.array(steps[min(3, len(steps) - 1) :]).T
+        first = min(_FIRST_ESTIMATES_LEFT_OUT, len(estimates) - 1)
+        samples, probability, low, high = np.array(estimates[first:]).T
         axes.errorbar(
             samples,
             100 * probability,
@@ -247,30 +331,35 @@ def _convergence(steps: list) -> Figure:
         style.log_axis(axes, "x")
         axes.set(xlabel=say("Samples"), ylabel=say("Exceedance (%)"))
 
-    return Figure(
-        "convergence",
-        say("Convergence"),
-        draw,
-        say("The estimate and its 95 % interval as the run went on."),
-    )
+    note = say("The estimate and its 95 % interval as the run went on.")
+    return Figure("convergence", say("Convergence"), draw, note)
 
 
-def _statistics(summary: SimulateSummary) -> Table:
-    nominal, rows = summary["nominal"], []
-    for label, value, spread in (
-        ("M_p/M_r", nominal["overstrength"], summary["overstrength"]),
-        ("M_p (kNm)", nominal["M_p"], summary["M_p"]),
-        (say("Ductility"), nominal["ductility"], summary["ductility"]),
-        (say("Usable ductility"), nominal.get("usable_ductility"), summary.get("usable_ductility")),
-    ):
-        rows += spread_row(label, value, spread)
+# The tables
+
+
+def _statistics_table(summary: SimulateSummary) -> Table:
+    """Return the table that sets each nominal result beside its spread as built."""
+    nominal = summary["nominal"]
+    rows = [
+        *spread_row("M_p/M_r", nominal["overstrength"], summary["overstrength"]),
+        *spread_row("M_p (kNm)", nominal["M_p"], summary["M_p"]),
+        *spread_row(say("Ductility"), nominal["ductility"], summary["ductility"]),
+        *spread_row(
+            say("Usable ductility"),
+            nominal.get("usable_ductility"),
+            summary.get("usable_ductility"),
+        ),
+    ]
     note = say("M_r is {} kNm.", number(nominal["M_r"])) if nominal["M_r"] else ""
-    if exceedance := summary["exceedance"]:
+    if summary["exceedance"]:
+        low, high = chance_bounds(summary["exceedance"])
         note += " " + say(
             "Sampling alone leaves the probability within {}, at 95 % confidence.",
-            between(*chance_bounds(exceedance)),
+            between(low, high),
         )
-    if required := summary["required_factor"]:
+    required = summary["required_factor"]
+    if required:
         note += " " + say(
             "The required factor's 95 % interval is {}.",
             between(fixed(required["low"], 4), fixed(required["high"], 4)),
@@ -278,36 +367,57 @@ def _statistics(summary: SimulateSummary) -> Table:
     return Table(say("Nominal and as built"), spread_header(), rows, note, brief=True)
 
 
-def _sensitivities(summary: SimulateSummary) -> Table:
-    rows = [
-        (
-            with_unit(name),
-            fixed(100 * entry["share"], 1),
-            fixed(entry["elasticity"]),
-            number(entry["gradient"], 3),
+def _cycle_and_hinge_blocks(
+    summary: SimulateSummary, details: SimulateDetails
+) -> list[Table | Figure]:
+    """Return the figures and tables of the samples in cycles, and of their hinges."""
+    config = summary["config"]
+    blocks: list[Table | Figure] = []
+    nominal_cycles = summary["nominal"].get("cyclic")
+    if nominal_cycles:
+        blocks.append(cycles.loops_figure(nominal_cycles, details))
+        blocks += cycles.sampled_figures(summary, details)
+        blocks += cycles.sampled_tables(summary)
+    nominal_hinge = summary["nominal"].get("hinge")
+    if nominal_hinge and summary["hinge"]:
+        blocks.append(hinges.fragility_figure(details["fragility"], config))
+        blocks += hinges.sampled_tables(nominal_hinge, summary["hinge"], config)
+    return blocks
+
+
+def _sensitivity_table(summary: SimulateSummary) -> Table:
+    """Return the table of how strongly M_p / M_r depends on each variable."""
+    header = (say("Variable"), say("Share (%)"), say("Elasticity"), say("Gradient"))
+    rows = []
+    for name, sensitivity in summary["sensitivity"].items():
+        rows.append(
+            (
+                with_unit(name),
+                fixed(100 * sensitivity["share"], 1),
+                fixed(sensitivity["elasticity"]),
+                number(sensitivity["gradient"], 3),
+            )
         )
-        for name, entry in summary["sensitivity"].items()
-    ]
     note = say(
         "Elasticity: the % change of M_p/M_r for 1 % of the input. Gradient: for one unit of it."
     )
-    return Table(
-        say("Sensitivities"),
-        (say("Variable"), say("Share (%)"), say("Elasticity"), say("Gradient")),
-        rows,
-        note,
-        brief=True,
-    )
+    return Table(say("Sensitivities"), header, rows, note, brief=True)
 
 
-def _outcomes(summary: SimulateSummary) -> Table:
-    labelled = [(say("ends when {}", term(name)), n) for name, n in summary["limits"].items()]
-    labelled += [(term(name), n) for name, n in summary["status"].items() if name != "ok"]
-    rows = [
-        (label, count(n), percent(f"{100 * n / summary['samples']:.2f}"))
-        for label, n in labelled
-        if n
-    ]
+def _outcome_table(summary: SimulateSummary) -> Table:
+    """Return the table of how many samples end at each limit or fail, with how the run went."""
+    outcomes = []
+    for limit, samples in summary["limits"].items():
+        outcomes.append((say("ends when {}", term(limit)), samples))
+    for status, samples in summary["status"].items():
+        if status != "ok":
+            outcomes.append((term(status), samples))
+    rows = []
+    for words, samples in outcomes:
+        if samples:
+            share = percent(f"{100 * samples / summary['samples']:.2f}")
+            rows.append((words, count(samples), share))
+
     note = say(
         "{} samples ({}) on {}: {:.1f} s, and {:.1f} s to compile. samples.nc holds the first {}.",
         count(summary["samples"]),
@@ -317,57 +427,30 @@ def _outcomes(summary: SimulateSummary) -> Table:
         summary["timing"]["compile_s"],
         count(summary["stored_draws"]),
     )
-    if audit := summary.get("audit"):
+    audit = summary.get("audit")
+    if audit:
+        worst_error = max(100 * audit["worst_error"], _SMALLEST_AUDIT_ERROR)
         note += " " + say(
             "The full solver audited the short cut on {} samples: M_p differed by {} at most.",
             count(audit["samples"]),
-            percent(number(max(100 * audit["worst_error"], 1e-4), 2)),
+            percent(number(worst_error, 2)),
         )
     return Table(say("How the samples end"), (), rows, note, brief=True)
 
 
-def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
-    config = summary["config"]
-    blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
-    verdict = _verdict(summary)
-    if "angles" in summary:
-        blocks += [biaxial.angles_figure(summary["angles"], summary["worst_angle"])]
-        worst = say(
-            "The worst direction of bending is {:g}°, and all that follows is for it.",
-            summary["worst_angle"],
-        )
-        verdict.insert(0, worst)
-    verdict += biaxial.demand_verdict(summary["nominal"].get("demand"))
-    blocks += _distribution(summary, details) if details.get("distribution") else []
-    blocks += (
-        [member.curve_figure(summary["nominal"], details, summary["code_factor"])]
-        if details.get("curve")
-        else []
-    )
-    blocks += [_causes(causes)] if (causes := summary.get("causes")) else []
-    blocks += [_shares(summary["sensitivity"])] if summary["sensitivity"] else []
-    blocks += [_convergence(steps)] if (steps := details.get("convergence")) else []
-    cyclic, hinge = summary["nominal"].get("cyclic"), summary["nominal"].get("hinge")
-    verdict += cycles.sampled_verdict(summary) + hinges.verdict(hinge, config, summary.get("hinge"))
-    blocks += [_statistics(summary)]
-    if cyclic:
-        blocks += [cycles.loops_figure(cyclic, details), *cycles.sampled_figures(summary, details)]
-        blocks += cycles.sampled_tables(summary)
-    if hinge and (turns := summary["hinge"]):
-        blocks += [hinges.fragility_figure(details["fragility"], config)]
-        blocks += hinges.sampled_tables(hinge, turns, config)
-    blocks += [
-        *_steel_cases(summary.get("steel_cases", {})),
-        _sensitivities(summary),
-        _outcomes(summary),
-        member.nominal_table(summary["nominal"]),
-        *(cycles.nominal_tables(cyclic, config, brief=False) if cyclic else ()),
-        *(replace(table, brief=False) for table in hinges.nominal_tables(hinge)),
-        *member.formula_tables({**summary["nominal"], "ductility_formulas": {}}),
-        *member.hand_check_table(config, details["hand_check"]),
-        assumptions.variables_table(
-            details["variables"], config["correlation"], config["random"]["preset"]
-        ),
-        assumptions.assumptions_table(config, details),
-    ]
-    return Page(say("Monte Carlo simulation of the overstrength"), verdict, blocks)
+def _nominal_tables(summary: SimulateSummary, details: SimulateDetails) -> list[Table]:
+    """Return the tables of the nominal section and of the assumptions, which close the report."""
+    config, nominal = summary["config"], summary["nominal"]
+    tables = [member.nominal_table(nominal)]
+    nominal_cycles = nominal.get("cyclic")
+    if nominal_cycles:
+        tables += cycles.nominal_tables(nominal_cycles, config, brief=False)
+    for table in hinges.nominal_tables(nominal.get("hinge")):
+        tables.append(replace(table, brief=False))
+    # The published formulas for the ductility are shown by `rcrisk section` alone.
+    tables += member.formula_tables({**nominal, "ductility_formulas": {}})
+    tables += member.hand_check_table(config, details["hand_check"])
+    preset = config["random"]["preset"]
+    tables.append(assumptions.variables_table(details["variables"], config["correlation"], preset))
+    tables.append(assumptions.assumptions_table(config, details))
+    return tables

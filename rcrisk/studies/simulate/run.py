@@ -1,4 +1,18 @@
-"""Monte Carlo simulation of one member."""
+"""The Monte Carlo simulation of one member: how much stronger is it than its designer assumed?
+
+M_r is the design moment, from the code's stress block and design strengths. M_p is the peak of the
+moment-curvature curve of the member as it gets built. Their ratio is the overstrength.
+
+`simulate` takes these steps:
+
+1. Read the config, choose the machine, and find the worst direction of bending if that is asked.
+2. Solve the nominal section, and its cycles and hinge. Bad input is met here, before a long run.
+3. Solve every sample. They are tallied as they go, and only the first ones, the draws, are kept.
+4. Turn the tally into statistics, among them the chance that M_p / M_r exceeds the code's factor.
+5. Explain them from the draws: what drives the scatter, and where the overstrength comes from.
+6. Take the draws through the cycles and the hinge, if the config has those blocks.
+7. Gather the warnings and the files into a result.
+"""
 
 import os
 from dataclasses import replace
@@ -7,14 +21,11 @@ from pathlib import Path
 import numpy as np
 
 from rcrisk.base.language import say
-from rcrisk.base.storage import Content
 from rcrisk.base.user_functions import fingerprints
-from rcrisk.inputs.config.loading import Source, load, located
-from rcrisk.mechanics.capacity import LIMITS, OK, YIELD_OUTPUTS
+from rcrisk.inputs.config.loading import Config, Source, load, located
+from rcrisk.mechanics.capacity import OK, Capacity
 from rcrisk.mechanics.model import padded
 from rcrisk.members.member import Member
-from rcrisk.reporting.netcdf import draws_file
-from rcrisk.reporting.stored import plain, to_json
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.reporting.summaries.section import Band
 from rcrisk.reporting.summaries.simulation import SimulateDetails, SimulateSummary
@@ -25,74 +36,33 @@ from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import repeated, rows, solve_batch
 from rcrisk.solving.monte_carlo import Draws, Progress
-from rcrisk.solving.tally import OUTCOMES
 from rcrisk.studies.result import Result, make_result
-from rcrisk.studies.shared import curves, drivers
-from rcrisk.studies.shared.brittleness import sudden_losses
+from rcrisk.studies.shared import curves
+from rcrisk.studies.shared.brittleness import brittleness_warnings
+from rcrisk.studies.shared.cycles_and_hinge import CyclesAndHinge
 from rcrisk.studies.shared.description import describe
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
-from rcrisk.studies.shared.further import Further
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.shared.sampling import (
     Statistics,
     audit_warnings,
-    distribution,
+    histogram,
     machine_for,
     problem_of,
     sampling_warnings,
     simulation_seconds,
 )
+from rcrisk.studies.shared.sensitivities import GRADIENT_SAMPLES, LINEAR_ENOUGH, sensitivities
+from rcrisk.studies.simulate.causes import causes
+from rcrisk.studies.simulate.samples_file import samples_file
 from rcrisk.studies.simulate.steel_cases import steel_cases
 from rcrisk.studies.simulate.worst_angle import find_worst_angle
 from rcrisk.version import __version__
 
-_BAND_CURVES, _BAND_STOPS = 128, 24
-_CHAINS = 4
-
-
-def _samples_file(
-    member: Member, draws: Draws, config: Json, more: dict[str, np.ndarray]
-) -> Content:
-    got = draws.capacity
-    ok = got.status == OK
-    outputs = {
-        name: np.where(ok, getattr(got, name), np.nan)
-        for name in ("M_p", "M_ultimate", "curvature_ultimate")
-    }
-    if member.model.method.has_curve:
-        yields = ok & (got.ductility > 0)
-        outputs |= {name: np.where(yields, getattr(got, name), np.nan) for name in YIELD_OUTPUTS}
-    if member.M_r:
-        outputs = {"overstrength": outputs["M_p"] / member.M_r} | outputs
-    flags: dict[str, np.ndarray] = {
-        "status": np.asarray(got.status, np.int8),
-        "limit": np.where(ok, got.limit, -1).astype(np.int8),
-    }
-    chains = 1 if len(ok) % _CHAINS or len(ok) < _CHAINS**2 else _CHAINS
-    groups = {
-        group: {name: column.reshape(-1, chains).T for name, column in columns.items()}
-        for group, columns in (
-            ("posterior", outputs | more | draws.values),
-            ("sample_stats", flags),
-        )
-    }
-    return draws_file(
-        groups,
-        samples_run=member.settings.simulation.samples,
-        samples_stored=len(ok),
-        status_codes=" ".join(OUTCOMES),
-        limit_codes=" ".join(LIMITS),
-        config=to_json(plain(config), indent=None),
-    )
-
-
-def _band(machine: Machine, member: Member, draws: Draws) -> Band | None:
-    chosen = np.flatnonzero(draws.capacity.status == OK)[:_BAND_CURVES]
-    if len(chosen) < 20:
-        return None
-    values = rows(draws.values, chosen)
-    ends = solve_batch(machine, repeated(padded(member.model), len(chosen)), values)[0]
-    return curves.band(curves.trace(machine, member.model, values, ends, _BAND_STOPS))
+# The band round the nominal curve is drawn from the curves of so many samples.
+_FEWEST_BAND_CURVES = 20
+_MOST_BAND_CURVES = 128
+_BAND_POINTS = 24  # on each curve, for the concrete's strain and again for the steel's
 
 
 @on_either_engine
@@ -116,83 +86,159 @@ def simulate(
     in the direction in which it needs the largest factor. The `precision` "auto" lets a long run
     take the audited short cut, and "float64" gives every sample to the full solver.
     """
+    # 1. The member, and the machine to solve it on.
     config = load(config).sampled(samples, seed).as_one_member()
-    effort = simulation_seconds([config.member], precision)
-    machine = choose_machine(device, precision, engine, effort)
-    config, angles, doubts = (
-        find_worst_angle(machine.cpu, config) if worst_angle else (config, [], [])
-    )
-    member, resolved = config.member, config.resolved()
+    seconds_on_one_core = simulation_seconds([config.member], precision)
+    machine = choose_machine(device, precision, engine, seconds_on_one_core)
+    angle_search = None
+    if worst_angle:
+        angle_search = find_worst_angle(machine.cpu, config)
+        config = angle_search.config
+    member = config.member
     simulation = member.settings.simulation
-    identity = resolved | {"title": None, "version": __version__, "precision": machine.precision}
-    identity |= fingerprints()
-    saved = Checkpoint(Path(checkpoint) if checkpoint else None, identity, resume)
-    saved.check()
+    resolved_config = config.resolved()
+    saved_run = _open_checkpoint(checkpoint, resume, resolved_config, machine)
+
     with Stopwatch() as watch:
-        nominal, got = solve_nominal(machine.cpu, config)
-        doubts += sudden_losses(machine.cpu, [member], [got])[0]
-        machine, notes = machine_for(machine, member, got)
-        further = Further(machine, member)
+        # 2. The nominal section.
+        nominal, capacity = solve_nominal(machine.cpu, config)
+        brittle_warnings = brittleness_warnings(machine.cpu, member, capacity)
+        machine, precision_warnings = machine_for(machine, member, capacity)
+        cycles_and_hinge = CyclesAndHinge(machine, member)
         with located(config.expanded):
-            further.solve_cycles(got)
-            further.solve_hinge()
-        problem = problem_of(member, got)
-        keep = min(max(simulation.stored_draws, drivers.GRADIENT_SAMPLES), simulation.samples)
+            cycles_and_hinge.solve_nominal(capacity)
+
+        # 3. The samples.
+        problem = problem_of(member, capacity)
+        draws_to_keep = min(max(simulation.stored_draws, GRADIENT_SAMPLES), simulation.samples)
         tally, draws, audit = monte_carlo.run(
-            machine, problem, simulation.samples, keep, progress, saved
+            machine, problem, simulation.samples, draws_to_keep, progress, saved_run
         )
-        assert draws is not None
+        assert draws is not None  # some were asked for
+
+        # 4. Their statistics.
         statistics = Statistics(member, problem, tally)
-        if not statistics.status["ok"]:
-            counts = ", ".join(
-                f"{count:,} {name}" for name, count in statistics.status.items() if count
-            )
-            raise config.error(
-                "random", f"no sample gave a result ({counts}). Check the distributions."
-            )
-        sensitivity, linearity = drivers.sensitivities(machine.cpu, member, draws)
+        _require_a_solved_sample(config, statistics)
+
+        # 5. What lies behind them.
+        scatter = sensitivities(machine.cpu, member, draws)
         findings: SimulateSummary = {
             "nominal": nominal,
             **statistics.findings(),
-            "sensitivity": sensitivity,
-            "linearity": linearity,
+            "sensitivity": scatter.by_variable,
+            "linearity": scatter.linearity,
         }
         details: SimulateDetails = {**describe(config)}
-        if angles:
-            findings["worst_angle"], findings["angles"] = member.settings.load.direction, angles
-        if ratio := statistics.overstrength:
-            findings["causes"] = drivers.causes(machine.cpu, member, ratio.mean)
-            findings["steel_cases"] = steel_cases(machine.cpu, member, draws, findings)
-            details["distribution"] = distribution(ratio)
-            details["convergence"] = statistics.convergence() if member.factor else None
-        if member.model.method.has_curve:
-            details["curve"] = curves.nominal_curve(machine.cpu, member.model, got)
-            details["band"] = _band(machine.cpu, member, draws)
-        further.add_to(findings, details, draws, progress)
+        if angle_search:
+            findings["worst_angle"] = member.settings.load.direction
+            findings["angles"] = angle_search.angles
+        _add_overstrength(findings, details, machine.cpu, statistics, draws)
+        _add_curves(details, machine.cpu, member, capacity, draws)
 
-    warnings = (
-        nominal_warnings(member, got)
-        + doubts
-        + sampling_warnings(member, findings)
-        + audit_warnings(audit)
-        + further.warnings
-        + saved.warnings
-        + notes
+        # 6. The draws in cycles, and their hinges.
+        cycles_and_hinge.add_to_simulation(findings, details, draws, progress)
+
+    # 7. The result.
+    warnings = nominal_warnings(member, capacity)
+    if angle_search:
+        warnings += angle_search.warnings
+    warnings += brittle_warnings
+    warnings += sampling_warnings(member, findings)
+    warnings += audit_warnings(audit)
+    warnings += cycles_and_hinge.warnings
+    warnings += saved_run.warnings
+    warnings += precision_warnings
+    warnings += _scatter_warnings(member, scatter.linearity)
+
+    stored_count = min(simulation.stored_draws, simulation.samples)
+    findings = {**findings, "stored_draws": stored_count, **how_it_ran(machine, watch, [audit])}
+    stored_draws = rows(draws, slice(stored_count))
+    stored_columns = rows(cycles_and_hinge.columns, slice(stored_count))
+    files = {
+        "samples.nc": samples_file(member, stored_draws, resolved_config, stored_columns),
+        **cycles_and_hinge.files,
+    }
+    result = make_result("simulate", resolved_config, warnings, findings, details, files)
+    return replace(result, _once_saved=saved_run.discard)
+
+
+def _open_checkpoint(
+    folder: str | os.PathLike | None, resume: bool, resolved_config: Json, machine: Machine
+) -> Checkpoint:
+    """Return the run's checkpoint, once it is known to be usable. With no folder it saves nothing.
+
+    A run may go on only from one with the same identity: the same config, release, precision and
+    user's functions. The title changes no result, so it may differ.
+    """
+    identity = resolved_config | {
+        "title": None,
+        "version": __version__,
+        "precision": machine.precision,
+    }
+    identity |= fingerprints()
+    checkpoint = Checkpoint(Path(folder) if folder else None, identity, resume)
+    checkpoint.check()
+    return checkpoint
+
+
+def _require_a_solved_sample(config: Config, statistics: Statistics) -> None:
+    """Raise an input error, which counts how the samples ended, if none of them has a result."""
+    if statistics.status["ok"]:
+        return
+    counts = [f"{count:,} {status}" for status, count in statistics.status.items() if count]
+    raise config.error(
+        "random", f"no sample gave a result ({', '.join(counts)}). Check the distributions."
     )
+
+
+def _add_overstrength(
+    findings: SimulateSummary,
+    details: SimulateDetails,
+    machine: Machine,
+    statistics: Statistics,
+    draws: Draws,
+) -> None:
+    """Add the causes and the distribution of M_p / M_r, unless the member has no M_r."""
+    member = statistics.member
+    overstrength = statistics.overstrength
+    if not overstrength:
+        return
+    findings["causes"] = causes(machine, member, overstrength.mean)
+    findings["steel_cases"] = steel_cases(machine, member, draws, findings)
+    details["distribution"] = histogram(overstrength)
+    details["convergence"] = statistics.convergence() if member.factor else None
+
+
+def _add_curves(
+    details: SimulateDetails, machine: Machine, member: Member, capacity: Capacity, draws: Draws
+) -> None:
+    """Add the nominal moment-curvature curve and the samples' band, if the method has a curve."""
+    if member.model.method.has_curve:
+        details["curve"] = curves.nominal_curve(machine, member.model, capacity)
+        details["band"] = _band_of_curves(machine, member, draws)
+
+
+def _band_of_curves(machine: Machine, member: Member, draws: Draws) -> Band | None:
+    """Return the band in which the first solved draws' curves lie, or None if they are too few."""
+    solved = np.flatnonzero(draws.capacity.status == OK)[:_MOST_BAND_CURVES]
+    if len(solved) < _FEWEST_BAND_CURVES:
+        return None
+    values = rows(draws.values, solved)
+    # A draw does not keep the strains at which its curve ends, so it is solved again.
+    capacities, _ = solve_batch(machine, repeated(padded(member.model), len(solved)), values)
+    return curves.band(curves.trace(machine, member.model, values, capacities, _BAND_POINTS))
+
+
+def _scatter_warnings(member: Member, linearity: float | None) -> list[str]:
+    """Return warnings that there is no scatter, or that its shares among the inputs are rough."""
+    warnings = []
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))
-    if linearity is not None and linearity < drivers.LINEAR_ENOUGH:
+    if linearity is not None and linearity < LINEAR_ENOUGH:
         warnings.append(
             say(
                 "M_p is far from linear in the inputs, so the shares are rough. `rcrisk "
                 "reliability` gives Sobol indices."
             )
         )
-    stored = min(simulation.stored_draws, simulation.samples)
-    findings = {**findings, "stored_draws": stored, **how_it_ran(machine, watch, [audit])}
-    kept, more = rows((draws, further.columns), slice(stored))
-    files = {"samples.nc": _samples_file(member, kept, resolved, more), **further.files}
-    return replace(
-        make_result("simulate", resolved, warnings, findings, details, files),
-        _once_saved=saved.discard,
-    )
+    return warnings

@@ -1,4 +1,11 @@
-"""How far a simulation's answer moves with the steel, which is its weakest assumption."""
+"""How far a simulation's answer moves with the steel, which is its weakest assumption.
+
+There are up to three cases: only the steel that passes TS 708, and f_su / f_y at each end of the
+range that TBDY 2018 allows. Each is found from the run's first samples, as a change that is then
+added to the whole run's figures. So the noise of few samples cannot pass for the steel's effect.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,68 +18,129 @@ from rcrisk.solving.batches import rows, solve_samples
 from rcrisk.solving.monte_carlo import Draws
 
 # The ends of the range of f_su / f_y that TBDY 2018 allows.
-HARDENING = {"least_hardening": 1.15, "most_hardening": 1.35}
-# The samples that are solved again: powers of 2, and a small part of the run.
-_FEWEST, _MOST, _PART = 512, 2048, 32
-# A quantile is given if so many samples lie beyond it.
-_BEYOND = 10
+HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
+# One sample in so many is solved again with each of those, within these bounds.
+_ONE_IN = 32
+_FEWEST_SOLVED_AGAIN = 512
+_MOST_SOLVED_AGAIN = 2048
+# A quantile is given only if so many samples lie beyond it.
+_FEWEST_BEYOND_QUANTILE = 10
 
 
-def _figures(member: Member, moments: np.ndarray) -> np.ndarray:
-    """The mean, the exceedance and the required factor."""
-    ratios, level = moments.astype(float) / member.M_r, member.settings.simulation.exceedance
-    exceeding = ratios > (member.factor or np.inf)
-    return np.array([ratios.mean(), exceeding.mean(), np.quantile(ratios, 1 - level)])
+class _Figures(NamedTuple):
+    """What a set of samples says of M_p / M_r."""
+
+    mean: float
+    exceedance: float  # the probability that it is above the code's factor
+    required_factor: float
 
 
-def _case(member: Member, whole: np.ndarray, plain: np.ndarray, other: np.ndarray) -> SteelCase:
-    """The whole run's figures, moved as those of its first samples are by the other steel.
+class _Comparison(NamedTuple):
+    """The M_p of some draws in kNm, as they were run and with the steel of a case."""
 
-    So the noise of few samples cannot pass for an effect of the steel.
-    """
-    own, level = _figures(member, other), member.settings.simulation.exceedance
-    mean, exceedance, factor = whole + own - _figures(member, plain)
-    enough = len(other) * min(level, 1 - level) >= _BEYOND
-    return {
-        "samples": len(other),
-        "mean": mean,
-        "exceedance": np.clip(exceedance, 0, 1) if member.factor else None,
-        "required_factor": factor if enough else None,
-    }
+    as_run: np.ndarray
+    changed: np.ndarray
 
 
 def steel_cases(
     machine: Machine, member: Member, draws: Draws, findings: SampleStatistics
 ) -> dict[str, SteelCase]:
-    """M_p/M_r among the draws that pass TS 708, and with f_su / f_y at each end of its range."""
-    settings, nominal = member.settings, member.model.nominal
-    solved = draws.capacity.status == OK
-    spread, chance, required = (
-        findings["overstrength"],
-        findings["exceedance"],
-        findings["required_factor"],
-    )
-    if not (spread and required and draws.values and solved.any()):
+    """Return the figures of M_p / M_r for each case that applies to the member, by name."""
+    overstrength = findings["overstrength"]
+    exceedance = findings["exceedance"]
+    required_factor = findings["required_factor"]
+    is_solved = draws.capacity.status == OK
+    if not (overstrength and required_factor and draws.values and is_solved.any()):
         return {}
-    f_y = draws.values.get("f_y", np.full(len(solved), nominal["f_y"]))
-    f_su = draws.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
-    plain, moments = np.asarray(draws.capacity.M_p)[solved], {}
-    bounds = ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
-    if not settings.random.ts708 and bounds.met_by(
-        *(nominal[name] for name in ("f_y", "f_su", "eps_su"))
-    ):
-        passes = bounds.met_by(f_y, f_su, draws.values.get("eps_su", nominal["eps_su"]))[solved]
-        moments = {} if passes.all() else {"conforming": (plain, plain[passes])}
+    solved_draws = rows(draws, np.asarray(is_solved))
+    whole_run = _Figures(
+        mean=overstrength["mean"],
+        exceedance=exceedance["probability"] if exceedance else 0.0,
+        required_factor=required_factor["value"],
+    )
+
+    cases = {}
+    conforming = _with_conforming_steel(member, solved_draws)
+    if conforming and len(conforming.changed):
+        cases["conforming"] = _case(member, whole_run, conforming)
+        cases["conforming"]["share"] = len(conforming.changed) / len(conforming.as_run)
     if member.model.layers.hardens.any():
-        share = max(settings.simulation.samples // _PART, _FEWEST)
-        first = slice(min(1 << share.bit_length() - 1, _MOST))
-        chosen = np.flatnonzero(solved)[first]
-        for name, ratio in HARDENING.items():
-            values = rows(draws.values, chosen) | {"f_su": ratio * f_y[chosen]}
-            got = solve_samples(machine, member.model, values)[0]
-            moments[name] = plain[first][got.status == OK], np.asarray(got.M_p)[got.status == OK]
-    whole = np.array([spread["mean"], chance["probability"] if chance else 0.0, required["value"]])
-    cases = {name: _case(member, whole, *both) for name, both in moments.items() if len(both[1])}
-    if "conforming" in cases:
-        cases["conforming"]["share"] = cases["conforming"]["samples"] / len(plain)
+        first_draws = rows(solved_draws, slice(_count_to_solve_again(member)))
+        for name, ratio in HARDENING_RATIOS.items():
+            comparison = _with_hardening(machine, member, first_draws, ratio)
+            if len(comparison.changed):
+                cases[name] = _case(member, whole_run, comparison)
     return cases
+
+
+def _yield_strengths(member: Member, draws: Draws) -> np.ndarray:
+    """Return each draw's f_y, which is the nominal one if it is not random."""
+    count = len(draws.capacity.status)
+    return draws.values.get("f_y", np.full(count, member.model.nominal["f_y"]))
+
+
+def _with_conforming_steel(member: Member, draws: Draws) -> _Comparison | None:
+    """Compare all the draws with those whose steel passes TS 708.
+
+    Return None if that says nothing: the run has left the others out already, the nominal steel
+    itself fails, or every draw passes.
+    """
+    settings, nominal = member.settings, member.model.nominal
+    bounds = ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
+    if settings.random.ts708:
+        return None
+    if not bounds.met_by(nominal["f_y"], nominal["f_su"], nominal["eps_su"]):
+        return None
+    f_y = _yield_strengths(member, draws)
+    f_su = draws.values.get("f_su", f_y * nominal["f_su"] / nominal["f_y"])
+    eps_su = draws.values.get("eps_su", nominal["eps_su"])
+    passes = bounds.met_by(f_y, f_su, eps_su)
+    if passes.all():
+        return None
+    M_p = np.asarray(draws.capacity.M_p)
+    return _Comparison(as_run=M_p, changed=M_p[passes])
+
+
+def _count_to_solve_again(member: Member) -> int:
+    """Return how many draws are solved with another hardening: a power of 2, and few of the run."""
+    wanted = max(member.settings.simulation.samples // _ONE_IN, _FEWEST_SOLVED_AGAIN)
+    power_of_two = 2 ** (wanted.bit_length() - 1)
+    return min(power_of_two, _MOST_SOLVED_AGAIN)
+
+
+def _with_hardening(machine: Machine, member: Member, draws: Draws, ratio: float) -> _Comparison:
+    """Solve the draws again with f_su = `ratio` f_y, and compare those that have a result."""
+    values = draws.values | {"f_su": ratio * _yield_strengths(member, draws)}
+    capacities, _ = solve_samples(machine, member.model, values)
+    solved = capacities.status == OK
+    return _Comparison(
+        as_run=np.asarray(draws.capacity.M_p)[solved], changed=np.asarray(capacities.M_p)[solved]
+    )
+
+
+def _figures(member: Member, M_p: np.ndarray) -> _Figures:
+    """Return the figures of M_p / M_r for some samples."""
+    ratios = M_p.astype(float) / member.M_r
+    exceeds = ratios > (member.factor or np.inf)
+    return _Figures(
+        mean=ratios.mean(),
+        exceedance=exceeds.mean(),
+        required_factor=np.quantile(ratios, 1 - member.settings.simulation.exceedance),
+    )
+
+
+def _case(member: Member, whole_run: _Figures, comparison: _Comparison) -> SteelCase:
+    """Return the whole run's figures, moved as far as the case's steel moves those of the draws."""
+    before = _figures(member, comparison.as_run)
+    after = _figures(member, comparison.changed)
+    exceedance = whole_run.exceedance + after.exceedance - before.exceedance
+    factor = whole_run.required_factor + after.required_factor - before.required_factor
+    count = len(comparison.changed)
+    target = member.settings.simulation.exceedance
+    has_quantile = count * min(target, 1 - target) >= _FEWEST_BEYOND_QUANTILE
+    return SteelCase(
+        samples=count,
+        mean=whole_run.mean + after.mean - before.mean,
+        exceedance=np.clip(exceedance, 0, 1) if member.factor else None,
+        required_factor=factor if has_quantile else None,
+    )

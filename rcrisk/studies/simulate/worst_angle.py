@@ -1,7 +1,13 @@
-"""The direction of bending in which a member needs the largest factor, beside the code's."""
+"""The direction of bending in which a member needs the largest factor, beside the code's.
+
+Each angle gets a brief simulation, and all use the same samples. The first round goes all the way
+round, and also bends the section square to each of its faces. Each later round takes finer steps
+on both sides of the worst few angles so far.
+"""
 
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
@@ -12,60 +18,103 @@ from rcrisk.reporting.summaries.simulation import AngleTried
 from rcrisk.runtime.machine import Machine
 from rcrisk.studies.shared.batch import analyse_members
 
-# Degrees. After the first round, each looks on both sides of the worst few so far.
-_STEPS, _FOLLOWED = (10, 2, 0.5), 3
-_SAMPLES = 2048
+_STEPS = (10, 2, 0.5)  # degrees, for each round
+_ANGLES_FOLLOWED = 3  # from one round into the next
+_MOST_SAMPLES = 2048  # at each angle
 
 
-def _need(tried: AngleTried) -> float:
-    """Rounded, so that the first of two mirror images is taken."""
-    return round((tried["required_factor"] or 0) / (tried["code_factor"] or 1), 6)
+class AngleSearch(NamedTuple):
+    """What the search for the worst angle found."""
+
+    config: Config  # bent at the worst angle
+    angles: list[AngleTried]  # in rising order
+    warnings: list[str]
 
 
-def find_worst_angle(
-    machine: Machine, config: Config
-) -> tuple[Config, list[AngleTried], list[str]]:
-    """The config at that angle, what each angle gave, and warnings. All use the same samples."""
-    samples = min(config.settings.simulation.samples, _SAMPLES)
-    brief = {"simulation.samples": samples, "load.M_x": None, "load.M_y": None}
-    trial, found = config.changed(brief), dict[float, AngleTried]()
+class _Trials:
+    """The brief simulations of one member, by angle in degrees."""
 
-    def attempt(angles: Iterable[float]) -> None:
-        new = sorted({round(angle % 360, 2) for angle in angles} - set(found))
-        members = [trial.changed({"load.angle": angle}).member for angle in new]
-        for angle, (row, *_) in zip(new, analyse_members(machine, members, True), strict=True):
-            found[angle] = AngleTried(
+    def __init__(self, machine: Machine, config: Config) -> None:
+        samples = min(config.settings.simulation.samples, _MOST_SAMPLES)
+        self._machine = machine
+        self._config = config.changed(
+            {"simulation.samples": samples, "load.M_x": None, "load.M_y": None}
+        )
+        self.by_angle: dict[float, AngleTried] = {}
+
+    def run(self, angles: Iterable[float]) -> None:
+        """Simulate the member at those of the angles that have not been tried."""
+        wanted = {round(angle % 360, 2) for angle in angles}
+        new_angles = sorted(wanted - set(self.by_angle))
+        members = [self._config.changed({"load.angle": angle}).member for angle in new_angles]
+        results = analyse_members(self._machine, members, simulated=True)
+        for angle, result in zip(new_angles, results, strict=True):
+            self.by_angle[angle] = AngleTried(
                 angle=float(angle),
-                M_r=row["M_r"],
-                code_factor=row["code_factor"],
-                overstrength=row["overstrength"],
-                overstrength_mean=row.get("overstrength_mean"),
-                required_factor=row.get("required_factor"),
+                M_r=result.row["M_r"],
+                code_factor=result.row["code_factor"],
+                overstrength=result.row["overstrength"],
+                overstrength_mean=result.row.get("overstrength_mean"),
+                required_factor=result.row.get("required_factor"),
             )
 
-    def ranked() -> list[AngleTried]:
-        return sorted(found.values(), key=lambda tried: (-_need(tried), tried["angle"]))
+    def worst_first(self) -> list[float]:
+        """Return the angles that were tried, from that which needs the most beside the code."""
+        trials = sorted(self.by_angle.values(), key=_rank)
+        return [trial["angle"] for trial in trials]
 
-    if not config.member.settings.section.turnable:
+
+def _rank(trial: AngleTried) -> tuple[float, float]:
+    """Return a key that sorts the worst angle first.
+
+    The need is rounded, so that of two mirror images the smaller angle is taken.
+    """
+    need = (trial["required_factor"] or 0) / (trial["code_factor"] or 1)
+    return -round(need, 6), trial["angle"]
+
+
+def find_worst_angle(machine: Machine, config: Config) -> AngleSearch:
+    """Search for the angle at which the required factor is largest over the code's."""
+    trials = _Trials(machine, config)
+    member = config.member
+    if not member.settings.section.turnable:
         raise config.error("section.shape", "bends in sagging and hogging only, at no other angle.")
-    if config.member.settings.section.flange:
+    if member.settings.section.flange:
         advice = "a slab cannot bend sideways, so a tee has no worst angle. Use a polygon."
         raise config.error("section.shape", advice)
-    same_all_round = is_round(config.member.layout)
-    faces = face_angles(View.of(config.member.settings, config.member.layout).plan)
-    attempt([0] if same_all_round else [*range(0, 360, _STEPS[0]), *faces])
-    for wide, step in () if same_all_round else pairwise(_STEPS):
-        reach = round(wide / step) - 1
-        worst = [tried["angle"] for tried in ranked()[:_FOLLOWED]]
-        attempt(angle + side * step for angle in worst for side in range(-reach, reach + 1))
-    tried = [found[angle] for angle in sorted(found)]
-    blank = [f"{own['angle']:g}" for own in tried if own["required_factor"] is None]
-    if len(blank) == len(tried):
+
+    if is_round(member.layout):
+        trials.run([0])
+    else:
+        faces = face_angles(View.of(member.settings, member.layout).plan)
+        trials.run([*range(0, 360, _STEPS[0]), *faces])
+        for last_step, step in pairwise(_STEPS):
+            worst_angles = trials.worst_first()[:_ANGLES_FOLLOWED]
+            trials.run(_angles_around(worst_angles, step, last_step))
+
+    tried = [trials.by_angle[angle] for angle in sorted(trials.by_angle)]
+    without_factor = [f"{trial['angle']:g}" for trial in tried if trial["required_factor"] is None]
+    if len(without_factor) == len(tried):
         advice = "at no angle has the section both an M_r and an M_p under this load. Lower it."
         raise config.error("load.axial", advice)
-    warning = say(
-        "At these angles the section has no M_r or no M_p under its load, which may be worse than "
-        "any overstrength: {}.",
-        listed(blank),
-    )
-    return config.changed({"load.angle": ranked()[0]["angle"]}), tried, [warning] if blank else []
+    warnings = []
+    if without_factor:
+        warnings.append(
+            say(
+                "At these angles the section has no M_r or no M_p under its load, which may be "
+                "worse than any overstrength: {}.",
+                listed(without_factor),
+            )
+        )
+    at_worst_angle = config.changed({"load.angle": trials.worst_first()[0]})
+    return AngleSearch(config=at_worst_angle, angles=tried, warnings=warnings)
+
+
+def _angles_around(centres: list[float], step: float, last_step: float) -> list[float]:
+    """Return the angles, `step` apart, that lie less than `last_step` from each centre."""
+    steps_each_side = round(last_step / step) - 1
+    angles = []
+    for centre in centres:
+        for steps in range(-steps_each_side, steps_each_side + 1):
+            angles.append(centre + steps * step)
+    return angles

@@ -1,12 +1,12 @@
-"""A config's keys varied on a grid."""
+"""The analysis of a member at every point of a grid, over which some of its config's keys vary."""
 
 import json
 
 from rcrisk.inputs.config.grid import grid_axes, grid_points
-from rcrisk.inputs.config.loading import Source, read_config
+from rcrisk.inputs.config.loading import Config, Source, read_config
 from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.stored import plain
-from rcrisk.reporting.summaries.simulation import SweepDetails, SweepSummary
+from rcrisk.reporting.summaries.simulation import SweepDetails, SweepSummary, SweptAxis
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.monte_carlo import Progress
@@ -15,9 +15,8 @@ from rcrisk.studies.shared.batch import analyse_members, gathered_warnings
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 from rcrisk.studies.shared.sampling import simulation_seconds
 
-
-def cell(value: object) -> object:
-    return json.dumps(plain(value)) if isinstance(value, dict | list | tuple) else value
+# The stored config of a nominal sweep leaves these out, so that it repeats as a nominal one.
+_SIMULATION_BLOCKS = ("simulation", "random", "correlation")
 
 
 @on_either_engine
@@ -38,39 +37,49 @@ def sweep(
     or a `random` block, or `samples` is given.
     """
     config = read_config(config).sampled(samples, seed)
-    axes, points = grid_axes(config), grid_points(config)
+    axes = grid_axes(config)
+    points = grid_points(config)
+    swept_keys = list(points[0].values)
     if simulated is None:
-        asked = [config.written(key) is not None for key in ("simulation", "random")]
-        simulated = any(asked) or any(key.startswith("random") for key in points[0].values)
+        simulated = _asks_for_simulation(config, swept_keys)
     members = [point.config.member for point in points]
-    effort = simulation_seconds(members, precision) if simulated else 0.0
-    machine = choose_machine(device, precision, engine, effort)
-    table, warnings, audits = [], [], []
+    seconds_on_one_core = simulation_seconds(members, precision) if simulated else 0.0
+    machine = choose_machine(device, precision, engine, seconds_on_one_core)
     with Stopwatch() as watch:
-        analysed = analyse_members(machine, members, simulated, progress)
-        for point, (row, warned, audit) in zip(points, analysed, strict=True):
-            table.append({key: cell(value) for key, value in point.values.items()} | row)
-            warnings.append(warned)
-            audits.append(audit)
+        results = list(analyse_members(machine, members, simulated, progress))
+
+    rows, csv_lines = [], []
+    for point, result in zip(points, results, strict=True):
+        row = {key: cell(value) for key, value in point.values.items()} | result.row
+        rows.append(row)
+        csv_lines.append(row | {"warnings": " ".join(result.warnings)})
     findings: SweepSummary = {
         "simulated": simulated,
-        "keys": list(points[0].values),
-        "points": table,
-        **how_it_ran(machine, watch, audits),
+        "keys": swept_keys,
+        "points": rows,
+        **how_it_ran(machine, watch, [result.audit for result in results]),
     }
+    details = SweepDetails(
+        source=config.document.name,
+        axes=[SweptAxis(keys=list(axis[0]), size=len(axis)) for axis in axes],
+    )
     resolved = config.resolved()
     if not simulated:
-        resolved = {
-            key: block
-            for key, block in resolved.items()
-            if key not in ("simulation", "random", "correlation")
-        }
-    details: SweepDetails = {
-        "source": config.document.name,
-        "axes": [{"keys": list(axis[0]), "size": len(axis)} for axis in axes],
-    }
-    lines = [
-        row | {"warnings": " ".join(warned)} for row, warned in zip(table, warnings, strict=True)
-    ]
-    files = {"sweep.csv": records_csv(lines)}
-    return make_result("sweep", resolved, gathered_warnings(warnings), findings, details, files)
+        resolved = {key: block for key, block in resolved.items() if key not in _SIMULATION_BLOCKS}
+    warnings = gathered_warnings([result.warnings for result in results])
+    files = {"sweep.csv": records_csv(csv_lines)}
+    return make_result("sweep", resolved, warnings, findings, details, files)
+
+
+def _asks_for_simulation(config: Config, swept_keys: list[str]) -> bool:
+    """Return whether a config has a `simulation` or a `random` block, or sweeps a random input."""
+    if config.written("simulation") is not None or config.written("random") is not None:
+        return True
+    return any(key.startswith("random") for key in swept_keys)
+
+
+def cell(value: object) -> object:
+    """Return a swept value as it goes into one cell of a table: a block or a list becomes JSON."""
+    if isinstance(value, dict | list | tuple):
+        return json.dumps(plain(value))
+    return value

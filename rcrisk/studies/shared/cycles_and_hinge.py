@@ -1,0 +1,234 @@
+"""What a config's `cyclic` and `hinge` blocks add to a simulation, or to a row of a table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rcrisk.base.keys.blocks import KeyProblem
+from rcrisk.base.language import say
+from rcrisk.base.storage import Content
+from rcrisk.codes.tbdy2018 import DAMAGE_LEVELS
+from rcrisk.mechanics.capacity import Capacity
+from rcrisk.members.member import Member
+from rcrisk.reporting.csv_files import csv_text
+from rcrisk.reporting.summaries.common import CurvePoints
+from rcrisk.reporting.summaries.hinges import Cyclic, Hinge
+from rcrisk.reporting.summaries.simulation import (
+    CyclicStatistics,
+    HingeStatistics,
+    Record,
+    SimulateDetails,
+    SimulateSummary,
+    governing_sense,
+)
+from rcrisk.runtime.machine import Machine
+from rcrisk.solving.monte_carlo import Draws, Progress
+from rcrisk.studies.shared.cycles import (
+    MAIN_OUTPUTS,
+    NominalCycles,
+    hysteresis_loops,
+    nominal_cycles,
+    sampled_cycles,
+    with_sensitivities,
+)
+from rcrisk.studies.shared.hinges import NominalHinge, nominal_hinge, sampled_hinge
+from rcrisk.studies.shared.sampling import histogram
+
+
+@dataclass
+class CyclesAndHinge:
+    """One member's results in cycles and as a hinge, gathered in two stages.
+
+    The nominal section is solved first, so that bad input is met before a long run. After the run,
+    `add_to_simulation` or `table_cells` solves its draws. A block that the config lacks is skipped.
+    """
+
+    machine: Machine
+    member: Member
+    cycles: NominalCycles | None = None
+    hinge: NominalHinge | None = None
+    warnings: list[str] = field(default_factory=list)
+    columns: dict[str, np.ndarray] = field(default_factory=dict)  # for samples.nc
+    files: dict[str, Content] = field(default_factory=dict)
+
+    def solve_nominal(self, monotonic: Capacity) -> None:
+        """Solve the nominal section's cycles and hinge. Raise KeyProblem if a block is unusable."""
+        self._solve_cycles(monotonic)
+        self._solve_hinge()
+
+    def solve_nominal_or_warn(self, monotonic: Capacity) -> None:
+        """Do as `solve_nominal` does, but leave out a block that is unusable, with a warning.
+
+        So one row of a table cannot stop the others.
+        """
+        with self._problem_as_warning():
+            self._solve_cycles(monotonic)
+        with self._problem_as_warning():
+            self._solve_hinge()
+
+    @property
+    def needs_draws(self) -> bool:
+        """Whether the run must keep its first samples, to be solved again here."""
+        return bool(self.cycles or self.hinge)
+
+    def add_to_simulation(
+        self,
+        findings: SimulateSummary,
+        details: SimulateDetails,
+        draws: Draws,
+        progress: Progress | None,
+    ) -> None:
+        """Solve the draws, add the results to a simulation's, and fill `columns` and `files`."""
+        machine, member = self.machine, self.member
+        self._warn_of_fewer_draws(draws)
+        if self.cycles:
+            history = self.cycles.cycles
+            findings["nominal"]["cyclic"] = self.cycles.findings
+            details["cyclic"] = hysteresis_loops(machine, history, with_materials=False).details
+            cycled = sampled_cycles(machine, member, history, draws, progress)
+            cycled = with_sensitivities(member, draws, cycled)
+            findings["cyclic"] = cycled.findings
+            details["cyclic_distributions"] = {}
+            for name in MAIN_OUTPUTS:
+                if name in cycled.outputs:
+                    details["cyclic_distributions"][name] = histogram(cycled.outputs[name])
+            self.columns |= cycled.columns
+            self.warnings += cycled.warnings
+        if self.hinge:
+            findings["nominal"]["hinge"] = self.hinge.findings
+            hinges = sampled_hinge(machine, member, self.hinge, draws)
+            findings["hinge"] = hinges.findings
+            self.columns |= hinges.columns
+            self.warnings += hinges.warnings
+            if hinges.fragility:
+                details["fragility"] = hinges.fragility
+                self.files["fragility.csv"] = _fragility_csv(member, hinges.fragility)
+
+    def table_cells(self, draws: Draws | None) -> Record:
+        """Return the cells of the member's row: the nominal results, and those of any draws."""
+        machine, member = self.machine, self.member
+        cells: Record = {}
+        if draws:
+            self._warn_of_fewer_draws(draws)
+        if self.cycles:
+            cells |= _nominal_cyclic_cells(self.cycles.findings)
+            if draws:
+                cycled = sampled_cycles(machine, member, self.cycles.cycles, draws)
+                cells |= _sampled_cyclic_cells(cycled.findings)
+                self.warnings += cycled.warnings
+        if self.hinge and self.hinge.findings:
+            cells |= _nominal_hinge_cells(self.hinge.findings)
+            if draws:
+                hinges = sampled_hinge(machine, member, self.hinge, draws)
+                if hinges.findings:
+                    cells |= _sampled_hinge_cells(hinges.findings)
+                self.warnings += hinges.warnings
+        return cells
+
+    def _solve_cycles(self, monotonic: Capacity) -> None:
+        """Take the nominal section through its history, if it has one."""
+        if self.member.settings.cyclic:
+            self.cycles = nominal_cycles(self.machine.cpu, self.member, monotonic)
+            self.warnings += self.cycles.warnings
+
+    def _solve_hinge(self) -> None:
+        """Find the nominal section's hinge, if it is asked for."""
+        if self.member.settings.hinge:
+            self.hinge = nominal_hinge(self.machine.cpu, self.member)
+            self.warnings += self.hinge.warnings
+
+    @contextmanager
+    def _problem_as_warning(self) -> Iterator[None]:
+        """Turn a KeyProblem within the block into a warning."""
+        try:
+            yield
+        except KeyProblem as problem:
+            self.warnings.append(
+                say("The cycles or the hinge are left out, because of {}: {}", problem.key, problem)
+            )
+
+    def _warn_of_fewer_draws(self, draws: Draws) -> None:
+        """Warn if these results rest on fewer samples than the monotonic ones."""
+        draw_count = len(draws.capacity.status)
+        sample_count = self.member.settings.simulation.samples
+        if self.needs_draws and draw_count < sample_count:
+            self.warnings.append(
+                say(
+                    "Cycles and hinges take the first {:,} of the {:,} samples. For more, raise "
+                    "simulation.stored_draws.",
+                    draw_count,
+                    sample_count,
+                )
+            )
+
+
+def _fragility_csv(member: Member, curves: CurvePoints) -> str:
+    """Return the fragility curves as a file, whose first heading says which rotation they take."""
+    _, is_plastic = member.settings.at("hinge.demand")
+    header = list(curves)
+    if is_plastic:
+        header[0] = "plastic_rotation"
+    return csv_text(header, zip(*curves.values(), strict=True))
+
+
+def _nominal_cyclic_cells(cyclic: Cyclic) -> Record:
+    """Return a row's cells for the nominal section in cycles."""
+    return {
+        "cyclic_status": cyclic["status"],
+        "cyclic_M_p": cyclic["M_p"],
+        "cyclic_M_p_reverse": cyclic["M_p_reverse"],
+        "cyclic_overstrength": cyclic["overstrength"],
+        "cyclic_overstrength_reverse": cyclic["overstrength_reverse"],
+        "cyclic_energy": cyclic["energy"],
+        "cyclic_strength_loss": cyclic["strength_loss"],
+    }
+
+
+def _sampled_cyclic_cells(statistics: CyclicStatistics) -> Record:
+    """Return a row's cells for the samples in cycles, in the sense that needs the larger factor."""
+    factor, exceedance, is_reverse = governing_sense(statistics)
+    overstrength = statistics["overstrength_reverse"] if is_reverse else statistics["overstrength"]
+    return {
+        "cyclic_unsolved": statistics["samples"] - statistics["status"]["ok"],
+        "cyclic_governing_sense": "negative" if is_reverse else "positive",
+        "cyclic_overstrength_mean": overstrength["mean"] if overstrength else None,
+        "cyclic_exceedance": exceedance["probability"] if exceedance else None,
+        "cyclic_required_factor": factor["value"] if factor else None,
+    }
+
+
+def _nominal_hinge_cells(hinge: Hinge) -> Record:
+    """Return a row's cells for the nominal hinge, with the gravest limit that is exceeded."""
+    cells: Record = {
+        "shear_span": hinge["shear_span"],
+        "theta_y": hinge["theta_y"],
+        "EI_effective": hinge["EI_effective"],
+    }
+    for level, limit in hinge["theta_p"].items():
+        cells[f"theta_p_{level}"] = limit
+    cells["theta_y_en1998"] = hinge["theta_y_en1998"]
+    cells["theta_u"] = hinge["theta_u"]
+    cells["stiffness_ratio"] = hinge["stiffness_ratio"]
+    cells["M_yield_hinge"] = hinge["M_yield"]
+    if "exceeds" in hinge:
+        exceeded = [level for level in DAMAGE_LEVELS if hinge["exceeds"][level]]
+        cells["limit_exceeded"] = exceeded[-1] if exceeded else "none"
+    return cells
+
+
+def _sampled_hinge_cells(statistics: HingeStatistics) -> Record:
+    """Return a row's cells for the samples' hinges."""
+    spreads = {
+        "theta_y": statistics["theta_y"],
+        "theta_p_collapse": statistics["theta_p"]["collapse"],
+        "theta_u": statistics["theta_u"],
+    }
+    cells: Record = {}
+    for name, spread in spreads.items():
+        cells[f"{name}_mean"] = spread["mean"] if spread else None
+        cells[f"{name}_q05"] = spread["quantiles"]["0.05"] if spread else None
+    for limit, exceedance in statistics.get("exceedance", {}).items():
+        cells[f"exceeds_{limit}"] = exceedance["probability"]
+    return cells
