@@ -32,8 +32,8 @@ from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
 
 _MOST_LEGS = 8
-# Thicker hoops move the bars inwards, and so lower M_p. So a choice is tried if it has this share
-# of the stirrups that the present M_p needs.
+# Other hoops may give a lower M_p, since they confine less or move the bars inwards. So a choice is
+# tried if it has this share of the stirrups that the M_p of an earlier choice needed.
 _NEARLY_ENOUGH = 0.97
 # The stirrups that are needed are found to within this factor.
 _PRECISION = 1.005
@@ -171,11 +171,11 @@ class _Stirrups(NamedTuple):
     along_height: float
     along_width: float
 
-    def raised_to(self, other: "_Stirrups") -> "_Stirrups":
-        """Return the larger of these and the other stirrups, in each direction."""
+    def raised_by(self, too_few: "_Stirrups") -> "_Stirrups":
+        """Return these least stirrups, raised to nearly those that have proved too few."""
         return _Stirrups(
-            along_height=max(self.along_height, other.along_height),
-            along_width=max(self.along_width, other.along_width),
+            along_height=max(self.along_height, _NEARLY_ENOUGH * too_few.along_height),
+            along_width=max(self.along_width, _NEARLY_ENOUGH * too_few.along_width),
         )
 
     def are_within(self, hoops: HoopSet) -> bool:
@@ -250,10 +250,7 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
     too_few = _too_few_stirrups(building, present, most)
     if too_few is None:
         return
-    least = _Stirrups(
-        along_height=_NEARLY_ENOUGH * too_few.along_height,
-        along_width=_NEARLY_ENOUGH * too_few.along_width,
-    )
+    least = _Stirrups(along_height=0.0, along_width=0.0).raised_by(too_few)
 
     before = {end: sections.change_of(end) for end in group.ends}
     for hoops in choices:
@@ -273,7 +270,7 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
         rank[_situation(failing)] = min(rank.values()) - 1
         too_few = _too_few_stirrups(building, [failing], most)
         if too_few:
-            least = least.raised_to(too_few)
+            least = least.raised_by(too_few)
     for end, change in before.items():
         sections.set_change(end, change)
 
