@@ -1,4 +1,4 @@
-"""The report of `rcrisk building`."""
+"""The report of `rcrisk building`: a verdict, the members that matter most, plans and tables."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,66 +8,108 @@ from rcrisk.reporting.page import BLANK, Figure, Page, Table, count, fixed
 from rcrisk.reporting.parts import assumptions, capacity, reading
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.studies.building.plan_figures import plan_figures
-from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Proposal
-from rcrisk.studies.building.verdict import check_name, grouped, name_of, names_of, rough, verdict
-
-_FEW, _MOST_ROWS = 8, 400
-_CORRELATIONS = (
-    *("steel_within", "steel_otherwise", "concrete_within", "concrete_otherwise"),
-    "shear_model_factor",
+from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Effect, Proposal
+from rcrisk.studies.building.verdict import (
+    check_name,
+    grouped,
+    name_of,
+    names_of,
+    sampled_chance,
+    verdict,
 )
 
+_LEADING_ROWS = 8  # of the table that follows the verdict
+_MOST_ROWS = 400  # of the others; the workbook has them all
+_STATUS_COLUMNS = ("misses", "fails_code", "ok", "waived", "not_checked")
 
-def _change(own: Proposal) -> str:
-    if own["after"]:
-        what = {"hoops": say("hoops"), "bars": say("bars")}.get(
-            own["change"], say("horizontal bars")
-        )
-        return f"{what} {own['before']} → {own['after']}"
-    if "needs" in own:
-        return say("a larger column, with {:.2f} times the joint's strength", own["needs"])
-    return say("larger columns") if own["member"] == "joint" else say("a larger section")
+# A member's name, its storey, and the kind of check.
+_CheckKey = tuple[str, str, str]
 
 
-def _code(own: Json) -> str:
-    return f"{fixed(own['utilisation'], 2)} {say('passes') if own['passes'] else say('fails')}"
+def _change_text(proposal: Proposal) -> str:
+    """Return what a proposal changes, in words."""
+    if proposal["after"]:
+        steel_words = {"hoops": say("hoops"), "bars": say("bars")}
+        steel = steel_words.get(proposal["change"], say("horizontal bars"))
+        return f"{steel} {proposal['before']} → {proposal['after']}"
+    if "needs" in proposal:
+        return say("a larger column, with {:.2f} times the joint's strength", proposal["needs"])
+    if proposal["member"] == "joint":
+        return say("larger columns")
+    return say("a larger section")
 
 
-def _cured(own: Json) -> float | None:
-    """A larger section is not solved, so what it would give is not known."""
-    return own["revised_probability"] if own.get("revised_status") == "ok" else None
+def _changes_by_check(proposals: Sequence[Proposal]) -> dict[_CheckKey, list[str]]:
+    """Return the changes, in words, that are made for each check."""
+    changes: dict[_CheckKey, list[str]] = {}
+    for proposal in proposals:
+        text = _change_text(proposal)
+        if proposal["change"] == "bars":  # they are a column's, though the check is a joint's
+            text = f"{names_of([proposal])}: {text}"
+        for cure in proposal["cures"]:
+            changes.setdefault((cure["name"], cure["storey"], cure["check"]), []).append(text)
+    return changes
 
 
-def _few(summary: BuildingSummary) -> Table:
-    cures: dict[tuple, list[str]] = {}
-    for own in summary["proposals"]:
-        for cure in own["cures"]:
-            change = (
-                f"{names_of([own])}: {_change(own)}" if own["change"] == "bars" else _change(own)
+def _code_text(check: Json) -> str:
+    """Return the code's demand over its capacity, and whether that passes."""
+    outcome = say("passes") if check["passes"] else say("fails")
+    return f"{fixed(check['utilisation'], 2)} {outcome}"
+
+
+def _probability_once_cured(check: Json) -> float | None:
+    """Return a check's probability with all the proposals, or None if they do not cure it.
+
+    A larger section is not solved, so what it would give is not known.
+    """
+    if check.get("revised_status") == "ok":
+        return check["revised_probability"]
+    return None
+
+
+def _leading_groups(groups: list[list[Json]]) -> list[list[Json]]:
+    """Return the groups of checks that the first table has room for, in their order of urgency.
+
+    The worst of each kind of check is among them, even if another kind has many that are worse.
+    """
+    kinds_seen = set()
+    worst_of_kind, others = [], []
+    for index, group in enumerate(groups):
+        kind = group[0]["check"]
+        if kind in kinds_seen:
+            others.append(index)
+        else:
+            worst_of_kind.append(index)
+        kinds_seen.add(kind)
+    shown = (worst_of_kind + others)[:_LEADING_ROWS]
+    return [groups[index] for index in sorted(shown)]
+
+
+def _worst_members_table(summary: BuildingSummary) -> Table:
+    """Return the few worst checks that miss the target or fail the code, with their cures."""
+    changes = _changes_by_check(summary["proposals"])
+
+    def cure_text(check: Json) -> str:
+        key = (check["name"], check["storey"], check["check"])
+        return "; ".join(changes.get(key, ())) or BLANK
+
+    def likeness(check: Json) -> tuple[str, float, str]:
+        return check["check"], round(check["utilisation"], 2), cure_text(check)
+
+    failing = [check for check in summary["checks"] if check["status"] in ("misses", "fails_code")]
+    rows = []
+    for group in _leading_groups(grouped(failing, likeness)):
+        worst = group[0]
+        rows.append(
+            (
+                names_of(group, most=3),
+                sampled_chance(worst["probability"]),
+                check_name(worst["check"]),
+                cure_text(worst),
+                sampled_chance(_probability_once_cured(worst)),
+                _code_text(worst),
             )
-            cures.setdefault((cure["name"], cure["storey"], cure["check"]), []).append(change)
-
-    def cure_of(own: Json) -> str:
-        return "; ".join(cures.get((own["name"], own["storey"], own["check"]), ())) or BLANK
-
-    missing = [own for own in summary["checks"] if own["status"] in ("misses", "fails_code")]
-    groups = grouped(
-        missing, lambda own: (own["check"], round(own["utilisation"], 2), cure_of(own))
-    )
-    # The worst of each kind is there, even if another kind has many that are worse.
-    firsts = [own[0] for own in grouped(groups, lambda group: group[0]["check"])]
-    shown = [*firsts, *(group for group in groups if group not in firsts)][:_FEW]
-    rows = [
-        (
-            names_of(group, 3),
-            rough(group[0]["probability"]),
-            check_name(group[0]["check"]),
-            cure_of(group[0]),
-            rough(_cured(group[0])),
-            _code(group[0]),
         )
-        for group in sorted(shown, key=groups.index)
-    ]
     header = (
         say("Member"),
         say("Probability"),
@@ -80,28 +122,27 @@ def _few(summary: BuildingSummary) -> Table:
         "Like members share a row. Code: its demand over its capacity. Legs are [along the height "
         "× along the width]."
     )
-    return Table(say("The members that matter most"), header, rows, note, True, True, leads=True)
+    title = say("The members that matter most")
+    return Table(title, header, rows, note, brief=True, users_text=True, leads=True)
 
 
-def _storeys(summary: BuildingSummary) -> Table:
-    before, revised = summary["building"]["storeys"], summary["revised"]
-    rows = [
-        (
-            own["storey"],
-            *(
-                rough(value)
-                for value in (
-                    own["probability"],
-                    own["in_sum"],
-                    after["probability"] if revised else None,
-                )
-            ),
-            fixed(own["alpha"], 2),
-            f"{own['columns']} + {own['walls']}",
-            retell(own["reason"] or ""),
+def _storeys_table(summary: BuildingSummary) -> Table:
+    """Return each storey's chance of a sway mechanism, with the highest storey at the top."""
+    revised = summary["revised"]
+    rows = []
+    for index, storey in enumerate(summary["building"]["storeys"]):
+        once_revised = revised["storeys"][index]["probability"] if revised else None
+        rows.append(
+            (
+                storey["storey"],
+                sampled_chance(storey["probability"]),
+                sampled_chance(storey["in_sum"]),
+                sampled_chance(once_revised),
+                fixed(storey["alpha"], 2),
+                f"{storey['columns']} + {storey['walls']}",
+                retell(storey["reason"] or ""),
+            )
         )
-        for own, after in zip(before, revised["storeys"] if revised else before, strict=True)
-    ]
     header = (
         say("Storey"),
         say("All columns hinge"),
@@ -120,20 +161,16 @@ def _storeys(summary: BuildingSummary) -> Table:
     return Table(say("Storey mechanisms"), header, rows[::-1], note, users_text=True)
 
 
-def _by_check(summary: BuildingSummary) -> Table:
+def _counts_table(summary: BuildingSummary) -> Table:
+    """Return, for each kind of check, how many have each status, and the chance that any fails."""
     outcome, revised = summary["building"], summary["revised"]
-    rows = [
-        (
-            check_name(name),
-            *(
-                str(own[status])
-                for status in ("misses", "fails_code", "ok", "waived", "not_checked")
-            ),
-            rough(outcome["by_check"].get(name)),
-            rough(revised["by_check"].get(name) if revised else None),
-        )
-        for name, own in outcome["counts"].items()
-    ]
+    rows = []
+    for check, counts in outcome["counts"].items():
+        once_revised = revised["by_check"].get(check) if revised else None
+        row = [check_name(check)]
+        row += [str(counts[status]) for status in _STATUS_COLUMNS]
+        row += [sampled_chance(outcome["by_check"].get(check)), sampled_chance(once_revised)]
+        rows.append(row)
     header = (
         say("Check"),
         say("Miss the target"),
@@ -141,39 +178,62 @@ def _by_check(summary: BuildingSummary) -> Table:
         say("Meet both"),
         say("Waived"),
         say("Not checked"),
+        say("Any fails"),
+        say("Then"),
     )
-    header += say("Any fails"), say("Then")  # type: ignore[assignment]
     note = say("Where the code lets a column hinge, that is waived, and is no brittle failure.")
     return Table(say("All the checks"), header, rows, note, brief=True)
 
 
-def _worst_neighbour(group: Sequence[Proposal]) -> str:
-    worse = [own for one in group for own in one["neighbours"] if own["after"] > own["before"]]
-    if not (own := max(worse, key=lambda own: own["after"], default=None)):
+def _worst_neighbour(proposals: Sequence[Proposal]) -> str:
+    """Return, of the checks that these proposals make worse, the one that ends up the likeliest."""
+    worse: list[Effect] = []
+    for proposal in proposals:
+        worse += [effect for effect in proposal["neighbours"] if effect["after"] > effect["before"]]
+    if not worse:
         return BLANK
-    moved = f"{rough(own['before'])} → {rough(own['after'])}"
-    return f"{name_of(own)}, {check_name(own['check'])}: {moved}"
+    worst = max(worse, key=lambda effect: effect["after"])
+    change = f"{sampled_chance(worst['before'])} → {sampled_chance(worst['after'])}"
+    return f"{name_of(worst)}, {check_name(worst['check'])}: {change}"
 
 
-def _proposals(summary: BuildingSummary) -> Table:
-    groups = grouped(summary["proposals"], lambda own: (own["member"], _change(own)))
-    groups.sort(key=lambda group: -max(cure["before"] for own in group for cure in own["cures"]))
-    rows = [
-        (
-            names_of(group, 12),
-            _change(group[0]),
-            rough(max(cure["before"] for own in group for cure in own["cures"])),
-            rough(
-                max(c["after"] for own in group for c in own["cures"])
-                if group[0]["after"]
-                else None
-            ),
-            str(len(group)),
-            fixed(sum(own["added_steel"] for own in group) if group[0]["after"] else None, 0),
-            _worst_neighbour(group),
-        )
-        for group in groups[:_MOST_ROWS]
-    ]
+def _cures_of(proposals: Sequence[Proposal]) -> list[Effect]:
+    """Return the effects of some proposals on the checks that they are made for."""
+    cures = []
+    for proposal in proposals:
+        cures += proposal["cures"]
+    return cures
+
+
+def _worst_before(proposals: Sequence[Proposal]) -> float:
+    """Return the largest probability that any of these proposals is made for."""
+    return max(cure["before"] for cure in _cures_of(proposals))
+
+
+def _proposal_row(group: Sequence[Proposal]) -> tuple[str, ...]:
+    """Return the row of some proposals that make the same change."""
+    worst_after = added_steel = None
+    if group[0]["after"]:  # a larger section is not solved
+        worst_after = max(cure["after"] for cure in _cures_of(group))
+        added_steel = sum(proposal["added_steel"] for proposal in group)
+    return (
+        names_of(group, most=12),
+        _change_text(group[0]),
+        sampled_chance(_worst_before(group)),
+        sampled_chance(worst_after),
+        str(len(group)),
+        fixed(added_steel, 0),
+        _worst_neighbour(group),
+    )
+
+
+def _proposals_table(summary: BuildingSummary) -> Table:
+    """Return a row for each change that is proposed, with the most needed first."""
+    groups = grouped(
+        summary["proposals"], lambda proposal: (proposal["member"], _change_text(proposal))
+    )
+    groups.sort(key=_worst_before, reverse=True)
+    rows = [_proposal_row(group) for group in groups[:_MOST_ROWS]]
     header = (
         say("Member"),
         say("Change"),
@@ -191,78 +251,84 @@ def _proposals(summary: BuildingSummary) -> Table:
     return Table(say("Proposals"), header, rows, note, users_text=True)
 
 
-def _not_checked(summary: BuildingSummary) -> Table:
-    groups = grouped(summary["not_checked"], lambda own: (own["check"], *own["reasons"]))
-    rows = [
-        (
-            names_of(group),
-            check_name(group[0]["check"]),
-            str(len(group)),
-            rough(
-                max(
-                    (own["provisional"] for own in group if own["provisional"] is not None),
-                    default=None,
-                )
-            ),
-            " ".join(map(retell, group[0]["reasons"])),
+def _not_checked_table(summary: BuildingSummary) -> Table:
+    """Return the checks that could not be made, by their reasons, with the commonest first."""
+    groups = grouped(summary["not_checked"], lambda check: (check["check"], *check["reasons"]))
+    groups.sort(key=len, reverse=True)
+    rows = []
+    for group in groups[:_MOST_ROWS]:
+        provisional = [check["provisional"] for check in group if check["provisional"] is not None]
+        rows.append(
+            (
+                names_of(group),
+                check_name(group[0]["check"]),
+                str(len(group)),
+                sampled_chance(max(provisional, default=None)),
+                " ".join(map(retell, group[0]["reasons"])),
+            )
         )
-        for group in sorted(groups, key=len, reverse=True)[:_MOST_ROWS]
-    ]
     header = say("Member"), say("Check"), say("Count"), say("Provisional"), say("Reason")
     note = say(
         "A provisional probability takes a blank load as 0, and is the worst of its row. "
         "building.xlsx lists them all."
     )
-    return Table(say("Not checked"), header, rows, note, True, True, most_in_terminal=6)
+    title = say("Not checked")
+    return Table(title, header, rows, note, brief=True, users_text=True, most_in_terminal=6)
 
 
-def _assumptions(summary: BuildingSummary) -> Table:
-    options, table = summary["config"]["building"], assumptions.settings_table(summary["config"])
-    between, text = options["correlation"], capacity.factor_text
+def _assumptions_table(summary: BuildingSummary) -> Table:
+    """Return the table of settings, led by the assumptions that only a building has."""
+    options = summary["config"]["building"]
+    correlation = options["correlation"]
+    model_factors = say(
+        "Their strengths are the code's, times assumed model factors: for joints {}; for walls {}.",
+        capacity.factor_text(options["joint_model_factor"]),
+        capacity.factor_text(options["wall_model_factor"]),
+    )
+    correlations = say(
+        "Steel: {:g} for one bar size within a storey, otherwise {:g}. Concrete: {:g} "
+        "within a storey, otherwise {:g}. Model factors of shear: {:g}.",
+        correlation["steel_within"],
+        correlation["steel_otherwise"],
+        correlation["concrete_within"],
+        correlation["concrete_otherwise"],
+        correlation["shear_model_factor"],
+    )
+    left_out = say(
+        "Shear between the hinge zones, flexure, anchorage, the hoops inside joints, "
+        "sliding, and columns that infills shorten. Sway is along each column's sides, one "
+        "at a time, and along skew beams."
+    )
     rows = [
         (say("Beams and columns"), " ".join(capacity.shear_strength(options))),
-        (
-            say("Joints and walls"),
-            say(
-                "Their strengths are the code's, times assumed model factors: for joints {}; for "
-                "walls {}.",
-                *(text(options[f"{kind}_model_factor"]) for kind in ("joint", "wall")),
-            ),
-        ),
-        (
-            say("Correlations"),
-            say(
-                "Steel: {:g} for one bar size within a storey, otherwise {:g}. Concrete: {:g} "
-                "within a storey, otherwise {:g}. Model factors of shear: {:g}.",
-                *(between[key] for key in _CORRELATIONS),
-            ),
-        ),
+        (say("Joints and walls"), model_factors),
+        (say("Correlations"), correlations),
         (say("Samples"), count(summary["samples"])),
-        (
-            say("Not checked"),
-            say(
-                "Shear between the hinge zones, flexure, anchorage, the hoops inside joints, "
-                "sliding, and columns that infills shorten. Sway is along each column's sides, one "
-                "at a time, and along skew beams."
-            ),
-        ),
+        (say("Not checked"), left_out),
     ]
-    return replace(table, rows=[*rows, *table.rows])
+    settings = assumptions.settings_table(summary["config"])
+    return replace(settings, rows=[*rows, *settings.rows])
 
 
-def _clauses(summary: BuildingSummary) -> Table:
-    rows = [
-        (check_name(name), "; ".join(dict.fromkeys(own.values())))
-        for name, own in summary["clauses"].items()
-    ]
+def _clauses_table(summary: BuildingSummary) -> Table:
+    """Return the clauses that each kind of check rests on, each named once."""
+    rows = []
+    for check, clauses in summary["clauses"].items():
+        rows.append((check_name(check), "; ".join(dict.fromkeys(clauses.values()))))
     return Table(say("Clauses"), (), rows, capacity.marks())
 
 
 def page(summary: BuildingSummary, details: BuildingDetails) -> Page:
+    """Return the report of a building's stored results."""
     blocks: list[Table | Figure] = [
-        _few(summary),
+        _worst_members_table(summary),
         *plan_figures(details["plans"], summary["checks"], summary["target"]),
-        *(_by_check(summary), _storeys(summary), _proposals(summary), _not_checked(summary)),
-        *(_clauses(summary), _assumptions(summary), *reading.tables(summary)),
+        _counts_table(summary),
+        _storeys_table(summary),
+        _proposals_table(summary),
+        _not_checked_table(summary),
+        _clauses_table(summary),
+        _assumptions_table(summary),
+        *reading.tables(summary),
     ]
     return Page(say("Capacity design of a building"), verdict(summary), blocks)

@@ -1,42 +1,105 @@
-"""A storey's plan, coloured by probability."""
+"""The plan of each storey, with its members and joints coloured by their probability of failure."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, percent
 from rcrisk.reporting.summaries.common import Json
-from rcrisk.studies.building.summary import Plan
+from rcrisk.studies.building.summary import Plan, PlanItem
 
-# They darken in this order, so that they stay apart in grey too.
-_COLOURS, _UNKNOWN = ("#b9d2ea", "#e9a23b", "#c2401d", "#4d1206"), "#9aa3ad"
-_MOST_LABELS, _TALLEST = 60, 3.6  # names in a plan, and its inches
+# From safe to worst. They darken in this order, so that they stay apart in grey too.
+_BAND_COLOURS = ("#b9d2ea", "#e9a23b", "#c2401d", "#4d1206")
+_NOT_CHECKED = "#9aa3ad"
+_COLOURS_BY_URGENCY = (_NOT_CHECKED, *_BAND_COLOURS)
 
-
-def _bounds(target: float) -> list[float]:
-    return [target, *(bound for bound in (10 * target, 50 * target) if bound < 1)]
-
-
-def _colour(thing: Json, checks: Sequence[Json], target: float) -> str:
-    """Of its likeliest check that counts. It is never that of safety while one is not checked."""
-    own = [checks[index] for index in thing["checks"]]
-    chance = max(
-        (c["probability"] for c in own if c["status"] not in ("waived", "not_checked")), default=0
-    )
-    band = sum(chance > bound for bound in _bounds(target))
-    return (
-        _UNKNOWN if not band and any(c["status"] == "not_checked" for c in own) else _COLOURS[band]
-    )
+_TALLEST_PLAN = 3.6  # inches
+_FULL_SIZE_COLUMNS = 20  # with more columns than this, lines and markers shrink
+_MOST_LABELS = 60  # in one plan
+_LONGEST_LABEL = 14  # letters
+# These are in points.
+_POINTS_PER_INCH = 72
+_LETTER_WIDTH = 5
+_LINE_HEIGHT = 9
+_COLUMN_LABEL_OFFSET = (8, -13)  # to the right, and up
+_BEAM_LABEL_OFFSET = (4, 4)
 
 
-def _legend(axes: Axes, target: float) -> None:
+class _Extent(NamedTuple):
+    """The box round the members of all the plans, in mm."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+
+class _Colouring(NamedTuple):
+    """The colour of each member and joint, from the checks of a building and its target."""
+
+    checks: Sequence[Json]
+    target: float
+
+    def bounds(self) -> list[float]:
+        """Return the probabilities at which the colour changes."""
+        multiples = (10 * self.target, 50 * self.target)
+        return [self.target] + [bound for bound in multiples if bound < 1]
+
+    def of(self, item: PlanItem) -> str:
+        """Return the colour of an item's likeliest failure, leaving out those that are waived.
+
+        It is never the colour of safety while one of the item's checks could not be made.
+        """
+        likeliest = 0.0
+        has_unchecked = False
+        for index in item["checks"]:
+            check = self.checks[index]
+            if check["status"] == "not_checked":
+                has_unchecked = True
+            elif check["status"] != "waived":
+                likeliest = max(likeliest, check["probability"])
+        band = sum(likeliest > bound for bound in self.bounds())
+        if band == 0 and has_unchecked:
+            return _NOT_CHECKED
+        return _BAND_COLOURS[band]
+
+    def urgency(self, item: PlanItem) -> int:
+        """Return the rank of an item's colour, which is highest for the likeliest to fail."""
+        return _COLOURS_BY_URGENCY.index(self.of(item))
+
+
+class _LabelBox(NamedTuple):
+    """The room that a name takes in a plan, in points."""
+
+    left: float
+    baseline: float
+    width: float
+
+    def overlaps(self, other: "_LabelBox") -> bool:
+        """Return whether the two names would touch."""
+        on_one_line = abs(self.baseline - other.baseline) <= _LINE_HEIGHT
+        return on_one_line and -self.width < self.left - other.left < other.width
+
+
+def _draw_legend(axes: Axes, colouring: _Colouring) -> None:
+    """Draw the meaning of the colours under a plan."""
     from matplotlib.patches import Patch
 
-    bounds = [percent(f"{100 * bound:.3g}") for bound in _bounds(target)]
-    labels = [f"≤ {bounds[0]}", *(f"> {bound}" for bound in bounds)]
-    pairs = [*zip(_COLOURS, labels, strict=False), (_UNKNOWN, say("not checked"))]
-    handles = [Patch(color=colour, label=text) for colour, text in pairs]
+    bounds = [percent(f"{100 * bound:.3g}") for bound in colouring.bounds()]
+    handles = [Patch(color=_BAND_COLOURS[0], label=f"≤ {bounds[0]}")]
+    for band, bound in enumerate(bounds, 1):
+        handles.append(Patch(color=_BAND_COLOURS[band], label=f"> {bound}"))
+    handles.append(Patch(color=_NOT_CHECKED, label=say("not checked")))
     axes.figure.legend(
         handles=handles,
         loc="lower left",
@@ -49,72 +112,97 @@ def _legend(axes: Axes, target: float) -> None:
     )
 
 
-def _label(axes: Axes, plan: Plan, colour: Callable[[Json], str], inch: float) -> None:
-    """Columns come first, and what is likeliest to fail; a name with no room is left out."""
-    taken: list[tuple[float, float, float]] = []
-    for things, offset in ((plan["columns"], (8, -13)), (plan["beams"] + plan["walls"], (4, 4))):
-        for own in sorted(
-            things, key=lambda own: (_UNKNOWN, *_COLOURS).index(colour(own)), reverse=True
-        ):
-            x, y = (sum(own[axis]) / len(own[axis]) for axis in "xy")
-            name = own["name"][:14]
-            left, level, width = 72 * x / inch + offset[0], 72 * y / inch + offset[1], 5 * len(name)
-            is_free = all(
-                abs(level - at) > 9 or not -width < left - start < wide for start, at, wide in taken
+def _draw_names(axes: Axes, plan: Plan, colouring: _Colouring, mm_per_inch: float) -> None:
+    """Write the names that have room. Columns come first, and the likeliest to fail first."""
+    taken: list[_LabelBox] = []
+    for items, (rightwards, upwards) in (
+        (plan["columns"], _COLUMN_LABEL_OFFSET),
+        (plan["beams"] + plan["walls"], _BEAM_LABEL_OFFSET),
+    ):
+        for item in sorted(items, key=colouring.urgency, reverse=True):
+            x = sum(item["x"]) / len(item["x"])
+            y = sum(item["y"]) / len(item["y"])
+            name = item["name"][:_LONGEST_LABEL]
+            box = _LabelBox(
+                left=_POINTS_PER_INCH * x / mm_per_inch + rightwards,
+                baseline=_POINTS_PER_INCH * y / mm_per_inch + upwards,
+                width=_LETTER_WIDTH * len(name),
             )
-            if is_free and len(taken) < _MOST_LABELS:
-                taken.append((left, level, width))
+            if len(taken) < _MOST_LABELS and not any(map(box.overlaps, taken)):
+                taken.append(box)
+                offset = (rightwards, upwards)
                 axes.annotate(name, (x, y), offset, textcoords="offset points", size=7)
 
 
-def _draw(
-    plan: Plan, checks: Sequence[Json], target: float, extent: Sequence[float], axes: Axes
-) -> None:
+def _draw_members(axes: Axes, plan: Plan, colouring: _Colouring) -> None:
+    """Draw beams and walls as lines, joints as discs, and columns as squares on those."""
     from matplotlib.collections import LineCollection
 
-    colour = partial(_colour, checks=checks, target=target)
-    size = min(1.0, (20 / max(len(plan["columns"]), 1)) ** 0.5)
-    for things, width in ((plan["secondary"], 0.7), (plan["beams"], 3.2), (plan["walls"], 7)):
-        lines = [list(zip(own["x"], own["y"], strict=True)) for own in things]
-        axes.add_collection(
-            LineCollection(lines, colors=[*map(colour, things)], linewidths=width * size)
+    scale = min(1.0, (_FULL_SIZE_COLUMNS / max(len(plan["columns"]), 1)) ** 0.5)
+    for items, width in ((plan["secondary"], 0.7), (plan["beams"], 3.2), (plan["walls"], 7)):
+        lines = [list(zip(item["x"], item["y"], strict=True)) for item in items]
+        colours = [colouring.of(item) for item in items]
+        axes.add_collection(LineCollection(lines, colors=colours, linewidths=width * scale))
+    for items, marker, area in ((plan["joints"], "o", 290), (plan["columns"], "s", 60)):
+        colours = [colouring.of(item) for item in items]
+        axes.scatter(
+            [item["x"][0] for item in items],
+            [item["y"][0] for item in items],
+            s=area * scale**2,
+            c=colours or None,
+            marker=marker,
+            edgecolors="white",
+            zorder=3,
         )
-    for things, marker, area in ((plan["joints"], "o", 290), (plan["columns"], "s", 60)):
-        xs, ys = ([own[axis][0] for own in things] for axis in "xy")
-        colours = [*map(colour, things)] or None
-        axes.scatter(xs, ys, area * size**2, colours, marker=marker, edgecolors="white", zorder=3)
-    left, right, bottom, top = extent
-    margin = 0.07 * max(right - left, top - bottom, 1000)
-    inch = max((right - left) / (style.WIDTH - 0.8), (top - bottom) / _TALLEST, 1.0)
-    _label(axes, plan, colour, inch)
+
+
+def _draw_plan(plan: Plan, colouring: _Colouring, extent: _Extent, axes: Axes) -> None:
+    """Draw one storey, with room at the right for names and below for the legend."""
+    _draw_members(axes, plan, colouring)
+    mm_per_inch = max(extent.width / (style.WIDTH - 0.8), extent.height / _TALLEST_PLAN, 1.0)
+    _draw_names(axes, plan, colouring, mm_per_inch)
+    margin = 0.07 * max(extent.width, extent.height, 1000)
     axes.set(
-        xlim=(left - margin, right + 1.6 * margin),
-        ylim=(bottom - 2 * margin, top + margin),
+        xlim=(extent.left - margin, extent.right + 1.6 * margin),
+        ylim=(extent.bottom - 2 * margin, extent.top + margin),
         aspect="equal",
     )
     axes.axis("off")
-    _legend(axes, target)
+    _draw_legend(axes, colouring)
+
+
+def _extent_of(plans: Sequence[Plan]) -> _Extent:
+    """Return the box that holds the members of all these plans."""
+    xs, ys = [], []
+    for plan in plans:
+        for item in plan["secondary"] + plan["beams"] + plan["walls"] + plan["columns"]:
+            xs += item["x"]
+            ys += item["y"]
+    return _Extent(left=min(xs), right=max(xs), bottom=min(ys), top=max(ys))
 
 
 def plan_figures(plans: Sequence[Plan], checks: Sequence[Json], target: float) -> list[Figure]:
-    """All to one scale."""
-    things = [
-        own for p in plans for own in (*p["secondary"], *p["beams"], *p["walls"], *p["columns"])
-    ]
-    extent = [
-        end(v for own in things for v in own[axis]) for axis in "xy" for end in (min, max) if things
-    ]
-    shape = (extent[3] - extent[2] + 1000) / (extent[1] - extent[0] + 1000) if things else 1
+    """Return a figure for each plan. They are all to one scale."""
+    if not plans:
+        return []
+    colouring = _Colouring(checks=checks, target=target)
+    extent = _extent_of(plans)
+    # A metre is added to each side, since the plan of a plane frame has no depth.
+    height_over_width = (extent.height + 1000) / (extent.width + 1000)
+    inches = min(max(0.9 + 3.8 * height_over_width, 1.6), 4.8)
     note = say(
         "Lines are beams and walls, squares the columns under this floor, and discs the joints."
     )
-    return [
-        Figure(
-            f"plan-{number}",
-            say("Storey {}", plan["storey"]) if plan["storey"] else say("Plan"),
-            partial(_draw, plan, checks, target, extent),
-            note if number == 1 else "",
-            min(max(0.9 + 3.8 * shape, 1.6), 4.8),
+    figures = []
+    for number, plan in enumerate(plans, 1):
+        title = say("Storey {}", plan["storey"]) if plan["storey"] else say("Plan")
+        figures.append(
+            Figure(
+                name=f"plan-{number}",
+                title=title,
+                draw=partial(_draw_plan, plan, colouring, extent),
+                note=note if number == 1 else "",
+                height=inches,
+            )
         )
-        for number, plan in enumerate(plans, 1)
-    ]
+    return figures

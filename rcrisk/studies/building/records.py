@@ -192,13 +192,13 @@ def plans_of(frame: Frame, findings: Sequence[Finding]) -> list[stored.Plan]:
     for index, finding in enumerate(findings):
         checks_of[finding.owner].append(index)
 
-    def drawn(owner: Span | Joint, points: list[complex]) -> Json:
-        return {
-            "name": owner.name,
-            "x": [round(point.real) for point in points],
-            "y": [round(point.imag) for point in points],
-            "checks": checks_of[owner],
-        }
+    def drawn(owner: Span | Joint, points: list[complex]) -> stored.PlanItem:
+        return stored.PlanItem(
+            name=owner.name,
+            x=[round(point.real) for point in points],
+            y=[round(point.imag) for point in points],
+            checks=checks_of[owner],
+        )
 
     plans = {
         name: stored.Plan(storey=name, beams=[], secondary=[], walls=[], columns=[], joints=[])

@@ -1,4 +1,7 @@
-"""The results of `building`."""
+"""The stored results of `rcrisk building`.
+
+Every probability is of failure given that the hinges form. `records.py` makes these records.
+"""
 
 from typing import NotRequired, TypedDict
 
@@ -6,7 +9,7 @@ from rcrisk.reporting.summaries.common import Details, Json, Summary
 
 
 class Chance(TypedDict):
-    """With the 95 % interval of sampling."""
+    """A probability, with the bounds of its 95 % interval of sampling."""
 
     probability: float
     low: float
@@ -14,75 +17,96 @@ class Chance(TypedDict):
 
 
 class Storey(TypedDict):
-    """Its sway mechanism, in the direction and sense in which that is likeliest."""
+    """A storey's sway mechanism, in the direction and sense in which that is likeliest."""
 
-    storey: str
-    columns: int
+    storey: str  # its name
+    columns: int  # how many it has
     walls: int
     probability: float | None  # that all its columns hinge at both ends before their beams
     in_sum: float | None  # that their ends are together weaker than what the beams put on them
     alpha: float | None  # TBDY's share of the shear on columns that pass
-    direction: float | None
-    reason: str | None  # for which it is not checked
+    direction: float | None  # of the sway, in degrees in plan
+    reason: str | None  # why it is not checked
 
 
 class Outcome(TypedDict):
-    """Of the building as it is, or with all the proposals."""
+    """The figures of the whole building, either as it is or with all the proposals."""
 
-    any_failure: Chance | None  # among the checks that were made
-    by_check: dict[str, float]
-    counts: dict[str, dict[str, int]]  # by check, and then by status
-    storeys: list[Storey]
+    any_failure: Chance | None  # among the checks that were made; None if none was
+    by_check: dict[str, float]  # for each kind of check, the probability that any of them fails
+    counts: dict[str, dict[str, int]]  # of checks, by their kind and then by their status
+    storeys: list[Storey]  # from the lowest up
 
 
 class Named(TypedDict):
+    """The keys that tell which member or joint a record is about."""
+
     name: str
-    storey: str
+    storey: str  # empty if the table has no storeys
     member: str | None  # beam, column, wall or joint
-    over: str | None  # the column under a joint
+    over: str | None  # for a joint, the name of the column under it
 
 
 class Effect(Named):
+    """What a proposal does to one check."""
+
     check: str
-    before: float
+    before: float  # the probability of failure
     after: float
-    status: str  # afterwards
+    status: str  # after the change
 
 
 class Proposal(Named):
+    """The change that makes a member or a joint meet the target and the code."""
+
     change: str  # hoops, bars, horizontal_bars, or larger_section
-    before: str | None
-    after: str | None
+    before: str | None  # the steel in words
+    after: str | None  # None for a larger section, which is not solved
     added_steel: float  # kg
-    cures: list[Effect]
-    neighbours: list[Effect]
+    cures: list[Effect]  # on the checks that it is made for
+    neighbours: list[Effect]  # on the other checks that it moves
     needs: NotRequired[float]  # the multiplier on a joint's strength that would do
 
 
 class BuildingSummary(Summary):
+    """The checks of a building, and the changes that would make it pass them."""
+
     count: int
-    secondary: int  # of the beams that are not checked, those that sway does not bend
+    secondary: int  # of the beams that are not checked, how many sway does not bend
     samples: int
-    target: float
-    checks: list[Json]  # one for each member or joint and way to fail, the likeliest first
-    clauses: dict[str, dict[str, str]]
-    building: Outcome
-    not_checked: list[Json]
+    target: float  # the largest probability of failure that one check may have
+    # One for each member or joint and way to fail, the most urgent first. Each kind of check has
+    # keys of its own, besides those of `records.check_record`.
+    checks: list[Json]
+    clauses: dict[str, dict[str, str]]  # by the kind of check, and then by the quantity
+    building: Outcome  # as it is
+    not_checked: list[Json]  # each with its `reasons`, and any `provisional` probability
     proposals: list[Proposal]
-    revised: Outcome | None
-    added_steel: float
+    revised: Outcome | None  # with all the proposals; None if none was made
+    added_steel: float  # kg, for all the proposals
+
+
+class PlanItem(TypedDict):
+    """A member or a joint in a plan. A beam or a wall has two points, and the others one."""
+
+    name: str
+    x: list[int]  # mm
+    y: list[int]
+    checks: list[int]  # indices into the summary's `checks`
 
 
 class Plan(TypedDict):
-    """Each thing in it has its name, its x and y, and the places of its `checks`."""
+    """One floor seen from above, with the columns and walls under it."""
 
     storey: str
-    beams: list[Json]
-    secondary: list[Json]  # beams that sway does not bend
-    walls: list[Json]
-    columns: list[Json]
-    joints: list[Json]
+    beams: list[PlanItem]
+    secondary: list[PlanItem]  # beams that sway does not bend
+    walls: list[PlanItem]
+    columns: list[PlanItem]
+    joints: list[PlanItem]
 
 
 class BuildingDetails(Details):
+    """What a building's report needs besides its summary."""
+
     plans: list[Plan]

@@ -1,7 +1,7 @@
-"""A building's verdict, and the words for its members and checks."""
+"""The sentences that open a building's report, and the words for its members and checks."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, Literal, TypeVar
 
 from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import natural_order
@@ -10,7 +10,16 @@ from rcrisk.reporting.page import BLANK, count, percent, rough_chance
 from rcrisk.reporting.parts import assumptions, reading
 from rcrisk.studies.building.summary import BuildingSummary, Outcome
 
-_NAMED = 6
+_MOST_NAMES = 6  # in one sentence or cell; the rest are counted
+_Item = TypeVar("_Item")
+
+
+def grouped(items: Iterable[_Item], key: Callable[[_Item], object]) -> list[list[_Item]]:
+    """Return the items in groups of equal keys, in the order in which each key first comes."""
+    groups: dict[object, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return list(groups.values())
 
 
 def check_name(name: str | None) -> str:
@@ -26,62 +35,98 @@ def check_name(name: str | None) -> str:
     return words.get(name) or str(name).replace("_", " ")
 
 
-def rough(value: float | None) -> str:
-    """No count of samples shows that something is certain, or impossible."""
-    if value is None:
+def sampled_chance(probability: float | None) -> str:
+    """Return a probability as text, or only a bound on it if it is very near 0 or 1.
+
+    No count of samples shows that something is certain, or impossible.
+    """
+    if probability is None:
         return BLANK
-    if 1e-4 <= value <= 0.99:
-        return rough_chance(value)
-    return f"< {percent('0.01')}" if value < 0.5 else f"> {percent('99')}"
+    if 1e-4 <= probability <= 0.99:
+        return rough_chance(probability)
+    if probability < 0.5:
+        return f"< {percent('0.01')}"
+    return f"> {percent('99')}"
 
 
-def name_of(own: Any) -> str:
-    """A joint goes by the column under it, which the plans show."""
-    return say("over {}", own["over"]) if own["over"] else own["name"]
+def name_of(record: Mapping[str, Any]) -> str:
+    """Return the name of a record's member. A joint goes by the column under it, as plans do."""
+    if record["over"]:
+        return say("over {}", record["over"])
+    return record["name"]
 
 
-def names_of(group: Iterable[Any], most: int = _NAMED) -> str:
-    """Those of one name are told by their storeys."""
+def names_of(records: Iterable[Mapping[str, Any]], most: int = _MOST_NAMES) -> str:
+    """Return the members of some records, each name once with its storeys: "B2 (1, 2), B10 (1)"."""
+    storeys_of: dict[str, set[str]] = {}
+    for record in records:
+        storeys_of.setdefault(name_of(record), set()).add(record["storey"])
     names = []
-    for alike in sorted(grouped(group, name_of), key=lambda own: natural_order(name_of(own[0]))):
-        storeys = sorted({own["storey"] for own in alike} - {""}, key=natural_order)
-        names.append(name_of(alike[0]) + f" ({', '.join(storeys)})" * bool(storeys))
+    for name in sorted(storeys_of, key=natural_order):
+        storeys = sorted(storeys_of[name] - {""}, key=natural_order)
+        names.append(f"{name} ({', '.join(storeys)})" if storeys else name)
     return listed(names, most)
 
 
-def _total(outcome: Outcome, *statuses: str) -> int:
-    return sum(own[status] for own in outcome["counts"].values() for status in statuses)
+def _count_of(outcome: Outcome, *statuses: str) -> int:
+    """Return how many checks, of all kinds, have one of these statuses."""
+    total = 0
+    for counts in outcome["counts"].values():
+        total += sum(counts[status] for status in statuses)
+    return total
 
 
-def _storeys_over(target: float, outcome: Outcome, key: str) -> dict[str, str]:
-    chances: dict[str, Any] = {own["storey"]: own.get(key) or 0 for own in outcome["storeys"]}
-    return {name: f"{name} ({rough(own)})" for name, own in chances.items() if own > target}
+def _storeys_over(
+    target: float, outcome: Outcome, mechanism: Literal["probability", "in_sum"]
+) -> dict[str, str]:
+    """Return, by name, the storeys in which a mechanism is likelier than the target.
+
+    Each is given as its name and that probability, such as "2 (35 %)".
+    """
+    texts = {}
+    for storey in outcome["storeys"]:
+        probability = storey.get(mechanism) or 0
+        if probability > target:
+            texts[storey["storey"]] = f"{storey['storey']} ({sampled_chance(probability)})"
+    return texts
 
 
-def _state(summary: BuildingSummary) -> Iterator[str]:
-    outcome, target = summary["building"], rough_chance(summary["target"])
-    made, misses = _total(outcome, "misses", "fails_code", "ok"), _total(outcome, "misses")
-    if overloaded := [own for own in summary["checks"] if own.get("overloaded")]:
+def _against_target(summary: BuildingSummary, checks_made: int) -> str:
+    """Return the sentence that says how many checks miss the target, and of which kinds."""
+    if not checks_made:
+        return say("No check could be completed, so nothing is known to be safe.")
+    target = rough_chance(summary["target"])
+    misses = _count_of(summary["building"], "misses")
+    if not misses:
+        if checks_made == 1:
+            return say("The one check that was made meets the target of {}.", target)
+        return say("The {} checks that were made all meet the target of {}.", checks_made, target)
+
+    misses_by_kind = []
+    for check, counts in summary["building"]["counts"].items():
+        if counts["misses"]:
+            misses_by_kind.append(f"{check_name(check)}: {counts['misses']}")
+    kinds = "; ".join(misses_by_kind)
+    if misses == 1:
+        return say("One check of {} misses the target of {} ({}).", checks_made, target, kinds)
+    return say(
+        "{} of the {} checks miss the target of {} ({}).", misses, checks_made, target, kinds
+    )
+
+
+def _about_checks(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the sentences about the members and joints as they are, the gravest first."""
+    outcome = summary["building"]
+    overloaded = [check for check in summary["checks"] if check.get("overloaded")]
+    if overloaded:
         names = names_of(overloaded)
         yield say("At design strengths these members cannot carry their axial load: {}.", names)
-    if not made:
-        yield say("No check could be completed, so nothing is known to be safe.")
-    elif misses:
-        kinds = (
-            f"{check_name(name)}: {own['misses']}"
-            for name, own in outcome["counts"].items()
-            if own["misses"]
-        )
-        values = made, target, "; ".join(kinds)
-        if misses == 1:
-            yield say("One check of {} misses the target of {} ({}).", *values)
-        else:
-            yield say("{} of the {} checks miss the target of {} ({}).", misses, *values)
-    elif made == 1:
-        yield say("The one check that was made meets the target of {}.", target)
-    else:
-        yield say("The {} checks that were made all meet the target of {}.", made, target)
-    if (unchecked := len(summary["not_checked"])) == 1:
+
+    checks_made = _count_of(outcome, "misses", "fails_code", "ok")
+    yield _against_target(summary, checks_made)
+
+    unchecked = len(summary["not_checked"])
+    if unchecked == 1:
         yield say("One more could not be made, and does not count as safe. It is listed below.")
     elif unchecked:
         yield say(
@@ -89,59 +134,86 @@ def _state(summary: BuildingSummary) -> Iterator[str]:
         )
     if summary["secondary"]:
         yield say("Among those, beams that sway does not bend: {}.", summary["secondary"])
-    if failing := sum(own.get("passes") is False for own in summary["checks"]):
-        yield say("Checks that fail the code's own rule: {}.", failing)
-    elif made:
+
+    failing_code = sum(check.get("passes") is False for check in summary["checks"])
+    if failing_code:
+        yield say("Checks that fail the code's own rule: {}.", failing_code)
+    elif checks_made:
         yield say("All the checks that were made pass the code's own rules.")
-    if whole := outcome["any_failure"]:
+
+    if outcome["any_failure"]:
         yield say(
             "Given that the hinges form, the probability of any brittle failure among the checks "
             "made is {}.",
-            rough(whole["probability"]),
+            sampled_chance(outcome["any_failure"]["probability"]),
         )
-    soft, weak = (_storeys_over(summary["target"], outcome, k) for k in ("probability", "in_sum"))
-    if soft:
-        names = listed(soft.values(), _NAMED)
+
+
+def _about_storeys(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the sentences about storeys that may sway on their columns. None is named twice."""
+    all_hinge = _storeys_over(summary["target"], summary["building"], "probability")
+    if all_hinge:
+        names = listed(all_hinge.values(), _MOST_NAMES)
         yield say("All the columns may hinge before their beams in these storeys: {}.", names)
-    if others := [text for name, text in weak.items() if name not in soft]:
-        names = listed(others, _NAMED)
+    weak_in_sum = _storeys_over(summary["target"], summary["building"], "in_sum")
+    only_in_sum = [text for name, text in weak_in_sum.items() if name not in all_hinge]
+    if only_in_sum:
+        names = listed(only_in_sum, _MOST_NAMES)
         yield say("The columns may be weaker in sum than their beams in these storeys: {}.", names)
 
 
-def _cure(summary: BuildingSummary) -> Iterator[str]:
-    if not (revised := summary["revised"]):
+def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
+    """Yield the sentences about what the proposals achieve, and what they leave."""
+    revised = summary["revised"]
+    if not revised:
         return
-    changed = {(own["name"], own["storey"]) for own in summary["proposals"] if own["after"]}
-    if changed and (whole := revised["any_failure"]):
-        values = count(round(summary["added_steel"])), rough(whole["probability"])
-        if len(changed) == 1:
+    changed_members = set()
+    too_small = []
+    for proposal in summary["proposals"]:
+        if proposal["after"]:
+            changed_members.add((proposal["name"], proposal["storey"]))
+        else:
+            too_small.append(proposal)
+
+    if changed_members and revised["any_failure"]:
+        kg = count(round(summary["added_steel"]))
+        probability = sampled_chance(revised["any_failure"]["probability"])
+        if len(changed_members) == 1:
             yield say(
                 "Changing one member, with {} kg more steel, brings the probability of any failure "
                 "to {}.",
-                *values,
+                kg,
+                probability,
             )
         else:
             yield say(
                 "Changing {} members, with {} kg more steel, brings the probability of any failure "
                 "to {}.",
-                len(changed),
-                *values,
+                len(changed_members),
+                kg,
+                probability,
             )
-    if len(left := [own for own in summary["proposals"] if not own["after"]]) == 1:
-        yield say("For one check only a larger section will do, at: {}.", names_of(left))
-    elif left:
-        yield say("For {} checks only a larger section will do, at: {}.", len(left), names_of(left))
+
+    names = names_of(too_small)
+    if len(too_small) == 1:
+        yield say("For one check only a larger section will do, at: {}.", names)
+    elif too_small:
+        yield say("For {} checks only a larger section will do, at: {}.", len(too_small), names)
     else:
         yield say("Each check that was made then meets the target, and passes the code's rule.")
-    if changed and (weak := _storeys_over(summary["target"], revised, "in_sum")):
-        names = listed(weak.values(), _NAMED)
+
+    still_weak = _storeys_over(summary["target"], revised, "in_sum")
+    if changed_members and still_weak:
+        names = listed(still_weak.values(), _MOST_NAMES)
         yield say("These storeys may still sway on their columns, which need to grow: {}.", names)
 
 
 def verdict(summary: BuildingSummary) -> list[str]:
+    """Return the sentences that open the report: the findings, the cures, and their limits."""
     return [
-        *_state(summary),
-        *_cure(summary),
+        *_about_checks(summary),
+        *_about_storeys(summary),
+        *_about_proposals(summary),
         *reading.verdict(summary),
         say(
             "This is not a dynamic analysis: it says nothing of how likely an earthquake is to "
@@ -149,10 +221,3 @@ def verdict(summary: BuildingSummary) -> list[str]:
         ),
         assumptions.assumed_scatter(summary["config"]),
     ]
-
-
-def grouped(things: Iterable[Any], key: Callable[[Any], object]) -> list[list[Any]]:
-    groups: dict[object, list[Any]] = {}
-    for own in things:
-        groups.setdefault(key(own), []).append(own)
-    return list(groups.values())
