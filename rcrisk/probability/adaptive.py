@@ -142,7 +142,9 @@ def _search(
             return Checked(guided, checks=[plain])
         return Checked(plain._replace(converged=False), checks=[])
 
-    mixture = over(annealed, rng) if annealed else Mixture.covering(np.array(known_points), rng)
+    mixture = (
+        mixture_over(annealed, rng) if annealed else Mixture.covering(np.array(known_points), rng)
+    )
     if known_points and rough:
         mixture = _extended_to(mixture, np.array(known_points), rough)
     over_strays = None
@@ -155,7 +157,7 @@ def _search(
         # The interval allows for the probability of an unknown g, so that must be sampled too.
         where_unknown = explore(surface, np.isnan, particles // 2, rng)
         if where_unknown:
-            mixture = mixture.joined(over(where_unknown, rng), 0.2)
+            mixture = mixture.joined(mixture_over(where_unknown, rng), 0.2)
     mixture = narrowed(surface, event, mixture, StoppingRule(rule.cov, most=budget.left), rng)
 
     final_rule = StoppingRule(rule.cov, most=budget.left, least=effort * _LEAST_SAMPLES)
@@ -184,7 +186,7 @@ def explore(
     return sorted(annealed, key=lambda result: -(result.estimate.probability or 0))
 
 
-def over(annealed: Sequence[Annealed], rng: np.random.Generator) -> Mixture:
+def mixture_over(annealed: Sequence[Annealed], rng: np.random.Generator) -> Mixture:
     """Return a mixture that covers the clouds that annealing found.
 
     A fifth of it covers the whole of space, at scales from 1 to those that found the clouds.
@@ -251,7 +253,7 @@ def _wider_estimate(
     )
     if over_strays is None:
         return None
-    mixture = over_failures.joined(over([annealed], rng), 0.3).joined(over_strays, 0.4)
+    mixture = over_failures.joined(mixture_over([annealed], rng), 0.3).joined(over_strays, 0.4)
     mixture = narrowed(surface, fails, mixture, StoppingRule(_CHECK_COV, most=budget.left), rng)
     rule = StoppingRule(_CHECK_COV, most=budget.left)
     wider = sample_from(surface, mixture, survival=False, rule=rule, rng=rng)

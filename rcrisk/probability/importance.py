@@ -98,7 +98,9 @@ def monte_carlo(surface: Surface, rule: StoppingRule, rng: np.random.Generator) 
         cov_of_rarer = math.sqrt(1 / rarer - 1 / known) if rarer else math.inf
 
     if unknown == done:
-        return Estimate("monte_carlo", None, converged=False, unknown=unknown, doubt=1.0)
+        return Estimate(
+            "monte_carlo", None, converged=False, unknown=unknown, unknown_probability=1.0
+        )
     share = proportion(
         np.array([failed]), np.array([done - unknown]), independent=True, unknown=unknown
     )
@@ -110,7 +112,7 @@ def monte_carlo(surface: Surface, rule: StoppingRule, rng: np.random.Generator) 
         low=share.low,
         high=share.high,
         unknown=unknown,
-        doubt=unknown / done,
+        unknown_probability=unknown / done,
         failures=failures.joined(),
     )
 
@@ -152,9 +154,15 @@ def sample_from(
         if hits.count >= _FEWEST_HITS and hits.total**2 != 0:  # the square can underflow
             cov = math.sqrt(max(hits.squares / hits.total**2 - 1 / done, 0))
 
-    doubt = unknown.total / max(done, 1)
+    unknown_probability = unknown.total / max(done, 1)
     if math.isinf(cov):
-        return Estimate("importance", None, converged=False, unknown=unknown.count, doubt=doubt)
+        return Estimate(
+            "importance",
+            None,
+            converged=False,
+            unknown=unknown.count,
+            unknown_probability=unknown_probability,
+        )
     probability = min(hits.total / done, 1.0)
     widening = math.exp(Z_95 * cov)
     most_unknown = (unknown.total + Z_95 * math.sqrt(unknown.squares)) / done
@@ -166,7 +174,7 @@ def sample_from(
         low=probability / widening,
         high=min(probability * widening + most_unknown, 1.0),
         unknown=unknown.count,
-        doubt=doubt,
+        unknown_probability=unknown_probability,
         failures=failures.joined(),
     )
     return complement(estimate) if survival else estimate

@@ -40,10 +40,10 @@ def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Es
     if not unknown:
         return estimate
     worst = _estimate(surface, rule, if_unknown=-np.inf, rng=rng)
-    doubt = max((worst.probability or 1.0) - (estimate.probability or 0.0), 0.0)
+    unknown_probability = max((worst.probability or 1.0) - (estimate.probability or 0.0), 0.0)
     if estimate.high:
         estimate = estimate._replace(high=max(estimate.high, worst.high or 1.0))
-    return estimate._replace(unknown=unknown, doubt=doubt)
+    return estimate._replace(unknown=unknown, unknown_probability=unknown_probability)
 
 
 def _estimate(

@@ -257,7 +257,7 @@ class Estimate(NamedTuple):
     low: float | None = None  # the bounds of a 95 % interval
     high: float | None = None
     unknown: int = 0  # the number of samples whose g was NaN
-    doubt: float = 0.0  # the probability of such samples, for which the interval allows
+    unknown_probability: float = 0.0  # of such samples, for which the interval allows
     nearest_beta: float | None = None  # FORM's
     curvatures: np.ndarray | None = None  # SORM's, at the nearest design point
     failures: Weighted | None = None  # some of the samples that failed

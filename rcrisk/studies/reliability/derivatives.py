@@ -1,12 +1,14 @@
-"""How FORM's beta changes with distribution parameters and with design values.
+"""How FORM's beta changes with the parameters of the distributions, and with design values.
 
-The design point stays put to first order, so d beta = d g / |grad g| with u held there.
+The design point stays put to first order, so d beta = d g / |grad g| with u held there. Each d g
+is a central difference.
 """
 
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,83 +19,123 @@ from rcrisk.inputs.config.loading import Config
 from rcrisk.members.section_model import drawn_cages
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.surface import Surface, to_physical
-from rcrisk.studies.reliability.problem import ReliabilityProblem
+from rcrisk.runtime.machine import Machine
+from rcrisk.studies.reliability.problem import pose
 
+# The step of the differences, as a share of a variable's std or of a design value.
 _STEP = 2e-3
 
 
 def importance_vector(surface: Surface, point: DesignPoint) -> dict[str, float]:
-    """FORM's alpha. For correlated variables it is Der Kiureghian's gamma, which has no order."""
+    """Return FORM's alpha for each variable. It is positive where a higher value is less safe.
+
+    For correlated variables it is Der Kiureghian's gamma, which does not depend on their order.
+    """
     slopes = -np.linalg.solve(surface.nataf.cholesky.T, point.gradient)
-    return dict(zip(surface.variables.names, slopes / np.linalg.norm(slopes) + 0.0, strict=True))
+    alpha = slopes / np.linalg.norm(slopes) + 0.0  # the sum turns -0.0 into 0.0
+    return dict(zip(surface.variables.names, alpha, strict=True))
+
+
+def _moved_point(
+    surface: Surface, point: DesignPoint, name: str, parameter: str, step: float
+) -> np.ndarray:
+    """Return the variables at a design point's u, with `step` added to one variable's parameter.
+
+    Raises ValueError if the distribution does not allow that value.
+    """
+    marginal = surface.variables.marginals[name]
+    changes = {parameter: getattr(marginal, parameter) + step}
+    if marginal.dist == "uniform":  # its ends follow from its mean and std, and must move too
+        changes |= {"lower": -np.inf, "upper": np.inf}
+    marginals = {**surface.variables.marginals, name: replace(marginal, **changes)}
+    nataf = replace(surface.variables, marginals=marginals).nataf()
+    return to_physical(nataf, point.u[None], surface.mapper)[0]
 
 
 def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, float | None]]:
-    """By each variable's mean and std before truncation, with everything else held."""
-    variables, u = surface.variables, point.u[None]
-    slopes = surface.state.derivatives(surface.physical(u), 1)[0] / np.linalg.norm(point.gradient)
+    """Return d beta / d mean and d beta / d std of each variable, with everything else held.
 
-    def moved(name: str, parameter: str, step: float) -> np.ndarray:
-        marginal = variables.marginals[name]
-        free: dict[str, Any] = (
-            {"lower": -np.inf, "upper": np.inf} if marginal.dist == "uniform" else {}
-        )
-        marginal = replace(marginal, **{parameter: getattr(marginal, parameter) + step}, **free)
-        nataf = replace(variables, marginals={**variables.marginals, name: marginal}).nataf()
-        return to_physical(nataf, u, surface.mapper)[0]
-
-    found: dict[str, dict[str, float | None]] = {}
-    for name, marginal in variables.marginals.items():
-        found[name], step = {"mean": None, "std": None}, _STEP * marginal.std
-        for parameter in found[name] if step else ():
-            with contextlib.suppress(ValueError):  # at the edge of what the distribution allows
-                change = moved(name, parameter, step) - moved(name, parameter, -step)
-                found[name][parameter] = float(slopes @ change / (2 * step))
-    return found
-
-
-def _design_values(
-    config: Config,
-) -> Iterator[tuple[str, float, Callable[[float], dict[str, Any]]]]:
-    """Each value's name and size, and the changes that scale it."""
-    member, shape = config.member, config.settings.section
-    own = {cage.spacing for cage in drawn_cages(member.settings, member.layout)}
-    if shape.at(shape.hoops_key) and len(own) == 1:
-        key, spacing = f"section.{shape.hoops_key}.spacing", own.pop()
-        yield key, spacing, lambda scale: {key: scale * spacing}
-    for place, part, groups in shape.groups():
-        area = sum(row.area for row in member.layout.of(part)) / part.copies
-        if not (area and part.tied) or part == LAYERS:
+    The mean and std are those before truncation. A derivative is None for a variable that has no
+    scatter, or that is at the edge of what its distribution allows.
+    """
+    dg_dx = surface.state.derivatives(surface.physical(point.u[None]), 1)[0]
+    dbeta_dx = dg_dx / np.linalg.norm(point.gradient)
+    derivatives: dict[str, dict[str, float | None]] = {}
+    for name, marginal in surface.variables.marginals.items():
+        derivatives[name] = {"mean": None, "std": None}
+        step = _STEP * marginal.std
+        if not step:
             continue
+        for parameter in ("mean", "std"):
+            with contextlib.suppress(ValueError):
+                x_above = _moved_point(surface, point, name, parameter, step)
+                x_below = _moved_point(surface, point, name, parameter, -step)
+                derivatives[name][parameter] = float(dbeta_dx @ (x_above - x_below) / (2 * step))
+    return derivatives
 
-        def scaled(
-            scale: float, place: str = place, groups: list[Group] = groups
-        ) -> dict[str, Any]:
-            changed = []
-            for group in groups:
-                amount = (
-                    {"area": group.area_of(0)}
-                    if group.count is not None
-                    else {group.amount: getattr(group, group.amount)}
-                )
-                rest = group.model_dump(exclude_none=True, include={"diameter", "steel"})
-                changed.append(rest | {key: scale * value for key, value in amount.items()})
-            return {f"section.{place}": changed}
 
-        yield f"section.{place}.area", area, scaled
+class _DesignValue(NamedTuple):
+    """A spacing of hoops or an area of bars, which a designer may change."""
+
+    name: str
+    size: float  # mm or mm²
+    scaled: Callable[[float], dict[str, Any]]  # the changes to the config that multiply it
+
+
+def _scaled_spacing(key: str, spacing: float, scale: float) -> dict[str, Any]:
+    """Return the change to a config that multiplies the spacing of its hoops."""
+    return {key: scale * spacing}
+
+
+def _scaled_bars(key: str, groups: list[Group], scale: float) -> dict[str, Any]:
+    """Return the change to a config that multiplies the area of some groups of bars.
+
+    The bars keep their diameter, and so their place. A count, being whole, becomes an area.
+    """
+    scaled_groups = []
+    for group in groups:
+        keys = group.model_dump(exclude_none=True, include={"diameter", "steel"})
+        if group.count is not None:
+            keys["area"] = scale * group.area_of(0)
+        else:
+            keys[group.amount] = scale * getattr(group, group.amount)
+        scaled_groups.append(keys)
+    return {key: scaled_groups}
+
+
+def _design_values(config: Config) -> Iterator[_DesignValue]:
+    """Yield the hoops' spacing, if they all have the same, and the area of each set of bars."""
+    member, section = config.member, config.settings.section
+    spacings = {cage.spacing for cage in drawn_cages(member.settings, member.layout)}
+    if section.at(section.hoops_key) and len(spacings) == 1:
+        key = f"section.{section.hoops_key}.spacing"
+        spacing = spacings.pop()
+        yield _DesignValue(name=key, size=spacing, scaled=partial(_scaled_spacing, key, spacing))
+    for place, part, groups in section.groups():
+        area = sum(row.area for row in member.layout.of(part)) / part.copies
+        if area and part.tied and part != LAYERS:
+            scaled = partial(_scaled_bars, f"section.{place}", groups)
+            yield _DesignValue(name=f"section.{place}.area", size=area, scaled=scaled)
 
 
 def by_design_value(
-    config: Config, pose: Callable[[Config], ReliabilityProblem], point: DesignPoint
+    config: Config, machine: Machine, point: DesignPoint
 ) -> dict[str, float | None]:
-    """The whole problem is rebuilt on either side, so M_r and code-sized stirrups follow."""
-    found: dict[str, float | None] = {}
-    for name, size, scaled in _design_values(config):
+    """Return the change of beta for each mm of hoop spacing, and for each mm² of bars.
+
+    The whole problem is posed again on either side, so M_r and code-sized stirrups follow. A
+    derivative is None if the config is refused on one side.
+    """
+    derivatives: dict[str, float | None] = {}
+    for value in _design_values(config):
         try:
-            sides = [pose(config.changed(scaled(1 + step))) for step in (_STEP, -_STEP)]
+            larger = pose(config.changed(value.scaled(1 + _STEP)), machine)
+            smaller = pose(config.changed(value.scaled(1 - _STEP)), machine)
         except InputError:
-            found[name] = None
+            derivatives[value.name] = None
             continue
-        more, less = (side.surface().values(point.u[None])[0] for side in sides)
-        found[name] = float((more - less) / (2 * _STEP * size) / np.linalg.norm(point.gradient))
-    return found
+        g_larger = larger.surface().values(point.u[None])[0]
+        g_smaller = smaller.surface().values(point.u[None])[0]
+        slope = (g_larger - g_smaller) / (2 * _STEP * value.size)
+        derivatives[value.name] = float(slope / np.linalg.norm(point.gradient))
+    return derivatives

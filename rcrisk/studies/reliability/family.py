@@ -1,135 +1,210 @@
-"""A weighted family of members, and the one factor with which they meet a target."""
+"""A weighted family of members, and the one factor with which they meet a target.
+
+The family is the config's sweep, and each point of the sweep is one member. The family's
+probability of failure is that of a member picked from it at random, by the weights.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.inputs.config.grid import grid_axes, grid_points
+from rcrisk.inputs.config.grid import Axis, grid_axes, grid_points
 from rcrisk.inputs.config.loading import Config
-from rcrisk.members.design_strength import beam_ratios
+from rcrisk.members.design_strength import BeamRatios, beam_ratios
+from rcrisk.members.member import Member
 from rcrisk.probability.surface import Estimate
+from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.monte_carlo import Progress
-from rcrisk.studies.reliability import inverse
+from rcrisk.studies.reliability.factor_formula import fit_formula
+from rcrisk.studies.reliability.inverse import tail_of
 from rcrisk.studies.reliability.methods import answer, describe_estimate
 from rcrisk.studies.reliability.problem import pose, solver_warnings
-from rcrisk.studies.reliability.summary import ReliabilityDetails, ReliabilitySummary
+from rcrisk.studies.reliability.summary import Findings, ReliabilityDetails, ReliabilitySummary
+from rcrisk.studies.reliability.tail import (
+    Tail,
+    factor_for,
+    points_to_plot,
+    pooled,
+    required_factor,
+    target_warnings,
+)
 from rcrisk.studies.shared.batch import check_owners, gathered_warnings
 from rcrisk.studies.shared.brittleness import sudden_losses
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sweep.run import cell
 
 
+class _SolvedPoint(NamedTuple):
+    """What was found for one member of a family."""
+
+    factor: float  # as designed
+    estimate: Estimate  # at that factor
+    evaluations: int  # for that estimate; the tail counts its own
+    tail: Tail
+    warnings: list[str]
+
+
+def _shape_along(config: Config, axes: Sequence[Axis], key: str) -> list[int]:
+    """Return the shape of an array that varies only along the axis that sweeps this key."""
+    shape = [1] * len(axes)
+    for index, axis in enumerate(axes):
+        if key in axis[0]:
+            shape[index] = len(axis)
+            return shape
+    raise config.error("reliability.weights", f"'{key}' is not swept. Use a key of the sweep.")
+
+
+def _shaped_weights(config: Config, weights: Sequence[float], shape: Sequence[int]) -> np.ndarray:
+    """Return a list of weights as an array of this shape, or refuse it."""
+    if len(weights) != np.prod(shape) or not any(weights):
+        raise config.error(
+            "reliability.weights",
+            f"needs {np.prod(shape)} weights here, not all 0. It has {len(weights)}.",
+        )
+    return np.reshape(weights, shape)
+
+
 def _weights(config: Config) -> np.ndarray:
-    """A list has one weight for each point; a mapping has one for each value of a swept key."""
-    given, axes = config.settings.reliability.weights, grid_axes(config)
+    """Return the weight of each point of the sweep. They add up to 1.
+
+    A list in the config has a weight for each point. A mapping has one for each value of some swept
+    keys, and a point gets the product of those of its values. With neither, all weigh the same.
+    """
+    in_config = config.settings.reliability.weights
+    axes = grid_axes(config)
     weights = np.ones([len(axis) for axis in axes])
-    parts = given.items() if isinstance(given, dict) else [(None, given)] if given else []
-    for key, values in parts:
-        index = next((i for i, axis in enumerate(axes) if key in axis[0]), None)
-        if key is not None and index is None:
-            raise config.error(
-                "reliability.weights", f"'{key}' is not swept. Use a key of the sweep."
-            )
-        shape = [size if index in (None, i) else 1 for i, size in enumerate(weights.shape)]
-        if len(values) != np.prod(shape) or not any(values):
-            raise config.error(
-                "reliability.weights",
-                f"needs {np.prod(shape)} weights here, not all 0. It has {len(values)}.",
-            )
-        weights = weights * np.reshape(values, shape)
+    if isinstance(in_config, dict):
+        for key, of_values in in_config.items():
+            weights = weights * _shaped_weights(config, of_values, _shape_along(config, axes, key))
+    elif in_config:
+        weights = weights * _shaped_weights(config, in_config, weights.shape)
     return weights.ravel() / weights.sum()
 
 
-def _pooled(estimates: Sequence[Estimate], weights: np.ndarray) -> Estimate:
-    """For a member picked from the family. Independent errors add as squares, and doubts do not."""
+def _pooled_estimate(estimates: Sequence[Estimate], weights: np.ndarray) -> Estimate:
+    """Return the probability of failure of a member that is picked from the family.
+
+    The errors of sampling are independent, and add as squares. If any estimate has not converged,
+    its interval may be more than such an error, and the intervals add in full.
+    """
     methods = {estimate.method for estimate in estimates}
     method = methods.pop() if len(methods) == 1 else "importance"
-    used: Any = [estimate for estimate, weight in zip(estimates, weights, strict=True) if weight]
-    weights, converged = weights[weights > 0], all(estimate.converged for estimate in used)
-    if any(estimate.probability is None for estimate in used):
-        return Estimate(method, None, False)
-    each = np.array([estimate.probability for estimate in used])
-    whole = float(weights @ each)
-    if used[0].low is None:
-        return Estimate(method, whole, converged)
-    below, above = (
-        np.linalg.norm(weights * (each - ends), 2 if converged else 1)
-        for ends in np.transpose([(estimate.low, estimate.high) for estimate in used])
-    )
-    error = np.linalg.norm(weights * each * [estimate.cov or 0 for estimate in used])
+    estimates = [estimates[index] for index in np.flatnonzero(weights)]
+    weights = weights[weights > 0]
+    converged = all(estimate.converged for estimate in estimates)
+    if any(estimate.probability is None for estimate in estimates):
+        return Estimate(method, probability=None, converged=False)
+    probabilities = np.array([estimate.probability for estimate in estimates])
+    probability = float(weights @ probabilities)
+    if estimates[0].low is None:  # FORM and SORM give no interval
+        return Estimate(method, probability=probability, converged=converged)
+
+    norm = 2 if converged else 1
+    lows = np.array([estimate.low for estimate in estimates])
+    highs = np.array([estimate.high for estimate in estimates])
+    below = np.linalg.norm(weights * (probabilities - lows), norm)
+    above = np.linalg.norm(weights * (probabilities - highs), norm)
+    covs = [estimate.cov or 0 for estimate in estimates]
+    standard_error = np.linalg.norm(weights * probabilities * covs)
+    unknown_probabilities = [estimate.unknown_probability for estimate in estimates]
     return Estimate(
         method,
-        whole,
-        converged,
-        float(error / whole) if whole else None,
-        float(whole - below),
-        float(whole + above),
-        sum(estimate.unknown for estimate in used),
-        float(weights @ [estimate.doubt for estimate in used]),
+        probability=probability,
+        converged=converged,
+        cov=float(standard_error / probability) if probability else None,
+        low=float(probability - below),
+        high=float(probability + above),
+        unknown=sum(estimate.unknown for estimate in estimates),
+        unknown_probability=float(weights @ unknown_probabilities),
     )
 
 
-def solve_family(
-    config: Config, machine: Machine, progress: Progress | None
-) -> tuple[ReliabilitySummary, ReliabilityDetails, list[str]]:
+def _solve_point(
+    config: Config, machine: Machine, target: float, *, seed: int, index: int
+) -> _SolvedPoint:
+    """Return one member's probability and its tail, each from half of max_evaluations."""
+    problem = pose(config, machine)
+    _, nominal_capacity = solve_nominal(machine, config)
+    surface = problem.surface()
+    options = config.settings.reliability
+    result = answer(surface, options, [seed, index, 0], share=0.5)
+    rng = np.random.default_rng([seed, index, 1])
+    tail = tail_of(problem, target, options, rng, share=0.5)
+    (loss_warnings,) = sudden_losses(machine, [config.member], [nominal_capacity])
+    return _SolvedPoint(
+        factor=problem.member_state.factor,
+        estimate=result.estimate._replace(failures=None),  # a large family could not hold them
+        evaluations=surface.evaluations,
+        tail=tail,
+        warnings=[
+            *result.warnings,
+            *problem.warnings,
+            *nominal_warnings(config.member, nominal_capacity),
+            *loss_warnings,
+            *solver_warnings(problem.member_state.statuses),
+        ],
+    )
+
+
+def _steel_ratios(member: Member) -> BeamRatios | None:
+    """Return a member's ratios of tension and compression steel, if its bending defines them."""
+    settings = member.settings
+    if settings.section.free_form or settings.load.inclined:
+        return None
+    return beam_ratios(member.layout, settings.load.hogging)
+
+
+def _point_record(member: Member, solved: _SolvedPoint, weight: float, target: float) -> Record:
+    """Return the columns of family.csv that follow those of the swept keys."""
+    steel = member.settings.steel
+    ratios = _steel_ratios(member)
+    return {
+        "weight": weight,
+        "grade": steel.grade or f"f_yk {steel.f_yk:g}",
+        "rho": ratios.rho if ratios else None,
+        "rho_compression": ratios.rho_top if ratios else None,
+        "factor": solved.factor,
+        "probability": solved.estimate.probability,
+        "required_factor": factor_for(solved.tail, target),
+    }
+
+
+def solve_family(config: Config, machine: Machine, progress: Progress | None) -> Findings:
+    """Return the factor that a family needs as a whole, and that each of its members needs."""
     options, seed = config.settings.reliability, config.settings.simulation.seed
     if options.target is None:
         raise config.error(
             "reliability.target",
             "missing. A sweep here is a family to find one factor for: add `target: {beta: 3}`.",
         )
-    probability, points, weights = options.target.chance, grid_points(config), _weights(config)
+    target = options.target.chance
+    points = grid_points(config)
+    weights = _weights(config)
     check_owners([point.config.member for point in points])
-    rows, tails, warnings, estimates, evaluations = [], [], [], [], 0
+
+    solved_points, records = [], []
     for index, (point, weight) in enumerate(zip(points, weights, strict=True)):
-        problem, member = pose(point.config, machine), point.config.member
-        got, surface = solve_nominal(machine, point.config)[1], problem.surface()
-        own = point.config.settings.reliability
-        found = answer(surface, own, [seed, index, 0], share=0.5)
-        rng = np.random.default_rng([seed, index, 1])
-        tails.append(inverse.tail_of(problem, probability, own, rng, share=0.5))
-        estimates.append(found.estimate._replace(failures=None))
-        evaluations += surface.evaluations
-        upright = not (member.settings.section.free_form or member.settings.load.inclined)
-        ratios = beam_ratios(member.layout, member.settings.load.hogging) if upright else None
-        steel = member.settings.steel
-        rows.append(
-            {key: cell(value) for key, value in point.values.items()}
-            | {
-                "weight": weight,
-                "grade": steel.grade or f"f_yk {steel.f_yk:g}",
-                "rho": ratios and ratios.rho,
-                "rho_compression": ratios and ratios.rho_top,
-                "factor": problem.member_state.factor,
-                "probability": found.estimate.probability,
-                "required_factor": inverse.required_factor(tails[-1], probability)["value"],
-            }
-        )
-        warnings.append(
-            found.warnings
-            + problem.warnings
-            + nominal_warnings(member, got)
-            + sudden_losses(machine, [member], [got])[0]
-            + solver_warnings(problem.member_state.statuses)
-        )
+        solved = _solve_point(point.config, machine, target, seed=seed, index=index)
+        solved_points.append(solved)
+        swept_values = {key: cell(value) for key, value in point.values.items()}
+        records.append(swept_values | _point_record(point.config.member, solved, weight, target))
         if progress:
             progress(index + 1, len(points))
-    whole = inverse.pooled(tails, weights)
-    findings: ReliabilitySummary = {
+
+    tail = pooled([solved.tail for solved in solved_points], weights)
+    estimate = _pooled_estimate([solved.estimate for solved in solved_points], weights)
+    summary: ReliabilitySummary = {
         "limit_state": options.limit_state,
-        **describe_estimate(_pooled(estimates, weights)),
-        "evaluations": evaluations + whole.evaluations,
-        "required_factor": inverse.required_factor(whole, probability),
-        "formula": inverse.fit_formula(rows, weights),
+        **describe_estimate(estimate),
+        "evaluations": sum(solved.evaluations for solved in solved_points) + tail.evaluations,
+        "required_factor": required_factor(tail, target),
+        "formula": fit_formula(records),
         "keys": list(points[0].values),
-        "points": rows,
+        "points": records,
     }
-    doubts = list(inverse.target_warnings(whole, findings["required_factor"], options.labels))
-    tail = inverse.tail_details(whole, probability)
-    return (
-        findings,
-        {"source": config.document.name, "tail": tail},
-        doubts + gathered_warnings(warnings),
-    )
+    details = ReliabilityDetails(source=config.document.name, tail=points_to_plot(tail, target))
+    warnings = list(target_warnings(tail, summary["required_factor"], options.labels))
+    warnings += gathered_warnings([solved.warnings for solved in solved_points])
+    return Findings(summary=summary, details=details, warnings=warnings)

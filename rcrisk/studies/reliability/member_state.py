@@ -1,4 +1,9 @@
-"""A limit state's margin as a function of its variables alone, with the members solved."""
+"""A limit state's margin as a function of its variables alone, with the members solved.
+
+The margin g reads random variables, responses that the solver finds from those (such as M_p), and
+a factor. Here each sample is a row. `x` has a column for each variable; `z` has those, then one for
+each response, and last, where g is evaluated, one for the factor.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
@@ -18,100 +23,155 @@ from rcrisk.studies.reliability.critical_factors import critical_factors
 
 
 @cache
-def _of_columns(g: Margin, responses: tuple[str, ...]) -> Callable:
-    """g, with the responses and then the factor as further variables, whose keys are numbers."""
+def _margin_of_columns(g: Margin, response_names: tuple[str, ...]) -> Callable:
+    """Return g as a function of one mapping that holds all the columns of `z`.
+
+    The responses have the keys 0, 1, ... and the factor the next, so that none can clash with the
+    name of a variable. The function is cached so that JAX compiles it once.
+    """
 
     def margin(values: Mapping[Hashable, Real], parameters: Parameters) -> Real:
-        x = {name: value for name, value in values.items() if isinstance(name, str)}
-        own = {name: values[index] for index, name in enumerate(responses)}
-        return g(x, own, parameters, values[len(responses)])
+        variables = {name: value for name, value in values.items() if isinstance(name, str)}
+        responses = {name: values[index] for index, name in enumerate(response_names)}
+        factor = values[len(response_names)]
+        return g(variables, responses, parameters, factor)
 
     return margin
 
 
 @dataclass(frozen=True)
 class MemberState:
-    """A member that cannot carry its axial load has responses of 0. Any other failure of the solver
-    makes g unknown. `statuses` counts both."""
+    """The margin of a limit state whose members must be solved in each sample.
+
+    A member that cannot carry its axial load has responses of 0. Any other failure of the solver
+    makes g unknown. `statuses` counts both.
+    """
 
     machine: Machine
-    names: tuple[str, ...]
+    names: tuple[str, ...]  # of the random variables, in the order of the columns of `x`
     g: Margin
     responses: Mapping[str, MemberResponse]
-    constants: dict[str, float]
+    constants: dict[str, float]  # the values that g reads and that are not random
     parameters: Parameters
     factor: float
     statuses: Counter = field(default_factory=Counter)
 
-    def _function(self) -> Function:
-        names = (*self.names, *range(len(self.responses) + 1))
-        margin = _of_columns(self.g, tuple(self.responses))
-        return Function(margin, names, (self.parameters,), self.constants)
-
-    def _columns(self, response: MemberResponse, x: np.ndarray) -> dict[str, np.ndarray]:
-        columns = {own: x[:, self.names.index(name)] for own, name in response.sources.items()}
-        return columns or {"axial": np.full(len(x), response.model.nominal["axial"])}
-
-    def _solved(self, x: np.ndarray, counted: bool) -> tuple[np.ndarray, list[KeyPoints]]:
-        """`x` with a column for each response, and their key points. A member is solved once."""
-        solved: dict[int, Solved] = {}
-        columns, points = [x], []
-        for response in self.responses.values():
-            if (member := id(response.sources)) not in solved:
-                solved[member] = solve_samples(
-                    self.machine, response.model, self._columns(response, x)
-                )
-                if counted:
-                    self._count(solved[member][0], response)
-            got, key_points = solved[member]
-            known = got.status <= AXIAL_OVERLOAD
-            if response.output in Capacity._fields:
-                output = getattr(got, response.output)
-            else:
-                own = response.model, self._columns(response, x), response.output, key_points
-                output = further_output(self.machine, *own)
-            columns.append(np.where(known, output, np.nan))
-            points.append(key_points)
-        return np.column_stack(columns), points
-
-    def _count(self, got: Capacity, response: MemberResponse) -> None:
-        self.statuses.update(dict(zip(STATUSES, np.bincount(got.status).tolist(), strict=False)))
-        own = (other for other in self.responses.values() if other.sources is response.sources)
-        if any(other.output in YIELD_OUTPUTS for other in own):
-            self.statuses["no_first_yield"] += int(
-                ((got.status == OK) & (got.ductility == 0)).sum()
-            )
-
-    def _at(self, z: np.ndarray, factor: Real) -> np.ndarray:
-        g = self._function().values(np.c_[z, np.broadcast_to(factor, len(z))])
-        return np.where(np.isnan(z).any(1), np.nan, g)
-
     def values(self, x: np.ndarray) -> np.ndarray:
-        return self._at(self._solved(x, counted=True)[0], self.factor)
+        """Return g at each point."""
+        z, _ = self._with_responses(x, count_statuses=True)
+        return self._margins(z, self.factor)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
-        """By the chain rule, through the responses."""
-        (z, points), size = self._solved(x, counted=False), len(self.names)
-        z = np.c_[np.nan_to_num(z), np.full(len(z), self.factor)]
+        """Return each point's gradient (order 1) or Hessian (order 2), by the chain rule.
 
-        def of_responses(order: int) -> np.ndarray:
-            found = np.zeros((len(x), z.shape[1], *[size] * order))
-            for index, (response, at) in enumerate(
-                zip(self.responses.values(), points, strict=True)
-            ):
-                if places := [self.names.index(name) for name in response.sources.values()]:
-                    own = response.model, self._columns(response, x), response.output, order, at
-                    cells = np.ix_(range(len(x)), *[places] * order)
-                    found[:, size + index][cells] = capacity_derivatives(self.machine, *own)
-            return found
-
-        slopes = self._function().derivatives(z, 1)
-        jacobian = of_responses(1) + np.eye(z.shape[1], size)
+        The gradient is dg/dz dz/dx, and the Hessian (dz/dx)ᵀ d²g/dz² dz/dx + dg/dz d²z/dx².
+        """
+        z, key_points = self._with_responses(x, count_statuses=False)
+        z = np.column_stack([np.nan_to_num(z), np.full(len(z), self.factor)])
+        dg_dz = self._function().derivatives(z, 1)
+        variables_themselves = np.eye(z.shape[1], len(self.names))
+        dz_dx = self._response_derivatives(x, key_points, order=1) + variables_themselves
         if order == 1:
-            return np.einsum("nz,nzi->ni", slopes, jacobian)
-        direct = jacobian.transpose(0, 2, 1) @ self._function().derivatives(z, 2) @ jacobian
-        return direct + np.einsum("nz,nzij->nij", slopes, of_responses(2))
+            return np.einsum("nz,nzi->ni", dg_dz, dz_dx)
+        d2g_dz2 = self._function().derivatives(z, 2)
+        through_margin = dz_dx.transpose(0, 2, 1) @ d2g_dz2 @ dz_dx
+        d2z_dx2 = self._response_derivatives(x, key_points, order=2)
+        return through_margin + np.einsum("nz,nzij->nij", dg_dz, d2z_dx2)
 
     def critical_factors(self, x: np.ndarray) -> np.ndarray:
-        z = self._solved(x, counted=True)[0]
-        return critical_factors(lambda own, factor: self._at(z[own], factor), len(z), self.factor)
+        """Return the factor at or below which each point fails. The members are solved once."""
+        z, _ = self._with_responses(x, count_statuses=True)
+
+        def margins(samples: np.ndarray, factors: np.ndarray) -> np.ndarray:
+            return self._margins(z[samples], factors)
+
+        return critical_factors(margins, len(z), self.factor)
+
+    def _function(self) -> Function:
+        """Return g as a function of the columns of `z`."""
+        column_keys = (*self.names, *range(len(self.responses) + 1))
+        margin = _margin_of_columns(self.g, tuple(self.responses))
+        return Function(margin, column_keys, (self.parameters,), self.constants)
+
+    def _margins(self, z: np.ndarray, factor: Real) -> np.ndarray:
+        """Return g at one factor, or at one for each row. It is NaN where a response is."""
+        g = self._function().values(np.column_stack([z, np.broadcast_to(factor, len(z))]))
+        return np.where(np.isnan(z).any(1), np.nan, g)
+
+    def _inputs_of(self, response: MemberResponse, x: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the columns of `x` that a response's member reads, by the solver's names."""
+        inputs = {}
+        for solver_name, name in response.sources.items():
+            inputs[solver_name] = x[:, self.names.index(name)]
+        if not inputs:  # nothing is random, but the solver needs a column to count the samples by
+            inputs["axial"] = np.full(len(x), response.model.nominal["axial"])
+        return inputs
+
+    def _with_responses(
+        self, x: np.ndarray, count_statuses: bool
+    ) -> tuple[np.ndarray, list[KeyPoints]]:
+        """Return `x` with a column for each response, and the key points behind each response.
+
+        The responses of one member share their `sources`, and that member is solved once.
+        """
+        solved_members: dict[int, Solved] = {}
+        columns = [x]
+        all_key_points = []
+        for response in self.responses.values():
+            member = id(response.sources)
+            inputs = self._inputs_of(response, x)
+            is_new = member not in solved_members
+            if is_new:
+                solved_members[member] = solve_samples(self.machine, response.model, inputs)
+            capacity, key_points = solved_members[member]
+            if is_new and count_statuses:
+                self._count_statuses(capacity, response)
+
+            if response.output in Capacity._fields:
+                output = getattr(capacity, response.output)
+            else:
+                output = further_output(
+                    self.machine, response.model, inputs, response.output, key_points
+                )
+            is_known = capacity.status <= AXIAL_OVERLOAD
+            columns.append(np.where(is_known, output, np.nan))
+            all_key_points.append(key_points)
+        return np.column_stack(columns), all_key_points
+
+    def _count_statuses(self, capacity: Capacity, response: MemberResponse) -> None:
+        """Add a member's samples to `statuses`. Those with no yield count only if g needs one."""
+        counts = np.bincount(capacity.status).tolist()
+        self.statuses.update(dict(zip(STATUSES, counts, strict=False)))
+        needs_yield = any(
+            sibling.sources is response.sources and sibling.output in YIELD_OUTPUTS
+            for sibling in self.responses.values()
+        )
+        if needs_yield:
+            never_yields = (capacity.status == OK) & (capacity.ductility == 0)
+            self.statuses["no_first_yield"] += int(never_yields.sum())
+
+    def _response_derivatives(
+        self, x: np.ndarray, key_points: list[KeyPoints], order: int
+    ) -> np.ndarray:
+        """Return the derivatives of the responses by `x`, and zeros for the other columns of `z`.
+
+        The axes are the point, the column of `z`, and then the variable, once for each order.
+        """
+        variable_count = len(self.names)
+        column_count = variable_count + len(self.responses) + 1
+        derivatives = np.zeros((len(x), column_count) + (variable_count,) * order)
+        for index, response in enumerate(self.responses.values()):
+            variables = [self.names.index(name) for name in response.sources.values()]
+            if not variables:
+                continue
+            indices = [list(range(len(x)))] + [variables] * order
+            of_response = derivatives[:, variable_count + index]
+            of_response[np.ix_(*indices)] = capacity_derivatives(
+                self.machine,
+                response.model,
+                self._inputs_of(response, x),
+                response.output,
+                order,
+                key_points[index],
+            )
+        return derivatives

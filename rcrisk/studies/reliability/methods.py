@@ -1,4 +1,4 @@
-"""Running the method that was asked for, or choosing one and checking it against another."""
+"""Running the method that was asked for, and warning where its result is in doubt."""
 
 import math
 from collections.abc import Iterator
@@ -17,58 +17,88 @@ from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 from rcrisk.studies.reliability.summary import MethodResult
 
+_APPROXIMATIONS = ("form", "sorm")  # these draw no samples, and so give no interval
+_WITHOUT_DESIGN_POINTS = ("subset", "monte_carlo")
 # FORM agrees if the rarer outcome's probability is within this ratio of the sampling interval.
 _AGREEMENT = 1.25
 # The share of the evaluations that is kept for checking `importance` and `subset`.
 _FOR_CHECK = 0.2
+# Samples with an unknown margin get no warning below this share of the probability that is sought.
+NEGLIGIBLE_UNKNOWN = 1e-3
 
 
 class Answer(NamedTuple):
+    """A probability of failure, and what was found on the way to it."""
+
     estimate: Estimate
-    others: list[Estimate]
-    points: list[DesignPoint]
+    cross_checks: list[Estimate]  # by other methods
+    points: list[DesignPoint]  # the nearest first
     warnings: list[str]
 
 
-def _found(
+def _run_method(
     surface: Surface,
     method: str,
     points: list[DesignPoint],
     rule: StoppingRule,
     rng: np.random.Generator,
 ) -> Checked:
+    """Return a method's estimate, with a check by others if the method can miss a way to fail."""
     if method == "auto":
         return adaptive(surface, points, rule, rng)
-    if method in ("form", "sorm"):
-        return Checked(form(points) if method == "form" else sorm(surface, points), [])
+    if method == "form":
+        return Checked(form(points), checks=[])
+    if method == "sorm":
+        return Checked(sorm(surface, points), checks=[])
     if method == "monte_carlo":
-        return Checked(monte_carlo(surface, rule, rng), [])
-    last = surface.evaluations + rule.most
+        return Checked(monte_carlo(surface, rule, rng), checks=[])
+
+    last_evaluation = surface.evaluations + rule.most
     rule = rule._replace(most=int((1 - _FOR_CHECK) * rule.most))
-    own = (
-        subset(surface, rule, rng) if method == "subset" else importance(surface, points, rule, rng)
-    )
-    return checked(surface, own, last - surface.evaluations, rng)
+    if method == "subset":
+        estimate = subset(surface, rule, rng)
+    else:
+        estimate = importance(surface, points, rule, rng)
+    return checked(surface, estimate, last_evaluation - surface.evaluations, rng)
+
+
+def _modes_without_point(surface: Surface, points: list[DesignPoint]) -> list[str]:
+    """Return the named modes for which no design point was found."""
+    modes_with_point = {point.mode for point in points}
+    return [mode for mode in surface.modes if mode and mode not in modes_with_point]
 
 
 def answer(
     surface: Surface, options: ReliabilityOptions, seed: int | list[int], share: float = 1.0
 ) -> Answer:
-    """It may use this `share` of max_evaluations."""
-    method, rng = options.method, np.random.default_rng(seed)
-    searches, most = method not in ("subset", "monte_carlo"), int(share * options.max_evaluations)
-    before = surface.evaluations
-    points = design_points(surface, options.starts, seed, most) if searches else []
-    rule = StoppingRule(options.cov, max(most - (surface.evaluations - before), most // 2))
-    found = _found(surface, method, points, rule, rng)
-    estimate, first = found.widened(), [form(points)] if searches and method != "form" else []
-    warnings = list(_doubts(found, rule))
-    if estimate.doubt > rule.cov * estimate.rarer:
+    """Return the probability of failure by the config's method, in `share` of max_evaluations."""
+    method = options.method
+    uses_points = method not in _WITHOUT_DESIGN_POINTS
+    budget = int(share * options.max_evaluations)
+    evaluations_before = surface.evaluations
+    points = design_points(surface, options.starts, seed, budget) if uses_points else []
+    spent = surface.evaluations - evaluations_before
+    # Sampling gets at least half of the budget, however long the search took.
+    rule = StoppingRule(cov=options.cov, most=max(budget - spent, budget // 2))
+
+    result = _run_method(surface, method, points, rule, np.random.default_rng(seed))
+    estimate = result.widened()
+    cross_checks = list(result.checks)
+    warnings = list(_method_warnings(result, rule))
+    if estimate.unknown_probability > rule.cov * estimate.rarer:
         estimate = estimate._replace(converged=False)
-    if lost := [m for m in surface.modes if m and searches and all(p.mode != m for p in points)]:
-        warnings.append(say("FORM found no design point for these modes: {}.", ", ".join(lost)))
-        estimate = estimate._replace(converged=False) if method in ("form", "sorm") else estimate
-    warnings += _about_form(first[0], estimate) if first and method != "sorm" else []
+
+    lost_modes = _modes_without_point(surface, points) if uses_points else []
+    if lost_modes:
+        names = ", ".join(lost_modes)
+        warnings.append(say("FORM found no design point for these modes: {}.", names))
+        if method in _APPROXIMATIONS:
+            estimate = estimate._replace(converged=False)
+    if uses_points and method != "form":
+        by_form = form(points)
+        cross_checks.insert(0, by_form)
+        if method != "sorm":
+            warnings += _form_warnings(by_form, estimate)
     if len(points) > len({point.mode for point in points}):
         warnings.append(
             say(
@@ -77,30 +107,32 @@ def answer(
                 len(points),
             )
         )
-    return Answer(estimate, first + found.checks, points, warnings)
+    return Answer(estimate=estimate, cross_checks=cross_checks, points=points, warnings=warnings)
 
 
-def _about_form(first: Estimate, sampled: Estimate) -> Iterator[str]:
+def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
+    """Yield a warning if FORM found no probability, or one far outside the sampling interval."""
     if sampled.beta is None or sampled.low is None or sampled.high is None:
         return
-    if first.probability is None:
+    if by_form.probability is None:
         yield say("FORM found no design point, so the result rests on sampling alone.")
         return
-    low, own, high = sampled.low, first.probability, sampled.high
-    if sampled.beta < 0:
-        low, own, high = 1 - high, 1 - own, 1 - low
-    if not low / _AGREEMENT <= own <= high * _AGREEMENT:
+    low, probability, high = sampled.low, by_form.probability, sampled.high
+    if sampled.beta < 0:  # survival is the rarer, so that is compared
+        low, probability, high = 1 - high, 1 - probability, 1 - low
+    if not low / _AGREEMENT <= probability <= high * _AGREEMENT:
         yield say(
             "FORM's probability has a beta of {:.2f}, and sampling's {:.2f}: the limit state is "
             "not plane, so the design point describes it only roughly.",
-            -ndtri(first.probability),
+            -ndtri(by_form.probability),
             sampled.beta,
         )
 
 
-def _doubts(found: Checked, rule: StoppingRule) -> Iterator[str]:
-    estimate = found.estimate
-    for check in found.dissent:
+def _method_warnings(result: Checked, rule: StoppingRule) -> Iterator[str]:
+    """Yield warnings of checks that disagree, of unknown margins, and of a lack of convergence."""
+    estimate = result.estimate
+    for check in result.dissent:
         yield say(
             "The check by {} gives {:.4g}, which disagrees with {:.4g}. The interval is widened "
             "to hold both. `auto` with more max_evaluations, or a margin for each mode, may "
@@ -109,14 +141,14 @@ def _doubts(found: Checked, rule: StoppingRule) -> Iterator[str]:
             check.probability,
             estimate.probability,
         )
-    if estimate.unknown and estimate.doubt >= 1e-3 * estimate.rarer:
+    if estimate.unknown and estimate.unknown_probability >= NEGLIGIBLE_UNKNOWN * estimate.rarer:
         yield say(
             "The limit state was unknown at {} samples, which stand for a probability of {:.2g}. "
             "The interval allows for their failing, and for their not failing.",
             estimate.unknown,
-            estimate.doubt,
+            estimate.unknown_probability,
         )
-    if estimate.probability is None and estimate.method not in ("subset", "monte_carlo"):
+    if estimate.probability is None and estimate.method not in _WITHOUT_DESIGN_POINTS:
         yield say(
             "The method did not converge: failure may be impossible, or the surface has a "
             "corner or is too curved. Try `method: auto`."
@@ -132,16 +164,22 @@ def _doubts(found: Checked, rule: StoppingRule) -> Iterator[str]:
 
 
 def describe_estimate(estimate: Estimate) -> MethodResult:
-    found = MethodResult(
+    """Return an estimate as the results store it."""
+    record = MethodResult(
         method=estimate.method,
         probability=estimate.probability,
         beta=estimate.beta,
         converged=estimate.converged,
     )
-    if estimate.method not in ("form", "sorm"):
-        found["cov"] = estimate.cov if estimate.cov and math.isfinite(estimate.cov) else None
-        found["low"], found["high"] = estimate.low, estimate.high
-        found["unknown"] = {"samples": estimate.unknown, "probability": estimate.doubt}
+    if estimate.method not in _APPROXIMATIONS:
+        has_cov = estimate.cov and math.isfinite(estimate.cov)
+        record["cov"] = estimate.cov if has_cov else None
+        record["low"] = estimate.low
+        record["high"] = estimate.high
+        record["unknown"] = {
+            "samples": estimate.unknown,
+            "probability": estimate.unknown_probability,
+        }
     if estimate.curvatures is not None:
-        found["curvatures"] = estimate.curvatures
-    return found
+        record["curvatures"] = estimate.curvatures
+    return record

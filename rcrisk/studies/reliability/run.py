@@ -1,15 +1,16 @@
 """The probability of a limit state, what drives it, and the factor that meets a target."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
 from rcrisk.base.errors import InputError
-from rcrisk.base.language import label, say
+from rcrisk.base.language import say
 from rcrisk.inputs.config.loading import Config, Source, read_config
+from rcrisk.inputs.config.neighbours import SourcedMember
 from rcrisk.limit_states.limit_state import LIMIT_STATES
 from rcrisk.mechanics.capacity import STATUSES
+from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.sobol_indices import sobol_indices
 from rcrisk.probability.surface import Surface
 from rcrisk.reporting.csv_files import records_csv
@@ -17,12 +18,21 @@ from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.monte_carlo import Progress
-from rcrisk.studies.reliability import derivatives, inverse
+from rcrisk.studies.reliability import derivatives
 from rcrisk.studies.reliability.family import solve_family
+from rcrisk.studies.reliability.inverse import tail_of
 from rcrisk.studies.reliability.methods import Answer, answer, describe_estimate
-from rcrisk.studies.reliability.own_function import mode_shares
-from rcrisk.studies.reliability.problem import pose, solver_warnings
-from rcrisk.studies.reliability.summary import FoundPoint, ReliabilityDetails, ReliabilitySummary
+from rcrisk.studies.reliability.problem import ReliabilityProblem, pose, solver_warnings
+from rcrisk.studies.reliability.summary import (
+    BetaDerivatives,
+    Findings,
+    MemberPart,
+    ReliabilityDetails,
+    ReliabilitySummary,
+    StoredDesignPoint,
+)
+from rcrisk.studies.reliability.tail import points_to_plot, required_factor, target_warnings
+from rcrisk.studies.reliability.user_function import mode_shares
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.shared.brittleness import sudden_losses
 from rcrisk.studies.shared.description import describe, describe_variables
@@ -30,86 +40,146 @@ from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 
 
-def _add_design_points(findings: ReliabilitySummary, surface: Surface, found: Answer) -> None:
-    points, places = [], surface.physical(np.array([point.u for point in found.points]))
-    for point, x in zip(found.points, places, strict=True):
-        values = dict(zip(surface.variables.names, x, strict=True))
-        alpha = derivatives.importance_vector(surface, point)
-        points.append(FoundPoint(beta=point.beta, design_point=values, alpha=alpha))
-        if point.mode:
-            points[-1]["mode"] = point.mode
-    findings["design_point"], findings["alpha"] = points[0]["design_point"], points[0]["alpha"]
-    findings["design_points"] = points
-
-
-def _one(
-    config: Config, machine: Machine, function: Callable | None
-) -> tuple[ReliabilitySummary, ReliabilityDetails, list[str]]:
-    options, seed = config.settings.reliability, config.settings.simulation.seed
-    problem = pose(config, machine, function)
-    details = ReliabilityDetails(source=config.document.name, members={})
-    warnings = list(problem.warnings)
+def _unused_key_warnings(config: Config) -> list[str]:
+    """Return warnings of the keys that other commands read, and that a limit state does not."""
+    warnings = []
     if config.settings.load.demand:
         warnings.append(say("load.M_x and load.M_y are no part of this limit state."))
     if config.settings.given("cyclic", "hinge"):
         warnings.append(say("Limit states take the monotonic curve, and not `cyclic` or `hinge`."))
-    for place, part in problem.members.items():
-        nominal, got = solve_nominal(machine, part) if function is None else (None, None)
-        warnings += nominal_warnings(part.member, got) if got else part.member.warnings
-        warnings += sudden_losses(machine, [part.member], [got])[0] if got else ()
-        details["members"][place] = {
-            **describe(part),
-            "nominal": nominal,
-            "config": part.member.settings.model_dump(mode="json", exclude_none=True),
-        }
+    return warnings
+
+
+def _describe_member(
+    sourced: SourcedMember, machine: Machine, *, solve: bool
+) -> tuple[MemberPart, list[str]]:
+    """Return what the report shows of one of a problem's members, and the member's warnings."""
+    member = sourced.member
+    nominal = None
+    warnings = list(member.warnings)
+    if solve:
+        nominal, capacity = solve_nominal(machine, sourced)
+        warnings = nominal_warnings(member, capacity)
+        (loss_warnings,) = sudden_losses(machine, [member], [capacity])
+        warnings += loss_warnings
+    part: MemberPart = {
+        **describe(sourced),
+        "nominal": nominal,
+        "config": member.settings.model_dump(mode="json", exclude_none=True),
+    }
+    return part, warnings
+
+
+def _stored_design_points(surface: Surface, points: list[DesignPoint]) -> list[StoredDesignPoint]:
+    """Return design points in the variables' own units, each with its importance vector."""
+    positions = surface.physical(np.array([point.u for point in points]))
+    records = []
+    for point, x in zip(points, positions, strict=True):
+        record = StoredDesignPoint(
+            beta=point.beta,
+            design_point=dict(zip(surface.variables.names, x, strict=True)),
+            alpha=derivatives.importance_vector(surface, point),
+        )
+        if point.mode:
+            record["mode"] = point.mode
+        records.append(record)
+    return records
+
+
+def _add_design_points(summary: ReliabilitySummary, surface: Surface, result: Answer) -> None:
+    """Add all the design points to a summary, and the nearest under keys of its own."""
+    if result.points:
+        records = _stored_design_points(surface, result.points)
+        summary["design_point"] = records[0]["design_point"]
+        summary["alpha"] = records[0]["alpha"]
+        summary["design_points"] = records
+    elif result.estimate.method == "form":
+        summary["design_point"] = None
+        summary["alpha"] = None
+
+
+def _add_sobol_indices(findings: Findings, surface: Surface, samples: int, seed: int) -> None:
+    """Add the share of the margin's variance that comes from each variable."""
+    findings.summary["sobol"], left_out = sobol_indices(surface, samples, seed)
+    if left_out:
+        findings.warnings.append(
+            say(
+                "The Sobol indices leave out {} samples at which the limit state was unknown.",
+                left_out,
+            )
+        )
+
+
+def _add_required_factor(
+    findings: Findings, config: Config, problem: ReliabilityProblem, target: float
+) -> None:
+    """Add the factor whose probability of failure is the target, and the curve that it lies on."""
+    options = config.settings.reliability
+    rng = np.random.default_rng([config.settings.simulation.seed, 1])
+    tail = tail_of(problem, target, options, rng)
+    required = required_factor(tail, target)
+    findings.summary["required_factor"] = required
+    findings.details["tail"] = points_to_plot(tail, target)
+    findings.warnings.extend(target_warnings(tail, required, options.labels, problem.regimes))
+
+
+def _solve_one(config: Config, machine: Machine, function: Callable | None) -> Findings:
+    """Return the findings for one problem: the user's `function`, or the config's limit state."""
+    options, seed = config.settings.reliability, config.settings.simulation.seed
+    is_named = function is None  # only then are members solved, and only then is there a factor
+    problem = pose(config, machine, function)
+    details = ReliabilityDetails(source=config.document.name, members={})
+    input_warnings = problem.warnings + _unused_key_warnings(config)
+    for place, sourced in problem.members.items():
+        part, member_warnings = _describe_member(sourced, machine, solve=is_named)
+        details["members"][place] = part
+        input_warnings += member_warnings
+
     surface = problem.surface()
-    found = answer(surface, options, seed)
-    findings: ReliabilitySummary = {
-        "limit_state": "python" if function else options.limit_state,
-        **describe_estimate(found.estimate),
+    result = answer(surface, options, seed)
+    summary: ReliabilitySummary = {
+        "limit_state": options.limit_state if is_named else "python",
+        **describe_estimate(result.estimate),
         "evaluations": surface.evaluations,
-        "cross_checks": [describe_estimate(other) for other in found.others],
+        "cross_checks": [describe_estimate(check) for check in result.cross_checks],
         "check": problem.facts,
     }
+    findings = Findings(summary=summary, details=details, warnings=result.warnings + input_warnings)
     if problem.clauses:
-        findings["clauses"] = problem.clauses
-    if function is None:
-        statuses = dict(problem.member_state.statuses)
-        findings["factor"] = problem.member_state.factor
-        findings["status"] = {name: statuses.get(name, 0) for name in STATUSES}
-        warnings += solver_warnings(statuses)
+        summary["clauses"] = problem.clauses
+    if is_named:
+        statuses = problem.member_state.statuses
+        summary["factor"] = problem.member_state.factor
+        summary["status"] = {name: statuses[name] for name in STATUSES}
+        findings.warnings.extend(solver_warnings(statuses))
     if len(surface.modes) > 1:
-        findings["modes"] = mode_shares(surface, found, seed)
-    if found.points:
-        _add_design_points(findings, surface, found)
-    elif found.estimate.method == "form":
-        findings["design_point"] = findings["alpha"] = None
-    if found.points and options.derivatives:
-        nearest, posing = found.points[0], partial(pose, machine=machine)
-        findings["beta_derivatives"] = {
-            "variables": derivatives.by_parameter(surface.of_mode(nearest.mode), nearest),
-            "design": {} if function else derivatives.by_design_value(config, posing, nearest),
-        }
+        summary["modes"] = mode_shares(surface, result, seed)
+    _add_design_points(summary, surface, result)
+
+    if result.points and options.derivatives:
+        nearest = result.points[0]
+        by_parameter = derivatives.by_parameter(surface.of_mode(nearest.mode), nearest)
+        by_design = derivatives.by_design_value(config, machine, nearest) if is_named else {}
+        summary["beta_derivatives"] = BetaDerivatives(variables=by_parameter, design=by_design)
     if options.sobol_samples:
-        findings["sobol"], left_out = sobol_indices(surface, options.sobol_samples, seed)
-        if left_out:
-            text = label(
-                "The Sobol indices leave out {} samples at which the limit state was unknown."
-            )
-            warnings.append(say(text, left_out))
+        _add_sobol_indices(findings, surface, options.sobol_samples, seed)
     if options.target:
-        probability = options.target.chance
-        tail = inverse.tail_of(problem, probability, options, np.random.default_rng([seed, 1]))
-        findings["required_factor"] = inverse.required_factor(tail, probability)
-        details["tail"] = inverse.tail_details(tail, probability)
-        warnings += inverse.target_warnings(
-            tail, findings["required_factor"], options.labels, problem.regimes
-        )
+        _add_required_factor(findings, config, problem, options.target.chance)
+
     details["variables"] = describe_variables(problem.variables, problem.nominal)
     details["correlation"] = [
-        (*pair, value) for pair, value in problem.variables.correlations.items()
+        (first, second, value) for (first, second), value in problem.variables.correlations.items()
     ]
-    return findings, details, found.warnings + warnings
+    return findings
+
+
+def _read(source: Source | None, arguments: Mapping[str, object], seed: int | None) -> Config:
+    """Return a config, with each argument that is not None as that key of its `reliability`."""
+    changes = {f"reliability.{key}": value for key, value in arguments.items() if value is not None}
+    config = read_config(source or {}, changes).sampled(None, seed)
+    if not config.settings.reliability:
+        return config.changed({"reliability": {}})
+    return config
 
 
 @on_either_engine
@@ -125,33 +195,42 @@ def estimate_reliability(
     engine: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
-    """The probability of the config's limit state, or of your own.
+    """Return the probability of the config's limit state, or of your own.
 
     Your own `limit_state` is a JAX function of a mapping from names to scalars, and fails at or
     below 0; or it returns several such margins, and fails when any does. It gets the config's
     random variables, if there is a config, and `variables`.
+
+    A `limit_state` that is a name, and `variables`, `correlation` and `method`, replace those keys
+    of the config's `reliability` block. A config with a `sweep` is a family of members, for which
+    one factor is found.
     """
     function = limit_state if callable(limit_state) else None
     if config is None and function is None:
         raise InputError("Give a config, or a limit_state function and its variables.")
-    given = {
+    arguments = {
         "limit_state": None if function else limit_state,
         "variables": variables,
         "correlation": correlation,
         "method": method,
     }
-    changes = {f"reliability.{key}": value for key, value in given.items() if value is not None}
-    checked = read_config(config or {}, changes).sampled(None, seed)
-    checked = checked if checked.settings.reliability else checked.changed({"reliability": {}})
-    options, machine = checked.settings.reliability, choose_machine(device, engine=engine)
+    checked = _read(config, arguments, seed)
+    options = checked.settings.reliability
+    machine = choose_machine(device, engine=engine)
+    is_family = checked.settings.sweep and function is None
     with Stopwatch() as watch:
-        family = checked.settings.sweep and function is None
-        findings, details, warnings = (
-            solve_family(checked, machine, progress) if family else _one(checked, machine, function)
-        )
+        if is_family:
+            summary, details, warnings = solve_family(checked, machine, progress)
+        else:
+            summary, details, warnings = _solve_one(checked, machine, function)
+
     if function is None and options.name not in LIMIT_STATES.built_in:
+        # The report may be made again where this limit state is not registered.
         details["labels"] = options.labels._asdict()
-    findings["device"], findings["engine"] = machine.describe(), machine.engine
-    findings["timing"] = watch.timing()
-    files = {"family.csv": records_csv(findings["points"])} if family else {}
-    return make_result("reliability", checked.resolved(), warnings, findings, details, files)
+    summary["device"] = machine.describe()
+    summary["engine"] = machine.engine
+    summary["timing"] = watch.timing()
+    files = {}
+    if is_family:
+        files["family.csv"] = records_csv(summary["points"])
+    return make_result("reliability", checked.resolved(), warnings, summary, details, files)

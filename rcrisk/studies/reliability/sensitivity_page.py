@@ -1,0 +1,158 @@
+"""The part of a reliability report that shows what drives failure.
+
+`users_names` are the names of the variables that the user has defined. They are shown as they were
+typed, since neither their meaning nor their unit is known.
+"""
+
+import textwrap
+from collections.abc import Container
+from functools import partial
+
+import numpy as np
+
+from rcrisk.base.language import say
+from rcrisk.reporting import style
+from rcrisk.reporting.page import Axes, Figure, Table, fixed, number
+from rcrisk.reporting.style import BLUE, PALE_BLUE, RED
+from rcrisk.reporting.terms import variable, with_unit
+from rcrisk.studies.reliability.summary import (
+    BetaDerivatives,
+    ByVariable,
+    ReliabilitySummary,
+    SobolIndices,
+)
+
+_MOST_BARS = 10
+MOST_BRIEF_ROWS = 16  # a longer table is left out of the terminal
+
+
+def _draw_alpha(alpha: ByVariable, users_names: Container[str], axes: Axes) -> None:
+    """Draw a bar for each of the first components of an importance vector."""
+    labels, values = [], []
+    for name in list(alpha)[:_MOST_BARS]:
+        words = name if name in users_names else variable(name)
+        labels.append(style.wrapped(words, 26))
+        values.append(alpha[name])
+    texts = [fixed(value, 2) for value in values]
+    colours = [RED if value > 0 else BLUE for value in values]
+    style.horizontal_bars(axes, labels, values, texts, color=colours)
+    axes.set_xlabel("alpha")
+    axes.locator_params("x", nbins=5)
+
+
+def _design_values_table(derivatives: BetaDerivatives) -> Table:
+    """Return the change of beta with the hoops' spacing and with each area of bars."""
+    rows = [(name, number(slope, 3)) for name, slope in derivatives["design"].items()]
+    note = say(
+        "For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow the change."
+    )
+    return Table(say("How beta changes with the design"), (), rows, note, brief=True)
+
+
+def design_point_blocks(
+    summary: ReliabilitySummary, users_names: Container[str]
+) -> list[Table | Figure]:
+    """Return a figure and tables of the nearest design point, with the weightiest variable first."""
+    points = summary["design_points"]
+    nearest = points[0]
+    names = sorted(nearest["alpha"], key=lambda name: -abs(nearest["alpha"][name]))
+    alpha = {name: nearest["alpha"][name] for name in names}
+    derivatives = summary.get("beta_derivatives") or BetaDerivatives(variables={}, design={})
+
+    rows = []
+    for name in names:
+        slopes = derivatives["variables"].get(name, {})
+        words = name if name in users_names else with_unit(name)
+        rows.append(
+            (
+                words,
+                number(nearest["design_point"][name]),
+                fixed(alpha[name]),
+                number(slopes.get("mean"), 3),
+                number(slopes.get("std"), 3),
+            )
+        )
+    header = (say("Variable"), say("Value"), "alpha", say("d beta / d mean"), say("d beta / d std"))
+    caveat = ""
+    if len(points) > 1:
+        caveat = " " + say(
+            "This is the nearest of {} design points, and says nothing of the others.", len(points)
+        )
+    figure = Figure(
+        name="alpha",
+        title=say("What drives failure"),
+        draw=partial(_draw_alpha, alpha, users_names),
+        note=say("Red: a higher value brings failure nearer. Blue: a lower one does.") + caveat,
+    )
+    table = Table(
+        say("The design point"),
+        header,
+        rows,
+        note=say("The likeliest values at which the limit is just reached.") + caveat,
+        brief=len(rows) <= MOST_BRIEF_ROWS,
+        users_text=True,
+    )
+    return [figure, table, _design_values_table(derivatives)]
+
+
+def _group_in_words(group: str, users_names: Container[str]) -> str:
+    """Return the name of some correlated variables. A member that has them all is named once.
+
+    So "below.f_y + below.f_su" is shown as "below.f_y + f_su".
+    """
+    first, *rest = group.split(" + ")
+    if first in users_names:
+        return group
+    member_prefix = first.rpartition(".")[0] + "."
+    if all(name.startswith(member_prefix) for name in [first, *rest]):
+        rest = [name.removeprefix(member_prefix) for name in rest]
+    return " + ".join(variable(name) for name in [first, *rest])
+
+
+def _draw_sobol(indices: SobolIndices, labels: list[str], axes: Axes) -> None:
+    """Draw the first-order and the total index of as many groups as there are labels."""
+    shown = list(indices.values())[: len(labels)]
+    for shift, kind, colour, legend in (
+        (-0.2, "first", BLUE, say("first order")),
+        (0.2, "total", PALE_BLUE, say("total")),
+    ):
+        values = np.array([of_group[kind]["value"] for of_group in shown])
+        highs = np.array([of_group[kind]["high"] for of_group in shown])
+        axes.barh(
+            np.arange(len(shown)) + shift,
+            values,
+            height=0.38,
+            xerr=highs - values,
+            color=colour,
+            label=legend,
+            error_kw={"linewidth": 0.8},
+        )
+    axes.set_yticks(range(len(shown)), labels, fontsize=8.5)
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    axes.set_xlabel(say("Share of the margin's variance"))
+    style.legend_above(axes)
+
+
+def _with_error(index: dict[str, float]) -> str:
+    """Return a Sobol index, plus or minus the half-width of its interval."""
+    return f"{fixed(index['value'])} ± {fixed(index['high'] - index['value'])}"
+
+
+def sobol_blocks(indices: SobolIndices, users_names: Container[str]) -> list[Table | Figure]:
+    """Return a figure and a table of the share of the margin's variance that each group has."""
+    names = [_group_in_words(group, users_names) for group in indices]
+    rows = []
+    for name, of_group in zip(names, indices.values(), strict=True):
+        rows.append((name, _with_error(of_group["first"]), _with_error(of_group["total"])))
+
+    labels = [textwrap.fill(name, 30) for name in names[:_MOST_BARS]]
+    most_lines = max(len(label.splitlines()) for label in labels)
+    inches = max(3.1, 0.9 + 0.14 * (most_lines + 0.3) * len(labels))
+    title = say("Sobol indices")
+    note = say("Correlated inputs count as one group. Intervals are at 95 %.")
+    header = (say("Variable"), say("first order"), say("total"))
+    return [
+        Figure("sobol", title, partial(_draw_sobol, indices, labels), note, height=inches),
+        Table(title, header, rows, note, users_text=True),
+    ]
