@@ -5,11 +5,21 @@ from typing import Any
 
 from rcrisk.reporting.page import Axes
 
-INK, GREY, CONCRETE = "#1d2733", "#7a8591", "#e8e6e1"
-BLUE, PALE_BLUE, RED, PALE_RED, GREEN = "#1f5f9e", "#b9d2ea", "#c2401d", "#f0bda9", "#12795b"
-SERIES = (BLUE, RED, GREEN, "#8a5aa8", "#c98a00", INK, "#3fa7c9", GREY)
-WIDTH = 4.6  # inches
+INK = "#1d2733"
+GREY = "#7a8591"
+CONCRETE = "#e8e6e1"
+BLUE = "#1f5f9e"
+PALE_BLUE = "#b9d2ea"
+RED = "#c2401d"
+PALE_RED = "#f0bda9"
+GREEN = "#12795b"
+AMBER = "#c98a00"
+_PURPLE = "#8a5aa8"
+_CYAN = "#3fa7c9"
+SERIES = (BLUE, RED, GREEN, _PURPLE, AMBER, INK, _CYAN, GREY)  # for several lines, in turn
+WIDTH = 4.6  # of every figure, in inches
 
+# Matplotlib's settings. Labels hold users' names, so no text is ever read as TeX.
 PARAMETERS: dict[Any, Any] = {
     "font.size": 9.5,
     "font.family": "sans-serif",
@@ -31,25 +41,29 @@ PARAMETERS: dict[Any, Any] = {
 }
 
 
+def _plain_tick(value: float, position: int | None) -> str:
+    """Return the label of a tick on a logarithmic axis, such as 0.01 or 1e-5."""
+    if 1e-3 <= value < 1e5:
+        return f"{value:g}"
+    return f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")
+
+
 def log_axis(axes: Axes, which: str) -> None:
-    """A logarithmic axis labelled in plain text."""
+    """Make the "x" or the "y" axis logarithmic, with labels in plain text."""
     from matplotlib.ticker import NullFormatter
 
     axes.set(**{f"{which}scale": "log"})
-    axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(
-        lambda value, _: (
-            f"{value:g}"
-            if 1e-3 <= value < 1e5
-            else f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")
-        )
-    )
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_formatter(_plain_tick)
     low, high = sorted(axis.get_view_interval())
-    # Within one decade there may be no major tick at all.
-    axis.set_minor_formatter(axis.get_major_formatter() if high < 8 * low else NullFormatter())
+    if high < 8 * low:  # within one decade there may be no major tick at all
+        axis.set_minor_formatter(axis.get_major_formatter())
+    else:
+        axis.set_minor_formatter(NullFormatter())
 
 
 def legend_above(axes: Axes, columns: int = 2, **options: object) -> None:
+    """Put the legend over the axes, where it hides no data."""
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1.0),
@@ -63,6 +77,7 @@ def legend_above(axes: Axes, columns: int = 2, **options: object) -> None:
 def horizontal_bars(
     axes: Axes, labels: list[str], values: list[float], texts: list[str], **options: Any
 ) -> None:
+    """Draw a bar for each value from the top down, with its label at the axis and its text."""
     options.setdefault("color", BLUE)
     bars = axes.barh(range(len(labels)), values, height=0.62, **options)
     axes.set_yticks(range(len(labels)), labels)
@@ -73,4 +88,5 @@ def horizontal_bars(
 
 
 def wrapped(label: str, width: int = 20) -> str:
+    """Return a label on at most two lines of so many letters, cut short if it must be."""
     return textwrap.fill(label, width, max_lines=2, placeholder="…")

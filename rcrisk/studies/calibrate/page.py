@@ -1,139 +1,171 @@
 """The report of `rcrisk calibrate`."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from rcrisk.base.language import say
 from rcrisk.calibration.predictions import MOMENTS
 from rcrisk.reporting import style
-from rcrisk.reporting.page import Axes, Figure, Page, Table, between, chance, fixed, number
+from rcrisk.reporting.page import (
+    Axes,
+    Figure,
+    Page,
+    Table,
+    between,
+    chance,
+    fixed,
+    number,
+    yes_or_no,
+)
 from rcrisk.reporting.parts import assumptions, comparison, drifts, reading
 from rcrisk.reporting.summaries.common import Details
-from rcrisk.reporting.summaries.measurements import (
+from rcrisk.reporting.summaries.measurements import StageAgreement
+from rcrisk.studies.calibrate.summary import (
     CalibrateSummary,
+    Diagnostics,
     FitStage,
     FittedCoefficient,
-    StageAgreement,
+    PredictiveCheck,
 )
 
 
 def _quantities(summary: CalibrateSummary) -> dict[str, StageAgreement]:
+    """Return the agreement of each kind of measurement. The earliest results have only one."""
     return summary.get("quantities") or {summary["compared"]: summary}
 
 
-def _range(values: list[float]) -> str:
-    return between(fixed(min(values)), fixed(max(values))) if len(values) > 1 else fixed(values[0])
+def _range_of(values: list[float]) -> str:
+    """Return the least and the greatest of some values as text, or the only one."""
+    if len(values) == 1:
+        return fixed(values[0])
+    return between(fixed(min(values)), fixed(max(values)))
 
 
-def _against_a_factor(kind: str, found: StageAgreement) -> list[str]:
-    if not (splits := found.get("splits")):
-        return []
-    name, figures = (
-        comparison.quantity_name(kind),
-        (_range(splits["covs"]), fixed(found["before"]["cov"])),
+def _about_compared(summary: CalibrateSummary) -> str:
+    """Return the sentence on the leading kind: on unseen programmes, if there are several."""
+    before, unseen = summary["before"], summary["cross_validated"]
+    name = comparison.quantity_name(summary["compared"])
+    if unseen:
+        return say(
+            "On programmes that the fit has not seen, measured / predicted {} has a mean of "
+            "{:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
+            name,
+            unseen["mean"],
+            fixed(unseen["cov"]),
+            before["mean"],
+            fixed(before["cov"]),
+        )
+    after = summary["after"] or before
+    return say(
+        "On the tests that were fitted, measured / predicted {} has a mean of {:.3f} and a "
+        "CoV of {}; the published law gives {:.3f} and {}.",
+        name,
+        after["mean"],
+        fixed(after["cov"]),
+        before["mean"],
+        fixed(before["cov"]),
     )
-    return [
-        say(
+
+
+def _about_bias_factor(kind: str, agreement: StageAgreement) -> Iterator[str]:
+    """Yield whether the fit does better on unseen programmes than a mere factor would."""
+    splits = agreement.get("splits")
+    if not splits:
+        return
+    name = comparison.quantity_name(kind)
+    unseen_cov = _range_of(splits["covs"])
+    published_cov = fixed(agreement["before"]["cov"])
+    if splits["beats_bias_factor"]:
+        yield say(
             "For {}, the fit beats a bias factor alone: its CoV on unseen programmes is {}, "
             "against {}.",
             name,
-            *figures,
+            unseen_cov,
+            published_cov,
         )
-        if splits["beats_bias_factor"]
-        else say(
+    else:
+        yield say(
             "For {}, the fit does not beat a bias factor alone: its CoV on unseen programmes is "
             "{}, against {}.",
             name,
-            *figures,
+            unseen_cov,
+            published_cov,
         )
-    ]
 
 
-def _verdict(summary: CalibrateSummary) -> list[str]:
-    before, unseen, factor = summary["before"], summary["cross_validated"], summary["model_factor"]
-    after = unseen or summary["after"] or before
-    name = comparison.quantity_name(summary["compared"])
-    figures = (name, after["mean"], fixed(after["cov"]), before["mean"], fixed(before["cov"]))
-    lines = [
-        say(
-            "On programmes that the fit has not seen, measured / predicted {} has a mean of "
-            "{:.3f} and a CoV of {}; the published law gives {:.3f} and {}.",
-            *figures,
-        )
-        if unseen
-        else say(
-            "On the tests that were fitted, measured / predicted {} has a mean of {:.3f} and a "
-            "CoV of {}; the published law gives {:.3f} and {}.",
-            *figures,
-        )
-    ]
-    lines += [
-        say(
-            "For {}, the fit moves that mean from {:.3f} to {:.3f}.",
-            comparison.quantity_name(kind),
-            found["before"]["mean"],
-            (found["cross_validated"] or found["after"])["mean"],
-        )
-        for kind, found in _quantities(summary).items()
-        if kind != summary["compared"] and found["after"]
-    ]
-    lines += [line for pair in _quantities(summary).items() for line in _against_a_factor(*pair)]
-    lines += drifts.limits_verdict(summary.get("drift_limits"))
-    if factor["cov"]:
-        lines.append(
-            say(
-                "The model factor on moments is {:.3f}, with a CoV of {:.3f}.",
-                factor["mean"],
-                factor["cov"],
+def _verdict(summary: CalibrateSummary) -> Iterator[str]:
+    """Yield the sentences that open the report: what the fit gains, and what it leaves unknown."""
+    yield _about_compared(summary)
+    quantities = _quantities(summary)
+    for kind, agreement in quantities.items():
+        if kind != summary["compared"] and agreement["after"]:
+            fitted = agreement["cross_validated"] or agreement["after"]
+            yield say(
+                "For {}, the fit moves that mean from {:.3f} to {:.3f}.",
+                comparison.quantity_name(kind),
+                agreement["before"]["mean"],
+                fitted["mean"],
             )
+    for kind, agreement in quantities.items():
+        yield from _about_bias_factor(kind, agreement)
+    yield from drifts.limits_verdict(summary.get("drift_limits"))
+
+    factor = summary["model_factor"]
+    if factor["cov"]:
+        yield say(
+            "The model factor on moments is {:.3f}, with a CoV of {:.3f}.",
+            factor["mean"],
+            factor["cov"],
         )
-    unknown = [name for name, entry in summary["coefficients"].items() if not entry["identified"]]
-    if unknown:
-        lines.append(say("These tests say little about {}.", ", ".join(unknown)))
-    return lines
+    coefficients = summary["coefficients"]
+    unidentified = [name for name in coefficients if not coefficients[name]["identified"]]
+    if unidentified:
+        yield say("These tests say little about {}.", ", ".join(unidentified))
+    yield from reading.verdict(summary)
 
 
-def _coefficients(found: dict[str, FittedCoefficient]) -> list[Table | Figure]:
-    def draw(axes: Axes) -> None:
-        value, low, high = (
-            np.array([entry[key] / entry["published"] for entry in found.values()])
-            for key in ("value", "low", "high")
-        )
-        prior, places = (
-            np.exp(1.96 * np.array([entry["prior_log_std"] for entry in found.values()])),
-            np.arange(len(found)),
-        )
-        axes.hlines(
-            places,
-            1 / prior,
-            prior,
-            color=style.PALE_BLUE,
-            linewidth=10,
-            label=say("before the data"),
-        )
-        axes.errorbar(
-            value,
-            places,
-            xerr=np.abs([value - low, high - value]),
-            fmt="o",
-            color=style.BLUE,
-            capsize=3,
-            label=say("fitted"),
-        )
-        axes.axvline(1, color=style.INK, linewidth=0.8)
-        style.log_axis(axes, "x")
-        axes.set_xticks([0.2, 0.5, 1, 2, 5] if prior.max() < 5 else [0.05, 0.2, 1, 5, 20])
-        axes.set_yticks(places, list(found))
-        axes.set(xlabel=say("Fitted / published"), ylim=(len(found) - 0.5, -0.5))
-        style.legend_above(axes)
+def _draw_coefficients(coefficients: dict[str, FittedCoefficient], axes: Axes) -> None:
+    """Draw each coefficient over its published value, with its 95 % interval and its prior's."""
+    fits = list(coefficients.values())
+    value = np.array([fit["value"] / fit["published"] for fit in fits])
+    low = np.array([fit["low"] / fit["published"] for fit in fits])
+    high = np.array([fit["high"] / fit["published"] for fit in fits])
+    prior_high = np.exp(1.96 * np.array([fit["prior_log_std"] for fit in fits]))
+    rows = np.arange(len(fits))
+    axes.hlines(
+        rows,
+        1 / prior_high,
+        prior_high,
+        color=style.PALE_BLUE,
+        linewidth=10,
+        label=say("before the data"),
+    )
+    errors = np.abs([value - low, high - value])
+    axes.errorbar(
+        value, rows, xerr=errors, fmt="o", color=style.BLUE, capsize=3, label=say("fitted")
+    )
+    axes.axvline(1, color=style.INK, linewidth=0.8)
+    style.log_axis(axes, "x")
+    axes.set_xticks([0.2, 0.5, 1, 2, 5] if prior_high.max() < 5 else [0.05, 0.2, 1, 5, 20])
+    axes.set_yticks(rows, list(coefficients))
+    axes.set(xlabel=say("Fitted / published"), ylim=(len(fits) - 0.5, -0.5))
+    style.legend_above(axes)
 
+
+def _coefficient_blocks(coefficients: dict[str, FittedCoefficient]) -> list[Table | Figure]:
+    """Return a figure and a table of the fitted coefficients."""
     rows = [
         (
             name,
-            *(number(entry[key], 3) for key in ("published", "value", "se")),
-            between(number(entry["low"], 3), number(entry["high"], 3)),
-            say("yes") if entry["identified"] else say("no"),
+            number(fit["published"], 3),
+            number(fit["value"], 3),
+            number(fit["se"], 3),
+            between(number(fit["low"], 3), number(fit["high"], 3)),
+            yes_or_no(fit["identified"]),
         )
-        for name, entry in found.items()
+        for name, fit in coefficients.items()
     ]
     header = (
         "",
@@ -143,94 +175,106 @@ def _coefficients(found: dict[str, FittedCoefficient]) -> list[Table | Figure]:
         say("95 % interval"),
         say("Identified"),
     )
-    note, title = (
-        say(
-            "A coefficient is identified if the data narrow its prior by 30 % or more. "
-            "Intervals are at 95 %."
-        ),
-        say("Coefficients"),
+    title = say("Coefficients")
+    note = say(
+        "A coefficient is identified if the data narrow its prior by 30 % or more. "
+        "Intervals are at 95 %."
     )
-    return [Figure("coefficients", title, draw, note), Table(title, header, rows, note, brief=True)]
+    return [
+        Figure("coefficients", title, partial(_draw_coefficients, coefficients), note),
+        Table(title, header, rows, note, brief=True),
+    ]
 
 
-def _stages(kind: str) -> dict[FitStage, str]:
+def _stage_names(kind: str) -> dict[FitStage, str]:
+    """Return each stage of a fit in words. Only moments have a model factor."""
+    fitted = say("Fitted, with the model factor") if kind in MOMENTS else say("Fitted")
     return {
         "before": say("Published law"),
-        "after": say("Fitted, with the model factor") if kind in MOMENTS else say("Fitted"),
+        "after": fitted,
         "cross_validated": say("Fitted, on unseen programmes"),
     }
 
 
-def _drifts(summary: CalibrateSummary, key: str) -> list[Table | Figure]:
-    if not (limits := summary.get("drift_limits")):
+def _drift_blocks(summary: CalibrateSummary, stage_shown: FitStage) -> list[Table | Figure]:
+    """Return the measured drifts beside the fit's and the codes', if any test has a drift."""
+    limits = summary.get("drift_limits")
+    if not limits:
         return []
-    found, labels = summary["quantities"].get("drift"), _stages("drift")
-    models = {label: found[stage] for stage, label in labels.items()} if found else {}
+    agreement = summary["quantities"].get("drift")
+    models = {}
+    if agreement:  # there is none if every drift is only a lower bound
+        models = {words: agreement[stage] for stage, words in _stage_names("drift").items()}
     tests = [test for test in summary["tests"] if test["kind"] == "drift"]
-    return drifts.drift_blocks(tests, key, models, limits)
+    return drifts.drift_blocks(tests, stage_shown, models, limits)
 
 
-def _agreement(summary: CalibrateSummary) -> Table:
+def _agreement_table(summary: CalibrateSummary) -> Table:
+    """Return the mean and CoV of measured / predicted, for each kind at each stage."""
     rows = []
-    for kind, found in _quantities(summary).items():
+    for kind, agreement in _quantities(summary).items():
         name = comparison.quantity_name(kind)
-        rows += [
-            (name, label, fixed(own["mean"]), fixed(own["cov"]))
-            for key, label in _stages(kind).items()
-            if (own := found[key])
-        ]
-        if (splits := found.get("splits")) and splits["count"] > 1:
-            label = say("The same, over {} splits", splits["count"])
-            rows.append((name, label, _range(splits["means"]), _range(splits["covs"])))
+        for stage, words in _stage_names(kind).items():
+            at_stage = agreement[stage]
+            if at_stage:
+                rows.append((name, words, fixed(at_stage["mean"]), fixed(at_stage["cov"])))
+        splits = agreement.get("splits")
+        if splits and splits["count"] > 1:
+            words = say("The same, over {} splits", splits["count"])
+            rows.append((name, words, _range_of(splits["means"]), _range_of(splits["covs"])))
+
     note = say("{} tests from {} programmes.", summary["count"], summary["programmes"])
     if summary.get("splits"):
         note += " " + say(
             "A bias factor alone leaves the published law's CoV. To beat it, the fit must lower "
             "that by a fiftieth in every split."
         )
-    if "between" in (factor := summary["model_factor"]):
+    factor = summary["model_factor"]
+    if "between" in factor:
         note += " " + say(
             "The scatter is {:.3f} between programmes and {:.3f} within one.",
             factor["between"],
             factor["within"],
         )
-    return Table(
-        say("Measured / predicted"), ("", "", say("Mean"), say("CoV")), rows, note, brief=True
-    )
+    header = ("", "", say("Mean"), say("CoV"))
+    return Table(say("Measured / predicted"), header, rows, note, brief=True)
 
 
-def _sampler(summary: CalibrateSummary) -> list[Table]:
-    diagnostics, check = summary["diagnostics"], summary["predictive_check"]
+def _sampler_table(diagnostics: Diagnostics) -> Table:
+    """Return how well the chains have mixed in each parameter."""
     rows = [
-        (name, fixed(entry["r_hat"]), fixed(entry["ess"], 0))
-        for name, entry in diagnostics["parameters"].items()
-    ]
-    low, _, high = check["scatter_replicated"]
-    checks = [
-        (say("Tests within their 90 % predictive interval"), chance(check["coverage_90"])),
-        (say("Scatter of the log residuals, observed"), fixed(check["scatter_observed"])),
-        (say("The same in replicated data, 5 to 95 %"), between(fixed(low), fixed(high))),
+        (name, fixed(parameter["r_hat"]), fixed(parameter["ess"], 0))
+        for name, parameter in diagnostics["parameters"].items()
     ]
     note = say(
         "{} divergences. R-hat should be under 1.01 and ESS over 400.", diagnostics["divergences"]
     )
-    return [
-        Table(say("The sampler"), ("", "R-hat", "ESS"), rows, note, brief=True, users_text=True),
-        Table(say("Predictive checks"), (), checks, brief=True),
+    return Table(say("The sampler"), ("", "R-hat", "ESS"), rows, note, brief=True, users_text=True)
+
+
+def _predictive_table(check: PredictiveCheck) -> Table:
+    """Return the measurements' scatter, beside that of data which the model would produce."""
+    low, _, high = check["scatter_replicated"]
+    rows = [
+        (say("Tests within their 90 % predictive interval"), chance(check["coverage_90"])),
+        (say("Scatter of the log residuals, observed"), fixed(check["scatter_observed"])),
+        (say("The same in replicated data, 5 to 95 %"), between(fixed(low), fixed(high))),
     ]
+    return Table(say("Predictive checks"), (), rows, brief=True)
 
 
 def page(summary: CalibrateSummary, details: Details) -> Page:
-    key = "cross_validated" if summary["cross_validated"] else "after"
+    """Return the report of a calibration. Its tests are shown as unseen, where they can be."""
+    stage: FitStage = "cross_validated" if summary["cross_validated"] else "after"
     tests = [test for test in summary["tests"] if test["kind"] == summary["compared"]]
-    blocks: list[Table | Figure] = [
-        *_coefficients(summary["coefficients"]),
-        *comparison.comparison_figures(tests, key),
-        _agreement(summary),
-        *_drifts(summary, key),
-        *(_sampler(summary) if "diagnostics" in summary else ()),
-        *reading.tables(summary),
-        assumptions.settings_table(summary["config"], sampled=False),
-        comparison.tests_table(tests, key),
-    ]
-    return Page(say("Calibration on tests"), _verdict(summary) + reading.verdict(summary), blocks)
+    blocks = _coefficient_blocks(summary["coefficients"])
+    blocks += comparison.comparison_figures(tests, stage)
+    blocks.append(_agreement_table(summary))
+    blocks += _drift_blocks(summary, stage)
+    if "diagnostics" in summary:
+        blocks.append(_sampler_table(summary["diagnostics"]))
+        blocks.append(_predictive_table(summary["predictive_check"]))
+    blocks += reading.tables(summary)
+    blocks.append(assumptions.settings_table(summary["config"], sampled=False))
+    blocks.append(comparison.tests_table(tests, stage))
+    return Page(say("Calibration on tests"), list(_verdict(summary)), blocks)

@@ -1,4 +1,7 @@
-"""Which coefficients a calibration fits, and what is believed of them before any data."""
+"""Which coefficients a calibration fits, and what is believed of them before any data.
+
+Each coefficient's logarithm is normal about that of its published value, within two bounds.
+"""
 
 import math
 from collections.abc import Sequence
@@ -17,48 +20,81 @@ from rcrisk.members.hinge_section import drift_coefficients
 # The default bounds are the published value divided and multiplied by this.
 _RANGE = 5.0
 # Published hinge lengths differ far more than laws do.
-_HINGE_RANGE, _HINGE_LOG_STD = 20.0, 1.0
+_HINGE_RANGE = 20.0
+_HINGE_LOG_STD = 1.0
 
 
-def _row(concrete: ConcreteSettings, name: str, centre: float, belief: Belief) -> tuple[float, ...]:
-    of_hinge = name in drift_coefficients(concrete)
-    reach = _HINGE_RANGE if of_hinge else _RANGE
-    lower, upper, below = belief.lower or centre / reach, belief.upper or centre * reach, math.inf
-    if allowed := STRENGTH_FACTORS.get(name):
-        lower, upper = max(lower, allowed.low), min(upper, allowed.high)
+def _prior_of(concrete: ConcreteSettings, name: str, published: float, belief: Belief) -> Prior:
+    """Return the prior of one coefficient's logarithm. Raises KeyProblem for impossible bounds."""
+    is_of_hinge = name in drift_coefficients(concrete)
+    default_range = _HINGE_RANGE if is_of_hinge else _RANGE
+    lower = belief.lower or published / default_range
+    upper = belief.upper or published * default_range
+    limit_of_law = math.inf
+    if name in STRENGTH_FACTORS:
+        lower = max(lower, STRENGTH_FACTORS[name].low)
+        upper = min(upper, STRENGTH_FACTORS[name].high)
     elif name == "hinge_beyond":
         upper = min(upper, 1.0)
-    elif not of_hinge:
-        below = concrete.law.coefficients[name].below
-    if not 0 < lower < upper < below:
-        bound = f" < {below:g}" if math.isfinite(below) else ""
-        raise KeyProblem(name, f"needs 0 < lower < upper{bound}. Correct its bounds.")
-    default = of_hinge and "log_std" not in belief.model_fields_set
-    log_std = _HINGE_LOG_STD if default else belief.log_std
-    return np.log(np.clip(centre, lower, upper)), log_std, np.log(lower), np.log(upper)
+    elif not is_of_hinge:
+        limit_of_law = concrete.law.coefficients[name].below
+    if not 0 < lower < upper < limit_of_law:
+        limit_text = f" < {limit_of_law:g}" if math.isfinite(limit_of_law) else ""
+        raise KeyProblem(name, f"needs 0 < lower < upper{limit_text}. Correct its bounds.")
+
+    log_std = belief.log_std
+    if is_of_hinge and "log_std" not in belief.model_fields_set:
+        log_std = _HINGE_LOG_STD
+    centre = np.clip(published, lower, upper)
+    return Prior(centre=np.log(centre), std=log_std, lower=np.log(lower), upper=np.log(upper))
+
+
+def _with_drift(specimens: Sequence[Specimen]) -> list[Specimen]:
+    """Return the tests on which a drift was measured."""
+    tests = []
+    for specimen in specimens:
+        if any(observation.kind == "drift" for observation in specimen.observations):
+            tests.append(specimen)
+    return tests
+
+
+def _usual_coefficients(concrete: ConcreteSettings, drift_tests: Sequence[Specimen]) -> list[str]:
+    """Return the coefficients that are fitted if the config names none."""
+    names = [name for name, coefficient in concrete.law.coefficients.items() if coefficient.fitted]
+    if not drift_tests:
+        return names
+    circular_or_not = {specimen.member.settings.section.circular for specimen in drift_tests}
+    for name in drift_coefficients(concrete):
+        # A factor for circles needs drifts of both kinds of section.
+        if name != "hinge_circle" or len(circular_or_not) > 1:
+            names.append(name)
+    return names
 
 
 def priors(config: Config, specimens: Sequence[Specimen]) -> tuple[tuple[str, ...], Prior]:
-    concrete, chosen = config.settings.concrete, config.settings.calibration.coefficients
-    published = concrete.law.published(0) | concrete.coefficients
-    if not (published or chosen):
+    """Return the names of the coefficients to fit, and a prior with an entry for each."""
+    concrete = config.settings.concrete
+    chosen = config.settings.calibration.coefficients
+    of_law = concrete.law.published(0) | concrete.coefficients
+    if not (of_law or chosen):
         laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients)
         raise config.error(
             "concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}."
         )
-    hinge = drift_coefficients(concrete)
-    known = published | {name: getattr(concrete, name) for name in STRENGTH_FACTORS} | hinge
-    circular = {
-        specimen.member.settings.section.circular
-        for specimen in specimens
-        if any(own.kind == "drift" for own in specimen.observations)
-    }
-    usual = [name for name, own in concrete.law.coefficients.items() if own.fitted]
-    # A factor for circles needs drifts of both kinds of section.
-    usual += [name for name in hinge if len(circular) > (name == "hinge_circle")]
+    strength_factors = {name: getattr(concrete, name) for name in STRENGTH_FACTORS}
+    of_hinge = drift_coefficients(concrete)
+    published = of_law | strength_factors | of_hinge
+    drift_tests = _with_drift(specimens)
+
     with located(config.document, "calibration.coefficients"):
-        beliefs = known_keys(chosen, known) if chosen else dict.fromkeys(usual, Belief())
-        for name in (name for name in beliefs if name in hinge and not circular):
-            raise KeyProblem(name, "is fitted to drifts, and no test has one. Remove it.")
-        rows = [_row(concrete, name, known[name], belief) for name, belief in beliefs.items()]
-    return tuple(beliefs), Prior(*np.transpose(rows))
+        if chosen:
+            beliefs = known_keys(chosen, published)
+        else:
+            beliefs = dict.fromkeys(_usual_coefficients(concrete, drift_tests), Belief())
+        for name in beliefs:
+            if name in of_hinge and not drift_tests:
+                raise KeyProblem(name, "is fitted to drifts, and no test has one. Remove it.")
+        rows = [
+            _prior_of(concrete, name, published[name], belief) for name, belief in beliefs.items()
+        ]
+    return tuple(beliefs), Prior._make(np.transpose(rows))

@@ -1,68 +1,62 @@
 """The report of `rcrisk fit`."""
 
+from functools import partial
+
 from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Page, Table, fixed, number, percent
 from rcrisk.reporting.parts import reading
-from rcrisk.reporting.summaries.measurements import (
-    FitDetails,
-    FitSummary,
-    FittedVariable,
-    QuantilePlot,
-)
 from rcrisk.reporting.terms import with_unit
+from rcrisk.studies.fit.summary import FitDetails, FitSummary, FittedVariable, QuantilePlot
 
 
-def _plot(name: str, found: FittedVariable, plot: QuantilePlot) -> Figure:
-    def draw(axes: Axes) -> None:
-        for (dist, values), colour in zip(plot["fitted"].items(), style.SERIES, strict=False):
-            axes.plot(
-                plot["z"],
-                values,
-                color=colour,
-                linewidth=1.8 if dist == found["dist"] else 0.7,
-                label=dist,
+def _verdict(summary: FitSummary) -> list[str]:
+    """Return the sentences that open the report, which begin with one for each variable."""
+    sentences = []
+    for name, variable in summary["variables"].items():
+        sentences.append(
+            say(
+                "{}: {} fits best, with a mean of {} and a CoV of {:.3f} ({} results).",
+                with_unit(name),
+                variable["dist"],
+                number(variable["mean"]),
+                variable["cov"],
+                variable["count"],
             )
-        axes.plot(
-            plot["z"], plot["measured"], "o", color=style.INK, markersize=2.4, label=say("measured")
         )
-        axes.set(xlabel=say("Standard normal quantile"), ylabel=with_unit(name))
-        style.legend_above(axes, 3)
-
-    return Figure(
-        f"qq-{name}",
-        say("Q-Q plot of {}", name),
-        draw,
-        say("A good fit's line follows the dots. The thick line was chosen."),
-    )
+    sentences += reading.verdict(summary)
+    sentences.append(say("random.yaml holds the blocks to put in a config."))
+    return sentences
 
 
-def page(summary: FitSummary, details: FitDetails) -> Page:
-    variables = summary["variables"]
-    verdict = [
-        say(
-            "{}: {} fits best, with a mean of {} and a CoV of {:.3f} ({} results).",
-            with_unit(name),
-            found["dist"],
-            number(found["mean"]),
-            found["cov"],
-            found["count"],
-        )
-        for name, found in variables.items()
-    ]
-    rows = [
-        (
-            name,
-            fit["dist"],
-            number(fit["mean"]),
-            number(fit["std"], 3),
-            number(fit["fractile_05"]),
-            fixed(fit["aic"] - found["candidates"][0]["aic"], 1),
-            fixed(fit["anderson_darling"], 2),
-        )
-        for name, found in variables.items()
-        for fit in found["candidates"]
-    ]
+def _draw_quantiles(name: str, chosen: str, plot: QuantilePlot, axes: Axes) -> None:
+    """Plot a variable's results as dots, and each candidate as a line. The chosen one is thick."""
+    z = plot["z"]
+    for (dist, values), colour in zip(plot["fitted"].items(), style.SERIES, strict=False):
+        width = 1.8 if dist == chosen else 0.7
+        axes.plot(z, values, color=colour, linewidth=width, label=dist)
+    axes.plot(z, plot["measured"], "o", color=style.INK, markersize=2.4, label=say("measured"))
+    axes.set(xlabel=say("Standard normal quantile"), ylabel=with_unit(name))
+    style.legend_above(axes, columns=3)
+
+
+def _candidates_table(variables: dict[str, FittedVariable]) -> Table:
+    """Return every distribution that was tried, with its AIC above that of the chosen one."""
+    rows = []
+    for name, variable in variables.items():
+        chosen = variable["candidates"][0]
+        for candidate in variable["candidates"]:
+            rows.append(
+                (
+                    name,
+                    candidate["dist"],
+                    number(candidate["mean"]),
+                    number(candidate["std"], 3),
+                    number(candidate["fractile_05"]),
+                    fixed(candidate["aic"] - chosen["aic"], 1),
+                    fixed(candidate["anderson_darling"], 2),
+                )
+            )
     header = (
         say("Variable"),
         say("Distribution"),
@@ -76,21 +70,25 @@ def page(summary: FitSummary, details: FitDetails) -> Page:
         "Maximum likelihood; lower AIC and Anderson-Darling A² are better. Normal or "
         "lognormal is kept unless another is better by 2 in AIC."
     )
+    return Table(say("Candidates"), header, rows, note, brief=True)
+
+
+def page(summary: FitSummary, details: FitDetails) -> Page:
+    """Return the report of a fit's stored results."""
+    blocks: list[Table | Figure] = []
+    for name, variable in summary["variables"].items():
+        blocks.append(
+            Figure(
+                name=f"qq-{name}",
+                title=say("Q-Q plot of {}", name),
+                draw=partial(_draw_quantiles, name, variable["dist"], details["plots"][name]),
+                note=say("A good fit's line follows the dots. The thick line was chosen."),
+            )
+        )
+    blocks.append(_candidates_table(summary["variables"]))
     pairs = [
         (f"{first}, {second}", fixed(value)) for first, second, value in summary["correlation"]
     ]
-    blocks: list[Table | Figure] = [
-        *(_plot(name, found, details["plots"][name]) for name, found in variables.items()),
-        Table(say("Candidates"), header, rows, note, brief=True),
-        Table(say("Correlations"), (), pairs, brief=True),
-        *reading.tables(summary),
-    ]
-    return Page(
-        say("Distributions fitted to material results"),
-        [
-            *verdict,
-            *reading.verdict(summary),
-            say("random.yaml holds the blocks to put in a config."),
-        ],
-        blocks,
-    )
+    blocks.append(Table(say("Correlations"), (), pairs, brief=True))
+    blocks += reading.tables(summary)
+    return Page(say("Distributions fitted to material results"), _verdict(summary), blocks)

@@ -52,7 +52,7 @@ def _design_values_table(derivatives: BetaDerivatives) -> Table:
 def design_point_blocks(
     summary: ReliabilitySummary, users_names: Container[str]
 ) -> list[Table | Figure]:
-    """Return a figure and tables of the nearest design point, with the weightiest variable first."""
+    """Return a figure and tables of the nearest design point, the weightiest variable first."""
     points = summary["design_points"]
     nearest = points[0]
     names = sorted(nearest["alpha"], key=lambda name: -abs(nearest["alpha"][name]))

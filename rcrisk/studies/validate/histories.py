@@ -4,12 +4,15 @@ Its drift is the hinge's curvature times a lever, plus the base moment times the
 the rest. That flexibility makes up TBDY's yield rotation.
 """
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from rcrisk.base.arrays import Real
 from rcrisk.base.errors import listed
-from rcrisk.base.language import label, say
+from rcrisk.base.language import say
 from rcrisk.calibration.specimen import Recording, Specimen
 from rcrisk.mechanics.capacity import OK, STATUSES, Capacity
 from rcrisk.mechanics.cyclic.path import CyclicProblem
@@ -17,18 +20,32 @@ from rcrisk.mechanics.drift import Cantilever
 from rcrisk.members.cycles import cycles_of
 from rcrisk.members.hinge_section import HingeSection, cantilever_of
 from rcrisk.reporting.summaries.common import CurvePoints
-from rcrisk.reporting.summaries.measurements import ValidateDetails, ValidateSummary
+from rcrisk.reporting.summaries.measurements import Agreement
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows
 from rcrisk.solving.cycles import cycle_samples, draw_loops
 from rcrisk.studies.shared.agreement import ratio_statistics
+from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
 
-_MOST_DRAWN, _MOST_POINTS = 24, 4000
-# The curvatures are corrected so often, until no drift is missed by this share of the largest.
-_ROUNDS, _MISS = 40, 0.005
+_MOST_DRAWN = 24  # histories
+_MOST_POINTS = 4000  # of one measured history, in its figure
+# The curvatures are corrected up to so many times, until no drift is missed by this share of the
+# largest.
+_ROUNDS = 40
+_DRIFT_TOLERANCE = 0.005
 # A record whose secant stiffness is so many times that at yield has a slip in its units.
 _TOO_STIFF = 2.0
+
+
+class _DriftModel(NamedTuple):
+    """A cantilever's drift, from the curvature of its hinge and the moment at its base."""
+
+    lever: float  # m
+    flexibility: float  # the drift for each kNm, from all but the hinge
+
+    def drift(self, curvature: Real, moment: Real) -> np.ndarray:
+        return self.lever * curvature + self.flexibility * moment
 
 
 def _cantilever(specimen: Specimen) -> Cantilever:
@@ -36,102 +53,139 @@ def _cantilever(specimen: Specimen) -> Cantilever:
 
 
 def _energy(drift: np.ndarray, moment: np.ndarray) -> float:
-    """kNm."""
+    """Return the work that the moment does along a history, in kNm."""
     return float(np.trapezoid(moment, drift))
 
 
-def _matched(
-    machine: Machine, problem: CyclicProblem, drifts: np.ndarray, lever: float, flexibility: float
+def _match_drifts(
+    machine: Machine, problem: CyclicProblem, drifts: np.ndarray, model: _DriftModel
 ) -> tuple[CyclicProblem, bool]:
-    """With the curvatures that give those drifts, and whether they were found."""
+    """Return the problem with curvatures that reverse at these drifts, and whether they do."""
     for _ in range(_ROUNDS):
-        curvatures, moments = problem.reversals, cycle_samples(machine, problem, {}).moments[0]
-        misses = np.nan_to_num(drifts - lever * curvatures - flexibility * moments)
-        if np.abs(misses).max() < _MISS * np.abs(drifts).max():
+        curvatures = problem.reversals
+        moments = cycle_samples(machine, problem, {}).moments[0]
+        misses = np.nan_to_num(drifts - model.lever * curvatures - model.flexibility * moments)
+        if np.abs(misses).max() < _DRIFT_TOLERANCE * np.abs(drifts).max():
             return problem, True
         # A branch's secant is steeper than its end, so no correction overshoots.
-        rises, turns = (np.abs(np.diff(own, prepend=0)) for own in (moments, curvatures))
-        secants = np.nan_to_num(rises / np.maximum(turns, 1e-9))
-        problem = problem._replace(reversals=curvatures + misses / (lever + flexibility * secants))
+        moment_ranges = np.abs(np.diff(moments, prepend=0))
+        curvature_ranges = np.abs(np.diff(curvatures, prepend=0))
+        secants = np.nan_to_num(moment_ranges / np.maximum(curvature_ranges, 1e-9))
+        corrections = misses / (model.lever + model.flexibility * secants)
+        problem = problem._replace(reversals=curvatures + corrections)
     return problem, False
 
 
-def _followed(
-    machine: Machine, specimen: Specimen, recording: Recording, got: Capacity
+def _follow(
+    machine: Machine, specimen: Specimen, recording: Recording, monotonic: Capacity
 ) -> tuple[Record, CurvePoints]:
-    member, drifts = specimen.member, recording.reversals
+    """Return a test's row of histories.csv, and the loops that are predicted for it."""
     cantilever = _cantilever(specimen)
-    phi_y, lever = float(got.curvature_yield * got.M_p / got.M_yield), cantilever.lever / 1e3
+    lever = cantilever.lever / 1e3
+    # The line through first yield reaches M_p at this curvature, in 1/m.
+    phi_y = float(monotonic.curvature_yield * monotonic.M_p / monotonic.M_yield)
     theta_y = cantilever.theta_y(phi_y / 1e3)
-    flexibility = max(theta_y - phi_y * lever, 0.0) / float(got.M_p)
-    guess = (drifts - flexibility * got.M_p * np.clip(drifts / theta_y, -1, 1)) / lever
-    problem, met = _matched(machine, cycles_of(member, guess).problem, drifts, lever, flexibility)
-    cycled, loops = rows(cycle_samples(machine, problem, {}).got, 0), draw_loops(machine, problem)
-    drift = lever * loops.curvature + flexibility * loops.moment
+    flexibility = max(theta_y - phi_y * lever, 0.0) / float(monotonic.M_p)
+    model = _DriftModel(lever=lever, flexibility=flexibility)
+
+    # The first guess takes the member as elastic up to theta_y, and then level at M_p.
+    drifts = recording.reversals
+    outside_hinge = flexibility * monotonic.M_p * np.clip(drifts / theta_y, -1, 1)
+    guess = cycles_of(specimen.member, (drifts - outside_hinge) / lever).problem
+    problem, is_matched = _match_drifts(machine, guess, drifts, model)
+
+    cyclic = rows(cycle_samples(machine, problem, {}).got, 0)
+    loops = draw_loops(machine, problem)
+    drift = model.drift(loops.curvature, loops.moment)
     record = {
         "name": specimen.name,
         "programme": specimen.programme,
-        "status": STATUSES[cycled.status] if met else "not_converged",
+        "status": STATUSES[cyclic.status] if is_matched else "not_converged",
         "reversals": len(drifts),
         "M_measured": np.abs(recording.moment).max(),
-        "M_monotonic": float(got.M_p),
-        "M_cyclic": float(max(cycled.M_p, cycled.M_p_reverse)),
+        "M_monotonic": float(monotonic.M_p),
+        "M_cyclic": float(max(cyclic.M_p, cyclic.M_p_reverse)),
         "energy_measured": _energy(recording.drift, recording.moment),
         "energy_predicted": _energy(drift, loops.moment),
     }
     return record, {"drift": drift, "moment": loops.moment}
 
 
+def _is_too_stiff(specimen: Specimen, recording: Recording, monotonic: Capacity) -> bool:
+    """Return whether a record's largest moment is far more than its largest drift could cause."""
+    yield_drift = _cantilever(specimen).theta_y(monotonic.curvature_yield / 1e3)
+    drift_over_yield = np.abs(recording.drift).max() / yield_drift
+    moment_over_yield = np.abs(recording.moment).max() / monotonic.M_yield
+    return moment_over_yield > _TOO_STIFF * drift_over_yield
+
+
+def _thinned(recording: Recording) -> CurvePoints:
+    """Return evenly spaced points of a record, few enough to draw."""
+    step = math.ceil(len(recording.drift) / _MOST_POINTS)
+    return {"drift": recording.drift[::step], "moment": recording.moment[::step]}
+
+
+def _agreement(records: Sequence[Record], measured: str, predicted: str) -> Agreement:
+    """Return the statistics of the ratio of two columns of some histories."""
+    ratios = [record[measured] / record[predicted] for record in records]
+    return {"count": len(records), **ratio_statistics(ratios)}
+
+
 def add_histories(
     machine: Machine,
     specimens: Sequence[Specimen],
-    solved: Capacity,
-    findings: ValidateSummary,
+    capacities: Capacity,
+    summary: ValidateSummary,
     details: ValidateDetails,
 ) -> list[str]:
-    """Of the specimens that have a recording. Gives the warnings."""
+    """Follow each test that has a recording, add the results, and return the warnings.
+
+    `capacities` are the monotonic results, with an entry for each specimen.
+    """
     loops: list[dict[str, CurvePoints]] = []
-    records, unfollowed, too_stiff = [], [], []
+    records, not_followed, too_stiff = [], [], []
     for index, specimen in enumerate(specimens):
-        if (recording := specimen.recording) is None:
+        recording = specimen.recording
+        if recording is None:
             continue
-        if not ((got := rows(solved, index)).status == OK and got.M_yield > 0):
-            unfollowed.append(specimen.name)
+        monotonic = rows(capacities, index)
+        if not (monotonic.status == OK and monotonic.M_yield > 0):
+            not_followed.append(specimen.name)
             continue
-        reach = np.abs(recording.drift).max() / _cantilever(specimen).theta_y(
-            got.curvature_yield / 1e3
-        )
-        if np.abs(recording.moment).max() / got.M_yield > _TOO_STIFF * reach:
+        if _is_too_stiff(specimen, recording, monotonic):
             too_stiff.append(specimen.name)
-        record, predicted = _followed(machine, specimen, recording, got)
-        every = slice(None, None, -(-len(recording.drift) // _MOST_POINTS))
-        measured = {"drift": recording.drift[every], "moment": recording.moment[every]}
+        record, predicted = _follow(machine, specimen, recording, monotonic)
         records.append(record)
-        loops += (
-            [{"measured": measured, "predicted": predicted}] if len(loops) < _MOST_DRAWN else []
-        )
-    whole = [record for record in records if record["status"] == "ok"]
-    unfollowed += [record["name"] for record in records if record["status"] != "ok"]
+        if len(loops) < _MOST_DRAWN:
+            loops.append({"measured": _thinned(recording), "predicted": predicted})
+
+    complete = [record for record in records if record["status"] == "ok"]
+    not_followed += [record["name"] for record in records if record["status"] != "ok"]
     if records:
-        findings["histories"], details["loops"] = records, loops
-    if whole:
-        pairs = {
-            "monotonic": ("M_measured", "M_monotonic"),
-            "cyclic": ("M_measured", "M_cyclic"),
-            "energy": ("energy_measured", "energy_predicted"),
+        summary["histories"] = records
+        details["loops"] = loops
+    if complete:
+        summary["cycling"] = {
+            "monotonic": _agreement(complete, "M_measured", "M_monotonic"),
+            "cyclic": _agreement(complete, "M_measured", "M_cyclic"),
+            "energy": _agreement(complete, "energy_measured", "energy_predicted"),
         }
-        findings["cycling"] = {
-            name: {"count": len(whole), **ratio_statistics([own[a] / own[b] for own in whole])}
-            for name, (a, b) in pairs.items()
-        }
-    named = {
-        label(
-            "These histories could not be followed to their end, and are not in their statistics: "
-            "{}."
-        ): unfollowed,
-        label(
-            "These histories are far stiffer than their members. Put the units in their headings: "
-            "{}."
-        ): too_stiff,
-    }
-    return [say(text, listed(names)) for text, names in named.items() if names]
+
+    warnings = []
+    if not_followed:
+        warnings.append(
+            say(
+                "These histories could not be followed to their end, and are not in their "
+                "statistics: {}.",
+                listed(not_followed),
+            )
+        )
+    if too_stiff:
+        warnings.append(
+            say(
+                "These histories are far stiffer than their members. Put the units in their "
+                "headings: {}.",
+                listed(too_stiff),
+            )
+        )
+    return warnings

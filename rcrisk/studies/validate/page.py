@@ -3,49 +3,74 @@
 from rcrisk.base.language import say
 from rcrisk.reporting.page import Figure, Page, Table, fixed
 from rcrisk.reporting.parts import assumptions, comparison, drifts, reading
-from rcrisk.reporting.summaries.measurements import Agreement, ValidateDetails, ValidateSummary
-from rcrisk.studies.validate import shear_tests_page as shear_tests
+from rcrisk.reporting.summaries.measurements import Agreement
+from rcrisk.studies.validate import histories_page, shear_tests_page
+from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
 
 
-def _agreement(kind: str, found: Agreement) -> str:
+def _quantities(summary: ValidateSummary) -> dict[str, Agreement]:
+    """Return the agreement of each kind of measurement. The earliest results have M_p alone."""
+    if summary.get("quantities"):
+        return summary["quantities"]
+    return {"M_p": {"count": len(summary["tests"]), **summary["ratio"]}}
+
+
+def _about_agreement(kind: str, agreement: Agreement) -> str:
+    """Return the sentence that says how one kind of measurement agrees with its predictions."""
     name = comparison.quantity_name(kind)
-    if found["count"] == 1:
-        return say("For the one {}, measured / predicted is {:.3f}.", name, found["mean"])
+    if agreement["count"] == 1:
+        return say("For the one {}, measured / predicted is {:.3f}.", name, agreement["mean"])
     return say(
         "Over {} measurements of {}, measured / predicted has a mean of {:.3f} and a CoV of {}.",
-        found["count"],
+        agreement["count"],
         name,
-        found["mean"],
-        fixed(found["cov"]),
+        agreement["mean"],
+        fixed(agreement["cov"]),
     )
 
 
+def _verdict(summary: ValidateSummary) -> list[str]:
+    """Return the sentences that open the report: on shear, each other kind, and the histories."""
+    sentences: list[str] = []
+    if summary.get("shear"):
+        sentences += shear_tests_page.verdict(summary["shear"])
+    for kind, agreement in _quantities(summary).items():
+        if kind != "V":  # the sentences on shear have said that
+            sentences.append(_about_agreement(kind, agreement))
+        if kind == "M_p":
+            tests = summary["tests"]
+            sentences.append(
+                say(
+                    "Stronger than predicted, which is the unsafe side for capacity design: "
+                    "{} of {}.",
+                    sum(test["ratio"] > 1 for test in tests),
+                    len(tests),
+                )
+            )
+    sentences += drifts.limits_verdict(summary.get("drift_limits"))
+    sentences += histories_page.verdict(summary)
+    return sentences + reading.verdict(summary)
+
+
 def page(summary: ValidateSummary, details: ValidateDetails) -> Page:
+    """Return the report of a validation's stored results."""
     tests = summary["tests"]
-    quantities = summary.get("quantities") or {"M_p": {"count": len(tests), **summary["ratio"]}}
-    verdict = [_agreement(kind, found) for kind, found in quantities.items()]
-    if "M_p" in quantities:
-        verdict.insert(
-            1,
-            say(
-                "Stronger than predicted, which is the unsafe side for capacity design: {} of {}.",
-                sum(test["ratio"] > 1 for test in tests),
-                len(tests),
-            ),
-        )
-    if shear := summary.get("shear"):
-        verdict[: "V" in quantities] = shear_tests.verdict(shear)
-    limits = summary.get("drift_limits")
-    verdict += drifts.limits_verdict(limits) + drifts.cycling_verdict(summary)
-    turned = [test for test in tests + summary.get("other_tests", []) if "at_least" in test]
-    models = {say("This model"): quantities.get("drift")}
-    blocks: list[Table | Figure] = [
-        *(shear_tests.blocks(shear) if shear else ()),
-        *(() if "V" in quantities else comparison.comparison_figures(tests, "predicted")),
-        *(drifts.drift_blocks(turned, "predicted", models, limits) if limits else ()),
-        *drifts.history_blocks(summary, details),
-        *reading.tables(summary),
-        assumptions.settings_table(summary["config"], sampled=False),
-        *(() if "V" in quantities else [comparison.tests_table(tests, "predicted")]),
-    ]
-    return Page(say("Validation against tests"), verdict + reading.verdict(summary), blocks)
+    quantities = _quantities(summary)
+    only_shear = "V" in quantities  # it is among them only if nothing else was measured
+
+    blocks: list[Table | Figure] = []
+    if summary.get("shear"):
+        blocks += shear_tests_page.blocks(summary["shear"])
+    if not only_shear:
+        blocks += comparison.comparison_figures(tests, "predicted")
+    if summary.get("drift_limits"):
+        all_tests = tests + summary.get("other_tests", [])
+        drift_tests = [test for test in all_tests if "at_least" in test]
+        models = {say("This model"): quantities.get("drift")}
+        blocks += drifts.drift_blocks(drift_tests, "predicted", models, summary["drift_limits"])
+    blocks += histories_page.blocks(summary, details)
+    blocks += reading.tables(summary)
+    blocks.append(assumptions.settings_table(summary["config"], sampled=False))
+    if not only_shear:
+        blocks.append(comparison.tests_table(tests, "predicted"))
+    return Page(say("Validation against tests"), _verdict(summary), blocks)

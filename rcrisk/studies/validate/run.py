@@ -1,21 +1,21 @@
 """Predictions for a table of laboratory tests, beside what was measured."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import jax
 import numpy as np
 
 from rcrisk.base.errors import InputError
 from rcrisk.base.language import say
+from rcrisk.base.storage import Content
 from rcrisk.calibration.predictions import KINDS, MOMENTS, gather, predictor
-from rcrisk.calibration.specimen import Specimen
-from rcrisk.inputs.config.loading import Config, Source, read_config
+from rcrisk.calibration.specimen import Observation, Specimen
+from rcrisk.inputs.config.loading import Source, read_config
 from rcrisk.inputs.tables.specimens import read_specimens
-from rcrisk.mechanics.capacity import OK, STATUSES
-from rcrisk.members.section_model import drawn_cages
+from rcrisk.mechanics.capacity import OK, STATUSES, Capacity
 from rcrisk.reporting.csv_files import records_csv
-from rcrisk.reporting.summaries.common import Details, Skipped
-from rcrisk.reporting.summaries.measurements import Agreement, ValidateDetails, ValidateSummary
+from rcrisk.reporting.summaries.common import Skipped
+from rcrisk.reporting.summaries.measurements import Agreement
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
@@ -24,78 +24,112 @@ from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.shared.agreement import agreement
 from rcrisk.studies.shared.drift_limits import code_limits, drift_limits
 from rcrisk.studies.shared.engines import on_either_engine
+from rcrisk.studies.shared.specimens import (
+    coverage_warnings,
+    curvature_warnings,
+    details_of,
+    traits,
+)
 from rcrisk.studies.validate.histories import add_histories
-from rcrisk.studies.validate.shear_tests import shear_agreement
+from rcrisk.studies.validate.shear_tests import compare_in_shear
+from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
+
+# A record for each measurement that has a prediction, by the kind of measurement.
+_ByKind = dict[str, list[Record]]
 
 
-def traits(specimen: Specimen) -> Record:
-    """What residuals are plotted against. Confinement is rho_s f_yw / f_c."""
-    settings, nominal = specimen.member.settings, specimen.member.model.nominal
-    cage = next(iter(drawn_cages(settings, specimen.member.layout)), None)
-    return {
-        "name": specimen.name,
-        "programme": specimen.programme,
-        "shape": settings.section.name,
-        "f_c": nominal["f_c"],
-        "axial_ratio": 1e3 * nominal["axial"] / (settings.section.gross_area * nominal["f_c"]),
-        "confinement": cage.rho_s * cage.f_yw / nominal["f_c"] if cage else 0.0,
-    }
-
-
-def coverage_warnings(
-    config: Config, specimens: Sequence[Specimen], skipped: Sequence[Skipped]
-) -> Iterator[str]:
-    law = config.settings.concrete.model
-    low, high = config.settings.concrete.law.tested
-    outside = sum(not low <= specimen.member.model.nominal["f_c"] <= high for specimen in specimens)
-    if skipped:
-        yield say("{} tests were skipped; each has its reason listed.", len(skipped))
-    if outside:
-        yield say(
-            "{} tests lie outside the {} to {} MPa that {} rests on.", outside, low, high, law
-        )
-
-
-def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[str]:
-    """Laboratories mostly end a curve at a loss of strength, and `curvature_measured` does not."""
-    models = [
-        specimen.member.model
-        for specimen in specimens
-        if any(own.kind == "curvature_ultimate" for own in specimen.observations)
-    ]
-    if not models:
-        return
-    got = solve_models(machine, models)
-    if late := int((got.curvature_usable < 0.99 * got.curvature_ultimate).sum()):
-        yield say(
-            "In {} tests the predicted curve goes on after its strength is lost, and "
-            "curvature_measured is compared with its end. If it was measured at the loss of "
-            "strength, head it usable_curvature_measured.",
-            late,
-        )
-
-
-def details_of(config: Config, command: str, skip_bad: bool) -> Details:
-    details = Details(source=config.document.name)
-    if skip_bad:
-        details["repeat"] = f"rcrisk {command} config.yaml --skip-bad"
-    return details
-
-
-def _predictions(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[float]:
-    """For each observation in turn but the peak moments, with NaN where there is none."""
-    others = [
-        specimen._replace(observations=[o for o in specimen.observations if o.kind != "M_p"])
-        for specimen in specimens
-    ]
-    if not any(specimen.observations for specimen in others):
-        return
-    data = gather(others, ("strength_factor",))
+def _predictions_besides_peaks(machine: Machine, specimens: Sequence[Specimen]) -> list[float]:
+    """Return a prediction of each observation in turn but the peak moments, or NaN for none."""
+    without_peaks = []
+    for specimen in specimens:
+        kept = [observation for observation in specimen.observations if observation.kind != "M_p"]
+        without_peaks.append(specimen._replace(observations=kept))
+    if not any(specimen.observations for specimen in without_peaks):
+        return []
+    # Calibration's predictor wants a coefficient to vary. Here that stays at its own value.
+    data = gather(without_peaks, ("strength_factor",))
     with jax.enable_x64(True):
-        logs = jax.device_get(predictor(machine, data)(data.published)[0])
-    for log, test, kind in zip(logs, data.test, data.kind, strict=True):
-        factor = specimens[test].member.model.nominal["model_factor"]
-        yield float(np.exp(log)) * (factor if data.kinds[kind] in MOMENTS else 1.0)
+        log_predictions, _ = predictor(machine, data)(data.published)
+        log_predictions = jax.device_get(log_predictions)
+    predictions = []
+    for log_prediction, test, kind in zip(log_predictions, data.test, data.kind, strict=True):
+        prediction = float(np.exp(log_prediction))
+        if data.kinds[kind] in MOMENTS:
+            prediction *= specimens[test].member.model.nominal["model_factor"]
+        predictions.append(prediction)
+    return predictions
+
+
+def _record(
+    machine: Machine, specimen: Specimen, observation: Observation, predicted: float
+) -> Record:
+    """Return the row of one measurement. That of a drift has the codes' limits too."""
+    record = traits(specimen) | {
+        "measured": observation.value,
+        "predicted": predicted,
+        "ratio": observation.value / predicted,
+        "kind": observation.kind,
+    }
+    if observation.kind == "drift":
+        record["at_least"] = observation.at_least
+        record |= code_limits(machine, specimen)
+    return record
+
+
+def _compare(
+    machine: Machine, specimens: Sequence[Specimen], capacities: Capacity
+) -> tuple[_ByKind, list[Skipped]]:
+    """Return the measurements beside their predictions, and the tests that lack a prediction."""
+    other_predictions = iter(_predictions_besides_peaks(machine, specimens))
+    by_kind: _ByKind = {kind: [] for kind in KINDS}
+    skipped = []
+    for specimen, M_p, status in zip(specimens, capacities.M_p, capacities.status, strict=True):
+        reasons = {}  # by kind, so that the points of a curve give one reason
+        for observation in specimen.observations:
+            if observation.kind == "M_p":
+                predicted = float(M_p) if status == OK else 0.0
+            else:
+                predicted = next(other_predictions)
+            if predicted > 0:
+                by_kind[observation.kind].append(_record(machine, specimen, observation, predicted))
+            else:
+                quantity = "moment" if observation.kind == "M_p" else observation.kind
+                cause = "no prediction" if status == OK else STATUSES[status]
+                reasons[observation.kind] = f"no {quantity}: {cause}"
+        if reasons:
+            skipped.append(Skipped(name=specimen.name, reason="; ".join(reasons.values())))
+    return by_kind, skipped
+
+
+def _agreement_by_kind(by_kind: _ByKind, table_name: str) -> dict[str, Agreement]:
+    """Return the agreement of each kind that has an exact measurement, or refuse the table."""
+    if not any(by_kind.values()):
+        raise InputError(f"{table_name}: no test can carry its axial load. Give the loads in kN.")
+    quantities: dict[str, Agreement] = {}
+    for kind, records in by_kind.items():
+        if not records:
+            continue
+        of_kind = agreement(records, [record["predicted"] for record in records])
+        if of_kind:
+            quantities[kind] = {"count": len(records), **of_kind}
+    if not quantities:
+        raise InputError(
+            f"{table_name}: every drift is only a lower bound. Add tests that lost their "
+            "strength, or moments."
+        )
+    return quantities
+
+
+def _csv_files(summary: ValidateSummary) -> dict[str, Content]:
+    """Return a CSV file for each of a summary's tables that has rows."""
+    tables = {
+        "tests.csv": summary["tests"],
+        "other_tests.csv": summary["other_tests"],
+        "histories.csv": summary.get("histories", []),
+    }
+    if "shear" in summary:
+        tables["shear.csv"] = summary["shear"]["tests"]
+    return {name: records_csv(records) for name, records in tables.items() if records}
 
 
 @on_either_engine
@@ -108,75 +142,52 @@ def validate(
     """
     config = read_config(config)
     specimens = read_specimens(config, skip_bad, with_shear=True)
+    usable, table = specimens.usable, specimens.table
     machine = choose_machine(device, engine=engine)
-    got = solve_models(machine, [specimen.member.model for specimen in specimens.usable])
-    others, skipped = _predictions(machine, specimens.usable), list(specimens.skipped)
-    by_kind: dict[str, list[Record]] = {kind: [] for kind in KINDS}
-    for specimen, M_p, status in zip(specimens.usable, got.M_p, got.status, strict=True):
-        missing = {}
-        for kind, _, value, at_least in specimen.observations:
-            predicted = next(others) if kind != "M_p" else float(M_p) if status == OK else 0.0
-            if predicted > 0:
-                figures = {"measured": value, "predicted": predicted, "ratio": value / predicted}
-                by_kind[kind].append(traits(specimen) | figures | {"kind": kind})
-                if kind == "drift":
-                    by_kind[kind][-1] |= {"at_least": at_least, **code_limits(machine, specimen)}
-            else:
-                what = "moment" if kind == "M_p" else kind
-                missing[kind] = (
-                    f"no {what}: {STATUSES[status] if status != OK else 'no prediction'}"
-                )
-        if missing:
-            skipped.append(Skipped(name=specimen.name, reason="; ".join(missing.values())))
-    sheared = [specimen for specimen in specimens.usable if specimen.shear]
-    shear, shear_warnings = shear_agreement(machine, sheared, [*map(traits, sheared)], skipped)
-    if shear and not any(by_kind.values()):
-        by_kind["V"] = [test for test in shear["tests"] if test["ratio"]]
+    capacities = solve_models(machine, [specimen.member.model for specimen in usable])
+    by_kind, unpredicted = _compare(machine, usable, capacities)
+    shear = compare_in_shear(machine, [specimen for specimen in usable if specimen.shear])
+    skipped = [*specimens.skipped, *unpredicted, *shear.skipped]
+
+    if shear.agreement and not any(by_kind.values()):  # then shear leads the report
+        by_kind["V"] = [test for test in shear.agreement["tests"] if test["ratio"]]
         if not by_kind["V"]:
             advice = "no test failed in shear at a known V_measured. Add some, or moments."
-            raise InputError(f"{specimens.table.at}: {advice}")
-    found = {kind: tests for kind, tests in by_kind.items() if tests}
-    if not found:
-        raise InputError(
-            f"{specimens.table.at}: no test can carry its axial load. Give the loads in kN."
-        )
-    quantities: dict[str, Agreement] = {
-        kind: {"count": len(own), **ratio}
-        for kind, own in found.items()
-        if (ratio := agreement(own, [test["predicted"] for test in own]))
-    }
-    if not quantities:
-        advice = (
-            "every drift is only a lower bound. Add tests that lost their strength, or moments."
-        )
-        raise InputError(f"{specimens.table.at}: {advice}")
-    warnings = [*specimens.warnings, *coverage_warnings(config, specimens.usable, skipped)]
-    warnings += [*curvature_warnings(machine, specimens.usable), *shear_warnings]
-    if continued := int(got.law_continued.sum()):
+            raise InputError(f"{table.at}: {advice}")
+    quantities = _agreement_by_kind(by_kind, table.at)
+    compared = next(iter(quantities))
+    other_tests = []
+    for kind, records in by_kind.items():
+        if kind != compared:
+            other_tests += records
+
+    warnings = [
+        *specimens.warnings,
+        *coverage_warnings(config, usable, skipped),
+        *curvature_warnings(machine, usable),
+        *shear.warnings,
+    ]
+    continued = int(capacities.law_continued.sum())
+    if continued:
         warnings.append(
             say("{} tests needed the concrete law continued past its range.", continued)
         )
-    compared = next(iter(quantities))
-    tests, rest = found.pop(compared), found.values()
-    findings: ValidateSummary = {
-        "count": len(tests),
-        "compared": compared,
-        "ratio": {"mean": quantities[compared]["mean"], "cov": quantities[compared]["cov"]},
-        "quantities": quantities,
-        "tests": tests,
-        "other_tests": [test for own in rest for test in own],
-        "skipped": skipped,
-        "table": specimens.table.findings(),
-        "engine": machine.engine,
-    }
+    summary = ValidateSummary(
+        count=len(by_kind[compared]),
+        compared=compared,
+        ratio=Agreement(mean=quantities[compared]["mean"], cov=quantities[compared]["cov"]),
+        quantities=quantities,
+        tests=by_kind[compared],
+        other_tests=other_tests,
+        skipped=skipped,
+        table=table.findings(),
+        engine=machine.engine,
+    )
     details: ValidateDetails = {**details_of(config, "validate", skip_bad)}
     if by_kind["drift"]:
-        findings["drift_limits"] = drift_limits(by_kind["drift"])
-    if shear:
-        findings["shear"] = shear
-    warnings += add_histories(machine, specimens.usable, got, findings, details)
-    tables = {"tests.csv": tests, "other_tests.csv": findings["other_tests"]}
-    tables["histories.csv"] = findings.get("histories", [])
-    tables["shear.csv"] = shear["tests"] if shear else []
-    files = {name: records_csv(rows) for name, rows in tables.items() if rows}
-    return make_result("validate", config.resolved(), warnings, findings, details, files)
+        summary["drift_limits"] = drift_limits(by_kind["drift"])
+    if shear.agreement:
+        summary["shear"] = shear.agreement
+    warnings += add_histories(machine, usable, capacities, summary, details)
+    files = _csv_files(summary)
+    return make_result("validate", config.resolved(), warnings, summary, details, files)

@@ -1,20 +1,24 @@
-"""Biskinis's shear strength beside tests."""
+"""The part of a validation's report that shows Biskinis's shear strength beside tests."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from rcrisk.base.language import say
 from rcrisk.codes import biskinis
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Table, between, fixed, number, percent, rough_chance
-from rcrisk.reporting.summaries.measurements import ShearAgreement
+from rcrisk.reporting.summaries.simulation import Record
+from rcrisk.studies.validate.summary import ShearAgreement
 
 
-def _mode(name: str) -> str:
-    return say("failed in shear") if name == "shear" else say("failed in flexure")
+def _mode_in_words(mode: str) -> str:
+    return say("failed in shear") if mode == "shear" else say("failed in flexure")
 
 
 def verdict(shear: ShearAgreement) -> Iterator[str]:
-    if ratio := shear["ratio"]:
+    """Yield the sentences on how well the strength, and the way of failure, are predicted."""
+    ratio, unseen = shear["ratio"], shear["unseen"]
+    if ratio:
         yield say(
             "Over {} failures in shear, measured / Biskinis's strength has a mean of {:.3f} and a "
             "CoV of {}.",
@@ -22,72 +26,89 @@ def verdict(shear: ShearAgreement) -> Iterator[str]:
             ratio["mean"],
             fixed(ratio["cov"]),
         )
-    if unseen := shear["unseen"]:
+    if unseen:
         yield say(
             "With the bias taken from the other programmes alone, those are {:.3f} and {}.",
             unseen["mean"],
             fixed(unseen["cov"]),
         )
+    in_shear, in_flexure = shear["modes"]["shear"], shear["modes"]["flexure"]
     yield say(
         "The way of failure is predicted rightly for {} of {} in shear, and {} of {} in flexure.",
-        *(own[key] for own in shear["modes"].values() for key in ("right", "count")),
+        in_shear["right"],
+        in_shear["count"],
+        in_flexure["right"],
+        in_flexure["count"],
     )
+
+
+def _draw_strengths(tests: list[Record], axes: Axes) -> None:
+    """Plot measured against predicted strengths, with the line of equality."""
+    predicted = [test["predicted"] for test in tests]
+    measured = [test["measured"] for test in tests]
+    ends = 0.8 * min(predicted + measured), 1.25 * max(predicted + measured)
+    axes.plot(ends, ends, color=style.GREY, linewidth=1)
+    axes.plot(predicted, measured, "o", color=style.BLUE, markersize=3.5)
+    axes.set(xlabel=say("Biskinis's strength (kN)"), ylabel=say("Measured shear (kN)"))
+    style.log_axis(axes, "x")
+    style.log_axis(axes, "y")
+
+
+def _draw_ratios(tests: list[Record], axes: Axes) -> None:
+    """Plot measured / predicted against the share of the strength that the stirrups give."""
+    shares = [test["stirrups_share"] for test in tests]
+    ratios = [test["ratio"] for test in tests]
+    axes.axhline(1, color=style.GREY, linewidth=1)
+    axes.plot(shares, ratios, "o", color=style.BLUE, markersize=3.5)
+    axes.set(xlabel=say("The stirrups' share of the strength"), ylabel=say("Measured / predicted"))
+
+
+def _bands_table(shear: ShearAgreement) -> Table:
+    """Return, for each band of predicted probability, how many of its tests failed in shear."""
+    rows = []
+    for band in shear["bands"]:
+        low = percent(f"{100 * band['low']:g}")
+        high = percent(f"{100 * band['high']:g}")
+        rows.append((between(low, high), str(band["count"]), str(band["shear"])))
+    header = (say("Probability"), say("Tests"), _mode_in_words("shear"))
+    note = say(
+        "At a ductility of {:g}, with rcrisk's own model factor, against the shear at M_p. "
+        "From a half on, a failure in shear is predicted.",
+        biskinis.DUCTILITY,
+    )
+    title = say("The predicted probability of a failure in shear")
+    return Table(title, header, rows, note, brief=True)
+
+
+def _tests_table(tests: list[Record]) -> Table:
+    """Return how each test failed, its measured and predicted shear, and its probability."""
+    rows = [
+        (
+            test["name"],
+            _mode_in_words(test["failed_in"]),
+            number(test["measured"]),
+            number(test["predicted"]),
+            rough_chance(test["probability"]),
+        )
+        for test in tests
+    ]
+    header = (
+        say("Test"),
+        "",
+        say("Measured shear (kN)"),
+        say("Biskinis's strength (kN)"),
+        say("Probability"),
+    )
+    return Table(say("Each test in shear"), header, rows, users_text=True, sortable=True)
 
 
 def blocks(shear: ShearAgreement) -> Iterator[Table | Figure]:
-    tests = shear["tests"]
-    failed = [test for test in tests if test["ratio"]]
-
-    def strengths(axes: Axes) -> None:
-        points = [[test[key] for test in failed] for key in ("predicted", "measured")]
-        ends = 0.8 * min(map(min, points)), 1.25 * max(map(max, points))
-        axes.plot(ends, ends, color=style.GREY, linewidth=1)
-        axes.plot(*points, "o", color=style.BLUE, markersize=3.5)
-        axes.set(xlabel=say("Biskinis's strength (kN)"), ylabel=say("Measured shear (kN)"))
-        style.log_axis(axes, "x")
-        style.log_axis(axes, "y")
-
-    def by_stirrups(axes: Axes) -> None:
-        axes.axhline(1, color=style.GREY, linewidth=1)
-        points = ([test[key] for test in failed] for key in ("stirrups_share", "ratio"))
-        axes.plot(*points, "o", color=style.BLUE, markersize=3.5)
-        axes.set(
-            xlabel=say("The stirrups' share of the strength"), ylabel=say("Measured / predicted")
-        )
-
+    """Yield figures of the tests that failed in shear, and tables of all the tests."""
+    failed = [test for test in shear["tests"] if test["ratio"]]
     if failed:
-        yield Figure("shear", say("Failures in shear"), strengths, biskinis.CLAUSE)
-        yield Figure("shear-residuals", say("Their ratios, by the stirrups' share"), by_stirrups)
-    yield Table(
-        say("The predicted probability of a failure in shear"),
-        (say("Probability"), say("Tests"), _mode("shear")),
-        [
-            (
-                between(*(percent(f"{100 * band[end]:g}") for end in ("low", "high"))),
-                *(str(band[key]) for key in ("count", "shear")),
-            )
-            for band in shear["bands"]
-        ],
-        say(
-            "At a ductility of {:g}, with rcrisk's own model factor, against the shear at M_p. "
-            "From a half on, a failure in shear is predicted.",
-            biskinis.DUCTILITY,
-        ),
-        brief=True,
-    )
-    header = say("Measured shear (kN)"), say("Biskinis's strength (kN)"), say("Probability")
-    yield Table(
-        say("Each test in shear"),
-        (say("Test"), "", *header),
-        [
-            (
-                test["name"],
-                _mode(test["failed_in"]),
-                *(number(test[key]) for key in ("measured", "predicted")),
-                rough_chance(test["probability"]),
-            )
-            for test in tests
-        ],
-        users_text=True,
-        sortable=True,
-    )
+        draw = partial(_draw_strengths, failed)
+        yield Figure("shear", say("Failures in shear"), draw, note=biskinis.CLAUSE)
+        draw = partial(_draw_ratios, failed)
+        yield Figure("shear-residuals", say("Their ratios, by the stirrups' share"), draw)
+    yield _bands_table(shear)
+    yield _tests_table(shear["tests"])

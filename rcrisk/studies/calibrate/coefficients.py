@@ -1,0 +1,92 @@
+"""Fitted coefficients, as the summary describes them and as a config can read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rcrisk.base.document import to_yaml
+from rcrisk.calibration.likelihood import Prior
+from rcrisk.inputs.config.calibrated import CALIBRATED_KEYS
+from rcrisk.materials.concrete.settings import ConcreteSettings
+from rcrisk.mechanics.drift import PUBLISHED as HINGE_COEFFICIENTS
+from rcrisk.members.hinge_section import drift_coefficients
+from rcrisk.reporting.stored import plain
+from rcrisk.studies.calibrate.summary import CalibrateSummary, FittedCoefficient
+
+# The data identify a coefficient if they shrink its log std to less than this share of the prior's.
+_IDENTIFIED = 0.7
+# A coefficient is at a bound if their logarithms differ by less than this.
+_AT_BOUND = 0.01
+
+
+class Posterior(NamedTuple):
+    """What is known of the parameters after a fit. The log coefficients come first among them."""
+
+    centre: np.ndarray  # the most probable values, or the mean of the draws
+    covariance: np.ndarray
+    draws: np.ndarray | None = None  # (draw, parameter); without them it is taken as normal
+
+
+def _describe(index: int, prior: Prior, posterior: Posterior) -> FittedCoefficient:
+    """Return the value and the uncertainty of the coefficient at an index."""
+    centre = posterior.centre[index]
+    log_std = np.sqrt(posterior.covariance[index, index])
+    lower, upper = prior.lower[index], prior.upper[index]
+    if posterior.draws is None:
+        log_interval = np.clip(centre + 1.96 * log_std * np.array([-1, 1]), lower, upper)
+        standard_error = np.exp(centre) * log_std
+    else:
+        log_interval = np.percentile(posterior.draws[:, index], [2.5, 97.5])
+        standard_error = np.exp(posterior.draws[:, index]).std()
+    low, high = np.exp(log_interval)
+    return FittedCoefficient(
+        value=np.exp(centre),
+        se=standard_error,
+        low=low,
+        high=high,
+        published=np.exp(prior.centre[index]),
+        prior_log_std=prior.std[index],
+        identified=bool(log_std < _IDENTIFIED * prior.std[index]),
+        at_bound=bool(min(centre - lower, upper - centre) < _AT_BOUND),
+    )
+
+
+def describe_coefficients(
+    names: tuple[str, ...], prior: Prior, posterior: Posterior
+) -> dict[str, FittedCoefficient]:
+    """Return each fitted coefficient by its name."""
+    return {name: _describe(index, prior, posterior) for index, name in enumerate(names)}
+
+
+def coefficients_file(
+    concrete: ConcreteSettings, summary: CalibrateSummary, posterior: Posterior
+) -> str:
+    """Return the text of coefficients.yaml: the fitted values, and the config's for the rest."""
+    names = list(summary["coefficients"])
+    # Each value is taken from here to its own place in the file. Those left are the law's.
+    unplaced = {name: fitted["value"] for name, fitted in summary["coefficients"].items()}
+    hinge = {}
+    for name, in_config in drift_coefficients(concrete).items():
+        hinge[name] = unplaced.pop(name, in_config)
+    contents = {}
+    for key in CALIBRATED_KEYS:
+        value = unplaced.pop(key, getattr(concrete, key))
+        if value is not None:
+            contents[key] = value
+    contents["coefficients"] = concrete.coefficients | unplaced
+
+    model_factor = summary["model_factor"]
+    contents["model_factor"] = {"mean": model_factor["mean"], "cov": model_factor["cov"]}
+    of_concrete = [index for index, name in enumerate(names) if name not in HINGE_COEFFICIENTS]
+    contents["posterior"] = {
+        "names": [names[index] for index in of_concrete],
+        "log_mean": posterior.centre[of_concrete],
+        "log_covariance": posterior.covariance[np.ix_(of_concrete, of_concrete)],
+    }
+    if "drift_limits" in summary:  # some test has a drift
+        contents["drift"] = hinge
+    heading = (
+        f"# Fitted to {summary['count']} tests. Use it with "
+        "`concrete: {coefficients: coefficients.yaml}`.\n"
+    )
+    return heading + to_yaml(plain(contents))

@@ -1,0 +1,79 @@
+"""What both `validate` and `calibrate` say of the laboratory tests that they are given."""
+
+from collections.abc import Iterator, Sequence
+
+from rcrisk.base.language import say
+from rcrisk.calibration.specimen import Specimen
+from rcrisk.inputs.config.loading import Config
+from rcrisk.members.section_model import drawn_cages
+from rcrisk.reporting.summaries.common import Details, Skipped
+from rcrisk.reporting.summaries.simulation import Record
+from rcrisk.runtime.machine import Machine
+from rcrisk.solving.batches import solve_models
+
+
+def traits(specimen: Specimen) -> Record:
+    """Return a test's names, and the properties that its residuals are plotted against.
+
+    The axial ratio is N / (A_g f_c). The confinement is rho_s f_yw / f_c, of the first cage.
+    """
+    member = specimen.member
+    section = member.settings.section
+    f_c, axial = member.model.nominal["f_c"], member.model.nominal["axial"]
+    cages = list(drawn_cages(member.settings, member.layout))
+    confinement = cages[0].rho_s * cages[0].f_yw / f_c if cages else 0.0
+    return {
+        "name": specimen.name,
+        "programme": specimen.programme,
+        "shape": section.name,
+        "f_c": f_c,
+        "axial_ratio": 1e3 * axial / (section.gross_area * f_c),
+        "confinement": confinement,
+    }
+
+
+def coverage_warnings(
+    config: Config, specimens: Sequence[Specimen], skipped: Sequence[Skipped]
+) -> Iterator[str]:
+    """Yield warnings of tests that were skipped, and of those beyond the concrete law's range."""
+    if skipped:
+        yield say("{} tests were skipped; each has its reason listed.", len(skipped))
+    law = config.settings.concrete.model
+    low, high = config.settings.concrete.law.tested
+    strengths = [specimen.member.model.nominal["f_c"] for specimen in specimens]
+    outside = sum(not low <= f_c <= high for f_c in strengths)
+    if outside:
+        yield say(
+            "{} tests lie outside the {} to {} MPa that {} rests on.", outside, low, high, law
+        )
+
+
+def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[str]:
+    """Yield a warning if a measured curvature may be compared with the wrong predicted one.
+
+    Laboratories mostly end a curve where its strength is lost. But `curvature_measured` is compared
+    with the first strain limit, which can come much later.
+    """
+    models = []
+    for specimen in specimens:
+        if any(observation.kind == "curvature_ultimate" for observation in specimen.observations):
+            models.append(specimen.member.model)
+    if not models:
+        return
+    capacity = solve_models(machine, models)
+    ending_late = int((capacity.curvature_usable < 0.99 * capacity.curvature_ultimate).sum())
+    if ending_late:
+        yield say(
+            "In {} tests the predicted curve goes on after its strength is lost, and "
+            "curvature_measured is compared with its end. If it was measured at the loss of "
+            "strength, head it usable_curvature_measured.",
+            ending_late,
+        )
+
+
+def details_of(config: Config, command: str, skip_bad: bool) -> Details:
+    """Return the config's name, and the command that repeats the run if that needs a flag."""
+    details = Details(source=config.document.name)
+    if skip_bad:
+        details["repeat"] = f"rcrisk {command} config.yaml --skip-bad"
+    return details

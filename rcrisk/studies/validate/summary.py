@@ -1,0 +1,47 @@
+"""The stored results of `rcrisk validate`."""
+
+from typing import NotRequired, TypedDict
+
+from rcrisk.reporting.summaries.common import CurvePoints, Details, Summary
+from rcrisk.reporting.summaries.measurements import Agreement, DriftLimits
+from rcrisk.reporting.summaries.simulation import Record
+
+
+class ShearAgreement(TypedDict):
+    """Biskinis's shear strength beside tests. The ratios are of the tests that failed in shear."""
+
+    ratio: Agreement | None  # measured / predicted
+    programmes: int  # that those tests come from
+    unseen: Agreement | None  # of each ratio over the mean ratio of the other programmes
+    correlation: float | None  # of the logarithms of two ratios of one programme
+    mostly_stirrups: Agreement | None  # where the stirrups give over half the strength
+    # For "shear" and for "flexure": the "count" of tests that failed so, and how many of those the
+    # prediction got "right".
+    modes: dict[str, dict[str, int]]
+    # For each range, from "low" to "high", of the predicted probability of a failure in shear: the
+    # "count" of tests, and how many failed in "shear".
+    bands: list[dict[str, float]]
+    tests: list[Record]  # the rows of shear.csv
+
+
+class ValidateSummary(Summary):
+    """Measurements beside their predictions. The first kind that was measured leads the report."""
+
+    count: int  # of `tests`
+    compared: NotRequired[str]  # that first kind, such as M_p
+    ratio: Agreement  # of that kind
+    quantities: NotRequired[dict[str, Agreement]]  # by kind
+    tests: list[Record]  # the measurements of the first kind, as in tests.csv
+    other_tests: NotRequired[list[Record]]  # those of the other kinds
+    drift_limits: NotRequired[DriftLimits]
+    shear: NotRequired[ShearAgreement]
+    histories: NotRequired[list[Record]]  # the rows of histories.csv
+    # Of the histories that were followed to their end: the peak moment over the "monotonic" and the
+    # "cyclic" prediction, and the "energy".
+    cycling: NotRequired[dict[str, Agreement]]
+
+
+class ValidateDetails(Details, total=False):
+    """What a validation's report needs besides its summary."""
+
+    loops: list[dict[str, CurvePoints]]  # "measured" and "predicted", for the first histories
