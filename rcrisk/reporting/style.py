@@ -41,7 +41,7 @@ PARAMETERS: dict[Any, Any] = {
 }
 
 
-def _plain_tick(value: float, position: int | None) -> str:
+def _plain_tick(value: float, position: float) -> str:
     """Return the label of a tick on a logarithmic axis, such as 0.01 or 1e-5."""
     if 1e-3 <= value < 1e5:
         return f"{value:g}"

@@ -16,53 +16,67 @@ from rcrisk.reporting.page import PageMaker, Table
 from rcrisk.reporting.summaries.common import Json
 
 _SECONDS_BETWEEN_LOG_LINES = 15
+# Control characters, and the two kinds of no-break space that pages put in numbers.
+_SHOWN_AS_SPACE = re.compile(r"[\x00-\x1f\x7f-\x9f\u00a0\u202f]")
 
 
-def _text(text: str, style: str = "") -> Text:
-    """Never markup, and never a control sequence."""
-    plain = re.sub(r"[\x00-\x1f\x7f-\x9f\u00a0\u202f]", " ", text)
-    return Text(plain, style)
+def _plain(text: str, style: str = "") -> Text:
+    """Return text that is safe to print: a user's name is never markup or a control sequence."""
+    return Text(_SHOWN_AS_SPACE.sub(" ", text), style)
+
+
+def _print_table(console: Console, table: Table) -> None:
+    """Print a table's title, as many rows and columns as it allows the terminal, and its note."""
+    grid = Grid(
+        box=box.SIMPLE_HEAD,
+        show_header=bool(table.header),
+        show_edge=False,
+        padding=(0, 1, 0, 0),
+    )
+    for index, is_numeric in enumerate(table.numeric[: table.columns_in_terminal]):
+        heading = table.header[index] if table.header else ""
+        grid.add_column(_plain(heading), justify="right" if is_numeric else "left", overflow="fold")
+    rows = table.rows[: table.most_in_terminal]
+    for row in rows:
+        cells = [_plain(cell) for cell in row[: table.columns_in_terminal]]
+        grid.add_row(*cells)
+
+    console.print(Text("\n") + _plain(table.title, "bold"), grid)
+    rows_left_out = len(table.rows) - len(rows)
+    if rows_left_out:
+        console.print(_plain(say("The report has {} more rows.", rows_left_out), "dim"))
+    if table.note:
+        console.print(_plain(table.note.strip(), "dim"))
 
 
 def show(page_of: PageMaker, summary: Json, details: Json, lang: str) -> None:
-    """Print the verdict and the brief tables of some results."""
+    """Print the verdict, the brief tables and the warnings of some results."""
     console = Console(highlight=False)
     with speaking(lang, details):
         page = page_of(summary, details)
-        for index, line in enumerate(page.verdict):
-            console.print(_text(line, "" if index else "bold"), soft_wrap=True)
-        for table in page.blocks:
-            if not (isinstance(table, Table) and table.brief and table.rows):
-                continue
-            grid = Grid(
-                box=box.SIMPLE_HEAD,
-                show_header=bool(table.header),
-                show_edge=False,
-                padding=(0, 1, 0, 0),
-            )
-            for index, numeric in enumerate(table.numeric[: table.columns_in_terminal]):
-                header = _text(table.header[index] if table.header else "")
-                grid.add_column(header, justify="right" if numeric else "left", overflow="fold")
-            for row in (shown := table.rows[: table.most_in_terminal]):
-                grid.add_row(*map(_text, row[: table.columns_in_terminal]))
-            console.print(Text("\n") + _text(table.title, "bold"), grid)
-            if more := len(table.rows) - len(shown):
-                console.print(_text(say("The report has {} more rows.", more), "dim"))
-            if table.note:
-                console.print(_text(table.note.strip(), "dim"))
+        for index, sentence in enumerate(page.verdict):
+            console.print(_plain(sentence, "bold" if index == 0 else ""), soft_wrap=True)
+        for block in page.blocks:
+            if isinstance(block, Table) and block.brief and block.rows:
+                _print_table(console, block)
         console.print()
         for warning in summary["warnings"]:
-            console.print(_text(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
+            console.print(_plain(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
 
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar on standard error; where that is a file, a line now and then."""
+    """Yield a function of (done, total) that moves a bar on standard error.
+
+    Where standard error is a file, it writes a line now and then instead.
+    """
     console = Console(stderr=True)
-    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    logged = time.monotonic()
+    last_logged = time.monotonic()
     with Progress(
-        *columns,
+        "{task.description}",
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
         console=console,
         transient=True,
         refresh_per_second=4,
@@ -72,14 +86,12 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         task = bar.add_task("Preparing (the first run of a kind compiles)", total=None)
 
         def update(done: int, total: int) -> None:
-            nonlocal logged
+            """Move the bar, or write a line if one is due."""
+            nonlocal last_logged
             bar.update(task, description="Running", completed=done, total=total)
-            if (
-                not console.is_terminal
-                and done < total
-                and time.monotonic() - logged > _SECONDS_BETWEEN_LOG_LINES
-            ):
+            is_due = time.monotonic() - last_logged > _SECONDS_BETWEEN_LOG_LINES
+            if is_due and done < total and not console.is_terminal:
                 console.print(f"{done:,} of {total:,}")
-                logged = time.monotonic()
+                last_logged = time.monotonic()
 
         yield update

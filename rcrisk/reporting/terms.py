@@ -1,4 +1,4 @@
-"""The keys of results, in words."""
+"""The keys and codes that results store, as words in the reader's language."""
 
 from rcrisk.base.language import current, say
 from rcrisk.geometry.shape import SHAPES
@@ -6,23 +6,27 @@ from rcrisk.members.scatter import known_variables
 
 
 def term(key: str) -> str:
-    """A key that has no words of its own is shown as it is."""
+    """Return a stored code in words. One that has none is shown as it is."""
     return {
+        # The limit at which a curve ends.
         "concrete": say("concrete crushes"),
         "steel": say("steel reaches its strain limit"),
         "buckling": say("a bar buckles"),
         "axial": say("the axial load is no longer carried"),
+        # The status of a sample.
         "ok": say("solved"),
         "axial_overload": say("axial overload"),
         "invalid_input": say("not physical"),
         "not_converged": say("not converged"),
         "out_of_spec": say("fails TS 708"),
+        # The causes of overstrength.
         "partial_factors": say("partial factors"),
         "confinement": say("confinement and the real curve"),
         "slab": say("slab"),
         "hardening": say("strain hardening"),
         "model_factor": say("model factor"),
         "real_strengths": say("real strengths and sizes"),
+        # Senses of bending, and places along a member.
         "sagging": say("sagging"),
         "hogging": say("hogging"),
         "right": say("bending about y, right side compressed"),
@@ -33,16 +37,19 @@ def term(key: str) -> str:
         "middle end": say("middle"),
         "right end": say("right end"),
         "inclined": say("inclined bending"),
+        # Kinds of member, zones of concrete, and shapes.
         "beam": say("beam"),
         "column": say("column"),
         "wall": say("wall"),
         "cover": say("cover"),
         "core": say("core"),
         **{name: say(shape.label) for name, shape in SHAPES.items()},
+        # The members at a joint.
         "beams": say("beams"),
         "columns": say("columns"),
         "below": say("column below"),
         "above": say("column above"),
+        # Methods of reliability.
         "form": "FORM",
         "sorm": "SORM",
         "importance": say("importance sampling"),
@@ -54,14 +61,21 @@ def term(key: str) -> str:
 
 
 def bending_term(bending: str, member: str) -> str:
-    """Only a beam sags and hogs."""
-    upright = {"sagging": "top", "hogging": "bottom"} if member != "beam" else {}
-    return term(upright.get(bending, bending))
+    """Return a sense of bending in words. Only a beam sags and hogs; others name a face."""
+    if member == "beam":
+        return term(bending)
+    compressed_face = {"sagging": "top", "hogging": "bottom"}
+    return term(compressed_face.get(bending, bending))
 
 
 def variable(name: str) -> str:
-    """In English it is the key that a config knows. A joint's have their member before a dot."""
-    *owner, own = name.split(".")
+    """Return a random variable's name for a reader. In English it is the key that a config knows.
+
+    At a joint, a name has its member before a dot, as in "below.f_y".
+    """
+    if current() == "en":
+        return name
+    *members, quantity = name.split(".")
     words = {
         "bar_area": say("bar area"),
         "cover": say("clear cover"),
@@ -79,10 +93,15 @@ def variable(name: str) -> str:
         "live": say("live load"),
         "seismic": say("earthquake load"),
     }
-    return name if current() == "en" else ": ".join([*map(term, owner), words.get(own, own)])
+    parts = [term(member) for member in members]
+    parts.append(words.get(quantity, quantity))
+    return ": ".join(parts)
 
 
 def with_unit(name: str) -> str:
-    """A variable's name, and its unit if it has one."""
-    quantity = known_variables().get(name.rpartition(".")[2])
-    return f"{variable(name)} ({quantity.unit})" if quantity and quantity.unit else variable(name)
+    """Return a random variable's name for a reader, and its unit if it has one."""
+    without_member = name.split(".")[-1]
+    quantity = known_variables().get(without_member)
+    if quantity and quantity.unit:
+        return f"{variable(name)} ({quantity.unit})"
+    return variable(name)

@@ -1,6 +1,9 @@
-"""What a result rests on: its models, its scatter and its settings."""
+"""What a result rests on: its models, its scatter and its settings.
 
-from collections.abc import Container
+A `config` here is the resolved one that the results store.
+"""
+
+from collections.abc import Container, Iterable, Iterator
 
 from rcrisk.base.language import retell, say
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
@@ -10,40 +13,58 @@ from rcrisk.reporting.summaries.common import Json
 from rcrisk.reporting.summaries.section import MemberDetails, RandomVariable
 from rcrisk.reporting.terms import bending_term, term, variable, with_unit
 
+# The keys that the table of assumptions shows, where a config has them.
+_CONCRETE_KEYS = (
+    "f_ck",
+    "strength_factor",
+    "cover_strength_factor",
+    "eps_co",
+    "eps_spall",
+    "pressures",
+    "E_c",
+    "f_ctf",
+)
+_STEEL_KEYS = ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw", "E_s")
 
-def _listed(block: Json) -> str:
-    return ", ".join(
-        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
-        for key, value in block.items()
-    )
+
+def _only(block: Json, keys: Iterable[str]) -> Json:
+    """Return those of some keys that a block has, with their values."""
+    return {key: block[key] for key in keys if key in block}
+
+
+def _as_text(block: Json) -> str:
+    """Return the keys of a block and their values, as in "f_ck = 30, eps_co = 0.002"."""
+    settings = []
+    for key, value in block.items():
+        text = f"{value:g}" if isinstance(value, float) else str(value)
+        settings.append(f"{key} = {text}")
+    return ", ".join(settings)
 
 
 def _mechanics(config: Json) -> str:
+    """Return what the analysis of a section assumes, and what its M_p is."""
     if config["method"] == "stress_block":
         return say(
             "The closed form: the ultimate state only, with the top cover gone. M_p is the "
             "moment there."
         )
-    displacing = say("Bars displace concrete, in M_r too.")
-    parts = (
-        say("Plane sections, monotonic laws, constant axial load, no concrete tension."),
-        displacing
-        if config.get("bars_displace_concrete")
-        else say("Bars do not displace concrete."),
-        say("M_p is the largest moment up to the first limit; spalling is not a limit."),
+    sentences = [say("Plane sections, monotonic laws, constant axial load, no concrete tension.")]
+    if config.get("bars_displace_concrete"):
+        sentences.append(say("Bars displace concrete, in M_r too."))
+    else:
+        sentences.append(say("Bars do not displace concrete."))
+    sentences.append(
+        say("M_p is the largest moment up to the first limit; spalling is not a limit.")
     )
-    return " ".join(parts)
+    return " ".join(sentences)
 
 
 def _loading(config: Json) -> str:
+    """Return the kind of member, how it bends, and its axial load."""
     member, load = term(config["member"]), config["load"]
     if "angle" not in load:
-        return say(
-            "A {} in {}, with an axial load of {:g} kN.",
-            member,
-            bending_term(load["bending"], config["member"]),
-            load["axial"],
-        )
+        bending = bending_term(load["bending"], config["member"])
+        return say("A {} in {}, with an axial load of {:g} kN.", member, bending, load["axial"])
     return say(
         "A {} bent at {:g}°, with an axial load of {:g} kN. That is the direction of curvature, "
         "and M_r and M_p are the components of the moment in it.",
@@ -54,123 +75,102 @@ def _loading(config: Json) -> str:
 
 
 def _limits(config: Json) -> str:
-    given = {key: value for key, value in config["limits"].items() if key != "strength_loss"}
-    text = say("The laws' own: eps_cu at the core's edge, eps_su in the bars.")
-    if given:
-        text = _listed(given) + (" †." if "preset" in given else ".")
-    if loss := config["limits"].get("strength_loss"):
+    """Return the strains at which a curve ends, and the fall at which its strength is lost."""
+    strain_limits = dict(config["limits"])
+    strength_loss = strain_limits.pop("strength_loss", None)
+    if "preset" in strain_limits:
+        text = _as_text(strain_limits) + " †."
+    elif strain_limits:
+        text = _as_text(strain_limits) + "."
+    else:
+        text = say("The laws' own: eps_cu at the core's edge, eps_su in the bars.")
+    if strength_loss:
         text += " " + say(
-            "The strength counts as lost where the moment has fallen by {:g} %.", 100 * loss
+            "The strength counts as lost where the moment has fallen by {:g} %.",
+            100 * strength_loss,
         )
     return text
 
 
-def assumptions_table(config: Json, details: MemberDetails) -> Table:
+def _material_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, str]]:
+    """Yield the assumptions about a member's concrete and steel."""
     concrete, steel = config["concrete"], config["steel"]
-    factors = {
-        key: concrete[key]
-        for key in (
-            "f_ck",
-            "strength_factor",
-            "cover_strength_factor",
-            "eps_co",
-            "eps_spall",
-            "pressures",
-            "E_c",
-            "f_ctf",
-        )
-        if key in concrete
-    }
-    bars = {
-        key: steel[key]
-        for key in ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw", "E_s")
-        if key in steel
-    }
-    rows = [
-        (say("Member"), _loading(config)),
-        (
-            say("Code"),
-            say(
-                "{}; factor on M_r: {}.", code_name(config), number(config["code"].get("factor"), 3)
-            ),
-        ),
-        (say("Mechanics"), _mechanics(config)),
-        (
-            say("Concrete"),
-            f"{concrete['model']}: {retell(details['law_source'])}. "
-            f"{_listed(factors | concrete['coefficients'])}.",
-        ),
-        (say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {_listed(bars)}.".strip()),
-    ]
-    rows += [
-        (name, f"{retell(source)}.") for name, source in details.get("steel_sources", {}).items()
-    ]
+    concrete_values = _as_text(_only(concrete, _CONCRETE_KEYS) | concrete["coefficients"])
+    law_source = retell(details["law_source"])
+    yield say("Concrete"), f"{concrete['model']}: {law_source}. {concrete_values}."
+    steel_values = _as_text(_only(steel, _STEEL_KEYS))
+    yield say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {steel_values}.".strip()
+    for name, source in details.get("steel_sources", {}).items():
+        yield name, f"{retell(source)}."
     if not details["confined"]:
-        rows.append((say("Confinement"), say("None: the whole section follows the cover's law.")))
+        yield say("Confinement"), say("None: the whole section follows the cover's law.")
     if details["f_su_assumed"]:
-        rows.append(
-            (
-                "f_su",
-                say(
-                    "Assumed. TBDY 2018 bounds f_su / f_y only to 1.15 to 1.35. 550 MPa is "
-                    "the choice of Foroughi and Yüksel, 625 MPa the middle of the range, and "
-                    "a steel with no grade gets 1.3 f_y."
-                ),
-            )
+        text = say(
+            "Assumed. TBDY 2018 bounds f_su / f_y only to 1.15 to 1.35. 550 MPa is "
+            "the choice of Foroughi and Yüksel, 625 MPa the middle of the range, and "
+            "a steel with no grade gets 1.3 f_y."
         )
-    rows.append(
-        (say("Bar buckling"), "Yalçın & Saatcioglu" if steel["buckling"] else say("Not modelled."))
-    )
-    rows.append((say("Strain limits"), _limits(config)))
+        yield "f_su", text
+    buckling = "Yalçın & Saatcioglu" if steel["buckling"] else say("Not modelled.")
+    yield say("Bar buckling"), buckling
+
+
+def _special_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, str]]:
+    """Yield the assumptions of a slab, of a free-form section, and of a calibrated model factor."""
     if "slab" in config["section"]:
-        width = config["code"].get("flange_width", config["section"]["width"])
-        rows.append(
-            (
-                term("slab").capitalize(),
-                say(
-                    "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the "
-                    "web's as in Pantazopoulou, Moehle and Shahrooz.",
-                    width,
-                ),
-            )
+        text = say(
+            "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the "
+            "web's as in Pantazopoulou, Moehle and Shahrooz.",
+            config["code"].get("flange_width", config["section"]["width"]),
         )
-    if details["drawing"].get("outline") == []:  # it has no strips, but only a plan
-        sampled = say(
+        yield term("slab").capitalize(), text
+    if details["drawing"].get("outline") == []:  # a free-form section is drawn only as a plan
+        text = say(
             "When sampled, the width and the height stretch the whole drawing, and the cover moves "
             "every cage and bar in from the faces."
         )
-        rows.append((say("Sizes"), sampled))
-    if factor := concrete.get("model_factor"):
-        rows.append(
-            (
-                say("Model factor"),
-                say(
-                    "From a calibration: every M_p is multiplied by {:.3f}, with a CoV of "
-                    "{:.3f} when sampled.",
-                    factor["mean"],
-                    factor["cov"],
-                ),
-            )
+        yield say("Sizes"), text
+    model_factor = config["concrete"].get("model_factor")
+    if model_factor:
+        text = say(
+            "From a calibration: every M_p is multiplied by {:.3f}, with a CoV of "
+            "{:.3f} when sampled.",
+            model_factor["mean"],
+            model_factor["cov"],
         )
-    return Table(
-        say("Assumptions"), (), rows, say("† Not checked against the standard's official text.")
-    )
+        yield say("Model factor"), text
+
+
+def assumptions_table(config: Json, details: MemberDetails) -> Table:
+    """Return all that the analysis of one member assumes."""
+    code_factor = number(config["code"].get("factor"), 3)
+    rows = [
+        (say("Member"), _loading(config)),
+        (say("Code"), say("{}; factor on M_r: {}.", code_name(config), code_factor)),
+        (say("Mechanics"), _mechanics(config)),
+        *_material_rows(config, details),
+        (say("Strain limits"), _limits(config)),
+        *_special_rows(config, details),
+    ]
+    note = say("† Not checked against the standard's official text.")
+    return Table(say("Assumptions"), (), rows, note)
 
 
 def preset_note(preset: str) -> str:
+    """Return where the scatter of a config's `random.preset` comes from, or nothing for `none`."""
     if preset == "none":
         return ""
     note = say(
         "The preset follows the JCSS Probabilistic Model Code, part 3, and EN 1992 † for "
         "concrete; the means of f_su and eps_su are assumed. It is not Turkish mill data."
     )
-    return note + (
-        " " + say("The means are TBDY's expected strengths.") if preset == "tbdy_expected" else ""
-    )
+    if preset == "tbdy_expected":
+        note += " " + say("The means are TBDY's expected strengths.")
+    return note
 
 
 def assumed_scatter(config: Json) -> str:
-    """For a verdict."""
+    """Return the sentence of a verdict that says whose scatter a probability rests on."""
     if config["random"]["preset"] == "none":
         return say("It holds for the scatter that the config gives, and for no other.")
     return say(
@@ -179,34 +179,67 @@ def assumed_scatter(config: Json) -> str:
     )
 
 
+def _distribution_text(random_variable: RandomVariable) -> str:
+    """Return the name of a distribution, with any further parameters and any truncation."""
+    dist = random_variable["dist"]
+    text = {"uniform": say("uniform"), "fixed": say("fixed")}.get(dist, dist)
+    if random_variable.get("form"):
+        text += f" ({_as_text(random_variable['form'])})"
+    lower, upper = random_variable["lower"], random_variable["upper"]
+    if lower is None and upper is None:
+        return text
+    lower_text = "-∞" if lower is None else number(lower)
+    upper_text = "∞" if upper is None else number(upper)
+    return f"{text} [{lower_text}; {upper_text}]"
+
+
+def _source_text(random_variable: RandomVariable) -> str:
+    """Return whether a distribution is the config's or is assumed, if the results say."""
+    if "own" not in random_variable:
+        return ""
+    return say("config") if random_variable["own"] else say("assumed")
+
+
+def _correlation_note(correlation: list, users_names: Container[str]) -> str:
+    """Return the sentence that lists the correlations which are not 0."""
+
+    def in_words(name: str) -> str:
+        return name if name in users_names else variable(name)
+
+    pairs = []
+    for first, second, value in correlation:
+        if value:
+            pairs.append(f"{in_words(first)}, {in_words(second)}: {value:.3g}")
+    if not pairs:
+        return say("The variables are independent.")
+    return say("Correlations: {}. All others are 0.", "; ".join(pairs))
+
+
 def variables_table(
-    variables: list[RandomVariable], correlation: list, preset: str, own_names: Container[str] = ()
+    variables: list[RandomVariable],
+    correlation: list,
+    preset: str,
+    users_names: Container[str] = (),
 ) -> Table:
-    """`own_names` are the user's, whose units are not known."""
+    """Return the distribution of each random variable, with the correlations in its note.
 
-    def named(name: str) -> str:
-        return name if name in own_names else variable(name)
-
-    def law(row: RandomVariable) -> str:
-        bounds = (number(row[key]) if row[key] is not None else "∞" for key in ("lower", "upper"))
-        dist = {"uniform": say("uniform"), "fixed": say("fixed")}.get(row["dist"], row["dist"])
-        text = f"{dist} ({form})" if (form := _listed(row.get("form", {}))) else dist
-        if row["lower"] is None and row["upper"] is None:
-            return text
-        return text + " [{}; {}]".format(*bounds).replace("[∞", "[-∞")
-
-    rows = [
-        (
-            row["name"] if row["name"] in own_names else with_unit(row["name"]),
-            law(row),
-            number(row.get("nominal")),
-            number(row["mean"]),
-            number(row["std"], 3),
-            between(number(row["low"], 3), number(row["high"], 3)),
-            {True: say("config"), False: say("assumed"), None: ""}[row.get("own")],
+    `users_names` are of variables that the user has defined, whose meaning and unit are not known.
+    """
+    rows = []
+    for random_variable in variables:
+        name = random_variable["name"]
+        rows.append(
+            (
+                name if name in users_names else with_unit(name),
+                _distribution_text(random_variable),
+                number(random_variable.get("nominal")),
+                number(random_variable["mean"]),
+                number(random_variable["std"], 3),
+                between(number(random_variable["low"], 3), number(random_variable["high"], 3)),
+                _source_text(random_variable),
+            )
         )
-        for row in variables
-    ]
+    has_sources = any("own" in random_variable for random_variable in variables)
     header = (
         say("Variable"),
         say("Distribution"),
@@ -214,38 +247,26 @@ def variables_table(
         say("Mean"),
         say("Std"),
         between(percent("5"), percent("95")),
-        say("Source") if any("own" in row for row in variables) else "",
+        say("Source") if has_sources else "",
     )
-    pairs = "; ".join(
-        f"{named(first)}, {named(second)}: {value:.3g}"
-        for first, second, value in correlation
-        if value
-    )
-    note = (
-        say("Correlations: {}. All others are 0.", pairs)
-        if pairs
-        else say("The variables are independent.")
-    )
-    return Table(say("Random variables"), header, rows, f"{note} {preset_note(preset)}".strip())
+    note = f"{_correlation_note(correlation, users_names)} {preset_note(preset)}".strip()
+    return Table(say("Random variables"), header, rows, note)
 
 
 def settings_table(config: Json, sampled: bool = True) -> Table:
-    """The assumptions that the members of a grid or a table share."""
+    """Return the assumptions that the members of a grid or a table share."""
     law = config["concrete"]["model"]
+    concrete = law  # a user's law may not be registered when the report is made again
+    if law in CONCRETE_LAWS:
+        concrete = f"{law}: {retell(CONCRETE_LAWS[law].source)}."
     rows = [
         (say("Mechanics"), _mechanics(config)),
         (say("Code"), code_name(config)),
-        (
-            say("Concrete"),
-            f"{law}: {retell(CONCRETE_LAWS[law].source)}." if law in CONCRETE_LAWS else law,
-        ),
+        (say("Concrete"), concrete),
         (say("Strain limits"), _limits(config)),
     ]
-    if note := sampled and preset_note(config.get("random", {}).get("preset", "none")):
-        rows.append((say("Random variables"), note))
-    return Table(
-        say("Assumptions"),
-        (),
-        rows,
-        say("Unless a point or a row says otherwise. The config below has every setting."),
-    )
+    preset = config.get("random", {}).get("preset", "none")
+    if sampled and preset != "none":
+        rows.append((say("Random variables"), preset_note(preset)))
+    note = say("Unless a point or a row says otherwise. The config below has every setting.")
+    return Table(say("Assumptions"), (), rows, note)

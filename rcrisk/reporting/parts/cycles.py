@@ -1,6 +1,8 @@
-"""The parts of a report that show a member in cycles."""
+"""The parts of a report that show a member in cycles: the nominal one, and then its samples."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from functools import partial
+from typing import Literal
 
 from rcrisk.base.language import retell, say
 from rcrisk.materials.concrete.hysteresis import HYSTERESES
@@ -12,7 +14,6 @@ from rcrisk.reporting.summaries.common import CurvePoints, Json
 from rcrisk.reporting.summaries.hinges import Cyclic
 from rcrisk.reporting.summaries.section import MemberDetails, Nominal
 from rcrisk.reporting.summaries.simulation import (
-    CyclicStatistics,
     Histogram,
     SimulateDetails,
     SimulateSummary,
@@ -21,9 +22,14 @@ from rcrisk.reporting.summaries.simulation import (
 from rcrisk.reporting.terms import term, with_unit
 
 _MOST_REVERSALS = 60
+# The keys that both the nominal results and the statistics of the samples have.
+_Output = Literal[
+    "overstrength", "overstrength_reverse", "M_p", "M_p_reverse", "energy", "strength_loss"
+]
 
 
-def _quantities() -> dict[str, str]:
+def _output_names() -> dict[_Output, str]:
+    """Return each output of a history in words, in the order in which tables show them."""
     return {
         "overstrength": say("Cyclic M_p/M_r"),
         "overstrength_reverse": say("Cyclic M_p/M_r, the other way"),
@@ -35,155 +41,171 @@ def _quantities() -> dict[str, str]:
 
 
 def nominal_verdict(nominal: Nominal) -> list[str]:
-    if not (found := nominal.get("cyclic")):
+    """Return the sentence on a nominal member's history, if it has one."""
+    cyclic = nominal.get("cyclic")
+    if not cyclic:
         return []
-    if lost := found["axial_lost"]:
-        return [say("In cycles it loses its axial load, on branch {}.", lost["branch"])]
+    if cyclic["axial_lost"]:
+        branch = cyclic["axial_lost"]["branch"]
+        return [say("In cycles it loses its axial load, on branch {}.", branch)]
     return [
         say(
             "In cycles it reaches {} kNm, and {} kNm the other way, and loses {:.0f} % of its "
             "strength.",
-            number(found["M_p"]),
-            number(found["M_p_reverse"]),
-            100 * (found["strength_loss"] or 0),
+            number(cyclic["M_p"]),
+            number(cyclic["M_p_reverse"]),
+            100 * (cyclic["strength_loss"] or 0),
         )
     ]
 
 
-def loops_figure(found: Cyclic, details: MemberDetails) -> Figure:
-    loops, passed = details["cyclic"]["loops"], found["first_limit"]
-
-    def draw(axes: Axes) -> None:
-        axes.plot(*loops.values(), color=style.BLUE, linewidth=0.9, label=say("in cycles"))
-        curve = details["curve"]
-        axes.plot(
-            curve["curvature"],
-            curve["moment"],
-            "--",
-            color=style.INK,
+def _draw_loops(cyclic: Cyclic, details: MemberDetails, axes: Axes) -> None:
+    """Plot the loops and the monotonic curve. Mark the first limit, and any loss of the load."""
+    loops, monotonic = details["cyclic"]["loops"], details["curve"]
+    curvature, moment = loops["curvature"], loops["moment"]
+    axes.plot(curvature, moment, color=style.BLUE, linewidth=0.9, label=say("in cycles"))
+    axes.plot(
+        monotonic["curvature"],
+        monotonic["moment"],
+        "--",
+        color=style.INK,
+        linewidth=1.2,
+        label=say("monotonic"),
+    )
+    if cyclic["first_limit"]:
+        axes.axvline(
+            cyclic["first_limit"]["curvature"],
+            color=style.RED,
+            linestyle=":",
             linewidth=1.2,
-            label=say("monotonic"),
+            label=say("first limit"),
         )
-        if passed:
-            axes.axvline(
-                passed["curvature"],
-                color=style.RED,
-                linestyle=":",
-                linewidth=1.2,
-                label=say("first limit"),
-            )
-        if found["axial_lost"] and len(loops["moment"]):
-            axes.plot(
-                *(column[-1] for column in loops.values()), "X", color=style.RED, markersize=7
-            )
-        axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"))
-        axes.locator_params("x", nbins=6)
-        style.legend_above(axes, 3)
+    if cyclic["axial_lost"] and len(moment):
+        axes.plot(curvature[-1], moment[-1], "X", color=style.RED, markersize=7)
+    axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"))
+    axes.locator_params("x", nbins=6)
+    style.legend_above(axes, columns=3)
 
+
+def loops_figure(cyclic: Cyclic, details: MemberDetails) -> Figure:
+    """Return the moment and curvature of the nominal section, through its history."""
     note = say(
         "The nominal section. Its cyclic steel has no yield plateau, and hardens along a line."
     )
-    if found["axial_lost"]:
+    if cyclic["axial_lost"]:
         note += " " + say("At the cross the axial load is lost.")
+    draw = partial(_draw_loops, cyclic, details)
     return Figure("cycles", say("Moment and curvature in cycles"), draw, note)
 
 
+def _draw_stresses(loops: dict[str, CurvePoints], materials: Sequence[str], axes: Axes) -> None:
+    """Plot stress against strain for those of one or two materials that have loops."""
+    for material, colour in zip(materials, (style.BLUE, style.RED), strict=False):
+        if loops.get(material):
+            strain, stress = loops[material]["strain"], loops[material]["stress"]
+            axes.plot(strain, stress, color=colour, linewidth=0.9, label=term(material))
+    axes.set(xlabel=say("Strain"), ylabel=say("Stress (MPa)"))
+    axes.locator_params("x", nbins=5)
+
+
+def _draw_concrete(loops: dict[str, CurvePoints], axes: Axes) -> None:
+    """Plot the loops of the core and the cover, in compression alone."""
+    zones = ("core", "cover")
+    _draw_stresses(loops, zones, axes)
+    largest_strain = max(max(loops[zone]["strain"]) for zone in zones if zone in loops)
+    axes.set_xlim(0, 1.05 * max(largest_strain, 1e-4))
+    style.legend_above(axes)
+
+
 def material_figures(loops: dict[str, CurvePoints]) -> list[Figure]:
-    def plot(*names: str) -> Callable[[Axes], None]:
-        def draw(axes: Axes) -> None:
-            for name, colour in zip(names, (style.BLUE, style.RED), strict=False):
-                if own := loops.get(name):
-                    axes.plot(
-                        own["strain"], own["stress"], color=colour, linewidth=0.9, label=term(name)
-                    )
-            axes.set(xlabel=say("Strain"), ylabel=say("Stress (MPa)"))
-            axes.locator_params("x", nbins=5)
-            if len(names) > 1:
-                furthest = max(max(loops[name]["strain"]) for name in names if name in loops)
-                axes.set_xlim(0, 1.05 * max(furthest, 1e-4))
-                style.legend_above(axes)
-
-        return draw
-
-    return [
-        Figure(
-            "concrete-cycles",
-            say("Concrete in cycles"),
-            plot("core", "cover"),
-            say("At the edges that a positive curvature compresses; in a tee, those of its web."),
-        ),
-        Figure(
-            "steel-cycles",
-            say("Steel in cycles"),
-            plot("steel"),
-            say("The outermost bar at the other face."),
-        ),
-    ]
+    """Return the stress and strain of the concrete and of the steel, through a history."""
+    concrete = Figure(
+        name="concrete-cycles",
+        title=say("Concrete in cycles"),
+        draw=partial(_draw_concrete, loops),
+        note=say("At the edges that a positive curvature compresses; in a tee, those of its web."),
+    )
+    steel = Figure(
+        name="steel-cycles",
+        title=say("Steel in cycles"),
+        draw=partial(_draw_stresses, loops, ["steel"]),
+        note=say("The outermost bar at the other face."),
+    )
+    return [concrete, steel]
 
 
-def _laws(found: Cyclic, config: Json) -> str:
-    given = config["cyclic"]
+def _laws_note(cyclic: Cyclic, config: Json) -> str:
+    """Return the cyclic laws with their parameters, and what the energy and the loss mean."""
+    settings = config["cyclic"]
     return say(
         "Concrete: {}. Steel: {}, with b = {:.4g}, a = {:g} and R0 = {:g}. Each zone has {} "
         "strips. The energy is ∫M dφ. The loss of strength is at the last visit to the furthest "
         "curvature, from that sense's peak.",
-        retell(HYSTERESES[given["concrete"]].source),
+        retell(HYSTERESES[settings["concrete"]].source),
         retell(menegotto_pinto.SOURCE),
-        found["hardening_ratio"],
-        given["isotropic"],
-        given["R0"],
-        found["strips"],
+        cyclic["hardening_ratio"],
+        settings["isotropic"],
+        settings["R0"],
+        cyclic["strips"],
     )
 
 
-def nominal_tables(found: Cyclic, config: Json, brief: bool) -> list[Table]:
-    rows = [
-        (words, fixed(found["strength_loss"]) if key == "strength_loss" else number(found.get(key)))  # type: ignore[arg-type]
-        for key, words in _quantities().items()
-    ]
-    rows.append((say("M_r, the other way (kNm)"), number(found["M_r_reverse"])))
-    if found["refinement"] is not None:
-        text = say("Change on halving steps and strips (% of M_p)")
-        rows.append((text, fixed(100 * found["refinement"], 2)))
-    points = list(zip(found["curvatures"], found["M_reversals"], strict=True))
-    reversals = [
-        (str(n), *map(number, point)) for n, point in enumerate(points[:_MOST_REVERSALS], 1)
-    ]
+def _reversals_table(cyclic: Cyclic) -> Table:
+    """Return the curvature and the moment at the end of each of the first branches."""
+    points = list(zip(cyclic["curvatures"], cyclic["M_reversals"], strict=True))
+    rows = []
+    for branch, (curvature, moment) in enumerate(points[:_MOST_REVERSALS], 1):
+        rows.append((str(branch), number(curvature), number(moment)))
     header = say("Branch"), say("Curvature (1/m)"), say("Moment (kNm)")
     note = say("The summary has all {}.", len(points)) if len(points) > _MOST_REVERSALS else ""
-    shown = [row for row in rows if row[1] != BLANK]
-    return [
-        Table(say("The nominal section in cycles"), (), shown, _laws(found, config), brief),
-        Table(say("Its reversals"), header, reversals, note),
-    ]
+    return Table(say("Its reversals"), header, rows, note)
+
+
+def nominal_tables(cyclic: Cyclic, config: Json, brief: bool) -> list[Table]:
+    """Return the nominal section's results in its history, and its reversals."""
+    rows = []
+    for output, words in _output_names().items():
+        value = cyclic[output]
+        rows.append((words, fixed(value) if output == "strength_loss" else number(value)))
+    rows.append((say("M_r, the other way (kNm)"), number(cyclic["M_r_reverse"])))
+    if cyclic["refinement"] is not None:
+        words = say("Change on halving steps and strips (% of M_p)")
+        rows.append((words, fixed(100 * cyclic["refinement"], 2)))
+    filled = [(words, text) for words, text in rows if text != BLANK]
+    title = say("The nominal section in cycles")
+    results = Table(title, (), filled, _laws_note(cyclic, config), brief=brief)
+    return [results, _reversals_table(cyclic)]
 
 
 def sampled_verdict(summary: SimulateSummary) -> list[str]:
-    if not (found := summary.get("cyclic")):
+    """Return the sentences on a simulation's samples in cycles, if it has a history."""
+    statistics = summary.get("cyclic")
+    if not statistics:
         return []
-    lines, factor, (required, exceedance, reverse) = (
-        [],
-        summary["code_factor"],
-        governing_sense(found),
-    )
-    if lost := found["status"]["axial_overload"]:
-        share = rough_chance(lost / found["samples"])
-        lines.append(say("In cycles, {} of the samples lose their axial load.", share))
-    if required and exceedance and factor:
-        lines.append(
+    sentences = []
+    overloaded = statistics["status"]["axial_overload"]
+    if overloaded:
+        share = rough_chance(overloaded / statistics["samples"])
+        sentences.append(say("In cycles, {} of the samples lose their axial load.", share))
+    sense = governing_sense(statistics)
+    if sense.required_factor and sense.exceedance and summary["code_factor"]:
+        sentences.append(
             say(
                 "In the worse sense of these cycles, the {} one, M_p exceeds {:.3g} M_r in {} of "
                 "the solved samples, and the factor needed is {:.2f}.",
-                say("negative") if reverse else say("positive"),
-                factor,
-                rough_chance(exceedance["probability"]),
-                required["value"],
+                say("negative") if sense.is_reverse else say("positive"),
+                summary["code_factor"],
+                rough_chance(sense.exceedance["probability"]),
+                sense.required_factor["value"],
             )
         )
-    return lines
+    return sentences
 
 
-def _stairs(axes: Axes, histogram: Histogram, colour: str, label: str | None = None) -> None:
+def _draw_histogram(
+    axes: Axes, histogram: Histogram, colour: str, label: str | None = None
+) -> None:
+    """Draw a histogram as an outline, lightly filled so that another shows through it."""
     edges, density = histogram["edges"], histogram["density"]
     axes.stairs(density, edges, fill=True, color=colour, alpha=0.25)
     axes.stairs(density, edges, color=colour, linewidth=1, label=label)
@@ -191,70 +213,86 @@ def _stairs(axes: Axes, histogram: Histogram, colour: str, label: str | None = N
     axes.locator_params("x", nbins=6)
 
 
-def sampled_figures(summary: SimulateSummary, details: SimulateDetails) -> list[Figure]:
-    histograms = details.get("cyclic_distributions", {})
-
-    def ratios(axes: Axes) -> None:
-        if "distribution" in details:
-            _stairs(axes, details["distribution"], style.GREY, say("monotonic"))
-        _stairs(axes, histograms["overstrength"], style.BLUE, say("in cycles"))
-        if factor := summary["code_factor"]:
-            axes.axvline(
-                factor, color=style.RED, linestyle="--", linewidth=1.3, label=say("code factor")
-            )
-        axes.set_xlabel("Mp / Mr")
-        style.legend_above(axes, 3)
-
-    def alone(name: str, title: str) -> Figure:
-        def draw(axes: Axes) -> None:
-            _stairs(axes, histograms[name], style.BLUE)
-            axes.set_xlabel(_quantities()[name])
-
-        return Figure(f"cyclic-{name}", title, draw)
-
-    note = say("The monotonic M_p is up to the first limit, and the cyclic one over the history.")
-    figures = {
-        "overstrength": Figure("cyclic-overstrength", say("M_p/M_r in cycles"), ratios, note),
-        "energy": alone("energy", say("The energy of the history")),
-        "strength_loss": alone("strength_loss", say("The loss of strength in cycles")),
-    }
-    varied = [name for name in histograms if summary["cyclic"][name]["std"]]  # type: ignore[literal-required]
-    return [figure for name, figure in figures.items() if name in varied]
-
-
-def _shares(summary: SimulateSummary, found: CyclicStatistics) -> Table:
-    columns = {say("Monotonic M_p/M_r"): summary["sensitivity"]}
-    columns |= {_quantities()[name]: own for name, own in found["sensitivity"].items() if own}
-    rows = [
-        (
-            with_unit(name),
-            *(
-                f"{100 * own[name]['share']:.1f} ({fixed(own[name]['elasticity'], 2)})"
-                for own in columns.values()
-            ),
+def _draw_overstrength(details: SimulateDetails, code_factor: float | None, axes: Axes) -> None:
+    """Draw the cyclic overstrength over the monotonic one, with a line at the code's factor."""
+    if "distribution" in details:
+        _draw_histogram(axes, details["distribution"], style.GREY, say("monotonic"))
+    in_cycles = details["cyclic_distributions"]["overstrength"]
+    _draw_histogram(axes, in_cycles, style.BLUE, say("in cycles"))
+    if code_factor:
+        axes.axvline(
+            code_factor, color=style.RED, linestyle="--", linewidth=1.3, label=say("code factor")
         )
-        for name in summary["sensitivity"]
-    ]
+    axes.set_xlabel("Mp / Mr")
+    style.legend_above(axes, columns=3)
+
+
+def _draw_output(details: SimulateDetails, output: _Output, axes: Axes) -> None:
+    """Draw the distribution of one output of a history."""
+    _draw_histogram(axes, details["cyclic_distributions"][output], style.BLUE)
+    axes.set_xlabel(_output_names()[output])
+
+
+def sampled_figures(summary: SimulateSummary, details: SimulateDetails) -> list[Figure]:
+    """Return the distributions of the overstrength, the energy and the loss, where they vary."""
+
+    def varies(output: _Output) -> bool:
+        """Return whether an output has a histogram, and any scatter."""
+        if output not in details.get("cyclic_distributions", {}):
+            return False
+        spread = summary["cyclic"][output]
+        return bool(spread and spread["std"])
+
+    figures = []
+    if varies("overstrength"):
+        draw = partial(_draw_overstrength, details, summary["code_factor"])
+        note = say(
+            "The monotonic M_p is up to the first limit, and the cyclic one over the history."
+        )
+        figures.append(Figure("cyclic-overstrength", say("M_p/M_r in cycles"), draw, note))
+    if varies("energy"):
+        draw = partial(_draw_output, details, "energy")
+        figures.append(Figure("cyclic-energy", say("The energy of the history"), draw))
+    if varies("strength_loss"):
+        draw = partial(_draw_output, details, "strength_loss")
+        figures.append(Figure("cyclic-strength_loss", say("The loss of strength in cycles"), draw))
+    return figures
+
+
+def _sensitivities_table(summary: SimulateSummary) -> Table:
+    """Return each variable's effect on each cyclic output, beside that on the monotonic ratio."""
+    in_cycles = summary["cyclic"]["sensitivity"]
+    columns = {say("Monotonic M_p/M_r"): summary["sensitivity"]}
+    for output, words in _output_names().items():
+        if in_cycles.get(output):
+            columns[words] = in_cycles[output]
+    rows = []
+    if len(columns) > 1:  # the monotonic column alone is in another table
+        for name in summary["sensitivity"]:
+            row = [with_unit(name)]
+            for column in columns.values():
+                share, elasticity = column[name]["share"], column[name]["elasticity"]
+                row.append(f"{100 * share:.1f} ({fixed(elasticity, 2)})")
+            rows.append(row)
     note = say(
         "Each input's share of the variance in %, and in brackets its elasticity. The cyclic ones "
         "are from the plane that fits the samples best."
     )
-    title = say("Sensitivities in cycles")
-    return Table(title, (say("Variable"), *columns), rows if len(columns) > 1 else [], note)
+    return Table(say("Sensitivities in cycles"), (say("Variable"), *columns), rows, note)
 
 
 def sampled_tables(summary: SimulateSummary) -> list[Table]:
-    found, nominal = summary["cyclic"], summary["nominal"]["cyclic"]
-    rows = spread_row(
-        say("Monotonic M_p/M_r"), summary["nominal"]["overstrength"], summary["overstrength"]
-    )
-    for key, words in _quantities().items():
-        rows += spread_row(words, nominal.get(key), found.get(key))  # type: ignore[arg-type]
+    """Return each cyclic output's nominal value beside its samples', and what drives them."""
+    statistics, nominal = summary["cyclic"], summary["nominal"]
+    rows = spread_row(say("Monotonic M_p/M_r"), nominal["overstrength"], summary["overstrength"])
+    for output, words in _output_names().items():
+        rows += spread_row(words, nominal["cyclic"][output], statistics[output])
     note = say(
         "{} of {} samples carry their load to the end.",
-        *map(count, (found["status"]["ok"], found["samples"])),
+        count(statistics["status"]["ok"]),
+        count(statistics["samples"]),
     )
     return [
         Table(say("In cycles, nominal and as built"), spread_header(), rows, note, brief=True),
-        _shares(summary, found),
+        _sensitivities_table(summary),
     ]

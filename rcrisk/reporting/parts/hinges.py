@@ -1,6 +1,10 @@
-"""The parts of a report that show a hinge's rotations, with the numbers behind each."""
+"""The parts of a report that show a hinge's rotations, with the numbers behind each.
+
+SH, KH and GÖ are TBDY's own names for limited damage, controlled damage and collapse prevention.
+"""
 
 from collections.abc import Sequence
+from functools import partial
 
 from rcrisk.base.language import say
 from rcrisk.codes.tbdy2018 import DAMAGE_LEVELS
@@ -13,8 +17,16 @@ from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import HingeStatistics
 from rcrisk.reporting.terms import term
 
+_LIMIT_COLOURS = {
+    "limited": style.GREEN,
+    "controlled": style.BLUE,
+    "collapse": style.RED,
+    "theta_u": style.GREY,
+}
+
 
 def limit_name(name: str) -> str:
+    """Return one of TBDY's levels of damage, or EN 1998-3's ultimate rotation, in words."""
     return {
         "limited": say("limited damage (SH)"),
         "controlled": say("controlled damage (KH)"),
@@ -23,21 +35,42 @@ def limit_name(name: str) -> str:
     }[name]
 
 
-def _turn(value: float | None) -> str:
-    return fixed(value, 5)
+def _rotation(radians: float | None) -> str:
+    return fixed(radians, 5)
+
+
+def _sum_of(rotations: Sequence[float]) -> str:
+    """Return the terms of a formula with plus signs between them."""
+    return " + ".join(_rotation(radians) for radians in rotations)
+
+
+def _metres(millimetres: float) -> str:
+    return f"{millimetres / 1e3:.4g} m"
 
 
 def _demand(config: Json) -> tuple[float | None, str]:
+    """Return the rotation that a config puts on its hinge, if any, and which rotation that is."""
     rotation, is_plastic = HingeSettings.model_validate(config["hinge"]).demand
-    return rotation, say("Plastic rotation (rad)") if is_plastic else say(
-        "Rotation of the chord (rad)"
-    )
+    if is_plastic:
+        return rotation, say("Plastic rotation (rad)")
+    return rotation, say("Rotation of the chord (rad)")
+
+
+def _about_demand(exceeds: dict[str, bool], config: Json) -> str:
+    """Return the sentence that names the limits which the config's rotation exceeds."""
+    rotation, _ = _demand(config)
+    exceeded = [limit_name(limit) for limit, is_exceeded in exceeds.items() if is_exceeded]
+    if not exceeded:
+        return say("The given rotation, {:g} rad, exceeds none of its limits.", rotation)
+    names = ", ".join(exceeded)
+    return say("The given rotation, {:g} rad, exceeds these limits: {}.", rotation, names)
 
 
 def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None = None) -> list[str]:
+    """Return the sentences on a member's hinge, if it has one, and on any rotation put on it."""
     if not hinge:
         return []
-    lines = [
+    sentences = [
         say(
             "By TBDY the hinge yields at {:.4f} rad, and may turn {:.4f} rad further before "
             "collapse prevention.",
@@ -46,39 +79,33 @@ def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None =
         )
     ]
     if "exceeds" in hinge:
-        passed, demand = (
-            [limit_name(n) for n, is_ in hinge["exceeds"].items() if is_],
-            _demand(config)[0],
-        )
-        lines.append(
-            say(
-                "The given rotation, {:g} rad, exceeds these limits: {}.", demand, ", ".join(passed)
-            )
-            if passed
-            else say("The given rotation, {:g} rad, exceeds none of its limits.", demand)
-        )
+        sentences.append(_about_demand(hinge["exceeds"], config))
     if sampled and "exceedance" in sampled:
-        text = chance(sampled["exceedance"]["collapse"]["probability"])
-        lines.append(
-            say("As built, it exceeds the limit of collapse prevention in {} of the samples.", text)
+        share = chance(sampled["exceedance"]["collapse"]["probability"])
+        sentences.append(
+            say(
+                "As built, it exceeds the limit of collapse prevention in {} of the samples.", share
+            )
         )
-    return lines
+    return sentences
 
 
-def _results(hinge: Hinge) -> Table:
+def _results_table(hinge: Hinge) -> Table:
+    """Return a hinge's rotations and stiffness, by both codes."""
     rows = [
-        (say("TBDY: yield rotation θ_y"), _turn(hinge["theta_y"]), "rad"),
+        (say("TBDY: yield rotation θ_y"), _rotation(hinge["theta_y"]), "rad"),
         (say("TBDY: effective stiffness EI_e"), number(hinge["EI_effective"]), "kNm²"),
         (say("Effective over gross stiffness"), fixed(hinge["stiffness_ratio"]), ""),
-        *(
-            (f"TBDY: θ_p, {limit_name(level)}", _turn(hinge["theta_p"][level]), "rad")
-            for level in DAMAGE_LEVELS
-        ),
-        (say("EN 1998-3 †: yield rotation θ_y"), _turn(hinge["theta_y_en1998"]), "rad"),
-        (say("EN 1998-3 †: ultimate rotation θ_um"), _turn(hinge["theta_u"]), "rad"),
     ]
-    if drift := hinge.get("drift"):
-        rows.append((say("Calibrated: median drift at the loss of strength"), _turn(drift), "rad"))
+    for level in DAMAGE_LEVELS:
+        rows.append((f"TBDY: θ_p, {limit_name(level)}", _rotation(hinge["theta_p"][level]), "rad"))
+    rows += [
+        (say("EN 1998-3 †: yield rotation θ_y"), _rotation(hinge["theta_y_en1998"]), "rad"),
+        (say("EN 1998-3 †: ultimate rotation θ_um"), _rotation(hinge["theta_u"]), "rad"),
+    ]
+    if hinge.get("drift"):
+        words = say("Calibrated: median drift at the loss of strength")
+        rows.append((words, _rotation(hinge["drift"]), "rad"))
     note = say(
         "At 1.3 f_ck and 1.2 f_yk, with the laws of TBDY's Annex 5A, whatever the config's are. "
         "θ_p is the plastic part alone; θ_um includes yield, and has γ_el = 1. For the code's "
@@ -87,56 +114,44 @@ def _results(hinge: Hinge) -> Table:
     return Table(say("The hinge"), (), rows, note, brief=True)
 
 
-def _summed(terms: Sequence[float]) -> str:
-    return " + ".join(map(_turn, terms))
-
-
-def _listed(**values: str) -> str:
-    return "; ".join(f"{name} = {value}" for name, value in values.items())
-
-
 def _tbdy_by_hand(hinge: Hinge) -> Table:
-    own, theta_p = hinge["working"], hinge["theta_p"]
-    sizes = {name: f"{own[name] / 1e3:.4g} m" for name in ("h", "L_p", "d_b")}
-    strengths = {"f_ce": f"{own['f_c']:.4g} MPa", "f_ye": f"{own['f_y']:.4g} MPa"}
-    given = _listed(
-        L_s=f"{hinge['shear_span'] / 1e3:.4g} m", **sizes, η=f"{own['eta']:g}", **strengths
+    """Return each step of TBDY's hinge: its equation's number, its terms, and its result."""
+    working, theta_p = hinge["working"], hinge["theta_p"]
+    inputs = [
+        f"L_s = {_metres(hinge['shear_span'])}",
+        f"h = {_metres(working['h'])}",
+        f"L_p = {_metres(working['L_p'])}",
+        f"d_b = {_metres(working['d_b'])}",
+        f"η = {working['eta']:g}",
+        f"f_ce = {working['f_c']:.4g} MPa",
+        f"f_ye = {working['f_y']:.4g} MPa",
+    ]
+    strain_limit = (
+        "min(0.0035 + k √ω_we, 0.018); "
+        f"α = {working['alpha']:.3f}; ω_we = {working['omega_we']:.4f}"
     )
-    first = say(
+    curve_end = say("The curve ends when {}.", term(hinge["limit"]))
+    first_yield = say(
         "First yield is at {} kNm and {} 1/m. The bilinear curve goes through it, and from there "
         "to φ_u has the area of the real one.",
-        number(own["M_first"]),
-        number(own["curvature_first"]),
+        number(working["M_first"]),
+        number(working["curvature_first"]),
     )
+    yield_rotation = "φ_y L_s / 3 + 0.0015 η (1 + 1.5 h / L_s) + φ_y d_b f_ye / (8 √f_ce) = "
+    yield_rotation += _sum_of(working["theta_y"])
+    plastic_rotation = "(2/3) (φ_u − φ_y) L_p (1 − 0.5 L_p / L_s) + (2/3) 4.5 φ_u d_b = "
+    plastic_rotation += _sum_of(working["theta_p"])
     rows = [
-        (say("Given"), given, ""),
-        (
-            say("Concrete strain limit (5.4)"),
-            f"min(0.0035 + k √ω_we, 0.018); α = {own['alpha']:.3f}; ω_we = {own['omega_we']:.4f}",
-            _turn(own["concrete_limit"]),
-        ),
-        (
-            "φ_u (1/m)",
-            say("The curve ends when {}.", term(hinge["limit"])),
-            number(hinge["curvature_ultimate"]),
-        ),
-        ("φ_y (1/m)", first, number(hinge["curvature_yield"])),
+        (say("Given"), "; ".join(inputs), ""),
+        (say("Concrete strain limit (5.4)"), strain_limit, _rotation(working["concrete_limit"])),
+        ("φ_u (1/m)", curve_end, number(hinge["curvature_ultimate"])),
+        ("φ_y (1/m)", first_yield, number(hinge["curvature_yield"])),
         ("M_y (kNm)", say("The level of that bilinear curve."), number(hinge["M_yield"])),
-        (
-            "θ_y (5.3)",
-            "φ_y L_s / 3 + 0.0015 η (1 + 1.5 h / L_s) + φ_y d_b f_ye / (8 √f_ce) = "
-            + _summed(own["theta_y"]),
-            _turn(hinge["theta_y"]),
-        ),
+        ("θ_y (5.3)", yield_rotation, _rotation(hinge["theta_y"])),
         ("EI_e (5.2), kNm²", "M_y L_s / (3 θ_y)", number(hinge["EI_effective"])),
-        (
-            "θ_p GÖ (5.6)",
-            "(2/3) (φ_u − φ_y) L_p (1 − 0.5 L_p / L_s) + (2/3) 4.5 φ_u d_b = "
-            + _summed(own["theta_p"]),
-            _turn(theta_p["collapse"]),
-        ),
-        ("θ_p KH (5.7)", "0.75 θ_p GÖ", _turn(theta_p["controlled"])),
-        ("θ_p SH (5.8)", "", _turn(theta_p["limited"])),
+        ("θ_p GÖ (5.6)", plastic_rotation, _rotation(theta_p["collapse"])),
+        ("θ_p KH (5.7)", "0.75 θ_p GÖ", _rotation(theta_p["controlled"])),
+        ("θ_p SH (5.8)", "", _rotation(theta_p["limited"])),
     ]
     note = say(
         "k is 0.04, or 0.07 in a circle, and the steel's limit is 0.4 eps_su. d_b is the mean "
@@ -148,31 +163,28 @@ def _tbdy_by_hand(hinge: Hinge) -> Table:
     return Table(say("TBDY's hinge, to check by hand"), (), rows, note)
 
 
-def _european_by_hand(hinge: Hinge) -> Table:
-    own = hinge["working"]
-    sizes = {name: f"{own[name] / 1e3:.4g} m" for name in ("b", "b_w", "d", "z")}
-    ratios = {"ν": "nu", "ω": "omega", "ω'": "omega_prime", "α": "alpha", "rho_sx": "rho_sx"}
-    given = _listed(
-        **sizes,
-        **{name: f"{own[key]:.4g}" for name, key in ratios.items()},
-        f_yw=f"{own['f_yw']:.4g} MPa",
-        V_Rc=f"{own['V_Rc']:.4g} kN",
-        a_V=f"{own['a_V']:g}",
-    )
+def _en1998_by_hand(hinge: Hinge) -> Table:
+    """Return each step of EN 1998-3's hinge: its equation's number, its terms, and its result."""
+    working = hinge["working"]
+    inputs = [f"{size} = {_metres(working[size])}" for size in ("b", "b_w", "d", "z")]
+    inputs += [
+        f"ν = {working['nu']:.4g}",
+        f"ω = {working['omega']:.4g}",
+        f"ω' = {working['omega_prime']:.4g}",
+        f"α = {working['alpha']:.4g}",
+        f"rho_sx = {working['rho_sx']:.4g}",
+        f"f_yw = {working['f_yw']:.4g} MPa",
+        f"V_Rc = {working['V_Rc']:.4g} kN",
+        f"a_V = {working['a_V']:g}",
+    ]
+    at_yield = "φ_y (L_s + a_V z) / 3 + 0.0014 (1 + 1.5 h / L_s) + φ_y d_b f_ye / (8 √f_ce) = "
+    at_yield += _sum_of(working["theta_y_en1998"])
+    ultimate = "0.016 × 0.3^ν × (f_ce ω' / ω)^0.225 × (L_s / h)^0.35 × 25^(α rho_sx f_yw / f_ce) = "
+    ultimate += " × ".join(f"{factor:.4g}" for factor in working["theta_u"])
     rows = [
-        (say("Given"), given, ""),
-        (
-            "θ_y (A.10b)",
-            "φ_y (L_s + a_V z) / 3 + 0.0014 (1 + 1.5 h / L_s) + φ_y d_b f_ye / (8 √f_ce) = "
-            + _summed(own["theta_y_en1998"]),
-            _turn(hinge["theta_y_en1998"]),
-        ),
-        (
-            "θ_um (A.1)",
-            "0.016 × 0.3^ν × (f_ce ω' / ω)^0.225 × (L_s / h)^0.35 × 25^(α rho_sx f_yw / f_ce) = "
-            + " × ".join(f"{factor:.4g}" for factor in own["theta_u"]),
-            _turn(hinge["theta_u"]),
-        ),
+        (say("Given"), "; ".join(inputs), ""),
+        ("θ_y (A.10b)", at_yield, _rotation(hinge["theta_y_en1998"])),
+        ("θ_um (A.1)", ultimate, _rotation(hinge["theta_u"])),
     ]
     note = say(
         "Here φ_y is that of first yield, and a_V is 1 if the moment there is at least L_s V_Rc. "
@@ -183,54 +195,73 @@ def _european_by_hand(hinge: Hinge) -> Table:
 
 
 def nominal_tables(hinge: Hinge | None) -> list[Table]:
-    return [_results(hinge), _tbdy_by_hand(hinge), _european_by_hand(hinge)] if hinge else []
+    """Return a hinge's results and the working of each code, or nothing if there is no hinge."""
+    if not hinge:
+        return []
+    return [_results_table(hinge), _tbdy_by_hand(hinge), _en1998_by_hand(hinge)]
+
+
+def _draw_fragility(curves: CurvePoints, config: Json, axes: Axes) -> None:
+    """Plot the chance that a rotation exceeds each limit, with a line at the config's rotation."""
+    for limit, colour in _LIMIT_COLOURS.items():
+        label = limit_name(limit).replace("_", "")  # a figure has no subscripts
+        axes.plot(curves["rotation"], curves[limit], color=colour, label=label)
+    rotation, rotation_name = _demand(config)
+    if rotation is not None:
+        axes.axvline(rotation, color=style.INK, linestyle=":", linewidth=1.2)
+    axes.set(xlabel=rotation_name, ylabel=say("Probability of exceeding"), xlim=(0, None))
+    axes.locator_params("x", nbins=6)
+    style.legend_above(axes)
 
 
 def fragility_figure(curves: CurvePoints, config: Json) -> Figure:
-    demand, words = _demand(config)
-
-    def draw(axes: Axes) -> None:
-        colours = style.GREEN, style.BLUE, style.RED, style.GREY
-        for name, colour in zip((*DAMAGE_LEVELS, "theta_u"), colours, strict=True):
-            label = limit_name(name).replace("_", "")
-            axes.plot(curves["rotation"], curves[name], color=colour, label=label)
-        if demand is not None:
-            axes.axvline(demand, color=style.INK, linestyle=":", linewidth=1.2)
-        axes.set(xlabel=words, ylabel=say("Probability of exceeding"), xlim=(0, None))
-        axes.locator_params("x", nbins=6)
-        style.legend_above(axes)
-
+    """Return the figure of a hinge's fragility curves."""
     note = say(
         "The chance that a rotation exceeds each code limit, as strengths and sizes scatter. It is "
         "not the chance of real damage: tests scatter about these formulas far more."
     )
+    draw = partial(_draw_fragility, curves, config)
     return Figure("fragility", say("Fragility of the hinge"), draw, note)
 
 
-def sampled_tables(hinge: Hinge, found: HingeStatistics, config: Json) -> list[Table]:
+def _exceedance_table(statistics: HingeStatistics, config: Json) -> Table:
+    """Return the chance that the config's rotation exceeds each limit, with its 95 % interval."""
+    rows = []
+    for limit, exceedance in statistics.get("exceedance", {}).items():
+        rows.append(
+            (
+                limit_name(limit),
+                chance(exceedance["probability"]),
+                chance(exceedance["low"]),
+                chance(exceedance["high"]),
+            )
+        )
+    rotation, rotation_name = _demand(config)
+    header = (
+        f"{rotation_name}: {rotation or 0:g}",
+        say("Probability of exceeding"),
+        percent("2.5"),
+        percent("97.5"),
+    )
+    return Table(say("The given rotation"), header, rows, brief=True)
+
+
+def sampled_tables(hinge: Hinge, statistics: HingeStatistics, config: Json) -> list[Table]:
+    """Return the codes' values beside those of the samples, and the chances of exceeding them."""
+    theta_p, sampled_theta_p = hinge["theta_p"], statistics["theta_p"]
     rows = [
-        *spread_row("TBDY θ_y", hinge["theta_y"], found["theta_y"]),
-        *spread_row("TBDY EI_e (kNm²)", hinge["EI_effective"], found["EI_effective"]),
-        *spread_row("TBDY θ_p KH", hinge["theta_p"]["controlled"], found["theta_p"]["controlled"]),
-        *spread_row("TBDY θ_p GÖ", hinge["theta_p"]["collapse"], found["theta_p"]["collapse"]),
-        *spread_row("EN 1998-3 θ_y", hinge["theta_y_en1998"], found["theta_y_en1998"]),
-        *spread_row("EN 1998-3 θ_um", hinge["theta_u"], found["theta_u"]),
+        *spread_row("TBDY θ_y", hinge["theta_y"], statistics["theta_y"]),
+        *spread_row("TBDY EI_e (kNm²)", hinge["EI_effective"], statistics["EI_effective"]),
+        *spread_row("TBDY θ_p KH", theta_p["controlled"], sampled_theta_p["controlled"]),
+        *spread_row("TBDY θ_p GÖ", theta_p["collapse"], sampled_theta_p["collapse"]),
+        *spread_row("EN 1998-3 θ_y", hinge["theta_y_en1998"], statistics["theta_y_en1998"]),
+        *spread_row("EN 1998-3 θ_um", hinge["theta_u"], statistics["theta_u"]),
     ]
     note = say(
         "{} samples, each at its own strengths. The code's values are at the expected ones.",
-        count(found["samples"] - found["unsolved"]),
-    )
-    chances = [
-        (limit_name(name), *map(chance, (own["probability"], own["low"], own["high"])))
-        for name, own in found.get("exceedance", {}).items()
-    ]
-    demand, words = _demand(config)
-    header = (
-        f"{words}: {demand or 0:g}",
-        say("Probability of exceeding"),
-        *map(percent, ("2.5", "97.5")),
+        count(statistics["samples"] - statistics["unsolved"]),
     )
     return [
         Table(say("The hinge as built"), spread_header(say("Code")), rows, note, brief=True),
-        Table(say("The given rotation"), header, chances, brief=True),
+        _exceedance_table(statistics, config),
     ]

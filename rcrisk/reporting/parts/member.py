@@ -1,4 +1,9 @@
-"""The parts of a report that describe one member, whichever study it is for."""
+"""The parts of a report that describe one nominal member, whichever study it is for.
+
+`factor` is the code's factor on M_r, or None if it has none for this member.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,17 +12,21 @@ from rcrisk.codes.design_code import EDITIONS
 from rcrisk.materials.steel.law import E_S
 from rcrisk.reporting.page import BLANK, Axes, Figure, Table, fixed, number
 from rcrisk.reporting.style import BLUE, GREEN, GREY, INK, PALE_BLUE, RED, legend_above
-from rcrisk.reporting.summaries.common import Json
-from rcrisk.reporting.summaries.section import Bilinear, HandCheck, MemberDetails, Nominal
+from rcrisk.reporting.summaries.common import CurvePoints, Json
+from rcrisk.reporting.summaries.section import Band, Bilinear, HandCheck, MemberDetails, Nominal
 from rcrisk.reporting.terms import term
 
-_AUTHORS = {
+_FORMULA_AUTHORS = {
     "foroughi_yuksel": "Foroughi & Yüksel",
     "pam_2001": "Pam et al. (2001)",
     "kwan_2002": "Kwan et al. (2002)",
     "kwan_ho_2010": "Kwan & Ho (2010)",
     "lee_2013": "Lee (2013)",
 }
+# The verdict mentions the M_r with the whole slab if that moves the ratio by more than this share.
+_SLAB_MATTERS = 0.01
+# A moment about the y axis below this share of M_p is only rounding.
+_ROUNDING = 1e-6
 
 
 def code_name(config: Json) -> str:
@@ -27,68 +36,64 @@ def code_name(config: Json) -> str:
 
 
 def loses_strength(nominal: Nominal) -> bool:
-    """Whether it does so before its curve ends."""
-    return (nominal.get("usable_ductility") or np.inf) < 0.999 * (nominal["ductility"] or 0)
+    """Return whether a member loses its strength before its curve ends."""
+    usable, ultimate = nominal.get("usable_ductility"), nominal["ductility"]
+    if not (usable and ultimate):
+        return False
+    return usable < 0.999 * ultimate
+
+
+def _decimals_to_tell_apart(ratio: float, factor: float) -> int:
+    """Return the fewest decimals, from 2 to 4, at which a ratio differs from the code's factor."""
+    for decimals in (2, 3):
+        if round(ratio, decimals) != round(factor, decimals):
+            return decimals
+    return 4
 
 
 def nominal_verdict(nominal: Nominal, factor: float | None) -> list[str]:
-    """M_p at the specified strengths, with hardening and confinement, is how TBDY defines it."""
+    """Return the sentences that compare the nominal M_p with M_r, and with the code's factor.
+
+    That M_p is as TBDY defines it: at the specified strengths, with hardening and confinement.
+    """
     M_p, ratio = number(nominal["M_p"]), nominal["overstrength"]
     if ratio is None:
         return [say("The nominal M_p is {} kNm. There is no M_r to compare it with.", M_p)]
-    # Enough digits to tell the ratio from the factor.
-    digits = next((n for n in (2, 3) if round(ratio, n) != round(factor or 0, n)), 4)
-    line = say(
+    text = say(
         "The nominal M_p is {} kNm, which is {} times the M_r of {} kNm.",
         M_p,
-        fixed(ratio, digits),
+        fixed(ratio, _decimals_to_tell_apart(ratio, factor or 0)),
         number(nominal["M_r"]),
     )
     if factor and ratio > factor:
-        line += " " + say("That is above the code's factor of {:.3g}.", factor)
+        text += " " + say("That is above the code's factor of {:.3g}.", factor)
     elif factor:
-        line += " " + say("That is within the code's factor of {:.3g}.", factor)
-    if abs((nominal.get("overstrength_flanged") or ratio) / ratio - 1) <= 0.01:
-        return [line]
-    flanged = say(
+        text += " " + say("That is within the code's factor of {:.3g}.", factor)
+
+    flanged_ratio = nominal.get("overstrength_flanged") or ratio
+    if abs(flanged_ratio / ratio - 1) <= _SLAB_MATTERS:
+        return [text]
+    about_slab = say(
         "If M_r counts the whole slab, as M_p does, it is {} kNm and the ratio is {:.2f}.",
         number(nominal["M_r_flanged"]),
-        nominal["overstrength_flanged"],
+        flanged_ratio,
     )
-    return [line, flanged]
+    return [text, about_slab]
 
 
-def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
-    core = nominal["core"]
-    components = ("M_x", nominal.get("M_x_ultimate")), ("M_y", nominal.get("M_y_ultimate"))
-    skew = abs(components[1][1] or 0) > 1e-6 * abs(nominal["M_p"] or 0)
-    rows = [
-        (say("M_r, at design strengths"), number(nominal["M_r"]), "kNm"),
-        (say("Nominal M_p, at f_ck and f_yk"), number(nominal["M_p"]), "kNm"),
-        (say("Nominal M_p/M_r"), fixed(nominal["overstrength"]), ""),
-        (say("M_r with the whole slab"), number(nominal.get("M_r_flanged")), "kNm"),
-        (say("Nominal M_p over that M_r"), fixed(nominal.get("overstrength_flanged")), ""),
-        (
-            say("Confined moment at design strengths"),
-            number(nominal.get("M_confined_design")),
-            "kNm",
-        ),
-        (say("Cracking moment"), number(nominal.get("M_cracking")), "kNm"),
-        (say("Moment at first yield"), number(nominal["M_yield"]), "kNm"),
-        (say("Curvature at first yield"), number(nominal["curvature_yield"]), "1/m"),
-        (say("Ultimate moment"), number(nominal["M_ultimate"]), "kNm"),
-        *(
-            (say("Ultimate moment, as {}", key), fixed(value, 1), "kNm")
-            for key, value in components
-            if skew
-        ),
-        (say("Ultimate curvature"), number(nominal["curvature_ultimate"]), "1/m"),
-        (say("Ductility, to the ultimate curvature"), number(nominal["ductility"], 3), ""),
-        (say("Usable ductility"), number(nominal.get("usable_ductility"), 3), ""),
-        (say("Core strength f_cc"), number(core["f_cc"]), "MPa"),
-        (say("Core strain at its peak, eps_cc"), number(core["eps_cc"], 3), ""),
-        (say("Concrete strain limit eps_cu"), number(core["eps_cu"], 3), ""),
+def _component_rows(nominal: Nominal) -> list[tuple[str, str, str]]:
+    """Return the ultimate moment about each axis, unless it is about x alone."""
+    M_x, M_y = nominal.get("M_x_ultimate"), nominal.get("M_y_ultimate")
+    if not abs(M_y or 0) > _ROUNDING * abs(nominal["M_p"] or 0):
+        return []
+    return [
+        (say("Ultimate moment, as {}", "M_x"), fixed(M_x, 1), "kNm"),
+        (say("Ultimate moment, as {}", "M_y"), fixed(M_y, 1), "kNm"),
     ]
+
+
+def _nominal_note(nominal: Nominal) -> str:
+    """Return why a member's curve ends, and what its table's cracking and ductility mean."""
     note = say("The curve ends when {}.", term(nominal["limit"] or ""))
     if (nominal.get("M_cracking") or 0) > (nominal["M_p"] or np.inf):
         note += " " + say(
@@ -99,109 +104,167 @@ def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
             "Ductilities are curvatures over that at first yield. The usable one ends earlier if "
             "the strength is lost."
         )
-    return Table(
-        say("The nominal section"), (), [row for row in rows if row[1] != BLANK], note, brief
+    return note
+
+
+def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
+    """Return a member's moments, curvatures and core. What it does not have is left out."""
+    core = nominal["core"]
+    M_confined = nominal.get("M_confined_design")
+    rows = [
+        (say("M_r, at design strengths"), number(nominal["M_r"]), "kNm"),
+        (say("Nominal M_p, at f_ck and f_yk"), number(nominal["M_p"]), "kNm"),
+        (say("Nominal M_p/M_r"), fixed(nominal["overstrength"]), ""),
+        (say("M_r with the whole slab"), number(nominal.get("M_r_flanged")), "kNm"),
+        (say("Nominal M_p over that M_r"), fixed(nominal.get("overstrength_flanged")), ""),
+        (say("Confined moment at design strengths"), number(M_confined), "kNm"),
+        (say("Cracking moment"), number(nominal.get("M_cracking")), "kNm"),
+        (say("Moment at first yield"), number(nominal["M_yield"]), "kNm"),
+        (say("Curvature at first yield"), number(nominal["curvature_yield"]), "1/m"),
+        (say("Ultimate moment"), number(nominal["M_ultimate"]), "kNm"),
+        *_component_rows(nominal),
+        (say("Ultimate curvature"), number(nominal["curvature_ultimate"]), "1/m"),
+        (say("Ductility, to the ultimate curvature"), number(nominal["ductility"], 3), ""),
+        (say("Usable ductility"), number(nominal.get("usable_ductility"), 3), ""),
+        (say("Core strength f_cc"), number(core["f_cc"]), "MPa"),
+        (say("Core strain at its peak, eps_cc"), number(core["eps_cc"], 3), ""),
+        (say("Concrete strain limit eps_cu"), number(core["eps_cu"], 3), ""),
+    ]
+    filled = [(words, value, unit) for words, value, unit in rows if value != BLANK]
+    return Table(say("The nominal section"), (), filled, _nominal_note(nominal), brief=brief)
+
+
+def _draw_band(axes: Axes, band: Band) -> None:
+    """Draw the range of the samples' curves, and their median."""
+    axes.fill_between(
+        band["curvature"],
+        band["low"],
+        band["high"],
+        color=PALE_BLUE,
+        linewidth=0,
+        label=say("as built, 5 to 95 %"),
     )
+    axes.plot(band["curvature"], band["median"], color=BLUE, linewidth=1.1)
+
+
+def _draw_bilinear(axes: Axes, fit: Bilinear) -> None:
+    """Draw the idealised curve, from the origin through its knee to its end."""
+    knee, moment = fit["curvature_yield"], fit["M_plastic"]
+    curvatures = [0, knee, knee * fit["ductility"]]
+    axes.plot(curvatures, [0, moment, moment], color=GREEN, linewidth=1, label=say("bilinear"))
+
+
+def _mark_points(axes: Axes, nominal: Nominal, curve: CurvePoints) -> None:
+    """Mark first yield with a square, M_p with a dot, and any loss of strength with a cross."""
+    for curvature, moment, marker in (
+        (nominal["curvature_yield"], nominal["M_yield"], "s"),
+        (nominal["curvature_peak"], nominal["M_p"], "o"),
+    ):
+        if curvature is not None and moment is not None:
+            axes.plot(curvature, moment, marker, color=INK, markersize=4.5)
+    usable = nominal.get("curvature_usable")
+    if usable and loses_strength(nominal):
+        moment_there = np.interp(usable, curve["curvature"], curve["moment"])
+        axes.plot(usable, moment_there, "X", color=RED, markersize=7, zorder=4)
+
+
+def _draw_design_moments(axes: Axes, M_r: float, factor: float | None) -> None:
+    """Draw a level line at M_r, and one at the code's multiple of it."""
+    axes.axhline(M_r, color=GREY, linestyle=":", linewidth=1.2, label="Mr")
+    if factor:
+        label = f"{factor:.3g} Mr"
+        axes.axhline(factor * M_r, color=RED, linestyle="--", linewidth=1.2, label=label)
 
 
 def curve_figure(
     nominal: Nominal, details: MemberDetails, factor: float | None, fit: Bilinear | None = None
 ) -> Figure:
-    lost = loses_strength(nominal)
+    """Return the nominal moment-curvature curve, with any band of samples and any bilinear fit."""
+    band = details.get("band")
 
     def draw(axes: Axes) -> None:
-        if band := details.get("band"):
-            axes.fill_between(
-                band["curvature"],
-                band["low"],
-                band["high"],
-                color=PALE_BLUE,
-                linewidth=0,
-                label=say("as built, 5 to 95 %"),
-            )
-            axes.plot(band["curvature"], band["median"], color=BLUE, linewidth=1.1)
-        axes.plot(
-            details["curve"]["curvature"],
-            details["curve"]["moment"],
-            color=INK,
-            label=say("nominal"),
-        )
+        """Draw the parts of the figure, from the back to the front."""
+        curve = details["curve"]
+        if band:
+            _draw_band(axes, band)
+        axes.plot(curve["curvature"], curve["moment"], color=INK, label=say("nominal"))
         if fit:
-            curvatures = fit["curvature_yield"] * np.array([0, 1, fit["ductility"]])
-            axes.plot(
-                curvatures,
-                [0, *[fit["M_plastic"]] * 2],
-                color=GREEN,
-                linewidth=1,
-                label=say("bilinear"),
-            )
-        for curvature, moment, marker in (
-            (nominal["curvature_yield"], nominal["M_yield"], "s"),
-            (nominal["curvature_peak"], nominal["M_p"], "o"),
-        ):
-            if curvature is not None and moment is not None:
-                axes.plot(curvature, moment, marker, color=INK, markersize=4.5)
-        if lost and (usable := nominal["curvature_usable"]):
-            curve = details["curve"]
-            axes.plot(
-                usable,
-                np.interp(usable, curve["curvature"], curve["moment"]),
-                "X",
-                color=RED,
-                markersize=7,
-                zorder=4,
-            )
+            _draw_bilinear(axes, fit)
+        _mark_points(axes, nominal, curve)
         if nominal["M_r"]:
-            axes.axhline(nominal["M_r"], color=GREY, linestyle=":", linewidth=1.2, label="Mr")
-        if nominal["M_r"] and factor:
-            axes.axhline(
-                factor * nominal["M_r"],
-                color=RED,
-                linestyle="--",
-                linewidth=1.2,
-                label=f"{factor:.3g} Mr",
-            )
+            _draw_design_moments(axes, nominal["M_r"], factor)
         axes.set(xlabel=say("Curvature (1/m)"), ylabel=say("Moment (kNm)"), xlim=(0, None))
         axes.locator_params("x", nbins=6)
-        axes.set_ylim(min(0, *details["curve"]["moment"]), None)
+        axes.set_ylim(min(0, *curve["moment"]), None)
         legend_above(axes)
 
     note = say("The square marks first yield and the dot M_p.")
-    if lost:
+    if loses_strength(nominal):
         note += " " + say("At the cross the strength is lost, and the usable ductility ends.")
-    if band := details.get("band"):
+    if band:
         note += " " + say(
             "The band covers {} samples, as far as half of them reach.", band["curves"]
         )
     return Figure("moment-curvature", say("Moment and curvature"), draw, note)
 
 
-def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
-    if check is None:
-        return []
-    block, centroid = check["block"], check["centroid"]
-    area = 1e3 * check["concrete_force"] / block["stress"]
-    parts: list[tuple] = [(say("block"), check["concrete_depth"], area, None, block["stress"])]
-    parts += [
-        (say("bars"), *(layer[key] for key in ("depth", "area", "strain", "stress")))
+class _StressedArea(NamedTuple):
+    """The stress block, or a layer of bars. Compression is positive."""
+
+    name: str
+    depth: float  # mm
+    area: float  # mm²
+    strain: float | None
+    stress: float  # MPa
+
+
+def _stressed_areas(check: HandCheck) -> list[_StressedArea]:
+    """Return the stress block, and then each layer of bars."""
+    block_stress = check["block"]["stress"]
+    block = _StressedArea(
+        name=say("block"),
+        depth=check["concrete_depth"],
+        area=1e3 * check["concrete_force"] / block_stress,
+        strain=None,
+        stress=block_stress,
+    )
+    layers = [
+        _StressedArea(
+            name=say("bars"),
+            depth=layer["depth"],
+            area=layer["area"],
+            strain=layer["strain"],
+            stress=layer["stress"],
+        )
         for layer in check["layers"]
     ]
-    rows, axial, moment = [], 0.0, 0.0
-    for name, depth, area, strain, stress in parts:
-        force, arm = area * stress / 1e3, (centroid - depth) / 1e3
-        axial, moment = axial + force, moment + force * arm
+    return [block, *layers]
+
+
+def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
+    """Return the forces that add up to the axial load and to M_r, or nothing if there is no M_r."""
+    if check is None:
+        return []
+    rows = []
+    total_force = total_moment = 0.0
+    for part in _stressed_areas(check):
+        force = part.area * part.stress / 1e3  # kN
+        lever_arm = (check["centroid"] - part.depth) / 1e3  # m
+        moment = force * lever_arm
+        total_force += force
+        total_moment += moment
         rows.append(
             (
-                name,
-                fixed(depth, 1),
-                fixed(area, 0),
-                fixed(strain, 5),
-                fixed(stress, 2),
+                part.name,
+                fixed(part.depth, 1),
+                fixed(part.area, 0),
+                fixed(part.strain, 5),
+                fixed(part.stress, 2),
                 fixed(force, 1),
-                fixed(force * arm, 1),
+                fixed(moment, 1),
             )
         )
-    rows.append((say("sum"), "", "", "", "", fixed(axial, 1), fixed(moment, 1)))
+    rows.append((say("sum"), "", "", "", "", fixed(total_force, 1), fixed(total_moment, 1)))
     header = (
         "",
         say("Depth (mm)"),
@@ -211,9 +274,9 @@ def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
         say("Force (kN)"),
         say("Moment (kNm)"),
     )
+    block = check["block"]
     note = say(
-        "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = {:g} MPa, extreme strain "
-        "{:.4g}. "
+        "{} block: f_cd = f_ck / {:g}, f_yd = f_yk / {:g}, E_s = {:g} MPa, extreme strain {:.4g}. "
         "The neutral axis is at c = {:.1f} mm and the block {:.3g} c = {:.1f} mm deep. Depths run "
         "from the compression face, compression is positive, and moments are about the gross "
         "section's centroid at {:.1f} mm.",
@@ -225,31 +288,31 @@ def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
         check["neutral_axis"],
         block["depth"],
         check["block_depth"],
-        centroid,
+        check["centroid"],
     )
     return [Table(say("M_r, to check by hand"), header, rows, note)]
 
 
 def formula_tables(nominal: Nominal) -> list[Table]:
+    """Return what published formulas give for a beam's ductility and a tee's M_p, if any apply."""
     tables = []
-    if formulas := nominal.get("ductility_formulas"):
-        rows = [(_AUTHORS[name], number(value, 3)) for name, value in formulas.items()]
+    ductilities = nominal.get("ductility_formulas")
+    if ductilities:
+        rows = [(_FORMULA_AUTHORS[name], number(value, 3)) for name, value in ductilities.items()]
         note = say(
             "The formulas are fitted to beams with little or no confinement, with their own "
             "definitions of yield and failure. A dash: not defined for these ratios."
         )
         tables.append(Table(say("Ductility by published formulas"), (), rows, note))
-    if cuts := nominal.get("aydemir"):
-        width = cuts["effective_width"]
+    aydemir = nominal.get("aydemir")
+    if aydemir:
+        by_width = aydemir["effective_width"]
+        width_words = say("1.4 M_r with the slab bars within {:.0f} mm", by_width["width"])
         rows = [
-            (say("Regression on rho and rho'"), number(cuts["regression"]["M_p"])),
-            (
-                say("1.4 M_r with the slab bars within {:.0f} mm", width["width"]),
-                number(width["M_p"]),
-            ),
+            (say("Regression on rho and rho'"), number(aydemir["regression"]["M_p"])),
+            (width_words, number(by_width["M_p"])),
             (say("This analysis, nominal"), number(nominal["M_p"])),
         ]
-        tables.append(
-            Table(say("Aydemir's formulas for a tee"), ("", "M_p (kNm)"), rows, brief=True)
-        )
+        title = say("Aydemir's formulas for a tee")
+        tables.append(Table(title, ("", "M_p (kNm)"), rows, brief=True))
     return tables

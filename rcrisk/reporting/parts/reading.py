@@ -2,40 +2,42 @@
 
 from rcrisk.base.language import retell, say
 from rcrisk.reporting.page import BLANK, Table
-from rcrisk.reporting.summaries.common import Summary
+from rcrisk.reporting.summaries.common import ColumnRead, Summary
 
 _MOST_ROWS = 1000
 
 
 def verdict(summary: Summary) -> list[str]:
-    """What the answer leaves out."""
-    lines = list(map(retell, summary["table"]["doubts"])) if "table" in summary else []
-    if skipped := len(summary.get("skipped", ())):
-        lines.insert(0, say("{} rows of the table were left out, and are listed below.", skipped))
-    return lines
+    """Return the sentences on rows that were left out, and on what may have been misread."""
+    sentences = []
+    skipped = len(summary.get("skipped", ()))
+    if skipped:
+        sentences.append(say("{} rows of the table were left out, and are listed below.", skipped))
+    if "table" in summary:
+        sentences += [retell(warning) for warning in summary["table"]["doubts"]]
+    return sentences
+
+
+def _column_row(column: ColumnRead) -> tuple[str, ...]:
+    """Return the row that says what one column was taken for."""
+    meaning, unit = say("not used"), BLANK
+    if column["read_as"]:
+        meaning, unit = column["read_as"], column["unit"] or BLANK
+    return column["column"], column["heading"], meaning, unit, str(column["blank"])
 
 
 def tables(summary: Summary) -> list[Table]:
-    skipped = [(entry["name"], entry["reason"]) for entry in summary.get("skipped", ())]
-    columns = [
-        (
-            column["column"],
-            column["heading"],
-            column["read_as"] or say("not used"),
-            (column["read_as"] and column["unit"]) or BLANK,
-            str(column["blank"]),
-        )
-        for column in (summary["table"]["columns"] if "table" in summary else ())
-    ]
+    """Return a table of the rows that were left out, and one of how each column was read."""
+    skipped = [(row["name"], row["reason"]) for row in summary.get("skipped", ())]
+    left_out = Table(
+        title=say("Left out"),
+        header=(),
+        rows=skipped[:_MOST_ROWS],
+        brief=True,
+        users_text=True,
+        most_in_terminal=15,
+    )
+    columns = summary["table"]["columns"] if "table" in summary else []
+    rows = [_column_row(column) for column in columns]
     header = ("", say("Heading"), say("Read as"), say("Unit"), say("Blank cells"))
-    return [
-        Table(
-            say("Left out"),
-            (),
-            skipped[:_MOST_ROWS],
-            brief=True,
-            users_text=True,
-            most_in_terminal=15,
-        ),
-        Table(say("How the columns were read"), header, columns, users_text=True),
-    ]
+    return [left_out, Table(say("How the columns were read"), header, rows, users_text=True)]

@@ -6,12 +6,23 @@ from rcrisk.reporting.summaries.simulation import Spread
 
 
 def spread_header(first: str | None = None) -> tuple[str, ...]:
-    return "", first or say("Nominal"), say("Mean"), say("CoV"), *map(percent, ("5", "50", "95"))
+    """Return the header of such a table. `first` heads the single value, in place of "Nominal"."""
+    single = first or say("Nominal")
+    return "", single, say("Mean"), say("CoV"), percent("5"), percent("50"), percent("95")
 
 
 def spread_row(label: str, value: float | None, spread: Spread | None) -> list[tuple[str, ...]]:
-    """One row, or none if nothing was sampled."""
+    """Return the row of one output, or no row if no sample gave it."""
     if not spread:
         return []
-    quantiles = (number(spread["quantiles"][level]) for level in ("0.05", "0.5", "0.95"))
-    return [(label, number(value), number(spread["mean"]), fixed(spread["cov"]), *quantiles)]
+    quantiles = spread["quantiles"]
+    row = (
+        label,
+        number(value),
+        number(spread["mean"]),
+        fixed(spread["cov"]),
+        number(quantiles["0.05"]),
+        number(quantiles["0.5"]),
+        number(quantiles["0.95"]),
+    )
+    return [row]

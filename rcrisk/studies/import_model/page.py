@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import retell, say
-from rcrisk.reporting.page import BLANK, Lines, Page, Piece, Table
+from rcrisk.reporting.page import BLANK, Lines, Page, Phrase, Table
 from rcrisk.reporting.summaries.common import Details, Json, Skipped
 from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
 
@@ -18,7 +18,7 @@ _MOST_LIKE_MEMBERS = 200
 _MOST_LEFT_OUT = 20
 
 # One line of a cell that has several.
-Line = list[Piece]
+Line = list[Phrase]
 
 
 class _Member(NamedTuple):
@@ -150,22 +150,22 @@ def _values(row: Json, *columns: str, between: str = "×") -> Line:
         if text is None:
             continue
         if line:
-            line.append(Piece(between))
+            line.append(Phrase(between))
         mark = "assumed" if column in _columns_in(row["assumed"]) else ""
-        line.append(Piece(text, mark))
+        line.append(Phrase(text, mark))
     return line
 
 
 def _labelled(values_by_label: Iterable[tuple[str, Line]]) -> list[Line]:
     """Returns a line for each label that has values, with the label before them."""
-    return [[Piece(label, label=True), *values] for label, values in values_by_label if values]
+    return [[Phrase(label, label=True), *values] for label, values in values_by_label if values]
 
 
 def _size_cell(row: Json) -> Lines:
     """Returns a section's sizes, with those of its slab under them."""
     size = _values(row, "width", "height")
     if not size:
-        size = [Piece("Φ"), *_values(row, "diameter")]
+        size = [Phrase("Φ"), *_values(row, "diameter")]
     slab = _labelled([(say("slab"), _values(row, "slab_width", "slab_thickness"))])
     return Lines.of([size, *slab])
 
@@ -191,7 +191,7 @@ def _bars_cell(row: Json) -> Lines:
 def _materials_cell(row: Json) -> Lines:
     """Returns a section's strengths, its classes of material and its covers."""
     strengths = [(column, _values(row, column)) for column in ("f_ck", "f_yk", "f_su")]
-    classes = [[Piece(row[column])] for column in ("concrete", "steel") if row.get(column)]
+    classes = [[Phrase(row[column])] for column in ("concrete", "steel") if row.get(column)]
     to_centre = _values(row, "cover_to_centre", "bottom_cover_to_centre", between="|")
     covers = [(say("clear cover"), _values(row, "cover")), (say("to the bars' centre"), to_centre)]
     return Lines.of(_labelled(strengths) + classes + _labelled(covers))

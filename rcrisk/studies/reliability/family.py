@@ -91,7 +91,7 @@ def _pooled_estimate(estimates: Sequence[Estimate], weights: np.ndarray) -> Esti
     """
     methods = {estimate.method for estimate in estimates}
     method = methods.pop() if len(methods) == 1 else "importance"
-    estimates = [estimates[index] for index in np.flatnonzero(weights)]
+    estimates = [estimates[index] for index in np.flatnonzero(weights).tolist()]
     weights = weights[weights > 0]
     converged = all(estimate.converged for estimate in estimates)
     if any(estimate.probability is None for estimate in estimates):

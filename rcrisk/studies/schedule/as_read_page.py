@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from rcrisk.base.language import retell, say
-from rcrisk.reporting.page import Lines, Picture, Piece, Table, mark_letters, number
+from rcrisk.reporting.page import Lines, Phrase, Picture, Table, mark_letters, number
 from rcrisk.reporting.sketch import as_svg
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.terms import term
 
 _SKETCH_HEIGHT = 76
-Line = list[Piece]
+Line = list[Phrase]
 
 
 class _Cells:
@@ -22,18 +22,18 @@ class _Cells:
         if (value := self.left.pop(name, None)) is None:
             return []
         text = f"{value:.5g}" if isinstance(value, float) else str(value)
-        return [Piece(form.format(text), self.record["marks"].get(name, ""))]
+        return [Phrase(form.format(text), self.record["marks"].get(name, ""))]
 
     def named(self, words: str, *names: str, between: str = "×") -> Line:
         """Nothing, if it has none of these."""
-        pieces = [piece for name in names for piece in (*self.value(name), Piece(between))][:-1]
+        pieces = [piece for name in names for piece in (*self.value(name), Phrase(between))][:-1]
         has_any = len(pieces) >= len(names)
-        return [Piece(words, label=True)] * bool(words) + pieces if has_any else []
+        return [Phrase(words, label=True)] * bool(words) + pieces if has_any else []
 
     def section(self) -> Iterator[Line]:
         kind, shape, marks = self.left.pop("member"), self.left.pop("shape"), self.record["marks"]
-        form = [Piece(f"({term(shape)})", label=True)] * (shape not in ("rectangle", kind))
-        yield [Piece(term(kind), marks.get("member", ""), True), *form]
+        form = [Phrase(f"({term(shape)})", label=True)] * (shape not in ("rectangle", kind))
+        yield [Phrase(term(kind), marks.get("member", ""), True), *form]
         yield self.named("", "width", "height") or self.value("diameter", "Φ{}")
         yield self.named(say("clear cover"), "cover")
         for face, words in (
@@ -61,9 +61,9 @@ class _Cells:
         ):
             yield self.named(words, name)
         if self.left.pop("hoops", "") is None:
-            yield [Piece(say("no hoops"), self.record["marks"].get("hoops", ""), True)]
+            yield [Phrase(say("no hoops"), self.record["marks"].get("hoops", ""), True)]
         hoops = self.value("hoop_diameter", "Φ{}") + self.value("hoop_spacing", "/ {}")
-        yield [Piece(say("hoops"), label=True), *hoops] if hoops else []
+        yield [Phrase(say("hoops"), label=True), *hoops] if hoops else []
         yield self.named(say("legs"), "legs_vertical", "legs_horizontal")
 
     def materials(self) -> Iterator[Line]:
@@ -74,16 +74,16 @@ class _Cells:
 
     def loads(self) -> Iterator[Line]:
         least, most = self.record["least_axial"], self.left["axial"]
-        start = [Piece(f"{least:.5g} …")] * (least != most)
-        yield [Piece("N", label=True), *start, *self.value("axial")]
+        start = [Phrase(f"{least:.5g} …")] * (least != most)
+        yield [Phrase("N", label=True), *start, *self.value("axial")]
         if (count := len(self.record["rows"])) > 1:
-            yield [Piece(say("{} load cases", count), label=True)]
-        yield [Piece("M_r", label=True), Piece(number(self.left.pop("M_r")))]
+            yield [Phrase(say("{} load cases", count), label=True)]
+        yield [Phrase("M_r", label=True), Phrase(number(self.left.pop("M_r")))]
 
     def others(self, *starts: str) -> Iterator[Line]:
         """Under their columns' names."""
         for name in [name for name in self.left if name.startswith(starts or "")]:
-            yield [Piece(name), *self.value(name)]
+            yield [Phrase(name), *self.value(name)]
 
 
 def _lines(*lines: Line) -> Lines:
@@ -100,9 +100,9 @@ def _names(records: Sequence[AsRead]) -> Lines:
         alike.setdefault((", ".join(names), end), []).extend([storey] * bool(storey))
     return _lines(
         *(
-            [Piece(names)]
-            + [Piece(say("storey"), label=True), Piece(", ".join(storeys))] * bool(storeys)
-            + [Piece(term(f"{end} end"), label=True)] * bool(end)
+            [Phrase(names)]
+            + [Phrase(say("storey"), label=True), Phrase(", ".join(storeys))] * bool(storeys)
+            + [Phrase(term(f"{end} end"), label=True)] * bool(end)
             for (names, end), storeys in alike.items()
         )
     )
