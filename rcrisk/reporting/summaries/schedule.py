@@ -25,7 +25,7 @@ class AsRead(TypedDict):
 class ScheduleSummary(Summary):
     """The results for a table of members."""
 
-    count: int
+    count: int  # of the members that were not left out
     members: list[Json]  # a row of results for each case that was solved
     as_read: NotRequired[list[AsRead]]
 

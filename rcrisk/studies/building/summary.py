@@ -35,7 +35,7 @@ class Outcome(TypedDict):
     any_failure: Chance | None  # among the checks that were made; None if none was
     by_check: dict[str, float]  # for each kind of check, the probability that any of them fails
     counts: dict[str, dict[str, int]]  # of checks, by their kind and then by their status
-    storeys: list[Storey]  # from the lowest up
+    storeys: list[Storey]  # from the lowest up if the members have coordinates, else as listed
 
 
 class Named(TypedDict):
@@ -71,7 +71,7 @@ class Proposal(Named):
 class BuildingSummary(Summary):
     """The checks of a building, and the changes that would make it pass them."""
 
-    count: int
+    count: int  # of the members in the table
     secondary: int  # of the beams that are not checked, how many sway does not bend
     samples: int
     target: float  # the largest probability of failure that one check may have
