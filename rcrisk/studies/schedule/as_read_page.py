@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rcrisk.base.language import retell, say
-from rcrisk.reporting.page import Lines, Picture, Piece, Table, mark_letters, number
+from rcrisk.reporting.page import Lines, Picture, Phrase, Table, mark_letters, number
 from rcrisk.reporting.sketch import as_svg
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.terms import term
@@ -12,7 +12,7 @@ _SKETCH_HEIGHT = 76
 # Columns whose names start with one of these are shown among the loads.
 _LOAD_PREFIXES = ("demand", "rotation", "plastic", "shear")
 
-Line = list[Piece]  # one line of a cell; an empty one is left out
+Line = list[Phrase]  # one line of a cell; an empty one is left out
 
 
 def as_read_tables(summary: ScheduleSummary, details: ScheduleDetails) -> list[Table]:
@@ -78,9 +78,9 @@ def _cell(lines: Iterable[Line]) -> Lines:
     return Lines.of([line for line in lines if line])
 
 
-def _label(words: str) -> Piece:
+def _label(words: str) -> Phrase:
     """Return words that are the report's, and not the user's."""
-    return Piece(words, label=True)
+    return Phrase(words, label=True)
 
 
 def _names(records: Sequence[AsRead]) -> Lines:
@@ -96,9 +96,9 @@ def _names(records: Sequence[AsRead]) -> Lines:
             storeys.append(storey)
     lines = []
     for (joined_names, end), storeys in storeys_by_names.items():
-        line = [Piece(joined_names)]
+        line = [Phrase(joined_names)]
         if storeys:
-            line += [_label(say("storey")), Piece(", ".join(storeys))]
+            line += [_label(say("storey")), Phrase(", ".join(storeys))]
         if end:
             line.append(_label(term(f"{end} end")))
         lines.append(line)
@@ -121,7 +121,7 @@ class _Values:
         """Yield the kind of member, its sizes and its covers, and then every value that is left."""
         kind = self._left.pop("member")
         shape = self._left.pop("shape")
-        heading = [Piece(term(kind), self._marks.get("member", ""), label=True)]
+        heading = [Phrase(term(kind), self._marks.get("member", ""), label=True)]
         if shape not in ("rectangle", kind):
             heading.append(_label(f"({term(shape)})"))
         yield heading
@@ -148,7 +148,7 @@ class _Values:
         yield self._labelled(say("web"), "web_bars")
         yield self._labelled("A_s (mm²)", "A_s")
         if self._left.pop("hoops", "") is None:  # which is stored for a section that has none
-            yield [Piece(say("no hoops"), self._marks.get("hoops", ""), label=True)]
+            yield [Phrase(say("no hoops"), self._marks.get("hoops", ""), label=True)]
         hoops = self._take("hoop_diameter", "Φ{}") + self._take("hoop_spacing", "/ {}")
         if hoops:
             yield [_label(say("hoops")), *hoops]
@@ -166,12 +166,12 @@ class _Values:
         axial = [_label("N")]
         least_axial = self._record["least_axial"]
         if least_axial != self._left["axial"]:
-            axial.append(Piece(f"{least_axial:.5g} …"))
+            axial.append(Phrase(f"{least_axial:.5g} …"))
         yield axial + self._take("axial")
         load_cases = len(self._record["rows"])
         if load_cases > 1:
             yield [_label(say("{} load cases", load_cases))]
-        yield [_label("M_r"), Piece(number(self._left.pop("M_r")))]
+        yield [_label("M_r"), Phrase(number(self._left.pop("M_r")))]
         demands = [column for column in self._left if column.startswith(_LOAD_PREFIXES)]
         yield from self._under_their_names(demands)
 
@@ -181,7 +181,7 @@ class _Values:
         if value is None:
             return []
         text = f"{value:.5g}" if isinstance(value, float) else str(value)
-        return [Piece(template.format(text), self._marks.get(column, ""))]
+        return [Phrase(template.format(text), self._marks.get(column, ""))]
 
     def _take_product(self, *columns: str) -> Line:
         """Take some columns' values, and return those that exist as in `300 × 600`."""
@@ -190,7 +190,7 @@ class _Values:
             return []
         line = values[0]
         for value in values[1:]:
-            line += [Piece("×"), *value]
+            line += [Phrase("×"), *value]
         return line
 
     def _labelled(self, words: str, *columns: str) -> Line:
@@ -201,4 +201,4 @@ class _Values:
     def _under_their_names(self, columns: list[str]) -> Iterator[Line]:
         """Take some columns' values, and yield each after its column's name."""
         for column in columns:
-            yield [Piece(column), *self._take(column)]
+            yield [Phrase(column), *self._take(column)]
