@@ -51,7 +51,7 @@ class Building:
     @property
     def target(self) -> float:
         """The probability of failure that each check is to stay within."""
-        return self.options.target.chance
+        return self.options.target.failure_probability
 
     def rules(self, rules: type[SomeRules] | None) -> SomeRules:
         """Return one of the edition's rules, which it must have, with its safety factors."""

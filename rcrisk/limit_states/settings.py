@@ -29,7 +29,7 @@ class TargetReliability(Block):
         return self
 
     @property
-    def chance(self) -> float:
+    def failure_probability(self) -> float:
         """The probability of failure: the one that is given, or Phi(-beta)."""
         if self.probability:
             return self.probability

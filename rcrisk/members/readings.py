@@ -117,7 +117,7 @@ def of_material(name: object) -> list[str]:
     return []
 
 
-def with_owners(notes: Mapping[str, Iterable[str]], most: int) -> Iterator[str]:
+def notes_with_members(notes: Mapping[str, Iterable[str]], most: int) -> Iterator[str]:
     """Yield each note after the names of the members that it concerns.
 
     `notes` has those names for each note. Notes beyond the first `most` are only counted.

@@ -23,7 +23,7 @@ _LAW_FACTORS = ("strength_factor", "cover_strength_factor", "model_factor")
 _LEAST_COMPRESSED_SHARE = 0.01
 
 
-def for_tbdy(section: HingeSection, values: Columns) -> dict[str, np.ndarray]:
+def tbdy_variables(section: HingeSection, values: Columns) -> dict[str, np.ndarray]:
     """Return every variable of the hinge section's model, from samples of the member's own.
 
     The law's factors and coefficients keep TBDY's values.
@@ -77,7 +77,7 @@ def compression_width(section: HingeSection, neutral_axis: float) -> float:
 def rotations(section: HingeSection, values: Columns, curves: Idealised, b: float) -> Rotations:
     """Return the rotations of each sample, by both codes.
 
-    `values` are as `for_tbdy` gives them, and `curves` are their bilinear curves, which must all
+    `values` are as `tbdy_variables` gives them, and `curves` are their bilinear curves, which must all
     exist. `b` is the width of the compression zone.
     """
     nominal = section.model.nominal

@@ -93,7 +93,7 @@ def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> Sol
     return solve_batch(machine, repeated(padded(model), count), values)
 
 
-def further_output(
+def response_output(
     machine: Machine, model: SectionModel, values: Columns, output: str, outcome: KeyPoints
 ) -> np.ndarray:
     """Return an output of `Response` that Capacity does not hold, for samples already solved."""

@@ -15,7 +15,7 @@ from rcrisk.mechanics.capacity import LIMITS, OK, SampleResult, solve
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.mechanics.monotonic.state import KeyPoint
 from rcrisk.mechanics.short_cut.ends import PlaneGuess, Regression
-from rcrisk.mechanics.short_cut.solve import Route
+from rcrisk.mechanics.short_cut.solve import EndGuesses
 from rcrisk.runtime.hosts import as_on_first_host
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.audit import Audit, errors
@@ -103,7 +103,7 @@ def _span(results: Real) -> Span:
 def _taught_by(plain: _Solved) -> ShortCut:
     """Return the short cut that the ordinary ones among the plain samples teach."""
     values, result, points = rows((plain.values, plain.result, plain.points), plain.ordinary)
-    route = Route(_guess(values, points.first_yield), _guess(values, points.ultimate))
+    route = EndGuesses(_guess(values, points.first_yield), _guess(values, points.ultimate))
     return ShortCut(route=route, moments=_span(result.M_p), ductilities=_span(result.ductility))
 
 

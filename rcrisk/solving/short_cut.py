@@ -14,7 +14,7 @@ from jax import Array
 from rcrisk.base.arrays import Real
 from rcrisk.mechanics.capacity import SampleResult
 from rcrisk.mechanics.model import Values
-from rcrisk.mechanics.short_cut.solve import Route, by_short_cut
+from rcrisk.mechanics.short_cut.solve import EndGuesses, by_short_cut
 from rcrisk.probability.samplers import row_and_replicate
 from rcrisk.runtime.pipelines import FILLER
 from rcrisk.solving.population import Population, draw
@@ -41,7 +41,7 @@ class Span(NamedTuple):
 class ShortCut(NamedTuple):
     """What the pilot found. A result beyond the spans that it saw is an extreme."""
 
-    route: Route
+    route: EndGuesses
     moments: Span
     ductilities: Span
 

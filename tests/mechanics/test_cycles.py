@@ -12,7 +12,7 @@ from rcrisk.mechanics.model import padded
 from rcrisk.members.cycles import cycles_of
 from rcrisk.solving.batches import rows, solve_models
 from rcrisk.solving.cycles import cycle_samples, draw_loops
-from rcrisk.studies.shared.stops import states_at
+from rcrisk.studies.shared.path_points import states_at
 from tests import plain_cycles
 from tests.helpers import CONFIGS, ROOT, beam, cpu
 from tests.random_polygons import random_turned

@@ -16,8 +16,8 @@ from rcrisk.solving.batches import (
     solve_samples,
     stacked,
 )
-from rcrisk.studies.shared.sampling import machine_for
-from rcrisk.studies.shared.stops import stopped
+from rcrisk.studies.shared.path_points import solve_up_to_strain
+from rcrisk.studies.shared.sampling import machine_for_samples
 from tests.helpers import CONFIGS, ROOT, beam, cpu, solve
 from tests.random_sections import PAIRS, dense_results, random_config, random_models
 
@@ -143,7 +143,7 @@ def test_sampling_leaves_float32_where_it_is_too_coarse():
     machine = cpu("float32")
     for config, precision in ((HARD["a peak at no curvature"], "float64"), (beam(), "float32")):
         member = rcrisk.load(config).member
-        chosen, notes = machine_for(machine, member, rows(solve([config]), 0))
+        chosen, notes = machine_for_samples(machine, member, rows(solve([config]), 0))
         assert (chosen.precision, len(notes)) == (precision, precision == "float64")
 
 
@@ -197,7 +197,9 @@ def test_a_bar_that_reaches_its_limit_and_shortens_again():
     numbers = 431.24626, 568.66938, 28.23128, 0.08934, 0.99545, 401.00216, 48.72974, 392.76347
     free, values = one_sample(beam(column), (*numbers, 506.09235))
     each = np.zeros(2000, int)
-    points = stopped(cpu(), *rows((free, values), each), np.linspace(0.004, 0.009, 2000))[0]
+    points = solve_up_to_strain(
+        cpu(), *rows((free, values), each), np.linspace(0.004, 0.009, 2000)
+    )[0]
     first = np.argmax(points.steel_strain > 0.01)
     assert points.steel_strain[first:].min() < 0.0096
 

@@ -10,7 +10,7 @@ import pytest
 import rcrisk
 from rcrisk.runtime import hosts
 from rcrisk.solving.batches import rows
-from rcrisk.studies.shared.sampling import machine_for, problem_of
+from rcrisk.studies.shared.sampling import machine_for_samples, problem_of
 from tests.helpers import BEAM, beam, cpu, solve
 
 TASK = {
@@ -156,7 +156,8 @@ def test_hosts_compare_their_precision(compare):
     arguments = beam().member, rows(solve([BEAM]), 0)
     with pytest.raises(rcrisk.RunError, match="precision"):
         compare(
-            lambda: machine_for(cpu(), *arguments), lambda: machine_for(cpu("float32"), *arguments)
+            lambda: machine_for_samples(cpu(), *arguments),
+            lambda: machine_for_samples(cpu("float32"), *arguments),
         )
 
 

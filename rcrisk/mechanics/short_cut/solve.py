@@ -17,14 +17,16 @@ from rcrisk.mechanics.short_cut.peak import find_peak
 _CLEAR_OF_LOSS = 0.04
 
 
-class Route(NamedTuple):
+class EndGuesses(NamedTuple):
     """What a pilot run has taught about one section's paths."""
 
     first_yield: PlaneGuess
     ultimate: PlaneGuess
 
 
-def by_short_cut(model: SectionModel, route: Route, values: Values) -> tuple[SampleResult, Array]:
+def by_short_cut(
+    model: SectionModel, route: EndGuesses, values: Values
+) -> tuple[SampleResult, Array]:
     """Return a sample's results, and whether the short cut is sure of them.
 
     If it is not, they mean nothing. It is sure only of a path that yields in bending, keeps its

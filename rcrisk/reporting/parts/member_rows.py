@@ -45,7 +45,7 @@ def _table(
     return [Table(title, header, rows, note, brief=len(rows) <= _MOST_BRIEF_ROWS, users_text=True)]
 
 
-def further_tables(records: list[Record], names: Sequence[Sequence[str]]) -> list[Table]:
+def cycles_and_hinge_tables(records: list[Record], names: Sequence[Sequence[str]]) -> list[Table]:
     """Return a table of the members' hinges and one of their cycles, where they have those.
 
     `names` are the first cells of the header, and then those of each record's row.

@@ -22,7 +22,7 @@ from rcrisk.inputs.sheets.reading import refuse
 from rcrisk.inputs.tables.pieces import MemberTable, read_member_table, unused_column_warnings
 from rcrisk.inputs.tables.row_warnings import merge_row_warnings, warnings_of_row
 from rcrisk.inputs.tables.schedule import Schedule
-from rcrisk.members.readings import with_owners
+from rcrisk.members.readings import notes_with_members
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
@@ -35,7 +35,7 @@ from rcrisk.studies.building.revised_table import revised_sheet
 from rcrisk.studies.building.summary import BuildingDetails, BuildingSummary, Outcome, Proposal
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
-from rcrisk.studies.shared.batch import check_owners
+from rcrisk.studies.shared.batch import refuse_shared_means
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 
 DEFAULT_SAMPLES = 10_000
@@ -65,7 +65,7 @@ def _settled(config: Config) -> Config:
         advice = "works with `simulate` only. Truncate f_y with `upper` here."
         raise config.error("random.ts708", advice)
     if "samples" not in settings.simulation.model_fields_set:
-        enough = _samples_for(2 * _LEAST_FAILURES, settings.building.target.chance)
+        enough = _samples_for(2 * _LEAST_FAILURES, settings.building.target.failure_probability)
         return config.sampled(min(max(DEFAULT_SAMPLES, enough), MOST_DEFAULT_SAMPLES), None)
     if not FEWEST_SAMPLES <= settings.simulation.samples <= MOST_SAMPLES:
         advice = f"a building takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,}. Give so many."
@@ -106,7 +106,7 @@ def _reading_warnings(config: Config, schedule: Schedule, sampler: str | None) -
         for row in hinge.rows:
             about_rows += warnings_of_row(config, row, [hinge.config.member])
     yield from merge_row_warnings(about_rows)
-    yield from with_owners(schedule.notes(all_warnings=True), _MOST_NOTES)
+    yield from notes_with_members(schedule.notes(all_warnings=True), _MOST_NOTES)
     yield from settings.building.model_warnings()
     unused = settings.given("reliability", "sweep", "cyclic", "hinge")
     if sampler not in (None, "random"):
@@ -204,7 +204,7 @@ def check_building(
     base = _settled(as_given)
     members = read_member_table(path, base, sheet)
     schedule = members.schedule
-    check_owners([hinge.config.member for hinge in schedule.hinges])
+    refuse_shared_means([hinge.config.member for hinge in schedule.hinges])
     machine = choose_machine(device, engine=engine, core_seconds=_work_for_a_card(base, schedule))
     building = _building(base, members, machine)
     checker = Checker(building)

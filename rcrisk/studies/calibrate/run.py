@@ -40,7 +40,7 @@ from rcrisk.studies.calibrate.coefficients import (
 from rcrisk.studies.calibrate.priors import priors
 from rcrisk.studies.calibrate.summary import CalibrateSummary, Diagnostics, PredictiveCheck
 from rcrisk.studies.result import Result, make_result
-from rcrisk.studies.shared.agreement import stages, worsened
+from rcrisk.studies.shared.agreement import stages, worsened_fit_warnings
 from rcrisk.studies.shared.drift_limits import code_limits, drift_limits
 from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.specimens import (
@@ -206,7 +206,7 @@ def _fit_warnings(
     """Yield the warnings about the fit itself, and about what it could not use."""
     if fit.sampling:
         yield from sampler_checks.sampler_warnings(fit.sampling.diagnostics)
-    yield from worsened(summary["quantities"])
+    yield from worsened_fit_warnings(summary["quantities"])
     histories = sum(specimen.recording is not None for specimen in specimens)
     if histories:
         yield say("Only `rcrisk validate` follows the {} histories.", histories)

@@ -22,7 +22,7 @@ from rcrisk.inputs.importing.table import in_columns, marked_sheet, member_recor
 from rcrisk.inputs.models.model import Model
 from rcrisk.inputs.models.opening import read_model
 from rcrisk.inputs.sheets.locating import MEMBERS_SHEET, SECTIONS_SHEET
-from rcrisk.members.readings import with_owners
+from rcrisk.members.readings import notes_with_members
 from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Details, Json, Skipped
 from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
@@ -211,7 +211,7 @@ def _model_warnings(model: Model, entries: Sequence[Entry]) -> list[str]:
                 length_notes[note] += 1
     for note, count in length_notes.items():
         warnings.append(say("Members with this note: {}. {}", count, note))
-    warnings += with_owners(sections_by_note, _MOST_NOTES)
+    warnings += notes_with_members(sections_by_note, _MOST_NOTES)
     return warnings
 
 

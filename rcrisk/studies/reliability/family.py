@@ -30,8 +30,8 @@ from rcrisk.studies.reliability.tail import (
     required_factor,
     target_warnings,
 )
-from rcrisk.studies.shared.batch import check_owners, gathered_warnings
-from rcrisk.studies.shared.brittleness import sudden_losses
+from rcrisk.studies.shared.batch import gathered_warnings, refuse_shared_means
+from rcrisk.studies.shared.brittleness import brittleness_warnings_of_each
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 from rcrisk.studies.sweep.run import cell
 
@@ -132,7 +132,7 @@ def _solve_point(
     result = answer(surface, options, [seed, index, 0], share=0.5)
     rng = np.random.default_rng([seed, index, 1])
     tail = tail_of(problem, target, options, rng, share=0.5)
-    (loss_warnings,) = sudden_losses(machine, [config.member], [nominal_capacity])
+    (loss_warnings,) = brittleness_warnings_of_each(machine, [config.member], [nominal_capacity])
     return _SolvedPoint(
         factor=problem.member_state.factor,
         estimate=result.estimate._replace(failures=None),  # a large family could not hold them
@@ -179,10 +179,10 @@ def solve_family(config: Config, machine: Machine, progress: Progress | None) ->
             "reliability.target",
             "missing. A sweep here is a family to find one factor for: add `target: {beta: 3}`.",
         )
-    target = options.target.chance
+    target = options.target.failure_probability
     points = grid_points(config)
     weights = _weights(config)
-    check_owners([point.config.member for point in points])
+    refuse_shared_means([point.config.member for point in points])
 
     solved_points, records = [], []
     for index, (point, weight) in enumerate(zip(points, weights, strict=True)):

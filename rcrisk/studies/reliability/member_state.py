@@ -18,7 +18,7 @@ from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, OK, STATUSES, YIELD_OUTPUT
 from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.probability.surface import Function
 from rcrisk.runtime.machine import Machine
-from rcrisk.solving.batches import Solved, capacity_derivatives, further_output, solve_samples
+from rcrisk.solving.batches import Solved, capacity_derivatives, response_output, solve_samples
 from rcrisk.studies.reliability.critical_factors import critical_factors
 
 
@@ -130,7 +130,7 @@ class MemberState:
             if response.output in Capacity._fields:
                 output = getattr(capacity, response.output)
             else:
-                output = further_output(
+                output = response_output(
                     self.machine, response.model, inputs, response.output, key_points
                 )
             is_known = capacity.status <= AXIAL_OVERLOAD

@@ -34,7 +34,7 @@ from rcrisk.studies.reliability.summary import (
 from rcrisk.studies.reliability.tail import points_to_plot, required_factor, target_warnings
 from rcrisk.studies.reliability.user_function import mode_shares
 from rcrisk.studies.result import Result, make_result
-from rcrisk.studies.shared.brittleness import sudden_losses
+from rcrisk.studies.shared.brittleness import brittleness_warnings_of_each
 from rcrisk.studies.shared.description import describe, describe_variables
 from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
@@ -60,7 +60,7 @@ def _describe_member(
     if solve:
         nominal, capacity = solve_nominal(machine, sourced)
         warnings = nominal_warnings(member, capacity)
-        (loss_warnings,) = sudden_losses(machine, [member], [capacity])
+        (loss_warnings,) = brittleness_warnings_of_each(machine, [member], [capacity])
         warnings += loss_warnings
     part: MemberPart = {
         **describe(sourced),
@@ -164,7 +164,7 @@ def _solve_one(config: Config, machine: Machine, function: Callable | None) -> F
     if options.sobol_samples:
         _add_sobol_indices(findings, surface, options.sobol_samples, seed)
     if options.target:
-        _add_required_factor(findings, config, problem, options.target.chance)
+        _add_required_factor(findings, config, problem, options.target.failure_probability)
 
     details["variables"] = describe_variables(problem.variables, problem.nominal)
     details["correlation"] = [

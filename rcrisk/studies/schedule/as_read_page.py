@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rcrisk.base.language import retell, say
-from rcrisk.reporting.page import Lines, Picture, Phrase, Table, mark_letters, number
+from rcrisk.reporting.page import Lines, Phrase, Picture, Table, mark_letters, number
 from rcrisk.reporting.sketch import as_svg
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.terms import term

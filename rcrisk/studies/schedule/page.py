@@ -15,7 +15,7 @@ from rcrisk.base.language import say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reporting.parts import assumptions, reading
-from rcrisk.reporting.parts.member_rows import further_tables
+from rcrisk.reporting.parts.member_rows import cycles_and_hinge_tables
 from rcrisk.reporting.summaries.schedule import ScheduleDetails, ScheduleSummary
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.reporting.terms import bending_term, term
@@ -42,7 +42,7 @@ def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:
     blocks += _case_tables(summary)
     names: list[tuple[str, str]] = [(say("Member"), "")]
     names += [(_name_with_storey(case), _bending_and_end(case)) for case in cases]
-    blocks += further_tables(cases, names)
+    blocks += cycles_and_hinge_tables(cases, names)
     blocks += as_read_tables(summary, details)
     blocks += reading.tables(summary)
     blocks.append(assumptions.settings_table(summary["config"]))

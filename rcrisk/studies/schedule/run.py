@@ -16,7 +16,7 @@ from rcrisk.inputs.tables.row_warnings import RowWarning, merge_row_warnings, wa
 from rcrisk.inputs.tables.schedule import Case, Schedule
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD
 from rcrisk.members.member import Member
-from rcrisk.members.readings import with_owners
+from rcrisk.members.readings import notes_with_members
 from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Skipped, Summary
 from rcrisk.reporting.summaries.schedule import ScheduleDetails, ScheduleSummary
@@ -254,6 +254,6 @@ def _warnings(member_table: Schedule, outcome: _Outcome, check: bool) -> list[st
     return [
         *member_table.warnings(),
         *merge_row_warnings(row_warnings),
-        *with_owners(notes, _MOST_NOTES),
+        *notes_with_members(notes, _MOST_NOTES),
         *gathered_warnings(not_yet_noted),
     ]

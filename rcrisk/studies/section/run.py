@@ -35,7 +35,7 @@ from rcrisk.studies.shared.nominal import (
     solve_members,
     solve_nominal,
 )
-from rcrisk.studies.shared.stops import states_at
+from rcrisk.studies.shared.path_points import states_at
 
 _INTERACTION_POINTS = 61
 _MOST_CURVATURES = 200
@@ -152,7 +152,7 @@ class _Analysis:
             capacity = nominal_capacity(self.machine, member, points, demand)
             check = self.findings["demand"]
             check["nominal_capacity"] = capacity
-            check["nominal_ratio"] = math.hypot(*demand) / capacity if capacity else capacity
+            check["nominal_ratio"] = math.hypot(*demand) / capacity if capacity else None
 
     def add_states(self, curvatures: list[float]) -> None:
         """Add the section's state at each of some curvatures."""

@@ -99,7 +99,7 @@ def _splits(by_split: list[Agreement | None], before: Agreement) -> Splits | Non
     return Splits(count=len(covs), means=means, covs=covs, beats_bias_factor=beats_bias_factor)
 
 
-def worsened(quantities: dict[str, StageAgreement]) -> list[str]:
+def worsened_fit_warnings(quantities: dict[str, StageAgreement]) -> list[str]:
     """Return a warning for each quantity whose mean ratio the fit moves away from 1."""
     warnings = []
     for quantity, by_stage in quantities.items():

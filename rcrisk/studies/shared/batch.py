@@ -15,13 +15,13 @@ from rcrisk.solving import monte_carlo
 from rcrisk.solving.audit import Audit
 from rcrisk.solving.batches import like_models
 from rcrisk.solving.monte_carlo import Progress
-from rcrisk.studies.shared.brittleness import sudden_losses
+from rcrisk.studies.shared.brittleness import brittleness_warnings_of_each
 from rcrisk.studies.shared.cycles_and_hinge import CyclesAndHinge
 from rcrisk.studies.shared.nominal import NominalSection, nominal_warnings, solve_members
 from rcrisk.studies.shared.sampling import (
     Statistics,
     audit_warnings,
-    machine_for,
+    machine_for_samples,
     problem_of,
     sampling_warnings,
 )
@@ -64,11 +64,11 @@ def analyse_members(
     Like members share their compiled programs, so only numbers change between them.
     """
     if simulated:
-        check_owners(members)
+        refuse_shared_means(members)
     nominals = solve_members(machine.cpu, members)
     models = like_models([member.model for member in members])
     capacities = [nominal.capacity for nominal in nominals]
-    brittle_warnings = sudden_losses(machine.cpu, members, capacities)
+    brittle_warnings = brittleness_warnings_of_each(machine.cpu, members, capacities)
     for index, member in enumerate(members):
         capacity = capacities[index]
         row = _nominal_cells(member, nominals[index])
@@ -88,7 +88,7 @@ def analyse_members(
         yield MemberRow(row=row, warnings=warnings, audit=audit)
 
 
-def check_owners(members: Sequence[Member]) -> None:
+def refuse_shared_means(members: Sequence[Member]) -> None:
     """Raise InputError if a variable has one mean for members whose nominal values differ.
 
     A mean of 38 MPa that was measured on C30, for example, is not that of a table's C40 members.
@@ -125,7 +125,7 @@ def _rest_of_row(
 
     `model` is the member's, padded so that it shares a program with the others of its kind.
     """
-    machine, precision_warnings = machine_for(machine, member, nominal)
+    machine, precision_warnings = machine_for_samples(machine, member, nominal)
     cycles_and_hinge = CyclesAndHinge(machine, member)
     cycles_and_hinge.solve_nominal_or_warn(nominal)
     if not simulated:

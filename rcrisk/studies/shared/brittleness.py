@@ -19,7 +19,7 @@ from rcrisk.members.bare_concrete import bare_depth
 from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import like_groups, rows
-from rcrisk.studies.shared.stops import stopped, ultimate_top_strain
+from rcrisk.studies.shared.path_points import solve_up_to_strain, ultimate_top_strain
 
 _STOPS = 64  # on each member's path
 _MEMBERS_AT_ONCE = 256
@@ -40,11 +40,11 @@ class _StoppedPaths(NamedTuple):
 
 def brittleness_warnings(machine: Machine, member: Member, capacity: Capacity) -> list[str]:
     """Return the warnings of sudden losses along one member's nominal curve."""
-    (warnings,) = sudden_losses(machine, [member], [capacity])
+    (warnings,) = brittleness_warnings_of_each(machine, [member], [capacity])
     return warnings
 
 
-def sudden_losses(
+def brittleness_warnings_of_each(
     machine: Machine, members: Sequence[Member], capacities: Sequence[Capacity]
 ) -> list[list[str]]:
     """Return each member's warnings of sudden losses. Like sections are solved together."""
@@ -94,7 +94,7 @@ def _stop_paths(
 ) -> Iterator[_StoppedPaths]:
     """Yield the stopped paths of each section in a batch, which has a row of `top_strains`."""
     model_of_each_stop = rows(models, np.arange(len(top_strains)).repeat(_STOPS))
-    ends, key_points = stopped(
+    ends, key_points = solve_up_to_strain(
         machine.in_precision("float64"), model_of_each_stop, {}, top_strains.ravel()
     )
     for place, strains in enumerate(top_strains):

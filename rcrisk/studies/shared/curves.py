@@ -16,7 +16,7 @@ from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.section import Band, Bilinear
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import repeated, rows
-from rcrisk.studies.shared.stops import stopped, ultimate_top_strain
+from rcrisk.studies.shared.path_points import solve_up_to_strain, ultimate_top_strain
 
 # A curve's points, by column: curvature, moment, concrete_strain and steel_strain.
 Curve = dict[str, np.ndarray]
@@ -54,7 +54,7 @@ def trace(
     top_strains = np.outer(ultimate_top_strain(model, capacities), shares)
     steel_strains = np.outer(capacities.steel_strain, shares)
     no_stops = np.zeros_like(top_strains)
-    ends, _ = stopped(
+    ends, _ = solve_up_to_strain(
         machine,
         repeated(padded(model), sample_count * stops_per_sample),
         {name: np.repeat(column, stops_per_sample) for name, column in values.items()},

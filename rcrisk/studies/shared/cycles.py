@@ -361,7 +361,7 @@ def with_sensitivities(member: Member, draws: Draws, sampled: SampledCycles) -> 
         fit = fitted_sensitivities(member, rows(draws.values, is_solved), column[is_solved])
         by_output[name] = fit.by_variable
         linearities[name] = fit.linearity
-        if fit.linearity and fit.linearity < LINEAR_ENOUGH:
+        if fit.linearity is not None and fit.linearity < LINEAR_ENOUGH:
             warnings.append(
                 say(
                     "In cycles, {} is far from linear in the inputs, so its shares are rough.", name

@@ -30,8 +30,8 @@ from rcrisk.members.rotations import (
     Columns,
     at_expected_strengths,
     compression_width,
-    for_tbdy,
     rotations,
+    tbdy_variables,
 )
 from rcrisk.probability import intervals
 from rcrisk.probability.listed import ListedSamples
@@ -77,7 +77,7 @@ def nominal_hinge(machine: Machine, member: Member, expected: bool = True) -> No
     Raise KeyProblem if the member's settings do not define a hinge.
     """
     section = HingeSection.of(member)
-    values = for_tbdy(section, repeated(member.model.nominal, 1))
+    values = tbdy_variables(section, repeated(member.model.nominal, 1))
     if expected:
         values = at_expected_strengths(values)
     curve = rows(_idealised_curves(machine, section, values), 0)
@@ -221,7 +221,7 @@ def sampled_hinge(
 ) -> SampledHinge:
     """Find each draw's hinge at its own strengths, and return the statistics of their rotations."""
     kept = KeptSamples.of(member, draws)
-    values = for_tbdy(nominal.section, kept.values)
+    values = tbdy_variables(nominal.section, kept.values)
     curves = _idealised_curves(machine, nominal.section, values)
     has_hinge = curves.exists & (kept.status != INVALID_INPUT)
     unsolved = int((~has_hinge).sum())

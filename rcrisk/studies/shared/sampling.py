@@ -100,7 +100,9 @@ def simulation_seconds(members: Iterable[Member], precision: str) -> float:
     return total
 
 
-def machine_for(machine: Machine, member: Member, nominal: Capacity) -> tuple[Machine, list[str]]:
+def machine_for_samples(
+    machine: Machine, member: Member, nominal: Capacity
+) -> tuple[Machine, list[str]]:
     """Return the machine for a member's samples, and a warning if it had to change to float64."""
     agree_on(precision=machine.precision)
     if not needs_float64(machine, member.model, nominal):

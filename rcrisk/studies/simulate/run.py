@@ -47,7 +47,7 @@ from rcrisk.studies.shared.sampling import (
     Statistics,
     audit_warnings,
     histogram,
-    machine_for,
+    machine_for_samples,
     problem_of,
     sampling_warnings,
     simulation_seconds,
@@ -103,7 +103,7 @@ def simulate(
         # 2. The nominal section.
         nominal, capacity = solve_nominal(machine.cpu, config)
         brittle_warnings = brittleness_warnings(machine.cpu, member, capacity)
-        machine, precision_warnings = machine_for(machine, member, capacity)
+        machine, precision_warnings = machine_for_samples(machine, member, capacity)
         cycles_and_hinge = CyclesAndHinge(machine, member)
         with located(config.expanded):
             cycles_and_hinge.solve_nominal(capacity)

@@ -13,7 +13,7 @@ from rcrisk.base.language import label, say
 from rcrisk.reporting import style
 from rcrisk.reporting.page import Axes, Figure, Page, Table, chance, count, fixed, number
 from rcrisk.reporting.parts import assumptions
-from rcrisk.reporting.parts.member_rows import further_tables
+from rcrisk.reporting.parts.member_rows import cycles_and_hinge_tables
 from rcrisk.reporting.summaries.simulation import Record, SweepDetails, SweepSummary, SweptAxis
 from rcrisk.reporting.terms import term
 
@@ -36,7 +36,7 @@ def page(summary: SweepSummary, details: SweepDetails) -> Page:
     blocks: list[Table | Figure] = [
         *_charts(summary, details),
         grid,
-        *further_tables(summary["points"][:_MOST_ROWS], names_of_points),
+        *cycles_and_hinge_tables(summary["points"][:_MOST_ROWS], names_of_points),
         assumptions.settings_table(summary["config"]),
     ]
     return Page(say("Sweep over a grid"), _verdict(summary), blocks)

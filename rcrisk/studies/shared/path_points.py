@@ -45,7 +45,7 @@ def ultimate_top_strain(model: SectionModel, capacity: Capacity) -> np.ndarray:
     )
 
 
-def stopped(
+def solve_up_to_strain(
     machine: Machine,
     models: SectionModel,
     values: Mapping[str, np.ndarray],
@@ -108,7 +108,7 @@ def _points_at_strains(
     top_strains = np.where(by_top[:, None], strains, 0.0).ravel()
     steel_strains = np.where(by_top[:, None], 0.0, strains).ravel()
     models = repeated(padded(model), strains.size)
-    ends, _ = stopped(machine, models, {}, top_strains, steel_strains)
+    ends, _ = solve_up_to_strain(machine, models, {}, top_strains, steel_strains)
 
     def as_table(column: np.ndarray) -> np.ndarray:
         """Return a result in the shape of `strains`, with 0 where there is no point."""
