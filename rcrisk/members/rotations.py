@@ -77,8 +77,8 @@ def compression_width(section: HingeSection, neutral_axis: float) -> float:
 def rotations(section: HingeSection, values: Columns, curves: Idealised, b: float) -> Rotations:
     """Return the rotations of each sample, by both codes.
 
-    `values` are as `tbdy_variables` gives them, and `curves` are their bilinear curves, which must all
-    exist. `b` is the width of the compression zone.
+    `values` are as `tbdy_variables` gives them, and `curves` are their bilinear curves,
+    which must all exist. `b` is the width of the compression zone.
     """
     nominal = section.model.nominal
     L_s, h, d_b = section.shear_span, section.h, section.d_b

@@ -21,7 +21,7 @@ from tests.building.frames import (
     said,
     two_storeys,
 )
-from tests.tables.test_reading import written
+from tests.inputs.tables.test_reading import written
 
 pytestmark = pytest.mark.xdist_group("building")
 

@@ -10,7 +10,7 @@ import pytest
 import rcrisk
 from rcrisk.codes import biskinis
 from tests.helpers import ROOT
-from tests.tables.test_reading import written
+from tests.inputs.tables.test_reading import written
 
 DATA = Path(os.environ.get("RCRISK_DATA", "absent"))
 pytestmark = pytest.mark.xdist_group("drifts")

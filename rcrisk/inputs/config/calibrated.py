@@ -23,14 +23,14 @@ FITTED_KEYS = ("coefficients", "model_factor", "posterior", "drift")
 
 
 def names_calibration_file(data: object) -> bool:
-    """Returns whether `concrete.coefficients` is the name of a file, and not its contents."""
+    """Return whether `concrete.coefficients` is the name of a file, and not its contents."""
     return isinstance(get(data, "concrete.coefficients"), str | os.PathLike)
 
 
 def without_posterior_of(
     document: Document, set_by_hand: Container[str]
 ) -> tuple[Document, list[str]]:
-    """Takes values that are set by hand out of the posterior, so that they are no longer drawn.
+    """Take values that are set by hand out of the posterior, so that they are no longer drawn.
 
     `set_by_hand` are folded names. Returns the document, and the names that were taken out.
     """
@@ -58,7 +58,7 @@ def without_posterior_of(
 
 
 def _read_calibration(document: Document) -> Document:
-    """Reads the file that a config names, and refuses one that was fitted for another law."""
+    """Read the file that a config names, and refuses one that was fitted for another law."""
     name = get(document.data, "concrete.coefficients")
     try:
         calibration = read(document.folder / name)
@@ -75,7 +75,7 @@ def _read_calibration(document: Document) -> Document:
 
 
 def with_calibration(document: Document) -> Document:
-    """Returns a document with the contents of its coefficients file in place of the file's name.
+    """Return a document with the contents of its coefficients file in place of the file's name.
 
     A key that the config sets itself keeps its value.
     """

@@ -54,12 +54,12 @@ _DERIVED_DETAILS = (
 
 
 def _is_resolved(data: object) -> bool:
-    """Returns whether a config has its defaults written out, as a report's has."""
+    """Return whether a config has its defaults written out, as a report's has."""
     return all(get(data, key) is not None for key in _KEYS_OF_A_RESOLVED_CONFIG)
 
 
 def _without_key(data: dict[str, Any], key: str) -> dict[str, Any]:
-    """Returns a copy of a config's data without one key."""
+    """Return a copy of a config's data without one key."""
     *path, name = split_key(key)
     data = copy.deepcopy(data)
     block = get(data, tuple(path))
@@ -69,7 +69,7 @@ def _without_key(data: dict[str, Any], key: str) -> dict[str, Any]:
 
 
 def _bar_steel_keys(data: object, key: str) -> list[str]:
-    """Returns the keys within each `steel` that a group of bars has, in the block at `key`."""
+    """Return the keys within each `steel` that a group of bars has, in the block at `key`."""
     if isinstance(data, dict):
         parts = list(data.items())
     elif isinstance(data, list):
@@ -85,7 +85,7 @@ def _bar_steel_keys(data: object, key: str) -> list[str]:
 
 
 def _possible_defaults(data: dict[str, Any]) -> list[str]:
-    """Returns the keys of a resolved config that may hold defaults, each block before its parts."""
+    """Return the keys of a resolved config that may hold defaults, each block before its parts."""
     keys = [*_DERIVED, *_DERIVED_DETAILS]
     keys += [f"random.{name}" for name in known_variables()]
     keys.append("correlation")
@@ -96,7 +96,7 @@ def _possible_defaults(data: dict[str, Any]) -> list[str]:
 
 
 def without_defaults(document: Document, resolve: Callable[[Document], object]) -> Document:
-    """Returns a resolved config without the values that `resolve` fills in by itself.
+    """Return a resolved config without the values that `resolve` fills in by itself.
 
     Any other config is returned as it is. `resolve` returns None for a bad config.
     """
@@ -108,7 +108,7 @@ def without_defaults(document: Document, resolve: Callable[[Document], object]) 
     written = data = document.data
 
     def if_equivalent(simpler: dict[str, Any]) -> dict[str, Any]:
-        """Returns simpler data if they resolve to the same config, and else the data so far."""
+        """Return simpler data if they resolve to the same config, and else the data so far."""
         if simpler != data and resolve(replace(document, data=simpler)) == resolved:
             return simpler
         return data
@@ -132,12 +132,12 @@ def without_defaults(document: Document, resolve: Callable[[Document], object]) 
 
 
 def _value_text(value: object) -> str:
-    """Returns a value for a warning, and a number with no needless digits."""
+    """Return a value for a warning, and a number with no needless digits."""
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def changed_default_warnings(document: Document, settings: MemberSettings) -> list[str]:
-    """Returns a warning that names the defaults that followed a change, if any did.
+    """Return a warning that names the defaults that followed a change, if any did.
 
     A value that equalled its default may yet have been a choice, so the user is told.
     """

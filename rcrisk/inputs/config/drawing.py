@@ -57,19 +57,19 @@ class _Box(NamedTuple):
     high: np.ndarray
 
     def is_inner_line_of(self, outer: "_Box") -> bool:
-        """Returns whether it lies inside another by no more than a hoop's diameter all round."""
+        """Return whether it lies inside another by no more than a hoop's diameter all round."""
         gaps = np.concatenate([self.low - outer.low, outer.high - self.high])
         return bool(gaps.min() > 0 and gaps.max() <= quantities.HOOP.high)
 
 
 @lru_cache(maxsize=8)
 def _read_version(path: Path, version: object) -> DxfDrawing:
-    """Reads a DXF file. `version` is only part of the cache's key."""
+    """Read a DXF file. `version` is only part of the cache's key."""
     return read_dxf(path)
 
 
 def _read(path: Path) -> DxfDrawing:
-    """Reads a DXF file, once for as long as it stays unchanged. A sweep asks at every point."""
+    """Read a DXF file, once for as long as it stays unchanged. A sweep asks at every point."""
     version = None
     if path.is_file():
         status = path.stat()
@@ -78,7 +78,7 @@ def _read(path: Path) -> DxfDrawing:
 
 
 def _contents(layer: DrawnLayer) -> str:
-    """Returns what a layer holds, for a message: `1 x closed polyline, 8 x circle`."""
+    """Return what a layer holds, for a message: `1 x closed polyline, 8 x circle`."""
     counts = {"closed polyline": len(layer.rings), "circle": len(layer.circles), **layer.others}
     listing = ", ".join(f"{count} x {kind}" for kind, count in counts.items() if count)
     if listing:
@@ -87,7 +87,7 @@ def _contents(layer: DrawnLayer) -> str:
 
 
 def _named_layer(drawing: DxfDrawing, key: str, typed_name: str) -> str:
-    """Returns the layer that a key names, in the drawing's own spelling."""
+    """Return the layer that a key names, in the drawing's own spelling."""
     for name in drawing.layers:
         if name.casefold() == typed_name.casefold():
             return name
@@ -100,7 +100,7 @@ def _named_layer(drawing: DxfDrawing, key: str, typed_name: str) -> str:
 def _only_layer_in_view(
     drawing: DxfDrawing, key: str, candidates: Sequence[str], shape: str, how_to_draw: str
 ) -> str:
-    """Returns the one of the `candidates`, the layers that have a `shape`, that is not hidden."""
+    """Return the one of the `candidates`, the layers that have a `shape`, that is not hidden."""
     names = [name for name in candidates if not drawing.layers[name].hidden]
     if len(names) == 1:
         return names[0]
@@ -118,7 +118,7 @@ def _only_layer_in_view(
 
 
 def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bars: bool) -> _Layers:
-    """Returns the layers that the settings name, or else the only ones that can be meant."""
+    """Return the layers that the settings name, or else the only ones that can be meant."""
     cages = _named_layer(drawing, "cages", settings.cages) if settings.cages else None
 
     if settings.outline is not None:
@@ -143,7 +143,7 @@ def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bar
 
 
 def _rings(drawing: DxfDrawing, layers: _Layers) -> list[np.ndarray]:
-    """Returns the closed lines on the outline's layer, from the largest down.
+    """Return the closed lines on the outline's layer, from the largest down.
 
     The first is the outline, and the rest are holes. Circles count unless the bars are there too.
     """
@@ -162,12 +162,12 @@ def _rings(drawing: DxfDrawing, layers: _Layers) -> list[np.ndarray]:
 
 
 def _box_area(ring: np.ndarray) -> float:
-    """Returns the area of the rectangle along x and y that holds a ring."""
+    """Return the area of the rectangle along x and y that holds a ring."""
     return np.ptp(ring, axis=0).prod()
 
 
 def _unit_advice(plausible_units: Sequence[str], header_unit: str | None) -> str:
-    """Returns a sentence that suggests the likeliest of the units that make a section."""
+    """Return a sentence that suggests the likeliest of the units that make a section."""
     for unit in (header_unit, "m", *plausible_units):
         if unit in plausible_units:
             return f"If it is drawn in {unit}, write `units: {unit}`."
@@ -177,7 +177,7 @@ def _unit_advice(plausible_units: Sequence[str], header_unit: str | None) -> str
 def _mm_per_unit(
     drawing: DxfDrawing, settings: DrawingSettings, layer_name: str, outline: np.ndarray
 ) -> float:
-    """Returns the millimetres in a unit of the drawing, which is 1 unless `units` says otherwise.
+    """Return the millimetres in a unit of the drawing, which is 1 unless `units` says otherwise.
 
     The unit in a file's header is often wrong, so it is never taken. Where it could be right, the
     user must say whether it is.
@@ -204,12 +204,12 @@ def _mm_per_unit(
 
 
 def _in_mm(lengths: object, mm_per_unit: float) -> np.ndarray:
-    """Returns a drawing's lengths in mm. Adding 0.0 turns -0.0 into 0.0."""
+    """Return a drawing's lengths in mm. Adding 0.0 turns -0.0 into 0.0."""
     return (mm_per_unit * np.array(lengths)).round(_DECIMALS) + 0.0
 
 
 def _bars(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, Any]]:
-    """Returns a bar for each circle on a layer."""
+    """Return a bar for each circle on a layer."""
     if not 0 < len(layer.circles) <= MAX_BARS:
         advice = f"Draw 1 to {MAX_BARS} bars, each as a circle."
         raise KeyProblem("bars", f"layer {name} has {_contents(layer)}. {advice}")
@@ -222,7 +222,7 @@ def _bars(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, An
 
 
 def _cages(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, list[float]]]:
-    """Returns a cage for each hoop on a layer, reaching to the hoop's outside.
+    """Return a cage for each hoop on a layer, reaching to the hoop's outside.
 
     A hoop may have round corners, and may be drawn as one wide line or as two lines.
     """
@@ -252,7 +252,7 @@ def _cages(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, l
 def _drawn_section(
     drawing: DxfDrawing, settings: DrawingSettings, layers: _Layers
 ) -> _DrawnSection:
-    """Returns the section that these layers of a drawing hold."""
+    """Return the section that these layers of a drawing hold."""
     outline, *holes = _rings(drawing, layers)
     mm_per_unit = _mm_per_unit(drawing, settings, layers.outline, outline)
     bars, cages = [], []
@@ -269,7 +269,7 @@ def _drawn_section(
 
 
 def _unused_parts(drawing: DxfDrawing, layers: _Layers) -> list[str]:
-    """Returns each layer that holds something that is not read, with what that is."""
+    """Return each layer that holds something that is not read, with what that is."""
     parts = []
     for name, layer in drawing.layers.items():
         unused = layer
@@ -283,7 +283,7 @@ def _unused_parts(drawing: DxfDrawing, layers: _Layers) -> list[str]:
 
 
 def _warnings(drawing: DxfDrawing, layers: _Layers) -> list[str]:
-    """Returns warnings of what in a drawing is not read, or may be misread."""
+    """Return warnings of what in a drawing is not read, or may be misread."""
     warnings = []
     unused = _unused_parts(drawing, layers)
     if unused:
@@ -327,7 +327,7 @@ def _warnings(drawing: DxfDrawing, layers: _Layers) -> list[str]:
 
 
 def _with_drawn_items(document: Document, key: str, drawn: list, place: str) -> Document:
-    """Returns a document with drawn `bars` or `cages` after any that it has typed.
+    """Return a document with drawn `bars` or `cages` after any that it has typed.
 
     A message about one of the drawn ones then names its `place`, and not a line of the config.
     """
@@ -340,13 +340,13 @@ def _with_drawn_items(document: Document, key: str, drawn: list, place: str) -> 
 
 
 def _has_typed_bars(data: object) -> bool:
-    """Returns whether a config gives bars itself, in its section or in a cage."""
+    """Return whether a config gives bars itself, in its section or in a cage."""
     cages = get(data, "section.cages") or ()
     return bool(get(data, "section.bars")) or any(get(cage, "bars") for cage in cages)
 
 
 def with_drawing(document: Document, settings: DrawingSettings) -> Document:
-    """Returns a document with the contents of its section's drawing in place of the file's name."""
+    """Return a document with the contents of its section's drawing in place of the file's name."""
     for key in ("section.outline", "section.holes"):
         if get(document.data, key):
             raise document.error(key, "conflicts with drawing. Keep one of them.")

@@ -44,12 +44,12 @@ class Change(NamedTuple):
 
 
 def place_of(key: str, origin: Origin) -> str | None:
-    """Returns where the change of one key comes from, if that is known."""
+    """Return where the change of one key comes from, if that is known."""
     return origin.get(key) if isinstance(origin, Mapping) else origin
 
 
 def long_form(name: object, value: object) -> Any:
-    """Returns the block called `name` as a mapping, if it is absent or in its short form.
+    """Return the block called `name` as a mapping, if it is absent or in its short form.
 
     `hoops: 8/100` gives its diameter and spacing, and bars such as `2x16+1x20` a list of
     mappings. Any other value is returned as it is.
@@ -73,12 +73,12 @@ def long_form(name: object, value: object) -> Any:
 
 
 def _meaning(name: object, block_name: object) -> str:
-    """Returns what a key of a block is compared by. In `random`, `f_ck` means `f_c`."""
+    """Return what a key of a block is compared by. In `random`, `f_ck` means `f_c`."""
     return fold(unaliased(name) if fold(block_name) == "random" else name)
 
 
 def _value_in(block: object, block_name: object, name: str | int) -> Any:
-    """Returns the value under one name of a block, or None."""
+    """Return the value under one name of a block, or None."""
     if isinstance(block, Mapping):
         for spelling, value in block.items():
             if _meaning(spelling, block_name) == fold(name):
@@ -87,7 +87,7 @@ def _value_in(block: object, block_name: object, name: str | int) -> Any:
 
 
 def get(data: object, key: str | Key) -> Any:
-    """Returns the value at `key`, or None. It looks into short forms."""
+    """Return the value at `key`, or None. It looks into short forms."""
     block_name: object = None
     for part in split_key(key):
         if isinstance(data, str):
@@ -101,7 +101,7 @@ def get(data: object, key: str | Key) -> Any:
 
 
 def _spelling(block: dict, name: str | int, path: Key) -> str | int:
-    """Returns a name as the block at `path` already spells it, or else as it is."""
+    """Return a name as the block at `path` already spells it, or else as it is."""
     if is_users_name(path):
         return name
     block_name = path[-1] if path else None
@@ -112,7 +112,7 @@ def _spelling(block: dict, name: str | int, path: Key) -> str | int:
 
 
 def _remove_rivals(block: dict, name: str | int) -> None:
-    """Removes the keys of a block that say the same thing as `name` in another way."""
+    """Remove the keys of a block that say the same thing as `name` in another way."""
     rivals = set()
     for group in _RIVALS:
         folded_group = {fold(rival) for rival in group}
@@ -124,7 +124,7 @@ def _remove_rivals(block: dict, name: str | int) -> None:
 
 
 def _put(block: object, key: Key, value: object, path: Key = ()) -> None:
-    """Sets `key` within the block at `path`, in place. Raises ValueError if it cannot have it."""
+    """Set `key` within the block at `path`, in place. Raises ValueError if it cannot have it."""
     name: Any = key[0]
     if isinstance(block, dict):
         name = _spelling(block, name, path)
@@ -142,7 +142,7 @@ def _put(block: object, key: Key, value: object, path: Key = ()) -> None:
 
 
 def with_changes(document: Document, changes: Iterable[Change]) -> Document:
-    """Returns a copy of a document with these keys set, in order, and their rivals removed."""
+    """Return a copy of a document with these keys set, in order, and their rivals removed."""
     document = replace(document, data=copy.deepcopy(document.data))
     for change in changes:
         if change.place:
@@ -155,5 +155,5 @@ def with_changes(document: Document, changes: Iterable[Change]) -> Document:
 
 
 def with_keys(document: Document, keys: Mapping[str, object], place: str | None = None) -> Document:
-    """Returns a copy of a document with these keys set, all of which come from one `place`."""
+    """Return a copy of a document with these keys set, all of which come from one `place`."""
     return with_changes(document, [Change(key, value, place) for key, value in keys.items()])

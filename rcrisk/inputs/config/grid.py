@@ -34,7 +34,7 @@ class GridPoint(NamedTuple):
 
 
 def _range_values(written: Mapping[str, Any]) -> list[float]:
-    """Returns the evenly spaced values of `{from: 0.3, to: 1.0, points: 8}`."""
+    """Return the evenly spaced values of `{from: 0.3, to: 1.0, points: 8}`."""
     written = known_keys(written, _RANGE_KEYS)
     if len(written) < len(_RANGE_KEYS):
         raise ValueError("a range is written {from: 0.3, to: 1.0, points: 8}.")
@@ -46,7 +46,7 @@ def _range_values(written: Mapping[str, Any]) -> list[float]:
 
 
 def _axis(joined_keys: str, values: Any) -> Axis:
-    """Returns the axis of one entry of a sweep. Raises ValueError."""
+    """Return the axis of one entry of a sweep. Raises ValueError."""
     keys = [key.strip() for key in joined_keys.split(",")]
     if isinstance(values, Mapping):
         values = _range_values(values)
@@ -68,7 +68,7 @@ def _axis(joined_keys: str, values: Any) -> Axis:
 
 
 def _has_nested_keys(value: object) -> bool:
-    """Returns whether a value in a sweep is a block of further keys, and not a list or a range."""
+    """Return whether a value in a sweep is a block of further keys, and not a list or a range."""
     if not isinstance(value, Mapping) or not value:
         return False
     keys = {key.lower() for key in value}
@@ -76,7 +76,7 @@ def _has_nested_keys(value: object) -> bool:
 
 
 def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Returns a sweep with dotted keys in place of nested ones."""
+    """Return a sweep with dotted keys in place of nested ones."""
     flat: dict[str, Any] = {}
     for key, value in block.items():
         if _has_nested_keys(value):
@@ -87,7 +87,7 @@ def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def grid_axes(config: Config) -> list[Axis]:
-    """Returns the axes of a config's sweep, and refuses one that is missing or too large."""
+    """Return the axes of a config's sweep, and refuses one that is missing or too large."""
     if not config.settings.sweep:
         raise config.error(
             "sweep", "missing. Add one, as in `sweep: {section.height: [500, 600]}`."
@@ -108,7 +108,7 @@ def grid_axes(config: Config) -> list[Axis]:
 
 
 def grid_points(config: Config) -> list[GridPoint]:
-    """Returns every point of a config's sweep, checked. The last axis varies fastest."""
+    """Return every point of a config's sweep, checked. The last axis varies fastest."""
     axes = grid_axes(config)
     places: dict[str, str] = {}
     for axis in axes:

@@ -47,7 +47,7 @@ _BLOCKS_WITH_LATE_DEFAULTS = {"concrete": ("model",), "steel": (), "code": ("nam
 
 @contextmanager
 def located(document: Document, under: str = "") -> Iterator[None]:
-    """Turns a KeyProblem, or pydantic's errors, into an InputError that says where each one is.
+    """Turn a KeyProblem, or pydantic's errors, into an InputError that says where each one is.
 
     `under` is the key of the block to which their own keys are relative.
     """
@@ -68,7 +68,7 @@ def located(document: Document, under: str = "") -> Iterator[None]:
 
 
 def _as_written(data: Any, key: Key) -> Key:
-    """Returns a key without the list indices that came from writing out a short form.
+    """Return a key without the list indices that came from writing out a short form.
 
     `top: 3x16` is checked as a list of one group, but the user wrote no `top.0`.
     """
@@ -84,13 +84,13 @@ def _as_written(data: Any, key: Key) -> Key:
 
 
 def _validated(document: Document) -> Settings:
-    """Returns a document's settings, or raises InputError with each bad value."""
+    """Return a document's settings, or raises InputError with each bad value."""
     with located(document):
         return Settings.model_validate(document.data)
 
 
 def _canonical_form(document: Document) -> dict[str, Any] | None:
-    """Returns data that are equal for two configs that mean the same, or None for a bad config."""
+    """Return data that are equal for two configs that mean the same, or None for a bad config."""
     try:
         resolved = Config.of(with_keys(document, {"sweep": None})).resolved()
     except InputError:
@@ -109,7 +109,7 @@ class Config:
 
     @classmethod
     def of(cls, document: Document) -> "Config":
-        """Checks each value of a document on its own. Raises InputError."""
+        """Check each value of a document on its own. Raises InputError."""
         if not isinstance(document.data, Mapping):
             problem = "is empty" if document.data is None else f"holds {shown(document.data)}"
             raise InputError(f"{document.name}: {problem}, not a config. `rcrisk init` writes one.")
@@ -129,7 +129,7 @@ class Config:
         return cls(document=document, settings=settings, expanded=expanded)
 
     def changed(self, changes: Mapping[str, object], place: Origin = None) -> "Config":
-        """Returns this config with some keys replaced, such as `{"load.axial": 500}`.
+        """Return this config with some keys replaced, such as `{"load.axial": 500}`.
 
         `place` is where the changes come from, for messages: one text, or one for each key.
         """
@@ -141,7 +141,7 @@ class Config:
         return without_defaults(self.document, _canonical_form)
 
     def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
-        """Returns this config with the values of `--samples` and `--seed`, where they are given."""
+        """Return this config with the values of `--samples` and `--seed`, where they are given."""
         changes: dict[str, object] = {}
         if samples is not None:
             changes["simulation.samples"] = samples
@@ -153,13 +153,13 @@ class Config:
         return self.changed(changes, flags)
 
     def as_one_member(self) -> "Config":
-        """Returns this config without its sweep, for a study of the one member that is left."""
+        """Return this config without its sweep, for a study of the one member that is left."""
         return self.changed({"sweep": None}) if self.settings.sweep else self
 
     def for_row(
         self, changes: Mapping[str, object], row: str, cells: Mapping[str, str]
     ) -> "Config":
-        """Returns this config with the changes that a table's row makes, and without its sweep.
+        """Return this config with the changes that a table's row makes, and without its sweep.
 
         An error is placed at the cell that `cells` names for its key, or else at the `row`.
         """
@@ -167,11 +167,11 @@ class Config:
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
     def error(self, key: str, message: str) -> InputError:
-        """Returns an error about a key, which says where the key was written."""
+        """Return an error about a key, which says where the key was written."""
         return self.document.error(key, message)
 
     def noted(self, warning: str) -> "Config":
-        """Returns this config with one more warning for its member to carry."""
+        """Return this config with one more warning for its member to carry."""
         return Config(
             document=replace(self.document, notes=(*self.document.notes, warning)),
             settings=self.settings,
@@ -184,7 +184,7 @@ class Config:
             self.settings.check_complete()
 
     def _is_complete(self) -> bool:
-        """Returns whether it has every key that a member needs.
+        """Return whether it has every key that a member needs.
 
         A table's config may have bars, and leave the sizes or the materials to the rows.
         """
@@ -203,11 +203,11 @@ class Config:
         return replace(member, notes=(*self.expanded.notes, *default_warnings))
 
     def written(self, key: str) -> Any:
-        """Returns a key's value as the user wrote it, or None."""
+        """Return a key's value as the user wrote it, or None."""
         return get(self.document.data, key)
 
     def resolved(self) -> dict[str, Any]:
-        """Returns the config with every default filled in. Loading it gives the same results.
+        """Return the config with every default filled in. Loading it gives the same results.
 
         If a sweep or a table has yet to complete it, defaults that depend on those stay open.
         """
@@ -222,7 +222,7 @@ class Config:
         return filled
 
     def _written_keys(self, block_name: str) -> list[str]:
-        """Returns the keys that the user wrote in a block, folded."""
+        """Return the keys that the user wrote in a block, folded."""
         block = self.written(block_name) or {}
         if isinstance(block, Mapping):
             return [fold(key) for key in block]
@@ -252,7 +252,7 @@ def load(source: Source, changes: Mapping[str, object] | None = None) -> Config:
 def read_config(
     source: Source, changes: Mapping[str, object] | None = None, place: Origin = None
 ) -> Config:
-    """Reads a config as `load` does, but checks each value only on its own.
+    """Read a config as `load` does, but checks each value only on its own.
 
     `place` is where the changes come from, for messages: one text, or one for each key.
     """

@@ -35,7 +35,7 @@ Nominals = dict[str, Nominal]
 
 
 def _steel_nominals(data: object) -> Nominals:
-    """Returns the nominal values of a config's steel, or none if that cannot be read."""
+    """Return the nominal values of a config's steel, or none if that cannot be read."""
     try:
         steel = SteelSettings.model_validate(get(data, "steel") or {})
     except ValueError:
@@ -57,7 +57,7 @@ def _steel_nominals(data: object) -> Nominals:
 
 
 def _concrete_nominals(data: object) -> Nominals:
-    """Returns the nominal strength of a config's concrete, or none if that cannot be read."""
+    """Return the nominal strength of a config's concrete, or none if that cannot be read."""
     strength = {"class": get(data, "concrete.class"), "f_ck": get(data, "concrete.f_ck")}
     try:
         f_ck = ConcreteSettings.model_validate(strength).f_ck
@@ -67,7 +67,7 @@ def _concrete_nominals(data: object) -> Nominals:
 
 
 def _size_and_load_keys() -> list[tuple[str, str]]:
-    """Returns each variable that is a size or a load, with each key that may hold its value."""
+    """Return each variable that is a size or a load, with each key that may hold its value."""
     pairs = {("cover", "section.cover"), ("axial", "load.axial")}
     for shape in SHAPES.values():
         pairs.add(("hoop_spacing", f"section.{shape.hoops_key}.spacing"))
@@ -77,7 +77,7 @@ def _size_and_load_keys() -> list[tuple[str, str]]:
 
 
 def nominals_of(data: object) -> Nominals:
-    """Returns the nominal value of each variable, as far as a config's unchecked data say."""
+    """Return the nominal value of each variable, as far as a config's unchecked data say."""
     nominals = _steel_nominals(data) | _concrete_nominals(data)
     for name, key in _size_and_load_keys():
         with contextlib.suppress(ValueError):  # it is absent, or loading will refuse it
@@ -87,7 +87,7 @@ def nominals_of(data: object) -> Nominals:
 
 
 def _may_need_mark(revision: Revision, name: str) -> bool:
-    """Returns whether a variable's distribution is placed by a number that no change has moved."""
+    """Return whether a variable's distribution is placed by a number that no change has moved."""
     key = f"random.{name}"
     if all(get(revision.old, f"{key}.{part}") is None for part in _ABSOLUTE_KEYS):
         return False
@@ -97,7 +97,7 @@ def _may_need_mark(revision: Revision, name: str) -> bool:
 
 
 def distribution_marks(revision: Revision, inherited: Nominals) -> list[Change]:
-    """Returns a `given_for` for each distribution whose nominal value the revision changes.
+    """Return a `given_for` for each distribution whose nominal value the revision changes.
 
     `inherited` are the nominal values that a joint's column has where it gives none of its own.
     """
@@ -121,7 +121,7 @@ def distribution_marks(revision: Revision, inherited: Nominals) -> list[Change]:
 
 
 def concrete_table_marks(revision: Revision) -> list[Change]:
-    """Returns a change that gives a concrete's table its old strength, if that has changed."""
+    """Return a change that gives a concrete's table its old strength, if that has changed."""
     table = get(revision.new, "concrete.table")
     if not table or not get(revision.old, "concrete.table") or get(table, "f_ck"):
         return []
@@ -135,7 +135,7 @@ def concrete_table_marks(revision: Revision) -> list[Change]:
 
 
 def unmoved_load_warnings(revision: Revision) -> list[str]:
-    """Returns a warning if the revision gives a load that the mean of `random.axial` overrules.
+    """Return a warning if the revision gives a load that the mean of `random.axial` overrules.
 
     A config with no load has no nominal value for that mean to belong to, so it cannot follow.
     """

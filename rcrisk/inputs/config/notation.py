@@ -41,7 +41,7 @@ class PlainKeys(NamedTuple):
 
 
 def _get_as_typed(data: object, key: str) -> Any:
-    """Returns the value at `key`, or None. Unlike `get`, it does not look into a short form."""
+    """Return the value at `key`, or None. Unlike `get`, it does not look into a short form."""
     for part in split_key(key):
         if isinstance(data, str):
             return None
@@ -50,7 +50,7 @@ def _get_as_typed(data: object, key: str) -> Any:
 
 
 def _texts(data: object, key: str) -> Iterator[tuple[str, str]]:
-    """Yields every text within the value at `key`, after its own key."""
+    """Yield every text within the value at `key`, after its own key."""
     if isinstance(data, str):
         yield key, data
     elif isinstance(data, Mapping):
@@ -62,7 +62,7 @@ def _texts(data: object, key: str) -> Iterator[tuple[str, str]]:
 
 
 def _with_notes(document: Document, notes: Iterable[str]) -> Document:
-    """Returns a document with those of these notes that it does not have yet."""
+    """Return a document with those of these notes that it does not have yet."""
     new_notes = [note for note in dict.fromkeys(notes) if note not in document.notes]
     if not new_notes:
         return document
@@ -70,7 +70,7 @@ def _with_notes(document: Document, notes: Iterable[str]) -> Document:
 
 
 def _without_key(document: Document, key: str) -> Document:
-    """Returns a document with a key deleted. Setting it to None would leave it to be refused."""
+    """Return a document with a key deleted. Setting it to None would leave it to be refused."""
     *path, name = split_key(key)
     data = copy.deepcopy(document.data)
     block = get(data, tuple(path))
@@ -81,7 +81,7 @@ def _without_key(document: Document, key: str) -> Document:
 
 
 def plain_keys(key: str, value: object, beside: Iterable[str] = ()) -> PlainKeys:
-    """Returns the keys that a value stands for, or none if it stands only for its own.
+    """Return the keys that a value stands for, or none if it stands only for its own.
 
     `section.size: 25/50` gives a width and a height, whose unit the texts `beside` it may tell.
     `materials: C20/S220` gives a class and a grade, and `section.bars: 12x20` a total. Raises
@@ -104,14 +104,14 @@ def plain_keys(key: str, value: object, beside: Iterable[str] = ()) -> PlainKeys
 
 
 def _texts_beside_a_size(data: object) -> Iterator[str]:
-    """Yields the texts of a config that may tell in which unit its size is."""
+    """Yield the texts of a config that may tell in which unit its size is."""
     for name in _BLOCKS_BESIDE_A_SIZE:
         for _, text in _texts(get(data, name), name):
             yield text
 
 
 def with_plain_keys(document: Document) -> Document:
-    """Returns a document with a key of its own for each thing that one value gives."""
+    """Return a document with a key of its own for each thing that one value gives."""
     for key in _COMPOUND_KEYS:
         value = _get_as_typed(document.data, key)
         if value is None:
@@ -135,7 +135,7 @@ def with_plain_keys(document: Document) -> Document:
 
 
 def _reading_notes(data: object) -> list[str]:
-    """Returns notes on how a config's hoops, bars and materials are read.
+    """Return notes on how a config's hoops, bars and materials are read.
 
     What cannot be read is left for the settings to refuse.
     """
@@ -153,7 +153,7 @@ def _reading_notes(data: object) -> list[str]:
 
 
 def notes_of_changes(changes: Mapping[str, object]) -> list[str]:
-    """Returns notes on how the short forms among some changes are read.
+    """Return notes on how the short forms among some changes are read.
 
     A change takes them apart before the config is loaded, so loading would not see them.
     """
@@ -169,14 +169,14 @@ def notes_of_changes(changes: Mapping[str, object]) -> list[str]:
 
 
 def _as_list(value: object) -> list:
-    """Returns a value that may be one item, a list of them or absent as a list."""
+    """Return a value that may be one item, a list of them or absent as a list."""
     if value is None:
         return []
     return value if isinstance(value, list) else [value]
 
 
 def _listed_bars(data: object, block_key: str) -> tuple[Faces, dict[str, list]]:
-    """Returns a block's bars by the face under which they are written, and its other items.
+    """Return a block's bars by the face under which they are written, and its other items.
 
     Those under `total` have no face, so their key is the empty text. The other items are mappings,
     or texts for the settings to refuse.
@@ -195,7 +195,7 @@ def _listed_bars(data: object, block_key: str) -> tuple[Faces, dict[str, list]]:
 
 
 def _place_labelled_bars(document: Document, block_key: str) -> tuple[Document, list[str]]:
-    """Moves one block's bars to the face and the layer that their labels name, if they have any.
+    """Move one block's bars to the face and the layer that their labels name, if they have any.
 
     Returns the document, and notes on how bent bars were read.
     """
@@ -223,7 +223,7 @@ def _place_labelled_bars(document: Document, block_key: str) -> tuple[Document, 
 
 
 def _cage_bar_keys(data: object) -> list[str]:
-    """Returns the key of the bars of each of a section's cages."""
+    """Return the key of the bars of each of a section's cages."""
     cages = _get_as_typed(data, "section.cages")
     if not isinstance(cages, list):
         return []
@@ -231,7 +231,7 @@ def _cage_bar_keys(data: object) -> list[str]:
 
 
 def with_bars_placed(document: Document) -> Document:
-    """Returns a document with labelled bars on their faces, and with notes on its notation."""
+    """Return a document with labelled bars on their faces, and with notes on its notation."""
     notes = _reading_notes(document.data)
     for block_key in ("section.bars", *_cage_bar_keys(document.data)):
         document, bent_bar_notes = _place_labelled_bars(document, block_key)
@@ -240,7 +240,7 @@ def with_bars_placed(document: Document) -> Document:
 
 
 def with_total_spread(document: Document, section: Shape, member: str | None) -> Document:
-    """Returns a document with a column's `total` bars spread round its faces, or in its ring.
+    """Return a document with a column's `total` bars spread round its faces, or in its ring.
 
     `section` and `member` are its checked settings. The very same document is returned if it has
     no total, or if it leaves its sizes to a table.

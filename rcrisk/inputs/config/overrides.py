@@ -65,7 +65,7 @@ class _JointKey(NamedTuple):
 
 
 def overridden(document: Document, changes: Mapping[str, object], place: Origin = None) -> Document:
-    """Returns a document with these changes, by the rule above.
+    """Return a document with these changes, by the rule above.
 
     `place` is where the changes come from, for messages: one text, or one for each key.
     """
@@ -101,7 +101,7 @@ def overridden(document: Document, changes: Mapping[str, object], place: Origin 
 
 
 def _joint_key(key: str) -> _JointKey | None:
-    """Returns a key in its two parts if it lies within one of a joint's members, or else None."""
+    """Return a key in its two parts if it lies within one of a joint's members, or else None."""
     parts = [str(part) for part in split_key(key)]
     if len(parts) < 3 or fold(parts[0]) != "reliability":
         return None
@@ -124,7 +124,7 @@ def _override_joint_member(
 def _override_member(
     document: Document, changes: Mapping[str, object], place: Origin, inherited: Nominals
 ) -> Document:
-    """Returns one member's document with these changes, and with warnings of what it loses.
+    """Return one member's document with these changes, and with warnings of what it loses.
 
     `inherited` are the nominal values that a joint's column has where it gives none of its own.
     """
@@ -173,7 +173,7 @@ def _override_member(
 
 
 def _key_changes(key: str, value: Any, place: str | None) -> list[Change]:
-    """Returns a change for each key that one of the user's changes names.
+    """Return a change for each key that one of the user's changes names.
 
     `steel: B500C` names only `steel.grade`, and `materials: C20/S220` names two keys.
     """
@@ -198,13 +198,13 @@ def _key_changes(key: str, value: Any, place: str | None) -> list[Change]:
 
 
 def _concrete_names(changes: Sequence[Change]) -> set[str]:
-    """Returns the folded last part of each changed key under `concrete`, such as `kpressure`."""
+    """Return the folded last part of each changed key under `concrete`, such as `kpressure`."""
     keys = [change.key for change in changes if overlap("concrete", change.key)]
     return {fold(split_key(key)[-1]) for key in keys}
 
 
 def _is_random(data: object, name: object) -> bool:
-    """Returns whether a config gives a variable a distribution, itself or through its preset."""
+    """Return whether a config gives a variable a distribution, itself or through its preset."""
     name = unaliased(name)
     distribution = get(data, ("random", str(name)))
     if distribution is not None:
@@ -216,7 +216,7 @@ def _is_random(data: object, name: object) -> bool:
 
 
 def _without_stale_correlations(document: Document, old: object) -> tuple[Document, list[str]]:
-    """Removes each correlation of a variable that was random in the `old` data, and is not now.
+    """Remove each correlation of a variable that was random in the `old` data, and is not now.
 
     Returns the document, and a name for each correlation that was removed.
     """
@@ -237,7 +237,7 @@ def _without_stale_correlations(document: Document, old: object) -> tuple[Docume
 
 
 def _settings_of_replaced_blocks(revision: Revision) -> list[str]:
-    """Returns the keys that a block of separate settings had, and its replacement does not."""
+    """Return the keys that a block of separate settings had, and its replacement does not."""
     keys = []
     for change in revision.changes:
         if fold(change.key) not in _BLOCKS_OF_SEPARATE_SETTINGS or not change.value:

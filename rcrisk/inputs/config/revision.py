@@ -10,7 +10,7 @@ from rcrisk.members.scatter import unaliased
 
 
 def overlap(first_key: str, second_key: str) -> bool:
-    """Returns whether one of two keys is, or lies under, the other."""
+    """Return whether one of two keys is, or lies under, the other."""
     pairs = zip(split_key(first_key), split_key(second_key), strict=False)
     return all(fold(unaliased(first)) == fold(unaliased(second)) for first, second in pairs)
 
@@ -23,11 +23,11 @@ class Revision(NamedTuple):
     changes: Sequence[Change]
 
     def touches(self, key: str) -> bool:
-        """Returns whether a change sets this key, a part of it, or a block that holds it."""
+        """Return whether a change sets this key, a part of it, or a block that holds it."""
         return any(overlap(key, change.key) for change in self.changes)
 
     def gives(self, key: str) -> bool:
-        """Returns whether a change sets the whole of this key, or a block that holds it."""
+        """Return whether a change sets the whole of this key, or a block that holds it."""
         depth = len(split_key(key))
         for change in self.changes:
             if len(split_key(change.key)) <= depth and overlap(key, change.key):

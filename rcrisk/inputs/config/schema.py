@@ -45,7 +45,7 @@ _NULL = {"type": "null"}
 def _merge_kinds(
     blocks: dict[str, Any], block_name: str, kind_key: str, kinds: Mapping[str, type[Block]]
 ) -> None:
-    """Gives a block's schema the keys of all its kinds, such as those of every shape.
+    """Give a block's schema the keys of all its kinds, such as those of every shape.
 
     `kind_key` is the key that chooses the kind. Its default is the first of them.
     """
@@ -96,7 +96,7 @@ def _allow_empty_keys(block: dict[str, Any]) -> None:
 
 
 def json_schema() -> dict[str, Any]:
-    """Returns the JSON Schema with which editors complete a config's keys and flag misspelt ones.
+    """Return the JSON Schema with which editors complete a config's keys and flag misspelt ones.
 
     rcrisk itself accepts more, such as other spellings of a key.
     """

@@ -23,7 +23,7 @@ _TOTAL_KEY = "section.bars.total"
 
 
 def superseded_keys(revision: Revision, calibrated: Sequence[str]) -> list[str]:
-    """Returns the keys that are left over from replaced values, and that no change gives.
+    """Return the keys that are left over from replaced values, and that no change gives.
 
     `calibrated` are the keys that came with the old config's calibration.
     """
@@ -59,7 +59,7 @@ def _keys_of_old_steel_table(revision: Revision) -> list[str]:
 
 
 def _grade(data: object, steel_key: str) -> str:
-    """Returns the folded name of a steel's grade, or an empty text if it has none."""
+    """Return the folded name of a steel's grade, or an empty text if it has none."""
     name = get(data, f"{steel_key}.grade") or ""
     return fold(known_grade(name) or name)
 
@@ -91,13 +91,13 @@ def _keys_of_old_grades(revision: Revision) -> list[str]:
 
 
 def _law(data: object) -> str:
-    """Returns the folded name of a config's concrete law, or that of its default."""
+    """Return the folded name of a config's concrete law, or that of its default."""
     default = "table" if get(data, "concrete.table") else "kent_park"
     return fold(get(data, _LAW) or default)
 
 
 def _keys_of_old_law(old: object) -> list[str]:
-    """Returns the keys of `concrete` that mean nothing under another law."""
+    """Return the keys of `concrete` that mean nothing under another law."""
     keys = ["concrete.pressures", "concrete.coefficients", "concrete.table"]
     if get(old, "concrete.coefficients"):
         keys += ["concrete.model_factor", "concrete.eps_spall", "concrete.drift"]
@@ -105,7 +105,7 @@ def _keys_of_old_law(old: object) -> list[str]:
 
 
 def _random_coefficients(law_name: str) -> list[str]:
-    """Returns the keys of `random` for the coefficients of the law with this folded name."""
+    """Return the keys of `random` for the coefficients of the law with this folded name."""
     coefficients = {fold(name): law.coefficients for name, law in CONCRETE_LAWS.items()}
     return [f"random.{name}" for name in sorted(coefficients.get(law_name, ()))]
 
@@ -130,7 +130,7 @@ def _keys_of_old_calibration(revision: Revision, calibrated: Sequence[str]) -> l
 
 
 def _shape(data: object) -> type[Shape] | None:
-    """Returns the shape of a config's section, or None if it names one that is not known."""
+    """Return the shape of a config's section, or None if it names one that is not known."""
     name = fold(get(data, "section.shape") or "rectangle")
     for shape in SHAPES.values():
         if fold(shape.name) == name:
@@ -139,12 +139,12 @@ def _shape(data: object) -> type[Shape] | None:
 
 
 def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
-    """Returns the keys of `hoops` that a shape cannot have."""
+    """Return the keys of `hoops` that a shape cannot have."""
     return ("legs_vertical", "legs_horizontal") if shape.circular else ("kind",)
 
 
 def _unfit_section_keys(shape: type[Shape], old_shape: type[Shape] | None) -> list[str]:
-    """Returns the keys within `section` that other shapes have and this one does not."""
+    """Return the keys within `section` that other shapes have and this one does not."""
     all_blocks: set[str] = set()
     parts = []
     for any_shape in SHAPES.values():
@@ -177,12 +177,12 @@ def _keys_of_old_shape(revision: Revision) -> list[str]:
 
 
 def _hoop_keys() -> list[str]:
-    """Returns each key under which some shape has its hoops."""
+    """Return each key under which some shape has its hoops."""
     return sorted({f"section.{shape.hoops_key}" for shape in SHAPES.values()})
 
 
 def _has_hoops(data: object) -> bool:
-    """Returns whether a config's section has hoops or cages."""
+    """Return whether a config's section has hoops or cages."""
     return any(get(data, key) for key in ("section.cages", *_hoop_keys()))
 
 
@@ -223,7 +223,7 @@ def _keys_of_old_protocol(revision: Revision) -> list[str]:
 
 
 def hoop_moves(revision: Revision) -> list[Change]:
-    """Returns changes that carry the hoops over to a new shape that has them under another key.
+    """Return changes that carry the hoops over to a new shape that has them under another key.
 
     A wall has them in its boundary zones. There are none if a change touches the old hoops.
     """

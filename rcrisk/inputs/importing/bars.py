@@ -57,7 +57,7 @@ class _Join:
             self.rows_of[entry] += schedule_rows
 
     def apply_to(self, entries: Sequence[Entry]) -> None:
-        """Gives each member the values of its rows. Raises InputError with every error so far."""
+        """Give each member the values of its rows. Raises InputError with every error so far."""
         for entry in entries:
             if entry not in self.rows_of:
                 continue
@@ -69,7 +69,7 @@ class _Join:
 
 
 def _row_numbers(rows: Sequence[Row], with_files: bool) -> str:
-    """Returns a list of rows for a warning, with each of them once."""
+    """Return a list of rows for a warning, with each of them once."""
     names = []
     for row in rows:
         names.append(f"{row.number} ({row.file})" if with_files else str(row.number))
@@ -79,7 +79,7 @@ def _row_numbers(rows: Sequence[Row], with_files: bool) -> str:
 def join_bars(
     entries: Sequence[Entry], sources: Sequence[tuple[Path, str | None]], side_bars: str | None
 ) -> tuple[Joined, list[str]]:
-    """Gives the entries the values of bar schedules, and returns a summary and the warnings.
+    """Give the entries the values of bar schedules, and returns a summary and the warnings.
 
     `sources` are files, each with its sheet, whose rows count as those of one table. A member's
     own row overrules its section's, and a storey's row overrules one for all storeys. `side_bars`

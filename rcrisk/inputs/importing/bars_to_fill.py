@@ -35,12 +35,12 @@ _LENGTHS = (*SIZES, "boundary_length", "cover")
 
 
 def _missing_columns(entry: Entry) -> set[str]:
-    """Returns the member table's columns that an entry needs, at either of its ends."""
+    """Return the member table's columns that an entry needs, at either of its ends."""
     return {general(column) for column in entry.to_fill()}
 
 
 def _section_record(members: Sequence[Entry]) -> Cells:
-    """Returns the row for members of one section and kind, with the sizes that all of them have."""
+    """Return the row for members of one section and kind, with the sizes that all of them have."""
     first = members[0]
     record: Cells = {"section": first.section, "member": first.kind, "count": len(members)}
     for column in SIZES:
@@ -52,7 +52,7 @@ def _section_record(members: Sequence[Entry]) -> Cells:
 
 
 def _columns_to_fill(members: Sequence[Entry]) -> set[str]:
-    """Returns the schedule's columns that any of these members needs."""
+    """Return the schedule's columns that any of these members needs."""
     columns = set()
     for entry in members:
         for column in _missing_columns(entry):
@@ -61,7 +61,7 @@ def _columns_to_fill(members: Sequence[Entry]) -> set[str]:
 
 
 def _headings(records: Sequence[Cells], to_fill: Sequence[set[str]]) -> dict[str, str]:
-    """Returns the schedule's columns in their order, each with its heading."""
+    """Return the schedule's columns in their order, each with its heading."""
     offered = set(_ALWAYS_OFFERED).union(*to_fill)
     if "web_bars" in offered:
         offered.add("horizontal_bars")
@@ -80,7 +80,7 @@ def _headings(records: Sequence[Cells], to_fill: Sequence[set[str]]) -> dict[str
 
 
 def bars_to_fill(entries: Sequence[Entry]) -> Sheet:
-    """Returns a sheet with a row for each section that lacks bars, hoops or a cover.
+    """Return a sheet with a row for each section that lacks bars, hoops or a cover.
 
     Each row serves all the members of its section and kind. Its needed cells are coloured.
     """

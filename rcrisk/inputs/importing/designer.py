@@ -24,14 +24,14 @@ _ROUNDING = 1e-6
 
 
 def counted(diameters: Iterable[float]) -> str:
-    """Returns bars as a drawing writes them, the largest first: `2x25+3x20`, or a dash for none."""
+    """Return bars as a drawing writes them, the largest first: `2x25+3x20`, or a dash for none."""
     counts = Counter(diameters)
     largest_first = sorted(counts, reverse=True)
     return written(Callout(diameter=size, count=counts[size]) for size in largest_first)
 
 
 def _edge_bars(cage: DesignerCage, edge: int) -> list[float]:
-    """Returns the diameters of the fewest bars between an edge's corners that keep its spacing."""
+    """Return the diameters of the fewest bars between an edge's corners that keep its spacing."""
     bars = cage.edges.get(edge)
     if bars is None or bars.spacing <= 0:
         return []
@@ -41,12 +41,12 @@ def _edge_bars(cage: DesignerCage, edge: int) -> list[float]:
 
 
 def _corner_bars(cage: DesignerCage, *corners: int) -> list[float]:
-    """Returns the diameters of the bars at those of these corners that have one."""
+    """Return the diameters of the bars at those of these corners that have one."""
     return [cage.corners[corner] for corner in corners if corner in cage.corners]
 
 
 def _all_bars(cage: DesignerCage) -> list[float]:
-    """Returns the diameters of a cage's bars, going round it from its left edge."""
+    """Return the diameters of a cage's bars, going round it from its left edge."""
     diameters = []
     for number in (1, 2, 3, 4):
         diameters += _edge_bars(cage, number)
@@ -55,7 +55,7 @@ def _all_bars(cage: DesignerCage) -> list[float]:
 
 
 def _is_one_central_cage(section: Section, bars: DesignerBars) -> bool:
-    """Returns whether the bars are one cage, with one cover all round and with like sides."""
+    """Return whether the bars are one cage, with one cover all round and with like sides."""
     if len(bars.cages) != 1 or bars.lines:
         return False
     (cage,) = bars.cages
@@ -67,7 +67,7 @@ def _is_one_central_cage(section: Section, bars: DesignerBars) -> bool:
 
 
 def _add_cage(entry: Entry, section: Section, cage: DesignerCage) -> None:
-    """Gives a beam's or a column's entry the bars and the cover of its one cage."""
+    """Give a beam's or a column's entry the bars and the cover of its one cage."""
     top = _corner_bars(cage, _TOP_LEFT, _TOP_RIGHT) + _edge_bars(cage, _TOP)
     bottom = _corner_bars(cage, _BOTTOM_LEFT, _BOTTOM_RIGHT) + _edge_bars(cage, _BOTTOM)
     side = _edge_bars(cage, _LEFT)
@@ -88,12 +88,12 @@ def _add_cage(entry: Entry, section: Section, cage: DesignerCage) -> None:
 
 
 def _from_left(cages: Iterable[DesignerCage]) -> list[DesignerCage]:
-    """Returns cages in their order along a pier."""
+    """Return cages in their order along a pier."""
     return sorted(cages, key=lambda cage: (cage.x, cage.y, cage.width, cage.depth))
 
 
 def _is_symmetric_pier(bars: DesignerBars) -> bool:
-    """Returns whether there is a like cage at each end, with two like curtains or none between."""
+    """Return whether there is a like cage at each end, with two like curtains or none between."""
     if len(bars.cages) != 2 or len(bars.lines) not in (0, 2) or len(set(bars.lines)) > 1:
         return False
     left, right = _from_left(bars.cages)
@@ -108,7 +108,7 @@ def _is_symmetric_pier(bars: DesignerBars) -> bool:
 
 
 def _add_pier_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
-    """Gives a pier's entry its left cage as the boundary zone, and its curtains as web bars."""
+    """Give a pier's entry its left cage as the boundary zone, and its curtains as web bars."""
     left, right = _from_left(bars.cages)
     tie = left.tie_diameter or 0
     web_bars = []
@@ -130,7 +130,7 @@ def _add_pier_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
 
 
 def add_designer_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
-    """Gives a section's entry its bars, or a note that says why they are left blank."""
+    """Give a section's entry its bars, or a note that says why they are left blank."""
     if not bars.is_checked:
         entry.note(say("The model leaves its bars to be designed."), about="top_bars")
         return

@@ -88,7 +88,7 @@ class Entry:
         return self.cells["section"]
 
     def copy_of_section(self) -> "Entry":
-        """Returns a copy of a section's entry, to become that of one of its members."""
+        """Return a copy of a section's entry, to become that of one of its members."""
         return Entry(
             cells=dict(self.cells),
             ends={end: dict(cells) for end, cells in self.ends.items()},
@@ -98,11 +98,11 @@ class Entry:
         )
 
     def _cells_at(self, end: str | None) -> list[Cells]:
-        """Returns the cells of one end, or those of both if `end` is None."""
+        """Return the cells of one end, or those of both if `end` is None."""
         return [self.ends[end]] if end else list(self.ends.values())
 
     def put(self, cells: Cells, end: str | None = None) -> None:
-        """Sets the values that are not None. Bars and hoops go to one `end`, or else to both."""
+        """Set the values that are not None. Bars and hoops go to one `end`, or else to both."""
         for column, value in cells.items():
             if value is None:
                 continue
@@ -113,7 +113,7 @@ class Entry:
                 self.cells[column] = value
 
     def clear(self, columns: Collection[str], end: str | None = None) -> None:
-        """Removes values, with their notes. Bars and hoops go from one `end`, or else from both."""
+        """Remove values, with their notes. Bars and hoops go from one `end`, or else from both."""
         for cells in (self.cells, *self._cells_at(end)):
             for column in columns:
                 cells.pop(column, None)
@@ -121,15 +121,15 @@ class Entry:
         self.notes = {note: about for note, about in self.notes.items() if about not in columns}
 
     def has(self, *columns: str) -> bool:
-        """Returns whether any of these columns has a value, at either end."""
+        """Return whether any of these columns has a value, at either end."""
         return any(self._has_at(end, columns) for end in ENDS)
 
     def _has_at(self, end: str, columns: Collection[str]) -> bool:
-        """Returns whether any of these columns has a value that holds at one end."""
+        """Return whether any of these columns has a value that holds at one end."""
         return any(column in self.cells or column in self.ends[end] for column in columns)
 
     def note(self, sentence: str, about: str = "") -> None:
-        """Adds a note for the user. It is removed if the column that it is `about` is cleared."""
+        """Add a note for the user. It is removed if the column that it is `about` is cleared."""
         self.notes[sentence] = about
 
     def mark_assumed(self, columns: Collection[str], why: str) -> None:
@@ -141,7 +141,7 @@ class Entry:
         self.assumed.update(column for column in columns if self.has(column))
 
     def flat(self) -> Cells:
-        """Returns it as one row. Where its ends differ, each has a column, as `top_bars_left`."""
+        """Return it as one row. Where its ends differ, each has a column, as `top_bars_left`."""
         cells = dict(self.cells)
         left, right = self.ends["left"], self.ends["right"]
         for column in left | right:
@@ -153,7 +153,7 @@ class Entry:
         return cells
 
     def to_fill(self) -> list[str]:
-        """Returns the blank columns without which it cannot be analysed as it is built."""
+        """Return the blank columns without which it cannot be analysed as it is built."""
         blank = []
         for column, alternatives in self._required_columns().items():
             blank_ends = [end for end in ENDS if not self._has_at(end, (column, *alternatives))]
@@ -167,7 +167,7 @@ class Entry:
         return blank
 
     def _required_columns(self) -> dict[str, tuple[str, ...]]:
-        """Returns the columns that its section needs, each with those that may stand for it."""
+        """Return the columns that its section needs, each with those that may stand for it."""
         required: dict[str, tuple[str, ...]] = {}
         if not self.has("section_file"):
             for column in self._required_bars():
@@ -180,7 +180,7 @@ class Entry:
         return required
 
     def _required_bars(self) -> tuple[str, ...]:
-        """Returns the columns of bars that its shape needs."""
+        """Return the columns of bars that its shape needs."""
         shape = self.cells.get("shape")
         if shape == "wall":
             return WALL_BARS

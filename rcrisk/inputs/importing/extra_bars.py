@@ -41,7 +41,7 @@ class _HeldBars(NamedTuple):
 
 
 def _role(bars: Callout, column: str) -> str:
-    """Returns `added` or `bent` if the bars or their column say so, or else an empty text."""
+    """Return `added` or `bent` if the bars or their column say so, or else an empty text."""
     for role in ("added", "bent"):
         if bars.role == role or role in column:
             return role
@@ -49,7 +49,7 @@ def _role(bars: Callout, column: str) -> str:
 
 
 def _grouped_bars(row: Row) -> dict[BarGroup, list[Callout]]:
-    """Returns all the bars on a row's faces by their group, without the words that place them."""
+    """Return all the bars on a row's faces by their group, without the words that place them."""
     in_span = is_in_span(row)
     face_of_column = {column: face for face, column in COLUMN_OF.items()}
     for column, (face_at_support, face_in_span) in JOINING.items():
@@ -67,7 +67,7 @@ def _grouped_bars(row: Row) -> dict[BarGroup, list[Callout]]:
 
 
 def split_extra(row: Row, cells: Cells) -> tuple[Cells, ExtraCells]:
-    """Takes the extra bars out of the `cells` that were read from a row.
+    """Take the extra bars out of the `cells` that were read from a row.
 
     Returns the cells with only the first layers' own bars, and the extra bars.
     """
@@ -88,7 +88,7 @@ def split_extra(row: Row, cells: Cells) -> tuple[Cells, ExtraCells]:
 
 
 def _replaced_faces(cells: Cells) -> set[str]:
-    """Returns the faces whose own bars a row's cells give."""
+    """Return the faces whose own bars a row's cells give."""
     if "total_bars" in cells or "section_file" in cells:
         return {"top", "bottom"}
     return {BarGroup(column).face for column in TOP_AND_BOTTOM_BARS if column in cells}
@@ -102,7 +102,7 @@ class ExtraBars:
         self._are_bent_bars_in_doubt = False
 
     def take(self, closeness: Closeness, end: str | None, cells: Cells, extra: ExtraCells) -> None:
-        """Takes a row for one `end`, or else for both. Rows must come from the least close on.
+        """Take a row for one `end`, or else for both. Rows must come from the least close on.
 
         Where its `cells` give a face's own bars, all that less close rows gave that face goes.
         """
@@ -121,7 +121,7 @@ class ExtraBars:
                 self._held[row_end, group] = _HeldBars(text=text, closeness=closeness)
 
     def add_to(self, entry: Entry) -> None:
-        """Adds them to the bars that the member's entry has."""
+        """Add them to the bars that the member's entry has."""
         for (end, group), held in self._held.items():
             before = entry.ends[end].get(group.column)
             bars = [*read_bars(before or "-"), *read_bars(held.text)]

@@ -53,24 +53,24 @@ class ForceTable:
     verdict_warnings: list[str] = field(default_factory=list)  # those that the verdict repeats
 
     def warn_in_verdict(self, warning: str) -> None:
-        """Adds a warning that the report's verdict repeats."""
+        """Add a warning that the report's verdict repeats."""
         self.warnings.append(warning)
         self.verdict_warnings.append(warning)
 
     def extend(self, table: "ForceTable") -> None:
-        """Adds another table's rows and warnings."""
+        """Add another table's rows and warnings."""
         self.rows += table.rows
         self.warnings += table.warnings
         self.verdict_warnings += table.verdict_warnings
 
 
 def _no_unit_warning(file: str | Path, model: Model) -> str:
-    """Returns the warning that a file's forces are taken in the model's unit."""
+    """Return the warning that a file's forces are taken in the model's unit."""
     return say("{} gives no unit for P, so it is taken as the model's, {}.", file, model.force_unit)
 
 
 def _cell(row: Row, column: str, factor_if_bare: float) -> float | None:
-    """Returns a force or a moment, which is multiplied by a factor if it has no unit."""
+    """Return a force or a moment, which is multiplied by a factor if it has no unit."""
     if column not in row.values:
         return None
     if row.has_unit(column):
@@ -79,7 +79,7 @@ def _cell(row: Row, column: str, factor_if_bare: float) -> float | None:
 
 
 def _force_row(row: Row, naming_column: str, model: Model) -> ForceRow:
-    """Reads a row of a sheet. A number that has no unit takes the model's."""
+    """Read a row of a sheet. A number that has no unit takes the model's."""
     to_kN = unit_factor(model.force_unit, "force")
     to_kNm = to_kN * unit_factor(model.length_unit, "length") / 1e3
     P = row.values["P"] if row.has_unit("P") else row.values["P"] * to_kN
@@ -99,7 +99,7 @@ def _force_row(row: Row, naming_column: str, model: Model) -> ForceRow:
 
 
 def _naming_column(sheet: InputTable) -> str | None:
-    """Returns the column that says whose force a row is, if the sheet has one."""
+    """Return the column that says whose force a row is, if the sheet has one."""
     for column in _KIND_BY_NAMING_COLUMN:
         if column in sheet.names:
             return column
@@ -107,7 +107,7 @@ def _naming_column(sheet: InputTable) -> str | None:
 
 
 def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTable:
-    """Reads the rows of one sheet that have a member and a P."""
+    """Read the rows of one sheet that have a member and a P."""
     file = sheet.rows[0].file
     forces = ForceTable(verdict_warnings=list(sheet.doubts))
     if "case" not in sheet.names:
@@ -139,7 +139,7 @@ def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTab
 
 
 def _read_sheets(path: Path, model: Model, with_shears: bool) -> ForceTable:
-    """Reads a CSV file, or every sheet of a workbook that has a P and names its members."""
+    """Read a CSV file, or every sheet of a workbook that has a P and names its members."""
     columns = FORCES | SHEARS if with_shears else FORCES
     sheets, unread_titles = read_tables(path, columns, "P", MAX_ROWS)
     if not sheets:
@@ -171,12 +171,12 @@ def _read_sheets(path: Path, model: Model, with_shears: bool) -> ForceTable:
 
 
 def _sap_field(row: Record, key: str, factor: float) -> float | None:
-    """Returns a force or a moment times a factor, or None if the row does not have it."""
+    """Return a force or a moment times a factor, or None if the row does not have it."""
     return factor * row.number(key) if key in row else None
 
 
 def _read_sap_text(text: str, path: Path, model: Model) -> ForceTable:
-    """Reads the table of the forces in frames from the text of an .s2k file."""
+    """Read the table of the forces in frames from the text of an .s2k file."""
     refuse_truncated(text, path)
     tables = Tables(text, str(path), default_units=f"{model.force_unit}, {model.length_unit}")
     forces = ForceTable()
@@ -204,7 +204,7 @@ def _read_sap_text(text: str, path: Path, model: Model) -> ForceTable:
 
 
 def read_forces(path: Path, model: Model, with_shears: bool) -> ForceTable:
-    """Reads a file of forces. A sheet's V2, V3 and M3 are read only `with_shears`."""
+    """Read a file of forces. A sheet's V2, V3 and M3 are read only `with_shears`."""
     if path.suffix.lower() in _SAP_TEXT_SUFFIXES:
         text, _ = model_text(path)
         # A .txt file may also be a plain table, with a title above it.

@@ -40,7 +40,7 @@ class _LoadableMembers:
                 self._by_name[join_name(entry.name)].append(entry)
 
     def matching(self, key: _MemberKey) -> list[Entry]:
-        """Returns the members that a force table's name may stand for."""
+        """Return the members that a force table's name may stand for."""
         kinds = [key.kind] if key.kind else ["beam", "column"]
         matches = []
         for entry in self._by_name.get(key.name, ()):
@@ -50,7 +50,7 @@ class _LoadableMembers:
         return matches
 
     def reason_unjoined(self, key: _MemberKey) -> str:
-        """Returns why a name does not stand for exactly one member."""
+        """Return why a name does not stand for exactly one member."""
         if self.matching(key):
             return say("It is on several storeys, and the force table does not say which.")
         if key.kind == "wall" and key.name in self._piers:
@@ -63,7 +63,7 @@ class _LoadableMembers:
 
 
 def _rows_by_member(rows: Sequence[ForceRow], cases: LoadCases) -> dict[_MemberKey, list[ForceRow]]:
-    """Returns the rows that may be of use, by their member."""
+    """Return the rows that may be of use, by their member."""
     axial_cases = set(cases.giving_axial_loads)
     by_member = defaultdict(list)
     for row in rows:
@@ -75,7 +75,7 @@ def _rows_by_member(rows: Sequence[ForceRow], cases: LoadCases) -> dict[_MemberK
 
 
 def _load_member(entry: Entry, rows: Sequence[ForceRow], cases: LoadCases) -> list[str]:
-    """Gives a member its axial loads and shears. Returns the names of the combinations made."""
+    """Give a member its axial loads and shears. Returns the names of the combinations made."""
     axial_cases = set(cases.giving_axial_loads)
     axial_rows = [row for row in rows if row.case in axial_cases]
     combinations = cases.combinations(rows)
@@ -87,7 +87,7 @@ def _load_member(entry: Entry, rows: Sequence[ForceRow], cases: LoadCases) -> li
 
 
 def _are_most_in_tension(entries: Sequence[Entry]) -> bool:
-    """Returns whether the load of the largest size is a tension in over half of these members."""
+    """Return whether the load of the largest size is a tension in over half of these members."""
     in_tension = 0
     for entry in entries:
         largest = max((load.axial for load in entry.loads), key=abs)
@@ -99,7 +99,7 @@ def _are_most_in_tension(entries: Sequence[Entry]) -> bool:
 def _missing_load_warnings(
     columns_and_walls: Sequence[Entry], cases: LoadCases, has_combinations: bool
 ) -> list[str]:
-    """Returns warnings of loads that the cases leave out.
+    """Return warnings of loads that the cases leave out.
 
     If they leave out the earthquake, the members' axial loads are also marked as assumed.
     """
@@ -128,7 +128,7 @@ def _missing_load_warnings(
 def _warn_of_axial_loads(
     forces: ForceTable, joined: Sequence[Entry], cases: LoadCases, combinations: Sequence[str]
 ) -> None:
-    """Adds warnings on how the axial loads of the `joined` members were chosen and made."""
+    """Add warnings on how the axial loads of the `joined` members were chosen and made."""
     if cases.without_dead_load:
         forces.warnings.append(
             say(
@@ -168,7 +168,7 @@ def _warn_of_axial_loads(
 def join_forces(
     entries: Sequence[Entry], paths: Sequence[Path], model: Model, named: NamedCases
 ) -> tuple[Joined, list[str]]:
-    """Gives the entries the loads in force tables, and returns a summary and the warnings."""
+    """Give the entries the loads in force tables, and returns a summary and the warnings."""
     forces = ForceTable()
     for path in paths:
         forces.extend(read_forces(path, model, with_shears=named.asks_for_shears))

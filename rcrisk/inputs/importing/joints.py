@@ -46,7 +46,7 @@ class Stretch(NamedTuple):
     end: float
 
     def touches(self, distance: float) -> bool:
-        """Returns whether a point of the member lies in it, or next to it."""
+        """Return whether a point of the member lies in it, or next to it."""
         return self.start - TOUCHING < distance < self.end + TOUCHING
 
 
@@ -74,7 +74,7 @@ class ClearLength(NamedTuple):
 
 
 def _components(x: float, y: float, direction: float) -> tuple[float, float]:
-    """Returns a vector's components along a direction, and across it."""
+    """Return a vector's components along a direction, and across it."""
     cos, sin = math.cos(math.radians(direction)), math.sin(math.radians(direction))
     return x * cos + y * sin, y * cos - x * sin
 
@@ -92,7 +92,7 @@ class VerticalMember(NamedTuple):
 
     @classmethod
     def of_column(cls, column: LineMember, size: SectionSize | None) -> "VerticalMember":
-        """Returns a column's prism. One whose size is not known counts as a line."""
+        """Return a column's prism. One whose size is not known counts as a line."""
         return cls(
             foot=column.start,
             head=column.end,
@@ -105,7 +105,7 @@ class VerticalMember(NamedTuple):
 
     @classmethod
     def of_wall(cls, start: Node, end: Node, bottom: float, thickness: float) -> "VerticalMember":
-        """Returns the prism of a wall, whose upper corners are `start` and `end`."""
+        """Return the prism of a wall, whose upper corners are `start` and `end`."""
         head = Node(name="", x=(start.x + end.x) / 2, y=(start.y + end.y) / 2, z=start.z)
         return cls(
             foot=head._replace(z=bottom),
@@ -116,7 +116,7 @@ class VerticalMember(NamedTuple):
         )
 
     def centre(self, z: float) -> Node:
-        """Returns the point of its axis at a level."""
+        """Return the point of its axis at a level."""
         foot, head = self.foot, self.head
         share = (z - foot.z) / ((head.z - foot.z) or 1)
         x = foot.x + share * (head.x - foot.x)
@@ -124,14 +124,14 @@ class VerticalMember(NamedTuple):
         return Node(name="", x=x, y=y, z=z)
 
     def level_of(self, beam: LineMember) -> float:
-        """Returns the level of a beam, which may slope, where it is nearest to the head."""
+        """Return the level of a beam, which may slope, where it is nearest to the head."""
         start, end = beam.start, beam.end
         ahead, _ = _components(self.head.x - start.x, self.head.y - start.y, azimuth(start, end))
         share = min(max(ahead / math.dist(start.plan, end.plan), 0), 1)
         return start.z + share * (end.z - start.z)
 
     def stretch_inside(self, beam: LineMember, beam_width: float, z: float) -> Stretch | None:
-        """Returns the stretch of a beam at the level `z` that lies inside it, if any does.
+        """Return the stretch of a beam at the level `z` that lies inside it, if any does.
 
         A beam meets a column that its width overlaps, even if its axis passes outside.
         """
@@ -211,7 +211,7 @@ class Joints:
     def _add_crossings(
         self, beam: LineMember, size: SectionSize | None, vertical: VerticalMember
     ) -> None:
-        """Records where a beam and a column or a wall lie inside each other, if they do."""
+        """Record where a beam and a column or a wall lie inside each other, if they do."""
         width = size.width if size and size.width else 0
         z = vertical.level_of(beam)
         stretch = vertical.stretch_inside(beam, width, z)
@@ -238,14 +238,14 @@ class Joints:
         self._crossings[id(vertical.column)].append(crossing)
 
     def _stretch_in_beam(self, column: LineMember, z: float, beam_depth: float) -> Stretch:
-        """Returns the stretch of a column that lies within the depth of a beam at the level `z`."""
+        """Return the stretch of a column that lies within the depth of a beam at the level `z`."""
         top = z - column.start.z + beam_depth * (1 - self._beam_share_below_nodes)
         rise = column.end.z - column.start.z
         per_rise = column.length / rise if rise else 1.0
         return Stretch(start=(top - beam_depth) * per_rise, end=top * per_rise)
 
     def clear_length(self, member: LineMember) -> ClearLength:
-        """Returns a member's clear length.
+        """Return a member's clear length.
 
         An end offset that the model gives counts in place of the face that the sizes give.
         """
@@ -284,7 +284,7 @@ class Joints:
         )
 
     def continues(self, member: LineMember, clear: ClearLength, supports: set[str]) -> bool:
-        """Returns whether a member goes straight on as another, at a node that nothing holds."""
+        """Return whether a member goes straight on as another, at a node that nothing holds."""
         for node, is_held in ((member.start, clear.is_start_held), (member.end, clear.is_end_held)):
             if is_held or node.name in supports:
                 continue
@@ -298,7 +298,7 @@ class Joints:
 
 
 def _end_inside(member: LineMember, stretch: Stretch) -> Node | None:
-    """Returns the member's start or else its end, if that lies in a stretch of it."""
+    """Return the member's start or else its end, if that lies in a stretch of it."""
     if stretch.start <= 0 <= stretch.end:
         return member.start
     if stretch.start <= member.length <= stretch.end:
@@ -307,7 +307,7 @@ def _end_inside(member: LineMember, stretch: Stretch) -> Node | None:
 
 
 def _first_node(crossings: Sequence[Crossing]) -> Node | None:
-    """Returns the node of the first crossing that has one."""
+    """Return the node of the first crossing that has one."""
     for crossing in crossings:
         if crossing.node:
             return crossing.node
@@ -315,7 +315,7 @@ def _first_node(crossings: Sequence[Crossing]) -> Node | None:
 
 
 def _clear_spans(whole: Stretch, taken: Sequence[Stretch]) -> list[float]:
-    """Returns the lengths of `whole` that are free between stretches, which are in order."""
+    """Return the lengths of `whole` that are free between stretches, which are in order."""
     spans = []
     free_from = whole.start
     for stretch in taken:

@@ -36,7 +36,7 @@ class NamedCases(NamedTuple):
 
 
 def join_names(names: Iterable[str]) -> set[str]:
-    """Returns names in the form by which two files are joined."""
+    """Return names in the form by which two files are joined."""
     return {join_name(name) for name in names}
 
 
@@ -67,12 +67,12 @@ class LoadCases:
             self.giving_axial_loads = [case for case in self._types if case not in dropped]
 
     def _among(self, names: Iterable[str]) -> list[str]:
-        """Returns those of the table's cases that are one of these, or a step of one."""
+        """Return those of the table's cases that are one of these, or a step of one."""
         keys = join_names(names)
         return [case for case in self._types if self._is_among(case, keys)]
 
     def _is_among(self, case: str, keys: set[str]) -> bool:
-        """Returns whether a table's case is one of these joined names, or a step of one.
+        """Return whether a table's case is one of these joined names, or a step of one.
 
         `EX 2` is a step of `EX`, unless the model has it as a case of its own.
         """
@@ -89,7 +89,7 @@ class LoadCases:
                 raise InputError(f"{flag}: the force table has no '{name}'. {advice}")
 
     def _cases_without_dead_load(self) -> list[str]:
-        """Returns the table's cases that hold no dead load, by their type or by their name."""
+        """Return the table's cases that hold no dead load, by their type or by their name."""
         keys = join_names(
             [*_MODAL_CASES, *self._model.cases_without_dead_load, *self.named.earthquake]
         )
@@ -100,17 +100,17 @@ class LoadCases:
         return cases
 
     def rows_in(self, name: str, rows: Sequence[ForceRow]) -> list[ForceRow]:
-        """Returns those of these rows that are of a named case, in any of its steps."""
+        """Return those of these rows that are of a named case, in any of its steps."""
         keys = {join_name(name)}
         return [row for row in rows if self._is_among(row.case, keys)]
 
     def _largest_axial(self, name: str, rows: Sequence[ForceRow]) -> float | None:
-        """Returns a member's axial force of the largest size in a named case, if it has any."""
+        """Return a member's axial force of the largest size in a named case, if it has any."""
         forces = [row.axial for row in self.rows_in(name, rows)]
         return max(forces, key=abs, default=None)
 
     def combinations(self, rows: Sequence[ForceRow]) -> list[ForceRow]:
-        """Returns rows for one member's axial force under gravity, and with each earthquake.
+        """Return rows for one member's axial force under gravity, and with each earthquake.
 
         With `--gravity G,Q --earthquake EX` they are `G+Q`, `G+Q+EX` and `G+Q-EX`. There are none
         if `--cases` is given, or if the member's `rows` lack a part of gravity.
@@ -136,7 +136,7 @@ class LoadCases:
         return [rows[0]._replace(case=case, step="", axial=load) for case, load in loads.items()]
 
     def dead_loads_not_in_gravity(self) -> list[str]:
-        """Returns the single loads that may hold dead load, and that `--gravity` leaves out.
+        """Return the single loads that may hold dead load, and that `--gravity` leaves out.
 
         There are none if it names a combination, which may hold them.
         """
@@ -148,7 +148,7 @@ class LoadCases:
         return [case for case in self.giving_axial_loads if self._is_among(case, others)]
 
     def are_all_gravity(self) -> bool:
-        """Returns whether every case that gives axial loads is known to have no earthquake."""
+        """Return whether every case that gives axial loads is known to have no earthquake."""
         keys = join_names([*self._model.single_load_cases, *self.named.gravity])
         for case in self.giving_axial_loads:
             is_linear_static = fold(self._types[case]) in _LINEAR_STATIC_TYPES
@@ -158,12 +158,12 @@ class LoadCases:
 
 
 def _rounded(force: float) -> float:
-    """Returns a force to a tenth of a kN. Adding 0.0 turns -0.0 into 0.0."""
+    """Return a force to a tenth of a kN. Adding 0.0 turns -0.0 into 0.0."""
     return round(force, 1) + 0.0
 
 
 def axial_loads(rows: Sequence[ForceRow], kind: str) -> list[AxialLoad]:
-    """Returns the axial loads under which a member of this kind is to be analysed.
+    """Return the axial loads under which a member of this kind is to be analysed.
 
     Each case gives its force of the largest size, and its other extreme too if that is far from
     it. A beam, or a member whose rows name no cases, keeps only its most and its least.

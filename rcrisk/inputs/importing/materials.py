@@ -21,7 +21,7 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 
 
 def _add_concrete(entry: Entry, concrete: Material, model: Model) -> None:
-    """Gives an entry its f_ck, unless that is not plausible."""
+    """Give an entry its f_ck, unless that is not plausible."""
     entry.put({"concrete_name": concrete.name})
     f_c = concrete.f_c or 0
     if not CONCRETE_STRESS.low <= f_c <= CONCRETE_STRESS.high:
@@ -45,7 +45,7 @@ def _add_concrete(entry: Entry, concrete: Material, model: Model) -> None:
 
 
 def _add_steel(entry: Entry, steel: Material, tie_steel: Material | None) -> None:
-    """Gives an entry the strengths and strains of its bars, unless their f_y is not plausible.
+    """Give an entry the strengths and strains of its bars, unless their f_y is not plausible.
 
     In an old model `steel` is the concrete, which has the bars' and ties' yield strengths only.
     """
@@ -78,7 +78,7 @@ def _add_steel(entry: Entry, steel: Material, tie_steel: Material | None) -> Non
 
 
 def add_materials(entry: Entry, section: Section, model: Model) -> None:
-    """Gives a section's entry its concrete, and its steel if the model has one for it."""
+    """Give a section's entry its concrete, and its steel if the model has one for it."""
     concrete = model.materials[section.material]
     _add_concrete(entry, concrete, model)
 

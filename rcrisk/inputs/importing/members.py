@@ -34,7 +34,7 @@ _PINNED = {(True, False): "start", (False, True): "end", (True, True): "both"}
 
 
 def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
-    """Returns an entry for each member, by storey from the base up, and then by kind and name.
+    """Return an entry for each member, by storey from the base up, and then by kind and name.
 
     Members that cannot be imported are added to the model's `left_out`.
     """
@@ -61,7 +61,7 @@ def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
 
 
 def _place_cells(start: Node, end: Node, direction: float) -> Cells:
-    """Returns the cells that say where a member is."""
+    """Return the cells that say where a member is."""
     return {
         "direction": round(direction, 2) % 180,
         "start": start.name,
@@ -76,7 +76,7 @@ def _place_cells(start: Node, end: Node, direction: float) -> Cells:
 
 
 def _from_its_foot(member: LineMember) -> LineMember:
-    """Reverses a column that is drawn from its head down. Any other member stays as it is."""
+    """Reverse a column that is drawn from its head down. Any other member stays as it is."""
     if member.kind != "column" or member.start.z <= member.end.z:
         return member
     return member._replace(
@@ -89,7 +89,7 @@ def _from_its_foot(member: LineMember) -> LineMember:
 
 
 def _turn_section(entry: Entry, angle: float) -> None:
-    """Turns a beam's rectangle to the nearest quarter turn about its axis, and clears its bars."""
+    """Turn a beam's rectangle to the nearest quarter turn about its axis, and clears its bars."""
     cells = entry.cells
     is_on_its_side = round(angle / 90) % 2 == 1
     if is_on_its_side and cells["shape"] == "rectangle":
@@ -100,7 +100,7 @@ def _turn_section(entry: Entry, angle: float) -> None:
 
 
 def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> Entry:
-    """Returns a beam's or a column's entry without its place, or raises NotImportedError."""
+    """Return a beam's or a column's entry without its place, or raises NotImportedError."""
     if member.start == member.end:
         raise NotImportedError(say("Both its ends are in one place."))
     if member.kind == "beam" and not leans(member):
@@ -121,7 +121,7 @@ def _line_entries(
     model: Model,
     sections: SectionEntries,
 ) -> list[Entry]:
-    """Returns the entries of the beams and columns, with their places and their clear lengths."""
+    """Return the entries of the beams and columns, with their places and their clear lengths."""
     imported: dict[Entry, LineMember] = {}
     # A member that is left out still holds those that it meets.
     sized_members = []
@@ -158,7 +158,7 @@ def _line_entries(
 def _length_notes(
     member: LineMember, clear: ClearLength, joints: Joints, model: Model
 ) -> list[str]:
-    """Returns sentences on how a member's length was found, where that is not the usual way."""
+    """Return sentences on how a member's length was found, where that is not the usual way."""
     notes = []
     is_held = clear.is_start_held or clear.is_end_held or clear.via or any(member.offsets)
     if clear.span_count > 1:
@@ -184,7 +184,7 @@ def _length_notes(
 
 
 def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength) -> None:
-    """Marks a length or a direction that may be wrong."""
+    """Mark a length or a direction that may be wrong."""
     if not clear.length:
         note = say("It lies within a joint or a wall, so its length is that between its nodes.")
         entry.mark_assumed(["length"], note)
@@ -200,7 +200,7 @@ def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength)
 
 
 def _panels_with_sections(model: Model, sections: SectionEntries) -> list[Panel]:
-    """Returns the panels whose section can be imported, and leaves out the others."""
+    """Return the panels whose section can be imported, and leaves out the others."""
     panels = []
     for panel in model.panels:
         try:
@@ -213,7 +213,7 @@ def _panels_with_sections(model: Model, sections: SectionEntries) -> list[Panel]
 
 
 def _wall_name(wall: Wall, labels: Sequence[str], names_in_use: set[str]) -> str:
-    """Returns the name of a wall, whose panels' `labels` are in order.
+    """Return the name of a wall, whose panels' `labels` are in order.
 
     A whole pier has the pier's name. Otherwise `W6+1` is the panel W6 and one more, `P1 W6` is a
     part of the pier P1, and `panel 6` is a panel whose label a line member or a pier has too.
@@ -232,7 +232,7 @@ def _wall_name(wall: Wall, labels: Sequence[str], names_in_use: set[str]) -> str
 
 
 def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries) -> list[Entry]:
-    """Returns an entry for each wall."""
+    """Return an entry for each wall."""
     names_in_use = {member.label for member in model.line_members}
     names_in_use |= {panel.pier for panel in model.panels}
     storey_heights = {}

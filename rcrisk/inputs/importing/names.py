@@ -45,7 +45,7 @@ class _NameMatch(NamedTuple):
 
 
 def _kinds_meant(row: Row) -> tuple[str, ...]:
-    """Returns the kinds of member that a row may be for, going by its columns if it does not say.
+    """Return the kinds of member that a row may be for, going by its columns if it does not say.
 
     In SAP2000 a line member and a panel may have the same number.
     """
@@ -61,7 +61,7 @@ def _kinds_meant(row: Row) -> tuple[str, ...]:
 
 
 def _closeness(names_a_member: bool, names_a_storey: bool) -> Closeness:
-    """Returns the closeness of a row, from what it names."""
+    """Return the closeness of a row, from what it names."""
     if names_a_member:
         return Closeness.MEMBER_ON_A_STOREY if names_a_storey else Closeness.MEMBER
     return Closeness.SECTION_ON_A_STOREY if names_a_storey else Closeness.SECTION
@@ -83,7 +83,7 @@ class MemberIndex:
         self._storeys = {join_name(entry.storey) for entry in entries}
 
     def _find(self, name: str, row: Row) -> _NameMatch:
-        """Returns the members that one of a row's names stands for.
+        """Return the members that one of a row's names stands for.
 
         In the column `name`, it is a member's or a pier's before it is a panel's, and a panel's
         before it is a section's.
@@ -99,20 +99,20 @@ class MemberIndex:
         return _NameMatch(entries=[])
 
     def _names(self, row: Row) -> list[str]:
-        """Returns the names in a row's cell, which is split only if it is no name as a whole."""
+        """Return the names in a row's cell, which is split only if it is no name as a whole."""
         cell = row.values.get("name", row.values.get("section", ""))
         if self._find(cell, row).entries:
             return [cell]
         return _SEPARATOR.split(cell)
 
     def _storeys_in(self, cell: str) -> list[str]:
-        """Returns the storeys in a cell, which is split only if it is no storey as a whole."""
+        """Return the storeys in a cell, which is split only if it is no storey as a whole."""
         if join_name(cell) in self._storeys:
             return [cell]
         return _SEPARATOR.split(cell)
 
     def match(self, row: Row) -> RowMatch:
-        """Returns the members that a row is for, by its `name`, `section` and `storey`."""
+        """Return the members that a row is for, by its `name`, `section` and `storey`."""
         names = self._names(row)
         entries: list[Entry] = []
         unknown = []

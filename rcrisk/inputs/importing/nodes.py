@@ -19,14 +19,14 @@ class Nodes:
         self._space = Space[Node]()
 
     def at(self, place: Node) -> Node | None:
-        """Returns the node that touches a place, if there is one."""
+        """Return the node that touches a place, if there is one."""
         for node in self._space.near(place.position):
             if math.dist(node.position, place.position) < TOUCHING:
                 return node
         return None
 
     def merged(self, point: Node) -> Node:
-        """Returns the node for a point, which becomes a new one if none is there yet."""
+        """Return the node for a point, which becomes a new one if none is there yet."""
         if point.name not in self._by_name:
             node = self.at(point)
             if node is None:
@@ -37,18 +37,18 @@ class Nodes:
 
 
 def azimuth(start: Node, end: Node) -> float:
-    """Returns the direction in plan from one node to another, in degrees from the x axis."""
+    """Return the direction in plan from one node to another, in degrees from the x axis."""
     return math.degrees(math.atan2(end.y - start.y, end.x - start.x))
 
 
 def leans(member: LineMember) -> bool:
-    """Returns whether a member is other than vertical, as every beam is."""
+    """Return whether a member is other than vertical, as every beam is."""
     run = math.dist(member.start.plan, member.end.plan)
     return run > _LEAST_LEAN * abs(member.end.z - member.start.z)
 
 
 def direction_of(member: LineMember) -> float:
-    """Returns the direction in plan of a beam, or of the height of a column's section.
+    """Return the direction in plan of a beam, or of the height of a column's section.
 
     It is in degrees from the x axis. A column's angle counts from x if the column is vertical,
     and otherwise from the plane of its lean.

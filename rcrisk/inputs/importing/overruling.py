@@ -49,7 +49,7 @@ _GIVEN_TOGETHER = (BARS, HOOPS, ("f_yk", "f_yw"))
 
 
 def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None) -> list[Row]:
-    """Gives a member the values of its rows, and returns those that give it another size.
+    """Give a member the values of its rows, and returns those that give it another size.
 
     `side_bars` is the setting `table.side_bars`. Raises InputError if the rows disagree.
     """
@@ -101,7 +101,7 @@ def _refuse_unclear_rows(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
 
 
 def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> None:
-    """Puts a row's cells in the place of those that they replace, without its extra bars."""
+    """Put a row's cells in the place of those that they replace, without its extra bars."""
     cells, end = scheduled.cells_to_copy, scheduled.row.end
     if entry.kind == "wall" and "/" in cells.get("side_bars", ""):
         cells["web_bars"] = cells.pop("side_bars")  # bars at a spacing, as 10/200
@@ -134,7 +134,7 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
 
 
 def _may_be_both_sides(side_bars: str) -> bool:
-    """Returns whether there are side bars, and all of them could be halved between two faces."""
+    """Return whether there are side bars, and all of them could be halved between two faces."""
     groups = read_bars(side_bars)
     return bool(groups) and all(bars.count and bars.count % 2 == 0 for bars in groups)
 
@@ -164,13 +164,13 @@ def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
 
 
 def _gives_other_size(entry: Entry, scheduled: ScheduleRow) -> bool:
-    """Returns whether a row has a size that is not the model's."""
+    """Return whether a row has a size that is not the model's."""
     sizes = [column for column in SIZES if column in scheduled.cells and column in entry.cells]
     return any(abs(scheduled.cells[size] - entry.cells[size]) > SAME_SIZE for size in sizes)
 
 
 def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
-    """Marks the legs that a less close row gave than the one that gave the hoops."""
+    """Mark the legs that a less close row gave than the one that gave the hoops."""
     closest = {}
     for scheduled in rows:
         for column in scheduled.cells:
@@ -184,7 +184,7 @@ def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None
 
 
 def _mark_values_left_from_model(entry: Entry) -> None:
-    """Marks the model's values in each group of which the schedule gave only a part."""
+    """Mark the model's values in each group of which the schedule gave only a part."""
     for group in _GIVEN_TOGETHER:
         if not entry.scheduled.intersection(group):
             continue
@@ -199,14 +199,14 @@ def _mark_values_left_from_model(entry: Entry) -> None:
 
 
 def _runs_backwards(entry: Entry) -> bool:
-    """Returns whether a member's start is at the right of a plan, or at its top."""
+    """Return whether a member's start is at the right of a plan, or at its top."""
     along_x = entry.cells["end_x"] - entry.cells["start_x"]
     along_y = entry.cells["end_y"] - entry.cells["start_y"]
     return max(along_x, along_y, key=abs) < 0
 
 
 def _mark_ends_that_may_be_swapped(entry: Entry) -> None:
-    """Marks what differs between the ends of a member whose left end is not a drawing's left."""
+    """Mark what differs between the ends of a member whose left end is not a drawing's left."""
     left, right = entry.ends["left"], entry.ends["right"]
     differing = [column for column in entry.scheduled if left.get(column) != right.get(column)]
     if differing and _runs_backwards(entry):

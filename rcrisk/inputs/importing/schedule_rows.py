@@ -62,7 +62,7 @@ class ScheduleRow(NamedTuple):
 
 
 def read_schedule(path: Path, sheet: str | None) -> InputTable:
-    """Reads a bar schedule, and refuses one that gives no bars or names no members."""
+    """Read a bar schedule, and refuses one that gives no bars or names no members."""
     table = read_member_rows(path, _COLUMNS, sheet)
     has_bars = any(holds_bars_or_hoops(column) for column in table.names)
     has_other_values = any(general(column) in (*HOOPS, *FOR_A_BUILDING) for column in table.names)
@@ -79,7 +79,7 @@ def read_schedule(path: Path, sheet: str | None) -> InputTable:
 
 
 def _unit_of_sizes(row: Row, entry: Entry) -> str | None:
-    """Returns the unit other than mm in which a row's sizes would be a member's, if any."""
+    """Return the unit other than mm in which a row's sizes would be a member's, if any."""
     sizes = [column for column in SIZES if column in row.values and column in entry.cells]
     if not sizes:
         return None
@@ -91,7 +91,7 @@ def _unit_of_sizes(row: Row, entry: Entry) -> str | None:
 
 
 def _in_unit(row: Row, unit: str) -> Row:
-    """Returns a row with its sizes, and its hoops' spacings if they have no unit, in this one."""
+    """Return a row with its sizes, and its hoops' spacings if they have no unit, in this one."""
     values, headings = dict(row.values), dict(row.headings)
     for column in SIZES:
         if column in values:
@@ -113,7 +113,7 @@ def _refuse_small_lengths(row: Row) -> None:
 
 
 def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> list[ScheduleRow]:
-    """Returns what a row gives the members that it matches: once, or once for each end.
+    """Return what a row gives the members that it matches: once, or once for each end.
 
     `side_bars` is the setting `table.side_bars`. A `section_file` is looked for from `folder`.
     """

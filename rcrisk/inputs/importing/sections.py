@@ -34,7 +34,7 @@ class SectionEntries:
         self._entries: dict[tuple[int, str, str], Entry] = {}
 
     def entry(self, section: Section | None, kind: str, material: str = "") -> Entry:
-        """Returns a new entry for a section of a `kind` of member, or raises NotImportedError.
+        """Return a new entry for a section of a `kind` of member, or raises NotImportedError.
 
         A `material` takes the place of the section's own.
         """
@@ -52,12 +52,12 @@ class SectionEntries:
 
 
 def _mm(length: float | None) -> float | None:
-    """Returns a length to a tenth of a millimetre."""
+    """Return a length to a tenth of a millimetre."""
     return None if length is None else round(length, 1)
 
 
 def _sides(section: Section) -> list[float]:
-    """Returns the sizes that tell a real section from a dummy."""
+    """Return the sizes that tell a real section from a dummy."""
     if section.shape == "circle":
         return [section.depth]
     if section.shape == "wall":
@@ -68,7 +68,7 @@ def _sides(section: Section) -> list[float]:
 
 
 def _reason_to_leave_out(section: Section, model: Model, kind: str) -> str | None:
-    """Returns the reason for which a member of this section is left out, if there is one."""
+    """Return the reason for which a member of this section is left out, if there is one."""
     material = model.materials.get(section.material)
     if material and material.kind != "concrete":
         return say("Its section {} is of {}, which is not concrete.", section.name, material.name)
@@ -90,7 +90,7 @@ def _reason_to_leave_out(section: Section, model: Model, kind: str) -> str | Non
 
 
 def _add_sizes(entry: Entry, section: Section) -> None:
-    """Gives an entry its shape and its sizes."""
+    """Give an entry its shape and its sizes."""
     depth, width, web_width = _mm(section.depth), _mm(section.width), _mm(section.web_width)
     if section.shape == "circle":
         entry.put({"shape": "circle", "diameter": depth})
@@ -111,7 +111,7 @@ def _add_sizes(entry: Entry, section: Section) -> None:
 
 
 def _add_beam_steel(entry: Entry, steel: BeamSteel) -> None:
-    """Gives a beam's entry its covers, and those of its areas of steel that are not 0."""
+    """Give a beam's entry its covers, and those of its areas of steel that are not 0."""
     top_cover, bottom_cover = _mm(steel.top_cover), _mm(steel.bottom_cover)
     entry.put({"cover_to_centre": top_cover})
     if bottom_cover != top_cover:
@@ -126,7 +126,7 @@ def _add_beam_steel(entry: Entry, steel: BeamSteel) -> None:
 
 
 def _add_ties(entry: Entry, bars: ColumnBars) -> None:
-    """Gives a column's entry its ties, unless they are known to be a placeholder."""
+    """Give a column's entry its ties, unless they are known to be a placeholder."""
     if not bars.tie_diameter or not bars.tie_spacing:
         return
     spacing = _mm(bars.tie_spacing)
@@ -145,7 +145,7 @@ def _add_ties(entry: Entry, bars: ColumnBars) -> None:
 
 
 def _note_placeholder_size(entry: Entry, pattern_note: str) -> None:
-    """Notes that a column's bars are left blank, and what is known of their pattern."""
+    """Note that a column's bars are left blank, and what is known of their pattern."""
     entry.note(say("It is to be designed, so its bar size is a placeholder."), about="top_bars")
     entry.note(pattern_note, about="top_bars")
 
@@ -158,7 +158,7 @@ def _add_cover_to_bars(entry: Entry, bars: ColumnBars, diameter: float) -> None:
 
 
 def _add_ring(entry: Entry, bars: ColumnBars) -> None:
-    """Gives a circular column's entry its bars."""
+    """Give a circular column's entry its bars."""
     if not bars.is_checked or not bars.diameter:
         _note_placeholder_size(entry, say("Its ring has {} bars.", bars.in_ring))
         return
@@ -167,7 +167,7 @@ def _add_ring(entry: Entry, bars: ColumnBars) -> None:
 
 
 def _add_faces(entry: Entry, bars: ColumnBars) -> None:
-    """Gives a rectangular column's entry its bars. The corners belong to its top and bottom."""
+    """Give a rectangular column's entry its bars. The corners belong to its top and bottom."""
     pattern = BarPattern(on_top=bars.along_width, on_each_side=bars.along_depth - 2)
     entry.pattern = pattern
     if not bars.is_checked or not bars.diameter:
@@ -194,7 +194,7 @@ def _add_faces(entry: Entry, bars: ColumnBars) -> None:
 
 
 def _swapped(bars: ColumnBars) -> ColumnBars:
-    """Returns a column's bars and ties with their two directions exchanged."""
+    """Return a column's bars and ties with their two directions exchanged."""
     return bars._replace(
         along_width=bars.along_depth,
         along_depth=bars.along_width,
@@ -204,7 +204,7 @@ def _swapped(bars: ColumnBars) -> ColumnBars:
 
 
 def _add_column_bars(entry: Entry, section: Section, bars: ColumnBars) -> None:
-    """Gives a column's entry its cover, its ties and its bars."""
+    """Give a column's entry its cover, its ties and its bars."""
     cover_column = "cover" if bars.cover_is_clear else "cover_to_centre"
     entry.put({cover_column: _mm(bars.cover)})
     _add_ties(entry, bars)
@@ -218,7 +218,7 @@ def _add_column_bars(entry: Entry, section: Section, bars: ColumnBars) -> None:
 
 
 def _section_entry(section: Section, model: Model, swap_patterns: bool) -> Entry:
-    """Returns the entry of a section that can be imported."""
+    """Return the entry of a section that can be imported."""
     entry = Entry(cells={"section": section.name})
     _add_sizes(entry, section)
     add_materials(entry, section, model)

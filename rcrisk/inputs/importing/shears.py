@@ -20,12 +20,12 @@ class PeakForces(NamedTuple):
 
 
 def _largest_size(values: Iterable[float | None]) -> float | None:
-    """Returns the largest size among the values that are given, if any is."""
+    """Return the largest size among the values that are given, if any is."""
     return max((abs(value) for value in values if value is not None), default=None)
 
 
 def _peak_forces(rows: Sequence[ForceRow], kind: str) -> PeakForces | None:
-    """Returns the peaks in a case's rows, or None if they lack what this kind of member needs."""
+    """Return the peaks in a case's rows, or None if they lack what this kind of member needs."""
     V2 = _largest_size(row.V2 for row in rows)
     V3 = _largest_size(row.V3 for row in rows)
     M3 = _largest_size(row.M3 for row in rows)
@@ -41,7 +41,7 @@ def _peak_forces(rows: Sequence[ForceRow], kind: str) -> PeakForces | None:
 def _peaks_in_cases(
     names: Sequence[str], rows: Sequence[ForceRow], kind: str, cases: LoadCases
 ) -> list[PeakForces] | None:
-    """Returns a member's peaks in each of the named cases, or None unless it has all of them."""
+    """Return a member's peaks in each of the named cases, or None unless it has all of them."""
     peaks = []
     for name in names:
         peak = _peak_forces(cases.rows_in(name, rows), kind)
@@ -52,7 +52,7 @@ def _peaks_in_cases(
 
 
 def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[PeakForces]) -> Cells:
-    """Returns a wall's V_d and M_d, as the pair that gives it the most shear.
+    """Return a wall's V_d and M_d, as the pair that gives it the most shear.
 
     Its V_e grows with V_d / M_d, so gravity adds to the shear and takes from the moment. Where
     that would take half of the moment or more, M_d is left blank.
@@ -70,7 +70,7 @@ def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[Pea
 
 
 def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
-    """Returns a member's `gravity_shear` and `V_E`, and a wall's `V_d` and `M_d`, from its rows.
+    """Return a member's `gravity_shear` and `V_E`, and a wall's `V_d` and `M_d`, from its rows.
 
     A value is left blank unless the member has all the cases that it rests on.
     """
@@ -89,7 +89,7 @@ def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
 def _blank_warnings(
     entries: Sequence[Entry], needing: Sequence[Entry], column: str, flag: str
 ) -> list[str]:
-    """Returns a warning if some members `needing` a column lack it. Raises if no entry has it."""
+    """Return a warning if some members `needing` a column lack it. Raises if no entry has it."""
     if not any(column in entry.cells for entry in entries):
         raise InputError(
             f"{flag}: no member has V2 in all of these cases. Export V2, V3 and M3 too."
@@ -108,7 +108,7 @@ def _blank_warnings(
 
 
 def shear_warnings(entries: Sequence[Entry], model: Model, named: NamedCases) -> list[str]:
-    """Returns warnings of shears that stay blank, and of cases that seem to be wrongly named.
+    """Return warnings of shears that stay blank, and of cases that seem to be wrongly named.
 
     Raises InputError if the cases of a flag gave no member a shear.
     """

@@ -27,12 +27,12 @@ _OTHER_POSITION = _POSITIONS["length"] - 0.5
 
 
 def _columns_in(cell: str | None) -> list[str]:
-    """Returns the columns that a cell of `to_fill` or `assumed` lists."""
+    """Return the columns that a cell of `to_fill` or `assumed` lists."""
     return cell.split(", ") if cell else []
 
 
 def record_of(entry: Entry) -> Cells:
-    """Returns an entry's row, without its axial loads."""
+    """Return an entry's row, without its axial loads."""
     record = entry.flat()
     record["to_fill"] = ", ".join(entry.to_fill()) or None
     record["assumed"] = ", ".join(column for column in COLUMNS if column in entry.assumed) or None
@@ -46,7 +46,7 @@ def _column_order(column: str) -> tuple[float, str]:
 
 
 def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
-    """Returns the records with the same columns in each, in the table's order.
+    """Return the records with the same columns in each, in the table's order.
 
     A column is there if some record has a value in it or must have one, or if it is in `always`.
     """
@@ -63,7 +63,7 @@ def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cel
 
 
 def member_records(entries: Sequence[Entry]) -> list[Cells]:
-    """Returns the table's rows: one for each member and load case."""
+    """Return the table's rows: one for each member and load case."""
     records = []
     for entry in entries:
         record = record_of(entry)
@@ -75,7 +75,7 @@ def member_records(entries: Sequence[Entry]) -> list[Cells]:
 
 
 def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:
-    """Returns a sheet whose cells are coloured where they must be filled in or confirmed."""
+    """Return a sheet whose cells are coloured where they must be filled in or confirmed."""
     header = list(records[0]) if records else []
     end_columns = [column for column in header if column in AT_AN_END]
     fills = []

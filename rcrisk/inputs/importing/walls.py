@@ -44,7 +44,7 @@ class Wall(NamedTuple):
         return self.start.z - self.bottom
 
     def reversed(self) -> "Wall":
-        """Returns it with its start and its end exchanged."""
+        """Return it with its start and its end exchanged."""
         return self._replace(start=self.end, end=self.start)
 
 
@@ -54,7 +54,7 @@ def _plan_order(node: Node) -> tuple[int, float]:
 
 
 def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
-    """Returns a panel as a wall, or None unless it is an upright rectangle."""
+    """Return a panel as a wall, or None unless it is an upright rectangle."""
     corners = [nodes.merged(corner) for corner in panel.corners]
     if len(corners) != 4:
         return None
@@ -83,7 +83,7 @@ def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
 
 
 def _stacked(walls: Sequence[Wall]) -> list[Wall]:
-    """Joins the walls that stand on one another within a storey."""
+    """Join the walls that stand on one another within a storey."""
     in_one_place = defaultdict(list)
     for wall in walls:
         coordinates = (*wall.start.plan, *wall.end.plan)
@@ -116,11 +116,11 @@ class _SideBySide:
 
     @staticmethod
     def _edge(wall: Wall, corner: Node) -> tuple[WallProperties, int, str]:
-        """Returns a key that walls share if they may be joined at the edge under this corner."""
+        """Return a key that walls share if they may be joined at the edge under this corner."""
         return wall.properties, round(wall.bottom / TOUCHING), corner.name
 
     def joined(self) -> list[Wall]:
-        """Returns the walls, each extended as far as it goes both ways."""
+        """Return the walls, each extended as far as it goes both ways."""
         joined = []
         for wall in self._walls:
             if id(wall) in self._used:
@@ -132,7 +132,7 @@ class _SideBySide:
         return joined
 
     def _extended(self, wall: Wall) -> Wall:
-        """Returns a wall with all those that carry on past its end."""
+        """Return a wall with all those that carry on past its end."""
         while True:
             longer = self._with_next(wall)
             if longer is None:
@@ -140,7 +140,7 @@ class _SideBySide:
             wall = longer
 
     def _with_next(self, wall: Wall) -> Wall | None:
-        """Returns a wall with the next one past its end, or None if no other carries on there."""
+        """Return a wall with the next one past its end, or None if no other carries on there."""
         for neighbour in self._with_edge[self._edge(wall, wall.end)]:
             if id(neighbour) in self._used:
                 continue
@@ -153,7 +153,7 @@ class _SideBySide:
 
 
 def _parts_of_piers(model: Model, walls: Sequence[Wall]) -> Counter[tuple[str, str]]:
-    """Counts the parts of each pier, by its name and its storey.
+    """Count the parts of each pier, by its name and its storey.
 
     A part is a straight wall, a panel that is left out, or the pier's line members.
     """
@@ -171,7 +171,7 @@ def _parts_of_piers(model: Model, walls: Sequence[Wall]) -> Counter[tuple[str, s
 
 
 def walls_of(model: Model, panels: Sequence[Panel], nodes: Nodes) -> list[Wall]:
-    """Returns the walls that these panels of a model make, and leaves out the panels that can't."""
+    """Return the walls that these panels of a model make, and leaves out the panels that can't."""
     single_panels = []
     for panel in panels:
         wall = _wall_of_panel(panel, nodes)

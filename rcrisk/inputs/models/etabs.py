@@ -26,7 +26,7 @@ class _Grid:
         self._read_points(records)
 
     def _read_storeys(self, records: Records) -> None:
-        """Adds up the storeys' heights. The file lists them from the top down to the base."""
+        """Add up the storeys' heights. The file lists them from the top down to the base."""
         storeys = records.named("STORY")
         from_base = list(reversed(storeys))
         if not from_base or "ELEV" not in storeys[from_base[0]]:
@@ -42,7 +42,7 @@ class _Grid:
             below = name
 
     def _read_points(self, records: Records) -> None:
-        """Reads `POINT "1" x y`. A third number is how far the point lies below its storey."""
+        """Read `POINT "1" x y`. A third number is how far the point lies below its storey."""
         for name, point in records.positional("POINT", least_values=2):
             texts = point.values[:3]
             numbers = [point.record.parse_number(text, "a coordinate") for text in texts]
@@ -51,7 +51,7 @@ class _Grid:
             self._points[name] = x, y, drop
 
     def node(self, point: str, storey: str, storeys_down: str, record: Record) -> Node:
-        """Returns the node at a point, on the storey that is `storeys_down` below this one.
+        """Return the node at a point, on the storey that is `storeys_down` below this one.
 
         Raises KeyError if the model has no such point or storey.
         """
@@ -62,7 +62,7 @@ class _Grid:
 
 
 def _overriding_material(assignment: Record, model: Model) -> str:
-    """Returns the material that a member has in place of its section's, or an empty text."""
+    """Return the material that a member has in place of its section's, or an empty text."""
     for key, value in assignment.items():
         is_material_key = key.startswith("MAT") or "MATERIAL" in key
         if is_material_key and value in model.materials:
@@ -71,13 +71,13 @@ def _overriding_material(assignment: Record, model: Model) -> str:
 
 
 def _leave_out_unplaced(model: Model, label: str, storey: str) -> None:
-    """Leaves out a member whose nodes cannot be found."""
+    """Leave out a member whose nodes cannot be found."""
     reason = say("Its line, a point or a storey that it needs is not in the file.")
     model.leave_out(label, storey, reason)
 
 
 def _read_line_members(records: Records, grid: _Grid, model: Model) -> None:
-    """Adds the beams, columns and braces to the model.
+    """Add the beams, columns and braces to the model.
 
     `LINE "C1" COLUMN "1" "1" 1` has a kind, two points, and how many storeys lower it starts.
     """
@@ -121,7 +121,7 @@ def _read_line_members(records: Records, grid: _Grid, model: Model) -> None:
 
 
 def _corners(area: Positional, storey: str, grid: _Grid) -> list[Node]:
-    """Returns the corners of an area on a storey. Raises KeyError if one cannot be found.
+    """Return the corners of an area on a storey. Raises KeyError if one cannot be found.
 
     `AREA "W1" PANEL 4 "3" "4" "4" "3" 1 1 0 0` has a kind, the number of corners, the point of
     each, and how many storeys lower each one is.
@@ -135,7 +135,7 @@ def _corners(area: Positional, storey: str, grid: _Grid) -> list[Node]:
 
 
 def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
-    """Adds the panels of walls to the model, and counts the floors and openings."""
+    """Add the panels of walls to the model, and counts the floors and openings."""
     areas = dict(records.positional("AREA", least_values=5))
     for (label, storey), assignment in records.merged("AREAASSIGN", 2).items():
         if label not in areas:
@@ -170,7 +170,7 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
 
 
 def _read_load_cases(records: Records, model: Model) -> None:
-    """Gives the model the type of each load, and the parts of each case and combination."""
+    """Give the model the type of each load, and the parts of each case and combination."""
     types = dict.fromkeys(records.named("RSCASE"), "spectrum")
     parts: dict[str, list[str]] = {}
     for keyword in ("LOADPATTERN", "LOADCASE", "COMBO"):
@@ -187,14 +187,14 @@ def _read_load_cases(records: Records, model: Model) -> None:
 
 
 def _program(records: Records) -> str:
-    """Returns the program's name and version, such as `ETABS 19.1.0`."""
+    """Return the program's name and version, such as `ETABS 19.1.0`."""
     for (name,), record in records.unmerged("PROGRAM", 1):
         return f"{name} {record.get('VERSION', '')}".strip()
     return "ETABS"
 
 
 def read_etabs(text: str, file: str) -> Model:
-    """Reads the text of an .e2k or .$et file. `file` is its name, for errors."""
+    """Read the text of an .e2k or .$et file. `file` is its name, for errors."""
     records = Records(text, file)
     grid = _Grid(records)
     model = Model(

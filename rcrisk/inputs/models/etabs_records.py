@@ -43,14 +43,14 @@ class Positional(NamedTuple):
 
 
 def _unquoted(token: str) -> str:
-    """Returns a token without the quotation marks round it, if it has any."""
+    """Return a token without the quotation marks round it, if it has any."""
     if token.startswith('"'):
         return token[1:-1].replace('""', '"')
     return token
 
 
 def _fields(tokens: list[str]) -> list[tuple[str, str]]:
-    """Returns keys with their values. A key is a bare word, and its value is the next token."""
+    """Return keys with their values. A key is a bare word, and its value is the next token."""
     fields = []
     remaining = iter(tokens)
     for token in remaining:
@@ -77,7 +77,7 @@ class Records:
         self.units = self._read_units()
 
     def _read_units(self) -> Units:
-        """Returns the units in the line `UNITS "KN" "M" "C"`."""
+        """Return the units in the line `UNITS "KN" "M" "C"`."""
         lines = self._lines["UNITS"]
         if not lines or len(lines[0].tokens) < 2:
             raise InputError(f"{self.file}: has no UNITS, so no size can be read. Export it again.")
@@ -92,37 +92,37 @@ class Records:
         return InputError(f"{self._place(number)}: {problem}. Export the model again.")
 
     def _whole_lines(self, keyword: str, least_tokens: int) -> Iterator[_Line]:
-        """Yields the lines with a keyword, and refuses one that has too few tokens."""
+        """Yield the lines with a keyword, and refuses one that has too few tokens."""
         for line in self._lines[keyword]:
             if len(line.tokens) < least_tokens:
                 raise self._error(line.number, f"this {keyword} is cut short")
             yield line
 
     def positional(self, keyword: str, least_values: int) -> Iterator[tuple[str, Positional]]:
-        """Yields the name and the values of each record that has no keys."""
+        """Yield the name and the values of each record that has no keys."""
         for line in self._whole_lines(keyword, 1 + least_values):
             name, *values = map(_unquoted, line.tokens)
             record = Record((), self._place(line.number), self.units)
             yield name, Positional(values=values, record=record)
 
     def unmerged(self, keyword: str, name_count: int) -> Iterator[tuple[tuple[str, ...], Record]]:
-        """Yields the names at the start of each line, and the record of its fields."""
+        """Yield the names at the start of each line, and the record of its fields."""
         for line in self._whole_lines(keyword, name_count):
             names = tuple(map(_unquoted, line.tokens[:name_count]))
             fields = _fields(line.tokens[name_count:])
             yield names, Record(fields, self._place(line.number), self.units)
 
     def merged(self, keyword: str, name_count: int) -> dict[tuple[str, ...], Record]:
-        """Returns records by their names. Lines with the same names add up to one record."""
+        """Return records by their names. Lines with the same names add up to one record."""
         records: dict[tuple[str, ...], Record] = {}
         for names, record in self.unmerged(keyword, name_count):
             records.setdefault(names, record).update(record)
         return records
 
     def named(self, keyword: str) -> dict[str, Record]:
-        """Returns the merged records of a keyword that takes one name."""
+        """Return the merged records of a keyword that takes one name."""
         return {name: record for (name,), record in self.merged(keyword, 1).items()}
 
     def settings(self, keyword: str) -> Record:
-        """Returns the one record of a keyword that takes no name. It may be empty."""
+        """Return the one record of a keyword that takes no name. It may be empty."""
         return self.merged(keyword, 0).get(()) or Record((), self.file, self.units)

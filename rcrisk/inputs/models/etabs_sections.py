@@ -43,7 +43,7 @@ class _DesignerShape:
 
 
 def _material(name: str, record: Record) -> Material:
-    """Reads a MATERIAL. Version 9 has its kind under DESIGNTYPE, and `ISOTROPIC` as its TYPE."""
+    """Read a MATERIAL. Version 9 has its kind under DESIGNTYPE, and `ISOTROPIC` as its TYPE."""
     is_lightweight = any("LIGHTW" in key and record.word(key) == "yes" for key in record)
     return Material(
         name=name,
@@ -59,7 +59,7 @@ def _material(name: str, record: Record) -> Material:
 
 
 def _beam_steel(record: Record) -> BeamSteel:
-    """Reads a beam's CONCRETESECTION, in which `ATI` is the area at the top of end I."""
+    """Read a beam's CONCRETESECTION, in which `ATI` is the area at the top of end I."""
     return BeamSteel(
         top_areas=(record.area("ATI"), record.area("ATJ")),
         bottom_areas=(record.area("ABI"), record.area("ABJ")),
@@ -69,7 +69,7 @@ def _beam_steel(record: Record) -> BeamSteel:
 
 
 def _column_bars(record: Record, sizes: BarSizes) -> ColumnBars:
-    """Reads a column's CONCRETESECTION."""
+    """Read a column's CONCRETESECTION."""
     along_depth = along_width = in_ring = 0
     pattern = _PATTERN.fullmatch(record.word("PATTERN"))
     if pattern:
@@ -95,7 +95,7 @@ def _column_bars(record: Record, sizes: BarSizes) -> ColumnBars:
 
 
 def _line_section(name: str, record: Record, bars: Record | None, sizes: BarSizes) -> Section:
-    """Reads a FRAMESECTION, with the `bars` of its CONCRETESECTION if it has one."""
+    """Read a FRAMESECTION, with the `bars` of its CONCRETESECTION if it has one."""
     shape_word = record.word("SHAPE").removeprefix("concrete ")
     section = Section(
         name=name,
@@ -125,7 +125,7 @@ def _line_section(name: str, record: Record, bars: Record | None, sizes: BarSize
 
 
 def _cage(shape: _DesignerShape, concrete: Record, sizes: BarSizes) -> DesignerCage:
-    """Reads a rectangle of bars, and places it from the centre of the concrete."""
+    """Read a rectangle of bars, and places it from the centre of the concrete."""
     edges, corners, tie_diameter = {}, {}, None
     for record in shape.records:
         tie_diameter = sizes.diameter(record, ["TIEBARSIZE"], ["TIEBARAREA"]) or tie_diameter
@@ -148,14 +148,14 @@ def _cage(shape: _DesignerShape, concrete: Record, sizes: BarSizes) -> DesignerC
 
 
 def _has_like_edges(cage: DesignerCage) -> bool:
-    """Returns whether a cage has a bar at each corner, and the same bars on all four edges."""
+    """Return whether a cage has a bar at each corner, and the same bars on all four edges."""
     return len(cage.edges) == len(cage.corners) == 4 and len(set(cage.edges.values())) == 1
 
 
 def _designer_bars(
     head: Record, concrete: Record, steel_shapes: Sequence[_DesignerShape], sizes: BarSizes
 ) -> DesignerBars:
-    """Reads the cages and the lines of bars of a Section Designer section."""
+    """Read the cages and the lines of bars of a Section Designer section."""
     cages, lines = [], []
     for shape in steel_shapes:
         if shape.kind == "rect rebar":
@@ -176,7 +176,7 @@ def _designer_bars(
 def _with_designer_shapes(
     section: Section, head: Record, shapes: Sequence[_DesignerShape], sizes: BarSizes
 ) -> Section:
-    """Returns a section as Section Designer draws it, if its concrete is one rectangle.
+    """Return a section as Section Designer draws it, if its concrete is one rectangle.
 
     Any other gets the shape `Section Designer`, which is not imported.
     """
@@ -200,7 +200,7 @@ def _with_designer_shapes(
 
 
 def _read_designer_sections(records: Records, sizes: BarSizes, model: Model) -> None:
-    """Adds the piers of Section Designer, and completes the other sections that are drawn in it."""
+    """Add the piers of Section Designer, and completes the other sections that are drawn in it."""
     heads: dict[str, Record] = {}
     # By the section's name, and then by the shape's number.
     shape_records: dict[str, dict[str, list[Record]]] = defaultdict(dict)
@@ -221,7 +221,7 @@ def _read_designer_sections(records: Records, sizes: BarSizes, model: Model) -> 
 
 
 def read_sections(records: Records, model: Model) -> None:
-    """Adds the materials, and the sections of line members, shells and piers, to the model."""
+    """Add the materials, and the sections of line members, shells and piers, to the model."""
     for name, record in records.named("MATERIAL").items():
         model.materials[name] = _material(name, record)
 

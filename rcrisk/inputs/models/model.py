@@ -201,7 +201,7 @@ class Model:
     warnings: list[str] = field(default_factory=list)
 
     def set_load_cases(self, types: Mapping[str, str], parts: Mapping[str, list[str]]) -> None:
-        """Records the load cases, and which of them hold no dead load or combine nothing.
+        """Record the load cases, and which of them hold no dead load or combine nothing.
 
         `types` has the program's words for each pattern and case, in lower case. `parts` has the
         names of the loads that each case or combination is made of.
@@ -211,12 +211,12 @@ class Model:
         self.single_load_cases = {name for name in types if len(set(parts.get(name, ()))) <= 1}
 
     def leave_out(self, label: str, storey: str, reason: str) -> None:
-        """Records that a member is not imported."""
+        """Record that a member is not imported."""
         self.left_out.append(LeftOut(label=label, storey=storey, reason=reason))
 
 
 def kind_by_slope(start: Node, end: Node) -> str:
-    """Returns `beam`, `column` or `brace`, as CSI's programs class a line between two nodes."""
+    """Return `beam`, `column` or `brace`, as CSI's programs class a line between two nodes."""
     rise, run = abs(end.z - start.z), math.dist(start.plan, end.plan)
     slope = math.degrees(math.atan2(rise, run))
     if slope >= 90 - _MOST_TILT:
@@ -227,7 +227,7 @@ def kind_by_slope(start: Node, end: Node) -> str:
 
 
 def _cases_without_dead_load(types: Mapping[str, str], parts: Mapping[str, list[str]]) -> set[str]:
-    """Returns the loads whose type is no dead load, and whatever is made of those alone.
+    """Return the loads whose type is no dead load, and whatever is made of those alone.
 
     A load case often has the name of its one pattern, and is then listed as its own part.
     """

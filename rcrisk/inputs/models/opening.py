@@ -44,7 +44,7 @@ def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, bool]:
 
 
 def model_text(path: Path, encoding: str | None = None) -> tuple[str, bool]:
-    """Returns a model's text up to its log, and whether its code page had to be guessed."""
+    """Return a model's text up to its log, and whether its code page had to be guessed."""
     data = read_bytes(path, MAX_BYTES)
     text, guessed = _decoded(data, encoding, path)
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").replace("\xa0", " ")
@@ -56,7 +56,7 @@ def model_text(path: Path, encoding: str | None = None) -> tuple[str, bool]:
 
 
 def is_sap(text: str) -> bool:
-    """Returns whether the text has tables as SAP2000 writes them."""
+    """Return whether the text has tables as SAP2000 writes them."""
     return bool(_SAP.search(text))
 
 
@@ -91,7 +91,7 @@ def _refuse_other_files(text: str, path: Path) -> None:
 
 
 def _warn_of_code_page(model: Model) -> None:
-    """Adds a warning if the model has a name that a wrong guess of its code page would garble."""
+    """Add a warning if the model has a name that a wrong guess of its code page would garble."""
     names = [*model.storeys, *model.sections, *model.wall_sections, *model.materials]
     names += [member.label for member in model.line_members]
     names += [panel.label for panel in model.panels]
@@ -107,7 +107,7 @@ def _warn_of_code_page(model: Model) -> None:
 
 
 def read_model(path: Path, encoding: str | None = None) -> Model:
-    """Reads a text model of ETABS or SAP2000. Its content, and not its suffix, says which."""
+    """Read a text model of ETABS or SAP2000. Its content, and not its suffix, says which."""
     text, guessed = model_text(path, encoding)
     _refuse_other_files(text, path)
     refuse_truncated(text, path)

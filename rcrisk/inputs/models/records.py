@@ -20,7 +20,7 @@ _NOMINAL_AREA = 0.03
 
 
 def _known_unit(typed: str, known_units: Sequence[str], place: str) -> str:
-    """Returns a unit in rcrisk's spelling, such as `kN` for `KN`."""
+    """Return a unit in rcrisk's spelling, such as `kN` for `KN`."""
     for unit in known_units:
         if unit.lower() == typed.lower():
             return unit
@@ -40,7 +40,7 @@ class Units(NamedTuple):
 
     @classmethod
     def named(cls, force: str, length: str, place: str) -> "Units":
-        """Returns the units with these names. `place` is where they stand, for an error."""
+        """Return the units with these names. `place` is where they stand, for an error."""
         force = _known_unit(force, _FORCE_UNITS, place)
         length = _known_unit(length, _LENGTH_UNITS, place)
         to_mm = unit_factor(length, "length")
@@ -61,7 +61,7 @@ class Record(dict[str, str]):
         self.units = units
 
     def parse_number(self, text: str, meaning: str) -> float:
-        """Returns the number in a text, whose `meaning` an error would name.
+        """Return the number in a text, whose `meaning` an error would name.
 
         It may have a decimal comma, as Windows' region sets it.
         """
@@ -77,35 +77,35 @@ class Record(dict[str, str]):
         return number
 
     def number(self, *keys: str) -> float:
-        """Returns a field as a number, or 0 if it is missing or empty."""
+        """Return a field as a number, or 0 if it is missing or empty."""
         for key in keys:
             if self.get(key):
                 return self.parse_number(self[key], key)
         return 0.0
 
     def length(self, *keys: str) -> float:
-        """Returns a field in mm, or 0."""
+        """Return a field in mm, or 0."""
         return self.number(*keys) * self.units.to_mm
 
     def area(self, *keys: str) -> float:
-        """Returns a field in mm², or 0."""
+        """Return a field in mm², or 0."""
         return self.number(*keys) * self.units.to_mm**2
 
     def stress(self, *keys: str) -> float | None:
-        """Returns a field in MPa, or None if it is missing or 0."""
+        """Return a field in MPa, or None if it is missing or 0."""
         return self.number(*keys) * self.units.to_mpa or None
 
     def word(self, *keys: str) -> str:
-        """Returns a field in lower case, or an empty text."""
+        """Return a field in lower case, or an empty text."""
         return self._text(keys).lower()
 
     def name(self, *keys: str) -> str:
-        """Returns the name of what a field refers to, or an empty text if that is nothing."""
+        """Return the name of what a field refers to, or an empty text if that is nothing."""
         text = self._text(keys)
         return "" if text.lower() in _NO_NAME else text
 
     def _text(self, keys: Sequence[str]) -> str:
-        """Returns a field as it is written, or an empty text."""
+        """Return a field as it is written, or an empty text."""
         for key in keys:
             if key in self:
                 return self[key]
@@ -128,7 +128,7 @@ class BarSizes:
     def diameter(
         self, record: Record, name_keys: Sequence[str], area_keys: Sequence[str] = ()
     ) -> float | None:
-        """Returns the diameter of the bar that a record gives by its name, or else by its area."""
+        """Return the diameter of the bar that a record gives by its name, or else by its area."""
         area = 0.0
         for key in name_keys:
             if record.get(key) in self._sizes:
@@ -137,7 +137,7 @@ class BarSizes:
         return self._diameter_of(area or record.area(*area_keys))
 
     def _diameter_of(self, area: float) -> float | None:
-        """Returns the diameter of the listed bar with this area, or else that of a circle."""
+        """Return the diameter of the listed bar with this area, or else that of a circle."""
         if area <= 0:
             return None
         alike = [size for size in self._sizes.values() if abs(size.area / area - 1) < _SAME_AREA]

@@ -26,7 +26,7 @@ _AXES_AND_ENDS_TABLES = (
 
 
 def _read_nodes(tables: Tables) -> dict[str, Node]:
-    """Returns the joints by name, without those whose global coordinates are not given."""
+    """Return the joints by name, without those whose global coordinates are not given."""
     nodes = {}
     for name, row in tables.rows_by("JOINT", "JOINT COORDINATES").items():
         is_global = row.word("COORDSYS") in ("", "global")
@@ -42,13 +42,13 @@ def _read_nodes(tables: Tables) -> dict[str, Node]:
 
 
 def _leave_out_unplaced(model: Model, label: str) -> None:
-    """Leaves out a member whose nodes cannot be found."""
+    """Leave out a member whose nodes cannot be found."""
     reason = say("A joint of it is not in the file, or not in global coordinates.")
     model.leave_out(label, "", reason)
 
 
 def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
-    """Adds the beams, columns and braces to the model, as yet without their storeys."""
+    """Add the beams, columns and braces to the model, as yet without their storeys."""
     assignments = tables.rows_by("FRAME", "FRAME SECTION ASSIGNMENTS")
     axes_and_ends = tables.rows_by("FRAME", *_AXES_AND_ENDS_TABLES)
     advanced_axes = tables.rows_by("FRAME", "FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED")
@@ -81,7 +81,7 @@ def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) 
 
 
 def _is_upright(corners: list[Node]) -> bool:
-    """Returns whether a shell's plan has next to no area beside its height."""
+    """Return whether a shell's plan has next to no area beside its height."""
     sides = list(zip(corners, corners[1:] + corners[:1], strict=True))
     plan_area = abs(sum(a.x * b.y - b.x * a.y for a, b in sides)) / 2
     longest_side = max(math.dist(a.plan, b.plan) for a, b in sides)
@@ -90,7 +90,7 @@ def _is_upright(corners: list[Node]) -> bool:
 
 
 def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
-    """Adds the upright shells to the model, and counts the others as floors."""
+    """Add the upright shells to the model, and counts the others as floors."""
     assignments = tables.rows_by("AREA", "AREA SECTION ASSIGNMENTS")
     for label, row in tables.rows_by("AREA", "CONNECTIVITY - AREA").items():
         assignment = assignments.get(label, row)
@@ -113,14 +113,14 @@ def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> Non
 
 
 def _top(member: LineMember | Panel) -> float:
-    """Returns the level of a member's highest node."""
+    """Return the level of a member's highest node."""
     if isinstance(member, Panel):
         return max(corner.z for corner in member.corners)
     return max(member.start.z, member.end.z)
 
 
 def _storey_levels(model: Model) -> list[float]:
-    """Returns the levels of the beams, and that of the top of the model, from the lowest up.
+    """Return the levels of the beams, and that of the top of the model, from the lowest up.
 
     A beam that meets no column or wall, such as a stair's, makes no storey.
     """
@@ -155,7 +155,7 @@ def _assign_storeys(model: Model) -> None:
     model.storeys = dict(zip(names, levels, strict=True))
 
     def storey_of(member: LineMember | Panel) -> str:
-        """Returns the first storey that is not below a member's top."""
+        """Return the first storey that is not below a member's top."""
         index = bisect.bisect_left(levels, _top(member) - _SAME_LEVEL)
         return names[min(index, len(names) - 1)]
 
@@ -164,7 +164,7 @@ def _assign_storeys(model: Model) -> None:
 
 
 def _read_load_cases(tables: Tables, model: Model) -> None:
-    """Gives the model the type of each load, and the parts of each case and combination."""
+    """Give the model the type of each load, and the parts of each case and combination."""
     patterns = tables.rows_by("LOADPAT", "LOAD PATTERN DEFINITIONS")
     cases = tables.rows_by("CASE", "LOAD CASE DEFINITIONS")
     types = {name: row.word("DESIGNTYPE") for name, row in patterns.items()}
@@ -185,12 +185,12 @@ def _read_load_cases(tables: Tables, model: Model) -> None:
 
 
 def _is_held_up(restraint: Record) -> bool:
-    """Returns whether a joint's restraints stop it from moving vertically."""
+    """Return whether a joint's restraints stop it from moving vertically."""
     return restraint.word("U3") == "yes"
 
 
 def read_sap2000(text: str, file: str) -> Model:
-    """Reads the text of an .s2k or .$2k file. `file` is its name, for errors."""
+    """Read the text of an .s2k or .$2k file. `file` is its name, for errors."""
     tables = Tables(text, file)
     restraints = tables.rows_by("JOINT", "JOINT RESTRAINT ASSIGNMENTS")
     model = Model(

@@ -33,7 +33,7 @@ DesignerRows = Mapping[str, list[Record]]
 
 
 def _material(name: str, row: Record) -> Material:
-    """Reads a material from the merged rows of its tables."""
+    """Read a material from the merged rows of its tables."""
     kind = row.word("DESIGNTYPE", "TYPE")
     material = Material(
         name=name,
@@ -51,7 +51,7 @@ def _material(name: str, row: Record) -> Material:
 
 
 def _column_bars(row: Record, sizes: BarSizes) -> ColumnBars:
-    """Reads a row of the table of concrete columns."""
+    """Read a row of the table of concrete columns."""
     along_width = int(row.number("NUMBARS3DIR"))
     along_depth = int(row.number("NUMBARS2DIR"))
     in_ring = int(row.number("NUMBARSCIRC"))
@@ -76,7 +76,7 @@ def _column_bars(row: Record, sizes: BarSizes) -> ColumnBars:
 
 
 def _beam_steel(row: Record) -> BeamSteel:
-    """Reads a row of the table of concrete beams."""
+    """Read a row of the table of concrete beams."""
     return BeamSteel(
         top_areas=(row.area("TOPLEFTAREA"), row.area("TOPRGHTAREA")),
         bottom_areas=(row.area("BOTLEFTAREA"), row.area("BOTRGHTAREA")),
@@ -86,7 +86,7 @@ def _beam_steel(row: Record) -> BeamSteel:
 
 
 def _rows_in(designer_rows: DesignerRows, title_ending: str) -> list[Record]:
-    """Returns a section's rows in the tables whose titles end in these words."""
+    """Return a section's rows in the tables whose titles end in these words."""
     rows = []
     for title in designer_rows:
         if title.endswith(title_ending):
@@ -97,7 +97,7 @@ def _rows_in(designer_rows: DesignerRows, title_ending: str) -> list[Record]:
 def _cage(
     designer_rows: DesignerRows, depth: float, width: float, sizes: BarSizes
 ) -> tuple[DesignerCage, bool]:
-    """Returns the bars at a rectangle's edges and corners, and whether all have one cover."""
+    """Return the bars at a rectangle's edges and corners, and whether all have one cover."""
     edges, corners = {}, {}
     edge_rows, rows_with_bars = _rows_in(designer_rows, "SHAPE EDGES"), []
     for row in edge_rows:
@@ -125,7 +125,7 @@ def _cage(
 def _with_designer_shapes(
     section: Section, designer_rows: DesignerRows, sizes: BarSizes
 ) -> Section:
-    """Returns a section as Section Designer draws it, if its concrete is one solid rectangle.
+    """Return a section as Section Designer draws it, if its concrete is one solid rectangle.
 
     Any other gets the shape `Section Designer`, which is not imported.
     """
@@ -164,7 +164,7 @@ def _with_designer_shapes(
 
 
 def _designer_rows(tables: Tables) -> dict[str, dict[str, list[Record]]]:
-    """Returns Section Designer's rows by their section's name, and then by their table's title."""
+    """Return Section Designer's rows by their section's name, and then by their table's title."""
     by_section: dict[str, dict[str, list[Record]]] = defaultdict(dict)
     for title in tables.titles_starting("SECTION DESIGNER PROPERTIES"):
         for row in tables.rows(title):
@@ -173,7 +173,7 @@ def _designer_rows(tables: Tables) -> dict[str, dict[str, list[Record]]]:
 
 
 def _read_line_sections(tables: Tables, model: Model) -> None:
-    """Adds the sections of beams and columns to the model, with their bars."""
+    """Add the sections of beams and columns to the model, with their bars."""
     listed_sizes = {}
     for name, row in tables.rows_by("REBARID", "REBAR SIZES").items():
         listed_sizes[name] = BarSize(area=row.area("AREA"), diameter=row.length("DIAMETER"))
@@ -206,7 +206,7 @@ def _read_line_sections(tables: Tables, model: Model) -> None:
 
 
 def read_sections(tables: Tables, model: Model) -> None:
-    """Adds the materials, and the sections of line members and shells, to the model."""
+    """Add the materials, and the sections of line members and shells, to the model."""
     titles = tables.titles_starting("MATERIAL PROPERTIES")
     titles = [title for title in titles if title.endswith(_MATERIAL_TABLES)]
     for name, row in tables.rows_by("MATERIAL", *titles).items():

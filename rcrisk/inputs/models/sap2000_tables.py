@@ -32,7 +32,7 @@ class _RowText:
 
 
 def _row_texts(text: str) -> dict[str, list[_RowText]]:
-    """Returns the rows of each table, by its title in capitals."""
+    """Return the rows of each table, by its title in capitals."""
     tables: dict[str, list[_RowText]] = defaultdict(list)
     rows: list[_RowText] = []
     is_continued = False
@@ -51,7 +51,7 @@ def _row_texts(text: str) -> dict[str, list[_RowText]]:
 
 
 def _fields(text: str) -> list[tuple[str, str]]:
-    """Returns a row's keys, in capitals, with their values."""
+    """Return a row's keys, in capitals, with their values."""
     fields = []
     for key, value in _FIELD.findall(text):
         if value.startswith('"'):
@@ -73,7 +73,7 @@ class Tables:
         self.units = self._read_units(default_units)
 
     def _read_units(self, default_units: str) -> Units:
-        """Returns the units in `CurrUnits="KN, m, C"`, and refuses tables that have others."""
+        """Return the units in `CurrUnits="KN, m, C"`, and refuses tables that have others."""
         force, _, rest = self.control.get("CURRUNITS", default_units).partition(",")
         length, _, _ = rest.partition(",")
         if not length:
@@ -91,19 +91,19 @@ class Tables:
         return units
 
     def has(self, title: str) -> bool:
-        """Returns whether the file has a table, even an empty one."""
+        """Return whether the file has a table, even an empty one."""
         return title in self._tables
 
     def row_count(self, title: str) -> int:
-        """Returns the number of rows in a table, or 0 if the file does not have it."""
+        """Return the number of rows in a table, or 0 if the file does not have it."""
         return len(self._tables.get(title, ()))
 
     def titles_starting(self, start: str) -> list[str]:
-        """Returns the titles that start with these words."""
+        """Return the titles that start with these words."""
         return [title for title in self._tables if title.startswith(start)]
 
     def rows(self, *titles: str) -> list[Record]:
-        """Returns the rows of those of these tables that the file has."""
+        """Return the rows of those of these tables that the file has."""
         records = []
         for title in titles:
             for row in self._tables.get(title, ()):
@@ -112,7 +112,7 @@ class Tables:
         return records
 
     def rows_by(self, key: str, *titles: str) -> dict[str, Record]:
-        """Returns rows by the name under `key`. Those with one name add up to one record."""
+        """Return rows by the name under `key`. Those with one name add up to one record."""
         records: dict[str, Record] = {}
         for row in self.rows(*titles):
             if key in row:

@@ -10,9 +10,9 @@ import rcrisk
 from rcrisk.inputs.config.editing import get
 from rcrisk.inputs.tables.mill import read_results
 from rcrisk.studies.pages import page_of
-from tests.config.test_overrides import rows_of
 from tests.helpers import CONFIGS, FAULTS
-from tests.tables.test_reading import CLEAN, ROWS, workbook, written
+from tests.inputs.config.test_overrides import rows_of
+from tests.inputs.tables.test_reading import CLEAN, ROWS, workbook, written
 
 pytestmark = pytest.mark.xdist_group("beam")
 BASE = {"section": {"cover": 25}, "concrete": "C30", "steel": "B420C"}

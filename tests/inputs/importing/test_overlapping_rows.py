@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcrisk
-from tests.importing.models import SAP, by_name, has, saved
-from tests.importing.test_joining import with_bars
-from tests.tables.test_reading import written
+from tests.inputs.importing.models import SAP, by_name, has, saved
+from tests.inputs.importing.test_joining import with_bars
+from tests.inputs.tables.test_reading import written
 
 HEADER = "section,name,position,top_bars,top_added_bars,bottom_bars,hoops,cover\n"
 

@@ -9,7 +9,7 @@ import xlwt
 import rcrisk
 from rcrisk.inputs.sheets import columns
 from rcrisk.inputs.sheets.reading import read_table
-from tests.tables.test_reading import CLEAN, ROWS, members, written
+from tests.inputs.tables.test_reading import CLEAN, ROWS, members, written
 
 NAMES = " ".join(
     f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'

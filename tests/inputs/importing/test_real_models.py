@@ -10,7 +10,7 @@ import pytest
 import rcrisk
 from rcrisk.base.keys.notation.bars import read_bars
 from tests.helpers import near
-from tests.importing.models import ETABS, by_name, saved
+from tests.inputs.importing.models import ETABS, by_name, saved
 
 MODELS = Path(os.environ.get("RCRISK_DATA", "absent"), "models")
 pytestmark = [

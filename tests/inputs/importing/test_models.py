@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import rcrisk
 from tests.helpers import cli
-from tests.importing.models import (
+from tests.inputs.importing.models import (
     ETABS,
     ETABS_9,
     FORCES,

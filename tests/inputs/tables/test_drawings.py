@@ -5,8 +5,8 @@ import pytest
 
 import rcrisk
 from tests.helpers import CONFIGS, FAULTS, near
-from tests.tables.test_office_tables import BASE, edited, said, schedule, verdict
-from tests.tables.test_reading import workbook, written
+from tests.inputs.tables.test_office_tables import BASE, edited, said, schedule, verdict
+from tests.inputs.tables.test_reading import workbook, written
 
 pytestmark = pytest.mark.xdist_group("beam")
 

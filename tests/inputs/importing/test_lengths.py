@@ -5,7 +5,7 @@ import math
 import pytest
 
 import rcrisk
-from tests.importing.models import ETABS, by_name, saved
+from tests.inputs.importing.models import ETABS, by_name, saved
 
 
 def with_lines(tmp_path, *lines):

@@ -5,8 +5,8 @@ import pytest
 
 import rcrisk
 from tests.helpers import CONFIGS
-from tests.importing.models import ETABS, SAP, by_name, has, saved
-from tests.tables.test_reading import workbook, written
+from tests.inputs.importing.models import ETABS, SAP, by_name, has, saved
+from tests.inputs.tables.test_reading import workbook, written
 
 
 def with_bars(tmp_path, text, **options):
