@@ -127,7 +127,7 @@ def _plan_drawing(member: Member) -> PlanDrawing:
         rings=[ring[..., 0].tolist() for ring in plan.rings],
         hoops=hoops,
         bars=list(dict.fromkeys(bars)),
-        centroid=tuple(view.frame.centre.tolist()),
+        centroid=tuple(view.axes.centre.tolist()),
     )
 
 

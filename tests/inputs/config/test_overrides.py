@@ -85,10 +85,10 @@ def as_row(base, changes):
 
 
 def joint_columns(config):
-    """Each with its `member`, as the limit state gets it."""
+    """The columns below and above, each with its `member` as the limit state gets it."""
     configs = JointConfigs(config)
     members = config.settings.reliability.formulate(configs.members()).members
-    return {name: configs.sourced(member) for name, member in members.items()}
+    return {name: configs.sourced(members[name]) for name in ("below", "above")}
 
 
 def joint(base, column, **block):
@@ -178,10 +178,8 @@ def test_a_joints_columns_keep_what_they_do_not_name():
     found = joint(BEAM | {"concrete": concrete}, below, column_above={"load": {"axial": 800}})
     for config, load in zip(found.values(), (1100, 880), strict=True):
         marginals = config.member.variables.marginals
-        assert (config.member.given.concrete.f_ck, config.member.given.concrete.model) == (
-            40,
-            "mander",
-        )
+        concrete = config.member.settings.concrete
+        assert (concrete.f_ck, concrete.model) == (40, "mander")
         assert marginals["model_factor"].moments() == pytest.approx((1.1, 0.11))
         assert marginals["axial"].moments() == pytest.approx((load, 0.2 * load))
 
