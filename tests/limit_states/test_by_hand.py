@@ -232,6 +232,15 @@ def test_a_family_keeps_to_the_method_and_the_effort():
     assert short["evaluations"] < 2 * 6000 and not short["converged"]
 
 
+@pytest.mark.parametrize("methods", [["monte_carlo", "form"], ["form", "monte_carlo"]])
+def test_a_family_with_one_approximation_has_no_interval(methods):
+    block, grid = {"target": {"probability": 0.01}}, {"reliability.method": methods}
+    found = run(block, {"code.factor": 1.4}, random=FACTOR_ONLY, sweep=grid)
+    ratio = np.divide(*nominal())
+    assert found["method"] == "form" and "low" not in found
+    assert found["probability"] == pytest.approx(stats.norm.sf(1.4, ratio, 0.05 * ratio), rel=0.05)
+
+
 def test_a_shared_batch_is_one_variable():
     block, random = (
         {"limit_state": "strong_column", "method": "form", "column": COLUMN},

@@ -98,8 +98,10 @@ def _pooled_estimate(estimates: Sequence[Estimate], weights: np.ndarray) -> Esti
         return Estimate(method, probability=None, converged=False)
     probabilities = np.array([estimate.probability for estimate in estimates])
     probability = float(weights @ probabilities)
-    if estimates[0].low is None:  # FORM and SORM give no interval
-        return Estimate(method, probability=probability, converged=converged)
+    approximations = [estimate for estimate in estimates if estimate.low is None]
+    if approximations:
+        # FORM and SORM give no interval, so a sum in which one of them has a part has none.
+        return Estimate(approximations[0].method, probability=probability, converged=converged)
 
     norm = 2 if converged else 1
     lows = np.array([estimate.low for estimate in estimates])
