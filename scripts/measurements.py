@@ -137,7 +137,7 @@ def cycles(options: dict[str, str], name: str) -> dict[str, float]:
         return float(np.nanmean(np.abs(moments - exact[:, :-1]).max(1) / exact[:, -2]))
 
     exact, own = peer(600, 300), cycle_samples(choose_machine(**options), problem.problem, values)
-    ours = error(np.c_[own.moments, own.got.M_p])
+    ours = error(np.c_[own.moments, own.response.M_p])
     mesh = next((mesh for mesh in MESHES if error(peer(*mesh)[:, :-1]) <= ours), MESHES[-1])
     rcrisk.simulate(config, samples=200, **options)
     theirs, usual, took = best_times(

@@ -103,7 +103,7 @@ def strength_loss(reversals: np.ndarray, cycled: Cycled) -> np.ndarray:
 class CycledSamples(NamedTuple):
     """The results of many samples after one history, with a row for each sample."""
 
-    got: Cycled  # its `moments` and `strains` hold only placeholders, to save memory
+    response: Cycled  # its `moments` and `strains` hold only placeholders, to save memory
     strength_loss: np.ndarray
     moments: np.ndarray  # at each reversal, for as many of the first samples as are kept
 
@@ -134,7 +134,7 @@ def cycle_samples(
         batch = rows(columns, slice(start, start + batch_size))
         cycled = _in_sense_of_history(problem, machine.map(cycle, shared, (batch,)), reversal_count)
         part = CycledSamples(
-            got=cycled._replace(moments=cycled.status, strains=cycled.status),
+            response=cycled._replace(moments=cycled.status, strains=cycled.status),
             strength_loss=strength_loss(problem.reversals, cycled),
             moments=cycled.moments[: max(most_kept - start, 0)].copy(),
         )

@@ -18,7 +18,7 @@ from rcrisk.calibration.held_out import splits
 from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.inputs.tables.recordings import reversals
 from rcrisk.reporting.csv_files import records_csv
-from rcrisk.studies.shared.agreement import agreement, stages
+from rcrisk.studies.shared.agreement import agreement, agreement_by_stage
 from tests.helpers import CONFIGS, ROOT
 
 DATA = Path(os.environ.get("RCRISK_DATA", "absent"))
@@ -80,8 +80,8 @@ def test_lower_bounds_are_kept_out_of_the_mean_and_counted_in_the_fit():
 def test_a_fit_beats_a_bias_factor_only_if_it_does_in_every_split():
     tests = [{"measured": value, "before": 0.5, "after": 1.0} for value in (0.9, 1.0, 1.1)]
     better, worse = [0.95, 1.0, 1.05], [1.01, 1.0, 0.99]
-    assert stages(tests, np.array([better, better]))["splits"]["beats_bias_factor"]
-    found = stages(tests, np.array([better, worse]))["splits"]
+    assert agreement_by_stage(tests, np.array([better, better]))["splits"]["beats_bias_factor"]
+    found = agreement_by_stage(tests, np.array([better, worse]))["splits"]
     assert not found["beats_bias_factor"] and found["covs"][1] > 0.1 > found["covs"][0]
 
 

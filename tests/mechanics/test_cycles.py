@@ -43,7 +43,7 @@ def refined(problem):
 def moved(problem):
     """The largest change of a moment, over M_p. NaN if the axial load is lost."""
     coarse, fine = (
-        np.r_[own.got.M_p, own.got.M_p_reverse, own.moments[0]]
+        np.r_[own.response.M_p, own.response.M_p_reverse, own.moments[0]]
         for own in map(solved, (problem, refined(problem)))
     )
     return np.abs(coarse - fine).max() / fine[:2].max()
@@ -110,8 +110,8 @@ def test_one_way_is_the_monotonic_curve(name, changes):
     found = rows(solved(problem), 0)
     assert found.moments[:-1] == pytest.approx(expected, abs=0.01 * got.M_p)
     if not falls:
-        assert (found.got.passing.limit, found.got.passing.leg) == (got.limit, 6)
-        assert found.got.passing.curvature == pytest.approx(got.curvature_ultimate, rel=0.04)
+        assert (found.response.passing.limit, found.response.passing.leg) == (got.limit, 6)
+        assert found.response.passing.curvature == pytest.approx(got.curvature_ultimate, rel=0.04)
 
 
 def test_hogging_is_sagging_with_the_signs_changed():
@@ -120,15 +120,15 @@ def test_hogging_is_sagging_with_the_signs_changed():
     down = solved(problem_of(config))
     up = solved(problem_of(config, {"load.bending": "hogging"}, -reversals))
     assert up.moments == pytest.approx(-down.moments, rel=1e-6)
-    assert np.r_[up.got.M_p, up.got.energy] == pytest.approx(
-        np.r_[down.got.M_p_reverse, down.got.energy]
+    assert np.r_[up.response.M_p, up.response.energy] == pytest.approx(
+        np.r_[down.response.M_p_reverse, down.response.energy]
     )
     assert up.strength_loss == pytest.approx(down.strength_loss)
 
 
 def test_the_first_limit_is_found_at_either_face():
     ahead, behind = (
-        solved(problem_of(COLUMN, None, [0.01, 0.08 * s])).got.passing for s in (1, -1)
+        solved(problem_of(COLUMN, None, [0.01, 0.08 * s])).response.passing for s in (1, -1)
     )
     assert [LIMITS[own.limit[0]] for own in (ahead, behind)] == ["concrete"] * 2
     assert behind.curvature == pytest.approx(-ahead.curvature, rel=0.03)
@@ -171,9 +171,9 @@ def test_both_engines_agree(name, rule):
     problem = cycles_of(member, np.array([5, -10, 15]) / member.model.outline[0].bottom).problem
     values = {"f_c": np.linspace(25, 45, 8)}
     native, xla = (solved(problem, values, cpu(engine=engine)) for engine in ("native", "xla"))
-    assert (native.got.status == OK).all()
+    assert (native.response.status == OK).all()
     assert xla.moments == pytest.approx(native.moments, rel=1e-6)
-    assert xla.got.energy == pytest.approx(native.got.energy, rel=1e-6)
+    assert xla.response.energy == pytest.approx(native.response.energy, rel=1e-6)
 
 
 @pytest.mark.slow

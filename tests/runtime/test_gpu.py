@@ -19,7 +19,7 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import rows, solve_models
 from rcrisk.studies.shared.engines import on_either_engine
-from rcrisk.studies.shared.sampling import problem_of, simulation_seconds
+from rcrisk.studies.shared.sampling import sampling_problem, simulation_seconds
 from tests.helpers import CONFIGS, ROOT, beam, cli
 
 SIMULATION = {"solve", "draw", "entries", "attempt"}
@@ -118,7 +118,7 @@ def test_a_small_job_uploads_and_solves_little(monkeypatch):
     nominal = rows(solve_models(machine, [member.model]), 0)
     assert 0 < sum(leaf.nbytes for leaf in sent) < 5e6
     sent.clear()
-    monte_carlo.run(machine, problem_of(member, nominal), 10_000)
+    monte_carlo.run(machine, sampling_problem(member, nominal), 10_000)
     assert max(leaf.size for leaf in sent if leaf.dtype == np.int64) < 1000  # no indices
 
 

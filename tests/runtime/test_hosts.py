@@ -10,7 +10,7 @@ import pytest
 import rcrisk
 from rcrisk.runtime import hosts
 from rcrisk.solving.batches import rows
-from rcrisk.studies.shared.sampling import machine_for_samples, problem_of
+from rcrisk.studies.shared.sampling import machine_for_samples, sampling_problem
 from tests.helpers import BEAM, beam, cpu, solve
 
 TASK = {
@@ -145,7 +145,7 @@ def test_hosts_compare_all_that_they_sample(compare, changes, what):
     nominal = rows(solve([BEAM]), 0)
 
     def host(changes):
-        return lambda: problem_of(beam(changes).member, nominal)
+        return lambda: sampling_problem(beam(changes).member, nominal)
 
     compare(host({}), host({"title": "the same, by another name"}))
     with pytest.raises(rcrisk.RunError, match=f"differ in their {what}"):

@@ -9,7 +9,7 @@ from rcrisk.mechanics.model import padded
 from rcrisk.runtime import checkpoint
 from rcrisk.solving import monte_carlo, pilot, short_cut
 from rcrisk.solving.batches import rows, solve_models
-from rcrisk.studies.shared.sampling import Statistics, problem_of
+from rcrisk.studies.shared.sampling import Statistics, sampling_problem
 from tests.helpers import CONFIGS, beam, cpu, without_timing
 from tests.random_polygons import random_turned
 from tests.random_sections import PAIRS, random_config
@@ -22,7 +22,7 @@ def both_runs(config, layers=0, keep=0):
     member = rcrisk.load(config).member
     model = padded(member.model, layers)
     nominal = rows(solve_models(cpu(), [model]), 0)
-    problem = problem_of(member, nominal)
+    problem = sampling_problem(member, nominal)
     problem = problem._replace(population=problem.population._replace(model=model))
     for precision in ("auto", "float64"):
         run = monte_carlo.run(cpu(precision), problem, member.settings.simulation.samples, keep)

@@ -91,7 +91,7 @@ def join_bars(
     verdict_warnings: list[str] = []
     for table, (path, _) in zip(tables, sources, strict=True):
         warnings += table.warnings
-        verdict_warnings += table.doubts
+        verdict_warnings += table.verdict_warnings
         for row in table.rows:
             join.add_row(row, path.parent)
     join.apply_to(entries)

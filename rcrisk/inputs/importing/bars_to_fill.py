@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from rcrisk.inputs.importing.entry import BARS, HOOPS, SIZES, WALL_BARS, Cells, Entry
-from rcrisk.inputs.sheets.columns import LEGS, general, holds_bars_or_hoops
+from rcrisk.inputs.sheets.columns import LEGS, holds_bars_or_hoops, whole_member_column
 from rcrisk.reporting.workbook import TO_FILL, Sheet
 
 # This heading settles whether side bars are those of each face or of both.
@@ -36,7 +36,7 @@ _LENGTHS = (*SIZES, "boundary_length", "cover")
 
 def _missing_columns(entry: Entry) -> set[str]:
     """Return the member table's columns that an entry needs, at either of its ends."""
-    return {general(column) for column in entry.to_fill()}
+    return {whole_member_column(column) for column in entry.to_fill()}
 
 
 def _section_record(members: Sequence[Entry]) -> Cells:

@@ -109,7 +109,7 @@ def _naming_column(sheet: InputTable) -> str | None:
 def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTable:
     """Read the rows of one sheet that have a member and a P."""
     file = sheet.rows[0].file
-    forces = ForceTable(verdict_warnings=list(sheet.doubts))
+    forces = ForceTable(verdict_warnings=list(sheet.verdict_warnings))
     if "case" not in sheet.names:
         forces.warn_in_verdict(
             say(

@@ -10,7 +10,7 @@ from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import WALL_BARS, Entry
-from rcrisk.inputs.sheets.columns import general
+from rcrisk.inputs.sheets.columns import whole_member_column
 from rcrisk.inputs.sheets.reading import Row
 from rcrisk.inputs.tables.rows import KINDS, kind_in
 
@@ -52,7 +52,7 @@ def _kinds_meant(row: Row) -> tuple[str, ...]:
     kind = kind_in(row)
     if kind in KINDS:
         return (kind,)
-    columns = {general(column) for column in row.values}
+    columns = {whole_member_column(column) for column in row.values}
     if columns.intersection(WALL_BARS):
         return ("wall",)
     if columns.intersection(_NOT_FOR_WALLS):

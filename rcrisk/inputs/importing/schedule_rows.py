@@ -15,8 +15,8 @@ from rcrisk.inputs.sheets.columns import (
     PLACE,
     SCHEDULE,
     Column,
-    general,
     holds_bars_or_hoops,
+    whole_member_column,
 )
 from rcrisk.inputs.sheets.reading import InputTable, Row
 from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, plain_row
@@ -65,7 +65,9 @@ def read_schedule(path: Path, sheet: str | None) -> InputTable:
     """Read a bar schedule, and refuses one that gives no bars or names no members."""
     table = read_member_rows(path, _COLUMNS, sheet)
     has_bars = any(holds_bars_or_hoops(column) for column in table.names)
-    has_other_values = any(general(column) in (*HOOPS, *FOR_A_BUILDING) for column in table.names)
+    has_other_values = any(
+        whole_member_column(column) in (*HOOPS, *FOR_A_BUILDING) for column in table.names
+    )
     if not has_bars and not has_other_values:
         problem = f"{table.at}: there is no column of bars or hoops."
         # A program's table of design results has a heading such as `As Top`.
@@ -97,7 +99,7 @@ def _in_unit(row: Row, unit: str) -> Row:
         if column in values:
             values[column] *= _MM_PER_UNIT[unit]
     for column, heading in row.headings.items():
-        if general(column) == "hoops" and not heading.unit:
+        if whole_member_column(column) == "hoops" and not heading.unit:
             headings[column] = heading._replace(unit=f"mm/{unit}")  # diameter/spacing
     return replace(row, values=values, headings=headings)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rcrisk.inputs.importing.entry import Cells, Entry
-from rcrisk.inputs.sheets.columns import AT_AN_END, general, holds_bars_or_hoops
+from rcrisk.inputs.sheets.columns import AT_AN_END, holds_bars_or_hoops, whole_member_column
 from rcrisk.reporting.workbook import ASSUMED, TO_FILL, Sheet
 
 # The columns in their order. Those with a * are there even if no member has them.
@@ -42,7 +42,7 @@ def record_of(entry: Entry) -> Cells:
 
 def _column_order(column: str) -> tuple[float, str]:
     """Sorts columns as the table has them. Those for each end stand where the one for both does."""
-    return _POSITIONS.get(general(column), _OTHER_POSITION), column
+    return _POSITIONS.get(whole_member_column(column), _OTHER_POSITION), column
 
 
 def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
@@ -81,7 +81,7 @@ def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:
     fills = []
     for record in records:
         assumed = _columns_in(record["assumed"])
-        assumed += [column for column in end_columns if general(column) in assumed]
+        assumed += [column for column in end_columns if whole_member_column(column) in assumed]
         colours = dict.fromkeys(assumed, ASSUMED)
         colours.update(dict.fromkeys(_columns_in(record["to_fill"]), TO_FILL))
         fills.append(colours)

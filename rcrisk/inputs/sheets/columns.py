@@ -369,7 +369,7 @@ def is_imported(names: Container[str]) -> bool:
     return "to_fill" in names
 
 
-def general(name: str) -> str:
+def whole_member_column(name: str) -> str:
     """Return the whole member's column for that of an end: `top_bars` for `top_bars_left`.
 
     Any other name is unchanged, including that of a column for a beam's middle.

@@ -15,8 +15,8 @@ from rcrisk.inputs.sheets.columns import (
     JOINING,
     SECOND_LAYERS,
     Column,
-    general,
     holds_bars_or_hoops,
+    whole_member_column,
 )
 from rcrisk.inputs.sheets.formats import Formatted
 from rcrisk.inputs.sheets.grids import Line, Place, letters
@@ -98,7 +98,7 @@ class InputTable(NamedTuple):
     vocabulary: Vocabulary
     rows: list[Row]
     warnings: list[str]
-    doubts: list[str]  # those of the warnings that the report's verdict repeats
+    verdict_warnings: list[str]  # those of the warnings that the report's verdict repeats
 
     @property
     def names(self) -> set[str]:
@@ -119,7 +119,7 @@ class InputTable(NamedTuple):
         """Add a warning. `in_verdict` is for one that puts the results themselves in question."""
         self.warnings.append(warning)
         if in_verdict:
-            self.doubts.append(warning)
+            self.verdict_warnings.append(warning)
 
     def require(self, *names: str, why: str) -> None:
         """Raise InputError unless the table has at least one of these columns."""
@@ -138,7 +138,7 @@ class InputTable(NamedTuple):
                 blank=sum(heading.cell(row.cells) is None for row in self.rows),
             )
             columns.append(column)
-        return TableRead(columns=columns, doubts=self.doubts)
+        return TableRead(columns=columns, doubts=self.verdict_warnings)
 
 
 def refuse(problems: Sequence[str], advice: str = "") -> None:
@@ -158,7 +158,7 @@ def refuse_bad(reasons: Sequence[str], some_good: bool, skip_bad: bool, table: I
     If no row is good, the table's main warnings follow, since they often show the common cause.
     """
     if not some_good:
-        refuse(reasons, "\n".join(table.doubts))
+        refuse(reasons, "\n".join(table.verdict_warnings))
     if not skip_bad:
         refuse(reasons, "Correct these rows, or leave them out with --skip-bad.")
 
@@ -216,7 +216,7 @@ def _cell_value(
         if cell in DASHES:
             return "-"
         return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-    if general(heading.name or "") == "hoop_diameter":
+    if whole_member_column(heading.name or "") == "hoop_diameter":
         diameter = bar_size(cell)
         if diameter:
             return diameter
@@ -259,12 +259,12 @@ def _carried_cells(cells: Sequence[Any], carried: Mapping[str, Heading]) -> dict
 
 def _columns_add_up(first: str, second: str) -> bool:
     """Return whether both columns hold bars, and those of one are added to the other's."""
-    if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)) or general(
+    if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)) or whole_member_column(
         first
-    ) == general(second):
+    ) == whole_member_column(second):
         return False
     adding = {*JOINING, *SECOND_LAYERS.values()}
-    return general(first) in adding or general(second) in adding
+    return whole_member_column(first) in adding or whole_member_column(second) in adding
 
 
 def _bars_counted_twice(row: Row, merged_sideways: set[Place]) -> list[str]:
@@ -377,7 +377,7 @@ def _read_located(located: Located, vocabulary: Vocabulary) -> InputTable:
         vocabulary=vocabulary,
         rows=[],
         warnings=list(located.warnings),
-        doubts=[],
+        verdict_warnings=[],
     )
     _read_rows(table, located)
     if header.grid.delimiter:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import label, say
-from rcrisk.inputs.sheets.columns import AT_AN_END, JOINING, general
+from rcrisk.inputs.sheets.columns import AT_AN_END, JOINING, whole_member_column
 from rcrisk.inputs.sheets.headings import Heading
 from rcrisk.inputs.sheets.reading import InputTable, Row
 from rcrisk.inputs.sheets.recognising import is_unit, words_in
@@ -69,7 +69,7 @@ def _has_bars_only_in_middle(table: InputTable) -> bool:
 
     Hangers and side bars do not count.
     """
-    given_elsewhere = {general(name) for name in table.names}
+    given_elsewhere = {whole_member_column(name) for name in table.names}
     only_in_middle = set(_middle_columns(table).values()) - given_elsewhere
     return bool(only_in_middle - {"hanger_bars", "side_bars"})
 
@@ -77,7 +77,7 @@ def _has_bars_only_in_middle(table: InputTable) -> bool:
 def _end_replaces_bars(row: Row) -> bool:
     """Return whether the row fills a column of bars both for one end and for the whole member."""
     for name in row.values:
-        whole_member = general(name)
+        whole_member = whole_member_column(name)
         is_for_an_end = whole_member != name
         replaces = is_for_an_end and "_bars" in name and whole_member not in JOINING
         if replaces and row.values.get(whole_member, "-") != "-":
@@ -122,7 +122,7 @@ def _headings_that_join(face: str, table: InputTable) -> str:
     """List the headings of the bars that are added to this face at a support."""
     texts = []
     for heading in table.headings:
-        joins = JOINING.get(general(heading.name or ""))
+        joins = JOINING.get(whole_member_column(heading.name or ""))
         if joins and joins.at_support == face and heading.text not in texts:
             texts.append(heading.text)
     return ", ".join(texts)

@@ -40,7 +40,7 @@ from rcrisk.studies.calibrate.coefficients import (
 from rcrisk.studies.calibrate.priors import priors
 from rcrisk.studies.calibrate.summary import CalibrateSummary, Diagnostics, PredictiveCheck
 from rcrisk.studies.result import Result, make_result
-from rcrisk.studies.shared.agreement import stages, worsened_fit_warnings
+from rcrisk.studies.shared.agreement import agreement_by_stage, worsened_fit_warnings
 from rcrisk.studies.shared.drift_limits import code_limits, drift_limits
 from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.specimens import (
@@ -194,7 +194,7 @@ def _agreement_by_kind(
         of_kind = [record for record in records if record["kind"] == kind]
         if not of_kind:
             continue
-        agreement = stages(of_kind, unseen[:, used & (data.kind == index)])
+        agreement = agreement_by_stage(of_kind, unseen[:, used & (data.kind == index)])
         if agreement:
             quantities[kind] = agreement
     return quantities

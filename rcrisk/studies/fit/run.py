@@ -174,7 +174,7 @@ def fit(table: str | os.PathLike, *, sheet: str | None = None, skip_bad: bool = 
     """
     results_table, samples, skipped = read_results(Path(table), sheet, skip_bad)
     classes, class_warnings = _classes_tested(results_table)
-    results_table.doubts.extend(class_warnings)  # so that the verdict repeats them
+    results_table.verdict_warnings.extend(class_warnings)  # so that the verdict repeats them
     warnings = results_table.warnings + class_warnings
 
     variables, plots = {}, {}

@@ -33,7 +33,7 @@ from rcrisk.studies.reliability.tail import (
 from rcrisk.studies.shared.batch import gathered_warnings, refuse_shared_means
 from rcrisk.studies.shared.brittleness import brittleness_warnings_of_each
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
-from rcrisk.studies.sweep.run import cell
+from rcrisk.studies.sweep.run import as_table_cell
 
 
 class _SolvedPoint(NamedTuple):
@@ -190,7 +190,7 @@ def solve_family(config: Config, machine: Machine, progress: Progress | None) ->
     for index, (point, weight) in enumerate(zip(points, weights, strict=True)):
         solved = _solve_point(point.config, machine, target, seed=seed, index=index)
         solved_points.append(solved)
-        swept_values = {key: cell(value) for key, value in point.values.items()}
+        swept_values = {key: as_table_cell(value) for key, value in point.values.items()}
         records.append(swept_values | _point_record(point.config.member, solved, weight, target))
         if progress:
             progress(index + 1, len(points))

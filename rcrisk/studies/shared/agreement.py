@@ -63,7 +63,7 @@ def _censored_lognormal(exact: np.ndarray, bounds: np.ndarray) -> dict[str, floa
     }
 
 
-def stages(tests: list[Record], unseen: np.ndarray) -> StageAgreement | None:
+def agreement_by_stage(tests: list[Record], unseen: np.ndarray) -> StageAgreement | None:
     """Return the agreement before a calibration, after it, and in its cross-validation.
 
     `unseen` has a row for each split into folds, with each test's prediction by the fit that did

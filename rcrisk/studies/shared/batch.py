@@ -22,7 +22,7 @@ from rcrisk.studies.shared.sampling import (
     Statistics,
     audit_warnings,
     machine_for_samples,
-    problem_of,
+    sampling_problem,
     sampling_warnings,
 )
 
@@ -132,7 +132,7 @@ def _rest_of_row(
         return MemberRow(row=cycles_and_hinge.table_cells(None), warnings=cycles_and_hinge.warnings)
 
     simulation = member.settings.simulation
-    problem = problem_of(member, nominal)
+    problem = sampling_problem(member, nominal)
     problem = problem._replace(population=problem.population._replace(model=model))
     draws_to_keep = 0
     if cycles_and_hinge.needs_draws:

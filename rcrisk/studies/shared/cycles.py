@@ -120,10 +120,10 @@ def _refinement(machine: Machine, problem: CyclicProblem, coarse: CycledSamples)
     """
     finer_laws = replace(problem.laws, strips=2 * problem.laws.strips)
     fine = cycle_samples(machine, problem._replace(laws=finer_laws, steps=2 * problem.steps), {})
-    if fine.got.reached[0] != coarse.got.reached[0]:
+    if fine.response.reached[0] != coarse.response.reached[0]:
         return None
-    coarse_moments = np.r_[coarse.got.M_p, coarse.got.M_p_reverse, coarse.moments[0]]
-    fine_moments = np.r_[fine.got.M_p, fine.got.M_p_reverse, fine.moments[0]]
+    coarse_moments = np.r_[coarse.response.M_p, coarse.response.M_p_reverse, coarse.moments[0]]
+    fine_moments = np.r_[fine.response.M_p, fine.response.M_p_reverse, fine.moments[0]]
     larger_peak = fine_moments[:2].max() or 1.0
     return float(np.nanmax(np.abs(coarse_moments - fine_moments)) / larger_peak)
 

@@ -57,7 +57,7 @@ _COUNTED_WARNINGS = {
 }
 
 
-def problem_of(member: Member, nominal: Capacity) -> SamplingProblem:
+def sampling_problem(member: Member, nominal: Capacity) -> SamplingProblem:
     """Return what is to be sampled for a member, and what its samples are measured against.
 
     In a run on several hosts, this also checks that they all have the same problem.

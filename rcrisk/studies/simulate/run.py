@@ -48,7 +48,7 @@ from rcrisk.studies.shared.sampling import (
     audit_warnings,
     histogram,
     machine_for_samples,
-    problem_of,
+    sampling_problem,
     sampling_warnings,
     simulation_seconds,
 )
@@ -109,7 +109,7 @@ def simulate(
             cycles_and_hinge.solve_nominal(capacity)
 
         # 3. The samples.
-        problem = problem_of(member, capacity)
+        problem = sampling_problem(member, capacity)
         draws_to_keep = min(max(simulation.stored_draws, GRADIENT_SAMPLES), simulation.samples)
         tally, draws, audit = monte_carlo.run(
             machine, problem, simulation.samples, draws_to_keep, progress, saved_run

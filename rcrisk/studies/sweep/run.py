@@ -50,7 +50,7 @@ def sweep(
 
     rows, csv_lines = [], []
     for point, result in zip(points, results, strict=True):
-        row = {key: cell(value) for key, value in point.values.items()} | result.row
+        row = {key: as_table_cell(value) for key, value in point.values.items()} | result.row
         rows.append(row)
         csv_lines.append(row | {"warnings": " ".join(result.warnings)})
     findings: SweepSummary = {
@@ -78,7 +78,7 @@ def _asks_for_simulation(config: Config, swept_keys: list[str]) -> bool:
     return any(key.startswith("random") for key in swept_keys)
 
 
-def cell(value: object) -> object:
+def as_table_cell(value: object) -> object:
     """Return a swept value as it goes into one cell of a table: a block or a list becomes JSON."""
     if isinstance(value, dict | list | tuple):
         return json.dumps(plain(value))

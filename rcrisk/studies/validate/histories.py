@@ -94,7 +94,7 @@ def _follow(
     guess = cycles_of(specimen.member, (drifts - outside_hinge) / lever).problem
     problem, is_matched = _match_drifts(machine, guess, drifts, model)
 
-    cyclic = rows(cycle_samples(machine, problem, {}).got, 0)
+    cyclic = rows(cycle_samples(machine, problem, {}).response, 0)
     loops = draw_loops(machine, problem)
     drift = model.drift(loops.curvature, loops.moment)
     record = {

@@ -288,11 +288,13 @@ def test_subtotals_among_the_results(tmp_path, label, left_out):
     if left_out:
         assert found.samples["f_y"].tolist() == batches.ravel().tolist()
     else:
-        assert "Rows 6, 11, 16, 21" in found.table.doubts[0]
+        assert "Rows 6, 11, 16, 21" in found.table.verdict_warnings[0]
 
 
 @pytest.mark.parametrize("label", ["X̄", "%5", "Kabul kriteri"])
 def test_a_footer_with_an_unknown_label_is_doubted(tmp_path, label):
     lines = [f"D{i},{480 + 7 * i % 30}" for i in range(12)]
     path = written(tmp_path, "\n".join(["heat,Re", *lines, f"{label},470"]))
-    assert "Rows 14 count as results, but" in read_results(path, None, False).table.doubts[0]
+    assert (
+        "Rows 14 count as results, but" in read_results(path, None, False).table.verdict_warnings[0]
+    )
