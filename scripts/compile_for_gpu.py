@@ -134,7 +134,7 @@ def cycles_and_hinge(twin: Twin) -> Any:
     """Only samples are cycled on a GPU."""
     member = rcrisk.load(CONFIGS / "cyclic.yaml").member
     cycle_samples(twin, cycles_of(member, [0.02, -0.02]).problem, {"f_c": np.linspace(25, 45, 100)})
-    return nominal_hinge(twin, member)
+    return nominal_hinge(twin, member, expected=True)
 
 
 def reliability(twin: Twin) -> Any:

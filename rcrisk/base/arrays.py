@@ -16,7 +16,7 @@ import numpy as np
 from jax import Array, lax
 from jax.tree_util import register_dataclass
 
-# A Python float, or an array holding one value for each sample.
+# A Python number, or an array of any shape, such as one with a value for each sample, bar or edge.
 Real: TypeAlias = Any
 Flag: TypeAlias = Array | bool
 T = TypeVar("T")
@@ -24,7 +24,7 @@ T = TypeVar("T")
 # Longer tables are gone through in a loop, so that compile time does not grow with their length.
 _UNROLLED_ROWS = 3
 
-# A table of tallies has so many columns, and sample i goes into column i % TABLE_COLUMNS.
+# A table of tallies has this many columns, and sample i goes into column i % TABLE_COLUMNS.
 TABLE_COLUMNS = 16
 
 

@@ -18,7 +18,7 @@ from rcrisk.frame.spans import Joint, Span
 from rcrisk.members.web import web_of
 
 _MOST_NAMED = 12
-# An end within so many mm of another member's end is at the middle of their joint.
+# An end within this many mm of another member's end is at the middle of their joint.
 _AT_THE_CENTRE = 50.0
 # A V_E under this share of the hinges' shear may be that of an earthquake across the member.
 _SMALL_V_E = 0.1

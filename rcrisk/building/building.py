@@ -33,7 +33,7 @@ class Building:
     def __init__(
         self, *, frame: Frame, options: BuildingSettings, code: Code, samples: Samples
     ) -> None:
-        """Raises KeyProblem, at a key of `options` that does not suit the code."""
+        """Raise KeyProblem, at a key of `options` that does not suit the code."""
         self.frame = frame
         self.options = options
         self.edition = code.edition

@@ -44,7 +44,7 @@ class BuildingCheck(ABC, Generic[Owner]):
         it must rest on no others.
         """
 
-    def strength_needed(self, building: Building, owner: Owner) -> float | None:
+    def strength_multiplier(self, building: Building, owner: Owner) -> float | None:
         """Return the multiplier on its strength with which an owner would pass, if it is known."""
         return None
 

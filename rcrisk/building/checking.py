@@ -64,13 +64,8 @@ class Checker:
             try:
                 return check.find(self.building, owner)
             except Overloaded as error:
-                piece = error.end.piece
-                is_overloaded = isinstance(owner, Span) and piece in owner.pieces
-                reason = say(
-                    "At design strengths {} cannot carry its {:g} kN.",
-                    piece.label,
-                    error.load.axial,
-                )
+                is_overloaded = isinstance(owner, Span) and error.end.piece in owner.pieces
+                reason = error.reason
             except KeyProblem as problem:
                 reason = f"{problem.key}: {problem}"
             except NotCheckable as error:

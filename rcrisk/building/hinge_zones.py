@@ -44,9 +44,9 @@ class EndShear:
     rules: HingeShearRules
     side: int  # of its span
     section: LoadedSection
-    direction: float
+    direction: float  # of the sway, in degrees from x in plan
     sense: int
-    V_hinges: float  # the code's end moments, over the clear length
+    V_hinges: float  # the code's end moments, divided by the clear length
     analysis: AnalysedShears
     gravity_relieves: bool  # as it does at the end of a beam that sags
     shear_span: float
@@ -85,7 +85,7 @@ class EndShear:
         )
 
     def demand_ratio(self, stirrups_times: float = 1.0) -> np.ndarray:
-        """Return the real shear over the real strength in each sample, with no model factor."""
+        """Return each sample's ratio of real shear to real strength, with no model factor."""
         real = self._real_shear
         return demand_ratio(real.demand, self._strength(stirrups_times), real.carries_its_load)
 

@@ -48,7 +48,7 @@ def counted_failures(margin: np.ndarray) -> Failures:
 def demand_ratio(
     demand: np.ndarray, strength: np.ndarray, carries_its_load: np.ndarray | bool = True
 ) -> np.ndarray:
-    """Return the demand over the strength in each sample.
+    """Return the demand divided by the strength in each sample.
 
     It is infinite where the member cannot carry its axial load, and NaN where it was not solved.
     """
@@ -58,7 +58,7 @@ def demand_ratio(
 
 @dataclass(frozen=True)
 class ModelFactor:
-    """The real strength over that which a formula gives.
+    """The real strength divided by that which a formula gives.
 
     A sample fails if this factor is no more than its demand ratio. The chance of that is known
     exactly for each sample, and the mean of those chances needs far fewer samples than a count.

@@ -43,12 +43,12 @@ class Proposal(NamedTuple):
 
     owner: Span | Joint
     change: str  # hoops, bars, horizontal_bars, or larger_section
-    cures: list[Effect]  # the checks that it is made for
+    target_checks: list[Effect]  # those that it is made for, which may still fail
     neighbours: Sequence[Effect] = ()  # the others that have moved notably
     before: str | None = None  # the steel, in words
     after: str | None = None
     added_steel: float = 0.0  # kg
-    strength_needed: float | None = None  # the multiplier on a joint's strength that would do
+    strength_multiplier: float | None = None  # the multiplier on a joint's strength that would do
 
 
 Weighing = Callable[[Building, Span], Steel]
@@ -116,7 +116,7 @@ def _changes_to(
         yield Proposal(
             owner=spans[-1],
             change=kind.change,
-            cures=[effects[subject] for subject in kind.purpose],
+            target_checks=[effects[subject] for subject in kind.purpose],
             neighbours=[effect for effect in others if effect.is_notable(building.target)],
             before=before.description,
             after=after.description,
@@ -145,6 +145,6 @@ def proposals_of(
             yield Proposal(
                 owner=subject.owner,
                 change="larger_section",
-                cures=[Effect(before=before[subject], after=finding)],
-                strength_needed=subject.check.strength_needed(building, subject.owner),
+                target_checks=[Effect(before=before[subject], after=finding)],
+                strength_multiplier=subject.check.strength_multiplier(building, subject.owner),
             )

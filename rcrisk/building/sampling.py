@@ -32,9 +32,10 @@ from rcrisk.runtime.machine import Machine
 
 # Sections with fewer layers of bars are padded to this many, so that most share one kernel.
 _LEAST_LAYERS = 5
-# So many random numbers are remembered, and as many values of variables. The rest are drawn again.
+# This many random numbers are remembered, and as many values of variables. The rest are drawn
+# again.
 _KEPT_NUMBERS = 8_000_000
-# So many webs are remembered, which is enough for both senses of one span.
+# This many webs are remembered, which is enough for both senses of one span.
 _KEPT_WEBS = 8
 # This stands for a result that no check reads, and that is therefore not kept.
 _NOT_KEPT = np.zeros(1, np.float32)

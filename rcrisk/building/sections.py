@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from rcrisk.base.language import say
 from rcrisk.frame.pieces import AxialLoad, DrawnSection, End
 from rcrisk.frame.spans import SQUARE
 from rcrisk.geometry.reinforcement import Group
@@ -20,7 +21,7 @@ from rcrisk.members.revisions import HoopSet, with_bars_of_at_least, with_hoops
 from rcrisk.members.settings import Load
 
 SAGGING, HOGGING = 0.0, 180.0
-# So many members are remembered, for other ends that are drawn and loaded alike.
+# This many members are remembered, for other ends that are drawn and loaded alike.
 _KEPT_MEMBERS = 4096
 
 
@@ -30,6 +31,12 @@ class Overloaded(Exception):
     def __init__(self, end: End, load: AxialLoad) -> None:
         self.end = end
         self.load = load
+
+    @property
+    def reason(self) -> str:
+        """Why a check that needs this section cannot be made, as a sentence."""
+        label = self.end.piece.label
+        return say("At design strengths {} cannot carry its {:g} kN.", label, self.load.axial)
 
 
 class WallBars(NamedTuple):

@@ -24,8 +24,8 @@ class Mechanism(NamedTuple):
     """A storey's chances of swaying on its columns, in one direction and sense."""
 
     all_hinge: float  # that every end of its columns hinges before its beams do
-    weaker_in_sum: float  # that those ends are together weaker than what the beams put on them
-    direction: float
+    weaker_in_sum: float  # that those ends are together weaker than their share of the beams
+    direction: float  # of the sway, in degrees from x in plan
     # The share of the storey's shear on the columns that pass, where the code has such a rule.
     passing_share: float | None
 
@@ -158,10 +158,13 @@ def _why_unknown(checker: Checker, name: str, spans: Sequence[Span]) -> str | No
         if not span.kind or (span.kind == "column" and not span.nodes):
             labels.append(span.label)
     labels += [column.label for column in columns if column.problem or column.missing]
-    strong_column = CHECKS[StrongColumn.name]
-    labels += [joint.label for joint in joints if checker.find(strong_column, joint).reasons]
     if labels:
         return say("It rests on {}, which lacks data.", listed(dict.fromkeys(labels), 5))
+    strong_column = CHECKS[StrongColumn.name]
+    unchecked = [joint.label for joint in joints if checker.find(strong_column, joint).reasons]
+    if unchecked:
+        names = listed(dict.fromkeys(unchecked), 5)
+        return say("It rests on joints whose columns could not be checked: {}.", names)
     return None
 
 
@@ -174,7 +177,7 @@ def _storey_finding(checker: Checker, name: str, spans: Sequence[Span]) -> Store
         try:
             mechanisms = _mechanisms(checker.building, columns)
         except Overloaded as error:
-            reason = say("It rests on {}, which lacks data.", error.end.piece.label)
+            reason = error.reason
     if not (mechanisms or reason):
         reason = say("No beams meet its columns.")
     return StoreyFinding(

@@ -22,8 +22,8 @@ _CUSTOMARY = ("normal", "lognormal")
 _CLEARLY_BETTER = 2.0
 # Iglewicz and Hoaglin's limit on a value's distance from the median, in robust deviations.
 _OUTLYING = 3.5
-# For a normal distribution: the median distance from the centre over the standard deviation, and
-# the standard deviation over the mean distance.
+# For a normal distribution: the median distance from the centre divided by the standard deviation,
+# and the standard deviation divided by the mean distance.
 _MEDIAN_DISTANCE_PER_STD = 0.6745
 _STD_PER_MEAN_DISTANCE = 1.2533
 

@@ -142,8 +142,8 @@ def loss(
     deviance += (precision * mean**2 + has_points * jnp.log(variance)).sum()
 
     # Sherman and Morrison's formula allows for the error that a programme's tests have in common.
-    # Given those tests, that error over `between` has the mean pull / shrink, and the variance
-    # 1 / shrink.
+    # Given those tests, that error divided by `between` has the mean pull / shrink, and the
+    # variance 1 / shrink.
     shrink = 1 + segment_sum(precision * between_variance, model.cluster, series_count)
     pull = segment_sum(precision * mean * jnp.sqrt(between_variance), model.cluster, series_count)
     deviance += (jnp.log(shrink) - pull**2 / shrink).sum()

@@ -25,9 +25,9 @@ from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES
 # The warm-up tunes the step size from this value until this share of proposals is accepted.
 _FIRST_STEP_SIZE = 0.5
 _ACCEPTANCE = 0.8
-# A trajectory doubles in length at most so many times. Each of its steps solves every test.
+# A trajectory doubles in length at most this many times. Each of its steps solves every test.
 _MAX_DOUBLINGS = 6
-# When the metric is estimated from the warm-up, Laplace's approximation counts as so many draws.
+# When the metric is estimated from the warm-up, Laplace's approximation counts as this many draws.
 _LAPLACE_WEIGHT = 30
 
 

@@ -29,7 +29,7 @@ class ShearTest(NamedTuple):
 
     in_shear: bool  # before or after it yielded; otherwise in flexure
     V: float | None  # the largest shear, in kN
-    ductility: float | None  # the rotation at which it failed, over that at yield
+    ductility: float | None  # the rotation at which it failed, divided by that at yield
 
 
 class Specimen(NamedTuple):

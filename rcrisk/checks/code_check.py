@@ -16,7 +16,7 @@ class CodeCheck(Protocol):
 
     @property
     def utilisation(self) -> float:
-        """The code's demand over its capacity."""
+        """The code's demand divided by its capacity."""
 
     def facts(self) -> dict[str, float]:
         """Return its numbers under the names that results store, with the two above."""
@@ -35,7 +35,7 @@ class CodeCheckInShear(ABC):
 
     @property
     def utilisation(self) -> float:
-        """The design shear over the design strength."""
+        """The design shear divided by the design strength."""
         return self.shear.utilisation
 
     @abstractmethod

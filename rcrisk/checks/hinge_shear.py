@@ -21,7 +21,7 @@ class HingeState(NamedTuple):
 
     shear_span: Real  # M / V
     neutral_axis: Real  # its depth at first yield, or 0 if that is not known
-    ductility: Real  # the rotation over that at yield
+    ductility: Real  # the rotation divided by that at yield
     concrete_counts: Real  # 1 if the code lets the concrete's share count, and otherwise 0
 
 

@@ -18,7 +18,7 @@ ShearForce = Annotated[float, Measured(q.FORCE.from_zero())]
 SystemFactor = Annotated[float, Measured(q.Quantity("ratio", 1, 10))]
 SpectralRatio = Annotated[float, Measured(q.Quantity("ratio", 0.5, 50))]
 
-# A model factor is the real strength over that which a formula gives. This one is measured on
+# A model factor is the real strength divided by that which a formula gives. This one is measured on
 # tests of columns, for Biskinis's formula.
 MEASURED_FACTOR = Distribution(dist="lognormal", mean=biskinis.BIAS, cov=biskinis.COV)
 # From the JCSS Probabilistic Model Code, part 3. It is for static loads, and names no equation.
@@ -111,7 +111,7 @@ class WallOptions(Block):
         refuse_unused(self, not_required, code_name, rules)
 
     def system(self, storeys: int | None) -> WallSystem:
-        """Return these options as the codes' rules take them, for a wall of so many storeys."""
+        """Return these options as the codes' rules take them, for a wall of this many `storeys`."""
         return WallSystem(
             coupled=bool(self.coupled),
             walls_alone=bool(self.walls_alone),

@@ -20,7 +20,7 @@ def demand(beams: Iterable[BeamMoment]) -> Real:
 
 
 class StrongColumnCheck(NamedTuple):
-    """The code's check that the columns' M_r is so many times the beams'."""
+    """The code's check that the columns' M_r is a required multiple of the beams'."""
 
     M_r_columns: float
     M_r_beams: float
@@ -29,12 +29,12 @@ class StrongColumnCheck(NamedTuple):
 
     @property
     def strength_ratio(self) -> float:
-        """The columns' M_r over the beams'."""
+        """The columns' M_r divided by the beams'."""
         return self.M_r_columns / self.M_r_beams
 
     @property
     def utilisation(self) -> float:
-        """The M_r that the code asks of the columns, over that which they have."""
+        """The M_r that the code asks of the columns, divided by that which they have."""
         return self.required_ratio * self.M_r_beams / self.M_r_columns
 
     @property

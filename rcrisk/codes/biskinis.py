@@ -8,7 +8,7 @@ from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.codes.quantities import Web
 
 CLAUSE = "EN 1998-3 (A.12) †"
-# The mean of measured over predicted strength, and its CoV for programmes of tests that took no
+# The mean of measured / predicted strength, and its CoV for programmes of tests that took no
 # part in the fit. See docs/capacity-design.md.
 BIAS, COV = 1.02, 0.26
 # That bias where each test is taken at the ductility at which it failed, and not at DUCTILITY.
@@ -17,7 +17,7 @@ BIAS_AT_FAILURE = 0.89
 CORRELATION = 0.6
 # Up to this L_V / h the web may crush first, which the formula does not cover.
 SQUAT = 2.0
-# From this rotation over that at yield, the strength falls no further.
+# From this rotation divided by that at yield, the strength falls no further.
 DUCTILITY = 6.0
 
 

@@ -129,7 +129,7 @@ class StoreyExemption(NamedTuple):
 class StrongColumnRules(Rules):
     """The rule that a joint's columns be stronger than its beams."""
 
-    required_ratio: ClassVar[float]  # the sum of the columns' M_r over that of the beams'
+    required_ratio: ClassVar[float]  # the sum of the columns' M_r divided by that of the beams'
     storey_exemption: ClassVar[StoreyExemption | None]
 
     @abstractmethod
@@ -149,7 +149,7 @@ class JointShearRules(Rules):
 
     @abstractmethod
     def bar_stress_factor(self) -> float:
-        """Return the stress that is assumed in the beams' bars, over f_yk."""
+        """Return the stress that is assumed in the beams' bars, divided by f_yk."""
 
     @abstractmethod
     def strength(self, panel: JointPanel) -> Real:

@@ -16,7 +16,7 @@ SLACK = 1.001
 
 
 class BeamSteel(NamedTuple):
-    """The bars of a rectangular or flanged beam, over b_w d, as it is bent."""
+    """The bars of a rectangular or flanged beam, divided by b_w d, as it is bent."""
 
     rho: float | None  # in tension; None if no bars lie on that side
     rho_compression: float
@@ -71,7 +71,7 @@ class Practice(NamedTuple):
     bar_sizes: tuple[float, ...]
     hoop_sizes: tuple[float, ...]
     closest_hoops: float  # the least spacing between which concrete can be placed
-    most_column_steel: float  # over the gross area
+    most_column_steel: float  # divided by the gross area
 
 
 class Detailing(ABC):

@@ -35,7 +35,7 @@ def stress_block(f_ck: float, f_cd: float) -> StressBlock:
 
 
 def nu(f_ck: Real) -> Real:
-    """Return the strength of concrete that is cracked in shear, over f_cd: equation 6.6N."""
+    """Return the strength of concrete that is cracked in shear, divided by f_cd: equation 6.6N."""
     return 0.6 * (1 - f_ck / 250)
 
 

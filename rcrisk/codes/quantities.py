@@ -68,7 +68,7 @@ class ColumnEndJoint(NamedTuple):
     probable_beams: float  # the sum of the beams' probable moments
     probable_beams_either_way: float  # that sum, in the sense of sway in which it is larger
     share: float  # the part of the beams' moments that this column takes
-    least_strength_ratio: float  # the columns' M_r over the beams', in the worse sense
+    least_strength_ratio: float  # the columns' M_r divided by the beams', in the worse sense
 
 
 class JointPanel(NamedTuple):
@@ -106,7 +106,7 @@ class WallWeb(NamedTuple):
 
     @property
     def slenderness(self) -> Real:
-        """The wall's height over its length, H_w / l_w."""
+        """The wall's height divided by its length, H_w / l_w."""
         return self.H_w / self.l_w
 
 
@@ -127,7 +127,7 @@ class HigherModes(NamedTuple):
     added: Real = 0.0
 
     def amplification(self, overstrength: Real) -> Real:
-        """Return the shear over that of the analysis: sqrt((times M_p / M_d)² + added²).
+        """Return the shear divided by that of the analysis: sqrt((times M_p / M_d)² + added²).
 
         `overstrength` is M_p / M_d. The tiny term keeps the root's gradient finite at 0.
         """
@@ -166,7 +166,7 @@ class ShearCheck(NamedTuple):
 
     @property
     def utilisation(self) -> float:
-        """The design shear over the lesser of the two strengths."""
+        """The design shear divided by the lesser of the two strengths."""
         return self.V_e / max(min(self.V_r, self.V_max), 1e-9)
 
     def facts(self) -> dict[str, float]:

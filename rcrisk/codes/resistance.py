@@ -88,8 +88,8 @@ class DesignSection:
         """Return the capacities in pure tension, which is negative, and in pure compression."""
         return self._state_at_power(-_DECADES).axial, self._state_at_power(_DECADES).axial
 
-    def balance(self, axial: float) -> State | None:
-        """Return the state that carries an axial load, or None if that is beyond the capacity."""
+    def ultimate_state(self, axial: float) -> State | None:
+        """Return the ultimate state under an axial load in N, or None beyond the capacity."""
         from scipy.optimize import brentq
 
         pure_tension, pure_compression = self.axial_range()

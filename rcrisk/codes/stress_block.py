@@ -7,6 +7,6 @@ class StressBlock(NamedTuple):
     """A uniform stress over part of the compressed depth of a section."""
 
     stress: float  # MPa
-    depth: float  # the depth of the block over that of the neutral axis
+    depth: float  # the depth of the block divided by that of the neutral axis
     strain: float  # of the extreme compressed fibre
     source: str  # the standard that defines it, for reports

@@ -11,11 +11,11 @@ from rcrisk.base.arrays import Real, root
 # 5.8.1: the concrete's strain at collapse prevention without hoops, and the most with them.
 UNCONFINED_COLLAPSE_STRAIN = 0.0035
 _MOST_COLLAPSE_STRAIN = 0.018
-# Table 5.1: expected over characteristic strengths.
+# Table 5.1: expected divided by characteristic strengths.
 EXPECTED_CONCRETE, EXPECTED_STEEL = 1.3, 1.2
 # Equation 5.3: eta of a wall. That of a beam or a column is 1.
 WALL_ETA = 0.5
-# Equations 5.6 to 5.8: each level's plastic rotation, over that of collapse prevention.
+# Equations 5.6 to 5.8: each level's plastic rotation, divided by that of collapse prevention.
 DAMAGE_LEVELS = {"limited": 0.0, "controlled": 0.75, "collapse": 1.0}
 
 

@@ -50,7 +50,7 @@ def minimum_ratio(f_ctd: float, f_yd: float) -> float:
 
 
 class RatioLimits(NamedTuple):
-    """The limits on a beam's bars, each as an area over b_w d."""
+    """The limits on a beam's bars, each as an area divided by b_w d."""
 
     balanced: float  # rho_b
     minimum: float  # of the tension bars

@@ -1,6 +1,6 @@
 """One member of a building, as its table gives it. Units are mm, kN and kNm.
 
-A piece has two sides: side 0 is its start, and side 1 is its end.
+A piece has two sides: side 0 is its start, and side 1 is its end. A column starts at its foot.
 """
 
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ class AxialLoad(NamedTuple):
 
 
 class Forces(NamedTuple):
-    """The sizes of forces from the designer's analysis. None is one that was not given."""
+    """Forces from the designer's analysis, as absolute values. None is one that was not given."""
 
     gravity_shear: float | None = None
     V_E: float | None = None  # the shear of the earthquake alone
@@ -62,8 +62,10 @@ class Piece:
     # From its start, through any joints that it passes, to its end. Empty unless both are named.
     nodes: tuple[Node, ...] = ()
     places: tuple[Point, Point] | None = None  # of its start and its end; for a wall, of its top
-    length: float = 0.0  # clear; for a wall, the height of this storey
-    direction: float | None = None  # of a beam or a wall, or of the height of a column's section
+    # The clear length; that of its shortest span if it passes through joints; a wall's height.
+    length: float = 0.0
+    # In degrees from x in plan: of a beam or a wall, or of the `height` of a column's section.
+    direction: float | None = None
     pinned: tuple[int, ...] = ()  # the sides that carry no moment
     is_cantilever: bool = False
     eccentricity: float | None = None  # of a beam's axis from that of its columns
@@ -81,7 +83,8 @@ class Piece:
     horizontal_bars_problem: str | None = None  # why they could not be read
 
     problem: str | None = None  # why nothing can be worked out for it
-    missing: list[str] = field(default_factory=list)  # why what is worked out cannot count
+    # The inputs that are missing or assumed. While there are any, its results are provisional.
+    missing: list[str] = field(default_factory=list)
 
     @property
     def label(self) -> str:

@@ -14,13 +14,13 @@ from rcrisk.frame.space import Point
 FOOT, HEAD = SIDES
 # Two members go straight on if the cosine between them is above this.
 STRAIGHT = math.cos(math.radians(20))
-# What is turned by less than so many degrees counts as square.
+# What is turned by less than this many degrees counts as square.
 SQUARE = 5.0
 # Sway does not bend a beam whose cosine to it is under this.
 _ACROSS = 0.02
 # Sway meets no beams at a joint unless one of them has at least this cosine to it: 75 degrees.
 _ALONG = 0.26
-# A side of a column bears in full any sway at up to so many degrees to it.
+# A side of a column bears in full any sway at up to this many degrees to it.
 _BORNE = 67.5
 
 

@@ -16,7 +16,7 @@ from rcrisk.frame.spans import HEAD, STRAIGHT, Joint, Span, SpanEnd, cosine
 
 # How far a beam's end may be from its node, in mm, as it is at the face of a large column.
 _OFF_ITS_NODE = 1500.0
-# Levels that differ by less than so many mm are one floor.
+# Levels that differ by less than this many mm are one floor.
 _SAME_LEVEL = 200.0
 # The side, in mm, of a column whose section could not be read.
 _ASSUMED_SIDE = 200.0

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from rcrisk.frame.space import TOUCHING, Point, Space
 from rcrisk.frame.spans import STRAIGHT, Span, cosine
 
-# A wall's `length` may be its clear height, which stops up to so many mm short of its foot.
+# A wall's `length` may be its clear height, which stops up to this many mm short of its foot.
 FLOOR_DEPTH = 1000.0
-# Storeys whose middles are within so many mm in plan stand in one place.
+# Storeys whose middles are within this many mm in plan stand in one place.
 _SAME_PLACE = 300.0
 
 

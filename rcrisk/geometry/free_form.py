@@ -179,7 +179,7 @@ class FreeForm(Shape):
 
     @property
     def slenderness(self) -> float:
-        """Its longer overall side over its mean thickness.
+        """Its longer overall side divided by its mean thickness.
 
         That thickness is the shorter side of the rectangle with the same area and perimeter.
         """

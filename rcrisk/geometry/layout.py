@@ -237,7 +237,7 @@ def smear_groups(
 
     The caller gives every place an equal share of every group, so that the order in which mixed
     sizes are typed cannot matter. A ratio refers to `concrete_area`. If there is any steel, there
-    are `at_least` so many places.
+    are no fewer places than `at_least`.
     """
     areas = [group.area_of(concrete_area) for group in groups]
     bars = sum(area / group.bar_area for area, group in zip(areas, groups, strict=True))

@@ -47,7 +47,7 @@ class Strip(NamedTuple):
         return area, area * (self.top + height / 2)
 
     def grown(self, by: Real) -> "Strip":
-        """Return this strip with every side moved outwards by the length `by`."""
+        """Return this strip with every side moved outwards by `by`. It must not be a hole."""
         return Strip(top=self.top - by, bottom=self.bottom + by, width=self.width + 2 * by)
 
     def hole(self) -> "Strip":
@@ -233,6 +233,7 @@ class Voids(NamedTuple):
 
 
 # A Strip, a Disc, a Polygon or Voids. Only strips and discs can be grown or turned upside down.
+# Voids have no first or second moments of their own, so `centroid` and `inertia` do not take them.
 Region: TypeAlias = Any
 Regions = tuple[Region, ...]
 

@@ -106,9 +106,8 @@ class Shape(Variant):
     hoops_key: ClassVar[str] = "hoops"
     circular: ClassVar[bool] = False  # its hoops are round
     member: ClassVar[str | None] = None  # None: a beam, unless its axial load makes it a column
-    implied_by_column: ClassVar[str | None] = (
-        None  # in a table with no `shape`, this column implies it
-    )
+    # In a table with no `shape`, this column implies it.
+    implied_by_column: ClassVar[str | None] = None
     drawn_lying: ClassVar[bool] = False  # reports draw it with its height level
     free_form: ClassVar[bool] = False  # it has only a plan, and no strips or discs
 

@@ -20,7 +20,7 @@ from rcrisk.limit_states.limit_state import (
 from rcrisk.mechanics.model import Values
 from rcrisk.members.random_inputs import RandomMoment
 
-# A load whose mean is within so many standard deviations of 0 may well reverse.
+# A load whose mean is within this many standard deviations of 0 may well reverse.
 _REVERSIBLE = 1.0
 
 
@@ -40,7 +40,7 @@ class Moments(Block):
 
 
 def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
-    """Return the margin of M_p over the sum of those moments that are given."""
+    """Return M_p minus the sum of those moments that are given."""
     return factor * responses["M_p"] - sum(x.get(name, 0.0) for name in Moments.model_fields)
 
 

@@ -38,7 +38,7 @@ from rcrisk.members.web import beam_M_r_at_joint
 class _Design(NamedTuple):
     """The number of one joint that its margin needs."""
 
-    strength_ratio: Real  # the columns' M_r over the beams', as designed
+    strength_ratio: Real  # the columns' M_r divided by the beams', as designed
 
 
 def g(x: Values, responses: Values, design: _Design, factor: Real) -> Real:

@@ -11,7 +11,7 @@ from rcrisk.mechanics.section import Section, resultants
 
 # Top strains are tried from the least one up, each a fixed multiple of the one before.
 _LEAST_STRAIN, _GROWTH, _TRIES = 1e-4, 1.15, 60
-# Once one carries the load, the rest of the steps, and at least so many, halve the bracket.
+# Once one carries the load, the rest of the steps, and at least this many, halve the bracket.
 _HALVINGS = 40
 _FAR_IN_TENSION = -0.1  # the top strain at the bracket's lower end, to begin with
 _HARMLESS_STRAIN = 0.002  # stands in where there is no root, so that gradients stay finite

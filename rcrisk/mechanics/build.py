@@ -32,7 +32,7 @@ from rcrisk.mechanics.model import (
 )
 from rcrisk.mechanics.section import Bars, Section, StrainEvents, Zone
 
-# A disc's mean width for first guesses, over its diameter.
+# A disc's mean width for first guesses, divided by its diameter.
 _DISC_WIDTH = 0.7
 
 

@@ -47,7 +47,7 @@ class Capacity(NamedTuple):
     curvature_yield: Array
     M_ultimate: Array  # at the first limit
     curvature_ultimate: Array
-    ductility: Array  # the ultimate curvature over that at first yield
+    ductility: Array  # the ultimate curvature divided by that at first yield
     concrete_strain: Array  # at the ultimate point, at the first core's most compressed fibre
     steel_strain: Array  # at the ultimate point, in the extreme bar; tension is positive
     f_cc: Array  # of the core that comes nearest to its limit
@@ -273,17 +273,17 @@ class Response:
         return jnp.where(self._ok, 1e3 * usable.curvature, 0.0)
 
     def _over_yield(self, curvature: Array) -> Array:
-        """Return a curvature over that at first yield, or 0 if there is no first yield."""
+        """Return a curvature divided by that at first yield, or 0 if there is no first yield."""
         return self._yields * curvature / jnp.where(self._yields, self.curvature_yield, 1.0)
 
     @property
     def ductility(self) -> Array:
-        """The ultimate curvature over that at first yield."""
+        """The ultimate curvature divided by that at first yield."""
         return self._over_yield(self.curvature_ultimate)
 
     @property
     def usable_ductility(self) -> Array:
-        """The usable curvature over that at first yield."""
+        """The usable curvature divided by that at first yield."""
         return self._over_yield(self.curvature_usable)
 
     @property

@@ -59,7 +59,7 @@ def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
 
 
 def at_design_strengths(model: SectionModel, gamma_c: float, gamma_s: float) -> SectionModel:
-    """Return a model with its strengths over the partial factors, and with no hardening.
+    """Return a model with its strengths divided by the partial factors, and with no hardening.
 
     The hoops' stress is divided by `gamma_c`, so that it keeps its ratio to the concrete's.
     """

@@ -18,7 +18,7 @@ from jax import Array, lax
 
 from rcrisk.base.arrays import fold_rows, when
 from rcrisk.geometry.regions import Polygon
-from rcrisk.materials.concrete.curve import PER_MILLE, Piece, StressTable
+from rcrisk.materials.concrete.curve import PER_MILLE, CurvePiece, StressTable
 from rcrisk.materials.polynomials import horner
 from rcrisk.mechanics.integration import Plane, Resultant, linearised, plus
 
@@ -40,11 +40,11 @@ def _stress_moments(table: StressTable, plane: Plane, edge: Polygon) -> Sums:
     start_strain = plane.strain(edge.depth)
     strain_drop = plane.curvature * edge.fall
     t_per_drop = 1 / jnp.where(jnp.abs(strain_drop) > _LEVEL, strain_drop, _LEVEL)
-    # So many Gauss points are exact for a piece's polynomial times t².
+    # This many Gauss points are exact for a piece's polynomial times t².
     nodes, weights = np.polynomial.legendre.leggauss((len(table.pieces.terms) + 3) // 2)
     nodes, weights = nodes.astype(start_strain.dtype), weights.astype(start_strain.dtype)
 
-    def with_piece(state: tuple[Array, Sums], row: tuple[Piece, Array]) -> tuple[Array, Sums]:
+    def with_piece(state: tuple[Array, Sums], row: tuple[CurvePiece, Array]) -> tuple[Array, Sums]:
         """Add the part of the edge that lies in one piece, and pass on the t at which that ends."""
         t_start, sums = state
         piece, end_strain = row

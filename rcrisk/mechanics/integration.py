@@ -18,7 +18,7 @@ from jax import Array, lax
 
 from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows, root, when
 from rcrisk.geometry.regions import Disc, Region, Strip, Voids
-from rcrisk.materials.concrete.curve import PER_MILLE, Curve, Piece
+from rcrisk.materials.concrete.curve import PER_MILLE, Curve, CurvePiece
 from rcrisk.materials.polynomials import horner
 
 # A force, and that force times its depth.
@@ -113,7 +113,7 @@ def _stretched(level: Array, first_order: bool) -> Array:
 
 
 def _segment(
-    lower: Array, upper: Array, piece: Piece, disc_strain: _DiscStrain, first_order: bool
+    lower: Array, upper: Array, piece: CurvePiece, disc_strain: _DiscStrain, first_order: bool
 ) -> Resultant:
     """Return the resultant of one piece of stress on a unit disc, between two stretched levels.
 
@@ -175,7 +175,7 @@ def _with_disc(
     def cut_at(strain: Real) -> Array:
         return _stretched(disc_strain.level(strain), first_order)
 
-    def with_piece(unit: Resultant, row: tuple[Array, Array, Piece]) -> Resultant:
+    def with_piece(unit: Resultant, row: tuple[Array, Array, CurvePiece]) -> Resultant:
         """Add the part of the unit disc whose strain lies in one piece, if there is any."""
         lower, upper, piece = row
 

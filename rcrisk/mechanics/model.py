@@ -72,7 +72,7 @@ class Layers(NamedTuple):
     per_height: Real  # how far the layer moves when the height grows by 1
     per_cover: Real  # and when the cover does
     offset: Real  # from the nearest web bar, for a slab bar in tension; otherwise 0
-    slenderness: Real  # hoop spacing over diameter; 1 for a bar that is not checked for buckling
+    slenderness: Real  # hoop spacing / diameter; 1 for a bar that is not checked for buckling
     f_y: Real
     f_su: Real
     eps_sh: Real

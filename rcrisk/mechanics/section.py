@@ -45,7 +45,7 @@ class Bars(NamedTuple):
 
     depth: Array
     area: Array
-    lag: Array  # the bar's strain over the plane's at its level; below 1 for slab bars
+    lag: Array  # the bar's strain divided by the plane's at its level; below 1 for slab bars
     steel: Steel
     across: Real = None  # None where the section is the same on either side
 

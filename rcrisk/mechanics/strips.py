@@ -8,7 +8,7 @@ from jax import Array
 
 from rcrisk.base.arrays import Real, clamp, map_rows
 from rcrisk.geometry.regions import Voids
-from rcrisk.materials.concrete.curve import Curve, Piece, integrated
+from rcrisk.materials.concrete.curve import Curve, CurvePiece, integrated
 from rcrisk.mechanics.integration import Plane, Resultant
 from rcrisk.mechanics.section import Zone, with_zone
 
@@ -44,7 +44,7 @@ def above(zone: Zone, depth: Real) -> Resultant:
     """
     zero = jnp.zeros_like(zone.curve.peak_stress)
     unit_stress = Curve(
-        pieces=integrated(Piece(start=zero, terms=(zero + 1,))),
+        pieces=integrated(CurvePiece(start=zero, terms=(zero + 1,))),
         peak_stress=zero + 1,
         peak_strain=zero,
         last_strain=zero,

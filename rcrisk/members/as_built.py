@@ -42,7 +42,7 @@ class AsBuilt(NamedTuple):
         return AsBuilt(nominal=nominal, along_width=float(along_width))
 
     def _ratio(self, sample: Values, name: str) -> Real:
-        """Return a variable over its nominal value."""
+        """Return a variable divided by its nominal value."""
         return sample[name] / self.nominal[name] if name in sample else 1.0
 
     def _excess(self, sample: Values, name: str) -> Real:

@@ -109,7 +109,7 @@ class _TurnedGroup(NamedTuple):
     """What the bars of a plan that are merged into one layer have in common."""
 
     depth: tuple[float, ...]  # as drawn, and then its rate with each of the plan's sizes
-    spread: float  # for a slab bar's shear lag: its offset over the effective depth
+    spread: float  # for a slab bar's shear lag: its offset divided by the effective depth
     layer: Layers  # with no place or area
 
     def order(self) -> tuple:

@@ -33,7 +33,7 @@ def _beam_steel(settings: MemberSettings, layout: Layout) -> BeamSteel | None:
     ratios = beam_ratios(layout, settings.load.hogging)
     if ratios is None:
         return BeamSteel(rho=None, rho_compression=0.0, ts500_limits=limits)
-    return BeamSteel(rho=ratios.rho, rho_compression=ratios.rho_top, ts500_limits=limits)
+    return BeamSteel(rho=ratios.rho, rho_compression=ratios.rho_compression, ts500_limits=limits)
 
 
 def _hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:

@@ -43,7 +43,7 @@ MomentsAtAngle = Callable[[float], DesignMoments]
 class Demand(NamedTuple):
     """A pair of moments, against the point of the contour that lies in the same direction."""
 
-    ratio: float | None  # demand over capacity; None if the axial load alone is not carried
+    ratio: float | None  # demand divided by capacity; None if the axial load alone is not carried
     capacity: float | None  # the length of that point's (M_x, M_y)
     angle: float | None  # of the bending that gives that capacity
 
@@ -60,7 +60,7 @@ def design_moments(settings: MemberSettings, layout: Layout) -> MomentsAtAngle:
         if angle == 360:
             return moments_at(0.0)
         section = turned_design_section(settings, view.at(angle))
-        state = section.balance(1e3 * settings.load.axial)
+        state = section.ultimate_state(1e3 * settings.load.axial)
         if state is None:
             return DesignMoments(M_r=math.nan, M_x=math.nan, M_y=math.nan)
         M_r = state.moment / 1e6

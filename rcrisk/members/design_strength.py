@@ -21,11 +21,11 @@ from rcrisk.members.view import View, is_turned
 
 
 class BeamRatios(NamedTuple):
-    """The reinforcement ratios of a beam's web, each as an area over b_w d."""
+    """The reinforcement ratios of a beam's web, each as an area divided by b_w d."""
 
     effective_depth: float  # d, to the centroid of the bars on the tension side of mid-height
     rho: float  # of those bars
-    rho_top: float  # of the bars on the compression side, which is the bottom in hogging
+    rho_compression: float  # of the bars on the compression side, which is the bottom in hogging
 
 
 def _depths(layout: Layout, rows: list[BarRow], hogging: bool) -> np.ndarray:
@@ -52,7 +52,7 @@ def beam_ratios(layout: Layout, hogging: bool) -> BeamRatios | None:
     return BeamRatios(
         effective_depth=d,
         rho=float(tension_areas.sum()) / (layout.width * d),
-        rho_top=float(compression_areas.sum()) / (layout.width * d),
+        rho_compression=float(compression_areas.sum()) / (layout.width * d),
     )
 
 
@@ -207,7 +207,7 @@ def cracking_moment(settings: MemberSettings, layout: Layout) -> float | None:
 
 def design_moment(section: DesignSection, axial: float) -> float | None:
     """Return M_r under an axial load, or None if the section has no positive moment under it."""
-    state = section.balance(1e3 * axial)
+    state = section.ultimate_state(1e3 * axial)
     if state is not None and state.moment > 0:
         return state.moment / 1e6
     return None

@@ -26,9 +26,9 @@ from rcrisk.members.view import View, is_turned
 
 # The bars of a face lie within this share of the distance between the outermost bars.
 _FACE_SHARE = 0.2
-# The width of the web is the median of those of so many slices of the section.
+# The width of the web is the median of those of this many slices of the section.
 _SLICES = 21
-# d' over d, for a section that has no bars at its compression face.
+# d' divided by d, for a section that has no bars at its compression face.
 _ASSUMED_D_PRIME = 0.1
 
 
@@ -149,7 +149,7 @@ def _web_width(model: SectionModel, h: float) -> float:
 
 
 def _hoop_ratio(member: Member, model: SectionModel, b_w: float) -> float:
-    """Return rho_sx: the area of the legs along the shear, over their spacing times a width.
+    """Return rho_sx: the area of the legs along the shear, divided by their spacing times a width.
 
     That is the web's width `b_w`, or the width of the cage to the outside of its hoops if that is
     more. Of several cages, it is the one nearest to the compression face that counts.

@@ -44,7 +44,7 @@ class HoopSet(NamedTuple):
 
     @property
     def area_per_length(self) -> float:
-        """The area of one leg over the spacing, in mm²/mm."""
+        """The area of one leg divided by the spacing, in mm²/mm."""
         return math.pi / 4 * self.diameter**2 / self.spacing
 
     def stirrups(self, along_width: bool) -> float:

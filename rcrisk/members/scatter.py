@@ -87,13 +87,13 @@ def in_units(value: object, kind: str) -> Any:
 class Distribution(Block):
     """The distribution of one variable, or the word `fixed` to hold it at its nominal value.
 
-    One of three keys may place it: `mean`; `bias`, which is the mean over the nominal value; or
-    `fractile`, which is the probability of a value below the nominal one. With none, the mean is
+    One of three keys may place it: `mean`; `bias`, which is the mean divided by the nominal value;
+    or `fractile`, which is the probability of a value below the nominal one. With none, the mean is
     the nominal value. `std` or `cov` gives its spread.
 
     `lower` and `upper` truncate it, and are the support of a uniform or a beta. `shift` is where a
     shifted lognormal starts, and `shape` is that of a GEV. With `maximum_of`, the variable is the
-    largest of so many independent draws.
+    largest of that many independent draws.
     """
 
     dist: Annotated[str, Choice(*DISTRIBUTIONS, "fixed")] = "normal"

@@ -117,7 +117,8 @@ def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
     )
     if hoops.volumetric_ratio is None:
         return cage
-    # The cage above has a spacing of 1 mm, so its ratio over the one wanted is the real spacing.
+    # The cage above has a spacing of 1 mm, so its ratio divided by the one wanted is the real
+    # spacing.
     # The ratio refers to the core as the chosen law measures it.
     ratio = cage.rho_outside if settings.concrete.law.core_outside_hoops else cage.rho_s
     return replace(cage, spacing=ratio / hoops.volumetric_ratio)

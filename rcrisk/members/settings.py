@@ -1,6 +1,6 @@
 """The keys that describe one member. Units are mm, MPa, kN and kNm."""
 
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
@@ -175,6 +175,13 @@ class LimitSettings(Block):
 Rotation = Annotated[float, Measured(q.ROTATION)]
 
 
+class RotationDemand(NamedTuple):
+    """The rotation that a hinge is asked to take."""
+
+    rotation: float | None  # in radians; None if none is given
+    is_plastic: bool  # otherwise it is the whole rotation of the chord
+
+
 class HingeSettings(Block):
     """The member round a hinge, for its rotations.
 
@@ -195,11 +202,11 @@ class HingeSettings(Block):
         return self
 
     @property
-    def demand(self) -> tuple[float | None, bool]:
-        """The rotation that is demanded, if there is one, and whether it is a plastic one."""
+    def demand(self) -> RotationDemand:
+        """The rotation that is demanded, by whichever of its two keys is given."""
         if self.plastic_rotation is not None:
-            return self.plastic_rotation, True
-        return self.rotation, False
+            return RotationDemand(rotation=self.plastic_rotation, is_plastic=True)
+        return RotationDemand(rotation=self.rotation, is_plastic=False)
 
 
 class MemberSettings(Block):
@@ -229,6 +236,11 @@ class MemberSettings(Block):
     def axial_ratio(self) -> float:
         """The axial load ratio, N / (A_c f_ck)."""
         return 1e3 * self.load.axial / (self.section.gross_area * self.concrete.f_ck)
+
+    @property
+    def rotation_demand(self) -> RotationDemand:
+        """The rotation that the `hinge` block demands."""
+        return self.hinge.demand if self.hinge else RotationDemand(rotation=None, is_plastic=False)
 
     def reversed(self) -> Self:
         """Return the settings of the same member, bent the other way."""

@@ -28,7 +28,7 @@ from rcrisk.probability.nataf import Variables
 
 STEEL_VARIABLES = ("f_y", "f_su", "eps_su", "eps_sh", "f_yw")
 MATERIAL_VARIABLES = (*STEEL_VARIABLES, "f_c")
-# A mean over its nominal value that lies outside these bounds earns a warning.
+# A mean divided by its nominal value that lies outside these bounds earns a warning.
 _LEAST_BIAS, _MOST_BIAS = 0.4, 2.5
 _LEAST_STEEL_BIAS, _MOST_STEEL_BIAS = 0.999, 2
 # The mean of f_c earns one if it is above f_ck by both this factor and this many MPa.

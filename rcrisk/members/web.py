@@ -12,8 +12,8 @@ from rcrisk.members.design_strength import beam_ratios, counted_bars
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
 
-ROUND_DEPTH = 0.8  # a circle's effective depth, over its diameter
-_EQUAL_SQUARE = math.sqrt(math.pi) / 2  # the side of a square of a circle's area, over its diameter
+ROUND_DEPTH = 0.8  # a circle's effective depth, divided by its diameter
+_EQUAL_SQUARE = math.sqrt(math.pi) / 2  # the side of a square of a circle's area, in diameters
 # A beam confines the face of a joint if it is at least this share of that face's width.
 _CONFINING_SHARE = 0.75
 

@@ -21,12 +21,12 @@ from rcrisk.probability.strays import cover_strays, narrowed, out_of_reach
 from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 
-# Plain Monte Carlo assumes nothing. It is chosen if a pilot run, with at least so many hits, shows
-# that it needs no more than _CHEAP samples.
+# Plain Monte Carlo assumes nothing. It is chosen if a pilot run, with at least this many hits,
+# shows that it needs no more than _CHEAP samples.
 _PILOT = 20_000
 _PILOT_HITS = 20
 _CHEAP = 400_000
-# `adaptive` makes up to so many rounds. Each doubles the effort that the next four constants set.
+# `adaptive` makes up to this many rounds. Each doubles the effort that the next four constants set.
 _ROUNDS = 3
 PARTICLES = 2000  # for annealing
 _PLAIN_HITS = 30  # that the check by plain sampling expects
@@ -34,7 +34,7 @@ _WIDENED = 100_000  # the fewest samples in which strays are sought
 _LEAST_SAMPLES = 20_000  # for the final estimate
 # The check by plain sampling takes no more than this share of the evaluations.
 _PLAIN_SHARE = 0.3
-# At most so many known points of the event, which the mixture misses, get a component each.
+# At most this many known points of the event, which the mixture misses, get a component each.
 _MOST_MISSED_POINTS = 24
 # The smaller efforts with which `checked` tests another method, and the CoV of its own estimate.
 _FEW_PARTICLES = 240

@@ -21,9 +21,9 @@ Event = Callable[[np.ndarray], np.ndarray]
 _COMMON = 0.03
 # The scatter is scaled by no more than this factor.
 _WIDEST = 10.0
-# So many independent runs go side by side. Their scatter gives the error.
+# This many independent runs go side by side. Their scatter gives the error.
 _RUNS = 8
-# At each scale a particle makes so many moves, whose size is tuned for this share to be accepted.
+# At each scale a particle makes this many moves, whose size is tuned for this share to be accepted.
 _MOVES = 3
 _ACCEPTANCE = 0.4
 _FIRST_MOVE_SIZE = 0.6
@@ -91,7 +91,7 @@ def scout(
 def anneal(
     surface: Surface, event: Event, particles: int, rng: np.random.Generator, inward: bool = False
 ) -> Annealed | None:
-    """Estimate an event's probability with about so many particles; None if it is not found."""
+    """Estimate an event's probability with about this many particles; None if it is not found."""
     last_evaluation = surface.evaluations + 2 * COST * particles
     scouts = max(particles, _FEWEST_SCOUTS)
     scouted = scout(surface, event, scouts, rng, inward)
@@ -112,7 +112,7 @@ def anneal(
     while scale != 1:
         squares = (u * u).sum(-1)
         new_scale = _next_scale(squares, scale) if surface.evaluations < last_evaluation else 1.0
-        # A particle's weight is the normal density at the new scale over that at the old.
+        # A particle's weight is the normal density at the new scale divided by that at the old.
         log_weights = _log_weights(squares, scale, new_scale)
         log_weights += surface.size * np.log(scale / new_scale)
         weights = np.exp(log_weights - log_weights.max(1, keepdims=True))

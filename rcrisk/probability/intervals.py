@@ -16,7 +16,7 @@ from rcrisk.probability.listed import ListedSamples
 from rcrisk.probability.streaming import StreamedSamples
 
 TAIL = 0.025  # the probability outside each end of an interval
-# The central 95 % and 90 % of a normal distribution lie within so many standard deviations.
+# The central 95 % and 90 % of a normal distribution lie within this many standard deviations.
 Z_95 = 1.959963984540054
 Z_90 = 1.6448536269514722
 # With fewer hits or misses than this, the replicates say little about the variance. Stratifying

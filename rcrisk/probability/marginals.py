@@ -27,7 +27,7 @@ _LEAST_MASS = 1e-6
 _FURTHEST_Z = 8.0
 # SciPy's moments of a GEV lose their digits where its shape is below this, so it is then a Gumbel.
 _LEAST_GEV_SHAPE = 1e-5
-# `with_fractile` moves a mean by at most so many steps of a quarter of a standard deviation.
+# `with_fractile` moves a mean by at most this many steps of a quarter of a standard deviation.
 _MAX_STEPS = 400
 
 

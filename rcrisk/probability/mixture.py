@@ -106,10 +106,11 @@ class Mixture(NamedTuple):
         )
 
     def weights(self, u: np.ndarray) -> np.ndarray:
-        """Return the standard normal density over this mixture's, at each point."""
+        """Return the standard normal density divided by this mixture's, at each point."""
         size = u.shape[1]
-        # `log_ratios` has the logarithm of each component's density over the standard normal's. For
-        # a round one that is |u|² / 2 - |u - centre|² / (2 scale²) - size ln(scale), expanded.
+        # `log_ratios` has the logarithm of each component's density divided by the standard
+        # normal's. For a round one that is |u|² / 2 - |u - centre|² / (2 scale²) - size ln(scale),
+        # expanded.
         precision = self.scales**-2.0
         log_ratios = u @ (self.centres.T * precision)
         log_ratios += np.outer((u * u).sum(1), (1 - precision) / 2)

@@ -131,7 +131,7 @@ def copula_correlation(first: Marginal, second: Marginal, pearson: float) -> flo
     nodes, weights = hermite_rule()
 
     def standardised(marginal: Marginal, z: np.ndarray) -> np.ndarray:
-        """Return the values at z, less their mean and over their standard deviation."""
+        """Return the values at z, less their mean and divided by their standard deviation."""
         at_nodes = marginal.at(nodes)
         mean = weights @ at_nodes
         return (marginal.at(z) - mean) / np.sqrt(weights @ (at_nodes - mean) ** 2)

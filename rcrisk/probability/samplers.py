@@ -1,5 +1,6 @@
-"""Standard normal samples, each a pure function of the seed and of its own index.
+"""Standard normal samples, each of which can be drawn without drawing the others.
 
+A sample depends on the seed and its own index, and in a Latin hypercube on the number of samples.
 Sample i is row i // REPLICATES of replicate i % REPLICATES. The replicates are independent, so
 their scatter measures the error of Sobol and Latin hypercube estimates. A *word* is an unsigned
 32-bit integer, whose arithmetic wraps round.
@@ -25,7 +26,8 @@ SAMPLERS = ("sobol", "lhs", "random")
 REPLICATES = TABLE_COLUMNS  # a power of 2
 # The binary digits of a row's number that Sobol's sequence uses.
 _BITS = 30
-# A Latin hypercube's shuffle has so many rounds. Each takes two words, and its last step one more.
+# The rounds of a Latin hypercube's shuffle. Each takes two words, and its last step one more.
+# Sobol's scrambling takes half as many rounds.
 _ROUNDS = 4
 _WORDS = 2 * _ROUNDS + 1
 # The rotations of Threefry-2x32's odd and even stages, and the constant of its key schedule.
@@ -41,7 +43,7 @@ class Sampler:
 
     key: Real  # two words, for Threefry
     words: Real  # (dimension, _WORDS, replicate), for scrambling and shuffling
-    strata: Real  # the number of rows in each replicate
+    stratum_counts: Real  # the number of rows in each replicate
     kind: str = field(metadata={"static": True})  # one of SAMPLERS
 
 
@@ -52,7 +54,7 @@ def make_sampler(kind: str, seed: int, dimensions: int, samples: int) -> Sampler
     return Sampler(
         key=words[:2],
         words=words[2:].reshape(dimensions, _WORDS, REPLICATES),
-        strata=np.maximum(rows, 1).astype(_u32),
+        stratum_counts=np.maximum(rows, 1).astype(_u32),
         kind=kind,
     )
 
@@ -170,7 +172,7 @@ def standard_normals(sampler: Sampler, index: Array, dtype: DTypeLike) -> Array:
         return lax.dynamic_index_in_dim(values, replicate, keepdims=False)
 
     row_key = _threefry((sampler.key[0], sampler.key[1]), row)
-    strata = of_replicate(sampler.strata)
+    strata = of_replicate(sampler.stratum_counts)
     digits = [-((row >> bit) & 1) for bit in range(_BITS)]
 
     def as_probability(bits: Array) -> Array:

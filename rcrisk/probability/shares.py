@@ -28,7 +28,7 @@ def shapley_shares(effects: np.ndarray, matrix: np.ndarray, groups: list[list[in
                 for last in known:
                     before = tuple(index for index in known if index != last)
                     gain = explained[known] - explained[before]
-                    # One order in so many starts with this subset, and with `last` at its end.
+                    # One order in this many starts with this subset, and with `last` at its end.
                     shares[last] += gain / (size * comb(len(group), size))
     variance = effects @ covariances
     return np.maximum(shares, 0) / variance if variance > 0 else shares

@@ -17,20 +17,18 @@ from rcrisk.probability.surface import Surface
 _OUT_OF_REACH = 300
 # A point is in a centre's direction if it goes more than this share of the way to it.
 _BEYOND = 0.8
-# Widened samples are drawn in blocks of this size, and so many of their strays are kept.
+# Widened samples are drawn in blocks of this size, and this many of their strays are kept.
 _BLOCK = 50_000
 _MOST_STRAYS = 20_000
-# There is a chain for every so many widened samples, up to a limit.
+# There is a chain for every this many widened samples, up to a limit.
 _SAMPLES_PER_CHAIN = 600
 _MOST_CHAINS = 200
-# A chain takes so many steps towards the origin, and then so many that only wander.
-_PULLS = 50
-_WANDERS = 20
-# Following strays, spreading their cloud and shaping a mixture are each done up to so many times.
+_PULLS = 50  # the steps that a chain takes towards the origin
+_WANDERS = 20  # the steps that it then takes at random
+# Following strays, spreading their cloud and shaping a mixture are each done up to this many times.
 _PASSES = 3
-# A mixture is tried on so many samples, and shaped to a cloud of so many of them.
-_PILOT = 40_000
-_CLOUD = 3000
+_PILOT = 40_000  # the samples on which a mixture is tried
+_CLOUD = 3000  # those of them to which it is then shaped
 
 
 def out_of_reach(mixture: Mixture, u: np.ndarray, probability: float) -> np.ndarray:

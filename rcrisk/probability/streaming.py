@@ -1,8 +1,8 @@
 """Statistics of a stream of samples in fixed memory, kept apart for each replicate.
 
-Values x are given over a reference value, and counted in bins that are even in x / (|x| + 1). A
-quantile is then within one bin of the samples' own: (1 + x)^2 / (x BINS / 2) of its value, which
-is 0.025 % near the reference and under 0.04 % within a factor of 4 of it.
+Each value x has been divided by a reference value, and is counted in bins of equal width in
+x / (|x| + 1). A quantile is then within one bin of the samples' own: (1 + x)^2 / (x BINS / 2) of
+its value, which is 0.025 % near the reference and under 0.04 % within a factor of 4 of it.
 """
 
 from typing import NamedTuple

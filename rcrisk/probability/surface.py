@@ -241,7 +241,7 @@ class Surface:
 
 
 class Weighted(NamedTuple):
-    """Samples, each with its weight: the standard normal density over that it was drawn from."""
+    """Samples, each with its weight: the standard normal density / the sampling density."""
 
     u: np.ndarray
     weights: np.ndarray

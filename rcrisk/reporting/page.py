@@ -125,7 +125,7 @@ PageMaker = Callable[[Json, Json], Page]
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """Return a number to so many significant digits, with an exponent only if it is very small.
+    """Return a number to `digits` significant digits, with an exponent only if it is very small.
 
     No digit before the point is dropped: 123456.7 gives "123457".
     """
@@ -142,7 +142,7 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def fixed(value: float | None, decimals: int = 3) -> str:
-    """Return a number to so many decimals. One that rounds to zero has no minus sign."""
+    """Return a number to `decimals` places. One that rounds to zero has no minus sign."""
     return BLANK if value is None else f"{value:z.{decimals}f}"
 
 

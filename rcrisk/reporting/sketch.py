@@ -17,7 +17,7 @@ from rcrisk.reporting.style import CONCRETE, INK, RED
 
 # In shares of a small picture's height: the least diameter at which a bar is drawn, and the margin.
 _LEAST_BAR, _MARGIN = 0.035, 0.03
-# The greatest width of a small picture over its height, in a report and in a workbook.
+# The greatest width of a small picture divided by its height, in a report and in a workbook.
 _SVG_ASPECT, _PNG_ASPECT = 1.6, 1.4
 _OVERSAMPLING = 3  # a PNG is drawn this much larger and then reduced, which smooths it
 _POINTS_ON_CIRCLE = 90
@@ -135,7 +135,7 @@ class _Thumbnail(NamedTuple):
 
 
 def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbnail:
-    """Return a section as large as it fits into so many pixels, with a margin round it."""
+    """Return a section as large as it fits into these sizes in pixels, with a margin round it."""
     sketch = sketch_of(drawing)
     top_left = sketch.outline.min(axis=0)
     sides = np.ptp(sketch.outline, axis=0)

@@ -88,5 +88,5 @@ def horizontal_bars(
 
 
 def wrapped(label: str, width: int = 20) -> str:
-    """Return a label on at most two lines of so many letters, cut short if it must be."""
+    """Return a label on at most two lines of `width` letters, cut short if it must be."""
     return textwrap.fill(label, width, max_lines=2, placeholder="…")

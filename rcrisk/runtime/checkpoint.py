@@ -20,7 +20,7 @@ from rcrisk.runtime.hosts import gather
 
 NAME = "checkpoint.npz"
 SECONDS_APART = 5.0
-# Hosts compare clocks only after so many batches, since each comparison makes them all wait.
+# Hosts compare clocks only after this many batches, since each comparison makes them all wait.
 _BATCHES_APART = 8
 _MOST_DIFFERENCES_SHOWN = 5
 # Beside the state, which NumPy names arr_0, arr_1 and so on, the file has "identity" and "done".

@@ -11,11 +11,11 @@ _modules: list[str] = []
 
 
 def import_while_waiting(*modules: str) -> None:
-    """Name the modules that `meanwhile` is to import, one on each call."""
+    """Name the modules that `run_while_importing` is to import, one on each call."""
     _modules[:] = modules
 
 
-def meanwhile(work: Callable[[], T]) -> T:
+def run_while_importing(work: Callable[[], T]) -> T:
     """Return what `work` gives. It runs in another thread, while this one imports a module.
 
     That gains time only if `work` lets go of Python's global interpreter lock, as LLVM does.

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _REDUCE: dict[str, Callable] = {"add": jnp.sum, "min": jnp.min, "max": jnp.max}
 _COMBINE = {"add": jnp.add, "min": jnp.minimum, "max": jnp.maximum}
-# A small table of counts is copied until it has so many cells, so that threads seldom meet in one.
+# A small table of counts is copied until it has this many cells, so that threads seldom meet in
+# one.
 _SPREAD_CELLS = 2**17
 
 

@@ -26,7 +26,7 @@ XLA_CPU_SIZES = (2**9,)
 GPU_SIZES = tuple(2**power for power in range(12, 23))
 # The device "auto" takes a card for a job on which the CPU would spend longer than this.
 CARD_SECONDS = 30.0
-# On a CPU, XLA takes about so many times as long as the native engine.
+# On a CPU, XLA takes about this many times as long as the native engine.
 _XLA_SLOWNESS = 50
 
 

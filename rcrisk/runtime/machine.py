@@ -27,8 +27,8 @@ from rcrisk.runtime.pipelines import Pipeline
 from rcrisk.runtime.stopwatch import compiling
 from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLE_AXIS, SAMPLES, Program
 
-# When a device runs out of memory, its calls are made so many times smaller, until they have no
-# more than so many samples.
+# When a device runs out of memory, the size of its calls is divided by this factor, down to the
+# smallest number of samples.
 _SHRINKING_FACTOR = 4
 _SMALLEST_CALL = 64
 

@@ -18,25 +18,26 @@ from rcrisk.solving.batches import Columns, joined, repeated, rows
 _LENGTHS = (16, 64, 256, 1024, 8192)
 # A drawing's history is filled up to at least this length, so that nearly all drawings share one.
 _LEAST_DRAWN_LENGTH = 1024
-# A branch is taken in steps that change the strain across the section by at most this over `steps`.
+# A branch is taken in steps that change the strain across the section by at most this divided by
+# `steps`.
 _LONGEST_BRANCH = 0.12
 # A reversal within this share of the furthest counts as reaching it.
 _AS_FAR = 0.02
 # A smaller peak moment is only rounding, and is reported as 0.
 _LEAST_PEAK = 1e-6
-# A drawing has between so many points on each branch, as far as the longest history has room.
+# The fewest and the most points on each branch of a drawing, if the longest history has room.
 _FEWEST_DRAWN, _MOST_DRAWN = 24, 100
-# Of all the samples' moments at reversals, so many are solved at once, and so many are kept.
-_AT_ONCE, _KEPT = 2**18, 2**23
+_AT_ONCE = 2**18  # the number of moments at reversals, of all samples, that are solved at once
+_KEPT = 2**23  # the number of them that are kept
 
 
 def _padded_length(points: int) -> int:
-    """Return the least of _LENGTHS that holds so many points."""
+    """Return the least of _LENGTHS that holds this many points."""
     return min(length for length in _LENGTHS if length >= points)
 
 
 def _drawn_length(points: int) -> int:
-    """Return the length to which a drawing's history of so many points is filled up."""
+    """Return the length to which a drawing's history of this many points is filled up."""
     return _padded_length(max(points, _LEAST_DRAWN_LENGTH))
 
 

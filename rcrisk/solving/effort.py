@@ -9,14 +9,14 @@ from rcrisk.mechanics.model import SectionModel
 # Seconds of the full solver for a rectangle, and for each layer of its bars.
 _RECTANGLE, _LAYER = 0.8e-6, 0.06e-6
 _TIMES_A_RECTANGLE = {Disc: 5.0, Polygon: 5.0}
-# The short cut's time, over the full solver's.
+# The short cut's time, divided by the full solver's.
 _SHORT_CUT_SHARE = 0.25
 # Seconds of the cyclic solver for one sample.
 _THROUGH_CYCLES = 80e-6
 
 
 def solving_seconds(model: SectionModel, samples: int, precision: str = "float64") -> float:
-    """Return the time for so many samples of a section. Precision `auto` takes the short cut."""
+    """Return the time for this many samples of a section. Precision `auto` takes the short cut."""
     per_sample = _RECTANGLE + _LAYER * len(model.layers.depth)
     per_sample *= _TIMES_A_RECTANGLE.get(type(model.outline[0]), 1.0)
     seconds = samples * per_sample
@@ -26,5 +26,5 @@ def solving_seconds(model: SectionModel, samples: int, precision: str = "float64
 
 
 def cycling_seconds(samples: int) -> float:
-    """Return the time for so many samples, through a history of about ten reversals."""
+    """Return the time for this many samples, through a history of about ten reversals."""
     return samples * _THROUGH_CYCLES

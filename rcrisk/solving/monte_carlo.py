@@ -38,7 +38,7 @@ class SamplingProblem(NamedTuple):
     references: References
 
 
-class Draws(NamedTuple):
+class StoredDraws(NamedTuple):
     """The first samples of a run: their random variables, and their results."""
 
     values: dict[str, np.ndarray]
@@ -49,7 +49,7 @@ class Run(NamedTuple):
     """What a run found. If its audit has failed, every result is the full solver's."""
 
     tally: Tally
-    draws: Draws | None
+    draws: StoredDraws | None
     audit: Audit  # of no samples, if the short cut was not taken
 
 
@@ -164,14 +164,16 @@ def _of_all_hosts(*audits: Audit) -> Audit:
     return Audit.total(gather(np.array(audits)))
 
 
-def _draws(machine: Machine, population: Population, kept: list[SampleResult]) -> Draws | None:
+def _draws(
+    machine: Machine, population: Population, kept: list[SampleResult]
+) -> StoredDraws | None:
     """Return the kept results with their variables, which are drawn again. None if none is kept."""
     if not kept:
         return None
     results = joined(kept)
     index = np.arange(len(results.status))
     values, _ = machine.cpu.map(draw, machine.cast((population,)), (index,))
-    return Draws({name: np.asarray(values[name]) for name in population.nataf.names}, results)
+    return StoredDraws({name: np.asarray(values[name]) for name in population.nataf.names}, results)
 
 
 def _run(
@@ -200,7 +202,8 @@ def _run(
     kept: list[SampleResult] = []
     kept_before = min(keep, resumed)
     if kept_before:
-        # Draws are not checkpointed. Their seed gives them again, into a tally that is thrown away.
+        # The draws are not checkpointed. Their seed gives them again, into a tally that is thrown
+        # away.
         replay = _Batches(machine, problem, short_cut, empty, size)
         list(replay.run(range(kept_before), keep, kept))
         del replay  # which frees its tables on the devices
@@ -236,7 +239,7 @@ def run(
     progress: Progress | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> Run:
-    """Tally `samples` samples, and keep the first `keep` of them as Draws."""
+    """Tally `samples` samples, and keep the first `keep` of them as draws."""
     population = problem.population._replace(model=padded(problem.population.model))
     problem = problem._replace(population=population)
     saved = checkpoint or Checkpoint()

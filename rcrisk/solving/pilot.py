@@ -21,7 +21,7 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.audit import Audit, errors
 from rcrisk.solving.batches import rows
 from rcrisk.solving.population import Population, draw
-from rcrisk.solving.short_cut import ShortCut, Span, attempt
+from rcrisk.solving.short_cut import Range, ShortCut, attempt
 
 # A shorter run would spend on the pilot much of what the short cut saves.
 FEWEST_SAMPLES = 2**14
@@ -30,7 +30,7 @@ _PLAIN, _WIDE = np.arange(1024), np.arange(1024, 3072)
 # The wide samples' standard normals are multiplied by this.
 _WIDENING = 1.6
 _AXIAL = LIMITS.index("axial")
-# The short cut must be sure of this share of the plain samples, and of so many.
+# The short cut must be sure of this share of the plain samples, and of this many.
 _LEAST_SURE, _FEWEST_SURE = 0.5, 100
 # The pilot is stricter than the audit. It allows these errors in any sample, and in the mean.
 _MOMENT_ERROR, _DUCTILITY_ERROR, _BIAS = 0.001, 0.002, 2e-5
@@ -95,16 +95,18 @@ def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
     )
 
 
-def _span(results: Real) -> Span:
+def _range_of(results: Real) -> Range:
     """Return the range of some results, widened by their rounding."""
-    return Span(results.min() * (1 - _ROUNDING), results.max() * (1 + _ROUNDING))
+    return Range(results.min() * (1 - _ROUNDING), results.max() * (1 + _ROUNDING))
 
 
 def _taught_by(plain: _Solved) -> ShortCut:
     """Return the short cut that the ordinary ones among the plain samples teach."""
     values, result, points = rows((plain.values, plain.result, plain.points), plain.ordinary)
     route = EndGuesses(_guess(values, points.first_yield), _guess(values, points.ultimate))
-    return ShortCut(route=route, moments=_span(result.M_p), ductilities=_span(result.ductility))
+    return ShortCut(
+        route=route, moments=_range_of(result.M_p), ductilities=_range_of(result.ductility)
+    )
 
 
 def _compared(
@@ -117,7 +119,7 @@ def _compared(
 
 
 def _are_enough(count: int, plain: _Solved) -> bool:
-    """Return whether the short cut pays, if it is sure of so many of the plain samples."""
+    """Return whether the short cut pays, if it is sure of this many of the plain samples."""
     return count >= max(_LEAST_SURE * plain.in_spec.sum(), _FEWEST_SURE)
 
 
@@ -147,7 +149,7 @@ def _is_sound(machine: Machine, short_cut: ShortCut, plain: _Solved) -> bool:
 
 
 def plan_short_cut(machine: Machine, population: Population, samples: int) -> ShortCut | None:
-    """Return the short cut for a run of so many samples, or None if it may not be taken.
+    """Return the short cut for a run of this many samples, or None if it may not be taken.
 
     Of several hosts, all follow the first, whose rounding may differ from theirs.
     """

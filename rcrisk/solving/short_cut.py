@@ -19,15 +19,16 @@ from rcrisk.probability.samplers import row_and_replicate
 from rcrisk.runtime.pipelines import FILLER
 from rcrisk.solving.population import Population, draw
 
-# One row of samples in so many is audited, besides the extremes.
+# One row of samples in this many is audited, besides the extremes.
 _ROWS_PER_AUDIT = 128
-# 2^32 over the golden ratio. Its multiples pick rows evenly, in step with none of Sobol's digits.
+# 2^32 divided by the golden ratio. Its multiples pick rows evenly, in step with none of Sobol's
+# digits.
 _GOLDEN_MULTIPLIER = np.uint32(0x9E3779B9)
 # In float32, steel within this share of a bound of TS 708 could fall on either side of it.
 _NEAR_BOUND = 1e-5
 
 
-class Span(NamedTuple):
+class Range(NamedTuple):
     """The range of one result among the pilot's samples."""
 
     low: Real
@@ -42,8 +43,8 @@ class ShortCut(NamedTuple):
     """What the pilot found. A result beyond the spans that it saw is an extreme."""
 
     route: EndGuesses
-    moments: Span
-    ductilities: Span
+    moments: Range
+    ductilities: Range
 
 
 class Attempt(NamedTuple):

@@ -38,7 +38,7 @@ class Tally(NamedTuple):
     Each leaf has a first axis for the parts that were filled apart, and a last for the replicates.
     """
 
-    # These three are over their nominal values.
+    # These three are divided by their nominal values.
     moment: streaming.Stream
     ductility: streaming.Stream
     usable_ductility: streaming.Stream

@@ -273,6 +273,14 @@ def test_a_storey_whose_columns_are_all_the_weaker(tmp_path):
     assert first["alpha"] == pytest.approx(600**3 / (600**3 + 300**3))
 
 
+def test_a_storey_with_an_overloaded_column_is_not_said_to_lack_data(tmp_path):
+    rows = two_storeys()
+    rows[0] |= {"axial": 5000}
+    first = run(tmp_path, rows, {"random": {}}).summary()["building"]["storeys"][0]
+    assert first["probability"] is None
+    assert "columns could not be checked: a1" in first["reason"]
+
+
 def test_slender_columns_under_stout_ones_are_a_soft_storey(tmp_path):
     """Each joint passes, by its upper column alone."""
     slender = {"width": 300, "height": 300, "top_bars": "3x12", "bottom_bars": "3x12"}

@@ -141,6 +141,21 @@ def test_only_a_larger_section_will_do(tmp_path):
     assert left[1]["needs"] > 1.2
 
 
+def test_a_joint_that_needs_many_times_its_strength(tmp_path):
+    """The multiplier does what a model factor that is so much higher would do."""
+
+    def solved(mean, **options):
+        factor = {"mean": mean, "cov": 0.5}
+        return run(tmp_path, portal(**HEAVY), joint_model_factor=factor, **options)
+
+    needs = proposals(solved(0.5, proposals=True))["a1", "1", "larger_section"]["needs"]
+    enough, too_little = (
+        checks(solved(0.5 * multiplier))["a1", "1", "joint_shear"]["probability"]
+        for multiplier in (needs, needs - 0.05)
+    )
+    assert needs > 5 and enough <= 0.01 < too_little
+
+
 def test_a_walls_horizontal_bars(tmp_path):
     rows = [row(WALL, "W", "a", "b", wall_height=15000, V_d=800)]
     result = run(tmp_path, rows, proposals=True)

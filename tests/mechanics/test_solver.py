@@ -221,7 +221,7 @@ def test_member_kinds_and_their_factors():
 
 def test_design_moment_of_a_circle_against_thin_slices():
     member = rcrisk.load(CONFIGS / "circular_column.yaml").member
-    state, depth = member.design.balance(1.2e6), (np.arange(50_000) + 0.5) / 100
+    state, depth = member.design.ultimate_state(1.2e6), (np.arange(50_000) + 0.5) / 100
     force = (
         17 * 2 * np.sqrt(250**2 - (depth - 250) ** 2) / 100 * (depth < 0.82 * state.neutral_axis)
     )

@@ -25,7 +25,7 @@ EXPECTED = {
 
 
 def hinge_of(config, changes=None):
-    return nominal_hinge(cpu(), rcrisk.load(config, changes).member)
+    return nominal_hinge(cpu(), rcrisk.load(config, changes).member, expected=True)
 
 
 def by_trapezoids(config):

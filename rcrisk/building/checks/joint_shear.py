@@ -1,6 +1,7 @@
 """Whether a joint fails in shear before its beams hinge. Units are mm and kN."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeGuard
@@ -23,8 +24,8 @@ from rcrisk.members.web import confines, panel_of, yield_force
 
 # A beam whose cosine to a direction is above this meets the face of the joint that looks that way.
 _FACING = math.cos(math.radians(45.5))
-# A joint's strength is multiplied in steps of a twentieth, up to this, to find what would do.
-_MOST_MULTIPLIER, _STEPS_PER_UNIT = 5.0, 20
+# The multipliers on a joint's strength among which one is sought that would do: 1, 1.05, ... 100.
+_MULTIPLIERS = (np.arange(20, 2001) / 20).tolist()
 
 
 def analysed_column_shear(joint: Joint) -> float | None:
@@ -118,7 +119,7 @@ class _PanelShear(NamedTuple):
 
     situation: Situation
     code: JointCheck
-    demand_ratio: np.ndarray  # the real shear over the real strength, with no model factor
+    demand_ratio: np.ndarray  # the real shear divided by the real strength, with no model factor
 
 
 def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
@@ -176,17 +177,17 @@ class JointShear(BuildingCheck[Joint]):
             trials.append(Trial(situation=shear.situation, code=shear.code, failures=failures))
         return Finding.of(self.name, owner, trials, owner.missing)
 
-    def strength_needed(self, building: Building, owner: Joint) -> float:
-        """It is the least multiplier that meets both the target and the code, in every sway."""
-        needed = 1.0
-        for sway in _sways_under_each_load(building, owner):
-            shear = _panel_shear(building, sway)
-            for_target = _MOST_MULTIPLIER
-            for multiplier in np.arange(1, _MOST_MULTIPLIER, 1 / _STEPS_PER_UNIT):
+    def strength_multiplier(self, building: Building, owner: Joint) -> float | None:
+        """It is the least that meets both the target and the code in every sway, if any does."""
+        shears = [_panel_shear(building, sway) for sway in _sways_under_each_load(building, owner)]
+
+        def is_enough(multiplier: float) -> bool:
+            for shear in shears:
                 probability = building.joint_factor.probability(shear.demand_ratio / multiplier)
-                if probability <= building.target:
-                    for_target = multiplier
-                    break
-            for_code = shear.code.shear.V_e / shear.code.shear.V_r
-            needed = max(needed, for_target, for_code)
-        return math.ceil(_STEPS_PER_UNIT * needed - 1e-6) / _STEPS_PER_UNIT
+                code_ratio = shear.code.shear.V_e / shear.code.shear.V_r
+                if probability > building.target or code_ratio > multiplier:
+                    return False
+            return True
+
+        least = bisect_left(_MULTIPLIERS, True, key=is_enough)
+        return _MULTIPLIERS[least] if least < len(_MULTIPLIERS) else None

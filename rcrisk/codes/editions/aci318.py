@@ -39,10 +39,10 @@ ONE_WAY_CLAUSES = {
     "V_max": "ACI 318 22.5.1.2 †",
     "stirrups_needed": "ACI 318 22.5.8.5 †, 9.6.3.4 ‡",
 }
-PROBABLE_STRESS = 1.25  # of the bars in a probable moment, over f_y
+PROBABLE_STRESS = 1.25  # of the bars in a probable moment, divided by f_y
 PHI_SHEAR = 0.75
 PHI_JOINT = 0.85
-CRUSHING_STRESS = 0.66  # of a web, over sqrt(f'c)
+CRUSHING_STRESS = 0.66  # of a web, divided by sqrt(f'c)
 LEAST_STOREYS_PER_MM = 0.00028  # of a wall's height, for its dynamic amplification
 
 

@@ -278,7 +278,7 @@ class _ClassLimits(NamedTuple):
     bar_diameters: float  # the widest hoop spacing, in diameters of the smallest bar
     beam_spacing: float  # the widest in any beam, in mm
     column_spacing: float  # the widest in any column, in mm
-    hoops_per_core: float  # a column's hoops are no further apart than its core over this
+    hoops_per_core: float  # a column's hoops are no further apart than its core divided by this
     axial_ratio: float  # a column's largest N / (A_c f_cd)
 
 

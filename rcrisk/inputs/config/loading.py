@@ -84,7 +84,7 @@ def _as_written(data: Any, key: Key) -> Key:
 
 
 def _validated(document: Document) -> Settings:
-    """Return a document's settings, or raises InputError with each bad value."""
+    """Return a document's settings, or raise InputError with each bad value."""
     with located(document):
         return Settings.model_validate(document.data)
 
@@ -179,7 +179,7 @@ class Config:
         )
 
     def check_complete(self) -> None:
-        """Raises InputError if a key that every member needs is missing."""
+        """Raise InputError if a key that every member needs is missing."""
         with located(self.document):
             self.settings.check_complete()
 

@@ -73,7 +73,7 @@ class JointConfigs:
     """The config of each member that a limit state names, by the block that describes it."""
 
     def __init__(self, config: Config) -> None:
-        """Raises InputError for a member that cannot be built."""
+        """Raise InputError for a member that cannot be built."""
         # Defaults that a report wrote out, such as ACI's factor, must follow each new direction.
         main = config if config.chosen is config.document else Config.of(config.chosen)
         _ = main.member

@@ -114,7 +114,7 @@ def _joint_key(key: str) -> _JointKey | None:
 def _override_joint_member(
     document: Document, block: str, changes: Mapping[str, object], inherited: Nominals
 ) -> Document:
-    """Changes the block of one of a joint's members as though it were a config of its own."""
+    """Change the block of one of a joint's members as though it were a config of its own."""
     member = Document(data=get(document.data, block) or {}, name=f"{document.name}: {block}")
     member = _override_member(member, changes, None, inherited)
     document = with_keys(document, {block: member.data})

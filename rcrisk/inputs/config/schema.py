@@ -67,7 +67,7 @@ def _merge_kinds(
 
 
 def _allow_short_forms(schema: dict[str, Any]) -> None:
-    """Lets the schema take the values that rcrisk writes out before the settings see them."""
+    """Let the schema take the values that rcrisk writes out before the settings see them."""
     blocks = schema["$defs"]
     for name in _WITH_SHORT_FORM:
         blocks[name]["type"] = ["object", "string"]
@@ -80,7 +80,7 @@ def _allow_short_forms(schema: dict[str, Any]) -> None:
 
 
 def _name_random_variables(scatter: dict[str, Any]) -> None:
-    """Lists each variable in the schema of `random`, which would otherwise take any name."""
+    """List each variable in the schema of `random`, which would otherwise take any name."""
     distribution = {"anyOf": [scatter["additionalProperties"], {"type": "string"}]}
     scatter["additionalProperties"] = False
     for name in (*known_variables(), "f_ck", "f_yk"):
@@ -88,7 +88,7 @@ def _name_random_variables(scatter: dict[str, Any]) -> None:
 
 
 def _allow_empty_keys(block: dict[str, Any]) -> None:
-    """Lets each key of a block whose default is None be written with no value."""
+    """Let each key of a block whose default is None be written with no value."""
     for key, form in block["properties"].items():
         defaults_to_none = "default" in form and form["default"] is None
         if defaults_to_none and _NULL not in form.get("anyOf", ()):

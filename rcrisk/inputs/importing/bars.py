@@ -35,7 +35,7 @@ class _Join:
     errors: list[str] = field(default_factory=list)  # gathered, to be shown all at once
 
     def add_row(self, row: Row, folder: Path) -> None:
-        """Lists a row under each of its members. `folder` is that of its file."""
+        """List a row under each of its members. `folder` is that of its file."""
         if is_in_span(row):
             self.mid_span_rows.append(row)
             return
@@ -79,7 +79,7 @@ def _row_numbers(rows: Sequence[Row], with_files: bool) -> str:
 def join_bars(
     entries: Sequence[Entry], sources: Sequence[tuple[Path, str | None]], side_bars: str | None
 ) -> tuple[Joined, list[str]]:
-    """Give the entries the values of bar schedules, and returns a summary and the warnings.
+    """Give the entries the values of bar schedules, and return a summary and the warnings.
 
     `sources` are files, each with its sheet, whose rows count as those of one table. A member's
     own row overrules its section's, and a storey's row overrules one for all storeys. `side_bars`

@@ -133,7 +133,7 @@ class Entry:
         self.notes[sentence] = about
 
     def mark_assumed(self, columns: Collection[str], why: str) -> None:
-        """Asks the user to confirm those of these columns that have a value.
+        """Ask the user to confirm those of these columns that have a value.
 
         The sentence `why` becomes a note about the first of them.
         """

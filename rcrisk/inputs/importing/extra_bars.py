@@ -98,13 +98,16 @@ class ExtraBars:
     """The extra bars of one member, gathered from its rows."""
 
     def __init__(self) -> None:
-        self._held: dict[tuple[str, BarGroup], _HeldBars] = {}  # by the member's end and the group
+        # By the end, which is `left` or `right`, and the group.
+        self._held: dict[tuple[str, BarGroup], _HeldBars] = {}
         self._are_bent_bars_in_doubt = False
 
     def take(self, closeness: Closeness, end: str | None, cells: Cells, extra: ExtraCells) -> None:
-        """Take a row for one `end`, or else for both. Rows must come from the least close on.
+        """Take a row for the `left` or the `right` end, or with None for both.
 
-        Where its `cells` give a face's own bars, all that less close rows gave that face goes.
+        Rows must come in order, from the least specific (a section's) to the most (a member's in
+        one storey). If a row's `cells` give a face's main bars, the extra bars that less specific
+        rows gave that face are dropped.
         """
         ends = [end] if end else ENDS
         faces = _replaced_faces(cells)
@@ -121,7 +124,7 @@ class ExtraBars:
                 self._held[row_end, group] = _HeldBars(text=text, closeness=closeness)
 
     def add_to(self, entry: Entry) -> None:
-        """Add them to the bars that the member's entry has."""
+        """Add them to the member's bars, and mark for the user to confirm what is in doubt."""
         for (end, group), held in self._held.items():
             before = entry.ends[end].get(group.column)
             bars = [*read_bars(before or "-"), *read_bars(held.text)]

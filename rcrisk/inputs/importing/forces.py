@@ -168,7 +168,7 @@ def _warn_of_axial_loads(
 def join_forces(
     entries: Sequence[Entry], paths: Sequence[Path], model: Model, named: NamedCases
 ) -> tuple[Joined, list[str]]:
-    """Give the entries the loads in force tables, and returns a summary and the warnings."""
+    """Give the entries the loads in force tables, and return a summary and the warnings."""
     forces = ForceTable()
     for path in paths:
         forces.extend(read_forces(path, model, with_shears=named.asks_for_shears))

@@ -84,7 +84,7 @@ class VerticalMember(NamedTuple):
 
     foot: Node
     head: Node
-    direction: float
+    direction: float  # in degrees from x in plan
     along: float  # its side in that direction, or a circle's diameter
     across: float | None  # its other side. A circle has none.
     column: LineMember | None = None  # None for a wall

@@ -44,7 +44,7 @@ class LoadCases:
     """A force table's load cases, and what the model and the user say of them."""
 
     def __init__(self, rows: Sequence[ForceRow], model: Model, named: NamedCases) -> None:
-        """Raises InputError if the table does not have a case that is `named`."""
+        """Raise InputError if the table does not have a case that is `named`."""
         self.named = named
         self._model = model
         self._model_cases = join_names(model.cases)
@@ -82,7 +82,7 @@ class LoadCases:
         return key not in self._model_cases and join_name(_STEP_SUFFIX.sub("", case)) in keys
 
     def _require(self, names: Sequence[str], flag: str) -> None:
-        """Raises InputError unless the table has each of the cases that a flag names."""
+        """Raise InputError unless the table has each of the cases that a flag names."""
         for name in names:
             if not self._among([name]):
                 advice = suggest(name, self._types)

@@ -100,7 +100,7 @@ def _turn_section(entry: Entry, angle: float) -> None:
 
 
 def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> Entry:
-    """Return a beam's or a column's entry without its place, or raises NotImportedError."""
+    """Return a beam's or a column's entry without its place, or raise NotImportedError."""
     if member.start == member.end:
         raise NotImportedError(say("Both its ends are in one place."))
     if member.kind == "beam" and not leans(member):

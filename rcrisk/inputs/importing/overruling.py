@@ -49,7 +49,7 @@ _GIVEN_TOGETHER = (BARS, HOOPS, ("f_yk", "f_yw"))
 
 
 def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None) -> list[Row]:
-    """Give a member the values of its rows, and returns those that give it another size.
+    """Give a member the values of its rows, and return those that give it another size.
 
     `side_bars` is the setting `table.side_bars`. Raises InputError if the rows disagree.
     """
@@ -67,16 +67,18 @@ def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None)
         if _gives_other_size(entry, scheduled):
             rows_of_other_size.append(scheduled.row)
             entry.mark_assumed(SIZES, say("The bar schedule gives it another size."))
+    # A face to which the schedule only adds bars still has the model's bars beside them.
+    with_models_bars = {column for column in BARS if entry.has(column)} - entry.scheduled
     extra_bars.add_to(entry)
 
     _mark_legs_of_other_hoops(entry, rows)
-    _mark_values_left_from_model(entry)
+    _mark_values_left_from_model(entry, replaced=entry.scheduled - with_models_bars)
     _mark_ends_that_may_be_swapped(entry)
     return rows_of_other_size
 
 
 def _refuse_unclear_rows(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
-    """Raises InputError if equally close rows disagree, or if a column's `position` is a face."""
+    """Raise InputError if equally close rows disagree, or if a column's `position` is a face."""
     # The first row to give a value, and that value, by the row's closeness, its end and the group.
     first_given: dict[tuple[int, str | None, BarGroup], tuple[Row, object]] = {}
     for scheduled in rows:
@@ -140,7 +142,7 @@ def _may_be_both_sides(side_bars: str) -> bool:
 
 
 def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
-    """Spreads a column's bars round it, in the model's own pattern if that has as many."""
+    """Spread a column's bars round it, in the model's own pattern if that has as many."""
     total = read_bars(total_bars)
     if entry.cells.get("shape") == "circle":
         entry.put({"ring_bars": written(total)}, row.end)
@@ -183,12 +185,15 @@ def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None
         entry.mark_assumed(legs, say("Its hoops are from one row, and their legs from another."))
 
 
-def _mark_values_left_from_model(entry: Entry) -> None:
-    """Mark the model's values in each group of which the schedule gave only a part."""
+def _mark_values_left_from_model(entry: Entry, replaced: set[str]) -> None:
+    """Mark the model's values in each group of which the schedule gave only a part.
+
+    `replaced` has the columns in which nothing is left of the model's values.
+    """
     for group in _GIVEN_TOGETHER:
         if not entry.scheduled.intersection(group):
             continue
-        kept = [column for column in group if entry.has(column) and column not in entry.scheduled]
+        kept = [column for column in group if entry.has(column) and column not in replaced]
         if kept:
             note = say(
                 "The bar schedule does not give {}, so the model's values are kept. Check them "

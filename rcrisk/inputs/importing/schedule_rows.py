@@ -105,7 +105,7 @@ def _in_unit(row: Row, unit: str) -> Row:
 
 
 def _refuse_small_lengths(row: Row) -> None:
-    """Raises InputError if a cover or a spacing is too small to be in mm."""
+    """Raise InputError if a cover or a spacing is too small to be in mm."""
     for column, least in _LEAST_LENGTHS.items():
         if column in row.values and 0 < row.values[column] < least:
             raise InputError(

@@ -34,7 +34,7 @@ class SectionEntries:
         self._entries: dict[tuple[int, str, str], Entry] = {}
 
     def entry(self, section: Section | None, kind: str, material: str = "") -> Entry:
-        """Return a new entry for a section of a `kind` of member, or raises NotImportedError.
+        """Return a new entry for a section of a `kind` of member, or raise NotImportedError.
 
         A `material` takes the place of the section's own.
         """
@@ -151,7 +151,7 @@ def _note_placeholder_size(entry: Entry, pattern_note: str) -> None:
 
 
 def _add_cover_to_bars(entry: Entry, bars: ColumnBars, diameter: float) -> None:
-    """Works out the clear cover of a column whose model gives the cover to the bars' centre."""
+    """Work out the clear cover of a column whose model gives the cover to the bars' centre."""
     if bars.cover and not bars.cover_is_clear:
         largest_bar = max(diameter, bars.corner_diameter or 0)
         entry.put({"cover": _mm(bars.cover - largest_bar / 2)})

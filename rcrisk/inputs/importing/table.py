@@ -41,7 +41,7 @@ def record_of(entry: Entry) -> Cells:
 
 
 def _column_order(column: str) -> tuple[float, str]:
-    """Sorts columns as the table has them. Those for each end stand where the one for both does."""
+    """Sort columns as the table has them. Those for each end stand where the one for both does."""
     return _POSITIONS.get(whole_member_column(column), _OTHER_POSITION), column
 
 

@@ -49,7 +49,7 @@ class Wall(NamedTuple):
 
 
 def _plan_order(node: Node) -> tuple[int, float]:
-    """Sorts nodes by x and then by y. Rounding keeps noise in x from deciding."""
+    """Sort nodes by x and then by y. Rounding keeps noise in x from deciding."""
     return round(node.x), node.y
 
 
@@ -104,7 +104,7 @@ def _stacked(walls: Sequence[Wall]) -> list[Wall]:
 
 
 class _SideBySide:
-    """Joins the walls that go straight on from one another, using each of them once."""
+    """Join the walls that go straight on from one another, using each of them once."""
 
     def __init__(self, walls: Sequence[Wall]) -> None:
         self._walls = walls

@@ -61,7 +61,7 @@ def is_sap(text: str) -> bool:
 
 
 def refuse_truncated(text: str, path: Path) -> None:
-    """Raises InputError unless the text has the line with which its program closes a file."""
+    """Raise InputError unless the text has the line with which its program closes a file."""
     if is_sap(text):
         ending, closing_words = _SAP_END, "END TABLE DATA"
     else:
@@ -75,7 +75,7 @@ def refuse_truncated(text: str, path: Path) -> None:
 
 
 def _refuse_other_files(text: str, path: Path) -> None:
-    """Raises InputError unless the text is a model of ETABS or SAP2000."""
+    """Raise InputError unless the text is a model of ETABS or SAP2000."""
     is_model = is_sap(text) or _ETABS.search(text)
     if is_model and "\0" not in text:
         return

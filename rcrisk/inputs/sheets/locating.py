@@ -30,7 +30,7 @@ from rcrisk.inputs.sheets.titles import rows_with_unread_inputs, units_over
 # The sheets of the workbook that `rcrisk import` writes.
 MEMBERS_SHEET, SECTIONS_SHEET = "members", "sections"
 _HEADER_WITHIN = 40  # rows that are not empty
-_CASES_PER_MEMBER = 10  # a table of load cases may have so many times the usual limit of rows
+_CASES_PER_MEMBER = 10  # a table of load cases may have this many times the usual limit of rows
 
 
 class Header(NamedTuple):

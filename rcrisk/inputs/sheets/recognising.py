@@ -14,7 +14,7 @@ from rcrisk.base.keys.quantities import UNITS, unit_factor
 from rcrisk.base.keys.words import fold
 
 DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")
-# Only so many characters of a cell are searched, which keeps the patterns quick on any input.
+# Only this many characters of a cell are searched, which keeps the patterns quick on any input.
 LONGEST_TEXT = 200
 _LONGEST_NUMBER = 80
 # Folded units that are recognised as such, though some cannot be read.

@@ -30,7 +30,7 @@ _QUINTIC = 5
 _ENDLESS = 100.0  # the strain at which a last piece ends
 
 
-class Piece(NamedTuple):
+class CurvePiece(NamedTuple):
     """A polynomial that holds from the strain `start` up to that of the next piece.
 
     Its argument is the strain beyond `start`, in thousandths. With no terms it is zero.
@@ -43,7 +43,7 @@ class Piece(NamedTuple):
 class StressTable(NamedTuple):
     """The pieces that have any stress, stacked along the last axis so that a loop can take them."""
 
-    pieces: Piece  # of the stress itself, and not of its integral
+    pieces: CurvePiece  # of the stress itself, and not of its integral
     ends: Array  # the strain at which each ends
 
 
@@ -52,7 +52,7 @@ class StressTable(NamedTuple):
 class Curve:
     """The stress-strain curve of a cover or a core. It has no stress in tension."""
 
-    pieces: tuple[Piece, ...]  # of the stress integrated twice over strain
+    pieces: tuple[CurvePiece, ...]  # of the stress integrated twice over strain
     peak_stress: Real
     peak_strain: Real
     last_strain: Real  # eps_cu of a core; the strain at which a cover is gone
@@ -77,7 +77,9 @@ class Curve:
 
     def energy(self) -> "Curve":
         """Return the curve whose stress is the area under this one, in MPa times thousandths."""
-        areas = [Piece(start, tuple(derivative_terms(terms, 1))) for start, terms in self.pieces]
+        areas = [
+            CurvePiece(start, tuple(derivative_terms(terms, 1))) for start, terms in self.pieces
+        ]
         # Adding zero gives every number, even a constant, the shape and the type of the peak.
         pieces = jax.tree.map(lambda number: number + 0 * self.peak_stress, integrated(*areas))
         return Curve(pieces, self.peak_stress, self.peak_strain, self.last_strain)
@@ -93,16 +95,16 @@ class Curve:
         zero = jnp.zeros_like(self.peak_stress)
         stress_terms = [derivative_terms(piece.terms, 2) for piece in stressed]
         ends = [piece.start for piece in self.pieces[1:]] + [zero + _ENDLESS]
-        pieces = Piece(
+        pieces = CurvePiece(
             start=column(piece.start for piece in stressed),
             terms=tuple(column(terms) for terms in zip_longest(*stress_terms, fillvalue=zero)),
         )
         return StressTable(pieces, ends=column(ends[: len(stressed)]))
 
 
-def integrated(*stresses: Piece) -> tuple[Piece, ...]:
+def integrated(*stresses: CurvePiece) -> tuple[CurvePiece, ...]:
     """Integrate pieces of stress twice, from zero strain on, to give the pieces of a Curve."""
-    pieces: list[Piece] = []
+    pieces: list[CurvePiece] = []
     for stress in stresses:
         # The constants of integration carry on the value and the slope of the piece before.
         terms: list[Real] = [0.0, 0.0]
@@ -112,43 +114,45 @@ def integrated(*stresses: Piece) -> tuple[Piece, ...]:
             terms = [horner(before.terms, length), horner(before.terms, length, derivative=1)]
         for power, term in enumerate(stress.terms):
             terms.append(term * (1 / ((power + 1) * (power + 2))))
-        pieces.append(Piece(stress.start, tuple(terms)))
+        pieces.append(CurvePiece(stress.start, tuple(terms)))
     return tuple(pieces)
 
 
-def rising_parabola(peak_stress: Real, peak_strain: Real) -> Piece:
+def rising_parabola(peak_stress: Real, peak_strain: Real) -> CurvePiece:
     """Return the stress peak_stress (2x - x^2) from the origin, with x = strain / peak_strain."""
     per_peak = 1 / (PER_MILLE * peak_strain)
-    return Piece(0.0, (0.0, 2 * peak_stress * per_peak, -peak_stress * per_peak**2))
+    return CurvePiece(0.0, (0.0, 2 * peak_stress * per_peak, -peak_stress * per_peak**2))
 
 
-def line(start: Real, stress: Real, slope: Real) -> Piece:
+def line(start: Real, stress: Real, slope: Real) -> CurvePiece:
     """Return a line from `stress` at the strain `start`, with a slope in MPa per unit of strain."""
-    return Piece(start, (stress, slope / PER_MILLE))
+    return CurvePiece(start, (stress, slope / PER_MILLE))
 
 
-def descent(start: Real, stress: Real, slope: Real, residual: Real) -> tuple[Piece, Piece]:
+def descent(
+    start: Real, stress: Real, slope: Real, residual: Real
+) -> tuple[CurvePiece, CurvePiece]:
     """Return a line that falls from `stress` to `residual`, and the level piece that follows it.
 
     `slope` is positive, in MPa per unit of strain.
     """
     falling = line(start, stress, -slope)
-    return falling, Piece(start + (stress - residual) / slope, (residual,))
+    return falling, CurvePiece(start + (stress - residual) / slope, (residual,))
 
 
-def cut_off(stresses: Sequence[Piece], end: Real) -> tuple[Piece, ...]:
+def cut_off(stresses: Sequence[CurvePiece], end: Real) -> tuple[CurvePiece, ...]:
     """Return these pieces up to the strain `end`, and no stress after it.
 
     A piece that would start later is kept with no length, so that every sample has as many.
     """
     first, *later = stresses
-    kept = [Piece(jnp.minimum(piece.start, end), piece.terms) for piece in later]
-    return first, *kept, Piece(end, ())
+    kept = [CurvePiece(jnp.minimum(piece.start, end), piece.terms) for piece in later]
+    return first, *kept, CurvePiece(end, ())
 
 
 def fit_quintics(
     stress: Callable[[Array], Array], cuts: Sequence[Array]
-) -> tuple[list[Piece], Piece]:
+) -> tuple[list[CurvePiece], CurvePiece]:
     """Fit a function of strain, which must start at zero, with a quintic up to each of `cuts`.
 
     Return the quintics, and a piece that stays level from the last cut on. The function itself is
@@ -166,8 +170,8 @@ def fit_quintics(
     terms = [fitted_term(power, rises) * per_length**power for power in range(1, _QUINTIC + 1)]
 
     # The first piece starts from plain zeros, which cost a kernel nothing.
-    quintics = [Piece(0.0, (0.0, *[term[0] for term in terms]))]
+    quintics = [CurvePiece(0.0, (0.0, *[term[0] for term in terms]))]
     for index in range(1, len(cuts)):
         start, start_stress = edges[index], start_stresses[index]
-        quintics.append(Piece(start, (start_stress, *[term[index] for term in terms])))
-    return quintics, Piece(edges[-1], (stresses[-1, -1],))
+        quintics.append(CurvePiece(start, (start_stress, *[term[index] for term in terms])))
+    return quintics, CurvePiece(edges[-1], (stresses[-1, -1],))

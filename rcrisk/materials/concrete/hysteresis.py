@@ -25,9 +25,10 @@ from rcrisk.base.arrays import Real, clamp, when
 from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import SPENT, Curve
 
-# Thompson and Park's vertical lines, between unloading and reloading, get this slope over E_c.
+# Thompson and Park's vertical lines, between unloading and reloading, get a slope of this times
+# E_c.
 _STEEP = 20.0
-# eps_20 is looked for by bisection, up to this strain and in so many steps.
+# eps_20 is looked for by bisection, up to this strain and in this many steps.
 _FURTHEST_STRAIN = 1.0
 _HALVINGS = 32
 _TINY = 1e-9  # a strain that keeps a quotient finite

@@ -27,8 +27,8 @@ class Concrete(NamedTuple):
     eps_spall: Real  # the strain at which the cover is gone
     coefficients: Mapping[str, Real]  # of the law, by name
     unequal: Real = 0.0  # 1 if the two lateral pressures are not to be averaged
-    stiffness: Real = STIFFNESS  # E_c over the root of f
-    tables: tuple[Real, ...] = ()  # of a tabulated cover and core: strains, and stresses over f_ck
+    stiffness: Real = STIFFNESS  # E_c divided by the root of f
+    tables: tuple[Real, ...] = ()  # of a tabulated cover and core: strains, and stresses / f_ck
 
 
 class HeldBars(NamedTuple):
@@ -71,24 +71,24 @@ class Cage:
 
     @property
     def rho_x(self) -> Real:
-        """The area of the horizontal legs over that of the core's section that they cross."""
+        """The area of the horizontal legs divided by that of the core's section that they cross."""
         legs = 2 if self.circular else self.legs_horizontal
         return legs * self.hoop_area / (self.spacing * self.height)
 
     @property
     def rho_y(self) -> Real:
-        """The area of the vertical legs over that of the core's section that they cross."""
+        """The area of the vertical legs divided by that of the core's section that they cross."""
         legs = 2 if self.circular else self.legs_vertical
         return legs * self.hoop_area / (self.spacing * self.width)
 
     @property
     def rho_s(self) -> Real:
-        """The hoops' volume over that of the core, measured to their centre lines."""
+        """The hoops' volume divided by that of the core, measured to their centre lines."""
         return self.rho_x + self.rho_y
 
     @property
     def rho_outside(self) -> Real:
-        """The hoops' volume over that of the core, measured to their outside."""
+        """The hoops' volume divided by that of the core, measured to their outside."""
         outer_area = (self.width + self.hoop_diameter) * (self.height + self.hoop_diameter)
         return self.rho_s * self.width * self.height / outer_area
 

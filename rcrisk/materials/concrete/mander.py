@@ -44,14 +44,14 @@ def arching(cage: Cage, clear: bool) -> Real:
 
 
 def effectiveness(cage: Cage, clear: bool) -> Real:
-    """Return k_e: the confined area over that of the core's concrete, without its bars."""
+    """Return k_e: the confined area divided by that of the core's concrete, without its bars."""
     share_of_square = math.pi / 4 if cage.circular else 1
     core_area = cage.width * cage.height * share_of_square
     return arching(cage, clear) / (1 - cage.steel_area / core_area)
 
 
 def _gain_on_surface(pressure: Real, ratio: Real) -> Array:
-    """Return f_cc / f - 1, for the mean of two pressures over f, and the smaller over the larger.
+    """Return f_cc / f - 1, from two pressures: their mean / f, and the smaller / the larger.
 
     This is Chang and Mander's (1994) fit to the failure surface of Mander, Priestley and Park.
     """

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from rcrisk.base.arrays import Real, power, root
-from rcrisk.materials.concrete.curve import SPENT, Curve, Piece, fit_quintics, integrated, line
+from rcrisk.materials.concrete.curve import SPENT, Curve, CurvePiece, fit_quintics, integrated, line
 from rcrisk.materials.concrete.law import Concrete, Fitted
 
 # r has a pole where the secant modulus reaches E_c: at 100 MPa for unconfined concrete.
@@ -101,6 +101,6 @@ def popovics_cover(concrete: Concrete, knee: float) -> Fitted:
 
     knee_stress = stress(line_start)
     spalling = line(line_start, knee_stress, -knee_stress / (eps_spall - line_start))
-    pieces = integrated(*quintics, spalling, Piece(eps_spall, ()))
+    pieces = integrated(*quintics, spalling, CurvePiece(eps_spall, ()))
     curve = Curve(pieces, peak_stress=f, peak_strain=eps_co, last_strain=eps_spall)
     return Fitted(curve, extrapolated=capped)

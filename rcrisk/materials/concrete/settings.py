@@ -33,7 +33,7 @@ HingeCoefficient = Annotated[float, Measured(q.Quantity("ratio", 1e-4, 100))] | 
 
 
 class ModelFactor(Block):
-    """The mean and the scatter of measured over predicted moment, as a calibration found them."""
+    """The mean and the scatter of measured / predicted moment, as a calibration found them."""
 
     mean: Factor
     cov: Cov = 0.0

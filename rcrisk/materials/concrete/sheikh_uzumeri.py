@@ -14,12 +14,12 @@ import jax.numpy as jnp
 from rcrisk.base.arrays import root
 from rcrisk.base.language import label
 from rcrisk.materials.concrete import hognestad
-from rcrisk.materials.concrete.curve import Curve, Piece, descent, integrated, rising_parabola
+from rcrisk.materials.concrete.curve import Curve, CurvePiece, descent, integrated, rising_parabola
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 
-IN_PLACE = 0.85  # member strength over cylinder strength
+IN_PLACE = 0.85  # member strength divided by cylinder strength
 RESIDUAL = 0.3  # the share of the peak stress that is never lost
-# The longer side over the shorter, up to which a core counts as square.
+# The longer side divided by the shorter, up to which a core counts as square.
 SQUARE = 1.05
 
 
@@ -50,7 +50,7 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     eps_2 = jnp.maximum(concrete.eps_co * plateau_factor, eps_1)
     slope = 0.15 * f_cc / (0.225 * cage.rho_s * root(b / s))
     falling, level = descent(eps_2, f_cc, slope, RESIDUAL * f_cc)
-    plateau = Piece(eps_1, (f_cc,))
+    plateau = CurvePiece(eps_1, (f_cc,))
     pieces = integrated(rising_parabola(f_cc, eps_1), plateau, falling, level)
     curve = Curve(pieces, peak_stress=f_cc, peak_strain=eps_1, last_strain=level.start)
     return Fitted(curve, extrapolated=(between_bars < 0) | (between_hoops < 0))

@@ -16,7 +16,7 @@ from rcrisk.base.arrays import Real
 from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.blocks import Block, KeyProblem, Measured
 from rcrisk.base.language import label
-from rcrisk.materials.concrete.curve import Curve, Piece, integrated, line
+from rcrisk.materials.concrete.curve import Curve, CurvePiece, integrated, line
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.points import Points
 
@@ -75,13 +75,13 @@ class ConcreteTable(Block):
                 raise KeyProblem(f"table.{key}", advice)
 
     def relative(self, f_ck: float) -> tuple[np.ndarray, ...]:
-        """Return each curve with its stresses over the table's f_ck, or else over this one."""
+        """Return each curve with its stresses divided by the table's f_ck, or else by this one."""
         strength = self.f_ck or f_ck
         return tuple(points / (1.0, strength) for _, points in self.curves())
 
 
 def _curve(points: Real, f: Real, is_cover: bool) -> Fitted:
-    """Return the lines through points of strain and stress over `f`.
+    """Return the lines through points of strain and stress divided by `f`.
 
     After the last point a cover is gone, and a core stays level.
     """
@@ -91,7 +91,7 @@ def _curve(points: Real, f: Real, is_cover: bool) -> Fitted:
     for (start, start_stress), (end, end_stress) in pairwise(zip(strains, stresses, strict=True)):
         lines.append(line(start, start_stress, (end_stress - start_stress) / (end - start)))
     last_strain = strains[-1]
-    last_piece = Piece(last_strain, () if is_cover else (stresses[-1],))
+    last_piece = CurvePiece(last_strain, () if is_cover else (stresses[-1],))
     peak_share = shares.max()
     first_at_peak = jnp.where(shares == peak_share, strains, last_strain).min()
     curve = Curve(

@@ -19,7 +19,7 @@ from jax import Array
 from rcrisk.base.arrays import Real, choose
 from rcrisk.base.errors import InputError
 from rcrisk.base.user_functions import Named, Trial, numbers
-from rcrisk.materials.concrete.curve import Curve, Piece, fit_quintics, integrated
+from rcrisk.materials.concrete.curve import Curve, CurvePiece, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.concrete.mander import effectiveness
 from rcrisk.materials.polynomials import MISFIT
@@ -144,7 +144,7 @@ def _fit(law: _UserCurve, end: Array, f: Real, is_cover: bool) -> Fitted:
         cuts += [(1 - share) * stretch_start + share * stretch_end for share in _CUTS]
     quintics, level = fit_quintics(stress, cuts)
     peak, peak_strain = _highest_point(stress, stretch_ends)
-    last_piece = Piece(end, ()) if is_cover else level
+    last_piece = CurvePiece(end, ()) if is_cover else level
     curve = Curve(
         integrated(*quintics, last_piece),
         peak_stress=peak,

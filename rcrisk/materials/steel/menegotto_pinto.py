@@ -55,7 +55,7 @@ class MenegottoPinto(NamedTuple):
 
     f_y: Real
     modulus: Real  # E_s
-    hardening_ratio: Real  # b: the slope of hardening over E_s
+    hardening_ratio: Real  # b: the slope of hardening divided by E_s
     isotropic: Real  # a
     R0: Real  # the sharpness of the first yield
 

@@ -33,7 +33,7 @@ class Balanced(NamedTuple):
 
     strain: Array  # at the centroid
     moment: Array
-    stress_share: Array  # the largest stress of any bar, over its f_su
+    stress_share: Array  # the largest stress of any bar, divided by its f_su
     found: Array  # if not, the search is still going on or has failed
 
 

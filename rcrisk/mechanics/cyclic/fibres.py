@@ -191,7 +191,7 @@ class Fibres(NamedTuple):
         """Return what going from `state` to a plane would give.
 
         That is the axial force, the moment about the centroid, and the largest stress of any bar
-        over its f_su.
+        divided by its f_su.
         """
 
         def with_layer(

@@ -28,11 +28,12 @@ from rcrisk.mechanics.strips import extent
 
 # The axial load is lost where the section would shorten or stretch by this much at once.
 COLLAPSE = 0.01
-# How far a moment may miss its guess, over the largest so far, times the steps of a branch squared.
+# A moment may miss its guess by this times the largest moment so far, divided by the square of the
+# number of steps in a branch.
 _LOOSE, _TIGHT = 16.0, 1.6
 # The same for the strain at the centroid, which fixes where each bar turns back.
 _STRAIN_MISS = 0.04
-# The same for the axial force, over the bars' yield force.
+# The same for the axial force, as a share of the bars' yield force.
 _SLACK = 3.0
 # The next step is sized for this share of those bounds.
 _AIM = 0.7
@@ -108,7 +109,7 @@ class _Path(NamedTuple):
     most_moment: Array
     least_moment: Array
     energy: Array
-    stress_share: Array  # the largest stress of any bar so far, over its f_su
+    stress_share: Array  # the largest stress of any bar so far, divided by its f_su
     limit_share: Array  # how much of the nearest limit is reached here
     passing: Passing
 
@@ -195,7 +196,7 @@ def _accepted(
 def _miss(
     constants: _Constants, path: _Path, point: Balanced, turn: Array, sense: Array, guess: Array
 ) -> Array:
-    """Return how far a step's moment or strain is from its guess, over how far it may be.
+    """Return how far a step's moment or strain is from its guess, divided by how far it may be.
 
     `turn` is the step's change of curvature, and `sense` its sign. `guess` is the strain that was
     expected at the centroid.

@@ -19,7 +19,7 @@ from rcrisk.mechanics.short_cut.stretches import ROUNDING, Path, Stretch, cubic_
 # A ceiling may be left above the largest moment by this share of it.
 _UNFOUND = 1e-4
 _MOST_SPLITS = 24
-# So many stretches are kept. If one that was dropped matters in the end, the search is not sure.
+# This many stretches are kept. If one that was dropped matters in the end, the search is not sure.
 _QUEUE_LENGTH = 3
 # A split stays this share of a stretch away from its ends.
 _MARGIN = 0.03

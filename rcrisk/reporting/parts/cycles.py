@@ -214,7 +214,7 @@ def _draw_histogram(
 
 
 def _draw_overstrength(details: SimulateDetails, code_factor: float | None, axes: Axes) -> None:
-    """Draw the cyclic overstrength over the monotonic one, with a line at the code's factor."""
+    """Draw the cyclic overstrength and the monotonic one, with a line at the code's factor."""
     if "distribution" in details:
         _draw_histogram(axes, details["distribution"], style.GREY, say("monotonic"))
     in_cycles = details["cyclic_distributions"]["overstrength"]

@@ -31,14 +31,14 @@ class Cyclic(TypedDict):
     overstrength: float | None  # M_p / M_r
     overstrength_reverse: float | None
     energy: float  # the integral of M dφ, in kN
-    strength_loss: float | None  # at the last visit to the furthest curvature, over the peak
+    strength_loss: float | None  # at the last visit to the furthest curvature, divided by the peak
     first_limit: Passed | None  # the history goes on regardless
     axial_lost: Passed | None
     past_f_su: bool  # whether a bar's stress passes f_su, which the cyclic steel does not know
     steel_shortfall: float  # the largest share by which that steel lies below the monotonic law
     hardening_ratio: float  # its b
     strips: int  # in each zone of concrete
-    refinement: float | None  # how far moments move on halving steps and strips, over M_p
+    refinement: float | None  # how far moments move on halving steps and strips, divided by M_p
 
 
 class CyclicDetails(TypedDict):
@@ -54,7 +54,7 @@ class Hinge(TypedDict):
     shear_span: float
     theta_y: float  # TBDY's yield rotation
     EI_effective: float  # kNm²
-    stiffness_ratio: float  # that over the gross section's
+    stiffness_ratio: float  # that divided by the gross section's
     theta_p: dict[str, float]  # TBDY's plastic rotation, for limited, controlled and collapse
     theta_y_en1998: float
     theta_u: float  # EN 1998-3's ultimate rotation θ_um, which includes yield

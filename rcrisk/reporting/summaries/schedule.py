@@ -17,7 +17,7 @@ class AsRead(TypedDict):
     rows: list[int]  # their numbers in the table
     values: Json  # by a member table's columns
     marks: dict[str, str]  # `config`, `default` or `assumed`, for a value that is not the table's
-    least_axial: float  # kN, over its load cases
+    least_axial: float  # kN, among its load cases
     notes: list[str]  # its warnings
     drawing: int  # an index into the details' `drawings`
 

@@ -26,7 +26,7 @@ class DemandCheck(TypedDict):
 
     M_x: float
     M_y: float
-    ratio: float | None  # the demand over `capacity`
+    ratio: float | None  # the demand divided by `capacity`
     capacity: float | None  # at design strengths
     angle: float | None  # the direction of curvature that gives that capacity
     nominal_ratio: NotRequired[float | None]  # these two are at nominal strengths
@@ -45,13 +45,13 @@ class Nominal(PublishedFormulas):
     M_p: float | None  # the largest moment up to the first limit
     overstrength: float | None  # M_p / M_r
     M_r_flanged: NotRequired[float]  # of a tee, counting its whole slab
-    overstrength_flanged: NotRequired[float | None]  # M_p over that
+    overstrength_flanged: NotRequired[float | None]  # M_p divided by that
     M_yield: float | None  # at first yield
     curvature_yield: float | None
     curvature_peak: float | None  # at M_p
     M_ultimate: float | None  # at the first limit, where the curve ends
     curvature_ultimate: float | None
-    ductility: float | None  # the ultimate curvature over that at first yield
+    ductility: float | None  # the ultimate curvature divided by that at first yield
     curvature_usable: NotRequired[float | None]  # where the strength is lost, or the curve ends
     usable_ductility: NotRequired[float | None]
     limit: str | None  # that ends the curve: concrete, steel, buckling or axial
@@ -68,7 +68,7 @@ class Nominal(PublishedFormulas):
 class HandCheck(TypedDict):
     """The forces behind M_r. Depths run from the compression face."""
 
-    block: Json  # the code's stress block: its "stress", "strain", "depth" over c, and "source"
+    block: Json  # the code's stress block: its "stress", "strain", "depth" / c, and "source"
     centroid: float  # the depth about which moments are taken
     neutral_axis: float  # its depth, c
     block_depth: float
@@ -123,9 +123,9 @@ class Bilinear(TypedDict):
 
     M_plastic: float  # of the level line
     curvature_yield: float  # at the knee
-    ductility: float  # the usable curvature over that
+    ductility: float  # the usable curvature divided by that
     EI_effective: float  # kNm²
-    stiffness_ratio: float  # that over the gross section's
+    stiffness_ratio: float  # that divided by the gross section's
 
 
 class SectionSummary(Summary, Nominal):

@@ -14,7 +14,7 @@ import numpy as np
 from rcrisk.runtime.native.ir import BOOL, INT64, Builder, Index, Value, scalar_type
 from rcrisk.runtime.native.scratch import Buffer
 
-# An array with up to so many elements is kept in registers.
+# An array with up to this many elements is kept in registers.
 SMALL = 12
 Shape = tuple[int, ...]
 # The position of one element: an index for each axis.

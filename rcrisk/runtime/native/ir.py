@@ -29,7 +29,7 @@ from rcrisk.runtime.native.scratch import Scratch
 
 BOOL = np.dtype(bool)
 INT64 = np.dtype(np.int64)
-# LLVM's name for a float of so many bytes. Integers may have the same sizes.
+# LLVM's name for a float of this many bytes. Integers may have the same sizes.
 _FLOAT_TYPES = {4: "float", 8: "double"}
 _WIDEST_NUMBER_BYTES = 8
 # A position that all lanes share: a number, or the name of an i64 register.
@@ -306,7 +306,7 @@ class Builder:
     def repeat(
         self, times: Index, step: Callable[[str, list[Value]], object], start: Sequence[Value] = ()
     ) -> list[Value]:
-        """Write a `for` loop of so many steps. The other arguments are as for `loop`."""
+        """Write a `for` loop of a given length. The other arguments are as for `loop`."""
 
         def goes_on(steps: str, _: list[Value]) -> str:
             return self.pure(f"icmp slt i64 {steps}, {times}")

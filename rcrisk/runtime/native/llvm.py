@@ -11,7 +11,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from rcrisk.runtime.cache import cached
-from rcrisk.runtime.chores import meanwhile
+from rcrisk.runtime.chores import run_while_importing
 from rcrisk.runtime.native import Unavailable
 
 # A pass is one kind of improvement to the code. These drop what is unused, simplify instructions,
@@ -19,7 +19,7 @@ from rcrisk.runtime.native import Unavailable
 _PASSES = ("aggressive_dce", "instruction_combine", "simplify_cfg")
 # Only one thread at a time may use LLVM.
 _LOCK = threading.Lock()
-# Code that has been linked is unloaded when nothing refers to it any more.
+# This list refers to all the code that has been linked, so that none of it is ever unloaded.
 _LIBRARIES: list[Any] = []
 
 
@@ -118,7 +118,7 @@ def _compiled(text: str, target: Target, assembly: bool) -> bytes:
             module = optimised(text, target)
             if assembly:
                 return generator.emit_assembly(module).encode()
-            return meanwhile(lambda: generator.emit_object(module))
+            return run_while_importing(lambda: generator.emit_object(module))
 
     compiler = version("llvmlite"), _llvm().llvm_version_info, _PASSES, target, assembly
     return cached(repr(compiler) + text, compile_now)

@@ -129,7 +129,7 @@ def _divide_integers(opcode: str, builder: Builder, x: Value, y: Value) -> Value
     """Return the quotient, "div", or the remainder, "rem".
 
     A processor ends the program on two cases, so these are divided by 1 instead. As in XLA, x / 0
-    has every bit set and x % 0 is x; and the least integer over -1 is itself.
+    has every bit set and x % 0 is x; and the least integer divided by -1 is itself.
     """
     is_signed = x.dtype.kind == "i"
     by_zero = _compare_with_number("eq", builder, y, 0)

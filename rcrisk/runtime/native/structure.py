@@ -139,7 +139,7 @@ def _pad(
     filler: Array,
     padding_config: Sequence[tuple[int, int, int]],
 ) -> Array:
-    """Return x with so many fillers before, after and between the elements of each axis."""
+    """Return x with fillers before, after and between the elements of each axis."""
     if np.any(np.less(padding_config, 0)):
         raise Unsupported("the primitive 'pad' with negative widths")
     inside = []

@@ -73,7 +73,7 @@ def _in_right_angles(angle: Array) -> tuple[Array, Array]:
     factor_digits = list(window)
 
     def column(place: int) -> Array:
-        """Return the sum of the products that fall so many places after the point."""
+        """Return the sum of the products that fall at this `place` after the point."""
         factors = factor_digits[place : place + _ANGLE_DIGITS]
         return reduce(add, map(mul, reversed(angle_digits), factors))
 
@@ -139,7 +139,7 @@ def atan2(y: Array, x: Array) -> Array:
     rise, run = lax.abs(y), lax.abs(x)
     steep = rise > run
     ratio = lax.select(steep, run, rise) / lax.select(steep, rise, run)
-    # These two cases would be infinity over infinity, and zero over zero.
+    # These two cases would be infinity divided by infinity, and zero divided by zero.
     ratio = replaced(rise == run, 1.0, ratio)
     ratio = replaced((rise == 0) & (run == 0), 0.0, ratio)
     angle = _arctangent_up_to_one(ratio)

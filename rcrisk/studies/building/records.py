@@ -1,4 +1,7 @@
-"""A building's findings and proposals, as its stored results hold them."""
+"""A building's findings and proposals, as its stored results hold them.
+
+Each probability is of failure, given that the hinges form. Lengths are in mm.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -44,8 +47,9 @@ def by_urgency(findings: Mapping[Subject, Finding], target: float) -> list[Subje
 
 
 def check_record(finding: Finding, target: float) -> Json:
-    """Return a finding at its likeliest direction and sense, with the code's check at its worst.
+    """Return a finding, in the direction and sense of sway in which failure is likeliest.
 
+    The code's check is that of the sway in which it is worst, which may be another.
     One that is not checked has no `probability`. What its assumed values give is `provisional`.
     """
     record: Json = {
@@ -102,7 +106,7 @@ def not_checked_records(frame: Frame, checks: Sequence[Json]) -> list[Json]:
 
 
 def _storey_record(storey: StoreyFinding) -> stored.Storey:
-    """Return a storey's worst chances, each over all directions and senses."""
+    """Return a storey's figures, each from the direction and sense in which it is worst."""
     mechanisms = storey.mechanisms
     likeliest = max(
         mechanisms, key=attrgetter("all_hinge", "weaker_in_sum", "direction"), default=None
@@ -160,7 +164,7 @@ def clauses_of(building: Building, outcome: stored.Outcome) -> dict[str, dict[st
 
 
 def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
-    """Return a proposal, with its effects on each check that it moves."""
+    """Return a proposal, with the checks near it before and after *all* the proposals."""
 
     def effect_record(effect: Effect) -> stored.Effect:
         return stored.Effect(
@@ -177,11 +181,11 @@ def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
         before=proposal.before,
         after=proposal.after,
         added_steel=proposal.added_steel,
-        cures=list(map(effect_record, proposal.cures)),
+        cures=list(map(effect_record, proposal.target_checks)),
         neighbours=list(map(effect_record, proposal.neighbours)),
     )
-    if proposal.strength_needed is not None:
-        record["needs"] = proposal.strength_needed
+    if proposal.strength_multiplier is not None:
+        record["needs"] = proposal.strength_multiplier
     return record
 
 

@@ -42,16 +42,16 @@ DEFAULT_SAMPLES = 10_000
 MOST_DEFAULT_SAMPLES = 100_000
 FEWEST_SAMPLES, MOST_SAMPLES = 100, 1_000_000
 MOST_DRAWS = 100_000_000  # members times samples, each of which keeps about 20 bytes
-# A count of weak columns can tell a probability from the target with so many failures at it.
+# A count of weak columns can tell a probability from the target with this many failures at it.
 _LEAST_FAILURES = 10
 _MOST_NOTES = 20
-# A card solves one section at a time, and has room for about so many samples at once.
+# A card solves one section at a time, and has room for about this many samples at once.
 _FILL_A_CARD = 2**15
 _SECTIONS_PER_HINGE = 4  # for its directions and its loads
 
 
 def _samples_for(failures: int, target: float) -> int:
-    """Return the samples among which so many failures are expected at the target probability."""
+    """Return the samples among which this many failures are expected at the target probability."""
     return math.ceil(round(failures / target, 6))
 
 
@@ -68,7 +68,9 @@ def _settled(config: Config) -> Config:
         enough = _samples_for(2 * _LEAST_FAILURES, settings.building.target.failure_probability)
         return config.sampled(min(max(DEFAULT_SAMPLES, enough), MOST_DEFAULT_SAMPLES), None)
     if not FEWEST_SAMPLES <= settings.simulation.samples <= MOST_SAMPLES:
-        advice = f"a building takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,}. Give so many."
+        advice = (
+            f"a building takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,}. Give a number in that range."
+        )
         raise config.error("simulation.samples", advice)
     return config
 

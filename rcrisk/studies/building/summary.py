@@ -17,15 +17,15 @@ class Chance(TypedDict):
 
 
 class Storey(TypedDict):
-    """A storey's sway mechanism, in the direction and sense in which that is likeliest."""
+    """A storey's sway mechanism. Each figure is the worst among all directions and senses."""
 
     storey: str  # its name
     columns: int  # how many it has
     walls: int
     probability: float | None  # that all its columns hinge at both ends before their beams
-    in_sum: float | None  # that their ends are together weaker than what the beams put on them
+    in_sum: float | None  # that the columns' ends are together weaker than their share of the beams
     alpha: float | None  # TBDY's share of the shear on columns that pass
-    direction: float | None  # of the sway, in degrees in plan
+    direction: float | None  # of the sway that gives `probability`, in degrees from x in plan
     reason: str | None  # why it is not checked
 
 
@@ -48,7 +48,7 @@ class Named(TypedDict):
 
 
 class Effect(Named):
-    """What a proposal does to one check."""
+    """One check, as it was and as it is with all the proposals together."""
 
     check: str
     before: float  # the probability of failure
@@ -63,8 +63,8 @@ class Proposal(Named):
     before: str | None  # the steel in words
     after: str | None  # None for a larger section, which is not solved
     added_steel: float  # kg
-    cures: list[Effect]  # on the checks that it is made for
-    neighbours: list[Effect]  # on the other checks that it moves
+    cures: list[Effect]  # the checks that it is made for, which may still fail
+    neighbours: list[Effect]  # the other checks that move notably
     needs: NotRequired[float]  # the multiplier on a joint's strength that would do
 
 

@@ -127,7 +127,7 @@ def _verdict(summary: CalibrateSummary) -> Iterator[str]:
 
 
 def _draw_coefficients(coefficients: dict[str, FittedCoefficient], axes: Axes) -> None:
-    """Draw each coefficient over its published value, with its 95 % interval and its prior's."""
+    """Draw each coefficient / its published value, with its 95 % interval and its prior's."""
     fits = list(coefficients.values())
     value = np.array([fit["value"] / fit["published"] for fit in fits])
     low = np.array([fit["low"] / fit["published"] for fit in fits])

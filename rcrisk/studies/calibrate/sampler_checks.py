@@ -12,7 +12,7 @@ from rcrisk.studies.calibrate.summary import Diagnostics, PredictiveCheck
 
 _LARGEST_R_HAT = 1.01
 _LEAST_ESS = 400
-# The predictive check runs the solver at so many draws, and makes several data sets from each.
+# The predictive check runs the solver at this many draws, and makes several data sets from each.
 _PREDICTIVE_DRAWS = 100
 _REPLICAS_PER_DRAW = 10
 

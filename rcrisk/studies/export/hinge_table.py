@@ -63,7 +63,7 @@ def _acceptance_limits(sign: int, hinge: Hinge) -> list[Record]:
 def _row(
     point: str, sign: int, hinge: Hinge, strength: float | None, rotation: float, source: str
 ) -> Record:
-    """Return a line of the table. `strength` is the moment over M_y, and SF a scale factor."""
+    """Return a line of the table. `strength` is M / M_y, and SF a scale factor."""
     moment_over_SF = moment = None
     if strength is not None:
         moment_over_SF = sign * strength

@@ -143,7 +143,7 @@ def _to_hinge(machine: Machine, config: Config) -> _Exported:
     hinges = {}
     warnings = list(config.member.warnings)
     for sense, angle in angles.items():
-        hinge = nominal_hinge(machine, config.changed({"load.angle": angle}).member)
+        hinge = nominal_hinge(machine, config.changed({"load.angle": angle}).member, expected=True)
         if hinge.findings is None:
             raise config.error(
                 "load.axial",

@@ -13,7 +13,7 @@ from rcrisk.probability.nataf import Variables
 # These are measured on one bar, so that a row pairs them. Concrete and hoops are other specimens.
 ON_ONE_BAR = ("f_y", "f_su", "eps_su", "eps_sh")
 _FEWEST_PAIRS = 8
-# Correlations that cannot all hold are scaled from 1 down to 0, in so many steps.
+# Correlations that cannot all hold are scaled from 1 down to 0, in this many steps.
 _SCALE_STEPS = 50
 
 _ByPair = dict[tuple[str, str], float]

@@ -29,12 +29,12 @@ class _Member(NamedTuple):
 
 
 def _kind_name(kind: str) -> str:
-    """Returns the word for a kind of member in the report's language."""
+    """Return the word for a kind of member in the report's language."""
     return {"beam": say("beam"), "column": say("column"), "wall": say("wall")}[kind]
 
 
 def _members(summary: ImportSummary) -> list[_Member]:
-    """Returns each member of the table once."""
+    """Return each member of the table once."""
     members: dict[tuple[str, str, str], _Member] = {}
     for row in summary["members"]:
         key = row["name"], row["storey"], row["member"]
@@ -45,17 +45,17 @@ def _members(summary: ImportSummary) -> list[_Member]:
 
 
 def _joined_tables(summary: ImportSummary) -> list[Joined]:
-    """Returns how the bar schedule and the force table were joined, for those that were given."""
+    """Return how the bar schedule and the force table were joined, for those that were given."""
     return [joined for joined in (summary["bars"], summary["forces"]) if joined]
 
 
 def _columns_in(cell: str | None) -> set[str]:
-    """Returns the columns that a cell of `to_fill` or `assumed` lists."""
+    """Return the columns that a cell of `to_fill` or `assumed` lists."""
     return set(cell.split(", ")) if cell else set()
 
 
 def _next_step(summary: ImportSummary, rows: Sequence[Json]) -> list[str]:
-    """Returns the sentences that say whether bars are missing, and what to do next."""
+    """Return the sentences that say whether bars are missing, and what to do next."""
     incomplete = [row for row in rows if _columns_in(row["to_fill"]) - {"axial"}]
     if not incomplete:
         return [
@@ -78,7 +78,7 @@ def _next_step(summary: ImportSummary, rows: Sequence[Json]) -> list[str]:
 
 
 def _verdict(summary: ImportSummary) -> list[str]:
-    """Returns the report's opening sentences: what was read, and what is still missing."""
+    """Return the report's opening sentences: what was read, and what is still missing."""
     counts = summary["counts"]
     sentences = [
         say(
@@ -120,14 +120,14 @@ def _verdict(summary: ImportSummary) -> list[str]:
 
 
 def _value_text(value: object) -> str:
-    """Returns a number with no needless digits, or bars with a drawing's sign: 3Φ16 for 3x16."""
+    """Return a number with no needless digits, or bars with a drawing's sign: 3Φ16 for 3x16."""
     if isinstance(value, float):
         return f"{value:g}"
     return str(value).replace("x", "Φ")
 
 
 def _column_text(row: Json, column: str) -> str | None:
-    """Returns a row's value in a column, or None if it neither has nor needs one.
+    """Return a row's value in a column, or None if it neither has nor needs one.
 
     Ends that differ are shown as `left | right`, and a value that must be filled in as `?`.
     """
@@ -143,7 +143,7 @@ def _column_text(row: Json, column: str) -> str | None:
 
 
 def _values(row: Json, *columns: str, between: str = "×") -> Line:
-    """Returns a row's values in these columns as one line, with the assumed ones marked."""
+    """Return a row's values in these columns as one line, with the assumed ones marked."""
     line: Line = []
     for column in columns:
         text = _column_text(row, column)
@@ -157,12 +157,12 @@ def _values(row: Json, *columns: str, between: str = "×") -> Line:
 
 
 def _labelled(values_by_label: Iterable[tuple[str, Line]]) -> list[Line]:
-    """Returns a line for each label that has values, with the label before them."""
+    """Return a line for each label that has values, with the label before them."""
     return [[Phrase(label, label=True), *values] for label, values in values_by_label if values]
 
 
 def _size_cell(row: Json) -> Lines:
-    """Returns a section's sizes, with those of its slab under them."""
+    """Return a section's sizes, with those of its slab under them."""
     size = _values(row, "width", "height")
     if not size:
         size = [Phrase("Φ"), *_values(row, "diameter")]
@@ -171,7 +171,7 @@ def _size_cell(row: Json) -> Lines:
 
 
 def _bars_cell(row: Json) -> Lines:
-    """Returns a section's bars from the top down, and then its hoops."""
+    """Return a section's bars from the top down, and then its hoops."""
     hoops = _values(row, "hoop_diameter", "hoop_spacing", between="/") or _values(row, "hoops")
     values_by_label = [
         (say("top"), _values(row, "top_bars")),
@@ -189,7 +189,7 @@ def _bars_cell(row: Json) -> Lines:
 
 
 def _materials_cell(row: Json) -> Lines:
-    """Returns a section's strengths, its classes of material and its covers."""
+    """Return a section's strengths, its classes of material and its covers."""
     strengths = [(column, _values(row, column)) for column in ("f_ck", "f_yk", "f_su")]
     classes = [[Phrase(row[column])] for column in ("concrete", "steel") if row.get(column)]
     to_centre = _values(row, "cover_to_centre", "bottom_cover_to_centre", between="|")
@@ -198,7 +198,7 @@ def _materials_cell(row: Json) -> Lines:
 
 
 def _sections_table(title: str, sections: Iterable[Json]) -> Table:
-    """Returns a table of sections as the model has them."""
+    """Return a table of sections as the model has them."""
     header = (
         say("Section"),
         say("Members"),
@@ -228,7 +228,7 @@ def _sections_table(title: str, sections: Iterable[Json]) -> Table:
 
 
 def _range_text(values: Iterable[float | None]) -> str:
-    """Returns the least and the most of the values that are known, or one if they round alike."""
+    """Return the least and the most of the values that are known, or one if they round alike."""
     known = [value for value in values if value is not None]
     if not known:
         return BLANK
@@ -237,7 +237,7 @@ def _range_text(values: Iterable[float | None]) -> str:
 
 
 def _members_table(summary: ImportSummary) -> Table:
-    """Returns a table in which members of one storey and section with like bars share a row."""
+    """Return a table in which members of one storey and section with like bars share a row."""
     groups: dict[tuple[str, str, str, Lines], list[_Member]] = defaultdict(list)
     for member in _members(summary):
         row = member.row
@@ -273,7 +273,7 @@ def _members_table(summary: ImportSummary) -> Table:
 
 
 def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
-    """Returns a table of what was left out or not joined, with a row for each reason."""
+    """Return a table of what was left out or not joined, with a row for each reason."""
     names_by_reason = defaultdict(list)
     for item in skipped:
         names_by_reason[item["reason"]].append(item["name"])
@@ -295,7 +295,7 @@ def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
 
 
 def _not_members_note(summary: ImportSummary) -> str:
-    """Returns a sentence that counts the model's floors, links and the like, if it has any."""
+    """Return a sentence that counts the model's floors, links and the like, if it has any."""
     if not summary["not_members"]:
         return ""
     words = {
@@ -309,7 +309,7 @@ def _not_members_note(summary: ImportSummary) -> str:
 
 
 def _storeys_table(summary: ImportSummary) -> Table:
-    """Returns a table of the storeys from the top down, with their numbers of members."""
+    """Return a table of the storeys from the top down, with their numbers of members."""
     rows = []
     for storey in reversed(summary["storeys"]):
         counts = [str(storey[kind]) for kind in _KINDS]
@@ -327,7 +327,7 @@ def _storeys_table(summary: ImportSummary) -> Table:
 
 
 def page(summary: ImportSummary, details: Details) -> Page:
-    """Returns the report of an import."""
+    """Return the report of an import."""
     unjoined = []
     for joined in _joined_tables(summary):
         unjoined += joined["unjoined"]

@@ -51,7 +51,7 @@ class _Options:
     changes: Mapping[str, object]
 
     def schedules_with_sheets(self) -> list[tuple[Path, str | None]]:
-        """Returns each bar schedule with its sheet. One file may have several sheets named."""
+        """Return each bar schedule with its sheet. One file may have several sheets named."""
         paths, sheets = self.bar_schedules, self.sheets
         if not sheets:
             return [(path, None) for path in paths]
@@ -62,7 +62,7 @@ class _Options:
         return list(zip(paths, sheets, strict=True))
 
     def command(self) -> str:
-        """Returns the command line that repeats this import."""
+        """Return the command line that repeats this import."""
         values_by_flag: dict[str, Sequence[object]] = {
             "--bars": self.bar_schedules,
             "--sheet": self.sheets,
@@ -84,14 +84,14 @@ class _Options:
 
 
 def _as_list(argument: File | Sequence[File] | None) -> list[str]:
-    """Returns an argument that may be one name, several or none as a list of texts."""
+    """Return an argument that may be one name, several or none as a list of texts."""
     if isinstance(argument, File):
         return [str(argument)]
     return [str(name) for name in argument or ()]
 
 
 def _config(changes: Mapping[str, object]) -> Json:
-    """Returns the config that is stored with the result: a title block, and `table.side_bars`."""
+    """Return the config that is stored with the result: a title block, and `table.side_bars`."""
     config: Json = title_block({key: value for key, value in changes.items() if key != _SIDE_BARS})
     if _SIDE_BARS in changes:
         try:
@@ -102,13 +102,13 @@ def _config(changes: Mapping[str, object]) -> Json:
 
 
 def _refuse_unused(flag: str, value: object, needed_flag: str, needed_value: object) -> None:
-    """Raises InputError if a flag is given without the one that it serves."""
+    """Raise InputError if a flag is given without the one that it serves."""
     if value and not needed_value:
         raise InputError(f"{flag}: has no use without {needed_flag}. Give that too, or remove it.")
 
 
 def _refuse_empty(model: Model, path: Path) -> NoReturn:
-    """Raises an InputError that says why no member of a model can be imported."""
+    """Raise an InputError that says why no member of a model can be imported."""
     material_kinds = set()
     for member in model.line_members:
         section = model.sections.get(member.section)
@@ -131,7 +131,7 @@ def _refuse_empty(model: Model, path: Path) -> NoReturn:
 def _section_records(
     model: Model, sections: SectionEntries, entries: Sequence[Entry]
 ) -> list[Cells]:
-    """Returns a row for each concrete section as the model has it, with those in use first.
+    """Return a row for each concrete section as the model has it, with those in use first.
 
     Of the sections of shells, only those that walls have are listed.
     """
@@ -162,7 +162,7 @@ def _summary(
     joined_bars: Joined | None,
     joined_forces: Joined | None,
 ) -> ImportSummary:
-    """Returns the member table, and what else is stored of an import."""
+    """Return the member table, and what else is stored of an import."""
     kind_counts = Counter(entry.kind for entry in entries)
     storey_counts = Counter((entry.storey, entry.kind) for entry in entries)
     storeys = []
@@ -191,7 +191,7 @@ def _summary(
 
 
 def _model_warnings(model: Model, entries: Sequence[Entry]) -> list[str]:
-    """Returns the warnings about the model's file, and those that sum up the members' notes."""
+    """Return the warnings about the model's file, and those that sum up the members' notes."""
     warnings = list(model.warnings)
     openings = model.not_members["wall openings"]
     if openings:
@@ -216,7 +216,7 @@ def _model_warnings(model: Model, entries: Sequence[Entry]) -> list[str]:
 
 
 def _table_files(summary: ImportSummary) -> dict[str, Content]:
-    """Returns the member table as a CSV file, and as a workbook with two more sheets."""
+    """Return the member table as a CSV file, and as a workbook with two more sheets."""
     sections = []
     for section in summary["sections"]:
         sections.append({column: section[column] for column in section if column != "remarks"})
@@ -235,7 +235,7 @@ def _table_files(summary: ImportSummary) -> dict[str, Content]:
 
 
 def _run_import(options: _Options, config: Json) -> Result:
-    """Reads the model, joins the bar schedules and then the force tables, and makes the result."""
+    """Read the model, join the bar schedules and then the force tables, and make the result."""
     path = Path(options.model)
     model = read_model(path, options.encoding)
     sections = SectionEntries(model, options.swap_patterns)

@@ -166,7 +166,7 @@ def _point_record(member: Member, solved: _SolvedPoint, weight: float, target: f
         "weight": weight,
         "grade": steel.grade or f"f_yk {steel.f_yk:g}",
         "rho": ratios.rho if ratios else None,
-        "rho_compression": ratios.rho_top if ratios else None,
+        "rho_compression": ratios.rho_compression if ratios else None,
         "factor": solved.factor,
         "probability": solved.estimate.probability,
         "required_factor": factor_for(solved.tail, target),

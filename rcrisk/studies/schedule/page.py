@@ -58,7 +58,7 @@ def _has_answer(case: Record) -> bool:
 
 
 def _need(case: Record) -> float:
-    """Return a case's required factor over the code's."""
+    """Return a case's required factor divided by the code's."""
     return case["required_factor"] / case["code_factor"]
 
 

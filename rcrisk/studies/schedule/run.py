@@ -184,7 +184,7 @@ def _row_warnings(member_table: Schedule, in_every_direction: bool) -> _RowWarni
 
 
 def _urgency(result: MemberRow) -> float:
-    """Return a case's required factor over the code's, or infinity if it lacks either.
+    """Return a case's required factor divided by the code's, or infinity if it lacks either.
 
     The chance of exceeding the code's factor would rank them poorly, since it is near 1 for most.
     """

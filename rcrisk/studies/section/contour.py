@@ -25,7 +25,7 @@ from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import solve_models
 
-# A demand's direction is closed in on by so many rounds of so many angles.
+# A demand's direction is bracketed in rounds, each of which tries several angles.
 _SEARCH_ROUNDS = 2
 _ANGLES_IN_ROUND = 9
 # The columns of `_nominal_moments` that hold M_x and M_y.

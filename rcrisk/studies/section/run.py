@@ -184,7 +184,7 @@ class _Analysis:
         """Add the hinge, if the config has a `hinge` block. This may raise KeyProblem."""
         if not self.member.settings.hinge:
             return
-        hinge = nominal_hinge(self.machine, self.member)
+        hinge = nominal_hinge(self.machine, self.member, expected=True)
         self.findings["hinge"] = hinge.findings
         self.warnings += hinge.warnings
 
@@ -215,7 +215,7 @@ def _interaction_diagrams(machine: Machine, member: Member) -> dict[str, CurvePo
     shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
     design_loads, design_moments = [], []
     for axial in np.interp(shares, [0, 1], member.design.axial_range()):
-        state = member.design.balance(axial)
+        state = member.design.ultimate_state(axial)
         if state:
             design_loads.append(state.axial / 1e3)
             design_moments.append(state.moment / 1e6)

@@ -22,7 +22,7 @@ from rcrisk.reporting.summaries.simulation import CyclicStatistics, Exceedance, 
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows
 from rcrisk.solving.cycles import CycledSamples, cycle_samples, draw_loops, draw_materials
-from rcrisk.solving.monte_carlo import Draws, Progress
+from rcrisk.solving.monte_carlo import Progress, StoredDraws
 from rcrisk.studies.shared.kept_samples import KeptSamples
 from rcrisk.studies.shared.sampling import as_exceedance, count_with_share, required_factor, spread
 from rcrisk.studies.shared.sensitivities import LINEAR_ENOUGH, fitted_sensitivities
@@ -225,7 +225,11 @@ class SampledCycles(NamedTuple):
 
 
 def sampled_cycles(
-    machine: Machine, member: Member, cycles: Cycles, draws: Draws, progress: Progress | None = None
+    machine: Machine,
+    member: Member,
+    cycles: Cycles,
+    draws: StoredDraws,
+    progress: Progress | None = None,
 ) -> SampledCycles:
     """Take each draw through the history, and return the statistics of those that reach its end."""
     kept = KeptSamples.of(member, draws)
@@ -349,7 +353,7 @@ def _sampled_warnings(findings: CyclicStatistics) -> Iterator[str]:
         )
 
 
-def with_sensitivities(member: Member, draws: Draws, sampled: SampledCycles) -> SampledCycles:
+def with_sensitivities(member: Member, draws: StoredDraws, sampled: SampledCycles) -> SampledCycles:
     """Return the results in cycles, with the sensitivities of each of the main outputs added."""
     by_output, linearities = {}, {}
     warnings = list(sampled.warnings)

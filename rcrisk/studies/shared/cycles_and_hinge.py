@@ -24,7 +24,7 @@ from rcrisk.reporting.summaries.simulation import (
     governing_sense,
 )
 from rcrisk.runtime.machine import Machine
-from rcrisk.solving.monte_carlo import Draws, Progress
+from rcrisk.solving.monte_carlo import Progress, StoredDraws
 from rcrisk.studies.shared.cycles import (
     MAIN_OUTPUTS,
     NominalCycles,
@@ -50,7 +50,7 @@ class CyclesAndHinge:
     cycles: NominalCycles | None = None
     hinge: NominalHinge | None = None
     warnings: list[str] = field(default_factory=list)
-    columns: dict[str, np.ndarray] = field(default_factory=dict)  # for samples.nc
+    sample_arrays: dict[str, np.ndarray] = field(default_factory=dict)  # for samples.nc
     files: dict[str, Content] = field(default_factory=dict)
 
     def solve_nominal(self, monotonic: Capacity) -> None:
@@ -77,10 +77,10 @@ class CyclesAndHinge:
         self,
         findings: SimulateSummary,
         details: SimulateDetails,
-        draws: Draws,
+        draws: StoredDraws,
         progress: Progress | None,
     ) -> None:
-        """Solve the draws, add the results to a simulation's, and fill `columns` and `files`."""
+        """Solve the draws, add to a simulation's results, and fill `sample_arrays` and `files`."""
         machine, member = self.machine, self.member
         self._warn_of_fewer_draws(draws)
         if self.cycles:
@@ -94,19 +94,19 @@ class CyclesAndHinge:
             for name in MAIN_OUTPUTS:
                 if name in cycled.outputs:
                     details["cyclic_distributions"][name] = histogram(cycled.outputs[name])
-            self.columns |= cycled.columns
+            self.sample_arrays |= cycled.columns
             self.warnings += cycled.warnings
         if self.hinge:
             findings["nominal"]["hinge"] = self.hinge.findings
             hinges = sampled_hinge(machine, member, self.hinge, draws)
             findings["hinge"] = hinges.findings
-            self.columns |= hinges.columns
+            self.sample_arrays |= hinges.columns
             self.warnings += hinges.warnings
             if hinges.fragility:
                 details["fragility"] = hinges.fragility
                 self.files["fragility.csv"] = _fragility_csv(member, hinges.fragility)
 
-    def table_cells(self, draws: Draws | None) -> Record:
+    def table_cells(self, draws: StoredDraws | None) -> Record:
         """Return the cells of the member's row: the nominal results, and those of any draws."""
         machine, member = self.machine, self.member
         cells: Record = {}
@@ -134,9 +134,9 @@ class CyclesAndHinge:
             self.warnings += self.cycles.warnings
 
     def _solve_hinge(self) -> None:
-        """Find the nominal section's hinge, if it is asked for."""
+        """Find the drawn section's hinge at TBDY's expected strengths, if it is asked for."""
         if self.member.settings.hinge:
-            self.hinge = nominal_hinge(self.machine.cpu, self.member)
+            self.hinge = nominal_hinge(self.machine.cpu, self.member, expected=True)
             self.warnings += self.hinge.warnings
 
     @contextmanager
@@ -149,7 +149,7 @@ class CyclesAndHinge:
                 say("The cycles or the hinge are left out, because of {}: {}", problem.key, problem)
             )
 
-    def _warn_of_fewer_draws(self, draws: Draws) -> None:
+    def _warn_of_fewer_draws(self, draws: StoredDraws) -> None:
         """Warn if these results rest on fewer samples than the monotonic ones."""
         draw_count = len(draws.capacity.status)
         sample_count = self.member.settings.simulation.samples
@@ -166,9 +166,8 @@ class CyclesAndHinge:
 
 def _fragility_csv(member: Member, curves: CurvePoints) -> str:
     """Return the fragility curves as a file, whose first heading says which rotation they take."""
-    _, is_plastic = member.settings.at("hinge.demand")
     header = list(curves)
-    if is_plastic:
+    if member.settings.rotation_demand.is_plastic:
         header[0] = "plastic_rotation"
     return csv_text(header, zip(*curves.values(), strict=True))
 
@@ -187,7 +186,10 @@ def _nominal_cyclic_cells(cyclic: Cyclic) -> Record:
 
 
 def _sampled_cyclic_cells(statistics: CyclicStatistics) -> Record:
-    """Return a row's cells for the samples in cycles, in the sense that needs the larger factor."""
+    """Return a row's cells for the samples in cycles, in the sense that needs the larger factor.
+
+    `positive` is the sense of the config's load, so it is hogging for a member in hogging.
+    """
     factor, exceedance, is_reverse = governing_sense(statistics)
     overstrength = statistics["overstrength_reverse"] if is_reverse else statistics["overstrength"]
     return {

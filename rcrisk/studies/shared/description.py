@@ -15,7 +15,7 @@ from rcrisk.probability.intervals import Z_90
 from rcrisk.probability.nataf import Variables
 from rcrisk.reporting.summaries.section import HandCheck, MemberDetails, RandomVariable
 
-# Values are rounded to so many decimals, so that those which differ by rounding count as one.
+# Values are rounded to this many decimals, so that those which differ by rounding count as one.
 _BAR_PLACE_DECIMALS = 6
 _LAYER_DECIMALS = 9
 
@@ -143,7 +143,7 @@ class _LayerState(NamedTuple):
 def _hand_check(member: Member) -> HandCheck | None:
     """Return the forces behind M_r, or None if the design section cannot carry its axial load."""
     design = member.design
-    state = design.balance(1e3 * member.settings.load.axial)
+    state = design.ultimate_state(1e3 * member.settings.load.axial)
     if state is None:
         return None
     areas: dict[_LayerState, float] = {}

@@ -40,11 +40,11 @@ from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import Exceedance, Fragility, HingeStatistics
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import repeated, rows, solve_samples
-from rcrisk.solving.monte_carlo import Draws
+from rcrisk.solving.monte_carlo import StoredDraws
 from rcrisk.studies.shared.kept_samples import KeptSamples
 from rcrisk.studies.shared.sampling import as_exceedance, count_with_share
 
-# Below this shear span over depth, shear governs more often than bending.
+# Below this shear span divided by depth, shear governs more often than bending.
 _SQUAT_RATIO = 2.0
 # A loss of strength before this share of the ultimate curvature is warned of.
 _EARLY_LOSS = 0.99
@@ -71,8 +71,11 @@ class NominalHinge(NamedTuple):
     warnings: list[str]
 
 
-def nominal_hinge(machine: Machine, member: Member, expected: bool = True) -> NominalHinge:
-    """Return the hinge at TBDY's expected strengths, or without `expected` at the nominal ones.
+def nominal_hinge(machine: Machine, member: Member, *, expected: bool) -> NominalHinge:
+    """Return the hinge of the section as it is drawn, with no scatter.
+
+    With `expected` it has TBDY's expected strengths, 1.3 f_ck and 1.2 f_yk. Otherwise it has the
+    strengths that the member was given.
 
     Raise KeyProblem if the member's settings do not define a hinge.
     """
@@ -106,7 +109,7 @@ def nominal_hinge(machine: Machine, member: Member, expected: bool = True) -> No
     )
     if member.settings.concrete.drift and expected:
         findings["drift"] = _calibrated_drift(machine, member, section)
-    demand, is_plastic = member.settings.at("hinge.demand")
+    demand, is_plastic = member.settings.rotation_demand
     if demand is not None:
         limits = hinge.limits(is_plastic)
         findings["exceeds"] = {name: demand > limit for name, limit in limits.items()}
@@ -217,7 +220,7 @@ class SampledHinge(NamedTuple):
 
 
 def sampled_hinge(
-    machine: Machine, member: Member, nominal: NominalHinge, draws: Draws
+    machine: Machine, member: Member, nominal: NominalHinge, draws: StoredDraws
 ) -> SampledHinge:
     """Find each draw's hinge at its own strengths, and return the statistics of their rotations."""
     kept = KeptSamples.of(member, draws)
@@ -253,7 +256,7 @@ def sampled_hinge(
         fragility=lognormal_fits,
     )
 
-    demand, is_plastic = member.settings.at("hinge.demand")
+    demand, is_plastic = member.settings.rotation_demand
     limits = {name: solved.listed(limit) for name, limit in hinges.limits(is_plastic).items()}
     if demand is not None:
         findings["exceedance"] = {}

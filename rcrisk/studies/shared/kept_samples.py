@@ -9,7 +9,7 @@ from rcrisk.members.member import Member
 from rcrisk.probability.listed import ListedSamples
 from rcrisk.reporting.summaries.simulation import Spread
 from rcrisk.solving.batches import repeated, rows
-from rcrisk.solving.monte_carlo import Draws
+from rcrisk.solving.monte_carlo import StoredDraws
 from rcrisk.solving.tally import OUT_OF_SPEC
 from rcrisk.studies.shared.sampling import spread
 
@@ -24,7 +24,7 @@ class KeptSamples(NamedTuple):
     independent: bool  # they were drawn at random
 
     @staticmethod
-    def of(member: Member, draws: Draws) -> "KeptSamples":
+    def of(member: Member, draws: StoredDraws) -> "KeptSamples":
         """Return the draws that belong to the member's population."""
         status = np.asarray(draws.capacity.status)
         indices = np.flatnonzero(status != OUT_OF_SPEC)

@@ -25,11 +25,11 @@ from rcrisk.studies.shared.user_laws import first_broken_rule, user_law_warnings
 
 # A loss of strength before this share of the ultimate curvature is warned of.
 _EARLY_LOSS = 0.99
-# An axial capacity is closed in on by so many rounds of so many loads.
+# An axial capacity is bracketed in rounds, each of which tries several loads.
 _SEARCH_ROUNDS = 3
 _LOADS_IN_ROUND = 32
-# That search starts from loads that the section cannot carry: so many times the bars' strength in
-# tension, and in compression the bars' strength and so many times f_c on the whole area.
+# That search starts from loads that the section cannot carry: in tension, the first multiple of
+# the bars' strength; in compression, their strength plus the second multiple of f_c A_c.
 _BEYOND_BARS = 1.01
 _BEYOND_CONCRETE = 8
 

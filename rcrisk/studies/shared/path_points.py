@@ -19,7 +19,7 @@ from rcrisk.reporting.summaries.section import StateAt
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import Solved, repeated, solve_batch
 
-# A curvature is closed in on by so many rounds of so many stops.
+# A curvature is bracketed in rounds, each of which solves up to several strains.
 _SEARCH_ROUNDS = 4
 _STOPS_IN_ROUND = 32
 _FIRST_STRAIN = 1e-12  # of a search: a limit of 0 would mean no limit

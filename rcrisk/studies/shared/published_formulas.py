@@ -15,7 +15,7 @@ from rcrisk.members.design_strength import (
 from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.section import PublishedFormulas
 
-# Aydemir's M_p, over the M_r that counts the slab's bars within the width of equation 10.
+# Aydemir's M_p, divided by the M_r that counts the slab's bars within the width of equation 10.
 _EFFECTIVE_WIDTH_FACTOR = 1.4
 
 
@@ -31,29 +31,33 @@ def published_formulas(member: Member) -> PublishedFormulas:
         return {}
     rho_b = ratio_limits(settings).balanced
     results = PublishedFormulas(
-        ratios={"rho": ratios.rho, "rho_compression": ratios.rho_top, "rho_b": rho_b}
+        ratios={"rho": ratios.rho, "rho_compression": ratios.rho_compression, "rho_b": rho_b}
     )
     if settings.member != "beam":
         return results
-    ultimate_state = member.design.balance(0)
+    ultimate_state = member.design.ultimate_state(axial=0)
     if ultimate_state is None:
         return results
 
     top_layer = member.design.depths.argmin()
     results["ductility_formulas"] = formulas.ductility_formulas(
         rho=ratios.rho,
-        rho_top=ratios.rho_top,
+        rho_compression=ratios.rho_compression,
         rho_b=rho_b,
         f_ck=settings.concrete.f_ck,
         f_yk=settings.steel.f_yk,
-        top_stress=float(ultimate_state.stresses[top_layer] / member.design.f_yd[top_layer]),
+        compression_stress_ratio=float(
+            ultimate_state.stresses[top_layer] / member.design.f_yd[top_layer]
+        ),
     )
     if isinstance(settings.section, Tee) and settings.load.hogging:
-        results["aydemir"] = _aydemir(member, settings.section, ratios.rho, ratios.rho_top)
+        results["aydemir"] = _aydemir(member, settings.section, ratios.rho, ratios.rho_compression)
     return results
 
 
-def _aydemir(member: Member, tee: Tee, rho: float, rho_top: float) -> dict[str, dict[str, float]]:
+def _aydemir(
+    member: Member, tee: Tee, rho: float, rho_compression: float
+) -> dict[str, dict[str, float]]:
     """Return Aydemir's two estimates of a tee's M_p in hogging, in kNm.
 
     One is a regression for the factor on the web's M_r. The other counts the bars in an effective
@@ -63,9 +67,11 @@ def _aydemir(member: Member, tee: Tee, rho: float, rho_top: float) -> dict[str, 
     width = slab.width
     if slab.span and slab.transverse_span:
         width = min(formulas.aydemir_width(slab.transverse_span, slab.span), width)
-    M_r_web = design_moment(design_section(member.settings, member.layout, 0.0), 0) or 0
-    M_r_flanged = design_moment(design_section(member.settings, member.layout, width), 0) or 0
-    overstrength = formulas.aydemir_overstrength(rho, rho_top)
+    web_alone = design_section(member.settings, member.layout, flange_width=0.0)
+    flanged = design_section(member.settings, member.layout, flange_width=width)
+    M_r_web = design_moment(web_alone, axial=0) or 0
+    M_r_flanged = design_moment(flanged, axial=0) or 0
+    overstrength = formulas.aydemir_overstrength(rho, rho_compression)
     return {
         "regression": {"overstrength": overstrength, "M_p": overstrength * M_r_web},
         "effective_width": {

@@ -36,8 +36,8 @@ _FAILURES = tuple(status for status in STATUSES if status != "ok")
 # A histogram spans the samples between these quantiles, in about the root of their count of bins.
 _FIRST_EDGE, _LAST_EDGE = 0.0002, 0.9998
 _FEWEST_BINS, _MOST_BINS = 8, 70
-_NARROWEST_HISTOGRAM = 1e-3  # over its last edge, so that samples with no scatter have one
-_SAMPLES_BEYOND_TAIL = 3  # the curve of exceedance ends where so many samples are left
+_NARROWEST_HISTOGRAM = 1e-3  # divided by its last edge, so that samples with no scatter have one
+_SAMPLES_BEYOND_TAIL = 3  # the curve of exceedance ends where this many samples are left
 
 # For each way in which a sample can fail or be adjusted, the warning that counts those samples.
 _COUNTED_WARNINGS = {
@@ -207,7 +207,7 @@ class Statistics:
         """The samples of M_p / M_r, or None if there is no M_r or no sample was solved."""
         if not (self.member.M_r and self.status["ok"]):
             return None
-        # The tally holds each M_p over the nominal one.
+        # The tally holds each M_p divided by the nominal one.
         return StreamedSamples(self.tally.moment, self.problem.references.moment / self.member.M_r)
 
     def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:

@@ -16,7 +16,7 @@ from rcrisk.probability.shares import shapley_shares
 from rcrisk.reporting.summaries.simulation import Sensitivity
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import capacity_derivatives, rows
-from rcrisk.solving.monte_carlo import Draws
+from rcrisk.solving.monte_carlo import StoredDraws
 
 GRADIENT_SAMPLES = 2048  # over which the gradient is averaged
 # With a linearity below this, a plane describes the result too poorly for its shares to be trusted.
@@ -35,7 +35,7 @@ class Sensitivities(NamedTuple):
     linearity: float | None  # the part of the result's variance that the plane explains
 
 
-def sensitivities(machine: Machine, member: Member, draws: Draws) -> Sensitivities:
+def sensitivities(machine: Machine, member: Member, draws: StoredDraws) -> Sensitivities:
     """Return the sensitivities of M_p / M_r, from the mean of the first draws' exact gradients."""
     names = member.variables.names
     first_draws = rows(draws, slice(GRADIENT_SAMPLES))
@@ -79,7 +79,7 @@ def _of_plane(
     """Return the sensitivities of the plane that has this gradient.
 
     `inputs` has a row for each variable, and a column for each sample of `output`. Gradients are
-    reported over `unit`, and not at all without one.
+    reported divided by `unit`, and not at all without one.
     """
     variables = member.variables
     names = variables.names

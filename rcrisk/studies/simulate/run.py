@@ -35,7 +35,7 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.batches import repeated, rows, solve_batch
-from rcrisk.solving.monte_carlo import Draws, Progress
+from rcrisk.solving.monte_carlo import Progress, StoredDraws
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.shared import curves
 from rcrisk.studies.shared.brittleness import brittleness_warnings
@@ -59,7 +59,7 @@ from rcrisk.studies.simulate.steel_cases import steel_cases
 from rcrisk.studies.simulate.worst_angle import find_worst_angle
 from rcrisk.version import __version__
 
-# The band round the nominal curve is drawn from the curves of so many samples.
+# The band round the nominal curve is drawn from the curves of this many samples.
 _FEWEST_BAND_CURVES = 20
 _MOST_BAND_CURVES = 128
 _BAND_POINTS = 24  # on each curve, for the concrete's strain and again for the steel's
@@ -153,7 +153,7 @@ def simulate(
     stored_count = min(simulation.stored_draws, simulation.samples)
     findings = {**findings, "stored_draws": stored_count, **how_it_ran(machine, watch, [audit])}
     stored_draws = rows(draws, slice(stored_count))
-    stored_columns = rows(cycles_and_hinge.columns, slice(stored_count))
+    stored_columns = rows(cycles_and_hinge.sample_arrays, slice(stored_count))
     files = {
         "samples.nc": samples_file(member, stored_draws, resolved_config, stored_columns),
         **cycles_and_hinge.files,
@@ -196,7 +196,7 @@ def _add_overstrength(
     details: SimulateDetails,
     machine: Machine,
     statistics: Statistics,
-    draws: Draws,
+    draws: StoredDraws,
 ) -> None:
     """Add the causes and the distribution of M_p / M_r, unless the member has no M_r."""
     member = statistics.member
@@ -210,7 +210,11 @@ def _add_overstrength(
 
 
 def _add_curves(
-    details: SimulateDetails, machine: Machine, member: Member, capacity: Capacity, draws: Draws
+    details: SimulateDetails,
+    machine: Machine,
+    member: Member,
+    capacity: Capacity,
+    draws: StoredDraws,
 ) -> None:
     """Add the nominal moment-curvature curve and the samples' band, if the method has a curve."""
     if member.model.method.has_curve:
@@ -218,7 +222,7 @@ def _add_curves(
         details["band"] = _band_of_curves(machine, member, draws)
 
 
-def _band_of_curves(machine: Machine, member: Member, draws: Draws) -> Band | None:
+def _band_of_curves(machine: Machine, member: Member, draws: StoredDraws) -> Band | None:
     """Return the band in which the first solved draws' curves lie, or None if they are too few."""
     solved = np.flatnonzero(draws.capacity.status == OK)[:_MOST_BAND_CURVES]
     if len(solved) < _FEWEST_BAND_CURVES:

@@ -8,7 +8,7 @@ from rcrisk.members.member import Member
 from rcrisk.reporting.netcdf import draws_file
 from rcrisk.reporting.stored import plain, to_json
 from rcrisk.reporting.summaries.common import Json
-from rcrisk.solving.monte_carlo import Draws
+from rcrisk.solving.monte_carlo import StoredDraws
 from rcrisk.solving.tally import OUTCOMES
 
 # ArviZ's diagnostics compare chains, so the draws are dealt into several where they divide evenly.
@@ -18,7 +18,7 @@ _NO_LIMIT = -1  # the code of the limit of a sample that was not solved
 
 
 def samples_file(
-    member: Member, draws: Draws, config: Json, extra_outputs: dict[str, np.ndarray]
+    member: Member, draws: StoredDraws, config: Json, extra_outputs: dict[str, np.ndarray]
 ) -> Content:
     """Return the file with each draw's results, random variables and status.
 
@@ -44,7 +44,7 @@ def samples_file(
     )
 
 
-def _outputs(member: Member, draws: Draws) -> dict[str, np.ndarray]:
+def _outputs(member: Member, draws: StoredDraws) -> dict[str, np.ndarray]:
     """Return the draws' results by name, with NaN where a draw has none."""
     capacity = draws.capacity
     solved = capacity.status == OK

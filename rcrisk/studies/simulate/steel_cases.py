@@ -15,15 +15,15 @@ from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.simulation import SampleStatistics, SteelCase
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_samples
-from rcrisk.solving.monte_carlo import Draws
+from rcrisk.solving.monte_carlo import StoredDraws
 
 # The ends of the range of f_su / f_y that TBDY 2018 allows.
 HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
-# One sample in so many is solved again with each of those, within these bounds.
+# One sample in this many is solved again with each of those, within these bounds.
 _ONE_IN = 32
 _FEWEST_SOLVED_AGAIN = 512
 _MOST_SOLVED_AGAIN = 2048
-# A quantile is given only if so many samples lie beyond it.
+# A quantile is given only if this many samples lie beyond it.
 _FEWEST_BEYOND_QUANTILE = 10
 
 
@@ -43,7 +43,7 @@ class _Comparison(NamedTuple):
 
 
 def steel_cases(
-    machine: Machine, member: Member, draws: Draws, findings: SampleStatistics
+    machine: Machine, member: Member, draws: StoredDraws, findings: SampleStatistics
 ) -> dict[str, SteelCase]:
     """Return the figures of M_p / M_r for each case that applies to the member, by name."""
     overstrength = findings["overstrength"]
@@ -73,13 +73,13 @@ def steel_cases(
     return cases
 
 
-def _yield_strengths(member: Member, draws: Draws) -> np.ndarray:
+def _yield_strengths(member: Member, draws: StoredDraws) -> np.ndarray:
     """Return each draw's f_y, which is the nominal one if it is not random."""
     count = len(draws.capacity.status)
     return draws.values.get("f_y", np.full(count, member.model.nominal["f_y"]))
 
 
-def _with_conforming_steel(member: Member, draws: Draws) -> _Comparison | None:
+def _with_conforming_steel(member: Member, draws: StoredDraws) -> _Comparison | None:
     """Compare all the draws with those whose steel passes TS 708.
 
     Return None if that says nothing: the run has left the others out already, the nominal steel
@@ -108,7 +108,9 @@ def _count_to_solve_again(member: Member) -> int:
     return min(power_of_two, _MOST_SOLVED_AGAIN)
 
 
-def _with_hardening(machine: Machine, member: Member, draws: Draws, ratio: float) -> _Comparison:
+def _with_hardening(
+    machine: Machine, member: Member, draws: StoredDraws, ratio: float
+) -> _Comparison:
     """Solve the draws again with f_su = `ratio` f_y, and compare those that have a result."""
     values = draws.values | {"f_su": ratio * _yield_strengths(member, draws)}
     capacities, _ = solve_samples(machine, member.model, values)

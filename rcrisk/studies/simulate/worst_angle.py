@@ -74,7 +74,7 @@ def _rank(trial: AngleTried) -> tuple[float, float]:
 
 
 def find_worst_angle(machine: Machine, config: Config) -> AngleSearch:
-    """Search for the angle at which the required factor is largest over the code's."""
+    """Search for the angle with the largest ratio of the required factor to the code's."""
     trials = _Trials(machine, config)
     member = config.member
     if not member.settings.section.turnable:

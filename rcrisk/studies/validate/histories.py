@@ -30,11 +30,11 @@ from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
 
 _MOST_DRAWN = 24  # histories
 _MOST_POINTS = 4000  # of one measured history, in its figure
-# The curvatures are corrected up to so many times, until no drift is missed by this share of the
+# The curvatures are corrected up to this many times, until no drift is missed by this share of the
 # largest.
 _ROUNDS = 40
 _DRIFT_TOLERANCE = 0.005
-# A record whose secant stiffness is so many times that at yield has a slip in its units.
+# A record whose secant stiffness is this many times that at yield has a slip in its units.
 _TOO_STIFF = 2.0
 
 

@@ -12,7 +12,7 @@ class ShearAgreement(TypedDict):
 
     ratio: Agreement | None  # measured / predicted
     programmes: int  # that those tests come from
-    unseen: Agreement | None  # of each ratio over the mean ratio of the other programmes
+    unseen: Agreement | None  # of each ratio divided by the mean ratio of the other programmes
     correlation: float | None  # of the logarithms of two ratios of one programme
     mostly_stirrups: Agreement | None  # where the stirrups give over half the strength
     # For "shear" and for "flexure": the "count" of tests that failed so, and how many of those the
@@ -36,8 +36,8 @@ class ValidateSummary(Summary):
     drift_limits: NotRequired[DriftLimits]
     shear: NotRequired[ShearAgreement]
     histories: NotRequired[list[Record]]  # the rows of histories.csv
-    # Of the histories that were followed to their end: the peak moment over the "monotonic" and the
-    # "cyclic" prediction, and the "energy".
+    # Of the histories that were followed to their end: the peak moment divided by the "monotonic"
+    # and the "cyclic" prediction, and the "energy".
     cycling: NotRequired[dict[str, Agreement]]
 
 

@@ -58,6 +58,12 @@ def test_rows_with_two_readings_are_refused(tmp_path, text, words):
         with_bars(tmp_path, text)
 
 
+def test_the_models_bars_beside_added_ones_are_marked(tmp_path):
+    row = by_name(with_bars(tmp_path, "name,top_added_bars,axial\nC1,2x20,900"))["C1", "1"]
+    assert row["top_bars"].endswith("2x20")
+    assert all(face in row["assumed"] for face in ("top_bars", "bottom_bars", "side_bars"))
+
+
 def test_a_columns_foot_and_head(tmp_path):
     text = "name,position,total_bars,axial\nC1,left,12x20,900\nC1,right,8x16,900"
     has(by_name(with_bars(tmp_path, text))["C1", "1"], top_bars_left="3x20", top_bars_right="3x16")

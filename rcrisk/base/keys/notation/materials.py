@@ -17,7 +17,7 @@ _STRENGTH = (
     r"(?P<unit>[kp]si|mpa|n/mm[2²]|kgf?/cm[2²])"
 )
 _CONCRETE = re.compile(rf"{_CLASS}|(?P<old>b[ -]?(?:160|225|300))(?![\w])|{_STRENGTH}", re.I)
-# Only so many characters are searched, of a class and of a text that may hold one.
+# Only this many characters are searched, of a class and of a text that may hold one.
 _LONGEST_CLASS, _LONGEST_TEXT = 80, 200
 
 
