@@ -144,8 +144,8 @@ def test_only_a_larger_section_will_do(tmp_path):
 def test_a_joint_that_needs_many_times_its_strength(tmp_path):
     """The multiplier does what a model factor that is so much higher would do."""
 
-    def solved(mean, **options):
-        factor = {"mean": mean, "cov": 0.5}
+    def solved(mean, dist="lognormal", **options):
+        factor = {"dist": dist, "mean": mean, "cov": 0.5}
         return run(tmp_path, portal(**HEAVY), joint_model_factor=factor, **options)
 
     needs = proposals(solved(0.5, proposals=True))["a1", "1", "larger_section"]["needs"]
@@ -154,6 +154,9 @@ def test_a_joint_that_needs_many_times_its_strength(tmp_path):
         for multiplier in (needs, needs - 0.05)
     )
     assert needs > 5 and enough <= 0.01 < too_little
+    # This factor is negative with a probability of 2.3 %, so no strength meets the target.
+    hopeless = proposals(solved(1, "normal", proposals=True))["a1", "1", "larger_section"]
+    assert "needs" not in hopeless
 
 
 def test_a_walls_horizontal_bars(tmp_path):
