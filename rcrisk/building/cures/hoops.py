@@ -184,6 +184,33 @@ class _Stirrups(NamedTuple):
         return has_along_height and hoops.stirrups(along_width=True) >= self.along_width
 
 
+class _LeastStirrups:
+    """The stirrups without which a choice of hoops is not worth solving.
+
+    If the spacing is random, its bias and its scatter weigh differently at each spacing. What one
+    choice has shown then holds only for the others that have its spacing.
+    """
+
+    def __init__(self, member: Member) -> None:
+        self._is_spacing_random = "hoop_spacing" in member.variables.marginals
+        self._least: dict[float | None, _Stirrups] = defaultdict(
+            lambda: _Stirrups(along_height=0.0, along_width=0.0)
+        )
+
+    def _key(self, hoops: HoopSet) -> float | None:
+        """Return what the choices that can learn from one another have in common."""
+        return hoops.spacing if self._is_spacing_random else None
+
+    def learn(self, hoops: HoopSet, too_few: _Stirrups) -> None:
+        """Take note of the stirrups that proved too few, when these hoops were solved."""
+        key = self._key(hoops)
+        self._least[key] = self._least[key].raised_by(too_few)
+
+    def are_met_by(self, hoops: HoopSet) -> bool:
+        """Return whether a choice may be enough, for all that is known so far."""
+        return self._least[self._key(hoops)].are_within(hoops)
+
+
 def _too_few_stirrups(
     building: Building, shears: Sequence[EndShear], most: float
 ) -> _Stirrups | None:
@@ -243,18 +270,20 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
     rank = defaultdict(
         lambda: len(present), {_situation(shear): place for place, shear in enumerate(present)}
     )
-    choices = _choices(building, span, [sections.member(end) for end in group.ends])
+    members = [sections.member(end) for end in group.ends]
+    choices = _choices(building, span, members)
     most = 0.0
     for hoops in choices:
         most = max(most, hoops.stirrups(along_width=False), hoops.stirrups(along_width=True))
     too_few = _too_few_stirrups(building, present, most)
     if too_few is None:
         return
-    least = _Stirrups(along_height=0.0, along_width=0.0).raised_by(too_few)
+    least = _LeastStirrups(members[0])
+    least.learn(HoopSet.of(members[0]), too_few)
 
     before = {end: sections.change_of(end) for end in group.ends}
     for hoops in choices:
-        if not least.are_within(hoops):
+        if not least.are_met_by(hoops):
             continue
         for end, change in before.items():
             sections.set_change(end, change._replace(hoops=hoops))
@@ -270,7 +299,7 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
         rank[_situation(failing)] = min(rank.values()) - 1
         too_few = _too_few_stirrups(building, [failing], most)
         if too_few:
-            least = least.raised_by(too_few)
+            least.learn(hoops, too_few)
     for end, change in before.items():
         sections.set_change(end, change)
 
