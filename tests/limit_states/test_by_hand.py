@@ -241,6 +241,18 @@ def test_a_family_with_one_approximation_has_no_interval(methods):
     assert found["probability"] == pytest.approx(stats.norm.sf(1.4, ratio, 0.05 * ratio), rel=0.05)
 
 
+def test_a_family_has_one_target():
+    grid = {"reliability.target.probability": [0.05, 0.001]}
+    with pytest.raises(rcrisk.InputError, match="a family has only one"):
+        run({"target": {"probability": 0.05}}, sweep=grid)
+
+
+def test_a_familys_points_list_their_warnings():
+    grid = {"section.hoops.spacing": [100, 300]}
+    found = run({"target": {"probability": 0.01}}, random=FACTOR_ONLY, sweep=grid)
+    assert ["300 mm" in point["warnings"] for point in found["points"]] == [False, True]
+
+
 def test_a_shared_batch_is_one_variable():
     block, random = (
         {"limit_state": "strong_column", "method": "form", "column": COLUMN},

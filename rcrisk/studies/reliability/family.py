@@ -170,6 +170,7 @@ def _point_record(member: Member, solved: _SolvedPoint, weight: float, target: f
         "factor": solved.factor,
         "probability": solved.estimate.probability,
         "required_factor": factor_for(solved.tail, target),
+        "warnings": " ".join(solved.warnings),
     }
 
 
@@ -183,6 +184,10 @@ def solve_family(config: Config, machine: Machine, progress: Progress | None) ->
         )
     target = options.target.failure_probability
     points = grid_points(config)
+    for point in points:
+        if point.config.settings.reliability.target != options.target:
+            advice = "changes the target, but a family has only one. Run it once for each target."
+            raise config.error("sweep", advice)
     weights = _weights(config)
     refuse_shared_means([point.config.member for point in points])
 
