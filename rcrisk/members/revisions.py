@@ -14,7 +14,7 @@ from rcrisk.geometry.reinforcement import Group, Hoops
 from rcrisk.geometry.shape import Shape
 from rcrisk.members.member import Member
 
-_FACES = ("top", "bottom", "side", "ring", "top_second", "bottom_second")
+FACES = ("top", "bottom", "side", "ring", "top_second", "bottom_second")
 
 
 class HoopSet(NamedTuple):
@@ -83,7 +83,7 @@ def with_hoops(shape: Shape, hoops: HoopSet) -> Shape:
 def bars_by_face(shape: Shape) -> dict[str, list[Group]]:
     """Return the longitudinal bars on each face of a rectangle, a tee or a circle that has any."""
     bars = getattr(shape, "bars")  # noqa: B009 (each shape declares its own)
-    return {face: getattr(bars, face) for face in _FACES if getattr(bars, face)}
+    return {face: getattr(bars, face) for face in FACES if getattr(bars, face)}
 
 
 def can_enlarge_bars(shape: Shape) -> bool:

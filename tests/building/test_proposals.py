@@ -68,6 +68,36 @@ def test_no_lighter_hoops_meet_the_target(tmp_path):
     assert found["cures"][0]["after"] == own["probability"] <= 0.01 < found["cures"][0]["before"]
 
 
+@pytest.mark.slow
+def test_no_lighter_hoops_meet_the_target_when_their_spacing_is_random(tmp_path):
+    """10 mm too wide is a sixth of a spacing of 50 mm, and only a tenth of one of 90 mm."""
+    config = {"section": {"hoops": "8/150"}}
+    config["random"] = {"preset": "standard", "hoop_spacing": {"mean": 160, "std": 10}}
+    cells = {"width": 400, "bottom_bars": "3x16", "length": 3500, "gravity_shear": 90}
+    beam = row(BEAM | cells, "B", None, None, hoop_spacing=150)
+    (found,) = proposals(run(tmp_path, [beam], config, proposals=True, samples=2000)).values()
+
+    def kg(size, spacing, legs):
+        return size**2 * (legs * (550 - size) + 2 * (350 - size)) / spacing
+
+    choices = itertools.product((8, 10, 12), range(50, 121, 10), (2, 3))
+    for size, spacing, legs in sorted(choices, key=lambda hoops: kg(*hoops)):
+        hoops = {"hoop_diameter": size, "hoop_spacing": spacing, "legs_vertical": legs}
+        (check,) = checks(run(tmp_path, [beam | hoops], config, samples=2000)).values()
+        if check["status"] == "ok":
+            break
+    assert found["after"] == f"Ø{size}/{spacing} [{legs}×2]"
+
+
+def test_the_configs_bars_stay_out_of_a_revised_column_that_had_a_total(tmp_path):
+    config = {"section": {"bars": {"top": "3x20", "top_second": "2x20", "bottom": "3x20"}}}
+    total = {"top_bars": None, "bottom_bars": None, "side_bars": None, "total_bars": "8x16"}
+    rows = two_storeys(width=450, height=450, **total)
+    result = run(tmp_path, rows, config, proposals=True)
+    assert any(change == "bars" for _, _, change in proposals(result))
+    again(result, tmp_path, config)
+
+
 def test_proposed_legs_are_as_close_as_tbdy_asks(tmp_path):
     bars = {"top_bars": "5x20", "bottom_bars": "5x20", "side_bars": "3x20"}
     column = row(COLUMN | bars, "C", None, None, width=600, height=600, hoop_diameter=10)

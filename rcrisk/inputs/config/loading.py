@@ -28,6 +28,7 @@ from rcrisk.inputs.config.editing import Origin, get, with_keys
 from rcrisk.inputs.config.notation import with_bars_placed, with_plain_keys, with_total_spread
 from rcrisk.inputs.config.overrides import overridden
 from rcrisk.inputs.config.schema import Settings
+from rcrisk.inputs.config.superseded import short_forms_that_matter
 from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.members.member import Member, resolve_member
 
@@ -220,6 +221,17 @@ class Config:
         if "coefficients" in filled["concrete"]:
             filled["concrete"]["coefficients"] = self.written("concrete.coefficients")
         return filled
+
+    def resolved_as_base(self) -> dict[str, Any]:
+        """Return it resolved, for a table's rows or a sweep's points to change as they did this.
+
+        So a short form stays as it was typed, if a change to it would drop more than it names.
+        """
+        resolved = self.resolved()
+        for key in short_forms_that_matter(self.document.data):
+            *path, name = split_key(key)
+            get(resolved, tuple(path))[name] = copy.deepcopy(self.written(key))
+        return resolved
 
     def _written_keys(self, block_name: str) -> list[str]:
         """Return the keys that the user wrote in a block, folded."""

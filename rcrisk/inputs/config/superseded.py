@@ -215,6 +215,20 @@ def _keys_of_old_hoop_callout(revision: Revision) -> list[str]:
     return keys
 
 
+def short_forms_that_matter(data: object) -> list[str]:
+    """Return the keys of a config whose short forms lose more to a change than their long forms.
+
+    They are hoops whose callout gives their legs, and bars that are given as a total.
+    """
+    keys = []
+    for key in _hoop_keys():
+        if isinstance(get(data, key), str) and get(data, f"{key}.legs_vertical"):
+            keys.append(key)
+    if get(data, _TOTAL_KEY):
+        keys.append("section.bars")
+    return keys
+
+
 def _keys_of_old_protocol(revision: Revision) -> list[str]:
     """The cycles at each ductility go when a history of curvatures replaces the ductilities."""
     if get(revision.old, "cyclic.ductilities") and get(revision.new, "cyclic.curvatures"):

@@ -227,8 +227,8 @@ def blanks_filled_by_config(reading: RowReading) -> Iterator[Hit]:
 
 def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
     """Find a total of bars whose area is not that of the member's bars."""
-    if "total_bars" not in reading.row.values:
-        return
+    if "total_bars" not in reading.row.values or "total_bars" in reading.plain.values:
+        return  # the row has no total, or its faces were made from it
     total = bars_of(reading.row, "total_bars")
     # Bars that are labelled with a face or a role join the faces, and are not their total.
     if not total or any(bars.face or bars.role for bars in total):
@@ -258,11 +258,16 @@ def assumed_by_import(reading: RowReading) -> Iterator[Hit]:
 
 
 def bars_added_by_config(reading: RowReading) -> Iterator[Hit]:
-    """Find further bars that the config adds to a row that has top or bottom bars of its own."""
+    """Find further bars that the config adds to a row that has bars of its own."""
     bars = reading.section.at("bars")
-    if not bars or not reading.row.has_any("top_bars", "bottom_bars"):
+    if not bars:
         return
-    for key in ("side", "layers", "top_second", "bottom_second"):
+    keys: tuple[str, ...] = ()
+    if reading.row.has_any("top_bars", "bottom_bars"):
+        keys = ("side", "layers", "top_second", "bottom_second")
+    elif reading.row.has_any("total_bars"):
+        keys = ("layers",)  # a total replaces the others
+    for key in keys:
         is_from_config = getattr(bars, key) and reading.base.written(f"section.bars.{key}")
         if is_from_config and f"{key}_bars" not in reading.row.headings:
             yield Hit(values=(key,))

@@ -16,19 +16,23 @@ from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import section_cells_of
 from rcrisk.inputs.tables.pieces import MemberTable
 from rcrisk.inputs.tables.rows import ends_of
-from rcrisk.members.revisions import bars_by_face, with_bars_of_at_least
+from rcrisk.members.revisions import FACES, bars_by_face, with_bars_of_at_least
 from rcrisk.reporting.workbook import CHANGED, Sheet
 
 Cells = dict[str, Any]  # by the name of their column
 
 
-def _cells_of_change(end: End, change: Change) -> Cells:
+def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
     """Return the cells that say what is proposed for an end. A cell of None is to be emptied."""
     cells: Cells = {}
     if change.least_bar:
         assert end.section
         shape = with_bars_of_at_least(end.section.member.given.section, change.least_bar)
         cells["total_bars"] = None
+        # A total had replaced all the config's bars, which must not come back now that it is gone.
+        for face in FACES:
+            if base.settings.at(f"section.bars.{face}") and hasattr(shape.at("bars"), face):
+                cells[f"{face}_bars"] = "-"
         for face, groups in bars_by_face(shape).items():
             texts = [f"{group.count}x{group.diameter:g}" for group in groups]
             cells[f"{face}_bars"] = "+".join(texts)
@@ -119,7 +123,7 @@ def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: 
     records, fills = [], []
     for _, piece, row in rows:
         ends = [End(piece, side) for side in SIDES]
-        changes = [_cells_of_change(end, sections.change_of(end)) for end in ends]
+        changes = [_cells_of_change(base, end, sections.change_of(end)) for end in ends]
         record = before = _record(base, piece, row, changes)
         if any(sections.change_of(end) != UNCHANGED for end in ends):
             before = _record(base, piece, row, [{}, {}])

@@ -262,4 +262,4 @@ def check_building(
     )
     sampler = as_given.written("simulation.sampler")
     warnings = [*about_samples, *assumed, *_reading_warnings(base, schedule, sampler)]
-    return make_result("building", base.resolved(), warnings, summary, details, files)
+    return make_result("building", base.resolved_as_base(), warnings, summary, details, files)

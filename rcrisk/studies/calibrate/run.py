@@ -304,4 +304,4 @@ def calibrate(
     files["tests.csv"] = records_csv(plain(records))
     warnings += _fit_warnings(summary, confined, fit, used)
     details = details_of(config, "calibrate", skip_bad)
-    return make_result("calibrate", config.resolved(), warnings, summary, details, files)
+    return make_result("calibrate", config.resolved_as_base(), warnings, summary, details, files)

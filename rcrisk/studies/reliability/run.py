@@ -233,4 +233,5 @@ def estimate_reliability(
     files = {}
     if is_family:
         files["family.csv"] = records_csv(summary["points"])
-    return make_result("reliability", checked.resolved(), warnings, summary, details, files)
+    resolved = checked.resolved_as_base() if is_family else checked.resolved()
+    return make_result("reliability", resolved, warnings, summary, details, files)

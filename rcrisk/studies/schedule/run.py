@@ -108,7 +108,7 @@ def schedule(
     sheets = [Sheet("schedule", lines, rounded=True), *as_read_sheets(as_read, drawings)]
     files["schedule.xlsx"] = workbook_file(sheets)
     command = "check" if check else "schedule"
-    return make_result(command, base.resolved(), warnings, findings, details, files)
+    return make_result(command, base.resolved_as_base(), warnings, findings, details, files)
 
 
 def _read_only(member_table: Schedule, skip_bad: bool) -> _Outcome:

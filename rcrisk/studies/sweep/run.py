@@ -63,7 +63,7 @@ def sweep(
         source=config.document.name,
         axes=[SweptAxis(keys=list(axis[0]), size=len(axis)) for axis in axes],
     )
-    resolved = config.resolved()
+    resolved = config.resolved_as_base()
     if not simulated:
         resolved = {key: block for key, block in resolved.items() if key not in _SIMULATION_BLOCKS}
     warnings = gathered_warnings([result.warnings for result in results])

@@ -190,4 +190,4 @@ def validate(
         summary["shear"] = shear.agreement
     warnings += add_histories(machine, usable, capacities, summary, details)
     files = _csv_files(summary)
-    return make_result("validate", config.resolved(), warnings, summary, details, files)
+    return make_result("validate", config.resolved_as_base(), warnings, summary, details, files)

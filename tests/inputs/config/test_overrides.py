@@ -155,6 +155,13 @@ def test_a_mean_that_names_no_owner_is_refused_for_several_grades(tmp_path):
         rcrisk.schedule(tmp_path / "t.csv", base | {"random": {"f_y": {"mean": 487, "std": 23}}})
 
 
+def test_the_configs_layers_beside_a_rows_total_are_named(tmp_path):
+    (tmp_path / "t.csv").write_text("name,member,total_bars,axial\nC1,column,10x20,500\n")
+    base = beam({"section.bars.layers": [{"depth": 250, "bars": "2x14"}]})
+    said = str(rcrisk.schedule(tmp_path / "t.csv", base, check=True).summary()["warnings"])
+    assert "section.bars.layers are added" in said and "total_bars differs" not in said
+
+
 def test_a_wall_row_keeps_the_configs_hoops():
     base = {"section": {"cover": 25, "hoops": "10/75"}, "concrete": "C30", "steel": "S420"}
     text = (
@@ -188,6 +195,20 @@ def test_a_new_grade_on_a_reports_config():
     changed = rcrisk.load(beam().resolved(), {"steel.grade": "B500C"})
     steel = changed.settings.steel
     assert (steel.f_yk, steel.f_yw, mean_f_y(changed)) == (500, 500, 560)
+
+
+@pytest.mark.parametrize("bars", [{"total": "8x16"}, {"top": "5x20", "bottom": "3x20"}, None])
+@pytest.mark.parametrize("hoops", ["2Ø8/10", "8/100", {"diameter": 8, "spacing": 90}])
+def test_a_tables_stored_config_gives_its_rows_again(tmp_path, bars, hoops):
+    section = {"width": 350, "height": 450, "cover": 25, "bars": bars, "hoops": hoops}
+    base = {"section": section, "concrete": "C30", "steel": "S420", "simulation": {"samples": 500}}
+    text = "name,top_bars,bottom_bars,hoops\nA,3x20,3x16,8/100\nB,4x20,3x16,\n"
+    (tmp_path / "t.csv").write_text(text)
+    stored = rcrisk.schedule(tmp_path / "t.csv", base, check=True).summary()["config"]
+    first, second = ([row.resolved() for row in rows_of(config, text)] for config in (base, stored))
+    assert second == first
+    assert second[0]["section"]["hoops"]["legs_vertical"] == 2
+    assert not second[0]["section"]["bars"].get("side")
 
 
 def test_what_goes_with_an_old_grade_is_named():
