@@ -135,7 +135,8 @@ def test_a_second_run_traces_nothing_and_changed_source_is_never_stale(tmp_path)
     shutil.copytree(ROOT / "rcrisk", tmp_path / "rcrisk", ignore=ignored)
     law = tmp_path / "rcrisk" / "materials" / "concrete" / "kent_park.py"
     published = law.read_text("utf-8")
-    stronger = published.replace("gain = 1 + ", "gain = 1.5 + ")
+    stronger = published.replace("K = 1 + shape_factor", "K = 1.5 + shape_factor")
+    assert stronger != published
     environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache"), "PYTHONUTF8": "1"}
 
     def run(*written_meanwhile):
