@@ -227,14 +227,18 @@ def blanks_filled_by_config(reading: RowReading) -> Iterator[Hit]:
 
 def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
     """Find a total of bars whose area is not that of the member's bars."""
-    if "total_bars" not in reading.row.values or "total_bars" in reading.plain.values:
-        return  # the row has no total, or its faces were made from it
+    if "total_bars" not in reading.row.values:
+        return
     total = bars_of(reading.row, "total_bars")
     # Bars that are labelled with a face or a role join the faces, and are not their total.
     if not total or any(bars.face or bars.role for bars in total):
         return
     stated_area = sum(bars.steel_area for bars in total)
-    used_area = sum(bar_row.area for bar_row in reading.member.layout.web)
+    bar_rows = reading.member.layout.web
+    if "total_bars" in reading.plain.values:
+        # The total was spread over the faces. `bars_added_by_config` tells of any layers beside it.
+        bar_rows = [bars for bars in bar_rows if not bars.key.startswith(LAYERS.key)]
+    used_area = sum(bar_row.area for bar_row in bar_rows)
     if not math.isclose(stated_area, used_area, rel_tol=_SAME):
         yield Hit()
 
@@ -258,7 +262,10 @@ def assumed_by_import(reading: RowReading) -> Iterator[Hit]:
 
 
 def bars_added_by_config(reading: RowReading) -> Iterator[Hit]:
-    """Find further bars that the config adds to a row that has bars of its own."""
+    """Find bars that a member gets from the config, on top of those in its row of the table.
+
+    For example, a row gives `top_bars`, and the config's `side` bars stay in the section.
+    """
     bars = reading.section.at("bars")
     if not bars:
         return

@@ -162,6 +162,14 @@ def test_the_configs_layers_beside_a_rows_total_are_named(tmp_path):
     assert "section.bars.layers are added" in said and "total_bars differs" not in said
 
 
+def test_a_second_layer_beside_a_rows_total_is_warned_of(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "name,member,total_bars,top_second_bars\nC1,column,10x20,2x16\n"
+    )
+    said = str(rcrisk.schedule(tmp_path / "t.csv", BEAM, check=True).summary()["warnings"])
+    assert "total_bars differs" in said
+
+
 def test_a_wall_row_keeps_the_configs_hoops():
     base = {"section": {"cover": 25, "hoops": "10/75"}, "concrete": "C30", "steel": "S420"}
     text = (
