@@ -14,7 +14,7 @@ from rcrisk.geometry.reinforcement import Group, Hoops
 from rcrisk.geometry.shape import Shape
 from rcrisk.members.member import Member
 
-FACES = ("top", "bottom", "side", "ring", "top_second", "bottom_second")
+FACES_AND_RING = ("top", "bottom", "side", "ring", "top_second", "bottom_second")
 
 
 class HoopSet(NamedTuple):
@@ -44,7 +44,7 @@ class HoopSet(NamedTuple):
 
     @property
     def area_per_length(self) -> float:
-        """The area of one leg divided by the spacing, in mm²/mm."""
+        """The area of one leg for each mm of the member's length, A / s, in mm²/mm."""
         return math.pi / 4 * self.diameter**2 / self.spacing
 
     def stirrups(self, along_width: bool) -> float:
@@ -83,7 +83,7 @@ def with_hoops(shape: Shape, hoops: HoopSet) -> Shape:
 def bars_by_face(shape: Shape) -> dict[str, list[Group]]:
     """Return the longitudinal bars on each face of a rectangle, a tee or a circle that has any."""
     bars = getattr(shape, "bars")  # noqa: B009 (each shape declares its own)
-    return {face: getattr(bars, face) for face in FACES if getattr(bars, face)}
+    return {face: getattr(bars, face) for face in FACES_AND_RING if getattr(bars, face)}
 
 
 def can_enlarge_bars(shape: Shape) -> bool:

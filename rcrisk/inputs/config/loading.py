@@ -223,15 +223,13 @@ class Config:
         return filled
 
     def resolved_as_base(self) -> dict[str, Any]:
-        """Return it resolved, for a table's rows or a sweep's points to change as they did this.
+        """Return the resolved config to store with the results of a table or a sweep.
 
-        So a short form stays as it was typed, if a change to it would drop more than it names.
+        Hoops such as `2Ø8/10` and a total of bars stay as they were typed. Written out, their legs
+        and side bars would survive a row's own hoops and bars, which they did not in this run.
         """
-        resolved = self.resolved()
-        for key in short_forms_that_matter(self.document.data):
-            *path, name = split_key(key)
-            get(resolved, tuple(path))[name] = copy.deepcopy(self.written(key))
-        return resolved
+        keys = short_forms_that_matter(self.document.data)
+        return with_keys(Document(self.resolved()), {key: self.written(key) for key in keys}).data
 
     def _written_keys(self, block_name: str) -> list[str]:
         """Return the keys that the user wrote in a block, folded."""

@@ -206,13 +206,19 @@ def _keys_of_old_bars(revision: Revision) -> list[str]:
     return []
 
 
-def _keys_of_old_hoop_callout(revision: Revision) -> list[str]:
-    """Legs that were written into one callout, as in `2Ø8/10`, go with that callout."""
+def _callouts_with_legs(data: object) -> list[str]:
+    """Return the keys of a config whose hoops are one text that gives the legs, as `2Ø8/10` is."""
     keys = []
     for key in _hoop_keys():
-        if isinstance(get(revision.old, key), str) and revision.gives(f"{key}.diameter"):
-            keys.append(f"{key}.legs_vertical")
+        if isinstance(get(data, key), str) and get(data, f"{key}.legs_vertical"):
+            keys.append(key)
     return keys
+
+
+def _keys_of_old_hoop_callout(revision: Revision) -> list[str]:
+    """Legs that were written into one callout, as in `2Ø8/10`, go with that callout."""
+    callouts = _callouts_with_legs(revision.old)
+    return [f"{key}.legs_vertical" for key in callouts if revision.gives(f"{key}.diameter")]
 
 
 def short_forms_that_matter(data: object) -> list[str]:
@@ -220,10 +226,7 @@ def short_forms_that_matter(data: object) -> list[str]:
 
     They are hoops whose callout gives their legs, and bars that are given as a total.
     """
-    keys = []
-    for key in _hoop_keys():
-        if isinstance(get(data, key), str) and get(data, f"{key}.legs_vertical"):
-            keys.append(key)
+    keys = _callouts_with_legs(data)
     if get(data, _TOTAL_KEY):
         keys.append("section.bars")
     return keys

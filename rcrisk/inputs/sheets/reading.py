@@ -259,12 +259,11 @@ def _carried_cells(cells: Sequence[Any], carried: Mapping[str, Heading]) -> dict
 
 def _columns_add_up(first: str, second: str) -> bool:
     """Return whether both columns hold bars, and those of one are added to the other's."""
-    if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)) or whole_member_column(
-        first
-    ) == whole_member_column(second):
+    if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)):
         return False
+    first, second = whole_member_column(first), whole_member_column(second)
     adding = {*JOINING, *SECOND_LAYERS.values()}
-    return whole_member_column(first) in adding or whole_member_column(second) in adding
+    return first != second and (first in adding or second in adding)
 
 
 def _bars_counted_twice(row: Row, merged_sideways: set[Place]) -> list[str]:

@@ -16,7 +16,7 @@ from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import section_cells_of
 from rcrisk.inputs.tables.pieces import MemberTable
 from rcrisk.inputs.tables.rows import ends_of
-from rcrisk.members.revisions import FACES, bars_by_face, with_bars_of_at_least
+from rcrisk.members.revisions import FACES_AND_RING, bars_by_face, with_bars_of_at_least
 from rcrisk.reporting.workbook import CHANGED, Sheet
 
 Cells = dict[str, Any]  # by the name of their column
@@ -30,7 +30,7 @@ def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
         shape = with_bars_of_at_least(end.section.member.given.section, change.least_bar)
         cells["total_bars"] = None
         # A total had replaced all the config's bars, which must not come back now that it is gone.
-        for face in FACES:
+        for face in FACES_AND_RING:
             if base.settings.at(f"section.bars.{face}") and hasattr(shape.at("bars"), face):
                 cells[f"{face}_bars"] = "-"
         for face, groups in bars_by_face(shape).items():
