@@ -5,14 +5,9 @@ Results of earlier releases lack some of the keys, so those are read with `get`.
 
 from dataclasses import replace
 
-import numpy as np
-
 from rcrisk.base.language import say
-from rcrisk.reporting import style
-from rcrisk.reporting.drawing import section_figure
 from rcrisk.reporting.page import (
     BLANK,
-    Axes,
     Figure,
     Page,
     Table,
@@ -28,30 +23,26 @@ from rcrisk.reporting.page import (
 )
 from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member
 from rcrisk.reporting.parts.spreads import spread_header, spread_row
-from rcrisk.reporting.style import BLUE, GREEN, INK, PALE_BLUE, PALE_RED, RED
 from rcrisk.reporting.summaries.simulation import (
     Exceedance,
-    Histogram,
-    Sensitivity,
     SimulateDetails,
     SimulateSummary,
     SteelCase,
 )
 from rcrisk.reporting.terms import term, variable, with_unit
+from rcrisk.studies.simulate.figures import figures_of
 
 # The verdict leaves out an interval that is narrower than this share of the rarer outcome.
 _NEGLIGIBLE_INTERVAL = 0.2
 # The f_su / f_y of each stored case of other steel.
 _HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
-# The first estimates rest on so few samples that their intervals would fill the chart.
-_FIRST_ESTIMATES_LEFT_OUT = 3
 _SMALLEST_AUDIT_ERROR = 1e-4  # %, the least that is shown
 
 
 def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
     """Return the report of a simulation."""
     blocks = [
-        *_figures(summary, details),
+        *figures_of(summary, details),
         _statistics_table(summary),
         *_cycle_and_hinge_blocks(summary, details),
         *_steel_case_tables(summary.get("steel_cases", {})),
@@ -201,138 +192,6 @@ def _steel_case_tables(cases: dict[str, SteelCase]) -> list[Table]:
             100 * (1 - cases["conforming"]["share"]),
         )
     return [Table(say("M_p/M_r with other steel"), header, rows, note)]
-
-
-# The figures
-
-
-def _figures(summary: SimulateSummary, details: SimulateDetails) -> list[Table | Figure]:
-    """Return the drawing of the section, and each chart for which the results have the data."""
-    figures: list[Table | Figure] = [section_figure(summary["config"], details["drawing"])]
-    if "angles" in summary:
-        figures.append(biaxial.angles_figure(summary["angles"], summary["worst_angle"]))
-    if details.get("distribution"):
-        figures.append(_density_figure(summary, details["distribution"]))
-        figures.append(_exceedance_figure(summary, details["distribution"]))
-    if details.get("curve"):
-        figures.append(member.curve_figure(summary["nominal"], details, summary["code_factor"]))
-    causes = summary.get("causes")
-    if causes:
-        figures.append(_causes_figure(causes))
-    if summary["sensitivity"]:
-        figures.append(_shares_figure(summary["sensitivity"]))
-    estimates = details.get("convergence")
-    if estimates:
-        figures.append(_convergence_figure(estimates))
-    return figures
-
-
-def _mark_factors(axes: Axes, summary: SimulateSummary) -> None:
-    """Mark the nominal overstrength, the code's factor and the required one along the x axis."""
-
-    def mark(factor: float | None, words: str, colour: str, line: str) -> None:
-        """Draw an upright line at a factor, if it exists."""
-        if factor is not None:
-            label = f"{words} {factor:.2f}"
-            axes.axvline(factor, color=colour, linestyle=line, linewidth=1.3, label=label)
-
-    mark(summary["nominal"]["overstrength"], say("nominal"), INK, ":")
-    mark(summary["code_factor"], say("code factor"), RED, "--")
-    if summary["required_factor"]:
-        mark(summary["required_factor"]["value"], say("required factor"), GREEN, "-.")
-    axes.set_xlabel("Mp / Mr")
-    style.legend_above(axes)
-
-
-def _density_figure(summary: SimulateSummary, histogram: Histogram) -> Figure:
-    """Return the histogram of M_p / M_r."""
-
-    def draw(axes: Axes) -> None:
-        edges = np.array(histogram["edges"])
-        density = np.array(histogram["density"])
-        axes.stairs(density, edges, fill=True, color=PALE_BLUE)
-        if summary["code_factor"]:
-            edges_beyond_factor = np.maximum(edges, summary["code_factor"])
-            axes.stairs(density, edges_beyond_factor, fill=True, color=PALE_RED)
-        axes.stairs(density, edges, color=BLUE, linewidth=0.8)
-        axes.set_ylabel(say("Probability density"))
-        _mark_factors(axes, summary)
-
-    note = say(
-        "Red is the part beyond the code factor. Nominal is M_p at f_ck and f_yk, "
-        "which are low fractiles."
-    )
-    return Figure("distribution", say("M_p/M_r as built"), draw, note)
-
-
-def _exceedance_figure(summary: SimulateSummary, histogram: Histogram) -> Figure:
-    """Return the chart of the probability that M_p / M_r exceeds each factor."""
-
-    def draw(axes: Axes) -> None:
-        tail = histogram["tail"]
-        axes.plot(tail["factor"], tail["probability"], color=BLUE)
-        style.log_axis(axes, "y")
-        axes.set_ylabel(say("Probability of exceeding"))
-        _mark_factors(axes, summary)
-
-    note = say("The curve ends where only a few samples lie beyond it.")
-    return Figure("exceedance", say("Chance of exceeding a factor"), draw, note)
-
-
-def _causes_figure(causes: dict[str, float]) -> Figure:
-    """Return the chart of the steps from 1 to the mean, with its bars laid end to end."""
-
-    def draw(axes: Axes) -> None:
-        steps = list(causes.values())
-        starts = 1 + np.r_[0, np.cumsum(steps)[:-1]]
-        labels = [style.wrapped(term(name)) for name in causes]
-        texts = [f"{step:+.3f}" for step in steps]
-        colours = [BLUE if step >= 0 else RED for step in steps]
-        axes.use_sticky_edges = False
-        style.horizontal_bars(axes, labels, steps, texts, left=starts, color=colours)
-        axes.set_xlabel("Mp / Mr")
-
-    note = say(
-        "Each step adds to those above it, from 1 up to the mean of {:.3f}.",
-        1 + sum(causes.values()),
-    )
-    return Figure("causes", say("Where the overstrength comes from"), draw, note)
-
-
-def _shares_figure(sensitivities: dict[str, Sensitivity]) -> Figure:
-    """Return the chart of each variable's share of the variance."""
-
-    def draw(axes: Axes) -> None:
-        labels = [variable(name) for name in sensitivities]
-        shares = [100 * sensitivity["share"] for sensitivity in sensitivities.values()]
-        style.horizontal_bars(axes, labels, shares, [f"{share:.1f}" for share in shares])
-        axes.set_xlabel(say("Share of the variance (%)"))
-
-    note = say("Correlated inputs split the part that they have in common.")
-    return Figure("sensitivities", say("What drives the scatter"), draw, note)
-
-
-def _convergence_figure(estimates: list[tuple[int, float, float | None, float | None]]) -> Figure:
-    """Return the chart of the exceedance and its interval against the count of samples."""
-
-    def draw(axes: Axes) -> None:
-        first = min(_FIRST_ESTIMATES_LEFT_OUT, len(estimates) - 1)
-        samples, probability, low, high = np.array(estimates[first:]).T
-        axes.errorbar(
-            samples,
-            100 * probability,
-            100 * np.abs([probability - low, high - probability]),
-            fmt="o-",
-            color=BLUE,
-            markersize=3,
-            linewidth=1,
-            capsize=2,
-        )
-        style.log_axis(axes, "x")
-        axes.set(xlabel=say("Samples"), ylabel=say("Exceedance (%)"))
-
-    note = say("The estimate and its 95 % interval as the run went on.")
-    return Figure("convergence", say("Convergence"), draw, note)
 
 
 # The tables
