@@ -58,7 +58,7 @@ def demand_ratio(
 
 @dataclass(frozen=True)
 class ModelFactor:
-    """The real strength divided by that which a formula gives.
+    """The model factor: a member's real shear strength, divided by the formula's prediction.
 
     A sample fails if this factor is no more than its demand ratio. The chance of that is known
     exactly for each sample, and the mean of those chances needs far fewer samples than a count.

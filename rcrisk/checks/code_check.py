@@ -16,7 +16,10 @@ class CodeCheck(Protocol):
 
     @property
     def utilisation(self) -> float:
-        """The code's demand divided by its capacity."""
+        """The force or moment that the code demands, divided by the design strength against it.
+
+        Above 1, the member fails the code's check.
+        """
 
     def facts(self) -> dict[str, float]:
         """Return its numbers under the names that results store, with the two above."""
@@ -35,7 +38,7 @@ class CodeCheckInShear(ABC):
 
     @property
     def utilisation(self) -> float:
-        """The design shear divided by the design strength."""
+        """The design shear V_e, divided by the design shear strength."""
         return self.shear.utilisation
 
     @abstractmethod

@@ -111,7 +111,7 @@ class WallOptions(Block):
         refuse_unused(self, not_required, code_name, rules)
 
     def system(self, storeys: int | None) -> WallSystem:
-        """Return these options as the codes' rules take them, for a wall of this many `storeys`."""
+        """Return these options as the codes' rules take them. `storeys` is the wall's number."""
         return WallSystem(
             coupled=bool(self.coupled),
             walls_alone=bool(self.walls_alone),

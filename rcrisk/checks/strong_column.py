@@ -29,12 +29,12 @@ class StrongColumnCheck(NamedTuple):
 
     @property
     def strength_ratio(self) -> float:
-        """The columns' M_r divided by the beams'."""
+        """The sum of the columns' M_r at the joint, divided by the sum of the beams' M_r."""
         return self.M_r_columns / self.M_r_beams
 
     @property
     def utilisation(self) -> float:
-        """The M_r that the code asks of the columns, divided by that which they have."""
+        """The columns' M_r that the code requires, divided by their M_r. Above 1, it fails."""
         return self.required_ratio * self.M_r_beams / self.M_r_columns
 
     @property

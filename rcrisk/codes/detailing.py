@@ -16,7 +16,7 @@ SLACK = 1.001
 
 
 class BeamSteel(NamedTuple):
-    """The bars of a rectangular or flanged beam, divided by b_w d, as it is bent."""
+    """The reinforcement ratios, A_s / (b_w d), of a rectangular or flanged beam as it is bent."""
 
     rho: float | None  # in tension; None if no bars lie on that side
     rho_compression: float

@@ -166,7 +166,7 @@ class ShearCheck(NamedTuple):
 
     @property
     def utilisation(self) -> float:
-        """The design shear divided by the lesser of the two strengths."""
+        """The design shear V_e, divided by the lesser of the strengths V_r and V_max."""
         return self.V_e / max(min(self.V_r, self.V_max), 1e-9)
 
     def facts(self) -> dict[str, float]:

@@ -122,7 +122,7 @@ def _next_count(counts: tuple[int, ...], needed: int) -> int:
 
 
 def _padded(polygon: Polygon, edges: int) -> Polygon:
-    """Return a polygon with at least this many edges, by adding some of no length at its start."""
+    """Return the polygon with empty edges added at its start, so that it has at least `edges`."""
     padding = _next_count(_EDGE_COUNTS, edges) - len(polygon.depth)
 
     def extended(field: np.ndarray, filler: np.ndarray) -> np.ndarray:

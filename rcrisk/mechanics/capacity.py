@@ -278,12 +278,12 @@ class Response:
 
     @property
     def ductility(self) -> Array:
-        """The ultimate curvature divided by that at first yield."""
+        """The curvature ductility: the ultimate curvature / the curvature at first yield."""
         return self._over_yield(self.curvature_ultimate)
 
     @property
     def usable_ductility(self) -> Array:
-        """The usable curvature divided by that at first yield."""
+        """The curvature ductility up to the loss of strength, or to the end if none is lost."""
         return self._over_yield(self.curvature_usable)
 
     @property

@@ -42,7 +42,10 @@ class AsBuilt(NamedTuple):
         return AsBuilt(nominal=nominal, along_width=float(along_width))
 
     def _ratio(self, sample: Values, name: str) -> Real:
-        """Return a variable divided by its nominal value."""
+        """Return the sampled value of the variable `name`, divided by its value as drawn.
+
+        It is 1 for a variable that is not random.
+        """
         return sample[name] / self.nominal[name] if name in sample else 1.0
 
     def _excess(self, sample: Values, name: str) -> Real:

@@ -91,7 +91,10 @@ def scout(
 def anneal(
     surface: Surface, event: Event, particles: int, rng: np.random.Generator, inward: bool = False
 ) -> Annealed | None:
-    """Estimate an event's probability with about this many particles; None if it is not found."""
+    """Estimate an event's probability, or return None if no sample of it is found.
+
+    `particles` is about the number of samples that are moved along together.
+    """
     last_evaluation = surface.evaluations + 2 * COST * particles
     scouts = max(particles, _FEWEST_SCOUTS)
     scouted = scout(surface, event, scouts, rng, inward)

@@ -20,7 +20,7 @@ _BEYOND = 0.8
 # Widened samples are drawn in blocks of this size, and this many of their strays are kept.
 _BLOCK = 50_000
 _MOST_STRAYS = 20_000
-# There is a chain for every this many widened samples, up to a limit.
+# The widened samples for which one chain is run, and the most chains.
 _SAMPLES_PER_CHAIN = 600
 _MOST_CHAINS = 200
 _PULLS = 50  # the steps that a chain takes towards the origin

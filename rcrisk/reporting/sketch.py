@@ -135,7 +135,10 @@ class _Thumbnail(NamedTuple):
 
 
 def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbnail:
-    """Return a section as large as it fits into these sizes in pixels, with a margin round it."""
+    """Return a small picture of a section, scaled to fit a box with a margin all round.
+
+    `max_width` and `max_height` are the sides of the box, in pixels.
+    """
     sketch = sketch_of(drawing)
     top_left = sketch.outline.min(axis=0)
     sides = np.ptp(sketch.outline, axis=0)

@@ -32,12 +32,16 @@ _KEPT = 2**23  # the number of them that are kept
 
 
 def _padded_length(points: int) -> int:
-    """Return the least of _LENGTHS that holds this many points."""
+    """Return the shortest array length in _LENGTHS that is at least `points`."""
     return min(length for length in _LENGTHS if length >= points)
 
 
 def _drawn_length(points: int) -> int:
-    """Return the length to which a drawing's history of this many points is filled up."""
+    """Return the array length for a history of curvatures that is solved to plot its loops.
+
+    `points` is the number of curvatures. The array is longer, so that plots share a compiled
+    program.
+    """
     return _padded_length(max(points, _LEAST_DRAWN_LENGTH))
 
 

@@ -16,7 +16,10 @@ _THROUGH_CYCLES = 80e-6
 
 
 def solving_seconds(model: SectionModel, samples: int, precision: str = "float64") -> float:
-    """Return the time for this many samples of a section. Precision `auto` takes the short cut."""
+    """Estimate the seconds of one core that it takes to solve a section `samples` times.
+
+    Precision `auto` takes the short cut.
+    """
     per_sample = _RECTANGLE + _LAYER * len(model.layers.depth)
     per_sample *= _TIMES_A_RECTANGLE.get(type(model.outline[0]), 1.0)
     seconds = samples * per_sample
@@ -26,5 +29,5 @@ def solving_seconds(model: SectionModel, samples: int, precision: str = "float64
 
 
 def cycling_seconds(samples: int) -> float:
-    """Return the time for this many samples, through a history of about ten reversals."""
+    """Estimate the seconds of one core to take `samples` sections through about ten reversals."""
     return samples * _THROUGH_CYCLES

@@ -30,7 +30,7 @@ _PLAIN, _WIDE = np.arange(1024), np.arange(1024, 3072)
 # The wide samples' standard normals are multiplied by this.
 _WIDENING = 1.6
 _AXIAL = LIMITS.index("axial")
-# The short cut must be sure of this share of the plain samples, and of this many.
+# The least share and number of the pilot's plain samples that the short cut must solve unaided.
 _LEAST_SURE, _FEWEST_SURE = 0.5, 100
 # The pilot is stricter than the audit. It allows these errors in any sample, and in the mean.
 _MOMENT_ERROR, _DUCTILITY_ERROR, _BIAS = 0.001, 0.002, 2e-5
@@ -119,7 +119,11 @@ def _compared(
 
 
 def _are_enough(count: int, plain: _Solved) -> bool:
-    """Return whether the short cut pays, if it is sure of this many of the plain samples."""
+    """Return whether the short cut solves enough of the pilot run for it to save time.
+
+    `count` is the number of samples that it solved without the full solver's help, among those that
+    the pilot drew with the real scatter, which are `plain`.
+    """
     return count >= max(_LEAST_SURE * plain.in_spec.sum(), _FEWEST_SURE)
 
 
@@ -149,7 +153,7 @@ def _is_sound(machine: Machine, short_cut: ShortCut, plain: _Solved) -> bool:
 
 
 def plan_short_cut(machine: Machine, population: Population, samples: int) -> ShortCut | None:
-    """Return the short cut for a run of this many samples, or None if it may not be taken.
+    """Return the short cut for a run whose length is `samples`, or None if it may not be taken.
 
     Of several hosts, all follow the first, whose rounding may differ from theirs.
     """

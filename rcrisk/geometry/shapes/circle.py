@@ -35,7 +35,10 @@ class _RoundLayout(Layout):
 
 
 def _arc(centre_depth: float, radius: float, turns: float) -> list[tuple[float, float]]:
-    """Return points of x and depth along a circle, clockwise from its top, for this many turns."""
+    """Return points of x and depth along a circle, clockwise from its top.
+
+    `turns` is the length of the arc, as a share of the whole circle.
+    """
     angles = np.linspace(0, 2 * math.pi * turns, round(_CHORDS * turns) + 1)
     return [(radius * math.sin(angle), centre_depth - radius * math.cos(angle)) for angle in angles]
 

@@ -186,7 +186,10 @@ def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None
 
 
 def _mark_values_left_from_model(entry: Entry, replaced: set[str]) -> None:
-    """Mark the model's values in each group of which the schedule gave only a part.
+    """Mark as assumed the analysis model's values that a bar schedule has only partly replaced.
+
+    The bars are one such group of values, the hoops another, and the yield strengths a third. If a
+    schedule gives a column's top bars alone, the user is asked to confirm the model's other bars.
 
     `replaced` has the columns in which nothing is left of the model's values.
     """

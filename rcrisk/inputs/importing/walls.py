@@ -104,7 +104,10 @@ def _stacked(walls: Sequence[Wall]) -> list[Wall]:
 
 
 class _SideBySide:
-    """Join the walls that go straight on from one another, using each of them once."""
+    """Wall panels of an analysis model, to be merged where they share an edge and lie in line.
+
+    Each panel goes into only one merged wall.
+    """
 
     def __init__(self, walls: Sequence[Wall]) -> None:
         self._walls = walls

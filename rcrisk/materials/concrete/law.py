@@ -71,24 +71,24 @@ class Cage:
 
     @property
     def rho_x(self) -> Real:
-        """The area of the horizontal legs divided by that of the core's section that they cross."""
+        """The confinement ratio of the horizontal legs: their area / (spacing x core height)."""
         legs = 2 if self.circular else self.legs_horizontal
         return legs * self.hoop_area / (self.spacing * self.height)
 
     @property
     def rho_y(self) -> Real:
-        """The area of the vertical legs divided by that of the core's section that they cross."""
+        """The confinement ratio of the vertical legs: their area / (spacing x core width)."""
         legs = 2 if self.circular else self.legs_vertical
         return legs * self.hoop_area / (self.spacing * self.width)
 
     @property
     def rho_s(self) -> Real:
-        """The hoops' volume divided by that of the core, measured to their centre lines."""
+        """The volumetric ratio of the hoops, for a core that is measured to their centre lines."""
         return self.rho_x + self.rho_y
 
     @property
     def rho_outside(self) -> Real:
-        """The hoops' volume divided by that of the core, measured to their outside."""
+        """The volumetric ratio of the hoops, for a core that is measured to their outside."""
         outer_area = (self.width + self.hoop_diameter) * (self.height + self.hoop_diameter)
         return self.rho_s * self.width * self.height / outer_area
 

@@ -81,7 +81,9 @@ class ConcreteTable(Block):
 
 
 def _curve(points: Real, f: Real, is_cover: bool) -> Fitted:
-    """Return the lines through points of strain and stress divided by `f`.
+    """Return the stress-strain curve of straight lines through the points of a user's table.
+
+    `points` has strains, and stresses as shares of the concrete's strength `f`.
 
     After the last point a cover is gone, and a core stays level.
     """

@@ -52,7 +52,7 @@ def _changes_by_check(proposals: Sequence[Proposal]) -> dict[_CheckKey, list[str
 
 
 def _code_text(check: Json) -> str:
-    """Return the code's demand divided by its capacity, and whether that passes."""
+    """Return a check's utilisation by the code, and its outcome, as in "0.73 passes"."""
     outcome = say("passes") if check["passes"] else say("fails")
     return f"{fixed(check['utilisation'], 2)} {outcome}"
 

@@ -51,7 +51,10 @@ _SECTIONS_PER_HINGE = 4  # for its directions and its loads
 
 
 def _samples_for(failures: int, target: float) -> int:
-    """Return the samples among which this many failures are expected at the target probability."""
+    """Return how many samples a run needs to expect `failures` of them to fail.
+
+    `target` is the probability with which each sample fails.
+    """
     return math.ceil(round(failures / target, 6))
 
 

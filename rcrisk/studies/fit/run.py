@@ -82,7 +82,7 @@ def _fit_column(column: np.ndarray, table: InputTable) -> tuple[FittedVariable, 
 
 
 def _column_warnings(name: str, variable: FittedVariable, rows: int) -> Iterator[str]:
-    """Yield the warnings about one variable, whose column has this many rows."""
+    """Yield the warnings about one variable's test results. `rows` is the table's length."""
     count = variable["count"]
     if count < _FEW_RESULTS:
         yield say(

@@ -143,7 +143,10 @@ def _column_text(row: Json, column: str) -> str | None:
 
 
 def _values(row: Json, *columns: str, between: str = "×") -> Line:
-    """Return a row's values in these columns as one line, with the assumed ones marked."""
+    """Return one line of the report, such as 300×600, from some columns of a member's row.
+
+    Values that the import assumed are highlighted.
+    """
     line: Line = []
     for column in columns:
         text = _column_text(row, column)

@@ -58,7 +58,11 @@ def _has_answer(case: Record) -> bool:
 
 
 def _need(case: Record) -> float:
-    """Return a case's required factor divided by the code's."""
+    """Return the overstrength factor that a member needs, divided by the one that its code uses.
+
+    `case` is the member's results in one direction and under one load. Above 1, the code's factor
+    is too low.
+    """
     return case["required_factor"] / case["code_factor"]
 
 

@@ -184,7 +184,9 @@ def _row_warnings(member_table: Schedule, in_every_direction: bool) -> _RowWarni
 
 
 def _urgency(result: MemberRow) -> float:
-    """Return a case's required factor divided by the code's, or infinity if it lacks either.
+    """Return the overstrength factor that a member needs, divided by the one that its code uses.
+
+    Members are ranked by this. It is infinite for one that lacks either factor.
 
     The chance of exceeding the code's factor would rank them poorly, since it is near 1 for most.
     """
