@@ -30,7 +30,7 @@ TABLE_COLUMNS = 16
 
 @register_dataclass
 @dataclass(frozen=True)
-class Entry:
+class TableEntry:
     """What one sample puts into its own column of a table.
 
     That is an amount for each of the table's rows, or one amount for the `row` that is named.
@@ -43,9 +43,9 @@ class Entry:
     how: Literal["add", "min", "max"] = field(default="add", metadata={"static": True})
 
 
-def entries_of(tree: object) -> list[Entry]:
+def entries_of(tree: object) -> list[TableEntry]:
     """Return the entries of a pytree, in the order of its leaves."""
-    return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, Entry))
+    return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, TableEntry))
 
 
 def unseen(tree: T) -> T:

@@ -12,7 +12,7 @@ from rcrisk.checks.code_check import CodeCheck
 from rcrisk.frame.spans import Joint, Span
 
 # From the most urgent to the least.
-STATUSES = ("misses", "fails_code", "ok", "waived", "not_checked")
+FINDING_STATUSES = ("misses", "fails_code", "ok", "waived", "not_checked")
 
 
 class Situation(NamedTuple):
@@ -113,7 +113,7 @@ class Finding:
         return all(result.code.passes for result in self.results)
 
     def status(self, target: float) -> str:
-        """Return one of STATUSES, for a target probability."""
+        """Return one of FINDING_STATUSES, for a target probability."""
         if self.reasons:
             return "not_checked"
         if self.waived:

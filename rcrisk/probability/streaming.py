@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from rcrisk.base.arrays import Entry, Real
+from rcrisk.base.arrays import Real, TableEntry
 from rcrisk.probability.samplers import REPLICATES
 
 BINS = 2**15
@@ -56,11 +56,11 @@ def entries(x: Array, counted: Array) -> Stream:
     bin_index = jnp.clip(_bin_position(x).astype(jnp.int32), 0, BINS - 1)
     offset = jnp.where(counted, x - 1, 0.0)
     return Stream(
-        counts=Entry(counted.astype(jnp.int32), row=bin_index),
-        total=Entry(offset),
-        squares=Entry(offset * offset),
-        least=Entry(jnp.where(counted, x, jnp.inf), how="min"),
-        most=Entry(jnp.where(counted, x, -jnp.inf), how="max"),
+        counts=TableEntry(counted.astype(jnp.int32), row=bin_index),
+        total=TableEntry(offset),
+        squares=TableEntry(offset * offset),
+        least=TableEntry(jnp.where(counted, x, jnp.inf), how="min"),
+        most=TableEntry(jnp.where(counted, x, -jnp.inf), how="max"),
     )
 
 

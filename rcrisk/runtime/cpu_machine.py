@@ -128,7 +128,7 @@ class _Worker:
         self, step: Step, shared: object, tables: list[np.ndarray], longest_piece: int
     ) -> None:
         self.tables = tables
-        self.table_operations: list[str] = []  # the `how` of each table's Entry
+        self.table_operations: list[str] = []  # the `how` of each table's TableEntry
         self._indices = np.empty(longest_piece, np.int64)
         self._stages: list[Work] = []
         results, self._marked = step(self, shared, self._indices)

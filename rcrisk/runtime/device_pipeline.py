@@ -14,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.base.arrays import TABLE_COLUMNS, Entry, T
+from rcrisk.base.arrays import TABLE_COLUMNS, T, TableEntry
 from rcrisk.runtime.pipelines import FILLER, Indices, Step, check_start
 from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLE_AXIS, SAMPLES, Program
 
@@ -28,7 +28,7 @@ _COMBINE = {"add": jnp.add, "min": jnp.minimum, "max": jnp.maximum}
 _SPREAD_CELLS = 2**17
 
 
-def _with_entries(table: Array, entry: Entry) -> Array:
+def _with_entries(table: Array, entry: TableEntry) -> Array:
     """Return a device's table with a batch's entries in it. Their first axis is the sample."""
     row_count = table.size // TABLE_COLUMNS
     if entry.row is None:

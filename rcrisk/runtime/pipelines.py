@@ -2,7 +2,7 @@
 
 A step is a few functions of one sample, called in turn. Their results stay where they were made,
 and only the tables and the rows that are asked for come back. A table is an array of
-tallies, such as a histogram, into which every sample puts an Entry.
+tallies, such as a histogram, into which every sample puts a TableEntry.
 """
 
 from collections.abc import Callable
@@ -25,7 +25,7 @@ class Stages(Protocol):
         """Return a function's results for each sample. The arguments are as for `Machine.map`."""
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Tally the results of a function that returns an Entry for each of the tables."""
+        """Tally the results of a function that returns a TableEntry for each of the tables."""
 
 
 # A step takes the stages, the shared arrays and a column of sample indices. It returns the columns

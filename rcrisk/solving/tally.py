@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.base.arrays import Entry, Real
+from rcrisk.base.arrays import Real, TableEntry
 from rcrisk.mechanics.capacity import LIMITS, OK, STATUSES, SampleResult
 from rcrisk.probability import streaming
 from rcrisk.probability.samplers import REPLICATES, row_and_replicate
@@ -96,8 +96,8 @@ def entries(references: References, index: Array, in_spec: Array, result: Sample
     sample_row, _ = row_and_replicate(index)
     octave = (32 - lax.clz(sample_row)).astype(jnp.int32)  # clz counts its leading zero bits
 
-    def count(happened: Array, row: Array | None = None) -> Entry:
-        return Entry(happened.astype(jnp.int64), row)
+    def count(happened: Array, row: Array | None = None) -> TableEntry:
+        return TableEntry(happened.astype(jnp.int64), row)
 
     return Tally(
         moment=streaming.entries(result.M_p / references.moment, ok),

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rcrisk.base.arrays import TABLE_COLUMNS, Entry
+from rcrisk.base.arrays import TABLE_COLUMNS, TableEntry
 from rcrisk.runtime.cpu_machine import CpuMachine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.pipelines import FILLER, in_columns
@@ -23,10 +23,10 @@ def made_of(index):
 def entries(index):
     drawn, value = index != FILLER, (index * 37 % 101).astype(float)
     return (
-        Entry(drawn * value),
-        Entry(jax.numpy.where(drawn, value, np.inf), how="min"),
-        Entry((drawn & (index % 3 == np.arange(3))).astype(np.int64)),
-        Entry(drawn.astype(np.int32), row=(index % 5).astype(np.int32)),
+        TableEntry(drawn * value),
+        TableEntry(jax.numpy.where(drawn, value, np.inf), how="min"),
+        TableEntry((drawn & (index % 3 == np.arange(3))).astype(np.int64)),
+        TableEntry(drawn.astype(np.int32), row=(index % 5).astype(np.int32)),
     )
 
 

@@ -8,6 +8,9 @@ from typing import NamedTuple, NotRequired, TypedDict
 from rcrisk.reporting.summaries.common import CurvePoints, Details, Json, Series, Summary
 from rcrisk.reporting.summaries.section import MemberDetails, Nominal
 
+# The two ends of the range of f_su / f_y that TBDY 2018 allows, by the name of their SteelCase.
+HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
+
 
 class Spread(TypedDict):
     """The distribution of one output over the samples."""

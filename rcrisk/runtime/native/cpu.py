@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rcrisk.base.arrays import TABLE_COLUMNS, Entry, entries_of
+from rcrisk.base.arrays import TABLE_COLUMNS, TableEntry, entries_of
 from rcrisk.runtime.native import driver, llvm
 from rcrisk.runtime.native.tracing import Interface, Traced
 
@@ -63,7 +63,7 @@ def _column_port(column: np.ndarray, count: int) -> _Port:
     return _Port(column, stride=column.strides[0])
 
 
-def _can_take(table: np.ndarray, entry: Entry) -> bool:
+def _can_take(table: np.ndarray, entry: TableEntry) -> bool:
     """Return whether a table has the size, the type and the layout that a kernel will write."""
     if entry.row is None:
         fits = table.size == entry.amount.size * TABLE_COLUMNS

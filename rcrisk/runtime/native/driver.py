@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from rcrisk.base.arrays import TABLE_COLUMNS, Entry, entries_of
+from rcrisk.base.arrays import TABLE_COLUMNS, TableEntry, entries_of
 from rcrisk.runtime.native.ir import Builder, scalar_type
 from rcrisk.runtime.native.tracing import Traced, sample_bytes, write
 
@@ -33,7 +33,7 @@ ALIGNMENT = 64
 # Without these LLVM leaves half of the widest vector registers, AVX-512's, idle.
 _ATTRIBUTES = 'noinline nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512"'
 _LAST_PARAMETERS = "i64 %size, i64 %first, i64 %start, i64 %stop"
-_ROW_NUMBER_BYTES = 4  # an Entry names its row with an int32
+_ROW_NUMBER_BYTES = 4  # a TableEntry names its row with an int32
 # The start of the instruction that compares floats, signed integers and unsigned integers.
 _COMPARISONS = {"f": "fcmp o", "i": "icmp s", "u": "icmp u"}
 
@@ -126,7 +126,7 @@ def _combined(
     return builder.pure(f"select <{width} x i1> {beats}, {vector} {amount}, {vector} {old}")
 
 
-def _accumulator(name: str, lanes: int, entry: Entry) -> str:
+def _accumulator(name: str, lanes: int, entry: TableEntry) -> str:
     """Return the helper that enters a block's amounts into a table.
 
     Neighbouring lanes have neighbouring columns. So amounts for every row go in as whole vectors,
@@ -226,7 +226,7 @@ def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, 
             helpers[name] = _copier(lanes, way, leaf.dtype.itemsize)
         call_helper(name, port, [address], leaf.size, first)
 
-    def accumulate(port: int, entry: Entry, addresses: Entry, first: str) -> None:
+    def accumulate(port: int, entry: TableEntry, addresses: TableEntry, first: str) -> None:
         """Enter one result into its table. `addresses` says where its amount and its row lie."""
         rows = "all" if entry.row is None else "one"
         name = f"{entry.how}_{entry.amount.dtype}_{rows}"
@@ -258,8 +258,8 @@ def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, 
 def module(traced: Traced, lanes: int, accumulates: bool = False) -> Module:
     """Return the whole text of a CPU kernel.
 
-    If it `accumulates`, the results are not copied out: each is an Entry for the table at one port.
-    Such a kernel must be given whole blocks of samples.
+    If it `accumulates`, the results are not copied out: each is a TableEntry for the table at one
+    port. Such a kernel must be given whole blocks of samples.
     """
     block = _write_block(traced, lanes)
     run, helpers = _write_run(traced, lanes, accumulates)

@@ -10,7 +10,7 @@ from operator import attrgetter
 from rcrisk.building.building import Building
 from rcrisk.building.check import CHECKS
 from rcrisk.building.checking import Checker, Subject
-from rcrisk.building.findings import STATUSES, Finding, SwayResult, chance_of_any, severity
+from rcrisk.building.findings import FINDING_STATUSES, Finding, SwayResult, chance_of_any, severity
 from rcrisk.building.proposals import Effect, Proposal
 from rcrisk.building.storeys import StoreyFinding, storey_findings
 from rcrisk.frame.frame import Frame
@@ -41,7 +41,7 @@ def by_urgency(findings: Mapping[Subject, Finding], target: float) -> list[Subje
     def urgency(subject: Subject) -> tuple[bool, int, float]:
         finding = findings[subject]
         probability = finding.probability if finding.results else 0.0
-        return not finding.overloaded, STATUSES.index(finding.status(target)), -probability
+        return not finding.overloaded, FINDING_STATUSES.index(finding.status(target)), -probability
 
     return sorted(findings, key=urgency)
 
@@ -137,7 +137,7 @@ def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
         of_check = [finding for finding in findings if finding.check == check]
         statuses = Counter(finding.status(building.target) for finding in of_check)
         if statuses:
-            counts[check] = {status: statuses[status] for status in STATUSES}
+            counts[check] = {status: statuses[status] for status in FINDING_STATUSES}
 
     any_failure = None
     chance = chance_of_any(counted, samples)

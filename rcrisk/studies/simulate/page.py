@@ -24,6 +24,7 @@ from rcrisk.reporting.page import (
 from rcrisk.reporting.parts import assumptions, biaxial, cycles, hinges, member
 from rcrisk.reporting.parts.spreads import spread_header, spread_row
 from rcrisk.reporting.summaries.simulation import (
+    HARDENING_RATIOS,
     Exceedance,
     SimulateDetails,
     SimulateSummary,
@@ -34,8 +35,6 @@ from rcrisk.studies.simulate.figures import figures_of
 
 # The verdict leaves out an interval that is narrower than this share of the rarer outcome.
 _NEGLIGIBLE_INTERVAL = 0.2
-# The f_su / f_y of each stored case of other steel.
-_HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
 _SMALLEST_AUDIT_ERROR = 1e-4  # %, the least that is shown
 
 
@@ -142,7 +141,7 @@ def _case_name(name: str) -> str:
     """Return the words for a case of other steel."""
     if name == "conforming":
         return say("With only steel that passes TS 708")
-    return say("With f_su/f_y at {}", _HARDENING_RATIOS[name])
+    return say("With f_su/f_y at {}", HARDENING_RATIOS[name])
 
 
 def _case_chance(case: SteelCase) -> str:

@@ -12,13 +12,11 @@ import numpy as np
 from rcrisk.codes import ts708
 from rcrisk.mechanics.capacity import OK
 from rcrisk.members.member import Member
-from rcrisk.reporting.summaries.simulation import SampleStatistics, SteelCase
+from rcrisk.reporting.summaries.simulation import HARDENING_RATIOS, SampleStatistics, SteelCase
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_samples
 from rcrisk.solving.monte_carlo import StoredDraws
 
-# The ends of the range of f_su / f_y that TBDY 2018 allows.
-HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
 # One sample in this many is solved again with each of those, within these bounds.
 _ONE_IN = 32
 _FEWEST_SOLVED_AGAIN = 512
