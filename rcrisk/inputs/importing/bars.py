@@ -15,7 +15,7 @@ from rcrisk.inputs.importing.entry import Entry
 from rcrisk.inputs.importing.names import MemberIndex
 from rcrisk.inputs.importing.overruling import apply_rows
 from rcrisk.inputs.importing.schedule_rows import ScheduleRow, read_row, read_schedule
-from rcrisk.inputs.sheets.reading import Row, refuse
+from rcrisk.inputs.sheets.table import Row, refuse
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.reporting.summaries.common import Skipped
 from rcrisk.reporting.summaries.schedule import Joined

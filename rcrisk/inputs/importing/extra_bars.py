@@ -13,7 +13,7 @@ from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import TOP_AND_BOTTOM_BARS, Cells, Entry
 from rcrisk.inputs.importing.names import Closeness
 from rcrisk.inputs.sheets.columns import ENDS, JOINING, SECOND_LAYERS
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import COLUMN_OF, bars_of, is_in_span
 
 

@@ -13,7 +13,8 @@ from rcrisk.inputs.models.opening import is_sap, model_text, refuse_truncated
 from rcrisk.inputs.models.records import Record
 from rcrisk.inputs.models.sap2000_tables import FORCES_TABLE, Tables
 from rcrisk.inputs.sheets.columns import FORCES, SHEARS
-from rcrisk.inputs.sheets.reading import InputTable, Row, read_tables, refuse
+from rcrisk.inputs.sheets.reading import read_tables
+from rcrisk.inputs.sheets.table import InputTable, Row, refuse
 
 MAX_ROWS = 50_000  # and ten times that with a column of load cases
 _SAP_TEXT_SUFFIXES = (".s2k", ".$2k", ".txt")

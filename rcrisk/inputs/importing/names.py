@@ -11,7 +11,7 @@ from rcrisk.base.keys.words import join_name
 from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import WALL_BARS, Entry
 from rcrisk.inputs.sheets.columns import whole_member_column
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.rows import KINDS, kind_in
 
 # What separates the names in a cell that lists several.

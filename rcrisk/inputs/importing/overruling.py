@@ -23,8 +23,8 @@ from rcrisk.inputs.importing.entry import (
 from rcrisk.inputs.importing.extra_bars import BarGroup, ExtraBars
 from rcrisk.inputs.importing.schedule_rows import FACE_COVERS, SAME_SIZE, ScheduleRow
 from rcrisk.inputs.sheets.columns import BY_END, LEGS
-from rcrisk.inputs.sheets.reading import Row
 from rcrisk.inputs.sheets.recognising import labels_in
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import COLUMN_OF, side_reading
 from rcrisk.members import readings
 

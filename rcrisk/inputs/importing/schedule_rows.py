@@ -18,7 +18,7 @@ from rcrisk.inputs.sheets.columns import (
     holds_bars_or_hoops,
     whole_member_column,
 )
-from rcrisk.inputs.sheets.reading import InputTable, Row
+from rcrisk.inputs.sheets.table import InputTable, Row
 from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, plain_row
 from rcrisk.inputs.tables.rows import ends_of, read_member_rows
 

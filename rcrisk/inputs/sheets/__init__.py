@@ -4,11 +4,9 @@
 
 1. `sheets` opens it as `grids` of cells, with `xlsx`, `xls` or `ods` for a workbook. `formats` adds
    what a spreadsheet shows beside a number.
-2. `locating` finds the sheet, the header and the rows of data. `titles` reads the rows above the
-   header.
+2. `header_search` finds the sheet and the header, and `locating` the rows of data. `titles` reads
+   the rows above the header, and `marks` warns of hidden, struck and merged cells.
 3. `headings` matches each cell of the header with the names in `columns`, and `header` checks
    them together.
-4. `reading` converts each cell to the project's units.
-
-`workbook` writes .xlsx files.
+4. `reading` converts each cell to the project's units, and returns the records of `table`.
 """

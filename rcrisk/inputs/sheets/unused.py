@@ -7,7 +7,6 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import label, say
 from rcrisk.inputs.sheets.grids import letters
 from rcrisk.inputs.sheets.headings import Heading
-from rcrisk.inputs.sheets.reading import InputTable
 from rcrisk.inputs.sheets.recognising import (
     has_bars,
     has_grades,
@@ -16,6 +15,7 @@ from rcrisk.inputs.sheets.recognising import (
     kind_of_unit,
     words_in,
 )
+from rcrisk.inputs.sheets.table import InputTable
 
 # The warning for each thing that an unused column may seem to hold. The verdict repeats them.
 _WARNINGS = {

@@ -24,8 +24,8 @@ from rcrisk.inputs.sheets.columns import (
     holds_bars_or_hoops,
     is_imported,
 )
-from rcrisk.inputs.sheets.reading import Row, refuse
 from rcrisk.inputs.sheets.recognising import DASHES, has_grades, is_unit, words_in
+from rcrisk.inputs.sheets.table import Row, refuse
 from rcrisk.members import readings
 
 # The table's column for the bars of each face. All the bars of a column member have no face.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rcrisk.base.errors import InputError
 from rcrisk.base.language import say
 from rcrisk.inputs.config.loading import Config, located
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.members import row_config
 from rcrisk.members.covers import (
     FACE_COVERS,

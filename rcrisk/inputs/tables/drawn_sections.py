@@ -7,7 +7,7 @@ from typing import Any
 from rcrisk.frame.pieces import DrawnSection
 from rcrisk.inputs.config.loading import Config, located
 from rcrisk.inputs.sheets.columns import LOADS, PLACE
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import plain_row
 from rcrisk.inputs.tables.member_table import member_config, side_bars_setting
 from rcrisk.inputs.tables.schedule import Hinge

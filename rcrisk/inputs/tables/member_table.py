@@ -6,7 +6,7 @@ from rcrisk.base.errors import InputError
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.config.table_schema import Conventions
 from rcrisk.inputs.sheets.columns import JOINING, Column, is_imported
-from rcrisk.inputs.sheets.reading import InputTable, Row, refuse
+from rcrisk.inputs.sheets.table import InputTable, Row, refuse
 from rcrisk.inputs.tables.cells import COLUMN_OF, plain_row
 from rcrisk.inputs.tables.covers import with_cover_to_centre
 from rcrisk.inputs.tables.members import row_config, shape_columns, with_section_file

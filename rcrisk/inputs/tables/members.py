@@ -15,8 +15,8 @@ from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.inputs.config.editing import get
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.columns import LEGS, Column, holds_bars_or_hoops, in_english
-from rcrisk.inputs.sheets.reading import Row
 from rcrisk.inputs.sheets.recognising import DASHES, words_in
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.materials.steel.grades import GRADES, known_grade
 
 # The config key that each plain column sets. `column_keys` adapts these to a shape.

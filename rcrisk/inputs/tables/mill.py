@@ -8,7 +8,8 @@ import numpy as np
 from rcrisk.base.errors import InputError, listed
 from rcrisk.base.language import say
 from rcrisk.inputs.sheets import columns
-from rcrisk.inputs.sheets.reading import InputTable, Row, read_table, refuse, refuse_bad
+from rcrisk.inputs.sheets.reading import read_table
+from rcrisk.inputs.sheets.table import InputTable, Row, refuse, refuse_bad
 from rcrisk.inputs.sheets.unused import warn_of_unused_columns
 from rcrisk.inputs.tables.summaries import results_only
 from rcrisk.members.scatter import known_variables

@@ -22,7 +22,7 @@ from rcrisk.frame.space import Point
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import DrawnSections
 from rcrisk.inputs.tables.rows import KINDS, kind_in

@@ -11,7 +11,8 @@ from rcrisk.base.language import say
 from rcrisk.calibration.specimen import Observation, Recording
 from rcrisk.inputs.sheets import columns
 from rcrisk.inputs.sheets.columns import Column
-from rcrisk.inputs.sheets.reading import InputTable, read_table, refuse
+from rcrisk.inputs.sheets.reading import read_table
+from rcrisk.inputs.sheets.table import InputTable, refuse
 from rcrisk.members.cyclic_settings import MAX_REVERSALS
 
 _MAX_POINTS = 200_000

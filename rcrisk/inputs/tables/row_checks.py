@@ -19,7 +19,7 @@ from rcrisk.geometry.layout import LAYERS
 from rcrisk.geometry.shape import Shape
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.columns import LEGS, SECOND_LAYERS
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import (
     BELIEVABLE_HOOP_SPACING,
     bars_of,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.inputs.config.loading import Config
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import plain_row
 from rcrisk.inputs.tables.member_table import side_bars_setting
 from rcrisk.inputs.tables.row_checks import RowReading

@@ -15,8 +15,9 @@ from rcrisk.base.keys.notation.sizes import is_size
 from rcrisk.base.keys.words import as_name, fold
 from rcrisk.base.language import say
 from rcrisk.inputs.sheets.columns import AT_AN_END, JOINING, LOADS, PLACE, Column, in_english
-from rcrisk.inputs.sheets.reading import InputTable, Row, read_table
+from rcrisk.inputs.sheets.reading import read_table
 from rcrisk.inputs.sheets.recognising import labels_in, words_in
+from rcrisk.inputs.sheets.table import InputTable, Row
 from rcrisk.inputs.sheets.unused import warn_of_unused_columns
 from rcrisk.inputs.tables.cells import is_in_span, says_no_hoops
 from rcrisk.inputs.tables.summaries import members_only

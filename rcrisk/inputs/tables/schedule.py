@@ -10,7 +10,7 @@ from rcrisk.base.errors import InputError, listed, shown
 from rcrisk.base.language import say
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.columns import ENDS, LOADS, SCHEDULE, Column
-from rcrisk.inputs.sheets.reading import Row, refuse, refuse_bad
+from rcrisk.inputs.sheets.table import Row, refuse, refuse_bad
 from rcrisk.inputs.tables.member_table import member_config, read_members
 from rcrisk.inputs.tables.rows import end_and_section, ends_of, member_key, section_cells
 from rcrisk.members.directions import directions_of

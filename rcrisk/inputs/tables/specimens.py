@@ -12,7 +12,7 @@ from rcrisk.base.language import say
 from rcrisk.calibration.specimen import Observation, Recording, ShearTest, Specimen
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets import columns
-from rcrisk.inputs.sheets.reading import InputTable, Row, refuse, refuse_bad
+from rcrisk.inputs.sheets.table import InputTable, Row, refuse, refuse_bad
 from rcrisk.inputs.tables.member_table import member_config, read_members
 from rcrisk.inputs.tables.recordings import read_curve, read_recording
 from rcrisk.inputs.tables.row_warnings import merge_row_warnings, warnings_of_row

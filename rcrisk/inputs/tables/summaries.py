@@ -18,8 +18,8 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.inputs.sheets.columns import holds_bars_or_hoops
 from rcrisk.inputs.sheets.headings import Heading
-from rcrisk.inputs.sheets.reading import InputTable, Row
 from rcrisk.inputs.sheets.recognising import has_bars, is_number_like, words_in
+from rcrisk.inputs.sheets.table import InputTable, Row
 from rcrisk.materials.steel.grades import GRADES
 
 # Words as `fold` leaves them. A member may well be named `max`, but not `total`.

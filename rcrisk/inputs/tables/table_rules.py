@@ -14,8 +14,8 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import label, say
 from rcrisk.inputs.sheets.columns import AT_AN_END, JOINING, whole_member_column
 from rcrisk.inputs.sheets.headings import Heading
-from rcrisk.inputs.sheets.reading import InputTable, Row
 from rcrisk.inputs.sheets.recognising import is_unit, words_in
+from rcrisk.inputs.sheets.table import InputTable, Row
 
 # Axial loads below this, in kN, are too small to be a column's.
 COLUMN_LOAD = 50

@@ -11,7 +11,8 @@ from scipy import stats
 import rcrisk
 from rcrisk.inputs.config.loading import read_config
 from rcrisk.inputs.sheets import columns
-from rcrisk.inputs.sheets.reading import read_table, refuse
+from rcrisk.inputs.sheets.reading import read_table
+from rcrisk.inputs.sheets.table import refuse
 from rcrisk.inputs.tables.member_table import member_config
 from rcrisk.inputs.tables.members import row_config
 from rcrisk.inputs.tables.schedule import Schedule
