@@ -160,7 +160,7 @@ class FreeForm(Shape):
 
     @property
     def has_bars(self) -> bool:
-        return bool(self.bars or self.cages_ or self.at(self.bars_key))
+        return bool(self.bars or self.cages_)
 
     @property
     def ties(self) -> Hoops | None:

@@ -5,7 +5,7 @@ regions of concrete, its rows of bars, its cages and its plan. Lengths are in mm
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -102,7 +102,8 @@ class Shape(Variant):
     parts: ClassVar[tuple[Part, ...]]  # the places where it can have bars
     # The key of each size, by the name of its random variable.
     size_keys: ClassVar[dict[str, str]] = {"width": "width", "height": "height"}
-    bars_key: ClassVar[str] = "bars"  # the key of its main bars
+    # Where a config has the main bars and the hoops, for messages and for the columns of tables.
+    bars_key: ClassVar[str] = "bars"
     hoops_key: ClassVar[str] = "hoops"
     circular: ClassVar[bool] = False  # its hoops are round
     member: ClassVar[str | None] = None  # None: a beam, unless its axial load makes it a column
@@ -138,23 +139,22 @@ class Shape(Variant):
         for key, cover in self.covers.items():
             if 0 < cover < 1:
                 raise KeyProblem(key, f"{cover:g} mm is no cover. If in m, write {cover * 1e3:g}.")
-        if self.at("bars.layer_gap") and not self.at("bars").given("top_second", "bottom_second"):
-            raise KeyProblem("bars.layer_gap", "there is no second layer. Remove it.")
-        self._check_bar_places()
-        hoops = self.at(self.hoops_key)
-        if hoops:
-            self._complete_hoops(hoops, self.hoops_key)
+        if self.bar_settings:
+            self._check_bar_places(self.bar_settings)
+        if self.hoop_settings:
+            self._complete_hoops(self.hoop_settings, self.hoops_key)
         return self
 
-    def _check_bar_places(self) -> None:
+    def _check_bar_places(self, bars: BarSettings) -> None:
         """Refuse bars in a place that this shape does not have, such as a ring in a rectangle."""
+        if bars.layer_gap and not bars.given("top_second", "bottom_second"):
+            raise KeyProblem("bars.layer_gap", "there is no second layer. Remove it.")
         part_keys = [part.key for part in self.parts]
         allowed = [place for place in _BAR_PLACES if f"bars.{place}" in part_keys]
-        for place in _BAR_PLACES:
-            key = f"bars.{place}"
-            if place not in allowed and self.at(key) is not None:
+        for place in bars.given(*_BAR_PLACES):
+            if place not in allowed:
                 choices = f"{', '.join(allowed[:-1])} or {allowed[-1]}"
-                raise KeyProblem(key, f"a {self.name} has none. Use {choices}.")
+                raise KeyProblem(f"bars.{place}", f"a {self.name} has none. Use {choices}.")
 
     def _complete_hoops(self, hoops: Hoops, key: str) -> None:
         """Check the hoops at `key`. By default a circle has a spiral, and others have two legs."""
@@ -172,9 +172,30 @@ class Shape(Variant):
     # What was typed
 
     @property
+    def bar_settings(self) -> BarSettings | None:
+        """The section's `bars` block, or None for a shape whose bars are given in another way."""
+        return None
+
+    @property
+    def hoop_settings(self) -> Hoops | None:
+        """The hoops that the config gives at `hoops_key`, or None if it gives none there."""
+        raise NotImplementedError
+
+    def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        """Return the bars that the config gives for each of `parts`, apart from LAYERS.
+
+        A part for which it gives none has None.
+        """
+        return {}
+
+    def groups_at(self, part: Part) -> list[Group]:
+        """Return the groups of bars that the config gives for one part, or an empty list."""
+        return self.groups_by_part().get(part) or []
+
+    @property
     def ties(self) -> Hoops | None:
-        """The hoops, under whichever key this shape keeps them."""
-        return self.at(self.hoops_key)
+        """The hoops that confine the section, or None if it is unconfined."""
+        return self.hoop_settings
 
     @property
     def hoop_diameter(self) -> float:
@@ -184,14 +205,14 @@ class Shape(Variant):
     @property
     def covers(self) -> dict[str, float]:
         """The covers that were typed, by their keys."""
-        if self.at("cover") is None:
+        if self.cover is None:
             return {}
         return {"cover": self.cover}
 
     @property
     def has_bars(self) -> bool:
         """Whether its main bars were typed."""
-        return self.at(self.bars_key) is not None
+        return self.bar_settings is not None
 
     @property
     def kind(self) -> str | None:
@@ -212,12 +233,11 @@ class Shape(Variant):
     def groups(self) -> Iterator[tuple[str, Part, list[Group]]]:
         """Yield the key, the part and the bars as typed, for each part and for each layer."""
         for part in self.parts:
-            typed = self.at(part.key) or []
-            if part == LAYERS:
-                for index, layer in enumerate(typed):
+            if part != LAYERS:
+                yield part.key, part, self.groups_at(part)
+            elif self.bar_settings:
+                for index, layer in enumerate(self.bar_settings.layers or []):
                     yield f"{part.key}.{index}", part, layer.bars
-            else:
-                yield part.key, part, typed
 
     # The concrete. These methods take the sizes, since those are sampled. They must be linear in
     # them: a sample's geometry is worked out from the change that 1 mm in each size makes.

@@ -1,6 +1,6 @@
 """The directions in which a member of a frame has to be bent, to find all its strengths."""
 
-from rcrisk.geometry.layout import LAYERS
+from rcrisk.geometry.layout import BOTTOM, LAYERS, TOP
 from rcrisk.geometry.regions import upside_down
 from rcrisk.members.member import Member
 from rcrisk.members.view import is_round
@@ -13,7 +13,7 @@ def _is_same_upside_down(member: Member) -> bool:
     outline = shape.outline(shape.sizes)
     has_even_outline = upside_down(outline, outline[0].bottom) == outline
     has_even_covers = len(set(layout.deeper)) == 1
-    has_even_bars = shape.at("bars.top") == shape.at("bars.bottom") and not layout.of(LAYERS)
+    has_even_bars = shape.groups_at(TOP) == shape.groups_at(BOTTOM) and not layout.of(LAYERS)
     return has_even_outline and has_even_covers and has_even_bars
 
 

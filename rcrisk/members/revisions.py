@@ -82,8 +82,9 @@ def with_hoops(shape: Shape, hoops: HoopSet) -> Shape:
 
 def bars_by_face(shape: Shape) -> dict[str, list[Group]]:
     """Return the longitudinal bars on each face of a rectangle, a tee or a circle that has any."""
-    bars = getattr(shape, "bars")  # noqa: B009 (each shape declares its own)
-    return {face: getattr(bars, face) for face in FACES_AND_RING if getattr(bars, face)}
+    bars = shape.bar_settings
+    assert bars
+    return {face: bars.value_of(face) for face in FACES_AND_RING if bars.value_of(face)}
 
 
 def can_enlarge_bars(shape: Shape) -> bool:
@@ -99,5 +100,5 @@ def with_bars_of_at_least(shape: Shape, diameter: float) -> Shape:
         faces[face] = [
             group.model_copy(update={"diameter": max(group.diameter, diameter)}) for group in groups
         ]
-    bars = getattr(shape, "bars")  # noqa: B009
-    return shape.model_copy(update={"bars": bars.model_copy(update=faces)})
+    assert shape.bar_settings
+    return shape.model_copy(update={"bars": shape.bar_settings.model_copy(update=faces)})

@@ -257,7 +257,7 @@ class MemberSettings(Block):
             advice = "missing. Describe the cross-section; `rcrisk init` shows how."
             raise KeyProblem("section", advice)
         for name in section.needs:
-            if section.at(name) is None:
+            if section.value_of(name) is None:
                 needs = ", ".join(section.needs)
                 raise KeyProblem(f"section.{name}", f"missing. A {section.name} needs {needs}.")
         if not section.has_bars:
@@ -266,7 +266,7 @@ class MemberSettings(Block):
             else:
                 advice = "missing. Add them, as in `bars: {top: 2x22, bottom: 4x22}`."
             raise KeyProblem(f"section.{section.bars_key}", advice)
-        hoops = section.at(section.hoops_key)
+        hoops = section.hoop_settings
         if hoops and not hoops.given("spacing", "volumetric_ratio"):
             advice = "missing. Add it, or a volumetric_ratio."
             raise KeyProblem(f"section.{section.hoops_key}.spacing", advice)

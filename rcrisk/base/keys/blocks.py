@@ -117,6 +117,13 @@ class Block(BaseModel):
                 return None
         return value
 
+    def value_of(self, key: str) -> Any:
+        """Return the value of one of this block's own keys, or None if it has no such key."""
+        for name, field in type(self).model_fields.items():
+            if key == (field.alias or name):
+                return getattr(self, name)
+        return None
+
     def given(self, *names: str) -> list[str]:
         """Return those of these fields that have a value."""
         return [name for name in names if getattr(self, name) is not None]

@@ -1,7 +1,7 @@
 """A circle, with a ring of bars inside a spiral or round hoops. Lengths are in mm."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from rcrisk.base.keys.blocks import UNSET, Cover, Side
 from rcrisk.base.language import label
 from rcrisk.geometry.layout import LAYERS, BarLine, BarRow, Layout, Part, smear_groups
 from rcrisk.geometry.regions import Disc, Regions
-from rcrisk.geometry.reinforcement import BarSettings, Hoops
+from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
 from rcrisk.geometry.shape import Drawing, Shape, Sizes
 
 RING = Part("bars.ring", label("ring"), turns=True)
@@ -62,6 +62,17 @@ class Circle(Shape):
     cover: Cover = UNSET
     bars: BarSettings = UNSET
     hoops: Hoops | None = None
+
+    @property
+    def bar_settings(self) -> BarSettings | None:
+        return self.bars
+
+    @property
+    def hoop_settings(self) -> Hoops | None:
+        return self.hoops
+
+    def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        return {RING: self.bars.ring}
 
     def sides(self, sizes: Sizes) -> tuple[float, float]:
         return sizes["diameter"], sizes["diameter"]

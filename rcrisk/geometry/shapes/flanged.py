@@ -5,7 +5,7 @@ zone is put at both ends of each web, and at each free end of a flange.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import ClassVar, NamedTuple
 
 from pydantic import Field
@@ -14,8 +14,9 @@ from rcrisk.base.keys.blocks import UNSET, Cover, KeyProblem, Side
 from rcrisk.base.language import label
 from rcrisk.geometry.free_bars import CageSettings, FreeBars
 from rcrisk.geometry.free_form import WALL_RATIO, FreeForm
+from rcrisk.geometry.layout import Part
 from rcrisk.geometry.outlines import Point
-from rcrisk.geometry.reinforcement import BarSettings, Group
+from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
 from rcrisk.geometry.shapes.wall import BOUNDARY, WEB, Boundary, Web
 
 _ROUNDING = 1e-9
@@ -71,7 +72,17 @@ class Flanged(FreeForm):
 
     @property
     def has_bars(self) -> bool:
-        return super().has_bars or bool(self.at(WEB.key))
+        return super().has_bars or any(self.groups_by_part().values())
+
+    @property
+    def hoop_settings(self) -> Hoops | None:
+        return self.boundary.hoops if self.boundary else None
+
+    def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        return {
+            BOUNDARY: self.boundary.bars if self.boundary else None,
+            WEB: self.web.bars if self.web else None,
+        }
 
     @property
     def kind(self) -> str | None:
@@ -162,7 +173,7 @@ class Flanged(FreeForm):
     def all_bars(self) -> Iterator[tuple[str, FreeBars]]:
         """Yield the free bars that were typed, and then those of `web` in every leg."""
         yield from super().all_bars()
-        groups = self.at(WEB.key)
+        groups = self.groups_at(WEB)
         if not groups:
             return
         if len(groups) > 1 or not groups[0].spacing:
@@ -178,7 +189,7 @@ class Flanged(FreeForm):
         As in a wall, the pairs are spread evenly, and share the area that the spacing gives.
         """
         assert group.spacing is not None
-        hoops = self.at(self.hoops_key)
+        hoops = self.hoop_settings
         hoop_diameter = hoops.diameter if hoops else 0
         edge = self._required_cover() + hoop_diameter + group.diameter / 2
         start, end = leg.start, leg.end

@@ -61,6 +61,15 @@ class PolygonShape(FreeForm):
             raise KeyProblem("hoops", advice)
         return self
 
+    @property
+    def hoop_settings(self) -> Hoops | None:
+        return self.hoops
+
+    @property
+    def covers(self) -> dict[str, float]:
+        """No covers, since a polygon's bars and cages are placed by their coordinates."""
+        return {}
+
     def rings(self) -> tuple[list[Point], list[list[Point]]]:
         return self.outline_, self.holes or []
 

@@ -76,6 +76,23 @@ class Rectangle(Shape):
         return values
 
     @property
+    def bar_settings(self) -> BarSettings | None:
+        return self.bars
+
+    @property
+    def hoop_settings(self) -> Hoops | None:
+        return self.hoops
+
+    def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        return {
+            TOP: self.bars.top,
+            BOTTOM: self.bars.bottom,
+            SIDE: self.bars.side,
+            TOP_SECOND: self.bars.top_second,
+            BOTTOM_SECOND: self.bars.bottom_second,
+        }
+
+    @property
     def covers(self) -> dict[str, float]:
         return {key: getattr(self, key) for key in self.given("cover", *_FACE_COVERS)}
 
@@ -123,10 +140,6 @@ class Rectangle(Shape):
         if self.bars.bottom_second:
             yield from self._second_layer_rows(layout, BOTTOM, BOTTOM_SECOND)
 
-    def _groups_at(self, part: Part) -> list[Group]:
-        """Return the bars that were typed for a part, if any."""
-        return self.at(part.key) or []
-
     def _depth_from(self, face: Part, distance: float) -> float:
         """Return the depth of a point at this distance from the TOP or the BOTTOM."""
         return distance if face == TOP else self.height - distance
@@ -135,10 +148,10 @@ class Rectangle(Shape):
         """Return the rows against the hoops at the TOP or the BOTTOM."""
         opposite_area = sum(
             group.area_of(_effective_area(layout, group, opposite))
-            for group in self._groups_at(opposite)
+            for group in self.groups_at(opposite)
         )
         rows = []
-        for group in self._groups_at(face):
+        for group in self.groups_at(face):
             area = group.area_of(_effective_area(layout, group, face), opposite_area)
             depth = self._depth_from(face, layout.edge(group.diameter, face))
             rows.append(layout.row(face, group, depth, area))
@@ -150,7 +163,7 @@ class Rectangle(Shape):
 
         def corner_edge(face: Part) -> float:
             """Return the distance to a face's corner bars, or to a side bar if it has none."""
-            diameters = [group.diameter for group in self._groups_at(face)]
+            diameters = [group.diameter for group in self.groups_at(face)]
             return layout.edge(max(diameters, default=largest), face)
 
         top_depth = corner_edge(TOP)
@@ -164,7 +177,7 @@ class Rectangle(Shape):
 
     def _second_layer_rows(self, layout: Layout, face: Part, part: Part) -> Iterator[BarRow]:
         """Return the rows of the layer behind a face's first. They belong to the part LAYERS."""
-        first, second = self._groups_at(face), self._groups_at(part)
+        first, second = self.groups_at(face), self.groups_at(part)
         if not first:
             raise KeyProblem(part.key, f"a second layer needs a first. Give {face.key}.")
         outer_bar = max(group.diameter for group in first)

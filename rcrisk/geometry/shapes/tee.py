@@ -1,7 +1,7 @@
 """A rectangular web under a slab, whose concrete all follows the cover's law. Lengths are in mm."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -57,6 +57,9 @@ class Tee(Rectangle):
 
     slab: Slab = UNSET
 
+    def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        return {**super().groups_by_part(), SLAB_TOP: self.slab.top, SLAB_BOTTOM: self.slab.bottom}
+
     @property
     def flange(self) -> dict[str, float]:
         return {"width": self.slab.width, "thickness": self.slab.thickness}
@@ -89,7 +92,7 @@ class Tee(Rectangle):
             advice = "must be less than the height, which includes the slab."
             raise KeyProblem("slab.thickness", advice)
         for part in (SLAB_TOP, SLAB_BOTTOM):
-            for group in self._groups_at(part):
+            for group in self.groups_at(part):
                 yield from self._slab_rows(layout, part, group)
 
     def _slab_rows(self, layout: Layout, part: Part, group: Group) -> Iterator[BarRow]:

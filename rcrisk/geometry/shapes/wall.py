@@ -4,7 +4,7 @@ The section stands on end: its height is the wall's length, and its width the wa
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Self
 
@@ -15,7 +15,7 @@ from rcrisk.base.keys.blocks import UNSET, Block, Cover, KeyProblem, Side
 from rcrisk.base.language import label
 from rcrisk.geometry.layout import BarLine, BarRow, Layout, Part, pairs_along, smear_groups
 from rcrisk.geometry.regions import Regions, upside_down
-from rcrisk.geometry.reinforcement import Groups, Hoops, require_amounts
+from rcrisk.geometry.reinforcement import Group, Groups, Hoops, require_amounts
 from rcrisk.geometry.shape import Gaps, Shape, Sizes, count_bars
 
 BOUNDARY = Part("boundary.bars", label("each boundary zone"), copies=2)
@@ -73,6 +73,17 @@ class Wall(Shape):
     web: Web | None = None
 
     @property
+    def has_bars(self) -> bool:
+        return self.boundary is not None
+
+    @property
+    def hoop_settings(self) -> Hoops | None:
+        return self.boundary.hoops if self.boundary else None
+
+    def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        return {BOUNDARY: self.boundary.bars, WEB: self.web.bars if self.web else None}
+
+    @property
     def _web_length(self) -> float:
         """The distance between the two boundary zones."""
         return self.length - 2 * self.boundary.length
@@ -119,7 +130,7 @@ class Wall(Shape):
     def _web_rows(self, layout: Layout) -> Iterator[BarRow]:
         """Yield the pairs of bars between the zones."""
         web_area = self._web_length * self.thickness
-        for group in self.at(WEB.key) or []:
+        for group in self.groups_at(WEB):
             distances, area = pairs_along(group, self._web_length, web_area)
             for distance in distances:
                 depth = self.boundary.length + distance
