@@ -10,8 +10,8 @@ from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.importing.entry import RENAMED, Entry
 from rcrisk.inputs.importing.table import in_columns
 from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
-from rcrisk.inputs.sheets.locating import MEMBERS_SHEET
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import is_in_span
 from rcrisk.inputs.tables.drawn_sections import section_cells_of
 from rcrisk.inputs.tables.pieces import MemberTable

@@ -18,7 +18,7 @@ from rcrisk.building.sampling import Samples
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.spans import Span
 from rcrisk.inputs.config.loading import Config, Source, located, read_config
-from rcrisk.inputs.sheets.reading import refuse
+from rcrisk.inputs.sheets.table import refuse
 from rcrisk.inputs.tables.pieces import MemberTable, read_member_table, unused_column_warnings
 from rcrisk.inputs.tables.row_warnings import merge_row_warnings, warnings_of_row
 from rcrisk.inputs.tables.schedule import Schedule

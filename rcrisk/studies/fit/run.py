@@ -11,7 +11,7 @@ from rcrisk.base.errors import listed
 from rcrisk.base.keys.notation.materials import class_strength, same_class
 from rcrisk.base.language import say
 from rcrisk.calibration.distributions import Candidate, candidates, outliers
-from rcrisk.inputs.sheets.reading import InputTable
+from rcrisk.inputs.sheets.table import InputTable
 from rcrisk.inputs.tables.mill import read_results
 from rcrisk.materials.steel.grades import grade_name
 from rcrisk.probability.marginals import Marginal

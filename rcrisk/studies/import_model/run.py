@@ -21,7 +21,7 @@ from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
 from rcrisk.inputs.importing.table import in_columns, marked_sheet, member_records, record_of
 from rcrisk.inputs.models.model import Model
 from rcrisk.inputs.models.opening import read_model
-from rcrisk.inputs.sheets.locating import MEMBERS_SHEET, SECTIONS_SHEET
+from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET, SECTIONS_SHEET
 from rcrisk.members.readings import notes_with_members
 from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.summaries.common import Details, Json, Skipped

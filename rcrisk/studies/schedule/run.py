@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Source, read_config
-from rcrisk.inputs.sheets.reading import with_carried
+from rcrisk.inputs.sheets.table import with_carried
 from rcrisk.inputs.tables.row_warnings import RowWarning, merge_row_warnings, warnings_of_row
 from rcrisk.inputs.tables.schedule import Case, Schedule
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD

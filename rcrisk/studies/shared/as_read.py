@@ -13,7 +13,7 @@ from rcrisk.base.errors import listed
 from rcrisk.geometry.shape import Drawing
 from rcrisk.inputs.config.editing import get
 from rcrisk.inputs.config.loading import Config
-from rcrisk.inputs.sheets.reading import Row
+from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import plain_row, side_reading, size_of
 from rcrisk.inputs.tables.member_table import side_bars_setting
 from rcrisk.inputs.tables.members import column_keys
