@@ -1,1 +1,1 @@
-"""Steps that the runs of several commands take."""
+"""Analysis steps that several commands share, such as solving a member's nominal section."""

@@ -1,7 +1,8 @@
-"""How measurements agree with predictions, as statistics of measured / predicted.
+"""The agreement of laboratory tests with predictions, as statistics of measured / predicted.
 
 Some measurements are only lower bounds, such as the drift of a test that was stopped before it
-failed. Those tests have `at_least` set. They are counted apart, and are not in the mean or the CoV.
+failed. Those tests have `at_least` set. They are counted separately, and are left out of the mean
+and the coefficient of variation (CoV). The other measurements are called exact.
 """
 
 from collections.abc import Sequence
@@ -12,15 +13,20 @@ from rcrisk.base.language import say
 from rcrisk.reporting.summaries.measurements import Agreement, Splits, StageAgreement
 from rcrisk.reporting.summaries.simulation import Record
 
-# A fit is warned of if the logarithm of the mean ratio ends this much further from 0.
+# A calibration gets a warning if it raises |ln(mean ratio)| by more than this.
 _NOTABLY_WORSE = 0.05
-# A fit beats a bias factor if it lowers the CoV by this share of it, in every split.
+# A calibration beats a constant bias factor if it lowers the CoV by more than this fraction, in
+# every repeat of the cross-validation.
 _NOTABLY_BETTER = 0.02
-_FEWEST_EXACT_FOR_FIT = 3  # ratios, to fit a distribution to them and the lower bounds
+# The fewest exact ratios with which a lognormal is fitted to exact ratios and lower bounds.
+_FEWEST_EXACT_FOR_FIT = 3
 
 
 def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> Agreement:
-    """Return the mean and the CoV of some ratios. A single ratio has no CoV."""
+    """Return the mean and the coefficient of variation (CoV) of measured / predicted ratios.
+
+    The CoV uses the sample standard deviation, with n - 1, and is None for a single ratio.
+    """
     mean = float(np.mean(ratios))
     cov = None
     if len(ratios) > 1:
@@ -29,9 +35,14 @@ def ratio_statistics(ratios: Sequence[float] | np.ndarray) -> Agreement:
 
 
 def agreement(tests: Sequence[Record], predicted: Sequence[float | None]) -> Agreement | None:
-    """Return how the tests agree with a prediction for each, which is None where there is none.
+    """Return the mean and the CoV of measured / predicted for a set of laboratory tests.
 
-    Return None if no test has both a prediction and a measurement that is more than a bound.
+    Each test has a `measured` value. `predicted` has a value for each test, or None to leave the
+    test out. A test with `at_least` set gives only a lower bound. Such tests are counted
+    separately, and enter only the lognormal fit `with_bounds`. `short_of_bound` counts those whose
+    prediction is below the bound.
+
+    Return None if no test has both a prediction and an exact measurement.
     """
     measured = np.array([test["measured"] for test in tests])
     ratios = measured / np.array(predicted, float)
@@ -52,7 +63,11 @@ def agreement(tests: Sequence[Record], predicted: Sequence[float | None]) -> Agr
 
 
 def _censored_lognormal(exact: np.ndarray, bounds: np.ndarray) -> dict[str, float]:
-    """Return the lognormal ratio that makes the exact ratios and the lower bounds most likely."""
+    """Return the median, mean and CoV of a lognormal fitted to ratios, some of them censored.
+
+    The fit is by maximum likelihood. `exact` are ordinary ratios of measured / predicted. `bounds`
+    are right-censored: each true ratio is known only to be at least that large.
+    """
     from scipy.stats import CensoredData, norm
 
     log_mean, log_std = norm.fit(CensoredData(np.log(exact), right=np.log(bounds)))
@@ -64,10 +79,14 @@ def _censored_lognormal(exact: np.ndarray, bounds: np.ndarray) -> dict[str, floa
 
 
 def agreement_by_stage(tests: list[Record], unseen: np.ndarray) -> StageAgreement | None:
-    """Return the agreement before a calibration, after it, and in its cross-validation.
+    """Return statistics of measured / predicted before a calibration, after, and cross-validated.
 
-    `unseen` has a row for each split into folds, with each test's prediction by the fit that did
-    not see it.
+    Each test has its `measured` value and the predictions `before` and `after`. `unseen` has a row
+    for each repeat of the cross-validation and a column for each test. It holds the test's
+    prediction by the fit that left the test out. `cross_validated` is from the first repeat, and
+    `splits` covers them all.
+
+    Return None if no test has both a prediction before the calibration and an exact measurement.
     """
     before = agreement(tests, [test["before"] for test in tests])
     after = agreement(tests, [test["after"] for test in tests])
@@ -84,9 +103,12 @@ def agreement_by_stage(tests: list[Record], unseen: np.ndarray) -> StageAgreemen
 
 
 def _splits(by_split: list[Agreement | None], before: Agreement) -> Splits | None:
-    """Return the splits' means and CoVs, and whether they all scatter less than before the fit.
+    """Return the mean and the CoV of measured / predicted in each repeat of a cross-validation.
 
-    A plain factor on the predictions would correct their mean, but leave their CoV as it was.
+    `by_split` has each repeat's statistics, and `before` those of the uncalibrated model. A
+    constant bias factor on the predictions would correct their mean but not their CoV. So
+    `beats_bias_factor` is true only if every repeat lowers the CoV by more than 2 % of it. Return
+    None if there are no CoVs to compare.
     """
     means, covs = [], []
     for split in by_split:
@@ -100,7 +122,11 @@ def _splits(by_split: list[Agreement | None], before: Agreement) -> Splits | Non
 
 
 def worsened_fit_warnings(quantities: dict[str, StageAgreement]) -> list[str]:
-    """Return a warning for each quantity whose mean ratio the fit moves away from 1."""
+    """Return a warning for each quantity that a calibration leaves more biased than before.
+
+    `quantities` has the statistics of measured / predicted, by the measured quantity's name. The
+    bias is measured as |ln(mean ratio)|, and must grow by more than 0.05.
+    """
     warnings = []
     for quantity, by_stage in quantities.items():
         if not by_stage["after"]:

@@ -1,10 +1,12 @@
-"""How each member of a table was read, and which of its values are not the table's own.
+"""A record of how each member of a table was read, for the user to check against the drawings.
 
 A value that the table does not give has a mark, which says where it came from:
 
     config    the config gave it
     default   it is rcrisk's default
     assumed   it was guessed from the table's cells, or is assumed for the steel's grade
+
+A `Hinge` here is one end of a member, or both ends if they are the same, with its load cases.
 """
 
 from typing import Any, NamedTuple
@@ -25,7 +27,7 @@ from rcrisk.reporting.workbook import ASSUMED, PICTURE_HEIGHT, Sheet
 from rcrisk.studies.shared.description import drawing_of
 
 _MOST_PICTURES = 300  # in a workbook
-# For some values, another column of the table, or another key of the config, that gives them too.
+# Values that another column or config key can give indirectly, as the class C30 gives f_c.
 _GIVEN_BY_COLUMN = {"f_c": "concrete", "f_y": "steel", "ring_bars": "total_bars"}
 _GIVEN_BY_KEY = {"f_c": "concrete.class", "f_y": "steel.grade"}
 _ASSUMED_FOR_A_GRADE = ("f_su", "eps_sh", "eps_su")
@@ -35,17 +37,19 @@ _LAYERS_KEY = "section.bars.layers"
 
 
 class _Reading(NamedTuple):
-    """How one config was read, which every hinge that has it shares."""
+    """The values and marks of one member's config, shared by every hinge that has that config."""
 
-    values: Json  # by a member table's columns
-    marks: dict[str, str]
+    values: Json  # by the name of a member table's column
+    marks: dict[str, str]  # "config", "default" or "assumed", for values that the row does not give
     drawing: int  # an index into the table's drawings
 
 
 def members_as_read(base: Config, hinges: list[Hinge]) -> tuple[list[AsRead], list[Drawing]]:
-    """Return how each hinge was read, and the drawings that they refer to.
+    """Return a record of the values read for each member end of a table, and the drawings.
 
-    `base` is the config that fills the table's blank cells. Like sections share a drawing.
+    Each record marks the values that its row does not give, and has an index into the list of
+    drawings. Identical sections share a drawing. `base` is the config that fills the table's blank
+    cells.
     """
     records: list[AsRead] = []
     drawings: list[Drawing] = []
@@ -81,7 +85,10 @@ def members_as_read(base: Config, hinges: list[Hinge]) -> tuple[list[AsRead], li
 
 
 def _values(config: Config) -> Json:
-    """Return the values that a member ends up with, under the names of a member table's columns."""
+    """Return a member's sizes, bars, strengths and M_r, by the names of a member table's columns.
+
+    These are the values that the analysis uses, with the config and the defaults applied.
+    """
     member = config.member
     settings, section = member.settings, member.settings.section
     as_json = settings.model_dump(mode="json", exclude_none=True, include={"section"})
@@ -115,10 +122,14 @@ def _value_at(data: Any, dotted_key: str) -> Any:
 
 
 def _marks(base: Config, config: Config, row: Row, values: Json) -> dict[str, str]:
-    """Return the mark of each of a member's `values` that its row does not give."""
+    """Return the origin of each of a member's `values` that its table `row` does not give.
+
+    The result maps a column's name to "config", "default" or "assumed". `base` is the config that
+    fills blank cells, and `config` is the member's, made from `base` and the row.
+    """
     section = config.settings.section
-    plain, _notes = plain_row(row, side_bars_setting(base))
-    cells = plain.values
+    expanded_row, _notes = plain_row(row, side_bars_setting(base))
+    cells = expanded_row.values
     keys = column_keys(section) | {"layers": _LAYERS_KEY}
     assumed = _assumed_columns(base, row, cells, values)
     from_outline = set()
@@ -144,8 +155,12 @@ def _marks(base: Config, config: Config, row: Row, values: Json) -> dict[str, st
 
 
 def _assumed_columns(base: Config, row: Row, cells: Json, values: Json) -> set[str]:
-    """Return the columns whose values were guessed. `cells` are the row's, in plain columns."""
-    # `rcrisk import` lists its own guesses in a column.
+    """Return the columns of a member's table `row` whose values rcrisk had to guess or derive.
+
+    `cells` are the row's cells, expanded into the columns that match a config's keys. `values` are
+    those that the member ends up with, and `base` is the config that fills blank cells.
+    """
+    # `rcrisk import` lists the values that it guessed in the column `assumed`.
     assumed = set(row.values.get("assumed", "").replace(",", " ").split())
     # A total of bars was shared out among the faces.
     if "total_bars" in cells or base.written("section.bars.total"):
@@ -170,21 +185,28 @@ def _assumed_columns(base: Config, row: Row, cells: Json, values: Json) -> set[s
 
 
 def _is_from_config(base: Config, config: Config, column: str, key: str) -> bool:
-    """Return whether the base config gives a column's value, which `config` has at `key`."""
+    """Return whether a member's value for a table's `column` came from the config `base`.
+
+    `base` fills the table's blank cells. `config` is the member's config, which holds the value at
+    the dotted `key`, such as `section.cover`.
+    """
     if column.endswith("_bars") and base.written("section.bars"):
-        return True  # its bars may be one label, which is shared out among the faces
+        return True  # `section.bars` may be a single callout that is divided among the faces
     if get(base.chosen.data, key) is not None and config.written(key) is not None:
         return True
     return column in _GIVEN_BY_KEY and bool(base.written(_GIVEN_BY_KEY[column]))
 
 
 def as_read_sheets(records: list[AsRead], drawings: list[Drawing]) -> list[Sheet]:
-    """Return a workbook's sheets of the members as they were read, and of their drawings."""
+    """Return the workbook sheets "as read" and "drawings", from what `members_as_read` gives."""
     return [_values_sheet(records), _drawings_sheet(records, drawings)]
 
 
 def _values_sheet(records: list[AsRead]) -> Sheet:
-    """Return a line for each hinge. Marked cells are coloured, and named in the last columns."""
+    """Return the sheet "as read", with a line for each member end and the values read for it.
+
+    A value that the table did not give is coloured, and is listed by origin in the last columns.
+    """
     columns: dict[str, None] = {}  # of all the records, in the order in which they are met
     for record in records:
         columns |= dict.fromkeys(record["values"])
@@ -210,7 +232,7 @@ def _values_sheet(records: list[AsRead]) -> Sheet:
 
 
 def _drawings_sheet(records: list[AsRead], drawings: list[Drawing]) -> Sheet:
-    """Return a line for each drawing, with its picture and the members that have it."""
+    """Return the sheet "drawings", with a picture of each section and the members that have it."""
     names_by_drawing: dict[int, list[str]] = {}
     for record in records:
         names_by_drawing.setdefault(record["drawing"], []).append(record["name"])

@@ -1,4 +1,7 @@
-"""Many members analysed together, each of which gives one row of a table."""
+"""The analysis of many members together, with one row of results for each.
+
+It serves `sweep`, `schedule` and the search for the worst angle of bending.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -45,23 +48,28 @@ _NOMINAL_COLUMNS = (
     "M_y_ultimate",
     "M_cracking",
 )
-_MOST_WARNINGS = 12  # of a table's rows, that its report repeats
+_MOST_WARNINGS = 12  # the most different warnings of a table's rows that its report shows
 
 
 class MemberRow(NamedTuple):
-    """What the analysis of one member gives to a table."""
+    """One member's row in a table of results, with its warnings and its short cut's audit."""
 
-    row: Record
+    row: Record  # the cells, by column name
     warnings: list[str]
-    audit: Audit = Audit()  # of no samples, unless the member's run took the short cut
+    # The check of the short cut (a fast approximate solver) against the full solver. It is empty
+    # unless the member's simulation took the short cut.
+    audit: Audit = Audit()
 
 
 def analyse_members(
     machine: Machine, members: Sequence[Member], simulated: bool, progress: Progress | None = None
 ) -> Iterator[MemberRow]:
-    """Yield each member's row, in order: its nominal results, and if `simulated` its statistics.
+    """Yield a row of results for each member, in order.
 
-    Like members share their compiled programs, so only numbers change between them.
+    A row has the nominal section's results, and if `simulated` the statistics of a Monte Carlo run.
+    A member whose nominal section cannot be solved gets a warning, and does not stop the others.
+    `progress(done, total)` is called after each member. Sections of the same kind share a compiled
+    program, so only numbers change between them.
     """
     if simulated:
         refuse_shared_means(members)
@@ -89,9 +97,10 @@ def analyse_members(
 
 
 def refuse_shared_means(members: Sequence[Member]) -> None:
-    """Raise InputError if a variable has one mean for members whose nominal values differ.
+    """Raise InputError if a random variable has one mean for members of different nominal values.
 
-    A mean of 38 MPa that was measured on C30, for example, is not that of a table's C40 members.
+    A mean of 38 MPa that was measured on C30, for example, is not that of a table's C40 members. A
+    distribution that has `given_for`, or a bias in place of a mean, is not checked.
     """
     first_nominals: dict[tuple[str, float], float] = {}  # by a variable's name and its mean
     for member in members:
@@ -107,7 +116,7 @@ def refuse_shared_means(members: Sequence[Member]) -> None:
 
 
 def _nominal_cells(member: Member, nominal: NominalSection) -> Record:
-    """Return a row's cells for the nominal section."""
+    """Return the table cells of a member's nominal results, such as M_r and M_p, by column."""
     cells: Record = {"status": STATUSES[nominal.capacity.status]}
     for column in _NOMINAL_COLUMNS:
         if column in nominal.findings:
@@ -121,9 +130,11 @@ def _nominal_cells(member: Member, nominal: NominalSection) -> Record:
 def _rest_of_row(
     machine: Machine, member: Member, nominal: Capacity, model: SectionModel, simulated: bool
 ) -> MemberRow:
-    """Return the cells of the simulation, the cycles and the hinge, for a section with a result.
+    """Return the cells of a member's row for its simulation, its cycles and its plastic hinge.
 
-    `model` is the member's, padded so that it shares a program with the others of its kind.
+    `nominal` is the result of the nominal section, which must have been solved. `model` is the
+    member's, padded with empty bar layers so that it shares a compiled program with other members.
+    Unless `simulated`, only the nominal cycles and hinge are found.
     """
     machine, precision_warnings = machine_for_samples(machine, member, nominal)
     cycles_and_hinge = CyclesAndHinge(machine, member)
@@ -151,7 +162,10 @@ def _rest_of_row(
 
 
 def _simulated_cells(findings: SampleStatistics, unsolved: int) -> Record:
-    """Return a row's cells for a simulation. One is None where its statistic does not exist."""
+    """Return the table cells of a member's simulation, with None for a missing statistic.
+
+    `unsolved` is the number of samples that have no result.
+    """
     M_p = findings["M_p"]
     overstrength = findings["overstrength"]
     exceedance = findings["exceedance"]
@@ -174,7 +188,11 @@ def _simulated_cells(findings: SampleStatistics, unsolved: int) -> Record:
 
 
 def gathered_warnings(warnings_by_row: Sequence[Sequence[str]]) -> list[str]:
-    """Return a count of the rows that have warnings, and then the commonest of those warnings."""
+    """Return the warnings for a table's report, from the warnings of each of its rows.
+
+    The first sentence counts the rows that have warnings, and up to 12 of the commonest follow. The
+    list is empty if no row has a warning.
+    """
     counts: Counter[str] = Counter()
     for warnings in warnings_by_row:
         counts.update(warnings)

@@ -1,8 +1,12 @@
-"""Warnings of what happens suddenly along a nominal curve.
+"""Warnings of sudden losses of strength along a member's nominal moment-curvature curve.
 
-A section snaps back where its curvature would have to fall for its strain to go on rising. A member
-whose curvature only grows then loses moment at once. And concrete that no cage confines may be lost
-long before the cores reach their limit. Both are found by stopping the path at a series of strains.
+There are two kinds. A section snaps back where its curvature would have to fall for its strain to
+go on rising. A member whose curvature only grows then loses moment at once. And unconfined concrete
+beyond the cover of any cage, such as a wall's web, may be lost long before the cores reach their
+strain limit.
+
+Both are found by solving the section many times, with the analysis ended at a series of rising
+strains of the compression face. Each such strain is called a stop.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,25 +25,31 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import like_groups, rows
 from rcrisk.studies.shared.path_points import solve_up_to_strain, ultimate_top_strain
 
-_STOPS = 64  # on each member's path
+_STOPS = 64  # the number of stops on each member's curve
 _MEMBERS_AT_ONCE = 256
 # A snap-back that costs less than this share of M_p is not worth a warning.
 _SLIGHT_DROP = 0.03
-# A path that ends more than this share short of its stop has turned back.
+# If an analysis ends short of its stop by more than this fraction, its curvature has turned back.
 _SHORT_OF_STOP = 1e-3
 _SMALLEST_STRAIN = 1e-9  # the stops are spaced by ratio, so they must be positive
 
 
 class _StoppedPaths(NamedTuple):
-    """One member's path, stopped at rising strains. The last row is the whole path."""
+    """One section's analysis, repeated up to a series of rising compression-face strains.
 
-    top_strains: np.ndarray  # at which each was to stop
-    ends: Capacity
-    key_points: KeyPoints
+    Each field has a row for each of those strains. The last row is the analysis of the whole curve.
+    """
+
+    top_strains: np.ndarray  # the strain at which each analysis was to stop; 0 in the last row
+    ends: Capacity  # the results, whose ultimate point is where each analysis did stop
+    key_points: KeyPoints  # the solver's own points, in N and mm
 
 
 def brittleness_warnings(machine: Machine, member: Member, capacity: Capacity) -> list[str]:
-    """Return the warnings of sudden losses along one member's nominal curve."""
+    """Return warnings that a member's nominal section snaps back or loses unconfined concrete.
+
+    `capacity` is the solver's result for that section.
+    """
     (warnings,) = brittleness_warnings_of_each(machine, [member], [capacity])
     return warnings
 
@@ -47,7 +57,12 @@ def brittleness_warnings(machine: Machine, member: Member, capacity: Capacity) -
 def brittleness_warnings_of_each(
     machine: Machine, members: Sequence[Member], capacities: Sequence[Capacity]
 ) -> list[list[str]]:
-    """Return each member's warnings of sudden losses. Like sections are solved together."""
+    """Return, for each member, warnings that its section snaps back or loses unconfined concrete.
+
+    `capacities` are the results of the nominal sections, in the same order. A member that was not
+    solved, or whose method has no moment-curvature curve, gets an empty list. Sections of the same
+    kind are solved in one batch.
+    """
     warnings: list[list[str]] = [[] for _ in members]
     with_curve = []
     for index, capacity in enumerate(capacities):
@@ -70,14 +85,21 @@ def brittleness_warnings_of_each(
 
 
 def _unconfined_limit(model: SectionModel) -> float:
-    """Return the strain that the config's limits would allow a section with no cores, or else 0."""
+    """Return the strain limit that the config's `limits` imply for unconfined concrete.
+
+    It is the concrete strain that they give, or else their share of TBDY 2018's collapse strain for
+    unconfined concrete. It is 0 if they give neither.
+    """
     return model.limits.concrete_strain or model.limits.collapse_share * UNCONFINED_COLLAPSE_STRAIN
 
 
 def _stop_strains(models: list[SectionModel], capacities: list[Capacity]) -> np.ndarray:
-    """Return a row of strains of the compression face for each section, spaced by ratio.
+    """Return the compression-face strains at which to stop each section's analysis, as a row each.
 
-    They start well before the cover spalls or a limit is met. The last is 0, for the whole path.
+    The strains rise geometrically towards that at the end of the curve, which `capacities` give.
+    They start at half of the least of the spalling strain, the strain limit of unconfined concrete
+    and that end strain. The last is replaced by 0, which means no stop, and so gives the whole
+    curve.
     """
     first_strains, last_strains = [], []
     for model, capacity in zip(models, capacities, strict=True):
@@ -92,7 +114,11 @@ def _stop_strains(models: list[SectionModel], capacities: list[Capacity]) -> np.
 def _stop_paths(
     machine: Machine, models: SectionModel, top_strains: np.ndarray
 ) -> Iterator[_StoppedPaths]:
-    """Yield the stopped paths of each section in a batch, which has a row of `top_strains`."""
+    """Solve a batch of sections up to each of a series of strains, and yield each one's results.
+
+    `top_strains` has a row for each section in `models`, with the strains of the compression face
+    at which to stop. The solver runs in float64.
+    """
     model_of_each_stop = rows(models, np.arange(len(top_strains)).repeat(_STOPS))
     ends, key_points = solve_up_to_strain(
         machine.in_precision("float64"), model_of_each_stop, {}, top_strains.ravel()
@@ -105,10 +131,14 @@ def _stop_paths(
 
 
 def _snap_back_warnings(capacity: Capacity, paths: _StoppedPaths) -> Iterator[str]:
-    """Yield a warning of the first snap-back that matters, and of one that ends the curve.
+    """Yield warnings that a section snaps back, so that its moment drops at constant curvature.
 
-    A path that is stopped while its curvature has turned back ends where it turned, short of its
-    stop. The drop is from there to the first stop that is reached again.
+    One warning is for the first snap-back that loses more than 3 % of M_p, and another for a
+    snap-back that ends the curve. `capacity` is the result for the whole curve.
+
+    An analysis in `paths` whose stopping strain lies within a snap-back ends where the curvature
+    turned back, short of that strain. The drop is measured from there to the next stopping strain
+    that is reached.
     """
     ends, ultimate = paths.ends, paths.key_points.ultimate
     is_short = ultimate.top_strain < paths.top_strains * (1 - _SHORT_OF_STOP)
@@ -134,20 +164,24 @@ def _snap_back_warnings(capacity: Capacity, paths: _StoppedPaths) -> Iterator[st
 
 
 def _unconfined_concrete_warnings(member: Member, paths: _StoppedPaths) -> Iterator[str]:
-    """Yield warnings that concrete beyond any cage's cover spalls, or passes the strain limit."""
+    """Yield warnings that unconfined concrete spalls, or passes its strain limit, on a curve.
+
+    This is concrete that is neither in a core nor its cover, such as a wall's web between its
+    boundary cages. `paths` are points along the member's nominal moment-curvature curve.
+    """
     spalling_strain = member.model.concrete.eps_spall
     strain_limit = _unconfined_limit(member.model)
     ultimate = paths.key_points.ultimate
     if ultimate.top_strain[-1] <= min(spalling_strain, strain_limit or spalling_strain):
         return
-    depth = bare_depth(member)  # of the most compressed such concrete
+    depth = bare_depth(member)  # mm, from the compression face to the nearest such concrete
     if depth is None:
         return
     strains_at_depth = ultimate.top_strain - ultimate.curvature * depth
     strains = np.where(paths.ends.status == OK, strains_at_depth, 0.0)
 
     def curvature_at(strain: float) -> float:
-        """Return the curvature at which that concrete first passes a strain."""
+        """Return the curvature, in 1/m, at which the unconfined concrete first passes `strain`."""
         first_past = int((strains > strain).argmax())
         around = slice(max(first_past - 1, 0), first_past + 1)
         return np.interp(strain, strains[around], paths.ends.curvature_ultimate[around])

@@ -21,17 +21,21 @@ from rcrisk.studies.shared.path_points import solve_up_to_strain, ultimate_top_s
 # A curve's points, by column: curvature, moment, concrete_strain and steel_strain.
 Curve = dict[str, np.ndarray]
 
-# The strains of a curve's stops rise as this power, so they crowd where the curve bends most.
+# A curve's points are found by stopping the solver at a series of strains, called stops. These rise
+# as this power, so that the points are closest together early on, where the curve bends most.
 _CROWDING = 2.5
 _NOMINAL_STOPS = 200
 _BAND_POINTS = 120
 _BAND_LEVELS = (0.05, 0.5, 0.95)
 _MATERIAL_POINTS = 241
-_ROUNDING = 1e-6  # as a share of a curvature or a strain
+_ROUNDING = 1e-6  # the relative tolerance on a curvature or a strain
 
 
 def nominal_curve(machine: Machine, model: SectionModel, capacity: Capacity) -> Curve:
-    """Return the moment-curvature curve of the nominal section, whose `capacity` is known."""
+    """Return the points of the nominal section's moment-curvature curve, in kNm and 1/m.
+
+    `capacity` is the solver's result for `model`, which gives the curve's yield, peak and end.
+    """
     (curve,) = trace(machine, model, {}, repeated(capacity, 1), stops=_NOMINAL_STOPS)
     return curve
 
@@ -43,10 +47,14 @@ def trace(
     capacities: Capacity,
     stops: int,
 ) -> list[Curve]:
-    """Return the moment-curvature curve of each sample of `values`, whose `capacities` are known.
+    """Return the points of each sample's moment-curvature curve, in kNm and 1/m.
 
-    Each path is stopped at `stops` strains of the compression face, and at as many of the bars,
-    since either may hardly change along a part of the curve.
+    `values` has an array for each random variable, with an element for each sample. `capacities`
+    are the solver's results for those samples, which give each curve's yield, peak and end.
+
+    The other points come from solving each sample again, up to `stops` strains of the compression
+    face and `stops` strains of the tension bars. Both are needed, since either strain may hardly
+    change along a part of the curve.
     """
     sample_count = len(capacities.status)
     stops_per_sample = 2 * stops
@@ -80,7 +88,10 @@ def trace(
 
 
 def _ultimate_points(capacities: Capacity) -> np.ndarray:
-    """Return a row for the end of each path, with the columns of a `Curve`."""
+    """Return each sample's ultimate point as a row of curvature, moment and two strains.
+
+    The units are 1/m and kNm. The strains are those of the concrete and then the steel.
+    """
     return np.c_[
         capacities.curvature_ultimate,
         capacities.M_ultimate,
@@ -90,9 +101,11 @@ def _ultimate_points(capacities: Capacity) -> np.ndarray:
 
 
 def _as_curve(points: np.ndarray, starts_unstrained: bool) -> Curve:
-    """Return rows of points as a curve, with each positive curvature once, in rising order.
+    """Return unordered points as a `Curve`, with each positive curvature once, in rising order.
 
-    A strain that is NaN is interpolated between its neighbours.
+    Each row of `points` is a curvature, a moment, a concrete strain and a steel strain. A strain
+    that is NaN is interpolated between its neighbours. `starts_unstrained` adds a first point at
+    the origin, for a section with no axial load.
     """
     points = points[points[:, 0] > 0]
     _, in_order = np.unique(points[:, 0].round(9), return_index=True)
@@ -102,6 +115,7 @@ def _as_curve(points: np.ndarray, starts_unstrained: bool) -> Curve:
     curvature, moment, concrete_strain, steel_strain = points.T
 
     def filled_in(strain: np.ndarray) -> np.ndarray:
+        """Return a column of strains with each NaN interpolated along the curvature."""
         known = np.isfinite(strain)
         return np.interp(curvature, curvature[known], strain[known])
 
@@ -114,9 +128,10 @@ def _as_curve(points: np.ndarray, starts_unstrained: bool) -> Curve:
 
 
 def band(curves: list[Curve]) -> Band:
-    """Return the 5, 50 and 95 % quantiles of the moment at each curvature.
+    """Return the 5, 50 and 95 % quantiles of the moment along sampled moment-curvature curves.
 
-    They are those of the curves that reach it. The band ends where half of the curves have ended.
+    At each curvature the quantiles are taken over the curves that reach it. The band ends at the
+    median of the curves' last curvatures.
     """
     median_end = np.median([curve["curvature"][-1] for curve in curves])
     curvatures = median_end * np.linspace(0.02, 1, _BAND_POINTS) ** 2
@@ -135,14 +150,17 @@ def band(curves: list[Curve]) -> Band:
 
 
 def bilinear(curve: Curve, capacity: Capacity, gross_stiffness: float) -> Bilinear | None:
-    """Return the two lines that have the same area as the usable part of the curve.
+    """Return the elastic-perfectly-plastic idealisation of a moment-curvature curve, by equal area.
 
-    The first has the stiffness EI of first yield, in kNm², and the second is level. With the knee
-    at φ_k and the end at φ_u, their area is EI φ_k (φ_u - φ_k / 2), so that
+    It spans the usable part of `curve`, which ends at φ_u, where the strength is lost or the curve
+    ends. The area takes the curve as straight up to first yield. The first line has the secant
+    stiffness EI of first yield, and the second is level. With the knee at φ_k, their area is EI φ_k
+    (φ_u - φ_k / 2), so that
 
         φ_k = φ_u - √(φ_u² - 2 area / EI).
 
-    Return None if the usable part ends before first yield, or no knee gives its area.
+    `capacity` gives first yield and φ_u. `gross_stiffness` is E_c I_g, in kNm² as EI is. Return
+    None if the usable part ends before first yield, or if no knee gives its area.
     """
     if not (capacity.usable_ductility > 1 and capacity.M_yield > 0):
         return None
@@ -171,9 +189,11 @@ def bilinear(curve: Curve, capacity: Capacity, gross_stiffness: float) -> Biline
 def material_curves(
     machine: Machine, model: SectionModel, capacity: Capacity
 ) -> dict[str, CurvePoints]:
-    """Return the stress-strain curves of the cover, the core, and the bars in tension.
+    """Return the nominal stress-strain curves of a section's materials, for a report's figures.
 
-    If the bars can buckle, `buckling` is that of the layer nearest to the compression face.
+    The keys are "cover", "core" if the section is confined, and "steel" for the bars in tension. If
+    the bars can buckle, "buckling" is the curve in compression of the layer nearest to the
+    compression face. Strains and stresses (MPa) are positive in all of them.
     """
     top_layer = np.argmin(model.layers.depth)
     shared = machine.cast((padded(model), top_layer, capacity.eps_cu))
@@ -184,9 +204,11 @@ def material_curves(
 def _material_points(
     model: SectionModel, top_layer: Array, eps_cu: Array, share: Array
 ) -> dict[str, CurvePoints]:
-    """Return each material's strain and stress at a share of its last strain. This is a kernel.
+    """Return one point, a strain and a stress, on the curve of each of a section's materials.
 
-    Of several cores, the one that governs is shown, which is that whose limit is `eps_cu`.
+    This kernel is mapped over `share`, the fraction from 0 to 1 of each curve's last strain.
+    `top_layer` is the index of the bars nearest to the compression face. Of several cores, the
+    governing one is shown, whose strain limit is `eps_cu`.
     """
     section = build(model, {}).section
     # The strain limits are those of each core, of each layer in tension, and then in compression.

@@ -1,6 +1,7 @@
-"""A member taken through its history of curvature: the nominal section, and samples of it.
+"""The cyclic analysis of a member's nominal section and samples, under a history of curvature.
 
-Moments are in kNm and curvatures in 1/m. Branch 1 of a history leads to its first reversal.
+Moments are in kNm and curvatures in 1/m. A reversal is a curvature at which the history turns, and
+a branch is the part between two reversals. Branch 1 leads from zero to the first reversal.
 """
 
 from collections.abc import Iterator
@@ -33,7 +34,7 @@ MAIN_OUTPUTS = ("overstrength", "energy", "strength_loss")
 _LARGEST_REFINEMENT = 0.005
 # A cyclic M_p below this share of the monotonic one has stopped short of the peak.
 _NEAR_PEAK = 0.97
-# The cyclic steel is warned of if it lies more than this share below the monotonic law.
+# A warning is given if the cyclic steel's stress is more than this share below the monotonic law's.
 _LARGEST_STEEL_SHORTFALL = 0.05
 _STRAIN_LIMITS = ("concrete", "steel", "buckling")
 _STRAIN_LIMIT_WARNINGS = {
@@ -56,17 +57,19 @@ _STRAIN_LIMIT_WARNINGS = {
 
 
 class NominalCycles(NamedTuple):
-    """A member's history of curvature, and what its nominal section does in it."""
+    """The cyclic analysis of a member's nominal section: its input, results and warnings."""
 
-    cycles: Cycles
-    findings: Cyclic
+    cycles: Cycles  # the section, cyclic laws and history, as the solver takes them
+    findings: Cyclic  # the results, as they are stored
     warnings: list[str]
 
 
 def nominal_cycles(machine: Machine, member: Member, monotonic: Capacity) -> NominalCycles:
-    """Take the nominal section through its history. Raise KeyProblem if that cannot be set up.
+    """Analyse a member's nominal section under the history of curvature in its `cyclic` block.
 
-    `monotonic` gives the curvature at first yield, of which a history's ductilities are multiples.
+    `monotonic` is the section's result without cycles. It gives the curvature at first yield, of
+    which a history's ductilities are multiples. Raise KeyProblem if the block does not define a
+    usable history.
     """
     cycles = cycles_of(member, reversals_of(member, float(monotonic.curvature_yield)))
     problem, M_r_reverse = cycles.problem, cycles.M_r_reverse
@@ -114,9 +117,12 @@ def nominal_cycles(machine: Machine, member: Member, monotonic: Capacity) -> Nom
 
 
 def _refinement(machine: Machine, problem: CyclicProblem, coarse: CycledSamples) -> float | None:
-    """Return the most that a moment moves with twice the steps and strips, as a share of M_p.
+    """Return an estimate of a cyclic analysis's discretisation error, as a fraction of M_p.
 
-    It is None if the two solutions lose the axial load on different branches.
+    `coarse` is the nominal section's solution of `problem`. It is solved again with twice the
+    curvature steps and twice the concrete strips. The result is the largest change in a peak moment
+    or a moment at a reversal, divided by the larger peak. It is None if the two solutions differ in
+    whether, or on which branch, they lose the axial load.
     """
     finer_laws = replace(problem.laws, strips=2 * problem.laws.strips)
     fine = cycle_samples(machine, problem._replace(laws=finer_laws, steps=2 * problem.steps), {})
@@ -129,7 +135,7 @@ def _refinement(machine: Machine, problem: CyclicProblem, coarse: CycledSamples)
 
 
 def _material_warnings(member: Member, findings: Cyclic) -> Iterator[str]:
-    """Yield warnings that the section fails in cycles, or goes beyond what its laws describe."""
+    """Yield warnings that a nominal section fails in cycles, or leaves the range of its laws."""
     axial_lost = findings["axial_lost"]
     if axial_lost:
         yield say(
@@ -159,7 +165,10 @@ def _material_warnings(member: Member, findings: Cyclic) -> Iterator[str]:
 
 
 def _history_warnings(findings: Cyclic, monotonic: Capacity) -> Iterator[str]:
-    """Yield a warning if the history does not go far enough for its M_p to be a capacity."""
+    """Yield a warning if a curvature history is too small for its peak moment to be a capacity.
+
+    That is so if it stays below first yield, or stops short of the peak of the `monotonic` curve.
+    """
     curvatures = findings["curvatures"]
     is_weaker = findings["M_p"] < _NEAR_PEAK * monotonic.M_p
     if np.abs(curvatures).max() < monotonic.curvature_yield:
@@ -175,7 +184,11 @@ def _history_warnings(findings: Cyclic, monotonic: Capacity) -> Iterator[str]:
 
 
 def _refinement_warnings(refinement: float | None) -> Iterator[str]:
-    """Yield a warning if the result depends on the size of the steps and the strips."""
+    """Yield a warning if a cyclic result depends on the size of the curvature steps and strips.
+
+    `refinement` is the largest change in a moment when both are halved, as a fraction of M_p. It is
+    None if halving them changes whether or where the axial load is lost.
+    """
     if refinement is None:
         yield say(
             "With finer steps and strips, the result differs in whether or where the axial load "
@@ -190,14 +203,17 @@ def _refinement_warnings(refinement: float | None) -> Iterator[str]:
 
 
 class HysteresisLoops(NamedTuple):
-    """The nominal section's loops of moment against curvature, point by point."""
+    """The points of the nominal section's moment-curvature loops, for a report and a CSV file."""
 
     details: CyclicDetails  # for the report's figures
-    csv: str
+    csv: str  # the text of cycles.csv
 
 
 def hysteresis_loops(machine: Machine, cycles: Cycles, with_materials: bool) -> HysteresisLoops:
-    """Return the nominal section's loops, and if asked those of its concrete and steel too."""
+    """Return the points of the nominal section's moment-curvature loops under a history.
+
+    `with_materials` adds the stress-strain loops of the concrete and the steel.
+    """
     loops = draw_loops(machine, cycles.problem)
     details = CyclicDetails(loops={"curvature": loops.curvature, "moment": loops.moment})
     if with_materials and len(loops.strain):
@@ -216,10 +232,11 @@ def hysteresis_loops(machine: Machine, cycles: Cycles, with_materials: bool) -> 
 
 
 class SampledCycles(NamedTuple):
-    """What a run's draws do in cycles."""
+    """The results of the cyclic analysis of a simulation's draws, which are its stored samples."""
 
     findings: CyclicStatistics
-    outputs: dict[str, ListedSamples]  # of the draws that carry their load to the end
+    # The values of each result, such as "energy", in the draws that carry their load to the end.
+    outputs: dict[str, ListedSamples]
     columns: dict[str, np.ndarray]  # for samples.nc: a row for every draw, NaN where it has none
     warnings: list[str]
 
@@ -231,7 +248,12 @@ def sampled_cycles(
     draws: StoredDraws,
     progress: Progress | None = None,
 ) -> SampledCycles:
-    """Take each draw through the history, and return the statistics of those that reach its end."""
+    """Analyse a simulation's stored samples under a history of curvature, and return statistics.
+
+    The statistics describe the `draws` that carry their axial load to the end of the history. The
+    others are counted, and widen the intervals of the exceedance and the required factor. Draws
+    whose steel was rejected under TS 708 are left out.
+    """
     kept = KeptSamples.of(member, draws)
     response, strength_loss, moments_at_reversals = cycle_samples(
         machine, cycles.problem, kept.values, progress
@@ -294,11 +316,12 @@ def sampled_cycles(
 
 
 def _cyclic_status(kept: KeptSamples, response: Cycled) -> np.ndarray:
-    """Return each sample's status in cycles, as an index into STATUSES.
+    """Return each sample's status in the cyclic analysis, as an index into STATUSES.
 
-    In cycles, hardening bars would hold up a section that the load alone crushes, far past its
-    peak. So a sample is overloaded if its monotonic curve is, and it passes a strain limit before
-    it bends at all.
+    It is the cyclic solver's status in `response`, with one correction. In that solver, hardening
+    bars can hold up a section that its axial load alone has crushed, far past the concrete's peak.
+    So a sample counts as overloaded if its monotonic analysis in `kept` says so, and it also passes
+    a strain limit at zero curvature.
     """
     passing = response.passing
     fails_unbent = (passing.limit != NO_LIMIT) & (passing.leg == 0) & (passing.curvature == 0)
@@ -309,7 +332,12 @@ def _cyclic_status(kept: KeptSamples, response: Cycled) -> np.ndarray:
 def _exceedance(
     member: Member, ratios: ListedSamples | None, independent: bool, unsolved: int
 ) -> Exceedance | None:
-    """Return the probability that M_p / M_r is above the code's factor, if both exist."""
+    """Return the probability that the cyclic M_p / M_r exceeds the code's factor, with bounds.
+
+    `ratios` are the solved samples of M_p / M_r. `independent` says that they were drawn at random,
+    and `unsolved` counts the samples with no result, which widen the 95 % interval. Return None if
+    there are no ratios, or the code has no factor.
+    """
     if not (ratios and member.factor):
         return None
     exceeding = ratios.above(member.factor)
@@ -319,14 +347,19 @@ def _exceedance(
 def _required_factor(
     member: Member, ratios: ListedSamples | None, independent: bool, unsolved: int
 ) -> SafeFactor | None:
-    """Return the factor that M_p / M_r exceeds as often as the config allows, if it exists."""
+    """Return the factor that the cyclic M_p / M_r exceeds with the config's target probability.
+
+    `ratios` are the solved samples of M_p / M_r, and without them the result is None. `independent`
+    says that they were drawn at random, and `unsolved` counts the samples with no result, which
+    widen the interval.
+    """
     if not ratios:
         return None
     return required_factor(ratios, member.settings.simulation.exceedance, independent, unsolved)
 
 
 def _sampled_warnings(findings: CyclicStatistics) -> Iterator[str]:
-    """Yield warnings that count the samples which fail in cycles, or go beyond their laws."""
+    """Yield warnings that count the samples which fail in cycles or pass their laws' limits."""
     total = findings["samples"]
     overloaded = findings["status"]["axial_overload"]
     if overloaded:
@@ -354,7 +387,11 @@ def _sampled_warnings(findings: CyclicStatistics) -> Iterator[str]:
 
 
 def with_sensitivities(member: Member, draws: StoredDraws, sampled: SampledCycles) -> SampledCycles:
-    """Return the results in cycles, with the sensitivities of each of the main outputs added."""
+    """Return the cyclic results `sampled`, with their sensitivities to the random variables added.
+
+    A linear regression on the `draws` is made for each of overstrength, energy and loss of
+    strength. An output that the regression explains poorly gets a warning.
+    """
     by_output, linearities = {}, {}
     warnings = list(sampled.warnings)
     for name in MAIN_OUTPUTS:

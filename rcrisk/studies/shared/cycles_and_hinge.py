@@ -1,4 +1,4 @@
-"""What a config's `cyclic` and `hinge` blocks add to a simulation, or to a row of a table."""
+"""The results that a config's `cyclic` and `hinge` blocks add to a simulation or a table's row."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,29 +39,35 @@ from rcrisk.studies.shared.sampling import histogram
 
 @dataclass
 class CyclesAndHinge:
-    """One member's results in cycles and as a hinge, gathered in two stages.
+    """A collector of one member's cyclic results and plastic-hinge rotations, in two stages.
 
-    The nominal section is solved first, so that bad input is met before a long run. After the run,
-    `add_to_simulation` or `table_cells` solves its draws. A block that the config lacks is skipped.
+    First `solve_nominal` solves the nominal section, so that bad input is found before a long Monte
+    Carlo run. After the run, `add_to_simulation` or `table_cells` solves the draws, which are the
+    samples that the run stored. Each analysis is skipped unless the config has its block, `cyclic`
+    or `hinge`.
     """
 
     machine: Machine
     member: Member
-    cycles: NominalCycles | None = None
-    hinge: NominalHinge | None = None
+    cycles: NominalCycles | None = None  # None until it is solved, or with no `cyclic` block
+    hinge: NominalHinge | None = None  # None until it is solved, or with no `hinge` block
     warnings: list[str] = field(default_factory=list)
     sample_arrays: dict[str, np.ndarray] = field(default_factory=dict)  # for samples.nc
-    files: dict[str, Content] = field(default_factory=dict)
+    files: dict[str, Content] = field(default_factory=dict)  # further files to write, by name
 
     def solve_nominal(self, monotonic: Capacity) -> None:
-        """Solve the nominal section's cycles and hinge. Raise KeyProblem if a block is unusable."""
+        """Run the nominal section's cyclic and hinge analyses, where the config asks for them.
+
+        `monotonic` is the section's result without cycles. Raise KeyProblem if the `cyclic` or the
+        `hinge` block cannot be used for this member.
+        """
         self._solve_cycles(monotonic)
         self._solve_hinge()
 
     def solve_nominal_or_warn(self, monotonic: Capacity) -> None:
-        """Do as `solve_nominal` does, but leave out a block that is unusable, with a warning.
+        """Run the nominal cyclic and hinge analyses, and skip with a warning any that is invalid.
 
-        So one row of a table cannot stop the others.
+        This is `solve_nominal` for a table, in which one bad row must not stop the others.
         """
         with self._problem_as_warning():
             self._solve_cycles(monotonic)
@@ -70,7 +76,7 @@ class CyclesAndHinge:
 
     @property
     def needs_draws(self) -> bool:
-        """Whether the run must keep its first samples, to be solved again here."""
+        """Whether the simulation must store its first samples, for a cyclic or hinge analysis."""
         return bool(self.cycles or self.hinge)
 
     def add_to_simulation(
@@ -80,7 +86,11 @@ class CyclesAndHinge:
         draws: StoredDraws,
         progress: Progress | None,
     ) -> None:
-        """Solve the draws, add to a simulation's results, and fill `sample_arrays` and `files`."""
+        """Run the cyclic and hinge analyses on a simulation's stored samples, `draws`.
+
+        The nominal and the sampled results are added to `findings` and `details` in place. This
+        object's `sample_arrays`, `files` and `warnings` are filled too.
+        """
         machine, member = self.machine, self.member
         self._warn_of_fewer_draws(draws)
         if self.cycles:
@@ -107,7 +117,11 @@ class CyclesAndHinge:
                 self.files["fragility.csv"] = _fragility_csv(member, hinges.fragility)
 
     def table_cells(self, draws: StoredDraws | None) -> Record:
-        """Return the cells of the member's row: the nominal results, and those of any draws."""
+        """Return the cyclic and hinge cells of the member's row in a table, by column name.
+
+        The nominal results are always given. With `draws`, a simulation's stored samples, those are
+        solved too and their statistics are added.
+        """
         machine, member = self.machine, self.member
         cells: Record = {}
         if draws:
@@ -128,20 +142,20 @@ class CyclesAndHinge:
         return cells
 
     def _solve_cycles(self, monotonic: Capacity) -> None:
-        """Take the nominal section through its history, if it has one."""
+        """Set `cycles` to the nominal section's cyclic results, if there is a `cyclic` block."""
         if self.member.settings.cyclic:
             self.cycles = nominal_cycles(self.machine.cpu, self.member, monotonic)
             self.warnings += self.cycles.warnings
 
     def _solve_hinge(self) -> None:
-        """Find the drawn section's hinge at TBDY's expected strengths, if it is asked for."""
+        """Set `hinge` to the rotations at TBDY's expected strengths, given a `hinge` block."""
         if self.member.settings.hinge:
             self.hinge = nominal_hinge(self.machine.cpu, self.member, expected=True)
             self.warnings += self.hinge.warnings
 
     @contextmanager
     def _problem_as_warning(self) -> Iterator[None]:
-        """Turn a KeyProblem within the block into a warning."""
+        """Catch a KeyProblem that is raised in the `with` statement, and add it to `warnings`."""
         try:
             yield
         except KeyProblem as problem:
@@ -150,7 +164,7 @@ class CyclesAndHinge:
             )
 
     def _warn_of_fewer_draws(self, draws: StoredDraws) -> None:
-        """Warn if these results rest on fewer samples than the monotonic ones."""
+        """Add a warning if the cyclic and hinge statistics use only part of the run's samples."""
         draw_count = len(draws.capacity.status)
         sample_count = self.member.settings.simulation.samples
         if self.needs_draws and draw_count < sample_count:
@@ -165,7 +179,11 @@ class CyclesAndHinge:
 
 
 def _fragility_csv(member: Member, curves: CurvePoints) -> str:
-    """Return the fragility curves as a file, whose first heading says which rotation they take."""
+    """Return the text of fragility.csv: rotations, and the probability of exceeding each limit.
+
+    The first column is headed `plastic_rotation` if the config's rotation is a plastic one.
+    Otherwise it is headed `rotation`, and holds chord rotations.
+    """
     header = list(curves)
     if member.settings.rotation_demand.is_plastic:
         header[0] = "plastic_rotation"
@@ -173,7 +191,7 @@ def _fragility_csv(member: Member, curves: CurvePoints) -> str:
 
 
 def _nominal_cyclic_cells(cyclic: Cyclic) -> Record:
-    """Return a row's cells for the nominal section in cycles."""
+    """Return the table cells of a nominal section's cyclic results, by column name."""
     return {
         "cyclic_status": cyclic["status"],
         "cyclic_M_p": cyclic["M_p"],
@@ -186,9 +204,10 @@ def _nominal_cyclic_cells(cyclic: Cyclic) -> Record:
 
 
 def _sampled_cyclic_cells(statistics: CyclicStatistics) -> Record:
-    """Return a row's cells for the samples in cycles, in the sense that needs the larger factor.
+    """Return the table cells of a member's cyclic statistics, in the governing sense of bending.
 
-    `positive` is the sense of the config's load, so it is hogging for a member in hogging.
+    The governing sense is that with the larger required factor. It is called `positive` if it is
+    the sense of the config's load, so `positive` means hogging for a member in hogging.
     """
     factor, exceedance, is_reverse = governing_sense(statistics)
     overstrength = statistics["overstrength_reverse"] if is_reverse else statistics["overstrength"]
@@ -202,7 +221,11 @@ def _sampled_cyclic_cells(statistics: CyclicStatistics) -> Record:
 
 
 def _nominal_hinge_cells(hinge: Hinge) -> Record:
-    """Return a row's cells for the nominal hinge, with the gravest limit that is exceeded."""
+    """Return the table cells of a nominal hinge's rotations and stiffness, by column name.
+
+    If the config gives a rotation demand, `limit_exceeded` is the most severe of TBDY's damage
+    limits that the demand exceeds, or "none".
+    """
     cells: Record = {
         "shear_span": hinge["shear_span"],
         "theta_y": hinge["theta_y"],
@@ -221,7 +244,10 @@ def _nominal_hinge_cells(hinge: Hinge) -> Record:
 
 
 def _sampled_hinge_cells(statistics: HingeStatistics) -> Record:
-    """Return a row's cells for the samples' hinges."""
+    """Return the table cells of a hinge's sampled rotations: each mean and 5 % fractile.
+
+    If the config gives a rotation demand, the probability that it exceeds each limit is added.
+    """
     spreads = {
         "theta_y": statistics["theta_y"],
         "theta_p_collapse": statistics["theta_p"]["collapse"],

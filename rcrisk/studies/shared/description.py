@@ -1,4 +1,4 @@
-"""A member as a report shows it: its drawing, the forces behind M_r, and its random variables."""
+"""The data with which a report describes a member: its drawing, M_r's forces and its variables."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -21,7 +21,11 @@ _LAYER_DECIMALS = 9
 
 
 def describe(config: Config | SourcedMember) -> MemberDetails:
-    """Return what the report of any study needs to show a member and its assumptions."""
+    """Return the data that any study's report needs to describe a member and its assumptions.
+
+    They are the section's drawing, the forces behind M_r, the sources of the material laws, and the
+    distributions of the random variables.
+    """
     member = config.member
     variables = describe_variables(member.variables, member.model.nominal)
     for variable in variables:
@@ -42,9 +46,10 @@ def describe(config: Config | SourcedMember) -> MemberDetails:
 
 
 def _is_f_su_assumed(member: Member) -> bool:
-    """Return whether the report must say that the steel's f_su is an assumption.
+    """Return whether the steel's tensile strength f_su is an assumption that a report must state.
 
-    That is so with neither a grade nor a table, or with a grade whose assumed f_su is unchanged.
+    It is if the config gives neither a grade nor a stress-strain table, or if it gives a grade for
+    which rcrisk assumes f_su, and leaves that value unchanged.
     """
     steel = member.given.steel
     if steel.grade is None:
@@ -53,7 +58,10 @@ def _is_f_su_assumed(member: Member) -> bool:
 
 
 def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> list[RandomVariable]:
-    """Return each random variable's distribution, moments, and 5 and 95 % fractiles."""
+    """Return each random variable's distribution, mean, standard deviation and fractiles.
+
+    The fractiles `low` and `high` are at 5 and 95 %. `nominal` has the nominal values, by name.
+    """
     descriptions = []
     for name, marginal in variables.marginals.items():
         mean, std = marginal.moments()
@@ -76,7 +84,11 @@ def describe_variables(variables: Variables, nominal: Mapping[str, float]) -> li
 
 
 def drawing_of(member: Member) -> Drawing:
-    """Return a member's section as results store it. One bent at an angle has a plan too."""
+    """Return the outline, hoops and bars of a member's section in mm, for a report to draw.
+
+    A section that is free-form, bent at an angle, or has its cage off centre also gets a `plan` in
+    x and y, and its `angle` of bending. A circle never does.
+    """
     layout, shape = member.layout, member.settings.section
     # A free form has no strips, and is drawn from its plan alone.
     outline = () if shape.free_form else shape.outline(shape.sizes)
@@ -106,9 +118,10 @@ def drawing_of(member: Member) -> Drawing:
 
 
 def _plan_drawing(member: Member) -> PlanDrawing:
-    """Return a section's outline, cages and bars in its own x and y.
+    """Return a section's outline, hoops and bars in mm, in its x and y before it is turned.
 
-    Along its last axis, a plan holds each length as drawn and then its rates, which are left out.
+    Along its last axis, each array of a `Plan` holds a length as drawn, and then its derivatives by
+    the section's sizes. Only the first, at index 0, is drawn.
     """
     view = View.of(member.settings, member.layout)
     plan = view.plan
@@ -132,16 +145,23 @@ def _plan_drawing(member: Member) -> PlanDrawing:
 
 
 class _LayerState(NamedTuple):
-    """What the bars that share a line of the hand check have in common."""
+    """The depth, design strength, strain and stress of a layer of bars when M_r is reached.
 
-    depth: float  # mm
+    Bars for which all four are equal share one line in a report's hand check of M_r.
+    """
+
+    depth: float  # mm, below the compression face
     f_yd: float  # MPa
     strain: float
     stress: float  # MPa
 
 
 def _hand_check(member: Member) -> HandCheck | None:
-    """Return the forces behind M_r, or None if the design section cannot carry its axial load."""
+    """Return the stress block and the bars' stresses at M_r, so that M_r can be checked by hand.
+
+    Lengths are in mm, stresses in MPa and the concrete's force in kN. Return None if the section
+    cannot carry its axial load at design strengths.
+    """
     design = member.design
     state = design.ultimate_state(1e3 * member.settings.load.axial)
     if state is None:

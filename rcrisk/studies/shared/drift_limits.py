@@ -1,4 +1,4 @@
-"""The codes' rotation limits for tested members, beside the drifts that they reached."""
+"""The comparison of the codes' rotation limits with the drifts measured in laboratory tests."""
 
 from collections.abc import Sequence
 
@@ -11,9 +11,10 @@ from rcrisk.studies.shared.hinges import nominal_hinge
 
 
 def code_limits(machine: Machine, specimen: Specimen) -> Record:
-    """Return TBDY 2018's collapse limit and EN 1998-3's θ_um, as cells of a test's row.
+    """Return TBDY 2018's collapse limit and EN 1998-3's θ_um for a tested member, as table cells.
 
-    Both are rotations of the chord, at the measured strengths, and None if there is no hinge.
+    Both are chord rotations in radians, at the measured strengths. TBDY's is θ_y plus the plastic
+    rotation at collapse. Both are None if the section has no first yield, and so no hinge.
     """
     hinge = nominal_hinge(machine, specimen.member, expected=False).findings
     if hinge is None:
@@ -25,7 +26,13 @@ def code_limits(machine: Machine, specimen: Specimen) -> Record:
 
 
 def drift_limits(tests: Sequence[Record]) -> DriftLimits:
-    """Return how the codes' limits compare with measured drifts. Each test has `code_limits`."""
+    """Return statistics of the tests' measured drifts against the two codes' rotation limits.
+
+    Each test has the cells that `code_limits` gives, its `measured` drift, and `at_least`, which is
+    true if that drift is only a lower bound. `tbdy_above` counts the exact drifts that TBDY's
+    collapse limit lies above, where the limit is unsafe. `tbdy_above_bound` counts the same for the
+    lower bounds.
+    """
     with_limit = [test for test in tests if test["tbdy_collapse"]]
     exact = [test for test in with_limit if not test["at_least"]]
     lower_bounds = [test for test in with_limit if test["at_least"]]

@@ -1,4 +1,7 @@
-"""Running a whole study on the engine and the device that can do it."""
+"""The set-up of JAX around a study, and the fallback from the native engine to XLA.
+
+An engine compiles and runs the solver. The native engine is rcrisk's compiler, and XLA is JAX's.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
@@ -23,14 +26,16 @@ P = ParamSpec("P")
 
 
 def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
-    """Wrap a study so that, if the native engine cannot do it, XLA does all of it with a warning.
+    """Decorate a study so that it is run again on XLA if the native engine cannot run it.
 
-    The study must take `engine` and `device` by keyword. Whatever the runtime notes while it runs
-    is added to its warnings.
+    The study must take `engine` and `device` by keyword. The fallback adds a warning, or raises
+    RunError if the user asked for `engine="native"`. The wrapper also sets JAX up, checks that the
+    user's registered functions are unchanged, and adds the runtime's notes to the result's
+    warnings.
     """
 
     def with_fallback(*arguments: Any, **options: Any) -> Result:
-        """Run the study, and run it again on XLA if need be, unless the user named the engine."""
+        """Run the study, and repeat it on XLA if the native engine fails and was not demanded."""
         try:
             return study(*arguments, **options)
         except Unavailable as error:
@@ -43,6 +48,7 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
 
     @wraps(study)
     def run(*arguments: P.args, **options: P.kwargs) -> Result:
+        """Run the study with JAX set up, and add the runtime's notes to its warnings."""
         with notes.collected() as warnings, _runtime_for(options.get("device")):
             refuse_changed()
             result = with_fallback(*arguments, **options)
@@ -53,12 +59,15 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
 
 @contextlib.contextmanager
 def _runtime_for(device: object) -> Iterator[None]:
-    """Set JAX up for a study within the block, and turn a lack of memory into a plain error."""
+    """Set JAX up for a study inside the `with` statement, and report lack of memory as RunError.
+
+    `device` is the study's argument of that name: "auto", "cpu" or "gpu".
+    """
     use_all_cores()
     if device == "cpu":
         backends.start("cpu")
     try:
-        # Where CUDA has started, JAX would put stray arrays on the card.
+        # Where CUDA has started, JAX would otherwise put every new array on the GPU.
         with jax.default_device("cpu"):
             yield
     except (jax.errors.JaxRuntimeError, ValueError, MemoryError) as error:
@@ -68,10 +77,12 @@ def _runtime_for(device: object) -> Iterator[None]:
 
 
 def how_it_ran(machine: Machine, watch: Stopwatch, audits: Sequence[Audit] = ()) -> Summary:
-    """Return a study's device, engine, precision, audit and timing, as they are stored.
+    """Return the keys of summary.json for a study's device, engine, precision, audit and timing.
 
-    `audits` are those of its runs. One that failed is left out, since the full solver then gave
-    every result of that run. The precision is "auto" if any result is the short cut's.
+    An audit checks the short cut, a fast approximate solver, against the full solver. `audits` has
+    one for each Monte Carlo run of the study. A failed audit is left out, since the full solver
+    then gave every result of that run. The precision is "auto" if any result came from the short
+    cut.
     """
     passed = [audit for audit in audits if not audit.failed]
     total = Audit.total([Audit(), *passed])

@@ -1,7 +1,7 @@
-"""A member's hinge: the codes' rotations at expected strengths, and at those of samples.
+"""The codes' rotation limits of a member's plastic hinge, for its nominal section and its samples.
 
-Rotations are in radians. The formulas of TBDY 2018 and EN 1998-3 are applied by
-`members/rotations.py`, to a curve that is found with TBDY's own laws.
+Rotations are in radians. `members/rotations.py` applies the formulas of TBDY 2018 and EN 1998-3, to
+a moment-curvature curve that is found with TBDY's material laws in place of the config's.
 """
 
 from collections.abc import Iterator
@@ -46,16 +46,19 @@ from rcrisk.studies.shared.sampling import as_exceedance, count_with_share
 
 # Below this shear span divided by depth, shear governs more often than bending.
 _SQUAT_RATIO = 2.0
-# A loss of strength before this share of the ultimate curvature is warned of.
+# A warning is given if the strength is lost before this share of the ultimate curvature.
 _EARLY_LOSS = 0.99
-# This is taken off a rotation before it is compared, so that one at a limit does not exceed it.
+# This is subtracted from a demand, so that a rotation equal to a limit does not count as beyond it.
 _ROUNDING = 1e-12
 # The fragility curves have a point at each of these quantiles of each limit.
 _FRAGILITY_LEVELS = np.r_[0.0, 0.001, 0.003, np.linspace(0.01, 0.99, 34), 0.997, 0.999, 1.0]
 
 
 def _idealised_curves(machine: Machine, section: HingeSection, values: Columns) -> Idealised:
-    """Return the idealised moment-curvature curve of each sample of `values`."""
+    """Return the bilinear moment-curvature curve of each sample of a hinge's section.
+
+    `values` has an array for each variable, with an element for each sample.
+    """
     shared, by_sample = machine.cast(((padded(section.model),), (dict(values),)))
     return machine.map(idealise, shared, by_sample)
 
@@ -64,18 +67,19 @@ def _idealised_curves(machine: Machine, section: HingeSection, values: Columns) 
 
 
 class NominalHinge(NamedTuple):
-    """The hinge of a member's nominal section."""
+    """The codes' yield and limit rotations of a member's nominal section, with any warnings."""
 
-    section: HingeSection
+    section: HingeSection  # the section with TBDY's laws, and the sizes that the formulas take
     findings: Hinge | None  # None if the section has no first yield
     warnings: list[str]
 
 
 def nominal_hinge(machine: Machine, member: Member, *, expected: bool) -> NominalHinge:
-    """Return the hinge of the section as it is drawn, with no scatter.
+    """Return the hinge rotations of TBDY 2018 and EN 1998-3 for a member as drawn, with no scatter.
 
-    With `expected` it has TBDY's expected strengths, 1.3 f_ck and 1.2 f_yk. Otherwise it has the
-    strengths that the member was given.
+    With `expected`, the materials have TBDY's expected strengths, 1.3 f_ck and 1.2 f_yk. Otherwise
+    they have the strengths that the member was given, such as those measured in a test. The
+    findings are None, with a warning, if the section has no first yield.
 
     Raise KeyProblem if the member's settings do not define a hinge.
     """
@@ -118,9 +122,11 @@ def nominal_hinge(machine: Machine, member: Member, *, expected: bool) -> Nomina
 
 
 def _calibrated_drift(machine: Machine, member: Member, section: HingeSection) -> float | None:
-    """Return the drift that the config's calibrated model gives the member as a cantilever.
+    """Return the drift capacity of the member as a cantilever, by the config's calibrated model.
 
-    It takes the config's own laws, up to their own limits, at the expected strengths.
+    The section has the config's material laws at TBDY's expected strengths. The config's strain
+    limits are ignored, so the laws run to their ultimate strains. Return None in place of a drift
+    of 0.
     """
     limits = Limits(strength_loss=member.settings.limits.strength_loss)
     values = at_expected_strengths(repeated(member.model.nominal, 1))
@@ -135,7 +141,11 @@ def _calibrated_drift(machine: Machine, member: Member, section: HingeSection) -
 
 
 def _unconfined_strain(member: Member, section: HingeSection, curve: Idealised) -> float:
-    """Return the strain at collapse of the concrete beyond the cores' cover, or 0 with none."""
+    """Return the largest strain of a hinge's unconfined concrete at the end of its `curve`.
+
+    This is concrete that is neither in a core nor its cover, such as a wall's web between its
+    boundary cages. Return 0 if the section has no such concrete, or no confined core.
+    """
     if not section.model.confined:
         return 0.0
     depth = bare_depth(replace(member, model=section.model))
@@ -145,7 +155,11 @@ def _unconfined_strain(member: Member, section: HingeSection, curve: Idealised) 
 
 
 def _curve_warnings(member: Member, section: HingeSection, curve: Idealised) -> Iterator[str]:
-    """Yield warnings that the end of the curve may give too large a plastic rotation."""
+    """Yield warnings that a hinge's ultimate curvature may give too large a plastic rotation.
+
+    The causes are loss of the axial load, early loss of strength, crushing of unconfined concrete,
+    and a steel whose eps_su is above TBDY's.
+    """
     loses_axial_load = LIMITS[curve.limit] == "axial"
     if loses_axial_load:
         yield say(
@@ -180,7 +194,10 @@ def _curve_warnings(member: Member, section: HingeSection, curve: Idealised) -> 
 
 
 def _scope_warnings(member: Member, section: HingeSection) -> Iterator[str]:
-    """Yield warnings that the member is not of the kind that the codes' formulas are for."""
+    """Yield warnings that a member lies outside the scope of the codes' rotation formulas.
+
+    Examples are a short shear span, inclined bending, and a section that is not rectangular.
+    """
     settings = member.settings
     if section.mixed:
         yield say(
@@ -211,10 +228,10 @@ def _scope_warnings(member: Member, section: HingeSection) -> Iterator[str]:
 
 
 class SampledHinge(NamedTuple):
-    """The hinges of a run's draws."""
+    """The hinge rotations of a simulation's draws, which are its stored samples."""
 
     findings: HingeStatistics | None  # None if the nominal section, or every draw, has no hinge
-    fragility: CurvePoints
+    fragility: CurvePoints  # for each limit, the probability that each "rotation" exceeds it
     columns: dict[str, np.ndarray]  # for samples.nc: a row for every draw, NaN where it has none
     warnings: list[str]
 
@@ -222,7 +239,12 @@ class SampledHinge(NamedTuple):
 def sampled_hinge(
     machine: Machine, member: Member, nominal: NominalHinge, draws: StoredDraws
 ) -> SampledHinge:
-    """Find each draw's hinge at its own strengths, and return the statistics of their rotations."""
+    """Return the statistics and fragility curves of a hinge's rotations over stored samples.
+
+    Each of a simulation's `draws` has its sampled strengths, with no factors for expected strength.
+    A draw that has no first yield has no hinge. Such draws are left out, and counted in a warning.
+    `nominal` gives the section, and the width of the compression zone for every draw.
+    """
     kept = KeptSamples.of(member, draws)
     values = tbdy_variables(nominal.section, kept.values)
     curves = _idealised_curves(machine, nominal.section, values)
@@ -276,13 +298,21 @@ def sampled_hinge(
 def _exceedance(
     demand: float, limits: ListedSamples, independent: bool, unsolved: int
 ) -> Exceedance:
-    """Return the probability that the rotation `demand` is beyond a limit, from its samples."""
+    """Return the probability that a rotation `demand` exceeds a hinge's limit, with its interval.
+
+    `limits` are the samples of that limit, in radians as `demand` is. `independent` says that they
+    were drawn at random, and `unsolved` counts the samples with no hinge, which widen the interval.
+    """
     exceeded = limits.sizes - limits.above(demand - _ROUNDING)
     return as_exceedance(intervals.proportion(exceeded, limits.sizes, independent, unsolved))
 
 
 def _fragility_curves(limits: dict[str, ListedSamples]) -> CurvePoints:
-    """Return a column of rotations, and for each limit the probability that they are past it."""
+    """Return a hinge's fragility curves, which are the empirical distributions of its limits.
+
+    `limits` has the samples of each rotation limit, by name. The result has a column "rotation", in
+    radians, and under each limit's name the probability that this rotation exceeds the limit.
+    """
     quantiles = []
     for samples in limits.values():
         quantiles += [samples.quantile(level) for level in _FRAGILITY_LEVELS]

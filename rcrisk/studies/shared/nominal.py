@@ -1,4 +1,4 @@
-"""The nominal section's results, which every study of a member starts from."""
+"""The results of a member's nominal section, which is the section as drawn, with no scatter."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,28 +23,29 @@ from rcrisk.solving.batches import rows, solve_models, solve_samples
 from rcrisk.studies.shared.published_formulas import published_formulas
 from rcrisk.studies.shared.user_laws import first_broken_rule, user_law_warnings
 
-# A loss of strength before this share of the ultimate curvature is warned of.
+# A warning is given if the strength is lost before this share of the ultimate curvature.
 _EARLY_LOSS = 0.99
 # An axial capacity is bracketed in rounds, each of which tries several loads.
 _SEARCH_ROUNDS = 3
 _LOADS_IN_ROUND = 32
-# That search starts from loads that the section cannot carry: in tension, the first multiple of
-# the bars' strength; in compression, their strength plus the second multiple of f_c A_c.
+# That search starts from loads that the section cannot carry. They are _BEYOND_BARS A_s f_su in
+# tension, and A_s f_su + _BEYOND_CONCRETE f_c A_c in compression.
 _BEYOND_BARS = 1.01
 _BEYOND_CONCRETE = 8
 
 
 class NominalSection(NamedTuple):
-    """The results of a member's nominal section."""
+    """The results of a member's section as drawn, with no scatter, in two forms."""
 
-    findings: Nominal  # as they are stored
+    findings: Nominal  # for summary.json, with None for a value that does not exist
     capacity: Capacity  # as the solver gave them
 
 
 def solve_nominal(machine: Machine, config: Config | SourcedMember) -> NominalSection:
-    """Solve one config's nominal section, and add the published formulas to its findings.
+    """Solve one config's nominal section, and add the published formulas' results to its findings.
 
-    If the section has no result, raise an error that says why.
+    Raise InputError if the section cannot carry its axial load, or if a user's law gives it no
+    usable curve. Raise RunError if it has no result for any other reason.
     """
     member = config.member
     (nominal,) = solve_members(machine, [member])
@@ -64,9 +65,11 @@ def solve_nominal(machine: Machine, config: Config | SourcedMember) -> NominalSe
 
 
 def solve_members(machine: Machine, members: Sequence[Member]) -> list[NominalSection]:
-    """Solve the nominal sections of any members together. The caller must look at each status.
+    """Solve the nominal sections of many members in one batch, and return their results in order.
 
-    A member of the closed-form method is solved at its design strengths too, in the same batch.
+    A section with no result raises no error, so the caller must check each `capacity.status`. A
+    member that uses the closed-form method is also solved at its design strengths, which gives
+    `M_confined_design`.
     """
     models = [member.model for member in members]
     design_rows = {}  # by a member's index, the place of its second model
@@ -89,12 +92,16 @@ def solve_members(machine: Machine, members: Sequence[Member]) -> list[NominalSe
 
 
 def _float_if(exists: Flag, value: Array) -> float | None:
-    """Return a result as a float, or None in place of the 0 that the solver gives a missing one."""
+    """Return a solver's `value` as a float if it `exists`, or else None in place of its 0."""
     return float(value) if exists else None
 
 
 def _findings(member: Member, capacity: Capacity) -> Nominal:
-    """Return a nominal section's results as they are stored."""
+    """Return the solver's result for a nominal section in the form that summary.json stores.
+
+    The member's M_r, cracking moment and any check of a moment demand are added. Moments are in kNm
+    and curvatures in 1/m. A value that does not exist is None.
+    """
     load = member.settings.load
     solved = capacity.status == OK
     yields = capacity.ductility > 0
@@ -138,7 +145,10 @@ def _findings(member: Member, capacity: Capacity) -> Nominal:
 
 
 def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, float]:
-    """Return the least and greatest axial loads that the nominal section can bend under, in kN."""
+    """Return the least and the greatest axial load under which a section can still bend, in kN.
+
+    Compression is positive, so the first is the capacity in tension. Both are for nominal values.
+    """
     bars_strength = model.layers.area @ model.layers.f_su / 1e3
     area = sum(region.area for region in model.outline)
     too_much_tension = -_BEYOND_BARS * bars_strength
@@ -150,7 +160,11 @@ def axial_capacities(machine: Machine, model: SectionModel) -> tuple[float, floa
 
 
 def _last_load_carried(machine: Machine, model: SectionModel, too_much: float) -> float:
-    """Return the last axial load that the section carries, on the way from 0 to `too_much`."""
+    """Return the last axial load that a section can carry between 0 and `too_much`, in kN.
+
+    `too_much` is a load that it cannot carry, negative for tension. Each round of the search solves
+    evenly spaced loads, and goes on with the interval that holds the first failure.
+    """
     carried = 0.0
     for _ in range(_SEARCH_ROUNDS):
         loads = np.linspace(carried, too_much, _LOADS_IN_ROUND)
@@ -161,7 +175,11 @@ def _last_load_carried(machine: Machine, model: SectionModel, too_much: float) -
 
 
 def overload_message(machine: Machine, model: SectionModel) -> str:
-    """Return the words of the error for a section that cannot carry its axial load."""
+    """Return the error message for a section that cannot carry its axial load.
+
+    The message gives the range of loads that it can carry. It also says if the load could be
+    carried with a moment of the opposite sense, as happens with very unsymmetrical bars.
+    """
     least, most = axial_capacities(machine, model)
     axial = model.nominal["axial"]
     in_either_sense, _ = solve_samples(machine, in_any_sense(model), {})
@@ -180,7 +198,10 @@ def overload_message(machine: Machine, model: SectionModel) -> str:
 
 
 def nominal_warnings(member: Member, capacity: Capacity) -> list[str]:
-    """Return the warnings about a member's input, and then those about its nominal curve."""
+    """Return the warnings about a member's input, and then about its nominal section's results.
+
+    `capacity` is the solver's result for that section.
+    """
     solved = capacity.status == OK
     warnings = list(member.warnings)
     if solved and member.user_laws:

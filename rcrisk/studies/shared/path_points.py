@@ -1,8 +1,8 @@
-"""Points along the solver's own moment-curvature path.
+"""Points on a section's moment-curvature curve, at chosen strains or curvatures.
 
-The solver returns only a path's key points, such as its peak and its end. Any other point is found
-by solving the section again with a lower strain limit, which stops the path there. So every point
-lies on the very curve on which M_p was found.
+The solver follows the curve, which it calls the path, but returns only key points such as the peak
+and the end. Any other point is found by solving the section again with a lower strain limit, a
+stop, which ends the path there. So every point lies on the same curve on which M_p was found.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,23 +22,31 @@ from rcrisk.solving.batches import Solved, repeated, solve_batch
 # A curvature is bracketed in rounds, each of which solves up to several strains.
 _SEARCH_ROUNDS = 4
 _STOPS_IN_ROUND = 32
-_FIRST_STRAIN = 1e-12  # of a search: a limit of 0 would mean no limit
+_FIRST_STRAIN = 1e-12  # where a search starts, since a strain limit of 0 would mean no limit
 _BARELY_COMPRESSED = 1e-6  # the least strain of the compression face that can stop a path
 _ROUNDING = 1e-6  # a curvature within this share of a curve's end is on the curve
 
 
 class _PathPoints(NamedTuple):
-    """Points on a path. Every value is 0 at a stop that comes before the path starts."""
+    """Points on a moment-curvature curve, as arrays of one shape.
+
+    Every value is 0 at a strain that the axial load alone exceeds, which is before the curve
+    starts.
+    """
 
     curvature: np.ndarray  # 1/m
     moment: np.ndarray  # kNm
     moment_across: np.ndarray  # kNm: the moment's other component, along the neutral axis
-    concrete_strain: np.ndarray  # at the first core's most compressed fibre
+    concrete_strain: np.ndarray  # at the most compressed fibre of any core
     steel_strain: np.ndarray  # of the extreme bar, with tension positive
 
 
 def ultimate_top_strain(model: SectionModel, capacity: Capacity) -> np.ndarray:
-    """Return the compression face's strain at the end of a curve, with the bars as drawn."""
+    """Return the compression face's strain at the end of a moment-curvature curve.
+
+    It is φ_u d - ε_s, where d is the nominal depth of the extreme tension bar in `model`, and φ_u
+    and that bar's strain ε_s come from `capacity`. Compression is positive.
+    """
     extreme_bar_depth = model.layers.depth[..., 0]
     return np.asarray(
         1e-3 * capacity.curvature_ultimate * extreme_bar_depth - capacity.steel_strain
@@ -52,10 +60,13 @@ def solve_up_to_strain(
     top_strain: np.ndarray,
     steel_strain: np.ndarray | float = 0.0,
 ) -> Solved:
-    """Solve a batch of sections, and stop each one's path at a strain.
+    """Solve a batch of sections, ending each moment-curvature curve at a given strain.
 
-    The strain is that of the compression face, or that of the bars in tension. One that is 0 stops
-    nothing. The ultimate point of each result is the point where its path stopped.
+    `top_strain` is the strain of the compression face at which each section stops, and
+    `steel_strain` that of its tension bars. Both are positive, and 0 means no such stop. `values`
+    are the sampled variables, or empty for nominal values.
+
+    Return the capacities and the key points. Each ultimate point is where that curve stopped.
     """
     stops_at_bars = np.asarray(steel_strain) > 0
     limits = models.limits._replace(
@@ -69,9 +80,11 @@ def solve_up_to_strain(
 def states_at(
     machine: Machine, member: Member, capacity: Capacity, curvatures: Sequence[float]
 ) -> list[StateAt]:
-    """Return the nominal section's moments, neutral axis and strains at some curvatures, in 1/m.
+    """Return the nominal section's moments, neutral axis and strains at `curvatures`, in 1/m.
 
-    Past the end of the curve, every value but the curvature is None.
+    `capacity` is the solver's result for the section. Moments are in kNm, and the neutral axis is
+    in mm below the compression face. The steel's strain is positive in tension, and the others in
+    compression. Past the end of the curve, every value but the curvature is None.
     """
     end = float(capacity.curvature_ultimate)
     points = _points_at_curvatures(machine, member.model, capacity, np.minimum(curvatures, end))
@@ -101,9 +114,10 @@ def states_at(
 def _points_at_strains(
     machine: Machine, model: SectionModel, strains: np.ndarray, by_top: np.ndarray
 ) -> _PathPoints:
-    """Return the nominal path's point at each of a table of strains.
+    """Return the point of the nominal moment-curvature curve at each strain of a 2D array.
 
-    For each row, `by_top` says whether they are those of the compression face or of the bars.
+    `by_top` has a flag for each row of `strains`. It is true if the row holds strains of the
+    compression face, and false if it holds those of the tension bars.
     """
     top_strains = np.where(by_top[:, None], strains, 0.0).ravel()
     steel_strains = np.where(by_top[:, None], 0.0, strains).ravel()
@@ -126,10 +140,11 @@ def _points_at_strains(
 def _points_at_curvatures(
     machine: Machine, model: SectionModel, capacity: Capacity, curvatures: np.ndarray
 ) -> _PathPoints:
-    """Return the nominal path's point at each curvature, none of which may lie past its end.
+    """Return the point of the nominal moment-curvature curve at each of `curvatures`, in 1/m.
 
-    Each round narrows the range of strain in which a curvature is first reached. The point is then
-    interpolated between the ends of that range.
+    No curvature may lie past the curve's end, which `capacity` gives. The solver can stop only at a
+    strain, so each round of a search narrows the range of strain in which a curvature is first
+    reached. The point is then interpolated between the ends of that range.
     """
     # Under a tension the whole section is stretched at first, and only a bar can stop the path.
     first_compressed = _points_at_strains(

@@ -1,4 +1,4 @@
-"""What published formulas say of a beam, to be shown beside the analysis.
+"""Published estimates of a beam's ductility and M_p, which reports show beside the analysis.
 
 The formulas themselves, with their sources, are in `codes/formulas.py`.
 """
@@ -20,10 +20,11 @@ _EFFECTIVE_WIDTH_FACTOR = 1.4
 
 
 def published_formulas(member: Member) -> PublishedFormulas:
-    """Return a member's steel ratios and the formulas' results, as far as they apply to it.
+    """Return a member's steel ratios, and the published formulas' estimates that apply to it.
 
-    None of them applies under an axial load. The ductility formulas are for beams, and Aydemir's
-    estimates of M_p for tees in hogging.
+    The result is empty unless the section is a rectangle or a tee with tension bars, in sagging or
+    hogging and with no axial load. The ductility formulas are added for a beam, and Aydemir's
+    estimates of M_p for a tee beam in hogging.
     """
     settings = member.settings
     ratios = beam_ratios(member.layout, settings.load.hogging)
@@ -58,10 +59,12 @@ def published_formulas(member: Member) -> PublishedFormulas:
 def _aydemir(
     member: Member, tee: Tee, rho: float, rho_compression: float
 ) -> dict[str, dict[str, float]]:
-    """Return Aydemir's two estimates of a tee's M_p in hogging, in kNm.
+    """Return Aydemir's two estimates of a tee beam's M_p in hogging, in kNm.
 
-    One is a regression for the factor on the web's M_r. The other counts the bars in an effective
-    width of the slab.
+    "regression" is the web's M_r times the factor of Aydemir's equation 9, which takes the tension
+    and compression steel ratios `rho` and `rho_compression`. "effective_width" is 1.4 times the M_r
+    that counts the slab's bars within the width of equation 10. The slab's whole width is used if
+    that is less, or if its spans are not given.
     """
     slab = tee.slab
     width = slab.width

@@ -1,4 +1,4 @@
-"""How a member's Monte Carlo run is set up, and the statistics that are reported of it."""
+"""The set-up of a member's Monte Carlo run, and the statistics and warnings that come from it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,10 +33,11 @@ from rcrisk.solving.tally import ADJUSTMENTS, OUTCOMES, References, Tally
 QUANTILE_LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 _FAILURES = tuple(status for status in STATUSES if status != "ok")
 
-# A histogram spans the samples between these quantiles, in about the root of their count of bins.
+# A histogram spans the samples between these quantiles. For n samples it has about √n bins.
 _FIRST_EDGE, _LAST_EDGE = 0.0002, 0.9998
 _FEWEST_BINS, _MOST_BINS = 8, 70
-_NARROWEST_HISTOGRAM = 1e-3  # divided by its last edge, so that samples with no scatter have one
+# The least width of a histogram divided by its last edge, so that equal samples can still be drawn.
+_NARROWEST_HISTOGRAM = 1e-3
 _SAMPLES_BEYOND_TAIL = 3  # the curve of exceedance ends where this many samples are left
 
 # For each way in which a sample can fail or be adjusted, the warning that counts those samples.
@@ -58,9 +59,13 @@ _COUNTED_WARNINGS = {
 
 
 def sampling_problem(member: Member, nominal: Capacity) -> SamplingProblem:
-    """Return what is to be sampled for a member, and what its samples are measured against.
+    """Return the input of a member's Monte Carlo run: its population and its reference values.
 
-    In a run on several hosts, this also checks that they all have the same problem.
+    The population is the section, its random variables and the sampler. The references are the M_p
+    and the ductility of `nominal`, by which the samples' results are divided, and the threshold
+    whose exceedance is counted. That is the code's factor times M_r, or infinity without either.
+
+    In a run on several hosts, raise RunError unless they all have the same problem.
     """
     settings = member.settings
     simulation = settings.simulation
@@ -90,7 +95,10 @@ def sampling_problem(member: Member, nominal: Capacity) -> SamplingProblem:
 
 
 def simulation_seconds(members: Iterable[Member], precision: str) -> float:
-    """Return roughly how long one core would take to simulate these members."""
+    """Return roughly how many seconds one CPU core would take to simulate `members`.
+
+    `choose_machine` uses the estimate to decide whether a run is long enough for a GPU.
+    """
     total = 0.0
     for member in members:
         simulation = member.settings.simulation
@@ -103,7 +111,11 @@ def simulation_seconds(members: Iterable[Member], precision: str) -> float:
 def machine_for_samples(
     machine: Machine, member: Member, nominal: Capacity
 ) -> tuple[Machine, list[str]]:
-    """Return the machine for a member's samples, and a warning if it had to change to float64."""
+    """Return the machine on which to solve a member's samples, and a list of warnings.
+
+    This is `machine` with no warnings, unless float32 is too coarse for the section whose result is
+    `nominal`. The machine is then changed to float64, and a warning says so.
+    """
     agree_on(precision=machine.precision)
     if not needs_float64(machine, member.model, nominal):
         return machine, []
@@ -112,9 +124,10 @@ def machine_for_samples(
 
 
 def spread(samples: StreamedSamples | ListedSamples | None, independent: bool) -> Spread | None:
-    """Return the mean, the scatter and the quantiles of some samples, or None if there are none.
+    """Return the mean, the scatter and the quantiles of `samples`, or None if there are none.
 
-    `independent` says that they were drawn at random, and not spread evenly by a sampler.
+    `independent` says that the samples were drawn at random, and not spread evenly by a sampler. It
+    decides how the mean's standard error is estimated.
     """
     if samples is None or not samples.count:
         return None
@@ -128,7 +141,10 @@ def spread(samples: StreamedSamples | ListedSamples | None, independent: bool) -
 
 
 def histogram(samples: StreamedSamples | ListedSamples) -> Histogram:
-    """Return the density of some samples, and the value that is exceeded with each probability."""
+    """Return the histogram of `samples`, and their exceedance curve, for a report's figures.
+
+    The curve, `tail`, gives the value ("factor") that is exceeded with each "probability".
+    """
     low = samples.quantile(_FIRST_EDGE)
     high = samples.quantile(_LAST_EDGE)
     margin = max(_NARROWEST_HISTOGRAM * (abs(high) or 1) - (high - low), 0)
@@ -146,7 +162,10 @@ def histogram(samples: StreamedSamples | ListedSamples) -> Histogram:
 
 
 def as_exceedance(interval: intervals.Interval) -> Exceedance:
-    """Return a probability and its interval as they are stored. A missing bound is 0 or 1."""
+    """Return an estimated probability and its bounds as an `Exceedance`, the form that is stored.
+
+    A missing lower bound becomes 0, and a missing upper bound 1.
+    """
     return Exceedance(
         probability=interval.value, low=interval.low or 0.0, high=interval.high or 1.0
     )
@@ -155,9 +174,11 @@ def as_exceedance(interval: intervals.Interval) -> Exceedance:
 def required_factor(
     ratios: StreamedSamples | ListedSamples, target: float, independent: bool, unsolved: int
 ) -> SafeFactor:
-    """Return the factor that M_p / M_r exceeds with the probability `target`.
+    """Return the factor that M_p / M_r exceeds with the probability `target`, with a 95 % interval.
 
-    Its interval allows for `unsolved` more samples, which may lie on either side.
+    It is the 1 - `target` quantile of `ratios`, the samples of M_p / M_r. `independent` says that
+    they were drawn at random. The interval allows for `unsolved` further samples with no result,
+    which may lie on either side.
     """
     quantile = intervals.quantile(ratios, 1 - target, independent, unsolved)
     return SafeFactor(value=quantile.value, low=quantile.low, high=quantile.high, exceedance=target)
@@ -172,21 +193,28 @@ def count_with_share(count: int, total: int) -> str:
 
 
 def _totals(names: tuple[str, ...], counts: np.ndarray) -> dict[str, int]:
-    """Return the total of each name in a tally's table, whose axes are part, name and replicate."""
+    """Return a simulation's total count for each of `names`, such as the samples' statuses.
+
+    `counts` is a table of a `Tally`. Its axes are the separately filled part, the name and the
+    replicate, and it is summed over the first and the last.
+    """
     return dict(zip(names, counts.sum((0, 2)).tolist(), strict=True))
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """What the tally of a finished run says of a member."""
+    """The statistics of a member's finished Monte Carlo run, computed from its counts and sums."""
 
     member: Member
-    problem: SamplingProblem
-    tally: Tally
+    problem: SamplingProblem  # what was sampled
+    tally: Tally  # the counts and sums over all the samples
 
     @cached_property
     def status(self) -> dict[str, int]:
-        """The count of samples with each status. `out_of_spec` is there if TS 708 rejects steel."""
+        """The number of samples with each status, such as "ok" or "axial_overload".
+
+        "out_of_spec" is included only if the run rejects steel that fails TS 708.
+        """
         counts = _totals(OUTCOMES, self.tally.outcomes)
         if self.problem.population.ts708:
             return counts
@@ -194,7 +222,7 @@ class Statistics:
 
     @property
     def unsolved(self) -> int:
-        """The count of samples that belong to the population but have no result."""
+        """The number of samples with no result, not counting those rejected under TS 708."""
         return sum(self.status[failure] for failure in _FAILURES)
 
     @property
@@ -211,10 +239,11 @@ class Statistics:
         return StreamedSamples(self.tally.moment, self.problem.references.moment / self.member.M_r)
 
     def _exceedance(self, octaves: slice = slice(None)) -> intervals.Interval:
-        """Return the share of solved samples whose M_p is above the code's factor times M_r.
+        """Return the probability that M_p exceeds the code's factor times M_r, with its interval.
 
-        The tally counts the run in octaves, each of which doubles the count of samples. Its first
-        octaves are taken to have their proportion of the unsolved samples.
+        The tally counts the samples in successive blocks, called octaves, each of which doubles the
+        total. `octaves` selects some of them, for the estimate at an earlier point of the run. The
+        selection is assumed to have the same proportion of unsolved samples as the whole run.
         """
         exceeding = self.tally.exceeding[:, octaves].sum((0, 1))
         solved = self.tally.solved[:, octaves].sum((0, 1))
@@ -222,9 +251,11 @@ class Statistics:
         return intervals.proportion(exceeding, solved, self.independent, unsolved)
 
     def convergence(self) -> list[tuple[int, float, float | None, float | None]]:
-        """Return the count of samples, the exceedance and its bounds, each time the count doubled.
+        """Return the estimate of the exceedance probability each time the run's samples doubled.
 
-        The first part of a Latin hypercube is no hypercube, but it is still unbiased.
+        Each tuple is the number of solved samples so far, the probability that M_p exceeds the
+        code's factor times M_r, and its lower and upper 95 % bounds. The first part of a Latin
+        hypercube is not itself a hypercube, but its estimate is still unbiased.
         """
         solved_by_octave = self.tally.solved.sum((0, 2))
         estimates = []
@@ -236,7 +267,7 @@ class Statistics:
         return estimates
 
     def findings(self) -> SampleStatistics:
-        """Return the statistics as they are stored."""
+        """Return the run's distributions, exceedance, required factor and counts, for storing."""
         member, tally, references = self.member, self.tally, self.problem.references
         exceedance = factor = None
         if self.overstrength:
@@ -266,7 +297,10 @@ class Statistics:
 
 
 def audit_warnings(audit: Audit) -> list[str]:
-    """Return a warning if the short cut failed its audit, and so was not used."""
+    """Return a warning if the short cut, the fast approximate solver, failed its `audit`.
+
+    The full solver has then solved every sample again. The list is empty if the audit passed.
+    """
     if not audit.failed:
         return []
     warning = say(
@@ -279,7 +313,11 @@ def audit_warnings(audit: Audit) -> list[str]:
 
 
 def sampling_warnings(member: Member, findings: SampleStatistics) -> list[str]:
-    """Return warnings of the samples that failed or were adjusted, and of what that means."""
+    """Return warnings that count a simulation's failed and adjusted samples, and give their effect.
+
+    An adjusted sample has a result but needed special handling, such as a concrete law continued
+    past its range.
+    """
     counts = findings["status"] | findings["adjusted"]
     warnings = []
     for name, template in _COUNTED_WARNINGS.items():

@@ -1,7 +1,8 @@
-"""Which random variables drive the scatter of a result.
+"""The sensitivity of a simulated result to each random variable.
 
-The result is taken as a plane in the variables. Each variable's share of that plane's variance is
-its Shapley value, so correlated variables split the part that they have in common.
+The result is approximated by a linear function of the variables. Each variable's share of that
+function's variance is its Shapley value, so correlated variables split the part that they have in
+common.
 """
 
 from collections.abc import Mapping
@@ -18,10 +19,10 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import capacity_derivatives, rows
 from rcrisk.solving.monte_carlo import StoredDraws
 
-GRADIENT_SAMPLES = 2048  # over which the gradient is averaged
-# With a linearity below this, a plane describes the result too poorly for its shares to be trusted.
+GRADIENT_SAMPLES = 2048  # the number of samples over which the gradient is averaged
+# If the linear function explains less than this part of the variance, the shares get a warning.
 LINEAR_ENOUGH = 0.8
-_SAMPLES_PER_COEFFICIENT = 10  # the fewest with which a plane is fitted
+_SAMPLES_PER_COEFFICIENT = 10  # the fewest with which a regression is made
 # A scatter is measured only with more samples than this, and a range above this share of the mean.
 _TOO_FEW_SAMPLES = 100
 _NEGLIGIBLE_RANGE = 1e-6
@@ -29,14 +30,18 @@ _TS708_VARIABLES = {"f_y", "f_su", "eps_su"}
 
 
 class Sensitivities(NamedTuple):
-    """How one result depends on the random variables."""
+    """The dependence of one simulated result, such as M_p / M_r, on each random variable."""
 
     by_variable: dict[str, Sensitivity]  # the largest share first
-    linearity: float | None  # the part of the result's variance that the plane explains
+    linearity: float | None  # the part of the result's variance that a linear function explains
 
 
 def sensitivities(machine: Machine, member: Member, draws: StoredDraws) -> Sensitivities:
-    """Return the sensitivities of M_p / M_r, from the mean of the first draws' exact gradients."""
+    """Return the sensitivity of M_p / M_r to each of a member's random variables.
+
+    The slopes are the solver's exact gradients of M_p, averaged over the solved samples among the
+    first 2,048 `draws`. The result is empty if nothing is random, or none of those was solved.
+    """
     names = member.variables.names
     first_draws = rows(draws, slice(GRADIENT_SAMPLES))
     solved = rows(first_draws, first_draws.capacity.status == OK)
@@ -45,15 +50,17 @@ def sensitivities(machine: Machine, member: Member, draws: StoredDraws) -> Sensi
     values = {name: solved.values[name] for name in names}
     gradient = capacity_derivatives(machine, member.model, values).mean(0)
     inputs = np.array([solved.values[name] for name in names], float)
-    return _of_plane(member, inputs, gradient, solved.capacity.M_p, unit=member.M_r)
+    return _from_gradient(member, inputs, gradient, solved.capacity.M_p, divisor=member.M_r)
 
 
 def fitted_sensitivities(
     member: Member, values: Mapping[str, np.ndarray], output: np.ndarray
 ) -> Sensitivities:
-    """Return the sensitivities of any output, from the plane that fits its samples best.
+    """Return the sensitivity of any sampled result to each random variable, by linear regression.
 
-    That plane's slopes count the output's jumps and kinks too, which mean gradients would miss.
+    `output` is the result in each sample, and `values` are the variables in the same samples. A
+    regression's slopes include the effect of jumps and kinks, which mean gradients would miss. The
+    result is empty if there are too few samples, or `output` has no scatter.
     """
     inputs = np.array([values[name] for name in member.variables.names], float)
     fewest_samples = _SAMPLES_PER_COEFFICIENT * (len(inputs) + 1)
@@ -63,23 +70,27 @@ def fitted_sensitivities(
     std = np.where(np.ptp(inputs, axis=1) > 0, inputs.std(1), np.inf)
     standardised = (inputs.T - inputs.mean(1)) / std
     slopes = np.linalg.lstsq(standardised, output - output.mean(), rcond=1e-6)[0]
-    return _of_plane(member, inputs, slopes / std, output, unit=1.0)
+    return _from_gradient(member, inputs, slopes / std, output, divisor=1.0)
 
 
 def _has_scatter(output: np.ndarray) -> bool:
-    """Return whether an output has enough samples, and they differ by more than rounding."""
+    """Return whether `output` has over 100 samples, and they differ by more than rounding."""
     if len(output) <= _TOO_FEW_SAMPLES:
         return False
     return np.ptp(output) > _NEGLIGIBLE_RANGE * abs(output.mean())
 
 
-def _of_plane(
-    member: Member, inputs: np.ndarray, gradient: np.ndarray, output: Real, unit: float | None
+def _from_gradient(
+    member: Member, inputs: np.ndarray, gradient: np.ndarray, output: Real, divisor: float | None
 ) -> Sensitivities:
-    """Return the sensitivities of the plane that has this gradient.
+    """Return the sensitivities of a sampled result that is taken as linear in the random variables.
 
-    `inputs` has a row for each variable, and a column for each sample of `output`. Gradients are
-    reported divided by `unit`, and not at all without one.
+    `gradient` is the slope of `output` in each variable. `inputs` has a row for each variable and a
+    column for each sample of `output`. Each variable gets its share of the variance, and its
+    elasticity, which is slope × mean of the variable / mean of `output`.
+
+    The slopes are reported divided by `divisor`, such as M_r for those of M_p / M_r. They are None
+    if there is no divisor.
     """
     variables = member.variables
     names = variables.names
@@ -87,8 +98,8 @@ def _of_plane(
     correlations = variables.matrix()
     groups = variables.groups()  # of variables that are correlated with one another
     if member.settings.random.ts708 and inputs.shape[1] > len(names):
-        # Rejecting steel changes the moments of the variables that go with it, and correlates
-        # them. So theirs are taken from the samples.
+        # Rejecting steel that fails TS 708 changes the means, deviations and correlations of its
+        # variables, and of any that are correlated with them. So those are taken from the samples.
         steel = _tied_to_steel(member, std)
         groups = [group for group in groups if set(group).isdisjoint(steel)]
         groups.append(steel)
@@ -100,7 +111,7 @@ def _of_plane(
     by_variable = {}
     for index in np.argsort(-shares, kind="stable"):
         by_variable[names[index]] = Sensitivity(
-            gradient=gradient[index] / unit if unit else None,
+            gradient=gradient[index] / divisor if divisor else None,
             elasticity=gradient[index] * mean[index] / output.mean(dtype=float),
             share=shares[index],
         )
@@ -114,7 +125,8 @@ def _of_plane(
 def _tied_to_steel(member: Member, std: np.ndarray) -> list[int]:
     """Return the indices of the variables that TS 708 tests, and of those correlated with them.
 
-    One that has no scatter is left out.
+    TS 708 tests f_y, f_su and eps_su. A variable whose standard deviation in `std` is 0 is left
+    out.
     """
     names = member.variables.names
     indices = []

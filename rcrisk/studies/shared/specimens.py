@@ -1,4 +1,4 @@
-"""What both `validate` and `calibrate` say of the laboratory tests that they are given."""
+"""The properties of laboratory tests, and the warnings, that `validate` and `calibrate` share."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,9 +13,10 @@ from rcrisk.solving.batches import solve_models
 
 
 def traits(specimen: Specimen) -> Record:
-    """Return a test's names, and the properties that its residuals are plotted against.
+    """Return a test's name, programme and shape, and the properties to plot its residuals against.
 
-    The axial ratio is N / (A_g f_c). The confinement is rho_s f_yw / f_c, of the first cage.
+    The axial ratio is N / (A_g f_c). The confinement is rho_s f_yw / f_c of the first cage of
+    hoops, or 0 if there is none.
     """
     member = specimen.member
     section = member.settings.section
@@ -35,7 +36,7 @@ def traits(specimen: Specimen) -> Record:
 def coverage_warnings(
     config: Config, specimens: Sequence[Specimen], skipped: Sequence[Skipped]
 ) -> Iterator[str]:
-    """Yield warnings of tests that were skipped, and of those beyond the concrete law's range."""
+    """Yield warnings that count skipped tests, and tests outside the concrete law's f_c range."""
     if skipped:
         yield say("{} tests were skipped; each has its reason listed.", len(skipped))
     law = config.settings.concrete.model
@@ -49,10 +50,11 @@ def coverage_warnings(
 
 
 def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> Iterator[str]:
-    """Yield a warning if a measured curvature may be compared with the wrong predicted one.
+    """Yield a warning if tests' measured ultimate curvatures may be compared with the wrong point.
 
     Laboratories mostly end a curve where its strength is lost. But `curvature_measured` is compared
-    with the first strain limit, which can come much later.
+    with the predicted curvature at the first strain limit, which can come much later. The warning
+    counts the tests whose predicted curve loses its strength before that limit.
     """
     models = []
     for specimen in specimens:
@@ -72,7 +74,11 @@ def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> Itera
 
 
 def details_of(config: Config, command: str, skip_bad: bool) -> Details:
-    """Return the config's name, and the command that repeats the run if that needs a flag."""
+    """Return the keys of details.json that say where a study of tests came from.
+
+    `source` is the config's name. With `skip_bad`, `repeat` is the shell command that runs the
+    study `command` again with `--skip-bad`.
+    """
     details = Details(source=config.document.name)
     if skip_bad:
         details["repeat"] = f"rcrisk {command} config.yaml --skip-bad"

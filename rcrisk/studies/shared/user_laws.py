@@ -1,4 +1,4 @@
-"""What is wrong, or looks wrong, with a law that a user registered, in the nominal section."""
+"""Errors and warnings about a user's registered material laws, checked on the nominal section."""
 
 from collections.abc import Callable, Iterator
 
@@ -15,21 +15,26 @@ from rcrisk.mechanics.model import SectionModel, padded
 from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
 
-# A steel law that ends further than this share from f_su is warned of.
+# A warning is given if a steel law's last stress differs from f_su by more than this fraction.
 _F_SU_TOLERANCE = 0.01
 # A core that ends below this multiple of its peak strain is taken to end at its peak.
 _JUST_PAST_PEAK = 1.002
 
 
 def _rules(model: SectionModel, _: Array) -> list[Rule]:
-    """Return the rules that a section's laws must keep. This kernel ignores its sample."""
+    """Return each condition that a user's laws must meet in a section, with whether it holds.
+
+    This kernel takes the nominal values. Its second argument is the sample that `Machine.map`
+    requires, and is ignored.
+    """
     return build(model, {}).rules
 
 
 def first_broken_rule(machine: Machine, member: Member) -> str | None:
-    """Return the words of an error for the first rule that a law breaks, or None if all hold.
+    """Return an error message if a user's law gives the nominal section no usable curve, or None.
 
-    The others are not named, since one broken rule tends to break those after it.
+    The message names the first condition that the law breaks. Later ones are not named, since one
+    broken condition tends to break those after it.
     """
     rules = machine.map(_rules, machine.cast((padded(member.model),)), (np.zeros(1),))
     for rule in rules:
@@ -44,7 +49,10 @@ def user_law_warnings(member: Member, capacity: Capacity) -> list[str]:
 
 
 def _concrete_warnings(member: Member, capacity: Capacity) -> Iterator[str]:
-    """Yield a warning if a user's law ends the core early, and no limit of the config does that."""
+    """Yield a warning if a user's confined concrete ends at its peak, or before the cover spalls.
+
+    There is no warning if the config sets a concrete strain limit, which may be the cause.
+    """
     model = member.model
     if model.law.name not in member.user_laws or not model.confined:
         return
@@ -60,7 +68,7 @@ def _concrete_warnings(member: Member, capacity: Capacity) -> Iterator[str]:
 
 
 def _steel_warnings(member: Member) -> Iterator[str]:
-    """Yield a warning for each kind of bar whose user's law does not harden up to its f_su."""
+    """Yield a warning for each kind of bar with a user's steel law that does not harden to f_su."""
     for law_index, bar in _kinds_of_bar(member.model):
         law = member.model.steel_laws[law_index]
         if law.name not in member.user_laws or law.stress is None:
@@ -82,7 +90,10 @@ def _steel_warnings(member: Member) -> Iterator[str]:
 
 
 def _kinds_of_bar(model: SectionModel) -> list[tuple[int, BarProperties]]:
-    """Return each different steel of the layers once: the index of its law, and its properties."""
+    """Return each distinct steel among a section's bars, as an index and the bar's properties.
+
+    The index is that of the steel's law in `model.steel_laws`.
+    """
     layers = model.layers
     kinds = []
     for layer, law_index in enumerate(layers.law):
@@ -94,10 +105,10 @@ def _kinds_of_bar(model: SectionModel) -> list[tuple[int, BarProperties]]:
 
 
 def _stress_at_eps_su(stress: Callable, bar: BarProperties) -> float:
-    """Return the last stress of a user's steel law, in MPa.
+    """Return the stress in MPa that a user's steel law gives `bar` at its ultimate strain eps_su.
 
-    The law is called in float64, as it was when it was registered, since JAX remembers a NumPy
-    array in the precision in which it first met it.
+    The law is called in float64, as it was when it was registered. JAX caches a NumPy array that
+    the law reads in the precision in which it first met that array.
     """
     with jax.enable_x64(True):
         return float(stress(np.asarray(bar.eps_su), bar))
