@@ -8,7 +8,7 @@ from rcrisk.reporting.summaries.section import DesignSummary, MemberDetails
 
 
 def page(summary: DesignSummary, details: MemberDetails) -> Page:
-    """Return the report of a beam's design."""
+    """Return the report of `rcrisk design`, from its stored results."""
     config = summary["config"]
     blocks: list[Table | Figure] = [
         section_figure(config, details["drawing"]),
@@ -19,7 +19,7 @@ def page(summary: DesignSummary, details: MemberDetails) -> Page:
 
 
 def _verdict(summary: DesignSummary) -> list[str]:
-    """Return the steel that the beam needs, any limit that it meets, and the M_r that it gives."""
+    """Return the opening sentences of a design's report: the steel areas, any limit, and M_r."""
     if summary["A_s_compression"]:
         steel_needed = say(
             "For {:g} kNm the beam needs {:.0f} mm² of tension steel and {:.0f} mm² of "

@@ -21,6 +21,7 @@ from rcrisk.reporting.summaries.section import DesignSummary
 from rcrisk.studies.result import Result, make_result
 from rcrisk.studies.shared.description import describe
 
+# The choices of `singly_up_to`: the steel ratio beyond which compression steel is added.
 SINGLY_LIMITS = ("deflection", "maximum")
 _DEFAULT_DIAMETER = 20.0  # of the bars of a face for which the config gives none
 _FEWEST_BARS = 2  # on a face that has any
@@ -30,24 +31,24 @@ _LAYOUT_FACES = {"top": TOP, "bottom": BOTTOM}
 
 
 class _Face(NamedTuple):
-    """The top or the bottom of the beam."""
+    """The top or the bottom face of the beam that is being designed, with its size of bar."""
 
     name: str  # "top" or "bottom"
-    diameter: float  # of the bars that it is to get
-    has_bars: bool  # in the config
+    diameter: float  # mm, of the bars that the design will place on this face
+    has_bars: bool  # whether the config already gives bars on this face
 
 
 class _Beam(NamedTuple):
-    """What the design needs to know of a beam, none of which depends on its areas of steel."""
+    """The inputs of a beam's flexural design that do not depend on its areas of steel."""
 
     tension: _Face
     compression: _Face
-    member: Member  # with a token area on each face
-    d: float  # from the compression face to the centres of the tension bars
-    d_prime: float  # and to those of the compression bars
+    member: Member  # with a placeholder area of 1 mm² on each face
+    d: float  # mm, from the compression face to the centres of the tension bars
+    d_prime: float  # mm, from the compression face to the centres of the compression bars
     f_yd: float  # MPa
     limits: ts500.RatioLimits
-    deflection_ratio: float
+    deflection_ratio: float  # the limit on rho - rho' for deflection, 0.235 f_cd / f_yd
 
 
 def design(
@@ -57,13 +58,18 @@ def design(
     singly_up_to: str = "deflection",
     keep_compression: bool = False,
 ) -> Result:
-    """Reinforce a beam for `moment` in kNm. The config's bars give only their diameters.
+    """Find the tension and compression steel that a beam needs for `moment`, in kNm, to TS 500.
 
-    Compression steel is added beyond the `deflection` ratio 0.235 f_cd / f_yd, or beyond TS 500's
-    `maximum` of 0.85 rho_b. `keep_compression` counts the config's compression bars as present.
+    `config` is a path, a mapping or a loaded config. Its bars give only their diameters, unless
+    `keep_compression` counts its compression bars as present. `singly_up_to` names the steel ratio
+    beyond which compression steel is added: "deflection" is 0.235 f_cd / f_yd, and "maximum" is TS
+    500's 0.85 rho_b.
+
+    Raise InputError if the member is not a rectangle or a tee without axial load, or if no steel
+    can give it the moment.
     """
     config = read_config(config)
-    _require_a_plain_beam(config)
+    _require_a_designable_beam(config)
     moment = _read_moment(moment)
     if singly_up_to not in SINGLY_LIMITS:
         raise InputError(f"--singly-up-to: use one of {', '.join(SINGLY_LIMITS)}.")
@@ -109,8 +115,12 @@ def design(
     return make_result("design", designed.resolved(), warnings, findings, details)
 
 
-def _require_a_plain_beam(config: Config) -> None:
-    """Raise an input error for anything in the config that TS 500's design equations leave out."""
+def _require_a_designable_beam(config: Config) -> None:
+    """Raise InputError if the config has anything that TS 500's beam design equations leave out.
+
+    Examples are an axial load, inclined bending, side bars, and a shape other than a rectangle or a
+    tee.
+    """
     settings = config.settings
     if settings.section is None:
         raise config.error("section", "missing. Give the beam's width, height and cover.")
@@ -163,20 +173,23 @@ def _read_moment(typed: float | str) -> float:
 
 
 def _face(config: Config, name: str) -> _Face:
-    """Return a face of the beam, which is to get bars as thick as the thickest that it has."""
+    """Return the beam's "top" or "bottom" face, with the diameter of bar to design it with.
+
+    That is the largest diameter that the config has on the face, or 20 mm if it has no bars there.
+    """
     groups = config.settings.section.at(f"bars.{name}") or []
     diameter = max((group.diameter for group in groups), default=_DEFAULT_DIAMETER)
     return _Face(name=name, diameter=diameter, has_bars=bool(groups))
 
 
 def _with_areas(config: Config, areas: dict[_Face, float]) -> Config:
-    """Return the config with these areas of steel in place of its bars, and with no sweep."""
+    """Return the config with its bars replaced by `areas`, in mm² by face, and with no sweep."""
     bars = {face.name: {"area": area, "diameter": face.diameter} for face, area in areas.items()}
     return config.changed({"section.bars": bars, "sweep": None})
 
 
 def _beam_of(config: Config) -> _Beam:
-    """Return the beam's depths, design strengths and limits."""
+    """Return the depths, design strength and limits on steel ratios of the config's beam."""
     if config.settings.load.hogging:
         tension, compression = _face(config, "top"), _face(config, "bottom")
     else:
@@ -200,10 +213,13 @@ def _beam_of(config: Config) -> _Beam:
 def _least_steel(
     beam: _Beam, moment: float, singly_up_to: str, kept_area: float
 ) -> ts500.Reinforcement | None:
-    """Return the least steel for a moment, with at least `kept_area` in compression, or None.
+    """Return the least tension and compression steel for `moment` in kNm, or None if none works.
+
+    `kept_area` is compression steel that is there in any case, in mm². `singly_up_to`, "deflection"
+    or "maximum", names the steel ratio beyond which more is added.
 
     In a shallow beam, compression steel may lie too near the neutral axis to work at the deflection
-    ratio. The concrete then balances as much tension steel as TS 500 allows.
+    ratio. The design is then tried again at the largest ratio that TS 500 allows.
     """
     largest_ratio = min(beam.limits.maximum_net, beam.limits.maximum)
     ratios_to_try = [largest_ratio]
@@ -226,7 +242,7 @@ def _least_steel(
 
 
 def _whole_bars(area: float, diameter: float) -> str:
-    """Return the fewest bars of a diameter that give an area, as in `4x20`."""
+    """Return the fewest bars of `diameter` mm that give `area` mm², and at least two, as `4x20`."""
     bar_area = math.pi / 4 * diameter**2
     count = max(math.ceil(area / bar_area - _ROUNDING), _FEWEST_BARS)
     return f"{count}x{diameter:g}"

@@ -1,1 +1,1 @@
-"""`rcrisk export`: a section or a hinge, for another program."""
+"""`rcrisk export`: a fibre section for OpenSeesPy, or a plastic hinge for ETABS and SAP2000."""

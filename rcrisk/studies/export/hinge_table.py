@@ -15,17 +15,22 @@ from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import Record
 
 _POSITIVE, _NEGATIVE = 1, -1
-# TBDY says nothing of a hinge past its collapse limit, and the programs need two more points. These
-# are assumed: their rotations over that limit, and the moment that is left over M_y.
+# TBDY says nothing of a hinge past its collapse limit, but the programs need two more points. Both
+# are assumed. Their rotations are these multiples of that limit, and their moment is 0.2 M_y.
 _ROTATIONS_PAST_COLLAPSE = {"D": 1.1, "E": 1.5}
 _RESIDUAL_STRENGTH = 0.2
-# The programs' limits of acceptance, and the damage level of TBDY that each is given.
+# The programs' acceptance criteria (immediate occupancy, life safety and collapse prevention), and
+# the damage level of TBDY whose rotation each is given.
 _ACCEPTANCE_LIMITS = {"IO": "limited", "LS": "controlled", "CP": "collapse"}
 _TBDY = "TBDY 2018"
 
 
 def hinge_table(positive: Hinge, negative: Hinge) -> list[Record]:
-    """Return the backbone from E- to E, in the programs' order, and the limits of acceptance."""
+    """Return the rows of a moment-rotation hinge for ETABS or SAP2000, from its two senses.
+
+    The backbone comes first, from E- through the origin A to E, which is the programs' order. The
+    acceptance criteria IO, LS and CP follow, for the `positive` sense and then the `negative`.
+    """
     origin = _row("A", _POSITIVE, positive, strength=0.0, rotation=0.0, source="")
     return [
         *reversed(_backbone(_NEGATIVE, negative)),
@@ -37,7 +42,10 @@ def hinge_table(positive: Hinge, negative: Hinge) -> list[Record]:
 
 
 def _backbone(sign: int, hinge: Hinge) -> list[Record]:
-    """Return the points B to E of one sense."""
+    """Return the rows of a hinge's backbone points B to E, in the sense `sign`, 1 or -1.
+
+    B is at yield and C at TBDY's collapse rotation, both at M_y. D and E are assumed, at 0.2 M_y.
+    """
     collapse = hinge["theta_p"]["collapse"]
     points = [
         _row("B", sign, hinge, strength=1.0, rotation=0.0, source=_TBDY),
@@ -52,7 +60,11 @@ def _backbone(sign: int, hinge: Hinge) -> list[Record]:
 
 
 def _acceptance_limits(sign: int, hinge: Hinge) -> list[Record]:
-    """Return the limits of acceptance of one sense, which are rotations with no moment."""
+    """Return the rows of a hinge's acceptance criteria IO, LS and CP, in the sense `sign`, 1 or -1.
+
+    They hold TBDY's plastic rotations for limited damage, controlled damage and collapse, and have
+    no moment.
+    """
     limits = []
     for name, level in _ACCEPTANCE_LIMITS.items():
         rotation = hinge["theta_p"][level]
@@ -63,7 +75,12 @@ def _acceptance_limits(sign: int, hinge: Hinge) -> list[Record]:
 def _row(
     point: str, sign: int, hinge: Hinge, strength: float | None, rotation: float, source: str
 ) -> Record:
-    """Return a line of the table. `strength` is M / M_y, and SF a scale factor."""
+    """Return the row of one named `point` of an ETABS or SAP2000 hinge, in the sense `sign`.
+
+    `strength` is M / M_y, or None for an acceptance criterion. `rotation` is the plastic rotation
+    in radians. Both are positive, and are multiplied by `sign`, 1 or -1. `source` says where the
+    values come from. SF is the programs' scale factor: M_y for moments, and 1 for rotations.
+    """
     moment_over_SF = moment = None
     if strength is not None:
         moment_over_SF = sign * strength

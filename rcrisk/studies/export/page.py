@@ -13,12 +13,12 @@ from rcrisk.reporting.summaries.section import ExportSummary, MemberDetails
 
 # The backbone from C- to C. The two points beyond each of those are assumed.
 _TBDY_POINTS = slice(2, -2)
-# The limits of acceptance that hold TBDY's controlled damage, KH, and the sign of each one's sense.
+# The rows of the hinge that hold TBDY's limit of controlled damage, KH, with the sign of each.
 _CONTROLLED_DAMAGE = {"LS": 1, "LS-": -1}
 
 
 def page(summary: ExportSummary, details: MemberDetails) -> Page:
-    """Return the report of an export, of either kind."""
+    """Return the report of `rcrisk export`, for either an OpenSeesPy script or a hinge table."""
     config = summary["config"]
     blocks: list[Table | Figure] = [section_figure(config, details["drawing"])]
     if summary["to"] == "hinge":
@@ -40,12 +40,17 @@ def page(summary: ExportSummary, details: MemberDetails) -> Page:
 
 
 def _hinge_verdict(summary: ExportSummary) -> list[str]:
-    """Return what the file holds, and TBDY's effective stiffness from the mean of both senses."""
+    """Return the opening sentences of an exported hinge's report: its file and its stiffness.
+
+    The effective stiffness is M_y L_s / (3 θ_y), TBDY 2018's equation 5.2, with M_y and θ_y each
+    averaged over the two senses of bending.
+    """
     positive, negative = summary["hinges"]["positive"], summary["hinges"]["negative"]
-    # The stiffness goes with M_y / θ_y, so sums serve for means.
+    # Only the ratio M_y / θ_y matters, so the sums need not be halved to give means.
     M_y = positive["M_yield"] + negative["M_yield"]
     theta_y = positive["theta_y"] + negative["theta_y"]
     stiffness = EI_e(M_y, positive["shear_span"] / 1e3, theta_y)
+    # One sense's stiffness_ratio / EI_effective is 1 / the gross stiffness.
     over_gross = stiffness * positive["stiffness_ratio"] / positive["EI_effective"]
     return [
         say("{} has a moment-rotation hinge for ETABS or SAP2000, by TBDY 2018.", summary["file"]),
@@ -93,7 +98,7 @@ def _backbone_figure(points: list[Json]) -> Figure:
 
 
 def _points_table(summary: ExportSummary) -> Table:
-    """Return the table of the values that are to be typed into the other program."""
+    """Return the table of a hinge's points and limits, to be typed into ETABS or SAP2000."""
     header = ("", "Moment/SF", "Rotation/SF", say("Moment (kNm)"), say("Source"))
     rows = []
     for point in summary["points"]:
@@ -118,7 +123,7 @@ def _points_table(summary: ExportSummary) -> Table:
 
 
 def _tables_of_each_sense(summary: ExportSummary) -> list[Table]:
-    """Return the tables of the hinge's rotations and their working, for each sense in turn."""
+    """Return the tables of a hinge's rotations and their calculation, for each sense of bending."""
     sense_names = {"positive": say("positive"), "negative": say("negative")}
     tables = []
     for sense, name in sense_names.items():

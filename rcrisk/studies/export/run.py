@@ -1,4 +1,4 @@
-"""A member as a fibre section for OpenSeesPy, or as a hinge for ETABS and SAP2000."""
+"""The export of a member as a fibre section for OpenSeesPy, or as a hinge for ETABS and SAP2000."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,13 +28,13 @@ from rcrisk.studies.shared.engines import on_either_engine
 from rcrisk.studies.shared.hinges import nominal_hinge
 from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 
-# The concrete laws whose very shape OpenSees's Concrete01 has.
+# The concrete laws whose curves have the same shape as OpenSees's Concrete01.
 _LIKE_CONCRETE01 = ("kent_park", "hognestad")
 _SAGGING, _HOGGING = 0, 180  # degrees
 
 
 class _Exported(NamedTuple):
-    """A member in another program's form."""
+    """The file that `rcrisk export` makes for another program, with its findings and warnings."""
 
     findings: ExportSummary
     content: Content  # of the file that the findings name
@@ -42,13 +42,20 @@ class _Exported(NamedTuple):
 
 
 def export(config: Source, to: str, *, engine: str = "auto") -> Result:
-    """Write the member for another program. `to` is "opensees" or "hinge"."""
+    """Export a member as an OpenSeesPy script, or as a hinge table for ETABS or SAP2000.
+
+    `config` is a path, a mapping or a loaded config. `to` is "opensees" or "hinge". Saving the
+    result writes the file, which is section.py or hinge.csv.
+    """
     return _export(config, to, device="cpu", engine=engine)
 
 
 @on_either_engine
 def _export(config: Source, to: str, device: str, engine: str) -> Result:
-    """Do as `export` does. The device is an argument because `on_either_engine` reads it."""
+    """Export a member to the format `to`, "opensees" or "hinge". This is the body of `export`.
+
+    `device` is an argument, which `export` does not offer, because `on_either_engine` reads it.
+    """
     exporters = {"opensees": _to_opensees, "hinge": _to_hinge}
     check_choice("--to", to, tuple(exporters))
     config = load(config).as_one_member()
@@ -62,7 +69,11 @@ def _export(config: Source, to: str, device: str, engine: str) -> Result:
 
 
 def _to_opensees(machine: Machine, config: Config) -> _Exported:
-    """Return a script that takes the section through its cycles, or to the end of its curve."""
+    """Return an OpenSeesPy script of the member's fibre section, with findings and warnings.
+
+    The script follows the config's cyclic history, or without one bends the section to the end of
+    its monotonic curve. Raise InputError if the config's method has no fibres.
+    """
     member = config.member
     if not member.model.method.has_curve:
         raise config.error("method", "has no fibres to export. Use `method: fiber`.")
@@ -131,9 +142,11 @@ def _differences_from_opensees(member: Member) -> Iterator[str]:
 
 
 def _to_hinge(machine: Machine, config: Config) -> _Exported:
-    """Return the table of a moment-rotation hinge in both senses.
+    """Return the CSV table of a member's moment-rotation hinge, with findings and warnings.
 
-    Sagging is positive, as the programs' M3 is. For a member at any other angle, that angle is.
+    The hinge is found in both senses, at TBDY's expected strengths. Sagging is positive, as M3 is
+    in ETABS and SAP2000. For a member that is bent at an inclined angle, that angle is positive.
+    Raise InputError if either sense has no first yield.
     """
     nominal = solve_nominal(machine, config).findings
     loading = config.member.settings.load

@@ -11,7 +11,7 @@ from rcrisk.studies.fit.summary import FitDetails, FitSummary, FittedVariable, Q
 
 
 def _verdict(summary: FitSummary) -> list[str]:
-    """Return the sentences that open the report, which begin with one for each variable."""
+    """Return the opening sentences of a fit's report, with each variable's chosen distribution."""
     sentences = []
     for name, variable in summary["variables"].items():
         sentences.append(
@@ -30,7 +30,10 @@ def _verdict(summary: FitSummary) -> list[str]:
 
 
 def _draw_quantiles(name: str, chosen: str, plot: QuantilePlot, axes: Axes) -> None:
-    """Plot a variable's results as dots, and each candidate as a line. The chosen one is thick."""
+    """Draw the Q-Q plot of the variable `name`: its results as dots, and each fit as a line.
+
+    `chosen` names the distribution that was selected, whose line is thick.
+    """
     z = plot["z"]
     for (dist, values), colour in zip(plot["fitted"].items(), style.SERIES, strict=False):
         width = 1.8 if dist == chosen else 0.7
@@ -41,7 +44,10 @@ def _draw_quantiles(name: str, chosen: str, plot: QuantilePlot, axes: Axes) -> N
 
 
 def _candidates_table(variables: dict[str, FittedVariable]) -> Table:
-    """Return every distribution that was tried, with its AIC above that of the chosen one."""
+    """Return the table of every distribution that was fitted, with its goodness of fit.
+
+    ΔAIC is a distribution's Akaike information criterion minus that of the chosen one.
+    """
     rows = []
     for name, variable in variables.items():
         chosen = variable["candidates"][0]
@@ -74,7 +80,7 @@ def _candidates_table(variables: dict[str, FittedVariable]) -> Table:
 
 
 def page(summary: FitSummary, details: FitDetails) -> Page:
-    """Return the report of a fit's stored results."""
+    """Return the report of `rcrisk fit`, from its stored results."""
     blocks: list[Table | Figure] = []
     for name, variable in summary["variables"].items():
         blocks.append(

@@ -26,13 +26,13 @@ from rcrisk.studies.fit.summary import (
 )
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 
-_FEW_RESULTS = 30  # fewer than this get a warning
-_POOR_FIT = 2  # so does an Anderson-Darling A² above this
+_FEW_RESULTS = 30  # a variable with fewer results than this gets a warning
+_POOR_FIT = 2  # a chosen distribution with an Anderson-Darling A² above this gets a warning
 _PLOTTED_POINTS = 200
 
 
 def _describe_candidate(candidate: Candidate) -> CandidateFit:
-    """Return a fitted distribution as the results store it."""
+    """Return a fitted distribution's moments, 5 % fractile and goodness of fit, for storing."""
     from scipy.special import ndtri
 
     marginal = candidate.marginal
@@ -47,7 +47,11 @@ def _describe_candidate(candidate: Candidate) -> CandidateFit:
 
 
 def _quantile_plot(values: np.ndarray, fits: Sequence[Candidate]) -> QuantilePlot:
-    """Return the points of a Q-Q plot. They are even in z, so that both tails are shown in full."""
+    """Return the points of a Q-Q plot of the measured `values` against each of the `fits`.
+
+    At most 200 results are shown. They are about evenly spaced in the standard normal quantile z,
+    so that both tails are shown in full.
+    """
     from scipy.special import ndtri
 
     # Blom's plotting position of the i-th smallest of n values is (i - 3/8) / (n + 1/4).
@@ -62,7 +66,11 @@ def _quantile_plot(values: np.ndarray, fits: Sequence[Candidate]) -> QuantilePlo
 
 
 def _fit_column(column: np.ndarray, table: InputTable) -> tuple[FittedVariable, QuantilePlot]:
-    """Return the distributions of a column of results, in which a blank cell is NaN."""
+    """Fit distributions to one column of test results, and return its statistics and its Q-Q plot.
+
+    `column` has a value for each row of `table`, with NaN for a blank cell. The table gives the row
+    numbers of any outliers.
+    """
     filled = np.flatnonzero(~np.isnan(column))
     values = column[filled]
     fits = candidates(values)
@@ -82,7 +90,10 @@ def _fit_column(column: np.ndarray, table: InputTable) -> tuple[FittedVariable, 
 
 
 def _column_warnings(name: str, variable: FittedVariable, rows: int) -> Iterator[str]:
-    """Yield the warnings about one variable's test results. `rows` is the table's length."""
+    """Yield warnings that a variable has few results, outliers, blank cells or a poor fit.
+
+    `rows` is the number of rows in the table.
+    """
     count = variable["count"]
     if count < _FEW_RESULTS:
         yield say(
@@ -102,7 +113,10 @@ def _column_warnings(name: str, variable: FittedVariable, rows: int) -> Iterator
 
 
 def _class_name(material: str, text: str) -> str | None:
-    """Return the usual name of a steel's grade or a concrete's class, or None if it is unknown."""
+    """Return the standard name of the grade or class in a cell's `text`, or None if it is unknown.
+
+    `material` is "steel" or "concrete". The names are such as S420 and C30.
+    """
     try:
         if material == "steel":
             return grade_name(text)
@@ -112,9 +126,10 @@ def _class_name(material: str, text: str) -> str | None:
 
 
 def _classes_tested(table: InputTable) -> tuple[dict[str, str], list[str]]:
-    """Return the grade or class that each variable was measured on, where the table names one.
+    """Return the grade or class on which each variable was measured, and a list of warnings.
 
-    With that comes a warning for each material of which the table mixes several.
+    They are read from the table's `steel` and `concrete` columns, if it has them. A column that
+    mixes several grades or classes gives a warning in place of a name.
     """
     classes: dict[str, str] = {}
     warnings = []
@@ -138,7 +153,7 @@ def _classes_tested(table: InputTable) -> tuple[dict[str, str], list[str]]:
 
 
 def _chosen_distribution(variable: FittedVariable) -> Json:
-    """Return a variable's chosen distribution, with the keys and the digits of a config."""
+    """Return a variable's chosen distribution as a config's `dist`, `mean` and `std`, rounded."""
     chosen = variable["candidates"][0]
     return {
         "dist": chosen["dist"],
@@ -148,7 +163,10 @@ def _chosen_distribution(variable: FittedVariable) -> Json:
 
 
 def _random_block(distributions: Mapping[str, Json], classes: Mapping[str, str]) -> Json:
-    """Return a config's `random` block, which says for which class each distribution is."""
+    """Return a config's `random` block: the standard preset, with the fitted `distributions`.
+
+    `classes` has the grade or class on which each variable was measured, for its `given_for`.
+    """
     block: Json = {"preset": "standard"}
     for name, distribution in distributions.items():
         block[name] = dict(distribution)
@@ -158,7 +176,7 @@ def _random_block(distributions: Mapping[str, Json], classes: Mapping[str, str])
 
 
 def _random_file(summary: FitSummary) -> str:
-    """Return the text of random.yaml."""
+    """Return the text of random.yaml, with the fitted `random` and `correlation` blocks."""
     heading = (
         "# Put these blocks in a config. The preset supplies the variables that were not "
         "measured.\n"
@@ -168,9 +186,11 @@ def _random_file(summary: FitSummary) -> str:
 
 
 def fit(table: str | os.PathLike, *, sheet: str | None = None, skip_bad: bool = False) -> Result:
-    """Fit a distribution to each material column of a CSV or Excel table. Outliers are kept.
+    """Fit distributions and correlations to the material test results in a CSV or Excel `table`.
 
-    Bad rows are an error that lists them all, unless `skip_bad` leaves them out.
+    `sheet` names the sheet to read from a workbook. Outliers are reported, but stay in the fit. Bad
+    rows raise an InputError that lists them all, unless `skip_bad` leaves them out. Saving the
+    result writes random.yaml, whose blocks can be copied into a config.
     """
     results_table, samples, skipped = read_results(Path(table), sheet, skip_bad)
     classes, class_warnings = _classes_tested(results_table)

@@ -1,4 +1,4 @@
-"""The stored results of `rcrisk fit`. Values are in each variable's own unit."""
+"""The stored results of `rcrisk fit`. Each value is in its variable's unit, such as MPa."""
 
 from typing import TypedDict
 
@@ -13,14 +13,14 @@ class CandidateFit(TypedDict):
     std: float
     aic: float  # Akaike's information criterion; lower is better
     anderson_darling: float  # A²; lower is better
-    fractile_05: float
+    fractile_05: float  # the value with a 5 % probability of not being reached
 
 
 class FittedVariable(TypedDict):
-    """One column of results, and the distributions that were fitted to it."""
+    """The statistics of one measured property, such as f_y, and the distributions fitted to it."""
 
     count: int  # of results
-    dist: str  # that was chosen
+    dist: str  # the name of the chosen distribution
     mean: float  # of the results themselves, as are the std and the cov
     std: float
     cov: float
@@ -33,19 +33,20 @@ class FitSummary(Summary):
 
     count: int  # of rows
     variables: dict[str, FittedVariable]
-    random: Json  # a config's block of that name
-    correlation: list[tuple[str, str, float]]  # likewise: two variables, and their correlation
+    random: Json  # the `random` block for a config
+    # The `correlation` block for a config. Each entry is two variables and their correlation.
+    correlation: list[tuple[str, str, float]]
 
 
 class QuantilePlot(TypedDict):
-    """The points of a Q-Q plot."""
+    """The points of a Q-Q plot of a variable's test results against each fitted distribution."""
 
     z: Series  # standard normal quantiles
-    measured: Series  # the results that stand at those
-    fitted: dict[str, Series]  # each candidate's values there
+    measured: Series  # the sorted result whose plotting position is at each z
+    fitted: dict[str, Series]  # each fitted distribution's quantile at each z, by its name
 
 
 class FitDetails(Details):
-    """What the report of a fit needs besides its summary."""
+    """The data behind the figures in the report of `rcrisk fit`, stored in details.json."""
 
     plots: dict[str, QuantilePlot]  # by variable

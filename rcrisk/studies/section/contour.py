@@ -1,7 +1,8 @@
-"""The contour of the moments about both axes at a member's axial load, as the bending goes round.
+"""The M_x-M_y interaction contour of a member at its axial load, over all directions of bending.
 
-Angles are directions of bending in degrees, and moments are in kNm. Unless the section is
-symmetric about that direction, the moment (M_x, M_y) that resists it points somewhat elsewhere.
+Angles are directions of bending in degrees, and moments are in kNm. Unless the section is symmetric
+about a direction, the resisting moment (M_x, M_y) does not point exactly along it. A chord is the
+straight line between two neighbouring points of the contour.
 """
 
 from collections.abc import Sequence
@@ -33,11 +34,14 @@ _COMPONENTS = slice(1, 3)
 
 
 def contour(machine: Machine, member: Member) -> CurvePoints:
-    """Return M_r and the nominal M_p at each angle, with their components and their ratio.
+    """Return a member's M_x-M_y contours of M_r and the nominal M_p, as columns by angle.
 
-    It starts from the design contour's angles, the faces and the member's own direction. Angles
-    are then added halfway, until no chord of the nominal contour is long. The last point, at 360°,
-    repeats the first. A value that does not exist is NaN.
+    The columns are the "angle" of bending in degrees, both moments with their x and y components in
+    kNm, and "overstrength", M_p / M_r. A value that does not exist is NaN.
+
+    The first angles are those of the design contour, of the section's faces and of the member's
+    load. More are added halfway between them, until neighbouring points of the nominal contour are
+    close. The last point, at 360°, repeats the first.
     """
     settings = member.settings
     design_moments_at = design_moments(settings, member.layout)
@@ -68,7 +72,11 @@ def contour(machine: Machine, member: Member) -> CurvePoints:
 
 
 def _nominal_moments(machine: Machine, member: Member, angles: Sequence[float]) -> np.ndarray:
-    """Return a row for each angle: M_p, and M_x and M_y at that peak. It is NaN with no result."""
+    """Return the nominal section's M_p, M_x and M_y at the peak, in kNm, for each angle of bending.
+
+    The result has a row for each of `angles`, which are in degrees. A row is NaN if the section has
+    no result there, or its method gives no moment-curvature curve.
+    """
     if not member.model.method.has_curve:
         return np.full((len(angles), 3), np.nan)
     if is_round(member.layout):
@@ -90,10 +98,12 @@ def _nominal_moments(machine: Machine, member: Member, angles: Sequence[float]) 
 def nominal_capacity(
     machine: Machine, member: Member, contour_points: CurvePoints, demand: tuple[float, float]
 ) -> float | None:
-    """Return the size of the nominal contour's moment that points as the demand (M_x, M_y) does.
+    """Return the nominal moment capacity, in kNm, in the direction of the `demand` (M_x, M_y).
 
-    If the demand's line crosses the contour more than once, it is the smallest. It is None if the
-    line does not cross it, or the demand is zero.
+    It is the distance from the origin to the contour of M_p along the demand's ray.
+    `contour_points` are what `contour` returns. If the ray crosses the contour more than once, the
+    nearest crossing counts. Return None if the demand is zero, or if the contour does not enclose
+    the origin.
     """
     if not any(demand):
         return None
@@ -114,9 +124,10 @@ def _shortened_chord(
     ends: np.ndarray,
     demand: tuple[float, float],
 ) -> np.ndarray:
-    """Return two close points of the contour, one on each side of the demand's line.
+    """Return two close points (M_x, M_y) of the nominal contour, one on each side of the demand.
 
-    They lie between the `ends` of a chord that crosses that line, which are bent at `angles`.
+    `ends` are two such points that are further apart, at the angles of bending `angles`. The
+    section is solved at angles between those, and the narrower bracket is kept.
     """
     for _ in range(_SEARCH_ROUNDS):
         finer_angles = np.linspace(angles[0], angles[1], _ANGLES_IN_ROUND)
@@ -131,8 +142,12 @@ def _shortened_chord(
 
 
 def _distance_to_chord(ends: np.ndarray, demand: tuple[float, float]) -> float:
-    """Return how far from the origin the demand's line meets the chord between two points."""
+    """Return the distance from the origin, along the demand, to the line between two points.
+
+    `ends` has a row (M_x, M_y) for each point. The points, `demand` and the result are in kNm.
+    """
     M_x, M_y = demand
+    # Resolve both points along the demand and across it, and interpolate to where `across` is 0.
     along_and_across = np.array([(M_x, M_y), (-M_y, M_x)])
     along, across = (ends @ along_and_across.T / np.hypot(M_x, M_y)).T
     share = 0.0

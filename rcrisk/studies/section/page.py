@@ -17,12 +17,12 @@ from rcrisk.reporting.summaries.common import CurvePoints
 from rcrisk.reporting.summaries.section import Bilinear, Nominal, SectionDetails, SectionSummary
 from rcrisk.reporting.terms import term
 
-# The loops of a section in cycles follow its drawing and its curve.
+# The index of the hysteresis loops among the figures: after the drawing and the monotonic curve.
 _PLACE_OF_LOOPS = 2
 
 
 def page(summary: SectionSummary, details: SectionDetails) -> Page:
-    """Return the report of a nominal section."""
+    """Return the report of `rcrisk section`, from its stored results."""
     config = summary["config"]
     blocks = [*_figures(summary, details), *_result_tables(summary)]
     if "models" in summary:
@@ -34,7 +34,7 @@ def page(summary: SectionSummary, details: SectionDetails) -> Page:
 
 
 def _verdict(summary: SectionSummary) -> list[str]:
-    """Return the sentences with which the report opens."""
+    """Return the opening sentences of a section's report, which give its main results."""
     lines = member.nominal_verdict(summary, summary["code_factor"])
     lines += biaxial.demand_verdict(summary.get("demand"))
     if member.loses_strength(summary):
@@ -86,7 +86,7 @@ def _figures(summary: SectionSummary, details: SectionDetails) -> list[Table | F
 
 
 def _result_tables(summary: SectionSummary) -> list[Table]:
-    """Return the tables of the section's own results."""
+    """Return the tables of a section's main results, states, bilinear curve, cycles and hinge."""
     tables = [member.nominal_table(summary, brief=True)]
     if "states" in summary:
         tables.append(biaxial.states_table(summary["states"]))
@@ -102,7 +102,11 @@ def _result_tables(summary: SectionSummary) -> list[Table]:
 def _material_figure(
     name: str, title: str, labels: dict[str, str], curves: dict[str, CurvePoints]
 ) -> Figure:
-    """Return a chart of the two stress-strain curves that `labels` names, as far as they exist."""
+    """Return a chart of up to two stress-strain curves, such as those of the core and the cover.
+
+    `labels` maps two keys of `curves` to their text in the legend. A key that `curves` does not
+    have is skipped. `name` identifies the figure, and `title` is its heading.
+    """
 
     def draw(axes: Axes) -> None:
         for material, colour in zip(labels, (BLUE, RED), strict=True):
@@ -117,7 +121,7 @@ def _material_figure(
 
 
 def _interaction_figure(summary: SectionSummary, diagrams: dict[str, CurvePoints]) -> Figure:
-    """Return the chart of the axial load against M_r and the nominal M_p."""
+    """Return the N-M interaction chart, of the axial load against M_r and the nominal M_p."""
 
     def draw(axes: Axes) -> None:
         # As floats, moments that were stored as None become NaN, which is not drawn.
@@ -138,7 +142,11 @@ def _interaction_figure(summary: SectionSummary, diagrams: dict[str, CurvePoints
 def _concrete_laws_compared(
     findings: dict[str, Nominal | None], curves: dict[str, CurvePoints]
 ) -> list[Table | Figure]:
-    """Return the chart and the table of the section with each concrete law."""
+    """Return the chart and the table that compare a section's results under each concrete law.
+
+    `findings` and the moment-curvature `curves` are by the law's name. The findings are None for a
+    law that cannot be applied to the section.
+    """
 
     def draw(axes: Axes) -> None:
         for law, colour in zip(curves, cycle(style.SERIES), strict=False):
@@ -177,7 +185,7 @@ def _concrete_laws_compared(
 
 
 def _bilinear_table(bilinear: Bilinear) -> Table:
-    """Return the table of the curve's idealisation by two lines."""
+    """Return the table of the bilinear idealisation of the moment-curvature curve."""
     rows = [
         (say("Moment of the level line"), number(bilinear["M_plastic"]), "kNm"),
         (say("Curvature at the knee"), number(bilinear["curvature_yield"]), "1/m"),

@@ -51,9 +51,11 @@ def analyse_section(
     device: str = "auto",
     engine: str = "auto",
 ) -> Result:
-    """Analyse the nominal section. `compare` repeats the analysis with every concrete model.
+    """Analyse a member's section as drawn: its moment-curvature curve, M_r, M_p and interaction.
 
-    `curvatures`, in 1/m, are those at which its state is wanted.
+    `config` is a path, a mapping or a loaded config. `compare` repeats the analysis with every
+    concrete model. At each of `curvatures`, in 1/m, the moment, neutral axis and strains are also
+    reported. `device` is "auto", "cpu" or "gpu", and `engine` is "auto", "native" or "xla".
     """
     config = load(config).as_one_member()
     wanted_curvatures = None if curvatures is None else _read_curvatures(curvatures)
@@ -80,19 +82,22 @@ def analyse_section(
 
 @dataclass
 class _Analysis:
-    """A solved section and its results so far. Each step adds what applies to the member."""
+    """The results of `rcrisk section` for one member, while they are being gathered.
+
+    `of` solves the section. Each `add_` method then adds a further result, if it applies.
+    """
 
     machine: Machine
     member: Member
-    capacity: Capacity
-    findings: SectionSummary
-    details: SectionDetails
-    files: dict[str, Content]
+    capacity: Capacity  # the solver's result for the nominal section
+    findings: SectionSummary  # for summary.json
+    details: SectionDetails  # for details.json, which holds the data behind the figures
+    files: dict[str, Content]  # the CSV files, by name
     warnings: list[str]
 
     @staticmethod
     def of(machine: Machine, config: Config) -> "_Analysis":
-        """Return what every section has: its moments, interaction diagram and materials' curves."""
+        """Start an analysis with a section's moments, N-M diagrams and stress-strain curves."""
         member = config.member
         nominal, capacity = solve_nominal(machine, config)
         warnings = nominal_warnings(member, capacity)
@@ -132,7 +137,7 @@ class _Analysis:
         self.files["curve.csv"] = _columns_csv(curve)
 
     def add_contour(self) -> None:
-        """Add the contour of M_x and M_y, and compare any demand with the nominal one."""
+        """Add the M_x-M_y contour, and check any moment demand against the nominal contour."""
         member = self.member
         if not member.settings.section.turnable:
             self.warnings.append(
@@ -155,7 +160,7 @@ class _Analysis:
             check["nominal_ratio"] = math.hypot(*demand) / capacity if capacity else None
 
     def add_states(self, curvatures: list[float]) -> None:
-        """Add the section's state at each of some curvatures."""
+        """Add the section's moments, neutral axis and strains at each of `curvatures`, in 1/m."""
         states = states_at(self.machine, self.member, self.capacity, curvatures)
         self.findings["states"] = states
         past_the_end = sum(state["moment"] is None for state in states)
@@ -170,7 +175,10 @@ class _Analysis:
             )
 
     def add_cycles(self) -> None:
-        """Add the cycles, if the config has a `cyclic` block. This may raise KeyProblem."""
+        """Add the cyclic results and hysteresis loops, if the config has a `cyclic` block.
+
+        Raise KeyProblem if the block does not define a usable history.
+        """
         if not self.member.settings.cyclic:
             return
         cycled = nominal_cycles(self.machine, self.member, self.capacity)
@@ -181,7 +189,10 @@ class _Analysis:
         self.warnings += cycled.warnings
 
     def add_hinge(self) -> None:
-        """Add the hinge, if the config has a `hinge` block. This may raise KeyProblem."""
+        """Add the codes' plastic-hinge rotations, if the config has a `hinge` block.
+
+        Raise KeyProblem if the member's settings do not define a hinge.
+        """
         if not self.member.settings.hinge:
             return
         hinge = nominal_hinge(self.machine, self.member, expected=True)
@@ -190,9 +201,10 @@ class _Analysis:
 
 
 def _read_curvatures(typed: str | float | Sequence[float | str]) -> list[float]:
-    """Return curvatures in 1/m, from a number, a list, or text such as `0.01,0.05`.
+    """Return the curvatures of `--curvatures` in 1/m, from a number, a list or text.
 
-    With decimal commas, semicolons part them, as in `0,01;0,05`.
+    Text is separated by commas, as in `0.01,0.05`, or by semicolons if it has decimal commas, as in
+    `0,01;0,05`. Raise InputError unless there are 1 to 200 valid curvatures.
     """
     if isinstance(typed, str):
         typed = typed.split(";" if ";" in typed else ",")
@@ -207,11 +219,12 @@ def _read_curvatures(typed: str | float | Sequence[float | str]) -> list[float]:
 
 
 def _interaction_diagrams(machine: Machine, member: Member) -> dict[str, CurvePoints]:
-    """Return M_r ("design") and the nominal M_p against the axial load, in kNm and kN.
+    """Return a member's two N-M interaction diagrams: "design" for M_r and "nominal" for M_p.
 
-    Each spans the loads that its own section can carry. A nominal moment is NaN if it is unsolved.
+    Each has the columns "axial" in kN and "moment" in kNm, over the range of loads that the section
+    can carry at those strengths. A nominal moment that was not solved is NaN.
     """
-    # The points crowd towards both ends of that span, and stop just short of them.
+    # Cosine spacing puts more points near both ends of the range, and stops just short of them.
     shares = (1 - np.cos(np.linspace(0.01, np.pi - 0.01, _INTERACTION_POINTS))) / 2
     design_loads, design_moments = [], []
     for axial in np.interp(shares, [0, 1], member.design.axial_range()):
@@ -230,12 +243,12 @@ def _interaction_diagrams(machine: Machine, member: Member) -> dict[str, CurvePo
 
 
 def _finite_or_blank(value: float) -> float | None:
-    """Return a number for a cell of a CSV file, which is left blank in place of NaN."""
+    """Return `value` for a CSV cell, or None, which is written as a blank, if it is not finite."""
     return value if np.isfinite(value) else None
 
 
 def _interaction_csv(diagrams: dict[str, CurvePoints]) -> str:
-    """Return the interaction diagrams as one file, with a line for each point."""
+    """Return the text of interaction.csv, with a line for each point of each N-M diagram."""
     lines = []
     for name, diagram in diagrams.items():
         for axial, moment in zip(diagram["axial"], diagram["moment"], strict=True):
@@ -244,7 +257,7 @@ def _interaction_csv(diagrams: dict[str, CurvePoints]) -> str:
 
 
 def _columns_csv(columns: CurvePoints) -> str:
-    """Return a curve as a file, with a line for each point."""
+    """Return named columns of numbers as CSV text, with a blank cell in place of NaN."""
     lines = []
     for point in zip(*columns.values(), strict=True):
         lines.append([_finite_or_blank(value) for value in point])
@@ -254,10 +267,11 @@ def _columns_csv(columns: CurvePoints) -> str:
 def _compare_concrete_laws(
     machine: Machine, config: Config
 ) -> tuple[dict[str, Nominal | None], dict[str, CurvePoints]]:
-    """Return the section's findings and its curve with each concrete law, by the law's name.
+    """Solve the nominal section with each concrete law, and return its results and its curves.
 
-    The findings are None for a law that does not define this section. Every law but the config's
-    own keeps its published coefficients.
+    Both are by the law's name. The results are None for a law that cannot be applied to this
+    section, and only a law with which the section is solved has a moment-curvature curve. Every law
+    but the config's keeps its published coefficients.
     """
     chosen_law = config.settings.concrete.model
     findings: dict[str, Nominal | None] = {}

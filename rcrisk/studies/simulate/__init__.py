@@ -1,1 +1,1 @@
-"""`rcrisk simulate`: the distribution of M_p / M_r, the safe factor, and what drives it."""
+"""`rcrisk simulate`: the distribution of a member's overstrength M_p / M_r, by Monte Carlo."""

@@ -1,10 +1,10 @@
-"""Where the mean overstrength comes from.
+"""The breakdown of a member's mean overstrength, M_p / M_r, into its causes.
 
-The designer's simplifications are taken away one at a time, and each cause is the step that this
-makes in the moment over M_r:
+The designer's simplifications are removed one at a time. Each cause is the step that this makes in
+the moment divided by M_r:
 
     partial_factors   the stress block, at characteristic strengths in place of design ones
-    confinement       the member's own concrete law and cores in place of the stress block
+    confinement       the member's concrete law and confined cores in place of the stress block
     slab              the part of a tee's slab that M_r does not count
     hardening         the bars' strain hardening
     model_factor      the model factor, if it is not 1
@@ -28,7 +28,12 @@ from rcrisk.solving.batches import solve_models
 
 
 def causes(machine: Machine, member: Member, mean_overstrength: float) -> dict[str, float] | None:
-    """Return the step in M_p / M_r of each cause, in order, or None if a step has no moment."""
+    """Return how much each cause adds to M_p / M_r, from 1 up to `mean_overstrength`.
+
+    The keys, in order, are "partial_factors", "confinement", "slab", "hardening", "model_factor"
+    and "real_strengths". "slab" and "model_factor" are present only where they apply. Return None
+    if the member has no M_r, or if the section has no moment at one of the steps.
+    """
     settings, model = member.settings, member.model
     characteristic_moment = _characteristic_moment(member)
     if not (member.M_r and characteristic_moment):
@@ -40,7 +45,8 @@ def causes(machine: Machine, member: Member, mean_overstrength: float) -> dict[s
     centroid_shift = 0.0
     if member.M_r_flanged or no_slab_counted:
         counted_part = _counted_part(member, without_model_factor)
-        # The axial load acts at the centroid that M_r is taken about, which is not this part's.
+        # The solver gives this part's M_p about the part's centroid, but M_r is about another
+        # point. The axial load times the distance between them moves M_p to that point.
         eccentricity = member.design.centroid - centroid(counted_part.outline)
         centroid_shift = model.nominal["axial"] * eccentricity / 1e3  # kNm
         models["confinement"] = _without_hardening(counted_part)
@@ -54,6 +60,7 @@ def causes(machine: Machine, member: Member, mean_overstrength: float) -> dict[s
     capacities = solve_models(machine, list(models.values()))
     if (capacities.status != OK).any():
         return None
+    # The moment after each step, and then M / M_r from 1 up to the mean.
     moments = np.r_[characteristic_moment, capacities.M_p[0] + centroid_shift, capacities.M_p[1:]]
     levels = np.r_[1, moments / member.M_r, mean_overstrength]
     names = ["partial_factors", *models, "real_strengths"]
@@ -74,7 +81,7 @@ def _without_hardening(model: SectionModel) -> SectionModel:
 
 
 def _counted_part(member: Member, tee: SectionModel) -> SectionModel:
-    """Return a tee's model with only the slab, and the slab's bars, that M_r counts."""
+    """Return the model `tee`, cut down to the web and the slab width and bars that M_r counts."""
     flange_width = member.settings.code.flange_width or 0.0
     layout = replace(member.layout, rows=tuple(counted_bars(member.layout, flange_width)))
     counted = to_model(member.settings, layout, flange_width)

@@ -49,10 +49,13 @@ def figures_of(summary: SimulateSummary, details: SimulateDetails) -> list[Table
 
 
 def _mark_factors(axes: Axes, summary: SimulateSummary) -> None:
-    """Mark the nominal overstrength, the code's factor and the required one along the x axis."""
+    """Mark the nominal overstrength, the code's factor and the required factor on a chart.
+
+    The chart's x axis is M_p / M_r. Its label and the legend are added too.
+    """
 
     def mark(factor: float | None, words: str, colour: str, line: str) -> None:
-        """Draw an upright line at a factor, if it exists."""
+        """Draw a vertical line at `factor`, labelled with `words`, unless `factor` is None."""
         if factor is not None:
             label = f"{words} {factor:.2f}"
             axes.axvline(factor, color=colour, linestyle=line, linewidth=1.3, label=label)
@@ -101,7 +104,7 @@ def _exceedance_figure(summary: SimulateSummary, histogram: Histogram) -> Figure
 
 
 def _causes_figure(causes: dict[str, float]) -> Figure:
-    """Return the chart of the steps from 1 to the mean, with its bars laid end to end."""
+    """Return the waterfall chart of what each cause adds to M_p / M_r, from 1 up to the mean."""
 
     def draw(axes: Axes) -> None:
         steps = list(causes.values())
@@ -121,7 +124,7 @@ def _causes_figure(causes: dict[str, float]) -> Figure:
 
 
 def _shares_figure(sensitivities: dict[str, Sensitivity]) -> Figure:
-    """Return the chart of each variable's share of the variance."""
+    """Return the bar chart of each random variable's share of the variance of M_p / M_r."""
 
     def draw(axes: Axes) -> None:
         labels = [variable(name) for name in sensitivities]
@@ -134,7 +137,11 @@ def _shares_figure(sensitivities: dict[str, Sensitivity]) -> Figure:
 
 
 def _convergence_figure(estimates: list[tuple[int, float, float | None, float | None]]) -> Figure:
-    """Return the chart of the exceedance and its interval against the count of samples."""
+    """Return the chart of the estimated exceedance probability against the number of samples.
+
+    Each of `estimates` is a number of samples, the probability that M_p / M_r exceeds the code's
+    factor, and its lower and upper 95 % bounds.
+    """
 
     def draw(axes: Axes) -> None:
         first = min(_FIRST_ESTIMATES_LEFT_OUT, len(estimates) - 1)

@@ -33,13 +33,14 @@ from rcrisk.reporting.summaries.simulation import (
 from rcrisk.reporting.terms import term, variable, with_unit
 from rcrisk.studies.simulate.figures import figures_of
 
-# The verdict leaves out an interval that is narrower than this share of the rarer outcome.
+# The verdict gives a probability p without its interval if that is narrower than this share of
+# min(p, 1 - p).
 _NEGLIGIBLE_INTERVAL = 0.2
-_SMALLEST_AUDIT_ERROR = 1e-4  # %, the least that is shown
+_SMALLEST_AUDIT_ERROR = 1e-4  # in per cent; a smaller error of the short cut is shown as this
 
 
 def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
-    """Return the report of a simulation."""
+    """Return the report of `rcrisk simulate`, from its stored results."""
     blocks = [
         *figures_of(summary, details),
         _statistics_table(summary),
@@ -56,7 +57,7 @@ def page(summary: SimulateSummary, details: SimulateDetails) -> Page:
 
 
 def _verdict(summary: SimulateSummary) -> list[str]:
-    """Return the sentences with which the report opens."""
+    """Return the opening sentences of a simulation's report: nominal results, then sampled ones."""
     nominal = summary["nominal"]
     lines = []
     if "angles" in summary:
@@ -75,7 +76,11 @@ def _verdict(summary: SimulateSummary) -> list[str]:
 
 
 def _as_built_verdict(summary: SimulateSummary) -> list[str]:
-    """Return what the samples say of M_p / M_r, or of M_p alone if the member has no M_r."""
+    """Return the report's sentences on the sampled M_p / M_r, or on M_p if the member has no M_r.
+
+    They give the chance of exceeding the code's factor, the required factor, the effect of other
+    assumptions about the steel, and the variable that causes the most scatter.
+    """
     required = summary["required_factor"]
     if required is None:
         mean = summary["M_p"]["mean"] if summary["M_p"] else None
@@ -134,18 +139,24 @@ def _chance_of_exceeding(exceedance: Exceedance, code_factor: float) -> str:
     )
 
 
-# The cases of other steel
+# The steel cases, which are other assumptions about the steel (see steel_cases.py)
 
 
 def _case_name(name: str) -> str:
-    """Return the words for a case of other steel."""
+    """Return the report's label for an alternative assumption about the steel.
+
+    `name` is "conforming", for steel that passes TS 708, or a key of `HARDENING_RATIOS`.
+    """
     if name == "conforming":
         return say("With only steel that passes TS 708")
     return say("With f_su/f_y at {}", HARDENING_RATIOS[name])
 
 
 def _case_chance(case: SteelCase) -> str:
-    """Return a case's exceedance in whole per cent. With so few samples, 0 and 1 mean "nearly"."""
+    """Return a steel case's probability of exceeding the code's factor, as text in whole per cent.
+
+    A case has few samples, so 0 and 100 % are written as "< 1 %" and "> 99 %".
+    """
     if case["exceedance"] is None:
         return BLANK
     per_cent = round(100 * case["exceedance"])
@@ -157,7 +168,11 @@ def _case_chance(case: SteelCase) -> str:
 
 
 def _case_sentence(name: str, case: SteelCase) -> str:
-    """Return a case's probability and factor, or its mean if it is too small for a factor."""
+    """Return the report's sentence on the results under one alternative assumption about the steel.
+
+    It gives the probability of exceeding the code's factor, and the required factor. The mean of
+    M_p / M_r replaces the required factor if the case has too few samples for that quantile.
+    """
     parts = []
     if case["exceedance"] is not None:
         parts.append(say("probability {}", _case_chance(case)))
@@ -169,7 +184,7 @@ def _case_sentence(name: str, case: SteelCase) -> str:
 
 
 def _steel_case_tables(cases: dict[str, SteelCase]) -> list[Table]:
-    """Return the table of M_p / M_r with other steel, if there are any cases."""
+    """Return a list with the table of M_p / M_r under other assumptions about the steel, if any."""
     if not cases:
         return []
     header = ("", say("Mean"), say("Exceeds"), say("Required factor"), say("Samples"))
@@ -197,7 +212,7 @@ def _steel_case_tables(cases: dict[str, SteelCase]) -> list[Table]:
 
 
 def _statistics_table(summary: SimulateSummary) -> Table:
-    """Return the table that sets each nominal result beside its spread as built."""
+    """Return the table of M_p / M_r, M_p and ductility: nominal values beside sample statistics."""
     nominal = summary["nominal"]
     rows = [
         *spread_row("M_p/M_r", nominal["overstrength"], summary["overstrength"]),
@@ -228,7 +243,7 @@ def _statistics_table(summary: SimulateSummary) -> Table:
 def _cycle_and_hinge_blocks(
     summary: SimulateSummary, details: SimulateDetails
 ) -> list[Table | Figure]:
-    """Return the figures and tables of the samples in cycles, and of their hinges."""
+    """Return the figures and tables of a simulation's cyclic and plastic-hinge results, if any."""
     config = summary["config"]
     blocks: list[Table | Figure] = []
     nominal_cycles = summary["nominal"].get("cyclic")
@@ -263,7 +278,10 @@ def _sensitivity_table(summary: SimulateSummary) -> Table:
 
 
 def _outcome_table(summary: SimulateSummary) -> Table:
-    """Return the table of how many samples end at each limit or fail, with how the run went."""
+    """Return the table that counts the samples by the limit that ends their curve, or by failure.
+
+    Its note gives the sampler, the device, the run's times and the result of any audit.
+    """
     outcomes = []
     for limit, samples in summary["limits"].items():
         outcomes.append((say("ends when {}", term(limit)), samples))

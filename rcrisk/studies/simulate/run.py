@@ -59,10 +59,11 @@ from rcrisk.studies.simulate.steel_cases import steel_cases
 from rcrisk.studies.simulate.worst_angle import find_worst_angle
 from rcrisk.version import __version__
 
-# The band round the nominal curve is drawn from the curves of this many samples.
+# The least and the greatest number of samples from whose curves the 5 to 95 % band is drawn.
 _FEWEST_BAND_CURVES = 20
 _MOST_BAND_CURVES = 128
-_BAND_POINTS = 24  # on each curve, for the concrete's strain and again for the steel's
+# Each of those curves is solved at this many concrete strains, and at as many steel strains.
+_BAND_STOPS = 24
 
 
 @on_either_engine
@@ -79,12 +80,16 @@ def simulate(
     resume: bool = False,
     worst_angle: bool = False,
 ) -> Result:
-    """Sample the member as it gets built, and compare its M_p with the designer's M_r.
+    """Simulate a member as built by Monte Carlo, and compare its M_p with the design moment M_r.
 
-    `progress(done, total)` is called as the run goes. With a `checkpoint` folder, a long run
-    saves its state there, and `resume` goes on from it. With `worst_angle`, the member is bent
-    in the direction in which it needs the largest factor. The `precision` "auto" lets a long run
-    take the audited short cut, and "float64" gives every sample to the full solver.
+    `config` is a path, a mapping or a loaded config. `samples` and `seed` replace the config's.
+    `device` is "auto", "cpu" or "gpu", and `engine` is "auto", "native" or "xla". The `precision`
+    "auto" lets a long run take the short cut, a fast approximate solver that is audited against the
+    full one. "float64" and "float32" give every sample to the full solver.
+
+    `progress(done, total)` is called as the run goes. With a `checkpoint` folder, a long run saves
+    its state there, and `resume` goes on from that state. With `worst_angle`, the member is bent in
+    the direction in which its required factor is largest relative to the code's.
     """
     # 1. The member, and the machine to solve it on.
     config = load(config).sampled(samples, seed).as_one_member()
@@ -114,13 +119,13 @@ def simulate(
         tally, draws, audit = monte_carlo.run(
             machine, problem, simulation.samples, draws_to_keep, progress, saved_run
         )
-        assert draws is not None  # some were asked for
+        assert draws is not None  # since draws_to_keep is above 0
 
-        # 4. Their statistics.
+        # 4. The samples' statistics.
         statistics = Statistics(member, problem, tally)
         _require_a_solved_sample(config, statistics)
 
-        # 5. What lies behind them.
+        # 5. The sensitivities, the causes of the overstrength, and the curves.
         scatter = sensitivities(machine.cpu, member, draws)
         findings: SimulateSummary = {
             "nominal": nominal,
@@ -165,10 +170,11 @@ def simulate(
 def _open_checkpoint(
     folder: str | os.PathLike | None, resume: bool, resolved_config: Json, machine: Machine
 ) -> Checkpoint:
-    """Return the run's checkpoint, once it is known to be usable. With no folder it saves nothing.
+    """Return the checkpoint in which a simulation saves its state, once it is known to be usable.
 
-    A run may go on only from one with the same identity: the same config, release, precision and
-    user's functions. The title changes no result, so it may differ.
+    With no `folder`, the checkpoint saves nothing. A run may `resume` only from one with the same
+    config, release, precision and registered user functions. The title changes no result, so it may
+    differ.
     """
     identity = resolved_config | {
         "title": None,
@@ -182,7 +188,7 @@ def _open_checkpoint(
 
 
 def _require_a_solved_sample(config: Config, statistics: Statistics) -> None:
-    """Raise an input error, which counts how the samples ended, if none of them has a result."""
+    """Raise InputError if no sample of a simulation was solved, with the count of each status."""
     if statistics.status["ok"]:
         return
     counts = [f"{count:,} {status}" for status, count in statistics.status.items() if count]
@@ -198,7 +204,10 @@ def _add_overstrength(
     statistics: Statistics,
     draws: StoredDraws,
 ) -> None:
-    """Add the causes and the distribution of M_p / M_r, unless the member has no M_r."""
+    """Add the causes, steel cases, histogram and convergence of M_p / M_r to a run's results.
+
+    `findings` and `details` are changed in place. Nothing is added if the member has no M_r.
+    """
     member = statistics.member
     overstrength = statistics.overstrength
     if not overstrength:
@@ -216,25 +225,34 @@ def _add_curves(
     capacity: Capacity,
     draws: StoredDraws,
 ) -> None:
-    """Add the nominal moment-curvature curve and the samples' band, if the method has a curve."""
+    """Add the nominal moment-curvature curve, and the samples' 5 to 95 % band, to `details`.
+
+    `capacity` is the nominal section's result. Nothing is added if the method gives no curve.
+    """
     if member.model.method.has_curve:
         details["curve"] = curves.nominal_curve(machine, member.model, capacity)
         details["band"] = _band_of_curves(machine, member, draws)
 
 
 def _band_of_curves(machine: Machine, member: Member, draws: StoredDraws) -> Band | None:
-    """Return the band in which the first solved draws' curves lie, or None if they are too few."""
+    """Return the 5 to 95 % band of the moment-curvature curves of a simulation's first samples.
+
+    Up to 128 solved `draws` are used. Return None if there are fewer than 20.
+    """
     solved = np.flatnonzero(draws.capacity.status == OK)[:_MOST_BAND_CURVES]
     if len(solved) < _FEWEST_BAND_CURVES:
         return None
     values = rows(draws.values, solved)
     # A draw does not keep the strains at which its curve ends, so it is solved again.
     capacities, _ = solve_batch(machine, repeated(padded(member.model), len(solved)), values)
-    return curves.band(curves.trace(machine, member.model, values, capacities, _BAND_POINTS))
+    return curves.band(curves.trace(machine, member.model, values, capacities, _BAND_STOPS))
 
 
 def _scatter_warnings(member: Member, linearity: float | None) -> list[str]:
-    """Return warnings that there is no scatter, or that its shares among the inputs are rough."""
+    """Return warnings that nothing is random, or that the variables' shares of variance are rough.
+
+    `linearity` is the part of the variance of M_p that a linear function of the variables explains.
+    """
     warnings = []
     if not member.variables.names:
         warnings.append(say("Nothing is random, so every sample is the nominal section."))

@@ -11,7 +11,7 @@ from rcrisk.reporting.summaries.common import Json
 from rcrisk.solving.monte_carlo import StoredDraws
 from rcrisk.solving.tally import OUTCOMES
 
-# ArviZ's diagnostics compare chains, so the draws are dealt into several where they divide evenly.
+# ArviZ's diagnostics compare chains, so the draws are split into this many if they divide evenly.
 _CHAINS = 4
 _FEWEST_IN_CHAIN = 4
 _NO_LIMIT = -1  # the code of the limit of a sample that was not solved
@@ -20,9 +20,10 @@ _NO_LIMIT = -1  # the code of the limit of a sample that was not solved
 def samples_file(
     member: Member, draws: StoredDraws, config: Json, extra_outputs: dict[str, np.ndarray]
 ) -> Content:
-    """Return the file with each draw's results, random variables and status.
+    """Return the content of samples.nc: each stored sample's results, random variables and status.
 
-    `extra_outputs` are those of the cycles and the hinge, with a row for each draw.
+    `config` is the resolved config, which the file records. `extra_outputs` are the cyclic and
+    hinge results by name, with a row for each of the `draws`.
     """
     capacity = draws.capacity
     count = len(capacity.status)
@@ -45,7 +46,7 @@ def samples_file(
 
 
 def _outputs(member: Member, draws: StoredDraws) -> dict[str, np.ndarray]:
-    """Return the draws' results by name, with NaN where a draw has none."""
+    """Return the stored samples' moments, curvatures and ratios by name, with NaN where missing."""
     capacity = draws.capacity
     solved = capacity.status == OK
     outputs = {}
@@ -61,5 +62,8 @@ def _outputs(member: Member, draws: StoredDraws) -> dict[str, np.ndarray]:
 
 
 def _in_chains(columns: dict[str, np.ndarray], chains: int) -> dict[str, np.ndarray]:
-    """Return each column with a row for each chain. The draws are dealt to the chains in turn."""
+    """Return each column of samples reshaped to (chain, draw), the layout that ArviZ expects.
+
+    Sample i goes to chain i modulo `chains`.
+    """
     return {name: column.reshape(-1, chains).T for name, column in columns.items()}

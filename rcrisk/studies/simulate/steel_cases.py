@@ -1,8 +1,11 @@
-"""How far a simulation's answer moves with the steel, which is its weakest assumption.
+"""The change in a simulation's results under other assumptions about the steel.
 
-There are up to three cases: only the steel that passes TS 708, and f_su / f_y at each end of the
-range that TBDY 2018 allows. Each is found from the run's first samples, as a change that is then
-added to the whole run's figures. So the noise of few samples cannot pass for the steel's effect.
+The steel's properties are the least certain input. There are up to three cases: only the steel that
+passes TS 708, and f_su / f_y at each end of the range that TBDY 2018 allows.
+
+Each case is evaluated on the run's first samples, with and without the change, and the difference
+is added to the whole run's statistics. So the sampling noise of those few samples is not mistaken
+for the steel's effect.
 """
 
 from typing import NamedTuple
@@ -17,7 +20,8 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import rows, solve_samples
 from rcrisk.solving.monte_carlo import StoredDraws
 
-# One sample in this many is solved again with each of those, within these bounds.
+# For each ratio f_su / f_y, about 1 in _ONE_IN of the run's samples is solved again. The next two
+# constants bound that number.
 _ONE_IN = 32
 _FEWEST_SOLVED_AGAIN = 512
 _MOST_SOLVED_AGAIN = 2048
@@ -25,25 +29,30 @@ _MOST_SOLVED_AGAIN = 2048
 _FEWEST_BEYOND_QUANTILE = 10
 
 
-class _Figures(NamedTuple):
-    """What a set of samples says of M_p / M_r."""
+class _RatioStatistics(NamedTuple):
+    """The three statistics of M_p / M_r that are compared between assumptions about the steel."""
 
     mean: float
-    exceedance: float  # the probability that it is above the code's factor
-    required_factor: float
+    exceedance: float  # the probability that M_p / M_r is above the code's factor
+    required_factor: float  # that M_p / M_r exceeds with the config's target probability
 
 
 class _Comparison(NamedTuple):
-    """The M_p of some draws in kNm, as they were run and with the steel of a case."""
+    """Samples of M_p in kNm, with the run's steel and under another assumption about the steel."""
 
     as_run: np.ndarray
-    changed: np.ndarray
+    changed: np.ndarray  # for conforming steel, only those of `as_run` that pass TS 708
 
 
 def steel_cases(
     machine: Machine, member: Member, draws: StoredDraws, findings: SampleStatistics
 ) -> dict[str, SteelCase]:
-    """Return the figures of M_p / M_r for each case that applies to the member, by name."""
+    """Return the statistics of M_p / M_r under each other assumption about the steel, by name.
+
+    "conforming" keeps only the steel that passes TS 708. "least_hardening" and "most_hardening" set
+    f_su / f_y to the ends of TBDY 2018's range. A case that does not apply is left out. `draws` are
+    the run's stored samples, and `findings` are the whole run's statistics.
+    """
     overstrength = findings["overstrength"]
     exceedance = findings["exceedance"]
     required_factor = findings["required_factor"]
@@ -51,7 +60,7 @@ def steel_cases(
     if not (overstrength and required_factor and draws.values and is_solved.any()):
         return {}
     solved_draws = rows(draws, np.asarray(is_solved))
-    whole_run = _Figures(
+    whole_run = _RatioStatistics(
         mean=overstrength["mean"],
         exceedance=exceedance["probability"] if exceedance else 0.0,
         required_factor=required_factor["value"],
@@ -72,16 +81,16 @@ def steel_cases(
 
 
 def _yield_strengths(member: Member, draws: StoredDraws) -> np.ndarray:
-    """Return each draw's f_y, which is the nominal one if it is not random."""
+    """Return each stored sample's f_y in MPa, which is the nominal value if f_y is not random."""
     count = len(draws.capacity.status)
     return draws.values.get("f_y", np.full(count, member.model.nominal["f_y"]))
 
 
 def _with_conforming_steel(member: Member, draws: StoredDraws) -> _Comparison | None:
-    """Compare all the draws with those whose steel passes TS 708.
+    """Return the M_p of all the `draws`, and of only those whose steel passes TS 708.
 
-    Return None if that says nothing: the run has left the others out already, the nominal steel
-    itself fails, or every draw passes.
+    Return None if the comparison would show nothing: the run already rejects failing steel, the
+    nominal steel itself fails, or every draw passes.
     """
     settings, nominal = member.settings, member.model.nominal
     bounds = ts708.bounds_of(settings.steel.grade, settings.steel.f_yk)
@@ -100,7 +109,10 @@ def _with_conforming_steel(member: Member, draws: StoredDraws) -> _Comparison | 
 
 
 def _count_to_solve_again(member: Member) -> int:
-    """Return how many draws are solved with another hardening: a power of 2, and few of the run."""
+    """Return how many samples to solve again for each other ratio f_su / f_y.
+
+    It is 1/32 of the run's samples, rounded down to a power of 2, and from 512 to 2,048.
+    """
     wanted = max(member.settings.simulation.samples // _ONE_IN, _FEWEST_SOLVED_AGAIN)
     power_of_two = 2 ** (wanted.bit_length() - 1)
     return min(power_of_two, _MOST_SOLVED_AGAIN)
@@ -109,7 +121,10 @@ def _count_to_solve_again(member: Member) -> int:
 def _with_hardening(
     machine: Machine, member: Member, draws: StoredDraws, ratio: float
 ) -> _Comparison:
-    """Solve the draws again with f_su = `ratio` f_y, and compare those that have a result."""
+    """Return the M_p of the `draws` as they were run, and solved again with f_su = `ratio` f_y.
+
+    A draw that then has no result is left out of both.
+    """
     values = draws.values | {"f_su": ratio * _yield_strengths(member, draws)}
     capacities, _ = solve_samples(machine, member.model, values)
     solved = capacities.status == OK
@@ -118,21 +133,29 @@ def _with_hardening(
     )
 
 
-def _figures(member: Member, M_p: np.ndarray) -> _Figures:
-    """Return the figures of M_p / M_r for some samples."""
+def _ratio_statistics(member: Member, M_p: np.ndarray) -> _RatioStatistics:
+    """Return three statistics of M_p / M_r, from samples of M_p in kNm.
+
+    They are its mean, the probability that it exceeds the code's factor, and the required factor,
+    which it exceeds with the config's target probability.
+    """
     ratios = M_p.astype(float) / member.M_r
     exceeds = ratios > (member.factor or np.inf)
-    return _Figures(
+    return _RatioStatistics(
         mean=ratios.mean(),
         exceedance=exceeds.mean(),
         required_factor=np.quantile(ratios, 1 - member.settings.simulation.exceedance),
     )
 
 
-def _case(member: Member, whole_run: _Figures, comparison: _Comparison) -> SteelCase:
-    """Return the whole run's figures, moved as far as the case's steel moves those of the draws."""
-    before = _figures(member, comparison.as_run)
-    after = _figures(member, comparison.changed)
+def _case(member: Member, whole_run: _RatioStatistics, comparison: _Comparison) -> SteelCase:
+    """Return the statistics of M_p / M_r that the whole run would have with a different steel.
+
+    Each is its value in `whole_run`, plus the change that the steel makes to it among the samples
+    of `comparison`. The required factor is None if fewer than 10 samples lie beyond that quantile.
+    """
+    before = _ratio_statistics(member, comparison.as_run)
+    after = _ratio_statistics(member, comparison.changed)
     exceedance = whole_run.exceedance + after.exceedance - before.exceedance
     factor = whole_run.required_factor + after.required_factor - before.required_factor
     count = len(comparison.changed)

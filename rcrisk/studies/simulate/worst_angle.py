@@ -1,7 +1,7 @@
-"""The direction of bending in which a member needs the largest factor, beside the code's.
+"""The search for the direction of bending with the largest ratio of required factor to code factor.
 
-Each angle gets a brief simulation, and all use the same samples. The first round goes all the way
-round, and also bends the section square to each of its faces. Each later round takes finer steps
+Each angle gets a short simulation, and all use the same samples. The first round covers the whole
+circle, and also bends the section square to each of its faces. Each later round takes finer steps
 on both sides of the worst few angles so far.
 """
 
@@ -19,22 +19,23 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.studies.shared.batch import analyse_members
 
 _STEPS = (10, 2, 0.5)  # degrees, for each round
-_ANGLES_FOLLOWED = 3  # from one round into the next
+_ANGLES_FOLLOWED = 3  # the number of worst angles around which the next round searches
 _MOST_SAMPLES = 2048  # at each angle
 
 
 class AngleSearch(NamedTuple):
-    """What the search for the worst angle found."""
+    """The outcome of the search for a member's worst direction of bending."""
 
-    config: Config  # bent at the worst angle
-    angles: list[AngleTried]  # in rising order
+    config: Config  # with `load.angle` set to the worst angle
+    angles: list[AngleTried]  # the results at every angle that was tried, in rising order
     warnings: list[str]
 
 
 class _Trials:
-    """The brief simulations of one member, by angle in degrees."""
+    """Short simulations of one member at different angles of bending, cached by the angle."""
 
     def __init__(self, machine: Machine, config: Config) -> None:
+        """Copy the config for the trials, with at most 2,048 samples and no moment demand."""
         samples = min(config.settings.simulation.samples, _MOST_SAMPLES)
         self._machine = machine
         self._config = config.changed(
@@ -43,7 +44,7 @@ class _Trials:
         self.by_angle: dict[float, AngleTried] = {}
 
     def run(self, angles: Iterable[float]) -> None:
-        """Simulate the member at those of the angles that have not been tried."""
+        """Simulate the member at each new angle, in degrees, and add the results to `by_angle`."""
         wanted = {round(angle % 360, 2) for angle in angles}
         new_angles = sorted(wanted - set(self.by_angle))
         members = [self._config.changed({"load.angle": angle}).member for angle in new_angles]
@@ -59,22 +60,26 @@ class _Trials:
             )
 
     def worst_first(self) -> list[float]:
-        """Return the angles that were tried, from that which needs the most beside the code."""
+        """Return the angles tried so far, in falling order of required factor / code factor."""
         trials = sorted(self.by_angle.values(), key=_rank)
         return [trial["angle"] for trial in trials]
 
 
 def _rank(trial: AngleTried) -> tuple[float, float]:
-    """Return a key that sorts the worst angle first.
+    """Return a sort key that puts the angle with the largest required / code factor first.
 
-    The need is rounded, so that of two mirror images the smaller angle is taken.
+    The ratio is rounded, so that two mirror-image angles tie and the smaller of them comes first.
     """
-    need = (trial["required_factor"] or 0) / (trial["code_factor"] or 1)
-    return -round(need, 6), trial["angle"]
+    factor_ratio = (trial["required_factor"] or 0) / (trial["code_factor"] or 1)
+    return -round(factor_ratio, 6), trial["angle"]
 
 
 def find_worst_angle(machine: Machine, config: Config) -> AngleSearch:
-    """Search for the angle with the largest ratio of the required factor to the code's."""
+    """Search for the angle of bending with the largest ratio of the required factor to the code's.
+
+    Raise InputError if the shape cannot be bent at an angle, as a tee cannot, or if no angle gives
+    both an M_r and an M_p under the axial load.
+    """
     trials = _Trials(machine, config)
     member = config.member
     if not member.settings.section.turnable:
@@ -111,7 +116,10 @@ def find_worst_angle(machine: Machine, config: Config) -> AngleSearch:
 
 
 def _angles_around(centres: list[float], step: float, last_step: float) -> list[float]:
-    """Return the angles, `step` apart, that lie less than `last_step` from each centre."""
+    """Return the angles for a finer round of the search, `step` degrees apart around each centre.
+
+    They lie less than `last_step`, the previous round's step, from their centre.
+    """
     steps_each_side = round(last_step / step) - 1
     angles = []
     for centre in centres:

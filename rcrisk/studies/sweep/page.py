@@ -1,7 +1,9 @@
 """The report of `rcrisk sweep`.
 
-The grid's last axis runs along each chart, and the one before it makes the chart's lines. There is
-a chart for each combination of the others. The points are stored in that order.
+An axis of the grid is a config key, or several that vary together, and a point is one combination
+of the axes' values. The last axis is each chart's x axis, and the one before it gives the chart's
+lines. There is a chart for each combination of the other axes. The points are stored with the last
+axis varying fastest.
 """
 
 from collections.abc import Callable
@@ -20,8 +22,8 @@ from rcrisk.reporting.terms import term
 _MOST_CHARTS = 24
 _MOST_ROWS = 500
 _MOST_TERMINAL_ROWS = 40
-_TOO_MANY_MARKERS = 30  # on one line
-# The symbols for the last parts of some of the section's keys.
+_TOO_MANY_MARKERS = 30  # a line with this many points or more is drawn without markers
+# The symbols that stand in a label for a `section.` key that ends in `share` or `ratio`.
 _SYMBOLS = {"share": "ρ'/ρ", "ratio": "ρ"}
 
 T = TypeVar("T")
@@ -29,7 +31,7 @@ Line = list[Record]  # the points of one line of a chart
 
 
 def page(summary: SweepSummary, details: SweepDetails) -> Page:
-    """Return the report of a sweep."""
+    """Return the report of `rcrisk sweep`, from its stored results."""
     grid = _grid_table(summary)
     key_count = len(summary["keys"])
     names_of_points = [row[:key_count] for row in (grid.header, *grid.rows)]
@@ -43,7 +45,11 @@ def page(summary: SweepSummary, details: SweepDetails) -> Page:
 
 
 def _verdict(summary: SweepSummary) -> list[str]:
-    """Return the range of the factor over the grid, and a count of the points that have none."""
+    """Return the opening sentences of a sweep's report, on the range of results over the grid.
+
+    The result is the required factor if the points were simulated, and else the nominal M_p / M_r.
+    Points that have no such result are counted, with the reasons.
+    """
     column = "required_factor" if summary["simulated"] else "overstrength"
     answered = [point for point in summary["points"] if point.get(column) is not None]
     unanswered = [point for point in summary["points"] if point.get(column) is None]
@@ -75,7 +81,7 @@ def _verdict(summary: SweepSummary) -> list[str]:
 
 
 def _why_unanswered(point: Record) -> str:
-    """Return the reason why a point has no M_p / M_r."""
+    """Return the report's words for why a point of a sweep's grid has no M_p / M_r."""
     return say("no M_r") if point["status"] == "ok" else term(point["status"])
 
 
@@ -88,22 +94,26 @@ def _key_label(key: str) -> str:
 
 
 def _value_text(value: object) -> str:
-    """Return a swept value as text."""
+    """Return a swept value as text for a label or a cell, such as `300` for 300.0."""
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _place_on_axis(point: Record, axis: SweptAxis) -> str:
-    """Return a point's values of an axis's keys, such as `width = 300, height = 600`."""
+    """Return a label of a grid point's values along one axis, as in `width = 300, height = 600`."""
     return ", ".join(f"{_key_label(key)} = {_value_text(point[key])}" for key in axis["keys"])
 
 
 def _in_groups(items: list[T], size: int) -> list[list[T]]:
-    """Return a list cut into lists of one size."""
+    """Return `items` cut into consecutive lists of `size` items each."""
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 def _charts(summary: SweepSummary, details: SweepDetails) -> list[Figure]:
-    """Return the charts of M_p / M_r. An axis that has only one value plays no part in them."""
+    """Return a sweep's charts of M_p / M_r against the grid's last axis, up to 24 of them.
+
+    The axis before the last gives each chart's lines, and each combination of the other axes gets a
+    chart. An axis that has only one value is ignored.
+    """
     grid_axes = [axis for axis in details["axes"] if axis["size"] > 1]
     if not grid_axes:
         grid_axes = details["axes"][-1:]
@@ -127,15 +137,15 @@ def _charts(summary: SweepSummary, details: SweepDetails) -> list[Figure]:
 
 
 class _Chart(NamedTuple):
-    """One chart of M_p / M_r against a swept key."""
+    """One chart of a sweep's report, of M_p / M_r against a swept config key."""
 
     lines: list[Line]
-    x_key: str
-    line_axis: SweptAxis | None  # None if there is only one line
-    simulated: bool
+    x_key: str  # the config key along the x axis
+    line_axis: SweptAxis | None  # the grid's axis that varies between lines, or None for one line
+    simulated: bool  # whether lines show the mean and its 5 to 95 % band, or the nominal value
 
     def draw(self, axes: Axes) -> None:
-        """Draw the lines, and the code's factor if it is the same at every point."""
+        """Draw the chart's lines of M_p / M_r, and the code's factor if all points share one."""
         values = [point[self.x_key] for point in self.lines[0]]
         is_numeric = all(isinstance(value, int | float) for value in values)
         x = np.array(values) if is_numeric else np.arange(len(values))
@@ -159,11 +169,11 @@ class _Chart(NamedTuple):
             style.legend_above(axes)
 
     def _draw_line(self, axes: Axes, x: np.ndarray, line: Line, colour: str) -> None:
-        """Draw one line from left to right, within its band if the points were simulated."""
+        """Draw M_p / M_r at the grid points of `line` against `x`, with any 5 to 95 % band."""
         order = np.argsort(x)
 
         def column(name: str) -> np.ndarray:
-            """Return a result at the line's points in that order, with NaN where it is missing."""
+            """Return the result `name` at the line's points in order of x, with NaN if missing."""
             return np.array([point.get(name) for point in line], float)[order]
 
         if self.simulated:
@@ -178,15 +188,15 @@ class _Chart(NamedTuple):
 
 
 class _Column(NamedTuple):
-    """A column of results in the grid's table."""
+    """A column of results in a sweep's table, which has a row for each point of the grid."""
 
-    key: str  # in a point
+    key: str  # of the result in a point's record
     heading: str
-    as_text: Callable[[float | None], str]
+    as_text: Callable[[float | None], str]  # formats a value for its cell
 
 
 def _result_columns(summary: SweepSummary) -> list[_Column]:
-    """Return the columns of results that suit this kind of sweep."""
+    """Return the result columns of a sweep's table, which depend on whether it was simulated."""
     first_point = summary["points"][0]
     columns = [
         _Column("M_r", "M_r (kNm)", number),
@@ -207,7 +217,7 @@ def _result_columns(summary: SweepSummary) -> list[_Column]:
 
 
 def _grid_table(summary: SweepSummary) -> Table:
-    """Return the table with a row for each point: its swept values, and then its results."""
+    """Return a sweep's table, with a row for each grid point: its swept values and its results."""
     columns = _result_columns(summary)
     header = [_key_label(key) for key in summary["keys"]]
     header += [column.heading for column in columns]

@@ -15,7 +15,7 @@ from rcrisk.studies.shared.batch import analyse_members, gathered_warnings
 from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 from rcrisk.studies.shared.sampling import simulation_seconds
 
-# The stored config of a nominal sweep leaves these out, so that it repeats as a nominal one.
+# A nominal sweep's stored config leaves these blocks out, so that running it again is nominal too.
 _SIMULATION_BLOCKS = ("simulation", "random", "correlation")
 
 
@@ -31,10 +31,12 @@ def sweep(
     precision: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
-    """Analyse every point of the config's `sweep` grid.
+    """Analyse a member at every combination of the values in the config's `sweep` block.
 
-    Unless `simulated` says otherwise, the points are simulated if the config has a `simulation`
-    or a `random` block, or `samples` is given.
+    `simulated` chooses between a Monte Carlo run at each point and the nominal section alone. By
+    default the points are simulated if the config has a `simulation` or a `random` block, if it
+    sweeps a key of `random`, or if `samples` is given. `progress(done, total)` counts points. The
+    other arguments are those of `simulate`.
     """
     config = read_config(config).sampled(samples, seed)
     axes = grid_axes(config)
