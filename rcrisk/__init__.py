@@ -1,6 +1,7 @@
 """Monte Carlo reliability of reinforced-concrete sections.
 
-The names in `__all__` are the public API. They load on first use, so importing this is instant.
+The names in `__all__` are the public API. Each is imported on first use, so `import rcrisk` is fast
+and does not load JAX.
 """
 
 from importlib import import_module
@@ -10,6 +11,7 @@ from rcrisk import source_files as _source_files  # noqa: F401
 from rcrisk.base.errors import InputError, RunError
 from rcrisk.version import __version__
 
+# For each public name, the module under `rcrisk.` that defines it.
 _HOMES = {
     "load": "inputs.config.loading",
     "simulate": "studies.simulate.run",
@@ -37,6 +39,7 @@ __all__ += list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    """Import the module that defines the public name `name`, and return what it defines."""
     if name not in _HOMES:
         raise AttributeError(f"module 'rcrisk' has no attribute '{name}'")
     return getattr(import_module(f"rcrisk.{_HOMES[name]}"), name)

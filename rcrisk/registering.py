@@ -1,7 +1,8 @@
-"""Adding a law or a limit state from outside the package.
+"""`rcrisk.register`, which adds a user's material law or limit state to those a config can name.
 
-What the user gives is checked first. Then a trial has JAX trace the user's functions, so that one
-which cannot work is refused here, and not in the middle of a study. Only then is the entry added.
+Registering has three steps. The arguments are checked. JAX then traces the user's functions in a
+trial call, so that a function which cannot work is refused at once, and not in the middle of a
+study. Only then is the law or limit state added to its registry.
 """
 
 import inspect
@@ -33,22 +34,23 @@ _TEXT_PARTS = ("source", "event")
 
 
 class _Pending(NamedTuple):
-    """An entry that is to be added once the trial of its functions has passed."""
+    """A user's law or limit state whose arguments are valid, but which is not yet registered."""
 
-    add: Callable[[], object]
-    trial: Trial
+    add: Callable[[], object]  # adds it to its registry
+    trial: Trial  # calls the user's functions for JAX to trace, and must succeed before `add`
 
 
 def _is_number_within(value: object, low: float, high: float) -> bool:
-    """Return whether a value is a number, and not True or False, from `low` to `high`."""
+    """Return whether `value` is a number from `low` to `high` inclusive. A bool is not a number."""
     return isinstance(value, Number) and not isinstance(value, bool) and low <= float(value) <= high
 
 
 def _check_name(name: object, taken: Sequence[str], reusable: Sequence[str]) -> None:
-    """Refuse what is no name, or could be mistaken for another.
+    """Raise InputError if a new name is malformed, or could be mistaken for an existing name.
 
-    A config may type a name in any letter case, so it must differ from others by more than that. It
-    may be one of the `reusable` names, but only letter for letter.
+    A config may type a name in any letter case, so `name` must differ by more than case from every
+    name in `taken`. It may repeat a name in `reusable`, as when a law is registered again, but only
+    with exactly the same spelling.
     """
     if not (isinstance(name, str) and _NAME.fullmatch(name)):
         raise InputError(
@@ -62,14 +64,19 @@ def _check_name(name: object, taken: Sequence[str], reusable: Sequence[str]) -> 
 
 
 def _prepare_steel(name: str, *, stress: Callable, source: str) -> _Pending:
-    """Prepare a steel law, from its stress as a function of the strain and the bar."""
+    """Build a user's steel law from the arguments of `register`, without registering it yet.
+
+    `stress(strain, bar)` gives the stress in MPa on the hardening branch, from eps_sh to eps_su.
+    `source` is the text that reports cite for the law.
+    """
 
     @jax.jit  # A law is called at some thirty strains, and is then traced only once.
     def checked(strain: Array, bar: BarProperties) -> Array:
+        """Return the user's stress, after checking that there is one number for each strain."""
         return as_written(lambda: numbers(stress(strain, bar), strain, "a stress for each strain"))
 
     def trial(number: Array) -> Array:
-        """Call the law on arrays of one element, with a different one for each property."""
+        """Call the law with one-element arrays, with a different array for each bar property."""
         strain = number.reshape(1)
         properties = [number.reshape(1) + offset for offset in range(len(BarProperties._fields))]
         return checked(strain, BarProperties._make(properties))
@@ -79,7 +86,7 @@ def _prepare_steel(name: str, *, stress: Callable, source: str) -> _Pending:
 
 
 def _is_range_of_strengths(tested: object) -> bool:
-    """Return whether a value is two strengths of concrete, with the lower one first."""
+    """Return whether `tested` is a pair of concrete strengths in MPa, with the lower first."""
     if not (isinstance(tested, list | tuple) and len(tested) == 2):
         return False
     least, greatest = tested
@@ -89,9 +96,10 @@ def _is_range_of_strengths(tested: object) -> bool:
 
 
 def _check_coefficients(law_name: str, coefficients: Mapping[str, float]) -> None:
-    """Refuse a concrete law's coefficients if one has a bad value, or the name of something else.
+    """Raise InputError if a coefficient of a user's concrete law has a bad value or name.
 
-    A coefficient can be made random by its name. Several laws may have one of the same name.
+    A config makes a coefficient random by naming it, so its name must not be that of another
+    variable or a reserved word. Several laws may have a coefficient of the same name.
     """
     if not isinstance(coefficients, Mapping):
         raise InputError("coefficients must map names to numbers.")
@@ -119,7 +127,14 @@ def _prepare_concrete(
     source: str,
     coefficients: Mapping[str, float] | None = None,
 ) -> _Pending:
-    """Prepare a concrete law, from the curves of its cover and of its confined core."""
+    """Build a user's concrete law from the arguments of `register`, without registering it yet.
+
+    `cover` and `core` return the stress-strain curves of unconfined and confined concrete. Without
+    `core` the law has no confinement. `eps_spall` is the default strain at which the cover spalls.
+    `tested` is the range of strengths for which the law is valid, in MPa, and `source` is the text
+    that reports cite. `coefficients` are named constants that a config can set, sample or
+    calibrate. Raise InputError if a number or a coefficient's name is invalid.
+    """
     if not _is_number_within(eps_spall, 0.002, 0.02):
         raise InputError("eps_spall must be a strain from 0.002 to 0.02.")
     if not _is_range_of_strengths(tested):
@@ -137,7 +152,12 @@ def _prepare_concrete(
 def _prepare_limit_state(
     name: str, *, g: Callable, event: str, factor: float | None = None
 ) -> _Pending:
-    """Prepare a limit state, from its margin `g` and the words for its failure."""
+    """Build a user's limit state from the arguments of `register`, without registering it yet.
+
+    `g` is the safety margin, and failure is g <= 0. `event` completes the report's sentence "The
+    probability that ...". `factor` is the value that the design uses for a safety factor. If it is
+    given, `g` takes the factor as a third argument.
+    """
     if fold(name) == "python":
         raise InputError("the name 'python' is taken. Choose another.")
     if factor is not None:
@@ -149,10 +169,11 @@ def _prepare_limit_state(
 
 
 class _Kind(NamedTuple):
-    """One kind of thing that can be registered."""
+    """How `register` handles one kind of entry: a concrete law, a steel law or a limit state."""
 
-    registry: Registry
-    prepare: Callable[..., _Pending]  # its keywords are the parts that `register` takes
+    registry: Registry  # to which an entry of this kind is added
+    # Checks and builds an entry. Its keyword arguments are those that `register` accepts.
+    prepare: Callable[..., _Pending]
 
 
 _KINDS = {
@@ -163,7 +184,11 @@ _KINDS = {
 
 
 def _check_parts(parts: Mapping[str, object], prepare: Callable) -> None:
-    """Refuse parts that `prepare` has no keyword for, blank text, and a part that is missing."""
+    """Raise InputError if a keyword argument of `register` is unknown, missing or blank text.
+
+    `parts` are the arguments that the user gave. They are compared with the keyword-only parameters
+    of `prepare`, the function that builds this kind of entry.
+    """
     parameters = inspect.signature(prepare).parameters.values()
     keywords = [parameter for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
     names = [keyword.name for keyword in keywords]
@@ -178,11 +203,17 @@ def _check_parts(parts: Mapping[str, object], prepare: Callable) -> None:
 
 
 def register(kind: str, name: str, **parts: object) -> None:
-    """Let configs name your own concrete law, steel law or limit state. See docs/python.md.
+    """Add your own concrete law, steel law or limit state, so that configs can use it by `name`.
 
-    register("steel", name, stress=, source=)
-    register("concrete", name, cover=, core=None, eps_spall=, tested=, source=, coefficients=None)
-    register("limit_state", name, g=, event=, factor=None)
+    The keyword arguments depend on `kind`, and docs/python.md explains each of them:
+
+        register("steel", name, stress=, source=)
+        register("concrete", name, cover=, core=None, eps_spall=, tested=, source=,
+                 coefficients=None)
+        register("limit_state", name, g=, event=, factor=None)
+
+    Registering a name again replaces the earlier entry. Raise InputError if an argument is invalid,
+    or if JAX cannot trace one of the functions.
     """
     if not (isinstance(kind, str) and kind in _KINDS):
         raise InputError(f"register: there is no kind {shown(kind)}. {suggest(kind, _KINDS)}")

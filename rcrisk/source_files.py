@@ -1,9 +1,9 @@
-"""The package's source files as they stood when it was imported.
+"""A record of the package's source files at import, to detect edits while a process is running.
 
 The cache of compiled programs is keyed by the source. But modules are imported as they are needed,
-so once a file has been edited, or the folder replaced, it is no longer known which source the
-process runs. Comparing `source_files()` with `AT_IMPORT` shows whether that has happened. The
-package imports this file first.
+so once a file has been edited, or the folder replaced, the process may be running a mix of old and
+new code. Comparing `source_files()` with `AT_IMPORT` shows whether the files have changed. The
+package imports this module first.
 """
 
 import os
@@ -13,16 +13,16 @@ PACKAGE = os.path.dirname(__file__)
 
 
 class FileStamp(NamedTuple):
-    """What the system tells of a file, which changes when the file is edited or replaced."""
+    """A file's metadata from `os.stat`, which changes when the file is edited or replaced."""
 
     inode: int
     size: int  # bytes
     modified: int  # ns, when its contents last changed; a program can set this
-    status_changed: int  # ns
+    status_changed: int  # ns, its `st_ctime`
 
 
 def source_files() -> dict[str, FileStamp]:
-    """Return the stamp of each Python file of the package, by its path and in a fixed order."""
+    """Return the current `FileStamp` of each Python file of rcrisk, by path, in a fixed order."""
     stamps = {}
     for folder, subfolders, names in os.walk(PACKAGE):
         # `os.walk` goes on into the subfolders that are left in this list, in their order.

@@ -10,13 +10,13 @@ from rcrisk.cli.commands import app
 
 
 def main() -> None:
-    """Run a command, and exit with 0 when it is done, 2 for bad input and 1 for anything else."""
+    """Run the command line. The exit status is 0 for success, 2 for bad input and 1 otherwise."""
     # A terminal that lacks a Greek or a Turkish letter shows a question mark in its place.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    # Importing and compiling make millions of lasting objects, and the garbage collector visits
-    # them each time that it runs. So it is made to run seldom.
+    # Importing and compiling make millions of long-lived objects, which the garbage collector scans
+    # each time that it runs. Higher thresholds make it run less often.
     gc.set_threshold(100_000, 20, 20)
     try:
         app(prog_name="rcrisk")
@@ -28,4 +28,4 @@ def main() -> None:
             os._exit(status)
         sys.exit(status)
     finally:
-        gc.freeze()  # spares the collections at exit
+        gc.freeze()  # so that Python does not scan those objects again as it exits

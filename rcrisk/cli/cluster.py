@@ -1,8 +1,8 @@
-"""Starting one process of a run on several hosts.
+"""The start of one process in a run that is spread over several hosts (computers).
 
 When a host is lost, JAX aborts the others from C++, where Python cannot catch it. So the work is
-done in a child process, the worker. The process that the user started stays behind, to turn that
-abort into a message and an exit status of 1.
+done in a child process, the worker. The process that the user started waits for the worker, and
+turns such an abort into a message and an exit status of 1.
 """
 
 import os
@@ -15,9 +15,9 @@ from typer import Exit
 
 from rcrisk.base.errors import InputError, RunError
 
-# The environment variable that tells a worker what it is.
+# This environment variable is set in a worker process, and not in its parent.
 _WORKER = "RCRISK_WORKER"
-# A worker that exits with one of these has said for itself how it ended.
+# The exit statuses of a worker that succeeded or printed its error. Any other means an abort.
 _ORDINARY_STATUSES = (0, 1, 2)
 _STDIN = 0
 
@@ -26,11 +26,14 @@ class Cluster(NamedTuple):
     """The options for a run on several hosts. Under SLURM's `srun` none of them is needed."""
 
     coordinator: str | None = None  # HOST:PORT, where process 0 listens
-    processes: int | None = None
-    process_id: int | None = None  # from 0
+    processes: int | None = None  # the number of processes in the run
+    process_id: int | None = None  # the index of this process, from 0
 
     def _wanted(self) -> bool:
-        """Return whether the run has several processes. Refuse options that do not fit together."""
+        """Return whether the options, or else SLURM, ask for a run with several processes.
+
+        Raise InputError if only some of the options are given, or one of them is invalid.
+        """
         if all(value is None for value in self):
             # Under srun only: a batch script's own shell has SLURM_NTASKS too, but runs once.
             return int(os.environ.get("SLURM_STEP_NUM_TASKS", "1")) > 1
@@ -46,10 +49,11 @@ class Cluster(NamedTuple):
         return self.processes > 1
 
     def enter(self) -> None:
-        """Join the other hosts, if there are any.
+        """Connect this process to the other hosts of the run, or do nothing if there are none.
 
-        This returns only in the process that is to do the work. One that starts a worker waits for
-        it, and then exits with its status.
+        With several hosts, the method returns only in the worker, the child process that does the
+        work. The process that the user started launches the worker, waits for it, and then exits
+        with its status.
         """
         if not self._wanted():
             return
@@ -68,16 +72,20 @@ def is_worker() -> bool:
 
 
 def _end_with_parent() -> None:
-    """End this worker when its parent is gone.
+    """Wait until the parent process has ended, and then end this worker process at once.
 
-    Its input is a pipe to which the parent writes nothing, so the read waits until that closes.
+    This runs in a background thread. The worker's standard input is a pipe to which the parent
+    writes nothing, so a read blocks until the pipe closes.
     """
     os.read(_STDIN, 1)
     os._exit(1)
 
 
 def _run_worker() -> int:
-    """Run the same command in a worker, and return its exit status."""
+    """Run the current command line again in a child process, and return its exit status.
+
+    Raise RunError if the child was aborted, as happens when another host of the run is lost.
+    """
     command = [sys.executable, "-m", "rcrisk", *sys.argv[1:]]
     environment = os.environ | {_WORKER: "1"}
     with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as worker:

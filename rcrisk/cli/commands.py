@@ -1,8 +1,9 @@
-"""The commands: each passes its options to one function of the Python API.
+"""The commands of `rcrisk`, most of which pass their options to one function of the Python API.
 
-Typer makes a command of each function here, whose docstring is its line in `--help`. A study is
-handed to `Output.run` in a lambda, so that it starts only once the output's options have been
-checked, and can be given a progress bar.
+Typer makes a command of each decorated function, and shows its docstring in `--help`. A study is
+passed to `Output.run` in a lambda, so that it starts only after the output options have been
+checked, and can be given a progress bar. Commands that read a table or a model are in
+`table_commands.py`.
 """
 
 import json

@@ -1,6 +1,6 @@
-"""What every study's command does before and after the study itself.
+"""The steps around every command's study: reading the config, and storing and showing the results.
 
-Most imports are made inside the functions, since `--help` is not to wait for them.
+Most imports are made inside the functions, so that `--help` does not wait for them.
 """
 
 import sys
@@ -16,14 +16,17 @@ from rcrisk.studies.result import Result
 if TYPE_CHECKING:
     from rcrisk.inputs.config.loading import Config
 
-# Told how much of a study is done, and how much there is in all.
+# A callback, `progress(done, total)`, by which a study reports how far it has got.
 Progress = Callable[[int, int], None]
-# Storing the results and drawing the report need these, which are slow to import.
+# Modules that are slow to import, and are needed only to store the results and draw the report.
 _NEEDED_AFTERWARDS = ("matplotlib.font_manager", "h5netcdf", "matplotlib.figure", "jinja2")
 
 
 def load_config(path: Path | None, assignments: list[str] | None) -> "Config":
-    """Return the config in a file, or an empty one, changed by each KEY=VALUE of `--set`."""
+    """Return the config in the file `path`, with each KEY=VALUE of `--set` applied to it.
+
+    `assignments` are those KEY=VALUE texts. With no `path`, they are applied to an empty config.
+    """
     from rcrisk.base.document import parse_assignments
     from rcrisk.inputs.config.loading import read_config
 
@@ -32,21 +35,24 @@ def load_config(path: Path | None, assignments: list[str] | None) -> "Config":
 
 @dataclass(frozen=True)
 class Output:
-    """The options that say where a command's results go, and how they are shown."""
+    """A command's output options, with the methods that run its study and write out the results."""
 
     source: Path  # the input file
-    out: Path | None  # the folder that was asked for, if any
-    as_json: bool
-    lang: str
+    out: Path | None  # the folder that `--out` names, if any
+    as_json: bool  # whether to print only the summary, as JSON
+    lang: str  # the language of the report, "en" or "tr"
     figures: str | None  # the format in which each figure is also written as a file
 
     @property
     def folder(self) -> Path:
-        """The folder for the results, which by default is named after the input."""
+        """The folder for the results: that of `--out`, or else `results/<input's name>`."""
         return self.out or Path("results", self.source.stem)
 
     def _check(self, writes: bool = True) -> None:
-        """Refuse bad options, and a folder that cannot be written, before any work is done."""
+        """Check the output options and folder before a study starts, so that no work is wasted.
+
+        `writes` is False on a host that stores no results, whose folder need not be writable.
+        """
         from rcrisk.base.storage import check_writable
         from rcrisk.reporting.html import check_options
 
@@ -55,14 +61,16 @@ class Output:
             check_writable(self.folder)
 
     def run_without_devices(self, study: Callable[[], Result]) -> None:
-        """Run a study that solves nothing, and store and show its results."""
+        """Run a study that needs no solver, such as `import`, and store and show its results."""
         self._check()
         self._deliver(study())
 
     def run(self, study: Callable[[Progress], Result]) -> None:
         """Run a study under a progress bar, and store and show its results.
 
-        Of several hosts, only the first writes.
+        `study` is called with the bar's `progress(done, total)` callback. In a run on several
+        hosts, only the first host stores and shows the results. Ctrl-C during the study raises
+        RunError.
         """
         from rcrisk.reporting.terminal import progress_bar
         from rcrisk.runtime import checkpoint
@@ -86,11 +94,11 @@ class Output:
             self._deliver(result)
 
     def _deliver(self, result: Result) -> None:
-        """Store the results, print the verdict, and only then draw the report, which is slower."""
+        """Store a study's results, print its main findings, and then write the slower report."""
         failures: list[BaseException] = []
 
         def print_verdict() -> None:
-            """Print the verdict, and keep any failure to do so until the report is written."""
+            """Print the main findings, and put off any error until the report is written."""
             try:
                 self._print_verdict(result)
             # Rich, the library that prints it, exits when the pipe that it writes to is closed.
@@ -103,7 +111,7 @@ class Output:
         self._conclude(result, written)
 
     def show(self, result: Result, written: list[Path]) -> None:
-        """Show results whose files are all written already."""
+        """Print the main findings of results that are already stored, and the `written` files."""
         self._print_verdict(result)
         self._conclude(result, written)
 
@@ -124,9 +132,9 @@ class Output:
             ) from None
 
     def _conclude(self, result: Result, written: list[Path]) -> None:
-        """Print the names of the files, or else the summary as JSON.
+        """Print the names of the `written` files, or with `--json` the result's summary.
 
-        This comes last, so that a program which reads the JSON finds every file in place.
+        This is a command's last output, so a program that reads the JSON finds every file in place.
         """
         from rcrisk.base.language import say, speaking
 

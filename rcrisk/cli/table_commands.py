@@ -1,6 +1,6 @@
-"""The commands that start from a table or a model, and not from a config.
+"""The commands whose main input is a table or an analysis model, and not a config.
 
-They are written in the same way as those in `commands`.
+They are written in the same way as those in `commands.py`.
 """
 
 from pathlib import Path

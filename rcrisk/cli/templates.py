@@ -1,4 +1,4 @@
-"""`rcrisk init`: the shipped configs, as templates."""
+"""`rcrisk init`, which copies one of rcrisk's example configs for the user to edit."""
 
 import re
 from pathlib import Path
@@ -35,9 +35,9 @@ TEMPLATES = {
 
 
 def shipped_folder() -> Path:
-    """Return the folder of the shipped configs.
+    """Return the folder `configs`, which holds the example configs that come with rcrisk.
 
-    An installed package has it inside, and a checkout of the source has it beside the package.
+    It lies inside an installed package, and beside the package in a checkout of the source.
     """
     package = Path(__file__).parents[1]
     if (package / "configs").is_dir():
@@ -46,7 +46,7 @@ def shipped_folder() -> Path:
 
 
 def _tables_named_in(config_text: str) -> dict[str, bytes]:
-    """Return the content of each shipped table that a config mentions, by the name of its file."""
+    """Return the bytes of each example CSV file that a config's text mentions, by file name."""
     tables = {}
     for table in shipped_folder().glob("*.csv"):
         if table.name in config_text:
@@ -55,7 +55,10 @@ def _tables_named_in(config_text: str) -> dict[str, bytes]:
 
 
 def _refuse_to_overwrite(target: Path, content: bytes | None) -> None:
-    """Raise an error if `target` exists, unless it is a file that has this very content."""
+    """Raise InputError if `target` exists, unless it is a file that already holds `content`.
+
+    With `content` as None, any existing `target` is an error.
+    """
     if target.exists() and not (target.is_file() and target.read_bytes() == content):
         raise InputError(
             f"{target}: already exists, and was left as it is. Give another name or folder."
@@ -63,10 +66,12 @@ def _refuse_to_overwrite(target: Path, content: bytes | None) -> None:
 
 
 def write_template(template: str, path: Path | None) -> tuple[Path, str]:
-    """Write a config and the tables that it names. Return its path and the command to run.
+    """Copy an example config and its tables, and return the new path and a command that runs it.
 
-    The command is the first that the config's comments give, as in `# rcrisk simulate beam.yaml`.
-    Their paths are changed to those of the new files.
+    `template` is a key of `TEMPLATES`, and `path` defaults to `<template>.yaml`. Paths in the
+    config's text are changed to those of the new files. The command is the first that its comments
+    give, as in `# rcrisk simulate beam.yaml`. Raise InputError if the template is unknown, or if an
+    existing file would be changed.
     """
     if template not in TEMPLATES:
         raise InputError(f"--template: there is no '{template}'. {suggest(template, TEMPLATES)}")

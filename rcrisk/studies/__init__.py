@@ -1,1 +1,4 @@
-"""One folder for each command. Its `run` makes a Result, and its `page` lays a stored one out."""
+"""The studies, which do the work of the commands, with one folder for each command.
+
+In each folder, `run.py` computes a `Result`, and `page.py` lays a stored result out as a report.
+"""

@@ -1,4 +1,4 @@
-"""Finding the page of a stored result. Each command lays out its own, in its folder."""
+"""The choice of a report's layout, by the command that produced the stored result."""
 
 from importlib import import_module
 
@@ -25,7 +25,11 @@ COMMANDS = {
 
 
 def page_of(summary: Json, details: Json) -> Page:
-    """Return the page of some stored results, in the current language."""
+    """Return the report of a stored result, in the current language.
+
+    `summary` and `details` are the contents of summary.json and details.json. Raise InputError if
+    they come from a command that this release does not have.
+    """
     command = summary["command"]
     if command not in COMMANDS:
         raise InputError(f"There is no report for '{command}'. Upgrade rcrisk.")

@@ -1,4 +1,4 @@
-"""What every study returns: its results, which can be saved with a report."""
+"""`Result`, which every study returns, and the functions that make, save and reopen a result."""
 
 import copy
 import datetime
@@ -21,15 +21,20 @@ from rcrisk.version import __version__
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The outcome of a study. Printing it gives the verdict."""
+    """The results of a study, which can be read as data or saved to a folder with a report.
+
+    Printing a result gives the verdict, which is the opening sentences of its report.
+    """
 
     _summary: Json  # what summary.json holds
     _details: Json  # what details.json holds: the data behind the report's figures
-    _files: Mapping[str, Content] = field(default_factory=dict)  # the study's own, by name
-    _once_saved: Callable[[], None] = lambda: None  # such as deleting the run's checkpoint
+    # Further files that the study writes, such as curve.csv, by file name.
+    _files: Mapping[str, Content] = field(default_factory=dict)
+    # Called once the results are stored without a problem, for example to delete a checkpoint.
+    _once_saved: Callable[[], None] = lambda: None
 
     def summary(self) -> Json:
-        """Return a copy of the results as plain data, which is what `--json` prints."""
+        """Return a copy of the results as dicts, lists and numbers, as `--json` prints them."""
         return copy.deepcopy(self._summary)
 
     def save(
@@ -49,7 +54,12 @@ class Result:
         figures: str | None,
         before_report: Callable[[], None],
     ) -> list[Path]:
-        """Do as `save` does, and call `before_report` as soon as the results are safe."""
+        """Write the results, call `before_report`, write the report, and return the paths.
+
+        The command line prints the verdict in `before_report`, since the report is slow to draw.
+        The other arguments are those of `save`. Raise RunError if a file or the report could not be
+        written.
+        """
         from rcrisk.reporting.html import check_options, render
         from rcrisk.studies.pages import page_of
 
@@ -73,14 +83,17 @@ class Result:
         return [folder / name for name in names]
 
     def __repr__(self) -> str:
-        """Return the verdict with which the report opens."""
+        """Return the verdict, which is the opening sentences of the report."""
         from rcrisk.studies.pages import page_of
 
         return " ".join(page_of(self._summary, self._details).verdict)
 
 
 def warned(result: Result, warnings: Iterable[str]) -> Result:
-    """Return the result with more warnings. A warning that it already has is not repeated."""
+    """Return a copy of `result` with `warnings` added, leaving out any that it already has.
+
+    The warnings' templates are stored too, so that a report can translate them later.
+    """
     added = list(warnings)
     all_warnings = result._summary["warnings"] + [str(warning) for warning in added]
     summary = result._summary | {"warnings": list(dict.fromkeys(all_warnings))}
@@ -96,10 +109,11 @@ def make_result(
     details: Details,
     files: Mapping[str, Content] | None = None,
 ) -> Result:
-    """Return what a study found as a `Result`, with the keys that all results have.
+    """Return a study's output as a `Result`, adding the keys that all results have.
 
-    `config` is the one that was run, with its defaults filled in. `findings` go into summary.json,
-    and `files` are the study's own, by name.
+    `command` names the study, such as "simulate". `config` is the config that was run, with its
+    defaults filled in. `findings` go into summary.json, and `details`, the data behind the report's
+    figures, into details.json. `files` are further files to write, by file name.
     """
     summary = {
         "format": FORMAT,
@@ -127,7 +141,10 @@ def open_result(folder: str | os.PathLike) -> Result:
 
 
 def title_block(changes: Mapping[str, object]) -> dict[str, str]:
-    """Return `--set` changes to a report's title, project, names and date, and refuse others."""
+    """Return the title, project, names and date that `--set` gives for the head of a report.
+
+    `changes` are the values of `--set`, by key. Raise InputError for any other key.
+    """
     block = {}
     for key, value in changes.items():
         try:
@@ -140,9 +157,10 @@ def title_block(changes: Mapping[str, object]) -> dict[str, str]:
 def rebuild_report(
     folder: Path, lang: str, figures: str | None, changes: Mapping[str, object] | None = None
 ) -> tuple[Result, list[Path]]:
-    """Make the report of stored results again, and return the results and the files written.
+    """Write the report of the results in `folder` again. Return the results and the new paths.
 
-    `changes` are to the page's title block, and not to the stored results.
+    This is `rcrisk report`. `lang` and `figures` are as in `Result.save`. `changes` replace the
+    title, project, names or date at the head of the report, but not in the stored results.
     """
     from rcrisk.reporting.html import render
     from rcrisk.studies.pages import page_of
@@ -166,7 +184,11 @@ def rebuild_report(
 
 
 def repeat_on_table(words: Sequence[str], sheet: str | None, skip_bad: bool) -> str:
-    """Return the shell command that repeats a study of a table. `words` follow `rcrisk` in it."""
+    """Return the shell command that repeats a study whose input is a table.
+
+    `words` follow `rcrisk` in the command, as in `["fit", "mill.csv"]`. `sheet` and `skip_bad` add
+    the options `--sheet` and `--skip-bad`.
+    """
     command = ["rcrisk", *words]
     if sheet:
         command += ["--sheet", sheet]
