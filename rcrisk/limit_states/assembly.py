@@ -1,8 +1,12 @@
-"""The random variables of a problem with several members, some of which share a batch.
+"""Collecting the random variables of several members into those of one reliability problem.
 
-A variable that all the members share keeps its name, such as `f_y`. One that the members of a kind
-share is named for the kind, as `beams.f_y`, and one that a member has to itself is named for the
-member's label, as `left.f_y`.
+Members that are built from one batch of steel or concrete share that material's variables. Each
+member has a *label*, such as `below`, and may have a *kind*, `beams` or `columns`. A variable's
+name in the problem shows who shares it:
+
+- `f_y` is shared by all the members;
+- `beams.f_y` is shared by the members of one kind;
+- `below.f_y` belongs to one member.
 """
 
 from collections.abc import Container
@@ -17,17 +21,19 @@ from rcrisk.members.variables import Pairs, listed_pairs
 from rcrisk.probability.marginals import Marginal
 from rcrisk.probability.nataf import Variables
 
+# The variables that have one value throughout a batch of each material.
 BATCH_VARIABLES = {
     "steel": ("f_y", "f_su", "eps_su", "eps_sh", "bar_area", "f_yw"),
     "concrete": ("f_c",),
 }
-# Each member has its own variables of these kinds. Any others that are of no batch are errors of
-# the model, which are the same for like members.
+# Variables that measure these quantities (sizes, covers, loads) differ from member to member. Any
+# variable that is neither such a quantity nor a material's is a model uncertainty, which members
+# of one kind share.
 _AS_BUILT = ("length", "force")
 
 
 def _batch_of(name: str) -> str | None:
-    """Return `steel` or `concrete` for a property of that material, and else None."""
+    """Return the material, "steel" or "concrete", that the variable `name` describes, or None."""
     for batch, names in BATCH_VARIABLES.items():
         if name in names:
             return batch
@@ -35,7 +41,11 @@ def _batch_of(name: str) -> str | None:
 
 
 def origin_of(name: str) -> str:
-    """Return what a variable belongs to: `steel`, `concrete`, one `member`, or the `model`."""
+    """Return the source of the scatter in the variable `name`, which decides who shares its value.
+
+    The source is "steel" or "concrete" for a material's property, "member" for a size or a load,
+    and "model" for a model uncertainty.
+    """
     batch = _batch_of(name)
     if batch:
         return batch
@@ -56,36 +66,48 @@ class Batches(Block):
     concrete: Batch | None = None
 
     def or_else(self, default: str) -> "Batches":
-        """Return the block with `default` for a material that it says nothing of."""
+        """Return a copy in which `steel` and `concrete`, where not given, are set to `default`."""
         return Batches(steel=self.steel or default, concrete=self.concrete or default)
 
 
 @dataclass
 class Assembly:
-    """The variables of one problem, gathered member by member. Its methods raise KeyProblem."""
+    """A collector of the random variables and constants of one reliability problem.
 
-    batches: Batches | None = None
-    marginals: dict[str, Marginal] = field(default_factory=dict)
+    Call `add_member` for each member and `add` for each other input, and then `variables` for their
+    joint distribution. All three raise KeyProblem for a fault in the config.
+    """
+
+    batches: Batches | None = None  # needed only if members are added with a label
+    marginals: dict[str, Marginal] = field(default_factory=dict)  # each variable's distribution
     pairs: Pairs = field(default_factory=dict)  # the correlations within each member
-    nominal: dict[str, float] = field(default_factory=dict)  # of the members' variables
+    nominal: dict[str, float] = field(default_factory=dict)  # the members' values as drawn
     constants: dict[str, float] = field(default_factory=dict)  # inputs that have no spread
     warnings: list[str] = field(default_factory=list)
     # For a variable that a kind shares, from each member's `label.name` to its `kind.name`.
     aliases: dict[str, str] = field(default_factory=dict)
 
     def _sharing(self, name: str, label: str, kind: str) -> str:
-        """Return whether a member's variable is `shared`, `grouped` or `separate`."""
+        """Return which members share the variable `name` of the member with this label and kind.
+
+        The answer is "shared" for all the members, "grouped" for those of the same `kind`, or
+        "separate" for this member alone.
+        """
         batch = _batch_of(name)
         if batch and label:
             sharing = getattr(self.batches, batch)
-            # Members with no kind are all of one group.
+            # Members with no kind all form one group, so "grouped" means all of them.
             return "shared" if sharing == "grouped" and not kind else sharing
         if not kind:
             return "shared"
         return "separate" if origin_of(name) == "member" else "grouped"
 
     def _name_in_problem(self, name: str, marginal: Marginal, label: str, kind: str) -> str:
-        """Return the problem's name for one of a member's variables."""
+        """Return the name that a member's variable `name` has in the whole problem.
+
+        That is `f_y`, `beams.f_y` or `below.f_y`, for example, according to who shares the
+        variable. `marginal` is its distribution in this member.
+        """
         sharing = self._sharing(name, label, kind)
         if sharing == "shared":
             return name
@@ -98,9 +120,14 @@ class Assembly:
     def add_member(
         self, member: Member, label: str = "", kind: str = "", only: Container[str] | None = None
     ) -> dict[str, str]:
-        """Add a member's variables, or `only` some, and return the problem's name for each.
+        """Add a member's random variables and their correlations, and return their new names.
 
-        Members with no `kind` are ends of one piece, and have all but their batches in common.
+        The result maps the member's name for each variable to the problem's, as {"f_y":
+        "below.f_y"}. `label` names the member, and `kind` is "beams" or "columns". Members with no
+        `kind` are sections of one beam or column, and share every variable except the materials
+        that `batches` separates. `only`, if given, lists the variables to add.
+
+        Raises KeyProblem if members that share a batch give its material different distributions.
         """
         sources = {}
         for name, marginal in member.variables.marginals.items():
@@ -126,9 +153,11 @@ class Assembly:
     def add(
         self, name: str, distribution: Distribution, key: str, nominal: float | None = None
     ) -> float:
-        """Add an input that belongs to no member, and return its mean.
+        """Add an input that belongs to no member, such as a load, and return its mean.
 
-        It becomes a constant if it has no spread. `key` is its place in the `reliability` block.
+        An input with no scatter becomes a constant. `key` is its key within the `reliability`
+        block, for error messages. `nominal` is its nominal value, if it has one, such as 1 for a
+        model factor.
         """
         try:
             if distribution.dist == "fixed" and nominal is None:
@@ -154,17 +183,18 @@ class Assembly:
         return mean
 
     def _without_aliases(self, correlation: list[Pair]) -> list[Pair]:
-        """Return correlations with the kind's name for each variable that a kind shares.
+        """Return the config's correlations, with each variable under its name in the problem.
 
-        One that thereby repeats another, or pairs a variable with itself, is dropped with a
-        warning.
+        A user may write `below.f_y` for a variable that all the columns share, which is renamed
+        `columns.f_y`. If renaming makes a pair repeat another, or pairs a variable with itself, the
+        pair is dropped with a warning.
         """
-        kept: list[Pair] = []
+        pairs: list[Pair] = []
         for written_first, written_second, value in correlation:
             first = self.aliases.get(written_first, written_first)
             second = self.aliases.get(written_second, written_second)
             is_renamed = (first, second) != (written_first, written_second)
-            is_repeat = (first, second, value) in kept or (second, first, value) in kept
+            is_repeat = (first, second, value) in pairs or (second, first, value) in pairs
             if is_renamed and (first == second or is_repeat):
                 self.warnings.append(
                     say(
@@ -174,13 +204,17 @@ class Assembly:
                     )
                 )
             else:
-                kept.append((first, second, value))
-        return kept
+                pairs.append((first, second, value))
+        return pairs
 
     def variables(self, correlation: list[Pair], block: str) -> Variables:
-        """Return all the variables, with a config's correlations in place of the members' own.
+        """Return the joint distribution of all the random variables that have been added.
 
-        `block` is where the config wrote them, for messages.
+        `correlation` has the config's (name, name, coefficient) entries. Each replaces any
+        correlation that a member gave the same pair. `block` is the config block in which they were
+        written, for error messages.
+
+        Raises KeyProblem if nothing is random, or if the correlations are not valid together.
         """
         if not any(marginal.std for marginal in self.marginals.values()):
             raise KeyProblem(
@@ -193,8 +227,10 @@ class Assembly:
             known = (*names, *self.constants)
             listed = listed_pairs(self._without_aliases(correlation), names, known)
             # A listed pair also replaces one that names its two variables in the other order.
-            kept = {pair: value for pair, value in self.pairs.items() if pair[::-1] not in listed}
-            variables = Variables(self.marginals, kept | listed)
+            within_members = {
+                pair: value for pair, value in self.pairs.items() if pair[::-1] not in listed
+            }
+            variables = Variables(self.marginals, within_members | listed)
             variables.nataf()  # raises if the correlations cannot all hold
         except ValueError as error:
             key = getattr(error, "key", "correlation")

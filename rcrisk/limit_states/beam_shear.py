@@ -1,9 +1,14 @@
-"""A beam that fails in shear before it hinges at both ends. Forces are in kN.
+"""The limit state of a beam that fails in shear before both ends hinge. Forces are in kN.
 
     g = model factor x strength - V_gravity - (M_p hogging + M_p sagging) / span
 
-The strength is that of the hogging end, at the sampled values. The factor is that on M_r for
-which the code would have given the stirrups, and they grow with it.
+The strength is that of the hogging end, at the sampled values.
+
+The factor does not multiply the strength. It takes the place of the code's factor on M_r in sizing
+the stirrups, so a larger factor means more stirrups. For the beam as drawn, it is the factor at
+which the design shear equals the design strength:
+
+    factor = (V_r - V_gravity) / ((M_r hogging + M_r sagging) / span)
 """
 
 import math
@@ -45,35 +50,42 @@ from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.random_inputs import RandomForce
 from rcrisk.members.web import web_of
 
-# This stands for a code's cap on V_e where there is none, since infinity has no gradient.
+# The cap on V_e, in kN, where the code sets none. It is finite because infinity has no gradient.
 _NO_CAP = 1e30
 
 
 class _Design(NamedTuple):
-    """The numbers of one beam that its margin needs."""
+    """The deterministic data of one beam, which its margin takes as `parameters`."""
 
     web: Web  # as drawn
-    as_built: AsBuilt
-    gamma_c: Real
-    gamma_s: Real
-    span: Real
-    gravity_shear: Real  # its mean
-    V_of_M_r: Real  # the shear of sway with a factor of 1
-    shear_cap: Real
-    ductility: Real
-    concrete_counts: Real  # 1 or 0
-    resizes_stirrups: Real  # 1 if the code sizes them for the factor, and 0 if they are the web's
+    as_built: AsBuilt  # turns the drawn web into that of a sample
+    gamma_c: Real  # the code's partial factor for concrete
+    gamma_s: Real  # and for steel
+    span: Real  # the clear span, in mm
+    gravity_shear: Real  # the mean shear from gravity at the support, in kN
+    V_of_M_r: Real  # (M_r hogging + M_r sagging) / span, in kN
+    shear_cap: Real  # the code's upper limit on the design shear V_e, in kN
+    ductility: Real  # the demand on the hinge: its rotation over that at yield
+    concrete_counts: Real  # 1 if the concrete's share V_c counts, and 0 if the code drops it
+    resizes_stirrups: Real  # 1 to size the stirrups for the factor, and 0 to use those of `web`
 
 
 @dataclass(frozen=True)
 class _Margin:
-    """The function g. Beams that are equal in these fields share one compiled program."""
+    """The margin g of a beam in shear, as a hashable function.
+
+    Beams whose margins have equal fields share one compiled program.
+    """
 
     strength: HingeStrength
     sources: Sources  # of the hogging end
 
     def _stirrups_for(self, design: _Design, factor: Real) -> Real:
-        """Return the stirrups that the code would ask for, if this were its factor on M_r."""
+        """Return the stirrups A_sw / s, in mm²/mm, that the code needs with `factor` on M_r.
+
+        The design shear is V_e = min(V_gravity + factor x V_of_M_r, shear_cap). The code's minimum
+        stirrups are not applied.
+        """
         rules = self.strength.rules(
             SafetyFactors(gamma_c=design.gamma_c, gamma_s=design.gamma_s, reduces_strength=True)
         )
@@ -82,6 +94,7 @@ class _Margin:
         return rules.stirrups_for(design.web, V_c, V_e)
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        """Return one sample's margin in kN: model factor x shear strength - shear demand."""
         resized = self._stirrups_for(design, factor)
         stirrups = where(design.resizes_stirrups > 0, resized, design.web.stirrups)
         web = design.as_built.web(design.web._replace(stirrups=stirrups), self.sources.of(x))
@@ -102,15 +115,18 @@ class _Margin:
 def _regimes(
     rules: BeamShearRules, design: _Design, analysis: AnalysedShears
 ) -> tuple[Regime, ...]:
-    """Return the ranges of the factor within which the code sizes the stirrups in one way.
+    """Return the ranges of the factor within which the code's rule for the stirrups is the same.
 
-    A code may drop V_c once the shear of sway passes gravity's, and there are then two ranges.
+    A code may drop the concrete's share V_c once the shear from sway exceeds that from gravity.
+    There are then two ranges, which meet at factor = V_gravity / V_of_M_r. Otherwise one range
+    covers all factors.
     """
     web = design.web
     gravity = design.gravity_shear
     fewest_stirrups = web._replace(stirrups=rules.minimum_stirrups(web))
 
     def regime(low: float, high: float, concrete_counts: bool) -> Regime:
+        """Return one range, with the factor below which the minimum stirrups govern."""
         least_V_r = rules.V_r(fewest_stirrups, float(concrete_counts) * rules.V_c(web))
         return Regime(
             low=low,
@@ -118,9 +134,10 @@ def _regimes(
             parameters=design._replace(
                 concrete_counts=float(concrete_counts), resizes_stirrups=1.0
             ),
-            least=(least_V_r - gravity) / design.V_of_M_r,
+            minimum_governs_below=(least_V_r - gravity) / design.V_of_M_r,
         )
 
+    # Ask the code whether V_c counts with a sway shear 1 kN below, and 1 kN above, gravity's.
     counts_below = rules.concrete_counts(web, gravity - 1, analysis)
     counts_above = rules.concrete_counts(web, gravity + 1, analysis)
     if counts_below == counts_above:
@@ -130,7 +147,7 @@ def _regimes(
 
 
 class BeamShear(ShearModel, LimitState):
-    """A beam that fails in shear before both of its ends reach M_p."""
+    """The limit state of a beam that fails in shear before both of its ends reach M_p."""
 
     name = "beam_shear"
     labels = Labels(
@@ -150,15 +167,17 @@ class BeamShear(ShearModel, LimitState):
     )
     needs = ("span",)
 
-    span: Span = UNSET
-    gravity_shear: RandomForce = UNSET
-    V_E: ShearForce | None = None
-    D: SystemFactor | None = None
+    span: Span = UNSET  # the clear span, in mm
+    gravity_shear: RandomForce = UNSET  # at the support, in kN
+    V_E: ShearForce | None = None  # the shear from the earthquake alone, in kN
+    D: SystemFactor | None = None  # TBDY's multiplier on V_E in its cap on V_e
+    # "hoops" takes the section's hoops as the stirrups, and "code" sizes them exactly by the code.
     stirrups: Annotated[str, Choice("hoops", "code")] = "hoops"
     batches: Batches = Batches()
 
     @model_validator(mode="after")
     def _defaults(self) -> Self:
+        """Check the required keys, and let the two ends share their materials by default."""
         self.require("gravity_shear", why="the gravity shear at the support in kN, or 0")
         if self.D:
             self.require("V_E", why="D multiplies it")
@@ -166,7 +185,7 @@ class BeamShear(ShearModel, LimitState):
         return self
 
     def _warnings(self, design: _Design) -> Iterator[str]:
-        """Yield the warnings about the model of strength, the span and the loads."""
+        """Yield any warnings about the shear model, a short span, the gravity shear or the cap."""
         yield from self.model_warnings()
         if self.is_squat(design.web.h, self.span / 2):
             yield self.squat_warning("span")
@@ -177,7 +196,7 @@ class BeamShear(ShearModel, LimitState):
             yield say("With V_E, no factor above {:.2f} adds stirrups.", factor_at_cap)
 
     def formulate(self, members: Members) -> Formulation:
-        """The main member is the beam, which hogs at one end and sags at the other."""
+        """Return the shear margin of the main member, a beam hinging in hogging and in sagging."""
         ends = both_ways(members.main)
         beam = ends["hogging"]
         code = beam.settings.code
@@ -189,7 +208,7 @@ class BeamShear(ShearModel, LimitState):
             advice = "missing. A beam in shear needs them; with `stirrups: code` they only confine."
             raise KeyProblem("section.hoops", advice)
 
-        # The variables. The two ends are of one piece, and so have no kind of their own.
+        # The variables. With no `kind`, the two ends share their sizes and model uncertainties.
         assembly = Assembly(self.batches)
         responses = peak_moments(assembly, ends, kind="")
         sources = responses["hogging"].sources

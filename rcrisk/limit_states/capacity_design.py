@@ -1,4 +1,4 @@
-"""What the limit states of capacity design share: finding their code's rules, and their labels."""
+"""Helpers shared by the limit states of capacity design: the shear checks and `strong_column`."""
 
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
@@ -13,6 +13,7 @@ from rcrisk.limit_states.limit_state import MemberResponse
 from rcrisk.mechanics.model import Values
 from rcrisk.members.member import Member
 
+# The report's label for each quantity of a code's shear check.
 SHEAR_FACTS = {
     "V_e": label("Design shear V_e (kN)"),
     "V_c": label("Concrete's share V_c (kN)"),
@@ -26,9 +27,11 @@ SomeRules = TypeVar("SomeRules", bound=Rules)
 
 
 def design_rules(member: Member, check: str, rules: type[SomeRules] | None) -> SomeRules:
-    """Return the rules of a member's code for a check, with that code's safety factors.
+    """Return the design code's rules for one check, set up with the code's safety factors.
 
-    `rules` is the edition's entry for the check. Raises KeyProblem if that is None.
+    `check` is the check's name, such as "beam_shear". `rules` is the class that implements it in
+    the member's code, or None if that code has no such check. In that case, raises KeyProblem with
+    a list of the codes that have it.
     """
     code = member.settings.code
     if rules is None:
@@ -39,17 +42,26 @@ def design_rules(member: Member, check: str, rules: type[SomeRules] | None) -> S
 
 
 class Sources(tuple[tuple[str, str], ...]):
-    """Pairs of a member's name for a variable and the problem's. Unlike a mapping, it hashes."""
+    """Pairs of a variable's name in one member and in the whole problem, as ("f_c", "below.f_c").
+
+    This is a tuple and not a dict so that it can be hashed, as part of the key of a compiled
+    margin.
+    """
 
     def of(self, x: Values) -> Values:
-        """Return the member's variables under its own names, from those of the whole problem."""
+        """Return one member's values, under the member's names, from the problem's values `x`."""
         return {name: x[source] for name, source in self}
 
 
 def neutral_axis_response(
     options: ShearModel, member: Member, sources: Mapping[str, str]
 ) -> dict[str, MemberResponse]:
-    """Ask for the depth of the neutral axis at first yield, if the shear strength rests on it."""
+    """Return a request for the neutral axis depth at first yield, if the shear strength needs it.
+
+    Only the axial term of Biskinis's formula uses the depth. The result is therefore empty with
+    another shear model, or if the axial load is neither compressive nor random. `sources` is what
+    `Assembly.add_member` returned for the member.
+    """
     is_loaded = member.model.nominal["axial"] > 0 or "axial" in sources
     if options.shear_model == "biskinis" and is_loaded:
         return {"neutral_axis": MemberResponse(member.model, sources, "neutral_axis_yield")}
@@ -57,7 +69,7 @@ def neutral_axis_response(
 
 
 def code_check_warnings(check: ShearCheck) -> Iterator[str]:
-    """Yield a warning if a member fails its code's check in shear."""
+    """Yield a warning if the code's shear `check` fails, by crushing or for too few stirrups."""
     if check.crushes:
         yield say(
             "V_e is above the code's limit of {:.0f} kN for this section, which no stirrups can "

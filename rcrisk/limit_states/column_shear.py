@@ -1,9 +1,9 @@
-"""A column that fails in shear before the hinges at its ends form. Forces are in kN.
+"""The limit state of a column that fails in shear before its ends hinge. Forces are in kN.
 
     g = factor x model factor x strength - (M_foot + M_head) / clear height
 
-An end has the column's own M_p, or its share of the beams' if that is less. A column that cannot
-carry its axial load has failed.
+The moment at each end is the column's M_p, or its share of the beams' M_p if that is less. A column
+that cannot carry its axial load counts as failed.
 """
 
 from collections.abc import Iterator, Mapping
@@ -56,25 +56,33 @@ from rcrisk.members.web import web_of
 
 
 class _Design(NamedTuple):
-    """The numbers of one column that its margin needs."""
+    """The deterministic data of one column, which its margin takes as `parameters`."""
 
     web: Web  # as drawn
-    as_built: AsBuilt
-    clear_height: Real
-    share: Real  # of the beams' moments
-    ductility: Real
-    concrete_counts: Real  # 1 or 0
+    as_built: AsBuilt  # turns the drawn web into that of a sample
+    clear_height: Real  # mm
+    share: Real  # the fraction of the beams' moments at a joint that this column takes
+    ductility: Real  # the demand on the hinge: its rotation over that at yield
+    concrete_counts: Real  # 1 if the concrete's share V_c counts, and 0 if the code drops it
 
 
 @dataclass(frozen=True)
 class _Margin:
-    """The function g. Columns that are equal in these fields share one compiled program."""
+    """The margin g of a column in shear, as a hashable function.
+
+    Columns whose margins have equal fields share one compiled program.
+    """
 
     strength: HingeStrength
     sources: Sources  # of the column
-    on_foundation: bool
+    on_foundation: bool  # if so, no beams limit the moment at the foot
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        """Return one sample's margin in kN, or -1 if the column cannot carry its axial load.
+
+        `responses` has the column's M_p as "column", and as "reversed" if it differs when bent the
+        other way. Any beams' M_p are "hogging" and "sagging".
+        """
         beams_M_p = [responses[way] for way in ("hogging", "sagging") if way in responses]
         from_joint = None
         if beams_M_p:
@@ -101,7 +109,7 @@ class _Margin:
 
 
 class ColumnShear(JointBatches, ShearModel, LimitState):
-    """A column that fails in shear before it, or the beams at its ends, reach M_p."""
+    """The limit state of a column that fails in shear before it or its beams reach M_p."""
 
     name = "column_shear"
     labels = Labels(
@@ -116,18 +124,21 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
     )
     needs = ("clear_height",)
 
-    clear_height: Span = UNSET
-    beam: JointMember | None = None
-    beams: OneOrTwo | None = None
+    clear_height: Span = UNSET  # mm
+    beam: JointMember | None = None  # without it, both ends hinge in the column
+    beams: OneOrTwo | None = None  # the number of beams at each end
+    # The fraction of the beams' moments at a joint that this column takes.
     share: Annotated[float, Measured(q.Quantity("ratio", 0.05, 1))] | None = None
-    on_foundation: bool | None = None
+    on_foundation: bool | None = None  # if so, the foot hinges whatever the beams are
+    # Shears from the frame's analysis, in kN. Only the code's check uses them.
     gravity_shear: ShearForce | None = None
-    V_E: ShearForce | None = None
-    V_d: ShearForce | None = None
-    D: SystemFactor | None = None
+    V_E: ShearForce | None = None  # from the earthquake alone
+    V_d: ShearForce | None = None  # from gravity and the earthquake together
+    D: SystemFactor | None = None  # TBDY's multiplier on V_E in its cap on V_e
 
     @model_validator(mode="after")
     def _defaults(self) -> Self:
+        """Check that the keys suit each other. With `beam`, default to 2 beams and a 0.5 share."""
         if self.given("D", "gravity_shear"):
             self.require("V_E", why="it goes with that")
         if self.beam is None:
@@ -141,9 +152,12 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
     def _design_moment(
         self, rules: ColumnShearRules, end: Member, beams: Mapping[str, Member]
     ) -> float:
-        """Return the code's moment at an end of the column that these beams meet, in kNm.
+        """Return the moment, in kNm, that the code's shear check takes at one end of the column.
 
-        The column beyond the joint is taken to be as strong, for its share, as this one.
+        `end` is the column as it is bent at that end, and `beams` are the beams that meet it there.
+        With no beams, the moment is the column's M_r times the code's factor. Otherwise the code's
+        rule needs the column beyond the joint too, which the config does not describe: the two
+        columns together are assumed to have M_r / `share`.
         """
         if not beams:
             return probable_moment_of(end)
@@ -163,7 +177,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
         return rules.end_moment(M_r, probable_moment_of(end), joint)
 
     def _warnings(self, web: Web) -> Iterator[str]:
-        """Yield the warnings about the model of strength, the height and the share."""
+        """Yield any warnings about the shear model, a short column, or a `share` below a half."""
         yield from self.model_warnings()
         if self.is_squat(web.h, self.clear_height / 2):
             yield self.squat_warning("clear_height")
@@ -173,9 +187,9 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
             )
 
     def formulate(self, members: Members) -> Formulation:
-        """The main member is the column. Its foot bends the opposite way to its head."""
+        """Return the shear margin of the main member, a column bent in double curvature."""
         column = members.main
-        if column.settings.member == "beam":  # it was taken for one because its load is light
+        if column.settings.member == "beam":  # a lightly loaded member is a beam by default
             column = column.with_kind("column")
         reversed_column = reversed_if_unlike(column)
         code = column.settings.code

@@ -1,4 +1,4 @@
-"""Too little curvature ductility: g = factor x usable ductility - demand."""
+"""The limit state of too little curvature ductility: g = factor x usable ductility - demand."""
 
 from rcrisk.base.arrays import Real
 from rcrisk.base.keys.blocks import UNSET
@@ -17,12 +17,15 @@ from rcrisk.members.random_inputs import RandomNumber
 
 
 def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
-    """Return the margin of the usable ductility over the demand."""
+    """Return one sample's margin: factor x usable curvature ductility - ductility demand."""
     return factor * responses["usable_ductility"] - x["demand"]
 
 
 class Ductility(LimitState):
-    """The section's usable curvature ductility falls below a `demand`, which may be random."""
+    """The limit state in which a section's usable curvature ductility is below a `demand`.
+
+    The demand may be a number or a distribution.
+    """
 
     name = "ductility"
     labels = Labels(
@@ -33,7 +36,7 @@ class Ductility(LimitState):
     demand: RandomNumber = UNSET
 
     def formulate(self, members: Members) -> Formulation:
-        """Return the margin of the config's own member."""
+        """Return the ductility margin of the main member, with `demand` as a further variable."""
         return of_one_member(
             members.main, g, outputs=["usable_ductility"], inputs={"demand": self.demand}
         )

@@ -1,4 +1,4 @@
-"""Moments that the section cannot carry: g = factor M_p - dead - live - seismic, in kNm."""
+"""The limit state of failure in bending: g = factor x M_p - dead - live - seismic, in kNm."""
 
 import math
 from typing import Self
@@ -20,7 +20,8 @@ from rcrisk.limit_states.limit_state import (
 from rcrisk.mechanics.model import Values
 from rcrisk.members.random_inputs import RandomMoment
 
-# A load whose mean is within this many standard deviations of 0 may well reverse.
+# The total moment gets a warning that it may reverse if its mean, divided by its standard
+# deviation, is below this ratio.
 _REVERSIBLE = 1.0
 
 
@@ -40,12 +41,15 @@ class Moments(Block):
 
 
 def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
-    """Return M_p minus the sum of those moments that are given."""
+    """Return one sample's margin in kNm: factor x M_p - (dead + live + seismic).
+
+    A moment that the config does not give counts as 0.
+    """
     return factor * responses["M_p"] - sum(x.get(name, 0.0) for name in Moments.model_fields)
 
 
 class Flexure(LimitState):
-    """The sum of the `moments` from dead, live and seismic loads exceeds the section's M_p."""
+    """The limit state in which the dead, live and seismic `moments` together exceed M_p."""
 
     name = "flexure"
     labels = Labels(label("the moments exceed M_p"), CAPACITY_MULTIPLIER, CAPACITY_FACTS)
@@ -54,7 +58,10 @@ class Flexure(LimitState):
     moments: Moments = UNSET
 
     def formulate(self, members: Members) -> Formulation:
-        """Return the margin of the config's own member, and warn if its moment may reverse."""
+        """Return the bending margin of the main member, with a warning if the moment may reverse.
+
+        Only one sense of bending is checked, so a negative total moment would count as safe.
+        """
         moments = {name: distribution for name, distribution in self.moments if distribution}
         formulation = of_one_member(
             members.main, g, outputs=["M_p"], inputs=moments, inputs_under="moments."

@@ -1,9 +1,10 @@
-"""A beam-column joint that fails in shear before its beams reach M_p. Forces are in kN.
+"""The limit state of a beam-column joint that fails in shear before its beams reach M_p.
 
     g = factor x model factor x strength - (T_hogging + T_sagging - V_column)
 
-The strength is the code's, at the sampled values and with no partial factor. T is the force in a
-beam's stretched bars at its M_p. V_column is given, or is the beams' M_p over the storey's height.
+Forces are in kN. The strength is the code's, at the sampled values and with no partial factor. T is
+the force in a beam's tension bars at its M_p. V_column is given, or is the sum of the beams' M_p
+divided by the storey height.
 """
 
 from collections.abc import Iterator
@@ -43,27 +44,35 @@ from rcrisk.members.member import Member
 from rcrisk.members.random_inputs import RandomNumber
 from rcrisk.members.web import panel_of, yield_force
 
-# The column's variables that the joint's strength rests on. Its bars play no part.
+# The column's variables on which the joint's strength depends. The column's bars play no part.
 _PANEL_VARIABLES = ("f_c", "width", "height", "diameter", "cover", "axial")
 
 
 class _Design(NamedTuple):
-    """The numbers of one joint that its margin needs."""
+    """The deterministic data of one joint, which its margin takes as `parameters`."""
 
     panel: JointPanel  # as drawn
     as_built: AsBuilt  # of the column below
-    V_column: Real  # used if there is no storey height
-    storey_height: Real | None
+    V_column: Real  # the column's shear in kN, used if there is no storey height
+    storey_height: Real | None  # mm
 
 
 @dataclass(frozen=True)
 class _Margin:
-    """The function g. Joints that are equal in these fields share one compiled program."""
+    """The margin g of a joint in shear, as a hashable function.
+
+    Joints whose margins have equal fields share one compiled program.
+    """
 
     rules: type[JointShearRules]
     sources: Sources  # of the column below
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        """Return one sample's margin in kN: factor x model factor x strength - joint shear.
+
+        `responses` has each beam's M_p, as "hogging" or "sagging", and the force in its tension
+        bars, as "hogging bars" or "sagging bars".
+        """
         ways = [way for way in ("hogging", "sagging") if way in responses]
         V_column = design.V_column
         if design.storey_height is not None:
@@ -77,7 +86,7 @@ class _Margin:
 
 
 class JointShear(JointBatches, LimitState):
-    """A beam-column joint that fails in shear before its beams reach M_p."""
+    """The limit state of a beam-column joint that fails in shear before its beams reach M_p."""
 
     name = "joint_shear"
     labels = Labels(
@@ -91,17 +100,19 @@ class JointShear(JointBatches, LimitState):
     )
     needs = ("column",)
 
-    column: JointMember = UNSET
-    beams: OneOrTwo = 2
-    columns: OneOrTwo = 2
-    confined: bool = False
+    column: JointMember = UNSET  # the column below the joint
+    beams: OneOrTwo = 2  # 2 at an interior joint, and 1 at an exterior joint
+    columns: OneOrTwo = 2  # 1 where no column continues above
+    confined: bool = False  # whether wide beams meet the joint's other two faces
+    # The distance from the column's axis to the beams', in mm.
     eccentricity: Annotated[float, Measured(q.Quantity("length", 0, 5000))] = 0.0
-    V_column: ShearForce | None = None
-    storey_height: Span | None = None
+    V_column: ShearForce | None = None  # the column's shear, in kN
+    storey_height: Span | None = None  # mm; gives the column's shear from the beams' moments
     shear_model_factor: RandomNumber = ASSUMED_FACTOR
 
     @model_validator(mode="after")
     def _one_shear(self) -> Self:
+        """Require either `V_column` or `storey_height`, or neither if no column is above."""
         self.at_most_one("V_column", "storey_height")
         if self.columns == 1:
             self.refuse("V_column", "storey_height", why="no column above relieves the joint")
@@ -110,7 +121,10 @@ class JointShear(JointBatches, LimitState):
         return self
 
     def _panel(self, beam: Member, column: Member) -> JointPanel:
-        """Return the joint between these members, as it is drawn."""
+        """Return the panel zone where `beam` meets `column`, with its sizes as drawn.
+
+        Raises KeyProblem if the beam is a free-form section, or the eccentricity is refused.
+        """
         if beam.settings.section.free_form:
             raise KeyProblem("section.shape", "a joint needs its beam's web. Use rectangle or tee.")
         try:
@@ -130,7 +144,11 @@ class JointShear(JointBatches, LimitState):
     def _warnings(
         self, beam: Member, rules: JointShearRules, panel: JointPanel, check: ShearCheck
     ) -> Iterator[str]:
-        """Yield the warnings about the code's check, and about keys that may be mistaken."""
+        """Yield warnings if the joint fails the code's `check`, or if an input looks mistaken.
+
+        The inputs in question are a `confined` that has no effect, a column shear as large as the
+        force in the beams' bars, and beam concrete that is weaker than the column's.
+        """
         if not check.passes:
             yield say(
                 "The joint fails the code's check: V_e is {:.0f} kN, and its strength {:.0f} kN.",
@@ -150,7 +168,10 @@ class JointShear(JointBatches, LimitState):
             )
 
     def formulate(self, members: Members) -> Formulation:
-        """The main member is the beam, and the joint is of the concrete of the column below."""
+        """Return the shear margin of the joint between the main member, a beam, and `column`.
+
+        The joint is taken to be made of the concrete of the column below.
+        """
         beam = members.main
         column = members.column
         assert column

@@ -1,4 +1,7 @@
-"""The beams and the columns that meet at a joint, as they are bent when a frame sways."""
+"""The config blocks and helpers for limit states that involve the members at a joint.
+
+When a frame sways, the beam on one side of a joint hogs and the beam on the other side sags.
+"""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +16,10 @@ OneOrTwo = Annotated[int, whole(1, 2)]
 
 
 class JointMember(Block):
-    """What differs from the config's own member. It needs at least its `section`."""
+    """A beam or a column at the joint, given as changes to the config's main member.
+
+    It needs at least its `section`.
+    """
 
     section: dict[str, Any] | None = None
     concrete: dict[str, Any] | str | None = None
@@ -23,17 +29,20 @@ class JointMember(Block):
 
 
 class JointBatches(Block):
-    """Unless it is told otherwise, each member of a joint has its own materials."""
+    """The `batches` key of a joint's limit state. By default, no two members share materials."""
 
     batches: Batches | None = None
 
     def assembly(self) -> Assembly:
-        """Return an empty set of variables, in which members share the batches that are named."""
+        """Return an empty `Assembly` in which members share materials as `batches` says."""
         return Assembly((self.batches or Batches()).or_else("separate"))
 
 
 def both_ways(beam: Member) -> dict[str, Member]:
-    """Return a beam in `hogging` and in `sagging`, under those names. Raises KeyProblem."""
+    """Return two copies of a beam, bent in opposite senses, under the keys "hogging" and "sagging".
+
+    Raises KeyProblem if the section's shape is not a beam's, or if its load has an angle.
+    """
     if beam.settings.section.kind:
         raise beam.problem("section.shape", "must describe the beam here. Use rectangle or tee.")
     load = beam.given.load
@@ -44,7 +53,11 @@ def both_ways(beam: Member) -> dict[str, Member]:
 
 
 def hinging_beams(beam: Member, count: int) -> dict[str, Member]:
-    """Return a joint's two beams, in hogging and in sagging; or its one, in its stronger sense."""
+    """Return the beams that hinge at a joint in sway, under the keys "hogging" and "sagging".
+
+    `count` is the number of beams at the joint. With two, one hogs and the other sags. A single
+    beam is returned only in the sense in which its M_r is larger.
+    """
     beams = both_ways(beam)
     if count == 2:
         return beams
@@ -54,7 +67,7 @@ def hinging_beams(beam: Member, count: int) -> dict[str, Member]:
 
 
 def reversed_if_unlike(column: Member) -> Member | None:
-    """Return the column bent the opposite way, or None if it has the same M_r both ways."""
+    """Return a copy of the column bent the opposite way, or None if M_r is the same both ways."""
     load = column.given.load
     opposite = column.with_load(load.at_angle((load.direction + 180) % 360))
     if math.isclose(opposite.M_r or 0, column.M_r or 0, rel_tol=1e-9):
@@ -65,7 +78,11 @@ def reversed_if_unlike(column: Member) -> Member | None:
 def peak_moments(
     assembly: Assembly, members: Mapping[str, Member], kind: str
 ) -> dict[str, MemberResponse]:
-    """Add members of one kind, `beams` or `columns`, to an assembly, and ask for each one's M_p."""
+    """Add members to `assembly`, and return a request for each member's M_p, by its label.
+
+    `members` is keyed by label, such as "hogging" or "below". `kind` is "beams" or "columns", or ""
+    for the two ends of one beam.
+    """
     responses = {}
     for name, member in members.items():
         sources = assembly.add_member(member, name, kind)

@@ -1,4 +1,4 @@
-"""A hinge that is stronger than the code assumes: g = factor - M_p / M_r."""
+"""The limit state of a hinge that is stronger than the code assumes: g = factor - M_p / M_r."""
 
 from rcrisk.base.arrays import Real
 from rcrisk.base.language import label
@@ -15,12 +15,12 @@ from rcrisk.mechanics.model import Values
 
 
 def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
-    """Return the margin of the factor over the sample's M_p / M_r."""
+    """Return one sample's margin, factor - M_p / M_r. The design moment M_r is not random."""
     return factor - responses["M_p"] / parameters["M_r"]
 
 
 class Overstrength(LimitState):
-    """The section's M_p exceeds the code's factor times its design moment M_r."""
+    """The limit state in which a section's M_p exceeds the code's factor times its M_r."""
 
     name = "overstrength"
     labels = Labels(
@@ -30,7 +30,7 @@ class Overstrength(LimitState):
     )
 
     def formulate(self, members: Members) -> Formulation:
-        """Return the margin of the config's own member, at its code's factor."""
+        """Return the overstrength margin of the main member, at its code's factor on M_r."""
         design = {"M_r": design_moment_of(members.main)}
         formulation = of_one_member(members.main, g, outputs=["M_p"], inputs={})
         return formulation._replace(

@@ -22,7 +22,7 @@ class TargetReliability(Block):
 
     @model_validator(mode="after")
     def _exactly_one(self) -> Self:
-        """Check that one of the two is given, and not both."""
+        """Check that exactly one of `probability` and `beta` is given."""
         self.at_most_one("probability", "beta")
         if self.beta is None:
             self.require("probability", why="a target is a probability or a beta")
@@ -30,7 +30,7 @@ class TargetReliability(Block):
 
     @property
     def failure_probability(self) -> float:
-        """The probability of failure: the one that is given, or Phi(-beta)."""
+        """The target as a probability of failure: `probability` if it is given, else Phi(-beta)."""
         if self.probability:
             return self.probability
         return math.erfc((self.beta or 0) / math.sqrt(2)) / 2
@@ -47,10 +47,11 @@ class ReliabilityOptions(Variant):
     method: Annotated[str, Choice(*METHODS)] = "auto"
     cov: Annotated[float, Measured(q.Quantity("ratio", 1e-4, 0.5))] = 0.02
     max_evaluations: Annotated[int, whole(1000, 10**9)] = 10_000_000
-    starts: Annotated[int, whole(1, 200)] = 9
-    sobol_samples: Annotated[int, whole(0, 2**20)] = 4096
-    derivatives: bool = True
+    starts: Annotated[int, whole(1, 200)] = 9  # starting points of the search for design points
+    sobol_samples: Annotated[int, whole(0, 2**20)] = 4096  # for the Sobol indices; 0 skips them
+    derivatives: bool = True  # whether to find the derivatives of beta
     target: TargetReliability | None = None
+    # The weights of a sweep's points: one for each point, or one for each value of a swept key.
     weights: list[Weight] | dict[str, list[Weight]] | None = None
-    variables: dict[str, RandomNumber] | None = None
+    variables: dict[str, RandomNumber] | None = None  # inputs of a limit state written in Python
     correlation: list[Pair] | None = None

@@ -1,7 +1,10 @@
-"""A joint whose columns are weaker than its beams: g = the columns' M_p - the beams', in kNm.
+"""The limit state of a joint whose columns are weaker than its beams. Moments are in kNm.
 
-The factor is the ratio of the code's own check, the columns' M_r over the beams'. Another factor
-stands for columns that are stronger in that proportion.
+    g = (factor / strength ratio) x sum of the columns' M_p - sum of the beams' M_p
+
+The strength ratio is that of the code's check: the sum of the columns' M_r divided by the sum of
+the beams'. For the joint as drawn, the factor equals that ratio. Any other factor represents
+columns whose strength is scaled to give that factor as their ratio.
 """
 
 from collections.abc import Iterator
@@ -36,22 +39,26 @@ from rcrisk.members.web import beam_M_r_at_joint
 
 
 class _Design(NamedTuple):
-    """The number of one joint that its margin needs."""
+    """The deterministic data of one joint, which its margin takes as `parameters`."""
 
     strength_ratio: Real  # the columns' M_r divided by the beams', as designed
 
 
 def g(x: Values, responses: Values, design: _Design, factor: Real) -> Real:
-    """Return the margin in kNm, with the columns scaled from their strength ratio to `factor`."""
+    """Return one sample's margin in kNm: the columns' M_p, scaled, minus the beams' M_p.
+
+    The scale is `factor` divided by the strength ratio as designed, and so is 1 as drawn.
+    """
     columns_M_p = responses["below"] + responses.get("above", 0.0)
     beams = [BeamMoment(M_p=responses[way]) for way in ("hogging", "sagging") if way in responses]
     return factor / design.strength_ratio * columns_M_p - strong_column.demand(beams)
 
 
 def _column_above(members: Members) -> tuple[Member, list[str]]:
-    """Return the upper column as sway bends it, and a warning if that direction matters.
+    """Return the column above the joint, bent as sway bends it, and a list of any warnings.
 
-    It bends the opposite way to the column below, unless its own block names a direction.
+    It bends the opposite way to the column below, unless its config block names a direction. A
+    warning is given if reversing the column changed its M_r.
     """
     above = members.column_above or members.column
     assert above
@@ -67,7 +74,7 @@ def _column_above(members: Members) -> tuple[Member, list[str]]:
 
 
 class StrongColumn(LimitState):
-    """A joint whose columns reach M_p before its beams do."""
+    """The limit state of a joint whose columns reach M_p before its beams do."""
 
     name = "strong_column"
     labels = Labels(
@@ -87,15 +94,16 @@ class StrongColumn(LimitState):
     )
     needs = ("column",)
 
-    column: JointMember = UNSET
-    column_above: JointMember | None = None
-    beams: OneOrTwo = 2
-    columns: OneOrTwo = 2
+    column: JointMember = UNSET  # the column below the joint
+    column_above: JointMember | None = None  # how the column above differs from that below
+    beams: OneOrTwo = 2  # 2 at an interior joint, and 1 at an exterior joint
+    columns: OneOrTwo = 2  # 1 where no column continues above
     batches: Batches = UNSET
-    _batches_assumed: bool = False
+    _batches_assumed: bool = False  # whether the config left `batches` to its default
 
     @model_validator(mode="after")
     def _defaults(self) -> Self:
+        """Give each member separate materials by default, and refuse a needless `column_above`."""
         if not (self.batches and self.batches.model_fields_set):
             self._batches_assumed = True
         self.batches = (self.batches or Batches()).or_else("separate")
@@ -104,7 +112,7 @@ class StrongColumn(LimitState):
         return self
 
     def _warnings(self, check: StrongColumnCheck) -> Iterator[str]:
-        """Yield the warnings about the code's check, and about the batches that were assumed."""
+        """Yield warnings if the code's `check` fails or is waived, or if `batches` is not given."""
         if check.is_waived:
             yield say("The code waives its check at this joint, where a column may hinge.")
         if not check.passes:
@@ -121,7 +129,10 @@ class StrongColumn(LimitState):
             )
 
     def formulate(self, members: Members) -> Formulation:
-        """The main member is the beam. A joint with only one beam has it in hogging."""
+        """Return the margin of the joint between the main member, a beam, and the columns.
+
+        With two beams, one hogs and the other sags. A single beam is taken in hogging.
+        """
         beams = both_ways(members.main)
         if self.beams == 1:
             del beams["sagging"]
@@ -137,7 +148,7 @@ class StrongColumn(LimitState):
         rules = design_rules(members.main, self.name, edition.strong_column)
         M_r_columns = sum(map(design_moment_of, columns.values()))
         for beam in beams.values():
-            design_moment_of(beam)  # which refuses a beam that has none
+            design_moment_of(beam)  # called only to raise KeyProblem if the beam has no M_r
         check = strong_column.code_check(
             rules,
             M_r_columns=M_r_columns,

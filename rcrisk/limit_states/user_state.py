@@ -1,7 +1,8 @@
-"""A limit state for one member, from a function that a user registers.
+"""Building a limit state for one member from a margin function that a user registers.
 
-The user does not list what the function reads. It is tried once on stand-ins, which record every
-name that it asks for. Any inputs that are not the section's go under `reliability.variables`.
+The user does not list what the function reads. It is called once with dummy arguments, which record
+every name that it asks for. The config gives any inputs that are not the section's under
+`reliability.variables`.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -30,14 +31,22 @@ _SECTION_OUTPUTS = (*QUANTITIES, "M_r")
 
 
 class _RecordingValues(Mapping[str, Array]):
-    """A stand-in that has a value for any name, and lists in `names_read` those asked for."""
+    """A dummy mapping that has a value for any name, and appends each new name to `names_read`.
+
+    It reveals which variables a user's function reads. `one` is the JAX scalar 1, from which the
+    dummy values are made.
+    """
 
     def __init__(self, one: Array, names_read: list[str]) -> None:
         self.one = one
         self.names_read = names_read
 
     def __getitem__(self, name: str) -> Array:
-        """Return 1 for the first name, 2 for the second and so on, so that no difference is 0."""
+        """Record `name` as read, and return a dummy value for it.
+
+        The values are 1 for the first name, 2 for the second and so on, so that the difference of
+        two variables is never 0.
+        """
         if name not in self.names_read:
             self.names_read.append(name)
         return self.one + self.names_read.index(name)
@@ -50,7 +59,10 @@ class _RecordingValues(Mapping[str, Array]):
 
 
 class _RecordingSection(Named):
-    """A stand-in for a solved section, whose outputs come from the recorder in `_values`."""
+    """A dummy solved section that records which of its outputs, such as M_p, a function reads.
+
+    The attribute `_values` is the `_RecordingValues` that supplies and records them.
+    """
 
     def __getattr__(self, name: str) -> Real:
         if name in _SECTION_OUTPUTS:
@@ -62,10 +74,14 @@ class _RecordingSection(Named):
 def user_state(
     state_name: str, function: Callable, event: str, design_factor: float | None
 ) -> tuple[Callable[[], type[LimitState]], Trial]:
-    """Return a function that defines the limit state, and the trial that must be run before it.
+    """Prepare a user's margin `function` to be registered as the limit state `state_name`.
 
-    `function` is the user's margin. It takes the variables and the solved section, and also a
-    factor if there is a `design_factor`. `event` completes "The probability that ...".
+    `function` takes the variables and the solved section, and also a factor if `design_factor`, the
+    factor's value as designed, is not None. `event` completes the report's sentence "The
+    probability that ...".
+
+    Returns two functions, (define, trial). Run `trial` first: it calls `function` with dummy
+    arguments to learn what it reads. `define` then creates and registers the LimitState subclass.
     """
     variables_read: list[str] = []
     outputs_read: list[str] = []
@@ -76,20 +92,20 @@ def user_state(
         return numbers(function(*arguments), jnp.asarray(factor), _MUST_RETURN)
 
     def trial(one: Array) -> Array:
-        """Call the user's function on stand-ins, which fill the two lists of what it reads."""
+        """Call the user's function with dummy arguments, recording the names that it reads."""
         x = _RecordingValues(one, variables_read)
         section = _RecordingSection(_values=_RecordingValues(one, outputs_read))
         return margin(x, section, one)
 
     def g(x: Values, responses: Values, parameters: Values, factor: Real) -> Real:
-        """Return the user's margin, in the form that every limit state has."""
+        """Return the user's margin for one sample, given the arguments of any limit state's g."""
         if "hardening" in parameters:
             # As in the section, f_su keeps its ratio to f_y unless it is sampled.
             x = {**x, "f_su": parameters["hardening"] * x["f_y"]}
         return margin(x, Named(**responses, M_r=parameters.get("M_r")), factor)
 
     def define() -> type[LimitState]:
-        """Return the limit state's class. Defining it lets configs name it."""
+        """Create and return the LimitState subclass, which registers it for use in configs."""
 
         class UserLimitState(LimitState):
             """A limit state that was registered from outside the package."""
@@ -103,7 +119,7 @@ def user_state(
             takes_variables = True
 
             def formulate(self, members: Members) -> Formulation:
-                """Return the user's margin for the config's own member."""
+                """Return the user's margin for the main member, with the inputs that it reads."""
                 if self.target and design_factor is None:
                     advice = f"{state_name} was registered with no factor to solve for. Remove it."
                     raise KeyProblem("reliability.target", advice)
@@ -116,7 +132,7 @@ def user_state(
                 parameters = dict(facts)
                 if "f_su" not in member.variables.names:
                     parameters["hardening"] = nominal["f_su"] / nominal["f_y"]
-                # Even if g reads nothing of it, the member is solved, so its failures are counted.
+                # Solve the member even if g reads no output, so that solver failures are counted.
                 outputs = [name for name in outputs_read if name != "M_r"] or ["M_p"]
                 formulation = of_one_member(
                     member, g, outputs=outputs, inputs=inputs, inputs_under="variables."
@@ -132,7 +148,12 @@ def user_state(
 def _check_inputs(
     name: str, read: Collection[str], inputs: Collection[str], of_section: Collection[str]
 ) -> None:
-    """Raise KeyProblem unless `inputs` are just the variables that are read, less the section's."""
+    """Raise KeyProblem unless the config defines exactly the extra variables that a function reads.
+
+    `name` is the limit state's name, and `read` has the names that its function reads. `inputs` has
+    the names under `reliability.variables`. `of_section` has the section's variables, which need no
+    definition and must not be redefined.
+    """
     for key in inputs:
         if key in of_section:
             advice = (

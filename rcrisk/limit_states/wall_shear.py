@@ -1,9 +1,10 @@
-"""A wall that fails in shear before its base reaches M_p. Forces are in kN.
+"""The limit state of a wall that fails in shear before its base reaches M_p. Forces are in kN.
 
     g = factor x model factor x strength - amplification(M_p / M_d) x V_d
 
-The strength is the code's, at the sampled values and with no partial factor. The amplification is
-the code's for higher modes, with none of its caps. A wall that cannot carry its load has failed.
+M_d and V_d are the moment and the shear at the base, from the frame's analysis. The strength is the
+code's, at the sampled values and with no partial factor. The amplification is the code's for higher
+modes, with none of its caps. A wall that cannot carry its axial load counts as failed.
 """
 
 from collections.abc import Iterator
@@ -46,23 +47,27 @@ from rcrisk.members.web import wall_of
 
 
 class _Design(NamedTuple):
-    """The numbers of one wall that its margin needs."""
+    """The deterministic data of one wall, which its margin takes as `parameters`."""
 
     web: WallWeb  # as drawn
-    as_built: AsBuilt
-    modes: HigherModes
-    M_d: Real
-    V_d: Real
-    coupled: Real  # 1 or 0
+    as_built: AsBuilt  # turns the drawn web into that of a sample
+    modes: HigherModes  # the amplification of the shear by higher modes of vibration
+    M_d: Real  # the moment at the base from the analysis, in kNm
+    V_d: Real  # the shear that goes with M_d, in kN
+    coupled: Real  # 1 for a coupled wall, and 0 for a solid wall
 
 
 @dataclass(frozen=True)
 class _Margin:
-    """The function g. Walls under one code share one compiled program."""
+    """The margin g of a wall in shear, as a hashable function.
+
+    Walls under the same code share one compiled program.
+    """
 
     rules: type[WallShearRules]
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        """Return one sample's margin in kN, or -1 if the wall cannot carry its axial load."""
         M_p = responses["M_p"]
         demand = wall_shear.demand(M_p=M_p, M_d=design.M_d, V_d=design.V_d, modes=design.modes)
         web = design.as_built.wall(design.web, x)
@@ -71,7 +76,7 @@ class _Margin:
 
 
 class WallShear(WallOptions, LimitState):
-    """A wall that fails in shear before its base reaches M_p."""
+    """The limit state of a wall that fails in shear before its base reaches M_p."""
 
     name = "wall_shear"
     labels = Labels(
@@ -88,17 +93,19 @@ class WallShear(WallOptions, LimitState):
     )
     needs = ("M_d", "V_d", "wall_height", "horizontal_bars")
 
+    # The moment (kNm) and the shear (kN) at the base, from one combination with an earthquake.
     M_d: Annotated[float, Measured(q.Quantity("moment", 1, q.MOMENT.high))] = UNSET
     V_d: Annotated[float, Measured(q.Quantity("force", 1, q.FORCE.high))] = UNSET
     wall_height: Annotated[float, Measured(q.Quantity("length", 500, 1e6))] = UNSET
-    horizontal_bars: Groups = UNSET
-    V_E: ShearForce | None = None
-    D: SystemFactor | None = None
-    storeys: Annotated[int, whole(1, 200)] | None = None
+    horizontal_bars: Groups = UNSET  # in each of two curtains, such as 10/200
+    V_E: ShearForce | None = None  # the shear from the earthquake alone, in kN
+    D: SystemFactor | None = None  # TBDY's multiplier on V_E in its cap on V_e
+    storeys: Annotated[int, whole(1, 200)] | None = None  # their number, for ACI 318
     shear_model_factor: RandomNumber = ASSUMED_FACTOR
 
     @model_validator(mode="after")
     def _spaced(self) -> Self:
+        """Require `V_E` with `D`, and require `horizontal_bars` to be one size at one spacing."""
         if self.D:
             self.require("V_E", why="D multiplies it")
         require_amounts(self, ("horizontal_bars",), ("spacing", "ratio"))
@@ -108,7 +115,10 @@ class WallShear(WallOptions, LimitState):
         return self
 
     def _force_warnings(self, M_r: float) -> Iterator[str]:
-        """Yield a warning for each way in which M_d and V_d do not suit a wall with this M_r."""
+        """Yield a warning for each sign that M_d or V_d is implausible for the wall.
+
+        `M_r` is the design moment of resistance of the wall's base, in kNm.
+        """
         if M_r / self.M_d > wall_shear.SELDOM_YIELDS:
             yield say(
                 "M_r is {:.1f} times M_d, so the base may never yield. The probability is given "
@@ -121,7 +131,7 @@ class WallShear(WallOptions, LimitState):
             yield say("M_d / V_d is more than the wall's height: check their units.")
 
     def formulate(self, members: Members) -> Formulation:
-        """The main member is the wall, at its base."""
+        """Return the shear margin of the main member, which is the section at a wall's base."""
         wall = members.main
         code = wall.settings.code
         rules = design_rules(wall, self.name, code.edition.wall_shear)

@@ -1,8 +1,9 @@
-"""For each sample, its critical factor: the factor at or below which its margin fails.
+"""Finding each sample's critical factor: the factor at or below which its margin fails.
 
-Most margins are linear in the factor, and one secant step is exact. For the others the factor is
-moved by powers of 4 until the margin changes sign, and that bracket is bisected. So a margin may
-be level in places, as the least of several modes is, or have a pole at a factor of 0.
+Most margins are linear in the factor, so one secant step is exact. For the others the factor is
+moved by powers of 4 until the margin changes sign, and that bracket is bisected. A margin may
+therefore be constant in places, as the minimum of several modes can be, or have a pole at a factor
+of 0.
 """
 
 from collections.abc import Callable
@@ -14,23 +15,28 @@ from rcrisk.base.errors import InputError
 # `margins(samples, factors)` gives the margins of the samples with these indices, each at its own
 # factor.
 Margins = Callable[[np.ndarray, np.ndarray], np.ndarray]
-_SECANT_TOLERANCE = 1e-9  # on the factor, as a share of it where it is above 1
+_SECANT_TOLERANCE = 1e-9  # on the factor: absolute up to a factor of 1, and relative above
 _BISECTIONS = 36
 # The multiples of the designed factor, of either sign, at which a change of sign is looked for.
 _MULTIPLES = 4.0 ** np.arange(-8, 10)
 
 
 def _has_crossed(g: np.ndarray, upwards: bool) -> np.ndarray:
-    """Return which margins have changed sign: to safe going upwards, or to failed going down."""
+    """Return a mask of the margins `g` that have changed sign during a search on the factor.
+
+    A search `upwards` starts from failure and looks for g > 0. A search downwards looks for g <= 0.
+    """
     return g > 0 if upwards else g <= 0
 
 
 def _bisected(
     margins: Margins, samples: np.ndarray, near: np.ndarray, far: np.ndarray, upwards: bool
 ) -> np.ndarray:
-    """Return where each margin changes sign, which it has done at `far` and not at `near`.
+    """Return, by bisection, the factor at which the margin of each of `samples` changes sign.
 
-    It is NaN for a sample whose margin is unknown at any factor that is tried.
+    For each sample, `near` is a factor at which the search had not yet seen the sign change, and
+    `far` is a factor at which it had. `upwards` says whether `far` is the larger. The result is NaN
+    for a sample whose margin is unknown at any factor that is tried.
     """
     for _ in range(_BISECTIONS):
         middle = (near + far) / 2
@@ -45,9 +51,11 @@ def _bisected(
 def _by_bracketing(
     margins: Margins, samples: np.ndarray, start: float, upwards: bool
 ) -> np.ndarray:
-    """Return the critical factors of some samples, by a search from the factor `start`.
+    """Return the factor at which each of `samples` just fails, by bracketing and bisection.
 
-    The search goes upwards for samples that fail at `start`, and downwards for those that do not.
+    The search begins at the factor `start`. Pass `upwards=True` for samples that fail there, and
+    False for those that survive. The result is +inf for a sample that fails at every factor tried,
+    -inf for one that never fails, and NaN for one whose margin is unknown.
     """
     trials = np.concatenate([-_MULTIPLES[::-1], _MULTIPLES]) * (abs(start) or 1.0)
     trials = trials[trials > start] if upwards else trials[trials < start][::-1]
@@ -77,10 +85,13 @@ def _by_bracketing(
 
 
 def critical_factors(margins: Margins, count: int, start: float) -> np.ndarray:
-    """Return the critical factor of each of `count` samples. `start` is the factor as designed.
+    """Return, for each of `count` samples, the factor at or below which the sample fails.
 
-    It is infinite where the factor decides nothing, and NaN where the margin is unknown or falls
-    as the factor rises. Raises InputError if it falls in most of the samples.
+    `margins(samples, factors)` evaluates g for the samples with those indices, and `start` is the
+    factor as designed. The result is +inf for a sample that fails at every factor, -inf for one
+    that never fails, and NaN where the margin is unknown or falls as the factor rises.
+
+    Raises InputError if the margin falls in most of the samples.
     """
     all_samples = np.arange(count)
     step = max(abs(start), 1.0)

@@ -1,7 +1,8 @@
-"""How FORM's beta changes with the parameters of the distributions, and with design values.
+"""The sensitivity of FORM's beta to the distributions' parameters, and to design values.
 
-The design point stays put to first order, so d beta = d g / |grad g| with u held there. Each d g
-is a central difference.
+To first order, d beta = d g / |grad g|. Here grad g is the gradient in standard normal space, and d
+g is the change in the margin with the design point u fixed in that space. Changes are found by
+central differences.
 """
 
 import contextlib
@@ -39,9 +40,11 @@ def importance_vector(surface: Surface, point: DesignPoint) -> dict[str, float]:
 def _moved_point(
     surface: Surface, point: DesignPoint, name: str, parameter: str, step: float
 ) -> np.ndarray:
-    """Return the variables at a design point's u, with `step` added to one variable's parameter.
+    """Return the physical values at a design point, after a change to one variable's distribution.
 
-    Raises ValueError if the distribution does not allow that value.
+    `step` is added to the `parameter`, "mean" or "std", of the variable `name`. The point stays
+    fixed in standard normal space. Raises ValueError if the distribution does not allow the new
+    value.
     """
     marginal = surface.variables.marginals[name]
     changes = {parameter: getattr(marginal, parameter) + step}
@@ -53,10 +56,11 @@ def _moved_point(
 
 
 def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, float | None]]:
-    """Return d beta / d mean and d beta / d std of each variable, with everything else held.
+    """Return d beta / d mean and d beta / d std for each variable, at a design point.
 
-    The mean and std are those before truncation. A derivative is None for a variable that has no
-    scatter, or that is at the edge of what its distribution allows.
+    The result has the form {"f_y": {"mean": ..., "std": ...}}. The mean and std are those before
+    truncation, and each is varied with all other parameters fixed. A derivative is None for a
+    variable that has no scatter, or that is at the edge of what its distribution allows.
     """
     dg_dx = surface.state.derivatives(surface.physical(point.u[None]), 1)[0]
     dbeta_dx = dg_dx / np.linalg.norm(point.gradient)
@@ -75,22 +79,23 @@ def by_parameter(surface: Surface, point: DesignPoint) -> dict[str, dict[str, fl
 
 
 class _DesignValue(NamedTuple):
-    """A spacing of hoops or an area of bars, which a designer may change."""
+    """A hoop spacing or a bar area, with respect to which beta is differentiated."""
 
-    name: str
-    size: float  # mm or mm²
-    scaled: Callable[[float], dict[str, Any]]  # the changes to the config that multiply it
+    name: str  # its config key
+    size: float  # its value as designed, in mm or mm²
+    scaled: Callable[[float], dict[str, Any]]  # from a multiplier on it to the config's changes
 
 
 def _scaled_spacing(key: str, spacing: float, scale: float) -> dict[str, Any]:
-    """Return the change to a config that multiplies the spacing of its hoops."""
+    """Return the config change that sets the hoop spacing at `key` to `scale` times `spacing`."""
     return {key: scale * spacing}
 
 
 def _scaled_bars(key: str, groups: list[Group], scale: float) -> dict[str, Any]:
-    """Return the change to a config that multiplies the area of some groups of bars.
+    """Return the config change that multiplies the area of the bar `groups` at `key` by `scale`.
 
-    The bars keep their diameter, and so their place. A count, being whole, becomes an area.
+    The bars keep their diameter, and so their position. A count must be whole, so a group that is
+    given by its count is rewritten as an area.
     """
     scaled_groups = []
     for group in groups:
@@ -104,7 +109,10 @@ def _scaled_bars(key: str, groups: list[Group], scale: float) -> dict[str, Any]:
 
 
 def _design_values(config: Config) -> Iterator[_DesignValue]:
-    """Yield the hoops' spacing, if they all have the same, and the area of each set of bars."""
+    """Yield the section's hoop spacing and bar areas, for which derivatives of beta are reported.
+
+    The spacing is yielded only if all the hoop cages have the same spacing.
+    """
     member, section = config.member, config.settings.section
     spacings = {cage.spacing for cage in drawn_cages(member.settings, member.layout)}
     if section.at(section.hoops_key) and len(spacings) == 1:
@@ -121,10 +129,11 @@ def _design_values(config: Config) -> Iterator[_DesignValue]:
 def by_design_value(
     config: Config, machine: Machine, point: DesignPoint
 ) -> dict[str, float | None]:
-    """Return the change of beta for each mm of hoop spacing, and for each mm² of bars.
+    """Return d beta per mm of hoop spacing and per mm² of each set of bars, by config key.
 
-    The whole problem is posed again on either side, so M_r and code-sized stirrups follow. A
-    derivative is None if the config is refused on one side.
+    The whole problem is rebuilt with each value slightly larger and slightly smaller, so M_r and
+    any code-sized stirrups change with it. The margins are compared at the design point `point`. A
+    derivative is None if either changed config is invalid.
     """
     derivatives: dict[str, float | None] = {}
     for value in _design_values(config):

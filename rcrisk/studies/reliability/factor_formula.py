@@ -1,4 +1,4 @@
-"""A formula for the required factor, fitted to the members of a family. For each steel grade:
+"""Fitting a formula for the required factor to the members of a sweep. For each steel grade:
 
     factor = constant + per_share rho'/rho + per_log_ratio ln(100 rho)
 
@@ -12,14 +12,19 @@ import numpy as np
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.studies.reliability.summary import FactorFormula, GradeFormula
 
-# A term is left out if it differs from a mix of the earlier ones by less than this.
+# The tolerance within which a term counts as a linear combination of the earlier terms. Such a
+# term is left out of the fit.
 _RANK_TOLERANCE = 1e-4
 
 
 def _fit_grade(
     points: Sequence[Record], weights: Sequence[float]
 ) -> tuple[GradeFormula, list[float]]:
-    """Return one grade's formula by weighted least squares, and its shortfall at each point."""
+    """Fit one steel grade's formula by weighted least squares, and return it with its residuals.
+
+    `points` are the rows of family.csv with that grade. Each residual is the required factor minus
+    the formula's, so a positive residual means that the formula is unsafe for that member.
+    """
     rho = np.array([point["rho"] for point in points])
     share = np.array([point["rho_compression"] for point in points]) / rho
     factors = np.array([point["required_factor"] for point in points])
@@ -46,9 +51,11 @@ def _fit_grade(
 
 
 def fit_formula(points: Sequence[Record]) -> FactorFormula | None:
-    """Return the formula of each grade, or None if no point has a weight, a rho and a factor.
+    """Fit a formula for the required factor to the rows of family.csv, for each steel grade.
 
-    A term whose ratio does not vary among a grade's points has a coefficient of 0.
+    Only `points` with a weight, a steel ratio rho and a required factor are used, and None is
+    returned if there are none. A term whose ratio does not vary within a grade gets a coefficient
+    of 0.
     """
     points_by_grade: dict[str, list[Record]] = {}
     for point in points:

@@ -37,17 +37,20 @@ from rcrisk.studies.sweep.run import as_table_cell
 
 
 class _SolvedPoint(NamedTuple):
-    """What was found for one member of a family."""
+    """The probability of failure of one member of a family, as designed and at other factors."""
 
     factor: float  # as designed
     estimate: Estimate  # at that factor
     evaluations: int  # for that estimate; the tail counts its own
-    tail: Tail
+    tail: Tail  # the probability of failure as a function of the factor
     warnings: list[str]
 
 
 def _shape_along(config: Config, axes: Sequence[Axis], key: str) -> list[int]:
-    """Return the shape of an array that varies only along the axis that sweeps this key."""
+    """Return the shape that broadcasts a list along the sweep's axis for the config key `key`.
+
+    For the second axis of a 4 x 3 sweep it is [1, 3]. Raises InputError if `key` is not swept.
+    """
     shape = [1] * len(axes)
     for index, axis in enumerate(axes):
         if key in axis[0]:
@@ -57,7 +60,10 @@ def _shape_along(config: Config, axes: Sequence[Axis], key: str) -> list[int]:
 
 
 def _shaped_weights(config: Config, weights: Sequence[float], shape: Sequence[int]) -> np.ndarray:
-    """Return a list of weights as an array of this shape, or refuse it."""
+    """Return a config's list of `weights` as an array of `shape`.
+
+    Raises InputError if the list has the wrong length, or if all its weights are 0.
+    """
     if len(weights) != np.prod(shape) or not any(weights):
         raise config.error(
             "reliability.weights",
@@ -67,10 +73,11 @@ def _shaped_weights(config: Config, weights: Sequence[float], shape: Sequence[in
 
 
 def _weights(config: Config) -> np.ndarray:
-    """Return the weight of each point of the sweep. They add up to 1.
+    """Return the weight of each point of the sweep, scaled so that the weights add up to 1.
 
-    A list in the config has a weight for each point. A mapping has one for each value of some swept
-    keys, and a point gets the product of those of its values. With neither, all weigh the same.
+    `reliability.weights` may be a list, with a weight for each point. Or it may map swept keys to a
+    weight for each of their values, and a point then gets the product of its values' weights. If it
+    is absent, all points weigh the same.
     """
     in_config = config.settings.reliability.weights
     axes = grid_axes(config)
@@ -84,10 +91,11 @@ def _weights(config: Config) -> np.ndarray:
 
 
 def _pooled_estimate(estimates: Sequence[Estimate], weights: np.ndarray) -> Estimate:
-    """Return the probability of failure of a member that is picked from the family.
+    """Return a family's probability of failure: the weighted mean of its members' `estimates`.
 
-    The errors of sampling are independent, and add as squares. If any estimate has not converged,
-    its interval may be more than such an error, and the intervals add in full.
+    Sampling errors are independent, so the weighted half-widths of the intervals are combined as
+    the root of the sum of their squares. If any estimate has not converged, its interval may
+    include more than sampling error, and the half-widths are simply added.
     """
     methods = {estimate.method for estimate in estimates}
     method = methods.pop() if len(methods) == 1 else "importance"
@@ -100,7 +108,7 @@ def _pooled_estimate(estimates: Sequence[Estimate], weights: np.ndarray) -> Esti
     probability = float(weights @ probabilities)
     approximations = [estimate for estimate in estimates if estimate.low is None]
     if approximations:
-        # FORM and SORM give no interval, so a sum in which one of them has a part has none.
+        # FORM and SORM give no interval, so a mean that includes their estimates has none.
         return Estimate(approximations[0].method, probability=probability, converged=converged)
 
     norm = 2 if converged else 1
@@ -126,7 +134,11 @@ def _pooled_estimate(estimates: Sequence[Estimate], weights: np.ndarray) -> Esti
 def _solve_point(
     config: Config, machine: Machine, target: float, *, seed: int, index: int
 ) -> _SolvedPoint:
-    """Return one member's probability and its tail, each from half of max_evaluations."""
+    """Return one family member's probability of failure, as designed and against the factor.
+
+    Each of the two gets half of `max_evaluations`. `target` is the target probability of failure.
+    `index` is the member's position in the sweep, which gives it separate random numbers.
+    """
     problem = pose(config, machine)
     _, nominal_capacity = solve_nominal(machine, config)
     surface = problem.surface()
@@ -137,7 +149,7 @@ def _solve_point(
     (loss_warnings,) = brittleness_warnings_of_each(machine, [config.member], [nominal_capacity])
     return _SolvedPoint(
         factor=problem.member_state.factor,
-        estimate=result.estimate._replace(failures=None),  # a large family could not hold them
+        estimate=result.estimate._replace(failures=None),  # drop the samples, to save memory
         evaluations=surface.evaluations,
         tail=tail,
         warnings=[
@@ -151,7 +163,10 @@ def _solve_point(
 
 
 def _steel_ratios(member: Member) -> BeamRatios | None:
-    """Return a member's ratios of tension and compression steel, if its bending defines them."""
+    """Return a member's ratios of tension and compression steel, rho and rho'.
+
+    Returns None for a free-form section or for bending at an angle, where they are not defined.
+    """
     settings = member.settings
     if settings.section.free_form or settings.load.inclined:
         return None
@@ -159,7 +174,7 @@ def _steel_ratios(member: Member) -> BeamRatios | None:
 
 
 def _point_record(member: Member, solved: _SolvedPoint, weight: float, target: float) -> Record:
-    """Return the columns of family.csv that follow those of the swept keys."""
+    """Return one member's row of family.csv, except for the values of the swept keys."""
     steel = member.settings.steel
     ratios = _steel_ratios(member)
     return {
@@ -175,7 +190,12 @@ def _point_record(member: Member, solved: _SolvedPoint, weight: float, target: f
 
 
 def solve_family(config: Config, machine: Machine, progress: Progress | None) -> Findings:
-    """Return the factor that a family needs as a whole, and that each of its members needs."""
+    """Return the one factor with which a sweep's members together meet the target reliability.
+
+    The findings also have the family's probability of failure as designed, each member's required
+    factor, and a formula fitted to those factors. Raises InputError if the config has no target, or
+    sweeps it.
+    """
     options, seed = config.settings.reliability, config.settings.simulation.seed
     if options.target is None:
         raise config.error(

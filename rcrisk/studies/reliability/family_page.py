@@ -1,4 +1,4 @@
-"""The part of a reliability report that describes a family of members."""
+"""The part of a reliability report that describes a family: the weighted members of a sweep."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -15,7 +15,7 @@ _MOST_ROWS = 500
 
 
 def _points_table(summary: ReliabilitySummary) -> Table:
-    """Return a row for each member: its swept values, its probability and the factor it needs."""
+    """Return the table of a family's members: swept values, weight, probability and factor."""
     rows = []
     for point in summary["points"][:_MOST_ROWS]:
         row = [str(point[key]) for key in summary["keys"]]
@@ -51,7 +51,7 @@ def _draw_fit(formula: FactorFormula, points: Sequence[Record], axes: Axes) -> N
 
 
 def _formula_table(formula: FactorFormula, title: str) -> Table:
-    """Return each grade's coefficients, and the ranges that they were fitted on."""
+    """Return the table of the factor formula's coefficients and fitted ranges, by steel grade."""
     rows = []
     for grade, fit in formula["grades"].items():
         least_rho, most_rho = fit["rho"]
@@ -77,7 +77,7 @@ def _formula_table(formula: FactorFormula, title: str) -> Table:
 
 
 def family_blocks(summary: ReliabilitySummary) -> list[Table | Figure]:
-    """Return the formula for the factor, if one was fitted, and the table of the members."""
+    """Return the report's blocks on a family: any fitted formula, and the table of its members."""
     formula = summary["formula"]
     if formula is None:
         return [_points_table(summary)]

@@ -1,7 +1,8 @@
-"""The inverse problem: sampling a limit state's tail, near the factor that meets a target.
+"""The inverse problem: sampling a limit state near the factor that meets a target probability.
 
-That factor is not known beforehand. So the samples are spread along the lines from the origin to
-its likely design points, and each is asked for the factor at which it would fail (`tail.py`).
+That factor is not known beforehand. So the samples are spread along the lines from the origin of
+standard normal space to the likely design points. For each sample, the factor at which it would
+just fail is found, and `tail.py` turns those into the probability of failure at every factor.
 """
 
 from dataclasses import replace
@@ -24,21 +25,24 @@ from rcrisk.studies.reliability.tail import Tail, factor_for, stitched, tail_of_
 _LEAST_SAMPLES = 40_000
 _PILOT_SAMPLES = 10_000
 _PILOT_COV = 0.0001  # out of reach, so that a pilot run takes all its samples
-_AIMING_STEPS = 4
-# The centres of the sampling density on each line, and how far they go beyond the target's beta.
+_AIMING_STEPS = 4  # iterations of inverse FORM
+# The number of centres of the sampling density on each line, and how far they extend beyond the
+# target's beta, in standard deviations.
 _CENTRES = 6
 _BEYOND_BETA = 1.5
-# Below this probability, the samples near the origin cannot be counted on to find every failure.
+# Below this target probability, samples near the origin may miss a failure region, so annealing
+# searches for such regions too.
 _RARE = 0.02
-# The tail is made again when the samples have grown by this ratio. Sorting after every block of a
+# The tail is recomputed when the samples have grown by this ratio. Sorting after every block of a
 # long run would cost more than the samples do.
 _GROWTH_BETWEEN_SORTS = 1.2
-# Lower factors that also meet the target are reported only if they end this far below the factor.
+# A range of lower factors that also meets the target is reported only if it ends at least this far
+# below the required factor.
 _LEAST_GAP = 0.005
 
 
 def _member_state(surface: Surface) -> MemberState:
-    """Return a surface's margin. Only a named limit state has a factor to solve for."""
+    """Return the `MemberState` behind a surface, which must be that of a named limit state."""
     assert isinstance(surface.state, MemberState)
     return surface.state
 
@@ -49,16 +53,24 @@ def _at_factor(surface: Surface, factor: float) -> Surface:
 
 
 def _critical_factors(surface: Surface, u: np.ndarray) -> np.ndarray:
-    """Return the factor at or below which each point fails. Each counts as one evaluation."""
+    """Return the factor at or below which each row of `u`, in standard normal space, fails.
+
+    Each row is added to the surface's count as one evaluation.
+    """
     surface.counts.update(evaluations=len(u))
     return _member_state(surface).critical_factors(surface.physical(u))
 
 
 def _aimed_mixture(surface: Surface, target: float, starts: int, budget: int) -> Mixture:
-    """Return a density with centres from the origin to beyond the target's design points.
+    """Return an importance-sampling density for finding the factor that meets `target`.
 
-    The factor is first guessed by a few steps of inverse FORM: take the factor at which a point
-    just fails, and move the point to the target's beta, against the gradient that it has there.
+    The density is a mixture of normals in standard normal space. Their centres lie on lines from
+    the origin towards each design point, and extend beyond the beta of the `target` probability.
+    `starts` and `budget` are the starting points and the evaluations for the design-point search.
+
+    That search needs a guess of the factor, which comes from a few steps of inverse FORM. Each step
+    takes the factor at which the current point just fails, and then moves the point to a distance
+    beta from the origin, against the gradient there.
     """
     beta = -float(ndtri(target))
     u = np.zeros((1, surface.size))
@@ -88,7 +100,11 @@ def _aimed_mixture(surface: Surface, target: float, starts: int, budget: int) ->
 
 
 def _cov_at_target(tail: Tail, target: float) -> float:
-    """Return the CoV of the rarer outcome at the target, or infinity if the tail stops short."""
+    """Return the CoV of the tail's estimate at the factor where the probability is `target`.
+
+    The CoV is relative to the rarer of failure and survival. It is infinite if the tail does not
+    yet reach down to `target`.
+    """
     if not tail.probability[-1] < target:
         return np.inf
     variance = np.interp(target, tail.probability[::-1], tail.variance[::-1])
@@ -98,7 +114,11 @@ def _cov_at_target(tail: Tail, target: float) -> float:
 def _sampled_tail(
     surface: Surface, mixture: Mixture, target: float, rule: StoppingRule, rng: np.random.Generator
 ) -> Tail:
-    """Return the tail from samples of a mixture, drawn until `rule` is met at the target."""
+    """Return the probability of failure against the factor, from samples of `mixture`.
+
+    Samples are drawn in blocks until the estimate at the `target` probability has the CoV that
+    `rule` asks for, or until the rule's budget is spent.
+    """
     critical_factors, weights = [], []
     drawn = drawn_at_last_sort = 0
     cov = np.inf
@@ -119,9 +139,10 @@ def _sampled_tail(
 def _with_annealed_failures(
     surface: Surface, mixture: Mixture, target: float, budget: int, rng: np.random.Generator
 ) -> Mixture:
-    """Return a mixture that also covers ways to fail which the design points may have missed.
+    """Return `mixture` extended to cover failure regions that the design points may have missed.
 
-    A pilot run finds the factor roughly, and annealing then looks for failures at that factor.
+    A pilot run finds roughly the factor that meets `target`, and annealing then looks for failures
+    at that factor. The mixture is returned unchanged if either step finds nothing.
     """
     pilot_rule = StoppingRule(cov=_PILOT_COV, most=min(_PILOT_SAMPLES, budget // 5))
     factor = factor_for(_sampled_tail(surface, mixture, target, pilot_rule, rng), target)
@@ -141,7 +162,11 @@ def _tail_in_regime(
     budget: int,
     rng: np.random.Generator,
 ) -> Tail:
-    """Return the tail of a surface whose parameters are those of one regime."""
+    """Return the probability of failure against the factor, under one regime of the code's rules.
+
+    `surface` already has that regime's parameters. This chooses a sampling density for the `target`
+    probability and samples it, in about `budget` evaluations altogether.
+    """
     last_evaluation = surface.evaluations + budget
     if options.method == "monte_carlo":
         mixture = Mixture.centred(surface.size, 1)
@@ -162,10 +187,12 @@ def tail_of(
     rng: np.random.Generator,
     share: float = 1.0,
 ) -> Tail:
-    """Return a problem's probability of failure at each factor, most exact near the target.
+    """Return a problem's probability of failure at each factor, most accurate near `target`.
 
-    It is sampled plainly if the method is `monte_carlo`, and otherwise by importance, within
-    `share` of max_evaluations. Each regime of the code's rules gets a sample of its own.
+    `target` is a probability of failure. Sampling is crude Monte Carlo if the method is
+    `monte_carlo`, and otherwise importance sampling. It spends the fraction `share` of
+    `options.max_evaluations`. Each regime (a range of the factor with one set of code rules) is
+    sampled separately, and the curves are joined.
     """
     surface, state = problem.surface(), problem.member_state
     regimes = problem.regimes or [Regime(low=-np.inf, high=np.inf, parameters=state.parameters)]
@@ -176,11 +203,11 @@ def tail_of(
         tails.append(_tail_in_regime(in_regime, target, options, budget, rng))
     tail = stitched(tails, regimes)
 
-    # The first regime may meet the target by itself, before the rules change and it is lost again.
+    # The target may be met within the first regime, and then missed again when the rules change.
     first_met = factor_for(tails[0], target)
     rules_change = regimes[0].high
-    met_for_good = factor_for(tail, target)
+    met_from_here_on = factor_for(tail, target)
     also_met = None
-    if first_met and met_for_good and first_met < rules_change < met_for_good - _LEAST_GAP:
+    if first_met and met_from_here_on and first_met < rules_change < met_from_here_on - _LEAST_GAP:
         also_met = (first_met, rules_change)
     return tail._replace(evaluations=surface.evaluations, also_met=also_met)

@@ -1,8 +1,8 @@
-"""A limit state's margin as a function of its variables alone, with the members solved.
+"""A limit state's margin as a function of its random variables alone, with the solver built in.
 
-The margin g reads random variables, responses that the solver finds from those (such as M_p), and
-a factor. Here each sample is a row. `x` has a column for each variable; `z` has those, then one for
-each response, and last, where g is evaluated, one for the factor.
+The margin g reads random variables, responses that the solver finds from those (such as M_p), and a
+factor. In the arrays here each sample is a row. `x` has a column for each variable. `z` has those
+columns, then one for each response and, where g is evaluated, a last one for the factor.
 """
 
 from collections import Counter
@@ -24,10 +24,11 @@ from rcrisk.studies.reliability.critical_factors import critical_factors
 
 @cache
 def _margin_of_columns(g: Margin, response_names: tuple[str, ...]) -> Callable:
-    """Return g as a function of one mapping that holds all the columns of `z`.
+    """Return the margin `g` adapted to take one mapping of its variables, responses and factor.
 
-    The responses have the keys 0, 1, ... and the factor the next, so that none can clash with the
-    name of a variable. The function is cached so that JAX compiles it once.
+    The variables are under their names. The responses have the keys 0, 1, ... in the order of
+    `response_names`, and the factor has the next integer, so that none can clash with a variable's
+    name. The function is cached so that JAX compiles it once.
     """
 
     def margin(values: Mapping[Hashable, Real], parameters: Parameters) -> Real:
@@ -41,30 +42,32 @@ def _margin_of_columns(g: Margin, response_names: tuple[str, ...]) -> Callable:
 
 @dataclass(frozen=True)
 class MemberState:
-    """The margin of a limit state whose members must be solved in each sample.
+    """The margin g of a named limit state, evaluated by solving its members in each sample.
 
     A member that cannot carry its axial load has responses of 0. Any other failure of the solver
-    makes g unknown. `statuses` counts both.
+    makes g unknown (NaN). `statuses` counts the solver's outcomes by name.
     """
 
     machine: Machine
     names: tuple[str, ...]  # of the random variables, in the order of the columns of `x`
     g: Margin
-    responses: Mapping[str, MemberResponse]
+    responses: Mapping[str, MemberResponse]  # the solver's results that g reads, by name
     constants: dict[str, float]  # the values that g reads and that are not random
-    parameters: Parameters
-    factor: float
+    parameters: Parameters  # passed to g unchanged
+    factor: float  # the value at which g is evaluated
     statuses: Counter = field(default_factory=Counter)
 
     def values(self, x: np.ndarray) -> np.ndarray:
-        """Return g at each point."""
+        """Return the margin g for each row of `x`, or NaN where the solver failed."""
         z, _ = self._with_responses(x, count_statuses=True)
         return self._margins(z, self.factor)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
-        """Return each point's gradient (order 1) or Hessian (order 2), by the chain rule.
+        """Return the gradient (`order` 1) or the Hessian (`order` 2) of g for each row of `x`.
 
-        The gradient is dg/dz dz/dx, and the Hessian (dz/dx)ᵀ d²g/dz² dz/dx + dg/dz d²z/dx².
+        Let z be all that g reads: the variables, the solver's responses and the factor. By the
+        chain rule, the gradient is dg/dz dz/dx, and the Hessian is (dz/dx)ᵀ d²g/dz² dz/dx + dg/dz
+        d²z/dx².
         """
         z, key_points = self._with_responses(x, count_statuses=False)
         z = np.column_stack([np.nan_to_num(z), np.full(len(z), self.factor)])
@@ -79,7 +82,10 @@ class MemberState:
         return through_margin + np.einsum("nz,nzij->nij", dg_dz, d2z_dx2)
 
     def critical_factors(self, x: np.ndarray) -> np.ndarray:
-        """Return the factor at or below which each point fails. The members are solved once."""
+        """Return, for each row of `x`, the factor at or below which that sample fails.
+
+        The members are solved only once, since their responses do not depend on the factor.
+        """
         z, _ = self._with_responses(x, count_statuses=True)
 
         def margins(samples: np.ndarray, factors: np.ndarray) -> np.ndarray:
@@ -88,13 +94,16 @@ class MemberState:
         return critical_factors(margins, len(z), self.factor)
 
     def _function(self) -> Function:
-        """Return g as a function of the columns of `z`."""
+        """Return g as a `Function` of an array with columns for variables, responses and factor."""
         column_keys = (*self.names, *range(len(self.responses) + 1))
         margin = _margin_of_columns(self.g, tuple(self.responses))
         return Function(margin, column_keys, (self.parameters,), self.constants)
 
     def _margins(self, z: np.ndarray, factor: Real) -> np.ndarray:
-        """Return g at one factor, or at one for each row. It is NaN where a response is."""
+        """Return g for each row of `z`, which has the variables and then the responses.
+
+        `factor` is one number, or one for each row. The margin is NaN in a row that contains a NaN.
+        """
         g = self._function().values(np.column_stack([z, np.broadcast_to(factor, len(z))]))
         return np.where(np.isnan(z).any(1), np.nan, g)
 
@@ -110,9 +119,12 @@ class MemberState:
     def _with_responses(
         self, x: np.ndarray, count_statuses: bool
     ) -> tuple[np.ndarray, list[KeyPoints]]:
-        """Return `x` with a column for each response, and the key points behind each response.
+        """Solve the members for each row of `x`, and return (z, key points).
 
-        The responses of one member share their `sources`, and that member is solved once.
+        z is `x` with a column added for each response, which is NaN where the solver failed. The
+        list has, for each response, the key points of its member's moment-curvature curve, which
+        the derivatives reuse. Responses with the same `sources` object belong to one member, which
+        is solved once. With `count_statuses`, the solver's outcomes are added to `statuses`.
         """
         solved_members: dict[int, Solved] = {}
         columns = [x]
@@ -139,7 +151,11 @@ class MemberState:
         return np.column_stack(columns), all_key_points
 
     def _count_statuses(self, capacity: Capacity, response: MemberResponse) -> None:
-        """Add a member's samples to `statuses`. Those with no yield count only if g needs one."""
+        """Add the solver's outcomes for one member's samples to the counts in `statuses`.
+
+        Samples that never yield are counted as "no_first_yield" only if g reads a result of that
+        member which depends on first yield, such as its ductility.
+        """
         counts = np.bincount(capacity.status).tolist()
         self.statuses.update(dict(zip(STATUSES, counts, strict=False)))
         needs_yield = any(
@@ -153,9 +169,12 @@ class MemberState:
     def _response_derivatives(
         self, x: np.ndarray, key_points: list[KeyPoints], order: int
     ) -> np.ndarray:
-        """Return the derivatives of the responses by `x`, and zeros for the other columns of `z`.
+        """Return the first or second derivatives (`order` 1 or 2) of the responses by `x`.
 
-        The axes are the point, the column of `z`, and then the variable, once for each order.
+        The first axis is the sample. The second is the argument of g: the variables, the responses
+        and then the factor, of which only the responses' entries are filled and the rest are 0. One
+        further axis over the variables follows for each order. `key_points` comes from
+        `_with_responses`.
         """
         variable_count = len(self.names)
         column_count = variable_count + len(self.responses) + 1

@@ -1,4 +1,4 @@
-"""Running the method that was asked for, and warning where its result is in doubt."""
+"""Running the reliability method that a config selects, with cross-checks and warnings."""
 
 import math
 from collections.abc import Iterator
@@ -19,20 +19,22 @@ from rcrisk.studies.reliability.summary import MethodResult
 
 _APPROXIMATIONS = ("form", "sorm")  # these draw no samples, and so give no interval
 _WITHOUT_DESIGN_POINTS = ("subset", "monte_carlo")
-# FORM agrees if the rarer outcome's probability is within this ratio of the sampling interval.
+# FORM agrees with sampling if its probability lies in the sampling interval widened by this ratio
+# at each end. The probabilities are those of failure, or of survival if that is rarer.
 _AGREEMENT = 1.25
-# The share of the evaluations that is kept for checking `importance` and `subset`.
+# The share of the evaluations that is reserved for cross-checking `importance` and `subset`.
 _FOR_CHECK = 0.2
-# Samples with an unknown margin get no warning below this share of the probability that is sought.
+# Samples whose margin is unknown (NaN) get no warning if their probability is below this fraction
+# of the probability that is being estimated.
 NEGLIGIBLE_UNKNOWN = 1e-3
 
 
 class Answer(NamedTuple):
-    """A probability of failure, and what was found on the way to it."""
+    """An estimated probability of failure, with its cross-checks, design points and warnings."""
 
     estimate: Estimate
-    cross_checks: list[Estimate]  # by other methods
-    points: list[DesignPoint]  # the nearest first
+    cross_checks: list[Estimate]  # estimates of the same probability by other methods
+    points: list[DesignPoint]  # the nearest to the origin first
     warnings: list[str]
 
 
@@ -43,7 +45,12 @@ def _run_method(
     rule: StoppingRule,
     rng: np.random.Generator,
 ) -> Checked:
-    """Return a method's estimate, with a check by others if the method can miss a way to fail."""
+    """Return the probability of failure by `method`, with any cross-checks by other methods.
+
+    `points` are the design points already found, and `rule` says when sampling stops. Importance
+    sampling and subset simulation can miss a failure region, so part of their budget goes to a
+    cross-check. `auto` makes its cross-checks itself, and the other methods have none.
+    """
     if method == "auto":
         return adaptive(surface, points, rule, rng)
     if method == "form":
@@ -63,7 +70,7 @@ def _run_method(
 
 
 def _modes_without_point(surface: Surface, points: list[DesignPoint]) -> list[str]:
-    """Return the named modes for which no design point was found."""
+    """Return the names of the failure modes for which the search found no design point."""
     modes_with_point = {point.mode for point in points}
     return [mode for mode in surface.modes if mode and mode not in modes_with_point]
 
@@ -71,7 +78,12 @@ def _modes_without_point(surface: Surface, points: list[DesignPoint]) -> list[st
 def answer(
     surface: Surface, options: ReliabilityOptions, seed: int | list[int], share: float = 1.0
 ) -> Answer:
-    """Return the probability of failure by the config's method, in `share` of max_evaluations."""
+    """Estimate the probability of failure by the method that `options` selects.
+
+    `surface` is the margin in standard normal space, and `share` is the fraction of
+    `options.max_evaluations` to spend. Design points are searched for first, unless the method is
+    `subset` or `monte_carlo`.
+    """
     method = options.method
     uses_points = method not in _WITHOUT_DESIGN_POINTS
     budget = int(share * options.max_evaluations)
@@ -111,7 +123,10 @@ def answer(
 
 
 def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
-    """Yield a warning if FORM found no probability, or one far outside the sampling interval."""
+    """Yield a warning if FORM found no probability, or disagrees with the `sampled` estimate.
+
+    FORM disagrees if its probability is outside the sampling interval widened by `_AGREEMENT`.
+    """
     if sampled.beta is None or sampled.low is None or sampled.high is None:
         return
     if by_form.probability is None:
@@ -130,7 +145,7 @@ def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
 
 
 def _method_warnings(result: Checked, rule: StoppingRule) -> Iterator[str]:
-    """Yield warnings of checks that disagree, of unknown margins, and of a lack of convergence."""
+    """Yield warnings about cross-checks that disagree, unknown margins and lack of convergence."""
     estimate = result.estimate
     for check in result.dissent:
         yield say(
@@ -164,7 +179,7 @@ def _method_warnings(result: Checked, rule: StoppingRule) -> Iterator[str]:
 
 
 def describe_estimate(estimate: Estimate) -> MethodResult:
-    """Return an estimate as the results store it."""
+    """Return an estimate of the probability of failure as the record stored in the summary."""
     record = MethodResult(
         method=estimate.method,
         probability=estimate.probability,

@@ -47,7 +47,11 @@ _NARROW_INTERVAL = 0.02
 
 
 def _labels(summary: ReliabilitySummary, details: ReliabilityDetails) -> Labels:
-    """Return a limit state's words. One registered from outside stores them with its results."""
+    """Return the phrases with which the report describes the limit state of a stored result.
+
+    A limit state that a user registered has its phrases stored in `details`, since it may not be
+    registered when the report is made.
+    """
     if summary["limit_state"] == "python":
         return Labels(event=label("the limit state fails"))
     if "labels" in details:
@@ -93,7 +97,7 @@ def _about_probability(summary: ReliabilitySummary, labels: Labels) -> Iterator[
 
 
 def _about_factor(required: RequiredFactor, labels: Labels) -> Iterator[str]:
-    """Yield the sentences that give the required factor, if one was found."""
+    """Yield the sentences that give the factor needed to meet the target, if one was found."""
     if required["value"] is None:
         return
     factor = fixed(required["value"], 2)
@@ -124,7 +128,7 @@ def _verdict(summary: ReliabilitySummary, labels: Labels) -> list[str]:
 
 
 def _modes_table(modes: list[ModeShare]) -> Table:
-    """Return a row for each way in which the user's function can fail."""
+    """Return the table of the failure modes of a user's function, with their probabilities."""
     rows = [
         (mode["mode"], chance(mode["probability"]), chance(mode["share"]), fixed(mode["form_beta"]))
         for mode in modes
@@ -140,7 +144,7 @@ def _modes_table(modes: list[ModeShare]) -> Table:
 
 
 def _methods_table(summary: ReliabilitySummary) -> Table:
-    """Return a row for the result, and one for each method that it was checked against."""
+    """Return the table of probabilities by method: the result first, and then its cross-checks."""
     rows = []
     for estimate in (summary, *summary.get("cross_checks", ())):
         interval = BLANK
@@ -168,7 +172,7 @@ def _methods_table(summary: ReliabilitySummary) -> Table:
 
 
 def _design_check_table(summary: ReliabilitySummary, labels: Labels) -> Table:
-    """Return the quantities of the code's own check, each with its clause where those are known."""
+    """Return the table of the design code's check: each quantity, its value and any clause."""
     facts = summary.get("check", {})
     clauses = summary.get("clauses")
     rows = []
@@ -203,7 +207,10 @@ def _draw_tail(summary: ReliabilitySummary, tail: CurvePoints, axes: Axes) -> No
 
 
 def _repeats_a_section(place: str, members: dict[str, MemberPart]) -> bool:
-    """Return whether the member at this place has a section that another place shows."""
+    """Return whether the report already shows the section of the member labelled `place`.
+
+    The "sagging" beam repeats the "hogging" beam, and the column "above" may repeat that "below".
+    """
     if place == "sagging":
         return "hogging" in members
     if place == "above":
@@ -212,7 +219,10 @@ def _repeats_a_section(place: str, members: dict[str, MemberPart]) -> bool:
 
 
 def _member_blocks(members: dict[str, MemberPart]) -> list[Table | Figure]:
-    """Return the tables and the drawing of each member, with its place in their titles."""
+    """Return the report's tables and section drawings for all the members of a problem.
+
+    `members` is keyed by each member's place, such as "below", which is added to the titles.
+    """
     all_blocks = []
     for place, part in members.items():
         config = part["config"]
@@ -231,7 +241,7 @@ def _member_blocks(members: dict[str, MemberPart]) -> list[Table | Figure]:
 
 
 def page(summary: ReliabilitySummary, details: ReliabilityDetails) -> Page:
-    """Return the report of one problem's stored results, or of a family's."""
+    """Return the report of `rcrisk reliability`, laid out from the stored summary and details."""
     config = summary["config"]
     labels = _labels(summary, details)
     users_names = config["reliability"].get("variables", {})

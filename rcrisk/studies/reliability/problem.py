@@ -1,4 +1,4 @@
-"""The reliability problem that a config poses, with a named limit state or the user's function."""
+"""Building the reliability problem of a config, for a named limit state or a user's function."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -19,21 +19,21 @@ from rcrisk.studies.reliability.user_function import user_limit_state
 
 
 class ReliabilityProblem(NamedTuple):
-    """A margin and its random variables, with what the report says of them."""
+    """A safety margin g and its random variables, ready to solve, with the data for the report."""
 
-    state: LimitStateFunction
+    state: LimitStateFunction  # the margin, as a function of the variables in their physical units
     variables: Variables
     nominal: dict[str, float]  # the nominal value of each variable that has one
     members: Mapping[str, SourcedMember]  # by their label in the report
-    facts: Mapping[str, float | None]  # the designer's side of the check
+    facts: Mapping[str, float | None]  # the quantities of the code's check, such as M_r or V_e
     warnings: list[str]
     machine: Machine
-    regimes: tuple[Regime, ...] = ()  # where the code's rules change with the factor
-    clauses: Mapping[str, str] = {}  # by the fact that rests on each
+    regimes: tuple[Regime, ...] = ()  # the ranges of the factor in which the code's rules differ
+    clauses: Mapping[str, str] = {}  # the code's clause for each fact, by the fact's key
 
     @property
     def member_state(self) -> MemberState:
-        """The margin of a named limit state. The user's own function has none."""
+        """The margin as a `MemberState`. Use it only for a named limit state, not a function."""
         assert isinstance(self.state, MemberState)
         return self.state
 
@@ -45,8 +45,9 @@ class ReliabilityProblem(NamedTuple):
 def _variables(config: Config, assembly: Assembly) -> Variables:
     """Return the problem's random variables, with the correlations that the config gives them.
 
-    The top-level `correlation` is a section's, and its member has brought it along. Without a
-    section, it can only be meant for the variables of the limit state.
+    If the config has a section, the top-level `correlation` belongs to that section and is already
+    in `assembly`. Without a section it can only refer to the limit state's variables, and so is
+    added to `reliability.correlation`.
     """
     settings = config.settings
     correlation = settings.reliability.correlation or []
@@ -57,7 +58,10 @@ def _variables(config: Config, assembly: Assembly) -> Variables:
 
 
 def _with_like_models(responses: Mapping[str, MemberResponse]) -> dict[str, MemberResponse]:
-    """Return the responses with their models made alike, so that one compiled solver serves."""
+    """Return the responses with their section models padded to the same number of bar layers.
+
+    Sections of one kind can then share one compiled solver.
+    """
     models = like_models([response.model for response in responses.values()])
     alike = {}
     for (name, response), model in zip(responses.items(), models, strict=True):
@@ -66,7 +70,7 @@ def _with_like_models(responses: Mapping[str, MemberResponse]) -> dict[str, Memb
 
 
 def _of_limit_state(config: Config, machine: Machine) -> ReliabilityProblem:
-    """Return the problem of the limit state that a config names."""
+    """Return the reliability problem of the limit state that `reliability.limit_state` names."""
     limit_state = config.settings.reliability
     if limit_state.variables and not limit_state.takes_variables:
         advice = "only a limit state written in Python uses them. Remove them."
@@ -103,7 +107,11 @@ def _of_limit_state(config: Config, machine: Machine) -> ReliabilityProblem:
 
 
 def _of_function(config: Config, machine: Machine, function: Callable) -> ReliabilityProblem:
-    """Return the problem of the user's function, with any section's variables and those listed."""
+    """Return the reliability problem whose margin is the user's Python `function`.
+
+    Its variables are those under `reliability.variables`, and the section's if the config has a
+    section. No section is solved. Raises KeyProblem if the config has a target or a sweep.
+    """
     options = config.settings.reliability
     if options.target or config.settings.sweep:
         raise KeyProblem(
@@ -130,7 +138,11 @@ def _of_function(config: Config, machine: Machine, function: Callable) -> Reliab
 
 
 def pose(config: Config, machine: Machine, function: Callable | None = None) -> ReliabilityProblem:
-    """Return the problem of the user's `function`, or without one, of the config's limit state."""
+    """Return the reliability problem that a config describes, ready to be solved on `machine`.
+
+    The margin is the user's `function` if one is given, and otherwise that of the limit state that
+    the config names. Raises InputError for a fault in the config.
+    """
     with located(config.document):
         if config.settings.random.ts708:
             advice = "works with `simulate` only. Truncate f_y with `upper` here instead."
@@ -141,7 +153,10 @@ def pose(config: Config, machine: Machine, function: Callable | None = None) -> 
 
 
 def solver_warnings(statuses: Mapping[str, int]) -> list[str]:
-    """Return a warning for each of the solver's statuses that made a response count as 0."""
+    """Return warnings about the samples in which a member's capacity or ductility was taken as 0.
+
+    `statuses` has the number of samples with each outcome of the solver, such as "axial_overload".
+    """
     warnings = []
     if statuses.get("axial_overload"):
         warnings.append(

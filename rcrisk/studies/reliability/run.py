@@ -1,4 +1,4 @@
-"""The probability of a limit state, what drives it, and the factor that meets a target."""
+"""Running `rcrisk reliability`: a probability, its sensitivities and the factor that is needed."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -41,7 +41,7 @@ from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 
 
 def _unused_key_warnings(config: Config) -> list[str]:
-    """Return warnings of the keys that other commands read, and that a limit state does not."""
+    """Return warnings about config keys that other commands read but a limit state ignores."""
     warnings = []
     if config.settings.load.demand:
         warnings.append(say("load.M_x and load.M_y are no part of this limit state."))
@@ -53,7 +53,10 @@ def _unused_key_warnings(config: Config) -> list[str]:
 def _describe_member(
     sourced: SourcedMember, machine: Machine, *, solve: bool
 ) -> tuple[MemberPart, list[str]]:
-    """Return what the report shows of one of a problem's members, and the member's warnings."""
+    """Return the report's description of one member of a problem, and the member's warnings.
+
+    With `solve`, the member is also solved at its nominal values, and the results are included.
+    """
     member = sourced.member
     nominal = None
     warnings = list(member.warnings)
@@ -71,7 +74,10 @@ def _describe_member(
 
 
 def _stored_design_points(surface: Surface, points: list[DesignPoint]) -> list[StoredDesignPoint]:
-    """Return design points in the variables' own units, each with its importance vector."""
+    """Return FORM's design points as stored records, each with its importance vector alpha.
+
+    The coordinates are converted from standard normal space to the variables' physical units.
+    """
     positions = surface.physical(np.array([point.u for point in points]))
     records = []
     for point, x in zip(points, positions, strict=True):
@@ -87,7 +93,10 @@ def _stored_design_points(surface: Surface, points: list[DesignPoint]) -> list[S
 
 
 def _add_design_points(summary: ReliabilitySummary, surface: Surface, result: Answer) -> None:
-    """Add all the design points to a summary, and the nearest under keys of its own."""
+    """Add the design points of `result` to `summary`, with the nearest also at its top level.
+
+    If FORM was the method and found no point, `design_point` and `alpha` are set to None.
+    """
     if result.points:
         records = _stored_design_points(surface, result.points)
         summary["design_point"] = records[0]["design_point"]
@@ -99,7 +108,7 @@ def _add_design_points(summary: ReliabilitySummary, surface: Surface, result: An
 
 
 def _add_sobol_indices(findings: Findings, surface: Surface, samples: int, seed: int) -> None:
-    """Add the share of the margin's variance that comes from each variable."""
+    """Add to `findings` the Sobol indices: each variable's share of the margin's variance."""
     findings.summary["sobol"], left_out = sobol_indices(surface, samples, seed)
     if left_out:
         findings.warnings.append(
@@ -113,7 +122,10 @@ def _add_sobol_indices(findings: Findings, surface: Surface, samples: int, seed:
 def _add_required_factor(
     findings: Findings, config: Config, problem: ReliabilityProblem, target: float
 ) -> None:
-    """Add the factor whose probability of failure is the target, and the curve that it lies on."""
+    """Add to `findings` the factor at which the probability of failure equals `target`.
+
+    The curve of probability against factor, for the report's plot, and any warnings are added too.
+    """
     options = config.settings.reliability
     rng = np.random.default_rng([config.settings.simulation.seed, 1])
     tail = tail_of(problem, target, options, rng)
@@ -124,9 +136,12 @@ def _add_required_factor(
 
 
 def _solve_one(config: Config, machine: Machine, function: Callable | None) -> Findings:
-    """Return the findings for one problem: the user's `function`, or the config's limit state."""
+    """Solve one reliability problem, with no sweep, and return its summary, details and warnings.
+
+    The margin is the user's `function`, or that of the config's limit state if `function` is None.
+    """
     options, seed = config.settings.reliability, config.settings.simulation.seed
-    is_named = function is None  # only then are members solved, and only then is there a factor
+    is_named = function is None  # only a named limit state solves members, and has a factor
     problem = pose(config, machine, function)
     details = ReliabilityDetails(source=config.document.name, members={})
     input_warnings = problem.warnings + _unused_key_warnings(config)
@@ -174,7 +189,11 @@ def _solve_one(config: Config, machine: Machine, function: Callable | None) -> F
 
 
 def _read(source: Source | None, arguments: Mapping[str, object], seed: int | None) -> Config:
-    """Return a config, with each argument that is not None as that key of its `reliability`."""
+    """Read the config, overriding its seed and the keys of its `reliability` block.
+
+    `arguments` has the overrides by key, such as {"method": "form"}; a value of None is ignored. A
+    config with no `reliability` block gets the default block.
+    """
     changes = {f"reliability.{key}": value for key, value in arguments.items() if value is not None}
     config = read_config(source or {}, changes).sampled(None, seed)
     if not config.settings.reliability:
@@ -195,15 +214,15 @@ def estimate_reliability(
     engine: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
-    """Return the probability of the config's limit state, or of your own.
+    """Return a `Result` with the probability of failure of a limit state, named or your own.
 
-    Your own `limit_state` is a JAX function of a mapping from names to scalars, and fails at or
-    below 0; or it returns several such margins, and fails when any does. It gets the config's
-    random variables, if there is a config, and `variables`.
+    Your own `limit_state` is a JAX function that takes a mapping from variable names to scalars. It
+    returns a margin, which fails at or below 0; or several margins, and fails when any of them
+    does. The mapping has `variables`, and the config's random variables if there is a config.
 
     A `limit_state` that is a name, and `variables`, `correlation` and `method`, replace those keys
-    of the config's `reliability` block. A config with a `sweep` is a family of members, for which
-    one factor is found.
+    of the config's `reliability` block. A config with a `sweep` describes a family of members, for
+    which one factor is found.
     """
     function = limit_state if callable(limit_state) else None
     if config is None and function is None:

@@ -27,7 +27,10 @@ MOST_BRIEF_ROWS = 16  # a longer table is left out of the terminal
 
 
 def _draw_alpha(alpha: ByVariable, users_names: Container[str], axes: Axes) -> None:
-    """Draw a bar for each of the first components of an importance vector."""
+    """Draw FORM's importance vector `alpha`, already sorted by size, as a bar chart.
+
+    Only the first `_MOST_BARS` variables are drawn. A bar is red if a higher value is less safe.
+    """
     labels, values = [], []
     for name in list(alpha)[:_MOST_BARS]:
         words = name if name in users_names else variable(name)
@@ -41,7 +44,7 @@ def _draw_alpha(alpha: ByVariable, users_names: Container[str], axes: Axes) -> N
 
 
 def _design_values_table(derivatives: BetaDerivatives) -> Table:
-    """Return the change of beta with the hoops' spacing and with each area of bars."""
+    """Return the table of the derivatives of beta by the hoop spacing and by each area of bars."""
     rows = [(name, number(slope, 3)) for name, slope in derivatives["design"].items()]
     note = say(
         "For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow the change."
@@ -52,7 +55,11 @@ def _design_values_table(derivatives: BetaDerivatives) -> Table:
 def design_point_blocks(
     summary: ReliabilitySummary, users_names: Container[str]
 ) -> list[Table | Figure]:
-    """Return a figure and tables of the nearest design point, the weightiest variable first."""
+    """Return the report's figure and tables on the nearest design point and beta's derivatives.
+
+    Variables are listed by decreasing |alpha|. Those in `users_names` were defined by the user, and
+    are shown as typed.
+    """
     points = summary["design_points"]
     nearest = points[0]
     names = sorted(nearest["alpha"], key=lambda name: -abs(nearest["alpha"][name]))
@@ -96,9 +103,10 @@ def design_point_blocks(
 
 
 def _group_in_words(group: str, users_names: Container[str]) -> str:
-    """Return the name of some correlated variables. A member that has them all is named once.
+    """Return the report's label for a `group` of correlated variables, joined by " + ".
 
-    So "below.f_y + below.f_su" is shown as "below.f_y + f_su".
+    A prefix that all the variables share is written once, so "below.f_y + below.f_su" is shown as
+    "below.f_y + f_su". A group that starts with one of `users_names` is shown as typed.
     """
     first, *rest = group.split(" + ")
     if first in users_names:
@@ -110,7 +118,7 @@ def _group_in_words(group: str, users_names: Container[str]) -> str:
 
 
 def _draw_sobol(indices: SobolIndices, labels: list[str], axes: Axes) -> None:
-    """Draw the first-order and the total index of as many groups as there are labels."""
+    """Draw the first-order and total Sobol indices as bars, for the first `len(labels)` groups."""
     shown = list(indices.values())[: len(labels)]
     for shift, kind, colour, legend in (
         (-0.2, "first", BLUE, say("first order")),
@@ -135,12 +143,15 @@ def _draw_sobol(indices: SobolIndices, labels: list[str], axes: Axes) -> None:
 
 
 def _with_error(index: dict[str, float]) -> str:
-    """Return a Sobol index, plus or minus the half-width of its interval."""
+    """Return a Sobol index as text with the half-width of its interval, as in "0.412 ± 0.020"."""
     return f"{fixed(index['value'])} ± {fixed(index['high'] - index['value'])}"
 
 
 def sobol_blocks(indices: SobolIndices, users_names: Container[str]) -> list[Table | Figure]:
-    """Return a figure and a table of the share of the margin's variance that each group has."""
+    """Return the report's figure and table of the Sobol indices of each group of variables.
+
+    Variables in `users_names` were defined by the user, and are shown as typed.
+    """
     names = [_group_in_words(group, users_names) for group in indices]
     rows = []
     for name, of_group in zip(names, indices.values(), strict=True):

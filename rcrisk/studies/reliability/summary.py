@@ -7,7 +7,7 @@ from rcrisk.reporting.summaries.common import CurvePoints, Details, Json, Series
 from rcrisk.reporting.summaries.section import MemberDetails, Nominal, RandomVariable
 from rcrisk.reporting.summaries.simulation import Bounded, Record
 
-ByVariable = dict[str, float]
+ByVariable = dict[str, float]  # a number for each random variable, by the variable's name
 # By the group of variables, such as "f_y + f_su"; then "first" or "total"; and then "value", or
 # "low" or "high" for its 95 % interval.
 SobolIndices = dict[str, dict[str, dict[str, float]]]
@@ -20,12 +20,12 @@ class MethodResult(TypedDict):
     probability: float | None  # None if it found none
     beta: float | None  # the reliability index
     converged: bool
-    # Only sampling gives these.
-    cov: NotRequired[float | None]  # of the probability
+    # Only sampling methods give the next four keys.
+    cov: NotRequired[float | None]  # the coefficient of variation of the estimate
     low: NotRequired[float | None]  # the bounds of its 95 % interval
     high: NotRequired[float | None]
     unknown: NotRequired[dict[str, float]]  # the "samples" with no margin, and their "probability"
-    # Only SORM gives these, at the nearest design point.
+    # The curvatures of the limit surface at the nearest design point. Only SORM gives them.
     curvatures: NotRequired[Series]
 
 
@@ -36,33 +36,34 @@ class RequiredFactor(Bounded):
     probability: float  # the target
     beta: float  # the same target, as a reliability index
     converged: bool
-    always_met: NotRequired[bool]  # whatever the factor is
-    also_met: NotRequired[tuple[float, float]]  # a range of lower factors, under other rules
+    always_met: NotRequired[bool]  # True if every factor meets the target
+    # A range of lower factors that meet the target too, below a jump in the code's rules.
+    also_met: NotRequired[tuple[float, float]]
 
 
 class ModeShare(TypedDict):
-    """The part that one way to fail has in the failures of a user's function."""
+    """The contribution of one failure mode to the failures of a user's function."""
 
     mode: str
-    share: float | None  # of the failures, in which this mode fails
-    probability: float | None  # that it fails
+    share: float | None  # the fraction of all failures in which this mode fails
+    probability: float | None  # that this mode fails
     form_beta: float | None  # of this mode alone
 
 
 class StoredDesignPoint(TypedDict):
-    """A point at which the limit is just reached, and which is likelier than those round it."""
+    """A design point of FORM: a point on the limit surface g = 0 that is locally the likeliest."""
 
     beta: float  # its distance from the origin of standard normal space
-    design_point: ByVariable  # in each variable's own unit
+    design_point: ByVariable  # its coordinates, in the variables' physical units
     alpha: ByVariable  # a unit vector, positive where a higher value brings failure nearer
-    mode: NotRequired[str]
+    mode: NotRequired[str]  # the failure mode that it belongs to, if there are several
 
 
 class BetaDerivatives(TypedDict):
-    """How FORM's beta changes. A derivative that could not be found is None."""
+    """The derivatives of FORM's beta by the inputs, with None for any that could not be found."""
 
-    variables: dict[str, dict[str, float | None]]  # by each one's "mean" and "std"
-    design: dict[str, float | None]  # for each mm or mm² of a key of the section
+    variables: dict[str, dict[str, float | None]]  # by variable, and then by "mean" or "std"
+    design: dict[str, float | None]  # by config key; per mm of hoop spacing or per mm² of bars
 
 
 class GradeFormula(TypedDict):
@@ -71,8 +72,8 @@ class GradeFormula(TypedDict):
     constant: float
     per_share: float
     per_log_ratio: float
-    rho: Series  # the least and the greatest that it was fitted on
-    share: Series  # likewise, of rho'/rho
+    rho: Series  # the least and the greatest tension steel ratio in the fit
+    share: Series  # the least and the greatest rho'/rho, where rho' is the compression steel ratio
 
 
 class FactorFormula(TypedDict):
@@ -85,15 +86,15 @@ class FactorFormula(TypedDict):
 
 
 class ReliabilitySummary(Summary, MethodResult, total=False):
-    """The probability of a limit state, with whatever else the config asked for."""
+    """The main results of `rcrisk reliability`: the probability of failure, and optional extras."""
 
     limit_state: str  # its name, or "python" for the user's function
     evaluations: int  # of the margin
     required_factor: RequiredFactor
     # For one problem.
     cross_checks: list[MethodResult]
-    check: Mapping[str, float | None]  # the designer's side, such as M_r
-    clauses: Mapping[str, str]  # by the key of `check` that rests on each
+    check: Mapping[str, float | None]  # the quantities of the code's check, such as M_r or V_e
+    clauses: Mapping[str, str]  # the code's clause for each key of `check` that has one
     factor: float  # as designed
     status: dict[str, int]  # how many solutions of a member had each of the solver's statuses
     modes: list[ModeShare]
@@ -104,7 +105,7 @@ class ReliabilitySummary(Summary, MethodResult, total=False):
     sobol: SobolIndices
     # For a family.
     formula: FactorFormula | None
-    keys: list[str]  # those that are swept
+    keys: list[str]  # the config keys that are swept
     points: list[Record]  # the rows of family.csv
 
 
@@ -122,11 +123,11 @@ class ReliabilityDetails(Details, total=False):
     members: dict[str, MemberPart]  # by their place, such as "below"; a lone member's is ""
     variables: list[RandomVariable]
     correlation: list[tuple[str, str, float]]  # two variables, and their correlation
-    labels: Json  # of a limit state that was registered from outside
+    labels: Json  # the report's phrases, stored only for a limit state that a user registered
 
 
 class Findings(NamedTuple):
-    """The parts of a result, before they are put together to be stored."""
+    """The summary, details and warnings of a reliability study, before they become a `Result`."""
 
     summary: ReliabilitySummary
     details: ReliabilityDetails

@@ -18,35 +18,49 @@ from rcrisk.probability.intervals import Z_95
 from rcrisk.studies.reliability.methods import NEGLIGIBLE_UNKNOWN
 from rcrisk.studies.reliability.summary import RequiredFactor
 
-_KEPT_POINTS = 2000  # of one problem's tail
-_POOLED_POINTS = 4 * _KEPT_POINTS  # of a family's
-_PLOTTED_POINTS = 150  # or up to twice as many
-# Samples for which the factor decides nothing get plus or minus this, in place of infinity.
+# The numbers of points to which the curves are thinned.
+_KEPT_POINTS = 2000  # for one problem
+_POOLED_POINTS = 4 * _KEPT_POINTS  # for a family
+_PLOTTED_POINTS = 150  # for the report's plot, which may have up to twice as many
+# The finite value that replaces an infinite critical factor: positive for a sample that fails at
+# every factor, and negative for a sample that never fails.
 _UNBOUNDED = 1e6
 
 
 class Tail(NamedTuple):
-    """The probability of failure, and the variance of its estimate, at increasing factors."""
+    """The curve of the probability of failure against the factor, with its sampling variance.
+
+    The three arrays have one entry for each point of the curve, in order of increasing factor.
+    """
 
     factors: np.ndarray
     probability: np.ndarray
     variance: np.ndarray
     unknown: float  # the probability of samples that were not solved
-    likeliest: float  # the probability at the worst of all factors
-    evaluations: int = 0
-    converged: bool = True
+    max_probability: float  # the largest probability of failure at any finite factor
+    evaluations: int = 0  # of the margin
+    converged: bool = True  # whether sampling reached the CoV that was asked for
     # A range of lower factors that meet the target too, below a jump in the code's rules.
     also_met: tuple[float, float] | None = None
 
     def probability_at(self, factors: Real) -> np.ndarray:
+        """Return the probability of failure at `factors`, by linear interpolation."""
         return np.interp(factors, self.factors, self.probability)
 
     def variance_at(self, factors: Real) -> np.ndarray:
+        """Return the sampling variance of the probability at `factors`, by linear interpolation."""
         return np.interp(factors, self.factors, self.variance)
 
 
 def tail_of_samples(critical_factors: np.ndarray, weights: np.ndarray) -> Tail:
-    """Return the tail of an importance sample. A critical factor of NaN is unknown."""
+    """Return the probability of failure against the factor, from an importance sample.
+
+    Each of the n samples has the factor at or below which it fails, or NaN if that is unknown, and
+    an importance weight w. At a factor f, with sums over the samples whose critical factor is at
+    least f:
+
+        P = sum(w / n)        variance = sum((w / n)²) - P² / n
+    """
     count = len(weights)
     is_known = ~np.isnan(critical_factors)
     largest_first = np.argsort(-critical_factors[is_known])
@@ -55,7 +69,7 @@ def tail_of_samples(critical_factors: np.ndarray, weights: np.ndarray) -> Tail:
     probability = np.cumsum(shares)
     variance = np.maximum(np.cumsum(shares**2) - probability**2 / count, 0)
 
-    # Half of the points that are kept are evenly spread, and half crowd towards the rare end.
+    # Thin the curve. Half of its points are evenly spread, and half crowd towards the rare end.
     even_ranks = np.linspace(1, len(factors), _KEPT_POINTS // 2)
     rare_ranks = np.geomspace(1, len(factors), _KEPT_POINTS // 2)
     ranks = np.unique(np.round([even_ranks, rare_ranks]).astype(int))
@@ -65,15 +79,16 @@ def tail_of_samples(critical_factors: np.ndarray, weights: np.ndarray) -> Tail:
         probability=np.minimum(probability[kept], 1),
         variance=variance[kept],
         unknown=weights[~is_known].sum() / count,
-        likeliest=shares[factors > -_UNBOUNDED].sum(),
+        max_probability=shares[factors > -_UNBOUNDED].sum(),
     )
 
 
 def stitched(tails: Sequence[Tail], regimes: Sequence[Regime]) -> Tail:
-    """Return one tail, which follows each of these within its own regime's range of factors.
+    """Join the `tails` of several `regimes` into one, using each within its range of the factor.
 
-    The probability may jump up where the code's rules change. Each factor gets the largest
-    probability of any factor from it on, so that if it meets a target, all larger ones do too.
+    The probability may jump up where the code's rules change. Each factor is given the largest
+    probability at that factor or any higher one, so that if it meets a target, all larger factors
+    do too.
     """
     factors, probabilities, variances = [], [], []
     for tail, regime in zip(tails, regimes, strict=True):
@@ -88,13 +103,16 @@ def stitched(tails: Sequence[Tail], regimes: Sequence[Regime]) -> Tail:
         probability=np.maximum.accumulate(largest_factor_first)[::-1],
         variance=np.concatenate(variances),
         unknown=max(tail.unknown for tail in tails),
-        likeliest=max(tail.likeliest for tail in tails),
+        max_probability=max(tail.max_probability for tail in tails),
         converged=all(tail.converged for tail in tails),
     )
 
 
 def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
-    """Return the tail of a member picked from a family with these weights, which add up to 1."""
+    """Return a family's probability of failure against the factor: the weighted mean of `tails`.
+
+    There is one tail and one weight for each member, and the `weights` add up to 1.
+    """
     all_factors = np.sort(np.concatenate([tail.factors for tail in tails]))
     factors = all_factors[np.linspace(0, len(all_factors) - 1, _POOLED_POINTS).astype(int)]
     probability = np.zeros(len(factors))
@@ -107,14 +125,18 @@ def pooled(tails: Sequence[Tail], weights: np.ndarray) -> Tail:
         probability=probability,
         variance=variance,
         unknown=float(weights @ [tail.unknown for tail in tails]),
-        likeliest=float(weights @ [tail.likeliest for tail in tails]),
+        max_probability=float(weights @ [tail.max_probability for tail in tails]),
         evaluations=sum(tail.evaluations for tail in tails),
         converged=all(tail.converged for tail in tails),
     )
 
 
 def factor_for(tail: Tail, probability: float) -> float | None:
-    """Return the factor that has this probability of failure, or None if no finite one has."""
+    """Return the factor at which `tail` has the given probability of failure.
+
+    The interpolation is linear in the logarithm of the probability. Returns None if no finite
+    factor has that probability.
+    """
     if not tail.probability[-1] < probability < tail.probability[0]:
         return None
     next_point = np.searchsorted(-tail.probability, -probability)
@@ -124,10 +146,10 @@ def factor_for(tail: Tail, probability: float) -> float | None:
 
 
 def required_factor(tail: Tail, target: float) -> RequiredFactor:
-    """Return the factor whose probability of failure is the target, with a 95 % interval.
+    """Return the factor at which the probability of failure is `target`, with a 95 % interval.
 
-    The interval takes the error of the probability as lognormal. Its upper end also allows for all
-    the unknown samples failing.
+    The interval treats the sampling error of the probability as lognormal. Its upper end also
+    allows for the failure of all the samples whose margin is unknown.
     """
     factor = factor_for(tail, target)
     error_ratio = np.inf
@@ -141,7 +163,7 @@ def required_factor(tail: Tail, target: float) -> RequiredFactor:
         beta=-float(ndtri(target)),
         converged=tail.converged,
     )
-    if factor is None and tail.likeliest + tail.unknown <= target:
+    if factor is None and tail.max_probability + tail.unknown <= target:
         required["always_met"] = True
     if tail.also_met:
         required["also_met"] = tail.also_met
@@ -149,7 +171,10 @@ def required_factor(tail: Tail, target: float) -> RequiredFactor:
 
 
 def points_to_plot(tail: Tail, target: float) -> dict[str, np.ndarray]:
-    """Return the part of a tail that the report draws, from 90 % down to 1/30 of the target."""
+    """Return the points of `tail` for the report's plot, as arrays "factor" and "probability".
+
+    They run from a probability of 90 % down to 1/30 of `target`.
+    """
     is_in_range = (tail.probability > target / 30) & (tail.probability < 0.9)
     shown = np.flatnonzero(is_in_range & (abs(tail.factors) < _UNBOUNDED))
     shown = shown[:: max(len(shown) // _PLOTTED_POINTS, 1)]
@@ -159,7 +184,11 @@ def points_to_plot(tail: Tail, target: float) -> dict[str, np.ndarray]:
 def target_warnings(
     tail: Tail, required: RequiredFactor, labels: Labels, regimes: Sequence[Regime] = ()
 ) -> Iterator[str]:
-    """Yield what a user must know of a required factor, or of why there is none."""
+    """Yield the warnings about a required factor, or the reason why no such factor exists.
+
+    `labels` has the limit state's wording. `regimes` shows whether the code's minimum reinforcement
+    governs at the required factor.
+    """
     if tail.unknown > NEGLIGIBLE_UNKNOWN * required["probability"]:
         yield say(
             "Samples with a probability of {:.2g} were not solved; the intervals allow for them.",
@@ -177,5 +206,7 @@ def target_warnings(
     if "also_met" in required:
         lowest, highest = required["also_met"]
         yield say(labels.lower_factors_too, lowest, highest)
-    if any(regime.low <= factor <= min(regime.high, regime.least) for regime in regimes):
+    if any(
+        regime.low <= factor <= min(regime.high, regime.minimum_governs_below) for regime in regimes
+    ):
         yield say(labels.minimum_governs)

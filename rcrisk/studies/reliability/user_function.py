@@ -1,4 +1,4 @@
-"""A limit state that the user has written in Python: checking it, and the shares of its modes.
+"""Checking and wrapping a user's Python limit state, and sharing its failures among its modes.
 
 A mode is one way to fail. A function that returns several margins has a mode for each, and fails
 when any of them does.
@@ -35,13 +35,13 @@ _RETURN_A_MARGIN = "Return a margin that is at or below 0 on failure, such as re
 
 
 class _Values(dict):
-    """The variables as the user's function gets them. A wrong name raises a helpful error."""
+    """The dict of variables that a user's function receives. An unknown name raises InputError."""
 
     def __missing__(self, name: object) -> Any:
         raise InputError(f"limit_state: there is no variable {name!r}. {suggest(name, self)}")
 
 
-# A function that the user has wrapped in `jax.jit` must be able to take it as an argument.
+# Register `_Values` with JAX, so that it can be passed to a function wrapped in `jax.jit`.
 jax.tree_util.register_pytree_node(
     _Values,
     lambda values: (tuple(values.values()), tuple(values)),
@@ -50,9 +50,10 @@ jax.tree_util.register_pytree_node(
 
 
 def _margins_by_mode(returned: object) -> dict[str, Array]:
-    """Return the margins in what the user's function returned, or refuse it.
+    """Return the value that a user's function `returned` as a dict from mode name to margin.
 
-    The modes of a mapping are named by its keys, and those of a list or an array "0", "1", ...
+    The modes of a mapping are named by its keys, and those of a number, a list or an array "0",
+    "1", ... Raises InputError if the value is not from 1 to MAX_MODES real numbers.
     """
     if returned is None or isinstance(returned, str):
         raise InputError(f"limit_state: it returned {returned!r}. {_RETURN_A_MARGIN}")
@@ -81,9 +82,10 @@ def _margins_by_mode(returned: object) -> dict[str, Array]:
 
 
 def _trial_margins(all_modes: Function, variables: Variables, mapper: Mapper) -> np.ndarray:
-    """Return the margins of some samples, with a column for each mode.
+    """Try a user's function on random samples, and return its margins with a column for each mode.
 
-    Raises InputError for a function that JAX cannot trace, or that flags failure with 0 and 1.
+    Raises InputError for a function that JAX cannot trace, or that returns a flag of 0 or 1 in
+    place of a margin.
     """
     u = np.random.default_rng(0).standard_normal((_TRIAL_SAMPLES, len(variables.names)))
     try:
@@ -100,9 +102,10 @@ def _trial_margins(all_modes: Function, variables: Variables, mapper: Mapper) ->
 
 
 def _scale_of(margins: np.ndarray) -> float:
-    """Return the unit in which a mode is compared with the others: the scatter of its margins.
+    """Return the scale that makes one mode's margin comparable with those of other modes.
 
-    A margin with no scatter is measured by its size, and one with neither by 1.
+    The scale is the standard deviation of the trial `margins`. If that is 0, it is their largest
+    magnitude, and failing that 1.
     """
     known = margins[np.isfinite(margins)]
     if not len(known):
@@ -113,18 +116,22 @@ def _scale_of(margins: np.ndarray) -> float:
 def user_limit_state(
     function: Callable, variables: Variables, constants: dict[str, float], mapper: Mapper
 ) -> LimitStateFunction:
-    """Return the user's function as a margin, or as a series system if it has several modes.
+    """Return the user's `function` wrapped as a margin, or as a series system of several modes.
 
-    It is traced afresh on each call, since the values that it closes over may have changed.
+    `constants` are its inputs that have no scatter. The function is traced by JAX again at each
+    call of this one, since the values that it closes over may have changed. Raises InputError if it
+    does not return usable margins.
     """
     mode_names: list[str] = []  # filled in when the function is first traced
 
     def all_margins(values: Mapping[str, object]) -> Array:
+        """Return one sample's margins as a vector, with an entry for each mode."""
         by_mode = _margins_by_mode(function(_Values(values)))
         mode_names[:] = by_mode
         return jnp.stack(list(by_mode.values()))
 
     def one_margin(values: Mapping[str, object], mode: Array) -> Array:
+        """Return one sample's margin in the mode whose index is `mode`."""
         return all_margins(values)[mode]
 
     all_modes = Function(all_margins, variables.names, constants=constants)
@@ -139,9 +146,11 @@ def user_limit_state(
 
 
 def _failed_samples(surface: Surface, estimate: Estimate, seed: int) -> Weighted | None:
-    """Return samples that fail, or None if the method kept none.
+    """Return weighted failing samples for finding the modes' shares, or None if there are none.
 
-    Where failure is likelier than not, the method has aimed at survival, so plain ones are drawn.
+    They are normally those that the sampling method stored in `estimate`. Where failure is likelier
+    than survival, the method has sampled around survival instead, so crude Monte Carlo samples are
+    drawn.
     """
     if estimate.failures and estimate.probability and estimate.probability > 0.5:
         u = np.random.default_rng(seed).standard_normal((_SHARE_SAMPLES, surface.size))
@@ -151,7 +160,11 @@ def _failed_samples(surface: Surface, estimate: Estimate, seed: int) -> Weighted
 
 
 def _share_by_form(of_mode: float | None, of_system: float | None) -> float | None:
-    """Return a mode's share from FORM's probabilities, or None if it has no design point."""
+    """Return a mode's share of the failures by FORM: min(`of_mode` / `of_system`, 1).
+
+    The arguments are FORM's probabilities of failure of the mode and of the whole system. Returns
+    None if the mode has no design point.
+    """
     if not of_mode:
         return of_mode
     assert of_system is not None  # the mode's design points are among the system's
@@ -159,7 +172,11 @@ def _share_by_form(of_mode: float | None, of_system: float | None) -> float | No
 
 
 def mode_shares(surface: Surface, answer: Answer, seed: int) -> list[ModeShare]:
-    """Return the share of the failures in which each mode fails. Modes can fail together."""
+    """Return, for each mode of a series system, the fraction of all failures in which it fails.
+
+    The fractions come from failing samples if there are any, and otherwise from FORM. Modes can
+    fail together, so the fractions may add up to more than 1.
+    """
     system = surface.state
     assert isinstance(system, SeriesSystem)
     failures = _failed_samples(surface, answer.estimate, seed)
