@@ -17,7 +17,11 @@ def _flat(record: Json) -> Json:
 
 
 def _proposal_row(proposal: Proposal) -> Json:
-    """Return a proposal with the worst probability that it is made for, before and after."""
+    """Return a proposal's row of proposals.csv.
+
+    Its two probabilities are the highest among the checks that it is meant to cure, before and
+    after the changes.
+    """
     row = {key: value for key, value in proposal.items() if not isinstance(value, list)}
     row["probability_before"] = max(cure["before"] for cure in proposal["cures"])
     row["probability_after"] = max(cure["after"] for cure in proposal["cures"])
@@ -27,7 +31,7 @@ def _proposal_row(proposal: Proposal) -> Json:
 
 
 def _effect_rows(proposals: Sequence[Proposal]) -> list[Json]:
-    """Return a row for each check that each proposal moves."""
+    """Return the rows of the sheet "effects": one for each proposal and each check it affects."""
     rows: list[Json] = []
     for proposal in proposals:
         cause = {
@@ -41,7 +45,7 @@ def _effect_rows(proposals: Sequence[Proposal]) -> list[Json]:
 
 
 def _storey_rows(summary: BuildingSummary) -> list[Json]:
-    """Return a row for each storey as it is, and again as it is revised."""
+    """Return the rows of the sheet "storeys": each storey as drawn, and again if revised."""
     rows: list[Json] = []
     for name, outcome in (("as it is", summary["building"]), ("revised", summary["revised"])):
         if outcome:
@@ -50,7 +54,7 @@ def _storey_rows(summary: BuildingSummary) -> list[Json]:
 
 
 def _clause_rows(summary: BuildingSummary) -> list[Json]:
-    """Return a row for the clause behind each quantity of each check."""
+    """Return the rows of the sheet "clauses": the code's clause for each quantity of each check."""
     rows: list[Json] = []
     for check, clauses in summary["clauses"].items():
         for quantity, clause in clauses.items():
@@ -61,7 +65,12 @@ def _clause_rows(summary: BuildingSummary) -> list[Json]:
 def files_of(
     summary: BuildingSummary, *, sways: list[Json], as_read: list[Sheet], revised: Sheet | None
 ) -> dict[str, Content]:
-    """Return the files by their names. `sways` has each check in each direction and sense."""
+    """Return the contents of a building's workbooks and CSV files, by file name.
+
+    `sways` has a record for each check in each direction and sense of sway. `as_read` has the
+    sheets that show how the members were read. `revised` is the member table with the proposals
+    applied, or None if proposals were not asked for.
+    """
     checks = list(map(_flat, summary["checks"]))
     proposals = list(map(_proposal_row, summary["proposals"]))
     sheets = [

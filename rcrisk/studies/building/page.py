@@ -18,8 +18,8 @@ from rcrisk.studies.building.verdict import (
     verdict,
 )
 
-_LEADING_ROWS = 8  # of the table that follows the verdict
-_MOST_ROWS = 400  # of the others; the workbook has them all
+_LEADING_ROWS = 8  # the most rows in the first table, which follows the verdict
+_MOST_ROWS = 400  # the most rows in the other long tables; the workbook has them all
 _STATUS_COLUMNS = ("misses", "fails_code", "ok", "waived", "not_checked")
 
 # A member's name, its storey, and the kind of check.
@@ -40,11 +40,11 @@ def _change_text(proposal: Proposal) -> str:
 
 
 def _changes_by_check(proposals: Sequence[Proposal]) -> dict[_CheckKey, list[str]]:
-    """Return the changes, in words, that are made for each check."""
+    """Return the text of each proposed change, by the (name, storey, check) that it is to cure."""
     changes: dict[_CheckKey, list[str]] = {}
     for proposal in proposals:
         text = _change_text(proposal)
-        if proposal["change"] == "bars":  # they are a column's, though the check is a joint's
+        if proposal["change"] == "bars":  # name the column, since the check is a joint's
             text = f"{names_of([proposal])}: {text}"
         for cure in proposal["cures"]:
             changes.setdefault((cure["name"], cure["storey"], cure["check"]), []).append(text)
@@ -58,9 +58,9 @@ def _code_text(check: Json) -> str:
 
 
 def _probability_once_cured(check: Json) -> float | None:
-    """Return a check's probability with all the proposals, or None if they do not cure it.
+    """Return a check's probability with all the proposals applied, or None if it is not then "ok".
 
-    A larger section is not solved, so what it would give is not known.
+    A proposal of a larger section is not solved, so the probability that it would give is unknown.
     """
     if check.get("revised_status") == "ok":
         return check["revised_probability"]
@@ -68,9 +68,10 @@ def _probability_once_cured(check: Json) -> float | None:
 
 
 def _leading_groups(groups: list[list[Json]]) -> list[list[Json]]:
-    """Return the groups of checks that the first table has room for, in their order of urgency.
+    """Return the groups of checks to show in the report's first table, at most `_LEADING_ROWS`.
 
-    The worst of each kind of check is among them, even if another kind has many that are worse.
+    `groups` are the table's possible rows, the most urgent first, and that order is preserved. The
+    worst group of each kind of check is included, even if another kind has many that are worse.
     """
     kinds_seen = set()
     worst_of_kind, others = [], []
@@ -86,14 +87,16 @@ def _leading_groups(groups: list[list[Json]]) -> list[list[Json]]:
 
 
 def _worst_members_table(summary: BuildingSummary) -> Table:
-    """Return the few worst checks that miss the target or fail the code, with their cures."""
+    """Return the table of the worst checks that miss the target or fail the code, with cures."""
     changes = _changes_by_check(summary["proposals"])
 
     def cure_text(check: Json) -> str:
+        """Return the changes proposed for a check as text, or a blank if there are none."""
         key = (check["name"], check["storey"], check["check"])
         return "; ".join(changes.get(key, ())) or BLANK
 
     def likeness(check: Json) -> tuple[str, float, str]:
+        """Return the key by which checks share a row: their kind, utilisation and cure."""
         return check["check"], round(check["utilisation"], 2), cure_text(check)
 
     failing = [check for check in summary["checks"] if check["status"] in ("misses", "fails_code")]
@@ -127,7 +130,7 @@ def _worst_members_table(summary: BuildingSummary) -> Table:
 
 
 def _storeys_table(summary: BuildingSummary) -> Table:
-    """Return each storey's chance of a sway mechanism, with the highest storey at the top."""
+    """Return the table of each storey's probability of a sway mechanism, the top storey first."""
     revised = summary["revised"]
     rows = []
     for index, storey in enumerate(summary["building"]["storeys"]):
@@ -162,7 +165,7 @@ def _storeys_table(summary: BuildingSummary) -> Table:
 
 
 def _counts_table(summary: BuildingSummary) -> Table:
-    """Return, for each kind of check, how many have each status, and the chance that any fails."""
+    """Return the table that counts each kind of check by status, with the chance that any fails."""
     outcome, revised = summary["building"], summary["revised"]
     rows = []
     for check, counts in outcome["counts"].items():
@@ -186,7 +189,11 @@ def _counts_table(summary: BuildingSummary) -> Table:
 
 
 def _worst_neighbour(proposals: Sequence[Proposal]) -> str:
-    """Return, of the checks that these proposals make worse, the one that ends up the likeliest."""
+    """Return a table cell that names the worst side effect of `proposals`, or a blank if none.
+
+    Of the neighbouring checks whose probability rises, the cell gives the one that ends highest,
+    with its probability before and after.
+    """
     worse: list[Effect] = []
     for proposal in proposals:
         worse += [effect for effect in proposal["neighbours"] if effect["after"] > effect["before"]]
@@ -198,7 +205,7 @@ def _worst_neighbour(proposals: Sequence[Proposal]) -> str:
 
 
 def _cures_of(proposals: Sequence[Proposal]) -> list[Effect]:
-    """Return the effects of some proposals on the checks that they are made for."""
+    """Return the effects of `proposals` on the checks that they are meant to cure, as one list."""
     cures = []
     for proposal in proposals:
         cures += proposal["cures"]
@@ -206,12 +213,12 @@ def _cures_of(proposals: Sequence[Proposal]) -> list[Effect]:
 
 
 def _worst_before(proposals: Sequence[Proposal]) -> float:
-    """Return the largest probability that any of these proposals is made for."""
+    """Return the highest probability, before any change, of the checks that `proposals` cure."""
     return max(cure["before"] for cure in _cures_of(proposals))
 
 
 def _proposal_row(group: Sequence[Proposal]) -> tuple[str, ...]:
-    """Return the row of some proposals that make the same change."""
+    """Return one row of the table of proposals, for a `group` that all make the same change."""
     worst_after = added_steel = None
     if group[0]["after"]:  # a larger section is not solved
         worst_after = max(cure["after"] for cure in _cures_of(group))
@@ -228,7 +235,7 @@ def _proposal_row(group: Sequence[Proposal]) -> tuple[str, ...]:
 
 
 def _proposals_table(summary: BuildingSummary) -> Table:
-    """Return a row for each change that is proposed, with the most needed first."""
+    """Return the table of proposed changes, starting with the cure for the likeliest failure."""
     groups = grouped(
         summary["proposals"], lambda proposal: (proposal["member"], _change_text(proposal))
     )
@@ -252,7 +259,7 @@ def _proposals_table(summary: BuildingSummary) -> Table:
 
 
 def _not_checked_table(summary: BuildingSummary) -> Table:
-    """Return the checks that could not be made, by their reasons, with the commonest first."""
+    """Return the table of checks that could not be made, grouped by reason, the commonest first."""
     groups = grouped(summary["not_checked"], lambda check: (check["check"], *check["reasons"]))
     groups.sort(key=len, reverse=True)
     rows = []
@@ -311,7 +318,7 @@ def _assumptions_table(summary: BuildingSummary) -> Table:
 
 
 def _clauses_table(summary: BuildingSummary) -> Table:
-    """Return the clauses that each kind of check rests on, each named once."""
+    """Return the table of the design code's clauses that each kind of check uses."""
     rows = []
     for check, clauses in summary["clauses"].items():
         rows.append((check_name(check), "; ".join(dict.fromkeys(clauses.values()))))
@@ -319,7 +326,7 @@ def _clauses_table(summary: BuildingSummary) -> Table:
 
 
 def page(summary: BuildingSummary, details: BuildingDetails) -> Page:
-    """Return the report of a building's stored results."""
+    """Return the report of `rcrisk building`, laid out from the stored summary and details."""
     blocks: list[Table | Figure] = [
         _worst_members_table(summary),
         *plan_figures(details["plans"], summary["checks"], summary["target"]),

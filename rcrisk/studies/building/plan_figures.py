@@ -19,7 +19,7 @@ _TALLEST_PLAN = 3.6  # inches
 _FULL_SIZE_COLUMNS = 20  # with more columns than this, lines and markers shrink
 _MOST_LABELS = 60  # in one plan
 _LONGEST_LABEL = 14  # letters
-# These are in points.
+# The sizes of labels, in typographic points.
 _POINTS_PER_INCH = 72
 _LETTER_WIDTH = 5
 _LINE_HEIGHT = 9
@@ -28,7 +28,7 @@ _BEAM_LABEL_OFFSET = (4, 4)
 
 
 class _Extent(NamedTuple):
-    """The box round the members of all the plans, in mm."""
+    """The bounding box of the members in all the storeys' plans, in mm."""
 
     left: float
     right: float
@@ -37,28 +37,34 @@ class _Extent(NamedTuple):
 
     @property
     def width(self) -> float:
+        """The size of the box along x, in mm."""
         return self.right - self.left
 
     @property
     def height(self) -> float:
+        """The size of the box along y, in mm."""
         return self.top - self.bottom
 
 
 class _Colouring(NamedTuple):
-    """The colour of each member and joint, from the checks of a building and its target."""
+    """The rule that colours a plan's members and joints by their probability of failure."""
 
-    checks: Sequence[Json]
-    target: float
+    checks: Sequence[Json]  # the summary's records, to which a plan's items refer by index
+    target: float  # the largest acceptable probability of failure
 
     def bounds(self) -> list[float]:
-        """Return the probabilities at which the colour changes."""
+        """Return the probabilities at which the colour changes: 1, 10 and 50 times the target.
+
+        A multiple that reaches 1 is left out.
+        """
         multiples = (10 * self.target, 50 * self.target)
         return [self.target] + [bound for bound in multiples if bound < 1]
 
     def of(self, item: PlanItem) -> str:
-        """Return the colour of an item's likeliest failure, leaving out those that are waived.
+        """Return the colour of a member or a joint, from the highest probability of its checks.
 
-        It is never the colour of safety while one of the item's checks could not be made.
+        Waived checks are ignored. An item that would be coloured safe is grey instead if any of its
+        checks could not be made.
         """
         likeliest = 0.0
         has_unchecked = False
@@ -79,20 +85,20 @@ class _Colouring(NamedTuple):
 
 
 class _LabelBox(NamedTuple):
-    """The room that a name takes in a plan, in points."""
+    """The space that a member's name occupies in a plan, in typographic points."""
 
     left: float
     baseline: float
     width: float
 
     def overlaps(self, other: "_LabelBox") -> bool:
-        """Return whether the two names would touch."""
+        """Return whether this label and `other` would overlap on the page."""
         on_one_line = abs(self.baseline - other.baseline) <= _LINE_HEIGHT
         return on_one_line and -self.width < self.left - other.left < other.width
 
 
 def _draw_legend(axes: Axes, colouring: _Colouring) -> None:
-    """Draw the meaning of the colours under a plan."""
+    """Draw the legend under a plan, which gives the range of probability for each colour."""
     from matplotlib.patches import Patch
 
     bounds = [percent(f"{100 * bound:.3g}") for bound in colouring.bounds()]
@@ -113,7 +119,11 @@ def _draw_legend(axes: Axes, colouring: _Colouring) -> None:
 
 
 def _draw_names(axes: Axes, plan: Plan, colouring: _Colouring, mm_per_inch: float) -> None:
-    """Write the names that have room. Columns come first, and the likeliest to fail first."""
+    """Label the members of a plan with their names, skipping any label that would overlap another.
+
+    Columns are labelled before beams and walls, and within each set the likeliest to fail come
+    first. `mm_per_inch` is the plan's scale on the page.
+    """
     taken: list[_LabelBox] = []
     for items, (rightwards, upwards) in (
         (plan["columns"], _COLUMN_LABEL_OFFSET),
@@ -135,7 +145,7 @@ def _draw_names(axes: Axes, plan: Plan, colouring: _Colouring, mm_per_inch: floa
 
 
 def _draw_members(axes: Axes, plan: Plan, colouring: _Colouring) -> None:
-    """Draw beams and walls as lines, joints as discs, and columns as squares on those."""
+    """Draw a plan's beams and walls as lines, its joints as discs, and its columns as squares."""
     from matplotlib.collections import LineCollection
 
     scale = min(1.0, (_FULL_SIZE_COLUMNS / max(len(plan["columns"]), 1)) ** 0.5)
@@ -172,7 +182,7 @@ def _draw_plan(plan: Plan, colouring: _Colouring, extent: _Extent, axes: Axes) -
 
 
 def _extent_of(plans: Sequence[Plan]) -> _Extent:
-    """Return the box that holds the members of all these plans."""
+    """Return the bounding box, in mm, of the members in all of `plans`."""
     xs, ys = [], []
     for plan in plans:
         for item in plan["secondary"] + plan["beams"] + plan["walls"] + plan["columns"]:
@@ -182,7 +192,11 @@ def _extent_of(plans: Sequence[Plan]) -> _Extent:
 
 
 def plan_figures(plans: Sequence[Plan], checks: Sequence[Json], target: float) -> list[Figure]:
-    """Return a figure for each plan. They are all to one scale."""
+    """Return a figure of each storey's plan, all to one scale, coloured by probability of failure.
+
+    `checks` are the summary's records, to which the plans refer by index. `target` is the largest
+    acceptable probability of failure.
+    """
     if not plans:
         return []
     colouring = _Colouring(checks=checks, target=target)

@@ -1,6 +1,7 @@
-"""A building's findings and proposals, as its stored results hold them.
+"""Converting a building's findings and proposals into the records of its stored results.
 
-Each probability is of failure, given that the hinges form. Lengths are in mm.
+A finding is the outcome of one check of one span or joint. Each probability is of failure, given
+that the hinges form. Lengths are in mm.
 """
 
 from collections import Counter, defaultdict
@@ -22,7 +23,7 @@ from rcrisk.studies.building import summary as stored
 
 
 def _named(owner: Span | Joint) -> stored.Named:
-    """Return the keys that tell which span or joint a record is about."""
+    """Return the fields that identify a span or a joint in a record: its name, storey and kind."""
     if isinstance(owner, Span):
         kind = owner.kind or None
         return stored.Named(name=owner.name, storey=owner.storey, member=kind, over=None)
@@ -31,12 +32,16 @@ def _named(owner: Span | Joint) -> stored.Named:
 
 
 def _chance_and_situation(result: SwayResult) -> Json:
-    """Return a probability with its interval, and the sway and the load that it is for."""
+    """Return a check's probability, its 95 % interval and its sway and load, as record fields."""
     return result.chance._asdict() | result.situation._asdict()
 
 
 def by_urgency(findings: Mapping[Subject, Finding], target: float) -> list[Subject]:
-    """Return the checks with the overloaded first, then by status, and then the likeliest first."""
+    """Return the keys of `findings`, each one check of one span or joint, the most urgent first.
+
+    Members that cannot carry their axial load come first. The rest are in order of status against
+    the `target` probability, and within a status in order of falling probability.
+    """
 
     def urgency(subject: Subject) -> tuple[bool, int, float]:
         finding = findings[subject]
@@ -47,10 +52,14 @@ def by_urgency(findings: Mapping[Subject, Finding], target: float) -> list[Subje
 
 
 def check_record(finding: Finding, target: float) -> Json:
-    """Return a finding, in the direction and sense of sway in which failure is likeliest.
+    """Return the stored record of one check of one span or joint: a row of checks.csv.
 
-    The code's check is that of the sway in which it is worst, which may be another.
-    One that is not checked has no `probability`. What its assumed values give is `provisional`.
+    The probability is that of the direction and sense of sway in which failure is likeliest. The
+    code's check is that of the sway in which it is worst, which may be a different sway. The status
+    compares the probability with `target`.
+
+    A check that could not be completed has `reasons`, and its `probability` is None. Any
+    probability found with assumed values is stored as `provisional`.
     """
     record: Json = {
         **_named(finding.owner),
@@ -93,7 +102,11 @@ def sway_records(findings: Sequence[Finding]) -> list[Json]:
 
 
 def not_checked_records(frame: Frame, checks: Sequence[Json]) -> list[Json]:
-    """Return the checks that could not be made, and then the joints that could not be formed."""
+    """Return a record, with reasons, for everything in a frame that could not be checked.
+
+    First come those of the stored `checks` whose status is "not_checked", and then the joints that
+    could not be formed from the member table.
+    """
     keys = ("name", "storey", "member", "over", "check", "provisional", "reasons")
     records = []
     for check in checks:
@@ -106,7 +119,10 @@ def not_checked_records(frame: Frame, checks: Sequence[Json]) -> list[Json]:
 
 
 def _storey_record(storey: StoreyFinding) -> stored.Storey:
-    """Return a storey's figures, each from the direction and sense in which it is worst."""
+    """Return the stored record of a storey's sway mechanism.
+
+    Each probability, and alpha, is the worst among all the directions and senses of sway.
+    """
     mechanisms = storey.mechanisms
     likeliest = max(
         mechanisms, key=attrgetter("all_hinge", "weaker_in_sum", "direction"), default=None
@@ -125,7 +141,11 @@ def _storey_record(storey: StoreyFinding) -> stored.Storey:
 
 
 def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
-    """Return the figures of the whole building, as its sections now stand."""
+    """Return the whole building's results: the chance of any failure, the counts and the storeys.
+
+    `findings` are those of the checker's building in its current state, before or after revision.
+    Checks that are waived or incomplete do not count towards the probabilities of any failure.
+    """
     building = checker.building
     samples = building.samples.count
     counted = [finding for finding in findings if not (finding.reasons or finding.waived)]
@@ -154,7 +174,10 @@ def outcome_of(checker: Checker, findings: Sequence[Finding]) -> stored.Outcome:
 
 
 def clauses_of(building: Building, outcome: stored.Outcome) -> dict[str, dict[str, str]]:
-    """Return the clauses of each check that the building has, with the edition's own first."""
+    """Return the code clauses behind the building's checks, by kind of check and then by quantity.
+
+    Only the kinds of check that occur in `outcome` are included, in the design code's order.
+    """
     clauses = {}
     for name in dict.fromkeys([*building.edition.capacity_rules, *CHECKS]):
         of_check = CHECKS[name].clauses(building.edition)
@@ -164,9 +187,14 @@ def clauses_of(building: Building, outcome: stored.Outcome) -> dict[str, dict[st
 
 
 def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
-    """Return a proposal, with the checks near it before and after *all* the proposals."""
+    """Return the stored record of a proposed change, with its effects on the checks nearby.
+
+    Each effect's "after" is with *all* the building's proposals applied, not this proposal alone.
+    `target` is the probability of failure that decides each status.
+    """
 
     def effect_record(effect: Effect) -> stored.Effect:
+        """Return one check's probability before and after the proposals, and its new status."""
         return stored.Effect(
             **_named(effect.before.owner),
             check=effect.before.check,
@@ -190,13 +218,18 @@ def proposal_record(proposal: Proposal, target: float) -> stored.Proposal:
 
 
 def plans_of(frame: Frame, findings: Sequence[Finding]) -> list[stored.Plan]:
-    """Return the plan of each storey. Each thing in it has its checks' places in `findings`."""
+    """Return the data for drawing the plan of each storey that has members to show.
+
+    Each member and joint has its coordinates in mm, and the indices of its checks in `findings`,
+    which must be in the order of the summary's `checks`.
+    """
     nodes = nodes_in_plan(frame)
     checks_of = defaultdict(list)
     for index, finding in enumerate(findings):
         checks_of[finding.owner].append(index)
 
     def drawn(owner: Span | Joint, points: list[complex]) -> stored.PlanItem:
+        """Return the plan's entry for a span or a joint. `points` are its positions, as x + iy."""
         return stored.PlanItem(
             name=owner.name,
             x=[round(point.real) for point in points],

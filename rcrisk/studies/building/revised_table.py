@@ -1,4 +1,4 @@
-"""The member table with the proposals in it, in the layout that `import` writes."""
+"""Writing the member table again with the proposals applied, in the layout that `import` writes."""
 
 from pathlib import Path
 from typing import Any
@@ -23,13 +23,18 @@ Cells = dict[str, Any]  # by the name of their column
 
 
 def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
-    """Return the cells that say what is proposed for an end. A cell of None is to be emptied."""
+    """Return the member table's cells that express a proposed `change` to one `end` of a member.
+
+    A value of None means that the cell is to be emptied. `base` is the config that supplies the
+    values of blank cells.
+    """
     cells: Cells = {}
     if change.least_bar:
         assert end.section
         shape = with_bars_of_at_least(end.section.member.given.section, change.least_bar)
         cells["total_bars"] = None
-        # A total had replaced all the config's bars, which must not come back now that it is gone.
+        # `total_bars` overrides the config's bars on every face. With that cell empty, a blank
+        # face would take the config's bars, so "-" marks it as having none.
         for face in FACES_AND_RING:
             if base.settings.at(f"section.bars.{face}") and hasattr(shape.at("bars"), face):
                 cells[f"{face}_bars"] = "-"
@@ -48,9 +53,10 @@ def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
 
 
 def _cells_as_typed(row: Row) -> Cells:
-    """Return the cells of a row that cannot be read.
+    """Return the cells of a row whose section is invalid, for copying into the revised table.
 
-    A `?` marks each that could be misread away from its own heading, such as bars in cm.
+    A cell is copied as typed, after a "?", if it could not be parsed or if its meaning depends on
+    its original heading, as with bars in cm.
     """
     cells: Cells = {}
     for name, heading in row.headings.items():
@@ -66,7 +72,11 @@ def _cells_as_typed(row: Row) -> Cells:
 
 
 def _section_cells(base: Config, row: Row, changes: list[Cells]) -> Cells:
-    """Return a row's section with the changes for each side in it. Raises InputError."""
+    """Return the cells that describe a row's section and reinforcement, with the proposals applied.
+
+    `changes` has the changed cells for the member's two ends, in order. A row for a beam's mid-span
+    is not changed. Raises InputError if the row's section cannot be read.
+    """
     entry = Entry()
     for part in ends_of(row):
         cells = section_cells_of(base, part)
@@ -79,7 +89,10 @@ def _section_cells(base: Config, row: Row, changes: list[Cells]) -> Cells:
 
 
 def _carried_cells(row: Row) -> Cells:
-    """Return the cells that rcrisk does not read, under headings that it will not read either."""
+    """Return the cells of a row's extra columns, which rcrisk ignores, for the revised table.
+
+    A heading that would be taken for one of a building's columns gets " (input)" added.
+    """
     read = {heading.text for heading in row.headings.values()}
     cells = {}
     for heading, value in row.carried.items():
@@ -89,7 +102,10 @@ def _carried_cells(row: Row) -> Cells:
 
 
 def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells:
-    """Return one row of the revised table."""
+    """Return the revised table's version of one `row` of the member `piece`, by column name.
+
+    `changes` has the changed cells for the member's two ends, in order.
+    """
     cells = {
         name: value
         for name, value in row.values.items()
@@ -99,7 +115,8 @@ def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells
         cells |= _section_cells(base, row, changes)
     except InputError:
         cells = _cells_as_typed(row)
-    # A callout may have the spacing between the hinges too, which no plain column holds.
+    # A hoop callout may also give the spacing between the hinge zones. The revised table has no
+    # column for that, so the callout is copied into the notes.
     callouts = [text for name, text in row.values.items() if name.startswith("hoops")]
     if callouts:
         note = f"Hoops as drawn: {' | '.join(callouts)}."
@@ -111,9 +128,11 @@ def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells
 
 
 def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: Path) -> Sheet:
-    """Return the table with its changed cells coloured. `folder` is that of the original.
+    """Return the member table as a sheet, with the proposals applied and changed cells coloured.
 
-    Members that were not checked are there as they were.
+    `sections` holds the proposed change of each member end, and `base` is the config that supplies
+    the values of blank cells. `folder` is the original table's folder, from which the paths of
+    section files are made absolute. Members that were not checked are included unchanged.
     """
     rows = []
     for piece, rows_of_piece in table.rows_of.items():

@@ -41,13 +41,14 @@ from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 DEFAULT_SAMPLES = 10_000
 MOST_DEFAULT_SAMPLES = 100_000
 FEWEST_SAMPLES, MOST_SAMPLES = 100, 1_000_000
-MOST_DRAWS = 100_000_000  # members times samples, each of which keeps about 20 bytes
-# A count of weak columns can tell a probability from the target with this many failures at it.
+MOST_DRAWS = 100_000_000  # the limit on members x samples; each takes about 20 bytes of memory
+# The strong-column check counts failing samples. To compare its probability with the target, the
+# samples must be enough to expect at least this number of failures at the target probability.
 _LEAST_FAILURES = 10
-_MOST_NOTES = 20
-# A card solves one section at a time, and has room for about this many samples at once.
-_FILL_A_CARD = 2**15
-_SECTIONS_PER_HINGE = 4  # for its directions and its loads
+_MOST_NOTES = 20  # the most notes on how members were read that become warnings
+# The number of samples that keeps a GPU busy, given that it solves one section at a time.
+_SAMPLES_TO_FILL_GPU = 2**15
+_SECTIONS_PER_HINGE = 4  # an estimate, for a member end's directions of bending and axial loads
 
 
 def _samples_for(failures: int, target: float) -> int:
@@ -58,8 +59,13 @@ def _samples_for(failures: int, target: float) -> int:
     return math.ceil(round(failures / target, 6))
 
 
-def _settled(config: Config) -> Config:
-    """Return the config with a `building` block, its one sampler, and enough samples."""
+def _with_building_defaults(config: Config) -> Config:
+    """Return the config with the defaults that a building's run needs.
+
+    It gets a `building` block and the pseudo-random sampler. Unless it gives a number of samples,
+    it gets enough for the target probability, from DEFAULT_SAMPLES to MOST_DEFAULT_SAMPLES. Raises
+    InputError for `random.ts708`, or for a number of samples that is out of range.
+    """
     if not config.settings.building:
         config = config.changed({"building": {}})
     config = config.changed({"simulation.sampler": "random"})
@@ -78,17 +84,24 @@ def _settled(config: Config) -> Config:
     return config
 
 
-def _work_for_a_card(config: Config, schedule: Schedule) -> float:
-    """Return roughly the core-seconds of solving, or 0 if a section would not fill a card."""
+def _gpu_work_seconds(config: Config, schedule: Schedule) -> float:
+    """Return an estimate of the solving that a GPU could take over, in seconds on one CPU core.
+
+    This decides which device is chosen. It is 0 if there are too few samples to keep a GPU busy.
+    """
     samples = config.settings.simulation.samples
-    if samples < _FILL_A_CARD:
+    if samples < _SAMPLES_TO_FILL_GPU:
         return 0.0
     models = [hinge.config.member.model for hinge in schedule.hinges]
     return sum(solving_seconds(model, _SECTIONS_PER_HINGE * samples) for model in models)
 
 
 def _building(config: Config, table: MemberTable, machine: Machine) -> Building:
-    """Return the building that a table and a config describe. Raises InputError."""
+    """Return the `Building` that a member table and a config describe, ready to be checked.
+
+    Raises InputError if members x samples exceeds MOST_DRAWS, or if the `building` block is
+    invalid.
+    """
     options = config.settings.building
     simulation = config.settings.simulation
     members = len(table.pieces)
@@ -121,7 +134,10 @@ def _reading_warnings(config: Config, schedule: Schedule, sampler: str | None) -
 
 
 def _sample_warnings(building: Building) -> Iterator[str]:
-    """Yield a warning if the samples are too few for the checks that count their failures."""
+    """Yield a warning if the samples are too few to compare a counted probability with the target.
+
+    This concerns the strong-column check, whose probability is a count of failing samples.
+    """
     count = building.samples.count
     if count * building.target < _LEAST_FAILURES * (1 - 1e-9):
         yield say(
@@ -133,7 +149,11 @@ def _sample_warnings(building: Building) -> Iterator[str]:
 
 
 def _require_some_check(findings: Sequence[Finding], table: Path) -> None:
-    """Raise InputError, with each different reason, if nothing at all could be worked out."""
+    """Raise InputError if none of a building's checks gave any result, listing the reasons.
+
+    `table` is the path of the member table, for the message. A member that cannot carry its axial
+    load counts as a result.
+    """
     if any(finding.results or finding.overloaded for finding in findings):
         return
     spans = [finding for finding in findings if isinstance(finding.owner, Span)]
@@ -147,7 +167,10 @@ def _require_some_check(findings: Sequence[Finding], table: Path) -> None:
 
 
 class _Steps:
-    """Counts the checks that are made, for a progress bar whose end is only estimated."""
+    """A counter that advances the progress bar each time it is called, once for each check made.
+
+    `total` is only an estimate, so the bar is never allowed to reach its end.
+    """
 
     def __init__(self, progress: Progress | None, total: int) -> None:
         self._progress = progress
@@ -161,7 +184,7 @@ class _Steps:
 
 
 class _Revision(NamedTuple):
-    """The building with all its proposals in it."""
+    """The proposed changes to a building, and its overall results with all of them applied."""
 
     proposals: list[Proposal]
     outcome: Outcome | None  # None if nothing needed a change
@@ -170,7 +193,13 @@ class _Revision(NamedTuple):
 def _revision(
     checker: Checker, before: dict[Subject, Finding], checks: dict[Subject, Json], step: _Steps
 ) -> _Revision:
-    """Revise the building, and add to each record in `checks` what has become of it."""
+    """Find changes for the checks that miss the target or fail the code, and check the result.
+
+    `before` has each check's finding for the building as drawn. `checks` has the stored record of
+    each check, to which `revised_probability` and `revised_status` are added. `step` advances the
+    progress bar. The changes stay applied to `checker.building`. If no check needs a change, the
+    revision is empty and `checks` is not altered.
+    """
     target = checker.building.target
     if not any(finding.needs_change(target) for finding in before.values()):
         return _Revision(proposals=[], outcome=None)
@@ -201,16 +230,18 @@ def check_building(
 ) -> Result:
     """Check the capacity design of every member and joint of a member table.
 
-    With `proposals`, it finds the least change that cures each, and revises the table. What cannot
-    be read or joined is listed as not checked.
+    `table` is the table's file, and `sheet` names its sheet in a workbook. `config` gives the
+    settings that all the members share. With `proposals`, the least change that cures each failing
+    check is found, and a revised table is added to the returned `Result`. Members that cannot be
+    read, and joints that cannot be formed, are listed as not checked.
     """
     path = Path(table)
     as_given = read_config(config or {}).sampled(samples, seed)
-    base = _settled(as_given)
+    base = _with_building_defaults(as_given)
     members = read_member_table(path, base, sheet)
     schedule = members.schedule
     refuse_shared_means([hinge.config.member for hinge in schedule.hinges])
-    machine = choose_machine(device, engine=engine, core_seconds=_work_for_a_card(base, schedule))
+    machine = choose_machine(device, engine=engine, core_seconds=_gpu_work_seconds(base, schedule))
     building = _building(base, members, machine)
     checker = Checker(building)
     target = building.target

@@ -17,22 +17,24 @@ class Chance(TypedDict):
 
 
 class Storey(TypedDict):
-    """A storey's sway mechanism. Each figure is the worst among all directions and senses."""
+    """A storey's probabilities of a sway mechanism, each in its worst direction and sense."""
 
     storey: str  # its name
-    columns: int  # how many it has
-    walls: int
+    columns: int  # the number of its columns
+    walls: int  # the number of its walls
     probability: float | None  # that all its columns hinge at both ends before their beams
-    in_sum: float | None  # that the columns' ends are together weaker than their share of the beams
-    alpha: float | None  # TBDY's share of the shear on columns that pass
+    # The probability that the columns' ends are together weaker than the beams' moments on them.
+    in_sum: float | None
+    # TBDY 2018 7.3.6: the share of the storey's shear on columns that pass the strong-column check.
+    alpha: float | None
     direction: float | None  # of the sway that gives `probability`, in degrees from x in plan
-    reason: str | None  # why it is not checked
+    reason: str | None  # why the storey is not checked; None if it is
 
 
 class Outcome(TypedDict):
-    """The figures of the whole building, either as it is or with all the proposals."""
+    """The overall results of a building, either as drawn or with all the proposals applied."""
 
-    any_failure: Chance | None  # among the checks that were made; None if none was
+    any_failure: Chance | None  # that at least one check fails; None if no check was made
     by_check: dict[str, float]  # for each kind of check, the probability that any of them fails
     counts: dict[str, dict[str, int]]  # of checks, by their kind and then by their status
     storeys: list[Storey]  # from the lowest up if the members have coordinates, else as listed
@@ -48,38 +50,38 @@ class Named(TypedDict):
 
 
 class Effect(Named):
-    """One check, as it was and as it is with all the proposals together."""
+    """The probability of one check before any change, and with all the proposals applied."""
 
-    check: str
+    check: str  # its kind, such as beam_shear
     before: float  # the probability of failure
     after: float
     status: str  # after the change
 
 
 class Proposal(Named):
-    """The change that makes a member or a joint meet the target and the code."""
+    """A change proposed to make a member or a joint meet the target and pass the code's check."""
 
     change: str  # hoops, bars, horizontal_bars, or larger_section
-    before: str | None  # the steel in words
-    after: str | None  # None for a larger section, which is not solved
+    before: str | None  # the reinforcement as drawn, as text
+    after: str | None  # the proposed reinforcement; None for a larger section, which is not solved
     added_steel: float  # kg
-    cures: list[Effect]  # the checks that it is made for, which may still fail
-    neighbours: list[Effect]  # the other checks that move notably
-    needs: NotRequired[float]  # the multiplier on a joint's strength that would do
+    cures: list[Effect]  # the checks that the change is meant to cure, which may still fail
+    neighbours: list[Effect]  # the other checks whose probability changes notably
+    needs: NotRequired[float]  # the multiplier on a joint's strength that would be enough
 
 
 class BuildingSummary(Summary):
     """The checks of a building, and the changes that would make it pass them."""
 
     count: int  # of the members in the table
-    secondary: int  # of the beams that are not checked, how many sway does not bend
+    secondary: int  # the number of beams that are not checked because sway does not bend them
     samples: int
     target: float  # the largest probability of failure that one check may have
     # One for each member or joint and way to fail, the most urgent first. Each kind of check has
-    # keys of its own, besides those of `records.check_record`.
+    # further keys, besides those that `records.check_record` gives to all.
     checks: list[Json]
     clauses: dict[str, dict[str, str]]  # by the kind of check, and then by the quantity
-    building: Outcome  # as it is
+    building: Outcome  # as drawn
     not_checked: list[Json]  # each with its `reasons`, and any `provisional` probability
     proposals: list[Proposal]
     revised: Outcome | None  # with all the proposals; None if none was made
@@ -87,7 +89,7 @@ class BuildingSummary(Summary):
 
 
 class PlanItem(TypedDict):
-    """A member or a joint in a plan. A beam or a wall has two points, and the others one."""
+    """A member or a joint in a plan: two points for a beam or a wall, and otherwise one point."""
 
     name: str
     x: list[int]  # mm

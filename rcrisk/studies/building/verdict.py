@@ -15,7 +15,7 @@ _Item = TypeVar("_Item")
 
 
 def grouped(items: Iterable[_Item], key: Callable[[_Item], object]) -> list[list[_Item]]:
-    """Return the items in groups of equal keys, in the order in which each key first comes."""
+    """Return `items` in groups with equal `key(item)`, ordered by each key's first appearance."""
     groups: dict[object, list[_Item]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
@@ -23,7 +23,10 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], object]) -> list[list
 
 
 def check_name(name: str | None) -> str:
-    """Return a check in words. None stands for a joint that could not be formed."""
+    """Return the report's words for a kind of check, such as "beam shear" for `beam_shear`.
+
+    A `name` of None means a joint that could not be formed, and gives "joint".
+    """
     words = {
         "beam_shear": say("beam shear"),
         "column_shear": say("column shear"),
@@ -36,9 +39,10 @@ def check_name(name: str | None) -> str:
 
 
 def sampled_chance(probability: float | None) -> str:
-    """Return a probability as text, or only a bound on it if it is very near 0 or 1.
+    """Return a sampled probability as text, or only a bound on it if it is very near 0 or 1.
 
-    No count of samples shows that something is certain, or impossible.
+    The bounds are "< 0.01 %" and "> 99 %", since a finite number of samples cannot show that an
+    event is impossible or certain. None gives a blank.
     """
     if probability is None:
         return BLANK
@@ -50,14 +54,20 @@ def sampled_chance(probability: float | None) -> str:
 
 
 def name_of(record: Mapping[str, Any]) -> str:
-    """Return the name of a record's member. A joint goes by the column under it, as plans do."""
+    """Return the name under which the report shows the member or joint of a stored `record`.
+
+    A joint is named after the column under it, as in "over C6".
+    """
     if record["over"]:
         return say("over {}", record["over"])
     return record["name"]
 
 
 def names_of(records: Iterable[Mapping[str, Any]], most: int = _MOST_NAMES) -> str:
-    """Return the members of some records, each name once with its storeys: "B2 (1, 2), B10 (1)"."""
+    """Return the members of `records` as text, each once with its storeys: "B2 (1, 2), B10 (1)".
+
+    Names beyond the first `most` are only counted.
+    """
     storeys_of: dict[str, set[str]] = {}
     for record in records:
         storeys_of.setdefault(name_of(record), set()).add(record["storey"])
@@ -69,7 +79,7 @@ def names_of(records: Iterable[Mapping[str, Any]], most: int = _MOST_NAMES) -> s
 
 
 def _count_of(outcome: Outcome, *statuses: str) -> int:
-    """Return how many checks, of all kinds, have one of these statuses."""
+    """Return the number of checks in `outcome`, of all kinds, whose status is among `statuses`."""
     total = 0
     for counts in outcome["counts"].values():
         total += sum(counts[status] for status in statuses)
@@ -79,9 +89,10 @@ def _count_of(outcome: Outcome, *statuses: str) -> int:
 def _storeys_over(
     target: float, outcome: Outcome, mechanism: Literal["probability", "in_sum"]
 ) -> dict[str, str]:
-    """Return, by name, the storeys in which a mechanism is likelier than the target.
+    """Return the storeys whose probability of a sway mechanism exceeds `target`, as text by name.
 
-    Each is given as its name and that probability, such as "2 (35 %)".
+    `mechanism` selects the probability: "probability" that all the columns hinge, or "in_sum" that
+    they are together weaker than the beams. Each text is the name and that value, as in "2 (35 %)".
     """
     texts = {}
     for storey in outcome["storeys"]:
@@ -115,7 +126,7 @@ def _against_target(summary: BuildingSummary, checks_made: int) -> str:
 
 
 def _about_checks(summary: BuildingSummary) -> Iterator[str]:
-    """Yield the sentences about the members and joints as they are, the gravest first."""
+    """Yield the verdict's sentences on the checks of the building as drawn, the gravest first."""
     outcome = summary["building"]
     overloaded = [check for check in summary["checks"] if check.get("overloaded")]
     if overloaded:
@@ -150,7 +161,7 @@ def _about_checks(summary: BuildingSummary) -> Iterator[str]:
 
 
 def _about_storeys(summary: BuildingSummary) -> Iterator[str]:
-    """Yield the sentences about storeys that may sway on their columns. None is named twice."""
+    """Yield the verdict's sentences on storeys that may form a sway mechanism, each named once."""
     all_hinge = _storeys_over(summary["target"], summary["building"], "probability")
     if all_hinge:
         names = listed(all_hinge.values(), _MOST_NAMES)
@@ -163,7 +174,7 @@ def _about_storeys(summary: BuildingSummary) -> Iterator[str]:
 
 
 def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
-    """Yield the sentences about what the proposals achieve, and what they leave."""
+    """Yield the verdict's sentences on what the proposed changes achieve, and what still fails."""
     revised = summary["revised"]
     if not revised:
         return

@@ -1,4 +1,4 @@
-"""Fitted coefficients, as the summary describes them and as a config can read them."""
+"""The fitted coefficients of a calibration, as records for its summary and as coefficients.yaml."""
 
 from typing import NamedTuple
 
@@ -15,20 +15,28 @@ from rcrisk.studies.calibrate.summary import CalibrateSummary, FittedCoefficient
 
 # The data identify a coefficient if they shrink its log std to less than this share of the prior's.
 _IDENTIFIED = 0.7
-# A coefficient is at a bound if their logarithms differ by less than this.
+# A coefficient counts as at a bound if its logarithm is within this distance of the bound's.
 _AT_BOUND = 0.01
 
 
 class Posterior(NamedTuple):
-    """What is known of the parameters after a fit. The log coefficients come first among them."""
+    """The posterior distribution of a calibration's parameters, which are all logarithms.
+
+    The coefficients come first, and then the model factor's median and the scatters.
+    """
 
     centre: np.ndarray  # the most probable values, or the mean of the draws
     covariance: np.ndarray
-    draws: np.ndarray | None = None  # (draw, parameter); without them it is taken as normal
+    draws: np.ndarray | None = None  # (draw, parameter); if None, the posterior is taken as normal
 
 
 def _describe(index: int, prior: Prior, posterior: Posterior) -> FittedCoefficient:
-    """Return the value and the uncertainty of the coefficient at an index."""
+    """Return the fitted value, standard error and 95 % interval of coefficient number `index`.
+
+    The fit works on logarithms, and these results are converted back. They come from the
+    posterior's draws if it has any, and otherwise from a normal approximation clipped to the
+    prior's bounds.
+    """
     centre = posterior.centre[index]
     log_std = np.sqrt(posterior.covariance[index, index])
     lower, upper = prior.lower[index], prior.upper[index]
@@ -54,16 +62,21 @@ def _describe(index: int, prior: Prior, posterior: Posterior) -> FittedCoefficie
 def describe_coefficients(
     names: tuple[str, ...], prior: Prior, posterior: Posterior
 ) -> dict[str, FittedCoefficient]:
-    """Return each fitted coefficient by its name."""
+    """Return the fitted value and the uncertainty of each coefficient in `names`, by name."""
     return {name: _describe(index, prior, posterior) for index, name in enumerate(names)}
 
 
 def coefficients_file(
     concrete: ConcreteSettings, summary: CalibrateSummary, posterior: Posterior
 ) -> str:
-    """Return the text of coefficients.yaml: the fitted values, and the config's for the rest."""
+    """Return the text of coefficients.yaml, with which a config can use a calibration's results.
+
+    The file has the fitted coefficients, the values from `concrete` for those that were not fitted,
+    the model factor, and the posterior's log mean and covariance for the concrete's coefficients.
+    """
     names = list(summary["coefficients"])
-    # Each value is taken from here to its own place in the file. Those left are the law's.
+    # Each fitted value is removed from `unplaced` as its place in the file is found. The values
+    # that remain are the concrete law's coefficients.
     unplaced = {name: fitted["value"] for name, fitted in summary["coefficients"].items()}
     hinge = {}
     for name, in_config in drift_coefficients(concrete).items():

@@ -32,19 +32,26 @@ from rcrisk.studies.calibrate.summary import (
 
 
 def _quantities(summary: CalibrateSummary) -> dict[str, StageAgreement]:
-    """Return the agreement of each kind of measurement. The earliest results have only one."""
+    """Return the statistics of measured / predicted for each measured quantity, by its name.
+
+    The oldest stored results have no `quantities`, and give those of the `compared` quantity alone.
+    """
     return summary.get("quantities") or {summary["compared"]: summary}
 
 
 def _range_of(values: list[float]) -> str:
-    """Return the least and the greatest of some values as text, or the only one."""
+    """Return the range of `values` as text, or the value itself if there is only one."""
     if len(values) == 1:
         return fixed(values[0])
     return between(fixed(min(values)), fixed(max(values)))
 
 
 def _about_compared(summary: CalibrateSummary) -> str:
-    """Return the sentence on the leading kind: on unseen programmes, if there are several."""
+    """Return the verdict's first sentence: how well the leading quantity is predicted.
+
+    It gives the mean and CoV of measured / predicted beside the published law's. The figures are
+    the cross-validated ones if there are any, and otherwise those of the fitted tests.
+    """
     before, unseen = summary["before"], summary["cross_validated"]
     name = comparison.quantity_name(summary["compared"])
     if unseen:
@@ -70,7 +77,11 @@ def _about_compared(summary: CalibrateSummary) -> str:
 
 
 def _about_bias_factor(kind: str, agreement: StageAgreement) -> Iterator[str]:
-    """Yield whether the fit does better on unseen programmes than a mere factor would."""
+    """Yield a sentence on whether the fit predicts the quantity `kind` better than a bias factor.
+
+    A constant bias factor would leave the published law's CoV unchanged, so that CoV is compared
+    with the fit's in cross-validation. Nothing is yielded if there was no cross-validation.
+    """
     splits = agreement.get("splits")
     if not splits:
         return
@@ -127,7 +138,7 @@ def _verdict(summary: CalibrateSummary) -> Iterator[str]:
 
 
 def _draw_coefficients(coefficients: dict[str, FittedCoefficient], axes: Axes) -> None:
-    """Draw each coefficient / its published value, with its 95 % interval and its prior's."""
+    """Plot each coefficient's ratio fitted / published, with 95 % posterior and prior ranges."""
     fits = list(coefficients.values())
     value = np.array([fit["value"] / fit["published"] for fit in fits])
     low = np.array([fit["low"] / fit["published"] for fit in fits])
@@ -187,7 +198,11 @@ def _coefficient_blocks(coefficients: dict[str, FittedCoefficient]) -> list[Tabl
 
 
 def _stage_names(kind: str) -> dict[FitStage, str]:
-    """Return each stage of a fit in words. Only moments have a model factor."""
+    """Return the report's labels for the published, fitted and cross-validated predictions.
+
+    `kind` is the measured quantity. The model factor applies only to moments, so only their label
+    mentions it.
+    """
     fitted = say("Fitted, with the model factor") if kind in MOMENTS else say("Fitted")
     return {
         "before": say("Published law"),
@@ -197,7 +212,11 @@ def _stage_names(kind: str) -> dict[FitStage, str]:
 
 
 def _drift_blocks(summary: CalibrateSummary, stage_shown: FitStage) -> list[Table | Figure]:
-    """Return the measured drifts beside the fit's and the codes', if any test has a drift."""
+    """Return the report's blocks that compare measured drifts with the fit's and the codes' limits.
+
+    `stage_shown` selects which prediction of each test is shown. The list is empty if no test has a
+    drift.
+    """
     limits = summary.get("drift_limits")
     if not limits:
         return []
@@ -210,7 +229,7 @@ def _drift_blocks(summary: CalibrateSummary, stage_shown: FitStage) -> list[Tabl
 
 
 def _agreement_table(summary: CalibrateSummary) -> Table:
-    """Return the mean and CoV of measured / predicted, for each kind at each stage."""
+    """Return the table of measured / predicted for each quantity, before and after the fit."""
     rows = []
     for kind, agreement in _quantities(summary).items():
         name = comparison.quantity_name(kind)
@@ -241,7 +260,7 @@ def _agreement_table(summary: CalibrateSummary) -> Table:
 
 
 def _sampler_table(diagnostics: Diagnostics) -> Table:
-    """Return how well the chains have mixed in each parameter."""
+    """Return the table of the NUTS chains' R-hat and effective sample size for each parameter."""
     rows = [
         (name, fixed(parameter["r_hat"]), fixed(parameter["ess"], 0))
         for name, parameter in diagnostics["parameters"].items()
@@ -253,7 +272,7 @@ def _sampler_table(diagnostics: Diagnostics) -> Table:
 
 
 def _predictive_table(check: PredictiveCheck) -> Table:
-    """Return the measurements' scatter, beside that of data which the model would produce."""
+    """Return the table that compares the measurements with data simulated from the fitted model."""
     low, _, high = check["scatter_replicated"]
     rows = [
         (say("Tests within their 90 % predictive interval"), chance(check["coverage_90"])),
@@ -264,7 +283,10 @@ def _predictive_table(check: PredictiveCheck) -> Table:
 
 
 def page(summary: CalibrateSummary, details: Details) -> Page:
-    """Return the report of a calibration. Its tests are shown as unseen, where they can be."""
+    """Return the report of `rcrisk calibrate`, laid out from the stored summary.
+
+    Each test is shown with its cross-validated prediction, if there was a cross-validation.
+    """
     stage: FitStage = "cross_validated" if summary["cross_validated"] else "after"
     tests = [test for test in summary["tests"] if test["kind"] == summary["compared"]]
     blocks = _coefficient_blocks(summary["coefficients"])

@@ -1,4 +1,4 @@
-"""Which coefficients a calibration fits, and what is believed of them before any data.
+"""Choosing the coefficients that a calibration fits, and their prior distributions.
 
 Each coefficient's logarithm is normal about that of its published value, within two bounds.
 """
@@ -19,13 +19,18 @@ from rcrisk.members.hinge_section import drift_coefficients
 
 # The default bounds are the published value divided and multiplied by this.
 _RANGE = 5.0
-# Published hinge lengths differ far more than laws do.
+# The coefficients of the plastic hinge get wider priors, since published hinge lengths differ far
+# more than concrete laws do.
 _HINGE_RANGE = 20.0
 _HINGE_LOG_STD = 1.0
 
 
 def _prior_of(concrete: ConcreteSettings, name: str, published: float, belief: Belief) -> Prior:
-    """Return the prior of one coefficient's logarithm. Raises KeyProblem for impossible bounds."""
+    """Return the prior of the logarithm of the coefficient `name`: a normal between two bounds.
+
+    It is centred on the `published` value, clipped to the bounds. `belief` has the config's bounds
+    and spread, for which there are defaults. Raises KeyProblem for impossible bounds.
+    """
     is_of_hinge = name in drift_coefficients(concrete)
     default_range = _HINGE_RANGE if is_of_hinge else _RANGE
     lower = belief.lower or published / default_range
@@ -59,7 +64,11 @@ def _with_drift(specimens: Sequence[Specimen]) -> list[Specimen]:
 
 
 def _usual_coefficients(concrete: ConcreteSettings, drift_tests: Sequence[Specimen]) -> list[str]:
-    """Return the coefficients that are fitted if the config names none."""
+    """Return the names of the coefficients that are fitted if the config names none.
+
+    They are those that the concrete law marks as fitted, and also the plastic hinge's if there are
+    any `drift_tests`, which are the tests with a measured drift.
+    """
     names = [name for name, coefficient in concrete.law.coefficients.items() if coefficient.fitted]
     if not drift_tests:
         return names
@@ -72,7 +81,11 @@ def _usual_coefficients(concrete: ConcreteSettings, drift_tests: Sequence[Specim
 
 
 def priors(config: Config, specimens: Sequence[Specimen]) -> tuple[tuple[str, ...], Prior]:
-    """Return the names of the coefficients to fit, and a prior with an entry for each."""
+    """Return the names of the coefficients to fit, and the prior of their logarithms.
+
+    Each field of the prior is an array in the order of the names. Raises InputError if the law has
+    no coefficients, or if `calibration.coefficients` is invalid.
+    """
     concrete = config.settings.concrete
     chosen = config.settings.calibration.coefficients
     of_law = concrete.law.published(0) | concrete.coefficients

@@ -1,6 +1,6 @@
-"""A concrete law's coefficients, fitted to tests along with a model factor.
+"""Running `rcrisk calibrate`: fitting a concrete law's coefficients and a model factor to tests.
 
-`used` is everywhere a mask of the observations that the fit rests on.
+Throughout this file, `used` is a boolean mask of the observations that are included in the fit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -52,7 +52,7 @@ from rcrisk.studies.shared.specimens import (
 
 
 class _Sampling(NamedTuple):
-    """What the method `nuts` gives besides the posterior."""
+    """The checks on a posterior that was sampled by NUTS, and the netCDF file of its draws."""
 
     diagnostics: Diagnostics
     predictive_check: PredictiveCheck
@@ -60,20 +60,24 @@ class _Sampling(NamedTuple):
 
 
 class _Fit(NamedTuple):
-    """The parameters that were found, and what they predict for each observation."""
+    """The result of a calibration: the fitted parameters, and their cross-validated predictions."""
 
     posterior: Posterior
     optimum: Optimum  # at the posterior's centre
-    unseen: np.ndarray  # (split, observation), by fits that have not seen its programme
-    sampling: _Sampling | None = None
+    # Each observation as predicted by a fit that left out its programme: (split, observation).
+    held_out: np.ndarray
+    sampling: _Sampling | None = None  # None unless the method is `nuts`
 
 
 def _no_progress(done: int, total: int) -> None:
-    """Stand in for the caller's `progress`, if there is none."""
+    """Do nothing. This is the progress callback when the caller gives none."""
 
 
 def _read(source: Source, method: str | None, seed: int | None) -> Config:
-    """Return a config with the caller's method and seed, and with a `calibration` block."""
+    """Read the config, overriding its calibration `method` and its `seed` unless they are None.
+
+    A config with no `calibration` block gets the default block.
+    """
     changes = {"calibration.method": method} if method else None
     config = read_config(source, changes, "--method").sampled(None, seed)
     if not config.settings.calibration:
@@ -82,7 +86,7 @@ def _read(source: Source, method: str | None, seed: int | None) -> Config:
 
 
 def _with_hoops(specimens: Sequence[Specimen]) -> tuple[list[Specimen], list[Skipped]]:
-    """Return the tests that are confined, and the others as skipped."""
+    """Return the specimens that have confining hoops, and a `Skipped` record for each other."""
     confined, skipped = [], []
     for specimen in specimens:
         if specimen.member.model.confined:
@@ -93,7 +97,7 @@ def _with_hoops(specimens: Sequence[Specimen]) -> tuple[list[Specimen], list[Ski
 
 
 def _check_enough_tests(tests: int, coefficients: int, table_name: str) -> None:
-    """Raise InputError unless there are two tests, and one for each coefficient."""
+    """Raise InputError if there are fewer than two `tests`, or fewer tests than `coefficients`."""
     if tests < max(coefficients, 2):
         raise InputError(
             f"{table_name}: {tests} usable tests under it are too few for {coefficients} "
@@ -102,9 +106,10 @@ def _check_enough_tests(tests: int, coefficients: int, table_name: str) -> None:
 
 
 def _usable_observations(fitter: Fitter, published: np.ndarray) -> np.ndarray:
-    """Return the mask `used`, given the predictions of the published law.
+    """Return a boolean mask of the observations that the fit can use.
 
-    A test is left out whole if that law, or the centre of the prior, fails to predict any of it.
+    `published` has the published law's prediction of each observation. All of a test's observations
+    are left out if that law, or the centre of the prior, fails to predict any of them.
     """
     at_prior_centre = fitter.linear(fitter.model.prior.centre).log
     is_predicted = np.isfinite(published + at_prior_centre)
@@ -112,14 +117,21 @@ def _usable_observations(fitter: Fitter, published: np.ndarray) -> np.ndarray:
 
 
 def _compared_kind(data: Observations, used: np.ndarray) -> int:
-    """Return the index of the kind that leads the report: the first with an exact measurement."""
+    """Return the index in `data.kinds` of the measured quantity that the report leads with.
+
+    That is the first kind with a `used` observation that is not merely a lower bound.
+    """
     return data.kind[used & ~data.at_least].min()
 
 
 def _check_chains(
     fitter: Fitter, names: tuple[str, ...], chains: Chains, used: np.ndarray, seed: int
 ) -> _Sampling:
-    """Return the checks on the sampler's draws, and the file that holds them."""
+    """Return the convergence diagnostics, predictive check and netCDF file of the NUTS `chains`.
+
+    `names` are the fitted coefficients, and `used` masks the observations in the fit. The
+    predictive check covers only the report's leading quantity, and leaves out lower bounds.
+    """
     data = fitter.data
     by_name = sampler_checks.draws_by_name(fitter, names, chains)
     draws = chains.parameters.reshape(-1, chains.parameters.shape[-1])
@@ -135,13 +147,18 @@ def _check_chains(
 def _fit(
     config: Config, fitter: Fitter, names: tuple[str, ...], used: np.ndarray, progress: Progress
 ) -> _Fit:
-    """Find the most probable parameters and cross-validate them. For `nuts`, then sample them."""
+    """Find the most probable parameters, cross-validate them, and for `nuts` sample the posterior.
+
+    `names` are the coefficients to fit, and `used` masks the observations to fit them to. With
+    `nuts` the result is centred on the mean of the draws, but the cross-validation still uses the
+    most probable values.
+    """
     options, seed = config.settings.calibration, config.settings.simulation.seed
     optimum = fitter.fit(used)
     posterior = Posterior(centre=optimum.parameters, covariance=fitter.covariance(optimum, used))
-    unseen = cross_validate(fitter, optimum, used, options, seed, progress)
+    held_out = cross_validate(fitter, optimum, used, options, seed, progress)
     if options.method != "nuts":
-        return _Fit(posterior=posterior, optimum=optimum, unseen=unseen)
+        return _Fit(posterior=posterior, optimum=optimum, held_out=held_out)
 
     def sample_on(machine: Machine) -> Chains:
         return sample(replace(fitter, machine=machine), optimum, used, options, seed, progress)
@@ -152,7 +169,7 @@ def _fit(
     return _Fit(
         posterior=Posterior(centre=mean, covariance=np.cov(draws.T), draws=draws),
         optimum=Optimum(parameters=mean, linear=fitter.linear(mean), converged=True),
-        unseen=unseen,
+        held_out=held_out,
         sampling=_check_chains(fitter, names, chains, used, seed),
     )
 
@@ -164,7 +181,11 @@ def _records(
     published: np.ndarray,
     fit: _Fit,
 ) -> list[Record]:
-    """Return the rows of tests.csv: each measurement, with its prediction at each stage."""
+    """Return the rows of tests.csv: each `used` measurement, with three predictions of it.
+
+    "before" is the published law's prediction, taken from `published`. "after" is the fitted law's.
+    "cross_validated" is that of a fit without the test's programme, in the first split, or None.
+    """
     data = fitter.data
     measured = np.exp(data.log_measured)
     fitted = fitted_predictions(fitter, fit.optimum)
@@ -176,7 +197,7 @@ def _records(
             "measured": measured[index],
             "before": published[index],
             "after": fitted[index],
-            "cross_validated": fit.unseen[0, index] if len(fit.unseen) else None,
+            "cross_validated": fit.held_out[0, index] if len(fit.held_out) else None,
         }
         if record["kind"] == "drift":
             record["at_least"] = bool(data.at_least[index])
@@ -186,15 +207,20 @@ def _records(
 
 
 def _agreement_by_kind(
-    data: Observations, used: np.ndarray, records: Sequence[Record], unseen: np.ndarray
+    data: Observations, used: np.ndarray, records: Sequence[Record], held_out: np.ndarray
 ) -> dict[str, StageAgreement]:
-    """Return the agreement at each stage, for each kind that has an exact measurement."""
+    """Return the mean and CoV of measured / predicted for each quantity, before and after the fit.
+
+    `records` are the rows of tests.csv, one for each `used` observation. `held_out` has the
+    cross-validated predictions, as (split, observation). A quantity for which only lower bounds
+    were measured is left out.
+    """
     quantities = {}
     for index, kind in enumerate(data.kinds):
         of_kind = [record for record in records if record["kind"] == kind]
         if not of_kind:
             continue
-        agreement = agreement_by_stage(of_kind, unseen[:, used & (data.kind == index)])
+        agreement = agreement_by_stage(of_kind, held_out[:, used & (data.kind == index)])
         if agreement:
             quantities[kind] = agreement
     return quantities
@@ -222,7 +248,7 @@ def _fit_warnings(
             "With one programme there is no cross-validation, and the scatter between "
             "programmes is the prior's."
         )
-    unpredicted = int((used & ~np.isfinite(fit.unseen).all(0)).sum())
+    unpredicted = int((used & ~np.isfinite(fit.held_out).all(0)).sum())
     if unpredicted:
         yield say(
             "{} held-out observations got no prediction, and are not in the cross-validation.",
@@ -243,8 +269,9 @@ def calibrate(
 ) -> Result:
     """Fit the concrete law's coefficients and a model factor to the config's `tests`.
 
-    `method` replaces the config's `calibration.method`. Bad rows are an error that lists them all,
-    unless `skip_bad` leaves them out.
+    `method`, "map" or "nuts", replaces the config's `calibration.method`. Invalid rows raise one
+    InputError that lists them all, unless `skip_bad` is set to leave them out. The returned
+    `Result` includes coefficients.yaml, which a config can load.
     """
     config = _read(config, method, seed)
     specimens = read_specimens(config, skip_bad)
@@ -273,7 +300,7 @@ def calibrate(
         fit = _fit(config, fitter, names, used, progress or _no_progress)
 
     records = _records(fitter, confined, used, published, fit)
-    quantities = _agreement_by_kind(data, used, records, fit.unseen)
+    quantities = _agreement_by_kind(data, used, records, fit.held_out)
     compared = data.kinds[_compared_kind(data, used)]
     bias_variance = fit.posterior.covariance[fitter.count, fitter.count]
     summary: CalibrateSummary = {

@@ -1,4 +1,4 @@
-"""Checks on the draws of a posterior: that its chains have mixed, and that it explains the data."""
+"""Checks on a sampled posterior: that its chains have mixed, and that the model fits the data."""
 
 from collections.abc import Iterator
 
@@ -20,14 +20,22 @@ _REPLICAS_PER_DRAW = 10
 def draws_by_name(
     fitter: Fitter, names: tuple[str, ...], chains: posterior.Chains
 ) -> dict[str, np.ndarray]:
-    """Return each parameter's values, and not their logarithms, by chain and by draw."""
+    """Return the sampler's draws by parameter name, each as an array of (chain, draw).
+
+    `names` are the fitted coefficients; the model factor and the scatters follow. The chains hold
+    logarithms, which are converted back.
+    """
     all_names = (*names, "median_model_factor", *scatter_names(fitter.data.kinds))
     values = np.moveaxis(np.exp(chains.parameters), -1, 0)
     return dict(zip(all_names, values, strict=True))
 
 
 def diagnose(draws: dict[str, np.ndarray], chains: posterior.Chains) -> Diagnostics:
-    """Return the R-hat and ESS of each parameter, the worst of each, and the divergences."""
+    """Return the chains' convergence diagnostics: R-hat, effective sample size and divergences.
+
+    `draws` has each parameter's array of (chain, draw), by name. The result has the figures of each
+    parameter, and the worst of them.
+    """
     by_parameter = posterior.diagnostics(draws)
     return Diagnostics(
         r_hat=max(parameter["r_hat"] for parameter in by_parameter.values()),
@@ -53,9 +61,11 @@ def sampler_warnings(diagnostics: Diagnostics) -> Iterator[str]:
 def _random_errors(
     fitter: Fitter, parameters: np.ndarray, checked: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Return an error for each `checked` observation's logarithm, as the model would draw it.
+    """Draw one simulated error in ln(measured / predicted) for each observation in mask `checked`.
 
-    It is the sum of its programme's error, its test's and, on a curve, its point's own.
+    Each error is the sum of three normal terms: one for its test programme, one for its test and,
+    if it lies on a measured curve, one for the point. `parameters` is one draw of the posterior,
+    which gives their standard deviations.
     """
     model = fitter.model
     programme = fitter.data.programme[checked]
@@ -72,9 +82,10 @@ def _random_errors(
 def predictive_check(
     fitter: Fitter, draws: np.ndarray, checked: np.ndarray, rng: np.random.Generator
 ) -> PredictiveCheck:
-    """Compare the measurements with data sets that the fitted model would produce.
+    """Return a comparison of the measurements with data sets simulated from the posterior.
 
-    `draws` has a row of parameters for each draw, and `checked` is a mask of the observations.
+    `draws` has a row of parameters for each draw, and `checked` is a mask of the observations to
+    compare.
     """
     log_measured = fitter.data.log_measured[checked]
     replicas, replicated_scatter, observed_scatter = [], [], []

@@ -20,7 +20,7 @@ class FittedCoefficient(TypedDict):
     high: float
     published: float  # the centre of its prior
     prior_log_std: float  # the standard deviation of its logarithm, before the data
-    identified: bool  # whether the data clearly narrowed that
+    identified: bool  # whether the data narrowed that standard deviation by more than 30 %
     at_bound: bool  # whether it ended at a bound of its prior
 
 
@@ -29,29 +29,33 @@ class Diagnostics(TypedDict):
 
     r_hat: float  # the largest of any parameter
     ess: float  # the smallest effective sample size
-    divergences: int
-    parameters: dict[str, dict[str, float]]  # each one's "r_hat" and "ess"
+    divergences: int  # the number of draws that diverged
+    parameters: dict[str, dict[str, float]]  # "r_hat" and "ess", by the parameter's name
 
 
 class PredictiveCheck(TypedDict):
-    """The measurements, beside data sets that the fitted model would produce."""
+    """A posterior predictive check: the measurements against data simulated from the fit."""
 
-    coverage_90: float  # the share of them that lie within their 90 % predictive interval
+    coverage_90: float  # the share of the measurements that lie in their 90 % predictive interval
     scatter_observed: float  # the standard deviation of ln(measured / predicted)
-    scatter_replicated: Series  # its 5, 50 and 95 % fractiles in those data sets
+    scatter_replicated: Series  # its 5, 50 and 95 % fractiles over the simulated data sets
 
 
 class CalibrateSummary(Summary, StageAgreement):
-    """A fit. It has the agreement of the `compared` kind as its own, but `count` is of tests."""
+    """The main results of `rcrisk calibrate`: the fitted coefficients, and how well they predict.
 
-    method: str
+    The keys inherited from StageAgreement describe the quantity that `compared` names, except that
+    `count` is the number of tests in the whole fit.
+    """
+
+    method: str  # map or nuts
     converged: bool
-    programmes: int  # that the tests come from
+    programmes: int  # the number of test programmes in the fit
     coefficients: dict[str, FittedCoefficient]
     # Its "mean" and "cov", and the scatter of its logarithm "between" programmes and "within" one.
     model_factor: dict[str, float]
-    compared: str  # the first kind that was measured, such as M_p
-    quantities: NotRequired[dict[str, StageAgreement]]  # by kind
+    compared: str  # the measured quantity that the report leads with, such as M_p
+    quantities: NotRequired[dict[str, StageAgreement]]  # by the measured quantity
     drift_limits: NotRequired[DriftLimits]
     diagnostics: NotRequired[Diagnostics]  # with the method `nuts`
     predictive_check: NotRequired[PredictiveCheck]  # likewise

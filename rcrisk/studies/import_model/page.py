@@ -1,4 +1,4 @@
-"""The report of `rcrisk import`. Its rows are those of the stored member table."""
+"""The report of `rcrisk import`. A `row` here is a row of the stored member table, as a dict."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
 _KINDS = ("beam", "column", "wall")
 _MOST_ROWS = 3000
 _MOST_ROWS_IN_TERMINAL = 12
-# The most names in one cell: of like members, and of those that are left out for one reason.
+# The most names in one cell: of members that share a row, and of those left out for one reason.
 _MOST_LIKE_MEMBERS = 200
 _MOST_LEFT_OUT = 20
 
@@ -22,10 +22,10 @@ Line = list[Phrase]
 
 
 class _Member(NamedTuple):
-    """A member, whose rows in the table differ only in their load case."""
+    """One imported member, gathered from its rows of the member table, one for each load case."""
 
-    row: Json  # the first of them
-    axial_loads: list[float | None]  # kN, from each of them
+    row: Json  # its first row
+    axial_loads: list[float | None]  # kN, one from each row
 
 
 def _kind_name(kind: str) -> str:
@@ -34,7 +34,7 @@ def _kind_name(kind: str) -> str:
 
 
 def _members(summary: ImportSummary) -> list[_Member]:
-    """Return each member of the table once."""
+    """Return the imported members, merging the rows that each has for its different load cases."""
     members: dict[tuple[str, str, str], _Member] = {}
     for row in summary["members"]:
         key = row["name"], row["storey"], row["member"]
@@ -45,17 +45,20 @@ def _members(summary: ImportSummary) -> list[_Member]:
 
 
 def _joined_tables(summary: ImportSummary) -> list[Joined]:
-    """Return how the bar schedule and the force table were joined, for those that were given."""
+    """Return the records of how any bar schedule and force table were matched with the members."""
     return [joined for joined in (summary["bars"], summary["forces"]) if joined]
 
 
 def _columns_in(cell: str | None) -> set[str]:
-    """Return the columns that a cell of `to_fill` or `assumed` lists."""
+    """Return the column names in a comma-separated `cell` of the columns `to_fill` or `assumed`."""
     return set(cell.split(", ")) if cell else set()
 
 
 def _next_step(summary: ImportSummary, rows: Sequence[Json]) -> list[str]:
-    """Return the sentences that say whether bars are missing, and what to do next."""
+    """Return the verdict's sentences on whether reinforcement is missing, and what to do next.
+
+    `rows` has one row of the member table for each member.
+    """
     incomplete = [row for row in rows if _columns_in(row["to_fill"]) - {"axial"}]
     if not incomplete:
         return [
@@ -120,16 +123,17 @@ def _verdict(summary: ImportSummary) -> list[str]:
 
 
 def _value_text(value: object) -> str:
-    """Return a number with no needless digits, or bars with a drawing's sign: 3Φ16 for 3x16."""
+    """Return a table value as text: a number with no needless digits, or bars "3x16" as "3Φ16"."""
     if isinstance(value, float):
         return f"{value:g}"
     return str(value).replace("x", "Φ")
 
 
 def _column_text(row: Json, column: str) -> str | None:
-    """Return a row's value in a column, or None if it neither has nor needs one.
+    """Return the text of one `column` of a member's row, or None if it is blank and not required.
 
-    Ends that differ are shown as `left | right`, and a value that must be filled in as `?`.
+    Values given for each end are shown as `left | right`, and a value that must be filled in as
+    `?`.
     """
     values = [row.get(column)]
     if row.get(column) is None:
@@ -143,9 +147,9 @@ def _column_text(row: Json, column: str) -> str | None:
 
 
 def _values(row: Json, *columns: str, between: str = "×") -> Line:
-    """Return one line of the report, such as 300×600, from some columns of a member's row.
+    """Return the values in `columns` of a member's row as one line of a cell, such as 300×600.
 
-    Values that the import assumed are highlighted.
+    `between` separates the values. Those that the import assumed are highlighted.
     """
     line: Line = []
     for column in columns:
@@ -160,12 +164,12 @@ def _values(row: Json, *columns: str, between: str = "×") -> Line:
 
 
 def _labelled(values_by_label: Iterable[tuple[str, Line]]) -> list[Line]:
-    """Return a line for each label that has values, with the label before them."""
+    """Return a line "label values" for each (label, values) pair whose values are not empty."""
     return [[Phrase(label, label=True), *values] for label, values in values_by_label if values]
 
 
 def _size_cell(row: Json) -> Lines:
-    """Return a section's sizes, with those of its slab under them."""
+    """Return the table cell with a section's dimensions, and under them those of any slab."""
     size = _values(row, "width", "height")
     if not size:
         size = [Phrase("Φ"), *_values(row, "diameter")]
@@ -174,7 +178,7 @@ def _size_cell(row: Json) -> Lines:
 
 
 def _bars_cell(row: Json) -> Lines:
-    """Return a section's bars from the top down, and then its hoops."""
+    """Return the table cell with a section's bars from the top down, and then its hoops."""
     hoops = _values(row, "hoop_diameter", "hoop_spacing", between="/") or _values(row, "hoops")
     values_by_label = [
         (say("top"), _values(row, "top_bars")),
@@ -192,7 +196,7 @@ def _bars_cell(row: Json) -> Lines:
 
 
 def _materials_cell(row: Json) -> Lines:
-    """Return a section's strengths, its classes of material and its covers."""
+    """Return the table cell with a section's material strengths and grades, and its covers."""
     strengths = [(column, _values(row, column)) for column in ("f_ck", "f_yk", "f_su")]
     classes = [[Phrase(row[column])] for column in ("concrete", "steel") if row.get(column)]
     to_centre = _values(row, "cover_to_centre", "bottom_cover_to_centre", between="|")
@@ -201,7 +205,7 @@ def _materials_cell(row: Json) -> Lines:
 
 
 def _sections_table(title: str, sections: Iterable[Json]) -> Table:
-    """Return a table of sections as the model has them."""
+    """Return a table of `sections` as the model defines them: sizes, bars, materials and notes."""
     header = (
         say("Section"),
         say("Members"),
@@ -231,7 +235,10 @@ def _sections_table(title: str, sections: Iterable[Json]) -> Table:
 
 
 def _range_text(values: Iterable[float | None]) -> str:
-    """Return the least and the most of the values that are known, or one if they round alike."""
+    """Return the range of `values` in whole numbers, as in "120 … 450", ignoring any None.
+
+    Equal ends give a single number, and no values give a blank.
+    """
     known = [value for value in values if value is not None]
     if not known:
         return BLANK
@@ -240,7 +247,7 @@ def _range_text(values: Iterable[float | None]) -> str:
 
 
 def _members_table(summary: ImportSummary) -> Table:
-    """Return a table in which members of one storey and section with like bars share a row."""
+    """Return the table of members, in which those of one storey, section and bars share a row."""
     groups: dict[tuple[str, str, str, Lines], list[_Member]] = defaultdict(list)
     for member in _members(summary):
         row = member.row
@@ -276,7 +283,7 @@ def _members_table(summary: ImportSummary) -> Table:
 
 
 def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
-    """Return a table of what was left out or not joined, with a row for each reason."""
+    """Return a table of the `skipped` members or input rows, with a row for each reason."""
     names_by_reason = defaultdict(list)
     for item in skipped:
         names_by_reason[item["reason"]].append(item["name"])
@@ -298,7 +305,10 @@ def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
 
 
 def _not_members_note(summary: ImportSummary) -> str:
-    """Return a sentence that counts the model's floors, links and the like, if it has any."""
+    """Return a sentence that counts the floors, links and the like that were not imported.
+
+    The text is empty if the model has no such objects.
+    """
     if not summary["not_members"]:
         return ""
     words = {
@@ -330,7 +340,7 @@ def _storeys_table(summary: ImportSummary) -> Table:
 
 
 def page(summary: ImportSummary, details: Details) -> Page:
-    """Return the report of an import."""
+    """Return the report of `rcrisk import`, laid out from the stored summary."""
     unjoined = []
     for joined in _joined_tables(summary):
         unjoined += joined["unjoined"]

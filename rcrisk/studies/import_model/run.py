@@ -1,4 +1,4 @@
-"""The study behind `rcrisk import`: an ETABS or SAP2000 model as a member table."""
+"""Running `rcrisk import`: turning an ETABS or SAP2000 model into a member table."""
 
 import os
 import shlex
@@ -43,15 +43,19 @@ class _Options:
 
     model: File
     bar_schedules: list[Path]
-    sheets: list[str]
+    sheets: list[str]  # of the bar schedules' workbooks
     force_tables: list[Path]
     cases: NamedCases
     swap_patterns: bool
     encoding: str | None
-    changes: Mapping[str, object]
+    changes: Mapping[str, object]  # the values given with --set, by key
 
     def schedules_with_sheets(self) -> list[tuple[Path, str | None]]:
-        """Return each bar schedule with its sheet. One file may have several sheets named."""
+        """Return a (file, sheet name) pair for each bar schedule, with None if no sheet is named.
+
+        One file may have several sheets named. Raises InputError if there are several files and a
+        different number of sheets.
+        """
         paths, sheets = self.bar_schedules, self.sheets
         if not sheets:
             return [(path, None) for path in paths]
@@ -84,14 +88,18 @@ class _Options:
 
 
 def _as_list(argument: File | Sequence[File] | None) -> list[str]:
-    """Return an argument that may be one name, several or none as a list of texts."""
+    """Return an `argument` that is None, one name or a sequence of names as a list of strings."""
     if isinstance(argument, File):
         return [str(argument)]
     return [str(name) for name in argument or ()]
 
 
 def _config(changes: Mapping[str, object]) -> Json:
-    """Return the config that is stored with the result: a title block, and `table.side_bars`."""
+    """Return the config to store with an import's result, from the `--set` values in `changes`.
+
+    It has the report's title block, and `table.side_bars` if that is given. Raises InputError for
+    an invalid value.
+    """
     config: Json = title_block({key: value for key, value in changes.items() if key != _SIDE_BARS})
     if _SIDE_BARS in changes:
         try:
@@ -102,7 +110,10 @@ def _config(changes: Mapping[str, object]) -> Json:
 
 
 def _refuse_unused(flag: str, value: object, needed_flag: str, needed_value: object) -> None:
-    """Raise InputError if a flag is given without the one that it serves."""
+    """Raise InputError if the option `flag` is given without `needed_flag`, which it requires.
+
+    `value` and `needed_value` are the values that the two options were given.
+    """
     if value and not needed_value:
         raise InputError(f"{flag}: has no use without {needed_flag}. Give that too, or remove it.")
 
@@ -131,9 +142,10 @@ def _refuse_empty(model: Model, path: Path) -> NoReturn:
 def _section_records(
     model: Model, sections: SectionEntries, entries: Sequence[Entry]
 ) -> list[Cells]:
-    """Return a row for each concrete section as the model has it, with those in use first.
+    """Return a table row for each concrete section that the model defines, those in use first.
 
-    Of the sections of shells, only those that walls have are listed.
+    `entries` are the imported members, from which each section's "count" is found. Shell sections
+    are listed only if a wall uses them, and sections that cannot be imported are left out.
     """
     line_counts = Counter(entry.section for entry in entries if entry.kind != "wall")
     wall_counts = Counter(entry.section for entry in entries if entry.kind == "wall")
@@ -141,13 +153,13 @@ def _section_records(
     for name, section in model.wall_sections.items():
         if wall_counts[name]:
             counted.append((section, wall_counts[name]))
-    # Section Designer's piers are given to no wall.
+    # Pier sections from Section Designer are not assigned to any wall, so their count is 0.
     counted += [(section, 0) for section in model.pier_sections.values()]
 
     records = []
     for section, count in counted:
         try:
-            entry = sections.entry(section, "beam")  # the kind that may have the most shapes
+            entry = sections.entry(section, "beam")  # "beam" permits the most shapes
         except NotImportedError:
             continue
         records.append(record_of(entry) | {"count": count, "remarks": list(entry.notes)})
@@ -162,7 +174,11 @@ def _summary(
     joined_bars: Joined | None,
     joined_forces: Joined | None,
 ) -> ImportSummary:
-    """Return the member table, and what else is stored of an import."""
+    """Return the stored summary of an import: its member table, sections, storeys and omissions.
+
+    `entries` are the imported members. `joined_bars` and `joined_forces` say how the bar schedules
+    and the force tables were matched with them, and are None if none was given.
+    """
     kind_counts = Counter(entry.kind for entry in entries)
     storey_counts = Counter((entry.storey, entry.kind) for entry in entries)
     storeys = []
@@ -199,8 +215,8 @@ def _model_warnings(model: Model, entries: Sequence[Entry]) -> list[str]:
             say("{} openings are not taken out of the walls that they are in.", openings)
         )
 
-    # Notes on how a length was found are counted. Those on what an assumed value rests on, or on
-    # why a material gives no strength, are listed with their sections.
+    # Notes on how a length was found are only counted. Notes that explain an assumed value, or a
+    # missing material strength, are listed with the sections that they concern.
     length_notes: Counter[str] = Counter()
     sections_by_note: dict[str, dict[str, None]] = {}
     for entry in entries:
@@ -216,7 +232,11 @@ def _model_warnings(model: Model, entries: Sequence[Entry]) -> list[str]:
 
 
 def _table_files(summary: ImportSummary) -> dict[str, Content]:
-    """Return the member table as a CSV file, and as a workbook with two more sheets."""
+    """Return the contents of members.csv and members.xlsx, by file name.
+
+    Both have the member table. The workbook also has sheets of the sections and of what was left
+    out.
+    """
     sections = []
     for section in summary["sections"]:
         sections.append({column: section[column] for column in section if column != "remarks"})
@@ -235,7 +255,11 @@ def _table_files(summary: ImportSummary) -> dict[str, Content]:
 
 
 def _run_import(options: _Options, config: Json) -> Result:
-    """Read the model, join the bar schedules and then the force tables, and make the result."""
+    """Import the model that `options` names, add any bars and forces, and return the result.
+
+    Without a bar schedule, the result includes a blank one, bars-to-fill.xlsx, if any member needs
+    it. Raises InputError if no member can be imported.
+    """
     path = Path(options.model)
     model = read_model(path, options.encoding)
     sections = SectionEntries(model, options.swap_patterns)
@@ -246,7 +270,8 @@ def _run_import(options: _Options, config: Json) -> Result:
     warnings: list[str] = []
     joined_bars = joined_forces = None
     if options.bar_schedules:
-        # Only a schedule needs NumPy, which would be a fifth of a plain import's time.
+        # Imported here because it loads NumPy, which would take a fifth of the time of an import
+        # that has no bar schedule.
         from rcrisk.inputs.importing.bars import join_bars
 
         side_bars = config.get("table", {}).get("side_bars")
@@ -284,15 +309,18 @@ def import_model(
     encoding: str | None = None,
     changes: Mapping[str, object] | None = None,
 ) -> Result:
-    """Read an ETABS or SAP2000 text model as a member table, with its placeholders blank.
+    """Read an ETABS or SAP2000 text model, and return a `Result` that holds it as a member table.
 
-    `bars` are bar schedules, and `sheet` names one sheet of each or several of one. `forces` are
-    the program's force tables, of which `cases` give axial loads. Shears come from the cases that
-    add up to `gravity`, and from each `earthquake`.
+    Values that are only placeholders in the model are left blank. `bars` are the files of bar
+    schedules, and `sheet` names one sheet of each file, or several sheets of one file.
 
-    `swap_patterns` reads the columns' bars and ties with their two directions exchanged.
-    `encoding` is the code page of a model that is not Unicode. `changes` give the report's `title`,
-    `project`, `author`, `checker` and `date`, and `table.side_bars`.
+    `forces` are force tables exported from the program. `cases` names the load cases that give the
+    axial loads. For the shears, `gravity` names the cases that add up to the gravity load, and
+    `earthquake` names cases that are each an earthquake alone.
+
+    `swap_patterns` reads the columns' bars and ties with their two directions exchanged. `encoding`
+    is the code page of a model that is not Unicode. `changes` give the report's `title`, `project`,
+    `author`, `checker` and `date`, and `table.side_bars`.
     """
     config = _config(changes or {})
     options = _Options(

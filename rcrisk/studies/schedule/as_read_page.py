@@ -1,4 +1,8 @@
-"""A schedule's members as they were read: a drawing and the values of each, with their origins."""
+"""The report's "As read" table: a sketch and the input values of each member of a schedule.
+
+Values that the user's table did not give are marked with their source: the config, a default or an
+assumption.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -16,7 +20,10 @@ Line = list[Phrase]  # one line of a cell; an empty one is left out
 
 
 def as_read_tables(summary: ScheduleSummary, details: ScheduleDetails) -> list[Table]:
-    """Return the tables of the members and of their notes. Members read alike share a row."""
+    """Return two tables: how each member of a schedule was read, and the notes that they cite.
+
+    Members whose values and notes are identical share a row.
+    """
     pictures = [Picture(as_svg(drawing, _SKETCH_HEIGHT)) for drawing in details.get("drawings", ())]
     note_numbers: dict[str, int] = {}  # by a note's sentence
     rows = []
@@ -58,7 +65,7 @@ def as_read_tables(summary: ScheduleSummary, details: ScheduleDetails) -> list[T
 
 
 def _read_alike(records: list[AsRead]) -> list[list[AsRead]]:
-    """Return the records in groups, within which all that the table shows of them is the same."""
+    """Return `records` in groups whose displayed values are identical, one for each table row."""
     groups: dict[str, list[AsRead]] = {}
     for record in records:
         load_cases = len(record["rows"])
@@ -74,17 +81,20 @@ def _read_alike(records: list[AsRead]) -> list[list[AsRead]]:
 
 
 def _cell(lines: Iterable[Line]) -> Lines:
-    """Return a cell with those of the lines that are not empty."""
+    """Return a table cell of several lines, leaving out any of `lines` that is empty."""
     return Lines.of([line for line in lines if line])
 
 
 def _label(words: str) -> Phrase:
-    """Return words that are the report's, and not the user's."""
+    """Return `words` as a label within a cell, as distinct from text that the user typed."""
     return Phrase(words, label=True)
 
 
 def _names(records: Sequence[AsRead]) -> Lines:
-    """Return the members' names, with a line for each end. Like storeys share a line."""
+    """Return the table cell that names the members of `records`, with their storeys and ends.
+
+    Each end gets a line. Storeys that have the same member names share a line.
+    """
     names_by_place: dict[tuple[str | None, str | None], list[str]] = {}
     for record in records:
         place = (record["storey"], record["member_end"])
@@ -106,21 +116,21 @@ def _names(records: Sequence[AsRead]) -> Lines:
 
 
 class _Values:
-    """The values of one record, as the lines of its cells.
+    """A formatter that turns one member's input values into the lines of its table cells.
 
-    Each value is taken once. So those that have no place of their own, such as the sizes of a new
-    shape, are left over, and are shown under their columns' names.
+    Each value is removed as it is shown, so it appears only once. Call `section` last: it also
+    shows every remaining value, such as the sizes of a new shape, under its column's name.
     """
 
     def __init__(self, record: AsRead) -> None:
         self._record = record
         self._marks = record["marks"]
-        self._left = dict(record["values"])
+        self._unshown = dict(record["values"])
 
     def section(self) -> Iterator[Line]:
-        """Yield the kind of member, its sizes and its covers, and then every value that is left."""
-        kind = self._left.pop("member")
-        shape = self._left.pop("shape")
+        """Yield the lines of the Section cell: member kind, sizes, covers and any other value."""
+        kind = self._unshown.pop("member")
+        shape = self._unshown.pop("shape")
         heading = [Phrase(term(kind), self._marks.get("member", ""), label=True)]
         if shape not in ("rectangle", kind):
             heading.append(_label(f"({term(shape)})"))
@@ -131,10 +141,10 @@ class _Values:
         yield self._labelled(say("cover at the bottom"), "cover_bottom")
         yield self._labelled(say("each boundary zone"), "boundary_length")
         yield self._labelled(term("slab"), "slab_width", "slab_thickness")
-        yield from self._under_their_names(list(self._left))
+        yield from self._under_their_names(list(self._unshown))
 
     def bars(self) -> Iterator[Line]:
-        """Yield each group of bars, and then the hoops."""
+        """Yield the lines of the Bars cell: each group of bars, and then the hoops."""
         yield self._labelled(say("top"), "top_bars")
         yield self._labelled(say("top, second layer"), "top_second_bars")
         yield self._labelled(say("each side"), "side_bars")
@@ -147,7 +157,7 @@ class _Values:
         yield self._labelled(say("each boundary zone"), "boundary_bars")
         yield self._labelled(say("web"), "web_bars")
         yield self._labelled("A_s (mm²)", "A_s")
-        if self._left.pop("hoops", "") is None:  # which is stored for a section that has none
+        if self._unshown.pop("hoops", "") is None:  # a section with no hoops stores None here
             yield [Phrase(say("no hoops"), self._marks.get("hoops", ""), label=True)]
         hoops = self._take("hoop_diameter", "Φ{}") + self._take("hoop_spacing", "/ {}")
         if hoops:
@@ -155,36 +165,43 @@ class _Values:
         yield self._labelled(say("legs"), "legs_vertical", "legs_horizontal")
 
     def materials(self) -> Iterator[Line]:
-        """Yield the strengths of the concrete and the steel, and the steel's strains."""
+        """Yield the lines of the Materials cell: the strengths, and the steel's strains."""
         yield self._labelled("f_ck", "f_c") + self._take("steel")
         yield self._labelled("f_yk", "f_y") + self._labelled("f_yw", "f_yw")
         yield self._labelled("f_su", "f_su")
         yield self._labelled("eps_sh", "eps_sh") + self._labelled("eps_su", "eps_su")
 
     def loads(self) -> Iterator[Line]:
-        """Yield the range of the axial load, M_r, and any demands."""
+        """Yield the lines of the Loads cell: the range of the axial load, M_r, and any demands."""
         axial = [_label("N")]
         least_axial = self._record["least_axial"]
-        if least_axial != self._left["axial"]:
+        if least_axial != self._unshown["axial"]:
             axial.append(Phrase(f"{least_axial:.5g} …"))
         yield axial + self._take("axial")
         load_cases = len(self._record["rows"])
         if load_cases > 1:
             yield [_label(say("{} load cases", load_cases))]
-        yield [_label("M_r"), Phrase(number(self._left.pop("M_r")))]
-        demands = [column for column in self._left if column.startswith(_LOAD_PREFIXES)]
+        yield [_label("M_r"), Phrase(number(self._unshown.pop("M_r")))]
+        demands = [column for column in self._unshown if column.startswith(_LOAD_PREFIXES)]
         yield from self._under_their_names(demands)
 
     def _take(self, column: str, template: str = "{}") -> Line:
-        """Take a column's value, and return it with its mark, or nothing if it has none."""
-        value = self._left.pop(column, None)
+        """Remove `column` from the values still to be shown, and return it as a line of one phrase.
+
+        The value is formatted by `template`, and marked with its source if that is not the user's
+        table. The line is empty if the column has no value.
+        """
+        value = self._unshown.pop(column, None)
         if value is None:
             return []
         text = f"{value:.5g}" if isinstance(value, float) else str(value)
         return [Phrase(template.format(text), self._marks.get(column, ""))]
 
     def _take_product(self, *columns: str) -> Line:
-        """Take some columns' values, and return those that exist as in `300 × 600`."""
+        """Remove `columns` from the values still to be shown, and return them as in `300 × 600`.
+
+        The line is empty if none of them has a value.
+        """
         values = [self._take(column) for column in columns]
         if not any(values):
             return []
@@ -194,11 +211,14 @@ class _Values:
         return line
 
     def _labelled(self, words: str, *columns: str) -> Line:
-        """Take some columns' values, and return them after a label, or nothing if none exists."""
+        """Remove `columns` from the values still to be shown, and return them after label `words`.
+
+        The line is empty if none of them has a value.
+        """
         values = self._take_product(*columns)
         return [_label(words), *values] if values else []
 
     def _under_their_names(self, columns: list[str]) -> Iterator[Line]:
-        """Take some columns' values, and yield each after its column's name."""
+        """Remove `columns` from the values to be shown, and yield each after its column name."""
         for column in columns:
             yield [Phrase(column), *self._take(column)]

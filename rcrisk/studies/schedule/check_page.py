@@ -7,7 +7,7 @@ from rcrisk.reporting.parts import reading
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
 from rcrisk.studies.schedule.as_read_page import as_read_tables
 
-_MOST_VALUES = 4  # that are listed for one column
+_MOST_VALUES = 4  # the most distinct values that are listed for one column
 
 
 def page(summary: ScheduleSummary, details: ScheduleDetails) -> Page:

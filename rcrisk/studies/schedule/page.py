@@ -57,7 +57,7 @@ def _has_answer(case: Record) -> bool:
     return bool(case.get("required_factor") and case["code_factor"])
 
 
-def _need(case: Record) -> float:
+def _required_over_code_factor(case: Record) -> float:
     """Return the overstrength factor that a member needs, divided by the one that its code uses.
 
     `case` is the member's results in one direction and under one load. Above 1, the code's factor
@@ -67,7 +67,7 @@ def _need(case: Record) -> float:
 
 
 def _member_id(case: Record) -> int:
-    """Return the number of the first row of a case's member, which all its cases share."""
+    """Return the identifier of a `case`'s member: the number of its first row in the table."""
     return case.get("first_row") or case["row"]
 
 
@@ -77,7 +77,7 @@ def _name_with_storey(case: Record) -> str:
 
 
 def _sags_or_hogs(case: Record) -> bool:
-    """Return whether a case is that of a beam in sagging or hogging."""
+    """Return whether a result row, `case`, is for a beam bent in sagging or hogging."""
     return case["member"] == "beam" and case["bending"] in _BEAM_SIGNS
 
 
@@ -95,7 +95,10 @@ def _bending_and_end(case: Record) -> str:
 
 
 def _first_of_each(cases: list[Record], kind_of: Callable[[Record], Hashable]) -> list[Record]:
-    """Return the first case of each kind. Since the cases are ranked, it is the worst."""
+    """Return the first of `cases` for each distinct value of `kind_of(case)`.
+
+    The stored cases are ranked with the most urgent first, so the first of a kind is its worst.
+    """
     first_by_kind: dict[Hashable, Record] = {}
     for case in cases:
         first_by_kind.setdefault(kind_of(case), case)
@@ -106,7 +109,7 @@ def _first_of_each(cases: list[Record], kind_of: Callable[[Record], Hashable]) -
 
 
 def _verdict(summary: ScheduleSummary) -> list[str]:
-    """Return the sentences with which the report opens. Members with no answer come first."""
+    """Return the sentences that open the report, starting with any members that have no result."""
     cases = summary["members"]
     answered = [case for case in cases if _has_answer(case)]
     lines = _unanswered_verdict([case for case in cases if not _has_answer(case)])
@@ -122,7 +125,7 @@ def _verdict(summary: ScheduleSummary) -> list[str]:
                 100 * target,
             )
         )
-        lines += _worst_case_verdict(max(answered, key=_need))
+        lines += _worst_case_verdict(max(answered, key=_required_over_code_factor))
     lines += _demand_verdict(cases)
     lines += _hinge_verdict(cases)
     lines += reading.verdict(summary)
@@ -130,18 +133,21 @@ def _verdict(summary: ScheduleSummary) -> list[str]:
 
 
 def _count_members(cases: list[Record]) -> int:
-    """Return how many different members some cases are of."""
+    """Return the number of distinct members among `cases`, which are rows of results."""
     return len({_member_id(case) for case in cases})
 
 
 def _names(cases: list[Record]) -> str:
-    """Return the names of some cases' members, each once, for a sentence."""
+    """Return the names of the members in `cases`, each once, as a list within a sentence."""
     names = [_name_with_storey(case) for case in cases]
     return listed(list(dict.fromkeys(names)), _MOST_NAMES)
 
 
 def _unanswered_verdict(cases: list[Record]) -> list[str]:
-    """Return the sentences that name the members which have no M_r, or no result."""
+    """Return the verdict's sentences on `cases` that have no required factor to compare.
+
+    Members that have no M_r under their axial load are named first, and then those with no result.
+    """
     lines = []
     overloaded = [case for case in cases if case["M_r"] is None]
     if overloaded:
@@ -161,7 +167,7 @@ def _unanswered_verdict(cases: list[Record]) -> list[str]:
 
 
 def _worst_case_verdict(case: Record) -> list[str]:
-    """Return what the worst case needs, and where in the building it is if the table says."""
+    """Return the verdict's sentences on the worst `case`: the factor it needs, and its location."""
     lines = [
         say(
             "{} in {} needs the most beside its code factor: {:.2f} against {:.2f}.",
@@ -186,7 +192,10 @@ def _worst_case_verdict(case: Record) -> list[str]:
 
 
 def _demand_verdict(cases: list[Record]) -> list[str]:
-    """Return whether the moments that the table demands, if any, are within the design capacity."""
+    """Return the verdict's sentence on whether the table's moment demands are within capacity.
+
+    The capacity is that at design strengths. The list is empty if the table gives no demands.
+    """
     with_demand = [case for case in cases if "demand_ratio" in case]
     if not with_demand:
         return []
@@ -200,7 +209,11 @@ def _demand_verdict(cases: list[Record]) -> list[str]:
 
 
 def _hinge_verdict(cases: list[Record]) -> list[str]:
-    """Return how many members have hinges, if any, and which are turned beyond collapse."""
+    """Return the verdict's sentences on plastic hinges, or none if no hinge was analysed.
+
+    They count the members with hinge results, and name any whose given rotation exceeds TBDY's
+    collapse limit.
+    """
     with_hinge = [case for case in cases if "theta_y" in case]
     if not with_hinge:
         return []
@@ -221,7 +234,11 @@ def _hinge_verdict(cases: list[Record]) -> list[str]:
 
 
 def _bar_label(alike: list[Record]) -> str:
-    """Return the label of the bar of some like members, such as `K101 (2) [−] ×3`."""
+    """Return the bar chart's label for members with equal results, such as `K101 (2) [−] ×3`.
+
+    The label has the first member's name and storey, its direction of bending, and the number of
+    members in `alike`.
+    """
     case = alike[0]
     name = _name_with_storey(case)[:_LONGEST_NAME_IN_CHART]
     bending = _BEAM_SIGNS[case["bending"]] if _sags_or_hogs(case) else _moment_name(case)
@@ -231,11 +248,14 @@ def _bar_label(alike: list[Record]) -> str:
 
 
 def _largest_factors_figure(worst_cases: list[Record]) -> Figure:
-    """Return the chart of the members that need the most, from the worst case of each member."""
+    """Return the bar chart of the members whose required factor is highest relative to the code's.
+
+    `worst_cases` has the worst row of results of each member.
+    """
 
     def draw(axes: Axes) -> None:
         alike: dict[tuple[float, float], list[Record]] = {}
-        for case in sorted(worst_cases, key=_need, reverse=True):
+        for case in sorted(worst_cases, key=_required_over_code_factor, reverse=True):
             alike.setdefault((case["required_factor"], case["M_r"]), []).append(case)
         groups = list(alike.values())[:_MOST_BARS_IN_CHART]
         labels = [_bar_label(group) for group in groups]
@@ -290,7 +310,7 @@ def _histogram_figure(worst_cases: list[Record]) -> Figure:
 
 
 def _case_tables(summary: ScheduleSummary) -> list[Table]:
-    """Return the table of each member's worst case, and that of its other ends and directions."""
+    """Return two tables of results: each member's worst case, and its other ends and directions."""
     cases, simulation = summary["members"], summary["config"]["simulation"]
     governing = _first_of_each(cases, _member_id)
     governing_ids = {id(case) for case in governing}
@@ -299,7 +319,7 @@ def _case_tables(summary: ScheduleSummary) -> list[Table]:
 
     if "table" in summary:
         title = say("Members by the factor that they need, over the code's")
-    else:  # results that are too old to have that key were ranked otherwise
+    else:  # the oldest stored results lack that key, and are ranked by another measure
         title = say("Members by their chance of exceeding the code factor")
     note = say(
         "{} samples each. Needs: the factor that is exceeded {:g} % of the time. schedule.csv "
@@ -318,7 +338,10 @@ def _case_tables(summary: ScheduleSummary) -> list[Table]:
 
 
 def _cells(case: Record) -> dict[str, str]:
-    """Return a case's cells by heading. Those that decide come first, for narrow screens."""
+    """Return the text of one row of results by column heading.
+
+    The most important columns come first, so that they remain visible on a narrow screen.
+    """
     return {
         say("Member"): case["name"],
         say("Needs"): fixed(case.get("required_factor"), 2),
@@ -335,7 +358,10 @@ def _cells(case: Record) -> dict[str, str]:
 
 
 def _table(title: str, cases: list[Record], note: str, brief: bool) -> Table:
-    """Return a table with a row for each case, without the columns that are empty in all."""
+    """Return a table of results with a row for each of `cases`, omitting any empty column.
+
+    `brief` says whether the table is also printed in the terminal.
+    """
     cells_by_case = [_cells(case) for case in cases]
     all_headings = list(cells_by_case[0]) if cases else []
     header = []

@@ -1,7 +1,7 @@
-"""Every member of a building's schedule, simulated and ranked.
+"""Running `rcrisk schedule`: simulating M_p / M_r for each member of a table, and ranking them.
 
-A case is one end of a member, under one load case, bent in one direction. Cases that are alike
-share one config, and are solved once. So results are looked up by the `id` of a case's config.
+A case is one end of a member, under one load case, bent in one direction. Identical cases share one
+config object and are solved once, so results are looked up by the `id` of a case's config.
 """
 
 import math
@@ -35,7 +35,7 @@ from rcrisk.studies.shared.nominal import overload_message
 from rcrisk.studies.shared.sampling import simulation_seconds
 
 DEFAULT_SAMPLES = 10_000
-_MOST_NOTES = 30  # on how the members were read, among the warnings
+_MOST_NOTES = 30  # the most notes on how members were read that become warnings
 # The names of bending at each right angle, by the side that is compressed.
 _BENDINGS = {0.0: "sagging", 90.0: "right", 180.0: "hogging", 270.0: "left"}
 
@@ -44,13 +44,13 @@ _RowWarnings = dict[int, list[RowWarning]]
 
 
 class _Outcome(NamedTuple):
-    """What came of a schedule's members. If they were only read, it has no cases."""
+    """The results of simulating a schedule's members, which have no cases under `--check`."""
 
     skipped: list[Skipped]
     row_warnings: _RowWarnings
-    ranked_cases: list[Record]
+    ranked_cases: list[Record]  # the rows of schedule.csv, the most urgent first
     case_warnings: list[list[str]]  # from solving each case, in the table's order
-    how_it_ran: Summary
+    how_it_ran: Summary  # the summary's keys on the run itself, such as its timing
 
 
 @on_either_engine
@@ -68,10 +68,11 @@ def schedule(
     precision: str = "auto",
     progress: Progress | None = None,
 ) -> Result:
-    """Simulate every member of a table. Blank cells take the config's values.
+    """Simulate the overstrength M_p / M_r of every member of a table, and rank the members.
 
-    Bad rows are an error that lists them all, unless `skip_bad` leaves them out. With `check`
-    the members are only read, and nothing is solved.
+    `table` is the table's file, and `sheet` names its sheet in a workbook. Blank cells take their
+    values from `config`. Invalid rows raise one InputError that lists them all, unless `skip_bad`
+    is set to leave them out. With `check`, the members are only read, and nothing is solved.
     """
     base = read_config(config or {}).sampled(samples, seed)
     if "samples" not in base.settings.simulation.model_fields_set:
@@ -129,7 +130,11 @@ def _simulate(
     skip_bad: bool,
     progress: Progress | None,
 ) -> _Outcome:
-    """Simulate and rank the cases. A member that cannot carry one of its loads is a bad one."""
+    """Simulate and rank the `cases`: each member end under each load and direction of bending.
+
+    A member that cannot carry one of its axial loads is treated as an invalid row. It raises
+    InputError, or with `skip_bad` is left out.
+    """
     with Stopwatch() as watch:
         _record_overloads(machine.cpu, member_table, cases)
         cases = [case for case in cases if case.member not in member_table.problems]
@@ -148,12 +153,15 @@ def _simulate(
 
 
 def _distinct_members(cases: list[Case]) -> dict[int, Member]:
-    """Return the members that must be solved, by the `id` of their configs."""
+    """Return the distinct members to be solved for `cases`, by the `id` of their configs."""
     return {id(case.config): case.config.member for case in cases}
 
 
 def _record_overloads(machine: Machine, member_table: Schedule, cases: list[Case]) -> None:
-    """Add to the table's problems each member whose nominal section cannot carry an axial load."""
+    """Record in `member_table.problems` each member that cannot carry one of its axial loads.
+
+    The sections of `cases` are solved at their nominal values to find out.
+    """
     if not cases:
         return
     members = _distinct_members(cases)
@@ -170,9 +178,10 @@ def _record_overloads(machine: Machine, member_table: Schedule, cases: list[Case
 
 
 def _row_warnings(member_table: Schedule, in_every_direction: bool) -> _RowWarnings:
-    """Return the warnings about each row's cells.
+    """Return the warnings about the cells of each row of the table, by the row's `id`.
 
-    Unless `in_every_direction` is set, one direction and load stands for all those of a hinge.
+    With `in_every_direction`, each row is examined in every direction of bending that is simulated.
+    Otherwise each member end is examined only in one direction, under its largest axial load.
     """
     warnings = {}
     for hinge in member_table.hinges:
@@ -186,9 +195,8 @@ def _row_warnings(member_table: Schedule, in_every_direction: bool) -> _RowWarni
 def _urgency(result: MemberRow) -> float:
     """Return the overstrength factor that a member needs, divided by the one that its code uses.
 
-    Members are ranked by this. It is infinite for one that lacks either factor.
-
-    The chance of exceeding the code's factor would rank them poorly, since it is near 1 for most.
+    Members are ranked by this ratio, which is infinite if either factor is missing. The chance of
+    exceeding the code's factor would rank them poorly, since it is near 1 for most.
     """
     required_factor = result.row.get("required_factor")
     code_factor = result.row["code_factor"]
@@ -200,7 +208,11 @@ def _urgency(result: MemberRow) -> float:
 def _ranked(
     cases: list[Case], results: dict[int, MemberRow], row_warnings: _RowWarnings
 ) -> list[Record]:
-    """Return a record of each case, the most urgent first. A member's first one governs it."""
+    """Return the rows of schedule.csv, one for each case, by falling required factor / code factor.
+
+    `results` is keyed by the `id` of each case's config. Each member's first row is its worst case,
+    and is marked as the row that `governs`.
+    """
 
     def urgency(case: Case) -> float:
         return _urgency(results[id(case.config)])
@@ -225,7 +237,10 @@ def _ranked(
 
 
 def _case_cells(case: Case, governs: bool) -> Record:
-    """Return the cells that say which case a record is of."""
+    """Return the cells of schedule.csv that identify a case: its member, end, bending and load.
+
+    `governs` says whether this is the member's worst case.
+    """
     row, settings = case.row, case.config.member.settings
     cells: Record = {
         "name": row.name,
@@ -245,7 +260,10 @@ def _case_cells(case: Case, governs: bool) -> Record:
 
 
 def _warnings(member_table: Schedule, outcome: _Outcome, check: bool) -> list[str]:
-    """Return the warnings about the table, its rows, its members and then their results."""
+    """Return all of a schedule's warnings: on the table, its rows, its members and their results.
+
+    `check` says whether the run is `--check`, in which nothing is solved.
+    """
     notes = member_table.notes(all_warnings=check)
     row_warnings = []
     for warnings in outcome.row_warnings.values():

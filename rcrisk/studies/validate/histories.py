@@ -1,7 +1,9 @@
-"""A tested cantilever, taken through the drifts that were recorded on it.
+"""Predicting the hysteresis loops of a tested cantilever, under the drifts recorded in its test.
 
-Its drift is the hinge's curvature times a lever, plus the base moment times the flexibility of all
-the rest. That flexibility makes up TBDY's yield rotation.
+    drift = lever x curvature of the hinge + flexibility x moment at the base
+
+The lever is L_p (1 - L_p / 2 L_s). The flexibility represents all deformation outside the hinge,
+and is chosen so that the drift at yield equals TBDY's yield rotation theta_y.
 """
 
 import math
@@ -28,39 +30,47 @@ from rcrisk.solving.cycles import cycle_samples, draw_loops
 from rcrisk.studies.shared.agreement import ratio_statistics
 from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
 
-_MOST_DRAWN = 24  # histories
+_MOST_DRAWN = 24  # the most histories that get a figure
 _MOST_POINTS = 4000  # of one measured history, in its figure
-# The curvatures are corrected up to this many times, until no drift is missed by this share of the
-# largest.
+# The curvatures at the reversals are corrected up to _ROUNDS times, until every error in drift is
+# below _DRIFT_TOLERANCE times the largest drift.
 _ROUNDS = 40
 _DRIFT_TOLERANCE = 0.005
-# A record whose secant stiffness is this many times that at yield has a slip in its units.
+# A record probably has wrong units if its secant stiffness exceeds that at yield by this ratio.
 _TOO_STIFF = 2.0
 
 
 class _DriftModel(NamedTuple):
-    """A cantilever's drift, from the curvature of its hinge and the moment at its base."""
+    """A cantilever's drift ratio, as lever x hinge curvature + flexibility x base moment."""
 
-    lever: float  # m
-    flexibility: float  # the drift for each kNm, from all but the hinge
+    lever: float  # L_p (1 - L_p / 2 L_s), in m
+    flexibility: float  # the drift per kNm from deformation outside the hinge
 
     def drift(self, curvature: Real, moment: Real) -> np.ndarray:
+        """Return the drift ratio at a hinge `curvature` in 1/m and a base `moment` in kNm."""
         return self.lever * curvature + self.flexibility * moment
 
 
 def _cantilever(specimen: Specimen) -> Cantilever:
+    """Return a specimen as a cantilever, which gives its hinge's lever and its yield rotation."""
     return cantilever_of(specimen.member, HingeSection.of(specimen.member))
 
 
 def _energy(drift: np.ndarray, moment: np.ndarray) -> float:
-    """Return the work that the moment does along a history, in kNm."""
+    """Return the work done along a history, in kNm: the integral of `moment` over `drift`."""
     return float(np.trapezoid(moment, drift))
 
 
 def _match_drifts(
     machine: Machine, problem: CyclicProblem, drifts: np.ndarray, model: _DriftModel
 ) -> tuple[CyclicProblem, bool]:
-    """Return the problem with curvatures that reverse at these drifts, and whether they do."""
+    """Adjust a cyclic analysis's curvatures until the cantilever reverses at the recorded `drifts`.
+
+    The solver is driven by curvature, but the test recorded drift, which depends on the moment too.
+    Each round therefore solves `problem` and corrects its curvatures by a secant step.
+
+    Returns the adjusted problem, and whether the drifts were matched within the tolerance.
+    """
     for _ in range(_ROUNDS):
         curvatures = problem.reversals
         moments = cycle_samples(machine, problem, {}).moments[0]
@@ -79,7 +89,11 @@ def _match_drifts(
 def _follow(
     machine: Machine, specimen: Specimen, recording: Recording, monotonic: Capacity
 ) -> tuple[Record, CurvePoints]:
-    """Return a test's row of histories.csv, and the loops that are predicted for it."""
+    """Analyse a specimen under its recorded drifts, and return (row of histories.csv, loops).
+
+    The loops are the predicted "drift" and "moment" (kNm) along the history. `monotonic` is the
+    specimen's result under monotonic loading, which sets its yield curvature and M_p.
+    """
     cantilever = _cantilever(specimen)
     lever = cantilever.lever / 1e3
     # The line through first yield reaches M_p at this curvature, in 1/m.
@@ -88,7 +102,7 @@ def _follow(
     flexibility = max(theta_y - phi_y * lever, 0.0) / float(monotonic.M_p)
     model = _DriftModel(lever=lever, flexibility=flexibility)
 
-    # The first guess takes the member as elastic up to theta_y, and then level at M_p.
+    # The first guess takes the member as elastic up to theta_y, and then perfectly plastic at M_p.
     drifts = recording.reversals
     outside_hinge = flexibility * monotonic.M_p * np.clip(drifts / theta_y, -1, 1)
     guess = cycles_of(specimen.member, (drifts - outside_hinge) / lever).problem
@@ -112,7 +126,11 @@ def _follow(
 
 
 def _is_too_stiff(specimen: Specimen, recording: Recording, monotonic: Capacity) -> bool:
-    """Return whether a record's largest moment is far more than its largest drift could cause."""
+    """Return whether a `recording` is implausibly stiff, which suggests that its units are wrong.
+
+    The test is whether its largest moment over its largest drift exceeds `_TOO_STIFF` times the
+    secant stiffness at first yield, which comes from the `monotonic` analysis.
+    """
     yield_drift = _cantilever(specimen).theta_y(monotonic.curvature_yield / 1e3)
     drift_over_yield = np.abs(recording.drift).max() / yield_drift
     moment_over_yield = np.abs(recording.moment).max() / monotonic.M_yield
@@ -120,13 +138,17 @@ def _is_too_stiff(specimen: Specimen, recording: Recording, monotonic: Capacity)
 
 
 def _thinned(recording: Recording) -> CurvePoints:
-    """Return evenly spaced points of a record, few enough to draw."""
+    """Return every n-th drift and moment of a `recording`, so that few enough remain to plot."""
     step = math.ceil(len(recording.drift) / _MOST_POINTS)
     return {"drift": recording.drift[::step], "moment": recording.moment[::step]}
 
 
 def _agreement(records: Sequence[Record], measured: str, predicted: str) -> Agreement:
-    """Return the statistics of the ratio of two columns of some histories."""
+    """Return the count, mean and CoV of the ratio of two columns of histories.csv.
+
+    `records` are the rows, and `measured` and `predicted` name the numerator's and the
+    denominator's columns.
+    """
     ratios = [record[measured] / record[predicted] for record in records]
     return {"count": len(records), **ratio_statistics(ratios)}
 
@@ -138,8 +160,9 @@ def add_histories(
     summary: ValidateSummary,
     details: ValidateDetails,
 ) -> list[str]:
-    """Follow each test that has a recording, add the results, and return the warnings.
+    """Predict the loops of each specimen that has a recorded history, and return any warnings.
 
+    The results are added to `summary`, as "histories" and "cycling", and to `details`, as "loops".
     `capacities` are the monotonic results, with an entry for each specimen.
     """
     loops: list[dict[str, CurvePoints]] = []

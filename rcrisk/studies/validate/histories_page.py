@@ -16,7 +16,10 @@ _MOST_BRIEF_ROWS = 15  # a longer table is left out of the terminal
 
 
 def verdict(summary: ValidateSummary) -> list[str]:
-    """Return the sentence on the histories that were followed to their end, if any was."""
+    """Return the verdict's sentence on how well the cyclic tests' peaks and energies are predicted.
+
+    The list is empty if no recorded history was analysed to its end.
+    """
     cycling = summary.get("cycling")
     if not cycling:
         return []
@@ -46,7 +49,10 @@ def _draw_loops(loops: dict[str, CurvePoints], axes: Axes) -> None:
 
 
 def _histories_table(histories: list[Record], drawn: int) -> Table:
-    """Return each history's peak moment and energy, as measured and as predicted."""
+    """Return the table of each cyclic test's peak moment and energy, measured and predicted.
+
+    `drawn` is the number of histories that have a figure, for the table's note.
+    """
     rows = []
     for history in histories:
         is_complete = history["status"] == "ok"
@@ -78,7 +84,7 @@ def _histories_table(histories: list[Record], drawn: int) -> Table:
 
 
 def blocks(summary: ValidateSummary, details: ValidateDetails) -> list[Table | Figure]:
-    """Return a figure for each of the first histories, and a table of them all."""
+    """Return the report's blocks on cyclic tests: plots of the first loops, and a table of all."""
     histories = summary.get("histories", [])
     all_loops = details.get("loops", [])
     figures = []

@@ -9,14 +9,17 @@ from rcrisk.studies.validate.summary import ValidateDetails, ValidateSummary
 
 
 def _quantities(summary: ValidateSummary) -> dict[str, Agreement]:
-    """Return the agreement of each kind of measurement. The earliest results have M_p alone."""
+    """Return the statistics of measured / predicted for each measured quantity, by its name.
+
+    The oldest stored results have no `quantities`, and give those of M_p alone.
+    """
     if summary.get("quantities"):
         return summary["quantities"]
     return {"M_p": {"count": len(summary["tests"]), **summary["ratio"]}}
 
 
 def _about_agreement(kind: str, agreement: Agreement) -> str:
-    """Return the sentence that says how one kind of measurement agrees with its predictions."""
+    """Return the verdict's sentence on measured / predicted for one quantity, such as M_p."""
     name = comparison.quantity_name(kind)
     if agreement["count"] == 1:
         return say("For the one {}, measured / predicted is {:.3f}.", name, agreement["mean"])
@@ -30,12 +33,12 @@ def _about_agreement(kind: str, agreement: Agreement) -> str:
 
 
 def _verdict(summary: ValidateSummary) -> list[str]:
-    """Return the sentences that open the report: on shear, each other kind, and the histories."""
+    """Return the report's opening sentences: on shear, the other quantities and cyclic tests."""
     sentences: list[str] = []
     if summary.get("shear"):
         sentences += shear_tests_page.verdict(summary["shear"])
     for kind, agreement in _quantities(summary).items():
-        if kind != "V":  # the sentences on shear have said that
+        if kind != "V":  # the sentences on shear already cover it
             sentences.append(_about_agreement(kind, agreement))
         if kind == "M_p":
             tests = summary["tests"]
@@ -53,10 +56,10 @@ def _verdict(summary: ValidateSummary) -> list[str]:
 
 
 def page(summary: ValidateSummary, details: ValidateDetails) -> Page:
-    """Return the report of a validation's stored results."""
+    """Return the report of `rcrisk validate`, laid out from the stored summary and details."""
     tests = summary["tests"]
     quantities = _quantities(summary)
-    only_shear = "V" in quantities  # it is among them only if nothing else was measured
+    only_shear = "V" in quantities  # shear is listed only if nothing else was measured
 
     blocks: list[Table | Figure] = []
     if summary.get("shear"):

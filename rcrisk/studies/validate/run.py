@@ -1,4 +1,4 @@
-"""Predictions for a table of laboratory tests, beside what was measured."""
+"""Running `rcrisk validate`: predicting a table of laboratory tests, and comparing the results."""
 
 from collections.abc import Sequence
 
@@ -39,14 +39,18 @@ _ByKind = dict[str, list[Record]]
 
 
 def _predictions_besides_peaks(machine: Machine, specimens: Sequence[Specimen]) -> list[float]:
-    """Return a prediction of each observation in turn but the peak moments, or NaN for none."""
+    """Return a prediction of every measurement except the peak moments M_p, as one flat list.
+
+    The order is by specimen, and then by measurement. A value that cannot be predicted is NaN.
+    Moments include the member's nominal model factor.
+    """
     without_peaks = []
     for specimen in specimens:
-        kept = [observation for observation in specimen.observations if observation.kind != "M_p"]
-        without_peaks.append(specimen._replace(observations=kept))
+        others = [observation for observation in specimen.observations if observation.kind != "M_p"]
+        without_peaks.append(specimen._replace(observations=others))
     if not any(specimen.observations for specimen in without_peaks):
         return []
-    # Calibration's predictor wants a coefficient to vary. Here that stays at its own value.
+    # Calibration's predictor needs a coefficient to vary, so one is named and left unchanged.
     data = gather(without_peaks, ("strength_factor",))
     with jax.enable_x64(True):
         log_predictions, _ = predictor(machine, data)(data.published)
@@ -63,7 +67,10 @@ def _predictions_besides_peaks(machine: Machine, specimens: Sequence[Specimen]) 
 def _record(
     machine: Machine, specimen: Specimen, observation: Observation, predicted: float
 ) -> Record:
-    """Return the row of one measurement. That of a drift has the codes' limits too."""
+    """Return the CSV row of one measurement, with its `predicted` value and measured / predicted.
+
+    A drift's row also has the design codes' drift limits for the specimen.
+    """
     record = traits(specimen) | {
         "measured": observation.value,
         "predicted": predicted,
@@ -79,7 +86,12 @@ def _record(
 def _compare(
     machine: Machine, specimens: Sequence[Specimen], capacities: Capacity
 ) -> tuple[_ByKind, list[Skipped]]:
-    """Return the measurements beside their predictions, and the tests that lack a prediction."""
+    """Predict every measurement, and return (rows by measured quantity, skipped tests).
+
+    `capacities` has the solver's result for each specimen. A test is listed as skipped, with the
+    reason, if any of its measurements has no positive prediction; its other measurements still get
+    rows.
+    """
     other_predictions = iter(_predictions_besides_peaks(machine, specimens))
     by_kind: _ByKind = {kind: [] for kind in KINDS}
     skipped = []
@@ -102,7 +114,11 @@ def _compare(
 
 
 def _agreement_by_kind(by_kind: _ByKind, table_name: str) -> dict[str, Agreement]:
-    """Return the agreement of each kind that has an exact measurement, or refuse the table."""
+    """Return the count, mean and CoV of measured / predicted for each measured quantity.
+
+    A quantity for which only lower bounds were measured is left out. Raises InputError, naming the
+    table `table_name`, if no quantity remains.
+    """
     if not any(by_kind.values()):
         raise InputError(f"{table_name}: no test can carry its axial load. Give the loads in kN.")
     quantities: dict[str, Agreement] = {}
@@ -121,7 +137,7 @@ def _agreement_by_kind(by_kind: _ByKind, table_name: str) -> dict[str, Agreement
 
 
 def _csv_files(summary: ValidateSummary) -> dict[str, Content]:
-    """Return a CSV file for each of a summary's tables that has rows."""
+    """Return a validation's CSV files by file name, leaving out any that would have no rows."""
     tables = {
         "tests.csv": summary["tests"],
         "other_tests.csv": summary["other_tests"],
@@ -136,9 +152,10 @@ def _csv_files(summary: ValidateSummary) -> dict[str, Content]:
 def validate(
     config: Source, *, skip_bad: bool = False, device: str = "auto", engine: str = "auto"
 ) -> Result:
-    """Predict all that was measured on each of the config's `tests`, at its measured strengths.
+    """Compare every measurement in the config's table of `tests` with rcrisk's prediction.
 
-    Bad rows are an error that lists them all, unless `skip_bad` leaves them out.
+    The predictions use each specimen's measured material strengths. Invalid rows raise one
+    InputError that lists them all, unless `skip_bad` is set to leave them out.
     """
     config = read_config(config)
     specimens = read_specimens(config, skip_bad, with_shear=True)

@@ -1,4 +1,4 @@
-"""Biskinis's shear strength beside tests, and how well it tells which of them failed in shear."""
+"""Testing Biskinis's shear formula against measured strengths and observed modes of failure."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -24,12 +24,13 @@ from rcrisk.studies.shared.agreement import ratio_statistics
 from rcrisk.studies.shared.specimens import traits
 from rcrisk.studies.validate.summary import ShearAgreement
 
-# The tests are counted between these probabilities of a failure in shear.
+# The edges of the bands into which tests are sorted by their predicted probability of a shear
+# failure.
 _BAND_EDGES = (0.0, 0.01, 0.1, 0.5, 1.0)
 
 
 class ShearComparison(NamedTuple):
-    """What was found from the tests that say how they failed."""
+    """The comparison of Biskinis's shear strength with the tests whose mode of failure is given."""
 
     agreement: ShearAgreement | None  # None if no test could be compared
     skipped: list[Skipped]
@@ -37,9 +38,10 @@ class ShearComparison(NamedTuple):
 
 
 def _solve_hinges(machine: Machine, specimens: Sequence[Specimen]) -> tuple[np.ndarray, np.ndarray]:
-    """Return each test's M_p in kNm, and the depth of its neutral axis at first yield in mm.
+    """Return two arrays: each specimen's M_p (kNm), and its neutral axis depth at yield (mm).
 
-    Either is 0 where there is none.
+    M_p is 0 where the section was not solved. The depth is that at first yield, or 0 if there is
+    none.
     """
     M_p = np.zeros(len(specimens))
     neutral_axis = np.zeros(len(specimens))
@@ -52,10 +54,17 @@ def _solve_hinges(machine: Machine, specimens: Sequence[Specimen]) -> tuple[np.n
 
 
 def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
-    """Return a test's row of shear.csv. Raises KeyProblem if it has no shear strength.
+    """Return one test's row of shear.csv, with its predicted strength and chance of shear failure.
 
-    Its strength is predicted at its measured ductility. Its probability of failing in shear is
-    predicted at the default ductility, since the test's own would give the answer away.
+    `M_p` is in kNm, and `neutral_axis` is the depth at first yield in mm. The strength is predicted
+    at the measured ductility, if there is one. The probability uses the default ductility, since
+    the measured value would reveal how the test ended:
+
+        P = Phi((ln(V_at_M_p / V_R) - mu) / sigma)
+
+    V_at_M_p is M_p over the shear span, and V_R is Biskinis's strength. mu and sigma are the mean
+    and standard deviation of the model factor's logarithm. Raises KeyProblem if the section has no
+    M_p, or no shear strength can be found for it.
     """
     if not M_p:
         raise KeyProblem("load.axial", "the section has no moment under it.")
@@ -88,16 +97,19 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
 
 
 def _statistics(ratios: np.ndarray) -> Agreement | None:
-    """Return the count, mean and CoV of some ratios, or None if there is none."""
+    """Return the count, mean and CoV of measured / predicted `ratios`, or None if it is empty."""
     if not len(ratios):
         return None
     return {"count": len(ratios), **ratio_statistics(ratios)}
 
 
 def _correlation_within_programmes(log_ratios: np.ndarray, programme: np.ndarray) -> float | None:
-    """Return the share of the variance that lies between programmes, by a one-way analysis of it.
+    """Return the correlation between the log ratios of two tests from the same programme.
 
-    `programme` has the index of each test's. It is None if the tests cannot tell that share.
+    This is the intraclass correlation of a one-way analysis of variance: the share of the variance
+    that lies between programmes. `log_ratios` has each test's ln(measured / predicted), and
+    `programme` the index of its programme. Returns None if there is only one programme, if none has
+    two tests, or if the ratios are all equal.
     """
     sizes = np.bincount(programme)
     programmes, tests = len(sizes), len(log_ratios)
@@ -112,7 +124,11 @@ def _correlation_within_programmes(log_ratios: np.ndarray, programme: np.ndarray
 
 
 def _modes(probability: np.ndarray, in_shear: np.ndarray) -> dict[str, dict[str, int]]:
-    """Return how many tests failed in each way, and how many of those were predicted to."""
+    """Return, for "shear" and "flexure", the "count" of such failures and how many were "right".
+
+    `probability` is each test's predicted probability of a shear failure, and `in_shear` is whether
+    it did fail in shear. Shear is the predicted mode where the probability is at least 0.5.
+    """
     is_right = (probability >= 0.5) == in_shear
     modes = {}
     for mode, failed_so in (("shear", in_shear), ("flexure", ~in_shear)):
@@ -121,7 +137,11 @@ def _modes(probability: np.ndarray, in_shear: np.ndarray) -> dict[str, dict[str,
 
 
 def _bands(probability: np.ndarray, in_shear: np.ndarray) -> list[dict[str, float]]:
-    """Return how many tests lie in each band of probability, and how many failed in shear."""
+    """Return, for each band of predicted probability, its number of tests and of shear failures.
+
+    `probability` is each test's predicted probability of a shear failure, and `in_shear` is whether
+    it did fail in shear.
+    """
     band_of_test = np.searchsorted(_BAND_EDGES[1:-1], probability, "right")
     bands = []
     for band, (low, high) in enumerate(pairwise(_BAND_EDGES)):
@@ -133,7 +153,11 @@ def _bands(probability: np.ndarray, in_shear: np.ndarray) -> list[dict[str, floa
 
 
 def _agreement(tests: list[Record]) -> ShearAgreement:
-    """Return the statistics of the strengths, and of the predicted ways of failure."""
+    """Return the statistics of predicted against observed shear strength and mode of failure.
+
+    `tests` are the rows of shear.csv. The statistics of strength use only the tests that failed in
+    shear at a measured force.
+    """
     failed = [test for test in tests if test["ratio"]]
     ratios = np.array([test["ratio"] for test in failed])
     stirrups_shares = np.array([test["stirrups_share"] for test in failed])
@@ -159,7 +183,10 @@ def _agreement(tests: list[Record]) -> ShearAgreement:
 
 
 def _warnings(specimens: Sequence[Specimen], without_ductility: int) -> Iterator[str]:
-    """Yield warnings of assumed ductilities, and of failures in shear that count in flexure too."""
+    """Yield warnings about assumed ductilities, and about shear failures also compared in flexure.
+
+    `without_ductility` is the number of shear failures that have no measured ductility.
+    """
     if without_ductility:
         yield say(
             "{} tests in shear give no ductility_measured, which is taken as {:g}.",
@@ -179,7 +206,10 @@ def _warnings(specimens: Sequence[Specimen], without_ductility: int) -> Iterator
 
 
 def compare_in_shear(machine: Machine, specimens: Sequence[Specimen]) -> ShearComparison:
-    """Compare Biskinis's strength with some tests, which must all say how they failed."""
+    """Compare Biskinis's shear strength with `specimens`, which must all have a mode of failure.
+
+    A specimen for which no strength can be predicted is listed as skipped.
+    """
     moments, neutral_axes = _solve_hinges(machine, specimens)
     tests, skipped = [], []
     without_ductility = 0

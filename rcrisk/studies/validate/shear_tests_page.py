@@ -12,11 +12,12 @@ from rcrisk.studies.validate.summary import ShearAgreement
 
 
 def _mode_in_words(mode: str) -> str:
+    """Return the report's words for a test's mode of failure, "shear" or "flexure"."""
     return say("failed in shear") if mode == "shear" else say("failed in flexure")
 
 
 def verdict(shear: ShearAgreement) -> Iterator[str]:
-    """Yield the sentences on how well the strength, and the way of failure, are predicted."""
+    """Yield the verdict's sentences on how well shear strength and failure mode are predicted."""
     ratio, unseen = shear["ratio"], shear["unseen"]
     if ratio:
         yield say(
@@ -64,7 +65,7 @@ def _draw_ratios(tests: list[Record], axes: Axes) -> None:
 
 
 def _bands_table(shear: ShearAgreement) -> Table:
-    """Return, for each band of predicted probability, how many of its tests failed in shear."""
+    """Return the table that counts tests, and their shear failures, by predicted probability."""
     rows = []
     for band in shear["bands"]:
         low = percent(f"{100 * band['low']:g}")
@@ -81,7 +82,7 @@ def _bands_table(shear: ShearAgreement) -> Table:
 
 
 def _tests_table(tests: list[Record]) -> Table:
-    """Return how each test failed, its measured and predicted shear, and its probability."""
+    """Return the table of each test's failure mode, shear strengths and chance of shear failure."""
     rows = [
         (
             test["name"],
@@ -103,7 +104,7 @@ def _tests_table(tests: list[Record]) -> Table:
 
 
 def blocks(shear: ShearAgreement) -> Iterator[Table | Figure]:
-    """Yield figures of the tests that failed in shear, and tables of all the tests."""
+    """Yield the report's blocks on shear: plots of the shear failures, and tables of all tests."""
     failed = [test for test in shear["tests"] if test["ratio"]]
     if failed:
         draw = partial(_draw_strengths, failed)

@@ -8,10 +8,13 @@ from rcrisk.reporting.summaries.simulation import Record
 
 
 class ShearAgreement(TypedDict):
-    """Biskinis's shear strength beside tests. The ratios are of the tests that failed in shear."""
+    """How well Biskinis's formula predicts the shear strengths and the modes of failure of tests.
+
+    The ratios cover only the tests that failed in shear.
+    """
 
     ratio: Agreement | None  # measured / predicted
-    programmes: int  # that those tests come from
+    programmes: int  # the number of test programmes that the ratios come from
     unseen: Agreement | None  # of each ratio divided by the mean ratio of the other programmes
     correlation: float | None  # of the logarithms of two ratios of one programme
     mostly_stirrups: Agreement | None  # where the stirrups give over half the strength
@@ -25,7 +28,10 @@ class ShearAgreement(TypedDict):
 
 
 class ValidateSummary(Summary):
-    """Measurements beside their predictions. The first kind that was measured leads the report."""
+    """The main results of `rcrisk validate`: the measurements and their predictions.
+
+    A *kind* is a measured quantity, such as M_p. The first kind that was measured leads the report.
+    """
 
     count: int  # of `tests`
     compared: NotRequired[str]  # that first kind, such as M_p
@@ -36,8 +42,8 @@ class ValidateSummary(Summary):
     drift_limits: NotRequired[DriftLimits]
     shear: NotRequired[ShearAgreement]
     histories: NotRequired[list[Record]]  # the rows of histories.csv
-    # Of the histories that were followed to their end: the peak moment divided by the "monotonic"
-    # and the "cyclic" prediction, and the "energy".
+    # Measured / predicted for the histories that were analysed to their end: the peak moment
+    # against the "monotonic" and the "cyclic" prediction, and the "energy".
     cycling: NotRequired[dict[str, Agreement]]
 
 
