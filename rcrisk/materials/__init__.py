@@ -1,5 +1,5 @@
 """Stress-strain laws as pure JAX functions, and the blocks of a config that choose them.
 
-Stresses are in MPa, strains are plain numbers, and compression is positive. For each sample a law
-becomes a few polynomials, so that the solver works in the same way for every law.
+Stresses are in MPa. Strains are ratios (0.002, not 0.2 %), and compression is positive. For each
+sample a law is turned into a few polynomials, so that the solver treats every law in the same way.
 """

@@ -13,12 +13,15 @@ MAX_POINTS = 32  # besides the origin
 _ORIGIN = (0.0, 0.0)
 _STRAIN = q.Quantity("ratio", 0, 0.4)
 _STRESS = q.Quantity("stress", 0, 3000)
-# Each point's strain is above that of the one before by at least this, so no line is vertical.
+# The least increase in strain from one point to the next, so that no line is vertical.
 _LEAST_STRAIN_STEP = 1e-6
 
 
 def _read_point(index: int, pair: object) -> tuple[float, float]:
-    """Read the strain and the stress that were typed at `index` in the list."""
+    """Parse one `[strain, stress]` pair of a typed curve, and return it with the stress in MPa.
+
+    `index` is the pair's position in the list. A KeyProblem names it if the pair is not valid.
+    """
     if not isinstance(pair, list | tuple) or len(pair) != 2:
         advice = "is not a strain and a stress. Write it like [0.002, 30]."
         raise KeyProblem(str(index), f"{shown(pair)} {advice}")
@@ -30,7 +33,10 @@ def _read_point(index: int, pair: object) -> tuple[float, float]:
 
 
 def _read_points(value: object) -> list[tuple[float, float]]:
-    """Read a list such as `[[0.002, 30], [0.004, 25]]`, and put the origin first if it is not."""
+    """Parse a curve such as `[[0.002, 30], [0.004, 25]]`, and return its points from (0, 0) on.
+
+    The origin is added if it is missing. The strains must increase.
+    """
     if not isinstance(value, list | tuple):
         raise ValueError("should be a list of points, as in [[0.002, 30], [0.004, 25]].")
     # The origin and one point too many are enough to show that a list is too long.

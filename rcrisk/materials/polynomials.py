@@ -1,4 +1,4 @@
-"""Polynomials, each held as its terms: the coefficients from the lowest power up."""
+"""Evaluating and fitting polynomials, whose "terms" are their coefficients, lowest power first."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,12 +10,12 @@ from jax.tree_util import register_dataclass
 
 from rcrisk.base.arrays import Flag, Real
 
-# A user's law is fitted by polynomials, which must then meet it within this share of its strength.
+# The largest error allowed in the polynomial fit to a user's law, as a fraction of its strength.
 MISFIT = 0.005
 
 
 def derivative_terms(terms: Sequence[Real], order: int) -> list[Real]:
-    """Return the terms of a polynomial's derivative of this order."""
+    """Return the coefficients of a polynomial's `order`-th derivative, lowest power first."""
     derivative = []
     for power in range(order, len(terms)):
         factor = perm(power, order)  # power (power - 1) ..., with `order` factors
@@ -37,25 +37,30 @@ def horner(terms: Sequence[Real], t: Real, derivative: int = 0) -> Real:
 
 @cache
 def _lobatto(degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the Gauss-Lobatto nodes on [0, 1], and the matrix from values there to terms."""
+    """Return the `degree` + 1 Gauss-Lobatto nodes on [0, 1], and their interpolation matrix.
+
+    The matrix turns a polynomial's values at the nodes into its coefficients, lowest power first.
+    """
     inner = np.polynomial.Legendre.basis(degree).deriv().roots().real
     nodes = np.concatenate([[0], (inner + 1) / 2, [1]])
     return nodes, np.linalg.inv(np.vander(nodes, increasing=True))
 
 
 def fitting_nodes(degree: int) -> np.ndarray:
-    """Return the points after 0 at which a polynomial is fitted on [0, 1]. The last is 1.
+    """Return the points in (0, 1] at which to sample a function to fit a polynomial of `degree`.
 
-    They are Gauss-Lobatto nodes, so the area under the fit is exact to degree 2 `degree` - 1.
+    With 0, they are the Gauss-Lobatto nodes, and the last is 1. So the fit has the exact area under
+    any polynomial of degree up to 2 `degree` - 1.
     """
     nodes, _ = _lobatto(degree)
     return nodes[1:]
 
 
 def fitted_term(power: int, values: Sequence[Real]) -> Real:
-    """Return the coefficient of t^power in the polynomial through the origin and these values.
+    """Return the coefficient of t^`power` in the polynomial through the origin and `values`.
 
-    `values` are those at `fitting_nodes`, and their number is the degree.
+    `values` are a function's values at `fitting_nodes`, and their number is the polynomial's
+    degree.
     """
     _, to_terms = _lobatto(len(values))
     weights = to_terms[power, 1:].tolist()
@@ -65,8 +70,8 @@ def fitted_term(power: int, values: Sequence[Real]) -> Real:
 @register_dataclass
 @dataclass(frozen=True)
 class Rule:
-    """A condition that a user's law must meet for polynomials to follow it."""
+    """A condition that a user's material law must meet for its polynomial fit to be valid."""
 
-    holds: Flag  # in this sample
+    holds: Flag  # whether this sample meets it
     law: str = field(metadata={"static": True})  # the name of the law
-    words: str = field(metadata={"static": True})  # the condition, as the user is told it
+    words: str = field(metadata={"static": True})  # the condition, as an error message states it

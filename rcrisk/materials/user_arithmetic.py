@@ -1,7 +1,7 @@
-"""Makes a user's law mean the same on every engine, and gives it derivatives in both modes.
+"""Protects a user's material law from compiler rewrites, so that every engine gives one result.
 
 A compiler may rewrite arithmetic in ways that are exact only for finite real numbers. XLA turns
-some products with a comparison into choices, x / c into x * (1 / c), and exp(a) * exp(b) into
+some products with a comparison into selects, x / c into x * (1 / c), and exp(a) * exp(b) into
 exp(a + b). Both engines may fuse a product with a sum, which can leave `peak - strain` just below
 zero at the peak. Each of these decides whether a law gives a number or NaN.
 
@@ -28,24 +28,26 @@ from jax.extend.core import ClosedJaxpr, JaxprEqn, Var
 from rcrisk.base.arrays import T
 from rcrisk.base.errors import InputError
 
-# The primitives that a compiler merges with their neighbours, or that make NaN of a number.
+# The JAX primitives that a compiler may fuse with their neighbours, or that can give NaN.
 _GUARDED = {"mul", "div", "square", "integer_pow", "pow", "sqrt", "rsqrt", "exp", "log", "log1p"}
 
 
 def as_written(function: Callable[[], T]) -> T:
-    """Return the result of `function`, computed under the rules above.
+    """Call `function` with its arithmetic protected from compiler rewrites, and return its result.
 
-    It takes no arguments, since JAX also traces the arrays that a function reads from outside.
+    The module's docstring lists the rules. `function` takes no arguments, since JAX also traces the
+    arrays that a closure captures.
     """
-    # The lambda is new each time, so JAX cannot answer from its memory of an earlier trace.
+    # The lambda is new each time, so JAX cannot reuse a cached trace.
     traced, shapes = jax.make_jaxpr(lambda: function(), return_shape=True)()
     return jax.tree.unflatten(jax.tree.structure(shapes), _evaluated(traced))
 
 
 def _as_declared(value: Any, declared: Any) -> Any:
-    """Return a value in the precision that the traced program declares for it.
+    """Cast a floating-point `value` to the dtype of `declared`, its type in a traced program.
 
-    JAX hands on a NumPy array in the precision in which it first met it, whatever is wanted.
+    JAX passes a NumPy array on in the precision in which it first traced it, whatever is needed
+    later.
     """
     if _is_float(declared) and getattr(value, "dtype", declared.dtype) != declared.dtype:
         return lax.convert_element_type(value, declared.dtype)
@@ -53,7 +55,10 @@ def _as_declared(value: Any, declared: Any) -> Any:
 
 
 def _evaluated(closed: ClosedJaxpr, *arguments: Any) -> list[Any]:
-    """Run a traced program one operation at a time under the rules, and return its results."""
+    """Interpret the traced program `closed`, protecting each operation from compiler rewrites.
+
+    `arguments` are the program's inputs. Returns its outputs.
+    """
     jaxpr = closed.jaxpr
     inputs = zip([*jaxpr.constvars, *jaxpr.invars], [*closed.consts, *arguments], strict=True)
     values = {variable: _as_declared(value, variable.aval) for variable, value in inputs}
@@ -69,7 +74,7 @@ def _evaluated(closed: ClosedJaxpr, *arguments: Any) -> list[Any]:
 
 
 def _results(equation: JaxprEqn, operands: list[Any]) -> Sequence[Any]:
-    """Return the results of one traced operation, under the rules."""
+    """Evaluate one operation of a traced law, protected from rewrites, and return its outputs."""
     name, options = equation.primitive.name, equation.params
     if name == "jit":
         return _evaluated(options["jaxpr"], *operands)
@@ -79,41 +84,46 @@ def _results(equation: JaxprEqn, operands: list[Any]) -> Sequence[Any]:
         return _with_forward_rule(equation)(*operands)
     if name in _GUARDED and _is_float(equation.outvars[0].aval):
         return [_guarded(equation, operands)]
-    # Branches, loops and functions with a custom_jvp hold more of the law among their options.
+    # Branches, loops and functions with a custom_jvp have nested programs among their parameters.
     results = _applied(equation, operands, jax.tree.map(_rewritten, options))
-    # A comparison that has become a number is sealed, or XLA would turn its product into a choice.
+    # Seal a boolean that is cast to a float, or XLA would turn a product with it into a select.
     if name == "convert_element_type" and _is_float(results[0]) and not _is_float(operands[0]):
         return [_sealed(results[0])]
     return results
 
 
 def _is_float(array: Any) -> bool:
+    """Return whether an array, a number or a traced type has a floating-point dtype."""
     return jnp.issubdtype(jnp.result_type(array), jnp.floating)
 
 
 def _applied(equation: JaxprEqn, operands: Sequence[Any], options: dict[str, Any]) -> list[Any]:
-    """Apply an operation's primitive to these operands and options, just as JAX would."""
+    """Apply the primitive of `equation` with no protection, and return its outputs as a list.
+
+    `options` are the primitive's parameters.
+    """
     primitive = equation.primitive
     results = primitive.bind(*operands, **primitive.get_bind_params(options))
     return list(results) if primitive.multiple_results else [results]
 
 
 def _rewritten(option: Any) -> Any:
-    """Return an operation's option, traced again under the rules if it is itself a program."""
+    """Return a primitive's parameter, retraced with protected arithmetic if it is a program."""
     if not isinstance(option, ClosedJaxpr):
         return option
     return jax.make_jaxpr(partial(_evaluated, option))(*option.in_avals)
 
 
 def _sealed(number: Array) -> Array:
-    """Return the same number, through a choice that hides from a compiler how it was made."""
+    """Return `number` unchanged, through a select that stops a compiler from fusing across it."""
     return jnp.where(number != number, np.nan, number)
 
 
 def _guarded(equation: JaxprEqn, operands: list[Any]) -> Array:
-    """Apply one of the _GUARDED operations, under the first three rules.
+    """Apply one product, quotient, power, root, exponential or logarithm of a user's law safely.
 
-    Here and in `_sealed`, `x != x` is true only where x is NaN.
+    The result is rounded as written, zero times anything is zero, and a result that is not finite
+    passes no gradient back. Here and in `_sealed`, `x != x` is true only where x is NaN.
     """
     name = equation.primitive.name
     if name == "div":
@@ -123,8 +133,8 @@ def _guarded(equation: JaxprEqn, operands: list[Any]) -> Array:
 
     # The operation is written twice for the sake of the gradient, and a compiler keeps only one.
     frozen = [lax.stop_gradient(operand) for operand in operands]
-    (plain,) = _applied(equation, frozen, equation.params)
-    finite = lax.is_finite(plain)
+    (ungated,) = _applied(equation, frozen, equation.params)
+    finite = lax.is_finite(ungated)
     gated = []
     for atom, operand, constant in zip(equation.invars, operands, frozen, strict=True):
         if isinstance(atom, Var):
@@ -140,14 +150,17 @@ def _guarded(equation: JaxprEqn, operands: list[Any]) -> Array:
 
 
 def _with_forward_rule(equation: JaxprEqn) -> Callable:
-    """Return a function that has a `custom_vjp` as one that has the matching `custom_jvp`.
+    """Convert a traced `custom_vjp` call into a function with the matching `custom_jvp`.
 
     The backward rule multiplies by the transposed Jacobian. That product is linear, so its own
     backward derivative multiplies by the Jacobian itself, which is what forward mode needs.
     """
 
     def linearised(operands: tuple, moving: dict[int, Any]) -> tuple[list[Any], Callable]:
-        """Return the results, and the function from changes in `moving` to changes in them."""
+        """Return the call's outputs, and the linear map from input tangents to output tangents.
+
+        `moving` has the operands that are differentiated, by their position.
+        """
 
         def original(moved: dict[int, Any]) -> list[Any]:
             arguments = [moved.get(place, operand) for place, operand in enumerate(operands)]
@@ -158,7 +171,7 @@ def _with_forward_rule(equation: JaxprEqn) -> Callable:
         return results, forward
 
     def rule(operands: tuple, all_changes: tuple) -> tuple[list[Any], list[Any]]:
-        """Return the results and their changes, as a `custom_jvp` rule must."""
+        """Return the call's outputs and their tangents, given a tangent for each operand."""
         moving, changes = {}, {}  # the operands that change, and their changes, by their places
         for place, change in enumerate(all_changes):
             if not isinstance(change, SymbolicZero):
@@ -182,7 +195,7 @@ def _with_forward_rule(equation: JaxprEqn) -> Callable:
 
 
 def _no_change(array: Any) -> Any:
-    """Return a zero change of this array. For integers, JAX has a type of its own for that."""
+    """Return a zero tangent for `array`, which for integers has JAX's dtype `float0`."""
     if _is_float(array):
         return jnp.zeros_like(array)
     return np.zeros(np.shape(array), jax.dtypes.float0)

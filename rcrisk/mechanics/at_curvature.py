@@ -9,29 +9,35 @@ from jax import Array, lax
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.section import Section, resultants
 
-# Top strains are tried from the least one up, each a fixed multiple of the one before.
+# To bracket the root, top strains are tried upwards from _LEAST_STRAIN, each _GROWTH times the one
+# before, for up to _TRIES steps.
 _LEAST_STRAIN, _GROWTH, _TRIES = 1e-4, 1.15, 60
-# Once one carries the load, the rest of the steps, and at least this many, halve the bracket.
+# Once a strain carries the load, the remaining steps bisect the bracket. At least this number
+# remain.
 _HALVINGS = 40
 _FAR_IN_TENSION = -0.1  # the top strain at the bracket's lower end, to begin with
-_HARMLESS_STRAIN = 0.002  # stands in where there is no root, so that gradients stay finite
+_HARMLESS_STRAIN = 0.002  # a placeholder where there is no root, so that gradients stay finite
 
 
 def moment_at_curvature(section: Section, curvature: Array) -> Array:
     """Return the moment in N mm at a curvature in 1/mm, or NaN if the load is not carried there.
 
-    Strain limits are ignored. Of several states in equilibrium it takes the one with the least top
-    strain, as the solver's own path does.
+    Strain limits are ignored. If several top strains give axial equilibrium, the least is taken, as
+    on the solver's moment-curvature path. The result is differentiable in `section`.
     """
 
     def excess_force(section: Section, top_strain: Array) -> Array:
+        """Return the section's axial force minus its load, in N."""
         force, _ = resultants(section, Plane(top_strain, curvature))
         return force - section.axial
 
     undifferentiated = lax.stop_gradient(section)
 
     def narrowed(step: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
-        """Try one more top strain. `high` is infinite until one has carried the load."""
+        """Try one more top strain, and return the new bracket (low, high) on the root.
+
+        `high` is infinite until some strain has carried the load.
+        """
         low, high = bracket
         is_bracketed = jnp.isfinite(high)
         middle = (low + high) / 2

@@ -1,6 +1,6 @@
-"""One sample of a section model, turned into the laws and regions that the solver integrates.
+"""Turns one sample of a section model into the curves and regions that the solver integrates.
 
-`build` is the way in. A model has its axial load in kN, and the section that is built has it in N.
+Start at `build`. A model's axial load is in kN, and that of the section built from it is in N.
 """
 
 from dataclasses import replace
@@ -32,33 +32,33 @@ from rcrisk.mechanics.model import (
 )
 from rcrisk.mechanics.section import Bars, Section, StrainEvents, Zone
 
-# A disc's mean width for first guesses, divided by its diameter.
+# A circle's mean width / its diameter. It is used only for first guesses at the neutral axis.
 _DISC_WIDTH = 0.7
 
 
 class Built(NamedTuple):
-    """One sample of a section, and what was found on building it."""
+    """One sample of a section, ready for the solver, with flags on its validity."""
 
     section: Section
-    model_factor: Array  # on every moment
-    valid: Array  # if false, `section` only stands in
-    law_continued: Flag  # a concrete law had to be continued past a pole, a bound or its end
-    hardening_cut: Array  # f_su is below f_y, or eps_su is not past the plateau
-    rules: list[Rule]  # the conditions of its laws, which must all hold
-    cage: Cage | None  # as it is in this sample
+    model_factor: Array  # multiplies every moment that is reported
+    valid: Array  # if false, `section` is only a placeholder
+    law_continued: Flag  # whether a concrete law was used beyond its range, or capped
+    hardening_cut: Array  # whether f_su is below f_y, or eps_su is not past the yield plateau
+    rules: list[Rule]  # the conditions on its material laws, which must all hold
+    cage: Cage | None  # the hoops at this sample's sizes; None if nothing is confined
 
 
 class _BuiltConcrete(NamedTuple):
-    """The concrete of one sample."""
+    """The cover and cores of one sample, with their stress-strain curves and strain limits."""
 
     zones: list[Zone]  # the cover, and then any cores
-    crushing: StrainEvents  # the limit of each core, or else that of the cover
+    crushing: StrainEvents  # the strain limit of each core, or of the cover if there is none
     fitted: list[Fitted]  # what the law gave for each zone
     cage: Cage | None
 
 
 class _BuiltBars(NamedTuple):
-    """The bars of one sample."""
+    """The layers of bars of one sample, with their steel and strain limits."""
 
     bars: Bars
     limits: list[StrainEvents]  # in tension, and then in buckling if they can buckle
@@ -67,7 +67,7 @@ class _BuiltBars(NamedTuple):
 
 
 def completed(model: SectionModel, values: Values) -> dict[str, Real]:
-    """Return every variable of a sample: the `values` that are given, and else the nominal ones.
+    """Return all of a sample's variables by name: `values`, with nominal values for the rest.
 
     Unless it is given, f_su keeps its nominal ratio to f_y. Raises ValueError for an unknown name.
     """
@@ -81,7 +81,7 @@ def completed(model: SectionModel, values: Values) -> dict[str, Real]:
 
 
 def _geometry(model: SectionModel, values: Values) -> Geometry:
-    """Return the regions of a sample's concrete, at its own sizes."""
+    """Return the regions of the section's concrete, at the sampled sizes in `values`."""
     sized = model.geometry
     geometry = sized.at({name: values[name] - model.nominal[name] for name in sized.rates})
     if isinstance(sized, SizedPlan):
@@ -92,14 +92,18 @@ def _geometry(model: SectionModel, values: Values) -> Geometry:
 
 
 def _spacing(model: SectionModel, cage: Cage, values: Values) -> Real:
-    """Return a sample's hoop spacing. Several cages all depart from theirs in one proportion."""
+    """Return a sample's hoop spacing in mm. In a polygon, every cage's is scaled by one factor."""
     if isinstance(model.geometry, SizedPlan):
         return cage.spacing * (values["hoop_spacing"] / model.nominal["hoop_spacing"])
     return values["hoop_spacing"]
 
 
 def _can_exist(model: SectionModel, values: Values) -> Array:
-    """Return whether a sample's values are finite and positive, and leave room for its bars."""
+    """Return whether a sample is physically possible, with room for its bars and hoops.
+
+    Every value must be finite and positive, except that the cover and the law's coefficients may be
+    0, and the axial load may have either sign.
+    """
     may_be_zero = ("cover", *model.law.coefficients)
     checks = [jnp.isfinite(value) for value in values.values()]
     for name, value in values.items():
@@ -114,22 +118,28 @@ def _can_exist(model: SectionModel, values: Values) -> Array:
 
 
 def effective_confinement(cage: Cage, f: Real) -> Real:
-    """Return TBDY's omega_we, alpha min(rho_x, rho_y) f_yw / f, for concrete of strength f."""
+    """Return TBDY's effective confinement ratio, omega_we = alpha min(rho_x, rho_y) f_yw / f.
+
+    `f` is the concrete's strength in MPa. alpha is `arching`, with gaps from centre to centre.
+    """
     return arching(cage, clear=False) * jnp.minimum(cage.rho_x, cage.rho_y) * cage.f_yw / f
 
 
 def _collapse_strain(cage: Cage | None, f: Real) -> Real:
-    """Return TBDY's strain at collapse prevention, for concrete of strength f in this cage."""
+    """Return TBDY's concrete strain limit for collapse prevention, for a strength `f` in MPa.
+
+    `cage` is None for unconfined concrete.
+    """
     if cage is None:
         return tbdy2018.UNCONFINED_COLLAPSE_STRAIN
     return tbdy2018.collapse_strain(effective_confinement(cage, f), cage.circular)
 
 
 def _sampled_cage(model: SectionModel, cage: Cage, values: Values, geometry: Geometry) -> Cage:
-    """Return the drawn cage at a sample's sizes, spacing and steel."""
+    """Return the drawn `cage` with a sample's core size, hoop spacing, bar area and steel."""
     core = geometry.cores[0]
     width, height = geometry.cage_sides or (core.width, core.bottom - core.top)
-    zeros = jnp.zeros_like(width)  # adding these gives a number a row for each core
+    zeros = jnp.zeros_like(width)  # adding these broadcasts a scalar to each core
     return replace(
         cage,
         width=width,
@@ -175,10 +185,12 @@ def _concrete(model: SectionModel, values: Values, geometry: Geometry) -> _Built
 
 
 def _crushing(limits: Limits, zone: Zone, cage: Cage | None, f: Real) -> StrainEvents:
-    """Return the limit at the top of each core, or at the top of a section that has none.
+    """Return the concrete's strain limit, and the depth at which it applies, for each core.
 
-    It is the law's own last strain, unless `limits` give another. Each of those overrides the one
-    before it.
+    `zone` is the cores, or the whole section if it is unconfined. The limit is the last strain of
+    the zone's curve, at the zone's top. `limits` can override that, with each of these beating
+    those before: a fraction of TBDY's collapse strain, a given strain, and a strain at the
+    compression face. `f` is the concrete's strength in MPa.
     """
     share = limits.collapse_share
     strain = jnp.where(share > 0, share * _collapse_strain(cage, f), zone.curve.last_strain)
@@ -190,11 +202,11 @@ def _crushing(limits: Limits, zone: Zone, cage: Cage | None, f: Real) -> StrainE
 
 
 def _with_voids(zones: list[Zone], bars: Bars, displacing: Displacing) -> list[Zone]:
-    """Return the zones, each less the concrete that the bars in it displace."""
+    """Return the concrete `zones`, each with holes where the bars in it displace concrete."""
     across = jnp.zeros_like(bars.depth) if bars.across is None else bars.across
 
     def less_bars(zone: Zone, inside: Array) -> Zone:
-        """Return a zone with a void for every layer. It has no area unless that is `inside`."""
+        """Return `zone` with a void for each layer. Layers not `inside` the zone get zero area."""
         voids = Voids.of(bars.depth, across, jnp.where(inside, bars.area, 0.0), displacing.diameter)
         voids = Voids._make(jnp.broadcast_to(column, inside.shape) for column in voids)
         return zone._replace(regions=(*zone.regions, voids))
@@ -210,7 +222,10 @@ def _with_voids(zones: list[Zone], bars: Bars, displacing: Displacing) -> list[Z
 
 
 def _bar_places(model: SectionModel, values: Values, geometry: Geometry) -> Place:
-    """Return where each layer of bars lies at a sample's sizes. `across` is None unless turned."""
+    """Return the position in mm of each layer of bars, at a sample's sizes and cover.
+
+    Its `across` is None unless the layers have a `placing`, as in a polygon or in inclined bending.
+    """
     layers, nominal = model.layers, model.nominal
     if layers.placing is None:
         taller = geometry.outline[0].bottom - model.outline[0].bottom
@@ -271,7 +286,11 @@ def _concrete_rules(model: SectionModel, concrete: _BuiltConcrete) -> list[Rule]
 
 
 def _law_is_continued(concrete: _BuiltConcrete) -> Flag:
-    """Return whether the concrete law is extrapolated, or is held level before its limit."""
+    """Return whether a sample uses its concrete law beyond the law's range.
+
+    That is so if a formula was extrapolated or capped, or if a core's strain limit lies beyond the
+    end of a tabulated or user-defined curve.
+    """
     cover, core = concrete.fitted[0], concrete.fitted[-1]
     continued = cover.extrapolated | jnp.any(core.extrapolated)
     if core.level_after is not None:
@@ -281,10 +300,11 @@ def _law_is_continued(concrete: _BuiltConcrete) -> Flag:
 
 @jax.jit
 def build(model: SectionModel, values: Values) -> Built:
-    """Return the section of one sample, whose `values` replace nominal variables.
+    """Return one sample of `model` as a Section, in N and mm, with flags on its validity.
 
-    The model's arrays set the precision. A sample that cannot exist is built from the nominal
-    values, so that nothing in it is NaN, and is marked as not valid.
+    `values` replace nominal variables by name, as in `{"f_y": 480.0}`. The model's arrays set the
+    precision. An impossible sample is built from the nominal values, so that nothing in it is NaN,
+    and is marked as not valid.
     """
     dtype = jnp.asarray(model.layers.depth).dtype
 

@@ -1,4 +1,4 @@
-"""The one section solver: a model and sampled values in, capacities and a status out.
+"""The section solver, which gives M_p, ductility and a status for one sample of a model.
 
 It works in two stages. `search` follows the moment-curvature path and finds its key points, which
 is nearly all the work. `Response` then reads the results off those points, and is the only stage
@@ -28,17 +28,18 @@ STATUSES = ("ok", "axial_overload", "invalid_input", "not_converged")
 # What can end a curve. With `axial`, the section can bend no further and still carry its load.
 LIMITS = ("concrete", "steel", "buckling", "axial")
 OK, AXIAL_OVERLOAD, INVALID_INPUT, NOT_CONVERGED = range(len(STATUSES))
-# The fields of Capacity that rest on first yield.
+# The fields of Capacity that are 0 if the curve has no first yield.
 YIELD_OUTPUTS = ("M_yield", "curvature_yield", "ductility", "usable_ductility")
-# The last event of an invalid sample, which has no path. It is the number of no real event.
+# The `last_event` that marks an invalid sample. No real event has this number.
 _NO_PATH = np.iinfo(np.int32).min // 2
 
 
 class Capacity(NamedTuple):
     """The results of one sample, with moments in kNm and curvatures in 1/m.
 
-    Unless `status` is 0 they are all 0, with zero gradients. The yield values and the ductilities
-    are also 0 where the curve has no first yield.
+    Unless `status` is 0 (ok), the moments, curvatures, ductilities and strains at the ultimate
+    point are all 0, with zero gradients. The yield values and the ductilities are also 0 where the
+    curve has no first yield.
     """
 
     M_p: Array  # the largest moment of the curve
@@ -50,17 +51,17 @@ class Capacity(NamedTuple):
     ductility: Array  # the ultimate curvature divided by that at first yield
     concrete_strain: Array  # at the ultimate point, at the first core's most compressed fibre
     steel_strain: Array  # at the ultimate point, in the extreme bar; tension is positive
-    f_cc: Array  # of the core that comes nearest to its limit
-    eps_cc: Array  # its strain at that stress
-    eps_cu: Array  # its limit of strain
+    f_cc: Array  # the peak stress of the core that comes nearest to its limit, in MPa
+    eps_cc: Array  # that core's strain at f_cc
+    eps_cu: Array  # that core's strain limit
     limit: Array  # an index into LIMITS
     status: Array  # an index into STATUSES
-    law_continued: Array  # a concrete law had to be continued past a pole, a bound or its end
+    law_continued: Array  # whether a concrete law was used beyond its range, or capped
     hardening_cut: Array  # f_su is below f_y, or eps_su is not past the plateau
     curvature_usable: Array  # where the strength is lost, or else the ultimate curvature
-    usable_ductility: Array
-    M_across_peak: Array  # the moment's other component, along the neutral axis
-    M_across_ultimate: Array
+    usable_ductility: Array  # `curvature_usable` divided by the curvature at first yield
+    M_across_peak: Array  # at M_p, the moment about the axis normal to the neutral axis
+    M_across_ultimate: Array  # the same at the ultimate point
 
 
 class SampleResult(NamedTuple):
@@ -80,7 +81,7 @@ class SampleResult(NamedTuple):
 
     @staticmethod
     def of(capacity: Capacity) -> "SampleResult":
-        """Return those fields of a whole Capacity."""
+        """Return the fields of `capacity` that a simulation needs."""
         return SampleResult._make(getattr(capacity, name) for name in SampleResult._fields)
 
 
@@ -94,36 +95,37 @@ QUANTITIES = tuple(
 
 @jax.jit
 def search(model: SectionModel, values: Values, wanted: Array | bool = True) -> KeyPoints:
-    """Return the key points of a sample's path. This is never differentiated.
+    """Follow one sample's moment-curvature path, and return its key points in N and mm.
 
-    A sample that is not `wanted` has no path, and costs little. The search alone decides whether a
-    sample is valid, which `is_valid` reads from its outcome.
+    No path is followed if the sample is not `wanted`, is invalid, or has an axial tension beyond
+    what its bars can carry. Only this function decides validity, which `is_valid` reads from the
+    result. It is never differentiated.
     """
     built = build(*lax.stop_gradient((model, values)))
     section, bars = built.section, built.section.bars
     # Tension is negative, so the largest of the layers' limits is the first that is reached.
     first_limit = section.limits.strain[section.core_count :][: len(bars.area)].max()
 
-    def with_layer(force: Array, layer: Bars) -> Array:
+    def add_layer(force: Array, layer: Bars) -> Array:
         return force + layer.area * layer.steel.stress(layer.lag * first_limit)
 
-    pure_tension = fold_rows(with_layer, jnp.zeros_like(first_limit), bars)
+    pure_tension = fold_rows(add_layer, jnp.zeros_like(first_limit), bars)
     has_path = wanted & built.valid & (section.axial > pure_tension * (1 - 1e-5))
     outcome = follow(section, has_path)
     return outcome._replace(last_event=jnp.where(built.valid, outcome.last_event, _NO_PATH))
 
 
 def is_valid(outcome: KeyPoints) -> Array:
-    """Return whether the search found that the section can exist, and that its laws are usable.
+    """Return whether `search` found the sample physically possible, with usable material laws.
 
-    Another program, such as XLA's beside a native search, rounds differently. If it judged the
-    section again, it could take an invalid sample's missing path for an axial overload.
+    Validity is read from the search's `outcome` and never recomputed. Another engine rounds
+    differently and could disagree, and would then report an invalid sample as an axial overload.
     """
     return outcome.last_event != _NO_PATH
 
 
 class PointOfSection(NamedTuple):
-    """A key point, with the other arguments that `plane_at` and `moment_at` take."""
+    """The three arguments of `plane_at` and `moment_at`, which make a key point differentiable."""
 
     stationary: Stationary
     section: Section
@@ -131,7 +133,10 @@ class PointOfSection(NamedTuple):
 
 
 def _governing_core(section: Section, ultimate: KeyPoint) -> tuple[Array, ...]:
-    """Return the peak stress, peak strain and limit of the core that comes nearest to its limit."""
+    """Return f_cc in MPa, eps_cc and eps_cu of the core that is nearest to its strain limit.
+
+    The cores are compared at the `ultimate` point. An unconfined section gives its cover's values.
+    """
     depths = section.limits.depth[: section.core_count]
     limits = section.limits.strain[: section.core_count]
     curve = section.zones[-1].curve
@@ -146,9 +151,10 @@ def _governing_core(section: Section, ultimate: KeyPoint) -> tuple[Array, ...]:
 
 
 def limit_kind(section: Section, event: Array) -> Array:
-    """Return the index into LIMITS of a strain limit that is given as a row of `event_table`.
+    """Return the index into LIMITS (concrete, steel or buckling) of the strain limit `event`.
 
-    The table has a limit for each core, then each layer in tension, then each layer in buckling.
+    `event` is a row of `event_table`. That has a limit for each core, then for each layer in
+    tension, and then for each layer in buckling.
     """
     past_cores = event - FIRST_LIMIT - section.core_count
     buckles = past_cores >= len(section.bars.area)
@@ -156,9 +162,10 @@ def limit_kind(section: Section, event: Array) -> Array:
 
 
 class Response:
-    """The fields of Capacity at the points that `search` found.
+    """One sample's results, read off the key points that `search` found.
 
-    They are differentiable in `model` and `values`, and each is traced only when it is asked for.
+    Its attributes include every field of Capacity. They are differentiable in `model` and `values`,
+    and each property is computed only if it is asked for. Moments include the model factor.
     """
 
     def __init__(self, model: SectionModel, values: Values, outcome: KeyPoints) -> None:
@@ -170,7 +177,8 @@ class Response:
         self._last = PointOfSection("curvature", built.section, outcome.ultimate)
         self._first = PointOfSection(None, built.section, outcome.first_yield)
 
-        # A load far from the bars' own centre can need a moment of the other sense to hold it.
+        # An axial load that is eccentric to the bars can keep the moment negative all along the
+        # curve.
         bends = (self._peak.point.moment > 0) | (model.limits.any_sense > 0)
         status = jnp.where((outcome.ultimate.curvature > 0) & bends, OK, AXIAL_OVERLOAD)
         valid = is_valid(outcome)
@@ -184,7 +192,7 @@ class Response:
 
     @property
     def _peak(self) -> PointOfSection:
-        """The point that gives M_p."""
+        """The key point of the largest moment, M_p."""
         return PointOfSection("moment", self._section, self._outcome.peak)
 
     @cached_property
@@ -194,7 +202,7 @@ class Response:
 
     @cached_property
     def _ultimate(self) -> Plane:
-        """The plane at the ultimate point, or one of no strain if there is none."""
+        """The strain plane at the ultimate point, or zero strain if the sample has no result."""
         return choose(self._ok, plane_at(*self._last), Plane(0.0, 0.0))  # type: ignore[arg-type]
 
     @property
@@ -224,24 +232,28 @@ class Response:
 
     @property
     def neutral_axis_yield(self) -> Array:
-        """The neutral axis's depth at first yield in mm, or else 0. It is no field of Capacity."""
+        """The neutral axis's depth at first yield in mm, or 0 if there is no first yield."""
         plane = plane_at(*self._first)
         curvature = jnp.where(self._yields, plane.curvature, 1.0)
         return jnp.where(self._yields, plane.top_strain / curvature, 0.0)
 
     @property
     def tension_peak(self) -> Array:
-        """The force in kN of all the bars that are stretched at M_p. It is no field of Capacity."""
+        """The bars' total tensile force at M_p, in kN, positive, times the model factor."""
         plane = choose(self._ok, plane_at(*self._peak), Plane(0.0, 0.0))  # type: ignore[arg-type]
 
-        def with_layer(tension: Array, layer: Bars) -> Array:
+        def add_layer(tension: Array, layer: Bars) -> Array:
             return tension - jnp.minimum(layer.force(plane), 0.0)
 
-        tension = fold_rows(with_layer, jnp.zeros_like(self._to_knm), self._section.bars)
+        tension = fold_rows(add_layer, jnp.zeros_like(self._to_knm), self._section.bars)
         return 1e3 * self._to_knm * tension
 
     def _moment_across(self, point: PointOfSection) -> Array:
-        """Return the moment's other component at a point, in kNm. It is 0 unless turned."""
+        """Return the moment in kNm about the axis normal to the neutral axis, at `point`.
+
+        It is positive with compression on the right, and 0 if the section is symmetric about that
+        axis.
+        """
         if self._section.bars.across is None:
             return jnp.zeros_like(self._to_knm)
         harmless = harmless_plane(self._section.height)
@@ -250,12 +262,12 @@ class Response:
 
     @property
     def M_across_peak(self) -> Array:
-        """The moment's other component at M_p, in kNm."""
+        """The moment in kNm about the axis normal to the neutral axis, at M_p."""
         return self._moment_across(self._peak)
 
     @property
     def M_across_ultimate(self) -> Array:
-        """The moment's other component at the ultimate point, in kNm."""
+        """The moment in kNm about the axis normal to the neutral axis, at the ultimate point."""
         return self._moment_across(self._last)
 
     @property
@@ -265,7 +277,11 @@ class Response:
 
     @cached_property
     def curvature_usable(self) -> Array:
-        """The curvature in 1/m at which the strength is lost, or else the ultimate one."""
+        """The curvature in 1/m at the loss of strength, or else at the ultimate point.
+
+        The strength is lost where the moment first falls to `section.retained` (by default 80 %) of
+        the largest so far.
+        """
         section, outcome = self._section, self._outcome
         # The moment that marks the loss moves with the peak before it, and the point follows.
         level = section.retained * moment_at("moment", section, outcome.peak_before)
@@ -308,7 +324,7 @@ class Response:
 
 
 def around_cores(outline: Regions, cores: Regions) -> Regions:
-    """Return the regions of the cover: the outline, with a hole for each core."""
+    """Return the regions of the cover: the section's `outline`, with a hole for each of `cores`."""
     return *outline, *(core.hole() for core in cores)
 
 
@@ -316,13 +332,17 @@ FIBRE = Method("fiber", around_cores, Response, has_curve=True)
 
 
 def report(model: SectionModel, values: Values, outcome: KeyPoints) -> Capacity:
-    """Return all the results of a sample, from the points that `search` found for it."""
+    """Return a sample's Capacity, from the key points `outcome` that `search` found for it."""
     response = model.method.response(model, values, outcome)
     return Capacity._make(getattr(response, name) for name in Capacity._fields)
 
 
 def solve(model: SectionModel, values: Values, wanted: Array) -> tuple[Capacity, KeyPoints]:
-    """Return one sample's results and key points. Unless it is `wanted`, they mean nothing."""
+    """Solve one sample, and return its results and the key points of its moment-curvature path.
+
+    `values` replace nominal variables by name. If `wanted` is false the work is skipped, and the
+    results are meaningless.
+    """
     outcome = search(model, values, wanted)
     return report(model, values, outcome), outcome
 

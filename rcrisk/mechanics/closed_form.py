@@ -1,7 +1,8 @@
-"""`method: stress_block`: the thesis's closed form for a confined beam (see docs/equations.md).
+"""`method: stress_block`, a closed form for the ultimate moment of a confined beam.
 
-It is the ultimate state of a Kent-Park rectangle whose top cover is gone. Its stress block is that
-law's exact integral, so the one solver finds it.
+It is the ultimate state of a Kent-Park rectangle whose top cover has spalled. Its stress block is
+that law's exact integral, so the ordinary solver gives the same answer, and is used here. The
+method is from a thesis, which docs/equations.md describes.
 """
 
 from dataclasses import replace
@@ -19,19 +20,21 @@ from rcrisk.mechanics.model import Method, SectionModel
 
 
 def _without_top_cover(outline: Regions, cores: Regions) -> Regions:
-    """Return the regions of the cover from the top of the core down."""
+    """Return the cover's regions for `stress_block`, which omits all concrete above the core."""
     return around_cores((outline[0]._replace(top=cores[0].top),), cores)
 
 
 class UltimateState(Response):
-    """The response of the closed form: M_p is the moment at the first limit, and nothing yields."""
+    """The results of `stress_block`: M_p is the moment at the first limit, with no yield point."""
 
     @property
     def _peak(self) -> PointOfSection:
+        """The key point that gives M_p, which for this method is the ultimate point."""
         return self._last
 
     @cached_property
     def _yields(self) -> Array:
+        """Always false, since this method reports no first yield and no ductility."""
         return jnp.zeros_like(self._ok)
 
 
@@ -39,7 +42,11 @@ CLOSED_FORM = Method("stress_block", _without_top_cover, UltimateState, has_curv
 
 
 def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
-    """Return a section's model for the closed form. Raises KeyProblem where that is not defined."""
+    """Return `model` set to be solved by the `stress_block` method.
+
+    Raises KeyProblem unless it is a confined Kent-Park rectangle in sagging or hogging, whose
+    `layout` has two layers of bars that displace no concrete.
+    """
     parts = {row.part for row in layout.rows}
     depths = {row.depth for row in layout.rows}
     has_two_layers = parts <= {TOP, BOTTOM} or len(depths) <= 2
@@ -59,9 +66,10 @@ def closed_form(model: SectionModel, layout: Layout) -> SectionModel:
 
 
 def at_design_strengths(model: SectionModel, gamma_c: float, gamma_s: float) -> SectionModel:
-    """Return a model with its strengths divided by the partial factors, and with no hardening.
+    """Return `model` with design strengths, no strain hardening, and a model factor of 1.
 
-    The hoops' stress is divided by `gamma_c`, so that it keeps its ratio to the concrete's.
+    f_c is divided by `gamma_c`, and the bars' f_y by `gamma_s`. The hoops' f_yw is divided by
+    `gamma_c` too, so that f_yw / f_c, and hence Kent and Park's K, does not change.
     """
     design = {name: model.nominal[name] / gamma_c for name in ("f_c", "f_yw")}
     layers = model.layers._replace(f_y=model.layers.f_y / gamma_s, hardens=0 * model.layers.hardens)

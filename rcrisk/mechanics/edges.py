@@ -5,7 +5,7 @@ starts at `depth` and `across`, and these change by its `fall` and its `run` as 
 So each result needs only m0, m1 and m2: the integrals of the stress times 1, t and t² along it.
 
 Each edge is cut where the strain passes from one polynomial of the curve to the next. Gauss points
-then integrate each part exactly. No result is a difference over an edge's fall, so it may be level.
+then integrate each part exactly. Nothing is divided by an edge's fall, so an edge may be level.
 """
 
 from collections.abc import Callable
@@ -28,24 +28,28 @@ Sums = tuple[Array, ...]
 
 
 def _on_edge(t: Array) -> Array:
-    """Return t, held between 0 and 1.
+    """Return `t`, a position along a polygon's edge, clamped between 0 (start) and 1 (end).
 
-    A cut at a vertex has no derivative, since the empty part beside it is skipped.
+    The derivative is zero even exactly at a vertex, since the empty part beside it is skipped.
     """
     return jnp.where(t <= 0, 0.0, jnp.where(t >= 1, 1.0, t))
 
 
 def _stress_moments(table: StressTable, plane: Plane, edge: Polygon) -> Sums:
-    """Return the integrals of the stress times 1, t and t², as t runs from 0 to 1 along an edge."""
+    """Return m0, m1 and m2: the integrals of the stress times 1, t and t² along one `edge`.
+
+    t runs from 0 to 1 along the edge, so all three are in MPa. `table` gives the stress-strain
+    curve.
+    """
     start_strain = plane.strain(edge.depth)
     strain_drop = plane.curvature * edge.fall
     t_per_drop = 1 / jnp.where(jnp.abs(strain_drop) > _LEVEL, strain_drop, _LEVEL)
-    # This many Gauss points are exact for a piece's polynomial times t².
+    # The number of Gauss points is the least that is exact for a piece's polynomial times t².
     nodes, weights = np.polynomial.legendre.leggauss((len(table.pieces.terms) + 3) // 2)
     nodes, weights = nodes.astype(start_strain.dtype), weights.astype(start_strain.dtype)
 
-    def with_piece(state: tuple[Array, Sums], row: tuple[CurvePiece, Array]) -> tuple[Array, Sums]:
-        """Add the part of the edge that lies in one piece, and pass on the t at which that ends."""
+    def add_piece(state: tuple[Array, Sums], row: tuple[CurvePiece, Array]) -> tuple[Array, Sums]:
+        """Integrate the part of the edge in one piece of the curve, and return its end t too."""
         t_start, sums = state
         piece, end_strain = row
         t_end = _on_edge((start_strain - end_strain) * t_per_drop)
@@ -63,19 +67,20 @@ def _stress_moments(table: StressTable, plane: Plane, edge: Polygon) -> Sums:
 
     t_at_no_strain = _on_edge(start_strain * t_per_drop)
     zeros: Sums = (jnp.zeros_like(start_strain),) * 3
-    _, sums = fold_rows(with_piece, (t_at_no_strain, zeros), tuple(table), loop=True)
+    _, sums = fold_rows(add_piece, (t_at_no_strain, zeros), tuple(table), loop=True)
     return sums
 
 
 def _sum_over_edges(
     terms: Callable[..., Sums], count: int, table: StressTable, plane: Plane, polygon: Polygon
 ) -> Sums:
-    """Return the sums of `count` terms over the edges of a polygon.
+    """Sum the `count` values that `terms` returns, over the edges of a polygon.
 
-    `terms` takes an edge and its m0, m1 and m2. Edges in tension, or of no length, are skipped.
+    `terms` takes an edge and its m0, m1 and m2 (see `_stress_moments`). Edges that are wholly in
+    tension, or have no length, are skipped.
     """
 
-    def with_edge(sums: Sums, edge: Polygon) -> Sums:
+    def add_edge(sums: Sums, edge: Polygon) -> Sums:
         def added() -> Sums:
             m0, m1, m2 = _stress_moments(table, plane, edge)
             pairs = zip(sums, terms(edge, m0, m1, m2), strict=True)
@@ -85,20 +90,24 @@ def _sum_over_edges(
         has_length = (edge.fall != 0) | (edge.run != 0)
         return when(compressed & has_length, added, sums)
 
-    return fold_rows(with_edge, (jnp.zeros_like(plane.curvature),) * count, polygon)
+    return fold_rows(add_edge, (jnp.zeros_like(plane.curvature),) * count, polygon)
 
 
 def _resultant(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Resultant:
-    """Return an edge's share of the force, and of the force times its depth."""
+    """Return an edge's term in a polygon's force (N), and in its force times depth (N mm).
+
+    `m0`, `m1` and `m2` are the integrals of the stress times 1, t and t² along the edge.
+    """
     depth, across, fall, run = edge
     force = fall * (across * m0 + run * m1)
     return force, force * depth + fall * fall * (across * m1 + run * m2)
 
 
-def _with_widening(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
-    """Return an edge's resultant, and three more terms for the tangent stiffness.
+def _resultant_and_stiffness(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
+    """Return an edge's terms in a polygon's force and force times depth, and three for stiffness.
 
-    These are the integrals, by `across`, of the stress times 1, the depth and its square.
+    The three are the integrals, with respect to `across`, of the stress times 1, depth and depth².
+    `add_polygon` turns them into the tangent stiffness.
     """
     depth, _, fall, run = edge
     times_depth = depth * m0 + fall * m1
@@ -107,32 +116,32 @@ def _with_widening(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
 
 
 def _moment_across(edge: Polygon, m0: Array, m1: Array, m2: Array) -> Sums:
-    """Return an edge's share of the force times its `across`."""
+    """Return an edge's term in the integral of stress times `across` over a polygon, in N mm."""
     _, across, fall, run = edge
     return (fall * (across * across * m0 / 2 + across * run * m1 + run * run * m2 / 2),)
 
 
 @partial(jax.jit, static_argnames="first_order")
-def with_polygon(
+def add_polygon(
     total: Resultant, table: StressTable, plane: Plane, polygon: Polygon, first_order: bool
 ) -> Resultant:
-    """Return `total` with the resultant of one more polygon.
+    """Return `total` plus the force (N), and force times depth (N mm), of a polygon of concrete.
 
-    With `first_order`, only its first derivatives by the plane are right. They then come from
-    integrating the tangent stiffness by parts, which needs only the stress.
+    With `first_order`, only first derivatives with respect to `plane` are valid. They then come
+    from integrating the tangent stiffness by parts, which needs only the stress.
     """
     if not first_order:
         force, moment = _sum_over_edges(_resultant, 2, table, plane, polygon)
         return plus(total, (force, moment))
-    held = lax.stop_gradient(plane)
-    force, moment, s0, s1, s2 = _sum_over_edges(_with_widening, 5, table, held, polygon)
-    radius = 1 / held.curvature
+    frozen = lax.stop_gradient(plane)
+    force, moment, s0, s1, s2 = _sum_over_edges(_resultant_and_stiffness, 5, table, frozen, polygon)
+    radius = 1 / frozen.curvature
     k0, k1, k2 = s0 * radius, (s1 + force) * radius, (s2 + 2 * moment) * radius
     return plus(total, linearised(plane, force, moment, k0, k1, k2))
 
 
 @jax.jit
 def polygon_across(table: StressTable, plane: Plane, polygon: Polygon) -> Array:
-    """Return the force on a polygon, times the `across` at which it acts."""
+    """Return the force on a polygon of concrete times the `across` at which it acts, in N mm."""
     (moment,) = _sum_over_edges(_moment_across, 1, table, plane, polygon)
     return moment

@@ -1,7 +1,7 @@
-"""Axial equilibrium of a plane that turns about one fibre whose strain is held.
+"""Finds the curvature that gives axial equilibrium while one fibre's strain is fixed.
 
-Every point of the path is such a root: a step of the top strain, first yield, a kink or a limit.
-The one unknown is the curvature. Units are N and mm.
+Every point of the moment-curvature path is such a root: a step of the top strain, first yield, a
+kink or a limit. The strain plane pivots about the fixed fibre. Units are N and mm.
 """
 
 from functools import partial
@@ -21,51 +21,59 @@ _MAX_STEPS = 80
 _PURE_NEWTON_STEPS = 8
 # The search ends with a Newton step below this share of the curvature. Two corrections follow it.
 _STEP_TOLERANCE = 2e-3
-# That step must also move the top strain by less than this share of it, since turning about a far
-# bar moves the top strongly. The least strain is added to the top's, which can be 0.
+# That step must also change the top strain by less than this fraction, since pivoting about a deep
+# bar moves the top strongly. _LEAST_TOP is added to the top strain, which can be 0.
 _TOP_TOLERANCE, _LEAST_TOP = 8e-3, 2e-4
-# A last step that crosses a kink can fall short. So a careful search's is this many times shorter.
+# A last step that crosses a kink can fall short. So a `careful` search divides its tolerances by
+# this.
 _CARE = 20.0
 # A bracket this narrow, relative to the curvature, holds no root worth finding.
 _COLLAPSED = 1e-5
 
 
 class Trial(NamedTuple):
-    """A root to find: the fibre to hold, and where to look for the curvature."""
+    """One equilibrium problem: find the curvature at which the fibre at `depth` has `strain`.
 
-    depth: Array
+    The curvature, in 1/mm, must make the section's axial force equal to its load.
+    """
+
+    depth: Array  # of the fixed fibre, in mm below the compression face
     strain: Array
     low: Array  # the bounds on the curvature
     high: Array
     guess: Array  # within those bounds
-    rising: Array  # whether the axial force rises as the plane turns
-    not_monotonic: Array  # whether to look beyond a force that is too small but still rising
-    careful: Array  # whether to close in further, as after a miss
+    rising: Array  # whether the axial force rises with the curvature at the root
+    not_monotonic: Array  # whether to try larger curvatures if the force is too small but rising
+    careful: Array  # whether to use tighter tolerances, as after a failed trial
 
 
 class PathPoint(NamedTuple):
-    """A plane, with the path's slopes there with respect to the top strain."""
+    """A point of the moment-curvature path, with the path's slopes there. Units are N and mm."""
 
     top_strain: Array
     curvature: Array
     moment: Array
-    curvature_slope: Array
-    moment_slope: Array
-    balanced: Array  # false where the trial has no root above its lower bound
+    curvature_slope: Array  # d(curvature) / d(top strain), along the path
+    moment_slope: Array  # d(moment) / d(top strain), along the path
+    balanced: Array  # whether the point is in axial equilibrium
 
     @property
     def plane(self) -> Plane:
-        """Its strain profile."""
+        """The strain profile at this point."""
         return Plane(self.top_strain, self.curvature)
 
 
 def _turned(trial: Trial, curvature: Array) -> Plane:
-    """Return the plane of this curvature that has the trial's strain at the trial's depth."""
+    """Return the strain plane with `curvature` that passes through the trial's fixed fibre."""
     return Plane(trial.strain + curvature * trial.depth, curvature)
 
 
 def _settled(trial: Trial, curvature: Array, excess: Array, span: Array) -> Array:
-    """Return whether Newton's step, which is `excess / span` of the curvature, is small enough."""
+    """Return whether the next Newton step is small enough to end the search for a curvature.
+
+    `excess` is the unbalanced force, and `span` is |d(force) / d(curvature)| times the curvature,
+    both in N. So the step is `excess / span` of the curvature.
+    """
     top = jnp.abs(_turned(trial, curvature).top_strain) + _LEAST_TOP
     moves_top = jnp.abs(excess) * curvature * trial.depth >= _TOP_TOLERANCE * span * top
     return (jnp.abs(excess) < _STEP_TOLERANCE * span) & ~moves_top
@@ -80,15 +88,15 @@ class _Search(NamedTuple):
     high: Array
     enclosed: Array  # whether any curvature so far has carried more than the load
     searching: Array
-    settled: Array  # whether it ended with a short step, and not for want of room
+    settled: Array  # whether it ended with a small step, and not with a collapsed bracket
 
 
 def _find_curvature(section: Section, trial: Trial) -> _Search:
-    """Search for a trial's root by Newton's method, within a bracket.
+    """Search for the curvature that solves `trial` by bracketed Newton, and return the last state.
 
     The steps are taken in the radius of curvature, in which the concrete's force is nearly linear.
-    Near axial failure the force rises and then falls with the curvature, and the path is on its
-    fall.
+    Near axial failure the force first rises and then falls with the curvature. The root on the path
+    is then the one where it falls.
     """
 
     def excess_at(curvature: Array) -> Array:
@@ -98,7 +106,7 @@ def _find_curvature(section: Section, trial: Trial) -> _Search:
         return jnp.where(trial.rising, -excess, excess)
 
     def step(search: _Search) -> _Search:
-        """Try one curvature, narrow the bracket, and choose the next."""
+        """Evaluate one curvature, narrow the bracket, and choose the next curvature."""
         curvature = search.curvature
         excess, slope = jax.jvp(excess_at, (curvature,), (jnp.ones_like(curvature),))
         root_is_beyond = (excess > 0) | (trial.not_monotonic & ~search.enclosed & (slope > 0))
@@ -148,9 +156,10 @@ def _find_curvature(section: Section, trial: Trial) -> _Search:
 
 
 class Tangent(NamedTuple):
-    """The axial force and the moment under a plane, and their slopes.
+    """The axial force (N) and moment (N mm) under a strain plane, and their partial derivatives.
 
-    A slope that ends in `_e` is by the top strain, and one that ends in `_k` is by the curvature.
+    A name ending in `_e` is a derivative with respect to the top strain, and one ending in `_k` is
+    with respect to the curvature.
     """
 
     force: Array
@@ -176,9 +185,10 @@ def tangent_at(section: Section, plane: Plane) -> Tangent:
 
 
 def solve(section: Section, trial: Trial) -> tuple[PathPoint, Array]:
-    """Return the trial's root, and whether the search failed.
+    """Return the point in axial equilibrium that `trial` asks for, and whether the search failed.
 
-    A point that is not `balanced` is no failure if the search showed that there is no root.
+    If no root is found, the point is not `balanced`, and has the trial's lowest curvature. That is
+    not a failure if the search showed that no root exists.
     """
     search = _find_curvature(section, trial)
     curvature = search.curvature
@@ -186,16 +196,16 @@ def solve(section: Section, trial: Trial) -> tuple[PathPoint, Array]:
         section, _turned(trial, curvature)
     )
     excess = force - section.axial
-    force_per_turn = force_k + trial.depth * force_e
+    force_slope = force_k + trial.depth * force_e  # with the trial's fibre fixed
 
-    # Every root is checked: the last correction must be small. And a root at which more curvature
-    # would carry more load lies on the path's way back.
-    span = jnp.abs(force_per_turn) * curvature
+    # Every root is checked: the last correction must be small. A root at which more curvature would
+    # carry more load is rejected too, since it lies on the path's returning branch.
+    span = jnp.abs(force_slope) * curvature
     balanced = _settled(trial, curvature, excess, span) & (force_k <= 0)
     # With no root, a careful search closes in on a kink that falls just short of the load.
     balanced &= search.settled | search.enclosed | ~trial.careful
 
-    correction = jnp.where(balanced, -excess / force_per_turn, 0.0)
+    correction = jnp.where(balanced, -excess / force_slope, 0.0)
     curvature_slope = jnp.where(balanced & (force_k < 0), -force_e / force_k, 0.0)
     plane = _turned(trial, jnp.where(balanced, curvature + correction, trial.low))
     point = PathPoint(

@@ -10,24 +10,28 @@ from rcrisk.base.arrays import Real
 from rcrisk.geometry.regions import Polygon, Region
 from rcrisk.mechanics.section import Section, StrainEvents
 
-# A point that is at no event is FREE, and one that is fixed by its moment is a LOSS of strength.
+# Two event numbers that are not rows of the table. LOSS marks the loss of strength, which is fixed
+# by its moment. FREE marks a point that is at no event.
 LOSS, FREE = -2, -1
 # The first two rows of the table.
 YIELD, FIRST_LIMIT = 0, 1
 
 
 def spalling_row(section: Section) -> int:
-    """Return the row of the first kink: the cover's last strain at the compression face."""
+    """Return the row of `event_table` at which the cover spalls at the compression face.
+
+    It is the first of the kinks.
+    """
     return FIRST_LIMIT + len(section.limits.depth)
 
 
 def far_face_row(section: Section) -> int:
-    """Return the row at which the cover reaches its last strain at the other face."""
+    """Return the row of `event_table` at which the cover spalls at the least compressed face."""
     return spalling_row(section) + 1
 
 
 def compression_yield(section: Section) -> StrainEvents:
-    """Return the event at which each layer of bars yields in compression."""
+    """Return each layer's depth, and the plane's strain there when it yields in compression."""
     bars = section.bars
     return StrainEvents(bars.depth, bars.steel.yield_strain / bars.lag)
 
@@ -40,9 +44,10 @@ def _levels(region: Region) -> tuple[Real, ...]:
 
 
 def kinks(section: Section) -> StrainEvents:
-    """Return the events at which the path can have a sharp peak.
+    """Return the events at which the moment-curvature path can have a sharp peak.
 
-    They are the cover reaching its last strain at an edge, and a bar passing a corner of its law.
+    They are the cover spalling at the edge of a region, and a bar passing a corner of its
+    stress-strain curve. The first two are spalling at the top face and at the bottom face.
     """
     bars, cover = section.bars, section.zones[0]
     outline, *other_regions = cover.regions

@@ -1,7 +1,7 @@
-"""A section's curve as two lines: elastic through first yield, then level, with the same area.
+"""The bilinear idealisation of a moment-curvature curve, with the same area under it.
 
-The area needs no points of the curve. Since the laws are monotonic, it is the strain energy that
-the section gains, less the work of its axial load.
+It is elastic through first yield, and then level. The area needs no points of the curve: since the
+laws have no unloading, it equals the strain energy gained, less the work of the axial load.
 """
 
 from typing import NamedTuple
@@ -23,18 +23,18 @@ from rcrisk.mechanics.section import Bars, Section, concrete_force
 
 
 class Idealised(NamedTuple):
-    """A bilinear curve, with moments in kNm and curvatures in 1/m."""
+    """A sample's bilinear moment-curvature curve, with moments in kNm and curvatures in 1/m."""
 
     exists: Array  # if not, the other fields mean nothing
     M_first: Array  # at first yield
     curvature_first: Array
     neutral_axis: Array  # its depth at first yield, in mm
-    M_yield: Array  # at the knee of the two lines
+    M_yield: Array  # the effective yield moment, at the corner of the two lines
     curvature_yield: Array
     M_ultimate: Array  # of the real curve
     curvature_ultimate: Array
     top_strain: Array  # at the ultimate point
-    curvature_usable: Array
+    curvature_usable: Array  # at the loss of strength, or else at the ultimate point
     limit: Array  # an index into LIMITS
     # Of the core nearest to the compression face: TBDY's alpha_se and omega_we, and its limit.
     alpha: Array
@@ -43,9 +43,9 @@ class Idealised(NamedTuple):
 
 
 def _steel_energy(steel: Steel, strain: Array) -> Array:
-    """Return the area under a steel's law up to a strain, in MPa.
+    """Return a steel's strain energy density in MPa: the area under its curve up to `strain`.
 
-    The steel must neither buckle nor be a table.
+    Buckling and tabulated hardening are ignored, so `steel` must have neither.
     """
     magnitude = jnp.abs(strain)
     hardening = steel.hardening
@@ -61,9 +61,13 @@ def _steel_energy(steel: Steel, strain: Array) -> Array:
 
 
 def _work(section: Section, plane: Plane) -> Array:
-    """Return the integral of the moment over the curvature, in N, up to a constant."""
+    """Return the area under the moment-curvature curve up to `plane`, in N, plus a constant.
 
-    def with_layer(total: Array, layer: Bars) -> Array:
+    It is the strain energy per unit length, less the axial load times the centroid's strain. Only
+    the difference between two planes on the path has a meaning.
+    """
+
+    def add_layer(total: Array, layer: Bars) -> Array:
         strain = layer.lag * plane.strain(layer.depth)
         return total + layer.area / layer.lag * _steel_energy(layer.steel, strain)
 
@@ -71,12 +75,16 @@ def _work(section: Section, plane: Plane) -> Array:
     zones = tuple(zone.with_curve(zone.curve.energy()) for zone in section.zones)
     concrete_energy = concrete_force(section._replace(zones=zones), plane) / PER_MILLE
     axial_work = section.axial * plane.strain(section.centroid)
-    return fold_rows(with_layer, concrete_energy - axial_work, section.bars)
+    return fold_rows(add_layer, concrete_energy - axial_work, section.bars)
 
 
 @jax.jit
 def idealise(model: SectionModel, values: Values) -> Idealised:
-    """Return the bilinear curve of one sample, up to the first limit of its real curve."""
+    """Return the equal-area bilinear curve of one sample, up to its first limit.
+
+    `values` replace nominal variables by name. For a confined section they must include `f_c` and
+    `strength_factor`.
+    """
     built = build(model, values)
     section = built.section
     points = search(model, values)

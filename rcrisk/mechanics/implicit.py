@@ -1,7 +1,8 @@
-"""Derivatives of points that were found on the path, by the implicit function theorem.
+"""Derivatives of the path's key points with respect to a section's data, without a new search.
 
-Two conditions fix a point: axial equilibrium, and a fibre at an event's strain, a zero slope at a
-smooth peak, or a given moment. The rules call themselves, so derivatives of any order are right.
+They come from the implicit function theorem. Two conditions fix a point's top strain and curvature.
+The first is axial equilibrium. The second is a fibre at an event's strain, a zero slope at a smooth
+peak, or a given moment. The derivative rules are recursive, so higher derivatives are right too.
 """
 
 from collections.abc import Callable
@@ -19,18 +20,21 @@ from rcrisk.mechanics.integration import HARMLESS_STRAIN_ACROSS, HARMLESS_TOP_ST
 from rcrisk.mechanics.monotonic.state import KeyPoint
 from rcrisk.mechanics.section import Section, resultants
 
-# What is stationary at a point that is at no event. With None, its top strain is held.
+# The quantity that has a smooth peak at a point which is at no event. With None, the point's top
+# strain is fixed instead.
 Stationary = Literal["moment", "curvature"] | None
-# A peak that misses a kink's strain by less than this share of the top strain is at it.
+# A peak counts as at a kink if it misses the kink's strain by less than this fraction of the top
+# strain.
 _AT_KINK = 3e-4
 # Two conditions whose determinant is smaller than this do not fix a point.
 _SINGULAR = 1e-12
 
 
 def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
-    """Return a function's value, and its derivatives by both strains, stacked.
+    """Return the value of `function` at `strains`, and its two partial derivatives, stacked.
 
-    They are taken in a loop, which keeps the code short when this is itself differentiated.
+    `strains` has two entries. The derivatives are taken in a loop, which keeps the compiled code
+    short when this function is itself differentiated.
     """
     directions = np.eye(2, dtype=strains.dtype)
     values, slopes = lax.map(lambda along: jax.jvp(function, (strains,), (along,)), directions)
@@ -38,9 +42,10 @@ def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
 
 
 def _fixing_event(stationary: Stationary, section: Section, point: KeyPoint) -> Array:
-    """Return the event that fixes a point, as a row of `event_table`, FREE or LOSS.
+    """Return the event that fixes a key point: a row of `event_table`, FREE or LOSS.
 
-    A peak that the path closed in on by halving is marked FREE, but may lie at a kink.
+    A peak that the search found by splitting steps is marked FREE, but may lie at a kink. It then
+    gets that kink's row, unless `stationary` is None.
     """
     if stationary is None:
         return point.event
@@ -57,10 +62,12 @@ def _fixing_event(stationary: Stationary, section: Section, point: KeyPoint) -> 
 def _equations(
     stationary: Stationary, event: Array, section: Section, strains: Array
 ) -> tuple[Array, ...]:
-    """Return both conditions that fix a point, up to constants, and then the moment.
+    """Return the residuals of the two conditions that fix a key point, and then its moment.
 
-    `strains` are the top strain, and the curvature times the height. Forces are divided by the
-    height squared and moments by its cube, which keeps products of these equations within float32.
+    The first condition is axial equilibrium, and `event` and `stationary` choose the second. Only
+    their derivatives are used, so constants are left out. `strains` are the top strain, and the
+    curvature times the height. Forces are divided by height² and moments by height³, which keeps
+    their products within the range of float32.
     """
     height = lax.stop_gradient(section.height)
 
@@ -95,9 +102,10 @@ def _changes(
     section_change: Section,
     level_change: Array,
 ) -> tuple[Plane, Array]:
-    """Return how the plane and the moment move, so that both conditions hold as a section changes.
+    """Return the first-order change in a key point's plane and moment, for a change of section.
 
-    `level_change` is the change of the moment that fixes a LOSS.
+    The point moves so that both of the conditions in `_equations` still hold. `section_change` is
+    the tangent of `section`. `level_change` is that of the moment which defines a LOSS, in N mm.
     """
     height = lax.stop_gradient(section.height)
     exists = plane.curvature > 0
@@ -121,21 +129,25 @@ def _changes(
     regular = jnp.abs(determinant) > _SINGULAR
     inverse = jnp.where(regular, 1 / jnp.where(regular, determinant, 1.0), 0.0)
     top_change = (b * second - d * first) * inverse
-    turn = (c * first - a * second) * inverse
-    plane_change = Plane(top_change, turn / height)
-    moment_change = (moment + moment_e * top_change + moment_k * turn) * height**3
+    across_change = (c * first - a * second) * inverse
+    plane_change = Plane(top_change, across_change / height)
+    moment_change = (moment + moment_e * top_change + moment_k * across_change) * height**3
     return plane_change, moment_change
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
 def plane_at(stationary: Stationary, section: Section, point: KeyPoint) -> Plane:
-    """Return the plane of a key point, as a differentiable function of the section."""
+    """Return the strain plane of a key point, as a differentiable function of `section`.
+
+    The value is just that in `point`, and the derivative comes from the implicit function theorem.
+    `stationary` names the quantity that peaks at the point, if it is at no event.
+    """
     return Plane(point.top_strain, point.curvature)
 
 
 @plane_at.defjvp
 def _plane_jvp(stationary: Stationary, primals: tuple, tangents: tuple) -> tuple[Plane, Plane]:
-    """Return `plane_at` and its change."""
+    """Return the value and the tangent of `plane_at`, as its rule for forward differentiation."""
     section, point = primals
     section_change, point_change = tangents
     plane = plane_at(stationary, section, point)
@@ -146,17 +158,22 @@ def _plane_jvp(stationary: Stationary, primals: tuple, tangents: tuple) -> tuple
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
 def moment_at(stationary: Stationary, section: Section, point: KeyPoint) -> Array:
-    """Return the moment of a key point in N mm, as a differentiable function of the section."""
+    """Return the moment of a key point in N mm, as a differentiable function of `section`.
+
+    The value is just that in `point`, and the derivative comes from the implicit function theorem.
+    `stationary` names the quantity that peaks at the point, if it is at no event.
+    """
     return point.moment
 
 
 @moment_at.defjvp
 def _moment_jvp(stationary: Stationary, primals: tuple, tangents: tuple) -> tuple[Array, Array]:
-    """Return `moment_at` and its change."""
+    """Return the value and the tangent of `moment_at`, as its rule for forward differentiation."""
     section, point = primals
     section_change, point_change = tangents
     plane = plane_at(stationary, section, point)
-    # At its own peak the moment does not feel the peak move, which saves second derivatives.
+    # At a smooth peak of the moment, a shift of the peak has no first-order effect on it. So the
+    # top strain is fixed instead, which saves second derivatives.
     followed = None if stationary == "moment" else stationary
     event = _fixing_event(stationary, section, point)
     _, change = _changes(followed, event, section, plane, section_change, point_change.moment)

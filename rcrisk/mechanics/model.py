@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from rcrisk.mechanics.capacity import Response
 
 _STATIC = {"static": True}
-# Layer counts are rounded up to one of these, so that like sections share a compiled program.
+# The number of layers is rounded up to one of these, so that similar sections share a compiled
+# program.
 LAYER_COUNTS = (
     2,
     3,
@@ -44,64 +45,74 @@ Values = Mapping[str, Real]
 
 
 class Place(NamedTuple):
-    """A place in a section: below its compression face, and along its neutral axis."""
+    """A position in a section in mm, or the rate at which that position moves with a size."""
 
-    depth: Real
-    across: Real
+    depth: Real  # below the compression face
+    across: Real  # along the neutral axis, positive to the right
 
 
 class Placing(NamedTuple):
-    """Where layers lie across a section that is turned, and how they move with each size."""
+    """The sideways position of each layer of bars, for a polygon or for inclined bending."""
 
-    across: Real
-    rates: dict[str, Place]
+    across: Real  # along the neutral axis, in mm
+    rates: dict[str, Place]  # how far each layer moves when the size of that name grows by 1 mm
 
 
 class Displacing(NamedTuple):
-    """What is needed to take the concrete that layers of bars displace out of a section."""
+    """The data on each layer of bars that are needed to deduct the concrete that it displaces."""
 
     diameter: Real  # of one bar
-    core: Real  # the index of the core that holds it, or -1
+    core: Real  # the index of the core that contains the layer, or -1 in the cover
 
 
 class Layers(NamedTuple):
-    """Nominal layers of bars, one for each row. Row 0 is the extreme tension bar of the web."""
+    """The nominal layers of bars, as arrays with a row for each layer, in mm, mm² and MPa.
 
-    depth: Real
-    area: Real
-    per_height: Real  # how far the layer moves when the height grows by 1
-    per_cover: Real  # and when the cover does
+    Row 0 is the extreme tension bar of the web.
+    """
+
+    depth: Real  # below the compression face
+    area: Real  # of all the layer's bars
+    per_height: Real  # how far the layer moves down when the height grows by 1 mm
+    per_cover: Real  # the same, when the cover grows by 1 mm
     offset: Real  # from the nearest web bar, for a slab bar in tension; otherwise 0
     slenderness: Real  # hoop spacing / diameter; 1 for a bar that is not checked for buckling
     f_y: Real
     f_su: Real
     eps_sh: Real
     eps_su: Real
-    hardens: Real  # 1 or 0
+    hardens: Real  # 1 if its steel hardens, and otherwise 0
     law: Real  # an index into the model's steel laws
     placing: Placing | None = None
-    displacing: Displacing | None = None
+    displacing: Displacing | None = None  # None unless the bars displace concrete
 
 
 class Geometry(NamedTuple):
     """The regions of a section's concrete, by their depth below the compression face."""
 
-    outline: Regions  # the first has the whole height
+    outline: Regions  # the gross section; the first region spans the whole height
     cores: Regions  # to the centre lines of the hoops, the one at the compression face first
-    clearances: tuple[Real, ...]  # positive in any section that can exist
-    cage_sides: tuple[Real, Real] | None = None  # of a turned cage; a row for each of a polygon's
+    clearances: tuple[Real, ...]  # lengths that must all be positive for the section to be possible
+    # The cage's width and height, if they are not those of the core's region. A polygon has a row
+    # for each core.
+    cage_sides: tuple[Real, Real] | None = None
     top: Real = None  # of a polygon: how far its compression face lies below the drawn one
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class SizedGeometry:
-    """A Geometry as a flat vector, and how far each of its numbers moves with each size."""
+    """A drawn Geometry as a flat vector, with the rates that give it at any sampled sizes.
+
+    A rate is how far one of the vector's numbers moves when a size, such as the height, grows by 1
+    mm.
+    """
 
     drawn: Real
     rates: dict[str, Real]  # a vector like `drawn` for each size
     structure: PyTreeDef = field(metadata=_STATIC)  # turns such a vector back into a Geometry
-    moving: tuple[tuple[str, ...], ...] = field(metadata=_STATIC)  # the sizes that each follows
+    # For each number in `drawn`, the names of the sizes that move it.
+    moving: tuple[tuple[str, ...], ...] = field(metadata=_STATIC)
 
     @staticmethod
     def of(
@@ -134,7 +145,7 @@ class SizedGeometry:
         )
 
     def at(self, changes: Values) -> Geometry:
-        """Return the geometry when some sizes are larger than drawn by `changes`."""
+        """Return the geometry with each size in `changes` larger than drawn by that many mm."""
         # The numbers move one by one, since slices of a differentiated vector are slow in XLA.
         numbers = []
         for index, followed in enumerate(self.moving):
@@ -147,22 +158,25 @@ class SizedGeometry:
 
 
 class PolygonPlan(NamedTuple):
-    """The concrete of a turned section. `cores` and `cage_sides` have a row for each core."""
+    """The concrete of a section as polygons, rotated so that the compression face is on top.
+
+    `cores` and `cage_sides` have a row for each core, and are None if there is no core.
+    """
 
     outline: Polygon
     cores: Polygon | None  # as its law measures them, from the compression face down
     cage_sides: tuple[Real, Real] | None
-    clearances: Real
+    clearances: Real  # lengths that must all be positive for the section to be possible
 
 
 class SizedPlan(NamedTuple):
-    """A PolygonPlan, and how far each of its numbers moves with each size."""
+    """A drawn PolygonPlan, and how far its numbers move when each named size grows by 1 mm."""
 
     drawn: PolygonPlan
     rates: dict[str, PolygonPlan]
 
     def at(self, changes: Values) -> Geometry:
-        """Return the geometry when some sizes are larger than drawn by `changes`."""
+        """Return the geometry with each size in `changes` larger than drawn by that many mm."""
         plan = self.drawn
         for name, change in changes.items():
             plan = _moved(plan, self.rates[name], change)
@@ -182,12 +196,15 @@ class SizedPlan(NamedTuple):
 
 
 def _moved(plan: PolygonPlan, rates: PolygonPlan, change: Real) -> PolygonPlan:
-    """Return a plan after one size has grown by `change`."""
+    """Return `plan` after one size has grown by `change` mm. `rates` are its moves for each mm."""
     return jax.tree.map(lambda length, rate: length + rate * change, plan, rates)
 
 
 class Limits(NamedTuple):
-    """Strains that end the curve in place of the laws' own, and what part of it counts."""
+    """The settings that decide where a moment-curvature curve ends, and how much of it is usable.
+
+    The strains here take the place of the material laws' ultimate strains.
+    """
 
     concrete_strain: Real = 0.0  # 0: not given
     collapse_share: Real = 0.0  # of TBDY's collapse strain; 0: not given
@@ -200,12 +217,12 @@ class Limits(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """How a section's capacity is defined."""
+    """A definition of a section's capacity: the fibre analysis, or the closed-form stress block."""
 
     name: str
     cover: Callable[[Regions, Regions], Regions] = field(repr=False)  # from outline and cores
     response: type["Response"] = field(repr=False)
-    has_curve: bool  # and so a yield point and a ductility
+    has_curve: bool  # whether it gives a whole curve, and so a yield point and a ductility
 
 
 @register_dataclass
@@ -219,11 +236,11 @@ class SectionModel:
     nominal: dict[str, Real]
     geometry: SizedGeometry | SizedPlan
     layers: Layers
-    concrete: Concrete  # for what is never sampled: its strengths follow the variables
+    concrete: Concrete  # its fixed properties; its strengths are replaced in each sample
     cage: Cage | None  # as drawn, with a row for each of a polygon's; None unless it confines
     limits: Limits
-    steel_modulus: Real
-    steel_table: Polyline | None
+    steel_modulus: Real  # E_s, in MPa
+    steel_table: Polyline | None  # the hardening of a tabulated steel, scaled from 0 to 1
     law: ConcreteLaw = field(metadata=_STATIC)
     steel_laws: tuple[SteelLaw, ...] = field(metadata=_STATIC)
     buckling: bool = field(metadata=_STATIC)
@@ -231,24 +248,29 @@ class SectionModel:
 
     @property
     def confined(self) -> bool:
-        """Whether it has a core that its concrete law treats as confined."""
+        """Whether the section has a core that its concrete law treats as confined."""
         return self.cage is not None
 
     @property
     def outline(self) -> Regions:
-        """The regions of its concrete, as drawn."""
+        """The regions of the gross concrete section, as drawn."""
         return self.geometry.at({}).outline
 
 
 def in_any_sense(model: SectionModel) -> SectionModel:
-    """Return the section with a result even where its load needs a moment of the other sense."""
+    """Return `model` set to give a result even if its largest moment is zero or negative.
+
+    By default such a section is reported as an axial overload.
+    """
     return replace(model, limits=model.limits._replace(any_sense=1.0))
 
 
 def padded(model: SectionModel, at_least: int = 0) -> SectionModel:
-    """Return the section with empty layers added, up to the next of LAYER_COUNTS.
+    """Return `model` with empty layers of bars added, so that it can share a compiled program.
 
-    They are copies of the first layer that have no area, so they reach no limit before it does.
+    The number of layers becomes the first of LAYER_COUNTS that is no less than the present number
+    or `at_least`. The new layers are copies of the first with no area, so they reach no limit
+    before it.
     """
     layer_count = len(model.layers.depth)
     needed = max(layer_count, at_least)
@@ -263,6 +285,6 @@ def padded(model: SectionModel, at_least: int = 0) -> SectionModel:
 
 
 def kind_of(model: SectionModel) -> Hashable:
-    """Return a key that is the same for models that share a program, given as many layers."""
+    """Return a key that is equal for models that can share a compiled program once padded alike."""
     of_varying_shape = jax.tree.leaves((model.geometry, model.concrete.tables))
     return jax.tree.structure(model), tuple(map(np.shape, of_varying_shape))

@@ -16,12 +16,15 @@ from rcrisk.base.arrays import Real, T, fold_rows, when
 from rcrisk.geometry.regions import Polygon, Region, Voids
 from rcrisk.materials.concrete.curve import Curve, StressTable
 from rcrisk.materials.steel.law import Steel
-from rcrisk.mechanics.edges import polygon_across, with_polygon
-from rcrisk.mechanics.integration import Plane, Resultant, linearised, plus, with_region
+from rcrisk.mechanics.edges import add_polygon, polygon_across
+from rcrisk.mechanics.integration import Plane, Resultant, add_region, linearised, plus
 
 
 class Zone(NamedTuple):
-    """Regions that share a curve. A polygon's cores are one zone, with a row for each core."""
+    """Regions of concrete that share a stress-strain curve: a section's cover, or its core.
+
+    A polygon's cores form one zone, whose arrays have a row for each core.
+    """
 
     curve: Curve
     regions: tuple[Region, ...]
@@ -29,11 +32,11 @@ class Zone(NamedTuple):
 
     @property
     def has_rows(self) -> bool:
-        """Whether its curve and its regions are tables, with a row for each core."""
+        """Whether the zone's arrays have a row for each core, as those of a polygon's cores do."""
         return jnp.ndim(self.curve.peak_stress) > 0
 
     def with_curve(self, curve: Curve) -> "Zone":
-        """Return the same regions under another curve."""
+        """Return this zone with `curve` in place of its stress-strain curve."""
         table = None
         if self.table is not None:
             table = curve.stress_table(jnp.result_type(self.curve.peak_stress))
@@ -41,28 +44,31 @@ class Zone(NamedTuple):
 
 
 class Bars(NamedTuple):
-    """Layers of bars, one for each row of the arrays."""
+    """The layers of bars of one sample, as arrays with a row for each layer."""
 
-    depth: Array
-    area: Array
+    depth: Array  # below the compression face, in mm
+    area: Array  # in mm²
     lag: Array  # the bar's strain divided by the plane's at its level; below 1 for slab bars
     steel: Steel
-    across: Real = None  # None where the section is the same on either side
+    across: Real = None  # the position along the neutral axis; None in a symmetric section
 
     def force(self, plane: Plane) -> Array:
-        """Return each layer's force under a plane, positive in compression."""
+        """Return each layer's force in N under `plane`, positive in compression."""
         return self.area * self.steel.stress(self.lag * plane.strain(self.depth))
 
 
 class StrainEvents(NamedTuple):
-    """Events on the way to failure: the plane's strain at `depth` reaches `strain`."""
+    """A table of events such as yield or crushing, each a `strain` reached at a `depth` in mm.
+
+    The strain is the plane's, and is positive in compression.
+    """
 
     depth: Array
     strain: Array
 
     @staticmethod
     def join(*parts: "StrainEvents") -> "StrainEvents":
-        """Return several tables of events as one, in this order."""
+        """Return the tables of events in `parts`, concatenated in order."""
         return StrainEvents(
             depth=jnp.concatenate([part.depth for part in parts]),
             strain=jnp.concatenate([part.strain for part in parts]),
@@ -70,15 +76,15 @@ class StrainEvents(NamedTuple):
 
 
 class Section(NamedTuple):
-    """Everything that fixes one moment-curvature curve."""
+    """One sample of a section in N and mm, with all that fixes its moment-curvature curve."""
 
     zones: tuple[Zone, ...]  # the cover first
     bars: Bars
     height: Real
     centroid: Real  # the depth of the gross centroid, where the axial load acts
-    centroid_across: Real
-    mean_width: Real  # for first guesses
-    axial: Real  # positive in compression
+    centroid_across: Real  # its position along the neutral axis
+    mean_width: Real  # for first guesses at the neutral axis
+    axial: Real  # the axial load, positive in compression
     first_yield: StrainEvents  # of the extreme tension bar
     limits: StrainEvents  # each core; each layer in tension; then each buckling, if it can
     retained: Real  # the share of the largest moment so far below which the curve is not usable
@@ -90,7 +96,7 @@ class Section(NamedTuple):
 
     @property
     def core_count(self) -> int:
-        """How many of the limits are the concrete's: one for each core, and at least one."""
+        """The number of concrete strain limits: one for each core, or 1 if there is no core."""
         return len(self.zones[-1].curve.peak_stress) if self.zones[-1].has_rows else 1
 
     @property
@@ -103,82 +109,84 @@ class Section(NamedTuple):
 
 
 def _bars_to_first_order(bars: Bars, plane: Plane) -> Resultant:
-    """Return the resultant of the bars, with only its first derivatives by the plane.
+    """Return the bars' force and force times depth, valid for first derivatives by `plane` only.
 
     Each layer's tangent stiffness is found once, however many derivatives are then taken.
     """
-    held = lax.stop_gradient(plane)
+    frozen = lax.stop_gradient(plane)
 
-    def with_layer(sums: tuple[Array, ...], layer: Bars) -> tuple[Array, ...]:
+    def add_layer(sums: tuple[Array, ...], layer: Bars) -> tuple[Array, ...]:
         """Add a layer's force and stiffness, and their moments in depth."""
-        stress, modulus = layer.steel.with_tangent(layer.lag * held.strain(layer.depth))
+        stress, modulus = layer.steel.with_tangent(layer.lag * frozen.strain(layer.depth))
         force = layer.area * stress
         k0 = layer.area * layer.lag * modulus
         k1 = k0 * layer.depth
         terms = force, force * layer.depth, k0, k1, k1 * layer.depth
         return tuple(map(add, sums, terms))
 
-    zeros: tuple[Array, ...] = (jnp.zeros_like(held.curvature),) * 5
-    force, moment, k0, k1, k2 = fold_rows(with_layer, zeros, bars)
+    zeros: tuple[Array, ...] = (jnp.zeros_like(frozen.curvature),) * 5
+    force, moment, k0, k1, k2 = fold_rows(add_layer, zeros, bars)
     return linearised(plane, force, moment, k0, k1, k2)
 
 
 def _over_zones(
     plus_region: Callable[[T, Zone, Region], T], total: T, section: Section, plane: Plane
 ) -> T:
-    """Return `total` after `plus_region` has added each region of the concrete to it.
+    """Return `total` after `total = plus_region(total, zone, region)` for each region of concrete.
 
-    A polygon's core is skipped while it is all in tension.
+    A polygon's core is skipped if `plane` puts all of it in tension.
     """
 
-    def with_regions(total: T, zone: Zone) -> T:
+    def add_regions(total: T, zone: Zone) -> T:
         for region in zone.regions:
             total = plus_region(total, zone, region)
         return total
 
-    def with_row(total: T, row: Zone) -> T:
+    def add_row(total: T, row: Zone) -> T:
         is_compressed = plane.strain(row.regions[0].top) > 0
-        return when(is_compressed, lambda: with_regions(total, row), total)
+        return when(is_compressed, lambda: add_regions(total, row), total)
 
     for zone in section.zones:
         if zone.has_rows:
-            total = fold_rows(with_row, total, zone, loop=True)
+            total = fold_rows(add_row, total, zone, loop=True)
         else:
-            total = with_regions(total, zone)
+            total = add_regions(total, zone)
     return total
 
 
-def with_zone(total: Resultant, zone: Zone, plane: Plane) -> Resultant:
-    """Return `total` with all the regions of a zone that has no rows."""
+def add_zone(total: Resultant, zone: Zone, plane: Plane) -> Resultant:
+    """Return `total` plus the force (N) and force times depth (N mm) of a cover or one core."""
     for region in zone.regions:
-        total = _with_concrete(plane, False, total, zone, region)
+        total = _add_concrete(plane, False, total, zone, region)
     return total
 
 
-def _with_concrete(
+def _add_concrete(
     plane: Plane, first_order: bool, total: Resultant, zone: Zone, region: Region
 ) -> Resultant:
-    """Return `total` with one region of a zone, of any kind."""
+    """Return `total` plus the force and force times depth of one `region` of a `zone`."""
     if isinstance(region, Polygon):
-        return with_polygon(total, zone.table, plane, region, first_order)
-    return with_region(total, zone.curve, plane, region, first_order)
+        return add_polygon(total, zone.table, plane, region, first_order)
+    return add_region(total, zone.curve, plane, region, first_order)
 
 
 def concrete_force(section: Section, plane: Plane) -> Array:
-    """Return the axial force of the concrete alone."""
+    """Return the axial force in N that the concrete alone carries under `plane`."""
     zero = jnp.zeros_like(plane.strain(section.height))
-    force, _ = _over_zones(partial(_with_concrete, plane, False), (zero, zero), section, plane)
+    force, _ = _over_zones(partial(_add_concrete, plane, False), (zero, zero), section, plane)
     return force
 
 
 @partial(jax.jit, static_argnames="first_order")
 def resultants(section: Section, plane: Plane, first_order: bool = False) -> tuple[Array, Array]:
-    """Return the axial force, and the moment about the gross section's centroid.
+    """Return the section's axial force in N, and its moment in N mm, under the strains of `plane`.
 
-    With `first_order` their derivatives by the plane cost less, but no others may be taken.
+    The force is positive in compression. The moment is about the gross centroid, and is positive if
+    it compresses the top. With `first_order`, first derivatives with respect to `plane` cost less,
+    but no others may be taken.
     """
 
-    def with_layer(total: Resultant, layer: Bars) -> Resultant:
+    def add_layer(total: Resultant, layer: Bars) -> Resultant:
         force = layer.force(plane)
         return plus(total, (force, force * layer.depth))
 
@@ -186,31 +194,32 @@ def resultants(section: Section, plane: Plane, first_order: bool = False) -> tup
     if first_order:
         total = _bars_to_first_order(section.bars, plane)
     else:
-        total = fold_rows(with_layer, (zero, zero), section.bars)
-    plus_region = partial(_with_concrete, plane, first_order)
+        total = fold_rows(add_layer, (zero, zero), section.bars)
+    plus_region = partial(_add_concrete, plane, first_order)
     force, force_times_depth = _over_zones(plus_region, total, section, plane)
     return force, force * section.centroid - force_times_depth
 
 
 @jax.jit
 def moment_across(section: Section, plane: Plane) -> Array:
-    """Return the moment's other component, which is positive with compression on the right.
+    """Return the moment in N mm about the axis through the centroid normal to the neutral axis.
 
-    The plane must be in equilibrium, since the axial load stands in for the sum of the forces.
+    It is positive with compression on the right. `plane` must be in axial equilibrium, since the
+    axial load is used in place of the sum of the forces.
     """
 
-    def with_layer(total: Array, layer: Bars) -> Array:
+    def add_layer(total: Array, layer: Bars) -> Array:
         return total + layer.force(plane) * layer.across
 
-    def with_concrete(total: Array, zone: Zone, region: Region) -> Array:
+    def add_concrete(total: Array, zone: Zone, region: Region) -> Array:
         """Add a region's force times its `across`. Strips and discs lie on the centre line."""
         if isinstance(region, Polygon):
             return total + polygon_across(zone.table, plane, region)
         if isinstance(region, Voids):
             # The force of a void whose width is multiplied by its `across` is that product.
             weighted = region._replace(width=region.width * region.across)
-            total, _ = with_region((total, total), zone.curve, plane, weighted, first_order=False)
+            total, _ = add_region((total, total), zone.curve, plane, weighted, first_order=False)
         return total
 
-    total = fold_rows(with_layer, -section.axial * section.centroid_across, section.bars)
-    return _over_zones(with_concrete, total, section, plane)
+    total = fold_rows(add_layer, -section.axial * section.centroid_across, section.bars)
+    return _over_zones(add_concrete, total, section, plane)

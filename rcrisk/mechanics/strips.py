@@ -10,12 +10,13 @@ from rcrisk.base.arrays import Real, clamp, map_rows
 from rcrisk.geometry.regions import Voids
 from rcrisk.materials.concrete.curve import Curve, CurvePiece, integrated
 from rcrisk.mechanics.integration import Plane, Resultant
-from rcrisk.mechanics.section import Zone, with_zone
+from rcrisk.mechanics.section import Zone, add_zone
 
-# Strips crowd towards both faces, where the compression zones are. Their edges are a blend of that
-# spacing and of an even one, which has this weight.
+# Strips are thinner towards both faces, where the compression zones are. Their edges blend that
+# spacing with an even spacing, which has this weight.
 _EVEN_WEIGHT = 0.1
-# Under a uniform stress, only the depth of the neutral axis matters. In 1/mm.
+# An arbitrary curvature for `above`, in 1/mm. Under a uniform stress only the depth of the neutral
+# axis matters.
 _ANY_CURVATURE = 1e-5
 
 
@@ -28,7 +29,7 @@ class Strips(NamedTuple):
 
 
 def extent(zone: Zone) -> tuple[Array, Array]:
-    """Return the depths of a zone's top and its bottom."""
+    """Return the depths in mm of a zone's top and bottom, for each core if it has several."""
     tops, bottoms = [], []
     for region in zone.regions:
         if not isinstance(region, Voids):
@@ -38,9 +39,10 @@ def extent(zone: Zone) -> tuple[Array, Array]:
 
 
 def above(zone: Zone, depth: Real) -> Resultant:
-    """Return a zone's area above a depth, and that area times the depth of its centroid.
+    """Return a zone's area above `depth` (mm²), and that area's first moment about the top (mm³).
 
-    They are the resultant of a stress of 1 from the top down to a neutral axis at that depth.
+    They are found as the resultant of a unit stress, from the top down to a neutral axis at
+    `depth`.
     """
     zero = jnp.zeros_like(zone.curve.peak_stress)
     unit_stress = Curve(
@@ -50,11 +52,11 @@ def above(zone: Zone, depth: Real) -> Resultant:
         last_strain=zero,
     )
     uniform = zone.with_curve(unit_stress)
-    return with_zone((zero, zero), uniform, Plane(_ANY_CURVATURE * depth, zero + _ANY_CURVATURE))
+    return add_zone((zero, zero), uniform, Plane(_ANY_CURVATURE * depth, zero + _ANY_CURVATURE))
 
 
 def cut(zone: Zone, count: int) -> Strips:
-    """Return a zone that has no rows, cut into `count` strips."""
+    """Cut a cover or a single core into `count` strips, which are thinner towards both faces."""
     top, bottom = extent(zone)
     even = np.linspace(0, 1, count + 1)
     crowded = np.sin(np.pi / 2 * even) ** 2

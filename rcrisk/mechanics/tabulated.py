@@ -1,4 +1,4 @@
-"""A section as fibres and as tables of stress, for a program that integrates no polynomials."""
+"""A section as fibres and stress-strain tables, for export to OpenSees."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,10 @@ _ALONG = np.linspace(0, 1, 17)[1:] * (1 - 1e-7)
 
 
 class Tabulated(NamedTuple):
-    """A section's fibres and laws. The strains of a table are in no order, and may repeat."""
+    """A section's fibres, and its monotonic laws as tables of strain and stress in MPa.
+
+    Compression is positive. A table's strains are not sorted, and may repeat.
+    """
 
     fibres: Fibres
     concrete: tuple[tuple[Real, Real], ...]  # for each zone, strains and stresses
@@ -40,7 +43,10 @@ def _concrete_table(curve: Curve) -> tuple[Array, Array]:
 
 
 def _steel_table(steel: Steel) -> tuple[Array, Array]:
-    """Return strains in both senses at a law's corners and along its branches, and the stresses."""
+    """Return a table of a steel's curve in tension and compression: strains, and stresses in MPa.
+
+    It has a point at each corner, and 16 along each hardening or buckling branch.
+    """
     branches = steel.hardening, steel.buckled or steel.hardening
     starts = [branch.start for branch in branches]
     corners = jnp.stack([steel.yield_strain, *starts, *steel.corners()])

@@ -1,1 +1,1 @@
-"""The mechanics on many samples or members at once, on any machine."""
+"""Runs the section solvers of `mechanics` on many samples or members at once, on CPU or GPU."""

@@ -1,4 +1,4 @@
-"""The short cut's results against the full solver's, on the same samples."""
+"""Compares the short cut's results with the full solver's, on samples that both have solved."""
 
 from typing import NamedTuple
 
@@ -6,15 +6,15 @@ import numpy as np
 
 from rcrisk.mechanics.capacity import OK, SampleResult
 
-# A larger error than these, as a share of the full solver's value, turns the short cut off. The
-# second is the full solver's own accuracy in a curvature.
+# A larger relative error than these turns the short cut off. The second is the accuracy of the full
+# solver itself in a curvature.
 MOMENT_TOLERANCE, DUCTILITY_TOLERANCE = 0.002, 0.01
 
 
 def errors(quick: SampleResult, full: SampleResult, name: str) -> np.ndarray:
-    """Return each sample's signed error in the result `name`, as a share of the full solver's.
+    """Return the short cut's relative error, quick / full - 1, in the field `name` of each sample.
 
-    It is 1 where the full solver has no such result.
+    The error is 1 where the full solver has no positive result, or the short cut's is not finite.
     """
     exact = np.asarray(getattr(full, name))
     exists = (full.status == OK) & (exact > 0)
@@ -23,15 +23,15 @@ def errors(quick: SampleResult, full: SampleResult, name: str) -> np.ndarray:
 
 
 class Audit(NamedTuple):
-    """How many samples both have solved, and the largest errors among them."""
+    """The short cut's largest relative errors, among the samples that the full solver checked."""
 
-    samples: int = 0
+    samples: int = 0  # the number that were checked
     worst_error: float = 0.0  # in M_p
     worst_ductility_error: float = 0.0
 
     @staticmethod
     def of(quick: SampleResult, full: SampleResult) -> "Audit":
-        """Return the audit of samples that the short cut and the full solver have both solved."""
+        """Return the audit of the short cut's results, `quick`, against the full solver's."""
 
         def worst(name: str) -> float:
             return float(np.abs(errors(quick, full, name)).max(initial=0))
@@ -41,12 +41,12 @@ class Audit(NamedTuple):
 
     @staticmethod
     def total(audits: "list[Audit] | np.ndarray") -> "Audit":
-        """Return several audits as one. They may be the rows of an array."""
+        """Combine `audits`, a list or an array's rows, into one count and the worst errors."""
         samples, in_moment, in_ductility = np.transpose(audits)
         return Audit(int(samples.sum()), float(in_moment.max()), float(in_ductility.max()))
 
     @property
     def failed(self) -> bool:
-        """Whether any error is beyond its tolerance."""
+        """Whether an error in M_p or in ductility is too large for the short cut to be used."""
         in_moment = self.worst_error > MOMENT_TOLERANCE
         return in_moment or self.worst_ductility_error > DUCTILITY_TOLERANCE

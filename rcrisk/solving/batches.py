@@ -22,7 +22,7 @@ from rcrisk.runtime.machine import Machine
 # For each variable, its value in every sample.
 Columns = Mapping[str, np.ndarray | Array]
 Solved = tuple[Capacity, KeyPoints]
-# float32 is too coarse for an M_p below this share of the axial load times the height.
+# float32 is too coarse if M_p is below this fraction of the axial load times the height.
 _LEAST_ECCENTRICITY = 0.02
 # It is also too coarse if the strain at M_p changes by less than this across the section.
 _LEAST_STRAIN_ACROSS = 5e-4
@@ -30,10 +30,12 @@ _LEAST_STRAIN_ACROSS = 5e-4
 
 @cache
 def directional_derivative(output: str) -> Callable:
-    """Return a kernel that differentiates an output along each of some directions in turn.
+    """Return a kernel for a directional derivative of `output`, an attribute of Response.
 
-    With no direction it gives the output itself. A gradient takes one sample of it for each
-    variable. That compiles several times faster than reverse mode, and few gradients are needed.
+    The kernel takes one sample's model, values and key points, and then one direction for each
+    order of derivative. With no direction it gives the output itself. So a gradient takes one call
+    for each variable. That compiles several times faster than reverse mode, and few gradients are
+    needed.
     """
 
     def along(function: Callable, direction: Columns, values: Columns) -> Array:
@@ -56,29 +58,33 @@ def directional_derivative(output: str) -> Callable:
 
 
 def rows(tree: T, index: int | slice | np.ndarray | Array) -> T:
-    """Return some rows of every leaf of a batch."""
+    """Return the rows that `index` selects, from every array of the batch `tree`."""
     return jax.tree.map(lambda leaf: leaf[index], tree)
 
 
 def stacked(trees: Sequence[T]) -> T:
-    """Return like pytrees as one batch, with a row for each."""
+    """Stack pytrees of the same structure into one batch, with a row for each."""
     return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
 
 
 def joined(trees: Sequence[T]) -> T:
-    """Return several batches as one, in this order."""
+    """Concatenate the batches `trees` into one, in order."""
     if len(trees) == 1:
         return trees[0]
     return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
 
 
 def repeated(tree: T, count: int) -> T:
-    """Return a batch in which one pytree is every row. Its arrays are read-only views."""
+    """Return a batch of `count` rows that each equal `tree`. Its arrays are read-only views."""
     return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
 
 
 def solve_batch(machine: Machine, models: SectionModel, values: Columns) -> Solved:
-    """Return the capacities and key points of a batch of like models, one for each sample."""
+    """Solve a batch of section models, and return each one's Capacity and key points.
+
+    `models` is stacked, with a row for each sample. `values` has a column for each variable that
+    differs from nominal.
+    """
     wanted = np.ones(len(models.layers.depth), bool)
     return machine.map(solve, (), machine.cast((models, completed(models, values), wanted)))
 
@@ -96,7 +102,11 @@ def solve_samples(machine: Machine, model: SectionModel, values: Columns) -> Sol
 def response_output(
     machine: Machine, model: SectionModel, values: Columns, output: str, outcome: KeyPoints
 ) -> np.ndarray:
-    """Return an output of `Response` that Capacity does not hold, for samples already solved."""
+    """Return the attribute `output` of Response, such as `tension_peak`, for solved samples.
+
+    `outcome` has the samples' key points, so no path is followed again. This serves the outputs
+    that Capacity does not have.
+    """
     model = padded(model)
     columns = completed(repeated(model, len(outcome.converged)), values)
     shared, per_sample = machine.cast(((model,), (columns, outcome)))
@@ -104,7 +114,7 @@ def response_output(
 
 
 def _indices_by_kind(models: Sequence[SectionModel]) -> list[list[int]]:
-    """Return, for each kind of section, the indices of the models that are of it."""
+    """Return the indices of `models`, in groups that can each share one compiled program."""
     groups = defaultdict(list)
     for index, model in enumerate(models):
         groups[kind_of(model)].append(index)
@@ -112,7 +122,7 @@ def _indices_by_kind(models: Sequence[SectionModel]) -> list[list[int]]:
 
 
 def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
-    """Return the models, padded so that all those of one kind share a compiled program."""
+    """Return `models` padded with empty layers, so that similar sections share a program."""
     padded_models = list(models)
     for indices in _indices_by_kind(models):
         most_layers = max(len(models[index].layers.depth) for index in indices)
@@ -122,7 +132,10 @@ def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
 
 
 def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
-    """Return, for each kind of section, the indices of its models and those models as a batch."""
+    """Group `models` into batches that can each be solved by one compiled program.
+
+    Each group is a pair: the indices of its models, and those models padded and stacked.
+    """
     models = like_models(models)
     groups = []
     for indices in _indices_by_kind(models):
@@ -131,7 +144,12 @@ def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], Section
 
 
 def needs_float64(machine: Machine, model: SectionModel, capacity: Capacity) -> Array:
-    """Return whether float32's rounding of the axial forces would show in the nominal M_p."""
+    """Return whether a section that was solved in float32 must be solved again in float64.
+
+    That is so if its nominal `capacity` did not converge, or if M_p or its curvature is so small
+    that the rounding of the axial forces would show. It is false unless `machine` is set to
+    float32.
+    """
     height = 1e-3 * model.outline[0].bottom  # m
     small = np.abs(capacity.M_p) < _LEAST_ECCENTRICITY * np.abs(model.nominal["axial"]) * height
     flat = capacity.curvature_peak * height < _LEAST_STRAIN_ACROSS
@@ -140,9 +158,9 @@ def needs_float64(machine: Machine, model: SectionModel, capacity: Capacity) -> 
 
 
 def solve_nominals(machine: Machine, models: SectionModel) -> Capacity:
-    """Return the nominal capacities of a batch of like sections.
+    """Return the nominal Capacity of each of the stacked `models`.
 
-    Those that are too fine for float32 are solved again in float64.
+    Any for which float32 is too coarse are solved again in float64.
     """
     capacity, _ = solve_batch(machine, models, {})
     again = np.flatnonzero(needs_float64(machine, models, capacity))
@@ -162,7 +180,11 @@ def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
 
 
 def _unit_changes(model: SectionModel, names: Sequence[str]) -> dict[str, np.ndarray]:
-    """Return how each of a model's variables changes when each of `names` grows by 1."""
+    """Return the directions in which to differentiate with respect to the variables `names`.
+
+    Each of the model's variables gets an array, with its change when each of `names` grows by 1.
+    Unless f_su is among `names`, it keeps its nominal ratio to f_y.
+    """
     unit_vectors = dict(zip(names, np.eye(len(names)), strict=True))
     changes = {name: unit_vectors.get(name, np.zeros(len(names))) for name in model.nominal}
     if "f_su" not in names:
@@ -178,10 +200,11 @@ def capacity_derivatives(
     order: int = 1,
     outcome: KeyPoints | None = None,
 ) -> np.ndarray:
-    """Return each sample's gradient of an output, or its Hessian if `order` is 2.
+    """Return each sample's gradient of `output`, or its Hessian if `order` is 2.
 
-    The derivatives are by the variables of `values`, in their order. Unless it is among them, f_su
-    moves with f_y. `outcome` spares the search, if the samples have been solved.
+    The result has the shape (samples, variables), or (samples, variables, variables), for the
+    variables of `values` in their order. Unless it is among them, f_su keeps its nominal ratio to
+    f_y. If the samples have been solved, passing their key points as `outcome` saves the search.
     """
     if outcome is None:
         _, outcome = solve_samples(machine, model, values)

@@ -1,4 +1,4 @@
-"""The cyclic solver on many samples, and point by point for a drawing.
+"""The cyclic solver on many samples, and in finer detail to plot the nominal section's loops.
 
 Moments are in kNm and curvatures in 1/m. A branch runs from one reversal of a history to the next.
 """
@@ -14,21 +14,20 @@ from rcrisk.mechanics.cyclic.path import Cycled, CyclicProblem, History, cycle
 from rcrisk.runtime.machine import Machine, sample_count
 from rcrisk.solving.batches import Columns, joined, repeated, rows
 
-# Histories are filled up to one of these lengths, so that they share compiled programs.
+# Histories are padded to one of these lengths, so that they share compiled programs.
 _LENGTHS = (16, 64, 256, 1024, 8192)
-# A drawing's history is filled up to at least this length, so that nearly all drawings share one.
+# A plot's history is padded to at least this length, so that nearly all plots share one program.
 _LEAST_DRAWN_LENGTH = 1024
-# A branch is taken in steps that change the strain across the section by at most this divided by
-# `steps`.
+# Steps are sized to change the strain across the section by at most _LONGEST_BRANCH / `steps`.
 _LONGEST_BRANCH = 0.12
 # A reversal within this share of the furthest counts as reaching it.
 _AS_FAR = 0.02
-# A smaller peak moment is only rounding, and is reported as 0.
+# A peak moment below this, in kNm, is only rounding, and is reported as 0.
 _LEAST_PEAK = 1e-6
-# The fewest and the most points on each branch of a drawing, if the longest history has room.
+# The least and the most points on each branch of a plot, if the longest of _LENGTHS has room.
 _FEWEST_DRAWN, _MOST_DRAWN = 24, 100
-_AT_ONCE = 2**18  # the number of moments at reversals, of all samples, that are solved at once
-_KEPT = 2**23  # the number of them that are kept
+_MOMENTS_PER_BATCH = 2**18  # the cap on samples times padded reversals in one batch
+_MOST_STORED_MOMENTS = 2**23  # the cap on samples times reversals whose moments are returned
 
 
 def _padded_length(points: int) -> int:
@@ -45,13 +44,17 @@ def _drawn_length(points: int) -> int:
     return _padded_length(max(points, _LEAST_DRAWN_LENGTH))
 
 
-def _filled_up(column: np.ndarray, length: int) -> np.ndarray:
-    """Return a column with its last value repeated, up to a length."""
+def _padded(column: np.ndarray, length: int) -> np.ndarray:
+    """Return `column` extended to `length` entries by repeating its last value."""
     return np.pad(column, (0, length - len(column)), "edge")
 
 
 def _history(problem: CyclicProblem, points_per_branch: int, length: int) -> History:
-    """Return the history in the sense of the solver's model, filled up to a length."""
+    """Return the curvatures and step sizes that the cyclic solver takes for `problem`.
+
+    Each branch gets `points_per_branch` curvatures, with the signs of the solver's model. The
+    arrays are padded to `length`.
+    """
     ends = problem.sense * np.r_[0.0, problem.reversals]
     branches = np.diff(ends)
     # However short a branch is, its steps must not be lost in rounding.
@@ -62,16 +65,16 @@ def _history(problem: CyclicProblem, points_per_branch: int, length: int) -> His
     share_to_go = 1 - (np.arange(1, points_per_branch + 1) / points_per_branch) ** 1.5
     curvatures = (ends[1:, None] - np.outer(branches, share_to_go)).ravel()
     return History(
-        curvatures=_filled_up(curvatures, length),
-        longest=_filled_up(stepped_lengths.repeat(points_per_branch), length) / problem.steps,
+        curvatures=_padded(curvatures, length),
+        longest=_padded(stepped_lengths.repeat(points_per_branch), length) / problem.steps,
         steps=float(problem.steps),
     )
 
 
 def _in_sense_of_history(problem: CyclicProblem, cycled: Cycled, count: int) -> Cycled:
-    """Return a batch's results in the sense that the history means, and at its `count` points.
+    """Convert a batch's cyclic results from the model's sign convention to the history's.
 
-    A point that was not reached is NaN.
+    The padding after the history's `count` points is removed. A point that was not reached is NaN.
     """
     sense = problem.sense
     unreached = np.arange(count) >= cycled.reached[:, None]
@@ -91,9 +94,10 @@ def _in_sense_of_history(problem: CyclicProblem, cycled: Cycled, count: int) -> 
 
 
 def strength_loss(reversals: np.ndarray, cycled: Cycled) -> np.ndarray:
-    """Return the share of its peak that each sample has lost, at its last furthest reversal.
+    """Return each sample's loss of strength in a cyclic history, as a fraction of its peak moment.
 
-    It is the larger of that share in the two senses.
+    It is 1 - M / peak, where M is the moment at the last reversal within 2 % of the largest
+    curvature in that sense. The larger loss of the two senses is returned, and at least 0.
     """
     losses = [np.zeros(np.shape(cycled.M_p))]
     for sense, peak in ((1, cycled.M_p), (-1, cycled.M_p_reverse)):
@@ -109,8 +113,8 @@ class CycledSamples(NamedTuple):
     """The results of many samples after one history, with a row for each sample."""
 
     response: Cycled  # its `moments` and `strains` hold only placeholders, to save memory
-    strength_loss: np.ndarray
-    moments: np.ndarray  # at each reversal, for as many of the first samples as are kept
+    strength_loss: np.ndarray  # as a fraction of the peak moment
+    moments: np.ndarray  # in kNm at each reversal, for only the first samples of a long run
 
 
 def cycle_samples(
@@ -119,9 +123,11 @@ def cycle_samples(
     values: Columns,
     progress: Callable[[int, int], None] | None = None,
 ) -> CycledSamples:
-    """Take samples of a section through its history. With no `values`, take the nominal section.
+    """Take samples of a section through a cyclic history, and return each sample's results.
 
-    `progress` is called with the number of samples that are done, and the number in all.
+    `values` has a column for each variable that differs from nominal. If it is empty, the nominal
+    section is the one sample. `progress` is called with the number of samples done, and the number
+    in all.
     """
     if values:
         count = sample_count(values)
@@ -129,8 +135,8 @@ def cycle_samples(
         machine, count = machine.cpu, 1
     reversal_count = len(problem.reversals)
     history = _history(problem, points_per_branch=1, length=_padded_length(reversal_count))
-    batch_size = _AT_ONCE // len(history.curvatures)
-    most_kept = _KEPT // reversal_count
+    batch_size = _MOMENTS_PER_BATCH // len(history.curvatures)
+    most_stored = _MOST_STORED_MOMENTS // reversal_count
     shared = machine.cast((problem.model, problem.laws, history))
     columns = machine.cast(completed(repeated(problem.model, count), values))
 
@@ -141,7 +147,7 @@ def cycle_samples(
         part = CycledSamples(
             response=cycled._replace(moments=cycled.status, strains=cycled.status),
             strength_loss=strength_loss(problem.reversals, cycled),
-            moments=cycled.moments[: max(most_kept - start, 0)].copy(),
+            moments=cycled.moments[: max(most_stored - start, 0)].copy(),
         )
         parts.append(part)
         if progress:
@@ -150,22 +156,22 @@ def cycle_samples(
 
 
 class Loops(NamedTuple):
-    """The nominal section's moment-curvature loops, as far as it carries its load."""
+    """The nominal section's moment-curvature loops, up to any loss of its axial load."""
 
     branch: np.ndarray  # from 1; the first point, with no curvature, is on branch 0
-    curvature: np.ndarray
-    moment: np.ndarray
+    curvature: np.ndarray  # in 1/m
+    moment: np.ndarray  # in kNm
     strain: np.ndarray  # at the centroid
 
 
 def _points_per_branch(branch_count: int) -> int:
-    """Return how many points each branch of a drawing gets."""
+    """Return how many points to solve on each of `branch_count` branches, to plot the loops."""
     room = _drawn_length(min(_FEWEST_DRAWN * branch_count, _LENGTHS[-1]))
     return min(room // branch_count, _MOST_DRAWN)
 
 
 def draw_loops(machine: Machine, problem: CyclicProblem) -> Loops:
-    """Return the nominal section's loops, with enough points to draw them."""
+    """Return the nominal section's moment-curvature loops, with enough points to plot them."""
     machine = machine.cpu
     # A first branch that stays at no curvature gives the point under the axial load alone.
     problem = problem._replace(reversals=np.r_[0.0, problem.reversals])
@@ -189,13 +195,17 @@ def draw_loops(machine: Machine, problem: CyclicProblem) -> Loops:
 def draw_materials(
     machine: Machine, problem: CyclicProblem, loops: Loops
 ) -> dict[str, dict[str, np.ndarray]]:
-    """Return the stress-strain loops of the outermost fibres, as `material_loops` names them."""
+    """Return the stress-strain loops of the outermost cover, core and bar, along `loops`.
+
+    The result is `{"cover": {"strain": ..., "stress": ...}, "core": ..., "steel": ...}`, with
+    stresses in MPa. It has no `core` if the section is unconfined.
+    """
     machine = machine.cpu
     count = len(loops.strain)
     length = _drawn_length(count)
     # They are a batch of one sample.
-    strains = _filled_up(loops.strain, length)[None]
-    curvatures = _filled_up(problem.sense * loops.curvature, length)[None]
+    strains = _padded(loops.strain, length)[None]
+    curvatures = _padded(problem.sense * loops.curvature, length)[None]
     shared, per_sample = machine.cast(((problem.model, problem.laws), (strains, curvatures)))
     materials = rows(machine.map(material_loops, shared, per_sample), 0)
     return rows(materials, slice(count))

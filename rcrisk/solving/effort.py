@@ -1,4 +1,4 @@
-"""Roughly how long one core takes over a study's samples, by which a device is chosen for it.
+"""Rough estimates of a study's time on one CPU core, which are used to choose its device.
 
 The figures are those of docs/performance.md, and need only be right within a factor of three.
 """
@@ -8,6 +8,7 @@ from rcrisk.mechanics.model import SectionModel
 
 # Seconds of the full solver for a rectangle, and for each layer of its bars.
 _RECTANGLE, _LAYER = 0.8e-6, 0.06e-6
+# The time for other kinds of outline, as a multiple of a rectangle's.
 _TIMES_A_RECTANGLE = {Disc: 5.0, Polygon: 5.0}
 # The short cut's time, divided by the full solver's.
 _SHORT_CUT_SHARE = 0.25

@@ -1,7 +1,7 @@
 """`rcrisk.capacity`: the solver inside a user's own JAX program.
 
 The search is nearly all the work and is never differentiated. On a CPU it is a native kernel that
-XLA calls; everything else is plain JAX, as is the search on a GPU or in an exported program.
+XLA calls; everything else is pure JAX, as is the search on a GPU or in an exported program.
 
 To JAX the search is one primitive, whose arguments are the leaves of a model and its values. Each
 leaf has a row for each of `count` samples, or one row for all. `x64` is JAX's flag of that name,
@@ -32,7 +32,7 @@ from rcrisk.runtime.native.tracing import Signature, Traced, trace
 
 @cache
 def _traced(signature: Signature, x64: bool) -> Traced:
-    """Return the search, traced for arguments of one structure and one set of types."""
+    """Return the solver's `search`, traced for the argument types in `signature`."""
     return trace(search, signature)
 
 
@@ -43,38 +43,39 @@ def _kernel(signature: Signature, x64: bool) -> Callable:
 
 
 def _native(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
-    """Return the leaves of the samples' key points, from the native kernel."""
+    """Run `search` on `count` samples by the native kernel, and return their key points' leaves."""
     return jax.tree.leaves(_kernel(signature, x64)(leaves, count))
 
 
-def _plain(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
-    """Return the leaves of the samples' key points, from plain JAX."""
+def _pure_jax(*leaves: Array, signature: Signature, count: int, x64: bool) -> list[Array]:
+    """Run `search` on `count` samples by `jax.vmap`, and return their key points' leaves."""
     for_each_sample = [jnp.broadcast_to(leaf, (count, *leaf.shape[1:])) for leaf in leaves]
     model, values = jax.tree.unflatten(signature.structure, for_each_sample)
     return jax.tree.leaves(jax.vmap(search)(model, values))
 
 
 def _lowered(context: Any, *leaves: object, **options: object) -> Any:
-    """Lower the primitive to the native kernel for this machine's CPU, and else to plain JAX.
+    """Lower the search primitive: to the native kernel for this machine's CPU, or else to pure JAX.
 
-    Only now is it known where the program will run. An exported one may run anywhere.
+    The choice waits for lowering, since only then is the platform known. An exported program may
+    run anywhere, so it gets pure JAX.
     """
     module = context.module_context
     is_for_this_cpu = (
         tuple(module.platforms) == ("cpu",) and not module.lowering_parameters.for_export
     )
-    implementation = _native if is_for_this_cpu else _plain
+    implementation = _native if is_for_this_cpu else _pure_jax
     return mlir.lower_fun(implementation)(context, *leaves, **options)
 
 
 def _shapes(*_: object, signature: Signature, count: int, x64: bool) -> list[Any]:
-    """Return the shape and the type of each of the primitive's results."""
+    """Return the shape and dtype of each output of the search primitive, for `count` samples."""
     outputs = _traced(signature, x64).outputs
     return [jax.core.ShapedArray((count,), output.dtype) for output in outputs]
 
 
 def _row_count(lengths: Iterable[int]) -> int:
-    """Return the number of samples, from the lengths of leaves that have that many rows or one."""
+    """Return the number of samples in a batch whose arrays' `lengths` are that number or 1."""
     for length in lengths:
         if length != 1:
             return length
@@ -90,7 +91,11 @@ mlir.register_lowering(_SEARCH, _lowered)
 
 @jax.custom_batching.custom_vmap
 def _search_rows(model: SectionModel, values: Values) -> KeyPoints:
-    """Return the key points of samples. Each leaf has a row for each of them, or one for all."""
+    """Return the key points of a batch of samples, by the search primitive.
+
+    Each array of `model` and `values` has a row for each sample, or one row for all. Raises
+    Unavailable if the native engine cannot run.
+    """
     leaves, structure = jax.tree.flatten((model, values))
     count = _row_count(map(len, leaves))
     signature = Signature.of(structure, leaves, [False] * len(leaves))
@@ -102,10 +107,11 @@ def _search_rows(model: SectionModel, values: Values) -> KeyPoints:
 
 @_search_rows.def_vmap
 def _search_more_rows(size: int, batched: list, *arguments: object) -> tuple[KeyPoints, KeyPoints]:
-    """Return `_search_rows` under a `vmap` over `size` items, and which results have that axis.
+    """Apply `_search_rows` under a `vmap` of `size` items, as its custom batching rule.
 
-    The new axis is merged with the rows, so that one call takes all the samples. `batched` says
-    which leaves of the arguments have it, as their first.
+    The mapped axis is merged with the rows, so that one call takes all the samples. `batched` says
+    which leaves of `arguments` have that axis, as their first. Returns the key points, and the same
+    flags for them.
     """
     lengths = []
     for leaf, is_batched in zip(jax.tree.leaves(arguments), jax.tree.leaves(batched), strict=True):
@@ -125,7 +131,10 @@ def _search_more_rows(size: int, batched: list, *arguments: object) -> tuple[Key
 
 
 def _searched(model: SectionModel, values: Values, engine: str) -> KeyPoints:
-    """Return the key points of one sample, from the native engine if it is wanted and can run."""
+    """Return the key points of one sample's moment-curvature path, found by `engine`.
+
+    If the native engine cannot run, `auto` warns and uses XLA, and `native` raises RunError.
+    """
     dtype = jnp.asarray(model.layers.depth).dtype
     fixed = jax.tree.map(lambda leaf: jnp.asarray(leaf, dtype), (model, completed(model, values)))
     fixed = lax.stop_gradient(fixed)
@@ -157,7 +166,7 @@ def capacity(
     """Solve one section. `values` replace nominal variables by name, such as `{"f_y": 480.0}`.
 
     A pure function, for use under `jax.jit`, `jax.vmap` and `jax.grad`. With `engine="xla"` it is
-    plain JAX throughout, which is slower on a CPU.
+    pure JAX throughout, which is slower on a CPU.
     """
     check_choice("engine", engine, ENGINES)
     return _capacity(*unseen((model, dict(values or {}))), engine)

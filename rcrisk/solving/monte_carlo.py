@@ -1,8 +1,8 @@
-"""Drawing, solving and tallying samples, batch after batch, without leaving the devices.
+"""The Monte Carlo loop, which draws, solves and tallies samples in batches on the devices.
 
-`run` is the way in. A pilot decides whether the short cut may be taken (`pilot.py`). If it may, the
-full solver takes only the samples that the short cut hands on, some of which serve as an audit of
-it (`short_cut.py`). If that audit fails, the run starts again with the full solver alone.
+Start at `run`. A pilot run decides whether the short cut may be taken (`pilot.py`). If so, the full
+solver takes only the samples that the short cut refers to it, some of which serve as an audit
+(`short_cut.py`). If that audit fails, the run starts again with the full solver alone.
 """
 
 from collections.abc import Callable, Iterator
@@ -32,7 +32,7 @@ Progress = Callable[[int, int], None]
 
 
 class SamplingProblem(NamedTuple):
-    """What is sampled, and what the results are measured against."""
+    """The population that a simulation samples, and the reference values for its results."""
 
     population: Population
     references: References
@@ -46,17 +46,18 @@ class StoredDraws(NamedTuple):
 
 
 class Run(NamedTuple):
-    """What a run found. If its audit has failed, every result is the full solver's."""
+    """The outcome of a Monte Carlo run. If its audit failed, every result is the full solver's."""
 
     tally: Tally
-    draws: StoredDraws | None
+    draws: StoredDraws | None  # None if no samples were to be stored
     audit: Audit  # of no samples, if the short cut was not taken
 
 
 def _by_full_solver(stages: Stages, problem: SamplingProblem, index: Array) -> tuple:
-    """Draw, solve and tally the sample with this index, as the stages of a pipeline.
+    """Draw, fully solve and tally the sample `index`, as the stages of a pipeline.
 
-    It returns what the host may keep of the sample, and None since no sample has to be kept.
+    Returns `(in_spec, result)`, which the host may store, and None, since no sample needs further
+    work on the host.
     """
     values, in_spec = stages.call(draw, (problem.population,), (index,))
     capacity, _ = stages.call(solve, (problem.population.model,), (values, in_spec))
@@ -66,19 +67,20 @@ def _by_full_solver(stages: Stages, problem: SamplingProblem, index: Array) -> t
 
 
 def _by_short_cut(stages: Stages, shared: tuple[SamplingProblem, ShortCut], index: Array) -> tuple:
-    """Draw the sample with this index, try the short cut, and tally it unless it is handed on.
+    """Draw the sample `index`, try the short cut, and tally it unless the full solver must take it.
 
-    It returns what the host may keep of the sample, and whether the host must have that.
+    Returns `(index, attempt)`, which the host may store, and whether the host must receive that in
+    order to refer the sample to the full solver.
     """
     problem, short_cut = shared
     tried = stages.call(attempt, (problem.population, short_cut), (index,))
     columns = tried.tallied_as, tried.in_spec, tried.result
     stages.accumulate(entries, (problem.references,), columns)
-    return (index, tried), tried.handed_on
+    return (index, tried), tried.referred
 
 
 def _with_outcomes(in_spec: np.ndarray, result: SampleResult) -> SampleResult:
-    """Return results whose status is an index into OUTCOMES."""
+    """Return `result` with the status OUT_OF_SPEC for each sample that is not `in_spec`."""
     return result._replace(status=where(in_spec, result.status, OUT_OF_SPEC))
 
 
@@ -111,10 +113,14 @@ class _Batches:
         return _with_outcomes(in_spec, result)
 
     def _solve_again(self, index: np.ndarray, tried: Attempt) -> SampleResult:
-        """Tally and return samples that were handed on, and audit those that were sure."""
+        """Tally and return the full solver's results for samples that the short cut referred.
+
+        `index` has their indices, and `tried` the short cut's attempts. Those that it marked as
+        reliable are compared with the full solver's, and added to the audit.
+        """
         batch, places = in_columns(index)
         full = rows(self._in_full(batch, len(batch)), places)
-        audit = Audit.of(quick=rows(tried.result, tried.sure), full=rows(full, tried.sure))
+        audit = Audit.of(quick=rows(tried.result, tried.reliable), full=rows(full, tried.reliable))
         self.audit = Audit.total([self.audit, audit])
         return full
 
@@ -124,18 +130,18 @@ class _Batches:
             return self._in_full(samples, keep)
         index, tried = self._pipeline.run(_by_short_cut, self._for_short_cut, samples, keep)
         results = _with_outcomes(tried.in_spec, tried.result)
-        handed_on = np.flatnonzero(tried.handed_on)
-        if len(handed_on):
-            full = self._solve_again(index[handed_on], rows(tried, handed_on))
+        referred = np.flatnonzero(tried.referred)
+        if len(referred):
+            full = self._solve_again(index[referred], rows(tried, referred))
             for column, full_column in zip(results, full, strict=True):
-                column[handed_on] = full_column
+                column[referred] = full_column
         return rows(results, slice(keep))
 
     def run(self, samples: range, keep: int, kept: list[SampleResult]) -> Iterator[int]:
-        """Tally samples, and after each batch yield how many of the run's samples are done.
+        """Tally `samples`, and after each batch yield how many of the run's samples are done.
 
-        All hosts get equal shares. The results of samples whose index is below `keep` are added to
-        `kept`.
+        All hosts get equal shares. The results of samples whose index is below `keep` are appended
+        to the list `kept`.
         """
         hosts = jax.process_count()
         for first in range(samples.start, samples.stop, self._size * hosts):
@@ -160,14 +166,18 @@ def _divided_up(count: int, divisor: int) -> int:
 
 
 def _of_all_hosts(*audits: Audit) -> Audit:
-    """Return the total of these audits on every host. All hosts must call it together."""
+    """Return the total of `audits` over all hosts, which must all call this function together."""
     return Audit.total(gather(np.array(audits)))
 
 
 def _draws(
     machine: Machine, population: Population, kept: list[SampleResult]
 ) -> StoredDraws | None:
-    """Return the kept results with their variables, which are drawn again. None if none is kept."""
+    """Return the stored results `kept` with their random variables, or None if there are none.
+
+    The results are those of the run's first samples, so their variables are drawn again from the
+    seed.
+    """
     if not kept:
         return None
     results = joined(kept)
@@ -185,9 +195,11 @@ def _run(
     progress: Progress,
     saved: Checkpoint,
 ) -> Run:
-    """Carry out a run from its latest checkpoint on.
+    """Carry out a Monte Carlo run of `samples` samples, resuming from the checkpoint `saved`.
 
-    A checkpoint holds a failed audit only together with a tally of the full solver's.
+    The first `keep` are stored whole. If the short cut fails its audit, the run restarts without
+    it, so a checkpoint with a failed audit holds only the full solver's tally. Raises RunError if
+    the tally's count differs from `samples`.
     """
     population, hosts = problem.population, jax.process_count()
     size = machine.batch(_divided_up(samples, hosts))
@@ -239,7 +251,12 @@ def run(
     progress: Progress | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> Run:
-    """Tally `samples` samples, and keep the first `keep` of them as draws."""
+    """Draw and solve `samples` samples of a section, and return their statistics.
+
+    The first `keep` samples are also returned whole. `progress` is called with the number done and
+    the number in all. With a `checkpoint`, the run saves its tally from time to time, and resumes
+    from it.
+    """
     population = problem.population._replace(model=padded(problem.population.model))
     problem = problem._replace(population=population)
     saved = checkpoint or Checkpoint()

@@ -1,8 +1,8 @@
-"""The pilot run, which teaches the short cut a section and decides whether it may be taken.
+"""The pilot run, which fits the short cut to a section and decides whether it may be taken.
 
-The full solver takes the run's first samples, and others with a wider scatter, among which a rare
-kind of path is common. The short cut is then tried on both. It is taken only if it is right about
-every one that it is sure of, and sure of enough to save time.
+The full solver takes the run's first samples (the "base" samples), and others with a wider scatter,
+among which rare kinds of curve are common. The short cut is then tried on both sets. It is taken
+only if every result that it marks as reliable is accurate, and enough are so marked to save time.
 """
 
 from dataclasses import replace
@@ -25,28 +25,31 @@ from rcrisk.solving.short_cut import Range, ShortCut, attempt
 
 # A shorter run would spend on the pilot much of what the short cut saves.
 FEWEST_SAMPLES = 2**14
-# The indices of the plain samples, and of the wide ones.
-_PLAIN, _WIDE = np.arange(1024), np.arange(1024, 3072)
+# The indices of the base samples, and of the wide samples.
+_BASE, _WIDE = np.arange(1024), np.arange(1024, 3072)
 # The wide samples' standard normals are multiplied by this.
 _WIDENING = 1.6
 _AXIAL = LIMITS.index("axial")
-# The least share and number of the pilot's plain samples that the short cut must solve unaided.
-_LEAST_SURE, _FEWEST_SURE = 0.5, 100
-# The pilot is stricter than the audit. It allows these errors in any sample, and in the mean.
+# The least fraction and number of the base samples that the short cut must solve reliably.
+_LEAST_RELIABLE_SHARE, _FEWEST_RELIABLE = 0.5, 100
+# The relative errors allowed in any sample's M_p and ductility, and in the mean of either. They are
+# stricter than the audit's.
 _MOMENT_ERROR, _DUCTILITY_ERROR, _BIAS = 0.001, 0.002, 2e-5
-# A curvature can turn back between two probes unseen, so few wide samples may end in that way.
+# The largest fraction of wide samples that may end by losing their axial load. The short cut can
+# miss a curvature that turns back between two of its points.
 _MOST_TURNING_BACK = 0.01
-# A result that never varies must not pass for an extreme by its rounding.
+# Ranges are widened by this fraction, so that rounding does not make a constant result look
+# extreme.
 _ROUNDING = 1e-5
 
 
 class _Solved(NamedTuple):
-    """Some samples of a population, by the full solver."""
+    """A set of pilot samples, with their variables and the full solver's results for each."""
 
     population: Population
     indices: np.ndarray
     values: dict[str, Real]
-    in_spec: Real
+    in_spec: Real  # false for a sample whose steel TS 708 rejects
     result: SampleResult
     points: KeyPoints
 
@@ -66,7 +69,7 @@ class _Solved(NamedTuple):
 
     @property
     def ordinary(self) -> np.ndarray:
-        """Which of them yield, keep their strength and end at a strain limit."""
+        """A mask of the samples that yield, keep their strength and end at a strain limit."""
         result = self.result
         yields = result.ductility > 0
         keeps_strength = result.usable_ductility >= result.ductility * (1 - 1e-9)
@@ -75,7 +78,10 @@ class _Solved(NamedTuple):
 
 
 def _regression(values: dict[str, np.ndarray], quantity: np.ndarray) -> Regression:
-    """Return the least-squares fit of a quantity to the variables. A fixed one gets no slope."""
+    """Return the least-squares fit of `quantity` to the sampled variables in `values`.
+
+    A variable that is constant gets a slope of 0.
+    """
     table = np.transpose(list(values.values()))
     means = table.mean(0)
     scales = np.where(np.ptp(table, axis=0) > 0, table.std(0), np.inf)
@@ -88,7 +94,10 @@ def _regression(values: dict[str, np.ndarray], quantity: np.ndarray) -> Regressi
 
 
 def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
-    """Return the guess at one key point that fits these samples of it best."""
+    """Return regressions on `values` for the curvature and neutral axis depth of a key point.
+
+    `point` holds that key point, such as first yield, for each of the pilot's samples.
+    """
     return PlaneGuess(
         log_curvature=_regression(values, np.log(point.curvature)),
         axis_depth=_regression(values, np.asarray(point.top_strain / point.curvature)),
@@ -96,49 +105,57 @@ def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
 
 
 def _range_of(results: Real) -> Range:
-    """Return the range of some results, widened by their rounding."""
+    """Return the range of `results`, from least to largest, widened to allow for rounding."""
     return Range(results.min() * (1 - _ROUNDING), results.max() * (1 + _ROUNDING))
 
 
-def _taught_by(plain: _Solved) -> ShortCut:
-    """Return the short cut that the ordinary ones among the plain samples teach."""
-    values, result, points = rows((plain.values, plain.result, plain.points), plain.ordinary)
-    route = EndGuesses(_guess(values, points.first_yield), _guess(values, points.ultimate))
+def _fit_short_cut(base: _Solved) -> ShortCut:
+    """Return the short cut's regressions and usual ranges, fitted to the pilot's `base` samples.
+
+    Only samples that yield, keep their strength and end at a strain limit are used.
+    """
+    values, result, points = rows((base.values, base.result, base.points), base.ordinary)
+    guesses = EndGuesses(_guess(values, points.first_yield), _guess(values, points.ultimate))
     return ShortCut(
-        route=route, moments=_range_of(result.M_p), ductilities=_range_of(result.ductility)
+        guesses=guesses, moments=_range_of(result.M_p), ductilities=_range_of(result.ductility)
     )
 
 
 def _compared(
     machine: Machine, short_cut: ShortCut, pilot: _Solved
 ) -> tuple[SampleResult, SampleResult]:
-    """Return the short cut's results and the full solver's, where the short cut is sure."""
+    """Try the short cut on the `pilot` samples, and return its results and the full solver's.
+
+    Both cover only the samples that the short cut marks as reliable.
+    """
     shared = machine.in_precision("float32").cast((pilot.population, short_cut))
     tried = machine.map(attempt, shared, (pilot.indices,))
-    return rows((tried.result, pilot.result), tried.sure)
+    return rows((tried.result, pilot.result), tried.reliable)
 
 
-def _are_enough(count: int, plain: _Solved) -> bool:
-    """Return whether the short cut solves enough of the pilot run for it to save time.
+def _are_enough(count: int, base: _Solved) -> bool:
+    """Return whether `count` of the pilot's `base` samples are enough for the short cut to pay.
 
-    `count` is the number of samples that it solved without the full solver's help, among those that
-    the pilot drew with the real scatter, which are `plain`.
+    `count` is the number that the short cut solves, or could solve, without the full solver.
     """
-    return count >= max(_LEAST_SURE * plain.in_spec.sum(), _FEWEST_SURE)
+    return count >= max(_LEAST_RELIABLE_SHARE * base.in_spec.sum(), _FEWEST_RELIABLE)
 
 
 def _widened(population: Population) -> Population:
-    """Return a population with a wider scatter, from which no steel is rejected."""
+    """Return `population` with its standard normals times _WIDENING, and no TS 708 filter."""
     nataf = replace(population.nataf, cholesky=_WIDENING * population.nataf.cholesky)
     return population._replace(nataf=nataf, ts708=False)
 
 
-def _is_sound(machine: Machine, short_cut: ShortCut, plain: _Solved) -> bool:
-    """Return whether the short cut is sure of enough samples, and is right about all of those."""
-    quick, full = _compared(machine, short_cut, plain)
-    if not _are_enough(len(quick.M_p), plain):
+def _passes_trial(machine: Machine, short_cut: ShortCut, base: _Solved) -> bool:
+    """Return whether the short cut solves enough pilot samples, and is accurate on all of those.
+
+    It is tried on the `base` samples, and then on others with a wider scatter.
+    """
+    quick, full = _compared(machine, short_cut, base)
+    if not _are_enough(len(quick.M_p), base):
         return False
-    wide = _Solved.of(machine, _widened(plain.population), _WIDE)
+    wide = _Solved.of(machine, _widened(base.population), _WIDE)
     wide_limits = wide.result.limit[wide.result.status == OK]
     if np.mean(wide_limits == _AXIAL) > _MOST_TURNING_BACK:
         return False
@@ -153,17 +170,18 @@ def _is_sound(machine: Machine, short_cut: ShortCut, plain: _Solved) -> bool:
 
 
 def plan_short_cut(machine: Machine, population: Population, samples: int) -> ShortCut | None:
-    """Return the short cut for a run whose length is `samples`, or None if it may not be taken.
+    """Run the pilot, and return the short cut for `samples` samples, or None if it may not be used.
 
-    Of several hosts, all follow the first, whose rounding may differ from theirs.
+    It needs precision `auto`, the fibre method, some random variable and at least FEWEST_SAMPLES.
+    With several hosts, all use the first host's answer, since their rounding may differ.
     """
     is_allowed = machine.precision == "auto" and population.model.method.has_curve
     if not (is_allowed and population.nataf.names) or samples < FEWEST_SAMPLES:
         return None
-    plain = _Solved.of(machine, population, _PLAIN)
+    base = _Solved.of(machine, population, _BASE)
     short_cut = None
-    if _are_enough(plain.ordinary.sum(), plain):
-        short_cut = _taught_by(plain)
-    if short_cut and not _is_sound(machine, short_cut, plain):
+    if _are_enough(base.ordinary.sum(), base):
+        short_cut = _fit_short_cut(base)
+    if short_cut and not _passes_trial(machine, short_cut, base):
         short_cut = None
     return as_on_first_host(short_cut)

@@ -1,4 +1,4 @@
-"""A section as it gets built, and the drawing of one sample of it."""
+"""The population of as-built sections that a simulation samples, and the drawing of one sample."""
 
 from typing import NamedTuple
 
@@ -14,17 +14,21 @@ from rcrisk.runtime.pipelines import FILLER
 
 
 class Population(NamedTuple):
-    """All that fixes the sample of any index."""
+    """A section with its random variables and sampler, which fix the sample of any index."""
 
     model: SectionModel
-    nataf: NatafTransform
+    nataf: NatafTransform  # turns independent standard normals into the random variables
     sampler: Sampler
-    ts708: Real  # whether only steel within the bounds is kept
-    bounds: Bounds
+    ts708: Real  # whether samples whose steel is outside `bounds` are rejected
+    bounds: Bounds  # TS 708's bounds on the steel
 
 
 def draw(population: Population, index: Array) -> tuple[dict[str, Array], Array]:
-    """Return a sample's values, and whether it belongs to the population and so is to be solved."""
+    """Return the variables of the sample `index` by name, and whether the sample is to be solved.
+
+    It is not to be solved if TS 708 rejects its steel, or if `index` is FILLER, which only pads a
+    batch.
+    """
     model = population.model
     normals = standard_normals(population.sampler, index, model.layers.depth.dtype)
     values = completed(model, population.nataf.values(normals))

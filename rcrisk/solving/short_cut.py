@@ -1,7 +1,7 @@
-"""Drawing a sample and solving it by the short cut, in float32, and which samples to hand on.
+"""Draws a sample, solves it by the short cut, and decides whether to refer it to the full solver.
 
-A sample is handed on to the full solver if the short cut is unsure of it, or if it is to be
-audited. Either way it is the full solver's result that counts.
+A sample is referred if the short cut's result is unreliable, or if it is to be audited. Either way
+it is the full solver's result that counts. The short cut runs in float32.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,8 @@ from rcrisk.probability.samplers import row_and_replicate
 from rcrisk.runtime.pipelines import FILLER
 from rcrisk.solving.population import Population, draw
 
-# One row of samples in this many is audited, besides the extremes.
+# One row of samples in 128 is audited, besides the extreme samples. A row has one sample of each
+# replicate.
 _ROWS_PER_AUDIT = 128
 # 2^32 divided by the golden ratio. Its multiples pick rows evenly, in step with none of Sobol's
 # digits.
@@ -35,33 +36,36 @@ class Range(NamedTuple):
     high: Real
 
     def holds(self, value: Array) -> Array:
-        """Return whether a value lies in the range, ends included."""
+        """Return whether `value` lies in this range, ends included."""
         return (value >= self.low) & (value <= self.high)
 
 
 class ShortCut(NamedTuple):
-    """What the pilot found. A result beyond the spans that it saw is an extreme."""
+    """The pilot's findings for one section: the short cut's first guesses, and its usual results.
 
-    route: EndGuesses
-    moments: Range
+    A sample whose result is outside either range is extreme, and is always audited.
+    """
+
+    guesses: EndGuesses
+    moments: Range  # of M_p, in kNm
     ductilities: Range
 
 
 class Attempt(NamedTuple):
-    """What the short cut made of one sample."""
+    """The short cut's result for one sample, and the flags that say what is to be done with it."""
 
     result: SampleResult  # in float64, as the full solver's is
-    in_spec: Array  # it belongs to the population
-    sure: Array
-    handed_on: Array  # to the full solver
-    tallied_as: Array  # its index, or FILLER if it is handed on
+    in_spec: Array  # false if TS 708 rejects its steel, or if it only pads a batch
+    reliable: Array  # whether the short cut vouches for `result`
+    referred: Array  # whether the full solver must solve it, to replace or audit `result`
+    tallied_as: Array  # its index, or FILLER if it is referred
 
 
 def _near_a_bound(population: Population, values: Values) -> Array:
     """Return whether rounding could decide if a sample's steel meets TS 708."""
 
     def passes(factor: float) -> Array:
-        """Return whether it does so with f_y and eps_su scaled, and f_su moved the other way."""
+        """Return whether the steel passes with f_y and eps_su scaled, and f_su moved oppositely."""
         f_y, f_su, eps_su = values["f_y"], values["f_su"], values["eps_su"]
         return population.bounds.met_by(f_y * factor, f_su * (2 - factor), eps_su * factor)
 
@@ -69,16 +73,21 @@ def _near_a_bound(population: Population, values: Values) -> Array:
 
 
 def attempt(population: Population, short_cut: ShortCut, index: Array) -> Attempt:
-    """Draw the sample with this index, and try the short cut on it in the arrays' own precision."""
+    """Draw the sample `index`, try the short cut, and decide whether the full solver must take it.
+
+    It must if the result is unreliable or outside the pilot's range, if the steel is almost on a
+    bound of TS 708, or if the sample is picked for the audit. The arrays of `population` set the
+    precision.
+    """
     values, in_spec = draw(population, index)
-    result, solved = by_short_cut(population.model, short_cut.route, values)
+    result, solved = by_short_cut(population.model, short_cut.guesses, values)
     borderline = (index != FILLER) & _near_a_bound(population, values)
-    sure = in_spec & solved & ~borderline
+    reliable = in_spec & solved & ~borderline
 
     is_usual = short_cut.moments.holds(result.M_p) & short_cut.ductilities.holds(result.ductility)
     row, _ = row_and_replicate(index)
     is_audited = row * _GOLDEN_MULTIPLIER < np.uint32(2**32 // _ROWS_PER_AUDIT)
-    handed_on = borderline | (in_spec & (~sure | ~is_usual | is_audited))
+    referred = borderline | (in_spec & (~reliable | ~is_usual | is_audited))
 
     def widened(leaf: Array) -> Array:
         return leaf.astype(jnp.float64) if leaf.dtype.kind == "f" else leaf
@@ -86,7 +95,7 @@ def attempt(population: Population, short_cut: ShortCut, index: Array) -> Attemp
     return Attempt(
         result=jax.tree.map(widened, result),
         in_spec=in_spec,
-        sure=sure,
-        handed_on=handed_on,
-        tallied_as=jnp.where(handed_on, FILLER, index),
+        reliable=reliable,
+        referred=referred,
+        tallied_as=jnp.where(referred, FILLER, index),
     )

@@ -1,4 +1,4 @@
-"""What a simulation counts and sums as it goes, in fixed memory. Each replicate has a column."""
+"""The counts and sums that a simulation accumulates in fixed memory, by replicate."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from rcrisk.solving.batches import joined, repeated
 # A sample whose steel fails TS 708 is no failure of the solver: it is outside the population.
 OUTCOMES = (*STATUSES, "out_of_spec")
 OUT_OF_SPEC = len(STATUSES)
-# What is counted among the samples that are solved, for the warnings.
+# The conditions that are counted among the solved samples, so that a report can warn of them.
 ADJUSTMENTS = ("law_continued", "hardening_cut", "no_first_yield")
 # Samples are drawn in rows, with one for each replicate. A row's octave is the number of binary
 # digits in its number, so counts by octave show how an estimate settles as the samples double.
@@ -25,20 +25,21 @@ _OCTAVES = 32
 
 
 class References(NamedTuple):
-    """What results are measured against, always in float64."""
+    """The values by which a simulation's results are scaled and judged, always in float64."""
 
     moment: Real  # the nominal M_p, in kNm
-    ductility: Real  # the nominal one
-    threshold: Real  # the M_p that the code assumes
+    ductility: Real  # the nominal curvature ductility
+    threshold: Real  # the M_p that the design code assumes, in kNm
 
 
 class Tally(NamedTuple):
     """The counts and sums of a simulation.
 
-    Each leaf has a first axis for the parts that were filled apart, and a last for the replicates.
+    Each array's first axis is for parts that were accumulated separately, as on different devices.
+    Its last axis is for the replicates.
     """
 
-    # These three are divided by their nominal values.
+    # M_p is divided by the nominal M_p, and both ductilities by the nominal `ductility`.
     moment: streaming.Stream
     ductility: streaming.Stream
     usable_ductility: streaming.Stream
@@ -50,7 +51,7 @@ class Tally(NamedTuple):
 
 
 def empty_tally(count: int) -> Tally:
-    """Return a tally of no samples, in `count` parts."""
+    """Return a tally of no samples, with `count` parts that can be accumulated separately."""
 
     def zero_counts(rows: int) -> np.ndarray:
         return np.zeros((rows, REPLICATES), np.int64)
@@ -70,12 +71,15 @@ def empty_tally(count: int) -> Tally:
 
 
 def regrouped(tally: Tally, count: int) -> Tally:
-    """Return a tally in `count` parts. If it had another number, the first part gets everything."""
+    """Return `tally` with `count` parts, as when a run resumes on another number of devices.
+
+    If the number of parts changes, the first part gets all the totals, and the others are empty.
+    """
     if len(tally.outcomes) == count:
         return tally
 
     def with_extremes(summed: streaming.Stream, parts: streaming.Stream) -> streaming.Stream:
-        """Put right the least and the most, which are the only fields that do not add up."""
+        """Return `summed` with the true minimum and maximum of `parts`, which do not add up."""
         return summed._replace(least=parts.least.min(0), most=parts.most.max(0))
 
     total = jax.tree.map(lambda leaf: leaf.sum(0, dtype=leaf.dtype), tally)

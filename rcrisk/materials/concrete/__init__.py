@@ -1,1 +1,1 @@
-"""Concrete, one law to a file. `law` says what a law is given and what it returns."""
+"""Concrete stress-strain laws, one to a file. `law.py` defines their inputs and outputs."""

@@ -1,11 +1,11 @@
-"""A concrete stress-strain curve as a chain of polynomials. Compression is positive.
+"""A concrete stress-strain curve as a piecewise polynomial. Compression is positive.
 
-Sections integrate the chain exactly, so a kink or a drop never falls between two fibres and the
-resultants are smooth in every input.
+The solver integrates the polynomials exactly, so a kink or a drop in stress is never missed between
+two fibres, and a section's force and moment are smooth in every input.
 
 A law describes its stress, in MPa, as pieces such as `rising_parabola` and `line`, and passes them
-through `integrated` to make a `Curve`. That holds the stress integrated twice over strain, since
-the force and the moment on a strip follow from those integrals at its two edges.
+through `integrated` to make a `Curve`. A `Curve` stores the stress integrated twice over strain,
+since the force and the moment on a rectangle follow from those integrals at its two edges.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -24,43 +24,53 @@ from rcrisk.materials.polynomials import derivative_terms, fitted_term, fitting_
 
 # Polynomials take strain in thousandths, which keeps their terms within float32.
 PER_MILLE = 1000.0
-# Concrete is spent once its stress has fallen to this share of the peak, at the strain eps_20.
+# The fraction of the peak stress that defines eps_20, a strain on the falling branch.
 SPENT = 0.2
 _QUINTIC = 5
-_ENDLESS = 100.0  # the strain at which a last piece ends
+_ENDLESS = 100.0  # the end strain given to the last piece, which in effect has no end
 
 
 class CurvePiece(NamedTuple):
-    """A polynomial that holds from the strain `start` up to that of the next piece.
+    """One polynomial of a piecewise curve, valid from the strain `start` to the next piece.
 
-    Its argument is the strain beyond `start`, in thousandths. With no terms it is zero.
+    The polynomial's argument is 1000 (strain - `start`). A piece with no terms is zero.
     """
 
     start: Real
-    terms: tuple[Real, ...]  # the lowest power first
+    terms: tuple[Real, ...]  # the coefficients, lowest power first
 
 
 class StressTable(NamedTuple):
-    """The pieces that have any stress, stacked along the last axis so that a loop can take them."""
+    """A curve's stress polynomials, stacked along the last axis so that a loop can go through them.
+
+    Discs and polygons are integrated from this table. Pieces with no stress are left out.
+    """
 
     pieces: CurvePiece  # of the stress itself, and not of its integral
-    ends: Array  # the strain at which each ends
+    ends: Array  # the strain at which each piece ends
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class Curve:
-    """The stress-strain curve of a cover or a core. It has no stress in tension."""
+    """The stress-strain curve of cover or core concrete, in MPa, with no stress in tension."""
 
     pieces: tuple[CurvePiece, ...]  # of the stress integrated twice over strain
-    peak_stress: Real
-    peak_strain: Real
-    last_strain: Real  # eps_cu of a core; the strain at which a cover is gone
-    drops: bool = field(default=False, metadata={"static": True})  # to zero, at `last_strain`
-    strain_20: Real = None  # where the law falls to SPENT, if that can lie beyond the pieces
+    peak_stress: Real  # f_cc of a core, in MPa
+    peak_strain: Real  # the strain at the peak stress: eps_cc of a core
+    last_strain: Real  # eps_cu of a core; the spalling strain of a cover
+    # Whether the stress jumps to zero at `last_strain`.
+    drops: bool = field(default=False, metadata={"static": True})
+    # The strain at which the stress has fallen to 20 % of the peak. It is given only by laws for
+    # which that can lie beyond the pieces.
+    strain_20: Real = None
 
     def at(self, strain: Real) -> tuple[list[Real], Array]:
-        """Return the terms of the piece that holds `strain`, and their argument there."""
+        """Return the polynomial of the piece that contains `strain`, as coefficients and argument.
+
+        The polynomial is the stress integrated twice. Its argument is the strain beyond the start
+        of the piece, in thousandths, and is 0 in tension.
+        """
         start = self.pieces[0].start
         terms = list(self.pieces[0].terms)
         for piece in self.pieces[1:]:
@@ -71,12 +81,15 @@ class Curve:
         return terms, PER_MILLE * jnp.where(strain > 0, strain - start, 0.0)
 
     def stress(self, strain: Real) -> Array:
-        """Return the stress, in MPa."""
+        """Return the stress in MPa at `strain`, which is positive in compression."""
         terms, beyond_start = self.at(strain)
         return horner(terms, beyond_start, derivative=2)
 
     def energy(self) -> "Curve":
-        """Return the curve whose stress is the area under this one, in MPa times thousandths."""
+        """Return a curve that gives the strain energy density in place of the stress.
+
+        That is the area under this curve, in MPa times thousandths of strain.
+        """
         areas = [
             CurvePiece(start, tuple(derivative_terms(terms, 1))) for start, terms in self.pieces
         ]
@@ -85,7 +98,7 @@ class Curve:
         return Curve(pieces, self.peak_stress, self.peak_strain, self.last_strain)
 
     def stress_table(self, dtype: DTypeLike) -> StressTable:
-        """Return the stress as a table. A last piece that has no stress is left out."""
+        """Return the stress polynomials as a table of `dtype`, less any last piece of no stress."""
 
         def column(values: Iterable[Real]) -> Array:
             return jnp.stack([jnp.asarray(value, dtype) for value in values], -1)
@@ -103,7 +116,10 @@ class Curve:
 
 
 def integrated(*stresses: CurvePiece) -> tuple[CurvePiece, ...]:
-    """Integrate pieces of stress twice, from zero strain on, to give the pieces of a Curve."""
+    """Integrate pieces of stress twice over strain, and return the pieces that a `Curve` stores.
+
+    `stresses` must be in order of strain, and the first must start at zero.
+    """
     pieces: list[CurvePiece] = []
     for stress in stresses:
         # The constants of integration carry on the value and the slope of the piece before.
@@ -141,9 +157,10 @@ def descent(
 
 
 def cut_off(stresses: Sequence[CurvePiece], end: Real) -> tuple[CurvePiece, ...]:
-    """Return these pieces up to the strain `end`, and no stress after it.
+    """Return the pieces `stresses` up to the strain `end`, followed by a piece of zero stress.
 
-    A piece that would start later is kept with no length, so that every sample has as many.
+    A piece that would start after `end` stays in the result with zero length, so that every sample
+    has the same number of pieces.
     """
     first, *later = stresses
     kept = [CurvePiece(jnp.minimum(piece.start, end), piece.terms) for piece in later]
@@ -153,10 +170,11 @@ def cut_off(stresses: Sequence[CurvePiece], end: Real) -> tuple[CurvePiece, ...]
 def fit_quintics(
     stress: Callable[[Array], Array], cuts: Sequence[Array]
 ) -> tuple[list[CurvePiece], CurvePiece]:
-    """Fit a function of strain, which must start at zero, with a quintic up to each of `cuts`.
+    """Approximate a stress function by fifth-degree polynomials, one ending at each of `cuts`.
 
-    Return the quintics, and a piece that stays level from the last cut on. The function itself is
-    not used in the solver, since a power in its inner loop would cost more than all the rest.
+    `stress` takes strains, and must be zero at zero strain. `cuts` are increasing strains. Returns
+    the fitted pieces, and a piece of constant stress that starts at the last cut. The solver uses
+    the fit, since evaluating a power in its inner loop would cost more than all the rest.
     """
     edges = jnp.stack([jnp.zeros_like(cuts[0]), *cuts])
     lengths = jnp.diff(edges)
@@ -169,7 +187,7 @@ def fit_quintics(
     per_length = 1 / (PER_MILLE * lengths)
     terms = [fitted_term(power, rises) * per_length**power for power in range(1, _QUINTIC + 1)]
 
-    # The first piece starts from plain zeros, which cost a kernel nothing.
+    # The first piece starts from Python zeros, which cost nothing in compiled code.
     quintics = [CurvePiece(0.0, (0.0, *[term[0] for term in terms]))]
     for index in range(1, len(cuts)):
         start, start_stress = edges[index], start_stresses[index]

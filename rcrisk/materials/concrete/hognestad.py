@@ -14,7 +14,11 @@ SHORTEST_FALL = 1e-4
 
 
 def cover(concrete: Concrete) -> Fitted:
-    """Return the unconfined curve, which ends at eps_spall, or sooner if its line reaches zero."""
+    """Return Hognestad's curve for unconfined concrete of peak stress `concrete.f_cover`.
+
+    The stress drops to zero at eps_spall. The curve ends sooner if its falling line reaches zero
+    first.
+    """
     f, eps_co = concrete.f_cover, concrete.eps_co
     fall = EPS_CU - eps_co  # the strain in which 15 % of the strength is lost
     slope = 0.15 * f / jnp.maximum(fall, SHORTEST_FALL)

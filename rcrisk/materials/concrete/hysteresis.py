@@ -1,16 +1,18 @@
-"""Concrete that is unloaded and reloaded, on any envelope. Stresses are in MPa.
+"""The rules by which concrete unloads and reloads, below any envelope. Stresses are in MPa.
 
-The envelope peaks at (eps_0, f), and has fallen to 0.2 f at eps_20. Below the furthest point
-reached on it, (eps_m, stress_m), a rule gives one line, which meets zero stress at eps_p:
+The envelope is the monotonic curve. It peaks at (eps_0, f), and has fallen to 0.2 f at eps_20.
+Below the furthest point reached on it, (eps_m, stress_m), a rule gives a straight line, which meets
+zero stress at the plastic strain eps_p:
 
     karsan_jirsa    eps_p / eps_0 = 0.145 n^2 + 0.13 n, or from n = 2 on, 0.707 (n - 2) + 0.834,
                     with n = min(eps_m, eps_20) / eps_0. The slope is at most 2 f / eps_0.
     thompson_park   up to eps_0 the slope is 2 f / eps_0. Beyond, it is F E_c, with
                     F = 0.8 - 0.7 (eps_m - eps_0) / (eps_20 - eps_0), at least 0.1. That line is
-                    for reloading: unloading has half its stress, and 20 E_c leads between them.
+                    for reloading. The unloading line has half its stress, and the stress moves
+                    between the two lines at a slope of 20 E_c.
 
-In both, eps_p is kept at or above 0. Otherwise an envelope that starts more steeply than
-2 f / eps_0 would leave a stress at no strain, and give out energy.
+In both rules eps_p is at least 0. Otherwise an envelope that starts more steeply than 2 f / eps_0
+would leave a stress at zero strain, and a cycle would create energy.
 """
 
 from collections.abc import Callable
@@ -25,20 +27,23 @@ from rcrisk.base.arrays import Real, clamp, when
 from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import SPENT, Curve
 
-# Thompson and Park's vertical lines, between unloading and reloading, get a slope of this times
-# E_c.
+# Thompson and Park join the unloading and reloading lines vertically. Here those joins have a slope
+# of _STEEP times E_c.
 _STEEP = 20.0
-# eps_20 is looked for by bisection, up to this strain and in this many steps.
+# The upper end of the bisection that finds eps_20, and its number of steps.
 _FURTHEST_STRAIN = 1.0
 _HALVINGS = 32
 _TINY = 1e-9  # a strain that keeps a quotient finite
 
 
 def _strain_20(curve: Curve) -> Array:
-    """Return eps_20, or the curve's last strain if it never falls to a fifth of its peak."""
+    """Return eps_20, the strain past the peak at which the stress has fallen to 20 % of the peak.
+
+    If the curve never falls that far, its last strain is returned.
+    """
     if curve.strain_20 is not None:
         return curve.strain_20
-    # Many laws level off at exactly that stress, so the search is for one that is a trifle higher.
+    # Many laws level off at exactly 20 %, so the search is for a slightly higher stress.
     spent_stress = SPENT * curve.peak_stress * (1 + 1e-5)
 
     def halve(_: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -54,15 +59,18 @@ def _strain_20(curve: Curve) -> Array:
 
 
 class Envelope(NamedTuple):
-    """The monotonic curve, with what the rules of unloading need to know of it."""
+    """A monotonic concrete curve, with the two constants that the unloading rules need."""
 
     curve: Curve
-    strain_20: Real
-    modulus: Real  # E_c, which is that of the unconfined concrete
+    strain_20: Real  # eps_20, where the stress has fallen to 20 % of the peak
+    modulus: Real  # E_c of the unconfined concrete, in MPa
 
     @staticmethod
     def of(curve: Curve, f_c: Real) -> "Envelope":
-        """Return a curve's envelope, with E_c = 12680 + 460 f_c from the unconfined strength."""
+        """Return the envelope of `curve`, with E_c = 12680 + 460 f_c.
+
+        `f_c` is the unconfined strength in MPa, even if `curve` is that of a core.
+        """
         return Envelope(
             curve=curve,
             strain_20=_strain_20(curve),
@@ -71,21 +79,27 @@ class Envelope(NamedTuple):
 
     @property
     def first_slope(self) -> Real:
-        """2 f / eps_0, the slope at the origin of a parabola to the peak."""
+        """The initial slope of a parabola to the peak (eps_0, f): 2 f / eps_0, in MPa."""
         return 2 * self.curve.peak_stress / self.curve.peak_strain
 
 
 class ConcreteState(NamedTuple):
-    """All that a fibre of concrete remembers of its history."""
+    """The history variables of a concrete fibre in cyclic loading. Stresses are in MPa."""
 
-    strain_m: Array  # the furthest point reached on the envelope
-    stress_m: Array
-    slope: Array  # of the reloading line, which ends at that point
-    intercept: Array | None  # the stress at no strain of the steep line through the last point
+    strain_m: Array  # eps_m, the largest compressive strain so far
+    stress_m: Array  # the envelope's stress at eps_m
+    slope: Array  # of the reloading line, which ends at (eps_m, stress_m)
+    # The stress at zero strain of the line of slope 20 E_c through the current point. It is None if
+    # the rule unloads and reloads along one line.
+    intercept: Array | None
 
 
 def _karsan_jirsa_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
-    """Return the slope of Karsan and Jirsa's line, as OpenSees's Concrete01 has it."""
+    """Return the slope in MPa of Karsan and Jirsa's unloading line, as in OpenSees's Concrete01.
+
+    The line runs from the envelope at (`strain_m`, `stress_m`) to zero stress at eps_p. Its slope
+    is at most 2 f / eps_0. The module's docstring gives eps_p.
+    """
     eps_0 = envelope.curve.peak_strain
     n = jnp.minimum(strain_m, envelope.strain_20) * (1 / eps_0)
     eps_p = eps_0 * jnp.where(n < 2, (0.145 * n + 0.13) * n, 0.707 * (n - 2) + 0.834)
@@ -93,7 +107,10 @@ def _karsan_jirsa_slope(envelope: Envelope, strain_m: Array, stress_m: Array) ->
 
 
 def _thompson_park_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
-    """Return the slope of Thompson and Park's reloading line."""
+    """Return the slope in MPa of Thompson and Park's line of reloading to the strain `strain_m`.
+
+    It is 2 f / eps_0 up to the peak, and F E_c beyond it. `stress_m` is not needed by this rule.
+    """
     eps_0 = envelope.curve.peak_strain
     loss_per_strain = 0.7 / jnp.maximum(envelope.strain_20 - eps_0, _TINY)
     F = jnp.maximum(0.8 - (strain_m - eps_0) * loss_per_strain, 0.1)
@@ -103,16 +120,17 @@ def _thompson_park_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -
 @register_static
 @dataclass(frozen=True)
 class Hysteresis:
-    """A rule of unloading and reloading. `stress` tries a strain, and `step` goes there.
+    """A rule for unloading and reloading concrete, such as Thompson and Park's.
 
-    Both are exact for a step of any size.
+    `stress` evaluates a trial strain, and `step` also returns the fibre's new state. Both are exact
+    for a strain increment of any size.
     """
 
     name: str
     source: str = field(repr=False)
     # The slope of the reloading line, from the envelope, eps_m and stress_m.
     slope: Callable[[Envelope, Array, Array], Array] = field(repr=False)
-    # Whether unloading has a line of its own. Only then does a state have an `intercept`.
+    # Whether unloading and reloading follow separate lines. Only then has a state an `intercept`.
     two_lines: bool = field(repr=False)
 
     def unstrained(self, like: Array) -> ConcreteState:
@@ -122,14 +140,14 @@ class Hysteresis:
         return ConcreteState(strain_m=zero, stress_m=zero, slope=zero, intercept=intercept)
 
     def stress(self, envelope: Envelope, state: ConcreteState, strain: Array) -> Array:
-        """Return the stress that a fibre would have, if it went from its state to this strain."""
+        """Return the stress in MPa of a fibre that goes from `state` to the trial `strain`."""
         below = _stress_below_envelope(envelope, state, strain)
         return when(strain > state.strain_m, lambda: envelope.curve.stress(strain), below)
 
     def step(
         self, envelope: Envelope, state: ConcreteState, strain: Array
     ) -> tuple[ConcreteState, Array]:
-        """Return the new state and the stress, in the order that `jax.lax.scan` takes."""
+        """Move a fibre from `state` to `strain`, and return its new state and its stress in MPa."""
 
         def on_envelope() -> tuple[ConcreteState, Array]:
             """Return the state and the stress at a new furthest point."""
@@ -147,7 +165,7 @@ class Hysteresis:
 
 
 def _stress_below_envelope(envelope: Envelope, state: ConcreteState, strain: Array) -> Array:
-    """Return the stress at a strain that is no greater than eps_m."""
+    """Return a fibre's stress in MPa while it unloads or reloads, at a strain of at most eps_m."""
     reloading = state.stress_m + state.slope * (strain - state.strain_m)
     reloading = jnp.where(reloading > 0, reloading, 0.0)
     if state.intercept is None:

@@ -18,23 +18,27 @@ from rcrisk.base.language import label
 from rcrisk.materials.concrete.curve import Curve, cut_off, descent, integrated, rising_parabola
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 
-MAX_HOOP_RATIO = 0.03  # more hoops than this count for no more
+MAX_HOOP_RATIO = 0.03  # the cap on rho_h
 MAX_EPS_CU = 0.03
-RESIDUAL = 0.2  # the share of the peak stress that is never lost
-# eps_50u has a pole at 6.9 MPa. Weaker concrete than this keeps this strength's value, 0.033.
+RESIDUAL = 0.2  # the residual stress, as a fraction of the peak
+# The formula for eps_50u has a pole at 6.9 MPa. Below this strength, in MPa, eps_50u stays at
+# 0.033.
 WEAKEST = 8.0
-# The fall to half strength takes at least this much strain, which keeps its slope finite.
+# The least strain from the peak to half strength, which keeps the falling slope finite.
 SHORTEST_FALL = 1e-4
 
 
 def eps_50u(f_u: Real) -> Real:
-    """Return the strain at which unconfined concrete of strength f_u has fallen to half of it."""
+    """Return the strain at which unconfined concrete has fallen to half its strength `f_u`.
+
+    eps_50u = (3 + 0.29 f_u) / (145 f_u - 1000), with f_u in MPa and taken as at least 8
+    """
     f_u = jnp.maximum(f_u, WEAKEST)
     return (3 + 0.29 * f_u) / (145 * f_u - 1000)
 
 
 def cover(concrete: Concrete) -> Fitted:
-    """Return the unconfined curve, which drops to zero at eps_spall."""
+    """Return the Kent-Park curve of unconfined concrete, which drops to zero at eps_spall."""
     f_u, eps_co, eps_spall = concrete.f_cover, concrete.eps_co, concrete.eps_spall
     fall = eps_50u(f_u) - eps_co  # the strain from the peak to half of f_u
     slope = 0.5 * f_u / jnp.maximum(fall, SHORTEST_FALL)
@@ -46,7 +50,10 @@ def cover(concrete: Concrete) -> Fitted:
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
-    """Return the confined curve."""
+    """Return the modified Kent-Park curve of the concrete that `cage` confines.
+
+    The equations are at the head of this module. rho_h and eps_cu are each capped at 0.03.
+    """
     f, k = concrete.f, concrete.coefficients
     rho_h = jnp.minimum(cage.rho_outside, MAX_HOOP_RATIO)
     shape_factor = 2 if cage.circular else 1

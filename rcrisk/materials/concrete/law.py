@@ -1,7 +1,7 @@
-"""What every concrete law is given, and what it returns. Stresses are in MPa, and lengths in mm.
+"""The inputs and outputs that all concrete laws share. Stresses are in MPa, and lengths in mm.
 
 A law is two functions. `cover` turns a `Concrete` into the curve of unconfined concrete, and `core`
-turns a `Concrete` and a `Cage` into that of the concrete inside the hoops. Both run in a kernel.
+turns a `Concrete` and a `Cage` into that of the concrete inside the hoops. JAX compiles both.
 """
 
 import math
@@ -21,42 +21,45 @@ STIFFNESS = 5000.0  # TBDY 2018: E_c = 5000 sqrt(f), in MPa
 class Concrete(NamedTuple):
     """The unconfined concrete of one sample, with its strength factors already applied."""
 
-    f: Real  # the strength from which a core's is worked out
-    f_cover: Real  # the peak stress of the cover
+    f: Real  # f_c times `strength_factor`; a core's confined strength is based on it
+    f_cover: Real  # the cover's peak stress: f times `cover_strength_factor`
     eps_co: Real  # the strain at the peak
-    eps_spall: Real  # the strain at which the cover is gone
+    eps_spall: Real  # the strain at which the cover has spalled, and has no stress
     coefficients: Mapping[str, Real]  # of the law, by name
     unequal: Real = 0.0  # 1 if the two lateral pressures are not to be averaged
-    stiffness: Real = STIFFNESS  # E_c divided by the root of f
-    tables: tuple[Real, ...] = ()  # of a tabulated cover and core: strains, and stresses / f_ck
+    stiffness: Real = STIFFNESS  # E_c / sqrt(f)
+    # For a tabulated law, the points of the cover and of any core, as rows of [strain, stress /
+    # f_ck].
+    tables: tuple[Real, ...] = ()
 
 
 class HeldBars(NamedTuple):
-    """The evenly spaced bars that the hoops hold along some faces of a core."""
+    """The evenly spaced longitudinal bars that hoops restrain, on one or two faces of a core."""
 
-    gaps: Real  # the number of gaps between them
-    spacing: Real  # from centre to centre
+    gaps: Real  # the number of gaps between these bars
+    spacing: Real  # from centre to centre, in mm
     diameter: Real
 
 
 @register_dataclass
 @dataclass(frozen=True)
 class Cage:
-    """The hoops round a core, and the bars that they hold.
+    """The hoops round a core and the bars that they restrain, in mm and MPa.
 
-    `width` and `height` run between hoop centre lines; a circle has its diameter in both.
+    `width` and `height` are the core's, between hoop centre lines. A circle has its diameter in
+    both.
     """
 
     width: Real
     height: Real
     hoop_diameter: Real  # of the hoops' bar
     spacing: Real  # of the hoops, from centre to centre
-    legs_vertical: Real  # parallel to the height
-    legs_horizontal: Real
-    top_gaps: Real  # the number of gaps between the bars that are held
+    legs_vertical: Real  # the number of hoop legs parallel to the height
+    legs_horizontal: Real  # the number parallel to the width
+    top_gaps: Real  # the number of gaps between restrained bars on the top face
     bottom_gaps: Real
     side_gaps: Real  # on each side
-    top_bar: Real  # the diameter of the corner bars
+    top_bar: Real  # the diameter of the top corner bars
     bottom_bar: Real
     steel_area: Real  # of the longitudinal bars in the core, in mm²
     f_yw: Real  # the yield stress of the hoops
@@ -83,7 +86,7 @@ class Cage:
 
     @property
     def rho_s(self) -> Real:
-        """The volumetric ratio of the hoops, for a core that is measured to their centre lines."""
+        """The hoops' volumetric ratio, rho_x + rho_y, for a core measured to their centre lines."""
         return self.rho_x + self.rho_y
 
     @property
@@ -93,7 +96,10 @@ class Cage:
         return self.rho_s * self.width * self.height / outer_area
 
     def held_bars(self) -> tuple[HeldBars, HeldBars, HeldBars]:
-        """Return the held bars of the top, of the bottom, and of the two sides together."""
+        """Return the restrained bars of the top face, the bottom face, and both sides together.
+
+        The side bars are given the mean diameter of the top and bottom bars.
+        """
         side_bar = (self.top_bar + self.bottom_bar) / 2
         inner_width = self.width - self.hoop_diameter
         top = HeldBars(
@@ -115,35 +121,39 @@ class Cage:
 
 
 class Fitted(NamedTuple):
-    """What a law gives for one sample: a curve, and how far that can be trusted."""
+    """The curve that a concrete law gives for one sample, with flags on its validity."""
 
     curve: Curve
-    extrapolated: Flag = False  # a formula had to be continued past a pole or a bound
-    rules: Mapping[str, Flag] = {}  # whether each holds; a sample that breaks one has no result
-    level_after: Real | None = None  # the law says nothing of strains beyond this
+    extrapolated: Flag = False  # whether a formula was used beyond its range, or capped
+    # Whether each condition on a user's law holds, by its wording. A sample that breaks one has no
+    # result.
+    rules: Mapping[str, Flag] = {}
+    # The strain beyond which the law is undefined, and the stress is taken as constant.
+    level_after: Real | None = None
 
 
 class Coefficient(NamedTuple):
     """A constant of a law that can be set, sampled and calibrated. It is never negative."""
 
     published: Callable[[float], float] | float  # its value, or a function of f_ck that gives it
-    below: float = math.inf  # it must be less than this
-    fitted: bool = True  # by a calibration that does not say which coefficients to fit
+    below: float = math.inf  # an exclusive upper bound on its value
+    fitted: bool = True  # whether a calibration fits it by default
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ConcreteLaw:
-    """One model of the stress-strain curves of cover and core."""
+    """A concrete model, such as Mander's: the functions that give its cover and core curves."""
 
-    name: str
-    source: str
+    name: str  # as a config gives it in `concrete.model`
+    source: str  # the citation that reports show
     cover: Callable[[Concrete], Fitted]
-    core: Callable[[Concrete, Cage], Fitted] | None  # None: the law knows no confinement
-    tested: tuple[float, float]  # the least and the greatest strength that it rests on
+    core: Callable[[Concrete, Cage], Fitted] | None  # None if the law has no confinement
+    tested: tuple[float, float]  # the range of strengths that it was derived for, in MPa
     coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
-    eps_spall: float = 0.0038  # the default strain at which its cover is gone
-    core_outside_hoops: bool = False  # the core is measured to their outside, not centre lines
-    arches: bool = True  # it matters which bars the hoops hold, and not only their volume
+    eps_spall: float = 0.0038  # the default spalling strain of the cover
+    core_outside_hoops: bool = False  # whether the core is measured to the outside of the hoops
+    # Whether confinement depends on which bars are restrained, as well as on the hoops' volume.
+    arches: bool = True
     cover_coefficients: bool = False  # the cover, too, may depend on the coefficients
     unequal_pressures: bool = False  # it has a form for unequal lateral pressures
     has_modulus: bool = False  # its curves start at the slope E_c
@@ -151,7 +161,7 @@ class ConcreteLaw:
     refusal: Callable[[Cage], str | None] = lambda cage: None
 
     def published(self, f_ck: float) -> dict[str, float]:
-        """Return the published value of each coefficient, for concrete of this strength."""
+        """Return each coefficient's published value by name, for a strength `f_ck` in MPa."""
         values = {}
         for name, coefficient in self.coefficients.items():
             published = coefficient.published
@@ -171,6 +181,7 @@ class ConcreteLaw:
 
 
 def _concrete_law(name: str) -> ConcreteLaw:
+    """Return the registered concrete law called `name`. Unpickling a law calls this."""
     return CONCRETE_LAWS[name]
 
 

@@ -1,7 +1,9 @@
-"""Popovics's (1973) curve, and where to cut it into quintics. Stresses are in MPa.
+"""Popovics's (1973) concrete curve, approximated by quintic polynomials. Stresses are in MPa.
 
-stress = peak x r / (r - 1 + x^r), with x = strain / peak_strain
-r = E_c / (E_c - peak / peak_strain), with E_c = 5000 sqrt(f) unless it is set
+    stress = peak * x r / (r - 1 + x^r), with x = strain / peak_strain
+    r = E_c / (E_c - peak / peak_strain), with E_c = 5000 sqrt(f) unless it is set
+
+The `mander` and `tbdy` laws use it. A "cut" is a strain at which one quintic ends.
 """
 
 from functools import partial
@@ -24,7 +26,11 @@ _LARGEST_LOG = 20.0
 
 
 class _Cut(NamedTuple):
-    """The end of a quintic: where x^r / (r - 1) reaches `level`, with x at least `least_x`."""
+    """The rule for where one quintic of the fit to Popovics's curve ends.
+
+    It ends where x^r / (r - 1) reaches `level`, or at `least_x` if that is later. x is the strain
+    divided by the peak strain.
+    """
 
     level: float
     least_x: float
@@ -36,28 +42,35 @@ COVER_CUTS = (_Cut(0.05, 0.1), _Cut(1.2, 0.5), _Cut(25.0, 0.0))
 
 
 def popovics(strain: Real, peak: Real, peak_strain: Real, r: Real) -> Array:
-    """Return the stress on Popovics's curve."""
+    """Return the stress on Popovics's curve, in the unit of the peak stress `peak`.
+
+    stress = peak * x r / (r - 1 + x^r), with x = strain / peak_strain
+    """
     x = strain / peak_strain
     x_to_r = jnp.exp(jnp.minimum(r * jnp.log(jnp.maximum(x, 1e-9)), _LARGEST_LOG))
     return peak * x * r / (r - 1 + x_to_r)
 
 
 def _exponent(modulus: Real, peak: Real, peak_strain: Real) -> tuple[Array, Array]:
-    """Return r, and whether it had to be capped at MAX_R."""
+    """Return Popovics's r = E_c / (E_c - peak / peak_strain), and whether MAX_R capped it.
+
+    `modulus` is E_c and `peak` is the peak stress, both in MPa.
+    """
     inverse_r = 1 - peak / (peak_strain * modulus)
     return 1 / jnp.maximum(inverse_r, 1 / MAX_R), inverse_r < 1 / MAX_R
 
 
 def _strains_of_cuts(peak_strain: Real, r: Array, cuts: tuple[_Cut, ...]) -> Array:
-    """Return the strain at each cut."""
+    """Return the strains at which the quintics end, for Popovics's curve with the exponent `r`."""
     levels, least_xs = jnp.asarray(cuts, r.dtype).T
     return peak_strain * jnp.maximum(power(levels * (r - 1), 1 / r), least_xs)
 
 
 def _x_when_spent(r: Array) -> Array:
-    """Return the x past the peak at which the stress has fallen to SPENT times the peak.
+    """Return eps_20 / peak strain for Popovics's curve with the exponent `r`.
 
-    It solves x^(r - 1) = r / SPENT - (r - 1) / x by iteration. Each round gains two digits.
+    At eps_20 the stress has fallen to SPENT (20 %) of the peak. That ratio x is found by
+    fixed-point iteration on x^(r - 1) = r / SPENT - (r - 1) / x. Each round gains two digits.
     """
     log_x = jnp.zeros_like(r)
     for _ in range(3):
@@ -66,12 +79,15 @@ def _x_when_spent(r: Array) -> Array:
 
 
 def popovics_core(concrete: Concrete, f_cc: Real, eps_cc: Real, eps_cu: Real) -> Fitted:
-    """Return the curve of a core that peaks at the stress f_cc and the strain eps_cc."""
+    """Return Popovics's curve, as quintics, for a core that peaks at `f_cc` (MPa) and `eps_cc`.
+
+    `eps_cu` is the core's ultimate strain. `concrete` gives the initial modulus.
+    """
     r, capped = _exponent(concrete.stiffness * root(concrete.f), f_cc, eps_cc)
     stress = partial(popovics, peak=f_cc, peak_strain=eps_cc, r=r)
     first, second, third, fourth, last = _strains_of_cuts(eps_cc, r, CORE_CUTS)
     last = jnp.minimum(last, jnp.maximum(LONGEST_TAIL * eps_cc, eps_cu))
-    # If the last cut was drawn in, the fourth goes no further than midway, on a logarithmic scale.
+    # If the last cut was capped, the fourth is at most the geometric mean of its neighbours.
     fourth = jnp.minimum(fourth, root(third * last))
     quintics, level = fit_quintics(stress, [first, second, third, fourth, last])
     curve = Curve(
@@ -85,14 +101,14 @@ def popovics_core(concrete: Concrete, f_cc: Real, eps_cc: Real, eps_cu: Real) ->
 
 
 def popovics_cover(concrete: Concrete, knee: float) -> Fitted:
-    """Return the unconfined curve up to the strain `knee`, then a line to zero at eps_spall."""
+    """Return a cover's curve: Popovics's up to the strain `knee`, then a line to 0 at eps_spall."""
     f, eps_co, eps_spall = concrete.f_cover, concrete.eps_co, concrete.eps_spall
     # The line keeps some length even if eps_spall is set below the law's knee.
     line_start = jnp.minimum(knee, 0.8 * eps_spall)
     r, capped = _exponent(concrete.stiffness * root(f), f, eps_co)
     stress = partial(popovics, peak=f, peak_strain=eps_co, r=r)
 
-    # The cuts are drawn in as far as is needed to keep them in order before the line.
+    # The cuts are capped so that they stay in order, and come before the line.
     first, second, third = _strains_of_cuts(eps_co, r, COVER_CUTS)
     first = jnp.minimum(first, 0.55 * line_start)
     second = jnp.minimum(second, 0.75 * line_start)

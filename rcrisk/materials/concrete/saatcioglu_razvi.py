@@ -17,28 +17,29 @@ from rcrisk.materials.concrete import hognestad
 from rcrisk.materials.concrete.curve import Curve, descent, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 
-RESIDUAL = 0.2  # the share of the peak stress that is never lost
-# eps_85 falls to eps_cc for weak concrete with sparse hoops; it is kept this far beyond it.
+RESIDUAL = 0.2  # the residual stress, as a fraction of the peak
+# The least value of eps_85 - eps_cc, which would reach zero for weak concrete with sparse hoops.
 SHORTEST_FALL = 1e-4
 # Weak concrete in heavy hoops would otherwise last to strains near 1.
 MAX_EPS_CU = 0.3
-# The rise starts with an infinite slope, so it is cut at these shares of eps_cc.
+# The rising branch starts with an infinite slope, so it is fitted by three quintics. They end at
+# these fractions of eps_cc.
 RISE_CUTS = (0.015, 0.16, 1.0)
 
 
 def equivalent_pressure(cage: Cage, k_beta: Real) -> Real:
-    """Return p_e, the uniform lateral pressure that has the hoops' effect, in MPa.
+    """Return Saatcioglu and Razvi's equivalent uniform lateral pressure p_e, in MPa.
 
-    On a side b, whose held bars are a apart, hoops at a spacing s press with p = rho f_yw. Of that,
-    beta = min(1, k_beta sqrt(b^2 / a s p)) counts. p_e is the mean of beta p, weighted by b. All
-    the pressure on a circle counts.
+    On a side of length b, with restrained bars a apart, hoops at a spacing s exert p = rho f_yw.
+    The effective fraction of p is beta = min(1, k_beta sqrt(b^2 / (a s p))). p_e is the mean of
+    beta p over the sides, weighted by b. In a circle, p_e = rho_s f_yw / 2.
     """
     if cage.circular:
         return cage.rho_s * cage.f_yw / 2
     top, bottom, sides = cage.held_bars()
 
     def force_on(side: Real, rho: Real, bar_spacing: Real) -> Real:
-        """Return beta p b for one side."""
+        """Return beta p b, in N/mm, for a side of the core of length `side`."""
         pressure = rho * cage.f_yw
         beta = k_beta * side / root(bar_spacing * cage.spacing * pressure)
         return jnp.minimum(beta, 1.0) * pressure * side
@@ -49,7 +50,10 @@ def equivalent_pressure(cage: Cage, k_beta: Real) -> Real:
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
-    """Return the confined curve."""
+    """Return Saatcioglu and Razvi's curve of the concrete that `cage` confines.
+
+    The equations are at the head of this module. eps_cu is capped at MAX_EPS_CU.
+    """
     f, k = concrete.f, concrete.coefficients
     p_e = equivalent_pressure(cage, k["k_beta"])
     gain = k["k_gain"] * power(p_e, 1 - k["k_exponent"]) / f

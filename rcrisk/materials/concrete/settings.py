@@ -21,8 +21,8 @@ from rcrisk.base.keys.notation.materials import class_strength
 from rcrisk.materials.concrete.law import CONCRETE_LAWS, STIFFNESS, ConcreteLaw
 from rcrisk.materials.concrete.table import TABLE_CONCRETE, ConcreteTable
 
-# The ranges of the factors on the concrete's strength. They apply to every law, and can be sampled
-# and calibrated as its own coefficients can.
+# The allowed ranges of the two factors on the concrete's strength. The factors apply to every law,
+# and can be sampled and calibrated like a law's coefficients.
 STRENGTH_FACTORS = {
     "strength_factor": q.Quantity("ratio", 0.3, 1.5),
     "cover_strength_factor": q.Quantity("ratio", 0.05, 1.5),
@@ -59,6 +59,7 @@ class Posterior(Block):
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
+        """Refuse a mean or a covariance whose size differs from the number of `names`."""
         rows: list[list] = [self.log_mean, self.log_covariance, *self.log_covariance]
         if any(len(row) != len(self.names) for row in rows):
             raise ValueError("its lists differ in length. Run `rcrisk calibrate` again.")
@@ -77,10 +78,13 @@ class ConcreteSettings(Block):
     model: Annotated[str, Choice(TABLE_CONCRETE.name, among=CONCRETE_LAWS)] = UNSET
     table: ConcreteTable | None = None
     E_c: Annotated[float, Measured(q.CONCRETE_MODULUS)] | None = None
+    # The flexural tensile strength, for the cracking moment.
     f_ctf: Annotated[float, Measured(q.Quantity("stress", 0, 30))] | None = None
-    strength_factor: StrengthFactor = 1.0
-    cover_strength_factor: CoverStrengthFactor = 1.0
+    strength_factor: StrengthFactor = 1.0  # multiplies f_c, in the cover and the core
+    cover_strength_factor: CoverStrengthFactor = 1.0  # multiplies the cover's strength again
+    # The strain at the unconfined peak stress.
     eps_co: Annotated[float, Measured(q.PEAK_STRAIN)] = 0.002
+    # The strain at which the cover has spalled.
     eps_spall: Annotated[float, Measured(q.Quantity("ratio", 0.002, 0.02))] = UNSET
     pressures: Annotated[str, Choice("mean", "unequal")] | None = None
     coefficients: dict[str, Annotated[float, Measured(q.Quantity("ratio", 0, 1e5))]] = {}
@@ -90,16 +94,17 @@ class ConcreteSettings(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Expand the shorthand `concrete: C30` to `{class: C30}`, and leave other values alone."""
         return {"class": value} if isinstance(value, str) else value
 
     @property
     def law(self) -> ConcreteLaw:
-        """The law that `model` names, or that of the table."""
+        """The concrete law that `model` names, or the tabulated law if there is a `table`."""
         return TABLE_CONCRETE if self.table else CONCRETE_LAWS[self.model]
 
     @property
     def confines(self) -> bool:
-        """Whether its law has a curve for a core."""
+        """Whether the chosen law or table has a separate curve for a confined core."""
         return bool(self.table.core if self.table else self.law.core)
 
     @property
@@ -124,7 +129,7 @@ class ConcreteSettings(Block):
         return self
 
     def _resolve_class(self) -> None:
-        """Take f_ck from the class, if there is one, and write the class as C30 is written."""
+        """Set f_ck from the concrete class, if there is one, and spell the class as in `C30`."""
         if self.class_ is None:
             return
         try:
@@ -137,7 +142,11 @@ class ConcreteSettings(Block):
         self.f_ck = f_ck
 
     def _resolve_table(self) -> None:
-        """Take eps_spall from the table, and refuse strains that were typed otherwise."""
+        """Set eps_spall to the last strain of the table's cover, and check the table's peak stress.
+
+        Raises KeyProblem if the table is missing, or if eps_spall or eps_co was set to another
+        value.
+        """
         if self.table is None:
             raise KeyProblem("table", "missing. Add it, as in {cover: [[0.002, 30], [0.004, 25]]}.")
         last_strain, _ = self.table.cover[-1]
@@ -149,9 +158,10 @@ class ConcreteSettings(Block):
         self.table.check_strength(self.f_ck)
 
     def _resolve_coefficients(self) -> None:
-        """Check the coefficients that were typed, and add the published values of the rest.
+        """Check the coefficients that the user gave, and add the published values of the rest.
 
-        Those may depend on f_ck, so they are not added while a table or a grid has yet to give it.
+        Published values may depend on f_ck. They are not added while f_ck is unset, as when a
+        member table or a sweep's grid will supply it.
         """
         published = self.law.published(self.f_ck or 0)
         if self.coefficients and not published:

@@ -1,12 +1,12 @@
 """The law of Sheikh and Üzümeri (1982), for a square tied core of side b with n bars a apart.
 
-    K_s = 1 + b^2 / (140 N_o) (1 - n a^2 / 5.5 b^2) (1 - s / 2 b)^2 sqrt(rho_s f_yw)
+    K_s = 1 + (b^2 / (140 N_o)) (1 - n a^2 / (5.5 b^2)) (1 - s / (2 b))^2 sqrt(rho_s f_yw)
     eps_1 = 80e-6 K_s f
-    eps_2 = eps_co (1 + 248 / a (1 - 5 s^2 / b^2) rho_s f_yw / sqrt(f))
+    eps_2 = eps_co (1 + (248 / a) (1 - 5 s^2 / b^2) rho_s f_yw / sqrt(f))
 
 The curve is a parabola to 0.85 f K_s at eps_1, and is level to eps_2. It then loses 15 % of that in
 each 0.225 rho_s sqrt(b / s) of strain, down to 30 % at eps_cu. s is the spacing of the hoops. The
-constants need mm, MPa, and the plain core's load N_o = 0.85 f (b^2 - A_s) in kN.
+constants need mm, MPa, and the unconfined core's capacity N_o = 0.85 f (b^2 - A_s) in kN.
 """
 
 import jax.numpy as jnp
@@ -18,18 +18,22 @@ from rcrisk.materials.concrete.curve import Curve, CurvePiece, descent, integrat
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 
 IN_PLACE = 0.85  # member strength divided by cylinder strength
-RESIDUAL = 0.3  # the share of the peak stress that is never lost
+RESIDUAL = 0.3  # the residual stress, as a fraction of the peak
 # The longer side divided by the shorter, up to which a core counts as square.
 SQUARE = 1.05
 
 
 def cover(concrete: Concrete) -> Fitted:
-    """Return Hognestad's curve, at the strength that concrete has in a member."""
+    """Return Sheikh and Üzümeri's cover: Hognestad's curve, at 0.85 of the cover's strength."""
     return hognestad.cover(concrete._replace(f_cover=IN_PLACE * concrete.f_cover))
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
-    """Return the confined curve."""
+    """Return Sheikh and Üzümeri's curve of the concrete that a square `cage` confines.
+
+    The equations are at the head of this module. The result is flagged as extrapolated if either
+    arching factor is negative, and so is taken as 0.
+    """
     f, s = concrete.f, cage.spacing
     rho_f_yw = cage.rho_s * cage.f_yw
     # A sampled core is never quite square: it counts as the square of equal area.
@@ -57,7 +61,10 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
 
 
 def refusal(cage: Cage) -> str | None:
-    """Return None for a square tied core, and otherwise say what the law is defined for."""
+    """Return None if `cage` is square and tied, as this law needs, and otherwise an error's text.
+
+    The text completes the sentence "sheikh_uzumeri is defined for ...".
+    """
     shorter, longer = sorted((cage.width, cage.height))
     if cage.circular or longer > SQUARE * shorter:
         return "square tied cores only. Use mander, tbdy, saatcioglu_razvi or kent_park"

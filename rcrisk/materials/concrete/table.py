@@ -1,7 +1,7 @@
-"""A concrete law that is given as straight lines between points. Stresses are in MPa.
+"""A concrete law that a user gives as points joined by straight lines. Stresses are in MPa.
 
-Its stresses are those of one f_ck, and follow any other strength in proportion. Its strains stay as
-they are, and the hoops have no effect but to mark out the core.
+The table's stresses belong to one f_ck, and are scaled in proportion for any other strength. Its
+strains are never scaled. The hoops only mark out the core, and do not change its curve.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,8 @@ from rcrisk.materials.concrete.curve import Curve, CurvePiece, integrated, line
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.points import Points
 
-# A curve outside these ranges was typed in other units.
+# The plausible ranges of a curve's last strain, and of its peak stress / f_ck. A curve outside them
+# was probably typed in other units.
 _LAST_STRAINS = {"cover": (0.002, 0.02), "core": (0.002, 0.2)}
 _PEAK_OVER_F_CK = (0.3, 5.0)
 
@@ -38,10 +39,11 @@ class ConcreteTable(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Take a bare list of points as the cover's curve, and leave other values alone."""
         return {"cover": value} if isinstance(value, list | tuple) else value
 
     def curves(self) -> Iterator[tuple[str, np.ndarray]]:
-        """Yield the key and the points of the cover, and then of any core."""
+        """Yield `("cover", points)`, and then `("core", points)` if the table has a core."""
         for key in self.given("cover", "core"):
             yield key, np.array(getattr(self, key))
 
@@ -61,7 +63,11 @@ class ConcreteTable(Block):
         return self
 
     def check_strength(self, concrete_f_ck: float | None) -> None:
-        """Refuse a peak that is far from the table's f_ck, or if it has none, the concrete's."""
+        """Raise KeyProblem if a curve's peak stress is outside 0.3 to 5 times f_ck.
+
+        f_ck is the table's, or else `concrete_f_ck`, in MPa. It is also an error if there is
+        neither.
+        """
         f_ck = self.f_ck or concrete_f_ck
         if f_ck is None:
             advice = "missing. Give the strength that the stresses belong to, or a concrete class."
@@ -75,7 +81,10 @@ class ConcreteTable(Block):
                 raise KeyProblem(f"table.{key}", advice)
 
     def relative(self, f_ck: float) -> tuple[np.ndarray, ...]:
-        """Return each curve with its stresses divided by the table's f_ck, or else by this one."""
+        """Return the points of the cover and of any core, as rows of [strain, stress / f_ck].
+
+        The argument `f_ck`, in MPa, is used only if the table gives none.
+        """
         strength = self.f_ck or f_ck
         return tuple(points / (1.0, strength) for _, points in self.curves())
 
@@ -83,9 +92,8 @@ class ConcreteTable(Block):
 def _curve(points: Real, f: Real, is_cover: bool) -> Fitted:
     """Return the stress-strain curve of straight lines through the points of a user's table.
 
-    `points` has strains, and stresses as shares of the concrete's strength `f`.
-
-    After the last point a cover is gone, and a core stays level.
+    `points` has rows of [strain, stress / f], where `f` is the concrete's strength in MPa. After
+    the last point a cover has no stress, and a core's stress stays constant.
     """
     strains, shares = points[:, 0], points[:, 1]
     stresses = f * shares
@@ -107,23 +115,23 @@ def _curve(points: Real, f: Real, is_cover: bool) -> Fitted:
 
 
 def cover(concrete: Concrete) -> Fitted:
-    """Return the cover's curve, which is the first of the tables."""
+    """Return the cover's curve from the user's table, scaled to the strength `concrete.f_cover`."""
     return _curve(concrete.tables[0], concrete.f_cover, is_cover=True)
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
-    """Return the core's curve, which is the second of the tables, whatever the cage."""
+    """Return the core's curve from the user's table, scaled to `concrete.f`. `cage` is ignored."""
     return _curve(concrete.tables[1], concrete.f, is_cover=False)
 
 
 class _TableLaw(ConcreteLaw):
-    """A law that is not registered, and so is pickled by its name in this module."""
+    """The class of TABLE_CONCRETE, which is in no registry and so is pickled as a module global."""
 
     def __reduce__(self) -> str:  # type: ignore[override]
         return "TABLE_CONCRETE"
 
 
-# It is nothing without a config's numbers, and so is not among the laws that can be compared.
+# This law needs a config's table, so it is not registered among the laws that studies compare.
 TABLE_CONCRETE = _TableLaw(
     name="table",
     source=label("the config's table of strains and stresses"),

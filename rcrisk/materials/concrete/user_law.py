@@ -1,9 +1,9 @@
-"""Turns a user's concrete law, which is any function of strain, into a chain of quintics.
+"""Turns a user's concrete law, which is any function of strain, into piecewise quintics.
 
 The user's function returns the stress as a function of strain, and its *breaks*: the strains of its
-peak, kinks and sharp bends. Each stretch between two breaks gets three quintics. The chain is then
-compared with the function, and a sample for which it is not a faithful curve with one peak has no
-result. Stresses are in MPa.
+peak, kinks and sharp bends. Each interval between two breaks, called a stretch, gets three
+quintics. The fit is then compared with the function. A sample has no result unless the fit is close
+and has one peak. Stresses are in MPa.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -25,7 +25,8 @@ from rcrisk.materials.concrete.mander import effectiveness
 from rcrisk.materials.polynomials import MISFIT
 from rcrisk.materials.user_arithmetic import as_written
 
-# From the concrete, and for a core the hoops, to a function of strain and its breaks.
+# A user's function. It takes the concrete, and for a core the hoops too, and returns a function of
+# strain and its breaks.
 CurveFunction = Callable[..., tuple[Callable[[Array], Real], Sequence[Real]]]
 MAX_BREAKS = 6
 # What a user's function can read of the concrete, besides the law's coefficients.
@@ -36,22 +37,27 @@ _CUTS = (0.15, 0.5, 1.0)
 _CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.98])
 # No stretch is shorter than this share of the whole curve.
 _SHORTEST_STRETCH = 1e-3
-# A curve outside these ranges was written in other units.
+# The plausible ranges of the peak stress / f, and of the last strain. A curve outside them was
+# probably written in other units.
 _PEAK_OVER_F = (0.2, 10.0)
 _LAST_STRAIN = (5e-4, 0.2)
 
 
 class _UserCurve(NamedTuple):
-    """What a user's function returns."""
+    """The curve that a user's concrete law returns for one sample."""
 
-    stress: Callable[[Array], Array]
-    breaks: list[Array]
+    stress: Callable[[Array], Array]  # from strains to stresses in MPa
+    breaks: list[Array]  # the strains of its peak, kinks and sharp bends
 
 
 def _call_and_check(function: CurveFunction, *arguments: Named) -> _UserCurve:
-    """Call a user's function, whose first argument is the concrete, and check what it returns."""
+    """Call a user's cover or core function, and return its curve after checking the types.
+
+    `arguments` are the concrete, and for a core the hoops. Raises InputError unless the function
+    returns a function of strain and a list of 1 to MAX_BREAKS breaks.
+    """
     returned = function(*arguments)
-    like_a_break = jnp.asarray(arguments[0].f)
+    break_template = jnp.asarray(arguments[0].f)
     is_pair = isinstance(returned, tuple) and len(returned) == 2
     stress, breaks = returned if is_pair else (None, ())
     if not (callable(stress) and isinstance(breaks, list | tuple) and breaks):
@@ -62,15 +68,16 @@ def _call_and_check(function: CurveFunction, *arguments: Named) -> _UserCurve:
     def checked_stress(strain: Array) -> Array:
         return numbers(stress(strain), strain, "a stress for each strain")
 
-    breaks = [numbers(strain, like_a_break, "one strain for each break") for strain in breaks]
+    breaks = [numbers(strain, break_template, "one strain for each break") for strain in breaks]
     return _UserCurve(checked_stress, breaks)
 
 
 def _call_as_written(function: CurveFunction, *arguments: Named) -> _UserCurve:
-    """Return the law's function of strain and its breaks, both computed as they are written.
+    """Return the curve of a user's law, computed without a compiler's algebraic rewrites.
 
-    The user's function is called anew for each, so that the numbers that it works out before it
-    returns are computed in that way too.
+    See `user_arithmetic.as_written`. `function` is called afresh for the breaks and for each
+    evaluation of the stress, so that the constants which it computes before returning are protected
+    too.
     """
 
     def stress(strain: Array) -> Array:
@@ -81,9 +88,10 @@ def _call_as_written(function: CurveFunction, *arguments: Named) -> _UserCurve:
 
 
 def _check_fit(stress: Callable, curve: Curve, edges: Array, f: Real) -> dict[str, Array]:
-    """Return, by its words, whether each rule holds that makes `curve` a usable copy of `stress`.
+    """Check the fitted `curve` against the user's `stress` function, and that function's shape.
 
-    `edges` are the strains at which the quintics start and end, and `f` is the concrete's strength.
+    Returns whether each condition holds, keyed by the words that the user is shown. `edges` are the
+    strains at which the quintics start and end, and `f` is the concrete's strength in MPa.
     """
     peak, peak_strain, end = curve.peak_stress, curve.peak_strain, curve.last_strain
     strains = (edges[:-1, None] + jnp.diff(edges)[:, None] * _CHECKED.astype(end.dtype)).ravel()
@@ -94,26 +102,29 @@ def _check_fit(stress: Callable, curve: Curve, edges: Array, f: Real) -> dict[st
     spans_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)
 
     shortest, longest = _LAST_STRAIN
-    ends_well = (shortest < end) & (end < longest)
+    end_is_plausible = (shortest < end) & (end < longest)
     weakest, strongest = _PEAK_OVER_F
     in_mpa = (weakest * f < peak) & (peak < strongest * f) & (exact > -0.1 * tolerance).all()
     stays_below_peak = (exact < peak + 0.2 * tolerance).all()
     one_peak = stays_below_peak & (spans_peak | (right_way > -0.1 * tolerance)).all()
-    follows = (jnp.abs(curve.stress(strains) - exact) < tolerance).all()
+    fits = (jnp.abs(curve.stress(strains) - exact) < tolerance).all()
     finite = jnp.isfinite(exact).all() & jnp.isfinite(curve.stress(end))
 
     peak_range = f"peak at {weakest:g} to {strongest:g} times f"
     return {
-        f"last strain must be a plain number from {shortest:g} to {longest:g}": ends_well,
+        f"last strain must be a plain number from {shortest:g} to {longest:g}": end_is_plausible,
         "stresses must be finite": finite,
         f"stresses must be in MPa, never negative, and {peak_range}": in_mpa,
         "curve must have one peak, which is at a break": one_peak,
-        "curve must start at 0 and have no jump, with a break at each kink and sharp bend": follows,
+        "curve must start at 0 and have no jump, with a break at each kink and sharp bend": fits,
     }
 
 
 def _ends_of_stretches(breaks: list[Array], end: Array) -> list[Array]:
-    """Return the breaks and then `end`, drawing in any break that is not well short of the next."""
+    """Return the end strain of each interval of a user's curve: its `breaks`, and then `end`.
+
+    A break is moved down if it is not below the next by at least _SHORTEST_STRETCH times `end`.
+    """
     ends = [end]
     for strain in reversed(breaks):
         ends.insert(0, jnp.minimum(strain, ends[0] - _SHORTEST_STRETCH * end))
@@ -121,7 +132,7 @@ def _ends_of_stretches(breaks: list[Array], end: Array) -> list[Array]:
 
 
 def _highest_point(stress: Callable, strains: list[Array]) -> tuple[Array, Array]:
-    """Return the largest stress at these strains, and its strain. A plateau gives its start."""
+    """Return the largest value of `stress` among `strains`, and the first strain that gives it."""
     peak, peak_strain = stress(strains[0]), strains[0]
     for strain in strains[1:]:
         candidate = stress(strain)
@@ -131,7 +142,11 @@ def _highest_point(stress: Callable, strains: list[Array]) -> tuple[Array, Array
 
 
 def _fit(law: _UserCurve, end: Array, f: Real, is_cover: bool) -> Fitted:
-    """Fit a user's curve up to the strain `end`. A cover is then gone, and a core stays level."""
+    """Fit quintics to a user's curve up to the strain `end`, and check the fit.
+
+    `f` is the concrete's strength in MPa. Beyond `end` a cover has no stress, and a core's stress
+    stays constant.
+    """
 
     def stress(strain: Array) -> Array:
         """Return the law's stress, taken just short of `end`, where it may drop."""
@@ -169,12 +184,12 @@ def _fit(law: _UserCurve, end: Array, f: Real, is_cover: bool) -> Fitted:
 
 
 def _concrete_argument(concrete: Concrete, f: Real) -> Named:
-    """Return the first argument of a user's function, for concrete of the strength `f`."""
+    """Return the object that a user's law receives as its concrete, of strength `f` in MPa."""
     return Named(f=f, eps_co=concrete.eps_co, eps_spall=concrete.eps_spall, **concrete.coefficients)
 
 
 def _hoops_argument(cage: Cage) -> Named:
-    """Return the second argument of a user's function for a core. Its k_e is Mander's."""
+    """Return the object that a user's core function receives as its hoops. Its k_e is Mander's."""
     return Named(
         rho_s=cage.rho_s,
         rho_x=cage.rho_x,
@@ -214,7 +229,12 @@ def user_law(
     eps_spall: float,
     coefficients: Mapping[str, float],
 ) -> tuple[ConcreteLaw, Trial]:
-    """Return the law that a user's functions define, and a trial that calls them in every way."""
+    """Return the ConcreteLaw that a user's `cover` and `core` functions define, and a trial call.
+
+    The trial call runs the cover, a tied core and a circular core on dummy inputs, so that errors
+    in the user's code can be found early. The other arguments become the law's fields of the same
+    names.
+    """
 
     def trial(number: Array) -> list[object]:
         """Call the cover, and a tied and a circular core, with `number` for every input."""

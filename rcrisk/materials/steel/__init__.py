@@ -1,1 +1,1 @@
-"""Reinforcing steel, one law to a file. `law` says what they have in common."""
+"""Reinforcing steel's stress-strain laws, one to a file. `law.py` has what they share."""

@@ -15,19 +15,22 @@ from jax import Array
 from rcrisk.base.arrays import Real
 from rcrisk.materials.steel.law import SHORTEST_HARDENING, Branch, Steel
 
+# The slenderness below which a bar does not buckle, and that above which its stress falls after
+# yield.
 STOCKY = 4.5
 SLENDER = 8.0
-# A stocky bar is said to buckle at this strain, which no section reaches.
+# The buckling strain given to a stocky bar. No section reaches it.
 _NEVER = 1e3
-# A slender bar loses at least this much stress, so that its falling branch has a length.
+# The least stress that a slender bar loses, in MPa, so that its falling branch has a length.
 _LEAST_LOSS = 1e-3
 
 
 def with_buckling(steel: Steel, slenderness: Real, nominal: Real) -> tuple[Steel, Array]:
-    """Return the steel with its law in compression, and the strain at which the bar buckles.
+    """Return `steel` with a buckling law in compression, and the strain at which the bar buckles.
 
-    `slenderness` is the sample's. The published end strain jumps at 8, so the `nominal` slenderness
-    picks the branch, and samples never cross the jump.
+    `slenderness` is the sample's hoop spacing / bar diameter, and `nominal` is the same as drawn.
+    The published end strain jumps at a slenderness of 8. So `nominal` chooses among the three
+    formulas, and samples never cross the jump.
     """
     tension = steel.hardening
     eps_y = steel.yield_strain

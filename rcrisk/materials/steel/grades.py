@@ -7,13 +7,13 @@ from rcrisk.base.keys.words import fold
 
 
 class Grade(NamedTuple):
-    """The defaults that a grade gives to the keys of these names. Stresses are in MPa."""
+    """A steel grade's default values for the config keys of the same names. Stresses are in MPa."""
 
-    model: str
-    f_yk: float
-    f_su: float
-    eps_sh: float
-    eps_su: float
+    model: str  # the name of its hardening law
+    f_yk: float  # the characteristic yield stress
+    f_su: float  # the tensile strength
+    eps_sh: float  # the strain at which hardening starts
+    eps_su: float  # the strain at f_su
 
 
 GRADES = {
@@ -30,7 +30,8 @@ GRADES = {
 # TBDY 2018 gives f_su / f_y only as 1.15 to 1.35 for these grades. 550 MPa is the choice of
 # Foroughi and Yüksel, and 625 MPa is the middle of that range.
 ASSUMED_F_SU = ("S420", "B420C", "B500C")
-# All but f_yk of these is assumed: the least that their standards allow, or a usual value.
+# For these grades every value but f_yk is assumed: the least that their standards allow, or a usual
+# value.
 ASSUMED_GRADES = ("Grade 60", "B500B", "S500")
 # f_su / f_y of a steel that has no grade. Its strains are those of S420.
 UNGRADED_HARDENING = 1.3
@@ -46,14 +47,14 @@ _GRADE_BY_NAME = (
 
 
 def known_grade(value: object) -> str | None:
-    """Return the key in GRADES that a name stands for, or None."""
+    """Return the key in GRADES for any spelling of a grade, such as `gr60`, or None if unknown."""
     return _GRADE_BY_NAME.get(fold(value))
 
 
 def grade_name(value: object) -> str:
-    """Return the key in GRADES that a name stands for, or raise ValueError.
+    """Return the key in GRADES for any spelling of a grade, or raise ValueError if it is unknown.
 
-    The error suggests no similar name, since B500A, for one, is not as ductile as B500B.
+    The error suggests no similar name, since that could mislead: B500A is not as ductile as B500B.
     """
     grade = known_grade(value)
     if grade is None:

@@ -1,7 +1,8 @@
-"""What the steel laws share: elastic to f_y, level to eps_sh, and then the law's own hardening.
+"""The form that all steel laws share: elastic to f_y, a plateau to eps_sh, and then hardening.
 
-For each sample the hardening becomes a polynomial, so the solver sees only numbers. Mixing or
-changing the built-in laws, which are parabolas at most, never recompiles. Stresses are in MPa.
+A law defines only the hardening. For each sample that becomes a polynomial, so the solver sees only
+its coefficients. The built-in laws are parabolas at most, so mixing or changing them never
+recompiles the solver. Stresses are in MPa, and compression is positive.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,18 +20,22 @@ from rcrisk.base.registry import Registry
 from rcrisk.materials.polynomials import MISFIT, Rule, fitted_term, fitting_nodes, horner
 
 E_S = 200_000.0  # MPa
-# Hardening takes at least this much strain, even where a sample has eps_su below eps_sh.
+# The least strain from eps_sh to eps_su. It applies even if a sampled eps_su is below eps_sh.
 SHORTEST_HARDENING = 1e-4
 # A law that is no parabola is fitted by a polynomial of this degree.
 _DEGREE = 6
-# The fit is compared with the law at these t. They crowd towards eps_sh, where most laws bend most.
+# Where the fit is compared with the law, from 0 at eps_sh to 1 at eps_su. The points crowd towards
+# eps_sh, where most laws bend most.
 _CHECKED = (np.linspace(0, 1, 25) ** 2).tolist()
-# The f_su / f_y that a law is shown for a bar that does not harden.
+# A placeholder f_su / f_y, passed to a law for a bar that does not harden. The result is discarded.
 _ORDINARY_HARDENING = 1.2
 
 
 class BarProperties(NamedTuple):
-    """What a law is given. It may count on f_su > f_y, and on eps_su > eps_sh >= f_y / E_s."""
+    """The properties of a bar that a steel law receives. Stresses are in MPa.
+
+    A law may assume that f_su > f_y, and that eps_su > eps_sh >= f_y / E_s.
+    """
 
     f_y: Real  # the yield stress
     f_su: Real  # the tensile strength
@@ -40,19 +45,19 @@ class BarProperties(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SteelLaw:
-    """A law of hardening from eps_sh to eps_su: any function `stress`, or else a parabola.
+    """A law of strain hardening from eps_sh to eps_su, given by `stress` or else by `parabola`.
 
     The parabola is f_y + (f_su - f_y) (a t + b t^2), as t goes from 0 at eps_sh to 1 at eps_su.
     """
 
     name: str
     source: str
-    stress: Callable[[Real, BarProperties], Real] | None = None  # of the strain and the bar
+    stress: Callable[[Real, BarProperties], Real] | None = None  # from a strain, in MPa
     parabola: tuple[float, float] | None = None  # a and b
 
     @property
     def hardens(self) -> bool:
-        """Whether its stress can rise above f_y."""
+        """Whether the law's stress can rise above f_y."""
         return self is TABLE_STEEL or self.stress is not None or any(self.parabola or ())
 
     def register(self) -> "SteelLaw":
@@ -68,7 +73,7 @@ class SteelLaw:
 
 
 STEEL_LAWS = Registry[SteelLaw](__package__, ("elastic_plastic", "trilinear", "tbdy"))
-# It is nothing without a config's numbers, and so is not among the laws that can be compared.
+# This law needs a config's table, so it is not registered among the laws that studies compare.
 TABLE_STEEL = SteelLaw("table", "the config's table of strains and stresses")
 
 
@@ -78,63 +83,66 @@ def steel_law(name: str) -> SteelLaw:
 
 
 class Branch(NamedTuple):
-    """The curve beyond the yield plateau, along which t goes from 0 to 1 with the strain.
+    """The part of a steel curve in which the stress departs from f_y, by hardening or buckling.
 
-    The stress is f_y, plus t times the polynomial in t that has these `terms`.
+    Along it t = (strain - start) per_strain goes from 0 to 1, and the stress in MPa is
+
+        f_y + terms[0] t + terms[1] t^2 + ...
     """
 
     start: Real  # the strain at t = 0
-    per_strain: Real  # t for a unit of strain
+    per_strain: Real  # 1 / the branch's length in strain
     terms: tuple[Real, ...]
 
     @property
     def end(self) -> Real:
-        """The strain at t = 1."""
+        """The strain at which the branch ends: eps_su, for hardening."""
         return self.start + 1 / self.per_strain
 
     def position(self, strain: Real) -> Array:
-        """Return t, which stays 0 before the branch and 1 after it."""
+        """Return t at `strain`: 0 up to the branch's start, rising to 1 at and after its end."""
         return clamp((strain - self.start) * self.per_strain, 0.0, 1.0)
 
     def gain(self, strain: Real) -> Array:
-        """Return the stress above f_y."""
+        """Return the stress above f_y at `strain`, in MPa. It is negative on a falling branch."""
         t = self.position(strain)
         return t * horner(self.terms, t)
 
 
 class Polyline(NamedTuple):
-    """Hardening along straight lines, as a function of a Branch's t."""
+    """Piecewise linear hardening from a user's table, against t from 0 at eps_sh to 1 at eps_su."""
 
     starts: tuple[Real, ...]  # the t at which each line starts
-    bends: tuple[Real, ...]  # the change of slope there
+    bends: tuple[Real, ...]  # the change of slope at each of those, per unit of t
 
     def gain(self, t: Real) -> Real:
-        """Return the stress above f_y."""
+        """Return the stress above f_y at `t`, which is 0 at eps_sh and 1 at eps_su."""
         lines = zip(self.starts, self.bends, strict=True)
         return sum(bend * jnp.where(t > start, t - start, 0.0) for start, bend in lines)
 
 
 class Steel(NamedTuple):
-    """The stress-strain curve of bars in one sample."""
+    """The monotonic stress-strain curve of bars in one sample, in MPa, compression positive."""
 
     f_y: Real
     hardening: Branch
     modulus: Real = E_S
-    buckled: Branch | None = None  # in compression; with None, that is the same as tension
+    buckled: Branch | None = None  # the branch in compression; None if it mirrors `hardening`
     table: Polyline | None = None  # more hardening, from a table of strains and stresses
 
     @property
     def yield_strain(self) -> Real:
+        """The yield strain, f_y / E_s."""
         return self.f_y / self.modulus
 
     def corners(self) -> list[Real]:
-        """Return the strains at which a table's hardening bends, after its start."""
+        """Return the strains of the kinks inside tabulated hardening, or `[]` with no table."""
         if self.table is None:
             return []
         return [self.hardening.start + t / self.hardening.per_strain for t in self.table.starts[1:]]
 
     def stress(self, strain: Real) -> Array:
-        """Return the stress, which stays constant past the end of the curve."""
+        """Return the signed stress in MPa at `strain`. It is constant past the curve's end."""
         elastic_plastic = clamp(self.modulus * strain, -self.f_y, self.f_y)
         if self.buckled is not None:
             # Each branch gains nothing at a strain of the other sign.
@@ -145,9 +153,10 @@ class Steel(NamedTuple):
         return elastic_plastic + jnp.where(strain < 0, -gain, gain)
 
     def with_tangent(self, strain: Array) -> tuple[Array, Array]:
-        """Return the stress, and its slope with respect to the strain.
+        """Return the stress and the tangent modulus at `strain`, both in MPa.
 
-        For plain steel the slope is written out, which takes fewer operations than JAX would spend.
+        For steel with no buckling and no table the modulus is written out, which takes fewer
+        operations than automatic differentiation.
         """
         if self.buckled is not None or self.table is not None:
             return jax.jvp(self.stress, (strain,), (jnp.ones_like(strain),))
@@ -166,7 +175,11 @@ class Steel(NamedTuple):
 
 
 def _hardening_terms(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dict[str, Flag]]:
-    """Return the terms of a law's Branch, and whether it keeps each rule for them to follow it."""
+    """Return the coefficients of a law's hardening polynomial for `bar`, and the checks on its fit.
+
+    The coefficients are `Branch.terms`, in MPa. The checks map each condition's wording to whether
+    it holds. A parabola needs no fit, and so has no checks.
+    """
     stress = law.stress
     if stress is None:
         return [share * (bar.f_su - bar.f_y) for share in law.parabola or ()], {}
@@ -180,9 +193,13 @@ def _hardening_terms(law: SteelLaw, bar: BarProperties) -> tuple[list[Real], dic
 
 
 def _check_fit(gain: Callable[[float], Real], terms: list[Real], f_y: Real) -> dict[str, Flag]:
-    """Compare a law's `gain` above f_y with its fit, and return whether each rule holds."""
+    """Check a steel law and its polynomial fit, and return whether each condition holds.
+
+    `gain` gives the law's stress above `f_y`, at t from 0 (eps_sh) to 1 (eps_su). `terms` are the
+    fit's coefficients. The result's keys are the words that the user is shown.
+    """
     tolerance = MISFIT * f_y
-    # Adding zero gives the bars' shape even to a gain that is a plain number.
+    # Adding zero broadcasts a scalar gain to one value for each layer of bars.
     exact = jnp.stack([gain(t) + 0 * tolerance for t in _CHECKED])
     errors = jnp.stack([t * horner(terms, t) for t in _CHECKED]) - exact
     never_falls = (exact[1:] - exact[:-1]).min(0) > -1e-3 * tolerance
@@ -202,19 +219,21 @@ def bar_steel(
     modulus: Real = E_S,
     table: Polyline | None = None,
 ) -> tuple[Steel, list[Rule]]:
-    """Return the steel of bars that follow `laws[index]`, and the rules that their laws must keep.
+    """Return the stress-strain curve of each layer of bars, and the validity checks of their laws.
 
-    `index` and the fields of `bar` have a value for each layer of bars. `table` is the hardening
-    of the law TABLE_STEEL, scaled to go from 0 at f_y to 1 at f_su.
+    `index` picks each layer's law from `laws`, and the fields of `bar` have a value for each layer
+    too. `modulus` is E_s in MPa. `table` is the hardening of the law TABLE_STEEL, scaled to go from
+    0 at f_y to 1 at f_su. A layer with f_su <= f_y does not harden.
     """
     start = jnp.maximum(bar.eps_sh, bar.f_y / modulus)
     length = jnp.maximum(bar.eps_su - start, SHORTEST_HARDENING)
-    # A bar that does not harden shows its law an ordinary f_su, and then takes nothing from it.
+    # A law may assume f_su > f_y. So a bar that does not harden passes a placeholder, and the law's
+    # result for it is discarded.
     hardens = bar.f_su > bar.f_y
     f_su = jnp.where(hardens, bar.f_su, _ORDINARY_HARDENING * bar.f_y)
     bar = BarProperties(f_y=bar.f_y, f_su=f_su, eps_sh=start, eps_su=start + length)
 
-    # Every law is worked out for every layer, and each layer keeps the terms of its own.
+    # Every law is evaluated for every layer, and each layer then selects the terms of its law.
     terms = [jnp.zeros_like(start)] * 2
     rules = []
     for law_index, law in enumerate(laws):
@@ -225,7 +244,7 @@ def bar_steel(
         for words, holds in law_rules.items():
             rules.append(Rule(holds=(holds | ~is_used).all(), law=law.name, words=words))
 
-    # Adding this gives a number a value for each layer.
+    # Adding these zeros broadcasts a scalar to one value for each layer.
     zeros = jnp.zeros_like(start)
     if table is not None:
         uses_table = hardens & (index == laws.index(TABLE_STEEL))

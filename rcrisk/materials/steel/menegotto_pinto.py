@@ -5,7 +5,7 @@ A branch starts at the last reversal (eps_r, stress_r), in the sense s. Stresses
     stress = stress_r + E_s (eps_t - eps_r) (b x + (1 - b) x / (1 + |x|^R)^(1 / R))
     x = (eps - eps_r) / (eps_t - eps_r)
     eps_t = (s g f_y (1 - b) - stress_r + E_s eps_r) / (E_s (1 - b))
-    g = 1 + a ((eps_+ - eps_-) / 2 eps_y)^0.8, or 1 on the first branch
+    g = 1 + a ((eps_+ - eps_-) / (2 eps_y))^0.8, or 1 on the first branch
     R = R0 (1 - 0.925 xi / (0.15 + xi)), with xi = |eps_s - eps_t| / eps_y
 
 eps_t is where the branch's two asymptotes meet. eps_+ and eps_- are the furthest reversals, at
@@ -29,34 +29,35 @@ _TINY = 1e-12  # keeps a logarithm or a quotient finite
 
 
 class Excursion(NamedTuple):
-    """One branch of the curve, from a reversal onwards."""
+    """One branch of a Menegotto-Pinto curve, from a strain reversal onwards."""
 
-    sense: Array  # s: 1 or -1, and 0 before the first branch
-    strain_r: Array
-    stress_r: Array
+    sense: Array  # s: 1 if the strain grows, -1 if it falls, and 0 before the first branch
+    strain_r: Array  # eps_r, the strain at the reversal
+    stress_r: Array  # the stress there, in MPa
     per_strain: Array  # 1 / |eps_t - eps_r|
-    R: Array
-    most: Array  # eps_+
-    least: Array  # eps_-
+    R: Array  # the sharpness of the bend between the two asymptotes
+    max_strain: Array  # eps_+, the largest strain at any reversal, and at least eps_y
+    min_strain: Array  # eps_-, the least strain at any reversal, and at most -eps_y
 
 
 class SteelState(NamedTuple):
-    """All that a bar remembers of its history: its last strain, and the branch that it is on."""
+    """The history variables of a bar in cyclic loading: its current strain and branch."""
 
     strain: Array
     branch: Excursion
 
 
 class MenegottoPinto(NamedTuple):
-    """The cyclic law of a bar. `stress` tries a strain, and `step` goes there.
+    """The Menegotto-Pinto law of a bar in cyclic loading. Stresses are in MPa.
 
-    Both are exact for a step of any size.
+    `stress` evaluates a trial strain, and `step` also returns the bar's new state. Both are exact
+    for a strain increment of any size.
     """
 
     f_y: Real
     modulus: Real  # E_s
     hardening_ratio: Real  # b: the slope of hardening divided by E_s
-    isotropic: Real  # a
+    isotropic: Real  # a: the coefficient of isotropic hardening
     R0: Real  # the sharpness of the first yield
 
     def unstrained(self) -> SteelState:
@@ -69,31 +70,31 @@ class MenegottoPinto(NamedTuple):
             stress_r=zero,
             per_strain=1 / eps_y,
             R=zero + self.R0,
-            most=eps_y,
-            least=-eps_y,
+            max_strain=eps_y,
+            min_strain=-eps_y,
         )
         return SteelState(strain=zero, branch=branch)
 
     def stress(self, state: SteelState, strain: Array) -> Array:
-        """Return the stress that the bar would have, if it went from its state to this strain."""
+        """Return the stress in MPa of a bar that goes from `state` to the trial `strain`."""
         return self._stress_on(self._branch_towards(state, strain), strain)
 
     def step(
-        self, state: SteelState, strain: Array, slight: Real = 0.0
+        self, state: SteelState, strain: Array, min_reversal: Real = 0.0
     ) -> tuple[SteelState, Array]:
-        """Return the new state and the stress, in the order that `jax.lax.scan` takes.
+        """Move a bar from `state` to `strain`, and return its new state and its stress in MPa.
 
-        A bar that turns back by however little is on a new and stiffer branch when it goes on.
-        So a turn of less than `slight` times the yield strain leaves the state as it is.
+        Any reversal, however small, puts the bar on a new and stiffer branch when loading resumes.
+        So a reversal of less than `min_reversal` times the yield strain leaves the state unchanged.
         """
         branch = self._branch_towards(state, strain)
         turned_back = state.branch.sense * (state.strain - strain)
-        is_slight = (turned_back > 0) & (turned_back < slight * self.f_y / self.modulus)
-        new_state = choose(is_slight, state, SteelState(strain, branch))
+        is_negligible = (turned_back > 0) & (turned_back < min_reversal * self.f_y / self.modulus)
+        new_state = choose(is_negligible, state, SteelState(strain, branch))
         return new_state, self._stress_on(branch, strain)
 
     def _stress_on(self, branch: Excursion, strain: Array) -> Array:
-        """Return the stress at a strain on a branch."""
+        """Return the stress in MPa at `strain` on `branch`, by Menegotto and Pinto's equation."""
         b = self.hardening_ratio
         since_reversal = strain - branch.strain_r
         x = jnp.abs(since_reversal * branch.per_strain)
@@ -104,28 +105,28 @@ class MenegottoPinto(NamedTuple):
         return branch.stress_r + self.modulus * since_reversal * (b + (1 - b) * secant)
 
     def _branch_towards(self, state: SteelState, strain: Array) -> Excursion:
-        """Return the branch that leads to a strain: the present one, unless the bar turns back."""
+        """Return the branch that leads from `state` to `strain`, which is new after a reversal."""
         sense = jnp.sign(strain - state.strain)
         reverses = (sense != 0) & (sense != state.branch.sense)
         return when(reverses, lambda: self._new_branch(state, sense), state.branch)
 
     def _new_branch(self, state: SteelState, sense: Array) -> Excursion:
-        """Return the branch that starts where the bar is now, and goes in this sense."""
+        """Return the branch that starts with a reversal at `state`, in the `sense` 1 or -1."""
         old_branch = state.branch
         eps_y = self.f_y / self.modulus
         strain_r = state.strain
         stress_r = self._stress_on(old_branch, strain_r)
-        most = jnp.maximum(old_branch.most, strain_r)
-        least = jnp.minimum(old_branch.least, strain_r)
+        max_strain = jnp.maximum(old_branch.max_strain, strain_r)
+        min_strain = jnp.minimum(old_branch.min_strain, strain_r)
 
-        strain_range = (most - least) / (2 * eps_y)
+        strain_range = (max_strain - min_strain) / (2 * eps_y)
         growth = when(  # g - 1
             self.isotropic > 0, lambda: self.isotropic * power(strain_range, 0.8), 0 * strain_range
         )
         shift = (self.modulus * strain_r - stress_r) / (self.modulus * (1 - self.hardening_ratio))
         eps_t = sense * eps_y * jnp.where(old_branch.sense == 0, 1.0, 1 + growth) + shift
 
-        eps_s = jnp.where(sense > 0, most, least)
+        eps_s = jnp.where(sense > 0, max_strain, min_strain)
         xi = jnp.abs(eps_s - eps_t) / eps_y
         largest_fall, xi_at_half_fall = R_FALL
         return Excursion(
@@ -134,6 +135,6 @@ class MenegottoPinto(NamedTuple):
             stress_r=stress_r,
             per_strain=1 / jnp.maximum(jnp.abs(eps_t - strain_r), _TINY),
             R=self.R0 * (1 - largest_fall * xi / (xi_at_half_fall + xi)),
-            most=most,
-            least=least,
+            max_strain=max_strain,
+            min_strain=min_strain,
         )

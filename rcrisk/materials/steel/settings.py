@@ -36,21 +36,22 @@ class BarSteel(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Expand a bare name such as `B500C` to `{grade: B500C}`, and leave other values alone."""
         return {"grade": value} if isinstance(value, str) else value
 
     @property
     def law(self) -> SteelLaw:
-        """The law that `model` names."""
+        """The steel law that the key `model` names."""
         return steel_law(self.model)
 
     @property
     def modulus(self) -> float:
-        """E_s, in MPa."""
+        """The elastic modulus E_s, in MPa."""
         return E_S
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:
-        """Fill in the defaults, and check the curve if there is a yield stress to go by."""
+        """Fill in the defaults, and check the stress-strain curve if f_yk is known."""
         self._resolve_table()
         self._fill_in_defaults()
         if self.f_yk is not None:
@@ -58,13 +59,17 @@ class BarSteel(Block):
         return self
 
     def _resolve_table(self) -> None:
-        """Refuse a table, which only SteelSettings can have."""
+        """Refuse `model: table` for a group of bars, since only the `steel` block has a table."""
         if self.model == TABLE_STEEL.name:
             advice = "only the `steel` block can be a table. Give these bars a grade or f_yk."
             raise KeyProblem("model", advice)
 
     def _fill_in_defaults(self) -> None:
-        """Take what was not typed from the grade. With no grade or f_yk, no stress is set."""
+        """Fill the keys that the user left out from the grade, or else from S420's law and strains.
+
+        With no grade, f_su defaults to 1.3 f_yk. With neither a grade nor f_yk, no stress is filled
+        in.
+        """
         grade = GRADES[self.grade or "S420"]
         self.model = self.model or grade.model
         self.eps_sh = self.eps_sh or grade.eps_sh
@@ -104,10 +109,11 @@ class SteelSettings(BarSteel):
 
     @property
     def modulus(self) -> float:
+        """The elastic modulus in MPa: the key `E_s`, or by default 200,000."""
         return self.E_s or E_S
 
     def _resolve_table(self) -> None:
-        """Set the keys that a table implies, and refuse any that were typed otherwise."""
+        """Set the keys that a stress-strain `table` implies, and refuse any that conflict."""
         if self.table is None:
             if self.model == TABLE_STEEL.name:
                 advice = "missing. Add it, as in [[0.0021, 420], [0.008, 420], [0.08, 550]]."
@@ -132,5 +138,6 @@ class SteelSettings(BarSteel):
 
     @model_validator(mode="after")
     def _fill_in_hoop_stress(self) -> Self:
+        """Default the hoops' yield stress f_yw to that of the longitudinal bars."""
         self.f_yw = self.f_yw or self.f_yk
         return self

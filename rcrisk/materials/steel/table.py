@@ -12,11 +12,15 @@ from rcrisk.materials.steel.law import Polyline
 _ELASTIC_TOLERANCE = 0.01
 # After yield no line may be steeper than this share of the elastic one.
 _STEEPEST = 0.5
+# The plastic strain that defines the 0.2 % proof stress.
 _PROOF_STRAIN = 0.002
 
 
 class TableSteel(NamedTuple):
-    """What a table implies, in MPa. Its first bend is yield, and its last point f_su at eps_su."""
+    """The steel properties that a user's stress-strain table implies, in MPa.
+
+    The end of the table's first straight line is yield, and its last point is f_su at eps_su.
+    """
 
     E_s: float
     f_yk: float
@@ -27,7 +31,11 @@ class TableSteel(NamedTuple):
 
 
 def read_points(points: list[tuple[float, float]]) -> TableSteel:
-    """Return the steel of points of strain and stress from the origin on, or raise KeyProblem."""
+    """Return the steel properties that a table of (strain, stress in MPa) `points` implies.
+
+    The first point must be the origin. Raises KeyProblem if the stress falls, if there is no clear
+    yield point, or if f_y or E_s is implausible.
+    """
     strains, stresses = np.array(points[1:]).T
     if (np.diff(stresses) < 0).any():
         raise KeyProblem("table", "its stress falls. End it at the largest stress, f_su.")
@@ -44,7 +52,7 @@ def read_points(points: list[tuple[float, float]]) -> TableSteel:
     _check_range("f_y", f_y, q.STEEL_STRESS)
     _check_range("E_s", modulus, q.STEEL_MODULUS)
 
-    # If the table never hardens, its last line stands for the hardening.
+    # If the table never hardens, its last line serves as a hardening branch with no gain.
     plateau_points = int((stresses[at_yield:] == f_y).sum())
     plateau_end = min(at_yield + plateau_points - 1, len(strains) - 2)
     return TableSteel(
@@ -68,7 +76,7 @@ def _check_range(name: str, value: float, quantity: q.Quantity) -> None:
 
 
 def _scaled_hardening(strains: np.ndarray, stresses: np.ndarray) -> Polyline:
-    """Return the lines through these points, with strain and stress each scaled from 0 to 1."""
+    """Return a table's hardening as a polyline, with strain and stress each scaled from 0 to 1."""
     t = (strains - strains[0]) / (strains[-1] - strains[0])
     gains = (stresses - stresses[0]) / max(stresses[-1] - stresses[0], 1e-9)
     slopes = np.diff(gains) / np.diff(t)
@@ -77,7 +85,10 @@ def _scaled_hardening(strains: np.ndarray, stresses: np.ndarray) -> Polyline:
 
 
 def proof_stress(points: list[tuple[float, float]], modulus: float) -> float:
-    """Return the stress that leaves a plastic strain of 0.002, in MPa."""
+    """Return the 0.2 % proof stress of a table of (strain, stress) `points`, in MPa.
+
+    That is the stress which leaves a plastic strain of 0.002. `modulus` is E_s, in MPa.
+    """
     strains, stresses = np.array(points).T
     plastic_strains = np.maximum.accumulate(strains - stresses / modulus)
     return float(np.interp(_PROOF_STRAIN, plastic_strains, stresses))

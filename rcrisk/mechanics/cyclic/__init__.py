@@ -1,1 +1,1 @@
-"""A section through a history of curvatures, as fibres that remember their past."""
+"""The cyclic solver: a fibre section taken through a history of curvatures. See `path.py`."""

@@ -1,8 +1,8 @@
-"""The strain at the centroid that carries the axial load at a given curvature.
+"""Axial equilibrium in cycles: the centroid's strain that carries the load at a given curvature.
 
-Newton's method goes the way that the missing force points, in steps of bounded length, and halves
-its bracket when it has one and would leave it. So where spalling leaves no root nearby, it finds
-the next stable one, as the section itself would.
+It is found by Newton's method. Each step has a bounded length, and the sign of the unbalanced
+force. Once the root is bracketed, a step that would leave the bracket is replaced by bisection. So
+where spalling leaves no root nearby, the search finds the next stable one, as the section would.
 """
 
 from typing import NamedTuple
@@ -18,9 +18,10 @@ from rcrisk.mechanics.integration import Plane
 _MAX_TRIES = 120
 # From this try on, every other one bisects, so that Newton cannot cycle between two kinks.
 _PURE_NEWTON_TRIES = 6
-# The longest step of strain grows from the first of these to the second.
+# The cap on a step of strain starts at _FIRST_REACH, and doubles up to _LONGEST_REACH.
 _FIRST_REACH, _LONGEST_REACH = 2.5e-4, 1e-3
-# The last Newton step is not tried but follows the tangent, and so it must be shorter than this.
+# The last Newton step is extrapolated along the tangent without a check, so it must change the
+# strain by less than this.
 _LAST_STEP = 1e-4
 # A bracket of strain that is narrower than this has found its root.
 _NARROWEST = 1e-8
@@ -29,10 +30,10 @@ _UNBOUNDED = 10
 
 
 class Balanced(NamedTuple):
-    """A section in equilibrium at one curvature. The moment is in N mm."""
+    """The state of a section in axial equilibrium at one curvature of a cyclic history."""
 
     strain: Array  # at the centroid
-    moment: Array
+    moment: Array  # about the gross centroid, in N mm
     stress_share: Array  # the largest stress of any bar, divided by its f_su
     found: Array  # if not, the search is still going on or has failed
 
@@ -48,24 +49,26 @@ class _Search(NamedTuple):
 
 
 def plane_of(fibres: Fibres, strain: Array, curvature: Array) -> Plane:
-    """Return the plane with this strain at the centroid, and a curvature of either sign."""
+    """Return the strain plane with `strain` at the centroid, and a signed `curvature` in 1/mm."""
     return Plane(strain + curvature * fibres.centroid, curvature)
 
 
 def balance(
     fibres: Fibres, state: FibreState, axial: Real, curvature: Array, guess: Array, slack: Real
 ) -> Balanced:
-    """Return the point that carries an axial load in N, at a curvature in 1/mm.
+    """Return the centroid's strain and the moment at which the fibres carry the load `axial`.
 
-    `guess` is a strain at the centroid. `slack` is the force that the last Newton step may still
-    have to make up. The fibres' `state` is only read.
+    `axial` is in N, positive in compression, and `curvature` is in 1/mm. `guess` is the first
+    strain tried. The search ends with one more Newton step once the unbalanced force is below
+    `slack`, in N. The fibres' `state` is not changed. The result is not `found` if the search
+    fails.
     """
 
     def resultants_at(strain: Array) -> tuple[Array, Array, Array]:
         return fibres.resultants(state, plane_of(fibres, strain, curvature))
 
     def tried(search: _Search) -> _Search:
-        """Try one strain, narrow the bracket, and choose the next."""
+        """Evaluate one strain at the centroid, narrow the bracket, and choose the next strain."""
         strain = search.point.strain
         values, slopes = jax.jvp(resultants_at, (strain,), (jnp.ones_like(strain),))
         force, moment, stress_share = values

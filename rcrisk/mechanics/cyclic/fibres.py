@@ -1,4 +1,7 @@
-"""Strips of concrete and layers of bars, their state, and their resultants. Units are N and mm."""
+"""The fibres of the cyclic solver, which are strips of concrete and layers of bars, in N and mm.
+
+A zone "has rows" if it is a table with a row for each of a polygon's cores.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,7 +21,8 @@ from rcrisk.mechanics.integration import Plane, Resultant, plus
 from rcrisk.mechanics.section import Bars, Section, Zone
 from rcrisk.mechanics.strips import Strips, cut
 
-# Even with no curvature a strip spalls over some strain, so that its force has no jump.
+# Added to the curvature, in 1/mm, so that even a uniformly strained strip spalls gradually and its
+# force has no jump.
 _LEAST_CURVATURE = 1e-7
 
 
@@ -30,28 +34,28 @@ class CyclicLaws:
     concrete: Hysteresis
     # These three belong to the bars' Menegotto-Pinto law.
     hardening_ratio: Real  # b; below 0, it is taken from each bar's monotonic law
-    isotropic: Real
-    R0: Real
+    isotropic: Real  # a, the coefficient of isotropic hardening
+    R0: Real  # the sharpness of the first yield
     strips: int = field(metadata={"static": True})
 
 
 class Concrete(NamedTuple):
-    """The strips of one zone, and their monotonic law. A polygon's cores have a row for each."""
+    """The strips of a cover or core, with their envelope. A polygon's cores have a row each."""
 
     envelope: Envelope
     strips: Strips
 
     @property
     def has_rows(self) -> bool:
-        """Whether it is a table with a row for each core."""
+        """Whether this zone is a table with a row for each of a polygon's cores."""
         return self.strips.depth.ndim > 1
 
 
 class StripState(NamedTuple):
-    """What a strip of concrete remembers of its past."""
+    """The history variables of a strip of concrete."""
 
     law: ConcreteState
-    left: Array | None  # the share of it that has not spalled; None unless its law drops at once
+    intact: Array | None  # the fraction that has not spalled; None unless its stress drops suddenly
 
 
 class Layer(NamedTuple):
@@ -59,15 +63,15 @@ class Layer(NamedTuple):
 
     depth: Array
     area: Array
-    lag: Array  # the shear lag of a slab bar, or 1
+    lag: Array  # the shear-lag factor on a slab bar's strain; 1 for other bars
     f_su: Array  # the last stress of its monotonic law in tension
     law: MenegottoPinto
 
     def strain(self, plane: Plane) -> Array:
-        """Return the bars' strain, which in a slab lags behind the plane's.
+        """Return the bars' strain under `plane`, positive in compression, allowing for shear lag.
 
-        It lags by a share of how much more it is stretched than the far face. That is the
-        monotonic rule in both senses, with no jump between them.
+        For a slab bar, `lag` multiplies only the tensile strain in excess of any at the top face.
+        That matches the monotonic rule in both senses of bending, with no jump between them.
         """
         in_plane = plane.strain(self.depth)
         beyond_face = in_plane - jnp.where(plane.top_strain < 0, plane.top_strain, 0.0)
@@ -75,17 +79,17 @@ class Layer(NamedTuple):
 
 
 class FibreState(NamedTuple):
-    """What all the fibres of a section remember of their past."""
+    """The history variables of all of a section's strips of concrete and layers of bars."""
 
     zones: tuple[StripState, ...]
     bars: SteelState
 
 
 def _cyclic_layer(laws: CyclicLaws, bars: Bars) -> Layer:
-    """Return a layer of bars with a Menegotto-Pinto law in place of its monotonic one.
+    """Return a layer of `bars` with a Menegotto-Pinto law in place of its monotonic law.
 
-    By default the hardening ratio is that of the line from yield to the monotonic law at half its
-    last strain.
+    Unless `laws` gives the hardening ratio b, it is the slope from yield to the monotonic law at
+    eps_su / 2, divided by E_s, and kept within 0 to 0.5.
     """
     steel = bars.steel
     eps_su = steel.hardening.end
@@ -100,34 +104,38 @@ def _cyclic_layer(laws: CyclicLaws, bars: Bars) -> Layer:
     )
 
 
-def _strain_and_share_left(
+def _strain_and_intact_share(
     zone: Concrete, plane: Plane, strip: Strips, state: StripState
 ) -> tuple[Array, Array | None]:
-    """Return a strip's strain, and the share of it that has not spalled.
+    """Return a strip's strain under `plane`, and the fraction of the strip that has not spalled.
 
-    A cover whose stress drops at once goes bit by bit, as its last strain moves through the strip.
-    What is left of the strip is taken at just below that strain.
+    A cover whose stress drops suddenly spalls gradually, as the spalling strain moves through the
+    strip. The strain returned is then capped just below the spalling strain. For any other curve
+    the fraction is None.
     """
     strain = plane.strain(strip.depth)
-    if state.left is None:
+    if state.intact is None:
         return strain, None
     last_strain = zone.envelope.curve.last_strain
-    # The strain changes by `span` across the strip, and `sound` of that is below the last strain.
+    # The strain changes by `span` across the strip, and `intact_span` of that is below spalling.
     span = (jnp.abs(plane.curvature) + _LEAST_CURVATURE) * strip.thickness
-    sound = last_strain - strain + span / 2
-    loses_more = sound < state.left * span
-    left = when(loses_more, lambda: jnp.where(sound > 0, sound / span, 0.0), state.left)
+    intact_span = last_strain - strain + span / 2
+    loses_more = intact_span < state.intact * span
+    intact = when(
+        loses_more, lambda: jnp.where(intact_span > 0, intact_span / span, 0.0), state.intact
+    )
     just_below = last_strain * (1 - 1e-6)
-    return jnp.where(strain < just_below, strain, just_below), left
+    return jnp.where(strain < just_below, strain, just_below), intact
 
 
 def shortfall(bars: Bars, layer: Layer, state: SteelState) -> Array:
-    """Return the largest share by which a layer's line of hardening is below its monotonic law.
+    """Return the largest fraction by which a layer's cyclic hardening is below its monotonic law.
 
-    They are compared at eight strains, from yield to the furthest in tension that it has reached.
+    `bars` has the monotonic law, and `layer` the cyclic law, which hardens along a straight line.
+    They are compared at eight strains, from yield to the largest tensile strain in `state`.
     """
     law = layer.law
-    furthest = -jnp.minimum(state.branch.least, state.strain)
+    furthest = -jnp.minimum(state.branch.min_strain, state.strain)
     eps_y = law.f_y / law.modulus
     past_yield = (furthest - eps_y) * np.linspace(0, 1, 9)[1:].astype(eps_y.dtype)
     line = law.f_y + law.hardening_ratio * law.modulus * past_yield
@@ -136,12 +144,12 @@ def shortfall(bars: Bars, layer: Layer, state: SteelState) -> Array:
 
 
 class Fibres(NamedTuple):
-    """A section as strips of concrete and layers of bars. What they remember is a FibreState."""
+    """A section as strips of concrete and layers of bars. Their history is in a FibreState."""
 
     rule: Hysteresis  # of the concrete
     zones: tuple[Concrete, ...]
     bars: Layer
-    centroid: Real
+    centroid: Real  # the depth of the gross centroid, in mm
 
     @staticmethod
     def of(section: Section, laws: CyclicLaws, f_c: Real) -> "Fibres":
@@ -160,41 +168,41 @@ class Fibres(NamedTuple):
         return Fibres(rule=laws.concrete, zones=tuple(zones), bars=bars, centroid=section.centroid)
 
     def unstrained(self) -> FibreState:
-        """Return the state before any load."""
+        """Return the state of all the fibres before any load."""
         zones = []
         for zone in self.zones:
-            left = jnp.ones_like(zone.strips.area) if zone.envelope.curve.drops else None
-            zones.append(StripState(law=self.rule.unstrained(zone.strips.area), left=left))
+            intact = jnp.ones_like(zone.strips.area) if zone.envelope.curve.drops else None
+            zones.append(StripState(law=self.rule.unstrained(zone.strips.area), intact=intact))
         return FibreState(zones=tuple(zones), bars=self.bars.law.unstrained())
 
-    def _with_zone(
+    def _add_zone(
         self, plane: Plane, total: Resultant, zone_and_states: tuple[Concrete, StripState]
     ) -> Resultant:
-        """Return `total` with the strips of a zone that has no rows. They take no tension."""
+        """Return `total` plus the force, and force times depth, of one cover's or core's strips."""
         zone, states = zone_and_states
 
-        def with_strip(total: Resultant, row: tuple[Strips, StripState]) -> Resultant:
-            """Add one strip, if it is compressed."""
+        def add_strip(total: Resultant, row: tuple[Strips, StripState]) -> Resultant:
+            """Add one strip's force, and force times depth, to `total` if it is compressed."""
             strip, state = row
 
             def added() -> Resultant:
-                strain, left = _strain_and_share_left(zone, plane, strip, state)
-                area = strip.area if left is None else strip.area * left
+                strain, intact = _strain_and_intact_share(zone, plane, strip, state)
+                area = strip.area if intact is None else strip.area * intact
                 force = area * self.rule.stress(zone.envelope, state.law, strain)
                 return plus(total, (force, force * strip.depth))
 
             return when(plane.strain(strip.depth) > 0, added, total)
 
-        return fold_rows(with_strip, total, (zone.strips, states))
+        return fold_rows(add_strip, total, (zone.strips, states))
 
     def resultants(self, state: FibreState, plane: Plane) -> tuple[Array, Array, Array]:
-        """Return what going from `state` to a plane would give.
+        """Return the section's forces if it went from `state` to the trial `plane`.
 
-        That is the axial force, the moment about the centroid, and the largest stress of any bar
-        divided by its f_su.
+        They are the axial force in N (compression positive), the moment about the centroid in N mm,
+        and the largest ratio of any bar's stress to its f_su.
         """
 
-        def with_layer(
+        def add_layer(
             so_far: tuple[Resultant, Array], row: tuple[Layer, SteelState]
         ) -> tuple[Resultant, Array]:
             """Add one layer to the resultant, and to the largest share of f_su."""
@@ -206,37 +214,38 @@ class Fibres(NamedTuple):
             return plus(total, (force, force * layer.depth)), jnp.maximum(largest_share, share)
 
         zero = jnp.zeros_like(plane.curvature)
-        total, stress_share = fold_rows(with_layer, ((zero, zero), zero), (self.bars, state.bars))
-        with_zone: Callable = partial(self._with_zone, plane)
+        total, stress_share = fold_rows(add_layer, ((zero, zero), zero), (self.bars, state.bars))
+        add_zone: Callable = partial(self._add_zone, plane)
         for zone, states in zip(self.zones, state.zones, strict=True):
             if zone.has_rows:
-                total = fold_rows(with_zone, total, (zone, states), loop=True)
+                total = fold_rows(add_zone, total, (zone, states), loop=True)
             else:
-                total = with_zone(total, (zone, states))
+                total = add_zone(total, (zone, states))
         force, force_times_depth = total
         return force, force * self.centroid - force_times_depth, stress_share
 
-    def step(self, state: FibreState, plane: Plane, slight: Real = 0.0) -> FibreState:
-        """Return the state after going to a plane. Going to the same one again changes nothing.
+    def step(self, state: FibreState, plane: Plane, min_reversal: Real = 0.0) -> FibreState:
+        """Return the fibres' state after going from `state` to `plane`.
 
-        A bar forgets a turn of under `slight` yield strains.
+        A bar ignores a reversal of less than `min_reversal` times its yield strain. Stepping to the
+        same plane again changes nothing.
         """
 
         def zone_step(zone_and_states: tuple[Concrete, StripState]) -> StripState:
-            """Return the next state of every strip of a zone that has no rows."""
+            """Return the next state of every strip of one cover or core."""
             zone, states = zone_and_states
 
             def strip_step(row: tuple[Strips, StripState]) -> StripState:
                 strip, before = row
-                strain, left = _strain_and_share_left(zone, plane, strip, before)
+                strain, intact = _strain_and_intact_share(zone, plane, strip, before)
                 law_state, _ = self.rule.step(zone.envelope, before.law, strain)
-                return StripState(law=law_state, left=left)
+                return StripState(law=law_state, intact=intact)
 
             return map_rows(strip_step, (zone.strips, states))
 
         def layer_step(row: tuple[Layer, SteelState]) -> SteelState:
             layer, before = row
-            after, _ = layer.law.step(before, layer.strain(plane), slight)
+            after, _ = layer.law.step(before, layer.strain(plane), min_reversal)
             return after
 
         zones = []

@@ -1,4 +1,4 @@
-"""The stresses of a section's outermost fibres, along planes that the solver has found."""
+"""The stress-strain loops of a section's outermost fibres in a cyclic history, for plotting."""
 
 from functools import partial
 
@@ -19,10 +19,11 @@ from rcrisk.mechanics.strips import extent
 def material_loops(
     model: SectionModel, laws: CyclicLaws, strains: Array, curvatures: Array
 ) -> dict[str, dict[str, Real]]:
-    """Return the `strain` and the `stress` of the nominal section's `cover`, `core` and `steel`.
+    """Return the stress-strain history of the nominal section's cover, core and steel.
 
-    They are those at the top of the cover and of the core, and in the lowest bar. `strains` are the
-    centroid's, and `curvatures` are in 1/m.
+    The result is `{"cover": {"strain": ..., "stress": ...}, ...}`, with stresses in MPa, and has no
+    `core` if nothing is confined. The fibres are the top of the cover, the top of the core and the
+    lowest bar. `strains` (at the centroid) and `curvatures` (in 1/m) are points that `cycle` found.
     """
     section = build(model, {}).section
     f_c = model.nominal["f_c"]

@@ -1,12 +1,13 @@
-"""A history of curvatures, followed step by step after the axial load has been applied.
+"""Follows a history of curvatures step by step, after the axial load has been applied.
 
-Each step guesses the strain and the moment from the step before, and then finds equilibrium
-(`balance`). If the moment is too far from its guess, the step is halved and tried again. The bound
-is tight where the guess would be a record, so that no peak is stepped over. Only a step that is
-accepted changes the fibres. No strain limit ends the path: the first that is passed is noted.
+Each step predicts the strain and the moment from the step before, and then finds equilibrium
+(`balance`). If the result is too far from the prediction, the step is halved and tried again. The
+tolerance is tighter where the moment would be the largest so far, so that no peak is stepped over.
+Only an accepted step changes the fibres' state. No strain limit ends the path, but the first that
+is passed is recorded.
 
 A "branch" runs from one reversal to the next, and a "leg" from one curvature of the history to the
-next. They are the same unless the history has more points, for a drawing.
+next. They are the same unless the history has extra points for plotting.
 """
 
 from typing import NamedTuple
@@ -26,16 +27,17 @@ from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.mechanics.section import Section, StrainEvents
 from rcrisk.mechanics.strips import extent
 
-# The axial load is lost where the section would shorten or stretch by this much at once.
+# The axial load counts as lost if the centroid's strain would change by this much in one step.
 COLLAPSE = 0.01
-# A moment may miss its guess by this times the largest moment so far, divided by the square of the
-# number of steps in a branch.
-_LOOSE, _TIGHT = 16.0, 1.6
-# The same for the strain at the centroid, which fixes where each bar turns back.
+# The tolerance on a step's predicted moment is one of these, times the largest moment so far,
+# divided by steps^2. The second applies where the moment would be the largest so far.
+_MOMENT_MISS, _PEAK_MOMENT_MISS = 16.0, 1.6
+# Divided by steps^2, the tolerance on the centroid's predicted strain, which fixes where each bar
+# reverses.
 _STRAIN_MISS = 0.04
-# The same for the axial force, as a share of the bars' yield force.
+# Divided by steps^2, the tolerance on the axial force, as a fraction of the bars' yield force.
 _SLACK = 3.0
-# The next step is sized for this share of those bounds.
+# The next step is sized to use this fraction of the tolerances on moment and strain.
 _AIM = 0.7
 # The shortest step, and the first after a reversal, as shares of the longest.
 _SHORTEST, _AFTER_REVERSAL = 1 / 256, 1 / 4
@@ -43,21 +45,22 @@ _SHORTEST, _AFTER_REVERSAL = 1 / 256, 1 / 4
 _STRETCH_TO_GOAL = 1.25
 # Moments are measured against at least this share of the bars' yield force times the height.
 _LEAST_SCALE = 0.1
-# A bar near the neutral axis may or may not be seen to waver, by the size of the steps. That would
-# decide its stiffness, so a turn of under this many yield strains is forgotten.
-_SLIGHT = 0.1
-# A branch that changes the strain across the section by less than this is itself a small turn that
-# the history asks for, and nothing on it is forgotten.
+# Whether a small reversal of a bar near the neutral axis is seen depends on the size of the steps,
+# and would decide the bar's stiffness. So reversals below this many yield strains are ignored.
+_MIN_REVERSAL = 0.1
+# A branch that changes the strain across the section by less than this is a small cycle that the
+# user asked for, so no reversal on it is ignored.
 _SHORT_BRANCH = 0.004
+# The value of `Passing.limit` while no strain limit has been passed.
 NO_LIMIT = -1
 
 
 class History(NamedTuple):
-    """Curvatures to go to, in 1/m, and the longest step on the way to each."""
+    """The curvatures that a section is taken to, in order, and the size of the steps between."""
 
-    curvatures: Real
-    longest: Real
-    steps: Real  # the fewest that a whole branch takes
+    curvatures: Real  # signed, in 1/m
+    longest: Real  # the longest step on the way to each, in 1/m
+    steps: Real  # the least number of steps in a whole branch
 
 
 class CyclicProblem(NamedTuple):
@@ -65,21 +68,21 @@ class CyclicProblem(NamedTuple):
 
     model: SectionModel
     laws: CyclicLaws
-    sense: float  # 1, or -1 if the model lies the other way up than the history means
-    reversals: np.ndarray  # in 1/m
-    steps: int  # the fewest that a branch takes
+    sense: float  # 1, or -1 if the model is upside down relative to the history's signs
+    reversals: np.ndarray  # the curvatures at which the history turns, in 1/m
+    steps: int  # the least number of steps in a branch
 
 
 class Passing(NamedTuple):
-    """Where a strain limit was first passed."""
+    """The point of a cyclic history at which a strain limit was first passed."""
 
     limit: Array  # an index into LIMITS, or NO_LIMIT
     leg: Array  # an index into the history
-    curvature: Array
+    curvature: Array  # in 1/m in a result, and in 1/mm while the path is followed
 
 
 class Cycled(NamedTuple):
-    """One sample's results, up to the loss of its axial load if it has one.
+    """One sample's results for a cyclic history, up to any loss of its axial load.
 
     Moments are in kNm, and curvatures in 1/m.
     """
@@ -87,39 +90,39 @@ class Cycled(NamedTuple):
     status: Real  # an index into STATUSES
     moments: Real  # at each curvature of the history
     strains: Real  # at the centroid, likewise
-    reached: Real  # how many of those were reached
+    reached: Real  # how many curvatures of the history were reached
     curvature: Real  # where the path ends
     M_p: Real  # the largest moment
     M_p_reverse: Real  # the largest in the other sense, as a positive number
     energy: Real  # the integral of the moment over the curvature, in kN
     passing: Passing
     past_f_su: Real  # whether any bar's stress went beyond its f_su
-    shortfall: Real  # of the cyclic steel, beside the monotonic, at the strains that it reaches
+    shortfall: Real  # the largest fraction by which cyclic hardening is below the monotonic law
     hardening_ratio: Real  # of the first layer of bars
 
 
 class _Path(NamedTuple):
-    """Where the path is, and what it has met on the way. Units are N and mm."""
+    """The current point of a cyclic path, and its running results. Units are N and mm."""
 
     point: Balanced  # not `found` once the axial load is lost
     curvature: Array
-    strain_slope: Array  # by the curvature, over the last step
-    moment_slope: Array
+    strain_slope: Array  # d(strain at the centroid) / d(curvature), over the last step
+    moment_slope: Array  # d(moment) / d(curvature), likewise
     step: Array  # the next change of curvature, with its sign
-    most_moment: Array
-    least_moment: Array
+    max_moment: Array
+    min_moment: Array
     energy: Array
     stress_share: Array  # the largest stress of any bar so far, divided by its f_su
-    limit_share: Array  # how much of the nearest limit is reached here
+    limit_share: Array  # the largest ratio of a strain to its limit, at this point
     passing: Passing
 
 
 class _Leg(NamedTuple):
-    """One row of a History, in 1/mm."""
+    """The part of a cyclic history that leads to one of its curvatures, in 1/mm."""
 
-    goal: Array
+    goal: Array  # the curvature at its end
     longest_step: Array
-    number: Array  # from 0
+    number: Array  # its index in the history
 
 
 class _Limits(NamedTuple):
@@ -130,7 +133,7 @@ class _Limits(NamedTuple):
 
     @staticmethod
     def of(section: Section) -> "_Limits":
-        """Return the limits of the monotonic curve, and the concrete's at the other face."""
+        """Return the section's strain limits, with the concrete's at both faces of each core."""
         cores, layers = section.core_count, len(section.bars.area)
         _, core_bottoms = extent(section.zones[-1])
         other_face = StrainEvents(core_bottoms.reshape(-1), section.limits.strain[:cores])
@@ -140,7 +143,7 @@ class _Limits(NamedTuple):
         return _Limits(events, jnp.asarray(kind[: len(events.depth)]))
 
     def nearest(self, plane: Plane) -> tuple[Array, Array]:
-        """Return the largest share of any limit that a plane has reached, and that limit's kind."""
+        """Return the largest ratio of strain to limit in `plane`, and its index into LIMITS."""
 
         def nearer(best: tuple[Array, Array], limit: "_Limits") -> tuple[Array, Array]:
             best_share, _ = best
@@ -151,25 +154,29 @@ class _Limits(NamedTuple):
 
 
 class _Constants(NamedTuple):
-    """What stays the same for a whole history. Units are N and mm."""
+    """The data of one sample that stay fixed through a cyclic history. Units are N and mm."""
 
     fibres: Fibres
     limits: _Limits
     axial: Array
-    slack: Array  # the force that `balance` may leave to its last step
-    most_shortening: Array  # a strain at the centroid, beyond which the load is not carried
-    least_scale: Array  # against which a miss of the moment is measured
+    slack: Array  # the unbalanced force at which `balance` takes its last step
+    max_shortening: Array  # a strain at the centroid, beyond which the load is not carried
+    least_scale: Array  # the least moment on which the tolerance on moments is based
     height: Array
-    steps: Array  # the fewest that a branch takes
+    steps: Array  # the least number of steps in a branch
 
 
 def _accepted(
     constants: _Constants, path: _Path, point: Balanced, curvature: Array, leg_number: Array
 ) -> _Path:
-    """Return the path after a step to a point at this curvature."""
-    turn = curvature - path.curvature
+    """Return `path` updated by an accepted step to `point`, at `curvature` in 1/mm.
+
+    This updates the slopes, the extreme moments and the energy (by the trapezoidal rule), and
+    records the first strain limit that is passed.
+    """
+    increment = curvature - path.curvature
     rise = point.moment - path.point.moment
-    per_turn = jnp.where(turn == 0, 0.0, 1 / jnp.where(turn == 0, 1.0, turn))
+    per_increment = jnp.where(increment == 0, 0.0, 1 / jnp.where(increment == 0, 1.0, increment))
     share, kind = constants.limits.nearest(plane_of(constants.fibres, point.strain, curvature))
     passes_first_limit = (path.passing.limit == NO_LIMIT) & (share >= 1)
     # How far into the step it does so, by linear interpolation.
@@ -177,35 +184,42 @@ def _accepted(
     return _Path(
         point=point,
         curvature=curvature,
-        strain_slope=(point.strain - path.point.strain) * per_turn,
-        moment_slope=rise * per_turn,
-        step=turn,
-        most_moment=jnp.maximum(path.most_moment, point.moment),
-        least_moment=jnp.minimum(path.least_moment, point.moment),
-        energy=path.energy + turn * (point.moment - rise / 2),
+        strain_slope=(point.strain - path.point.strain) * per_increment,
+        moment_slope=rise * per_increment,
+        step=increment,
+        max_moment=jnp.maximum(path.max_moment, point.moment),
+        min_moment=jnp.minimum(path.min_moment, point.moment),
+        energy=path.energy + increment * (point.moment - rise / 2),
         stress_share=jnp.maximum(path.stress_share, point.stress_share),
         limit_share=share,
         passing=choose(
             passes_first_limit,
-            Passing(limit=kind, leg=leg_number, curvature=path.curvature + position * turn),
+            Passing(limit=kind, leg=leg_number, curvature=path.curvature + position * increment),
             path.passing,
         ),
     )
 
 
 def _miss(
-    constants: _Constants, path: _Path, point: Balanced, turn: Array, sense: Array, guess: Array
+    constants: _Constants,
+    path: _Path,
+    point: Balanced,
+    increment: Array,
+    sense: Array,
+    guess: Array,
 ) -> Array:
-    """Return how far a step's moment or strain is from its guess, divided by how far it may be.
+    """Return a step's prediction error divided by its tolerance, so that above 1 is too large.
 
-    `turn` is the step's change of curvature, and `sense` its sign. `guess` is the strain that was
-    expected at the centroid.
+    It is the worse of the errors in the moment and in the centroid's strain. `increment` is the
+    step's change of curvature, `sense` its sign, and `guess` the predicted strain.
     """
-    expected = path.point.moment + path.moment_slope * turn
-    is_record = sense * expected > jnp.where(sense > 0, path.most_moment, -path.least_moment)
-    scale = jnp.maximum(jnp.maximum(path.most_moment, -path.least_moment), constants.least_scale)
+    expected = path.point.moment + path.moment_slope * increment
+    is_record = sense * expected > jnp.where(sense > 0, path.max_moment, -path.min_moment)
+    scale = jnp.maximum(jnp.maximum(path.max_moment, -path.min_moment), constants.least_scale)
     moment_miss = jnp.abs(point.moment - expected) * constants.steps**2
-    moment_miss /= scale * jnp.where(is_record, _TIGHT, jnp.full_like(scale, _LOOSE))
+    moment_miss /= scale * jnp.where(
+        is_record, _PEAK_MOMENT_MISS, jnp.full_like(scale, _MOMENT_MISS)
+    )
     strain_miss = jnp.abs(point.strain - guess) * constants.steps**2 / _STRAIN_MISS
     return jnp.maximum(moment_miss, strain_miss)
 
@@ -213,7 +227,10 @@ def _miss(
 def _advance(
     constants: _Constants, leg: _Leg, state: FibreState, path: _Path
 ) -> tuple[FibreState, _Path]:
-    """Try one step along a leg, and return the fibres and the path after it."""
+    """Try one step of curvature along `leg`, and return the fibres' state and the path after it.
+
+    A rejected step leaves both where they were, and halves the length of the next step.
+    """
     here, longest = path.point, leg.longest_step
     ahead = leg.goal - path.curvature
     sense = jnp.sign(ahead)
@@ -222,17 +239,17 @@ def _advance(
     length = jnp.minimum(length, longest)
     ends_leg = jnp.abs(ahead) < _STRETCH_TO_GOAL * length
     curvature = jnp.where(ends_leg, leg.goal, path.curvature + sense * length)
-    turn = curvature - path.curvature
+    increment = curvature - path.curvature
     is_shortest = length <= _SHORTEST * longest
 
     # After a jump of the strain, its slope says nothing of the next step.
-    follows_slope = ~reverses & (jnp.abs(path.strain_slope * turn) < COLLAPSE / 4)
-    guess = here.strain + jnp.where(follows_slope, path.strain_slope * turn, 0.0)
+    follows_slope = ~reverses & (jnp.abs(path.strain_slope * increment) < COLLAPSE / 4)
+    guess = here.strain + jnp.where(follows_slope, path.strain_slope * increment, 0.0)
     point = balance(constants.fibres, state, constants.axial, curvature, guess, constants.slack)
 
-    miss = _miss(constants, path, point, turn, sense, guess)
+    miss = _miss(constants, path, point, increment, sense, guess)
     carries_load = point.found & (jnp.abs(point.strain - here.strain) < COLLAPSE)
-    carries_load &= (point.strain < constants.most_shortening) & (point.strain > -1)
+    carries_load &= (point.strain < constants.max_shortening) & (point.strain > -1)
     accepted = carries_load & (is_shortest | reverses | (miss < 1))
 
     onward = _accepted(constants, path, point, curvature, leg.number)
@@ -246,16 +263,19 @@ def _advance(
     # After a refusal this is the plane that the fibres are at already, which changes nothing.
     plane = plane_of(constants.fibres, path.point.strain, path.curvature)
     is_long_branch = longest * constants.steps * constants.height > _SHORT_BRANCH
-    slight = _SLIGHT * is_long_branch.astype(curvature.dtype)
-    return constants.fibres.step(state, plane, slight), path
+    min_reversal = _MIN_REVERSAL * is_long_branch.astype(curvature.dtype)
+    return constants.fibres.step(state, plane, min_reversal), path
 
 
 def _loaded(constants: _Constants, valid: Array) -> tuple[FibreState, _Path]:
-    """Return the fibres and the path under the axial load alone."""
+    """Return the fibres' state and the start of the path, under the axial load alone.
+
+    The path's point is not `found` if the sample is not `valid`, or cannot carry the load.
+    """
     fibres = constants.fibres
     zero = jnp.zeros_like(constants.axial)
     point = balance(fibres, fibres.unstrained(), constants.axial, zero, zero, constants.slack)
-    carries_load = valid & point.found & (jnp.abs(point.strain) < constants.most_shortening)
+    carries_load = valid & point.found & (jnp.abs(point.strain) < constants.max_shortening)
     point = point._replace(found=carries_load)
     start = _Path(
         point=point,
@@ -263,8 +283,8 @@ def _loaded(constants: _Constants, valid: Array) -> tuple[FibreState, _Path]:
         strain_slope=zero,
         moment_slope=zero,
         step=zero,
-        most_moment=point.moment,
-        least_moment=point.moment,
+        max_moment=point.moment,
+        min_moment=point.moment,
         energy=zero,
         stress_share=zero,
         limit_share=zero,
@@ -277,7 +297,11 @@ def _loaded(constants: _Constants, valid: Array) -> tuple[FibreState, _Path]:
 
 @jax.jit
 def cycle(model: SectionModel, laws: CyclicLaws, history: History, values: Values) -> Cycled:
-    """Return the results of one sample, after a history of curvatures."""
+    """Take one sample of a section through a history of curvatures, and return its results.
+
+    `values` replace the model's nominal variables by name. If the axial load is lost on the way,
+    the status is AXIAL_OVERLOAD, and the results are those up to that point.
+    """
     built = build(model, values)
     section, bars = built.section, built.section.bars
     f_c = jnp.where(built.valid, completed(model, values)["f_c"], model.nominal["f_c"])
@@ -287,7 +311,7 @@ def cycle(model: SectionModel, laws: CyclicLaws, history: History, values: Value
         limits=_Limits.of(section),
         axial=section.axial,
         slack=_SLACK * yield_force / history.steps**2,
-        most_shortening=bars.steel.hardening.end.max(),
+        max_shortening=bars.steel.hardening.end.max(),
         least_scale=_LEAST_SCALE * yield_force * section.height,
         height=section.height,
         steps=history.steps,
@@ -322,8 +346,8 @@ def cycle(model: SectionModel, laws: CyclicLaws, history: History, values: Value
         strains=points.strain,
         reached=points.found.astype(jnp.int32).sum(),
         curvature=1e3 * path.curvature,
-        M_p=to_knm * path.most_moment,
-        M_p_reverse=-to_knm * path.least_moment,
+        M_p=to_knm * path.max_moment,
+        M_p_reverse=-to_knm * path.min_moment,
         energy=1e3 * to_knm * path.energy,
         passing=path.passing._replace(curvature=1e3 * path.passing.curvature),
         past_f_su=path.stress_share > 1 + 1e-5,

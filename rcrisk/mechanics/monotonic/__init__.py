@@ -1,1 +1,1 @@
-"""The moment-curvature path under a growing strain. `path` has the algorithm."""
+"""The moment-curvature path under monotonic loading. `path.py` describes the algorithm."""

@@ -16,6 +16,9 @@ Accepted steps update the key points: first yield, the peak, the ultimate point 
 Curvature never goes back. Where the path snaps back, the curvature is held and the top strain
 steps on without equilibrium, until the load is carried again or a limit ends the path.
 
+In this package a "record" is the largest moment, or curvature, so far. A "kink" is a point at which
+the path's slope can jump, as when a bar yields. A "miss" is a trial that found no equilibrium.
+
 Nothing here is differentiated: `implicit` does that at the key points.
 """
 
@@ -42,23 +45,29 @@ from rcrisk.mechanics.section import Section
 
 # Near a peak the path may have to visit the kinks of every layer of bars.
 _MAX_TRIALS, _TRIALS_PER_LAYER = 250, 4
-_BEHIND = -10.0  # a top strain that every path is past
+_BEHIND = -10.0  # a top strain below any on a path, which marks a rejected point as absent
 
 
 class KeyPoints(NamedTuple):
-    """The points of a path that give its results. One with a zero curvature does not exist."""
+    """The points of a moment-curvature path from which its results are read, in N and mm.
+
+    A point with zero curvature does not exist.
+    """
 
     first_yield: KeyPoint
-    peak: KeyPoint
-    ultimate: KeyPoint
+    peak: KeyPoint  # the largest moment
+    ultimate: KeyPoint  # the largest curvature
     usable: KeyPoint  # where the strength was lost, or else the ultimate point
     peak_before: KeyPoint  # the peak that the loss is measured from
-    last_event: Array  # the limit that ended the path
-    converged: Array
+    last_event: Array  # the row of `event_table` of the limit that ended the path
+    converged: Array  # false if the path ran out of trials
 
 
 class _Verdict(NamedTuple):
-    """What becomes of a trial. Unless it is accepted or rejected, it missed its root."""
+    """The flags that say whether a trial's step is accepted, and which key points it gives.
+
+    A trial that is neither accepted nor rejected failed to find equilibrium.
+    """
 
     accepted: Array
     rejected: Array
@@ -78,10 +87,15 @@ def _judge(
     failed: Array,
     loss: StrengthLoss,
 ) -> _Verdict:
-    """Return the verdict on a trial that gave `step`. `failed` says that its search did."""
+    """Decide whether to accept `step`, the solution of `trial`, and which key points it gives.
+
+    `failed` says that the search for equilibrium failed. `loss` is what the step shows of the loss
+    of strength.
+    """
     point, event = step
 
-    # Did it land? A step of the top strain may have no root, since the path can snap back.
+    # Did the trial reach its target? A step of the top strain needs no equilibrium, since the path
+    # can snap back.
     aimed = (event == YIELD) | (event == FIRST_LIMIT)
     below_top = trial.depth > 0
     # An event inside a step that lost equilibrium counts as reached even if it has none itself.
@@ -119,7 +133,7 @@ def _judge(
 
 
 def _advance(constants: PathConstants, state: PathState) -> PathState:
-    """Return the state after one more trial has been planned, solved and judged."""
+    """Return the path's state after one more trial has been planned, solved and judged."""
     trial, event = plan(constants, state)
     point, failed = solve(constants.section, trial)
     step = Step(point, event)
@@ -154,7 +168,7 @@ def _advance(constants: PathConstants, state: PathState) -> PathState:
 
 
 def _start(section: Section, active: Array) -> PathState:
-    """Return the state before the first trial, with no strain and no key points."""
+    """Return the path's state before its first trial, with no strain and no key points."""
     zero = jnp.zeros_like(section.height)
     no = jnp.zeros_like(active)
     free = jnp.full(zero.shape, FREE, jnp.int32)
@@ -185,7 +199,10 @@ def _start(section: Section, active: Array) -> PathState:
 
 
 def follow(section: Section, active: Array) -> KeyPoints:
-    """Return the key points of a section's path. Unless it is `active`, none is looked for."""
+    """Follow a section's moment-curvature path to its first limit, and return its key points.
+
+    If `active` is false, no trial is made and none of the points exists.
+    """
     constants = PathConstants.of(section)
     most_trials = _MAX_TRIALS + _TRIALS_PER_LAYER * len(section.bars.area)
 

@@ -18,21 +18,21 @@ CONCRETE_YIELD = 0.002
 
 
 class KeyPoint(NamedTuple):
-    """A point of the path, and the row of `event_table` that fixes it."""
+    """A point of the moment-curvature path, in N and mm, with the event that defines it."""
 
     top_strain: Array
     curvature: Array
     moment: Array
-    event: Array
+    event: Array  # a row of `event_table`, FREE or LOSS
 
     @staticmethod
     def at(point: PathPoint, event: Array) -> "KeyPoint":
-        """Return a point of the path without its slopes."""
+        """Return `point` as a key point that `event` defines, without its slopes."""
         return KeyPoint(point.top_strain, point.curvature, point.moment, event)
 
     @property
     def plane(self) -> Plane:
-        """Its strain profile."""
+        """The strain profile at this point."""
         return Plane(self.top_strain, self.curvature)
 
 
@@ -44,17 +44,17 @@ class Step(NamedTuple):
 
 
 class RejectedPeak(NamedTuple):
-    """A rejected point that would be a record. No later step may pass over it."""
+    """A rejected point whose moment would be the largest so far. No later step may jump over it."""
 
     top_strain: Array
     moment: Array
 
 
 class PathState(NamedTuple):
-    """All that the loop carries from one trial to the next.
+    """The state that the loop along the moment-curvature path carries from trial to trial.
 
-    The largest moment and curvature so far are the "records": those of `peak` and of `ultimate`.
-    Until the path ends, FIRST_LIMIT is the event of every limit.
+    `peak` and `ultimate` have the largest moment and curvature so far, which are called the
+    records. Until the path ends, a point at any limit has the event FIRST_LIMIT.
     """
 
     here: Step  # the last step that was accepted
@@ -64,67 +64,74 @@ class PathState(NamedTuple):
     peak: KeyPoint
     ultimate: KeyPoint
     usable: KeyPoint  # where the strength was lost; until then its curvature is 0
-    peak_before: KeyPoint  # the peak until then
-    yielded: Array  # first yield is behind
-    last_failed: Array  # the last trial missed its root
-    active: Array  # the path has not ended
+    peak_before: KeyPoint  # the peak from which that loss is measured
+    yielded: Array  # whether first yield has been reached
+    last_failed: Array  # whether the last trial failed to find equilibrium
+    active: Array  # whether the path has yet to end
     trials: Array  # how many have been made
 
     @property
     def pending(self) -> Array:
-        """Whether the rejected step is still to be reached."""
+        """Whether the end of the last rejected step still lies ahead of the current point."""
         return self.rejected.point.top_strain > self.here.point.top_strain
 
     def on_path(self, point: PathPoint) -> Array:
-        """Return whether a point carries the load, and lies in no snap-back of the curvature."""
+        """Return whether `point` is in equilibrium, at no less than the largest curvature so far.
+
+        So it is false for a point in a snap-back.
+        """
         slack = 1 - 10 * tolerance(point.curvature)
         return point.balanced & (point.curvature >= slack * self.ultimate.curvature)
 
 
 def tolerance(like: Array) -> float:
-    """Return the share of a peak's height that may be left unfound, in the precision of `like`."""
+    """Return the relative tolerance on a peak's value, for the precision of the array `like`."""
     return 1e-6 if like.dtype == jnp.float64 else 3e-5
 
 
 def fold_tolerance(like: Array) -> float:
-    """Return the share of the curvature's peak that may be left unfound.
+    """Return the relative tolerance on a peak of the curvature, for the precision of `like`.
 
-    It is smaller than the moment's, since the moment falls steeply there and the place matters too.
+    It is tighter than for the moment. Where the curvature turns back the moment falls steeply, so
+    the peak's position matters too.
     """
     return 1e-9 if like.dtype == jnp.float64 else 1e-6
 
 
 def strain_tolerance(like: Array) -> float:
-    """Return the share of its strain by which a kink is missed, when it is visited on each side."""
+    """Return the relative tolerance on an event's strain, for the precision of the array `like`.
+
+    The path visits each side of a kink at this relative distance from it.
+    """
     return tolerance(like) / 10
 
 
 class Threshold(NamedTuple):
-    """First yield or a limit, and the share of its strain that a plane has reached."""
+    """First yield or a strain limit, and how near to it a given strain plane is."""
 
-    share: Array
+    share: Array  # the plane's strain at `depth`, divided by `strain`
     depth: Array
     strain: Array
-    event: Real
+    event: Real  # its row of `event_table`
 
     @property
     def passed(self) -> Array:
-        """Whether the plane is beyond it, by more than the tolerance."""
+        """Whether the plane is beyond this threshold by more than the tolerance."""
         return self.share > 1 + strain_tolerance(self.share)
 
     @property
     def reached(self) -> Array:
-        """Whether the plane is at it, within the tolerance, or beyond it."""
+        """Whether the plane is at this threshold, within the tolerance, or beyond it."""
         return self.share > 1 - 2 * strain_tolerance(self.share)
 
 
 class Thresholds(NamedTuple):
-    """The rows of `event_table` before the kinks, and where each layer yields in compression."""
+    """The strains that the path must not step over: first yield, and the limits that end it."""
 
-    events: StrainEvents
+    events: StrainEvents  # the rows of `event_table` before the kinks
     per_strain: Array  # 1 over each event's strain
-    compression_yield: StrainEvents
-    extreme_bar: StrainEvents  # its limit in tension
+    compression_yield: StrainEvents  # where each layer of bars yields in compression
+    extreme_bar: StrainEvents  # the strain limit of the extreme tension bar
 
     @staticmethod
     def of(section: Section) -> "Thresholds":
@@ -140,13 +147,13 @@ class Thresholds(NamedTuple):
         )
 
     def _event(self, plane: Plane, row: int) -> Threshold:
-        """Return one row of the table, with the share of it that a plane has reached."""
+        """Return the threshold in `row`, with the fraction of its strain that `plane` reaches."""
         depth, strain = self.events.depth[row], self.events.strain[row]
         share = plane.strain(depth) * self.per_strain[row]
         return Threshold(share=share, depth=depth, strain=strain, event=np.int32(row))
 
     def nearest_limit(self, plane: Plane) -> Threshold:
-        """Return the limit of which a plane has reached the largest share."""
+        """Return the strain limit of which `plane` has reached the largest fraction."""
 
         def nearer(best: Threshold, row: tuple[StrainEvents, Array, Array]) -> Threshold:
             (depth, strain), per_strain, event = row
@@ -158,19 +165,19 @@ class Thresholds(NamedTuple):
         return fold_rows(nearer, self._event(plane, FIRST_LIMIT), others)
 
     def first_yield(self, plane: Plane) -> Threshold:
-        """Return the extreme bar's yield, with a strain that is just past it.
+        """Return the threshold at which the extreme bar yields, with its strain raised slightly.
 
-        A step that lands there has the slopes that the next step needs.
+        A step that lands just past yield has the post-yield slopes, which the next step needs.
         """
         first = self._event(plane, YIELD)
         return first._replace(strain=first.strain * (1 + strain_tolerance(first.strain) / 2))
 
     def or_yield(self, limit: Threshold, plane: Plane, yielded: Array) -> Threshold:
-        """Return `limit`, or first yield if that is still to come and is nearer."""
+        """Return `limit`, or first yield if `plane` is nearer to that and `yielded` is false."""
         first = self.first_yield(plane)
         limit = limit._replace(event=np.int32(FIRST_LIMIT))
         return choose(~yielded & (first.share > limit.share), first, limit)
 
     def nearest(self, plane: Plane, yielded: Array) -> Threshold:
-        """Return the nearest of the limits and of a first yield that is still to come."""
+        """Return the limit that `plane` is nearest to, counting first yield unless `yielded`."""
         return self.or_yield(self.nearest_limit(plane), plane, yielded)

@@ -1,6 +1,6 @@
-"""The choice of the path's next trial: a step onward, an event, or a point in a rejected step.
+"""Chooses the path's next trial: a step onward, an event, or a point inside a rejected step.
 
-`plan` is the way in. The numbers here set how many trials a path takes, and which peaks it can see.
+Start at `plan`. The constants here set how many trials a path takes, and which peaks it can detect.
 """
 
 from typing import NamedTuple
@@ -19,8 +19,8 @@ from rcrisk.mechanics.section import Section, StrainEvents
 
 # Each step multiplies the top strain by this.
 _GROWTH = 1.42
-# And by this after a miss, and while a cover stronger than _BRITTLE (MPa) is breaking up: its peaks
-# are sharp and close together.
+# The factor after a failed trial, and until a cover stronger than _BRITTLE (MPa) has spalled, since
+# its peaks are sharp and close together.
 _CAREFUL_GROWTH, _BRITTLE = 1.12, 65.0
 # Once the curvature has turned back it can recover briefly, most often soon. So the steps lengthen
 # from the first of these shares of the top strain to the second.
@@ -29,14 +29,14 @@ _STRIDES = (0.02, 0.05)
 _DEEP_AXIS = 0.25
 # A snap-back is followed down to this share of the largest curvature, to locate its peak.
 _SNAP_BACK = 0.98
-# Few paths need more trials than this.
+# Few paths need more trials than this. Beyond it, rejected steps are split nearer their middle.
 _USUAL_TRIALS = 30
 # With more kinks than this, a step crosses so few of them that it pays to skip the rest.
 _MANY_KINKS = 60
 
 
 class PathConstants(NamedTuple):
-    """What stays the same for a whole path."""
+    """The data of one sample that stay fixed along its moment-curvature path."""
 
     section: Section
     thresholds: Thresholds
@@ -46,7 +46,7 @@ class PathConstants(NamedTuple):
 
     @staticmethod
     def of(section: Section) -> "PathConstants":
-        """Return the constants of one sample."""
+        """Return a section's thresholds and kinks, and a rough depth of its neutral axis."""
         # The rough neutral axis is that of a beam, and lower by the depth that carries the load.
         force_per_depth = 0.67 * section.cover.peak_stress * section.mean_width
         axis = 0.15 * section.height + jnp.maximum(section.axial, 0) / force_per_depth
@@ -60,7 +60,10 @@ class PathConstants(NamedTuple):
 
 
 class Target(NamedTuple):
-    """The fibre that a trial holds, the strain that it is held at, and the event there."""
+    """The aim of a trial: the fibre at `depth` (mm) is to have `strain`, which is at `event`.
+
+    `event` is a row of `event_table`, or FREE.
+    """
 
     depth: Array
     strain: Array
@@ -68,29 +71,30 @@ class Target(NamedTuple):
 
 
 def _at_top(strain: Array, event: Array | int = FREE) -> Target:
-    """Return the target that holds the compression face at a strain."""
+    """Return the target that fixes the compression face at `strain`."""
     return Target(jnp.zeros_like(strain), strain, jnp.full(strain.shape, event, jnp.int32))
 
 
 def _growing(state: PathState) -> Array:
-    """Return whether the curvature is at its record, and still growing."""
+    """Return whether the path's curvature is the largest so far, and is still growing."""
     return state.on_path(state.here.point) & (state.here.point.curvature_slope > 0)
 
 
 def _share_of_step(state: PathState) -> Array:
-    """Return how far into a step to go, which is half.
+    """Return the fraction of a step at which to place the next trial, which is normally 0.5.
 
-    After a miss it is less, and differs each time, so that no trial is repeated.
+    After a failed trial it cycles through values from 0.5 to 0.22, so that no trial is repeated.
     """
     shorter = 0.5 - 0.07 * (state.trials % 5).astype(state.peak.moment.dtype)
     return jnp.where(state.last_failed, shorter, 0.5)
 
 
 def _fully_spalled(section: Section, state: PathState) -> Array:
-    """Return whether the cover is gone all over.
+    """Return whether the cover has spalled over the section's whole height at the current point.
 
-    It returns at the far face as the plane turns, which can fold the path back on itself. So the
-    path keeps to fully spalled planes until it has landed on that fold.
+    The laws have no memory, so as the curvature grows the cover regains its stress at the far face.
+    That can fold the path back on itself. So trials stay fully spalled until one has landed on the
+    fold.
     """
     spalling_strain = section.cover.last_strain
     far_face = state.here.point.plane.strain(section.height)
@@ -110,9 +114,10 @@ def _growth(section: Section, state: PathState) -> Array:
 
 
 def _predictor_step(constants: PathConstants, state: PathState) -> tuple[Plane, Array]:
-    """Return the plane at the end of the next step, as the tangent foresees it, and its event.
+    """Return the predicted strain plane at the end of the next step, and the event there.
 
-    Steps land on the concrete's yield, on a rejected peak, and where the cover starts to spall.
+    The curvature is extrapolated along the tangent. The step is shortened to land on the concrete's
+    yield strain, on a rejected peak, or where the cover starts to spall.
     """
     section, here = constants.section, state.here.point
     strain = here.top_strain
@@ -144,23 +149,24 @@ def _predictor_step(constants: PathConstants, state: PathState) -> tuple[Plane, 
 
 
 class _Candidate(NamedTuple):
-    """A target, whose distance from a position in a step is `miss / sweep` of that step.
+    """A candidate for the kink nearest to a position in a step, at a distance of `miss / sweep`.
 
-    The fraction is kept in two parts, which spares a division.
+    The distance is a fraction of the step, and is stored in two parts to save a division.
     """
 
-    miss: Array
-    sweep: Array
+    miss: Array  # how far the strain at the position is from the kink's
+    sweep: Array  # the change in that fibre's strain over the step
     target: Target
 
 
 def kink_near(
     constants: PathConstants, here: Plane, there: Plane, position: Array, at_kink: Array
 ) -> Target:
-    """Return the kink between two planes that is nearest to a position from 0 to 1.
+    """Return a target at the kink nearest to `position`, in the step from `here` to `there`.
 
-    The target lies just to a side of the kink that neither plane has visited. If there is no such
-    kink, or `at_kink` is false, it is the position itself.
+    `position` runs from 0 to 1 along the step. The target lies just to a side of the kink that
+    neither end has visited. If the step crosses no such kink, or `at_kink` is false, the target is
+    the top strain at `position`.
     """
     at_position = Plane(
         top_strain=here.top_strain + position * (there.top_strain - here.top_strain),
@@ -168,7 +174,7 @@ def kink_near(
     )
 
     def nearer(best: _Candidate, row: tuple[StrainEvents, Array]) -> _Candidate:
-        """Return one more kink if the step crosses it and it is nearer than `best`."""
+        """Return the kink in `row` if the step crosses it and it beats `best`, and else `best`."""
         (depth, strain), event = row
         before = here.strain(depth) - strain
         after = there.strain(depth) - strain
@@ -201,7 +207,10 @@ def kink_near(
 
 
 def _inside(constants: PathConstants, state: PathState, position: Array, at_kink: Array) -> Target:
-    """Return a position in the rejected step or, with `at_kink`, the kink nearest to it."""
+    """Return a target inside the rejected step, at `position` from 0 to 1 along it.
+
+    If `at_kink` is true and the step crosses a kink, the target is the nearest kink instead.
+    """
     # Staying off the ends makes the step shrink even when the estimate is poor, as beside a jump.
     slow = (state.trials > _USUAL_TRIALS) & (state.trials & 1 == 0)
     margin = jnp.where(slow, 0.3, 0.003).astype(position.dtype)
@@ -210,7 +219,11 @@ def _inside(constants: PathConstants, state: PathState, position: Array, at_kink
 
 
 def _refinement_step(constants: PathConstants, state: PathState) -> tuple[Array, Target]:
-    """Return whether a trial must come before a step's own events and its end, and its target."""
+    """Return whether the next trial must refine a rejected or failed step, and that trial's target.
+
+    If the flag is false, `plan` aims at the step's end or at a threshold before it, and ignores the
+    target.
+    """
     section = constants.section
     here, rejected = state.here.point, state.rejected.point
     spalling_strain = section.cover.last_strain
@@ -276,7 +289,7 @@ def _trial_at(constants: PathConstants, state: PathState, target: Target, goal: 
     high = jnp.where(below_top, at_goal, steepest * constants.per_height)
     high = jnp.maximum(high, low)
 
-    # The guess lies on the chord of the step, where the held fibre has the target's strain.
+    # The guess lies on the chord of the step, where the fixed fibre has the target's strain.
     before = here.plane.strain(depth) - strain
     after = goal.strain(depth) - strain
     position = clamp(before / jnp.where(before == after, 1.0, before - after), 0.0, 1.0)
@@ -299,7 +312,7 @@ def _trial_at(constants: PathConstants, state: PathState, target: Target, goal: 
 
 
 def plan(constants: PathConstants, state: PathState) -> tuple[Trial, Array]:
-    """Return the next root to find, and its event."""
+    """Return the path's next equilibrium problem, and the event that it aims at, or FREE."""
     # The goal is the end of the rejected step if that is still ahead, and else of a new step.
     pending = state.pending
     rejected = state.rejected.point.plane, state.rejected.event

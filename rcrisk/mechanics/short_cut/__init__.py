@@ -1,6 +1,6 @@
-"""A quicker way to a sample's results, for samples that are like those of a pilot run.
+"""A faster solver for samples that resemble those of a pilot run. Start at `solve.py`.
 
 The full solver follows the whole moment-curvature path. The short cut goes straight to first yield
-and to the ultimate point, from guesses that the pilot has taught it (`ends`), and then looks for
-the peak between them (`peak`). It says whether it is sure of its answer. Start with `solve`.
+and to the ultimate point, from guesses fitted to the pilot's results (`ends.py`). It then looks for
+the peak between them (`peak.py`). It also reports whether its answer is reliable.
 """

@@ -1,4 +1,4 @@
-"""First yield and the ultimate point, each from a guess at its plane."""
+"""Finds first yield and the ultimate point directly, from a guess at the strain plane of each."""
 
 from typing import NamedTuple
 
@@ -17,18 +17,19 @@ from rcrisk.mechanics.section import Section
 from rcrisk.mechanics.short_cut.roots import LAST_STEP, point_near, unsolved_point
 
 _MOST_TRIES = 3
-# About a bar at its limit the force can be nearly level past a kink, and the root far beyond it.
+# The tighter tolerance on the curvature at a bar's limit in tension. There the force can be nearly
+# constant past a kink, with the root far beyond it.
 _LAST_STEP_AT_A_BAR = 2e-5
 
 
 class Regression(NamedTuple):
-    """A quantity as a linear function of a sample's variables."""
+    """A linear regression of one quantity on a sample's variables, with the slopes by name."""
 
     intercept: Real
     slopes: dict[str, Real]
 
     def at(self, values: Values) -> Array:
-        """Return the quantity for one sample."""
+        """Return the regression's prediction for the sample with these `values`."""
         total = self.intercept
         for name, slope in self.slopes.items():
             total = total + slope * values[name]
@@ -36,19 +37,22 @@ class Regression(NamedTuple):
 
 
 class PlaneGuess(NamedTuple):
-    """A guess at one point of any sample's path. Curvature is in 1/mm, and depth in mm."""
+    """Regressions that predict a sample's strain plane at first yield, or at its ultimate point."""
 
-    log_curvature: Regression
-    axis_depth: Regression  # of the neutral axis
+    log_curvature: Regression  # ln of the curvature in 1/mm
+    axis_depth: Regression  # the depth of the neutral axis, in mm
 
     def at(self, values: Values) -> Plane:
-        """Return the guess for one sample."""
+        """Return the predicted strain plane for the sample with these `values`."""
         curvature = jnp.exp(self.log_curvature.at(values))
         return Plane(curvature * self.axis_depth.at(values), curvature)
 
 
 def _nearest_yield(thresholds: Thresholds, plane: Plane) -> Threshold:
-    """Return the extreme bar's yield, or the concrete's if the plane is nearer to that."""
+    """Return the first yield that `plane` is nearer to: the extreme bar's, or the concrete's.
+
+    The concrete counts as yielding at a top strain of CONCRETE_YIELD.
+    """
     zero = jnp.zeros_like(plane.top_strain)
     share = plane.top_strain / CONCRETE_YIELD
     concrete = Threshold(
@@ -59,7 +63,7 @@ def _nearest_yield(thresholds: Thresholds, plane: Plane) -> Threshold:
 
 
 class _Search(NamedTuple):
-    """The state of the search for one end."""
+    """The state of the search for first yield or for the ultimate point."""
 
     tries: Array
     point: PathPoint  # the last that was found, or the guess
@@ -67,9 +71,10 @@ class _Search(NamedTuple):
 
 
 def _reach(section: Section, thresholds: Thresholds, guess: Plane, is_yield: Array) -> Step:
-    """Return the point at the first yield, or else at the limit, that is nearest to `guess`.
+    """Solve for first yield if `is_yield`, and else for the first strain limit, from `guess`.
 
-    If that point turns out to be past another threshold, the other one is tried in its place.
+    The threshold nearest to `guess` is tried first. If its solution is past another threshold, that
+    one is tried instead. The point returned is not `balanced` if every try fails.
     """
 
     def as_arrays(threshold: Threshold) -> Threshold:
@@ -107,9 +112,10 @@ def _reach(section: Section, thresholds: Thresholds, guess: Plane, is_yield: Arr
 def both_ends(
     section: Section, thresholds: Thresholds, first_yield: Plane, ultimate: Plane
 ) -> tuple[Step, Step]:
-    """Return first yield and the ultimate point, from a guess at each.
+    """Solve for first yield and the ultimate point, and return each with its event.
 
-    One loop takes the two, which keeps the compiled code short.
+    `first_yield` and `ultimate` are the guesses at their strain planes. One loop solves both, which
+    keeps the compiled code short.
     """
 
     def reach(row: tuple[Plane, Array]) -> Step:

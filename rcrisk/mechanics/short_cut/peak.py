@@ -1,7 +1,8 @@
-"""The largest moment between first yield and the ultimate point, by branch and bound.
+"""Finds the largest moment between first yield and the ultimate point, by branch and bound.
 
-Each stretch between two solved points has a ceiling (see `stretches`). The stretch with the highest
-ceiling is split, until no ceiling is above the largest moment found.
+A "stretch" is the part of the path between two solved points, and its "ceiling" is an estimated
+upper bound on its moment (see `stretches.py`). The stretch with the highest ceiling is split, until
+no ceiling is above the largest moment found.
 """
 
 from typing import NamedTuple
@@ -16,10 +17,11 @@ from rcrisk.mechanics.monotonic.steps import PathConstants, Target, kink_near
 from rcrisk.mechanics.short_cut.roots import point_near
 from rcrisk.mechanics.short_cut.stretches import ROUNDING, Path, Stretch, cubic_of
 
-# A ceiling may be left above the largest moment by this share of it.
-_UNFOUND = 1e-4
+# The search ends once no ceiling exceeds the largest moment by this fraction.
+_PEAK_TOLERANCE = 1e-4
 _MOST_SPLITS = 24
-# This many stretches are kept. If one that was dropped matters in the end, the search is not sure.
+# The number of stretches in the queue. If one that was dropped could hold the peak, the result is
+# marked as unreliable.
 _QUEUE_LENGTH = 3
 # A split stays this share of a stretch away from its ends.
 _MARGIN = 0.03
@@ -35,11 +37,11 @@ class Peak(NamedTuple):
 
     moment: Array
     trough: Array  # the least moment that was met after a fall; infinite if none fell
-    sure: Array
+    reliable: Array  # if false, the full solver must take the sample
 
 
 class _Search(NamedTuple):
-    """The state of the branch and bound."""
+    """The state of the branch-and-bound search for the largest moment."""
 
     peak: Peak
     queue: tuple[Stretch, ...]  # the highest ceiling first
@@ -48,10 +50,10 @@ class _Search(NamedTuple):
 
 
 def _split_at(path: Path, stretch: Stretch) -> Target:
-    """Return where to split a stretch.
+    """Return the fibre and strain at which to solve a new point that splits `stretch`.
 
-    That is its next probe if it needs one. Otherwise it is where its peak seems to be, or the kink
-    that is nearest to that.
+    If the stretch needs a probe, that is its next scheduled top strain. Otherwise it is the
+    estimated peak of the moment, or the kink nearest to that.
     """
     start, end = stretch.start, stretch.end
 
@@ -65,7 +67,7 @@ def _split_at(path: Path, stretch: Stretch) -> Target:
 
 
 def _curvature_guess(stretch: Stretch, target: Target) -> Array:
-    """Return the curvature at a target, from a cubic through the stretch's ends."""
+    """Return a guess at the curvature at `target`, in 1/mm, from a cubic over `stretch`."""
     start, end = stretch.start, stretch.end
     before = start.plane.strain(target.depth) - target.strain
     after = end.plane.strain(target.depth) - target.strain
@@ -73,15 +75,17 @@ def _curvature_guess(stretch: Stretch, target: Target) -> Array:
     length = end.top_strain - start.top_strain
     chord = end.curvature - start.curvature
     # By how much the slope at each end exceeds the chord's.
-    out = start.curvature_slope * length - chord
-    into = end.curvature_slope * length - chord
-    # Beside a kink the slopes say little of the rest, so the bow is held to what a path can have.
-    bow = clamp(t * (1 - t) * ((1 - t) * out - t * into), -t * chord / 2, (1 - t) * chord / 2)
+    start_excess = start.curvature_slope * length - chord
+    end_excess = end.curvature_slope * length - chord
+    # Beside a kink the end slopes are a poor guide, so the departure from the chord is capped.
+    bow = clamp(
+        t * (1 - t) * ((1 - t) * start_excess - t * end_excess), -t * chord / 2, (1 - t) * chord / 2
+    )
     return start.curvature + t * chord + jnp.where(target.depth > 0, 0.0, bow)
 
 
 def _in_order(first: PathPoint, middle: PathPoint, last: PathPoint) -> Array:
-    """Return whether the curvature grows from each point to the next, as with no snap-back."""
+    """Return whether the curvature grows through three points, so that they show no snap-back."""
     grows_first = middle.curvature > first.curvature * (1 - ROUNDING)
     grows_last = last.curvature > middle.curvature * (1 - ROUNDING)
     return grows_first & grows_last
@@ -103,7 +107,7 @@ def _trough(start: PathPoint, end: PathPoint) -> Array:
 
 
 def _queued(queue: list[Stretch], new: Stretch) -> list[Stretch]:
-    """Return the queue with one more stretch, in order of their ceilings."""
+    """Return `queue` with the stretch `new` inserted, in order from the highest ceiling down."""
     longer = []
     for old in queue:
         # The higher of the two takes this place, and the other is compared with the next.
@@ -113,12 +117,16 @@ def _queued(queue: list[Stretch], new: Stretch) -> list[Stretch]:
 
 
 def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPoint) -> Peak:
-    """Return the largest moment of the path between these two points."""
+    """Return the largest moment between first yield and the ultimate point, and its reliability.
+
+    It is unreliable if a point did not converge, the curvature turned back, a strain limit may have
+    been passed early, or the search ended with room for a higher peak.
+    """
     path = Path.of(constants, ultimate)
 
     def is_open(ceiling: Array, peak: Peak) -> Array:
-        """Return whether a ceiling leaves room for a higher peak. One that is NaN does."""
-        return ~(ceiling < peak.moment * (1 + _UNFOUND))
+        """Return whether `ceiling` leaves room for a moment above `peak`. NaN counts as room."""
+        return ~(ceiling < peak.moment * (1 + _PEAK_TOLERANCE))
 
     def split(search: _Search) -> _Search:
         """Solve a point in the stretch with the highest ceiling, and queue its two parts."""
@@ -133,7 +141,7 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
         peak = Peak(
             moment=jnp.maximum(search.peak.moment, point.moment),
             trough=jnp.minimum(search.peak.trough, _trough(start, point)),
-            sure=point.balanced & _in_order(start, point, end) & ~past_limit,
+            reliable=point.balanced & _in_order(start, point, end) & ~past_limit,
         )
         waiting = _queued(waiting, path.stretch(start, point, peak.moment))
         waiting = _queued(waiting, path.stretch(point, end, peak.moment))
@@ -143,7 +151,7 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
 
     def unfinished(search: _Search) -> Array:
         has_time = search.splits < _MOST_SPLITS
-        return search.peak.sure & is_open(search.queue[0].ceiling, search.peak) & has_time
+        return search.peak.reliable & is_open(search.queue[0].ceiling, search.peak) & has_time
 
     ends_are_sound = first_yield.balanced & ultimate.balanced
     ends_are_sound &= ~_stalls_near_limit(constants, ultimate)
@@ -151,7 +159,7 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
     peak = Peak(
         moment=jnp.maximum(first_yield.moment, ultimate.moment),
         trough=_trough(first_yield, ultimate),
-        sure=ends_are_sound & yields_in_bending & (first_yield.moment_slope > 0),
+        reliable=ends_are_sound & yields_in_bending & (first_yield.moment_slope > 0),
     )
     zero = jnp.zeros_like(peak.moment)
     whole = Stretch(first_yield, ultimate, ceiling=zero + jnp.inf, needs_probe=jnp.bool(True))
@@ -159,4 +167,4 @@ def find_peak(constants: PathConstants, first_yield: PathPoint, ultimate: PathPo
     start = _Search(peak=peak, queue=(whole, *empty_places), dropped=zero, splits=jnp.int32(0))
     search = lax.while_loop(unfinished, split, start)
     left_open = is_open(jnp.maximum(search.queue[0].ceiling, search.dropped), search.peak)
-    return search.peak._replace(sure=search.peak.sure & ~left_open)
+    return search.peak._replace(reliable=search.peak.reliable & ~left_open)

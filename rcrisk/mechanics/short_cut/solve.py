@@ -18,26 +18,26 @@ _CLEAR_OF_LOSS = 0.04
 
 
 class EndGuesses(NamedTuple):
-    """What a pilot run has taught about one section's paths."""
+    """The regressions, fitted to a pilot run, that predict a sample's yield and ultimate points."""
 
     first_yield: PlaneGuess
     ultimate: PlaneGuess
 
 
 def by_short_cut(
-    model: SectionModel, route: EndGuesses, values: Values
+    model: SectionModel, guesses: EndGuesses, values: Values
 ) -> tuple[SampleResult, Array]:
-    """Return a sample's results, and whether the short cut is sure of them.
+    """Solve one sample by the short cut, and return its results and whether they are reliable.
 
-    If it is not, they mean nothing. It is sure only of a path that yields in bending, keeps its
-    strength, and ends at a strain limit, with a curvature that grows at every point that was
-    probed.
+    Unreliable results are meaningless. They are reliable only if the section yields in bending,
+    keeps its strength and ends at a strain limit, with a curvature that grows at every point that
+    was solved.
     """
     built = build(model, values)
     section = built.section
     constants = PathConstants.of(section)
     (first_yield, _), (ultimate, limit) = both_ends(
-        section, constants.thresholds, route.first_yield.at(values), route.ultimate.at(values)
+        section, constants.thresholds, guesses.first_yield.at(values), guesses.ultimate.at(values)
     )
     peak = find_peak(constants, first_yield, ultimate)
     keeps_strength = peak.trough > (section.retained + _CLEAR_OF_LOSS) * peak.moment
@@ -57,4 +57,4 @@ def by_short_cut(
         law_continued=jnp.asarray(built.law_continued),
         hardening_cut=built.hardening_cut,
     )
-    return result, built.valid & peak.sure & keeps_strength
+    return result, built.valid & peak.reliable & keeps_strength
