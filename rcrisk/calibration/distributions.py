@@ -17,7 +17,7 @@ _FAMILIES = {
     "weibull": (stats.weibull_min, {"floc": 0}),
 }
 _FREE_PARAMETERS = 2
-# These two are the custom. Another is chosen only if its AIC is lower by _CLEARLY_BETTER.
+# The customary families. Another is chosen only if its AIC is lower by _CLEARLY_BETTER.
 _CUSTOMARY = ("normal", "lognormal")
 _CLEARLY_BETTER = 2.0
 # Iglewicz and Hoaglin's limit on a value's distance from the median, in robust deviations.
@@ -37,7 +37,11 @@ class Candidate(NamedTuple):
 
 
 def candidates(values: np.ndarray) -> list[Candidate]:
-    """Return the distributions that can be fitted: the chosen one, and then the others by AIC."""
+    """Fit each family of distributions to `values`, and return the fits with the chosen one first.
+
+    The choice is by AIC, with a preference for the normal and the lognormal. The rest follow in
+    order of AIC. A family whose fit is not finite is left out.
+    """
     fits = []
     for name in _FAMILIES:
         candidate = _fit(name, values)
@@ -49,7 +53,10 @@ def candidates(values: np.ndarray) -> list[Candidate]:
 
 
 def _fit(name: str, values: np.ndarray) -> Candidate | None:
-    """Fit one family, or return None if that fails. Its spread gets Bessel's correction."""
+    """Fit the family `name` to `values` by maximum likelihood, or return None if that fails.
+
+    The standard deviation gets Bessel's correction, sqrt(n / (n - 1)).
+    """
     family, fixed = _FAMILIES[name]
     count = len(values)
     # The fit is made on values near 1, so that their unit does not matter to SciPy's optimiser.
@@ -73,17 +80,18 @@ def _fit(name: str, values: np.ndarray) -> Candidate | None:
 
 
 def _penalised_aic(candidate: Candidate) -> float:
-    """Return the AIC by which a candidate is chosen, which favours the customary families."""
+    """Return a fit's AIC, plus _CLEARLY_BETTER unless its family is normal or lognormal."""
     if candidate.marginal.dist in _CUSTOMARY:
         return candidate.aic
     return candidate.aic + _CLEARLY_BETTER
 
 
 def outliers(values: np.ndarray) -> np.ndarray:
-    """Return, for each value, whether it lies too far from the median to be believed.
+    """Return a mask of the `values` that are outliers, by their robust distance from the median.
 
-    In a large sample some distant values are expected. So the limit is never below the distance
-    that a whole normal sample of this size stays within 95 times out of 100.
+    The limit is 3.5 robust standard deviations. In a large sample some distant values are expected,
+    so it is raised to the distance that a whole normal sample of this size stays within 95 % of the
+    time.
     """
     distances = np.abs(values - np.median(values))
     robust_std = np.median(distances) / _MEDIAN_DISTANCE_PER_STD

@@ -1,4 +1,8 @@
-"""What a fit predicts: for its own tests, and for test programmes that it has not seen."""
+"""A calibration's predictions: for the tests that it was fitted to, and by cross-validation.
+
+A test programme is a series of related tests, which share an error. Cross-validation holds out
+whole programmes.
+"""
 
 from collections.abc import Callable
 
@@ -8,7 +12,8 @@ from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import MOMENTS
 from rcrisk.calibration.settings import Calibration
 
-# Random orders can give the same split, so this many are drawn for each split that is wanted.
+# The number of random orders tried for each split that is wanted, since two can give the same
+# split.
 _ORDERS_PER_SPLIT = 20
 
 
@@ -42,10 +47,11 @@ def fitted_predictions(fitter: Fitter, optimum: Optimum) -> np.ndarray:
 
 
 def splits(sizes: np.ndarray, folds: int, repeats: int, seed: int) -> list[np.ndarray]:
-    """Return up to `repeats` different splits, each of which gives the fold of every programme.
+    """Return up to `repeats` distinct ways to divide the test programmes into `folds` folds.
 
-    `sizes` are the programmes' numbers of observations. The first split deals them out from the
-    largest down, and the others at random. There is no split unless two folds can be filled.
+    Each is an array with the fold of every programme. `sizes` are the programmes' numbers of
+    observations. The first split deals them out from the largest down, and the others at random.
+    The list is empty unless two folds can be filled.
     """
     has_data = sizes > 0
     folds = min(folds, int(np.count_nonzero(has_data)))
@@ -75,10 +81,11 @@ def cross_validate(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> np.ndarray:
-    """Predict each observation by a fit that saw nothing of its programme.
+    """Predict each observation from a fit that leaves out its whole test programme.
 
-    The result has a row for each split. Every fit starts from `whole`, the fit to all the `used`
-    observations.
+    The result has a row for each split and a column for each observation, with NaN where there is
+    no prediction. Every fit starts from `whole`, the fit to all the observations in the mask
+    `used`. `progress` is called with the number of fits done, and the number in all.
     """
     programme = fitter.data.programme
     sizes = np.bincount(programme[used], minlength=programme.max() + 1)

@@ -3,12 +3,12 @@
     ln(measured / predicted) = bias + a programme's error + a test's error + a curve point's error
 
 The three errors are normal, with the standard deviations `between`, `within` and `along`, and are
-integrated out exactly. Each kind of measurement has its own such scatters. Only moments have a
-bias, so that the coefficients alone must explain strains and f_cc.
+integrated out exactly. Each kind of measurement has separate standard deviations, called its
+scatters. Only moments have a bias, so that the coefficients alone must explain strains and f_cc.
 
-A test that ended before it lost its strength gives a lower bound, and counts by the chance of a
-value beyond that. Given the programme's other tests its error is still normal, and is summed over
-on a grid.
+A test that ended before it lost its strength is censored: it gives a lower bound, and its
+likelihood is the probability of a larger value. Given a programme's uncensored tests, the
+programme's error is still normal, and is integrated numerically on a grid.
 
 A vector of parameters holds the logarithms of the coefficients, then the bias, and then the
 logarithms of the scatters in the order of `scatter_names`.
@@ -27,7 +27,7 @@ from rcrisk.calibration.predictions import CURVES, MOMENTS, Observations
 
 
 class Prior(NamedTuple):
-    """Independent normal distributions, cut off at two bounds. Each parameter has one."""
+    """Independent truncated normal priors, with an entry in each field for each parameter."""
 
     centre: Real
     std: Real
@@ -43,10 +43,10 @@ _GRID_LOG_WEIGHTS = -(_GRID**2) / 2 - np.log(np.exp(-(_GRID**2) / 2).sum())
 
 
 class Structure(NamedTuple):
-    """The observations, and which errors and scatters they share.
+    """The measurements of a calibration, grouped by the random errors that they share.
 
     A *series* is all the observations of one kind on one test: a single value, or the points of a
-    curve. A *cluster* is all the series of one kind in one programme.
+    curve. A *cluster* is all the series of one kind in one test programme.
     """
 
     # For each observation:
@@ -65,7 +65,11 @@ class Structure(NamedTuple):
 
 
 def scatter_names(kinds: tuple[str, ...]) -> list[str]:
-    """Return the names of the scatters, such as `M_p_between`, in their order as parameters."""
+    """Return the names of the errors' standard deviations, in their order among the parameters.
+
+    Each kind of measurement has two, such as `M_p_between` and `M_p_within`. A curve also has
+    `_along`.
+    """
     names = []
     for kind in kinds:
         names += [f"{kind}_between", f"{kind}_within"]
@@ -75,7 +79,11 @@ def scatter_names(kinds: tuple[str, ...]) -> list[str]:
 
 
 def structure_of(data: Observations, coefficients: Prior) -> Structure:
-    """Group the observations, and extend the coefficients' prior to the bias and the scatters."""
+    """Group the observations by test and programme, and return them with all the parameters' prior.
+
+    `coefficients` is the prior of the log coefficients. Those of the bias and the scatters are
+    added.
+    """
     test_and_kind = data.test * len(data.kinds) + data.kind
     _, first_in_series, series = np.unique(test_and_kind, return_index=True, return_inverse=True)
     series_kind = data.kind[first_in_series]
@@ -107,9 +115,11 @@ def structure_of(data: Observations, coefficients: Prior) -> Structure:
 def loss(
     parameters: Array, log_predicted: Array, used: Array, model: Structure, coefficients: int
 ) -> Array:
-    """Return the negative log posterior, up to a constant. It is NaN if a `used` prediction is.
+    """Return the negative log posterior density of `parameters`, up to a constant.
 
-    `coefficients` is their number. The prior's bounds are left to the caller.
+    `log_predicted` has each observation's log prediction, and `used` is a mask of those that count.
+    `coefficients` is the number of fitted coefficients. The result is NaN if a used prediction is
+    NaN. The caller must enforce the prior's bounds.
     """
     # There are no more clusters than series, so this length serves for sums over either.
     series_count = len(model.cluster)
@@ -169,10 +179,12 @@ def _log_chance_of_bounds(
     between: Array,
     within: Array,
 ) -> Array:
-    """Return the logarithm of the chance that every lower bound is exceeded.
+    """Return the log probability that every censored test's true value exceeds its lower bound.
 
-    `programme_errors` has a row for each cluster: its error over `between`, at each point of the
-    grid. `between` and `within` are the standard deviations of each series.
+    `residual` is each observation's ln(measured / predicted) less any bias, and `is_bound` marks
+    the censored ones. `programme_errors` has a row for each cluster: its error divided by
+    `between`, at each point of the grid. `between` and `within` are the standard deviations of each
+    series.
     """
     cluster = model.cluster[model.series]
     margin = between[model.series, None] * programme_errors[cluster] - residual[:, None]

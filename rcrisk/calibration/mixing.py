@@ -20,7 +20,7 @@ def r_hat(draws: np.ndarray) -> float:
 
 
 def effective_size(draws: np.ndarray) -> float:
-    """Return how many independent draws one parameter's are worth. Each chain is a row."""
+    """Return the bulk effective sample size of one parameter's `draws`, a row for each chain."""
     from arviz_stats.base import array_stats
 
     if np.ptp(draws) == 0:

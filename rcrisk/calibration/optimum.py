@@ -20,35 +20,36 @@ from rcrisk.runtime.machine import Machine
 
 _MAX_STEPS = 40
 _MAX_HALVINGS = 6
-# A gain in log probability below this is a move of about 0.01 standard errors.
+# The search has converged once the predicted gain in log probability is below this, which is a move
+# of about 0.01 standard errors.
 _SETTLED = 1e-4
-# A search that is stuck still counts as converged if it was promised less than this gain, which is
-# a move of one standard error.
+# If no step lowers the loss, the search still counts as converged when the predicted gain is below
+# this, which is a move of one standard error.
 _NEAR_ENOUGH = 0.5
 
 
 class Linear(NamedTuple):
-    """The logarithms of the predictions, as a linear function of those of the coefficients."""
+    """The log predictions of all the observations, linearised in the log coefficients."""
 
     about: np.ndarray  # the log coefficients at which it is exact
     log: np.ndarray  # each observation's log prediction there
     jacobian: np.ndarray  # (observation, coefficient)
 
     def at(self, log_coefficients: Array) -> Array:
-        """Return the log predictions for other coefficients."""
+        """Return each observation's log prediction, extrapolated to `log_coefficients`."""
         return self.log + self.jacobian @ (log_coefficients - self.about)
 
 
 class Optimum(NamedTuple):
-    """The end of a search, and the predictions there."""
+    """The most probable parameters that a fit found, with the linearised predictions there."""
 
-    parameters: np.ndarray
+    parameters: np.ndarray  # the log coefficients, the bias, and then the log scatters
     linear: Linear
     converged: bool
 
 
 def _linear_loss(parameters: Array, linear: Linear, used: Array, model: Structure) -> Array:
-    """Return the loss with linear predictions, which is the true loss at `linear.about`."""
+    """Return the negative log posterior with linearised predictions, exact at `linear.about`."""
     count = len(linear.about)
     return loss(parameters, linear.at(parameters[:count]), used, model, count)
 
@@ -75,11 +76,14 @@ class Fitter:
 
     @cached_property
     def predict(self) -> Callable:
-        """The compiled `predictions.predict` for these observations."""
+        """A compiled function from log coefficients to the log predictions and their Jacobian.
+
+        Its argument has a row for each observation.
+        """
         return predictor(self.machine, self.data)
 
     def linear(self, parameters: np.ndarray) -> Linear:
-        """Run the solver at these parameters, and return its predictions with their slopes."""
+        """Run the solver at `parameters`, and return the log predictions linearised about them."""
         about = parameters[: self.count]
         log, jacobian = self.predict(np.tile(about, (len(self.data.kind), 1)))
         return Linear(about=about, log=log, jacobian=jacobian)
@@ -111,14 +115,17 @@ class Fitter:
         return Optimum(parameters, linear, converged=False)
 
     def _loss(self, parameters: np.ndarray, linear: Linear, used: np.ndarray) -> float:
-        """Return the loss, by the compiled function that the minimiser uses too."""
+        """Return the negative log posterior at `parameters`, with the predictions of `linear`."""
         value, _ = _loss_and_gradient(parameters, linear, used, self.model)
         return float(value)
 
     def _minimise_linear(
         self, start: np.ndarray, linear: Linear, used: np.ndarray
     ) -> tuple[np.ndarray, float]:
-        """Minimise the linear loss within the bounds. Return the parameters, and that loss."""
+        """Return the parameters that minimise the loss with `linear` predictions, and that loss.
+
+        The search begins at `start`, and stays within the prior's bounds.
+        """
         from scipy.optimize import minimize
 
         prior = self.model.prior

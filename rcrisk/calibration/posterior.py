@@ -1,7 +1,7 @@
 """Samples the whole posterior, by BlackJAX's No-U-Turn sampler on the fibre solver itself.
 
-The sampler knows no bounds. So it moves in *free* coordinates, each of which a logistic function
-maps to a parameter between the bounds of its prior.
+The sampler cannot handle bounds. So it moves in unconstrained, or *free*, coordinates. A logistic
+function maps each of them to a parameter between the bounds of its prior.
 """
 
 from collections.abc import Callable
@@ -25,31 +25,31 @@ from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES
 # The warm-up tunes the step size from this value until this share of proposals is accepted.
 _FIRST_STEP_SIZE = 0.5
 _ACCEPTANCE = 0.8
-# A trajectory doubles in length at most this many times. Each of its steps solves every test.
+# The most times that a trajectory may double in length. Each of its steps solves every test.
 _MAX_DOUBLINGS = 6
-# When the metric is estimated from the warm-up, Laplace's approximation counts as this many draws.
+# The weight of Laplace's approximation, in draws, when the metric is re-estimated in the warm-up.
 _LAPLACE_WEIGHT = 30
 
 
 class Chains(NamedTuple):
-    """The draws that follow the warm-up, and the sampler's statistics of each."""
+    """The posterior draws that follow the warm-up, and the sampler's statistics for each draw."""
 
     parameters: np.ndarray  # (chain, draw, parameter)
     stats: dict[str, np.ndarray]  # (chain, draw), under ArviZ's names
 
 
 def _bounded(free: Array, prior: Prior) -> Array:
-    """Return the parameters that free coordinates stand for."""
+    """Map the sampler's unconstrained coordinates to parameters within the prior's bounds."""
     return prior.lower + (prior.upper - prior.lower) * jax.nn.sigmoid(free)
 
 
 def _log_density(
     free: Array, log_predicted: Callable[[Array], Array], used: Real, fitter: Fitter
 ) -> Array:
-    """Return the log posterior density of free coordinates, up to a constant.
+    """Return the log posterior density at the unconstrained coordinates `free`, up to a constant.
 
-    `log_predicted` is a function of the log coefficients. Where a test has no prediction, the
-    density is zero.
+    `log_predicted` maps log coefficients to log predictions. The result is minus infinity if an
+    observation in the mask `used` has no prediction.
     """
     log_jacobian = (jax.nn.log_sigmoid(free) + jax.nn.log_sigmoid(-free)).sum(-1)  # of `_bounded`
     parameters = _bounded(free, fitter.model.prior)
@@ -59,7 +59,10 @@ def _log_density(
 
 
 def _compile_transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> Callable:
-    """Return the program that makes one draw of every chain. The chains share out the devices."""
+    """Return a compiled function that advances every chain by one NUTS draw.
+
+    The chains are divided among the machine's devices. The nested `advance` shows its arguments.
+    """
     import blackjax
 
     kernel = blackjax.nuts.build_kernel()
@@ -93,10 +96,10 @@ def _compile_transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> C
 def _free_laplace(
     fitter: Fitter, optimum: Optimum, used: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the centre and the covariance of Laplace's approximation, in free coordinates."""
+    """Return the mean and covariance of Laplace's approximation, in unconstrained coordinates."""
     prior = fitter.model.prior
     span = prior.upper - prior.lower
-    # A parameter at its bound would be infinitely far away, so it is drawn in.
+    # A parameter at its bound would map to infinity, so it is moved inside.
     share = np.clip((optimum.parameters - prior.lower) / span, 0.05, 0.95)
     free_per_parameter = 1 / (span * share * (1 - share))
     covariance = fitter.covariance(optimum, used) * np.outer(free_per_parameter, free_per_parameter)
@@ -104,9 +107,10 @@ def _free_laplace(
 
 
 def _state_at(free: np.ndarray, fitter: Fitter, used: np.ndarray) -> Any:
-    """Return the state of a chain at these coordinates.
+    """Return a chain's position, log density and gradient at the unconstrained point `free`.
 
-    The linear predictions are exact there, with their slopes, and need no new program.
+    It uses predictions that are linearised there. They are exact in value and slope, and need
+    nothing new to be compiled.
     """
     from blackjax.mcmc.hmc import HMCState
 
@@ -118,7 +122,10 @@ def _state_at(free: np.ndarray, fitter: Fitter, used: np.ndarray) -> Any:
 def _first_states(
     fitter: Fitter, used: np.ndarray, positions: np.ndarray, centre: np.ndarray
 ) -> Any:
-    """Return the states of chains at `positions`, or at `centre` where one has no density."""
+    """Return the chains' starting states, stacked, with one for each row of `positions`.
+
+    A chain starts at `centre` instead if the posterior density at its position is zero.
+    """
     states = []
     for position in positions:
         state = _state_at(position, fitter, used)
@@ -129,7 +136,7 @@ def _first_states(
 
 
 def _devices_for(machine: Machine, chains: int) -> Machine:
-    """Return as many of the machine's devices as can each take the same number of chains."""
+    """Return `machine` cut down to the most devices among which `chains` chains divide evenly."""
     counts = range(1, len(machine.devices) + 1)
     return machine.first(max(count for count in counts if chains % count == 0))
 
@@ -142,10 +149,12 @@ def sample(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> Chains:
-    """Run the chains, from starts that are scattered as Laplace's approximation is.
+    """Sample the posterior of a calibration by NUTS, and return the draws after the warm-up.
 
-    The chains share one step size and one dense metric, both tuned on all their warm-up. The metric
-    starts as that approximation's covariance, and is estimated anew two thirds of the way through.
+    The chains start at draws from Laplace's approximation about `optimum`. They share one step size
+    and one dense metric (inverse mass matrix), both tuned on all their warm-up. The metric starts
+    as that approximation's covariance, and is re-estimated two thirds of the way through the
+    warm-up.
     """
     from blackjax.adaptation.step_size import dual_averaging_adaptation
 
@@ -190,7 +199,7 @@ def sample(
 
 
 def _updated_metric(metric: np.ndarray, draws: np.ndarray) -> np.ndarray:
-    """Return the covariance of the draws, drawn a little towards the metric that was in use."""
+    """Return the sampler's new metric: the covariance of `draws`, shrunk towards `metric`."""
     count = len(draws)
     return (count * np.cov(draws.T) + _LAPLACE_WEIGHT * metric) / (count + _LAPLACE_WEIGHT)
 

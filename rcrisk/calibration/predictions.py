@@ -1,7 +1,7 @@
-"""The logarithm of what a law predicts for every observation, and its slopes.
+"""Predicts each measurement of a calibration, as a logarithm, with its derivatives.
 
-The slopes are with respect to the logarithms of the coefficients that are being fitted. Those are
-the concrete law's, and for drifts the hinge's too. A prediction that does not exist is NaN.
+The derivatives are with respect to the logarithms of the coefficients that are being fitted. Those
+are the concrete law's, and for drifts the hinge's too. A prediction that does not exist is NaN.
 """
 
 from collections.abc import Callable, Sequence
@@ -46,7 +46,7 @@ _LEAST_COEFFICIENT = 1e-12
 class Batch:
     """Observations of one kind, on sections that can share one compiled program."""
 
-    positions: np.ndarray  # among all the observations
+    positions: np.ndarray  # their indices among all the observations
     models: SectionModel  # stacked, with one for each observation
     at: np.ndarray | Cantilever  # each point's curvature or strain, or for drifts the member
     kind: str = field(metadata={"static": True})
@@ -55,7 +55,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class Observations:
-    """All that was measured. Each array has an entry, or a row, for each observation."""
+    """All the measurements of a calibration, as arrays with an entry or a row for each."""
 
     batches: list[Batch]
     kinds: tuple[str, ...]  # those of KINDS that occur, in that order
@@ -63,7 +63,7 @@ class Observations:
     test: np.ndarray  # the index of the specimen
     programme: np.ndarray  # the index of its programme
     log_measured: np.ndarray
-    at_least: np.ndarray  # whether that is only a lower bound
+    at_least: np.ndarray  # whether the measurement is only a lower bound
     published: np.ndarray  # the log coefficients before any fit; they can depend on the strength
 
 
@@ -84,7 +84,9 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observation
         of_kind = np.flatnonzero(kind == index)
         for group, models in like_groups([members[position].model for position in of_kind]):
             positions = of_kind[group]
-            at = [_place_of(observations[position], members[position]) for position in positions]
+            at = [
+                _where_measured(observations[position], members[position]) for position in positions
+            ]
             batches.append(Batch(positions, models, stacked(at), kind=kind_name, names=names))
 
     programmes = [specimen.programme for specimen in specimens]
@@ -101,8 +103,11 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observation
     )
 
 
-def _place_of(observation: Observation, member: Member) -> Any:
-    """Return an observation's entry in `Batch.at`: a number, or for a drift a Cantilever."""
+def _where_measured(observation: Observation, member: Member) -> Any:
+    """Return what an observation's prediction needs besides the section, for `Batch.at`.
+
+    That is the curvature or strain of a point on a curve, or for a drift the member's Cantilever.
+    """
     if observation.kind == "drift":
         return cantilever_of(member, HingeSection.of(member))
     return observation.at
@@ -115,9 +120,10 @@ def _coefficients_of(member: Member, names: tuple[str, ...]) -> list[float]:
 
 
 def _split_coefficients(names: tuple[str, ...], logs: Array) -> tuple[Values, Values]:
-    """Return the values for the section model, and those for the hinge, from log coefficients.
+    """Return the coefficients by name in two mappings: the section model's, and the hinge's.
 
-    The section gets a model factor of 1, since the likelihood has its own bias.
+    `logs` are their logarithms, in the order of `names`. The section also gets a model factor of 1,
+    since the likelihood has a bias for that purpose.
     """
     of_section, of_hinge = {}, {}
     for name, value in zip(names, jnp.exp(logs), strict=True):
@@ -129,9 +135,10 @@ def _split_coefficients(names: tuple[str, ...], logs: Array) -> tuple[Values, Va
 
 
 def _quantity(kind: str, model: SectionModel, values: Values, at: Any, outcome: Any) -> Array:
-    """Return the predicted value of one observation, in the unit in which it is measured.
+    """Return the prediction for one observation of `kind`, in the unit in which it is measured.
 
-    `outcome` is what the solver's search found, for the kinds that need the whole curve.
+    `at` is a curvature in 1/m, a strain, or a Cantilever. `outcome` has the key points from
+    `search`, for the kinds that need the whole moment-curvature curve, and is otherwise None.
     """
     if kind in _FROM_WHOLE_CURVE:
         response = model.method.response(model, values, outcome)
@@ -147,8 +154,12 @@ def _quantity(kind: str, model: SectionModel, values: Values, at: Any, outcome: 
 
 @cache
 def _kernel(kind: str, names: tuple[str, ...]) -> Callable:
-    """Return the function that gives one observation's log prediction, and its slopes."""
-    # There is a unit vector for each coefficient that matters. Only a drift feels the hinge's.
+    """Return a function that gives the log prediction of one observation of `kind`, and its slopes.
+
+    That function takes the log coefficients in the order of `names`, a model, and an entry of
+    `Batch.at`. The slopes are with respect to the log coefficients.
+    """
+    # There is a unit vector for each coefficient that matters. The hinge's affect only a drift.
     matters = [kind == "drift" or name not in HINGE_COEFFICIENTS for name in names]
     directions = np.eye(len(names))[matters]
 
@@ -160,7 +171,7 @@ def _kernel(kind: str, names: tuple[str, ...]) -> Callable:
             outcome = search(model, values)
 
         def logarithm(logs: Array) -> tuple[Array, Array]:
-            """Return it twice: safe to differentiate, and with NaN where there is no prediction."""
+            """Return the log prediction twice: with 0, and with NaN, where there is none."""
             values, hinge = _split_coefficients(names, logs)
             place = at._replace(coefficients=at.coefficients | hinge) if kind == "drift" else at
             value = _quantity(kind, model, values, place, outcome)
@@ -181,7 +192,11 @@ def _kernel(kind: str, names: tuple[str, ...]) -> Callable:
 
 
 def predict(machine: Machine, batches: Sequence[Batch], logs: Array) -> tuple[Array, Array]:
-    """Return the log predictions and their Jacobian, from each observation's row of `logs`."""
+    """Return each observation's log prediction, and its derivatives by the log coefficients.
+
+    `logs` has a row of log coefficients for each observation, and the derivatives have the same
+    shape.
+    """
     log_predicted = jnp.zeros(len(logs))
     jacobian = jnp.zeros_like(logs)
     for batch in batches:
@@ -212,7 +227,7 @@ def shared_predictions(machine: Machine, batches: Sequence[Batch], logs: Array) 
 def _shared_predictions_jvp(
     machine: Machine, primals: tuple, tangents: tuple
 ) -> tuple[Array, Array]:
-    """Take the derivative from the Jacobian that `predict` gives. The batches are constant."""
+    """Return the value and the tangent of `shared_predictions`, with the batches as constants."""
     batches, logs = primals
     _, change_in_logs = tangents
     log_predicted, jacobian = predict(machine, batches, _repeated(batches, logs))
@@ -220,7 +235,10 @@ def _shared_predictions_jvp(
 
 
 def predictor(machine: Machine, data: Observations) -> Callable:
-    """Return `predict` for these observations, compiled. It takes and gives arrays on the host."""
+    """Return a compiled function from log coefficients to `data`'s log predictions and Jacobian.
+
+    The function takes a row of log coefficients for each observation. Its arrays are NumPy's.
+    """
 
     @cache
     def compiled_for(device: Machine) -> Callable:

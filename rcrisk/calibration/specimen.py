@@ -8,7 +8,7 @@ from rcrisk.members.member import Member
 
 
 class Observation(NamedTuple):
-    """One measured value."""
+    """One value that was measured in a laboratory test, such as its peak moment."""
 
     kind: str  # one of `predictions.KINDS`, which also gives its unit
     at: float  # the curvature in 1/m, or the strain, of a point on a curve
@@ -19,13 +19,13 @@ class Observation(NamedTuple):
 class Recording(NamedTuple):
     """The record of a cyclic test, with a drift and a moment for each point."""
 
-    drift: np.ndarray
+    drift: np.ndarray  # in radians
     moment: np.ndarray  # at the base, kNm
     reversals: np.ndarray  # the drifts at which it turns, and the last
 
 
 class ShearTest(NamedTuple):
-    """How a test failed, for checking the models of shear."""
+    """A test's mode of failure, largest shear and ductility, for checking the shear models."""
 
     in_shear: bool  # before or after it yielded; otherwise in flexure
     V: float | None  # the largest shear, in kN
@@ -33,7 +33,7 @@ class ShearTest(NamedTuple):
 
 
 class Specimen(NamedTuple):
-    """One test, and all that was measured in it."""
+    """One laboratory test: the member that was tested, and all that was measured on it."""
 
     name: str
     programme: str  # the series of tests that it belongs to, which share an error
