@@ -1,10 +1,13 @@
-"""A probability that rests on no one search: sampling where the event was found, with checks.
+"""The method `auto`: importance sampling over every failure region that four searches find.
 
-Any method can miss a way to fail. So the event is looked for by annealing, by plain sampling, by
-the design points and among strays; a mixture is laid over all that they found; and fresh samples of
-that mixture give the estimate, which must then agree with the first two.
+Any one method can miss a way to fail. So the rare event is looked for by annealing (`annealing`),
+by crude Monte Carlo, at FORM's design points, and by following samples of widened scatter towards
+the origin (`missed_regions`). A mixture, which is a weighted sum of normal densities, is fitted to
+all that these find. Importance sampling from the mixture gives the estimate, which must then agree
+with those of annealing and of crude Monte Carlo.
 
-The event is the rarer of failure and survival. Where a function takes `survival`, that says which.
+The *event* is the rarer of failure and survival. An argument `survival` is true if that is
+survival.
 """
 
 import math
@@ -16,45 +19,52 @@ import numpy as np
 from rcrisk.probability.annealing import COST, Annealed, Event, anneal, fails, survives
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.importance import StoppingRule, complement, monte_carlo, sample_from
+from rcrisk.probability.missed_regions import (
+    cover_missed_regions,
+    refined_mixture,
+    undersampled_points,
+)
 from rcrisk.probability.mixture import Mixture
-from rcrisk.probability.strays import cover_strays, narrowed, out_of_reach
 from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 
-# Plain Monte Carlo assumes nothing. It is chosen if a pilot run, with at least this many hits,
-# shows that it needs no more than _CHEAP samples.
+# Crude Monte Carlo makes no assumption about g, so it is preferred. It is chosen if a pilot run of
+# _PILOT samples has at least _PILOT_HITS in the event, and shows that _CHEAP_SAMPLES are enough.
 _PILOT = 20_000
 _PILOT_HITS = 20
-_CHEAP = 400_000
+_CHEAP_SAMPLES = 400_000
 # `adaptive` makes up to this many rounds. Each doubles the effort that the next four constants set.
 _ROUNDS = 3
 PARTICLES = 2000  # for annealing
-_PLAIN_HITS = 30  # that the check by plain sampling expects
-_WIDENED = 100_000  # the fewest samples in which strays are sought
+_CRUDE_HITS = 30  # the samples in the event that the check by crude Monte Carlo aims for
+_WIDENED = 100_000  # the fewest samples of widened scatter in which missed regions are sought
 _LEAST_SAMPLES = 20_000  # for the final estimate
-# The check by plain sampling takes no more than this share of the evaluations.
-_PLAIN_SHARE = 0.3
+# The check by crude Monte Carlo takes no more than this share of the evaluations.
+_CRUDE_SHARE = 0.3
 # At most this many known points of the event, which the mixture misses, get a component each.
 _MOST_MISSED_POINTS = 24
-# The smaller efforts with which `checked` tests another method, and the CoV of its own estimate.
+# The smaller efforts with which `checked` tests another method, and its target CoV.
 _FEW_PARTICLES = 240
 _FEW_WIDENED = 9000
 _CHECK_COV = 0.015
 
 
 class Checked(NamedTuple):
-    """An estimate, and those by other methods that it was compared with."""
+    """An estimate of the failure probability, and the estimates by other methods that check it."""
 
     estimate: Estimate
     checks: list[Estimate]
 
     @property
     def dissent(self) -> list[Estimate]:
-        """The checks whose 95 % interval has nothing in common with the estimate's."""
+        """The checks that disagree with the estimate, as their 95 % intervals do not overlap."""
         return [check for check in self.checks if _disagree(self.estimate, check)]
 
     def widened(self) -> Estimate:
-        """Return the estimate, with an interval that holds those of the checks that dissent."""
+        """Return the estimate, with its interval widened to include every check that disagrees.
+
+        The estimate is then marked as not converged. It is unchanged if all the checks agree.
+        """
         if not self.dissent:
             return self.estimate
         estimates = [self.estimate, *self.dissent]
@@ -63,14 +73,14 @@ class Checked(NamedTuple):
 
 
 def _disagree(first: Estimate, second: Estimate) -> bool:
-    """Return whether two estimates both have intervals, and those do not meet."""
+    """Return whether two estimates' 95 % intervals do not overlap; False if either has none."""
     if first.low is None or first.high is None or second.low is None or second.high is None:
         return False
     return second.low > first.high or second.high < first.low
 
 
 class _Budget:
-    """The evaluations of a surface that may still be spent, out of `total` from now."""
+    """A count of the evaluations of g that may still be spent on `surface`, starting at `total`."""
 
     def __init__(self, surface: Surface, total: int) -> None:
         self._surface = surface
@@ -78,24 +88,29 @@ class _Budget:
 
     @property
     def left(self) -> int:
+        """The number of evaluations of g that remain, which is negative after overspending."""
         return self._last_evaluation - self._surface.evaluations
 
 
 def adaptive(
     surface: Surface, points: list[DesignPoint], rule: StoppingRule, rng: np.random.Generator
 ) -> Checked:
-    """Return the probability of failure by the method `auto`.
+    """Return the probability of failure by the method `auto`, with the estimates that check it.
 
-    That is plain sampling where it is cheap, and otherwise the search above. While the checks
-    dissent and evaluations are left, the search starts again, and looks harder.
+    `points` are FORM's design points, if any. A pilot run decides whether crude Monte Carlo is
+    affordable, in which case that is used, with no checks. Otherwise the failure regions are
+    searched for, and importance sampling covers them. While a check disagrees and enough of the
+    evaluations of `rule` are left, the search is repeated with twice the effort.
     """
     budget = _Budget(surface, rule.most)
     pilot = min(_PILOT, rule.most // 10)
     g = surface.values(rng.standard_normal((pilot, surface.size)))
     failed, survived = int(fails(g).sum()), int(survives(g).sum())
     hits = min(failed, survived)
-    # Plain sampling of a small probability p needs 1 / (p CoV²) samples.
-    is_cheap = hits / pilot * rule.cov**2 * min(_CHEAP, rule.most) >= 1 and hits >= _PILOT_HITS
+    # Crude Monte Carlo for a small probability p needs 1 / (p CoV²) samples.
+    is_cheap = (
+        hits / pilot * rule.cov**2 * min(_CHEAP_SAMPLES, rule.most) >= 1 and hits >= _PILOT_HITS
+    )
     is_common = hits > pilot / 20
     if is_cheap or is_common or np.isnan(g).all():
         return Checked(monte_carlo(surface, rule._replace(most=rule.most - pilot), rng), checks=[])
@@ -118,7 +133,11 @@ def _search(
     effort: int,
     rng: np.random.Generator,
 ) -> Checked:
-    """Make one round: look for the event in every way, and sample where it was found."""
+    """Make one round of `auto`: find the rare event's regions, and sample them by importance.
+
+    `points` are FORM's design points. `survival` is true if the rare event is survival, and
+    `effort` multiplies the numbers of samples. The estimate and its checks are all of failure.
+    """
     budget = _Budget(surface, rule.most)
     unknown_before = surface.counts["unknown"]
     event = survives if survival else fails
@@ -127,56 +146,64 @@ def _search(
     annealed = explore(surface, event, particles, rng)
     rough = annealed[0].estimate.probability if annealed else None  # of the event
 
-    # If annealing found nothing, plain sampling takes its whole share.
-    plain_samples = int(min(effort * _PLAIN_HITS / (rough or 1e-300), _PLAIN_SHARE * rule.most))
-    fixed_count = StoppingRule(cov=math.inf, most=plain_samples, least=plain_samples)
-    plain = monte_carlo(surface, fixed_count, rng)
+    # If annealing found nothing, crude Monte Carlo takes its whole share of the evaluations.
+    crude_samples = int(min(effort * _CRUDE_HITS / (rough or 1e-300), _CRUDE_SHARE * rule.most))
+    fixed_count = StoppingRule(cov=math.inf, most=crude_samples, least=crude_samples)
+    crude = monte_carlo(surface, fixed_count, rng)
 
     known_points = [point.u for point in points if (point.beta < 0) == survival]
-    if plain.failures and not survival:
-        known_points += list(plain.failures.u)
+    if crude.failures and not survival:
+        known_points += list(crude.failures.u)
     if not (annealed or known_points):
-        # The values of g may yet lead to an event that is too small to be hit.
+        # No sample hit the event. Subset simulation follows the values of g, and may yet reach it.
         guided = subset(surface, rule._replace(most=budget.left), rng)
         if guided.rarer:
-            return Checked(guided, checks=[plain])
-        return Checked(plain._replace(converged=False), checks=[])
+            return Checked(guided, checks=[crude])
+        return Checked(crude._replace(converged=False), checks=[])
 
-    mixture = (
-        mixture_over(annealed, rng) if annealed else Mixture.covering(np.array(known_points), rng)
-    )
+    if annealed:
+        mixture = mixture_over(annealed, rng)
+    else:
+        mixture = Mixture.covering(np.array(known_points), rng)
     if known_points and rough:
         mixture = _extended_to(mixture, np.array(known_points), rough)
-    over_strays = None
+    over_missed = None
     if rough:
-        widened = min(max(plain_samples // 3, effort * _WIDENED), rule.most // 10)
-        over_strays = cover_strays(surface, event, mixture, annealed[0].scale, rough, widened, rng)
-    if over_strays:
-        mixture = mixture.joined(over_strays, 0.4)
+        widened = min(max(crude_samples // 3, effort * _WIDENED), rule.most // 10)
+        over_missed = cover_missed_regions(
+            surface, event, mixture, annealed[0].scale, rough, widened, rng
+        )
+    if over_missed:
+        mixture = mixture.joined(over_missed, 0.4)
     if surface.counts["unknown"] > unknown_before:
         # The interval allows for the probability of an unknown g, so that must be sampled too.
         where_unknown = explore(surface, np.isnan, particles // 2, rng)
         if where_unknown:
             mixture = mixture.joined(mixture_over(where_unknown, rng), 0.2)
-    mixture = narrowed(surface, event, mixture, StoppingRule(rule.cov, most=budget.left), rng)
+    mixture = refined_mixture(
+        surface, event, mixture, StoppingRule(rule.cov, most=budget.left), rng
+    )
 
     final_rule = StoppingRule(rule.cov, most=budget.left, least=effort * _LEAST_SAMPLES)
     estimate = sample_from(surface, mixture, survival, final_rule, rng)
     checks = [_of_failure(annealed[0], survival)] if annealed else []
     if estimate.probability is None:
-        return Checked(plain._replace(converged=False), checks)
-    if over_strays and rough and estimate.rarer > rough:
-        # Annealing is known to have lost a part, so its lower figure is no evidence against it.
+        return Checked(crude._replace(converged=False), checks)
+    if over_missed and rough and estimate.rarer > rough:
+        # Annealing is known to have missed a region, so its lower figure is no evidence against
+        # the estimate.
         checks = [check for check in checks if not _disagree(estimate, check)]
-    return Checked(estimate, checks=[*checks, plain])
+    return Checked(estimate, checks=[*checks, crude])
 
 
 def explore(
     surface: Surface, event: Event, particles: int, rng: np.random.Generator
 ) -> list[Annealed]:
-    """Anneal from wider scatter, and from narrower too if the event holds the origin.
+    """Search for `event` by annealing, and return the results that found it, the likeliest first.
 
-    Return the results of those that found the event, the largest probability first.
+    Annealing starts from widened scatter. If the origin is in the event, a second search starts
+    from reduced scatter. So the list has up to two results, and is empty if the event was not
+    found. `particles` is about the number of samples that each search moves.
     """
     holds_origin = event(surface.values(np.zeros((1, surface.size))))[0]
     results = [anneal(surface, event, particles, rng)]
@@ -187,9 +214,11 @@ def explore(
 
 
 def mixture_over(annealed: Sequence[Annealed], rng: np.random.Generator) -> Mixture:
-    """Return a mixture that covers the clouds that annealing found.
+    """Return an importance sampling density that covers the samples that annealing found.
 
-    A fifth of it covers the whole of space, at scales from 1 to those that found the clouds.
+    Four fifths of its weight is on unit normals about clusters of those samples. As a safeguard, a
+    fifth is on normals about the origin, with standard deviations from 1 to the scales at which the
+    event was common.
     """
     cloud = np.concatenate([result.cloud for result in annealed])
     scales = []
@@ -200,23 +229,31 @@ def mixture_over(annealed: Sequence[Annealed], rng: np.random.Generator) -> Mixt
 
 
 def _extended_to(mixture: Mixture, points: np.ndarray, probability: float) -> Mixture:
-    """Return the mixture, with unit normals about those points of the event that it misses."""
-    missed = out_of_reach(mixture, points, probability)[:_MOST_MISSED_POINTS]
+    """Return `mixture`, with a unit normal added about each of the `points` that it undersamples.
+
+    `points` are known to be in the rare event, which has roughly this `probability`. Only the worst
+    _MOST_MISSED_POINTS are added, and together they get a fifth of the weight.
+    """
+    missed = undersampled_points(mixture, points, probability)[:_MOST_MISSED_POINTS]
     if not len(missed):
         return mixture
     return mixture.joined(Mixture.about(missed), 0.2)
 
 
 def _of_failure(annealed: Annealed, survival: bool) -> Estimate:
-    """Return annealing's estimate as one of failure, whichever event it sampled."""
+    """Return annealing's estimate as a probability of failure.
+
+    `survival` is true if the event that annealing sampled was survival.
+    """
     return complement(annealed.estimate) if survival else annealed.estimate
 
 
 def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Generator) -> Checked:
-    """Check another method's estimate, in about `most` evaluations.
+    """Check an `estimate` by importance sampling or subset simulation, in about `most` evaluations.
 
-    The first check is by annealing, which is given more particles if it dissents. If it agrees that
-    failure is rare, the second is a search for strays.
+    The first check is by annealing, which is repeated with more particles if it disagrees. If it
+    agrees, and the rare event is failure, the second check is a search for failure regions that the
+    estimate's samples missed. An estimate that is missing, 0 or 1 gets no checks.
     """
     result = Checked(estimate, checks=[])
     if not estimate.rarer:
@@ -232,8 +269,8 @@ def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Gene
         if not result.dissent:
             break
     if annealed and not survival and not result.dissent:
-        for_strays = min(max(budget.left, 0), most // 5)
-        wider = _wider_estimate(surface, estimate, annealed[0], for_strays, rng)
+        for_missed_regions = min(max(budget.left, 0), most // 5)
+        wider = _wider_estimate(surface, estimate, annealed[0], for_missed_regions, rng)
         if wider is not None:
             result.checks.append(wider)
     return result
@@ -242,19 +279,25 @@ def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Gene
 def _wider_estimate(
     surface: Surface, estimate: Estimate, annealed: Annealed, most: int, rng: np.random.Generator
 ) -> Estimate | None:
-    """Return a second estimate, if there are failures that the first one's samples do not reach."""
+    """Return a second estimate, if there are failure regions that the samples of `estimate` missed.
+
+    The second estimate is by importance sampling over the known regions and the new ones, and the
+    whole takes about `most` evaluations. Return None if no new region or no estimate is found.
+    """
     if estimate.failures is None or not len(estimate.failures.u):
         return None
     budget = _Budget(surface, most)
     over_failures = Mixture.covering(estimate.failures.u[:PARTICLES], rng)
     widened = min(_FEW_WIDENED, most // 4)
-    over_strays = cover_strays(
+    over_missed = cover_missed_regions(
         surface, fails, over_failures, annealed.scale, estimate.rarer, widened, rng
     )
-    if over_strays is None:
+    if over_missed is None:
         return None
-    mixture = over_failures.joined(mixture_over([annealed], rng), 0.3).joined(over_strays, 0.4)
-    mixture = narrowed(surface, fails, mixture, StoppingRule(_CHECK_COV, most=budget.left), rng)
+    mixture = over_failures.joined(mixture_over([annealed], rng), 0.3).joined(over_missed, 0.4)
+    mixture = refined_mixture(
+        surface, fails, mixture, StoppingRule(_CHECK_COV, most=budget.left), rng
+    )
     rule = StoppingRule(_CHECK_COV, most=budget.left)
     wider = sample_from(surface, mixture, survival=False, rule=rule, rng=rng)
     if wider.probability is None:

@@ -1,8 +1,11 @@
-"""Finding a rare event by the sign of g alone, so that neither units nor gradients can mislead.
+"""Annealing: finding a rare event by widening the scatter, and then narrowing it step by step.
 
-All the scatter is scaled up until the event is common. Its samples, the *particles*, are then
-brought back to the true scale step by step, by sequential Monte Carlo (Del Moral, Doucet and Jasra
-2006): each step reweights them, resamples them, and moves them about within the event.
+All standard deviations in standard normal space are multiplied by a *scale* at which the event is
+common. The samples that are in the event, called *hits* or *particles*, are then brought back to
+the true scale of 1 by sequential Monte Carlo (Del Moral, Doucet and Jasra 2006): each step
+reweights them, resamples them, and moves them about within the event.
+
+Only the sign of the margin g is used, so neither its units nor its gradients can mislead.
 """
 
 import math
@@ -17,50 +20,52 @@ from rcrisk.probability.surface import Estimate, Surface
 
 # A function from values of g to whether each is in the event.
 Event = Callable[[np.ndarray], np.ndarray]
-# An event is common if it has this share of the samples.
+# An event counts as common if at least this fraction of the samples are in it.
 _COMMON = 0.03
 # The scatter is scaled by no more than this factor.
 _WIDEST = 10.0
-# This many independent runs go side by side. Their scatter gives the error.
+# The number of independent runs, which are computed together. Their scatter gives the error.
 _RUNS = 8
-# At each scale a particle makes this many moves, whose size is tuned for this share to be accepted.
+# At each scale a particle makes _MOVES random moves. Their size is tuned so that the fraction
+# _ACCEPTANCE of them stay in the event.
 _MOVES = 3
 _ACCEPTANCE = 0.4
 _FIRST_MOVE_SIZE = 0.6
+# The fewest samples at each scale, in the search for a scale at which the event is common.
 _FEWEST_SCOUTS = 20
-# The evaluations that annealing takes for each particle, as a rule.
+# The typical number of evaluations of g that annealing takes for each particle.
 COST = 100
 
 
 def fails(g: np.ndarray) -> np.ndarray:
-    """Return where the limit state fails. An unknown g neither fails nor survives."""
+    """Return whether each margin fails: g <= 0. An unknown (NaN) g neither fails nor survives."""
     return g <= 0
 
 
 def survives(g: np.ndarray) -> np.ndarray:
-    """Return where the limit state is known not to fail."""
+    """Return whether each margin survives: g > 0. An unknown (NaN) g neither fails nor survives."""
     return g > 0
 
 
 class Scouted(NamedTuple):
-    """The samples that hit an event when all the scatter was multiplied by `scale`."""
+    """The samples that were in an event when all standard deviations were multiplied by `scale`."""
 
     scale: float
-    hits: np.ndarray
+    hits: np.ndarray  # a row of u for each sample
 
 
 class Annealed(NamedTuple):
-    """What annealing found."""
+    """The result of annealing: an event's probability, and samples of the event."""
 
     estimate: Estimate  # of the event, which need not be failure
     cloud: np.ndarray  # samples of the event at the true scale
-    scale: float  # at which it was common
+    scale: float  # the factor on the standard deviations at which the event was common
 
 
 def _hits(
     surface: Surface, event: Event, scale: float, count: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """Draw `count` samples at a scale, and return those that are in the event."""
+    """Draw `count` points u with standard deviation `scale`, and return those in `event`."""
     u = scale * rng.standard_normal((count, surface.size))
     return u[event(surface.values(u))]
 
@@ -68,10 +73,13 @@ def _hits(
 def scout(
     surface: Surface, event: Event, count: int, rng: np.random.Generator, inward: bool = False
 ) -> Scouted:
-    """Find the scale nearest to 1 at which the event is common, or else that with the most hits.
+    """Find the scale of scatter nearest to 1 at which `event` is common, and its samples there.
 
-    `count` samples are drawn at each scale. With many variables, an event that holds the origin can
-    be rare too. That one lies `inward`, at scales below 1.
+    The scale multiplies every standard deviation, and `count` samples are drawn at each scale that
+    is tried. If the event is nowhere common, the scale with the most samples in it is returned.
+
+    Scales rise from 1, or fall from 1 if `inward` is true. That is for an event about the origin,
+    which can be rare too when there are many variables.
     """
     # With many variables the samples lie in a thin shell, so the steps must be shorter.
     step = math.log1p(min(0.3, 1.5 / math.sqrt(surface.size)))
@@ -91,16 +99,18 @@ def scout(
 def anneal(
     surface: Surface, event: Event, particles: int, rng: np.random.Generator, inward: bool = False
 ) -> Annealed | None:
-    """Estimate an event's probability, or return None if no sample of it is found.
+    """Estimate the probability of `event` by widening the scatter, and then narrowing it in steps.
 
-    `particles` is about the number of samples that are moved along together.
+    `particles` is about the number of samples that are moved along together. With `inward`, the
+    scatter is first reduced instead, for an event about the origin. Return None if too few samples
+    of the event are found.
     """
     last_evaluation = surface.evaluations + 2 * COST * particles
     scouts = max(particles, _FEWEST_SCOUTS)
     scouted = scout(surface, event, scouts, rng, inward)
     if not len(scouted.hits):
         return None
-    # Fresh samples start the runs, since the scouts chose the scale and would bias the estimate.
+    # Fresh samples start the runs, since those that chose the scale would bias the estimate.
     drawn = min(particles * scouts // len(scouted.hits), COST * particles // 2)
     hits = _hits(surface, event, scouted.scale, drawn, rng)
     per_run = len(hits) // _RUNS
@@ -129,12 +139,20 @@ def anneal(
 
 
 def _log_weights(squares: np.ndarray, scale: float, new_scale: float) -> np.ndarray:
-    """Return the log weights, but for a constant, that take particles with |u|² to a new scale."""
+    """Return the log weights that take particles from `scale` to `new_scale`, less a constant.
+
+    `squares` is |u|² for each particle. A weight is the ratio of the normal densities about the
+    origin that have those two standard deviations.
+    """
     return squares * (scale**-2 - new_scale**-2) / 2
 
 
 def _next_scale(squares: np.ndarray, scale: float) -> float:
-    """Return a scale as near to 1 as leaves the reweighted particles worth half their number."""
+    """Return annealing's next scale: as near to 1 as leaves the particles' weights fairly even.
+
+    The effective sample size, (Σ w)² / Σ w², must be at least half the number of particles.
+    `squares` is |u|² for each particle, and `scale` is the present scale.
+    """
 
     def effective_number(new_scale: float) -> float:
         return 1 / (softmax(_log_weights(squares, scale, new_scale)) ** 2).sum()
@@ -146,7 +164,7 @@ def _next_scale(squares: np.ndarray, scale: float) -> float:
 
 
 def _resample(u: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Return as many particles again, chosen by their weights, by systematic resampling."""
+    """Return `len(u)` rows of `u`, drawn in proportion to `weights` by systematic resampling."""
     marks = (np.arange(len(u)) + rng.random()) / len(u) * weights.sum()
     return u[np.searchsorted(weights.cumsum(), marks).clip(max=len(u) - 1)]
 
@@ -159,9 +177,11 @@ def _move_particles(
     move_size: float,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, float]:
-    """Move the particles about within the event. Return them, and the retuned size of a move.
+    """Move the particles at random within `event`; return the new `u` and the retuned `move_size`.
 
-    A proposal keeps the normal distribution of this scale, so any in the event is accepted.
+    `u` has the axes (run, particle, variable). With s = `move_size`, a particle is proposed to go
+    to sqrt(1 - s²) u + s `scale` z, where z is standard normal. That preserves the normal
+    distribution of this scale, so every proposal that is in the event is accepted.
     """
     for _ in range(_MOVES):
         noise = move_size * scale * rng.standard_normal(u.shape)
@@ -173,9 +193,10 @@ def _move_particles(
 
 
 def _pooled_estimate(log_probabilities: np.ndarray, hits: int, drawn: int) -> Estimate:
-    """Return the mean of the runs' probabilities, with a lognormal interval.
+    """Return the mean of the annealing runs' probabilities, with a lognormal 95 % interval.
 
-    Its error is that between the runs, and that of the share `hits` / `drawn` that all began with.
+    Its error has two parts: the scatter between the runs, and the binomial error of the fraction
+    `hits` / `drawn` of the first samples that were in the event, which is common to all runs.
     """
     relative = np.exp(log_probabilities - log_probabilities.max())
     between_runs = relative.var(ddof=1) / relative.mean() ** 2 / _RUNS

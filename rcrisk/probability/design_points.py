@@ -1,9 +1,11 @@
-"""The search for design points: the points of a limit state that are locally nearest to the origin.
+"""The search for design points: the points of g = 0 that are locally nearest to the origin.
 
 A search minimises |u|² / 2 subject to g(u) = 0, by sequential quadratic programming with a line
-search. Many searches run side by side, each in its own row of the arrays. They start from the
-origin and from a sphere round it, and then from any samples beyond the surface that no point found
-so far accounts for. Distances are in standard deviations.
+search. Many searches are computed together, one in each row of the arrays. They start from the
+origin and from a sphere about it. Further ones start from samples on the far side of the surface g
+= 0 that lie beyond no tangent plane found so far.
+
+Distances are in standard normal space, and so in standard deviations.
 """
 
 from typing import NamedTuple
@@ -16,22 +18,24 @@ from rcrisk.probability.surface import Surface
 
 _MAX_ITERATIONS = 60
 _MAX_HALVINGS = 8
-# A search has converged this near to the surface, and to its normal through the origin.
+# A search has converged when it is within _OFF_SURFACE of the surface g = 0, and within _OFF_NORMAL
+# of the line through the origin along the gradient.
 _OFF_SURFACE = 2e-5
 _OFF_NORMAL = 2e-3
 _LONGEST_STEP = 4.0
 _FARTHEST = 30.0  # a search that goes further from the origin is given up
-_START_RADIUS = 3.0
-_SAME_POINT = 0.3  # design points that are closer than this are one
-_NUDGE = 0.2
-# Within this distance of the surface, a search's multiplier is good enough to learn from.
+_START_RADIUS = 3.0  # of the sphere of starting points
+_SAME_POINT = 0.3  # design points that are closer than this count as the same point
+_NUDGE = 0.2  # the standard deviation of the random offset from which a search is restarted
+# Within this distance of the surface, the Lagrange multiplier is accurate enough to update the
+# estimate of the Hessian with.
 _NEAR_SURFACE = 0.3
-# A matrix of curvature whose condition number reaches this is started afresh.
+# An estimate of the Hessian whose condition number reaches this is reset to the identity.
 _WORST_CONDITION = 1e4
 # Design points that add less than this share of the nearest one's probability are dropped.
 _NEGLIGIBLE = 1e-3
-# Scouts are samples that look for the far side of the surface. They are sent out at ten scales or
-# so, and may take about a tenth of all evaluations.
+# Scouts are random samples with widened scatter, which look for the far side of the surface. These
+# numbers are for each of about ten scales, so scouts may take about a tenth of all evaluations.
 _MOST_SCOUTS = 1000
 _FEWEST_SCOUTS = 50
 _EVALUATIONS_PER_SCOUT = 100
@@ -41,30 +45,31 @@ _DEPTHS = (0.05, 0.002)
 
 
 class DesignPoint(NamedTuple):
-    """A point where g = 0, and whose normal passes through the origin."""
+    """A point of g = 0 that is locally nearest to the origin of standard normal space."""
 
     u: np.ndarray
     gradient: np.ndarray  # of g, with respect to u
-    mode: str | None = None  # of a series system
+    mode: str | None = None  # the name of the failure mode, if the limit state is a series system
 
     @property
     def alpha(self) -> np.ndarray:
-        """The unit normal, which points towards failure."""
+        """The unit normal to the surface, -∇g / |∇g|, which points towards failure."""
         return -self.gradient / np.linalg.norm(self.gradient)
 
     @property
     def beta(self) -> float:
-        """The distance from the origin, which is negative where the origin already fails."""
+        """The reliability index: the distance from the origin, negative if the origin fails."""
         return float(self.alpha @ self.u)
 
 
 def design_points(
     surface: Surface, starts: int = 9, seed: int | list[int] = 0, most: float = np.inf
 ) -> list[DesignPoint]:
-    """Return the design points of each mode, nearest first, with the likeliest mode's first.
+    """Search for the design points of every failure mode of `surface`, and return them in one list.
 
-    The list is empty if none is found. `most` is the number of evaluations that the whole analysis
-    may take.
+    The mode with the lowest beta comes first, and each mode's points are nearest first. The list is
+    empty if no point is found. `starts` is the number of starting points for each mode. `most` is
+    the number of evaluations that the whole analysis may take, which limits the random search.
     """
     rng = np.random.default_rng(seed)
     affordable = most / _EVALUATIONS_PER_SCOUT / len(surface.modes)
@@ -83,7 +88,11 @@ def design_points(
 def _points_of_one_mode(
     surface: Surface, starts: int, scouts: int, rng: np.random.Generator
 ) -> list[DesignPoint]:
-    """Return the design points of one margin that matter, the nearest first."""
+    """Return the design points of one failure mode, nearest first, without negligible ones.
+
+    `starts` is the number of starting points. `scouts` is the number of random samples, at each
+    scale of scatter, with which further failure regions are looked for.
+    """
     # This is 1 if the origin is safe, -1 if it fails, 0 on the surface, and NaN if that is unknown.
     origin_side = np.sign(surface.values(np.zeros((1, surface.size)))[0])
     # A point whose normal faces the other way is the back of a region, or one beyond it.
@@ -102,7 +111,10 @@ def _points_of_one_mode(
 def _search_from_sphere(
     surface: Surface, starts: int, rng: np.random.Generator
 ) -> list[DesignPoint]:
-    """Search from the origin and from pairs of opposite points on a sphere, `starts` in all."""
+    """Return the distinct design points that are reached from `starts` starting points.
+
+    The starting points are the origin, and random pairs of opposite points on a sphere about it.
+    """
     on_sphere = rng.standard_normal((starts // 2, surface.size))
     on_sphere *= _START_RADIUS / np.linalg.norm(on_sphere, axis=1, keepdims=True)
     origin = np.zeros((1, surface.size))
@@ -118,10 +130,13 @@ def _search_from_sphere(
 def _search_from_beyond(
     surface: Surface, known: list[DesignPoint], origin_side: float, hits: np.ndarray, starts: int
 ) -> list[DesignPoint]:
-    """Return the `known` points, and those to which `hits` beyond the surface lead.
+    """Return the `known` design points, and any new ones that are reached from the samples `hits`.
 
-    Where g is the least of several margins, a mode in large units shows only once it has failed.
-    So these searches stay beyond the surface. `starts` of them run in each round.
+    `hits` lie across the surface from the origin. `origin_side` is 1 if the origin is safe, and -1
+    if it fails. Up to `starts` searches run in each round.
+
+    The searches stay on the far side of the surface. Where g is the least of several margins, a
+    margin in large units governs g only where it has failed, and would be lost on the near side.
     """
     for _ in range(_SCOUTING_ROUNDS):
         # A hit that lies beyond the tangent plane of a known point is accounted for.
@@ -142,17 +157,17 @@ def _search_from_beyond(
 
 
 def _is_apart(point: DesignPoint, points: list[DesignPoint]) -> bool:
-    """Return whether a point is different from all of `points`."""
+    """Return whether `point` is more than _SAME_POINT away from every one of `points`."""
     return all(np.linalg.norm(point.u - known.u) > _SAME_POINT for known in points)
 
 
 def _distinct(points: list[DesignPoint]) -> list[DesignPoint]:
-    """Return the points, nearest first, without those that repeat a nearer one."""
-    kept: list[DesignPoint] = []
+    """Return design `points`, nearest to the origin first, without near duplicates."""
+    distinct: list[DesignPoint] = []
     for point in sorted(points, key=lambda point: abs(point.beta)):
-        if _is_apart(point, kept):
-            kept.append(point)
-    return kept
+        if _is_apart(point, distinct):
+            distinct.append(point)
+    return distinct
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -162,9 +177,10 @@ def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[DesignPoint]:
-    """Search from every row of `u` at once, and return the points of the searches that converged.
+    """Run a design point search from each row of `u`, and return the points of those that converge.
 
-    With an `offset` they keep that far to one side of the surface: negative where it fails.
+    With an `offset`, the searches aim at that distance from the surface, negative on the failing
+    side. The points that are returned are projected onto g = 0 in either case.
     """
     g = surface.values(u)
     gradient = surface.gradients(u)
@@ -183,11 +199,13 @@ def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[Design
         for index in np.flatnonzero(converged):
             points.append(DesignPoint(on_surface[index], gradient[index]))
 
-        going = ~converged & np.isfinite(g + off_normal) & (np.linalg.norm(u, axis=1) < _FARTHEST)
-        if not going.any():
+        is_active = (
+            ~converged & np.isfinite(g + off_normal) & (np.linalg.norm(u, axis=1) < _FARTHEST)
+        )
+        if not is_active.any():
             break
-        u, g, slope = u[going], g[going], slope[going]
-        gradient, curvature = gradient[going], curvature[going]
+        u, g, slope = u[is_active], g[is_active], slope[is_active]
+        gradient, curvature = gradient[is_active], curvature[is_active]
 
         goal = offset * slope  # the g to aim for
         step, multiplier = _quadratic_step(u, g - goal, gradient, curvature)
@@ -206,9 +224,11 @@ def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[Design
 def _quadratic_step(
     u: np.ndarray, g: np.ndarray, gradient: np.ndarray, curvature: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the quadratic programme's step, cut to _LONGEST_STEP, and its Lagrange multiplier.
+    """Return each search's step, no longer than _LONGEST_STEP, and its Lagrange multiplier.
 
-    With a unit `curvature` this is the step of Hasofer, Lind, Rackwitz and Fiessler.
+    The step d minimises u·d + d·B d / 2 subject to g + gradient·d = 0. B is `curvature`, the
+    estimate of the Lagrangian's Hessian. With B = I, this is the step of Hasofer, Lind, Rackwitz
+    and Fiessler.
     """
     solved = np.linalg.solve(curvature, np.stack([u, gradient], -1))
     scaled_u, scaled_gradient = solved[..., 0], solved[..., 1]
@@ -226,10 +246,10 @@ def _line_search(
     step: np.ndarray,
     penalty: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Halve each step until the merit |u|² / 2 + penalty |g - goal| falls.
+    """Halve each search's `step` until the merit function |u|² / 2 + penalty |g - goal| falls.
 
-    g must also have the goal's sign. Return the steps and g at their ends, which is NaN where no
-    step would do.
+    `goal` is the value of g to aim for, and g at the step's end must not have the opposite sign.
+    Return the steps, and g at their ends, which is NaN where no step was accepted.
     """
     merit = _dot(u, u) / 2 + penalty * np.abs(g - goal)
     step = step.copy()
@@ -249,9 +269,11 @@ def _line_search(
 
 
 def _updated_curvature(curvature: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """Return the BFGS update for a step, along which the Lagrangian's gradient had this `change`.
+    """Return each search's estimate of the Lagrangian's Hessian, after the BFGS update for `step`.
 
-    Powell's damping keeps the matrices positive definite.
+    `curvature` holds the old estimates, and `change` is the change in the Lagrangian's gradient
+    over the step. Powell's damping keeps the matrices positive definite. A matrix that becomes
+    ill-conditioned is reset to the identity.
     """
     expected_change = np.einsum("nij,nj->ni", curvature, step)
     expected = _dot(step, expected_change)
@@ -263,6 +285,8 @@ def _updated_curvature(curvature: np.ndarray, step: np.ndarray, change: np.ndarr
         return vector[:, :, None] * vector[:, None, :] / _dot(step, vector)[:, None, None]
 
     updated = curvature - rank_one(expected_change) + rank_one(change)
-    is_sound = np.isfinite(updated).all((1, 2))
-    is_sound[is_sound] = np.linalg.cond(updated[is_sound]) < _WORST_CONDITION
-    return np.where(is_sound[:, None, None], updated, np.eye(step.shape[1]))
+    is_well_conditioned = np.isfinite(updated).all((1, 2))
+    is_well_conditioned[is_well_conditioned] = (
+        np.linalg.cond(updated[is_well_conditioned]) < _WORST_CONDITION
+    )
+    return np.where(is_well_conditioned[:, None, None], updated, np.eye(step.shape[1]))

@@ -11,7 +11,11 @@ _PLANE_SAMPLES = 200_000
 
 
 def form(points: list[DesignPoint]) -> Estimate:
-    """Return FORM's estimate. Its beta is the nearest point's; its probability counts them all."""
+    """Return FORM's estimate of the failure probability, from the design `points`, nearest first.
+
+    For one point the probability is Φ(-β). With several, it is that of the union of their failure
+    regions, while the estimate's beta is the first point's. With none, the probability is None.
+    """
     if not points:
         return Estimate("form", probability=None, converged=False)
     if _is_system_failing_at_origin(points):
@@ -50,7 +54,11 @@ def sorm(surface: Surface, points: list[DesignPoint]) -> Estimate:
 
 
 def _principal_curvatures(surface: Surface, point: DesignPoint) -> np.ndarray | None:
-    """Return the curvatures at a point, positive away from the origin; None if they are unknown."""
+    """Return the principal curvatures of the surface g = 0 at a design point, for SORM.
+
+    A curvature is positive where the surface bends away from the origin. Return None if the Hessian
+    of g is not finite there.
+    """
     from scipy.linalg import null_space
 
     tangents = null_space(point.alpha[None])
@@ -62,11 +70,15 @@ def _principal_curvatures(surface: Surface, point: DesignPoint) -> np.ndarray | 
 
 
 def _failure_probability(points: list[DesignPoint], corrections: list[float]) -> float:
-    """Return the probability of failure, from Ditlevsen's upper bound on a union.
+    """Return the failure probability of design `points`, by Ditlevsen's upper bound on a union.
 
-    The union is of the half-spaces beyond the points. Each adds its own probability, less its
-    largest overlap with an earlier one, times its correction. If the origin fails, that union is
-    where the limit state survives.
+    The union is of the half-spaces beyond the points' tangent planes. With P_i = Φ(-|β_i|), and
+    P_ij the probability of being beyond both planes i and j, it is
+
+        Σ c_i (P_i - max over j < i of P_ij)
+
+    The factors c_i are `corrections`: 1 for FORM, and those for curvature for SORM. If the origin
+    fails, the union is where the limit state survives, and its complement is returned.
     """
     beyond = 0.0
     for index, (point, correction) in enumerate(zip(points, corrections, strict=True)):
@@ -77,10 +89,11 @@ def _failure_probability(points: list[DesignPoint], corrections: list[float]) ->
 
 
 def _chance_beyond_both(first: DesignPoint, second: DesignPoint) -> float:
-    """Return the probability beyond the tangent planes of two points, by Plackett's identity.
+    """Return the probability of being beyond the tangent planes of both of two design points.
 
-    That adds, to the probability for independent planes, the integral of the bivariate normal
-    density over their correlation, sin(`angle`), from 0 to its true value.
+    By Plackett's identity this is Φ(-|β_1|) Φ(-|β_2|), plus the integral of the bivariate normal
+    density at (|β_1|, |β_2|) over the correlation, from 0 to the planes' true correlation α_1·α_2.
+    The integral is by Gauss-Legendre quadrature, with the correlation written as sin(angle).
     """
     a, b = abs(first.beta), abs(second.beta)
     last_angle = np.arcsin(np.clip(first.alpha @ second.alpha, -1, 1))
@@ -91,17 +104,19 @@ def _chance_beyond_both(first: DesignPoint, second: DesignPoint) -> float:
 
 
 def _is_system_failing_at_origin(points: list[DesignPoint]) -> bool:
-    """Return whether the points are of several modes, of which one fails at the origin.
+    """Return whether the design points are of several failure modes, and the origin fails.
 
-    Neither failure nor survival is then a union of half-spaces.
+    Neither failure nor survival is then a union of half-spaces, so Ditlevsen's bound does not
+    apply. `points` must have the point with the lowest beta first.
     """
     return points[0].beta < 0 and len({point.mode for point in points}) > 1
 
 
 def _sampled_beyond_planes(points: list[DesignPoint]) -> float:
-    """Return the probability that a series system of tangent planes fails, by sampling.
+    """Return the failure probability of a series system, linearised at its design `points`.
 
-    This is for a system whose origin fails. Failure is then likely, so plain samples resolve it.
+    This is FORM for a system whose origin fails. Failure is then likely, so crude Monte Carlo on
+    the tangent planes is precise enough. It uses a fixed seed, and does not evaluate g.
     """
     alphas = np.array([point.alpha for point in points])
     betas = np.array([point.beta for point in points])

@@ -1,4 +1,8 @@
-"""Plain Monte Carlo and importance sampling, which both go on until a stopping rule is met."""
+"""Crude Monte Carlo and importance sampling, each run until its estimate is precise enough.
+
+Importance sampling draws from a density that makes the rare event common, here a `Mixture` of
+normal densities. Each sample is weighted by the standard normal density over the sampling density.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,28 +16,32 @@ from rcrisk.probability.intervals import Z_95, proportion
 from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.surface import Estimate, Surface, Weighted
 
-# The numbers of samples in a block. No block is more than _GROWTH times all those before it.
+# Samples are drawn in blocks, and the stopping rule is checked after each. These are the blocks'
+# sizes. Past the rule's minimum, no block is more than _GROWTH times all those before it.
 _FIRST_BLOCK = 2048
 _SMALLEST_BLOCK = 512
 _LARGEST_BLOCK = 2**16
 _GROWTH = 4
 # A block aims at this multiple of the samples that seem to be needed, so as not to fall just short.
 _TO_SPARE = 1.03
-# With fewer hits than this, the estimate of the CoV cannot itself be trusted.
+# With fewer samples than this in the rare event, the estimate of the CoV cannot itself be trusted.
 _FEWEST_HITS = 50
 # Failed samples are kept, block by block, until there are this many.
 _KEPT_FAILURES = 10_000
 
 
 class StoppingRule(NamedTuple):
-    """Sample until the rarer of failure and survival has this CoV."""
+    """When to stop sampling: at a target CoV of the estimate, or at a limit on evaluations of g."""
 
-    cov: float = 0.02
-    most: int = 10_000_000  # evaluations
-    least: int = 0  # evaluations, even if the CoV is reached sooner
+    cov: float = 0.02  # the target, for the probability of the rarer of failure and survival
+    most: int = 10_000_000  # the most evaluations, even if the target is not reached
+    least: int = 0  # the fewest evaluations, even if the target is reached sooner
 
     def next_block(self, done: int, cov: float) -> int:
-        """Return how many samples to draw after `done` have reached `cov`, or 0 to stop."""
+        """Return how many samples to draw next, or 0 to stop.
+
+        `done` is the number of samples so far, and `cov` the CoV of the estimate from them.
+        """
         least = min(self.least, self.most)
         if done < least:
             return min(least - done, _LARGEST_BLOCK)
@@ -48,24 +56,25 @@ class StoppingRule(NamedTuple):
 
 
 class _Failures:
-    """The failed samples of the first blocks."""
+    """A store of the first failed samples of a run, about _KEPT_FAILURES at most, with weights."""
 
     def __init__(self) -> None:
         self._u: list[np.ndarray] = []
         self._weights: list[np.ndarray] = []
 
     def add(self, u: np.ndarray, weights: np.ndarray, g: np.ndarray) -> None:
-        """Keep those of a block's samples that failed, unless there are enough already."""
+        """Store the rows of `u` whose margin `g` fails, unless the store is already full."""
         if sum(len(block) for block in self._u) < _KEPT_FAILURES:
             self._u.append(u[fails(g)])
             self._weights.append(weights[fails(g)])
 
     def joined(self) -> Weighted:
+        """Return all the stored samples and their weights, as single arrays."""
         return Weighted(np.concatenate(self._u), np.concatenate(self._weights))
 
 
 class _WeightSum:
-    """The running count, sum and sum of squares of some samples' weights."""
+    """The running count, sum and sum of squares of importance weights, for a mean and its CoV."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -73,13 +82,18 @@ class _WeightSum:
         self.squares = 0.0
 
     def add(self, weights: np.ndarray) -> None:
+        """Add the `weights` of a block of samples to the running totals."""
         self.count += len(weights)
         self.total += weights.sum()
         self.squares += weights @ weights
 
 
 def monte_carlo(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
-    """Return the share of plain samples that fail, out of those whose g is known."""
+    """Return the probability of failure by crude Monte Carlo, sampling until `rule` is met.
+
+    The estimate is the fraction that fail, among the samples whose g is known (not NaN). Its
+    interval allows for all the others failing, or all surviving.
+    """
     done = failed = unknown = 0
     cov_of_rarer = math.inf
     failures = _Failures()
@@ -118,7 +132,11 @@ def monte_carlo(surface: Surface, rule: StoppingRule, rng: np.random.Generator) 
 
 
 def complement(survival: Estimate) -> Estimate:
-    """Return the estimate of failure that follows from one of survival."""
+    """Return the estimate of the failure probability, 1 - p, from an estimate p of `survival`.
+
+    The CoV and the interval are converted too. An estimate with no value or no interval is returned
+    unchanged.
+    """
     if survival.probability is None or survival.low is None or survival.high is None:
         return survival
     failure = 1 - survival.probability
@@ -131,10 +149,11 @@ def complement(survival: Estimate) -> Estimate:
 def sample_from(
     surface: Surface, mixture: Mixture, survival: bool, rule: StoppingRule, rng: np.random.Generator
 ) -> Estimate:
-    """Return the probability of failure, by importance sampling from a mixture.
+    """Return the probability of failure, by importance sampling with `mixture` as the density.
 
-    `survival` says that it is survival that is rare, and that the mixture covers. The interval is
-    lognormal, and allows for all the samples with an unknown g being in the rare event.
+    `survival` is true if the rare event, which the mixture covers, is survival and not failure. The
+    95 % interval is lognormal, and allows for every sample with an unknown g being in the rare
+    event. The probability is None if too few samples were in that event.
     """
     rare_event = survives if survival else fails
     done = 0
@@ -183,9 +202,10 @@ def sample_from(
 def importance(
     surface: Surface, points: list[DesignPoint], rule: StoppingRule, rng: np.random.Generator
 ) -> Estimate:
-    """Return the probability of failure, by sampling unit normals about the design points.
+    """Return the probability of failure, by importance sampling about the design `points`.
 
-    Where the origin fails, it is survival that is sampled.
+    The sampling density has a unit normal about each point. Where the origin fails, survival is
+    sampled instead. The probability is None if there are no points.
     """
     if not points:
         return Estimate("importance", probability=None, converged=False)

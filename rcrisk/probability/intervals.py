@@ -1,8 +1,12 @@
-"""Errors and 95 % intervals that hold for independent, Sobol and Latin hypercube samples.
+"""Standard errors and 95 % confidence intervals for random, Sobol and Latin hypercube samples.
 
-Arrays hold one entry for each replicate, and `sizes` are the replicates' numbers of samples.
-`independent` says that the samples within a replicate are independent too. `unknown` is the number
-of further samples that gave no result.
+The samples of a run fall into independent sets called *replicates*. Within a replicate, Sobol and
+Latin hypercube samples are not independent, so their error is found from the scatter between
+replicates.
+
+Arrays have one entry for each replicate. `sizes` are the replicates' numbers of samples, and `hits`
+their numbers of samples in an event. `independent` is true if the samples within a replicate are
+independent too. `unknown` is the number of further samples that gave no result.
 """
 
 import bisect
@@ -33,19 +37,26 @@ class Interval(NamedTuple):
 
 
 def student_95(runs: int) -> float:
-    """Return Student's t, which takes the place of Z_95 for the mean of a few independent runs."""
+    """Return Student's t for a two-sided 95 % interval on the mean of `runs` independent values."""
     return special.stdtrit(runs - 1, 1 - TAIL)
 
 
 def replicate_variance(sums: np.ndarray, sizes: np.ndarray) -> float:
-    """Return the variance of the pooled mean, from the scatter of the replicates' `sums`."""
+    """Return the variance of the mean of all samples, from the scatter between their replicates.
+
+    `sums` has the sum of each replicate's samples, and `sizes` their number.
+    """
     replicates = len(sums)
     deviations = sums - sizes * sums.sum() / sizes.sum()
     return float(deviations @ deviations * replicates / (replicates - 1) / float(sizes.sum()) ** 2)
 
 
 def mean_error(sampled: StreamedSamples | ListedSamples, independent: bool) -> float | None:
-    """Return the standard error of the samples' mean, or None if there are fewer than two."""
+    """Return the standard error of the samples' mean, or None if there are fewer than two samples.
+
+    For `independent` samples it is std / sqrt(count). For Sobol and Latin hypercube samples it
+    comes from the scatter between replicates, provided that each has at least two samples.
+    """
     if sampled.count < 2:
         return None
     if independent or sampled.sizes.min() < 2 or sampled.std == 0:
@@ -54,9 +65,11 @@ def mean_error(sampled: StreamedSamples | ListedSamples, independent: bool) -> f
 
 
 def effective_size(hits: np.ndarray, sizes: np.ndarray, independent: bool) -> float:
-    """Return how many independent samples would give as narrow an interval for the share of hits.
+    """Return how many independent samples would estimate a proportion as precisely as these do.
 
-    This is the effective sample size of Korn and Graubard (1998).
+    This is the effective sample size of Korn and Graubard (1998). `hits` and `sizes` count each
+    replicate's samples in the event and in all. The result is the true number of samples if they
+    are `independent`, or if very few are inside the event or outside it.
     """
     count = float(sizes.sum())
     all_hits = float(hits.sum())
@@ -71,7 +84,10 @@ def effective_size(hits: np.ndarray, sizes: np.ndarray, independent: bool) -> fl
 
 
 def binomial_bounds(share: float, size: float) -> tuple[float, float]:
-    """Return Clopper and Pearson's interval, for a share of hits in `size` independent samples."""
+    """Return the low and high ends of Clopper and Pearson's 95 % interval for a proportion.
+
+    `share` is the proportion that was observed among `size` independent samples.
+    """
     hits, misses = share * size, (1 - share) * size
     low = special.betaincinv(hits, misses + 1, TAIL) if hits > 0 else 0.0
     high = special.betaincinv(hits + 1, misses, 1 - TAIL) if misses > 0 else 1.0
@@ -79,9 +95,9 @@ def binomial_bounds(share: float, size: float) -> tuple[float, float]:
 
 
 def binomial_quantile(level: float, trials: int, chance: float) -> int:
-    """Return the least count of hits that is not exceeded with a probability of at least `level`.
+    """Return the least k with P(X <= k) >= `level`, for X binomial with `trials` and `chance`.
 
-    It is `scipy.stats.binom.ppf`, whose module would add a tenth to a whole command's time.
+    This equals `scipy.stats.binom.ppf`, whose import would add a tenth to a whole command's time.
     """
 
     def chance_of_at_most(hits: int) -> float:
@@ -93,7 +109,12 @@ def binomial_quantile(level: float, trials: int, chance: float) -> int:
 def proportion(
     hits: np.ndarray, sizes: np.ndarray, independent: bool, unknown: int = 0
 ) -> Interval:
-    """Return the share of hits. Its interval lets the unknown samples be all hits or all misses."""
+    """Return the proportion of samples that are in an event, with its 95 % interval.
+
+    `hits` and `sizes` count each replicate's samples in the event and in all. `independent` is
+    false for Sobol and Latin hypercube samples. `unknown` further samples gave no result: the
+    interval allows for all of those being in the event, or none.
+    """
     share = float(hits.sum() / sizes.sum())
     low, high = binomial_bounds(share, effective_size(hits, sizes, independent))
     known_share = float(sizes.sum() / (sizes.sum() + unknown))
@@ -105,10 +126,11 @@ def proportion(
 def quantile(
     sampled: StreamedSamples | ListedSamples, level: float, independent: bool, unknown: int = 0
 ) -> Interval:
-    """Return a quantile, with bounds from order statistics.
+    """Return the quantile at the probability `level`, with a 95 % interval from order statistics.
 
-    For the lower bound the unknown samples all count as the smallest, and for the upper as the
-    largest. A bound is None where there are too few samples for one.
+    `independent` is false for Sobol and Latin hypercube samples. `unknown` further samples gave no
+    result: they count as the smallest for the lower bound, and as the largest for the upper. A
+    bound is None where there are too few samples to give it.
     """
     value = sampled.quantile(level)
     size = max(round(effective_size(sampled.above(value), sampled.sizes, independent)), 1)

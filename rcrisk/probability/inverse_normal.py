@@ -1,8 +1,8 @@
-"""The standard normal quantile, as quickly as the working precision allows.
+"""The standard normal quantile Φ⁻¹(p), for turning uniform random numbers into normal ones.
 
-In float32 it is z = (2 p - 1) g(r), with r² = -ln(4 p (1 - p)), after Giles (2010), "Approximating
-the erfinv function". g is a polynomial on each of two ranges of r. That needs no division, and is
-within 2e-6 of z.
+In float64 it is JAX's `ndtri`. In float32 it is the faster z = (2 p - 1) g(r), with r² = -ln(4 p (1
+- p)), after Giles (2010), "Approximating the erfinv function". Here g is not a margin, but a
+polynomial on each of two ranges of r. That needs no division, and is within 2e-6 of z.
 """
 
 from functools import cache
@@ -21,7 +21,10 @@ _DEGREE = 12
 
 @cache
 def _terms(low: float, high: float) -> list[float]:
-    """Return the terms of g, lowest power first, in a position from -1 at `low` to 1 at `high`."""
+    """Return the coefficients of a polynomial fitted to g(r) = Φ⁻¹(p) / (2 p - 1), lowest first.
+
+    The polynomial's variable runs from -1 at r = `low` to 1 at r = `high`.
+    """
 
     def exact_g(position: np.ndarray) -> np.ndarray:
         r_squared = ((low + high) / 2 + position * (high - low) / 2) ** 2
@@ -34,7 +37,7 @@ def _terms(low: float, high: float) -> list[float]:
 
 
 def _fitted_g(r: Array, low: float, high: float) -> Array:
-    """Return the polynomial that stands for g between `low` and `high`, by Horner's rule."""
+    """Return g(r) = Φ⁻¹(p) / (2 p - 1), from the polynomial fitted for r from `low` to `high`."""
     position = (r - (low + high) / 2) * (2 / (high - low))
     *lower_terms, highest = _terms(low, high)
     total = jnp.full_like(position, highest)
@@ -44,7 +47,7 @@ def _fitted_g(r: Array, low: float, high: float) -> Array:
 
 
 def lower_quantile(probability: Array) -> Array:
-    """Return the z that has so much of the distribution below it, for a probability up to 0.5."""
+    """Return the standard normal quantile Φ⁻¹(`probability`), for a probability of up to 0.5."""
     if probability.dtype == jnp.float64:
         from jax.scipy.special import ndtri
 

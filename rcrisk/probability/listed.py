@@ -1,4 +1,4 @@
-"""Statistics of samples that are all at hand, in a list."""
+"""Statistics of samples that are all stored, unlike those of `streaming`."""
 
 import numpy as np
 
@@ -6,10 +6,10 @@ from rcrisk.probability.samplers import REPLICATES
 
 
 class ListedSamples:
-    """The distribution of some samples. It offers what `StreamedSamples` does for a stream."""
+    """The mean, scatter and quantiles of stored samples, with the methods of `StreamedSamples`."""
 
     def __init__(self, values: np.ndarray, indices: np.ndarray) -> None:
-        """`indices` are the samples' numbers in their run, which say what replicate each is of."""
+        """Sort the samples' `values`. `indices` are their numbers in the run, giving replicates."""
         order = np.argsort(values, kind="stable")
         self._values = values[order].astype(float)
         self._replicates = indices[order] % REPLICATES
@@ -19,6 +19,7 @@ class ListedSamples:
 
     @property
     def mean(self) -> float:
+        """The mean of all the samples."""
         return float(self._values.mean())
 
     @property
@@ -32,7 +33,10 @@ class ListedSamples:
         return np.bincount(self._replicates, self._values, REPLICATES)
 
     def quantile(self, level: float) -> float:
-        """Return a quantile, along lines that put the i-th smallest sample at (i - 0.5) / count."""
+        """Return the quantile at the probability `level`, interpolated linearly between samples.
+
+        The i-th smallest sample, counting from 1, has the probability (i - 0.5) / count.
+        """
         rank = min(max(level * self.count - 0.5, 0), self.count - 1)
         below = self._values[int(rank)]
         above = self._values[min(int(rank) + 1, self.count - 1)]

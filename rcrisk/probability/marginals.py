@@ -1,4 +1,4 @@
-"""The distribution of one variable, as a map from a standard normal z to its value."""
+"""The marginal distribution of one variable, as a map from a standard normal z to its value."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,9 +21,9 @@ DISTRIBUTIONS = (
 )
 # The distributions of variables that are always positive.
 POSITIVE = ("lognormal", "gamma", "weibull")
-# Truncation must leave at least this much of a distribution.
+# Truncation must leave at least this probability between its bounds.
 _LEAST_MASS = 1e-6
-# A distribution with no closed form is followed out to this z. The tail beyond it is 6e-16.
+# For a distribution with no closed form, |z| is limited to this. The tail beyond it is 6e-16.
 _FURTHEST_Z = 8.0
 # SciPy's moments of a GEV lose their digits where its shape is below this, so it is then a Gumbel.
 _LEAST_GEV_SHAPE = 1e-5
@@ -39,36 +39,43 @@ def hermite_rule(points: int = 48) -> tuple[np.ndarray, np.ndarray]:
 
 
 class _Normal(NamedTuple):
-    """A stand-in for `scipy.stats.norm`, with the four of its methods that truncation needs.
+    """A substitute for `scipy.stats.norm`, with the four of its methods that truncation needs.
 
-    A preset's cover is a truncated normal, and `scipy.stats` takes a third of a second to import.
+    A preset's concrete cover is a truncated normal, and `scipy.stats` takes a third of a second to
+    import.
     """
 
     mean: float
     std: float
 
     def cdf(self, value: float) -> float:
+        """Return the probability of being below `value`."""
         return special.ndtr((value - self.mean) / self.std)
 
     def sf(self, value: float) -> float:
+        """Return the probability of being above `value` (the survival function)."""
         return special.ndtr((self.mean - value) / self.std)
 
     def ppf(self, chance: np.ndarray) -> np.ndarray:
+        """Return the value that has the probability `chance` below it."""
         return special.ndtri(chance) * self.std + self.mean
 
     def isf(self, chance: np.ndarray) -> np.ndarray:
+        """Return the value that has the probability `chance` above it."""
         return -special.ndtri(chance) * self.std + self.mean
 
 
 @dataclass(frozen=True)
 class Marginal:
-    """The distribution of a variable that is the largest of `maximum_of` independent draws.
+    """The probability distribution of one random variable, apart from any correlation.
 
-    `mean` and `std` are those of one draw, before any truncation. `lower` and `upper` truncate each
-    draw, and are the support of `uniform` and `beta`. Impossible parameters raise ValueError.
+    The variable is the largest of `maximum_of` independent draws, by default one, from the family
+    `dist`. `mean` and `std` are those of one draw, before any truncation. `lower` and `upper`
+    truncate each draw, and are the support of `uniform` and `beta`. Impossible parameters raise
+    ValueError.
     """
 
-    dist: str
+    dist: str  # one of DISTRIBUTIONS
     mean: float
     std: float
     lower: float = -math.inf
@@ -78,7 +85,7 @@ class Marginal:
     maximum_of: float = 1.0
 
     def __post_init__(self) -> None:
-        """Refuse parameters that no such distribution has."""
+        """Raise ValueError for an unknown family, or parameters that the family cannot have."""
         if self.dist not in DISTRIBUTIONS:
             raise ValueError(f"'{self.dist}' is not known. Use one of: {', '.join(DISTRIBUTIONS)}.")
         if self.std < 0 or self.lower >= self.upper:
@@ -107,13 +114,16 @@ class Marginal:
 
     @property
     def closed_form(self) -> bool:
-        """Whether it is a constant, or a plain normal or lognormal, and so a formula in z."""
-        plain = not self.truncated and self.maximum_of == 1
-        return self.std == 0 or (self.dist in ("normal", "lognormal") and plain)
+        """Whether the value is a simple formula in a standard normal z.
+
+        That is so for a constant, and for a single draw from an untruncated normal or lognormal.
+        """
+        unmodified = not self.truncated and self.maximum_of == 1
+        return self.std == 0 or (self.dist in ("normal", "lognormal") and unmodified)
 
     @property
     def form(self) -> dict[str, float]:
-        """Those of `shift`, `shape` and `maximum_of` that have an effect, by name."""
+        """The parameters among `shift`, `shape` and `maximum_of` that have an effect, by name."""
         parameters = {}
         if self.dist == "shifted_lognormal":
             parameters["shift"] = self.shift
@@ -125,7 +135,7 @@ class Marginal:
 
     @property
     def log_parameters(self) -> tuple[float, float]:
-        """The mean and the standard deviation of ln(x - shift), if that is normal."""
+        """The mean and the standard deviation of ln(x - shift), for a lognormal variable x."""
         variance = math.log1p((self.std / (self.mean - self.shift)) ** 2)
         return math.log(self.mean - self.shift) - variance / 2, math.sqrt(variance)
 
@@ -134,11 +144,11 @@ class Marginal:
         return _parent(self)
 
     def _quick_parent(self) -> Any:
-        """Return `parent`, or for a normal distribution a stand-in that needs no import."""
+        """Return the distribution of one untruncated draw, avoiding `scipy.stats` for a normal."""
         return _Normal(self.mean, self.std) if self.dist == "normal" else self.parent()
 
     def _cut_tails(self) -> tuple[float, float]:
-        """Return the parent's probability below `lower`, and that above `upper`."""
+        """Return the probabilities that an untruncated draw is below `lower`, and above `upper`."""
         if self.std == 0:
             return float(self.mean < self.lower), float(self.mean > self.upper)
         parent = self._quick_parent()
@@ -161,16 +171,16 @@ class Marginal:
             below, above = special.ndtr(z), special.ndtr(-z)
 
         cut_below, cut_above = self._cut_tails()
-        kept = 1 - cut_below - cut_above
+        remaining_mass = 1 - cut_below - cut_above
         parent = self._quick_parent()
         # Each value is worked out from its nearer tail, where the probability has all its digits.
-        from_lower_tail = parent.ppf(cut_below + kept * below)
-        from_upper_tail = parent.isf(cut_above + kept * above)
+        from_lower_tail = parent.ppf(cut_below + remaining_mass * below)
+        from_upper_tail = parent.isf(cut_above + remaining_mass * above)
         values = np.where(below < above, from_lower_tail, from_upper_tail)
         return np.clip(values, self.lower, self.upper)
 
     def moments(self) -> tuple[float, float]:
-        """Return the mean and the standard deviation of the variable itself, not of one draw."""
+        """Return the variable's mean and standard deviation, after truncation and `maximum_of`."""
         if self.truncated or self.maximum_of > 1:
             return _integrated_moments(self)
         return self.mean, self.std
@@ -178,7 +188,7 @@ class Marginal:
 
 @lru_cache(maxsize=4096)
 def _integrated_moments(marginal: Marginal) -> tuple[float, float]:
-    """Return the mean and the standard deviation, by quadrature over z."""
+    """Return a marginal's mean and standard deviation, by Gauss-Hermite quadrature over z."""
     nodes, weights = hermite_rule()
     values = marginal.at(nodes)
     mean = float(weights @ values)
@@ -187,7 +197,7 @@ def _integrated_moments(marginal: Marginal) -> tuple[float, float]:
 
 @lru_cache(maxsize=4096)
 def _parent(marginal: Marginal) -> Any:
-    """Return the SciPy distribution of this family that has the marginal's mean and std."""
+    """Return the untruncated SciPy distribution that has the marginal's family, mean and std."""
     from scipy import stats
 
     dist, mean, std = marginal.dist, marginal.mean, marginal.std
@@ -221,17 +231,18 @@ def _weibull_inverse_shape(cov: float) -> float:
     """Return 1 / k for the Weibull shape k, from 1 + CoV² = Γ(1 + 2 / k) / Γ(1 + 1 / k)²."""
     from scipy.optimize import brentq
 
-    def miss(inverse_shape: float) -> float:
+    def residual(inverse_shape: float) -> float:
         log_ratio = special.gammaln(1 + 2 * inverse_shape) - 2 * special.gammaln(1 + inverse_shape)
         return log_ratio - math.log1p(cov**2)
 
-    return brentq(miss, 0.0, 50.0, xtol=1e-15)
+    return brentq(residual, 0.0, 50.0, xtol=1e-15)
 
 
 def with_fractile(start: Marginal, value: float, probability: float, keep_cov: bool) -> Marginal:
     """Return `start` with its mean moved until `value` is the `probability` fractile of one draw.
 
-    It keeps its CoV, or else its standard deviation. Raises ValueError if no mean will do.
+    The fractile is that before truncation. The CoV stays the same if `keep_cov` is true, and
+    otherwise the standard deviation does. Raise ValueError if no mean gives that fractile.
     """
     from scipy.optimize import brentq
 
@@ -239,18 +250,18 @@ def with_fractile(start: Marginal, value: float, probability: float, keep_cov: b
         std = start.std * abs(mean / start.mean) if keep_cov else start.std
         return replace(start, mean=mean, std=std)
 
-    def miss(mean: float) -> float:
+    def residual(mean: float) -> float:
         return float(moved_to(mean).parent().ppf(probability)) - value
 
     if start.std == 0:
         return replace(start, mean=value)
     # Small steps bracket the mean, since a long one might leave the family's possible parameters.
     mean = start.mean
-    step = -math.copysign(start.std / 4, miss(start.mean))
+    step = -math.copysign(start.std / 4, residual(start.mean))
     try:
         for _ in range(_MAX_STEPS):
-            if miss(mean) * miss(mean + step) <= 0:
-                return moved_to(brentq(miss, mean, mean + step, xtol=1e-13 * start.std))
+            if residual(mean) * residual(mean + step) <= 0:
+                return moved_to(brentq(residual, mean, mean + step, xtol=1e-13 * start.std))
             mean += step
     except ValueError:
         pass  # the steps have left those parameters

@@ -1,7 +1,11 @@
-"""Mixtures of normal distributions, to sample standard normal space where it matters.
+"""Mixtures of normal distributions, as densities for importance sampling in standard normal space.
 
-A *cloud* is an array of points in that space, such as samples of a rare event. A component is
-*round* if it has the same scatter in every direction, and otherwise *shaped*.
+A *mixture* is a weighted sum of normal densities, which are its *components*. It is sampled by
+choosing a component at random, and drawing from that. A component is *isotropic* if it has the same
+standard deviation in every direction, and a *unit normal* if that is 1. A *shaped* component has a
+full covariance matrix.
+
+A *cloud* is an array with a row for each of many points, such as the samples of a rare event.
 """
 
 import warnings
@@ -14,9 +18,9 @@ from rcrisk.probability.surface import Weighted
 
 # A cloud is split into each of these numbers of clusters. So it is covered both coarsely, which
 # suits many variables, and finely, which suits odd shapes.
-_ROUND_CLUSTERS = (1, 6, 24)
+_ISOTROPIC_CLUSTERS = (1, 6, 24)
 _SHAPED_CLUSTERS = (1, 2, 5)
-# A cluster needs more than this many points for each variable to have a shape of its own.
+# A cluster needs more than this many points for each variable for its covariance to be estimated.
 _POINTS_PER_VARIABLE = 8
 # A cluster's covariance is multiplied by the first of these, and has the second added to its
 # diagonal, since a component that is too narrow gives very heavy weights.
@@ -27,7 +31,10 @@ _LEAST_VARIANCE = 0.02
 def _clusters(
     cloud: np.ndarray, count: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the centres of up to `count` clusters by k-means, and the cluster of each point."""
+    """Group the rows of `cloud` into up to `count` clusters, by k-means.
+
+    Return the clusters' centres, and for each point the index of its cluster.
+    """
     from scipy.cluster.vq import kmeans2
 
     distinct_points = len(np.unique(cloud[:, 0]))
@@ -36,33 +43,45 @@ def _clusters(
 
 
 class Mixture(NamedTuple):
-    """A weighted sum of normal densities. Each array has an entry or a row for each component."""
+    """A density for importance sampling: a weighted sum of normal densities, its components.
 
-    centres: np.ndarray
-    scales: np.ndarray  # the standard deviation of a round component, and 1 for a shaped one
-    shares: np.ndarray  # they add up to 1
-    shapes: Mapping[int, np.ndarray] = {}  # the Cholesky factor of each shaped one, by its index
+    Each array has an entry or a row for each component.
+    """
+
+    centres: np.ndarray  # the means, in standard normal space
+    scales: np.ndarray  # the standard deviation of an isotropic component, and 1 for a shaped one
+    shares: np.ndarray  # the probability of drawing from each component; they add up to 1
+    # The Cholesky factor of the covariance matrix of each shaped component, by its index.
+    shapes: Mapping[int, np.ndarray] = {}
 
     @staticmethod
     def about(centres: np.ndarray, shares: np.ndarray | None = None) -> "Mixture":
-        """Return unit normals about the centres, in proportion to `shares` or else equally."""
+        """Return the mixture with a normal of unit variance about each row of `centres`.
+
+        The components are weighted in proportion to `shares`, or equally by default.
+        """
         if shares is None:
             shares = np.ones(len(centres))
         return Mixture(centres, scales=np.ones(len(centres)), shares=shares / shares.sum())
 
     @staticmethod
     def centred(size: int, *scales: float) -> "Mixture":
-        """Return a normal of each scale about the origin of `size` variables, in equal shares."""
+        """Return an equally weighted mixture of normals about the origin, in `size` dimensions.
+
+        There is one component for each of `scales`, with that standard deviation.
+        """
         return Mixture.about(np.zeros((len(scales), size)))._replace(scales=np.array(scales))
 
     @staticmethod
     def covering(cloud: np.ndarray, rng: np.random.Generator) -> "Mixture":
-        """Return unit normals about the clusters of a cloud, with an equal share for each split.
+        """Return a mixture of unit normals about the centres of clusters of the points `cloud`.
 
-        Small clusters get more than their share, since their size is the least certain.
+        The points are clustered three times, from coarsely to finely, and each clustering gets a
+        third of the weight. Small clusters get more weight than their number of points would give
+        them, since that number is the least certain.
         """
         mixture = Mixture.about(cloud[:0])
-        for splits, count in enumerate(_ROUND_CLUSTERS, 1):
+        for splits, count in enumerate(_ISOTROPIC_CLUSTERS, 1):
             centres, cluster_of = _clusters(cloud, count, rng)
             sizes = np.bincount(cluster_of, minlength=len(centres))
             of_split = Mixture.about(centres, shares=sizes + sizes.mean() / 2)
@@ -71,9 +90,10 @@ class Mixture(NamedTuple):
 
     @staticmethod
     def shaped(cloud: np.ndarray, rng: np.random.Generator) -> "Mixture | None":
-        """Return normals with the covariances of a cloud's clusters, or None if all are too small.
+        """Return a mixture of normals with the means and covariances of clusters of `cloud`.
 
-        They may miss the cloud's edges, so round components must back them up.
+        Return None if every cluster has too few points for a covariance. These components may
+        undersample the cloud's edges, so they must be joined with isotropic ones.
         """
         size = cloud.shape[1]
         clusters = []
@@ -94,7 +114,7 @@ class Mixture(NamedTuple):
         return Mixture.about(centres, shares=sizes)._replace(shapes=shapes)
 
     def joined(self, added: "Mixture", share: float) -> "Mixture":
-        """Return the mixture of this one and another, in which the `added` one has this share."""
+        """Return the mixture whose density is (1 - `share`) times this one plus `share` `added`."""
         shapes = dict(self.shapes)
         for index, shape in added.shapes.items():
             shapes[len(self.shares) + index] = shape
@@ -106,11 +126,11 @@ class Mixture(NamedTuple):
         )
 
     def weights(self, u: np.ndarray) -> np.ndarray:
-        """Return the standard normal density divided by this mixture's, at each point."""
+        """Return each point's importance weight: the standard normal density over the mixture's."""
         size = u.shape[1]
         # `log_ratios` has the logarithm of each component's density divided by the standard
-        # normal's. For a round one that is |u|² / 2 - |u - centre|² / (2 scale²) - size ln(scale),
-        # expanded.
+        # normal's. For an isotropic component that is the expansion of
+        # |u|² / 2 - |u - centre|² / (2 scale²) - size ln(scale).
         precision = self.scales**-2.0
         log_ratios = u @ (self.centres.T * precision)
         log_ratios += np.outer((u * u).sum(1), (1 - precision) / 2)
@@ -122,7 +142,7 @@ class Mixture(NamedTuple):
             return 1 / (np.exp(log_ratios, out=log_ratios) @ self.shares)
 
     def sample(self, count: int, rng: np.random.Generator) -> Weighted:
-        """Draw samples from the mixture, and return them with their weights."""
+        """Draw `count` points u from the mixture, and return them with their importance weights."""
         component = rng.choice(len(self.shares), count, p=self.shares)
         noise = rng.standard_normal((count, self.centres.shape[1]))
         for index, shape in self.shapes.items():

@@ -28,34 +28,36 @@ _INVOLVED = 0.1
 
 
 class _Normal(NamedTuple):
-    """A normal or a constant variable, in a kernel."""
+    """A normal or a constant variable, in a form that JAX can compile."""
 
     mean: Real
     std: Real
 
     def at(self, z: Real) -> Array:
+        """Return the variable's value at the standard normal `z`."""
         return self.mean + self.std * z
 
 
 class _Lognormal(NamedTuple):
-    """A lognormal variable, in a kernel."""
+    """A lognormal variable x, by the mean and std of ln x, in a form that JAX can compile."""
 
     log_mean: Real
     log_std: Real
 
     def at(self, z: Real) -> Array:
+        """Return the variable's value at the standard normal `z`."""
         return jnp.exp(self.log_mean + self.log_std * z)
 
 
 class _Spline(NamedTuple):
-    """Any other variable, in a kernel: a cubic in z on each of many equal intervals."""
+    """A variable with no closed form, as a cubic spline in a standard normal z."""
 
     coefficients: Real  # (power, interval), the highest power first
-    lower: Real
+    lower: Real  # the bounds of the value, which may be infinite
     upper: Real
 
     def at(self, z: Real) -> Array:
-        """Return the value at z. Beyond the first and the last interval only the line goes on."""
+        """Return the variable's value at the standard normal `z`, linear in z beyond ±_REACH."""
         step = 2 * _REACH / _INTERVALS
         interval = jnp.clip(((z + _REACH) / step).astype(jnp.int32), 0, _INTERVALS - 1)
         along = z + _REACH - interval.astype(z.dtype) * step
@@ -69,7 +71,7 @@ class _Spline(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _for_kernel(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
-    """Return a marginal in a form that JAX can trace."""
+    """Return a marginal as a formula or a spline in a standard normal z, which JAX can compile."""
     if marginal.closed_form and marginal.dist == "lognormal":
         log_mean, log_std = marginal.log_parameters
         return _Lognormal(log_mean, log_std)
@@ -85,10 +87,13 @@ def _for_kernel(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
 @register_dataclass
 @dataclass(frozen=True)
 class NatafTransform:
-    """A pytree that turns one sample's independent standard normals into its variables."""
+    """The map from one sample's independent standard normals u to its random variables.
+
+    JAX can take it as an argument of a compiled function. `Variables.nataf` makes it.
+    """
 
     marginals: tuple[_Normal | _Lognormal | _Spline, ...]
-    cholesky: Real
+    cholesky: Real  # L, the lower triangular factor of the copula's correlation matrix
     names: tuple[str, ...] = field(metadata={"static": True})
 
     def correlated(self, u: Array) -> Array:
@@ -111,16 +116,18 @@ class NatafTransform:
         return [marginal.at(z[index]) for index, marginal in enumerate(self.marginals)]
 
     def values(self, u: Array) -> dict[str, Array]:
-        """Return the variables by name. `u` has one number for each name."""
+        """Return one sample's variables by name, from its independent standard normals `u`."""
         if not self.names:
             return {}
         return dict(zip(self.names, self.from_correlated(self.correlated(u)), strict=True))
 
 
 def copula_correlation(first: Marginal, second: Marginal, pearson: float) -> float:
-    """Return the correlation of two normals that gives the variables themselves `pearson`.
+    """Return the correlation of two standard normals that gives two variables a given correlation.
 
-    Raises ValueError if their distributions cannot be so strongly correlated.
+    This is the Nataf model's equivalent correlation. `pearson` is the Pearson correlation that is
+    wanted between the variables `first` and `second`. Raise ValueError if their distributions
+    cannot be so strongly correlated.
     """
     from scipy.optimize import brentq
 
@@ -154,17 +161,21 @@ def copula_correlation(first: Marginal, second: Marginal, pearson: float) -> flo
 
 @dataclass(frozen=True)
 class Variables:
-    """Named marginals, and the Pearson correlations of pairs of them."""
+    """A set of random variables: their distributions by name, and pairs' Pearson correlations.
+
+    A pair that is not listed is uncorrelated.
+    """
 
     marginals: Mapping[str, Marginal]
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The variables' names, in the order of the columns of u and x."""
         return tuple(self.marginals)
 
     def matrix(self, copula: bool = False) -> np.ndarray:
-        """Return the variables' correlation matrix, or with `copula` that of their normals."""
+        """Return the variables' correlation matrix, or with `copula` that of the normals z."""
         matrix = np.eye(len(self.names))
         for (first, second), pearson in self.correlations.items():
             row, column = self.names.index(first), self.names.index(second)
@@ -180,7 +191,10 @@ class Variables:
             raise ValueError(f"{first} with {second}: {error}") from None
 
     def groups(self) -> list[list[int]]:
-        """Return the indices of the variables, in the smallest groups that are independent."""
+        """Return the variables' indices, split into groups with no correlation between groups.
+
+        The groups are as small as possible, so an uncorrelated variable is a group by itself.
+        """
         from scipy.sparse.csgraph import connected_components
 
         if not self.names:
@@ -189,7 +203,10 @@ class Variables:
         return [np.flatnonzero(group_of == group).tolist() for group in range(count)]
 
     def nataf(self) -> NatafTransform:
-        """Return the transform, or raise ValueError if the correlations cannot all hold at once."""
+        """Return the Nataf transform from independent standard normals to these variables.
+
+        Raise ValueError if the correlations cannot all hold at once.
+        """
         matrix = self.matrix(copula=True)
         eigenvalues, eigenvectors = np.linalg.eigh(matrix)
         smallest = eigenvalues.min(initial=np.inf)

@@ -1,9 +1,12 @@
-"""Standard normal samples, each of which can be drawn without drawing the others.
+"""Standard normal samples, each of which can be computed without computing the others.
 
-A sample depends on the seed and its own index, and in a Latin hypercube on the number of samples.
-Sample i is row i // REPLICATES of replicate i % REPLICATES. The replicates are independent, so
-their scatter measures the error of Sobol and Latin hypercube estimates. A *word* is an unsigned
-32-bit integer, whose arithmetic wraps round.
+The kinds are Sobol's low-discrepancy sequence, the Latin hypercube, and independent random numbers.
+A sample depends only on the seed and its index, and in a Latin hypercube on the number of samples.
+
+The samples fall into independent sets called *replicates*, whose scatter measures the error of
+Sobol and Latin hypercube estimates. Sample i is *row* i // REPLICATES of replicate i % REPLICATES.
+A *dimension* is one random variable. A *word* is an unsigned 32-bit integer, whose arithmetic wraps
+round.
 """
 
 from dataclasses import dataclass, field
@@ -39,16 +42,19 @@ _u32 = np.uint32
 @register_dataclass
 @dataclass(frozen=True)
 class Sampler:
-    """All the randomness of a run, from which any of its samples can be worked out."""
+    """The random seeds of a run, from which `standard_normals` can compute any of its samples."""
 
-    key: Real  # two words, for Threefry
+    key: Real  # two words: the seed of the random number generator Threefry
     words: Real  # (dimension, _WORDS, replicate), for scrambling and shuffling
     stratum_counts: Real  # the number of rows in each replicate
     kind: str = field(metadata={"static": True})  # one of SAMPLERS
 
 
 def make_sampler(kind: str, seed: int, dimensions: int, samples: int) -> Sampler:
-    """Return the sampler of a run. Only a Latin hypercube depends on the number of `samples`."""
+    """Return the sampler of a run with `dimensions` random variables; `kind` is one of SAMPLERS.
+
+    Only a Latin hypercube depends on the number of `samples`.
+    """
     words = np.random.SeedSequence(seed).generate_state(2 + dimensions * _WORDS * REPLICATES)
     rows = (samples - np.arange(REPLICATES) + REPLICATES - 1) // REPLICATES
     return Sampler(
@@ -62,7 +68,8 @@ def make_sampler(kind: str, seed: int, dimensions: int, samples: int) -> Sampler
 def _direction_numbers(polynomial: int, initial: list[int]) -> list[int]:
     """Return Sobol's odd numbers m for one dimension, by the recurrence of Bratley and Fox (1988).
 
-    The bits of `polynomial` are the coefficients of the dimension's primitive polynomial.
+    The bits of `polynomial` are the coefficients of the dimension's primitive polynomial, and
+    `initial` has the first numbers m, which start the recurrence.
     """
     degree = polynomial.bit_length() - 1
     if degree == 0:
@@ -79,9 +86,10 @@ def _direction_numbers(polynomial: int, initial: list[int]) -> list[int]:
 
 @cache
 def _directions(dimensions: int) -> np.ndarray:
-    """Return Joe and Kuo's direction numbers, with their bits reversed: (dimension, bit).
+    """Return Joe and Kuo's direction numbers for Sobol's sequence, each with its bits reversed.
 
-    Their table is read from SciPy's own file, since `scipy.stats` takes half a second to import.
+    The array has the axes (dimension, bit). The table is read directly from SciPy's data file,
+    since `scipy.stats` takes half a second to import.
     """
     with np.load(Path(scipy.__file__).parent / "stats" / "_sobol_direction_numbers.npz") as table:
         polynomials = table["poly"][:dimensions].tolist()
@@ -95,18 +103,21 @@ def _directions(dimensions: int) -> np.ndarray:
 
 
 def _reverse_bits(bits: Array) -> Array:
-    """Return a word with its bits in the opposite order, by swapping ever larger groups."""
+    """Return a 32-bit integer with its bits reversed, by swapping ever larger groups."""
     for shift, mask in ((1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF)):
         bits = ((bits >> shift) & _u32(mask)) | ((bits & _u32(mask)) << shift)
     return (bits >> 16) | (bits << 16)
 
 
 def _scrambled_sobol(directions: Array, words: list[Array], digits: list[Array]) -> Array:
-    """Return one coordinate of a scrambled Sobol point, as a word.
+    """Return one coordinate of a scrambled Sobol point, as a 32-bit integer: 2^32 times its value.
 
-    `digits` has a word for each binary digit of the row, with all its bits set if that is 1. Owen's
-    scrambling is done by a hash in which each bit feels only those below it (Burley 2020), which
-    is why the work is done with the bits reversed.
+    `directions` are the dimension's direction numbers, and `words` are random integers that seed
+    the scrambling. `digits` has an integer for each binary digit of the point's row number, with
+    all its bits set if that digit is 1.
+
+    Owen's scrambling is done by a hash in which each bit depends only on those below it (Burley
+    2020), which is why the work is done with the bits reversed.
     """
     chosen = (digit & direction for digit, direction in zip(digits, directions, strict=True))
     bits = reduce(xor, chosen)
@@ -119,9 +130,10 @@ def _scrambled_sobol(directions: Array, words: list[Array], digits: list[Array])
 
 
 def _threefry(key: tuple[Array, Array], counter: Array) -> tuple[Array, Array]:
-    """Return two random words: Threefry-2x32 (Salmon and others 2011) of the block (0, counter).
+    """Return two random 32-bit integers, which depend only on the seed `key` and on `counter`.
 
-    This is the generator that `jax.random` uses.
+    They are Threefry-2x32 (Salmon and others 2011) of the block (0, counter). This is the generator
+    that `jax.random` uses.
     """
     first, second = key
     keys = (first, second, first ^ second ^ _u32(_THREEFRY_PARITY))
@@ -136,10 +148,11 @@ def _threefry(key: tuple[Array, Array], counter: Array) -> tuple[Array, Array]:
 
 
 def _stratum(words: list[Array], row: Array, count: Array) -> Array:
-    """Return a row's stratum of a Latin hypercube, by a random permutation of the `count` rows.
+    """Return which of `count` equally likely intervals (strata) a Latin hypercube's `row` falls in.
 
-    It needs no table. A shuffle permutes all the numbers that have as many bits as `count`, and is
-    repeated until it gives one that is below `count`.
+    The strata are a random permutation of the rows, seeded by `words`, and computed without a
+    table. A shuffle permutes all the numbers that have as many bits as `count`, and is repeated
+    until it gives a number below `count`.
     """
     width = 32 - lax.clz(count)
     mask = (_u32(1) << width) - 1
@@ -156,13 +169,13 @@ def _stratum(words: list[Array], row: Array, count: Array) -> Array:
 
 
 def row_and_replicate(index: Array) -> tuple[Array, Array]:
-    """Return index // REPLICATES and index % REPLICATES, as words."""
+    """Return a sample's row, index // REPLICATES, and its replicate, index % REPLICATES."""
     shift = REPLICATES.bit_length() - 1
     return (index >> shift).astype(_u32), (index & (REPLICATES - 1)).astype(_u32)
 
 
 def standard_normals(sampler: Sampler, index: Array, dtype: DTypeLike) -> Array:
-    """Return the sample with this index, which has one number for each dimension."""
+    """Return the independent standard normals of sample number `index`, one for each dimension."""
     dimensions = len(sampler.words)
     if dimensions == 0:
         return jnp.zeros(0, dtype)
@@ -187,7 +200,8 @@ def standard_normals(sampler: Sampler, index: Array, dtype: DTypeLike) -> Array:
         else:
             left, right = _threefry(row_key, dimension * REPLICATES + replicate)
             bits = left ^ right
-        # Each tail is measured from its own end, which keeps both as fine in float32.
+        # The probabilities below and above are computed separately, since 1 - p would lose the
+        # upper tail's digits in float32.
         flipped_bits = ~bits
         below, above = as_probability(bits), as_probability(flipped_bits)
         if sampler.kind == "lhs":
@@ -199,6 +213,6 @@ def standard_normals(sampler: Sampler, index: Array, dtype: DTypeLike) -> Array:
     directions = _directions(dimensions) if sampler.kind == "sobol" else None
     by_dimension = np.arange(dimensions, dtype=_u32), sampler.words, directions
     tails, is_lower = map_rows(nearer_tail, by_dimension)
-    # In a short loop of its own, the processor works on several dimensions at once.
+    # The quantile has a separate, short loop, in which the processor overlaps several dimensions.
     z = map_rows(lower_quantile, tails)
     return jnp.where(is_lower, z, -z)

@@ -7,13 +7,15 @@ import numpy as np
 
 
 def shapley_shares(effects: np.ndarray, matrix: np.ndarray, groups: list[list[int]]) -> np.ndarray:
-    """Return each input's Shapley effect. Together they add up to 1.
+    """Return each input's share of the variance of a linear function, as its Shapley effect.
 
-    `effects` are gradients times standard deviations, `matrix` holds the inputs' correlations, and
-    `groups` are the indices of inputs that are independent of all the others.
+    `effects` are gradients times standard deviations, and `matrix` holds the inputs' correlations.
+    Each of `groups` lists the indices of inputs that are independent of all those outside it. The
+    shares add up to 1, unless the function has no variance.
 
-    An input gets the variance that learning it removes, averaged over every order in which the
-    inputs of its group could be learnt. For an independent input that is its effect squared.
+    An input is credited with the variance that is removed by learning its value, averaged over
+    every order in which the inputs of its group could be learnt. For an independent input that is
+    its effect squared.
     """
     covariances = matrix @ effects  # of each standardised input with the function
     shares = np.zeros(len(effects))
@@ -28,7 +30,8 @@ def shapley_shares(effects: np.ndarray, matrix: np.ndarray, groups: list[list[in
                 for last in known:
                     before = tuple(index for index in known if index != last)
                     gain = explained[known] - explained[before]
-                    # One order in this many starts with this subset, and with `last` at its end.
+                    # The divisor is 1 / the fraction of all orders that start with the inputs
+                    # `known`, and have `last` as the last of those.
                     shares[last] += gain / (size * comb(len(group), size))
     variance = effects @ covariances
     return np.maximum(shares, 0) / variance if variance > 0 else shares

@@ -12,11 +12,15 @@ Index = dict[str, float]
 
 
 def _normals(sampler: Sampler, index: Array) -> Array:
+    """Return the standard normals of the sample number `index`, in float64."""
     return standard_normals(sampler, index, np.float64)
 
 
 def _index(parts: np.ndarray, variances: np.ndarray) -> Index:
-    """Return a part of the variance over the whole, from each replicate's estimate of both."""
+    """Return a Sobol index and its 95 % interval, as the ratio of a partial to the total variance.
+
+    `parts` and `variances` hold each replicate's estimate of the partial and of the total variance.
+    """
     value = parts.mean() / variances.mean()
     error = (parts - value * variances).std(ddof=1) / variances.mean() / np.sqrt(REPLICATES)
     margin = student_95(REPLICATES) * error
@@ -26,11 +30,12 @@ def _index(parts: np.ndarray, variances: np.ndarray) -> Index:
 def sobol_indices(
     surface: Surface, samples: int, seed: int
 ) -> tuple[dict[str, dict[str, Index]], int]:
-    """Return the `first` and `total` index of each group, and the number of samples left out.
+    """Return the Sobol indices of the margin g, and the number of samples that were left out.
 
-    The groups have names such as `f_y + f_su`, and the largest total comes first. A sample is left
-    out if g is unknown at any of its points. There are no indices if that leaves a replicate empty,
-    or if g is constant.
+    The indices are a dictionary with the `first` (first-order) and the `total` index of each group
+    of correlated variables. The groups have names such as `f_y + f_su`, and the largest total comes
+    first. A sample is left out if g is NaN at any of its points. The dictionary is empty if that
+    leaves a replicate with no samples, or if g is constant.
 
     There are two sets of `samples` points, A and B, and for each group a third, which is A with the
     group's inputs taken from B. The estimators are those of Saltelli (2010) and of Jansen.

@@ -1,8 +1,12 @@
-"""Statistics of a stream of samples in fixed memory, kept apart for each replicate.
+"""Statistics of any number of samples in fixed memory, from a histogram and running sums.
 
-Each value x has been divided by a reference value, and is counted in bins of equal width in
-x / (|x| + 1). A quantile is then within one bin of the samples' own: (1 + x)^2 / (x BINS / 2) of
-its value, which is 0.025 % near the reference and under 0.04 % within a factor of 4 of it.
+The samples themselves are not stored. The totals, or *tallies*, are separate for each replicate,
+which is one of the independent sets into which a run's samples fall.
+
+Each value x has been divided by a reference value, and is counted in bins of equal width in x /
+(|x| + 1). A quantile is then within one bin of the exact quantile of the samples. That is (1 + x)^2
+/ (x BINS / 2) of its value: 0.025 % near the reference, and under 0.04 % within a factor of 4 of
+it.
 """
 
 from typing import NamedTuple
@@ -18,17 +22,20 @@ BINS = 2**15
 
 
 class Stream(NamedTuple):
-    """The tallies of a stream. The last axis is the replicate, and sums are always float64."""
+    """The histogram, sums and extremes of one quantity x, which is relative to a reference value.
 
-    counts: Real  # (bin, replicate)
+    The last axis of each array is the replicate. The sums are always float64.
+    """
+
+    counts: Real  # the histogram, with the axes (bin, replicate)
     total: Real  # the sum of x - 1, which loses fewer digits than that of x
     squares: Real  # the sum of (x - 1)²
-    least: Real
-    most: Real
+    least: Real  # the smallest x
+    most: Real  # the largest x
 
 
 def empty_stream() -> Stream:
-    """Return the tallies before any sample."""
+    """Return the histogram, sums and extremes as they are before any sample has been added."""
     zero = np.zeros(REPLICATES)
     return Stream(
         counts=np.zeros((BINS, REPLICATES), np.int32),
@@ -40,18 +47,22 @@ def empty_stream() -> Stream:
 
 
 def _bin_position(x: Real) -> Real:
-    """Return where x lies on a scale from 0 to BINS, whose whole part is the index of its bin."""
+    """Return the position of `x` in the histogram, from 0 to BINS; its floor is the bin's index."""
     return (x / (abs(x) + 1) + 1) * (BINS // 2)
 
 
 def _bin_starts(bins: np.ndarray) -> np.ndarray:
-    """Return the x at which each bin starts. The two infinite ends are drawn in."""
+    """Return the x at the lower edge of each of the `bins`, with about ±1e12 for infinite edges."""
     squashed = np.clip(bins / (BINS // 2) - 1, -1 + 1e-12, 1 - 1e-12)  # x / (|x| + 1)
     return squashed / (1 - np.abs(squashed))
 
 
 def entries(x: Array, counted: Array) -> Stream:
-    """Return what one sample puts into each tally, which is nothing unless it is `counted`."""
+    """Return a Stream of TableEntry, which says what one sample's `x` adds to each running total.
+
+    `x` has been divided by the reference value. Where `counted` is false, the entries change
+    nothing.
+    """
     x = x.astype(jnp.float64)
     bin_index = jnp.clip(_bin_position(x).astype(jnp.int32), 0, BINS - 1)
     offset = jnp.where(counted, x - 1, 0.0)
@@ -65,17 +76,23 @@ def entries(x: Array, counted: Array) -> Stream:
 
 
 def _bins_in_use(least: float, most: float) -> tuple[int, int]:
-    """Return the range of bins that holds these extremes, with one to spare at each end."""
+    """Return the start and stop of the bins from x = `least` to `most`, plus one each side."""
     first = int(_bin_position(least)) if np.isfinite(least) else 0
     last = int(_bin_position(most)) if np.isfinite(most) else 0
     return max(first - 1, 0), min(last + 2, BINS)
 
 
 class StreamedSamples:
-    """The distribution that a stream has seen. Within a bin, samples count as evenly spread."""
+    """The mean, scatter and quantiles of a quantity, from its histogram and sums in a `Stream`.
+
+    Results are in the quantity's units. Within a bin, samples count as evenly spread.
+    """
 
     def __init__(self, stream: Stream, scale: float) -> None:
-        """`scale` is the reference value. The tallies may have a first axis of devices."""
+        """Summarise `stream`, whose values were divided by the reference value `scale`.
+
+        The stream's arrays may have a first axis of devices, whose totals are combined.
+        """
         self.scale = scale
         self._total = np.reshape(stream.total, (-1, REPLICATES)).sum(0)
         self._squares = np.reshape(stream.squares, (-1, REPLICATES)).sum(0)
@@ -94,6 +111,7 @@ class StreamedSamples:
 
     @property
     def mean(self) -> float:
+        """The mean of all the samples."""
         return float(self.scale * (1 + self._total.sum() / self.count))
 
     @property
@@ -110,7 +128,7 @@ class StreamedSamples:
         return self.scale * (self.sizes + self._total)
 
     def quantile(self, level: float) -> float:
-        """Return the value that has this share of the samples below it."""
+        """Return the value that has the fraction `level` of the samples below it."""
         rank = min(max(level * self.count, 1e-9), self.count)
         upper_edge = int(np.searchsorted(self._all_below, rank))
         around = slice(upper_edge - 1, upper_edge + 1)

@@ -4,9 +4,10 @@ The probability of failure is a product of larger ones: of g being below each of
 levels, given that it is below the one before. At each level the lowest tenth of the samples seed
 Markov chains, which give the samples for the next. It needs neither gradients nor a design point.
 
-Independent runs go side by side, and their scatter gives the error: the usual formula ignores the
-correlation between levels and understates it. Arrays are (run, sample), and `u` has a last axis of
-variables. `if_unknown` is the value that stands in for g where it is NaN.
+Independent runs are computed together, and their scatter gives the error, since the usual formula
+ignores the correlation between levels and understates it. Arrays have the axes (run, sample), and
+`u` has a last axis of variables. `if_unknown` replaces g where it is NaN: +inf counts such a sample
+as safe, and -inf as failed.
 """
 
 import math
@@ -20,7 +21,8 @@ from rcrisk.probability.surface import Estimate, Surface, Weighted
 _RUNS = 12  # in a batch
 _CHAIN_LENGTH = 10
 _MAX_LEVELS = 16
-# A small budget gets fewer chains in each run, so that it still reaches this level, at about 1e-7.
+# With few evaluations allowed, each run has fewer chains, so that it can still pay for
+# _AFFORDABLE_LEVELS levels. Those reach a probability of about 1e-7.
 _MOST_CHAINS = 200
 _FEWEST_CHAINS = 20
 _AFFORDABLE_LEVELS = 8
@@ -30,9 +32,10 @@ _FIRST_MOVE_SIZE = 0.6
 
 
 def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
-    """Return the probability of failure, with an unknown g counted as safe.
+    """Return the probability of failure by subset simulation, run until `rule` is met.
 
-    If there was any, the simulation is repeated with it counted as failed, for the upper bound.
+    A sample whose g is unknown (NaN) counts as safe. If there were any, the simulation is repeated
+    with them counted as failed, to give the interval's upper bound.
     """
     unknown_before = surface.counts["unknown"]
     estimate = _estimate(surface, rule, if_unknown=np.inf, rng=rng)
@@ -49,7 +52,11 @@ def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Es
 def _estimate(
     surface: Surface, rule: StoppingRule, if_unknown: float, rng: np.random.Generator
 ) -> Estimate:
-    """Run batches until the rule is met, and return their mean with a lognormal interval."""
+    """Return the mean of independent subset simulations, with a lognormal 95 % interval.
+
+    Batches of runs are added until `rule` is met. `if_unknown` replaces g where that is NaN. The
+    probability is None if not even one batch could be finished.
+    """
     first_evaluation = surface.evaluations
     affordable_chains = rule.most // (_RUNS * _CHAIN_LENGTH * _AFFORDABLE_LEVELS)
     chains = min(max(affordable_chains, _FEWEST_CHAINS), _MOST_CHAINS)
@@ -90,9 +97,11 @@ def _estimate(
 def _run_batch(
     surface: Surface, chains: int, last_evaluation: int, if_unknown: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the probability from each of _RUNS runs, and the samples that failed.
+    """Run _RUNS subset simulations; return the probability from each, and the failed points u.
 
-    A run gives NaN if it is stuck, or has not reached failure by the `last_evaluation`.
+    Each run has `chains` Markov chains at each level. A run's probability is NaN if its levels stop
+    falling, or if it has not reached g <= 0 within _MAX_LEVELS levels, or before the surface's
+    count of evaluations would pass `last_evaluation`.
     """
     u = rng.standard_normal((_RUNS, chains * _CHAIN_LENGTH, surface.size))
     g = _values(surface, u, if_unknown)
@@ -124,16 +133,16 @@ def _run_batch(
 
 
 def _values(surface: Surface, u: np.ndarray, if_unknown: float) -> np.ndarray:
-    """Return g for each run and sample."""
+    """Return g at points `u` with the axes (run, sample, variable), with `if_unknown` for NaN."""
     g = surface.values(u.reshape(-1, surface.size)).reshape(u.shape[:2])
     return np.where(np.isnan(g), if_unknown, g)
 
 
 def _next_level(g: np.ndarray, chains: int) -> np.ndarray:
-    """Return each run's next level, which has `chains` samples below it, or 0 if that is higher.
+    """Return each run's next threshold of g, which has `chains` samples below it but is at least 0.
 
-    It lies just below the first sample that is left out, which keeps the product of the shares
-    unbiased. If no sample is lower than that one, the level takes it in.
+    The threshold lies just below the lowest sample that is left out, which keeps the product of the
+    conditional probabilities unbiased. If no sample is lower than that one, it is included.
     """
     first_left_out = np.sort(g, axis=1)[:, chains]
     just_below = np.nextafter(first_left_out, -np.inf)
@@ -141,7 +150,10 @@ def _next_level(g: np.ndarray, chains: int) -> np.ndarray:
 
 
 def _choose_seeds(below: np.ndarray, chains: int, rng: np.random.Generator) -> np.ndarray:
-    """Return the indices of `chains` samples below the level, repeating some if need be."""
+    """Return the indices of `chains` random samples of one run, to start the next Markov chains.
+
+    They are chosen from the samples that `below` marks, which are repeated if there are too few.
+    """
     return np.resize(rng.permutation(np.flatnonzero(below)), chains)
 
 
@@ -154,9 +166,10 @@ def _grow_chains(
     if_unknown: float,
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray, float]:
-    """Grow seeds into chains that stay below each run's level.
+    """Grow a Markov chain from each seed in `u`, keeping g at or below its run's `level`.
 
-    Return the `u` and the `g` of all their samples, and the retuned size of a move.
+    `g` is the margin at the seeds. Return the u and the g of all the chains' samples, seeds
+    included, and `move_size` retuned towards the target rate of acceptance.
     """
     all_u, all_g = [u], [g]
     for _ in range(_CHAIN_LENGTH - 1):

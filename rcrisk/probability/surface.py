@@ -1,7 +1,9 @@
-"""A limit state seen from standard normal space, and the result of a method that is run on it.
+"""A limit state as a function of standard normals, and the estimate that a method makes for it.
 
-The margin g fails where g <= 0, and NaN means that it is unknown. Throughout this package, `u` has
-a row of independent standard normals for each point, and `x` a row of the variables themselves.
+The limit state function, or *margin*, g fails where g <= 0. NaN means that g is *unknown*, as where
+a section could not be solved. Throughout this package, `u` has a row of independent standard
+normals for each point, and `x` a row of the physical variables. `z` are the correlated standard
+normals between the two, as `nataf` describes.
 """
 
 import copy
@@ -28,23 +30,28 @@ Mapper = Callable[[Callable, tuple, tuple], Any]
 
 
 class LimitStateFunction(Protocol):
-    """A margin g. Points are the rows of `x`, whose columns are the variables in order."""
+    """The interface of a margin g(x), which fails where g <= 0.
+
+    `x` has a row for each point, and a column for each physical variable.
+    """
 
     def values(self, x: np.ndarray) -> np.ndarray:
-        """Return g at each point."""
+        """Return the margin g at each row of `x`, or NaN where it is unknown."""
         ...
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
-        """Return each point's gradient (order 1) or Hessian (order 2)."""
+        """Return the gradient (`order` 1) or Hessian (`order` 2) of g by x, at each row of `x`."""
         ...
 
 
 def in_blocks(
     function: Callable[..., Array], *arrays: np.ndarray, size: int | None = None
 ) -> np.ndarray:
-    """Apply a function to the rows of arrays in float64, `size` rows at a time.
+    """Return `function(*arrays)`, computed in float64 on blocks of `size` rows at a time.
 
-    The last block is filled up with copies of the last row, whose results are dropped.
+    JAX compiles anew for each length of array, which fixed blocks avoid. By default `size` is
+    chosen from the number of rows. The last block is padded with copies of the last row, whose
+    results are dropped.
     """
     count = len(arrays[0])
     if not size:
@@ -60,7 +67,11 @@ def in_blocks(
 
 @lru_cache(maxsize=64)
 def _compiled(function: Callable, names: tuple[Hashable, ...], order: int) -> Callable:
-    """Return the derivative of this order of a `Function`'s function, for a block of points."""
+    """Return a compiled function for a margin (`order` 0), its gradient (1) or its Hessian (2).
+
+    `function` and `names` are the fields of a `Function`. The result takes a block of points x, the
+    constants and the parameters.
+    """
 
     def of_vector(x: Array, constants: dict, parameters: tuple) -> Array:
         values = constants | dict(zip(names, x, strict=True))
@@ -74,9 +85,10 @@ def _compiled(function: Callable, names: tuple[Hashable, ...], order: int) -> Ca
 
 @dataclass(frozen=True)
 class Function:
-    """A margin that is the JAX function `function(values, *parameters)`.
+    """A margin g that is given by a JAX function, and differentiated automatically.
 
-    `values` maps each of `names`, and of the names of the `constants`, to one number.
+    g is `function(values, *parameters)`. `values` is a dictionary with one number for each of the
+    random variables in `names`, and for each of the `constants`.
     """
 
     function: Callable[..., Any]
@@ -85,11 +97,11 @@ class Function:
     constants: dict[str, float] = field(default_factory=dict)  # for names that are not random
 
     def values(self, x: np.ndarray) -> np.ndarray:
-        """Return g at each point."""
+        """Return the margin g at each row of `x`."""
         return self.derivatives(x, 0)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
-        """Return each point's gradient (order 1) or Hessian (order 2)."""
+        """Return the gradient (`order` 1) or Hessian (`order` 2) of g by x, at each row of `x`."""
         compiled = _compiled(self.function, self.names, order)
 
         def of_block(block: np.ndarray) -> Array:
@@ -101,37 +113,44 @@ class Function:
 
 @dataclass(frozen=True)
 class SeriesSystem:
-    """A limit state that fails when any of its modes does."""
+    """A limit state with several failure modes, which fails when any one of them does."""
 
-    margins: Function  # of all the modes at once
-    modes: dict[str, Function]
+    margins: Function  # gives the margins of all the modes at once, in a column each
+    modes: dict[str, Function]  # the margin of each mode alone, by its name
     units: np.ndarray  # the scatter of each mode's margin, by which it is divided
 
     def values(self, x: np.ndarray) -> np.ndarray:
-        """Return the least margin. It is unknown if one mode is, and no other has failed."""
+        """Return the least of the modes' margins, each divided by its unit, at each row of `x`.
+
+        The result is NaN where a mode's margin is NaN and no other mode has failed.
+        """
         margins = self.margins.values(x) / self.units
         least_known = np.fmin.reduce(margins, 1)
         is_unknown = (least_known > 0) & np.isnan(margins).any(1)
         return np.where(is_unknown, np.nan, least_known)
 
     def derivatives(self, x: np.ndarray, order: int) -> np.ndarray:
+        """Raise NotImplementedError: design points are searched for in each mode separately."""
         raise NotImplementedError("each mode is searched on its own")
 
 
 def under_vmap(function: Callable, shared: tuple, columns: tuple) -> np.ndarray:
-    """Run a function on each row by `jax.vmap`. This is the Mapper that needs nothing but JAX."""
+    """Return `function(*shared, *row)` for each row of `columns`, stacked, by using `jax.vmap`.
+
+    This is the default Mapper, which needs nothing but JAX.
+    """
     mapped = _vmapped(function)
     return in_blocks(lambda *block: mapped(shared, block), *columns)
 
 
 @lru_cache(maxsize=16)
 def _vmapped(function: Callable) -> Callable:
-    """Return a Mapper's function, compiled for the shared arguments and a block of rows."""
+    """Return `function` compiled to take a tuple of shared arguments and a block of rows."""
     return jax.jit(jax.vmap(lambda shared, row: function(*shared, *row), (None, 0)))
 
 
 def _physical(nataf: NatafTransform, u: Array) -> Array:
-    """Return one point's variables, as a vector."""
+    """Return the vector of physical variables x, at one point `u` of standard normal space."""
     return jnp.stack(nataf.from_correlated(nataf.correlated(u)))
 
 
@@ -153,42 +172,45 @@ def to_physical(nataf: NatafTransform, u: np.ndarray, mapper: Mapper = under_vma
 
 @dataclass
 class Surface:
-    """A margin as a function of independent standard normals, which counts its evaluations.
+    """A margin g as a function of independent standard normals u, with a count of its evaluations.
 
-    A gradient counts as one evaluation, and so does a Hessian.
+    Every reliability method works on a Surface. A gradient counts as one evaluation, and so does a
+    Hessian.
     """
 
-    state: LimitStateFunction
+    state: LimitStateFunction  # g as a function of the physical variables x
     variables: Variables
     mapper: Mapper = under_vmap
     counts: Counter = field(default_factory=Counter)  # of "evaluations", and of "unknown" results
 
     @property
     def evaluations(self) -> int:
+        """The number of evaluations of g and of its derivatives so far."""
         return self.counts["evaluations"]
 
     @property
     def size(self) -> int:
-        """The number of variables."""
+        """The number of random variables, which is the dimension of standard normal space."""
         return len(self.variables.names)
 
     @cached_property
     def nataf(self) -> NatafTransform:
+        """The transform from standard normals u to the physical variables x."""
         return self.variables.nataf()
 
     @property
     def modes(self) -> list[str | None]:
-        """The names of a series system's modes. Any other margin has the one mode None."""
+        """The names of a series system's failure modes, or `[None]` for a single margin."""
         return list(self.state.modes) if isinstance(self.state, SeriesSystem) else [None]
 
     def with_state(self, state: LimitStateFunction) -> "Surface":
-        """Return the surface of another margin, whose evaluations count as this one's."""
+        """Return a copy for the margin `state`, sharing the variables and the evaluation count."""
         surface = copy.copy(self)
         surface.state = state
         return surface
 
     def of_mode(self, mode: str | None) -> "Surface":
-        """Return the surface of one of `modes`."""
+        """Return the surface of the failure mode named `mode`, or this surface itself for None."""
         if mode is None:
             return self
         assert isinstance(self.state, SeriesSystem)
@@ -196,9 +218,10 @@ class Surface:
 
     @contextmanager
     def searching(self) -> Iterator[None]:
-        """Count the evaluations in this block, but not their unknown results or solver statuses.
+        """Leave a `with` block's NaN margins and solver statuses out of the reported counts.
 
-        A search goes far beyond any real scatter, so trouble there says nothing of the result.
+        Its evaluations are still counted. A search goes far beyond any real scatter, so trouble
+        there says nothing about the result.
         """
         statuses: Any = getattr(self.state, "statuses", Counter())
         statuses_before = statuses.copy()
@@ -208,17 +231,17 @@ class Surface:
         self.counts["unknown"] = unknown_before
 
     def physical(self, u: np.ndarray) -> np.ndarray:
-        """Return the variables at each point."""
+        """Return the physical variables x at each row of `u`."""
         return to_physical(self.nataf, u, self.mapper)
 
     def values(self, u: np.ndarray) -> np.ndarray:
-        """Return g at each point."""
+        """Return the margin g at each row of `u` (NaN if unknown), and count the evaluations."""
         g = self.state.values(self.physical(u)) if len(u) else np.zeros(0)
         self.counts.update(evaluations=len(u), unknown=int(np.isnan(g).sum()))
         return g
 
     def _slopes(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return dx/dz and d²x/dz², each with a row for each point."""
+        """Return dx/dz and d²x/dz² at each row of `u`, for each variable x and its normal z."""
         slopes = self.mapper(_slopes, (self.nataf,), (np.asarray(u, float),))
         return slopes[:, 0], slopes[:, 1]
 
@@ -241,14 +264,14 @@ class Surface:
 
 
 class Weighted(NamedTuple):
-    """Samples, each with its weight: the standard normal density / the sampling density."""
+    """Points u, each with its importance weight: standard normal density / sampling density."""
 
     u: np.ndarray
     weights: np.ndarray
 
 
 class Estimate(NamedTuple):
-    """What a method found for the probability of failure."""
+    """The probability of failure as one method estimated it, with its precision and by-products."""
 
     method: str
     probability: float | None  # None if the method found none
@@ -257,21 +280,24 @@ class Estimate(NamedTuple):
     low: float | None = None  # the bounds of a 95 % interval
     high: float | None = None
     unknown: int = 0  # the number of samples whose g was NaN
-    unknown_probability: float = 0.0  # of such samples, for which the interval allows
-    nearest_beta: float | None = None  # FORM's
-    curvatures: np.ndarray | None = None  # SORM's, at the nearest design point
+    unknown_probability: float = 0.0  # the probability that g is NaN; the interval allows for it
+    nearest_beta: float | None = None  # FORM only: the beta of the nearest design point
+    curvatures: np.ndarray | None = None  # SORM only: the principal curvatures at that point
     failures: Weighted | None = None  # some of the samples that failed
 
     @property
     def rarer(self) -> float:
-        """The probability of failure or of survival, whichever is less; 0 if there is none."""
+        """The lesser of the probabilities of failure and survival, or 0 if there is no estimate."""
         if not self.probability:
             return 0.0
         return min(self.probability, 1 - self.probability)
 
     @property
     def beta(self) -> float | None:
-        """The reliability index: FORM's own, or else -Φ⁻¹(probability) where that is finite."""
+        """The reliability index: FORM's nearest point's, or else -Φ⁻¹(probability).
+
+        It is None if there is no estimate, or if the index would be infinite.
+        """
         from scipy.special import ndtri
 
         if self.nearest_beta is not None:
