@@ -1,8 +1,11 @@
-"""Where and how the kernels run: devices, batches, the compile cache and checkpoints.
+"""Where and how the computations run: devices, batches, the compile cache and checkpoints.
 
-A kernel is a function of one sample, compiled to run on many. Either of two engines compiles it:
-XLA, which is JAX's own compiler, or the native engine in `native`, which is faster. A device is
-where JAX runs it: a GPU, also called a card, or a core of the CPU. A host is one computer.
+- A *kernel* is a function of one sample, compiled to run on many samples.
+- An *engine* compiles kernels. It is either XLA, which is JAX's compiler, or the faster native
+  engine in `native`.
+- A *device* is where JAX runs a kernel: a GPU, also called a card, or a core of the CPU.
+- A *host* is one computer. Where it is set against a device, it means ordinary NumPy memory.
+- A *pytree* is a nest of tuples, dictionaries and records. The arrays in it are its *leaves*.
 
 A study asks `devices.choose_machine` for a Machine, which hides all these choices. Start reading at
 `machine`.

@@ -18,18 +18,23 @@ _LONGEST_REASON = 300  # characters
 # JAX ends an error with advice of its own, which begins in one of these ways.
 _JAX_ADVICE = (" (you may need", " (set JAX_PLATFORMS")
 # Whether `claim_process` has been called.
-_alone = False
+_single_study = False
 
 
 def on_windows() -> bool:
+    """Return whether the operating system is Windows. Under WSL it is Linux."""
     return sys.platform == "win32"
 
 
 def claim_process() -> None:
-    """Declare that this process is for one study alone, whose device may decide what JAX starts."""
-    global _alone
-    _alone = True
-    # JAX would take three quarters of a card at once, and leave too little for the kernels' own.
+    """Declare that this process runs a single study, as the command line's does.
+
+    `start` may then limit JAX to the CPU for the whole process. JAX is also told not to reserve GPU
+    memory in advance.
+    """
+    global _single_study
+    _single_study = True
+    # JAX would take three quarters of a card at once, and leave the kernels too little.
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 
 
@@ -43,13 +48,16 @@ def _brief(error: BaseException | None) -> str:
 
 @cache
 def cuda_failure() -> str | None:
-    """Start the backends. Return the reason if CUDA is installed but did not start."""
+    """Start JAX's backends, and return why CUDA failed to start, or None if nothing failed.
+
+    CUDA's plugin not being installed is not a failure.
+    """
     reasons: list[str] = []
 
     def is_shown(record: logging.LogRecord) -> bool:
-        """Keep the reason that JAX logs for a failed plugin, and hide that and what follows of it.
+        """Return whether JAX's log should show `record`, and save the reason for a CUDA failure.
 
-        A plugin that fails its own checks is logged with a traceback, and then as missing.
+        A plugin that fails is logged with a traceback, and then as missing. Both are hidden.
         """
         about_cuda = "cuda" in record.getMessage().lower()
         if about_cuda and record.exc_info:
@@ -69,12 +77,15 @@ def cuda_failure() -> str | None:
 
 
 def start(device: str) -> str | None:
-    """Start what `device` needs. Return the reason if that was CUDA, and it failed."""
+    """Start JAX's backends for `device`, which is "cpu", "gpu" or "auto".
+
+    Return the reason if CUDA was wanted and failed to start, and otherwise None.
+    """
     allowed = jax.config.jax_platforms  # type: ignore[attr-defined]
-    if device == "cpu" and _alone:
+    if device == "cpu" and _single_study:
         jax.config.update("jax_platforms", "cpu")
     elif allowed and "cpu" not in allowed.split(","):
-        # Small jobs are the CPU's, even beside a card.
+        # The CPU's backend is needed for small jobs, even when a GPU is used.
         jax.config.update("jax_platforms", f"{allowed},cpu")
     failure = cuda_failure()
     return None if device == "cpu" else failure

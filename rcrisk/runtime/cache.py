@@ -1,8 +1,8 @@
-"""Compiled code, kept on disk for each user.
+"""The disk cache of compiled code, which is separate for each user.
 
-An entry's key is the whole text of its program, with the compiler and the processor that it is
-for; or else all that this text is made from, as `recipes` lists it. So nothing can go stale, and an
-entry that is damaged or out of reach is compiled again.
+An entry's key is the whole text of its program, with the compiler and the processor that it is for.
+Or else it is everything from which that text is made, as `recipes` lists it. So an entry cannot be
+out of date. One that is damaged or unreadable is compiled again.
 
 An entry's file is named by a hash of its key. It holds a checksum, and then the compressed content.
 """
@@ -30,16 +30,20 @@ def cache_folder() -> Path:
 
 
 def _path(key: str) -> Path:
+    """Return the path of the cache file for `key`, which is named by the key's hash."""
     return cache_folder() / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX)
 
 
 def _checksum(path: Path, data: bytes) -> bytes:
-    """Return a hash of an entry's data and name, so that it is worthless under any other name."""
+    """Return the checksum of a cache file's `data` and name, so that a renamed file is rejected."""
     return hashlib.sha256(path.name.encode() + data).digest()
 
 
 def _is_trusted(status: os.stat_result) -> bool:
-    """Return whether only this user can write to a file or folder. Entries are code that is run."""
+    """Return whether only this user can write to the file or folder that has this `status`.
+
+    That matters because cache entries are code that is run. On Windows the answer is always true.
+    """
     if not hasattr(os, "getuid"):  # Windows
         return True
     others_can_write = status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
@@ -47,7 +51,7 @@ def _is_trusted(status: os.stat_result) -> bool:
 
 
 def why_unused() -> str | None:
-    """Return why every run compiles afresh, or None if the cache works."""
+    """Return a message on why the cache of compiled code cannot be used, or None if it can."""
     folder = cache_folder()
     reason = why_unwritable(folder)
     if reason:
@@ -60,7 +64,10 @@ def why_unused() -> str | None:
 
 
 def recall(key: str) -> bytes | None:
-    """Return an entry's content, or None if it is missing, damaged or not to be trusted."""
+    """Return the content cached under `key`, or None if there is no usable entry.
+
+    An entry is not used if it is damaged, or if another user could have written it.
+    """
     path = _path(key)
     try:
         with path.open("rb") as file:
@@ -78,7 +85,7 @@ def recall(key: str) -> bytes | None:
 
 
 def _trim(folder: Path) -> None:
-    """Remove the entries that have gone unused the longest, until the rest fit in MAX_BYTES."""
+    """Delete the least recently used cache entries in `folder`, until the rest fit in MAX_BYTES."""
     statuses = {path: path.stat() for path in folder.glob(f"*{_SUFFIX}")}
     newest_first = sorted(statuses, key=lambda path: statuses[path].st_mtime, reverse=True)
     total_bytes = 0
@@ -89,7 +96,7 @@ def _trim(folder: Path) -> None:
 
 
 def remember(key: str, content: bytes) -> None:
-    """Store an entry if that is possible. A run goes on without it if not."""
+    """Store `content` in the cache under `key`. A failure to write it is ignored."""
     path = _path(key)
     data = zlib.compress(content, level=1)
 
@@ -104,7 +111,7 @@ def remember(key: str, content: bytes) -> None:
 
 
 def cached(key: str, make: Callable[[], bytes]) -> bytes:
-    """Return an entry's content. If there is none, `make` it and store it."""
+    """Return the content cached under `key`, or else store and return `make()`."""
     content = recall(key)
     if content is None:
         content = make()

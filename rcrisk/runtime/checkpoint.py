@@ -19,7 +19,7 @@ from rcrisk.base.storage import replace_files
 from rcrisk.runtime.hosts import gather
 
 NAME = "checkpoint.npz"
-SECONDS_APART = 5.0
+SECONDS_APART = 5.0  # the least time between two saves
 # Hosts compare clocks only after this many batches, since each comparison makes them all wait.
 _BATCHES_APART = 8
 _MOST_DIFFERENCES_SHOWN = 5
@@ -28,7 +28,7 @@ _NAMED_ARRAYS = 2
 
 
 class _Progress(NamedTuple):
-    """How far a run has come."""
+    """The saved progress of a run: the number of samples done, and its state after them."""
 
     done: int  # samples
     leaves: list[np.ndarray]  # the arrays of its state
@@ -46,15 +46,16 @@ def _differences(old: object, new: object, key: str = "") -> list[str]:
 
 
 def _from_first_host(value: int | bool) -> Any:
-    """Return the first host's value on every host, so that all act alike."""
+    """Return the first host's `value` on every host, so that all make the same decision."""
     return gather(np.array([value]))[0]
 
 
 @dataclass
 class Checkpoint:
-    """The latest saved state of a run. Of several hosts, only the first holds it.
+    """The latest saved state of a run, from which it can resume after an interruption.
 
-    With no folder it is kept only in memory, for the CPU to go on from if a card fails.
+    With no `folder`, the state is saved only in memory, for the CPU to continue from if a GPU
+    fails. In a run on several hosts, only the first saves it.
     """
 
     folder: Path | None = None
@@ -62,11 +63,14 @@ class Checkpoint:
     resume: bool = False  # whether to go on from a file that is there
     warnings: list[str] = field(default_factory=list)
     _latest: _Progress | None = None
-    _batches: int = 0
+    _batches: int = 0  # the number of calls of `due` so far
     _saved_at: float = field(default_factory=time.monotonic)
 
     def _read(self) -> _Progress | None:
-        """Return what the file holds, if there is one to resume. Refuse that of another run."""
+        """Return the progress in the checkpoint file, or None if there is none to resume from.
+
+        Only the first host reads it. Raise InputError if it is damaged, or belongs to another run.
+        """
         if not (self.folder and self.resume and jax.process_index() == 0):
             return None
         path = self.folder / NAME
@@ -90,16 +94,20 @@ class Checkpoint:
         return _Progress(done=done, leaves=leaves)
 
     def check(self) -> None:
-        """Refuse another run's checkpoint before any work is done, and warn if there is none."""
+        """Before a resumed run starts, raise InputError if its checkpoint file cannot be used.
+
+        Add a warning if there is no such file.
+        """
         if self.resume and self._read() is None:
             self.warnings.append(
                 say("There was no checkpoint, so the run started from the beginning.")
             )
 
     def load(self, empty: T) -> tuple[int, T]:
-        """Return how many samples are done, and their state, which is `empty` if none are.
+        """Return the number of samples already done, and the run's saved state after them.
 
-        Every host learns the number, but the first holds all of the state.
+        `empty` is the state before any sample, which is returned if nothing was saved. Every host
+        gets the number, but only the first gets the saved state.
         """
         progress = self._latest or self._read()
         if progress is None:
@@ -108,7 +116,7 @@ class Checkpoint:
         return done, jax.tree.unflatten(jax.tree.structure(empty), progress.leaves)
 
     def due(self) -> bool:
-        """Return whether it is time to save. Every host must ask once after each batch."""
+        """Return whether it is time to save a checkpoint. Every host must ask after each batch."""
         self._batches += 1
         is_late = time.monotonic() - self._saved_at > SECONDS_APART
         if jax.process_count() > 1 and self._batches % _BATCHES_APART:
@@ -116,7 +124,7 @@ class Checkpoint:
         return bool(_from_first_host(is_late))
 
     def save(self, done: int, state: object) -> None:
-        """Keep the state after `done` samples, in memory and in the folder if there is one."""
+        """Save the run's `state` after `done` samples, in memory and in any `folder`."""
         if jax.process_index() == 0:
             self._latest = _Progress(done=done, leaves=jax.tree.leaves(state))
             if self.folder:
@@ -124,7 +132,7 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
     def _write(self, folder: Path, progress: _Progress) -> None:
-        """Replace the file. If that fails, leave one warning however often it does."""
+        """Write the checkpoint file. A failure leaves a single warning, and the run continues."""
 
         def write(path: Path) -> None:
             identity = json.dumps(self.identity)
@@ -139,7 +147,7 @@ class Checkpoint:
             ]
 
     def discard(self) -> None:
-        """Remove the checkpoint, unless it is that of some other run."""
+        """Delete the checkpoint file, unless it is damaged or belongs to another run."""
         with contextlib.suppress(InputError, OSError):
             if self.folder and replace(self, resume=True)._read():
                 (self.folder / NAME).unlink()

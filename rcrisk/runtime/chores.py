@@ -1,4 +1,4 @@
-"""Imports that will be needed later, made while LLVM compiles and Python would only wait."""
+"""Saving start-up time, by importing modules while Python waits for the compiler LLVM."""
 
 import contextlib
 from collections.abc import Callable
@@ -7,18 +7,19 @@ from importlib import import_module
 
 from rcrisk.base.arrays import T
 
+# The names of the modules that are still to be imported.
 _modules: list[str] = []
 
 
 def import_while_waiting(*modules: str) -> None:
-    """Name the modules that `run_while_importing` is to import, one on each call."""
+    """Queue `modules` that will be needed later, to be imported one during each compilation."""
     _modules[:] = modules
 
 
 def run_while_importing(work: Callable[[], T]) -> T:
-    """Return what `work` gives. It runs in another thread, while this one imports a module.
+    """Return `work()`, computed in another thread while this thread imports the next queued module.
 
-    That gains time only if `work` lets go of Python's global interpreter lock, as LLVM does.
+    That saves time only if `work` releases Python's global interpreter lock, as LLVM does.
     """
     if not _modules:
         return work()

@@ -1,6 +1,7 @@
 """The native engine on the CPU: kernels called on NumPy arrays, with a thread for each core.
 
-The samples of a call are cut into pieces, and each thread takes the next piece whenever it is free.
+The samples of a call are cut into *pieces* of consecutive samples, and each thread takes the next
+piece whenever it is free. `pipelines` explains steps, stages and tables.
 """
 
 import os
@@ -25,10 +26,10 @@ from rcrisk.runtime.stopwatch import compiling
 # A shared array with no more elements than this is passed as a column with one row for all,
 # so that one kernel serves whether an argument is shared or not.
 _SHORT_ARRAY = 256
-# In samples. Ctrl-C is heard only between pieces, so none may be long.
+# The numbers of samples in a piece. Ctrl-C takes effect only between pieces, so none may be long.
 _SMALLEST_PIECE = 2 * BLOCK
 _LARGEST_PIECE = 8192
-# With several pieces for each, the threads end at nearly the same time.
+# With several pieces for each thread, the threads finish at nearly the same time.
 _PIECES_PER_THREAD = 8
 # A pass through a pipeline's stages costs as much as some dozens of samples, whatever it holds.
 _SMALLEST_PIPELINE_PIECE = 512
@@ -39,6 +40,7 @@ _MOST_THREADS = 4096
 
 @cache
 def _pool() -> ThreadPoolExecutor:
+    """Return this process's pool of threads, which is created on first use."""
     return ThreadPoolExecutor(_MOST_THREADS, "rcrisk")
 
 
@@ -48,7 +50,11 @@ if hasattr(os, "register_at_fork"):
 
 
 def _share_out(workers: Sequence[Callable[[T], None]], pieces: Iterable[T]) -> None:
-    """Have the workers do all the pieces. Each has a thread, and the first has this one."""
+    """Process all the `pieces` in parallel, each by whichever of the `workers` is free next.
+
+    The first worker runs in the calling thread, and each other in a thread of the pool. A worker's
+    error is raised here, once all have stopped.
+    """
     waiting = iter(list(pieces))
 
     def take_pieces(worker: Callable[[T], None]) -> None:
@@ -66,7 +72,7 @@ def _share_out(workers: Sequence[Callable[[T], None]], pieces: Iterable[T]) -> N
 
 
 def _piece_length(samples: int, threads: int) -> int:
-    """Return how many samples to put in a piece, which is a multiple of BLOCK."""
+    """Return how many of `samples` a thread should take at a time, which is a multiple of BLOCK."""
     length = samples // (threads * _PIECES_PER_THREAD)
     length -= length % _SMALLEST_PIECE
     return min(max(length, _SMALLEST_PIECE), _LARGEST_PIECE)
@@ -79,7 +85,11 @@ def _in_whole_blocks(samples: int) -> int:
 
 @cache
 def _kernel(function: Callable, signature: Signature, accumulates: bool) -> Kernel:
-    """Return the kernel of a function for such arguments, from the cache if it is there."""
+    """Return `function` compiled for this CPU and these types of arguments, using the cache.
+
+    If `accumulates` is true, the kernel adds its results to tables of totals instead of returning
+    them.
+    """
 
     def compile_now() -> MachineCode:
         return machine_code(trace(function, signature), accumulates)
@@ -90,7 +100,7 @@ def _kernel(function: Callable, signature: Signature, accumulates: bool) -> Kern
 
 
 class _Call(NamedTuple):
-    """A kernel, and its arguments in the form that it takes."""
+    """A compiled CPU kernel, with the flat list of its input arrays and the number of samples."""
 
     kernel: Kernel
     leaves: list[np.ndarray]
@@ -117,11 +127,11 @@ def _prepare(function: Callable, shared: tuple, columns: tuple, accumulates: boo
 
 
 class _Worker:
-    """One thread's stages of a step, on arrays of its own.
+    """One thread's copy of a pipeline's step, with separate working arrays and tables of totals.
 
-    The step is called only once, and `call` and `accumulate` then compute nothing: they note each
-    stage, with the arrays that it reads and fills. `run` takes a piece through all the stages while
-    it is still in the core's own fast memory.
+    The step is called only once, on construction. `call` and `accumulate` then compute nothing:
+    they record each stage, with the arrays that it reads and fills. `run` takes a piece of the
+    batch through all the stages, while its data are still in the core's cache.
     """
 
     def __init__(
@@ -135,14 +145,14 @@ class _Worker:
         self.columns, self.structure = jax.tree.flatten(results)
 
     def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Add a stage, and return the arrays that it will fill."""
+        """Record a stage that calls `function` on each sample; return the arrays it will fill."""
         call = _prepare(function, shared, columns, accumulates=False)
         work, results = call.kernel.mapping(call.leaves, call.samples)
         self._stages.append(work)
         return results
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Add a stage that enters its results into this worker's tables."""
+        """Record a stage that adds the TableEntry results of `function` to this worker's tables."""
         call = _prepare(function, shared, columns, accumulates=True)
         self.table_operations = [entry.how for entry in entries_of(call.kernel.interface.results)]
         for table, how in zip(self.tables, self.table_operations, strict=True):
@@ -153,7 +163,10 @@ class _Worker:
         self._stages.append(call.kernel.accumulating(call.leaves, call.samples, self.tables))
 
     def run(self, samples: Indices, keep: int) -> list[np.ndarray]:
-        """Solve one piece. Return the first `keep` rows of each column, and the marked ones."""
+        """Run all the stages on the samples with these indices, and return rows of each result.
+
+        The rows are the first `keep`, followed by any later ones that the step marks.
+        """
         count = len(samples)
         padded_count = _in_whole_blocks(count)
         if isinstance(samples, range):
@@ -173,15 +186,17 @@ class _Worker:
 
 
 def _zeros_like(tables: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """Return an array of zeros with the shape and type of each of `tables`."""
     return [np.zeros(table.shape, table.dtype) for table in tables]
 
 
 class _ThreadPipeline:
-    """A Pipeline in which each thread tallies into tables of its own.
+    """A Pipeline for the CPU, in which each thread adds to separate tables of running totals.
 
-    Counts add up to the same in any order, so they stay there until they are asked for. Tables of
-    floats are emptied after every piece, and joined in the pieces' order, so that no sum depends on
-    which thread did which piece.
+    Counts add up to the same total in any order, so they stay in the threads' tables until they are
+    asked for. Sums of floats depend on the order. Their tables are emptied after every piece of a
+    batch, and combined in the pieces' order, so that no result depends on which thread did which
+    piece.
     """
 
     def __init__(self, threads: int, tables: object, batch: int) -> None:
@@ -197,7 +212,7 @@ class _ThreadPipeline:
         self._workers: dict[Step, list[_Worker]] = {}
 
     def _workers_for(self, step: Step, shared: object) -> list[_Worker]:
-        """Return a worker for each thread. They are set up on the step's first batch."""
+        """Return each thread's _Worker for `step`, creating them on the step's first batch."""
         if step not in self._workers:
             self._workers[step] = [
                 _Worker(step, shared, tables, self._longest_piece)
@@ -206,14 +221,15 @@ class _ThreadPipeline:
         return self._workers[step]
 
     def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
-        """Solve one batch, as `Pipeline.run` says."""
+        """Run `step` on a batch; return the first `keep` rows of results, and any that it marks."""
         workers = self._workers_for(step, shared)
         first_worker = workers[0]
         length = max(_piece_length(len(samples), self._threads), _SMALLEST_PIPELINE_PIECE)
         length = min(length, self._longest_piece)
         starts = range(0, len(samples), length)
 
-        # Both go by the table's index. A table that is empty for "min" or "max" is not zeros.
+        # Both are keyed by the table's index. An empty table is copied, and not made of zeros,
+        # since that of a "min" or a "max" holds infinities.
         empty_tables = {}
         tables_by_piece = {}
         for index in self._float_tables:
@@ -224,6 +240,7 @@ class _ThreadPipeline:
         rows_by_piece = [no_rows] * (len(starts) + 1)
 
         def solve_piece(worker: _Worker, start: int) -> None:
+            """Solve the piece that begins at `start`; save its rows and its totals of floats."""
             piece = start // length
             rows_by_piece[piece] = worker.run(samples[start : start + length], keep - start)
             for index in self._float_tables:
@@ -239,7 +256,7 @@ class _ThreadPipeline:
         return jax.tree.unflatten(first_worker.structure, columns)
 
     def tables(self) -> Any:
-        """Return the tallies so far, with the counts of all threads added up."""
+        """Return the tables of running totals so far, with the counts of all threads added up."""
         totals = []
         for index, total in enumerate(self._totals):
             if index not in self._float_tables:
@@ -251,26 +268,34 @@ class _ThreadPipeline:
 
 @dataclass(frozen=True)
 class CpuMachine(Machine):
-    """A Machine whose workers are threads. Its devices serve only calibration's XLA programs."""
+    """A Machine that runs the native engine's kernels on the CPU, in `threads` threads.
+
+    Its JAX `devices` are used only for calibration's XLA programs.
+    """
 
     threads: int
 
     @property
     def workers(self) -> int:
+        """The number of threads among which the samples of a call are divided."""
         return self.threads
 
     @property
     def table_rows(self) -> int:
-        """One, since the pipeline itself joins the tables of its threads."""
+        """The length of the first axis of a pipeline's tables: 1, for all threads together."""
         return 1
 
     def batch(self, samples: int) -> int:
-        """Return how many samples to take in each call. One kernel serves for any number."""
+        """Return how many samples to take in each call, for a job of `samples`.
+
+        A native kernel takes any number without recompiling. So this is the job's size, limited to
+        the largest batch and rounded up to a multiple of BLOCK.
+        """
         largest = self.sizes[-1] * self.threads
         return _in_whole_blocks(max(min(samples, largest), 1))
 
     def map_once(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Return the function's results for every sample, which the threads share out."""
+        """Return `function(*shared, *row)` for each row of `columns`, using all the threads."""
         call = _prepare(function, shared, columns, accumulates=False)
         work, results = call.kernel.mapping(call.leaves, call.samples)
         length = _piece_length(call.samples, self.threads)
@@ -284,4 +309,5 @@ class CpuMachine(Machine):
         return results
 
     def pipeline(self, tables: object, batch: int) -> Pipeline:
+        """Return a pipeline that adds to the running totals `tables`, using all the threads."""
         return _ThreadPipeline(self.threads, tables, batch)

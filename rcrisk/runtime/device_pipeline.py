@@ -1,7 +1,8 @@
-"""The pipeline of a machine on which XLA launches the work, as it does on every GPU.
+"""The pipeline for machines whose work is launched by XLA, which includes every GPU.
 
-A card has memory of its own, and copying to or from it is slow, so as little as possible is copied.
-An array of samples is split among the devices, and the part on each is called a shard.
+A GPU has separate memory, and copying to or from it is slow, so as little as possible is copied. An
+array of samples is split among the devices, and the part on each is called a *shard*. `pipelines`
+explains steps, stages and tables.
 """
 
 from collections.abc import Callable
@@ -23,13 +24,16 @@ if TYPE_CHECKING:
 
 _REDUCE: dict[str, Callable] = {"add": jnp.sum, "min": jnp.min, "max": jnp.max}
 _COMBINE = {"add": jnp.add, "min": jnp.minimum, "max": jnp.maximum}
-# A small table of counts is copied until it has this many cells, so that threads seldom meet in
-# one.
+# Counts are first added into several copies of a small table, with about this many cells in all, so
+# that the GPU's threads seldom have to wait for each other to update the same cell.
 _SPREAD_CELLS = 2**17
 
 
 def _with_entries(table: Array, entry: TableEntry) -> Array:
-    """Return a device's table with a batch's entries in it. Their first axis is the sample."""
+    """Return one device's `table` of running totals, updated with a whole batch's `entry`.
+
+    The arrays of `entry` have a first axis of samples.
+    """
     row_count = table.size // TABLE_COLUMNS
     if entry.row is None:
         # A reduction adds in a fixed order. Threads that each updated the table would not.
@@ -47,7 +51,10 @@ def _with_entries(table: Array, entry: TableEntry) -> Array:
 
 @cache
 def _accumulating_program(machine: "Machine", function: Callable) -> Program:
-    """Return the program that calls a function on a batch, and enters its results into tables."""
+    """Return the XLA program that calls `function` on a batch, and adds its results to the totals.
+
+    The program takes the tables, the shared arguments and the columns, and returns the new tables.
+    """
 
     def accumulate(tables: T, shared: tuple, columns: tuple) -> T:
         return jax.tree.map(_with_entries, tables, machine.traced_call(function, shared, columns))
@@ -58,9 +65,10 @@ def _accumulating_program(machine: "Machine", function: Callable) -> Program:
 
 @cache
 def _counting_program(machine: "Machine", per_device: int) -> Program:
-    """Return the program that makes the indices of a range on the devices, to spare their copying.
+    """Return the XLA program that generates a range of sample indices directly on the devices.
 
-    It takes the range's start and stop, and puts FILLER in the places that are left over.
+    That saves copying the indices there. The program takes an array of the range's start and stop,
+    and gives each device `per_device` indices, with FILLER for those past the stop.
     """
 
     def count(bounds: Array) -> Array:
@@ -74,17 +82,21 @@ def _counting_program(machine: "Machine", per_device: int) -> Program:
 
 @jax.jit
 def _take(columns: T, places: Array) -> T:
+    """Return the rows at `places` of each array in `columns`, without leaving the device."""
     return jax.tree.map(itemgetter(places), columns)
 
 
 def _first_row(shard: Any) -> int:
-    """Return where in the whole array a shard begins."""
+    """Return the row of the whole array at which a shard, which is one device's part, begins."""
     rows = shard.index[0]
     return rows.start or 0
 
 
 def _fetch_rows(columns: list[Array], places: np.ndarray) -> list[np.ndarray]:
-    """Copy one or more rows of some arrays, all on one device, to the host."""
+    """Return the rows at `places` of `columns`, which are all on one device, as NumPy arrays.
+
+    There must be at least one place.
+    """
     count = len(places)
     # XLA compiles anew for each length, so the length is rounded up to a power of two.
     padded_count = 2 ** (count - 1).bit_length()
@@ -93,9 +105,9 @@ def _fetch_rows(columns: list[Array], places: np.ndarray) -> list[np.ndarray]:
 
 
 def rows_at(columns: T, places: np.ndarray) -> T:
-    """Return the rows at `places`, which must rise, as NumPy arrays.
+    """Return the rows at `places` of `columns`, which are split among devices, as NumPy arrays.
 
-    They are picked on the devices, so no others are fetched.
+    `places` must be in rising order. The rows are picked on the devices, so no others are copied.
     """
     leaves, structure = jax.tree.flatten(columns)
     # The first part has no rows, and gives the results their shapes even if no row is wanted.
@@ -111,7 +123,10 @@ def rows_at(columns: T, places: np.ndarray) -> T:
 
 
 class DevicePipeline:
-    """A Pipeline, and its Stages. Only the tables and the rows asked for ever leave the devices."""
+    """A Pipeline whose arrays stay on JAX's devices. It is also the Stages given to each step.
+
+    Only the tables of running totals, and the rows that are asked for, are copied back.
+    """
 
     def __init__(self, machine: "Machine", tables: object) -> None:
         self._machine = machine
@@ -120,17 +135,17 @@ class DevicePipeline:
         self._previous_result: Any = None
 
     def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Return a function's results for a batch, on the devices."""
+        """Return `function(*shared, *row)` for each row of a batch, as arrays on the devices."""
         return self._machine.launch(function, shared, columns)
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Enter a function's results for a batch into the tables."""
+        """Call `function` on each row of a batch, and add the TableEntry results to the tables."""
         self._machine.vouch_for(function, shared, columns)
         program = _accumulating_program(self._machine, function)
         self._tables = program(self._tables, shared, columns)
 
     def _indices_on_devices(self, samples: Indices) -> Any:
-        """Return the samples' indices, with FILLER up to the size of a batch."""
+        """Return the sample indices as an array on the devices, padded to a batch with FILLER."""
         machine = self._machine
         size = machine.batch(len(samples))
         if isinstance(samples, range):
@@ -140,7 +155,7 @@ class DevicePipeline:
         return machine.put(np.pad(samples, (0, size - len(samples)), constant_values=FILLER))
 
     def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
-        """Solve one batch, as `Pipeline.run` says."""
+        """Run `step` on a batch; return the first `keep` rows of results, and any that it marks."""
         if step not in self._shared_by_step:
             self._shared_by_step[step] = self._machine.put(shared, EVERYWHERE)
         results, marked = step(self, self._shared_by_step[step], self._indices_on_devices(samples))
@@ -156,5 +171,5 @@ class DevicePipeline:
         return rows_at(results, places)
 
     def tables(self) -> Any:
-        """Return the tallies so far, with a row for each device."""
+        """Return the running totals so far as NumPy arrays, with a first axis of devices."""
         return jax.device_get(self._tables)

@@ -1,4 +1,4 @@
-"""Choosing the devices and the engine."""
+"""Choosing where a study runs (CPU or GPU), and which engine compiles it (native or XLA)."""
 
 import contextlib
 import os
@@ -20,11 +20,12 @@ INSTALL_HINT = (
     "Install the CUDA build from the rcrisk folder with `pip install '.[cuda12]'` (or cuda13), "
     "then run `rcrisk doctor`."
 )
-# Samples in a batch, for each worker. Under XLA on a CPU they must stay in the processor's cache.
+# The allowed numbers of samples in a batch, for each core or GPU. Under XLA on a CPU the batch must
+# fit in the processor's cache.
 NATIVE_CPU_SIZES = (2**17,)
 XLA_CPU_SIZES = (2**9,)
 GPU_SIZES = tuple(2**power for power in range(12, 23))
-# The device "auto" takes a card for a job on which the CPU would spend longer than this.
+# The device "auto" takes a GPU for a job on which the CPU would spend longer than this.
 CARD_SECONDS = 30.0
 # On a CPU, XLA takes about this many times as long as the native engine.
 _XLA_SLOWNESS = 50
@@ -51,7 +52,7 @@ def use_all_cores() -> None:
 
 
 def gpus() -> list[jax.Device]:
-    """Return this host's CUDA cards, of which there are none if CUDA did not start."""
+    """Return this computer's NVIDIA GPUs as JAX devices, or an empty list if CUDA did not start."""
     try:
         return jax.local_devices(backend="cuda")
     except (RuntimeError, AssertionError):
@@ -59,16 +60,17 @@ def gpus() -> list[jax.Device]:
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    """Refuse a value that is not among the choices for the option `name`."""
+    """Raise InputError, with a suggestion, unless the option `name` has a `value` in `choices`."""
     if value not in choices:
         raise InputError(f"There is no {name} '{value}'. {suggest(value, choices)}")
 
 
 def _card_is_quicker(core_seconds: float, engine: str) -> bool:
-    """Return whether a job is long enough to repay starting a card and checking its kernels.
+    """Return whether a job is long enough to repay starting a GPU and checking its kernels.
 
-    No clock is read, so that the same run always takes the same device. Several hosts must all
-    choose alike, whatever their cores, and are hardly joined for a short job.
+    `core_seconds` is the estimated time on one core with the native engine. Nothing is timed, so
+    that the same run always takes the same device. In a run on several hosts, any job with work for
+    a GPU counts as long: the hosts must all choose alike, whatever their cores.
     """
     slowness = _XLA_SLOWNESS if engine == "xla" else 1
     cpu_seconds = core_seconds * slowness / cpu_count()
@@ -78,7 +80,10 @@ def _card_is_quicker(core_seconds: float, engine: str) -> bool:
 
 
 def _cpu_machine(precision: str, engine: str) -> Machine:
-    """Return the CPU as a machine, with the native engine unless XLA is asked for."""
+    """Return the Machine for the CPU, with the native engine unless `engine` is "xla".
+
+    Raise Unavailable if the native engine is wanted and cannot start.
+    """
     cpus = backends.cpus()
     if engine == "xla":
         return Machine(devices=cpus, precision=precision, engine="xla", sizes=XLA_CPU_SIZES)
@@ -90,7 +95,10 @@ def _cpu_machine(precision: str, engine: str) -> Machine:
 
 
 def _no_gpu_error(failure: str | None) -> Exception:
-    """Return the error for a GPU that is asked for in vain. `failure` is why CUDA did not start."""
+    """Return the error for `--device gpu` when there is no usable GPU.
+
+    `failure` is the reason why CUDA did not start, or None if it reported no failure.
+    """
     if failure:
         return RunError(
             f"--device gpu: CUDA did not start: {failure}. See `rcrisk doctor`, or use "
@@ -106,12 +114,14 @@ def choose_machine(
     engine: str = "auto",
     core_seconds: float = 0.0,
 ) -> Machine:
-    """Return the machine for a study's options. A `device` that is one already is returned.
+    """Return the Machine for a study's options `device`, `precision` and `engine`.
 
-    `core_seconds` is roughly how long one core would take over the part of the study that a card
-    can do. By that, the device "auto" decides whether to start one.
+    If `device` is already a Machine, it is returned unchanged. `core_seconds` is roughly how long
+    one core would take over the part of the study that a GPU can do. The device "auto" uses it to
+    decide whether a GPU is worth starting.
 
-    Raise Unavailable where the native engine is wanted and cannot start.
+    Raise InputError for an unknown option, InputError or RunError if a GPU is demanded and none can
+    be used, and Unavailable if the native engine is wanted and cannot start.
     """
     if isinstance(device, Machine):
         return device

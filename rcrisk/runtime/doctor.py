@@ -1,4 +1,4 @@
-"""What rcrisk runs on here, and why a GPU is or is not in use."""
+"""The findings of `rcrisk doctor`: versions, device, cache, and why a GPU is or is not in use."""
 
 import math
 import os
@@ -26,14 +26,14 @@ _LIBRARIES = ("jax", "jaxlib", "llvmlite", "numpy", "scipy", "arviz")
 
 
 class Driver(NamedTuple):
-    """What nvidia-smi, the tool that comes with NVIDIA's driver, says of the cards."""
+    """The list of GPUs from nvidia-smi, the tool that comes with NVIDIA's driver."""
 
     sees_gpu: bool
-    output: str
+    output: str  # what the tool printed, or why it could not be run
 
 
 def _version(library: str) -> str:
-    """Return the installed version of a library, or words to say that there is none."""
+    """Return the installed version of a library, or "not installed"."""
     try:
         return version(library)
     except PackageNotFoundError:
@@ -41,7 +41,7 @@ def _version(library: str) -> str:
 
 
 def _ask_driver() -> Driver | None:
-    """Have nvidia-smi list the cards. Return None if it is not installed."""
+    """Return the GPUs that NVIDIA's tool nvidia-smi lists, or None if it is not installed."""
     tool = shutil.which("nvidia-smi")
     if not tool:
         return None
@@ -74,9 +74,10 @@ def _cuda_plugins() -> dict[str, str]:
 def why_no_gpu(
     environment: Mapping[str, str], driver: Driver | None, plugins: dict[str, str], jaxlib: str
 ) -> str:
-    """Return the first thing that keeps JAX from a GPU, and what to do about it.
+    """Return a message with the first reason why JAX has no GPU, and what to do about it.
 
-    `plugins` has the version of each CUDA plugin, which must be the version `jaxlib`.
+    `driver` is None if nvidia-smi is not installed. `plugins` has the version of each of JAX's CUDA
+    plugins, which must equal the version `jaxlib`.
     """
     if backends.on_windows():
         return backends.ONLY_UNDER_WSL
@@ -110,12 +111,12 @@ def why_no_gpu(
 
 
 def _probe(x: Array) -> Array:
-    """Compute something with a loop and a logarithm, for a card to be checked on."""
+    """Return an arbitrary function of `x` with a loop and a logarithm, to test a GPU with."""
     return lax.while_loop(lambda value: value < 100, lambda value: 2 * value + jnp.log(x), x)
 
 
 def _machine_and_engine() -> tuple[Machine, str]:
-    """Return the machine that a long study would get, and what there is to say of its engine."""
+    """Return the Machine that a long study would get, and its engine's name, with why if XLA."""
     try:
         return choose_machine(core_seconds=math.inf), "native"
     except Unavailable as reason:
@@ -124,7 +125,7 @@ def _machine_and_engine() -> tuple[Machine, str]:
 
 
 def _state_of_gpu(machine: Machine, jaxlib: str) -> str:
-    """Return why no card is in use, or else whether a small kernel runs rightly on it."""
+    """Return the doctor's line on the GPU: why none is in use, or whether a test kernel passed."""
     if machine.platform == "cpu":
         explanation = why_no_gpu(os.environ, _ask_driver(), _cuda_plugins(), jaxlib)
         failure = backends.cuda_failure()

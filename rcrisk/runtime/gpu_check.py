@@ -1,7 +1,8 @@
-"""Whether this GPU runs a kernel rightly, as found once in another process and remembered.
+"""Checking that a GPU gives the CPU's results for a kernel, before a study relies on it.
 
-A wrong kernel could crash or hang the process that launches it, so the user's is not risked. The
-other process is `gpu_trial`. It reads a Trial from a file, and prints a Verdict as its last line.
+A faulty kernel could crash or hang the process that launches it, so the check runs in a child
+process, `gpu_trial`. That reads a Trial from a file, and prints a Verdict as its last line. The
+verdict is then cached on disk, so that each kernel is checked only once.
 """
 
 import json
@@ -27,25 +28,28 @@ from rcrisk.runtime.native import cuda
 from rcrisk.runtime.recipes import PACKAGE
 
 COMMAND = (sys.executable, "-m", "rcrisk.runtime.gpu_trial")
-PATIENCE_SECONDS = 600
-# For nvidia-smi, the tool that comes with NVIDIA's driver.
+TIMEOUT_SECONDS = 600  # the time limit of the child process
+# The time limit of nvidia-smi, the tool that comes with NVIDIA's driver.
 NVIDIA_SMI_SECONDS = 20
-# What the other process prints, in place of a verdict, if it cannot have the card.
+# What the child process prints, in place of a verdict, if it cannot get a GPU.
 NO_CARD = "no card"
 # A process that is ended by any other signal was killed, which says nothing of the kernel.
 _CRASHES = ("SIGSEGV", "SIGABRT", "SIGBUS", "SIGILL", "SIGFPE")
 # An error with one of these words comes from a card that others are using, unless it is "illegal".
 _WORDS_OF_A_BUSY_CARD = ("memory", "unavailable", "busy")
-# As shares of a result's largest value.
+# The allowed differences from the CPU, as fractions of a result's largest value, or of 1 if larger.
 _FLOAT64_TOLERANCE = 1e-6
 _FLOAT32_TOLERANCE = 1e-3
-# Rounding sends a search another way now and then, so this share of a result's values may differ.
+# Rounding can change the path of an iterative search, so this fraction of the values may differ.
 _SHARE_THAT_MAY_DIFFER = 0.05
 _LONGEST_REASON = 200  # characters
 
 
 class Trial(NamedTuple):
-    """A kernel, some samples for it, and what the CPU made of them. Arrays are flattened trees."""
+    """A test of a GPU kernel: the kernel, its inputs for a few samples, and the CPU's results.
+
+    The inputs and results are flat lists of arrays.
+    """
 
     kernel: cuda.CudaKernel
     inputs: list[np.ndarray]
@@ -53,7 +57,7 @@ class Trial(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """The outcome of a trial."""
+    """Whether a GPU kernel passed its test against the CPU, and the reason in words."""
 
     passed: bool
     reason: str
@@ -61,13 +65,18 @@ class Verdict(NamedTuple):
 
 
 def _failed(reason: str, *, lasting: bool) -> Verdict:
+    """Return a failing Verdict. `lasting` is true if another attempt would fail in the same way."""
     return Verdict(passed=False, reason=reason, lasting=lasting)
 
 
 def _agrees(on_gpu: np.ndarray, expected: np.ndarray, tolerance: float) -> bool:
-    """Return whether nearly all the values of one result are the CPU's. Only floats may be off."""
+    """Return whether nearly all values of a GPU's result match those `expected` from the CPU.
+
+    Floats may differ by `tolerance` times the largest expected value, or times 1 if that is more.
+    Other types must be equal.
+    """
     if expected.dtype.kind == "f":
-        # A result that is zero but for rounding, as by symmetry, has no scale of its own.
+        # A result that is zero but for rounding, as by symmetry, is compared on a scale of 1.
         scale = np.abs(expected[np.isfinite(expected)]).max(initial=1.0)
         differs = ~np.isclose(on_gpu, expected, rtol=0, atol=tolerance * scale, equal_nan=True)
     else:
@@ -76,7 +85,10 @@ def _agrees(on_gpu: np.ndarray, expected: np.ndarray, tolerance: float) -> bool:
 
 
 def _verdict_on_error(error: Exception) -> Verdict:
-    """Return the verdict on a launch that raised an error. It lasts unless the card was busy."""
+    """Return the failing Verdict for a kernel whose launch raised `error`.
+
+    The verdict is lasting, and so may be cached, unless the error says that the GPU was busy.
+    """
     message = str(error).lower()
     is_busy = any(word in message for word in _WORDS_OF_A_BUSY_CARD)
     is_crash = "illegal" in message or not is_busy
@@ -85,7 +97,10 @@ def _verdict_on_error(error: Exception) -> Verdict:
 
 
 def judge(trial: Trial, devices: Sequence[jax.Device]) -> Verdict:
-    """Launch the trial in this process, on one card of each kind."""
+    """Run the trial's kernel in this process, and return whether its results match the CPU's.
+
+    The kernel is run on one GPU of each model among `devices`.
+    """
     in_float32 = any(leaf.dtype == np.float32 for leaf in trial.inputs)
     tolerance = _FLOAT32_TOLERANCE if in_float32 else _FLOAT64_TOLERANCE
     launch = cuda.embedded(trial.kernel)
@@ -105,22 +120,29 @@ def judge(trial: Trial, devices: Sequence[jax.Device]) -> Verdict:
 
 
 def _last_line(text: str) -> str:
+    """Return the last line of `text`, or an empty string if it has none."""
     lines = text.splitlines()
     return lines[-1] if lines else ""
 
 
 def _verdict_on_exit(process: subprocess.CompletedProcess) -> Verdict:
-    """Return the verdict on a process that ended without giving one. Only a crash lasts."""
-    last_words = _last_line(process.stderr.strip())[:_LONGEST_REASON]
+    """Return the failing Verdict for a child process that ended without printing a verdict.
+
+    The verdict is lasting, and so may be cached, only if the process crashed.
+    """
+    last_error_line = _last_line(process.stderr.strip())[:_LONGEST_REASON]
     # A signal shows as its negative in the status. Windows lacks some of these signals.
     crashed = any(-process.returncode == getattr(signal, name, None) for name in _CRASHES)
     how = "crashed" if crashed else "was stopped"
-    reason = f"the GPU check {how} with status {process.returncode}: {last_words}"
+    reason = f"the GPU check {how} with status {process.returncode}: {last_error_line}"
     return _failed(reason, lasting=crashed)
 
 
 def _run_trial_process(trial: Trial) -> subprocess.CompletedProcess:
-    """Run COMMAND on a trial, with this copy of rcrisk, and wait for it to end."""
+    """Run `trial` in a child process that imports this same copy of rcrisk, and wait for its end.
+
+    Raise subprocess.TimeoutExpired after TIMEOUT_SECONDS.
+    """
     import_paths = [str(PACKAGE.parent)]
     if os.environ.get("PYTHONPATH"):
         import_paths.append(os.environ["PYTHONPATH"])
@@ -139,19 +161,19 @@ def _run_trial_process(trial: Trial) -> subprocess.CompletedProcess:
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=PATIENCE_SECONDS,
+            timeout=TIMEOUT_SECONDS,
         )
 
 
 def judge_in_another_process(trial: Trial) -> Verdict | None:
-    """Return another process's verdict on the trial.
+    """Run `trial` on the GPU in a child process, which may safely crash; return its Verdict.
 
-    Return None if that process cannot have the card, as when it takes one process at a time.
+    Return None if the child cannot get the GPU, as when that allows only one process at a time.
     """
     try:
         process = _run_trial_process(trial)
     except subprocess.TimeoutExpired:
-        return _failed(f"the GPU check did not end in {PATIENCE_SECONDS} seconds", lasting=False)
+        return _failed(f"the GPU check did not end in {TIMEOUT_SECONDS} seconds", lasting=False)
     except OSError as error:
         return _failed(f"the GPU check could not start: {error.strerror}", lasting=False)
     answer = _last_line(process.stdout)
@@ -186,9 +208,11 @@ def driver_version() -> str | None:
 def verdict(
     devices: Sequence[jax.Device], kernel: cuda.CudaKernel, make_trial: Callable[[], Trial]
 ) -> Verdict:
-    """Return the verdict on a kernel, from the cache or else from a new trial.
+    """Return whether `kernel` gives the CPU's results on the GPUs `devices`, as a Verdict.
 
-    A lasting verdict is remembered for these cards and this software, if the driver is known.
+    The verdict comes from the disk cache, or else from running the Trial that `make_trial` returns.
+    That runs in a child process, or in this one if a child cannot get the GPU. A lasting verdict is
+    cached for these GPUs and this software, provided that the driver's version is known.
     """
     cards = sorted({(device.device_kind, device.client.platform_version) for device in devices})
     software = driver_version(), jax.__version__, jaxlib.__version__, os.environ.get("XLA_FLAGS")

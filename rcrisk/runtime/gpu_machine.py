@@ -1,4 +1,4 @@
-"""CUDA cards: each kernel is checked before it is trusted, and the CPU takes over if one fails."""
+"""Running on NVIDIA GPUs: each kernel is checked against the CPU, which takes over on a failure."""
 
 import logging
 import re
@@ -17,7 +17,8 @@ from rcrisk.runtime.native import cuda
 from rcrisk.runtime.native.tracing import Signature
 from rcrisk.runtime.stopwatch import compiling
 
-# More than two blocks of threads, and no multiple of one, so that a partly filled block is tried.
+# The number of samples on which a kernel is checked. A GPU runs its threads in blocks, and this is
+# two full blocks and a partly filled one.
 _CHECKED_SAMPLES = 2 * cuda.THREADS + 45
 # XLA's errors begin with their status, as in "INTERNAL: ...".
 _XLA_STATUS = re.compile(r"[A-Z_]{7,}: ")
@@ -25,55 +26,58 @@ _LONGEST_REASON = 200  # characters
 
 
 class FailedCheck(Exception):
-    """A kernel cannot be trusted on the card. The message is the reason."""
+    """The error for a kernel that failed its check on the GPU. The message is the reason."""
 
 
 def _is_device_error(error: Exception) -> bool:
     """Return whether an error comes from a device, and not from a mistake in the Python code.
 
-    JAX raises its own error in a program's first call, and a ValueError in later ones.
+    A device's error is a JaxRuntimeError in a program's first call, and a ValueError in later ones.
     """
     return isinstance(error, jax.errors.JaxRuntimeError) or bool(_XLA_STATUS.match(str(error)))
 
 
 @dataclass(frozen=True)
 class GpuMachine(Machine):
-    """A Machine whose devices are cards.
+    """A Machine that runs on GPUs, and falls back to the CPU if they fail.
 
-    Its copies, in another precision or with smaller calls, share its failures and the kernels that
-    have passed their check.
+    Copies of it, in another precision or with smaller batches, share its list of failures and its
+    set of kernels that have passed their check.
     """
 
     fallback: Machine  # the CPU
     failures: list[str] = field(default_factory=list, compare=False)  # why the cards were given up
+    # The kernels that have passed their check, by function and types of arguments.
     _trusted: set[tuple[Callable, Signature]] = field(default_factory=set, compare=False)
 
     @property
     def platform(self) -> str:
+        """The kind of device, which is always "gpu"."""
         return "gpu"
 
     @property
     def cpu(self) -> Machine:
-        """The machine for small jobs, for checking kernels, and for going on after a failure."""
+        """The CPU's Machine, for small jobs, for checking kernels, and for use after a failure."""
         return self.fallback.in_precision(self.precision)
 
     def describe(self) -> str:
-        """Return the cards in words, or the CPU if it has taken over."""
+        """Return the GPUs in words for a report, or the CPU if the GPUs have failed."""
         if self.failures:
             return self.cpu.describe()
         return super().describe()
 
     def vouch_for(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Raise FailedCheck unless the card and the CPU agree on a call's first samples.
+        """Raise FailedCheck unless the GPU and the CPU agree on the first samples of a call.
 
-        Only the native engine's kernels are checked, and each only on its first call.
+        The arguments are as for `map`. Only the native engine's kernels are checked, and each only
+        on its first call.
         """
         _, signature = signature_of(shared, columns)
         if self.engine == "xla" or (function, signature) in self._trusted:
             return
 
         def make_trial() -> gpu_check.Trial:
-            """Solve the first samples on the CPU."""
+            """Return the kernel with the first samples, and the CPU's results for them."""
             count = min(sample_count(columns), _CHECKED_SAMPLES)
             first_rows = jax.tree.map(lambda column: np.asarray(column)[:count], columns)
             shared_on_host = jax.tree.map(np.asarray, shared)
@@ -92,9 +96,10 @@ class GpuMachine(Machine):
         self._trusted.add((function, signature))
 
     def recovering(self, work: Callable[[Machine], T]) -> T:
-        """Return `work(machine)`, on the cards for as long as they work.
+        """Return `work(machine)`, run on the GPUs or, once they have failed, on the CPU.
 
-        After a failure that smaller calls do not cure, this and all later work is the CPU's.
+        Running out of memory is first met with smaller batches. After any other failure of a GPU,
+        this work is repeated on the CPU, and all later work goes there too.
         """
         if not self.failures:
             try:
@@ -107,7 +112,7 @@ class GpuMachine(Machine):
         return self.cpu.recovering(work)
 
     def _give_up(self, reason: str) -> None:
-        """Stop using the cards, and tell the user. A run on several hosts ends instead."""
+        """Stop using the GPUs, and warn with `reason`. On several hosts, raise RunError."""
         if jax.process_count() > 1:
             # The other hosts could not follow this one back to an earlier batch.
             raise RunError(

@@ -1,4 +1,4 @@
-"""The process that `gpu_check` starts: it launches the trial in a file, and prints the verdict."""
+"""The child process of `gpu_check`: it runs a kernel on the GPU, and prints whether it passed."""
 
 import json
 import pickle
@@ -9,7 +9,10 @@ from rcrisk.runtime import backends, devices, gpu_check
 
 
 def main(path: str) -> None:
-    """Judge the Trial that is pickled at `path`, or say that no card is to be had."""
+    """Run the Trial that is pickled at `path` on the GPU, and print its Verdict as JSON.
+
+    Print `gpu_check.NO_CARD` instead if this process cannot get a GPU.
+    """
     backends.start("gpu")
     cards = devices.gpus()
     if not cards:

@@ -1,8 +1,9 @@
-"""Several hosts, through `jax.distributed`.
+"""Running one study on several hosts (computers), through `jax.distributed`.
 
-Each host runs one process, which solves its own samples on its own devices. The first is also the
-coordinator: the others connect to it, and it keeps a store of values that all can read and write.
-They exchange only small tallies, which go through that store and need no other connection.
+Each host runs one process, which solves its share of the samples on its devices. The first is also
+the *coordinator*: the others connect to it, and it keeps a key-value store that all can read and
+write. The hosts exchange only small totals, which go through that store and need no other
+connection.
 """
 
 import io
@@ -23,16 +24,18 @@ from rcrisk.base.errors import InputError, RunError
 # A host that has given no sign of life for so long is taken to be lost.
 HEARTBEAT_SECONDS = 20
 # A lost host is found by its heartbeat. This only bounds the wait for one that is alive but stuck.
-_PATIENCE_MS = 3_600_000
-_ROUNDING = 1e-7  # of an array's largest value
+_TIMEOUT_MS = 3_600_000
+# How far two hosts' floats may differ and count as equal, as a fraction of the array's largest.
+_ROUNDING = 1e-7
 # The number of each exchange, which is the same on every host.
 _rounds = itertools.count()
 
 
 def _warn_of_loopback(coordinator: str) -> None:
-    """Warn if the coordinator's name stands for an address that only its own host can reach.
+    """Warn if the coordinator's name resolves to an address that other hosts cannot reach.
 
-    Debian and Ubuntu give a host's own name such an address, 127.0.1.1.
+    `coordinator` is written as "name:port". Debian and Ubuntu resolve a computer's name, on that
+    computer, to such an address: 127.0.1.1.
     """
     name = coordinator.rpartition(":")[0].strip("[]")
     try:
@@ -55,7 +58,9 @@ def join(
 ) -> None:
     """Connect to the other processes of a run, and wait up to `timeout` seconds for them all.
 
-    With None for the first three arguments, they are read from SLURM's environment.
+    `coordinator` is the "host:port" of process 0, `processes` is the number of processes, and
+    `process_id` is this one's index. With None for these three, they are read from SLURM's
+    environment. Raise InputError if they cannot be found, and RunError if the connection fails.
     """
     from rcrisk.runtime import slurm
 
@@ -67,7 +72,7 @@ def join(
     if slurm.is_task():
         options["cluster_detection_method"] = "deactivate"
         if not os.environ.get("JAX_LOCAL_DEVICE_IDS"):
-            options["local_device_ids"] = slurm.own_gpus(os.environ)
+            options["local_device_ids"] = slurm.gpus_of_task(os.environ)
         if coordinator is None:
             coordinator, processes, process_id = slurm.place()
             one_node = slurm.node_count(os.environ) == 1
@@ -95,9 +100,10 @@ def join(
 
 
 def _state() -> Any:
-    """Return JAX's record of this process's connection to the others.
+    """Return JAX's record of this process's connection to the other hosts.
 
-    It is internal to JAX. It is imported only for several hosts, so that no other run rests on it.
+    The record is private to JAX. It is imported only here, so that runs on one host do not depend
+    on it.
     """
     from jax._src.distributed import global_state
 
@@ -113,7 +119,10 @@ def is_first() -> bool:
 
 
 def _exchange(message: bytes) -> list[bytes]:
-    """Post this host's message, and return every host's, in the order of the hosts."""
+    """Send this host's `message` to all hosts, and return every host's message, in their order.
+
+    All hosts must call this together. Raise RunError if one of them is lost.
+    """
     store = _state().client
     this_round = next(_rounds)
     this_host = jax.process_index()
@@ -122,7 +131,7 @@ def _exchange(message: bytes) -> list[bytes]:
         store.key_value_set_bytes(f"rcrisk/{this_round}/{this_host}", message)
         for host in range(jax.process_count()):
             key = f"rcrisk/{this_round}/{host}"
-            messages.append(store.blocking_key_value_get_bytes(key, _PATIENCE_MS))
+            messages.append(store.blocking_key_value_get_bytes(key, _TIMEOUT_MS))
         # Everyone has written in this round, so everyone has read the one before.
         store.key_value_delete(f"rcrisk/{this_round - 1}/{this_host}")
     except jax.errors.JaxRuntimeError:
@@ -133,7 +142,10 @@ def _exchange(message: bytes) -> list[bytes]:
 
 
 def gather(tree: T) -> T:
-    """Return every host's arrays, joined along their first axis. All hosts must call it in step."""
+    """Return the arrays of `tree` from all hosts, joined along their first axis, as NumPy arrays.
+
+    Every host must make the same sequence of calls, since each waits for the others.
+    """
     tree = jax.device_get(tree)
     if jax.process_count() == 1:
         return tree
@@ -148,7 +160,7 @@ def gather(tree: T) -> T:
 
 
 def as_on_first_host(tree: T | None) -> T | None:
-    """Return the first host's arrays if every host has some, and otherwise None."""
+    """Return the first host's `tree` of arrays on every host, or None if any host passed None."""
     if jax.process_count() == 1:
         return tree
     if not gather(np.array([tree is not None])).all():
@@ -157,8 +169,8 @@ def as_on_first_host(tree: T | None) -> T | None:
     return jax.tree.map(lambda leaf: leaf[0], by_host)
 
 
-def _all_alike(tree: object) -> bool:
-    """Return whether every host has the same pytree.
+def _same_on_all_hosts(tree: object) -> bool:
+    """Return whether every host passed the same `tree` of arrays.
 
     Floats may differ by rounding, as they do between kinds of processor. All else must be exact.
     """
@@ -184,14 +196,15 @@ def _all_alike(tree: object) -> bool:
 
 
 def agree_on(*inputs: object, **named: object) -> None:
-    """Refuse to mix the samples of hosts that were given different inputs.
+    """Raise RunError unless all hosts pass the same arguments, so that their samples can be pooled.
 
-    The error calls an input by its keyword, and blames the config or the devices for the others.
+    The error names a keyword argument that differs by its keyword. For a positional one, it says
+    that the config or the devices differ.
     """
     if jax.process_count() == 1:
         return
     if inputs:
         named["config or their devices"] = inputs
     for name, tree in named.items():
-        if not _all_alike(tree):
+        if not _same_on_all_hosts(tree):
             raise RunError(f"the processes of this run differ in their {name}. Make them the same.")

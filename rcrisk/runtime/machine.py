@@ -1,12 +1,13 @@
-"""Where and how a function of one sample is run on many.
+"""The Machine, which runs a function of one sample on many samples.
 
 Such a function takes its `shared` arguments, which are the same for all samples, and then one row
 of each of its `columns`. Each of these may be a pytree: a nest of tuples, dictionaries and records,
 whose arrays are called its leaves. So `machine.map(f, (a,), (x, y))` gives `f(a, x[i], y[i])` for
 each sample i.
 
-The Machine here has XLA launch the work on each device. `gpu_machine` adds the care that a card
-needs, and `cpu_machine` has the one that needs no XLA.
+The base class here launches the work on each device through XLA, which is JAX's compiler. Its
+subclass in `gpu_machine` adds checks and recovery for GPUs. That in `cpu_machine` calls the native
+engine's kernels directly from threads, without XLA.
 """
 
 from collections.abc import Callable
@@ -27,27 +28,31 @@ from rcrisk.runtime.pipelines import Pipeline
 from rcrisk.runtime.stopwatch import compiling
 from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLE_AXIS, SAMPLES, Program
 
-# When a device runs out of memory, the size of its calls is divided by this factor, down to the
-# smallest number of samples.
+# When a device runs out of memory, its number of samples in a call is divided by _SHRINKING_FACTOR,
+# until that is no more than _SMALLEST_CALL.
 _SHRINKING_FACTOR = 4
 _SMALLEST_CALL = 64
 
 
 def sample_count(columns: object) -> int:
-    """Return the number of rows in a pytree of columns."""
+    """Return the number of samples in `columns`, a nest of arrays with a row for each sample."""
     return len(jax.tree.leaves(columns)[0])
 
 
 def is_out_of_memory(error: Exception) -> bool:
     """Return whether an error says that a device has run out of memory.
 
-    Only the text tells: JAX raises its own error in a program's first call, and later a ValueError.
+    The message is searched, since the type varies: it is JaxRuntimeError in a program's first call,
+    and ValueError in later ones.
     """
     return "RESOURCE_EXHAUSTED" in str(error) or "CUDA_ERROR_OUT_OF_MEMORY" in str(error)
 
 
 def signature_of(shared: tuple, columns: tuple) -> tuple[list[Any], Signature]:
-    """Return the leaves of a call's arguments, and all about them that its kernel depends on."""
+    """Return a call's arguments as a flat list of arrays, and the Signature to compile them for.
+
+    `shared` are the same for all samples, and `columns` have a row for each.
+    """
     leaves, structure = jax.tree.flatten((*shared, *columns))
     shared_count = len(jax.tree.leaves(shared))
     is_shared = [index < shared_count for index in range(len(leaves))]
@@ -56,7 +61,11 @@ def signature_of(shared: tuple, columns: tuple) -> tuple[list[Any], Signature]:
 
 @cache
 def _embedded(function: Callable, signature: Signature, platform: str) -> Callable:
-    """Return a function's native kernel, in a form that can be one step of an XLA program."""
+    """Compile `function` with the native engine, into a form that an XLA program can call.
+
+    `platform` is "cpu" or "gpu". The result takes the flat list of input arrays and the number of
+    samples.
+    """
     with compiling():
         if platform == "cpu":
             return ffi.embedded(trace(function, signature))
@@ -65,7 +74,11 @@ def _embedded(function: Callable, signature: Signature, platform: str) -> Callab
 
 @dataclass(frozen=True)
 class Machine:
-    """This host's devices, and the way in which a study uses them."""
+    """This computer's devices, with the precision, engine and batch sizes that a study uses.
+
+    Its main methods are `map`, which returns a function's result for every sample, and `pipeline`,
+    which keeps running totals over batches.
+    """
 
     devices: tuple[jax.Device, ...]
     precision: str  # "float64" or "float32"; "auto" is float64, but allows a simulation's short cut
@@ -81,22 +94,22 @@ class Machine:
 
     @property
     def workers(self) -> int:
-        """The number of parts into which the samples of a call are split."""
+        """The number of devices or threads among which the samples of a call are divided."""
         return len(self.devices)
 
     @property
     def dtype(self) -> np.dtype:
-        """The type of the floats that kernels are given."""
+        """The floating-point type in which kernels compute: float32 or float64."""
         return np.dtype(np.float32 if self.precision == "float32" else np.float64)
 
     @property
     def cpu(self) -> "Machine":
-        """The machine for small jobs, which gain nothing from a GPU."""
+        """The Machine to use for small jobs, which gain nothing from a GPU. For a CPU, itself."""
         return self
 
     @cached_property
     def mesh(self) -> Mesh:
-        """The devices as JAX wants them for splitting an array: in a row that has a name."""
+        """The devices as a one-dimensional JAX mesh, along which arrays of samples are split."""
         return Mesh(np.array(self.devices), (SAMPLE_AXIS,))
 
     def describe(self) -> str:
@@ -120,19 +133,23 @@ class Machine:
         return replace(self, devices=self.devices[:count])
 
     def batch(self, samples: int) -> int:
-        """Return the size of the smallest call that holds all the samples, or else the largest."""
+        """Return how many samples to take in each call, over all workers, for a job of `samples`.
+
+        That is the smallest allowed size that holds them all, or else the largest allowed size.
+        """
         large_enough = [size for size in self.sizes if size * self.workers >= samples]
         return min(large_enough, default=self.sizes[-1]) * self.workers
 
     def _with_smaller_calls(self) -> "Machine":
+        """Return the same machine with a smaller largest batch, so that it needs less memory."""
         largest = self.sizes[-1] // _SHRINKING_FACTOR
         smaller = [size for size in self.sizes if size < largest]
         return replace(self, sizes=(*smaller, largest))
 
     def recovering(self, work: Callable[["Machine"], T]) -> T:
-        """Return `work(self)`, tried again with smaller calls while a device runs out of memory.
+        """Return `work(self)`, tried again with smaller batches while a device runs out of memory.
 
-        One of several hosts does not try again, since all of them must take batches of one size.
+        A run on several hosts is not tried again, since all hosts must take batches of one size.
         """
         machine = self
         while True:
@@ -145,7 +162,7 @@ class Machine:
             machine = machine._with_smaller_calls()
 
     def cast(self, tree: T) -> T:
-        """Return a pytree with NumPy arrays for leaves, and its floats in the working precision."""
+        """Return `tree` with NumPy arrays as leaves, and floats in this machine's precision."""
 
         def cast_leaf(leaf: object) -> np.ndarray:
             array = np.asarray(leaf)
@@ -156,13 +173,18 @@ class Machine:
         return jax.tree.map(cast_leaf, tree)
 
     def put(self, tree: T, spec: PartitionSpec = SAMPLES) -> T:
-        """Copy arrays to the devices: some of their rows to each, or all of them EVERYWHERE."""
+        """Copy the arrays of `tree` to the devices, and return the copies.
+
+        With the `spec` SAMPLES their rows are divided among the devices. With EVERYWHERE each
+        device gets them whole.
+        """
         return jax.device_put(tree, NamedSharding(self.mesh, spec))
 
     def spread(self, function: Callable, specs: object, **options: object) -> Program:
-        """Return an XLA program in which each device runs `function` on its own rows.
+        """Return an XLA program in which each device runs `function` on its share of the samples.
 
-        `specs` has SAMPLES or EVERYWHERE for each argument. The options are for `jax.jit`.
+        `specs` says of each argument whether its rows are divided among the devices (SAMPLES), or
+        it is copied whole to each (EVERYWHERE). The `options` are for `jax.jit`.
         """
         mapped = jax.shard_map(
             function, mesh=self.mesh, in_specs=specs, out_specs=SAMPLES, check_vma=False
@@ -170,7 +192,10 @@ class Machine:
         return Program(mapped, self.devices, fused=self.engine != "xla", **options)
 
     def traced_call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Return the results for one device's rows, inside a function given to `spread`."""
+        """Return `function(*shared, *row)` for each row of one device's `columns`.
+
+        This is for use inside a function that is given to `spread`, while JAX is compiling that.
+        """
         if self.engine == "xla":
             return jax.vmap(lambda row: function(*shared, *row))(columns)
         leaves, signature = signature_of(shared, columns)
@@ -178,15 +203,15 @@ class Machine:
         return kernel(leaves, sample_count(columns))
 
     def vouch_for(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Raise an error if this call's kernel cannot be trusted here. A CPU's always can."""
+        """Check that a call's kernel gives correct results here. Only GpuMachine does anything."""
 
     def launch(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Make one call, on arrays that are on the devices and with results that stay there."""
+        """Run `function` on a batch that is on the devices, and leave the results there."""
         self.vouch_for(function, shared, columns)
         return _calling_program(self, function)(shared, columns)
 
     def map_once(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Do as `map` does, but with no recovery from a device's failure."""
+        """Return `function(*shared, *row)` for each row, as `map` does but with no retry."""
         count = sample_count(columns)
         shared_on_devices = self.put(jax.tree.map(np.asarray, shared), EVERYWHERE)
         batch = self.batch(count)
@@ -205,17 +230,22 @@ class Machine:
         return jax.tree.map(joined, *parts)
 
     def map(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Return a function's results for any number of samples, with NumPy arrays in and out."""
+        """Return `function(*shared, *row)` for each row of `columns`, as NumPy arrays.
+
+        `function` is a JAX function of one sample. `shared` are its first arguments, which are the
+        same for all samples. `columns` are the rest, with a row for each of any number of samples.
+        Each array of the result has a row for each sample too.
+        """
         with jax.enable_x64(True):
             return self.recovering(lambda machine: machine.map_once(function, shared, columns))
 
     @property
     def table_rows(self) -> int:
-        """The length of the first axis of a pipeline's tables, whose rows are filled apart."""
+        """The length of the first axis of a pipeline's tables: one entry for each device."""
         return len(self.devices)
 
     def pipeline(self, tables: object, batch: int) -> Pipeline:
-        """Return a pipeline that adds to `tables`, in batches of up to `batch` samples."""
+        """Return a pipeline that adds to the totals `tables`, in batches of up to `batch`."""
         return DevicePipeline(self, tables)
 
 

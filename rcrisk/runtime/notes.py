@@ -9,7 +9,7 @@ _NOTES: ContextVar[list[str]] = ContextVar("notes")
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """Yield the list that `add` fills within the `with` block."""
+    """Collect the warnings that `add` is given inside a `with` block, in the yielded list."""
     token = _NOTES.set([])
     try:
         yield _NOTES.get()
@@ -18,5 +18,5 @@ def collected() -> Iterator[list[str]]:
 
 
 def add(warning: str) -> None:
-    """Add a warning to those of the running study. Outside a study it is dropped."""
+    """Add a warning about the devices to the running study's list, if a study is running."""
     _NOTES.get([]).append(warning)

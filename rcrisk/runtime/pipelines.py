@@ -1,8 +1,12 @@
-"""What every machine's pipeline does: it takes batches of samples through a step, and tallies them.
+"""The interface of a pipeline, which solves batches of samples and keeps running totals.
 
-A step is a few functions of one sample, called in turn. Their results stay where they were made,
-and only the tables and the rows that are asked for come back. A table is an array of
-tallies, such as a histogram, into which every sample puts a TableEntry.
+A *step* is the whole computation for a batch. It consists of *stages*, each a function of one
+sample, called in turn. Their results stay in the device's memory, and only the tables and the rows
+that are asked for come back.
+
+A *table* is an array of running totals, or tallies, such as a histogram. Every sample contributes a
+TableEntry to it. A table has TABLE_COLUMNS columns, one for each replicate, and sample i goes into
+column i % TABLE_COLUMNS.
 """
 
 from collections.abc import Callable
@@ -12,20 +16,28 @@ import numpy as np
 
 from rcrisk.base.arrays import TABLE_COLUMNS, T
 
-# The index of a row that only fills up a batch.
+# The sample index of a row that is only padding, to bring a batch up to its size.
 FILLER = -1
-# A range that starts at a multiple of TABLE_COLUMNS, or what `in_columns` gives.
+# The indices of a batch's samples: a range that starts at a multiple of TABLE_COLUMNS, or an array
+# from `in_columns`.
 Indices = range | np.ndarray
 
 
 class Stages(Protocol):
-    """What a step may do with a batch. Results may only be passed on to other stages."""
+    """The operations with which a pipeline's step applies functions of one sample to a batch.
+
+    Their results may not yet be computed, so a step may only pass them to other stages or return
+    them.
+    """
 
     def call(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
-        """Return a function's results for each sample. The arguments are as for `Machine.map`."""
+        """Return `function(*shared, *row)` for each row of `columns`, as columns of results."""
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Tally the results of a function that returns a TableEntry for each of the tables."""
+        """Call `function(*shared, *row)` for each row of `columns`, and add to the running totals.
+
+        The function returns a TableEntry for each of the pipeline's tables.
+        """
 
 
 # A step takes the stages, the shared arrays and a column of sample indices. It returns the columns
@@ -34,30 +46,36 @@ Step = Callable[[Stages, Any, Any], tuple[Any, Any]]
 
 
 class Pipeline(Protocol):
-    """Some tables of tallies, and the means to take batch after batch into them."""
+    """A runner of batches of samples, which keeps tables of running totals across the batches."""
 
     def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
-        """Solve one batch. Return the first `keep` rows of the results, and the marked ones.
+        """Run `step` on the batch with the indices `samples`, and return some rows of its results.
 
-        A step must be given the same `shared` arrays each time.
+        The rows are the first `keep`, followed by any later ones that the step marks. `shared`
+        holds the arrays that are the same for all samples, and must be the same on every call with
+        one step.
         """
 
     def tables(self) -> Any:
-        """Return the tallies so far, as NumPy arrays."""
+        """Return the tables of running totals over all batches so far, as NumPy arrays."""
 
 
 def check_start(samples: range) -> None:
-    """Refuse a range whose start would put its samples into the wrong columns of a table."""
+    """Raise ValueError unless a range of sample indices starts at a multiple of TABLE_COLUMNS.
+
+    Any other start would put the samples into the wrong columns of the tables of running totals.
+    """
     if samples and samples.start % TABLE_COLUMNS:
         raise ValueError(f"a batch cannot start at sample {samples.start}")
 
 
 def in_columns(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return scattered samples as a batch, and the place of each in it.
+    """Arrange arbitrary sample `indices` as a batch; return it and each sample's position in it.
 
-    A pipeline tallies a sample in the column that its place gives, which must also be the one that
-    its index gives. FILLER takes the places that are left over. If tables had four columns, the
-    indices 2, 5 and 9 would give the batch [-1, 5, 2, -1, -1, 9, -1, -1] and the places 2, 1 and 5.
+    A pipeline tallies a sample in the table column position % TABLE_COLUMNS, which must equal index
+    % TABLE_COLUMNS. FILLER takes the positions that are left over. If tables had four columns, the
+    indices 2, 5 and 9 would give the batch [-1, 5, 2, -1, -1, 9, -1, -1] and the positions 2, 1 and
+    5.
     """
     columns = (indices % TABLE_COLUMNS).astype(np.uint8)
     sizes = np.bincount(columns, minlength=TABLE_COLUMNS)

@@ -1,13 +1,14 @@
-"""Finding a kernel in the cache before it is traced, by all that it would be made from.
+"""Cache keys with which a compiled kernel can be found without first tracing its function.
 
 Tracing, in which JAX runs a function to record its operations, takes longer than compiling them. So
-a key that needs the program's text saves little. A recipe is a key that is known beforehand. It has
-a hash of the package's whole source, the libraries' versions, JAX's settings for tracing, and the
-function with the types of its arguments and those parts of them that are not arrays.
+a key that needs the traced program saves little time. A *recipe* is a key that is known beforehand.
+It consists of a hash of the package's whole source, the libraries' versions, JAX's settings for
+tracing, and the function with the types of its arguments and those parts of them that are not
+arrays.
 
-A recipe can vouch only for rcrisk's own code. So there is none for a kernel that holds anything
-from outside, such as a user's law, nor once a source file has changed under the running process.
-Such a kernel is traced, and then found by its text.
+A recipe can identify only rcrisk's code. So there is none for a kernel that includes anything from
+outside, such as a user's law, nor once a source file has changed under the running process. Such a
+kernel is traced, and then looked up by its program text.
 """
 
 import dataclasses
@@ -40,17 +41,19 @@ _SETTINGS = (
 
 
 class _FromOutside(Exception):
-    """Part of a recipe is not defined by the package's source."""
+    """The error for a kernel that depends on more than rcrisk's source, and so has no recipe."""
 
 
 def _is_in_package(file: str | None) -> bool:
+    """Return whether the path `file` is inside the rcrisk package; False for None."""
     return file is not None and Path(file).is_relative_to(PACKAGE)
 
 
 def _describe_class(kind: type) -> str:
-    """Return the full name of a class, if that settles what it is.
+    """Return a class's full name for a cache key, or raise _FromOutside if that is ambiguous.
 
-    It does not for a class that is made inside a function, which can differ on each call.
+    The name identifies only built-in classes and rcrisk's. Nor does it identify a class that is
+    defined inside a function, which can differ on each call.
     """
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
     is_settled = _is_in_package(file) and "<locals>" not in kind.__qualname__
@@ -60,7 +63,10 @@ def _describe_class(kind: type) -> str:
 
 
 def _describe_function(function: FunctionType) -> str:
-    """Return where a function's code stands in the source, and the values that it has captured."""
+    """Return a function's place in the source, captured values and defaults, for a cache key.
+
+    Raise _FromOutside if the function is not defined in rcrisk.
+    """
     code = function.__code__
     if not _is_in_package(code.co_filename):
         raise _FromOutside
@@ -70,7 +76,10 @@ def _describe_function(function: FunctionType) -> str:
 
 
 def _describe(part: object) -> str:
-    """Return text that is the same in every process, and tells `part` from anything unlike it."""
+    """Return text that identifies `part` in a cache key, and is the same in every process.
+
+    Raise _FromOutside for an object that cannot be identified in that way, such as an array.
+    """
     if part is None or isinstance(part, str | int | float | np.dtype):
         return repr(part)
     if isinstance(part, type):
@@ -94,7 +103,7 @@ def _describe(part: object) -> str:
 
 @cache
 def _digest(files: tuple[str, ...]) -> str:
-    """Return a hash of these files' contents, and of their names within the package."""
+    """Return a SHA-256 hash of the contents of `files`, and of their paths within the package."""
     digest = hashlib.sha256()
     for file in files:
         with open(file, "rb") as source:
@@ -105,7 +114,7 @@ def _digest(files: tuple[str, ...]) -> str:
 
 
 def _source_digest() -> str:
-    """Return a hash of the source that this process runs, unless a file has changed."""
+    """Return a hash of rcrisk's source, or raise _FromOutside if it has changed since import."""
     digest = _digest(tuple(source_files.AT_IMPORT))
     if not source_files.AT_IMPORT or source_files.source_files() != source_files.AT_IMPORT:
         raise _FromOutside
@@ -113,7 +122,12 @@ def _source_digest() -> str:
 
 
 def recipe_of(parts: tuple) -> str | None:
-    """Return the key of a kernel made from `parts`, or None if they do not settle its code."""
+    """Return the cache key of the kernel that is compiled from `parts`, without tracing it.
+
+    `parts` are the function, its Signature, and whatever else affects the code, such as the target
+    processor. Return None if they include code from outside rcrisk, or its source has changed since
+    import.
+    """
     libraries = [import_module(name).__version__ for name in _LIBRARIES]
     settings = [str(getattr(jax.config, name)) for name in _SETTINGS]
     try:
@@ -125,7 +139,10 @@ def recipe_of(parts: tuple) -> str | None:
 
 
 def compiled_once(parts: tuple, compile_now: Callable[[], T]) -> T:
-    """Return what `compile_now` gives, from the cache if the same `parts` have made it before."""
+    """Return `compile_now()`, or its result from the disk cache if these `parts` were seen before.
+
+    `parts` must include everything that the compiled code depends on, as for `recipe_of`.
+    """
     recipe = recipe_of(parts)
     if recipe is None:
         return compile_now()

@@ -1,4 +1,4 @@
-"""What SLURM's environment says of this task: who coordinates, and which GPUs are its own.
+"""Reading SLURM's environment variables: this process's place in a cluster run, and its GPUs.
 
 SLURM is the job scheduler of many clusters. It calls a host a node, and each process that its
 command `srun` starts a task.
@@ -21,7 +21,10 @@ def is_task() -> bool:
 
 
 def place() -> tuple[str, int, int]:
-    """Return the coordinator, the number of processes and this one's index, as JAX reads them."""
+    """Return the coordinator's address, the number of processes, and this process's index.
+
+    They are read from the environment of a SLURM job, in the same way as JAX reads them.
+    """
     coordinator = os.environ.get("JAX_COORDINATOR_ADDRESS")
     if not coordinator:
         port = os.environ.get("JAX_COORDINATOR_PORT")
@@ -30,14 +33,15 @@ def place() -> tuple[str, int, int]:
 
 
 def node_count(environment: Mapping[str, str]) -> int:
-    """Return the number of nodes that the tasks are on."""
+    """Return the number of nodes (computers) that a SLURM job's processes are on, by default 1."""
     return int(environment.get("SLURM_STEP_NUM_NODES") or environment.get("SLURM_NNODES") or 1)
 
 
 def _most_tasks_on_a_node(environment: Mapping[str, str]) -> int:
-    """Return the number of tasks on the fullest node. By default they are spread evenly.
+    """Return the most tasks (processes) that a SLURM job has on any one node (computer).
 
-    SLURM writes `2(x3),1` for two tasks on each of three nodes, and one on a fourth.
+    SLURM writes `2(x3),1` for two tasks on each of three nodes, and one on a fourth. If it says
+    nothing, the tasks are taken to be spread evenly.
     """
     counts = re.findall(r"(?:^|,)(\d+)", environment.get("SLURM_STEP_TASKS_PER_NODE", ""))
     if_even = math.ceil(int(environment["SLURM_NTASKS"]) / node_count(environment))
@@ -45,10 +49,10 @@ def _most_tasks_on_a_node(environment: Mapping[str, str]) -> int:
 
 
 def _gpus_per_task(environment: Mapping[str, str]) -> int | None:
-    """Return the number of GPUs that the job asked for each task, or None if it did not ask.
+    """Return the number of GPUs that a SLURM job requested for each task, or None if not stated.
 
-    One variable is written as `1` or `a100:1`. The other, which lists all resources, is written as
-    `cpu=4,gres/gpu:1` or `gres/gpu:a100=1`.
+    SLURM_GPUS_PER_TASK is written as `1` or `a100:1`. SLURM_TRES_PER_TASK, which lists all
+    resources, is written as `cpu=4,gres/gpu:1` or `gres/gpu:a100=1`.
     """
     match = re.search(r"(\d+)$", environment.get("SLURM_GPUS_PER_TASK", ""))
     if not match:
@@ -56,11 +60,12 @@ def _gpus_per_task(environment: Mapping[str, str]) -> int | None:
     return int(match[1]) if match else None
 
 
-def own_gpus(environment: Mapping[str, str]) -> list[int] | None:
-    """Return the positions of this task's GPUs among those that it can see, or None for all.
+def gpus_of_task(environment: Mapping[str, str]) -> list[int] | None:
+    """Return which of the visible GPUs this SLURM task should use, by position, or None for all.
 
-    JAX would take the one at the task's index on its node. That leaves the others idle if the task
-    is alone there, and does not exist if SLURM shows each task only its own.
+    JAX's default is the one GPU whose position is the task's index on its node. That leaves the
+    other GPUs idle if the task is alone there, and does not exist if SLURM shows each task only the
+    GPUs that are allotted to it.
     """
     index_on_node = int(environment["SLURM_LOCALID"])
     tasks = _most_tasks_on_a_node(environment)

@@ -1,4 +1,4 @@
-"""Telling compile time from run time."""
+"""Measuring how much of a study's time goes on compiling, and how much on running."""
 
 import time
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _COMPILE_EVENTS = "/jax/core/compile/"
 
 @contextmanager
 def compiling() -> Iterator[None]:
-    """Count a `with` block as compiling, for work that JAX does not itself report."""
+    """Count the time of a `with` block as compile time, for compiling that JAX does not report."""
     start = time.time()
     yield
     jax.monitoring.record_event_time_span(f"{_COMPILE_EVENTS}rcrisk", start, time.time())
@@ -36,7 +36,7 @@ class Stopwatch:
         return self
 
     def _note(self, event: str, start_time: float, end_time: float, **_: object) -> None:
-        """Keep the start and the end of an event that JAX reports, if it is one of compiling."""
+        """Record the start and end times of an event that JAX reports, if it is a compilation."""
         if event.startswith(_COMPILE_EVENTS):
             self._spans.append((start_time, end_time))
 
@@ -45,7 +45,10 @@ class Stopwatch:
         jax.monitoring.unregister_event_time_span_listener(self._note)
 
     def timing(self) -> Timing:
-        """Return the times, once the block has ended. Spans that overlap are counted once."""
+        """Return the seconds of compiling and of all the rest, once the `with` block has ended.
+
+        Compilations that overlap in time are counted once.
+        """
         compile_s = 0.0
         counted_until = 0.0
         for start, end in sorted(self._spans):

@@ -1,4 +1,7 @@
-"""Programs that XLA compiles, kept in rcrisk's own cache: JAX's would need a global setting."""
+"""Functions compiled by XLA, which is JAX's compiler, and stored in rcrisk's disk cache.
+
+JAX has a cache for this, but using it would need a setting that affects the whole process.
+"""
 
 import contextlib
 import os
@@ -15,9 +18,10 @@ from jax.sharding import PartitionSpec
 from rcrisk.runtime.cache import recall, remember
 from rcrisk.runtime.stopwatch import compiling
 
-# The name of the row of devices, among which the samples are shared out.
+# JAX's name for the axis along which the samples are divided among the devices.
 SAMPLE_AXIS = "samples"
-# An array has its rows shared out among the devices, or a whole copy on each.
+# The two ways to place an array: SAMPLES divides its rows among the devices, and EVERYWHERE puts a
+# whole copy on each.
 SAMPLES = PartitionSpec(SAMPLE_AXIS)
 EVERYWHERE = PartitionSpec()
 # The lines of Linux's /proc/cpuinfo that say which instructions the processor has.
@@ -37,7 +41,7 @@ _SETTINGS = (
 
 @cache
 def _compiler() -> str:
-    """Return all that compiled code depends on, besides the program and the devices."""
+    """Return the library versions, processor and XLA flags as text, for a cache key."""
     processor = [platform.machine(), platform.system(), platform.processor()]
     with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
         processor += sorted({line for line in file if line.startswith(_CPUINFO_KEYS)})
@@ -46,11 +50,11 @@ def _compiler() -> str:
 
 
 class Program:
-    """A function that is compiled once for each shape of its arguments, and then kept on disk.
+    """A function that XLA compiles once for each shape of its arguments, with a disk cache.
 
-    XLA fuses operations, which is to merge several into one loop over the samples. On a CPU it then
-    repeats shared work in each loop. For the solver that takes several times as long to compile,
-    and runs slower, than a program that is not `fused`. The other options are for `jax.jit`.
+    `fused` lets XLA merge several operations into one loop over the samples. On a CPU it then
+    repeats shared work in each loop, so the section solver takes several times as long to compile,
+    and runs slower. `fused` has no effect on a GPU. The other `options` are for `jax.jit`.
     """
 
     def __init__(
@@ -67,7 +71,7 @@ class Program:
         self._compiled: dict[Any, Any] = {}
 
     def _compile(self, arguments: tuple) -> Any:
-        """Return the executable for such arguments, from the cache if it is there."""
+        """Return the function compiled for the shapes of `arguments`, using the disk cache."""
         lowered = self.jitted.lower(*arguments)  # the program as XLA takes it
         client = self._devices[0].client
         devices = [(device.id, device.device_kind) for device in self._devices]
@@ -87,7 +91,7 @@ class Program:
         return compiled
 
     def __call__(self, *arguments: object) -> Any:
-        """Run the program, after compiling it if it has not met such arguments before."""
+        """Return the function's result, compiling it first if these shapes and types are new."""
         leaves, structure = jax.tree.flatten(arguments)
         signature = structure, tuple((leaf.shape, leaf.dtype) for leaf in leaves)
         if signature not in self._compiled:

@@ -86,7 +86,7 @@ def test_auto_takes_a_card_only_for_a_long_run(name, samples, precision, platfor
 
 def test_the_command_line_leaves_the_cards_memory_to_the_kernels(monkeypatch):
     monkeypatch.setattr(os, "environ", {})
-    monkeypatch.setattr(backends, "_alone", False)
+    monkeypatch.setattr(backends, "_single_study", False)
     backends.claim_process()
     assert os.environ == {"XLA_PYTHON_CLIENT_PREALLOCATE": "false"}
 

@@ -47,7 +47,7 @@ def cards(monkeypatch, tmp_path):
 @pytest.fixture
 def trial(cards, monkeypatch):
     """Gives a way to set what the checking process does."""
-    monkeypatch.setattr(gpu_check, "PATIENCE_SECONDS", 2)
+    monkeypatch.setattr(gpu_check, "TIMEOUT_SECONDS", 2)
     return lambda program: monkeypatch.setattr(
         gpu_check, "COMMAND", (sys.executable, "-c", program)
     )

@@ -1,7 +1,11 @@
-"""The arrays of one sample. A small one is a register for each element; a large one is in memory.
+"""How the generated code stores and loops over the arrays of one sample.
 
-Work on a small array is written out element by element. Work on a large one is a loop, so the
-length of the code does not depend on the array's.
+A small array is held in *registers*, with a variable for each element, and work on it is written
+out element by element. A large array is in memory, and work on it is a loop, so the length of the
+code does not depend on the array's.
+
+The code computes several samples at once, one in each *lane* of a vector. So each element is a
+vector, although an array's shape is that of one sample.
 """
 
 import math
@@ -22,50 +26,52 @@ Place = tuple[Index, ...]
 
 
 def is_small(shape: Shape) -> bool:
-    """Return whether an array of this shape is kept in registers."""
+    """Return whether an array of this shape is small enough to have a variable for each element."""
     return math.prod(shape) <= SMALL
 
 
 def _lane_offsets(lanes: int, step: int) -> str:
-    """Return the constant vector 0, step, 2 step, ..., as in `<i64 0, i64 8>`."""
+    """Return the text of the vector 0, step, 2 step, ..., as in `<i64 0, i64 8>` for 2 lanes."""
     numbers = ", ".join(f"i64 {lane * step}" for lane in range(lanes))
     return f"<{numbers}>"
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """An array in memory, in which the lanes of each element lie side by side.
+    """An array that the generated code holds in memory, with each element's samples side by side.
 
-    `slots` has the array's shape, and says for each element how many others lie before it. So a
-    slice or a transpose of the array is the same slice or transpose of `slots`: NumPy does the
-    reckoning, and nothing is copied.
+    `slots` has the array's shape, and gives each element's position in the memory at `pointer`. So
+    a slice or a transpose of the array is the same slice or transpose of `slots`: NumPy works out
+    the positions while compiling, and nothing is copied.
     """
 
     builder: Builder
-    pointer: str
+    pointer: str  # the register that holds the address
     slots: np.ndarray
     dtype: np.dtype
-    shared: bool = False  # whether an element is one number for all lanes
-    buffer: Buffer | None = None  # if it is in scratch memory that is later used for other arrays
+    shared: bool = False  # whether an element is one number for all samples, and not a vector
+    buffer: Buffer | None = None  # its part of the working memory, if other arrays may reuse that
 
     @property
     def shape(self) -> Shape:
+        """The shape of the array for one sample."""
         return self.slots.shape
 
     @property
     def _slot_bytes(self) -> int:
-        """The size of one element, with all its lanes."""
+        """The bytes of one element: a number for each lane, or just one if the array is shared."""
         if self.shared:
             return self.dtype.itemsize
         return self.dtype.itemsize * self.builder.lanes
 
     @property
     def _stored_type(self) -> str:
-        """The type of one number in memory, where a truth value takes a byte, as in NumPy."""
+        """LLVM's type for one number in memory, where a truth value takes a byte, as in NumPy."""
         return "i8" if self.dtype == BOOL else scalar_type(self.dtype)
 
     @property
     def _stored_vector_type(self) -> str:
+        """LLVM's type for a vector of the stored numbers, such as `<8 x double>`."""
         return f"<{self.builder.lanes} x {self._stored_type}>"
 
     @property
@@ -74,7 +80,10 @@ class Memory:
         return [stride // self.slots.itemsize * self._slot_bytes for stride in self.slots.strides]
 
     def _address(self, place: Place) -> str:
-        """Return an element's address. Only indices that are registers cost a multiplication."""
+        """Emit the address of the element at the indices `place`, and return its register.
+
+        Constant indices are worked out while compiling. Only the others cost a multiplication.
+        """
         builder, pointer = self.builder, self.pointer
         if self.buffer:
             builder.scratch.use(self.buffer)
@@ -85,18 +94,19 @@ class Memory:
         return builder.offset(pointer, int(self.slots[known_part]) * self._slot_bytes)
 
     def _as_value(self, register: str) -> Value:
-        """Return a vector that was read from memory, with bytes turned back into truth values."""
+        """Return a `register` loaded from this array as a Value, turning bytes into bools."""
         if self.dtype != BOOL:
             return Value(register, self.dtype)
         vector = self._stored_vector_type
         return self.builder.value(BOOL, f"icmp ne {vector} {register}, zeroinitializer")
 
     def _load(self, stored_type: str, address: str) -> str:
+        """Emit a read of one `stored_type` from `address`, and return its register."""
         alignment = self.dtype.itemsize
         return self.builder.impure(f"load {stored_type}, ptr {address}, align {alignment}")
 
     def at(self, place: Place) -> Value:
-        """Return the element at a place that is the same in all lanes."""
+        """Emit a read of the element at the indices `place`, the same for every sample."""
         address = self._address(place)
         if self.shared:
             number = self._load(self._stored_type, address)
@@ -104,7 +114,10 @@ class Memory:
         return self._as_value(self._load(self._stored_vector_type, address))
 
     def _distances(self, shifts: dict[int, Value]) -> str:
-        """Return the bytes from an element to the number that each lane wants, as int64."""
+        """Emit the int64 vector of byte offsets from an element to the number each sample reads.
+
+        `shifts` gives, by axis, how many elements further along each sample's index is.
+        """
         builder = self.builder
         lane_step = 0 if self.shared else self.dtype.itemsize
         distances = _lane_offsets(builder.lanes, lane_step)
@@ -114,7 +127,7 @@ class Memory:
         return distances
 
     def _load_scattered(self, addresses: str) -> Value:
-        """Read each lane from an address of its own, which LLVM calls a gather."""
+        """Emit a read in which each lane has a separate address, which LLVM calls a gather."""
         builder, vector = self.builder, self._stored_vector_type
         pointers, mask = f"<{builder.lanes} x ptr>", builder.type(BOOL)
         callee = (
@@ -126,9 +139,9 @@ class Memory:
         return self._as_value(builder.impure(f"call {callee}({arguments}, {vector} poison)"))
 
     def gather(self, place: Place, shifts: dict[int, Value]) -> Value:
-        """Return the element that is `shifts[axis]` past `place`, along each axis of `shifts`.
+        """Emit a read of the element at indices that may differ from sample to sample.
 
-        The shifts are int64, and may differ from lane to lane.
+        The indices are `place`, plus the int64 `shifts[axis]` along each axis that is in `shifts`.
         """
         builder, integers = self.builder, self.builder.type(INT64)
         distances = self._distances(shifts)
@@ -157,7 +170,7 @@ class Memory:
         return element
 
     def row(self, index: Index) -> "Memory":
-        """Return `array[index]`, in the same memory."""
+        """Return `array[index]` along the first axis, as a view of the same memory."""
         if isinstance(index, int):
             return replace(self, slots=self.slots[index, ...])
         distance = self.builder.pure(f"mul nsw i64 {index}, {self._strides[0]}")
@@ -165,7 +178,7 @@ class Memory:
         return replace(self, pointer=pointer, slots=self.slots[0, ...])
 
     def put(self, place: Place, value: Value) -> None:
-        """Write one element."""
+        """Emit a write of `value` to the element at the indices `place`."""
         builder, vector = self.builder, self._stored_vector_type
         register = value.text
         if self.dtype == BOOL:
@@ -174,7 +187,7 @@ class Memory:
         builder.emit(f"store {vector} {register}, ptr {address}, align {self.dtype.itemsize}")
 
     def fill(self, element: Callable[[Place], Value]) -> "Memory":
-        """Write `element(place)` at every place, and return the array."""
+        """Emit code that sets every element to `element(its indices)`, and return this array."""
 
         def write_one(place: Place, _: list[Value]) -> None:
             self.put(place, element(place))
@@ -188,7 +201,10 @@ class Memory:
 
 
 class Registers:
-    """A small array, with a register for each element. `values` is a NumPy array of Values."""
+    """A small array that the generated code holds in a variable (register) for each element.
+
+    `values` is a NumPy array of those Values.
+    """
 
     def __init__(self, builder: Builder, values: np.ndarray, dtype: np.dtype) -> None:
         self.builder = builder
@@ -200,15 +216,20 @@ class Registers:
         self._made_when = builder.scratch.now()
 
     def at(self, place: Place) -> Value:
-        """Return one element. An index that is known only when the code runs needs memory."""
+        """Return the element at the indices `place`.
+
+        Variables cannot be indexed while the code runs, so an index that is not a constant reads
+        from a copy of the array in memory.
+        """
         if any(isinstance(index, str) for index in place):
             return self.in_memory().at(place)
         return self.values[place]
 
     def in_memory(self) -> Memory:
-        """Return a copy in memory.
+        """Return a copy of the array in memory, emitting the code for it on the first call.
 
-        It is stored where the array was made, and not in each pass of a loop that reads it.
+        That code is inserted where the array was made, so a loop that reads the array does not copy
+        it in every pass.
         """
         if self._memory is None:
             self._memory = allocate(self.builder, self.shape, self.dtype, self._made_when)
@@ -221,20 +242,28 @@ Array = Registers | Memory
 
 
 def _slots(shape: Shape) -> np.ndarray:
-    """Return the slots of an array whose elements lie in NumPy's usual order."""
+    """Return each element's position in memory, for an array of `shape` in row-major (C) order."""
     return np.arange(math.prod(shape)).reshape(shape)
 
 
 def at_address(
     builder: Builder, pointer: str, shape: Shape, dtype: np.dtype, shared: bool = False
 ) -> Memory:
-    """Return the array that lies at an address."""
+    """Return the array of this shape and type that lies at the address `pointer`, in C order.
+
+    If it is `shared`, each element is a single number for all samples. Raise Unsupported for a type
+    that cannot be compiled.
+    """
     builder.type(dtype)  # refuses a type that cannot be compiled
     return Memory(builder, pointer, _slots(shape), dtype, shared)
 
 
 def allocate(builder: Builder, shape: Shape, dtype: np.dtype, since: int | None = None) -> Memory:
-    """Return a new array in scratch memory. `since` is as for `Scratch.buffer`."""
+    """Return a new, unfilled array in the kernel's working (scratch) memory.
+
+    `since` is an earlier time from `Scratch.now`, if the memory is needed from that point in the
+    code.
+    """
     buffer = builder.scratch.buffer(math.prod(shape) * dtype.itemsize * builder.lanes, since)
     return Memory(builder, buffer.name, _slots(shape), dtype, buffer=buffer)
 
@@ -242,21 +271,21 @@ def allocate(builder: Builder, shape: Shape, dtype: np.dtype, since: int | None 
 def in_registers(
     builder: Builder, values: Sequence[Value], shape: Shape, dtype: np.dtype
 ) -> Registers:
-    """Return the small array that has these elements, in NumPy's usual order."""
+    """Return the small array of this `shape` whose elements are `values`, in C order."""
     cells = np.empty(len(values), object)
     cells[:] = values
     return Registers(builder, cells.reshape(shape), dtype)
 
 
 def loaded_if_small(memory: Memory) -> Array:
-    """Return a small array in registers, and a large one as it is."""
+    """Return `memory` read into a variable for each element if it is small, or else as it is."""
     if not is_small(memory.shape):
         return memory
     return tabulate(memory.builder, memory.shape, memory.dtype, memory.at)
 
 
 def constant(builder: Builder, numbers: np.ndarray) -> Array:
-    """Return an array that is known beforehand, and is the same for every sample."""
+    """Return the NumPy array `numbers` as a constant of the generated code, for all samples."""
     if is_small(numbers.shape):
         values = [builder.constant(number, numbers.dtype) for number in numbers.flat]
         return in_registers(builder, values, numbers.shape, numbers.dtype)
@@ -265,7 +294,7 @@ def constant(builder: Builder, numbers: np.ndarray) -> Array:
 
 
 def index_value(builder: Builder, index: Index) -> Value:
-    """Return a position that all lanes share as an int64 in each of them."""
+    """Return an `index` that is the same for all samples as an int64 in every lane."""
     if isinstance(index, int):
         return builder.constant(index, INT64)
     return Value(builder.splat("i64", index), INT64)
@@ -274,8 +303,9 @@ def index_value(builder: Builder, index: Index) -> Value:
 def fold(
     builder: Builder, shape: Shape, state: list[Value], step: Callable[[Place, list[Value]], Any]
 ) -> list[Value]:
-    """Write `state = step(place, state)` for each place of `shape`, and return the last state.
+    """Emit `state = step(indices, state)` for each element of `shape`, and return the final state.
 
+    For a small shape the steps are written out in turn, and for a large one they are nested loops.
     A step that has no state may return None.
     """
     if is_small(shape):
@@ -299,7 +329,7 @@ def fold(
 def tabulate(
     builder: Builder, shape: Shape, dtype: np.dtype, element: Callable[[Place], Value]
 ) -> Array:
-    """Return a new array that has `element(place)` at each place."""
+    """Emit a new array of this shape and type, in which each element is `element(its indices)`."""
     if is_small(shape):
         values = [element(place) for place in np.ndindex(shape)]
         return in_registers(builder, values, shape, dtype)
@@ -307,10 +337,11 @@ def tabulate(
 
 
 def rearranged(array: Array, view: Callable[[np.ndarray], np.ndarray]) -> Array:
-    """Return the array as the NumPy function `view` would slice, turn or reshape it.
+    """Return `array` sliced, transposed or reshaped, as the NumPy function `view` would do it.
 
-    `view` must not copy an array that is in NumPy's usual order. Where it would copy this one, as
-    in reshaping a transpose, the elements are first put into that order.
+    The result normally shares the same variables or memory. `view` must not copy an array that is
+    in C order. Where it would copy this one, as in reshaping a transpose, code is emitted that
+    first puts the elements into C order.
     """
     if isinstance(array, Registers):
         values = view(array.values)
@@ -323,7 +354,7 @@ def rearranged(array: Array, view: Callable[[np.ndarray], np.ndarray]) -> Array:
 
 
 def _broadcast_place(operand: Array, place: Place) -> Place:
-    """Return the place in an operand that goes with a place in the result."""
+    """Return the indices in `operand` that NumPy's broadcasting pairs with a result's `place`."""
     indices: list[Index] = []
     for index, length in zip(place, operand.shape, strict=False):
         indices.append(index if length > 1 else 0)
@@ -337,9 +368,10 @@ def elementwise(
     dtype: np.dtype,
     operands: Sequence[Array],
 ) -> Array:
-    """Return the array of `rule` applied to the operands, element by element.
+    """Emit the array of this `shape` that `rule` gives for each element of `operands`.
 
-    An operand has no axes or as many as the result, and is stretched along those of length 1.
+    `rule` takes a Value from each operand. An operand has no axes or as many as the result, and is
+    broadcast along those of length 1.
     """
 
     def element(place: Place) -> Value:

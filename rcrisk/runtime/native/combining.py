@@ -1,4 +1,4 @@
-"""The rules for the primitives that combine an array's elements: totals, extremes and products.
+"""The rules that compile JAX's sums, extremes and matrix products, which combine many elements.
 
 A rule takes the same arguments as those in `structure`. An `operation` is the name of the rule in
 `scalars` that combines two numbers, such as "add".
@@ -27,15 +27,18 @@ from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
 
 
 def _merged(kept: Place, reduced: Place, axes: Sequence[int]) -> Place:
-    """Return the place that has the indices `reduced` on `axes`, and `kept` on the other axes."""
+    """Return the full indices of an element: `reduced` on `axes`, and `kept` on the other axes.
+
+    For example, kept (i, j), reduced (k,) and axes [1] give (i, k, j).
+    """
     place = list(kept)
     for axis, index in sorted(zip(axes, reduced, strict=True)):
         place.insert(axis, index)
     return tuple(place)
 
 
-def _neutral(builder: Builder, operation: str, dtype: np.dtype) -> Value:
-    """Return the number that the operation can combine with any other without changing it."""
+def _identity(builder: Builder, operation: str, dtype: np.dtype) -> Value:
+    """Return the identity of `operation`, to start a total with, such as -inf for "max"."""
     number: Any
     if operation in ("max", "min"):
         if dtype.kind == "f":
@@ -59,15 +62,17 @@ def _neutral(builder: Builder, operation: str, dtype: np.dtype) -> Value:
 def _reduce(
     operation: str, builder: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
 ) -> Array:
-    """Return the elements of x combined along `axes`, as `sum` or `max` gives them."""
+    """Compile `sum`, `max` or the like: return `x` combined by `operation` along `axes`."""
     lengths = tuple(x.shape[axis] for axis in axes)
 
     def total(kept: Place) -> Value:
+        """Emit the total for the result's element at the indices `kept`."""
+
         def step(place: Place, state: list[Value]) -> list[Value]:
             element = x.at(_merged(kept, place, axes))
             return [scalars.RULES[operation](builder, state[0], element)]
 
-        start = _neutral(builder, operation, x.dtype)
+        start = _identity(builder, operation, x.dtype)
         (result,) = fold(builder, lengths, [start], step)
         return result
 
@@ -77,14 +82,17 @@ def _reduce(
 def _running(
     operation: str, builder: Builder, out: ShapedArray, x: Array, axis: int, reverse: bool
 ) -> Array:
-    """Return the running totals along an axis, from its far end if `reverse` is true."""
+    """Compile `cumsum` or the like: return the running totals of `x` by `operation` along `axis`.
+
+    They start from the far end if `reverse` is true.
+    """
     if reverse:
         flipped = partial(np.flip, axis=axis)
         totals = _running(operation, builder, out, rearranged(x, flipped), axis, reverse=False)
         return rearranged(totals, flipped)
 
     def write_totals(put: Callable[[Place, Value], None]) -> None:
-        """Compute each running total, and hand it to `put` with its place."""
+        """Emit each running total, and pass its indices and its Value to `put`."""
 
         def along_one_line(kept: Place, _: list[Value]) -> None:
             def step(index: Place, state: list[Value]) -> list[Value]:
@@ -93,7 +101,7 @@ def _running(
                 put(place, total)
                 return [total]
 
-            fold(builder, (x.shape[axis],), [_neutral(builder, operation, x.dtype)], step)
+            fold(builder, (x.shape[axis],), [_identity(builder, operation, x.dtype)], step)
 
         fold(builder, x.shape[:axis] + x.shape[axis + 1 :], [], along_one_line)
 
@@ -107,16 +115,22 @@ def _running(
 
 
 def _index_of_extreme(
-    beats: str, builder: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
+    relation: str, builder: Builder, out: ShapedArray, x: Array, axes: Sequence[int], **_: object
 ) -> Array:
-    """Return the index of the first element that none `beats`, or else of the first NaN."""
+    """Compile `argmax` (`relation` "gt") or `argmin` ("lt") of `x`, along the one axis in `axes`.
+
+    Of equal extremes, the first one's index is returned. If `x` has a NaN, the result is the index
+    of the first NaN.
+    """
     (axis,) = axes
 
     def search(kept: Place) -> Value:
+        """Emit the search along the axis, for the result's element at the indices `kept`."""
+
         def step(index: Place, state: list[Value]) -> list[Value]:
             best, best_index = state
             candidate = x.at(_merged(kept, index, axes))
-            wins = scalars.compare(beats, builder, candidate, best)
+            wins = scalars.compare(relation, builder, candidate, best)
             if x.dtype.kind == "f":
                 is_nan = scalars.is_nan(builder, candidate)
                 no_nan_before = scalars.compare("eq", builder, best, best)
@@ -142,20 +156,22 @@ def _dot_general(
     dimension_numbers: Any,
     **_: object,
 ) -> Array:
-    """Return sums of products, as in a product of matrices.
+    """Compile JAX's `dot_general`: return sums of products of `left` and `right`, as in `matmul`.
 
-    Each operand has axes that are summed over, batch axes that both have in common, and free axes.
-    The result has the batch axes, then the left's free axes, and then the right's.
+    `dimension_numbers` names each operand's axes that are summed over, and the batch axes that both
+    have in common. The other axes are free. The result has the batch axes, then the left's free
+    axes, and then the right's.
     """
     if out.dtype == BOOL:
         raise Unsupported("the primitive 'dot_general' on booleans")
     (left_summed, right_summed), (left_batch, right_batch) = dimension_numbers
-    left_ends = len(left.shape) - len(left_summed)
+    end_of_left_axes = len(left.shape) - len(left_summed)
 
     def element(place: Place) -> Value:
+        """Emit the sum of products for the result's element at the indices `place`."""
         batch = place[: len(left_batch)]
-        left_free = place[len(left_batch) : left_ends]
-        right_free = place[left_ends:]
+        left_free = place[len(left_batch) : end_of_left_axes]
+        right_free = place[end_of_left_axes:]
 
         def step(summed: Place, state: list[Value]) -> list[Value]:
             first = left.at(_merged(left_free, batch + summed, [*left_batch, *left_summed]))
@@ -172,7 +188,7 @@ def _dot_general(
     return tabulate(builder, out.shape, out.dtype, element)
 
 
-# By the name of the primitive.
+# The function that compiles each primitive, by JAX's name for the primitive.
 RULES: dict[str, Callable[..., Array]] = {
     "reduce_sum": partial(_reduce, "add"),
     "reduce_prod": partial(_reduce, "mul"),

@@ -12,22 +12,25 @@ from rcrisk.runtime.native.tracing import Interface, Traced
 
 # The C type of `run(ports, start, stop, scratch)`, which `driver` describes.
 _RUN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
-# Works on the samples from a start up to a stop. Any thread may call it, and others run meanwhile,
-# since it lets go of Python's global interpreter lock.
+# A kernel bound to its arrays: `work(start, stop)` computes the samples in that range. Any thread
+# may call it, and others run meanwhile, since it releases Python's global interpreter lock.
 Work = Callable[[int, int], None]
-# Every kernel's number of lanes divides this.
+# A common multiple of every kernel's number of lanes: the samples that it computes at once.
 BLOCK = 32
 
 
 class _Port(NamedTuple):
-    """An array as a kernel is given it."""
+    """An input or output array of a kernel, and the stride by which the kernel steps in it."""
 
     array: np.ndarray
     stride: int  # bytes from one sample to the next; or for a table, its number of rows
 
 
 def _has_branches(jaxpr: Any) -> bool:
-    """Return whether lanes can go different ways, and so have to wait for each other."""
+    """Return whether a traced function has a `while` or a `cond`, even in a nested function.
+
+    Samples that are computed together can then take different paths, and must wait for each other.
+    """
     for equation in jaxpr.eqns:
         if equation.primitive.name in ("while", "cond"):
             return True
@@ -38,9 +41,11 @@ def _has_branches(jaxpr: Any) -> bool:
 
 
 def lanes_of(traced: Traced, target: llvm.Target) -> int:
-    """Return enough lanes to fill a vector register with the function's commonest float.
+    """Return how many samples a kernel should compute at once on `target`: its number of lanes.
 
-    Two registers keep the processor busier, which pays unless lanes wait for each other.
+    That is enough to fill one vector register with the commoner float type of the inputs and
+    outputs. It is doubled for a function with no branches: two registers keep the processor busier,
+    which pays unless samples wait for each other.
     """
     leaves = traced.inputs + traced.outputs
     sizes = [leaf.dtype.itemsize for leaf in leaves if leaf.dtype.kind == "f"]
@@ -50,9 +55,10 @@ def lanes_of(traced: Traced, target: llvm.Target) -> int:
 
 
 def _column_port(column: np.ndarray, count: int) -> _Port:
-    """Return the port of an input with a row for each of `count` samples, or one row for all.
+    """Return an input array and its stride, in the layout that a kernel needs for `count` samples.
 
-    A kernel needs the elements of each row side by side, so the array is copied if they are not.
+    `column` has a row for each sample, or one row for all, which gets a stride of 0. Any other
+    length raises ValueError. The array is copied if the elements of a row are not side by side.
     """
     if len(column) not in (1, count):
         raise ValueError(f"a column has {len(column)} rows for {count} samples")
@@ -64,7 +70,7 @@ def _column_port(column: np.ndarray, count: int) -> _Port:
 
 
 def _can_take(table: np.ndarray, entry: TableEntry) -> bool:
-    """Return whether a table has the size, the type and the layout that a kernel will write."""
+    """Return whether `table` has the size, type and layout for a kernel to add `entry` to it."""
     if entry.row is None:
         fits = table.size == entry.amount.size * TABLE_COLUMNS
     else:
@@ -73,11 +79,11 @@ def _can_take(table: np.ndarray, entry: TableEntry) -> bool:
 
 
 class MachineCode(NamedTuple):
-    """A function of one sample, compiled for a processor."""
+    """A function of one sample compiled for a CPU, in a form that can be stored in the cache."""
 
     interface: Interface
     code: bytes  # an object file: machine code that is not yet loaded into a process
-    scratch_bytes: int
+    scratch_bytes: int  # the working memory that each call must be given
 
 
 def machine_code(
@@ -86,9 +92,10 @@ def machine_code(
     target: llvm.Target | None = None,
     lanes: int | None = None,
 ) -> MachineCode:
-    """Compile a traced function, by default for this processor.
+    """Compile a traced function to machine code for `target`, which by default is this processor.
 
-    `accumulates` is as for `driver.module`.
+    If `accumulates` is true, the code adds its results to tables of totals instead of returning
+    them. `lanes` is the number of samples that it computes at once, by default from `lanes_of`.
     """
     target = target or llvm.host()
     module = driver.module(traced, lanes or lanes_of(traced, target), accumulates)
@@ -100,10 +107,11 @@ def machine_code(
 
 
 class Kernel:
-    """Machine code that is loaded into this process.
+    """A compiled function of one sample, loaded into this process to be run on NumPy arrays.
 
-    Its methods take the leaves of the arguments for `count` samples. A leaf that is not shared has
-    a row for each sample, or one row for all. The code checks no bounds, so these methods must.
+    Its methods take `leaves`, the flat list of input arrays for `count` samples. An array that is
+    not shared has a row for each sample, or one row for all. The machine code checks no bounds, so
+    these methods must.
     """
 
     def __init__(self, compiled: MachineCode) -> None:
@@ -112,7 +120,7 @@ class Kernel:
         self._run = _RUN(llvm.link(compiled.code, "run"))
 
     def _work(self, leaves: Sequence[np.ndarray], count: int, outputs: list[_Port]) -> Work:
-        """Return the work of computing from these inputs into these outputs."""
+        """Return `work(start, stop)`, which computes those samples from `leaves` into `outputs`."""
         ports = []
         for leaf, is_shared in zip(leaves, self.interface.shared, strict=True):
             if is_shared:
@@ -124,6 +132,7 @@ class Kernel:
 
         # The default keeps the arrays alive for as long as anyone has their addresses.
         def work(start: int, stop: int, _held: object = ports) -> None:
+            """Run the kernel on the samples from `start` up to `stop`, with new working memory."""
             if not 0 <= start <= stop <= count:
                 raise ValueError(f"samples {start} to {stop} are not among the {count}")
             scratch = np.empty(self._scratch_bytes, np.uint8)
@@ -134,7 +143,11 @@ class Kernel:
         return work
 
     def mapping(self, leaves: Sequence[np.ndarray], count: int) -> tuple[Work, Any]:
-        """Return the work, and the pytree of results that it will fill in."""
+        """Return a function `work(start, stop)` that computes samples, and the results it fills in.
+
+        The results are arrays with `count` rows, nested as the compiled function returns them. A
+        row is uninitialised until `work` has been called for it.
+        """
         results = [np.empty((count, *leaf.shape), leaf.dtype) for leaf in self.interface.outputs]
         outputs = [_Port(result, stride=result.strides[0]) for result in results]
         return self._work(leaves, count, outputs), self.interface.unflatten(results)
@@ -142,9 +155,10 @@ class Kernel:
     def accumulating(
         self, leaves: Sequence[np.ndarray], count: int, tables: Sequence[np.ndarray]
     ) -> Work:
-        """Return work that enters its results into the tables, and so is for one thread only.
+        """Return a function `work(start, stop)` that adds those samples' results to `tables`.
 
-        It must start and stop at multiples of BLOCK samples.
+        Only one thread may call it at a time, and `start` and `stop` must be multiples of BLOCK.
+        Raise TypeError if a table does not suit the kernel's results.
         """
         for table, entry in zip(tables, entries_of(self.interface.results), strict=True):
             if not _can_take(table, entry):

@@ -25,7 +25,10 @@ LAUNCH = "__gpu$xla.gpu.ptx"
 
 
 def _read_position(builder: Builder, name: str) -> str:
-    """Return the number of a thread's block, "ctaid", or its number within that block, "tid"."""
+    """Emit code that reads a GPU thread's position, and return the i64 register that holds it.
+
+    `name` is "ctaid" for the number of the thread's block, or "tid" for its number in that block.
+    """
     callee = f"i32 @llvm.nvvm.read.ptx.sreg.{name}.x()"
     builder.declare(callee, f"declare {callee}")
     number = builder.pure(f"call {callee}")
@@ -33,9 +36,9 @@ def _read_position(builder: Builder, name: str) -> str:
 
 
 def module(traced: Traced) -> str:
-    """Return the LLVM IR of the kernel.
+    """Return the LLVM IR text of a GPU kernel in which each thread runs `traced` on one sample.
 
-    Its parameters point to the number of samples, to each input, and to each output.
+    The kernel's parameters point to the number of samples, to each input, and to each output.
     """
     builder = Builder(lanes=1)
     input_count = len(traced.inputs)
@@ -50,6 +53,7 @@ def module(traced: Traced) -> str:
     sample = builder.pure(f"add i64 {first_of_block}, {_read_position(builder, 'tid')}")
 
     def solve_sample() -> None:
+        """Emit the function's code on the inputs and outputs of this thread's sample."""
         addresses = []
         for array, stride in zip(arrays, strides, strict=True):
             addresses.append(builder.item_address(array, sample, stride))
@@ -59,18 +63,18 @@ def module(traced: Traced) -> str:
     count = builder.impure("load i64, ptr %count")
     builder.when(builder.pure(f"icmp slt i64 {sample}, {count}"), solve_sample)
     parameters = "".join(f", ptr noalias {array}" for array in arrays)
-    # `alloca` gives each thread scratch memory of its own.
+    # `alloca` gives each thread its separate working (scratch) memory.
     scratch = f"%scratch = alloca [{builder.scratch_bytes} x i8], align 8"
     return builder.function(f"ptx_kernel void @kernel(ptr %count{parameters})", preamble=scratch)
 
 
 def ptx(traced: Traced) -> str:
-    """Return the kernel compiled to PTX."""
+    """Return a traced function compiled to PTX, the assembly language of NVIDIA's GPUs."""
     return llvm.assembly(module(traced), TARGET)
 
 
 class CudaKernel(NamedTuple):
-    """A function of one sample, compiled for any card."""
+    """A function of one sample compiled to PTX, the assembly language common to NVIDIA's GPUs."""
 
     interface: Interface
     ptx: str
@@ -78,7 +82,7 @@ class CudaKernel(NamedTuple):
 
 @cache
 def kernel_of(function: Callable, signature: Signature) -> CudaKernel:
-    """Return the kernel of a function for such arguments, from the cache if it is there."""
+    """Return `function` compiled for a GPU and these types of arguments, using the cache."""
 
     def compile_now() -> CudaKernel:
         traced = trace(function, signature)
@@ -89,12 +93,15 @@ def kernel_of(function: Callable, signature: Signature) -> CudaKernel:
 
 
 def _escaped(text: str) -> str:
-    """Return text as XLA reads it between quotes: all but letters and digits in hexadecimal."""
+    """Return `text` escaped for a quoted XLA string: all but letters and digits in hexadecimal."""
     return "".join(letter if letter.isalnum() else f"\\{ord(letter):02X}" for letter in text)
 
 
 def _launch_settings(escaped_ptx: str, interface: Interface, count: int) -> str:
-    """Return the text that tells XLA what to launch for `count` samples, and on what grid."""
+    """Return the configuration text with which XLA launches a PTX kernel on `count` samples.
+
+    It holds the code, the numbers of blocks and of threads, and which parameters are outputs.
+    """
     sizes = {
         "grid_x": (count + THREADS - 1) // THREADS,
         "grid_y": 1,
@@ -116,7 +123,11 @@ def _launch_settings(escaped_ptx: str, interface: Interface, count: int) -> str:
 
 
 def embedded(kernel: CudaKernel) -> Callable[[Sequence[Any], int], Any]:
-    """Return a function that JAX can trace, of the input leaves and the number of samples."""
+    """Return a function that launches a GPU `kernel` from inside a program that JAX compiles.
+
+    The function takes the flat list of input arrays and the number of samples, and returns the
+    results with a row for each sample.
+    """
     escaped_ptx = _escaped(kernel.ptx)
     interface = kernel.interface
 

@@ -1,19 +1,20 @@
-"""The LLVM module of a CPU kernel: the function itself, and the loop that feeds it samples.
+"""The LLVM module of a CPU kernel: the function of one sample, and the loop over the samples.
 
-A module is the text of some functions that are compiled together. This one has:
+The kernel computes a *block* of samples at a time, one in each *lane* (position) of the processor's
+vectors. A *module* is the text of some functions that are compiled together. This one has:
 
-- `run(ports, start, stop, scratch)`, which works on the samples from `start` up to `stop`. It takes
-  them in blocks, with one sample for each lane.
+- `run(ports, start, stop, scratch)`, which works on the samples from `start` up to `stop`, block
+  by block. `scratch` is its working memory.
 - `block`, which is the traced function, on one block.
-- Helpers that copy a block's inputs into the lanes of `scratch`, and its results out of them or
-  into tables of tallies.
+- Helpers that copy a block's inputs into `scratch`, with the lanes of each element side by side,
+  and that copy its results out or add them to tables of running totals.
 
-`ports` has a port for each input and then each output. A port is two int64: the array's address,
-and its stride, which is the bytes from one sample to the next. A table's port has its number of
-rows in place of the stride.
+`ports` lists where the caller's arrays are, with a *port* for each input and then each output. A
+port is two int64: the array's address, and its *stride*, which is the bytes from one sample to the
+next. A table's port has its number of rows in place of the stride.
 
-A helper is told the `%size` of one sample's array in elements, the `%first` sample of the block,
-and `%start` and `%stop`.
+A helper's last parameters are the `%size` of one sample's array in elements, the `%first` sample of
+the block, and `%start` and `%stop`.
 """
 
 from collections.abc import Sequence
@@ -28,7 +29,8 @@ from rcrisk.runtime.native.tracing import Traced, sample_bytes, write
 
 PORT_BYTES = 16
 STRIDE_OFFSET = 8  # bytes into a port
-# Scratch memory is fastest at a multiple of this address. `scratch_bytes` leaves room to find one.
+# Working memory is fastest at an address that is a multiple of this. `scratch_bytes` includes this
+# many spare bytes, so that the caller can round its address up.
 ALIGNMENT = 64
 # Without these LLVM leaves half of the widest vector registers, AVX-512's, idle.
 _ATTRIBUTES = 'noinline nounwind "prefer-vector-width"="512" "min-legal-vector-width"="512"'
@@ -46,27 +48,37 @@ class Module(NamedTuple):
 
 
 def _port_address(builder: Builder, number: int) -> str:
+    """Emit the address of port `number`: the record of where that input or output array is."""
     return builder.offset("%ports", PORT_BYTES * number)
 
 
 def _read_port(builder: Builder, port: str) -> tuple[str, str]:
-    """Return the address and the stride that a port holds."""
+    """Emit code that reads an array's address and its stride from the record at the address `port`.
+
+    Return their two registers. The stride is the bytes from one sample to the next.
+    """
     address = builder.impure(f"load ptr, ptr {port}")
     stride = builder.impure(f"load i64, ptr {builder.offset(port, STRIDE_OFFSET)}")
     return address, stride
 
 
 def _lane_address(builder: Builder, array: str, element: str, lane: str, itemsize: int) -> str:
-    """Return the address of one lane of one element, for an array in scratch memory."""
+    """Emit the address of one sample's number, in an `array` that holds a block of samples.
+
+    The array is in working memory, with the axes (element, lane). `lane` is the sample's position
+    in the block, and `itemsize` the bytes of one number.
+    """
     first_lane = builder.pure(f"mul i64 {element}, {builder.lanes}")
     position = builder.pure(f"add i64 {first_lane}, {lane}")
     return builder.item_address(array, position, itemsize)
 
 
 def _copier(lanes: int, way: str, itemsize: int) -> str:
-    """Return the helper that copies a block of one array "in" to its lanes, or "out" of them.
+    """Return the text of the helper that copies a block of `lanes` samples of one array.
 
-    The lanes that a last block has to spare repeat the last sample.
+    `way` is "in" to copy from the caller's array to working memory, or "out" for the reverse.
+    `itemsize` is the bytes of one number. If the last block is not full, its spare lanes repeat the
+    last sample.
     """
     builder = Builder(lanes)
     number_type = f"i{8 * itemsize}"  # a copy needs only the size of a number
@@ -78,6 +90,7 @@ def _copier(lanes: int, way: str, itemsize: int) -> str:
         builder.emit(f"store {copied_type} {loaded}, ptr {target}, align 1")
 
     def copy_one_lane(lane: str, _: object) -> None:
+        """Emit a loop that copies every element of the sample at position `lane` of the block."""
         index = builder.pure(f"add i64 %first, {lane}")
         last = builder.pure("sub i64 %stop, 1")
         exists = builder.pure(f"icmp slt i64 {index}, %stop")
@@ -95,7 +108,10 @@ def _copier(lanes: int, way: str, itemsize: int) -> str:
         copy(f"<{lanes} x {number_type}>", outside, "%lanes")
 
     def copy_block() -> None:
-        """Copy lane by lane, unless the block is a whole vector of single numbers side by side."""
+        """Emit the copy of a block: as one vector where that is possible, or else by sample.
+
+        One vector serves if the block is full, and each sample is one number next to the last.
+        """
         end = builder.pure(f"add i64 %first, {lanes}")
         is_full = builder.pure(f"icmp sle i64 {end}, %stop")
         is_packed = builder.pure(f"icmp eq i64 {stride}, {itemsize}")
@@ -116,7 +132,10 @@ def _copier(lanes: int, way: str, itemsize: int) -> str:
 def _combined(
     builder: Builder, how: str, dtype: np.dtype, width: int, old: str, amount: str
 ) -> str:
-    """Return the sum, the lesser or the greater of two vectors of `width` numbers."""
+    """Emit the update of a running total `old` by `amount`, and return the result's register.
+
+    `how` is "add", "min" or "max". Both operands are vectors of `width` numbers.
+    """
     vector = f"<{width} x {scalar_type(dtype)}>"
     if how == "add":
         opcode = "fadd" if dtype.kind == "f" else "add"
@@ -127,17 +146,21 @@ def _combined(
 
 
 def _accumulator(name: str, lanes: int, entry: TableEntry) -> str:
-    """Return the helper that enters a block's amounts into a table.
+    """Return the text of the helper `name`, which adds a block's results to a table of totals.
 
-    Neighbouring lanes have neighbouring columns. So amounts for every row go in as whole vectors,
-    and only those that name their row go in lane by lane.
+    `entry` gives the type of the amounts, and how they are combined. Consecutive samples belong to
+    consecutive columns of the table. So amounts for every row are entered as whole vectors, and
+    only those that name their row, as in a histogram, are entered one sample at a time.
     """
     builder = Builder(lanes)
     dtype = entry.amount.dtype
     table, row_count = _read_port(builder, "%port")
 
     def enter(row: str, element: str, lane: int, width: int) -> None:
-        """Enter `width` lanes of one element of the amounts into a row, from `lane` onwards."""
+        """Emit the update of a table's `row` by `width` consecutive samples, from `lane` onwards.
+
+        `element` is the index of the amount, among those of one sample.
+        """
         sample = builder.pure(f"add i64 %first, {lane}")
         # This is the remainder, since TABLE_COLUMNS is a power of two.
         column = builder.pure(f"and i64 {sample}, {TABLE_COLUMNS - 1}")
@@ -152,12 +175,13 @@ def _accumulator(name: str, lanes: int, entry: TableEntry) -> str:
         builder.emit(f"store {vector} {new}, ptr {target}, align 1")
 
     def enter_all_lanes(row: str, _: object) -> None:
+        """Emit the update of a table's `row` by all the samples of the block."""
         width = min(lanes, TABLE_COLUMNS)
         for lane in range(0, lanes, width):
             enter(row, element=row, lane=lane, width=width)
 
     def enter_in_named_row(lane: int) -> None:
-        """Enter one lane's amount, unless the row that it names is outside the table."""
+        """Emit the update of the row that the sample in `lane` names, if the table has it."""
         address = builder.offset("%rows", _ROW_NUMBER_BYTES * lane)
         narrow_row = builder.impure(f"load i32, ptr {address}")
         row = builder.pure(f"sext i32 {narrow_row} to i64")
@@ -176,12 +200,12 @@ def _accumulator(name: str, lanes: int, entry: TableEntry) -> str:
 
 
 def _reserve(builder: Builder, leaf: Any) -> str:
-    """Return the address of scratch memory for one block of an input or an output."""
+    """Reserve working memory for a block of samples of an input or output; emit its address."""
     return builder.reserve(sample_bytes(leaf) * builder.lanes)
 
 
 def _reserve_inputs(builder: Builder, traced: Traced) -> dict[int, str]:
-    """Return scratch memory for each input that is not shared, by the number of its port."""
+    """Reserve working memory for each input that is not shared; return the addresses by index."""
     addresses = {}
     for port, leaf in enumerate(traced.inputs):
         if not traced.shared[port]:
@@ -190,7 +214,11 @@ def _reserve_inputs(builder: Builder, traced: Traced) -> dict[int, str]:
 
 
 def _write_block(traced: Traced, lanes: int) -> Builder:
-    """Write the function `block`. It reads a shared input where it is, and others in scratch."""
+    """Return the Builder of the function `block`, which runs `traced` on `lanes` samples at once.
+
+    The function reads a shared input from the caller's array. Its other inputs and its outputs are
+    in working memory.
+    """
     builder = Builder(lanes)
     copied_inputs = _reserve_inputs(builder, traced)
     inputs = []
@@ -206,7 +234,10 @@ def _write_block(traced: Traced, lanes: int) -> Builder:
 
 
 def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, list[str]]:
-    """Write the function `run`. Return it, and the text of each helper that it calls."""
+    """Return the Builder of `run`, the loop over blocks of samples, and the texts of its helpers.
+
+    If `accumulates` is true, the results are added to tables of totals instead of being copied out.
+    """
     builder = Builder(lanes)
     helpers: dict[str, str] = {}
     # These are reserved in the same order as in `block`, and so are at the same places.
@@ -215,19 +246,21 @@ def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, 
     first_output_port = len(traced.inputs)
 
     def call_helper(name: str, port: int, addresses: Sequence[str], size: int, first: str) -> None:
+        """Emit a call of the helper `name`, for the array at `port` and the block at `first`."""
         pointers = [_port_address(builder, port), *addresses]
         arguments = [f"ptr {pointer}" for pointer in pointers]
         arguments += [f"i64 {size}", f"i64 {first}", "i64 %start", "i64 %stop"]
         builder.emit(f"call void @{name}({', '.join(arguments)})")
 
     def copy(way: str, port: int, leaf: Any, address: str, first: str) -> None:
+        """Emit a call that copies a block of one array "in" to `address`, or "out" of it."""
         name = f"{way}{leaf.dtype.itemsize}"
         if name not in helpers:
             helpers[name] = _copier(lanes, way, leaf.dtype.itemsize)
         call_helper(name, port, [address], leaf.size, first)
 
     def accumulate(port: int, entry: TableEntry, addresses: TableEntry, first: str) -> None:
-        """Enter one result into its table. `addresses` says where its amount and its row lie."""
+        """Emit a call that adds a result to its table; `addresses` locate its amount and row."""
         rows = "all" if entry.row is None else "one"
         name = f"{entry.how}_{entry.amount.dtype}_{rows}"
         if name not in helpers:
@@ -235,7 +268,7 @@ def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, 
         call_helper(name, port, jax.tree.leaves(addresses), entry.amount.size, first)
 
     def one_block(number: str, _: object) -> None:
-        """Copy a block's inputs in, compute, and deliver its results."""
+        """Emit the body of the loop over blocks: copy the inputs, compute, and store results."""
         samples_before = builder.pure(f"mul i64 {number}, {lanes}")
         first = builder.pure(f"add i64 %start, {samples_before}")
         for port, address in inputs.items():
@@ -256,10 +289,10 @@ def _write_run(traced: Traced, lanes: int, accumulates: bool) -> tuple[Builder, 
 
 
 def module(traced: Traced, lanes: int, accumulates: bool = False) -> Module:
-    """Return the whole text of a CPU kernel.
+    """Return the LLVM IR of a CPU kernel that runs `traced` on `lanes` samples at a time.
 
-    If it `accumulates`, the results are not copied out: each is a TableEntry for the table at one
-    port. Such a kernel must be given whole blocks of samples.
+    If `accumulates` is true, the results are not copied out: each is a TableEntry, which is added
+    to a table of running totals. Such a kernel must be given a multiple of `lanes` samples.
     """
     block = _write_block(traced, lanes)
     run, helpers = _write_run(traced, lanes, accumulates)

@@ -1,8 +1,9 @@
-"""The primitives that are elementary functions, each with the plain arithmetic that replaces it.
+"""The elementary functions, such as exp and sin, each computed from basic arithmetic operations.
 
-LLVM would call the C library once for each lane, and has no such library on a GPU. All but `pow`
-are within a few units in the last place over their whole range, and the tests hold each to its own
-limit. Their derivatives need no rules, since JAX writes them with these same primitives.
+LLVM would call the C library separately for each sample of a vector, and has no such library on a
+GPU. All but `pow` are within a few units in the last place over their whole range, and the tests
+set a limit for each. Their derivatives need no rules, since JAX writes them with these same
+functions.
 """
 
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from jax import Array
 
 from rcrisk.runtime.native import error_function, exponentials, trigonometry
 
+# The function that replaces each of JAX's primitives, by JAX's name for the primitive.
 FUNCTIONS: dict[str, Callable[..., Array]] = {
     "exp": exponentials.exp,
     "exp2": exponentials.exp2,

@@ -1,4 +1,4 @@
-"""The error function and its complement, in plain arithmetic.
+"""The error function erf and its complement erfc, from basic arithmetic.
 
 Near zero, erf is its Taylor series. Further out, erfc is exp(-x^2) / (1 + 2 x) times a factor that
 hardly changes. That factor is a polynomial, which is fitted when it is first needed.
@@ -14,7 +14,7 @@ from rcrisk.runtime.native.exponentials import scaled_exp, split_by_ln2
 from rcrisk.runtime.native.floats import bits_of, has_minus_sign, limited, negated, series
 
 _TAIL_STARTS = 0.5
-# These go by the bytes of the float. Beyond the tail's end, erfc rounds to zero.
+# These are keyed by the bytes of the float. Beyond the tail's end, erfc rounds to zero.
 _TAIL_ENDS = {4: 10.25, 8: 27.5}
 _TAIL_DEGREE = {4: 9, 8: 21}
 _TAYLOR_TERMS = {4: 6, 8: 12}
@@ -37,7 +37,11 @@ def _tail_factor(x: np.ndarray) -> np.ndarray:
 
 @cache
 def _tail_terms(itemsize: int) -> list[float]:
-    """Return the terms of the tail's polynomial. Its many points average out their rounding."""
+    """Return the coefficients of the polynomial for (1 + 2 x) exp(x^2) erfc(x), lowest power first.
+
+    The polynomial is in (x - _CENTRE) / (x + _CENTRE), and its degree suits floats of `itemsize`
+    bytes. It is fitted to many points, so that their rounding errors average out.
+    """
     ends = np.array([_TAIL_STARTS, _TAIL_ENDS[itemsize]])
     low, high = (ends - _CENTRE) / (ends + _CENTRE)
     q = (low + high) / 2 + (high - low) / 2 * np.polynomial.chebyshev.chebpts1(400)
@@ -49,7 +53,10 @@ def _tail_terms(itemsize: int) -> list[float]:
 
 
 def _gaussian(x: Array) -> Array:
-    """Return exp(-x^2). The leading half of x has an exact square, and the rest is added later."""
+    """Return exp(-x^2), without the error that comes from rounding x^2.
+
+    The leading half of the bits of x has an exact square, and the remainder is added separately.
+    """
     dropped = np.finfo(x.dtype).nmant // 2 + 1
     leading = lax.bitcast_convert_type(bits_of(x) >> dropped << dropped, x.dtype)
     k, r = split_by_ln2(-(leading * leading))
@@ -57,14 +64,14 @@ def _gaussian(x: Array) -> Array:
 
 
 def _tail(size: Array) -> Array:
-    """Return erfc of a number that is at least 0.5."""
+    """Return erfc(`size`), for an argument of at least 0.5."""
     x = limited(size, _TAIL_STARTS, _TAIL_ENDS[size.dtype.itemsize])
     factor = series(_tail_terms(x.dtype.itemsize), (x - _CENTRE) / (x + _CENTRE))
     return _gaussian(x) * (factor / (1 + 2 * x))
 
 
 def _near_zero(x: Array) -> Array:
-    """Return erf of a number between -0.5 and 0.5."""
+    """Return erf(x) from its Taylor series, for x between -0.5 and 0.5."""
     terms = []
     for n in range(_TAYLOR_TERMS[x.dtype.itemsize]):
         terms.append(2 / math.sqrt(math.pi) * (-1) ** n / (math.factorial(n) * (2 * n + 1)))
@@ -72,14 +79,14 @@ def _near_zero(x: Array) -> Array:
 
 
 def erf(x: Array) -> Array:
-    """Return the error function."""
+    """Return the error function erf(x), which is 2 Φ(x sqrt(2)) - 1."""
     size = lax.abs(x)
     far = negated(has_minus_sign(x), 1 - _tail(size))
     return lax.select(size < _TAIL_STARTS, _near_zero(x), far)
 
 
 def erfc(x: Array) -> Array:
-    """Return 1 - erf(x), which keeps its precision where it is tiny."""
+    """Return 1 - erf(x), computed so that it keeps its precision where it is tiny."""
     size = lax.abs(x)
     tail = _tail(size)
     far = lax.select(x < 0, 2 - tail, tail)

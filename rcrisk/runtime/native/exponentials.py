@@ -1,4 +1,4 @@
-"""Exponentials, logarithms, powers and the hyperbolic functions, in plain arithmetic."""
+"""Exponentials, logarithms, powers and the hyperbolic functions, from basic arithmetic."""
 
 import math
 
@@ -29,20 +29,20 @@ _HUGE = 2.0**30
 
 
 def _exp_terms(dtype: np.dtype) -> list[float]:
-    """Return the coefficients of the Taylor series of exp."""
+    """Return as many Taylor coefficients 1 / n! of exp as the precision `dtype` needs."""
     return [1 / math.factorial(n) for n in range(_EXP_TERMS[dtype.itemsize])]
 
 
-def _reach(dtype: np.dtype) -> int:
-    """Return an exponent beyond which every power of two is zero or infinite."""
+def _exponent_limit(dtype: np.dtype) -> int:
+    """Return an exponent k beyond which 2^k overflows, and 2^-k rounds to zero, in `dtype`."""
     info = np.finfo(dtype)
     return info.maxexp + info.nmant + 2
 
 
 def split_by_ln2(x: Array) -> tuple[Array, Array]:
     """Return the whole number k and the remainder r of x = k ln 2 + r, with |r| <= ln 2 / 2."""
-    reach = _reach(x.dtype) * _LN2
-    x = limited(x, -reach, reach)
+    limit = _exponent_limit(x.dtype) * _LN2
+    x = limited(x, -limit, limit)
     k = nearest_whole(x * math.log2(math.e))
     return k, x - k * _LN2_HIGH - k * _LN2_LOW
 
@@ -64,7 +64,7 @@ def exp(x: Array) -> Array:
 
 def exp2(x: Array) -> Array:
     """Return 2^x, which is exact for a whole x."""
-    x = limited(x, -_reach(x.dtype), _reach(x.dtype))
+    x = limited(x, -_exponent_limit(x.dtype), _exponent_limit(x.dtype))
     k = nearest_whole(x)
     return scaled_exp(k, (x - k) * _LN2)
 
@@ -92,7 +92,7 @@ def log(x: Array) -> Array:
     Here x = 2^k m, and m is within a factor 2^0.5 of 1.
     """
     info = np.finfo(x.dtype)
-    # A subnormal float is too small to have an exponent of its own, so it is first scaled up.
+    # A subnormal float is smaller than the least exponent allows, so it is first scaled up.
     subnormal = x < float(info.smallest_normal)
     bits = bits_of(lax.select(subnormal, x * 2.0**info.nmant, x))
     exponent = (bits - np.array(0.5**0.5, x.dtype).view(bits.dtype)) >> info.nmant
@@ -117,7 +117,11 @@ def log1p(x: Array) -> Array:
 
 
 def power(x: Array, y: Array) -> Array:
-    """Return x^y as exp(y ln |x|), which loses a unit in the last place for each of y ln |x|."""
+    """Return x^y as exp(y ln |x|), with the sign that an odd whole `y` gives to a negative `x`.
+
+    A negative finite x with a fractional y gives NaN. The error is about |y ln |x|| units in the
+    last place.
+    """
     y = y.astype(x.dtype)
     size = replaced((y == 0) | (lax.abs(x) == 1), 1.0, exp(y * log(lax.abs(x))))
     whole = lax.floor(y) == y
@@ -127,7 +131,7 @@ def power(x: Array, y: Array) -> Array:
 
 
 def cbrt(x: Array) -> Array:
-    """Return the cube root. One step of Newton's method restores the digits that a power loses."""
+    """Return the cube root of `x`, as exp(ln |x| / 3) refined by one step of Newton's method."""
     size = lax.abs(x)
     guess = exp(log(size) * (1 / 3))
     root = guess - (guess - size / (guess * guess)) * (1 / 3)
@@ -135,12 +139,12 @@ def cbrt(x: Array) -> Array:
 
 
 def rsqrt(x: Array) -> Array:
-    """Return the reciprocal of the square root."""
+    """Return 1 / sqrt(x)."""
     return 1 / lax.sqrt(x)
 
 
 def _half_exp(x: Array) -> Array:
-    """Return e^x / 2, which is finite a little further than e^x is."""
+    """Return e^x / 2, which can be finite even where e^x itself overflows."""
     k, r = split_by_ln2(x)
     return scaled_exp(k - 1, r)
 

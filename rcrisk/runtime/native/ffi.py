@@ -39,7 +39,10 @@ _POINTER_BYTES = 8
 
 @cache
 def _minor_version() -> int:
-    """Return the minor version of the interface, from the header that jaxlib ships."""
+    """Return the minor version of XLA's foreign function interface, from jaxlib's C header.
+
+    Raise Unavailable if the header cannot be read, or its major version is not the supported one.
+    """
     try:
         header = Path(jax.ffi.include_dir(), "xla/ffi/api/c_api.h").read_text("utf-8")
     except OSError as error:
@@ -51,22 +54,26 @@ def _minor_version() -> int:
 
 
 def _read_field(builder: Builder, structure: str, offset: int, field_type: str = "ptr") -> str:
-    """Return the field that lies `offset` bytes into a C structure."""
+    """Emit a read of the field `offset` bytes into the C `structure`, and return its register."""
     return builder.impure(f"load {field_type}, ptr {builder.offset(structure, offset)}")
 
 
 def _read_row_count(builder: Builder, buffer: str) -> str:
-    """Return the length of a buffer's first axis."""
+    """Emit a read of the length of the first axis of an XLA `buffer`, and return its register."""
     dimensions = _read_field(builder, buffer, _BUFFER_DIMENSIONS)
     return _read_field(builder, dimensions, 0, "i64")
 
 
 def _read_pointers(builder: Builder, array: str, count: int) -> list[str]:
+    """Emit reads of the first `count` addresses in the C `array`, and return their registers."""
     return [_read_field(builder, array, _POINTER_BYTES * index) for index in range(count)]
 
 
 def _write_version(builder: Builder, extension: str) -> None:
-    """Write the answer to XLA's question of which interface the handler was made for."""
+    """Emit the handler's reply when XLA asks which version of its interface the handler is for.
+
+    `extension` is the address of XLA's request, which leads to the fields to fill in.
+    """
     metadata = _read_field(builder, extension, _EXTENSION_METADATA)
     answers = {
         _METADATA_MAJOR: _MAJOR_VERSION,
@@ -78,9 +85,10 @@ def _write_version(builder: Builder, extension: str) -> None:
 
 
 def _write_kernel_call(builder: Builder, traced: Traced) -> None:
-    """Write the code that fills the kernel's ports from the frame's buffers, and calls `run`.
+    """Emit the code that passes XLA's input and output buffers to the kernel's function `run`.
 
-    The scratch memory is one more result, which XLA provides and nobody reads.
+    Each buffer's address and stride are written to a record that `driver` calls a port. The
+    kernel's working memory is one more result, which XLA provides and nobody reads.
     """
     arguments = _read_field(builder, "%frame", _FRAME_ARGUMENTS)
     results = _read_field(builder, "%frame", _FRAME_RESULTS)
@@ -111,7 +119,10 @@ def _write_kernel_call(builder: Builder, traced: Traced) -> None:
 
 
 def _handler(traced: Traced) -> str:
-    """Return the function that XLA calls: once to ask for its version, and then for each run."""
+    """Return the LLVM IR of the handler: the function through which XLA calls a CPU kernel.
+
+    XLA calls it once to ask for its version, and then for each run.
+    """
     builder = Builder(lanes=1)
     extension = _read_field(builder, "%frame", _FRAME_EXTENSION)
     # With no extension the frame itself is read in its place, and the answer is ignored.
@@ -130,9 +141,10 @@ def _handler(traced: Traced) -> str:
 
 @cache
 def _register(text: str) -> str:
-    """Compile a kernel with its handler, make it known to XLA, and return its name there.
+    """Compile the LLVM IR `text` of a kernel and its handler, and register the handler with XLA.
 
-    The name is a digest of the code, so a stored XLA program can never call another kernel.
+    Return the name under which XLA knows it. The name is a hash of the code, so a stored XLA
+    program can never call another kernel.
     """
     name = f"rcrisk_{hashlib.sha256(text.encode()).hexdigest()[:32]}"
     handler = ctypes.CFUNCTYPE(ctypes.c_void_p)(llvm.load(text, "handler", llvm.host()))
@@ -144,9 +156,11 @@ def _register(text: str) -> str:
 
 
 def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
-    """Return a function that JAX can trace, of the input leaves and the number of samples.
+    """Compile `traced` for the CPU, and return a function that calls it from inside a JAX program.
 
-    A leaf that is not shared has a row for each sample, or one row for all.
+    The function takes the flat list of input arrays and the number of samples, and returns the
+    results with a row for each sample. An input that is not shared has a row for each sample, or
+    one row for all.
     """
     module = driver.module(traced, cpu.lanes_of(traced, llvm.host()))
     name = _register(module.text + _handler(traced))

@@ -1,6 +1,6 @@
-"""What the elementary functions share: series, signs, and work on the bits of a float.
+"""Helpers for the elementary functions: polynomials, signs, and work on the bits of a float.
 
-Each function takes and returns single numbers, and uses only primitives that have a scalar rule.
+Each function takes and returns single numbers, and uses only operations that `scalars` compiles.
 
 The bits of a float are its sign, its exponent plus a fixed bias, and its mantissa. NumPy's `finfo`
 gives the number of bits in the mantissa as `nmant`, and the bias as `maxexp - 1`.
@@ -13,7 +13,7 @@ from jax import Array, lax
 
 
 def series(terms: Sequence[float], x: Array) -> Array:
-    """Return the polynomial in x that has these terms, with the constant one first."""
+    """Return the polynomial terms[0] + terms[1] x + terms[2] x² + ..., by Horner's rule."""
     total = x * terms[-1] + terms[-2]
     for term in reversed(terms[:-2]):
         total = total * x + term

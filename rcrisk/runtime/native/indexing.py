@@ -1,4 +1,4 @@
-"""The rules for the primitives that read or change an array at indices that differ by sample.
+"""The rules that compile JAX's reading and updating of arrays at indices that differ by sample.
 
 A rule takes the same arguments as those in `structure`.
 
@@ -21,9 +21,10 @@ from rcrisk.runtime.native.ir import BOOL, INT64, Builder, Index, Value
 
 
 def _start_within(builder: Builder, start: Value, room: int) -> Value:
-    """Return a window's start as an int64 from 0 to `room`.
+    """Emit the `start` index of a slice as an int64, clamped to the range from 0 to `room`.
 
-    As in XLA, a window that would stick out of its array is moved inside.
+    `room` is the array's length less the slice's. As in XLA, a slice that would stick out of its
+    array is moved inside.
     """
     if start.known is not None:
         return builder.constant(min(max(int(start.known), 0), room), INT64)
@@ -33,7 +34,7 @@ def _start_within(builder: Builder, start: Value, room: int) -> Value:
 
 
 def _are_equal(builder: Builder, first: Value, second: Value) -> Value:
-    """Return whether two indices are equal. The answer is a constant if both of them are."""
+    """Emit a test of whether two indices are equal, or return a constant if both are constants."""
     if first.known is not None and second.known is not None:
         return builder.constant(first.known == second.known, BOOL)
     first = scalars.convert(builder, first, INT64)
@@ -42,7 +43,11 @@ def _are_equal(builder: Builder, first: Value, second: Value) -> Value:
 
 
 def _element_past(x: Array, place: Place, shifts: dict[int, Value]) -> Value:
-    """Return the element that is `shifts[axis]` past `place`, directly if those are constants."""
+    """Emit a read of `x` at the indices `place`, plus `shifts[axis]` along each axis in `shifts`.
+
+    The shifts may differ by sample. If all are constants, the slower read from separate addresses
+    is avoided.
+    """
     shifted = list(place)
     for axis, shift in shifts.items():
         index = place[axis]
@@ -55,7 +60,10 @@ def _element_past(x: Array, place: Place, shifts: dict[int, Value]) -> Value:
 def _dynamic_slice(
     builder: Builder, out: ShapedArray, x: Array, *starts: Array, **_: object
 ) -> Array:
-    """Return one window of x, which has a start for each axis."""
+    """Compile JAX's `dynamic_slice`: return the block of `x` that has the shape of `out`.
+
+    `starts` has the block's first index along each axis, which may differ by sample.
+    """
     shifts = {}
     for axis, start in enumerate(starts):
         room = x.shape[axis] - out.shape[axis]
@@ -65,10 +73,12 @@ def _dynamic_slice(
 
 
 class _Windows:
-    """How the array that a gather returns, or that a scatter takes, relates to x and the indices.
+    """The map from an element of a gather's result, or of a scatter's updates, to its place in `x`.
 
-    That array has axes that run within a window, `window_axes`, and others that pick a row of the
-    indices. A window has one element, and no axis, along the `collapsed` and `batching` axes of x.
+    A *window* is a block of `x` that starts where one row of the indices says. The result or the
+    updates have axes that run within a window, `window_axes`, and others that pick the row. A
+    window has one element, and no axis, along the `collapsed` and `batching` axes of `x`.
+    `batching_in_indices` are the axes of the indices that match the `batching` axes.
     """
 
     def __init__(
@@ -83,16 +93,16 @@ class _Windows:
         self._window_axes = window_axes
         flat_axes = (*collapsed, *batching)
         spanned_axes = [axis for axis in range(self._rank) if axis not in flat_axes]
-        # Both of these go by the axis of x.
+        # Both of these are keyed by the axis of x.
         self.window_axis_of = dict(zip(spanned_axes, window_axes, strict=True))
         self._row_axis_of = dict(zip(batching, batching_in_indices, strict=True))
 
     def row(self, place: Place) -> Place:
-        """Return the row of the indices that holds the start of this element's window."""
+        """Return which row of the indices holds the window's start, for the element at `place`."""
         return tuple(index for axis, index in enumerate(place) if axis not in self._window_axes)
 
     def place_in_x(self, place: Place) -> Place:
-        """Return where in x this element would be if its window started at zero."""
+        """Return the indices in `x` of the element at `place`, if its window started at zero."""
         row = self.row(place)
         in_x: list[Index] = [0] * self._rank
         for axis, window_axis in self.window_axis_of.items():
@@ -110,7 +120,11 @@ def _gather(
     dimension_numbers: GatherDimensionNumbers,
     **options: Any,
 ) -> Array:
-    """Return windows of x. One that sticks out is moved inside, or filled, as the mode says."""
+    """Compile JAX's `gather`, as in `x[indices]`: return the blocks of `x` that start at `indices`.
+
+    A block that sticks out of `x` is moved inside, or replaced by the fill value, as the option
+    `mode` says.
+    """
     widths = options["slice_sizes"]
     fills = options["mode"] == GatherScatterMode.FILL_OR_DROP
     windows = _Windows(
@@ -122,6 +136,7 @@ def _gather(
     )
 
     def element(place: Place) -> Value:
+        """Emit the read from `x` for the result's element at the indices `place`."""
         row = windows.row(place)
         shifts = {}
         is_inside = builder.all_lanes()
@@ -148,10 +163,12 @@ def _scatter(
     dimension_numbers: ScatterDimensionNumbers,
     **options: Any,
 ) -> Array:
-    """Return x with the updates combined into it, or put in its place if there is no operation.
+    """Compile JAX's `scatter`, as in `x.at[indices].set(updates)`: return the updated copy of `x`.
 
-    Every element looks at every update, which suits the short arrays of a law. A window that
-    sticks out is moved inside, or dropped, as the mode says.
+    `operation` is "add" or "mul" to combine an update with the old element, or None to replace it.
+    A block of updates that sticks out of `x` is moved inside, or dropped, as the option `mode`
+    says. Every element is tested against every update, which suits the short arrays of a material
+    law.
     """
     drops = options["mode"] != GatherScatterMode.CLIP
     windows = _Windows(
@@ -163,7 +180,7 @@ def _scatter(
     )
 
     def lands_on(source: Place, target: Place) -> Value:
-        """Return whether the update at `source` goes to the element at `target`."""
+        """Emit a test of whether the update at `source` goes to the element of `x` at `target`."""
         row = windows.row(source)
         place = [index_value(builder, index) for index in windows.place_in_x(source)]
         lands = builder.all_lanes()
@@ -181,7 +198,7 @@ def _scatter(
         return lands
 
     def element(target: Place) -> Value:
-        """Return one element of x, after all the updates that land on it."""
+        """Emit the element of `x` at the indices `target`, after all the updates to it."""
 
         def apply_update(source: Place, state: list[Value]) -> list[Value]:
             (old,) = state
@@ -196,7 +213,7 @@ def _scatter(
     return tabulate(builder, out.shape, out.dtype, element)
 
 
-# By the name of the primitive.
+# The function that compiles each primitive, by JAX's name for the primitive.
 RULES: dict[str, Callable[..., Array]] = {
     "dynamic_slice": _dynamic_slice,
     "gather": _gather,

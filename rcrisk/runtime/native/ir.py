@@ -1,4 +1,7 @@
-"""Writing the text of one LLVM function, in which every number is a vector of lanes.
+"""Writing one function in LLVM IR, the assembly-like text that the LLVM compiler reads.
+
+Every number in the function is a short vector, so that one instruction computes several samples.
+The vector's positions are its *lanes*, and each holds one sample.
 
 This much of LLVM IR is enough to read the package. The line
 
@@ -32,12 +35,13 @@ INT64 = np.dtype(np.int64)
 # LLVM's name for a float of this many bytes. Integers may have the same sizes.
 _FLOAT_TYPES = {4: "float", 8: "double"}
 _WIDEST_NUMBER_BYTES = 8
-# A position that all lanes share: a number, or the name of an i64 register.
+# An array index that is the same in all lanes. It is a number if it is known when compiling, and
+# otherwise the name of the i64 register that will hold it.
 Index = int | str
 
 
 class Unsupported(Unavailable):
-    """The function uses something that the native engine does not compile."""
+    """The error for an operation or a type that the native engine cannot compile."""
 
     def __init__(self, what: str) -> None:
         super().__init__(f"it cannot compile {what}")
@@ -45,7 +49,7 @@ class Unsupported(Unavailable):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Value:
-    """One number of each sample, as an instruction refers to it."""
+    """A variable or a constant of the generated code: a vector with one number for each sample."""
 
     text: str  # the name of a register, or a constant written out
     dtype: np.dtype
@@ -53,7 +57,7 @@ class Value:
 
 
 def scalar_type(dtype: np.dtype) -> str:
-    """Return LLVM's name for the type of one number, or raise Unsupported."""
+    """Return LLVM's name for a NumPy type, such as `double` for float64, or raise Unsupported."""
     if dtype == BOOL:
         return "i1"
     is_number = isinstance(dtype, np.dtype) and dtype.kind in "fiu"
@@ -65,10 +69,12 @@ def scalar_type(dtype: np.dtype) -> str:
 
 
 class Builder:
-    """The text of one function, to the end of which instructions are added.
+    """The LLVM IR text of one function under construction, with methods that append instructions.
 
-    A method that returns a string returns the name of a register. A Value is such a name with its
-    type, and is always a vector of `lanes` numbers.
+    The function computes `lanes` samples at once, one in each lane (position) of its vectors. A
+    method that emits an instruction and returns a string returns the name of a register: the
+    variable that will hold the result. A Value is such a name with its type, and is always a
+    vector.
     """
 
     def __init__(self, lanes: int) -> None:
@@ -85,11 +91,11 @@ class Builder:
 
     @property
     def scratch_bytes(self) -> int:
-        """The size of the working memory that the function needs."""
+        """The bytes of working (scratch) memory that the function needs for its arrays."""
         return self.scratch.layout().total_bytes
 
     def type(self, dtype: np.dtype) -> str:
-        """Return the type of a vector of such numbers, as in `<8 x double>`."""
+        """Return LLVM's type for a vector with a `dtype` in each lane, such as `<8 x double>`."""
         if dtype not in self._vector_types:
             self._vector_types[dtype] = f"<{self.lanes} x {scalar_type(dtype)}>"
         return self._vector_types[dtype]
@@ -104,7 +110,7 @@ class Builder:
         return f"v{self.lanes}{letter}{8 * dtype.itemsize}"
 
     def constant(self, number: Any, dtype: DTypeLike) -> Value:
-        """Return the same number in every lane, which LLVM calls a splat."""
+        """Return the constant vector with `number` in every lane, which LLVM calls a splat."""
         dtype = np.dtype(dtype)
         known = dtype.type(number)
         # LLVM reads any float exactly from the bits of the float64 that equals it.
@@ -112,6 +118,7 @@ class Builder:
         return Value(f"splat ({scalar_type(dtype)} {literal})", dtype, known)
 
     def _new_register(self) -> str:
+        """Return a variable name that is not yet used in the function, such as `%v7`."""
         return f"%v{next(self._serial_numbers)}"
 
     def emit(self, instruction: str) -> None:
@@ -119,15 +126,16 @@ class Builder:
         self._lines.append(instruction)
 
     def impure(self, instruction: str) -> str:
-        """Add an instruction that may give a different result each time, such as a load."""
+        """Add an instruction whose result can change, such as a load, and return its register."""
         register = self._new_register()
         self._lines.append(f"{register} = {instruction}")
         return register
 
     def pure(self, instruction: str) -> str:
-        """Add an instruction whose result depends only on its operands.
+        """Add an instruction whose result depends only on its operands, and return its register.
 
-        If the same one has been added before, its register is returned and nothing is added.
+        If an identical instruction is already in scope, its register is returned and nothing is
+        added.
         """
         for scope in self._scopes:
             if instruction in scope:
@@ -137,17 +145,17 @@ class Builder:
         return register
 
     def value(self, dtype: np.dtype, instruction: str) -> Value:
-        """Add a pure instruction whose result is a vector of `dtype`."""
+        """Add an instruction as `pure` does, and return its result as a vector Value of `dtype`."""
         return Value(self.pure(instruction), dtype)
 
     def declare(self, name: str, declaration: str) -> None:
-        """Put a line above the function, once for each name."""
+        """Put the line `declaration` above the function, only once for each `name`."""
         self._declarations[name] = declaration
 
     def intrinsic(self, name: str, *operands: Value, flag: str = "") -> Value:
-        """Call one of the functions that are built into LLVM, such as `sqrt`.
+        """Emit a call of one of LLVM's built-in functions, such as `sqrt`, and return its result.
 
-        Some of them take a last argument `flag`, which is "true" or "false".
+        Some of those take a last argument `flag`, which is "true" or "false".
         """
         dtype = operands[0].dtype
         callee = f"{self.type(dtype)} @llvm.{name}.{self.type_suffix(dtype)}"
@@ -160,7 +168,7 @@ class Builder:
         return self.value(dtype, f"call {callee}({', '.join(arguments)})")
 
     def splat(self, element_type: str, register: str) -> str:
-        """Return a vector with the single number of `register` in every lane."""
+        """Emit code that copies the single number in `register` to every lane of a new vector."""
         vector = f"<{self.lanes} x {element_type}>"
         # `poison` stands for contents that do not matter.
         first = self.pure(f"insertelement {vector} poison, {element_type} {register}, i32 0")
@@ -168,7 +176,7 @@ class Builder:
         return self.pure(f"shufflevector {vector} {first}, {vector} poison, {all_from_first_lane}")
 
     def select(self, condition: Value, chosen: Value, otherwise: Value) -> Value:
-        """Return `chosen` in the lanes that meet the condition, and `otherwise` in the rest."""
+        """Emit NumPy's `where`: `chosen` for samples that meet `condition`, else `otherwise`."""
         if condition.known is not None:
             return chosen if condition.known else otherwise
         if chosen.text == otherwise.text:
@@ -177,83 +185,93 @@ class Builder:
         return self.value(chosen.dtype, f"select {operands}")
 
     def all_lanes(self) -> Value:
-        """Return the condition that holds in every lane."""
+        """Return the constant condition that is true in every lane, and so for every sample."""
         return self.constant(True, BOOL)
 
     def both(self, first: Value, second: Value) -> Value:
-        """Return whether two conditions both hold, lane by lane."""
+        """Emit the logical `and` of two conditions, separately for the sample in each lane."""
         if first.known:
             return second
         return self.value(BOOL, f"and {self.typed(first)}, {second.text}")
 
     def any_lane(self, condition: Value) -> str:
-        """Return an i1 register that says whether the condition holds in any lane."""
+        """Emit a test of whether `condition` holds in any lane, and return its i1 register."""
         bits = self.pure(f"bitcast {self.typed(condition)} to i{self.lanes}")
         return self.pure(f"icmp ne i{self.lanes} {bits}, 0")
 
     def opposite(self, condition: str) -> str:
-        """Return the negation of an i1 register."""
+        """Emit the logical `not` of the single truth value in the register `condition`."""
         return self.pure(f"xor i1 {condition}, true")
 
     def offset(self, pointer: str, distance: Index) -> str:
-        """Return the address that is `distance` bytes past `pointer`."""
+        """Emit the address that is `distance` bytes past `pointer`, and return its register."""
         return self.pure(f"getelementptr i8, ptr {pointer}, i64 {distance}")
 
     def item_address(self, pointer: str, index: Index, stride: Index) -> str:
-        """Return the address of an item, where items are `stride` bytes apart from `pointer` on."""
+        """Emit the address `pointer` + `index` * `stride`, in bytes, and return its register."""
         return self.offset(pointer, self.pure(f"mul i64 {index}, {stride}"))
 
     def reserve(self, size: int) -> str:
-        """Return the address of `size` bytes of scratch memory that a caller can use too."""
+        """Set aside `size` bytes of working memory for the whole function, and emit their address.
+
+        Two functions that reserve the same sizes in the same order get the same bytes, and so can
+        pass arrays to each other there.
+        """
         return self.offset("%scratch", self.scratch.fixed(size))
 
     def table(self, data: bytes) -> str:
-        """Store constant data with the code, and return its address."""
+        """Store constant `data` with the code, and return the name that gives its address."""
         name = f"@table{next(self._serial_numbers)}"
         escaped = "\\" + data.hex("\\")
         self.declare(name, f'{name} = private constant [{len(data)} x i8] c"{escaped}", align 8')
         return name
 
     def bookmark(self) -> list[str]:
-        """Return the present place in the text, as a list to which lines can be added later."""
+        """Mark the current end of the text, and return a list for lines to insert there."""
         lines: list[str] = []
         self._lines.append(lines)
         return lines
 
     @contextmanager
     def back_at(self, bookmark: list[Any]) -> Iterator[None]:
-        """Add instructions at a bookmark. They reuse no register, as it may not exist there yet."""
+        """Insert the instructions of a `with` block at an earlier `bookmark`, and not at the end.
+
+        They do not reuse the results of identical instructions, which may come after the bookmark.
+        """
         lines, scopes = self._lines, self._scopes
         self._lines, self._scopes = bookmark, [{}]
         yield
         self._lines, self._scopes = lines, scopes
 
     def _new_labels(self, *roles: str) -> list[str]:
+        """Return a unique jump label for each of `roles`, such as `then12` and `after12`."""
         number = next(self._serial_numbers)
         return [f"{role}{number}" for role in roles]
 
     def _begin_block(self, label: str) -> None:
+        """Start a new block of instructions, to which the code can jump by its `label`."""
         self._block = label
         self.emit(f"{label}:")
 
     @contextmanager
     def _scope(self) -> Iterator[None]:
-        """Forget the pure instructions of a branch or a loop when it ends."""
+        """Keep the results of a branch or a loop from being reused after the `with` block."""
         self._scopes.append({})
         yield
         self._scopes.pop()
 
     def _phi(self, first: Value, first_block: str, second: Value, second_block: str) -> str:
-        """Return the instruction that takes the value of whichever block the code came from."""
+        """Return a `phi` instruction: `first` after a jump from `first_block`, else `second`."""
         sources = f"[{first.text}, %{first_block}], [{second.text}, %{second_block}]"
         return f"phi {self.type(first.dtype)} {sources}"
 
     def when(
         self, condition: str, body: Callable[[], Any], otherwise: Sequence[Value] = ()
     ) -> list[Value]:
-        """Write an `if` on an i1 register, around the instructions that `body` adds.
+        """Emit an `if` around the instructions that `body` adds, and return its results.
 
-        The results are the Values that `body` returns if the condition holds, or else `otherwise`.
+        `condition` is a register with a single truth value, so all lanes take the same path. The
+        results are the Values that `body` returns if the condition holds, or else `otherwise`.
         """
         before = self._block
         then, after = self._new_labels("then", "after")
@@ -276,10 +294,11 @@ class Builder:
         goes_on: Callable[[str, list[Value]], str],
         step: Callable[[str, list[Value]], Any],
     ) -> list[Value]:
-        """Write a `while` loop over a state that begins as `start`, and return its last state.
+        """Emit a `while` loop over a state that begins as `start`, and return its final state.
 
-        `goes_on` writes the test, and returns an i1 register. `step` writes the body, and returns
-        the next state. Each is called once, with a register that counts the steps and the state.
+        `goes_on` emits the test, and returns a register with a single truth value. `step` emits the
+        body, and returns the next state. Each is called once, while compiling, with two arguments:
+        the register that counts the passes, and the state.
         """
         before = self._block
         head, body, after = self._new_labels("head", "body", "after")
@@ -306,7 +325,11 @@ class Builder:
     def repeat(
         self, times: Index, step: Callable[[str, list[Value]], object], start: Sequence[Value] = ()
     ) -> list[Value]:
-        """Write a `for` loop of a given length. The other arguments are as for `loop`."""
+        """Emit a `for` loop of `times` passes over a state that begins as `start`; return its last.
+
+        `step` emits the body. It takes the register of the loop's index and the state, and returns
+        the next state.
+        """
 
         def goes_on(steps: str, _: list[Value]) -> str:
             return self.pure(f"icmp slt i64 {steps}, {times}")
@@ -314,9 +337,10 @@ class Builder:
         return self.loop(start, goes_on, step)
 
     def function(self, signature: str, result: str = "void", preamble: str = "") -> str:
-        """Return the whole definition, with the tables and declarations that it needs.
+        """Return the finished text of the function, with the tables and declarations that it needs.
 
-        `preamble` is put before the first instruction, and `result` is what the function returns.
+        `signature` has its type, name and parameters. `preamble` is put before the first
+        instruction, and `result` is what the function returns.
         """
         parts = list(self._declarations.values())
         parts.append(f"define {signature} {{\nentry:\n{preamble}")

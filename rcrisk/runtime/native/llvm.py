@@ -1,6 +1,8 @@
-"""All that is asked of LLVM: text to machine code or PTX, and machine code into this process.
+"""Calling LLVM, to compile a kernel's text and to load the machine code into this process.
 
-LLVM is the compiler behind Clang and Rust. The package llvmlite brings it to Python.
+LLVM is the compiler behind Clang and Rust, and the package llvmlite brings it to Python. Its input
+is LLVM IR, the text that `ir` writes. Its output is machine code for a CPU, or PTX, the assembly
+language of NVIDIA's GPUs.
 """
 
 import threading
@@ -25,7 +27,10 @@ _LIBRARIES: list[Any] = []
 
 @cache
 def _llvm() -> Any:
-    """Return llvmlite's binding. It is imported only now, since rcrisk also works without it."""
+    """Return llvmlite's interface to LLVM, or raise Unavailable if it cannot be loaded.
+
+    It is imported on first use, since rcrisk also works without it.
+    """
     try:
         from llvmlite import binding
 
@@ -37,7 +42,7 @@ def _llvm() -> Any:
 
 
 class Target(NamedTuple):
-    """What code is compiled for."""
+    """The processor and operating system for which code is compiled."""
 
     triple: str  # the kind of processor and the system, such as "x86_64-linux-gnu"
     processor: str  # its model, such as "haswell"
@@ -45,7 +50,7 @@ class Target(NamedTuple):
 
     @property
     def vector_bytes(self) -> int:
-        """The size of the processor's widest vector register."""
+        """The number of bytes that one of the processor's widest vector instructions works on."""
         features = self.features.split(",")
         if "+avx512f" in features:
             return 64
@@ -84,7 +89,7 @@ def _code_generator(target: Target) -> Any:
 
 
 def optimised(text: str, target: Target) -> Any:
-    """Return LLVM IR as a module that has been parsed, checked and put through the passes."""
+    """Parse and verify the LLVM IR `text`, and return it as a module optimised for `target`."""
     binding = _llvm()
     generator = _code_generator(target)
     module = binding.parse_assembly(text)
@@ -101,7 +106,7 @@ def optimised(text: str, target: Target) -> Any:
 
 @contextmanager
 def _using_llvm() -> Iterator[None]:
-    """Hold the lock on LLVM, and raise Unavailable for whatever goes wrong in it."""
+    """Give this thread sole use of LLVM in a `with` block, and turn its errors into Unavailable."""
     try:
         with _LOCK:
             yield
@@ -110,7 +115,11 @@ def _using_llvm() -> Iterator[None]:
 
 
 def _compiled(text: str, target: Target, assembly: bool) -> bytes:
-    """Return LLVM IR compiled to assembly text or to an object file, from the cache if it can."""
+    """Return the LLVM IR `text` compiled for `target`, from the disk cache if it is there.
+
+    The result is encoded assembly text if `assembly` is true, and otherwise an object file of
+    machine code.
+    """
 
     def compile_now() -> bytes:
         with _using_llvm():
@@ -136,7 +145,10 @@ def assembly(text: str, target: Target) -> str:
 
 @cache
 def linker() -> Any:
-    """Return what loads machine code into this process, or raise Unavailable if none may be."""
+    """Return LLVM's linker, which loads machine code into this process so that it can be called.
+
+    Raise Unavailable if LLVM is missing, or the system does not allow generated code to be run.
+    """
     binding = _llvm()
     with _using_llvm():
         binding.check_jit_execution()
@@ -145,7 +157,10 @@ def linker() -> Any:
 
 
 def link(code: bytes, symbol: str) -> int:
-    """Load an object file for the life of the process, and return the address of a function."""
+    """Load the machine `code` into this process, and return the address of its function `symbol`.
+
+    The code stays loaded until the process ends.
+    """
     jit = linker()
     with _using_llvm():
         contents = _llvm().JITLibraryBuilder().add_object_img(code).add_current_process()

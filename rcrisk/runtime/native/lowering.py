@@ -1,11 +1,14 @@
-"""Lowering: writing the instructions for a jaxpr, one equation after another.
+"""Lowering: translating JAX's record of a function (a jaxpr) into LLVM instructions.
 
-Branches and loops need care, since the samples in the lanes may go different ways. `mask` says
-which lanes have come this way. A branch is skipped if none of them takes it, and a loop goes on
-until all have left it. The other lanes compute too, but their results are discarded.
+The code computes several samples at once, one in each *lane* of a vector. Branches and loops need
+care, since those samples may take different paths. A *mask* is a vector of truth values that says
+which lanes are active: those whose samples have taken the present path. A branch is skipped if no
+lane takes it, and a loop goes on until all lanes have left it. The inactive lanes compute too, but
+their results are discarded.
 
-In JAX's words, the `invars` and `outvars` of an equation are its operands and results, an `aval`
-is a value's shape and type, and a closed jaxpr is a jaxpr together with its constants.
+A jaxpr is a list of *equations*, each of which applies one basic operation, or *primitive*. In
+JAX's words, the `invars` and `outvars` of an equation are its operands and results, an `aval` is a
+value's shape and type, and a *closed* jaxpr is a jaxpr together with its constants.
 """
 
 from collections.abc import Callable, Sequence
@@ -45,7 +48,11 @@ _ARRAY_RULES: dict[str, Callable[..., Any]] = structure.RULES | indexing.RULES |
 
 
 def _needed_for(jaxpr: Jaxpr, wanted: Sequence[bool]) -> tuple[list[JaxprEqn], set[Var]]:
-    """Return the equations and the variables that the wanted results depend on."""
+    """Return the equations and the variables of `jaxpr` that its `wanted` results depend on.
+
+    `wanted` has a flag for each result. The other equations need not be compiled. Raise Unsupported
+    if any equation has side effects, such as printing.
+    """
     variables = set()
     for result, is_wanted in zip(jaxpr.outvars, wanted, strict=True):
         if is_wanted and isinstance(result, Var):
@@ -68,10 +75,11 @@ def lower(
     mask: Value,
     wanted: Sequence[bool] | None = None,
 ) -> list[Any]:
-    """Write the instructions for a jaxpr, and return its results.
+    """Emit the code of the traced function `closed` on `arguments`, and return its results.
 
-    `wanted` says of each result whether it is used, which by default all are. One that is not may
-    be returned as None.
+    `mask` is true in the lanes whose samples are active at this point of the code. `wanted` says of
+    each result whether it is used, which by default all are. One that is not may be returned as
+    None.
     """
     jaxpr = closed.jaxpr
     equations, needed = _needed_for(jaxpr, wanted or [True] * len(jaxpr.outvars))
@@ -80,7 +88,7 @@ def lower(
         arrays[variable] = constant(builder, np.asarray(numbers, variable.aval.dtype))
 
     def read(operand: Any) -> Any:
-        """Return the array of a variable, or of a number that stands in the jaxpr itself."""
+        """Return the array for an operand, which is a variable or a literal number of the jaxpr."""
         if isinstance(operand, Var):
             return arrays.get(operand)
         return constant(builder, np.asarray(operand.val, operand.aval.dtype))
@@ -96,7 +104,11 @@ def lower(
 def _lower_equation(
     builder: Builder, equation: Any, operands: list[Array], mask: Value, used: list[bool]
 ) -> Sequence[Any]:
-    """Write one equation by the rule for its primitive, and return its results."""
+    """Emit the instructions for one operation of a traced function, and return its results.
+
+    `mask` marks the active lanes, and `used` says which of the results are needed. Raise
+    Unsupported if there is no rule for the equation's primitive.
+    """
     name, options = equation.primitive.name, equation.params
     outs = [variable.aval for variable in equation.outvars]
     if name in _CALLS:
@@ -119,7 +131,10 @@ def _lower_equation(
     out = outs[0]
 
     def checked_rule(*values: Value) -> Value:
-        """Apply the rule, which may have ignored a parameter that asks for another type."""
+        """Apply the rule to one element, and raise Unsupported if it gives the wrong type.
+
+        That happens if the rule ignores a parameter that asks for another type.
+        """
         result = rule(*values)
         if result.dtype != out.dtype:
             raise Unsupported(f"the primitive '{name}' from {result.dtype} to {out.dtype}")
@@ -130,14 +145,14 @@ def _lower_equation(
 
 @cache
 def _elementary_jaxpr(name: str, *dtypes: np.dtype) -> ClosedJaxpr:
-    """Return the plain arithmetic of an elementary function, on single numbers of these types."""
+    """Return the traced arithmetic that computes the function `name`, such as "exp", on scalars."""
     with jax.enable_x64(True):
         arguments = [jax.ShapeDtypeStruct((), dtype) for dtype in dtypes]
         return jax.make_jaxpr(elementary.FUNCTIONS[name])(*arguments)
 
 
 def _lower_elementary(builder: Builder, name: str, *values: Value) -> Value:
-    """Write out a function such as `exp` on one number of each sample."""
+    """Emit the arithmetic of the function `name`, such as "exp", on one number of each sample."""
     arguments = [in_registers(builder, [value], (), value.dtype) for value in values]
     dtypes = [value.dtype for value in values]
     (result,) = lower(builder, _elementary_jaxpr(name, *dtypes), arguments, builder.all_lanes())
@@ -145,7 +160,7 @@ def _lower_elementary(builder: Builder, name: str, *values: Value) -> Value:
 
 
 def _elements_of_small(arrays: Sequence[Array]) -> list[Value]:
-    """Return every element of the arrays that are small, in one flat list."""
+    """Return the elements of those `arrays` that are held in registers, in one flat list."""
     elements: list[Value] = []
     for array in arrays:
         if is_small(array.shape):
@@ -154,10 +169,11 @@ def _elements_of_small(arrays: Sequence[Array]) -> list[Value]:
 
 
 class _State:
-    """The arrays that a branch or a loop changes.
+    """The arrays that a branch or a loop of the generated code changes.
 
-    Each large one has a home: memory of its own, which is overwritten. The elements of the small
-    ones pass from block to block as a flat list of registers, which at first is `start`.
+    Each large array is copied to a fixed place in memory, its *home*, which updates overwrite. The
+    elements of the small arrays are passed along as a flat list of variables (registers), which at
+    first is `start`.
     """
 
     def __init__(self, builder: Builder, arrays: Sequence[Array]) -> None:
@@ -172,7 +188,7 @@ class _State:
         self.start = _elements_of_small(arrays)
 
     def arrays(self, registers: Sequence[Value]) -> list[Array]:
-        """Return the state as arrays, where the elements of the small ones are `registers`."""
+        """Return the state as a list of arrays, given the small arrays' elements in `registers`."""
         remaining = iter(registers)
         arrays: list[Array] = []
         for first, home in zip(self._first_arrays, self._homes, strict=True):
@@ -184,7 +200,10 @@ class _State:
         return arrays
 
     def update(self, registers: Sequence[Value], new: Sequence[Array], mask: Value) -> list[Value]:
-        """Take the `new` arrays in the lanes of `mask`, and return the new list of registers."""
+        """Emit code that sets the state to the arrays `new`, for the samples where `mask` is true.
+
+        `registers` are the small arrays' present elements. Return their updated elements.
+        """
         builder = self._builder
         home_addresses = {home.pointer for home in self._homes if home is not None}
         changes = []
@@ -201,7 +220,7 @@ class _State:
         return [builder.select(mask, element, old) for element, old in pairs]
 
     def _overwrite(self, home: Memory, array: Array, mask: Value) -> None:
-        """Copy an array into its home, in the lanes of `mask`."""
+        """Emit code that copies `array` into `home`, for the samples where `mask` is true."""
 
         def element(place: Place) -> Value:
             return self._builder.select(mask, array.at(place), home.at(place))
@@ -210,7 +229,11 @@ class _State:
 
 
 def _mask_inside(builder: Builder, entering: Value) -> Value:
-    """Return the mask inside a block that some lane has entered. A lone lane must be that one."""
+    """Return which lanes are active inside a branch or a loop that the lanes `entering` go into.
+
+    That is `entering` itself. With only one lane, as on a GPU, the code runs only if that lane
+    entered, so the mask is the constant true, which saves instructions.
+    """
     return builder.all_lanes() if builder.lanes == 1 else entering
 
 
@@ -222,7 +245,11 @@ def _lower_cond(
     branches: Sequence[ClosedJaxpr],
     **_: object,
 ) -> list[Array]:
-    """Write `lax.cond` or `lax.switch`, whose first operand is the number of the branch to take."""
+    """Compile `lax.cond` or `lax.switch`, and return the results of each sample's chosen branch.
+
+    The first operand is the number of the branch to take, and the rest are its arguments. A branch
+    runs if any sample that is active in `mask` chooses it, and changes only those samples' results.
+    """
     choice = operands[0].at(())
     arguments = operands[1:]
     if branches[0].jaxpr.eqns:
@@ -255,9 +282,11 @@ def _lower_while(
     cond_nconsts: int,
     **_: object,
 ) -> list[Array]:
-    """Write `lax.while_loop`. A lane that has left the loop keeps its state while others go on.
+    """Compile `lax.while_loop`, and return each sample's final state.
 
     The operands are the constants of the test, then those of the body, and then the first state.
+    The loop runs until every sample that is active in `mask` has left it. A sample that has left
+    keeps its state while the others go on.
     """
     test_constants = operands[:cond_nconsts]
     body_constants = operands[cond_nconsts : -len(outs)]
@@ -265,7 +294,7 @@ def _lower_while(
     staying = mask
 
     def goes_on(_: str, registers: list[Value]) -> str:
-        """Write the test, and note the lanes that stay for the body, which is written next."""
+        """Emit the loop's test, and record in `staying` the lanes for which the body is to run."""
         nonlocal staying
         (answer,) = lower(builder, cond_jaxpr, test_constants + state.arrays(registers), mask)
         if answer.shape:
@@ -274,6 +303,7 @@ def _lower_while(
         return builder.any_lane(staying)
 
     def step(_: str, registers: list[Value]) -> list[Value]:
+        """Emit the loop's body, which updates the state of the samples that are still looping."""
         lanes = _mask_inside(builder, staying)
         following = lower(builder, body_jaxpr, body_constants + state.arrays(registers), lanes)
         return state.update(registers, following, lanes)
@@ -297,8 +327,11 @@ class _Scan(NamedTuple):
     stacked_outs: Sequence[ShapedArray]  # the results that get a row from each step
 
 
-def _scan_written_out(builder: Builder, scan: _Scan, mask: Value) -> list[Array]:
-    """Write the body of a scan once for each row, with no loop. That is called unrolling it."""
+def _scan_unrolled(builder: Builder, scan: _Scan, mask: Value) -> list[Array]:
+    """Compile a scan by repeating its body's code for each row, which is called unrolling it.
+
+    Return the final carry (the loop's state), followed by the results that are stacked by row.
+    """
     order = range(scan.length)
     if scan.reverse:
         order = order[::-1]
@@ -317,12 +350,16 @@ def _scan_written_out(builder: Builder, scan: _Scan, mask: Value) -> list[Array]
 
 
 def _scan_as_loop(builder: Builder, scan: _Scan, mask: Value) -> list[Array]:
-    """Write a scan as a loop, in which all lanes take the same number of steps."""
+    """Compile a scan as a loop; return the final carry (its state), and then the stacked results.
+
+    All samples take the same number of steps, so no lane waits for another.
+    """
     state = _State(builder, scan.carry)
     stacks = [allocate(builder, out.shape, out.dtype) for out in scan.stacked_outs]
     carry_count = len(scan.carry)
 
     def step(steps: str, registers: list[Value]) -> list[Value]:
+        """Emit one pass of the loop: read a row of each table, run the body, store its results."""
         index = steps
         if scan.reverse:
             index = builder.pure(f"sub i64 {scan.length - 1}, {steps}")
@@ -338,7 +375,10 @@ def _scan_as_loop(builder: Builder, scan: _Scan, mask: Value) -> list[Array]:
 
 
 def _count_same_rank(outside: Sequence[Any], inside: Sequence[Any]) -> int:
-    """Return how many arrays have as many axes outside the body of a scan as inside it."""
+    """Return how many arrays have as many axes `outside` the body of a scan as `inside` it.
+
+    Those are the constants and the carry. The body sees only one row of each of the others.
+    """
     pairs = zip(outside, inside, strict=True)
     return sum(len(outer.shape) == len(inner.shape) for outer, inner in pairs)
 
@@ -354,7 +394,11 @@ def _lower_scan(
     unroll: int,
     **_: object,
 ) -> list[Array]:
-    """Write `lax.scan`, whose operands are the constants, the first carry and then the tables."""
+    """Compile `lax.scan`, a loop over the rows of tables, either unrolled or as a true loop.
+
+    The operands are the constants, the first carry (the loop's state) and then the tables. Return
+    the final carry, followed by the results that are stacked by row.
+    """
     # The parameters that count the operands differ between versions of JAX. But only the tables and
     # the stacked results have an axis more than the body sees.
     carry_count = _count_same_rank(outs, jaxpr.out_avals)
@@ -370,10 +414,11 @@ def _lower_scan(
         stacked_outs=outs[carry_count:],
     )
     if unroll == 0 or unroll >= length:  # either asks for all of it to be unrolled
-        return _scan_written_out(builder, scan, mask)
+        return _scan_unrolled(builder, scan, mask)
     return _scan_as_loop(builder, scan, mask)
 
 
+# The function that compiles each kind of branch or loop, by JAX's name for it.
 _CONTROL: dict[str, Callable[..., list[Array]]] = {
     "cond": _lower_cond,
     "while": _lower_while,

@@ -1,8 +1,11 @@
-"""The rules for JAX's elementwise primitives, each on one number of every sample.
+"""The rules that compile JAX's elementwise operations, each on one number of every sample.
 
-A rule takes the builder, the operands, and the primitive's parameters by name, and returns the
-result. Edge cases follow XLA, JAX's own compiler, so that both engines give the same answers.
-Comparisons go by JAX's names: "eq", "ne", "lt", "le", "gt" and "ge".
+A *rule* translates one of JAX's basic operations, or *primitives*. It takes the builder, the
+operands, and the primitive's parameters by name. It emits the instructions, and returns the Value
+that will hold the result.
+
+Edge cases follow XLA, JAX's compiler, so that both engines give the same answers. Comparisons go by
+JAX's names: "eq", "ne", "lt", "le", "gt" and "ge".
 """
 
 from collections.abc import Callable
@@ -17,23 +20,24 @@ from rcrisk.runtime.native.ir import BOOL, Builder, Unsupported, Value
 def _binary(
     builder: Builder, opcode: str, x: Value, y: Value, dtype: np.dtype | None = None
 ) -> Value:
-    """Add an instruction on two operands. Its result has their type, unless `dtype` is given."""
+    """Emit the LLVM instruction `opcode` on `x` and `y`, whose result has their type or `dtype`."""
     if dtype is None:
         dtype = x.dtype
     return builder.value(dtype, f"{opcode} {builder.typed(x)}, {y.text}")
 
 
 def _cast(builder: Builder, opcode: str, x: Value, dtype: np.dtype) -> Value:
-    """Add an instruction that turns x into another type. `bitcast` keeps the bits as they are."""
+    """Emit the LLVM conversion `opcode` of `x` to `dtype`. A `bitcast` changes no bits."""
     return builder.value(dtype, f"{opcode} {builder.typed(x)} to {builder.type(dtype)}")
 
 
 def _all_bits_set(builder: Builder, dtype: np.dtype) -> Value:
+    """Return the constant of `dtype` whose bits are all 1, which for a signed integer is -1."""
     return builder.constant(~dtype.type(0), dtype)
 
 
 def _arithmetic(opcode: str, builder: Builder, x: Value, y: Value, **_: object) -> Value:
-    """Add, subtract or multiply."""
+    """Emit x + y, x - y or x * y, for the `opcode` "add", "sub" or "mul"."""
     if x.dtype.kind == "f":
         # `contract` lets x * y + z be one instruction that rounds once, as XLA does. It allows no
         # other change to the arithmetic.
@@ -47,12 +51,15 @@ multiply = partial(_arithmetic, "mul")
 
 
 def _bitwise(opcode: str, builder: Builder, x: Value, y: Value, **_: object) -> Value:
-    """Return the `and`, `or` or `xor` of integers or of truth values."""
+    """Emit the bitwise `opcode`, which is "and", "or" or "xor", of two integers or truth values."""
     return _binary(builder, opcode, x, y)
 
 
 def compare(relation: str, builder: Builder, x: Value, y: Value) -> Value:
-    """Return whether x is in that relation to y. With a NaN, only "ne" holds."""
+    """Emit the comparison of `x` with `y` by `relation`: "eq", "ne", "lt", "le", "gt" or "ge".
+
+    If either is NaN, only "ne" is true.
+    """
     if x.dtype.kind == "f":
         # An ordered comparison, "o", is false for a NaN, and an unordered one, "u", is true.
         opcode = "fcmp une" if relation == "ne" else f"fcmp o{relation}"
@@ -66,16 +73,17 @@ def compare(relation: str, builder: Builder, x: Value, y: Value) -> Value:
 
 
 def _compare_with_number(relation: str, builder: Builder, x: Value, number: object) -> Value:
+    """Emit the comparison of `x` with a constant `number`, by a `relation` such as "lt"."""
     return compare(relation, builder, x, builder.constant(number, x.dtype))
 
 
 def is_nan(builder: Builder, x: Value) -> Value:
-    """Return whether x is NaN, the only value that differs from itself."""
+    """Emit a test of whether `x` is NaN, which is the only value that differs from itself."""
     return compare("ne", builder, x, x)
 
 
 def _compare_in_total_order(relation: str, builder: Builder, x: Value, y: Value) -> Value:
-    """Compare as `searchsorted` does, with -0.0 below 0.0 and NaN beyond infinity."""
+    """Emit a comparison in the order of `searchsorted`: -0.0 below 0.0, and NaN beyond infinity."""
     if x.dtype.kind != "f":
         return compare(relation, builder, x, y)
     integer = np.dtype(f"i{x.dtype.itemsize}")
@@ -89,15 +97,15 @@ def _compare_in_total_order(relation: str, builder: Builder, x: Value, y: Value)
     return compare(relation, builder, rank(x), rank(y))
 
 
-def _extreme(beats: str, builder: Builder, x: Value, y: Value) -> Value:
-    """Return whichever number `beats` the other, or NaN if either is NaN.
+def _extreme(relation: str, builder: Builder, x: Value, y: Value) -> Value:
+    """Emit the maximum (`relation` "gt") or minimum ("lt") of x and y, or NaN if either is NaN.
 
-    The plain choice is one instruction, and passes on a NaN in y. Only x needs a test of its own,
-    so a constant, which needs none, is put in its place.
+    Comparing and choosing is one instruction, which already passes on a NaN in y. Only x needs a
+    separate test for NaN. A constant needs no test, so a constant y is swapped with x.
     """
     if y.known is not None:
         x, y = y, x
-    chosen = builder.select(compare(beats, builder, x, y), x, y)
+    chosen = builder.select(compare(relation, builder, x, y), x, y)
     if x.dtype.kind != "f" or (x.known is not None and not np.isnan(x.known)):
         return chosen
     return builder.select(is_nan(builder, x), x, chosen)
@@ -108,14 +116,16 @@ minimum = partial(_extreme, "lt")
 
 
 def clamp(builder: Builder, low: Value, x: Value, high: Value) -> Value:
-    """Return x moved into the range from `low` to `high`."""
+    """Emit `x` limited to the range from `low` to `high`: min(max(x, low), high)."""
     return minimum(builder, maximum(builder, x, low), high)
 
 
 def _shift(opcode: str, builder: Builder, x: Value, places: Value) -> Value:
-    """Shift the bits of x. By its whole width or more, all of them are shifted out.
+    """Emit a shift of the bits of `x` by `places`, with the `opcode` "shl", "lshr" or "ashr".
 
-    LLVM would leave that case undefined. `ashr` fills with the sign bit, and the others with zeros.
+    "shl" shifts left and "lshr" right, filling with zeros. "ashr" shifts right, filling with the
+    sign bit. A shift by the whole width or more shifts every bit out, a case that LLVM would leave
+    undefined.
     """
     most_places = builder.constant(8 * x.dtype.itemsize - 1, x.dtype)
     within = _binary(builder, "icmp ule", places, most_places, BOOL)
@@ -126,10 +136,11 @@ def _shift(opcode: str, builder: Builder, x: Value, places: Value) -> Value:
 
 
 def _divide_integers(opcode: str, builder: Builder, x: Value, y: Value) -> Value:
-    """Return the quotient, "div", or the remainder, "rem".
+    """Emit the quotient (`opcode` "div") or the remainder ("rem") of the integers `x` and `y`.
 
-    A processor ends the program on two cases, so these are divided by 1 instead. As in XLA, x / 0
-    has every bit set and x % 0 is x; and the least integer divided by -1 is itself.
+    A processor aborts the program on dividing by zero, or the least integer by -1, so those cases
+    are divided by 1 instead. As in XLA, x / 0 has every bit set and x % 0 is x; and the least
+    integer divided by -1 is itself.
     """
     is_signed = x.dtype.kind == "i"
     by_zero = _compare_with_number("eq", builder, y, 0)
@@ -150,44 +161,45 @@ def _divide_integers(opcode: str, builder: Builder, x: Value, y: Value) -> Value
 
 
 def _divide(builder: Builder, x: Value, y: Value) -> Value:
-    """Return x / y, which for integers is rounded towards zero."""
+    """Emit x / y, which for integers is rounded towards zero."""
     if x.dtype.kind == "f":
         return _binary(builder, "fdiv", x, y)
     return _divide_integers("div", builder, x, y)
 
 
 def _remainder(builder: Builder, x: Value, y: Value) -> Value:
-    """Return the remainder of integers, which has the sign of x."""
+    """Emit the remainder of x / y, which has the sign of x. Raise Unsupported for floats."""
     if x.dtype.kind == "f":
         raise Unsupported("the primitive 'rem' on floats")
     return _divide_integers("rem", builder, x, y)
 
 
 def _built_in(name: str, builder: Builder, x: Value, **_: object) -> Value:
-    """Apply the function of floats that LLVM has under the same name as JAX."""
+    """Emit LLVM's built-in function `name` of the float `x`: "sqrt", "floor" or "ceil"."""
     return builder.intrinsic(name, x)
 
 
 def _negate(builder: Builder, x: Value) -> Value:
-    """Return -x. Floats have an instruction for it, since 0 - x would not give -0.0."""
+    """Emit -x. Floats have a separate instruction for it, since 0 - x would not give -0.0."""
     if x.dtype.kind == "f":
         return builder.value(x.dtype, f"fneg {builder.typed(x)}")
     return subtract(builder, builder.constant(0, x.dtype), x)
 
 
 def _invert_bits(builder: Builder, x: Value) -> Value:
+    """Emit ~x: the bitwise complement of an integer, or the logical `not` of a truth value."""
     return _binary(builder, "xor", x, _all_bits_set(builder, x.dtype))
 
 
 def _absolute(builder: Builder, x: Value) -> Value:
-    """Return |x|. The flag keeps it defined for the least integer, where it is x."""
+    """Emit |x|. For the least integer, whose absolute value does not fit, the result is x."""
     if x.dtype.kind == "f":
         return builder.intrinsic("fabs", x)
     return builder.intrinsic("abs", x, flag="false")
 
 
 def _sign(builder: Builder, x: Value) -> Value:
-    """Return 1 or -1, or x itself if that is zero or NaN."""
+    """Emit the sign of `x`: 1 or -1, or x itself if that is zero or NaN."""
     one = builder.constant(1, x.dtype)
     is_positive = _compare_with_number("gt", builder, x, 0)
     is_negative = _compare_with_number("lt", builder, x, 0)
@@ -196,27 +208,29 @@ def _sign(builder: Builder, x: Value) -> Value:
 
 
 def _is_finite(builder: Builder, x: Value) -> Value:
+    """Emit a test of whether the float `x` is neither infinite nor NaN."""
     return _compare_with_number("lt", builder, _absolute(builder, x), np.inf)
 
 
 def _count_leading_zeros(builder: Builder, x: Value) -> Value:
-    """Return how many zero bits lead an integer. The flag keeps that defined for 0."""
+    """Emit the number of zero bits before the first 1 of the integer `x`: all of them for 0."""
     return builder.intrinsic("ctlz", x, flag="false")
 
 
 def _round(builder: Builder, x: Value, rounding_method: RoundingMethod) -> Value:
-    """Round to a whole number. A half goes to the even one, or else away from zero."""
+    """Emit `x` rounded to a whole number, with halves to even or away from zero as asked."""
     if rounding_method.name == "TO_NEAREST_EVEN":
         return builder.intrinsic("roundeven", x)
     return builder.intrinsic("round", x)
 
 
 def _square(builder: Builder, x: Value) -> Value:
+    """Emit the square of `x`."""
     return multiply(builder, x, x)
 
 
 def _integer_power(builder: Builder, x: Value, y: int) -> Value:
-    """Return x^y for a whole number y that is known beforehand, by repeated squaring."""
+    """Emit x^y for a constant whole number `y`, by repeated squaring."""
     if y == 0:
         return builder.constant(1, x.dtype)
     if y < 0:
@@ -230,7 +244,7 @@ def _integer_power(builder: Builder, x: Value, y: int) -> Value:
 
 
 def _polynomial(builder: Builder, x: Value, *coefficients: Value, **_: object) -> Value:
-    """Evaluate a polynomial by Horner's rule. The constant term comes first."""
+    """Emit a polynomial in `x` by Horner's rule. The `coefficients` have the constant first."""
     total = coefficients[-1]
     for coefficient in reversed(coefficients[:-1]):
         total = add(builder, multiply(builder, total, x), coefficient)
@@ -238,7 +252,7 @@ def _polynomial(builder: Builder, x: Value, *coefficients: Value, **_: object) -
 
 
 def _select_case(builder: Builder, which: Value, *cases: Value) -> Value:
-    """Return `cases[which]`, where false counts as 0 and true as 1."""
+    """Compile JAX's `select_n`: emit `cases[which]`, where false counts as 0 and true as 1."""
     if which.dtype == BOOL:
         return builder.select(which, cases[-1], cases[0])
     chosen = cases[0]
@@ -248,9 +262,10 @@ def _select_case(builder: Builder, which: Value, *cases: Value) -> Value:
 
 
 def _float_to_integer(builder: Builder, x: Value, dtype: np.dtype) -> Value:
-    """Round towards zero. A float out of range gives the nearest integer there is, and NaN 0.
+    """Emit the float `x` converted to the integer type `dtype`, rounded towards zero.
 
-    LLVM has a cast with these rules, but it takes the lanes one by one.
+    A float out of range gives the nearest integer of that type, and NaN gives 0. LLVM has a
+    conversion with these rules, but it takes the samples of a vector one by one.
     """
     limits = np.iinfo(dtype)
     opcode = "fptosi" if dtype.kind == "i" else "fptoui"
@@ -263,9 +278,10 @@ def _float_to_integer(builder: Builder, x: Value, dtype: np.dtype) -> Value:
 
 
 def _conversion_opcode(old: np.dtype, new: np.dtype) -> str:
-    """Return the instruction from a float to another float, or from an integer to any number.
+    """Return the name of LLVM's instruction that converts the type `old` to the type `new`.
 
-    In these names `ext` widens and `trunc` narrows; `s` is for signed, and `u` or `z` for unsigned.
+    It covers a float to another float, and an integer to any number. In these names `ext` widens
+    and `trunc` narrows; `s` is for signed, and `u` or `z` for unsigned.
     """
     if old.kind == "f":
         return "fpext" if new.itemsize > old.itemsize else "fptrunc"
@@ -277,7 +293,7 @@ def _conversion_opcode(old: np.dtype, new: np.dtype) -> str:
 
 
 def convert(builder: Builder, x: Value, new_dtype: np.dtype, **_: object) -> Value:
-    """Return x in another type, as `astype` does."""
+    """Emit `x` converted to the type `new_dtype`, as `astype` does."""
     if x.dtype == new_dtype:
         return x
     if new_dtype == BOOL:
@@ -292,13 +308,13 @@ def convert(builder: Builder, x: Value, new_dtype: np.dtype, **_: object) -> Val
 
 
 def _reinterpret_bits(builder: Builder, x: Value, new_dtype: np.dtype) -> Value:
-    """Return the number of another type that has the same bits as x."""
+    """Emit the number of `new_dtype` that has the same bits as `x`. Their sizes must match."""
     if new_dtype.itemsize != x.dtype.itemsize:
         raise Unsupported("the primitive 'bitcast_convert_type' between sizes")
     return _cast(builder, "bitcast", x, new_dtype)
 
 
-# By the name of the primitive.
+# The function that compiles each primitive, by JAX's name for the primitive.
 RULES: dict[str, Callable[..., Value]] = {
     "add": add,
     "add_any": add,

@@ -14,30 +14,34 @@ from typing import NamedTuple
 
 @dataclass(eq=False)
 class Buffer:
-    """The memory of one array, and the time for which it is needed."""
+    """The part of a kernel's working memory that holds one array, and when it is needed."""
 
     name: str  # the register that holds its address
     size: int  # bytes
+    # Times from `Scratch.now`, which are positions in the generated code.
     first_use: int
     last_use: int
 
 
 class _OpenLoop(NamedTuple):
-    """A loop whose text is still being written."""
+    """A loop of the generated code that has been started and not yet finished."""
 
     start_time: int
     older_buffers: set[Buffer]  # those from before the loop that are used in it
 
 
 class Layout(NamedTuple):
-    """Where the buffers lie in the scratch memory."""
+    """The position of each array's buffer in a kernel's working memory, and that memory's size."""
 
     offsets: dict[str, int]  # bytes from its start, by the buffer's name
     total_bytes: int
 
 
 class Scratch:
-    """The buffers of one function. Each begins at a multiple of `alignment` bytes."""
+    """The allocator of one generated function's working memory, which reuses space between arrays.
+
+    Each array gets a Buffer, which begins at a multiple of `alignment` bytes.
+    """
 
     def __init__(self, alignment: int) -> None:
         self._alignment = alignment
@@ -51,17 +55,20 @@ class Scratch:
         return size + -size % self._alignment
 
     def now(self) -> int:
-        """Return a time that is later than any before."""
+        """Return the present position in the generated code, as an ever rising count."""
         return next(self._clock)
 
     def fixed(self, size: int) -> int:
-        """Return the offset of bytes that nothing else ever uses. These come first, in order."""
+        """Set aside `size` bytes that are never reused, and return their offset in the memory.
+
+        Such parts come first in the memory, in the order in which they are asked for.
+        """
         start = self._fixed_bytes
         self._fixed_bytes += self._aligned(size)
         return start
 
     def buffer(self, size: int, since: int | None = None) -> Buffer:
-        """Return a new buffer, which is needed from now on or `since` an earlier time."""
+        """Return a new buffer of `size` bytes, needed from now on, or `since` an earlier time."""
         now = self.now()
         buffer = Buffer(
             name=f"%buffer{len(self._buffers)}",
@@ -73,7 +80,7 @@ class Scratch:
         return buffer
 
     def use(self, buffer: Buffer) -> None:
-        """Note that a buffer is read or written now."""
+        """Record that the code reads or writes `buffer` here, so its space is still needed."""
         buffer.last_use = self.now()
         for loop in self._open_loops:
             if loop.start_time > buffer.first_use:
@@ -81,14 +88,18 @@ class Scratch:
 
     @contextmanager
     def loop(self) -> Iterator[None]:
-        """Mark a loop. An older buffer that it uses is needed in every pass, and so to its end."""
+        """Mark the code that is emitted inside a `with` block as a loop.
+
+        A buffer from before the loop that is used inside it is needed in every pass, so its space
+        is not reused until the loop's end.
+        """
         self._open_loops.append(_OpenLoop(start_time=self.now(), older_buffers=set()))
         yield
         for buffer in self._open_loops.pop().older_buffers:
             buffer.last_use = self.now()
 
     def layout(self) -> Layout:
-        """Give each buffer the lowest offset that is free for as long as it is needed."""
+        """Return the layout that puts each buffer at the lowest offset free while it is used."""
         offsets: dict[str, int] = {}
         total_bytes = self._fixed_bytes
         in_use: list[Buffer] = []

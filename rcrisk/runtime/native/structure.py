@@ -1,8 +1,9 @@
-"""The rules for the primitives that move an array's elements to places that are known beforehand.
+"""The rules that compile JAX's reshaping, slicing and joining of arrays at constant positions.
 
-A rule takes the builder; `out`, which is the shape and type of its result; its operands; and the
-primitive's parameters, under JAX's names for them. Most write no instruction, but only view the
-same registers or memory in another way.
+A *rule* translates one of JAX's basic operations, or *primitives*. It takes the builder; `out`,
+which is the shape and type of its result; its operands; and the primitive's parameters, under JAX's
+names for them. Most rules here emit no instruction, but only view the same variables or memory in
+another way.
 
 Every NumPy index here ends in `...`, so that it gives an array even where no axis is left.
 """
@@ -39,23 +40,27 @@ def _reshape(
     dimensions: Sequence[int] | None = None,
     **_: object,
 ) -> Array:
-    """Return x in a new shape, after its axes are put in the order of `dimensions`, if given."""
+    """Compile JAX's `reshape`: return `x` in the shape of `out`.
+
+    If `dimensions` is given, the axes of `x` are first put in that order.
+    """
     if dimensions:
         x = _transpose(builder, out, x, dimensions)
     return rearranged(x, lambda cells: cells.reshape(out.shape))
 
 
 def _squeeze(builder: Builder, out: ShapedArray, x: Array, **_: object) -> Array:
-    """Return x without some axes of length 1."""
+    """Compile JAX's `squeeze`: return `x` without some axes of length 1, in `out`'s shape."""
     return _reshape(builder, out, x)
 
 
 def _transpose(builder: Builder, out: ShapedArray, x: Array, permutation: Sequence[int]) -> Array:
+    """Compile JAX's `transpose`: return `x` with its axes in the order `permutation`."""
     return rearranged(x, lambda cells: cells.transpose(permutation))
 
 
 def _reverse(builder: Builder, out: ShapedArray, x: Array, dimensions: tuple[int, ...]) -> Array:
-    """Return x with the axes in `dimensions` running backwards."""
+    """Compile JAX's `rev`: return `x` with the axes in `dimensions` running backwards."""
     if not dimensions:
         return x
     return rearranged(x, lambda cells: np.flip(cells, dimensions))
@@ -64,7 +69,10 @@ def _reverse(builder: Builder, out: ShapedArray, x: Array, dimensions: tuple[int
 def _broadcast(
     builder: Builder, out: ShapedArray, x: Array, broadcast_dimensions: Sequence[int], **_: object
 ) -> Array:
-    """Return x repeated to fill the result, in which its own axes are `broadcast_dimensions`."""
+    """Compile JAX's `broadcast_in_dim`: return `x` repeated to fill the shape of `out`.
+
+    `broadcast_dimensions` are the axes of the result that the axes of `x` become.
+    """
     axes = [slice(None) if axis in broadcast_dimensions else np.newaxis for axis in range(out.ndim)]
     index: Any = (*axes, ...)
     return rearranged(x, lambda cells: np.broadcast_to(cells[index], out.shape))
@@ -78,7 +86,7 @@ def _slice(
     limit_indices: Sequence[int],
     strides: Sequence[int] | None,
 ) -> Array:
-    """Return `x[start:limit:stride]` along every axis."""
+    """Compile JAX's `slice`: return `x[start:limit:stride]` along every axis."""
     slices = map(slice, start_indices, limit_indices, strides or [1] * out.ndim)
     return rearranged(x, itemgetter((*slices, ...)))
 
@@ -86,7 +94,7 @@ def _slice(
 def _split(
     builder: Builder, outs: Sequence[ShapedArray], x: Array, sizes: Sequence[int], axis: int
 ) -> list[Array]:
-    """Return x cut along an axis into parts of these sizes."""
+    """Compile JAX's `split`: return `x` cut along `axis` into parts whose lengths are `sizes`."""
     parts = []
     start = 0
     for size in sizes:
@@ -97,12 +105,16 @@ def _split(
 
 
 def _unstack(builder: Builder, outs: Sequence[ShapedArray], x: Array, axis: int) -> list[Array]:
-    """Return the slice of x at each index of an axis."""
+    """Compile JAX's `unstack`: return a list with the slice of `x` at each index of `axis`."""
     return [rearranged(x, itemgetter(_along(axis, index))) for index in range(len(outs))]
 
 
 def _assembled(builder: Builder, out: ShapedArray, parts: Sequence[tuple[Any, Array]]) -> Array:
-    """Return a new array, after `array[index] = part` for each index and part in turn."""
+    """Return a new array of the shape and type `out`, put together from smaller arrays.
+
+    `parts` are pairs of a NumPy index and an array, which are assigned in turn: `new[index] =
+    part`.
+    """
     if is_small(out.shape):
         values = np.empty(out.shape, object)
         for index, part in parts:
@@ -116,7 +128,7 @@ def _assembled(builder: Builder, out: ShapedArray, parts: Sequence[tuple[Any, Ar
 
 
 def _concatenate(builder: Builder, out: ShapedArray, *parts: Array, dimension: int) -> Array:
-    """Return the parts joined along an axis that they have."""
+    """Compile JAX's `concatenate`: return `parts` joined along their existing axis `dimension`."""
     placed = []
     start = 0
     for part in parts:
@@ -127,7 +139,7 @@ def _concatenate(builder: Builder, out: ShapedArray, *parts: Array, dimension: i
 
 
 def stack(builder: Builder, out: ShapedArray, *parts: Array, axis: int) -> Array:
-    """Return the parts joined along a new axis."""
+    """Compile JAX's `stack`: return an array of `parts`, joined along a new `axis`."""
     placed = [(_along(axis, index), part) for index, part in enumerate(parts)]
     return _assembled(builder, out, placed)
 
@@ -139,7 +151,11 @@ def _pad(
     filler: Array,
     padding_config: Sequence[tuple[int, int, int]],
 ) -> Array:
-    """Return x with fillers before, after and between the elements of each axis."""
+    """Compile JAX's `pad`: return `x` with the number `filler` around and between its elements.
+
+    `padding_config` has, for each axis, how many go before, after and between the elements. Raise
+    Unsupported if any of those is negative.
+    """
     if np.any(np.less(padding_config, 0)):
         raise Unsupported("the primitive 'pad' with negative widths")
     inside = []
@@ -150,22 +166,25 @@ def _pad(
 
 
 def _iota(builder: Builder, out: ShapedArray, dimension: int, **_: object) -> Array:
-    """Return the array that counts 0, 1, 2, ... along one axis."""
+    """Compile JAX's `iota`: return the array that counts 0, 1, 2, ... along axis `dimension`."""
     numbers = constant(builder, np.arange(out.shape[dimension]).astype(out.dtype))
     return _broadcast(builder, out, numbers, (dimension,))
 
 
 def zeros(builder: Builder, out: ShapedArray, **_: object) -> Array:
-    """Return zeros, which stand for what a branch that is not taken would give."""
+    """Return an array of zeros with the shape and type `out`.
+
+    It compiles JAX's `empty`, and is the initial result of a `cond` before any branch is taken.
+    """
     return _broadcast(builder, out, constant(builder, np.zeros((), out.dtype)), ())
 
 
 def _unchanged(builder: Builder, out: ShapedArray, x: Array, **_: object) -> Array:
-    """Return x, for a primitive that means something only to JAX."""
+    """Return `x` itself, to compile an operation that changes no value, such as `stop_gradient`."""
     return x
 
 
-# By the name of the primitive.
+# The function that compiles each primitive, by JAX's name for the primitive.
 RULES: dict[str, Callable[..., Any]] = {
     "reshape": _reshape,
     "squeeze": _squeeze,

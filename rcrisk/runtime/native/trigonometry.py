@@ -1,4 +1,4 @@
-"""The circular functions and their inverses, in plain arithmetic. Angles are in radians."""
+"""The trigonometric functions and their inverses, from basic arithmetic. Angles are in radians."""
 
 import math
 from functools import cache, reduce
@@ -20,7 +20,7 @@ from rcrisk.runtime.native.floats import (
 # Terms of each Taylor series, by the bytes of the float.
 _SINE_TERMS = {4: 5, 8: 9}
 _ARCTANGENT_TERMS = {4: 10, 8: 22}
-# Of a float64.
+# The layout of the bits of a float64.
 _MANTISSA_BITS = 52
 _EXPONENT_BIAS = 1023
 # An angle is multiplied by 2 / pi in long multiplication. With digits of 24 bits, float64 holds
@@ -45,7 +45,10 @@ def _arccotangent(n: int, unit: int) -> int:
 
 @cache
 def _digits_of_two_over_pi() -> tuple[int, ...]:
-    """Return the digits of 2 / pi, from `_ANGLE_DIGITS` places before its units digit onwards."""
+    """Return the digits of 2 / pi in base 2^24, for reducing large angles exactly.
+
+    `_ANGLE_DIGITS` zeros come first, then the units digit, and then the digits after the point.
+    """
     unit = 1 << _DIGIT_BITS * (_LAST_PLACE + 2)
     pi = 16 * _arccotangent(5, unit) - 4 * _arccotangent(239, unit)  # Machin's formula
     digits = [0] * _ANGLE_DIGITS
@@ -55,10 +58,11 @@ def _digits_of_two_over_pi() -> tuple[int, ...]:
 
 
 def _in_right_angles(angle: Array) -> tuple[Array, Array]:
-    """Return a float64 angle of at least 0.5 as whole right angles, and a fraction of one.
+    """Split a float64 `angle` of at least 0.5 into whole right angles and a fraction of one.
 
-    This is Payne and Hanek's method: the digits of 2 / pi that would add only whole turns are
-    skipped, so the fraction keeps its precision however large the angle is.
+    The whole number is correct only modulo 4, and the fraction is from -1/2 to 1/2. This is Payne
+    and Hanek's method: the digits of 2 / pi that would add only whole turns are skipped, so the
+    fraction keeps its precision however large the angle is.
     """
     exponent = (bits_of(angle) >> _MANTISSA_BITS).astype(np.int32) - _EXPONENT_BIAS
     leading_place = exponent // _DIGIT_BITS
@@ -87,7 +91,7 @@ def _in_right_angles(angle: Array) -> tuple[Array, Array]:
 
 
 def _sine_and_cosine(x: Array) -> tuple[Array, Array]:
-    """Return both, from their Taylor series about the nearest multiple of a right angle."""
+    """Return sin x and cos x, from their Taylor series about the nearest multiple of pi / 2."""
     size = lax.abs(x)
     small = size < math.pi / 4
     whole, fraction = _in_right_angles(replaced(small, 1.0, size).astype(np.float64))
@@ -109,17 +113,17 @@ def _sine_and_cosine(x: Array) -> tuple[Array, Array]:
 
 
 def sin(x: Array) -> Array:
-    """Return the sine."""
+    """Return the sine of the angle `x`, in radians."""
     return _sine_and_cosine(x)[0]
 
 
 def cos(x: Array) -> Array:
-    """Return the cosine."""
+    """Return the cosine of the angle `x`, in radians."""
     return _sine_and_cosine(x)[1]
 
 
 def tan(x: Array) -> Array:
-    """Return the tangent."""
+    """Return the tangent of the angle `x`, in radians."""
     sine, cosine = _sine_and_cosine(x)
     return sine / cosine
 
@@ -135,7 +139,7 @@ def _arctangent_up_to_one(ratio: Array) -> Array:
 
 
 def atan2(y: Array, x: Array) -> Array:
-    """Return the angle of the point (x, y), with C's rules for zeros and infinities."""
+    """Return the angle of the point (x, y), from -pi to pi, with C's rules for 0 and inf."""
     rise, run = lax.abs(y), lax.abs(x)
     steep = rise > run
     ratio = lax.select(steep, run, rise) / lax.select(steep, rise, run)
@@ -149,15 +153,15 @@ def atan2(y: Array, x: Array) -> Array:
 
 
 def atan(x: Array) -> Array:
-    """Return the arctangent."""
+    """Return the arctangent of `x`, in radians from -pi / 2 to pi / 2."""
     return atan2(x, lax.full_like(x, 1))
 
 
 def asin(x: Array) -> Array:
-    """Return the arcsine."""
+    """Return the arcsine of `x`, in radians from -pi / 2 to pi / 2, or NaN if |x| > 1."""
     return atan2(x, lax.sqrt((1 - x) * (1 + x)))
 
 
 def acos(x: Array) -> Array:
-    """Return the arccosine."""
+    """Return the arccosine of `x`, in radians from 0 to pi, or NaN if |x| > 1."""
     return atan2(lax.sqrt((1 - x) * (1 + x)), x)
