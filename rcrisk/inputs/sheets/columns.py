@@ -1,7 +1,7 @@
-"""The columns that tables may have, and the other names that people give them.
+"""The columns that each kind of table may have, and the headings that are accepted for them.
 
-Each kind of table is a mapping from a column's own name to its `Column`. Headings are compared as
-`fold` leaves them, so case, accents and separators do not matter here.
+Each kind of table is a mapping from a column's standard name to its `Column`. Headings are compared
+after `fold`, so case, accents and separators do not matter here.
 """
 
 from collections.abc import Container
@@ -12,31 +12,43 @@ from rcrisk.base.keys.words import fold
 
 
 class Column(NamedTuple):
-    """A column that a table may have. Its lists of names are separated by commas."""
+    """The definition of a known column: the quantity that it holds, and its accepted headings.
 
-    kind: str | None  # of quantity, as a key of `UNITS`; None is text
-    aliases: str = ""  # other names that can only mean this column
-    # Names that can mean other things too. They count only if no column has one of the names
-    # above, and the cells bear them out.
-    loose: str = ""
-    always_loose: bool = False  # its own name is a loose one too
-    label: bool = False  # it says which member a row is, or where, and is carried along as well
+    `aliases` and `ambiguous` each list headings with commas between. For example, `Column("length",
+    "b, bw")` is a length that may also be headed `b` or `bw`.
+    """
+
+    kind: str | None  # the kind of quantity, as a key of `UNITS`; None for a column of text
+    aliases: str = ""  # other headings that can only mean this column
+    # Headings that can mean other things too, such as `P`. One is accepted only if no unambiguous
+    # heading names this column, and the cells under it look right.
+    ambiguous: str = ""
+    name_is_ambiguous: bool = (
+        False  # whether the column's standard name is an ambiguous heading too
+    )
+    # Whether the column is a label, such as `storey`: it is read, and also copied into the results.
+    label: bool = False
 
 
 class Joining(NamedTuple):
-    """The face to which a column's bars are added."""
+    """The face of a beam, `top` or `bottom`, to which the bars of a table's column are added.
+
+    The face can depend on the place along the beam. Bent-up bars, for example, are at the top at a
+    support, and at the bottom in the span.
+    """
 
     at_support: str
     in_span: str
 
 
 class EndColumn(NamedTuple):
-    """The meaning of a column such as `top_bars_left`."""
+    """The two parts of a column name such as `top_bars_left`: `top_bars` and `left`."""
 
     name: str  # the column for the whole member, such as `top_bars`
     end: str  # left, right or middle
 
 
+# The columns for the strengths of concrete and steel, and for the steel's strains.
 STRENGTHS = {
     "f_c": Column(
         "stress",
@@ -57,18 +69,26 @@ STRENGTHS = {
 }
 
 
-def _loose(names: str) -> Column:
-    """Return a column of text whose names can all mean other things too."""
-    return Column(None, loose=names, always_loose=True)
+def _ambiguous_text(names: str) -> Column:
+    """Return a text column whose standard name and other `names` are all ambiguous headings."""
+    return Column(None, ambiguous=names, name_is_ambiguous=True)
 
 
 def _label(names: str = "", kind: str | None = None) -> Column:
-    """Return a column that identifies or places a member, and is copied into the results."""
-    return Column(kind, loose=names, always_loose=True, label=True)
+    """Return a label column: one that is read and also copied into the results, like `storey`.
+
+    `names` lists its other headings, all ambiguous. `kind` is its kind of quantity, or None for
+    text.
+    """
+    return Column(kind, ambiguous=names, name_is_ambiguous=True, label=True)
 
 
 def _added_bars(english_faces: tuple[str, ...], turkish_faces: tuple[str, ...]) -> Column:
-    """Return a column of added bars, named in any order of words, as `top added` or `ilave üst`."""
+    """Return a column of added bars, whose heading may have its words in any usual order.
+
+    The arguments are the words for the bars' face. `("top",)` and `("üst",)` give headings such as
+    `top added`, `extra bars top` and `ilave üst`.
+    """
     english = product(english_faces, ("added", "extra", "additional"), ("bars",))
     turkish = product(turkish_faces, ("ilave", "ek"), ("donatı", "donatısı"))
     names = []
@@ -76,17 +96,21 @@ def _added_bars(english_faces: tuple[str, ...], turkish_faces: tuple[str, ...]) 
         names += [f"{face} {added}", f"{face} {added} {bars}"]
         names += [f"{face} {bars} {added}", f"{added} {bars} {face}"]
         names += [f"{added} {face}", f"{added} {face} {bars}"]
-    return _loose(", ".join(names))
+    return _ambiguous_text(", ".join(names))
 
 
 def _phrases(first_words: str, second_words: str) -> str:
-    """Return each of the first words followed by each of the second, all separated by commas."""
+    """Return every two-word heading that two comma-separated lists of words can form.
+
+    `"hoop, tie"` and `"dia, size"` give `hoop dia`, `hoop size`, `tie dia` and `tie size`, in one
+    comma-separated text.
+    """
     pairs = product(first_words.split(","), second_words.split(","))
     return ", ".join(f"{first} {second}" for first, second in pairs)
 
 
 _HOOP_WORDS = "hoop, hoops, stirrup, stirrups, tie, ties, link, links, etriye"
-# The columns whose bars join those of a face.
+# The columns whose bars are added to the top or the bottom bars of a beam.
 JOINING = {
     "hanger_bars": Joining(at_support="top", in_span="top"),
     "top_added_bars": Joining(at_support="top", in_span="top"),
@@ -95,35 +119,39 @@ JOINING = {
     "straight_bars": Joining(at_support="bottom", in_span="bottom"),
     "bottom_added_bars": Joining(at_support="bottom", in_span="bottom"),
 }
+# The columns that count a hoop's legs.
 LEGS = ("legs_vertical", "legs_horizontal")
+# The column for the second layer of bars on each face.
 SECOND_LAYERS = {"top": "top_second_bars", "bottom": "bottom_second_bars"}
 # The columns that describe one member.
 MEMBER = {
     "name": Column(
         None,
         "id, label, mark, member name, specimen, ad, adı, isim, eleman adı, eleman no, numune",
-        loose="member id, member no, poz, poz no, frame, pier, bay id, 編號, "
+        ambiguous="member id, member no, poz, poz no, frame, pier, bay id, 編號, "
         # The empty second word lets `Beam` stand alone.
         + _phrases("beam, column, wall, kiriş, kolon, perde, numune", ", no, id, name, mark, adı"),
     ),
     "member": Column(None, "type, member type, eleman, eleman türü, eleman tipi, tür, tip"),
     "shape": Column(None, "şekil, kesit şekli, kesit tipi"),
-    "width": Column("length", "b, bw, genişlik, en", loose="梁寬, RC 梁寬"),
-    "height": Column("length", "h, depth, yükseklik", loose="梁深, RC 梁深"),
-    "size": _loose(
+    "width": Column("length", "b, bw, genişlik, en", ambiguous="梁寬, RC 梁寬"),
+    "height": Column("length", "h, depth, yükseklik", ambiguous="梁深, RC 梁深"),
+    "size": _ambiguous_text(
         "b/h, b x h, b×h, section size, dimensions, boyut, boyutlar, ebat, kesit boyutu, "
         "kesit boyutları, kesit b/h, kesit bxh"
     ),
     "section": _label("section name, section property, SecID, design section, kesit, kesit adı"),
     "diameter": Column("length", "çap, kesit çapı"),
     "cover": Column(
-        "length", "clear cover, paspayı, beton örtüsü, net beton örtüsü", loose="concrete cover"
+        "length", "clear cover, paspayı, beton örtüsü, net beton örtüsü", ambiguous="concrete cover"
     ),
     "cover_to_centre": Column(
-        "length", loose="cover to center, cover to centroid", always_loose=True
+        "length", ambiguous="cover to center, cover to centroid", name_is_ambiguous=True
     ),
-    "bottom_cover_to_centre": Column("length", loose="bottom cover to center", always_loose=True),
-    "total_bars": _loose(
+    "bottom_cover_to_centre": Column(
+        "length", ambiguous="bottom cover to center", name_is_ambiguous=True
+    ),
+    "total_bars": _ambiguous_text(
         "bars, all bars, main bars, longitudinal bars, vertical bars, reinforcement, rebar, "
         "main reinforcement, longitudinal reinforcement, vertical reinforcement, donatı, "
         "boyuna donatı, boyuna donatısı, düşey donatı, toplam donatı, kolon donatısı, 主筋"
@@ -131,46 +159,49 @@ MEMBER = {
     "top_bars": Column(
         None,
         "top, üst, üst donatı, üst donatılar",
-        loose="top reinforcement, top rebar, top rebars, top steel, üst donatısı, üst düz, düz üst",
+        ambiguous="top reinforcement, top rebar, top rebars, top steel, üst donatısı, "
+        "üst düz, düz üst",
     ),
     "bottom_bars": Column(
         None,
         "bottom, alt, alt donatı, alt donatılar",
-        loose="bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, "
+        ambiguous="bottom reinforcement, bottom rebar, bottom rebars, bottom steel, alt donatısı, "
         "alt düz, düz alt",
     ),
     "side_bars": Column(
         None,
         "side, yan donatı, gövde, gövde donatısı",
-        loose="side reinforcement, skin bars, skin reinforcement, gövde donatı, 腰筋",
+        ambiguous="side reinforcement, skin bars, skin reinforcement, gövde donatı, 腰筋",
     ),
     "ring_bars": Column(None, "ring, çevre donatısı, halka donatı, halka donatısı"),
     "hoops": Column(
         None,
         "stirrups, ties, etriye, sargı",
-        loose="hoop, stirrup, tie, links, spiral, transverse reinforcement, transverse bars, "
+        ambiguous="hoop, stirrup, tie, links, spiral, transverse reinforcement, transverse bars, "
         "shear reinforcement, enine donatı, sargı donatısı, etriyeler, etr, fret, 箍筋",
     ),
     "hoop_diameter": Column(
         "length",
         "stirrup diameter, etriye çapı",
-        loose=_phrases(_HOOP_WORDS, "diameter, dia, size, çap"),
+        ambiguous=_phrases(_HOOP_WORDS, "diameter, dia, size, çap"),
     ),
     "hoop_spacing": Column(
-        "length", "stirrup spacing, etriye aralığı", loose=_phrases(_HOOP_WORDS, "spacing, aralık")
+        "length",
+        "stirrup spacing, etriye aralığı",
+        ambiguous=_phrases(_HOOP_WORDS, "spacing, aralık"),
     ),
     "legs_vertical": Column("ratio", "vertical legs, düşey kol, düşey kol sayısı"),
     "legs_horizontal": Column("ratio", "horizontal legs, yatay kol, yatay kol sayısı"),
     "axial": Column(
         "force",
         "N, Nd, axial load, axial force, eksenel, eksenel yük, eksenel kuvvet",
-        loose="P, Pu, Pd, Nu, NEd, NSd, Ndm, normal force, normal kuvvet",
+        ambiguous="P, Pu, Pd, Nu, NEd, NSd, Ndm, normal force, normal kuvvet",
     ),
     "bending": Column(None, "eğilme yönü"),
     "load_angle": Column(None, "eğilme açısı"),
     "demand_M_x": Column("moment"),
     "demand_M_y": Column("moment"),
-    "shear_span": Column("length", "kesme açıklığı", loose="Ls"),
+    "shear_span": Column("length", "kesme açıklığı", ambiguous="Ls"),
     "rotation_demand": Column("rotation", "dönme talebi"),
     "plastic_rotation_demand": Column("rotation", "plastik dönme talebi"),
     "section_file": Column(None, "kesit dosyası"),
@@ -183,17 +214,21 @@ MEMBER = {
     "boundary_length": Column("length", "uç bölgesi uzunluğu, başlık uzunluğu"),
     "boundary_bars": Column(None, "uç bölgesi donatısı, başlık donatısı"),
     "web_bars": Column(None, "perde gövde donatısı"),
-    "hanger_bars": _loose("hanger, hangers, montaj, montaj donatısı, üst montaj"),
+    "hanger_bars": _ambiguous_text("hanger, hangers, montaj, montaj donatısı, üst montaj"),
     "top_added_bars": _added_bars(("top", "support"), ("üst", "mesnet")),
     "bottom_added_bars": _added_bars(("bottom", "bot"), ("alt",)),
     "added_bars": _added_bars(("",), ("",)),
-    "bent_bars": _loose("bent, bent up, bent up bars, cranked bars, pilye, pilye donatısı"),
-    "straight_bars": _loose("straight, düz, düz donatı"),
-    "top_second_bars": _loose("top second layer, top layer 2, üst 2. sıra, üst ikinci sıra"),
-    "bottom_second_bars": _loose(
+    "bent_bars": _ambiguous_text(
+        "bent, bent up, bent up bars, cranked bars, pilye, pilye donatısı"
+    ),
+    "straight_bars": _ambiguous_text("straight, düz, düz donatı"),
+    "top_second_bars": _ambiguous_text(
+        "top second layer, top layer 2, üst 2. sıra, üst ikinci sıra"
+    ),
+    "bottom_second_bars": _ambiguous_text(
         "bottom second layer, bottom layer 2, alt 2. sıra, alt ikinci sıra"
     ),
-    "materials": _loose(
+    "materials": _ambiguous_text(
         "material, malzeme, malzemeler, malzeme sınıfı, beton/çelik, concrete/steel"
     ),
     **STRENGTHS,
@@ -203,7 +238,9 @@ MEASURED = {
     "M_measured": Column("moment", "measured moment, ölçülen moment"),
     "curvature_measured": Column("curvature", "ölçülen eğrilik"),
     "usable_curvature_measured": Column("curvature", "ölçülen kullanılabilir eğrilik"),
-    "V_measured": Column("force", loose="measured shear, ölçülen kesme", always_loose=True),
+    "V_measured": Column(
+        "force", ambiguous="measured shear, ölçülen kesme", name_is_ambiguous=True
+    ),
     "f_cc_measured": Column("stress", "f_cc"),
     "eps_cc_measured": Column("ratio", "eps_cc"),
     "drift_measured": Column("rotation", "measured drift, drift_80, ölçülen ötelenme"),
@@ -238,7 +275,7 @@ PLACE = {
 }
 # A beam's ends are left and right, and its `start` is the left one.
 ENDS = ("left", "right")
-# Each of these columns may be given for one end, or for the middle.
+# The columns that may also be given for one end or for the middle, as `top_bars_left` is.
 BY_END = (
     "top_bars",
     "bottom_bars",
@@ -251,11 +288,13 @@ BY_END = (
     "hoop_spacing",
     *LEGS,
 )
+# Each such column for an end or the middle, by its full name.
 AT_AN_END = {
     f"{name}_{end}": EndColumn(name, end) for name, end in product(BY_END, (*ENDS, "middle"))
 }
 _END_COLUMNS = {
-    name: Column(MEMBER[column.name].kind, always_loose=True) for name, column in AT_AN_END.items()
+    name: Column(MEMBER[column.name].kind, name_is_ambiguous=True)
+    for name, column in AT_AN_END.items()
 }
 # The table of `rcrisk schedule`.
 SCHEDULE = MEMBER | PLACE | _END_COLUMNS
@@ -285,7 +324,7 @@ LOADS = (
     "rotation_demand",
     "plastic_rotation_demand",
 )
-# An analysis program's table of member forces, and the further forces that it may have.
+# An analysis program's table of member forces. `SHEARS` has the further forces that it may give.
 FORCES = {
     "storey": Column(None, "story, kat"),
     "column": Column(None, "kolon"),
@@ -294,8 +333,8 @@ FORCES = {
     "frame": Column(None),
     "brace": Column(None),
     "spandrel": Column(None),
-    "label": _loose("name, member"),
-    "case": Column(None, f"{PLACE['case'].loose}, case/combo, case name, load"),
+    "label": _ambiguous_text("name, member"),
+    "case": Column(None, f"{PLACE['case'].ambiguous}, case/combo, case name, load"),
     "case_type": Column(None),
     "step_type": Column(None, "step, max/min"),
     "step_number": Column(None, "step num"),
@@ -308,7 +347,7 @@ TEST = {
     **MEASURED,
     "programme": Column(None, "program, deney programı"),
     "failure_mode": _label("göçme türü"),
-    "ductility_measured": Column("ratio", always_loose=True),
+    "ductility_measured": Column("ratio", name_is_ambiguous=True),
 }
 # The files that a test names under `curve` and under `history_file`.
 CURVE = {
@@ -325,7 +364,7 @@ RECORDING = {
 # A table of mill or cylinder results.
 MATERIAL = STRENGTHS | {
     "elongation": Column("ratio", "A, A5, uzama, kopma uzaması"),
-    "steel": MEMBER["steel"]._replace(loose="quality, kalite, çelik kalitesi"),
+    "steel": MEMBER["steel"]._replace(ambiguous="quality, kalite, çelik kalitesi"),
     "concrete": MEMBER["concrete"],
 }
 # Other words for the values of `member`, `shape` and `bending`, as `fold` leaves them.
@@ -360,19 +399,27 @@ _BARS_AND_HOOPS = {
 
 
 def in_english(word: str) -> str:
-    """Return a config's word for a kind of member, a shape or a bending. Others are unchanged."""
+    """Return the config's word for a kind of member, a shape or a direction of bending.
+
+    `Kiriş` gives `beam`, `circular` gives `circle`, and `Mesnet` gives `hogging`. A word that is
+    not known is returned unchanged.
+    """
     return _ENGLISH.get(fold(word), word)
 
 
 def is_imported(names: Container[str]) -> bool:
-    """Return whether `import` wrote a table with these columns, in rcrisk's own conventions."""
+    """Return whether a table with the columns `names` was written by `rcrisk import`.
+
+    Such a table is recognised by its `to_fill` column. It follows rcrisk's conventions: compression
+    is positive, and side bars are those of each face.
+    """
     return "to_fill" in names
 
 
 def whole_member_column(name: str) -> str:
-    """Return the whole member's column for that of an end: `top_bars` for `top_bars_left`.
+    """Return a column's name without its end: `top_bars_left` gives `top_bars`.
 
-    Any other name is unchanged, including that of a column for a beam's middle.
+    Any other name is returned unchanged, including one for a beam's middle, like `top_bars_middle`.
     """
     if name in AT_AN_END and AT_AN_END[name].end in ENDS:
         return AT_AN_END[name].name
@@ -380,7 +427,10 @@ def whole_member_column(name: str) -> str:
 
 
 def holds_bars_or_hoops(name: str) -> bool:
-    """Return whether a column holds bars or hoops as a drawing writes them."""
+    """Return whether the column `name` holds bars or hoops in a drawing's notation.
+
+    True for `top_bars` (`4Ø16`) and `hoops_left` (`Ø8/10`), but not for `hoop_spacing`, a number.
+    """
     if name in AT_AN_END:
         name = AT_AN_END[name].name
     return name in _BARS_AND_HOOPS

@@ -1,4 +1,6 @@
-"""What Excel shows for a number: its format can scale it, and put a unit or a sign beside it.
+"""Excel's number formats, which can scale a number and display a unit or a sign beside it.
+
+The format matters because a cell that stores 25 and displays `25 cm` means 250 mm.
 
 A format code has sections between semicolons, for positive numbers, negative numbers and zero, as
 in `0.0 "kN";(0.0 "kN");-`. Sections with conditions, as in `[<100]0 "cm";0 "mm"`, are tried in
@@ -14,8 +16,8 @@ from typing import Any, NamedTuple
 
 from rcrisk.base.keys.words import tidy
 
-# A quoted text, an escaped character, padding, anything in square brackets, the place of the
-# number, or any other character.
+# One token of a format code: a quoted text, an escaped character, padding, anything in square
+# brackets, the digit placeholders, or any other character.
 _TOKEN = re.compile(
     r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|[0#?][0#?.,]*(?:E[+-]0+)?|.', re.I | re.S
 )
@@ -34,7 +36,7 @@ _LARGEST_NUMBER = 1e300  # a larger one could overflow when it is scaled
 
 @dataclass(frozen=True)
 class Formatted:
-    """A number whose format adds to its meaning."""
+    """A cell's number that the spreadsheet displays scaled or with text, as in `10.5%` or `Ø8`."""
 
     stored: float  # as the file holds it: 0.105
     number: float  # as it is shown, but not rounded: 10.5
@@ -46,28 +48,35 @@ class Formatted:
 
 
 class _Condition(NamedTuple):
-    """A condition such as `[<100]`."""
+    """The condition under which a section of an Excel format code applies, such as `[<100]`."""
 
     compare: Callable[[float, float], bool]
     limit: float
 
 
 class _Section(NamedTuple):
-    """What one section of a format code does to a number."""
+    """One section of an Excel format code: when it applies, and how it displays a number."""
 
     condition: _Condition | None
-    scale: float = 1
-    before: str = ""
-    after: str = ""
+    scale: float = 1  # the displayed number over the stored one: 100 for a percentage
+    before: str = ""  # the text that is displayed before the number
+    after: str = ""  # the text that is displayed after it
 
 
 def _without_sign(text: str) -> str:
-    """Strip the brackets or the minus that mark a negative number, which keeps its own sign."""
+    """Return the text beside a number, without the brackets or sign that mark it as negative.
+
+    `kN)` gives `kN`. Nothing is lost, because the stored number has the sign.
+    """
     return re.sub(r"^[\s(+-]+|[\s).]+$", "", tidy(text))
 
 
 def _read_section(tokens: list[str]) -> _Section:
-    """Read the tokens of one section. A section with no place for the number changes nothing."""
+    """Parse the tokens of one section of an Excel format code, such as `0.0 "kN"`.
+
+    A `%` multiplies the number by 100, and each comma after the digits divides it by 1000. A
+    section with no digit placeholder leaves the number as it is.
+    """
     condition = None
     scale = 1.0
     before = after = ""
@@ -101,7 +110,7 @@ def _read_section(tokens: list[str]) -> _Section:
 
 @lru_cache(maxsize=256)
 def _sections(code: str) -> list[_Section]:
-    """Read the sections of a format code, without the fourth, which is for text."""
+    """Parse an Excel format code into its first three sections. The fourth is only for text."""
     tokens_by_section: list[list[str]] = [[]]
     for token in _TOKEN.findall(code[:_LONGEST_CODE]):
         if token == ";":
@@ -112,7 +121,11 @@ def _sections(code: str) -> list[_Section]:
 
 
 def _section_for(number: float, sections: list[_Section]) -> _Section:
-    """Return the section that formats this number."""
+    """Return the section of an Excel format code that applies to `number`.
+
+    If any section has a condition, the first that fits is taken, or else the last. Otherwise the
+    sections are for positive numbers, negative numbers and zero, in that order.
+    """
     if any(section.condition for section in sections):
         for section in sections:
             condition = section.condition
@@ -127,7 +140,11 @@ def _section_for(number: float, sections: list[_Section]) -> _Section:
 
 
 def as_shown(value: Any, code: str | None) -> Any:
-    """Return a cell's value itself, or a `Formatted` if its format code adds to its meaning."""
+    """Return a cell's value as Excel displays it under the number format `code`.
+
+    The result is a `Formatted` if the format scales the number or adds text: 0.105 under `0.0%`
+    becomes 10.5 with `%` after it. Any other value is returned unchanged.
+    """
     if type(value) not in (int, float) or not code or not abs(value) < _LARGEST_NUMBER:
         return value
     section = _section_for(value, _sections(code))

@@ -1,4 +1,4 @@
-"""A sheet of any kind as rows of cells, with what it says of them besides their values.
+"""The common form into which every file format is read: rows of cells, and their formatting.
 
 Throughout, a row's `number` counts from 1, as a spreadsheet shows it, and a column's `position`
 counts from 0. An empty cell is None.
@@ -31,14 +31,17 @@ Place = tuple[int, int]  # a row's number, and a column's position
 
 
 class Line(NamedTuple):
-    """One row of a sheet."""
+    """One row of a sheet: its row number, from 1, and its raw cells, with None for a blank."""
 
     number: int
     cells: list[Any]
 
 
 class MergedRange(NamedTuple):
-    """Cells that are merged into one, by the numbers and positions of the outermost of them."""
+    """A rectangle of merged cells, given by its first and last row and column.
+
+    `top` and `bottom` are row numbers, from 1. `left` and `right` are column positions, from 0.
+    """
 
     top: int
     bottom: int
@@ -47,7 +50,10 @@ class MergedRange(NamedTuple):
 
 
 class Uncalculated:
-    """A formula whose value the workbook does not hold."""
+    """The placeholder for a formula cell whose result is not stored in the workbook.
+
+    Its `repr` is worded to go into the error message for that cell.
+    """
 
     def __repr__(self) -> str:
         return "a formula with no stored value (open the file in Excel and save it)"
@@ -55,23 +61,26 @@ class Uncalculated:
 
 @dataclass
 class Marks:
-    """What a sheet says of its cells, besides their values."""
+    """The parts of a sheet that are hidden, struck through, merged or computed as totals."""
 
-    hidden: bool = False  # the whole sheet
+    hidden: bool = False  # whether the whole sheet is hidden
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    struck: set[Place] = field(default_factory=set)  # struck through
-    filled: set[Place] = field(default_factory=set)  # from the first cell of a merged range
-    sideways: set[Place] = field(default_factory=set)  # those of them to that cell's right
-    totals: set[Place] = field(default_factory=set)  # formulas that sum up their own column
+    struck: set[Place] = field(default_factory=set)  # cells whose text is struck through
+    # The cells of merged ranges that were filled with a copy of the range's top left cell.
+    filled: set[Place] = field(default_factory=set)
+    # The `filled` cells that lie to the right of their range's first column.
+    sideways: set[Place] = field(default_factory=set)
+    # Cells whose formula is a sum, a mean or another statistic of the column that they are in.
+    totals: set[Place] = field(default_factory=set)
 
 
 class Grid(NamedTuple):
-    """A workbook's sheet, or a CSV file as one delimiter splits it."""
+    """The raw cells of one sheet of a workbook, or of a CSV file split at one delimiter."""
 
-    sheet: str | None  # None for a CSV file
+    sheet: str | None  # the sheet's name; None for a CSV file
     delimiter: str | None  # None for a workbook
-    rows: Iterator[Line]  # those that are not empty; they can be taken only once
+    rows: Iterator[Line]  # the rows that are not empty; they can be iterated only once
     marks: Marks
 
 
@@ -84,20 +93,29 @@ def letters(position: int) -> str:
 
 
 def cleaned(value: object) -> Any:
-    """Return a text with single plain spaces, or None if it is blank. Other values are kept."""
+    """Return a cell's text trimmed and with single spaces, or None if the text is blank.
+
+    A value that is not text is returned unchanged.
+    """
     if not isinstance(value, str):
         return value
     return " ".join(tidy(value).split()) or None
 
 
 def is_total(formula: str, position: int) -> bool:
-    """Return whether a formula sums up the column in which it stands, as `=SUM(B2:B9)` in B."""
+    """Return whether a formula is a statistic of the column that it is in, as `=SUM(B2:B9)` in B.
+
+    `position` is the formula's column, from 0. Means, extremes, counts and deviations qualify too.
+    """
     total = _TOTAL.match(formula.replace("$", "")[:_LONGEST_FORMULA])
     return total is not None and total[1].upper() == letters(position)
 
 
 def _fill_merged(cells: dict[Place, Any], merged: MergedRange, marks: Marks) -> None:
-    """Copy the first cell of a merged range into its other cells, and mark those."""
+    """Copy the top left value of a merged range into the range's other `cells`, in place.
+
+    The cells that are filled are recorded in `marks`. Filling stops at the limit of `MAX_CELLS`.
+    """
     value = cells.get((merged.top, merged.left))
     if value is None:
         return
@@ -114,7 +132,11 @@ def _fill_merged(cells: dict[Place, Any], merged: MergedRange, marks: Marks) -> 
 def lines_of(
     cells: dict[Place, Any], merged_ranges: Iterable[MergedRange], marks: Marks
 ) -> Iterator[Line]:
-    """Yield a sheet's rows in order. All the cells of a merged range take the first one's value."""
+    """Yield a sheet's non-empty rows in order, given its `cells` by row number and column position.
+
+    Every cell of a merged range takes the value of the range's top left cell, and the cells that
+    are filled in this way are recorded in `marks`.
+    """
     for merged in merged_ranges:
         _fill_merged(cells, merged, marks)
     rows: dict[int, dict[int, Any]] = {}
@@ -126,7 +148,10 @@ def lines_of(
 
 
 def opened_zip(data: bytes, path: Path) -> zipfile.ZipFile:
-    """Open a workbook's archive, and refuse one that would unpack to too much."""
+    """Open the bytes of an .xlsx or .ods file as a zip archive.
+
+    Raises InputError, naming `path`, if the archive would unpack to over `MAX_UNPACKED_BYTES`.
+    """
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(

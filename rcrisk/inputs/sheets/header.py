@@ -1,4 +1,4 @@
-"""A table's header as a whole: its two rows, its units, its loose headings and its faults."""
+"""Reading a table's header as a whole: two-row headers, units, ambiguous headings and errors."""
 
 import re
 from collections.abc import Sequence
@@ -29,26 +29,33 @@ _DIGIT_OF_A_NUMBER = re.compile(r"(?<![a-z^])\d(?!/[a-z])", re.I)
 
 
 class Score(NamedTuple):
-    """How many different columns a row names. Scores compare by `sure` first."""
+    """The number of different known columns that a row names, for ranking candidate headers.
 
-    sure: int
-    loose: int
+    Scores compare as tuples, so unambiguous headings decide and ambiguous ones break a tie.
+    """
+
+    unambiguous: int  # columns that are named by an unambiguous heading, such as `Width`
+    ambiguous: int  # columns that are named by an ambiguous heading, such as `P`
 
     @property
     def total(self) -> int:
-        """The count of both together."""
-        return self.sure + self.loose
+        """The count of columns named unambiguously, plus the count named ambiguously."""
+        return self.unambiguous + self.ambiguous
 
 
 def score(headings: Sequence[Heading]) -> Score:
-    """Count the columns that these headings name for sure, and those that they name loosely."""
-    sure = {heading.name for heading in headings if heading.name and not heading.loose}
-    loose = {heading.name for heading in headings if heading.name and heading.loose}
-    return Score(sure=len(sure), loose=len(loose))
+    """Count the known columns that `headings` name, keeping ambiguous headings apart."""
+    unambiguous = {heading.name for heading in headings if heading.name and not heading.ambiguous}
+    ambiguous = {heading.name for heading in headings if heading.name and heading.ambiguous}
+    return Score(unambiguous=len(unambiguous), ambiguous=len(ambiguous))
 
 
-def _group_matters(group: object, vocabulary: Vocabulary) -> bool:
-    """Return whether the name of a group of columns says which bars, face or end they are for."""
+def _group_names_bars_or_end(group: object, vocabulary: Vocabulary) -> bool:
+    """Return whether the upper cell of a two-row header names bars, a face or a beam's end.
+
+    Such a `group`, like `Left support`, changes what the cells under it mean, so they must not be
+    read without it.
+    """
     if not group:
         return False
     names_bars = holds_bars_or_hoops(vocabulary.heading(0, group).name or "")
@@ -56,13 +63,18 @@ def _group_matters(group: object, vocabulary: Vocabulary) -> bool:
 
 
 def _heading_in_group(position: int, group: Any, cell: Any, vocabulary: Vocabulary) -> Heading:
-    """Read a lower cell together with the name of its group. One of the two may be None."""
+    """Return the heading of one column of a two-row header.
+
+    `group` is the upper cell and `cell` the lower; one of the two may be None. They are read as one
+    text, such as `Left support Top`. If that is no known column, the lower cell is tried alone,
+    unless the group names bars or an end. A heading with no unit may take the group's.
+    """
     texts = [str(part) for part in (group, cell) if part is not None]
     texts = list(dict.fromkeys(texts))  # a cell that is merged downwards repeats itself
     both = vocabulary.heading(position, " ".join(texts))
     lower = vocabulary.heading(position, texts[-1])
     heading = both
-    if both.name is None and lower.name and not _group_matters(group, vocabulary):
+    if both.name is None and lower.name and not _group_names_bars_or_end(group, vocabulary):
         heading = lower
 
     if heading.unit:
@@ -78,9 +90,10 @@ def _heading_in_group(position: int, group: Any, cell: Any, vocabulary: Vocabula
 def two_row_headings(
     upper: Sequence[Any], lower: Sequence[Any], vocabulary: Vocabulary
 ) -> list[Heading]:
-    """Read a header in two rows, where an upper cell names a group that reaches to its right.
+    """Return the headings of a header that takes up two rows, `upper` and `lower`.
 
-    For example, `Section (cm)` over `b` and `h` gives a width and a height in cm.
+    An upper cell names a group of columns, which reaches right to the next upper cell or empty
+    column. For example, `Section (cm)` over `b` and `h` gives a width and a height in cm.
     """
     headings = []
     group = None
@@ -95,8 +108,12 @@ def two_row_headings(
     return headings
 
 
-def _cells_bear_out(heading: Heading, kind: str | None, cells: Sequence[object]) -> bool:
-    """Return whether the cells under a loose heading look like those of its column."""
+def _cells_fit_column(heading: Heading, kind: str | None, cells: Sequence[object]) -> bool:
+    """Return whether the `cells` under an ambiguous heading look right for its known column.
+
+    `kind` is the column's kind of quantity, or None for text. For example, `P` is an axial load
+    only over numbers, and `Reinforcement` is a column of bars only over cells such as `4Ø16`.
+    """
     cells = [cell for cell in cells if not is_blank(cell)]
     if kind:
         unit_fits = kind_of_unit(heading.unit) in (None, kind)
@@ -106,16 +123,17 @@ def _cells_bear_out(heading: Heading, kind: str | None, cells: Sequence[object])
     if heading.name == "size":
         return any(is_size(cell) for cell in cells)
     if not holds_bars_or_hoops(heading.name or ""):
-        return has_grades(cells)  # the other loose columns of text are for materials
+        return has_grades(cells)  # the other ambiguous columns of text are for materials
     if kind_of_unit(heading.unit) == "area":
         return any(is_number_like(cell) for cell in cells)
     return has_bars(cells) or any(is_callout(cell) and not is_size(cell) for cell in cells)
 
 
 def _is_harmless(name: str, cells: Sequence[object], taken: set[str]) -> bool:
-    """Return whether nothing is lost by reading a loose heading as the column `name`.
+    """Return whether an ambiguous heading can be read as the column `name` whatever it means.
 
-    That is so for an empty column of bars, and for a size where no other column gives one.
+    That is so for a column of bars whose `cells` are all blank, and for `size` if no other column
+    gives a dimension. `taken` has the known columns that other headings already name.
     """
     if name == "size":
         return not taken & {"width", "height", "diameter"}
@@ -123,7 +141,11 @@ def _is_harmless(name: str, cells: Sequence[object], taken: set[str]) -> bool:
 
 
 def _best_for_names(headings: list[Heading], rows: Sequence[Sequence[object]]) -> Heading | None:
-    """Return the heading for the members' names that tells the most rows apart."""
+    """Return the heading with the most distinct cells, of the headings that may mean `name`.
+
+    Between `Beam` and `Beam no`, this picks the one that better tells the members apart. The result
+    is None if no heading means `name`.
+    """
 
     def distinct_cells(heading: Heading) -> int:
         return len({str(heading.cell(cells)) for cells in rows})
@@ -132,34 +154,36 @@ def _best_for_names(headings: list[Heading], rows: Sequence[Sequence[object]]) -
     return max(candidates, key=distinct_cells, default=None)
 
 
-def settle_loose_headings(
+def resolve_ambiguous_headings(
     headings: list[Heading], rows: Sequence[Sequence[object]], vocabulary: Vocabulary
 ) -> list[Heading]:
-    """Return the headings, with each loose one made unknown if the table speaks against it.
+    """Return the headings, with each ambiguous one either confirmed or marked as unknown.
 
-    It does so if another heading is surely that column, or if the cells look like something else.
+    An ambiguous heading such as `P` becomes unknown if an unambiguous one (`Axial load`) names the
+    same column, or if its cells in the data `rows` look like something else. A heading for
+    `total_bars` over cells such as `top` and `bottom` becomes `position`.
     """
-    taken = {heading.name for heading in headings if heading.name and not heading.loose}
+    taken = {heading.name for heading in headings if heading.name and not heading.ambiguous}
     if taken & {"hoop_diameter", "hoop_spacing"}:
         taken.add("hoops")
     best_for_names = _best_for_names(headings, rows)
 
     settled = []
     for heading in headings:
-        if heading.loose and heading.name == "name" and heading is not best_for_names:
+        if heading.ambiguous and heading.name == "name" and heading is not best_for_names:
             heading = heading.as_unknown()
         cells = [heading.cell(row) for row in rows]
         if heading.name == "total_bars" and "position" in vocabulary.columns and are_faces(cells):
             heading = heading._replace(name="position")  # `Reinforcement` over `top` and `bottom`
         name = heading.name or ""
         is_label = vocabulary.is_label(heading) or name == "label"
-        if heading.loose:
-            stands = name not in taken and (
+        if heading.ambiguous:
+            is_confirmed = name not in taken and (
                 is_label
                 or _is_harmless(name, cells, taken)
-                or _cells_bear_out(heading, vocabulary.kind(heading), cells)
+                or _cells_fit_column(heading, vocabulary.kind(heading), cells)
             )
-            if not stands:
+            if not is_confirmed:
                 heading = heading.as_unknown()
         if heading.name and is_label:  # the first of several wins
             taken.add(name)
@@ -168,7 +192,10 @@ def settle_loose_headings(
 
 
 def _unit_problem(heading: Heading, kind: str | None) -> str | None:
-    """Return what is wrong with the unit of a known column, if anything is."""
+    """Return a message if a heading's unit does not suit its column, as in `Width (kN)`, or None.
+
+    `kind` is the column's kind of quantity, or None for text.
+    """
     if not heading.unit or (is_count_word(heading.unit) and kind in (None, "ratio")):
         return None
     if (
@@ -187,14 +214,15 @@ def _unit_problem(heading: Heading, kind: str | None) -> str | None:
 
 
 def _spelling_problem(heading: Heading, present: set[str], vocabulary: Vocabulary) -> str | None:
-    """Return a message if an unknown heading misspells a column that the table does not have.
+    """Return a message if an unknown heading, such as `Heigth`, is a typo for a missing column.
 
-    Such a column would otherwise be carried along, and a default used in its place.
+    `present` has the known columns that the table does have. The result is None if there is no
+    typo. A typo is an error because the column would otherwise be ignored, and a default used.
     """
     if vocabulary.heading(0, heading.text or " ").name:
-        return None  # it is spelt rightly, and was set aside as a loose heading
+        return None  # it is spelt correctly, but was ambiguous and was rejected
     similar = vocabulary.resembles(heading, present)
-    if similar is None or not similar.is_slip:
+    if similar is None or not similar.is_typo:
         return None
     return (
         f"not a known column. Did you mean '{similar.name}'? If not, give it a less similar name."
@@ -204,7 +232,7 @@ def _spelling_problem(heading: Heading, present: set[str], vocabulary: Vocabular
 def heading_problems(at: str, headings: Sequence[Heading], vocabulary: Vocabulary) -> list[str]:
     """Return a message for each heading that is misspelt, is given twice or has a wrong unit.
 
-    `at` names the file and the header's row.
+    `at` starts each message, and names the file and the header's row: `beams.csv, row 1`.
     """
     present = {heading.name for heading in headings if heading.name}
     first_texts: dict[str, str] = {}
@@ -226,10 +254,11 @@ def heading_problems(at: str, headings: Sequence[Heading], vocabulary: Vocabular
 def units_in(
     cells: Sequence[object], headings: Sequence[Heading], vocabulary: Vocabulary
 ) -> dict[int, str]:
-    """Return a row's units by position, or nothing if it is no row of units.
+    """Return the units in a row of units, such as `cm | cm | kN`, by column position.
 
-    A row of units has a recognised unit under some column of numbers, bars or sizes, and no number
-    under any. Its other units need not be ones that can be read.
+    The result is empty if `cells` is not a row of units. Such a row has a recognised unit under at
+    least one column of numbers, bars or sizes, and a number under none of them. Its other texts
+    under those columns are returned too, even if they are not valid units.
     """
     units = {}
     has_recognised_unit = False

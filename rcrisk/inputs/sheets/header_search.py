@@ -24,32 +24,32 @@ from rcrisk.inputs.sheets.sheets import read_grids
 
 # The sheets of the workbook that `rcrisk import` writes.
 MEMBERS_SHEET, SECTIONS_SHEET = "members", "sections"
-HEADER_WITHIN = 40  # rows that are not empty
+HEADER_WITHIN = 40  # the header is looked for among the first 40 rows that are not empty
 
 
 class Header(NamedTuple):
-    """The header that was found in a grid."""
+    """The header that was found on a sheet or in a CSV file, with the rows read while searching."""
 
     grid: Grid
-    number: int  # of its row, or of the lower of its two
+    number: int  # the header's row number; for a header in two rows, that of the lower
     headings: list[Heading]
-    above: list[Line]
-    read_ahead: list[Line]  # the rows below it that were taken from the grid in the search
-    length: int  # its count of cells, with the empty ones
+    above: list[Line]  # the rows above the header, such as titles
+    read_ahead: list[Line]  # the rows below the header that the search took from `grid.rows`
+    length: int  # the number of cells in the header's row, including empty ones
 
     @property
     def score(self) -> Score:
-        """How many columns it names."""
+        """The number of known columns that the header names, unambiguously and ambiguously."""
         return score(self.headings)
 
     @property
     def names(self) -> set[str]:
-        """The known columns that it names."""
+        """The standard names, such as `width`, of the known columns in the header."""
         return {heading.name for heading in self.headings if heading.name}
 
 
 def unmerged_cells(grid: Grid, line: Line) -> list[Any]:
-    """Return a line's cells, with one that is merged across columns only in the first of them."""
+    """Return a row's cells, with a value that is merged across columns only in its first column."""
     if not grid.marks.sideways:
         return line.cells
     cells = list(line.cells)
@@ -60,13 +60,17 @@ def unmerged_cells(grid: Grid, line: Line) -> list[Any]:
 
 
 def has_only_words(cells: Sequence[Any]) -> bool:
-    """Return whether no cell is a number or bars, as none of a header's is."""
+    """Return whether a row could be a header: none of its cells is a number, bars or hoops."""
     filled = [cell for cell in cells if cell is not None]
     return not any(map(is_number_like, filled)) and not any(map(is_callout, filled))
 
 
 def _find_header(grid: Grid, vocabulary: Vocabulary) -> Header | None:
-    """Return the grid's header, or None if none of its first rows names a known column."""
+    """Return the row or pair of rows near the top of a grid that names the most known columns.
+
+    The result is None if none of the first `HEADER_WITHIN` rows names a known column. The search
+    takes those rows from `grid.rows`, and the header keeps them.
+    """
     lines = list(itertools.islice(grid.rows, HEADER_WITHIN))
 
     def header_in(first: int, last: int, headings: list[Heading]) -> Header:
@@ -85,7 +89,7 @@ def _find_header(grid: Grid, vocabulary: Vocabulary) -> Header | None:
         if best and any(is_callout(cell) for cell in line.cells if cell):
             continue  # a row with bars is data
         headings = vocabulary.headings(unmerged_cells(grid, line))
-        score_to_beat = best.score if best else Score(sure=0, loose=0)
+        score_to_beat = best.score if best else Score(unambiguous=0, ambiguous=0)
         if score(headings) > score_to_beat:
             best, best_index = header_in(index, index, headings), index
     if best is None:
@@ -105,7 +109,10 @@ def _find_header(grid: Grid, vocabulary: Vocabulary) -> Header | None:
 
 
 def _grids_named(path: Path, grids: list[Grid], sheet: str) -> list[Grid]:
-    """Return the sheets with this name, in any letter case. It is an error if there is none."""
+    """Return the grids whose sheet is named `sheet`, ignoring case, accents and separators.
+
+    Raises InputError if the file at `path` has no such sheet.
+    """
     named = [grid for grid in grids if grid.sheet and fold(grid.sheet) == fold(sheet)]
     if not named:
         names = [grid.sheet for grid in grids if grid.sheet]
@@ -115,9 +122,11 @@ def _grids_named(path: Path, grids: list[Grid], sheet: str) -> list[Grid]:
 
 
 def find_headers(path: Path, vocabulary: Vocabulary, sheet: str | None) -> list[Header]:
-    """Return the header of each sheet or delimiter that gives one, with the likeliest first.
+    """Return every candidate header in a file, starting with the one that names the most columns.
 
-    Hidden sheets come last, unless `sheet` names them.
+    A workbook has up to one for each sheet, and a CSV file up to one for each delimiter. If `sheet`
+    is given, only that sheet is searched; otherwise hidden sheets come last. Raises InputError if
+    there is no header, or if only hidden sheets have one and `sheet` is None.
     """
     grids = read_grids(path)
     if sheet is not None:
@@ -153,7 +162,11 @@ def find_headers(path: Path, vocabulary: Vocabulary, sheet: str | None) -> list[
 
 
 def choose_header(path: Path, headers: list[Header]) -> Header:
-    """Return the likeliest header. Another sheet that names over half as many is an error."""
+    """Return the header of the table to read, from candidate `headers` that are sorted best first.
+
+    Visible sheets are preferred, and then a sheet named `members`. Raises InputError if the choice
+    is unclear, because a second sheet names more than half as many known columns as the best.
+    """
     visible = [header for header in headers if not header.grid.marks.hidden]
     candidates = visible or headers
     # The workbook that `import` writes has its table on this sheet, and lists on the others.
@@ -162,7 +175,7 @@ def choose_header(path: Path, headers: list[Header]) -> Header:
     best = candidates[0]
     sheets = []
     for header in candidates:
-        if header.grid.sheet and 2 * header.score.sure > best.score.sure:
+        if header.grid.sheet and 2 * header.score.unambiguous > best.score.unambiguous:
             sheets.append(header.grid.sheet)
     if len(sheets) > 1:
         raise InputError(
@@ -172,7 +185,10 @@ def choose_header(path: Path, headers: list[Header]) -> Header:
 
 
 def unread_sheets(headers: list[Header], chosen: Header) -> list[str]:
-    """Return the other sheets that seem to hold such a table, but for an import's own list."""
+    """Return the names of the sheets that have a header but were not `chosen`, for a warning.
+
+    The `sections` sheet of a workbook that `rcrisk import` wrote is not listed.
+    """
     is_import = chosen.grid.sheet == MEMBERS_SHEET and is_imported(chosen.names)
     sheets = []
     for header in headers:

@@ -1,4 +1,4 @@
-"""Finding the rows of data under a table's header, apart from rows of units and comments."""
+"""Finding the rows of data under a table's header, and setting aside units and comments."""
 
 import itertools
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ from rcrisk.base.keys.words import fold
 from rcrisk.base.language import say
 from rcrisk.inputs.sheets.grids import MAX_COLUMNS, Grid, Line, Place
 from rcrisk.inputs.sheets.header import (
+    resolve_ambiguous_headings,
     score,
-    settle_loose_headings,
     units_in,
 )
 from rcrisk.inputs.sheets.header_search import (
@@ -33,17 +33,17 @@ _CASES_PER_MEMBER = 10  # a table of load cases may have this many times the usu
 
 
 class Located(NamedTuple):
-    """A table's header and its rows of data, whose cells are not yet read."""
+    """A table that has been found in a file: its header, and its rows of data as raw cells."""
 
-    file: str  # with the sheet, as a message names it
+    file: str  # the file and any sheet, as a message names them
     header: Header
     lines: list[Line]
     warnings: list[str]
-    verdict_warnings: list[str]  # further ones, which the report's verdict repeats
+    verdict_warnings: list[str]  # further warnings, which the report's verdict repeats
 
 
 def _units_conflict(first: str, second: str, kind: str) -> bool:
-    """Return whether both texts are units of this kind, and are not the same unit."""
+    """Return whether `first` and `second` are different units of one `kind`, as cm and mm are."""
     if not is_unit(first, kind) or not is_unit(second, kind):
         return False
     return unit_factor(first, kind) != unit_factor(second, kind)
@@ -52,7 +52,11 @@ def _units_conflict(first: str, second: str, kind: str) -> bool:
 def _with_units(
     at: str, headings: list[Heading], units: dict[int, str], vocabulary: Vocabulary
 ) -> list[Heading]:
-    """Return the headings with the units, by position, of the row that `at` names."""
+    """Return the headings with the `units` that a separate row gives them, by column position.
+
+    Raises InputError if a known column's heading already has a different unit. `at` names the file
+    and the row of units in that message.
+    """
     changed = []
     for heading in headings:
         unit = units.get(heading.position, heading.unit)
@@ -68,7 +72,11 @@ def _with_units(
 def _with_units_above(
     file: str, header: Header, vocabulary: Vocabulary
 ) -> tuple[Header, set[Place]]:
-    """Return the header with the units of the row over it, and the cells that gave them."""
+    """Return the header with any units from the row just above it, and the cells that gave them.
+
+    The cells are (row number, column position) pairs. They are returned so that they are not
+    reported as unread input. `file` names the file in an error.
+    """
     filled_lines = [line for line in header.above if any(line.cells)]
     if not filled_lines:
         return header, set()
@@ -87,18 +95,18 @@ def _layout(headings: list[Heading]) -> list[tuple[int, str, str]]:
 
 
 def _repeats_header(file: str, header: Header, line: Line, vocabulary: Vocabulary) -> bool:
-    """Return whether a line is the header again. Raise InputError if it is a different header.
+    """Return whether a row among the data is a repetition of the table's header.
 
-    A second table is refused as a whole. Were its header only a bad row, skipping that would put
-    its cells under the first table's headings.
+    Raises InputError if the row is a different header, which starts a second table. Skipping it as
+    one bad row would put the second table's cells under the first table's headings.
     """
     if not has_only_words(line.cells):
         return False
     headings = vocabulary.headings(unmerged_cells(header.grid, line))
     if _layout(headings) == _layout(header.headings):
         return True
-    count = score(headings).sure
-    if 2 * count > header.score.sure or count > 2:
+    count = score(headings).unambiguous
+    if 2 * count > header.score.unambiguous or count > 2:
         raise InputError(
             f"{file}, row {line.number}: a second header, unlike that in row {header.number}. "
             "Give each table its own file or sheet, or put all rows under one header."
@@ -109,9 +117,11 @@ def _repeats_header(file: str, header: Header, line: Line, vocabulary: Vocabular
 def _separate_data(
     file: str, header: Header, lines: list[Line], vocabulary: Vocabulary
 ) -> tuple[list[Heading], list[Line]]:
-    """Return the headings with the units of any row under them, and the lines of data.
+    """Separate the data among the `lines` under a header from rows of units and repeated headers.
 
-    A long table may repeat its header and its row of units, as it does on each printed page.
+    Returns the headings, with the units of any row of units, and the lines of data. A long table
+    may repeat its header and its units, as on each printed page. Raises InputError, naming `file`,
+    if a later row gives different units or a different header.
     """
     headings = header.headings
     numeric = [heading for heading in headings if vocabulary.kind(heading)]
@@ -137,7 +147,11 @@ def _separate_data(
 
 
 def _is_comment(grid: Grid, line: Line) -> bool:
-    """Return whether a line starts with `# `, or is one text merged over three columns or more."""
+    """Return whether a row is a comment or a caption, and so is not data.
+
+    A comment starts with `# `. A caption is a single text that is merged over three columns or
+    more.
+    """
     if str(line.cells[0]).startswith("# "):
         return True
     if not grid.marks.sideways:
@@ -150,8 +164,8 @@ def _is_comment(grid: Grid, line: Line) -> bool:
 
 def _blank_headings(header: Header, lines: Sequence[Line]) -> list[Heading]:
     """Return an empty heading for each column that has cells and no heading."""
-    # In a CSV file, cells past the last heading are more likely split by a stray delimiter,
-    # unless every line has them.
+    # In a CSV file, cells past the last heading probably come from an unquoted delimiter, such as
+    # a decimal comma, unless every line is as long as the header.
     reach = MAX_COLUMNS
     if header.grid.delimiter and any(len(line.cells) != header.length for line in lines):
         reach = header.headings[-1].position
@@ -165,7 +179,11 @@ def _blank_headings(header: Header, lines: Sequence[Line]) -> list[Heading]:
 
 
 def _table_under(path: Path, header: Header, vocabulary: Vocabulary, most_rows: int) -> Located:
-    """Take the rows of data under a header, and settle its headings and units by them."""
+    """Collect the rows of data under a header, and use them to confirm its ambiguous headings.
+
+    Units are taken from any row of units above or below the header. Raises InputError if there are
+    no rows, or more than `most_rows`. A table with a `case` column may have ten times as many.
+    """
     grid = header.grid
     file = f"{path}, sheet {grid.sheet}" if grid.sheet else str(path)
     if "case" in header.names:
@@ -184,7 +202,7 @@ def _table_under(path: Path, header: Header, vocabulary: Vocabulary, most_rows: 
         raise InputError(f"{file}: more than the limit of {most_rows:,} rows. Split it.")
     if not lines:
         raise InputError(f"{file}: no rows under the header. Add some.")
-    headings = settle_loose_headings(headings, [line.cells for line in lines], vocabulary)
+    headings = resolve_ambiguous_headings(headings, [line.cells for line in lines], vocabulary)
     headings += _blank_headings(header, lines)
     header = header._replace(headings=sorted(headings, key=lambda heading: heading.position))
 
@@ -208,7 +226,12 @@ def _table_under(path: Path, header: Header, vocabulary: Vocabulary, most_rows: 
 
 
 def locate(path: Path, vocabulary: Vocabulary, sheet: str | None, most_rows: int) -> Located:
-    """Find a file's one table, on the named sheet or else on the likeliest."""
+    """Find the header and the rows of data of the one table to read in a file.
+
+    `sheet` names the sheet. If it is None, the sheet that names the most known columns is taken,
+    with a warning of any others. Raises InputError if there is no table, if the choice of sheet is
+    unclear, or if the table is longer than `most_rows` allows.
+    """
     headers = find_headers(path, vocabulary, sheet)
     header = choose_header(path, headers)
     located = _table_under(path, header, vocabulary, most_rows)
@@ -223,7 +246,11 @@ def locate(path: Path, vocabulary: Vocabulary, sheet: str | None, most_rows: int
 def locate_all(
     path: Path, vocabulary: Vocabulary, needs: str, most_rows: int
 ) -> tuple[list[Located], list[str]]:
-    """Return the table of each sheet that has the column `needs`, and the other tables' sheets."""
+    """Find every table in a file that has the known column `needs`, with one table to a sheet.
+
+    Returns those tables, and the names of the sheets that have a header without that column.
+    `most_rows` limits the length of each table.
+    """
     headers = find_headers(path, vocabulary, None)
     if not headers[0].grid.sheet:  # a CSV file has one table, under its likeliest delimiter
         headers = headers[:1]

@@ -9,13 +9,16 @@ from rcrisk.inputs.sheets.header_search import Header
 
 
 def warnings_of_marks(header: Header, lines: Sequence[Line]) -> Iterator[str]:
-    """Yield warnings of the cells that are read though they are hidden, struck out or merged."""
+    """Yield warnings of hidden, struck-through or merged cells that are read like any others.
+
+    `lines` are the table's rows of data. Only the cells of known columns are reported.
+    """
     marks = header.grid.marks
     numbers = {line.number for line in lines}
     known = {heading.position: heading for heading in header.headings if heading.name}
 
     def read_among(places: set[Place]) -> list[str]:
-        """Return the names, such as B7, of those of these cells that are read."""
+        """Return the addresses, such as B7, of the `places` in a data row and a known column."""
         names = []
         for number, position in sorted(places):
             if number in numbers and position in known:

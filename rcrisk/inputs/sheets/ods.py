@@ -1,7 +1,7 @@
-"""OpenDocument spreadsheets, as LibreOffice saves them.
+"""Reading OpenDocument spreadsheets (.ods), as LibreOffice saves them, into grids of cells.
 
-Their XML is read here, because the libraries that read them drop what a cell shows beside its
-number, and which rows are hidden.
+The XML is parsed here, because the libraries that read these files drop what a cell displays beside
+its number, and which rows are hidden.
 """
 
 import datetime
@@ -36,12 +36,12 @@ _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _WHITE_SPACE = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
 # A number as it is shown. The groups are the texts before and after it.
 _SHOWN_NUMBER = re.compile(r"([^\d]*?)[-+(]?[.,]?\d[\d.,' ]*(?:E[-+]?\d+)?(.*)", re.S)
-# What `of:=SUM([.B2:.B9])` has, and Excel's `=SUM(B2:B9)` has not.
+# The markup to remove from `of:=SUM([.B2:.B9])` to get Excel's form, `=SUM(B2:B9)`.
 _FORMULA_MARKUP = re.compile(r"^\w+:|[\[\]]|(?<=[\[:])\.")
 
 
 def _text(element: Element) -> str:
-    """Return all the text within an element."""
+    """Return all the text within an XML element, with a space for each tab or line break."""
     text = " " if element.tag in _WHITE_SPACE else element.text or ""
     for child in element:
         text += _text(child) + (child.tail or "")
@@ -49,7 +49,10 @@ def _text(element: Element) -> str:
 
 
 def _number(cell: Element, shown: str) -> float | Formatted:
-    """Return a cell's number, with any unit or sign that its `shown` text has beside it."""
+    """Return a numeric cell's value, as a `Formatted` if it is displayed with a unit or a symbol.
+
+    `shown` is the text that the spreadsheet displays for the cell, such as `25 cm`.
+    """
     stored = float(cell.attrib[f"{_OFFICE}value"])
     if stored.is_integer():
         stored = int(stored)
@@ -65,7 +68,10 @@ def _number(cell: Element, shown: str) -> float | Formatted:
 
 
 def _value(cell: Element) -> Any:
-    """Return a cell's number, date or text, or None if it is empty."""
+    """Return the number, date or text in a cell's XML element, or None if the cell is empty.
+
+    A formula with no stored result gives an `Uncalculated`.
+    """
     paragraphs = cell.findall(f"{_TEXT}p")
     text = cleaned(" ".join(_text(paragraph) for paragraph in paragraphs))
     kind = cell.get(f"{_OFFICE}value-type")
@@ -80,7 +86,10 @@ def _value(cell: Element) -> Any:
 
 
 def _with_row_numbers(rows: Iterable[Element]) -> Iterator[tuple[Element, range]]:
-    """Yield each row with the numbers that it stands for. Equal rows are stored only once."""
+    """Yield each XML row with the range of row numbers, from 1, that it covers.
+
+    An .ods file stores a run of identical rows as one element with a repeat count.
+    """
     start = 1
     for row in rows:
         end = start + int(row.get(f"{_TABLE}number-rows-repeated", 1))
@@ -89,7 +98,10 @@ def _with_row_numbers(rows: Iterable[Element]) -> Iterator[tuple[Element, range]
 
 
 def _with_positions(elements: Iterable[Element]) -> Iterator[tuple[Element, range]]:
-    """Yield each cell or column with the positions that it stands for."""
+    """Yield each XML cell or column with the range of column positions, from 0, that it covers.
+
+    An .ods file stores a run of identical cells or columns as one element with a repeat count.
+    """
     start = 0
     for element in elements:
         end = start + int(element.get(f"{_TABLE}number-columns-repeated", 1))
@@ -98,7 +110,11 @@ def _with_positions(elements: Iterable[Element]) -> Iterator[tuple[Element, rang
 
 
 def _styles_with(root: Element, properties: str, attribute: str, default: str) -> set[str | None]:
-    """Return the names of the styles whose `properties` change an attribute from `default`."""
+    """Return the names of the document's styles in which `attribute` differs from `default`.
+
+    `properties` is the tag of the style's child that has the attribute, such as `text-properties`.
+    This finds the styles that hide a sheet or strike text through.
+    """
     names = set()
     for style in root.iter(f"{_STYLE}style"):
         for element in style.findall(f"{_STYLE}{properties}"):
@@ -108,11 +124,15 @@ def _styles_with(root: Element, properties: str, attribute: str, default: str) -
 
 
 def _is_hidden(row_or_column: Element) -> bool:
+    """Return whether an XML row or column is hidden or filtered out."""
     return row_or_column.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
 def _merged_range(cell: Element, number: int, position: int) -> MergedRange | None:
-    """Return the range that a cell at this place spans, or None if it is not merged."""
+    """Return the merged range that starts at an XML cell, or None if the cell is not merged.
+
+    `number` is the cell's row, from 1, and `position` its column, from 0.
+    """
     height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
     width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
     if height * width <= 1:
@@ -123,7 +143,11 @@ def _merged_range(cell: Element, number: int, position: int) -> MergedRange | No
 
 
 def _grid(table: Element, is_hidden: bool, struck_styles: set[str | None], path: Path) -> Grid:
-    """Read one sheet. `struck_styles` names the styles that strike a cell's text through."""
+    """Return the grid of one sheet of an .ods file, given the sheet's XML `table` element.
+
+    `struck_styles` names the styles that strike a cell's text through. Raises InputError, naming
+    `path`, if the sheet has more than `MAX_CELLS` cells.
+    """
     marks = Marks(hidden=is_hidden)
     for column, positions in _with_positions(table.iter(f"{_TABLE}table-column")):
         if _is_hidden(column):

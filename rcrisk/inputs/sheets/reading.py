@@ -1,4 +1,4 @@
-"""Reading a table's cells as names and numbers."""
+"""Reading a table's cells into text, and into numbers in mm, MPa, kN and kNm."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -27,9 +27,9 @@ MAX_ROWS = 10_000
 
 
 def _shown_unit(cell: Formatted) -> str:
-    """Return the unit that a cell's format shows, or "".
+    """Return the unit that a cell's number format displays, such as `cm` in `25 cm`, or else "".
 
-    A sign before the number, such as Ø, is no unit, and nor is a word for pieces after it.
+    A symbol before the number, as in `Ø8`, is not a unit. Nor is a word for pieces, as in `4 pcs`.
     """
     if kind_of_unit(cell.before):
         return cell.before
@@ -38,7 +38,11 @@ def _shown_unit(cell: Formatted) -> str:
 
 
 def _quantity(cell: object, kind: str, heading_unit: str, decimal: str) -> float:
-    """Return a cell's number in the project's units. A unit of its own overrules its heading's."""
+    """Return a cell's number in the project's unit for its `kind`: `25 cm` gives 250.0 (mm).
+
+    A unit that is typed or displayed in the cell overrules `heading_unit`. `decimal` is the file's
+    decimal mark, or "" if that is not known. Raises ValueError if the cell cannot be read.
+    """
     if is_count_word(heading_unit):
         heading_unit = ""
     if not isinstance(cell, Formatted):
@@ -52,7 +56,11 @@ def _quantity(cell: object, kind: str, heading_unit: str, decimal: str) -> float
 def _cell_value(
     cell: object, heading: Heading, vocabulary: Vocabulary, decimal: str
 ) -> str | float:
-    """Return the text or the number of a filled cell, or raise ValueError."""
+    """Return a filled cell as text or as a number in the project's units, as its column requires.
+
+    A dash in a column of text becomes `-`, and `Ø8` under `hoop_diameter` becomes 8.0. `decimal` is
+    the file's decimal mark, or "". Raises ValueError for a bad cell, such as a date.
+    """
     if not isinstance(cell, str | int | float | Formatted) and not vocabulary.is_label(heading):
         problem = f"holds {cell}."
         if hasattr(cell, "isoformat"):
@@ -71,7 +79,10 @@ def _cell_value(
 
 
 def _read_values(row: Row, vocabulary: Vocabulary, decimal: str) -> None:
-    """Fill a row's `values` from its cells, and its `problems` from those that cannot be read."""
+    """Fill `row.values` from the row's cells, and list each bad cell in `row.problems`.
+
+    `decimal` is the file's decimal mark, or "" if that is not known.
+    """
     for name, heading in row.headings.items():
         cell = heading.cell(row.cells)
         # A dash is a blank, except that for bars and hoops it says that there are none.
@@ -86,7 +97,11 @@ def _read_values(row: Row, vocabulary: Vocabulary, decimal: str) -> None:
 
 
 def _carried_headings(headings: Iterable[Heading], vocabulary: Vocabulary) -> dict[str, Heading]:
-    """Return the unknown columns and the labels, each by a title that no other has."""
+    """Return the headings of the columns to copy into the results: unknown columns and labels.
+
+    Each is keyed by its text, or by a title such as `column F (Notes)` if the text is empty or
+    repeated.
+    """
     carried: dict[str, Heading] = {}
     for heading in headings:
         if heading.name is None or vocabulary.is_label(heading):
@@ -96,7 +111,10 @@ def _carried_headings(headings: Iterable[Heading], vocabulary: Vocabulary) -> di
 
 
 def _carried_cells(cells: Sequence[Any], carried: Mapping[str, Heading]) -> dict[str, Any]:
-    """Return the cells to carry along, with any that JSON could not hold as text."""
+    """Return a row's cells to copy into the results, by the titles of the `carried` columns.
+
+    A value that JSON cannot hold, such as a date, is converted to text.
+    """
     copies = {}
     for title, heading in carried.items():
         cell = heading.cell(cells)
@@ -105,7 +123,10 @@ def _carried_cells(cells: Sequence[Any], carried: Mapping[str, Heading]) -> dict
 
 
 def _columns_add_up(first: str, second: str) -> bool:
-    """Return whether both columns hold bars, and those of one are added to the other's."""
+    """Return whether two columns of bars are summed, as `top_bars` and `top_added_bars` are.
+
+    That is taken to be so if they differ and either is a column of added bars or a second layer.
+    """
     if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)):
         return False
     first, second = whole_member_column(first), whole_member_column(second)
@@ -114,7 +135,11 @@ def _columns_add_up(first: str, second: str) -> bool:
 
 
 def _bars_counted_twice(row: Row, merged_sideways: set[Place]) -> list[str]:
-    """Return a problem for each cell of bars that is merged across columns which add up."""
+    """Return an error message for each cell of bars that a merge would make count twice.
+
+    An example is `2Ø16` merged across `top_bars` and `top_added_bars`. `merged_sideways` has the
+    cells that were filled from a merged cell to their left.
+    """
     if not merged_sideways:
         return []
     names = {heading.position: name for name, heading in row.headings.items()}
@@ -131,7 +156,11 @@ def _bars_counted_twice(row: Row, merged_sideways: set[Place]) -> list[str]:
 
 
 def _decimal_mark(lines: Sequence[Line], numeric: Sequence[Heading], delimiter: str | None) -> str:
-    """Return the decimal mark of the file's numbers, or "" if they prove none or both."""
+    """Return the decimal mark that a file's numbers use: `.`, `,`, or "" if that is unclear.
+
+    Only text under the `numeric` headings is evidence: `1,5` shows a comma, but `1,500` shows
+    nothing. With no evidence, a file whose `delimiter` is the comma is taken to use the point.
+    """
     marks = set()
     for line in lines:
         for heading in numeric:
@@ -147,7 +176,7 @@ def _decimal_mark(lines: Sequence[Line], numeric: Sequence[Heading], delimiter: 
 
 
 def _read_rows(table: InputTable, located: Located) -> None:
-    """Fill an empty table's rows from the lines that were located."""
+    """Read each line of data in `located` into a `Row`, and append it to `table.rows`."""
     grid, vocabulary = located.header.grid, table.vocabulary
     known = {heading.name: heading for heading in table.headings if heading.name}
     carried = _carried_headings(table.headings, vocabulary)
@@ -167,7 +196,7 @@ def _read_rows(table: InputTable, located: Located) -> None:
         _read_values(row, vocabulary, decimal)
         row.problems += _bars_counted_twice(row, grid.marks.sideways)
         if grid.delimiter and any(cells[header_length:]):
-            # Its cells have slipped sideways, so any other problem follows from this one.
+            # The row's cells are under the wrong headings, which causes any other problem in it.
             row.problems = [
                 f"{row.at}: has more cells than the header. Quote any cell that holds a "
                 f"'{grid.delimiter}', such as a decimal comma, and give every column a heading."
@@ -192,7 +221,10 @@ def _warn_of_short_rows(table: InputTable) -> None:
 
 
 def _warn_of_shown_units(table: InputTable) -> None:
-    """Warn of each unit in which Excel shows a column's cells, against its heading's unit."""
+    """Warn if Excel displays a column's cells in a different unit from that of its heading.
+
+    For example, a cell that is displayed as `25 cm` under `Width (mm)` is read as 250 mm.
+    """
     for heading in table.headings:
         kind = table.vocabulary.kind(heading)
         if not kind or not is_unit(heading.unit, kind):
@@ -211,7 +243,10 @@ def _warn_of_shown_units(table: InputTable) -> None:
 
 
 def _read_located(located: Located, vocabulary: Vocabulary) -> InputTable:
-    """Check a located table's header, and read its rows."""
+    """Check the header of a table that has been found in a file, and read the table's rows.
+
+    Raises InputError if a heading is misspelt, repeated or has a wrong unit, or if none is known.
+    """
     header = located.header
     at = f"{located.file}, row {header.number}"
     refuse(heading_problems(at, header.headings, vocabulary))
@@ -237,10 +272,13 @@ def _read_located(located: Located, vocabulary: Vocabulary) -> InputTable:
 def read_table(
     path: Path, columns: Mapping[str, Column], sheet: str | None = None, most_rows: int = MAX_ROWS
 ) -> InputTable:
-    """Read the table in a file, which may have these `columns` and any others.
+    """Read the table in a CSV, Excel or OpenDocument file, with numbers in mm, MPa, kN and kNm.
 
-    A fault of the file or its header raises InputError. That of a cell is kept in its row's
-    `problems`, so that all can be listed at once.
+    `columns` defines the known columns; any others are only copied into the results. `sheet` names
+    the sheet to read, and by default the one with the most known columns is taken.
+
+    A fault in the file or its header raises InputError. A fault in a cell is recorded in its row's
+    `problems`, so that all bad cells can be listed at once.
     """
     vocabulary = Vocabulary(columns)
     return _read_located(locate(path, vocabulary, sheet, most_rows), vocabulary)
@@ -249,7 +287,11 @@ def read_table(
 def read_tables(
     path: Path, columns: Mapping[str, Column], needs: str, most_rows: int
 ) -> tuple[list[InputTable], list[str]]:
-    """Return the table of each sheet that has the column `needs`, and the other tables' sheets."""
+    """Read the table on every sheet of a file that has the known column `needs`.
+
+    Returns those tables, and the names of the sheets that have a header without that column. Each
+    table is read as by `read_table`, with the known `columns` and the limit `most_rows`.
+    """
     vocabulary = Vocabulary(columns)
     tables, other_sheets = locate_all(path, vocabulary, needs, most_rows)
     return [_read_located(located, vocabulary) for located in tables], other_sheets

@@ -1,7 +1,7 @@
-"""What a cell or a heading looks like, including notations and units that are not read.
+"""Guessing what a cell or a heading holds, even in notations and units that cannot be read.
 
-These guesses choose between headings and raise warnings. The grammar that reads a cell is in
-`rcrisk.base.keys.notation`.
+The guesses choose between possible headings, and trigger warnings. The strict grammar that reads a
+cell's value is in `rcrisk.base.keys.notation`.
 """
 
 import re
@@ -14,10 +14,10 @@ from rcrisk.base.keys.quantities import UNITS, unit_factor
 from rcrisk.base.keys.words import fold
 
 DASHES = ("-", "\N{EN DASH}", "\N{EM DASH}")
-# Only this many characters of a cell are searched, which keeps the patterns quick on any input.
+# The number of a cell's characters that are searched. The limit keeps the patterns quick.
 LONGEST_TEXT = 200
 _LONGEST_NUMBER = 80
-# Folded units that are recognised as such, though some cannot be read.
+# Patterns for further folded units, by kind. They are recognised, but not all can be converted.
 _OTHER_UNITS = {
     "force": r"tons",
     "length": r"inc",
@@ -76,7 +76,10 @@ _GRADE = re.compile(
 
 
 def words_in(text: object) -> list[str]:
-    """Return the text's folded words and numbers: `Üst 2.sıra` gives `ust`, `2` and `sira`."""
+    """Split a text into words and numbers, without case or accents.
+
+    `Üst 2.sıra` gives `["ust", "2", "sira"]`.
+    """
     return [fold(word) for word in re.findall(r"[^\W\d_]+|\d+", str(text)[:LONGEST_TEXT])]
 
 
@@ -86,7 +89,7 @@ def is_blank(cell: object) -> bool:
 
 
 def is_unit(text: str, kind: str) -> bool:
-    """Return whether the text is a unit of this kind of quantity that can be read."""
+    """Return whether `text` is a valid unit of a `kind` of quantity, as `cm` is of `length`."""
     if not text:
         return False
     try:
@@ -98,7 +101,10 @@ def is_unit(text: str, kind: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def kind_of_unit(text: str) -> str | None:
-    """Return what a unit measures, whether or not it can be read, or None if it is no unit."""
+    """Return the kind of quantity that a unit measures, as `force` for `kN`, or None for no unit.
+
+    Some units that cannot be converted, such as `psf`, are recognised too.
+    """
     for kind in UNITS:
         if is_unit(text, kind):
             return kind
@@ -125,9 +131,10 @@ def has_bars(cells: Sequence[object]) -> bool:
 
 
 def has_grades(cells: Sequence[object]) -> bool:
-    """Return whether any cell seems to name a material.
+    """Return whether a column's cells seem to name concrete classes or steel grades, as `C30` does.
 
-    In a column of the marks C19, C20 and C21, none does: the grades must outnumber the other marks.
+    Member marks can look the same. So the distinct grades must outnumber the other marks of that
+    form: a column of `C19`, `C20` and `C21` does not qualify, although `C20` is a class.
     """
     texts = {str(cell)[:LONGEST_TEXT] for cell in cells}
     grades = {text for text in texts if _GRADE.search(text)}
@@ -136,9 +143,9 @@ def has_grades(cells: Sequence[object]) -> bool:
 
 
 def end_words(words: Sequence[str]) -> list[str]:
-    """Return those of these folded words that name a place along a beam.
+    """Return the folded `words` that name a place along a beam, such as `left`, `sag` or `mid`.
 
-    `end` means the right end only where no other word names one: `left end` is the left.
+    `end` means the right end only if no other word names a place: `left end` gives `["left"]`.
     """
     ends = [word for word in words if word in END_WORDS]
     definite_ends = [word for word in ends if word != "end"]
@@ -159,7 +166,10 @@ def bar_size(cell: object) -> float | None:
 
 
 def is_callout(cell: object) -> bool:
-    """Return whether a cell's first group, up to any plus sign, is bars or hoops and no more."""
+    """Return whether a cell starts with a whole callout of bars or hoops, like `4Ø16` or `Ø8/10`.
+
+    Only the first group, up to any plus sign, is tested. An ambiguous callout counts as one.
+    """
     parts = parts_of(cell)
     try:
         return bool(parts) and read_callout(parts[0]) is not None
@@ -168,9 +178,10 @@ def is_callout(cell: object) -> bool:
 
 
 def labels_in(cell: object) -> Labels:
-    """Return what a cell such as `top, layer 2` or `Sol mesnet` says of bars.
+    """Return the face, layer, role and end of bars that a heading or a `position` cell names.
 
-    The result is empty if the cell says anything else too, or names two ends.
+    `top, layer 2` gives `{"layer": 2, "face": "top"}`, and `Sol mesnet` gives `{"end": "left"}`.
+    The result is empty if the cell has any other words too, or contradicts itself.
     """
     words_for_ends = end_words(words_in(cell))
     ends = {END_WORDS[word] for word in words_for_ends}
@@ -192,6 +203,9 @@ def labels_in(cell: object) -> Labels:
 
 
 def are_faces(cells: Sequence[object]) -> bool:
-    """Return whether some cells are filled, and each of those names a face, as `top` does."""
+    """Return whether every filled cell names a face of a section, such as `top` or `bottom`.
+
+    A column with no filled cell gives False.
+    """
     texts = {str(cell) for cell in cells if cell is not None}
     return bool(texts) and all("face" in labels_in(text) for text in texts)

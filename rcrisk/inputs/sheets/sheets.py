@@ -1,4 +1,4 @@
-"""A file as grids of cells: one for each sheet of a workbook, or each way to split a CSV file."""
+"""Opening a file as grids of cells: one for each sheet, or one for each possible CSV delimiter."""
 
 import csv
 import io
@@ -11,7 +11,8 @@ from rcrisk.base.text import decode, read_bytes
 from rcrisk.inputs.sheets.grids import Grid, Line, Marks, cleaned, opened_zip
 
 MAX_BYTES = 20_000_000
-# In the order that breaks a tie: a one-column file may hold decimal commas.
+# If two delimiters give equally good headers, the earlier is taken. The comma is not first,
+# because a file with a single column may hold decimal commas.
 _DELIMITERS = (";", "\t", ",", "|")
 # The first bytes of an .xlsx or .ods file, and of an .xls file.
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -20,7 +21,10 @@ _TEXT_MARKER = re.compile(r'^="(.*)"$|^\'(?=[-+=@\d])')
 
 
 def _csv_lines(text: str, delimiter: str, path: Path) -> Iterator[Line]:
-    """Yield the rows of a CSV file that are not empty, split at this delimiter."""
+    """Yield the non-empty rows of a CSV file's `text`, split at `delimiter`.
+
+    Raises InputError, naming `path`, if the text is not valid CSV, as when a quote is not closed.
+    """
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     number = 0
     try:
@@ -38,7 +42,10 @@ def _csv_lines(text: str, delimiter: str, path: Path) -> Iterator[Line]:
 
 
 def _workbook(data: bytes, path: Path) -> list[Grid]:
-    """Return the sheets of an .xls, .ods or .xlsx file. Only its own reader is imported."""
+    """Return a grid for each sheet, given the bytes of an .xls, .ods or .xlsx file.
+
+    Only the reader for the file's format is imported.
+    """
     if data.startswith(_OLD_OFFICE):
         from rcrisk.inputs.sheets.xls import read_xls
 
@@ -54,7 +61,12 @@ def _workbook(data: bytes, path: Path) -> list[Grid]:
 
 
 def read_grids(path: Path) -> list[Grid]:
-    """Return a grid for each sheet or delimiter. The content tells the format, not the suffix."""
+    """Return a grid of cells for each sheet of a workbook, or each delimiter of a CSV file.
+
+    The format is recognised from the file's content, not its suffix. A CSV file is split at each of
+    four possible delimiters. Raises InputError if the file is missing, too large, damaged, or
+    neither a workbook nor CSV.
+    """
     data = read_bytes(path, MAX_BYTES)
     if data.startswith((_ZIP, _OLD_OFFICE)):
         try:

@@ -1,4 +1,4 @@
-"""The rows above a table's header: units for its columns, or inputs that are not read."""
+"""Searching the rows above a table's header for units, and for inputs that would be missed."""
 
 import re
 from collections.abc import Container, Sequence
@@ -21,13 +21,16 @@ from rcrisk.inputs.sheets.recognising import (
 _UNIT_AT_THE_END = re.compile(r"(?:.*[(\[])?\s*([^()\[\]]+?)\s*[)\]]?")
 # `cover = 30`. The group is the name.
 _SETTING = re.compile(r"([^\W\d][\w ]*?)\s*[=:]\s*-?\d")
-# A word of one letter, such as m or t, counts as a unit only in brackets.
+# A word that may be a unit. A word of one letter, such as m or t, counts only in brackets.
 _POSSIBLE_UNIT = re.compile(r"(?<=[(\[])\w(?=[)\]])|[^\W\d][\w/²]+")
 _LONGEST_TITLE = 2000  # the characters of a row that are searched
 
 
 def _kind_of_unit_for(heading: Heading, vocabulary: Vocabulary) -> str | None:
-    """Return the kind of unit that a column takes. Bars and sizes are text, and take a length."""
+    """Return the kind of unit that a heading's column can take, such as `force`, or None for none.
+
+    Columns of bars (`Ø8/10`) and of sizes (`25/50`) hold text, but take a unit of length.
+    """
     if holds_bars_or_hoops(heading.name or "") or heading.name in ("size", "section"):
         return "length"
     return vocabulary.kind(heading)
@@ -36,9 +39,10 @@ def _kind_of_unit_for(heading: Heading, vocabulary: Vocabulary) -> str | None:
 def units_over(
     cells: Sequence[object], headings: Sequence[Heading], vocabulary: Vocabulary
 ) -> dict[int, str]:
-    """Return the units, by position, in the row just over the header.
+    """Return the units in `cells`, the row just above the header, by column position.
 
-    A cell counts if it is a unit for the column under it, or ends in one, as `Loads (t)` does.
+    A cell counts if it is a unit that suits the column under it, or ends in one, as `Loads (t)`
+    does. A title of the second form is ignored over a heading that has a unit.
     """
     units = {}
     for heading in headings:
@@ -56,7 +60,11 @@ def units_over(
 
 
 def _names_another_unit(text: str, unitless_kinds: Container[str | None]) -> bool:
-    """Return whether a text names a unit that would change a column whose heading has none."""
+    """Return whether a title, such as `All sizes in cm`, names a unit that would change a column.
+
+    `unitless_kinds` are the kinds of quantity of the columns whose headings give no unit. Those are
+    read in the default units (mm, MPa, kN, kNm), so a title that names a default does not count.
+    """
     for word in _POSSIBLE_UNIT.findall(text):
         kind = kind_of_unit(word)
         if kind is None or kind not in unitless_kinds or word.lower() == "in":  # the preposition
@@ -68,7 +76,10 @@ def _names_another_unit(text: str, unitless_kinds: Container[str | None]) -> boo
 
 
 def _describes_members(cells: Sequence[object], text: str, vocabulary: Vocabulary) -> bool:
-    """Return whether a row gives materials, bars, or a setting such as `cover = 30`."""
+    """Return whether a row above the header gives materials, bars, or a value like `cover = 30`.
+
+    `cells` are the row's filled cells, and `text` is those cells joined together.
+    """
     if has_grades(cells) or has_bars(cells):
         return True
     return any(vocabulary.kind(vocabulary.heading(0, name)) for name in _SETTING.findall(text))
@@ -80,10 +91,10 @@ def rows_with_unread_inputs(
     vocabulary: Vocabulary,
     unit_cells: Container[Place],
 ) -> list[int]:
-    """Return the numbers of those `lines` above the header that are no mere title.
+    """Return the row numbers of the `lines` above the header that seem to hold input.
 
-    They hold another table, or this table's materials, settings or units. `unit_cells` were read as
-    units, and so do not count.
+    Such rows are not read, so the user is warned of them. They hold another table, or materials,
+    settings or units for this one. `unit_cells` were already read as units, and are ignored.
     """
     unitless_kinds = {vocabulary.kind(heading) for heading in headings if not heading.unit}
     is_under_another_header = False
@@ -101,7 +112,7 @@ def rows_with_unread_inputs(
         if is_data or is_input or _names_another_unit(text, unitless_kinds):
             numbers.append(line.number)
 
-        known_count = score(vocabulary.headings(cells)).sure
+        known_count = score(vocabulary.headings(cells)).unambiguous
         if number_count == 0 and known_count > 0 and 2 * known_count >= len(cells):
             is_under_another_header = True
     return numbers

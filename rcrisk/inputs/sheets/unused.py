@@ -1,4 +1,4 @@
-"""Warnings of the columns that are only carried along, and of those that seem to matter."""
+"""Warnings of a table's unknown columns, especially those that seem to hold missed input."""
 
 import re
 from collections.abc import Sequence
@@ -46,11 +46,14 @@ _FORCE_WORD = re.compile(
     r"|[np](?:[dukgqe]|ed|sd|dm)?(?:max|min|maks)?"
 )
 _SIZE = re.compile(r"\d{2,4}\s*[x×*/]\s*\d{2,4}(?:\s*[cm]m)?", re.I)
-_CELLS_SEARCHED = 200  # for units
+_CELLS_SEARCHED = 200  # the number of a column's cells in which units are looked for
 
 
 def _kinds_of_units(heading: Heading, numbers: Sequence[object]) -> set[str]:
-    """Return the kinds of the units in a column's heading, and after the numbers in its cells."""
+    """Return the kinds of quantity, such as `force`, that an unknown column's units suggest.
+
+    Units are looked for in the heading, and in the column's numeric cells, `numbers`, like `30 kN`.
+    """
     texts = {heading.unit}
     words = re.split(r"[\s_]", heading.text)
     if len(words) > 1:
@@ -62,7 +65,10 @@ def _kinds_of_units(heading: Heading, numbers: Sequence[object]) -> set[str]:
 
 
 def _likely_content(table: InputTable, heading: Heading, cells: Sequence[object]) -> str | None:
-    """Return what an unused column seems to hold, as a key of `_WARNINGS`, or else None."""
+    """Guess what input an unknown column holds: `bars`, `grades`, `force` or another `input`.
+
+    `cells` are the column's filled cells. The result is None if the column seems not to matter.
+    """
     of_members = table.vocabulary.is_of_members
     if of_members and has_bars(cells):
         return "bars"
@@ -94,7 +100,11 @@ def _likely_content(table: InputTable, heading: Heading, cells: Sequence[object]
 
 
 def warn_of_unused_columns(table: InputTable) -> None:
-    """Add warnings that name the table's unused columns, first those that seem to matter."""
+    """Add warnings to the table that list its unknown columns, whose cells are not used.
+
+    Columns that seem to hold bars, materials, loads or sizes get a further warning, which comes
+    first and is repeated in the report's verdict.
+    """
     headed, unheaded = [], []
     titles_by_content: dict[str, list[str]] = {}
     for heading in table.headings:

@@ -1,4 +1,7 @@
-"""Excel's old .xls workbooks. They hold each formula's value, but its text is not read."""
+"""Reading Excel's old .xls workbooks into grids of cells.
+
+Only a formula's stored result is read, so totals are not recognised from their formulas.
+"""
 
 import io
 from typing import Any
@@ -33,7 +36,11 @@ def _is_struck(book: xlrd.Book, cell: xlrd.sheet.Cell) -> bool:
 
 
 def _grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
-    """Read one sheet. xlrd counts rows from 0, and ends a range one past its last cell."""
+    """Return the grid of one sheet of an .xls workbook.
+
+    xlrd counts rows from 0 and ends a range one past its last cell. The grid counts rows from 1,
+    and its ranges include their last cell.
+    """
     marks = Marks(
         hidden=bool(sheet.visibility),
         hidden_rows={index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
@@ -57,7 +64,7 @@ def _grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
 
 
 def read_xls(data: bytes) -> list[Grid]:
-    """Return a grid for each sheet of an .xls file."""
+    """Return a grid of cells for each sheet, given the bytes of an .xls file."""
     # Without a log file of its own, xlrd prints its remarks.
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()

@@ -1,4 +1,7 @@
-"""Excel's .xlsx workbooks. openpyxl counts both rows and columns from 1."""
+"""Reading Excel's .xlsx workbooks into grids of cells.
+
+openpyxl counts columns from 1, so a grid's column position is openpyxl's column minus 1.
+"""
 
 import io
 import warnings
@@ -35,11 +38,12 @@ def _hidden_parts(sheet: Worksheet) -> Marks:
 
 
 def _lines(sheet: Worksheet, formulas: Worksheet, marks: Marks) -> Iterator[Line]:
-    """Yield a sheet's rows. `formulas` is the same sheet, with formulas in place of their values.
+    """Yield the non-empty rows of an .xlsx sheet.
 
-    The marks of single cells are added to `marks` when the first row is taken.
+    `sheet` has the cells' values, and `formulas` is the same sheet loaded with its formulas.
+    Struck, merged and total cells are recorded in `marks` only when the first row is requested.
     """
-    # `_cells` has only the cells that exist: one stray cell can make a sheet's rectangle enormous.
+    # `_cells` has only the cells that exist. One far-off cell can make a sheet's range enormous.
     cells = {}
     for (number, column), cell in sheet._cells.items():
         if cell.value is None:
@@ -70,7 +74,7 @@ def _lines(sheet: Worksheet, formulas: Worksheet, marks: Marks) -> Iterator[Line
 
 
 def read_xlsx(data: bytes) -> list[Grid]:
-    """Return a grid for each sheet of an .xlsx file."""
+    """Return a grid of cells for each sheet, given the bytes of an .xlsx file."""
     # openpyxl gives either the formulas or their values, and warns of features that it skips.
     with warnings.catch_warnings(action="ignore"):
         values = load_workbook(io.BytesIO(data), data_only=True)
