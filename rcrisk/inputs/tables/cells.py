@@ -1,7 +1,7 @@
-"""The cells of a member's row that are written as on a drawing: its size, bars and materials.
+"""Reading the cells of a member's row that use a drawing's notation: size, bars and materials.
 
-`plain_row` rewrites them into the plain columns that match the keys of a config. For example,
-`size: 25/50`, `hoops: Φ8/10` and `materials: C20/S220` become `width`, `height`, `hoop_diameter`,
+`plain_row` normalises a row, so that each column matches one key of a config. For example, `size:
+25/50`, `hoops: Φ8/10` and `materials: C20/S220` become `width`, `height`, `hoop_diameter`,
 `hoop_spacing`, `concrete` and `steel`.
 """
 
@@ -28,7 +28,7 @@ from rcrisk.inputs.sheets.recognising import DASHES, has_grades, is_unit, words_
 from rcrisk.inputs.sheets.table import Row, refuse
 from rcrisk.members import readings
 
-# The table's column for the bars of each face. All the bars of a column member have no face.
+# The table's column for the bars of each face. The key "" is for bars that are given as a total.
 COLUMN_OF = {
     "top": "top_bars",
     "bottom": "bottom_bars",
@@ -65,10 +65,10 @@ def _last_length_unit(text: str) -> str:
 
 
 def units_of(row: Row, name: str) -> Units:
-    """Return the units that the heading of the column `name` gives to bare numbers.
+    """Return the units that the heading of the column `name` gives to numbers typed without one.
 
-    `(cm)` is for diameters and spacings, `(mm/cm)` gives one for each, `(Ø mm)` is for diameters
-    alone, and `(cm2)` makes a bare number an area.
+    In a heading such as `Hoops (cm)`, the unit is for diameters and spacings. `(mm/cm)` gives a
+    unit for each, `(Ø mm)` is for diameters alone, and `(cm2)` makes a lone number an area.
     """
     if name not in row.headings:
         return Units()
@@ -85,13 +85,16 @@ def units_of(row: Row, name: str) -> Units:
 
 
 def bars_of(row: Row, name: str) -> list[Callout]:
-    """Read the bars in the row's cell under the column `name`, in the units of its heading."""
+    """Parse the row's cell in the column `name`, such as `4Ø16+2Ø12`, into groups of bars.
+
+    Any unit in the heading is applied. Raises InputError, naming the cell, if it is not bars.
+    """
     with row.reading(name):
         return read_bars(row.values[name], units_of(row, name))
 
 
 def _has_believable_spacing(hoops: object, units: Units) -> bool:
-    """Return whether the text reads, in these units, as hoops at a believable spacing."""
+    """Return whether the text `hoops`, read in `units`, gives a closest spacing of 25 to 600 mm."""
     try:
         spacing = min(read_hoops(hoops, units).spacings)
     except ValueError:
@@ -101,9 +104,9 @@ def _has_believable_spacing(hoops: object, units: Units) -> bool:
 
 
 def hoops_overrule_unit(row: Row) -> bool:
-    """Return whether the hoops make sense only without their heading's unit.
+    """Return whether a row's hoops have a believable spacing only if the heading's unit is ignored.
 
-    An example is `8/100` under `Hoops (cm)`.
+    An example is `8/100` under `Hoops (cm)`, which is read as 100 mm and not as 100 cm.
     """
     hoops = row.values.get("hoops")
     if hoops is None or not _has_believable_spacing(hoops, Units()):
@@ -128,10 +131,12 @@ def says_no_hoops(row: Row) -> bool:
     return row.typed("hoop_diameter") in DASHES and row.typed("hoop_spacing") in DASHES
 
 
-def _plain_hoops(row: Row) -> tuple[dict[str, Any], Callout | None]:
-    """Return the hoops' numbers by plain column, and the callout that gave them, if one did.
+def _hoop_values(row: Row) -> tuple[dict[str, Any], Callout | None]:
+    """Return a row's hoops as separate numbers, and the parsed `hoops` cell or else None.
 
-    A row that says that it has no hoops gives `{"hoops": "-"}`.
+    `hoops: Ø8/10` gives `{"hoop_diameter": 8.0, "hoop_spacing": 100.0}`, in mm, with any counts of
+    legs. A row that says that it has no hoops gives `{"hoops": "-"}`. Raises InputError if the
+    `hoops` cell is unreadable, or disagrees with a separate column such as `hoop_spacing`.
     """
     values = {name: row.values[name] for name in _HOOP_COLUMNS.values() if name in row.values}
     if says_no_hoops(row):
@@ -155,9 +160,10 @@ def _plain_hoops(row: Row) -> tuple[dict[str, Any], Callout | None]:
 
 
 def side_reading(row: Row, otherwise: str | None) -> str | None:
-    """Return whether the side bars are those of `each_face`, or the `total` of both faces.
+    """Return whether a row's side bars are those of `each_face`, or the `total` of both faces.
 
-    Their heading decides if it says which, and `otherwise` is returned if it does not.
+    The heading decides if it says which, as `Side bars (total)` does. A table that `rcrisk import`
+    wrote always means `each_face`. In any other case the result is `otherwise`.
     """
     if is_imported(row.headings):
         return "each_face"
@@ -178,9 +184,10 @@ def is_in_span(row: Row) -> bool:
 
 
 def _listed_bars(row: Row) -> Faces:
-    """Return the row's bars by the face under which they are listed.
+    """Return a row's groups of bars, by the face of the column in which they are typed.
 
-    Hangers, added bars and the like follow the bars of the face that they join.
+    Columns such as `hanger_bars` and `added_bars` are appended to the face that they reinforce.
+    Labels within a cell, such as `bent` or `layer 2`, are not yet applied.
     """
     listed = {}
     for face, name in COLUMN_OF.items():
@@ -197,7 +204,10 @@ def _listed_bars(row: Row) -> Faces:
 
 
 def _halved(side_bars: list[Callout]) -> list[Callout]:
-    """Return the bars of one side face, given those of both together."""
+    """Return the bars of one side face, given those of both together: `4x12` gives `2x12`.
+
+    Raises ValueError if a group has an odd count, or is given by a spacing.
+    """
     halves = []
     for bars in side_bars:
         is_odd = (bars.count or 0) % 2 == 1
@@ -213,7 +223,12 @@ def _halved(side_bars: list[Callout]) -> list[Callout]:
 
 
 def _bars_by_face(row: Row, side_bars: str | None) -> Faces:
-    """Return the row's bars by the face on which they lie."""
+    """Return a row's groups of bars by the face on which they lie, with their labels applied.
+
+    `side_bars` is the config's `table.side_bars`. Side bars that are the total of both faces are
+    halved. Bars under `total_bars` have the key "", and are dropped if the top, the bottom or a
+    ring has bars too.
+    """
     listed = _listed_bars(row)
     with row.reading("total_bars"):
         faces = placed(listed, is_in_span(row))
@@ -226,7 +241,10 @@ def _bars_by_face(row: Row, side_bars: str | None) -> Faces:
 
 
 def _size_cell(row: Row) -> tuple[str, object] | None:
-    """Return the name and the cell of the column that has both a width and a height, if any."""
+    """Return the column name and the cell that give a row's size in one, like `25/50`, or None.
+
+    The columns `size`, `width` and `section` are tried in that order.
+    """
     if "size" in row.values:
         return "size", row.values["size"]
     if is_size(row.typed("width")):
@@ -239,7 +257,11 @@ def _size_cell(row: Row) -> tuple[str, object] | None:
 
 
 def size_of(row: Row) -> tuple[str, Size] | None:
-    """Read a size such as `25/50`, if the row has one. Return its column's name, and the size."""
+    """Parse a row's size such as `25/50`, and return its column's name and the `Size`, in mm.
+
+    The result is None if the row has no such cell. Raises InputError if the size's unit is unclear,
+    or if it disagrees with the `width` or `height` column.
+    """
     size_cell = _size_cell(row)
     if size_cell is None:
         return None
@@ -258,7 +280,11 @@ def size_of(row: Row) -> tuple[str, Size] | None:
 
 
 def _materials_in(column: str, text: str) -> dict[str, str]:
-    """Return the `concrete` and the `steel` that a cell names. Either may be absent or empty."""
+    """Split a cell such as `C20/S220` into `{"concrete": "C20", "steel": "S220"}`.
+
+    `column` is the cell's column: `concrete`, `steel` or `materials`. A material that the cell does
+    not name is absent from the result, or empty.
+    """
     concrete, rest = split_concrete(text)
     if column == "materials":
         if not concrete:
@@ -274,7 +300,10 @@ def _materials_in(column: str, text: str) -> dict[str, str]:
 
 
 def _split_materials(row: Row) -> Row:
-    """Return the row with `C20/S220`, in any column of materials, under `concrete` and `steel`."""
+    """Return a copy of the row with a cell such as `C20/S220` split into `concrete` and `steel`.
+
+    The cell may be under `concrete`, `steel` or `materials`. Raises InputError if two disagree.
+    """
     values, headings = dict(row.values), dict(row.headings)
     cells = {}
     for column in ("concrete", "steel", "materials"):
@@ -296,9 +325,10 @@ def _split_materials(row: Row) -> Row:
 
 
 def _with_web_bars(row: Row) -> Row:
-    """Return the row with a wall's spaced `side_bars` moved to `web_bars`.
+    """Return the row with a wall's `side_bars` moved to `web_bars`, if they have a spacing.
 
-    The Turkish heading `Gövde donatısı` means a beam's side bars, and also a wall's web bars.
+    The Turkish heading `Gövde donatısı` means a beam's side bars, and also a wall's web bars, such
+    as `Ø10/200`. Any other row is returned unchanged.
     """
     is_wall = row.has_any("boundary_bars", "boundary_length")
     if not is_wall or "side_bars" not in row.values:
@@ -313,16 +343,21 @@ def _with_web_bars(row: Row) -> Row:
 
 
 def plain_row(row: Row, side_bars: str | None) -> tuple[Row, list[str]]:
-    """Return the row in the plain columns that match a config's keys, and notes on its reading.
+    """Normalise a member's row, so that each of its columns matches one key of a config.
 
-    `side_bars` is the config's `table.side_bars`. Each new column takes the heading of the cell
-    that it came from, so that a later error still names that cell.
+    For example, `size: 25/50` becomes `width: 250` and `height: 500`, `hoops: Ø8/10` becomes
+    `hoop_diameter: 8` and `hoop_spacing: 100`, and `hanger_bars` are added to `top_bars`.
+    `side_bars` is the config's `table.side_bars`.
+
+    Returns the new row, and notes for the user on what was assumed in reading it. Each new column
+    takes the heading of the cell that it came from, so that a later error still names that cell.
+    Raises InputError for a bad cell.
     """
     refuse(row.problems)
     row = _with_web_bars(row)
     values, headings = dict(row.values), dict(row.headings)
     faces = _bars_by_face(row, side_bars)
-    hoop_values, hoop_callout = _plain_hoops(row)
+    hoop_values, hoop_callout = _hoop_values(row)
 
     for name in (*JOINING, *COLUMN_OF.values(), "hoops", *LEGS):
         values.pop(name, None)

@@ -1,4 +1,4 @@
-"""A row that gives the distance to the centre of its bars, as an analysis model does."""
+"""Working out the clear cover of a row that gives the distance to its bars' centres instead."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ from rcrisk.members.covers import (
 
 
 def _without_face_covers(base: Config) -> Config:
-    """Return the config without any cover of a single face, which would overrule the row's."""
+    """Return the config without `cover_top` and the like, which would overrule a row's cover."""
     keys = [f"section.{name}" for name in FACE_COVERS if base.written(f"section.{name}")]
     if not keys:
         return base
@@ -26,9 +26,13 @@ def _without_face_covers(base: Config) -> Config:
 
 
 def with_cover_to_centre(base: Config, row: Row) -> Config:
-    """Return the config of a plain row that gives `cover_to_centre` in place of a clear cover.
+    """Return the config of a normalised row, with a clear cover derived from `cover_to_centre`.
 
-    If the row also has a `cover`, and the two disagree, `cover` wins with a note.
+    `cover_to_centre` is the distance in mm from a face to the centroid of its bars, as analysis
+    models give it. The section is laid out with a trial cover to find the clear cover that puts the
+    bars there. If the row also has a `cover` that disagrees, that `cover` is used, with a note.
+
+    Raises InputError if the row also gives a single face's cover, or if too little cover is left.
     """
     to_top_centre = row.values["cover_to_centre"]
     to_bottom_centre = row.values.get("bottom_cover_to_centre", to_top_centre)

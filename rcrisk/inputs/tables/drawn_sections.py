@@ -1,4 +1,4 @@
-"""The section of a row of a building's table, apart from the loads and the place of its member."""
+"""Building the cross-sections of a building's members, without their loads and locations."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +16,8 @@ from rcrisk.members.scatter import Scatter
 from rcrisk.members.settings import Load
 
 _NOT_OF_THE_SECTION = {*PLACE, *LOADS, "name", "size"}
-# The variables whose nominal value a building's load cases or proposals change, with their keys.
+# The random variables whose nominal value a load case or a proposed revision can change, each
+# with the config key of that value.
 _CHANGING = {
     "axial": "load.axial",
     "cover": "section.cover",
@@ -25,16 +26,23 @@ _CHANGING = {
 
 
 def section_cells_of(base: Config, row: Row) -> dict[str, Any]:
-    """Return a row's section and materials, as a table that `import` wrote would have them."""
-    plain, _ = plain_row(row, side_bars_setting(base))
-    return {name: value for name, value in plain.values.items() if name not in _NOT_OF_THE_SECTION}
+    """Return the values that define a row's section and materials, by normalised column name.
+
+    They are in the form that `rcrisk import` writes: `width` and `height`, say, and not `size`. The
+    row's name, location and loads are left out.
+    """
+    normalised, _ = plain_row(row, side_bars_setting(base))
+    return {
+        name: value for name, value in normalised.values.items() if name not in _NOT_OF_THE_SECTION
+    }
 
 
-def _following_the_member(scatter: Scatter, base: Config) -> Scatter:
-    """Return the `random` block, in which each `mean` names the config's value that it is for.
+def _with_means_tied_to_nominals(scatter: Scatter, base: Config) -> Scatter:
+    """Return `scatter`, with each absolute mean tied to the base config's nominal value.
 
-    Such a distribution then moves with the member's load, cover or hoop spacing, when that changes.
-    One that was written beside no value of the config stays where it is.
+    This applies to the distributions of the axial load, the cover and the hoop spacing. Setting
+    their `given_for` makes them move with the nominal value when a load case or a revision changes
+    it. A distribution whose nominal value is not written in `base` is left as it is.
     """
     distributions = dict(scatter.distributions)
     for name, key in _CHANGING.items():
@@ -48,16 +56,19 @@ def _following_the_member(scatter: Scatter, base: Config) -> Scatter:
 
 
 class DrawnSections:
-    """Makes the sections of a table. Rows that are drawn alike get the very same one."""
+    """A cache that builds the sections of a building's table. Equal sections share one object."""
 
     def __init__(self, base: Config, folder: Path) -> None:
-        """`folder` is the table's, from which the files that its rows name are found."""
+        """Start an empty cache. `base` fills blank cells, and `folder` is the table's folder."""
         self.base = base
         self._folder = folder
         self._sections: dict[tuple, DrawnSection] = {}
 
     def of(self, hinge: Hinge, kind: str) -> DrawnSection:
-        """Return the section of one end of a beam, a column or a wall. Raises InputError."""
+        """Return the section at one end of a member, and build it if no equal one is cached.
+
+        `kind` is `beam`, `column` or `wall`. Raises InputError if the section is not valid.
+        """
         cells = section_cells_of(self.base, hinge.rows[0]) | {"member": kind}
         key = tuple(sorted(cells.items()))
         if key not in self._sections:
@@ -65,7 +76,12 @@ class DrawnSections:
         return self._sections[key]
 
     def _make(self, hinge: Hinge, cells: dict[str, Any]) -> DrawnSection:
-        """Make a section in sagging, under its hinge's largest axial load and no other."""
+        """Build the section at a member's end, in sagging and under its largest axial load.
+
+        `cells` are the values of `section_cells_of`, with the kind of member under `member`. If
+        they give `cover_to_centre`, the section also records its bars' centres and any stated
+        covers.
+        """
         config = hinge.config
         if config.settings.member != cells["member"]:  # its cover and its bars may depend on that
             row = hinge.heaviest
@@ -74,7 +90,7 @@ class DrawnSections:
         settings = config.settings.model_copy(
             update={
                 "load": Load(axial=config.settings.load.axial),
-                "random": _following_the_member(config.settings.random, self.base),
+                "random": _with_means_tied_to_nominals(config.settings.random, self.base),
             }
         )
         with located(config.document):

@@ -25,9 +25,11 @@ def side_bars_setting(base: Config) -> str | None:
 
 
 def _compression_seems_negative(loads: list[float]) -> bool:
-    """Return whether these axial loads, in kN, are mostly negative, by their sum or their count.
+    """Return whether a table's axial `loads`, in kN, suggest that its compression is negative.
 
-    Small loads are those of beams, whose sign says nothing of the table's convention.
+    At least one load must be -50 kN or below. Then either the sum must be at most zero, or such
+    loads must outnumber those of +50 kN or more. Smaller loads are those of beams, whose sign says
+    nothing of the table's convention.
     """
     negative_count = sum(load <= -COLUMN_LOAD for load in loads)
     positive_count = sum(load >= COLUMN_LOAD for load in loads)
@@ -37,7 +39,11 @@ def _compression_seems_negative(loads: list[float]) -> bool:
 
 
 def _make_compression_positive(base: Config, table: InputTable) -> None:
-    """Apply `table.compression` to the rows in place. If it is unset and needed, ask for it."""
+    """Negate the table's axial loads, in place, if the config sets `table.compression: negative`.
+
+    Raises InputError if that key is not set and the loads are mostly negative, or if it is
+    `negative` for a table that `rcrisk import` wrote, in which compression is already positive.
+    """
     compression = _conventions(base).compression
     if is_imported(table.names):
         if compression == "negative":
@@ -65,21 +71,26 @@ def _make_compression_positive(base: Config, table: InputTable) -> None:
 def read_members(
     path: Path, columns: dict[str, Column], base: Config, sheet: str | None = None
 ) -> InputTable:
-    """Read a table of members or tests, with compression positive and without summary rows."""
+    """Read a table of members or tests, with compression positive and without rows of totals.
+
+    `columns` are the known columns, to which the shapes' dimensions are added. `base` is the config
+    whose `table` block gives the sign convention. Raises InputError for a bad file or header.
+    """
     table = read_member_rows(path, shape_columns() | columns, sheet)
     _make_compression_positive(base, table)
     apply_rules(table, HEADING_RULES)
     return table
 
 
-def _refuse_bars_beside_the_configs(base: Config, row: Row, plain: Row) -> None:
-    """Refuse added bars on a face that the row leaves blank and the config fills.
+def _refuse_bars_beside_the_configs(base: Config, row: Row, normalised: Row) -> None:
+    """Raise InputError if a row gives only added bars for a face on which the config has bars.
 
-    They could be meant to add to the config's bars, or to replace them.
+    With `hanger_bars` filled and `top_bars` blank, say, it is unclear whether the hangers add to
+    the config's top bars or replace them. `normalised` is `row` after `plain_row`.
     """
     for face in ("top", "bottom"):
         name = f"{face}_bars"
-        has_only_added_bars = name in plain.values and not row.has_any(name, "total_bars")
+        has_only_added_bars = name in normalised.values and not row.has_any(name, "total_bars")
         if has_only_added_bars and base.settings.at(f"section.bars.{face}"):
             bar_columns = (*JOINING, *COLUMN_OF.values())
             filled = [column for column in bar_columns if row.values.get(column, "-") != "-"]
@@ -90,24 +101,24 @@ def _refuse_bars_beside_the_configs(base: Config, row: Row, plain: Row) -> None:
 
 
 def member_config(base: Config, row: Row, folder: Path = Path()) -> Config:
-    """Return the base config with a row's cells applied, or raise InputError naming the bad cell.
+    """Return the `base` config with a row's cells applied, or raise InputError naming the bad cell.
 
-    The member as a whole is not yet checked. `folder` is the table's, where a `section_file` is
-    looked for.
+    A blank cell keeps the value in `base`. The member as a whole is not yet checked. `folder` is
+    the table's folder, in which a `section_file` is looked for.
     """
     refuse(row.problems)
     base = with_section_file(base, row, folder)
-    plain, notes = plain_row(row, side_bars_setting(base))
-    _refuse_bars_beside_the_configs(base, row, plain)
-    if "cover_to_centre" in plain.values:
-        config = with_cover_to_centre(base, plain)
-    elif "bottom_cover_to_centre" in plain.values:
+    normalised, notes = plain_row(row, side_bars_setting(base))
+    _refuse_bars_beside_the_configs(base, row, normalised)
+    if "cover_to_centre" in normalised.values:
+        config = with_cover_to_centre(base, normalised)
+    elif "bottom_cover_to_centre" in normalised.values:
         raise InputError(
             f"{row.place('bottom_cover_to_centre')}: needs cover_to_centre, for the top. Give that "
             "too, or give the clear cover_bottom."
         )
     else:
-        config = row_config(base, plain)
+        config = row_config(base, normalised)
     for note in notes:
         config = config.noted(note)
     return config

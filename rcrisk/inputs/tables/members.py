@@ -1,4 +1,7 @@
-"""A plain row of a member table as changes to a config. A blank keeps the base config's value."""
+"""Applying a normalised row of a member table (see `cells.plain_row`) to the base config.
+
+Each filled cell sets one key of the config. A blank cell keeps the base config's value.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +22,7 @@ from rcrisk.inputs.sheets.recognising import DASHES, words_in
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.materials.steel.grades import GRADES, known_grade
 
-# The config key that each plain column sets. `column_keys` adapts these to a shape.
+# The config key that each normalised column sets. `column_keys` adapts these to a shape.
 _KEYS = {
     "member": "member",
     "width": "section.width",
@@ -62,21 +65,25 @@ _KEYS = {
     "eps_sh": "steel.eps_sh",
     "eps_su": "steel.eps_su",
 }
-# The load angles, in degrees, that a schedule's results name by these words under `bending`.
+# The load angle, in degrees, for each word under `bending` that means bending about the y axis.
+# A schedule's results use these words.
 _ANGLES_ABOUT_Y = {"right": 90, "left": 270}
 
 
 def shape_columns() -> dict[str, Column]:
-    """Return a column for each number that a shape takes and that no usual column sets.
+    """Return a table column for each dimension of a shape that no standard column sets.
 
-    The column has the name of the shape's key, such as `web_thickness`.
+    Each column is named after the shape's config key, such as `web_thickness`.
     """
     return _columns_of(tuple(SHAPES.values()))
 
 
 @lru_cache(maxsize=1)
 def _columns_of(shapes: tuple[type[Shape], ...]) -> dict[str, Column]:
-    """Build `shape_columns`. The shapes are an argument so that a new one renews the cache."""
+    """Return a table column for each dimension of `shapes` that no standard column sets.
+
+    The shapes are an argument so that registering a new shape renews the cached result.
+    """
     columns = {}
     for shape in shapes:
         usual_sizes = [key for name, key in shape.size_keys.items() if name in _KEYS]
@@ -90,9 +97,10 @@ def _columns_of(shapes: tuple[type[Shape], ...]) -> dict[str, Column]:
 
 
 def column_keys(shape: Shape | type[Shape]) -> dict[str, str]:
-    """Return the dotted config key that each plain column sets, for a section of this shape.
+    """Return the dotted config key that each column of a normalised row sets, for a given shape.
 
-    For example, a wall has its thickness under `width` and its length under `height`.
+    For a rectangle, `width` sets `section.width`. For a wall, `width` sets the thickness and
+    `height` sets the length.
     """
     hoops_key = f"section.{shape.hoops_key}"
     keys = {name: key.replace("section.hoops", hoops_key) for name, key in _KEYS.items()}
@@ -104,7 +112,11 @@ def column_keys(shape: Shape | type[Shape]) -> dict[str, str]:
 
 
 def with_section_file(base: Config, row: Row, folder: Path) -> Config:
-    """Return the base config with the `section` of the row's `section_file`, if it names one."""
+    """Return the `base` config with its `section` taken from the row's `section_file`, if any.
+
+    That cell names another config, relative to `folder`. Only the file's `section` block is used,
+    and a note lists the blocks that are not. Raises InputError, naming the cell, for a bad file.
+    """
     if "section_file" not in row.values:
         return base
     path = folder / row.values["section_file"]
@@ -130,10 +142,11 @@ def with_section_file(base: Config, row: Row, folder: Path) -> Config:
 
 
 def _shape_name(row: Row, base: Config) -> str:
-    """Return the name of the row's shape.
+    """Return the name of the shape that a row describes, such as `rectangle`, `tee` or `wall`.
 
-    The `shape` column decides first. Next comes a filled column that marks a shape, as `diameter`
-    marks a circle. Last comes the config's shape, unless the row rules it out.
+    The `shape` column decides first. Next comes a filled column that implies a shape, as `diameter`
+    implies a circle. Last comes the config's shape. If the row rules that out, as a dash under
+    `slab_width` rules out a tee, the shape is a rectangle.
     """
     if "shape" in row.values:
         with row.reading("shape"):
@@ -160,8 +173,12 @@ def _shape_name(row: Row, base: Config) -> str:
     return default
 
 
-def _plain_values(row: Row) -> dict[str, Any]:
-    """Return the row's values with words in English, and bending about y as a load angle."""
+def _values_in_config_words(row: Row) -> dict[str, Any]:
+    """Return a row's values, with `member` and `bending` in the English words of a config.
+
+    A `bending` of `right` or `left` becomes a `load_angle` of 90 or 270 degrees. Raises InputError
+    if the row gives both `bending` and `load_angle`.
+    """
     if row.has_all("bending", "load_angle"):
         raise InputError(f"{row.place('load_angle')}: conflicts with bending. Keep one of them.")
     values = dict(row.values)
@@ -176,9 +193,10 @@ def _plain_values(row: Row) -> dict[str, Any]:
 
 
 def _raised_f_su(base: Config, row: Row) -> float | None:
-    """Return a new f_su, in MPa, if the row's f_y is above the f_su of its grade or config.
+    """Return a higher f_su, in MPa, for a row whose f_y exceeds the f_su of its grade or config.
 
-    The new one keeps that steel's ratio of f_su to f_y.
+    The new value keeps that steel's ratio: (f_su / f_yk) * the row's f_y. The result is None if the
+    row gives f_su, or if f_su need not be raised.
     """
     steel: Any = base.settings.steel
     if "steel" in row.values and known_grade(row.values["steel"]) != steel.grade:
@@ -193,7 +211,7 @@ def _raised_f_su(base: Config, row: Row) -> float | None:
 
 
 def _is_headed_as_column(row: Row) -> bool:
-    """Return whether the heading over the names starts with `Column` or `Kolon`."""
+    """Return whether the heading over the members' names starts with `Column` or `Kolon`."""
     if "name" not in row.headings:
         return False
     words = words_in(row.headings["name"].text)
@@ -201,7 +219,10 @@ def _is_headed_as_column(row: Row) -> bool:
 
 
 def _refuse_no_hoops_beside_cages(base: Config, row: Row) -> None:
-    """Refuse a dash for hoops if the config has cages with hoops, which it would not remove."""
+    """Raise InputError if the config's `section.cages` have hoops.
+
+    This is called for a row with a dash under `hoops`, which would not remove the cages' hoops.
+    """
     cages = base.settings.at("section.cages") or ()
     if any(cage.hoops for cage in cages):
         advice = "says none, but its cages have hoops of their own. Remove those, or this dash."
@@ -209,13 +230,17 @@ def _refuse_no_hoops_beside_cages(base: Config, row: Row) -> None:
 
 
 def _changes(base: Config, row: Row, shape: type[Shape], values: dict[str, Any]) -> dict[str, Any]:
-    """Return the changes that a row's `values` make, by dotted key. None removes a key."""
+    """Return the changes that a normalised row's `values` make to the config, by dotted key.
+
+    `width: 250` gives `{"section.width": 250}`. A value of None removes a key, as a dash under bars
+    or hoops requires.
+    """
     keys = column_keys(shape)
     values = dict(values)
     changes: dict[str, Any] = {}
     if not shape.has_flange() and base.settings.code.flange_width:
         changes["code.flange_width"] = None
-    if values.pop("hoops", None):  # a plain row has only a dash here
+    if values.pop("hoops", None):  # in a normalised row, `hoops` can only be a dash
         _refuse_no_hoops_beside_cages(base, row)
         changes[keys["hoops"]] = None
     if "member" not in values and not base.settings.member and _is_headed_as_column(row):
@@ -237,9 +262,13 @@ def _changes(base: Config, row: Row, shape: type[Shape], values: dict[str, Any])
 
 
 def row_config(base: Config, row: Row) -> Config:
-    """Return the base config with a plain row applied, or raise InputError naming the bad cell."""
+    """Return the `base` config with a normalised row (see `plain_row`) applied to it.
+
+    The result remembers which cell set each key, and has a note for each cell that is not used and
+    for a raised f_su. Raises InputError, naming the bad cell.
+    """
     shape = SHAPES[_shape_name(row, base)]
-    values = _plain_values(row)
+    values = _values_in_config_words(row)
     # A column that this shape does not take may be there for other rows, or for the reader.
     unused = [name for name in shape_columns() if name in values and name not in shape.key_names()]
     for name in unused:

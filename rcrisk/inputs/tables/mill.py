@@ -1,4 +1,4 @@
-"""A table of mill or cylinder results, as a column of numbers for each variable."""
+"""Reading a table of mill or cylinder test results into an array for each material property."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -17,21 +17,26 @@ from rcrisk.reporting.summaries.common import Skipped
 
 MAX_ROWS = 200_000
 _FEWEST_RESULTS = 3
-# No bar is so brittle, and no plateau so long: a fraction was taken for per cent, or the reverse.
+# The least believable ultimate strain, and the largest strain at the end of the yield plateau.
+# A value beyond them is a fraction that was read as a percentage, or the reverse.
 _MINIMUM_EPS_SU = 0.005
 _MAXIMUM_EPS_SH = 0.1
 
 
 class Results(NamedTuple):
-    """The results that a table of material tests holds."""
+    """The results of material tests that were read from a table, and the rows that were skipped."""
 
     table: InputTable  # with only the rows that are used
-    samples: dict[str, np.ndarray]  # by variable, a value for each row; NaN is a blank
+    samples: dict[str, np.ndarray]  # by property, such as `f_y`: a value a row, NaN for a blank
     skipped: list[Skipped]
 
 
 def _columns_by_variable(table: InputTable) -> dict[str, str]:
-    """Return the column that gives each variable, and warn of how `elongation` is read."""
+    """Return the name of the table's column for each material property, such as `f_y`.
+
+    Each property has the column of the same name, except that `elongation` supplies `eps_su` if the
+    table has no `eps_su`. An `elongation` column adds a warning that says how it was used.
+    """
     sources = {name: name for name in columns.STRENGTHS if name in table.names}
     if "elongation" not in table.names:
         return sources
@@ -49,9 +54,9 @@ def _columns_by_variable(table: InputTable) -> dict[str, str]:
 
 
 def _convert_bare_percentages(table: InputTable, column: str) -> None:
-    """Divide a column's bare strains by 100, in place, if their median is 1 or more.
+    """Divide a column's strains that have no unit by 100, in place, if their median is 1 or more.
 
-    No steel stretches by 100 %, so they can only be percentages.
+    No steel stretches by 100 %, so such numbers can only be percentages. A warning says so.
     """
     rows = [row for row in table.rows if column in row.values and not row.has_unit(column)]
     if not rows or np.median([row.values[column] for row in rows]) < 1:
@@ -68,7 +73,11 @@ def _convert_bare_percentages(table: InputTable, column: str) -> None:
 
 
 def _check_value(variable: str, value: float, typed: object) -> None:
-    """Raise ValueError if a result is not believable. `typed` is its cell, for the message."""
+    """Raise ValueError if a test result is outside the believable range of its property.
+
+    `variable` is the property, such as `f_y`, and `value` is in MPa or is a strain. `typed` is the
+    raw cell, for the message.
+    """
     if variable == "eps_su" and 0 < value < _MINIMUM_EPS_SU:
         raise ValueError(
             f"{typed} is read as {100 * value:g} %, too little for a bar. "
@@ -83,7 +92,10 @@ def _check_value(variable: str, value: float, typed: object) -> None:
 
 
 def _problems(row: Row, sources: dict[str, str]) -> list[str]:
-    """Return a message for each cell of the row that is unreadable or unbelievable."""
+    """Return a message for each cell of a row of results that is unreadable or out of range.
+
+    `sources` gives the table's column for each material property.
+    """
     problems = list(row.problems)
     for variable, column in sources.items():
         if column not in row.values:
@@ -96,7 +108,11 @@ def _problems(row: Row, sources: dict[str, str]) -> list[str]:
 
 
 def _samples(table: InputTable, sources: dict[str, str]) -> dict[str, np.ndarray]:
-    """Return each variable's values, with NaN for a blank. An empty column is left out."""
+    """Return an array of each material property's results, with NaN for a blank cell.
+
+    `sources` gives the table's column for each property. An empty column is left out, with a
+    warning. Raises InputError if a column has under three results or no scatter, or all are empty.
+    """
     samples, problems = {}, []
     for variable, column in sources.items():
         values = np.array([row.values.get(column, np.nan) for row in table.rows], float)
@@ -117,11 +133,16 @@ def _samples(table: InputTable, sources: dict[str, str]) -> dict[str, np.ndarray
 
 
 def _has_f_su_below_f_y(row: Row) -> bool:
+    """Return whether a row's tensile strength is below its yield strength, as if swapped."""
     return row.has_all("f_su", "f_y") and row.values["f_su"] < row.values["f_y"]
 
 
 def read_results(path: Path, sheet: str | None, skip_bad: bool) -> Results:
-    """Read a table of material results. Bad rows raise InputError, unless `skip_bad` is set."""
+    """Read a table of mill or cylinder results, for `rcrisk fit`.
+
+    Rows of means, totals and limits are left out. Bad rows raise InputError, unless `skip_bad` is
+    set and some good rows remain.
+    """
     table = read_table(path, columns.MATERIAL, sheet, MAX_ROWS)
     table.require(*columns.STRENGTHS, "elongation", why="there is nothing to fit")
     table = results_only(table)

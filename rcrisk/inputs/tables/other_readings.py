@@ -1,6 +1,7 @@
-"""The design moment M_r, in kNm, that another reading of a row's bars would give.
+"""The design moment M_r, in kNm, under another interpretation of a row's bars.
 
-A warning shows it beside the member's own, so that the user sees whether the reading matters.
+A warning shows this moment beside the M_r that is used, so that the user can see whether the
+interpretation matters.
 """
 
 from rcrisk.geometry.fit import least_gap
@@ -11,7 +12,11 @@ from rcrisk.members.member import Member
 
 
 def _moment_with(member: Member, changes: dict[str, list[Group]]) -> float | None:
-    """Return the member's M_r with these keys of its `bars` block replaced."""
+    """Return the member's design moment M_r, in kNm, with some of its bars replaced.
+
+    `changes` has the new groups by their key in `section.bars`, such as `side`. The result is None
+    if the section then has no positive moment under its axial load.
+    """
     settings = member.settings
     bars = settings.section.at("bars").model_copy(update=changes)
     section = settings.section.model_copy(update={"bars": bars})
@@ -20,17 +25,22 @@ def _moment_with(member: Member, changes: dict[str, list[Group]]) -> float | Non
 
 
 def moment_with_half_the_side_bars(member: Member) -> float | None:
-    """Return M_r if the side bars are those of both faces together. Their counts must be even."""
+    """Return the design moment M_r, in kNm, if the side bars were the total of both faces.
+
+    Each group of side bars must have an even count, which is halved. The result is None if the
+    section then has no positive moment under its axial load.
+    """
     groups = member.settings.section.at(SIDE.key)
     halves = [group.model_copy(update={"count": group.count // 2}) for group in groups]
     return _moment_with(member, {"side": halves})
 
 
 def _split_into_layers(groups: list[Group], width: float) -> tuple[list[Group], list[Group]]:
-    """Share a face's bars between a first and a second layer, as groups of one bar.
+    """Split the bars of one face into a first and a second layer, each a list of single bars.
 
-    The split is at a plus sign, as in `4x20+4x20`, if that gives a first layer that fits in
-    `width` (mm) and has at least half of the bars. Otherwise the first layer is filled.
+    `width` is the room for one layer, in mm. The split is between two `groups`, as at the plus sign
+    of `4x20+4x20`, if the first layer then fits and has at least half of the bars. Otherwise the
+    first layer takes as many bars as fit.
     """
     bars = []
     group_ends = []
@@ -50,7 +60,11 @@ def _split_into_layers(groups: list[Group], width: float) -> tuple[list[Group], 
 
 
 def moment_in_two_layers(member: Member, faces: list[str]) -> float | None:
-    """Return M_r if the crowded bars of these faces, `top` or `bottom`, lie in two layers."""
+    """Return the design moment M_r, in kNm, if the crowded bars of some faces lay in two layers.
+
+    `faces` has `top`, `bottom` or both. The result is None if the section then has no positive
+    moment under its axial load.
+    """
     section, layout = member.settings.section, member.layout
     width = layout.width - 2 * layout.inset
     changes = {}

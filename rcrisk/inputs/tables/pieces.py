@@ -1,7 +1,7 @@
-"""A building's member table, read once into the typed pieces that a frame is made of.
+"""Reading a building's member table into `Piece`s: its beams, columns and storeys of walls.
 
-A member that cannot be read becomes a piece with a `problem`, so that it is listed and the joints
-round it are not formed without it.
+A member that cannot be read becomes a piece with a `problem`. It is then listed in the report, and
+the joints at its ends are not checked as if it were absent.
 """
 
 import math
@@ -30,7 +30,8 @@ from rcrisk.inputs.tables.schedule import Hinge, Schedule
 from rcrisk.members.design_strength import beam_ratios
 from rcrisk.members.member import Member
 
-# The words of the `pinned` column, in English and Turkish, and the sides that each releases.
+# The ends that each word under `pinned` releases, in English and Turkish. 0 is the member's start,
+# and 1 is its end.
 _PINNED_SIDES = {
     **dict.fromkeys(("start", "left", "baslangic", "sol"), (0,)),
     **dict.fromkeys(("end", "right", "bitis", "sag"), (1,)),
@@ -61,21 +62,22 @@ _SHORTEST = 50.0
 
 
 class MemberTable(NamedTuple):
-    """A building's table, as it was read."""
+    """A building's member table after reading: its pieces, and the rows that each came from."""
 
-    schedule: Schedule
-    rows_of: dict[Piece, list[Row]]  # in the order of the table
+    schedule: Schedule  # the same rows grouped into members, with the table's warnings
+    rows_of: dict[Piece, list[Row]]  # the rows of each piece, in the order of the table
 
     @property
     def pieces(self) -> list[Piece]:
-        """Its members."""
+        """The table's beams, columns and storeys of walls, including any that have a `problem`."""
         return list(self.rows_of)
 
 
 def _split_by_nodes(rows: list[Row]) -> list[list[Row]]:
-    """Tell apart like members that share a name on one storey, by their nodes.
+    """Split rows of one name, storey and section into members, by their `start` and `end` nodes.
 
-    A row that names no node goes with the row before it, or at the top with the first that does.
+    A row that names no node belongs to the member of the row before it. Such rows at the top of the
+    list belong to the first member that does name a node.
     """
     members: dict[tuple[str, ...], list[Row]] = {}
     nodes: tuple[str, ...] = ()
@@ -89,7 +91,11 @@ def _split_by_nodes(rows: list[Row]) -> list[list[Row]]:
 
 
 def _cells_of_member(rows: Sequence[Row]) -> dict[str, Any]:
-    """Return the cells that describe a whole member. Raises InputError if its rows disagree."""
+    """Return the values that apply to a whole member, such as `length` and `start`, by column.
+
+    They are gathered from all of the member's `rows`, and `direction` is converted to a number of
+    degrees. Raises InputError if two rows disagree.
+    """
     cells: dict[str, Any] = {}
     for row in rows:
         for name in _OF_THE_MEMBER:
@@ -103,15 +109,18 @@ def _cells_of_member(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 def _nodes(start: str | None, via: str, end: str | None) -> tuple[Node, ...]:
-    """Return a member's nodes in order, or none unless both of its ends are named."""
+    """Return a member's nodes from `start` to `end`, or an empty tuple if either is not named.
+
+    `via` lists the nodes between them, separated by commas or semicolons.
+    """
     if start is None or end is None:
         return ()
     between = [name.strip() for name in re.split("[,;]", via) if name.strip()]
     return tuple(Node(name=name, key=join_name(name)) for name in (start, *between, end))
 
 
-def _places(cells: dict[str, Any]) -> tuple[Point, Point] | None:
-    """Return the places of a member's two ends, if all six coordinates are given."""
+def _end_points(cells: dict[str, Any]) -> tuple[Point, Point] | None:
+    """Return a member's start and end points, in mm, or None unless `cells` has all six numbers."""
     try:
         start = Point(x=cells["start_x"], y=cells["start_y"], z=cells["start_z"])
         end = Point(x=cells["end_x"], y=cells["end_y"], z=cells["end_z"])
@@ -121,7 +130,10 @@ def _places(cells: dict[str, Any]) -> tuple[Point, Point] | None:
 
 
 def _largest_forces(rows: Sequence[Row]) -> Forces:
-    """Return the largest size of each force in these rows."""
+    """Return the largest absolute value in `rows` of each analysis force, in kN or kNm.
+
+    The forces are `gravity_shear`, `V_E`, `V_d` and `M_d`. One that no row gives is None.
+    """
     largest = {}
     for name in Forces._fields:
         sizes = [abs(row.values[name]) for row in rows if name in row.values]
@@ -130,7 +142,10 @@ def _largest_forces(rows: Sequence[Row]) -> Forces:
 
 
 def _read_forces(piece: Piece, rows: Sequence[Row]) -> None:
-    """Fill in the forces of the analysis. A row that names no case is a case of its own."""
+    """Set a piece's largest analysis forces from its `rows`, both overall and by load case.
+
+    A row with a blank `case` counts as a separate case, under its row number.
+    """
     piece.forces = _largest_forces(rows)
     by_case = defaultdict(list)
     for row in rows:
@@ -139,7 +154,11 @@ def _read_forces(piece: Piece, rows: Sequence[Row]) -> None:
 
 
 def _read_horizontal_bars(piece: Piece, row: Row, typed: str) -> None:
-    """Fill in a wall's horizontal bars, or why they cannot be read. Its joints do without them."""
+    """Set a wall's `horizontal_bars` from the text `typed`, such as `10/200`.
+
+    If the text cannot be read, `horizontal_bars_problem` is set instead. Nothing is raised, because
+    the joints at the wall can be checked without these bars.
+    """
     try:
         with row.reading("horizontal_bars"):
             groups = parse_bars(typed)
@@ -151,10 +170,13 @@ def _read_horizontal_bars(piece: Piece, row: Row, typed: str) -> None:
         piece.horizontal_bars_problem = str(error)
 
 
-def _read_place(piece: Piece, rows: Sequence[Row], cells: dict[str, Any]) -> None:
-    """Fill in where a member is, how long it is, and what acts on it."""
+def _read_geometry_and_forces(piece: Piece, rows: Sequence[Row], cells: dict[str, Any]) -> None:
+    """Set a piece's nodes, coordinates, lengths, direction, analysis forces and horizontal bars.
+
+    `rows` are the member's rows, and `cells` is the result of `_cells_of_member` for them.
+    """
     piece.nodes = _nodes(cells.get("start"), cells.get("via", ""), cells.get("end"))
-    piece.places = _places(cells)
+    piece.places = _end_points(cells)
     piece.length = cells.get("length", 0.0)
     piece.direction = cells.get("direction")
     piece.eccentricity = cells.get("eccentricity")
@@ -165,13 +187,17 @@ def _read_place(piece: Piece, rows: Sequence[Row], cells: dict[str, Any]) -> Non
 
 
 def _is_upright(places: tuple[Point, Point]) -> bool:
-    """Return whether a member rises by more than it runs in plan."""
+    """Return whether a member with these two end points rises by more than its length in plan."""
     start, end = places
     return abs(end.z - start.z) > abs(end.in_plan - start.in_plan)
 
 
 def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
-    """Return the kind that a member's row, shape or place says, never what its load suggests."""
+    """Return whether a piece is a `beam`, a `column` or a `wall`, or "" if nothing says which.
+
+    The `member` cell or key decides first, then the section's shape, and then whether the ends'
+    coordinates make the piece upright. The kind is never guessed from the axial load.
+    """
     kind = None
     if hinges:
         settings = hinges[0].config.settings
@@ -184,8 +210,12 @@ def _kind(piece: Piece, first_row: Row, hinges: Sequence[Hinge]) -> str:
     return "column" if _is_upright(piece.places) else "beam"
 
 
-def _check_place(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
-    """Raise InputError for a kind, a length or nodes that no member can have."""
+def _check_geometry(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
+    """Raise InputError if a piece's kind, length, nodes or coordinates are missing or inconsistent.
+
+    Nodes and coordinates are optional, and are checked only if given. `row` is the row that the
+    message names, and `cells` has the values that apply to the whole member.
+    """
     length = piece.length
     if not piece.kind:
         raise InputError(f"{row.place('member')}: is blank. Write beam, column or wall.")
@@ -210,7 +240,11 @@ def _check_place(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
 
 
 def _read_pins(piece: Piece, row: Row, typed: str) -> None:
-    """Fill in which ends of a member carry no moment. Raises InputError."""
+    """Set which ends of a piece are pinned, or that it is a cantilever, from its `pinned` cell.
+
+    `typed` is that cell: `start`, `end`, `both`, `cantilever`, a synonym, or blank. Any other word
+    raises InputError.
+    """
     word = fold(typed)
     if word in _CANTILEVER:
         piece.is_cantilever = True
@@ -222,7 +256,12 @@ def _read_pins(piece: Piece, row: Row, typed: str) -> None:
 
 
 def _check_section(member: Member, row: Row, kind: str) -> None:
-    """Raise InputError for a section whose shear cannot be checked."""
+    """Raise InputError, naming `row`, if the shear checks cannot be made on a member's section.
+
+    If `kind` is `wall`, the section must be a straight wall. A beam or a column must be a
+    rectangle, a tee or a circle, with hoops, and unless it is a circle with both top and bottom
+    bars.
+    """
     shape = member.settings.section
     if kind == "wall":
         if shape.name != "wall":
@@ -241,7 +280,11 @@ def _check_section(member: Member, row: Row, kind: str) -> None:
 def _read_ends(
     piece: Piece, first_row: Row, hinges: Sequence[Hinge], sections: DrawnSections
 ) -> None:
-    """Fill in the section and the axial loads at each end of a member. Raises InputError."""
+    """Set the section and the axial loads at each end of a piece, from the member's `hinges`.
+
+    Rows for the middle of the span are skipped. Raises InputError if an end has two sections, if
+    neither end has one, or if the ends differ in a piece that passes through joints.
+    """
     default_axial = sections.base.settings.load.axial
     for hinge in hinges:
         row = hinge.rows[0]
@@ -268,7 +311,10 @@ def _read_ends(
 
 
 def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]:
-    """Yield each reason for which a member's checks can only be provisional."""
+    """Yield a sentence for each missing or assumed input that makes a member's checks provisional.
+
+    These are a blank axial load, unless `kind` is `beam`, and a length that is marked as assumed.
+    """
     has_blank_load = any("axial" not in row.values for row in rows)
     # A load of 0 in the config may be only a default that a report wrote out.
     if kind != "beam" and has_blank_load and not base.settings.load.axial:
@@ -280,7 +326,11 @@ def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]
 def _piece(
     rows: list[Row], hinges: list[Hinge], problem: str | None, sections: DrawnSections
 ) -> Piece:
-    """Return the piece of one member's rows. `problem` is any that its section already has."""
+    """Build the `Piece` for one member from its `rows` and its `hinges`.
+
+    `problem` is the error, if any, that was found in reading the member's section. Bad input raises
+    nothing here: the first error is stored as the piece's `problem`.
+    """
     first = rows[0]
     piece = Piece(
         name=first.name,
@@ -295,11 +345,11 @@ def _piece(
     except InputError as error:
         return replace(piece, kind=_kind(piece, first, hinges), problem=problem or str(error))
 
-    _read_place(piece, rows, cells)
+    _read_geometry_and_forces(piece, rows, cells)
     piece.kind = _kind(piece, first, hinges)
     piece.problem = problem
     try:
-        _check_place(piece, first, cells)
+        _check_geometry(piece, first, cells)
         _read_pins(piece, first, cells.get("pinned", ""))
         if not problem:
             _read_ends(piece, first, hinges, sections)
@@ -310,7 +360,11 @@ def _piece(
 
 
 def read_member_table(path: Path, base: Config, sheet: str | None) -> MemberTable:
-    """Read a building's table. `base` gives whatever its rows leave blank. Raises InputError."""
+    """Read a building's member table into pieces: its beams, columns and storeys of walls.
+
+    The config `base` supplies whatever the rows leave blank. A bad file or header raises
+    InputError, but a bad row only gives a piece with a `problem`.
+    """
     schedule = Schedule(path, base, sheet, BUILDING, _split_by_nodes)
     schedule.table.require("length", why="a member's shear rests on its clear length")
     hinges_of = defaultdict(list)
@@ -325,7 +379,7 @@ def read_member_table(path: Path, base: Config, sheet: str | None) -> MemberTabl
 
 
 def unused_column_warnings(schedule: Schedule) -> Iterator[str]:
-    """Yield a warning if the table has columns of loads that a building's checks do not use."""
+    """Yield a warning if the table has load columns that `building` ignores, like `bending`."""
     names = [name for name in LOADS if name != "axial" and name in schedule.table.names]
     if names:
         yield say("Each member is bent as sway bends it, so these are not used: {}.", listed(names))

@@ -1,4 +1,4 @@
-"""The files of points that a test's row may name: a cyclic history, or a measured curve."""
+"""Reading the data files that a table of tests names: cyclic histories and measured curves."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from rcrisk.members.cyclic_settings import MAX_REVERSALS
 _MAX_POINTS = 200_000
 # A turn back by less than this share of the largest drift is the gauge's noise.
 _NOISE = 0.02
-# Neighbouring points of a curve say much the same, so a long one is thinned to this many.
+# The most points of a curve that are used. Neighbouring points add little information.
 _CURVE_POINTS = 12
 # Points below this share of a curve's peak are not used. Near the origin the concrete is
 # uncracked, and a ratio of measured to predicted is all noise.
@@ -26,12 +26,12 @@ _LOWEST_SHARE_OF_PEAK = 0.3
 
 
 class _CurveKind(NamedTuple):
-    """A kind of measured curve, and its two columns."""
+    """A kind of measured curve, moment-curvature or stress-strain, and its two columns."""
 
-    name: str  # the kind of its observations
-    x: str
-    y: str
-    largest_x: float  # beyond this, x is in another unit than 1/m or a plain ratio
+    name: str  # the `kind` of the observations that are made from the curve
+    x: str  # the column of curvatures or strains
+    y: str  # the column of moments or stresses
+    largest_x: float  # a curvature in 1/m, or a strain; a larger x must be in the wrong unit
 
 
 _CURVE_KINDS = (
@@ -41,7 +41,7 @@ _CURVE_KINDS = (
 
 
 def _read_points(path: Path, known_columns: dict[str, Column]) -> InputTable:
-    """Read a table of points, in which any bad cell is an error."""
+    """Read the table of a curve or a cyclic history, and raise InputError if any cell is bad."""
     table = read_table(path, known_columns, most_rows=_MAX_POINTS)
     problems = []
     for row in table.rows:
@@ -51,7 +51,10 @@ def _read_points(path: Path, known_columns: dict[str, Column]) -> InputTable:
 
 
 def _warnings(table: InputTable, file_name: str, x: str, y: str) -> list[str]:
-    """Return the table's warnings, after one for any rows that leave column `x` or `y` blank."""
+    """Return the warnings for a file of points, starting with one for any incomplete rows.
+
+    A row is incomplete if it leaves the column `x` or the column `y` blank.
+    """
     incomplete = [row.number for row in table.rows if not row.has_all(x, y)]
     if not incomplete:
         return table.warnings
@@ -60,7 +63,11 @@ def _warnings(table: InputTable, file_name: str, x: str, y: str) -> list[str]:
 
 
 def reversals(drifts: np.ndarray) -> np.ndarray:
-    """Return the drifts at which a history from zero turns back, and its last branch's peak."""
+    """Return the drifts at which a cyclic history changes direction, and then its last peak.
+
+    The history starts from zero. A turn back by up to 2 % of the largest drift is ignored as noise.
+    For example, `[0.01, 0.02, 0, -0.02, 0.03]` gives `[0.02, -0.02, 0.03]`.
+    """
     noise = _NOISE * np.abs(drifts).max()
     turns = []
     sense = 0.0  # of the present branch: 1, -1, or 0 before the first
@@ -78,9 +85,11 @@ def reversals(drifts: np.ndarray) -> np.ndarray:
 
 
 def read_recording(path: Path, shear_span: float, warnings: list[str]) -> Recording:
-    """Read a cyclic test's drifts and base moments, and add any warnings to `warnings`.
+    """Read a cyclic test's history of drifts, in radians, and base moments, in kNm.
 
-    Displacements become drifts through `shear_span`, in mm.
+    If the file has displacements instead, drift = displacement / `shear_span`, both in mm. Warnings
+    are appended to `warnings`. Raises InputError if the history is empty, has an unbelievable
+    largest drift or too many reversals, or has moments whose sign opposes that of the drifts.
     """
     table = _read_points(path, columns.RECORDING)
     table.require("drift", "displacement", why="a history is one of either")
@@ -111,7 +120,7 @@ def read_recording(path: Path, shear_span: float, warnings: list[str]) -> Record
 
 
 def _curve_kind(table: InputTable) -> _CurveKind:
-    """Return the kind of curve whose columns the table has."""
+    """Return a table's kind of curve, moment-curvature or stress-strain, or raise InputError."""
     for kind in _CURVE_KINDS:
         if kind.x in table.names and kind.y in table.names:
             return kind
@@ -121,9 +130,12 @@ def _curve_kind(table: InputTable) -> _CurveKind:
 
 
 def read_curve(folder: Path, file_name: str, warnings: list[str]) -> list[Observation]:
-    """Read a moment-curvature or a stress-strain curve, and add any warnings to `warnings`.
+    """Read a measured moment-curvature or stress-strain curve, as an observation for each point.
 
-    A long curve is thinned to a few points, evenly spread on a logarithmic scale of x.
+    Only positive points with at least 30 % of the peak moment or stress are used. A curve with more
+    than 12 is thinned to at most 12, evenly spread on a logarithmic scale of curvature or strain.
+    Warnings are appended to `warnings`. Raises InputError if no point is usable, or if the
+    curvature or strain decreases or is too large.
     """
     table = _read_points(folder / file_name, columns.CURVE)
     kind = _curve_kind(table)

@@ -1,6 +1,7 @@
-"""The checks behind the rules in `row_rules`, in the order of that table.
+"""The checks that find what was assumed in a member's row, or what may have been misread.
 
-Each takes a row with the member that was read from it, and yields a `Hit` for each warning.
+Each check takes a `RowReading`, and yields a `Hit` for each warning to give. `row_rules.RULES`
+pairs each check with its sentence, in the order in which the checks are defined here.
 """
 
 import math
@@ -38,11 +39,11 @@ from rcrisk.members.member import Member
 # A cover or a hoop spacing below these, in mm, is more likely to be in cm.
 _THIN_COVER = 6
 _CLOSE_HOOPS, _ = BELIEVABLE_HOOP_SPACING
-_SMALL_COLUMN_LOAD = 100  # kN
+_SMALL_COLUMN_LOAD = 100  # kN; a smaller load on a column may have a misread thousands mark
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d?[.,]\d{3}")  # such as 1.200
-_MAXIMUM_HARDENING = 1.9  # f_su / f_y
+_MAXIMUM_HARDENING = 1.9  # the largest believable f_su / f_y
 _SAME = 0.005  # the relative difference within which two cells agree
-# Columns whose keys a section may well do without.
+# The columns for optional parts of a section.
 _OPTIONAL_COLUMNS = (
     "ring_bars",
     "side_bars",
@@ -58,25 +59,26 @@ _OPTIONAL_COLUMNS = (
 
 
 class Hit(NamedTuple):
-    """One reason to warn about a row."""
+    """One finding of a check on a row, with the details that go into its warning."""
 
-    values: tuple[object, ...] = ()  # for the sentence; rows with the same ones share it
-    figures: str = ""  # shown in brackets after this row's number
+    # The values for the warning's placeholders. Rows with equal values share one sentence.
+    values: tuple[object, ...] = ()
+    figures: str = ""  # shown in brackets after this row's number, such as `3 mm`
 
 
 @dataclass(frozen=True)
 class RowReading:
-    """A row of a member table, with all that was read from it."""
+    """A row of a member table and the member built from it: the input to every check of a row."""
 
     base: Config  # the config that the row changes
-    row: Row  # in the table's own columns
-    plain: Row  # in the plain columns that match a config's keys
-    members: Sequence[Member]  # in each direction in which the row bends
-    is_test: bool  # a laboratory test, whose strengths were measured
+    row: Row  # with the columns that the table has
+    normalised: Row  # after `plain_row`, with one column for each config key
+    members: Sequence[Member]  # the member in each direction of bending that is analysed
+    is_test: bool  # whether the row is a laboratory test, whose strengths were measured
 
     @property
     def member(self) -> Member:
-        """The member in its first direction."""
+        """The row's member, in the first of its directions of bending."""
         return self.members[0]
 
     @property
@@ -100,24 +102,31 @@ class RowReading:
 
     @cached_property
     def keys(self) -> dict[str, str]:
-        """The dotted config key that each plain column sets."""
+        """The dotted config key that each normalised column sets, such as `section.width`."""
         return column_keys(self.section)
 
     @cached_property
     def blank_columns(self) -> list[str]:
-        """The table's columns that the row leaves blank, and that no other of its cells fills."""
-        filled = self.row.values.keys() | self.plain.values.keys()
+        """The known columns that the row leaves blank, and that are not derived from other cells.
+
+        A blank `width`, for example, is not listed if the row has a `size` such as `25/50`.
+        """
+        filled = self.row.values.keys() | self.normalised.values.keys()
         return [name for name in self.row.headings if name not in filled]
 
     @cached_property
     def bar_columns(self) -> dict[str, bool]:
-        """The columns for the shape's groups of bars, each with whether it is in the hoops."""
+        """The columns of bars that the shape takes, each with whether hoops enclose its bars."""
         parts = {f"section.{part.key}": part for part in self.section.parts}
         return {name: parts[key].tied for name, key in self.keys.items() if key in parts}
 
 
 def blank_load(reading: RowReading) -> Iterator[Hit]:
-    """Find a missing axial load, unless the member is a beam that plainly has none."""
+    """Yield a hit if a row has no axial load, with the load in kN that is used instead.
+
+    A beam is exempt if the table has no axial column, or if it is declared to be a beam and the
+    config's load is zero.
+    """
     row = reading.row
     if "axial" in row.values:
         return
@@ -128,14 +137,17 @@ def blank_load(reading: RowReading) -> Iterator[Hit]:
 
 
 def bare_load_beside_inches(reading: RowReading) -> Iterator[Hit]:
-    """Find a load with no unit in a row whose size is in inches, where it may be in kips."""
+    """Yield a hit if a row's size is in inches and its load has no unit, and so may be in kips."""
     row = reading.row
     if row.values.get("axial") and not row.has_unit("axial") and is_in_inches(row):
         yield Hit()
 
 
 def load_with_thousands_mark(reading: RowReading) -> Iterator[Hit]:
-    """Find a column's load such as `1.200`, which was read as 1.2 kN and may mean 1200 kN."""
+    """Yield a hit for an axial load such as `1.200`, which was read as 1.2 kN but may be 1200 kN.
+
+    A member that is declared to be a beam is exempt.
+    """
     if reading.is_declared_beam or abs(reading.axial_load) >= _SMALL_COLUMN_LOAD:
         return
     if _THREE_DECIMALS.fullmatch(str(reading.row.typed("axial"))):
@@ -143,19 +155,19 @@ def load_with_thousands_mark(reading: RowReading) -> Iterator[Hit]:
 
 
 def tension(reading: RowReading) -> Iterator[Hit]:
-    """Find a negative axial load."""
+    """Yield a hit if a row's axial load is negative, which means tension."""
     if reading.axial_load < 0:
         yield Hit()
 
 
 def missing_hoops(reading: RowReading) -> Iterator[Hit]:
-    """Find a member that has no hoops, though its row does not say so."""
+    """Yield a hit if a member has no hoops, and its row does not confirm that with a dash."""
     if not reading.section.ties and not says_no_hoops(reading.row):
         yield Hit()
 
 
 def blank_legs(reading: RowReading) -> Iterator[Hit]:
-    """Find blank counts of hoop legs, with the count that is taken for each."""
+    """Yield a hit for each blank count of hoop legs, with its column and the count that is used."""
     section = reading.section
     if not section.ties or section.circular:
         return
@@ -165,7 +177,10 @@ def blank_legs(reading: RowReading) -> Iterator[Hit]:
 
 
 def blank_bars(reading: RowReading) -> Iterator[Hit]:
-    """Find columns of bars that neither the row nor the config fills."""
+    """Yield a hit, with the column's name, for bars that neither the row nor the config gives.
+
+    This covers the top and the bottom bars, and bars outside the hoops, as in a slab or a web.
+    """
     section, settings = reading.section, reading.member.settings
     for name in reading.blank_columns:
         is_untied_group = name in reading.bar_columns and not reading.bar_columns[name]
@@ -175,12 +190,12 @@ def blank_bars(reading: RowReading) -> Iterator[Hit]:
     if "top_bars" not in reading.bar_columns or section.at(LAYERS.key):
         return
     for face in ("top", "bottom"):
-        if not section.at(f"bars.{face}") and f"{face}_bars" not in reading.plain.values:
+        if not section.at(f"bars.{face}") and f"{face}_bars" not in reading.normalised.values:
             yield Hit(values=(f"{face}_bars",))
 
 
 def blank_shear_span(reading: RowReading) -> Iterator[Hit]:
-    """Find a blank shear span that leaves the member without a hinge."""
+    """Yield a hit if `shear_span` is blank and the member is left without a `hinge` block."""
     if "shear_span" in reading.blank_columns and not reading.member.settings.hinge:
         yield Hit()
 
@@ -205,7 +220,7 @@ def _is_filled_by_config(reading: RowReading, name: str) -> bool:
     if name == "materials":
         return not row.has_any("concrete", "f_c", "steel", "f_y")
 
-    has_total = "total_bars" in reading.plain.values
+    has_total = "total_bars" in reading.normalised.values
     if has_total and name in ("top_bars", "bottom_bars", "side_bars", "ring_bars"):
         return False  # the row's total is spread over the faces
     if name in ("top_bars", "bottom_bars"):
@@ -219,14 +234,17 @@ def _is_filled_by_config(reading: RowReading, name: str) -> bool:
 
 
 def blanks_filled_by_config(reading: RowReading) -> Iterator[Hit]:
-    """Find blank sizes, bars, hoops and materials that take the config's value."""
+    """Yield a hit, with the column's name, for each blank cell that takes the config's value.
+
+    This covers sizes, cover, bars, hoops, materials and the inputs of a hinge.
+    """
     for name in reading.blank_columns:
         if _is_filled_by_config(reading, name):
             yield Hit(values=(name,))
 
 
 def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
-    """Find a total of bars whose area is not that of the member's bars."""
+    """Yield a hit if the area under `total_bars` differs by over 0.5 % from the member's bars."""
     if "total_bars" not in reading.row.values:
         return
     total = bars_of(reading.row, "total_bars")
@@ -235,8 +253,8 @@ def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
         return
     stated_area = sum(bars.steel_area for bars in total)
     bar_rows = reading.member.layout.web
-    if "total_bars" in reading.plain.values:
-        # The total was spread over the faces. `bars_added_by_config` tells of any layers beside it.
+    if "total_bars" in reading.normalised.values:
+        # The total was spread over the faces. `bars_added_by_config` warns of any further layers.
         bar_rows = [bars for bars in bar_rows if not bars.key.startswith(LAYERS.key)]
     used_area = sum(bar_row.area for bar_row in bar_rows)
     if not math.isclose(stated_area, used_area, rel_tol=_SAME):
@@ -244,7 +262,7 @@ def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
 
 
 def section_name_unlike_size(reading: RowReading) -> Iterator[Hit]:
-    """Find a section whose name is a size, such as `30x60`, that the member does not have."""
+    """Yield a hit if the `section` cell is a size, like `30x60`, that the member does not have."""
     row, layout = reading.row, reading.member.layout
     try:
         size = read_size(row.values.get("section"), units_of(row, "section").diameter)
@@ -255,14 +273,14 @@ def section_name_unlike_size(reading: RowReading) -> Iterator[Hit]:
 
 
 def assumed_by_import(reading: RowReading) -> Iterator[Hit]:
-    """Find what `rcrisk import` recorded as assumed, and nobody has yet confirmed."""
+    """Yield a hit, with the cell's text, if `assumed` still lists what `rcrisk import` assumed."""
     assumed = reading.row.values.get("assumed")
     if assumed:
         yield Hit(values=(assumed,))
 
 
 def bars_added_by_config(reading: RowReading) -> Iterator[Hit]:
-    """Find bars that a member gets from the config, on top of those in its row of the table.
+    """Yield a hit for each key of the config's `section.bars` that adds to a row's bars.
 
     For example, a row gives `top_bars`, and the config's `side` bars stay in the section.
     """
@@ -281,7 +299,10 @@ def bars_added_by_config(reading: RowReading) -> Iterator[Hit]:
 
 
 def f_y_without_f_su(reading: RowReading) -> Iterator[Hit]:
-    """Find a row that changes the yield strength of its grade or config, but not its f_su."""
+    """Yield a hit if a row changes f_y, while f_su stays at the value of its grade or config.
+
+    The hit gives that f_su in MPa, and the resulting f_su/f_y. Laboratory tests are exempt.
+    """
     row, steel = reading.row, reading.member.settings.steel
     if reading.is_test or "f_y" not in row.values or "f_su" in row.values:
         return
@@ -291,14 +312,17 @@ def f_y_without_f_su(reading: RowReading) -> Iterator[Hit]:
 
 
 def hoops_unlike_heading(reading: RowReading) -> Iterator[Hit]:
-    """Find hoops that were read without their heading's unit, in which they would be absurd."""
+    """Yield a hit if a row's hoops are read without the heading's unit: `8/100` under `(cm)`."""
     ties = reading.section.ties
     if ties and hoops_overrule_unit(reading.row):
         yield Hit(figures=f"{ties.diameter:g}/{ties.spacing:g} mm")
 
 
 def lengths_likely_in_cm(reading: RowReading) -> Iterator[Hit]:
-    """Find a cover or a hoop spacing that has no unit, and is too small for millimetres."""
+    """Yield a hit for a cover or a hoop spacing that has no unit, and is too small for mm.
+
+    A cover under 6, or a spacing under 25, is more likely to be in cm.
+    """
     row = reading.row
     too_small = []
     if "cover" in row.values and 0 < reading.section.sizes["cover"] < _THIN_COVER:
@@ -311,7 +335,7 @@ def lengths_likely_in_cm(reading: RowReading) -> Iterator[Hit]:
 
 
 def f_c_unlike_class(reading: RowReading) -> Iterator[Hit]:
-    """Find a row that gives a concrete class, and another strength beside it."""
+    """Yield a hit if a row's `f_c` differs from the f_ck of the concrete class in the same row."""
     row = reading.row
     if not row.has_all("concrete", "f_c"):
         return
@@ -324,7 +348,7 @@ def f_c_unlike_class(reading: RowReading) -> Iterator[Hit]:
 
 
 def f_y_unlike_grade(reading: RowReading) -> Iterator[Hit]:
-    """Find a row that gives a steel grade, and another yield strength beside it."""
+    """Yield a hit if a row's `f_y` differs from its steel grade's. Laboratory tests are exempt."""
     if reading.is_test or not reading.row.has_all("steel", "f_y"):
         return
     steel = reading.member.settings.steel
@@ -334,7 +358,7 @@ def f_y_unlike_grade(reading: RowReading) -> Iterator[Hit]:
 
 
 def excessive_hardening(reading: RowReading) -> Iterator[Hit]:
-    """Find a row whose f_su is too far above its f_y for the two to be of one steel."""
+    """Yield a hit if a row's `f_su` is over 1.9 times its f_y. Laboratory tests are exempt."""
     if reading.is_test or "f_su" not in reading.row.values:
         return
     steel = reading.member.settings.steel
@@ -344,16 +368,17 @@ def excessive_hardening(reading: RowReading) -> Iterator[Hit]:
 
 
 def swapped_count_and_diameter(reading: RowReading) -> Iterator[Hit]:
-    """Find bars such as `20x4`, which are twenty of 4 mm and may be meant as four of 20 mm."""
+    """Yield a hit for bars such as `20x4`: twenty of 4 mm, but perhaps meant as four of 20 mm."""
     for count, diameter in swapped_groups(reading.section).values():
         yield Hit(figures=f"{count}x{diameter} → {diameter}x{count}?")
 
 
 def _largest_change(members: Sequence[Member], other_moments: Sequence[float | None]) -> str:
-    """Describe the change in M_r, in the direction where another reading changes it most.
+    """Return the largest change in M_r under another reading of the bars, as text for a warning.
 
-    `other_moments` has that reading's M_r for each member, in kNm. The text is empty if no
-    direction has both moments.
+    An example is `M_r 210.4 → 198.0 kNm`. `members` has the member in each direction of bending,
+    and `other_moments` the other reading's M_r for each, in kNm. The text is empty if no direction
+    has both moments.
     """
     largest, text = -math.inf, ""
     for member, other_moment in zip(members, other_moments, strict=True):
@@ -364,7 +389,11 @@ def _largest_change(members: Sequence[Member], other_moments: Sequence[float | N
 
 
 def crowded_layer(reading: RowReading) -> Iterator[Hit]:
-    """Find bars that are too close together, with their gap and the M_r of two layers."""
+    """Yield a hit if a member's bars are too close together.
+
+    The hit gives the smallest clear gap in mm and, for top or bottom bars, M_r in one layer and in
+    two.
+    """
     gaps = crowded(reading.section, reading.member.layout)
     if not gaps:
         return
@@ -379,8 +408,12 @@ def crowded_layer(reading: RowReading) -> Iterator[Hit]:
 
 
 def ambiguous_side_bars(reading: RowReading) -> Iterator[Hit]:
-    """Find side bars that may be those of both faces together, with the M_r of that reading."""
-    if "side_bars" not in reading.plain.values:
+    """Yield a hit if side bars were read as those of each face, but may be the total of both.
+
+    The hit gives M_r under both readings. There is none if the heading or the config says which is
+    meant, or if a count is odd.
+    """
+    if "side_bars" not in reading.normalised.values:
         return
     groups = reading.section.at("bars.side")
     if not groups or side_reading(reading.row, side_bars_setting(reading.base)):

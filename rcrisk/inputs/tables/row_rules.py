@@ -1,8 +1,8 @@
-"""The table of rules that warn of what was assumed in a member's row, or may have been misread.
+"""The rules that warn of what was assumed in a member's row, or may have been misread.
 
-A rule is a check from `row_checks`, and the sentence to give when it hits. The sentence's last
-placeholder takes the rows, and any before that take the hit's values. A row's warnings are given in
-the order of the table.
+A rule pairs a check from `row_checks` with the sentence to give when the check finds something. The
+sentence's last placeholder takes the list of rows, and any before it take the `Hit`'s values. A
+row's warnings are given in the order of `RULES`.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,7 +13,7 @@ from rcrisk.inputs.tables import row_checks as checks
 
 
 class Rule(NamedTuple):
-    """A check of one row, and the warning that it raises."""
+    """A check on one row of a member table, and the template of the warning that it gives."""
 
     check: Callable[[checks.RowReading], Iterable[checks.Hit]]
     template: str
@@ -86,7 +86,7 @@ RULES = (
         checks.assumed_by_import,
         label("The import assumed {} in rows {}. Confirm that, and clear `assumed`."),
     ),
-    # What the config adds to the row's own values.
+    # What the config adds to the values in the row.
     Rule(
         checks.bars_added_by_config,
         label("The config's section.bars.{} are added to rows {}."),

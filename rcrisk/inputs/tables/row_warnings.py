@@ -17,10 +17,10 @@ from rcrisk.inputs.tables.row_checks import RowReading
 from rcrisk.inputs.tables.row_rules import RULES
 from rcrisk.members.member import Member
 
-# This stands in a sentence for the rows that it concerns, until they are known.
+# A placeholder in a warning for the list of its rows, which is filled in when all are known.
 _ROWS = "\0"
 _LONGEST_NAME = 60  # characters
-# A warning lists all its rows up to the first number. If it has more, it lists only the second.
+# A warning lists all its rows if it has up to 50. If it has more, it lists 10 as examples.
 _MOST_ROWS_LISTED, _EXAMPLE_ROWS = 50, 10
 
 
@@ -28,7 +28,7 @@ class RowWarning(NamedTuple):
     """A warning about one row, kept in two parts so that rows can share its sentence."""
 
     sentence: str  # with a placeholder for the rows
-    row: str  # its number, its name and any figures, as in `4 (K101: 3 mm)`
+    row: str  # the row's number, name and any figures, as in `4 (K101: 3 mm)`
 
     def __str__(self) -> str:
         return self.sentence.replace(_ROWS, self.row)
@@ -44,13 +44,16 @@ def _row_label(row: Row, figures: str) -> str:
 def warnings_of_row(
     base: Config, row: Row, members: Sequence[Member], measured: bool = False
 ) -> list[RowWarning]:
-    """Return the warnings of one row, in the order of the rules.
+    """Return the warnings on what was assumed in a member's row, or may have been misread.
 
-    `members` has the row's member in each direction in which it bends. `measured` says that the
-    row is a laboratory test, whose strengths need not be those of a grade.
+    `base` is the config that the row changes, and `members` has the row's member in each direction
+    of bending. `measured` says that the row is a laboratory test, whose strengths need not be those
+    of a grade. The warnings are in the order of `RULES`.
     """
-    plain, _ = plain_row(row, side_bars_setting(base))
-    reading = RowReading(base=base, row=row, plain=plain, members=members, is_test=measured)
+    normalised, _ = plain_row(row, side_bars_setting(base))
+    reading = RowReading(
+        base=base, row=row, normalised=normalised, members=members, is_test=measured
+    )
     warnings = []
     for rule in RULES:
         for hit in rule.check(reading):
@@ -60,7 +63,11 @@ def warnings_of_row(
 
 
 def merge_row_warnings(warnings: Iterable[RowWarning]) -> list[str]:
-    """Return each sentence once, with all its rows, or with a few if they are too many to list."""
+    """Merge the warnings of many rows into one sentence for each distinct warning.
+
+    Each sentence lists its rows, as in `... in rows 4 (K101), 7 (K104).` If there are more than 50,
+    it lists the first 10 and counts the rest.
+    """
     rows_by_sentence: dict[str, list[str]] = {}
     for warning in dict.fromkeys(warnings):
         rows_by_sentence.setdefault(warning.sentence, []).append(warning.row)

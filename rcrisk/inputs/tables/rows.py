@@ -1,6 +1,6 @@
-"""The rows of a member table, where one member may take several, or one row hold both its ends.
+"""Joining and splitting a member table's rows, so that each is one end under one load case.
 
-`read_member_rows` joins the rows that give a beam's layers, and completes those that give only a
+`read_member_rows` joins the rows that give a beam's layers, and completes the rows that give only a
 load case. `ends_of` splits a row into one for each end.
 """
 
@@ -26,7 +26,7 @@ from rcrisk.inputs.tables.table_rules import END_RULES, apply_rules
 KINDS = ("beam", "column", "wall")
 # The columns that say nothing of a member's section.
 _NOT_OF_THE_SECTION = {"name", *LOADS, *PLACE}
-# The columns that one load case never takes from another.
+# The columns that are never copied from one load case of a member into another.
 _OF_ONE_CASE = {
     "case",
     "axial",
@@ -42,23 +42,30 @@ _OF_ONE_CASE = {
 
 
 def kind_in(row: Row) -> str:
-    """Return the row's `member` cell as a folded English word. It need not be one of `KINDS`."""
+    """Return a row's `member` cell in lower-case English: `Kiriş` gives `beam`.
+
+    The result need not be one of `KINDS`, and a blank cell gives `none`.
+    """
     return in_english(fold(row.values.get("member")))
 
 
 def member_key(row: Row) -> tuple[str, str]:
-    """Return the row's name and storey, in the form in which they are compared."""
+    """Return a row's name and storey without case or spaces, as a key for grouping rows."""
     return as_name(row.name), as_name(row.values.get("storey", ""))
 
 
 def section_cells(row: Row) -> dict[str, object]:
-    """Return all in the row that decides its section. Rows with the same cells have one section."""
+    """Return the values that define a row's section and materials, for comparing rows.
+
+    The row's name, location and loads are left out. The extra keys `in span` and `no hoops` mark a
+    row that is for a beam's span, and one that says that it has no hoops.
+    """
     cells = {name: value for name, value in row.values.items() if name not in _NOT_OF_THE_SECTION}
     if cells and is_in_span(row):  # added and bent bars lie on the other face there
         cells["in span"] = True
     if says_no_hoops(row):
         cells["no hoops"] = True
-    # A size such as `25/50` under these two headings is not among the cells so far.
+    # A size such as `25/50` under `section` or `width` is not yet in `cells`, so it is added.
     if "width" not in cells and "height" not in cells and is_size(row.typed("section")):
         cells["section"] = row.typed("section")
     if is_size(row.typed("width")):
@@ -72,7 +79,11 @@ def end_and_section(row: Row) -> tuple[str | None, frozenset]:
 
 
 def read_member_rows(path: Path, columns: dict[str, Column], sheet: str | None) -> InputTable:
-    """Read a member table into one row for each member and load case, without summary rows."""
+    """Read a member table into one row for each member and load case, without rows of totals.
+
+    A beam's rows for separate layers are joined, and a row that gives only a load case gets its
+    member's section. `columns` are the known columns. Raises InputError for a bad file or header.
+    """
     table = members_only(read_table(path, columns, sheet))
     warn_of_unused_columns(table)
     _take_names_from_member_column(table)
@@ -86,7 +97,11 @@ def read_member_rows(path: Path, columns: dict[str, Column], sheet: str | None) 
 
 
 def _take_names_from_member_column(table: InputTable) -> None:
-    """Read the column `member` as names, in place, if it holds no kind and no column has names."""
+    """Treat the `member` column as the members' names, in place, if that is what it holds.
+
+    That is so if the table has no `name` column, and no `member` cell is a kind such as `beam`: the
+    cells are then marks such as `K101`. A warning says so.
+    """
     rows = [row for row in table.rows if "member" in row.values]
     if not rows or "name" in table.names or any(kind_in(row) in KINDS for row in rows):
         return
@@ -97,7 +112,10 @@ def _take_names_from_member_column(table: InputTable) -> None:
 
 
 def _continues(row: Row, above: Row) -> bool:
-    """Return whether the row's name, storey and section are each blank or as in the row above."""
+    """Return whether `row` can belong to the same member as the row `above` it.
+
+    Its name, storey and section must each be blank or the same as in `above`.
+    """
     for name in ("name", "storey", "section"):
         if name in row.values and row.values[name] != above.values.get(name):
             return False
@@ -108,7 +126,11 @@ def _continues(row: Row, above: Row) -> bool:
 
 
 def _is_column(row: Row) -> bool:
-    """Return whether a row seems to be a column's, by its kind, its names' heading or its load."""
+    """Return whether a row seems to describe a structural column, and not a beam.
+
+    The `member` cell decides, or if that is blank the heading over the names, such as `Column no`.
+    If that says neither column nor beam, a row with a non-zero axial load is a column.
+    """
     text = row.values.get("member", "")
     if not text and "name" in row.headings:
         text = row.headings["name"].text
@@ -119,10 +141,11 @@ def _is_column(row: Row) -> bool:
 
 
 def _position_labels(row: Row) -> Labels:
-    """Return the face, layer and end that the row's `position` names.
+    """Return the face, layer and end that a row's `position` cell names, as in `top, layer 2`.
 
-    A face counts only in a table with a `bars` column. A column's `top` and `bottom` are its head
-    and its foot, and so are no faces unless they come with a layer.
+    The result is empty if a face is named but cannot be meant. A face needs a `total_bars` column
+    to apply to. In a structural column, `top` and `bottom` mean its head and its foot, unless they
+    come with a layer.
     """
     labels = labels_in(row.values.get("position", ""))
     if "face" not in labels:
@@ -134,9 +157,10 @@ def _position_labels(row: Row) -> Labels:
 
 
 def _label_bars(row: Row, labels: Labels) -> None:
-    """Write a row's position after each group of its bars, in place: `3x16` becomes `3x16 top`.
+    """Append a row's position `labels` to each group in its `total_bars`, in place.
 
-    Bars for the middle of the beam reach no hinge, and become a dash.
+    With the face `top`, `3x16` becomes `3x16 top`. Bars for the middle of the beam are replaced by
+    a dash, because hinges form at the ends.
     """
     words = []
     for field, value in labels.items():
@@ -150,7 +174,11 @@ def _label_bars(row: Row, labels: Labels) -> None:
 
 
 def _add_layer(beam: Row, layer: Row) -> None:
-    """Add a further row's bars to the beam's first row, in place. Its other cells must agree."""
+    """Merge the row `layer`, which gives more bars of a beam, into the beam's first row, in place.
+
+    The bars are appended, and other cells fill the blanks of `beam`. A cell that disagrees with
+    `beam`, other than a label such as `position`, is recorded in `beam.problems`.
+    """
     for name, value in layer.values.items():
         if name.startswith("total_bars"):
             parts = parts_of(beam.values.get(name, "-")) + parts_of(value)
@@ -163,12 +191,13 @@ def _add_layer(beam: Row, layer: Row) -> None:
 
 
 def _with_layers_joined(table: InputTable) -> InputTable:
-    """Return the table with one row for each beam that had a row for each face and layer.
+    """Return the table with a beam's consecutive rows for each face and layer joined into one.
 
-    Any other row gets the end that its `position` names.
+    For example, `3x16` at the `position` `top` and `2x14` at `bottom` become one row with `3x16
+    top+2x14 bottom`. A row that names no face only gets the `end` that its `position` names.
     """
     rows: list[Row] = []
-    joined_layers: list[Labels] = []  # those that the last of `rows` holds so far
+    joined_layers: list[Labels] = []  # the positions already joined into the last of `rows`
     middle_numbers = []
     for row in table.rows:
         labels = _position_labels(row)
@@ -207,7 +236,10 @@ def _with_layers_joined(table: InputTable) -> InputTable:
 
 
 def _case_applies_to(case: Row, section_row: Row) -> bool:
-    """Return whether the two rows agree in each of kind, section and position that both give."""
+    """Return whether a row with only a load case can take its section from `section_row`.
+
+    The two rows must agree in `member`, `section` and `position`, wherever both are filled.
+    """
     for name in ("member", "section", "position"):
         in_both = name in case.values and name in section_row.values
         if in_both and fold(case.values[name]) != fold(section_row.values[name]):
@@ -216,7 +248,11 @@ def _case_applies_to(case: Row, section_row: Row) -> bool:
 
 
 def _sections_for_case(case: Row, section_rows: list[Row]) -> list[Row]:
-    """Return the last of a member's rows for each end and section that a load case applies to."""
+    """Return the rows from which a row with only a load case takes its sections.
+
+    `section_rows` are the member's earlier rows that give a section. Of those that agree with
+    `case`, the last is returned for each distinct end and section.
+    """
     latest = {}
     for row in section_rows:
         if _case_applies_to(case, row):
@@ -225,7 +261,10 @@ def _sections_for_case(case: Row, section_rows: list[Row]) -> list[Row]:
 
 
 def _completed_case(case: Row, section_row: Row) -> Row:
-    """Return a load case's row, with all but the forces filled in from a row of its member."""
+    """Return the row `case`, which has only a load case, with its blanks filled from `section_row`.
+
+    The case's name, forces and rotation demands are never copied from `section_row`.
+    """
     values = {name: value for name, value in section_row.values.items() if name not in _OF_ONE_CASE}
     for name, value in case.values.items():
         if name != "member":
@@ -238,9 +277,10 @@ def _completed_case(case: Row, section_row: Row) -> Row:
 
 
 def _with_cases_completed(table: InputTable) -> InputTable:
-    """Return the table in which a row with only a load case has its member's sections from above.
+    """Return the table with each row that gives only a load case completed from its member's rows.
 
-    If the member has a row for each end, the load case becomes a row for each end too.
+    The section comes from the member's earlier rows. If the member has a row for each end, the load
+    case becomes a row for each end too. A warning lists the completed rows.
     """
     section_rows: dict[tuple[str, str], list[Row]] = {}  # by `member_key`
     rows: list[Row] = []
@@ -272,7 +312,10 @@ def _with_cases_completed(table: InputTable) -> InputTable:
 
 
 def _callout_labels(callout: str) -> Labels:
-    """Return the labels of one group of bars, or none if they conflict."""
+    """Return the labels in one group of bars: `2x16 left` gives `{"end": "left"}`.
+
+    The result is empty if the labels contradict each other.
+    """
     try:
         _, labels = without_labels(callout[:LONGEST_CALLOUT])
     except ValueError:  # it is refused later, when the bars are read
@@ -280,11 +323,13 @@ def _callout_labels(callout: str) -> Labels:
     return labels
 
 
-def _bars_that_stay(name: str, text: str) -> list[str]:
-    """Return the groups in a cell for the whole member that the bars of one end do not replace.
+def _bars_not_replaced(name: str, text: str) -> list[str]:
+    """Return the groups of a whole-member cell that remain when a cell for one end overrides it.
 
-    Added bars and the like always add up. Under a face, the groups stay that lie on another face,
-    as do bent bars that are listed at the bottom.
+    `text` is the cell in the column `name`, such as `bottom_bars`, which `bottom_bars_left`
+    overrides. In a column of added bars, hangers or the like, every group remains. In a column for
+    the top or the bottom, only the groups that lie on another face remain, such as bent bars that
+    are listed at the bottom.
     """
     if name in JOINING:
         return parts_of(text)
@@ -301,7 +346,10 @@ def _bars_that_stay(name: str, text: str) -> list[str]:
 
 
 def _drop_bars_of_other_ends(values: dict, end: str) -> None:
-    """Remove, in place, each group of bars that is labelled with another end than `end`."""
+    """Remove from a row's `values`, in place, each group of bars that is labelled for another end.
+
+    With `end` as `left`, `2x16 left+3x16 right` becomes `2x16 left`.
+    """
     for name, text in list(values.items()):
         if not name.endswith("_bars"):
             continue
@@ -318,7 +366,11 @@ def _drop_bars_of_other_ends(values: dict, end: str) -> None:
 
 
 def _at_end(row: Row, end: str) -> Row:
-    """Return the row as it is at one end, with `top_bars_left`, say, moved into `top_bars`."""
+    """Return a copy of a row that describes only one `end`: `left`, `right` or `middle`.
+
+    At the left, for example, `top_bars_left` replaces `top_bars`. The columns for other ends are
+    dropped, and so are groups of bars that are labelled for another end.
+    """
     values = {name: value for name, value in row.values.items() if name not in AT_AN_END}
     headings = {name: heading for name, heading in row.headings.items() if name not in AT_AN_END}
     for column, heading in row.headings.items():
@@ -334,7 +386,7 @@ def _at_end(row: Row, end: str) -> Row:
             for number in ("hoop_diameter", "hoop_spacing"):
                 if f"{number}_{end}" not in row.values:
                     values.pop(number, None)
-        staying = _bars_that_stay(name, values.get(name, "-")) if name.endswith("_bars") else []
+        staying = _bars_not_replaced(name, values.get(name, "-")) if name.endswith("_bars") else []
         values[name] = "+".join([*staying, row.values[column]]) if staying else row.values[column]
         headings[name] = heading
     _drop_bars_of_other_ends(values, end)
@@ -342,13 +394,16 @@ def _at_end(row: Row, end: str) -> Row:
 
 
 def _has_bars(row: Row) -> bool:
+    """Return whether a row has a value, even a dash, in any column of bars."""
     return any(name.endswith("_bars") for name in row.values)
 
 
 def ends_of(row: Row) -> list[Row]:
-    """Return a row for each end of the member, in the columns for a whole member.
+    """Split a row into one row for each end of its member, with no columns like `top_bars_left`.
 
-    Two ends that are alike give one row, whose `end` is None.
+    Two identical ends give a single row whose `end` is None, and so does a row for a beam's span. A
+    row that already names its end gives one row. If only one end has bars, as in a cantilever, only
+    that end is returned.
     """
     if row.end:
         return [_at_end(row, row.end)]

@@ -1,4 +1,4 @@
-"""A schedule's members, and the cases in which each is analysed: its loads, ends and directions."""
+"""Grouping a table's rows into members, and listing each end, load and direction to analyse."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -16,44 +16,48 @@ from rcrisk.inputs.tables.rows import end_and_section, ends_of, member_key, sect
 from rcrisk.members.directions import directions_of
 from rcrisk.reporting.summaries.common import Skipped
 
-# The word for each upright direction of bending, by the load's angle in degrees.
+# The word for each direction of bending in the vertical plane, by the load's angle in degrees.
 BENDING = {0.0: "sagging", 180.0: "hogging"}
-# This stands in a message for the file and row, so that rows with one fault can share the message.
+# A placeholder for the file and row in a message, so that rows with the same fault can share it.
 _ROW_PLACE = "\0"
 _MOST_ROWS_LISTED = 30
 _MOST_NAMES_LISTED = 20
 
 
 def _heaviest(rows: list[Row]) -> Row:
-    """Return the first of the rows with the largest axial load."""
+    """Return the row with the largest axial compression, or the first if several tie.
+
+    A blank load counts as zero.
+    """
     return max(rows, key=lambda row: row.values.get("axial", 0))
 
 
 class Hinge(NamedTuple):
-    """One end of a member, or both if they are alike."""
+    """A place where a member can form a plastic hinge: one end, or both if they are identical."""
 
     member: int  # the number of the member's first row
-    rows: list[Row]  # its load cases
-    config: Config  # under the largest axial load
+    rows: list[Row]  # a row for each load case at this end
+    config: Config  # the config of the row with the largest axial compression
 
     @property
     def heaviest(self) -> Row:
-        """The load case with the largest axial load."""
+        """The row of the load case with the largest axial compression."""
         return _heaviest(self.rows)
 
 
 class Case(NamedTuple):
-    """One end of a member, under one load case, bent in one direction."""
+    """One analysis of a schedule: a member's end, under one load case, bent in one direction."""
 
     member: int  # the number of the member's first row
     row: Row
-    config: Config  # cases that are alike share one object
+    config: Config  # identical cases share one object
 
 
 def _grouped_by_member(rows: list[Row]) -> list[list[Row]]:
-    """Group rows by name, storey and section. Each group is the load cases of one member.
+    """Group a table's rows into members, by name, storey and section.
 
-    Rows that name an end belong together whatever their sections.
+    The rows of a group are the member's load cases. Rows that name an end, such as `left`, are
+    grouped by name and storey alone, since the two ends may have different sections.
     """
     members: dict[tuple, list[Row]] = {}
     for row in rows:
@@ -63,7 +67,10 @@ def _grouped_by_member(rows: list[Row]) -> list[list[Row]]:
 
 
 def _grouped_by_end(rows: list[Row]) -> list[list[Row]]:
-    """Split a member's rows into their ends, and return the load cases of each end."""
+    """Group one member's rows by end, and return a list of load-case rows for each end.
+
+    A row that describes two different ends is first split into two. Identical ends form one group.
+    """
     ends: dict[tuple, list[Row]] = {}
     for row in rows:
         for end_row in ends_of(row):
@@ -72,11 +79,12 @@ def _grouped_by_end(rows: list[Row]) -> list[list[Row]]:
 
 
 def _as_one_member(rows: list[Row]) -> list[list[Row]]:
+    """Return `rows` as a single member. This is the default `split` of a `Schedule`."""
     return [rows]
 
 
 def _config_key(row: Row) -> tuple:
-    """Return a key that is equal for rows that give the same config."""
+    """Return a cache key that is equal for rows with the same section, loads and end."""
     section = tuple(section_cells(row).items())
     loads = tuple(row.values.get(name) for name in LOADS)
     # Without a size, the section's name goes into the error message.
@@ -85,7 +93,10 @@ def _config_key(row: Row) -> tuple:
 
 
 def _require_size_and_bars(config: Config, row: Row) -> None:
-    """Refuse a row with no size or no bars, naming the table's columns and not a config's keys."""
+    """Raise InputError if a row's section has no bars, or has only a name and no size.
+
+    The config's validation would refuse these too, but this message names the table's columns.
+    """
     section = config.settings.section
     if section and section.free_form:
         return
@@ -103,7 +114,10 @@ def _require_size_and_bars(config: Config, row: Row) -> None:
 
 
 def _bent_in_each_direction(config: Config) -> list[Config]:
-    """Return the config itself, and a copy for each other direction in which it is checked."""
+    """Return a config for each direction of bending in which a member is analysed.
+
+    The first is `config` itself. For a beam in sagging, the second is the same beam in hogging.
+    """
     configs = [config]
     for angle in directions_of(config.member):
         if angle == config.member.settings.load.direction:
@@ -118,11 +132,11 @@ def _bent_in_each_direction(config: Config) -> list[Config]:
 
 
 class Schedule:
-    """A member table, read into members and their hinges.
+    """A member table whose rows are grouped into members, with a checked config for each end.
 
-    A member is known by the number of its first row: `members` has its rows, and `problems` the
-    reason why it is left out, if it is. One bad row leaves out the whole member, since that row
-    could be its worst load case.
+    A member is identified by the number of its first row. `members` maps that number to the
+    member's rows, and `problems` maps it to the error message if the member is left out. One bad
+    row leaves out the whole member, since that row could be its worst load case.
     """
 
     def __init__(
@@ -133,7 +147,11 @@ class Schedule:
         columns: dict[str, Column] = SCHEDULE,
         split: Callable[[list[Row]], list[list[Row]]] = _as_one_member,
     ) -> None:
-        """`split` may find several members among the rows of one name, storey and section."""
+        """Read the table at `path`, with the config `base` supplying whatever rows leave blank.
+
+        `columns` are the known columns. `split` takes the rows that share a name, storey and
+        section, and divides them into members; by default they are one member.
+        """
         self.base = base
         self.folder = path.parent
         self.table = read_members(path, columns, base, sheet)
@@ -143,7 +161,7 @@ class Schedule:
                 self.members[rows[0].number] = rows
         self.problems: dict[int, str] = {}
 
-        # Rows that are alike share a config, or an error, by `_config_key`.
+        # Caches by `_config_key`, so that identical rows share a config or an error message.
         self._configs: dict[tuple, Config] = {}
         self._errors: dict[tuple, str] = {}
         self._directions: dict[int, list[Config]] = {}  # by the identity of a config
@@ -155,7 +173,7 @@ class Schedule:
                 self.problems[number] = str(error)
 
     def _config(self, row: Row) -> Config:
-        """Return the row's checked config, or raise InputError at this row."""
+        """Return a row's validated config from the cache, or raise InputError naming the row."""
         refuse(row.problems)
         key = _config_key(row)
         if key not in self._configs and key not in self._errors:
@@ -171,7 +189,10 @@ class Schedule:
         return self._configs[key]
 
     def _read_hinges(self, number: int, rows: list[Row]) -> list[Hinge]:
-        """Return the hinges of one member, or raise InputError with all its bad cells."""
+        """Return a `Hinge` for each distinct end of the member whose first row is `number`.
+
+        Raises InputError, which lists all the unreadable cells in the member's `rows` at once.
+        """
         problems = []
         for row in rows:
             problems += row.problems
@@ -192,11 +213,14 @@ class Schedule:
 
     @property
     def hinges(self) -> list[Hinge]:
-        """The hinges of the members that have no problem so far."""
+        """The ends of all the members in which no error has been found so far."""
         return [hinge for hinge in self._hinges if hinge.member not in self.problems]
 
     def directions(self, row: Row) -> list[Config]:
-        """Return the row's config, bent in each direction in which it is checked."""
+        """Return a row's config for each direction of bending in which the row is analysed.
+
+        A row that gives `bending` or `load_angle` has only that direction. Raises InputError.
+        """
         config = self._config(row)
         if row.has_any("bending", "load_angle"):
             return [config]
@@ -205,7 +229,10 @@ class Schedule:
         return self._directions[id(config)]
 
     def cases(self) -> list[Case]:
-        """Return every case to analyse. A member with a case that is refused joins `problems`."""
+        """Return every analysis to run: one for each member's end, load case and direction.
+
+        If one of a member's cases is not valid, the member is added to `problems` and left out.
+        """
         cases = []
         for hinge in self.hinges:
             try:
@@ -217,7 +244,10 @@ class Schedule:
         return [case for case in cases if case.member not in self.problems]
 
     def _merged_problems(self) -> list[str]:
-        """Return each problem once, at its first row, followed by the other rows that have it."""
+        """Return the bad members' error messages, with identical errors merged into one.
+
+        A merged message names the first row that has the error, and ends `So too in row 5, row 9.`
+        """
         numbers_by_problem: dict[str, list[int]] = {}
         for number, problem in sorted(self.problems.items()):
             unplaced = problem.replace(self.members[number][0].at, _ROW_PLACE)
@@ -232,19 +262,23 @@ class Schedule:
         return messages
 
     def _name(self, number: int) -> str:
-        """Return the name of the member whose first row has this number."""
+        """Return the name of the member whose first row is row `number`."""
         return self.members[number][0].name
 
     def skipped(self, skip_bad: bool) -> list[Skipped]:
-        """Return the bad members, or raise InputError unless `skip_bad` is set and some remain."""
+        """Return the name and the error message of each member that is left out.
+
+        If any member is bad, this raises InputError unless `skip_bad` is set and good ones remain.
+        """
         refuse_bad(self._merged_problems(), bool(self.hinges), skip_bad, self.table)
         problems = sorted(self.problems.items())
         return [Skipped(name=self._name(number), reason=reason) for number, reason in problems]
 
     def notes(self, all_warnings: bool = False) -> dict[str, dict[str, None]]:
-        """Return each note on how notation was read, with the names of its members in order.
+        """Return each note on how the cells were read, with the members to which it applies.
 
-        `all_warnings` adds the members' other warnings.
+        The members' names are the keys of the inner dictionary, which serves as an ordered set.
+        With `all_warnings`, the members' other warnings are included too.
         """
         names_by_note: dict[str, dict[str, None]] = {}
         for hinge in self.hinges:
@@ -255,7 +289,7 @@ class Schedule:
         return names_by_note
 
     def _shared_names(self) -> list[str]:
-        """Return the names that several members of one storey have."""
+        """Return each name that is used for more than one member on the same storey."""
         first_rows = [rows[0] for rows in self.members.values()]
         counts = Counter(member_key(row) for row in first_rows)
         names = [row.name for row in first_rows if counts[member_key(row)] > 1]

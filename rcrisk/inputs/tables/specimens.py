@@ -1,4 +1,4 @@
-"""A table of laboratory tests: each row a member, with what was measured on it."""
+"""Reading a table of laboratory tests, in which each row is a member and its measured results."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -36,7 +36,7 @@ _FLEXURAL_FAILURES = ("flexure", "egilme")
 
 
 class Specimens(NamedTuple):
-    """The tests that a table holds."""
+    """The laboratory tests that were read from a table, with the rows skipped and the warnings."""
 
     usable: list[Specimen]
     skipped: list[Skipped]
@@ -45,7 +45,11 @@ class Specimens(NamedTuple):
 
 
 def _observations(row: Row, folder: Path, warnings: list[str]) -> list[Observation]:
-    """Return the row's measured values, followed by the points of its curve."""
+    """Return a test's measured values, such as its peak moment, and then the points of its curve.
+
+    A `curve` file is looked for in `folder`, and its warnings are appended to `warnings`. Raises
+    InputError for a value that is out of range, or a bad curve.
+    """
     if row.has_all("drift_measured", "drift_at_least"):
         advice = "conflicts with drift_measured. Give a bound only if the strength was not lost."
         raise InputError(f"{row.place('drift_at_least')}: {advice}")
@@ -63,7 +67,11 @@ def _observations(row: Row, folder: Path, warnings: list[str]) -> list[Observati
 
 
 def _recording(config: Config, row: Row, folder: Path, warnings: list[str]) -> Recording | None:
-    """Return the row's cyclic history, if it has one. Any drift without a shear span is refused."""
+    """Return the cyclic history in a test's `history_file`, or None if the row names no file.
+
+    The file is looked for in `folder`, and its warnings are appended to `warnings`. Raises
+    InputError if the row gives a history or a drift, but the test has no shear span.
+    """
     shear_span = config.settings.at("hinge.shear_span")
     for name in ("drift_measured", "drift_at_least", "history_file"):
         if name in row.values and not shear_span:
@@ -74,7 +82,11 @@ def _recording(config: Config, row: Row, folder: Path, warnings: list[str]) -> R
 
 
 def _shear_test(config: Config, row: Row) -> ShearTest | None:
-    """Return how the test ended, or None if the row says too little to compare it in shear."""
+    """Return a test's failure mode, peak shear and ductility, for checking the shear models.
+
+    The result is None if the failure mode is not recognised, there is no shear span, or
+    `V_measured` is given and is not positive. A ductility that is not positive raises InputError.
+    """
     mode = fold(row.values.get("failure_mode", ""))
     if mode not in _SHEAR_FAILURES + _FLEXURAL_FAILURES:
         return None
@@ -88,11 +100,15 @@ def _shear_test(config: Config, row: Row) -> ShearTest | None:
 
 
 def _count_blank(rows: list[Row], name: str) -> int:
+    """Return the number of `rows` that have no value in the column `name`."""
     return sum(name not in row.values for row in rows)
 
 
 def _warnings_of_defaults(config: Config, rows: list[Row]) -> list[str]:
-    """Return a warning for each default that stands in for a blank in some of the tests."""
+    """Return warnings of how many tests leave `f_su`, `f_yw`, `axial` or `programme` blank.
+
+    Each warning says what was assumed in place of the blank.
+    """
     steel = config.settings.steel
     graded_rows = [row for row in rows if "steel" in row.values]
     ungraded_rows = [row for row in rows if "steel" not in row.values]
@@ -139,7 +155,11 @@ def _specimen(
     recording: Recording | None,
     shear: ShearTest | None,
 ) -> Specimen:
-    """Build a row's specimen. Raise InputError if it has no result, or the models refuse it."""
+    """Build the `Specimen` for one row of a table of tests.
+
+    A row with a cyclic `recording` and no `M_measured` takes the recording's largest moment as its
+    peak. Raises InputError if nothing was measured, or if the member cannot be built from `config`.
+    """
     if recording and "M_measured" not in row.values:
         peak = float(np.abs(recording.moment).max())
         observations = [Observation(kind="M_p", at=0.0, value=peak), *observations]
@@ -156,7 +176,7 @@ def _specimen(
 
 
 def read_specimens(config: Config, skip_bad: bool = False, with_shear: bool = False) -> Specimens:
-    """Read the table that the config names under `tests`.
+    """Read the table of laboratory tests that the config names under `tests`.
 
     A row with a bad cell raises InputError, unless `skip_bad` is set. A specimen that the chosen
     models cannot describe is always skipped, with its reason. `with_shear` also reads how each test

@@ -1,8 +1,10 @@
-"""Rows that sum up a table, or state a limit, and so are neither a result nor a member.
+"""Finding and removing a table's summary rows: totals, means and other statistics, and limits.
 
-A row is left out if its label says that it is a summary (`Mean`, `TS 708 min.`), if it holds a
-formula that sums up its column, or if it stands at the foot of a table of results and repeats the
-statistics of the rows above. A row that only may be a summary is kept, and the verdict names it.
+A row is left out if its label says that it is a summary (`Mean`, `TS 708 min.`), if it has a
+formula such as `=SUM(B2:B9)`, or if it is at the foot of a table of results and repeats the
+statistics of the rows above. An uncertain row is kept, and the report's verdict names it.
+
+The *footer* is the run of summary rows at the end of a table, and the *body* is the results above.
 """
 
 import itertools
@@ -43,25 +45,25 @@ _STANDARD = re.compile(r"\b(?:TS|EN|ASTM|ISO|BS|DIN|TBDY)[\s-]*(?:EN\s*)?A?\d{3,
 _LONGEST_FOOTER = 8  # rows
 _SMALLEST_BODY = 5  # the fewest results whose statistics are looked for in a footer
 _SMALLEST_BODY_SHARE = 0.7  # of all rows, for the pattern of their labels to count
-_NEAR_THE_MEAN = 0.15  # standard deviations
-_SUBTOTAL_TOLERANCE = 5e-3  # relative
+_NEAR_THE_MEAN = 0.15  # the distance, in standard deviations, within which a value may be a mean
+_SUBTOTAL_TOLERANCE = 5e-3  # the relative difference within which a value equals a group's mean
 _LONGEST_LABEL = 40  # characters, in a warning
 
 
 class _Labelled(NamedTuple):
-    """The labels that speak of a summary or a limit, by row number."""
+    """The labels that mark rows as summaries or limits, by row number: certain, or only likely."""
 
-    sure: dict[int, str]  # those that say nothing else, as `Overall mean`
-    likely: dict[int, str]  # those that have other words too, as `Max of lot 3`
+    certain: dict[int, str]  # labels with only summary words, such as `Overall mean`
+    likely: dict[int, str]  # labels with other words too, such as `Max of lot 3`
 
 
 class _Label(NamedTuple):
-    """A text in a row that has a word for a summary or a limit."""
+    """A text cell that has a word for a summary or a limit, such as `Mean` or `TS 708 min.`."""
 
     row_number: int
-    position: int
+    position: int  # of the column, from 0
     text: str
-    words: list[str]
+    words: list[str]  # the text as `_label_words` splits it
 
     @property
     def series(self) -> tuple[int, tuple[str, ...]]:
@@ -73,28 +75,33 @@ class _Match(Enum):
     """How well a row's numbers match the statistics of the rows above it."""
 
     NONE = auto()
-    BY_CHANCE = auto()  # a result could match so well
-    SURE = auto()
+    BY_CHANCE = auto()  # an ordinary result could match this well by chance
+    CERTAIN = auto()  # the match is too good to be chance
 
 
 # Summaries that are known by their labels.
 
 
 def _label_words(label: str) -> list[str]:
-    """Return a label's folded words. A standard becomes `spec`, and Turkish `en az` one word."""
+    """Split a row's label into words without case or accents, for matching with summary words.
+
+    A standard's number becomes `spec`, so `TS 708 min.` gives `["spec", "min"]`. A Turkish
+    superlative such as `en az` becomes one word.
+    """
     label = _STANDARD.sub(" spec ", label)
     return words_in(re.sub(r"\ben\s+(?=\D)", "en", label, flags=re.I))
 
 
 def _is_summary_word(word: str) -> bool:
+    """Return whether a folded word names a statistic or a limit, such as `mean` or `min`."""
     return bool(_TOTAL_WORD.fullmatch(word) or _LIMIT_WORD.fullmatch(word))
 
 
 def _texts(row: Row, table: InputTable) -> dict[int, str]:
-    """Return the row's labels by position.
+    """Return the text cells that may label a row as a summary, by column position.
 
-    They are its texts up to its first filled numeric column, or all its texts if nothing stands
-    before that column.
+    The search stops at the row's first filled numeric column. If every cell before that column is
+    empty, the whole row is searched.
     """
     first_number = 0
     for heading in table.numeric_headings:
@@ -113,7 +120,11 @@ def _texts(row: Row, table: InputTable) -> dict[int, str]:
 
 
 def _labelled_rows(table: InputTable) -> _Labelled:
-    """Find the rows whose labels speak of a summary or a limit."""
+    """Return the rows whose labels have a word for a summary or a limit, such as `Mean` or `min`.
+
+    A label that is repeated down its column may be a maker's name or the standard of every test,
+    and is then ignored.
+    """
     labels = []
     for row in table.rows:
         for position, text in _texts(row, table).items():
@@ -124,7 +135,7 @@ def _labelled_rows(table: InputTable) -> _Labelled:
                 )
 
     counts = Counter(label.series for label in labels)
-    labelled = _Labelled(sure={}, likely={})
+    labelled = _Labelled(certain={}, likely={})
     for label in labels:
         count = counts[label.series]
         if all(_is_summary_word(word) or _FILLER_WORD.fullmatch(word) for word in label.words):
@@ -132,14 +143,17 @@ def _labelled_rows(table: InputTable) -> _Labelled:
             repeats_a_standard = count > 2 and set(label.words) <= {"spec", "standard", "standart"}
             is_on_most_rows = 2 * count > len(table.rows)
             if count == 1 or not (is_on_most_rows or repeats_a_standard):
-                labelled.sure[label.row_number] = label.text
+                labelled.certain[label.row_number] = label.text
         elif count == 1:  # several such labels are a maker's name or a series of marks
             labelled.likely[label.row_number] = label.text
     return labelled
 
 
 def _rows_labelled_as_means(rows: list[Row], labels: dict[int, str]) -> set[int]:
-    """Return the numbers of the rows whose label has a word for a mean."""
+    """Return the numbers of the rows whose label has a word such as `mean` or `ortalama`.
+
+    `labels` has the label of each row, by row number.
+    """
     numbers = set()
     for row in rows:
         if any(_MEAN_WORD.fullmatch(word) for word in words_in(labels[row.number])):
@@ -148,7 +162,10 @@ def _rows_labelled_as_means(rows: list[Row], labels: dict[int, str]) -> set[int]
 
 
 def _label_pattern(row: Row, table: InputTable) -> str:
-    """Return the pattern of a row's first label. `H-101` and `Lot-7` both give `a-9`."""
+    """Return the form of a row's first label, with `a` for a run of letters and `9` for a number.
+
+    `H-101` and `Lot-7` both give `a-9`. A row with no label gives "".
+    """
     texts = list(_texts(row, table).values())
     if not texts:
         return ""
@@ -156,7 +173,11 @@ def _label_pattern(row: Row, table: InputTable) -> str:
 
 
 def _oddly_labelled_footer(table: InputTable, rows: list[Row]) -> set[int]:
-    """Return the numbers of the last few rows, if only their labels break the table's pattern."""
+    """Return the numbers of the last few rows if their labels differ in form from all the others.
+
+    After heats `H-101` to `H-140`, a last row labelled `Result` may be a summary. The set is empty
+    if there are no such rows.
+    """
     patterns = [_label_pattern(row, table) for row in rows]
     body_length = 0
     while body_length < len(rows) and patterns[body_length] == patterns[0]:
@@ -171,12 +192,16 @@ def _oddly_labelled_footer(table: InputTable, rows: list[Row]) -> set[int]:
 
 
 def _values_under(rows: Sequence[Row], name: str) -> list[float]:
-    """Return the values of one column, without its blanks."""
+    """Return the values that `rows` have in the column `name`, leaving out blanks."""
     return [row.values[name] for row in rows if name in row.values]
 
 
 def _statistics_equal_to(value: float, column: np.ndarray) -> set[str]:
-    """Return the names of the column's statistics that round to `value`, at the digits it has."""
+    """Return the names of the statistics of `column`, such as `mean` or `max`, that equal `value`.
+
+    A statistic matches if it rounds to `value` at that value's last significant digit. The name
+    `near the mean` is added if `value` is within 0.15 standard deviations of the mean.
+    """
     mantissa, exponent = f"{value:.5e}".split("e")
     _, _, decimals = mantissa.rstrip("0").partition(".")
     last_digit = 10.0 ** (int(exponent) - len(decimals))
@@ -199,7 +224,11 @@ def _statistics_equal_to(value: float, column: np.ndarray) -> set[str]:
 
 
 def _match_with_statistics(row: Row, body: Sequence[Row], names: Sequence[str]) -> _Match:
-    """Judge whether all of a row's numbers are one and the same statistic of the body's columns."""
+    """Return how well a row's numbers match one statistic, such as the mean, of the rows in `body`.
+
+    The same statistic must match in each of the numeric columns `names` that the row fills. Columns
+    with fewer than five results, or with no scatter, are ignored.
+    """
     by_column = []
     for name in names:
         if name not in row.values:
@@ -215,11 +244,14 @@ def _match_with_statistics(row: Row, body: Sequence[Row], names: Sequence[str]) 
         return _Match.BY_CHANCE if shared & {"mean", "min", "max"} else _Match.NONE
     if shared == {"near the mean"}:
         return _Match.BY_CHANCE
-    return _Match.SURE if shared else _Match.NONE
+    return _Match.CERTAIN if shared else _Match.NONE
 
 
 def _is_like_a_limit(row: Row, results: Sequence[Row]) -> bool:
-    """Return whether the row's f_y is that of a steel grade, and is below all the results."""
+    """Return whether a row's f_y is a grade's nominal value, like 420, and is below all `results`.
+
+    Such a row probably states the standard's minimum, and is not a test result.
+    """
     f_y = row.values.get("f_y")
     if not any(f_y == grade.f_yk for grade in GRADES.values()):
         return False
@@ -228,7 +260,10 @@ def _is_like_a_limit(row: Row, results: Sequence[Row]) -> bool:
 
 
 def _is_mean_of(row: Row, group: list[Row], names: Sequence[str]) -> bool:
-    """Return whether each of the row's numbers is the mean of its column within the group."""
+    """Return whether a row holds the means of the rows in `group`, within 0.5 %.
+
+    The comparison covers the numeric columns `names` that both the row and the group fill.
+    """
     agreements = []
     for name in names:
         values = _values_under(group, name)
@@ -241,9 +276,11 @@ def _is_mean_of(row: Row, group: list[Row], names: Sequence[str]) -> bool:
 def _unlabelled_means(
     rows: list[Row], labels: dict[int, str], names: Sequence[str], summaries: set[int]
 ) -> set[int]:
-    """Return the numbers of rows with no label that hold the mean of the group just above.
+    """Return the numbers of the unlabelled rows that hold the mean of the group of rows just above.
 
-    A group starts after the last summary. Nothing is looked for unless most rows have a label.
+    `labels` has each row's label by row number, `names` are the numeric columns, and `summaries`
+    are the numbers of the known summary rows. A group starts after the last summary. The set is
+    empty unless most rows have a label.
     """
     unlabelled_count = sum(not label for label in labels.values())
     if 2 * unlabelled_count >= len(rows):
@@ -261,7 +298,10 @@ def _unlabelled_means(
 
 
 def _identifying_column(table: InputTable, body: list[Row]) -> Heading | None:
-    """Return the first unused column that tells the results apart, as heat numbers do."""
+    """Return the first unknown column that identifies each result, as heat numbers do, or None.
+
+    The column must be filled in every row of `body`, with over half as many distinct cells as rows.
+    """
     for heading in table.headings:
         if heading.name:
             continue
@@ -273,7 +313,7 @@ def _identifying_column(table: InputTable, body: list[Row]) -> Heading | None:
 
 
 def _is_set_apart(row: Row, previous: Row, body: list[Row]) -> bool:
-    """Return whether a gap stands above the row, in a table whose body has no gaps."""
+    """Return whether rows are skipped between `previous` and `row`, while `body` skips none."""
     if row.number <= previous.number + 1:
         return False
     return all(below.number == above.number + 1 for above, below in itertools.pairwise(body))
@@ -282,10 +322,15 @@ def _is_set_apart(row: Row, previous: Row, body: list[Row]) -> bool:
 def _footer(
     table: InputTable, rows: list[Row], summaries: set[int], likely: set[int]
 ) -> tuple[set[int], set[int]]:
-    """Return the numbers of the last rows that are summaries, and of those that only may be.
+    """Find the summary rows among the last eight rows of a table of results.
 
-    `summaries` are the rows that are already known to be such, and `likely` those whose labels
-    suggest it. A footer runs to the end of the table, so each row is judged with those below it.
+    Returns two sets of row numbers: the rows that are summaries, and the rows that may be.
+    `summaries` has the numbers of the rows that are already known to be summaries, and `likely` of
+    those whose labels suggest it.
+
+    The evidence is a row's label, a missing identifier such as a heat number, a gap above the row,
+    and numbers that are statistics of the rows above. A footer runs to the end of the table, so
+    each row is judged together with the rows below it.
     """
     names = table.numeric_names
     start = max(len(rows) - _LONGEST_FOOTER, _SMALLEST_BODY)
@@ -295,11 +340,11 @@ def _footer(
     def is_labelled(row: Row) -> bool:
         return row.number in summaries or row.number in likely
 
-    def is_anonymous(row: Row) -> bool:
+    def has_no_identifier(row: Row) -> bool:
         return identifier is None or identifier.cell(row.cells) is None
 
     def has_summary_numbers(row: Row) -> bool:
-        """Return whether its numbers may be statistics of the body so far, or limits."""
+        """Return whether a row's numbers may be statistics of the results above it, or limits."""
         matches = _match_with_statistics(row, body, names) is not _Match.NONE
         return matches or _is_like_a_limit(row, body)
 
@@ -310,21 +355,23 @@ def _footer(
         if row.number in summaries:
             continue
         is_apart = _is_set_apart(row, rows[index - 1], body)
-        numbers_are_sure = _match_with_statistics(row, body, names) is _Match.SURE
+        numbers_are_statistics = _match_with_statistics(row, body, names) is _Match.CERTAIN
         if (is_apart or footer) and has_summary_numbers(row):
-            numbers_are_sure = True
-        no_result_follows = all(is_labelled(later) or is_anonymous(later) for later in rest)
+            numbers_are_statistics = True
+        no_result_follows = all(is_labelled(later) or has_no_identifier(later) for later in rest)
         rest_fits = all(is_labelled(later) or has_summary_numbers(later) for later in rest)
 
-        is_evident = identifier is not None or is_labelled(row) or (numbers_are_sure and rest_fits)
+        is_evident = (
+            identifier is not None or is_labelled(row) or (numbers_are_statistics and rest_fits)
+        )
         if no_result_follows and is_evident:
             footer.add(row.number)
             continue
         is_among_last_two = len(rest) <= 2
         if (
-            (is_anonymous(row) and rest_fits)
+            (has_no_identifier(row) and rest_fits)
             or (is_apart and identifier is None)
-            or (numbers_are_sure and is_among_last_two)
+            or (numbers_are_statistics and is_among_last_two)
         ):
             possible.add(row.number)
         body.append(row)
@@ -335,10 +382,13 @@ def _footer(
 
 
 def _without_rows(table: InputTable, numbers: set[int], labelled: _Labelled) -> InputTable:
-    """Return the table without these rows, and with a warning that names them."""
+    """Return the table without the rows in `numbers`, and add a warning that lists them.
+
+    The warning quotes a row's label if `labelled` has one.
+    """
     if not numbers:
         return table
-    labels = labelled.likely | labelled.sure
+    labels = labelled.likely | labelled.certain
     names = []
     for number in sorted(numbers):
         if number in labels:
@@ -357,14 +407,18 @@ def _without_rows(table: InputTable, numbers: set[int], labelled: _Labelled) -> 
 
 
 def results_only(table: InputTable) -> InputTable:
-    """Return a table of material results without its summaries and limits."""
+    """Return a table of material results without its rows of means, totals and limits.
+
+    A warning lists the rows that are removed. Rows that may be summaries but are not certainly so
+    are kept, and are listed in a warning that the report's verdict repeats.
+    """
     labelled = _labelled_rows(table)
     likely = set(labelled.likely)
     names = table.numeric_names
     rows = [row for row in table.rows if row.problems or row.has_any(*names)]
     labels = {row.number: " ".join(_texts(row, table).values()) for row in rows}
 
-    summaries = set(labelled.sure)
+    summaries = set(labelled.certain)
     summaries |= {row.number for row in table.rows if row.has_total_formula}
     means = _rows_labelled_as_means(rows, labels)
     possible = _unlabelled_means(rows, labels, names, summaries | means)
@@ -394,19 +448,22 @@ def results_only(table: InputTable) -> InputTable:
 
 
 def _gives_bars(row: Row) -> bool:
-    """Return whether any of the row's columns for bars or hoops holds some."""
+    """Return whether a row has bars or hoops, such as `4Ø16`, in any of the columns for them."""
     return any(holds_bars_or_hoops(name) and has_bars([text]) for name, text in row.values.items())
 
 
 def members_only(table: InputTable) -> InputTable:
-    """Return a table of members or tests without its summaries. A row with bars is never one."""
+    """Return a table of members or tests without its rows of totals and means.
+
+    A row that gives bars or hoops is never removed. A warning lists the rows that are.
+    """
     labelled = _labelled_rows(table)
     without_bars = {row.number for row in table.rows if not _gives_bars(row)}
     summaries = {row.number for row in table.rows if row.has_total_formula}
-    for number, label in labelled.sure.items():
+    for number, label in labelled.certain.items():
         if any(_TOTAL_WORD.fullmatch(word) for word in _label_words(label)):
             summaries.add(number)
     # `min` and `max` may be load cases, unless the table also has a total or a mean.
     if summaries & without_bars:
-        summaries |= labelled.sure.keys() | labelled.likely.keys()
+        summaries |= labelled.certain.keys() | labelled.likely.keys()
     return _without_rows(table, summaries & without_bars, labelled)

@@ -27,9 +27,9 @@ _NOTATION_WORD = re.compile(
 
 
 class TableRule(NamedTuple):
-    """A check of a whole table, and the warning that it raises."""
+    """A check on a whole member table, and the template of the warning that it gives."""
 
-    check: Callable[[InputTable], str]
+    check: Callable[[InputTable], str]  # returns the text for the template, or "" for no warning
     template: str
     in_verdict: Callable[[InputTable], bool]  # whether the report's verdict repeats the warning
 
@@ -43,15 +43,20 @@ def apply_rules(table: InputTable, rules: Iterable[TableRule]) -> None:
 
 
 def _always(table: InputTable) -> bool:
+    """Return True, as the `in_verdict` of a rule whose warning the verdict always repeats."""
     return True
 
 
 def _never(table: InputTable) -> bool:
+    """Return False, as the `in_verdict` of a rule whose warning the verdict never repeats."""
     return False
 
 
 def _middle_columns(table: InputTable) -> dict[str, str]:
-    """Map each heading for a beam's middle to the column that holds the same bars elsewhere."""
+    """Return the table's headings for a beam's middle, each with the whole member's column.
+
+    An example is `{"Top (mid)": "top_bars"}`.
+    """
     columns = {}
     for heading in table.headings:
         if heading.name in AT_AN_END and AT_AN_END[heading.name].end == "middle":
@@ -60,14 +65,15 @@ def _middle_columns(table: InputTable) -> dict[str, str]:
 
 
 def _middle_headings(table: InputTable) -> str:
-    """List the headings for a beam's middle."""
+    """Return the table's headings for a beam's middle as one text, or "" if there are none."""
     return listed(_middle_columns(table))
 
 
 def _has_bars_only_in_middle(table: InputTable) -> bool:
-    """Return whether some bars or hoops are given for the middle alone, and so reach no hinge.
+    """Return whether the table has some kind of bars or hoops only for a beam's middle.
 
-    Hangers and side bars do not count.
+    Hinges form at the ends, so that reinforcement is left out of the analysis. Hangers and side
+    bars do not count.
     """
     given_elsewhere = {whole_member_column(name) for name in table.names}
     only_in_middle = set(_middle_columns(table).values()) - given_elsewhere
@@ -75,7 +81,10 @@ def _has_bars_only_in_middle(table: InputTable) -> bool:
 
 
 def _end_replaces_bars(row: Row) -> bool:
-    """Return whether the row fills a column of bars both for one end and for the whole member."""
+    """Return whether a row gives bars for one end that replace bars given for the whole member.
+
+    An example is a row that fills both `top_bars_left` and `top_bars`. Added bars replace nothing.
+    """
     for name in row.values:
         whole_member = whole_member_column(name)
         is_for_an_end = whole_member != name
@@ -86,12 +95,15 @@ def _end_replaces_bars(row: Row) -> bool:
 
 
 def _rows_with_replaced_bars(table: InputTable) -> str:
-    """List the rows in which the bars of an end replace those of the whole member."""
+    """Return the numbers of the rows in which an end's bars replace the whole member's, as text."""
     return listed(row.number for row in table.rows if _end_replaces_bars(row))
 
 
 def _has_unread_words(table: InputTable, heading: Heading) -> bool:
-    """Return whether a column that is used has words in brackets that change nothing."""
+    """Return whether a text column's heading has ignored words in brackets: `Top bars (existing)`.
+
+    Units, and words that only describe the notation, as in `Bars (n x dia)`, do not count.
+    """
     if heading.name in (None, "name", "programme", "curve", "side_bars"):
         return False
     if table.vocabulary.kind(heading) or table.vocabulary.is_label(heading):
@@ -102,13 +114,19 @@ def _has_unread_words(table: InputTable, heading: Heading) -> bool:
 
 
 def _headings_with_unread_words(table: InputTable) -> str:
-    """List headings such as `Top bars (existing)`, each with the column that it is read as."""
+    """Return the headings whose words in brackets are ignored, as one text, or else "".
+
+    Each is followed by the column that it is read as: `Top bars (existing) → top_bars`.
+    """
     headings = [heading for heading in table.headings if _has_unread_words(table, heading)]
     return ", ".join(f"{heading.text} → {heading.name}" for heading in headings)
 
 
 def _heading_of_small_loads(table: InputTable) -> str:
-    """Return the axial load's heading if every load is small and has no unit."""
+    """Return the axial load's heading if every load is under 50 and has no unit, or else "".
+
+    Such a column may be in another unit than kN, or may hold a ratio or a count.
+    """
     loaded_rows = [row for row in table.rows if row.values.get("axial")]
     if not loaded_rows:
         return ""
@@ -119,7 +137,10 @@ def _heading_of_small_loads(table: InputTable) -> str:
 
 
 def _headings_that_join(face: str, table: InputTable) -> str:
-    """List the headings of the bars that are added to this face at a support."""
+    """Return the headings whose bars are added to `face` at a support, as one text, or else "".
+
+    `face` is `top` or `bottom`. `Montaj` (hangers), for example, is added to the top.
+    """
     texts = []
     for heading in table.headings:
         joins = JOINING.get(whole_member_column(heading.name or ""))
