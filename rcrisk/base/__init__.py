@@ -1,1 +1,1 @@
-"""What every other package stands on: errors, translation, typed keys, and YAML documents."""
+"""The lowest layer, which every package uses: errors, translation, config keys, YAML and files."""

@@ -21,7 +21,8 @@ Real: TypeAlias = Any
 Flag: TypeAlias = Array | bool
 T = TypeVar("T")
 
-# Longer tables are gone through in a loop, so that compile time does not grow with their length.
+# The most rows for which `fold_rows` and `map_rows` are unrolled. Longer tables are compiled as a
+# loop, so that compile time does not grow with their length.
 _UNROLLED_ROWS = 3
 
 # A table of tallies has this many columns, and sample i goes into column i % TABLE_COLUMNS.
@@ -31,28 +32,30 @@ TABLE_COLUMNS = 16
 @register_dataclass
 @dataclass(frozen=True)
 class TableEntry:
-    """What one sample puts into its own column of a table.
+    """One sample's contribution to a table of running totals, such as a histogram or a sum.
 
-    That is an amount for each of the table's rows, or one amount for the `row` that is named.
-    Only counts may name a row, since they add up to the same total in any order.
+    Sample i goes into column `i % TABLE_COLUMNS`. If `row` is None, `amount` has a value for each
+    row of the table. Otherwise it is one value for that row, such as 1 for a histogram's bin. Only
+    counts may name a row, since integers add up to the same total in any order.
     """
 
     amount: Real
     row: Real = None
-    # Being static, this is a part of the kernel's code and not one of its arrays.
+    # How the amount is combined with the table's value. The field is static: it is compiled into
+    # the kernel's code, and is not one of its arrays.
     how: Literal["add", "min", "max"] = field(default="add", metadata={"static": True})
 
 
 def entries_of(tree: object) -> list[TableEntry]:
-    """Return the entries of a pytree, in the order of its leaves."""
+    """Return every `TableEntry` in a pytree, in the order of its leaves."""
     return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, TableEntry))
 
 
 def unseen(tree: T) -> T:
-    """Return a pytree with copies of its NumPy arrays, which JAX has therefore never traced.
+    """Return a pytree with fresh copies of its NumPy arrays, which JAX has never traced.
 
-    JAX remembers the precision in which it first traced an array, and fails when it meets the same
-    one in the other.
+    JAX remembers whether it first traced an array in single or in double precision, and fails if it
+    later meets the same array in the other precision. A copy avoids that.
     """
 
     def copied(leaf: object) -> object:
@@ -62,31 +65,34 @@ def unseen(tree: T) -> T:
 
 
 def choose(condition: Array, chosen: T, otherwise: T) -> T:
-    """Return `chosen` where the condition holds and `otherwise` elsewhere, leaf by leaf."""
+    """Return `chosen` where `condition` holds and `otherwise` elsewhere, for two whole pytrees.
+
+    This applies `jnp.where` to each pair of leaves, so the two must have the same structure.
+    """
     return jax.tree.map(partial(jnp.where, condition), chosen, otherwise)
 
 
 def _library(*values: Real) -> Any:
-    """Return `jax.numpy` if any value is a JAX array, and otherwise NumPy.
+    """Return the module `jax.numpy` if any value is a JAX array, and otherwise `numpy`.
 
-    So one formula serves both inside a kernel and on NumPy's arrays, which stay on the host and in
-    their own precision.
+    This lets one formula serve both inside a kernel and on NumPy arrays, which then stay on the CPU
+    and keep their precision.
     """
     return jnp if any(isinstance(value, Array) for value in values) else np
 
 
 def minimum(first: Real, second: Real) -> Real:
-    """Return the lesser of two values in each sample, in NumPy or in JAX."""
+    """Return the elementwise minimum of two numbers or arrays, with NumPy or JAX as they need."""
     return _library(first, second).minimum(first, second)
 
 
 def maximum(first: Real, second: Real) -> Real:
-    """Return the greater of two values in each sample, in NumPy or in JAX."""
+    """Return the elementwise maximum of two numbers or arrays, with NumPy or JAX as they need."""
     return _library(first, second).maximum(first, second)
 
 
 def where(condition: Real, chosen: Real, otherwise: Real) -> Real:
-    """Return `chosen` in the samples that meet `condition`, and `otherwise` in the rest."""
+    """Return `chosen` where `condition` holds and `otherwise` elsewhere, with NumPy or JAX."""
     return _library(condition, chosen, otherwise).where(condition, chosen, otherwise)
 
 
@@ -99,7 +105,7 @@ def clamp(value: Real, low: Real, high: Real) -> Array:
 
 
 def root(value: Real) -> Array:
-    """Return the square root, or zero with a zero gradient at and below zero."""
+    """Return the square root of `value`, or zero with a zero gradient where `value <= 0`."""
     positive = value > 0
     # A NaN would spoil the gradient even on the side that is not chosen, so none may arise.
     safe_value = jnp.where(positive, value, 1.0)
@@ -122,22 +128,30 @@ def when(condition: Array, compute: Callable[[], T], otherwise: T) -> T:
 
 
 def _scan(step: Callable, start: object, table: object, loop: bool) -> Any:
-    """Return what `lax.scan` does. A short table is unrolled: its steps are written out in turn."""
+    """Run `lax.scan` over the rows of `table`, and return its final carry and stacked outputs.
+
+    A table of up to three rows is unrolled, with its steps written out in turn, unless `loop` is
+    set.
+    """
     row_count = len(jax.tree.leaves(table)[0])
     return lax.scan(step, start, table, unroll=row_count <= _UNROLLED_ROWS and not loop)
 
 
 def fold_rows(step: Callable[[T, Any], T], start: T, table: object, loop: bool = False) -> T:
-    """Return the total after `total = step(total, row)` for each row of a table, from `start`.
+    """Return the final `total` of the loop `total = step(total, row)` over the rows of a table.
 
-    The table is a pytree of arrays, whose rows lie along their first axis. With `loop`, even a
-    short one is compiled as a loop.
+    `start` is the first total. `table` is a pytree of arrays whose rows lie along their first axis,
+    such as one row for each bar. A short table is unrolled, unless `loop` is set.
     """
     last_total, _ = _scan(lambda total, row: (step(total, row), None), start, table, loop)
     return last_total
 
 
 def map_rows(function: Callable[[Any], T], table: object, loop: bool = False) -> T:
-    """Return the table of a function's results for each row. The rest is as for `fold_rows`."""
+    """Apply `function` to each row of a table, and return the results stacked along a first axis.
+
+    `table` is a pytree of arrays whose rows lie along their first axis, such as one row for each
+    bar. A short table is unrolled, unless `loop` is set.
+    """
     _, results = _scan(lambda _, row: (None, function(row)), None, table, loop)
     return results

@@ -1,7 +1,8 @@
-"""A config as plain data that remembers where each key was written, and the reading of YAML.
+"""Reading YAML into a `Document`: a config's raw data, and where each key was written.
 
 JSON is read as YAML, of which it is a subset. A key is the path to a value, written either as
-`"section.bars.layers[0].depth"` or as `("section", "bars", "layers", 0, "depth")`.
+`"section.bars.layers[0].depth"` or as `("section", "bars", "layers", 0, "depth")`. A key's *place*
+is where it was written, for error messages, such as `beam.yaml, line 4`.
 """
 
 import copy
@@ -22,6 +23,7 @@ from rcrisk.base.text import decode, read_bytes
 
 Key = tuple[str | int, ...]
 
+# Limits on a config's file size, depth of nesting and number of values.
 MAX_BYTES = 250_000
 MAX_NESTING = 20
 MAX_VALUES = 100_000  # with every alias written out
@@ -65,12 +67,19 @@ def split_key(key: str | Key) -> Key:
 
 
 def is_users_name(before: Key) -> bool:
-    """Say whether the keys under `before` are names of the user's own, kept as typed."""
+    """Return whether the keys directly under the path `before` are names that the user chose.
+
+    That is so only under `reliability.variables`. Such names are compared exactly as typed, whereas
+    other keys are compared without case, accents or separators.
+    """
     return tuple(map(fold, before)) == ("reliability", "variables")
 
 
 def _folded(key: Key) -> Key:
-    """Return a key without case, accents or separators, so that its spellings compare equal."""
+    """Return a key's parts without case, accents or separators, so that spellings compare equal.
+
+    List indices, and the names that the user gives to variables, are left unchanged.
+    """
     parts: list[str | int] = []
     for index, part in enumerate(key):
         if isinstance(part, int) or is_users_name(key[:index]):
@@ -81,26 +90,33 @@ def _folded(key: Key) -> Key:
 
 
 def folded_places(places: Mapping[str, str]) -> dict[Key, str]:
-    """Return the places of dotted keys in the form that `Document.places` takes."""
+    """Convert a mapping from dotted keys to their places into the form of `Document.places`.
+
+    `{"steel.f_yk": "a.csv, row 2"}` gives `{("steel", "fyk"): "a.csv, row 2"}`.
+    """
     return {_folded(split_key(key)): place for key, place in places.items()}
 
 
 @dataclass(frozen=True)
 class Document:
-    """A config's data before it is checked, with what an error needs to point at its cause."""
+    """A config's data before validation, with where each key was written, for error messages."""
 
     data: Any
     name: str = "config"  # what messages call it, such as its file's path
-    folder: Path = Path()  # that the files which it names are relative to
+    folder: Path = Path()  # relative paths in the config start from this folder
     # Where each folded key was written: a line of a file, a cell of a table, or a flag.
     places: Mapping[Key, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()  # warnings of what later changes have made it lose
+    notes: tuple[str, ...] = ()  # warnings for the user, as of keys that a later change removed
     calibrated: tuple[str, ...] = ()  # the keys that came with a calibration
-    # The default values that were taken out of it, if it is the config that a report gave.
+    # For a config that a report wrote out in full, the default values that were removed from it.
     defaults: Mapping[str, Any] = field(default_factory=dict)
 
     def place(self, key: str | Key) -> str:
-        """Return where a key was written, or else the nearest block above it, or else the name."""
+        """Return where a key was written, such as `beam.yaml, line 4`.
+
+        For a key that was not written, the result is the place of the nearest enclosing block that
+        was, or else the document's name.
+        """
         folded = _folded(split_key(key))
         for length in range(len(folded), -1, -1):
             place = self.places.get(folded[:length])
@@ -118,7 +134,10 @@ class Document:
         return InputError(self.problem(key, message))
 
     def placed(self, key: str | Key, place: str) -> "Document":
-        """Return this document, with `key` and all under it coming from `place`."""
+        """Return a copy of the document that records `place` as the source of a key.
+
+        The keys under `key` lose their separate places, so errors in them point to `place` too.
+        """
         folded = _folded(split_key(key))
         places = {}
         for known_key, known_place in self.places.items():
@@ -129,17 +148,17 @@ class Document:
 
 
 class _Anchored(NamedTuple):
-    """A value that has an anchor (`&name`), and so may be repeated by an alias (`*name`)."""
+    """A YAML value that has an anchor (`&name`), and so may be repeated by an alias (`*name`)."""
 
     value: Any
-    value_count: int  # itself and all that it holds
+    value_count: int  # the value itself and all those nested in it, to count against MAX_VALUES
 
 
 class _Builder:
-    """Builds plain data from the YAML parser's events, and notes the line of each key.
+    """A builder of dictionaries and lists from YAML text, which records the line of each key.
 
-    Working from events lets the limits hold before anything large exists. In its methods, `key`
-    is the path to the value that is being built.
+    It works from the parser's stream of events, so that the limits on nesting and size apply before
+    any large value is built. In its methods, `key` is the path to the value that is being built.
     """
 
     def __init__(self, text: str, name: str) -> None:
@@ -150,7 +169,10 @@ class _Builder:
         self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
 
     def build(self) -> Any:
-        """Return the data of the text's one document, or None if it is empty."""
+        """Return the data in the YAML text, or None if it is empty.
+
+        Raises InputError if the text holds several documents.
+        """
         documents = []
         for event in self._events:
             if isinstance(event, events.NodeEvent):
@@ -162,7 +184,7 @@ class _Builder:
         return documents[0] if documents else None
 
     def _value(self, event: Any, key: Key) -> Any:
-        """Return the value that starts with this event, and take the events that belong to it."""
+        """Build the mapping, list or scalar that starts at `event`, consuming all its events."""
         if len(key) > MAX_NESTING:
             raise InputError(f"{self._line(event)}: nested deeper than {MAX_NESTING}. Flatten it.")
         if isinstance(event, events.AliasEvent):
@@ -181,7 +203,7 @@ class _Builder:
         return value
 
     def _alias(self, event: Any) -> Any:
-        """Return a copy of the value that an alias repeats."""
+        """Return a copy of the anchored value that an alias event (`*name`) refers to."""
         if event.anchor not in self._anchors:
             raise InputError(f"{self._line(event)}: define &{event.anchor} before its use.")
         anchored = self._anchors[event.anchor]
@@ -189,7 +211,11 @@ class _Builder:
         return copy.deepcopy(anchored.value)
 
     def _mapping(self, key: Key) -> dict[str, Any]:
-        """Return the mapping that has just started. Its own keys win over those merged by `<<`."""
+        """Build the mapping at `key` from the parser's next events, up to the mapping's end.
+
+        Keys that are written in it overrule those merged in by `<<`. A key that is given twice, in
+        any spelling, raises InputError.
+        """
         merged: dict[str, Any] = {}
         written: dict[str, Any] = {}
         for event in self._events:
@@ -214,7 +240,7 @@ class _Builder:
         return merged | written
 
     def _sequence(self, key: Key) -> list[Any]:
-        """Return the list that has just started."""
+        """Build the list at `key` from the parser's next events, up to the list's end."""
         items: list[Any] = []
         for event in self._events:
             if isinstance(event, events.SequenceEndEvent):
@@ -225,7 +251,11 @@ class _Builder:
         return items
 
     def _scalar(self, event: Any, key: Key) -> Any:
-        """Return a single value. It is text if it is quoted, or if its key always takes text."""
+        """Return a scalar event's value as a number, a boolean, None or text.
+
+        A value other than `null` stays text if it is quoted, or if its key takes text, like
+        `title`.
+        """
         if event.value == "null":
             return None
         is_quoted = bool(event.style)
@@ -235,9 +265,10 @@ class _Builder:
         return _unquoted_value(event.value)
 
     def _text(self, event: Any) -> str:
-        """Return an event's text, with each pair of surrogates joined into one letter.
+        """Return a scalar event's text, with each UTF-16 surrogate pair joined into one character.
 
-        JSON escapes a letter beyond U+FFFF as such a pair, which YAML leaves apart.
+        JSON escapes a character beyond U+FFFF as such a pair, which the YAML parser leaves apart.
+        Half of a pair raises InputError.
         """
         try:
             return event.value.encode("utf-16-le", "surrogatepass").decode("utf-16-le")
@@ -248,7 +279,10 @@ class _Builder:
             ) from None
 
     def _count(self, event: Any, values: int) -> None:
-        """Count more values, and stop at the limit, which aliases can pass in a few lines."""
+        """Add `values` to the count of values built, and raise InputError beyond `MAX_VALUES`.
+
+        Nested aliases can expand to more than that limit in a few lines.
+        """
         self._value_count += values
         if self._value_count > MAX_VALUES:
             raise InputError(
@@ -257,11 +291,15 @@ class _Builder:
             )
 
     def _line(self, event: Any) -> str:
+        """Return the file and the line of a parser's event, as in `beam.yaml, line 4`."""
         return f"{self._name}, line {event.start_mark.line + 1}"
 
 
 def _unquoted_value(text: str) -> Any:
-    """Return a decimal number, true, false or null as such, and anything else as text."""
+    """Convert an unquoted YAML scalar to an int, a float, a boolean or None, or leave it as text.
+
+    `1e6` and `true` are converted. `yes`, `8/100` and `4x20` stay text.
+    """
     if _INTEGER.fullmatch(text):
         return int(text)
     if _FLOAT.fullmatch(text):
@@ -270,7 +308,10 @@ def _unquoted_value(text: str) -> Any:
 
 
 def _tabs_as_spaces(text: str) -> str:
-    """Replace the tabs that do not indent, which the parser refuses. In JSON no tab indents."""
+    """Return YAML text with a space for each tab that is not indentation, as the parser needs.
+
+    Indentation has no meaning in JSON, so there every tab is replaced.
+    """
     is_json = text.lstrip().startswith("{")
     if is_json:
         return text.replace("\t", " ")
@@ -278,7 +319,11 @@ def _tabs_as_spaces(text: str) -> str:
 
 
 def _check_before_parsing(text: str, name: str) -> None:
-    """Refuse what the parser would fail on without a clear message, or would silently drop."""
+    """Raise InputError for two mistakes that the YAML parser would report badly or not at all.
+
+    They are a `%YAML` directive of an unsupported version, and an unquoted American bar, as in
+    `hoops: #4@4in`, which YAML would drop as a comment. `name` names the file in the message.
+    """
 
     def line_of(match: re.Match[str]) -> int:
         return text.count("\n", 0, match.start()) + 1
@@ -298,7 +343,7 @@ def _check_before_parsing(text: str, name: str) -> None:
 
 
 def _syntax_error(error: MarkedYAMLError, name: str) -> InputError:
-    """Return the parser's complaint with its line and the likeliest remedy."""
+    """Return an InputError for a YAML syntax error, with the file `name`, the line and a remedy."""
     mark = error.problem_mark or error.context_mark
     problem = str(error.problem)
     if error.context_mark:
@@ -313,7 +358,11 @@ def _syntax_error(error: MarkedYAMLError, name: str) -> InputError:
 
 
 def parse(text: str, name: str, folder: Path = Path()) -> Document:
-    """Return the document of YAML or JSON text. `name` and `folder` are as `Document` has them."""
+    """Parse YAML or JSON text into a `Document`, or raise InputError.
+
+    `name` is what messages call the text, such as its file's path. Relative paths in the config
+    start from `folder`.
+    """
     text = _tabs_as_spaces(text)
     _check_before_parsing(text, name)
     builder = _Builder(text, name)
@@ -323,7 +372,7 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
         raise _syntax_error(error, name) from None
     except YAMLError:
         raise InputError(f"{name}: holds control characters. Save it as plain text.") from None
-    except InputError:  # it is a ValueError too, and must not be taken for the one below
+    except InputError:  # a subclass of ValueError, which the next clause must not catch
         raise
     except (ValueError, OverflowError):  # from `chr`, in the scanner
         raise InputError(
@@ -334,13 +383,13 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
 
 
 def read(path: Path) -> Document:
-    """Return the document in a YAML or JSON file."""
+    """Read a YAML or JSON file into a `Document`, or raise InputError."""
     text = decode(read_bytes(path, MAX_BYTES), path)
     return parse(text, name=str(path), folder=path.parent)
 
 
 def to_yaml(data: object) -> str:
-    """Return data as YAML, in its own order, with each innermost mapping or list on one line."""
+    """Return data as YAML text, with keys unsorted and each innermost mapping or list inline."""
     writer = YAML(typ="safe", pure=True)
     writer.default_flow_style = None
     writer.width = 100
@@ -354,7 +403,8 @@ def to_yaml(data: object) -> str:
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Return the values of `--set` arguments by key: `load.axial=500` gives `{"load.axial": 500}`.
 
-    A value is read as YAML, unless it belongs to the title block or YAML would misread it.
+    A value is parsed as YAML. It stays text if its key is of the report's title block, such as
+    `date`, or if YAML would misread it, as it would `#4@4in`.
     """
     changes: dict[str, Any] = {}
     for assignment in assignments:

@@ -3,12 +3,13 @@
 import difflib
 from collections.abc import Iterable
 
-_LEAST_LIKENESS = 0.6  # of a word to the choice that is suggested for it, where 1 is the same word
-_LONGEST_SHOWN = 60  # letters of a user's value
+# The least similarity, from 0 to 1, between a wrong word and the choice that is suggested for it.
+_LEAST_LIKENESS = 0.6
+_LONGEST_SHOWN = 60  # the most characters of a user's value that a message quotes
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the key or cell, and the remedy."""
+    """An error in the user's input. Its message names the file, the key or cell, and the remedy."""
 
 
 class RunError(RuntimeError):
@@ -16,7 +17,10 @@ class RunError(RuntimeError):
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """Return a sentence that offers the choice nearest to a wrong word, or else lists them all."""
+    """Return a sentence of advice for a wrong `word`, such as `Did you mean 'width'?`.
+
+    If none of the `choices` is close to the word, the sentence lists them all.
+    """
     choices = list(choices)
     nearest = difflib.get_close_matches(str(word).lower(), choices, n=1, cutoff=_LEAST_LIKENESS)
     if nearest:
@@ -33,7 +37,7 @@ def shown(value: object) -> str:
 
 
 def listed(items: Iterable[object], most: int = 50) -> str:
-    """Return items with commas between. Those past `most` are only counted: `a, b ... (+3)`."""
+    """Join items with commas for a message. Any beyond `most` are only counted: `a, b ... (+3)`."""
     names = [str(item) for item in items]
     text = ", ".join(names[:most])
     if len(names) > most:

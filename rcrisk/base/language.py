@@ -1,16 +1,16 @@
-"""Sentences for people, in English or Turkish.
+"""Making the sentences of reports and warnings, in English or Turkish.
 
-Every sentence of a report or a warning is made by `say`, from an English template and its values.
-The template is also the sentence's id in the catalogue of translations, `locale/tr.po`.
+Every such sentence is made by `say`, from an English template and its values. The template is also
+the sentence's id in the catalogue of translations, `locale/tr.po`.
 
-A study runs in English, and its results hold its sentences as plain text. So that a report can be
-made in Turkish later, the results' details have `messages`, which gives the template and the
+A study runs in English, and its results store its sentences as ordinary text. So that a report can
+be made in Turkish later, the results' details have `messages`, which gives the template and the
 values of each sentence:
 
     "The cover is only 2.5 mm: is it in cm?": ["The cover is only {:g} mm: is it in cm?", "2.5"]
 
-`retell` translates a stored sentence from those. Older results have them for their warnings at
-most, and there a sentence's template is recognised from its words.
+`retell` uses `messages` to translate a stored sentence. In results from older releases, `messages`
+covers at most the warnings, so other sentences are matched against the catalogue's templates.
 """
 
 import re
@@ -24,7 +24,7 @@ from typing import Any, NamedTuple, SupportsIndex
 from rcrisk.base.errors import InputError, suggest
 
 LANGUAGES = ("en", "tr")
-_FIELD = re.compile(r"\{[^{}]*\}")  # of a template, such as {} or {:.1f}
+_FIELD = re.compile(r"\{[^{}]*\}")  # a template's placeholder, such as {} or {:.1f}
 _PERCENTAGE = re.compile(r"(\d[\d.e-]*)\s%")
 
 # For each sentence in English, its template and then each of its values as text.
@@ -32,11 +32,11 @@ Messages = dict[str, list[str]]
 
 
 class _Report(NamedTuple):
-    """The language in which sentences are being made, and the results that they are about."""
+    """The state that `speaking` sets: the report's language, and its results' stored templates."""
 
     language: str
     messages: Messages
-    messages_complete: bool  # no sentence of the results is missing from `messages`
+    messages_complete: bool  # whether `messages` covers every sentence of the results
 
 
 _ENGLISH = _Report(language="en", messages={}, messages_complete=False)
@@ -47,7 +47,8 @@ _report = ContextVar("report", default=_ENGLISH)
 def catalogue(language: str, retired: bool = False) -> dict[str, str]:
     """Return the translation of each English template, from the language's gettext file.
 
-    `retired` adds the templates that only results of earlier releases hold.
+    The result is empty for English. `retired` adds the file's obsolete entries, which are templates
+    that only the stored results of earlier releases contain.
     """
     if language == "en":
         return {}
@@ -63,9 +64,10 @@ def catalogue(language: str, retired: bool = False) -> dict[str, str]:
 
 @contextmanager
 def speaking(language: str, details: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """Make `say` and `retell` use a language within the block.
+    """Make `say` and `retell` use `language`, `en` or `tr`, within a `with` block.
 
-    `details` are those of the results whose stored sentences are to be retold.
+    `details` is the details mapping of a stored result, whose `messages` let `retell` translate
+    that result's sentences. An unknown language raises InputError.
     """
     if language not in LANGUAGES:
         raise InputError(f"There is no language '{language}'. {suggest(language, LANGUAGES)}")
@@ -83,35 +85,38 @@ def speaking(language: str, details: Mapping[str, Any] | None = None) -> Iterato
 
 
 def current() -> str:
-    """Return the language that is being spoken, which is English outside `speaking`."""
+    """Return the code of the language that `speaking` has set, or `en` outside such a block."""
     return _report.get().language
 
 
 def label(template: str) -> str:
-    """Mark a template for the catalogue, where it is declared now and passed to `say` later."""
+    """Return `template` unchanged, marking it in the source as text that needs a translation.
+
+    Use this where a template is defined in one place, and passed to `say` in another.
+    """
     return template
 
 
 class Sentence(str):
-    """English text that remembers its template and its values, so that they can be stored.
+    """An English string that remembers its template and values, so that it can be translated later.
 
-    Joining or slicing gives a plain string, which a report cannot translate. To put one sentence
-    into another, pass it to `say` as a value.
+    Joining or slicing gives an ordinary string, which a report cannot translate. To put one
+    sentence into another, pass it to `say` as a value.
     """
 
     template: str
     values: tuple[object, ...]
 
     def formatted_values(self) -> list[str]:
-        """Return each value as it stands in the text."""
+        """Return each value as text, formatted by its placeholder, such as `{:.1f}`."""
         fields = _FIELD.findall(self.template)
         return [field.format(value) for field, value in zip(fields, self.values, strict=True)]
 
     def replace(self, old: str, new: str, count: SupportsIndex = -1) -> str:
-        """Do as `str.replace` does. If only values change, the result keeps the template.
+        """Replace text as `str.replace` does, keeping the template if only the values change.
 
-        So a warning can be made with a placeholder, such as for the rows that it is about, and be
-        completed when they are all known.
+        A warning can therefore be made with a placeholder, such as for the rows that it concerns,
+        and be completed when they are all known.
         """
         text = super().replace(old, new, count)
         values = []
@@ -122,6 +127,7 @@ class Sentence(str):
 
 
 def _in_english(template: str, values: tuple[object, ...]) -> Sentence:
+    """Return `template.format(*values)` as a `Sentence` that remembers both arguments."""
     sentence = Sentence(template.format(*values))
     sentence.template = template
     sentence.values = values
@@ -129,7 +135,11 @@ def _in_english(template: str, values: tuple[object, ...]) -> Sentence:
 
 
 def say(template: str, *values: object) -> str:
-    """Return `template.format(*values)` in the current language, or in English if it has none."""
+    """Return `template.format(*values)`, translated into the language that `speaking` has set.
+
+    In English, or if the template has no translation, the result is an English `Sentence`, which
+    can be stored and translated later. An example is `say("Rows {} hold no result.", "4, 7")`.
+    """
     sentence = _in_english(template, values)
     translation = catalogue(current()).get(template)
     if translation is None:
@@ -138,10 +148,11 @@ def say(template: str, *values: object) -> str:
 
 
 def messages_in(results: object) -> Messages:
-    """Return the template and values of every sentence in nested mappings, lists and tuples.
+    """Return the template and values of every `Sentence` in nested dictionaries, lists and tuples.
 
-    A sentence that is a value of another gets an entry of its own. One with no values needs none,
-    since it is its own template.
+    The result is stored with a study's results, so that `retell` can translate them later. A
+    sentence that is a value of another gets a separate entry. A sentence with no values needs no
+    entry, since its text is its template.
     """
     messages: Messages = {}
 
@@ -163,9 +174,9 @@ def messages_in(results: object) -> Messages:
 
 
 def retell(sentence: str) -> str:
-    """Return a sentence that was stored in English, in the current language.
+    """Translate a sentence that was stored in English into the language that `speaking` has set.
 
-    Text with no translation, such as an error's message, is returned as it is.
+    Text with no translation, such as an error's message, is returned unchanged.
     """
     report = _report.get()
     translations = catalogue(report.language, retired=True)
@@ -181,7 +192,10 @@ def retell(sentence: str) -> str:
 
 
 def _retell_value(value: str) -> str:
-    """Return a stored sentence's value in the current language. It may be a sentence itself."""
+    """Translate one value of a stored sentence, if that value is itself a sentence.
+
+    In Turkish, a percentage such as `5 %` also becomes `%5`.
+    """
     if value in _report.get().messages or _looks_like_sentence(value):
         value = retell(value)
     if current() == "tr":
@@ -190,12 +204,18 @@ def _retell_value(value: str) -> str:
 
 
 def _looks_like_sentence(value: str) -> bool:
-    """Tell a sentence from a member's name, which must stay even if the catalogue has that word."""
+    """Return whether a value has five words or more and ends in a full stop.
+
+    This keeps a member's name from being translated, even if the catalogue has that word.
+    """
     return value.endswith(".") and value.count(" ") > 3
 
 
 def _retell_by_its_words(sentence: str) -> str:
-    """Translate a sentence that was stored without its template, by finding one that fits it."""
+    """Translate a sentence that was stored without its template, by finding a template that fits.
+
+    The sentence is returned unchanged if no template in the catalogue fits it.
+    """
     for template, fixed_parts in _templates_by_fixed_text(current()):
         if not all(part in sentence for part in fixed_parts):  # far quicker than the pattern
             continue
@@ -208,14 +228,18 @@ def _retell_by_its_words(sentence: str) -> str:
 
 @cache
 def _templates_by_fixed_text(language: str) -> list[tuple[str, list[str]]]:
-    """Return each template with the text between its fields. The most specific come first."""
+    """Return each template of a language's catalogue, with the texts between its placeholders.
+
+    The templates with the most fixed text come first, so that the most specific match is found
+    first.
+    """
     templates = list(catalogue(language, retired=True))
     templates.sort(key=lambda template: len(_FIELD.sub("", template)), reverse=True)
     return [(template, _FIELD.split(template)) for template in templates]
 
 
 def _pattern(template: str) -> str:
-    """Return a regular expression for a template's sentences, with a group for each value."""
+    """Return a regular expression for a filled-in `template`, with a group for each value."""
     first_part, *later_parts = _FIELD.split(template)
     pattern = re.escape(first_part)
     for field, part in zip(_FIELD.findall(template), later_parts, strict=True):

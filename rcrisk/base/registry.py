@@ -1,4 +1,4 @@
-"""The laws, shapes or limit states that a config can name."""
+"""The registry that finds the laws, shapes, codes or limit states that a config can name."""
 
 import pkgutil
 from collections.abc import Iterator, Mapping
@@ -10,10 +10,10 @@ Kind = TypeVar("Kind")
 
 
 class Registry(Mapping[str, Kind]):
-    """A dictionary that fills itself from the files of a package.
+    """A mapping from names to entries, such as concrete laws, that a package's modules fill.
 
-    Every file of `package` is imported on first use, and adds its own entry. So a new law needs
-    only a new file. The names in `first` lead any listing, in that order.
+    Every module of `package` is imported on first use, and adds its entry, so a new law needs only
+    a new file. The names in `first` come first in any listing, in that order.
     """
 
     def __init__(self, package: str, first: tuple[str, ...]) -> None:
@@ -22,15 +22,16 @@ class Registry(Mapping[str, Kind]):
         self._entries: dict[str, Kind] = {}
 
     def add(self, name: str, entry: Kind) -> Kind:
-        """Add an entry, in place of any other of that name, and return it."""
+        """Register `entry` under `name`, replacing any entry of that name, and return it."""
         self._entries[name] = entry
         return entry
 
     @cached_property
     def built_in(self) -> tuple[str, ...]:
-        """The names of the package's own entries, whose files are imported to find them.
+        """The names of the entries that come with rcrisk. The first access imports their modules.
 
-        Ask for this before adding an entry from outside the package, or that will count as one.
+        Access this before adding an entry from outside the package, or that entry counts as built
+        in.
         """
         for module in pkgutil.iter_modules(import_module(self._package).__path__):
             import_module(f"{self._package}.{module.name}")

@@ -1,7 +1,7 @@
-"""Writing results so that a failure or an interruption leaves earlier ones whole.
+"""Writing result files so that a failure or an interruption leaves the earlier results intact.
 
-New files are first written to a hidden folder inside the results folder: they are staged. Only
-when all are on the disk do they take the place of the old ones, by renaming. If one renaming
+New files are first *staged*: written to a hidden folder inside the results folder. Only when all
+are on the disk are they *committed*: renamed to take the place of the old files. If one renaming
 fails, those before it are undone.
 """
 
@@ -24,19 +24,19 @@ _OUT_OF_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Move(NamedTuple):
-    """A file that must make way for new results."""
+    """An existing file to move or delete before new results are put in its folder."""
 
     source: Path
     target: Path | None  # None deletes it
 
 
 class Blocked(RunError):
-    """The new files are written, but cannot take the place of those that are there."""
+    """The error raised when new files are written, but cannot replace the existing files."""
 
 
 @contextlib.contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and termination until the block is over."""
+    """Delay Ctrl-C and termination signals until the end of the `with` block."""
     caught: list[int] = []
     earlier_handlers = {}
     # Only the main thread may set handlers, and only it is interrupted.
@@ -53,10 +53,10 @@ def _uninterrupted() -> Iterator[None]:
 
 
 def _make_hidden_folder(parent: Path) -> Path:
-    """Make a folder with a random name in `parent`, and return it.
+    """Make a hidden folder with a random name in `parent`, and return its path.
 
-    `tempfile` will not do on Windows. Files in its folders can be read only by their owner, and it
-    takes a refusal for a name in use, and so tries two billion more.
+    `tempfile` is unsuitable on Windows. Files in its folders can be read only by their owner, and
+    it treats a denied permission as a name clash, and so tries two billion more names.
     """
     path = parent / f"{_STAGING_PREFIX}{os.urandom(6).hex()}"
     path.mkdir()
@@ -64,7 +64,7 @@ def _make_hidden_folder(parent: Path) -> Path:
 
 
 def _nearest_existing(folder: Path) -> Path:
-    """Return the folder, or if it is still to be made, the nearest one above it that exists."""
+    """Return `folder` if it exists, and otherwise its nearest ancestor that does."""
     for path in (folder, *folder.absolute().parents):
         if os.path.exists(path):
             return path
@@ -72,9 +72,9 @@ def _nearest_existing(folder: Path) -> Path:
 
 
 def why_unwritable(folder: Path) -> str | None:
-    """Return the system's reason why nothing can be written in a folder, or None if it can.
+    """Return the operating system's reason why a folder is not writable, or None if it is writable.
 
-    This is found by trying, and leaves nothing behind. The folder need not exist yet.
+    The test creates a subfolder and removes it again. The folder need not exist yet.
     """
     try:
         _make_hidden_folder(_nearest_existing(folder)).rmdir()
@@ -84,7 +84,7 @@ def why_unwritable(folder: Path) -> str | None:
 
 
 def check_writable(folder: Path) -> None:
-    """Refuse a results folder that cannot be written, before a long run is spent on it."""
+    """Raise InputError if a results folder cannot be written, before a long run is wasted on it."""
     reason = why_unwritable(folder)
     if reason:
         raise InputError(
@@ -103,9 +103,10 @@ def unused(path: Path) -> Path:
 
 
 def _is_locked(path: Path) -> bool:
-    """Say whether a file cannot be renamed, as on Windows while Excel has it open.
+    """Return whether a file cannot be renamed, as on Windows while Excel has it open.
 
-    Windows refuses even to give such a file the name that it has, which makes a harmless test.
+    The test renames the file to its present name. That is harmless, and Windows refuses it for a
+    locked file.
     """
     try:
         os.replace(path, path)
@@ -115,7 +116,10 @@ def _is_locked(path: Path) -> bool:
 
 
 class Stage:
-    """Files written aside in a folder, which then go into place all together or not at all."""
+    """New files that wait in a hidden folder, to be moved into place all together or not at all.
+
+    Get one from `staging`, call `write` for each file, and then call `commit`.
+    """
 
     def __init__(self, folder: Path, hidden_folder: Path) -> None:
         self._folder = folder
@@ -125,7 +129,10 @@ class Stage:
         self.holds_earlier_files = False
 
     def write(self, name: str, content: Content) -> None:
-        """Stage one file, and wait until it is on the disk."""
+        """Write the file `name` into the hidden folder, and flush it to the disk.
+
+        `content` is text, bytes, or a function that writes the file at the path that it is given.
+        """
         path = self._hidden_folder / name
         if callable(content):
             content(path)
@@ -139,9 +146,10 @@ class Stage:
         self.written[name] = path
 
     def commit(self, first: Sequence[Move] = ()) -> None:
-        """Make the `first` moves, and then put the files in place in the order of their writing.
+        """Move the staged files into the results folder, in the order in which they were written.
 
-        Raises `Blocked`, with the folder as it was, if any of that cannot be done.
+        `first` lists existing files to move or delete beforehand. If any step fails, the folder is
+        restored and `Blocked` is raised. If the restoring fails too, RunError is raised.
         """
         targets = [self._folder / name for name in self.written]
         for target in targets:
@@ -171,7 +179,7 @@ class Stage:
             self._rename_all(renamings)
 
     def _rename_all(self, renamings: Sequence[tuple[Path, Path]]) -> None:
-        """Rename each source to its target. If one fails, undo those before it."""
+        """Rename each (source, target) pair. If one fails, undo the others and raise `Blocked`."""
         for done, (source, target) in enumerate(renamings):
             try:
                 target.parent.mkdir(exist_ok=True)
@@ -185,7 +193,7 @@ class Stage:
                 ) from None
 
     def _undo(self, renamings: Sequence[tuple[Path, Path]]) -> None:
-        """Give renamed files their old names again, and tell the user of any that are stuck."""
+        """Reverse (source, target) renamings, and raise RunError if any file cannot be put back."""
         stuck = []
         for source, target in reversed(renamings):
             try:
@@ -201,7 +209,11 @@ class Stage:
             )
 
     def divert(self, name: str) -> Path:
-        """Make the staged files a new subfolder, in place of committing them, and return it."""
+        """Keep the staged files in a new subfolder of the results folder, and return its path.
+
+        This is the fallback when `commit` is blocked. The subfolder is `name`, or else `name-2` and
+        so on.
+        """
         subfolder = unused(self._folder / name)
         os.rename(self._hidden_folder, subfolder)
         return subfolder
@@ -209,9 +221,10 @@ class Stage:
 
 @contextlib.contextmanager
 def staging(folder: Path) -> Iterator[Stage]:
-    """Give a `Stage` in the folder, and afterwards delete whatever was not committed.
+    """Provide a `Stage` for new files in `folder`, and afterwards delete any uncommitted files.
 
-    An `OSError` within the block becomes a `RunError` that says what to do.
+    The folder is created if necessary. An `OSError` in the `with` block becomes a `RunError` that
+    says what to do.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -232,7 +245,7 @@ def staging(folder: Path) -> Iterator[Stage]:
 
 
 def replace_files(folder: Path, files: Mapping[str, Content]) -> None:
-    """Write files into a folder by their names: all of them, or on a failure none."""
+    """Write `files`, given as contents by file name, into a folder: all, or on a failure none."""
     with staging(folder) as stage:
         for name, content in files.items():
             stage.write(name, content)

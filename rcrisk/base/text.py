@@ -10,17 +10,17 @@ from charset_normalizer import CharsetMatch, from_bytes
 from rcrisk.base.errors import InputError
 from rcrisk.base.keys.words import tidy
 
-# `utf_16` and `utf_32` stand for files that start with a byte-order mark.
+# The Unicode encodings to try. `utf_16` and `utf_32` are for files with a byte-order mark.
 _UNICODE = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
 # The code page in which Windows saves text in Turkey.
 WINDOWS_TURKISH = "cp1254"
-# Nearly any bytes are valid UTF-16, but read so by mistake they give hardly any ASCII. A real
-# config, table or model has far more than this share of it.
+# The share of ASCII characters that UTF-16 text with no byte-order mark must exceed. Nearly any
+# bytes are valid UTF-16, but a wrong guess gives hardly any ASCII, and a real input has much more.
 _LEAST_ASCII_SHARE = 0.2
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """Return the contents of a file, and refuse one of more than `limit` bytes."""
+    """Return a file's bytes, or raise InputError if it is unreadable or has over `limit` bytes."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -34,11 +34,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def encoding_of(data: bytes) -> str:
-    """Return the name of a file's encoding. What is not Unicode is taken as Windows-1254.
+    """Return the name of the text encoding of a file's bytes: a Unicode one, or else Windows-1254.
 
-    charset_normalizer finds the encodings in which the bytes are valid. Its ranking of them is
-    made for prose, and is not used: it takes a UTF-8 table with the heading `Φ` for Windows-1254,
-    and a Windows-1254 one with a symbol in every row for Chinese in UTF-16.
+    charset_normalizer finds the encodings in which the bytes are valid. Its ranking of them is made
+    for prose, and is not used: it takes a UTF-8 table with the heading `Φ` for Windows-1254, and a
+    Windows-1254 one with a symbol in every row for Chinese in UTF-16.
     """
     matches = from_bytes(
         data, cp_isolation=_UNICODE, threshold=math.inf, preemptive_behaviour=False
@@ -50,7 +50,11 @@ def encoding_of(data: bytes) -> str:
 
 
 def _is_plausible(match: CharsetMatch) -> bool:
-    """Say whether bytes that are valid in an encoding were really written in it."""
+    """Return whether bytes that are valid in a Unicode encoding were probably written in it.
+
+    A byte-order mark settles that. Without one, UTF-8 must have no NUL character within the text,
+    and any other encoding must give more than 20 % ASCII.
+    """
     if match.bom:
         return True
     text = str(match).rstrip("\0")
@@ -60,9 +64,10 @@ def _is_plausible(match: CharsetMatch) -> bool:
 
 
 def decode(data: bytes, name: object) -> str:
-    """Return a file's bytes as text, with plain spaces and with `\\n` at the end of each line.
+    r"""Decode a file's bytes into text, with ordinary spaces and with `\n` as the line ending.
 
-    `name` stands for the file in the error, which is raised for one that is binary or damaged.
+    The encoding is detected. Raises InputError, naming the file as `name`, if the bytes are binary
+    or damaged.
     """
     not_text = InputError(f"{name}: not a text file that can be read. Save it as UTF-8.")
     encoding = encoding_of(data)

@@ -1,8 +1,9 @@
-"""Functions that the user has registered: trying them out, and noticing when they change.
+"""Testing the functions that a user registers, and detecting when their behaviour changes.
 
 JAX traces a function once, and the compiled program keeps the numbers that the function read from
 outside itself at that time, such as a global variable. So each function is traced again before a
-study, and one that has changed is refused.
+study, and one that has changed is refused. The comparison uses a *fingerprint*: a hash of the
+traced operations and their constants.
 """
 
 import hashlib
@@ -29,35 +30,36 @@ HOW_TO_TRACE = (
     "JAX cannot trace this function. Use jax.numpy in place of numpy and math, jnp.minimum and "
     "jnp.maximum in place of min and max, and jnp.where in place of if."
 )
-# A trial calls the user's functions, with its argument standing for every number that they take.
+# A trial is a test call of the user's functions. It passes its one argument as all their inputs.
 Trial = Callable[[Array], object]
 
 
 class _Watched(NamedTuple):
-    """A registered law or limit state: how to try it, and its fingerprint at registration."""
+    """A user's law or limit state: a test call of it, and the hash of its trace when registered."""
 
     trial: Trial
     fingerprint: str
 
 
-# By subject, which is what error messages call the law or the limit state.
+# The registered laws and limit states, by subject: the name that error messages give to each.
 _watched: dict[str, _Watched] = {}
 
 
 class Named(SimpleNamespace):
-    """Numbers that a user's function reads as attributes."""
+    """The named values that are passed to a user's function, which reads them as attributes."""
 
     def __getattr__(self, name: str) -> Real:
-        """Refuse a name that is not among the numbers, and suggest one that is."""
+        """Raise InputError for a name that does not exist, and suggest the nearest valid name."""
         if name.startswith("_"):  # Python and JAX look for such names, and expect this error
             raise AttributeError(name)
         raise InputError(f"there is no '{name}' to read. {suggest(name, vars(self))}")
 
 
 def numbers(returned: object, like: Array, what: str) -> Array:
-    """Return what a user's function gave, as an array with the shape and precision of `like`.
+    """Convert what a user's function `returned` to an array with the shape and dtype of `like`.
 
-    It must be one number, or one for each in `like`. `what` describes that for the error.
+    The value must be one number, or a numeric array of that shape. Otherwise InputError is raised,
+    saying that the function must return `what`.
     """
     if isinstance(returned, Array | np.ndarray | np.number | int | float):
         array = jnp.asarray(returned)
@@ -68,9 +70,13 @@ def numbers(returned: object, like: Array, what: str) -> Array:
 
 
 def _fingerprint(subject: str, trial: Trial) -> str:
-    """Trace a trial, and return a digest of its operations and of the numbers that they read."""
+    """Trace a test call of a user's functions, and return a hash of its operations and constants.
+
+    Raises InputError, naming the law or limit state as `subject`, if `trial` fails or cannot be
+    traced by JAX.
+    """
     try:
-        # With no jit, and a new function each time, or JAX would answer from memory.
+        # Disabling jit, and tracing a new lambda each time, keeps JAX from reusing a cached trace.
         with jax.enable_x64(True), jax.disable_jit():
             traced = jax.make_jaxpr(lambda number: trial(number))(jax.ShapeDtypeStruct((), float))
     except UNTRACEABLE as error:
@@ -86,20 +92,30 @@ def _fingerprint(subject: str, trial: Trial) -> str:
 
 
 def watch(subject: str, trial: Trial) -> None:
-    """Try a user's functions as they are registered, and remember what they compute."""
+    """Test a user's functions at registration, and record a hash of what they compute.
+
+    `subject` names the law or limit state in messages, and `trial` makes a test call of its
+    functions. Raises InputError if that call fails. `refuse_changed` checks the hash later.
+    """
     fingerprint = _fingerprint(subject, trial)
     if subject in _watched and _watched[subject].fingerprint != fingerprint:
-        jax.clear_caches()  # the user's own jitted functions hold the old values too
+        jax.clear_caches()  # functions that the user has jitted cache the old values too
     _watched[subject] = _Watched(trial=trial, fingerprint=fingerprint)
 
 
 def fingerprints() -> dict[str, str]:
-    """Return the fingerprint that each subject had when it was registered."""
+    """Return the hash of each user's law or limit state at registration, by its name in messages.
+
+    The hash covers the traced operations of the user's functions, and the constants that they read.
+    """
     return {subject: watched.fingerprint for subject, watched in _watched.items()}
 
 
 def refuse_changed() -> None:
-    """Raise an error if a registered function no longer computes what it did."""
+    """Raise InputError if a user's function computes something else than when it was registered.
+
+    That happens when the function reads an outside value, such as a global, that has since changed.
+    """
     for subject, watched in _watched.items():
         if _fingerprint(subject, watched.trial) != watched.fingerprint:
             raise InputError(

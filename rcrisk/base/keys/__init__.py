@@ -1,1 +1,1 @@
-"""The vocabulary in which keys are declared: blocks, units and notation. It knows no concrete."""
+"""The means of declaring a config's keys: typed blocks, units, and the notation of drawings."""

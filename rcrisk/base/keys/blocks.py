@@ -1,4 +1,4 @@
-"""The building blocks of a config: mappings of keys, and the values that keys take."""
+"""The base classes for a config's blocks, such as `section`, and the types of their values."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -19,13 +19,17 @@ from rcrisk.base.errors import shown, suggest
 from rcrisk.base.keys import quantities as q
 from rcrisk.base.keys.words import fold, one_of
 
-# The default of a key that is None only until its block fills it in, or while the config waits for
-# a table or a grid to complete it. The engineering never sees it, so it need not be typed optional.
+# The default for a key that is None only temporarily: until its block computes a value, or until a
+# table's row or a sweep's grid supplies one. Calculations never see the None, so the field need
+# not be typed as optional.
 UNSET: Any = None
 
 
 class KeyProblem(ValueError):
-    """A fault in a config. `key` is its dotted place, below the block that finds it."""
+    """An error in one key of a config, raised where the file and the line are not known.
+
+    `key` is the dotted path from the block that raises the error, such as `hoops.spacing`.
+    """
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
@@ -33,7 +37,11 @@ class KeyProblem(ValueError):
 
 
 def _advice_on_unknown_key(key: object, value: object, names: Iterable[str]) -> str:
-    """Return the remedy for an unknown key. One with no value may be a slip in YAML's syntax."""
+    """Return a sentence of advice for a `key` that is not among a block's valid `names`.
+
+    If its `value` is None, the key may come from a YAML mistake, as in `{cover: 2,5}` or
+    `{cover:25}`. Otherwise the nearest name is suggested.
+    """
     if value is None and str(key)[:1].isdigit():  # {cover: 2,5} has the key 5
         return "Inside { } a comma ends a value: write decimals with a point."
     if value is None and ":" in str(key):  # {cover:25} has the key cover:25
@@ -44,10 +52,10 @@ def _advice_on_unknown_key(key: object, value: object, names: Iterable[str]) -> 
 def known_keys(
     data: Mapping[Any, object], names: Iterable[str], meaning: Callable = str
 ) -> dict[str, Any]:
-    """Return `data` with its keys spelled as in `names`, and without its empty values.
+    """Return `data` with its keys spelled as in `names`, and without the values that are None.
 
-    `meaning` turns another accepted name for a key into its usual one. A key that is unknown, or is
-    given twice, raises KeyProblem.
+    Keys match whatever their case, accents or separators, so `F_CK` becomes `f_ck`. `meaning` first
+    converts an alias of a key to its usual name. An unknown or repeated key raises KeyProblem.
     """
     spellings = {fold(name): name for name in names}
     values: dict[str, Any] = {}
@@ -64,22 +72,25 @@ def known_keys(
 
 
 class Block(BaseModel):
-    """A mapping of a config, whose keys may be typed in any letter case.
+    """The base class for a block of a config, such as `section`, with case-insensitive keys.
 
-    Before pydantic checks its fields, a short form goes through `expand`, each key through
-    `spelling`, and the values through `prepared`. A subclass may override any of the three.
+    Before pydantic checks the fields, a short form such as `8/100` goes through `expand`, each key
+    through `spelling`, and the values through `prepared`. A subclass may override any of the three.
     """
 
     model_config = ConfigDict(extra="forbid", protected_namespaces=(), serialize_by_alias=True)
 
     @classmethod
     def expand(cls, value: object) -> object:
-        """Return the mapping for a short form of this block, such as `8/100` for hoops."""
+        """Return the full mapping for a short form of this block, such as `8/100` for hoops.
+
+        By default a block has no short form, and `value` is returned unchanged.
+        """
         return value
 
     @classmethod
     def spelling(cls, key: object) -> object:
-        """Return the key that another accepted name stands for."""
+        """Return the usual name of a `key` that may be an alias. By default it is unchanged."""
         return key
 
     @classmethod
@@ -89,13 +100,19 @@ class Block(BaseModel):
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
-        """Return the values to check, given those that were typed, under their proper keys."""
+        """Return the block's `values` ready for validation, given with correctly spelled keys.
+
+        A subclass may override this to add or rearrange values. By default they are unchanged.
+        """
         return values
 
     @model_validator(mode="before")
     @classmethod
     def _spelled(cls, value: object) -> object:
-        """Turn what was typed for this block into a mapping of its proper keys."""
+        """Prepare what was typed for this block for pydantic: expand it, and respell its keys.
+
+        Raises ValueError if the value is neither a mapping nor a short form of the block.
+        """
         if not isinstance(value, Mapping | cls):
             value = cls.expand(value)
         if isinstance(value, Mapping):
@@ -106,7 +123,7 @@ class Block(BaseModel):
         raise ValueError(f"{shown(value)} should be a mapping with keys such as {first}.")
 
     def at(self, key: str) -> Any:
-        """Return the value of a dotted key under this block, or None if any part is missing."""
+        """Return the value at a dotted `key`, like `bars.top`, or None if any part is missing."""
         value: object = self
         for name in key.split("."):
             # A field whose key is the name of a method has an underscore after it.
@@ -118,52 +135,56 @@ class Block(BaseModel):
         return value
 
     def value_of(self, key: str) -> Any:
-        """Return the value of one of this block's own keys, or None if it has no such key."""
+        """Return the value of a direct `key` of this block, as a config spells it, or else None."""
         for name, field in type(self).model_fields.items():
             if key == (field.alias or name):
                 return getattr(self, name)
         return None
 
     def given(self, *names: str) -> list[str]:
-        """Return those of these fields that have a value."""
+        """Return the field `names` whose values in this block are not None."""
         return [name for name in names if getattr(self, name) is not None]
 
     def require(self, *names: str, why: str) -> None:
-        """Raise KeyProblem at the first of these fields that has no value."""
+        """Raise KeyProblem for the first of the fields `names` that is None, giving `why`."""
         for name in names:
             if getattr(self, name) is None:
                 raise KeyProblem(name, f"missing. Add it: {why}.")
 
     def refuse(self, *names: str, why: str) -> None:
-        """Raise KeyProblem at the first of these fields that has a value."""
+        """Raise KeyProblem for the first of the fields `names` that has a value, giving `why`."""
         present = self.given(*names)
         if present:
             raise KeyProblem(present[0], f"has no use here. Remove it: {why}.")
 
     def at_most_one(self, *names: str) -> None:
-        """Raise KeyProblem if more than one of these fields has a value."""
+        """Raise KeyProblem if more than one of the fields `names` has a value."""
         present = self.given(*names)
         if len(present) > 1:
             raise KeyProblem(present[1], f"conflicts with {present[0]}. Keep one of them.")
 
 
 class Variant(Block):
-    """A block whose first key names its kind, and so decides what other keys it has."""
+    """A block that comes in several kinds with different keys, as `section` does by its `shape`.
+
+    Each kind is a subclass, and the block's first key names the kind.
+    """
 
     @classmethod
     def why_not(cls, owner: str) -> str:
-        """Return why this kind does not take a key that the kind `owner` has."""
+        """Return the reason, for a message, why this kind rejects a key of the kind `owner`."""
         raise NotImplementedError
 
 
 def one_of_kinds(kinds: Mapping[str, type[Variant]], key: str) -> BeforeValidator:
-    """Return the annotation for a block that is of the kind that its `key` names.
+    """Return a pydantic validator that reads a block as the subclass that its `key` names.
 
-    The default is the first of `kinds`.
+    `kinds` maps each name to its subclass, and the first is the default. For a section, `key` is
+    `shape`, and `shape: tee` selects the tee's class.
     """
 
     def read(value: object) -> Variant:
-        """Read the block as its kind, and explain any key that belongs to another kind."""
+        """Validate a block as the kind that it names. A key of another kind raises KeyProblem."""
         if isinstance(value, Variant):
             return value
         default = next(iter(kinds))
@@ -189,7 +210,11 @@ def one_of_kinds(kinds: Mapping[str, type[Variant]], key: str) -> BeforeValidato
 
 
 class Measured:
-    """Annotates a float that may be typed with a unit, and must lie in a believable range."""
+    """A pydantic annotation for a float that may be typed with a unit, and must lie in a range.
+
+    With `Annotated[float, Measured(SIDE)]`, a field reads `30 cm` as 300.0 (mm), and refuses a
+    value outside the range of `SIDE`.
+    """
 
     def __init__(self, quantity: q.Quantity) -> None:
         self.quantity = quantity
@@ -197,59 +222,67 @@ class Measured:
     def __get_pydantic_core_schema__(
         self, source: type, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
-        """Tell pydantic to read the value through the quantity."""
+        """Return the schema that makes pydantic convert and check the value by `Quantity.read`."""
         return BeforeValidator(self.quantity.read).__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
-        """Describe the value to editors as a number in range, or a text that has its unit."""
+        """Return the JSON schema for editors: a number in range, or a text with a unit."""
         number = {"type": "number", "minimum": self.quantity.low, "maximum": self.quantity.high}
         return {"anyOf": [number, {"type": "string"}]}
 
 
 class Choice:
-    """Annotates a word out of a list, or a name in a registry, typed in any letter case."""
+    """A pydantic annotation for a word from a list or a registry, typed in any letter case.
+
+    With `Annotated[str, Choice("beam", "column")]`, a field reads `Beam` as `beam`.
+    """
 
     def __init__(
         self, *words: str, among: Iterable[str] | None = None, read: Callable | None = None
     ) -> None:
-        """`among` is a registry, which may grow later. `read` replaces the usual matching."""
+        """Accept the fixed `words`, and the names in the registry `among`, which may grow later.
+
+        `read`, if given, replaces the usual matching: it takes the typed value and returns the
+        choice.
+        """
         self._words = words
         self._among = () if among is None else among
         self.read = read or self._match
 
     def _match(self, value: object) -> str:
+        """Return the choice that `value` spells, or raise ValueError with a suggestion."""
         return one_of(value, self.choices)
 
     @property
     def choices(self) -> list[str]:
-        """The names that the registry has now, followed by the fixed words."""
+        """The accepted words: the names in the registry at present, and then the fixed words."""
         return [*self._among, *self._words]
 
     def __get_pydantic_core_schema__(
         self, source: type, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
-        """Tell pydantic to read the value through `read`."""
+        """Return the schema that makes pydantic pass the typed value through `self.read`."""
         return BeforeValidator(self.read).__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
-        """Give editors the list of choices."""
+        """Return the JSON schema for editors, which lists the accepted words."""
         return {"enum": self.choices}
 
 
 def whole(low: int, high: int) -> BeforeValidator:
-    """Return the annotation for a whole number from `low` to `high`."""
+    """Return a pydantic validator for a whole number from `low` to `high`, inclusive."""
     read = partial(q.whole_number, low=low, high=high)
     return BeforeValidator(read, json_schema_input_type=int | str)
 
 
 def _text(value: object) -> str:
-    """Read any single value as text, so that a title may be a number."""
+    """Return a scalar as text, so that a title may be a number. A list or a mapping is an error."""
     if isinstance(value, Mapping | list):
         raise ValueError("should be text. Put it in quotes.")
     return str(value)
 
 
-# The types of a block's fields.
+# The types of a block's fields. Each measured type has the unit and the range of its quantity.
 Text = Annotated[str, BeforeValidator(_text), WithJsonSchema({"type": ["string", "number"]})]
 Side = Annotated[float, Measured(q.SIDE)]
 Span = Annotated[float, Measured(q.SPAN)]

@@ -1,6 +1,7 @@
-"""Numbers as people type them: with units, separators and decimal commas.
+"""Parsing numbers as people type them, with units, thousands separators and decimal commas.
 
-These functions raise ValueError with a remedy; the caller adds the file and the key or cell.
+Values are converted to the project's units: mm, mm², MPa, kN, kNm, 1/m and radians. These functions
+raise ValueError with a remedy; the caller adds the file and the key or cell.
 """
 
 import math
@@ -70,7 +71,7 @@ UNITS: dict[str, dict[str, float]] = {
     "ratio": {"": 1, "-": 1, "%": 0.01, "‰": 0.001},
     "rotation": {"rad": 1, "": 1, "-": 1, "%": 0.01, "‰": 0.001, "mrad": 0.001, "pct": 0.01},
 }
-# Other spellings of units, as `_plain` leaves them.
+# Other spellings of units, as `_simplified_unit` leaves them.
 _SPELLINGS = {
     '"': "in",
     "inch": "in",
@@ -102,12 +103,15 @@ _LONGEST_QUANTITY = 79  # characters
 
 
 def _may_mark_thousands(digits: str, mark: str) -> bool:
-    """Return whether the mark parts the digits into threes, as in `1.200` or `12,000,000`."""
+    """Return whether `mark` could be a thousands separator in `digits`: `1.200` or `12,000,000`."""
     return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+", digits))
 
 
 def decimal_mark(text: str) -> str | None:
-    """Return the decimal mark that a typed number proves: `1,5` proves a comma, `1,500` nothing."""
+    """Return the decimal mark, `.` or `,`, that a typed number must be using, or else None.
+
+    `1,5` gives a comma. `15` and `1,500` give None, since the second may mean 1500.
+    """
     match = _NUMBER_AND_UNIT.fullmatch(text.strip())
     if not match:
         return None
@@ -121,14 +125,16 @@ def decimal_mark(text: str) -> str | None:
 
 
 def _not_a_number(value: object) -> ValueError:
+    """Return the error, for the caller to raise, that says that `value` is not a number."""
     return ValueError(f"{shown(value)} is not a number. Write one like 1200 or 0.06.")
 
 
 def parse_number(typed: str, decimal: str = ".") -> float:
-    """Read a number such as `1200`, `1 200`, `0,06`, `1,200.5` or `1.200,5`.
+    """Parse a number such as `1200`, `1 200`, `0,06`, `1,200.5` or `1.200,5`, or raise ValueError.
 
     `decimal` is the decimal mark of the rest of the file, or "" if that is not known. A number such
-    as `1.200` could be read in two ways, and is refused unless its mark is that one.
+    as `1.200` may mean 1.2 or 1200. It is read as 1.2 if its mark is `decimal`, and is otherwise
+    refused.
     """
     digits = typed.replace("_", "")
     spaced = _SPACED_THOUSANDS.match(digits)
@@ -157,21 +163,25 @@ def parse_number(typed: str, decimal: str = ".") -> float:
         raise _not_a_number(typed) from None
 
 
-def _plain(unit: str) -> str:
+def _simplified_unit(unit: str) -> str:
     """Return a unit without case or separators, so that `kN·m` and `kN-m` are both `knm`."""
     return re.sub(r"[\s.·*^]|(?<=\w)-", "", unit).replace("²", "2").lower()
 
 
 @cache
-def _plain_factors(kind: str) -> dict[str, float]:
-    """Return the factors of one kind of quantity, by the plain form of each unit."""
-    return {_plain(name): factor for name, factor in UNITS[kind].items()}
+def _factors_by_simplified_unit(kind: str) -> dict[str, float]:
+    """Return the conversion factor of each unit of a `kind`, by simplified name, such as `knm`."""
+    return {_simplified_unit(name): factor for name, factor in UNITS[kind].items()}
 
 
 def unit_factor(unit: str, kind: str) -> float:
-    """Return the factor from a unit to the project's unit of that kind, or raise ValueError."""
-    plain = _plain(unit)
-    factor = _plain_factors(kind).get(_SPELLINGS.get(plain, plain))
+    """Return the factor that converts `unit` to the project's unit for a `kind` of quantity.
+
+    `unit_factor("cm", "length")` is 10, since lengths are in mm. Raises ValueError if the unit is
+    not of that kind.
+    """
+    simplified = _simplified_unit(unit)
+    factor = _factors_by_simplified_unit(kind).get(_SPELLINGS.get(simplified, simplified))
     if factor is None:
         known = ", ".join(name for name in UNITS[kind] if name.strip("-"))
         raise ValueError(f"{shown(unit)} is not a unit of {kind}. Use one of: {known}.")
@@ -179,7 +189,11 @@ def unit_factor(unit: str, kind: str) -> float:
 
 
 def _split_quantity(value: object, decimal: str) -> tuple[float, str]:
-    """Return a value's number, and the unit that was typed with it, or ""."""
+    """Split a value into its number and its unit, unconverted: `5,5 cm` gives `(5.5, "cm")`.
+
+    The unit is "" if none was typed. `decimal` is the file's decimal mark, or "" if that is not
+    known. Raises ValueError if the value is not a number.
+    """
     if isinstance(value, Real) and not isinstance(value, bool):
         if isinstance(value, int):
             return float(str(value)), ""  # as text, a huge one gives inf and does not overflow
@@ -194,9 +208,11 @@ def _split_quantity(value: object, decimal: str) -> tuple[float, str]:
 
 
 def parse_quantity(value: object, kind: str, unit: str = "", decimal: str = ".") -> float:
-    """Return a number, or a text such as `5,5 cm`, in the project's unit for its kind.
+    """Convert a number or a text to the project's unit for its `kind`: `5,5 cm` gives 55.0 (mm).
 
-    `unit` is the one that a bare number has. `decimal` is as in `parse_number`.
+    `kind` is a key of `UNITS`. `unit` applies if the value has none; with neither, the number is
+    taken to be in the project's unit. `decimal` is the file's decimal mark, or "" if that is not
+    known. Raises ValueError for a bad number or unit.
     """
     number, typed_unit = _split_quantity(value, decimal)
     if not math.isfinite(number):
@@ -210,7 +226,7 @@ def parse_quantity(value: object, kind: str, unit: str = "", decimal: str = ".")
 
 @dataclass(frozen=True)
 class Quantity:
-    """A kind of value, and the range in which it is believable, in the project's unit."""
+    """A kind of quantity, such as a length, with its believable range in the project's unit."""
 
     kind: str  # a key of `UNITS`
     low: float
@@ -218,7 +234,7 @@ class Quantity:
 
     @property
     def unit(self) -> str:
-        """The project's unit for this kind, which is the first in `UNITS`."""
+        """The project's unit for this kind of quantity, such as `mm`; empty for a ratio."""
         return next(iter(UNITS[self.kind]))
 
     def from_zero(self) -> "Quantity":
@@ -226,9 +242,10 @@ class Quantity:
         return replace(self, low=0)
 
     def read(self, value: object) -> float:
-        """Return a typed value in the project's unit, or raise ValueError if it is out of range.
+        """Convert a typed value, such as `30 cm`, to the project's unit, and check its range.
 
-        For a bare number, the error suggests the first unit that would bring it into range.
+        Raises ValueError if the value is unreadable or out of range. For a number with no unit, the
+        message suggests the first unit that would bring it into range.
         """
         number = parse_quantity(value, self.kind)
         if self.low <= number <= self.high:
@@ -246,7 +263,7 @@ class Quantity:
 
 
 def whole_number(value: object, low: int, high: int) -> int:
-    """Read a whole number from `low` to `high`, which may be typed as `1e6` or `10 000`."""
+    """Parse a whole number from `low` to `high`, such as `1e6` or `10 000`, or raise ValueError."""
     number = value if type(value) is int else parse_quantity(value, "ratio")
     if number != int(number) or not low <= number <= high:
         raise ValueError(f"{shown(value)} will not do. Give a whole number from {low} to {high:,}.")
@@ -254,7 +271,7 @@ def whole_number(value: object, low: int, high: int) -> int:
 
 
 def degrees(value: object) -> float:
-    """Read an angle from -360 to 360 degrees, such as `45`, `45°` or `45 deg`."""
+    """Parse an angle from -360 to 360 degrees, such as `45°` or `45 deg`, or raise ValueError."""
     typed = value
     if type(value) is str:
         typed = re.sub(r"\s*(?:°|º|deg(?:rees?)?|derece)\s*$", "", value)
@@ -274,8 +291,8 @@ DEPTH = Quantity("length", 1, 30_000)
 COORDINATE = Quantity("length", -1e10, 1e10)
 COVER = Quantity("length", 0, 200)
 SLAB_THICKNESS = Quantity("length", 30, 2000)
-BAR = Quantity("length", 3, 80)  # its diameter
-HOOP = Quantity("length", 1.5, 40)  # its diameter
+BAR = Quantity("length", 3, 80)  # a bar's diameter
+HOOP = Quantity("length", 1.5, 40)  # a hoop's diameter
 SPACING = Quantity("length", 5, 2000)
 AREA = Quantity("area", 0, 2e6)
 CONCRETE_STRESS = Quantity("stress", 3, 200)

@@ -1,4 +1,4 @@
-"""Comparing words however they were typed."""
+"""Normalising words and names, so that they compare equal however they were typed."""
 
 import re
 import unicodedata
@@ -15,9 +15,9 @@ _TIDY = str.maketrans(
 
 
 def tidy(text: str) -> str:
-    """Return the text with plain spaces and minus signs, and without invisible characters.
+    """Return the text with ordinary spaces and minus signs, and without invisible characters.
 
-    A letter and its accent become one character.
+    For example, a no-break space becomes a space. A letter and its accent become one character.
     """
     return unicodedata.normalize("NFC", text).translate(_TIDY)
 
@@ -29,14 +29,20 @@ def fold(word: object) -> str:
 
 @lru_cache(maxsize=4096)
 def _folded(word: str) -> str:
-    """Do the work of `fold`, which may be given values that cannot be a cache's keys."""
+    """Return a string's letters and digits, in lower case and without accents, with caching.
+
+    This is separate from `fold`, whose argument may be unhashable and so cannot be a cache's key.
+    """
     # NFKD parts an accent from its letter, but leaves Turkish's dotless ı as it is.
     letters = unicodedata.normalize("NFKD", word.replace("ı", "i")).casefold()
     return "".join(letter for letter in letters if letter.isalnum())
 
 
 def one_of(value: object, choices: Iterable[str]) -> str:
-    """Return the choice that `value` spells once both are folded, or raise ValueError."""
+    """Return the choice that `value` spells, ignoring case, accents and separators.
+
+    `Kent-Park` matches `kent_park`. If no choice matches, the ValueError suggests the nearest.
+    """
     for choice in choices:
         if fold(choice) == fold(value):
             return choice
@@ -53,7 +59,7 @@ def as_name(text: object) -> str:
 
 
 def join_name(text: object) -> str:
-    """Return a name in the form by which two files, or two members, are joined.
+    """Return the key by which a name is matched between files, or a node between members.
 
     Case and spaces do not count. A spreadsheet may have taken a name for a number, so `007`, `7.0`
     and `+7` all become `7`.

@@ -1,4 +1,4 @@
-"""Longitudinal bars: the callouts of one cell or key, and the face on which each lies."""
+"""Parsing longitudinal bars such as `4Ø16+2Ø12`, and finding the face on which each group lies."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -17,17 +17,20 @@ from rcrisk.base.keys.notation.callouts import (
 )
 from rcrisk.base.keys.words import tidy
 
-# The diameter of steel that is given only as an area, in mm.
+# The bar diameter, in mm, that is assumed for steel that is given only as an area.
 ASSUMED_DIAMETER = 20.0
 FACES = ("top", "bottom", "side", "top_second", "bottom_second")
-# Bars by one of `FACES`. Those that have no face are under "".
+# Groups of bars by face, which is one of `FACES`. Groups that have no face are under "".
 Faces = dict[str, list[Callout]]
 # What joins two groups. A comma needs a space after it, or it is a decimal mark.
 _SEPARATOR = re.compile(r"\+|[&;]|,\s(?=\s*[(\d])|\b(?:ve|and)\b", re.I)
 
 
 def _advice(text: str) -> str:
-    """Return a hint, after a space, at why a text could not be read as bars, or else ""."""
+    """Return a sentence to append to the error for `text` that is not bars, or "" if none helps.
+
+    The sentence starts with a space, and names a likely cause, such as an unquoted `#` in YAML.
+    """
     if "?" in text:
         return " A '?' is a sign lost in saving: save as UTF-8."
     if re.search(r"\d\s*(?:s[ıi]ra|layers|rows)|\d\s*/\s*\d+\s*[^\d\s/]+\d", text, re.I):
@@ -39,13 +42,20 @@ def _advice(text: str) -> str:
 
 
 def parts_of(text: object) -> list[str]:
-    """Split bars such as `2x24+2x20` into their groups, as typed. A dash or a zero is no group."""
+    """Split bars into the texts of their groups: `2x24+2x20` gives `["2x24", "2x20"]`.
+
+    A dash or a zero means no bars, and is left out.
+    """
     parts = [part.strip() for part in _SEPARATOR.split(tidy(str(text)))]
     return [part for part in parts if part not in ("0", "-")]
 
 
 def _has_unclear_label(groups: list[Labels]) -> bool:
-    """Return whether a layer or an end may be meant for a neighbouring group that has no label."""
+    """Return whether a label for a layer or an end may also be meant for an unlabelled group.
+
+    `groups` has the labels of each group in one cell. In `2x12+3x16 left`, it is unclear whether
+    the `2x12` are only at the left too.
+    """
     unlabelled = [index for index, labels in enumerate(groups) if not labels]
     if not unlabelled:
         return False
@@ -58,7 +68,7 @@ def _has_unclear_label(groups: list[Labels]) -> bool:
 
 
 def check_scope(text: object) -> None:
-    """Raise ValueError if a label, which belongs to one group, may be meant for others too."""
+    """Raise ValueError if it is unclear which groups of bars a label is for: `2x12+3x16 left`."""
     groups = []
     for part in parts_of(text):
         _, labels = without_labels(part[:LONGEST_CALLOUT])
@@ -71,9 +81,11 @@ def check_scope(text: object) -> None:
 
 
 def read_bars(text: object, units: Units = NO_UNITS) -> list[Callout]:
-    """Read bars such as `4x22`, `2Ø12 montaj+2Ø16 ilave`, `(4) #8`, `12.57 cm2` or `8/220`.
+    """Parse bars such as `4x22`, `2Ø12 montaj+2Ø16 ilave`, `(4) #8`, `12.57 cm2` or `8/220`.
 
-    Each group gives one callout, and a dash gives none.
+    The result has a `Callout` for each group, and is empty for a dash. `units` are those that a
+    table's heading gives to numbers without a unit. Raises ValueError if the text is not bars, is
+    ambiguous, or describes hoops.
     """
     typed = tidy(str(text)).strip()
     check_scope(typed)
@@ -97,14 +109,16 @@ def read_bars(text: object, units: Units = NO_UNITS) -> list[Callout]:
 
 
 def written(callouts: Iterable[Callout]) -> str:
-    """Write groups of bars so that `read_bars` reads them back. No bars are a dash."""
+    """Return groups of bars as text that `read_bars` parses, like `4x16+2x12`, or `-` for none."""
     return "+".join(map(str, callouts)) or "-"
 
 
 def parse_bars(text: object) -> list[dict[str, Any]]:
-    """Read bars into a config's mapping for each group, such as `{"count": 4, "diameter": 22}`.
+    """Parse bars into a config's mapping for each group: `4x22` is `{"count": 4, "diameter": 22}`.
 
-    The bars stay where they are written, so a label that would move them is refused.
+    A group may instead have an `area` in mm² or a `spacing` in mm. The key under which bars are
+    written fixes their place, so the labels for the top, the bottom, an end and a second layer
+    raise ValueError.
     """
     groups: list[dict[str, Any]] = []
     for bars in read_bars(text):
@@ -126,12 +140,15 @@ def parse_bars(text: object) -> list[dict[str, Any]]:
 
 
 def face_of(bars: Callout, under: str, in_span: bool = False) -> str:
-    """Return which of `FACES` the bars lie on, or "" if nothing says.
+    """Return the face on which a group of bars lies: one of `FACES`, or "" if nothing says which.
 
-    `under` is the face under which they are listed, or "". Their own label for a face decides
-    first, then where they are listed, and then their role. Bent bars are the exception: whether
-    they are listed at the top or the bottom, they lie at the top at a support, and at the bottom in
-    a span.
+    `under` is the face of the key or column in which the bars are written, or "". `in_span` is true
+    for a beam's span, and false at a support.
+
+    A face that the group's label names decides first, then `under`, and then its role: hangers lie
+    at the top, straight bars at the bottom, and added bars on the tension face. Bent bars are the
+    exception. Whether they are written under the top or the bottom, they lie on the tension face,
+    which is the top at a support and the bottom in a span.
     """
     listed_face = under.removesuffix("_second")
     tension_face = "bottom" if in_span else "top"
@@ -152,10 +169,12 @@ def face_of(bars: Callout, under: str, in_span: bool = False) -> str:
 
 
 def placed(listed: Mapping[str, list[Callout]], in_span: bool = False) -> Faces:
-    """Return the bars by the face on which they lie, and without their labels.
+    """Return groups of bars by the face on which they lie, with their labels removed.
 
-    `listed` has them by the face under which they are written. Such a face stays in the result even
-    if no bars are left on it. Of the bars under "", either all or none must find a face.
+    `listed` has the groups by the face under which they are written, with "" for no face. `in_span`
+    is true for a beam's span, and false at a support. A face in `listed` stays in the result even
+    if all its bars move away. Raises ValueError if some groups under "" get a face and others do
+    not.
     """
     faces: Faces = {}
     for under, callouts in listed.items():
@@ -175,7 +194,11 @@ def placed(listed: Mapping[str, list[Callout]], in_span: bool = False) -> Faces:
 
 
 def are_bent_up(faces: Mapping[str, list[Callout]], in_span: bool = False) -> list[Callout]:
-    """Return the bent bars that are listed on one face, and lie on the other."""
+    """Return the groups of bent bars that lie on the opposite face to where they are written.
+
+    An example is `2Ø14 pilye` under `bottom`, which is at the top at a support. `faces` has the
+    groups by the face under which they are written, and `in_span` is true for a beam's span.
+    """
     moved = []
     for under, callouts in faces.items():
         listed_face = under.removesuffix("_second")

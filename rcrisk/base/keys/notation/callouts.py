@@ -1,7 +1,7 @@
-"""One callout of a drawing, such as `2Ø16 ilave L=450` or `#4@4in`, taken apart.
+"""Parsing one callout: a drawing's text for bars or hoops, like `2Ø16 ilave L=450` or `#4@4in`.
 
-`read_callout` first takes out the words, which say where the bars lie. It then removes the spaces,
-and matches what is left with one of three forms:
+`read_callout` first takes out the labels, which are the words that say where the bars lie. It then
+removes the spaces, and matches what is left with one of three forms:
 
     an area, and perhaps a diameter     12.57 cm2, 1257 mm2 Ø16
     a size and spacings                 Ø8/10/20, T10@100, #4@4in
@@ -53,13 +53,13 @@ _LAYER = re.compile(
     r"|(?:(?<=[\s(])|^)(?P<face>[TB])(?P<after_face>[12])(?=\)|\s|$)",
     re.I,
 )
-# `L=450`, which is not used.
+# A bar's cutting length, as in `L=450`, which is ignored.
 _CUT_LENGTH = re.compile(rf"(?<![^\W\d_])(?:l|boy)\s*[=:]\s*{_NUMBER}(?:\s*[cm]?m\b)?", re.I)
 # `4 kollu`, `4 legs` or `4L-`.
 _LEGS = re.compile(
     r"(?<![\d/@.,])(\d{1,2})\s*-?\s*(?:kollu|kol|legged|legs?|l)(?![^\W\d_])\s*-?", re.I
 )
-# All that is typed for the diameter sign. They are replaced by ⌀.
+# The characters and codes that are typed for the diameter sign. Each is replaced by ⌀.
 _DIAMETER_SIGNS = re.compile(r"%%c|[ΦφϕɸФфØø∅ǿθ𝜙𝜑ƒ]", re.I)
 
 # The patterns below are for a callout without its words and spaces.
@@ -91,24 +91,28 @@ _AREA = re.compile(
 # These two are applied before the spaces are removed: `@3 1/2"`, and the first mark of `@4"/8"`.
 _MIXED_FRACTION = re.compile(rf"([@⌀]\s*)(\d+)[ -]+([1357])/([248])(?=\s*{_INCH})")
 _REPEATED_INCH_MARK = re.compile(rf"(@\s*{_NUMBER})\s*{_INCH}(?=\s*/\s*{_NUMBER}\s*{_INCH})")
-_PLAIN_PUNCTUATION = str.maketrans("–—”″", '--""')
+_ASCII_PUNCTUATION = str.maketrans("–—”″", '--""')
 
-# Drawings give a spacing in centimetres. A bare one up to the first figure can only be that, and
-# one from the second can only be millimetres.
-_SURELY_CM, _SURELY_MM = 35, 50
-_WIDEST_ZONE = 600  # mm, the largest spacing among several
-# A bare diameter from these on is in mm: that of spaced bars or hoops, and that of other bars.
+# A spacing with no unit is in cm if it is up to 35, and in mm if it is 50 or more.
+_LARGEST_SPACING_IN_CM, _SMALLEST_SPACING_IN_MM = 35, 50
+_WIDEST_ZONE = 600  # mm, the largest spacing that a callout with several zones may have
+# A diameter with no unit is always in mm if it is at least 2.5 for bars or hoops with a spacing,
+# or at least 5.5 for other bars. A smaller one takes the unit of its column's heading.
 _THINNEST_SPACED, _THINNEST_COUNTED = 2.5, 5.5
 LONGEST_CALLOUT = 400  # characters
 
 
 class Units(NamedTuple):
-    """The units that a column's heading gives to bare numbers. An empty one is not given."""
+    """The units that a table's heading, like `Hoops (mm/cm)`, gives to the numbers in a callout.
+
+    They apply only to numbers that are typed without a unit. A field is "" if the heading gives
+    none.
+    """
 
     diameter: str = ""
     spacing: str = ""
     area: str = ""
-    may_be_inches: bool = False  # as other sizes beside them are
+    may_be_inches: bool = False  # whether the row's size is in inches, so a spacing may be too
 
 
 NO_UNITS = Units()
@@ -116,14 +120,17 @@ NO_UNITS = Units()
 
 @dataclass(frozen=True)
 class Callout:
-    """One group of bars, or one set of hoops. What was not written is None, empty or zero."""
+    """One parsed group of bars or set of hoops, such as `2Ø16 top` or `Ø8/10/20`.
+
+    A field that the text does not give is None, empty or zero.
+    """
 
     diameter: float | None = None  # mm
     count: int | None = None
     area: float | None = None  # mm², where it was written in place of a count
-    spacings: tuple[float, ...] = ()  # mm, of its zones
+    spacings: tuple[float, ...] = ()  # mm, one for each zone along the member
     legs: int | None = None
-    plain: bool = False  # written with an R, which stands for smooth mild steel
+    plain: bool = False  # whether written with an R, as in `4R20`, for smooth mild steel
     face: str = ""  # top, bottom or side
     role: str = ""  # hanger, added, straight, bent, hoop or continuous
     end: str = ""  # left or right
@@ -131,13 +138,13 @@ class Callout:
 
     @property
     def steel_area(self) -> float:
-        """The area of all its bars in mm², or zero if it has only a spacing."""
+        """The total area of the group's bars in mm², or zero if it has no count and no area."""
         if self.area:
             return self.area
         return (self.count or 0) * math.pi / 4 * (self.diameter or 0) ** 2
 
     def _numbers(self) -> str:
-        """Write the callout without its words."""
+        """Return the callout as text without its labels, such as `4x16`, `8/100` or `1257 mm2`."""
         diameter = "" if self.diameter is None else f"{self.diameter:.15g}"
         if self.area is not None:
             area = f"{self.area:.15g} mm2"
@@ -150,12 +157,12 @@ class Callout:
         text += diameter
         for spacing in self.spacings:
             text += f"/{spacing:.15g}"
-        if self.spacings and min(self.spacings) < _SURELY_MM:
+        if self.spacings and min(self.spacings) < _SMALLEST_SPACING_IN_MM:
             text += "mm"  # or it would be read back as centimetres
         return text
 
     def __str__(self) -> str:
-        """Write the callout in a form that reads back as the same callout."""
+        """Return the callout as text that parses back to the same callout, such as `2x16 top`."""
         legs = f"{self.legs} legs" if self.legs else ""
         layer = f"layer {self.layer}" if self.layer else ""
         parts = (self._numbers(), legs, self.face, self.role, self.end, layer)
@@ -164,7 +171,10 @@ class Callout:
 
 @lru_cache(maxsize=4096)
 def _label_of(word: str) -> tuple[str, str] | None:
-    """Return the field that a folded word sets, and its value, or None if it is no label."""
+    """Return the `Callout` field and value that a folded word sets, or None if it is no label.
+
+    `ilave` gives `("role", "added")`, and `top` gives `("face", "top")`.
+    """
     for field_and_value, words in _LABEL_WORDS.items():
         if word in words.split():
             return field_and_value
@@ -172,10 +182,10 @@ def _label_of(word: str) -> tuple[str, str] | None:
 
 
 def without_labels(text: str) -> tuple[str, Labels]:
-    """Return a callout without its words, and the fields that they set.
+    """Split a callout's text into what remains without its labels, and the fields that they set.
 
-    `2Ø16 ilave L=450` gives `2⌀16` and `{"role": "added"}`. Words that contradict each other raise
-    ValueError.
+    `2Ø16 ilave L=450` gives `2⌀16` and `{"role": "added"}`. Labels that contradict each other, such
+    as `top` and `bottom`, raise ValueError.
     """
     labels: Labels = {}
 
@@ -217,7 +227,11 @@ def without_labels(text: str) -> tuple[str, Labels]:
 
 
 def _numbered_bar(number: int, diameters: dict[int, float], country: str, text: str) -> float:
-    """Return the diameter in mm of an American or a Canadian bar, by its number."""
+    """Return the diameter in mm of an American or a Canadian bar size, such as `#8` or `20M`.
+
+    `diameters` is the country's table by bar number. A `number` that is not in it raises
+    ValueError, whose message names `country` and quotes the callout's `text`.
+    """
     if number not in diameters:
         raise ValueError(
             f"{shown(text)} has no {country} bar's number, which are "
@@ -227,10 +241,11 @@ def _numbered_bar(number: int, diameters: dict[int, float], country: str, text: 
 
 
 def _diameter(match: re.Match, text: str, units: Units) -> float:
-    """Return the diameter in mm of a matched callout. `text` is as it was typed, for a message.
+    """Return the bar diameter, in mm, from a callout's regular-expression `match`.
 
-    A drawing gives diameters in mm whatever its other lengths are in, so a bare one takes its
-    heading's unit only if it is too small for millimetres.
+    A drawing gives diameters in mm whatever its other lengths are in. So a diameter with no unit
+    takes the heading's unit, from `units`, only if it is too small for millimetres, as 1.6 is.
+    `text` is the callout as typed, for an error message.
     """
     if match["american"]:
         return _numbered_bar(int(match["american"]), AMERICAN, "American", text)
@@ -247,14 +262,19 @@ def _diameter(match: re.Match, text: str, units: Units) -> float:
 
 
 def _unit_of_bare_spacing(closest: float, match: re.Match, text: str, units: Units) -> str:
-    """Return the unit that the closest spacing's size implies, or refuse one that could be two."""
+    """Guess the unit of a callout's spacings from the smallest, `closest`, when no unit is given.
+
+    A spacing under 1 is in `m`, one up to 35 in `cm`, and one from 50 in `mm`. Raises ValueError
+    between 35 and 50, and from 1 to under 50 if the bar or the section is sized in inches. `match`
+    is the callout's regular-expression match, and `text` the callout as typed.
+    """
     if closest < 1:
         return "m"
-    if closest >= _SURELY_MM:
+    if closest >= _SMALLEST_SPACING_IN_MM:
         return "mm"
     if match["american"] or match["inches"] or units.may_be_inches:
         rival, rival_unit = "inches", "in"
-    elif closest > _SURELY_CM:
+    elif closest > _LARGEST_SPACING_IN_CM:
         rival, rival_unit = "mm", "mm"
     else:
         return "cm"
@@ -266,7 +286,12 @@ def _unit_of_bare_spacing(closest: float, match: re.Match, text: str, units: Uni
 
 
 def _spacings(match: re.Match, text: str, units: Units) -> tuple[float, ...]:
-    """Return the spacing of each zone of a matched callout, in mm."""
+    """Return the spacings, in mm, from a callout's `match`: `Ø8/10/20` gives `(100.0, 200.0)`.
+
+    The unit is the one typed, or else the heading's in `units`, or else is guessed from the size.
+    The result is empty if there is no spacing. Raises ValueError, quoting `text`, if it is
+    ambiguous.
+    """
     if not match["spacings"]:
         return ()
     numbers = [parse_quantity(part, "length") for part in re.split("[/-]", match["spacings"])]
@@ -282,12 +307,20 @@ def _spacings(match: re.Match, text: str, units: Units) -> tuple[float, ...]:
 
 
 def _is_size_marked(match: re.Match) -> bool:
-    """Return whether a sign, a unit or its own form shows which number is the bar's size."""
+    """Return whether a matched callout shows which of its numbers is the bar's size.
+
+    A sign or a unit shows that, as in `Ø20` and `20mm`. So does a form such as `#8`, `20M` or
+    `5/8"`.
+    """
     return bool(match["prefix"] or match["suffix"] or not match["metric"])
 
 
 def _match_bars(packed: str) -> re.Match | None:
-    """Match a size with its count or spacings. The ambiguous `4-20` and `8-100` do not match."""
+    """Match a callout that has a bar size with a count or spacings, or else return None.
+
+    `packed` is the callout without labels and spaces, such as `4⌀20` or `8/100`. The ambiguous
+    `4-20` and `8-100` do not match.
+    """
     match = _WITHOUT_COUNT.fullmatch(packed)
     if match and (_is_size_marked(match) or match["before"] != "-"):
         return match
@@ -300,7 +333,11 @@ def _match_bars(packed: str) -> re.Match | None:
 
 
 def _read_area(packed: str, units: Units, labels: Labels) -> Callout | None:
-    """Read a callout that is an area. A bare number is one only under a heading that says so."""
+    """Parse a callout that gives an area of steel, such as `12.57cm2`, or else return None.
+
+    `packed` is the callout without spaces and without its `labels`. A number with no unit is an
+    area only if the heading gives a unit of area, in `units`.
+    """
     match = _AREA.fullmatch(packed)
     if not match:
         return None
@@ -314,13 +351,17 @@ def _read_area(packed: str, units: Units, labels: Labels) -> Callout | None:
 
 
 def _as_decimal(mixed_fraction: re.Match) -> str:
-    """Rewrite `@3 1/2` as `@3.5`."""
+    """Return a matched mixed fraction of inches as a decimal: `@3 1/2` becomes `@3.5`."""
     sign, whole, numerator, denominator = mixed_fraction.groups()
     return f"{sign}{int(whole) + int(numerator) / int(denominator):g}"
 
 
 def _packed(text: str) -> str:
-    """Return a callout's numbers without spaces. A dash keeps two numbers apart."""
+    """Return a callout's text without spaces, ready for matching: `4 ⌀ 20` gives `4⌀20`.
+
+    A space between two digits becomes a dash, so that the numbers stay apart. `@3 1/2"` becomes
+    `@3.5"`.
+    """
     text = _MIXED_FRACTION.sub(_as_decimal, text)
     text = _REPEATED_INCH_MARK.sub(r"\1", text)
     text = re.sub(r"(?<=\d)\s+(?=\d)", "-", text)
@@ -329,10 +370,14 @@ def _packed(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def read_callout(text: str, units: Units = NO_UNITS) -> Callout | None:
-    """Read one callout. Return None if it is not one, and raise ValueError if it is ambiguous."""
+    """Parse one group of bars or set of hoops, such as `2Ø16 ilave` or `Ø8/10`, into a `Callout`.
+
+    `units` are those that a table's heading gives to numbers without a unit. The result is None if
+    the text is not a callout. Raises ValueError if it is ambiguous or contradicts itself.
+    """
     if len(text) > LONGEST_CALLOUT:
         return None
-    rest, labels = without_labels(tidy(text).translate(_PLAIN_PUNCTUATION))
+    rest, labels = without_labels(tidy(text).translate(_ASCII_PUNCTUATION))
     packed = _packed(rest)
     area = _read_area(packed, units, labels)
     if area:

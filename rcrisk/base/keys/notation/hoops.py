@@ -1,20 +1,22 @@
-"""Hoops: a diameter, the spacings of their zones, and perhaps their legs."""
+"""Parsing hoops such as `Ø8/10/20`: a diameter, each zone's spacing, and perhaps the legs."""
 
 from dataclasses import replace
 
 from rcrisk.base.errors import shown
 from rcrisk.base.keys.notation.callouts import AMERICAN, NO_UNITS, Callout, Units, read_callout
 
-# A count from this on is that of the hoops along the member, as bar lists give it.
+# A count of 5 or more, as in `25Ø8/10`, is the number of hoops along the member, from a bar list.
 ALONG_THE_MEMBER = 5
 _LARGEST_AMERICAN_HOOP = AMERICAN[7]  # mm; `#8` and `#10` more likely mean 8 and 10 mm
 _LEGS_OF_TWO_HOOPS = 4
 
 
 def read_hoops(text: object, units: Units = NO_UNITS) -> Callout:
-    """Read hoops such as `Φ8/100`, `Φ8/10/20` in centimetres, `2Ø8/10`, `T10@100` or `#4@4in`.
+    """Parse hoops such as `Φ8/100`, `Φ8/10/20` (in cm), `2Ø8/10`, `T10@100` or `#4@4in`.
 
-    A count of 2 is a double hoop, with four legs. One of 3 or 4 is ambiguous, and is refused.
+    The result is in mm. `units` are those that a table's heading gives to numbers without a unit. A
+    count of 2 is a double hoop, with four legs. A count of 3 or 4 may be of hoops or of legs, and
+    raises ValueError, as does text that is not hoops.
     """
     typed = str(text).strip()
     hoops = read_callout(typed, units)
@@ -45,9 +47,10 @@ def read_hoops(text: object, units: Units = NO_UNITS) -> Callout:
 
 
 def hinge_hoops(hoops: Callout) -> dict[str, float]:
-    """Return a config's `hoops` block for a callout, in mm.
+    """Return a config's `hoops` block, in mm, for the plastic hinge zone of parsed hoops.
 
-    The closest spacing is the hinge's, and any legs are those that run with the section's height.
+    The hinge has the closest spacing, so `Ø8/10/20` gives `{"diameter": 8, "spacing": 100}`. A
+    count of legs becomes `legs_vertical`: the legs that are parallel to the section's height.
     """
     block = {"diameter": hoops.diameter or 0.0, "spacing": min(hoops.spacings)}
     if hoops.legs:
@@ -56,5 +59,5 @@ def hinge_hoops(hoops: Callout) -> dict[str, float]:
 
 
 def parse_hoops(text: object) -> dict[str, float]:
-    """Read hoops such as `8/100` into a config's `hoops` block."""
+    """Parse hoops into a config's block, in mm: `8/100` is `{"diameter": 8, "spacing": 100}`."""
     return hinge_hoops(read_hoops(text))

@@ -1,4 +1,4 @@
-"""Concrete classes, and a concrete and a steel in one, as `C20/S220`."""
+"""Parsing concrete classes such as `C30`, and splitting pairs of materials such as `C20/S220`."""
 
 import re
 
@@ -17,12 +17,15 @@ _STRENGTH = (
     r"(?P<unit>[kp]si|mpa|n/mm[2²]|kgf?/cm[2²])"
 )
 _CONCRETE = re.compile(rf"{_CLASS}|(?P<old>b[ -]?(?:160|225|300))(?![\w])|{_STRENGTH}", re.I)
-# Only this many characters are searched, of a class and of a text that may hold one.
+# The number of characters that are searched in a class's name, and in a text that may hold one.
 _LONGEST_CLASS, _LONGEST_TEXT = 80, 200
 
 
 def class_strength(name: object) -> float:
-    """Return f_ck in MPa for a class such as `C30`, `C25/30`, `BS25`, `B225` or `4000 psi`."""
+    """Return f_ck in MPa for a class such as `C30`, `C25/30`, `BS25`, `B225` or `4000 psi`.
+
+    Raises ValueError if `name` is not a concrete class.
+    """
     text = " ".join(tidy(str(name)).split())[:_LONGEST_CLASS]
     match = _CONCRETE.fullmatch(text) or _CONCRETE.fullmatch(text.replace(" ", ""))
     if not match:
@@ -41,7 +44,11 @@ def class_strength(name: object) -> float:
 
 
 def same_class(first: object, second: object) -> bool:
-    """Return whether two names are those of one material, as C30 and C30/37 are."""
+    """Return whether two names mean the same material, as `C30` and `C30/37` do.
+
+    Concrete classes are compared by f_ck. Other names, such as steel grades, are compared as text
+    without case or separators.
+    """
     try:
         return class_strength(first) == class_strength(second)
     except ValueError:
@@ -49,9 +56,9 @@ def same_class(first: object, second: object) -> bool:
 
 
 def split_concrete(text: str) -> tuple[str, str]:
-    """Return the concrete that a text names, or "", and the rest of the text.
+    """Split a text into the first concrete class that it names and the rest of the text.
 
-    `C20/S220` gives `C20` and `S220`.
+    `C20/S220` gives `("C20", "S220")`. The class is "" if the text names none.
     """
     concrete, rest = "", text
     for match in _CONCRETE.finditer(text[:_LONGEST_TEXT]):

@@ -1,4 +1,4 @@
-"""A section's width and height in one, as `25/50` or `300x600 mm`."""
+"""Parsing a section's width and height from one text, such as `25/50` or `300x600 mm`."""
 
 import re
 from collections.abc import Iterable
@@ -15,7 +15,8 @@ _LONGEST_SIZE = 80  # the characters that are read
 # Signs of American practice, in the cells and units beside a size.
 _IMPERIAL = re.compile(r"""[kp]si|gr(?:ade)?\W*60|a615|\d\s*(?:in\b|")|^in$|kip|#\d""", re.I)
 _MOST_INCHES = 48  # a larger side is not taken to be in inches
-# A bare size is in m, cm or mm by its smaller side. Between these ranges it is ambiguous.
+# The ranges of the smaller side for which a size with no unit is in m, in cm or in mm. Between the
+# ranges, the unit is ambiguous.
 _METRES_UP_TO = 3
 _CM_FROM, _CM_UP_TO = 15, 99.9
 _MM_FROM, _MM_UP_TO = 150, 1e9
@@ -26,20 +27,26 @@ class Size(NamedTuple):
 
     width: float
     height: float
-    guessed: str  # the unit, where only the numbers told it; otherwise ""
+    guessed: str  # the unit, if it was guessed from the size of the numbers; otherwise ""
 
 
 def _match_size(text: object) -> re.Match | None:
+    """Match a size such as `25/50`, or return None. The groups are each side's number and unit."""
     return _PAIR.fullmatch(tidy(str(text)).strip()[:_LONGEST_SIZE])
 
 
 def is_size(text: object) -> bool:
-    """Return whether a text has the form of a width and a height."""
+    """Return whether a text has the form of a width and a height, such as `25/50` or `300x600`."""
     return _match_size(text) is not None
 
 
 def _guess_unit(text: object, width: float, height: float, beside: Iterable[object]) -> str:
-    """Return the unit that a bare size must be in, or raise ValueError if it could be in two."""
+    """Guess the unit, `m`, `cm` or `mm`, of a `width` and a `height` that were typed without one.
+
+    The smaller side decides: up to 3 is in m, 15 to 99.9 in cm, and from 150 in mm. Between those
+    ranges, ValueError is raised, quoting `text`. It is also raised for a size in the range of cm
+    that may be in inches: no side is over 48, and a text in `beside` is American, like `4000 psi`.
+    """
     smaller, larger = min(width, height), max(width, height)
     if smaller <= _METRES_UP_TO:
         return "m"
@@ -54,10 +61,11 @@ def _guess_unit(text: object, width: float, height: float, beside: Iterable[obje
 
 
 def read_size(text: object, unit: str = "", beside: Iterable[object] = ()) -> Size:
-    """Read a width and a height, such as `25/50`, `300x600 mm` or `14"x24"`.
+    """Parse a width and a height, such as `25/50`, `300x600 mm` or `14"x24"`, into mm.
 
-    A unit after either number serves both. `unit` is the one that bare numbers have. Without it the
-    unit is guessed from the numbers, and what is written `beside` them may hint at inches.
+    A unit after either number serves both, and `unit` applies if neither has one. Failing that, the
+    unit is guessed from the numbers, and `beside` has neighbouring texts that may suggest inches.
+    Raises ValueError if the text is not a size, or if its unit is ambiguous.
     """
     match = _match_size(text)
     if not match:
