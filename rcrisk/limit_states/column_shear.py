@@ -33,6 +33,7 @@ from rcrisk.limit_states.capacity_design import (
 from rcrisk.limit_states.joints import (
     JointBatches,
     JointMember,
+    M_r_with_slab,
     OneOrTwo,
     hinging_beams,
     peak_moments,
@@ -202,12 +203,13 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
 
         # The variables.
         if members.beam:
-            beams = hinging_beams(members.beam, self.beams or 2)
+            beams = hinging_beams(members.beam, self.beams or 2, M_r_with_slab)
+            designed_beams = hinging_beams(members.beam, self.beams or 2, design_moment_of)
             assembly = self.assembly()
             sources = assembly.add_member(column, "column", "columns")
             labelled = {"column": column, **beams}
         else:
-            beams = {}
+            beams = designed_beams = {}
             assembly = Assembly()
             sources = assembly.add_member(column)
             labelled = {"": column}
@@ -220,8 +222,8 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
 
         # The code's check.
-        M_head = self._design_moment(rules, column, beams)
-        beams_at_foot = {} if self.on_foundation else beams
+        M_head = self._design_moment(rules, column, designed_beams)
+        beams_at_foot = {} if self.on_foundation else designed_beams
         M_foot = self._design_moment(rules, reversed_column or column, beams_at_foot)
         V_hinges = sway_shear([M_head, M_foot], self.clear_height)
         analysis = AnalysedShears(

@@ -26,6 +26,7 @@ from rcrisk.limit_states.capacity_design import SHEAR_FACTS, Sources, design_rul
 from rcrisk.limit_states.joints import (
     JointBatches,
     JointMember,
+    M_r_with_slab,
     OneOrTwo,
     hinging_beams,
     peak_moments,
@@ -36,6 +37,7 @@ from rcrisk.limit_states.limit_state import (
     Labels,
     LimitState,
     Members,
+    design_moment_of,
     probable_moment_of,
 )
 from rcrisk.mechanics.model import Values
@@ -176,7 +178,8 @@ class JointShear(JointBatches, LimitState):
         column = members.column
         assert column
         rules = design_rules(beam, self.name, beam.settings.code.edition.joint_shear)
-        beams = hinging_beams(beam, self.beams)
+        beams = hinging_beams(beam, self.beams, M_r_with_slab)
+        designed_beams = hinging_beams(beam, self.beams, design_moment_of)
         panel = self._panel(beam, column)
         if self.storey_height and self.storey_height < 2 * beam.layout.height:
             advice = "is under twice the beam's depth. Give that from one floor to the next."
@@ -193,10 +196,10 @@ class JointShear(JointBatches, LimitState):
         # The code's check.
         V_column = self.V_column or 0.0
         if not self.V_column:
-            probable_beams = sum(map(probable_moment_of, beams.values()))
+            probable_beams = sum(map(probable_moment_of, designed_beams.values()))
             if self.storey_height:
                 V_column = joint_shear.column_shear(probable_beams, self.storey_height)
-        bars = sum(map(yield_force, beams.values()))
+        bars = sum(map(yield_force, designed_beams.values()))
         check = joint_shear.code_check(rules, panel, yield_force=bars, V_column=V_column).shear
         facts = {"yield_force": bars, "V_column": V_column} | check.facts()
         del facts["V_max"]  # a joint has only one strength

@@ -4,7 +4,7 @@ When a frame sways, the beam on one side of a joint hogs and the beam on the oth
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 from rcrisk.base.keys.blocks import Block, whole
@@ -52,17 +52,26 @@ def both_ways(beam: Member) -> dict[str, Member]:
     return {way: beam.with_load(load.in_bending(way)) for way in ("hogging", "sagging")}
 
 
-def hinging_beams(beam: Member, count: int) -> dict[str, Member]:
+def M_r_with_slab(beam: Member) -> float:
+    """Return a beam's M_r in kNm with its whole slab, which its real M_p always includes."""
+    return beam.M_r_flanged or design_moment_of(beam)
+
+
+def hinging_beams(
+    beam: Member, count: int, strength_of: Callable[[Member], float]
+) -> dict[str, Member]:
     """Return the beams that hinge at a joint in sway, under the keys "hogging" and "sagging".
 
-    `count` is the number of beams at the joint. With two, one hogs and the other sags. A single
-    beam is returned only in the sense in which its M_r is larger.
+    `count` is the number of beams at the joint. With two, one hogs and the other sags. An
+    earthquake bends a single beam both ways in turn, so it is returned in the sense in which the
+    moment `strength_of` is larger. A code's check, which may leave the slab out, can thus be
+    governed by another sense than the real moments are.
     """
     beams = both_ways(beam)
     if count == 2:
         return beams
     # Rounding lets hogging win where the two senses are equally strong.
-    stronger = max(beams, key=lambda way: round(design_moment_of(beams[way]), 6))
+    stronger = max(beams, key=lambda way: round(strength_of(beams[way]), 6))
     return {stronger: beams[stronger]}
 
 

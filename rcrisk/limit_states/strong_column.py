@@ -21,8 +21,9 @@ from rcrisk.limit_states.assembly import Assembly, Batches
 from rcrisk.limit_states.capacity_design import design_rules
 from rcrisk.limit_states.joints import (
     JointMember,
+    M_r_with_slab,
     OneOrTwo,
-    both_ways,
+    hinging_beams,
     peak_moments,
     reversed_if_unlike,
 )
@@ -131,11 +132,10 @@ class StrongColumn(LimitState):
     def formulate(self, members: Members) -> Formulation:
         """Return the margin of the joint between the main member, a beam, and the columns.
 
-        With two beams, one hogs and the other sags. A single beam is taken in hogging.
+        With two beams, one hogs and the other sags. A single beam is taken in its stronger sense.
         """
-        beams = both_ways(members.main)
-        if self.beams == 1:
-            del beams["sagging"]
+        beams = hinging_beams(members.main, self.beams, M_r_with_slab)
+        designed_beams = hinging_beams(members.main, self.beams, beam_M_r_at_joint)
         assert members.column
         columns = {"below": members.column}
         warnings: list[str] = []
@@ -147,12 +147,12 @@ class StrongColumn(LimitState):
         edition = members.main.settings.code.edition
         rules = design_rules(members.main, self.name, edition.strong_column)
         M_r_columns = sum(map(design_moment_of, columns.values()))
-        for beam in beams.values():
+        for beam in designed_beams.values():
             design_moment_of(beam)  # called only to raise KeyProblem if the beam has no M_r
         check = strong_column.code_check(
             rules,
             M_r_columns=M_r_columns,
-            M_r_beams=sum(map(beam_M_r_at_joint, beams.values())),
+            M_r_beams=sum(map(beam_M_r_at_joint, designed_beams.values())),
             axial_ratio_below=members.column.settings.axial_ratio,
             axial_ratio_above=axial_ratio_above,
         )
