@@ -24,25 +24,13 @@ _MOST_ROWS_LISTED = 30
 _MOST_NAMES_LISTED = 20
 
 
-def _heaviest(rows: list[Row]) -> Row:
-    """Return the row with the largest axial compression, or the first if several tie.
-
-    A blank load counts as zero.
-    """
-    return max(rows, key=lambda row: row.values.get("axial", 0))
-
-
 class Hinge(NamedTuple):
     """A place where a member can form a plastic hinge: one end, or both if they are identical."""
 
     member: int  # the number of the member's first row
     rows: list[Row]  # a row for each load case at this end
-    config: Config  # the config of the row with the largest axial compression
-
-    @property
-    def heaviest(self) -> Row:
-        """The row of the load case with the largest axial compression."""
-        return _heaviest(self.rows)
+    heaviest: Row  # the first row with the largest axial compression
+    config: Config  # that of the heaviest row
 
 
 class Case(NamedTuple):
@@ -200,7 +188,7 @@ class Schedule:
 
         hinges = []
         for cases in _grouped_by_end(rows):
-            heaviest = _heaviest(cases)
+            heaviest = max(cases, key=self._axial_load)
             config = self._config(heaviest)
             if not config.settings.member:
                 # Only the load tells a beam from a column, so the heaviest case decides for all.
@@ -208,8 +196,14 @@ class Schedule:
                 for index, row in enumerate(cases):
                     if row is not heaviest:
                         cases[index] = replace(row, values=row.values | kind)
-            hinges.append(Hinge(member=number, rows=cases, config=config))
+            hinges.append(Hinge(member=number, rows=cases, heaviest=heaviest, config=config))
         return hinges
+
+    def _axial_load(self, row: Row) -> float:
+        """Return a row's axial load in kN, which is the config's if the cell is blank."""
+        if "axial" in row.values:
+            return row.values["axial"]
+        return self._config(row).member.settings.load.axial
 
     @property
     def hinges(self) -> list[Hinge]:

@@ -218,3 +218,15 @@ def test_a_tee_with_a_total_of_bars_and_no_slab_gets_a_message():
     section = {"shape": "tee", "width": 300, "height": 600, "cover": 25, "bars": {"total": "8x16"}}
     with pytest.raises(rcrisk.InputError, match="Give top and bottom"):
         rcrisk.load({"section": section, "concrete": "C30", "steel": "S420"})
+
+
+def test_a_blank_load_is_the_configs_when_the_heaviest_case_is_chosen(tmp_path):
+    table = tmp_path / "members.csv"
+    member = "S1,400,400,3x20,3x20"
+    table.write_text(
+        f"name,width,height,top_bars,bottom_bars,case,axial\n{member},A,50\n{member},B,\n"
+    )
+    config = {"section": {"cover": 30}, "concrete": "C30", "steel": "S420", "load": {"axial": 1500}}
+    (hinge,) = Schedule(table, read_config(config), None).hinges
+    assert hinge.heaviest.values["case"] == "B"
+    assert hinge.config.member.settings.member == "column"
