@@ -12,6 +12,8 @@ from rcrisk.calibration.likelihood import Prior, loss, structure_of
 from rcrisk.calibration.predictions import Observations
 from rcrisk.inputs.tables.specimens import read_specimens
 from rcrisk.reporting.csv_files import csv_text
+from rcrisk.studies.calibrate.coefficients import Posterior, describe_coefficients
+from rcrisk.studies.calibrate.priors import priors
 from tests.dense import Dense, stress_of
 from tests.helpers import CONFIGS, beam, built
 
@@ -205,3 +207,15 @@ def test_the_column_database_against_its_opensees_baseline():
     specimens = read_specimens(rcrisk.load(summary["config"])).usable
     assert sum("evenly spaced bars" in str(own.member.warnings) for own in specimens) == 20
     assert (ratios.mean(), ratios.std() / ratios.mean()) == pytest.approx((1.08, 0.110), abs=0.01)
+
+
+def test_bounds_do_not_move_the_published_value_that_is_reported():
+    """In Kent and Park's law as published, k_strength is 1."""
+    bounds = {"coefficients": {"k_strength": {"lower": 1.2, "upper": 3}}}
+    config = beam(
+        concrete={"class": "C30", "model": "kent_park"}, calibration=bounds | {"tests": "tests.csv"}
+    )
+    names, prior = priors(config, [])
+    posterior = Posterior(centre=np.log([1.4]), covariance=np.full((1, 1), 0.01))
+    found = describe_coefficients(config.settings.concrete, names, prior, posterior)
+    assert found["k_strength"]["published"] == 1

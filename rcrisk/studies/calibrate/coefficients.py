@@ -11,6 +11,7 @@ from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.mechanics.drift import PUBLISHED as HINGE_COEFFICIENTS
 from rcrisk.members.hinge_section import drift_coefficients
 from rcrisk.reporting.stored import plain
+from rcrisk.studies.calibrate.priors import published_values
 from rcrisk.studies.calibrate.summary import CalibrateSummary, FittedCoefficient
 
 # The data identify a coefficient if they shrink its log std to less than this share of the prior's.
@@ -30,7 +31,9 @@ class Posterior(NamedTuple):
     draws: np.ndarray | None = None  # (draw, parameter); if None, the posterior is taken as normal
 
 
-def _describe(index: int, prior: Prior, posterior: Posterior) -> FittedCoefficient:
+def _describe(
+    index: int, published: float, prior: Prior, posterior: Posterior
+) -> FittedCoefficient:
     """Return the fitted value, standard error and 95 % interval of coefficient number `index`.
 
     The fit works on logarithms, and these results are converted back. They come from the
@@ -52,7 +55,7 @@ def _describe(index: int, prior: Prior, posterior: Posterior) -> FittedCoefficie
         se=standard_error,
         low=low,
         high=high,
-        published=np.exp(prior.centre[index]),
+        published=published,
         prior_log_std=prior.std[index],
         identified=bool(log_std < _IDENTIFIED * prior.std[index]),
         at_bound=bool(min(centre - lower, upper - centre) < _AT_BOUND),
@@ -60,10 +63,14 @@ def _describe(index: int, prior: Prior, posterior: Posterior) -> FittedCoefficie
 
 
 def describe_coefficients(
-    names: tuple[str, ...], prior: Prior, posterior: Posterior
+    concrete: ConcreteSettings, names: tuple[str, ...], prior: Prior, posterior: Posterior
 ) -> dict[str, FittedCoefficient]:
     """Return the fitted value and the uncertainty of each coefficient in `names`, by name."""
-    return {name: _describe(index, prior, posterior) for index, name in enumerate(names)}
+    published = published_values(concrete)
+    return {
+        name: _describe(index, published[name], prior, posterior)
+        for index, name in enumerate(names)
+    }
 
 
 def coefficients_file(

@@ -80,6 +80,13 @@ def _usual_coefficients(concrete: ConcreteSettings, drift_tests: Sequence[Specim
     return names
 
 
+def published_values(concrete: ConcreteSettings) -> dict[str, float]:
+    """Return each coefficient that can be fitted, as the law publishes it or the config sets it."""
+    of_law = concrete.law.published(0) | concrete.coefficients
+    strength_factors = {name: getattr(concrete, name) for name in STRENGTH_FACTORS}
+    return of_law | strength_factors | drift_coefficients(concrete)
+
+
 def priors(config: Config, specimens: Sequence[Specimen]) -> tuple[tuple[str, ...], Prior]:
     """Return the names of the coefficients to fit, and the prior of their logarithms.
 
@@ -88,15 +95,13 @@ def priors(config: Config, specimens: Sequence[Specimen]) -> tuple[tuple[str, ..
     """
     concrete = config.settings.concrete
     chosen = config.settings.calibration.coefficients
-    of_law = concrete.law.published(0) | concrete.coefficients
-    if not (of_law or chosen):
+    if not (concrete.law.coefficients or chosen):
         laws = ", ".join(name for name, law in CONCRETE_LAWS.items() if law.coefficients)
         raise config.error(
             "concrete.model", f"{concrete.model} has no coefficients to fit. Use one of: {laws}."
         )
-    strength_factors = {name: getattr(concrete, name) for name in STRENGTH_FACTORS}
     of_hinge = drift_coefficients(concrete)
-    published = of_law | strength_factors | of_hinge
+    published = published_values(concrete)
     drift_tests = _with_drift(specimens)
 
     with located(config.document, "calibration.coefficients"):

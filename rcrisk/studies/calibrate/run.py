@@ -307,7 +307,9 @@ def calibrate(
         "method": config.settings.calibration.method,
         "converged": fit.optimum.converged,
         "programmes": len(set(data.programme[used])),
-        "coefficients": describe_coefficients(names, prior, fit.posterior),
+        "coefficients": describe_coefficients(
+            config.settings.concrete, names, prior, fit.posterior
+        ),
         "model_factor": model_factor(fitter, fit.posterior.centre, bias_variance),
         "compared": compared,
         **quantities[compared],
