@@ -142,9 +142,9 @@ class Checkpoint:
             replace_files(folder, {NAME: write})
         except RunError:
             # The run itself needs no disk, and space may be free again by its end.
-            self.warnings[:] = [
-                say("A checkpoint could not be written; the run went on without it.")
-            ]
+            warning = say("A checkpoint could not be written; the run went on without it.")
+            if warning not in self.warnings:
+                self.warnings.append(warning)
 
     def discard(self) -> None:
         """Delete the checkpoint file, unless it is damaged or belongs to another run."""
