@@ -1,4 +1,5 @@
-"""The edge: reading configs, tables, drawings and analysis models into typed members and frames.
+"""Reading of the user's files: configs, tables, drawings and analysis models.
 
-Nothing below this package sees a row, a cell or a config.
+This package turns those files into typed members and frames. The packages that do the engineering
+take only those objects, and never see a row, a cell or a config.
 """

@@ -1,4 +1,8 @@
-"""A calibration in a config: reading its file, and what goes with it when it is changed."""
+"""Loading into a config the concrete coefficients that `rcrisk calibrate` fitted to tests.
+
+`concrete.coefficients` may name a calibration file. The file's values then fill in the `concrete`
+block: the law, its coefficients and, if the file has one, their posterior distribution.
+"""
 
 import os
 from collections.abc import Container, Mapping
@@ -9,7 +13,8 @@ from rcrisk.base.errors import InputError
 from rcrisk.base.keys.words import fold
 from rcrisk.inputs.config.editing import get, with_keys
 
-# The keys of `concrete` that a calibration's coefficients only make sense with.
+# The keys of `concrete` that set up the law. Fitted coefficients are valid only with the values
+# that these keys had in the calibration.
 CALIBRATED_KEYS = (
     "model",
     "pressures",
@@ -18,28 +23,34 @@ CALIBRATED_KEYS = (
     "eps_co",
     "eps_spall",
 )
-# The keys of `concrete` that hold what a calibration found.
+# The keys of `concrete` that hold a calibration's results.
 FITTED_KEYS = ("coefficients", "model_factor", "posterior", "drift")
 
 
 def names_calibration_file(data: object) -> bool:
-    """Return whether `concrete.coefficients` is the name of a file, and not its contents."""
+    """Return whether a config's `data` give `concrete.coefficients` as the name of a file."""
     return isinstance(get(data, "concrete.coefficients"), str | os.PathLike)
 
 
 def without_posterior_of(
     document: Document, set_by_hand: Container[str]
 ) -> tuple[Document, list[str]]:
-    """Take values that are set by hand out of the posterior, so that they are no longer drawn.
+    """Remove from `concrete.posterior` the parameters that the user set to fixed values.
 
-    `set_by_hand` are folded names. Returns the document, and the names that were taken out.
+    The posterior is a calibration's joint normal distribution of the logarithms of its parameters.
+    A parameter that stayed in it would be sampled, in spite of the user's value. `set_by_hand` has
+    the parameters' names as `fold` gives them, without case or separators.
+
+    Returns the new document, and the names that were removed. If no parameter is left, the
+    posterior becomes None.
     """
     names = get(document.data, "concrete.posterior.names")
     log_mean = get(document.data, "concrete.posterior.log_mean")
     log_covariance = get(document.data, "concrete.posterior.log_covariance")
     try:
         kept = [index for index, name in enumerate(names) if fold(name) not in set_by_hand]
-        # The marginal of a joint normal distribution has the rows and columns that are kept.
+        # The marginal of a joint normal distribution is found by dropping the other variables'
+        # means, and their rows and columns of the covariance.
         kept_covariance = []
         for row in kept:
             kept_covariance.append([log_covariance[row][column] for column in kept])
@@ -48,7 +59,8 @@ def without_posterior_of(
             "log_mean": [log_mean[index] for index in kept],
             "log_covariance": kept_covariance,
         }
-    except (TypeError, LookupError):  # there is none, or the schema will say what is wrong with it
+    except (TypeError, LookupError):
+        # The posterior is absent, or is malformed and will be reported when the config is checked.
         return document, []
 
     removed = [name for name in names if fold(name) in set_by_hand]
@@ -58,7 +70,11 @@ def without_posterior_of(
 
 
 def _read_calibration(document: Document) -> Document:
-    """Read the file that a config names, and refuses one that was fitted for another law."""
+    """Return the contents of the calibration file that `concrete.coefficients` names.
+
+    Raises InputError if the file cannot be read, has no coefficients, or was fitted for a law other
+    than the config's `concrete.model`.
+    """
     name = get(document.data, "concrete.coefficients")
     try:
         calibration = read(document.folder / name)
@@ -75,9 +91,11 @@ def _read_calibration(document: Document) -> Document:
 
 
 def with_calibration(document: Document) -> Document:
-    """Return a document with the contents of its coefficients file in place of the file's name.
+    """Return a config's document with its `concrete` block filled in from its calibration file.
 
-    A key that the config sets itself keeps its value.
+    `concrete: {coefficients: fit.yaml}` gets that file's coefficients, law, posterior and other
+    settings. A key that the config sets itself keeps its value, and is removed from the posterior.
+    A document that names no calibration file is returned unchanged.
     """
     if not names_calibration_file(document.data):
         return document

@@ -1,8 +1,8 @@
-"""Telling a resolved config's defaults from its choices, so that they can follow a change.
+"""Removing the defaults that a report wrote into a config, so that the config can be changed.
 
-The config in a report has every default written out. If its grade of steel is changed, the f_yk
-that came from the old grade must not stay. So each value that may be a default is taken out in
-turn, and it stays out if the config still resolves to the same whole.
+The config in a report is *resolved*: it has every default written out. If its grade of steel is
+changed, the f_yk that came from the old grade must not stay. So each value that may be a default is
+removed in turn, and stays removed if filling in the defaults again gives the same config.
 """
 
 import copy
@@ -17,7 +17,7 @@ from rcrisk.inputs.config.editing import get
 from rcrisk.members.scatter import known_variables
 from rcrisk.members.settings import MemberSettings
 
-# Only a config that rcrisk wrote spells all of these out.
+# A config that has all of these keys is taken to be a resolved one, which rcrisk wrote.
 _KEYS_OF_A_RESOLVED_CONFIG = (
     "member",
     "method",
@@ -27,7 +27,7 @@ _KEYS_OF_A_RESOLVED_CONFIG = (
     "simulation.stored_draws",
     "correlation",
 )
-# Defaults that depend on other keys. A warning names those that follow a change.
+# Defaults that depend on other keys. If a change moves one of these, a warning names it.
 _DERIVED = (
     "member",
     "steel.f_yk",
@@ -42,7 +42,7 @@ _DERIVED = (
     "code.gamma_c",
     "code.gamma_s",
 )
-# More such defaults, which follow a change without a warning.
+# Further defaults that depend on other keys, and that a change may move without a warning.
 _DERIVED_DETAILS = (
     "reliability.shear_model_factor",
     "reliability.ductility_demand",
@@ -59,7 +59,7 @@ def _is_resolved(data: object) -> bool:
 
 
 def _without_key(data: dict[str, Any], key: str) -> dict[str, Any]:
-    """Return a copy of a config's data without one key."""
+    """Return a deep copy of a config's data without one dotted `key`, such as `steel.f_yk`."""
     *path, name = split_key(key)
     data = copy.deepcopy(data)
     block = get(data, tuple(path))
@@ -69,7 +69,11 @@ def _without_key(data: dict[str, Any], key: str) -> dict[str, Any]:
 
 
 def _bar_steel_keys(data: object, key: str) -> list[str]:
-    """Return the keys within each `steel` that a group of bars has, in the block at `key`."""
+    """Return the dotted keys inside every `steel` block that is nested in a part of a config.
+
+    `data` is that part, and `key` is its dotted key. A group of bars with a separate steel gives
+    keys such as `section.bars.top.0.steel.f_yk`.
+    """
     if isinstance(data, dict):
         parts = list(data.items())
     elif isinstance(data, list):
@@ -96,9 +100,14 @@ def _possible_defaults(data: dict[str, Any]) -> list[str]:
 
 
 def without_defaults(document: Document, resolve: Callable[[Document], object]) -> Document:
-    """Return a resolved config without the values that `resolve` fills in by itself.
+    """Return a report's config without the values that are only its defaults written out.
 
-    Any other config is returned as it is. `resolve` returns None for a bad config.
+    Those values can then be derived afresh after a change, as f_yk is from a new grade. `resolve`
+    fills in a document's defaults, and returns a value to compare, or None for an invalid config. A
+    key is removed only if that value stays the same. The result's `defaults` has the main removed
+    values, for `changed_default_warnings`.
+
+    A config that is invalid, or does not have its defaults written out, is returned unchanged.
     """
     if not _is_resolved(document.data):
         return document
@@ -108,7 +117,7 @@ def without_defaults(document: Document, resolve: Callable[[Document], object]) 
     written = data = document.data
 
     def if_equivalent(simpler: dict[str, Any]) -> dict[str, Any]:
-        """Return simpler data if they resolve to the same config, and else the data so far."""
+        """Return `simpler` if it resolves to the same config, and otherwise the current data."""
         if simpler != data and resolve(replace(document, data=simpler)) == resolved:
             return simpler
         return data
@@ -132,14 +141,16 @@ def without_defaults(document: Document, resolve: Callable[[Document], object]) 
 
 
 def _value_text(value: object) -> str:
-    """Return a value for a warning, and a number with no needless digits."""
+    """Return a config's value as text for a warning, with 420.0 written as `420`."""
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def changed_default_warnings(document: Document, settings: MemberSettings) -> list[str]:
-    """Return a warning that names the defaults that followed a change, if any did.
+    """Return a warning that lists the defaults of a report's config that a change has moved.
 
-    A value that equalled its default may yet have been a choice, so the user is told.
+    An example is `steel.f_yk 420 → 500` after a change of grade. The user may have chosen the old
+    value, even though it equalled the default. `document.defaults` has the old values, and
+    `settings` is the resolved config after the change. The list is empty if no default moved.
     """
     if not document.defaults:
         return []

@@ -1,6 +1,11 @@
-"""A polygon's `drawing`: the outline, holes, cages and bars that a DXF file stands for.
+"""Turning the DXF file that `section.drawing` names into a polygon's outline, holes and bars.
 
-A KeyProblem that is raised here names a key of the `drawing` block.
+The largest closed line on the outline's layer is the outline, and the others are holes. Each circle
+on the bars' layer is a bar. Each rectangle on the cages' layer is a *cage*, which is a rectangular
+hoop that confines the concrete inside it. A *ring* is a closed line, as an array of rows of x and
+y.
+
+A KeyProblem that is raised here names a key of the `drawing` block, such as `units`.
 """
 
 from collections import Counter
@@ -26,7 +31,8 @@ from rcrisk.inputs.dxf import DrawnLayer, DxfDrawing, circle_ring, read_dxf
 _MM_PER_UNIT = quantities.UNITS["length"]
 # The most layers, or sizes of bar, that one message names.
 _MOST_NAMED = 20
-# A hoop with round corners still fills this share of the box round it.
+# A hoop counts as a rectangle if it fills this fraction of its bounding box, which allows for
+# rounded corners.
 _LEAST_SHARE_OF_BOX = 0.95
 # Coordinates in mm are rounded to this many decimals, which takes off the noise of scaling.
 _DECIMALS = 4
@@ -34,42 +40,53 @@ _HOW_TO_CLOSE = "Join its lines into one closed polyline."
 
 
 class _Layers(NamedTuple):
-    """The names of the layers that hold each part of the section."""
+    """The names of the DXF layers that hold a section's outline, its bars and its hoops."""
 
-    outline: str  # and the holes
-    bars: str | None
-    cages: str | None
+    outline: str  # also holds the holes
+    bars: str | None  # None if all the bars are typed in the config
+    cages: str | None  # None unless the config names this layer
 
 
 class _DrawnSection(NamedTuple):
-    """What a drawing gives, in mm and in the form of a section's keys of the same names."""
+    """A section that was read from a DXF file, as the values of the config's keys, in mm."""
 
-    outline: list[list[float]]
-    holes: list[list[list[float]]]
-    bars: list[dict[str, Any]]
-    cages: list[dict[str, list[float]]]
+    outline: list[list[float]]  # [x, y] for each vertex
+    holes: list[list[list[float]]]  # each in the form of `outline`
+    bars: list[dict[str, Any]]  # each as {"at": [x, y], "diameter": 20}
+    cages: list[dict[str, list[float]]]  # each as {"x": [left, right], "y": [bottom, top]}
 
 
 class _Box(NamedTuple):
-    """A rectangle along x and y, by its lower left and its upper right corner."""
+    """The bounding box of a drawn hoop, by its lower left and upper right corners, in mm."""
 
     low: np.ndarray
     high: np.ndarray
 
     def is_inner_line_of(self, outer: "_Box") -> bool:
-        """Return whether it lies inside another by no more than a hoop's diameter all round."""
+        """Return whether this box is the inside edge of a hoop whose outside edge is `outer`.
+
+        That is so if the box lies inside `outer`, with a gap on every side that is no wider than
+        the largest hoop diameter that a config allows.
+        """
         gaps = np.concatenate([self.low - outer.low, outer.high - self.high])
         return bool(gaps.min() > 0 and gaps.max() <= quantities.HOOP.high)
 
 
 @lru_cache(maxsize=8)
 def _read_version(path: Path, version: object) -> DxfDrawing:
-    """Read a DXF file. `version` is only part of the cache's key."""
+    """Return the contents of a DXF file, cached by its `path` and `version`.
+
+    `version` is any value that changes when the file does. It serves only as part of the cache's
+    key.
+    """
     return read_dxf(path)
 
 
 def _read(path: Path) -> DxfDrawing:
-    """Read a DXF file, once for as long as it stays unchanged. A sweep asks at every point."""
+    """Return the contents of a DXF file, which is parsed again only if it has changed on disk.
+
+    The cache matters for a sweep, which loads the config once for each of its points.
+    """
     version = None
     if path.is_file():
         status = path.stat()
@@ -78,7 +95,7 @@ def _read(path: Path) -> DxfDrawing:
 
 
 def _contents(layer: DrawnLayer) -> str:
-    """Return what a layer holds, for a message: `1 x closed polyline, 8 x circle`."""
+    """Return a DXF layer's contents as text for a message: `1 x closed polyline, 8 x circle`."""
     counts = {"closed polyline": len(layer.rings), "circle": len(layer.circles), **layer.others}
     listing = ", ".join(f"{count} x {kind}" for kind, count in counts.items() if count)
     if listing:
@@ -87,7 +104,11 @@ def _contents(layer: DrawnLayer) -> str:
 
 
 def _named_layer(drawing: DxfDrawing, key: str, typed_name: str) -> str:
-    """Return the layer that a key names, in the drawing's own spelling."""
+    """Return the name of the DXF layer that the user typed, with its case as in the drawing.
+
+    Raises KeyProblem about `key`, which is `outline`, `bars` or `cages`, if nothing is drawn on
+    such a layer.
+    """
     for name in drawing.layers:
         if name.casefold() == typed_name.casefold():
             return name
@@ -100,7 +121,12 @@ def _named_layer(drawing: DxfDrawing, key: str, typed_name: str) -> str:
 def _only_layer_in_view(
     drawing: DxfDrawing, key: str, candidates: Sequence[str], shape: str, how_to_draw: str
 ) -> str:
-    """Return the one of the `candidates`, the layers that have a `shape`, that is not hidden."""
+    """Return the only visible DXF layer among `candidates`, for a config that names no layer.
+
+    Raises KeyProblem about `key`, such as `bars`, if several are visible or none is. The message
+    says that the candidates are the layers with a `shape`, such as `circle`, and may add the advice
+    `how_to_draw`.
+    """
     names = [name for name in candidates if not drawing.layers[name].hidden]
     if len(names) == 1:
         return names[0]
@@ -118,7 +144,13 @@ def _only_layer_in_view(
 
 
 def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bars: bool) -> _Layers:
-    """Return the layers that the settings name, or else the only ones that can be meant."""
+    """Return the DXF layers from which to read a section's outline, bars and hoops.
+
+    A layer that `settings` names is used. Otherwise the outline is on the only visible layer with a
+    closed polyline, and the bars are on the only one with circles. Hoops are read only from a named
+    layer. A drawing may have no circles if `has_typed_bars`, which says that the config lists bars
+    itself. Raises KeyProblem if a layer is missing or ambiguous.
+    """
     cages = _named_layer(drawing, "cages", settings.cages) if settings.cages else None
 
     if settings.outline is not None:
@@ -143,9 +175,10 @@ def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bar
 
 
 def _rings(drawing: DxfDrawing, layers: _Layers) -> list[np.ndarray]:
-    """Return the closed lines on the outline's layer, from the largest down.
+    """Return the closed lines on the outline's DXF layer, from the largest bounding box down.
 
-    The first is the outline, and the rest are holes. Circles count unless the bars are there too.
+    The first is the section's outline, and the rest are holes. Each is an array of rows of x and y,
+    in the drawing's unit. Circles are included, unless the same layer holds the bars.
     """
     name, layer = layers.outline, drawing.layers[layers.outline]
     rings = list(layer.rings)
@@ -162,12 +195,16 @@ def _rings(drawing: DxfDrawing, layers: _Layers) -> list[np.ndarray]:
 
 
 def _box_area(ring: np.ndarray) -> float:
-    """Return the area of the rectangle along x and y that holds a ring."""
+    """Return the area of the bounding box of a closed line, whose `ring` has rows of x and y."""
     return np.ptp(ring, axis=0).prod()
 
 
 def _unit_advice(plausible_units: Sequence[str], header_unit: str | None) -> str:
-    """Return a sentence that suggests the likeliest of the units that make a section."""
+    """Return an error's advice on which unit to set for a drawing of an implausible size.
+
+    `plausible_units` are the units in which the outline would have the size of a section. The unit
+    in the file's header is preferred among those, and then metres.
+    """
     for unit in (header_unit, "m", *plausible_units):
         if unit in plausible_units:
             return f"If it is drawn in {unit}, write `units: {unit}`."
@@ -177,10 +214,12 @@ def _unit_advice(plausible_units: Sequence[str], header_unit: str | None) -> str
 def _mm_per_unit(
     drawing: DxfDrawing, settings: DrawingSettings, layer_name: str, outline: np.ndarray
 ) -> float:
-    """Return the millimetres in a unit of the drawing, which is 1 unless `units` says otherwise.
+    """Return the millimetres in one unit of a drawing, which is 1 unless the config sets `units`.
 
-    The unit in a file's header is often wrong, so it is never taken. Where it could be right, the
-    user must say whether it is.
+    The unit in a file's header is often wrong, so it is never used by itself. Raises KeyProblem if
+    the `outline`, whose rows are x and y as drawn, would be too large or too small for a section.
+    Also raises if `units` is not set and the header gives another plausible unit than mm.
+    `layer_name` is for those messages.
     """
     width, height = np.ptp(outline, axis=0)
     shorter, longer = min(width, height), max(width, height)
@@ -204,12 +243,17 @@ def _mm_per_unit(
 
 
 def _in_mm(lengths: object, mm_per_unit: float) -> np.ndarray:
-    """Return a drawing's lengths in mm. Adding 0.0 turns -0.0 into 0.0."""
+    """Return an array of a drawing's lengths converted to mm, and rounded to four decimals."""
+    # Adding 0.0 turns -0.0 into 0.0.
     return (mm_per_unit * np.array(lengths)).round(_DECIMALS) + 0.0
 
 
 def _bars(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, Any]]:
-    """Return a bar for each circle on a layer."""
+    """Return a config's bar, as `{"at": [x, y], "diameter": 20}` in mm, for each circle on a layer.
+
+    `name` is the DXF layer's name, for errors. Raises KeyProblem if there are no circles or too
+    many, or if even the largest is too small to be a bar.
+    """
     if not 0 < len(layer.circles) <= MAX_BARS:
         advice = f"Draw 1 to {MAX_BARS} bars, each as a circle."
         raise KeyProblem("bars", f"layer {name} has {_contents(layer)}. {advice}")
@@ -222,9 +266,11 @@ def _bars(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, An
 
 
 def _cages(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, list[float]]]:
-    """Return a cage for each hoop on a layer, reaching to the hoop's outside.
+    """Return a config's cage for each rectangular hoop that is drawn on the DXF layer `name`.
 
-    A hoop may have round corners, and may be drawn as one wide line or as two lines.
+    A cage is `{"x": [left, right], "y": [bottom, top]}`, in mm to the outside of the hoop. A hoop
+    may have round corners, and may be drawn as one wide line or as two lines. Raises KeyProblem if
+    the layer has no closed polyline, or has one that is not a rectangle along x and y.
     """
     import shapely
 
@@ -252,7 +298,7 @@ def _cages(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, l
 def _drawn_section(
     drawing: DxfDrawing, settings: DrawingSettings, layers: _Layers
 ) -> _DrawnSection:
-    """Return the section that these layers of a drawing hold."""
+    """Return the outline, holes, bars and cages on the chosen `layers` of a drawing, in mm."""
     outline, *holes = _rings(drawing, layers)
     mm_per_unit = _mm_per_unit(drawing, settings, layers.outline, outline)
     bars, cages = [], []
@@ -269,7 +315,10 @@ def _drawn_section(
 
 
 def _unused_parts(drawing: DxfDrawing, layers: _Layers) -> list[str]:
-    """Return each layer that holds something that is not read, with what that is."""
+    """Return a description of each DXF layer's unread contents, such as `AXES (2 x line)`.
+
+    `layers` are the layers from which the section is read. The result goes into a warning.
+    """
     parts = []
     for name, layer in drawing.layers.items():
         unused = layer
@@ -283,7 +332,7 @@ def _unused_parts(drawing: DxfDrawing, layers: _Layers) -> list[str]:
 
 
 def _warnings(drawing: DxfDrawing, layers: _Layers) -> list[str]:
-    """Return warnings of what in a drawing is not read, or may be misread."""
+    """Return warnings about the parts of a DXF drawing that are ignored, or may be misread."""
     warnings = []
     unused = _unused_parts(drawing, layers)
     if unused:
@@ -327,9 +376,10 @@ def _warnings(drawing: DxfDrawing, layers: _Layers) -> list[str]:
 
 
 def _with_drawn_items(document: Document, key: str, drawn: list, place: str) -> Document:
-    """Return a document with drawn `bars` or `cages` after any that it has typed.
+    """Return a config's document with bars or cages from a drawing added after the typed ones.
 
-    A message about one of the drawn ones then names its `place`, and not a line of the config.
+    `key` is `bars` or `cages`, and `drawn` is the list to add. An error about an added item will
+    name `place`, which is the DXF file and layer, and not a line of the config.
     """
     typed = list(get(document.data, f"section.{key}") or ())
     places = dict(document.places)
@@ -340,13 +390,18 @@ def _with_drawn_items(document: Document, key: str, drawn: list, place: str) -> 
 
 
 def _has_typed_bars(data: object) -> bool:
-    """Return whether a config gives bars itself, in its section or in a cage."""
+    """Return whether a config's `data` list any bars, under `section.bars` or in a cage."""
     cages = get(data, "section.cages") or ()
     return bool(get(data, "section.bars")) or any(get(cage, "bars") for cage in cages)
 
 
 def with_drawing(document: Document, settings: DrawingSettings) -> Document:
-    """Return a document with the contents of its section's drawing in place of the file's name."""
+    """Return a config's document with `section.drawing` replaced by the DXF file's contents.
+
+    The section gets `outline`, `holes`, `bars` and `cages`, in mm, and the document gets any
+    warnings as notes. `settings` is the checked `drawing` block. Raises InputError if the file
+    gives no section, or if the config also has an outline or holes.
+    """
     for key in ("section.outline", "section.holes"):
         if get(document.data, key):
             raise document.error(key, "conflicts with drawing. Keep one of them.")

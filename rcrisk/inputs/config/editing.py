@@ -17,8 +17,9 @@ from rcrisk.base.keys.words import fold
 from rcrisk.geometry.reinforcement import AMOUNTS
 from rcrisk.members.scatter import unaliased
 
-# Ways to say one thing. Setting one of them removes the others.
-_RIVALS = (
+# Groups of keys that are alternative ways to give one quantity. Setting a key removes the others of
+# its group from the same block.
+_ALTERNATIVES = (
     ("class", "f_ck"),
     ("spacing", "volumetric_ratio"),
     AMOUNTS,
@@ -29,14 +30,15 @@ _RIVALS = (
     ("curvatures", "ductilities"),
     ("rotation", "plastic_rotation"),
 )
-# The key that a block's one word stands for: `concrete: C30` is `concrete: {class: C30}`.
+# The key that is set when a block is written as one word: `concrete: C30` is
+# `concrete: {class: C30}`.
 SHORT_FORMS = {"concrete": "class", "steel": "grade", "code": "name", "random": "preset"}
 # Where changes come from, for messages: one place for all of them, or one for each key.
 Origin = str | Mapping[str, str] | None
 
 
 class Change(NamedTuple):
-    """A new value for one key. A value of None stands for a key that is not given."""
+    """A new value for one dotted key of a config, such as `load.axial`. None unsets the key."""
 
     key: str
     value: Any
@@ -44,18 +46,23 @@ class Change(NamedTuple):
 
 
 def place_of(key: str, origin: Origin) -> str | None:
-    """Return where the change of one key comes from, if that is known."""
+    """Return where the change to `key` was typed, such as `--set`, or None if that is not known.
+
+    `origin` is one text for all the changes, a mapping from keys to such texts, or None.
+    """
     return origin.get(key) if isinstance(origin, Mapping) else origin
 
 
 def long_form(name: object, value: object) -> Any:
-    """Return the block called `name` as a mapping, if it is absent or in its short form.
+    """Return the `value` of the config's block called `name`, with any short form expanded.
 
-    `hoops: 8/100` gives its diameter and spacing, and bars such as `2x16+1x20` a list of
-    mappings. Any other value is returned as it is.
+    `concrete: C30` gives `{"class": "C30"}`, `hoops: 8/100` gives a diameter and a spacing, and
+    bars such as `2x16+1x20` give a mapping for each group. An absent block, or `fixed`, gives an
+    empty mapping, except that an absent `random` gives the standard preset. Any other value is
+    returned unchanged.
     """
     if value is None:
-        # An absent `random` block stands for the standard preset.
+        # An absent `random` block means the standard preset.
         return {"preset": "standard"} if fold(name) == "random" else {}
     if not isinstance(value, str):
         return value
@@ -72,22 +79,32 @@ def long_form(name: object, value: object) -> Any:
     return groups[0] if len(groups) == 1 else groups
 
 
-def _meaning(name: object, block_name: object) -> str:
-    """Return what a key of a block is compared by. In `random`, `f_ck` means `f_c`."""
+def _canonical_name(name: object, block_name: object) -> str:
+    """Return a key's `name` without case, accents or separators, so that spellings compare equal.
+
+    If `block_name` is `random`, aliases are resolved too, so that `f_ck` matches `f_c`.
+    """
     return fold(unaliased(name) if fold(block_name) == "random" else name)
 
 
 def _value_in(block: object, block_name: object, name: str | int) -> Any:
-    """Return the value under one name of a block, or None."""
+    """Return `block[name]` however the key is spelt, or None if `block` is no mapping or lacks it.
+
+    `block_name` is the key of the block itself, which is needed because `random` has aliases.
+    """
     if isinstance(block, Mapping):
         for spelling, value in block.items():
-            if _meaning(spelling, block_name) == fold(name):
+            if _canonical_name(spelling, block_name) == fold(name):
                 return value
     return None
 
 
 def get(data: object, key: str | Key) -> Any:
-    """Return the value at `key`, or None. It looks into short forms."""
+    """Return the value at a dotted `key` of a config's unchecked `data`, or None if it is absent.
+
+    Any spelling of the key is found, and short forms are expanded on the way, so
+    `get({"Concrete": "C30"}, "concrete.class")` is `"C30"`.
+    """
     block_name: object = None
     for part in split_key(key):
         if isinstance(data, str):
@@ -101,30 +118,39 @@ def get(data: object, key: str | Key) -> Any:
 
 
 def _spelling(block: dict, name: str | int, path: Key) -> str | int:
-    """Return a name as the block at `path` already spells it, or else as it is."""
+    """Return the existing key of `block` that is a spelling of `name`, or else `name` itself.
+
+    Setting `f_ck` then overwrites a typed `Fck`. `path` is the key of the block within the config.
+    The names that a user invents under `reliability.variables` must match exactly.
+    """
     if is_users_name(path):
         return name
     block_name = path[-1] if path else None
     for spelling in block:
-        if _meaning(spelling, block_name) == _meaning(name, block_name):
+        if _canonical_name(spelling, block_name) == _canonical_name(name, block_name):
             return spelling
     return name
 
 
-def _remove_rivals(block: dict, name: str | int) -> None:
-    """Remove the keys of a block that say the same thing as `name` in another way."""
-    rivals = set()
-    for group in _RIVALS:
-        folded_group = {fold(rival) for rival in group}
+def _remove_alternatives(block: dict, name: str | int) -> None:
+    """Delete from `block` the keys that are alternatives to `name`, as `cov` is to `std`."""
+    alternatives = set()
+    for group in _ALTERNATIVES:
+        folded_group = {fold(alternative) for alternative in group}
         if fold(name) in folded_group:
-            rivals |= folded_group
+            alternatives |= folded_group
     for spelling in list(block):
-        if spelling != name and fold(spelling) in rivals:
+        if spelling != name and fold(spelling) in alternatives:
             del block[spelling]
 
 
 def _put(block: object, key: Key, value: object, path: Key = ()) -> None:
-    """Set `key` within the block at `path`, in place. Raises ValueError if it cannot have it."""
+    """Set a nested `key` of a config's `block` to a copy of `value`, in place.
+
+    `path` is the key of `block` within the config. Blocks on the way are created, or expanded from
+    their short forms, and alternatives to the key are deleted. Raises ValueError if the key leads
+    into a single value, or past the end of a list.
+    """
     name: Any = key[0]
     if isinstance(block, dict):
         name = _spelling(block, name, path)
@@ -137,12 +163,17 @@ def _put(block: object, key: Key, value: object, path: Key = ()) -> None:
         _put(block[name], key[1:], value, (*path, name))
         return
     if isinstance(block, dict) and value is not None and not is_users_name(path):
-        _remove_rivals(block, name)
+        _remove_alternatives(block, name)
     block[name] = copy.deepcopy(value)
 
 
 def with_changes(document: Document, changes: Iterable[Change]) -> Document:
-    """Return a copy of a document with these keys set, in order, and their rivals removed."""
+    """Return a copy of a config's document with the `changes` made in order.
+
+    Setting a key deletes its alternatives, so a new `concrete.f_ck` removes `concrete.class`.
+    Nothing else is adjusted: `overrides.overridden` has the full rules for a user's changes. Raises
+    InputError for a key that cannot be set.
+    """
     document = replace(document, data=copy.deepcopy(document.data))
     for change in changes:
         if change.place:
@@ -155,5 +186,8 @@ def with_changes(document: Document, changes: Iterable[Change]) -> Document:
 
 
 def with_keys(document: Document, keys: Mapping[str, object], place: str | None = None) -> Document:
-    """Return a copy of a document with these keys set, all of which come from one `place`."""
+    """Return a copy of a config's document with `keys` set, such as `{"load.axial": 500}`.
+
+    `place` is where all the values come from, such as a file's name, for later error messages.
+    """
     return with_changes(document, [Change(key, value, place) for key, value in keys.items()])

@@ -22,19 +22,22 @@ from rcrisk.inputs.config.loading import Config, located
 MAX_POINTS = 20_000
 _RANGE_KEYS = ("from", "to", "points")
 
-# The steps along one axis, each as the values of the axis's keys.
+# The steps along one axis of a sweep, such as [{"load.axial": 0}, {"load.axial": 500}].
 Axis = list[dict[str, Any]]
 
 
 class GridPoint(NamedTuple):
-    """One point of a sweep."""
+    """One combination of a sweep's values, with the config that has those values."""
 
-    values: dict[str, Any]  # by the keys that are swept
+    values: dict[str, Any]  # by the swept keys, such as {"load.axial": 500}
     config: Config  # with those values in it, and no sweep
 
 
 def _range_values(written: Mapping[str, Any]) -> list[float]:
-    """Return the evenly spaced values of `{from: 0.3, to: 1.0, points: 8}`."""
+    """Return the evenly spaced values of a sweep's range, as `{from: 0.3, to: 1.0, points: 8}`.
+
+    Both ends are included. Raises ValueError for a malformed range.
+    """
     written = known_keys(written, _RANGE_KEYS)
     if len(written) < len(_RANGE_KEYS):
         raise ValueError("a range is written {from: 0.3, to: 1.0, points: 8}.")
@@ -46,7 +49,12 @@ def _range_values(written: Mapping[str, Any]) -> list[float]:
 
 
 def _axis(joined_keys: str, values: Any) -> Axis:
-    """Return the axis of one entry of a sweep. Raises ValueError."""
+    """Return the steps of one entry of a `sweep` block, each as a mapping from keys to values.
+
+    `joined_keys` is one key, or several that commas join, and `values` is a list or a range. So
+    `"a, b"` with `[[1, 2], [3, 4]]` gives `[{"a": 1, "b": 2}, {"a": 3, "b": 4}]`. Raises ValueError
+    for a malformed entry.
+    """
     keys = [key.strip() for key in joined_keys.split(",")]
     if isinstance(values, Mapping):
         values = _range_values(values)
@@ -76,7 +84,10 @@ def _has_nested_keys(value: object) -> bool:
 
 
 def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Return a sweep with dotted keys in place of nested ones."""
+    """Return a `sweep` block with its nested keys joined by dots, and `prefix` before each.
+
+    `{"load": {"axial": [0, 500]}}` becomes `{"load.axial": [0, 500]}`.
+    """
     flat: dict[str, Any] = {}
     for key, value in block.items():
         if _has_nested_keys(value):
@@ -87,7 +98,10 @@ def _flattened(block: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def grid_axes(config: Config) -> list[Axis]:
-    """Return the axes of a config's sweep, and refuses one that is missing or too large."""
+    """Return the steps along each axis of a config's sweep, with an axis for each of its entries.
+
+    Raises InputError if the sweep is missing or malformed, or has more than `MAX_POINTS` points.
+    """
     if not config.settings.sweep:
         raise config.error(
             "sweep", "missing. Add one, as in `sweep: {section.height: [500, 600]}`."
@@ -108,7 +122,11 @@ def grid_axes(config: Config) -> list[Axis]:
 
 
 def grid_points(config: Config) -> list[GridPoint]:
-    """Return every point of a config's sweep, checked. The last axis varies fastest."""
+    """Return every combination of the values in a config's sweep, each with its checked config.
+
+    The last axis varies fastest. Raises InputError, naming the point, if any gives an invalid
+    member.
+    """
     axes = grid_axes(config)
     places: dict[str, str] = {}
     for axis in axes:

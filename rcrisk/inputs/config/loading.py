@@ -1,7 +1,7 @@
-"""Reading a config, and turning what is wrong with it into messages.
+"""Reading and checking a config, with error messages that point at the line to correct.
 
-A file is read as a `Document`: plain data that knows the line of each key. `Config.of` writes out
-its short forms and the files that it names, and checks each value, which gives the `Settings`.
+A file is read as a `Document`: unchecked data that knows the line of each key. `Config.of` expands
+its short forms, reads the files that it names, and checks each value, which gives the `Settings`.
 `Config.member` then fills in the defaults, and checks the values against one another.
 """
 
@@ -25,7 +25,11 @@ from rcrisk.inputs.config.calibrated import with_calibration
 from rcrisk.inputs.config.defaults import changed_default_warnings, without_defaults
 from rcrisk.inputs.config.drawing import with_drawing
 from rcrisk.inputs.config.editing import Origin, get, with_keys
-from rcrisk.inputs.config.notation import with_bars_placed, with_plain_keys, with_total_spread
+from rcrisk.inputs.config.notation import (
+    with_bars_placed,
+    with_compounds_expanded,
+    with_total_spread,
+)
 from rcrisk.inputs.config.overrides import overridden
 from rcrisk.inputs.config.schema import Settings
 from rcrisk.inputs.config.superseded import short_forms_that_matter
@@ -42,15 +46,17 @@ _REMEDIES = {
     "bool_parsing": "should be true or false.",
 }
 # Blocks whose defaults depend on values that each point of a sweep, or each row of a table, brings.
-# Each has the keys that are filled in even so.
+# With each block are the keys whose defaults can be written out before those values are known.
 _BLOCKS_WITH_LATE_DEFAULTS = {"concrete": ("model",), "steel": (), "code": ("name",)}
 
 
 @contextmanager
 def located(document: Document, under: str = "") -> Iterator[None]:
-    """Turn a KeyProblem, or pydantic's errors, into an InputError that says where each one is.
+    """Re-raise a KeyProblem or pydantic's errors as an InputError that names the file and line.
 
-    `under` is the key of the block to which their own keys are relative.
+    Use this as a `with` block round code that checks the values of `document`. `under` is put
+    before each error's key, so with `under="sweep"` an error about `points` is one about
+    `sweep.points`.
     """
     try:
         yield
@@ -59,7 +65,7 @@ def located(document: Document, under: str = "") -> Iterator[None]:
     except ValidationError as error:
         lines = []
         for detail in error.errors()[:_MOST_PROBLEMS]:
-            # The exception of one of rcrisk's own validators, which may name a key further in.
+            # The exception of one of rcrisk's validators, which may name a key further in.
             cause = detail.get("ctx", {}).get("error")
             inner_key = getattr(cause, "key", "")
             key = (*split_key(under), *detail["loc"], *split_key(inner_key))
@@ -69,7 +75,7 @@ def located(document: Document, under: str = "") -> Iterator[None]:
 
 
 def _as_written(data: Any, key: Key) -> Key:
-    """Return a key without the list indices that came from writing out a short form.
+    """Return an error's `key` without the list indices that the config's `data` do not have.
 
     `top: 3x16` is checked as a list of one group, but the user wrote no `top.0`.
     """
@@ -85,13 +91,17 @@ def _as_written(data: Any, key: Key) -> Key:
 
 
 def _validated(document: Document) -> Settings:
-    """Return a document's settings, or raise InputError with each bad value."""
+    """Return a config's document as checked `Settings`, or raise InputError listing bad values."""
     with located(document):
         return Settings.model_validate(document.data)
 
 
 def _canonical_form(document: Document) -> dict[str, Any] | None:
-    """Return data that are equal for two configs that mean the same, or None for a bad config."""
+    """Return a config's resolved data in a form to compare, or None if the config is invalid.
+
+    Two configs that differ only in which defaults they write out give equal results. Any sweep is
+    left out, and the correlations are sorted.
+    """
     try:
         resolved = Config.of(with_keys(document, {"sweep": None})).resolved()
     except InputError:
@@ -101,20 +111,24 @@ def _canonical_form(document: Document) -> dict[str, Any] | None:
 
 @dataclass(frozen=True)
 class Config:
-    """A checked config. Make one with `rcrisk.load`."""
+    """A checked config, with the document that it was read from. Make one with `rcrisk.load`."""
 
-    document: Document  # what a change starts from
-    settings: Settings
+    document: Document  # the data as written, from which a change starts
+    settings: Settings  # the checked and typed values
     # The document with a drawing's contents in place of its name, and its bars on their faces.
     expanded: Document
 
     @classmethod
     def of(cls, document: Document) -> "Config":
-        """Check each value of a document on its own. Raises InputError."""
+        """Return the config that a `document` describes, with each value checked separately.
+
+        Short forms are expanded, and any calibration file or drawing is read. The values are
+        checked against one another only when `member` is first used. Raises InputError.
+        """
         if not isinstance(document.data, Mapping):
             problem = "is empty" if document.data is None else f"holds {shown(document.data)}"
             raise InputError(f"{document.name}: {problem}, not a config. `rcrisk init` writes one.")
-        document = with_calibration(with_plain_keys(document))
+        document = with_calibration(with_compounds_expanded(document))
         with_bars = with_bars_placed(document)
         settings = _validated(with_bars)
 
@@ -138,11 +152,15 @@ class Config:
 
     @cached_property
     def chosen(self) -> Document:
-        """The document, less any defaults that a report wrote into it."""
+        """The config's document with only the user's choices, for a change to start from.
+
+        A config from a report has every default written out, and those are removed here. For any
+        other config this is `document` itself.
+        """
         return without_defaults(self.document, _canonical_form)
 
     def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
-        """Return this config with the values of `--samples` and `--seed`, where they are given."""
+        """Return this config with the values of `--samples` and `--seed`, unless they are None."""
         changes: dict[str, object] = {}
         if samples is not None:
             changes["simulation.samples"] = samples
@@ -154,25 +172,26 @@ class Config:
         return self.changed(changes, flags)
 
     def as_one_member(self) -> "Config":
-        """Return this config without its sweep, for a study of the one member that is left."""
+        """Return this config without its `sweep` block, for a study of a single member."""
         return self.changed({"sweep": None}) if self.settings.sweep else self
 
     def for_row(
         self, changes: Mapping[str, object], row: str, cells: Mapping[str, str]
     ) -> "Config":
-        """Return this config with the changes that a table's row makes, and without its sweep.
+        """Return this config with the `changes` that one row of a table makes, and with no sweep.
 
-        An error is placed at the cell that `cells` names for its key, or else at the `row`.
+        `row` and `cells` are for error messages. `cells` maps a key to the cell that its value came
+        from, and `row` names the whole row, for an error about any other key.
         """
         document = overridden(self.chosen, {"sweep": None, **changes}, row)
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
     def error(self, key: str, message: str) -> InputError:
-        """Return an error about a key, which says where the key was written."""
+        """Return an InputError about a dotted `key`, which says where that key was written."""
         return self.document.error(key, message)
 
     def noted(self, warning: str) -> "Config":
-        """Return this config with one more warning for its member to carry."""
+        """Return this config with a `warning` added, which will appear in its member's `notes`."""
         return Config(
             document=replace(self.document, notes=(*self.document.notes, warning)),
             settings=self.settings,
@@ -185,7 +204,7 @@ class Config:
             self.settings.check_complete()
 
     def _is_complete(self) -> bool:
-        """Return whether it has every key that a member needs.
+        """Return whether this config has every key that a member needs.
 
         A table's config may have bars, and leave the sizes or the materials to the rows.
         """
@@ -197,20 +216,25 @@ class Config:
 
     @cached_property
     def member(self) -> Member:
-        """The member that it describes, with every warning so far. Raises InputError."""
+        """The `Member` that this config describes, with its defaults filled in and its warnings.
+
+        Raises InputError if a key is missing, or if the values conflict with one another.
+        """
         with located(self.expanded):
             member = resolve_member(self.settings)
         default_warnings = changed_default_warnings(self.document, member.settings)
         return replace(member, notes=(*self.expanded.notes, *default_warnings))
 
     def written(self, key: str) -> Any:
-        """Return a key's value as the user wrote it, or None."""
+        """Return the value at a dotted `key` as the user wrote it, or None if it was not given."""
         return get(self.document.data, key)
 
     def resolved(self) -> dict[str, Any]:
-        """Return the config with every default filled in. Loading it gives the same results.
+        """Return the config's data with every default filled in.
 
-        If a sweep or a table has yet to complete it, defaults that depend on those stay open.
+        Loading the data gives the same results as this config. If a sweep or a table has yet to
+        supply some values, the defaults in `concrete`, `steel` and `code` that depend on those
+        values are left out.
         """
         if self.is_one_member and self._is_complete():
             return self.member.settings.model_dump(mode="json", exclude_none=True)
@@ -223,24 +247,28 @@ class Config:
         return filled
 
     def resolved_as_base(self) -> dict[str, Any]:
-        """Return the resolved config to store with the results of a table or a sweep.
+        """Return the config's data, with defaults, to store with a table's or a sweep's results.
 
-        Hoops such as `2Ø8/10` and a total of bars stay as they were typed. Written out, their legs
-        and side bars would survive a row's own hoops and bars, which they did not in this run.
+        Hoops such as `2Ø8/10` and a total of bars stay as they were typed. Expanded into separate
+        keys, their legs and side bars would remain when a row gives other hoops or bars, and so a
+        run from the stored config would differ from this one.
         """
         keys = short_forms_that_matter(self.document.data)
         return with_keys(Document(self.resolved()), {key: self.written(key) for key in keys}).data
 
     def _written_keys(self, block_name: str) -> list[str]:
-        """Return the keys that the user wrote in a block, folded."""
+        """Return the keys that the user wrote in a block such as `steel`, as `fold` spells them."""
         block = self.written(block_name) or {}
         if isinstance(block, Mapping):
             return [fold(key) for key in block]
-        return ["class", "grade"]  # what a material's one word stands for
+        return ["class", "grade"]  # the keys that `concrete: C30` and `steel: S420` set
 
     @property
     def is_one_member(self) -> bool:
-        """False for a config that a sweep, a table or a design has yet to complete."""
+        """Whether this config describes a single member: a section with bars, and no sweep.
+
+        This is False for a config that a sweep, a table or a design has yet to complete.
+        """
         section = self.settings.section
         return bool(section and section.has_bars and not self.settings.sweep)
 
@@ -249,9 +277,10 @@ Source = str | os.PathLike | Mapping[str, Any] | Config
 
 
 def load(source: Source, changes: Mapping[str, object] | None = None) -> Config:
-    """Read and check a YAML or JSON file, or a mapping with the same keys.
+    """Read and check a config: a YAML or JSON file, or a mapping with the same keys.
 
-    `changes` replace single keys, as `--set` does: `{"load.axial": 500}`.
+    `changes` replace single keys, as `--set` does: `{"load.axial": 500}`. Raises InputError, with
+    the file and the line, for an invalid config.
     """
     config = read_config(source, changes)
     if config.is_one_member:
@@ -262,9 +291,11 @@ def load(source: Source, changes: Mapping[str, object] | None = None) -> Config:
 def read_config(
     source: Source, changes: Mapping[str, object] | None = None, place: Origin = None
 ) -> Config:
-    """Read a config as `load` does, but checks each value only on its own.
+    """Return a config with `changes` made and each value checked, but without building its member.
 
-    `place` is where the changes come from, for messages: one text, or one for each key.
+    Unlike `load`, this does not check the values against one another. `source` is a file's path, a
+    mapping or a `Config`. `place` is where the changes come from, for messages: one text, or one
+    for each key. Raises InputError.
     """
     if isinstance(source, Config):
         if fingerprints():
@@ -278,7 +309,7 @@ def read_config(
         document = Document(copy.deepcopy(source))
     # Changes are made before anything is checked, since they may mend what the file has wrong.
     if changes and isinstance(document.data, Mapping):
-        document = with_plain_keys(document)
+        document = with_compounds_expanded(document)
         if not any(fold(key) == fold("concrete.coefficients") for key in changes):
             with suppress(InputError):  # unless the changes mend it, `Config.of` raises it again
                 document = with_calibration(document)
@@ -287,6 +318,9 @@ def read_config(
 
 
 def section_model(config: Source) -> SectionModel:
-    """Return the section as a pytree for `rcrisk.capacity`. Its `nominal` lists the variables."""
+    """Return a config's section as the JAX pytree that `rcrisk.capacity` takes.
+
+    The result's `nominal` has the nominal value of each variable, by name. Any sweep is ignored.
+    """
     refuse_changed()
     return padded(load(config).as_one_member().member.model)

@@ -1,6 +1,7 @@
-"""The members of a joint, each written in a config as what differs from the config's own member.
+"""Building the other members of a joint from the blocks under `reliability`.
 
-They are read here, once, so that a limit state gets whole members and never sees a config.
+`reliability.beam`, `.column` and `.column_above` each give only what differs from the config's main
+member. Here they become whole members, so that a limit state never has to read a config.
 """
 
 from dataclasses import replace
@@ -13,6 +14,7 @@ from rcrisk.limit_states.joints import JointMember
 from rcrisk.limit_states.limit_state import Members
 from rcrisk.members.member import Member
 
+# The changes that remove the main member's load, which the joint's other members do not inherit.
 _NO_LOAD = {
     "load.axial": 0,
     "load.bending": None,
@@ -23,14 +25,18 @@ _NO_LOAD = {
 
 
 class SourcedMember(NamedTuple):
-    """A member, with the document in which its errors are to be placed."""
+    """A member with the config's document that describes it, so that errors can name a line."""
 
     member: Member
     document: Document
 
 
 def _with_block(base: Config, block: JointMember, key: str) -> Config:
-    """Return `base` as the `beam`, `column` or `column_above`, with that block's changes."""
+    """Return the config of one of a joint's members, as `base` with the changes in `block`.
+
+    `key` is the block's name under `reliability`: `beam`, `column` or `column_above`. It sets
+    whether the member is a beam or a column. The method of analysis is always `fiber`.
+    """
     if key == "beam":
         base = base.changed({"member": "beam", "method": "fiber"})
     else:
@@ -41,11 +47,16 @@ def _with_block(base: Config, block: JointMember, key: str) -> Config:
 
 
 def _neighbour(main: Config, block: JointMember, key: str) -> Config:
-    """Return the `column` under a beam's joint, or the `beam` at a column's ends."""
+    """Return the config of the column under a beam's joint, or of the beams at a column's ends.
+
+    `key` is `column` or `beam`, and `block` is that block of `reliability`. The member takes
+    whatever the block does not give from the `main` config, except for the load. Raises InputError
+    if the block has no section.
+    """
     if block.section is None:
         what = "the beams at its ends" if key == "beam" else "the column below the joint"
         raise main.error(f"reliability.{key}.section", f"missing. Describe {what}.")
-    # One member's load is never the other's, so losing it needs no warning.
+    # The main member's load is removed first, so that no warning says that the block replaced it.
     unloaded: dict[str, object] = dict(_NO_LOAD)
     if key == "beam" and "axial" in main.member.variables.marginals:
         unloaded["random.axial"] = None
@@ -53,13 +64,17 @@ def _neighbour(main: Config, block: JointMember, key: str) -> Config:
 
 
 def _names_a_direction(block: JointMember) -> bool:
-    """Return whether a block's `load` says which way its member is bent."""
+    """Return whether the `load` of a joint's member gives a direction, as `bending` or `angle`."""
     given = {fold(key) for key, value in (block.load or {}).items() if value is not None}
     return bool(given & {"bending", "angle"})
 
 
 def _column_above(below: Config, block: JointMember) -> Config:
-    """Return the upper column. It has the direction of the one below, unless it names its own."""
+    """Return the config of the column above a joint, as the column `below` changed by `block`.
+
+    The upper column is bent in the same direction as the lower, unless the block's `load` names a
+    direction.
+    """
     if _names_a_direction(block) or not block.load:
         return _with_block(below, block, "column_above")
     # A new `load` replaces the whole of the old one, so its direction is put back afterwards.
@@ -70,10 +85,14 @@ def _column_above(below: Config, block: JointMember) -> Config:
 
 
 class JointConfigs:
-    """The config of each member that a limit state names, by the block that describes it."""
+    """The configs of a reliability study's main member and of the other members of its joint.
+
+    The others are described by `reliability.beam`, `reliability.column` and
+    `reliability.column_above`, where the limit state has those blocks.
+    """
 
     def __init__(self, config: Config) -> None:
-        """Raise InputError for a member that cannot be built."""
+        """Derive a config for each member that `config` describes, or raise InputError."""
         # Defaults that a report wrote out, such as ACI's factor, must follow each new direction.
         main = config if config.chosen is config.document else Config.of(config.chosen)
         _ = main.member
@@ -91,13 +110,13 @@ class JointConfigs:
             self._above_has_direction = _names_a_direction(block)
 
     def _member(self, written_under: str) -> Member | None:
-        """Return the member that a block describes, or None if there is no such block."""
+        """Return the member that is described at a key such as `reliability.beam`, or None."""
         if written_under not in self._configs:
             return None
         return replace(self._configs[written_under].member, written_under=written_under)
 
     def members(self) -> Members:
-        """Return the members, as a limit state takes them."""
+        """Return the main member and the joint's other members, as a limit state takes them."""
         return Members(
             main=self._configs[""].member,
             beam=self._member("reliability.beam"),
@@ -107,5 +126,8 @@ class JointConfigs:
         )
 
     def sourced(self, member: Member) -> SourcedMember:
-        """Return one of these members, or one that was made from it, with its document."""
+        """Return `member` paired with the config's document that describes it, for error messages.
+
+        `member` must come from `members()`, or be a modified copy of one that does.
+        """
         return SourcedMember(member=member, document=self._configs[member.written_under].document)

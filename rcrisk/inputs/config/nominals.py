@@ -1,8 +1,10 @@
 """Marking a distribution with the nominal value that it was written for, when that value changes.
 
 `random: {f_y: {mean: 487}}` beside `steel: S420` is a fact about S420. If a change makes the steel
-B500C, the distribution gets the old value as its `given_for`, and the member's variables act on
-that mark. A distribution with a `bias` or a `fractile` follows its nominal value, and needs none.
+B500C, the distribution gets the old value as its `given_for`. When the member is built, such a
+strength takes the preset's scatter instead, and such a size or load is moved with its nominal
+value. A distribution with a `bias` or a `fractile` is relative to its nominal value, and needs no
+mark.
 """
 
 import contextlib
@@ -18,24 +20,28 @@ from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.materials.steel.settings import SteelSettings
 from rcrisk.members.scatter import known_variables
 
-# The keys of a distribution that place it by a number, and all those that bear on where it lies.
+# The keys that locate a distribution in absolute terms, and not relative to its nominal value.
 _ABSOLUTE_KEYS = ("mean", "lower")
+# All the keys that affect where a distribution lies.
 _PLACING_KEYS = ("mean", "bias", "fractile", "lower", "upper", "given_for")
 
 
 class Nominal(NamedTuple):
-    """The nominal value of a random variable, in mm, MPa or kN."""
+    """A random variable's specified value, with no scatter: in mm, MPa or kN, or a strain."""
 
     value: float
-    grade: str | None = None  # of the steel that it is a property of
+    grade: str | None = None  # the steel's grade, if the variable is a property of the main bars
 
 
-# By the variable's name.
+# Nominal values by the variable's name, such as `f_y` or `cover`.
 Nominals = dict[str, Nominal]
 
 
 def _steel_nominals(data: object) -> Nominals:
-    """Return the nominal values of a config's steel, or none if that cannot be read."""
+    """Return the nominal f_y, f_su, eps_sh, eps_su and f_yw that a config's `data` give, by name.
+
+    The result is empty if the `steel` block is invalid.
+    """
     try:
         steel = SteelSettings.model_validate(get(data, "steel") or {})
     except ValueError:
@@ -57,7 +63,7 @@ def _steel_nominals(data: object) -> Nominals:
 
 
 def _concrete_nominals(data: object) -> Nominals:
-    """Return the nominal strength of a config's concrete, or none if that cannot be read."""
+    """Return a config's f_ck as the nominal value of `f_c`, or `{}` if it is absent or invalid."""
     strength = {"class": get(data, "concrete.class"), "f_ck": get(data, "concrete.f_ck")}
     try:
         f_ck = ConcreteSettings.model_validate(strength).f_ck
@@ -67,7 +73,11 @@ def _concrete_nominals(data: object) -> Nominals:
 
 
 def _size_and_load_keys() -> list[tuple[str, str]]:
-    """Return each variable that is a size or a load, with each key that may hold its value."""
+    """Return pairs of a size or load variable and a config key that may hold its nominal value.
+
+    An example is `("cover", "section.cover")`. A variable has several pairs if shapes differ in
+    their keys.
+    """
     pairs = {("cover", "section.cover"), ("axial", "load.axial")}
     for shape in SHAPES.values():
         pairs.add(("hoop_spacing", f"section.{shape.hoops_key}.spacing"))
@@ -77,7 +87,10 @@ def _size_and_load_keys() -> list[tuple[str, str]]:
 
 
 def nominals_of(data: object) -> Nominals:
-    """Return the nominal value of each variable, as far as a config's unchecked data say."""
+    """Return the nominal value of each random variable that a config's unchecked `data` give.
+
+    The result is by name, such as `f_y` or `cover`. Absent and invalid values are left out.
+    """
     nominals = _steel_nominals(data) | _concrete_nominals(data)
     for name, key in _size_and_load_keys():
         with contextlib.suppress(ValueError):  # it is absent, or loading will refuse it
@@ -87,7 +100,11 @@ def nominals_of(data: object) -> Nominals:
 
 
 def _may_need_mark(revision: Revision, name: str) -> bool:
-    """Return whether a variable's distribution is placed by a number that no change has moved."""
+    """Return whether the distribution of the variable `name` may need a `given_for` after a change.
+
+    That is so if it has an absolute `mean` or `lower` and no `given_for`, is still in the new
+    config, and no change in the `revision` sets where it lies.
+    """
     key = f"random.{name}"
     if all(get(revision.old, f"{key}.{part}") is None for part in _ABSOLUTE_KEYS):
         return False
@@ -97,9 +114,12 @@ def _may_need_mark(revision: Revision, name: str) -> bool:
 
 
 def distribution_marks(revision: Revision, inherited: Nominals) -> list[Change]:
-    """Return a `given_for` for each distribution whose nominal value the revision changes.
+    """Return a `given_for` change for each absolute distribution whose nominal value is changed.
 
-    `inherited` are the nominal values that a joint's column has where it gives none of its own.
+    If `random.f_y` has a `mean` and the `revision` turns S420 into B500C, the result sets
+    `random.f_y.given_for` to 420. Where two grades have the same value, it records the old grade's
+    name. `inherited` are the nominal values that a joint's member takes from other members, where
+    its block gives none.
     """
     names = [name for name in known_variables() if _may_need_mark(revision, name)]
     if not names:
@@ -121,7 +141,11 @@ def distribution_marks(revision: Revision, inherited: Nominals) -> list[Change]:
 
 
 def concrete_table_marks(revision: Revision) -> list[Change]:
-    """Return a change that gives a concrete's table its old strength, if that has changed."""
+    """Return a change that records the old f_ck in `concrete.table`, if f_ck has been changed.
+
+    The table is a user's stress-strain curve, which was written for the old strength. The list is
+    empty if the table already has an `f_ck`, or is itself changed.
+    """
     table = get(revision.new, "concrete.table")
     if not table or not get(revision.old, "concrete.table") or get(table, "f_ck"):
         return []
@@ -135,9 +159,10 @@ def concrete_table_marks(revision: Revision) -> list[Change]:
 
 
 def unmoved_load_warnings(revision: Revision) -> list[str]:
-    """Return a warning if the revision gives a load that the mean of `random.axial` overrules.
+    """Return a warning if a newly given `load.axial` is overruled by the mean of `random.axial`.
 
-    A config with no load has no nominal value for that mean to belong to, so it cannot follow.
+    If the config had no load before the `revision`, that mean has no old nominal value from which
+    to be moved, so it is sampled unchanged. The list is empty in any other case.
     """
     load, mean = get(revision.new, "load.axial"), get(revision.new, "random.axial.mean")
     if not load or mean is None or mean == load:

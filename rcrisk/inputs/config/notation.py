@@ -1,8 +1,8 @@
-"""A drawing's notation in a config, put into plain keys, with a note of how it was read.
+"""Expanding the notation of drawings into a config's ordinary keys, with notes on the reading.
 
 Three steps are here, in the order in which a config takes them:
 
-1. `with_plain_keys` takes apart values that stand for two keys, as `materials: C20/S220`.
+1. `with_compounds_expanded` splits a value that gives two keys, as `materials: C20/S220` does.
 2. `with_bars_placed` moves bars to the face and the layer that their labels name.
 3. `with_total_spread` spreads a column's `total` bars round its faces.
 """
@@ -27,21 +27,24 @@ from rcrisk.inputs.config.editing import Change, get, with_changes, with_keys
 from rcrisk.materials.steel.grades import known_grade
 from rcrisk.members import readings
 
-# The keys whose value may stand for other keys.
+# The keys whose value may be shorthand for other keys.
 _COMPOUND_KEYS = ("section.size", "section.width", "section.bars", "materials", "concrete", "steel")
 # The blocks whose texts may tell in which unit a size such as 25/50 is.
 _BLOCKS_BESIDE_A_SIZE = ("section", "concrete", "steel", "load")
 
 
-class PlainKeys(NamedTuple):
-    """The keys that one value stands for, with notes on how it was read."""
+class Expansion(NamedTuple):
+    """The separate config keys that one compound value, such as `C20/S220`, expands into."""
 
-    values: dict[str, Any]
-    notes: list[str]
+    values: dict[str, Any]  # by dotted key: {"concrete.class": "C20", "steel.grade": "S220"}
+    notes: list[str]  # sentences for the user on how the value was read
 
 
 def _get_as_typed(data: object, key: str) -> Any:
-    """Return the value at `key`, or None. Unlike `get`, it does not look into a short form."""
+    """Return the value at a dotted `key` of a config's `data`, or None, expanding no short forms.
+
+    With `concrete: C30`, the key `concrete.class` gives None here, where `get` gives `C30`.
+    """
     for part in split_key(key):
         if isinstance(data, str):
             return None
@@ -50,7 +53,10 @@ def _get_as_typed(data: object, key: str) -> Any:
 
 
 def _texts(data: object, key: str) -> Iterator[tuple[str, str]]:
-    """Yield every text within the value at `key`, after its own key."""
+    """Yield a pair of a dotted key and a string for every string that is nested in `data`.
+
+    `data` is the part of a config at `key`. One pair might be `("section.bars.top", "3x16")`.
+    """
     if isinstance(data, str):
         yield key, data
     elif isinstance(data, Mapping):
@@ -62,7 +68,7 @@ def _texts(data: object, key: str) -> Iterator[tuple[str, str]]:
 
 
 def _with_notes(document: Document, notes: Iterable[str]) -> Document:
-    """Return a document with those of these notes that it does not have yet."""
+    """Return a config's document with `notes` for the user added, leaving out any duplicates."""
     new_notes = [note for note in dict.fromkeys(notes) if note not in document.notes]
     if not new_notes:
         return document
@@ -70,7 +76,11 @@ def _with_notes(document: Document, notes: Iterable[str]) -> Document:
 
 
 def _without_key(document: Document, key: str) -> Document:
-    """Return a document with a key deleted. Setting it to None would leave it to be refused."""
+    """Return a copy of a config's document with a dotted `key` deleted, in every spelling.
+
+    Setting the key to None is not enough, since a key such as `materials` would be refused as
+    unknown.
+    """
     *path, name = split_key(key)
     data = copy.deepcopy(document.data)
     block = get(data, tuple(path))
@@ -80,27 +90,28 @@ def _without_key(document: Document, key: str) -> Document:
     return replace(document, data=data)
 
 
-def plain_keys(key: str, value: object, beside: Iterable[str] = ()) -> PlainKeys:
-    """Return the keys that a value stands for, or none if it stands only for its own.
+def expand_compound(key: str, value: object, beside: Iterable[str] = ()) -> Expansion:
+    """Return the separate config keys for which the `value` at `key` is shorthand.
 
-    `section.size: 25/50` gives a width and a height, whose unit the texts `beside` it may tell.
-    `materials: C20/S220` gives a class and a grade, and `section.bars: 12x20` a total. Raises
-    ValueError.
+    `section.size: 25/50` gives a width and a height. `materials: C20/S220` gives a class and a
+    grade, and `section.bars: 12x20` gives `{total: 12x20}`. For any other value the expansion is
+    empty. `beside` are the config's other strings, which may show whether a size is in cm or mm.
+    Raises ValueError for a size or materials that cannot be read.
     """
     folded_key = ".".join(fold(part) for part in split_key(key))
     if folded_key == "section.size" or (folded_key == "section.width" and is_size(value)):
         size = read_size(value, beside=beside)
         sides = {"section.width": size.width, "section.height": size.height}
-        return PlainKeys(values=sides, notes=readings.of_size(value, size))
+        return Expansion(values=sides, notes=readings.of_size(value, size))
     if folded_key == "section.bars" and isinstance(value, str):
-        return PlainKeys(values={"section.bars": {"total": value}}, notes=[])
+        return Expansion(values={"section.bars": {"total": value}}, notes=[])
     if folded_key in ("materials", "concrete", "steel") and isinstance(value, str):
         concrete, steel = split_concrete(value)
         if concrete and known_grade(steel):
-            return PlainKeys(values={"concrete.class": concrete, "steel.grade": steel}, notes=[])
+            return Expansion(values={"concrete.class": concrete, "steel.grade": steel}, notes=[])
     if folded_key == "materials":
         raise ValueError("should be a concrete class and a steel grade, as in C20/S220.")
-    return PlainKeys(values={}, notes=[])
+    return Expansion(values={}, notes=[])
 
 
 def _texts_beside_a_size(data: object) -> Iterator[str]:
@@ -110,34 +121,38 @@ def _texts_beside_a_size(data: object) -> Iterator[str]:
             yield text
 
 
-def with_plain_keys(document: Document) -> Document:
-    """Return a document with a key of its own for each thing that one value gives."""
+def with_compounds_expanded(document: Document) -> Document:
+    """Return a config's document with values such as `materials: C20/S220` split into their keys.
+
+    Raises InputError if such a value cannot be read, or conflicts with a key that is given
+    separately.
+    """
     for key in _COMPOUND_KEYS:
         value = _get_as_typed(document.data, key)
         if value is None:
             continue
         try:
-            plain = plain_keys(key, value, beside=_texts_beside_a_size(document.data))
+            expansion = expand_compound(key, value, beside=_texts_beside_a_size(document.data))
         except ValueError as error:
             raise document.error(key, str(error)) from None
-        if not plain.values:
+        if not expansion.values:
             continue
 
         place = document.place(key)
         document = _without_key(document, key)
-        for plain_key, plain_value in plain.values.items():
-            existing = get(document.data, plain_key)
-            if existing not in (None, plain_value):
-                advice = f"conflicts with {plain_key}, which is {existing}. Keep one of them."
+        for expanded_key, expanded_value in expansion.values.items():
+            existing = get(document.data, expanded_key)
+            if existing not in (None, expanded_value):
+                advice = f"conflicts with {expanded_key}, which is {existing}. Keep one of them."
                 raise InputError(f"{place}: {key}: {advice}")
-        document = _with_notes(with_keys(document, plain.values, place), plain.notes)
+        document = _with_notes(with_keys(document, expansion.values, place), expansion.notes)
     return document
 
 
 def _reading_notes(data: object) -> list[str]:
-    """Return notes on how a config's hoops, bars and materials are read.
+    """Return notes for the user on how the hoops, bars and materials in a config's `data` are read.
 
-    What cannot be read is left for the settings to refuse.
+    Text that cannot be read gives no note. It is reported when the settings are checked.
     """
     notes: list[str] = []
     for key, text in _texts(get(data, "section"), "section"):
@@ -153,33 +168,35 @@ def _reading_notes(data: object) -> list[str]:
 
 
 def notes_of_changes(changes: Mapping[str, object]) -> list[str]:
-    """Return notes on how the short forms among some changes are read.
+    """Return notes for the user on how the sizes and hoops among a config's `changes` are read.
 
-    A change takes them apart before the config is loaded, so loading would not see them.
+    A change such as `section.size: 25/50` is expanded before the config is loaded, so loading never
+    sees its text and cannot write these notes.
     """
     notes = []
     for key, value in changes.items():
         if not isinstance(value, str):
             continue
         with contextlib.suppress(ValueError):
-            notes += plain_keys(key, value).notes
+            notes += expand_compound(key, value).notes
             if "hoops" in key:
                 notes += readings.of_hoops(value, read_hoops(value))
     return notes
 
 
 def _as_list(value: object) -> list:
-    """Return a value that may be one item, a list of them or absent as a list."""
+    """Return `value` as a list: None gives `[]`, a list itself, and anything else `[value]`."""
     if value is None:
         return []
     return value if isinstance(value, list) else [value]
 
 
 def _listed_bars(data: object, block_key: str) -> tuple[Faces, dict[str, list]]:
-    """Return a block's bars by the face under which they are written, and its other items.
+    """Return the bars in the block at `block_key`, by the face under which the user listed them.
 
-    Those under `total` have no face, so their key is the empty text. The other items are mappings,
-    or texts for the settings to refuse.
+    The first result has the bars that are written as text, such as `3x16`, parsed. The second has
+    the remaining items: mappings, and invalid texts that the settings will refuse. Both are by
+    face, such as `top`, with the empty string for the items under `total`.
     """
     bars: Faces = {}
     other_items: dict[str, list] = {}
@@ -195,9 +212,11 @@ def _listed_bars(data: object, block_key: str) -> tuple[Faces, dict[str, list]]:
 
 
 def _place_labelled_bars(document: Document, block_key: str) -> tuple[Document, list[str]]:
-    """Move one block's bars to the face and the layer that their labels name, if they have any.
+    """Move the bars of the block at `block_key` to the face and the layer that their labels name.
 
-    Returns the document, and notes on how bent bars were read.
+    For example, `total: 3x16 top + 2x14 bottom` becomes `top: 3x16` and `bottom: 2x14`. Returns the
+    new document, and notes on how bent bars were read. Raises InputError if a label names an end of
+    the member, or if only some of the `total` bars name a face.
     """
     listed_bars, other_items = _listed_bars(document.data, block_key)
     callouts: list[Callout] = []
@@ -223,7 +242,7 @@ def _place_labelled_bars(document: Document, block_key: str) -> tuple[Document, 
 
 
 def _cage_bar_keys(data: object) -> list[str]:
-    """Return the key of the bars of each of a section's cages."""
+    """Return the dotted key of each cage's bars in a config, such as `section.cages.0.bars`."""
     cages = _get_as_typed(data, "section.cages")
     if not isinstance(cages, list):
         return []
@@ -231,7 +250,10 @@ def _cage_bar_keys(data: object) -> list[str]:
 
 
 def with_bars_placed(document: Document) -> Document:
-    """Return a document with labelled bars on their faces, and with notes on its notation."""
+    """Return a config's document with bars such as `3x16 top` moved to the face that they name.
+
+    The document also gets notes for the user on how its bars, hoops and materials were read.
+    """
     notes = _reading_notes(document.data)
     for block_key in ("section.bars", *_cage_bar_keys(document.data)):
         document, bent_bar_notes = _place_labelled_bars(document, block_key)
@@ -240,10 +262,12 @@ def with_bars_placed(document: Document) -> Document:
 
 
 def with_total_spread(document: Document, section: Shape, member: str | None) -> Document:
-    """Return a document with a column's `total` bars spread round its faces, or in its ring.
+    """Return a config's document with a column's `total` bars spread round its faces or its ring.
 
-    `section` and `member` are its checked settings. The very same document is returned if it has
-    no total, or if it leaves its sizes to a table.
+    In a square, `total: 12x20` becomes 4x20 at the top, 4x20 at the bottom and 2x20 on each side.
+    `section` and `member` are the checked values of those keys. The same document object is
+    returned if there is no total, or if the sizes are left to a table. Raises InputError for a
+    total in a beam or a cage, or one that cannot be spread.
     """
     for block_key in _cage_bar_keys(document.data):
         if _get_as_typed(document.data, f"{block_key}.total"):

@@ -1,17 +1,17 @@
 """How a change overrides a config: from `--set`, a sweep, a table's row or a joint's member.
 
-A change replaces what it names, and the rest stays, except what belonged to the old value:
+A change replaces the key that it names. Other keys stay, unless they depend on the old value:
 
-- `concrete: C40`, `steel: B500C`, `code: aci318` and `hoops: 10/100` name only the class, the
-  grade, the code, and the diameter and spacing. A mapping for `concrete`, `steel` or `code` names
-  only its own keys. Any other block is replaced whole.
-- A steel's numbers belong to its grade, a calibration to its law and its coefficients, sizes and
-  bars to their shape, and a correlation to its variables. They go with it, and a warning says so.
-  `superseded.py` has these rules.
-- A distribution that is placed by a number belongs to the nominal value that it was written
-  beside. `nominals.py` marks it with that value.
+- `concrete: C40`, `steel: B500C`, `code: aci318` and `hoops: 10/100` set only the class, the
+  grade, the code, and the diameter and spacing. A mapping for `concrete`, `steel` or `code` sets
+  only the keys that it has. Any other block is replaced whole.
+- A steel's numbers depend on its grade, a calibration on its law and its coefficients, sizes and
+  bars on their shape, and a correlation on its variables. Each is removed, with a warning, when
+  what it depends on is replaced. `superseded.py` has these rules.
+- A distribution with an absolute `mean` describes the nominal value beside which it was written.
+  `nominals.py` marks it with that value.
 
-What the changes themselves give is never removed, whatever their order.
+A value that the changes themselves give is never removed, whatever their order.
 """
 
 import contextlib
@@ -40,7 +40,7 @@ from rcrisk.inputs.config.nominals import (
     nominals_of,
     unmoved_load_warnings,
 )
-from rcrisk.inputs.config.notation import notes_of_changes, plain_keys
+from rcrisk.inputs.config.notation import expand_compound, notes_of_changes
 from rcrisk.inputs.config.revision import Revision, overlap
 from rcrisk.inputs.config.superseded import hoop_moves, superseded_keys
 from rcrisk.members.presets import PRESET_VARIABLES
@@ -48,9 +48,9 @@ from rcrisk.members.scatter import unaliased
 
 # The blocks of which a change replaces only the keys that it names.
 _MERGED_BLOCKS = ("concrete", "steel", "code")
-# The blocks of separate settings. When one is replaced whole, a warning names those that it loses.
+# Blocks of independent settings. When one is replaced whole, a warning names its lost keys.
 _BLOCKS_OF_SEPARATE_SETTINGS = ("load", "random", "limits")
-# Values that say what an absent key says, and so are no loss.
+# Values that mean the same as an absent key, so that losing one needs no warning.
 _AS_IF_ABSENT = ("sagging", "none")
 # The blocks under `reliability` that describe a joint's other members, in the order in which
 # they inherit nominal values.
@@ -65,9 +65,12 @@ class _JointKey(NamedTuple):
 
 
 def overridden(document: Document, changes: Mapping[str, object], place: Origin = None) -> Document:
-    """Return a document with these changes, by the rule above.
+    """Return a config's document with the user's `changes` made, such as `{"steel": "B500C"}`.
 
-    `place` is where the changes come from, for messages: one text, or one for each key.
+    Keys that depended on a replaced value, such as the old grade's f_yk, are removed, and a warning
+    is added to the document's notes. A change within a joint's member, such as
+    `reliability.column.steel`, follows the same rules within that block. `place` is where the
+    changes come from, for messages: one text, or one for each key.
     """
     main_changes, joint_keys = {}, {}
     for key, value in changes.items():
@@ -101,7 +104,10 @@ def overridden(document: Document, changes: Mapping[str, object], place: Origin 
 
 
 def _joint_key(key: str) -> _JointKey | None:
-    """Return a key in its two parts if it lies within one of a joint's members, or else None."""
+    """Split a key such as `reliability.column.load.axial` into a joint's member and the rest.
+
+    Returns None for a key that does not lie within the block of one of a joint's members.
+    """
     parts = [str(part) for part in split_key(key)]
     if len(parts) < 3 or fold(parts[0]) != "reliability":
         return None
@@ -114,7 +120,12 @@ def _joint_key(key: str) -> _JointKey | None:
 def _override_joint_member(
     document: Document, block: str, changes: Mapping[str, object], inherited: Nominals
 ) -> Document:
-    """Change the block of one of a joint's members as though it were a config of its own."""
+    """Return a config's document with `changes` made within the block of one of a joint's members.
+
+    `block` is a key such as `reliability.column`, and the keys of `changes` are relative to it. The
+    block is changed as if it were a whole config. `inherited` are the nominal values that the
+    member takes from other members, where the block gives none.
+    """
     member = Document(data=get(document.data, block) or {}, name=f"{document.name}: {block}")
     member = _override_member(member, changes, None, inherited)
     document = with_keys(document, {block: member.data})
@@ -124,9 +135,11 @@ def _override_joint_member(
 def _override_member(
     document: Document, changes: Mapping[str, object], place: Origin, inherited: Nominals
 ) -> Document:
-    """Return one member's document with these changes, and with warnings of what it loses.
+    """Return one member's document with `changes` made, and the keys that they supersede removed.
 
-    `inherited` are the nominal values that a joint's column has where it gives none of its own.
+    The result's notes warn of what was removed. `place` is where the changes come from, for
+    messages. `inherited` are the nominal values that a joint's member takes from other members, and
+    are empty for the main member.
     """
     key_changes = []
     for key, value in changes.items():
@@ -135,7 +148,7 @@ def _override_member(
     def revision_to(revised: Document) -> Revision:
         return Revision(old=document.data, new=revised.data, changes=key_changes)
 
-    # Each step starts from the old document and makes the user's changes last, so that they stand.
+    # Each step starts from the old document and makes the user's changes last, so that they win.
     result = with_changes(document, key_changes)
     moves = hoop_moves(revision_to(result))
     if moves:
@@ -173,14 +186,15 @@ def _override_member(
 
 
 def _key_changes(key: str, value: Any, place: str | None) -> list[Change]:
-    """Return a change for each key that one of the user's changes names.
+    """Return one of the user's changes as a `Change` for each single key that it sets.
 
-    `steel: B500C` names only `steel.grade`, and `materials: C20/S220` names two keys.
+    `steel: B500C` sets only `steel.grade`, and `materials: C20/S220` sets two keys. `place` is
+    where the change was typed, for messages.
     """
     with contextlib.suppress(ValueError):  # which loading raises again, with its place
-        plain_values = plain_keys(key, value).values
-        if plain_values:
-            return [Change(name, item, place) for name, item in plain_values.items()]
+        expanded_values = expand_compound(key, value).values
+        if expanded_values:
+            return [Change(name, item, place) for name, item in expanded_values.items()]
 
     parts = [fold(part) for part in split_key(key)]
     is_merged_block = len(parts) == 1 and parts[0] in _MERGED_BLOCKS
@@ -198,13 +212,17 @@ def _key_changes(key: str, value: Any, place: str | None) -> list[Change]:
 
 
 def _concrete_names(changes: Sequence[Change]) -> set[str]:
-    """Return the folded last part of each changed key under `concrete`, such as `kpressure`."""
+    """Return the last part of each changed key under `concrete`, without case or separators.
+
+    `concrete.coefficients.k_pressure` gives `kpressure`. The names are matched with the
+    posterior's.
+    """
     keys = [change.key for change in changes if overlap("concrete", change.key)]
     return {fold(split_key(key)[-1]) for key in keys}
 
 
 def _is_random(data: object, name: object) -> bool:
-    """Return whether a config gives a variable a distribution, itself or through its preset."""
+    """Return whether a config's `data` make the variable `name` random, directly or by a preset."""
     name = unaliased(name)
     distribution = get(data, ("random", str(name)))
     if distribution is not None:
@@ -216,16 +234,17 @@ def _is_random(data: object, name: object) -> bool:
 
 
 def _without_stale_correlations(document: Document, old: object) -> tuple[Document, list[str]]:
-    """Remove each correlation of a variable that was random in the `old` data, and is not now.
+    """Remove from a config each correlation with a variable that a change has made constant.
 
-    Returns the document, and a name for each correlation that was removed.
+    `old` is the config's data before the change. Returns the new document, and a name such as
+    `correlation f_y/f_su` for each correlation that was removed.
     """
     correlations = get(document.data, "correlation")
     if not isinstance(correlations, list):
         return document, []
     kept, removed_names = [], []
     for correlation in correlations:
-        # It is written as two variables and their coefficient. Loading refuses anything else.
+        # A correlation is two variables and their coefficient. Loading refuses anything else.
         variables = correlation[:2] if isinstance(correlation, list | tuple) else ()
         if any(_is_random(old, name) and not _is_random(document.data, name) for name in variables):
             removed_names.append("correlation " + "/".join(map(str, variables)))
@@ -237,7 +256,11 @@ def _without_stale_correlations(document: Document, old: object) -> tuple[Docume
 
 
 def _settings_of_replaced_blocks(revision: Revision) -> list[str]:
-    """Return the keys that a block of separate settings had, and its replacement does not."""
+    """Return the keys that were lost when a change replaced `load`, `random` or `limits` whole.
+
+    Replacing `load: {axial: 500}` by `load: {bending: hogging}` gives `["load.axial"]`, for a
+    warning.
+    """
     keys = []
     for change in revision.changes:
         if fold(change.key) not in _BLOCKS_OF_SEPARATE_SETTINGS or not change.value:

@@ -1,4 +1,4 @@
-"""A whole config as it is written, and its JSON Schema."""
+"""The top level of a config, and the JSON Schema that editors use to complete and check one."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -45,9 +45,11 @@ _NULL = {"type": "null"}
 def _merge_kinds(
     blocks: dict[str, Any], block_name: str, kind_key: str, kinds: Mapping[str, type[Block]]
 ) -> None:
-    """Give a block's schema the keys of all its kinds, such as those of every shape.
+    """Add to one block's JSON Schema the keys of all its variants, such as those of every shape.
 
-    `kind_key` is the key that chooses the kind. Its default is the first of them.
+    `blocks` is the schema's `$defs`, which is changed in place, and `block_name` is one such as
+    `Shape`. `kinds` has each variant's class by name. `kind_key` is the config key that chooses
+    among them, such as `shape`, and its default is the first.
     """
     forms_by_key: dict[str, list] = {}  # a key may take other values in each kind
     for kind in kinds.values():
@@ -67,20 +69,20 @@ def _merge_kinds(
 
 
 def _allow_short_forms(schema: dict[str, Any]) -> None:
-    """Let the schema take the values that rcrisk writes out before the settings see them."""
+    """Change a config's JSON Schema in place to accept shorthand, such as `steel: S420`."""
     blocks = schema["$defs"]
     for name in _WITH_SHORT_FORM:
         blocks[name]["type"] = ["object", "string"]
     blocks["ConcreteTable"]["type"] = ["object", "array"]
-    # The name of a file may stand for the coefficients.
+    # The coefficients may be given as the name of a calibration file.
     blocks["ConcreteSettings"]["properties"]["coefficients"]["type"] = ["object", "string"]
-    # These stand for two keys each.
+    # `materials: C20/S220` and `size: 25/50` each expand into two keys.
     schema["properties"]["materials"] = {"type": "string"}
     blocks["Shape"]["properties"]["size"] = {"type": "string"}
 
 
 def _name_random_variables(scatter: dict[str, Any]) -> None:
-    """List each variable in the schema of `random`, which would otherwise take any name."""
+    """List the known variables in `scatter`, the schema of `random`, and forbid other names."""
     distribution = {"anyOf": [scatter["additionalProperties"], {"type": "string"}]}
     scatter["additionalProperties"] = False
     for name in (*known_variables(), "f_ck", "f_yk"):
@@ -88,7 +90,7 @@ def _name_random_variables(scatter: dict[str, Any]) -> None:
 
 
 def _allow_empty_keys(block: dict[str, Any]) -> None:
-    """Let each key of a block whose default is None be written with no value."""
+    """Change a block's JSON Schema in place, so that each key whose default is None may be null."""
     for key, form in block["properties"].items():
         defaults_to_none = "default" in form and form["default"] is None
         if defaults_to_none and _NULL not in form.get("anyOf", ()):

@@ -1,6 +1,7 @@
-"""The keys that belong to a value that a change replaces, and that must go with it.
+"""Finding the keys of a config that a change makes obsolete, such as an old grade's f_yk.
 
-Each rule returns the keys that would go. `superseded_keys` keeps those that the config has.
+Each `_keys_of_...` function is one rule, and returns candidate keys whether or not the config has
+them. `superseded_keys` gathers the candidates, and filters out those that are absent or newly set.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,9 +24,11 @@ _TOTAL_KEY = "section.bars.total"
 
 
 def superseded_keys(revision: Revision, calibrated: Sequence[str]) -> list[str]:
-    """Return the keys that are left over from replaced values, and that no change gives.
+    """Return the dotted keys to remove from a config because they depended on a replaced value.
 
-    `calibrated` are the keys that came with the old config's calibration.
+    After `steel.grade` changes, for example, a typed `steel.f_yk` is one. A key that the changes
+    themselves set is never returned. `calibrated` are the keys that the old config took from its
+    calibration file.
     """
     candidates = [
         *_keys_of_old_steel_table(revision),
@@ -48,7 +51,7 @@ def superseded_keys(revision: Revision, calibrated: Sequence[str]) -> list[str]:
 
 
 def _keys_of_old_steel_table(revision: Revision) -> list[str]:
-    """A steel's table and a grade replace each other, with all of their numbers."""
+    """Return the `steel` keys to drop when a tabulated curve replaces a grade, or the reverse."""
     if get(revision.new, "steel.table") and revision.gives("steel.table"):
         replaced = "grade"
     elif get(revision.old, "steel.table") and get(revision.new, "steel.grade"):
@@ -59,13 +62,19 @@ def _keys_of_old_steel_table(revision: Revision) -> list[str]:
 
 
 def _grade(data: object, steel_key: str) -> str:
-    """Return the folded name of a steel's grade, or an empty text if it has none."""
+    """Return the grade of the steel at `steel_key` in a config's `data`, in a form to compare.
+
+    The name has no case or separators. It is the empty string if the steel has no grade.
+    """
     name = get(data, f"{steel_key}.grade") or ""
     return fold(known_grade(name) or name)
 
 
 def _keys_of_old_grades(revision: Revision) -> list[str]:
-    """A steel's numbers go with its grade, whether it is the section's or a group of bars'."""
+    """Return the keys of the strengths and strains of each steel whose grade a change replaces.
+
+    The steel may be the config's main `steel`, or that of one group of bars.
+    """
     steel_keys = {"steel"}
     for change in revision.changes:
         path = [str(part) for part in split_key(change.key)]
@@ -91,13 +100,13 @@ def _keys_of_old_grades(revision: Revision) -> list[str]:
 
 
 def _law(data: object) -> str:
-    """Return the folded name of a config's concrete law, or that of its default."""
+    """Return the name of the concrete law in a config's `data`, without case or separators."""
     default = "table" if get(data, "concrete.table") else "kent_park"
     return fold(get(data, _LAW) or default)
 
 
 def _keys_of_old_law(old: object) -> list[str]:
-    """Return the keys of `concrete` that mean nothing under another law."""
+    """Return the `concrete` keys to drop when the law changes, given the config's `old` data."""
     keys = ["concrete.pressures", "concrete.coefficients", "concrete.table"]
     if get(old, "concrete.coefficients"):
         keys += ["concrete.model_factor", "concrete.eps_spall", "concrete.drift"]
@@ -105,15 +114,21 @@ def _keys_of_old_law(old: object) -> list[str]:
 
 
 def _random_coefficients(law_name: str) -> list[str]:
-    """Return the keys of `random` for the coefficients of the law with this folded name."""
+    """Return the key under `random` for each coefficient of a concrete law.
+
+    `law_name` has no case or separators, as in `kentpark`. An unknown law gives an empty list.
+    """
     coefficients = {fold(name): law.coefficients for name, law in CONCRETE_LAWS.items()}
     return [f"random.{name}" for name in sorted(coefficients.get(law_name, ()))]
 
 
 def _keys_of_old_calibration(revision: Revision, calibrated: Sequence[str]) -> list[str]:
-    """A calibration goes with its law, and with its coefficients."""
+    """Return the keys of a calibration to drop when the concrete's law or coefficients change.
+
+    `calibrated` are the keys that the old config took from its calibration file.
+    """
     old, new = revision.old, revision.new
-    if names_calibration_file(old):  # it has not been read, so nothing of it is there
+    if names_calibration_file(old):  # the file is unread, so the config has none of its keys
         return []
     fitted = ["concrete.posterior"]
     fitted += [key for key in calibrated if key != _LAW]
@@ -125,12 +140,12 @@ def _keys_of_old_calibration(revision: Revision, calibrated: Sequence[str]) -> l
     if not revision.gives("concrete.coefficients"):
         return []
     if names_calibration_file(new) and _LAW in calibrated:
-        return [*fitted, _LAW]  # the new file brings its own law
+        return [*fitted, _LAW]  # the new file names the law
     return fitted
 
 
 def _shape(data: object) -> type[Shape] | None:
-    """Return the shape of a config's section, or None if it names one that is not known."""
+    """Return the `Shape` class that a config's `data` name, or None if the name is unknown."""
     name = fold(get(data, "section.shape") or "rectangle")
     for shape in SHAPES.values():
         if fold(shape.name) == name:
@@ -138,13 +153,16 @@ def _shape(data: object) -> type[Shape] | None:
     return None
 
 
-def _unfit_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
+def _inapplicable_hoop_keys(shape: type[Shape]) -> tuple[str, ...]:
     """Return the keys of `hoops` that a shape cannot have."""
     return ("legs_vertical", "legs_horizontal") if shape.circular else ("kind",)
 
 
-def _unfit_section_keys(shape: type[Shape], old_shape: type[Shape] | None) -> list[str]:
-    """Return the keys within `section` that other shapes have and this one does not."""
+def _inapplicable_section_keys(shape: type[Shape], old_shape: type[Shape] | None) -> list[str]:
+    """Return the keys within `section` that a new `shape` cannot have, such as `bars.ring`.
+
+    All of `bars` is included if the change from `old_shape` is to or from a free form.
+    """
     all_blocks: set[str] = set()
     parts = []
     for any_shape in SHAPES.values():
@@ -158,16 +176,20 @@ def _unfit_section_keys(shape: type[Shape], old_shape: type[Shape] | None) -> li
         blocks.append("bars")
     if changes_form or shape.free_form:
         parts = [key for key in parts if not key.startswith("bars.")]
-    hoops = [f"hoops.{key}" for key in _unfit_hoop_keys(shape)]
+    hoops = [f"hoops.{key}" for key in _inapplicable_hoop_keys(shape)]
     return blocks + parts + hoops
 
 
 def _keys_of_old_shape(revision: Revision) -> list[str]:
-    """Sizes and bars that the new shape does not have go, with the scatter of those sizes."""
+    """Return the keys to drop when a section's shape changes, because the new shape lacks them.
+
+    These are sizes, bars and hoop settings, the scatter of the dropped sizes, and
+    `code.flange_width`.
+    """
     old_shape, shape = _shape(revision.old), _shape(revision.new)
     if shape is None or shape == old_shape:
         return []
-    keys = [f"section.{key}" for key in _unfit_section_keys(shape, old_shape)]
+    keys = [f"section.{key}" for key in _inapplicable_section_keys(shape, old_shape)]
     random_sizes = ("width", "height") if shape.free_form else shape.size_keys
     for any_shape in SHAPES.values():
         keys += [f"random.{name}" for name in any_shape.size_keys if name not in random_sizes]
@@ -177,7 +199,7 @@ def _keys_of_old_shape(revision: Revision) -> list[str]:
 
 
 def _hoop_keys() -> list[str]:
-    """Return each key under which some shape has its hoops."""
+    """Return every dotted key under which a shape may have its hoops, such as `section.hoops`."""
     return sorted({f"section.{shape.hoops_key}" for shape in SHAPES.values()})
 
 
@@ -187,14 +209,14 @@ def _has_hoops(data: object) -> bool:
 
 
 def _keys_of_removed_hoops(revision: Revision) -> list[str]:
-    """The scatter of the hoops goes when the hoops do."""
+    """Return the `random` keys of hoop spacing and strength, if a change removes all the hoops."""
     if _has_hoops(revision.old) and not _has_hoops(revision.new):
         return ["random.hoop_spacing", "random.f_yw"]
     return []
 
 
 def _keys_of_old_bars(revision: Revision) -> list[str]:
-    """A column's total bars and the bars of its faces replace each other."""
+    """Return the keys of bars to drop when a `total` replaces bars by face, or the reverse."""
     set_keys = set()
     for change in revision.changes:
         if change.value:
@@ -207,7 +229,7 @@ def _keys_of_old_bars(revision: Revision) -> list[str]:
 
 
 def _callouts_with_legs(data: object) -> list[str]:
-    """Return the keys of a config whose hoops are one text that gives the legs, as `2Ø8/10` is."""
+    """Return the keys at which a config gives hoops as one text with their legs, as `2Ø8/10` is."""
     keys = []
     for key in _hoop_keys():
         if isinstance(get(data, key), str) and get(data, f"{key}.legs_vertical"):
@@ -216,15 +238,20 @@ def _callouts_with_legs(data: object) -> list[str]:
 
 
 def _keys_of_old_hoop_callout(revision: Revision) -> list[str]:
-    """Legs that were written into one callout, as in `2Ø8/10`, go with that callout."""
+    """Return the `legs_vertical` key of hoops such as `2Ø8/10`, if a change sets a new diameter.
+
+    The number of legs was part of the old text, so it does not carry over to the new hoops.
+    """
     callouts = _callouts_with_legs(revision.old)
     return [f"{key}.legs_vertical" for key in callouts if revision.gives(f"{key}.diameter")]
 
 
 def short_forms_that_matter(data: object) -> list[str]:
-    """Return the keys of a config whose short forms lose more to a change than their long forms.
+    """Return the keys of a config that must be stored as typed, and not in their expanded form.
 
-    They are hoops whose callout gives their legs, and bars that are given as a total.
+    These are hoops whose text gives their legs, such as `2Ø8/10`, and bars that are given as a
+    total. A change replaces such a value whole, but would leave parts of its expanded form in
+    place.
     """
     keys = _callouts_with_legs(data)
     if get(data, _TOTAL_KEY):
@@ -233,16 +260,18 @@ def short_forms_that_matter(data: object) -> list[str]:
 
 
 def _keys_of_old_protocol(revision: Revision) -> list[str]:
-    """The cycles at each ductility go when a history of curvatures replaces the ductilities."""
+    """Return the key `cyclic.cycles`, to drop, if a curvature history replaces the ductilities."""
     if get(revision.old, "cyclic.ductilities") and get(revision.new, "cyclic.curvatures"):
         return ["cyclic.cycles"]
     return []
 
 
 def hoop_moves(revision: Revision) -> list[Change]:
-    """Return changes that carry the hoops over to a new shape that has them under another key.
+    """Return changes that move a section's hoops to the key under which its new shape has them.
 
-    A wall has them in its boundary zones. There are none if a change touches the old hoops.
+    A wall has its hoops in its boundary zones, where a rectangle has `section.hoops`. The list is
+    empty if the key is the same, if either shape is a free form, or if the user changes the old
+    hoops.
     """
     old_shape, shape = _shape(revision.old), _shape(revision.new)
     if old_shape is None or shape is None or old_shape.free_form or shape.free_form:
@@ -253,6 +282,6 @@ def hoop_moves(revision: Revision) -> list[Change]:
     hoops = long_form("hoops", get(revision.old, source))
     if not hoops or not isinstance(hoops, Mapping):
         return []
-    unfit = {fold(key) for key in _unfit_hoop_keys(shape)}
-    kept = {name: value for name, value in hoops.items() if fold(name) not in unfit}
+    inapplicable = {fold(key) for key in _inapplicable_hoop_keys(shape)}
+    kept = {name: value for name, value in hoops.items() if fold(name) not in inapplicable}
     return [Change(source, None), Change(target, kept)]

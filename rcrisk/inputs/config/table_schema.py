@@ -1,4 +1,4 @@
-"""The `table` block."""
+"""The config's `table` block, which sets the conventions by which a member table is read."""
 
 from typing import Annotated
 
@@ -6,10 +6,10 @@ from rcrisk.base.keys.blocks import Block, Choice
 
 
 class Conventions(Block):
-    """What a table's cells mean where offices differ. Other config keys are not affected.
+    """How to read a table's axial loads and side bars. Other config keys are not affected.
 
-    Unless these are set, compression is positive and side bars are those of each face, and a
-    table that may mean otherwise is refused or warned of.
+    By default, compression is positive and side bars are counted on each face. A table that seems
+    to use another convention then gets an error or a warning.
     """
 
     compression: Annotated[str, Choice("positive", "negative")] | None = None
