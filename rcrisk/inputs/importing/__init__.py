@@ -4,4 +4,8 @@
 2. `bars.py` gives the entries the bars of a schedule.
 3. `forces.py` gives them the loads of a force table.
 4. `table.py` lays them out as rows.
+
+A *bar schedule* is the user's table of the reinforcement that is built, and a *force table* is the
+analysis program's export of member forces. In the member table, a value that is still needed is
+*to fill*, and one that the user should confirm is *assumed*.
 """

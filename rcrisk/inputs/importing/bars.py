@@ -23,19 +23,22 @@ from rcrisk.reporting.summaries.schedule import Joined
 
 @dataclass
 class _Join:
-    """A bar schedule's rows as they are shared out among the members, and those that are not."""
+    """The state of matching a bar schedule's rows to a model's members, with the rows not used."""
 
     index: MemberIndex
-    side_bars: str | None
+    side_bars: str | None  # the setting `table.side_bars`
     rows_of: dict[Entry, list[ScheduleRow]] = field(default_factory=lambda: defaultdict(list))
-    unjoined: list[Skipped] = field(default_factory=list)
+    unjoined: list[Skipped] = field(default_factory=list)  # rows that name what the model lacks
     blank_rows: list[Row] = field(default_factory=list)
     mid_span_rows: list[Row] = field(default_factory=list)
-    rows_of_other_size: list[Row] = field(default_factory=list)
+    rows_of_other_size: list[Row] = field(default_factory=list)  # whose sizes are not the model's
     errors: list[str] = field(default_factory=list)  # gathered, to be shown all at once
 
     def add_row(self, row: Row, folder: Path) -> None:
-        """List a row under each of its members. `folder` is that of its file."""
+        """Record a bar schedule's row under each member that it names, or else why it is not used.
+
+        `folder` is the folder of the schedule's file, to which a `section_file` is relative.
+        """
         if is_in_span(row):
             self.mid_span_rows.append(row)
             return
@@ -57,7 +60,10 @@ class _Join:
             self.rows_of[entry] += schedule_rows
 
     def apply_to(self, entries: Sequence[Entry]) -> None:
-        """Give each member the values of its rows. Raises InputError with every error so far."""
+        """Write the values of the recorded schedule rows into the members' `entries`.
+
+        Raises one InputError with all the errors that were found in reading and applying the rows.
+        """
         for entry in entries:
             if entry not in self.rows_of:
                 continue
@@ -69,7 +75,10 @@ class _Join:
 
 
 def _row_numbers(rows: Sequence[Row], with_files: bool) -> str:
-    """Return a list of rows for a warning, with each of them once."""
+    """Return the numbers of `rows` as text for a warning, without repeats.
+
+    If `with_files` is true, each number is followed by its file, as in `7 (bars.csv)`.
+    """
     names = []
     for row in rows:
         names.append(f"{row.number} ({row.file})" if with_files else str(row.number))
@@ -79,11 +88,15 @@ def _row_numbers(rows: Sequence[Row], with_files: bool) -> str:
 def join_bars(
     entries: Sequence[Entry], sources: Sequence[tuple[Path, str | None]], side_bars: str | None
 ) -> tuple[Joined, list[str]]:
-    """Give the entries the values of bar schedules, and return a summary and the warnings.
+    """Write the bars, hoops and other values of bar schedules into the members' `entries`.
 
-    `sources` are files, each with its sheet, whose rows count as those of one table. A member's
-    own row overrules its section's, and a storey's row overrules one for all storeys. `side_bars`
-    is the setting `table.side_bars`.
+    `sources` are pairs of a file and a sheet's name, or None for no particular sheet. Their rows
+    count as one table. A row for a named member overrules one for its section, and a row for one
+    storey overrules one for all storeys. `side_bars` is the setting `table.side_bars`: `each_face`,
+    `total` or None.
+
+    Returns a summary of what was matched, and the warnings. Raises InputError if rows cannot be
+    read or conflict.
     """
     tables = [read_schedule(path, sheet) for path, sheet in sources]
     join = _Join(index=MemberIndex(entries), side_bars=side_bars)

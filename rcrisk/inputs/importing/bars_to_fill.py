@@ -9,14 +9,14 @@ from rcrisk.reporting.workbook import TO_FILL, Sheet
 
 # This heading settles whether side bars are those of each face or of both.
 _SIDE_BARS = "side_bars (each face)"
-# The schedule's column for each of a member table's, where the two differ.
+# The bar schedule's name for a column of the member table, where the two differ.
 _SCHEDULE_COLUMN = {
     "side_bars": _SIDE_BARS,
     "hoop_diameter": "hoops",
     "hoop_spacing": "hoops",
     "f_yk": "steel",
 }
-# The columns that the user may be asked to fill in, in their order, and those that always are.
+# The columns that the user may be asked to fill in, in their order.
 _BLANK_COLUMNS = (
     "top_bars",
     "bottom_bars",
@@ -29,18 +29,23 @@ _BLANK_COLUMNS = (
     "cover",
     "steel",
 )
+# The blank columns that the sheet has even if no section needs them.
 _ALWAYS_OFFERED = ("top_bars", "bottom_bars", "hoops", *LEGS, "cover")
 # The columns whose heading has a unit.
 _LENGTHS = (*SIZES, "boundary_length", "cover")
 
 
 def _missing_columns(entry: Entry) -> set[str]:
-    """Return the member table's columns that an entry needs, at either of its ends."""
+    """Return the member table's columns that a member still needs, without `_left` or `_right`."""
     return {whole_member_column(column) for column in entry.to_fill()}
 
 
 def _section_record(members: Sequence[Entry]) -> Cells:
-    """Return the row for members of one section and kind, with the sizes that all of them have."""
+    """Return the prefilled cells of the bars-to-fill row for `members` of one section and kind.
+
+    These are the section, the kind, the number of members, the sizes, and the first member's notes
+    about bars and hoops. A size is None if the members differ in it.
+    """
     first = members[0]
     record: Cells = {"section": first.section, "member": first.kind, "count": len(members)}
     for column in SIZES:
@@ -52,7 +57,7 @@ def _section_record(members: Sequence[Entry]) -> Cells:
 
 
 def _columns_to_fill(members: Sequence[Entry]) -> set[str]:
-    """Return the schedule's columns that any of these members needs."""
+    """Return the bar schedule's columns in which any of `members` still needs a value."""
     columns = set()
     for entry in members:
         for column in _missing_columns(entry):
@@ -61,7 +66,10 @@ def _columns_to_fill(members: Sequence[Entry]) -> set[str]:
 
 
 def _headings(records: Sequence[Cells], to_fill: Sequence[set[str]]) -> dict[str, str]:
-    """Return the schedule's columns in their order, each with its heading."""
+    """Return the bars-to-fill sheet's columns in order, with headings such as `cover (mm)`.
+
+    `records` are the sheet's prefilled rows, and `to_fill` has the columns that each row needs.
+    """
     offered = set(_ALWAYS_OFFERED).union(*to_fill)
     if "web_bars" in offered:
         offered.add("horizontal_bars")

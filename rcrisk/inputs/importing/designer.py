@@ -1,6 +1,8 @@
-"""The bars of a Section Designer section, which gives spacings and not counts.
+"""Counting the bars of a section that was drawn in Section Designer, CSI's section editor.
 
-`DesignerCage` has a sketch of how its edges and corners are numbered. Lengths are in mm.
+Section Designer gives the spacing of bars, and not their number. A *cage* is a rectangle of bars,
+and `DesignerCage` has a sketch of how its edges and corners are numbered. A *pier* is a wall's
+section. Lengths are in mm.
 """
 
 import math
@@ -15,23 +17,30 @@ from rcrisk.inputs.models.model import DesignerBars, DesignerCage, Section
 
 _LEFT, _BOTTOM, _RIGHT, _TOP = 1, 2, 3, 4
 _TOP_LEFT, _BOTTOM_LEFT, _BOTTOM_RIGHT, _TOP_RIGHT = 1, 2, 3, 4
-# Cages count as symmetric if they are out by no more than this.
+# Cages count as centred or symmetric if they are out by no more than this, in mm.
 _OFF_CENTRE = 5.0
-# A damaged file may have a spacing of next to nothing.
+# A limit on the number of bars on one edge, since a damaged file may have a spacing near zero.
 _MOST_ON_AN_EDGE = 200
 # An edge that is a whole number of spacings long must not get one more bar from rounding.
 _ROUNDING = 1e-6
 
 
 def counted(diameters: Iterable[float]) -> str:
-    """Return bars as a drawing writes them, the largest first: `2x25+3x20`, or a dash for none."""
+    """Return bars in a drawing's notation, given the diameter of each in mm.
+
+    `[20, 25, 20, 25, 20]` gives `2x25+3x20`, with the largest first. No bars give `-`.
+    """
     counts = Counter(diameters)
     largest_first = sorted(counts, reverse=True)
     return written(Callout(diameter=size, count=counts[size]) for size in largest_first)
 
 
 def _edge_bars(cage: DesignerCage, edge: int) -> list[float]:
-    """Return the diameters of the fewest bars between an edge's corners that keep its spacing."""
+    """Return the diameter, in mm, of each bar between the corners on one `edge` of a cage.
+
+    The count is the least that keeps within the edge's spacing s: ceil((side - diameter) / s) - 1.
+    Edges are numbered 1 to 4, anticlockwise from the left.
+    """
     bars = cage.edges.get(edge)
     if bars is None or bars.spacing <= 0:
         return []
@@ -41,7 +50,7 @@ def _edge_bars(cage: DesignerCage, edge: int) -> list[float]:
 
 
 def _corner_bars(cage: DesignerCage, *corners: int) -> list[float]:
-    """Return the diameters of the bars at those of these corners that have one."""
+    """Return the diameters, in mm, of a cage's bars at the numbered `corners` that have a bar."""
     return [cage.corners[corner] for corner in corners if corner in cage.corners]
 
 
@@ -55,19 +64,27 @@ def _all_bars(cage: DesignerCage) -> list[float]:
 
 
 def _is_one_central_cage(section: Section, bars: DesignerBars) -> bool:
-    """Return whether the bars are one cage, with one cover all round and with like sides."""
+    """Return whether a section's `bars` are a single centred cage, with the same cover all round.
+
+    The cage must also have some bars, and the same ones on its left and right edges. This is the
+    only Section Designer layout that is imported for a beam or a column.
+    """
     if len(bars.cages) != 1 or bars.lines:
         return False
     (cage,) = bars.cages
     top_cover = (section.depth - cage.depth) / 2
     side_cover = (section.width - cage.width) / 2
     is_central = max(abs(cage.x), abs(cage.y), abs(top_cover - side_cover)) <= _OFF_CENTRE
-    has_like_sides = _edge_bars(cage, _LEFT) == _edge_bars(cage, _RIGHT)
-    return is_central and has_like_sides and bool(cage.edges or cage.corners)
+    has_equal_sides = _edge_bars(cage, _LEFT) == _edge_bars(cage, _RIGHT)
+    return is_central and has_equal_sides and bool(cage.edges or cage.corners)
 
 
 def _add_cage(entry: Entry, section: Section, cage: DesignerCage) -> None:
-    """Give a beam's or a column's entry the bars and the cover of its one cage."""
+    """Fill in a beam's or a column's top, bottom and side bars, and its cover, from its one cage.
+
+    Corner bars count with the top and the bottom. If the cage has no tie, the cover to the bars'
+    centres is filled in too.
+    """
     top = _corner_bars(cage, _TOP_LEFT, _TOP_RIGHT) + _edge_bars(cage, _TOP)
     bottom = _corner_bars(cage, _BOTTOM_LEFT, _BOTTOM_RIGHT) + _edge_bars(cage, _BOTTOM)
     side = _edge_bars(cage, _LEFT)
@@ -78,7 +95,8 @@ def _add_cage(entry: Entry, section: Section, cage: DesignerCage) -> None:
     entry.put({"cover": round(cover_to_bars - (cage.tie_diameter or 0), 1)})
     if cage.tie_diameter:
         return
-    # Its cover is to the bars, and hoops that are added later must not move them.
+    # With no tie, the cover is measured to the bars. Giving the cover to their centres keeps them
+    # in place when a bar schedule adds hoops.
     largest_bar = max(top + bottom + side, default=0)
     top_to_centre = round(cover_to_bars + max(top, default=largest_bar) / 2, 1)
     bottom_to_centre = round(cover_to_bars + max(bottom, default=largest_bar) / 2, 1)
@@ -88,12 +106,16 @@ def _add_cage(entry: Entry, section: Section, cage: DesignerCage) -> None:
 
 
 def _from_left(cages: Iterable[DesignerCage]) -> list[DesignerCage]:
-    """Return cages in their order along a pier."""
+    """Return a pier's cages sorted by x, which is from its left end to its right."""
     return sorted(cages, key=lambda cage: (cage.x, cage.y, cage.width, cage.depth))
 
 
 def _is_symmetric_pier(bars: DesignerBars) -> bool:
-    """Return whether there is a like cage at each end, with two like curtains or none between."""
+    """Return whether a pier's `bars` are two mirror-image cages, one at each end of the wall.
+
+    The web between must have two identical lines of bars, or none. The cages' corner bars may
+    differ. This is the only Section Designer layout that is imported for a pier.
+    """
     if len(bars.cages) != 2 or len(bars.lines) not in (0, 2) or len(set(bars.lines)) > 1:
         return False
     left, right = _from_left(bars.cages)
@@ -108,7 +130,10 @@ def _is_symmetric_pier(bars: DesignerBars) -> bool:
 
 
 def _add_pier_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
-    """Give a pier's entry its left cage as the boundary zone, and its curtains as web bars."""
+    """Fill in a pier's boundary zone and cover from its left cage, and its web bars from its lines.
+
+    If the right cage has other bars, the boundary bars are marked for the user to confirm.
+    """
     left, right = _from_left(bars.cages)
     tie = left.tie_diameter or 0
     web_bars = []
@@ -130,7 +155,11 @@ def _add_pier_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
 
 
 def add_designer_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
-    """Give a section's entry its bars, or a note that says why they are left blank."""
+    """Fill in a section's `entry` with the `bars` that were drawn in CSI's Section Designer.
+
+    The bars are counted from their spacings, and so are marked for the user to confirm. If they are
+    yet to be designed, or their layout is not supported, they stay blank and a note says why.
+    """
     if not bars.is_checked:
         entry.note(say("The model leaves its bars to be designed."), about="top_bars")
         return

@@ -1,4 +1,4 @@
-"""A member, or a section, on its way into a member table."""
+"""`Entry`, in which an import gathers one member's or one section's cells of the member table."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ HOOP_DIAMETER_AND_SPACING = ("hoop_diameter", "hoop_spacing")
 HOOPS = (*HOOP_DIAMETER_AND_SPACING, *LEGS, "hoops")
 COVERS_TO_CENTRE = ("cover_to_centre", "bottom_cover_to_centre")
 COVERS = ("cover", *COVERS_TO_CENTRE)
-# Columns by the name under which they are read, with the one under which they are written.
+# Columns that the table reader knows by one name (the key), and an import writes under another.
 RENAMED = {"f_c": "f_ck", "f_y": "f_yk"}
 
 # One row of a member table: its values by their columns.
@@ -51,21 +51,25 @@ class AxialLoad(NamedTuple):
 
 @dataclass(eq=False)
 class Entry:
-    """What is known of a member or a section, by a member table's columns.
+    """The values that an import has found so far for one member or section, by table column.
 
-    A value that is not known has no cell. Bars and hoops may differ between the two ends, so
-    they are in `ends`. Everything else is in `cells`.
+    An entry starts from the analysis model, takes the values of a bar schedule and a force table,
+    and becomes rows of the member table. Bars and hoops may differ between the two ends, so they
+    are in `ends`, as in `ends["left"]["top_bars"] == "3x16"`. Everything else is in `cells`, as in
+    `cells["width"] == 300`. A value that is not known is absent. Units are mm, MPa, kN and kNm.
     """
 
     cells: Cells = field(default_factory=dict)
     ends: dict[str, Cells] = field(default_factory=lambda: {end: {} for end in ENDS})
     assumed: set[str] = field(default_factory=set)  # columns that the user should confirm
-    notes: dict[str, str] = field(default_factory=dict)  # each with the column that it is about
+    # Each sentence for the user, mapped to the column that it is about, or to "".
+    notes: dict[str, str] = field(default_factory=dict)
     scheduled: set[str] = field(default_factory=set)  # columns that a bar schedule gave
-    panels: tuple[str, ...] = ()  # the labels of those that a wall is made of
-    pier: str = ""  # the one that a wall is, or is part of
-    pattern: BarPattern | None = None  # the model's, even where its bar size is a placeholder
-    loads: list[AxialLoad] = field(default_factory=list)
+    panels: tuple[str, ...] = ()  # the labels of the model's panels that make up a wall
+    pier: str = ""  # the label of the model's pier that a wall belongs to
+    # A column's numbers of bars in the model, which are known even if their size is a placeholder.
+    pattern: BarPattern | None = None
+    loads: list[AxialLoad] = field(default_factory=list)  # each becomes a row of the member table
 
     @property
     def name(self) -> str:
@@ -79,16 +83,16 @@ class Entry:
 
     @property
     def kind(self) -> str:
-        """Whether the member is a `beam`, a `column` or a `wall`."""
+        """The kind of member: `beam`, `column` or `wall`."""
         return self.cells["member"]
 
     @property
     def section(self) -> str:
-        """The name of its section in the model."""
+        """The name of the member's section in the analysis model."""
         return self.cells["section"]
 
     def copy_of_section(self) -> "Entry":
-        """Return a copy of a section's entry, to become that of one of its members."""
+        """Return an independent copy of a section's entry, as the starting point for one member."""
         return Entry(
             cells=dict(self.cells),
             ends={end: dict(cells) for end, cells in self.ends.items()},
@@ -98,11 +102,14 @@ class Entry:
         )
 
     def _cells_at(self, end: str | None) -> list[Cells]:
-        """Return the cells of one end, or those of both if `end` is None."""
+        """Return a list of the bar and hoop cells of one `end`, or of both if `end` is None."""
         return [self.ends[end]] if end else list(self.ends.values())
 
     def put(self, cells: Cells, end: str | None = None) -> None:
-        """Set the values that are not None. Bars and hoops go to one `end`, or else to both."""
+        """Store `cells`, such as `{"cover": 30}`, in this entry, skipping any value that is None.
+
+        Bars and hoops go to the `left` or the `right` `end`, or to both if `end` is None.
+        """
         for column, value in cells.items():
             if value is None:
                 continue
@@ -113,7 +120,11 @@ class Entry:
                 self.cells[column] = value
 
     def clear(self, columns: Collection[str], end: str | None = None) -> None:
-        """Remove values, with their notes. Bars and hoops go from one `end`, or else from both."""
+        """Remove the values of `columns` from this entry, with their notes and `assumed` marks.
+
+        Bars and hoops are removed from the `left` or the `right` `end`, or from both if `end` is
+        None.
+        """
         for cells in (self.cells, *self._cells_at(end)):
             for column in columns:
                 cells.pop(column, None)
@@ -121,27 +132,31 @@ class Entry:
         self.notes = {note: about for note, about in self.notes.items() if about not in columns}
 
     def has(self, *columns: str) -> bool:
-        """Return whether any of these columns has a value, at either end."""
+        """Return whether this entry has a value in any of `columns`, at either end."""
         return any(self._has_at(end, columns) for end in ENDS)
 
     def _has_at(self, end: str, columns: Collection[str]) -> bool:
-        """Return whether any of these columns has a value that holds at one end."""
+        """Return whether any of `columns` has a value for the whole member, or for this `end`."""
         return any(column in self.cells or column in self.ends[end] for column in columns)
 
     def note(self, sentence: str, about: str = "") -> None:
-        """Add a note for the user. It is removed if the column that it is `about` is cleared."""
+        """Add a note for the user, which is removed if the column that it is `about` is cleared."""
         self.notes[sentence] = about
 
     def mark_assumed(self, columns: Collection[str], why: str) -> None:
-        """Ask the user to confirm those of these columns that have a value.
+        """Mark each of `columns` that has a value as assumed, which asks the user to confirm it.
 
-        The sentence `why` becomes a note about the first of them.
+        The sentence `why` becomes a note about the first of the columns, even if none has a value.
         """
         self.note(why, about=next(iter(columns), ""))
         self.assumed.update(column for column in columns if self.has(column))
 
     def flat(self) -> Cells:
-        """Return it as one row. Where its ends differ, each has a column, as `top_bars_left`."""
+        """Return this entry's values as one row, with no axial loads from a force table.
+
+        A value that differs between the ends gets two columns, such as `top_bars_left` and
+        `top_bars_right`.
+        """
         cells = dict(self.cells)
         left, right = self.ends["left"], self.ends["right"]
         for column in left | right:
@@ -153,7 +168,10 @@ class Entry:
         return cells
 
     def to_fill(self) -> list[str]:
-        """Return the blank columns without which it cannot be analysed as it is built."""
+        """Return the blank columns that must be filled in to analyse this member as it is built.
+
+        A column that is blank at only one end is named for that end, as in `top_bars_left`.
+        """
         blank = []
         for column, alternatives in self._required_columns().items():
             blank_ends = [end for end in ENDS if not self._has_at(end, (column, *alternatives))]
@@ -167,7 +185,10 @@ class Entry:
         return blank
 
     def _required_columns(self) -> dict[str, tuple[str, ...]]:
-        """Return the columns that its section needs, each with those that may stand for it."""
+        """Return each column that the member's section needs, with the columns that can replace it.
+
+        `"f_ck": ("concrete",)` means that either a strength or a concrete class is enough.
+        """
         required: dict[str, tuple[str, ...]] = {}
         if not self.has("section_file"):
             for column in self._required_bars():
@@ -180,7 +201,7 @@ class Entry:
         return required
 
     def _required_bars(self) -> tuple[str, ...]:
-        """Return the columns of bars that its shape needs."""
+        """Return the columns of bars that the section needs, such as a circle's `ring_bars`."""
         shape = self.cells.get("shape")
         if shape == "wall":
             return WALL_BARS

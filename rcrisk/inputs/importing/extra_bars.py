@@ -1,7 +1,8 @@
-"""Added bars, bent bars and second layers, which may be on other rows than a face's own bars.
+"""Combining a face's main bars with its *extra bars*: added bars, bent bars and second layers.
 
-A section's row may give `top_bars` of 3x16, and a beam's row may add 2x14 to them. So these extra
-bars are kept apart while a member's rows overrule one another, and are added at the end.
+A bar schedule may give these on different rows. A section's row may give `top_bars` of 3x16, and a
+beam's row may add 2x14 to them. So the extra bars are collected separately while a member's rows
+overrule one another, and are added at the end.
 """
 
 from dataclasses import replace
@@ -11,21 +12,21 @@ from rcrisk.base.keys.notation.bars import face_of, read_bars, written
 from rcrisk.base.keys.notation.callouts import Callout
 from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import TOP_AND_BOTTOM_BARS, Cells, Entry
-from rcrisk.inputs.importing.names import Closeness
+from rcrisk.inputs.importing.names import Specificity
 from rcrisk.inputs.sheets.columns import ENDS, JOINING, SECOND_LAYERS
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import COLUMN_OF, bars_of, is_in_span
 
 
 class BarGroup(NamedTuple):
-    """Bars that a row gives, and that another row may replace, as one."""
+    """A set of bars that one schedule row gives or replaces as a whole, such as added top bars."""
 
-    column: str  # of the member table, to which they belong
-    role: str = ""  # `added` or `bent`; empty for the layer's own bars
+    column: str  # the member table's column for their layer, such as `top_second_bars`
+    role: str = ""  # `added` or `bent`; empty for the layer's main bars
 
     @property
     def face(self) -> str:
-        """Whether they are at the `top` or the `bottom`."""
+        """The face on which the bars lie, such as `top` for the column `top_second_bars`."""
         return self.column.partition("_")[0]
 
 
@@ -33,15 +34,15 @@ class BarGroup(NamedTuple):
 ExtraCells = dict[BarGroup, str]
 
 
-class _HeldBars(NamedTuple):
-    """A group's bars, with the closeness of the row that gave them."""
+class _RowBars(NamedTuple):
+    """Extra bars as text, such as `2x14`, with the rank of the schedule row that gave them."""
 
     text: str
-    closeness: Closeness
+    specificity: Specificity
 
 
 def _role(bars: Callout, column: str) -> str:
-    """Return `added` or `bent` if the bars or their column say so, or else an empty text."""
+    """Return `added` or `bent` if the bars' label or their `column` says so, or else `""`."""
     for role in ("added", "bent"):
         if bars.role == role or role in column:
             return role
@@ -49,7 +50,11 @@ def _role(bars: Callout, column: str) -> str:
 
 
 def _grouped_bars(row: Row) -> dict[BarGroup, list[Callout]]:
-    """Return all the bars on a row's faces by their group, without the words that place them."""
+    """Return the bars in a schedule's row, grouped by their layer and their role.
+
+    `top_bars` of `2Ø16 + 2Ø14 ilave` give the top layer's main bars and its added bars. The
+    returned bars have no labels, since the group says where they lie.
+    """
     in_span = is_in_span(row)
     face_of_column = {column: face for face, column in COLUMN_OF.items()}
     for column, (face_at_support, face_in_span) in JOINING.items():
@@ -67,72 +72,86 @@ def _grouped_bars(row: Row) -> dict[BarGroup, list[Callout]]:
 
 
 def split_extra(row: Row, cells: Cells) -> tuple[Cells, ExtraCells]:
-    """Take the extra bars out of the `cells` that were read from a row.
+    """Separate the added bars, bent bars and second layers from a schedule row's other values.
 
-    Returns the cells with only the first layers' own bars, and the extra bars.
+    `cells` are the values that were read from `row`, in which each face's bars are merged. Returns
+    those cells with only the main bars in `top_bars` and `bottom_bars`, and then the extra bars by
+    their group.
     """
     second_layers = [column for column in SECOND_LAYERS.values() if column in cells]
     layers = [*TOP_AND_BOTTOM_BARS, *second_layers]
 
-    # A dash says that a layer has no bars of its own, which overrules other rows as bars would.
+    # A dash says that a layer has no main bars, which overrules other rows as bars would.
     extra = {BarGroup(column): "-" for column in layers if row.values.get(column) == "-"}
     for group, bars in _grouped_bars(row).items():
         if group.column in layers:
             extra[group] = written(bars)
 
-    plain_cells = {column: value for column, value in cells.items() if column not in layers}
+    main_cells = {column: value for column, value in cells.items() if column not in layers}
     for column in TOP_AND_BOTTOM_BARS:
         if BarGroup(column) in extra:
-            plain_cells[column] = extra.pop(BarGroup(column))
-    return plain_cells, extra
+            main_cells[column] = extra.pop(BarGroup(column))
+    return main_cells, extra
 
 
 def _replaced_faces(cells: Cells) -> set[str]:
-    """Return the faces whose own bars a row's cells give."""
+    """Return the faces, of `top` and `bottom`, whose main bars a schedule row's `cells` replace."""
     if "total_bars" in cells or "section_file" in cells:
         return {"top", "bottom"}
     return {BarGroup(column).face for column in TOP_AND_BOTTOM_BARS if column in cells}
 
 
 class ExtraBars:
-    """The extra bars of one member, gathered from its rows."""
+    """A collector of one member's added bars, bent bars and second layers from a bar schedule.
+
+    Call `take` with each of the member's rows, and then `add_to`.
+    """
 
     def __init__(self) -> None:
         # By the end, which is `left` or `right`, and the group.
-        self._held: dict[tuple[str, BarGroup], _HeldBars] = {}
-        self._are_bent_bars_in_doubt = False
+        self._by_end_and_group: dict[tuple[str, BarGroup], _RowBars] = {}
+        self._bent_bars_need_confirming = False
 
-    def take(self, closeness: Closeness, end: str | None, cells: Cells, extra: ExtraCells) -> None:
-        """Take a row for the `left` or the `right` end, or with None for both.
+    def take(
+        self, specificity: Specificity, end: str | None, cells: Cells, extra: ExtraCells
+    ) -> None:
+        """Record one schedule row's `extra` bars, at the `left` or `right` `end`, or None for both.
 
-        Rows must come in order, from the least specific (a section's) to the most (a member's in
-        one storey). If a row's `cells` give a face's main bars, the extra bars that less specific
-        rows gave that face are dropped.
+        Rows must come in order of `specificity`, from a section's to a member's in one storey. If a
+        row's `cells` give a face's main bars, the extra bars that less specific rows gave that face
+        are dropped.
         """
         ends = [end] if end else ENDS
         faces = _replaced_faces(cells)
-        for (held_end, group), held in list(self._held.items()):
-            if not faces or held_end not in ends or held.closeness >= closeness:
+        for (earlier_end, group), earlier in list(self._by_end_and_group.items()):
+            if not faces or earlier_end not in ends or earlier.specificity >= specificity:
                 continue
-            # Bent bars pass from one face to the other, so new bars on either put them in doubt.
+            # Bent bars pass from one face to the other, so the user must confirm them if either
+            # face gets new main bars.
             if group.role == "bent" and group not in extra:
-                self._are_bent_bars_in_doubt = True
+                self._bent_bars_need_confirming = True
             if group.face in faces:
-                del self._held[held_end, group]
+                del self._by_end_and_group[earlier_end, group]
         for row_end in ends:
             for group, text in extra.items():
-                self._held[row_end, group] = _HeldBars(text=text, closeness=closeness)
+                self._by_end_and_group[row_end, group] = _RowBars(
+                    text=text, specificity=specificity
+                )
 
     def add_to(self, entry: Entry) -> None:
-        """Add them to the member's bars, and mark for the user to confirm what is in doubt."""
-        for (end, group), held in self._held.items():
+        """Add the collected extra bars to the main bars in a member's `entry`.
+
+        The user is asked to confirm a face that has extra bars but no main ones, and a member whose
+        main bars were overruled by a row that says nothing of its bent bars.
+        """
+        for (end, group), extra in self._by_end_and_group.items():
             before = entry.ends[end].get(group.column)
-            bars = [*read_bars(before or "-"), *read_bars(held.text)]
+            bars = [*read_bars(before or "-"), *read_bars(extra.text)]
             entry.put({group.column: written(bars)}, end)
             entry.scheduled.add(group.column)
             if before is None and group.column in TOP_AND_BOTTOM_BARS:
                 note = say("A face has only added bars, and none that they add to.")
                 entry.mark_assumed([group.column], note)
-        if self._are_bent_bars_in_doubt:
+        if self._bent_bars_need_confirming:
             note = say("A row overrules its straight bars, and says nothing of its bent ones.")
             entry.mark_assumed(["top_bars"], note)

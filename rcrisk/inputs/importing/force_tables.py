@@ -18,7 +18,8 @@ from rcrisk.inputs.sheets.table import InputTable, Row, refuse
 
 MAX_ROWS = 50_000  # and ten times that with a column of load cases
 _SAP_TEXT_SUFFIXES = (".s2k", ".$2k", ".txt")
-# The columns that may name a member, in order of preference, and the kind that it then is.
+# The columns that may hold a member's name, in order of preference, each with the kind of member
+# that it implies.
 _KIND_BY_NAMING_COLUMN = {
     "column": "column",
     "beam": "beam",
@@ -33,13 +34,14 @@ _KIND_BY_NAMING_COLUMN = {
 class ForceRow(NamedTuple):
     """The forces at one station of a member in one load case, in kN and kNm."""
 
-    member: str
-    kind: str  # empty where the table does not say
+    member: str  # its label, such as `C1`
+    kind: str  # such as `column` or `wall`; empty where the table does not say
     storey: str | None
     case: str  # empty where the table has no cases
     step: str  # such as `Max`
-    case_type: str
+    case_type: str  # the program's word, such as `Combination` or `LinStatic`
     axial: float  # with compression positive, which is the other way from the table's P
+    # The shears along the local axes 2 and 3, and the moment about axis 3, with the table's signs.
     V2: float | None = None
     V3: float | None = None
     M3: float | None = None
@@ -47,14 +49,14 @@ class ForceRow(NamedTuple):
 
 @dataclass
 class ForceTable:
-    """The rows of one or more files of forces, with the warnings about them."""
+    """The member forces read from one or more files, with the warnings about those files."""
 
     rows: list[ForceRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     verdict_warnings: list[str] = field(default_factory=list)  # those that the verdict repeats
 
     def warn_in_verdict(self, warning: str) -> None:
-        """Add a warning that the report's verdict repeats."""
+        """Add a warning about the forces, to be repeated in the verdict of the import's report."""
         self.warnings.append(warning)
         self.verdict_warnings.append(warning)
 
@@ -71,7 +73,11 @@ def _no_unit_warning(file: str | Path, model: Model) -> str:
 
 
 def _cell(row: Row, column: str, factor_if_bare: float) -> float | None:
-    """Return a force or a moment, which is multiplied by a factor if it has no unit."""
+    """Return a force table's cell in kN or kNm, or None if the `row` has no value in that `column`.
+
+    A value with a unit was converted when it was read. One without is multiplied by
+    `factor_if_bare`, which converts from the model's units.
+    """
     if column not in row.values:
         return None
     if row.has_unit(column):
@@ -80,7 +86,11 @@ def _cell(row: Row, column: str, factor_if_bare: float) -> float | None:
 
 
 def _force_row(row: Row, naming_column: str, model: Model) -> ForceRow:
-    """Read a row of a sheet. A number that has no unit takes the model's."""
+    """Return one row of a spreadsheet of forces in kN and kNm, with compression positive.
+
+    `naming_column` is the column that has the member's name. A number with no unit is taken to be
+    in the `model`'s units.
+    """
     to_kN = unit_factor(model.force_unit, "force")
     to_kNm = to_kN * unit_factor(model.length_unit, "length") / 1e3
     P = row.values["P"] if row.has_unit("P") else row.values["P"] * to_kN
@@ -100,7 +110,7 @@ def _force_row(row: Row, naming_column: str, model: Model) -> ForceRow:
 
 
 def _naming_column(sheet: InputTable) -> str | None:
-    """Return the column that says whose force a row is, if the sheet has one."""
+    """Return the column of a force table that has the members' names, such as `pier`, or None."""
     for column in _KIND_BY_NAMING_COLUMN:
         if column in sheet.names:
             return column
@@ -108,7 +118,11 @@ def _naming_column(sheet: InputTable) -> str | None:
 
 
 def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTable:
-    """Read the rows of one sheet that have a member and a P."""
+    """Return the forces in one sheet, whose `naming_column` has the members' names.
+
+    Rows with no member or no axial force P are skipped with a warning. Numbers with no unit are in
+    the `model`'s units. Raises InputError for cells that cannot be read.
+    """
     file = sheet.rows[0].file
     forces = ForceTable(verdict_warnings=list(sheet.verdict_warnings))
     if "case" not in sheet.names:
@@ -140,7 +154,11 @@ def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTab
 
 
 def _read_sheets(path: Path, model: Model, with_shears: bool) -> ForceTable:
-    """Read a CSV file, or every sheet of a workbook that has a P and names its members."""
+    """Return the forces in a CSV file, or in each sheet of a workbook that has members and their P.
+
+    V2, V3 and M3 are read only if `with_shears` is true. Other sheets are named in a warning.
+    Raises InputError if no sheet has both the axial force P and the members' names.
+    """
     columns = FORCES | SHEARS if with_shears else FORCES
     sheets, unread_titles = read_tables(path, columns, "P", MAX_ROWS)
     if not sheets:
@@ -172,12 +190,16 @@ def _read_sheets(path: Path, model: Model, with_shears: bool) -> ForceTable:
 
 
 def _sap_field(row: Record, key: str, factor: float) -> float | None:
-    """Return a force or a moment times a factor, or None if the row does not have it."""
+    """Return the field `key` of a SAP2000 row times a unit `factor`, or None if it is absent."""
     return factor * row.number(key) if key in row else None
 
 
 def _read_sap_text(text: str, path: Path, model: Model) -> ForceTable:
-    """Read the table of the forces in frames from the text of an .s2k file."""
+    """Return the forces in the table `ELEMENT FORCES - FRAMES` of the `text` of an .s2k file.
+
+    The `model`'s units are used, with a warning, if the file gives none. `path` is for messages.
+    Raises InputError if the file is truncated or has no such table.
+    """
     refuse_truncated(text, path)
     tables = Tables(text, str(path), default_units=f"{model.force_unit}, {model.length_unit}")
     forces = ForceTable()
@@ -205,10 +227,14 @@ def _read_sap_text(text: str, path: Path, model: Model) -> ForceTable:
 
 
 def read_forces(path: Path, model: Model, with_shears: bool) -> ForceTable:
-    """Read a file of forces. A sheet's V2, V3 and M3 are read only `with_shears`."""
+    """Return the member forces in a CSV file, a workbook or an .s2k file, in kN and kNm.
+
+    Numbers with no unit are in the `model`'s units. A spreadsheet's V2, V3 and M3 are read only if
+    `with_shears` is true. Raises InputError if the file has no forces that can be read.
+    """
     if path.suffix.lower() in _SAP_TEXT_SUFFIXES:
         text, _ = model_text(path)
-        # A .txt file may also be a plain table, with a title above it.
+        # A .txt file may also be an ordinary delimited table, with a title above it.
         if is_sap(text) and re.search(r"\bFrame=", text):
             return _read_sap_text(text, path, model)
     return _read_sheets(path, model, with_shears)

@@ -22,7 +22,10 @@ from rcrisk.reporting.summaries.schedule import Joined
 
 
 class _MemberKey(NamedTuple):
-    """A member as a force table names it, in the form by which two files are joined."""
+    """The name, kind and storey by which a force table identifies a member.
+
+    The name and the storey are normalised by `join_name`, so that `c1` matches `C1`.
+    """
 
     name: str
     kind: str  # empty where the table does not say
@@ -30,7 +33,11 @@ class _MemberKey(NamedTuple):
 
 
 class _LoadableMembers:
-    """The members that can take a force: beams, columns, and walls that are a whole pier."""
+    """An index by name of the members that a force table can load.
+
+    These are the beams, the columns, and the walls that are a whole pier. A pier's force is not
+    shared among several walls.
+    """
 
     def __init__(self, entries: Sequence[Entry]) -> None:
         self._piers = {join_name(entry.pier) for entry in entries}
@@ -40,7 +47,11 @@ class _LoadableMembers:
                 self._by_name[join_name(entry.name)].append(entry)
 
     def matching(self, key: _MemberKey) -> list[Entry]:
-        """Return the members that a force table's name may stand for."""
+        """Return the members that fit a force table's name, kind and storey.
+
+        A `key` with no kind matches beams and columns, and one with no storey matches on every
+        storey.
+        """
         kinds = [key.kind] if key.kind else ["beam", "column"]
         matches = []
         for entry in self._by_name.get(key.name, ()):
@@ -50,7 +61,7 @@ class _LoadableMembers:
         return matches
 
     def reason_unjoined(self, key: _MemberKey) -> str:
-        """Return why a name does not stand for exactly one member."""
+        """Return a sentence on why a force table's `key` matches several members, or none."""
         if self.matching(key):
             return say("It is on several storeys, and the force table does not say which.")
         if key.kind == "wall" and key.name in self._piers:
@@ -63,7 +74,11 @@ class _LoadableMembers:
 
 
 def _rows_by_member(rows: Sequence[ForceRow], cases: LoadCases) -> dict[_MemberKey, list[ForceRow]]:
-    """Return the rows that may be of use, by their member."""
+    """Group a force table's rows by the member that each names.
+
+    Only the rows of cases that give axial loads are included, unless the user named cases for
+    shears too.
+    """
     axial_cases = set(cases.giving_axial_loads)
     by_member = defaultdict(list)
     for row in rows:
@@ -75,19 +90,26 @@ def _rows_by_member(rows: Sequence[ForceRow], cases: LoadCases) -> dict[_MemberK
 
 
 def _load_member(entry: Entry, rows: Sequence[ForceRow], cases: LoadCases) -> list[str]:
-    """Give a member its axial loads and shears. Returns the names of the combinations made."""
+    """Fill in a member's axial loads and shears from its `rows` of a force table.
+
+    Returns the names of the combinations that were made for it, such as `G+Q+EX`.
+    """
     axial_cases = set(cases.giving_axial_loads)
     axial_rows = [row for row in rows if row.case in axial_cases]
     combinations = cases.combinations(rows)
     entry.loads = axial_loads(axial_rows + combinations, entry.kind)
     for column, value in shear_cells(rows, entry.kind, cases).items():
-        if column not in entry.scheduled:  # a bar schedule's value stands
+        if column not in entry.scheduled:  # a bar schedule's value takes precedence
             entry.put({column: value})
     return [row.case for row in combinations]
 
 
 def _are_most_in_tension(entries: Sequence[Entry]) -> bool:
-    """Return whether the load of the largest size is a tension in over half of these members."""
+    """Return whether over half of the members have a tension as their largest axial load.
+
+    Loads are compared by magnitude. A true result suggests that the force table's sign was
+    reversed.
+    """
     in_tension = 0
     for entry in entries:
         largest = max((load.axial for load in entry.loads), key=abs)
@@ -99,9 +121,11 @@ def _are_most_in_tension(entries: Sequence[Entry]) -> bool:
 def _missing_load_warnings(
     columns_and_walls: Sequence[Entry], cases: LoadCases, has_combinations: bool
 ) -> list[str]:
-    """Return warnings of loads that the cases leave out.
+    """Return warnings if `--gravity` omits a dead load, or no axial load includes an earthquake.
 
-    If they leave out the earthquake, the members' axial loads are also marked as assumed.
+    In the second case, the axial loads of `columns_and_walls` are also marked for the user to
+    confirm. `has_combinations` says whether any combination was made from the cases that the user
+    named.
     """
     warnings = []
     dead_loads = cases.dead_loads_not_in_gravity()
@@ -128,7 +152,11 @@ def _missing_load_warnings(
 def _warn_of_axial_loads(
     forces: ForceTable, joined: Sequence[Entry], cases: LoadCases, combinations: Sequence[str]
 ) -> None:
-    """Add warnings on how the axial loads of the `joined` members were chosen and made."""
+    """Add to `forces` the warnings on which load cases gave the members' axial loads.
+
+    `joined` are the members that the table loaded. `combinations` are the names of those that were
+    made from the user's cases, such as `G+Q+EX`.
+    """
     if cases.without_dead_load:
         forces.warnings.append(
             say(
@@ -168,7 +196,12 @@ def _warn_of_axial_loads(
 def join_forces(
     entries: Sequence[Entry], paths: Sequence[Path], model: Model, named: NamedCases
 ) -> tuple[Joined, list[str]]:
-    """Give the entries the loads in force tables, and return a summary and the warnings."""
+    """Write the axial loads and shears of the force tables at `paths` into the members' `entries`.
+
+    `named` has the load cases of `--cases`, `--gravity` and `--earthquake`. Returns a summary of
+    what was matched, and the warnings. Raises InputError if a file cannot be read, or lacks a named
+    case.
+    """
     forces = ForceTable()
     for path in paths:
         forces.extend(read_forces(path, model, with_shears=named.asks_for_shears))

@@ -19,71 +19,76 @@ from rcrisk.frame.space import TOUCHING, Space
 from rcrisk.inputs.importing.nodes import IN_LINE_SINE, Nodes, azimuth, direction_of
 from rcrisk.inputs.models.model import LineMember, Node
 
-# A share of a member's length, by which its end offsets may fall short of the faces unremarked.
+# A member gets a note if its two end offsets together stop short of its supports' faces by more
+# than this fraction of its length.
 _SHORT_OFFSET = 0.1
 # A beam runs parallel to a face if the sine of the angle between them is no more than this.
 _PARALLEL_SINE = 1e-4
 
 
 class SectionSize(NamedTuple):
-    """The outer size of a line member's section."""
+    """The outer size of a beam's or a column's section, in mm."""
 
     depth: float  # or a circle's diameter
     width: float | None  # a circle has none
 
 
 class SizedMember(NamedTuple):
-    """A line member with the size of its section."""
+    """A beam, a column or a brace of the model, with the outer size of its section."""
 
     member: LineMember
     size: SectionSize | None  # not known for a member that is left out
 
 
 class Stretch(NamedTuple):
-    """A part of a member's length, as two distances from its start."""
+    """An interval along a member's axis, as two distances in mm from the member's start."""
 
     start: float
     end: float
 
     def touches(self, distance: float) -> bool:
-        """Return whether a point of the member lies in it, or next to it."""
+        """Return whether a `distance` in mm along the member is within 5 mm of this interval."""
         return self.start - TOUCHING < distance < self.end + TOUCHING
 
 
 class Crossing(NamedTuple):
-    """Where a member lies inside another."""
+    """The part of a member's length that lies inside another member, such as a beam in a column."""
 
     stretch: Stretch
     node: Node | None  # of the joint, if the column has one there
-    is_size_known: bool  # that of the other member
-    holds: bool = True  # a column that only stands on a beam does not hold that beam
+    is_size_known: bool  # False if the other member is left out of the import
+    is_support: bool = True  # False for a beam's crossing with a column that only stands on it
 
 
 class ClearLength(NamedTuple):
-    """A member's length between the faces of those that it meets, and how it meets them."""
+    """A member's length between the faces of its supports, with the joints that bound it."""
 
-    length: float  # the shortest, if it passes through joints; 0 if none of it is clear
-    start: Node  # its own, or that of the column inside which a beam starts
+    length: float  # mm: the shortest span, if it passes through joints; 0 if none of it is clear
+    start: Node  # the member's node, or that of the column inside which a beam starts
     end: Node
     via: list[Node]  # the joints that it passes through
-    span_count: int
-    is_start_held: bool
-    is_end_held: bool
+    span_count: int  # the number of clear spans
+    # Whether each end of a beam rests on a column or a wall, or each end of a column meets a beam.
+    is_start_supported: bool
+    is_end_supported: bool
     are_sizes_known: bool  # False if it meets a member that is left out
     has_short_offsets: bool  # the model's end offsets stop well inside what it runs into
 
 
 def _components(x: float, y: float, direction: float) -> tuple[float, float]:
-    """Return a vector's components along a direction, and across it."""
+    """Return the components of the plan vector (`x`, `y`) along a `direction` and across it.
+
+    The direction is in degrees from the x axis. Across is positive to the left of the direction.
+    """
     cos, sin = math.cos(math.radians(direction)), math.sin(math.radians(direction))
     return x * cos + y * sin, y * cos - x * sin
 
 
 class VerticalMember(NamedTuple):
-    """A column or a wall, as the prism that beams run into."""
+    """A column or a wall as a solid prism, sized in mm, for finding where beams run into it."""
 
-    foot: Node
-    head: Node
+    foot: Node  # the centre of its lower end
+    head: Node  # the centre of its upper end
     direction: float  # in degrees from x in plan
     along: float  # its side in that direction, or a circle's diameter
     across: float | None  # its other side. A circle has none.
@@ -92,7 +97,7 @@ class VerticalMember(NamedTuple):
 
     @classmethod
     def of_column(cls, column: LineMember, size: SectionSize | None) -> "VerticalMember":
-        """Return a column's prism. One whose size is not known counts as a line."""
+        """Return the prism of a column that starts at its foot: a thin line if `size` is None."""
         return cls(
             foot=column.start,
             head=column.end,
@@ -105,7 +110,10 @@ class VerticalMember(NamedTuple):
 
     @classmethod
     def of_wall(cls, start: Node, end: Node, bottom: float, thickness: float) -> "VerticalMember":
-        """Return the prism of a wall, whose upper corners are `start` and `end`."""
+        """Return the prism of a wall whose upper corners are `start` and `end`.
+
+        `bottom` is the level of the wall's lower edge, in mm.
+        """
         head = Node(name="", x=(start.x + end.x) / 2, y=(start.y + end.y) / 2, z=start.z)
         return cls(
             foot=head._replace(z=bottom),
@@ -116,7 +124,7 @@ class VerticalMember(NamedTuple):
         )
 
     def centre(self, z: float) -> Node:
-        """Return the point of its axis at a level."""
+        """Return the point at the level `z`, in mm, on the axis of this column or wall."""
         foot, head = self.foot, self.head
         share = (z - foot.z) / ((head.z - foot.z) or 1)
         x = foot.x + share * (head.x - foot.x)
@@ -124,16 +132,22 @@ class VerticalMember(NamedTuple):
         return Node(name="", x=x, y=y, z=z)
 
     def level_of(self, beam: LineMember) -> float:
-        """Return the level of a beam, which may slope, where it is nearest to the head."""
+        """Return the level, in mm, at which `beam` passes nearest in plan to this column or wall.
+
+        Only a sloping beam has different levels along its length. The distance is taken to the
+        head.
+        """
         start, end = beam.start, beam.end
         ahead, _ = _components(self.head.x - start.x, self.head.y - start.y, azimuth(start, end))
         share = min(max(ahead / math.dist(start.plan, end.plan), 0), 1)
         return start.z + share * (end.z - start.z)
 
     def stretch_inside(self, beam: LineMember, beam_width: float, z: float) -> Stretch | None:
-        """Return the stretch of a beam at the level `z` that lies inside it, if any does.
+        """Return the interval of a beam's axis that lies inside this column or wall, or None.
 
-        A beam meets a column that its width overlaps, even if its axis passes outside.
+        The prism is cut at `z`, the beam's level there in mm. The interval runs from face to face,
+        and so may reach beyond the beam's ends. A beam that is parallel to a column's face meets
+        the column if `beam_width` overlaps it, even if the beam's axis passes outside.
         """
         if not self.foot.z - TOUCHING < z < self.head.z + TOUCHING:
             return None
@@ -141,7 +155,7 @@ class VerticalMember(NamedTuple):
         reach = beam_width / 2 if self.column else 0.0
 
         # The beam's start, and its advance for each mm of its length in plan, are taken in the
-        # axes of the section. A circle's are laid along the beam.
+        # axes of the section. A circle's axes are laid along the beam.
         axes = heading if self.across is None else self.direction
         centre = self.centre(z)
         along, across = _components(beam.start.x - centre.x, beam.start.y - centre.y, axes)
@@ -172,7 +186,7 @@ class VerticalMember(NamedTuple):
 
 
 class Joints:
-    """The crossings of all the beams, columns and walls of a model."""
+    """The places where a model's beams meet its columns and walls, for finding clear lengths."""
 
     def __init__(
         self,
@@ -181,7 +195,12 @@ class Joints:
         nodes: Nodes,
         beam_share_below_nodes: float,
     ) -> None:
-        """Columns must start at their foot, and the members' nodes must be merged in `nodes`."""
+        """Find where each beam among `members` runs into a column or one of the `walls`.
+
+        Columns must start at their foot, and the members' nodes must be merged in `nodes`.
+        `beam_share_below_nodes` is the fraction of a beam's depth that lies below its nodes: 1 in
+        ETABS, and 0.5 in SAP2000.
+        """
         self._nodes = nodes
         self._beam_share_below_nodes = beam_share_below_nodes
         self._crossings: dict[int, list[Crossing]] = defaultdict(list)  # by the member's id
@@ -211,25 +230,33 @@ class Joints:
     def _add_crossings(
         self, beam: LineMember, size: SectionSize | None, vertical: VerticalMember
     ) -> None:
-        """Record where a beam and a column or a wall lie inside each other, if they do."""
+        """Record the part of `beam` inside a column or a wall, and that of a column in the beam.
+
+        `size` is that of the beam's section, if it is known. Nothing is recorded if the two do not
+        meet.
+        """
         width = size.width if size and size.width else 0
         z = vertical.level_of(beam)
         stretch = vertical.stretch_inside(beam, width, z)
         if stretch is None:
             return
-        # What only stands on a beam does not hold it, unless that is a foundation beam.
-        holds = z > vertical.foot.z + TOUCHING or z < self._base_level + TOUCHING
+        # A column or a wall that only stands on a beam does not support it, except at the lowest
+        # level, where the beam is a foundation beam.
+        is_support = z > vertical.foot.z + TOUCHING or z < self._base_level + TOUCHING
         if vertical.column is None:
-            if holds:
+            if is_support:
                 crossing = Crossing(stretch=stretch, node=None, is_size_known=True)
                 self._crossings[id(beam)].append(crossing)
             return
 
         end_inside = _end_inside(beam, stretch)
         node = self._nodes.at(vertical.centre(z)) or end_inside
-        if holds or end_inside:
+        if is_support or end_inside:
             crossing = Crossing(
-                stretch=stretch, node=node, is_size_known=vertical.is_size_known, holds=holds
+                stretch=stretch,
+                node=node,
+                is_size_known=vertical.is_size_known,
+                is_support=is_support,
             )
             self._crossings[id(beam)].append(crossing)
         depth = size.depth if size else 0.0
@@ -245,9 +272,10 @@ class Joints:
         return Stretch(start=(top - beam_depth) * per_rise, end=top * per_rise)
 
     def clear_length(self, member: LineMember) -> ClearLength:
-        """Return a member's clear length.
+        """Return a beam's or a column's length between the faces of the members that it meets.
 
-        An end offset that the model gives counts in place of the face that the sizes give.
+        Where the model gives an end offset, the offset is used in place of the distance to the
+        face. A member that passes through joints gets the length of its shortest span.
         """
         length, crossings = member.length, self._crossings[id(member)]
         at_start = [crossing for crossing in crossings if crossing.stretch.touches(0)]
@@ -277,16 +305,24 @@ class Joints:
             end=end,
             via=list(dict.fromkeys(joints_between)),
             span_count=len(spans),
-            is_start_held=any(crossing.holds for crossing in at_start),
-            is_end_held=any(crossing.holds for crossing in at_end),
+            is_start_supported=any(crossing.is_support for crossing in at_start),
+            is_end_supported=any(crossing.is_support for crossing in at_end),
             are_sizes_known=all(crossing.is_size_known for crossing in crossings),
             has_short_offsets=shortfall > _SHORT_OFFSET * length,
         )
 
     def continues(self, member: LineMember, clear: ClearLength, supports: set[str]) -> bool:
-        """Return whether a member goes straight on as another, at a node that nothing holds."""
-        for node, is_held in ((member.start, clear.is_start_held), (member.end, clear.is_end_held)):
-            if is_held or node.name in supports:
+        """Return whether `member` continues as another beam or column at an unsupported node.
+
+        That is so if another column, or a beam in the same line, ends at such a node. `clear` is
+        the member's result from `clear_length`, and `supports` are the names of the model's
+        restrained nodes.
+        """
+        for node, is_supported in (
+            (member.start, clear.is_start_supported),
+            (member.end, clear.is_end_supported),
+        ):
+            if is_supported or node.name in supports:
                 continue
             for neighbour in self._ending_at[node.name, member.kind]:
                 if neighbour is member:
@@ -298,7 +334,7 @@ class Joints:
 
 
 def _end_inside(member: LineMember, stretch: Stretch) -> Node | None:
-    """Return the member's start or else its end, if that lies in a stretch of it."""
+    """Return the member's start node, or else its end node, if that lies in `stretch`, or None."""
     if stretch.start <= 0 <= stretch.end:
         return member.start
     if stretch.start <= member.length <= stretch.end:
@@ -307,7 +343,7 @@ def _end_inside(member: LineMember, stretch: Stretch) -> Node | None:
 
 
 def _first_node(crossings: Sequence[Crossing]) -> Node | None:
-    """Return the node of the first crossing that has one."""
+    """Return the joint's node of the first of `crossings` that has a node, or None."""
     for crossing in crossings:
         if crossing.node:
             return crossing.node
@@ -315,7 +351,11 @@ def _first_node(crossings: Sequence[Crossing]) -> Node | None:
 
 
 def _clear_spans(whole: Stretch, taken: Sequence[Stretch]) -> list[float]:
-    """Return the lengths of `whole` that are free between stretches, which are in order."""
+    """Return the lengths, in mm, of the parts of `whole` outside all the `taken` intervals.
+
+    `taken` must be sorted. From 0 to 6000 with 2800 to 3200 taken, the result is `[2800, 2800]`.
+    Parts of 5 mm or less are left out.
+    """
     spans = []
     free_from = whole.start
     for stretch in taken:

@@ -1,4 +1,8 @@
-"""Which load cases of a force table a member is ever under, and its axial loads in them."""
+"""Choosing the load cases of a force table that give members' axial loads, and combining them.
+
+A member always carries its dead load. A case without it, such as an earthquake alone, is therefore
+no real state of the member, and by default is used only as part of a combination.
+"""
 
 import re
 from collections import defaultdict
@@ -17,13 +21,13 @@ _MODAL_CASES = ("modal", "mode")
 _LINEAR_STATIC_TYPES = ("linstatic", "linearstatic")
 # Some versions put a case's step after its name, as `EX Max`.
 _STEP_SUFFIX = re.compile(r" (?:max|min|\d+)$", re.I)
-# Along a member, its own weight changes P by less than this share. Values of one case that differ
-# by more are not one load.
+# Self-weight is taken to change P along a member by less than this fraction. If the values in one
+# case differ by more, both extremes are analysed.
 _SELF_WEIGHT = 0.2
 
 
 class NamedCases(NamedTuple):
-    """The load cases that the user names."""
+    """The names of load cases that the user gave in the options of `rcrisk import`."""
 
     axial: Sequence[str] = ()  # --cases: the only ones that give axial loads
     gravity: Sequence[str] = ()  # --gravity: those that add up to the gravity load
@@ -31,20 +35,26 @@ class NamedCases(NamedTuple):
 
     @property
     def asks_for_shears(self) -> bool:
-        """Whether any case is named from which shears are taken."""
+        """Whether the user gave `--gravity` or `--earthquake`, so that shears are imported too."""
         return bool(self.gravity or self.earthquake)
 
 
 def join_names(names: Iterable[str]) -> set[str]:
-    """Return names in the form by which two files are joined."""
+    """Return the set of `names` normalised for matching between files, ignoring case and spaces."""
     return {join_name(name) for name in names}
 
 
 class LoadCases:
-    """A force table's load cases, and what the model and the user say of them."""
+    """A force table's load cases, sorted into those that give axial loads and those that do not.
+
+    The choice rests on each case's type, on how the model defines it, and on the user's options.
+    """
 
     def __init__(self, rows: Sequence[ForceRow], model: Model, named: NamedCases) -> None:
-        """Raise InputError if the table does not have a case that is `named`."""
+        """Classify the load cases in a force table's `rows`.
+
+        Raises InputError if a case that the user `named` is not among them.
+        """
         self.named = named
         self._model = model
         self._model_cases = join_names(model.cases)
@@ -53,7 +63,7 @@ class LoadCases:
         self._require(named.gravity, "--gravity")
         self._require(named.earthquake, "--earthquake")
 
-        # The cases that are dropped because no member is ever under them alone.
+        # The cases that are dropped because they have no dead load, such as wind alone.
         self.without_dead_load: list[str] = []
         # The cases whose rows give axial loads as they are.
         self.giving_axial_loads: list[str]
@@ -67,14 +77,15 @@ class LoadCases:
             self.giving_axial_loads = [case for case in self._types if case not in dropped]
 
     def _among(self, names: Iterable[str]) -> list[str]:
-        """Return those of the table's cases that are one of these, or a step of one."""
+        """Return the force table's cases that match any of `names`, as `EX Max` matches `EX`."""
         keys = join_names(names)
         return [case for case in self._types if self._is_among(case, keys)]
 
     def _is_among(self, case: str, keys: set[str]) -> bool:
-        """Return whether a table's case is one of these joined names, or a step of one.
+        """Return whether a force table's `case` is one of the cases in `keys`, or a step of one.
 
-        `EX 2` is a step of `EX`, unless the model has it as a case of its own.
+        `keys` are names as `join_names` gives them. `EX 2` is a step of `EX`, unless the model
+        defines `EX 2` as a separate case.
         """
         key = join_name(case)
         if key in keys:
@@ -82,7 +93,7 @@ class LoadCases:
         return key not in self._model_cases and join_name(_STEP_SUFFIX.sub("", case)) in keys
 
     def _require(self, names: Sequence[str], flag: str) -> None:
-        """Raise InputError unless the table has each of the cases that a flag names."""
+        """Raise InputError unless the force table has each of `names`, from the option `flag`."""
         for name in names:
             if not self._among([name]):
                 advice = suggest(name, self._types)
@@ -100,20 +111,25 @@ class LoadCases:
         return cases
 
     def rows_in(self, name: str, rows: Sequence[ForceRow]) -> list[ForceRow]:
-        """Return those of these rows that are of a named case, in any of its steps."""
+        """Return the `rows` of forces that belong to the load case `name`, in any of its steps."""
         keys = {join_name(name)}
         return [row for row in rows if self._is_among(row.case, keys)]
 
     def _largest_axial(self, name: str, rows: Sequence[ForceRow]) -> float | None:
-        """Return a member's axial force of the largest size in a named case, if it has any."""
+        """Return the axial force of largest magnitude in one member's `rows` for the case `name`.
+
+        The force is in kN, with compression positive. It is None if no row is of that case.
+        """
         forces = [row.axial for row in self.rows_in(name, rows)]
         return max(forces, key=abs, default=None)
 
     def combinations(self, rows: Sequence[ForceRow]) -> list[ForceRow]:
-        """Return rows for one member's axial force under gravity, and with each earthquake.
+        """Return new force rows that combine one member's gravity load with each earthquake.
 
-        With `--gravity G,Q --earthquake EX` they are `G+Q`, `G+Q+EX` and `G+Q-EX`. There are none
-        if `--cases` is given, or if the member's `rows` lack a part of gravity.
+        With `--gravity G,Q --earthquake EX` the rows are `G+Q`, `G+Q+EX` and `G+Q-EX`. Each part is
+        the axial force of largest magnitude in that case, with no load factor. Only `axial` is
+        combined. The list is empty if `--cases` is given, or if the member's `rows` lack a part of
+        gravity.
         """
         if self.named.axial or not self.named.gravity:
             return []
@@ -126,7 +142,7 @@ class LoadCases:
 
         gravity_name = "+".join(self.named.gravity)
         loads = {}
-        if len(self.named.gravity) > 1:  # a single case has its own rows
+        if len(self.named.gravity) > 1:  # a single gravity case is already in the table
             loads[gravity_name] = gravity
         for name in self.named.earthquake:
             earthquake = self._largest_axial(name, rows)
@@ -136,9 +152,10 @@ class LoadCases:
         return [rows[0]._replace(case=case, step="", axial=load) for case, load in loads.items()]
 
     def dead_loads_not_in_gravity(self) -> list[str]:
-        """Return the single loads that may hold dead load, and that `--gravity` leaves out.
+        """Return the uncombined cases that may be dead load, but that `--gravity` leaves out.
 
-        There are none if it names a combination, which may hold them.
+        The list is empty if `--gravity` is not given, or names a combination, which may include
+        those cases.
         """
         single_loads = join_names(self._model.single_load_cases)
         gravity = join_names(self.named.gravity)
@@ -158,15 +175,16 @@ class LoadCases:
 
 
 def _rounded(force: float) -> float:
-    """Return a force to a tenth of a kN. Adding 0.0 turns -0.0 into 0.0."""
-    return round(force, 1) + 0.0
+    """Return a force in kN, rounded to one decimal."""
+    return round(force, 1) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 def axial_loads(rows: Sequence[ForceRow], kind: str) -> list[AxialLoad]:
-    """Return the axial loads under which a member of this kind is to be analysed.
+    """Return the axial loads under which to analyse a member, from its `rows` of a force table.
 
-    Each case gives its force of the largest size, and its other extreme too if that is far from
-    it. A beam, or a member whose rows name no cases, keeps only its most and its least.
+    Each step of each case gives its force of largest magnitude. Its other extreme is added if that
+    differs by over 20 %. If `kind` is `beam`, or the rows name no cases, only the overall maximum
+    and minimum are returned. Loads are in kN, with compression positive.
     """
     if not rows:
         return []

@@ -1,4 +1,7 @@
-"""A section's materials as cells. Strengths are the specified ones, whatever a name suggests."""
+"""Filling in a section's strengths from the materials of an analysis model.
+
+The strengths are the values that the model specifies, in MPa, whatever a material's name suggests.
+"""
 
 import re
 
@@ -7,7 +10,7 @@ from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import Entry
 from rcrisk.inputs.models.model import Material, Model, Section
 
-# Under these codes, CSI's programs take the concrete's strength for a cube's.
+# Under these design codes, ETABS and SAP2000 read the concrete's strength as a cube strength.
 _CUBE_CODES = re.compile(r"\bIS\s*456|\bBS\s*8110|indian|chinese|hong kong|singapore", re.I)
 # A grade such as M25 is named after its cube's strength.
 _CUBE_GRADE = re.compile(r"M[ -]?\d\d")
@@ -17,11 +20,16 @@ _STRAIN_DECIMALS = 5
 
 
 def _rounded(value: float | None, decimals: int) -> float | None:
+    """Return `value` rounded to `decimals` places, or None if it is None."""
     return None if value is None else round(value, decimals)
 
 
 def _add_concrete(entry: Entry, concrete: Material, model: Model) -> None:
-    """Give an entry its f_ck, unless that is not plausible."""
+    """Fill in an entry's f_ck, in MPa, and the concrete's name, from a material of the `model`.
+
+    An implausible strength is left blank, with a note. One that may be a cube strength, or that is
+    of lightweight concrete, is marked for the user to confirm.
+    """
     entry.put({"concrete_name": concrete.name})
     f_c = concrete.f_c or 0
     if not CONCRETE_STRESS.low <= f_c <= CONCRETE_STRESS.high:
@@ -45,9 +53,12 @@ def _add_concrete(entry: Entry, concrete: Material, model: Model) -> None:
 
 
 def _add_steel(entry: Entry, steel: Material, tie_steel: Material | None) -> None:
-    """Give an entry the strengths and strains of its bars, unless their f_y is not plausible.
+    """Fill in an entry's f_yk, f_yw, f_su, eps_sh and eps_su from the model's materials.
 
-    In an old model `steel` is the concrete, which has the bars' and ties' yield strengths only.
+    `steel` is the main bars' material, and `tie_steel` is the hoops'. In an old model `steel` is
+    the concrete, which has only the bars' and ties' yield strengths. An implausible f_y leaves all
+    the values blank, with a note. A steel that is no reinforcing bar's is marked for the user to
+    confirm.
     """
     entry.put({"steel_name": steel.name})
     f_y = steel.f_y or 0
@@ -78,7 +89,7 @@ def _add_steel(entry: Entry, steel: Material, tie_steel: Material | None) -> Non
 
 
 def add_materials(entry: Entry, section: Section, model: Model) -> None:
-    """Give a section's entry its concrete, and its steel if the model has one for it."""
+    """Fill in a section's `entry` with the strengths of its concrete and, if known, its steel."""
     concrete = model.materials[section.material]
     _add_concrete(entry, concrete, model)
 

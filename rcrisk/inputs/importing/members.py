@@ -1,4 +1,4 @@
-"""A model's beams, columns and walls as entries of a member table."""
+"""Making an `Entry` for each beam, column and wall of a model, with its section and position."""
 
 import itertools
 import math
@@ -24,7 +24,7 @@ from rcrisk.inputs.sheets.columns import LEGS
 
 # The order of members within a storey.
 _KINDS = ("column", "wall", "beam")
-# A wall that is lower than this share of its storey may not be a wall.
+# A wall that is lower than this fraction of its storey's height may be a lintel or a sill.
 _FULL_HEIGHT = 0.8
 # A section is turned if the sine of half its angle is over this, which it is from about 1°.
 _TURNED_SINE = 0.01
@@ -34,9 +34,10 @@ _PINNED = {(True, False): "start", (False, True): "end", (True, True): "both"}
 
 
 def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
-    """Return an entry for each member, by storey from the base up, and then by kind and name.
+    """Return an entry for each beam, column and wall of a model, with its section and position.
 
-    Members that cannot be imported are added to the model's `left_out`.
+    The entries are sorted by storey from the base up, and then by kind and name. Members that
+    cannot be imported are added to the model's `left_out`.
     """
     nodes = Nodes()
     members = []
@@ -61,7 +62,11 @@ def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
 
 
 def _place_cells(start: Node, end: Node, direction: float) -> Cells:
-    """Return the cells that say where a member is."""
+    """Return the member table's cells for a member's end nodes, coordinates and direction.
+
+    Coordinates are in whole mm. `direction` is in plan, in degrees from x, and is reduced to below
+    180.
+    """
     return {
         "direction": round(direction, 2) % 180,
         "start": start.name,
@@ -76,7 +81,7 @@ def _place_cells(start: Node, end: Node, direction: float) -> Cells:
 
 
 def _from_its_foot(member: LineMember) -> LineMember:
-    """Reverse a column that is drawn from its head down. Any other member stays as it is."""
+    """Return `member` with its ends swapped if it is a column drawn downwards, else unchanged."""
     if member.kind != "column" or member.start.z <= member.end.z:
         return member
     return member._replace(
@@ -89,7 +94,12 @@ def _from_its_foot(member: LineMember) -> LineMember:
 
 
 def _turn_section(entry: Entry, angle: float) -> None:
-    """Turn a beam's rectangle to the nearest quarter turn about its axis, and clears its bars."""
+    """Adjust the entry of a beam whose section is rotated by `angle` degrees about the beam's axis.
+
+    A rectangle's width and height are swapped if the nearest quarter turn lays it on its side. At
+    any angle, the model's bars and hoop legs are cleared, and the sizes are marked for the user to
+    confirm.
+    """
     cells = entry.cells
     is_on_its_side = round(angle / 90) % 2 == 1
     if is_on_its_side and cells["shape"] == "rectangle":
@@ -100,7 +110,11 @@ def _turn_section(entry: Entry, angle: float) -> None:
 
 
 def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> Entry:
-    """Return a beam's or a column's entry without its place, or raise NotImportedError."""
+    """Return a beam's or a column's entry, with its name and section but no position or length yet.
+
+    Raises NotImportedError for a brace, a member with no length, an upright beam, or a section that
+    cannot be imported.
+    """
     if member.start == member.end:
         raise NotImportedError(say("Both its ends are in one place."))
     if member.kind == "beam" and not leans(member):
@@ -121,9 +135,14 @@ def _line_entries(
     model: Model,
     sections: SectionEntries,
 ) -> list[Entry]:
-    """Return the entries of the beams and columns, with their places and their clear lengths."""
+    """Return the entries of a model's beams and columns, with their positions and clear lengths.
+
+    `members` must have their ends merged in `nodes`, and columns must start at their foot. `walls`
+    are needed because they shorten the beams that run into them. Members that cannot be imported
+    are added to the model's `left_out`.
+    """
     imported: dict[Entry, LineMember] = {}
-    # A member that is left out still holds those that it meets.
+    # A member that is left out still supports the members that it meets.
     sized_members = []
     for member in members:
         size = None
@@ -135,7 +154,7 @@ def _line_entries(
             imported[entry] = member
             depth = entry.cells.get("height") or entry.cells["diameter"]
             size = SectionSize(depth=depth, width=entry.cells.get("width"))
-        if member.kind == "beam" and not leans(member):  # it holds others as a column would
+        if member.kind == "beam" and not leans(member):  # it supports others as a column would
             member = _from_its_foot(member._replace(kind="column"))
         if member.start != member.end:
             sized_members.append(SizedMember(member=member, size=size))
@@ -158,14 +177,19 @@ def _line_entries(
 def _length_notes(
     member: LineMember, clear: ClearLength, joints: Joints, model: Model
 ) -> list[str]:
-    """Return sentences on how a member's length was found, where that is not the usual way."""
+    """Return notes for the user on anything unusual in how a member's `clear` length was found.
+
+    Examples are a member that passes through joints, and a beam with no support at either end.
+    """
     notes = []
-    is_held = clear.is_start_held or clear.is_end_held or clear.via or any(member.offsets)
+    is_supported = (
+        clear.is_start_supported or clear.is_end_supported or clear.via or any(member.offsets)
+    )
     if clear.span_count > 1:
         notes.append(say("It passes through joints. Its length is its shortest span."))
     elif joints.continues(member, clear, model.supports):
         notes.append(say("It goes on as another member. Its length is of this piece alone."))
-    elif member.kind == "beam" and not is_held:
+    elif member.kind == "beam" and not is_supported:
         notes.append(say("No column or wall holds either of its ends."))
 
     if clear.has_short_offsets:
@@ -184,7 +208,11 @@ def _length_notes(
 
 
 def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength) -> None:
-    """Mark a length or a direction that may be wrong."""
+    """Ask the user to confirm a member's `length` or `direction`, where either may be wrong.
+
+    The causes are a member that lies within a joint, meets one that is left out, leans, or is
+    curved.
+    """
     if not clear.length:
         note = say("It lies within a joint or a wall, so its length is that between its nodes.")
         entry.mark_assumed(["length"], note)
@@ -200,7 +228,7 @@ def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength)
 
 
 def _panels_with_sections(model: Model, sections: SectionEntries) -> list[Panel]:
-    """Return the panels whose section can be imported, and leaves out the others."""
+    """Return the wall panels whose section can be imported, and add the rest to `left_out`."""
     panels = []
     for panel in model.panels:
         try:
@@ -213,10 +241,11 @@ def _panels_with_sections(model: Model, sections: SectionEntries) -> list[Panel]
 
 
 def _wall_name(wall: Wall, labels: Sequence[str], names_in_use: set[str]) -> str:
-    """Return the name of a wall, whose panels' `labels` are in order.
+    """Return a wall's name for the member table, given the sorted `labels` of its panels.
 
-    A whole pier has the pier's name. Otherwise `W6+1` is the panel W6 and one more, `P1 W6` is a
-    part of the pier P1, and `panel 6` is a panel whose label a line member or a pier has too.
+    A whole pier has the pier's name. Otherwise `W6+1` is the panel W6 and one more, and `P1 W6` is
+    a part of the pier P1. `panel 6` is a panel whose label is among `names_in_use`, those of line
+    members and piers.
     """
     pier = wall.properties.pier
     if wall.is_whole_pier:
@@ -232,7 +261,11 @@ def _wall_name(wall: Wall, labels: Sequence[str], names_in_use: set[str]) -> str
 
 
 def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries) -> list[Entry]:
-    """Return an entry for each wall."""
+    """Return an entry for each of `walls`, in the same order, with its name, sizes and position.
+
+    The entry's `width` is the wall's thickness, its `height` is the length in plan, and its
+    `length` is the vertical height, all in mm.
+    """
     names_in_use = {member.label for member in model.line_members}
     names_in_use |= {panel.pier for panel in model.panels}
     storey_heights = {}

@@ -1,4 +1,4 @@
-"""Which of a model's members a row of a bar schedule names."""
+"""Finding the members of a model that a bar schedule's row names, by label, section or storey."""
 
 import re
 from collections import defaultdict
@@ -20,8 +20,8 @@ _SEPARATOR = re.compile("[,;]")
 _NOT_FOR_WALLS = ("top_bars", "bottom_bars", "total_bars", "ring_bars")
 
 
-class Closeness(IntEnum):
-    """How closely a row names its members. A closer row overrules."""
+class Specificity(IntEnum):
+    """How narrowly a bar schedule's row picks its members. A higher value overrules a lower one."""
 
     SECTION = 0
     SECTION_ON_A_STOREY = 1
@@ -30,24 +30,25 @@ class Closeness(IntEnum):
 
 
 class RowMatch(NamedTuple):
-    """The members that a row is for."""
+    """The members of the model to which one row of a bar schedule applies."""
 
     entries: list[Entry]
-    closeness: Closeness
-    problem: str | None  # why it, or one of the names that it lists, does not join
+    specificity: Specificity
+    problem: str | None  # why the row, or one of the names in it, matches no member
 
 
 class _NameMatch(NamedTuple):
-    """The members that have one name."""
+    """The members of the model that one name in a bar schedule refers to."""
 
     entries: list[Entry]
-    is_by_section: bool = False  # it is their section's name, and not their own
+    is_by_section: bool = False  # the name is that of their section, and not their label
 
 
 def _kinds_meant(row: Row) -> tuple[str, ...]:
-    """Return the kinds of member that a row may be for, going by its columns if it does not say.
+    """Return the kinds of member, such as `("beam", "column")`, that a schedule's row may mean.
 
-    In SAP2000 a line member and a panel may have the same number.
+    If the row does not state a kind, its columns decide: `web_bars` mean a wall. This matters in
+    SAP2000, where a line member and a panel may have the same number.
     """
     kind = kind_in(row)
     if kind in KINDS:
@@ -60,18 +61,18 @@ def _kinds_meant(row: Row) -> tuple[str, ...]:
     return KINDS
 
 
-def _closeness(names_a_member: bool, names_a_storey: bool) -> Closeness:
-    """Return the closeness of a row, from what it names."""
+def _specificity(names_a_member: bool, names_a_storey: bool) -> Specificity:
+    """Return a bar schedule row's rank, from whether it names a member, and a storey."""
     if names_a_member:
-        return Closeness.MEMBER_ON_A_STOREY if names_a_storey else Closeness.MEMBER
-    return Closeness.SECTION_ON_A_STOREY if names_a_storey else Closeness.SECTION
+        return Specificity.MEMBER_ON_A_STOREY if names_a_storey else Specificity.MEMBER
+    return Specificity.SECTION_ON_A_STOREY if names_a_storey else Specificity.SECTION
 
 
 class MemberIndex:
-    """A model's members, by each of the names that a bar schedule may call them."""
+    """A model's members indexed by label, pier, panel and section, to match a bar schedule."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        self._by_name: dict[str, list[Entry]] = defaultdict(list)  # their own, or their pier's
+        self._by_name: dict[str, list[Entry]] = defaultdict(list)  # by member's or pier's name
         self._by_panel: dict[str, list[Entry]] = defaultdict(list)
         self._by_section: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
@@ -83,10 +84,10 @@ class MemberIndex:
         self._storeys = {join_name(entry.storey) for entry in entries}
 
     def _find(self, name: str, row: Row) -> _NameMatch:
-        """Return the members that one of a row's names stands for.
+        """Return the members that one `name` from a bar schedule's `row` refers to.
 
-        In the column `name`, it is a member's or a pier's before it is a panel's, and a panel's
-        before it is a section's.
+        If the row has a `name` column, the name is tried as a member's or a pier's, then as a
+        panel's, and then as a section's. Otherwise it is tried only as a section's.
         """
         indices = [self._by_section]
         if "name" in row.values:
@@ -99,20 +100,27 @@ class MemberIndex:
         return _NameMatch(entries=[])
 
     def _names(self, row: Row) -> list[str]:
-        """Return the names in a row's cell, which is split only if it is no name as a whole."""
+        """Return the names in a schedule row's `name` cell, or else in its `section` cell.
+
+        `B1, B2` is split at commas and semicolons, unless the whole text is a name in the model.
+        """
         cell = row.values.get("name", row.values.get("section", ""))
         if self._find(cell, row).entries:
             return [cell]
         return _SEPARATOR.split(cell)
 
     def _storeys_in(self, cell: str) -> list[str]:
-        """Return the storeys in a cell, which is split only if it is no storey as a whole."""
+        """Return the storeys in a `cell` such as `1,2`, split unless it is one storey's name."""
         if join_name(cell) in self._storeys:
             return [cell]
         return _SEPARATOR.split(cell)
 
     def match(self, row: Row) -> RowMatch:
-        """Return the members that a row is for, by its `name`, `section` and `storey`."""
+        """Return the members that a schedule's row picks by its `name`, `section` and `storey`.
+
+        If only some of the row's names are in the model, the result has both members and a
+        `problem`.
+        """
         names = self._names(row)
         entries: list[Entry] = []
         unknown = []
@@ -148,5 +156,5 @@ class MemberIndex:
                     "Row {} gives another section than the model's. Is its mark the model's label?",
                     row.number,
                 )
-        closeness = _closeness(names_a_member, names_a_storey)
-        return RowMatch(entries=entries, closeness=closeness, problem=problem)
+        specificity = _specificity(names_a_member, names_a_storey)
+        return RowMatch(entries=entries, specificity=specificity, problem=problem)

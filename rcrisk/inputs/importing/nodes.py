@@ -1,4 +1,7 @@
-"""A model's nodes, and directions in plan. Lengths are in mm."""
+"""Merging a model's coincident points into nodes, and finding members' directions in plan.
+
+Lengths are in mm.
+"""
 
 import math
 
@@ -12,21 +15,24 @@ IN_LINE_SINE = 0.02
 
 
 class Nodes:
-    """Points of the model that lie in one place are one node, under the first one's name."""
+    """An index of a model's nodes, in which points less than 5 mm apart are merged into one.
+
+    A merged node has the name and the position of the first of its points to be added.
+    """
 
     def __init__(self) -> None:
         self._by_name: dict[str, Node] = {}
         self._space = Space[Node]()
 
     def at(self, place: Node) -> Node | None:
-        """Return the node that touches a place, if there is one."""
+        """Return the known node that is within 5 mm of `place`, or None if there is none."""
         for node in self._space.near(place.position):
             if math.dist(node.position, place.position) < TOUCHING:
                 return node
         return None
 
     def merged(self, point: Node) -> Node:
-        """Return the node for a point, which becomes a new one if none is there yet."""
+        """Return the known node that coincides with `point`, or else add `point` and return it."""
         if point.name not in self._by_name:
             node = self.at(point)
             if node is None:

@@ -1,7 +1,8 @@
-"""Giving one member the values of its rows in a bar schedule.
+"""Applying to one member all the rows of a bar schedule that match it.
 
-Rows are applied from the least close to the closest, so that each overrules those before it, and
-all of them overrule the model. Whatever is then left of the model's bars is marked as assumed.
+Rows are applied from the least specific (for a whole section) to the most (for one member on one
+storey). Each overrules those before it, and all of them overrule the model. Whatever is then left
+of the model's bars is marked as assumed, for the user to confirm.
 """
 
 from collections.abc import Sequence
@@ -30,7 +31,7 @@ from rcrisk.members import readings
 
 _CONCRETE = ("concrete", "f_ck", "concrete_name")
 _STEEL = ("steel", "f_yk", "f_su", "eps_sh", "eps_su", "steel_name")
-# What a schedule's cell takes the place of, besides the value in its own column.
+# For a column of the schedule, the member's other values that are cleared when a row gives it.
 _REPLACES = {
     "total_bars": BEAM_AND_COLUMN_BARS,
     "hoops": HOOPS,
@@ -44,17 +45,19 @@ _REPLACES = {
     "f_yk": _STEEL,
     "section_file": ("shape", *SIZES, *BARS, *HOOPS, *COVERS),
 }
-# Where a schedule gives some of one of these groups, the rest of the model's are doubtful.
+# If a schedule gives only part of one of these groups, the user must confirm the model's values for
+# the rest of the group.
 _GIVEN_TOGETHER = (BARS, HOOPS, ("f_yk", "f_yw"))
 
 
 def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None) -> list[Row]:
-    """Give a member the values of its rows, and return those that give it another size.
+    """Write the values of a member's bar schedule `rows` into its `entry`, the most specific last.
 
-    `side_bars` is the setting `table.side_bars`. Raises InputError if the rows disagree.
+    `side_bars` is the setting `table.side_bars`. Returns the rows whose section sizes differ from
+    the model's, for a warning. Raises InputError if equally specific rows disagree.
     """
-    # Among rows that are equally close, one for an end overrules one for both.
-    rows = sorted(rows, key=lambda scheduled: (scheduled.closeness, bool(scheduled.row.end)))
+    # Among rows that are equally specific, one for an end overrules one for both.
+    rows = sorted(rows, key=lambda scheduled: (scheduled.specificity, bool(scheduled.row.end)))
     _refuse_unclear_rows(entry, rows)
 
     extra_bars = ExtraBars()
@@ -62,7 +65,7 @@ def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None)
     for scheduled in rows:
         _apply_row(entry, scheduled, side_bars)
         extra_bars.take(
-            scheduled.closeness, scheduled.row.end, scheduled.cells, scheduled.extra_bars
+            scheduled.specificity, scheduled.row.end, scheduled.cells, scheduled.extra_bars
         )
         if _gives_other_size(entry, scheduled):
             rows_of_other_size.append(scheduled.row)
@@ -78,8 +81,12 @@ def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None)
 
 
 def _refuse_unclear_rows(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
-    """Raise InputError if equally close rows disagree, or if a column's `position` is a face."""
-    # The first row to give a value, and that value, by the row's closeness, its end and the group.
+    """Raise InputError if a member's bar schedule `rows` conflict or are ambiguous.
+
+    Two equally specific rows for the same end must not give different values. A column's row must
+    not have `top` or `bottom` as its `position`, since that may mean a face or an end.
+    """
+    # The first row to give a value, with that value, by specificity, end and group.
     first_given: dict[tuple[int, str | None, BarGroup], tuple[Row, object]] = {}
     for scheduled in rows:
         row = scheduled.row
@@ -92,18 +99,24 @@ def _refuse_unclear_rows(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
         values = {BarGroup(column): value for column, value in scheduled.cells.items()}
         for group, value in (values | scheduled.extra_bars).items():
             end = row.end if group.column in BY_END else None
-            key = scheduled.closeness, end, group
+            key = scheduled.specificity, end, group
             first_row, first_value = first_given.setdefault(key, (row, value))
             if value != first_value:
-                rival = f"row {first_row.number}" if first_row.file == row.file else first_row.at
+                other_row = (
+                    f"row {first_row.number}" if first_row.file == row.file else first_row.at
+                )
                 raise InputError(
-                    f"{row.at}: gives {entry.name} other {group.column} than {rival} does. "
+                    f"{row.at}: gives {entry.name} other {group.column} than {other_row} does. "
                     "Keep one, or tell them apart by a storey column."
                 )
 
 
 def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> None:
-    """Put a row's cells in the place of those that they replace, without its extra bars."""
+    """Write one schedule row's values into a member's `entry`, and clear what they replace.
+
+    Added bars, bent bars and second layers are left to `ExtraBars`. `side_bars` is the setting
+    `table.side_bars`.
+    """
     cells, end = scheduled.cells_to_copy, scheduled.row.end
     if entry.kind == "wall" and "/" in cells.get("side_bars", ""):
         cells["web_bars"] = cells.pop("side_bars")  # bars at a spacing, as 10/200
@@ -112,7 +125,8 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
 
     for column in cells:
         entry.clear((column, *_REPLACES.get(column, ())), end)
-    # Where the model gives the cover to the bars' centre, its clear cover followed from its bars.
+    # Where the model gives the cover to the bars' centre, its clear cover was worked out from its
+    # bars, and is wrong for other bars or hoops.
     changes_bars = scheduled.extra_bars or any(column in BARS + HOOPS for column in cells)
     if changes_bars and entry.has("cover_to_centre") and "cover" not in entry.scheduled:
         entry.clear(["cover"])
@@ -125,9 +139,8 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
     if total_bars:
         _spread_total(entry, total_bars, scheduled.row)
 
-    if _may_be_both_sides(cells.get("side_bars", "-")) and not side_reading(
-        scheduled.row, side_bars
-    ):
+    may_be_both_sides = _may_be_both_sides(cells.get("side_bars", "-"))
+    if may_be_both_sides and not side_reading(scheduled.row, side_bars):
         note = say(
             "Its side bars are read as those of each face. If they are those of both together, "
             "import it with --set table.side_bars=total."
@@ -136,13 +149,22 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
 
 
 def _may_be_both_sides(side_bars: str) -> bool:
-    """Return whether there are side bars, and all of them could be halved between two faces."""
+    """Return whether a cell of side bars could be the total of both faces, as `4x14` could.
+
+    That needs some bars, and an even count in every group.
+    """
     groups = read_bars(side_bars)
     return bool(groups) and all(bars.count and bars.count % 2 == 0 for bars in groups)
 
 
 def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
-    """Spread a column's bars round it, in the model's own pattern if that has as many."""
+    """Spread a column's `total_bars`, such as `16x18`, over its faces or its ring, in its `entry`.
+
+    A rectangle takes the model's pattern if that has the same number of bars, and otherwise the
+    most even spacing. `row` is the schedule's row, which gives the end and the place for errors.
+    Raises InputError if the bars cannot be spread, or if a member that is not circular is no
+    column.
+    """
     total = read_bars(total_bars)
     if entry.cells.get("shape") == "circle":
         entry.put({"ring_bars": written(total)}, row.end)
@@ -166,21 +188,27 @@ def _spread_total(entry: Entry, total_bars: str, row: Row) -> None:
 
 
 def _gives_other_size(entry: Entry, scheduled: ScheduleRow) -> bool:
-    """Return whether a row has a size that is not the model's."""
+    """Return whether a schedule row's width, height or diameter is over 1 mm from the model's."""
     sizes = [column for column in SIZES if column in scheduled.cells and column in entry.cells]
     return any(abs(scheduled.cells[size] - entry.cells[size]) > SAME_SIZE for size in sizes)
 
 
 def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
-    """Mark the legs that a less close row gave than the one that gave the hoops."""
-    closest = {}
+    """Ask the user to confirm hoop legs that come from a less specific row than the hoops do.
+
+    For example, a section's row gives 4 legs, and a member's row then gives other hoops with no
+    legs. `rows` are the member's rows of the bar schedule, from the least specific to the most.
+    """
+    specificity_of = {}
     for scheduled in rows:
         for column in scheduled.cells:
-            closest[column] = scheduled.closeness
-    if "hoop_diameter" not in closest:
+            specificity_of[column] = scheduled.specificity
+    if "hoop_diameter" not in specificity_of:
         return
-    given_legs = [column for column in LEGS if column in closest]
-    legs = [column for column in given_legs if closest[column] < closest["hoop_diameter"]]
+    given_legs = [column for column in LEGS if column in specificity_of]
+    legs = [
+        column for column in given_legs if specificity_of[column] < specificity_of["hoop_diameter"]
+    ]
     if legs:
         entry.mark_assumed(legs, say("Its hoops are from one row, and their legs from another."))
 
@@ -207,14 +235,18 @@ def _mark_values_left_from_model(entry: Entry, replaced: set[str]) -> None:
 
 
 def _runs_backwards(entry: Entry) -> bool:
-    """Return whether a member's start is at the right of a plan, or at its top."""
+    """Return whether a member, from its start to its end, runs mainly along -x or -y in plan."""
     along_x = entry.cells["end_x"] - entry.cells["start_x"]
     along_y = entry.cells["end_y"] - entry.cells["start_y"]
     return max(along_x, along_y, key=abs) < 0
 
 
 def _mark_ends_that_may_be_swapped(entry: Entry) -> None:
-    """Mark what differs between the ends of a member whose left end is not a drawing's left."""
+    """Ask the user to confirm unequal end bars of a member that the model draws from right to left.
+
+    The `left` end is always the member's start, which is then at the right or the top of the plan.
+    The bar schedule may have meant the other end.
+    """
     left, right = entry.ends["left"], entry.ends["right"]
     differing = [column for column in entry.scheduled if left.get(column) != right.get(column)]
     if differing and _runs_backwards(entry):

@@ -8,7 +8,7 @@ from rcrisk.base.errors import InputError
 from rcrisk.base.keys.words import fold
 from rcrisk.inputs.importing.entry import HOOPS, RENAMED, SIZES, Cells, Entry
 from rcrisk.inputs.importing.extra_bars import ExtraCells, split_extra
-from rcrisk.inputs.importing.names import Closeness, RowMatch
+from rcrisk.inputs.importing.names import RowMatch, Specificity
 from rcrisk.inputs.sheets.columns import (
     BUILDING,
     FOR_A_BUILDING,
@@ -36,33 +36,37 @@ _COLUMNS = {
 _NOT_COPIED = {"name", "member", "section", "size", "count", "bending"}
 _NOT_COPIED |= PLACE.keys() - FOR_A_BUILDING
 _MM_PER_UNIT = {"cm": 10, "m": 1000, "in": 25.4}
-# A length that is less than these, in mm, must have been meant in another unit.
+# The least plausible value in each column, in mm. A smaller one was meant in another unit.
 _LEAST_LENGTHS = {"cover": 6, "cover_to_centre": 15, "hoop_spacing": min(BELIEVABLE_HOOP_SPACING)}
 
 
 class ScheduleRow(NamedTuple):
-    """What a row of a bar schedule gives for one end of its members, or for both."""
+    """The values that one row of a bar schedule gives for one end of its members, or for both."""
 
-    row: Row  # its `end` says which
-    closeness: Closeness
-    cells: Cells
-    extra_bars: ExtraCells
-    notes: list[str]  # on how it was read
+    row: Row  # its `end` is `left`, `right`, or None for both
+    specificity: Specificity
+    cells: Cells  # by the member table's columns, such as {"top_bars": "3x16", "cover": 25}
+    extra_bars: ExtraCells  # added bars, bent bars and second layers
+    notes: list[str]  # sentences for the user on how the row was read
 
     @property
     def cells_to_copy(self) -> Cells:
-        """Its cells without the shape and the sizes, which stay the model's."""
+        """The row's cells without the shape and the sizes, which always come from the model."""
         kept_from_model = (*SIZES, "shape")
         return {name: value for name, value in self.cells.items() if name not in kept_from_model}
 
     @property
     def is_blank(self) -> bool:
-        """Whether it gives its members nothing."""
+        """Whether the row has no value for its members, other than a shape or sizes."""
         return not self.cells_to_copy and not self.extra_bars
 
 
 def read_schedule(path: Path, sheet: str | None) -> InputTable:
-    """Read a bar schedule, and refuses one that gives no bars or names no members."""
+    """Return the table in a bar schedule's file. `sheet` chooses a workbook's sheet, if not None.
+
+    Raises InputError if no column names the members, or none gives bars, hoops or values for
+    `building`.
+    """
     table = read_member_rows(path, _COLUMNS, sheet)
     has_bars = any(holds_bars_or_hoops(column) for column in table.names)
     has_other_values = any(
@@ -81,7 +85,10 @@ def read_schedule(path: Path, sheet: str | None) -> InputTable:
 
 
 def _unit_of_sizes(row: Row, entry: Entry) -> str | None:
-    """Return the unit other than mm in which a row's sizes would be a member's, if any."""
+    """Return `cm`, `m` or `in` if a schedule row's sizes match the member's in that unit, or None.
+
+    A row with 30 by 60, for a member of 300 by 600 mm, gives `cm`.
+    """
     sizes = [column for column in SIZES if column in row.values and column in entry.cells]
     if not sizes:
         return None
@@ -93,7 +100,11 @@ def _unit_of_sizes(row: Row, entry: Entry) -> str | None:
 
 
 def _in_unit(row: Row, unit: str) -> Row:
-    """Return a row with its sizes, and its hoops' spacings if they have no unit, in this one."""
+    """Return a schedule's row with its sizes converted to mm from `unit`, such as `cm`.
+
+    If the heading of its hoops has no unit, their spacing will be read in `unit` too, so that
+    `8/10` is 8 mm at 10 cm.
+    """
     values, headings = dict(row.values), dict(row.headings)
     for column in SIZES:
         if column in values:
@@ -105,7 +116,7 @@ def _in_unit(row: Row, unit: str) -> Row:
 
 
 def _refuse_small_lengths(row: Row) -> None:
-    """Raise InputError if a cover or a spacing is too small to be in mm."""
+    """Raise InputError if a schedule row's cover or hoop spacing is too small to be in mm."""
     for column, least in _LEAST_LENGTHS.items():
         if column in row.values and 0 < row.values[column] < least:
             raise InputError(
@@ -115,9 +126,11 @@ def _refuse_small_lengths(row: Row) -> None:
 
 
 def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> list[ScheduleRow]:
-    """Return what a row gives the members that it matches: once, or once for each end.
+    """Return a bar schedule's row as member table cells: one item for both ends, or one for each.
 
-    `side_bars` is the setting `table.side_bars`. A `section_file` is looked for from `folder`.
+    `match` has the row's members, of which there must be at least one. The first one's sizes show
+    whether the row is in another unit than mm. `side_bars` is the setting `table.side_bars`, and a
+    `section_file` is relative to `folder`. Raises InputError for a cell that cannot be read.
     """
     unit = _unit_of_sizes(row, match.entries[0])
     if unit:
@@ -135,7 +148,11 @@ def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> 
             cells["section_file"] = str((folder / cells["section_file"]).resolve())
         cells, extra_bars = split_extra(end_row, cells)
         schedule_row = ScheduleRow(
-            row=end_row, closeness=match.closeness, cells=cells, extra_bars=extra_bars, notes=notes
+            row=end_row,
+            specificity=match.specificity,
+            cells=cells,
+            extra_bars=extra_bars,
+            notes=notes,
         )
         schedule_rows.append(schedule_row)
     return schedule_rows

@@ -1,4 +1,8 @@
-"""A model's section as the cells of a member table. A placeholder is left blank, with a note."""
+"""Turning a model's section into cells of a member table: sizes, materials, bars and ties.
+
+A section that the program is to design, and not to check, has only placeholder bar sizes. Those are
+left blank, with a note.
+"""
 
 from rcrisk.base.keys.quantities import SIDE
 from rcrisk.base.language import say
@@ -8,16 +12,16 @@ from rcrisk.inputs.importing.materials import add_materials
 from rcrisk.inputs.models.model import BeamSteel, ColumnBars, DesignerBars, Model, Section
 from rcrisk.inputs.sheets.columns import ENDS
 
-_PLAIN_SHAPES = ("rectangle", "circle", "wall", "pier")
+_UNFLANGED_SHAPES = ("rectangle", "circle", "wall", "pier")
 _FLANGED_SHAPES = ("tee", "L")  # which are imported for beams only
-# The diameter of the #2 bar, which ETABS puts in where an older model had no ties.
+# The diameter in mm of the #2 bar, which ETABS puts in where an older model had no ties.
 _DEFAULT_TIE = 6.35
 # A closed tie has this many legs each way, whatever the model says.
 _LEAST_LEGS = 2
 
 
 class NotImportedError(Exception):
-    """A member or a section is left out. `reason` is a sentence for the user."""
+    """Raised for a member or a section that cannot be imported. `reason` tells the user why."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
@@ -25,7 +29,11 @@ class NotImportedError(Exception):
 
 
 class SectionEntries:
-    """Makes the entries of a model's sections. Each is worked out once, and then copied."""
+    """A cache of the entries of a model's sections, from which each member gets a copy.
+
+    `swap_patterns` is the option `--swap-patterns`, which exchanges a column's numbers of bars and
+    tie legs between its two directions.
+    """
 
     def __init__(self, model: Model, swap_patterns: bool) -> None:
         self._model = model
@@ -34,9 +42,10 @@ class SectionEntries:
         self._entries: dict[tuple[int, str, str], Entry] = {}
 
     def entry(self, section: Section | None, kind: str, material: str = "") -> Entry:
-        """Return a new entry for a section of a `kind` of member, or raise NotImportedError.
+        """Return a new entry with a section's sizes, materials and bars, for a `kind` of member.
 
-        A `material` takes the place of the section's own.
+        A `material` name, if given, replaces the section's concrete. Raises NotImportedError if
+        `section` is None or cannot be imported.
         """
         if section is None:
             raise NotImportedError(say("Its section is not in the file."))
@@ -52,12 +61,15 @@ class SectionEntries:
 
 
 def _mm(length: float | None) -> float | None:
-    """Return a length to a tenth of a millimetre."""
+    """Return a length in mm rounded to one decimal, or None if it is None."""
     return None if length is None else round(length, 1)
 
 
 def _sides(section: Section) -> list[float]:
-    """Return the sizes that tell a real section from a dummy."""
+    """Return the main sizes of a section, in mm, which must be plausible for it to be imported.
+
+    These are a circle's diameter, a wall's thickness, or else the depth and the width of the web.
+    """
     if section.shape == "circle":
         return [section.depth]
     if section.shape == "wall":
@@ -68,12 +80,15 @@ def _sides(section: Section) -> list[float]:
 
 
 def _reason_to_leave_out(section: Section, model: Model, kind: str) -> str | None:
-    """Return the reason for which a member of this section is left out, if there is one."""
+    """Return a sentence on why a section cannot be imported for this `kind` of member, or None.
+
+    A section must be of concrete, have a supported shape, and be of a plausible size.
+    """
     material = model.materials.get(section.material)
     if material and material.kind != "concrete":
         return say("Its section {} is of {}, which is not concrete.", section.name, material.name)
     is_flanged_beam = kind == "beam" and section.shape in _FLANGED_SHAPES
-    if section.shape not in _PLAIN_SHAPES and not is_flanged_beam:
+    if section.shape not in _UNFLANGED_SHAPES and not is_flanged_beam:
         return say(
             "Its section {} has a shape that is not imported: {}. Add it to the table, with a "
             "section_file.",
@@ -90,12 +105,15 @@ def _reason_to_leave_out(section: Section, model: Model, kind: str) -> str | Non
 
 
 def _add_sizes(entry: Entry, section: Section) -> None:
-    """Give an entry its shape and its sizes."""
+    """Fill in an entry's shape and sizes, in mm, from a model's section.
+
+    A tee's `width` is that of its web, and its flange is the `slab_width`. An L is taken as a tee.
+    """
     depth, width, web_width = _mm(section.depth), _mm(section.width), _mm(section.web_width)
     if section.shape == "circle":
         entry.put({"shape": "circle", "diameter": depth})
     elif section.shape in ("wall", "pier"):
-        # A shell's section has no length. Each wall gets its own later.
+        # A shell's section has no length. Each wall's length is filled in later.
         entry.put({"shape": "wall", "width": width, "height": depth or None})
     elif section.shape == "rectangle":
         entry.put({"shape": "rectangle", "width": width, "height": depth})
@@ -111,7 +129,11 @@ def _add_sizes(entry: Entry, section: Section) -> None:
 
 
 def _add_beam_steel(entry: Entry, steel: BeamSteel) -> None:
-    """Give a beam's entry its covers, and those of its areas of steel that are not 0."""
+    """Fill in a beam's covers to the steel's centroid, and each steel area that is not 0.
+
+    An area becomes a cell such as `top_bars: 942 mm2` at its end. The areas are marked for the user
+    to confirm, since they may be the required steel and not the built one.
+    """
     top_cover, bottom_cover = _mm(steel.top_cover), _mm(steel.bottom_cover)
     entry.put({"cover_to_centre": top_cover})
     if bottom_cover != top_cover:
@@ -126,7 +148,11 @@ def _add_beam_steel(entry: Entry, steel: BeamSteel) -> None:
 
 
 def _add_ties(entry: Entry, bars: ColumnBars) -> None:
-    """Give a column's entry its ties, unless they are known to be a placeholder."""
+    """Fill in a column's tie diameter, spacing and legs, marked for the user to confirm.
+
+    Ties that are known to be a placeholder get only a note. These are the ties of a section that is
+    yet to be designed, and ETABS's default #2 bar.
+    """
     if not bars.tie_diameter or not bars.tie_spacing:
         return
     spacing = _mm(bars.tie_spacing)
@@ -145,20 +171,27 @@ def _add_ties(entry: Entry, bars: ColumnBars) -> None:
 
 
 def _note_placeholder_size(entry: Entry, pattern_note: str) -> None:
-    """Note that a column's bars are left blank, and what is known of their pattern."""
+    """Note that a column's bars are blank because their size in the model is a placeholder.
+
+    `pattern_note` is a further sentence, which gives the model's numbers of bars.
+    """
     entry.note(say("It is to be designed, so its bar size is a placeholder."), about="top_bars")
     entry.note(pattern_note, about="top_bars")
 
 
 def _add_cover_to_bars(entry: Entry, bars: ColumnBars, diameter: float) -> None:
-    """Work out the clear cover of a column whose model gives the cover to the bars' centre."""
+    """Fill in a column's clear cover, if the model gives the cover to the bars' centres.
+
+    The clear cover is that cover less half of the largest bar: the main bars' `diameter` in mm, or
+    the corner bars'.
+    """
     if bars.cover and not bars.cover_is_clear:
         largest_bar = max(diameter, bars.corner_diameter or 0)
         entry.put({"cover": _mm(bars.cover - largest_bar / 2)})
 
 
 def _add_ring(entry: Entry, bars: ColumnBars) -> None:
-    """Give a circular column's entry its bars."""
+    """Fill in a circular column's `ring_bars`, or only a note if their size is a placeholder."""
     if not bars.is_checked or not bars.diameter:
         _note_placeholder_size(entry, say("Its ring has {} bars.", bars.in_ring))
         return
@@ -167,7 +200,11 @@ def _add_ring(entry: Entry, bars: ColumnBars) -> None:
 
 
 def _add_faces(entry: Entry, bars: ColumnBars) -> None:
-    """Give a rectangular column's entry its bars. The corners belong to its top and bottom."""
+    """Fill in a rectangular column's top, bottom and side bars, or a note if they are placeholders.
+
+    Corner bars count with the top and the bottom. So 3 bars along the width and 5 along the depth
+    give 3 at the top, 3 at the bottom and 3 on each side.
+    """
     pattern = BarPattern(on_top=bars.along_width, on_each_side=bars.along_depth - 2)
     entry.pattern = pattern
     if not bars.is_checked or not bars.diameter:
@@ -194,7 +231,7 @@ def _add_faces(entry: Entry, bars: ColumnBars) -> None:
 
 
 def _swapped(bars: ColumnBars) -> ColumnBars:
-    """Return a column's bars and ties with their two directions exchanged."""
+    """Return a column's bars with its numbers of bars and legs along width and depth exchanged."""
     return bars._replace(
         along_width=bars.along_depth,
         along_depth=bars.along_width,
@@ -204,7 +241,7 @@ def _swapped(bars: ColumnBars) -> ColumnBars:
 
 
 def _add_column_bars(entry: Entry, section: Section, bars: ColumnBars) -> None:
-    """Give a column's entry its cover, its ties and its bars."""
+    """Fill in a column's cover, ties and main bars from the model, or note why bars are blank."""
     cover_column = "cover" if bars.cover_is_clear else "cover_to_centre"
     entry.put({cover_column: _mm(bars.cover)})
     _add_ties(entry, bars)
@@ -218,7 +255,10 @@ def _add_column_bars(entry: Entry, section: Section, bars: ColumnBars) -> None:
 
 
 def _section_entry(section: Section, model: Model, swap_patterns: bool) -> Entry:
-    """Return the entry of a section that can be imported."""
+    """Return an entry with the sizes, materials and bars of a section that can be imported.
+
+    `swap_patterns` exchanges a column's numbers of bars and tie legs between its two directions.
+    """
     entry = Entry(cells={"section": section.name})
     _add_sizes(entry, section)
     add_materials(entry, section, model)

@@ -1,4 +1,7 @@
-"""The shears that a building's check needs, from the load cases that are named for them."""
+"""Taking from a force table the shears that `rcrisk building` needs.
+
+The load cases are those that the user names in `--gravity` and `--earthquake`.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,19 +16,23 @@ from rcrisk.inputs.models.model import Model
 
 
 class PeakForces(NamedTuple):
-    """The largest sizes of a member's forces in one load case, wherever along it each one is."""
+    """The largest magnitudes of a member's shear and moment in one load case, anywhere along it."""
 
     shear: float  # kN: V2, or the larger of a column's V2 and V3
     moment: float  # kNm: M3, which only a wall needs
 
 
 def _largest_size(values: Iterable[float | None]) -> float | None:
-    """Return the largest size among the values that are given, if any is."""
+    """Return the largest magnitude among the `values` that are not None, or None if all are."""
     return max((abs(value) for value in values if value is not None), default=None)
 
 
 def _peak_forces(rows: Sequence[ForceRow], kind: str) -> PeakForces | None:
-    """Return the peaks in a case's rows, or None if they lack what this kind of member needs."""
+    """Return the largest shear and moment in one member's `rows` for one load case.
+
+    The result is None if a force that this `kind` of member needs is missing. Every member needs
+    V2, a column also needs V3, and a wall also needs M3.
+    """
     V2 = _largest_size(row.V2 for row in rows)
     V3 = _largest_size(row.V3 for row in rows)
     M3 = _largest_size(row.M3 for row in rows)
@@ -41,7 +48,11 @@ def _peak_forces(rows: Sequence[ForceRow], kind: str) -> PeakForces | None:
 def _peaks_in_cases(
     names: Sequence[str], rows: Sequence[ForceRow], kind: str, cases: LoadCases
 ) -> list[PeakForces] | None:
-    """Return a member's peaks in each of the named cases, or None unless it has all of them."""
+    """Return a member's largest shear and moment in each of the load cases in `names`.
+
+    `rows` are the member's rows of the force table, and `kind` is `beam`, `column` or `wall`. The
+    result is None if any of the cases is missing, or lacks a force that is needed.
+    """
     peaks = []
     for name in names:
         peak = _peak_forces(cases.rows_in(name, rows), kind)
@@ -52,10 +63,16 @@ def _peaks_in_cases(
 
 
 def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[PeakForces]) -> Cells:
-    """Return a wall's V_d and M_d, as the pair that gives it the most shear.
+    """Return a wall's design shear `V_d` in kN and moment `M_d` in kNm, paired to give most shear.
 
-    Its V_e grows with V_d / M_d, so gravity adds to the shear and takes from the moment. Where
-    that would take half of the moment or more, M_d is left blank.
+    A wall's capacity-design shear V_e grows with V_d / M_d, so gravity is added to the shear and
+    taken from the moment:
+
+        V_d = V_E + V_g,    M_d = M_E - M_g
+
+    V_g and M_g are sums over the `gravity` cases, and V_E is the largest shear of the
+    `earthquakes`. M_E is V_E times the least ratio of moment to shear among the earthquakes that
+    give at least V_E / 2. `M_d` is left out if M_g is half of M_E or more.
     """
     V_g = sum(peak.shear for peak in gravity)
     M_g = sum(peak.moment for peak in gravity)
@@ -70,9 +87,11 @@ def _wall_design_forces(gravity: Sequence[PeakForces], earthquakes: Sequence[Pea
 
 
 def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
-    """Return a member's `gravity_shear` and `V_E`, and a wall's `V_d` and `M_d`, from its rows.
+    """Return a member's `gravity_shear` and `V_E`, and a wall's `V_d` and `M_d`, in kN and kNm.
 
-    A value is left blank unless the member has all the cases that it rests on.
+    `gravity_shear` is the sum of the largest shear in each `--gravity` case, and `V_E` is the
+    largest in any `--earthquake` case. A value is left out unless the member's `rows` of the force
+    table have all the cases that it needs. `kind` is `beam`, `column` or `wall`.
     """
     gravity = _peaks_in_cases(cases.named.gravity, rows, kind, cases)
     earthquakes = _peaks_in_cases(cases.named.earthquake, rows, kind, cases)
@@ -89,7 +108,11 @@ def shear_cells(rows: Sequence[ForceRow], kind: str, cases: LoadCases) -> Cells:
 def _blank_warnings(
     entries: Sequence[Entry], needing: Sequence[Entry], column: str, flag: str
 ) -> list[str]:
-    """Return a warning if some members `needing` a column lack it. Raises if no entry has it."""
+    """Return a warning that counts the members in `needing` with no shear in `column`, if any.
+
+    `flag` is the option whose load cases give that column, such as `--gravity` for `gravity_shear`.
+    Raises InputError if none of all the `entries` has a value in the column.
+    """
     if not any(column in entry.cells for entry in entries):
         raise InputError(
             f"{flag}: no member has V2 in all of these cases. Export V2, V3 and M3 too."
@@ -108,9 +131,10 @@ def _blank_warnings(
 
 
 def shear_warnings(entries: Sequence[Entry], model: Model, named: NamedCases) -> list[str]:
-    """Return warnings of shears that stay blank, and of cases that seem to be wrongly named.
+    """Return warnings of members with no shear, and of load cases that seem wrong for their option.
 
-    Raises InputError if the cases of a flag gave no member a shear.
+    An `--earthquake` case should have no dead load, and `--gravity` should have some. Raises
+    InputError if either option is given and no member has the shear that it is for.
     """
     warnings = []
     if named.gravity:

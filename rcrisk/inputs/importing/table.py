@@ -1,4 +1,4 @@
-"""The member table that an import writes."""
+"""Laying out the imported members as the rows and columns of a member table."""
 
 from collections.abc import Sequence
 
@@ -27,12 +27,15 @@ _OTHER_POSITION = _POSITIONS["length"] - 0.5
 
 
 def _columns_in(cell: str | None) -> list[str]:
-    """Return the columns that a cell of `to_fill` or `assumed` lists."""
+    """Return the column names in a `to_fill` or `assumed` cell, such as `top_bars, cover`."""
     return cell.split(", ") if cell else []
 
 
 def record_of(entry: Entry) -> Cells:
-    """Return an entry's row, without its axial loads."""
+    """Return an entry as a row of the member table, with `to_fill`, `assumed` and `notes`.
+
+    The axial loads from a force table are not included. `member_records` adds those.
+    """
     record = entry.flat()
     record["to_fill"] = ", ".join(entry.to_fill()) or None
     record["assumed"] = ", ".join(column for column in COLUMNS if column in entry.assumed) or None
@@ -41,14 +44,18 @@ def record_of(entry: Entry) -> Cells:
 
 
 def _column_order(column: str) -> tuple[float, str]:
-    """Sort columns as the table has them. Those for each end stand where the one for both does."""
+    """Return the sort key that puts a column in its place in the member table.
+
+    A column for one end, such as `top_bars_left`, takes the place of `top_bars`.
+    """
     return _POSITIONS.get(whole_member_column(column), _OTHER_POSITION), column
 
 
 def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
-    """Return the records with the same columns in each, in the table's order.
+    """Return the rows `records` with the same columns in each, in the member table's order.
 
-    A column is there if some record has a value in it or must have one, or if it is in `always`.
+    A column is included if some row has a value in it or lists it under `to_fill`, or if it is in
+    `always`. A missing value becomes None.
     """
     columns = set(always)
     for record in records:
@@ -63,7 +70,10 @@ def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cel
 
 
 def member_records(entries: Sequence[Entry]) -> list[Cells]:
-    """Return the table's rows: one for each member and load case."""
+    """Return the member table's rows: one for each axial load of each member.
+
+    A member with no loads from a force table gets one row.
+    """
     records = []
     for entry in entries:
         record = record_of(entry)

@@ -1,6 +1,7 @@
-"""A model's upright panels, joined into the walls that they are meshed from.
+"""Merging a model's wall panels, which are the shells of its mesh, into whole straight walls.
 
-Panels are first stacked within a storey, and those stacks are then joined side by side.
+Panels are first stacked within a storey, and those stacks are then joined side by side. A *pier* is
+a label by which ETABS groups panels, and may cover one wall or several.
 """
 
 import math
@@ -15,7 +16,7 @@ from rcrisk.inputs.models.model import Model, Node, Panel
 
 
 class WallProperties(NamedTuple):
-    """What panels must share to be one wall."""
+    """The names that a model's wall panels must have in common to be merged into one wall."""
 
     storey: str
     section: str
@@ -24,37 +25,40 @@ class WallProperties(NamedTuple):
 
 
 class Wall(NamedTuple):
-    """An upright rectangle of one or more panels. Lengths are in mm."""
+    """A straight wall on one storey: an upright rectangle of one or more panels, sized in mm."""
 
     labels: tuple[str, ...]  # of its panels
     properties: WallProperties
     start: Node  # one of its upper corners
     end: Node  # the other
     bottom: float  # the level of its lower edge
-    is_whole_pier: bool = False
+    is_whole_pier: bool = False  # it has a pier label that nothing else on its storey has
 
     @property
     def length(self) -> float:
-        """Its length in plan."""
+        """The wall's length in plan, in mm."""
         return math.dist(self.start.plan, self.end.plan)
 
     @property
     def height(self) -> float:
-        """The distance from its lower edge to its upper one."""
+        """The wall's height from its lower edge to its upper one, in mm."""
         return self.start.z - self.bottom
 
     def reversed(self) -> "Wall":
-        """Return it with its start and its end exchanged."""
+        """Return this wall with its `start` and `end` corners exchanged."""
         return self._replace(start=self.end, end=self.start)
 
 
 def _plan_order(node: Node) -> tuple[int, float]:
-    """Sort nodes by x and then by y. Rounding keeps noise in x from deciding."""
+    """Return a key that sorts nodes by x and then y, with x rounded to ignore noise."""
     return round(node.x), node.y
 
 
 def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
-    """Return a panel as a wall, or None unless it is an upright rectangle."""
+    """Return one panel as a `Wall`, or None unless it is an upright rectangle to within 5 mm.
+
+    The panel's corners are merged into `nodes`.
+    """
     corners = [nodes.merged(corner) for corner in panel.corners]
     if len(corners) != 4:
         return None
@@ -83,7 +87,10 @@ def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
 
 
 def _stacked(walls: Sequence[Wall]) -> list[Wall]:
-    """Join the walls that stand on one another within a storey."""
+    """Return `walls` with those that stand directly on one another within a storey merged into one.
+
+    Walls are merged only if they have the same ends in plan, section, pier and material.
+    """
     in_one_place = defaultdict(list)
     for wall in walls:
         coordinates = (*wall.start.plan, *wall.end.plan)
@@ -119,11 +126,14 @@ class _SideBySide:
 
     @staticmethod
     def _edge(wall: Wall, corner: Node) -> tuple[WallProperties, int, str]:
-        """Return a key that walls share if they may be joined at the edge under this corner."""
+        """Return a key for the wall's vertical edge under an upper `corner`.
+
+        Two walls can be merged at an edge only if their keys for it are equal.
+        """
         return wall.properties, round(wall.bottom / TOUCHING), corner.name
 
     def joined(self) -> list[Wall]:
-        """Return the walls, each extended as far as it goes both ways."""
+        """Return the merged walls, each of which is a longest straight run of adjoining panels."""
         joined = []
         for wall in self._walls:
             if id(wall) in self._used:
@@ -135,7 +145,7 @@ class _SideBySide:
         return joined
 
     def _extended(self, wall: Wall) -> Wall:
-        """Return a wall with all those that carry on past its end."""
+        """Return `wall` merged with all the unused panels that continue it beyond its `end`."""
         while True:
             longer = self._with_next(wall)
             if longer is None:
@@ -143,7 +153,10 @@ class _SideBySide:
             wall = longer
 
     def _with_next(self, wall: Wall) -> Wall | None:
-        """Return a wall with the next one past its end, or None if no other carries on there."""
+        """Return `wall` merged with the one panel that continues it beyond its `end`, or None.
+
+        That panel is marked as used, so that it joins no other wall.
+        """
         for neighbour in self._with_edge[self._edge(wall, wall.end)]:
             if id(neighbour) in self._used:
                 continue
@@ -156,9 +169,10 @@ class _SideBySide:
 
 
 def _parts_of_piers(model: Model, walls: Sequence[Wall]) -> Counter[tuple[str, str]]:
-    """Count the parts of each pier, by its name and its storey.
+    """Return the number of separate parts in each pier, by the pier's label and its storey.
 
-    A part is a straight wall, a panel that is left out, or the pier's line members.
+    Each of the merged `walls` is a part, and so is each panel that is left out. A pier's line
+    members together count as one. A wall is a whole pier if the count is 1.
     """
     parts: Counter[tuple[str, str]] = Counter()
     panels_in_walls = set()
@@ -174,7 +188,11 @@ def _parts_of_piers(model: Model, walls: Sequence[Wall]) -> Counter[tuple[str, s
 
 
 def walls_of(model: Model, panels: Sequence[Panel], nodes: Nodes) -> list[Wall]:
-    """Return the walls that these panels of a model make, and leaves out the panels that can't."""
+    """Return the straight walls that a model's `panels` form when adjoining ones are merged.
+
+    Panels that are not upright rectangles are added to the model's `left_out`. The corners are
+    merged into `nodes`.
+    """
     single_panels = []
     for panel in panels:
         wall = _wall_of_panel(panel, nodes)
