@@ -1,7 +1,8 @@
-"""The closed outlines and the circles of a DXF drawing's model space, by layer.
+"""Reading the closed outlines and the circles in a DXF drawing's model space, by layer.
 
-Lengths are in the drawing's own unit. A point of a polyline is held as the complex number x + iy,
-so that turning it through an angle is a multiplication.
+Lengths are in the drawing's unit, and are not converted. A point of a polyline is stored as the
+complex number x + iy, so that turning it through an angle is a multiplication. A *ring* is a closed
+polyline, as an array of rows of x and y.
 """
 
 import contextlib
@@ -33,7 +34,7 @@ _ANNOTATIONS = {"TEXT", "MTEXT", "ATTRIB", "ATTDEF", "DIMENSION", "LEADER", "MUL
 
 
 class DrawnCircle(NamedTuple):
-    """A circle's centre and size."""
+    """The centre and the diameter of a circle in a DXF drawing, in the drawing's unit."""
 
     x: float
     y: float
@@ -42,13 +43,13 @@ class DrawnCircle(NamedTuple):
 
 @dataclass
 class DrawnLayer:
-    """What is drawn on one layer. Text and dimensions are left out."""
+    """The shapes on one layer of a DXF drawing. Text and dimensions are left out."""
 
     rings: list[np.ndarray] = field(default_factory=list)  # closed polylines, as rows of x and y
     widths: list[float] = field(default_factory=list)  # of each ring's stroke
     circles: list[DrawnCircle] = field(default_factory=list)
-    arcs: int = 0  # how many the rings had, before they became chords
-    hatches: int = 0
+    arcs: int = 0  # the number of arcs in the rings, each of which was replaced by chords
+    hatches: int = 0  # the number of hatches, whose shapes are not read
     others: Counter[str] = field(default_factory=Counter)  # entities that are not read, by kind
     hidden: bool = False  # the layer is switched off or frozen
 
@@ -62,24 +63,28 @@ class DxfDrawing:
 
 
 class _Vertex(NamedTuple):
-    """A corner of a polyline."""
+    """A vertex of a DXF polyline, with the curvature of the segment that starts there."""
 
-    point: complex
+    point: complex  # x + iy
     # The tangent of a quarter of the angle of the arc to the next vertex. It is 0 for a straight
     # line, and 1 or -1 for a half circle.
     bulge: float
 
 
 class _Placed(NamedTuple):
-    """An entity of ezdxf's, with the layer and the visibility that it has within its blocks."""
+    """A DXF entity, with the layer and the visibility that it has once its blocks are inserted."""
 
-    entity: Any
+    entity: Any  # ezdxf's object, or None for the insertion of a block
     layer: str
     shown: bool
 
 
 def read_dxf(path: Path) -> DxfDrawing:
-    """Return what a DXF file has in its model space, with the contents of blocks in place."""
+    """Return the closed polylines and the circles in a DXF file's model space, by layer.
+
+    Inserted blocks are replaced by their contents. Raises InputError if the file is too large, is
+    damaged, or is no DXF.
+    """
     data = read_bytes(path, MAX_BYTES)
     try:
         with _ezdxf_silenced():
@@ -96,7 +101,10 @@ def read_dxf(path: Path) -> DxfDrawing:
 
 
 def circle_ring(x: float, y: float, diameter: float) -> np.ndarray:
-    """Return points round a circle as rows of x and y. The first is not repeated at the end."""
+    """Return a circle about (`x`, `y`) as a polygon with a vertex every 5°, in rows of x and y.
+
+    The first vertex is not repeated at the end.
+    """
     angles = np.arange(0, 2 * math.pi - 1e-9, _CHORD_ANGLE)
     radius = diameter / 2
     return np.column_stack([x + radius * np.cos(angles), y + radius * np.sin(angles)])
@@ -115,7 +123,10 @@ def _ezdxf_silenced() -> Iterator[None]:
 
 
 def _open_document(path: Path, data: bytes) -> Any:
-    """Return ezdxf's document for a file in either form of DXF, text or binary."""
+    """Return ezdxf's document for `data`, the bytes of the text or binary DXF file at `path`.
+
+    Raises InputError for a DWG file, and ValueError or one of ezdxf's errors for a damaged file.
+    """
     import ezdxf
     from ezdxf import recover
 
@@ -135,7 +146,11 @@ def _open_document(path: Path, data: bytes) -> Any:
 
 
 def _read_layers(document: Any, path: Path) -> dict[str, DrawnLayer]:
-    """Return the layers that have something on them, other than text and dimensions."""
+    """Return the shapes in the model space of an ezdxf `document`, by the name of their layer.
+
+    A layer with only text and dimensions is left out. Raises InputError, naming `path`, if there
+    are more than `MAX_ENTITIES` entities.
+    """
     frozen = {layer.dxf.name.casefold() for layer in document.layers if layer.is_frozen()}
     model_space = _Placed(entity=None, layer="0", shown=True)
     unpacked = _unpack_blocks(document.modelspace(), model_space, frozen, depth=0)
@@ -164,8 +179,9 @@ def _read_layers(document: Any, path: Path) -> dict[str, DrawnLayer]:
 def _unpack_blocks(
     entities: Iterable[Any], block: _Placed, frozen: set[str], depth: int
 ) -> Iterator[_Placed]:
-    """Yield the entities of a block, with those of the blocks within it in their place.
+    """Yield DXF `entities` with each inserted block replaced, recursively, by its contents.
 
+    `block` gives the layer and the visibility of the enclosing block, which is nested `depth` deep.
     What a block has on layer 0 takes the layer on which the block is inserted. A block that is
     inserted on one of the `frozen` layers is hidden as a whole. Each inserted block also yields an
     entity of None, so that even empty blocks count towards `MAX_ENTITIES`.
@@ -191,7 +207,7 @@ def _unpack_blocks(
 
 
 def _add_entity(placed: _Placed, layer: DrawnLayer) -> None:
-    """Add a circle or a polyline to its layer, and only count anything else."""
+    """Add a DXF entity to `layer` if it is a visible circle or polyline, and otherwise count it."""
     entity = placed.entity
     kind = entity.dxftype()
     if not placed.shown:
@@ -208,14 +224,18 @@ def _add_entity(placed: _Placed, layer: DrawnLayer) -> None:
 
 
 def _is_polyline(entity: Any) -> bool:
-    """Say whether an entity is a chain of lines and arcs. A POLYLINE may be a mesh instead."""
+    """Return whether a DXF entity is a chain of lines and arcs, and not, for example, a mesh."""
     if entity.dxftype() == "POLYLINE":
         return entity.is_2d_polyline or entity.is_3d_polyline
     return entity.dxftype() == "LWPOLYLINE"
 
 
 def _add_polyline(polyline: Any, layer: DrawnLayer) -> None:
-    """Add a closed polyline to its layer, as a ring or as a circle. An open one is only counted."""
+    """Add a closed DXF polyline to `layer` as a ring of points, with chords in place of its arcs.
+
+    A donut, which is how a filled bar is drawn, is added as a circle. An open polyline is only
+    counted.
+    """
     vertices = _vertices(polyline)
     size = max((abs(vertex.point - vertices[0].point) for vertex in vertices), default=0.0)
     ends_meet = (
@@ -242,7 +262,7 @@ def _add_polyline(polyline: Any, layer: DrawnLayer) -> None:
 
 
 def _vertices(polyline: Any) -> list[_Vertex]:
-    """Return a polyline's vertices in its own coordinate system."""
+    """Return a DXF polyline's vertices in its object coordinate system, which may be mirrored."""
     if polyline.dxftype() == "LWPOLYLINE":
         return [_Vertex(complex(x, y), bulge) for x, y, bulge in polyline.get_points("xyb")]
     vertices = []
@@ -253,14 +273,20 @@ def _vertices(polyline: Any) -> list[_Vertex]:
 
 
 def _in_world(polyline: Any, points: list[complex]) -> np.ndarray:
-    """Return a polyline's points in the drawing's x and y. Its own are different if mirrored."""
+    """Convert `points` from a DXF polyline's object coordinates to rows of the drawing's x and y.
+
+    Each point is x + iy. The two coordinate systems differ if the polyline is mirrored.
+    """
     system = polyline.ocs()
     in_world = [system.to_wcs((point.real, point.imag, 0)) for point in points]
     return np.array([(point.x, point.y) for point in in_world])
 
 
 def _is_donut(vertices: list[_Vertex]) -> bool:
-    """Say whether a closed polyline is two half circles, whose wide stroke draws a filled bar."""
+    """Return whether a closed polyline's `vertices` make a donut, which is two half circles.
+
+    With a wide stroke, a donut draws a filled circle, such as a bar.
+    """
     if len(vertices) != 2:
         return False
     first, second = vertices
@@ -269,7 +295,7 @@ def _is_donut(vertices: list[_Vertex]) -> bool:
 
 
 def _stroke_width(polyline: Any) -> float:
-    """Return the greatest width with which a polyline, or any of its segments, starts."""
+    """Return a DXF polyline's line width: the largest of its overall and starting widths."""
     if polyline.dxftype() == "LWPOLYLINE":
         widths = [width for (width,) in polyline.get_points("s")]
         return max([polyline.dxf.const_width, *widths])
@@ -278,7 +304,11 @@ def _stroke_width(polyline: Any) -> float:
 
 
 def _chord_starts(start: complex, end: complex, bulge: float) -> list[complex]:
-    """Return the point at which each chord of an arc starts. A straight line is one chord."""
+    """Return the first point of each chord that approximates an arc from `start` to `end`.
+
+    Points are x + iy, and each chord spans at most 5°. `bulge` is tan(θ / 4) for an arc that turns
+    anticlockwise through θ. A straight segment has a bulge of 0, and gives only `start`.
+    """
     angle = 4 * math.atan(bulge)
     count = math.ceil(abs(angle) / _CHORD_ANGLE - 1e-9)
     if count <= 1:

@@ -16,17 +16,22 @@ _PART_KEYS = ("LOADPAT", "LOADCASE", "LOADCOMBO", "LOAD", "COMBO", "SPEC", "SPEC
 
 
 class _Grid:
-    """The storeys and the points in plan, which together place every node."""
+    """An ETABS model's storey elevations and points in plan, which together locate every node."""
 
     def __init__(self, records: Records) -> None:
-        self.elevations: dict[str, float] = {}  # from the base up
+        self.elevations: dict[str, float] = {}  # mm, by storey from the base up
         self._storey_below: dict[str, str] = {}
-        self._points: dict[str, tuple[float, float, float]] = {}  # x, y and a drop
+        # Each point's x, y and distance below its storey, in mm.
+        self._points: dict[str, tuple[float, float, float]] = {}
         self._read_storeys(records)
         self._read_points(records)
 
     def _read_storeys(self, records: Records) -> None:
-        """Add up the storeys' heights. The file lists them from the top down to the base."""
+        """Work out each storey's elevation, in mm, by adding the storeys' heights from the base up.
+
+        The file lists the storeys from the top down. Raises InputError if the last has no
+        elevation.
+        """
         storeys = records.named("STORY")
         from_base = list(reversed(storeys))
         if not from_base or "ELEV" not in storeys[from_base[0]]:
@@ -42,7 +47,10 @@ class _Grid:
             below = name
 
     def _read_points(self, records: Records) -> None:
-        """Read `POINT "1" x y`. A third number is how far the point lies below its storey."""
+        """Store each point's position in plan, in mm, from lines such as `POINT "1" 0 6.5`.
+
+        A third number is how far the point lies below its storey.
+        """
         for name, point in records.positional("POINT", least_values=2):
             texts = point.values[:3]
             numbers = [point.record.parse_number(text, "a coordinate") for text in texts]
@@ -51,9 +59,11 @@ class _Grid:
             self._points[name] = x, y, drop
 
     def node(self, point: str, storey: str, storeys_down: str, record: Record) -> Node:
-        """Return the node at a point, on the storey that is `storeys_down` below this one.
+        """Return the node at a named `point`, on the storey that is `storeys_down` below `storey`.
 
-        Raises KeyError if the model has no such point or storey.
+        Point `3` on `Story2` gives the node `3@Story2`. `storeys_down` is a count as the file
+        writes it, and `record` is the line that has it, for errors. Raises KeyError if the model
+        has no such point or storey.
         """
         for _ in range(int(record.parse_number(storeys_down, "a number of storeys"))):
             storey = self._storey_below[storey]
@@ -62,7 +72,10 @@ class _Grid:
 
 
 def _overriding_material(assignment: Record, model: Model) -> str:
-    """Return the material that a member has in place of its section's, or an empty text."""
+    """Return the name of the material that overrides that of a member's section, or `""`.
+
+    `assignment` is the member's LINEASSIGN or AREAASSIGN record.
+    """
     for key, value in assignment.items():
         is_material_key = key.startswith("MAT") or "MATERIAL" in key
         if is_material_key and value in model.materials:
@@ -71,15 +84,16 @@ def _overriding_material(assignment: Record, model: Model) -> str:
 
 
 def _leave_out_unplaced(model: Model, label: str, storey: str) -> None:
-    """Leave out a member whose nodes cannot be found."""
+    """Record that an ETABS member is not imported, because its nodes cannot be found."""
     reason = say("Its line, a point or a storey that it needs is not in the file.")
     model.leave_out(label, storey, reason)
 
 
 def _read_line_members(records: Records, grid: _Grid, model: Model) -> None:
-    """Add the beams, columns and braces to the model.
+    """Add an ETABS file's beams, columns and braces to `model`, one for each LINEASSIGN.
 
-    `LINE "C1" COLUMN "1" "1" 1` has a kind, two points, and how many storeys lower it starts.
+    The geometry is in a record such as `LINE "C1" COLUMN "1" "1" 1`, which has a kind, two points,
+    and how many storeys lower the line starts. Lines with no section are only counted.
     """
     lines = dict(records.positional("LINE", least_values=4))
     curved = records.merged("LINECURVEDATA", 2)
@@ -135,7 +149,10 @@ def _corners(area: Positional, storey: str, grid: _Grid) -> list[Node]:
 
 
 def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
-    """Add the panels of walls to the model, and counts the floors and openings."""
+    """Add an ETABS file's wall panels to `model`, and count its floors and wall openings.
+
+    Spandrels, and panels whose corners cannot be found, are added to the model's `left_out`.
+    """
     areas = dict(records.positional("AREA", least_values=5))
     for (label, storey), assignment in records.merged("AREAASSIGN", 2).items():
         if label not in areas:
@@ -170,7 +187,7 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
 
 
 def _read_load_cases(records: Records, model: Model) -> None:
-    """Give the model the type of each load, and the parts of each case and combination."""
+    """Record in `model` the load patterns, load cases and combinations of an ETABS file."""
     types = dict.fromkeys(records.named("RSCASE"), "spectrum")
     parts: dict[str, list[str]] = {}
     for keyword in ("LOADPATTERN", "LOADCASE", "COMBO"):
@@ -194,7 +211,7 @@ def _program(records: Records) -> str:
 
 
 def read_etabs(text: str, file: str) -> Model:
-    """Read the text of an .e2k or .$et file. `file` is its name, for errors."""
+    """Return the `Model` in the `text` of an ETABS .e2k or .$et file, named `file` in errors."""
     records = Records(text, file)
     grid = _Grid(records)
     model = Model(

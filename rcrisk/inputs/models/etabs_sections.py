@@ -37,13 +37,16 @@ class _DesignerShape:
 
     @property
     def is_rectangle(self) -> bool:
-        """Whether the last word of its kind says that it is one."""
+        """Whether the shape is a rectangle, going by the last word of its SHAPETYPE."""
         words = self.kind.split()
         return bool(words) and words[-1] in ("rectangular", "rectangle")
 
 
 def _material(name: str, record: Record) -> Material:
-    """Read a MATERIAL. Version 9 has its kind under DESIGNTYPE, and `ISOTROPIC` as its TYPE."""
+    """Return the material that an ETABS MATERIAL record describes, with strengths in MPa.
+
+    Version 9 has the kind of material under DESIGNTYPE, and `ISOTROPIC` as its TYPE.
+    """
     is_lightweight = any("LIGHTW" in key and record.word(key) == "yes" for key in record)
     return Material(
         name=name,
@@ -59,7 +62,10 @@ def _material(name: str, record: Record) -> Material:
 
 
 def _beam_steel(record: Record) -> BeamSteel:
-    """Read a beam's CONCRETESECTION, in which `ATI` is the area at the top of end I."""
+    """Return the steel areas and covers in the CONCRETESECTION record of an ETABS beam.
+
+    `ATI` is the area at the top of end I, the start, and `ABJ` is that at the bottom of end J.
+    """
     return BeamSteel(
         top_areas=(record.area("ATI"), record.area("ATJ")),
         bottom_areas=(record.area("ABI"), record.area("ABJ")),
@@ -69,7 +75,10 @@ def _beam_steel(record: Record) -> BeamSteel:
 
 
 def _column_bars(record: Record, sizes: BarSizes) -> ColumnBars:
-    """Read a column's CONCRETESECTION."""
+    """Return the bars, ties and cover in the CONCRETESECTION record of an ETABS column.
+
+    `PATTERN "R-5-3"` has 5 bars along the depth and 3 along the width, and `C-8` has 8 in a ring.
+    """
     along_depth = along_width = in_ring = 0
     pattern = _PATTERN.fullmatch(record.word("PATTERN"))
     if pattern:
@@ -95,7 +104,10 @@ def _column_bars(record: Record, sizes: BarSizes) -> ColumnBars:
 
 
 def _line_section(name: str, record: Record, bars: Record | None, sizes: BarSizes) -> Section:
-    """Read a FRAMESECTION, with the `bars` of its CONCRETESECTION if it has one."""
+    """Return the section of a beam or a column that an ETABS FRAMESECTION `record` describes.
+
+    `bars` is the CONCRETESECTION record of the same name, which has the reinforcement, or None.
+    """
     shape_word = record.word("SHAPE").removeprefix("concrete ")
     section = Section(
         name=name,
@@ -125,7 +137,11 @@ def _line_section(name: str, record: Record, bars: Record | None, sizes: BarSize
 
 
 def _cage(shape: _DesignerShape, concrete: Record, sizes: BarSizes) -> DesignerCage:
-    """Read a rectangle of bars, and places it from the centre of the concrete."""
+    """Return the rectangle of bars that a `rect rebar` shape of ETABS's Section Designer describes.
+
+    Its position is measured from the centre of `concrete`, the record of the section's solid
+    rectangle.
+    """
     edges, corners, tie_diameter = {}, {}, None
     for record in shape.records:
         tie_diameter = sizes.diameter(record, ["TIEBARSIZE"], ["TIEBARAREA"]) or tie_diameter
@@ -147,7 +163,7 @@ def _cage(shape: _DesignerShape, concrete: Record, sizes: BarSizes) -> DesignerC
     )
 
 
-def _has_like_edges(cage: DesignerCage) -> bool:
+def _has_identical_edges(cage: DesignerCage) -> bool:
     """Return whether a cage has a bar at each corner, and the same bars on all four edges."""
     return len(cage.edges) == len(cage.corners) == 4 and len(set(cage.edges.values())) == 1
 
@@ -155,7 +171,12 @@ def _has_like_edges(cage: DesignerCage) -> bool:
 def _designer_bars(
     head: Record, concrete: Record, steel_shapes: Sequence[_DesignerShape], sizes: BarSizes
 ) -> DesignerBars:
-    """Read the cages and the lines of bars of a Section Designer section."""
+    """Return the cages and the lines of bars of a section in ETABS's Section Designer.
+
+    `head` is the section's general SDSECTION record, `concrete` is that of its solid rectangle, and
+    `steel_shapes` are its shapes of bars. The result is marked incomplete if the concrete is
+    rotated, a shape is of another kind, or a cage lacks a corner bar or has unequal edges.
+    """
     cages, lines = [], []
     for shape in steel_shapes:
         if shape.kind == "rect rebar":
@@ -163,9 +184,9 @@ def _designer_bars(
         elif shape.kind == "line rebar":
             diameter = sizes.diameter(shape.head, ["BARSIZE"], ["BARAREA"]) or 0.0
             lines.append(SpacedBars(diameter=diameter, spacing=shape.head.length("SPACING")))
-    # How ETABS numbers the edges is not known, so only cages whose edges are alike are read.
+    # How ETABS numbers the edges is not known, so only cages with identical edges are read.
     is_complete = (
-        all(_has_like_edges(cage) for cage in cages)
+        all(_has_identical_edges(cage) for cage in cages)
         and len(cages) + len(lines) == len(steel_shapes)
         and not concrete.number("ROTATION")
     )
@@ -176,9 +197,11 @@ def _designer_bars(
 def _with_designer_shapes(
     section: Section, head: Record, shapes: Sequence[_DesignerShape], sizes: BarSizes
 ) -> Section:
-    """Return a section as Section Designer draws it, if its concrete is one rectangle.
+    """Return `section` with the sizes, materials and bars that ETABS's Section Designer gives it.
 
-    Any other gets the shape `Section Designer`, which is not imported.
+    `head` is the section's general SDSECTION record, and `shapes` are its concrete and its bars.
+    Unless the concrete is one rectangle, the section gets the shape `Section Designer`, which is
+    not imported.
     """
     solid_shapes = [shape for shape in shapes if "rebar" not in shape.kind]
     steel_shapes = [shape for shape in shapes if "rebar" in shape.kind]
@@ -200,7 +223,11 @@ def _with_designer_shapes(
 
 
 def _read_designer_sections(records: Records, sizes: BarSizes, model: Model) -> None:
-    """Add the piers of Section Designer, and completes the other sections that are drawn in it."""
+    """Add to `model` the sections that an ETABS file's SDSECTION records draw in Section Designer.
+
+    Piers go into `pier_sections`. Any other drawing completes the line members' section of the same
+    name.
+    """
     heads: dict[str, Record] = {}
     # By the section's name, and then by the shape's number.
     shape_records: dict[str, dict[str, list[Record]]] = defaultdict(dict)
@@ -221,7 +248,7 @@ def _read_designer_sections(records: Records, sizes: BarSizes, model: Model) -> 
 
 
 def read_sections(records: Records, model: Model) -> None:
-    """Add the materials, and the sections of line members, shells and piers, to the model."""
+    """Add an ETABS file's materials, and its frame, shell and pier sections, to `model`."""
     for name, record in records.named("MATERIAL").items():
         model.materials[name] = _material(name, record)
 

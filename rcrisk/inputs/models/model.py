@@ -16,38 +16,42 @@ from rcrisk.frame.space import Point
 _WITHOUT_DEAD_LOAD = re.compile(
     "seismic|quake|wind|spectrum|modal|history|buckling|live|snow|temp|notional"
 )
-# CSI's programs take a member within this many degrees of level for a beam, and one within as
-# many of upright for a column.
+# An angle in degrees. CSI's programs class a member within this angle of horizontal as a beam, and
+# one within this angle of vertical as a column.
 _MOST_TILT = 20
 
 
 class Material(NamedTuple):
-    """A material with its specified strengths, and the strains of a bar's curve."""
+    """A material of an analysis model, with specified strengths in MPa and a steel's strains."""
 
     name: str
     kind: str  # in lower case, as the program names it: concrete, rebar, steel, tendon, ...
-    f_c: float | None = None
-    f_y: float | None = None  # in ETABS 9 a concrete has its bars' too
-    f_u: float | None = None
-    f_yw: float | None = None
-    eps_sh: float | None = None
-    eps_su: float | None = None
+    f_c: float | None = None  # a concrete's compressive strength
+    f_y: float | None = None  # the yield strength. In ETABS 9 a concrete has that of its bars.
+    f_u: float | None = None  # a steel's tensile strength
+    f_yw: float | None = None  # the ties' yield strength, which old models give with the concrete
+    eps_sh: float | None = None  # the strain at which hardening starts
+    eps_su: float | None = None  # the ultimate strain
     lightweight: bool = False
 
 
 class ColumnBars(NamedTuple):
-    """The bars and ties of a column's section. The counts of bars include the corners."""
+    """The bars and ties that an analysis model gives for a column's section. Lengths are in mm.
+
+    The counts of bars on the faces include the corner bars.
+    """
 
     is_checked: bool  # or else it is to be designed, and its sizes are placeholders
     cover: float | None
     cover_is_clear: bool  # or else it is to the bars' centre
-    diameter: float | None
+    diameter: float | None  # of the longitudinal bars
     along_width: int = 0  # the number of bars on each face whose length is the width
-    along_depth: int = 0
-    in_ring: int = 0
-    corner_diameter: float | None = None  # if it is given apart
+    along_depth: int = 0  # the number on each face whose length is the depth
+    in_ring: int = 0  # the number in a circular pattern
+    corner_diameter: float | None = None  # if the model gives the corner bars a separate size
     tie_diameter: float | None = None
     tie_spacing: float | None = None
+    # The numbers of tie legs that run parallel to the depth, and to the width.
     legs_along_depth: float | None = None
     legs_along_width: float | None = None
 
@@ -55,21 +59,21 @@ class ColumnBars(NamedTuple):
 class BeamSteel(NamedTuple):
     """The steel of a beam's section, which a model gives as areas and not as bars."""
 
-    top_cover: float | None  # to the centroid of the steel
+    top_cover: float | None  # mm, to the centroid of the steel
     bottom_cover: float | None
     top_areas: tuple[float, float]  # mm², at the start and at the end
     bottom_areas: tuple[float, float]
 
 
 class SpacedBars(NamedTuple):
-    """Bars of one diameter in a line, at no more than a spacing."""
+    """A line of bars that is given by their diameter and their maximum spacing, both in mm."""
 
     diameter: float
     spacing: float
 
 
 class DesignerCage(NamedTuple):
-    """Bars round a rectangle of Section Designer, whose sides reach to the bars' outside.
+    """A rectangle of bars in CSI's Section Designer, measured in mm to the outside of the bars.
 
     Its edges are numbered from the left one anticlockwise, and its corners from the top left:
 
@@ -82,8 +86,8 @@ class DesignerCage(NamedTuple):
     y: float
     width: float
     depth: float
-    edges: dict[int, SpacedBars]
-    corners: dict[int, float]  # the diameter of the bar at each
+    edges: dict[int, SpacedBars]  # the bars between the corners, by the edge's number
+    corners: dict[int, float]  # the bar's diameter, by the corner's number
     tie_diameter: float | None = None
 
 
@@ -91,29 +95,29 @@ class DesignerBars(NamedTuple):
     """The bars of a section that is drawn in CSI's Section Designer."""
 
     cages: list[DesignerCage]
-    lines: list[SpacedBars]
+    lines: list[SpacedBars]  # straight lines of bars, such as those of a wall's web
     is_checked: bool  # or else it is to be designed
     is_complete: bool  # False if it also has bars of a kind that is not read
 
 
 class Section(NamedTuple):
-    """The section of a line member or of a pier, or the thickness of a shell."""
+    """A model's cross-section of a beam, a column or a pier, or a shell's thickness, in mm."""
 
     name: str
     material: str
     shape: str  # rectangle, circle, tee, L, pier or wall; or the program's word for any other
-    depth: float = 0.0  # for M3; a circle's diameter; a pier's length
+    depth: float = 0.0  # in bending about local axis 3 (M3); a circle's diameter; a pier's length
     width: float = 0.0  # a tee's flange; a pier's or a wall's thickness
     flange_thickness: float = 0.0
     web_width: float = 0.0
     steel: str = ""  # the name of the bars' material
-    tie_steel: str = ""
+    tie_steel: str = ""  # the name of the ties' material
     bars: ColumnBars | BeamSteel | DesignerBars | None = None
-    may_be_turned: bool = False  # it is not known whether its depth is the one for M3
+    may_be_turned: bool = False  # True if the depth and the width may be the other way round
 
 
 class Node(NamedTuple):
-    """A named point of the model. The z axis points up."""
+    """A named point of an analysis model, with coordinates in mm. The z axis points up."""
 
     name: str
     x: float
@@ -122,12 +126,12 @@ class Node(NamedTuple):
 
     @property
     def plan(self) -> tuple[float, float]:
-        """Its x and y."""
+        """The node's position in plan, as x and y in mm."""
         return self.x, self.y
 
     @property
     def position(self) -> Point:
-        """Its x, y and z."""
+        """The node's position in space, as x, y and z in mm."""
         return Point(x=self.x, y=self.y, z=self.z)
 
 
@@ -140,27 +144,27 @@ class LineMember(NamedTuple):
     section: str
     start: Node
     end: Node
-    angle: float = 0.0  # of its local axes about its own, in degrees
-    offsets: tuple[float, float] = (0.0, 0.0)  # the lengths of its rigid ends, where given
+    angle: float = 0.0  # the rotation of its section about its length, in degrees
+    offsets: tuple[float, float] = (0.0, 0.0)  # mm: its rigid start and end, or 0 if not given
     pinned: tuple[bool, bool] = (False, False)  # whether its start and end are released for M3
-    material: str = ""  # in place of its section's
+    material: str = ""  # the name of a material that overrides its section's
     has_unread_geometry: bool = False  # it is curved, or has advanced local axes
 
     @property
     def length(self) -> float:
-        """The distance between its nodes."""
+        """The distance between the member's two nodes, in mm."""
         return math.dist(self.start.position, self.end.position)
 
 
 class Panel(NamedTuple):
-    """An upright shell, which is a wall or a part of one."""
+    """An upright shell element of an analysis model, which is a wall or a part of a wall."""
 
     label: str
     storey: str
     section: str
     corners: list[Node]
-    pier: str = ""
-    material: str = ""  # in place of its section's
+    pier: str = ""  # the label by which ETABS groups panels into one wall and sums their forces
+    material: str = ""  # the name of a material that overrides its section's
 
 
 class LeftOut(NamedTuple):
@@ -175,10 +179,11 @@ class LeftOut(NamedTuple):
 class Model:
     """An analysis model's storeys, sections, members and load cases."""
 
-    program: str
+    program: str  # with its version, such as `ETABS 19.1.0`
     force_unit: str  # of the file. The values here are already converted.
     length_unit: str
-    beam_share_below_nodes: float  # of a beam's depth: 1 if it hangs from its nodes
+    # The fraction of a beam's depth below its nodes: 1 if they are at its top, 0.5 at its centre.
+    beam_share_below_nodes: float
     code: str = ""  # for the design of concrete, as the program names it
     wall_steel: str = ""  # the name of the material of walls' bars
     storeys: dict[str, float] = field(default_factory=dict)  # their elevations, from the base up
@@ -188,30 +193,32 @@ class Model:
     pier_sections: dict[str, Section] = field(default_factory=dict)
     line_members: list[LineMember] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
-    supports: set[str] = field(default_factory=set)  # the names of nodes that are held up
+    supports: set[str] = field(default_factory=set)  # the names of vertically restrained nodes
     # The names of its load patterns, load cases and combinations.
     cases: set[str] = field(default_factory=set)
     cases_without_dead_load: set[str] = field(default_factory=set)
-    single_load_cases: set[str] = field(default_factory=set)  # those that combine nothing
-    has_forces: bool = False  # its own file holds results too
+    single_load_cases: set[str] = field(default_factory=set)  # made of one load at most
+    has_forces: bool = False  # the model's file also has a table of member forces
     # The name and the storey of each pier that has line members in it, besides its panels.
     piers_with_line_members: set[tuple[str, str]] = field(default_factory=set)
     left_out: list[LeftOut] = field(default_factory=list)
-    not_members: Counter[str] = field(default_factory=Counter)  # floors, links and the like
+    # How many objects of each other kind the model has, such as `floors` and `links`.
+    not_members: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
 
     def set_load_cases(self, types: Mapping[str, str], parts: Mapping[str, list[str]]) -> None:
-        """Record the load cases, and which of them hold no dead load or combine nothing.
+        """Record the model's load cases, and which have no dead load or are made of a single load.
 
-        `types` has the program's words for each pattern and case, in lower case. `parts` has the
-        names of the loads that each case or combination is made of.
+        `types` has the program's words for each pattern and case, in lower case, as in
+        `{"EX": "seismic"}`. `parts` has the loads that make up each case or combination, as in
+        `{"G+Q": ["G", "Q"]}`.
         """
         self.cases = {*types, *parts}
         self.cases_without_dead_load = _cases_without_dead_load(types, parts)
         self.single_load_cases = {name for name in types if len(set(parts.get(name, ()))) <= 1}
 
     def leave_out(self, label: str, storey: str, reason: str) -> None:
-        """Record that a member is not imported."""
+        """Record that the member `label` on a `storey` is not imported, and the `reason` why."""
         self.left_out.append(LeftOut(label=label, storey=storey, reason=reason))
 
 
@@ -227,9 +234,12 @@ def kind_by_slope(start: Node, end: Node) -> str:
 
 
 def _cases_without_dead_load(types: Mapping[str, str], parts: Mapping[str, list[str]]) -> set[str]:
-    """Return the loads whose type is no dead load, and whatever is made of those alone.
+    """Return the names of the load patterns, cases and combinations that contain no dead load.
 
-    A load case often has the name of its one pattern, and is then listed as its own part.
+    These are the loads of a type such as seismic, wind or live, and whatever is made of those
+    alone. `types` has each load's type in lower case, and `parts` has the loads that make up each
+    case or combination. A case often has the name of its one pattern, and is then listed as a part
+    of itself.
     """
     by_type = {name for name, words in types.items() if _WITHOUT_DEAD_LOAD.search(words)}
     without_dead_load = set()
@@ -241,10 +251,10 @@ def _cases_without_dead_load(types: Mapping[str, str], parts: Mapping[str, list[
     while True:
         count_before = len(without_dead_load)
         for name, its_parts in parts.items():
-            in_doubt = set(its_parts) - without_dead_load
+            maybe_dead_load = set(its_parts) - without_dead_load
             if name in by_type:
-                in_doubt.discard(name)
-            if its_parts and not in_doubt:
+                maybe_dead_load.discard(name)
+            if its_parts and not maybe_dead_load:
                 without_dead_load.add(name)
         if len(without_dead_load) == count_before:
             return without_dead_load

@@ -1,4 +1,4 @@
-"""Opening a model: which program wrote it, in what encoding, and whether it is whole."""
+"""Opening a model's file: decoding it, checking that it is complete, and choosing its reader."""
 
 import codecs
 import re
@@ -17,6 +17,7 @@ _HOW_TO_EXPORT = (
     ".s2k Text File, and import that."
 )
 _BINARY_SUFFIXES = (".edb", ".ebk", ".sdb", ".sbk")
+# The heading of the log that ends an ETABS file, and that is no part of the model.
 _LOG = re.compile(r"^[ \t]*\$[ \t]*LOG[ \t]*$", re.M | re.I)
 # The lines by which each program's file is known, and those that close it.
 _ETABS = re.compile(
@@ -28,7 +29,12 @@ _SAP_END = re.compile(r"^[ \t]*END TABLE DATA", re.M | re.I)
 
 
 def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, bool]:
-    """The text, and whether its code page had to be guessed."""
+    """Return a model file's bytes as text, and whether its code page had to be guessed.
+
+    `encoding` is the user's `--encoding`, or None to detect it. The guess, for a file that is not
+    Unicode, is Windows-1254. Raises InputError, naming `path`, if the user's encoding cannot be
+    used.
+    """
     if encoding:
         try:
             return codecs.decode(data, codecs.lookup(encoding).name, "backslashreplace"), False
@@ -44,7 +50,11 @@ def _decoded(data: bytes, encoding: str | None, path: Path) -> tuple[str, bool]:
 
 
 def model_text(path: Path, encoding: str | None = None) -> tuple[str, bool]:
-    """Return a model's text up to its log, and whether its code page had to be guessed."""
+    """Return the text of a model's file, and whether its code page had to be guessed.
+
+    Line ends are normalised, and the log at the end of an ETABS file is replaced by `END`.
+    `encoding` is the user's `--encoding`, or None to detect it.
+    """
     data = read_bytes(path, MAX_BYTES)
     text, guessed = _decoded(data, encoding, path)
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").replace("\xa0", " ")
@@ -56,12 +66,12 @@ def model_text(path: Path, encoding: str | None = None) -> tuple[str, bool]:
 
 
 def is_sap(text: str) -> bool:
-    """Return whether the text has tables as SAP2000 writes them."""
+    """Return whether a file's `text` is in SAP2000's format, whose tables start `TABLE:`."""
     return bool(_SAP.search(text))
 
 
 def refuse_truncated(text: str, path: Path) -> None:
-    """Raise InputError unless the text has the line with which its program closes a file."""
+    """Raise InputError unless a model's `text` has its closing line, `END` or `END TABLE DATA`."""
     if is_sap(text):
         ending, closing_words = _SAP_END, "END TABLE DATA"
     else:
@@ -107,7 +117,11 @@ def _warn_of_code_page(model: Model) -> None:
 
 
 def read_model(path: Path, encoding: str | None = None) -> Model:
-    """Read a text model of ETABS or SAP2000. Its content, and not its suffix, says which."""
+    """Return the `Model` in a text file of ETABS or SAP2000, telling which by its content.
+
+    `encoding` is a code page such as `cp1252`, or None to detect it. Raises InputError if the file
+    is binary, truncated or no model.
+    """
     text, guessed = model_text(path, encoding)
     _refuse_other_files(text, path)
     refuse_truncated(text, path)

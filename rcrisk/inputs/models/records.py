@@ -1,4 +1,4 @@
-"""The fields of a model's records, as numbers in mm and MPa."""
+"""Reading the fields of ETABS's and SAP2000's records as names, or as numbers in mm and MPa."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,14 +13,17 @@ _LENGTH_UNITS = ("mm", "cm", "m", "in", "ft")
 _LARGEST_NUMBER = 1e30
 # The words that a program writes where a record refers to nothing.
 _NO_NAME = ("none", "default", "n.a.")
-# Areas of bars are tabulated with few digits, so those of one size differ by this share.
+# The relative tolerance within which two areas are of one bar size. Tables give few digits.
 _SAME_AREA = 0.004
-# A listed diameter is believed if its circle has the bar's area to within this share.
+# A listed diameter is used only if its circle has the bar's area to within this fraction.
 _NOMINAL_AREA = 0.03
 
 
 def _known_unit(typed: str, known_units: Sequence[str], place: str) -> str:
-    """Return a unit in rcrisk's spelling, such as `kN` for `KN`."""
+    """Return the one of `known_units` that a model's file has `typed`, such as `kN` for `KN`.
+
+    Raises InputError, naming the file and line in `place`, for any other unit.
+    """
     for unit in known_units:
         if unit.lower() == typed.lower():
             return unit
@@ -40,7 +43,10 @@ class Units(NamedTuple):
 
     @classmethod
     def named(cls, force: str, length: str, place: str) -> "Units":
-        """Return the units with these names. `place` is where they stand, for an error."""
+        """Return the `Units` for a file's names of its `force` and `length` units, as `KN` and `M`.
+
+        Raises InputError, naming the file and line in `place`, for a unit that is not known.
+        """
         force = _known_unit(force, _FORCE_UNITS, place)
         length = _known_unit(length, _LENGTH_UNITS, place)
         to_mm = unit_factor(length, "length")
@@ -49,10 +55,11 @@ class Units(NamedTuple):
 
 
 class Record(dict[str, str]):
-    """The texts of one record of a model, by their keys in capitals.
+    """One record of a model's file, as a mapping from its keys in capitals to their unparsed text.
 
-    Versions of a program name one field differently, so each method takes several keys and reads
-    the first that the record has.
+    `SHAPE "Concrete Circle" D 0.6` is `{"SHAPE": "Concrete Circle", "D": "0.6"}`, and in a model in
+    metres its `length("D")` is 600. Versions of a program name one field differently, so each
+    method takes several keys and reads the first that the record has.
     """
 
     def __init__(self, fields: Iterable[tuple[str, str]], place: str, units: Units) -> None:
@@ -61,9 +68,10 @@ class Record(dict[str, str]):
         self.units = units
 
     def parse_number(self, text: str, meaning: str) -> float:
-        """Return the number in a text, whose `meaning` an error would name.
+        """Return `text` as a number, with no conversion of units. A decimal comma is allowed.
 
-        It may have a decimal comma, as Windows' region sets it.
+        Raises InputError if it is no number, or is absurdly large. The message names this record's
+        line and the `meaning`, such as `a coordinate`.
         """
         try:
             number = float(text.replace(",", "."))
@@ -77,35 +85,41 @@ class Record(dict[str, str]):
         return number
 
     def number(self, *keys: str) -> float:
-        """Return a field as a number, or 0 if it is missing or empty."""
+        """Return the first of the fields `keys` that has a value, as a raw number, or 0."""
         for key in keys:
             if self.get(key):
                 return self.parse_number(self[key], key)
         return 0.0
 
     def length(self, *keys: str) -> float:
-        """Return a field in mm, or 0."""
+        """Return the first of the fields `keys` that has a value, as a length in mm, or 0."""
         return self.number(*keys) * self.units.to_mm
 
     def area(self, *keys: str) -> float:
-        """Return a field in mm², or 0."""
+        """Return the first of the fields `keys` that has a value, as an area in mm², or 0."""
         return self.number(*keys) * self.units.to_mm**2
 
     def stress(self, *keys: str) -> float | None:
-        """Return a field in MPa, or None if it is missing or 0."""
+        """Return the first of the fields `keys` that has a value, as a stress in MPa.
+
+        The result is None if there is no such field, or if its value is 0.
+        """
         return self.number(*keys) * self.units.to_mpa or None
 
     def word(self, *keys: str) -> str:
-        """Return a field in lower case, or an empty text."""
+        """Return the first of the fields `keys` that is present, in lower case, or else `""`."""
         return self._text(keys).lower()
 
     def name(self, *keys: str) -> str:
-        """Return the name of what a field refers to, or an empty text if that is nothing."""
+        """Return the name, such as a section's, in the first of the fields `keys` that is present.
+
+        The result is `""` if none is present, or if the field says `None`, `Default` or `N.A.`.
+        """
         text = self._text(keys)
         return "" if text.lower() in _NO_NAME else text
 
     def _text(self, keys: Sequence[str]) -> str:
-        """Return a field as it is written, or an empty text."""
+        """Return the first of the fields `keys` that is present, as it is written, or else `""`."""
         for key in keys:
             if key in self:
                 return self[key]
@@ -113,7 +127,7 @@ class Record(dict[str, str]):
 
 
 class BarSize(NamedTuple):
-    """One size in a model's list of bars."""
+    """The area and the diameter of one bar size that a model defines, such as `#8`."""
 
     area: float  # mm²
     diameter: float  # mm
@@ -128,7 +142,11 @@ class BarSizes:
     def diameter(
         self, record: Record, name_keys: Sequence[str], area_keys: Sequence[str] = ()
     ) -> float | None:
-        """Return the diameter of the bar that a record gives by its name, or else by its area."""
+        """Return the diameter, in mm, of the bar that a `record` specifies, or None if it has none.
+
+        `name_keys` are the fields that may hold the name of a bar size, such as `#8`. If none names
+        a listed size, the bar's area is read from `area_keys`.
+        """
         area = 0.0
         for key in name_keys:
             if record.get(key) in self._sizes:
@@ -137,12 +155,18 @@ class BarSizes:
         return self._diameter_of(area or record.area(*area_keys))
 
     def _diameter_of(self, area: float) -> float | None:
-        """Return the diameter of the listed bar with this area, or else that of a circle."""
+        """Return the diameter in mm of a bar whose `area` is in mm², or None for an area of 0.
+
+        A listed size with that area gives its nominal diameter, if the two agree. Otherwise the
+        diameter is that of a circle, sqrt(4 A / π).
+        """
         if area <= 0:
             return None
-        alike = [size for size in self._sizes.values() if abs(size.area / area - 1) < _SAME_AREA]
-        if alike:
-            closest = min(alike, key=lambda size: abs(size.area - area))
+        same_area = [
+            size for size in self._sizes.values() if abs(size.area / area - 1) < _SAME_AREA
+        ]
+        if same_area:
+            closest = min(same_area, key=lambda size: abs(size.area - area))
             # A user's bar, or a bundle, may have a diameter that says nothing of its area.
             circle_area = math.pi / 4 * closest.diameter**2
             if abs(circle_area / area - 1) < _NOMINAL_AREA:

@@ -26,7 +26,7 @@ _AXES_AND_ENDS_TABLES = (
 
 
 def _read_nodes(tables: Tables) -> dict[str, Node]:
-    """Return the joints by name, without those whose global coordinates are not given."""
+    """Return a SAP2000 file's joints by name, in mm, leaving out any with no global coordinates."""
     nodes = {}
     for name, row in tables.rows_by("JOINT", "JOINT COORDINATES").items():
         is_global = row.word("COORDSYS") in ("", "global")
@@ -42,18 +42,23 @@ def _read_nodes(tables: Tables) -> dict[str, Node]:
 
 
 def _leave_out_unplaced(model: Model, label: str) -> None:
-    """Leave out a member whose nodes cannot be found."""
+    """Record that a SAP2000 member is not imported, because its joints cannot be located."""
     reason = say("A joint of it is not in the file, or not in global coordinates.")
     model.leave_out(label, "", reason)
 
 
 def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
-    """Add the beams, columns and braces to the model, as yet without their storeys."""
+    """Add a SAP2000 file's frame objects to `model`, as beams, columns or braces by their slope.
+
+    `nodes` are the joints by name. The members' storeys stay empty until `_assign_storeys` sets
+    them.
+    """
     assignments = tables.rows_by("FRAME", "FRAME SECTION ASSIGNMENTS")
     axes_and_ends = tables.rows_by("FRAME", *_AXES_AND_ENDS_TABLES)
     advanced_axes = tables.rows_by("FRAME", "FRAME LOCAL AXES ASSIGNMENTS 2 - ADVANCED")
     for label, row in tables.rows_by("FRAME", "CONNECTIVITY - FRAME").items():
-        # Where a table has no row for it, its own row stands in, and gives the defaults.
+        # Where a table has no row for the member, its connectivity row is read instead. That row
+        # lacks the fields, so each takes its default.
         assignment = assignments.get(label, row)
         details = axes_and_ends.get(label, row)
         if label in assignments and not assignment.name("ANALSECT"):
@@ -81,7 +86,10 @@ def _read_line_members(tables: Tables, nodes: Mapping[str, Node], model: Model) 
 
 
 def _is_upright(corners: list[Node]) -> bool:
-    """Return whether a shell's plan has next to no area beside its height."""
+    """Return whether a shell with these `corners` is near enough to vertical to be a wall panel.
+
+    Its area in plan must be under a fifth of its height times its longest side in plan.
+    """
     sides = list(zip(corners, corners[1:] + corners[:1], strict=True))
     plan_area = abs(sum(a.x * b.y - b.x * a.y for a, b in sides)) / 2
     longest_side = max(math.dist(a.plan, b.plan) for a, b in sides)
@@ -90,7 +98,7 @@ def _is_upright(corners: list[Node]) -> bool:
 
 
 def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> None:
-    """Add the upright shells to the model, and counts the others as floors."""
+    """Add a SAP2000 file's upright shells to `model` as panels, and count the others as floors."""
     assignments = tables.rows_by("AREA", "AREA SECTION ASSIGNMENTS")
     for label, row in tables.rows_by("AREA", "CONNECTIVITY - AREA").items():
         assignment = assignments.get(label, row)
@@ -113,31 +121,33 @@ def _read_panels(tables: Tables, nodes: Mapping[str, Node], model: Model) -> Non
 
 
 def _top(member: LineMember | Panel) -> float:
-    """Return the level of a member's highest node."""
+    """Return the z, in mm, of the highest node of a line member or a wall panel."""
     if isinstance(member, Panel):
         return max(corner.z for corner in member.corners)
     return max(member.start.z, member.end.z)
 
 
 def _storey_levels(model: Model) -> list[float]:
-    """Return the levels of the beams, and that of the top of the model, from the lowest up.
+    """Return the levels, in mm from the lowest up, that serve as a SAP2000 model's storeys.
 
-    A beam that meets no column or wall, such as a stair's, makes no storey.
+    These are the levels of the beams and of the top of the model, with those within 10 mm taken as
+    one. A beam that meets no column or wall, such as a stair's, makes no storey, unless the model
+    has only beams.
     """
-    held_nodes: set[Node] = set()
+    supported_nodes: set[Node] = set()
     tops = []
     for member in model.line_members:
         tops.append(_top(member))
         if member.kind == "column":
-            held_nodes.update((member.start, member.end))
+            supported_nodes.update((member.start, member.end))
     for panel in model.panels:
         tops.append(_top(panel))
-        held_nodes.update(panel.corners)
+        supported_nodes.update(panel.corners)
 
     candidates = [max(tops, default=0)]
     for member in model.line_members:
-        is_held = member.start in held_nodes or member.end in held_nodes
-        if member.kind == "beam" and (is_held or not held_nodes):
+        is_supported = member.start in supported_nodes or member.end in supported_nodes
+        if member.kind == "beam" and (is_supported or not supported_nodes):
             candidates.append(_top(member))
 
     levels: list[float] = []
@@ -148,7 +158,10 @@ def _storey_levels(model: Model) -> list[float]:
 
 
 def _assign_storeys(model: Model) -> None:
-    """Names the storeys after their levels in metres, as `Z=3`, and puts each member in one."""
+    """Create a SAP2000 model's storeys from its beams' levels, and put each member in a storey.
+
+    A storey is named after its level in metres, as in `Z=3`.
+    """
     levels = _storey_levels(model)
     # Adding 0 turns -0.0 into 0.0.
     names = [f"Z={round(z / 1e3, 3) + 0:g}" for z in levels]
@@ -164,7 +177,7 @@ def _assign_storeys(model: Model) -> None:
 
 
 def _read_load_cases(tables: Tables, model: Model) -> None:
-    """Give the model the type of each load, and the parts of each case and combination."""
+    """Record in `model` the load patterns, load cases and combinations of a SAP2000 file."""
     patterns = tables.rows_by("LOADPAT", "LOAD PATTERN DEFINITIONS")
     cases = tables.rows_by("CASE", "LOAD CASE DEFINITIONS")
     types = {name: row.word("DESIGNTYPE") for name, row in patterns.items()}
@@ -184,13 +197,13 @@ def _read_load_cases(tables: Tables, model: Model) -> None:
     model.set_load_cases(types, parts)
 
 
-def _is_held_up(restraint: Record) -> bool:
+def _is_vertically_restrained(restraint: Record) -> bool:
     """Return whether a joint's restraints stop it from moving vertically."""
     return restraint.word("U3") == "yes"
 
 
 def read_sap2000(text: str, file: str) -> Model:
-    """Read the text of an .s2k or .$2k file. `file` is its name, for errors."""
+    """Return the `Model` in the `text` of a SAP2000 .s2k or .$2k file, named `file` in errors."""
     tables = Tables(text, file)
     restraints = tables.rows_by("JOINT", "JOINT RESTRAINT ASSIGNMENTS")
     model = Model(
@@ -199,7 +212,7 @@ def read_sap2000(text: str, file: str) -> Model:
         length_unit=tables.units.length,
         beam_share_below_nodes=0.5,
         code=tables.control.name("CONCCODE"),
-        supports={name for name, row in restraints.items() if _is_held_up(row)},
+        supports={name for name, row in restraints.items() if _is_vertically_restrained(row)},
         has_forces=tables.has(FORCES_TABLE),
     )
     model.not_members["links"] += tables.row_count("CONNECTIVITY - LINK")

@@ -23,7 +23,7 @@ _SHAPES = {
     "concrete tee": "tee",
     "concrete l": "L",
 }
-# How the titles of the tables of materials that are read end.
+# The tables of materials that are read, by the last words of their titles.
 _MATERIAL_TABLES = ("01 - GENERAL", "CONCRETE DATA", "REBAR DATA", "TENDON DATA", "DESIGN CONCRETE")
 # The angle of a Section Designer section's axes at which its height is its depth for M3.
 _UPRIGHT_AXIS_ANGLE = 90
@@ -33,7 +33,7 @@ DesignerRows = Mapping[str, list[Record]]
 
 
 def _material(name: str, row: Record) -> Material:
-    """Read a material from the merged rows of its tables."""
+    """Return a SAP2000 material, with strengths in MPa, from its merged `row` of the tables."""
     kind = row.word("DESIGNTYPE", "TYPE")
     material = Material(
         name=name,
@@ -45,13 +45,13 @@ def _material(name: str, row: Record) -> Material:
         eps_sh=row.number("SHARD") or None,
         lightweight=row.word("LTWTCONC") == "yes",
     )
-    if kind == "rebar":  # a concrete has a strain of its own under this key
+    if kind == "rebar":  # a concrete uses this key for a different strain
         return material._replace(eps_su=row.number("SCAP") or None)
     return material
 
 
 def _column_bars(row: Record, sizes: BarSizes) -> ColumnBars:
-    """Read a row of the table of concrete columns."""
+    """Return the bars, ties and cover in a row of SAP2000's table of concrete column sections."""
     along_width = int(row.number("NUMBARS3DIR"))
     along_depth = int(row.number("NUMBARS2DIR"))
     in_ring = int(row.number("NUMBARSCIRC"))
@@ -76,7 +76,7 @@ def _column_bars(row: Record, sizes: BarSizes) -> ColumnBars:
 
 
 def _beam_steel(row: Record) -> BeamSteel:
-    """Read a row of the table of concrete beams."""
+    """Return the steel areas and covers in a row of SAP2000's table of concrete beam sections."""
     return BeamSteel(
         top_areas=(row.area("TOPLEFTAREA"), row.area("TOPRGHTAREA")),
         bottom_areas=(row.area("BOTLEFTAREA"), row.area("BOTRGHTAREA")),
@@ -86,7 +86,7 @@ def _beam_steel(row: Record) -> BeamSteel:
 
 
 def _rows_in(designer_rows: DesignerRows, title_ending: str) -> list[Record]:
-    """Return a section's rows in the tables whose titles end in these words."""
+    """Return a section's rows in the Section Designer tables whose titles end as given."""
     rows = []
     for title in designer_rows:
         if title.endswith(title_ending):
@@ -97,7 +97,11 @@ def _rows_in(designer_rows: DesignerRows, title_ending: str) -> list[Record]:
 def _cage(
     designer_rows: DesignerRows, depth: float, width: float, sizes: BarSizes
 ) -> tuple[DesignerCage, bool]:
-    """Return the bars at a rectangle's edges and corners, and whether all have one cover."""
+    """Return the bars round a solid rectangle of SAP2000's Section Designer, as a centred cage.
+
+    `depth` and `width` are the concrete's, in mm, and the cage lies inside them by the largest
+    cover. The second result is whether all the edges that matter have the same cover.
+    """
     edges, corners = {}, {}
     edge_rows, rows_with_bars = _rows_in(designer_rows, "SHAPE EDGES"), []
     for row in edge_rows:
@@ -125,9 +129,11 @@ def _cage(
 def _with_designer_shapes(
     section: Section, designer_rows: DesignerRows, sizes: BarSizes
 ) -> Section:
-    """Return a section as Section Designer draws it, if its concrete is one solid rectangle.
+    """Return `section` with the sizes, materials and bars that SAP2000's Section Designer gives it.
 
-    Any other gets the shape `Section Designer`, which is not imported.
+    `designer_rows` are the section's rows, by their table's title. Unless the concrete is one
+    solid, unrotated rectangle, the section gets the shape `Section Designer`, which is not
+    imported.
     """
     shape_tables = [
         title for title in designer_rows if "- SHAPE" in title and "REFERENCE" not in title
@@ -173,7 +179,7 @@ def _designer_rows(tables: Tables) -> dict[str, dict[str, list[Record]]]:
 
 
 def _read_line_sections(tables: Tables, model: Model) -> None:
-    """Add the sections of beams and columns to the model, with their bars."""
+    """Add a SAP2000 file's sections of beams and columns to `model`, with their bars."""
     listed_sizes = {}
     for name, row in tables.rows_by("REBARID", "REBAR SIZES").items():
         listed_sizes[name] = BarSize(area=row.area("AREA"), diameter=row.length("DIAMETER"))
@@ -206,7 +212,7 @@ def _read_line_sections(tables: Tables, model: Model) -> None:
 
 
 def read_sections(tables: Tables, model: Model) -> None:
-    """Add the materials, and the sections of line members and shells, to the model."""
+    """Add a SAP2000 file's materials, and its sections of line members and shells, to `model`."""
     titles = tables.titles_starting("MATERIAL PROPERTIES")
     titles = [title for title in titles if title.endswith(_MATERIAL_TABLES)]
     for name, row in tables.rows_by("MATERIAL", *titles).items():

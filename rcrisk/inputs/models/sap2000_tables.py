@@ -1,6 +1,6 @@
 """The syntax of SAP2000's .s2k and .$2k files.
 
-They hold tables, whose rows are keys with values. A line that ends in ` _` goes on in the next:
+A file holds tables, whose rows are keys with values. A line that ends in ` _` is continued:
 
     TABLE:  "FRAME SECTION PROPERTIES 01 - GENERAL"
        SectionName="Col A"   Material=C30   Shape=Rectangular _
@@ -17,7 +17,7 @@ from rcrisk.inputs.models.records import Record, Units
 _TITLE = re.compile(r'\s*TABLE:\s*"?([^"]*)', re.I)
 # A key and its value, which is bare or quoted. Within quotes, "" is a quotation mark.
 _FIELD = re.compile(r'([^\s="]+)=("[^"]*(?:""[^"]*)*"|\S*)')
-# For reading the table that gives the units.
+# A placeholder that converts nothing, for reading the table that gives the real units.
 _UNKNOWN_UNITS = Units(force="", length="", to_mm=1.0, to_mpa=1.0)
 
 FORCES_TABLE = "ELEMENT FORCES - FRAMES"
@@ -25,14 +25,17 @@ FORCES_TABLE = "ELEMENT FORCES - FRAMES"
 
 @dataclass
 class _RowText:
-    """A row before it is taken apart, with the number of the line on which it starts."""
+    """The unparsed text of one row of a SAP2000 table, with the line on which it starts."""
 
     line_number: int
     text: str
 
 
 def _row_texts(text: str) -> dict[str, list[_RowText]]:
-    """Return the rows of each table, by its title in capitals."""
+    """Split a SAP2000 file's `text` into the unparsed rows of each table, by its title in capitals.
+
+    A row that continues over several lines is joined into one.
+    """
     tables: dict[str, list[_RowText]] = defaultdict(list)
     rows: list[_RowText] = []
     is_continued = False
@@ -51,7 +54,10 @@ def _row_texts(text: str) -> dict[str, list[_RowText]]:
 
 
 def _fields(text: str) -> list[tuple[str, str]]:
-    """Return a row's keys, in capitals, with their values."""
+    """Return the `text` of a SAP2000 row as pairs of a key in capitals and its unquoted value.
+
+    `SectionName="Col A" t3=0.55` gives `[("SECTIONNAME", "Col A"), ("T3", "0.55")]`.
+    """
     fields = []
     for key, value in _FIELD.findall(text):
         if value.startswith('"'):
@@ -61,10 +67,13 @@ def _fields(text: str) -> list[tuple[str, str]]:
 
 
 class Tables:
-    """The tables of a SAP2000 file. A table's rows are taken apart only when it is asked for."""
+    """The tables of a SAP2000 text file, by title, each parsed only when it is asked for."""
 
     def __init__(self, text: str, file: str, default_units: str = "") -> None:
-        """`default_units`, such as `kN, m`, serve a file that has results alone and no units."""
+        """Split a SAP2000 file's `text` into tables, and read its units. `file` names it in errors.
+
+        `default_units`, such as `kN, m`, serve a file that has only results and gives no units.
+        """
         self._file = file
         self._tables = _row_texts(text)
         self.units = _UNKNOWN_UNITS
@@ -73,7 +82,11 @@ class Tables:
         self.units = self._read_units(default_units)
 
     def _read_units(self, default_units: str) -> Units:
-        """Return the units in `CurrUnits="KN, m, C"`, and refuses tables that have others."""
+        """Return the file's units from a field like `CurrUnits="KN, m, C"`, or `default_units`.
+
+        Raises InputError if there are no units, or if the file says that its tables use different
+        ones.
+        """
         force, _, rest = self.control.get("CURRUNITS", default_units).partition(",")
         length, _, _ = rest.partition(",")
         if not length:
@@ -91,7 +104,7 @@ class Tables:
         return units
 
     def has(self, title: str) -> bool:
-        """Return whether the file has a table, even an empty one."""
+        """Return whether the file has a table, even an empty one, with this `title` in capitals."""
         return title in self._tables
 
     def row_count(self, title: str) -> int:
@@ -99,11 +112,11 @@ class Tables:
         return len(self._tables.get(title, ()))
 
     def titles_starting(self, start: str) -> list[str]:
-        """Return the titles that start with these words."""
+        """Return the titles of the file's tables that begin with `start`, which is in capitals."""
         return [title for title in self._tables if title.startswith(start)]
 
     def rows(self, *titles: str) -> list[Record]:
-        """Return the rows of those of these tables that the file has."""
+        """Return the parsed rows of the tables with these `titles`, skipping absent tables."""
         records = []
         for title in titles:
             for row in self._tables.get(title, ()):
@@ -112,7 +125,11 @@ class Tables:
         return records
 
     def rows_by(self, key: str, *titles: str) -> dict[str, Record]:
-        """Return rows by the name under `key`. Those with one name add up to one record."""
+        """Return the rows of the tables with these `titles`, by the value of their field `key`.
+
+        `rows_by("JOINT", "JOINT COORDINATES")` gives each joint's row by its name. Rows with the
+        same name are merged into one record, and rows without the field are skipped.
+        """
         records: dict[str, Record] = {}
         for row in self.rows(*titles):
             if key in row:
