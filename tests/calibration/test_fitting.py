@@ -212,9 +212,7 @@ def test_the_column_database_against_its_opensees_baseline():
 def test_bounds_do_not_move_the_published_value_that_is_reported():
     """In Kent and Park's law as published, k_strength is 1."""
     bounds = {"coefficients": {"k_strength": {"lower": 1.2, "upper": 3}}}
-    config = beam(
-        concrete={"class": "C30", "model": "kent_park"}, calibration=bounds | {"tests": "tests.csv"}
-    )
+    config = beam(concrete={"class": "C30", "model": "kent_park"}, calibration=bounds)
     names, prior = priors(config, [])
     posterior = Posterior(centre=np.log([1.4]), covariance=np.full((1, 1), 0.01))
     found = describe_coefficients(config.settings.concrete, names, prior, posterior)
