@@ -11,28 +11,30 @@ CLAUSE = "EN 1998-3 (A.12) †"
 # The mean of measured / predicted strength, and its CoV for programmes of tests that took no
 # part in the fit. See docs/capacity-design.md.
 BIAS, COV = 1.02, 0.26
-# That bias where each test is taken at the ductility at which it failed, and not at DUCTILITY.
+# The mean of that ratio if each test is predicted at its ductility at failure, not at DUCTILITY.
 BIAS_AT_FAILURE = 0.89
 # The correlation of the logarithms of that ratio, for two specimens of one programme.
 CORRELATION = 0.6
 # Up to this L_V / h the web may crush first, which the formula does not cover.
 SQUAT = 2.0
-# From this rotation divided by that at yield, the strength falls no further.
+# The ductility (chord rotation / yield rotation) beyond which the strength falls no further.
 DUCTILITY = 6.0
 
 
 def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real, Real]:
-    """Return the strengths from the axial load, the concrete and the stirrups, in kN.
+    """Return a hinge's shear strength in three parts, in kN: axial load, concrete and stirrups.
 
         V_R = (h - x) / (2 L_V) min(N, 0.55 A_web f_c) + (1 - 0.05 min(5, mu_pl)) (V_c + V_w)
         V_c = 0.16 max(0.5, 100 rho_tot) (1 - 0.16 min(5, L_V / h)) sqrt(f_c) A_web
         V_w = (A_sw / s) z f_yw
 
-    `L_V` is the shear span in mm. `ductility` is the chord's rotation over that at yield, and
-    mu_pl is 1 less. N is 0 in tension.
+    The last two parts include the factor for cycles, so the three add up to V_R. `L_V` is the shear
+    span M / V, in mm. `ductility` is the chord rotation divided by that at yield, and its plastic
+    part mu_pl is 1 less. rho_tot is A_s / A_web. The axial load N counts as 0 in tension.
 
-    `x` is the depth of the neutral axis at first yield in mm, or 0 if there is none. Under a high
-    load the concrete yields first, while all the bars are still compressed; x is then taken as d.
+    `x` is the depth of the neutral axis at first yield in mm, or 0 if there is none. It counts as
+    at most d, and 0 counts as d. That matters under a high load, when the concrete yields while all
+    the bars are still compressed.
     """
     x = where(x > 0, minimum(x, web.d), web.d)
     N = minimum(maximum(1e3 * web.axial, 0.0), 0.55 * web.A_web * web.f_c)
@@ -47,5 +49,9 @@ def V_R_terms(web: Web, L_V: Real, x: Real, ductility: Real) -> tuple[Real, Real
 
 
 def V_R(web: Web, L_V: Real, x: Real, ductility: Real) -> Real:
-    """Return the shear strength in kN. `V_R_terms` has the formula and the arguments."""
+    """Return the shear strength in kN of a plastic hinge under cycles, by Biskinis et al. (2004).
+
+    `L_V` is the shear span and `x` the depth of the neutral axis at first yield, in mm. `ductility`
+    is the chord rotation divided by that at yield. `V_R_terms` gives the equations.
+    """
     return sum(V_R_terms(web, L_V, x, ductility))

@@ -1,8 +1,10 @@
-"""The rules of capacity design that an edition gives: one abstract class for each check.
+"""The rules of capacity design that an edition must define: one abstract class for each check.
 
-Units are mm, MPa, kN and kNm. A probable moment is M_r times the code's factor: what the code takes
-for M_p. A method that returns `Real` must work on JAX arrays too, so it uses `minimum`, `maximum`
-and `where` from `rcrisk.base.arrays` in place of `min`, `max` and `if`.
+Units are mm, MPa, kN and kNm. M_r is a section's design moment. Its probable moment is M_r times
+the code's overstrength factor, and is the code's estimate of the real strength M_p.
+
+A method that returns `Real` must work on JAX arrays too, so it uses `minimum`, `maximum` and
+`where` from `rcrisk.base.arrays` in place of `min`, `max` and `if`.
 
 In the text of a clause, † marks what was seen only second-hand, and ‡ what is from memory.
 """
@@ -27,10 +29,10 @@ from rcrisk.codes.quantities import (
 
 
 class SafetyFactors(NamedTuple):
-    """The factors with which a strength is worked out."""
+    """The safety factors that a code's formulas for strength are to apply."""
 
-    gamma_c: Real
-    gamma_s: Real
+    gamma_c: Real  # the partial factor on concrete: f_cd = f_ck / gamma_c
+    gamma_s: Real  # the partial factor on steel: f_yd = f_yk / gamma_s
     reduces_strength: bool  # whether a code's strength reduction factor, phi, applies
 
 
@@ -39,7 +41,11 @@ UNFACTORED = SafetyFactors(gamma_c=1.0, gamma_s=1.0, reduces_strength=False)
 
 
 class Rules(ABC):
-    """An edition's rules for one check, with the factors that they are to use."""
+    """The base class of an edition's rules for one check of capacity design.
+
+    An instance holds safety factors. With the code's factors its formulas give design strengths,
+    and with UNFACTORED they estimate the real strength of a sampled member.
+    """
 
     # The clause that each quantity of the check rests on, for reports.
     clauses: ClassVar[Mapping[str, str]]
@@ -54,7 +60,7 @@ class Rules(ABC):
 
     @classmethod
     def require_complete(cls) -> None:
-        """Raise TypeError if a method or a constant that its check needs has not been written."""
+        """Raise TypeError if this class leaves an abstract method or a class constant undefined."""
         missing = set(cls.__abstractmethods__)
         for base in cls.__mro__:
             missing.update(name for name in inspect.get_annotations(base) if not hasattr(cls, name))
@@ -63,38 +69,52 @@ class Rules(ABC):
 
 
 class HingeShearRules(Rules):
-    """What the rules for shear in the hinge zones of beams and of columns both give.
+    """The rules for shear in a plastic hinge zone that beams and columns have in common.
 
-    `V_hinges` is always the sum of the code's moments at the two ends, over the clear length.
+    Forces are in kN. `V_hinges` is the shear that the end moments cause: the sum of the code's
+    moments at the two ends, divided by the clear length.
     """
 
     @abstractmethod
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """Return V_e, the shear that the member must be designed for."""
+        """Return V_e, the shear in kN that the beam or column must be designed for.
+
+        `V_hinges` is the sum of its two end moments divided by its clear length, in kN.
+        """
 
     @abstractmethod
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
-        """Return whether the concrete's share V_c may be added to the stirrups'."""
+        """Return whether the concrete's contribution V_c may count in the hinge's strength.
+
+        `V_hinges` is the sum of the two end moments divided by the clear length, in kN.
+        """
 
     @abstractmethod
     def V_c(self, web: Web) -> Real:
-        """Return the concrete's share of the strength, for where it counts."""
+        """Return the concrete's contribution to the shear strength, in kN.
+
+        Whether the code allows it in a given hinge is decided by `concrete_counts`.
+        """
 
     @abstractmethod
     def V_r(self, web: Web, V_c: Real) -> Real:
-        """Return the strength, with the web's stirrups and that share from the concrete."""
+        """Return the shear strength in kN, from the web's stirrups and the concrete's `V_c`."""
 
     @abstractmethod
     def V_max(self, web: Web, V_c: Real) -> Real:
-        """Return the most shear that the section can take, whatever its stirrups."""
+        """Return the upper limit on the section's shear in kN, which no stirrups can raise."""
 
     @abstractmethod
     def stirrups_for(self, web: Web, V_c: Real, V_e: Real) -> Real:
-        """Return the A_sw / s, in mm²/mm, at which V_r equals V_e. The minimum is not applied."""
+        """Return the stirrups A_sw / s, in mm²/mm, that make the strength equal to `V_e`.
+
+        `V_c` is the concrete's contribution and `V_e` the design shear, in kN. The code's minimum
+        is not applied, so the result is negative if the concrete alone is enough.
+        """
 
     @abstractmethod
     def minimum_stirrups(self, web: Web) -> float:
-        """Return the least A_sw / s that the code allows, in mm²/mm."""
+        """Return the least area of stirrups A_sw / s that the code allows, in mm²/mm."""
 
 
 class BeamShearRules(HingeShearRules):
@@ -102,11 +122,15 @@ class BeamShearRules(HingeShearRules):
 
     @abstractmethod
     def end_moment(self, probable: float, joint: BeamEndJoint | None) -> float:
-        """Return the moment at one end, from its probable moment and what is known of its joint."""
+        """Return the moment in kNm at one end of a beam, from which its design shear follows.
+
+        `probable` is that end's M_r times the code's overstrength factor. `joint` has the design
+        moments of the members that meet there, or is None if those are not known.
+        """
 
     @abstractmethod
     def shear_cap(self, analysis: AnalysedShears) -> float:
-        """Return the most that `design_shear` can be, whatever the hinges. It may be infinite."""
+        """Return the upper limit on a beam's design shear V_e in kN, or infinity for no limit."""
 
 
 class ColumnShearRules(HingeShearRules):
@@ -114,13 +138,18 @@ class ColumnShearRules(HingeShearRules):
 
     @abstractmethod
     def end_moment(self, M_r: float, probable: float, joint: ColumnEndJoint) -> float:
-        """Return the moment at an end that beams meet. Any other end has its probable moment."""
+        """Return the moment in kNm that gives a column's design shear, at an end that beams meet.
+
+        `M_r` is the column's design moment there, and `probable` is M_r times the code's
+        overstrength factor. An end with no beams takes its probable moment without this method.
+        """
 
 
 class StoreyExemption(NamedTuple):
-    """A rule by which a storey may have some weak columns, if the others carry most of its shear.
+    """A rule that allows some weak columns in a storey, if sound ones carry most of its shear.
 
-    A column counts among those others if both its joints pass, or if it is lightly loaded.
+    A column is sound if the joints at both its ends pass the strong-column check, or if it is
+    lightly loaded.
     """
 
     light_axial_ratio: float  # the largest N / (A_c f_ck) of a lightly loaded column
@@ -134,9 +163,10 @@ class StrongColumnRules(Rules):
 
     @abstractmethod
     def is_waived(self, axial_ratio_below: float, axial_ratio_above: float | None) -> bool:
-        """Return whether the code lets a column hinge at this joint.
+        """Return whether the code exempts a joint from the strong-column check.
 
-        The ratios are each column's largest N / (A_c f_ck). That above is None if there is none.
+        The arguments are the largest N / (A_c f_ck) of the columns below and above the joint.
+        `axial_ratio_above` is None if there is no column above.
         """
 
 
@@ -149,22 +179,22 @@ class JointShearRules(Rules):
 
     @abstractmethod
     def bar_stress_factor(self) -> float:
-        """Return the stress that is assumed in the beams' bars, divided by f_yk."""
+        """Return the stress assumed in the beams' bars for a joint's shear, divided by f_yk."""
 
     @abstractmethod
     def strength(self, panel: JointPanel) -> Real:
-        """Return the joint's shear strength."""
+        """Return the horizontal shear strength of a beam-column joint, in kN."""
 
 
 class WallShearRules(Rules):
     """The rules for a wall's shear when its base hinges."""
 
     required_inputs: ClassVar[tuple[str, ...]]  # the fields of WallSystem that must be given
-    least_horizontal_ratio: ClassVar[float]
+    least_horizontal_ratio: ClassVar[float]  # the code's minimum for the horizontal bars' rho_h
 
     @abstractmethod
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """Return the code's allowance for higher modes, without any of its caps."""
+        """Return the code's amplification of a wall's shear by higher modes, before any cap."""
 
     @abstractmethod
     def design_shear(
@@ -175,12 +205,20 @@ class WallShearRules(Rules):
         code_factor: float,
         analysis: AnalysedShears,
     ) -> float:
-        """Return V_e. The two moments are those at the base, and `code_factor` is M_p / M_r."""
+        """Return V_e, the shear in kN that one storey of a wall must be designed for.
+
+        `wall` is the section at the base. `M_r_over_M_d` is the design strength in bending there,
+        divided by the moment from the analysis. `code_factor` is the code's M_p / M_r. `analysis`
+        has the shears of the storey that is checked.
+        """
 
     @abstractmethod
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """Return the wall's two strengths. `coupled` is 1 for a coupled wall, and otherwise 0."""
+        """Return a wall's shear strength V_r and its crushing limit V_max, in kN.
+
+        `coupled` is 1 for a coupled wall, and otherwise 0.
+        """
 
     @abstractmethod
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """Yield a warning for each input that these rules assume, or that is easily mistaken."""
+        """Yield a warning for each input on a wall that is assumed, or is easily given wrongly."""

@@ -22,21 +22,22 @@ from rcrisk.codes.stress_block import StressBlock
 
 
 class FixedFactors(NamedTuple):
-    """The code takes M_p as M_r times a factor that depends only on the kind of member."""
+    """A code's overstrength factors M_p / M_r, where they depend only on the kind of member."""
 
     beam: float
     column: float
     wall: float
 
     def of(self, kind: str) -> float:
-        """Return the factor of a `beam`, a `column` or a `wall`."""
+        """Return the overstrength factor M_p / M_r for the `kind` "beam", "column" or "wall"."""
         return {"beam": self.beam, "column": self.column, "wall": self.wall}[kind]
 
 
 class ProbableStress(NamedTuple):
-    """The code works M_p out as it does M_r, but with the bars at a multiple of their yield stress.
+    """A code's rule that M_p is found as M_r is, but with a raised yield stress in the bars.
 
-    The factor M_p / M_r then differs from one section, load and angle to the next.
+    `multiple` is the factor on the yield stress, such as ACI's 1.25. The ratio M_p / M_r then
+    depends on the section, its axial load and the angle of bending.
     """
 
     multiple: float
@@ -44,18 +45,18 @@ class ProbableStress(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class DesignCode:
-    """One edition of a code, at one class of ductility.
+    """One edition of a seismic design code, at one class of ductility.
 
-    A rule of capacity design is None where the code has no such check, or where rcrisk does not
-    have it. `reliability` then refuses that check, and `building` lists it as not checked.
+    The field of a check of capacity design is None if the code has no such check, or if rcrisk does
+    not implement it. `reliability` then refuses that check, and `building` lists it as not checked.
     """
 
     name: str  # as a config writes it
     title: str  # as a report writes it
     gamma_c: float  # the partial factor on concrete, unless a config gives its own
-    gamma_s: float  # the same, on steel
+    gamma_s: float  # the partial factor on steel, likewise
     stress_block: Callable[[float, float], StressBlock]  # from f_ck and f_cd, in MPa
-    overstrength: FixedFactors | ProbableStress
+    overstrength: FixedFactors | ProbableStress  # how the code estimates M_p from M_r
     # Whether a beam's M_r at a joint counts its whole slab, when no flange width is given.
     counts_slab_at_joints: bool
     # Whether its beams are designed in flexure to TS 500, which is all that `rcrisk design` does.
@@ -69,7 +70,7 @@ class DesignCode:
 
     @property
     def capacity_rules(self) -> Mapping[str, type[Rules]]:
-        """The rules of capacity design that it has, by the name of their check."""
+        """The class of rules for each check that this edition has, by a name like `beam_shear`."""
         all_rules: dict[str, type[Rules] | None] = {
             "beam_shear": self.beam_shear,
             "column_shear": self.column_shear,
@@ -80,7 +81,10 @@ class DesignCode:
         return {check: rules for check, rules in all_rules.items() if rules is not None}
 
     def register(self) -> Self:
-        """Let configs name this edition. Raises TypeError if any of its rules is incomplete."""
+        """Add this edition to those that a config can name, and return it.
+
+        Raises TypeError if any of its classes of rules is incomplete.
+        """
         for rules in self.capacity_rules.values():
             rules.require_complete()
         EDITIONS.add(self.name, self)

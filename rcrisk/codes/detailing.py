@@ -16,66 +16,68 @@ SLACK = 1.001
 
 
 class BeamSteel(NamedTuple):
-    """The reinforcement ratios, A_s / (b_w d), of a rectangular or flanged beam as it is bent."""
+    """The reinforcement ratios A_s / (b_w d) of a rectangular beam or a tee, in one sense."""
 
     rho: float | None  # in tension; None if no bars lie on that side
-    rho_compression: float
+    rho_compression: float  # rho', of the bars on the compression side
     ts500_limits: RatioLimits
 
 
 class WallSizes(NamedTuple):
-    """The sizes in plan of a straight wall."""
+    """The sizes in plan of a straight wall, in mm."""
 
-    l_w: float
-    b_w: float
-    boundary_length: float
+    l_w: float  # its length
+    b_w: float  # its thickness
+    boundary_length: float  # of the boundary zone at each end
 
 
 class HingeZone(NamedTuple):
-    """A member's section, as far as the rules of detailing look at it."""
+    """The properties of a hinge's section that the detailing rules check, in mm and MPa."""
 
     kind: str  # beam, column or wall
     f_ck: float
-    f_ywk: float  # of the hoops
-    gamma_c: float
+    f_ywk: float  # the characteristic yield stress of the hoops
+    gamma_c: float  # the partial factor on concrete
     axial_ratio: float  # N / (A_c f_ck)
     gross_area: float
     steel_area: float  # of all the longitudinal bars
     is_free_form: bool  # a polygon, whose several cages have no single ratio of gross area to core
     beam_steel: BeamSteel | None  # only of a beam in sagging or hogging
-    wall: WallSizes | None
+    wall: WallSizes | None  # None unless the shape is a straight wall
 
 
 class HoopCage(NamedTuple):
-    """One set of hoops, and the concrete and the bars that it holds."""
+    """One set of hoops with its core and bars, as the detailing rules need it. Sizes are in mm."""
 
-    kind: str  # of its member
-    diameter: float
-    spacing: float
-    legs_vertical: float
-    legs_horizontal: float
+    kind: str  # of its member: beam, column or wall
+    diameter: float  # of the hoops' bar
+    spacing: float  # along the member
+    legs_vertical: float  # the number of legs parallel to the section's height
+    legs_horizontal: float  # the number parallel to its width
     is_circular: bool
     is_spiral: bool
     core_width: float  # between the centre lines of the hoops
     core_height: float
-    width: float  # of the concrete that it stands in
+    width: float  # of the concrete round the cage, cover included
     height: float
     effective_depth: float  # of a beam: the lesser of those in sagging and in hogging
     smallest_bar: float  # the diameter of the thinnest longitudinal bar that it holds
-    ratio: float  # rho_s of a circle, and otherwise the lesser of rho_x and rho_y
+    # The confinement ratio: a circle's volumetric rho_s, or else the lesser A_sh / (s b_k) of the
+    # two directions.
+    ratio: float
 
 
 class Practice(NamedTuple):
-    """What `building` may use in the changes that it proposes under a code."""
+    """The bar sizes and limits that `building` keeps to when it proposes a change, in mm."""
 
-    bar_sizes: tuple[float, ...]
-    hoop_sizes: tuple[float, ...]
+    bar_sizes: tuple[float, ...]  # the diameters of longitudinal bars
+    hoop_sizes: tuple[float, ...]  # the diameters of hoop bars
     closest_hoops: float  # the least spacing between which concrete can be placed
-    most_column_steel: float  # divided by the gross area
+    most_column_steel: float  # the largest area of a column's bars, divided by its gross area
 
 
 class Detailing(ABC):
-    """An edition's rules of detailing."""
+    """The base class of an edition's detailing rules: its limits on bars, hoops and axial load."""
 
     def __init__(self, *, title: str, practice: Practice) -> None:
         self.title = title  # the code's name in warnings
@@ -83,18 +85,18 @@ class Detailing(ABC):
 
     @abstractmethod
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """Return how far the close hoops reach from the end of a beam or a column.
+        """Return the length in mm of the closely hooped zone at the end of a beam or a column.
 
-        `depth` is a beam's depth, or a column's larger side.
+        `kind` is "beam" or "column". `depth` is a beam's depth, or a column's larger side.
         """
 
     @abstractmethod
     def widest_spacing(self, cage: HoopCage) -> float | None:
-        """Return the widest spacing of hoops in a hinge zone, or None if there is no rule."""
+        """Return the largest hoop spacing allowed in a hinge zone in mm, or None for no limit."""
 
     @abstractmethod
     def widest_leg_gap(self, cage: HoopCage) -> float | None:
-        """Return the widest distance between the legs of hoops, or None if there is no rule."""
+        """Return the largest distance allowed between hoop legs in mm, or None for no limit."""
 
     @abstractmethod
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
@@ -105,7 +107,11 @@ class Detailing(ABC):
         """Yield a warning for each rule that a set of hoops breaks, other than on its spacing."""
 
     def has_legs_enough(self, cage: HoopCage) -> bool:
-        """Return whether the legs are close enough. In a beam only the vertical ones count."""
+        """Return whether a cage's hoop legs are as close together as the code requires.
+
+        The legs are taken as evenly spaced across the core. In a beam only the vertical legs are
+        checked.
+        """
         widest = self.widest_leg_gap(cage)
         if widest is None:
             return True
@@ -114,7 +120,10 @@ class Detailing(ABC):
         return fits_across and (fits_up or cage.kind == "beam")
 
     def spacing_warnings(self, cage: HoopCage) -> Iterator[str]:
-        """Yield a warning if the hoops are too far apart. None need be closer than can be built."""
+        """Yield a warning if a cage's hoop spacing is larger than the code allows.
+
+        A limit below `practice.closest_hoops` is raised to it, since closer hoops cannot be built.
+        """
         widest = self.widest_spacing(cage)
         if not widest:
             return
@@ -129,7 +138,10 @@ class Detailing(ABC):
             )
 
     def axial_warnings(self, ratio: float, most: float, strength: str) -> Iterator[str]:
-        """Yield a warning if N / (A_c f) is above `most`. `strength` is the code's name for f."""
+        """Yield a warning if the axial load `ratio`, N / (A_c f), is above the limit `most`.
+
+        `strength` names the concrete's strength f in the message: "f_ck" or "f_cd".
+        """
         if ratio > most * SLACK:
             yield say(
                 "The axial load is {:.2f} A_c {}; {} allows {:.2f}.",

@@ -16,6 +16,7 @@ def V_Rc(f_c: Real, b_w: Real, d: Real, A_s: Real, sigma_cp: Real) -> Real:
     """Return the shear that cracks a web, in N: EN 1992-1-1, 6.2.2(1), with no partial factor.
 
         V_Rc = (max(0.18 k (100 rho f_c)^(1/3), 0.035 k^1.5 sqrt(f_c)) + 0.15 sigma_cp) b_w d
+        k = min(1 + sqrt(200 / d), 2), and rho = min(A_s / (b_w d), 0.02)
 
     `b_w` is the web's width and `d` its effective depth, in mm. `A_s` is the area of the tension
     bars in mm². `sigma_cp` is the axial stress in MPa, which is positive in compression and counts
@@ -49,14 +50,17 @@ def theta_y_terms(
 def theta_um_factors(
     nu: Real, omega: Real, omega_prime: Real, f_c: Real, slenderness: Real, confinement: Real
 ) -> tuple[Real, ...]:
-    """Return the factors whose product is the ultimate rotation: equation A.1.
+    """Return the five factors whose product is the ultimate chord rotation, by equation A.1.
 
-        theta_um = 0.016 0.3^nu (f_c omega' / omega)^0.225 (L_V / h)^0.35 25^confinement
+        theta_um = 0.016 x 0.3^nu x (f_c omega' / omega)^0.225 x (L_V / h)^0.35 x 25^confinement
 
-    It is taken with gamma_el = 1 and no diagonal bars. `nu` is N / (b h f_c), positive in
-    compression. `omega` and `omega_prime` are the mechanical ratios of the tension bars, with those
-    of the web, and of the compression bars; each counts as at least 0.01. `f_c` is in MPa.
-    `slenderness` is L_V / h, and `confinement` is alpha rho_sx f_yw / f_c.
+    The rotation is in radians, with gamma_el = 1 and no diagonal bars. `nu` is N / (b h f_c),
+    positive in compression. `f_c` is in MPa.
+
+    `omega` is the mechanical ratio A_s f_y / (b d f_c) of the tension and web bars, and
+    `omega_prime` that of the compression bars; each counts as at least 0.01. `slenderness` is the
+    shear span over the depth, L_V / h, and counts as at most 9. `confinement` is alpha rho_sx f_yw
+    / f_c.
     """
     axial_factor = 0.3**nu
     bar_factor = (f_c * np.maximum(omega_prime, 0.01) / np.maximum(omega, 0.01)) ** 0.225

@@ -16,13 +16,20 @@ def ductility_formulas(
     f_yk: float,
     compression_stress_ratio: float,
 ) -> dict[str, float | None]:
-    """Return a beam's curvature ductility by each formula, or None where that is not defined.
+    """Return a beam's curvature ductility by five published formulas, keyed by their authors.
 
-    They are Foroughi and Yüksel's own equation 4.7, and the four that they restate as equations
-    3.1 to 3.4. Kwan and Ho's is taken without confinement. `compression_stress_ratio` is the stress
-    of the compression bars at the ultimate state, divided by their yield stress.
+    They are Foroughi and Yüksel's equation 4.7, and the four that they restate as equations 3.1 to
+    3.4. Kwan and Ho's is taken without confinement.
+
+    `rho` and `rho_compression` are the ratios of the tension and the compression bars, and `rho_b`
+    is the balanced ratio. Strengths are in MPa. `compression_stress_ratio` is the stress of the
+    compression bars at the ultimate state, divided by their yield stress.
+
+    A formula gives None where it is not defined: where the net ratio of tension steel is negative,
+    or, except for Foroughi and Yüksel's, zero.
     """
-    degree = (rho - rho_compression) / rho_b  # of reinforcement, which the sources call lambda
+    # The degree of reinforcement, which the sources call lambda.
+    degree = (rho - rho_compression) / rho_b
 
     foroughi_yuksel = None
     if degree > -_ROUNDING:
@@ -50,13 +57,19 @@ def ductility_formulas(
 
 
 def aydemir_overstrength(rho: float, rho_compression: float) -> float:
-    """Return a tee's M_p in hogging divided by the M_r of its web, by Aydemir's equation 9."""
+    """Return a tee's M_p in hogging divided by the M_r of its web, by Aydemir's equation 9.
+
+        M_p / M_r = 0.9 + 0.5 rho' / rho + 0.011 / rho^0.95
+
+    `rho` and `rho_compression` (rho') are the ratios of the web's tension and compression bars.
+    """
     return 0.9 + 0.5 * rho_compression / rho + 0.011 / rho**0.95
 
 
 def aydemir_width(transverse_span: float, span: float) -> float:
-    """Return the width within which slab bars count towards 1.4 M_r, by Aydemir's equation 10.
+    """Return the width in mm within which slab bars count in M_r, by Aydemir's equation 10.
 
-    `span` is that of the beam, and `transverse_span` that across it.
+    1.4 times that M_r then estimates the tee's M_p in hogging. `span` is the beam's, and
+    `transverse_span` is the span at right angles to it, both in mm.
     """
     return min(0.8 * transverse_span, 0.5 * span)

@@ -1,8 +1,8 @@
 """The sizes and limits with which `building` proposes changes under the built-in editions, in mm.
 
-The bar sizes are those that are usual where each code is used. The closest hoops, the most steel in
-a column and the length of a hinge zone are TBDY 2018's, since that is the one code whose text was
-read. The other built-in editions name them too, and none of them enters a strength or a demand.
+The bar sizes are those that are usual where each code is used. The least hoop spacing, the most
+steel in a column and the length of a hinge zone are TBDY 2018's, since that is the one code whose
+text was read. The other built-in editions borrow them. None enters a strength or a demand.
 """
 
 from rcrisk.codes.detailing import Practice
@@ -21,10 +21,12 @@ AMERICAN = TURKISH._replace(
 
 
 def hinge_zone_length(kind: str, depth: float, clear_length: float) -> float:
-    """Return how far close hoops reach from the end of a beam or a column.
+    """Return the length in mm of the closely hooped zone at a member's end, by TBDY 2018.
 
-    By TBDY 2018 7.4.4 that is twice a beam's depth. By 7.3.4.1 it is the most of a sixth of a
-    column's clear height, 1.5 times its larger side, and 500 mm.
+        beam (7.4.4):      2 depth
+        column (7.3.4.1):  max(clear_length / 6, 1.5 depth, 500)
+
+    `depth` is a beam's depth, or a column's larger side. Any `kind` but "beam" counts as a column.
     """
     if kind == "beam":
         return 2 * depth

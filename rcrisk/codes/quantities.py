@@ -8,22 +8,26 @@ from typing import NamedTuple
 
 from rcrisk.base.arrays import Real
 
-# A check passes within this share, so that stirrups which the code itself has sized pass it.
+# The relative tolerance of a check, so that stirrups that were sized exactly to the code pass.
 ROUNDING = 1e-3
 
 
 class Web(NamedTuple):
-    """The section of a beam or a column, as a shear force along its depth `h` meets it."""
+    """The properties of a beam's or a column's section that its shear strength depends on.
+
+    The shear acts along the depth `h`. Units are mm, MPa and kN.
+    """
 
     b_w: Real  # the width of the web
     h: Real  # the whole depth
     d: Real  # the effective depth
-    z: Real  # between the bars of the two faces; in a circle, the outer diameter of the hoops
+    # The lever arm between the bars of the two faces; in a circle, the outer diameter of the hoops.
+    z: Real
     A_c: Real  # the gross area
     A_web: Real  # b_w d; in a circle, the area of the core
     A_s: Real  # the area of all the longitudinal bars
     stirrups: Real  # A_sw / s, in mm²/mm; in a circle, pi / 2 times that of one leg
-    f_c: Real
+    f_c: Real  # the concrete's strength: f_ck, or a sampled value
     f_yw: Real  # the yield stress of the stirrups
     axial: Real  # kN, positive in compression
     circular: Real = 0.0  # 1 for a circle
@@ -35,16 +39,16 @@ class Web(NamedTuple):
 
 
 class AnalysedShears(NamedTuple):
-    """A member's shear forces from the designer's own analysis, in kN. None is not given."""
+    """A member's shear forces from the designer's analysis, in kN. None means not given."""
 
-    gravity: float = 0.0
+    gravity: float = 0.0  # from the gravity load alone
     V_E: float | None = None  # from the earthquake alone
     V_d: float | None = None  # from gravity and the earthquake together
     D: float | None = None  # TBDY's overstrength factor of the whole structural system
 
     @property
     def combined(self) -> float:
-        """The shear from gravity and the earthquake: V_d if it is given, and else their sum."""
+        """The shear in kN from gravity and the earthquake: V_d if given, or else gravity + V_E."""
         if self.V_d is not None:
             return self.V_d
         return self.gravity + (self.V_E or 0.0)
@@ -72,7 +76,11 @@ class ColumnEndJoint(NamedTuple):
 
 
 class JointPanel(NamedTuple):
-    """The concrete in which beams meet a column. Each condition is 1 if it holds, and 0 if not."""
+    """The sizes, concrete and load of a beam-column joint, in mm, MPa and kN.
+
+    "The beams" are those whose moments shear the joint. The last four fields are 1 if true and 0 if
+    false. A beam is wide if it covers at least 3/4 of the column's face.
+    """
 
     b_c: Real  # the column's width, across the beams
     h_c: Real  # the column's depth, along the beams
@@ -80,20 +88,20 @@ class JointPanel(NamedTuple):
     b_w: Real  # the width of the narrower beam
     eccentricity: Real  # of the beams' axis from the column's
     f_c: Real
-    axial: Real  # kN, on the joint
+    axial: Real  # the axial load on the joint, in kN, positive in compression
     interior: Real  # there is a beam on both sides
     continuous: Real  # there is a column above
     confined_across: Real  # wide beams meet both of the other two faces
-    confined_along: Real  # the beams that load it are wide too
+    confined_along: Real  # the beams that shear the joint are wide too
 
     @property
     def to_nearer_side(self) -> Real:
-        """The distance from the beams' axis to the nearer side of the column."""
+        """The distance in mm from the beams' axis to the nearer side face of the column."""
         return self.b_c / 2 - self.eccentricity
 
 
 class WallWeb(NamedTuple):
-    """A straight wall, as a shear force in its plane meets it."""
+    """The properties of a straight wall that its in-plane shear check needs, in mm and MPa."""
 
     l_w: Real  # its length in plan
     b_w: Real  # its thickness
@@ -111,34 +119,42 @@ class WallWeb(NamedTuple):
 
 
 class WallSystem(NamedTuple):
-    """What the codes ask about the building round a wall."""
+    """The facts about a wall's structural system that the codes use to amplify its shear."""
 
-    coupled: bool
+    coupled: bool  # the wall is a coupled wall
     walls_alone: bool  # walls take the whole earthquake load
     storeys: int | None
     q: float | None  # EN 1998's behaviour factor
-    spectral_ratio: float | None  # S_e(T_C) / S_e(T_1)
+    # S_e(T_C) / S_e(T_1): the elastic spectrum at its corner period, over that at the first mode's.
+    spectral_ratio: float | None
 
 
 class HigherModes(NamedTuple):
-    """How much the higher modes of vibration add to a wall's shear, once its base has hinged."""
+    """The increase in a wall's shear from higher modes of vibration, once its base has hinged.
+
+    Codes give it as a factor, `times`, or as a term, `added`, that is combined with the
+    overstrength as a root sum of squares. `amplification` applies both.
+    """
 
     times: Real = 1.0
     added: Real = 0.0
 
     def amplification(self, overstrength: Real) -> Real:
-        """Return the shear divided by that of the analysis: sqrt((times M_p / M_d)² + added²).
+        """Return the factor by which a wall's shear exceeds that from the analysis.
 
-        `overstrength` is M_p / M_d. The tiny term keeps the root's gradient finite at 0.
+            factor = sqrt((times M_p / M_d)² + added²)
+
+        `overstrength` is M_p / M_d: the base's strength in bending over its moment in the analysis.
+        A tiny term under the root keeps the gradient finite at 0.
         """
         return ((self.times * overstrength) ** 2 + self.added**2 + 1e-30) ** 0.5
 
 
 class WallStrength(NamedTuple):
-    """The two limits on a wall's shear, in kN."""
+    """A wall's shear strength, and the upper limit that web crushing puts on it, in kN."""
 
-    V_r: Real  # with its horizontal bars
-    V_max: Real  # at which its web crushes
+    V_r: Real  # the strength with the horizontal bars that it has
+    V_max: Real  # the shear at which its web crushes
 
 
 class ShearCheck(NamedTuple):
@@ -149,7 +165,7 @@ class ShearCheck(NamedTuple):
     V_max: float  # the most that the section can take, whatever its stirrups
     V_c: float | None = None  # the concrete's share of V_r
     stirrups_needed: float | None = None  # A_sw / s in mm²/mm, with the code's minimum
-    stirrups_provided: float | None = None
+    stirrups_provided: float | None = None  # A_sw / s in mm²/mm
 
     @property
     def crushes(self) -> bool:
@@ -158,7 +174,7 @@ class ShearCheck(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        """Whether it is strong enough, and has at least the stirrups that the code needs."""
+        """Whether V_e is within both V_r and V_max, and the member has the stirrups it needs."""
         is_too_weak = self.V_e > (1 + ROUNDING) * self.V_r
         provided, needed = self.stirrups_provided or 0, self.stirrups_needed or 0
         has_too_few_stirrups = provided < (1 - ROUNDING) * needed
@@ -170,6 +186,6 @@ class ShearCheck(NamedTuple):
         return self.V_e / max(min(self.V_r, self.V_max), 1e-9)
 
     def facts(self) -> dict[str, float]:
-        """Return the numbers that it has, and `passes`, under the names that results store."""
+        """Return the fields that are not None, and `passes`, as a mapping for a stored result."""
         facts = {name: float(value) for name, value in self._asdict().items() if value is not None}
         return facts | {"passes": self.passes}

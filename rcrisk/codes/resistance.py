@@ -18,12 +18,15 @@ _DECADES = 9
 
 
 class State(NamedTuple):
-    """The forces in a section at one depth of the neutral axis."""
+    """The strains and forces in a section at one depth of the neutral axis, in N, mm and MPa.
 
-    neutral_axis: float
-    block_depth: float
-    concrete_force: float
-    concrete_depth: float  # at which that force acts
+    Depths are from the compression face, and compression is positive.
+    """
+
+    neutral_axis: float  # its depth, c
+    block_depth: float  # the depth of the stress block
+    concrete_force: float  # the resultant of the stress block
+    concrete_depth: float  # the depth at which that resultant acts
     strains: np.ndarray  # of the bars
     stresses: np.ndarray  # of the bars
     axial: float  # the sum of all the forces
@@ -32,24 +35,33 @@ class State(NamedTuple):
 
 @dataclass(frozen=True)
 class DesignSection:
-    """A section at its design strengths. Each array has an item for each bar or row of bars."""
+    """A section with a code's stress block and elastic-plastic bars, from which M_r is found.
+
+    Units are N, mm and MPa, and depths are from the compression face. Each array has an item for
+    each bar or row of bars.
+    """
 
     regions: Regions  # of concrete; the first has the whole height
-    depths: np.ndarray
-    areas: np.ndarray
-    f_yd: np.ndarray
+    depths: np.ndarray  # of the bars
+    areas: np.ndarray  # of the bars
+    f_yd: np.ndarray  # the design yield stress of the bars
     block: StressBlock
     centroid: float  # the depth at which the axial load acts
     modulus: float = E_S  # of the steel
-    across: np.ndarray | None = None  # of the bars, from the centroid; None on the centre line
+    # How far each bar lies to the right of the centroid. None if all count as on the centre line.
+    across: np.ndarray | None = None
 
     @property
     def height(self) -> float:
-        """The whole depth of the section."""
+        """The whole depth of the section in the direction of bending, in mm."""
         return self.regions[0].bottom
 
     def state(self, neutral_axis: float) -> State:
-        """Return the forces when the compression face is at the block's strain."""
+        """Return the section's forces with the neutral axis at a depth of `neutral_axis` mm.
+
+        The compression face is at the stress block's ultimate strain, and the strain is linear in
+        depth. The forces need not balance any particular axial load.
+        """
         block_depth = min(self.block.depth * neutral_axis, self.height)
         in_block = [region.above(block_depth) for region in self.regions]
         block_area = sum(area for area, _ in in_block)
@@ -75,7 +87,11 @@ class DesignSection:
         )
 
     def moment_across(self, state: State) -> float:
-        """Return the moment's other component, which is positive with compression on the right."""
+        """Return the moment in N mm at right angles to the direction of bending, in `state`.
+
+        It is about the centroid, and is positive with compression on the right when the compression
+        face is on top. It is 0 for a section whose bars have no `across`.
+        """
         if self.across is None:
             return 0.0
         # Strips and discs lie on the centre line, and add nothing.
@@ -85,11 +101,15 @@ class DesignSection:
         return float(self.block.stress * first_moment + bar_forces @ self.across)
 
     def axial_range(self) -> tuple[float, float]:
-        """Return the capacities in pure tension, which is negative, and in pure compression."""
+        """Return the axial capacities in N: in pure tension (negative), and in pure compression."""
         return self._state_at_power(-_DECADES).axial, self._state_at_power(_DECADES).axial
 
     def ultimate_state(self, axial: float) -> State | None:
-        """Return the ultimate state under an axial load in N, or None beyond the capacity."""
+        """Return the ultimate state that balances the load `axial`, in N, positive in compression.
+
+        Its `moment` is the design moment M_r. The result is None if the load is outside
+        `axial_range`.
+        """
         from scipy.optimize import brentq
 
         pure_tension, pure_compression = self.axial_range()

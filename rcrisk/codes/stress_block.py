@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 
 class StressBlock(NamedTuple):
-    """A uniform stress over part of the compressed depth of a section."""
+    """A code's rectangular stress block: the uniform stress that replaces the concrete's curve."""
 
     stress: float  # MPa
     depth: float  # the depth of the block divided by that of the neutral axis
-    strain: float  # of the extreme compressed fibre
+    strain: float  # the ultimate strain of the extreme compressed fibre
     source: str  # the standard that defines it, for reports

@@ -13,14 +13,17 @@ UNCONFINED_COLLAPSE_STRAIN = 0.0035
 _MOST_COLLAPSE_STRAIN = 0.018
 # Table 5.1: expected divided by characteristic strengths.
 EXPECTED_CONCRETE, EXPECTED_STEEL = 1.3, 1.2
-# Equation 5.3: eta of a wall. That of a beam or a column is 1.
+# Equation 5.3: eta, the factor on the shear term, for a wall. That of a beam or a column is 1.
 WALL_ETA = 0.5
 # Equations 5.6 to 5.8: each level's plastic rotation, divided by that of collapse prevention.
 DAMAGE_LEVELS = {"limited": 0.0, "controlled": 0.75, "collapse": 1.0}
 
 
 def eps_su(f_yk: float) -> float:
-    """Return the strain at the tensile strength, by Annex 5A: S220's, or the stronger grades'."""
+    """Return a bar's strain at its tensile strength by Annex 5A, from its `f_yk` in MPa.
+
+    It is 0.12 for S220, which is taken as any steel below 300 MPa, and otherwise 0.08.
+    """
     return 0.12 if f_yk < 300 else 0.08
 
 
@@ -37,7 +40,7 @@ def collapse_strain(omega: Real, circular: bool) -> Real:
 
 
 def hinge_length(h: Real) -> Real:
-    """Return L_p, the length of the plastic hinge of a section of depth h, by 5.3.1.2."""
+    """Return the plastic hinge length L_p = 0.5 h of a section of depth `h`, by 5.3.1.2."""
     return 0.5 * h
 
 
@@ -59,19 +62,24 @@ def theta_y_terms(
 
 
 def EI_e(M_y: Real, L_s: Real, theta_y: Real) -> Real:
-    """Return the effective stiffness, M_y L_s / (3 theta_y): equation 5.2.
+    """Return a member's effective stiffness in bending, by equation 5.2: M_y L_s / (3 theta_y).
 
-    It is in the unit of the yield moment `M_y`, times that of the shear span `L_s`.
+    `theta_y` is the chord rotation at yield, in radians. With the yield moment `M_y` in kNm and the
+    shear span `L_s` in m, the result is in kNm².
     """
     return M_y * L_s / (3 * theta_y)
 
 
 def theta_p_terms(phi_y: Real, phi_u: Real, L_s: Real, h: Real, d_b: Real) -> tuple[Real, Real]:
-    """Return the plastic rotations at collapse prevention, of the hinge and of slip: equation 5.6.
+    """Return the plastic rotation at collapse prevention in two parts: the hinge's, and bar slip.
+
+    They are in radians, and add up to equation 5.6:
 
         theta_p = (2/3) [(phi_u - phi_y) L_p (1 - 0.5 L_p / L_s) + 4.5 phi_u d_b]
 
-    `phi_u` is the curvature at the collapse strains, in 1/mm. The rest are as in `theta_y_terms`.
+    `phi_y` is the effective yield curvature, and `phi_u` the curvature at the collapse strains, in
+    1/mm. `L_s` is the shear span, `h` the section's depth and `d_b` the diameter of the tension
+    bars, in mm. The hinge length L_p is h / 2.
     """
     L_p = hinge_length(h)
     hinge = 2 / 3 * (phi_u - phi_y) * L_p * (1 - 0.5 * L_p / L_s)

@@ -12,9 +12,11 @@ from rcrisk.materials.steel.law import E_S
 
 
 def stress_block(f_ck: float, f_cd: float) -> StressBlock:
-    """Return the block of 7.1: 0.85 f_cd over a depth of k1 c, at an extreme strain of 0.003.
+    """Return TS 500's stress block (7.1): 0.85 f_cd over a depth of k1 c, at a strain of 0.003.
 
-    k1 = 0.85 - 0.006 (f_ck - 25), from 0.70 to 0.85.
+        k1 = 0.85 - 0.006 (f_ck - 25), from 0.70 to 0.85
+
+    c is the depth of the neutral axis, and the strengths are in MPa.
     """
     k1 = min(max(0.85 - 0.006 * (f_ck - 25), 0.70), 0.85)
     return StressBlock(stress=0.85 * f_cd, depth=k1, strain=0.003, source="TS 500")
@@ -50,7 +52,7 @@ def minimum_ratio(f_ctd: float, f_yd: float) -> float:
 
 
 class RatioLimits(NamedTuple):
-    """The limits on a beam's bars, each as an area divided by b_w d."""
+    """TS 500's limits on a beam's longitudinal bars, each as an area divided by b_w d."""
 
     balanced: float  # rho_b
     minimum: float  # of the tension bars
@@ -59,7 +61,11 @@ class RatioLimits(NamedTuple):
 
 
 def ratio_limits(block: StressBlock, f_ctd: float, f_yd: float, modulus: float) -> RatioLimits:
-    """Return the limits: rho from rho_min to 0.02, and rho - rho' up to 0.85 rho_b."""
+    """Return TS 500's limits on a beam's bars: rho_min <= rho <= 0.02, rho - rho' <= 0.85 rho_b.
+
+    `f_ctd` is the concrete's design tensile strength, `f_yd` the bars' design yield stress and
+    `modulus` their E_s, all in MPa.
+    """
     balanced = balanced_ratio(block, f_yd, modulus)
     return RatioLimits(
         balanced=balanced,
@@ -70,9 +76,10 @@ def ratio_limits(block: StressBlock, f_ctd: float, f_yd: float, modulus: float) 
 
 
 def deflection_ratio(f_cd: float, f_yd: float) -> float:
-    """Return 0.235 f_cd / f_yd: up to this ratio, deflection asks for no compression bars.
+    """Return 0.235 f_cd / f_yd, the limit on a beam's rho - rho' that controls its deflection.
 
-    It is taken from Dündar's lecture notes.
+    Up to this ratio of tension bars, no compression bars are needed for deflection. It is taken
+    from Dündar's lecture notes.
     """
     return 0.235 * f_cd / f_yd
 
@@ -117,7 +124,7 @@ _LEAST_USEFUL_STRESS = 0.1
 
 
 class Reinforcement(NamedTuple):
-    """The bars that a rectangular beam needs."""
+    """The areas of tension and compression bars that a rectangular beam needs for a moment."""
 
     tension: float  # mm²
     compression: float  # mm²
@@ -134,12 +141,15 @@ def reinforce(
     compression: float = 0.0,
     modulus: float = E_S,
 ) -> Reinforcement | None:
-    """Return the least steel with which a rectangle carries a design moment, in N mm.
+    """Return the least steel with which a rectangular beam carries a design `moment`, in N mm.
 
-    `width` is b_w and `depths` are d and d', in mm. `compression` is the area of compression bars
-    that are there in any case, in mm². The concrete balances a ratio of tension bars of at most
-    `singly_up_to`, and compression bars are added for the rest of the moment. The result is None
-    if they are needed, but lie too near the neutral axis to work.
+    `width` is b_w, and `depths` are those of the tension and the compression bars, d and d', in mm.
+    `f_yd` and `modulus` are the bars' design yield stress and E_s, in MPa. `compression` is the
+    area of compression bars that are there in any case, in mm².
+
+    `singly_up_to` is the largest ratio of tension bars that the concrete alone may balance.
+    Compression bars are added for any moment beyond that. The result is None if they are needed,
+    but lie too near the neutral axis to work.
     """
     from scipy.optimize import brentq
 
@@ -153,7 +163,7 @@ def reinforce(
         return math.copysign(min(abs(elastic), f_yd), elastic)
 
     def shortfall(neutral_axis: float) -> float:
-        """Return the moment that is left, after the concrete and the given compression bars."""
+        """Return the moment in N mm that the concrete and the given bars leave uncarried."""
         by_concrete = concrete_force(neutral_axis) * (d - block.depth * neutral_axis / 2)
         by_bars = compression * compression_stress(neutral_axis) * (d - d_prime)
         return moment - by_concrete - by_bars

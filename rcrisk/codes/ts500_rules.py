@@ -17,41 +17,53 @@ SHEAR_CLAUSES = {
 
 
 class Ts500Shear(HingeShearRules):
-    """The shear strength of a beam or a column, as the sum of the concrete's and the stirrups'."""
+    """TS 500's shear strength of a beam or a column: the concrete's V_c plus the stirrups' V_w."""
 
     def _f_ctd(self, web: Web) -> Real:
-        """Return the concrete's design tensile strength."""
+        """Return the concrete's design tensile strength in MPa: 0.35 sqrt(f_c) / gamma_c."""
         return ts500.tensile_strength(web.f_c) / self.gamma_c
 
     @staticmethod
     def gravity_governs(V_hinges: float, analysis: AnalysedShears) -> bool:
-        """Return whether the earthquake gives at most half of the shear.
+        """Return whether gravity gives at least half of a member's shear.
 
-        Its share is V_E if the analysis gives that, and otherwise the shear of the hinges.
+        The earthquake's part is the analysis's V_E if that is given, and otherwise `V_hinges`, the
+        shear of the end moments in kN.
         """
         earthquake = V_hinges if analysis.V_E is None else analysis.V_E
         return earthquake <= analysis.gravity
 
     def V_c(self, web: Web) -> Real:
-        """Equations 8.1 and 8.4 give the concrete's share, which grows with the axial stress."""
+        """Return the concrete's contribution to the shear strength in kN (equations 8.1, 8.4).
+
+            V_c = 0.8 x 0.65 f_ctd b_w d (1 + gamma |N| / A_c), and at least 0
+
+        gamma is 0.07 in compression, and -0.3 in tension.
+        """
         axial_stress = 1e3 * web.axial / web.A_c
         return ts500.concrete_shear(self._f_ctd(web), web.b_w, web.d, axial_stress) / 1e3
 
     def V_r(self, web: Web, V_c: Real) -> Real:
-        """Equation 8.3: V_r = V_c + V_w."""
+        """Return the shear strength in kN, by equation 8.3: V_r = V_c + (A_sw / s) f_ywd d."""
         return V_c + ts500.stirrup_shear(web.stirrups, web.f_yw / self.gamma_s, web.d) / 1e3
 
     def stirrups_for(self, web: Web, V_c: Real, V_e: Real) -> Real:
-        """Equation 8.5, solved for the stirrups: A_sw / s = (V_e - V_c) / (f_ywd d)."""
+        """Return the stirrups in mm²/mm that carry a design shear of `V_e` kN (equation 8.5).
+
+        A_sw / s = (V_e - V_c) / (f_ywd d)
+        """
         return 1e3 * (V_e - V_c) / ts500.stirrup_shear(1.0, web.f_yw / self.gamma_s, web.d)
 
     def minimum_stirrups(self, web: Web) -> float:
-        """Equation 8.6 gives the least stirrups."""
+        """Return the least A_sw / s in mm²/mm, by equation 8.6: 0.3 (f_ctd / f_ywd) b_w."""
         return ts500.minimum_stirrups(self._f_ctd(web), web.f_yw / self.gamma_s, web.b_w)
 
 
 def beam_steel_warnings(steel: BeamSteel | None) -> Iterator[str]:
-    """Yield a warning for each of TS 500's limits on a beam's tension bars that is broken."""
+    """Yield a warning for each of TS 500's limits on a beam's tension bars that is broken.
+
+    `steel` is None for a member to which the limits do not apply, and nothing is yielded.
+    """
     if steel is None:
         return
     if steel.rho is None:

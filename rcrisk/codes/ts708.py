@@ -10,9 +10,10 @@ _SLACK = 1e-6
 
 
 class Bounds(NamedTuple):
-    """The bounds on a steel's properties. One that is infinite does not apply.
+    """The bounds that TS 708 puts on a grade of steel. An infinite bound does not apply.
 
-    Stresses are in MPa. eps_su stands for the elongation at the largest force, A_gt.
+    f_y is the yield stress and f_su the tensile strength, in MPa. The strain at that strength,
+    eps_su, is taken as the standard's elongation at maximum force, A_gt.
     """
 
     least_f_su: Real = -math.inf
@@ -46,9 +47,9 @@ class Bounds(NamedTuple):
 
 
 def bounds_of(grade: str | None, f_yk: float) -> Bounds:
-    """Return the bounds of a grade whose characteristic yield stress is `f_yk`, in MPa.
+    """Return TS 708's bounds for a `grade`, such as "S420", whose yield stress is `f_yk` MPa.
 
-    A steel with no grade is held to what the grades for seismic design have in common.
+    With no `grade`, the bounds are those that the grades for seismic design have in common.
     """
     if grade in ("S220", "S220a"):
         return Bounds(least_f_su=340.0, least_hardening=1.2)

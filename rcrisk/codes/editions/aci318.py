@@ -39,76 +39,101 @@ ONE_WAY_CLAUSES = {
     "V_max": "ACI 318 22.5.1.2 †",
     "stirrups_needed": "ACI 318 22.5.8.5 †, 9.6.3.4 ‡",
 }
-PROBABLE_STRESS = 1.25  # of the bars in a probable moment, divided by f_y
+# The stress of the bars in a probable moment M_pr, divided by f_y.
+PROBABLE_STRESS = 1.25
+# The strength reduction factors for shear in members, and in joints.
 PHI_SHEAR = 0.75
 PHI_JOINT = 0.85
-CRUSHING_STRESS = 0.66  # of a web, divided by sqrt(f'c)
-LEAST_STOREYS_PER_MM = 0.00028  # of a wall's height, for its dynamic amplification
+# The limit on the shear stress from a member's stirrups, or in a wall, divided by sqrt(f'c).
+CRUSHING_STRESS = 0.66
+# For its dynamic amplification, a wall counts as at least this many storeys per mm of height.
+LEAST_STOREYS_PER_MM = 0.00028
 
 
 def stress_block(f_ck: float, f_cd: float) -> StressBlock:
-    """Return the block of 22.2.2: 0.85 f'c over beta_1 c, at an extreme strain of 0.003.
+    """Return ACI 318's stress block (22.2.2): 0.85 f'c over a depth beta_1 c, at a strain of 0.003.
 
-    beta_1 = 0.85 - 0.05 (f'c - 28) / 7, from 0.65 to 0.85.
+        beta_1 = 0.85 - 0.05 (f'c - 28) / 7, from 0.65 to 0.85
+
+    c is the depth of the neutral axis. `f_ck` is f'c in MPa, and sets beta_1. `f_cd` sets the
+    stress, and equals f'c unless a config gives a partial factor.
     """
     beta_1 = min(max(0.85 - 0.05 * (f_ck - 28) / 7, 0.65), 0.85)
     return StressBlock(stress=0.85 * f_cd, depth=beta_1, strain=0.003, source="ACI 318")
 
 
 def _phi(rules: Rules, design_value: float) -> float:
-    """Return the strength reduction factor: its design value, or 1 for a real strength."""
+    """Return the strength reduction factor phi: `design_value`, or 1 if `rules` are unfactored."""
     return design_value if rules.reduces_strength else 1.0
 
 
 class _OneWayShear(HingeShearRules):
-    """22.5: the shear strength of a beam or a column."""
+    """The shear strength of a beam or a column by ACI 318, 22.5."""
 
     def _force_per_stirrup(self, web: Web) -> Real:
-        """Return f_yt d: the shear in kN that an A_v / s of 1 mm²/mm carries.
+        """Return f_yt d: the shear in kN that stirrups with an A_v / s of 1 mm²/mm carry.
 
-        A web's `stirrups` count a round hoop as pi / 2 legs, and this code counts it as 2.
+        For a circle the result is multiplied by 4 / pi, since `Web.stirrups` counts a round hoop as
+        pi / 2 legs and ACI 318 counts it as 2.
         """
         for_round_hoops = 1 + web.circular * (4 / math.pi - 1)
         return for_round_hoops * web.f_yw / self.gamma_s * web.d / 1e3
 
     def _most_V_s(self, web: Web) -> Real:
-        """Return the most that stirrups can add: 0.66 sqrt(f'c) b_w d, by 22.5.1.2."""
+        """Return the limit on the stirrups' shear V_s, in kN: 0.66 sqrt(f'c) b_w d (22.5.1.2)."""
         return CRUSHING_STRESS * (web.f_c / self.gamma_c) ** 0.5 * web.b_w * web.d / 1e3
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
-        """V_c is 0 if the earthquake gives at least half the shear, and P_u < A_g f'c / 20."""
+        """Return whether the concrete's shear V_c counts in a hinge zone.
+
+        It does not if both of these hold: the shear of the end moments, `V_hinges`, is at least
+        half of the design shear V_e, and the axial load P_u is below A_g f'c / 20.
+        """
         V_e = self.design_shear(V_hinges, analysis)
         return bool(V_hinges < V_e / 2 or web.axial_ratio >= 1 / 20)
 
     def V_c(self, web: Web) -> Real:
-        """22.5.5.1: V_c = (0.17 sqrt(f'c) + N_u / 6 A_g) b_w d.
+        """Return the concrete's nominal shear strength in kN, without phi, by 22.5.5.1.
 
-        The axial term is at most 0.05 f'c, and the whole stress from 0 to 0.42 sqrt(f'c).
+            V_c = (0.17 sqrt(f'c) + N_u / (6 A_g)) b_w d
+
+        N_u is positive in compression. The axial term is at most 0.05 f'c, and the whole bracket is
+        limited to between 0 and 0.42 sqrt(f'c).
         """
         f_c = web.f_c / self.gamma_c
         stress = 0.17 * f_c**0.5 + minimum(1e3 * web.axial / (6 * web.A_c), 0.05 * f_c)
         return minimum(maximum(stress, 0.0), 0.42 * f_c**0.5) * web.b_w * web.d / 1e3
 
     def V_r(self, web: Web, V_c: Real) -> Real:
-        """22.5.1.1 and 22.5.8.5: phi (V_c + V_s), with V_s = A_v f_yt d / s."""
+        """Return the shear strength in kN, by 22.5.1.1 and 22.5.8.5.
+
+        V_r = phi (V_c + V_s)
+        V_s = A_v f_yt d / s, and at most 0.66 sqrt(f'c) b_w d
+        """
         V_s = minimum(web.stirrups * self._force_per_stirrup(web), self._most_V_s(web))
         return _phi(self, PHI_SHEAR) * (V_c + V_s)
 
     def V_max(self, web: Web, V_c: Real) -> Real:
-        """22.5.1.2: phi (V_c + 0.66 sqrt(f'c) b_w d)."""
+        """Return the upper limit on shear in kN, by 22.5.1.2: phi (V_c + 0.66 sqrt(f'c) b_w d)."""
         return _phi(self, PHI_SHEAR) * (V_c + self._most_V_s(web))
 
     def stirrups_for(self, web: Web, V_c: Real, V_e: Real) -> Real:
-        """22.5.8.5, solved for the stirrups: A_v / s = (V_e / phi - V_c) / (f_yt d)."""
+        """Return the stirrups in mm²/mm that carry a design shear of `V_e` kN, by 22.5.8.5.
+
+        A_v / s = (V_e / phi - V_c) / (f_yt d)
+        """
         return (V_e / _phi(self, PHI_SHEAR) - V_c) / self._force_per_stirrup(web)
 
     def minimum_stirrups(self, web: Web) -> float:
-        """9.6.3.4: A_v / s is at least max(0.062 sqrt(f'c), 0.35) b_w / f_yt."""
+        """Return the least stirrups allowed, in mm²/mm, by 9.6.3.4.
+
+        A_v / s = max(0.062 sqrt(f'c), 0.35) b_w / f_yt
+        """
         return max(0.062 * web.f_c**0.5, 0.35) * web.b_w / web.f_yw
 
 
 class BeamShear(_OneWayShear, BeamShearRules):
-    """18.6.5: the shear strength of beams in special moment frames."""
+    """The shear check of a beam in a special moment frame, by ACI 318, 18.6.5."""
 
     clauses = {
         "V_e": "ACI 318 18.6.5.1 †",
@@ -118,20 +143,23 @@ class BeamShear(_OneWayShear, BeamShearRules):
     optional_inputs = ()
 
     def end_moment(self, probable: float, joint: BeamEndJoint | None) -> float:
-        """Each end has its M_pr, however weak the columns are."""
+        """Return the beam's probable moment M_pr in kNm, however weak the columns are."""
         return probable
 
     def shear_cap(self, analysis: AnalysedShears) -> float:
-        """The analysis puts no cap on the design shear."""
+        """Return infinity, since ACI 318 puts no upper limit on a beam's design shear."""
         return math.inf
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """V_e is the shear of the two M_pr, plus that of the factored gravity load."""
+        """Return a beam's design shear in kN: V_e = V_gravity + (M_pr1 + M_pr2) / l_n.
+
+        `V_hinges` is the second term. The gravity shear is that of the factored load.
+        """
         return analysis.gravity + V_hinges
 
 
 class ColumnShear(_OneWayShear, ColumnShearRules):
-    """18.7.6: the shear strength of columns in special moment frames."""
+    """The shear check of a column in a special moment frame, by ACI 318, 18.7.6."""
 
     clauses = {
         "V_e": "ACI 318 18.7.6.1 †",
@@ -141,16 +169,19 @@ class ColumnShear(_OneWayShear, ColumnShearRules):
     optional_inputs = ("V_E", "V_d")
 
     def end_moment(self, M_r: float, probable: float, joint: ColumnEndJoint) -> float:
-        """An end has its own M_pr, and at most its share of the beams' M_pr."""
+        """Return a column's end moment in kNm: its M_pr, or its share of the beams' M_pr if less.
+
+        `probable` is the column's probable moment M_pr.
+        """
         return min(probable, joint.share * joint.probable_beams)
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """V_e is the shear of the end moments, and at least that of the analysis."""
+        """Return a column's V_e in kN: the end moments' shear, and at least the analysis's."""
         return max(V_hinges, analysis.combined)
 
 
 class StrongColumn(StrongColumnRules):
-    """18.7.3: columns must be stronger than beams."""
+    """The rule of ACI 318, 18.7.3, that a joint's columns be 1.2 times as strong as its beams."""
 
     clauses = {"required_ratio": "ACI 318 18.7.3.2 †", "waived": "ACI 318 18.7.3.1 †"}
     optional_inputs = ()
@@ -158,26 +189,34 @@ class StrongColumn(StrongColumnRules):
     storey_exemption = None
 
     def is_waived(self, axial_ratio_below: float, axial_ratio_above: float | None) -> bool:
-        """18.7.3.1: the rule is waived where the column stops, and has P_u < A_g f'c / 10."""
+        """Return whether a joint is exempt from the strong-column check, by 18.7.3.1.
+
+        It is exempt if there is no column above, and the column below has P_u < A_g f'c / 10.
+        """
         return axial_ratio_above is None and axial_ratio_below < 0.1
 
 
 class JointShear(JointShearRules):
-    """18.8.4: the shear strength of joints in special moment frames."""
+    """The shear check of a beam-column joint in a special moment frame, by ACI 318, 18.8.4."""
 
     clauses = {"V_e": "ACI 318 18.8.4.1 †", "V_r": "ACI 318 18.8.4.3 †, 15.4.2.4 ‡"}
     optional_inputs = ()
     takes_analysed_shear = False
 
     def bar_stress_factor(self) -> float:
-        """The bars are at 1.25 f_y."""
+        """Return 1.25, since a joint's shear is found with the beams' bars at 1.25 f_y."""
         return PROBABLE_STRESS
 
     def strength(self, panel: JointPanel) -> Real:
-        """18.8.4.3: phi gamma sqrt(f'c) b_j h_c.
+        """Return a joint's shear strength in kN, by 18.8.4.3.
 
-        gamma is 0.7, 1.0, 1.2 or 1.7, as none, one, two or all of these hold: the column goes on,
-        the beam goes on, and wide beams confine the other two faces.
+            V_r = phi gamma sqrt(f'c) b_j h_c
+
+        gamma is 0.7, 1.0, 1.2 or 1.7, as none, one, two or all of these hold: there is a column
+        above, there is a beam on both sides, and wide beams confine the other two faces.
+
+        The effective width b_j is twice the distance from the beams' axis to the nearer side of the
+        column, and at most b_w + h_c.
         """
         conditions = panel.continuous + panel.interior + panel.confined_across
         gamma = 0.7 + 0.3 * (conditions > 0.5) + 0.2 * (conditions > 1.5) + 0.5 * (conditions > 2.5)
@@ -187,7 +226,7 @@ class JointShear(JointShearRules):
 
 
 class WallShear(WallShearRules):
-    """18.10.3 and 18.10.4: the design shear and the shear strength of special structural walls."""
+    """The shear check of a special structural wall, by ACI 318, 18.10.3 and 18.10.4."""
 
     clauses = {
         "V_e": "ACI 318 18.10.3.1 †",
@@ -200,9 +239,13 @@ class WallShear(WallShearRules):
     least_horizontal_ratio = 0.0025
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """omega_v is 0.9 + n / 10 up to six storeys, and then 1.3 + n / 30 up to 1.8.
+        """Return the dynamic amplification omega_v of a wall's shear, in the field `times`.
 
-        It is 1 in a wall that is less than twice as tall as it is long.
+            omega_v = 1                        if H_w / l_w < 2
+            omega_v = 0.9 + n / 10             otherwise, up to n = 6
+            omega_v = min(1.3 + n / 30, 1.8)   above that
+
+        n is the number of storeys, and at least 0.00028 H_w, with the wall's height H_w in mm.
         """
         if wall.slenderness < 2:
             return HigherModes(times=1.0)
@@ -219,9 +262,13 @@ class WallShear(WallShearRules):
         code_factor: float,
         analysis: AnalysedShears,
     ) -> float:
-        """18.10.3.1: V_e = Omega_v omega_v V_u, and at most 3 V_u.
+        """Return a wall's design shear in kN, by 18.10.3.1.
 
-        Omega_v is M_pr / M_u and at least 1.5; or 1, up to an H_w / l_w of 1.5.
+            V_e = Omega_v omega_v V_u, and at most 3 V_u
+
+        V_u is the shear from the analysis, and omega_v allows for higher modes. The overstrength
+        Omega_v is 1 up to an H_w / l_w of 1.5. Above that it is M_pr / M_u at the base, which is
+        `code_factor` times `M_r_over_M_d`, and at least 1.5.
         """
         Omega_v = 1.0
         if wall.slenderness > 1.5:
@@ -230,9 +277,13 @@ class WallShear(WallShearRules):
         return min(Omega_v * omega_v, 3.0) * analysis.combined
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """18.10.4.1: phi A_cv (alpha_c sqrt(f'c) + rho_t f_yt), at most phi A_cv 0.66 sqrt(f'c).
+        """Return a wall's shear strength (18.10.4.1) and its upper limit, in kN.
 
-        alpha_c falls from 0.25 at an H_w / l_w of 1.5 to 0.17 at 2.
+            V_r = phi A_cv (alpha_c sqrt(f'c) + rho_t f_yt), and at most V_max
+            V_max = phi A_cv 0.66 sqrt(f'c)
+
+        A_cv is l_w b_w, and rho_t is the ratio of the horizontal bars. alpha_c falls linearly from
+        0.25 at an H_w / l_w of 1.5 to 0.17 at 2. `coupled` has no effect.
         """
         alpha_c = 0.25 - 0.16 * (minimum(maximum(wall.slenderness, 1.5), 2.0) - 1.5)
         reduced_area = _phi(self, PHI_SHEAR) * wall.l_w * wall.b_w / 1e3
@@ -244,30 +295,30 @@ class WallShear(WallShearRules):
         )
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """Without a number of storeys, omega_v rests on the wall's height alone."""
+        """Yield a warning if `storeys` is missing, since omega_v then rests on the height alone."""
         if not system.storeys:
             yield say("`storeys` is not given, so the least that the code allows is taken.")
 
 
 class AciDetailing(Detailing):
-    """None of this code's rules of detailing is checked."""
+    """The detailing rules for ACI 318, of which rcrisk checks none."""
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """The length is TBDY 2018's, since this code's own was not read."""
+        """Return the length of the closely hooped zone in mm, by TBDY 2018: ACI's was not read."""
         return practice.hinge_zone_length(kind, depth, clear_length)
 
     def widest_spacing(self, cage: HoopCage) -> None:
-        """The spacing is not checked."""
+        """Return None, since ACI 318's limit on the hoop spacing is not checked."""
 
     def widest_leg_gap(self, cage: HoopCage) -> None:
-        """The legs are not checked."""
+        """Return None, since ACI 318's limit on the distance between hoop legs is not checked."""
 
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
-        """The section is not checked."""
+        """Yield nothing, since ACI 318's limits on materials, bars and load are not checked."""
         yield from ()
 
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
-        """The hoops are not checked."""
+        """Yield nothing, since ACI 318's rules for hoops are not checked."""
         yield from ()
 
 

@@ -17,34 +17,37 @@ from rcrisk.codes.ts500_rules import SHEAR_CLAUSES, Ts500Shear, beam_steel_warni
 
 
 class BeamShear(Ts500Shear, BeamShearRules):
-    """3.4.5: the shear safety of beams."""
+    """The shear check of a beam by DBYBHY 2007, 3.4.5, with the strengths of TS 500."""
 
     clauses = {"V_e": "DBYBHY 2007 3.4.5 ‡", **SHEAR_CLAUSES, "V_max": "TS 500 (8.7) †"}
     optional_inputs = ()
 
     def end_moment(self, probable: float, joint: BeamEndJoint | None) -> float:
-        """Each end has M_p = 1.4 M_r, however weak the columns are."""
+        """Return the beam's `probable` moment, 1.4 M_r by default, however weak the columns are."""
         return probable
 
     def shear_cap(self, analysis: AnalysedShears) -> float:
-        """The analysis puts no cap on the design shear."""
+        """Return infinity, since no upper limit is put on a beam's design shear under this code."""
         return math.inf
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """V_e = V_gravity + (M_pi + M_pj) / l_n."""
+        """Return a beam's design shear in kN: V_e = V_gravity + (M_pi + M_pj) / l_n.
+
+        `V_hinges` is the second term: the two end moments divided by the clear length.
+        """
         return analysis.gravity + V_hinges
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
-        """V_c is 0 if the earthquake gives over half of the shear."""
+        """Return whether V_c counts: not if the earthquake gives over half of the shear."""
         return self.gravity_governs(V_hinges, analysis)
 
     def V_max(self, web: Web, V_c: Real) -> Real:
-        """TS 500's equation 8.7: V_max = 0.22 f_cd b_w d."""
+        """Return the upper limit on shear in kN, by TS 500's equation 8.7: 0.22 f_cd b_w d."""
         return 0.22 * web.f_c / self.gamma_c * web.b_w * web.d / 1e3
 
 
 class StrongColumn(StrongColumnRules):
-    """3.3.5: columns must be stronger than beams."""
+    """DBYBHY 2007's rule (3.3.5) that a joint's columns be 1.2 times as strong as its beams."""
 
     clauses = {"required_ratio": "DBYBHY 2007 3.3.5 ‡"}
     optional_inputs = ()
@@ -52,34 +55,37 @@ class StrongColumn(StrongColumnRules):
     storey_exemption = None
 
     def is_waived(self, axial_ratio_below: float, axial_ratio_above: float | None) -> bool:
-        """No joint is waived, since the code's own waivers were not read."""
+        """Return False for every joint, since DBYBHY 2007's exemptions were not read."""
         return False
 
 
 class DbybhyDetailing(Detailing):
-    """The limits on a column's hoop spacing and axial load, and TS 500's on a beam's bars."""
+    """DBYBHY 2007's limits on a column's hoop spacing and load, and TS 500's on a beam's bars."""
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """The length is TBDY 2018's, since this code's own was not read."""
+        """Return the length of the closely hooped zone in mm, by TBDY 2018: 2007's was not read."""
         return practice.hinge_zone_length(kind, depth, clear_length)
 
     def widest_spacing(self, cage: HoopCage) -> float | None:
-        """A column's hoops are at most a third of its smaller side apart, and at most 100 mm."""
+        """Return a column's largest hoop spacing: a third of its smaller side, and at most 100 mm.
+
+        Beams and walls are not checked, and give None.
+        """
         if cage.kind != "column":
             return None
         return min(min(cage.width, cage.height) / 3, 100)
 
     def widest_leg_gap(self, cage: HoopCage) -> None:
-        """The legs are not checked."""
+        """Return None, since the distance between hoop legs is not checked under DBYBHY 2007."""
 
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
-        """A column's axial load is at most 0.50 A_c f_ck."""
+        """Yield warnings for beam bars outside TS 500's limits, or a column above 0.50 A_c f_ck."""
         yield from beam_steel_warnings(zone.beam_steel)
         if zone.kind == "column":
             yield from self.axial_warnings(zone.axial_ratio, 0.50, "f_ck")
 
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
-        """Nothing but the spacing of the hoops is checked."""
+        """Yield nothing, since the spacing is the only rule for hoops that is checked here."""
         yield from ()
 
 

@@ -1,7 +1,7 @@
 """EN 1998-1:2004, for medium (DCM) and for high (DCH) ductility. Units are mm, MPa, kN and kNm.
 
-Its official text was not read. Its factor gamma_Rd is the code factor on M_r. For the strength in
-shear, it refers to the truss of EN 1992-1-1.
+Its official text was not read. Its overstrength factor gamma_Rd is what rcrisk calls the code
+factor, M_p / M_r. For the strength in shear, it refers to the truss model of EN 1992-1-1.
 """
 
 import math
@@ -44,17 +44,25 @@ GAMMA_RD_DCH = 1.2  # the overstrength of the bars in DCH's joints and walls
 
 
 def _struts(b_w: Real, z: Real, f_c: Real, gamma_c: Real) -> Real:
-    """Return b_w z nu f_cd in N, the term of EN 1992's truss that stands for the concrete."""
+    """Return b_w z nu f_cd in N, which sets the strength of the struts in EN 1992's truss model.
+
+    `b_w` is the web's width and `z` the lever arm, in mm. f_cd is `f_c` / `gamma_c`, in MPa, and nu
+    reduces it for cracking.
+    """
     return b_w * z * en1992.nu(f_c) * f_c / gamma_c
 
 
 class _Truss(HingeShearRules):
-    """The shear strength of a beam or a column, by EN 1992-1-1 6.2.3."""
+    """The shear strength of a beam or a column, by the truss model of EN 1992-1-1, 6.2.3.
+
+    The stirrups are the ties, and the concrete forms struts at an angle theta to the member's axis.
+    cot theta may be from 1 to `most_cot_theta`, and the lever arm z is 0.9 d.
+    """
 
     most_cot_theta: ClassVar[float] = en1992.MOST_COT_THETA
 
     def _web_struts(self, web: Web) -> Real:
-        """Return b_w z nu f_cd, in N."""
+        """Return the struts' term b_w z nu f_cd of a beam or a column in N, with z = 0.9 d."""
         return _struts(web.b_w, LEVER_ARM * web.d, web.f_c, self.gamma_c)
 
     def _force_per_stirrup(self, web: Web) -> Real:
@@ -62,55 +70,75 @@ class _Truss(HingeShearRules):
         return LEVER_ARM * web.d * web.f_yw / self.gamma_s
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
-        """The truss has no share for the concrete."""
+        """Return False, since EN 1992's truss model has no concrete term V_c."""
         return False
 
     def V_c(self, web: Web) -> Real:
-        """The truss has no share for the concrete."""
+        """Return 0, since EN 1992's truss model has no concrete term V_c."""
         return 0.0
 
     def V_r(self, web: Web, V_c: Real) -> Real:
-        """Equations 6.8 and 6.9 give the strength, at the best angle of the struts."""
+        """Return the shear strength in kN: the lesser of EN 1992's equations 6.8 and 6.9.
+
+            V_Rd,s = (A_sw / s) z f_ywd cot theta
+            V_Rd,max = b_w z nu f_cd / (cot theta + tan theta)
+
+        theta is the allowed angle of the struts that gives the most strength. `V_c` is not used.
+        """
         ties = web.stirrups * self._force_per_stirrup(web)
         return en1992.V_Rd(ties, self._web_struts(web), self.most_cot_theta) / 1e3
 
     def V_max(self, web: Web, V_c: Real) -> Real:
-        """Equation 6.9 is largest with the struts at 45 degrees."""
+        """Return the crushing limit in kN: equation 6.9 at 45 degrees, b_w z nu f_cd / 2."""
         return en1992.V_Rd_max(self._web_struts(web), 1.0) / 1e3
 
     def stirrups_for(self, web: Web, V_c: Real, V_e: Real) -> Real:
-        """Equation 6.8 gives the stirrups, at the flattest angle that the struts can stand."""
+        """Return the stirrups in mm²/mm that carry a design shear of `V_e` kN, by equation 6.8.
+
+            A_sw / s = V_e / (z f_ywd cot theta)
+
+        theta is the flattest allowed angle at which the struts do not crush. `V_c` is not used.
+        """
         ties = en1992.ties_for(1e3 * V_e, self._web_struts(web), self.most_cot_theta)
         return ties / self._force_per_stirrup(web)
 
     def minimum_stirrups(self, web: Web) -> float:
-        """Equation 9.5N gives the least stirrups."""
+        """Return the least A_sw / s in mm²/mm, by equation 9.5N: 0.08 sqrt(f_ck) b_w / f_yk."""
         return en1992.minimum_stirrup_ratio(web.f_c, web.f_yw) * web.b_w
 
 
 class MediumBeamShear(_Truss, BeamShearRules):
-    """5.4.2.2: the design shear of beams in DCM."""
+    """The shear check of a beam of medium ductility (DCM), by EN 1998-1, 5.4.2.2."""
 
     clauses = {"V_e": "EN 1998-1 5.4.2.2 †", **TRUSS_CLAUSES}
     optional_inputs = ()
 
     def end_moment(self, probable: float, joint: BeamEndJoint | None) -> float:
-        """M = gamma_Rd M_Rb min(1, ΣM_Rc / ΣM_Rb), since weak columns hinge first."""
+        """Return a beam's end moment in kNm, reduced if weaker columns would hinge first.
+
+            M = gamma_Rd M_Rb min(1, ΣM_Rc / ΣM_Rb)
+
+        `probable` is gamma_Rd M_Rb. The sums are of the design moments of the columns and of the
+        beams at `joint`. If `joint` is None there is no reduction.
+        """
         if joint is None:
             return probable
         return probable * min(1.0, joint.M_r_columns / joint.M_r_beams)
 
     def shear_cap(self, analysis: AnalysedShears) -> float:
-        """The analysis puts no cap on the design shear."""
+        """Return infinity, since no upper limit is put on a beam's design shear under EN 1998-1."""
         return math.inf
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """V_Ed is the shear of the end moments, plus gravity's."""
+        """Return a beam's design shear V_Ed in kN: the end moments' `V_hinges`, plus gravity's."""
         return V_hinges + analysis.gravity
 
 
 class HighBeamShear(MediumBeamShear):
-    """5.5.2.1 and 5.5.3.1.2: in DCH, the struts of a beam's hinge zone stand at 45 degrees."""
+    """The shear check of a beam of high ductility (DCH), by EN 1998-1, 5.5.2.1 and 5.5.3.1.2.
+
+    It differs from DCM's in that the struts of the hinge zone must stand at 45 degrees.
+    """
 
     clauses = {
         "V_e": "EN 1998-1 5.5.2.1 †",
@@ -121,28 +149,34 @@ class HighBeamShear(MediumBeamShear):
 
 
 class MediumColumnShear(_Truss, ColumnShearRules):
-    """5.4.2.3: the design shear of columns in DCM."""
+    """The shear check of a column of medium ductility (DCM), by EN 1998-1, 5.4.2.3."""
 
     clauses = {"V_e": "EN 1998-1 5.4.2.3 ‡", **TRUSS_CLAUSES}
     optional_inputs = ()
 
     def end_moment(self, M_r: float, probable: float, joint: ColumnEndJoint) -> float:
-        """M = gamma_Rd M_Rc min(1, ΣM_Rb / ΣM_Rc), since weak beams hinge first."""
+        """Return a column's end moment in kNm, reduced if weaker beams would hinge first.
+
+            M = gamma_Rd M_Rc min(1, ΣM_Rb / ΣM_Rc)
+
+        `M_r` is the column's M_Rc, and `probable` is gamma_Rd M_Rc. The sums are of the design
+        moments of the beams and of the columns at `joint`.
+        """
         return probable * min(1.0, joint.M_r_beams / (M_r + joint.M_r_other_column))
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """V_Ed is the shear of the end moments alone."""
+        """Return a column's design shear V_Ed in kN, which is the end moments' `V_hinges` alone."""
         return V_hinges
 
 
 class HighColumnShear(MediumColumnShear):
-    """5.5.2.2: DCH has the same rule for columns, with its own gamma_Rd."""
+    """The shear check of a column in DCH, by EN 1998-1, 5.5.2.2: DCM's, with a larger gamma_Rd."""
 
     clauses = {"V_e": "EN 1998-1 5.5.2.2 ‡", **TRUSS_CLAUSES}
 
 
 class StrongColumn(StrongColumnRules):
-    """4.4.2.3: columns must be stronger than beams, in both classes."""
+    """EN 1998-1's rule (4.4.2.3) that a joint's columns be 1.3 times as strong as its beams."""
 
     clauses = {"required_ratio": "EN 1998-1 4.4.2.3 †", "waived": "EN 1998-1 4.4.2.3 †"}
     optional_inputs = ()
@@ -150,25 +184,30 @@ class StrongColumn(StrongColumnRules):
     storey_exemption = None
 
     def is_waived(self, axial_ratio_below: float, axial_ratio_above: float | None) -> bool:
-        """The rule is waived where the column stops."""
+        """Return whether a joint is exempt from the check, as it is with no column above."""
         return axial_ratio_above is None
 
 
 class HighJointShear(JointShearRules):
-    """5.5.2.3 and 5.5.3.3: the shear of joints in DCH. DCM has no such check."""
+    """The shear check of a joint in DCH, by EN 1998-1, 5.5.2.3 and 5.5.3.3. DCM has none."""
 
     clauses = {"V_e": "EN 1998-1 5.5.2.3 †", "V_r": "EN 1998-1 5.5.3.3 †"}
     optional_inputs = ()
     takes_analysed_shear = True
 
     def bar_stress_factor(self) -> float:
-        """The bars are at gamma_Rd f_yd."""
+        """Return gamma_Rd / gamma_s, since the beams' bars load the joint at gamma_Rd f_yd."""
         return GAMMA_RD_DCH / self.gamma_s
 
     def strength(self, panel: JointPanel) -> Real:
-        """V = eta f_cd sqrt(1 - nu_d / eta) b_j h_jc, and 0.8 of that in an exterior joint.
+        """Return a joint's shear strength in kN.
 
-        b_j is the wider of the beam and the column, and at most the narrower plus h_c / 2.
+            V_r = eta f_cd sqrt(1 - nu_d / eta) b_j h_jc, and 0.8 of that in an exterior joint
+            eta = 0.6 (1 - f_ck / 250)
+            nu_d = N / (b_c h_c f_cd), and 0 in tension
+
+        The effective width b_j is that of the wider of the beam and the column, and at most that of
+        the narrower plus h_c / 2.
         """
         eta = en1992.nu(panel.f_c)
         f_cd = panel.f_c / self.gamma_c
@@ -181,7 +220,7 @@ class HighJointShear(JointShearRules):
 
 
 class MediumWallShear(WallShearRules):
-    """5.4.2.4: the shear of walls in DCM."""
+    """The shear check of a wall of medium ductility (DCM), by EN 1998-1, 5.4.2.4."""
 
     clauses = {
         "V_e": "EN 1998-1 5.4.2.4(7) †",
@@ -193,7 +232,7 @@ class MediumWallShear(WallShearRules):
     least_horizontal_ratio = 0.001
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """The code's one factor of 1.5 is taken as its allowance for higher modes."""
+        """Return the code's single factor of 1.5 on a wall's shear, taken as for higher modes."""
         return HigherModes(times=LEAST_EPSILON)
 
     def design_shear(
@@ -204,11 +243,15 @@ class MediumWallShear(WallShearRules):
         code_factor: float,
         analysis: AnalysedShears,
     ) -> float:
-        """V_Ed is 1.5 times the shear of the analysis."""
+        """Return a wall's design shear V_Ed in kN: 1.5 times the shear from the analysis."""
         return LEAST_EPSILON * analysis.combined
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """The wall is a truss, as a beam is, with its horizontal bars for stirrups."""
+        """Return a wall's shear strength and crushing limit in kN, by EN 1992's truss model.
+
+        The wall is treated as a beam with z = 0.9 d, whose stirrups are the horizontal bars.
+        `coupled` has no effect.
+        """
         z = LEVER_ARM * wall.d
         ties = wall.rho_h * wall.b_w * z * wall.f_yw / self.gamma_s
         struts = _struts(wall.b_w, z, wall.f_c, self.gamma_c)
@@ -218,12 +261,12 @@ class MediumWallShear(WallShearRules):
         )
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """These rules assume nothing."""
+        """Yield nothing, since DCM's rules for a wall assume no missing input."""
         yield from ()
 
 
 class HighWallShear(WallShearRules):
-    """5.5.2.4 and 5.5.3.4: the shear of walls in DCH."""
+    """The shear check of a wall of high ductility (DCH), by EN 1998-1, 5.5.2.4 and 5.5.3.4."""
 
     clauses = {
         "V_e": "EN 1998-1 (5.25), (5.26) ‡",
@@ -236,7 +279,13 @@ class HighWallShear(WallShearRules):
     least_horizontal_ratio = 0.002
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """Equation 5.25 adds 0.1 (q S_e(T_C) / S_e(T_1))² under its root. Squat walls have none."""
+        """Return the term for higher modes in equation 5.25, which magnifies a wall's shear.
+
+            added = sqrt(0.1) q S_e(T_C) / S_e(T_1)
+
+        Its square is added under that equation's root. It is 0 in a squat wall, with H_w / l_w <=
+        2.
+        """
         if wall.slenderness <= 2:
             return HigherModes(times=1.0, added=0.0)
         added = 0.1**0.5 * (system.q or 0.0) * (system.spectral_ratio or 0.0)
@@ -250,15 +299,26 @@ class HighWallShear(WallShearRules):
         code_factor: float,
         analysis: AnalysedShears,
     ) -> float:
-        """V_Ed is epsilon times the shear of the analysis, with epsilon from 1.5 to q."""
+        """Return a wall's design shear V_Ed in kN: epsilon times the shear from the analysis.
+
+            epsilon = sqrt((gamma_Rd M_r / M_d)² + 0.1 (q S_e(T_C) / S_e(T_1))²), from 1.5 to q
+
+        A squat wall has only the first term. gamma_Rd is 1.2, whatever `code_factor` is.
+        """
         epsilon = self.higher_modes(wall, system).amplification(GAMMA_RD_DCH * M_r_over_M_d)
         return max(min(epsilon, system.q or 0.0), LEAST_EPSILON) * analysis.combined
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """In the critical region the truss is at 45 degrees over 0.8 l_w, with 40 % of its struts.
+        """Return the shear strength and the crushing limit of a wall's critical region, in kN.
 
-        Below a shear ratio of 2, the code counts the bars within 0.75 of the shear span, and adds
-        V_Rd,c. That term is left out here, so the lesser of the two lengths is taken.
+        The truss has its struts at 45 degrees, and a lever arm z = 0.8 l_w:
+
+            V_r = rho_h b_w z f_ywd
+            V_max = 0.4 b_w z nu f_cd / 2
+
+        If the shear ratio M_d / (V_e l_w) is below 2, the code counts the bars within 0.75 of the
+        shear span, and adds a concrete term V_Rd,c. That term is left out here, and V_r takes the
+        lesser of z and 0.75 of the shear span. `coupled` has no effect.
         """
         z = 0.8 * wall.l_w
         within_shear_span = minimum(0.75 * wall.shear_ratio * wall.l_w, z)
@@ -268,33 +328,41 @@ class HighWallShear(WallShearRules):
         return WallStrength(V_r=ties / 1e3, V_max=0.4 * en1992.V_Rd_max(struts, 1.0) / 1e3)
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """These rules assume nothing."""
+        """Yield nothing, since DCH's rules for a wall assume no missing input."""
         yield from ()
 
 
 class _ClassLimits(NamedTuple):
-    """The numbers in which the detailing of the two classes of ductility differs."""
+    """The limits of EN 1998-1's detailing that differ between the classes DCM and DCH."""
 
     bar_diameters: float  # the widest hoop spacing, in diameters of the smallest bar
-    beam_spacing: float  # the widest in any beam, in mm
-    column_spacing: float  # the widest in any column, in mm
+    beam_spacing: float  # the widest hoop spacing in any beam, in mm
+    column_spacing: float  # the widest hoop spacing in any column, in mm
     hoops_per_core: float  # a column's hoops are no further apart than its core divided by this
     axial_ratio: float  # a column's largest N / (A_c f_cd)
 
 
 class EurocodeDetailing(Detailing):
-    """The limits on the hoop spacing of beams and columns, and on a column's axial load."""
+    """EN 1998-1's limits on the hoop spacing of beams and columns, and on a column's load."""
 
     def __init__(self, limits: _ClassLimits) -> None:
         super().__init__(title="EN 1998-1 †", practice=practice.EUROPEAN)
         self.limits = limits
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """The length is TBDY 2018's, since this code's own was not read."""
+        """Return the length of the closely hooped zone in mm, by TBDY 2018: EN's was not read."""
         return practice.hinge_zone_length(kind, depth, clear_length)
 
     def widest_spacing(self, cage: HoopCage) -> float | None:
-        """The limits are those of the critical regions. Walls are not checked."""
+        """Return the largest hoop spacing in a critical region in mm, or None for a wall.
+
+                         DCM                              DCH
+            beam         min(h/4, 24 d_bw, 225, 8 d_bL)   min(h/4, 24 d_bw, 175, 6 d_bL)
+            column       min(b_o/2, 175, 8 d_bL)          min(b_o/3, 125, 6 d_bL)
+
+        d_bw is the diameter of the hoops' bar, and d_bL that of the smallest longitudinal bar. b_o
+        is the smaller side of the core.
+        """
         against_buckling = self.limits.bar_diameters * cage.smallest_bar
         if cage.kind == "beam":
             widest = self.limits.beam_spacing
@@ -305,10 +373,13 @@ class EurocodeDetailing(Detailing):
         return None
 
     def widest_leg_gap(self, cage: HoopCage) -> None:
-        """The legs are not checked."""
+        """Return None, since EN 1998-1's limit on the distance between hoop legs is not checked."""
 
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
-        """A column's axial load is limited as a share of A_c f_cd, and not of A_c f_ck."""
+        """Yield a warning if a column's axial load ratio N / (A_c f_cd) is above its limit.
+
+        A wall always gets a warning that its overstrength factor is borrowed from columns.
+        """
         if zone.kind == "wall":
             yield say("EN 1998 gives walls no overstrength factor; the columns' is the default.")
         if zone.kind == "column":
@@ -316,7 +387,7 @@ class EurocodeDetailing(Detailing):
             yield from self.axial_warnings(nu_d, self.limits.axial_ratio, "f_cd")
 
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
-        """Nothing but the spacing of the hoops is checked."""
+        """Yield nothing, since the spacing is the only rule for hoops that is checked here."""
         yield from ()
 
 

@@ -47,29 +47,36 @@ MOST_AXIAL_RATIO = {"column": 0.40, "wall": 0.35}
 
 
 def stress_block(f_ck: float, f_cd: float) -> StressBlock:
-    """Return TS 500's block. Above C50 it keeps its 0.85 f_cd, and takes EN 1992's shape."""
+    """Return the stress block for TBDY 2018, from the concrete's `f_ck` and `f_cd` in MPa.
+
+    Up to C50 it is TS 500's. Above that it is EN 1992's, with 0.85 f_cd in place of f_cd.
+    """
     if f_ck > 50:
         return en1992.stress_block(f_ck, 0.85 * f_cd)
     return ts500.stress_block(f_ck, f_cd)
 
 
 def _shear_cap(analysis: AnalysedShears) -> float:
-    """Return gravity's shear plus D times the earthquake's: 7.3.7.1 and 7.4.5.1."""
+    """Return the upper limit on a design shear in kN: V_gravity + D V_E (7.3.7.1 and 7.4.5.1).
+
+    D is the structural system's overstrength factor, which is 3 unless it is given. The limit is
+    infinite if the earthquake's shear V_E is not given.
+    """
     if analysis.V_E is None:
         return math.inf
     return analysis.gravity + (analysis.D or D_OF_FRAMES) * analysis.V_E
 
 
 class _FrameShear(Ts500Shear):
-    """The strength in shear of beams and columns: TS 500's, with TBDY's own upper limit."""
+    """The shear strength of beams and columns under TBDY 2018: TS 500's, with another V_max."""
 
     def V_max(self, web: Web, V_c: Real) -> Real:
-        """Equations 7.7 and 7.10: V_max = 0.85 b_w d sqrt(f_ck)."""
+        """Return the upper limit on shear in kN (equations 7.7, 7.10): 0.85 b_w d sqrt(f_ck)."""
         return 0.85 * web.b_w * web.d * web.f_c**0.5 / 1e3
 
 
 class BeamShear(_FrameShear, BeamShearRules):
-    """7.4.5: the shear safety of beams."""
+    """The shear check of a beam by TBDY 2018, 7.4.5."""
 
     clauses = {
         "V_e": "TBDY 2018 7.4.5.1 (7.9)",
@@ -80,24 +87,32 @@ class BeamShear(_FrameShear, BeamShearRules):
     optional_inputs = ("V_E", "D")
 
     def end_moment(self, probable: float, joint: BeamEndJoint | None) -> float:
-        """Each end has M_p = 1.4 M_r, however weak the columns are."""
+        """Return the beam's `probable` moment, 1.4 M_r by default, however weak the columns are."""
         return probable
 
     def shear_cap(self, analysis: AnalysedShears) -> float:
-        """7.4.5.1: the hinges' shear need not be designed for above V_gravity + D V_E."""
+        """Return the upper limit on a beam's design shear in kN, by 7.4.5.1: V_gravity + D V_E.
+
+        It is infinite if `analysis` does not give the earthquake's shear V_E.
+        """
         return _shear_cap(analysis)
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """Equation 7.9: V_e = V_gravity + (M_pi + M_pj) / l_n, up to its cap."""
+        """Return a beam's design shear in kN, by equation 7.9.
+
+            V_e = V_gravity + (M_pi + M_pj) / l_n, and at most V_gravity + D V_E
+
+        `V_hinges` is (M_pi + M_pj) / l_n: the two end moments divided by the clear length.
+        """
         return min(analysis.gravity + V_hinges, self.shear_cap(analysis))
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
-        """7.4.5.3: V_c is 0 if the earthquake gives over half of the shear."""
+        """Return whether V_c counts: not if the earthquake gives over half the shear (7.4.5.3)."""
         return self.gravity_governs(V_hinges, analysis)
 
 
 class ColumnShear(_FrameShear, ColumnShearRules):
-    """7.3.7: the shear safety of columns."""
+    """The shear check of a column by TBDY 2018, 7.3.7."""
 
     clauses = {
         "V_e": "TBDY 2018 7.3.7 (7.5)",
@@ -108,28 +123,38 @@ class ColumnShear(_FrameShear, ColumnShearRules):
     optional_inputs = ("V_E", "V_d", "D")
 
     def end_moment(self, M_r: float, probable: float, joint: ColumnEndJoint) -> float:
-        """7.3.7.2: where the columns are strong, an end takes its share of the beams' moments.
+        """Return the moment in kNm at a column's end, from which its design shear follows.
 
-        Otherwise it takes its own probable moment, by 7.3.7.3, which may always be used.
+        If the joint passes the strong-column check in both senses of sway, the end takes its share
+        of the beams' probable moments, in the sense that gives more (7.3.7.2). Otherwise it takes
+        the column's `probable` moment (7.3.7.3). That may always be used, so it also caps the
+        share.
         """
         if joint.least_strength_ratio >= StrongColumn.required_ratio:
             return min(joint.share * joint.probable_beams_either_way, probable)
         return probable
 
     def design_shear(self, V_hinges: float, analysis: AnalysedShears) -> float:
-        """Equation 7.5: V_e = (M_a + M_ü) / l_n, up to its cap, and by 7.3.7.5 at least V_d.
+        """Return a column's design shear in kN, by equation 7.5.
 
-        Gravity's shear is not added, since a column's end moments already include gravity's.
+            V_e = (M_a + M_ü) / l_n, at most V_gravity + D V_E, and by 7.3.7.5 at least V_d
+
+        M_a and M_ü are the moments at the bottom and the top, so `V_hinges` is the first
+        expression. Gravity's shear is not added to it, since a column's end moments already include
+        gravity's.
         """
         return max(min(V_hinges, _shear_cap(analysis)), analysis.combined)
 
     def concrete_counts(self, web: Web, V_hinges: float, analysis: AnalysedShears) -> bool:
-        """7.3.7.6: V_c is 0 if the earthquake gives over half the shear, and N <= 0.05 A_c f_ck."""
+        """Return whether the concrete's shear V_c counts in a column's hinge zone, by 7.3.7.6.
+
+        It does not if both hold: the earthquake gives over half the shear, and N <= 0.05 A_c f_ck.
+        """
         return self.gravity_governs(V_hinges, analysis) or web.axial_ratio > 0.05
 
 
 class StrongColumn(StrongColumnRules):
-    """7.3.5: columns must be stronger than beams."""
+    """The rule of TBDY 2018, 7.3.5, that a joint's columns be 1.2 times as strong as its beams."""
 
     clauses = {"required_ratio": "TBDY 2018 7.3.5 (7.3)", "waived": "TBDY 2018 7.3.5.3"}
     optional_inputs = ()
@@ -137,29 +162,35 @@ class StrongColumn(StrongColumnRules):
     storey_exemption = StoreyExemption(light_axial_ratio=LIGHT_AXIAL_RATIO)  # 7.3.6
 
     def is_waived(self, axial_ratio_below: float, axial_ratio_above: float | None) -> bool:
-        """7.3.5.3: the rule is waived where the column stops, or where both are lightly loaded."""
+        """Return whether a joint is exempt from the strong-column check, by 7.3.5.3.
+
+        It is exempt if there is no column above, or if both columns have N <= 0.10 A_c f_ck.
+        """
         if axial_ratio_above is None:
             return True
         return max(axial_ratio_below, axial_ratio_above) <= LIGHT_AXIAL_RATIO
 
 
 class JointShear(JointShearRules):
-    """7.5: the shear safety of beam-column joints."""
+    """The shear check of a beam-column joint by TBDY 2018, 7.5."""
 
     clauses = {"V_e": "TBDY 2018 (7.11)", "V_r": "TBDY 2018 7.5.1, (7.12), (7.13) †"}
     optional_inputs = ()
     takes_analysed_shear = True
 
     def bar_stress_factor(self) -> float:
-        """Equation 7.11: V_e = 1.25 f_yk (A_s1 + A_s2) - V_column."""
+        """Return the 1.25 of equation 7.11: V_e = 1.25 f_yk (A_s1 + A_s2) - V_column."""
         return 1.25
 
     def strength(self, panel: JointPanel) -> Real:
-        """Equations 7.12 and 7.13: 1.7 b_j h sqrt(f_ck) in a confined joint, and otherwise 1.0.
+        """Return a joint's shear strength in kN, by equations 7.12 and 7.13.
 
-        A joint is confined if wide beams meet all four of its faces. b_j is the column's width
-        if the beam covers that. If not, it is twice the distance from the beam's axis to the nearer
-        side of the column, and at most b_w + h.
+            V_r = 1.7 b_j h sqrt(f_ck)   if the joint is confined
+            V_r = 1.0 b_j h sqrt(f_ck)   otherwise
+
+        A joint is confined if wide beams meet all four of its faces. h is the column's depth along
+        the beams. b_j is the column's width if the beam covers that. If not, it is twice the
+        distance from the beam's axis to the nearer side of the column, and at most b_w + h.
         """
         beam_covers_column = panel.b_w / 2 - panel.eccentricity >= panel.b_c / 2
         partial_width = minimum(2 * panel.to_nearer_side, panel.b_w + panel.h_c)
@@ -169,7 +200,7 @@ class JointShear(JointShearRules):
 
 
 class WallShear(WallShearRules):
-    """7.6.6 and 7.6.7: the design shear and the shear safety of walls."""
+    """The shear check of a wall by TBDY 2018, 7.6.6 and 7.6.7."""
 
     clauses = {
         "V_e": "TBDY 2018 7.6.6 (7.16), 4.3.4.9",
@@ -182,7 +213,11 @@ class WallShear(WallShearRules):
     least_horizontal_ratio = 0.0025
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """beta_v is 1.5, but 1 in a squat wall, or where walls take the whole earthquake load."""
+        """Return the dynamic amplification beta_v of a wall's shear, in the field `times`.
+
+        beta_v is 1.5. It is 1 in a squat wall (H_w / l_w <= 2), or where walls take the whole
+        earthquake load.
+        """
         if wall.slenderness <= SQUAT_SLENDERNESS or system.walls_alone:
             return HigherModes(times=1.0)
         return HigherModes(times=1.5)
@@ -195,10 +230,15 @@ class WallShear(WallShearRules):
         code_factor: float,
         analysis: AnalysedShears,
     ) -> float:
-        """Equation 7.16: V_e = beta_v (M_p / M_d) V_d.
+        """Return a wall's design shear in kN, by equation 7.16.
 
-        It need not be more than gravity's shear plus 1.2 D V_E, or 1.4 D V_E in a coupled wall. A
-        squat wall has V_d instead, times the factor of 4.3.4.9.
+            V_e = beta_v (M_p / M_d) V_d
+
+        V_d is the shear from the analysis, and M_p / M_d at the base is `code_factor` times
+        `M_r_over_M_d`. If the earthquake's shear V_E is given, V_e is at most gravity's shear plus
+        1.2 D V_E, or 1.4 D V_E in a coupled wall. Gravity's shear is taken as V_d - V_E.
+
+        A squat wall (H_w / l_w <= 2) has V_d times the factor of 4.3.4.9 instead.
         """
         V_d = analysis.combined
         if wall.slenderness <= SQUAT_SLENDERNESS:
@@ -213,15 +253,21 @@ class WallShear(WallShearRules):
 
     @staticmethod
     def _squat_factor(wall: WallWeb, system: WallSystem) -> float:
-        """Return 3 / (1 + H_w / l_w), and at most 2: 4.3.4.9. It is not for coupled walls."""
+        """Return the factor on a squat wall's shear, by 4.3.4.9: 3 / (1 + H_w / l_w), at most 2.
+
+        It is 1 for a coupled wall.
+        """
         if system.coupled:
             return 1.0
         return min(2, 3 / (1 + wall.slenderness))
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
-        """Equation 7.17: V_r = A_ch (0.65 f_ctd + rho_sh f_ywd).
+        """Return a wall's shear strength and its upper limit in kN, by equations 7.17 and 7.18.
 
-        Equation 7.18: V_max = 0.85 A_ch sqrt(f_ck), or 0.65 in a coupled wall.
+            V_r = A_ch (0.65 f_ctd + rho_sh f_ywd)
+            V_max = 0.85 A_ch sqrt(f_ck), with 0.65 for 0.85 if `coupled` is 1
+
+        A_ch is the gross area l_w b_w, and rho_sh is the ratio of the horizontal bars.
         """
         area = wall.l_w * wall.b_w / 1e3
         f_ctd = ts500.tensile_strength(wall.f_c) / self.gamma_c
@@ -229,20 +275,30 @@ class WallShear(WallShearRules):
         return WallStrength(V_r=area * stress, V_max=(0.85 - 0.2 * coupled) * area * wall.f_c**0.5)
 
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
-        """An analysis program may already have applied the factor of a squat wall to V_d."""
+        """Yield a warning that a squat wall's V_d is raised here, by the factor of 4.3.4.9.
+
+        An analysis program may have applied that factor already, and it would then count twice.
+        """
         if self._squat_factor(wall, system) > 1:
             yield say("The wall is squat, so V_d is raised as in 4.3.4.9. Give it without that.")
 
 
 class TbdyDetailing(Detailing):
-    """The rules of 7.2 to 7.6 for the hinge zones of beams, columns and walls."""
+    """The detailing rules of TBDY 2018, 7.2 to 7.6, for hinge zones of beams, columns and walls."""
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:
-        """7.4.4 and 7.3.4.1 give the length of the confined zones."""
+        """Return the length in mm of the confined zone of a beam (7.4.4) or a column (7.3.4.1)."""
         return practice.hinge_zone_length(kind, depth, clear_length)
 
     def widest_spacing(self, cage: HoopCage) -> float:
-        """7.4.4 has the limit for beams, 7.3.4.1 for columns and spirals, and 7.6.5.2 for walls."""
+        """Return the largest hoop spacing that TBDY 2018 allows in a hinge zone, in mm.
+
+            beam (7.4.4):                        min(d / 4, 8 d_b, 150)
+            spiral (7.3.4.1):                    min(core's diameter / 5, 80)
+            column (7.3.4.1) or wall (7.6.5.2):  min(smaller side / 3, 6 d_b, 150)
+
+        d_b is the diameter of the smallest longitudinal bar.
+        """
         if cage.kind == "beam":
             return min(cage.effective_depth / 4, 8 * cage.smallest_bar, 150)
         if cage.is_spiral:
@@ -250,7 +306,10 @@ class TbdyDetailing(Detailing):
         return min(min(cage.width, cage.height) / 3, 6 * cage.smallest_bar, 150)
 
     def widest_leg_gap(self, cage: HoopCage) -> float | None:
-        """7.4.4 allows 350 mm in a beam; 7.3.4.1 and 7.6.5.2 allow 25 hoop diameters."""
+        """Return the largest distance allowed between hoop legs in mm, or None for round hoops.
+
+        It is 350 mm in a beam (7.4.4), and otherwise 25 hoop diameters (7.3.4.1 and 7.6.5.2).
+        """
         if cage.is_circular:
             return None
         if cage.kind == "beam":
@@ -258,9 +317,13 @@ class TbdyDetailing(Detailing):
         return 25 * cage.diameter
 
     def section_warnings(self, zone: HingeZone) -> Iterator[str]:
-        """Besides the axial load, 7.2.5.1 limits the concrete and 7.3.2.1 a column's steel.
+        """Yield a warning for each of these limits of TBDY 2018 that a section breaks.
 
-        By 7.6.2.3, a boundary zone within a wall's critical height is at least 0.2 l_w and 2 b_w.
+        - A beam's ratios of steel are within TS 500's limits.
+        - The axial load is at most 0.40 A_c f_ck in a column, and 0.35 A_c f_ck in a wall.
+        - The concrete is from C25 to C80 (7.2.5.1).
+        - A column's ratio of steel is from 0.01 to 0.04 (7.3.2.1).
+        - A boundary zone in a wall's critical height is at least 0.2 l_w and 2 b_w long (7.6.2.3).
         """
         yield from beam_steel_warnings(zone.beam_steel)
         if zone.kind in MOST_AXIAL_RATIO:
@@ -280,7 +343,12 @@ class TbdyDetailing(Detailing):
                 )
 
     def cage_warnings(self, zone: HingeZone, cage: HoopCage) -> Iterator[str]:
-        """Hoops have a least spacing and diameter, a widest gap between legs, and a least area."""
+        """Yield a warning for each of TBDY 2018's rules on hoops that a cage breaks.
+
+        Hoops must be at least 8 mm thick and, except in a beam, at least 50 mm apart. Their legs
+        must be close enough, and their area enough for confinement. The largest spacing is checked
+        by `spacing_warnings`.
+        """
         if cage.spacing < 50 and cage.kind != "beam":
             yield say("The hoops are closer than TBDY's 50 mm.")
         if not self.has_legs_enough(cage):
@@ -297,15 +365,16 @@ class TbdyDetailing(Detailing):
 
 
 def _least_confinement(zone: HingeZone, cage: HoopCage) -> float:
-    """Return the least A_sh / (s b_k) of ties, or the least rho_s of a circle; 0 for no rule.
+    """Return the least hoop ratio for confinement: A_sh / (s b_k) of ties, or rho_s of a circle.
 
-    For columns, equations 7.1 and 7.2 give it, with A_ck measured to the outside of the hoops:
+    For columns, equations 7.1 and 7.2 give it, with the core's area A_ck measured to the outside of
+    the hoops:
 
         ties:    max(0.30 (A_c / A_ck - 1), 0.075) f_ck / f_ywk
         circles: max(0.45 (A_c / A_ck - 1), 0.12) f_ck / f_ywk
 
-    Two thirds of that is enough up to N = 0.20 A_c f_ck. A wall's boundary zone needs two thirds
-    of 0.075 f_ck / f_ywk, by 7.6.5.2.
+    Two thirds of that is enough up to N = 0.20 A_c f_ck. A wall's boundary zone needs two thirds of
+    0.075 f_ck / f_ywk, by 7.6.5.2. Beams and free-form columns are not checked, and give 0.
     """
     if zone.kind == "wall":
         return 2 / 3 * 0.075 * zone.f_ck / zone.f_ywk
