@@ -9,7 +9,7 @@ from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.regions import Region, Regions
 from rcrisk.geometry.shape import Shape
 
-MAX_LAYERS = 256
+MAX_LAYERS = 256  # the most rows of bars in a section
 _ROUNDING = 1e-6  # mm, or mm²
 # The least clear distance between bars in mm, unless they are thicker (EN 1992-1-1, 8.2).
 _LEAST_GAP = 20.0
@@ -18,9 +18,11 @@ _USUAL_DIAMETERS = (*range(10, 33, 2), 13, 19, 25, 29, 36, 40)
 
 
 def check_fit(shape: Shape, layout: Layout, under: str = "") -> list[str]:
-    """Raise KeyProblem if the bars cannot be where they are, and otherwise return any warnings.
+    """Check that the bars of `layout` fit in `shape`, and return warnings about doubtful ones.
 
-    In the warnings, `under` goes before each key, as `cages.0.` does for a cage of a polygon.
+    Raises KeyProblem if they cannot fit. The warnings are for bars that are crowded, or whose count
+    and diameter seem to be swapped. `under` is a prefix for the keys that they name, such as
+    `cages.0.` for a cage of a polygon.
     """
     if shape.free_form:
         # Such a shape has checked its bars already, as it laid them out.
@@ -82,9 +84,9 @@ def _check_bars_inside(shape: Shape, layout: Layout) -> None:
 
 
 def _check_cores_inside(outline: Regions, cores: Regions) -> None:
-    """Refuse cores that reach outside the outline.
+    """Raise KeyProblem if the confined `cores` reach outside the section's `outline`.
 
-    The cover is the outline less the cores, so no level band of it may have a negative area.
+    The cover is the outline less the cores, so no horizontal band of it may have a negative area.
     """
     depths: set[float] = set()
     for region in (*outline, *cores):
@@ -96,15 +98,16 @@ def _check_cores_inside(outline: Regions, cores: Regions) -> None:
 
 
 def _area_above(regions: Sequence[Region], depth: float) -> float:
-    """Return the area of the regions that lies above a depth."""
+    """Return the area in mm² of `regions` between the top face and `depth`, less any holes."""
     return sum(region.above(depth)[0] for region in regions)
 
 
 def _check_side_by_side(shape: Shape, layout: Layout) -> list[str]:
-    """Refuse counted bars that are wider, side by side, than the room that they have.
+    """Check that each line of bars fits its length, and return the keys of those that are overfull.
 
-    Steel that is given by an area or a ratio may stand for larger bars, or for two layers. It is
-    not refused, and the keys of any such steel that does not fit are returned.
+    Bars that were given by their number raise KeyProblem if they do not fit. Steel that was given
+    otherwise, such as by an area, might really be larger bars or two layers. Its key is returned
+    instead, for a warning.
     """
     overfull_keys = []
     for line in shape.lines(layout):
@@ -125,12 +128,15 @@ def _check_side_by_side(shape: Shape, layout: Layout) -> list[str]:
 
 
 def least_gap(diameter: float) -> float:
-    """Return the least clear distance between bars of this diameter, in mm."""
+    """Return the least clear gap in mm between bars of this `diameter`: 20 mm, or one diameter."""
     return max(_LEAST_GAP, diameter)
 
 
 def crowded(shape: Shape, layout: Layout) -> dict[str, float]:
-    """Return the clear gap in mm, by key, of counted bars that stand closer than `least_gap`."""
+    """Return the clear gap in mm of bars that are closer than `least_gap`, by their config key.
+
+    An example is `{"bars.top": 12.0}`. Only bars that were given by their number are checked.
+    """
     gaps: dict[str, float] = {}
     for line in shape.lines(layout):
         count = line.share * sum(row.count for row in line.rows)
@@ -146,9 +152,10 @@ def crowded(shape: Shape, layout: Layout) -> dict[str, float]:
 
 
 def swapped_groups(shape: Shape) -> dict[str, tuple[int, int]]:
-    """Return the count and the diameter, by key, of groups that seem to have the two swapped.
+    """Return the groups of bars whose count and diameter seem to be swapped, by their config key.
 
-    For example, `20x4` reads as twenty bars of 4 mm, where four of 20 mm are far likelier.
+    For example, `20x4` reads as twenty bars of 4 mm, where four of 20 mm are far likelier. Each
+    value is the count and the diameter as they were read: here (20, 4).
     """
     suspects = {}
     for key, part, groups in shape.groups():

@@ -1,6 +1,7 @@
 """The cages and the free bars of a section of any outline: their keys, and where the bars lie.
 
-Points are x and y in mm, without rates. A box holds a lower left and an upper right corner.
+A free bar is one that is given by its coordinates, and not as part of a cage. Points are x and y as
+drawn, in mm. A box is a 2 x 2 array of a rectangle's lower left and upper right corners.
 """
 
 import math
@@ -48,12 +49,12 @@ Pair = Annotated[Point, BeforeValidator(_read_pair, json_schema_input_type=list[
 
 
 class PlacedBar(NamedTuple):
-    """One bar, or the share of a row's area that stands at one place."""
+    """One bar of a free-form section at its x and y, or a share of a row's area at one point."""
 
-    place: np.ndarray
+    place: np.ndarray  # x and y of its centre, in mm
     area: float  # mm²
     row: BarRow  # for its key, diameter and steel
-    solid: bool  # it is a real bar, and does not just stand for an area or for smeared sizes
+    is_real: bool  # False if it only represents an area of steel, or a share of mixed sizes
     cage: int | None = None  # the index of the cage whose `bars` gave it; None for a free bar
 
 
@@ -74,7 +75,7 @@ class FreeBars(Block):
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
-        """Refuse anything but one whole bar, or one whole line of two bars or more."""
+        """Refuse keys that give neither a single bar nor a line of two or more bars of one size."""
         bar_keys = self.given("at_", "diameter", "area")
         line_keys = self.given("from_", "to", "bars")
         is_one_bar = "at_" in bar_keys and "diameter" in bar_keys and not line_keys
@@ -93,7 +94,10 @@ class FreeBars(Block):
         return self
 
     def _places_in_line(self, group: Group) -> np.ndarray:
-        """Return the centres of a line's bars, evenly spaced with one at each end."""
+        """Return the x and y of each bar in the line, evenly spaced with a bar at each end.
+
+        `group` gives their count, or their largest spacing.
+        """
         start, end = np.array([self.from_, self.to])
         if group.spacing:
             # The cap keeps the array small, and still leaves too many bars to be accepted.
@@ -103,7 +107,11 @@ class FreeBars(Block):
         return np.linspace(start, end, group.count)
 
     def placed(self, key: str) -> list[PlacedBar]:
-        """Return the bars that were typed at `key`. An area of 0 gives none."""
+        """Return the single bar, or each bar of the line, with its position and its area.
+
+        `key` is this block's place in the config, such as `bars.0`, for messages. An `area` of 0
+        gives an empty list.
+        """
         if self.bars:
             (group,) = self.bars
             places = self._places_in_line(group)
@@ -128,7 +136,7 @@ class FreeBars(Block):
             counted=self.area is None,
             position=0.0,
         )
-        return [PlacedBar(place, area, row, solid=row.counted) for place in places]
+        return [PlacedBar(place, area, row, is_real=row.counted) for place in places]
 
 
 class CageSettings(Block):
@@ -145,6 +153,7 @@ class CageSettings(Block):
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
+        """Refuse a cage whose width or height is outside the range of a section's sides."""
         for key, (first, second) in (("x", self.x), ("y", self.y)):
             size = abs(second - first)
             if not q.SIDE.low <= size <= q.SIDE.high:
@@ -154,20 +163,24 @@ class CageSettings(Block):
 
     @property
     def box(self) -> np.ndarray:
-        """Its lower left and upper right corners."""
+        """The cage's corners at the outside of the hoops, as [[left, bottom], [right, top]]."""
         return np.sort(np.array([self.x, self.y]).T, axis=0)
 
 
 class LaidOutCage(NamedTuple):
-    """What the keys of one cage come to."""
+    """One cage of a free-form section after its bars are placed: bars, hoops and any warnings."""
 
     bars: list[PlacedBar]
-    drawn: DrawnCage | None  # None if it has no hoops
+    drawn: DrawnCage | None  # its hoops and core; None if it has no hoops
     warnings: list[str]
 
 
 def lay_out_cage(key: str, box: np.ndarray, bars: BarSettings, hoops: Hoops | None) -> LaidOutCage:
-    """Place and check a cage's bars, as those of a rectangle of its size with no cover."""
+    """Place and check the bars of a cage, by treating it as a rectangular section with no cover.
+
+    `box` has its lower left and upper right corners, at the outside of the hoops. `key` is its
+    place in the config, such as `cages.0`, for messages. Raises KeyProblem if the bars do not fit.
+    """
     width, height = (box[1] - box[0]).tolist()
     shape = Rectangle.model_construct(
         None, width=width, height=height, cover=0.0, bars=bars, hoops=hoops
@@ -189,25 +202,30 @@ def lay_out_cage(key: str, box: np.ndarray, bars: BarSettings, hoops: Hoops | No
 
 
 def _place_row(row: BarRow, box: np.ndarray) -> list[PlacedBar]:
-    """Return the bars of one row of a cage, in the section's x and y.
+    """Return the bars of one `row` of the cage with corners `box`, in the section's x and y.
 
-    A row of mixed sizes may not be symmetric. Half of each bar then stands at its mirror image,
-    since nothing that was typed says which side it is on.
+    A row of mixed sizes may not be symmetric. Half of each bar's area is then put at its mirror
+    image, since the config does not say which side it is on.
     """
     xs = list(row.xs)
     mirrored_xs = [-x for x in xs]
     if not np.allclose(sorted(xs), sorted(mirrored_xs)):
         xs += mirrored_xs
-    solid = row.counted and math.isclose(row.count, len(xs))
+    is_real = row.counted and math.isclose(row.count, len(xs))
     middle = box[:, 0].mean()
     y = box[1, 1] - row.depth
-    return [PlacedBar(np.array([middle + x, y]), row.area / len(xs), row, solid) for x in xs]
+    return [PlacedBar(np.array([middle + x, y]), row.area / len(xs), row, is_real) for x in xs]
 
 
 def cage_round_free_bars(
     key: str, box: np.ndarray, hoops: Hoops, bars: Sequence[PlacedBar]
 ) -> DrawnCage:
-    """Return the cage of hoops round free bars. It holds those that lie against its sides."""
+    """Return the cage that `hoops` form round free `bars`, for a cage that lists no bars itself.
+
+    `box` has its lower left and upper right corners, at the outside of the hoops. Only bars against
+    its sides count as restrained, but all count in its steel area. Raises KeyProblem at `key` if
+    `bars` is empty.
+    """
     if not bars:
         raise KeyProblem(key, "has no bars in it. Give it `bars`, or put free bars inside it.")
     x, y = np.array([bar.place for bar in bars]).T
@@ -221,6 +239,7 @@ def cage_round_free_bars(
     on_top = np.abs(y - top) <= reach
 
     def largest_bar(on_side: np.ndarray) -> float:
+        """Return the largest diameter in the mask `on_side`, or of all the bars if it is empty."""
         return float(diameters[on_side].max() if on_side.any() else diameters.max())
 
     # The harmonic mean keeps the sum of the squares of the gaps on the two sides.
@@ -239,7 +258,10 @@ def cage_round_free_bars(
 
 
 def _even_gaps(places: np.ndarray) -> float:
-    """Return how many even gaps would arch as those between bars at these places on a side do."""
+    """Return the number of equal gaps that confine as well as the bars on one side of a cage do.
+
+    `places` are the bars' coordinates along that side, in mm. Fewer than two bars give 1.
+    """
     gaps = np.diff(np.unique(places.round(3)))
     if not len(gaps):
         return 1.0
@@ -247,10 +269,13 @@ def _even_gaps(places: np.ndarray) -> float:
 
 
 def without_shared(bars: Sequence[PlacedBar]) -> list[PlacedBar]:
-    """Return the bars with only the first of any that two cages share. Refuse other overlaps.
+    """Return `bars` with each bar that two cages share listed only once.
 
-    A bar that is not solid has no exact place, so it may overlap a free bar or one of its own
-    cage. It may not overlap one of another cage, where its steel could be counted twice.
+    Two cages share a bar if both have one of the same size and steel at the same place. Any other
+    overlap of two real bars raises KeyProblem.
+
+    A bar that only represents an area has no exact place, so it may overlap a free bar or a bar of
+    the same cage. It may not overlap one of another cage, where its steel could be counted twice.
     """
     places = np.array([bar.place for bar in bars])
     diameters = np.array([bar.row.diameter for bar in bars])
@@ -261,13 +286,13 @@ def without_shared(bars: Sequence[PlacedBar]) -> list[PlacedBar]:
     repeated = set()
     for first_index, second_index in np.argwhere(np.triu(overlapping, 1)):
         first, second = bars[first_index], bars[second_index]
-        both_solid = first.solid and second.solid
+        both_real = first.is_real and second.is_real
         in_two_cages = None not in (first.cage, second.cage) and first.cage != second.cage
-        if not (both_solid or in_two_cages):
+        if not (both_real or in_two_cages):
             continue
         alike = first.row.diameter == second.row.diameter and first.row.steel == second.row.steel
         same_place = distances[first_index, second_index] < _SAME_PLACE
-        if not (in_two_cages and both_solid and alike and same_place):
+        if not (in_two_cages and both_real and alike and same_place):
             raise KeyProblem(
                 second.row.key,
                 f"the {second.row.diameter:g} mm bar at {shown_point(second.place)} overlaps the "

@@ -42,24 +42,27 @@ _FIXED_UNIT = np.array([1.0, 0.0, 0.0, 0.0])
 
 
 class _Cage(NamedTuple):
-    """A cage in its place in the section."""
+    """A cage of a free-form section, with its position in the section's x and y."""
 
     box: np.ndarray  # its lower left and upper right corners, at the outside of the hoops
-    drawn: DrawnCage | None  # None if it has no hoops
+    drawn: DrawnCage | None  # its hoops and core; None if it has no hoops
 
 
 class _Resolved(NamedTuple):
-    """What the keys of a free-form section come to, once they are checked. It has no rates."""
+    """The checked outline, cages and bars of a free-form section, in x and y as drawn, in mm."""
 
     rings: list[np.ndarray]  # the outline anticlockwise, and then the holes clockwise
     cages: list[_Cage]
     bars: list[PlacedBar]
-    least_cover: float  # clear, of any cage or bar
+    least_cover: float  # the least clear cover of any cage or bar
     warnings: list[str]
 
 
 class FreeForm(Shape):
-    """A section of any outline. A subclass gives its `rings`, and may add cages and bars."""
+    """The base class of sections of any outline, with cages and bars placed by coordinates.
+
+    A subclass defines `rings`, which gives the outline, and may add cages and bars.
+    """
 
     free_form = True
     parts: ClassVar[tuple[Part, ...]] = ()
@@ -70,7 +73,7 @@ class FreeForm(Shape):
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
-        """Refuse `bars` that are typed as a rectangle's are."""
+        """Return the block's `values`, after refusing a `bars` that is not a list of free bars."""
         if not isinstance(values.get("bars", []), list | tuple):
             raise KeyProblem(
                 "bars",
@@ -91,21 +94,24 @@ class FreeForm(Shape):
         return self
 
     def rings(self) -> tuple[list[Point], list[list[Point]]]:
-        """Return the vertices of the outline, and those of each hole, either way round."""
+        """Return the vertices of the outline, and a list of those of each hole, as (x, y) in mm.
+
+        Each ring may run clockwise or anticlockwise. Every free-form shape must define this.
+        """
         raise NotImplementedError
 
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
-        """Yield each cage, after the key at which it was typed."""
+        """Yield the config key of each cage, such as `cages.0`, with that cage's settings."""
         for index, cage in enumerate(self.cages_ or ()):
             yield f"cages.{index}", cage
 
     def all_bars(self) -> Iterator[tuple[str, FreeBars]]:
-        """Yield each free bar or line of bars, after the key at which it was typed."""
+        """Yield the config key, such as `bars.0`, and the block of each free bar or line."""
         for index, bars in enumerate(self.bars or ()):
             yield f"bars.{index}", bars
 
     def _free_bars(self) -> list[PlacedBar]:
-        """Return the bars that are not given by a cage."""
+        """Return every bar that is given by its coordinates, and not by a cage's `bars`."""
         placed: list[PlacedBar] = []
         for key, bars in self.all_bars():
             placed += bars.placed(key)
@@ -114,7 +120,7 @@ class FreeForm(Shape):
 
     @cached_property
     def _resolved(self) -> _Resolved:
-        """Place the cages and the bars in the outline, and check them all. Raises KeyProblem."""
+        """The outline with its cages and bars placed in it. Raises KeyProblem if any do not fit."""
         outline, holes = self.rings()
         rings = outlines.checked_rings(outline, holes)
         typed_cages = list(self.all_cages())
@@ -160,6 +166,7 @@ class FreeForm(Shape):
 
     @property
     def has_bars(self) -> bool:
+        """Whether the config gives any free bars or cages."""
         return bool(self.bars or self.cages_)
 
     @property
@@ -172,16 +179,19 @@ class FreeForm(Shape):
 
     @property
     def sizes(self) -> dict[str, float]:
-        """The overall width and height, and the cover that was typed, or else the least one."""
+        """The section's `cover` and its overall `width` and `height` as drawn, in mm.
+
+        If the config gives no cover, it is the least clear cover of any cage or bar.
+        """
         width, height = np.ptp(self._resolved.rings[0], axis=0).round(6).tolist()
         cover = self.covers.get("cover", self._resolved.least_cover)
         return {"cover": cover, "width": width, "height": height}
 
     @property
     def slenderness(self) -> float:
-        """Its longer overall side divided by its mean thickness.
+        """The section's longer overall side divided by its mean thickness, to recognise a wall.
 
-        That thickness is the shorter side of the rectangle with the same area and perimeter.
+        The mean thickness is the shorter side of the rectangle with the same area and perimeter.
         """
         concrete = outlines.as_shapely(self._resolved.rings)
         half_perimeter = concrete.length / 2
@@ -190,20 +200,28 @@ class FreeForm(Shape):
         return max(self.sides(self.sizes)) / thickness
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        """Return the concrete in sagging, as drawn. Only the plan follows other sizes."""
+        """Return the gross section as one polygon, with depths measured from its top.
+
+        It is always as drawn, and the arguments are ignored: sampled sizes act through `plan`.
+        """
         rings = self._resolved.rings
         sagging = BendingAxes(angle=0.0, centre=rings[0].max(0), reach=0.0)
         return (polygon_as_drawn(sagging.edges([_with_no_rates(ring) for ring in rings])),)
 
     def layout_warnings(self) -> list[str]:
+        """Return the warnings that arose while the cages and bars were placed."""
         return list(self._resolved.warnings)
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """Yield nothing, since each cage is checked as a rectangle of its own."""
+        """Yield no lines of bars to check, since each cage is checked as a separate rectangle."""
         return iter(())
 
     def lay_out(self, hogging: bool) -> Layout:
-        """Return a layout with a row for each bar, whose x is from the middle of the outline."""
+        """Return a layout with one row for each bar. Raises KeyProblem if any does not fit.
+
+        Depths are from the top of the outline, and x from the middle of its overall width.
+        `hogging` has no effect.
+        """
         outline = self._resolved.rings[0]
         left, _ = outline.min(0)
         right, top = outline.max(0)
@@ -216,14 +234,16 @@ class FreeForm(Shape):
         return Layout(width=width, height=height, inset=self.sizes["cover"], rows=tuple(rows))
 
     def cages(self, layout: Layout) -> list[DrawnCage]:
+        """Return those of the section's cages that have hoops, in the order of `all_cages`."""
         return [cage.drawn for cage in self._resolved.cages if cage.drawn]
 
     def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
+        """Return the section in x and y, for bending at any angle. The arguments are not needed."""
         return self._plan
 
     @cached_property
     def _plan(self) -> Plan:
-        """The section with its rates for the cover, the width and the height, in that order."""
+        """The section in x and y, with the rates at which it moves with cover, width and height."""
         rings, cages = self._resolved.rings, self._resolved.cages
         outline = rings[0]
 
@@ -255,13 +275,13 @@ class FreeForm(Shape):
 
 
 def _check_count(key: str, bars: list[PlacedBar]) -> None:
-    """Refuse too many bars, at the key of those that were added last."""
+    """Raise KeyProblem at `key`, that of the bars added last, if there are more than MAX_BARS."""
     if len(bars) > MAX_BARS:
         raise KeyProblem(key, f"more than {MAX_BARS} bars in the section. Lump some together.")
 
 
 def _is_inside(bar: PlacedBar, box: np.ndarray) -> bool:
-    """Return whether a bar's centre lies in a box."""
+    """Return whether a bar's centre lies strictly inside the rectangle with the corners `box`."""
     low, high = box
     return bool(((low < bar.place) & (bar.place < high)).all())
 
@@ -269,7 +289,11 @@ def _is_inside(bar: PlacedBar, box: np.ndarray) -> bool:
 def _lay_out_with_free_bars(
     key: str, settings: CageSettings, free_bars: list[PlacedBar]
 ) -> LaidOutCage:
-    """Lay out a cage. Free bars inside it count in its steel area, but not among its bars."""
+    """Lay out the cage at the config key `key`, taking account of the `free_bars` inside it.
+
+    Those add to the cage's steel area, but are not among the bars returned. If the cage lists no
+    bars itself, they are the bars that its hoops restrain.
+    """
     box = settings.box
     inside = [bar for bar in free_bars if _is_inside(bar, box)]
     if not settings.bars:
@@ -285,7 +309,7 @@ def _lay_out_with_free_bars(
 
 
 def _with_cover(cage: DrawnCage | None, cover: float) -> DrawnCage | None:
-    """Return a cage as one that stands in concrete with this cover all round it."""
+    """Return `cage` with `cover` mm of concrete added all round its `sides`. None gives None."""
     if cage is None:
         return None
     width, height = cage.sides
@@ -293,7 +317,7 @@ def _with_cover(cage: DrawnCage | None, cover: float) -> DrawnCage | None:
 
 
 def _confinement_warnings(key: str, cage: _Cage, earlier: list[_Cage]) -> list[str]:
-    """Return a warning if a cage confines no concrete that the earlier ones do not."""
+    """Return a warning if `cage` has no hoops, or lies wholly within `earlier` cages with hoops."""
     if cage.drawn is None:
         return [say("section.{} has no hoops, so it confines nothing.", key)]
     boxes = [_with_no_rates(hooped.box) for hooped in (*earlier, cage) if hooped.drawn]
@@ -304,17 +328,21 @@ def _confinement_warnings(key: str, cage: _Cage, earlier: list[_Cage]) -> list[s
 
 
 def _with_no_rates(points: np.ndarray) -> np.ndarray:
-    """Return points in the form that a plan has, for a plan that has no sizes."""
+    """Return `points` with a last axis of length 1 added, as functions that expect rates need.
+
+    That axis normally has a coordinate, and then its change with each sampled size: see `plan.py`.
+    """
     return points[..., None]
 
 
 def _with_rates(
     points: np.ndarray, outline: np.ndarray, per_cover: np.ndarray | float = 0.0
 ) -> np.ndarray:
-    """Return points with their rates for the cover, the width and the height.
+    """Return `points` with a last axis added: the coordinate, and then its three rates.
 
-    `per_cover` is how far they move in x and y when the cover grows by 1. The width stretches x
-    from the left of the outline, and the height stretches y from its bottom.
+    The rates are the changes in the coordinate for 1 mm more cover, width and height. `per_cover`
+    is the first of them, in x and y. The width stretches x from the left of `outline`, and the
+    height stretches y from its bottom.
     """
     share_of_overall = (points - outline.min(0)) / np.ptp(outline, axis=0)
     per_width = share_of_overall * [1.0, 0.0]
@@ -323,9 +351,10 @@ def _with_rates(
 
 
 def _move_per_cover(bar: PlacedBar, cages: list[_Cage], rings: list[np.ndarray]) -> np.ndarray:
-    """Return how far a bar moves in x and y when the cover grows by 1.
+    """Return how far a bar moves in x and y, in mm, for each mm by which the cover grows.
 
-    In a cage, a bar against the hoops moves with them, and one further in moves in proportion.
+    In a cage, a bar against the hoops moves inwards with them, and one further in moves in
+    proportion. Any other bar moves away from the nearest faces of `rings`, the outline and holes.
     """
     for cage in cages:
         if _is_inside(bar, cage.box):
@@ -337,7 +366,10 @@ def _move_per_cover(bar: PlacedBar, cages: list[_Cage], rings: list[np.ndarray])
 
 
 def _core_of(bar: PlacedBar, cages: list[_Cage]) -> int:
-    """Return the index, among the cages that have hoops, of the first that a bar lies in."""
+    """Return the index of the first core that contains `bar`, or NO_CORE if none does.
+
+    Only the `cages` that have hoops have a core, and only those are numbered.
+    """
     hooped = [cage for cage in cages if cage.drawn]
     for index, cage in enumerate(hooped):
         if _is_inside(bar, cage.box):

@@ -1,7 +1,8 @@
 """Checks that rings of vertices bound a piece of concrete, and that bars and cages lie in it.
 
-Points are x and y in mm, without rates. The checks raise KeyProblem, with a key inside the section
-block. Shapely is imported only where it is used, since most sections never need it.
+A ring is the closed list of vertices of an outline or a hole. Points are x and y as drawn, in mm.
+The checks raise KeyProblem, with a key inside the `section` block. Shapely is imported only where
+it is used, since most sections never need it.
 """
 
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from rcrisk.base.keys.blocks import KeyProblem
 
 MAX_VERTICES = 256
 MAX_HOLES = 16
-# Things that overlap by less than this, in mm, only touch.
+# A bar or a cage that overlaps another, or a face, by less than this many mm only touches it.
 TOUCHING = 0.05
 # The faces nearest to a bar are those within this multiple of its least distance to any face.
 _NEARLY_AS_NEAR = 1.25
@@ -26,13 +27,17 @@ ShapelyPolygon: TypeAlias = Any
 
 
 def shown_point(point: Sequence[float] | np.ndarray) -> str:
-    """Write a point for a message, as in `[250, 1800.5]`."""
+    """Return a point as text for a message, to two decimals, as in `[250, 1800.5]`."""
     x, y = np.round(point, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
     return f"[{x:.10g}, {y:.10g}]"
 
 
 def checked_rings(outline: Sequence[Point], holes: Sequence[Sequence[Point]]) -> list[np.ndarray]:
-    """Check an outline and its holes. Return it anticlockwise, and then each hole clockwise."""
+    """Return arrays of the vertices of `outline`, anticlockwise, and then of each hole, clockwise.
+
+    Raises KeyProblem if a ring crosses itself, a hole meets another or leaves the outline, there
+    are too many vertices or holes, or the overall size cannot be in mm.
+    """
     import shapely
 
     vertices = len(outline) + sum(len(hole) for hole in holes)
@@ -48,12 +53,12 @@ def checked_rings(outline: Sequence[Point], holes: Sequence[Sequence[Point]]) ->
     solid = shapely.Polygon(outer_ring)
     rings = [outer_ring]
     earlier_holes: list[ShapelyPolygon] = []
-    for index, typed in enumerate(holes):
+    for index, hole_vertices in enumerate(holes):
         key = f"holes.{index}"
-        ring = _anticlockwise_ring(key, typed)
+        ring = _anticlockwise_ring(key, hole_vertices)
         hole = shapely.Polygon(ring)
         if not solid.contains_properly(hole):
-            raise _hole_outside(key, typed, solid)
+            raise _hole_outside(key, hole_vertices, solid)
         for number, earlier in enumerate(earlier_holes):
             if hole.intersects(earlier):
                 raise KeyProblem(key, f"meets holes.{number}. Give the two as one hole.")
@@ -62,13 +67,16 @@ def checked_rings(outline: Sequence[Point], holes: Sequence[Sequence[Point]]) ->
     return rings
 
 
-def _anticlockwise_ring(key: str, typed: Sequence[Point]) -> np.ndarray:
-    """Check one ring. Return it anticlockwise, with no vertex twice in a row."""
-    kept = [index for index, point in enumerate(typed) if point != typed[index - 1]]
-    ring = np.array([typed[index] for index in kept], float)
+def _anticlockwise_ring(key: str, vertices: Sequence[Point]) -> np.ndarray:
+    """Return the vertices of an outline or a hole anticlockwise, with none twice in a row.
+
+    Raises KeyProblem at `key` if there are fewer than three, or if the ring crosses itself.
+    """
+    distinct = [index for index, point in enumerate(vertices) if point != vertices[index - 1]]
+    ring = np.array([vertices[index] for index in distinct], float)
     if len(ring) < 3:
         raise KeyProblem(key, "needs three different vertices or more, as [x, y] in mm.")
-    _check_no_crossing(ring, vertex_keys=[f"{key}.{index}" for index in kept])
+    _check_no_crossing(ring, vertex_keys=[f"{key}.{index}" for index in distinct])
     return ring if _signed_area(ring) > 0 else ring[::-1]
 
 
@@ -111,7 +119,10 @@ def _check_overall_size(ring: np.ndarray) -> None:
 
 
 def _hole_outside(key: str, hole: Sequence[Point], solid: ShapelyPolygon) -> KeyProblem:
-    """Return the error for a hole that leaves the outline, naming a vertex if one is at fault."""
+    """Return the error for a `hole` that is not inside the outline `solid`.
+
+    It names the first vertex that lies outside, if there is one. `key` is the hole's config key.
+    """
     import shapely
 
     what = "an edge of it"
@@ -126,16 +137,17 @@ def _hole_outside(key: str, hole: Sequence[Point], solid: ShapelyPolygon) -> Key
 
 
 def as_shapely(rings: Sequence[np.ndarray]) -> ShapelyPolygon:
-    """Return the concrete inside the first ring and outside all the others."""
+    """Return a Shapely polygon with the first of `rings` as its outline, and the rest as holes."""
     import shapely
 
     return shapely.Polygon(rings[0], rings[1:])
 
 
 def cover_of_box(concrete: ShapelyPolygon, key: str, box: np.ndarray) -> float:
-    """Return the clear cover of a rectangle, and refuse one that leaves the concrete.
+    """Return the least clear cover of a rectangular cage in `concrete`, in mm.
 
-    `box` holds its lower left and its upper right corner.
+    `box` holds the cage's lower left and upper right corners. Raises KeyProblem at `key` if the
+    cage reaches outside the concrete, or into a hole.
     """
     import shapely
 
@@ -154,7 +166,11 @@ def cover_of_box(concrete: ShapelyPolygon, key: str, box: np.ndarray) -> float:
 def covers_of_bars(
     concrete: ShapelyPolygon, keys: Sequence[str], places: np.ndarray, diameters: np.ndarray
 ) -> np.ndarray:
-    """Return the clear cover of each bar, and refuse one that is not wholly in the concrete."""
+    """Return the clear cover of each bar in mm: from its surface to the nearest face of `concrete`.
+
+    `keys`, `places` (x and y) and `diameters` have an item for each bar. Raises KeyProblem at the
+    key of the first bar that is not wholly in the concrete.
+    """
     import shapely
 
     covers = shapely.distance(concrete.boundary, shapely.points(places)) - diameters / 2
@@ -171,10 +187,11 @@ def covers_of_bars(
 
 
 def away_from_faces(rings: Sequence[np.ndarray], place: np.ndarray) -> np.ndarray:
-    """Return how far a bar moves in x and y when the cover of its nearest faces grows by 1.
+    """Return how far a bar at `place` moves in x and y, for each mm by which the cover grows.
 
-    It is the least-squares move that takes the bar 1 further from each of those faces. So a bar in
-    a corner moves along the diagonal, and one midway between two opposite faces stays where it is.
+    `rings` are the section's outline and holes. The result is the least-squares move that takes the
+    bar 1 mm further from each of its nearest faces. So a bar in a corner moves along the diagonal,
+    and one midway between two opposite faces stays where it is.
     """
     starts = np.concatenate(rings)
     edges = np.concatenate([np.roll(ring, -1, 0) for ring in rings]) - starts

@@ -11,11 +11,14 @@ _USUAL_INSET = 45.0
 
 
 def spread(total: list[Callout], width: float, height: float, top: int | None = None) -> Faces:
-    """Return the bars of the top, the bottom and each side, or raise ValueError.
+    """Share a rectangular column's `total` bars among its top, its bottom and each side face.
 
     Opposite faces are alike. The largest bars take the corners, and then the top and the bottom.
     `top` is the number of bars on that face, corners included; by default the bars are spaced as
     evenly as they can be. So 12x20 in a square has 4x20 on top and bottom, and 2x20 on each side.
+
+    `width` and `height` are in mm. Raises ValueError unless there are at least four bars, with an
+    even number of each size.
     """
     pairs = _diameters_of_pairs(total)
     top = top or _most_even_top_count(len(pairs), width, height)
@@ -24,7 +27,10 @@ def spread(total: list[Callout], width: float, height: float, top: int | None = 
 
 
 def _diameters_of_pairs(total: list[Callout]) -> list[float | None]:
-    """Return the diameter of each pair of opposite bars, from the largest down."""
+    """Return the diameter of each pair of opposite bars among a column's `total`, largest first.
+
+    Raises ValueError if the bars are not counted, a size has an odd count, or there are under four.
+    """
     text = shown(written(total))
     if any(bars.count is None for bars in total):
         raise ValueError(f"{text} does not count the bars. Write it like 12x20.")
@@ -45,7 +51,7 @@ def _diameters_of_pairs(total: list[Callout]) -> list[float | None]:
 def _most_even_top_count(pairs: int, width: float, height: float) -> int:
     """Return the number of bars on top, corners included, that makes the largest gap smallest.
 
-    In a tie, the top gets the more bars.
+    The column has 2 x `pairs` bars in all. In a tie, the layout with more bars on top is taken.
     """
     across = max(width - 2 * _USUAL_INSET, width / 2)
     down = max(height - 2 * _USUAL_INSET, height / 2)
@@ -58,5 +64,5 @@ def _most_even_top_count(pairs: int, width: float, height: float) -> int:
 
 
 def _as_callouts(diameters: list[float | None]) -> list[Callout]:
-    """Count the bars of each size in a sorted list of diameters."""
+    """Return sorted `diameters` as counted groups: [20, 20, 16] becomes 2x20 and 1x16."""
     return [Callout(diameter, len(list(same))) for diameter, same in groupby(diameters)]

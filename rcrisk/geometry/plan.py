@@ -24,47 +24,63 @@ from rcrisk.geometry.regions import Disc, Regions, Strip
 
 # The cover and the overall sizes of a section in mm, by the names of their random variables.
 Sizes = Mapping[str, float]
+# In place of the index of a core, for a bar that lies outside all hoops.
 NO_CORE = -1
 
 
 class PlanBar(NamedTuple):
-    """One bar of a plan, or the share of a row's area that stands at one place."""
+    """One bar of a section in x and y, or the share of a row's area that lies at one point."""
 
-    place: np.ndarray  # a point
+    place: np.ndarray  # x and y of its centre, with their rates
     area: float  # mm²
     row: BarRow  # for its diameter, steel and part
     core: int  # the index of the core that it lies in, or NO_CORE
 
 
 class Plan(NamedTuple):
-    """The concrete, the cores and the bars of a section, with the rates of all their lengths."""
+    """A section's concrete, cores and bars in x and y, from which it can be bent at any angle.
+
+    The last axis of each array has a length as drawn in mm, and then its rates: how much it grows
+    when each of `sizes`, such as the cover, grows by 1 mm.
+    """
 
     sizes: tuple[str, ...]  # the names of the sizes, in the order of the rates
     rings: list[np.ndarray]  # the outline anticlockwise, and then the holes clockwise
     cores: list[np.ndarray]  # a box for each, out to the centre lines of its hoops
     bars: list[PlanBar]
     clearances: np.ndarray  # lengths that are positive in any section that can exist
-    radius: np.ndarray | None = None  # with no rings: from the origin to the compression face
+    # For a circle, or any plan with no rings: the distance from the origin to the compression face.
+    radius: np.ndarray | None = None
 
 
 def as_drawn(lengths: np.ndarray) -> np.ndarray:
-    """Return lengths, points, boxes or rings without their rates."""
+    """Return the drawn values in mm of a plan's lengths or points, dropping the axis of rates."""
     return lengths[..., 0]
 
 
 def fixed_unit(like: np.ndarray) -> np.ndarray:
-    """Return a length of 1 mm that no size changes, with as many rates as `like` has."""
+    """Return [1, 0, 0, ...]: a length of 1 mm whose rates are zero, so that no size changes it.
+
+    It is as long as the last axis of `like`. Multiplying a number by it makes a length of a plan.
+    """
     return np.eye(like.shape[-1])[0]
 
 
 def corners(box: np.ndarray) -> np.ndarray:
-    """Return the ring of a box, anticlockwise from its lower left corner."""
+    """Return the four corners of `box`, anticlockwise from the lower left.
+
+    `box` holds a rectangle's lower left and upper right corners.
+    """
     (left, bottom), (right, top) = box
     return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
 
 def with_rates(function: Callable[[Sizes], object], sizes: Sizes) -> np.ndarray:
-    """Return the lengths that a linear function of the sizes gives, each with its rates."""
+    """Return the lengths that `function` gives for `sizes`, each followed by its rates.
+
+    A new last axis has the length, and then its change when each size grows by 1 mm. `function`
+    must be linear in the sizes.
+    """
     drawn = np.array(function(sizes), float)
     rates = []
     for name in sizes:
@@ -81,10 +97,11 @@ def symmetric_plan(
     cores: Callable[[Sizes], Regions],
     clearances: Callable[[Sizes], tuple[float, ...]],
 ) -> Plan:
-    """Return the plan of a shape that is made of strips, or of one disc.
+    """Return the plan in x and y of a shape that is made of centred strips, or of one disc.
 
-    The four functions are the shape's methods of those names. The origin is at the middle of the
-    top face, or at the centre of a disc.
+    `sizes` are the cover and the overall sizes as drawn. The four functions of them are the shape's
+    `sides`, `outline`, `cores` and `room`. The origin is at the middle of the top face, so that y
+    is minus the depth; or at the centre of a disc.
     """
     width, height = with_rates(sides, sizes)
     cover = with_rates(lambda sizes: sizes["cover"], sizes)
@@ -109,7 +126,11 @@ def symmetric_plan(
 
 
 def _strips_with_rates(regions: Callable[[Sizes], Regions], sizes: Sizes) -> list[Strip]:
-    """Return the strip round each region, with the rates of its top, bottom and width."""
+    """Return the bounding rectangle of each region that `regions` gives for the `sizes`.
+
+    The top, bottom and width of each are vectors: the value as drawn, and then its rate with each
+    size.
+    """
 
     def lengths(sizes: Sizes) -> list[tuple[float, float, float]]:
         return [(region.top, region.bottom, region.width) for region in regions(sizes)]
@@ -118,15 +139,19 @@ def _strips_with_rates(regions: Callable[[Sizes], Regions], sizes: Sizes) -> lis
 
 
 def _box(strip: Strip) -> np.ndarray:
-    """Return the box of a strip that has rates, whether it is concrete or a hole."""
+    """Return the lower left and upper right corners of a strip or a hole, with y = -depth.
+
+    The strip's lengths, and so the corners, carry their rates with the sampled sizes.
+    """
     half_width = strip.width * np.sign(as_drawn(strip.width)) / 2
     return np.array([(-half_width, -strip.bottom), (half_width, -strip.top)])
 
 
 def _rings(strips: list[Strip]) -> list[np.ndarray]:
-    """Return the outline and the holes of strips that have rates.
+    """Return the vertices of the outline that `strips` form together, and then of each hole.
 
-    Strips at the same depth add their widths, half on each side of the centre line.
+    Strips at the same depth add their widths, half on each side of the centre line. The outline
+    runs anticlockwise and the holes clockwise. All lengths carry their rates.
     """
     solids = [strip for strip in strips if as_drawn(strip.width) > 0]
     holes = [strip for strip in strips if as_drawn(strip.width) < 0]
@@ -156,9 +181,11 @@ def _plan_bars(
     cover: np.ndarray,
     cores: list[np.ndarray],
 ) -> list[PlanBar]:
-    """Return the bars of a layout, with the rates that let them keep their cover.
+    """Return the bars of `layout` in x and y, with rates that keep their cover as the sizes vary.
 
-    Half of each bar stands at its mirror image, so that the order of mixed sizes cannot matter.
+    `width`, `height` and `cover` are lengths with rates, and `cores` are the boxes of the cores.
+    Half of each bar's area is put at its mirror image, so that the order of mixed sizes cannot
+    matter.
     """
     unit = fixed_unit(cover)
     # These are zero as drawn, and hold only the rates.
@@ -167,14 +194,20 @@ def _plan_bars(
     more_cover = cover * (1 - unit)
 
     def depth_of(row: BarRow) -> np.ndarray:
-        """More cover moves top bars down and bottom bars up. A slab has a cover of its own."""
+        """Return a row's depth with its rates.
+
+        More cover moves top bars down and bottom bars up. A slab's bars have a separate cover.
+        """
         depth = row.depth * unit + row.position * taller
         if row.part.in_slab:
             return depth
         return depth + (1 - 2 * row.position) * more_cover
 
     def x_of(row: BarRow, x: float) -> np.ndarray:
-        """Slab bars and the outermost bars move with the web's face, and others in proportion."""
+        """Return the x of a bar of `row`, with its rates.
+
+        Slab bars and the outermost bars move with the web's face, and others in proportion.
+        """
         if row.part.in_slab:
             return x * unit + np.sign(x) * wider / 2
         reach = max(layout.width / 2 - layout.edge(row.diameter), 1e-9)
@@ -194,7 +227,10 @@ def _plan_bars(
 
 
 def _core_of(row: BarRow, cores: list[np.ndarray]) -> int:
-    """Return the index of the core that a row lies in, out of boxes listed from the top down."""
+    """Return the index of the core that `row` lies in, or NO_CORE if no hoops enclose it.
+
+    `cores` are the boxes of the cores, from the top down.
+    """
     if not (row.part.tied and cores):
         return NO_CORE
     for index, core in enumerate(cores):

@@ -22,7 +22,10 @@ from rcrisk.base.arrays import Real
 
 
 class Strip(NamedTuple):
-    """A rectangle on the centre line. Its width is negative if it is a hole."""
+    """A rectangle of concrete, centred on the section's centre line, between two depths in mm.
+
+    Depths are from the compression face. A negative `width` makes it a hole.
+    """
 
     top: Real
     bottom: Real
@@ -30,33 +33,39 @@ class Strip(NamedTuple):
 
     @property
     def centre(self) -> Real:
+        """The depth of the strip's centroid, in mm."""
         return (self.top + self.bottom) / 2
 
     @property
     def area(self) -> Real:
+        """The strip's area in mm², which is negative for a hole."""
         return self.width * (self.bottom - self.top)
 
     @property
     def inertia(self) -> Real:
+        """The second moment of area about the strip's horizontal centroidal axis, in mm⁴."""
         return self.area * (self.bottom - self.top) ** 2 / 12
 
     def above(self, depth: float) -> tuple[float, float]:
-        """Return the area above `depth`, and that area times the depth of its centroid."""
+        """Return the strip's area above `depth` in mm², and its first moment about depth 0."""
         height = min(max(depth, self.top), self.bottom) - self.top
         area = self.width * height
         return area, area * (self.top + height / 2)
 
     def grown(self, by: Real) -> "Strip":
-        """Return this strip with every side moved outwards by `by`. It must not be a hole."""
+        """Return this strip with every side moved outwards by `by` mm, or inwards if negative.
+
+        The strip must not be a hole.
+        """
         return Strip(top=self.top - by, bottom=self.bottom + by, width=self.width + 2 * by)
 
     def hole(self) -> "Strip":
-        """Return the region that takes this one away."""
+        """Return this strip with the opposite sign of area, to subtract it from other regions."""
         return self._replace(width=-self.width)
 
 
 class Disc(NamedTuple):
-    """A circle on the centre line."""
+    """A circle of concrete on the centre line, from the depth `top` to `bottom`, in mm."""
 
     top: Real
     bottom: Real
@@ -64,27 +73,31 @@ class Disc(NamedTuple):
 
     @property
     def centre(self) -> Real:
+        """The depth of the disc's centre, in mm."""
         return (self.top + self.bottom) / 2
 
     @property
     def radius(self) -> Real:
+        """The disc's radius, in mm."""
         return (self.bottom - self.top) / 2
 
     @property
     def width(self) -> Real:
-        """The diameter, which like a strip's width is negative for a hole."""
+        """The disc's diameter in mm, which like a strip's width is negative for a hole."""
         return self.sign * (self.bottom - self.top)
 
     @property
     def area(self) -> Real:
+        """The disc's area in mm², which is negative for a hole."""
         return self.sign * math.pi * self.radius**2
 
     @property
     def inertia(self) -> Real:
+        """The disc's second moment of area about a diameter, in mm⁴."""
         return self.area * self.radius**2 / 4
 
     def above(self, depth: float) -> tuple[float, float]:
-        """Return the area of the segment above `depth`, and that times its centroid's depth."""
+        """Return the disc's area above `depth` in mm², and its first moment about depth 0."""
         radius = self.radius
         height = min(max(depth, self.top), self.bottom) - self.top
         half_angle = math.acos(1 - height / radius)
@@ -94,19 +107,22 @@ class Disc(NamedTuple):
         return area, area * self.centre - moment_about_centre
 
     def grown(self, by: Real) -> "Disc":
-        """Return this disc with its radius longer by the length `by`."""
+        """Return this disc with its radius longer by `by` mm, or shorter if that is negative."""
         return Disc(top=self.top - by, bottom=self.bottom + by, sign=self.sign)
 
     def hole(self) -> "Disc":
-        """Return the region that takes this one away."""
+        """Return this disc with the opposite sign of area, to subtract it from other regions."""
         return self._replace(sign=-self.sign)
 
 
 class Polygon(NamedTuple):
-    """Closed rings of straight edges, which run clockwise round concrete.
+    """A region of concrete of any outline, given by its straight edges, in mm.
 
-    The last axis of each field has an entry for each edge. An edge of no length adds nothing to
-    any integral, and counts only as a vertex.
+    `depth` runs down from the compression face, and `across` to the right along the neutral axis.
+    The edges form closed rings, clockwise round concrete and anticlockwise round a hole.
+
+    The last axis of each field has an entry for each edge. An edge of no length adds nothing to any
+    integral, and counts only as a vertex.
     """
 
     depth: Real  # of the edge's start
@@ -116,10 +132,12 @@ class Polygon(NamedTuple):
 
     @property
     def top(self) -> Real:
+        """The least depth of any vertex, in mm."""
         return self.depth.min(-1)
 
     @property
     def bottom(self) -> Real:
+        """The greatest depth of any vertex, in mm."""
         return self.depth.max(-1)
 
     def _integral(self, integrand: Callable[[Real, Real], Real]) -> Real:
@@ -136,35 +154,38 @@ class Polygon(NamedTuple):
         return (self.fall * (start + 4 * middle + end)).sum(-1) / 6
 
     def _moment_of_depth(self) -> Real:
-        """Return the integral of depth over the area."""
+        """Return the first moment of area about depth 0 in mm³: the integral of depth dA."""
         return self._integral(lambda across, depth: across * depth)
 
     def _moment_of_across(self) -> Real:
-        """Return the integral of `across` over the area."""
+        """Return the first moment of area about `across` = 0 in mm³: the integral of across dA."""
         return self._integral(lambda across, depth: across**2 / 2)
 
     @property
     def area(self) -> Real:
+        """The polygon's area in mm², less that of its holes."""
         return self._integral(lambda across, depth: across)
 
     @property
     def centre(self) -> Real:
+        """The depth of the polygon's centroid, in mm."""
         return self._moment_of_depth() / self.area
 
     @property
     def centre_across(self) -> Real:
-        """The `across` of the centroid."""
+        """The position of the polygon's centroid along the neutral axis, in mm to the right."""
         return self._moment_of_across() / self.area
 
     @property
     def inertia(self) -> Real:
+        """The second moment of area about the polygon's horizontal centroidal axis, in mm⁴."""
         centre = self.centre
         return self._integral(lambda across, depth: across * (depth - centre) ** 2)
 
     def _part_above(self, depth: float) -> "Polygon":
-        """Return the edges, cut off at `depth`.
+        """Return the part of the polygon above `depth`, by cutting its edges off there.
 
-        The rings are left open, since the cut is level and so adds nothing to an integral.
+        The rings are left open, since the cut is horizontal and so adds nothing to an integral.
         """
         start = np.minimum(self.depth, depth)
         end = np.minimum(self.depth + self.fall, depth)
@@ -177,18 +198,19 @@ class Polygon(NamedTuple):
         )
 
     def above(self, depth: float) -> tuple[float, float]:
-        """Return the area above `depth`, and that area times the depth of its centroid."""
+        """Return the polygon's area above `depth` in mm², and its first moment about depth 0."""
         part = self._part_above(depth)
         return part.area, part._moment_of_depth()
 
     def across_above(self, depth: float) -> float:
-        """Return the area above `depth` times the `across` of its centroid."""
+        """Return the first moment about `across` = 0 of the area above `depth`, in mm³."""
         return self._part_above(depth)._moment_of_across()
 
     def hole(self) -> "Polygon":
-        """Return the region that takes this one away, by running every edge backwards.
+        """Return this polygon with the opposite sign of area, to subtract it from other regions.
 
-        A table with a polygon in each row becomes one hole.
+        Every edge is reversed. If the fields have a row for each of several polygons, these are
+        merged into one.
         """
         backwards = Polygon(
             depth=self.depth + self.fall,
@@ -209,9 +231,10 @@ class Voids(NamedTuple):
 
     @staticmethod
     def of(depth: Real, across: Real, area: Real, diameter: Real) -> "Voids":
-        """Return the voids of layers of bars, taking each bar as the square of the same area.
+        """Return the concrete that layers of bars displace, with each bar as a square of its area.
 
-        `area` is that of a whole layer, and `diameter` that of one of its bars.
+        `depth` and `across` locate each layer's centre, in mm. `area` is that of a whole layer, and
+        `diameter` that of one of its bars.
         """
         side = math.sqrt(math.pi) / 2 * diameter
         return Voids(
@@ -223,12 +246,12 @@ class Voids(NamedTuple):
         return np.clip(depth, self.top, self.bottom) - self.top
 
     def above(self, depth: float) -> tuple[float, float]:
-        """Return the (negative) area above `depth`, and that times the depth of its centroid."""
+        """Return the voids' negative area above `depth`, and its first moment about depth 0."""
         heights = self._heights_above(depth)
         return self.width @ heights, self.width @ (heights * (self.top + heights / 2))
 
     def across_above(self, depth: float) -> float:
-        """Return the (negative) area above `depth` times the `across` of its centroid."""
+        """Return the sideways first moment of the voids' negative area above `depth`, in mm³."""
         return self.width @ (self._heights_above(depth) * self.across)
 
 
@@ -239,7 +262,10 @@ Regions = tuple[Region, ...]
 
 
 def upside_down(regions: Regions, height: float) -> Regions:
-    """Return strips or discs as they lie when a section of this height is turned over."""
+    """Return strips or discs with their depths measured from the other face, as for hogging.
+
+    `height` is the whole depth of the section, in mm.
+    """
     return tuple(
         region._replace(top=height - region.bottom, bottom=height - region.top)
         for region in regions
@@ -247,7 +273,7 @@ def upside_down(regions: Regions, height: float) -> Regions:
 
 
 def centroid(regions: Regions) -> Real:
-    """Return the depth of the centroid of all the regions together."""
+    """Return the depth in mm of the centroid of all the `regions` together."""
     first_moment = sum(region.area * region.centre for region in regions)
     return first_moment / sum(region.area for region in regions)
 

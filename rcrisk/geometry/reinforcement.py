@@ -26,7 +26,7 @@ Legs = Annotated[float, Measured(q.Quantity("ratio", 2, 100))]
 
 
 def check_bar_steel(steel: BarSteel | None) -> None:
-    """Refuse a steel that is given for some bars, and has no yield stress."""
+    """Raise KeyProblem if some bars are given a separate `steel` with neither grade nor f_yk."""
     if steel is not None and steel.f_yk is None:
         raise KeyProblem("steel", "needs a grade or f_yk. Add one.")
 
@@ -50,6 +50,7 @@ class Group(Block):
 
     @model_validator(mode="after")
     def _check_amount_and_steel(self) -> Self:
+        """Require exactly one key for the amount of steel, and a strength for any `steel`."""
         self.at_most_one(*AMOUNTS)
         if not self.given(*AMOUNTS):
             raise ValueError("says nothing of how much steel. Add count, area, ratio or share.")
@@ -63,14 +64,15 @@ class Group(Block):
 
     @property
     def amount(self) -> str:
-        """The key, out of AMOUNTS, by which this group is given."""
+        """The name of the key that gives this group's amount of steel, such as `count`."""
         return self.given(*AMOUNTS)[0]
 
     def area_of(self, concrete_area: float, other_face: float = 0.0) -> float:
-        """Return the area of all the bars, in mm².
+        """Return the area of all the group's bars, in mm².
 
-        A ratio refers to `concrete_area`, and a share to `other_face`, the area of the steel on the
-        opposite face. A spacing or offsets give 0, since their area depends on the shape.
+        A `ratio` is multiplied by `concrete_area`, and a `share` by `other_face`, the area of the
+        steel on the opposite face. A spacing or offsets give 0, since their area depends on the
+        shape.
         """
         if self.count is not None:
             return self.count * self.bar_area
@@ -82,10 +84,10 @@ class Group(Block):
 
 
 def _read_groups(value: object) -> list[Any]:
-    """Return a mapping of keys for each group in what was typed.
+    """Return the keys of each group of bars in a config's `value`, as a list of mappings.
 
-    That is a text such as `2x20+1x16`, the keys of one group, or a list of these. In a mapping such
-    as `{bars: 2x20+1x16, steel: B500C}`, the other keys apply to every group under `bars`.
+    `value` is a text such as `2x20+1x16`, the keys of one group, or a list of these. In a mapping
+    such as `{bars: 2x20+1x16, steel: B500C}`, the other keys apply to every group under `bars`.
     """
     if isinstance(value, list | tuple):
         groups = []
@@ -102,7 +104,10 @@ def _read_groups(value: object) -> list[Any]:
 
 
 def _write_groups(groups: list[Group], dump: Any) -> Any:
-    """Return the shortest form that reads back as the same groups, such as `2x20+1x16`."""
+    """Return groups of bars in the shortest form that a config accepts, such as `2x20+1x16`.
+
+    `dump` is pydantic's default serialiser, for groups that have no such short form.
+    """
     if groups and all(group.count is not None and group.steel is None for group in groups):
         return "+".join(f"{group.count}x{group.diameter:.15g}" for group in groups)
     if len(groups) == 1:
@@ -118,7 +123,11 @@ Groups = Annotated[
 
 
 def require_amounts(block: Block, names: tuple[str, ...], amounts: tuple[str, ...]) -> None:
-    """Refuse any group under the keys `names` of `block` that is not given by one of `amounts`."""
+    """Raise KeyProblem if any bars of `block` give their amount in a way that is not allowed.
+
+    `names` are the fields to check, such as `("top", "bottom")`, and `amounts` are the ways that
+    are allowed, such as `("count", "area")`.
+    """
     for name in block.given(*names):
         for group in getattr(block, name):
             if group.amount not in amounts:
@@ -136,6 +145,7 @@ class Layer(Block):
 
     @model_validator(mode="after")
     def _check_amounts_and_steel(self) -> Self:
+        """Require a count, an area or a ratio for the bars, and a strength for any `steel`."""
         require_amounts(self, ("bars",), ("count", "area", "ratio"))
         check_bar_steel(self.steel)
         return self
@@ -196,11 +206,12 @@ class Hoops(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Return the keys of hoops that are written as on a drawing, such as `10/100`."""
         return parse_hoops(value)
 
     @model_validator(mode="after")
     def _check_spacing(self) -> Self:
-        """Refuse a spacing so small that it was probably typed in cm."""
+        """Refuse a spacing beside a volumetric ratio, or one so small that it looks like cm."""
         self.at_most_one("spacing", "volumetric_ratio")
         if self.spacing is not None and self.spacing < 2 * self.diameter:
             raise KeyProblem(

@@ -1,7 +1,7 @@
 """The base class of the shapes, each of which is a kind of `section` block.
 
-A shape holds the keys that were typed, and works out the section's plain data from them: its
-regions of concrete, its rows of bars, its cages and its plan. Lengths are in mm.
+A shape holds the keys that the config gives, and works out the section's geometry from them: its
+regions of concrete, its rows of bars, its cages and its plan in x and y. Lengths are in mm.
 """
 
 import math
@@ -21,34 +21,38 @@ from rcrisk.geometry.plan import Plan, Sizes, symmetric_plan
 from rcrisk.geometry.regions import Disc, Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops
 
-# The keys of `bars` that each put bars in a place of their own.
+# The keys of `bars` that name a location for bars, such as `top` or `ring`.
 _BAR_PLACES = [name for name in BarSettings.model_fields if name not in ("layer_gap", "total")]
 
 
 class Gaps(NamedTuple):
-    """The number of gaps along each face of a cage. It is infinite where bars are not counted."""
+    """The number of gaps between bars, or between hoop legs, along each face of a cage.
+
+    Four bars on a face leave three gaps. The number is infinite where the bars were not given by a
+    count, so that only the legs then limit the confinement.
+    """
 
     top: float
     bottom: float
-    side: float  # on each of the two
+    side: float  # on each of the two side faces
 
 
 class DrawnCage(NamedTuple):
-    """One set of hoops and the bars in it, as drawn."""
+    """One set of hoops and the longitudinal bars inside it, at their drawn sizes in mm."""
 
     hoops: Hoops
     width: float  # between the centre lines of the hoops
     height: float  # likewise
-    gaps: Gaps  # between the bars that the legs could hold
+    gaps: Gaps  # the number of gaps between the longitudinal bars along each face
     top_bar: float  # the diameter of the top corner bars
     bottom_bar: float  # the diameter of the bottom corner bars
     steel_area: float  # of the longitudinal bars in it, in mm²
-    sides: tuple[float, float]  # the width and the height of the concrete that it stands in
+    sides: tuple[float, float]  # the width and the height of the concrete round it, with cover
     circular: bool = False
 
     @property
     def between_legs(self) -> Gaps:
-        """The gaps between the legs of the hoops. A circle has none."""
+        """The number of gaps between the hoops' legs along each face, or 0 for round hoops."""
         if self.circular:
             return Gaps(top=0.0, bottom=0.0, side=0.0)
         across = self.hoops.legs_vertical - 1
@@ -56,16 +60,17 @@ class DrawnCage(NamedTuple):
 
     @property
     def held_gaps(self) -> Gaps:
-        """The gaps between the bars that legs hold, across which the concrete arches.
+        """The number of gaps between restrained bars on each face, across which concrete arches.
 
-        A leg holds a bar only if there is one for it. The corners always count as held.
+        A leg restrains a bar only if there is a bar for it, so this is the lesser of the gaps
+        between legs and those between bars. The corners always count as restrained.
         """
         faces = zip(self.between_legs, self.gaps, strict=True)
         return Gaps._make(float(min(of_legs, max(of_bars, 1))) for of_legs, of_bars in faces)
 
 
 class PlanDrawing(TypedDict):
-    """A section's plan as results store it, in the section's own x and y."""
+    """The stored data from which a report draws a section in x and y, in mm with y up."""
 
     rings: list[list[tuple[float, float]]]  # the outline, and then the holes
     hoops: list[tuple[float, ...]]  # left, bottom, right, top, and the vertical and level legs
@@ -74,7 +79,10 @@ class PlanDrawing(TypedDict):
 
 
 class Drawing(TypedDict):
-    """A section as results store it. Depths run from the top face, and x from the centre line."""
+    """The stored data from which a report draws a section, in mm.
+
+    Depths run from the top face, and x from the centre line.
+    """
 
     shape: str
     width: float
@@ -87,8 +95,8 @@ class Drawing(TypedDict):
     hoop_spacing: float | None
     legs: tuple[float, float]  # vertical and horizontal
     bars: list[tuple[float, float, float]]  # x, depth and diameter
-    plan: NotRequired[PlanDrawing]  # drawn in place of the rest
-    angle: NotRequired[float]
+    plan: NotRequired[PlanDrawing]  # if present, it is drawn in place of the rest
+    angle: NotRequired[float]  # of bending, in degrees
 
 
 class Shape(Variant):
@@ -118,12 +126,13 @@ class Shape(Variant):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: object) -> None:
+        """Register a new subclass in SHAPES if it defines a `name`, so that configs can use it."""
         if "name" in vars(cls):
             SHAPES.add(cls.name, cls)
 
     @classmethod
     def why_not(cls, owner: str) -> str:
-        """Say why this shape does not take a key that belongs to the shape `owner`."""
+        """Return the reason, for an error, why this shape has no key of the other shape `owner`."""
         return f"a {cls.name} is given by {', '.join(cls.needs)}"
 
     @classmethod
@@ -157,7 +166,11 @@ class Shape(Variant):
                 raise KeyProblem(f"bars.{place}", f"a {self.name} has none. Use {choices}.")
 
     def _complete_hoops(self, hoops: Hoops, key: str) -> None:
-        """Check the hoops at `key`. By default a circle has a spiral, and others have two legs."""
+        """Check `hoops` against the shape, and fill in their defaults in place.
+
+        By default a circle has a spiral, and other shapes have two legs each way. `key` is the
+        hoops' config key, for errors.
+        """
         if self.circular:
             legs = hoops.given("legs_vertical", "legs_horizontal")
             if legs:
@@ -169,7 +182,7 @@ class Shape(Variant):
             hoops.legs_vertical = hoops.legs_vertical or 2.0
             hoops.legs_horizontal = hoops.legs_horizontal or 2.0
 
-    # What was typed
+    # What the config gives
 
     @property
     def bar_settings(self) -> BarSettings | None:
@@ -182,14 +195,14 @@ class Shape(Variant):
         raise NotImplementedError
 
     def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
-        """Return the bars that the config gives for each of `parts`, apart from LAYERS.
+        """Return the bars that the config gives at each location, such as TOP, apart from LAYERS.
 
-        A part for which it gives none has None.
+        A location for which it gives none has None.
         """
         return {}
 
     def groups_at(self, part: Part) -> list[Group]:
-        """Return the groups of bars that the config gives for one part, or an empty list."""
+        """Return the groups of bars that the config gives at one location, such as TOP, or []."""
         return self.groups_by_part().get(part) or []
 
     @property
@@ -199,39 +212,45 @@ class Shape(Variant):
 
     @property
     def hoop_diameter(self) -> float:
-        """The diameter of the hoops' bar, or 0 if there are no hoops."""
+        """The diameter of the hoops' bar in mm, or 0 if there are no hoops."""
         return self.ties.diameter if self.ties else 0.0
 
     @property
     def covers(self) -> dict[str, float]:
-        """The covers that were typed, by their keys."""
+        """The clear covers that the config gives, in mm, by keys such as `cover` or `cover_top`."""
         if self.cover is None:
             return {}
         return {"cover": self.cover}
 
     @property
     def has_bars(self) -> bool:
-        """Whether its main bars were typed."""
+        """Whether the config gives the section's main longitudinal bars."""
         return self.bar_settings is not None
 
     @property
     def kind(self) -> str | None:
-        """The kind of member that it is, if its shape decides that."""
+        """The kind of member that the shape implies, "column" or "wall", or None if it is open."""
         return self.member
 
     @property
     def sizes(self) -> dict[str, float]:
-        """The cover and the overall sizes as drawn, by the names of their random variables."""
+        """The cover and the overall sizes as drawn in mm, by the names of their random variables.
+
+        A rectangle has `cover`, `width` and `height`.
+        """
         keys = {"cover": "cover", **self.size_keys}
         return {name: getattr(self, key) for name, key in keys.items()}
 
     @property
     def flange(self) -> dict[str, float] | None:
-        """The width and the thickness of a slab that M_r may leave out, if it has one."""
+        """The `width` and the `thickness` of a tee's slab in mm, or None if there is no slab."""
         return None
 
     def groups(self) -> Iterator[tuple[str, Part, list[Group]]]:
-        """Yield the key, the part and the bars as typed, for each part and for each layer."""
+        """Yield the config key, the location and the groups of bars, for each location of bars.
+
+        Each item of `bars.layers` is yielded separately, with a key such as `bars.layers.0`.
+        """
         for part in self.parts:
             if part != LAYERS:
                 yield part.key, part, self.groups_at(part)
@@ -243,31 +262,39 @@ class Shape(Variant):
     # them: a sample's geometry is worked out from the change that 1 mm in each size makes.
 
     def sides(self, sizes: Sizes) -> tuple[float, float]:
-        """Return the width and the height of the part of the concrete that holds the hoops."""
+        """Return the section's width and height in mm for these `sizes`, without any slab."""
         return sizes["width"], sizes["height"]
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        """Return the gross section, with any slab cut down to `flange_width`.
+        """Return the regions of the gross section for these `sizes`, with the top face at depth 0.
 
-        The first region must have the section's whole height.
+        Any slab is cut down to `flange_width`, in mm. The first region must span the section's
+        whole height.
         """
         width, height = self.sides(sizes)
         return (Strip(top=0.0, bottom=height, width=width),)
 
     def cores(self, sizes: Sizes) -> Regions:
-        """Return the cores, out to the centre lines of the hoops, from the top down.
+        """Return the confined cores for these `sizes`, out to the centre lines of the hoops.
 
-        They must all be alike.
+        They are listed from the top down, and must all have the same size.
         """
         web = self.outline(sizes)[0]
         return (web.grown(-sizes["cover"] - self.hoop_diameter / 2),)
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        """Return lengths that are positive in any such section that can exist."""
+        """Return any further lengths in mm that must be positive for these `sizes` to be possible.
+
+        The depth of a tee's web below its slab is an example. They reveal impossible samples.
+        """
         return ()
 
     def room(self, layout: Layout, sizes: Sizes) -> tuple[float, ...]:
-        """Return the width and height left inside the hoops by a corner bar, and `clearances`."""
+        """Return all the lengths in mm that must be positive for these `sizes` to be possible.
+
+        The first two are the clear width and height inside the hoops, each less the diameter of the
+        largest corner bar. The shape's `clearances` follow.
+        """
         corner_bar = max(layout.corner_bar(TOP), layout.corner_bar(BOTTOM))
         inset = layout.inset + sizes["cover"] - self.cover
         taken = 2 * inset + corner_bar
@@ -282,9 +309,10 @@ class Shape(Variant):
     # The bars and the cages
 
     def lay_out(self, hogging: bool) -> Layout:
-        """Return the layout of the bars, or raise KeyProblem with a key inside the section block.
+        """Place the section's bars, and return their layout.
 
-        Depths are from the top face even in hogging, which matters only to a ring of bars.
+        Depths are from the top face even in hogging. `hogging` matters only to a ring, which has a
+        bar at the extreme tension fibre. Raises KeyProblem, with a key inside the `section` block.
         """
         empty = self.empty_layout()
         layout = replace(empty, rows=tuple(self.rows(empty, hogging)))
@@ -298,11 +326,14 @@ class Shape(Variant):
         return Layout(width=width, height=height, inset=self.cover + self.hoop_diameter)
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        """Yield the rows of bars, placed in an empty layout. Every shape must define this."""
+        """Yield the section's rows of bars, placed with the methods of the empty `layout`.
+
+        Every shape that uses this class's `lay_out` must define it.
+        """
         raise NotImplementedError
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """Yield the lines of bars that must fit side by side."""
+        """Yield each line of bars that must fit side by side, for `fit.py` to check."""
         return layout.levels(layout.web)
 
     def layout_warnings(self) -> list[str]:
@@ -310,11 +341,14 @@ class Shape(Variant):
         return []
 
     def gaps(self, layout: Layout) -> Gaps:
-        """Count the gaps between those bars of a core that the legs of its hoops could hold."""
+        """Return the number of gaps between the longitudinal bars along each face of a core.
+
+        By default it is infinite, which means that every hoop leg is taken to restrain a bar.
+        """
         return Gaps(top=math.inf, bottom=math.inf, side=math.inf)
 
     def cages(self, layout: Layout) -> list[DrawnCage]:
-        """Return the cage of each core, or an empty list if there are no hoops."""
+        """Return the hoops and bars round each confined core, or [] if there are no hoops."""
         if self.ties is None:
             return []
         cores = self.cores(self.sizes)
@@ -337,7 +371,10 @@ class Shape(Variant):
 
     @property
     def turnable(self) -> bool:
-        """Whether it has a plan: it is free-form, one disc, or strips with no hole in a core."""
+        """Whether the shape can be bent at any angle, and not only in sagging or hogging.
+
+        It can if it is free-form, a single disc, or made of strips with no hole in a core.
+        """
         if self.free_form:
             return True
         if self.ties and any(core.width < 0 for core in self.cores(self.sizes)):
@@ -346,12 +383,17 @@ class Shape(Variant):
         return kinds == [Disc] or set(kinds) == {Strip}
 
     def plan(self, layout: Layout, flange_width: float = math.inf) -> Plan:
-        """Return the plan, with any slab cut down to `flange_width`, from the sagging layout."""
+        """Return the section in x and y, for bending at any angle.
+
+        `layout` must be that for sagging. Any slab is cut down to `flange_width`, in mm. Raises
+        KeyProblem if the shape is not `turnable`.
+        """
         if not self.turnable:
             advice = "can only be bent in sagging or hogging. Give it as a polygon."
             raise KeyProblem("shape", advice)
 
         def confined_cores(sizes: Sizes) -> Regions:
+            """Return the cores for these sizes, or none if there are no hoops."""
             return self.cores(sizes) if self.ties else ()
 
         return symmetric_plan(
@@ -398,9 +440,9 @@ SHAPES = Registry[type[Shape]](
 
 
 def count_bars(rows: list[BarRow]) -> float:
-    """Return the number of bars in the rows.
+    """Return the number of bars in `rows`, or infinity if any were not given by a count.
 
-    It is infinite if any row is not counted, since an area or a ratio may be any number of bars.
+    An area or a ratio of steel could be any number of bars.
     """
     if not all(row.counted for row in rows):
         return math.inf

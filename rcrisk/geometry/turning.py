@@ -1,7 +1,10 @@
-"""A plan as the solver sees it: turned until the compression is on top.
+"""Rotates a section's plan until its compression face is on top, as the solver needs it.
 
 At an angle θ in degrees, compression grows along (sin θ, cos θ). So 0 is sagging, 90 compresses the
-right side, and 180 is hogging. Lengths are in mm, and carry their rates as `plan` describes.
+right side, and 180 is hogging. The rotated coordinates are `depth`, down from the compression face,
+and `across`, to the right along the neutral axis.
+
+Lengths are in mm, and carry their rates of change with the sampled sizes, as `plan.py` describes.
 """
 
 import math
@@ -14,7 +17,8 @@ from rcrisk.base.arrays import Real
 from rcrisk.geometry.plan import Plan, as_drawn, corners, fixed_unit
 from rcrisk.geometry.regions import Polygon
 
-# Edges and cores are padded up to one of these, so that like sections share a compiled program.
+# Edges and cores are padded up to one of these counts, so that similar sections share a compiled
+# program.
 _EDGE_COUNTS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 512, 1024, 4096)
 _CORE_COUNTS = (1, 2, 4, 6, 8, 12, 16, 24, 32)
 # A side of the convex hull is long if it is more than this share of the hull's perimeter.
@@ -29,7 +33,15 @@ def direction(angle: float) -> tuple[float, float]:
 
 
 def about_axes(angle: float, moment: Real, across: Real) -> tuple[Real, Real]:
-    """Return M_x and M_y, from the moment in the direction of bending and that across it."""
+    """Return (M_x, M_y), the components of a moment in the section's axes, in the same unit.
+
+        M_x = moment cos θ - across sin θ
+        M_y = moment sin θ + across cos θ
+
+    θ is the `angle` of bending in degrees. `moment` is the component in that direction, and
+    `across` the one at right angles to it. Positive M_x compresses the top, and positive M_y the
+    right side.
+    """
     sine, cosine = direction(angle)
     # Adding 0.0 turns -0.0 into 0.0.
     M_x = moment * cosine - across * sine + 0.0
@@ -38,27 +50,42 @@ def about_axes(angle: float, moment: Real, across: Real) -> tuple[Real, Real]:
 
 
 def polygon_as_drawn(polygon: Polygon) -> Polygon:
-    """Return a polygon without its rates."""
+    """Return `polygon` at its drawn sizes, dropping its rates of change with the sampled sizes."""
     return Polygon._make(as_drawn(field) for field in polygon)
 
 
 class BendingAxes(NamedTuple):
-    """The axes of depth and `across` for bending at one angle."""
+    """The rotated axes in which a section is bent at one angle.
 
-    angle: float
+    Depth runs down from the compression face. `across` runs along the neutral axis, to the right
+    when that face is on top.
+    """
+
+    angle: float  # in degrees: 0 is sagging, 90 compresses the right side, and 180 is hogging
     centre: np.ndarray  # x and y of the point from which `across` is measured, without rates
     reach: Real  # from `centre` to the compression face: a number, or a radius with its rates
 
     @staticmethod
     def of(plan: Plan, angle: float, centre: np.ndarray) -> "BendingAxes":
-        """Return the axes in which the plan's most compressed point, as drawn, has no depth."""
+        """Return the axes for bending `plan` at `angle` degrees, with `across` = 0 at `centre`.
+
+        Depth 0 is at the plan's most compressed point, as drawn.
+        """
         if plan.radius is not None:
             return BendingAxes(angle, centre, reach=plan.radius)
         depths_from_centre, _ = BendingAxes(angle, centre, reach=0.0).turned(plan.rings[0])
         return BendingAxes(angle, centre, reach=-as_drawn(depths_from_centre).min())
 
     def turned(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the depth and the `across` of points, all with their rates."""
+        """Return the depth and the `across` of `points`, which are given in a plan's x and y.
+
+        With x and y measured from `centre`, and θ the angle of bending:
+
+            depth = reach - (x sin θ + y cos θ)
+            across = x cos θ - y sin θ
+
+        The points and both results have a last axis of rates, as `plan.py` describes.
+        """
         sine, cosine = direction(self.angle)
         unit = fixed_unit(points)
         x = points[..., 0, :] - self.centre[0] * unit
@@ -67,7 +94,11 @@ class BendingAxes(NamedTuple):
         return reach - (x * sine + y * cosine), x * cosine - y * sine
 
     def edges(self, rings: Sequence[np.ndarray]) -> Polygon:
-        """Return the polygon, with rates, of rings that run anticlockwise round concrete."""
+        """Return the polygon that `rings` of vertices in x and y bound, in these rotated axes.
+
+        The rings run anticlockwise round concrete, and clockwise round holes. Rates are carried
+        over.
+        """
         clockwise = [ring[::-1] for ring in rings]
         starts = np.concatenate(clockwise)
         ends = np.concatenate([np.roll(ring, -1, 0) for ring in clockwise])
@@ -76,15 +107,20 @@ class BendingAxes(NamedTuple):
         return Polygon(depth, across, fall=end_depth - depth, run=end_across - across)
 
     def outline(self, plan: Plan) -> Polygon:
-        """Return the plan's concrete as one polygon, padded to one of _EDGE_COUNTS."""
+        """Return the plan's concrete as one polygon in these rotated axes.
+
+        Empty edges pad it to one of _EDGE_COUNTS, so that similar sections share compiled code.
+        """
         polygon = self.edges(plan.rings)
         return _padded(polygon, len(polygon.depth))
 
     def cores(self, boxes: Sequence[np.ndarray]) -> tuple[Polygon, list[int]]:
-        """Return a table with a polygon in each row, and the index of the box that each row is.
+        """Return the confined cores in these rotated axes, and the index in `boxes` of each.
 
-        The rows run from the top down. Where boxes overlap, the first listed keeps the concrete,
-        and a box that keeps none has no row. The table is padded to one of _CORE_COUNTS.
+        `boxes` are the cores' rectangles in x and y. The fields of the polygon have a row for each
+        core, from the compression face down. Where boxes overlap, the concrete belongs to the first
+        listed, and a box that is left with none has no row. Empty rows pad the table to one of
+        _CORE_COUNTS.
         """
         polygons = {}
         for index, rectangles in enumerate(without_overlaps(boxes)):
@@ -117,12 +153,15 @@ class BendingAxes(NamedTuple):
 
 
 def _next_count(counts: tuple[int, ...], needed: int) -> int:
-    """Return the least of `counts` that is at least `needed`."""
+    """Return the least of the allowed array sizes `counts` that is at least `needed`."""
     return min(count for count in counts if count >= needed)
 
 
 def _padded(polygon: Polygon, edges: int) -> Polygon:
-    """Return the polygon with empty edges added at its start, so that it has at least `edges`."""
+    """Return `polygon` padded to the first of _EDGE_COUNTS that is at least `edges`.
+
+    The added edges come last, have no length, and lie at its first vertex.
+    """
     padding = _next_count(_EDGE_COUNTS, edges) - len(polygon.depth)
 
     def extended(field: np.ndarray, filler: np.ndarray) -> np.ndarray:
@@ -144,8 +183,12 @@ def _lowest_vertex(polygon: Polygon) -> Polygon:
 
 
 def without_overlaps(boxes: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
-    """Return, for each box, the rectangles of it that no earlier box covers."""
-    kept = []
+    """Return, for each of `boxes`, the rectangles that make up its part outside all earlier boxes.
+
+    A box or a rectangle is a lower left and an upper right corner, with rates. A box that is wholly
+    covered gets an empty list.
+    """
+    uncovered = []
     for index, box in enumerate(boxes):
         rectangles = [box]
         for earlier in boxes[:index]:
@@ -153,8 +196,8 @@ def without_overlaps(boxes: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
             for rectangle in rectangles:
                 remaining += _subtract_box(rectangle, earlier)
             rectangles = remaining
-        kept.append(rectangles)
-    return kept
+        uncovered.append(rectangles)
+    return uncovered
 
 
 def _subtract_box(box: np.ndarray, cut: np.ndarray) -> list[np.ndarray]:
@@ -189,7 +232,7 @@ def _has_area(low: np.ndarray, high: np.ndarray) -> bool:
 
 
 def centroid_of(plan: Plan) -> np.ndarray:
-    """Return the x and y of the gross centroid, as drawn."""
+    """Return the x and y in mm of the gross section's centroid, as drawn. A circle's is (0, 0)."""
     if not plan.rings:
         return np.zeros(2)
     # Measuring from a vertex loses no digits when the drawing is far from its origin.
@@ -199,9 +242,10 @@ def centroid_of(plan: Plan) -> np.ndarray:
 
 
 def face_angles(plan: Plan) -> list[float]:
-    """Return the angles at which a long side of the plan's convex hull is the compression face.
+    """Return the angles of bending, in degrees, at which a long side is the compression face.
 
-    The capacity can change quickly with the angle there.
+    The sides are those of the plan's convex hull. The capacity can change quickly with the angle
+    there. A circle has none.
     """
     import shapely
 

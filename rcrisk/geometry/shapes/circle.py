@@ -21,15 +21,18 @@ _CHORDS = 120
 
 
 class _RoundLayout(Layout):
-    """A layout in which the room for bars narrows away from the centre."""
+    """The layout of bars in a circle, whose available width narrows away from the centre."""
 
     def reach(self, depth: float, diameter: float) -> float:
-        """Return the x at which the circle of bars that touch the hoops crosses this depth."""
+        """Return the distance in mm from the centre line to a bar at `depth` against the hoops.
+
+        `diameter` is the bar's. The result is 0 above or below the circle of such bars.
+        """
         radius = super().reach(depth, diameter)
         return math.sqrt(max(radius**2 - (depth - self.height / 2) ** 2, 0))
 
     def room(self, row: BarRow) -> float:
-        """Return the longest chord of the concrete that passes through a row's bars."""
+        """Return the width in mm available to `row`: the longest chord through its bars."""
         off_centre = max(abs(row.depth - self.height / 2) - row.diameter / 2, 0)
         return 2 * math.sqrt(max((self.height / 2) ** 2 - off_centre**2, 0))
 
@@ -65,33 +68,41 @@ class Circle(Shape):
 
     @property
     def bar_settings(self) -> BarSettings | None:
+        """The circle's `bars` block."""
         return self.bars
 
     @property
     def hoop_settings(self) -> Hoops | None:
+        """The circle's `hoops` block, or None if it is unconfined."""
         return self.hoops
 
     def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        """Return the groups of bars that the config gives for the ring, under the key RING."""
         return {RING: self.bars.ring}
 
     def sides(self, sizes: Sizes) -> tuple[float, float]:
+        """Return the circle's diameter in `sizes` as both its width and its height."""
         return sizes["diameter"], sizes["diameter"]
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
+        """Return the gross section as one disc, with the diameter in `sizes`."""
         return (Disc(top=0.0, bottom=sizes["diameter"]),)
 
     def empty_layout(self) -> Layout:
+        """Return a round layout with the circle's diameter and cover, and no bars yet."""
         inset = self.cover + self.hoop_diameter
         return _RoundLayout(width=self.diameter, height=self.diameter, inset=inset)
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        """Yield the rows of the ring of bars, and then those of any `layers`."""
         yield from self._ring_rows(layout, hogging)
         yield from layout.layers(self.bars.layers)
 
     def _ring_rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        """Yield the ring's rows, starting with one bar at the extreme tension fibre.
+        """Yield the rows of the evenly spaced ring of bars, from the extreme tension fibre on.
 
-        Each later row is a bar and its mirror image, but for a last bar on the centre line.
+        The first row is one bar, at the bottom in sagging and at the top in `hogging`. Each later
+        row is a bar and its mirror image, except for a last bar on the centre line.
         """
         groups = self.bars.ring or []
         counted = all(group.count is not None for group in groups)
@@ -111,7 +122,10 @@ class Circle(Shape):
                 yield replace(layout.row(RING, group, depth, len(xs) * area / count), xs=xs)
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """Yield the layers, and the ring, whose length is that of the chords between its bars."""
+        """Yield the lines of bars that must fit: each layer, and then the ring.
+
+        The ring's length is the sum of the chords between its bars' centres.
+        """
         yield from layout.levels(layout.of(LAYERS))
         ring = layout.of(RING)
         if ring:
@@ -122,10 +136,12 @@ class Circle(Shape):
 
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
+        """Return the right half of the circle, from the top down, as points of x and depth."""
         radius = drawing["width"] / 2
         return _arc(centre_depth=radius, radius=radius, turns=0.5)
 
     @classmethod
     def drawn_hoops(cls, drawing: Drawing) -> Iterator[list[tuple[float, float]]]:
+        """Yield the circle of the hoops, as a list of points of x and depth."""
         for top, bottom in drawing["hoops"]:
             yield _arc(centre_depth=(top + bottom) / 2, radius=drawing["hoop_width"] / 2, turns=1)

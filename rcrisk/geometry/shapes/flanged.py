@@ -23,13 +23,13 @@ _ROUNDING = 1e-9
 
 
 class _Leg(NamedTuple):
-    """A web, or the part of a flange that stands out from the webs.
+    """One straight part of a flanged section: a web, or a stretch of flange clear of the webs.
 
-    It runs along y if it is upright, and otherwise along x.
+    A web is `upright` and runs along y, and a flange runs along x. Coordinates are in mm.
     """
 
     upright: bool
-    start: float  # along it
+    start: float  # the coordinate along its length at which it begins
     end: float
     faces: tuple[float, float]  # the other coordinate, on either side of its thickness
     zone_at_start: bool  # that end takes a boundary zone
@@ -46,14 +46,17 @@ class _Leg(NamedTuple):
 
 
 class Flanged(FreeForm):
-    """A section of webs and flanges. A subclass says only where those stand."""
+    """The base class of sections made of vertical webs and horizontal flanges.
+
+    A subclass sets `webs` and `flanges`, which say where those are.
+    """
 
     needs = ("width", "height", "web_thickness")
     parts = (BOUNDARY, WEB)
     bars_key = BOUNDARY.key
     hoops_key = "boundary.hoops"
-    webs: ClassVar[tuple[float, ...]]  # where each stands: 0 at the left, and 1 at the right
-    flanges: ClassVar[tuple[int, ...]]  # where each lies: 0 at the bottom, and 1 at the top
+    webs: ClassVar[tuple[float, ...]]  # each web's position: 0 at the left, and 1 at the right
+    flanges: ClassVar[tuple[int, ...]]  # each flange's position: 0 at the bottom, and 1 at the top
 
     width: Side = UNSET
     height: Side = UNSET
@@ -72,13 +75,16 @@ class Flanged(FreeForm):
 
     @property
     def has_bars(self) -> bool:
+        """Whether the config gives any bars: in `boundary`, in `web`, in cages or as free bars."""
         return super().has_bars or any(self.groups_by_part().values())
 
     @property
     def hoop_settings(self) -> Hoops | None:
+        """The hoops of the boundary zones, or None if the config gives none."""
         return self.boundary.hoops if self.boundary else None
 
     def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        """Return the bars that the config gives for each boundary zone, and for the web."""
         return {
             BOUNDARY: self.boundary.bars if self.boundary else None,
             WEB: self.web.bars if self.web else None,
@@ -86,7 +92,10 @@ class Flanged(FreeForm):
 
     @property
     def kind(self) -> str | None:
-        """A wall if a web or a flange is as slender as one, and otherwise a column."""
+        """The kind of member: "wall" if a web or a flange is slender enough, or else "column".
+
+        That needs an overall length of at least WALL_RATIO times the thickness.
+        """
         ratio = max(self.height / self.web_thickness, self.width / self._flange_thickness)
         return "wall" if ratio >= WALL_RATIO else "column"
 
@@ -99,7 +108,7 @@ class Flanged(FreeForm):
             raise KeyProblem(key, "leaves no web. `height` is the overall height.")
 
     def _legs(self) -> list[_Leg]:
-        """Return the webs, and then the stretches of flange beside and between them."""
+        """Return the section's straight parts: the webs, and then the stretches of flange."""
         self._check_thicknesses()
         web_lefts = [place * (self.width - self.web_thickness) for place in self.webs]
         web_rights = [left + self.web_thickness for left in web_lefts]
@@ -131,7 +140,7 @@ class Flanged(FreeForm):
         return legs
 
     def rings(self) -> tuple[list[Point], list[list[Point]]]:
-        """Return the outline and any hole of the union of the legs, with a vertex at each bend."""
+        """Return the vertices of the outline, and of any hole, that the webs and flanges form."""
         import shapely
 
         boxes = []
@@ -144,12 +153,15 @@ class Flanged(FreeForm):
         return list(union.exterior.coords), [list(hole.coords) for hole in union.interiors]
 
     def _required_cover(self) -> float:
-        """Return `cover`, which may be left out only if all the bars are given by coordinates."""
+        """Return the section's `cover` in mm, or raise KeyProblem if the config leaves it out.
+
+        It is needed to place the bars of `boundary` and `web`, but not bars given by coordinates.
+        """
         self.require("cover", why="the bars of `boundary` and `web` are placed by it")
         return self.cover
 
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
-        """Yield the cages that were typed, and then one for each boundary zone."""
+        """Yield the config key and settings of each listed cage, and then of each boundary zone."""
         yield from super().all_cages()
         if self.boundary is None:
             return
@@ -171,7 +183,7 @@ class Flanged(FreeForm):
                 yield "boundary", _zone_cage(self.boundary, leg, along, cover)
 
     def all_bars(self) -> Iterator[tuple[str, FreeBars]]:
-        """Yield the free bars that were typed, and then those of `web` in every leg."""
+        """Yield the config key and block of each listed free bar, and then of each bar of `web`."""
         yield from super().all_bars()
         groups = self.groups_at(WEB)
         if not groups:
@@ -184,9 +196,10 @@ class Flanged(FreeForm):
                 yield WEB.key, bar
 
     def _web_bars(self, leg: _Leg, group: Group) -> Iterator[FreeBars]:
-        """Yield the two curtains of bars in the part of a leg that no boundary zone takes.
+        """Yield the distributed bars of a web or a flange, in two curtains between its end zones.
 
-        As in a wall, the pairs are spread evenly, and share the area that the spacing gives.
+        As in a `wall`, the pairs are spread evenly, and share the area that the spacing of `group`
+        gives over that length.
         """
         assert group.spacing is not None
         hoops = self.hoop_settings
@@ -211,10 +224,14 @@ class Flanged(FreeForm):
 
 
 def _zone_cage(zone: Boundary, leg: _Leg, along: tuple[float, float], cover: float) -> CageSettings:
-    """Return the cage of a boundary zone that lies between two coordinates along a leg.
+    """Return the cage of a boundary zone at one end of `leg`, which is a web or a flange.
 
-    Its bars stand in two curtains. The hoops' vertical legs are taken to run along the wall, as
-    they do in a `wall`, so in a flange they change places with the horizontal ones.
+    `along` has the coordinates of the cage's two ends along the leg, and `cover` is the clear cover
+    to its faces, in mm. The bars are in two curtains; KeyProblem is raised unless they are four or
+    more of one size, in pairs.
+
+    The hoops' vertical legs are taken to run along the wall, as they do in a `wall`, so in a flange
+    they change places with the horizontal ones.
     """
     count = zone.bars[0].count if len(zone.bars) == 1 else None
     if not count or count < 4 or count % 2:
@@ -223,6 +240,7 @@ def _zone_cage(zone: Boundary, leg: _Leg, along: tuple[float, float], cover: flo
     in_curtain = count // 2
 
     def some_bars(number: int) -> list[Group]:
+        """Return `number` bars of the zone's size and steel as a list of one group, or [] for 0."""
         return [zone.bars[0].model_copy(update={"count": number})] if number else []
 
     hoops = zone.hoops

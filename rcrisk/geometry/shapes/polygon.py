@@ -28,6 +28,7 @@ class DrawingSettings(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
+        """Return the block's keys for a bare file name, as in `drawing: core.dxf`."""
         return {"file": value} if isinstance(value, str) else value
 
 
@@ -52,7 +53,7 @@ class PolygonShape(FreeForm):
 
     @model_validator(mode="after")
     def _check_hoops_are_used(self) -> Self:
-        """Refuse `hoops` that would change nothing, since every cage has its own."""
+        """Refuse `hoops` on the section if no cage would use them, since none is without hoops."""
         if self.hoops and self.outline_ and all(cage.hoops for cage in self.cages_ or ()):
             advice = (
                 "no cage would use them: they are for those with no hoops of their own. Remove "
@@ -63,18 +64,20 @@ class PolygonShape(FreeForm):
 
     @property
     def hoop_settings(self) -> Hoops | None:
+        """The default hoops for cages that give none, or None if the config has no such default."""
         return self.hoops
 
     @property
     def covers(self) -> dict[str, float]:
-        """No covers, since a polygon's bars and cages are placed by their coordinates."""
+        """An empty mapping, since a polygon has no cover key: coordinates place all its steel."""
         return {}
 
     def rings(self) -> tuple[list[Point], list[list[Point]]]:
+        """Return the vertices of the outline, and a list of those of each hole, as configured."""
         return self.outline_, self.holes or []
 
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
-        """Yield each cage after its key, with the section's hoops if it has none of its own."""
+        """Yield each cage's config key and settings, with the section's `hoops` as its default."""
         for key, cage in super().all_cages():
             if cage.hoops:
                 yield key, cage

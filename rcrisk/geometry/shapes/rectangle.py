@@ -29,7 +29,7 @@ from rcrisk.geometry.regions import Regions, Strip
 from rcrisk.geometry.reinforcement import BarSettings, Group, Hoops, Layer
 from rcrisk.geometry.shape import Gaps, Shape, count_bars
 
-# Gaps between layers count as even if they arch like at least this share of as many even ones.
+# Layers count as evenly spaced if `equivalent_even_gaps` is at least this share of their gaps.
 _NEARLY_EVEN = 0.98
 # The default clear distance between two layers, unless the bars are thicker.
 _LAYER_GAP = 25.0
@@ -37,7 +37,7 @@ _FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
 
 
 class _ExtraCover(NamedTuple):
-    """The cover of each face, less the section's `cover`."""
+    """How much the cover of each face of a rectangle exceeds the section's `cover`, in mm."""
 
     top: float
     bottom: float
@@ -69,7 +69,7 @@ class Rectangle(Shape):
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
-        """Refuse a `cover` that is typed as a mapping of faces."""
+        """Return the block's `values`, after refusing a `cover` that is a mapping of faces."""
         if isinstance(values.get("cover"), Mapping):
             advice = f"is one number. For faces that differ from it, add {', '.join(_FACE_COVERS)}."
             raise KeyProblem("cover", advice)
@@ -77,13 +77,16 @@ class Rectangle(Shape):
 
     @property
     def bar_settings(self) -> BarSettings | None:
+        """The rectangle's `bars` block."""
         return self.bars
 
     @property
     def hoop_settings(self) -> Hoops | None:
+        """The rectangle's `hoops` block, or None if it is unconfined."""
         return self.hoops
 
     def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        """Return the bars that the config gives for each face, and for each second layer."""
         return {
             TOP: self.bars.top,
             BOTTOM: self.bars.bottom,
@@ -94,16 +97,17 @@ class Rectangle(Shape):
 
     @property
     def covers(self) -> dict[str, float]:
+        """The clear covers that the config gives, in mm: `cover`, and those of any single faces."""
         return {key: getattr(self, key) for key in self.given("cover", *_FACE_COVERS)}
 
     @property
     def _extra_cover(self) -> _ExtraCover:
-        """The extra cover of each face, which stays as drawn when `cover` is sampled."""
+        """How much each face's cover exceeds `cover`, in mm. This excess is never sampled."""
         covers = self.covers
         return _ExtraCover._make(covers.get(key, self.cover) - self.cover for key in _FACE_COVERS)
 
     def cores(self, sizes: Sizes) -> Regions:
-        """Return the one core, with each face at its own cover."""
+        """Return the single core, to the hoops' centre lines, allowing for each face's cover."""
         (with_even_cover,) = super().cores(sizes)
         extra = self._extra_cover
         core = Strip(
@@ -114,11 +118,17 @@ class Rectangle(Shape):
         return (core,)
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        """Return the least cover of any face, and a trifle more, since a cover may be zero."""
+        """Return the least cover of any face in mm, which must not be negative in a sample.
+
+        A tiny amount is added, since clearances must be positive and a cover may be zero.
+        """
         return (sizes["cover"] + min(self._extra_cover) + 1e-9,)
 
     def empty_layout(self) -> Layout:
-        """Return a layout whose sides have the mean of their covers, and whose cage is shifted."""
+        """Return a layout with the rectangle's sizes and covers, and no bars yet.
+
+        Both sides get the mean of the two side covers, and `shift` records their difference.
+        """
         extra = self._extra_cover
         layout = super().empty_layout()
         mean_at_sides = (extra.left + extra.right) / 2
@@ -130,6 +140,7 @@ class Rectangle(Shape):
         )
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        """Yield the rows of bars: top, bottom, sides, `layers`, and then any second layers."""
         yield from self._face_rows(layout, TOP, opposite=BOTTOM)
         yield from self._face_rows(layout, BOTTOM, opposite=TOP)
         if self.bars.side:
@@ -141,11 +152,14 @@ class Rectangle(Shape):
             yield from self._second_layer_rows(layout, BOTTOM, BOTTOM_SECOND)
 
     def _depth_from(self, face: Part, distance: float) -> float:
-        """Return the depth of a point at this distance from the TOP or the BOTTOM."""
+        """Return the depth below the top face of a point `distance` mm from the TOP or BOTTOM."""
         return distance if face == TOP else self.height - distance
 
     def _face_rows(self, layout: Layout, face: Part, opposite: Part) -> list[BarRow]:
-        """Return the rows against the hoops at the TOP or the BOTTOM."""
+        """Return the rows of bars that lie against the hoops at the `face` TOP or BOTTOM.
+
+        `opposite` is the other of the two, to whose area bars that are given as a `share` refer.
+        """
         opposite_area = sum(
             group.area_of(_effective_area(layout, group, opposite))
             for group in self.groups_at(opposite)
@@ -162,7 +176,10 @@ class Rectangle(Shape):
         largest = max(group.diameter for group in groups)
 
         def corner_edge(face: Part) -> float:
-            """Return the distance to a face's corner bars, or to a side bar if it has none."""
+            """Return the distance in mm from the TOP or BOTTOM to the centres of its corner bars.
+
+            If that face has no bars, they are taken to be as thick as the largest side bar.
+            """
             diameters = [group.diameter for group in self.groups_at(face)]
             return layout.edge(max(diameters, default=largest), face)
 
@@ -176,7 +193,12 @@ class Rectangle(Shape):
                 yield replace(layout.row(SIDE, group, depth, 2 * area / count), xs=(-x, x))
 
     def _second_layer_rows(self, layout: Layout, face: Part, part: Part) -> Iterator[BarRow]:
-        """Return the rows of the layer behind a face's first. They belong to the part LAYERS."""
+        """Return the rows of the second layer of bars behind the `face` TOP or BOTTOM.
+
+        `part` is TOP_SECOND or BOTTOM_SECOND. The rows have its key, but belong to the part LAYERS.
+        The clear gap between the layers is `layer_gap`, or by default the larger of 25 mm and the
+        thickest bar.
+        """
         first, second = self.groups_at(face), self.groups_at(part)
         if not first:
             raise KeyProblem(part.key, f"a second layer needs a first. Give {face.key}.")
@@ -189,14 +211,18 @@ class Rectangle(Shape):
         return layout.layers([layer], part.key)
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """Yield the levels of bars, and then one side face between its corner bars."""
+        """Yield the lines of bars that must fit: each horizontal layer, and then one side face."""
         yield from super().lines(layout)
         corner_bars = layout.corner_bar(TOP) + layout.corner_bar(BOTTOM)
         between_corners = layout.inner_height - corner_bars
         yield BarLine(layout.of(SIDE), length=between_corners, share=1 / 2, more_gaps=1)
 
     def gaps(self, layout: Layout) -> Gaps:
-        """Count the gaps on each face. Each inner level is taken to have a bar on each side."""
+        """Return the number of gaps between the longitudinal bars along each face of the cage.
+
+        Each layer between the top and the bottom is taken to have a bar on both sides. Unevenly
+        spaced layers count as fewer equal gaps.
+        """
         rows = with_steel(layout.web)
         top_rows = _rows_along(TOP, rows, layout.height)
         bottom_rows = _rows_along(BOTTOM, rows, layout.height)
@@ -215,14 +241,15 @@ class Rectangle(Shape):
 
 
 def _effective_area(layout: Layout, group: Group, face: Part) -> float:
-    """Return b d, to which a ratio refers, for a group of bars at the TOP or the BOTTOM."""
+    """Return b d in mm², to which a ratio of steel refers, for bars at the TOP or the BOTTOM."""
     return layout.width * (layout.height - layout.edge(group.diameter, face))
 
 
 def _rows_along(face: Part, rows: list[BarRow], height: float) -> list[BarRow]:
-    """Return those of `rows` that line the TOP or the BOTTOM of the cage.
+    """Return those of `rows` that line the `face` TOP or BOTTOM of a section `height` mm deep.
 
-    If the face has none of its own, an outermost layer in that half of the section stands in.
+    If no bars were given for that face, the outermost layer is taken, provided that it lies in that
+    half of the section.
     """
     face_rows = [row for row in rows if row.part == face]
     if face_rows:

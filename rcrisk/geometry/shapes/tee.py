@@ -1,4 +1,4 @@
-"""A rectangular web under a slab, whose concrete all follows the cover's law. Lengths are in mm."""
+"""A tee: a rectangular web under a slab. The slab is unconfined, and lengths are in mm."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -36,6 +36,7 @@ class Slab(Block):
 
     @model_validator(mode="after")
     def _check_amounts_and_spans(self) -> Self:
+        """Refuse slab bars that are given by a ratio or a share, and one span without the other."""
         require_amounts(self, ("top", "bottom"), ("count", "area", "spacing", "offsets"))
         if self.given("span", "transverse_span"):
             self.require("span", "transverse_span", why="the effective width needs both spans")
@@ -58,21 +59,24 @@ class Tee(Rectangle):
     slab: Slab = UNSET
 
     def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        """Return the bars that the config gives for the web, and for the slab's top and bottom."""
         return {**super().groups_by_part(), SLAB_TOP: self.slab.top, SLAB_BOTTOM: self.slab.bottom}
 
     @property
     def flange(self) -> dict[str, float]:
+        """The slab's whole `width` and its `thickness`, in mm."""
         return {"width": self.slab.width, "thickness": self.slab.thickness}
 
     @property
     def _overhang(self) -> float:
-        """How far the slab stands out on each side of the web."""
+        """How far the slab projects on each side of the web, in mm."""
         return (self.slab.width - self.width) / 2
 
     def outline(self, sizes: Sizes, flange_width: float = math.inf) -> Regions:
-        """Return the web, and one strip for both overhangs.
+        """Return the gross section as two strips: the web, and both overhangs of the slab together.
 
-        The overhangs stay as they are drawn when the web's width is sampled.
+        The slab is cut down to `flange_width`, which includes the web. The overhangs stay as they
+        are drawn when the web's width is sampled.
         """
         both_overhangs = max(min(flange_width, self.slab.width) - self.width, 0.0)
         slab = Strip(top=0.0, bottom=self.slab.thickness, width=both_overhangs)
@@ -83,7 +87,10 @@ class Tee(Rectangle):
         return *super().clearances(sizes), sizes["height"] - self.slab.thickness
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
-        """Yield the rows of the web, and then those of the slab, which must fit the web."""
+        """Yield the rows of bars of the web, and then those of the slab.
+
+        Raises KeyProblem if the slab is no wider than the web, or is as deep as the section.
+        """
         yield from super().rows(layout, hogging)
         if self._overhang <= 0:
             advice = "must exceed the web's. Give the whole width, web included."
@@ -116,14 +123,17 @@ class Tee(Rectangle):
             yield replace(row, position=0.0, xs=(-x, x))
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """Yield the lines of the web, and then the slab's top and bottom bars."""
+        """Yield the lines of bars that must fit: the web's, and then the slab's top and bottom."""
         yield from super().lines(layout)
         for part in (SLAB_TOP, SLAB_BOTTOM):
             yield BarLine(layout.of(part), length=self.slab.width - self.width)
 
     @classmethod
     def drawn_outline(cls, drawing: Drawing) -> list[tuple[float, float]]:
-        """Return the right half of the outline from `slab`, since old results have no `outline`."""
+        """Return the right half of the tee's outline, from the top down, as points of x and depth.
+
+        It is built from the drawing's `slab`, since older stored results have no `outline`.
+        """
         slab = drawing["slab"] or {}
         slab_edge, underside = slab["width"] / 2, slab["thickness"]
         web_face = drawing["width"] / 2

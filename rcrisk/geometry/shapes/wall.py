@@ -34,6 +34,7 @@ class Boundary(Block):
 
     @model_validator(mode="after")
     def _check_amounts(self) -> Self:
+        """Require the zone's bars to be given by a count, an area or a ratio."""
         require_amounts(self, ("bars",), ("count", "area", "ratio"))
         return self
 
@@ -45,6 +46,7 @@ class Web(Block):
 
     @model_validator(mode="after")
     def _check_amounts(self) -> Self:
+        """Require the web's bars to be given by a count, an area, a ratio or a spacing."""
         require_amounts(self, ("bars",), ("count", "area", "ratio", "spacing"))
         return self
 
@@ -74,18 +76,21 @@ class Wall(Shape):
 
     @property
     def has_bars(self) -> bool:
+        """Whether the config gives the boundary zones, which hold the wall's main bars."""
         return self.boundary is not None
 
     @property
     def hoop_settings(self) -> Hoops | None:
+        """The hoops of the boundary zones, or None if the config gives none."""
         return self.boundary.hoops if self.boundary else None
 
     def groups_by_part(self) -> Mapping[Part, list[Group] | None]:
+        """Return the bars that the config gives for each boundary zone, and for the web."""
         return {BOUNDARY: self.boundary.bars, WEB: self.web.bars if self.web else None}
 
     @property
     def _web_length(self) -> float:
-        """The distance between the two boundary zones."""
+        """The clear distance between the two boundary zones, in mm."""
         return self.length - 2 * self.boundary.length
 
     def cores(self, sizes: Sizes) -> Regions:
@@ -101,20 +106,25 @@ class Wall(Shape):
         return top_core, bottom_core
 
     def clearances(self, sizes: Sizes) -> tuple[float, ...]:
-        """Return the distance between the zones, and a trifle more, since they may touch."""
+        """Return the distance in mm between the boundary zones, which must not be negative.
+
+        A tiny amount is added, since clearances must be positive and the zones may touch.
+        """
         zone_length = self.boundary.length + sizes["cover"] - self.cover
         return (sizes["height"] - 2 * zone_length + 1e-9,)
 
     def rows(self, layout: Layout, hogging: bool) -> Iterator[BarRow]:
+        """Yield the rows of bars of both boundary zones, and then those of the web."""
         if 2 * self.boundary.length > self.length:
             raise KeyProblem("boundary.length", "is more than half the wall's length. Shorten it.")
         yield from self._boundary_rows(layout)
         yield from self._web_rows(layout)
 
     def _boundary_rows(self, layout: Layout) -> Iterator[BarRow]:
-        """Yield the pairs of bars of both zones, evenly spaced inside their hoops.
+        """Yield a row for each pair of bars in both boundary zones, evenly spaced in the hoops.
 
-        A zone has a bar in each corner at least, and its bars move with its own end of the wall.
+        A zone has at least a bar in each corner. When the wall's length is sampled, the bars keep
+        their distance from the nearer end.
         """
         zone = self.boundary
         count, areas = smear_groups(zone.bars, zone.length * self.thickness, at_least=4)
@@ -128,7 +138,7 @@ class Wall(Shape):
                 yield replace(row, depth=self.length - depth, position=1.0)
 
     def _web_rows(self, layout: Layout) -> Iterator[BarRow]:
-        """Yield the pairs of bars between the zones."""
+        """Yield a row for each pair of web bars, evenly spaced between the boundary zones."""
         web_area = self._web_length * self.thickness
         for group in self.groups_at(WEB):
             distances, area = pairs_along(group, self._web_length, web_area)
@@ -137,14 +147,21 @@ class Wall(Shape):
                 yield layout.row(WEB, group, depth, area / len(distances))
 
     def lines(self, layout: Layout) -> Iterator[BarLine]:
-        """Yield the pairs across the thickness, one curtain of one zone, and one of the web."""
+        """Yield the lines of bars that must fit side by side in a wall.
+
+        They are each pair across the thickness, one curtain of a boundary zone, and one curtain of
+        the web.
+        """
         yield from layout.levels(layout.web, more_gaps=None)
         inside_hoops = self.boundary.length - 2 * layout.inset + self.cover
         yield BarLine(layout.of(BOUNDARY), length=inside_hoops, share=1 / 4)
         yield BarLine(layout.of(WEB), length=self._web_length, share=1 / 2)
 
     def gaps(self, layout: Layout) -> Gaps:
-        """Count a zone's gaps: one across each end, and those along each of its two curtains."""
+        """Return the number of gaps between a boundary zone's bars along each face of its cage.
+
+        There is one across each end of the zone, and `side` counts those along one curtain.
+        """
         in_both_zones = count_bars(layout.of(BOUNDARY))
         if math.isinf(in_both_zones):
             return Gaps(top=1, bottom=1, side=math.inf)
