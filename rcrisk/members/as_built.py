@@ -1,7 +1,7 @@
-"""A web, a joint or a wall as it is built in each sample, from the one that was drawn.
+"""The sampled sizes and strengths of a web, a joint or a wall, for its real shear strength.
 
-A `sample` has the value of each variable that is random, by name. Any other keeps its nominal
-value. These are JAX functions too.
+A `sample` has the value of each random variable, by name. Any other variable stays at its nominal
+value. The methods work on JAX arrays too. Units are mm, MPa and kN.
 """
 
 from typing import NamedTuple
@@ -28,14 +28,21 @@ _VARIABLES = (
 
 
 class AsBuilt(NamedTuple):
-    """A member's nominal values, from which each sample's departures are measured."""
+    """Turns a member's drawn web, joint or wall into the one that is built in a sample.
+
+    It holds the member's nominal values, from which each sample's deviations are measured.
+    """
 
     nominal: dict[str, Real]
     along_width: Real  # 1 if the shear acts along the section's width, and 0 along its height
 
     @staticmethod
     def of(member: Member) -> "AsBuilt":
-        """Return those of a member. A variable that it lacks is 1, so that all have one shape."""
+        """Return the nominal values and the direction of shear of `member`.
+
+        A variable that the member does not have, such as a rectangle's diameter, is set to 1, so
+        that all members give records of the same structure.
+        """
         settings = member.settings
         nominal = {name: member.model.nominal.get(name, 1.0) for name in _VARIABLES}
         along_width = settings.load.inclined and not settings.section.circular
@@ -49,11 +56,11 @@ class AsBuilt(NamedTuple):
         return sample[name] / self.nominal[name] if name in sample else 1.0
 
     def _excess(self, sample: Values, name: str) -> Real:
-        """Return a variable less its nominal value."""
+        """Return the variable `name` in `sample` less its nominal value, or 0 if not random."""
         return sample[name] - self.nominal[name] if name in sample else 0.0
 
     def _growth(self, sample: Values) -> tuple[Real, Real]:
-        """Return how much larger than drawn the section is: across the shear, and along it."""
+        """Return how much larger than drawn a sample is, in mm: across the shear, and along it."""
         width = self._excess(sample, "width")
         height = self._excess(sample, "height")
         diameter = self._excess(sample, "diameter")
@@ -62,7 +69,7 @@ class AsBuilt(NamedTuple):
         return width + swap + diameter, height - swap + diameter
 
     def web(self, drawn: Web, sample: Values) -> Web:
-        """Return a beam's or a column's web, with the sample's sizes, strengths and load."""
+        """Return a beam's or a column's `drawn` web with the sample's sizes, strengths and load."""
         wider, deeper = self._growth(sample)
         more_cover = self._excess(sample, "cover")
         is_circular = drawn.circular > 0
@@ -86,9 +93,9 @@ class AsBuilt(NamedTuple):
         )
 
     def panel(self, drawn: JointPanel, sample: Values) -> JointPanel:
-        """Return a joint, from a sample of the column below it.
+        """Return the `drawn` joint with the sizes and concrete of a `sample` of the column below.
 
-        The load on the joint moves by as much as that column's does.
+        The joint's axial load deviates from its nominal value by as much as that column's does.
         """
         wider, deeper = self._growth(sample)
         return drawn._replace(
@@ -102,7 +109,11 @@ class AsBuilt(NamedTuple):
         )
 
     def wall(self, drawn: WallWeb, sample: Values) -> WallWeb:
-        """Return a wall. Its horizontal bars vary as its hoops do, or else as its other bars do."""
+        """Return the `drawn` wall with the sample's length, thickness and strengths.
+
+        The yield stress of its horizontal bars is scaled as the hoops' f_yw is, if that is random,
+        and otherwise as the vertical bars' f_y is.
+        """
         thicker, longer = self._growth(sample)
         steel = "f_yw" if "f_yw" in sample else "f_y"
         return drawn._replace(

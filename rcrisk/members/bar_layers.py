@@ -1,6 +1,6 @@
-"""A member's bars as the solver's layers. Bars that always have the same stress are one layer.
+"""Turns a member's bars into the solver's layers, merging bars that always have the same stress.
 
-Units are mm and MPa. The first layer is always the one that is stretched most.
+Units are mm and MPa. The first layer is always the one with the largest tensile strain.
 """
 
 import math
@@ -23,10 +23,11 @@ from rcrisk.members.view import View
 def _unplaced_layer(
     settings: MemberSettings, laws: Sequence[SteelLaw], row: BarRow, hoop_spacing: float, core: int
 ) -> Layers:
-    """Return a layer with the steel of a row of bars, but with no place or area yet.
+    """Return a solver's layer with the steel of `row`, but with no depth or area yet.
 
-    `hoop_spacing` is that of the hoops that hold the bars, or 0 if none do. `core` is the index of
-    the core that they lie in, or NO_CORE.
+    `laws` are the model's steel laws, into which the layer stores an index. `hoop_spacing` is that
+    of the hoops that restrain the bars in mm, or 0 if none do. `core` is the index of the core that
+    the bars lie in, or NO_CORE.
     """
     steel = row.steel or settings.steel
     slenderness = 1.0
@@ -53,7 +54,10 @@ def _unplaced_layer(
 
 
 def _stacked(layers: Sequence[Layers]) -> Layers:
-    """Return single layers as one table, with an array in each field. Raises KeyProblem."""
+    """Return single `layers` of bars as one record, with an array in each field.
+
+    Raises KeyProblem if there are more than the solver takes.
+    """
     if len(layers) > LAYER_COUNTS[-1]:
         advice = f"more than {LAYER_COUNTS[-1]} bars at different depths. Lump some together."
         raise KeyProblem("section.bars", advice)
@@ -61,27 +65,35 @@ def _stacked(layers: Sequence[Layers]) -> Layers:
 
 
 def _offset_from_web(layout: Layout, row: BarRow) -> float:
-    """Return how far a slab bar lies from the nearest bar of the web, or 0 for any other bar."""
+    """Return the horizontal distance in mm from a slab bar to the web's nearest top corner bar.
+
+    It sets the bar's shear lag: the further out the bar, the less it is strained. It is 0 for a row
+    that is not in a slab.
+    """
     if not row.part.in_slab:
         return 0.0
     return row.xs[-1] - layout.reach(0, layout.corner_bar(TOP))
 
 
 class _UprightGroup(NamedTuple):
-    """What the rows of bars that are merged into one layer have in common."""
+    """The key by which rows of bars are merged into one layer, in sagging or hogging."""
 
     in_slab: bool
     layer: Layers  # with no area
 
     def order(self) -> tuple:
-        """Return a key that sorts the web's bars first, the deepest first, the weakest first."""
+        """Return a sort key: web bars before slab bars, then deepest first, then weakest first."""
         return self.in_slab, -self.layer.depth, self.layer.f_y, self.layer
 
 
 def upright_layers(
     settings: MemberSettings, layout: Layout, laws: Sequence[SteelLaw], hoop_spacing: float
 ) -> Layers:
-    """Return the layers of a section in sagging or hogging. `hoop_spacing` is 0 without hoops."""
+    """Return the solver's layers of bars for a section in sagging or hogging.
+
+    Depths are from the compression face, which is the bottom in hogging. `laws` are the model's
+    steel laws. `hoop_spacing` is in mm, or 0 if there are no hoops.
+    """
     areas: dict[_UprightGroup, list[float]] = {}
     for row in layout.rows:
         if not row.area:
@@ -106,14 +118,14 @@ def upright_layers(
 
 
 class _TurnedGroup(NamedTuple):
-    """What the bars of a plan that are merged into one layer have in common."""
+    """The key by which bars are merged into one layer, in a section that is bent at any angle."""
 
     depth: tuple[float, ...]  # as drawn, and then its rate with each of the plan's sizes
     spread: float  # for a slab bar's shear lag: its offset divided by the effective depth
     layer: Layers  # with no place or area
 
     def order(self) -> tuple:
-        """Return a key that sorts the most stretched bars first, and the weakest of those first."""
+        """Return a sort key: the deepest bars first, allowing for shear lag, then weakest."""
         lagged_depth = self.depth[0] / (1 + self.spread**2)
         return -round(lagged_depth, 6), self.layer.f_y, self
 
@@ -125,10 +137,13 @@ def turned_layers(
     hoop_spacings: Sequence[float],
     core_order: Sequence[int],
 ) -> Layers:
-    """Return the layers of a section that is bent at any angle.
+    """Return the solver's layers of bars for a section that is bent at the angle of `view`.
 
-    `hoop_spacings` has one for each core of the plan. `core_order` has the plan's index of each of
-    the solver's cores. A slab's shear lag fades from its whole in hogging to none at a right angle.
+    `laws` are the model's steel laws. `hoop_spacings` has the spacing in mm for each core of the
+    plan. `core_order` has the plan's index of each of the solver's cores.
+
+    The shear lag of a slab's bars is full in hogging, and fades with the cosine of the angle to
+    none at 90 and 270 degrees.
     """
     layout, plan, axes = view
     _, cosine = direction(axes.angle)

@@ -8,21 +8,26 @@ from rcrisk.geometry.shape import Shape
 from rcrisk.members.member import Member
 from rcrisk.members.view import View
 
-# Concrete counts as cover up to this far from the hoops, or up to twice the section's own cover.
+# Concrete counts as cover up to this far from a core, or twice the thickest cover if that is more.
 _COVER_REACH = 100.0
-# A smaller share of the section's area is no more than a corner.
+# Bare concrete is ignored below this share of the section's area, since it is then only a corner.
 _LEAST_BARE_SHARE = 0.005
 
 
 def _is_one_region_round_one_core(shape: Shape) -> bool:
-    """Return whether a shape is a plain rectangle or circle, which has only a core and a cover."""
+    """Return whether `shape` is just one core and its cover, as a rectangle or a circle is."""
     if shape.free_form:
         return False
     return len(shape.outline(shape.sizes)) + len(shape.cores(shape.sizes)) == 2
 
 
 def bare_depth(member: Member) -> float | None:
-    """Return how far below the compression face bare concrete begins, or None if there is none."""
+    """Return the depth in mm from the compression face to the nearest concrete far from any core.
+
+    Such "bare" concrete, like a slab or a wall's web, is neither confined nor the cover of a core.
+    The result is None if there is next to none, if the member is unconfined, or if its shape has no
+    plan in x and y.
+    """
     shape = member.settings.section
     if not member.model.confined or _is_one_region_round_one_core(shape) or not shape.turnable:
         return None

@@ -1,4 +1,4 @@
-"""A member as its code's rules of detailing see it, and the warnings that those rules give."""
+"""Gathers the properties of a member that its code's detailing rules check, and applies them."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from rcrisk.members.settings import MemberSettings
 
 
 def ratio_limits(settings: MemberSettings) -> ts500.RatioLimits:
-    """Return TS 500's limits on a beam's bars, with the stress block of the member's own code."""
+    """Return TS 500's limits on a beam's steel ratios, using the configured stress block."""
     code = settings.code
     f_ck = settings.concrete.f_ck
     return ts500.ratio_limits(
@@ -26,7 +26,10 @@ def ratio_limits(settings: MemberSettings) -> ts500.RatioLimits:
 
 
 def _beam_steel(settings: MemberSettings, layout: Layout) -> BeamSteel | None:
-    """Return a beam's ratios of steel, or None for a member that has no such ratios."""
+    """Return a beam's ratios of tension and compression steel, with TS 500's limits on them.
+
+    The result is None unless the member is a rectangular beam or a tee, in sagging or hogging.
+    """
     if settings.member != "beam" or not has_beam_ratios(settings):
         return None
     limits = ratio_limits(settings)
@@ -37,7 +40,7 @@ def _beam_steel(settings: MemberSettings, layout: Layout) -> BeamSteel | None:
 
 
 def _hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:
-    """Return the numbers of a section that the rules of detailing limit."""
+    """Return the section's strengths, areas and axial load ratio, for the detailing rules."""
     shape = settings.section
     wall = None
     if isinstance(shape, Wall):
@@ -57,7 +60,10 @@ def _hinge_zone(settings: MemberSettings, layout: Layout) -> HingeZone:
 
 
 def _smallest_bar(settings: MemberSettings, layout: Layout, cage: Cage) -> float:
-    """Return the thinnest bar that a cage must keep from buckling. A beam's side bars are not."""
+    """Return the diameter in mm of the thinnest bar that `cage` must restrain from buckling.
+
+    A beam's side bars are left out. In a free-form section, only the corner bars count.
+    """
     diameters = [cage.top_bar, cage.bottom_bar]
     if not settings.section.free_form:
         for row in layout.rows:
@@ -68,7 +74,10 @@ def _smallest_bar(settings: MemberSettings, layout: Layout, cage: Cage) -> float
 
 
 def _lesser_effective_depth(settings: MemberSettings, layout: Layout) -> float | None:
-    """Return the lesser of d in hogging and in sagging, or None if the section has no faces."""
+    """Return the lesser of the effective depths d in hogging and in sagging, in mm.
+
+    The result is None for a free-form section, or if no bars would be in tension in either sense.
+    """
     if settings.section.free_form:
         return None
     faces = [beam_ratios(layout, hogging) for hogging in (True, False)]
@@ -76,7 +85,7 @@ def _lesser_effective_depth(settings: MemberSettings, layout: Layout) -> float |
 
 
 def hoop_cage(settings: MemberSettings, layout: Layout, drawn: DrawnCage) -> HoopCage:
-    """Return one of a member's sets of hoops, as the rules of detailing take it."""
+    """Return the sizes, spacing and confinement ratio of the cage `drawn`, for detailing rules."""
     cage = cage_of(settings, drawn)
     width, height = drawn.sides
     smallest_bar = _smallest_bar(settings, layout, cage)
@@ -100,7 +109,7 @@ def hoop_cage(settings: MemberSettings, layout: Layout, drawn: DrawnCage) -> Hoo
 
 
 def code_warnings(settings: MemberSettings, layout: Layout) -> Iterator[str]:
-    """Yield a warning for each rule of its own code's detailing that a member breaks."""
+    """Yield a warning for each detailing rule of the configured code that a member breaks."""
     detailing = settings.code.edition.detailing
     zone = _hinge_zone(settings, layout)
     yield from detailing.section_warnings(zone)

@@ -1,8 +1,9 @@
-"""The clear cover that puts a section's bars where an analysis model has their centre, in mm.
+"""Finds the clear cover that puts a section's bars where an analysis model has their centroid.
 
-The section is laid out once with a trial cover. Its bars move one for one with the cover, so
+Lengths are in mm. The section is laid out once with a trial cover. Its bars move one for one with
+the cover, so
 
-    clear cover = trial cover + wanted distance to their centre - distance in the trial.
+    clear cover = trial cover + wanted distance to their centroid - distance in the trial.
 """
 
 from collections.abc import Mapping
@@ -15,25 +16,30 @@ from rcrisk.geometry.shape import Shape
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
 # The bars are first laid out with this cover, to see how far inside it their centre lies.
 TRIAL_COVER = 10.0
-# A thinner cover means that the distance to the centre is wrong.
+# A derived cover below this means that the distance to the bars' centroid is wrong.
 LEAST_COVER = 5.0
-# Covers that differ by no more than this are one cover.
+# Covers that differ by no more than this count as equal.
 _SAME = 0.3
-# A model says nothing of a beam's side cover, which is taken as at most this share of its width.
+# A model gives no side cover for a beam. It is taken as at most the width divided by this.
 _WIDTHS_PER_SIDE_COVER = 6
 
 
 class BarCentres(NamedTuple):
-    """How far the centre of the top and of the bottom steel lies from its face."""
+    """The distances in mm from the top and the bottom face to the centroid of that face's bars."""
 
     top: float
     bottom: float
 
 
 def clear_covers(trial: Shape, centres: BarCentres, is_beam: bool) -> dict[str, float]:
-    """Return `cover`, and `cover_top` or `cover_bottom` for a face that needs more than that.
+    """Return the clear covers in mm that put the top and bottom bars' centroids at `centres`.
 
-    `trial` is the section with TRIAL_COVER on every face. Raises KeyProblem.
+    The keys are `cover`, for the least of them, and `cover_top` or `cover_bottom` for a face that
+    needs more. If `is_beam`, `cover` is at most a sixth of the width, since it serves the sides
+    too.
+
+    `trial` is the section with TRIAL_COVER on every face. Raises KeyProblem if it cannot be laid
+    out.
     """
     layout = trial.lay_out(hogging=False)
     covers = {}
@@ -60,16 +66,17 @@ def clear_covers(trial: Shape, centres: BarCentres, is_beam: bool) -> dict[str, 
 
 
 def agrees(stated_cover: float, derived_cover: float, hoop_diameter: float) -> bool:
-    """Return whether a clear cover that was given beside the bars' centres follows from them.
+    """Return whether a stated clear cover matches the one derived from the bars' centroids, in mm.
 
-    A model that has no hoops gives its cover to the bars themselves, and that agrees too.
+    A stated cover that is larger by `hoop_diameter` matches too, since a model that has no hoops
+    measures its cover to the longitudinal bars.
     """
     difference = stated_cover - derived_cover
     return min(abs(difference), abs(difference - hoop_diameter)) <= _SAME
 
 
 def _with_covers(shape: Shape, covers: Mapping[str, float | None]) -> Shape:
-    """Return the section with these covers, and no others of single faces."""
+    """Return `shape` with `covers`, such as `{"cover": 25}`, clearing those of any other faces."""
     wanted = dict.fromkeys(FACE_COVERS) | dict(covers)
     fields = type(shape).model_fields
     return shape.model_copy(update={name: wanted[name] for name in wanted if name in fields})
@@ -78,9 +85,10 @@ def _with_covers(shape: Shape, covers: Mapping[str, float | None]) -> Shape:
 def with_bar_centres(
     shape: Shape, centres: BarCentres, stated: Mapping[str, float] | None, is_beam: bool
 ) -> Shape:
-    """Return the section with the covers that keep its bars' centres. Raises KeyProblem.
+    """Return `shape` with the clear covers that put its bars' centroids at `centres`.
 
-    The `stated` covers are those that were given beside the centres. They win if they disagree.
+    `stated` has any covers that were given as well as the centroids. They are used instead if the
+    two disagree. Raises KeyProblem if the derived cover is below LEAST_COVER.
     """
     trial = _with_covers(shape, {"cover": TRIAL_COVER})
     covers = clear_covers(trial, centres, is_beam)

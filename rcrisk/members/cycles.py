@@ -1,4 +1,4 @@
-"""A member and its history of curvature, as the cyclic solver takes them."""
+"""Builds the input of the cyclic solver, from a member and its history of curvature."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,23 +18,26 @@ from rcrisk.members.section_model import to_model
 from rcrisk.members.settings import Load, MemberSettings
 from rcrisk.members.view import is_round
 
-# The concrete is cut into one of these numbers of strips, so that like histories share a program.
+# The concrete is cut into one of these numbers of strips, so that similar histories share a
+# compiled program.
 _STRIP_COUNTS = (40, 80, 160, 320)
-# There are enough of them if the strain changes by no more than this across each.
+# There are enough strips if the strain changes by no more than this across each.
 _STRAIN_PER_STRIP = 0.001
-# It tells the solver to take each bar's hardening ratio from its monotonic law.
+# This value tells the solver to take each bar's hardening ratio from its monotonic law.
 _HARDENING_FROM_LAW = -1.0
 
 
 def _strain_across(member: Member, curvature: float) -> float:
-    """Return how much the strain changes across the section, at a curvature in 1/m."""
+    """Return the difference in strain between the extreme fibres, at a `curvature` in 1/m."""
     return curvature * member.model.outline[0].bottom / 1e3
 
 
 def reversals_of(member: Member, curvature_yield: float) -> list[float]:
-    """Return the curvatures at which the member's history turns, in 1/m. Raises KeyProblem.
+    """Return the curvatures in 1/m at which the member's cyclic history reverses, in order.
 
-    `curvature_yield` is the nominal one at first yield, in 1/m, or 0 if there is none.
+    They are the config's `curvatures`, or its `ductilities` times plus and minus `curvature_yield`.
+    That is the nominal curvature at first yield in 1/m, or 0 if there is none. Raises KeyProblem if
+    there is no history, or if the ductilities cannot be used.
     """
     cyclic = member.settings.cyclic or CyclicSettings()
     if cyclic.curvatures:
@@ -55,7 +58,7 @@ def reversals_of(member: Member, curvature_yield: float) -> list[float]:
 
 
 def _strip_count(member: Member, reversals: Sequence[float]) -> int:
-    """Return the number of strips that the largest curvature of a history needs."""
+    """Return how many strips of concrete the largest curvature in `reversals`, in 1/m, needs."""
     strain = _strain_across(member, max(map(abs, reversals)))
     for count in _STRIP_COUNTS:
         if strain <= count * _STRAIN_PER_STRIP:
@@ -74,16 +77,17 @@ def _bent_the_other_way(member: Member) -> MemberSettings:
 
 
 class Cycles(NamedTuple):
-    """What the cyclic solver is given, and the design moment for its negative curvatures."""
+    """The input of the cyclic solver for one member, with its M_r in the reverse sense."""
 
     problem: CyclicProblem
-    M_r_reverse: float | None  # kNm
+    M_r_reverse: float | None  # kNm, under negative curvature; None if it has no such moment
 
 
 def cycles_of(member: Member, reversals: Sequence[float]) -> Cycles:
-    """Return the cyclic problem of a member, for a history that turns at `reversals`, in 1/m.
+    """Return the cyclic solver's input for `member`, with reversals at these curvatures in 1/m.
 
-    A tee is always solved from its hogging side, since only that model has its slab's shear lag.
+    A positive curvature bends the section as its `load` says. A tee is always modelled in hogging,
+    with the signs reversed if need be, since only that model has the shear lag of its slab's bars.
     """
     settings = member.settings
     cyclic = settings.cyclic or CyclicSettings()

@@ -9,12 +9,15 @@ from rcrisk.base.keys.blocks import Block, Choice, KeyProblem, Measured, whole
 from rcrisk.materials.concrete.hysteresis import HYSTERESES, THOMPSON_PARK
 
 MAX_REVERSALS = 1000
-# A curvature that changes the strain by more than this across the section is a slip of units.
+# A curvature that changes the strain by more than this across the section must be in a wrong unit.
 MOST_STRAIN = 0.5
 
 
 def _history(value: object) -> object:
-    """Return a number or an array as a list, and refuse a long list before its items are read."""
+    """Return a config's curvatures or ductilities as a list, given a number, an array or a list.
+
+    Raises ValueError if there are none or more than MAX_REVERSALS, before any item is parsed.
+    """
     points = [value] if isinstance(value, int | float) else value
     if hasattr(points, "tolist"):
         points = points.tolist()

@@ -16,24 +16,25 @@ from rcrisk.geometry.turning import about_axes
 from rcrisk.members.design_strength import design_view, turned_design_section
 from rcrisk.members.settings import MemberSettings
 
-# The contour's angles start this far apart.
+# The first spacing of the contour's angles, in degrees.
 _FIRST_STEP = 10.0
 # A step is halved while its chord is longer than this share of the contour's extent, as it is near
 # the axes of a wall.
 _LONGEST_CHORD = 0.08
+# No step is halved to less than this many degrees.
 _LEAST_STEP = 0.3
 
 
 class DesignMoments(NamedTuple):
-    """The design moment at one angle of bending."""
+    """A section's design moment at one angle of bending, by its components in kNm."""
 
     M_r: float  # its component in the direction of bending
-    M_x: float
-    M_y: float
+    M_x: float  # positive if it compresses the top
+    M_y: float  # positive if it compresses the right side
 
     @property
     def point(self) -> tuple[float, float]:
-        """Its place on the contour."""
+        """The pair (M_x, M_y) in kNm, which is this moment's point on the interaction contour."""
         return self.M_x, self.M_y
 
 
@@ -41,22 +42,27 @@ MomentsAtAngle = Callable[[float], DesignMoments]
 
 
 class Demand(NamedTuple):
-    """A pair of moments, against the point of the contour that lies in the same direction."""
+    """A demand (M_x, M_y) compared with the design capacity whose moment points the same way.
+
+    If the demand is zero, `ratio` is 0 and the other fields are None.
+    """
 
     ratio: float | None  # demand divided by capacity; None if the axial load alone is not carried
-    capacity: float | None  # the length of that point's (M_x, M_y)
-    angle: float | None  # of the bending that gives that capacity
+    capacity: float | None  # the resultant of the design M_x and M_y in that direction, in kNm
+    angle: float | None  # the angle of bending that gives that capacity, in degrees
 
 
 def design_moments(settings: MemberSettings, layout: Layout) -> MomentsAtAngle:
-    """Return a function that gives a section's design moments at any angle, and remembers them.
+    """Return a cached function from an angle of bending, in degrees, to the design moments there.
 
-    They are NaN if the design section cannot carry its axial load.
+    The moments are in kNm, under the axial load of `settings`. They are NaN if the section cannot
+    carry that load at its design strengths.
     """
     view = design_view(settings, layout)
 
     @cache
     def moments_at(angle: float) -> DesignMoments:
+        """Return the design moments at an `angle` of bending from 0 to 360 degrees."""
         if angle == 360:
             return moments_at(0.0)
         section = turned_design_section(settings, view.at(angle))
@@ -71,14 +77,15 @@ def design_moments(settings: MemberSettings, layout: Layout) -> MomentsAtAngle:
 
 
 def _points(moments_at: MomentsAtAngle, angles: Sequence[float]) -> np.ndarray:
-    """Return a row of M_x and M_y for each angle."""
+    """Return points of the design contour: a row (M_x, M_y) in kNm for each of `angles`."""
     return np.array([moments_at(angle).point for angle in angles])
 
 
 def halfway_angles(angles: Sequence[float], points: np.ndarray) -> list[float]:
-    """Return the angles to add to a contour: the middle of each step whose chord is too long.
+    """Return the angles that refine an M_x-M_y contour: the middle of each step that is too long.
 
-    `points` has a row of M_x and M_y for each of the `angles`, which rise.
+    `angles` rise, in degrees, and `points` has a row (M_x, M_y) for each. The result is empty once
+    every chord is short enough, or its step is too small to halve.
     """
     solved = points[np.isfinite(points).all(1)]
     extent = np.ptp(solved, axis=0) + 1e-9 if len(solved) else 1.0
@@ -90,7 +97,7 @@ def halfway_angles(angles: Sequence[float], points: np.ndarray) -> list[float]:
 
 
 def contour_angles(moments_at: MomentsAtAngle) -> list[float]:
-    """Return enough angles to draw a smooth contour, from 0 to 360 with both included."""
+    """Return enough angles of bending for a smooth M_x-M_y contour, from 0 to 360 inclusive."""
     angles = np.arange(0, 360 + _FIRST_STEP, _FIRST_STEP).tolist()
     while True:
         added = halfway_angles(angles, _points(moments_at, angles))
@@ -100,15 +107,21 @@ def contour_angles(moments_at: MomentsAtAngle) -> list[float]:
 
 
 def bearing(demand: Sequence[float], points: np.ndarray) -> np.ndarray:
-    """Return the angle in radians from a demand to each point, both given as M_x and M_y."""
+    """Return the angle from the vector `demand` to each of `points`, in the (M_x, M_y) plane.
+
+    It is in radians from -pi to pi, and is positive from M_x towards M_y.
+    """
     return np.angle((points[..., 0] + 1j * points[..., 1]) / complex(*demand))
 
 
 def crossings(demand: Sequence[float], points: np.ndarray) -> np.ndarray:
-    """Return the index of the start of each chord of a closed contour that the demand points at.
+    """Return the chords of a closed M_x-M_y contour that the ray through `demand` crosses.
 
-    There are none unless the contour goes round zero. If it does not, a demand can also fail by
-    being too small, and a ratio to the capacity would mislead.
+    `points` has a row (M_x, M_y) for each point of the contour, and a chord is given by the index
+    of its first point.
+
+    The result is empty unless the contour encloses the origin. If it does not, a demand can also
+    fail by being too small, and a ratio to the capacity would mislead.
     """
     bearings = bearing(demand, points)
     steps = np.diff(bearings)
@@ -122,7 +135,11 @@ def crossings(demand: Sequence[float], points: np.ndarray) -> np.ndarray:
 
 
 def design_demand(moments_at: MomentsAtAngle, demand: tuple[float, float]) -> Demand:
-    """Return a demand of M_x and M_y against the least design capacity in its direction."""
+    """Compare a `demand` (M_x, M_y) in kNm with the design capacity in the same direction.
+
+    `moments_at` gives the design moments at an angle of bending. If the demand's direction crosses
+    the contour more than once, the least capacity is taken.
+    """
     from scipy.optimize import brentq
 
     angles = contour_angles(moments_at)
@@ -130,6 +147,7 @@ def design_demand(moments_at: MomentsAtAngle, demand: tuple[float, float]) -> De
     towards = demand if any(demand) else (1.0, 0.0)
 
     def bearing_at(angle: float) -> float:
+        """Return the angle in radians from the demand to the design moment at this `angle`."""
         return float(bearing(towards, np.array(moments_at(angle).point)))
 
     capacities = []

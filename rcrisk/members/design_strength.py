@@ -1,6 +1,6 @@
-"""The designer's view of a section: M_r, the factor on it, and the ratios that codes limit.
+"""A section's design moment M_r, its code's overstrength factor, and its ratios of steel.
 
-Lengths are in mm, stresses in MPa, axial loads in kN and moments in kNm.
+Lengths are in mm, stresses in MPa, axial loads in kN and moments in kNm. Compression is positive.
 """
 
 import math
@@ -29,18 +29,22 @@ class BeamRatios(NamedTuple):
 
 
 def _depths(layout: Layout, rows: list[BarRow], hogging: bool) -> np.ndarray:
-    """Return the depth of each row of bars below the compression face."""
+    """Return each row's depth in mm below the compression face, which is the bottom in hogging."""
     depths = np.array([row.depth for row in rows])
     return layout.height - depths if hogging else depths
 
 
 def has_beam_ratios(settings: MemberSettings) -> bool:
-    """Return whether the section is a rectangle or a tee, in sagging or hogging."""
+    """Return whether rho and rho' are defined: for a rectangle or a tee in sagging or hogging."""
     return not (settings.section.member or settings.section.free_form or settings.load.inclined)
 
 
 def beam_ratios(layout: Layout, hogging: bool) -> BeamRatios | None:
-    """Return a beam's ratios without its side bars, or None if it has no tension bars."""
+    """Return a beam's effective depth d and its ratios of steel, in sagging or in `hogging`.
+
+    Bars count as in tension or in compression by their side of mid-height. Side bars and slab bars
+    are left out. The result is None if there are no tension bars.
+    """
     rows = [row for row in layout.web if row.part != SIDE]
     depths = _depths(layout, rows, hogging)
     areas = np.array([row.area for row in rows])
@@ -57,13 +61,16 @@ def beam_ratios(layout: Layout, hogging: bool) -> BeamRatios | None:
 
 
 def counted_bars(layout: Layout, flange_width: float) -> list[BarRow]:
-    """Return the rows of bars of the web, and those of a slab that lie within `flange_width`."""
+    """Return the rows of bars that M_r counts: the web's, and the slab's within `flange_width`.
+
+    `flange_width` is the whole width in mm, centred on the web. With 0, no slab bars count.
+    """
     rows = [row for row in layout.rows if row.area]
     return [row for row in rows if not row.part.in_slab or row.xs[-1] <= flange_width / 2]
 
 
 def _counted_width(settings: MemberSettings, flange_width: float | None) -> float:
-    """Return the width of flange that M_r counts: the one given, the config's, or else none."""
+    """Return the width of slab in mm that M_r counts: `flange_width`, the config's, or 0."""
     if flange_width is not None:
         return flange_width
     return settings.code.flange_width or 0.0
@@ -72,7 +79,7 @@ def _counted_width(settings: MemberSettings, flange_width: float | None) -> floa
 def _upright_design_section(
     settings: MemberSettings, layout: Layout, flange_width: float
 ) -> DesignSection:
-    """Return the design section of strips or discs, in sagging or hogging.
+    """Return the section for M_r in sagging or hogging, with the slab within `flange_width` mm.
 
     Its moment is about the centroid of the whole section, however little of a flange it counts.
     """
@@ -104,9 +111,11 @@ def _at_design_strengths(
     areas: np.ndarray,
     across: np.ndarray | None,
 ) -> DesignSection:
-    """Return concrete and bars with the code's stress block and design yield stresses.
+    """Return a design section of these concrete `regions` and bars, at the code's strengths.
 
-    `rows`, `depths`, `areas` and `across` have an item for each bar or row of bars.
+    `centroid_depth` is the depth in mm at which the axial load acts. `rows`, `depths`, `areas` and
+    `across` have an item for each bar or row of bars. Depths are from the compression face, and
+    `across` is to the right of the centroid, or None if all the bars count as on the centre line.
     """
     if settings.bars_displace_concrete:
         voids = Voids.of(
@@ -132,7 +141,11 @@ def _at_design_strengths(
 def design_view(
     settings: MemberSettings, layout: Layout, flange_width: float | None = None
 ) -> View:
-    """Return the member's view with only the flange, and the bars in it, that M_r counts."""
+    """Return the member's plan and bending axes, with only the slab and slab bars that M_r counts.
+
+    `flange_width` is in mm. By default it is the config's `code.flange_width`, and without that
+    only the web counts.
+    """
     width = _counted_width(settings, flange_width)
     view = View.of(settings, layout, width)
     counted_rows = {id(row) for row in counted_bars(view.layout, width)}
@@ -144,7 +157,7 @@ def design_view(
 
 
 def turned_design_section(settings: MemberSettings, view: View) -> DesignSection:
-    """Return the design section of a plan, at the angle of its view."""
+    """Return the section for M_r when it is bent at the angle of `view`, from `design_view`."""
     _, plan, axes = view
     regions: Regions
     if plan.rings:
@@ -178,10 +191,14 @@ def design_section(
 
 
 def cracking_moment(settings: MemberSettings, layout: Layout) -> float | None:
-    """Return the moment that cracks the section, or None if the axial load alone would.
+    """Return the moment in kNm that cracks the section, or None if the axial load alone would.
 
-    The section is elastic and has its whole flange. The bars add (E_s / E_c - 1) times their area.
-    The moment is about the gross centroid, where the axial load acts.
+        M_cr = (f_ctf + N / A) I / y_t - N e
+
+    The section is elastic and has its whole flange. A and I are those of the transformed section,
+    in which the bars add (E_s / E_c - 1) times their area, and y_t runs from its centroid to the
+    tension face. The moment is about the gross centroid, where the axial load N acts, a distance e
+    above the transformed one. f_ctf is the config's flexural tensile strength, or else TS 500's.
     """
     concrete = settings.concrete
     section = design_section(settings, layout, math.inf)
@@ -206,7 +223,10 @@ def cracking_moment(settings: MemberSettings, layout: Layout) -> float | None:
 
 
 def design_moment(section: DesignSection, axial: float) -> float | None:
-    """Return M_r under an axial load, or None if the section has no positive moment under it."""
+    """Return the design moment M_r in kNm, under the load `axial` in kN, positive in compression.
+
+    The result is None if the section cannot carry that load, or has no positive moment under it.
+    """
     state = section.ultimate_state(1e3 * axial)
     if state is not None and state.moment > 0:
         return state.moment / 1e6
@@ -214,9 +234,10 @@ def design_moment(section: DesignSection, axial: float) -> float | None:
 
 
 def code_factor(settings: MemberSettings, kind: str, section: DesignSection) -> float | None:
-    """Return the factor that takes M_r to the code's M_p, or None if it rests on a missing M_r.
+    """Return the code's overstrength factor M_p / M_r, for a "beam", "column" or "wall".
 
-    A config's own `code.factor` replaces that of its edition.
+    A `code.factor` in the config takes precedence. If the code finds M_p by raising the bars' yield
+    stress, the factor is worked out from `section`, and is None if that has no design moment.
     """
     if settings.code.factor is not None:
         return settings.code.factor

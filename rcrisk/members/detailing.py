@@ -14,7 +14,7 @@ from rcrisk.members.settings import MemberSettings
 
 # Below this ratio of the two confining pressures, their mean misleads.
 _LEAST_PRESSURE_RATIO = 0.5
-# A table whose peak is further than this factor from f_ck may be that of another concrete.
+# A tabulated curve whose peak is further than this factor from f_ck may be of another concrete.
 _MOST_PEAK_RATIO = 1.35
 # A steel's table whose proof stress is more than this times f_yk has no clear yield point there.
 _MOST_PROOF_RATIO = 1.03
@@ -23,7 +23,10 @@ _LEAST_COVER = 10
 
 
 def _law_warnings(settings: MemberSettings, model: SectionModel) -> Iterator[str]:
-    """Yield warnings where a law is used beyond its tests, or ignores part of the section."""
+    """Yield warnings where a material law is used beyond its range, or ignores an input.
+
+    Examples are an f_ck outside the law's tests, and hoops under a law with no confinement.
+    """
     name, f_ck = settings.concrete.model, settings.concrete.f_ck
     low, high = model.law.tested
     if not low <= f_ck <= high:
@@ -79,7 +82,10 @@ def _table_warnings(settings: MemberSettings) -> Iterator[str]:
 def _cage_warnings(
     settings: MemberSettings, model: SectionModel, drawn: DrawnCage
 ) -> Iterator[str]:
-    """Yield warnings where a cage confines less, or less evenly, than its hoops suggest."""
+    """Yield warnings where a cage confines less, or less evenly, than its hoops suggest.
+
+    There may be too few bars for its legs to restrain, or very unequal pressures in x and y.
+    """
     cage = cage_of(settings, drawn)
     uses_arching = (model.confined and model.law.arches) or model.limits.collapse_share
     # Round a cage there are as many bars as there are gaps between them.

@@ -18,9 +18,11 @@ def _is_same_upside_down(member: Member) -> bool:
 
 
 def directions_of(member: Member) -> list[float]:
-    """Return the angles in degrees: both senses of a beam, and both axes of a column.
+    """Return the angles of bending, in degrees, that give all the distinct strengths of a member.
 
-    An angle is left out if the member is a mirror image of itself at another that is there.
+    0 is sagging, 180 is hogging, and 90 and 270 compress the right and the left side. A beam gets
+    both senses, and a column both axes where it can be bent about both. Except for a beam or a
+    free-form section, an angle is left out if symmetry makes it the same as another.
     """
     shape = member.settings.section
     kind = member.settings.member

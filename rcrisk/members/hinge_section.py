@@ -1,7 +1,7 @@
-"""A member as the codes' rules for hinges see it. Units are N, mm and MPa.
+"""The properties of a section that the codes' formulas for hinge rotations need.
 
-The codes write those rules for rectangles with bars at two faces. This module finds the sizes and
-the bars that stand for these in any section, as docs/hinges.md describes.
+Units are N, mm and MPa. The codes write those formulas for rectangles with bars at two faces. This
+module finds the equivalent sizes and bars of any section, as docs/hinges.md describes.
 """
 
 from collections.abc import Sequence
@@ -33,20 +33,21 @@ _ASSUMED_D_PRIME = 0.1
 
 
 def tbdy_model(member: Member) -> SectionModel:
-    """Return the member's model with the laws of TBDY 2018, Annex 5A, up to its collapse strains.
+    """Return the member's solver model with the material laws of TBDY 2018, Annex 5A.
 
-    The config's own laws and strain limits are set aside, and no bar buckles.
+    Its curve ends at TBDY's strains for collapse prevention. The laws and strain limits that the
+    config gives are ignored, and no bar buckles.
     """
     settings = member.settings
     concrete = ConcreteSettings.model_validate({"f_ck": settings.concrete.f_ck, "model": "tbdy"})
     steel = settings.steel.model_copy(update={"buckling": False, "table": None, "model": "tbdy"})
     limits = LimitSettings(preset="tbdy_collapse", strength_loss=settings.limits.strength_loss)
     by_tbdy = settings.model_copy(update={"concrete": concrete, "steel": steel, "limits": limits})
-    # A spacing that follows from a volumetric ratio stays as the config's own law gives it.
+    # A hoop spacing that follows from a volumetric ratio stays as the configured law gives it.
     cages = drawn_cages(settings, member.layout)
     model = to_model(by_tbdy, member.layout, cages=cages)
 
-    # Bars that have a steel of their own get TBDY's law too.
+    # Bars that are given a separate steel get TBDY's law too.
     laws = tuple(law for law in model.steel_laws if law.parabola)
     ones = np.ones_like(model.layers.law)
     layers = model.layers._replace(hardens=ones, law=laws.index(STEEL_LAWS["tbdy"]) * ones)
@@ -61,22 +62,22 @@ class _Bars(NamedTuple):
     rows: Sequence[BarRow]  # the row that each belongs to
 
     def centroid(self, chosen: np.ndarray) -> float:
-        """Return the depth of the centroid of the bars that a mask picks out."""
+        """Return the depth in mm of the centroid of the bars in the boolean mask `chosen`."""
         return float(np.average(self.depth[chosen], weights=self.area[chosen]))
 
     def mean_diameter(self, chosen: np.ndarray) -> float:
-        """Return the mean diameter of the bars that a mask picks out, weighted by their number."""
+        """Return the mean diameter in mm of the bars in the mask `chosen`, weighted by number."""
         diameter = np.array([row.diameter for row in self.rows])
         relative_count = self.area / diameter**2
         return float(np.average(diameter[chosen], weights=relative_count[chosen]))
 
-    def typed_as(self, part: Part) -> np.ndarray:
-        """Return a mask of the bars that were given under the key of one part of the section."""
+    def given_under(self, part: Part) -> np.ndarray:
+        """Return a mask of the bars that the config gives under the key of `part`, such as SIDE."""
         return np.array([row.key == part.key for row in self.rows])
 
 
 def _bars_of(member: Member) -> _Bars:
-    """Return the member's bars, as they lie in its direction of bending."""
+    """Return the member's bars, with their depths below the face that its load compresses."""
     settings, layout = member.settings, member.layout
     if is_turned(settings, layout):
         _, plan, axes = View.of(settings, layout)
@@ -94,7 +95,11 @@ def _bars_of(member: Member) -> _Bars:
 
 
 def _face_bounds(model: SectionModel, web_depths: np.ndarray) -> tuple[float, float]:
-    """Return the depths at which the compression face's bars end, and the tension face's begin."""
+    """Return the depths in mm at which the compression face's bars end, and the tension's begin.
+
+    `web_depths` are the depths of all bars outside a slab. Each face takes the outer fifth of their
+    range, and the whole of any cage that reaches into that fifth and stays in its half.
+    """
     geometry = model.geometry.at({})
     mid_height = geometry.outline[0].bottom / 2
     # The margins settle a bar that lies just on a bound, and a section with only one layer.
@@ -114,7 +119,10 @@ def _face_bounds(model: SectionModel, web_depths: np.ndarray) -> tuple[float, fl
 
 
 def _face_masks(member: Member, model: SectionModel, bars: _Bars) -> tuple[np.ndarray, np.ndarray]:
-    """Return masks of the bars of the compression face, and of those of the tension face."""
+    """Return two boolean masks over `bars`: those of the compression face, and the tension face.
+
+    Bars in between belong to neither, and slab bars never belong to the tension face.
+    """
     load = member.settings.load
     in_web = np.array([not row.part.in_slab for row in bars.rows])
     compression_ends, tension_begins = _face_bounds(model, bars.depth[in_web])
@@ -124,35 +132,36 @@ def _face_masks(member: Member, model: SectionModel, bars: _Bars) -> tuple[np.nd
     if not (load.inclined or member.settings.section.free_form):
         # Here the bars' keys say more than their depths do: a second layer belongs to its face,
         # and side bars to neither.
-        side = bars.typed_as(SIDE)
-        compression_second = bars.typed_as(BOTTOM_SECOND if load.hogging else TOP_SECOND)
-        tension_second = bars.typed_as(TOP_SECOND if load.hogging else BOTTOM_SECOND)
+        side = bars.given_under(SIDE)
+        compression_second = bars.given_under(BOTTOM_SECOND if load.hogging else TOP_SECOND)
+        tension_second = bars.given_under(TOP_SECOND if load.hogging else BOTTOM_SECOND)
         compression = (compression & ~side) | compression_second
         tension = tension | tension_second
         for excluded in (compression_second, side):
-            # They stay if they are all the bars that can be in tension.
+            # Remove these from the tension face, unless that would leave it with no bars.
             if (tension & ~excluded).any():
                 tension = tension & ~excluded
     return compression & ~tension, tension
 
 
 def area_above(model: SectionModel, depth: float) -> float:
-    """Return the gross area between the compression face and a depth below it."""
+    """Return the gross area in mm² between the compression face and `depth` mm below it."""
     return float(sum(region.above(depth)[0] for region in model.outline))
 
 
 def _web_width(model: SectionModel, h: float) -> float:
-    """Return the median width of a section whose whole depth is h."""
+    """Return the web's width b_w in mm, as the median width of a section that is `h` mm deep."""
     areas_above = [area_above(model, depth) for depth in np.linspace(0, h, _SLICES + 1)]
     slice_areas = np.diff(areas_above)
     return float(np.median(slice_areas)) * _SLICES / h
 
 
 def _hoop_ratio(member: Member, model: SectionModel, b_w: float) -> float:
-    """Return rho_sx: the area of the legs along the shear, divided by their spacing times a width.
+    """Return rho_sx = A_sx / (b s), the ratio of the hoop legs that run along the shear.
 
-    That is the web's width `b_w`, or the width of the cage to the outside of its hoops if that is
-    more. Of several cages, it is the one nearest to the compression face that counts.
+    b is the web's width `b_w`, or the width of the cage to the outside of its hoops if that is
+    more. At an inclined angle the two directions are weighted by cos² and sin². Of several cages,
+    the one nearest to the compression face counts. An unconfined section gives 0.
     """
     cage = model.cage
     if cage is None:
@@ -164,11 +173,14 @@ def _hoop_ratio(member: Member, model: SectionModel, b_w: float) -> float:
 
 
 class HingeSection(NamedTuple):
-    """What the formulas for rotations need of a section, as drawn and at nominal strengths."""
+    """The sizes and bars of a hinge that the formulas for rotations need, in N, mm and MPa.
+
+    They are as drawn and at nominal strengths. Depths are from the compression face.
+    """
 
     model: SectionModel  # with TBDY's laws
     shear_span: float  # L_s, which is M / V at the hinge
-    wall: bool
+    wall: bool  # whether the member is a wall
     h: float  # the whole depth in the direction of bending
     d: float  # the depth of the tension face's bars
     d_prime: float  # the depth of the compression face's bars
@@ -176,8 +188,8 @@ class HingeSection(NamedTuple):
     f_y: float  # their mean yield stress
     mixed: bool  # whether their grades differ
     A_s: float  # their area
-    compression: float  # the yield force of the compression face's bars
-    tension: float  # the yield force of all the other bars
+    compression: float  # the yield force of the compression face's bars, in N
+    tension: float  # the yield force of all the other bars, in N
     b_w: float  # the median width
     rho_sx: float  # the ratio of the hoops' legs that run along the shear
 
@@ -188,7 +200,10 @@ class HingeSection(NamedTuple):
 
     @staticmethod
     def of(member: Member) -> "HingeSection":
-        """Return a member's hinge section. Raises KeyProblem if it has no shear span."""
+        """Return the properties of the member's hinge, in the direction in which it is bent.
+
+        Raises KeyProblem if the config gives no `hinge.shear_span`.
+        """
         settings = member.settings
         model = tbdy_model(member)
         hinge = settings.hinge or HingeSettings()
@@ -227,7 +242,7 @@ class HingeSection(NamedTuple):
 
 
 def drift_coefficients(concrete: ConcreteSettings) -> dict[str, float]:
-    """Return the coefficients of the drift model: the config's, and else the published ones."""
+    """Return the drift model's coefficients by name: the config's, and else the published ones."""
     coefficients = dict(drift.PUBLISHED)
     if concrete.drift:
         coefficients |= concrete.drift.model_dump(exclude_none=True)
@@ -235,7 +250,10 @@ def drift_coefficients(concrete: ConcreteSettings) -> dict[str, float]:
 
 
 def cantilever_of(member: Member, section: HingeSection) -> drift.Cantilever:
-    """Return the cantilever that stands for a member in the drift model, at nominal strengths."""
+    """Return the member as the drift model's cantilever, from its hinge to zero moment.
+
+    It has the drawn sizes and the nominal strengths.
+    """
     settings = member.settings
     return drift.Cantilever(
         L_s=section.shear_span,

@@ -37,7 +37,7 @@ _COLUMN_AXIAL_RATIO = 0.1
 
 
 class _Section(NamedTuple):
-    """The parts of a member that do not depend on the size of its axial load."""
+    """A member's bar layout and two section models, which can be reused at another axial load."""
 
     layout: Layout
     model: SectionModel
@@ -46,7 +46,7 @@ class _Section(NamedTuple):
 
 
 class _Randomness(NamedTuple):
-    """What is random in a member."""
+    """A member's random variables, with their transform from standard normals and any warnings."""
 
     variables: Variables
     nataf: NatafTransform
@@ -58,36 +58,41 @@ class _Randomness(NamedTuple):
 class Member:
     """A section under one axial load, bent in one direction, with its code and its scatter.
 
-    The `with_` methods raise KeyProblem. They leave the distributions as they were written, so one
-    that has its own `mean` follows a new load or size only if its `given_for` names the old one.
+    The `with_` methods return a changed copy, or raise KeyProblem if that is not a valid member.
+    They leave the distributions as the config wrote them. So a distribution with an explicit `mean`
+    follows a new load or size only if its `given_for` names the old value.
     """
 
-    given: MemberSettings  # as they were written
+    given: MemberSettings  # as the config wrote them
     settings: MemberSettings  # with every default filled in
     layout: Layout  # where its bars lie
     model: SectionModel  # for the solver, which finds M_p
     design: DesignSection  # for the code's stress block, which gives M_r
-    M_r: float | None  # None if at design strengths it has no moment under its load
+    M_r: float | None  # the design moment in kNm; None if it has none under its axial load
     factor: float | None  # the code's M_p / M_r
-    demand: Demand | None  # the load's moments, against the design strengths
+    demand: Demand | None  # the load's M_x and M_y against the design capacity, if they are given
     fit_warnings: tuple[str, ...]
     randomness: _Randomness
-    notes: tuple[str, ...] = ()  # on how its file was read
+    notes: tuple[str, ...] = ()  # on the assumptions that were made in reading its file
     written_under: str = ""  # the block of a config that describes it, if it is not the main one
 
     @property
     def variables(self) -> Variables:
-        """Its random variables, and their correlations."""
+        """The member's random variables: their distributions by name, and their correlations."""
         return self.randomness.variables
 
     @property
     def nataf(self) -> NatafTransform:
-        """The transform from standard normals to its random variables."""
+        """The Nataf transform, from independent standard normals to the member's variables."""
         return self.randomness.nataf
 
     @cached_property
     def M_r_flanged(self) -> float | None:
-        """M_r with the whole slab, or None unless `M_r` itself leaves some of a slab out."""
+        """A tee's design moment in kNm with its whole slab counted.
+
+        It is None if there is no slab, if `M_r` already counts all of it, or if there is no such
+        moment under the axial load.
+        """
         flange = self.settings.section.flange
         if not flange or (self.settings.code.flange_width or 0) >= flange["width"]:
             return None
@@ -96,12 +101,12 @@ class Member:
 
     @cached_property
     def gross_stiffness(self) -> float:
-        """E_c I_g, in kNm²."""
+        """The bending stiffness E_c I_g of the gross concrete section, without bars, in kNm²."""
         return self.settings.concrete.modulus * inertia(self.model.outline) / 1e9
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Everything about the member that its user should know, before it is solved."""
+        """All the warnings about the member's input and design that do not need the solver."""
         return (
             *self.notes,
             *self.fit_warnings,
@@ -114,7 +119,11 @@ class Member:
 
     @property
     def placed(self) -> dict[str, float]:
-        """The nominal value of each variable whose `mean` does not say which value it is for."""
+        """The nominal value of each variable that has an explicit mean but no `given_for`.
+
+        Such a distribution does not say which nominal value it was meant for, so it cannot safely
+        be shared by members whose nominal values differ.
+        """
         return {
             name: self.model.nominal[name]
             for name, distribution in self.given.random.distributions.items()
@@ -123,7 +132,7 @@ class Member:
 
     @property
     def user_laws(self) -> list[str]:
-        """The names of those of its laws that were registered from outside the package."""
+        """The names of the member's material laws that a user registered, the concrete's first."""
         outside_steels = set(STEEL_LAWS) - set(STEEL_LAWS.built_in)
         outside_concretes = set(CONCRETE_LAWS) - set(CONCRETE_LAWS.built_in)
         names = [law.name for law in self.model.steel_laws if law.name in outside_steels]
@@ -132,13 +141,17 @@ class Member:
         return names
 
     def problem(self, key: str, advice: str) -> KeyProblem:
-        """Return an error at one of the member's keys, in the block that describes the member."""
+        """Return the error to raise for one of this member's config keys, such as `load.angle`.
+
+        `advice` says what is wrong and what to do. The key is prefixed with `written_under`, if the
+        member is not the config's main one.
+        """
         if self.written_under:
             key = f"{self.written_under}.{key}"
         return KeyProblem(key, advice)
 
     def with_settings(self, given: MemberSettings) -> "Member":
-        """Return the member that other settings describe, with this one's notes and place."""
+        """Return the member that `given` describes, with this one's notes and `written_under`."""
         try:
             member = resolve_member(given)
         except KeyProblem as problem:
@@ -146,7 +159,7 @@ class Member:
         return replace(member, notes=self.notes, written_under=self.written_under)
 
     def with_section(self, section: Shape) -> "Member":
-        """Return the member with other bars, hoops or sizes."""
+        """Return a copy of the member with another `section`: other bars, hoops or sizes."""
         return self.with_settings(self.given.model_copy(update={"section": section}))
 
     def with_kind(self, kind: str) -> "Member":
@@ -154,7 +167,11 @@ class Member:
         return self.with_settings(self.given.model_copy(update={"member": kind}))
 
     def with_load(self, load: Load) -> "Member":
-        """Return the member under another load. That is quick if it is bent in the same way."""
+        """Return a copy of the member under another `load`.
+
+        The section's models are reused, which is quick, if the direction of bending is the same and
+        the config gives the axial load no distribution.
+        """
         given = self.given.model_copy(update={"load": load})
         if load.direction != self.given.load.direction or "axial" in given.random.distributions:
             return self.with_settings(given)
@@ -167,14 +184,17 @@ class Member:
 
 
 def resolve_member(given: MemberSettings) -> Member:
-    """Return the member that the settings describe. Raises KeyProblem if there can be none."""
+    """Build and check the member that the settings `given` describe, filling in their defaults.
+
+    Raises KeyProblem, which names the key to correct, if they are incomplete or inconsistent.
+    """
     given.check_complete()
     section = _section_of(given)
     return _loaded_member(given, section, _randomness_of(given, section.model.nominal))
 
 
 def _section_of(given: MemberSettings) -> _Section:
-    """Lay out the bars, check that they fit, and build both models of the section."""
+    """Lay out and check the bars, and build the solver's model and the design section for M_r."""
     try:
         layout = given.section.lay_out(given.load.hogging)
         fit_warnings = check_fit(given.section, layout)
@@ -193,7 +213,11 @@ def _section_of(given: MemberSettings) -> _Section:
 
 
 def _randomness_of(given: MemberSettings, nominal: Values) -> _Randomness:
-    """Work out the distribution of each variable, from the preset and from what was written."""
+    """Return a member's random variables, from its preset and the distributions in its config.
+
+    `nominal` has the nominal value of each variable. Raises KeyProblem, as for correlations that
+    cannot all hold.
+    """
     variables, warnings = resolve_variables(given, nominal)
     try:
         nataf = variables.nataf()
@@ -217,7 +241,11 @@ def _randomness_of(given: MemberSettings, nominal: Values) -> _Randomness:
 
 
 def _kind_of(given: MemberSettings) -> str:
-    """Return the kind of member that the settings name, or that the shape or the load suggests."""
+    """Return "beam", "column" or "wall": as the config says, or else as the shape implies.
+
+    Failing both, a member is a column if its axial load is above 0.1 A_c f_ck, and otherwise a
+    beam.
+    """
     named = given.member or given.section.kind
     if named:
         return named
@@ -226,7 +254,7 @@ def _kind_of(given: MemberSettings) -> str:
 
 
 def _loaded_member(given: MemberSettings, section: _Section, randomness: _Randomness) -> Member:
-    """Complete a member with what depends on its axial load: its kind, M_r and the code factor."""
+    """Return the complete member, adding what depends on its load: kind, M_r, factor and demand."""
     kind = _kind_of(given)
     factor = code_factor(given, kind, section.design)
     correlations = randomness.variables.correlations
@@ -293,7 +321,7 @@ def _kind_warnings(member: Member) -> Iterator[str]:
 
 
 def _demand_warnings(demand: Demand | None) -> Iterator[str]:
-    """Yield a warning if the load's moments are more than the design strengths can carry."""
+    """Yield a warning if the load's M_x and M_y exceed the design capacity, or there is none."""
     if demand is None:
         return
     if demand.ratio is None:

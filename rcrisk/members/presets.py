@@ -1,4 +1,4 @@
-"""The scatter that rcrisk assumes unless it is told otherwise. It is not Turkish mill data.
+"""The default distributions of a member's strengths and sizes. They are not Turkish mill data.
 
 Values are from part 3 of the JCSS Probabilistic Model Code, unless a comment says otherwise.
 Stresses are in MPa, and lengths in mm.
@@ -11,6 +11,7 @@ from rcrisk.codes import tbdy2018
 from rcrisk.probability.intervals import Z_90
 from rcrisk.probability.marginals import Marginal
 
+# The correlation coefficients between the properties of the bars.
 CORRELATIONS = {
     ("f_y", "bar_area"): 0.50,
     ("f_su", "bar_area"): 0.35,
@@ -18,6 +19,7 @@ CORRELATIONS = {
     ("f_y", "eps_su"): -0.50,
     ("f_su", "eps_su"): -0.55,
 }
+# The variables that a preset makes random, if the section has them.
 PRESET_VARIABLES = (
     "f_y",
     "f_su",
@@ -53,13 +55,20 @@ def _concrete_strength(f_ck: float, at_expected: bool) -> Marginal:
 
 
 def _yield_stress(f_yk: float, at_expected: bool) -> Marginal:
-    """Return a normal yield stress. With `at_expected` its mean is TBDY's expected strength."""
+    """Return the normal distribution of a yield stress, with mean f_yk + 60 and std 30 MPa.
+
+    With `at_expected` the mean is TBDY's expected strength instead, 1.2 f_yk.
+    """
     mean = tbdy2018.EXPECTED_STEEL * f_yk if at_expected else f_yk + _YIELD_MARGIN
     return Marginal("normal", mean=mean, std=_YIELD_STD)
 
 
 def _outer_size(drawn: float) -> Marginal:
-    """Return a normal width, height or diameter, which is built a little larger than drawn."""
+    """Return the normal distribution of a width, height or diameter that is `drawn` mm as drawn.
+
+    mean = drawn + min(0.003 drawn, 3)
+    std = min(4 + 0.006 drawn, 10)
+    """
     oversize = min(0.003 * drawn, 3)
     return Marginal("normal", mean=drawn + oversize, std=min(4 + 0.006 * drawn, 10))
 
@@ -67,9 +76,11 @@ def _outer_size(drawn: float) -> Marginal:
 def preset_marginals(
     preset: str, nominal: Mapping[str, float], mean_f_y: float | None
 ) -> dict[str, Marginal]:
-    """Return the distribution of each of a preset's variables that a section has.
+    """Return the distributions that a `preset` gives to a section's variables, by their names.
 
-    `nominal` has the section's variables. `mean_f_y` is the user's own, if there is one.
+    `preset` is "standard", "tbdy_expected" or "none", which gives an empty mapping. `nominal` has
+    the nominal value of each variable. `mean_f_y` is the mean yield stress in MPa if the config
+    sets it, and otherwise None; the mean of f_su is scaled to it.
     """
     if preset == "none":
         return {}

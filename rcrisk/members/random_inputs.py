@@ -1,4 +1,4 @@
-"""Keys that take either a plain number or a distribution, such as a load or a model factor."""
+"""The types of keys that take either a number or a distribution, such as a load or a factor."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -11,7 +11,11 @@ from rcrisk.members.scatter import Distribution, in_units
 
 
 def _number_or_distribution(kind: str) -> BeforeValidator:
-    """Return a reader for a kind of quantity. A plain number is a distribution with no spread."""
+    """Return a pydantic validator that reads a number or a distribution as a distribution.
+
+    `kind` is the kind of quantity, such as "force", and decides which units are accepted. A number
+    becomes a distribution with that mean and a std of 0.
+    """
 
     def read(value: object) -> Any:
         if isinstance(value, Mapping) or fold(value) == "fixed":

@@ -19,14 +19,21 @@ _MOST_NAMES = 8
 
 
 def of_size(typed: object, size: Size) -> list[str]:
-    """Return a note on a size with no unit that was read in cm, since it might be in inches."""
+    """Return a note if a section's size had no unit and was read in cm, and otherwise [].
+
+    It might have been in inches. `typed` is the size as the user wrote it, and `size` as it was
+    read.
+    """
     if size.guessed != "cm":
         return []
     return [say("The size {} is read in cm, as {:g} x {:g} mm.", typed, size.width, size.height)]
 
 
-def _of_plain(callouts: list[Callout]) -> list[str]:
-    """Return a note if any bars are marked as plain, which does not set their steel."""
+def _of_smooth_bars(callouts: list[Callout]) -> list[str]:
+    """Return a note if any bars are marked R, for smooth mild steel, and otherwise [].
+
+    The mark does not set the bars' strength, which the user must therefore check.
+    """
     if not any(callout.plain for callout in callouts):
         return []
     note = say(
@@ -37,7 +44,10 @@ def _of_plain(callouts: list[Callout]) -> list[str]:
 
 
 def of_bars(callouts: list[Callout]) -> list[str]:
-    """Return notes on bars that have no diameter, are labelled as side bars, or are plain."""
+    """Return notes on how callouts of longitudinal bars were read, where that needs an assumption.
+
+    That is so for bars that have no diameter, are labelled as side bars, or are marked as smooth.
+    """
     notes = []
     if any(callout.diameter is None for callout in callouts):
         note = say(
@@ -48,11 +58,11 @@ def of_bars(callouts: list[Callout]) -> list[str]:
         notes.append(note)
     if any(callout.face == "side" for callout in callouts):
         notes.append(say("Bars that are labelled as side bars are read as those of each face."))
-    return notes + _of_plain(callouts)
+    return notes + _of_smooth_bars(callouts)
 
 
 def of_bent_bars(moved: list[Callout]) -> list[str]:
-    """Return a note on any bent-up bars that were moved to the opposite face."""
+    """Return a note that the bent-up bars `moved` count on the opposite face, or [] for none."""
     note = say(
         "The bent bars {} are listed on one face, and are counted on the other: they lie at the "
         "top at a support, and at the bottom in a span. If not, add top or bottom to them.",
@@ -65,6 +75,7 @@ def of_spread(total: list[Callout], faces: Faces) -> str:
     """Return the note on how a column's total of bars was shared out among its faces."""
 
     def bars_or_zero(callouts: list[Callout]) -> str | int:
+        """Return bars as text, such as `4x20`, or 0 if there are none."""
         return written(callouts) if callouts else 0
 
     return say(
@@ -77,8 +88,11 @@ def of_spread(total: list[Callout], faces: Faces) -> str:
 
 
 def of_hoops(typed: str, hoops: Callout) -> list[str]:
-    """Return notes on which spacing, legs and count were taken from a callout of hoops."""
-    notes = _of_plain([hoops])
+    """Return notes on which spacing, legs and count were taken from a callout of hoops.
+
+    `typed` is the callout as the user wrote it, and `hoops` is how it was read.
+    """
+    notes = _of_smooth_bars([hoops])
     if len(set(hoops.spacings)) > 1:
         closest = min(hoops.spacings)
         notes.append(say("Of {}, the closest spacing, {:g} mm, is the hinge's.", typed, closest))
@@ -98,7 +112,10 @@ def of_hoops(typed: str, hoops: Callout) -> list[str]:
 
 
 def of_material(name: object) -> list[str]:
-    """Return a note on an old class of concrete, or on a steel whose properties are assumed."""
+    """Return a note if `name` is an old class of concrete, or a steel with assumed properties.
+
+    Any other name gives an empty list.
+    """
     if fold(name) in OLD_CLASSES:
         return [say("The old class {} is taken as C{:g}.", name, OLD_CLASSES[fold(name)])]
     grade = known_grade(name)
@@ -118,9 +135,10 @@ def of_material(name: object) -> list[str]:
 
 
 def notes_with_members(notes: Mapping[str, Iterable[str]], most: int) -> Iterator[str]:
-    """Yield each note after the names of the members that it concerns.
+    """Yield each note of a table as one warning, headed by the members that it concerns.
 
-    `notes` has those names for each note. Notes beyond the first `most` are only counted.
+    `notes` maps the text of each note to the names of those members. Only the first `most` notes
+    are yielded, and a last warning counts the rest.
     """
     for note, names in itertools.islice(notes.items(), most):
         yield say("{}: {}", listed(names, _MOST_NAMES), note)

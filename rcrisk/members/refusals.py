@@ -15,7 +15,7 @@ from rcrisk.members.settings import MemberSettings
 
 
 def _check_shear_span(settings: MemberSettings, depth: float) -> None:
-    """Refuse a shear span that is too short for a section of this depth, in mm."""
+    """Raise KeyProblem if `hinge.shear_span` is too short for a section that is `depth` mm deep."""
     span = settings.hinge.shear_span if settings.hinge else None
     if not span:
         return
@@ -28,7 +28,10 @@ def _check_shear_span(settings: MemberSettings, depth: float) -> None:
 
 
 def _check_curvatures(settings: MemberSettings, depth: float) -> None:
-    """Refuse a history of curvature that is so large that its unit must be wrong."""
+    """Raise KeyProblem if `cyclic.curvatures` are so large that their unit must be wrong.
+
+    `depth` is the section's, in mm.
+    """
     if not (settings.cyclic and settings.cyclic.curvatures):
         return
     largest = max(map(abs, settings.cyclic.curvatures))
@@ -42,7 +45,7 @@ def _check_curvatures(settings: MemberSettings, depth: float) -> None:
 
 
 def _check_ts708(settings: MemberSettings) -> None:
-    """Refuse to keep only the samples that pass TS 708, if the nominal steel itself does not."""
+    """Raise KeyProblem if samples are to be filtered by TS 708, and the nominal steel fails it."""
     steel = settings.steel
     bounds = ts708.bounds_of(steel.grade, steel.f_yk)
     if settings.random.ts708 and not bounds.met_by(steel.f_yk, steel.f_su, steel.eps_su):
@@ -55,7 +58,11 @@ def _check_ts708(settings: MemberSettings) -> None:
 
 
 def check_combination(settings: MemberSettings, layout: Layout, model: SectionModel) -> None:
-    """Refuse what the chosen shape, laws and method do not define."""
+    """Raise KeyProblem if a member's keys are each valid, but cannot be used together.
+
+    Examples are bar buckling with no hoops, a flange width with no slab, and a concrete law that is
+    not defined for the section's cage.
+    """
     section = settings.section
     cages = drawn_cages(settings, layout)
     if model.buckling and not section.ties:

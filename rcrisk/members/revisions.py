@@ -1,7 +1,6 @@
-"""Giving a section other hoops or thicker bars, without going back to the file that it came from.
+"""Changes a section's hoops or bars, without going back to the file that it came from.
 
-Each function returns a new shape for `Member.with_section`, and raises KeyProblem if there can be
-none. Lengths are in mm.
+The `with_` functions return a new shape for `Member.with_section`. Lengths are in mm.
 """
 
 import math
@@ -18,7 +17,10 @@ FACES_AND_RING = ("top", "bottom", "side", "ring", "top_second", "bottom_second"
 
 
 class HoopSet(NamedTuple):
-    """The hoops of a beam or a column. Those of a circle have no legs, and 0 for both counts."""
+    """The diameter and spacing in mm, and the legs, of a beam's or a column's hoops.
+
+    Round hoops and spirals have 0 for both counts of legs.
+    """
 
     diameter: float
     spacing: float
@@ -27,7 +29,7 @@ class HoopSet(NamedTuple):
 
     @staticmethod
     def of(member: Member) -> "HoopSet":
-        """Return the hoops of a member that has some."""
+        """Return the hoops of `member` at their nominal spacing. The member must have hoops."""
         hoops = member.settings.section.ties
         assert hoops
         return HoopSet(
@@ -39,7 +41,7 @@ class HoopSet(NamedTuple):
 
     @property
     def is_circular(self) -> bool:
-        """Whether they are round hoops or a spiral."""
+        """Whether these are the round hoops or the spiral of a circular section."""
         return not self.legs_vertical
 
     @property
@@ -48,9 +50,10 @@ class HoopSet(NamedTuple):
         return math.pi / 4 * self.diameter**2 / self.spacing
 
     def stirrups(self, along_width: bool) -> float:
-        """Return A_sw / s against a shear along the section's height, or along its width.
+        """Return A_sw / s in mm²/mm: the area per unit length of the legs that resist a shear.
 
-        A round hoop counts as pi / 2 legs, since it crosses a crack at every angle.
+        The shear acts along the section's height, or along its width if `along_width`. A round hoop
+        counts as pi / 2 legs, since it crosses a crack at every angle.
         """
         if self.is_circular:
             return self.area_per_length * (math.pi / 2)
@@ -58,6 +61,7 @@ class HoopSet(NamedTuple):
         return self.area_per_length * legs
 
     def __str__(self) -> str:
+        """Return the hoops as in `Ø10/100 [3×2]`, with the vertical and the horizontal legs."""
         text = f"Ø{self.diameter:.3g}/{self.spacing:.0f}"
         if self.is_circular:
             return text
@@ -65,7 +69,10 @@ class HoopSet(NamedTuple):
 
 
 def with_hoops(shape: Shape, hoops: HoopSet) -> Shape:
-    """Return a beam's or a column's section with other hoops. A spiral stays a spiral."""
+    """Return a copy of a hooped beam or column section, with `hoops` in place of the old ones.
+
+    A spiral stays a spiral. Raises KeyProblem if the new hoops are not valid.
+    """
     assert shape.ties
     try:
         ties = Hoops(
@@ -81,20 +88,26 @@ def with_hoops(shape: Shape, hoops: HoopSet) -> Shape:
 
 
 def bars_by_face(shape: Shape) -> dict[str, list[Group]]:
-    """Return the longitudinal bars on each face of a rectangle, a tee or a circle that has any."""
+    """Return the groups of bars of a rectangle, a tee or a circle, by keys like `top` or `ring`.
+
+    Faces with no bars are left out, and so are `layers` and a slab's bars.
+    """
     bars = shape.bar_settings
     assert bars
     return {face: bars.value_of(face) for face in FACES_AND_RING if bars.value_of(face)}
 
 
 def can_enlarge_bars(shape: Shape) -> bool:
-    """Return whether all the bars on its faces are counted, and are of the section's own steel."""
+    """Return whether the bars on a section's faces can be replaced by as many thicker ones.
+
+    There must be some, and all must be given by a count and be of the member's main steel.
+    """
     groups = [group for face in bars_by_face(shape).values() for group in face]
     return bool(groups) and all(group.count is not None and not group.steel for group in groups)
 
 
 def with_bars_of_at_least(shape: Shape, diameter: float) -> Shape:
-    """Return the section with as many bars on each face as before, and none thinner than this."""
+    """Return `shape` with every thinner bar on its faces or ring enlarged to `diameter` mm."""
     faces = {}
     for face, groups in bars_by_face(shape).items():
         faces[face] = [

@@ -17,16 +17,17 @@ from rcrisk.members.hinge_section import HingeSection, area_above
 
 # For each variable, its value in every sample.
 Columns = Mapping[str, np.ndarray]
-# These belong to the config's own law, so a sample does not bring them to TBDY's.
+# These factors belong to the configured concrete law, so their samples are not applied to TBDY's.
 _LAW_FACTORS = ("strength_factor", "cover_strength_factor", "model_factor")
 # The compression zone counts as at least this share of the depth, so that it has a width.
 _LEAST_COMPRESSED_SHARE = 0.01
 
 
 def tbdy_variables(section: HingeSection, values: Columns) -> dict[str, np.ndarray]:
-    """Return every variable of the hinge section's model, from samples of the member's own.
+    """Return the samples of each variable for the hinge's model, which has TBDY's material laws.
 
-    The law's factors and coefficients keep TBDY's values.
+    `values` has an array of samples for each of the member's variables. They are passed on, except
+    for the concrete law's factors and coefficients, which stay at TBDY's nominal values.
     """
     sample_count = len(values["f_c"])
     columns = {}
@@ -39,26 +40,33 @@ def tbdy_variables(section: HingeSection, values: Columns) -> dict[str, np.ndarr
 
 
 def at_expected_strengths(values: Columns) -> dict[str, np.ndarray]:
-    """Return the variables with each strength raised to its expected one (TBDY 2018, Table 5.1)."""
+    """Return `values` with the strengths raised to the expected ones of TBDY 2018, Table 5.1.
+
+    f_c is multiplied by 1.3, and f_y, f_su and f_yw by 1.2. Other variables are unchanged.
+    """
     factors = dict.fromkeys(("f_y", "f_su", "f_yw"), tbdy2018.EXPECTED_STEEL)
     factors["f_c"] = tbdy2018.EXPECTED_CONCRETE
     return {name: column * factors.get(name, 1.0) for name, column in values.items()}
 
 
 class Rotations(NamedTuple):
-    """A hinge's rotations. The first three fields are TBDY's, and the next two EN 1998-3's."""
+    """A hinge's rotations in radians and its effective stiffness, with a value for each sample.
 
-    theta_y: Real  # of the chord at yield
-    EI_effective: Real  # kNm²
+    The first three fields are by TBDY 2018, and the next two by EN 1998-3.
+    """
+
+    theta_y: Real  # the chord rotation at yield
+    EI_effective: Real  # the effective stiffness in bending, in kNm²
     theta_p: dict[str, Real]  # the plastic rotation, for each level of damage
-    theta_y_en1998: Real
-    theta_u: Real  # of the chord at failure, which includes yield
+    theta_y_en1998: Real  # the chord rotation at yield
+    theta_u: Real  # the chord rotation at failure, which includes that at yield
     working: dict[str, object]  # every number that the formulas take or give, for the report
 
     def limits(self, plastic: bool) -> dict[str, np.ndarray]:
-        """Return each level's limit and `theta_u`, as plastic rotations or as those of the chord.
+        """Return the limiting rotation in radians of each TBDY damage level, and EN's `theta_u`.
 
-        Each code's own yield rotation turns the one kind into the other.
+        They are plastic rotations if `plastic`, and otherwise whole chord rotations. The two kinds
+        differ by the yield rotation of the code that gives the limit.
         """
         # The levels are put in the code's order, since JAX sorts the keys of a record that it maps.
         theta_p = {level: self.theta_p[level] for level in tbdy2018.DAMAGE_LEVELS}
@@ -69,16 +77,17 @@ class Rotations(NamedTuple):
 
 
 def compression_width(section: HingeSection, neutral_axis: float) -> float:
-    """Return b: the mean width of the section above a neutral axis at that depth."""
+    """Return b, the mean width in mm of the compression zone, which is `neutral_axis` mm deep."""
     depth = min(max(neutral_axis, _LEAST_COMPRESSED_SHARE * section.h), section.h)
     return area_above(section.model, depth) / depth
 
 
 def rotations(section: HingeSection, values: Columns, curves: Idealised, b: float) -> Rotations:
-    """Return the rotations of each sample, by both codes.
+    """Return a hinge's yield and limiting rotations in each sample, by TBDY 2018 and EN 1998-3.
 
-    `values` are as `tbdy_variables` gives them, and `curves` are their bilinear curves,
-    which must all exist. `b` is the width of the compression zone.
+    `values` has the samples of each variable, as `tbdy_variables` gives them. `curves` are their
+    bilinear moment-curvature curves, which must all exist. `b` is the width of the compression
+    zone, in mm.
     """
     nominal = section.model.nominal
     L_s, h, d_b = section.shear_span, section.h, section.d_b

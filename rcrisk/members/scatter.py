@@ -41,6 +41,7 @@ _VARIABLES: dict[str, q.Quantity] = {
     "model_factor": q.FACTOR,
     **STRENGTH_FACTORS,
 }
+# The valid range of any coefficient of a concrete law.
 _COEFFICIENT = q.Quantity("ratio", 0, 1e5)
 # The parameters of a distribution that have the unit of its variable.
 _PARAMETERS_WITH_UNITS = ("mean", "std", "lower", "upper", "shift")
@@ -50,9 +51,10 @@ RESERVED_NAMES = (*_ALIASES, "preset", "ts708")
 
 
 def known_variables() -> dict[str, q.Quantity]:
-    """Return the quantity of every variable that a section can have, in the order of sampling.
+    """Return the kind and valid range of every variable that a section can have, by its name.
 
-    Registered shapes add their sizes, and registered concrete laws their coefficients.
+    They are in the order of sampling. Registered shapes add their sizes, and registered concrete
+    laws their coefficients.
     """
     variables = dict(_VARIABLES)
     for shape in SHAPES.values():
@@ -68,20 +70,21 @@ def unaliased(name: object) -> object:
 
 
 def in_units(value: object, kind: str) -> Any:
-    """Return a distribution's mapping with its units taken off. Raises KeyProblem.
+    """Return a distribution's keys with its mean, std and bounds converted to rcrisk's units.
 
-    For the `kind` "length", `{mean: 4 cm, cov: 0.1}` becomes `{mean: 40, cov: 0.1}`.
+    For the `kind` "length", `{mean: 4 cm, cov: 0.1}` becomes `{mean: 40, cov: 0.1}`. A `value` that
+    is not a mapping is returned as it is. Raises KeyProblem for a quantity that cannot be read.
     """
     if not isinstance(value, Mapping):
         return value
-    plain = dict(value)
+    converted = dict(value)
     for key, item in value.items():
         if fold(key) in _PARAMETERS_WITH_UNITS and item is not None:
             try:
-                plain[key] = q.parse_quantity(item, kind)
+                converted[key] = q.parse_quantity(item, kind)
             except ValueError as error:
                 raise KeyProblem(key, str(error)) from None
-    return plain
+    return converted
 
 
 class Distribution(Block):
@@ -110,7 +113,7 @@ class Distribution(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
-        """Return the mapping that the word `fixed` stands for, and refuse any other word."""
+        """Return `{dist: fixed}` for the word `fixed`, and raise ValueError for any other word."""
         if fold(value) != "fixed":
             raise ValueError(
                 f"{shown(value)} is not a distribution. Write `fixed`, or a mapping like "
@@ -145,13 +148,15 @@ class Distribution(Block):
 
     @property
     def is_uniform_by_bounds(self) -> bool:
-        """Whether it is a uniform distribution that `lower` and `upper` alone define."""
+        """Whether the distribution is uniform and given by `lower` and `upper`, with no mean."""
         return self.dist == "uniform" and self.lower is not None
 
     def marginal(self, nominal: float | None) -> Marginal:
-        """Return the distribution of a variable with this nominal value, or with none.
+        """Return the probability distribution that these keys give to a variable.
 
-        Raises ValueError for parameters that no distribution has.
+        `nominal` is the variable's nominal value, to which `bias` and `fractile` refer. If it is
+        None, the keys must place the distribution themselves. Raises ValueError for parameters that
+        no distribution has.
         """
         return replace(self._one_draw(nominal), maximum_of=self.maximum_of or 1.0)
 
@@ -187,7 +192,7 @@ class Distribution(Block):
 
     @classmethod
     def of(cls, marginal: Marginal) -> Self:
-        """Return the block that writes a distribution out in full."""
+        """Return the config block that describes `marginal` by explicit values."""
         keys: dict[str, Any] = {}
         if math.isfinite(marginal.lower):
             keys["lower"] = marginal.lower
@@ -201,7 +206,10 @@ class Distribution(Block):
 
 
 def _read_given_for(value: object) -> float | str:
-    """Return `any`, a steel's grade, or a nominal value. A class such as C30 gives its f_ck."""
+    """Parse a distribution's `given_for`: return "any", a steel's grade, or a nominal value.
+
+    A class of concrete such as C30 gives its f_ck. Raises ValueError for anything else.
+    """
     if fold(value) == "any":
         return "any"
     grade = known_grade(value)
@@ -232,9 +240,10 @@ class MemberDistribution(Distribution):
     given_as: Distribution | None = None
 
     def resolved(self, marginal: Marginal, nominal: float) -> Self:
-        """Return `marginal` written out in full, with a record of how it follows the nominal value.
+        """Return this block with explicit parameters, for the settings that a result records.
 
-        `marginal` is what this block gave for a variable with the value `nominal`.
+        `marginal` is the distribution that this block gave for the value `nominal`. If the block
+        was relative to that value, as a `bias` is, its original form is stored in `given_as`.
         """
         written_out = self.of(marginal)
         if not self.is_absolute:
@@ -248,7 +257,7 @@ class MemberDistribution(Distribution):
 
     @property
     def is_absolute(self) -> bool:
-        """Whether it stays where it is when the nominal value changes."""
+        """Whether a `mean` or uniform bounds fix the distribution, whatever the nominal value."""
         return self.mean is not None or self.is_uniform_by_bounds
 
 
@@ -266,22 +275,22 @@ class Scatter(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
-        """Return the mapping that the name of a preset stands for, as in `random: standard`."""
+        """Return the block's keys for the bare name of a preset, as in `random: standard`."""
         return {"preset": value} if isinstance(value, str) else value
 
     @classmethod
     def spelling(cls, key: object) -> object:
-        """Return the variable that a key such as `f_ck` stands for."""
+        """Return the variable's name for an alias, such as `f_c` for `f_ck`, or else `key`."""
         return unaliased(key)
 
     @classmethod
     def key_names(cls) -> list[str]:
-        """Return the block's own keys, and the name of every variable."""
+        """Return the keys that `random` accepts: `preset`, `ts708`, and every variable's name."""
         return [*super().key_names(), *known_variables()]
 
     @classmethod
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
-        """Take the units off each distribution, and put the variables in the order of sampling."""
+        """Return `values` with each distribution in rcrisk's units, and in sampling order."""
         for name, quantity in known_variables().items():
             try:
                 if name in values:
@@ -292,11 +301,11 @@ class Scatter(Block):
 
     @property
     def distributions(self) -> dict[str, MemberDistribution]:
-        """The distributions that were written, by the name of their variable."""
+        """The distributions that this `random` block lists, by the name of their variable."""
         return self.__pydantic_extra__
 
     def with_distributions(self, distributions: Mapping[str, MemberDistribution]) -> Self:
-        """Return the block with these distributions in place of its own."""
+        """Return a copy of this `random` block that lists only `distributions`."""
         ordered = {name: distributions[name] for name in known_variables() if name in distributions}
         return self.model_construct(None, preset=self.preset, ts708=self.ts708, **ordered)
 

@@ -1,7 +1,7 @@
-"""A member's settings as the plain data that the solver takes. Units are mm, MPa and kN.
+"""Builds the solver's model of a section from a member's settings. Units are mm, MPa and kN.
 
 A section in sagging or hogging is described by strips or discs, with its compression face on top.
-One that is drawn freely, or bent at an angle, is described by polygons: see `view.py`.
+One that is free-form, or is bent at an angle, is described by polygons: see `view.py`.
 """
 
 import math
@@ -35,7 +35,7 @@ from rcrisk.members.view import View, is_turned
 
 
 def _limits(settings: LimitSettings) -> Limits:
-    """Return the limits of a preset, with any strain that the config gives in place of its own."""
+    """Return the solver's strain limits: the preset's, overridden by any that the config gives."""
     limits = LIMIT_PRESETS[settings.preset] if settings.preset else Limits()
     limits = limits._replace(strength_loss=settings.strength_loss)
     if settings.concrete_strain:
@@ -46,7 +46,10 @@ def _limits(settings: LimitSettings) -> Limits:
 
 
 def _lies_on_its_side(settings: MemberSettings, layout: Layout) -> bool:
-    """Return whether it is a rectangle at a right angle, and still one strip round one core."""
+    """Return whether the section is a rectangle with a centred cage, bent at 90 or 270 degrees.
+
+    It can then be solved as strips with its width and height swapped, and needs no polygon.
+    """
     shape = settings.section
     if shape.free_form or settings.load.direction not in (90, 270):
         return False
@@ -59,7 +62,11 @@ def _lies_on_its_side(settings: MemberSettings, layout: Layout) -> bool:
 def _sized_geometry(
     settings: MemberSettings, layout: Layout, flange_width: float, on_its_side: bool
 ) -> SizedGeometry:
-    """Return the strips or discs of a section, and how they move when its sizes are sampled."""
+    """Return the strips or discs of a section, and how they move when its sizes are sampled.
+
+    A slab counts within `flange_width`, in mm. `on_its_side` swaps the width and the height of a
+    rectangle that is bent at 90 or 270 degrees.
+    """
     shape = settings.section
 
     def geometry_at(sizes: Values, hogging: bool) -> Geometry:
@@ -87,9 +94,10 @@ def _sized_geometry(
 
 
 def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
-    """Return a cage as the concrete laws take it, with its compression face on top.
+    """Return the cage `drawn` as the concrete laws need it, with its compression face on top.
 
-    There is one whether or not the member's own law knows confinement.
+    The hoops' steel is added, and a volumetric ratio is turned into a spacing. A cage is returned
+    even if the member's concrete law ignores confinement.
     """
     hoops = drawn.hoops
     top_gaps, bottom_gaps, side_gaps = drawn.held_gaps
@@ -118,23 +126,26 @@ def cage_of(settings: MemberSettings, drawn: DrawnCage) -> Cage:
     if hoops.volumetric_ratio is None:
         return cage
     # The cage above has a spacing of 1 mm, so its ratio divided by the one wanted is the real
-    # spacing.
-    # The ratio refers to the core as the chosen law measures it.
+    # spacing. The ratio refers to the core as the chosen law measures it.
     ratio = cage.rho_outside if settings.concrete.law.core_outside_hoops else cage.rho_s
     return replace(cage, spacing=ratio / hoops.volumetric_ratio)
 
 
 def drawn_cages(settings: MemberSettings, layout: Layout) -> list[Cage]:
-    """Return each of the section's cages, as the concrete laws take them."""
+    """Return each of the section's cages in the form that the concrete laws need."""
     return [cage_of(settings, drawn) for drawn in settings.section.cages(layout)]
 
 
 def core_boxes(settings: MemberSettings, plan: Plan, cages: list[Cage]) -> list[np.ndarray]:
-    """Return the box of each core as the law measures it, or none if it knows no confinement."""
+    """Return the rectangle of each confined core of `plan`, as two corners with their rates.
+
+    A core reaches the centre lines of its hoops, or their outside if the concrete law measures it
+    so. The list is empty if the law ignores confinement.
+    """
     if not settings.concrete.confines:
         return []
     # The plan's boxes end at the centre lines of the hoops. This moves the lower left and the upper
-    # right corner outwards by half a unit, whatever the sizes are.
+    # right corner outwards by half a hoop diameter, and leaves their rates as they are.
     outward = np.array([-0.5, 0.5])[:, None, None] * np.eye(1 + len(plan.sizes))[0]
     outward *= settings.concrete.law.core_outside_hoops
     return [box + outward * cage.hoop_diameter for box, cage in zip(plan.cores, cages, strict=True)]
@@ -143,7 +154,10 @@ def core_boxes(settings: MemberSettings, plan: Plan, cages: list[Cage]) -> list[
 def _sized_plan(
     settings: MemberSettings, view: View, cages: list[Cage]
 ) -> tuple[SizedPlan, list[int]]:
-    """Return a section's polygons with their rates, and the index of each core's cage."""
+    """Return the section's rotated polygons, and how they move when its sizes are sampled.
+
+    The second result has, for each of the solver's cores, the index of its cage in `cages`.
+    """
     _, plan, axes = view
     polygons = PolygonPlan(
         outline=axes.outline(plan), cores=None, cage_sides=None, clearances=plan.clearances
@@ -168,7 +182,11 @@ def _sized_plan(
 
 
 def _cage_table(cages: list[Cage], core_order: list[int]) -> Cage | None:
-    """Return the cages as one, with a row in each field for each core. None if there is no core."""
+    """Return `cages` as one Cage whose fields are arrays, with an item for each solver's core.
+
+    `core_order` has the index in `cages` for each of those cores. If it is empty, the result is
+    None.
+    """
     if not core_order:
         return None
     in_order = [cages[index] for index in core_order]
@@ -176,9 +194,10 @@ def _cage_table(cages: list[Cage], core_order: list[int]) -> Cage | None:
 
 
 def _constant_coefficients(concrete: ConcreteSettings, has_hoops: bool) -> dict[str, float]:
-    """Return the law's coefficients if they cannot be variables, and otherwise none.
+    """Return the concrete law's coefficients if they must be constants, or {} if they can vary.
 
-    Without hoops, coefficients that enter only the law of a core have no effect.
+    They are constants if the section has no hoops and they enter only the law of a confined core,
+    since sampling them would then have no effect.
     """
     law = concrete.law
     if law.core and not (has_hoops or law.cover_coefficients):
@@ -187,7 +206,11 @@ def _constant_coefficients(concrete: ConcreteSettings, has_hoops: bool) -> dict[
 
 
 def _nominal_values(settings: MemberSettings, first_cage: Cage | None) -> dict[str, float]:
-    """Return the nominal value of every variable of the section that can be sampled."""
+    """Return the nominal value of every variable of the section that can be sampled, by name.
+
+    Units are mm, MPa and kN; `bar_area` is a factor on the drawn areas. `first_cage` gives the hoop
+    spacing, and is None if there are no hoops.
+    """
     concrete, steel = settings.concrete, settings.steel
     nominal = {
         "f_c": concrete.f_ck,
@@ -224,10 +247,10 @@ def _nominal_concrete(concrete: ConcreteSettings, has_hoops: bool) -> Concrete:
 
 
 def _steel_laws(settings: MemberSettings, layout: Layout) -> tuple[SteelLaw, ...]:
-    """Return the steel laws among which the section's layers choose.
+    """Return the steel laws of a section's model, to which its layers of bars refer by index.
 
-    Those that harden as a parabola are always there, so that sections which differ only in these
-    share a compiled program.
+    The laws that harden as a parabola are always included, even if unused, so that sections which
+    differ only in these share a compiled program.
     """
     used = {(row.steel or settings.steel).law for row in layout.rows}
     laws = [law for law in STEEL_LAWS.values() if law.parabola or law in used]
@@ -243,10 +266,11 @@ def to_model(
     view: View | None = None,
     cages: list[Cage] | None = None,
 ) -> SectionModel:
-    """Return the solver's model of a section. Raises KeyProblem.
+    """Return the model from which the solver finds a section's moment-curvature curve and M_p.
 
-    The concrete of a flange counts within `flange_width`. With a `view`, the section is solved from
-    its plan at that view's angle. `cages` replace those that the settings would give.
+    The concrete of a slab counts within `flange_width`, in mm. With a `view`, the section is solved
+    from its plan at that view's angle. `cages` replace those that the settings would give. Raises
+    KeyProblem if the section cannot be bent at that angle, or has too many layers of bars.
     """
     concrete, steel = settings.concrete, settings.steel
     if cages is None:

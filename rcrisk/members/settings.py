@@ -58,15 +58,15 @@ class Load(Block):
         return self
 
     def with_axial(self, axial: float) -> Self:
-        """Return a load in the same direction, with another axial force in kN."""
+        """Return a copy of the load with another `axial` force, in kN, compression positive."""
         return self.model_copy(update={"axial": axial})
 
     def in_bending(self, bending: str) -> Self:
-        """Return the same load in `sagging` or in `hogging`."""
+        """Return a copy of the load whose direction is `bending`: "sagging" or "hogging"."""
         return self.model_copy(update={"bending": bending, "angle": None})
 
     def at_angle(self, angle: float) -> Self:
-        """Return the same load at an angle, in degrees."""
+        """Return a copy of the load that bends at `angle` degrees: 0 is sagging, 180 hogging."""
         return self.model_copy(update={"bending": None, "angle": angle})
 
     @property
@@ -78,17 +78,17 @@ class Load(Block):
 
     @property
     def hogging(self) -> bool:
-        """Whether the top is in tension, with a level neutral axis."""
+        """Whether the angle of bending is exactly 180 degrees, which puts the top in tension."""
         return self.direction == 180
 
     @property
     def inclined(self) -> bool:
-        """Whether it is neither sagging nor hogging."""
+        """Whether the angle of bending is neither 0 nor 180 degrees. So 90 counts as inclined."""
         return self.direction not in (0, 180)
 
     @property
     def demand(self) -> tuple[float, float] | None:
-        """M_x and M_y, or None if neither is given."""
+        """The moments (M_x, M_y) in kNm that must be carried, or None if neither is given."""
         if not self.given("M_x", "M_y"):
             return None
         return self.M_x or 0.0, self.M_y or 0.0
@@ -109,28 +109,28 @@ class Code(Block):
 
     @classmethod
     def expand(cls, value: object) -> object:
-        """Return the mapping that a code's name stands for, as in `code: tbdy2018`."""
+        """Return the block's keys for the bare name of a code, as in `code: tbdy2018`."""
         return {"name": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _partial_factors(self) -> Self:
-        """Take the code's own partial factors where none are given."""
+        """Fill in the edition's partial factors gamma_c and gamma_s where the config gives none."""
         self.gamma_c = self.gamma_c or self.edition.gamma_c
         self.gamma_s = self.gamma_s or self.edition.gamma_s
         return self
 
     @property
     def edition(self) -> DesignCode:
-        """The rules of the code that is named."""
+        """The edition of the design code that `name` selects, with all its rules."""
         return EDITIONS[self.name]
 
     @property
     def design_factors(self) -> SafetyFactors:
-        """The factors with which the code's rules give design strengths."""
+        """The safety factors for design strengths: gamma_c, gamma_s, and the code's phi if any."""
         return SafetyFactors(gamma_c=self.gamma_c, gamma_s=self.gamma_s, reduces_strength=True)
 
     def stress_block(self, f_ck: float) -> StressBlock:
-        """Return the code's stress block for a concrete, at its design strength."""
+        """Return the code's stress block for concrete of `f_ck` MPa, at f_cd = f_ck / gamma_c."""
         return self.edition.stress_block(f_ck, f_ck / self.gamma_c)
 
 
@@ -176,20 +176,21 @@ Rotation = Annotated[float, Measured(q.ROTATION)]
 
 
 class RotationDemand(NamedTuple):
-    """The rotation that a hinge is asked to take."""
+    """The rotation that a config requires of a hinge, as a plastic or a whole chord rotation."""
 
     rotation: float | None  # in radians; None if none is given
     is_plastic: bool  # otherwise it is the whole rotation of the chord
 
 
 class HingeSettings(Block):
-    """The member round a hinge, for its rotations.
+    """The shear span and other data from which a plastic hinge's rotations are found.
 
-    `shear_span` is M / V at the hinge, and `bar_diameter` replaces the mean of the tension bars;
-    both are in mm. A `rotation` of the chord, or a `plastic_rotation`, is a demand in radians.
+    `shear_span` is M / V at the hinge, and `bar_diameter` replaces the mean diameter of the tension
+    bars; both are in mm. A `rotation` of the chord, or a `plastic_rotation`, is a demand in
+    radians.
     """
 
-    # Small laboratory specimens have shorter ones than any building.
+    # The lower bound is small, since laboratory specimens have shorter spans than any building.
     shear_span: Annotated[float, Measured(q.Quantity("length", 50, q.SPAN.high))] | None = None
     bar_diameter: Annotated[float, Measured(q.BAR)] | None = None
     rotation: Rotation | None = None
@@ -197,13 +198,13 @@ class HingeSettings(Block):
 
     @model_validator(mode="after")
     def _one_demand(self) -> Self:
-        """Check that there is at most one kind of rotation."""
+        """Refuse a `rotation` and a `plastic_rotation` that are given together."""
         self.at_most_one("rotation", "plastic_rotation")
         return self
 
     @property
     def demand(self) -> RotationDemand:
-        """The rotation that is demanded, by whichever of its two keys is given."""
+        """The demand on the hinge, from `plastic_rotation` or `rotation`, whichever is given."""
         if self.plastic_rotation is not None:
             return RotationDemand(rotation=self.plastic_rotation, is_plastic=True)
         return RotationDemand(rotation=self.rotation, is_plastic=False)
@@ -243,7 +244,7 @@ class MemberSettings(Block):
         return self.hinge.demand if self.hinge else RotationDemand(rotation=None, is_plastic=False)
 
     def reversed(self) -> Self:
-        """Return the settings of the same member, bent the other way."""
+        """Return a copy of the settings with the direction of bending turned by 180 degrees."""
         if self.load.bending:
             load = self.load.in_bending("sagging" if self.load.hogging else "hogging")
         else:
@@ -251,7 +252,10 @@ class MemberSettings(Block):
         return self.model_copy(update={"load": load})
 
     def check_complete(self) -> None:
-        """Raise KeyProblem for what a member needs, and a config of defaults may leave out."""
+        """Raise KeyProblem if the section, a size, bars, a spacing or a strength is missing.
+
+        Parsing does not require these keys, since a config that only holds defaults may omit them.
+        """
         section = self.section
         if section is None:
             advice = "missing. Describe the cross-section; `rcrisk init` shows how."

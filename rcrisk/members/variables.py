@@ -1,4 +1,4 @@
-"""From the `random` and `correlation` blocks to the random variables of one section.
+"""Builds a section's random variables from the `random` and `correlation` blocks of its config.
 
 A variable takes the first of these that it has: the distribution that the config writes for it, one
 from a calibration, or the preset's. A distribution that was written for another material is
@@ -30,8 +30,9 @@ STEEL_VARIABLES = ("f_y", "f_su", "eps_su", "eps_sh", "f_yw")
 MATERIAL_VARIABLES = (*STEEL_VARIABLES, "f_c")
 # A mean divided by its nominal value that lies outside these bounds earns a warning.
 _LEAST_BIAS, _MOST_BIAS = 0.4, 2.5
+# The narrower bounds for f_y.
 _LEAST_STEEL_BIAS, _MOST_STEEL_BIAS = 0.999, 2
-# The mean of f_c earns one if it is above f_ck by both this factor and this many MPa.
+# The mean of f_c earns a warning if it is above f_ck by both this factor and this many MPa.
 _MOST_CONCRETE_BIAS, _MOST_CONCRETE_GAIN = 1.5, 15
 
 # The correlation of each pair of variables that has one.
@@ -41,7 +42,11 @@ Pairs = dict[tuple[str, str], float]
 def _checked_marginal(
     name: str, distribution: Distribution, nominal: Mapping[str, float]
 ) -> Marginal:
-    """Return the distribution that a config writes for a variable. Raises KeyProblem."""
+    """Return the probability distribution of the variable `name`, from its block in a config.
+
+    `nominal` has the section's nominal values. Raises KeyProblem if the section has no such
+    variable, or if the mean or the spread is implausible.
+    """
     key = f"random.{name}"
     if name not in nominal:
         names = ", ".join(known for known in known_variables() if known in nominal)
@@ -65,7 +70,11 @@ def _checked_marginal(
 def _is_for_this_member(
     name: str, distribution: MemberDistribution, settings: MemberSettings, nominal: float
 ) -> bool:
-    """Return whether a distribution's `given_for` fits this member's grade or nominal value."""
+    """Return whether the config's distribution of the variable `name` applies to this member.
+
+    It does unless it has an explicit mean or bounds, and its `given_for` names a grade of steel or
+    a nominal value other than this member's. `nominal` is the member's value of the variable.
+    """
     given_for = distribution.given_for
     if given_for in (None, "any") or not distribution.is_absolute:
         return True
@@ -83,10 +92,10 @@ def _is_for_this_member(
 
 
 def _moved(name: str, distribution: MemberDistribution, nominal: float) -> MemberDistribution:
-    """Return a distribution that was given for another nominal value, moved to this one.
+    """Return `distribution` moved from the nominal value in its `given_for` to `nominal`.
 
-    An axial load of the same sign is scaled, so that it keeps its CoV. Anything else is shifted,
-    so that a size keeps its tolerances.
+    `name` is its variable. An axial load of the same sign is scaled, so that it keeps its CoV.
+    Anything else is shifted, so that a size keeps its tolerances.
     """
     given_for = float(distribution.given_for or 0)
     scale = 1.0
@@ -106,15 +115,20 @@ def _moved(name: str, distribution: MemberDistribution, nominal: float) -> Membe
 
 
 class _Written(NamedTuple):
-    """The distributions that a config writes, as they apply to one member."""
+    """The distributions in a config's `random` block, after they are adapted to one member."""
 
     distributions: dict[str, MemberDistribution]
-    for_other_materials: list[str]  # the variables whose distributions are left out for that reason
+    # The variables whose distributions are left out, since they were given for another material.
+    for_other_materials: list[str]
     warnings: list[str]
 
 
 def _written_distributions(settings: MemberSettings, nominal: Mapping[str, float]) -> _Written:
-    """Return the config's distributions, after dealing with those given for another member."""
+    """Return the config's distributions, adapted to a member with these `nominal` values.
+
+    If a distribution's `given_for` does not match the member, that of a material's property is left
+    out, and any other is moved to the member's nominal value. Both earn a warning.
+    """
     distributions, for_other_materials, warnings = {}, [], []
     for name, distribution in settings.random.distributions.items():
         if name not in nominal or _is_for_this_member(name, distribution, settings, nominal[name]):
@@ -172,9 +186,9 @@ def _calibrated(
 
 
 def _known_name(written: str, known: Collection[str]) -> str:
-    """Return the known name that is written, or the only one that it can be a spelling of.
+    """Return the variable among `known` that the name `written` means, allowing other spellings.
 
-    Raises ValueError if there is none, or more than one.
+    For example, `fck` gives `f_c`. Raises ValueError if there is no match, or more than one.
     """
     if written in known:
         return written
@@ -190,10 +204,11 @@ def _known_name(written: str, known: Collection[str]) -> str:
 def listed_pairs(
     correlation: Iterable[Pair], names: tuple[str, ...], known: Collection[str]
 ) -> Pairs:
-    """Return the pairs of a `correlation` block, each in the order of `names`. Raises KeyProblem.
+    """Return the coefficients of a `correlation` block by pair of names, in the order of `names`.
 
-    `names` are the random variables. `known` also has those that are not random, so that the
-    message for one of them is not that for a misspelling.
+    `names` are the random variables. `known` also has those that are not random, so that the error
+    for such a variable differs from that for a misspelling. Raises KeyProblem for either, and for a
+    repeated pair.
     """
     pairs: Pairs = {}
     for index, (*written, value) in enumerate(correlation):
@@ -217,10 +232,10 @@ def listed_pairs(
 def _correlations(
     settings: MemberSettings, names: tuple[str, ...], calibrated: Pairs, left_out: list[str]
 ) -> Pairs:
-    """Return the correlations among `names`: the config's, and else the assumed ones.
+    """Return the correlation coefficient of each correlated pair of the random variables `names`.
 
-    The config may also name the variables in `left_out`, whose distributions it wrote for another
-    material.
+    The config's `correlation` block overrides the preset's values and the `calibrated` ones. Its
+    pairs with a variable in `left_out`, whose distribution was for another material, are ignored.
     """
     assumed = dict(calibrated)
     if settings.random.preset != "none":
@@ -240,9 +255,10 @@ def _correlations(
 def resolve_variables(
     settings: MemberSettings, nominal: Mapping[str, float]
 ) -> tuple[Variables, list[str]]:
-    """Return the random variables of a section with these nominal values, and any warnings.
+    """Return the random variables of a section with these `nominal` values, and any warnings.
 
-    Raises KeyProblem. Whether the correlations can all hold is left to `Variables.nataf`.
+    Raises KeyProblem for a distribution or a pair that is not valid. Whether the correlations can
+    all hold together is checked later, by `Variables.nataf`.
     """
     written, for_other_materials, warnings = _written_distributions(settings, nominal)
     from_config = {}
@@ -279,12 +295,15 @@ def resolve_variables(
         )
     variables = Variables({name: marginals[name] for name in names}, pairs)
     for name, marginal in variables.marginals.items():
-        warnings += _slip_warnings(name, marginal, nominal[name])
+        warnings += _plausibility_warnings(name, marginal, nominal[name])
     return variables, warnings
 
 
-def _slip_warnings(name: str, marginal: Marginal, nominal: float) -> Iterator[str]:
-    """Yield warnings about a distribution that is possible, but is more likely a slip."""
+def _plausibility_warnings(name: str, marginal: Marginal, nominal: float) -> Iterator[str]:
+    """Yield warnings if the distribution of `name` is valid, but looks like an input mistake.
+
+    Its mean may be far from the `nominal` value, or its std so small that a CoV was probably meant.
+    """
     mean, std = marginal.moments()
     if nominal and not _LEAST_BIAS <= mean / nominal <= _MOST_BIAS:
         yield say(

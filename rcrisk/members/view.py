@@ -1,7 +1,7 @@
-"""A member's plan, as it is seen from the direction in which it is bent.
+"""A member's section in x and y, together with the rotated axes in which it is bent.
 
-Most sections are solved from horizontal strips or from discs. One that is drawn freely, or is bent
-at an angle, is "turned": it is solved from its plan, as a polygon.
+Most sections are solved from horizontal strips or from discs. One that is free-form, is bent at an
+angle or has an off-centre cage is "turned": its plan is rotated, and solved as a polygon.
 """
 
 import math
@@ -17,19 +17,23 @@ from rcrisk.members.settings import MemberSettings
 
 
 def is_turned(settings: MemberSettings, layout: Layout) -> bool:
-    """Return whether a section must be solved from its plan, and not from strips or discs."""
+    """Return whether a section needs its plan in x and y, rotated to the direction of bending.
+
+    It does if it is free-form, if its side covers differ, or if it is bent at an angle other than 0
+    or 180 degrees and its bars are not all in a ring.
+    """
     is_inclined = settings.load.inclined and not is_round(layout)
     cage_is_off_centre = layout.shift != 0
     return settings.section.free_form or is_inclined or cage_is_off_centre
 
 
 def is_round(layout: Layout) -> bool:
-    """Return whether a section is the same at every angle, since all its bars lie in rings."""
+    """Return whether all the bars lie in a ring, so that every angle of bending is the same."""
     return all(row.part.turns for row in layout.rows)
 
 
 class View(NamedTuple):
-    """A member's plan, and the axes in which it is bent."""
+    """A member's section in x and y, with the rotated axes for one angle of bending."""
 
     layout: Layout
     plan: Plan
@@ -37,10 +41,11 @@ class View(NamedTuple):
 
     @staticmethod
     def of(settings: MemberSettings, layout: Layout, flange_width: float = math.inf) -> "View":
-        """Return the view in the direction of the member's load. Raises KeyProblem.
+        """Return the section's plan, with axes for the direction of the load in `settings`.
 
-        The plan has only so much of a flange as lies within `flange_width`, in mm. The axes still
-        pass through the centroid of the whole section, where the axial load acts.
+        The plan has only so much of a slab as lies within `flange_width`, in mm. The axes still
+        pass through the centroid of the whole section, where the axial load acts. Raises KeyProblem
+        if the shape can be bent only in sagging or hogging.
         """
         shape = settings.section
         if settings.load.hogging and shape.circular:
@@ -55,10 +60,10 @@ class View(NamedTuple):
         return View(layout=layout, plan=plan, axes=axes)
 
     def on_its_side(self) -> "View":
-        """Return the view of a rectangle at a right angle, which is solved from strips.
+        """Return the view with only its bars, for a rectangle that is bent at 90 or 270 degrees.
 
-        Only the bars are then needed. They are measured from the rectangle's centre, which moves
-        with its sizes, as they are in a circle.
+        The concrete of such a section is solved from strips. As in a circle, the bars are measured
+        from the section's centre, which moves with the sampled sizes.
         """
         (corners,) = self.plan.rings
         centre = corners.mean(0)
@@ -68,5 +73,5 @@ class View(NamedTuple):
         return self._replace(plan=plan, axes=BendingAxes.of(plan, self.axes.angle, np.zeros(2)))
 
     def at(self, angle: float) -> "View":
-        """Return the same plan, bent at another angle in degrees."""
+        """Return a view of the same section, bent at another `angle` in degrees."""
         return self._replace(axes=BendingAxes.of(self.plan, angle, self.axes.centre))

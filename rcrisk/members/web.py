@@ -1,4 +1,4 @@
-"""A member as the rules for shear see it, with its sizes as drawn. Units are mm, MPa and kN."""
+"""The drawn properties of a member that the checks in shear need. Units are mm, MPa and kN."""
 
 import math
 from typing import NamedTuple
@@ -19,16 +19,21 @@ _CONFINING_SHARE = 0.75
 
 
 class _Depths(NamedTuple):
-    """The sizes of a section in the plane in which it is bent, as `Web` defines them."""
+    """The sizes in mm of a beam's or a column's section that its shear strength depends on."""
 
-    b_w: float
-    h: float
-    d: float
-    z: float
+    b_w: float  # the width of the web, at right angles to the shear
+    h: float  # the whole depth, along the shear
+    d: float  # the effective depth
+    z: float  # between the bars of the two faces; in a circle, the outer diameter of the hoops
 
 
 def _depths(member: Member) -> _Depths:
-    """Return the sizes for shear. Where the two faces differ, d is the lesser of theirs."""
+    """Return a member's b_w, h, d and z in mm, for a shear in the plane in which it is bent.
+
+    Where the two faces differ, d is the lesser of theirs. In a circle, d is 0.8 of the diameter.
+    Raises KeyProblem for a wall, a free-form section, an angle that is not along a side, or a
+    member without both top and bottom bars.
+    """
     layout = member.layout
     shape = member.settings.section
     load = member.settings.load
@@ -37,8 +42,8 @@ def _depths(member: Member) -> _Depths:
         raise member.problem("section.shape", advice)
     if shape.circular:
         diameter = layout.height
-        hoop = diameter - 2 * shape.cover
-        return _Depths(b_w=diameter, h=diameter, d=ROUND_DEPTH * diameter, z=hoop)
+        outside_hoops = diameter - 2 * shape.cover
+        return _Depths(b_w=diameter, h=diameter, d=ROUND_DEPTH * diameter, z=outside_hoops)
     if load.direction % 90:
         raise member.problem("load.angle", "shear is checked along a side. Give 0, 90, 180 or 270.")
     if load.inclined:  # it is bent along its width
@@ -60,7 +65,11 @@ def _depths(member: Member) -> _Depths:
 
 
 def web_of(member: Member) -> Web:
-    """Return a beam's or a column's web, in the plane in which it is bent. Raises KeyProblem."""
+    """Return the drawn sizes, stirrups, strengths and load that a member's shear check needs.
+
+    The shear acts in the plane of bending, and any slab is left out. Raises KeyProblem unless the
+    section is a circle, or a rectangle or a tee that is bent along a side.
+    """
     settings = member.settings
     shape = settings.section
     b_w, h, d, z = _depths(member)
@@ -90,7 +99,7 @@ def web_of(member: Member) -> Web:
 
 
 def beam_M_r_at_joint(beam: Member) -> float:
-    """Return a beam's M_r in kNm, as its code sums it at a joint.
+    """Return a beam's M_r in kNm for the sum of moments at a joint, or 0 if it has no M_r.
 
     Some codes count the whole slab there, unless the config gives an effective width.
     """
@@ -101,7 +110,10 @@ def beam_M_r_at_joint(beam: Member) -> float:
 
 
 def yield_force(beam: Member) -> float:
-    """Return A_s f_yk of a beam's face in tension, with the slab's bars that its M_r counts."""
+    """Return A_s f_yk in kN: the yield force of the bars on a beam's tension side of mid-height.
+
+    Side bars are left out, and a slab's bars count only within the config's `code.flange_width`.
+    """
     settings = beam.settings
     middle = beam.layout.height / 2
     force = 0.0
@@ -113,7 +125,7 @@ def yield_force(beam: Member) -> float:
 
 
 def confines(b_w: float, face_width: float) -> bool:
-    """Return whether a beam is wide enough to confine the face of a joint that it meets."""
+    """Return whether a beam `b_w` wide confines a joint: it must cover 3/4 of `face_width`."""
     return b_w >= _CONFINING_SHARE * face_width - 1e-6
 
 
@@ -126,9 +138,14 @@ def panel_of(
     continuous: bool,
     confined_across: bool,
 ) -> JointPanel:
-    """Return the joint on top of a column, with the arguments as `JointPanel` defines them.
+    """Return the beam-column joint on top of `column`, for a shear in the column's bending plane.
 
-    A circle counts as a square of its area. Raises KeyProblem.
+    `b_w` is the narrower beam's width, and `eccentricity` the offset of the beams' axis from the
+    column's, in mm. `interior` means that there is a beam on both sides, `continuous` that there is
+    a column above, and `confined_across` that wide beams meet the other two faces.
+
+    A circle counts as a square of the same area. Raises KeyProblem if the beams' axis lies outside
+    the column, or if the column's shape has no check in shear.
     """
     b_c, h_c, _, h_jc = _depths(column)
     if column.settings.section.circular:
@@ -154,9 +171,10 @@ def panel_of(
 
 
 def wall_of(member: Member, horizontal_bars: Group, height: float) -> WallWeb:
-    """Return a straight wall of this whole height. Raises KeyProblem.
+    """Return the drawn properties that the shear check of a straight wall needs.
 
-    Its horizontal bars have a spacing, in each of two curtains, or else a ratio.
+    `height` is that of the whole wall, in mm. `horizontal_bars` have a spacing, in each of two
+    curtains, or else a ratio. Raises KeyProblem unless the shape is `wall`, bent in its plane.
     """
     settings = member.settings
     shape = settings.section
