@@ -1,4 +1,4 @@
-"""What the result of any code's check offers to a report."""
+"""The interface through which reports read the result of any check by a design code."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ from rcrisk.codes.quantities import ShearCheck
 
 
 class CodeCheck(Protocol):
-    """A code's own check of a member or a joint, in one direction and sense of sway."""
+    """The result of a code's check of a member or a joint, in one direction and sense of sway."""
 
     @property
     def passes(self) -> bool:
-        """Whether the code is satisfied."""
+        """Whether the member or the joint satisfies the design code in this check."""
 
     @property
     def utilisation(self) -> float:
@@ -22,18 +22,18 @@ class CodeCheck(Protocol):
         """
 
     def facts(self) -> dict[str, float]:
-        """Return its numbers under the names that results store, with the two above."""
+        """Return the check's numbers, with `passes` and `utilisation`, by their stored names."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class CodeCheckInShear(ABC):
-    """A `CodeCheck` of a shear force."""
+    """The base of the `CodeCheck` results for shear in beams, columns, joints and walls."""
 
-    shear: ShearCheck
+    shear: ShearCheck  # the design shear V_e, the strengths, and any stirrups
 
     @property
     def passes(self) -> bool:
-        """Whether the code is satisfied."""
+        """Whether the shear strength, and any stirrups, are at least what the code requires."""
         return self.shear.passes
 
     @property
@@ -42,9 +42,9 @@ class CodeCheckInShear(ABC):
         return self.shear.utilisation
 
     @abstractmethod
-    def sources(self) -> dict[str, float]:
-        """Return the numbers that its V_e came from, under the names that results store."""
+    def demand_terms(self) -> dict[str, float]:
+        """Return the numbers from which the design shear V_e was found, by their stored names."""
 
     def facts(self) -> dict[str, float]:
-        """Return the shear's numbers, the utilisation, and then its `sources`."""
-        return self.shear.facts() | {"utilisation": self.utilisation} | self.sources()
+        """Return the shear check's numbers, its utilisation and the terms of V_e, for storing."""
+        return self.shear.facts() | {"utilisation": self.utilisation} | self.demand_terms()

@@ -1,6 +1,6 @@
-"""The shear in a column once it, or the beams at its ends, have hinged.
+"""The shear demand on a column, once hinges have formed in it or in the beams at its ends.
 
-`hinge_shear` has its strength and its code check.
+The column's shear strength and its code check are in `hinge_shear`.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,14 @@ from rcrisk.checks.hinge_shear import sway_shear
 
 
 def moment_from_joint(*, beams_M_p: Real, share: Real, other_column_M_p: Real | None) -> Real:
-    """Return the most moment that a joint can put on one of its columns.
+    """Return the largest moment that a joint's hinged beams can put on one of its columns, in kNm.
 
-    That is the column's share of the beams' M_p; or all the rest, if the column beyond the joint
-    hinges first. `other_column_M_p` is 0 where there is no such column, and None where it is taken
-    to be strong enough for its own share.
+        M = max(share × ΣM_p,beams, ΣM_p,beams - M_p,other column)
+
+    `beams_M_p` is the sum over the joint's beams, and `share` is the fraction of it that this
+    column takes. The second term governs if the column on the other side of the joint hinges first,
+    which leaves all the rest to this one. `other_column_M_p` is 0 if there is no such column, and
+    None if that column is assumed strong enough for its share.
     """
     if other_column_M_p is None:
         return share * beams_M_p
@@ -22,19 +25,23 @@ def moment_from_joint(*, beams_M_p: Real, share: Real, other_column_M_p: Real | 
 
 
 class ColumnEnd(NamedTuple):
-    """The two moments of which the lesser acts on the end of a column."""
+    """The two limits on the moment at one end of a column, in kNm. The lesser one governs."""
 
-    M_p: Real  # the column's own
-    from_joint: Real | None  # None where nothing limits it, as on a foundation
+    M_p: Real  # the plastic moment of the column
+    # The largest moment that the beams can apply. None if they set no limit, as on a foundation.
+    from_joint: Real | None
 
     @property
     def moment(self) -> Real:
-        """The moment at this end, once either the column or its beams have hinged."""
+        """The moment at this end in kNm, once either the column or its beams have hinged."""
         if self.from_joint is None:
             return self.M_p
         return minimum(self.M_p, self.from_joint)
 
 
 def demand(*, foot: ColumnEnd, head: ColumnEnd, clear_height: Real) -> Real:
-    """Return the column's shear in double curvature: V = (M_foot + M_head) / l_n."""
+    """Return the shear in kN of a column in double curvature: V = (M_foot + M_head) / l_n.
+
+    `foot` and `head` are its lower and upper ends, and `clear_height` is l_n, in mm.
+    """
     return sway_shear([foot.moment, head.moment], clear_height)

@@ -1,4 +1,4 @@
-"""What the checks of beams and of columns in shear share: a hinge zone's strength."""
+"""The shear strength and the code check of a plastic hinge zone, for both beams and columns."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -12,36 +12,47 @@ from rcrisk.codes.quantities import AnalysedShears, ShearCheck, Web
 
 
 def sway_shear(end_moments: Iterable[Real], clear_length: Real) -> Real:
-    """Return the shear that balances the moments at a member's ends: (M_i + M_j) / l_n."""
+    """Return the shear in kN that balances a member's end moments: V = (M_i + M_j) / l_n.
+
+    `end_moments` are in kNm, and `clear_length` is l_n, in mm.
+    """
     return 1e3 * sum(end_moments) / clear_length
 
 
 class HingeState(NamedTuple):
-    """What a hinge's real strength in shear rests on, besides its web."""
+    """The inputs of a hinge zone's real shear strength, other than its cross-section.
 
-    shear_span: Real  # M / V
-    neutral_axis: Real  # its depth at first yield, or 0 if that is not known
-    ductility: Real  # the rotation divided by that at yield
-    concrete_counts: Real  # 1 if the code lets the concrete's share count, and otherwise 0
+    Biskinis's formula takes the first three fields, and the code's formula takes the last.
+    """
+
+    shear_span: Real  # mm, the ratio M / V
+    neutral_axis: Real  # mm, its depth at first yield, or 0 if that is not known
+    ductility: Real  # the hinge's rotation divided by its rotation at yield
+    concrete_counts: Real  # 1 if the code counts the concrete's strength V_c, and otherwise 0
 
 
 class HingeStrength(NamedTuple):
-    """A formula for the real shear strength of a hinge zone."""
+    """The chosen formula for a hinge zone's real shear strength. Call it to get the strength."""
 
-    model: str  # `biskinis`, or `code`
-    rules: type[HingeShearRules]
+    model: str  # "biskinis" for Biskinis's formula, or "code" for the design code's
+    rules: type[HingeShearRules]  # the design code's rules, which the "code" model uses
 
     def __call__(self, web: Web, state: HingeState) -> Real:
-        """Return the strength of a web as it is built, with no partial factor or model factor."""
+        """Return the shear strength of a hinge zone in kN, with no partial factor or model factor.
+
+        `web` has the section's sizes, stirrups, material strengths and axial load, as built.
+        """
         if self.model == "biskinis":
             return biskinis.V_R(web, state.shear_span, state.neutral_axis, state.ductility)
         rules = self.rules(UNFACTORED)
         return rules.V_r(web, state.concrete_counts * rules.V_c(web))
 
     def by_stirrups(self, web: Web, state: HingeState) -> Callable[[float], Real]:
-        """Return the strength as a function of a multiple of the web's stirrups, for a search.
+        """Return a function that gives the shear strength in kN for a multiple of the stirrups.
 
-        Biskinis's formula is linear in the stirrups, so its terms are worked out only once.
+        Its argument multiplies the A_sw / s of `web`. It serves the search for the stirrups that a
+        member needs. Biskinis's formula is linear in the stirrups, so its terms are computed only
+        once.
         """
         if self.model != "biskinis":
             return lambda times: self(web._replace(stirrups=times * web.stirrups), state)
@@ -54,12 +65,12 @@ class HingeStrength(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class HingeCheck(CodeCheckInShear):
-    """The code's check of a beam or a column in shear."""
+    """The result of the design code's shear check of one end of a beam or a column."""
 
-    V_hinges: float  # the shear of the code's end moments, before gravity and any cap
+    V_hinges: float  # kN, the shear from the code's end moments, before gravity and any cap
 
-    def sources(self) -> dict[str, float]:
-        """The one that is not in the table is the shear of the hinges."""
+    def demand_terms(self) -> dict[str, float]:
+        """Return `V_hinges`, the shear in kN from the code's end moments, by its stored name."""
         return {"V_hinges": self.V_hinges}
 
 
@@ -70,13 +81,16 @@ def code_check(
     analysis: AnalysedShears,
     gravity_relieves: bool = False,
 ) -> HingeCheck:
-    """Return the code's check of one end of a beam or a column.
+    """Return the design code's shear check of one end of a beam or a column.
 
-    At the end of a beam that sags, gravity's shear acts against that of sway, and so relieves it.
+    `V_hinges` is the shear in kN that balances the end moments which the code assumes. `analysis`
+    has the shears from the designer's analysis, which add gravity and may limit the design shear
+    V_e. Set `gravity_relieves` for the sagging end of a beam, where the shear of gravity acts
+    against that of sway.
     """
     V_e = rules.design_shear(V_hinges, analysis)
     if gravity_relieves:
-        # The code's V_e has gravity added, so it is taken off twice.
+        # V_e has gravity added. Subtracting twice that shear changes its sign in the sum.
         V_e = abs(V_e - 2 * analysis.gravity)
     V_c = 0.0
     if rules.concrete_counts(web, V_hinges, analysis):

@@ -1,4 +1,4 @@
-"""The keys that the `reliability` and `building` blocks share, for the checks in shear."""
+"""The config keys for the shear checks, which the `reliability` and `building` blocks share."""
 
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Self
@@ -18,19 +18,24 @@ ShearForce = Annotated[float, Measured(q.FORCE.from_zero())]
 SystemFactor = Annotated[float, Measured(q.Quantity("ratio", 1, 10))]
 SpectralRatio = Annotated[float, Measured(q.Quantity("ratio", 0.5, 50))]
 
-# A model factor is the real strength divided by that which a formula gives. This one is measured on
-# tests of columns, for Biskinis's formula.
+# A model factor is the real strength divided by the strength that a formula gives.
+# The factor for Biskinis's formula, measured on laboratory tests of columns.
 MEASURED_FACTOR = Distribution(dist="lognormal", mean=biskinis.BIAS, cov=biskinis.COV)
-# From the JCSS Probabilistic Model Code, part 3. It is for static loads, and names no equation.
+# The factor for a code's strength of beams and columns, from the JCSS Probabilistic Model Code,
+# part 3. It is for static loads, and that source does not say which formula it goes with.
 JCSS_FACTOR = Distribution(dist="lognormal", mean=1.4, cov=0.25)
-# For the codes' strengths of joints and walls, which rcrisk has compared with no tests.
+# The factor for a code's strength of joints and walls. It is assumed, and rests on no tests.
 ASSUMED_FACTOR = Distribution(dist="lognormal", mean=1.0, cov=0.15)
 
 
 def refuse_unused(
     options: Block, keys: Iterable[str], code_name: str, rules: Rules | type[Rules] | None
 ) -> None:
-    """Raise KeyProblem for any of these keys that is given, and that the rules would ignore."""
+    """Raise KeyProblem if `options` sets one of `keys` that the design code would ignore.
+
+    `rules` are the code's rules for one check, and list the optional inputs that they take. None
+    means that the code has no such check, so every key is refused. `code_name` is for the message.
+    """
     used = rules.optional_inputs if rules else ()
     for key in keys:
         if key not in used:
@@ -38,15 +43,20 @@ def refuse_unused(
 
 
 class ShearModel(Block):
-    """The real shear strength of beams and columns."""
+    """The keys that choose the model of the real shear strength of beams and columns."""
 
     shear_model: Annotated[str, Choice("biskinis", "code")] = UNSET
+    # The hinge's rotation divided by its rotation at yield, for Biskinis's formula.
     ductility_demand: Annotated[float, Measured(q.Quantity("ratio", 1, 100))] | None = None
-    shear_model_factor: RandomNumber = UNSET
+    shear_model_factor: RandomNumber = UNSET  # the real strength divided by the formula's
 
     @model_validator(mode="after")
     def _default_model(self) -> Self:
-        """A factor that is given without a model is for the code's strength, as in release 0.1."""
+        """Fill in the defaults of the shear model, its ductility and its model factor.
+
+        The default model is Biskinis's. A config that gives a factor but no model gets the code's
+        strength, which keeps the meaning of configs written for release 0.1.
+        """
         if not self.shear_model:
             self.shear_model = "code" if self.shear_model_factor else "biskinis"
         if self.shear_model == "biskinis":
@@ -57,11 +67,18 @@ class ShearModel(Block):
         return self
 
     def is_squat(self, depth: float, shear_span: float) -> bool:
-        """Return whether a member is so short that its web may crush, which the model omits."""
+        """Return whether a member is too short for Biskinis's formula, which omits web crushing.
+
+        That is so if `shear_span` is under twice the section's `depth`, both in mm. With the code's
+        shear model the result is always False.
+        """
         return self.shear_model == "biskinis" and shear_span < biskinis.SQUAT * depth
 
     def squat_warning(self, names: str) -> str:
-        """Return the warning for squat members, with the names of those members or their keys."""
+        """Return the warning that the webs of short members may crush.
+
+        `names` lists those members, or their config keys, as one text.
+        """
         return say(
             "The shear span is under twice the depth in: {}. The web may then crush, which "
             "Biskinis's formula does not cover and hoops do not prevent.",
@@ -69,7 +86,7 @@ class ShearModel(Block):
         )
 
     def model_warnings(self) -> Iterator[str]:
-        """Yield a warning for each key that does not suit the chosen model."""
+        """Yield a warning if the model factor or the ductility does not suit the shear model."""
         has_measured_factor = self.shear_model_factor == MEASURED_FACTOR
         if self.shear_model == "biskinis":
             ductility = self.ductility_demand or biskinis.DUCTILITY
@@ -95,23 +112,30 @@ class ShearModel(Block):
 
 
 class WallOptions(Block):
-    """The building round a wall."""
+    """The keys that describe a wall's structural system, for the wall's shear check."""
 
-    coupled: bool | None = None
-    walls_alone: bool | None = None
-    q: SystemFactor | None = None
-    spectral_ratio: SpectralRatio | None = None
+    coupled: bool | None = None  # whether the wall is a coupled wall
+    walls_alone: bool | None = None  # whether walls take the whole earthquake load
+    q: SystemFactor | None = None  # EN 1998's behaviour factor
+    spectral_ratio: SpectralRatio | None = None  # EN 1998's S_e(T_C) / S_e(T_1)
+    # Replaces the code's amplification for higher modes, in the probability but not the code check.
     dynamic_factor: SystemFactor | None = None
 
     def check_wall_keys(self, code_name: str, rules: WallShearRules) -> None:
-        """Raise KeyProblem for a key that the rules need and lack, or are given and ignore."""
+        """Raise KeyProblem if a key that the code's wall rules need is missing, or one is unused.
+
+        `code_name` is for the message.
+        """
         self.require(*rules.required_inputs, why=f"{code_name} amplifies a wall's shear by it")
         keys = ("coupled", "q", "spectral_ratio", "walls_alone")
         not_required = [key for key in keys if key not in rules.required_inputs]
         refuse_unused(self, not_required, code_name, rules)
 
     def system(self, storeys: int | None) -> WallSystem:
-        """Return these options as the codes' rules take them. `storeys` is the wall's number."""
+        """Return these options as the `WallSystem` that a code's rules take.
+
+        `storeys` is the number of storeys in the wall, or None if that is not known.
+        """
         return WallSystem(
             coupled=bool(self.coupled),
             walls_alone=bool(self.walls_alone),
@@ -121,7 +145,11 @@ class WallOptions(Block):
         )
 
     def modes(self, rules: WallShearRules, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """Return the real effect of the higher modes: `dynamic_factor`, or else the code's."""
+        """Return the amplification of a wall's real shear by the higher modes of vibration.
+
+        It is the config's `dynamic_factor` if that is given, and otherwise comes from the code's
+        `rules`.
+        """
         if self.dynamic_factor:
             return HigherModes(times=self.dynamic_factor)
         return rules.higher_modes(wall, system)

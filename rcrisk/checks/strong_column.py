@@ -1,4 +1,4 @@
-"""Whether a joint's columns are stronger than its beams, so that the beams hinge first."""
+"""The check that a joint's columns are stronger than its beams, so that the beams hinge first."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,24 +8,27 @@ from rcrisk.codes.capacity_rules import StrongColumnRules
 
 
 class BeamMoment(NamedTuple):
-    """The M_p of one beam at a joint."""
+    """The plastic moment of one beam at a joint, with the beam's direction relative to the sway."""
 
-    M_p: Real
-    cosine: Real = 1.0  # of its angle in plan to the sway: the share of M_p that turns the joint
+    M_p: Real  # kNm
+    cosine: Real = 1.0  # of the angle in plan between the beam and the sway
 
 
 def demand(beams: Iterable[BeamMoment]) -> Real:
-    """Return the moment that the hinged beams put on a joint, which its columns must resist."""
+    """Return the moment in kNm that hinged beams put on a joint, which its columns must resist.
+
+    It is the sum of the beams' M_p, each resolved in the direction of sway.
+    """
     return sum(beam.cosine * beam.M_p for beam in beams)
 
 
 class StrongColumnCheck(NamedTuple):
-    """The code's check that the columns' M_r is a required multiple of the beams'."""
+    """The result of a code's check at a joint that ΣM_r,columns ≥ required_ratio × ΣM_r,beams."""
 
-    M_r_columns: float
-    M_r_beams: float
-    required_ratio: float
-    is_waived: bool
+    M_r_columns: float  # kNm, the sum of the columns' design moments
+    M_r_beams: float  # kNm, the sum of the beams' design moments
+    required_ratio: float  # the least M_r_columns / M_r_beams that the code allows, such as 1.2
+    is_waived: bool  # whether the code exempts this joint, as it may where the column stops
 
     @property
     def strength_ratio(self) -> float:
@@ -34,16 +37,19 @@ class StrongColumnCheck(NamedTuple):
 
     @property
     def utilisation(self) -> float:
-        """The columns' M_r that the code requires, divided by their M_r. Above 1, it fails."""
+        """The sum of the columns' M_r that the code requires, divided by the sum that they have.
+
+        Above 1 the joint fails the check, unless the check is waived.
+        """
         return self.required_ratio * self.M_r_beams / self.M_r_columns
 
     @property
     def passes(self) -> bool:
-        """Whether the columns are strong enough, or need not be."""
+        """Whether the joint's columns are as strong as the code requires, or it is exempt."""
         return self.is_waived or self.M_r_columns >= self.required_ratio * self.M_r_beams
 
     def moments(self) -> dict[str, float]:
-        """Return the two moments and the two ratios, under the names that results store."""
+        """Return both sums of M_r in kNm, and their actual and required ratios, by stored name."""
         return {
             "M_r_columns": self.M_r_columns,
             "M_r_beams": self.M_r_beams,
@@ -52,7 +58,7 @@ class StrongColumnCheck(NamedTuple):
         }
 
     def facts(self) -> dict[str, float]:
-        """Return its numbers, as a building's results store them."""
+        """Return the check's moments, ratios, `utilisation` and `passes`, by their stored names."""
         return self.moments() | {"utilisation": self.utilisation, "passes": self.passes}
 
 
@@ -64,7 +70,12 @@ def code_check(
     axial_ratio_below: float,
     axial_ratio_above: float | None,
 ) -> StrongColumnCheck:
-    """Return the code's check of a joint. The axial ratio above is None where the column stops."""
+    """Return the design code's check that a joint's columns are stronger than its beams.
+
+    `M_r_columns` and `M_r_beams` are the sums of the design moments at the joint, in kNm. The axial
+    load ratios of the columns below and above decide whether the code waives the check.
+    `axial_ratio_above` is None if there is no column above.
+    """
     return StrongColumnCheck(
         M_r_columns=M_r_columns,
         M_r_beams=M_r_beams,

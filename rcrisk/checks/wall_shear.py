@@ -1,4 +1,8 @@
-"""The shear in a wall whose base has hinged."""
+"""The shear demand, shear strength and code check of a wall whose base has hinged.
+
+M_d and V_d are the moment and the shear from the designer's analysis. H_w is the height of the
+whole wall, and l_w is its length in plan.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,56 +23,74 @@ from rcrisk.codes.quantities import (
 SELDOM_YIELDS = 3.0
 # The codes treat a wall as squat up to this H_w / l_w.
 SQUAT = 2.0
-# Gravity's moment can put M_d / V_d a little above a wall's top, but not by this factor.
+# The largest plausible lever arm M_d / V_d, divided by the wall's height. It is above 1 because
+# M_d includes the moment of gravity.
 _ABOVE_THE_TOP = 1.2
 
 
 def demand(*, M_p: Real, M_d: Real, V_d: Real, modes: HigherModes) -> Real:
-    """Return the wall's shear: V_d, raised by its base's M_p / M_d and by the higher modes."""
+    """Return the shear in kN in a wall whose base has reached its plastic moment `M_p`.
+
+        V = V_d √((times × M_p / M_d)² + added²)
+
+    `M_d` is the base's moment in kNm and `V_d` the shear in kN, from the designer's analysis.
+    `times` and `added` are the fields of `modes`, and allow for the higher modes of vibration.
+    """
     return modes.amplification(M_p / M_d) * V_d
 
 
 def strength(rules: type[WallShearRules], wall: WallWeb, coupled: Real) -> Real:
-    """Return the real strength of a wall as it is built: the code's, with no safety factor."""
+    """Return a wall's real shear strength in kN: the code's formulas with no safety factors.
+
+    It is the lesser of the strength with the horizontal bars, V_r, and the crushing strength of the
+    web, V_max. `coupled` is 1 for a coupled wall, and otherwise 0.
+    """
     strengths = rules(UNFACTORED).strengths(wall, coupled)
     return minimum(strengths.V_r, strengths.V_max)
 
 
 def is_too_weak_in_bending(*, M_d: float, M_r: float) -> bool:
-    """Return whether the analysis's moment is more than the base was designed to carry."""
+    """Return whether the moment `M_d` from the analysis exceeds the wall's design moment `M_r`.
+
+    Both are at the base, in kNm. An excess of up to 0.1 % is allowed for rounding.
+    """
     return M_d > (1 + ROUNDING) * M_r
 
 
 def acts_above_the_top(*, M_d: float, V_d: float, wall_height: float) -> bool:
-    """Return whether M_d / V_d puts the earthquake's force higher than the wall is tall.
+    """Return whether the lever arm M_d / V_d is over 1.2 times a wall's height, which is suspect.
 
-    Either a unit is then wrong, or the wall goes on upwards.
+    The earthquake's force cannot act above the wall, so either a unit is wrong or the wall is
+    taller than was given. `M_d` is in kNm, `V_d` in kN and `wall_height` in mm.
     """
     return 1e3 * M_d / V_d > _ABOVE_THE_TOP * wall_height
 
 
 class WallBase(NamedTuple):
-    """The section at which a wall hinges."""
+    """The section at which a wall hinges, with its design moment and its moment from analysis."""
 
     web: WallWeb
-    M_r: float
-    code_factor: float  # M_p / M_r
-    M_d: float  # from the analysis
+    M_r: float  # kNm, the design moment
+    code_factor: float  # the M_p / M_r that the code assumes
+    M_d: float  # kNm, the moment from the designer's analysis
 
 
 @dataclass(frozen=True, kw_only=True)
 class WallCheck(CodeCheckInShear):
-    """The code's check of one storey of a wall. Its stirrups are the horizontal bars."""
+    """The result of the design code's shear check of one storey of a wall.
 
-    M_d: float  # at the base
-    V_d: float
+    The stirrups in its `shear` are the wall's horizontal bars.
+    """
+
+    M_d: float  # kNm, at the base, from the analysis
+    V_d: float  # kN, in this storey, from the analysis with gravity and the earthquake
     M_r_over_M_d: float  # at the base
-    wall_height: float
+    wall_height: float  # mm, H_w of the whole wall
     slenderness: float  # H_w / l_w, at the base
-    input_warnings: tuple[str, ...]  # of the code's rules
+    input_warnings: tuple[str, ...]  # the warnings of the code's rules about the wall's inputs
 
-    def sources(self) -> dict[str, float]:
-        """They are the forces of the analysis, and the wall's overstrength and height."""
+    def demand_terms(self) -> dict[str, float]:
+        """Return the wall's M_d, V_d, M_r / M_d, height and slenderness, by their stored names."""
         return {
             "M_d": self.M_d,
             "V_d": self.V_d,
@@ -87,9 +109,11 @@ def code_check(
     M_d: float,
     analysis: AnalysedShears,
 ) -> tuple[WallCheck, WallWeb]:
-    """Return the code's check of a storey, and its web with the shear ratio M_d / (V_e l_w).
+    """Return the design code's shear check of one storey of a wall, and that storey's web.
 
-    `web`, `M_d` and `analysis` are that storey's, which may be the base itself.
+    `web`, `M_d` in kNm and the shears in `analysis` belong to the storey that is checked, which may
+    be the base itself. `base` is the section that hinges, whose M_r / M_d amplifies the design
+    shear V_e. The web is returned with its `shear_ratio`, M_d / (V_e l_w), filled in.
     """
     M_r_over_M_d = base.M_r / base.M_d
     V_e = rules.design_shear(base.web, system, M_r_over_M_d, base.code_factor, analysis)
