@@ -1,4 +1,4 @@
-"""Making a building's frame from its pieces: the spans, what holds them, and the joints."""
+"""Building a frame from the pieces of a member table: its spans, their supports and its joints."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,21 +15,24 @@ from rcrisk.frame.walls import FLOOR_DEPTH, WallFinder, WholeWall, whole_walls
 
 
 class Frame:
-    """The spans and the joints of a building.
+    """The spans and the beam-column joints of a building, worked out from its member table.
 
-    Nothing is left out: a span or a joint that cannot be formed is there, and has a `problem`.
+    Nothing is dropped. A span or a joint that cannot be checked is still listed, with the reason in
+    its `problem`.
     """
 
     def __init__(self, pieces: Sequence[Piece], unheld_ends: str | None = None) -> None:
-        """`unheld_ends` is what a beam's end is if it meets no column or wall.
+        """Connect `pieces`, the members of a building's table, into `spans` and `joints`.
 
-        That is a `hinge`, `pinned` or `free`; or None, if nobody has said.
+        `unheld_ends` is the config's assumption about a beam's end that meets no column or wall:
+        "hinge", "pinned" or "free". It is None if the config makes none.
         """
         self.pieces = pieces
-        self.node_names: dict[str, str] = {}  # as they were typed, by their keys
-        self.places: dict[str, Point] = {}  # of the nodes that have coordinates, by their keys
+        self.node_names: dict[str, str] = {}  # each node's name as typed, by the node's key
+        self.places: dict[str, Point] = {}  # each node's coordinates, if known, by its key
         self._collect_nodes()
 
+        # Cut each piece at the joints that it passes through.
         segments = []
         for piece in pieces:
             segments += segments_of(piece, self.places)
@@ -37,17 +40,20 @@ class Frame:
         self._at_node = ends_by_node(segments)
         self._unconnected = UnconnectedEnds(segments, self._at_node)
 
+        # Join the segments that continue one another, and find how each span is supported.
         self.spans = list(joined_spans(segments, self._may_be_supported))
         self._at_node = ends_by_node(self.spans)
         for span in self.spans:
-            self._settle_ends(span, unheld_ends)
+            self._classify_ends(span, unheld_ends)
             span.problem = self._problem_of(span)
 
-        self.loose_feet = self._columns_standing_on_nothing()
-        loose = [span for span in self.spans if self._is_loose(span, unheld_ends)] + self.loose_feet
+        # Form the joints, each with any unconnected spans that may belong to it.
+        self.unsupported_columns = self._columns_standing_on_nothing()
+        open_ended = [span for span in self.spans if self._may_be_unconnected(span, unheld_ends)]
+        open_ended += self.unsupported_columns
         self.joints: list[Joint] = []
         for node in self._at_node:
-            joint = self._joint_at(node, loose)
+            joint = self._joint_at(node, open_ended)
             if joint:
                 _attach(joint)
                 self.joints.append(joint)
@@ -56,11 +62,15 @@ class Frame:
 
     @cached_property
     def whole_walls(self) -> dict[Span, WholeWall]:
-        """The whole wall that each storey of a wall is part of."""
+        """A mapping from each storey of a wall to the whole wall that it is part of."""
         return whole_walls(self.spans)
 
     def storeys(self) -> list[str]:
-        """Return the storeys' names: from the bottom up if all have coordinates, else as listed."""
+        """Return the names of the building's storeys.
+
+        They run from the bottom up if every storey has a member with coordinates. Otherwise they
+        are in the order in which the table first gives them.
+        """
         levels: dict[str, list[float]] = defaultdict(list)
         for span in self.spans:
             levels[span.storey] += [place.z for place in span.places or ()]
@@ -69,7 +79,10 @@ class Frame:
         return list(levels)
 
     def _collect_nodes(self) -> None:
-        """Record each node's name and place. Columns go first, since beams may end at a face."""
+        """Fill in `node_names` and `places`, the name and the coordinates of each node.
+
+        A column's coordinates take precedence, since a beam may end at the column's face.
+        """
         for piece in sorted(self.pieces, key=lambda piece: piece.kind != "column"):
             for node in piece.nodes:
                 self.node_names.setdefault(node.key, node.name)
@@ -77,10 +90,11 @@ class Frame:
                 for side in SIDES:
                     self.places.setdefault(piece.node_at(side).key, piece.places[side])
 
-    def _is_held(self, end: SpanEnd) -> bool:
-        """Return whether a column or a wall meets a beam's end. Any other member's end is held.
+    def _is_supported(self, end: SpanEnd) -> bool:
+        """Return whether a column or a wall meets `end`, the end of a beam.
 
-        A member of no known kind may be a column, and so holds it too.
+        A member of unknown kind may be a column, and so counts as a support. The result is also
+        True if the span is not a beam, or has no nodes.
         """
         beam = end.span
         if beam.kind != "beam" or not beam.nodes:
@@ -90,14 +104,21 @@ class Frame:
         return bool(beam.places and self._walls.at(beam.places[end.side]))
 
     def _may_be_supported(self, end: SpanEnd) -> bool:
-        """Return whether a beam's end is held, or may be by a column that names another node."""
+        """Return whether a beam's `end` meets a column or a wall, or might if names were corrected.
+
+        The second case is a column that may stand there, but names another node or none.
+        """
         assert end.span.nodes
         node = end.span.nodes[end.side]
-        return self._is_held(end) or self._unconnected.may_have_a_column(node, end.span.storey)
+        return self._is_supported(end) or self._unconnected.may_have_a_column(node, end.span.storey)
 
-    def _settle_ends(self, span: Span, unheld_ends: str | None) -> None:
-        """Record which ends of a span are held, and what the others are taken to be."""
-        span.held = self._is_held(SpanEnd(span, 0)), self._is_held(SpanEnd(span, 1))
+    def _classify_ends(self, span: Span, unheld_ends: str | None) -> None:
+        """Set a span's `held`, `released` and `unheld`, which say how its two ends are supported.
+
+        `unheld_ends` is the config's assumption about a beam's end that meets no column or wall:
+        "hinge", "pinned", "free", or None if it makes none.
+        """
+        span.held = self._is_supported(SpanEnd(span, 0)), self._is_supported(SpanEnd(span, 1))
         unheld = tuple(side for side in SIDES if not (span.held[side] or span.is_pinned(side)))
         if unheld_ends == "pinned":
             span.released = unheld
@@ -107,7 +128,7 @@ class Frame:
             span.unheld = unheld
 
     def _problem_of(self, span: Span) -> str | None:
-        """Return the first reason for which a span cannot be checked, if there is one."""
+        """Return a sentence on the first reason why `span` cannot be checked, or else None."""
         for piece in span.pieces:
             if piece.problem:
                 return piece.problem
@@ -128,8 +149,12 @@ class Frame:
                 return say("It lies within a wall, so no hinge forms in it.")
         return None
 
-    def _is_loose(self, span: Span, unheld_ends: str | None) -> bool:
-        """Return whether a span has no nodes, or an end that nothing meets and nobody explains."""
+    def _may_be_unconnected(self, span: Span, unheld_ends: str | None) -> bool:
+        """Return whether `span` may belong to a joint that its node names do not connect it to.
+
+        That is so for any span without nodes, except a wall. It is also so for a beam with an end
+        that meets nothing and is not pinned, unless the config's `unheld_ends` explains such ends.
+        """
         if not span.nodes:
             return span.kind != "wall"
         if unheld_ends:
@@ -141,7 +166,7 @@ class Frame:
         return False
 
     def _stands_on_a_member(self, column: Span) -> bool:
-        """Return whether a column's foot is on a wall or on another column."""
+        """Return whether a column's foot meets a wall, a column or a member of unknown kind."""
         if column.places and self._walls.at(column.places[FOOT]):
             return True
         assert column.nodes
@@ -149,7 +174,10 @@ class Frame:
         return any(other.span is not column and other.span.kind != "beam" for other in met)
 
     def _columns_standing_on_nothing(self) -> list[Span]:
-        """Return such columns, but for those of the storey with most, which is the ground's."""
+        """Return the columns above the ground storey that have no column or wall under them.
+
+        The ground storey is taken to be the one with most such columns.
+        """
         columns = [span for span in self.spans if span.kind == "column" and span.nodes]
         unsupported = [column for column in columns if not self._stands_on_a_member(column)]
         if not unsupported:
@@ -158,13 +186,14 @@ class Frame:
         return [column for column in unsupported if column.storey != ground_storey]
 
     def _arms_at(self, node: str) -> list[Arm]:
-        """Return the beams that are fixed at a node."""
+        """Return the beams that are fixed, and not pinned, at the node whose key is `node`."""
         arms: list[Arm] = []
         for span, side in self._at_node[node]:
             if span.kind != "beam" or span.is_pinned(side):
                 continue
             heading = span.outwards(side)
-            # A direction alone does not say which way a beam runs, but two cannot overlap.
+            # Without coordinates, a direction gives only a beam's line. Two beams cannot overlap,
+            # so a second one on the same line must leave the joint the opposite way.
             overlaps = any(cosine(arm.heading, heading) > STRAIGHT for arm in arms)
             if overlaps and not span.places:
                 heading += 180
@@ -173,11 +202,16 @@ class Frame:
 
     @cached_property
     def _lowest_level(self) -> float:
-        """The z of the lowest node."""
+        """The z coordinate of the building's lowest node, in mm."""
         return min(place.z for place in self.places.values())
 
-    def _joint_at(self, node: str, loose: Sequence[Span]) -> Joint | None:
-        """Return the joint at a node. There is one wherever beams meet a column above ground."""
+    def _joint_at(self, node: str, open_ended: Sequence[Span]) -> Joint | None:
+        """Return the joint at the node whose key is `node`, or None if there is none.
+
+        There is a joint wherever a column meets a fixed beam or a member of unknown kind, except at
+        the foundation. `open_ended` are the frame's spans that have no nodes, or an end that meets
+        nothing. The joint lists those that may belong to it.
+        """
         ends = self._at_node[node]
         arms = self._arms_at(node)
         below = [span for span, side in ends if span.kind == "column" and side == HEAD]
@@ -187,7 +221,7 @@ class Frame:
             return None
         place = self.places.get(node)
         if not below and place and place.z < self._lowest_level + TOUCHING:
-            return None  # its beams are a foundation's
+            return None  # these beams are part of the foundation
 
         walls = [end.span for end in ends if end.span.kind == "wall"]
         if place:
@@ -200,32 +234,43 @@ class Frame:
             arms=arms,
             walls=walls,
         )
-        joint.unconnected = self._unconnected.near(joint, node, place is not None, loose)
-        has_rival_columns = len(above) > 1 or len(below) > 1
-        joint.problem = _why_unformed(joint, of_unknown_kind, has_rival_columns)
+        joint.unconnected = self._unconnected.near(joint, node, place is not None, open_ended)
+        has_duplicate_columns = len(above) > 1 or len(below) > 1
+        joint.problem = _joint_problem(joint, of_unknown_kind, has_duplicate_columns)
         return joint
 
 
 def _attach(joint: Joint) -> None:
-    """Tell a joint's spans about it, and give its columns what they take from their beams."""
+    """Record `joint` in the `joints` of its beams and columns, and update the columns from it.
+
+    A circular column takes its direction from the joint's beams. A part of a column that runs
+    through several storeys takes the storey of the joint at its head.
+    """
     for arm in joint.arms:
         arm.span.joints[arm.side] = joint
     for column, side in joint.columns:
         column.joints[side] = joint
-        # A round column has no sides, so it takes the directions of its beams, the head's first.
+        # A circular section has no direction, so the column takes that of its beams. The beams at
+        # its head take precedence over those at its foot.
         if column.is_round_column and joint.arms and (side == HEAD or not column.joints[HEAD]):
             column.heading = min(arm.heading % 90 for arm in joint.arms)
-        # One row may give a column of several storeys. Each part is of the floor that it carries.
+        # One row may give a column of several storeys. Each part takes the storey at its head.
         if side == HEAD and column.pieces[0].passes_through_joints:
             column.storey = joint.storey
 
 
-def _why_unformed(joint: Joint, of_unknown_kind: list[Span], has_rival_columns: bool) -> str | None:
-    """Return the first reason for which a joint cannot be checked, if there is one."""
+def _joint_problem(
+    joint: Joint, of_unknown_kind: list[Span], has_duplicate_columns: bool
+) -> str | None:
+    """Return the first reason why `joint` cannot be checked, as a sentence, or None if it can.
+
+    `of_unknown_kind` are the members at its node that the table does not call a beam, a column or a
+    wall. `has_duplicate_columns` says that several columns meet it from above, or from below.
+    """
     unreadable = [span.label for span in joint.spans + of_unknown_kind if span.problem]
     if unreadable:
         return say("It rests on {}, which lacks data.", listed(unreadable))
-    if has_rival_columns:
+    if has_duplicate_columns:
         return say("Two columns end on one side of it. A column's start is its foot.")
     if not joint.below:
         return say("No column stands under it.")
@@ -240,9 +285,11 @@ def _why_unformed(joint: Joint, of_unknown_kind: list[Span], has_rival_columns: 
 
 
 def _refuse_if_upside_down(lowest: Joint) -> None:
-    """Refuse the joints of a line of columns that starts on beams and ends on none.
+    """Set a `problem` on the joints of a line of columns that seems to be entered upside down.
 
-    With no coordinates to tell, its columns may all have been typed from the top down.
+    Such a line starts at the joint `lowest`, which has beams but no column below, and its last
+    column ends at no joint. That is what columns look like when they are typed from the top down.
+    Nothing is changed if the last column has coordinates, since those show which end is up.
     """
     if lowest.below is not None:
         return

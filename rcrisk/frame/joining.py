@@ -1,5 +1,8 @@
-"""Making spans from pieces: cutting a piece at the joints that it passes through, and joining
-pieces that go straight on between two joints."""
+"""Turning the pieces of a member table into spans, which run from one joint to the next.
+
+First each piece is cut into segments at the nodes that it passes through. Then segments that
+continue one another in a straight line, with no support between them, are joined.
+"""
 
 import math
 from collections import defaultdict
@@ -12,7 +15,7 @@ from rcrisk.frame.spans import STRAIGHT, Span, SpanEnd, cosine
 
 
 def ends_by_node(spans: Sequence[Span]) -> dict[str, list[SpanEnd]]:
-    """Return the ends of the spans that meet at each node, by its key."""
+    """Return a mapping from each node's key to the ends of the `spans` that meet there."""
     ends = defaultdict(list)
     for span in spans:
         for side, node in enumerate(span.nodes or ()):
@@ -21,7 +24,11 @@ def ends_by_node(spans: Sequence[Span]) -> dict[str, list[SpanEnd]]:
 
 
 def _heading(piece: Piece) -> float | None:
-    """Return a piece's direction. A beam's or a wall's coordinates overrule the one it is given."""
+    """Return a piece's direction in plan, in degrees from x, or None if it is not known.
+
+    A beam's or a wall's direction is computed from its coordinates, if it has any. Otherwise, and
+    for a column, it is the `direction` in the table.
+    """
     if piece.kind != "column" and piece.places:
         start, end = piece.places
         return round(math.degrees(math.atan2(end.y - start.y, end.x - start.x)), 2)
@@ -29,13 +36,15 @@ def _heading(piece: Piece) -> float | None:
 
 
 def segments_of(piece: Piece, places: Mapping[str, Point]) -> list[Span]:
-    """Return a span between each two nodes of a piece, all with its shortest clear length.
+    """Cut `piece` at the nodes that it passes through, and return a `Span` for each part.
 
-    `places` has the nodes whose coordinates are known. A column that was drawn from the top down
-    is turned, so that it starts at its foot.
+    Every part gets the piece's `length`, which is the clear length of the shortest one. A wall is
+    never cut. `places` has the known coordinates of nodes, by key. The parts of a column that was
+    drawn from the top down are reversed, so that each starts at its foot.
     """
 
     def span(nodes: tuple[str, str] | None, ends_at: tuple[Point, Point] | None) -> Span:
+        """Return the part of the piece between two node keys, whose coordinates are `ends_at`."""
         return Span(
             pieces=[piece],
             ends=(End(piece, 0), End(piece, 1)),
@@ -64,7 +73,7 @@ def segments_of(piece: Piece, places: Mapping[str, Point]) -> list[Span]:
 
 
 def _joined(chain: Sequence[Span]) -> Span:
-    """Return the one span that these segments make, each starting where the one before ends."""
+    """Return one span made from a `chain` of segments, each starting where the last one ends."""
     first, last = chain[0], chain[-1]
     assert first.nodes and last.nodes
     pieces = []
@@ -81,8 +90,12 @@ def _joined(chain: Sequence[Span]) -> Span:
     )
 
 
-def _column_goes_on(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
-    """Return the next part of a column, if that is all that it meets at this end."""
+def _column_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
+    """Return the end of the segment that continues a column beyond its end `here`, or None.
+
+    `others` are the ends of the other segments at that node. The column continues only if there is
+    exactly one: a column of the same storey and direction, which meets it head to foot.
+    """
     if len(others) != 1:
         return None
     column, other = here.span, others[0].span
@@ -94,15 +107,19 @@ def _column_goes_on(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
     return others[0] if is_alike and others[0].side != here.side else None
 
 
-def _beam_goes_on(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
-    """Return the next part of a beam: the only one that goes straight on, unless it is pinned."""
+def _beam_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
+    """Return the end of the segment that continues a beam beyond its end `here`, or None.
+
+    `others` are the ends of the other segments at that node. Exactly one of them must go straight
+    on, within 20 degrees, and it must not be pinned there.
+    """
     onwards = here.span.outwards(here.side) + 180
     ahead = []
     for other in others:
         if other.span.heading is None:
             continue
         alignment = cosine(other.span.outwards(other.side), onwards)
-        if not other.span.places:  # a direction alone does not say which way a beam runs
+        if not other.span.places:  # without coordinates, only the beam's line is known
             alignment = abs(alignment)
         if alignment > STRAIGHT:
             ahead.append(other)
@@ -114,23 +131,25 @@ def _beam_goes_on(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | None:
 def joined_spans(
     segments: Sequence[Span], may_be_supported: Callable[[SpanEnd], bool]
 ) -> Iterator[Span]:
-    """Yield the spans that the segments make, in the order of their first segments.
+    """Join the `segments` that continue one another, and yield the resulting spans.
 
-    A beam is never joined across an end at which it `may_be_supported` by a column or a wall.
+    They come in the order of their first segments, and a segment that joins nothing is yielded as
+    it is. `may_be_supported(end)` says whether a column or a wall may meet a beam's end. A beam is
+    never joined across such an end.
     """
     at_node = ends_by_node(segments)
 
     def next_segment(here: SpanEnd) -> SpanEnd | None:
-        """Return the end of the segment that goes straight on from this one, if any does."""
+        """Return the end of the segment that continues a member beyond its end `here`, or None."""
         span = here.span
         if not span.nodes or span.heading is None:
             return None
         others = [end for end in at_node[span.nodes[here.side]] if end.span is not span]
         if span.kind == "column":
-            return _column_goes_on(here, others)
+            return _column_continuation(here, others)
         if span.kind != "beam" or span.is_pinned(here.side) or may_be_supported(here):
             return None
-        return _beam_goes_on(here, others)
+        return _beam_continuation(here, others)
 
     taken: set[Span] = set()
     for segment in segments:
@@ -142,9 +161,11 @@ def joined_spans(
             here = SpanEnd(segment, side)
             while True:
                 beyond = next_segment(here)
+                # Two segments are joined only if each is the continuation of the other.
                 if beyond is None or beyond.span in taken or next_segment(beyond) != here:
                     break
                 taken.add(beyond.span)
+                # Every link must run the same way as the first segment.
                 link = beyond.span.reversed() if beyond.side == side else beyond.span
                 chain.insert(len(chain) if side else 0, link)
                 here = SpanEnd(beyond.span, 1 - beyond.side)

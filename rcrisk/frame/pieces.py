@@ -1,6 +1,7 @@
-"""One member of a building, as its table gives it. Units are mm, kN and kNm.
+"""The members of a building, as its table gives them. Units are mm, kN and kNm.
 
-A piece has two sides: side 0 is its start, and side 1 is its end. A column starts at its foot.
+The two ends of a piece are called sides: side 0 is its start, and side 1 is its end. A column
+starts at its foot.
 """
 
 from collections.abc import Mapping
@@ -18,106 +19,117 @@ SIDES = (0, 1)
 class Node(NamedTuple):
     """A named point at which members meet."""
 
-    name: str  # as it was typed
-    key: str  # the same for every spelling of the name
+    name: str  # as the user typed it
+    key: str  # the name in a standard form, which is the same for all its spellings
 
 
 class AxialLoad(NamedTuple):
-    """The axial force in one load case, positive in compression."""
+    """The axial force on a member in one load case."""
 
-    case: str | None
-    axial: float
+    case: str | None  # the name of the load case, if it has one
+    axial: float  # kN, positive in compression
 
 
 class Forces(NamedTuple):
-    """Forces from the designer's analysis, as absolute values. None is one that was not given."""
+    """A member's forces from the designer's analysis, as absolute values, or None if not given."""
 
-    gravity_shear: float | None = None
-    V_E: float | None = None  # the shear of the earthquake alone
-    V_d: float | None = None  # the shear of gravity and the earthquake together
-    M_d: float | None = None  # a wall's moment that goes with V_d
+    gravity_shear: float | None = None  # kN
+    V_E: float | None = None  # kN, the shear from the earthquake alone
+    V_d: float | None = None  # kN, the shear from gravity and the earthquake together
+    M_d: float | None = None  # kNm, a wall's moment that goes with V_d
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnSection:
-    """The section at a member's end. All the ends that are drawn alike share one of these."""
+    """The cross-section at a member's end. Ends with identical sections share one instance."""
 
-    member: Member  # in sagging, under any one of its loads
-    # Where the table gives the bars' centres, the clear cover follows from the bars and the hoops.
+    member: Member  # the section and materials, in sagging and under any one of the axial loads
+    # The distances of the bars' centres from the faces, if the table gives them. The clear cover
+    # then follows from these, the bars and the hoops.
     bar_centres: BarCentres | None = None
-    stated_covers: Mapping[str, float] | None = None  # that were given beside the centres
+    # Any clear covers in mm that were given as well as `bar_centres`, by their config key.
+    stated_covers: Mapping[str, float] | None = None
 
 
 @dataclass(eq=False)
 class Piece:
-    """A beam, a column or one storey of a wall; or a part of a beam or a column.
+    """One member of a building's table: a beam, a column or one storey of a wall.
 
-    A piece that cannot be read has a `problem`, and only those of its fields that could be.
+    It may also be only a part of a beam or a column, which `Frame` joins to the other parts. A
+    piece that could not be read has a `problem`, and any fields that were not read keep their
+    defaults.
     """
 
     name: str
-    name_key: str  # the same for every spelling of the name
+    name_key: str  # the name in a standard form, which is the same for all its spellings
     storey: str
-    kind: str = ""  # beam, column or wall; empty if it is not known
-    # From its start, through any joints that it passes, to its end. Empty unless both are named.
+    kind: str = ""  # "beam", "column" or "wall", or "" if it is not known
+    # The nodes in order: the start, any joints passed through, and the end. Empty unless both the
+    # start and the end are named.
     nodes: tuple[Node, ...] = ()
-    places: tuple[Point, Point] | None = None  # of its start and its end; for a wall, of its top
-    # The clear length; that of its shortest span if it passes through joints; a wall's height.
+    # The coordinates of the start and the end. A wall's are the two ends of its top edge.
+    places: tuple[Point, Point] | None = None
+    # The clear length in mm. For a piece that passes through joints, it is that of the shortest
+    # span. For a wall, it is the height of this storey.
     length: float = 0.0
-    # In degrees from x in plan: of a beam or a wall, or of the `height` of a column's section.
+    # The direction in plan, in degrees from x. For a column, it is that of the section's `height`.
     direction: float | None = None
-    pinned: tuple[int, ...] = ()  # the sides that carry no moment
+    pinned: tuple[int, ...] = ()  # the sides (0 for the start, 1 for the end) that carry no moment
     is_cantilever: bool = False
-    eccentricity: float | None = None  # of a beam's axis from that of its columns
+    eccentricity: float | None = None  # mm, of a beam's axis from its columns' axis
 
-    sections: list[DrawnSection | None] = field(default_factory=lambda: [None, None])  # by side
-    loads: list[list[AxialLoad]] = field(default_factory=lambda: [[], []])  # by side
+    # The cross-section at the start and at the end, or None where the table gives none.
+    sections: list[DrawnSection | None] = field(default_factory=lambda: [None, None])
+    # The axial load in each load case, at the start and at the end.
+    loads: list[list[AxialLoad]] = field(default_factory=lambda: [[], []])
     forces: Forces = field(default_factory=Forces)  # the largest of each, over all load cases
-    # By the name of the load case; or, where that is blank, by a number that no other case has.
+    # The forces in each load case, by the case's name. If that is blank, the key is the row's
+    # number.
     forces_by_case: dict[str | int, Forces] = field(default_factory=dict)
 
-    wall_thickness: float = 0.0
-    wall_length: float = 0.0  # in plan
-    wall_height: float | None = None  # of the whole wall, if it is given
-    horizontal_bars: Group | None = None  # of a wall, in each of two curtains
-    horizontal_bars_problem: str | None = None  # why they could not be read
+    wall_thickness: float = 0.0  # mm
+    wall_length: float = 0.0  # mm, in plan
+    wall_height: float | None = None  # mm, of the whole wall, if the table gives it
+    horizontal_bars: Group | None = None  # a wall's horizontal bars, in each of its two curtains
+    horizontal_bars_problem: str | None = None  # why those bars could not be read
 
-    problem: str | None = None  # why nothing can be worked out for it
-    # The inputs that are missing or assumed. While there are any, its results are provisional.
+    problem: str | None = None  # why the piece cannot be checked at all
+    # A sentence on each input that is missing or assumed. Any of these makes the results
+    # provisional.
     missing: list[str] = field(default_factory=list)
 
     @property
     def label(self) -> str:
-        """Its name and its storey, for messages."""
+        """The piece's name and any storey, such as "K101 (1)", for messages."""
         return f"{self.name} ({self.storey})" if self.storey else self.name
 
     @property
     def passes_through_joints(self) -> bool:
-        """Whether it has nodes between its ends, and so is several spans."""
+        """Whether the piece has nodes between its two ends, at which it is cut into segments."""
         return len(self.nodes) > 2
 
     @property
     def drawn_ends(self) -> list["End"]:
-        """Those of its ends for which the table gives a section."""
+        """The ends of the piece for which the table gives a cross-section."""
         return [End(self, side) for side in SIDES if self.sections[side]]
 
     def node_at(self, side: int) -> Node:
-        """Return the node at its start or at its end."""
+        """Return the node at the piece's start (`side` 0) or at its end (`side` 1)."""
         return self.nodes[-1] if side else self.nodes[0]
 
 
 class End(NamedTuple):
-    """The start or the end of a piece."""
+    """One end of a `Piece`, which gives access to the section and the axial loads there."""
 
     piece: Piece
-    side: int
+    side: int  # 0 for the piece's start, and 1 for its end
 
     @property
     def section(self) -> DrawnSection | None:
-        """Its section, if the table gives one."""
+        """The cross-section at this end of the piece, or None if the table gives none."""
         return self.piece.sections[self.side]
 
     @property
     def loads(self) -> list[AxialLoad]:
-        """Its axial load in each case."""
+        """The axial load at this end of the piece, in each load case."""
         return self.piece.loads[self.side]

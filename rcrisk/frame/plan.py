@@ -1,4 +1,7 @@
-"""Where each node of a frame lies in plan, for drawing it. A place is x + iy, in mm."""
+"""The position in plan of each node of a frame, for drawing its storeys.
+
+A position is the complex number x + iy, in mm.
+"""
 
 import cmath
 import math
@@ -7,12 +10,15 @@ from collections import defaultdict
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.spans import Span
 
-# The gap that is left between parts of a frame that have no coordinates, and that nothing joins.
+# The gap in mm that is left in the drawing before a separate part of a frame with no coordinates.
 _GAP = 3000.0
 
 
 def _step_in_plan(span: Span) -> complex:
-    """Return the way from a span's start to its end, as its length and direction give it."""
+    """Return the vector in plan from a span's start to its end, as x + iy in mm.
+
+    It comes from the span's length and direction, and not from coordinates. For a column it is 0.
+    """
     length = 0.0
     if span.kind == "beam":
         length = span.length
@@ -22,9 +28,10 @@ def _step_in_plan(span: Span) -> complex:
 
 
 def nodes_in_plan(frame: Frame) -> dict[str, complex]:
-    """Return the place of every node, by its key.
+    """Return the position in plan of every node of `frame`, as x + iy in mm, by the node's key.
 
-    One with no coordinates is placed by the lengths and directions of the spans that lead to it.
+    A node without coordinates is placed from a neighbour, by the length and direction of the span
+    between them. A separate part of the frame with no coordinates starts to the right of the rest.
     """
     steps_from = defaultdict(list)
     for span in frame.spans:

@@ -1,4 +1,4 @@
-"""Finding things by where they are, in a time that does not grow with the size of the building."""
+"""Points in a building, and a spatial index that finds nearby objects without scanning them all."""
 
 import itertools
 import math
@@ -6,17 +6,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-# Two places that are closer than this, in mm, are one place.
+# The tolerance in mm within which two points count as the same point.
 TOUCHING = 5.0
-# Space is divided into cubes with this side, in mm.
+# The side in mm of the cubic cells of the index's grid.
 _CELL = 3000.0
-# A thing that would fill more cubes than this is looked at in every search instead.
+# An object that would touch more cells than this is not indexed, and every search returns it.
 _MOST_CELLS = 2000
 Thing = TypeVar("Thing")
 
 
 class Point(NamedTuple):
-    """A place in the building, in mm. z is upwards."""
+    """A point in the building, in mm, with z upwards."""
 
     x: float
     y: float
@@ -24,12 +24,16 @@ class Point(NamedTuple):
 
     @property
     def in_plan(self) -> complex:
-        """Its x and y as one number, so that places in plan can be subtracted and turned."""
+        """The point's position in plan as the complex number x + iy, for vector arithmetic."""
         return complex(self.x, self.y)
 
 
 def _cells_of_box(corners: Sequence[Point], margin: float) -> list[tuple[int, ...]]:
-    """Return the cubes that the box round some corners touches, or none if they are too many."""
+    """Return the (i, j, k) of each grid cell that the bounding box of `corners` touches.
+
+    The box is first enlarged by `margin` mm on every side. The list is empty if there would be more
+    than `_MOST_CELLS` cells.
+    """
     ranges = []
     for coordinates in zip(*corners, strict=True):
         first = int((min(coordinates) - margin) // _CELL)
@@ -41,7 +45,7 @@ def _cells_of_box(corners: Sequence[Point], margin: float) -> list[tuple[int, ..
 
 
 class Space(Generic[Thing]):
-    """Things, filed under the cubes of space that they touch."""
+    """A spatial index, which lists each object under the cells of a cubic grid that it touches."""
 
     def __init__(self) -> None:
         self._by_cell: dict[tuple[int, ...], list[Thing]] = defaultdict(list)
@@ -49,7 +53,7 @@ class Space(Generic[Thing]):
         self._all: list[Thing] = []
 
     def add(self, thing: Thing, corners: Sequence[Point], margin: float = 0.0) -> None:
-        """File a thing that fills the box round these corners, and `margin` beyond it."""
+        """Index `thing`, which occupies the bounding box of `corners` and `margin` mm around it."""
         self._all.append(thing)
         cells = _cells_of_box(corners, margin)
         for cell in cells:
@@ -58,7 +62,10 @@ class Space(Generic[Thing]):
             self._too_large.append(thing)
 
     def near(self, *corners: Point) -> list[Thing]:
-        """Return, once each, all the things that may touch the box round these corners."""
+        """Return every indexed object that may touch the bounding box of `corners`, once each.
+
+        The list may include objects that do not touch it, so the caller must test each one.
+        """
         cells = _cells_of_box(corners, TOUCHING)
         things = self._all
         if cells:

@@ -1,4 +1,8 @@
-"""Spans, and the joints between them. Directions are in plan, in degrees from the x axis."""
+"""The spans of a frame, which are its members from joint to joint, and the joints between them.
+
+Directions are in plan, in degrees from the x axis. Sway is the frame's sideways movement in an
+earthquake. A side is an end of a span: 0 for its start and 1 for its end.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -10,68 +14,82 @@ from rcrisk.base.language import say
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.space import Point
 
-# The two sides of a column. A span's side 0 is its start, and a column starts at its foot.
+# The lower and the upper end of a column, as sides of its span. A column starts at its foot.
 FOOT, HEAD = SIDES
-# Two members go straight on if the cosine between them is above this.
+# Two members count as in line if the cosine of the angle between them is above this.
 STRAIGHT = math.cos(math.radians(20))
-# What is turned by less than this many degrees counts as square.
+# The tolerance in degrees within which lines count as parallel or as perpendicular.
 SQUARE = 5.0
-# Sway does not bend a beam whose cosine to it is under this.
-_ACROSS = 0.02
-# Sway meets no beams at a joint unless one of them has at least this cosine to it: 75 degrees.
-_ALONG = 0.26
-# A side of a column bears in full any sway at up to this many degrees to it.
-_BORNE = 67.5
+# Sway does not bend a beam if the cosine between them is at most this (an angle of about 89
+# degrees or more).
+_NEGLIGIBLE_COSINE = 0.02
+# A joint has beams or a wall in a direction of sway only if the cosine between that direction and
+# one of them is at least this (an angle of about 75 degrees or less).
+_SIGNIFICANT_COSINE = 0.26
+# Sway at up to this many degrees to an axis of a column is checked in full against that axis.
+_LARGEST_SKEW = 67.5
 
 
 def cosine(first: float, second: float) -> float:
-    """Return the cosine between two directions, rounded so that a right angle gives exactly 0."""
+    """Return the cosine of the angle between two directions, which are in degrees.
+
+    It is rounded to 9 decimals, so that a right angle gives exactly 0.
+    """
     return round(math.cos(math.radians(first - second)), 9)
 
 
-def _within_right_angle(turn: float) -> float:
-    """Return the angle between two lines, from -90 up to 90 degrees."""
-    return (turn + 90) % 180 - 90
+def _within_right_angle(angle: float) -> float:
+    """Return `angle`, between two lines, shifted by a multiple of 180 degrees into [-90, 90)."""
+    return (angle + 90) % 180 - 90
 
 
 @dataclass(eq=False)
 class Span:
     """A beam or a column from one joint to the next, or one storey of a wall.
 
-    Its fields that are pairs are for its two sides. `Frame` fills in those from `held` on.
+    A field that is a pair has the value at the span's start (side 0) and then at its end (side 1).
+    A column starts at its foot. `Frame` fills in `held` and the fields after it.
     """
 
-    pieces: list[Piece]  # from its start to its end
-    ends: tuple[End, End]
-    nodes: tuple[str, str] | None  # their keys
-    heading: float | None  # of a beam, from its start; of a column, that of its section's height
-    length: float  # clear
+    pieces: list[Piece]  # the members of the table that make it up, from its start to its end
+    ends: tuple[End, End]  # the ends of those pieces that lie at the span's start and end
+    nodes: tuple[str, str] | None  # the keys of its two nodes, or None if they are not named
+    # The direction in plan, in degrees from x. For a beam or a wall, it runs from the start to the
+    # end. For a column, it is that of the section's `height`. None if it is not known.
+    heading: float | None
+    length: float  # mm, the clear length, or a wall's height in this storey
     storey: str
-    places: tuple[Point, Point] | None
-    held: tuple[bool, bool] = (True, True)  # whether a column or a wall meets it there
-    released: tuple[int, ...] = ()  # the sides that the config takes to have no moment
-    unheld: tuple[int, ...] = ()  # the sides of which nothing is known, which are taken to hinge
+    places: tuple[Point, Point] | None  # the coordinates of its two ends, if they are known
+    held: tuple[bool, bool] = (True, True)  # whether a column or a wall supports each end of a beam
+    released: tuple[int, ...] = ()  # the sides that the config's `unheld_ends` frees of moment
+    # The sides of a beam that have no support, and that neither the table nor the config explains.
+    # They are assumed to hinge.
+    unheld: tuple[int, ...] = ()
+    # The joint at each end, or None where there is none.
     joints: list["Joint | None"] = field(default_factory=lambda: [None, None])
-    problem: str | None = None  # why it cannot be checked
+    problem: str | None = None  # why the span cannot be checked
 
     @property
     def kind(self) -> str:
-        """`beam`, `column` or `wall`; or empty, if the table does not say."""
+        """The kind of member: "beam", "column" or "wall", or "" if the table does not say."""
         return self.pieces[0].kind
 
     @property
     def name(self) -> str:
-        """The names of its pieces, joined by plus signs."""
+        """The names of the span's pieces, joined by plus signs, such as "K101+K102"."""
         return "+".join(piece.name for piece in self.pieces)
 
     @property
     def label(self) -> str:
-        """Its name and its storey, for messages."""
+        """The span's name and any storey, such as "K101 (1)", for messages."""
         return f"{self.name} ({self.storey})" if self.storey else self.name
 
     @property
     def missing(self) -> list[str]:
-        """The data that its pieces lack, as sentences. While there are any, no check counts."""
+        """A sentence on each input of the span's pieces that is missing or assumed.
+
+        While there are any, the results of the span's checks are only provisional.
+        """
         sentences = []
         for piece in self.pieces:
             sentences += piece.missing
@@ -79,7 +97,7 @@ class Span:
 
     @property
     def drawn_ends(self) -> list[End]:
-        """The ends of all its pieces for which the table gives a section."""
+        """The ends of all the span's pieces for which the table gives a cross-section."""
         ends = []
         for piece in self.pieces:
             ends += piece.drawn_ends
@@ -87,58 +105,78 @@ class Span:
 
     @property
     def axes(self) -> tuple[float, float]:
-        """The directions of the height and of the width of a column's section, below 180."""
+        """The directions in plan of the height and the width of a column's section.
+
+        Both are in degrees from x, from 0 up to 180. An unknown `heading` counts as 0.
+        """
         heading = self.heading or 0.0
         return heading % 180, (heading + 90) % 180
 
     @property
     def has_own_length(self) -> bool:
-        """Whether `length` is its own. A piece with several spans gives only its shortest's."""
+        """Whether `length` is known to be the clear length of this very span.
+
+        It is not if the span was cut from a piece that passes through joints, since the table then
+        gives only the length of that piece's shortest span.
+        """
         return not any(piece.passes_through_joints for piece in self.pieces)
 
     @property
     def loaded_length(self) -> float:
-        """The length over which a beam carries its gravity load, as far as that is known."""
+        """The length in mm over which a beam carries its gravity load.
+
+        It is the clear `length`. If that is only the shortest of a piece's spans, the distance
+        between this span's ends is used instead, where their coordinates are known.
+        """
         if self.places and not self.has_own_length:
             return math.dist(*self.places)
         return self.length
 
     @property
     def is_cantilever(self) -> bool:
-        """Whether the table marks any of its pieces as a cantilever."""
+        """Whether the table marks any of the span's pieces as a cantilever."""
         return any(piece.is_cantilever for piece in self.pieces)
 
     @property
     def is_secondary(self) -> bool:
-        """Whether it is a beam that sway does not bend, since neither end is fixed to a column."""
+        """Whether the span is a beam that sway does not bend, having no end fixed to a support.
+
+        A support is a column or a wall.
+        """
         is_restrained = any(self.held[side] and not self.is_pinned(side) for side in SIDES)
         return self.kind == "beam" and not is_restrained
 
     @property
     def is_round_column(self) -> bool:
-        """Whether it is a circular column, which has no sides of its own."""
+        """Whether the span is a circular column, whose section has no direction in plan."""
         sections = [section for section in self.pieces[0].sections if section]
         is_round = any(section.member.settings.section.circular for section in sections)
         return self.kind == "column" and is_round
 
     def is_pinned(self, side: int) -> bool:
-        """Return whether one end carries no moment of sway."""
+        """Return whether the span's start (`side` 0) or end (`side` 1) takes no moment from sway.
+
+        That is so if the table pins that end, if the config's `unheld_ends` releases it, or if the
+        span is a cantilever.
+        """
         if side in self.released or self.is_cantilever:
             return True
         end = self.ends[side]
         if end.side not in end.piece.pinned:
             return False
-        # A piece that passes through joints is pinned only at its own end, and not at those.
+        # A piece that passes through joints is pinned only at its outer end, not at those joints.
         return not self.nodes or self.nodes[side] == end.piece.node_at(end.side).key
 
     def outwards(self, side: int) -> float:
-        """Return the direction in which a beam runs away from one of its ends."""
+        """Return the direction in degrees in which a beam runs away from its end `side`, 0 or 1."""
         return (self.heading or 0.0) + 180 * side
 
     def up_to_floor(self, side: int, axis: float | None = None) -> list["Span"]:
-        """Return this column and those that go on from one end within its storey, past landings.
+        """Return this column, and then the columns that continue it as far as the next floor.
 
-        With an `axis`, they also go on past a floor that has no beams in that direction.
+        `side` is HEAD to go upwards, or FOOT to go downwards. A joint between two columns of the
+        same storey, such as a stair landing, is not a floor. If a direction of sway `axis` is
+        given, in degrees, neither is a joint that has no beams in that direction.
         """
         columns = [self]
         while True:
@@ -155,7 +193,10 @@ class Span:
             columns.append(beyond)
 
     def reversed(self) -> "Span":
-        """Return the same span, drawn from its other end."""
+        """Return a copy of the span with its start and its end exchanged.
+
+        The fields that `Frame` fills in, from `held` on, are not copied.
+        """
         heading = self.heading
         if heading is not None and self.kind == "beam":
             heading += 180
@@ -174,55 +215,56 @@ class SpanEnd(NamedTuple):
     """One end of a span."""
 
     span: Span
-    side: int
+    side: int  # 0 for the span's start, and 1 for its end
 
     @property
     def end(self) -> End:
-        """The end of the piece that lies there."""
+        """The end of the `Piece` at this end of the span, which has the section and the loads."""
         return self.span.ends[self.side]
 
 
 class Arm(NamedTuple):
-    """A beam, as seen from a joint to which it is fixed."""
+    """A beam that is fixed at a joint, with the direction in which it leaves the joint."""
 
     span: Span
-    side: int  # of the beam, at the joint
-    heading: float  # away from the joint
+    side: int  # the beam's end at the joint: 0 for its start, and 1 for its end
+    heading: float  # degrees from x in plan, pointing away from the joint
 
     @property
     def end(self) -> End:
-        """The end of the piece that lies at the joint."""
+        """The end of the beam's `Piece` at the joint, which has the section and the loads."""
         return self.span.ends[self.side]
 
 
 class BentArm(NamedTuple):
-    """A beam that sway in some direction bends."""
+    """A beam at a joint, with the cosine of its angle to a direction of sway that bends it."""
 
     arm: Arm
-    cosine: float  # between the sway and the beam; positive if the beam lies ahead of the joint
+    cosine: float  # positive if the beam leaves the joint in the direction of the sway
 
 
 @dataclass(eq=False)
 class Joint:
-    """A place where beams are fixed to a column."""
+    """A beam-column joint: a node at which beams are fixed to a column."""
 
-    name: str
+    name: str  # of its node, as the user typed it
     storey: str
-    below: Span | None  # the column under it
-    above: Span | None
-    arms: list[Arm]
-    walls: list[Span]  # that meet it
-    unconnected: list[Span] = field(default_factory=list)  # that may belong to it, and name no node
-    problem: str | None = None  # why it cannot be checked
+    below: Span | None  # the column under the joint
+    above: Span | None  # the column on top of the joint
+    arms: list[Arm]  # the beams that are fixed here
+    walls: list[Span]  # the walls that meet the joint
+    # The members that may belong to the joint, but name another node or none.
+    unconnected: list[Span] = field(default_factory=list)
+    problem: str | None = None  # why the joint cannot be checked
 
     @property
     def label(self) -> str:
-        """Its name, for messages."""
+        """The joint's name for messages, which is the name of its node."""
         return self.name
 
     @property
     def columns(self) -> list[SpanEnd]:
-        """The head of the column below and the foot of the one above, where there are such."""
+        """The column ends at the joint: any head from below, and then any foot from above."""
         ends = []
         if self.below:
             ends.append(SpanEnd(self.below, HEAD))
@@ -232,12 +274,16 @@ class Joint:
 
     @property
     def spans(self) -> list[Span]:
-        """Its columns, and then its beams."""
+        """The members that form the joint: its columns, and then its beams."""
         return [column.span for column in self.columns] + [arm.span for arm in self.arms]
 
     @property
     def missing(self) -> list[str]:
-        """The data that it lacks, as sentences. What a beam lacks is nothing to its joints."""
+        """A sentence on each gap in the input that makes the joint's checks only provisional.
+
+        The gaps are missing data of its columns, and members that may belong to it but are not
+        connected. Missing data of its beams do not count.
+        """
         sentences = []
         incomplete = [column.span.label for column in self.columns if column.span.missing]
         if incomplete:
@@ -255,41 +301,52 @@ class Joint:
 
     @property
     def axes(self) -> list[float]:
-        """Those directions of its column's sides in which sway meets beams."""
+        """The directions of sway in which the joint is checked, in degrees, in rising order.
+
+        They are the two axes of the section of the column below, or x and y if there is no such
+        column. An axis along which sway bends no beams is left out.
+        """
         axes = sorted(self.below.axes) if self.below else (0.0, 90.0)
         return [axis for axis in axes if self.beams_along(axis)]
 
     def is_fixed_by_wall(self, axis: float) -> bool:
-        """Return whether a wall holds it against turning in sway along an axis.
+        """Return whether a wall stops the joint from rotating in sway along `axis`, in degrees.
 
-        A wall whose direction is not known is taken to do so.
+        A wall does so if it meets the joint and lies within about 75 degrees of `axis`, or if its
+        direction is not known.
         """
         return any(
-            wall.heading is None or abs(cosine(wall.heading, axis)) >= _ALONG for wall in self.walls
+            wall.heading is None or abs(cosine(wall.heading, axis)) >= _SIGNIFICANT_COSINE
+            for wall in self.walls
         )
 
     def sway_directions(self, axis: float) -> list[float]:
-        """Return the directions of sway that one side of its column must bear.
+        """Return the directions of sway, in degrees, to try when checking one axis of the column.
 
-        They are the side's own `axis`; that of each skew beam; and that halfway between any two
-        beams that are not square to each other.
+        The first is `axis` itself. The others are the line of each skew beam, and the bisector of
+        any two beams that are not perpendicular. These count only if they are over 5 and at most
+        67.5 degrees from `axis`. The caller takes the direction in which the beams are strongest.
         """
-        beam_turns = [_within_right_angle(arm.heading - axis) for arm in self.arms]
-        turns = list(beam_turns)
-        for first, second in combinations(beam_turns, 2):
+        beam_skews = [_within_right_angle(arm.heading - axis) for arm in self.arms]
+        skews = list(beam_skews)
+        for first, second in combinations(beam_skews, 2):
             apart = abs(first - second)
             if abs(apart - 90) > SQUARE:
-                # Of the two angles between the beams' lines, the sharp one is halved.
-                turns.append((first + second + (180 if apart > 90 else 0)) / 2)
+                # Two lines make an acute angle and an obtuse one. This bisects the acute one.
+                skews.append((first + second + (180 if apart > 90 else 0)) / 2)
         directions = [axis]
-        for turn in map(_within_right_angle, turns):
-            if SQUARE < abs(turn) <= _BORNE:
-                directions.append(axis + turn)
+        for skew in map(_within_right_angle, skews):
+            if SQUARE < abs(skew) <= _LARGEST_SKEW:
+                directions.append(axis + skew)
         return directions
 
     def beams_along(self, direction: float) -> list[BentArm]:
-        """Return the beams that sway in a direction bends, or none if all lie nearly across it."""
+        """Return the joint's beams that are bent by sway in `direction`, in degrees.
+
+        A beam that is almost perpendicular to the sway is left out. The list is empty unless at
+        least one beam lies within about 75 degrees of the line of sway.
+        """
         beams = [BentArm(arm, cosine(arm.heading, direction)) for arm in self.arms]
-        if all(abs(beam.cosine) < _ALONG for beam in beams):
+        if all(abs(beam.cosine) < _SIGNIFICANT_COSINE for beam in beams):
             return []
-        return [beam for beam in beams if abs(beam.cosine) > _ACROSS]
+        return [beam for beam in beams if abs(beam.cosine) > _NEGLIGIBLE_COSINE]

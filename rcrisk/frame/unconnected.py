@@ -1,7 +1,7 @@
-"""Members that may belong to a joint, though they name another node or none.
+"""Finding the members that may belong to a joint, though they name another node or none.
 
-A joint that has lost a beam, or its upper column, would look safer than it is. So a joint that may
-have lost one is not checked.
+A mistyped node name can leave a beam or the upper column out of a joint, which would then look
+safer than it is. So a joint with such a member nearby is reported as not checked.
 """
 
 import math
@@ -14,23 +14,28 @@ from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.space import Point, Space
 from rcrisk.frame.spans import HEAD, STRAIGHT, Joint, Span, SpanEnd, cosine
 
-# How far a beam's end may be from its node, in mm, as it is at the face of a large column.
-_OFF_ITS_NODE = 1500.0
+# The largest distance in mm of a member's end from its node. A beam may end at the face of a large
+# column, and so far from the column's centre.
+_LARGEST_NODE_OFFSET = 1500.0
 # Levels that differ by less than this many mm are one floor.
 _SAME_LEVEL = 200.0
-# The side, in mm, of a column whose section could not be read.
+# The side in mm that is assumed for a column whose section could not be read.
 _ASSUMED_SIDE = 200.0
 
 
 def misplaced_node(span: Span, places: Mapping[str, Point]) -> str | None:
-    """Return the reason, if another member has one of this span's nodes somewhere else."""
+    """Return a message if another member puts one of this span's nodes elsewhere, or else None.
+
+    `places` has the frame's coordinates of each node, by key. The two positions must be more than
+    1,500 mm apart.
+    """
     for piece in span.pieces:
         if not (piece.nodes and piece.places):
             continue
         for side in SIDES:
             node = piece.node_at(side)
             apart = math.dist(piece.places[side], places[node.key])
-            if apart > _OFF_ITS_NODE:
+            if apart > _LARGEST_NODE_OFFSET:
                 return say(
                     "Another member has its node {} in a place {:.0f} mm away. Correct the name or "
                     "the coordinates.",
@@ -41,14 +46,14 @@ def misplaced_node(span: Span, places: Mapping[str, Point]) -> str | None:
 
 
 class _PlacedEnd(NamedTuple):
-    """The end of a span that has coordinates."""
+    """The node and the coordinates of one end of a span."""
 
-    node: str | None
+    node: str | None  # its key, or None if the span names no nodes
     place: Point
 
 
 def _placed_ends(span: Span) -> list[_PlacedEnd]:
-    """Return both ends of a span, or none if it has no coordinates."""
+    """Return the node and the coordinates of each end of `span`, or [] if it has no coordinates."""
     if span.places is None:
         return []
     nodes = span.nodes or (None, None)
@@ -56,20 +61,23 @@ def _placed_ends(span: Span) -> list[_PlacedEnd]:
 
 
 class _ColumnEnd(NamedTuple):
-    """The end of a column, with the radius within which anything else is inside that column."""
+    """The end of a column, with a circle in plan that lies inside the column's section."""
 
-    node: str | None
+    node: str | None  # its key, or None if the column names no nodes
     place: Point
-    radius: float
+    radius: float  # mm, half the smaller side of the section
 
-    def holds(self, point: Point) -> bool:
-        """Return whether a point lies inside the column, at the level of this end."""
+    def contains(self, point: Point) -> bool:
+        """Return whether `point` lies inside the column in plan, and at the level of this end."""
         is_inside = abs(point.in_plan - self.place.in_plan) < self.radius
         return is_inside and abs(point.z - self.place.z) < _SAME_LEVEL
 
 
 def _smaller_side(column: Span) -> float:
-    """Return the smaller side of a column's section, or its diameter."""
+    """Return the smaller side of a column's section, or its diameter, in mm.
+
+    A column whose section could not be read gets `_ASSUMED_SIDE`.
+    """
     for section in column.pieces[0].sections:
         if section:
             return min(section.member.layout.width, section.member.layout.height)
@@ -77,7 +85,12 @@ def _smaller_side(column: Span) -> float:
 
 
 def _has_room_for(joint: Joint, span: Span) -> bool:
-    """Return whether a span with a loose end could be one that a joint has lost."""
+    """Return whether `span`, which has an unconnected end, could be a missing member of `joint`.
+
+    This is the test for when coordinates cannot decide. A column fits if the joint has none above
+    it, and the column is not of the joint's storey. Any other member fits if its storey is the
+    joint's or is blank, and the joint has fewer than two beams on its line.
+    """
     if span.kind == "column":  # it would stand on the joint, and so be of another storey
         return joint.above is None and not (span.storey and span.storey == joint.storey)
     if span.storey not in ("", joint.storey):
@@ -89,10 +102,18 @@ def _has_room_for(joint: Joint, span: Span) -> bool:
 
 
 class UnconnectedEnds:
-    """Coordinates decide, where there are any. Otherwise any loose end of the storey may be one."""
+    """A finder of the members that may belong to a joint, though they name another node or none.
+
+    With coordinates, such a member is one that ends inside the joint's column. Without them, it is
+    any member with an unconnected end that would fit the joint's storey and its other members.
+    """
 
     def __init__(self, segments: Sequence[Span], at_node: Mapping[str, Sequence[SpanEnd]]) -> None:
-        """`segments` are the spans before they are joined, and `at_node` has their ends."""
+        """Find the members that end inside a column whose node they do not name.
+
+        `segments` are the frame's spans before any are joined. `at_node` has the ends of those
+        segments, by the key of their node.
+        """
         columns = [span for span in segments if span.kind == "column"]
         column_ends = Space[_ColumnEnd]()
         for column in columns:
@@ -100,37 +121,44 @@ class UnconnectedEnds:
             for node, place in _placed_ends(column):
                 column_ends.add(_ColumnEnd(node=node, place=place, radius=radius), [place], radius)
 
-        # The members that end inside a column under another name, by the column's node.
+        # By a column's node: the members that end inside the column but do not name that node.
         self._inside_column: dict[str | None, list[Span]] = defaultdict(list)
-        self._misnamed_nodes: set[str | None] = set()
+        self._misnamed_nodes: set[str | None] = set()  # the nodes that those ends name instead
         for span in segments:
             if span.kind == "wall":
                 continue
             for end in _placed_ends(span):
                 for column_end in column_ends.near(end.place):
-                    if column_end.holds(end.place) and column_end.node not in (span.nodes or ()):
+                    if column_end.contains(end.place) and column_end.node not in (span.nodes or ()):
                         self._inside_column[column_end.node].append(span)
                         self._misnamed_nodes.add(end.node)
 
-        # The storeys with a column whose head has no coordinates, and meets nothing by name.
-        self._storeys_with_a_lost_head = set()
+        # The storeys that have a column with no coordinates, whose head meets no other member.
+        self._storeys_with_unconnected_head = set()
         for column in columns:
             meets_something = column.nodes and len(at_node[column.nodes[HEAD]]) > 1
             if not (column.places or meets_something):
-                self._storeys_with_a_lost_head.add(column.storey)
+                self._storeys_with_unconnected_head.add(column.storey)
 
     def may_have_a_column(self, node: str, storey: str) -> bool:
-        """Return whether a column may stand at a node of beams, though none names that node."""
-        return node in self._misnamed_nodes or storey in self._storeys_with_a_lost_head
+        """Return whether a column may support the beams at `node`, though no column names it.
 
-    def near(self, joint: Joint, node: str, is_placed: bool, loose: Sequence[Span]) -> list[Span]:
-        """Return the spans that a joint may have lost.
+        That is so if the node lies inside a column. It is also so if `storey` has a column without
+        coordinates whose head meets nothing, since that column could be anywhere.
+        """
+        return node in self._misnamed_nodes or storey in self._storeys_with_unconnected_head
 
-        `loose` are all those with no nodes, or with an end that nothing is known to meet.
-        `is_placed` says whether the joint has coordinates.
+    def near(
+        self, joint: Joint, node: str, is_placed: bool, open_ended: Sequence[Span]
+    ) -> list[Span]:
+        """Return the spans that may belong to `joint`, but are not connected to it.
+
+        `node` is the key of the joint's node, and `is_placed` says whether that has coordinates.
+        `open_ended` are the frame's spans that have no nodes, or an end that meets nothing. A span
+        that is marked as a cantilever is never returned.
         """
         candidates = list(self._inside_column.get(node, ()))
-        for span in loose:
+        for span in open_ended:
             coordinates_decide = span.places and is_placed
             if not coordinates_decide and _has_room_for(joint, span):
                 candidates.append(span)

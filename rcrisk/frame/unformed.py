@@ -1,4 +1,4 @@
-"""The places at which a frame ought to have a joint, and has none."""
+"""Finding the places at which a frame's members should form a joint, but do not."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,15 +9,19 @@ from rcrisk.frame.spans import FOOT, HEAD
 
 
 class UnformedJoint(NamedTuple):
-    """A place at which nothing could be checked, because the members there make no joint."""
+    """A place where a joint is expected but the members form none, so no joint is checked there."""
 
-    name: str  # of its node, or of a member that has none
+    name: str  # of the node, or of the member if that has no nodes
     storey: str
-    reason: str
+    reason: str  # a sentence for the report
 
 
 def unformed_joints(frame: Frame) -> Iterator[UnformedJoint]:
-    """Yield each member with no nodes, and each end of a member that meets less than it should."""
+    """Yield each place in `frame` where a joint is expected but was not formed, with the reason.
+
+    These are a beam or a column with no nodes, a beam's end that meets no column or wall, a
+    column's head that no beam restrains, and a column's foot with nothing under it.
+    """
     names = frame.node_names
     for span in frame.spans:
         if span.kind in ("beam", "column") and not span.nodes:
@@ -32,7 +36,7 @@ def unformed_joints(frame: Frame) -> Iterator[UnformedJoint]:
         if column.kind == "column" and column.nodes and not column.joints[HEAD]:
             reason = say("No beam restrains {} there.", column.name)
             yield UnformedJoint(name=names[column.nodes[HEAD]], storey=column.storey, reason=reason)
-    for column in frame.loose_feet:
+    for column in frame.unsupported_columns:
         if column.nodes and not column.joints[FOOT]:
             reason = say("Nothing stands under {}.", column.name)
             yield UnformedJoint(name=names[column.nodes[FOOT]], storey=column.storey, reason=reason)

@@ -1,4 +1,4 @@
-"""A building's walls: finding those at a place, and stacking their storeys into whole walls."""
+"""Finding the walls at a point of a building, and stacking their storeys into whole walls."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -6,14 +6,18 @@ from typing import NamedTuple
 from rcrisk.frame.space import TOUCHING, Point, Space
 from rcrisk.frame.spans import STRAIGHT, Span, cosine
 
-# A wall's `length` may be its clear height, which stops up to this many mm short of its foot.
+# The allowance in mm for the depth of a floor. A wall's `length` may be its clear height, so its
+# top less that length can lie up to this far above the floor that it stands on.
 FLOOR_DEPTH = 1000.0
-# Storeys whose middles are within this many mm in plan stand in one place.
+# Two storeys of walls can coincide in plan only if their midpoints are within this many mm.
 _SAME_PLACE = 300.0
 
 
 class WallFinder:
-    """Finds the walls that a point lies in, among those that have coordinates."""
+    """A spatial index of a building's walls, which finds the walls that contain a point.
+
+    Walls without coordinates are left out.
+    """
 
     def __init__(self, spans: Iterable[Span]) -> None:
         self._space = Space[Span]()
@@ -24,14 +28,18 @@ class WallFinder:
                 self._space.add(wall, [start, end, foot], FLOOR_DEPTH)
 
     def at(self, point: Point, below_foot: float = TOUCHING) -> set[Span]:
-        """Return the walls that hold a point, which may be up to `below_foot` mm under them."""
+        """Return the storeys of walls that contain `point`, within a tolerance of 5 mm.
+
+        A point up to `below_foot` mm under the foot of a storey also counts as inside it.
+        """
         walls = set()
         for wall in self._space.near(point):
             assert wall.places
             start, end = wall.places
             along = end.in_plan - start.in_plan
             to_point = point.in_plan - start.in_plan
-            # The nearest place on the wall's centre line, as a share of its length.
+            # The nearest point on the wall's centre line, as a fraction of the way along it. The
+            # real part of a complex quotient is the projection of one vector on the other.
             share = min(max((to_point / (along or 1)).real, 0), 1)
             off_centre = abs(to_point - share * along)
             is_inside = off_centre < wall.pieces[0].wall_thickness / 2 + TOUCHING
@@ -42,21 +50,26 @@ class WallFinder:
 
 
 class WholeWall(NamedTuple):
-    """A wall, from the storey in which it hinges up to its top. Heights are in mm."""
+    """All the storeys of a wall, from the one in which it hinges up to its top."""
 
-    base: Span  # the storey in which M_d is largest
-    height: float  # from the foot of the base
-    storeys: int
-    height_below: float  # of any storeys under the base, such as a basement's
+    base: Span  # the storey that hinges, which is normally the one with the largest M_d
+    height: float  # mm, from the foot of the base to the top of the wall
+    storeys: int  # the number of storeys within `height`
+    height_below: float  # mm, of any storeys under the base, such as a basement's
 
 
 def _M_d(wall: Span) -> float | None:
-    """Return the largest moment of one storey from the analysis, if it is given."""
+    """Return the largest analysis moment in one storey of a wall, in kNm, or None if not given."""
     return wall.pieces[0].forces.M_d
 
 
 def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
-    """Find the base and the height of the wall that these storeys make."""
+    """Return the base, height and number of storeys of the wall that `storeys` make up.
+
+    The base is the storey with the largest M_d. If all the storeys have coordinates, those under
+    the base count only in `height_below`, and a lowest storey with no M_d becomes the base. A
+    `wall_height` that the table gives for the base overrides the computed height.
+    """
     base = max(storeys, key=lambda storey: _M_d(storey) or 0.0)
     tops = {storey: storey.places[0].z for storey in storeys if storey.places}
     if len(tops) == len(storeys):
@@ -78,37 +91,41 @@ def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
     )
 
 
-class _Placed(NamedTuple):
-    """One storey of a wall that has coordinates, and the stack that it has been put in."""
+class _PlacedStorey(NamedTuple):
+    """One storey of a wall that has coordinates, with the whole wall that it was assigned to."""
 
     wall: Span
-    middle: Point
-    stack: list[Span]
+    middle: Point  # its midpoint in plan, at z = 0
+    stack: list[Span]  # all the storeys that have been assigned to the same wall
 
 
 def _middle_in_plan(wall: Span) -> Point | None:
-    """Return the middle of a wall, moved to the level z = 0, if it has coordinates."""
+    """Return the midpoint of a wall in plan, at z = 0, or None if the wall has no coordinates."""
     if wall.places is None:
         return None
     start, end = wall.places
     return Point(x=(start.x + end.x) / 2, y=(start.y + end.y) / 2, z=0.0)
 
 
-def _stands_in_place_of(wall: Span, middle: Point, other: _Placed) -> bool:
-    """Return whether two storeys have much the same middle in plan, and lie along one line."""
+def _lines_up_in_plan(wall: Span, middle: Point, other: _PlacedStorey) -> bool:
+    """Return whether the wall storeys `wall` and `other` coincide in plan.
+
+    `middle` is the midpoint of `wall`. The two midpoints must be within 300 mm, and the two
+    directions within 20 degrees.
+    """
     is_near = abs(other.middle.in_plan - middle.in_plan) < _SAME_PLACE
     return is_near and abs(cosine(other.wall.heading or 0.0, wall.heading or 0.0)) > STRAIGHT
 
 
 def whole_walls(spans: Sequence[Span]) -> dict[Span, WholeWall]:
-    """Return the whole wall that each storey of a wall is part of.
+    """Group the wall storeys among `spans`, and return a mapping from each to its whole wall.
 
-    Storeys are of one wall if they stand in one place, or else if they have one name. Two walls of
-    the same storey never are.
+    Storeys belong to one wall if they coincide in plan, or failing that if they have the same name.
+    Two spans in the same storey never belong to one wall.
     """
-    stacks: list[list[Span]] = []
+    stacks: list[list[Span]] = []  # each has the storeys of one wall
     by_name: dict[str, list[Span]] = {}
-    by_place = Space[_Placed]()
+    by_place = Space[_PlacedStorey]()
     for wall in spans:
         if wall.kind != "wall":
             continue
@@ -117,10 +134,11 @@ def whole_walls(spans: Sequence[Span]) -> dict[Span, WholeWall]:
         candidates = []
         if middle:
             near = by_place.near(middle)
-            candidates = [other.stack for other in near if _stands_in_place_of(wall, middle, other)]
+            candidates = [other.stack for other in near if _lines_up_in_plan(wall, middle, other)]
         if name in by_name:
             candidates.append(by_name[name])
 
+        # Take the first candidate that has no wall in this storey yet, or else start a new stack.
         for stack in candidates:
             if all(other.storey != wall.storey for other in stack):
                 break
@@ -130,7 +148,9 @@ def whole_walls(spans: Sequence[Span]) -> dict[Span, WholeWall]:
         stack.append(wall)
         by_name[name] = stack
         if middle:
-            by_place.add(_Placed(wall=wall, middle=middle, stack=stack), [middle], _SAME_PLACE)
+            by_place.add(
+                _PlacedStorey(wall=wall, middle=middle, stack=stack), [middle], _SAME_PLACE
+            )
 
     wholes: dict[Span, WholeWall] = {}
     for stack in stacks:
