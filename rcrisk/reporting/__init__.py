@@ -1,1 +1,1 @@
-"""What the commands share for their output: the kit of a page, and storing and writing results."""
+"""The output code that all commands share: the parts of reports, and the storing of results."""

@@ -1,4 +1,4 @@
-"""Writing CSV files in which users' text stays text."""
+"""Writing CSV files that open safely in a spreadsheet, with no text run as a formula."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 
 def _escape_formula(cell: object) -> object:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    """Return `cell`, with a leading apostrophe if a spreadsheet would run it as a formula."""
     if not isinstance(cell, str):
         return cell
     if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")):
@@ -15,7 +15,11 @@ def _escape_formula(cell: object) -> object:
 
 
 def csv_text(header: Sequence[str], lines: Iterable[Sequence[object]]) -> str:
-    """Return a table as CSV, with a byte-order mark if Excel needs one to show its letters."""
+    """Return the text of a CSV file with a `header` row and then the rows in `lines`.
+
+    Text that looks like a formula gets a leading apostrophe. If any letter is not ASCII, the file
+    starts with a byte-order mark, which Excel needs in order to read it as UTF-8.
+    """
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     for line in (header, *lines):

@@ -12,26 +12,31 @@ from rcrisk.reporting.sketch import Pen, bars_text, paint, sketch_of, y_downward
 from rcrisk.reporting.style import BLUE, INK
 from rcrisk.reporting.summaries.common import Json
 
-_GAP = 0.06  # between the section and a dimension line, as a share of the longer side
+# The gap between a section and a dimension line, as a fraction of the section's longer side.
+_GAP = 0.06
 
 
 class _AxesPen(Pen):
-    """A pen that draws on matplotlib's axes. The width of lines is in points."""
+    """A `Pen` that draws a section's sketch on matplotlib axes."""
 
     def __init__(self, axes: Axes, line_width: float) -> None:
+        """Make a pen for `axes`, which draws hoops `line_width` points wide."""
         self._axes = axes
         self._line_width = line_width
 
     def polygon(self, points: np.ndarray, fill: str, edge: str) -> None:
+        """Draw a polygon on the axes, filled with the colour `fill` and outlined with `edge`."""
         x, y = points.T
         self._axes.fill(x, y, facecolor=fill, edgecolor=edge, linewidth=0.9)
 
     def lines(self, lines: Sequence[np.ndarray], colour: str) -> None:
+        """Draw each of `lines`, an array of (x, y) rows, as a polyline on the axes."""
         for line in lines:
             x, y = line.T
             self._axes.plot(x, y, color=colour, linewidth=self._line_width)
 
     def discs(self, centres: np.ndarray, diameters: np.ndarray, colour: str) -> None:
+        """Draw filled circles on the axes, with their `diameters` in the units of the data."""
         from matplotlib.collections import EllipseCollection
 
         discs = EllipseCollection(
@@ -49,7 +54,10 @@ class _AxesPen(Pen):
 
 
 def section_figure(config: Json, drawing: Drawing) -> Figure:
-    """Return the figure of a section, with a note that lists its bars, hoops and cover."""
+    """Return a report's figure of a cross-section, with a note on its bars, hoops and cover.
+
+    `config` is the stored config, and `drawing` the section's stored geometry.
+    """
     note = say("To scale, in mm: {}.", "; ".join(_reinforcement(config["section"], drawing)))
     if "plan" in drawing:
         note += " " + say(
@@ -60,7 +68,10 @@ def section_figure(config: Json, drawing: Drawing) -> Figure:
 
 
 def _reinforcement(section: Json, drawing: Drawing) -> list[str]:
-    """Return a phrase for each group of a config's bars, for its hoops and for its covers."""
+    """Return the phrases that list a section's bars, hoops and covers under its figure.
+
+    `section` is the config's `section` block. An example of a phrase is "hoops Φ10/100".
+    """
     phrases = []
     for part in SHAPES[drawing["shape"]].parts:
         bars = section
@@ -87,14 +98,17 @@ def _reinforcement(section: Json, drawing: Drawing) -> list[str]:
 
 
 def _draw(axes: Axes, drawing: Drawing) -> None:
-    """Draw the section with its width below it, its height beside it, and a slab's width above."""
+    """Draw a cross-section on `axes`, with dimension lines for its width, height and any slab.
+
+    A `drawing` that has a `plan` also gets an arrow for the direction of bending.
+    """
     sketch = sketch_of(drawing)
     left, top = sketch.outline.min(axis=0)
     right, bottom = sketch.outline.max(axis=0)
     gap = _GAP * max(right - left, bottom - top)
 
     if "plan" in drawing:
-        # A plan may be of a wall that is metres long, whose bars would not show at their true size.
+        # The section may be a wall that is metres long, whose bars would not show at true size.
         paint(sketch, _AxesPen(axes, line_width=0.7), least_bar=gap / 7)
         _draw_bending_arrow(axes, drawing["plan"]["centroid"], drawing["angle"], length=2.5 * gap)
     else:
@@ -116,7 +130,7 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
 
 
 def _draw_dimension(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> None:
-    """Draw a level or vertical dimension line, with its length written at its middle."""
+    """Draw a horizontal or vertical dimension line, labelled with its length in mm."""
     (x_start, y_start), (x_end, y_end) = start, end
     if x_start == x_end:
         tick, rotation = "_", 90
@@ -138,7 +152,11 @@ def _draw_dimension(axes: Axes, start: tuple[float, float], end: tuple[float, fl
 def _draw_bending_arrow(
     axes: Axes, centroid: tuple[float, float], angle: float, length: float
 ) -> None:
-    """Draw an arrow from the centroid towards the compressed side. The angle is in degrees."""
+    """Draw an arrow from a section's centroid towards its compressed side.
+
+    `centroid` is (x, y) with y upwards, and `length` the arrow's length, in mm. `angle` is the
+    direction of bending in degrees: 0 points to the top, and 90 to the right.
+    """
     start = y_downwards(centroid)
     tip = start + length * y_downwards(direction(angle))
     arrow = {"arrowstyle": "-|>", "color": BLUE, "shrinkA": 0, "shrinkB": 0}

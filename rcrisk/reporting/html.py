@@ -1,7 +1,7 @@
-"""A page as one HTML file that needs no network, and its figures as files for papers.
+"""Rendering a report as one self-contained HTML file, and its figures as SVG or PNG files.
 
-The template is `report.html`. Names and titles are the user's, so all text is escaped; only what is
-a `Markup` goes in as it is.
+The Jinja template is `report.html`. Names and titles come from the user, so all text is escaped
+unless it is a `Markup`, which is HTML that is known to be safe.
 """
 
 import base64
@@ -33,9 +33,10 @@ from rcrisk.reporting.summaries.common import Json
 
 FIGURE_FORMATS = ("svg", "png")
 _PNG_DPI = 300
-_TAKE_PRECISION = ("simulate", "sweep", "schedule")  # the commands that have --precision
+_COMMANDS_WITH_PRECISION = ("simulate", "sweep", "schedule")
 
-# A symbol and its subscript, such as M_p or eps_cu. After a dot it is part of a config's key.
+# A symbol and its subscript, such as M_p or eps_cu. One that follows a dot is part of a config's
+# key, and is not matched.
 _SYMBOL = re.compile(
     r"(?<![\w.])(M|f|E|EI|A|V|L|a|b|d|eps|rho|[θφωγ])_"
     r"(p|r|c|ck|cd|cc|ce|ct|ctd|ctf|cu|co|x|y|ye|yk|yd|yw|su|sh|s|sx|b|e|u|um|w|we|V|Rc|el|d|E|max)"
@@ -44,20 +45,21 @@ _SYMBOL = re.compile(
 _GREEK = {"eps": "ε", "rho": "ρ"}
 _BARE_RHO = re.compile(r"(?<![\w.])rho(?!\w)")
 _IN_BACKTICKS = re.compile(r"`([^`]+)`")
-# In a page, a figure's style sheet would reach everything, its groups' unused ids would repeat
-# those of other figures, and it needs no namespaces.
+# What is removed from an SVG file to embed it in HTML: its style sheet, which would apply to the
+# whole page; its groups' ids, which would repeat those of other figures; and its namespaces.
 _NOT_FOR_INLINE_SVG = re.compile(
     r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"', flags=re.DOTALL
 )
 
 
 def _subscripted(symbol: re.Match[str]) -> str:
+    """Return the HTML for a match of `_SYMBOL`, such as "ε<sub>cu</sub>" for "eps_cu"."""
     letter, subscript = symbol.groups()
     return f"{_GREEK.get(letter, letter)}<sub>{subscript}</sub>"
 
 
 def _typeset(text: str) -> Markup:
-    """Return some text escaped, with its symbols subscripted and its `commands` set as code."""
+    """Return `text` as safe HTML, with symbols such as M_p subscripted and `backticks` as code."""
     html = str(escape(text))
     html = _SYMBOL.sub(_subscripted, html)
     html = _BARE_RHO.sub("ρ", html)
@@ -66,7 +68,11 @@ def _typeset(text: str) -> Markup:
 
 
 def _phrase(phrase: Phrase) -> Markup:
-    """Return part of a line, highlighted and lettered if it has a mark."""
+    """Return the HTML of one phrase in a table's cell.
+
+    A phrase with a mark, such as "assumed", is highlighted and gets the mark's letter as a
+    superscript.
+    """
     text = _typeset(phrase.text) if phrase.label else escape(phrase.text)
     if phrase.mark:
         letter = mark_letters()[phrase.mark]
@@ -77,7 +83,10 @@ def _phrase(phrase: Phrase) -> Markup:
 
 
 def _cell(cell: str, users_text: bool) -> Markup:
-    """Return the content of a table's cell. The user's own text is not typeset."""
+    """Return the HTML inside a table's cell, which may be ordinary text, `Lines` or a `Picture`.
+
+    With `users_text`, ordinary text is only escaped, so that a name such as "M_p" stays as typed.
+    """
     if isinstance(cell, Lines):
         html = Markup()
         for line in cell.lines:
@@ -89,11 +98,12 @@ def _cell(cell: str, users_text: bool) -> Markup:
 
 
 def _package_text(name: str) -> str:
+    """Return the text of a file in this package, such as "report.html"."""
     return (files("rcrisk.reporting") / name).read_text("utf-8")
 
 
 def _template() -> jinja2.Template:
-    """Return the template of a report, with the filters that it uses."""
+    """Return the Jinja template of a report, with its filters `typeset` and `cell`."""
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -102,7 +112,7 @@ def _template() -> jinja2.Template:
 
 
 class _Heading(NamedTuple):
-    """The head of a report. What is not given is left blank, to be filled in by hand."""
+    """The title block of a report. A field that is not given is blank, to be filled in by hand."""
 
     title: str
     project: str
@@ -111,7 +121,7 @@ class _Heading(NamedTuple):
     date: str
 
     def signatures(self) -> list[tuple[str, str]]:
-        """Return the fields under the title, each with its label."""
+        """Return the (label, value) of the project, author, checker and date, under the title."""
         return [
             (say("Project"), self.project),
             (say("Prepared by"), self.author),
@@ -120,18 +130,23 @@ class _Heading(NamedTuple):
         ]
 
     def running_title(self) -> str:
-        """Return the line at the foot of each printed page, as the inside of a CSS string.
+        """Return the footer of each printed page (project, title and date), for a CSS string.
 
-        Every letter is an escape, so that no text can end the string or the style sheet.
+        Every character is written as a CSS escape, so that no text can end the string or the style
+        sheet.
         """
-        # A title may be a long path, whose end says the most.
+        # A title may be a long path, so its end is shown rather than its start.
         parts = (self.project[:50], self.title[-50:], self.date[:30])
         text = " · ".join(part for part in parts if part)
         return "".join(f"\\{ord(letter):06x}" for letter in text)
 
 
 def _heading(config: Json, details: Json, page: Page) -> _Heading:
-    """Return a report's head from its config. Its title and its date default to the run's."""
+    """Return a report's title block, from the keys of `config`.
+
+    The title defaults to the name of the input, or else to the kind of study. The date defaults to
+    that of the run.
+    """
     return _Heading(
         title=config.get("title") or details.get("source") or page.kind,
         project=config.get("project", ""),
@@ -142,13 +157,13 @@ def _heading(config: Json, details: Json, page: Page) -> _Heading:
 
 
 def _script_hash(script: str) -> str:
-    """Return the hash by which a page's security policy allows this script and no other."""
+    """Return the hash with which a report's Content Security Policy allows only `script` to run."""
     digest = hashlib.sha256(script.encode()).digest()
     return "sha256-" + base64.b64encode(digest).decode()
 
 
 def _draw(figure: Figure, with_png: bool) -> tuple[str, bytes]:
-    """Return a figure as an SVG file and as a PNG file. That is empty unless it is asked for."""
+    """Draw `figure`, and return its SVG text and its PNG bytes (empty unless `with_png`)."""
     import matplotlib
     from matplotlib.figure import Figure as Canvas
 
@@ -167,7 +182,10 @@ def _draw(figure: Figure, with_png: bool) -> tuple[str, bytes]:
 
 
 def _inline(svg_file: str, title: str) -> Markup:
-    """Return an SVG file as an element of a page, with a title for screen readers."""
+    """Return the text of an SVG file as an element to embed in HTML, with `title` as its label.
+
+    The label is for screen readers.
+    """
     element = _NOT_FOR_INLINE_SVG.sub("", svg_file[svg_file.index("<svg") :])
     return Markup(element.replace("<svg", f'<svg role="img" aria-label="{escape(title)}"', 1))
 
@@ -175,7 +193,11 @@ def _inline(svg_file: str, title: str) -> Markup:
 def _draw_figures(
     page: Page, file_format: str | None
 ) -> tuple[list[tuple[Figure, Markup]], dict[str, Content]]:
-    """Return each figure of a page with its inline SVG, and by name their files in a format."""
+    """Draw all the figures of `page`, and return them both for embedding and as files.
+
+    The first result pairs each figure with its inline SVG. The second has the content of each
+    figure's file, by file name. It is empty unless `file_format` is "svg" or "png".
+    """
     inlined = []
     figure_files: dict[str, Content] = {}
     for block in page.blocks:
@@ -189,10 +211,16 @@ def _draw_figures(
 
 
 def _command(summary: Json, details: Json) -> str:
-    """Return the command that repeats a run, given its resolved config."""
+    """Return the command line that repeats a stored run, for the end of its report.
+
+    Where the command takes a config, that is called config.yaml.
+    """
     command = details.get("repeat") or f"rcrisk {summary['command']} config.yaml"
     command += details.get("flags", "")
-    if summary["command"] in _TAKE_PRECISION and summary.get("precision", "auto") != "auto":
+    if (
+        summary["command"] in _COMMANDS_WITH_PRECISION
+        and summary.get("precision", "auto") != "auto"
+    ):
         command += f" --precision {summary['precision']}"
     if "models" in summary:
         command += " --compare"
@@ -200,14 +228,17 @@ def _command(summary: Json, details: Json) -> str:
 
 
 def _config_text(summary: Json) -> str:
-    """Return the config that repeats a run, or nothing for a command that reads none."""
+    """Return a stored run's config as YAML, or "" if its command reads no config."""
     if summary["command"] == "import" or not summary["config"]:
         return ""
     return to_yaml(summary["config"])
 
 
 def _fixed_words(version: str) -> dict[str, str]:
-    """Return the words that every report has, in the current language."""
+    """Return the headings and notes that every report has, in the current language.
+
+    `version` is the release of rcrisk that made the results.
+    """
     return {
         "warnings": say("Warnings"),
         "filter": say("Filter"),
@@ -221,7 +252,7 @@ def _fixed_words(version: str) -> dict[str, str]:
 
 
 def check_options(lang: str, figures: str | None) -> None:
-    """Raise InputError unless reports can be made in this language, and figures in this format."""
+    """Raise InputError unless `lang` is a known language, and `figures` is None, "svg" or "png"."""
     if figures not in (None, *FIGURE_FORMATS):
         raise InputError(
             f"--figures: there is no format '{figures}'. {suggest(figures, FIGURE_FORMATS)}"
@@ -238,9 +269,12 @@ def render(
     figures: str | None,
     head: Json | None = None,
 ) -> dict[str, Content]:
-    """Return report.html by its name, and a file for each figure if `figures` names a format.
+    """Render stored results as a report, and return the content of each file by its name.
 
-    `head` replaces the config's title, project and names.
+    The files are report.html and, if `figures` is "svg" or "png", one for each figure. `page_of`
+    lays out the results' `summary` and `details`, in the language `lang`. `head` overrides the
+    config's keys of the title block, such as `project` and `checker`. Raise InputError for an
+    unknown language or format.
     """
     check_options(lang, figures)
     with speaking(lang, details):

@@ -1,7 +1,8 @@
-"""Which files of a results folder are rcrisk's, and what becomes of them when new results come.
+"""The manifest of a results folder: which files rcrisk wrote, and so may replace or delete.
 
-details.json lists them under `files`, and has their SHA-256 digests under `digests`. A file whose
-digest has changed was edited by the user, and is never deleted. Older results have only the list.
+details.json lists those files under `files`, and has their SHA-256 digests under `digests`. A file
+whose digest has changed was edited by the user, and is never deleted. Results from older releases
+have the list but no digests.
 """
 
 import hashlib
@@ -13,10 +14,11 @@ from typing import Any
 from rcrisk.base.storage import Move, unused
 
 SUMMARY, DETAILS, REPORT = "summary.json", "details.json", "report.html"
-# The files that all results have, in the order in which they are cleared away. summary.json leaves
-# first and arrives last, so that a folder that is caught half way does not open.
+# The files that all results have, in the order in which they are removed. summary.json is removed
+# first and written last, so that a half-replaced folder cannot be mistaken for complete results.
 CORE = (SUMMARY, DETAILS)
-# Each file's digest by its name, or None for a file that is rcrisk's whatever it holds.
+# Each file's SHA-256 digest, by its name. None means that rcrisk may replace the file whatever it
+# contains.
 Manifest = dict[str, str | None]
 
 
@@ -27,10 +29,10 @@ def digest(path: Path) -> str:
 
 
 def listed_in(details: Mapping[str, object]) -> Manifest:
-    """Return the files that stored details list, which are all but the two of `CORE`.
+    """Return the manifest that `details`, the content of details.json, records.
 
-    The details may have been edited. A name that leads out of the folder is ignored, so that no
-    file elsewhere can be deleted.
+    It does not include summary.json and details.json. The details may have been edited, so a name
+    that leads out of the folder is ignored, and no file elsewhere can be deleted.
     """
     names = details.get("files")
     if not isinstance(names, list):
@@ -46,19 +48,28 @@ def listed_in(details: Mapping[str, object]) -> Manifest:
 
 
 def with_files(details: Mapping[str, object], files: Manifest) -> dict[str, Any]:
-    """Return the details with these files listed. The report gets no digest: it can be remade."""
+    """Return a copy of `details` with the manifest `files` under the keys `files` and `digests`.
+
+    report.html gets no digest, since it can always be made again.
+    """
     digests = {name: sha256 for name, sha256 in files.items() if sha256 and name != REPORT}
     return {**details, "files": list(files), "digests": digests}
 
 
 def present(folder: Path, details: Mapping[str, object]) -> Manifest:
-    """Return the files of the results with these details that are still in their folder."""
+    """Return the manifest of those files of a stored run that still exist in `folder`.
+
+    It covers summary.json, details.json, report.html and the files that `details` lists.
+    """
     files = dict.fromkeys((*CORE, REPORT)) | listed_in(details)
     return {name: sha256 for name, sha256 in files.items() if (folder / name).is_file()}
 
 
-def _is_as_written(path: Path, files: Manifest) -> bool:
-    """Say whether a file is one of rcrisk's `files`, and has not been changed since."""
+def _is_unmodified(path: Path, files: Manifest) -> bool:
+    """Return whether `path` is in the manifest `files`, and unchanged since rcrisk wrote it.
+
+    A file with no recorded digest counts as unchanged.
+    """
     if path.name not in files:
         return False
     expected = files[path.name]
@@ -69,26 +80,28 @@ def _is_as_written(path: Path, files: Manifest) -> bool:
 
 
 def deletions(folder: Path, files: Manifest) -> list[Move]:
-    """Return the moves that delete rcrisk's `files`, but for those that the user has changed."""
+    """Return the moves that delete the manifest's `files` from `folder`, except any edited ones."""
     paths = [folder / name for name in files]
-    return [Move(path, target=None) for path in paths if _is_as_written(path, files)]
+    return [Move(path, target=None) for path in paths if _is_unmodified(path, files)]
 
 
 def backups(folder: Path, files: Manifest, incoming: Collection[str]) -> list[Move]:
-    """Return the moves that rename the user's files to `*.bak` where new files need their names.
+    """Return the moves that rename a user's files to `*.bak`, where new files would overwrite them.
 
-    Such a file may be the very table that was read, or one of rcrisk's `files` that was edited.
+    `incoming` are the names of the new files, and `files` is the manifest of `folder`. A file
+    counts as the user's if it is not in the manifest, or has been edited. It may even be the table
+    that the study read.
     """
     moves = []
     for name in incoming:
         path = folder / name
-        if path.is_file() and not _is_as_written(path, files):
+        if path.is_file() and not _is_unmodified(path, files):
             moves.append(Move(path, target=unused(folder / f"{name}.bak")))
     return moves
 
 
 def warn_of_backups(moves: Collection[Move]) -> None:
-    """Tell the user of each file that was renamed within its folder."""
+    """Log a warning for each of `moves` that renamed a user's file to a backup."""
     for move in moves:
         if move.target and move.target.parent == move.source.parent:
             logging.getLogger("rcrisk").warning(

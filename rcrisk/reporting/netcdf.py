@@ -23,13 +23,15 @@ _DIMENSIONS = ("chain", "draw")
 def draws_file(
     groups: Mapping[str, Mapping[str, np.ndarray]], **attributes: str | int
 ) -> Callable[[Path], None]:
-    """Return a function that writes the draws to a path.
+    """Return a function that writes random draws, as a netCDF file, to the path that it is given.
 
-    `groups` holds each group's variables by name, with a row for each chain. Every group gets
-    the `attributes`.
+    `groups` maps the name of each group, such as "posterior", to its variables by name. Each
+    variable has a row for each chain and a column for each draw. `attributes` are stored as
+    metadata on every group.
     """
 
     def write(path: Path) -> None:
+        """Write the netCDF file to `path`."""
         import h5netcdf
 
         # The file is built in memory: HDF5 does not recover from a disk that fills up under it.
@@ -47,14 +49,17 @@ def draws_file(
 
 
 def _add_variables(group: "Group", variables: Mapping[str, np.ndarray]) -> None:
-    """Add variables of one shape to an empty group, and number its chains and draws from 0."""
+    """Add `variables`, all of one shape (chains, draws), to an empty netCDF `group`.
+
+    The chains and the draws are numbered from 0.
+    """
     (shape,) = {values.shape for values in variables.values()}
     for dimension, size in zip(_DIMENSIONS, shape, strict=True):
         group.dimensions[dimension] = size
         group.create_variable(dimension, (dimension,), data=np.arange(size))
     for name, values in variables.items():
         if values.dtype == bool:
-            # netCDF has no truth values. This attribute tells the reader to restore them.
+            # netCDF has no Boolean type. This attribute tells the reader to restore them.
             variable = group.create_variable(name, _DIMENSIONS, data=values.astype(np.int8))
             variable.attrs["dtype"] = "bool"
         else:

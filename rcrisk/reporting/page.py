@@ -1,7 +1,7 @@
-"""What a report consists of, whatever shows it, and how its numbers are written.
+"""The building blocks of a report (pages, tables and figures), and the formatting of its numbers.
 
-Each command lays out a `Page`, which `html.py` and `terminal.py` then show. Text in a page is
-already in the reader's language. Where a number is None, each function here gives a dash.
+Each command lays out a `Page`, which `html.py` or `terminal.py` then displays. Text in a page is
+already in the reader's language. A function that formats a number gives a dash for None.
 """
 
 import math
@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 else:
     Axes = object  # matplotlib is slow to import, and is needed only to draw
 
-BLANK = "\N{EN DASH}"
-# A table with fewer rows than this is kept on one printed page. Rows with `Lines` are taller.
+BLANK = "\N{EN DASH}"  # shown in place of a value that does not exist
+# A table with fewer rows than this is not split across printed pages. The second limit is for
+# tables with `Lines`, whose rows are taller.
 _SHORT_TABLE = 25
 _SHORT_TABLE_OF_LINES = 5
 # Any letter but the e of an exponent.
@@ -28,26 +29,35 @@ _SMALLEST_PERCENTAGE = 1e-4  # a probability below this is written with an expon
 
 
 class Phrase(NamedTuple):
-    """Part of a line in a cell. It is the user's own text, shown as typed, unless it is a label."""
+    """A run of text within one line of a table's cell: a label, or a value shown as typed."""
 
     text: str
-    mark: str = ""  # config, default or assumed, for a value that is not from the user's table
-    label: bool = False
+    # The source of a value that is not from the user's table: "config", "default" or "assumed".
+    mark: str = ""
+    label: bool = False  # whether the text is rcrisk's label for a value, and not the value
 
 
 def mark_letters() -> dict[str, str]:
-    """Return the letter of each mark. They tell marks apart on paper, which may have no colour."""
+    """Return the letter that flags each source of a value: "config", "default" and "assumed".
+
+    It is the word's initial in the current language, and tells the sources apart when a report is
+    printed without colour.
+    """
     return {"config": say("config")[0], "default": say("default")[0], "assumed": say("assumed")[0]}
 
 
 class Lines(str):
-    """A cell of several lines. As a string it is their plain text, which the terminal shows."""
+    """A table's cell with several lines, each of which is a sequence of `Phrase`s.
+
+    The HTML report shows `lines`. As a string, the cell is their text joined by semicolons, which
+    is what the terminal shows.
+    """
 
     lines: Sequence[Sequence[Phrase]]
 
     @classmethod
     def of(cls, lines: Sequence[Sequence[Phrase]]) -> "Lines":
-        """Return the cell that has these lines."""
+        """Return a cell made from `lines`, each of which is a sequence of phrases."""
         texts = []
         for line in lines:
             texts.append(" ".join(phrase.text for phrase in line))
@@ -57,34 +67,40 @@ class Lines(str):
 
 
 class Picture(str):
-    """A cell of SVG that rcrisk itself drew. It goes into the page without being escaped."""
+    """A table's cell that holds SVG drawn by rcrisk, and goes into the HTML without escaping."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """A table of text. One that has no rows is not shown."""
+    """A table in a report, with every cell already formatted as text.
+
+    A table that has no rows is not shown.
+    """
 
     title: str
-    header: Sequence[str]  # may be empty
+    header: Sequence[str]  # the column headings, or empty for a table without any
     rows: Sequence[Sequence[str]]
-    note: str = ""
-    brief: bool = False  # it is shown in the terminal too
-    users_text: bool = False  # its cells hold names, to be shown exactly as typed
-    sortable: bool = False  # in a browser, where it can be filtered too
-    leads: bool = False  # it follows the verdict, and then come the figures
-    most_in_terminal: int | None = None  # rows
-    columns_in_terminal: int | None = None
+    note: str = ""  # shown under the table
+    brief: bool = False  # whether the terminal shows it too
+    users_text: bool = False  # whether its cells hold the user's text, to be shown as typed
+    sortable: bool = False  # whether a reader can sort and filter it in a browser
+    leads: bool = False  # whether it comes first, just after the verdict and before the figures
+    most_in_terminal: int | None = None  # the most rows that the terminal shows, or None for all
+    columns_in_terminal: int | None = None  # the most columns that it shows, or None for all
 
     @property
     def is_short(self) -> bool:
-        """Whether it should stay on one printed page."""
+        """Whether the table is short enough that printing should not split it across pages."""
         if any(isinstance(cell, Lines) for cell in self.rows[0]):
             return len(self.rows) < _SHORT_TABLE_OF_LINES
         return len(self.rows) < _SHORT_TABLE
 
     @property
     def numeric(self) -> list[bool]:
-        """Whether each column holds numbers, and so aligns right. The first is always of names."""
+        """For each column of the table, whether it holds numbers, and so is aligned right.
+
+        The first column holds names, and never counts as numeric.
+        """
         is_numeric = []
         for index, column in enumerate(zip(*self.rows, strict=True)):
             filled = [cell for cell in column if cell not in ("", BLANK)]
@@ -92,7 +108,10 @@ class Table:
         return is_numeric
 
     def _is_number(self, cell: str) -> bool:
-        """Return whether a cell starts as a number does, and is too short to be a sentence."""
+        """Return whether the text of `cell` looks like a number, perhaps with a sign or a unit.
+
+        It must start with a digit, after any sign, and be too short to be a sentence.
+        """
         if self.sortable and _LETTER.search(cell):  # a name, such as 1.4G+1.6Q, sorts as text
             return False
         starts_with_digit = cell.lstrip("-+<> %")[:1].isdigit()
@@ -101,33 +120,37 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A figure, which is drawn only if the page is shown as HTML."""
+    """A figure in a report, with the function that draws it. The terminal shows no figures."""
 
-    name: str  # of its file
+    name: str  # its file's name, without the extension
     title: str
-    draw: Callable[[Axes], None]  # on matplotlib axes
-    note: str = ""
+    draw: Callable[[Axes], None]  # draws it on the matplotlib axes that it is given
+    note: str = ""  # its caption
     height: float = 3.1  # inches
-    polar: bool = False
+    polar: bool = False  # whether it needs polar axes
 
 
 @dataclass(frozen=True)
 class Page:
-    """A whole report, but for the warnings and the config, which come from its results."""
+    """The content of one report: its kind of study, its opening verdict, its tables and figures.
+
+    The warnings and the config are not part of it. They are taken from the stored results.
+    """
 
     kind: str  # the study in words, such as "Reliability analysis"
-    verdict: list[str]  # the sentences that open it
-    blocks: Sequence[Table | Figure]
+    verdict: list[str]  # the opening sentences, which state the main results
+    blocks: Sequence[Table | Figure]  # its tables and figures, in order
 
 
-# Lays out stored results, from their summary and their details, in the current language.
+# A function that lays out stored results, from their summary and details, in the current language.
 PageMaker = Callable[[Json, Json], Page]
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """Return a number to `digits` significant digits, with an exponent only if it is very small.
+    """Return `value` as text, to `digits` significant digits, or a dash if it is None.
 
-    No digit before the point is dropped: 123456.7 gives "123457".
+    No digit before the point is dropped: 123456.7 gives "123457". A value smaller than 1e-5 gets an
+    exponent, and at most three digits.
     """
     if value is None:
         return BLANK
@@ -142,24 +165,32 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def fixed(value: float | None, decimals: int = 3) -> str:
-    """Return a number to `decimals` places. One that rounds to zero has no minus sign."""
+    """Return `value` as text to `decimals` places, or a dash if it is None.
+
+    A negative value that rounds to zero loses its minus sign.
+    """
     return BLANK if value is None else f"{value:z.{decimals}f}"
 
 
 def count(value: int) -> str:
-    """Return a whole number with thin gaps between thousands, which read alike in any language."""
+    """Return a whole number as text, with narrow spaces between thousands, as in "1 000 000".
+
+    Unlike a comma or a point, a space reads the same in any language.
+    """
     return f"{value:,}".replace(",", "\N{NARROW NO-BREAK SPACE}")
 
 
 def percent(digits: str) -> str:
-    """Return some digits with a percent sign, which Turkish writes first."""
+    """Return the text `digits` with a percent sign: "5 %" in English, and "%5" in Turkish."""
     return f"%{digits}" if current() == "tr" else f"{digits}\N{NO-BREAK SPACE}%"
 
 
 def chance(value: float | None, extra: int = 0) -> str:
-    """Return a probability, which is never rounded to 0 or to 100 % unless it is that.
+    """Return a probability as text, such as "12.3 %" or "99.95 %", or a dash if it is None.
 
-    Its distance from the nearer of those has at least two significant digits, and `extra` more.
+    There are enough decimals to give the distance from 0 or 100 %, whichever is nearer, to two
+    significant digits. `extra` adds more. A probability under 1e-4 is written as a fraction with an
+    exponent, such as "3.20e-05".
     """
     if value is None:
         return BLANK
@@ -174,7 +205,10 @@ def chance(value: float | None, extra: int = 0) -> str:
 
 
 def _digits_to_tell_apart(low: float | None, high: float | None) -> int:
-    """Return the extra digits at which two probabilities differ, or 0 if two more will not do."""
+    """Return the least `extra` digits, 0 to 2, with which `chance` prints `low` and `high` apart.
+
+    Return 0 if the two probabilities look the same even with 2.
+    """
     for extra in (0, 1, 2):
         if chance(low, extra) != chance(high, extra):
             return extra
@@ -182,19 +216,28 @@ def _digits_to_tell_apart(low: float | None, high: float | None) -> int:
 
 
 def chances(value: float | None, low: float | None, high: float | None) -> list[str]:
-    """Return a probability and its bounds, with enough digits to tell the bounds apart."""
+    """Return a probability and its `low` and `high` bounds as three texts, in that order.
+
+    They get up to two extra digits, if that is needed to tell the bounds apart.
+    """
     extra = _digits_to_tell_apart(low, high)
     return [chance(value, extra), chance(low, extra), chance(high, extra)]
 
 
 def chance_bounds(estimate: Mapping[str, Any]) -> list[str]:
-    """Return the two ends of the interval of a stored `probability`, as text."""
+    """Return the lower and upper bounds of a stored probability, as text.
+
+    `estimate` has the keys "probability", "low" and "high".
+    """
     _, low, high = chances(estimate["probability"], estimate["low"], estimate["high"])
     return [low, high]
 
 
 def rough_chance(value: float) -> str:
-    """Return a probability for a verdict. Resting on assumed scatter, it is good for two digits."""
+    """Return a probability as text with about two digits, such as "12 %", for a report's verdict.
+
+    More digits would mislead, since the probability rests on assumed scatter.
+    """
     if 0 < value < _SMALLEST_PERCENTAGE:
         return f"{value:.1e}"
     if 0.1 <= value <= 0.99 or value in (0, 1):
@@ -203,9 +246,10 @@ def rough_chance(value: float) -> str:
 
 
 def between(low: str, high: str) -> str:
-    """Return a range, from its two ends."""
+    """Return the text of a range, with a dash between its ends `low` and `high`."""
     return f"{low} \N{EN DASH} {high}"
 
 
 def yes_or_no(value: bool) -> str:
+    """Return "yes" or "no" for `value`, in the current language."""
     return say("yes") if value else say("no")

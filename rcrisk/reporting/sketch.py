@@ -1,9 +1,8 @@
-"""A cross-section as outlines, lines and dots, and the one function that paints it.
+"""Sketches of a cross-section, and the small SVG and PNG pictures of it in schedules.
 
 `paint` decides what is drawn, in which order and in which colours. A `Pen` puts that on a surface.
-The two here make the small pictures of a schedule, and `drawing` has one for matplotlib. The small
-pictures do without matplotlib because a schedule may have thousands, and it takes tens of times
-longer over each.
+This module has pens for SVG and PNG, and `drawing.py` has one for matplotlib. The small pictures
+avoid matplotlib because a schedule may have thousands, and it takes tens of times longer over each.
 """
 
 import io
@@ -15,7 +14,7 @@ import numpy as np
 from rcrisk.geometry.shape import SHAPES, Drawing, PlanDrawing
 from rcrisk.reporting.style import CONCRETE, INK, RED
 
-# In shares of a small picture's height: the least diameter at which a bar is drawn, and the margin.
+# The least diameter at which a bar is drawn, and the margin, as fractions of a picture's height.
 _LEAST_BAR, _MARGIN = 0.035, 0.03
 # The greatest width of a small picture divided by its height, in a report and in a workbook.
 _SVG_ASPECT, _PNG_ASPECT = 1.6, 1.4
@@ -24,32 +23,37 @@ _POINTS_ON_CIRCLE = 90
 
 
 class Sketch(NamedTuple):
-    """A section as points with x to the right and y downwards, in mm until it is scaled."""
+    """The concrete, hoops and bars of a cross-section, as arrays of points that are ready to draw.
 
-    outline: np.ndarray
-    holes: list[np.ndarray]
-    hoops: list[np.ndarray]  # each is a line through its points
+    Each point is a row (x, y), with x to the right and y downwards. Lengths are in mm, or in pixels
+    once the sketch is scaled for a small picture.
+    """
+
+    outline: np.ndarray  # the corners of the concrete's outer edge
+    holes: list[np.ndarray]  # the corners of each hole
+    hoops: list[np.ndarray]  # each is a polyline
     bar_centres: np.ndarray
     bar_diameters: np.ndarray
 
 
 class Pen(Protocol):
-    """What `paint` needs of a surface. Points are rows of x and y."""
+    """The drawing operations that `paint` needs from a surface. Points are rows of (x, y)."""
 
     def polygon(self, points: np.ndarray, fill: str, edge: str) -> None:
-        """Draw a closed shape, filled with one colour and edged with another."""
+        """Draw the polygon through `points`, with the colours `fill` and `edge`."""
 
     def lines(self, lines: Sequence[np.ndarray], colour: str) -> None:
-        """Draw each line through its points."""
+        """Draw each of `lines`, an array of points, as a polyline."""
 
     def discs(self, centres: np.ndarray, diameters: np.ndarray, colour: str) -> None:
-        """Draw filled circles."""
+        """Draw a filled circle at each of `centres`, with the matching one of `diameters`."""
 
 
 def paint(sketch: Sketch, pen: Pen, least_bar: float) -> None:
-    """Draw the concrete, its holes, the hoops and the bars, each over those before it.
+    """Draw a section's `sketch` with `pen`: the concrete, then its holes, the hoops and the bars.
 
-    A bar is drawn no thinner than `least_bar`, in the sketch's units, so that it can be seen.
+    `least_bar` is the smallest diameter at which a bar is drawn, in the sketch's units, so that
+    thin bars stay visible.
     """
     pen.polygon(sketch.outline, fill=CONCRETE, edge=INK)
     for hole in sketch.holes:
@@ -59,19 +63,22 @@ def paint(sketch: Sketch, pen: Pen, least_bar: float) -> None:
 
 
 def y_downwards(points: Any) -> np.ndarray:
-    """Return points of a section's plan, whose y is upwards, as a sketch has them."""
+    """Return a section's (x, y) `points` with y negated, since a sketch's y runs downwards."""
     return np.array(points) * (1, -1)
 
 
 def sketch_of(drawing: Drawing) -> Sketch:
-    """Return the sketch of a section as results store it."""
+    """Return the sketch of a cross-section in mm, from the `drawing` that results store."""
     if "plan" in drawing:
         return _sketch_of_plan(drawing["plan"])
     return _sketch_of_symmetric_shape(drawing)
 
 
 def _sketch_of_plan(plan: PlanDrawing) -> Sketch:
-    """Return the sketch of any polygon. The legs of each cage are spread evenly across it."""
+    """Return the sketch of a section that is stored as a `plan`: polygons, cages and bars in x, y.
+
+    The legs of each cage of hoops are drawn evenly spaced across it.
+    """
     legs = []
     for left, bottom, right, top, vertical_legs, level_legs in plan["hoops"]:
         for x in np.linspace(left, right, max(round(vertical_legs), 2)):
@@ -94,7 +101,10 @@ def _sketch_of_symmetric_shape(drawing: Drawing) -> Sketch:
     shape = SHAPES[drawing["shape"]]
 
     def oriented(points: Any) -> np.ndarray:
-        """Return points of x and depth as they are drawn. A lying shape has its top at the left."""
+        """Return (x, depth) `points` as a sketch's (x, y).
+
+        A shape that is drawn lying on its side has the two exchanged, so its top is at the left.
+        """
         return np.fliplr(points) if shape.drawn_lying else np.array(points)
 
     right_half = shape.drawn_outline(drawing)
@@ -114,7 +124,11 @@ def _sketch_of_symmetric_shape(drawing: Drawing) -> Sketch:
 
 
 def _hole(top: float, bottom: float, width: float, circular: bool) -> np.ndarray:
-    """Return the x and depth of points round a circle or a rectangle on the centre line."""
+    """Return the (x, depth) points around a circular or rectangular hole on the centre line.
+
+    `top` and `bottom` are the depths of its edges, and `width` is its width, all in mm. The sign of
+    `width` only mirrors the points.
+    """
     if circular:
         angles = np.linspace(0, 2 * np.pi, _POINTS_ON_CIRCLE)
         unit_shape = np.column_stack([np.cos(angles), np.sin(angles)])
@@ -126,12 +140,12 @@ def _hole(top: float, bottom: float, width: float, circular: bool) -> np.ndarray
 
 
 class _Thumbnail(NamedTuple):
-    """A sketch that is scaled for a small picture. All of it is in pixels."""
+    """A section's sketch that is scaled for a small picture, with every length in pixels."""
 
     sketch: Sketch
     width: float
     height: float
-    least_bar: float
+    least_bar: float  # the smallest diameter at which a bar is drawn
 
 
 def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbnail:
@@ -146,6 +160,7 @@ def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbn
     scale = min((np.array([max_width, max_height]) - 2 * margin) / sides)
 
     def in_pixels(points: np.ndarray) -> np.ndarray:
+        """Return `points` of the sketch, which are in mm, as pixels of the picture."""
         return (points - top_left) * scale + margin
 
     scaled = Sketch(
@@ -162,19 +177,22 @@ def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbn
 
 
 class _SvgPen(Pen):
-    """A pen that collects SVG elements."""
+    """A `Pen` that draws by appending SVG elements, as text, to its list `elements`."""
 
     def __init__(self) -> None:
         self.elements: list[str] = []
 
     def polygon(self, points: np.ndarray, fill: str, edge: str) -> None:
+        """Append an SVG path for a polygon, with the colours `fill` and `edge`."""
         self.elements.append(f'<path d="{_svg_path(points)}Z" fill="{fill}" stroke="{edge}"/>')
 
     def lines(self, lines: Sequence[np.ndarray], colour: str) -> None:
+        """Append one SVG path that has all the polylines `lines`."""
         paths = "".join(_svg_path(line) for line in lines)
         self.elements.append(f'<path d="{paths}" fill="none" stroke="{colour}"/>')
 
     def discs(self, centres: np.ndarray, diameters: np.ndarray, colour: str) -> None:
+        """Append an SVG group of filled circles."""
         self.elements.append(f'<g fill="{colour}">')
         for (x, y), diameter in zip(centres, diameters, strict=True):
             self.elements.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{diameter / 2:.1f}"/>')
@@ -182,6 +200,7 @@ class _SvgPen(Pen):
 
 
 def _svg_path(points: np.ndarray) -> str:
+    """Return the `d` attribute of an SVG path through `points`, such as "M0.0,0.0 5.0,0.0"."""
     return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
@@ -198,9 +217,10 @@ def as_svg(drawing: Drawing, height: float) -> str:
 
 
 class _PixelPen(Pen):
-    """A pen that draws on a white image of Pillow's."""
+    """A `Pen` that draws on its `image`, a Pillow bitmap that starts white."""
 
     def __init__(self, width: int, height: int, line_width: int) -> None:
+        """Make a white image of `width` by `height` pixels. `line_width` is in pixels too."""
         from PIL import Image, ImageDraw
 
         self.image = Image.new("RGB", (width, height), "white")
@@ -208,14 +228,17 @@ class _PixelPen(Pen):
         self._line_width = line_width
 
     def polygon(self, points: np.ndarray, fill: str, edge: str) -> None:
+        """Draw a polygon on the image, filled with the colour `fill` and outlined in `edge`."""
         self._draw.polygon(points.ravel().tolist(), fill)
         self.lines([np.vstack([points, points[0]])], edge)
 
     def lines(self, lines: Sequence[np.ndarray], colour: str) -> None:
+        """Draw each of `lines`, an array of (x, y) rows, as a polyline on the image."""
         for line in lines:
             self._draw.line(line.ravel().tolist(), colour, self._line_width)
 
     def discs(self, centres: np.ndarray, diameters: np.ndarray, colour: str) -> None:
+        """Draw a filled circle on the image at each of `centres`."""
         for (x, y), radius in zip(centres, diameters / 2, strict=True):
             self._draw.ellipse([x - radius, y - radius, x + radius, y + radius], colour)
 
@@ -231,10 +254,10 @@ def as_png(drawing: Drawing, height: int) -> bytes:
 
 
 def bars_text(bars: Any) -> str:
-    """Return the bars of a resolved config as a drawing would label them.
+    """Return bars from a stored config in a drawing's notation, such as `3Φ16 + 2Φ12`.
 
     `bars` is text such as "3x16", a group such as {"count": 3, "diameter": 16}, a layer with its
-    depth, or a list of these. The result is like `3Φ16 + 2Φ12`, `Φ10/200` or `2Φ12 @ 250`.
+    depth, or a list of these. Bars at a spacing give `Φ10/200`, and a layer gives `2Φ12 @ 250`.
     """
     if isinstance(bars, list):
         return " + ".join(bars_text(group) for group in bars)
@@ -252,7 +275,10 @@ def bars_text(bars: Any) -> str:
 
 
 def _group_text(group: dict[str, Any]) -> str:
-    """Return a group's diameter and amount, in whichever way the amount was given."""
+    """Return one group of bars as text, such as `3Φ16`, `Φ10/200` or `Φ16 (600 mm²)`.
+
+    `group` has a diameter in mm, and a count, spacing, area, ratio, share or offsets.
+    """
     size = f"Φ{group['diameter']:g}"
     if "count" in group:
         return f"{group['count']}{size}"

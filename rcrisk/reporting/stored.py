@@ -1,7 +1,10 @@
-"""The folder in which a study's results are stored.
+"""Writing a study's results to their folder, and reading them back.
 
 A folder holds summary.json, details.json (the data behind the report's figures), report.html and
-the study's own files. The first two are all that a report needs.
+any files of the particular study, such as curve.csv. A report needs only the first two.
+
+New files are first staged, which means written to a temporary folder. They then replace the earlier
+results all together, or not at all.
 """
 
 import json
@@ -17,34 +20,34 @@ from rcrisk.reporting import manifest
 from rcrisk.reporting.manifest import Manifest
 from rcrisk.reporting.summaries.common import Json
 
-FORMAT = 1
+FORMAT = 1  # the version of the layout of stored results
 UNITS = {"length": "mm", "stress": "MPa", "force": "kN", "moment": "kNm", "curvature": "1/m"}
 
 
 class Stored(NamedTuple):
-    """The contents of summary.json and details.json."""
+    """A study's results, as the contents of summary.json and details.json."""
 
     summary: Json
     details: Json
 
 
-class _Earlier(NamedTuple):
-    """The results that a folder already holds. Both fields are empty if it holds none."""
+class _EarlierResults(NamedTuple):
+    """The summary and the manifest of the results already in a folder, or empty ones if none."""
 
     summary: Json
     files: Manifest
 
 
 def plain(value: Any) -> Any:
-    """Return a value as JSON can hold it, in Python's own types.
+    """Return `value` converted to the built-in types that JSON can hold.
 
-    Arrays and tuples become lists, a number that is not finite becomes None, and anything unknown
-    becomes its text.
+    Arrays and tuples become lists, and keys become text. NaN and infinity become None. A value of
+    any other type becomes its `str`.
     """
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if getattr(value, "ndim", 0) == 1 and value.dtype.kind == "f":
-        # Curves are long, so they are spared a call for each number.
+        # Curves are long, so this avoids a recursive call for each number.
         return [number if math.isfinite(number) else None for number in value.tolist()]
     if hasattr(value, "tolist"):  # an array or a scalar of NumPy or JAX
         value = value.tolist()
@@ -58,41 +61,50 @@ def plain(value: Any) -> Any:
 
 
 def to_json(value: object, indent: int | None = 2) -> str:
-    """Return a `plain` value as strict JSON. With no indent it is one line."""
+    """Return `value`, which `plain` has converted, as JSON text with a final newline.
+
+    With `indent=None` it is one line. NaN and infinity raise ValueError.
+    """
     return json.dumps(value, indent=indent, allow_nan=False) + "\n"
 
 
 def reason_of(error: Exception) -> str:
-    """Return a sentence on an error: its own if it is meant for users, or else its `repr`."""
+    """Return a sentence on `error`: the message of a RunError, or the `repr` of any other."""
     return str(error) if isinstance(error, RunError) else f"{error!r}."
 
 
 def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tuple[Path, list[str]]:
-    """Write everything but the report into a folder, in place of earlier results.
+    """Write a study's results into `folder`, all but the report, in place of any earlier results.
 
-    `contents` are the study's own files. Returns the folder that was written, and a sentence on
-    each thing that failed. If earlier results cannot be replaced, that folder is a new subfolder.
+    `contents` are the study's further files, by name. Earlier results of a different command are
+    moved to a subfolder. A user's file that would be overwritten is renamed to `*.bak`.
+
+    Return the folder that was written, and a sentence on each thing that failed. That folder is a
+    new subfolder if the earlier results cannot be replaced, as when one is open in Excel.
     """
     earlier = _earlier_results(folder)
-    kept: Manifest = {}
+    preserved: Manifest = {}
     if "files" in result.details and earlier.summary == result.summary:
-        # These results were opened from here, and do not carry the files that go with them.
-        kept = {name: sha256 for name, sha256 in earlier.files.items() if name not in manifest.CORE}
+        # These results were read from this folder, and are being saved again. Their further files
+        # are not in memory, so the copies on disk must stay.
+        preserved = {
+            name: sha256 for name, sha256 in earlier.files.items() if name not in manifest.CORE
+        }
 
     with staging(folder) as stage:
         problems = _stage_study_files(stage, contents)
-        _stage_details(stage, result.details, kept | _digests_of(stage))
+        _stage_details(stage, result.details, preserved | _digests_of(stage))
         stage.write(manifest.SUMMARY, to_json(result.summary))
 
         incoming = [*stage.written, manifest.REPORT]
         earlier_command = earlier.summary.get("command", "")
-        # The command becomes a folder's name, so it must be a plain word.
+        # The command becomes a folder's name, so it must have only letters.
         if earlier_command.isalpha() and earlier_command != result.summary["command"]:
             moves = _moves_to_subfolder(folder, earlier.files, earlier_command)
             moves += manifest.backups(folder, earlier.files, incoming)
         else:
             moves = _moves_to_clear(folder, earlier.files, incoming)
-            moves = [move for move in moves if move.source.name not in kept]
+            moves = [move for move in moves if move.source.name not in preserved]
         try:
             stage.commit(moves)
         except Blocked as error:
@@ -104,9 +116,10 @@ def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tupl
 
 
 def add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
-    """Write a report and its figures beside stored results, and return the files' names.
+    """Write a report and its figures beside the results in `folder`, and return the files' names.
 
-    They join the list of the results' files, so that a later run clears them away.
+    `files` has their contents, by name. They are added to the manifest in details.json, so that a
+    later run removes them.
     """
     details = read(folder).details
     listed_before = manifest.listed_in(details)
@@ -123,7 +136,11 @@ def add_report(folder: Path, files: Mapping[str, Content]) -> list[str]:
 
 
 def read(folder: str | os.PathLike) -> Stored:
-    """Return the results in a folder, and refuse those of a later format than this release's."""
+    """Return the summary and the details that are stored in `folder`.
+
+    Raise InputError if they cannot be read, are not rcrisk's, or have a newer format than this
+    release knows.
+    """
     summary = _read_json(Path(folder, manifest.SUMMARY))
     details = _read_json(Path(folder, manifest.DETAILS))
     are_results = (
@@ -142,7 +159,7 @@ def read(folder: str | os.PathLike) -> Stored:
 
 
 def _read_json(path: Path) -> Any:
-    """Return the contents of one of the two JSON files of a results folder."""
+    """Return the parsed content of summary.json or details.json, or raise InputError."""
     try:
         return json.loads(path.read_bytes())
     except OSError as error:
@@ -153,44 +170,56 @@ def _read_json(path: Path) -> Any:
         raise InputError(f"{path}: damaged, and no longer JSON. Run the study again.") from None
 
 
-def _earlier_results(folder: Path) -> _Earlier:
-    """Return the results that are in a folder. Those that cannot be read count as none."""
+def _earlier_results(folder: Path) -> _EarlierResults:
+    """Return the summary and the manifest of the results in `folder`, empty if none can be read."""
     try:
         stored = read(folder)
     except InputError:
-        return _Earlier(summary={}, files={})
-    return _Earlier(summary=stored.summary, files=manifest.present(folder, stored.details))
+        return _EarlierResults(summary={}, files={})
+    return _EarlierResults(summary=stored.summary, files=manifest.present(folder, stored.details))
 
 
 def _stage_study_files(stage: Stage, contents: Mapping[str, Content]) -> list[str]:
-    """Stage the study's own files, and return a sentence on each that could not be made."""
+    """Write a study's further files to `stage`, and return a sentence on each one that failed.
+
+    `contents` has the files by name. An OSError is raised rather than reported.
+    """
     problems = []
     for name, content in contents.items():
         try:
             stage.write(name, content)
-        except OSError:  # the disk's fault, which the other files would meet too
+        except OSError:  # a fault of the disk would affect the other files too
             raise
-        except Exception as error:  # a library's fault in one file must not cost the others
+        except Exception as error:  # a failure in one file must not lose the others
             problems.append(f"{name} could not be made: {reason_of(error)} The rest is stored.")
     return problems
 
 
 def _stage_details(stage: Stage, details: Json, files: Manifest) -> None:
-    """Stage details.json, with the list of the files that go with it."""
+    """Write details.json to `stage`, with the manifest `files` added to `details`."""
     stage.write(manifest.DETAILS, to_json(manifest.with_files(details, files), indent=None))
 
 
 def _digests_of(stage: Stage) -> Manifest:
+    """Return the SHA-256 digest of each file that has been written to `stage`, by its name."""
     return {name: manifest.digest(path) for name, path in stage.written.items()}
 
 
 def _moves_to_clear(folder: Path, files: Manifest, incoming: Collection[str]) -> list[Move]:
-    """Return the moves that delete rcrisk's `files`, and rename the user's that are in the way."""
+    """Return the moves that make room in `folder` for new files with the names `incoming`.
+
+    They delete the unedited `files` of the manifest, and back up any user's file that is in the
+    way.
+    """
     return manifest.deletions(folder, files) + manifest.backups(folder, files, incoming)
 
 
 def _moves_to_subfolder(folder: Path, files: Manifest, command: str) -> list[Move]:
-    """Return the moves that set another command's results aside, in a subfolder with its name."""
+    """Return the moves that put the results of an earlier `command` into a subfolder of that name.
+
+    `files` is the manifest of those results in `folder`. Any results already in the subfolder are
+    cleared first.
+    """
     subfolder = folder / command
     moves = _moves_to_clear(subfolder, _earlier_results(subfolder).files, incoming=files)
     for name in files:

@@ -1,4 +1,7 @@
-"""One look for every figure. The colours stay apart for colour-blind readers."""
+"""The colours, matplotlib settings and small helpers that give every figure the same look.
+
+The colours are chosen so that colour-blind readers can tell them apart.
+"""
 
 import textwrap
 from typing import Any
@@ -41,20 +44,23 @@ PARAMETERS: dict[Any, Any] = {
 }
 
 
-def _plain_tick(value: float, position: float) -> str:
-    """Return the label of a tick on a logarithmic axis, such as 0.01 or 1e-5."""
+def _log_tick_label(value: float, position: float) -> str:
+    """Return the label of the tick at `value` on a logarithmic axis, such as "0.01" or "1e-5".
+
+    `position` is unused, but matplotlib passes it to every formatter.
+    """
     if 1e-3 <= value < 1e5:
         return f"{value:g}"
     return f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")
 
 
 def log_axis(axes: Axes, which: str) -> None:
-    """Make the "x" or the "y" axis logarithmic, with labels in plain text."""
+    """Make one axis of `axes` logarithmic, with labels that need no TeX. `which` is "x" or "y"."""
     from matplotlib.ticker import NullFormatter
 
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(_plain_tick)
+    axis.set_major_formatter(_log_tick_label)
     low, high = sorted(axis.get_view_interval())
     if high < 8 * low:  # within one decade there may be no major tick at all
         axis.set_minor_formatter(axis.get_major_formatter())
@@ -63,7 +69,7 @@ def log_axis(axes: Axes, which: str) -> None:
 
 
 def legend_above(axes: Axes, columns: int = 2, **options: object) -> None:
-    """Put the legend over the axes, where it hides no data."""
+    """Put the legend above `axes`, where it hides no data. `options` are passed to matplotlib."""
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1.0),
@@ -77,7 +83,11 @@ def legend_above(axes: Axes, columns: int = 2, **options: object) -> None:
 def horizontal_bars(
     axes: Axes, labels: list[str], values: list[float], texts: list[str], **options: Any
 ) -> None:
-    """Draw a bar for each value from the top down, with its label at the axis and its text."""
+    """Draw a horizontal bar chart of `values` on `axes`, with the first bar at the top.
+
+    `labels` name the bars along the axis, and `texts` are written at their ends. `options` go to
+    matplotlib's `barh`.
+    """
     options.setdefault("color", BLUE)
     bars = axes.barh(range(len(labels)), values, height=0.62, **options)
     axes.set_yticks(range(len(labels)), labels)
@@ -88,5 +98,5 @@ def horizontal_bars(
 
 
 def wrapped(label: str, width: int = 20) -> str:
-    """Return a label on at most two lines of `width` letters, cut short if it must be."""
+    """Return `label` wrapped to at most two lines of `width` characters, with "…" if it is cut."""
     return textwrap.fill(label, width, max_lines=2, placeholder="…")

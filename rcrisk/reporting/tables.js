@@ -1,19 +1,22 @@
-// Sorts a table by the heading that is clicked, and hides the rows that lack the typed words.
-const words = new Intl.Collator(document.documentElement.lang, {numeric: true});
-const plain = (text) => text.toLowerCase().replace(/ı/g, "i").normalize("NFD").replace(/\p{M}/gu, "");
+// Sorts a report's table when a heading is clicked, and filters its rows by the words typed.
+const collator = new Intl.Collator(document.documentElement.lang, {numeric: true});
+// Returns text in lower case and without accents, so that a search ignores both.
+const searchable = (text) => text.toLowerCase().replace(/ı/g, "i").normalize("NFD").replace(/\p{M}/gu, "");
 
+// Returns the number in a cell's text, with a percentage as a fraction, or NaN if it has none.
 function amount(text) {
   const number = parseFloat(text.replace(/[%\s<>]/g, ""));
   return text.includes("%") ? number / 100 : number;
 }
 
+// Sorts the rows by the column under a heading. A second click reverses the order.
 function sort(table, heading) {
   const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
   table.querySelectorAll("th").forEach((other) => other.removeAttribute("aria-sort"));
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   const rows = [...table.tBodies[0].rows].map((row) => [row.cells[heading.cellIndex].textContent, row]);
   rows.sort(([first], [second]) => {
-    if (!heading.classList.contains("number")) return sign * words.compare(first, second);
+    if (!heading.classList.contains("number")) return sign * collator.compare(first, second);
     const [a, b] = [amount(first), amount(second)];
     // A member with no result stays on top, whichever way the rest run.
     return isNaN(a) || isNaN(b) ? isNaN(b) - isNaN(a) : sign * (a - b);
@@ -22,11 +25,12 @@ function sort(table, heading) {
   for (const [, row] of rows) table.tBodies[0].append(row);
 }
 
+// Hides the rows that do not have every typed word, and shows in the counter how many are left.
 function filter(table, typed, counter) {
-  const wanted = plain(typed).split(/\s+/);
+  const wanted = searchable(typed).split(/\s+/);
   const rows = [...table.tBodies[0].rows];
   for (const row of rows) {
-    const text = plain([...row.cells].map((cell) => cell.textContent).join(" "));
+    const text = searchable([...row.cells].map((cell) => cell.textContent).join(" "));
     row.hidden = !wanted.every((word) => text.includes(word));
   }
   const shown = rows.filter((row) => !row.hidden).length;

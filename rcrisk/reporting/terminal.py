@@ -1,4 +1,4 @@
-"""A page's verdict, brief tables and warnings, and a progress bar, for the terminal."""
+"""Printing a short form of a report in the terminal, and showing a run's progress there."""
 
 import contextlib
 import re
@@ -20,13 +20,16 @@ _SECONDS_BETWEEN_LOG_LINES = 15
 _SHOWN_AS_SPACE = re.compile(r"[\x00-\x1f\x7f-\x9f\u00a0\u202f]")
 
 
-def _plain(text: str, style: str = "") -> Text:
-    """Return text that is safe to print: a user's name is never markup or a control sequence."""
+def _printable(text: str, style: str = "") -> Text:
+    """Return `text` as Rich text in `style`, with control characters replaced by spaces.
+
+    A name that the user typed can then act neither as Rich markup nor as a terminal's escape code.
+    """
     return Text(_SHOWN_AS_SPACE.sub(" ", text), style)
 
 
 def _print_table(console: Console, table: Table) -> None:
-    """Print a table's title, as many rows and columns as it allows the terminal, and its note."""
+    """Print a report's `table` with its title and note, within its limits on rows and columns."""
     grid = Grid(
         box=box.SIMPLE_HEAD,
         show_header=bool(table.header),
@@ -35,40 +38,46 @@ def _print_table(console: Console, table: Table) -> None:
     )
     for index, is_numeric in enumerate(table.numeric[: table.columns_in_terminal]):
         heading = table.header[index] if table.header else ""
-        grid.add_column(_plain(heading), justify="right" if is_numeric else "left", overflow="fold")
+        grid.add_column(
+            _printable(heading), justify="right" if is_numeric else "left", overflow="fold"
+        )
     rows = table.rows[: table.most_in_terminal]
     for row in rows:
-        cells = [_plain(cell) for cell in row[: table.columns_in_terminal]]
+        cells = [_printable(cell) for cell in row[: table.columns_in_terminal]]
         grid.add_row(*cells)
 
-    console.print(Text("\n") + _plain(table.title, "bold"), grid)
+    console.print(Text("\n") + _printable(table.title, "bold"), grid)
     rows_left_out = len(table.rows) - len(rows)
     if rows_left_out:
-        console.print(_plain(say("The report has {} more rows.", rows_left_out), "dim"))
+        console.print(_printable(say("The report has {} more rows.", rows_left_out), "dim"))
     if table.note:
-        console.print(_plain(table.note.strip(), "dim"))
+        console.print(_printable(table.note.strip(), "dim"))
 
 
 def show(page_of: PageMaker, summary: Json, details: Json, lang: str) -> None:
-    """Print the verdict, the brief tables and the warnings of some results."""
+    """Print the verdict, the tables marked `brief` and the warnings of a study's results.
+
+    `page_of` lays out the results' `summary` and `details`, in the language `lang`.
+    """
     console = Console(highlight=False)
     with speaking(lang, details):
         page = page_of(summary, details)
         for index, sentence in enumerate(page.verdict):
-            console.print(_plain(sentence, "bold" if index == 0 else ""), soft_wrap=True)
+            console.print(_printable(sentence, "bold" if index == 0 else ""), soft_wrap=True)
         for block in page.blocks:
             if isinstance(block, Table) and block.brief and block.rows:
                 _print_table(console, block)
         console.print()
         for warning in summary["warnings"]:
-            console.print(_plain(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
+            console.print(_printable(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
 
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of (done, total) that moves a bar on standard error.
+    """Show a progress bar on standard error, and yield a function `update(done, total)` for it.
 
-    Where standard error is a file, it writes a line now and then instead.
+    If standard error is not a terminal, that function instead writes a line at most every 15
+    seconds.
     """
     console = Console(stderr=True)
     last_logged = time.monotonic()
@@ -86,7 +95,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         task = bar.add_task("Preparing (the first run of a kind compiles)", total=None)
 
         def update(done: int, total: int) -> None:
-            """Move the bar, or write a line if one is due."""
+            """Show that `done` of `total` steps are finished, on the bar or in a logged line."""
             nonlocal last_logged
             bar.update(task, description="Running", completed=done, total=total)
             is_due = time.monotonic() - last_logged > _SECONDS_BETWEEN_LOG_LINES

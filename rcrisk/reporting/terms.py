@@ -1,4 +1,4 @@
-"""The keys and codes that results store, as words in the reader's language."""
+"""Turning the identifiers in stored results, such as "axial_overload", into words for a report."""
 
 from rcrisk.base.language import current, say
 from rcrisk.geometry.shape import SHAPES
@@ -6,7 +6,10 @@ from rcrisk.members.scatter import known_variables
 
 
 def term(key: str) -> str:
-    """Return a stored code in words. One that has none is shown as it is."""
+    """Return the words in the current language for a stored identifier, such as "not_converged".
+
+    An unknown `key` is returned unchanged.
+    """
     return {
         # The limit at which a curve ends.
         "concrete": say("concrete crushes"),
@@ -61,7 +64,11 @@ def term(key: str) -> str:
 
 
 def bending_term(bending: str, member: str) -> str:
-    """Return a sense of bending in words. Only a beam sags and hogs; others name a face."""
+    """Return the words for a sense of `bending`, such as "sagging", in the current language.
+
+    `member` is "beam", "column" or "wall". Only a beam is said to sag or hog. For the others, the
+    words name the compressed face.
+    """
     if member == "beam":
         return term(bending)
     compressed_face = {"sagging": "top", "hogging": "bottom"}
@@ -69,9 +76,10 @@ def bending_term(bending: str, member: str) -> str:
 
 
 def variable(name: str) -> str:
-    """Return a random variable's name for a reader. In English it is the key that a config knows.
+    """Return a random variable's name as a report shows it, in the current language.
 
-    At a joint, a name has its member before a dot, as in "below.f_y".
+    In English that is `name` itself, the key that a config uses. At a joint, a name starts with its
+    member and a dot, as in "below.f_y".
     """
     if current() == "en":
         return name
@@ -99,7 +107,7 @@ def variable(name: str) -> str:
 
 
 def with_unit(name: str) -> str:
-    """Return a random variable's name for a reader, and its unit if it has one."""
+    """Return a random variable's name as a report shows it, with any unit, as in "f_y (MPa)"."""
     without_member = name.split(".")[-1]
     quantity = known_variables().get(without_member)
     if quantity and quantity.unit:

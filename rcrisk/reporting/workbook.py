@@ -1,4 +1,4 @@
-"""Writing Excel workbooks, in which text is always text: never a formula, a link or a number."""
+"""Writing Excel workbooks, without letting Excel turn any text into a formula, link or number."""
 
 import io
 import math
@@ -17,16 +17,15 @@ if TYPE_CHECKING:
     from xlsxwriter.format import Format
     from xlsxwriter.worksheet import Worksheet
 
-# The colours of cells, as RGB.
-TO_FILL = "FFE699"  # the user must fill it in
-ASSUMED = "DDE8F5"  # it holds an assumption
-CHANGED = "CDEBD3"  # it holds a proposal
+TO_FILL = "FFE699"  # a cell that the user must fill in
+ASSUMED = "DDE8F5"  # a cell that holds an assumed value
+CHANGED = "CDEBD3"  # a cell that holds a proposed change
 _BORDER = "BBBBBB"
 
 PICTURE_HEIGHT = 100  # pixels
 _PICTURE_ROW_HEIGHT = 0.8 * PICTURE_HEIGHT  # points; a pixel is 0.75, which leaves a margin
 _NARROWEST, _WIDEST = 9, 60  # of a column, in letters
-_ROWS_MEASURED = 300  # to find a column's width
+_ROWS_MEASURED = 300  # the number of rows whose text sets a column's width
 # Excel takes text that starts with one of these for a formula or an error once the cell is edited.
 _FORMULA_STARTS = ("=", "+", "-", "@", "#")
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f]")  # all but the tab and the line end
@@ -36,24 +35,31 @@ class Sheet(NamedTuple):
     """One sheet of a workbook: a header row, and a row for each record."""
 
     title: str
-    records: Sequence[Mapping[str, object]]  # values by heading; bytes are a PNG picture
-    fills: Sequence[Mapping[str, str]] = ()  # for each record, colours by heading
-    rounded: bool = False  # its numbers are results, to be shown with few digits
-    text_columns: Sequence[str] = ()  # where what is typed, such as 8/10, must not become a date
+    records: Sequence[Mapping[str, object]]  # each row's values by heading; bytes are a PNG picture
+    # For each record, the fill colours of its cells, by heading.
+    fills: Sequence[Mapping[str, str]] = ()
+    rounded: bool = False  # whether its floats are results, to be shown with few digits
+    # The headings of columns to format as text, so that an entry such as 8/10 does not become a
+    # date.
+    text_columns: Sequence[str] = ()
 
 
 class _Style(NamedTuple):
-    """How a cell looks."""
+    """The formatting of a workbook's cell. Cells with equal styles share one Excel format."""
 
-    colour: str | None
-    number_format: str
-    quoted: bool  # Excel keeps it as text, as if it had been typed after an apostrophe
+    colour: str | None  # the fill, as hexadecimal RGB
+    number_format: str  # Excel's code, such as "0.0" or "General"
+    quoted: bool  # whether Excel treats it as text, as if it were typed after an apostrophe
 
 
 def workbook_file(sheets: Sequence[Sheet]) -> Content:
-    """Return a function that writes the sheets to a path. Those with no records are left out."""
+    """Return a function that writes `sheets`, as an Excel workbook, to the path that it is given.
+
+    A sheet that has no records is left out.
+    """
 
     def write(path: Path) -> None:
+        """Write the workbook to `path`."""
         from xlsxwriter import Workbook
 
         # The file is built in memory, so that a full disk raises the usual OSError.
@@ -94,7 +100,10 @@ def _add_sheet(book: "Workbook", sheet: Sheet) -> None:
 def _lay_out(
     worksheet: "Worksheet", header: Sequence[str], records: Sequence[Mapping[str, object]]
 ) -> None:
-    """Fit the columns to their text, and keep the header in view on the screen and in print."""
+    """Set a worksheet's column widths, frozen header, filter buttons and printed page numbers.
+
+    The widths fit the `header`, and the text of the first `records`.
+    """
     for column, heading in enumerate(header):
         width = max(len(heading) + 4, _NARROWEST)  # with room for the filter's button
         for record in records[:_ROWS_MEASURED]:
@@ -109,11 +118,16 @@ def _lay_out(
 
 
 def _looks_like_formula(value: object) -> bool:
+    """Return whether `value` is text that Excel would read as a formula or an error if edited."""
     return isinstance(value, str) and value.startswith(_FORMULA_STARTS)
 
 
 def _number_format(sheet: Sheet, heading: str, value: object) -> str:
-    """Return Excel's code for how a cell shows its value. The cell keeps all its digits."""
+    """Return Excel's number format for `value`, in the column `heading` of `sheet`.
+
+    The format only changes how the value is shown, and the cell keeps all its digits. "@" means
+    text.
+    """
     if sheet.rounded and isinstance(value, float):
         return "0.0" if abs(value) >= 100 else "0.0000"
     if heading in sheet.text_columns:
@@ -122,7 +136,10 @@ def _number_format(sheet: Sheet, heading: str, value: object) -> str:
 
 
 def _add_format(book: "Workbook", style: _Style) -> "Format":
-    """Add a style to the workbook. A colour would hide the grid, so it comes with a border."""
+    """Add a cell `style` to the workbook, and return the XlsxWriter format that applies it.
+
+    A fill colour hides Excel's grid lines, so a coloured cell also gets a border.
+    """
     properties = {"num_format": style.number_format, "quote_prefix": style.quoted}
     if style.colour:
         properties |= {"bg_color": f"#{style.colour}", "border": 1, "border_color": f"#{_BORDER}"}
@@ -132,9 +149,11 @@ def _add_format(book: "Workbook", style: _Style) -> "Format":
 def _write_cell(
     worksheet: "Worksheet", row: int, column: int, value: Any, cell_format: "Format | None"
 ) -> None:
-    """Write a value as the type that it has. A number that is not finite leaves the cell empty.
+    """Write `value` to a worksheet's cell as a picture, text, a Boolean or a number, by its type.
 
-    XlsxWriter's own `write` is avoided, because it makes formulas and links of text.
+    Bytes are a PNG picture. None, NaN and infinity leave the cell empty. `row` and `column` count
+    from 0. XlsxWriter's general `write` is avoided, because it turns some text into formulas and
+    links.
     """
     if isinstance(value, bytes):
         worksheet.insert_image(row, column, "picture.png", {"image_data": io.BytesIO(value)})

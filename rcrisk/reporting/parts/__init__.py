@@ -1,1 +1,1 @@
-"""Tables, figures and sentences that the pages of several commands have."""
+"""The tables, figures and sentences that appear in the reports of several commands."""

@@ -1,6 +1,6 @@
-"""What a result rests on: its models, its scatter and its settings.
+"""A report's tables of assumptions: the models, the random variables and the settings of a run.
 
-A `config` here is the resolved one that the results store.
+`config` is always the config that the results store, with its defaults filled in.
 """
 
 from collections.abc import Container, Iterable, Iterator
@@ -27,13 +27,13 @@ _CONCRETE_KEYS = (
 _STEEL_KEYS = ("f_yk", "f_su", "eps_sh", "eps_su", "f_yw", "E_s")
 
 
-def _only(block: Json, keys: Iterable[str]) -> Json:
-    """Return those of some keys that a block has, with their values."""
+def _select(block: Json, keys: Iterable[str]) -> Json:
+    """Return the items of a config's `block` that have one of `keys`, in the order of `keys`."""
     return {key: block[key] for key in keys if key in block}
 
 
 def _as_text(block: Json) -> str:
-    """Return the keys of a block and their values, as in "f_ck = 30, eps_co = 0.002"."""
+    """Return a config's `block` as one line of text, such as "f_ck = 30, eps_co = 0.002"."""
     settings = []
     for key, value in block.items():
         text = f"{value:g}" if isinstance(value, float) else str(value)
@@ -41,8 +41,8 @@ def _as_text(block: Json) -> str:
     return ", ".join(settings)
 
 
-def _mechanics(config: Json) -> str:
-    """Return what the analysis of a section assumes, and what its M_p is."""
+def _mechanics_text(config: Json) -> str:
+    """Return the report's text on what the section analysis assumes, and how M_p is defined."""
     if config["method"] == "stress_block":
         return say(
             "The closed form: the ultimate state only, with the top cover gone. M_p is the "
@@ -59,8 +59,8 @@ def _mechanics(config: Json) -> str:
     return " ".join(sentences)
 
 
-def _loading(config: Json) -> str:
-    """Return the kind of member, how it bends, and its axial load."""
+def _loading_text(config: Json) -> str:
+    """Return the report's sentence on the kind of member, how it is bent, and its axial load."""
     member, load = term(config["member"]), config["load"]
     if "angle" not in load:
         bending = bending_term(load["bending"], config["member"])
@@ -74,8 +74,12 @@ def _loading(config: Json) -> str:
     )
 
 
-def _limits(config: Json) -> str:
-    """Return the strains at which a curve ends, and the fall at which its strength is lost."""
+def _limits_text(config: Json) -> str:
+    """Return the report's text on the strain limits that end a moment-curvature curve.
+
+    If the config sets `limits.strength_loss`, the text also gives the fall in moment at which the
+    strength counts as lost.
+    """
     strain_limits = dict(config["limits"])
     strength_loss = strain_limits.pop("strength_loss", None)
     if "preset" in strain_limits:
@@ -93,12 +97,12 @@ def _limits(config: Json) -> str:
 
 
 def _material_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, str]]:
-    """Yield the assumptions about a member's concrete and steel."""
+    """Yield the (label, text) rows on concrete and steel, for a member's table of assumptions."""
     concrete, steel = config["concrete"], config["steel"]
-    concrete_values = _as_text(_only(concrete, _CONCRETE_KEYS) | concrete["coefficients"])
+    concrete_values = _as_text(_select(concrete, _CONCRETE_KEYS) | concrete["coefficients"])
     law_source = retell(details["law_source"])
     yield say("Concrete"), f"{concrete['model']}: {law_source}. {concrete_values}."
-    steel_values = _as_text(_only(steel, _STEEL_KEYS))
+    steel_values = _as_text(_select(steel, _STEEL_KEYS))
     yield say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {steel_values}.".strip()
     for name, source in details.get("steel_sources", {}).items():
         yield name, f"{retell(source)}."
@@ -116,7 +120,10 @@ def _material_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, 
 
 
 def _special_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, str]]:
-    """Yield the assumptions of a slab, of a free-form section, and of a calibrated model factor."""
+    """Yield the (label, text) rows of the table of assumptions that only some members have.
+
+    They are for a slab, for a free-form section, and for a calibrated model factor.
+    """
     if "slab" in config["section"]:
         text = say(
             "M_r counts a width of {:g} mm. In hogging, slab bars lag behind the "
@@ -142,14 +149,14 @@ def _special_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, s
 
 
 def assumptions_table(config: Json, details: MemberDetails) -> Table:
-    """Return all that the analysis of one member assumes."""
+    """Return the report's table of the loading, code, models and limits assumed for one member."""
     code_factor = number(config["code"].get("factor"), 3)
     rows = [
-        (say("Member"), _loading(config)),
+        (say("Member"), _loading_text(config)),
         (say("Code"), say("{}; factor on M_r: {}.", code_name(config), code_factor)),
-        (say("Mechanics"), _mechanics(config)),
+        (say("Mechanics"), _mechanics_text(config)),
         *_material_rows(config, details),
-        (say("Strain limits"), _limits(config)),
+        (say("Strain limits"), _limits_text(config)),
         *_special_rows(config, details),
     ]
     note = say("† Not checked against the standard's official text.")
@@ -157,7 +164,10 @@ def assumptions_table(config: Json, details: MemberDetails) -> Table:
 
 
 def preset_note(preset: str) -> str:
-    """Return where the scatter of a config's `random.preset` comes from, or nothing for `none`."""
+    """Return the report's note on the source of a preset's distributions.
+
+    `preset` is the config's `random.preset`. The note is empty for "none".
+    """
     if preset == "none":
         return ""
     note = say(
@@ -170,7 +180,10 @@ def preset_note(preset: str) -> str:
 
 
 def assumed_scatter(config: Json) -> str:
-    """Return the sentence of a verdict that says whose scatter a probability rests on."""
+    """Return a verdict's sentence on whether the scatter behind a probability is assumed or given.
+
+    It is called assumed unless the config's `random.preset` is "none".
+    """
     if config["random"]["preset"] == "none":
         return say("It holds for the scatter that the config gives, and for no other.")
     return say(
@@ -180,7 +193,10 @@ def assumed_scatter(config: Json) -> str:
 
 
 def _distribution_text(random_variable: RandomVariable) -> str:
-    """Return the name of a distribution, with any further parameters and any truncation."""
+    """Return a variable's distribution as text, such as "normal [0; ∞]".
+
+    Any further parameters are in round brackets, and any bounds of truncation in square ones.
+    """
     dist = random_variable["dist"]
     text = {"uniform": say("uniform"), "fixed": say("fixed")}.get(dist, dist)
     if random_variable.get("form"):
@@ -194,16 +210,24 @@ def _distribution_text(random_variable: RandomVariable) -> str:
 
 
 def _source_text(random_variable: RandomVariable) -> str:
-    """Return whether a distribution is the config's or is assumed, if the results say."""
+    """Return "config" if the config gives a variable's distribution, and otherwise "assumed".
+
+    The text is translated. It is empty if the stored results do not record the source.
+    """
     if "own" not in random_variable:
         return ""
     return say("config") if random_variable["own"] else say("assumed")
 
 
 def _correlation_note(correlation: list, users_names: Container[str]) -> str:
-    """Return the sentence that lists the correlations which are not 0."""
+    """Return the sentence that lists the correlations between variables, or says there are none.
+
+    `correlation` has a (name, name, coefficient) for each pair. Pairs with 0 are left out. The
+    variables in `users_names` were defined by the user, and their names are not translated.
+    """
 
     def in_words(name: str) -> str:
+        """Return a variable's `name` translated, or as typed if the user defined the variable."""
         return name if name in users_names else variable(name)
 
     pairs = []
@@ -221,9 +245,11 @@ def variables_table(
     preset: str,
     users_names: Container[str] = (),
 ) -> Table:
-    """Return the distribution of each random variable, with the correlations in its note.
+    """Return the report's table of each random variable's distribution, mean and scatter.
 
-    `users_names` are of variables that the user has defined, whose meaning and unit are not known.
+    Its note lists `correlation`, which has a (name, name, coefficient) for each pair, and gives the
+    source of the config's `preset`. The variables in `users_names` were defined by the user, so
+    they are shown as typed and with no unit.
     """
     rows = []
     for random_variable in variables:
@@ -254,16 +280,19 @@ def variables_table(
 
 
 def settings_table(config: Json, sampled: bool = True) -> Table:
-    """Return the assumptions that the members of a grid or a table share."""
+    """Return the report's table of the assumptions that all members of a sweep or a table share.
+
+    With `sampled` False, the row on the source of the random variables is left out.
+    """
     law = config["concrete"]["model"]
     concrete = law  # a user's law may not be registered when the report is made again
     if law in CONCRETE_LAWS:
         concrete = f"{law}: {retell(CONCRETE_LAWS[law].source)}."
     rows = [
-        (say("Mechanics"), _mechanics(config)),
+        (say("Mechanics"), _mechanics_text(config)),
         (say("Code"), code_name(config)),
         (say("Concrete"), concrete),
-        (say("Strain limits"), _limits(config)),
+        (say("Strain limits"), _limits_text(config)),
     ]
     preset = config.get("random", {}).get("preset", "none")
     if sampled and preset != "none":

@@ -23,7 +23,10 @@ _HEIGHT = 3.6  # of these figures, in inches
 
 
 def angle_of(config: Json) -> float:
-    """Return the angle at which a config's member bends, from 0 to 360."""
+    """Return the direction in which a config's member is bent, in degrees from 0 up to 360.
+
+    It points to the compressed side, so sagging is 0 and hogging is 180.
+    """
     load = config["load"]
     if "angle" in load:
         return load["angle"] % 360
@@ -31,14 +34,18 @@ def angle_of(config: Json) -> float:
 
 
 def _draw_contour(summary: SectionSummary, contour: CurvePoints, axes: Axes) -> None:
-    """Plot M_x against M_y for M_r and for M_p, with dots at the section's own angle."""
-    at_own_angle = np.array(contour["angle"], float) == angle_of(summary["config"])
+    """Plot a section's M_x-M_y contours of M_r and of the nominal M_p, and any moment demand.
+
+    Dots mark the direction in which the config bends the section. `contour` has the columns
+    "angle", "M_r_x", "M_r_y", "M_p_x" and "M_p_y".
+    """
+    at_bending_angle = np.array(contour["angle"], float) == angle_of(summary["config"])
     for moment, colour, label in (("M_r", GREY, "Mr"), ("M_p", BLUE, say("nominal Mp"))):
         M_x = np.array(contour[f"{moment}_x"], float)
         M_y = np.array(contour[f"{moment}_y"], float)
         if np.isfinite(M_x).any():
             axes.plot(M_y, M_x, color=colour, label=label)
-            axes.plot(M_y[at_own_angle], M_x[at_own_angle], "o", color=INK, markersize=4)
+            axes.plot(M_y[at_bending_angle], M_x[at_bending_angle], "o", color=INK, markersize=4)
     demand = summary.get("demand")
     if demand:
         axes.plot(
@@ -57,7 +64,10 @@ def _draw_contour(summary: SectionSummary, contour: CurvePoints, axes: Axes) -> 
 
 
 def contour_figure(summary: SectionSummary, contour: CurvePoints) -> Figure:
-    """Return the moments that a section resists in every direction, under its axial load."""
+    """Return the figure of a section's M_x-M_y interaction contours, at its axial load.
+
+    `contour` has the two components of M_r and of M_p, in kNm, at each angle of bending.
+    """
     note = say(
         "At {:g} kN. Positive moments compress the top (M_x) and the right side (M_y). The dots "
         "are at this section's direction of bending. contour.csv has every point.",
@@ -67,34 +77,37 @@ def contour_figure(summary: SectionSummary, contour: CurvePoints) -> Figure:
     return Figure("contour", say("Moments about both axes"), draw, note, height=_HEIGHT)
 
 
-class _Compass(NamedTuple):
-    """Ratios to M_r at angles all round a section. A value that is not known is None or NaN."""
+class _PolarChart(NamedTuple):
+    """The data of a polar chart of ratios to M_r, such as M_p / M_r, against the angle of bending.
 
-    angles: Sequence[float]
-    ratios: Mapping[str, Sequence[float | None]]  # one or two lines, by their label
-    code_factors: Sequence[float | None]
-    marked_angle: float
+    Each sequence has a value for each angle. A value that is not known is None or NaN.
+    """
+
+    angles: Sequence[float]  # degrees
+    ratios: Mapping[str, Sequence[float | None]]  # one or two curves, by their label in the legend
+    code_factors: Sequence[float | None]  # the code's factor on M_r
+    marked_angle: float  # degrees, at which each curve gets a dot
 
 
 def _closed(values: Sequence[float | None]) -> np.ndarray:
-    """Return some values and then the first again, so that their line closes."""
+    """Return `values` as an array with the first repeated at the end, to plot a closed loop."""
     return np.array([*values, values[0]], float)
 
 
-def _draw_compass(compass: _Compass, axes: Any) -> None:
-    """Plot a compass on polar axes, with 0° at the top and the angles running clockwise."""
+def _draw_polar_chart(chart: _PolarChart, axes: Any) -> None:
+    """Plot a chart's ratios and code factors on polar `axes`, with 0° at the top and 90° right."""
     from matplotlib.ticker import MaxNLocator
 
-    radians = np.radians([*compass.angles, compass.angles[0] + 360])
-    is_marked = np.append(np.equal(compass.angles, compass.marked_angle), False)
+    radians = np.radians([*chart.angles, chart.angles[0] + 360])
+    is_marked = np.append(np.equal(chart.angles, chart.marked_angle), False)
     lines = []
-    for (label, ratios), colour in zip(compass.ratios.items(), (BLUE, GREY), strict=False):
+    for (label, ratios), colour in zip(chart.ratios.items(), (BLUE, GREY), strict=False):
         line = _closed(ratios)
         lines.append(line)
         axes.plot(radians, line, color=colour, label=label)
         axes.plot(radians[is_marked], line[is_marked], "o", color=INK, markersize=4)
-    factors = _closed(compass.code_factors)
-    if any(compass.code_factors):
+    factors = _closed(chart.code_factors)
+    if any(chart.code_factors):
         axes.plot(radians, factors, "--", color=RED, linewidth=1.2, label=say("code factor"))
     axes.set_theta_zero_location("N")
     axes.set_theta_direction(-1)
@@ -109,26 +122,31 @@ def _draw_compass(compass: _Compass, axes: Any) -> None:
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.1), ncols=3, columnspacing=1.0)
 
 
-def _compass_figure(compass: _Compass, note: str) -> Figure:
-    """Return the figure of a compass."""
+def _polar_figure(chart: _PolarChart, note: str) -> Figure:
+    """Return the report's polar figure of overstrength against the angle of bending."""
     title = say("Overstrength round the compass")
-    draw = partial(_draw_compass, compass)
+    draw = partial(_draw_polar_chart, chart)
     return Figure("compass", title, draw, note, height=_HEIGHT, polar=True)
 
 
 def overstrength_compass(summary: SectionSummary, contour: CurvePoints) -> Iterator[Figure]:
-    """Yield a figure of the nominal M_p/M_r at every angle, unless no angle has one."""
+    """Yield a polar figure of the nominal M_p/M_r against the angle of bending.
+
+    `contour` has the columns "angle" and "overstrength". Nothing is yielded if no angle has a
+    ratio.
+    """
     # A contour's last point repeats its first.
     angles = np.array(contour["angle"], float)[:-1]
     ratios = np.array(contour["overstrength"], float)[:-1]
     if not np.isfinite(ratios).any():
         return
-    # A factor that is not fixed changes with the angle, and is known only at the section's own.
+    # Only a constant code factor is drawn. Any other varies with the angle, and is known only in
+    # the direction in which the config bends the section.
     edition = EDITIONS.get(summary["config"]["code"]["name"])
     code_factor = None
     if edition is not None and isinstance(edition.overstrength, FixedFactors):
         code_factor = summary["code_factor"]
-    compass = _Compass(
+    chart = _PolarChart(
         angles=angles.tolist(),
         ratios={say("nominal Mp/Mr"): ratios.tolist()},
         code_factors=[code_factor] * len(angles),
@@ -141,12 +159,15 @@ def overstrength_compass(summary: SectionSummary, contour: CurvePoints) -> Itera
         ratios[largest],
         angles[largest],
     )
-    yield _compass_figure(compass, note)
+    yield _polar_figure(chart, note)
 
 
 def angles_figure(tried: Sequence[AngleTried], worst: float) -> Figure:
-    """Return a figure of the factor that each simulated angle needs, with the `worst` marked."""
-    compass = _Compass(
+    """Return a polar figure of the required factor and the nominal M_p/M_r at each angle `tried`.
+
+    It shows the search of `simulate --worst-angle`. Dots mark the angle `worst`, in degrees.
+    """
+    chart = _PolarChart(
         angles=[trial["angle"] for trial in tried],
         ratios={
             say("required factor"): [trial["required_factor"] for trial in tried],
@@ -160,11 +181,14 @@ def angles_figure(tried: Sequence[AngleTried], worst: float) -> Figure:
         "centre need not be zero.",
         len(tried),
     )
-    return _compass_figure(compass, note)
+    return _polar_figure(chart, note)
 
 
 def demand_verdict(demand: DemandCheck | None) -> list[str]:
-    """Return the sentence that compares a demand with the capacity, if there are both."""
+    """Return, in a list, the verdict's text that compares a biaxial moment with the capacity.
+
+    The list is empty if there is no `demand`, or no design capacity in its direction.
+    """
     if not demand or demand["ratio"] is None:
         return []
     text = say(
@@ -180,7 +204,10 @@ def demand_verdict(demand: DemandCheck | None) -> list[str]:
 
 
 def states_table(states: Sequence[StateAt]) -> Table:
-    """Return a section's moments, neutral axis and strains at each of some curvatures."""
+    """Return the table of a section's moments, neutral axis and strains at chosen curvatures.
+
+    `states` has one item for each curvature of `rcrisk section --curvatures`.
+    """
     header = (
         say("Curvature (1/m)"),
         say("Moment (kNm)"),

@@ -1,4 +1,4 @@
-"""What every report of capacity design says about its sources and its shear strength."""
+"""The sentences on clauses and on shear strength that the reports of capacity design share."""
 
 from rcrisk.base.language import say
 from rcrisk.codes import biskinis
@@ -7,14 +7,18 @@ from rcrisk.reporting.summaries.common import Json
 
 
 def marks() -> str:
-    """Return the note that explains the marks on clauses which were not read in the code itself."""
+    """Return the note that explains † and ‡, which mark clauses not read in the official text."""
     return say(
         "† was seen only second-hand, and ‡ is from memory: check them against the code's text."
     )
 
 
 def factor_text(distribution: Json) -> str:
-    """Return a model factor's mean and CoV from its keys in a config, or a uniform one's range."""
+    """Return a model factor's distribution as text, such as "mean 1.02, CoV 0.26".
+
+    `distribution` is its block in a stored config. A uniform distribution with both bounds is given
+    as its range.
+    """
     lower, upper = distribution.get("lower"), distribution.get("upper")
     if distribution["dist"] == "uniform" and lower is not None and upper is not None:
         return say("{:g} to {:g}", lower, upper)
@@ -24,9 +28,10 @@ def factor_text(distribution: Json) -> str:
 
 
 def shear_strength(options: Json) -> list[str]:
-    """Return the sentence on what the real shear strength is taken to be, if a check has one.
+    """Return, in a list, the report's sentence on the formula and model factor of shear strength.
 
-    `options` are a config's `reliability` or `building` block.
+    `options` are a config's `reliability` or `building` block. The list is empty if that has no
+    `shear_model_factor`.
     """
     if "shear_model_factor" not in options:
         return []

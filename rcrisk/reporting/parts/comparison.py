@@ -1,6 +1,6 @@
-"""Measured against predicted, for the reports of `validate` and `calibrate`.
+"""Report parts that compare laboratory tests with predictions, for `validate` and `calibrate`.
 
-A test is a row of tests.csv, and `prediction_key` names the column of the prediction to show.
+A test is a row of tests.csv, and `prediction_key` names its column that has the prediction.
 """
 
 from functools import partial
@@ -14,13 +14,16 @@ from rcrisk.reporting.page import Axes, Figure, Table, fixed, number
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.reporting.terms import term
 
-_MOST_ROWS = 1000
+_MOST_ROWS = 1000  # the most tests that the table lists
 _MARKERS = ("s", "o", "^", "D", "v")  # one for each shape of section
 _WIDEST_LINEAR_RANGE = 30  # values that span a larger ratio get logarithmic axes
 
 
 def quantity_name(kind: str) -> str:
-    """Return a kind of measurement in words. One that has none is shown as it is."""
+    """Return the words for a `kind` of measurement, such as "peak moment" for "M_p".
+
+    They are in the current language. An unknown kind is returned unchanged.
+    """
     return {
         "M_p": say("peak moment"),
         "moment_curve": say("moment on a curve"),
@@ -32,12 +35,12 @@ def quantity_name(kind: str) -> str:
 
 
 def _column(tests: list[Record], key: str) -> np.ndarray:
-    """Return one value of each test, with NaN where that is None."""
+    """Return an array of every test's value of `key`, with NaN in place of None."""
     return np.array([test[key] for test in tests], float)
 
 
 def _plot_by_shape(axes: Axes, tests: list[Record], x: np.ndarray, y: np.ndarray) -> None:
-    """Plot a point for each test, with a colour and a marker for each shape of section."""
+    """Plot each test at its `x` and `y`, with a colour and a marker for each shape of section."""
     shapes = np.array([test["shape"] for test in tests])
     for shape, colour, marker in zip(
         dict.fromkeys(shapes), cycle(style.SERIES), cycle(_MARKERS), strict=False
@@ -56,7 +59,10 @@ def _plot_by_shape(axes: Axes, tests: list[Record], x: np.ndarray, y: np.ndarray
 
 
 def _draw_measured(tests: list[Record], prediction_key: str, axes: Axes) -> None:
-    """Plot measured against predicted values, with the line of equality."""
+    """Plot the tests' measured values against their predictions, with the line of equality.
+
+    `prediction_key` names the prediction in each test.
+    """
     measured = _column(tests, "measured")
     predicted = _column(tests, prediction_key)
     _plot_by_shape(axes, tests, predicted, measured)
@@ -70,33 +76,46 @@ def _draw_measured(tests: list[Record], prediction_key: str, axes: Axes) -> None
 
 
 def _draw_residuals(
-    tests: list[Record], prediction_key: str, trait: str, label: str, axes: Axes
+    tests: list[Record], prediction_key: str, property_key: str, label: str, axes: Axes
 ) -> None:
-    """Plot measured / predicted against one property of the tests, which shows any trend in it."""
+    """Plot measured / predicted against one property of the tests, to reveal any trend.
+
+    `property_key` names that property in each test, such as "axial_ratio", and `label` is its title
+    on the x axis. `prediction_key` names the prediction.
+    """
     ratios = _column(tests, "measured") / _column(tests, prediction_key)
-    _plot_by_shape(axes, tests, _column(tests, trait), ratios)
+    _plot_by_shape(axes, tests, _column(tests, property_key), ratios)
     axes.axhline(1, color=style.INK, linewidth=0.8)
     axes.set(xlabel=label, ylabel=say("Measured / predicted"))
 
 
 def comparison_figures(tests: list[Record], prediction_key: str) -> list[Figure]:
-    """Return the figures of one kind of measurement. Lower bounds have figures of their own."""
+    """Return four figures that compare `tests`, all of one measured quantity, with predictions.
+
+    The first plots measured against predicted. The others plot their ratio against the axial load
+    ratio, the concrete's strength and the confinement. `prediction_key` names the prediction in
+    each test. Tests that give only a lower bound are left out.
+    """
     tests = [test for test in tests if not test.get("at_least")]
     quantity = quantity_name(tests[0].get("kind", "M_p"))
     title = say("Measured and predicted: {}", quantity)
     figures = [Figure("measured-predicted", title, partial(_draw_measured, tests, prediction_key))]
-    for trait, label in (
+    for property_key, label in (
         ("axial_ratio", say("Axial load ratio")),
         ("f_c", say("Concrete strength (MPa)")),
         ("confinement", say("Confinement, ρs fyw / fc")),
     ):
-        draw = partial(_draw_residuals, tests, prediction_key, trait, label)
-        figures.append(Figure(f"residuals-{trait}", label, draw))
+        draw = partial(_draw_residuals, tests, prediction_key, property_key, label)
+        figures.append(Figure(f"residuals-{property_key}", label, draw))
     return figures
 
 
 def tests_table(tests: list[Record], prediction_key: str) -> Table:
-    """Return a row for each test. A measurement that is only a lower bound is marked with >."""
+    """Return a table of each test's measured and predicted values and their ratio, up to 1,000.
+
+    `prediction_key` names the prediction in each test. A measurement that is only a lower bound is
+    marked with ">".
+    """
     rows = []
     for test in tests[:_MOST_ROWS]:
         measured = number(test["measured"])

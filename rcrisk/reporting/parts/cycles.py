@@ -1,4 +1,8 @@
-"""The parts of a report that show a member in cycles: the nominal one, and then its samples."""
+"""The parts of a report on cyclic bending, first for the nominal section and then for its samples.
+
+A history is the sequence of curvatures that the config's `cyclic` block imposes. A reversal is a
+curvature at which it turns, and a branch is the part that leads to one reversal.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -21,15 +25,15 @@ from rcrisk.reporting.summaries.simulation import (
 )
 from rcrisk.reporting.terms import term, with_unit
 
-_MOST_REVERSALS = 60
-# The keys that both the nominal results and the statistics of the samples have.
+_MOST_REVERSALS = 60  # the most reversals that a report's table lists
+# The keys of the cyclic results that both `Cyclic` and `CyclicStatistics` have.
 _Output = Literal[
     "overstrength", "overstrength_reverse", "M_p", "M_p_reverse", "energy", "strength_loss"
 ]
 
 
 def _output_names() -> dict[_Output, str]:
-    """Return each output of a history in words, in the order in which tables show them."""
+    """Return the label of each result of a cyclic analysis, by its key, in the tables' order."""
     return {
         "overstrength": say("Cyclic M_p/M_r"),
         "overstrength_reverse": say("Cyclic M_p/M_r, the other way"),
@@ -41,7 +45,10 @@ def _output_names() -> dict[_Output, str]:
 
 
 def nominal_verdict(nominal: Nominal) -> list[str]:
-    """Return the sentence on a nominal member's history, if it has one."""
+    """Return, in a list, the verdict's sentence on the nominal section's strength in cycles.
+
+    The list is empty if the run has no cyclic analysis.
+    """
     cyclic = nominal.get("cyclic")
     if not cyclic:
         return []
@@ -60,7 +67,11 @@ def nominal_verdict(nominal: Nominal) -> list[str]:
 
 
 def _draw_loops(cyclic: Cyclic, details: MemberDetails, axes: Axes) -> None:
-    """Plot the loops and the monotonic curve. Mark the first limit, and any loss of the load."""
+    """Plot a section's moment-curvature loops, with its monotonic curve for comparison.
+
+    A vertical line marks the first strain limit that is passed, and a cross any loss of the axial
+    load.
+    """
     loops, monotonic = details["cyclic"]["loops"], details["curve"]
     curvature, moment = loops["curvature"], loops["moment"]
     axes.plot(curvature, moment, color=style.BLUE, linewidth=0.9, label=say("in cycles"))
@@ -88,7 +99,7 @@ def _draw_loops(cyclic: Cyclic, details: MemberDetails, axes: Axes) -> None:
 
 
 def loops_figure(cyclic: Cyclic, details: MemberDetails) -> Figure:
-    """Return the moment and curvature of the nominal section, through its history."""
+    """Return the figure of the nominal section's moment-curvature hysteresis loops."""
     note = say(
         "The nominal section. Its cyclic steel has no yield plateau, and hardens along a line."
     )
@@ -99,7 +110,10 @@ def loops_figure(cyclic: Cyclic, details: MemberDetails) -> Figure:
 
 
 def _draw_stresses(loops: dict[str, CurvePoints], materials: Sequence[str], axes: Axes) -> None:
-    """Plot stress against strain for those of one or two materials that have loops."""
+    """Plot the stress-strain loops of one or two `materials`: "core", "cover" or "steel".
+
+    `loops` has each material's points, by name. A material that is not there is skipped.
+    """
     for material, colour in zip(materials, (style.BLUE, style.RED), strict=False):
         if loops.get(material):
             strain, stress = loops[material]["strain"], loops[material]["stress"]
@@ -109,7 +123,7 @@ def _draw_stresses(loops: dict[str, CurvePoints], materials: Sequence[str], axes
 
 
 def _draw_concrete(loops: dict[str, CurvePoints], axes: Axes) -> None:
-    """Plot the loops of the core and the cover, in compression alone."""
+    """Plot the stress-strain loops of the core and the cover concrete, at compressive strains."""
     zones = ("core", "cover")
     _draw_stresses(loops, zones, axes)
     largest_strain = max(max(loops[zone]["strain"]) for zone in zones if zone in loops)
@@ -118,7 +132,10 @@ def _draw_concrete(loops: dict[str, CurvePoints], axes: Axes) -> None:
 
 
 def material_figures(loops: dict[str, CurvePoints]) -> list[Figure]:
-    """Return the stress and strain of the concrete and of the steel, through a history."""
+    """Return the figures of the concrete's and the steel's stress-strain hysteresis loops.
+
+    `loops` has the "strain" and "stress" of "core", "cover" and "steel".
+    """
     concrete = Figure(
         name="concrete-cycles",
         title=say("Concrete in cycles"),
@@ -135,7 +152,7 @@ def material_figures(loops: dict[str, CurvePoints]) -> list[Figure]:
 
 
 def _laws_note(cyclic: Cyclic, config: Json) -> str:
-    """Return the cyclic laws with their parameters, and what the energy and the loss mean."""
+    """Return the note that names the cyclic laws, and defines energy and loss of strength."""
     settings = config["cyclic"]
     return say(
         "Concrete: {}. Steel: {}, with b = {:.4g}, a = {:g} and R0 = {:g}. Each zone has {} "
@@ -151,7 +168,7 @@ def _laws_note(cyclic: Cyclic, config: Json) -> str:
 
 
 def _reversals_table(cyclic: Cyclic) -> Table:
-    """Return the curvature and the moment at the end of each of the first branches."""
+    """Return the table of the curvature and moment at each of a history's first 60 reversals."""
     points = list(zip(cyclic["curvatures"], cyclic["M_reversals"], strict=True))
     rows = []
     for branch, (curvature, moment) in enumerate(points[:_MOST_REVERSALS], 1):
@@ -162,7 +179,10 @@ def _reversals_table(cyclic: Cyclic) -> Table:
 
 
 def nominal_tables(cyclic: Cyclic, config: Json, brief: bool) -> list[Table]:
-    """Return the nominal section's results in its history, and its reversals."""
+    """Return the tables of the nominal section's cyclic results, and of its moments at reversals.
+
+    With `brief`, the first table is also printed in the terminal.
+    """
     rows = []
     for output, words in _output_names().items():
         value = cyclic[output]
@@ -178,7 +198,11 @@ def nominal_tables(cyclic: Cyclic, config: Json, brief: bool) -> list[Table]:
 
 
 def sampled_verdict(summary: SimulateSummary) -> list[str]:
-    """Return the sentences on a simulation's samples in cycles, if it has a history."""
+    """Return the verdict's sentences on a simulation's samples in cycles, or [] without cycles.
+
+    They give the share that loses its axial load, and the probability of exceeding the code's
+    factor in the worse sense of bending.
+    """
     statistics = summary.get("cyclic")
     if not statistics:
         return []
@@ -214,7 +238,7 @@ def _draw_histogram(
 
 
 def _draw_overstrength(details: SimulateDetails, code_factor: float | None, axes: Axes) -> None:
-    """Draw the cyclic overstrength and the monotonic one, with a line at the code's factor."""
+    """Draw the histograms of the cyclic and the monotonic M_p/M_r, with a line at `code_factor`."""
     if "distribution" in details:
         _draw_histogram(axes, details["distribution"], style.GREY, say("monotonic"))
     in_cycles = details["cyclic_distributions"]["overstrength"]
@@ -228,16 +252,19 @@ def _draw_overstrength(details: SimulateDetails, code_factor: float | None, axes
 
 
 def _draw_output(details: SimulateDetails, output: _Output, axes: Axes) -> None:
-    """Draw the distribution of one output of a history."""
+    """Draw the histogram of one cyclic result, such as "energy", over the samples."""
     _draw_histogram(axes, details["cyclic_distributions"][output], style.BLUE)
     axes.set_xlabel(_output_names()[output])
 
 
 def sampled_figures(summary: SimulateSummary, details: SimulateDetails) -> list[Figure]:
-    """Return the distributions of the overstrength, the energy and the loss, where they vary."""
+    """Return the histograms of the samples' cyclic M_p/M_r, energy and loss of strength.
+
+    A result that has no scatter gets no figure.
+    """
 
     def varies(output: _Output) -> bool:
-        """Return whether an output has a histogram, and any scatter."""
+        """Return whether the cyclic result `output` has a stored histogram, and any scatter."""
         if output not in details.get("cyclic_distributions", {}):
             return False
         spread = summary["cyclic"][output]
@@ -260,7 +287,11 @@ def sampled_figures(summary: SimulateSummary, details: SimulateDetails) -> list[
 
 
 def _sensitivities_table(summary: SimulateSummary) -> Table:
-    """Return each variable's effect on each cyclic output, beside that on the monotonic ratio."""
+    """Return the table of each random variable's effect on the monotonic and the cyclic results.
+
+    A cell has the variable's share of the result's variance, and its elasticity. The table has no
+    rows if no cyclic result has sensitivities.
+    """
     in_cycles = summary["cyclic"]["sensitivity"]
     columns = {say("Monotonic M_p/M_r"): summary["sensitivity"]}
     for output, words in _output_names().items():
@@ -282,7 +313,10 @@ def _sensitivities_table(summary: SimulateSummary) -> Table:
 
 
 def sampled_tables(summary: SimulateSummary) -> list[Table]:
-    """Return each cyclic output's nominal value beside its samples', and what drives them."""
+    """Return a simulation's two tables of cyclic results: their statistics, and sensitivities.
+
+    The first sets each nominal value beside the mean, CoV and quantiles of the samples.
+    """
     statistics, nominal = summary["cyclic"], summary["nominal"]
     rows = spread_row(say("Monotonic M_p/M_r"), nominal["overstrength"], summary["overstrength"])
     for output, words in _output_names().items():

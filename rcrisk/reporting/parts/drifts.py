@@ -1,4 +1,8 @@
-"""Measured drifts beside predictions and code limits, for `validate` and `calibrate`."""
+"""Report parts that compare the drifts measured in tests with predictions and with code limits.
+
+Both `validate` and `calibrate` use them. A test that was stopped before it lost its strength gives
+only a lower bound on its drift.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -13,7 +17,10 @@ from rcrisk.reporting.summaries.simulation import Record
 
 
 def limits_verdict(limits: DriftLimits | None) -> list[str]:
-    """Return how often TBDY's collapse limit is above a measured drift, if any was measured."""
+    """Return, in a list, a verdict on how often TBDY's collapse limit exceeds a test's drift.
+
+    The list is empty if no test was taken to the loss of its strength.
+    """
     if not (limits and limits["count"]):
         return []
     text = say(
@@ -32,7 +39,10 @@ def limits_verdict(limits: DriftLimits | None) -> list[str]:
 
 
 def _draw_drifts(tests: list[Record], prediction_key: str, axes: Axes) -> None:
-    """Plot measured against predicted drifts in %, with triangles for the lower bounds."""
+    """Plot the tests' measured drifts against predicted ones, in %, with the line of equality.
+
+    `prediction_key` names the prediction in each test. A lower bound is drawn as a triangle.
+    """
     measured = 100 * np.array([test["measured"] for test in tests], float)
     predicted = 100 * np.array([test[prediction_key] for test in tests], float)
     is_bound = np.array([test["at_least"] for test in tests])
@@ -58,7 +68,11 @@ def _draw_drifts(tests: list[Record], prediction_key: str, axes: Axes) -> None:
 
 
 def _agreement_table(models: Mapping[str, Agreement | None], limits: DriftLimits) -> Table:
-    """Return measured / predicted for each model, and then for the two codes."""
+    """Return the table of statistics of measured / predicted drift, for models and for two codes.
+
+    `models` has the statistics of each model, by its row's label. `limits` has those of EN 1998-3's
+    ultimate rotation and of TBDY's collapse limit.
+    """
     agreements = {
         **models,
         "EN 1998-3 θ_um †": limits["theta_um"],
@@ -97,9 +111,11 @@ def drift_blocks(
     models: Mapping[str, Agreement | None],
     limits: DriftLimits,
 ) -> list[Table | Figure]:
-    """Return figures of the drifts against a prediction and against TBDY's limit, and a table.
+    """Return two figures and a table that compare the drifts of `tests` with predictions.
 
-    `prediction_key` names the prediction in each test. `models` are the table's first rows.
+    The figures plot the measured drift against the prediction that `prediction_key` names, and
+    against TBDY's collapse limit. The table has the statistics of measured / predicted for
+    `models`, by label, and then for the codes' `limits`.
     """
     note = say("Dots below the line lost their strength sooner.")
     against_model = partial(_draw_drifts, tests, prediction_key)

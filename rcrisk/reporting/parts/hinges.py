@@ -1,6 +1,7 @@
-"""The parts of a report that show a hinge's rotations, with the numbers behind each.
+"""The parts of a report on a plastic hinge's rotations, with the working behind each.
 
-SH, KH and GÖ are TBDY's own names for limited damage, controlled damage and collapse prevention.
+SH, KH and GÖ are TBDY's abbreviations for limited damage, controlled damage and collapse
+prevention. Rotations are in radians.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import HingeStatistics
 from rcrisk.reporting.terms import term
 
+# The colour of each rotation limit's fragility curve.
 _LIMIT_COLOURS = {
     "limited": style.GREEN,
     "controlled": style.BLUE,
@@ -26,7 +28,11 @@ _LIMIT_COLOURS = {
 
 
 def limit_name(name: str) -> str:
-    """Return one of TBDY's levels of damage, or EN 1998-3's ultimate rotation, in words."""
+    """Return the report's label for one of a hinge's rotation limits.
+
+    `name` is TBDY's "limited", "controlled" or "collapse", or "theta_u" for EN 1998-3's ultimate
+    rotation.
+    """
     return {
         "limited": say("limited damage (SH)"),
         "controlled": say("controlled damage (KH)"),
@@ -36,28 +42,37 @@ def limit_name(name: str) -> str:
 
 
 def _rotation(radians: float | None) -> str:
+    """Return a rotation in radians, or a strain, as text to five decimals."""
     return fixed(radians, 5)
 
 
 def _sum_of(rotations: Sequence[float]) -> str:
-    """Return the terms of a formula with plus signs between them."""
+    """Return the terms of a formula for a rotation as text, such as "0.00512 + 0.00195"."""
     return " + ".join(_rotation(radians) for radians in rotations)
 
 
 def _metres(millimetres: float) -> str:
+    """Return a length that is given in mm as text in metres, such as "2.5 m"."""
     return f"{millimetres / 1e3:.4g} m"
 
 
 def _demand(config: Json) -> tuple[float | None, str]:
-    """Return the rotation that a config puts on its hinge, if any, and which rotation that is."""
+    """Return the rotation in radians that a config puts on its hinge, and a label for it.
+
+    The rotation is None if the config gives none. The label says whether it is a plastic rotation
+    or a chord rotation.
+    """
     rotation, is_plastic = HingeSettings.model_validate(config["hinge"]).demand
     if is_plastic:
         return rotation, say("Plastic rotation (rad)")
     return rotation, say("Rotation of the chord (rad)")
 
 
-def _about_demand(exceeds: dict[str, bool], config: Json) -> str:
-    """Return the sentence that names the limits which the config's rotation exceeds."""
+def _demand_verdict(exceeds: dict[str, bool], config: Json) -> str:
+    """Return the sentence that says which of a hinge's limits the config's rotation exceeds.
+
+    `exceeds` has that answer for each limit, by name.
+    """
     rotation, _ = _demand(config)
     exceeded = [limit_name(limit) for limit, is_exceeded in exceeds.items() if is_exceeded]
     if not exceeded:
@@ -67,7 +82,11 @@ def _about_demand(exceeds: dict[str, bool], config: Json) -> str:
 
 
 def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None = None) -> list[str]:
-    """Return the sentences on a member's hinge, if it has one, and on any rotation put on it."""
+    """Return the verdict's sentences on a hinge's rotations, or [] if there is no `hinge`.
+
+    If the config gives a rotation demand, they say which limits it exceeds. With a simulation's
+    `sampled` statistics, they also give the probability that it exceeds collapse prevention.
+    """
     if not hinge:
         return []
     sentences = [
@@ -79,7 +98,7 @@ def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None =
         )
     ]
     if "exceeds" in hinge:
-        sentences.append(_about_demand(hinge["exceeds"], config))
+        sentences.append(_demand_verdict(hinge["exceeds"], config))
     if sampled and "exceedance" in sampled:
         share = chance(sampled["exceedance"]["collapse"]["probability"])
         sentences.append(
@@ -91,7 +110,7 @@ def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None =
 
 
 def _results_table(hinge: Hinge) -> Table:
-    """Return a hinge's rotations and stiffness, by both codes."""
+    """Return the table of a hinge's rotations and stiffness, by TBDY 2018 and by EN 1998-3."""
     rows = [
         (say("TBDY: yield rotation θ_y"), _rotation(hinge["theta_y"]), "rad"),
         (say("TBDY: effective stiffness EI_e"), number(hinge["EI_effective"]), "kNm²"),
@@ -115,7 +134,7 @@ def _results_table(hinge: Hinge) -> Table:
 
 
 def _tbdy_by_hand(hinge: Hinge) -> Table:
-    """Return each step of TBDY's hinge: its equation's number, its terms, and its result."""
+    """Return a table for checking TBDY's hinge by hand, with each equation's terms and result."""
     working, theta_p = hinge["working"], hinge["theta_p"]
     inputs = [
         f"L_s = {_metres(hinge['shear_span'])}",
@@ -164,7 +183,7 @@ def _tbdy_by_hand(hinge: Hinge) -> Table:
 
 
 def _en1998_by_hand(hinge: Hinge) -> Table:
-    """Return each step of EN 1998-3's hinge: its equation's number, its terms, and its result."""
+    """Return a table for checking EN 1998-3's hinge by hand, with each equation's terms."""
     working = hinge["working"]
     inputs = [f"{size} = {_metres(working[size])}" for size in ("b", "b_w", "d", "z")]
     inputs += [
@@ -195,14 +214,18 @@ def _en1998_by_hand(hinge: Hinge) -> Table:
 
 
 def nominal_tables(hinge: Hinge | None) -> list[Table]:
-    """Return a hinge's results and the working of each code, or nothing if there is no hinge."""
+    """Return the tables of a hinge's results and each code's working, or [] without a `hinge`."""
     if not hinge:
         return []
     return [_results_table(hinge), _tbdy_by_hand(hinge), _en1998_by_hand(hinge)]
 
 
 def _draw_fragility(curves: CurvePoints, config: Json, axes: Axes) -> None:
-    """Plot the chance that a rotation exceeds each limit, with a line at the config's rotation."""
+    """Plot a hinge's fragility curves: the probability that a rotation exceeds each of its limits.
+
+    `curves` has the column "rotation" and one for each limit. A vertical line marks any rotation
+    demand in `config`.
+    """
     for limit, colour in _LIMIT_COLOURS.items():
         label = limit_name(limit).replace("_", "")  # a figure has no subscripts
         axes.plot(curves["rotation"], curves[limit], color=colour, label=label)
@@ -215,7 +238,10 @@ def _draw_fragility(curves: CurvePoints, config: Json, axes: Axes) -> None:
 
 
 def fragility_figure(curves: CurvePoints, config: Json) -> Figure:
-    """Return the figure of a hinge's fragility curves."""
+    """Return the figure of the probability that a rotation exceeds each of a hinge's limits.
+
+    `curves` has the column "rotation", in radians, and the probabilities under each limit's name.
+    """
     note = say(
         "The chance that a rotation exceeds each code limit, as strengths and sizes scatter. It is "
         "not the chance of real damage: tests scatter about these formulas far more."
@@ -225,7 +251,10 @@ def fragility_figure(curves: CurvePoints, config: Json) -> Figure:
 
 
 def _exceedance_table(statistics: HingeStatistics, config: Json) -> Table:
-    """Return the chance that the config's rotation exceeds each limit, with its 95 % interval."""
+    """Return the table of the probability that the config's rotation exceeds each hinge limit.
+
+    Each has its 95 % interval. The table has no rows if the config gives no rotation.
+    """
     rows = []
     for limit, exceedance in statistics.get("exceedance", {}).items():
         rows.append(
@@ -247,7 +276,12 @@ def _exceedance_table(statistics: HingeStatistics, config: Json) -> Table:
 
 
 def sampled_tables(hinge: Hinge, statistics: HingeStatistics, config: Json) -> list[Table]:
-    """Return the codes' values beside those of the samples, and the chances of exceeding them."""
+    """Return a simulation's two tables on a hinge: its statistics, and the chances of exceedance.
+
+    The first sets the codes' values in `hinge`, at TBDY's expected strengths, beside the
+    `statistics` of the samples. The second has the probability that the config's rotation exceeds
+    each limit.
+    """
     theta_p, sampled_theta_p = hinge["theta_p"], statistics["theta_p"]
     rows = [
         *spread_row("TBDY θ_y", hinge["theta_y"], statistics["theta_y"]),

@@ -1,6 +1,6 @@
-"""The parts of a report that describe one nominal member, whichever study it is for.
+"""The parts of a report on one member's nominal section, which is as drawn and has no scatter.
 
-`factor` is the code's factor on M_r, or None if it has none for this member.
+`factor` is the code's factor on M_r, such as 1.4, or None if the code has none for this member.
 """
 
 from typing import NamedTuple
@@ -23,20 +23,23 @@ _FORMULA_AUTHORS = {
     "kwan_ho_2010": "Kwan & Ho (2010)",
     "lee_2013": "Lee (2013)",
 }
-# The verdict mentions the M_r with the whole slab if that moves the ratio by more than this share.
+# The verdict mentions the M_r with the whole slab if that changes M_p / M_r by over this fraction.
 _SLAB_MATTERS = 0.01
-# A moment about the y axis below this share of M_p is only rounding.
+# A moment about the y axis that is under this fraction of M_p is taken as rounding error.
 _ROUNDING = 1e-6
 
 
 def code_name(config: Json) -> str:
-    """Return the title of a config's code, or its name if that edition is no longer registered."""
+    """Return the full title of a config's design code, or its `code.name` if that is not known."""
     name = config["code"]["name"]
     return EDITIONS[name].title if name in EDITIONS else name
 
 
 def loses_strength(nominal: Nominal) -> bool:
-    """Return whether a member loses its strength before its curve ends."""
+    """Return whether a section loses its strength before its moment-curvature curve ends.
+
+    That is so if its usable ductility is less than its ductility at the ultimate curvature.
+    """
     usable, ultimate = nominal.get("usable_ductility"), nominal["ductility"]
     if not (usable and ultimate):
         return False
@@ -44,7 +47,7 @@ def loses_strength(nominal: Nominal) -> bool:
 
 
 def _decimals_to_tell_apart(ratio: float, factor: float) -> int:
-    """Return the fewest decimals, from 2 to 4, at which a ratio differs from the code's factor."""
+    """Return the fewest decimals, from 2 to 4, at which `ratio` and `factor` differ."""
     for decimals in (2, 3):
         if round(ratio, decimals) != round(factor, decimals):
             return decimals
@@ -52,7 +55,7 @@ def _decimals_to_tell_apart(ratio: float, factor: float) -> int:
 
 
 def nominal_verdict(nominal: Nominal, factor: float | None) -> list[str]:
-    """Return the sentences that compare the nominal M_p with M_r, and with the code's factor.
+    """Return the verdict's sentences that compare the nominal M_p with M_r and the code's `factor`.
 
     That M_p is as TBDY defines it: at the specified strengths, with hardening and confinement.
     """
@@ -82,7 +85,10 @@ def nominal_verdict(nominal: Nominal, factor: float | None) -> list[str]:
 
 
 def _component_rows(nominal: Nominal) -> list[tuple[str, str, str]]:
-    """Return the ultimate moment about each axis, unless it is about x alone."""
+    """Return the table rows (label, value, unit) of the ultimate moment's components M_x and M_y.
+
+    The list is empty if M_y is negligible.
+    """
     M_x, M_y = nominal.get("M_x_ultimate"), nominal.get("M_y_ultimate")
     if not abs(M_y or 0) > _ROUNDING * abs(nominal["M_p"] or 0):
         return []
@@ -93,7 +99,10 @@ def _component_rows(nominal: Nominal) -> list[tuple[str, str, str]]:
 
 
 def _nominal_note(nominal: Nominal) -> str:
-    """Return why a member's curve ends, and what its table's cracking and ductility mean."""
+    """Return the note under the nominal section's table, which says why the section's curve ends.
+
+    Where they apply, it adds that cracking is above M_p, and how the ductilities are defined.
+    """
     note = say("The curve ends when {}.", term(nominal["limit"] or ""))
     if (nominal.get("M_cracking") or 0) > (nominal["M_p"] or np.inf):
         note += " " + say(
@@ -108,7 +117,11 @@ def _nominal_note(nominal: Nominal) -> str:
 
 
 def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
-    """Return a member's moments, curvatures and core. What it does not have is left out."""
+    """Return the table of a nominal section's moments, curvatures, ductilities and confined core.
+
+    A value that the section does not have is left out. With `brief`, the table is also printed in
+    the terminal.
+    """
     core = nominal["core"]
     M_confined = nominal.get("M_confined_design")
     rows = [
@@ -135,7 +148,7 @@ def nominal_table(nominal: Nominal, brief: bool = False) -> Table:
 
 
 def _draw_band(axes: Axes, band: Band) -> None:
-    """Draw the range of the samples' curves, and their median."""
+    """Draw the 5 to 95 % band of the samples' moment-curvature curves, and their median."""
     axes.fill_between(
         band["curvature"],
         band["low"],
@@ -148,14 +161,14 @@ def _draw_band(axes: Axes, band: Band) -> None:
 
 
 def _draw_bilinear(axes: Axes, fit: Bilinear) -> None:
-    """Draw the idealised curve, from the origin through its knee to its end."""
+    """Draw the bilinear idealisation of a moment-curvature curve: elastic, and then level."""
     knee, moment = fit["curvature_yield"], fit["M_plastic"]
     curvatures = [0, knee, knee * fit["ductility"]]
     axes.plot(curvatures, [0, moment, moment], color=GREEN, linewidth=1, label=say("bilinear"))
 
 
 def _mark_points(axes: Axes, nominal: Nominal, curve: CurvePoints) -> None:
-    """Mark first yield with a square, M_p with a dot, and any loss of strength with a cross."""
+    """Mark first yield (square), M_p (dot) and any loss of strength (cross) on the `curve`."""
     for curvature, moment, marker in (
         (nominal["curvature_yield"], nominal["M_yield"], "s"),
         (nominal["curvature_peak"], nominal["M_p"], "o"),
@@ -169,7 +182,7 @@ def _mark_points(axes: Axes, nominal: Nominal, curve: CurvePoints) -> None:
 
 
 def _draw_design_moments(axes: Axes, M_r: float, factor: float | None) -> None:
-    """Draw a level line at M_r, and one at the code's multiple of it."""
+    """Draw a horizontal line at `M_r`, in kNm, and another at any code's `factor` times M_r."""
     axes.axhline(M_r, color=GREY, linestyle=":", linewidth=1.2, label="Mr")
     if factor:
         label = f"{factor:.3g} Mr"
@@ -179,11 +192,15 @@ def _draw_design_moments(axes: Axes, M_r: float, factor: float | None) -> None:
 def curve_figure(
     nominal: Nominal, details: MemberDetails, factor: float | None, fit: Bilinear | None = None
 ) -> Figure:
-    """Return the nominal moment-curvature curve, with any band of samples and any bilinear fit."""
+    """Return the figure of a member's nominal moment-curvature curve.
+
+    It also shows M_r and the code's `factor` times M_r, the band of the samples' curves if
+    `details` has one, and any bilinear idealisation `fit`.
+    """
     band = details.get("band")
 
     def draw(axes: Axes) -> None:
-        """Draw the parts of the figure, from the back to the front."""
+        """Draw the band, the curves, the marked points and the lines at M_r, from back to front."""
         curve = details["curve"]
         if band:
             _draw_band(axes, band)
@@ -209,17 +226,20 @@ def curve_figure(
 
 
 class _StressedArea(NamedTuple):
-    """The stress block, or a layer of bars. Compression is positive."""
+    """One force in the hand check of M_r: the concrete's stress block, or a layer of bars.
+
+    Compression is positive.
+    """
 
     name: str
-    depth: float  # mm
+    depth: float  # mm, of its force below the compression face
     area: float  # mm²
-    strain: float | None
+    strain: float | None  # None for the stress block
     stress: float  # MPa
 
 
 def _stressed_areas(check: HandCheck) -> list[_StressedArea]:
-    """Return the stress block, and then each layer of bars."""
+    """Return the areas whose forces make up M_r: the stress block, and then each layer of bars."""
     block_stress = check["block"]["stress"]
     block = _StressedArea(
         name=say("block"),
@@ -242,7 +262,11 @@ def _stressed_areas(check: HandCheck) -> list[_StressedArea]:
 
 
 def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
-    """Return the forces that add up to the axial load and to M_r, or nothing if there is no M_r."""
+    """Return, in a list, the table of forces and moments with which to check M_r by hand.
+
+    The forces add up to the axial load, and their moments about the centroid add up to M_r. The
+    list is empty if `check` is None, as it is for a section with no M_r.
+    """
     if check is None:
         return []
     rows = []
@@ -294,7 +318,10 @@ def hand_check_table(config: Json, check: HandCheck | None) -> list[Table]:
 
 
 def formula_tables(nominal: Nominal) -> list[Table]:
-    """Return what published formulas give for a beam's ductility and a tee's M_p, if any apply."""
+    """Return the tables of published estimates of a beam's ductility, and of a tee beam's M_p.
+
+    Each table is left out if its formulas do not apply to the member.
+    """
     tables = []
     ductilities = nominal.get("ductility_formulas")
     if ductilities:

@@ -1,4 +1,4 @@
-"""The hinges and cycles of many members, as tables with a row for each."""
+"""The tables of hinge and cyclic results for a sweep or a schedule, with a row for each member."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -11,14 +11,15 @@ _MOST_BRIEF_ROWS = 15  # a longer table is left out of the terminal
 
 
 class _Column(NamedTuple):
-    """A column that is shown if any member's record has its key."""
+    """A column of a table of members, which is shown only if some member's record has its key."""
 
-    key: str
+    key: str  # of its value in each member's record
     heading: str
-    as_text: Callable[[float | None], str]
+    as_text: Callable[[float | None], str]  # formats a value for its cell
 
 
 def _rotation(radians: float | None) -> str:
+    """Return a rotation in radians as text to four decimals, or a dash if it is None."""
     return fixed(radians, 4)
 
 
@@ -29,7 +30,11 @@ def _table(
     records: list[Record],
     names: Sequence[Sequence[str]],
 ) -> list[Table]:
-    """Return a table of the columns that these records have, or no table if they have none."""
+    """Return, in a list, a table with a row for each of `records`, or [] if it has no columns.
+
+    It has those `columns` whose key is in any record. `names` has the cells that start each line:
+    first the header's, and then those that name each record.
+    """
     shown = []
     for column in columns:
         if any(column.key in record for record in records):
@@ -46,9 +51,11 @@ def _table(
 
 
 def cycles_and_hinge_tables(records: list[Record], names: Sequence[Sequence[str]]) -> list[Table]:
-    """Return a table of the members' hinges and one of their cycles, where they have those.
+    """Return a table of many members' hinge rotations, and a table of their cyclic results.
 
-    `names` are the first cells of the header, and then those of each record's row.
+    `records` has a row of results for each member. A table is left out if no record has such
+    results. `names` has the cells that start each line: first the header's, and then those that
+    name each record.
     """
     hinge_columns = [
         _Column("theta_y", "θ_y", _rotation),

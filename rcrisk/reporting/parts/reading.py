@@ -1,14 +1,14 @@
-"""How a table was read, for the reports of the studies that take one."""
+"""The parts of a report on how the user's input table was read, and which rows were skipped."""
 
 from rcrisk.base.language import retell, say
 from rcrisk.reporting.page import BLANK, Table
 from rcrisk.reporting.summaries.common import ColumnRead, Summary
 
-_MOST_ROWS = 1000
+_MOST_ROWS = 1000  # the most skipped rows that a report lists
 
 
 def verdict(summary: Summary) -> list[str]:
-    """Return the sentences on rows that were left out, and on what may have been misread."""
+    """Return the verdict's sentences on an input table's skipped rows and possible misreadings."""
     sentences = []
     skipped = len(summary.get("skipped", ()))
     if skipped:
@@ -19,7 +19,7 @@ def verdict(summary: Summary) -> list[str]:
 
 
 def _column_row(column: ColumnRead) -> tuple[str, ...]:
-    """Return the row that says what one column was taken for."""
+    """Return the report's row on an input column: its letter, heading, meaning, unit and blanks."""
     meaning, unit = say("not used"), BLANK
     if column["read_as"]:
         meaning, unit = column["read_as"], column["unit"] or BLANK
@@ -27,7 +27,7 @@ def _column_row(column: ColumnRead) -> tuple[str, ...]:
 
 
 def tables(summary: Summary) -> list[Table]:
-    """Return a table of the rows that were left out, and one of how each column was read."""
+    """Return the report's tables of the input's skipped rows, and of how each column was read."""
     skipped = [(row["name"], row["reason"]) for row in summary.get("skipped", ())]
     left_out = Table(
         title=say("Left out"),

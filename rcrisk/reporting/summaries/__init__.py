@@ -1,5 +1,6 @@
-"""What each study finds, as types, and the folder in which it is stored.
+"""The types of the results that studies store, as TypedDicts whose fields are the JSON keys.
 
-A summary is what `--json` prints. Details are the further data behind a report. A key that is not
-required is one that only some runs have, or that the results of an earlier release lack.
+A summary is stored as summary.json, and is what `--json` prints. Details are stored as
+details.json, and are the further data behind a report. A key that is not required is one that only
+some runs have, or that the results of an earlier release lack.
 """

@@ -1,4 +1,4 @@
-"""What the results of all studies have."""
+"""The types of the stored keys that the results of all studies share."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
@@ -9,70 +9,74 @@ if TYPE_CHECKING:  # the command line starts without NumPy and JAX
 
     from rcrisk.runtime.stopwatch import Timing
 
-# A config, or results before their command is known, as JSON holds them.
+# Any JSON object, such as a stored config, or results whose command is not yet known.
 Json = dict[str, Any]
+# A one-dimensional sequence of numbers. It is a list once it has been stored.
 Series: TypeAlias = "Sequence[float] | np.ndarray | Array"
-CurvePoints = Mapping[str, Series]  # by column, such as "curvature" and "moment"
+# The points of a curve, as columns of equal length by name, such as "curvature" and "moment".
+CurvePoints = Mapping[str, Series]
 
 
 class ColumnRead(TypedDict):
-    """How one column was read, as a result stores it."""
+    """The stored record of how one column of the user's input table was interpreted."""
 
-    column: str  # its letters
-    heading: str
-    read_as: str | None  # None if it was only carried along
-    unit: str | None
-    blank: int  # its count of empty cells
+    column: str  # its letters in a spreadsheet, such as "AB"
+    heading: str  # as the user typed it
+    read_as: str | None  # rcrisk's name for what it holds, or None if it was not used
+    unit: str | None  # the unit in which its numbers were read, if they have one
+    blank: int  # the number of its cells that are empty
 
 
 class TableRead(TypedDict):
-    """How a table was read, as a result stores it."""
+    """The stored record of how the user's input table was interpreted."""
 
-    columns: list[ColumnRead]
-    doubts: list[str]  # the warnings that the report's verdict repeats
+    columns: list[ColumnRead]  # a record for each column
+    doubts: list[str]  # warnings of possible misreadings, which the report's verdict repeats
 
 
 class Skipped(TypedDict):
-    """A row of a table that was left out, and why."""
+    """A row of an input table, or a member of a model, that was left out, with the reason."""
 
-    name: str
-    reason: str
+    name: str  # identifies the row or the member
+    reason: str  # a sentence for the user
 
 
 class AuditFindings(TypedDict):
-    """How a simulation's short cut compared with the full solver, on some of its samples."""
+    """The result of checking the short cut, a fast approximate solver, against the full solver."""
 
-    samples: int  # that both solved
-    worst_error: float  # as a share of M_p
+    samples: int  # the number of samples that both solvers solved
+    worst_error: float  # the largest difference in M_p between them, as a fraction of M_p
 
 
 class Summary(TypedDict, total=False):
-    """The keys that any study's summary may have. It is stored as summary.json."""
+    """The keys that any study's summary.json may have, besides the study's particular results."""
 
     # `make_result` adds these to what a study found.
-    format: int  # the version of the stored layout
-    version: str  # of rcrisk
-    command: str
-    units: dict[str, str]  # by the kind of quantity
-    warnings: list[str]  # in English
-    config: Json  # resolved, with its defaults filled in
-    # How it ran.
-    device: str
-    engine: str
-    precision: str  # of the floating-point numbers
-    audit: AuditFindings | None
-    timing: "Timing"
-    # How its table was read.
-    skipped: list[Skipped]
-    table: TableRead
+    format: int  # the version of the layout of stored results
+    version: str  # the release of rcrisk that made them
+    command: str  # such as "simulate"
+    units: dict[str, str]  # the unit of each kind of quantity, such as "length": "mm"
+    warnings: list[str]  # sentences in English
+    config: Json  # the run's config, with its defaults filled in
+    # How the study ran.
+    device: str  # a description of the processor or the GPU
+    engine: str  # "native" or "xla"
+    precision: str  # "float64" or "float32", or "auto" if the short cut gave any result
+    audit: AuditFindings | None  # None if no result came from the short cut
+    timing: "Timing"  # the seconds spent on compiling, and on the rest
+    # How its input table was read, if it has one.
+    skipped: list[Skipped]  # the rows that were left out
+    table: TableRead  # the meaning and the unit that each column was given
 
 
 class Details(TypedDict, total=False):
-    """The keys that any study's details may have. They are stored as details.json."""
+    """The keys that any study's details.json may have, besides the data of its figures."""
 
-    source: str  # the name of the config or the table
-    date: str  # of the run
-    repeat: str  # the command, where it is more than the study's name and its config
-    flags: str  # to add to that command
-    messages: dict[str, list[str]]  # for each stored sentence, its template and its values
-    messages_complete: bool  # older results have the messages of their warnings at most
+    source: str  # the name of the input, which is a config or a table
+    date: str  # of the run, as YYYY-MM-DD
+    repeat: str  # the command that repeats the run, if that is not `rcrisk COMMAND config.yaml`
+    flags: str  # options to append to that command, such as " --to hinge"
+    # For each stored sentence, its template and then its values, so that a report can translate it.
+    messages: dict[str, list[str]]
+    # Whether `messages` covers every sentence. In older results it covers the warnings at most.
+    messages_complete: bool

@@ -1,4 +1,4 @@
-"""The results of `schedule` and of `import`, and how a schedule's members were read."""
+"""The types of the stored results of `rcrisk schedule` and `rcrisk import`."""
 
 from typing import TYPE_CHECKING, NotRequired, TypedDict
 
@@ -9,53 +9,54 @@ if TYPE_CHECKING:
 
 
 class AsRead(TypedDict):
-    """How one end of a member was read from its table, or both ends if they are alike."""
+    """The values that were read from a table for one end of a member, or for both if identical."""
 
-    name: str
-    storey: str | None
-    member_end: str | None  # such as left; None if the table does not say
-    rows: list[int]  # their numbers in the table
-    values: Json  # by a member table's columns
-    marks: dict[str, str]  # `config`, `default` or `assumed`, for a value that is not the table's
-    least_axial: float  # kN, among its load cases
-    notes: list[str]  # its warnings
-    drawing: int  # an index into the details' `drawings`
+    name: str  # the member's name
+    storey: str | None  # None if the table does not give one
+    member_end: str | None  # such as "left", or None if the table does not say
+    rows: list[int]  # the numbers of its rows in the table
+    values: Json  # its sizes, bars, strengths and M_r, by the names of a member table's columns
+    # The source of each of `values` that is not from the table: "config", "default" or "assumed".
+    marks: dict[str, str]
+    least_axial: float  # kN, the least axial load of its load cases, with compression positive
+    notes: list[str]  # the warnings about its input
+    drawing: int  # the index of its section in `ScheduleDetails.drawings`
 
 
 class ScheduleSummary(Summary):
-    """The results for a table of members."""
+    """The stored summary of `rcrisk schedule`, which simulates every member of a table."""
 
-    count: int  # of the members that were not left out
-    members: list[Json]  # a row of results for each case that was solved
-    as_read: NotRequired[list[AsRead]]
+    count: int  # the number of members that were not left out
+    members: list[Json]  # a row of results for each load case that was solved, ranked
+    as_read: NotRequired[list[AsRead]]  # the input values of each member
 
 
 class ScheduleDetails(Details, total=False):
-    """What a schedule's report needs besides its summary."""
+    """The stored details of `rcrisk schedule`, which its report needs besides the summary."""
 
-    drawings: "list[Drawing]"
+    drawings: "list[Drawing]"  # the geometry of each distinct cross-section, in mm
 
 
 class Joined(TypedDict):
-    """How the rows of a bar schedule or a force table were matched with a model's members."""
+    """The outcome of matching the rows of a bar schedule or a force table to a model's members."""
 
-    file: str
-    rows: int  # in that file
-    members: int  # of the model, that it has something for
-    unjoined: list[Skipped]  # what could not be matched
-    doubts: list[str]  # warnings that belong in the verdict
+    file: str  # the paths of the files that were read, separated by commas
+    rows: int  # the number of rows in those files
+    members: int  # the number of the model's members that were matched to a row
+    unjoined: list[Skipped]  # the entries that could not be matched to a member, and why
+    doubts: list[str]  # warnings that the report's verdict repeats
 
 
 class ImportSummary(Summary):
-    """What was read from the model of a program for structural analysis."""
+    """The stored summary of `rcrisk import`: what was read from an ETABS or SAP2000 model."""
 
-    program: str
-    model_units: str  # as its file gives them; the results are in rcrisk's own
-    count: int  # of members
-    counts: dict[str, int]  # of members, by their kind
-    storeys: list[Json]
-    members: list[Json]
-    sections: list[Json]
-    not_members: dict[str, int]  # the model's other objects, counted by their kind
+    program: str  # the analysis program that wrote the model
+    model_units: str  # the file's units of force and length; results are in mm, MPa, kN and kNm
+    count: int  # the number of members that were imported
+    counts: dict[str, int]  # the number of members of each kind, such as "beam"
+    storeys: list[Json]  # each storey's "name", "elevation" in mm, and count of each kind of member
+    members: list[Json]  # the rows of the member table
+    sections: list[Json]  # a row for each of the model's cross-sections
+    not_members: dict[str, int]  # the number of the model's other objects, by their kind
     bars: Joined | None  # None without a bar schedule
     forces: Joined | None  # None without a force table

@@ -1,6 +1,7 @@
-"""The results of `simulate`, and of `sweep` and `schedule`, which have a row for each member.
+"""The types of the stored results of `rcrisk simulate` and `rcrisk sweep`.
 
 Overstrength is M_p / M_r. Moments are in kNm, rotations in radians and angles in degrees.
+Probabilities are fractions from 0 to 1.
 """
 
 from typing import NamedTuple, NotRequired, TypedDict
@@ -8,123 +9,137 @@ from typing import NamedTuple, NotRequired, TypedDict
 from rcrisk.reporting.summaries.common import CurvePoints, Details, Json, Series, Summary
 from rcrisk.reporting.summaries.section import MemberDetails, Nominal
 
-# The two ends of the range of f_su / f_y that TBDY 2018 allows, by the name of their SteelCase.
+# The least and the greatest f_su / f_y that TBDY 2018 allows, by the key of their `SteelCase`.
 HARDENING_RATIOS = {"least_hardening": 1.15, "most_hardening": 1.35}
 
 
 class Spread(TypedDict):
-    """The distribution of one output over the samples."""
+    """The statistics of one result, such as M_p, over the samples, in that result's unit."""
 
     mean: float
-    mean_se: float | None  # the standard error of that
-    std: float
-    cov: float | None
+    mean_se: float | None  # the standard error of the mean
+    std: float  # the standard deviation
+    cov: float | None  # the coefficient of variation, std / |mean|, or None if the mean is 0
     quantiles: dict[str, float]  # by their level as text, such as "0.05"
 
 
 class Bounded(TypedDict):
-    """A 95 % interval. An end is None where the samples do not give one."""
+    """The 95 % confidence interval of an estimate. An end is None if it cannot be found."""
 
     low: float | None
     high: float | None
 
 
 class Exceedance(TypedDict):
-    """The probability that a limit is exceeded, with the bounds of its 95 % interval."""
+    """The estimated probability that a limit is exceeded, with its 95 % confidence interval."""
 
-    probability: float
-    low: float
-    high: float
+    probability: float  # a fraction from 0 to 1
+    low: float  # the interval's lower bound
+    high: float  # the interval's upper bound
 
 
 class SafeFactor(Bounded):
-    """The factor on M_r that M_p exceeds with a chosen probability, with its interval."""
+    """The required factor, which M_p / M_r exceeds with a target probability, with its interval."""
 
-    value: float
-    exceedance: float  # that probability
+    value: float  # the factor on M_r
+    exceedance: float  # the target probability
 
 
 class SampleStatistics(TypedDict):
-    """The statistics of one member's samples. Each is None where no sample gives it."""
+    """The statistics of one member's Monte Carlo samples. A field is None if no sample gives it."""
 
-    samples: int
-    status: dict[str, int]  # the number of samples that have each
-    overstrength: Spread | None
-    M_p: Spread | None
-    ductility: Spread | None
-    usable_ductility: NotRequired[Spread | None]
-    code_factor: float | None  # by which the code multiplies M_r, to estimate M_p
-    exceedance: Exceedance | None  # of that factor
-    required_factor: SafeFactor | None
-    limits: dict[str, int]  # the number of samples whose curve ends at each
-    adjusted: dict[str, int]  # the number of samples that needed each kind of adjustment
+    samples: int  # the number that were drawn, whether solved or not
+    status: dict[str, int]  # the number of samples with each outcome, such as "ok"
+    overstrength: Spread | None  # M_p / M_r
+    M_p: Spread | None  # kNm
+    ductility: Spread | None  # the ultimate curvature divided by that at first yield
+    usable_ductility: NotRequired[Spread | None]  # the same, but ending at any loss of strength
+    code_factor: float | None  # the factor by which the code multiplies M_r to estimate M_p
+    exceedance: Exceedance | None  # the probability that M_p / M_r exceeds `code_factor`
+    required_factor: SafeFactor | None  # the factor that would meet the config's target
+    limits: dict[str, int]  # the number of curves that end at each limit, such as "concrete"
+    # The number of solved samples that needed each kind of special handling: "law_continued",
+    # "hardening_cut" and "no_first_yield".
+    adjusted: dict[str, int]
 
 
 class Sensitivity(TypedDict):
-    """How an output depends on one random variable."""
+    """The measures of how strongly a simulated result depends on one random variable."""
 
-    gradient: float | None  # the mean change of the output, for each unit of the variable
-    elasticity: float  # the same, with both changes as shares of their means
-    share: float  # of the output's variance, as a Shapley value
+    gradient: float | None  # the mean slope of the result, per unit of the variable
+    elasticity: float  # gradient × the variable's mean / the result's mean
+    share: float  # the variable's fraction of the result's variance, as a Shapley value
 
 
 class SteelCase(TypedDict):
-    """The overstrength with another assumption about the steel."""
+    """The statistics of M_p / M_r under a different assumption about the steel than the run's.
 
-    samples: int
-    mean: float
-    exceedance: float | None  # the probability of exceeding the code's factor
-    required_factor: float | None  # None if the samples are too few to give it
-    share: NotRequired[float]  # of the samples, whose steel conforms to TS 708
+    The assumption is that all steel conforms to TS 708, or that f_su / f_y is at one end of TBDY
+    2018's range.
+    """
+
+    samples: int  # the number of samples that the case is estimated from
+    mean: float  # of M_p / M_r
+    exceedance: float | None  # the probability that M_p / M_r exceeds the code's factor
+    # The factor that M_p / M_r exceeds with the target probability, or None with too few samples.
+    required_factor: float | None
+    share: NotRequired[float]  # the fraction of the samples whose steel conforms to TS 708
 
 
 class AngleTried(TypedDict):
-    """The results of a brief simulation at one angle of bending."""
+    """The results of a brief simulation at one angle of bending, for --worst-angle."""
 
-    angle: float
-    M_r: float | None
-    code_factor: float | None
-    overstrength: float | None  # nominal
-    overstrength_mean: float | None
-    required_factor: float | None
+    angle: float  # degrees, pointing to the compressed side: 0 is the top, and 90 the right
+    M_r: float | None  # kNm, the design moment at this angle
+    code_factor: float | None  # the factor by which the code multiplies M_r to estimate M_p
+    overstrength: float | None  # the nominal M_p / M_r
+    overstrength_mean: float | None  # the mean M_p / M_r of the samples
+    required_factor: float | None  # that M_p / M_r exceeds with the target probability
 
 
 class CyclicStatistics(TypedDict):
-    """The statistics of the samples that carry their load to the end of a history.
+    """The statistics of a simulation's samples under a cyclic history of curvature.
 
-    The outputs are those of `hinges.Cyclic`, and `_reverse` is again for the opposite sense.
+    Each `Spread` covers the samples that carry their axial load to the end of the history. A key
+    that ends in `_reverse` is for the sense of bending opposite to that of the config's load.
     """
 
-    samples: int  # all those that were cycled
-    status: dict[str, int]  # the number of them that have each
-    overstrength: Spread | None
+    samples: int  # the number that were analysed in cycles
+    status: dict[str, int]  # the number of those with each outcome, such as "ok"
+    overstrength: Spread | None  # M_p / M_r
     overstrength_reverse: Spread | None
-    M_p: Spread | None
-    M_p_reverse: Spread | None
-    energy: Spread | None  # kN
-    strength_loss: Spread | None
-    M_reversals: list[Spread | None]  # the moment at each reversal
-    reversal_samples: int  # the number of samples that those are from
-    exceedance: Exceedance | None  # of the code's factor
+    M_p: Spread | None  # kNm, the largest moment of the history
+    M_p_reverse: Spread | None  # kNm
+    energy: Spread | None  # kN, the integral of M dφ over the history
+    strength_loss: Spread | None  # as a fraction of the peak moment; see `Cyclic`
+    M_reversals: list[Spread | None]  # kNm, the moment at each reversal
+    reversal_samples: int  # the number of samples whose moments at reversals were recorded
+    exceedance: Exceedance | None  # the probability that M_p / M_r exceeds the code's factor
     exceedance_reverse: Exceedance | None
-    required_factor: SafeFactor | None
+    required_factor: SafeFactor | None  # the factor that would meet the config's target
     required_factor_reverse: SafeFactor | None
-    limits: dict[str, int]  # the number of samples that pass each strain limit first
-    past_f_su: int  # the number in which a bar's stress passes f_su
-    sensitivity: NotRequired[dict[str, dict[str, Sensitivity]]]  # by output, and then by variable
-    linearity: NotRequired[dict[str, float | None]]  # by output, as in `SimulateSummary`
+    limits: dict[str, int]  # the number of samples that pass each strain limit before any other
+    past_f_su: int  # the number of samples in which a bar's stress exceeds f_su
+    # By result, such as "energy", and then by random variable.
+    sensitivity: NotRequired[dict[str, dict[str, Sensitivity]]]
+    # For each result, the fraction of its variance that a linear function of the variables
+    # explains.
+    linearity: NotRequired[dict[str, float | None]]
 
 
 class GoverningSense(NamedTuple):
-    """The results of the sense of bending that needs the larger factor in a history."""
+    """The cyclic results in whichever sense of bending needs the larger factor on M_r."""
 
-    required_factor: SafeFactor | None
-    exceedance: Exceedance | None
-    is_reverse: bool
+    required_factor: SafeFactor | None  # the factor on M_r that would meet the config's target
+    exceedance: Exceedance | None  # the probability that M_p / M_r exceeds the code's factor
+    is_reverse: bool  # whether this sense is opposite to that of the config's load
 
 
 def governing_sense(statistics: CyclicStatistics) -> GoverningSense:
-    """Return the results of the sense that needs the larger factor."""
+    """Return the cyclic results in the sense of bending that needs the larger factor on M_r.
+
+    In a tie, that is the sense of the config's load.
+    """
     forward, reverse = statistics["required_factor"], statistics["required_factor_reverse"]
     if reverse and (forward is None or reverse["value"] > forward["value"]):
         return GoverningSense(
@@ -136,79 +151,90 @@ def governing_sense(statistics: CyclicStatistics) -> GoverningSense:
 
 
 class Fragility(TypedDict):
-    """The lognormal distribution of a hinge's limit, as a rotation of the chord."""
+    """A lognormal fit to the samples of one limit of a hinge, as a chord rotation."""
 
-    median: float
-    dispersion: float  # the standard deviation of its logarithm
+    median: float  # rad
+    dispersion: float  # the standard deviation of the limit's natural logarithm
 
 
 class HingeStatistics(TypedDict):
-    """The outputs of `hinges.Hinge` over the samples, each of which is at its own strengths."""
+    """The statistics of a plastic hinge's rotations and stiffness over a simulation's samples.
 
-    samples: int
-    unsolved: int  # how many of them have no hinge
-    theta_y: Spread | None
-    EI_effective: Spread | None  # kNm²
-    theta_p: dict[str, Spread | None]  # by the level of damage
-    theta_y_en1998: Spread | None
-    theta_u: Spread | None
-    fragility: dict[str, Fragility]  # by limit
-    exceedance: NotRequired[dict[str, Exceedance]]  # of each limit, by the config's rotation
+    Each sample has its sampled strengths, and not TBDY's expected ones.
+    """
+
+    samples: int  # the number that were analysed
+    unsolved: int  # the number of those that have no hinge, as when they fail before yield
+    theta_y: Spread | None  # rad, TBDY's yield rotation
+    EI_effective: Spread | None  # kNm², TBDY's effective stiffness
+    theta_p: dict[str, Spread | None]  # rad, TBDY's limit on plastic rotation, by damage level
+    theta_y_en1998: Spread | None  # rad, EN 1998-3's yield rotation
+    theta_u: Spread | None  # rad, EN 1998-3's ultimate rotation θ_um, which includes yield
+    fragility: dict[str, Fragility]  # for each damage level, and for "theta_u"
+    # For each of those limits, the probability that the config's rotation exceeds it.
+    exceedance: NotRequired[dict[str, Exceedance]]
 
 
 class SimulateSummary(Summary, SampleStatistics):
-    """The results of `rcrisk simulate`."""
+    """The stored summary of `rcrisk simulate`, the Monte Carlo simulation of one member."""
 
-    nominal: Nominal
-    sensitivity: dict[str, Sensitivity]  # of the overstrength, with the largest share first
-    linearity: float | None  # the share of its variance that those gradients explain
-    causes: NotRequired[dict[str, float] | None]  # the steps from 1 to the mean overstrength
+    nominal: Nominal  # the results of the section as drawn, with no scatter
+    sensitivity: dict[str, Sensitivity]  # of M_p / M_r by variable, the largest share first
+    # The fraction of the variance of M_p / M_r that a linear function of the variables explains.
+    linearity: float | None
+    # How much each cause, such as "hardening", adds to M_p / M_r. They add up to its mean, less 1.
+    causes: NotRequired[dict[str, float] | None]
+    # The results with other steel: "conforming", "least_hardening" and "most_hardening".
     steel_cases: NotRequired[dict[str, SteelCase]]
     stored_draws: NotRequired[int]  # the number of samples in samples.nc
-    worst_angle: NotRequired[float]  # of those in `angles`, which was then simulated in full
-    angles: NotRequired[list[AngleTried]]
-    cyclic: NotRequired[CyclicStatistics]
-    hinge: NotRequired[HingeStatistics | None]
+    # With --worst-angle, the one of `angles` that was then simulated in full, in degrees.
+    worst_angle: NotRequired[float]
+    angles: NotRequired[list[AngleTried]]  # every angle that was tried in that search
+    cyclic: NotRequired[CyclicStatistics]  # if the config has a `cyclic` block
+    hinge: NotRequired[HingeStatistics | None]  # if the config has a `hinge` block
 
 
 class Histogram(TypedDict):
-    """A distribution, as a report draws it."""
+    """The histogram and the exceedance curve of one result over the samples, for a report."""
 
-    edges: Series  # of the bins
-    density: Series  # in each bin
-    tail: CurvePoints  # the "probability" of exceeding each "factor"
+    edges: Series  # of the bins, so there is one more than there are bins
+    density: Series  # the probability density in each bin
+    tail: CurvePoints  # each value ("factor"), and the "probability" that the result exceeds it
 
 
 class SimulateDetails(MemberDetails, total=False):
-    """What a simulation's report needs besides its summary."""
+    """The stored details of `rcrisk simulate`, which are the data of its report's figures."""
 
-    distribution: Histogram  # of the overstrength
-    cyclic_distributions: dict[str, Histogram]  # by output
-    fragility: CurvePoints  # for each limit, the probability that each "rotation" exceeds it
-    # The exceedance as (samples, probability, low, high), each time that the samples had doubled.
+    distribution: Histogram  # of M_p / M_r
+    cyclic_distributions: dict[str, Histogram]  # by cyclic result, such as "energy"
+    # The column "rotation" in rad, and under each limit's name the probability of exceeding it.
+    fragility: CurvePoints
+    # The estimated probability of exceeding the code's factor, each time the number of samples
+    # doubled. Each item is (samples, probability, lower bound, upper bound).
     convergence: list[tuple[int, float, float | None, float | None]] | None
 
 
-# A row of a CSV file. Its columns may include the user's own keys, so they have no fixed type.
+# One row of results, by column, as it goes into a CSV file. The columns vary, and may include the
+# user's, so they have no fixed type.
 Record = Json
 
 
 class SweepSummary(Summary):
-    """The results of `rcrisk sweep`."""
+    """The stored summary of `rcrisk sweep`, which analyses a grid of config values."""
 
     simulated: bool  # whether each point was sampled, besides being solved at nominal values
-    keys: list[str]  # of the config, that are swept
-    points: list[Record]
+    keys: list[str]  # the config keys that vary over the grid
+    points: list[Record]  # a row of inputs and results for each point of the grid
 
 
 class SweptAxis(TypedDict):
     """One dimension of a sweep's grid."""
 
-    keys: list[str]  # that vary together along it
-    size: int  # its number of values
+    keys: list[str]  # the config keys that vary together along this dimension
+    size: int  # the number of values that they take
 
 
 class SweepDetails(Details):
-    """What a sweep's report needs besides its summary."""
+    """The stored details of `rcrisk sweep`, which its report needs to draw the grid's charts."""
 
-    axes: list[SweptAxis]
+    axes: list[SweptAxis]  # the dimensions of the grid
