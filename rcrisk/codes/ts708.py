@@ -37,7 +37,7 @@ class Bounds(NamedTuple):
         rules = {
             "f_su >=": self.least_f_su,
             "f_su / f_y >=": self.least_hardening,
-            "f_su / f_y <": self.most_hardening,
+            "f_su / f_y <=": self.most_hardening,
             "f_y <=": self.most_f_y,
             "eps_su >=": self.least_eps_su,
         }
@@ -53,6 +53,8 @@ def bounds_of(grade: str | None, f_yk: float) -> Bounds:
     """
     if grade in ("S220", "S220a"):
         return Bounds(least_f_su=340.0, least_hardening=1.2)
+    if grade == "B500B":
+        return Bounds(least_hardening=1.08, least_eps_su=0.05)
     # For S420 the upper bound on f_su / f_y is from TBDY 2018, 7.2.5.3(b).
     common = Bounds(least_hardening=1.15, most_hardening=1.35, most_f_y=1.3 * f_yk)
     if grade in ("S420", "S420a"):

@@ -140,6 +140,11 @@ def test_a_columns_other_axis_and_a_circle():
     one_leg = math.pi * 25 / 80
     has(in_column(axial=0, section=circle), V_r=math.pi / 2 * one_leg * F_YD * 400 / 1e3)
     has(in_column("aci318", 0, circle), V_r=0.75 * 2 * one_leg * 420 * 400 / 1e3)
+    # In a tall column the minimum governs: A_v / s = 0.35 b_w / f_yt, with two legs to a hoop.
+    tall = in_column("aci318", 1000, circle, clear_height=12000)
+    assert tall["stirrups_needed"] / tall["stirrups_provided"] == near(
+        0.35 * 500 / 420 / (2 * one_leg), rel=1e-6
+    )
 
 
 def test_a_column_between_beams():

@@ -137,6 +137,7 @@ def test_unsolved_samples_are_counted_and_widen_the_interval(tmp_path):
     [
         ("S420", lambda f_y, f_su, eps: (f_y <= 546) & (f_su >= 500) & within(f_su / f_y)),
         ("B500C", lambda f_y, f_su, eps: (f_y <= 650) & (eps >= 0.075) & within(f_su / f_y)),
+        ("B500B", lambda f_y, f_su, eps: (f_su / f_y >= 1.08) & (eps >= 0.05)),
         ("S220a", lambda f_y, f_su, eps: (f_su >= 340) & (f_su / f_y >= 1.2)),
     ],
 )

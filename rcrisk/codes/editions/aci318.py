@@ -73,11 +73,16 @@ class _OneWayShear(HingeShearRules):
     def _force_per_stirrup(self, web: Web) -> Real:
         """Return f_yt d: the shear in kN that stirrups with an A_v / s of 1 mm²/mm carry.
 
-        For a circle the result is multiplied by 4 / pi, since `Web.stirrups` counts a round hoop as
-        pi / 2 legs and ACI 318 counts it as 2.
+        The stirrups are counted as `Web.stirrups` counts them.
         """
-        for_round_hoops = 1 + web.circular * (4 / math.pi - 1)
-        return for_round_hoops * web.f_yw / self.gamma_s * web.d / 1e3
+        return self._A_v_per_stirrup(web) * web.f_yw / self.gamma_s * web.d / 1e3
+
+    def _A_v_per_stirrup(self, web: Web) -> Real:
+        """Return ACI 318's A_v / s divided by `Web.stirrups`: 4 / pi for a circle, and otherwise 1.
+
+        ACI 318 counts a round hoop as 2 legs, and `Web.stirrups` counts it as pi / 2.
+        """
+        return 1 + web.circular * (4 / math.pi - 1)
 
     def _most_V_s(self, web: Web) -> Real:
         """Return the limit on the stirrups' shear V_s, in kN: 0.66 sqrt(f'c) b_w d (22.5.1.2)."""
@@ -129,7 +134,8 @@ class _OneWayShear(HingeShearRules):
 
         A_v / s = max(0.062 sqrt(f'c), 0.35) b_w / f_yt
         """
-        return max(0.062 * web.f_c**0.5, 0.35) * web.b_w / web.f_yw
+        least_A_v = max(0.062 * web.f_c**0.5, 0.35) * web.b_w / web.f_yw
+        return least_A_v / self._A_v_per_stirrup(web)
 
 
 class BeamShear(_OneWayShear, BeamShearRules):
