@@ -11,7 +11,7 @@ import rcrisk
 from rcrisk.mechanics.build import build
 from rcrisk.members.code_detailing import ratio_limits
 from rcrisk.members.cycles import cycles_of
-from rcrisk.solving.batches import like_groups
+from rcrisk.solving.batches import groups_by_program
 from rcrisk.solving.cycles import cycle_samples
 from rcrisk.studies.shared.published_formulas import published_formulas
 from tests.helpers import CONFIGS, ROOT, cpu, solve
@@ -183,7 +183,9 @@ def confinement():
         curve = build(model, {}).section.zones[1].curve
         return curve.peak_stress, curve.peak_strain, curve.last_strain
 
-    for places, models in like_groups([rcrisk.section_model(_book_column(row)) for row in rows]):
+    for places, models in groups_by_program(
+        [rcrisk.section_model(_book_column(row)) for row in rows]
+    ):
         ours[:, places] = cpu().map(core, (), (models,))
     allowed = {"f_cc": 0.011, "eps_cc": 0.02, "eps_cu": 0.02}
     return [

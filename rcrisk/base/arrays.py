@@ -51,7 +51,7 @@ def entries_of(tree: object) -> list[TableEntry]:
     return jax.tree.leaves(tree, is_leaf=lambda node: isinstance(node, TableEntry))
 
 
-def unseen(tree: T) -> T:
+def untraced_copy(tree: T) -> T:
     """Return a pytree with fresh copies of its NumPy arrays, which JAX has never traced.
 
     JAX remembers whether it first traced an array in single or in double precision, and fails if it

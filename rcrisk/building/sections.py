@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rcrisk.base.language import say
 from rcrisk.frame.pieces import AxialLoad, DrawnSection, End
-from rcrisk.frame.spans import SQUARE
+from rcrisk.frame.spans import ANGLE_TOLERANCE
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.members.covers import with_bar_centres
 from rcrisk.members.design_strength import design_moment
@@ -226,7 +226,7 @@ def _column_angles(column: Member, turn: float) -> list[float]:
     if column.settings.section.circular:
         return [SAGGING]
     nearest_side = 90.0 * round(turn / 90)
-    angle = nearest_side if abs(turn - nearest_side) < SQUARE else float(round(turn))
+    angle = nearest_side if abs(turn - nearest_side) < ANGLE_TOLERANCE else float(round(turn))
     angle %= 180
     # The sides along which the column is not the same in both senses.
     uneven = {direction % 180 for direction in directions_of(column) if direction >= 180}

@@ -26,7 +26,7 @@ from rcrisk.members.hinge_section import HingeSection, cantilever_of, drift_coef
 from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.xla_programs import EVERYWHERE
-from rcrisk.solving.batches import like_groups, stacked
+from rcrisk.solving.batches import groups_by_program, stacked
 
 CURVATURES = ("curvature_ultimate", "curvature_usable")
 # What can be measured on a test. Moments are in kNm, curvatures in 1/m and stresses in MPa.
@@ -82,7 +82,7 @@ def gather(specimens: Sequence[Specimen], names: tuple[str, ...]) -> Observation
     batches = []
     for index, kind_name in enumerate(kinds):
         of_kind = np.flatnonzero(kind == index)
-        for group, models in like_groups([members[position].model for position in of_kind]):
+        for group, models in groups_by_program([members[position].model for position in of_kind]):
             positions = of_kind[group]
             at = [
                 _where_measured(observations[position], members[position]) for position in positions
@@ -245,7 +245,7 @@ def predictor(machine: Machine, data: Observations) -> Callable:
         """Return the program for one device, with the observations already on it."""
         for batch in data.batches:
             columns = data.published[batch.positions], batch.models, batch.at
-            device.vouch_for(_kernel(batch.kind, batch.names), (), columns)
+            device.verify_kernel(_kernel(batch.kind, batch.names), (), columns)
         program = device.spread(partial(predict, device), EVERYWHERE)
         return partial(program, device.put(data.batches, EVERYWHERE))
 

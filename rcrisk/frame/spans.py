@@ -19,7 +19,7 @@ FOOT, HEAD = SIDES
 # Two members count as in line if the cosine of the angle between them is above this.
 STRAIGHT = math.cos(math.radians(20))
 # The tolerance in degrees within which lines count as parallel or as perpendicular.
-SQUARE = 5.0
+ANGLE_TOLERANCE = 5.0
 # Sway does not bend a beam if the cosine between them is at most this (an angle of about 89
 # degrees or more).
 _NEGLIGIBLE_COSINE = 0.02
@@ -331,12 +331,12 @@ class Joint:
         skews = list(beam_skews)
         for first, second in combinations(beam_skews, 2):
             apart = abs(first - second)
-            if abs(apart - 90) > SQUARE:
+            if abs(apart - 90) > ANGLE_TOLERANCE:
                 # Two lines make an acute angle and an obtuse one. This bisects the acute one.
                 skews.append((first + second + (180 if apart > 90 else 0)) / 2)
         directions = [axis]
         for skew in map(_within_right_angle, skews):
-            if SQUARE < abs(skew) <= _LARGEST_SKEW:
+            if ANGLE_TOLERANCE < abs(skew) <= _LARGEST_SKEW:
                 directions.append(axis + skew)
         return directions
 

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from rcrisk.base.arrays import choose, fold_rows, unseen
+from rcrisk.base.arrays import choose, fold_rows, untraced_copy
 from rcrisk.geometry.regions import Regions
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.events import FIRST_LIMIT
@@ -353,7 +353,7 @@ def stresses(model: SectionModel, strain: Array, values: Values | None = None) -
     Compression is positive. The steel is that of the extreme tension bar. It is a pure function, as
     `capacity` is.
     """
-    section = build(*unseen((model, values or {}))).section
+    section = build(*untraced_copy((model, values or {}))).section
     return {
         "cover": section.cover.stress(strain),
         "core": section.core.stress(strain),

@@ -257,7 +257,7 @@ class SectionModel:
         return self.geometry.at({}).outline
 
 
-def in_any_sense(model: SectionModel) -> SectionModel:
+def allow_reversed_peak(model: SectionModel) -> SectionModel:
     """Return `model` set to give a result even if its largest moment is zero or negative.
 
     By default such a section is reported as an axial overload.

@@ -118,7 +118,7 @@ class Member:
         )
 
     @property
-    def placed(self) -> dict[str, float]:
+    def nominals_behind_means(self) -> dict[str, float]:
         """The nominal value of each variable that has an explicit mean but no `given_for`.
 
         Such a distribution does not say which nominal value it was meant for, so it cannot safely

@@ -34,7 +34,7 @@ def _of_smooth_bars(callouts: list[Callout]) -> list[str]:
 
     The mark does not set the bars' strength, which the user must therefore check.
     """
-    if not any(callout.plain for callout in callouts):
+    if not any(callout.is_smooth for callout in callouts):
         return []
     note = say(
         "R marks smooth mild steel, but a letter gives only the bar's size here. Check that the "

@@ -56,7 +56,7 @@ class Checked(NamedTuple):
     checks: list[Estimate]
 
     @property
-    def dissent(self) -> list[Estimate]:
+    def disagreeing_checks(self) -> list[Estimate]:
         """The checks that disagree with the estimate, as their 95 % intervals do not overlap."""
         return [check for check in self.checks if _disagree(self.estimate, check)]
 
@@ -65,9 +65,9 @@ class Checked(NamedTuple):
 
         The estimate is then marked as not converged. It is unchanged if all the checks agree.
         """
-        if not self.dissent:
+        if not self.disagreeing_checks:
             return self.estimate
-        estimates = [self.estimate, *self.dissent]
+        estimates = [self.estimate, *self.disagreeing_checks]
         lows, highs = np.transpose([(estimate.low, estimate.high) for estimate in estimates])
         return self.estimate._replace(converged=False, low=lows.min(), high=highs.max())
 
@@ -120,7 +120,7 @@ def adaptive(
         left_before = budget.left
         result = _search(surface, points, survival, rule._replace(most=left_before), 2**index, rng)
         spent = left_before - budget.left
-        if not result.dissent or budget.left < spent / 2:
+        if not result.disagreeing_checks or budget.left < spent / 2:
             break
     return result
 
@@ -266,9 +266,9 @@ def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Gene
         annealed = explore(surface, event, max(particles, 0), rng)
         if annealed:
             result = Checked(estimate, checks=[_of_failure(annealed[0], survival)])
-        if not result.dissent:
+        if not result.disagreeing_checks:
             break
-    if annealed and not survival and not result.dissent:
+    if annealed and not survival and not result.disagreeing_checks:
         for_missed_regions = min(max(budget.left, 0), most // 5)
         wider = _wider_estimate(surface, estimate, annealed[0], for_missed_regions, rng)
         if wider is not None:

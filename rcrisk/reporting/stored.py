@@ -38,21 +38,21 @@ class _EarlierResults(NamedTuple):
     files: Manifest
 
 
-def plain(value: Any) -> Any:
+def to_json_types(value: Any) -> Any:
     """Return `value` converted to the built-in types that JSON can hold.
 
     Arrays and tuples become lists, and keys become text. NaN and infinity become None. A value of
     any other type becomes its `str`.
     """
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): to_json_types(item) for key, item in value.items()}
     if getattr(value, "ndim", 0) == 1 and value.dtype.kind == "f":
         # Curves are long, so this avoids a recursive call for each number.
         return [number if math.isfinite(number) else None for number in value.tolist()]
     if hasattr(value, "tolist"):  # an array or a scalar of NumPy or JAX
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [to_json_types(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if value is None or isinstance(value, int):
@@ -61,7 +61,7 @@ def plain(value: Any) -> Any:
 
 
 def to_json(value: object, indent: int | None = 2) -> str:
-    """Return `value`, which `plain` has converted, as JSON text with a final newline.
+    """Return `value`, which `to_json_types` has converted, as JSON text with a final newline.
 
     With `indent=None` it is one line. NaN and infinity raise ValueError.
     """

@@ -140,7 +140,7 @@ class DevicePipeline:
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
         """Call `function` on each row of a batch, and add the TableEntry results to the tables."""
-        self._machine.vouch_for(function, shared, columns)
+        self._machine.verify_kernel(function, shared, columns)
         program = _accumulating_program(self._machine, function)
         self._tables = program(self._tables, shared, columns)
 

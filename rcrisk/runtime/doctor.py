@@ -133,7 +133,7 @@ def _state_of_gpu(machine: Machine, jaxlib: str) -> str:
             explanation += f" JAX says: {failure}."
         return explanation
     try:
-        machine.vouch_for(_probe, (), (np.linspace(1, 9, 300),))
+        machine.verify_kernel(_probe, (), (np.linspace(1, 9, 300),))
     except FailedCheck as reason:
         return f"found, but a trial kernel failed: {reason}. --engine xla needs no such kernel."
     return "in use for long runs, and with --device gpu"

@@ -66,7 +66,7 @@ class GpuMachine(Machine):
             return self.cpu.describe()
         return super().describe()
 
-    def vouch_for(self, function: Callable, shared: tuple, columns: tuple) -> None:
+    def verify_kernel(self, function: Callable, shared: tuple, columns: tuple) -> None:
         """Raise FailedCheck unless the GPU and the CPU agree on the first samples of a call.
 
         The arguments are as for `map`. Only the native engine's kernels are checked, and each only

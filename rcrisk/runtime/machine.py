@@ -202,12 +202,12 @@ class Machine:
         kernel = _embedded(function, signature, self.platform)
         return kernel(leaves, sample_count(columns))
 
-    def vouch_for(self, function: Callable, shared: tuple, columns: tuple) -> None:
+    def verify_kernel(self, function: Callable, shared: tuple, columns: tuple) -> None:
         """Check that a call's kernel gives correct results here. Only GpuMachine does anything."""
 
     def launch(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         """Run `function` on a batch that is on the devices, and leave the results there."""
-        self.vouch_for(function, shared, columns)
+        self.verify_kernel(function, shared, columns)
         return _calling_program(self, function)(shared, columns)
 
     def map_once(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:

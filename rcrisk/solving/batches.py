@@ -121,7 +121,7 @@ def _indices_by_kind(models: Sequence[SectionModel]) -> list[list[int]]:
     return list(groups.values())
 
 
-def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
+def padded_alike(models: Sequence[SectionModel]) -> list[SectionModel]:
     """Return `models` padded with empty layers, so that similar sections share a program."""
     padded_models = list(models)
     for indices in _indices_by_kind(models):
@@ -131,12 +131,12 @@ def like_models(models: Sequence[SectionModel]) -> list[SectionModel]:
     return padded_models
 
 
-def like_groups(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
+def groups_by_program(models: Sequence[SectionModel]) -> list[tuple[list[int], SectionModel]]:
     """Group `models` into batches that can each be solved by one compiled program.
 
     Each group is a pair: the indices of its models, and those models padded and stacked.
     """
-    models = like_models(models)
+    models = padded_alike(models)
     groups = []
     for indices in _indices_by_kind(models):
         groups.append((indices, stacked([models[index] for index in indices])))
@@ -173,7 +173,7 @@ def solve_nominals(machine: Machine, models: SectionModel) -> Capacity:
 
 def solve_models(machine: Machine, models: Sequence[SectionModel]) -> Capacity:
     """Return the nominal capacities of any mix of sections, in their order."""
-    groups = like_groups(models)
+    groups = groups_by_program(models)
     solved = joined([solve_nominals(machine, batch) for _, batch in groups])
     order_solved = np.concatenate([indices for indices, _ in groups])
     return rows(solved, np.argsort(order_solved))

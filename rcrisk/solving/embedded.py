@@ -19,7 +19,7 @@ from jax import Array, lax
 from jax.extend.core import Primitive
 from jax.interpreters import mlir
 
-from rcrisk.base.arrays import choose, unseen
+from rcrisk.base.arrays import choose, untraced_copy
 from rcrisk.base.errors import RunError
 from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.capacity import Capacity, is_valid, report, search
@@ -169,4 +169,4 @@ def capacity(
     pure JAX throughout, which is slower on a CPU.
     """
     check_choice("engine", engine, ENGINES)
-    return _capacity(*unseen((model, dict(values or {}))), engine)
+    return _capacity(*untraced_copy((model, dict(values or {}))), engine)

@@ -14,7 +14,16 @@ from rcrisk.base.keys.words import one_of
 from rcrisk.base.language import messages_in
 from rcrisk.base.storage import Content
 from rcrisk.reporting import manifest
-from rcrisk.reporting.stored import FORMAT, UNITS, Stored, add_report, plain, read, reason_of, store
+from rcrisk.reporting.stored import (
+    FORMAT,
+    UNITS,
+    Stored,
+    add_report,
+    read,
+    reason_of,
+    store,
+    to_json_types,
+)
 from rcrisk.reporting.summaries.common import Details, Json, Summary
 from rcrisk.version import __version__
 
@@ -89,7 +98,7 @@ class Result:
         return " ".join(page_of(self._summary, self._details).verdict)
 
 
-def warned(result: Result, warnings: Iterable[str]) -> Result:
+def with_warnings(result: Result, warnings: Iterable[str]) -> Result:
     """Return a copy of `result` with `warnings` added, leaving out any that it already has.
 
     The warnings' templates are stored too, so that a report can translate them later.
@@ -130,8 +139,10 @@ def make_result(
         "messages": messages_in([findings, details]),
         "messages_complete": True,
     }
-    result = Result(_summary=plain(summary), _details=plain(all_details), _files=files or {})
-    return warned(result, warnings)
+    result = Result(
+        _summary=to_json_types(summary), _details=to_json_types(all_details), _files=files or {}
+    )
+    return with_warnings(result, warnings)
 
 
 def open_result(folder: str | os.PathLike) -> Result:

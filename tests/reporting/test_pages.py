@@ -14,7 +14,7 @@ from rcrisk.cli.templates import TEMPLATES, write_template
 from rcrisk.limit_states.settings import METHODS
 from rcrisk.reporting.page import Table
 from rcrisk.studies.pages import COMMANDS, page_of
-from rcrisk.studies.result import rebuild_report, warned
+from rcrisk.studies.result import rebuild_report, with_warnings
 from tests.helpers import ROOT, STORED, cli
 
 FOLDERS = sorted(STORED.parent.glob("*/*/"))
@@ -91,7 +91,7 @@ def test_a_warning_is_stored_with_its_code_and_values(tmp_path):
     line = language.say(
         "{} has outliers in rows {}. They are kept: check them.", "a has outliers in rows b", 7
     )
-    warned(rcrisk.open_result(STORED / "fit"), [line]).save(tmp_path)
+    with_warnings(rcrisk.open_result(STORED / "fit"), [line]).save(tmp_path)
     assert rcrisk.open_result(tmp_path).summary()["warnings"][-1] == line
     rebuild_report(tmp_path, "tr", None)
     turkish = language.catalogue("tr")[line.template].format("a has outliers in rows b", 7)

@@ -179,7 +179,7 @@ def notes_of_changes(changes: Mapping[str, object]) -> list[str]:
             continue
         with contextlib.suppress(ValueError):
             notes += expand_compound(key, value).notes
-            if "hoops" in key:
+            if "hoops" in key.lower():
                 notes += readings.of_hoops(value, read_hoops(value))
     return notes
 

@@ -19,7 +19,7 @@ from rcrisk.inputs.sheets.columns import (
     whole_member_column,
 )
 from rcrisk.inputs.sheets.table import InputTable, Row
-from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, plain_row
+from rcrisk.inputs.tables.cells import BELIEVABLE_HOOP_SPACING, normalised_row
 from rcrisk.inputs.tables.rows import ends_of, read_member_rows
 
 FACE_COVERS = ("cover_top", "cover_bottom", "cover_left", "cover_right")
@@ -138,10 +138,10 @@ def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> 
 
     schedule_rows = []
     for end_row in ends_of(row):
-        plain, notes = plain_row(end_row, side_bars)
-        _refuse_small_lengths(plain)
+        normalised, notes = normalised_row(end_row, side_bars)
+        _refuse_small_lengths(normalised)
         cells = {}
-        for column, value in plain.values.items():
+        for column, value in normalised.values.items():
             if column not in _NOT_COPIED:
                 cells[RENAMED.get(column, column)] = value
         if "section_file" in cells:

@@ -51,7 +51,7 @@ def _column_order(column: str) -> tuple[float, str]:
     return _POSITIONS.get(whole_member_column(column), _OTHER_POSITION), column
 
 
-def in_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
+def with_common_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
     """Return the rows `records` with the same columns in each, in the member table's order.
 
     A column is included if some row has a value in it or lists it under `to_fill`, or if it is in
@@ -81,7 +81,7 @@ def member_records(entries: Sequence[Entry]) -> list[Cells]:
             records.append(record)
         for load in entry.loads:
             records.append(record | {"case": load.case, "axial": load.axial})
-    return in_columns(records)
+    return with_common_columns(records)
 
 
 def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:

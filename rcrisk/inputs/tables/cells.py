@@ -1,7 +1,7 @@
 """Reading the cells of a member's row that use a drawing's notation: size, bars and materials.
 
-`plain_row` normalises a row, so that each column matches one key of a config. For example, `size:
-25/50`, `hoops: Φ8/10` and `materials: C20/S220` become `width`, `height`, `hoop_diameter`,
+`normalised_row` normalises a row, so that each column matches one key of a config. For example,
+`size: 25/50`, `hoops: Φ8/10` and `materials: C20/S220` become `width`, `height`, `hoop_diameter`,
 `hoop_spacing`, `concrete` and `steel`.
 """
 
@@ -342,7 +342,7 @@ def _with_web_bars(row: Row) -> Row:
     return replace(row, values=values, headings=headings)
 
 
-def plain_row(row: Row, side_bars: str | None) -> tuple[Row, list[str]]:
+def normalised_row(row: Row, side_bars: str | None) -> tuple[Row, list[str]]:
     """Normalise a member's row, so that each of its columns matches one key of a config.
 
     For example, `size: 25/50` becomes `width: 250` and `height: 500`, `hoops: Ø8/10` becomes

@@ -8,7 +8,7 @@ from rcrisk.frame.pieces import DrawnSection
 from rcrisk.inputs.config.loading import Config, located
 from rcrisk.inputs.sheets.columns import LOADS, PLACE
 from rcrisk.inputs.sheets.table import Row
-from rcrisk.inputs.tables.cells import plain_row
+from rcrisk.inputs.tables.cells import normalised_row
 from rcrisk.inputs.tables.member_table import member_config, side_bars_setting
 from rcrisk.inputs.tables.schedule import Hinge
 from rcrisk.members.covers import FACE_COVERS, BarCentres
@@ -31,7 +31,7 @@ def section_cells_of(base: Config, row: Row) -> dict[str, Any]:
     They are in the form that `rcrisk import` writes: `width` and `height`, say, and not `size`. The
     row's name, location and loads are left out.
     """
-    normalised, _ = plain_row(row, side_bars_setting(base))
+    normalised, _ = normalised_row(row, side_bars_setting(base))
     return {
         name: value for name, value in normalised.values.items() if name not in _NOT_OF_THE_SECTION
     }

@@ -7,7 +7,7 @@ from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.config.table_schema import Conventions
 from rcrisk.inputs.sheets.columns import JOINING, Column, is_imported
 from rcrisk.inputs.sheets.table import InputTable, Row, refuse
-from rcrisk.inputs.tables.cells import COLUMN_OF, plain_row
+from rcrisk.inputs.tables.cells import COLUMN_OF, normalised_row
 from rcrisk.inputs.tables.covers import with_cover_to_centre
 from rcrisk.inputs.tables.members import row_config, shape_columns, with_section_file
 from rcrisk.inputs.tables.rows import read_member_rows
@@ -86,7 +86,7 @@ def _refuse_bars_beside_the_configs(base: Config, row: Row, normalised: Row) -> 
     """Raise InputError if a row gives only added bars for a face on which the config has bars.
 
     With `hanger_bars` filled and `top_bars` blank, say, it is unclear whether the hangers add to
-    the config's top bars or replace them. `normalised` is `row` after `plain_row`.
+    the config's top bars or replace them. `normalised` is `row` after `normalised_row`.
     """
     for face in ("top", "bottom"):
         name = f"{face}_bars"
@@ -108,7 +108,7 @@ def member_config(base: Config, row: Row, folder: Path = Path()) -> Config:
     """
     refuse(row.problems)
     base = with_section_file(base, row, folder)
-    normalised, notes = plain_row(row, side_bars_setting(base))
+    normalised, notes = normalised_row(row, side_bars_setting(base))
     _refuse_bars_beside_the_configs(base, row, normalised)
     if "cover_to_centre" in normalised.values:
         config = with_cover_to_centre(base, normalised)

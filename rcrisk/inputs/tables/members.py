@@ -1,4 +1,4 @@
-"""Applying a normalised row of a member table (see `cells.plain_row`) to the base config.
+"""Applying a normalised row of a member table (see `cells.normalised_row`) to the base config.
 
 Each filled cell sets one key of the config. A blank cell keeps the base config's value.
 """
@@ -262,7 +262,7 @@ def _changes(base: Config, row: Row, shape: type[Shape], values: dict[str, Any])
 
 
 def row_config(base: Config, row: Row) -> Config:
-    """Return the `base` config with a normalised row (see `plain_row`) applied to it.
+    """Return the `base` config with a normalised row (see `normalised_row`) applied to it.
 
     The result remembers which cell set each key, and has a note for each cell that is not used and
     for a raised f_su. Raises InputError, naming the bad cell.

@@ -72,7 +72,7 @@ class RowReading:
 
     base: Config  # the config that the row changes
     row: Row  # with the columns that the table has
-    normalised: Row  # after `plain_row`, with one column for each config key
+    normalised: Row  # after `normalised_row`, with one column for each config key
     members: Sequence[Member]  # the member in each direction of bending that is analysed
     is_test: bool  # whether the row is a laboratory test, whose strengths were measured
 

@@ -11,7 +11,7 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.table import Row
-from rcrisk.inputs.tables.cells import plain_row
+from rcrisk.inputs.tables.cells import normalised_row
 from rcrisk.inputs.tables.member_table import side_bars_setting
 from rcrisk.inputs.tables.row_checks import RowReading
 from rcrisk.inputs.tables.row_rules import RULES
@@ -50,7 +50,7 @@ def warnings_of_row(
     of bending. `measured` says that the row is a laboratory test, whose strengths need not be those
     of a grade. The warnings are in the order of `RULES`.
     """
-    normalised, _ = plain_row(row, side_bars_setting(base))
+    normalised, _ = normalised_row(row, side_bars_setting(base))
     reading = RowReading(
         base=base, row=row, normalised=normalised, members=members, is_test=measured
     )

@@ -8,7 +8,7 @@ from rcrisk.building.sections import UNCHANGED, Change, Sections
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.importing.entry import RENAMED, Entry
-from rcrisk.inputs.importing.table import in_columns
+from rcrisk.inputs.importing.table import with_common_columns
 from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
 from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET
 from rcrisk.inputs.sheets.table import Row
@@ -150,6 +150,6 @@ def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: 
         if "section_file" in record:
             record["section_file"] = str((folder / row.values["section_file"]).resolve())
         records.append(record)
-    records = in_columns(records, {"to_fill"})
+    records = with_common_columns(records, {"to_fill"})
     texts = [name for name in records[0] if holds_bars_or_hoops(name) or name == "horizontal_bars"]
     return Sheet(MEMBERS_SHEET, records, fills, text_columns=texts)

@@ -10,7 +10,7 @@ from rcrisk.inputs.config.calibrated import CALIBRATED_KEYS
 from rcrisk.materials.concrete.settings import ConcreteSettings
 from rcrisk.mechanics.drift import PUBLISHED as HINGE_COEFFICIENTS
 from rcrisk.members.hinge_section import drift_coefficients
-from rcrisk.reporting.stored import plain
+from rcrisk.reporting.stored import to_json_types
 from rcrisk.studies.calibrate.priors import published_values
 from rcrisk.studies.calibrate.summary import CalibrateSummary, FittedCoefficient
 
@@ -109,4 +109,4 @@ def coefficients_file(
         f"# Fitted to {summary['count']} tests. Use it with "
         "`concrete: {coefficients: coefficients.yaml}`.\n"
     )
-    return heading + to_yaml(plain(contents))
+    return heading + to_yaml(to_json_types(contents))

@@ -23,7 +23,7 @@ from rcrisk.inputs.config.loading import Config, Source, read_config
 from rcrisk.inputs.tables.specimens import read_specimens
 from rcrisk.reporting.csv_files import records_csv
 from rcrisk.reporting.netcdf import draws_file
-from rcrisk.reporting.stored import plain
+from rcrisk.reporting.stored import to_json_types
 from rcrisk.reporting.summaries.common import Skipped
 from rcrisk.reporting.summaries.measurements import StageAgreement
 from rcrisk.reporting.summaries.simulation import Record
@@ -330,7 +330,7 @@ def calibrate(
         summary["predictive_check"] = fit.sampling.predictive_check
         files["posterior.nc"] = fit.sampling.netcdf_file
     files["coefficients.yaml"] = coefficients_file(config.settings.concrete, summary, fit.posterior)
-    files["tests.csv"] = records_csv(plain(records))
+    files["tests.csv"] = records_csv(to_json_types(records))
     warnings += _fit_warnings(summary, confined, fit, used)
     details = details_of(config, "calibrate", skip_bad)
     return make_result("calibrate", config.resolved_as_base(), warnings, summary, details, files)

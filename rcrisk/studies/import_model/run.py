@@ -18,7 +18,12 @@ from rcrisk.inputs.importing.forces import join_forces
 from rcrisk.inputs.importing.load_cases import NamedCases
 from rcrisk.inputs.importing.members import member_entries
 from rcrisk.inputs.importing.sections import NotImportedError, SectionEntries
-from rcrisk.inputs.importing.table import in_columns, marked_sheet, member_records, record_of
+from rcrisk.inputs.importing.table import (
+    marked_sheet,
+    member_records,
+    record_of,
+    with_common_columns,
+)
 from rcrisk.inputs.models.model import Model
 from rcrisk.inputs.models.opening import read_model
 from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET, SECTIONS_SHEET
@@ -164,7 +169,7 @@ def _section_records(
             continue
         records.append(record_of(entry) | {"count": count, "remarks": list(entry.notes)})
     records.sort(key=lambda record: record["count"] == 0)
-    return in_columns(records, always={"assumed", "to_fill", "notes"})
+    return with_common_columns(records, always={"assumed", "to_fill", "notes"})
 
 
 def _summary(

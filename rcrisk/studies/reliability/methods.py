@@ -147,7 +147,7 @@ def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
 def _method_warnings(result: Checked, rule: StoppingRule) -> Iterator[str]:
     """Yield warnings about cross-checks that disagree, unknown margins and lack of convergence."""
     estimate = result.estimate
-    for check in result.dissent:
+    for check in result.disagreeing_checks:
         yield say(
             "The check by {} gives {:.4g}, which disagrees with {:.4g}. The interval is widened "
             "to hold both. `auto` with more max_evaluations, or a margin for each mode, may "

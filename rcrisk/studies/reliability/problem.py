@@ -13,7 +13,7 @@ from rcrisk.mechanics.capacity import YIELD_OUTPUTS
 from rcrisk.probability.nataf import Variables
 from rcrisk.probability.surface import LimitStateFunction, Surface
 from rcrisk.runtime.machine import Machine
-from rcrisk.solving.batches import like_models
+from rcrisk.solving.batches import padded_alike
 from rcrisk.studies.reliability.member_state import MemberState
 from rcrisk.studies.reliability.user_function import user_limit_state
 
@@ -62,7 +62,7 @@ def _with_like_models(responses: Mapping[str, MemberResponse]) -> dict[str, Memb
 
     Sections of one kind can then share one compiled solver.
     """
-    models = like_models([response.model for response in responses.values()])
+    models = padded_alike([response.model for response in responses.values()])
     alike = {}
     for (name, response), model in zip(responses.items(), models, strict=True):
         alike[name] = response._replace(model=model)

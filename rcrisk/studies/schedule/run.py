@@ -25,7 +25,7 @@ from rcrisk.reporting.workbook import Sheet, workbook_file
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.machine import Machine
 from rcrisk.runtime.stopwatch import Stopwatch
-from rcrisk.solving.batches import like_models, solve_models
+from rcrisk.solving.batches import padded_alike, solve_models
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.result import Result, make_result, repeat_on_table
 from rcrisk.studies.shared.as_read import as_read_sheets, members_as_read
@@ -165,7 +165,7 @@ def _record_overloads(machine: Machine, member_table: Schedule, cases: list[Case
     if not cases:
         return
     members = _distinct_members(cases)
-    models = like_models([member.model for member in members.values()])
+    models = padded_alike([member.model for member in members.values()])
     statuses = solve_models(machine, models).status
     overloaded_models = {}
     for config_id, model, status in zip(members, models, statuses, strict=True):

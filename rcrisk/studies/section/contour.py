@@ -11,7 +11,7 @@ import numpy as np
 
 from rcrisk.geometry.turning import about_axes, face_angles
 from rcrisk.mechanics.capacity import OK
-from rcrisk.mechanics.model import in_any_sense
+from rcrisk.mechanics.model import allow_reversed_peak
 from rcrisk.members.design_contour import (
     bearing,
     contour_angles,
@@ -84,7 +84,7 @@ def _nominal_moments(machine: Machine, member: Member, angles: Sequence[float]) 
     else:
         view = View.of(member.settings, member.layout)
         models = [to_model(member.settings, view.layout, view=view.at(angle)) for angle in angles]
-    capacities = solve_models(machine, [in_any_sense(model) for model in models])
+    capacities = solve_models(machine, [allow_reversed_peak(model) for model in models])
     is_solved = capacities.status == OK
     peaks = np.broadcast_to(np.where(is_solved, capacities.M_p, np.nan), len(angles))
     across = np.broadcast_to(np.where(is_solved, capacities.M_across_peak, np.nan), len(angles))

@@ -13,7 +13,7 @@ from rcrisk.base.storage import Content
 from rcrisk.inputs.config.loading import Config, Source, load, located
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.mechanics.capacity import OK, Capacity
-from rcrisk.mechanics.model import in_any_sense
+from rcrisk.mechanics.model import allow_reversed_peak
 from rcrisk.members.member import Member
 from rcrisk.reporting.csv_files import csv_text
 from rcrisk.reporting.summaries.common import CurvePoints
@@ -232,7 +232,7 @@ def _interaction_diagrams(machine: Machine, member: Member) -> dict[str, CurvePo
         if state:
             design_loads.append(state.axial / 1e3)
             design_moments.append(state.moment / 1e6)
-    model = in_any_sense(member.model)
+    model = allow_reversed_peak(member.model)
     loads = np.interp(shares, [0, 1], axial_capacities(machine, model))
     capacities, _ = solve_samples(machine, model, {"axial": loads})
     moments = np.where(capacities.status == OK, capacities.M_p, np.nan)

@@ -16,7 +16,7 @@ from rcrisk.geometry.shape import Drawing
 from rcrisk.inputs.config.editing import get
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.sheets.table import Row
-from rcrisk.inputs.tables.cells import plain_row, side_reading, size_of
+from rcrisk.inputs.tables.cells import normalised_row, side_reading, size_of
 from rcrisk.inputs.tables.member_table import side_bars_setting
 from rcrisk.inputs.tables.members import column_keys
 from rcrisk.inputs.tables.schedule import Hinge
@@ -128,7 +128,7 @@ def _marks(base: Config, config: Config, row: Row, values: Json) -> dict[str, st
     fills blank cells, and `config` is the member's, made from `base` and the row.
     """
     section = config.settings.section
-    expanded_row, _notes = plain_row(row, side_bars_setting(base))
+    expanded_row, _notes = normalised_row(row, side_bars_setting(base))
     cells = expanded_row.values
     keys = column_keys(section) | {"layers": _LAYERS_KEY}
     assumed = _assumed_columns(base, row, cells, values)

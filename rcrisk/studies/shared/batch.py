@@ -16,7 +16,7 @@ from rcrisk.reporting.summaries.simulation import Record, SampleStatistics
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving import monte_carlo
 from rcrisk.solving.audit import Audit
-from rcrisk.solving.batches import like_models
+from rcrisk.solving.batches import padded_alike
 from rcrisk.solving.monte_carlo import Progress
 from rcrisk.studies.shared.brittleness import brittleness_warnings_of_each
 from rcrisk.studies.shared.cycles_and_hinge import CyclesAndHinge
@@ -74,7 +74,7 @@ def analyse_members(
     if simulated:
         refuse_shared_means(members)
     nominals = solve_members(machine.cpu, members)
-    models = like_models([member.model for member in members])
+    models = padded_alike([member.model for member in members])
     capacities = [nominal.capacity for nominal in nominals]
     brittle_warnings = brittleness_warnings_of_each(machine.cpu, members, capacities)
     for index, member in enumerate(members):
@@ -104,7 +104,7 @@ def refuse_shared_means(members: Sequence[Member]) -> None:
     """
     first_nominals: dict[tuple[str, float], float] = {}  # by a variable's name and its mean
     for member in members:
-        for name, nominal in member.placed.items():
+        for name, nominal in member.nominals_behind_means.items():
             mean = member.variables.marginals[name].mean
             first = first_nominals.setdefault((name, mean), nominal)
             if first != nominal:

@@ -22,7 +22,7 @@ from rcrisk.mechanics.monotonic.path import KeyPoints
 from rcrisk.members.bare_concrete import bare_depth
 from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
-from rcrisk.solving.batches import like_groups, rows
+from rcrisk.solving.batches import groups_by_program, rows
 from rcrisk.studies.shared.path_points import solve_up_to_strain, ultimate_top_strain
 
 _STOPS = 64  # the number of stops on each member's curve
@@ -69,7 +69,7 @@ def brittleness_warnings_of_each(
         if capacity.status == OK and members[index].model.method.has_curve:
             with_curve.append(index)
 
-    for group, models in like_groups([members[index].model for index in with_curve]):
+    for group, models in groups_by_program([members[index].model for index in with_curve]):
         for start in range(0, len(group), _MEMBERS_AT_ONCE):
             batch = slice(start, start + _MEMBERS_AT_ONCE)
             indices = [with_curve[place] for place in group[batch]]

@@ -20,7 +20,7 @@ from rcrisk.runtime.machine import Machine, is_out_of_memory
 from rcrisk.runtime.native import Unavailable
 from rcrisk.runtime.stopwatch import Stopwatch
 from rcrisk.solving.audit import Audit
-from rcrisk.studies.result import Result, warned
+from rcrisk.studies.result import Result, with_warnings
 
 P = ParamSpec("P")
 
@@ -52,7 +52,7 @@ def on_either_engine(study: Callable[P, Result]) -> Callable[P, Result]:
         with notes.collected() as warnings, _runtime_for(options.get("device")):
             refuse_changed()
             result = with_fallback(*arguments, **options)
-        return warned(result, warnings)
+        return with_warnings(result, warnings)
 
     return run
 

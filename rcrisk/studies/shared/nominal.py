@@ -14,7 +14,7 @@ from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.config.neighbours import SourcedMember
 from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, INVALID_INPUT, LIMITS, OK, STATUSES, Capacity
 from rcrisk.mechanics.closed_form import CLOSED_FORM, at_design_strengths
-from rcrisk.mechanics.model import SectionModel, in_any_sense
+from rcrisk.mechanics.model import SectionModel, allow_reversed_peak
 from rcrisk.members.design_strength import cracking_moment
 from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.section import DemandCheck, Nominal
@@ -182,7 +182,7 @@ def overload_message(machine: Machine, model: SectionModel) -> str:
     """
     least, most = axial_capacities(machine, model)
     axial = model.nominal["axial"]
-    in_either_sense, _ = solve_samples(machine, in_any_sense(model), {})
+    in_either_sense, _ = solve_samples(machine, allow_reversed_peak(model), {})
     if in_either_sense.status[0] == OK:
         opposite_moment = -in_either_sense.M_p[0]
         return (

@@ -6,7 +6,7 @@ from rcrisk.base.storage import Content
 from rcrisk.mechanics.capacity import LIMITS, OK, YIELD_OUTPUTS
 from rcrisk.members.member import Member
 from rcrisk.reporting.netcdf import draws_file
-from rcrisk.reporting.stored import plain, to_json
+from rcrisk.reporting.stored import to_json, to_json_types
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.solving.monte_carlo import StoredDraws
 from rcrisk.solving.tally import OUTCOMES
@@ -41,7 +41,7 @@ def samples_file(
         samples_stored=count,
         status_codes=" ".join(OUTCOMES),
         limit_codes=" ".join(LIMITS),
-        config=to_json(plain(config), indent=None),
+        config=to_json(to_json_types(config), indent=None),
     )
 
 

@@ -5,7 +5,7 @@ import json
 from rcrisk.inputs.config.grid import grid_axes, grid_points
 from rcrisk.inputs.config.loading import Config, Source, read_config
 from rcrisk.reporting.csv_files import records_csv
-from rcrisk.reporting.stored import plain
+from rcrisk.reporting.stored import to_json_types
 from rcrisk.reporting.summaries.simulation import SweepDetails, SweepSummary, SweptAxis
 from rcrisk.runtime.devices import choose_machine
 from rcrisk.runtime.stopwatch import Stopwatch
@@ -83,5 +83,5 @@ def _asks_for_simulation(config: Config, swept_keys: list[str]) -> bool:
 def as_table_cell(value: object) -> object:
     """Return a swept value as it goes into one cell of a table: a block or a list becomes JSON."""
     if isinstance(value, dict | list | tuple):
-        return json.dumps(plain(value))
+        return json.dumps(to_json_types(value))
     return value

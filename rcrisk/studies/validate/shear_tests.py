@@ -19,7 +19,7 @@ from rcrisk.reporting.summaries.common import Skipped
 from rcrisk.reporting.summaries.measurements import Agreement
 from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.runtime.machine import Machine
-from rcrisk.solving.batches import like_groups, solve_batch
+from rcrisk.solving.batches import groups_by_program, solve_batch
 from rcrisk.studies.shared.agreement import ratio_statistics
 from rcrisk.studies.shared.specimens import traits
 from rcrisk.studies.validate.summary import ShearAgreement
@@ -45,7 +45,7 @@ def _solve_hinges(machine: Machine, specimens: Sequence[Specimen]) -> tuple[np.n
     """
     M_p = np.zeros(len(specimens))
     neutral_axis = np.zeros(len(specimens))
-    for indices, models in like_groups([specimen.member.model for specimen in specimens]):
+    for indices, models in groups_by_program([specimen.member.model for specimen in specimens]):
         capacity, points = solve_batch(machine, models, {})
         curvature = np.where(capacity.curvature_yield > 0, points.first_yield.curvature, np.inf)
         M_p[indices] = capacity.M_p * (capacity.status == OK)

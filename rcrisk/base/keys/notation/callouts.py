@@ -130,7 +130,7 @@ class Callout:
     area: float | None = None  # mm², where it was written in place of a count
     spacings: tuple[float, ...] = ()  # mm, one for each zone along the member
     legs: int | None = None
-    plain: bool = False  # whether written with an R, as in `4R20`, for smooth mild steel
+    is_smooth: bool = False  # whether written with an R, as in `4R20`, for smooth mild steel
     face: str = ""  # top, bottom or side
     role: str = ""  # hanger, added, straight, bent, hoop or continuous
     end: str = ""  # left or right
@@ -150,7 +150,7 @@ class Callout:
             area = f"{self.area:.15g} mm2"
             return f"{area} Ø{diameter}" if diameter else area
         text = "" if self.count is None else str(self.count)
-        if self.plain:
+        if self.is_smooth:
             text += "R"
         elif self.count is not None:
             text += "x"
@@ -390,6 +390,6 @@ def read_callout(text: str, units: Units = NO_UNITS) -> Callout | None:
         diameter=_diameter(match, text, units),
         count=None if count is None else int(count),
         spacings=_spacings(match, text, units),
-        plain=match["prefix"].lower() == "r",
+        is_smooth=match["prefix"].lower() == "r",
         **labels,
     )
