@@ -1,10 +1,11 @@
 """All that the checks of one building share."""
 
+import copy
 from typing import TypeVar
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.probabilities import ModelFactor
-from rcrisk.building.sampling import Samples
+from rcrisk.building.sampling import FirstSamples, Samples
 from rcrisk.building.sections import Sections
 from rcrisk.building.settings import BuildingSettings
 from rcrisk.checks.options import refuse_unused
@@ -52,6 +53,15 @@ class Building:
     def target(self) -> float:
         """The probability of failure that each check is to stay within."""
         return self.options.target.failure_probability
+
+    def with_first_samples(self, count: int) -> "Building":
+        """Return the building with only its first `count` samples, for a quick estimate.
+
+        The two share their `sections`, so a change that is proposed for one holds for both.
+        """
+        smaller = copy.copy(self)
+        smaller.samples = FirstSamples(self.samples, count)
+        return smaller
 
     def rules(self, rules: type[SomeRules] | None) -> SomeRules:
         """Return one of the edition's rules, which it must have, with its safety factors."""

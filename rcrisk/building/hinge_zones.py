@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -17,12 +17,11 @@ from rcrisk.building.sampling import identity
 from rcrisk.building.sections import LoadedSection, Overloaded
 from rcrisk.building.sway import Sway
 from rcrisk.checks import hinge_shear
-from rcrisk.checks.hinge_shear import HingeCheck, HingeState, HingeStrength
+from rcrisk.checks.hinge_shear import HingeCheck, HingeStrength
 from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
-from rcrisk.members.web import web_of
 
 
 class RealShear(NamedTuple):
@@ -51,11 +50,12 @@ class EndShear:
     gravity_relieves: bool  # as it does at the end of a beam that sags
     shear_span: float
     find_real_shear: Callable[[], RealShear]
+    _probabilities: dict[float, float] = field(default_factory=dict)  # a cache for `probability`
 
-    @cached_property
+    @property
     def web(self) -> Web:
         """The end's web, as it is drawn."""
-        return web_of(self.section.member)
+        return self.section.web
 
     @cached_property
     def _real_shear(self) -> RealShear:
@@ -65,17 +65,15 @@ class EndShear:
     @cached_property
     def _strength(self) -> Callable[[float], np.ndarray]:
         """The real strength in each sample, as a function of the multiple of the stirrups."""
-        options = self.building.options
-        samples = self.building.samples
         concrete_counts = self.rules.concrete_counts(self.web, self.V_hinges, self.analysis)
-        state = HingeState(
+        options = self.building.options
+        return self.building.samples.shear_strength(
+            self.section,
+            formula=HingeStrength(options.shear_model, type(self.rules)),
             shear_span=self.shear_span,
-            neutral_axis=samples.solved(self.section).neutral_axis,
             ductility=options.ductility_demand,
             concrete_counts=float(concrete_counts),
         )
-        strength = HingeStrength(options.shear_model, type(self.rules))
-        return strength.by_stirrups(samples.web(self.section), state)
 
     def code_check(self, stirrups_times: float = 1.0) -> HingeCheck:
         """Return the code's check of this end."""
@@ -88,6 +86,13 @@ class EndShear:
         """Return each sample's ratio of real shear to real strength, with no model factor."""
         real = self._real_shear
         return demand_ratio(real.demand, self._strength(stirrups_times), real.carries_its_load)
+
+    def probability(self, stirrups_times: float = 1.0) -> float:
+        """Return the probability that this end fails in shear, with a multiple of its stirrups."""
+        if stirrups_times not in self._probabilities:
+            ratio = self.demand_ratio(stirrups_times)
+            self._probabilities[stirrups_times] = self.building.hinge_factor.probability(ratio)
+        return self._probabilities[stirrups_times]
 
 
 def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) -> Sway | None:
@@ -117,8 +122,8 @@ def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) ->
         if distance >= zone:
             return
         for end in piece.drawn_ends:
-            member = building.sections.loaded(end, shear.section.angle).strongest.member
-            if web_of(member).stirrups < 0.999 * shear.web.stirrups:
+            section = building.sections.loaded(end, shear.section.angle).strongest
+            if section.web.stirrups < 0.999 * shear.web.stirrups:
                 yield piece
         distance += piece.length
 

@@ -95,6 +95,11 @@ class ModelFactor:
         """Return the probability of failure, from the demand ratio of each sample."""
         return float(ndtr(self._normal_at(ratio)).mean())
 
+    def lower_bound(self, ratio: np.ndarray, standard_errors: float) -> float:
+        """Return the probability of failure, less a number of its standard errors of sampling."""
+        chances = ndtr(self._normal_at(ratio))
+        return float(chances.mean() - standard_errors * chances.std() / len(chances) ** 0.5)
+
     def failures(self, ratio: np.ndarray, normals: np.ndarray) -> Failures:
         """Return the probability of failure, and the samples that fail with the factor as drawn.
 

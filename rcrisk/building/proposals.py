@@ -11,7 +11,7 @@ from rcrisk.building.checks.strong_column import StrongColumn
 from rcrisk.building.checks.wall_shear import WallShear
 from rcrisk.building.cures.choices import Steel
 from rcrisk.building.cures.column_bars import bar_steel
-from rcrisk.building.cures.hoops import hoop_steel
+from rcrisk.building.cures.hoop_choices import hoop_steel
 from rcrisk.building.cures.wall_bars import wall_steel
 from rcrisk.building.findings import Finding
 from rcrisk.building.hinge_zones import HingeZoneCheck

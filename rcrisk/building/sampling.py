@@ -8,17 +8,18 @@ member keeps its draws when others change, or when it does.
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from rcrisk.building.sections import Design, LoadedSection
 from rcrisk.building.settings import MemberCorrelation
-from rcrisk.codes.quantities import Web
+from rcrisk.checks.hinge_shear import HingeState, HingeStrength
 from rcrisk.frame.pieces import Piece
 from rcrisk.limit_states.assembly import origin_of
 from rcrisk.mechanics.build import completed
@@ -26,17 +27,18 @@ from rcrisk.mechanics.capacity import AXIAL_OVERLOAD, search
 from rcrisk.mechanics.model import SectionModel, Values, padded
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.member import Member
-from rcrisk.members.web import web_of
-from rcrisk.probability.surface import to_physical
+from rcrisk.probability.nataf import NatafTransform
 from rcrisk.runtime.machine import Machine
 
 # Sections with fewer layers of bars are padded to this many, so that most share one kernel.
 _LEAST_LAYERS = 5
-# This many random numbers are remembered, and as many values of variables. The rest are drawn
-# again.
-_KEPT_NUMBERS = 8_000_000
-# This many webs are remembered, which is enough for both senses of one span.
-_KEPT_WEBS = 8
+# The size of the cache of sampled variables, in numbers of 8 bytes. A span is checked again after
+# each change near it, and its variables are drawn again if they have left the cache.
+_CACHED_VALUES = 8_000_000
+# The size of the cache of the streams that several members share, in numbers of 8 bytes.
+_CACHED_NORMALS = 2_000_000
+# The size of the cache of shear strengths. It holds those of one span, which both senses share.
+_CACHED_STRENGTHS = 12
 # This stands for a result that no check reads, and that is therefore not kept.
 _NOT_KEPT = np.zeros(1, np.float32)
 
@@ -65,6 +67,11 @@ def _hinge(model: SectionModel, values: Values) -> tuple[Array, ...]:
     return response.M_p, response.neutral_axis_yield, response.tension_peak, response.status
 
 
+def _variables(nataf: NatafTransform, normals: list[Array]) -> dict[str, Array]:
+    """Return one sample's variables by name, from one independent standard normal for each."""
+    return nataf.values(jnp.stack(normals))
+
+
 def _main_bar_size(member: Member) -> float:
     """Return the diameter that has most of a member's steel, or the larger of two that tie."""
     areas: dict[float, float] = defaultdict(float)
@@ -85,6 +92,11 @@ def identity(piece: Piece) -> tuple[str, ...]:
     return piece.name, piece.storey, *(node.name for node in piece.nodes)
 
 
+def _hinge_key(section: LoadedSection) -> tuple[Design, float, float]:
+    """Return the design, axial load and angle, which tell apart the hinges of one piece."""
+    return section.design, section.load.axial, section.angle
+
+
 class Samples:
     """The sampled variables of every section of a building, and its solved hinges."""
 
@@ -93,12 +105,13 @@ class Samples:
         self.count = count
         self._seed = seed
         self._between = between
-        self._stream = lru_cache(max(_KEPT_NUMBERS // count, 32))(self._draw_stream)
+        self._shared_stream = lru_cache(max(_CACHED_NORMALS // count, 32))(self._stream)
+        self.shear_strength = lru_cache(_CACHED_STRENGTHS)(self._shear_strength)
         self._values: dict[tuple, dict[str, np.ndarray]] = {}
-        self._webs: dict[tuple, Web] = {}
+
         self._solved: dict[Piece, dict[tuple[Design, float, float], SolvedHinge]] = {}
 
-    def _draw_stream(self, *name: object) -> np.ndarray:
+    def _stream(self, *name: object) -> np.ndarray:
         """Return the independent standard normals that have this name."""
         digest = hashlib.sha256(repr((self._seed, *name)).encode()).digest()
         return np.random.default_rng(int.from_bytes(digest)).standard_normal(self.count)
@@ -112,20 +125,20 @@ class Samples:
         all the rest, since each stream is weighted by the root of its share of the variance.
         """
         normals = np.zeros(self.count)
-        for share, stream in (
-            (otherwise, ()),
-            (within - otherwise, ("batch", *batch)),
-            (1 - within, owner),
-        ):
-            if share:
-                normals += math.sqrt(share) * self._stream(variable, *stream)
+        if otherwise:
+            normals += math.sqrt(otherwise) * self._shared_stream(variable)
+        if within > otherwise:
+            of_batch = self._shared_stream(variable, "batch", *batch)
+            normals += math.sqrt(within - otherwise) * of_batch
+        if within < 1:
+            normals += math.sqrt(1 - within) * self._stream(variable, *owner)
         return normals
 
     def _normals(self, piece: Piece, sizes: _BarSizes, variable: str) -> np.ndarray:
         """Return the standard normals behind one variable of a piece."""
         origin = origin_of(variable)
         if origin == "model":
-            return self._stream(variable, piece.kind)
+            return self._shared_stream(variable, piece.kind)
         if origin == "member":
             return self._stream(variable, *identity(piece))
         batch: tuple = (piece.storey,)
@@ -154,22 +167,34 @@ class Samples:
         sizes = _BarSizes(bars=_main_bar_size(member), hoops=hoop_size)
         key = piece, sizes, tuple(member.variables.marginals.items())
         if key not in self._values:
-            normals = np.column_stack([self._normals(piece, sizes, name) for name in names])
-            values = to_physical(member.nataf, normals, self.machine.cpu.map)
-            if len(self._values) > max(_KEPT_NUMBERS // normals.size, 8):
+            if len(self._values) > max(_CACHED_VALUES // (len(names) * self.count), 8):
                 del self._values[next(iter(self._values))]  # the oldest
-            self._values[key] = dict(zip(names, np.ascontiguousarray(values.T), strict=True))
+            normals = [self._normals(piece, sizes, name) for name in names]
+            self._values[key] = self.machine.cpu.map(_variables, (member.nataf,), (normals,))
         return self._values[key]
 
-    def web(self, section: LoadedSection) -> Web:
-        """Return the web of a beam or a column, as it is built in each sample."""
-        key = section.end.piece, section.design, section.load.axial, section.angle
-        if key not in self._webs:
-            if len(self._webs) >= _KEPT_WEBS:
-                del self._webs[next(iter(self._webs))]  # the oldest
-            drawn = web_of(section.member)
-            self._webs[key] = AsBuilt.of(section.member).web(drawn, self.values(section))
-        return self._webs[key]
+    def _shear_strength(
+        self,
+        section: LoadedSection,
+        *,
+        formula: HingeStrength,
+        shear_span: float,
+        ductility: float,
+        concrete_counts: float,
+    ) -> Callable[[float], np.ndarray]:
+        """Return a function from a multiple of a section's stirrups to its real shear strength.
+
+        That strength is in kN, for each sample, with no model factor. The last three arguments are
+        those of `HingeState`.
+        """
+        state = HingeState(
+            shear_span=shear_span,
+            neutral_axis=self.solved(section).neutral_axis,
+            ductility=ductility,
+            concrete_counts=concrete_counts,
+        )
+        as_built = AsBuilt.of(section.member).web(section.web, self.values(section))
+        return formula.by_stirrups(as_built, state)
 
     def _solve(self, section: LoadedSection) -> SolvedHinge:
         """Run the fibre solver on every sample of a section."""
@@ -192,10 +217,14 @@ class Samples:
     def solved(self, section: LoadedSection) -> SolvedHinge:
         """Return a section's results. Two ends of a piece that are alike are solved once."""
         hinges = self._solved.setdefault(section.end.piece, {})
-        key = section.design, section.load.axial, section.angle
+        key = _hinge_key(section)
         if key not in hinges:
             hinges[key] = self._solve(section)
         return hinges[key]
+
+    def is_solved(self, section: LoadedSection) -> bool:
+        """Return whether a section's results are already known."""
+        return _hinge_key(section) in self._solved.get(section.end.piece, ())
 
     def keep_only(self, piece: Piece, designs: Container[Design]) -> None:
         """Free the results of a piece's other designs, which were tried and not taken."""
@@ -203,3 +232,26 @@ class Samples:
         for design, axial, angle in list(hinges):
             if design not in designs:
                 del hinges[design, axial, angle]
+
+
+class FirstSamples(Samples):
+    """The first `count` of a building's samples, on which a trial design is quickly screened."""
+
+    def __init__(self, whole: Samples, count: int) -> None:
+        super().__init__(whole.machine.cpu, count, whole._seed, whole._between)
+        self._whole = whole
+
+    def values(self, section: LoadedSection) -> dict[str, np.ndarray]:
+        """Return each random variable of a section, in the first samples only."""
+        return {name: column[: self.count] for name, column in self._whole.values(section).items()}
+
+    def _solve(self, section: LoadedSection) -> SolvedHinge:
+        """Run the solver on the first samples of a section, unless all are already solved."""
+        if not self._whole.is_solved(section):
+            return super()._solve(section)
+        hinge = self._whole.solved(section)
+        return SolvedHinge(
+            M_p=hinge.M_p[: self.count],
+            neutral_axis=hinge.neutral_axis[: self.count],
+            tension=hinge.tension[: self.count],
+        )

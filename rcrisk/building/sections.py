@@ -6,10 +6,11 @@ at 90 or 270.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from rcrisk.base.language import say
+from rcrisk.codes.quantities import Web
 from rcrisk.frame.pieces import AxialLoad, DrawnSection, End
 from rcrisk.frame.spans import ANGLE_TOLERANCE
 from rcrisk.geometry.reinforcement import Group
@@ -19,6 +20,7 @@ from rcrisk.members.directions import directions_of
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet, with_bars_of_at_least, with_hoops
 from rcrisk.members.settings import Load
+from rcrisk.members.web import web_of
 
 SAGGING, HOGGING = 0.0, 180.0
 # This many members are remembered, for other ends that are drawn and loaded alike.
@@ -69,7 +71,8 @@ class Design(NamedTuple):
     least_bar: float | None
 
 
-class LoadedSection(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class LoadedSection:
     """One end of a piece, under one axial load, and bent at one angle."""
 
     end: End
@@ -82,6 +85,11 @@ class LoadedSection(NamedTuple):
     def M_r(self) -> float:
         """Its design moment."""
         return self.member.M_r or 0.0
+
+    @cached_property
+    def web(self) -> Web:
+        """The section's web as it is drawn, for shear in the plane in which it is bent."""
+        return web_of(self.member)
 
     @property
     def probable(self) -> float:
@@ -183,6 +191,7 @@ class Sections:
         """Pick an end's three governing loads, and make its member under each."""
         loads = sorted(end.loads, key=lambda load: load.axial)
 
+        @cache
         def under(load: AxialLoad) -> LoadedSection:
             member = self._loaded_member(design, angle, load.axial)
             return LoadedSection(end=end, load=load, angle=angle, design=design, member=member)

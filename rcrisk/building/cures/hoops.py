@@ -1,168 +1,80 @@
 """The lightest hoops with which a beam or a column meets the target, and its code, in shear.
 
 More hoops confine the concrete and so raise M_p, which raises the shear. Each choice therefore has
-to be solved again. To try few, the search first finds how many stirrups would do with M_p as it is,
-and passes over the choices that have fewer. It then tries each choice first in the situation that
-has been worst so far, so that most of those that fail cost one solved section.
+to be solved again. The choices are tried from the lightest up, and three things save solving:
+
+1. The search finds how many stirrups would be enough with M_p as it is, and skips the choices that
+   have fewer. Each choice that fails raises that bound.
+2. A choice is first screened on a tenth of the samples, in the situation that has been worst so
+   far. It is dropped if it misses the target there by more than sampling can explain.
+3. Only then is it checked on all the samples, in every situation, until one fails.
+
+The hoops that are proposed have always passed that last check.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import partial
-from itertools import product
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from rcrisk.base.keys.blocks import KeyProblem
 from rcrisk.building.building import Building
-from rcrisk.building.cures.choices import (
-    KG_PER_MM3,
-    SPACING_STEP,
-    Steel,
-    hoop_sizes_from,
-    spacings_between,
-)
+from rcrisk.building.cures.hoop_choices import hoop_choices
 from rcrisk.building.hinge_zones import EndShear, HingeZoneCheck
 from rcrisk.building.sections import Overloaded
 from rcrisk.frame.pieces import SIDES, End
 from rcrisk.frame.spans import Span
-from rcrisk.geometry.shape import DrawnCage
-from rcrisk.members.code_detailing import hoop_cage
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
 
-_MOST_LEGS = 8
 # Other hoops may give a lower M_p, since they confine less or move the bars inwards. So a choice is
 # tried if it has this share of the stirrups that the M_p of an earlier choice needed.
 _NEARLY_ENOUGH = 0.97
 # The stirrups that are needed are found to within this factor.
 _PRECISION = 1.005
+# Screening takes this share of a run's samples, but no fewer than the count below.
+_SCREENED_SHARE = 0.1
+_FEWEST_SCREENED = 1000
+# Screening drops a choice whose probability is this number of standard errors above the target.
+_STANDARD_ERRORS = 4
 
 
-def _cage(member: Member) -> DrawnCage:
-    """Return the one set of hoops of a beam or a column."""
-    (cage,) = member.settings.section.cages(member.layout)
-    return cage
-
-
-def _kg_per_mm(hoops: HoopSet, cage: DrawnCage) -> float:
-    """Return the mass of some hoops in place of a cage's, per mm of the member, without hooks."""
-    width = cage.width + cage.hoops.diameter - hoops.diameter
-    height = cage.height + cage.hoops.diameter - hoops.diameter
-    if hoops.is_circular:
-        length = math.pi * width
-    else:
-        length = hoops.legs_vertical * height + hoops.legs_horizontal * width
-    return KG_PER_MM3 * hoops.area_per_length * length
-
-
-def hoop_steel(building: Building, span: Span) -> Steel:
-    """Return the hoops of a span's two hinge zones."""
-    members = [building.sections.member(end) for end in span.ends if end.section]
-    kg = 0.0
-    for member in members:
-        depth = member.layout.height
-        if span.kind == "column":
-            depth = max(depth, member.layout.width)
-        zone = building.edition.detailing.hinge_zone_length(span.kind, depth, span.length)
-        kg += min(zone, span.length / 2) * _kg_per_mm(HoopSet.of(member), _cage(member))
-    descriptions = dict.fromkeys(str(HoopSet.of(member)) for member in members)
-    return Steel(description=" | ".join(descriptions), kg=kg)
-
-
-def _widest_spacing(building: Building, member: Member) -> float:
-    """Return the widest spacing that the code allows a member, in whole steps."""
-    detailing = building.edition.detailing
-    widest = detailing.widest_spacing(hoop_cage(member.settings, member.layout, _cage(member)))
-    if not widest:
-        return math.inf
-    in_steps = SPACING_STEP * math.floor(widest / SPACING_STEP + 1e-6)
-    return max(in_steps, detailing.practice.closest_hoops)
-
-
-def _leg_counts(present: float, gaps: float) -> list[float]:
-    """Return the present count of legs, and the larger ones that have a bar for each leg to hold.
-
-    `gaps` is the number of gaps between the bars of the faces that the legs run to.
-    """
-    if not present:  # round hoops have none
-        return [present]
-    most = int(min(gaps + 1, _MOST_LEGS))
-    return [present, *map(float, range(math.floor(present) + 1, most + 1))]
-
-
-def _choices(building: Building, span: Span, members: Sequence[Member]) -> list[HoopSet]:
-    """Return the hoops that could replace those which these members share, the lightest first."""
-    detailing = building.edition.detailing
-    present = HoopSet.of(members[0])
-    cage = _cage(members[0])
-
-    gaps_across = gaps_up = math.inf
-    for member in members:
-        top, bottom, side = _cage(member).gaps
-        gaps_across = min(gaps_across, top, bottom)
-        gaps_up = min(gaps_up, side)
-    if span.kind == "beam":  # its horizontal legs carry none of its shear
-        gaps_up = 0
-
-    drawn = hoop_cage(members[0].settings, members[0].layout, cage)
-    all_layouts, allowed_layouts = [], []
-    for diameter, vertical, horizontal in product(
-        hoop_sizes_from(building, present.diameter),
-        _leg_counts(present.legs_vertical, gaps_across),
-        _leg_counts(present.legs_horizontal, gaps_up),
-    ):
-        layout = drawn._replace(
-            diameter=diameter, legs_vertical=vertical, legs_horizontal=horizontal
-        )
-        all_layouts.append(layout)
-        if detailing.has_legs_enough(layout):
-            allowed_layouts.append(layout)
-
-    widest = min(present.spacing, *(_widest_spacing(building, member) for member in members))
-    spacings = spacings_between(detailing.practice.closest_hoops, widest)
-    choices = set()
-    # The legs are as close as the code asks, if there are bars enough for that.
-    for layout, spacing in product(allowed_layouts or all_layouts, spacings):
-        choices.add(
-            HoopSet(
-                diameter=layout.diameter,
-                spacing=spacing,
-                legs_vertical=layout.legs_vertical,
-                legs_horizontal=layout.legs_horizontal,
-            )
-        )
-    choices.discard(present)
-    # Of two that weigh the same, the wider spaced is easier to build.
-    return sorted(
-        choices, key=lambda hoops: (round(_kg_per_mm(hoops, cage), 9), -hoops.spacing, hoops)
-    )
-
-
-def _is_enough(building: Building, shear: EndShear, stirrups_times: float = 1.0) -> bool:
+def _is_enough(shear: EndShear, stirrups_times: float = 1.0) -> bool:
     """Return whether an end meets its code and the target, with a multiple of its stirrups."""
     if not shear.code_check(stirrups_times).passes:
         return False
-    return building.hinge_factor.probability(shear.demand_ratio(stirrups_times)) <= building.target
+    return shear.probability(stirrups_times) <= shear.building.target
 
 
-def _first_failing(building: Building, shears: Sequence[EndShear]) -> EndShear | None:
-    """Return the first shear that its end's own hoops are too few for, and solve none after it."""
+def _may_be_enough(shear: EndShear, stirrups_times: float = 1.0) -> bool:
+    """Return whether an end, with a multiple of its stirrups, passes the screening.
+
+    `shear` has only a few samples. It passes if it meets its code, and its probability of failure
+    is not clearly above the target.
+    """
+    if not shear.code_check(stirrups_times).passes:
+        return False
+    building = shear.building
+    ratio = shear.demand_ratio(stirrups_times)
+    return building.hinge_factor.lower_bound(ratio, _STANDARD_ERRORS) <= building.target
+
+
+def _first_failing(shears: Sequence[EndShear]) -> EndShear | None:
+    """Return the first of `shears` that fails with its end's hoops, and solve none after it."""
     for shear in shears:
-        if not _is_enough(building, shear):
+        if not _is_enough(shear):
             return shear
     return None
 
 
 def _situation(shear: EndShear) -> tuple:
-    """Return what tells one of a span's shears from the others, whatever hoops it has."""
+    """Return the end, sway and load that identify one of a span's shears, whatever its hoops."""
     return shear.side, shear.direction, shear.sense, shear.section.angle, shear.section.load
 
 
-def _urgency(building: Building, shear: EndShear) -> tuple[bool, float]:
-    """Return whether an end fails its code's check, and its probability of failing."""
-    probability = building.hinge_factor.probability(shear.demand_ratio())
-    return not shear.code_check().passes, probability
+def _urgency(shear: EndShear) -> tuple[bool, float]:
+    """Return whether an end fails its code's check, and its probability of failing, to sort by."""
+    return not shear.code_check().passes, shear.probability()
 
 
 class _Stirrups(NamedTuple):
@@ -212,26 +124,27 @@ class _LeastStirrups:
 
 
 def _too_few_stirrups(
-    building: Building, shears: Sequence[EndShear], most: float
+    shears: Sequence[EndShear], most: float, is_enough: Callable[[EndShear, float], bool]
 ) -> _Stirrups | None:
-    """Return the stirrups that are just too few for these shears, with M_p as it now is.
+    """Return the A_sw / s that is just too little for `shears`, if M_p stays as it is.
 
-    They are 0 in a direction in which the present ones will do. It is None if even `most` will not.
+    `is_enough` tests one shear with a multiple of its stirrups. The result is 0 in a direction in
+    which the present stirrups pass. It is None if even an A_sw / s of `most`, in mm²/mm, fails.
     """
     too_few = {False: 0.0, True: 0.0}  # by whether the shear is along the width
     for shear in shears:
         along_width = shear.section.angle % 180 == 90
         present = shear.web.stirrups
-        # The search halves the range between these two multiples of the present stirrups.
+        # Bisection narrows the range between these two multiples of the present stirrups.
         fails = max(too_few[along_width] / present, 1.0)
         passes = most / present
-        if _is_enough(building, shear, fails):
+        if is_enough(shear, fails):
             continue
-        if not _is_enough(building, shear, passes):
+        if not is_enough(shear, passes):
             return None
         while passes > _PRECISION * fails:
             middle = math.sqrt(fails * passes)
-            if _is_enough(building, shear, middle):
+            if is_enough(shear, middle):
                 passes = middle
             else:
                 fails = middle
@@ -257,30 +170,40 @@ def _like_ends(building: Building, span: Span) -> Iterator[_LikeEnds]:
 
 
 def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _LikeEnds) -> None:
-    """Give some like ends of a span the lightest hoops that will do, if they need any."""
+    """Give a `group` of a span's ends the lightest hoops that pass `check`, if their own fail.
+
+    The ends keep their hoops if no choice passes.
+    """
     sections = building.sections
 
-    def shears() -> list[EndShear]:
-        return [shear for shear in check.shears(building, span) if shear.side in group.sides]
+    def shears_in(sampled: Building) -> list[EndShear]:
+        """Return the shears on the group's ends as they now stand, on one set of samples."""
+        return [shear for shear in check.shears(sampled, span) if shear.side in group.sides]
 
-    present = sorted(shears(), key=partial(_urgency, building), reverse=True)
-    if _first_failing(building, present) is None:
+    present = sorted(shears_in(building), key=_urgency, reverse=True)
+    if _first_failing(present) is None:
         return
-    # Those that come first are likeliest to fail. One that only a new choice brings comes last.
-    rank = defaultdict(
-        lambda: len(present), {_situation(shear): place for place, shear in enumerate(present)}
-    )
+    # The situations are tried by rank, with the likeliest to fail first. One that arises only with
+    # a new choice comes last.
+    ranks = {_situation(shear): place for place, shear in enumerate(present)}
+
+    def rank_of(shear: EndShear) -> int:
+        return ranks.get(_situation(shear), len(present))
+
     members = [sections.member(end) for end in group.ends]
-    choices = _choices(building, span, members)
+    choices = hoop_choices(building, span, members)
     most = 0.0
     for hoops in choices:
         most = max(most, hoops.stirrups(along_width=False), hoops.stirrups(along_width=True))
-    too_few = _too_few_stirrups(building, present, most)
+    too_few = _too_few_stirrups(present, most, _is_enough)
     if too_few is None:
         return
     least = _LeastStirrups(members[0])
     least.learn(HoopSet.of(members[0]), too_few)
 
+    count = building.samples.count
+    screened_count = min(max(round(_SCREENED_SHARE * count), _FEWEST_SCREENED), count)
+    screening = building.with_first_samples(screened_count)
     before = {end: sections.change_of(end) for end in group.ends}
     for hoops in choices:
         if not least.are_met_by(hoops):
@@ -290,14 +213,17 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
         try:
             for end in group.ends:
                 sections.member(end)
-            in_turn = sorted(shears(), key=lambda shear: rank[_situation(shear)])
+            worst = min(shears_in(screening), key=rank_of)
         except (KeyProblem, Overloaded):  # its bars no longer fit, or no longer carry its load
             continue
-        failing = _first_failing(building, in_turn)
-        if failing is None:
-            return
-        rank[_situation(failing)] = min(rank.values()) - 1
-        too_few = _too_few_stirrups(building, [failing], most)
+        if _may_be_enough(worst):
+            failing = _first_failing(sorted(shears_in(building), key=rank_of))
+            if failing is None:
+                return
+            ranks[_situation(failing)] = min(ranks.values()) - 1
+            too_few = _too_few_stirrups([failing], most, _is_enough)
+        else:
+            too_few = _too_few_stirrups([worst], most, _may_be_enough)
         if too_few:
             least.learn(hoops, too_few)
     for end, change in before.items():
