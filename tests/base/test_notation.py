@@ -110,7 +110,7 @@ CALLOUTS = st.builds(
     Callout,
     diameter=DIAMETERS.map(float),
     count=st.integers(1, 30),
-    plain=st.booleans(),
+    is_smooth=st.booleans(),
     face=st.sampled_from(["", "top", "bottom", "side"]),
     role=st.sampled_from(["", "hanger", "added", "bent", "straight"]),
     end=st.sampled_from(["", "left", "right"]),

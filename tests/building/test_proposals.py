@@ -47,9 +47,11 @@ def again(result, folder, config=None, file="revised.xlsx"):
     return found
 
 
-def test_no_lighter_hoops_meet_the_target(tmp_path):
+@pytest.mark.parametrize("samples", [1000, 10_000])
+def test_no_lighter_hoops_meet_the_target(tmp_path, samples):
+    """With the larger count, the choices are screened on only some of the samples."""
     beam = row(BEAM, "B", None, None)
-    (found,) = proposals(run(tmp_path, [beam], proposals=True)).values()
+    (found,) = proposals(run(tmp_path, [beam], proposals=True, samples=samples)).values()
 
     def kg(size, spacing, legs):
         """In two zones of 1,200 mm."""
@@ -60,7 +62,7 @@ def test_no_lighter_hoops_meet_the_target(tmp_path):
         itertools.product((8, 10, 12), range(50, 101, 10), (2, 3)), key=lambda own: kg(*own)
     ):
         hoops = {"hoop_diameter": size, "hoop_spacing": spacing, "legs_vertical": legs}
-        (own,) = checks(run(tmp_path, [beam | hoops])).values()
+        (own,) = checks(run(tmp_path, [beam | hoops], samples=samples)).values()
         if own["status"] == "ok":
             break
     assert found["after"] == f"Ø{size}/{spacing} [{legs}×2]" != found["before"]
@@ -87,6 +89,20 @@ def test_no_lighter_hoops_meet_the_target_when_their_spacing_is_random(tmp_path)
         if check["status"] == "ok":
             break
     assert found["after"] == f"Ø{size}/{spacing} [{legs}×2]"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"shear_model_factor": {"dist": "fixed"}}, {"target": {"probability": 0.001}}],
+    ids=["usual", "counted failures", "rare failures"],
+)
+def test_screening_changes_no_proposal(tmp_path, monkeypatch, options):
+    rows = two_storeys(HEAVY)
+    screened = proposals(run(tmp_path, rows, proposals=True, samples=10_000, **options))
+    monkeypatch.setattr("rcrisk.building.cures.hoops._may_be_enough", lambda *_: True)
+    in_full = proposals(run(tmp_path, rows, proposals=True, samples=10_000, **options))
+    assert sum(change == "hoops" for _, _, change in in_full) >= 2
+    assert screened == in_full
 
 
 def test_the_configs_bars_stay_out_of_a_revised_column_that_had_a_total(tmp_path):

@@ -142,7 +142,7 @@ def test_a_columns_other_axis_and_a_circle():
     has(in_column("aci318", 0, circle), V_r=0.75 * 2 * one_leg * 420 * 400 / 1e3)
     # In a tall column the minimum governs: A_v / s = 0.35 b_w / f_yt, with two legs to a hoop.
     tall = in_column("aci318", 1000, circle, clear_height=12000)
-    assert tall["stirrups_needed"] / tall["stirrups_provided"] == near(
+    assert tall["stirrups_needed"] / tall["stirrups_provided"] == pytest.approx(
         0.35 * 500 / 420 / (2 * one_leg), rel=1e-6
     )
 
