@@ -1,6 +1,5 @@
 """The base classes for a config's blocks, such as `section`, and the types of their values."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Annotated, Any
@@ -121,18 +120,6 @@ class Block(BaseModel):
             return value
         first = cls.key_names()[0]
         raise ValueError(f"{shown(value)} should be a mapping with keys such as {first}.")
-
-    def at(self, key: str) -> Any:
-        """Return the value at a dotted `key`, like `bars.top`, or None if any part is missing."""
-        value: object = self
-        for name in key.split("."):
-            # A field whose key is the name of a method has an underscore after it.
-            if f"{name}_" in getattr(value, "__dict__", ()):
-                name = f"{name}_"
-            value = getattr(value, name, None)
-            if inspect.ismethod(value):  # this block has the method, and no such field
-                return None
-        return value
 
     def value_of(self, key: str) -> Any:
         """Return the value of a direct `key` of this block, as a config spells it, or else None."""

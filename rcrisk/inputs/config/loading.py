@@ -25,6 +25,7 @@ from rcrisk.inputs.config.calibrated import with_calibration
 from rcrisk.inputs.config.defaults import changed_default_warnings, without_defaults
 from rcrisk.inputs.config.drawing import with_drawing
 from rcrisk.inputs.config.editing import Origin, get, with_keys
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.config.notation import (
     with_bars_placed,
     with_compounds_expanded,
@@ -134,7 +135,7 @@ class Config:
 
         # These two steps need checked settings, and what they write must be checked in turn.
         expanded = with_bars
-        drawing = settings.at("section.drawing")
+        drawing = setting_at(settings, "section.drawing")
         if drawing:
             expanded = with_drawing(expanded, drawing)
         if settings.section:

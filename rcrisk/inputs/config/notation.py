@@ -24,6 +24,7 @@ from rcrisk.base.keys.words import fold
 from rcrisk.geometry.perimeter import spread
 from rcrisk.geometry.shape import Shape
 from rcrisk.inputs.config.editing import Change, get, with_changes, with_keys
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.materials.steel.grades import known_grade
 from rcrisk.members import readings
 
@@ -272,8 +273,10 @@ def with_total_spread(document: Document, section: Shape, member: str | None) ->
     for block_key in _cage_bar_keys(document.data):
         if _get_as_typed(document.data, f"{block_key}.total"):
             raise document.error(f"{block_key}.total", "a cage has none. Use top, bottom and side.")
-    groups = section.at("bars.total")
-    if groups is None or any(section.at(name) is None for name in section.size_keys.values()):
+    groups = setting_at(section, "bars.total")
+    if groups is None or any(
+        setting_at(section, name) is None for name in section.size_keys.values()
+    ):
         return document
 
     key = "section.bars.total"

@@ -6,6 +6,7 @@ from typing import Any
 
 from rcrisk.frame.pieces import DrawnSection
 from rcrisk.inputs.config.loading import Config, located
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.sheets.columns import LOADS, PLACE
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import normalised_row
@@ -49,7 +50,7 @@ def _with_means_tied_to_nominals(scatter: Scatter, base: Config) -> Scatter:
         distribution = distributions.get(name)
         if not distribution or not distribution.is_absolute or distribution.given_for is not None:
             continue
-        nominal = base.settings.at(key)
+        nominal = setting_at(base.settings, key)
         if base.written(key) is not None and (nominal or not distribution.mean):
             distributions[name] = distribution.model_copy(update={"given_for": nominal})
     return scatter.with_distributions(distributions)
@@ -102,7 +103,9 @@ class DrawnSections:
         centres = BarCentres(top=top, bottom=cells.get("bottom_cover_to_centre", top))
         stated = None
         if "cover" in cells:
-            of_faces = {name: self.base.settings.at(f"section.{name}") for name in FACE_COVERS}
+            of_faces = {
+                name: setting_at(self.base.settings, f"section.{name}") for name in FACE_COVERS
+            }
             stated = {name: cover for name, cover in of_faces.items() if cover is not None}
             stated["cover"] = cells["cover"]
         return DrawnSection(member=member, bar_centres=centres, stated_covers=stated)

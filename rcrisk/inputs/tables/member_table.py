@@ -4,6 +4,7 @@ from pathlib import Path
 
 from rcrisk.base.errors import InputError
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.config.table_schema import Conventions
 from rcrisk.inputs.sheets.columns import JOINING, Column, is_imported
 from rcrisk.inputs.sheets.table import InputTable, Row, refuse
@@ -91,7 +92,7 @@ def _refuse_bars_beside_the_configs(base: Config, row: Row, normalised: Row) -> 
     for face in ("top", "bottom"):
         name = f"{face}_bars"
         has_only_added_bars = name in normalised.values and not row.has_any(name, "total_bars")
-        if has_only_added_bars and base.settings.at(f"section.bars.{face}"):
+        if has_only_added_bars and setting_at(base.settings, f"section.bars.{face}"):
             bar_columns = (*JOINING, *COLUMN_OF.values())
             filled = [column for column in bar_columns if row.values.get(column, "-") != "-"]
             raise InputError(

@@ -17,6 +17,7 @@ from rcrisk.base.language import say
 from rcrisk.geometry.shape import SHAPES, Shape
 from rcrisk.inputs.config.editing import get
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.sheets.columns import LEGS, Column, holds_bars_or_hoops, in_english
 from rcrisk.inputs.sheets.recognising import DASHES, words_in
 from rcrisk.inputs.sheets.table import Row
@@ -223,7 +224,7 @@ def _refuse_no_hoops_beside_cages(base: Config, row: Row) -> None:
 
     This is called for a row with a dash under `hoops`, which would not remove the cages' hoops.
     """
-    cages = base.settings.at("section.cages") or ()
+    cages = setting_at(base.settings, "section.cages") or ()
     if any(cage.hoops for cage in cages):
         advice = "says none, but its cages have hoops of their own. Remove those, or this dash."
         raise InputError(f"{row.place('hoops')}: {advice}")

@@ -7,6 +7,7 @@ interpretation matters.
 from rcrisk.geometry.fit import least_gap
 from rcrisk.geometry.layout import SIDE
 from rcrisk.geometry.reinforcement import Group
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.members.design_strength import design_moment, design_section
 from rcrisk.members.member import Member
 
@@ -18,7 +19,7 @@ def _moment_with(member: Member, changes: dict[str, list[Group]]) -> float | Non
     if the section then has no positive moment under its axial load.
     """
     settings = member.settings
-    bars = settings.section.at("bars").model_copy(update=changes)
+    bars = setting_at(settings.section, "bars").model_copy(update=changes)
     section = settings.section.model_copy(update={"bars": bars})
     design = design_section(settings, section.lay_out(settings.load.hogging))
     return design_moment(design, settings.load.axial)
@@ -30,7 +31,7 @@ def moment_with_half_the_side_bars(member: Member) -> float | None:
     Each group of side bars must have an even count, which is halved. The result is None if the
     section then has no positive moment under its axial load.
     """
-    groups = member.settings.section.at(SIDE.key)
+    groups = setting_at(member.settings.section, SIDE.key)
     halves = [group.model_copy(update={"count": group.count // 2}) for group in groups]
     return _moment_with(member, {"side": halves})
 
@@ -69,8 +70,8 @@ def moment_in_two_layers(member: Member, faces: list[str]) -> float | None:
     width = layout.width - 2 * layout.inset
     changes = {}
     for face in faces:
-        first, second = _split_into_layers(section.at(f"bars.{face}"), width)
-        already_second = section.at(f"bars.{face}_second") or []
+        first, second = _split_into_layers(setting_at(section, f"bars.{face}"), width)
+        already_second = setting_at(section, f"bars.{face}_second") or []
         changes[face] = first
         changes[f"{face}_second"] = second + already_second
     return _moment_with(member, changes)

@@ -19,6 +19,7 @@ from rcrisk.geometry.fit import crowded, swapped_groups
 from rcrisk.geometry.layout import LAYERS
 from rcrisk.geometry.shape import Shape
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.sheets.columns import LEGS, SECOND_LAYERS
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import (
@@ -184,13 +185,16 @@ def blank_bars(reading: RowReading) -> Iterator[Hit]:
     section, settings = reading.section, reading.member.settings
     for name in reading.blank_columns:
         is_untied_group = name in reading.bar_columns and not reading.bar_columns[name]
-        if is_untied_group and not settings.at(reading.keys[name]):
+        if is_untied_group and not setting_at(settings, reading.keys[name]):
             yield Hit(values=(name,))
     # An empty top or bottom face is reported even if the table has no column for it.
-    if "top_bars" not in reading.bar_columns or section.at(LAYERS.key):
+    if "top_bars" not in reading.bar_columns or setting_at(section, LAYERS.key):
         return
     for face in ("top", "bottom"):
-        if not section.at(f"bars.{face}") and f"{face}_bars" not in reading.normalised.values:
+        if (
+            not setting_at(section, f"bars.{face}")
+            and f"{face}_bars" not in reading.normalised.values
+        ):
             yield Hit(values=(f"{face}_bars",))
 
 
@@ -225,11 +229,11 @@ def _is_filled_by_config(reading: RowReading, name: str) -> bool:
         return False  # the row's total is spread over the faces
     if name in ("top_bars", "bottom_bars"):
         face = name.removesuffix("_bars")
-        return "top_bars" in reading.bar_columns and bool(section.at(f"bars.{face}"))
+        return "top_bars" in reading.bar_columns and bool(setting_at(section, f"bars.{face}"))
 
     key = reading.keys.get(name, "")
     if name in _OPTIONAL_COLUMNS or name in shape_columns() or key.startswith("hinge."):
-        return bool(reading.member.settings.at(key))
+        return bool(setting_at(reading.member.settings, key))
     return False
 
 
@@ -284,7 +288,7 @@ def bars_added_by_config(reading: RowReading) -> Iterator[Hit]:
 
     For example, a row gives `top_bars`, and the config's `side` bars stay in the section.
     """
-    bars = reading.section.at("bars")
+    bars = setting_at(reading.section, "bars")
     if not bars:
         return
     keys: tuple[str, ...] = ()
@@ -415,7 +419,7 @@ def ambiguous_side_bars(reading: RowReading) -> Iterator[Hit]:
     """
     if "side_bars" not in reading.normalised.values:
         return
-    groups = reading.section.at("bars.side")
+    groups = setting_at(reading.section, "bars.side")
     if not groups or side_reading(reading.row, side_bars_setting(reading.base)):
         return
     # Only even counts can be shared between two faces.

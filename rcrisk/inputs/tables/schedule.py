@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rcrisk.base.errors import InputError, listed, shown
 from rcrisk.base.language import say
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.sheets.columns import ENDS, LOADS, SCHEDULE, Column
 from rcrisk.inputs.sheets.table import Row, refuse, refuse_bad
 from rcrisk.inputs.tables.member_table import member_config, read_members
@@ -88,7 +89,7 @@ def _require_size_and_bars(config: Config, row: Row) -> None:
     section = config.settings.section
     if section and section.free_form:
         return
-    is_sized = section and all(section.at(key) for key in section.size_keys.values())
+    is_sized = section and all(setting_at(section, key) for key in section.size_keys.values())
     if not is_sized and "section" in row.values:
         advice = "is only a name here. Give its size, as in 300x600, or its width and height."
         raise InputError(f"{row.place('section')}: {shown(row.values['section'])} {advice}")

@@ -11,6 +11,7 @@ from rcrisk.base.keys.words import fold
 from rcrisk.base.language import say
 from rcrisk.calibration.specimen import Observation, Recording, ShearTest, Specimen
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.sheets import columns
 from rcrisk.inputs.sheets.table import InputTable, Row, refuse, refuse_bad
 from rcrisk.inputs.tables.member_table import member_config, read_members
@@ -72,7 +73,7 @@ def _recording(config: Config, row: Row, folder: Path, warnings: list[str]) -> R
     The file is looked for in `folder`, and its warnings are appended to `warnings`. Raises
     InputError if the row gives a history or a drift, but the test has no shear span.
     """
-    shear_span = config.settings.at("hinge.shear_span")
+    shear_span = setting_at(config.settings, "hinge.shear_span")
     for name in ("drift_measured", "drift_at_least", "history_file"):
         if name in row.values and not shear_span:
             raise InputError(f"{row.place(name)}: needs the test's shear_span. Add that.")
@@ -91,7 +92,7 @@ def _shear_test(config: Config, row: Row) -> ShearTest | None:
     if mode not in _SHEAR_FAILURES + _FLEXURAL_FAILURES:
         return None
     V = row.values.get("V_measured")
-    if not config.settings.at("hinge.shear_span") or (V is not None and V <= 0):
+    if not setting_at(config.settings, "hinge.shear_span") or (V is not None and V <= 0):
         return None
     ductility = row.values.get("ductility_measured")
     if ductility is not None and ductility <= 0:

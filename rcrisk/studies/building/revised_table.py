@@ -7,6 +7,7 @@ from rcrisk.base.errors import InputError
 from rcrisk.building.sections import UNCHANGED, Change, Sections
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.importing.entry import RENAMED, Entry
 from rcrisk.inputs.importing.table import with_common_columns
 from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
@@ -36,7 +37,9 @@ def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
         # `total_bars` overrides the config's bars on every face. With that cell empty, a blank
         # face would take the config's bars, so "-" marks it as having none.
         for face in FACES_AND_RING:
-            if base.settings.at(f"section.bars.{face}") and hasattr(shape.at("bars"), face):
+            if setting_at(base.settings, f"section.bars.{face}") and hasattr(
+                setting_at(shape, "bars"), face
+            ):
                 cells[f"{face}_bars"] = "-"
         for face, groups in bars_by_face(shape).items():
             texts = [f"{group.count}x{group.diameter:g}" for group in groups]

@@ -15,6 +15,7 @@ from rcrisk.codes.design_code import EDITIONS
 from rcrisk.geometry.layout import BOTTOM, TOP
 from rcrisk.geometry.shapes.rectangle import Rectangle
 from rcrisk.inputs.config.loading import Config, Source, read_config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.members.code_detailing import ratio_limits
 from rcrisk.members.member import Member
 from rcrisk.reporting.summaries.section import DesignSummary
@@ -177,7 +178,7 @@ def _face(config: Config, name: str) -> _Face:
 
     That is the largest diameter that the config has on the face, or 20 mm if it has no bars there.
     """
-    groups = config.settings.section.at(f"bars.{name}") or []
+    groups = setting_at(config.settings.section, f"bars.{name}") or []
     diameter = max((group.diameter for group in groups), default=_DEFAULT_DIAMETER)
     return _Face(name=name, diameter=diameter, has_bars=bool(groups))
 

@@ -15,6 +15,7 @@ from rcrisk.base.errors import listed
 from rcrisk.geometry.shape import Drawing
 from rcrisk.inputs.config.editing import get
 from rcrisk.inputs.config.loading import Config
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import normalised_row, side_reading, size_of
 from rcrisk.inputs.tables.member_table import side_bars_setting
@@ -94,7 +95,7 @@ def _values(config: Config) -> Json:
     as_json = settings.model_dump(mode="json", exclude_none=True, include={"section"})
     values: Json = {"shape": section.shape}
     for column, key in column_keys(section).items():
-        value = settings.at(key)
+        value = setting_at(settings, key)
         if column.endswith("_bars") and value:
             values[column] = bars_text(_value_at(as_json, key))
         elif isinstance(value, str | float) and column not in _COLUMNS_NOT_SHOWN:

@@ -13,6 +13,7 @@ from rcrisk.base.language import say
 from rcrisk.calibration.specimen import Specimen
 from rcrisk.checks.options import MEASURED_FACTOR
 from rcrisk.codes import biskinis
+from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.mechanics.capacity import OK
 from rcrisk.members.web import web_of
 from rcrisk.reporting.summaries.common import Skipped
@@ -71,7 +72,7 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
     test, member = specimen.shear, specimen.member
     assert test
     web = web_of(member)
-    shear_span = member.settings.at("hinge.shear_span")
+    shear_span = setting_at(member.settings, "hinge.shear_span")
     ductility = test.ductility or biskinis.DUCTILITY
     from_load, from_concrete, from_stirrups = biskinis.V_R_terms(
         web, shear_span, neutral_axis, ductility
