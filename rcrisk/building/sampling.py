@@ -17,6 +17,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from rcrisk.base.arrays import Real
 from rcrisk.building.sections import Design, LoadedSection
 from rcrisk.building.settings import MemberCorrelation
 from rcrisk.checks.hinge_shear import HingeState, HingeStrength
@@ -67,7 +68,7 @@ def _hinge(model: SectionModel, values: Values) -> tuple[Array, ...]:
     return response.M_p, response.neutral_axis_yield, response.tension_peak, response.status
 
 
-def _variables(nataf: NatafTransform, normals: list[Array]) -> dict[str, Array]:
+def _variables(nataf: NatafTransform, normals: list[Array]) -> dict[str, Real]:
     """Return one sample's variables by name, from one independent standard normal for each."""
     return nataf.values(jnp.stack(normals))
 
