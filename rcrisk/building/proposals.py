@@ -1,4 +1,4 @@
-"""What each change that was made to a building is, what it weighs, and what it does."""
+"""Listing the changes made to a revised building, with their added steel and their effects."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,18 +20,23 @@ from rcrisk.building.sections import UNCHANGED
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
 
-# A neighbour is listed if its probability moves by this share, both of itself and of the target.
+# A nearby check is listed with a proposal if its probability of failure changes by more than this
+# fraction of its earlier value, or of the target if that is larger.
 _NOTABLE = 0.1
 
 
 class Effect(NamedTuple):
-    """One check, as it was and as it is with all the proposals together."""
+    """The findings of one check of a span or a joint, as drawn and with all proposals applied."""
 
     before: Finding
     after: Finding
 
     def is_notable(self, target: float) -> bool:
-        """Return whether its probability has moved much, or its status has changed."""
+        """Return whether the proposals changed this check's status, or moved its probability much.
+
+        The probability of failure must move by over a tenth of the larger of its earlier value and
+        the `target` probability.
+        """
         moved = abs(self.after.probability - self.before.probability)
         if moved > _NOTABLE * max(self.before.probability, target):
             return True
@@ -39,29 +44,44 @@ class Effect(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """One change to a span; or the need for a larger section, which is not worked out."""
+    """A proposed change to a span's reinforcement, or advice that a larger section is needed.
+
+    A larger section is advised for a span or a joint that still fails after all the changes. Its
+    size is not worked out.
+    """
 
     owner: Span | Joint
-    change: str  # hoops, bars, horizontal_bars, or larger_section
-    target_checks: list[Effect]  # those that it is made for, which may still fail
-    neighbours: Sequence[Effect] = ()  # the others that have moved notably
-    before: str | None = None  # the steel, in words
+    change: str  # "hoops", "bars", "horizontal_bars" or "larger_section"
+    target_checks: list[Effect]  # the checks that the change is meant to cure, which may still fail
+    neighbours: Sequence[Effect] = ()  # the other checks nearby whose results changed notably
+    # The reinforcement as drawn and as proposed, such as "Ø10/100". None for a larger section.
+    before: str | None = None
     after: str | None = None
     added_steel: float = 0.0  # kg
-    strength_multiplier: float | None = None  # the multiplier on a joint's strength that would do
+    # For a larger section, the least factor on a joint's shear strength with which it would pass.
+    strength_multiplier: float | None = None
 
 
+# A function that returns the description and the mass of one kind of reinforcement in a span.
 Weighing = Callable[[Building, Span], Steel]
 
 
 def _total_steel(building: Building, spans: Sequence[Span], weigh: Weighing) -> Steel:
-    """Return one kind of steel in all the spans of a piece, which have the same."""
+    """Return the description and total mass in kg of one kind of reinforcement in `spans`.
+
+    `spans` all belong to one piece, and so have the same description. `weigh` measures that kind of
+    reinforcement in one span, as `hoop_steel` does.
+    """
     amounts = [weigh(building, span) for span in spans]
     return Steel(description=amounts[0].description, kg=sum(amount.kg for amount in amounts))
 
 
 def _steel_as_drawn(building: Building, spans: Sequence[Span], weigh: Weighing) -> Steel:
-    """Return `_total_steel` without the changes that are proposed for these spans."""
+    """Return the description and mass in kg of one kind of reinforcement in `spans`, as drawn.
+
+    `spans` all belong to one piece, and `weigh` measures that kind in one span. The proposed
+    changes are removed for the measurement, and then put back.
+    """
     sections = building.sections
     changes = {end: sections.change_of(end) for end in spans[0].drawn_ends}
     for end in changes:
@@ -72,26 +92,32 @@ def _steel_as_drawn(building: Building, spans: Sequence[Span], weigh: Weighing) 
     return steel
 
 
-class _Kind(NamedTuple):
-    """One kind of change that a span may have had."""
+class _ChangeKind(NamedTuple):
+    """A kind of reinforcement that a proposal can change, with the checks that it serves."""
 
-    change: str
+    change: str  # "hoops", "bars" or "horizontal_bars"
     weigh: Weighing
-    purpose: list[Subject]  # the checks that it would have been made for
+    purpose: list[Subject]  # the checks that a change of this kind is meant to cure
 
 
 def _kinds_of_change(
     spans: Sequence[Span], effects: Mapping[Subject, Effect], target: float
-) -> list[_Kind]:
-    """Return the kinds of change that the spans of one piece can have."""
+) -> list[_ChangeKind]:
+    """Return the kinds of reinforcement that can be changed in `spans`, the spans of one piece.
+
+    A wall's horizontal bars, and a beam's or a column's hoops, serve the member's shear check. A
+    column's longitudinal bars serve the strong-column checks at its joints that are not waived:
+    those that need no further change for the `target` probability, or all if every one does.
+    `effects` has every check that depends on these spans.
+    """
     in_shear = [
         subject
         for subject in effects
         if subject.owner in spans and isinstance(subject.check, HingeZoneCheck | WallShear)
     ]
     if spans[0].kind == "wall":
-        return [_Kind(change="horizontal_bars", weigh=wall_steel, purpose=in_shear)]
-    kinds = [_Kind(change="hoops", weigh=hoop_steel, purpose=in_shear)]
+        return [_ChangeKind(change="horizontal_bars", weigh=wall_steel, purpose=in_shear)]
+    kinds = [_ChangeKind(change="hoops", weigh=hoop_steel, purpose=in_shear)]
     if spans[0].kind == "column":
         joints = [
             subject
@@ -99,14 +125,17 @@ def _kinds_of_change(
             if isinstance(subject.check, StrongColumn) and not effect.after.waived
         ]
         cured = [subject for subject in joints if not effects[subject].after.needs_change(target)]
-        kinds.append(_Kind(change="bars", weigh=bar_steel, purpose=cured or joints))
+        kinds.append(_ChangeKind(change="bars", weigh=bar_steel, purpose=cured or joints))
     return kinds
 
 
 def _changes_to(
     building: Building, spans: Sequence[Span], effects: Mapping[Subject, Effect]
 ) -> Iterator[Proposal]:
-    """Yield the changes to the spans of one piece. `effects` has every check that rests on them."""
+    """Yield a proposal for each kind of reinforcement that was changed in the `spans` of one piece.
+
+    `effects` has the findings, before and after, of every check that depends on these spans.
+    """
     for kind in _kinds_of_change(spans, effects, building.target):
         after = _total_steel(building, spans, kind.weigh)
         before = _steel_as_drawn(building, spans, kind.weigh)
@@ -127,7 +156,11 @@ def _changes_to(
 def proposals_of(
     checker: Checker, before: Mapping[Subject, Finding], after: Mapping[Subject, Finding]
 ) -> Iterator[Proposal]:
-    """Yield each change to a revised building, and then each check that still misses."""
+    """Yield a proposal for each change made by `revise`, then for each check that still fails.
+
+    `before` and `after` have the finding of every check, for the building as drawn and as revised.
+    A check that still misses the target or fails the code gets a "larger_section" proposal.
+    """
     building = checker.building
     effects_on: dict[Piece, dict[Subject, Effect]] = defaultdict(dict)
     for subject in checker.subjects:

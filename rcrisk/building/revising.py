@@ -1,7 +1,9 @@
-"""Changing a building until it meets the target.
+"""Adding reinforcement to a building until its checks meet the target and the design code.
 
-Beams come first, since their hoops raise the moments that joints and columns get. Then come the
-columns' bars, their hoops, and the walls. That is repeated while a change makes another check miss.
+A cure is the search for the lightest reinforcement with which one check passes. Beams' hoops come
+first, since they raise the beams' M_p and so the moments on joints and columns. Then come the
+columns' longitudinal bars, the columns' hoops, and the walls' horizontal bars. One change can make
+another check fail, so the sequence is repeated, for at most four rounds in all.
 """
 
 from collections import defaultdict
@@ -21,13 +23,17 @@ from rcrisk.building.hinge_zones import HingeZoneCheck
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
 
-# The checks that have a cure, in the order in which they get it.
+# The checks that have a cure, in the order in which they are cured. Joint shear has no cure.
 _CURED_IN_TURN = (BeamShear, StrongColumn, ColumnShear, WallShear)
-_MOST_ROUNDS = 4
+_MOST_ROUNDS = 4  # the largest number of passes through those checks
 
 
 def spans_by_piece(spans: Sequence[Span]) -> dict[Piece, list[Span]]:
-    """Return the spans that start with each piece. One that passes through joints has several."""
+    """Group `spans` by their first piece, and return the mapping from each piece to its spans.
+
+    A piece that passes through joints has several spans, and a change to the piece affects them
+    all.
+    """
     by_piece = defaultdict(list)
     for span in spans:
         by_piece[span.pieces[0]].append(span)
@@ -35,7 +41,11 @@ def spans_by_piece(spans: Sequence[Span]) -> dict[Piece, list[Span]]:
 
 
 def _cure(checker: Checker, check: BuildingCheck, owner: Span | Joint) -> None:
-    """Try the cure for one check of one span or joint."""
+    """Search for reinforcement with which the span or joint `owner` passes `check`, and propose it.
+
+    A joint gets thicker column bars, a beam or a column gets more hoops, and a wall gets more
+    horizontal bars. Where no choice passes, the sections stay as they were.
+    """
     if isinstance(owner, Joint):
         cure_with_bars(checker, owner)
     elif isinstance(check, HingeZoneCheck):
@@ -46,7 +56,7 @@ def _cure(checker: Checker, check: BuildingCheck, owner: Span | Joint) -> None:
 
 
 def _free_rejected_designs(checker: Checker, spans: Sequence[Span]) -> None:
-    """Free the samples of whatever was tried for these spans and not taken."""
+    """Free the memory of the solver's results for the rejected trial designs of `spans`."""
     for span in spans:
         for piece in span.pieces:
             checker.building.forget_rejected_designs(piece)
@@ -58,9 +68,14 @@ def _cure_all(
     incurable: dict[Subject, Finding],
     progress: Callable[[], None],
 ) -> int:
-    """Try to cure every span or joint that misses one check, and return how many were tried.
+    """Try to cure every span or joint that fails `check`, and return the number of cures tried.
 
-    `incurable` has those for which nothing would do, with their findings then, and gets more.
+    Failing means missing the target probability or failing the code's check. `progress` is called
+    once for each span or joint that the check applies to.
+
+    `incurable` maps each subject whose cure has failed to its finding at that time, and this
+    function adds to it. Such a subject is skipped, unless it is a joint whose members have changed
+    since. At the end, enlarged column bars are reduced again where their joints allow.
     """
     target = checker.building.target
     tried = 0
@@ -72,7 +87,7 @@ def _cure_all(
         owner = subject.owner
         finding = checker.find(check, owner)
         if subject in incurable:
-            # Hoops that a joint's columns have got since then may bring its cure within reach.
+            # New hoops raise the M_p of a joint's columns, so a cure that failed may succeed later.
             joint_has_changed = isinstance(owner, Joint) and finding is not incurable[subject]
             if not joint_has_changed:
                 continue
@@ -95,7 +110,11 @@ def _cure_all(
 
 
 def revise(checker: Checker, progress: Callable[[], None]) -> None:
-    """Cure every check that can be cured, and leave the changes in the building's sections."""
+    """Add reinforcement to the checker's building wherever that makes a failing check pass.
+
+    The changes are left in `checker.building.sections`, and `proposals_of` lists them. Checks may
+    still fail afterwards. `progress` is called each time a check of a span or a joint is visited.
+    """
     incurable: dict[Subject, Finding] = {}
     for _ in range(_MOST_ROUNDS):
         tried = 0

@@ -1,5 +1,7 @@
-"""The changes that `building` tries for a check that misses: hoops, column bars, and wall bars.
+"""The searches for added reinforcement that makes a failing check pass, which are called cures.
 
-Each cure leaves its change in the building's `Sections`, or leaves them as they were if nothing
-that it may try will do.
+`hoops.py` serves the shear of beams and columns, `column_bars.py` the strong-column check, and
+`wall_bars.py` the shear of walls. To pass is to meet both the target probability and the design
+code. Each cure records its change in the building's `Sections`. If none of its choices passes, it
+leaves the sections as they were.
 """

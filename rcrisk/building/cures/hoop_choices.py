@@ -18,17 +18,23 @@ from rcrisk.members.code_detailing import hoop_cage
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
 
-_MOST_LEGS = 8
+_MOST_LEGS = 8  # the largest number of hoop legs that is proposed in either direction
 
 
 def _cage(member: Member) -> DrawnCage:
-    """Return the one set of hoops of a beam or a column."""
+    """Return the hoops of the beam or column `member`, with their sizes and the bars they enclose.
+
+    The section must have exactly one set of hoops.
+    """
     (cage,) = member.settings.section.cages(member.layout)
     return cage
 
 
 def _kg_per_mm(hoops: HoopSet, cage: DrawnCage) -> float:
-    """Return the mass of some hoops in place of a cage's, per mm of the member, without hooks."""
+    """Return the mass of `hoops` in kg per mm of the member's length, without hooks.
+
+    The hoops replace those of `cage`, and have the same outer dimensions.
+    """
     width = cage.width + cage.hoops.diameter - hoops.diameter
     height = cage.height + cage.hoops.diameter - hoops.diameter
     if hoops.is_circular:
@@ -39,7 +45,11 @@ def _kg_per_mm(hoops: HoopSet, cage: DrawnCage) -> float:
 
 
 def hoop_steel(building: Building, span: Span) -> Steel:
-    """Return the hoops of a span's two hinge zones."""
+    """Return the description and the mass in kg of the current hoops in a span's hinge zones.
+
+    Each zone has the code's length, but at most half the span. Hooks are not counted. If the two
+    ends differ, the description gives both, as in `Ø10/100 [3×2] | Ø8/100 [2×2]`.
+    """
     members = [building.sections.member(end) for end in span.ends if end.section]
     kg = 0.0
     for member in members:
@@ -53,7 +63,11 @@ def hoop_steel(building: Building, span: Span) -> Steel:
 
 
 def _widest_spacing(building: Building, member: Member) -> float:
-    """Return the widest spacing that the code allows a member, in whole steps."""
+    """Return the code's largest hoop spacing in mm for `member`, rounded down to a step of 10 mm.
+
+    The result is never below the closest spacing that can be built. It is infinite if the code sets
+    no limit.
+    """
     detailing = building.edition.detailing
     widest = detailing.widest_spacing(hoop_cage(member.settings, member.layout, _cage(member)))
     if not widest:
@@ -63,18 +77,26 @@ def _widest_spacing(building: Building, member: Member) -> float:
 
 
 def _leg_counts(present: float, gaps: float) -> list[float]:
-    """Return the present count of legs, and the larger ones that have a bar for each leg to hold.
+    """Return the numbers of hoop legs to try in one direction, from the `present` number upwards.
 
-    `gaps` is the number of gaps between the bars of the faces that the legs run to.
+    `gaps` is the number of gaps between the longitudinal bars on the faces that the legs run to.
+    Each leg must hold a bar, so legs are added only up to `gaps` + 1, and up to 8. Round hoops have
+    0 legs, and get no more.
     """
-    if not present:  # round hoops have none
+    if not present:  # round hoops have no legs
         return [present]
     most = int(min(gaps + 1, _MOST_LEGS))
     return [present, *map(float, range(math.floor(present) + 1, most + 1))]
 
 
 def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> list[HoopSet]:
-    """Return the hoops that could replace those which these members share, the lightest first."""
+    """Return the hoops that could replace the present hoops of `members`, the lightest first.
+
+    `members` are the sections at those ends of `span` that have the same hoops. No choice has
+    thinner bars, fewer legs or a wider spacing than the present hoops, which are themselves left
+    out. The spacing is within the code's limit, and so is the distance between the legs if any
+    arrangement achieves that.
+    """
     detailing = building.edition.detailing
     present = HoopSet.of(members[0])
     cage = _cage(members[0])
@@ -84,7 +106,7 @@ def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> l
         top, bottom, side = _cage(member).gaps
         gaps_across = min(gaps_across, top, bottom)
         gaps_up = min(gaps_up, side)
-    if span.kind == "beam":  # its horizontal legs carry none of its shear
+    if span.kind == "beam":  # a beam's horizontal legs carry no shear, so no more are tried
         gaps_up = 0
 
     drawn = hoop_cage(members[0].settings, members[0].layout, cage)
@@ -104,7 +126,7 @@ def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> l
     widest = min(present.spacing, *(_widest_spacing(building, member) for member in members))
     spacings = spacings_between(detailing.practice.closest_hoops, widest)
     choices = set()
-    # The legs are as close as the code asks, if there are bars enough for that.
+    # Use only layouts whose legs are as close as the code requires, unless there are none.
     for layout, spacing in product(allowed_layouts or all_layouts, spacings):
         choices.add(
             HoopSet(
@@ -115,7 +137,7 @@ def hoop_choices(building: Building, span: Span, members: Sequence[Member]) -> l
             )
         )
     choices.discard(present)
-    # Of two that weigh the same, the wider spaced is easier to build.
+    # Among choices of equal mass, the wider spacing comes first, since it is easier to build.
     return sorted(
         choices, key=lambda hoops: (round(_kg_per_mm(hoops, cage), 9), -hoops.spacing, hoops)
     )

@@ -1,15 +1,20 @@
-"""The lightest hoops with which a beam or a column meets the target, and its code, in shear.
+"""The search for the lightest hoops with which a beam or a column passes its shear check.
 
-More hoops confine the concrete and so raise M_p, which raises the shear. Each choice therefore has
-to be solved again. The choices are tried from the lightest up, and three things save solving:
+To pass is to meet both the target probability and the design code. "Stirrups" here means the area
+of the hoops' legs per unit length, A_sw / s, in mm²/mm. A situation is one end of the member, in
+one sway and under one axial load.
 
-1. The search finds how many stirrups would be enough with M_p as it is, and skips the choices that
-   have fewer. Each choice that fails raises that bound.
-2. A choice is first screened on a tenth of the samples, in the situation that has been worst so
-   far. It is dropped if it misses the target there by more than sampling can explain.
-3. Only then is it checked on all the samples, in every situation, until one fails.
+More hoops confine the concrete and so raise M_p, which raises the shear. The hinges must therefore
+be solved again for each choice. The choices are tried from the lightest up, and three steps save
+work for the solver:
 
-The hoops that are proposed have always passed that last check.
+- The search finds the stirrups that would be enough if M_p did not change, and skips the choices
+  that have clearly less. Each choice that fails raises that bound.
+- A choice is first screened on a tenth of the samples, in the situation that has been worst so
+  far. It is dropped if it misses the target there by more than sampling error can explain.
+- Only then is the choice checked on all the samples, in each situation until one fails.
+
+The hoops that are proposed have always passed that last check in every situation.
 """
 
 import math
@@ -27,12 +32,12 @@ from rcrisk.frame.spans import Span
 from rcrisk.members.member import Member
 from rcrisk.members.revisions import HoopSet
 
-# Other hoops may give a lower M_p, since they confine less or move the bars inwards. So a choice is
-# tried if it has this share of the stirrups that the M_p of an earlier choice needed.
+# A choice is tried if it has at least this fraction of the stirrups that an earlier choice needed.
+# It is below 1 because other hoops may give a lower M_p, by confining less or moving the bars in.
 _NEARLY_ENOUGH = 0.97
-# The stirrups that are needed are found to within this factor.
+# The bisection for the required stirrups stops when its two bounds are within this factor.
 _PRECISION = 1.005
-# Screening takes this share of a run's samples, but no fewer than the count below.
+# Screening uses this fraction of the samples, but at least _FEWEST_SCREENED if the run has as many.
 _SCREENED_SHARE = 0.1
 _FEWEST_SCREENED = 1000
 # Screening drops a choice whose probability is this number of standard errors above the target.
@@ -40,17 +45,21 @@ _STANDARD_ERRORS = 4
 
 
 def _is_enough(shear: EndShear, stirrups_times: float = 1.0) -> bool:
-    """Return whether an end meets its code and the target, with a multiple of its stirrups."""
+    """Return whether the member end in `shear` meets both the code and the target probability.
+
+    Its stirrups A_sw / s are multiplied by `stirrups_times`, with no change to M_p.
+    """
     if not shear.code_check(stirrups_times).passes:
         return False
     return shear.probability(stirrups_times) <= shear.building.target
 
 
 def _may_be_enough(shear: EndShear, stirrups_times: float = 1.0) -> bool:
-    """Return whether an end, with a multiple of its stirrups, passes the screening.
+    """Return whether the member end in `shear` passes the quick screening of a choice of hoops.
 
-    `shear` has only a few samples. It passes if it meets its code, and its probability of failure
-    is not clearly above the target.
+    `shear` has only a part of the samples, and its stirrups A_sw / s are multiplied by
+    `stirrups_times`. The end passes if it meets the code, and its probability of failure is at most
+    four standard errors above the target.
     """
     if not shear.code_check(stirrups_times).passes:
         return False
@@ -60,7 +69,10 @@ def _may_be_enough(shear: EndShear, stirrups_times: float = 1.0) -> bool:
 
 
 def _first_failing(shears: Sequence[EndShear]) -> EndShear | None:
-    """Return the first of `shears` that fails with its end's hoops, and solve none after it."""
+    """Return the first of `shears` that fails the code or misses the target, or None if all pass.
+
+    The hinges of the later ones are not solved, so put the likeliest to fail first.
+    """
     for shear in shears:
         if not _is_enough(shear):
             return shear
@@ -68,67 +80,77 @@ def _first_failing(shears: Sequence[EndShear]) -> EndShear | None:
 
 
 def _situation(shear: EndShear) -> tuple:
-    """Return the end, sway and load that identify one of a span's shears, whatever its hoops."""
+    """Return a key that identifies `shear` among a span's shear checks, whatever the hoops are.
+
+    The key has the span's end, the direction and sense of sway, the angle of bending and the axial
+    load.
+    """
     return shear.side, shear.direction, shear.sense, shear.section.angle, shear.section.load
 
 
 def _urgency(shear: EndShear) -> tuple[bool, float]:
-    """Return whether an end fails its code's check, and its probability of failing, to sort by."""
+    """Return a sort key, higher for a worse `shear`: (fails the code, failure probability)."""
     return not shear.code_check().passes, shear.probability()
 
 
 class _Stirrups(NamedTuple):
-    """An A_sw / s in mm²/mm, against shear along a section's height and along its width."""
+    """A stirrup area A_sw / s in mm²/mm, for shear along a section's height and along its width."""
 
     along_height: float
     along_width: float
 
     def raised_by(self, too_few: "_Stirrups") -> "_Stirrups":
-        """Return these least stirrups, raised to nearly those that have proved too few."""
+        """Return this lower bound on A_sw / s, raised in each direction to 97 % of `too_few`.
+
+        `too_few` is an amount that has proved insufficient. A bound that is already higher stays.
+        """
         return _Stirrups(
             along_height=max(self.along_height, _NEARLY_ENOUGH * too_few.along_height),
             along_width=max(self.along_width, _NEARLY_ENOUGH * too_few.along_width),
         )
 
-    def are_within(self, hoops: HoopSet) -> bool:
-        """Return whether some hoops have at least these stirrups in both directions."""
+    def are_provided_by(self, hoops: HoopSet) -> bool:
+        """Return whether `hoops` provide at least this A_sw / s, in both directions."""
         has_along_height = hoops.stirrups(along_width=False) >= self.along_height
         return has_along_height and hoops.stirrups(along_width=True) >= self.along_width
 
 
 class _LeastStirrups:
-    """The stirrups without which a choice of hoops is not worth solving.
+    """The lower bounds on A_sw / s below which the search skips a choice of hoops without solving.
 
-    If the spacing is random, its bias and its scatter weigh differently at each spacing. What one
-    choice has shown then holds only for the others that have its spacing.
+    The bounds start at 0, and rise as choices fail. If the hoop spacing is a random variable, its
+    bias and scatter matter more at some spacings than at others, so each spacing has a separate
+    bound. Otherwise all the choices share one bound.
     """
 
     def __init__(self, member: Member) -> None:
+        """Start with bounds of 0. `member` is the section whose hoops are to be replaced."""
         self._is_spacing_random = "hoop_spacing" in member.variables.marginals
         self._least: dict[float | None, _Stirrups] = defaultdict(
             lambda: _Stirrups(along_height=0.0, along_width=0.0)
         )
 
     def _key(self, hoops: HoopSet) -> float | None:
-        """Return what the choices that can learn from one another have in common."""
+        """Return the key of the bound for `hoops`: their spacing in mm if random, else None."""
         return hoops.spacing if self._is_spacing_random else None
 
     def learn(self, hoops: HoopSet, too_few: _Stirrups) -> None:
-        """Take note of the stirrups that proved too few, when these hoops were solved."""
+        """Increase the bound on A_sw / s, given that `too_few` failed with the M_p of `hoops`."""
         key = self._key(hoops)
         self._least[key] = self._least[key].raised_by(too_few)
 
     def are_met_by(self, hoops: HoopSet) -> bool:
-        """Return whether a choice may be enough, for all that is known so far."""
-        return self._least[self._key(hoops)].are_within(hoops)
+        """Return whether `hoops` reach the lower bound on A_sw / s, and so are worth solving."""
+        return self._least[self._key(hoops)].are_provided_by(hoops)
 
 
 def _too_few_stirrups(
     shears: Sequence[EndShear], most: float, is_enough: Callable[[EndShear, float], bool]
 ) -> _Stirrups | None:
-    """Return the A_sw / s that is just too little for `shears`, if M_p stays as it is.
+    """Return the A_sw / s in mm²/mm that is just too little for `shears`, if M_p does not change.
 
-    `is_enough` tests one shear with a multiple of its stirrups. The result is 0 in a direction in
+    It is found by bisection to within 0.5 %, separately along the section's height and its width.
+    `is_enough` tests one shear with a factor on its stirrups. The result is 0 in a direction in
     which the present stirrups pass. It is None if even an A_sw / s of `most`, in mm²/mm, fails.
     """
     too_few = {False: 0.0, True: 0.0}  # by whether the shear is along the width
@@ -152,32 +174,39 @@ def _too_few_stirrups(
     return _Stirrups(along_height=too_few[False], along_width=too_few[True])
 
 
-class _LikeEnds(NamedTuple):
-    """The ends of a span that have the same hoops, and that get the same new ones."""
+class _EndGroup(NamedTuple):
+    """The ends of a span that have the same hoops, and that get the same new hoops."""
 
-    sides: list[int]  # of the span
-    ends: list[End]  # of all its pieces
+    sides: list[int]  # the span's ends in the group: 0 for its start, and 1 for its end
+    ends: list[End]  # every drawn end of the span's pieces that has these hoops
 
 
-def _like_ends(building: Building, span: Span) -> Iterator[_LikeEnds]:
-    """Yield one group for a span whose two ends have the same hoops, and otherwise two."""
+def _end_groups(building: Building, span: Span) -> Iterator[_EndGroup]:
+    """Yield the ends of `span` grouped by their current hoops, so that equal ends change together.
+
+    There are two groups if the span's two ends have different hoops, and otherwise one.
+    """
     hoops_at = {end: HoopSet.of(building.sections.member(end)) for end in span.drawn_ends}
     for hoops in dict.fromkeys(hoops_at[end] for end in span.ends if end in hoops_at):
-        yield _LikeEnds(
+        yield _EndGroup(
             sides=[side for side in SIDES if hoops_at.get(span.ends[side]) == hoops],
             ends=[end for end in hoops_at if hoops_at[end] == hoops],
         )
 
 
-def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _LikeEnds) -> None:
-    """Give a `group` of a span's ends the lightest hoops that pass `check`, if their own fail.
+def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _EndGroup) -> None:
+    """Propose the lightest hoops with which a `group` of ends of `span` passes `check` in shear.
 
-    The ends keep their hoops if no choice passes.
+    To pass is to meet both the code and the target probability. The hoops stay as they are if they
+    already pass, or if no choice does. The module's docstring describes the search.
     """
     sections = building.sections
 
     def shears_in(sampled: Building) -> list[EndShear]:
-        """Return the shears on the group's ends as they now stand, on one set of samples."""
+        """Return the shear checks of the group's ends with their current hoops, on `sampled`.
+
+        `sampled` is the building with all its samples, or its copy for screening.
+        """
         return [shear for shear in check.shears(sampled, span) if shear.side in group.sides]
 
     present = sorted(shears_in(building), key=_urgency, reverse=True)
@@ -188,6 +217,7 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
     ranks = {_situation(shear): place for place, shear in enumerate(present)}
 
     def rank_of(shear: EndShear) -> int:
+        """Return the place of `shear` in the order of checking, in which the lowest is first."""
         return ranks.get(_situation(shear), len(present))
 
     members = [sections.member(end) for end in group.ends]
@@ -212,25 +242,32 @@ def _cure_ends(building: Building, check: HingeZoneCheck, span: Span, group: _Li
             sections.set_change(end, change._replace(hoops=hoops))
         try:
             for end in group.ends:
-                sections.member(end)
+                sections.member(end)  # raises if these hoops cannot be used at this end
             worst = min(shears_in(screening), key=rank_of)
-        except (KeyProblem, Overloaded):  # its bars no longer fit, or no longer carry its load
+        except (KeyProblem, Overloaded):  # the bars do not fit, or the load is not carried
             continue
         if _may_be_enough(worst):
             failing = _first_failing(sorted(shears_in(building), key=rank_of))
             if failing is None:
                 return
+            # The situation that failed is tried first with the next choice.
             ranks[_situation(failing)] = min(ranks.values()) - 1
             too_few = _too_few_stirrups([failing], most, _is_enough)
         else:
             too_few = _too_few_stirrups([worst], most, _may_be_enough)
         if too_few:
             least.learn(hoops, too_few)
+    # No choice passed, so restore the earlier hoops.
     for end, change in before.items():
         sections.set_change(end, change)
 
 
 def cure_with_hoops(building: Building, check: HingeZoneCheck, span: Span) -> None:
-    """Give each end of a beam or a column the lightest hoops with which it passes its check."""
-    for group in list(_like_ends(building, span)):
+    """Propose the lightest hoops with which each end of the beam or column `span` passes `check`.
+
+    To pass is to meet both the code and the target probability in shear. The change is recorded in
+    `building.sections`. Ends that have the same hoops change together, and are left as they are if
+    they already pass or if no choice does.
+    """
+    for group in list(_end_groups(building, span)):
         _cure_ends(building, check, span, group)

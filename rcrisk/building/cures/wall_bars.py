@@ -1,4 +1,4 @@
-"""The lightest horizontal bars with which a storey of a wall meets the target, and its code."""
+"""The search for the lightest horizontal bars with which a wall's storey passes in shear."""
 
 from bisect import bisect_left
 from itertools import product
@@ -11,11 +11,15 @@ from rcrisk.building.cures.choices import KG_PER_MM3, Steel, hoop_sizes_from, sp
 from rcrisk.building.sections import Change, WallBars
 from rcrisk.frame.spans import Span
 
-_CLOSEST_SPACING = 100.0  # mm
+_CLOSEST_SPACING = 100.0  # mm, the least spacing to which horizontal bars are reduced
 
 
 def wall_steel(building: Building, wall: Span) -> Steel:
-    """Return the horizontal bars of one storey of a wall, in both curtains and without hooks."""
+    """Return the description and the mass in kg of the current horizontal bars in a wall's storey.
+
+    The mass is that of both curtains over the wall's whole length, without hooks. The description
+    gives the diameter and the spacing in mm, as in `Ø10/200`.
+    """
     bars = horizontal_bars(building, wall)
     assert bars.spacing
     l_w = building.sections.member(wall.ends[0]).layout.height
@@ -26,9 +30,11 @@ def wall_steel(building: Building, wall: Span) -> Steel:
 
 
 def cure_wall(checker: Checker, wall: Span) -> None:
-    """Give a wall thicker or closer horizontal bars.
+    """Propose the lightest horizontal bars with which the wall storey `wall` passes in shear.
 
-    They do not change its M_p, so more is always better, and the choices can be searched by halves.
+    To pass is to meet both the code and the target probability. The bars may get thicker, or closer
+    down to 100 mm. They do not change M_p, so more steel is never worse, and the choices are
+    searched by bisection. The bars stay as they are if even the heaviest choice fails.
     """
     building = checker.building
     present = horizontal_bars(building, wall)
@@ -40,16 +46,18 @@ def cure_wall(checker: Checker, wall: Span) -> None:
     choices.sort(key=lambda bars: (bars.diameter**2 / bars.spacing, -bars.spacing))
     before = building.sections.change_of(wall.ends[0])
 
-    def take(change: Change) -> None:
+    def propose(change: Change) -> None:
+        """Record `change` for both ends of the wall's storey."""
         for end in wall.ends:
             building.sections.set_change(end, change)
 
-    def will_do(bars: WallBars) -> bool:
-        take(Change(wall_bars=bars))
+    def is_enough(bars: WallBars) -> bool:
+        """Propose `bars`, and return whether the wall then meets the target and the code."""
+        propose(Change(wall_bars=bars))
         return not checker.find(CHECKS[WallShear.name], wall).needs_change(building.target)
 
-    if will_do(choices[-1]):
-        lightest = choices[bisect_left(choices, True, key=will_do)]
-        take(Change(wall_bars=lightest))
+    if is_enough(choices[-1]):
+        lightest = choices[bisect_left(choices, True, key=is_enough)]
+        propose(Change(wall_bars=lightest))
     else:
-        take(before)
+        propose(before)
