@@ -1,4 +1,8 @@
-"""Warnings about what a building's checks had to assume, each with the members that it concerns."""
+"""Warnings about the assumptions in a building's checks, and about inputs that may be wrong.
+
+V_E is a member's shear from the earthquake alone, and V_d that from gravity and the earthquake
+together, both from the designer's analysis. V_e is the code's design shear.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,20 +21,25 @@ from rcrisk.frame.space import TOUCHING
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.members.web import web_of
 
-_MOST_NAMED = 12
-# An end within this many mm of another member's end is at the middle of their joint.
+_MOST_NAMED = 12  # the largest number of members that one warning lists by name
+# The distance in mm within which the ends of two members count as meeting at their joint's centre.
 _AT_THE_CENTRE = 50.0
-# A V_E under this share of the hinges' shear may be that of an earthquake across the member.
+# A V_E below this fraction of the shear from the code's end moments is suspect. It may come from an
+# earthquake at right angles to the member.
 _SMALL_V_E = 0.1
 
 
 def _names(owners: Iterable[Span | Joint]) -> str:
-    """Return the labels of some spans or joints, as a list in words."""
+    """Return the labels of the spans or joints in `owners` as one text, naming at most 12."""
     return listed(dict.fromkeys(owner.label for owner in owners), _MOST_NAMED)
 
 
 def _is_squat(building: Building, span: Span) -> bool:
-    """Return whether a beam, or a column in its deeper direction, is short enough to crush."""
+    """Return whether the beam or column `span` is so short that its web may crush in shear.
+
+    That is so if half its clear length is under twice its depth, which for a column is the larger
+    side. The result is always False unless the shear model is Biskinis's, which omits crushing.
+    """
     end = span.ends[0] if span.ends[0].section else span.ends[1]
     web = web_of(building.sections.member(end))
     depth = max(web.h, web.b_w) if span.kind == "column" else web.h
@@ -38,7 +47,11 @@ def _is_squat(building: Building, span: Span) -> bool:
 
 
 def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
-    """Yield the warnings about how the beams and the columns were supported, loaded and joined."""
+    """Yield the warnings about the supports, loads and proportions assumed for `spans`.
+
+    They cover beams with an unsupported end, gravity shears taken from `gravity_load`, pieces that
+    were joined into one span, squat members, and members with no V_E to cap their design shear.
+    """
     beams = [span for span in spans if span.kind == "beam"]
     unheld = [beam for beam in beams if beam.unheld]
     if unheld:
@@ -70,7 +83,11 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
 
 
 def _least_V_E(building: Building, span: Span) -> float | None:
-    """Return the lesser V_E of a span's two ends, or None if the code uses none for either."""
+    """Return the lesser of the analysed earthquake shears V_E at the two ends of `span`, in kN.
+
+    An end whose V_E is blank or 0 is ignored. The result is None if that leaves no end, or if the
+    design code does not use V_E.
+    """
     shears = [building.analysed_shears(span, side).V_E for side in SIDES]
     return min((V_E for V_E in shears if V_E), default=None)
 
@@ -83,7 +100,12 @@ def _has_weaker_beams(building: Building, joint: Joint) -> bool:
 
 
 def _runs_to_centres(span: Span) -> bool:
-    """Return whether a span's length is that between its ends, one of which is a joint's middle."""
+    """Return whether the length of `span` seems to run to a joint's centre, instead of its face.
+
+    That is so if the length is at least the distance between the span's end coordinates, less 5 mm,
+    and one end lies within 50 mm of an end of a member of another kind at its joint. The result is
+    False for a span without coordinates.
+    """
     if not span.places or span.length < math.dist(*span.places) - TOUCHING:
         return False
     for place, joint in zip(span.places, span.joints, strict=True):
@@ -95,12 +117,19 @@ def _runs_to_centres(span: Span) -> bool:
 
 
 def _has_one_axial_load(column: Span) -> bool:
-    """Return whether all of a column's load cases have the same axial load."""
+    """Return whether `column` has the same axial load in all its load cases.
+
+    Only the loads at the start of its first piece are compared.
+    """
     return len({load.axial for load in column.pieces[0].loads[0]}) == 1
 
 
 def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
-    """Yield the warnings about storeys, lengths and axial loads that may be incomplete."""
+    """Yield the warnings about table entries for `spans` that may be incomplete or wrong.
+
+    They cover blank storeys, lengths that are not clear lengths, and columns with only one axial
+    load.
+    """
     unnamed = [span for span in spans if not span.storey and any(span.joints)]
     if unnamed:
         yield say(
@@ -126,7 +155,11 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
 
 
 def _has_small_V_E(building: Building, finding: Finding) -> bool:
-    """Return whether a beam's or a column's V_E is far below the shear of its hinges."""
+    """Return whether `finding` is of a beam or a column whose earthquake shear V_E is suspect.
+
+    V_E, from the designer's analysis, is suspect if it is under a tenth of the shear from the
+    code's end moments in any sway. The result is False for findings of other checks.
+    """
     checks = [result.code for result in finding.results if isinstance(result.code, HingeCheck)]
     if not checks or not isinstance(finding.owner, Span):
         return False
@@ -135,7 +168,12 @@ def _has_small_V_E(building: Building, finding: Finding) -> bool:
 
 
 def _passes_by_assumed_V_column(building: Building, finding: Finding) -> bool:
-    """Return whether a joint passes only by a column shear that the analysis should have given."""
+    """Return whether a joint passes the code in shear only by an estimated column shear.
+
+    The column's shear reduces the joint's. Some codes take it from the analysis, but if the table
+    gives no such shear, it is estimated from the beams' moments and may be too high. The result is
+    False under other codes, and if `finding` is not of a joint's shear.
+    """
     checks = [result.code for result in finding.results if isinstance(result.code, JointCheck)]
     if not checks or not isinstance(finding.owner, Joint) or not finding.passes:
         return False
@@ -146,7 +184,10 @@ def _passes_by_assumed_V_column(building: Building, finding: Finding) -> bool:
 
 
 def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
-    """Yield the warnings about code checks that rest on a doubtful shear."""
+    """Yield the warnings about code checks in `findings` that depend on a questionable shear.
+
+    That shear is a very small V_E in a beam or a column, or an estimated column shear at a joint.
+    """
     small = [finding.owner for finding in findings if _has_small_V_E(building, finding)]
     if small:
         yield say(
@@ -167,7 +208,11 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
 
 
 def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
-    """Yield the warnings about walls whose height or forces may be mistaken."""
+    """Yield the warnings about the walls in `findings` whose height or forces may be wrong.
+
+    They cover squat walls, the code's warnings about a wall's inputs, bases that may never yield,
+    and a lever arm M_d / V_d well above the given `wall_height`. Every finding must have results.
+    """
     squat, strong, too_low = [], [], []
     by_code_warning: dict[str, list[Span]] = {}
     for finding in findings:
@@ -208,7 +253,11 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
 
 
 def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str]:
-    """Yield every warning about the checks that could be worked out."""
+    """Yield every warning about the assumptions and questionable inputs behind `findings`.
+
+    Each warning is a text for the user, which names or counts the members concerned. Findings that
+    have no results are ignored.
+    """
     findings = [finding for finding in findings if finding.results]
     owners = dict.fromkeys(finding.owner for finding in findings)
     spans = [owner for owner in owners if isinstance(owner, Span)]

@@ -1,4 +1,4 @@
-"""All that the checks of one building share."""
+"""The `Building`, which holds the frame, settings, sections and samples that all checks share."""
 
 import copy
 from typing import TypeVar
@@ -21,7 +21,11 @@ SomeRules = TypeVar("SomeRules", bound=Rules)
 
 
 def _model_factor(distribution: Distribution, key: str) -> ModelFactor:
-    """Return the model factor that a key gives. Raises KeyProblem."""
+    """Return the model factor on a shear strength that the config's `distribution` describes.
+
+    Raises KeyProblem at the config key `key` if the distribution is invalid, or its mean is
+    implausible.
+    """
     try:
         return ModelFactor.of(distribution)
     except ValueError as error:
@@ -29,12 +33,22 @@ def _model_factor(distribution: Distribution, key: str) -> ModelFactor:
 
 
 class Building:
-    """A frame, with its code, its settings, its sections as they now stand, and their samples."""
+    """A frame under check, with its design code, settings, current sections and random samples.
+
+    `sections` starts as drawn, and takes on each change that is proposed. `hinge_factor`,
+    `joint_factor` and `wall_factor` are the model factors (real over predicted shear strength) of
+    beams and columns, of joints, and of walls.
+    """
 
     def __init__(
         self, *, frame: Frame, options: BuildingSettings, code: Code, samples: Samples
     ) -> None:
-        """Raise KeyProblem, at a key of `options` that does not suit the code."""
+        """Set up a building whose sections are all as drawn.
+
+        `options` is the config's `building` block, and `code` its design code. Raises KeyProblem if
+        `options` has a key that the code does not use, omits a key that the code needs for walls,
+        or gives an invalid model factor.
+        """
         self.frame = frame
         self.options = options
         self.edition = code.edition
@@ -51,27 +65,36 @@ class Building:
 
     @property
     def target(self) -> float:
-        """The probability of failure that each check is to stay within."""
+        """The largest acceptable probability of failure of any single check, such as 0.01."""
         return self.options.target.failure_probability
 
     def with_first_samples(self, count: int) -> "Building":
-        """Return the building with only its first `count` samples, for a quick estimate.
+        """Return a copy of the building with only its first `count` samples, for quick estimates.
 
-        The two share their `sections`, so a change that is proposed for one holds for both.
+        The copy shares `sections` with the original, so a change proposed in either applies to
+        both.
         """
         smaller = copy.copy(self)
         smaller.samples = FirstSamples(self.samples, count)
         return smaller
 
     def rules(self, rules: type[SomeRules] | None) -> SomeRules:
-        """Return one of the edition's rules, which it must have, with its safety factors."""
+        """Return the design code's rules for one check, set up with the code's safety factors.
+
+        `rules` is a class from the edition, such as `building.edition.beam_shear`. It must not be
+        None, which would mean that the code has no such check.
+        """
         assert rules
         return rules(self._factors)
 
     def analysed_shears(self, span: Span, side: int) -> AnalysedShears:
-        """Return the shears at one end of a span, without those that the code has no rule for.
+        """Return the shears in kN from the designer's analysis, at one end of `span`.
 
-        A beam's gravity shear that is blank is that of the config's `gravity_load`, or else 0.
+        `side` is 0 for the span's start and 1 for its end. V_E and V_d are None if they are blank
+        or the code's rules do not use them, except that a wall always gets its V_d.
+
+        If a beam's gravity shear is blank, it is w L / 2, where w is the config's `gravity_load` in
+        kN/m and L is the span's loaded length. Any other blank gravity shear is 0.
         """
         forces = span.ends[side].piece.forces
         gravity = forces.gravity_shear
@@ -86,11 +109,14 @@ class Building:
             "wall": self.edition.wall_shear,
         }.get(span.kind)
         used = rules.optional_inputs if rules else ()
-        # A shear of 0 from the earthquake is that of a case that does not load the member.
+        # A V_E of 0 comes from an earthquake that does not load this member, so it counts as blank.
         V_E = forces.V_E if "V_E" in used and forces.V_E else None
         V_d = forces.V_d if "V_d" in used or span.kind == "wall" else None
         return AnalysedShears(gravity=gravity, V_E=V_E, V_d=V_d, D=self.options.D)
 
     def forget_rejected_designs(self, piece: Piece) -> None:
-        """Free the samples of the designs that were tried for a piece and not taken."""
+        """Free the memory of the solver's results for trial designs of `piece` that were rejected.
+
+        The results for the designs that the piece's ends currently have stay in the cache.
+        """
         self.samples.keep_only(piece, {self.sections.design_of(end) for end in piece.drawn_ends})

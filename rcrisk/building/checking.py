@@ -1,4 +1,4 @@
-"""Every check of a building, each made again only when a section that it rests on has changed."""
+"""Running a building's checks, and repeating a check only if a section near it has changed."""
 
 from typing import NamedTuple
 
@@ -12,21 +12,24 @@ from rcrisk.frame.spans import Joint, Span
 
 
 class Subject(NamedTuple):
-    """One check of one span or joint."""
+    """A pair of a check and the span or joint that it is made on, such as shear in beam K101."""
 
     check: BuildingCheck
     owner: Span | Joint
 
 
-class _Remembered(NamedTuple):
-    """A finding, and the changes that its neighbourhood had when it was made."""
+class _CachedFinding(NamedTuple):
+    """A check's cached finding, with the proposed changes for which that finding is valid."""
 
     finding: Finding
-    changes: list[Change]
+    changes: list[Change]  # at each drawn end in the `neighbourhood` of the span or joint
 
 
 class Checker:
-    """Makes the checks of a building, as its sections now stand."""
+    """The runner of a building's checks on its current sections, with a cache of the findings.
+
+    `subjects` lists every pair of a check and a span or joint that the check applies to.
+    """
 
     def __init__(self, building: Building) -> None:
         self.building = building
@@ -35,20 +38,29 @@ class Checker:
         checks = list(CHECKS.values())
         for owner in owners:
             self.subjects += [Subject(check, owner) for check in checks if check.applies_to(owner)]
-        self._remembered: dict[Subject, _Remembered] = {}
+        self._cache: dict[Subject, _CachedFinding] = {}
 
     def find(self, check: BuildingCheck, owner: Span | Joint) -> Finding:
-        """Return the finding of one check. One that cannot be made has its reasons."""
+        """Return the finding of `check` on the span or joint `owner`, with the current sections.
+
+        The cached finding is returned unless the proposed changes in `neighbourhood(owner)` differ
+        from when it was made. If the check cannot be made, the finding has `reasons` and no
+        `results`.
+        """
         changes: list[Change] = []
         for span in neighbourhood(owner):
             changes += map(self.building.sections.change_of, span.drawn_ends)
         subject = Subject(check, owner)
-        if subject not in self._remembered or self._remembered[subject].changes != changes:
-            self._remembered[subject] = _Remembered(self._make(check, owner), changes)
-        return self._remembered[subject].finding
+        if subject not in self._cache or self._cache[subject].changes != changes:
+            self._cache[subject] = _CachedFinding(self._make(check, owner), changes)
+        return self._cache[subject].finding
 
-    def _why_not(self, check: BuildingCheck, owner: Span | Joint) -> str | None:
-        """Return the reason, if it is plain beforehand that a check cannot be made."""
+    def _reason_to_skip(self, check: BuildingCheck, owner: Span | Joint) -> str | None:
+        """Return a sentence on why `check` cannot be attempted on `owner`, or None if it can be.
+
+        The design code may have no such rule, `owner` may be a beam that sway does not bend, or it
+        may have a `problem` in its input.
+        """
         edition = self.building.edition
         if check.clauses(edition) is None:
             return say("rcrisk has no rule of {} for this, and borrows none.", edition.name)
@@ -57,8 +69,12 @@ class Checker:
         return owner.problem
 
     def _make(self, check: BuildingCheck, owner: Span | Joint) -> Finding:
-        """Make one check, and turn whatever stops it into a reason."""
-        reason = self._why_not(check, owner)
+        """Run `check` on the span or joint `owner`, without the cache, and return the finding.
+
+        If the check is skipped, or raises Overloaded, KeyProblem or NotCheckable, the finding has
+        the reason and no results.
+        """
+        reason = self._reason_to_skip(check, owner)
         is_overloaded = False
         if not reason:
             try:

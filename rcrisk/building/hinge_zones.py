@@ -1,4 +1,8 @@
-"""What the checks of a building's beams and columns in shear share. Forces are in kN."""
+"""The part of the shear check that a building's beams and columns have in common.
+
+A hinge zone is the closely hooped length at a member's end, where a plastic hinge forms. A real
+shear or strength is that in one sample, with no safety factor. Forces are in kN.
+"""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -25,46 +29,51 @@ from rcrisk.frame.spans import Joint, Span
 
 
 class RealShear(NamedTuple):
-    """What really acts on the end of a beam or a column, in each sample."""
+    """The shear demand on one end of a beam or a column in each sample, once the hinges form."""
 
-    demand: np.ndarray
-    carries_its_load: np.ndarray  # false where the axial load crushes either end
+    demand: np.ndarray  # kN
+    # False in the samples in which either end cannot carry its axial load, or was not solved.
+    carries_its_load: np.ndarray
 
 
 @dataclass(frozen=True, kw_only=True)
 class EndShear:
-    """The shear on one end of a beam or a column, in one sense of sway and under one load.
+    """The shear check of one end of a beam or a column, in one sway and under one axial load.
 
-    Its methods take a multiple of the end's stirrups, so that a search can try more of them without
-    solving the hinges again. No hinge is solved until `demand_ratio` is asked for.
+    The methods take `stirrups_times`, a factor on the end's stirrups A_sw / s. It changes the shear
+    strength but not the hinges' M_p, so a search can try more stirrups without running the solver
+    again. No hinge is solved until `demand_ratio` or `probability` is called.
     """
 
     building: Building
     rules: HingeShearRules
-    side: int  # of its span
+    side: int  # 0 for the span's start, and 1 for its end
     section: LoadedSection
     direction: float  # of the sway, in degrees from x in plan
-    sense: int
-    V_hinges: float  # the code's end moments, divided by the clear length
-    analysis: AnalysedShears
-    gravity_relieves: bool  # as it does at the end of a beam that sags
-    shear_span: float
-    find_real_shear: Callable[[], RealShear]
+    sense: int  # 1 along that direction, and -1 against it
+    V_hinges: float  # kN, the sum of the code's end moments divided by the clear length
+    analysis: AnalysedShears  # the shears at this end from the designer's analysis
+    gravity_relieves: bool  # whether gravity's shear opposes sway's, as at a beam's sagging end
+    shear_span: float  # mm, the ratio M / V
+    find_real_shear: Callable[[], RealShear]  # solves the hinges, and returns the sampled demand
     _probabilities: dict[float, float] = field(default_factory=dict)  # a cache for `probability`
 
     @property
     def web(self) -> Web:
-        """The end's web, as it is drawn."""
+        """The nominal sizes, stirrups, strengths and axial load of the section at this end."""
         return self.section.web
 
     @cached_property
     def _real_shear(self) -> RealShear:
-        """The real shear, for which both of the span's hinges are solved."""
+        """The shear demand in kN on this end in each sample, for which the hinges are solved."""
         return self.find_real_shear()
 
     @cached_property
     def _strength(self) -> Callable[[float], np.ndarray]:
-        """The real strength in each sample, as a function of the multiple of the stirrups."""
+        """A function that gives this end's shear strength in kN in each sample.
+
+        Its argument is a factor on the stirrups A_sw / s. The model factor is not included.
+        """
         concrete_counts = self.rules.concrete_counts(self.web, self.V_hinges, self.analysis)
         options = self.building.options
         return self.building.samples.shear_strength(
@@ -76,19 +85,26 @@ class EndShear:
         )
 
     def code_check(self, stirrups_times: float = 1.0) -> HingeCheck:
-        """Return the code's check of this end."""
+        """Return the code's shear check of this end, with `stirrups_times` times its stirrups."""
         web = self.web._replace(stirrups=stirrups_times * self.web.stirrups)
         return hinge_shear.code_check(
             self.rules, web, self.V_hinges, self.analysis, self.gravity_relieves
         )
 
     def demand_ratio(self, stirrups_times: float = 1.0) -> np.ndarray:
-        """Return each sample's ratio of real shear to real strength, with no model factor."""
+        """Return this end's shear demand over its strength in each sample, with no model factor.
+
+        The stirrups A_sw / s are multiplied by `stirrups_times`. The ratio is infinite where the
+        member cannot carry its axial load, and NaN where the solver found no answer.
+        """
         real = self._real_shear
         return demand_ratio(real.demand, self._strength(stirrups_times), real.carries_its_load)
 
     def probability(self, stirrups_times: float = 1.0) -> float:
-        """Return the probability that this end fails in shear, with a multiple of its stirrups."""
+        """Return the probability that this end fails in shear, given that the hinges form.
+
+        The stirrups A_sw / s are multiplied by `stirrups_times`. The model factor is included.
+        """
         if stirrups_times not in self._probabilities:
             ratio = self.demand_ratio(stirrups_times)
             self._probabilities[stirrups_times] = self.building.hinge_factor.probability(ratio)
@@ -96,10 +112,13 @@ class EndShear:
 
 
 def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) -> Sway | None:
-    """Return the sway of the joint at a member's end, or None if it cannot limit that end's moment.
+    """Return the moments at the `joint` at a member's end, if they can limit that end's moment.
 
-    That is so where no beams meet, where a wall does, and where it is not known what does. The
-    member is then taken to hinge there, which gives it most shear.
+    `axis` is the direction of sway in degrees from x, and `sense` is 1 along it or -1 against it.
+
+    The result is None if there is no joint, if its data are incomplete, if the sway bends none of
+    its beams, if a wall fixes it, or if one of its members cannot carry its axial load. The caller
+    then assumes that the member hinges at that end, which gives the largest shear.
     """
     if joint is None or joint.problem or joint.missing:
         return None
@@ -107,14 +126,18 @@ def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) ->
         return None
     sway = Sway(building, joint, axis, sense)
     try:
-        sway.seen_from_beam()  # which needs the M_r of all its members
+        sway.seen_from_beam()  # called only to find out whether all the members have an M_r
     except Overloaded:
         return None
     return sway
 
 
 def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) -> Iterator[Piece]:
-    """Yield the further pieces that begin in the hinge zone of an end, and have fewer hoops."""
+    """Yield the pieces of `span` that start in an end's hinge zone, with fewer hoops than that end.
+
+    `shear` is the check of that end. The check uses only the end's section, so it would overrate a
+    span whose next piece has a smaller A_sw / s. A piece may be yielded twice.
+    """
     pieces = span.pieces[::-1] if shear.side else span.pieces
     zone = building.edition.detailing.hinge_zone_length(span.kind, shear.web.h, span.length)
     distance = pieces[0].length
@@ -129,24 +152,31 @@ def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) ->
 
 
 class HingeZoneCheck(BuildingCheck[Span]):
-    """The shear in the hinge zones of a beam or a column, given that its hinges form."""
+    """The base class of the shear checks of beams and columns, given that their hinges form."""
 
-    end_names: ClassVar[tuple[str, str]]  # of its two sides, in results
+    end_names: ClassVar[tuple[str, str]]  # the names of a span's start and end, in results
 
     @abstractmethod
     def shears(self, building: Building, span: Span) -> list[EndShear]:
-        """Return the shear on each end, in each direction and sense, under each governing load."""
+        """Return the shear checks of the ends of `span`, for each sway and governing load."""
 
     def missing_data(
         self, building: Building, span: Span, shears: Sequence[EndShear]
     ) -> Iterator[str]:
-        """Yield each reason for which the check of a span is only provisional."""
+        """Yield a sentence for each reason why the shear check of `span` is only provisional.
+
+        `shears` are the checks of its ends. The one reason that beams and columns share is that a
+        further piece within a hinge zone has fewer hoops than the end that was checked.
+        """
         for shear in shears:
             for piece in _pieces_with_fewer_hoops(building, span, shear):
                 yield say("Within its hinge zone, {} has fewer hoops than its end.", piece.name)
 
     def find(self, building: Building, owner: Span) -> Finding:
-        """Both ends of a span share one draw of the model factor."""
+        """Check the beam or column `owner` in shear, at each end, in each sway and under each load.
+
+        In each sample, both ends have the same value of the strength's model factor.
+        """
         shears = self.shears(building, owner)
         stream = (*identity(owner.pieces[0]), *(owner.nodes or ()))
         factor_normals = building.samples.model_factor_normals("hinge", stream)

@@ -1,4 +1,4 @@
-"""The probability that one check fails, from its samples."""
+"""Estimating the probability that one check fails, from its demand and strength in each sample."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +12,13 @@ from rcrisk.members.scatter import Distribution
 from rcrisk.probability.intervals import Z_95, binomial_bounds
 from rcrisk.probability.marginals import Marginal
 
-# The standard normals at which a model factor is tabulated, if it has no inverse in closed form.
+# The standard normal values at which a model factor is tabulated, so that its distribution can be
+# inverted by interpolation. A lognormal factor in closed form needs no table.
 _NORMALS = np.linspace(-8, 8, 1601)
 
 
 class Chance(NamedTuple):
-    """A probability, with the 95 % interval of its sampling."""
+    """An estimated probability, with the ends of its 95 % confidence interval from sampling."""
 
     probability: float
     low: float
@@ -25,22 +26,29 @@ class Chance(NamedTuple):
 
 
 class Failures(NamedTuple):
-    """How a check fared in the samples."""
+    """The probability that a check fails in one situation, and the samples in which it does."""
 
     chance: Chance
     failed: np.ndarray  # true in each sample that fails
-    unsolved: int  # the samples for which the solver found no answer, which count as failures
+    unsolved: int  # the number of samples that the solver could not solve, which count as failures
 
 
 def chance_of(failed: np.ndarray) -> Chance:
-    """Return the share of the samples that failed, with its interval."""
+    """Return the fraction of the samples that fail, with its Clopper-Pearson 95 % interval.
+
+    `failed` has one boolean for each sample.
+    """
     share = float(failed.mean())
     low, high = binomial_bounds(share, len(failed))
     return Chance(probability=share, low=low, high=high)
 
 
 def counted_failures(margin: np.ndarray) -> Failures:
-    """Count the samples whose margin is not above 0, and so those whose margin is NaN too."""
+    """Return a check's failures, found by counting the samples whose `margin` is not above 0.
+
+    `margin` is the strength less the demand in each sample, in any unit. A NaN marks a sample that
+    was not solved, which counts as a failure.
+    """
     failed = ~(margin > 0)
     return Failures(chance=chance_of(failed), failed=failed, unsolved=int(np.isnan(margin).sum()))
 
@@ -48,9 +56,10 @@ def counted_failures(margin: np.ndarray) -> Failures:
 def demand_ratio(
     demand: np.ndarray, strength: np.ndarray, carries_its_load: np.ndarray | bool = True
 ) -> np.ndarray:
-    """Return the demand divided by the strength in each sample.
+    """Return `demand` divided by `strength` in each sample. Both must be in the same unit.
 
-    It is infinite where the member cannot carry its axial load, and NaN where it was not solved.
+    `carries_its_load` is False in the samples in which the member cannot carry its axial load, and
+    the ratio is infinite there. A NaN, which marks an unsolved sample, stays NaN.
     """
     ratio = np.asarray(demand, float) / np.maximum(strength, 1e-9)
     return np.where(carries_its_load | np.isnan(ratio), ratio, np.inf)
@@ -58,17 +67,25 @@ def demand_ratio(
 
 @dataclass(frozen=True)
 class ModelFactor:
-    """The model factor: a member's real shear strength, divided by the formula's prediction.
+    """The random model factor θ: the real shear strength, divided by the formula's prediction.
 
-    A sample fails if this factor is no more than its demand ratio. The chance of that is known
-    exactly for each sample, and the mean of those chances needs far fewer samples than a count.
+    A sample fails if θ is at most its demand ratio r, the demand over the predicted strength. With
+    F as the cumulative distribution function of θ:
+
+        P(failure) = the mean over the samples of F(r)
+
+    This integrates θ exactly, and so needs far fewer samples than counting failures would.
     """
 
-    marginal: Marginal
+    marginal: Marginal  # the distribution of θ
 
     @staticmethod
     def of(distribution: Distribution) -> "ModelFactor":
-        """Return the factor that a config gives. Raises ValueError if it is not believable."""
+        """Return the model factor that a config's `distribution` describes.
+
+        A `fixed` distribution gives a factor of exactly 1. Raises ValueError if the mean of any
+        other is outside the plausible range of 0.2 to 5.
+        """
         if distribution.dist == "fixed":
             return ModelFactor(Marginal("normal", 1.0, 0.0))
         marginal = distribution.marginal(1.0)
@@ -78,11 +95,16 @@ class ModelFactor:
 
     @cached_property
     def _tabulated(self) -> np.ndarray:
-        """The factor at each of `_NORMALS`."""
+        """The model factor's value at each of the standard normal values in `_NORMALS`."""
         return self.marginal.at(_NORMALS)
 
     def _normal_at(self, ratio: np.ndarray) -> np.ndarray:
-        """Return the standard normal at which the factor equals each demand ratio."""
+        """Return, for each sample, the standard normal u at which the model factor equals `ratio`.
+
+        `ratio` is the sample's demand over its predicted strength, so Φ(u) is its probability of
+        failure. A NaN ratio, from an unsolved sample, gives +inf. A factor with no scatter gives
+        +inf where the sample fails, and -inf elsewhere.
+        """
         ratio = np.where(np.isnan(ratio), np.inf, ratio)
         if not self.marginal.std:
             return np.where(ratio >= self.marginal.mean, np.inf, -np.inf)
@@ -92,19 +114,29 @@ class ModelFactor:
         return np.interp(ratio, self._tabulated, _NORMALS, -np.inf, np.inf)
 
     def probability(self, ratio: np.ndarray) -> float:
-        """Return the probability of failure, from the demand ratio of each sample."""
+        """Return the probability of failure in shear, integrated exactly over the model factor.
+
+        `ratio` is each sample's demand over its predicted strength. A NaN counts as a failure.
+        """
         return float(ndtr(self._normal_at(ratio)).mean())
 
     def lower_bound(self, ratio: np.ndarray, standard_errors: float) -> float:
-        """Return the probability of failure, less a number of its standard errors of sampling."""
+        """Return the probability of failure, less `standard_errors` times its standard error.
+
+        `ratio` is each sample's demand over its predicted strength. The bound may be negative. It
+        lets a search reject a design on few samples, if even the bound is above the target.
+        """
         chances = ndtr(self._normal_at(ratio))
         return float(chances.mean() - standard_errors * chances.std() / len(chances) ** 0.5)
 
     def failures(self, ratio: np.ndarray, normals: np.ndarray) -> Failures:
-        """Return the probability of failure, and the samples that fail with the factor as drawn.
+        """Return the probability of shear failure, its 95 % interval, and the failed samples.
 
-        `normals` are the standard normals behind the drawn factor. The samples that fail serve only
-        to tell which checks fail together.
+        `ratio` is each sample's demand over its predicted strength, or NaN if it was not solved.
+        The probability is integrated exactly over the model factor.
+
+        `normals` are standard normal values that give the factor one value in each sample. They
+        decide only which samples are marked as failed, which shows which checks fail together.
         """
         limit = self._normal_at(ratio)
         if self.marginal.std:

@@ -1,8 +1,12 @@
-"""One set of samples for the whole building, with the members' materials correlated.
+"""The Monte Carlo samples of a whole building, with the members' materials correlated.
 
-Each standard normal of a member is a weighted sum of three independent ones: the building's, that
-of its batch, and its own. Every stream of random numbers has a name, from which it is seeded. So a
-member keeps its draws when others change, or when it does.
+Each random variable is a function of standard normal values. For a material property of a member,
+the normal is a weighted sum of three independent normals: one for the building, one for the batch
+of material, and one for the member.
+
+A stream is an array of independent standard normals, one for each sample. Each stream is seeded
+from its name, so a member's random numbers stay the same when other members are added or changed,
+and when its hoops or bars change. A new diameter only changes its steel's batch.
 """
 
 import hashlib
@@ -40,41 +44,56 @@ _CACHED_VALUES = 8_000_000
 _CACHED_NORMALS = 2_000_000
 # The size of the cache of shear strengths. It holds those of one span, which both senses share.
 _CACHED_STRENGTHS = 12
-# This stands for a result that no check reads, and that is therefore not kept.
-_NOT_KEPT = np.zeros(1, np.float32)
+# The placeholder for a result that no check needs, and that is not stored, to save memory.
+_NOT_STORED = np.zeros(1, np.float32)
 
 
 @dataclass(frozen=True)
 class SolvedHinge:
-    """A section's results in each sample.
+    """The solver's results for one section under one axial load, with a value for each sample.
 
-    They are 0 where it cannot carry its axial load, and NaN where the solver found no answer.
+    A value is 0 if the section cannot carry its axial load in that sample, and NaN if the solver
+    found no answer. A field that is not stored is an array of a single 0.
     """
 
-    M_p: np.ndarray  # kNm
-    neutral_axis: np.ndarray  # its depth at first yield in mm; kept only under compression
-    tension: np.ndarray  # the force in its stretched bars at M_p in kN; kept only for beams
+    M_p: np.ndarray  # kNm, the plastic moment
+    # The depth of the neutral axis at first yield, in mm. It is stored only if the axial load is
+    # compressive or random.
+    neutral_axis: np.ndarray
+    tension: np.ndarray  # kN, the force in the tension bars at M_p; stored only for beams
 
     @cached_property
     def mean_M_p(self) -> float:
-        """The mean over the samples that were solved."""
+        """The section's mean plastic moment in kNm, over the samples that were solved."""
         return float(np.nanmean(self.M_p))
 
 
 def _hinge(model: SectionModel, values: Values) -> tuple[Array, ...]:
-    """Solve one sample of a section. This is the kernel that is compiled."""
+    """Solve the moment-curvature curve of one sample of a section, as a compiled kernel.
+
+    `values` has the sample's random variables by name. The result is M_p in kNm, the depth of the
+    neutral axis at first yield in mm, the force in the tension bars at M_p in kN, and the solver's
+    status code.
+    """
     values = completed(model, values)
     response = model.method.response(model, values, search(model, values))
     return response.M_p, response.neutral_axis_yield, response.tension_peak, response.status
 
 
 def _variables(nataf: NatafTransform, normals: list[Array]) -> dict[str, Real]:
-    """Return one sample's variables by name, from one independent standard normal for each."""
+    """Return one sample's random variables by name, as a compiled kernel.
+
+    `normals` has one independent standard normal for each variable. `nataf` gives the variables
+    their distributions, and their correlations within the section.
+    """
     return nataf.values(jnp.stack(normals))
 
 
 def _main_bar_size(member: Member) -> float:
-    """Return the diameter that has most of a member's steel, or the larger of two that tie."""
+    """Return the diameter in mm of the bars that make up most of a member's longitudinal steel.
+
+    If two diameters have the same total area, the larger is returned. A slab's bars do not count.
+    """
     areas: dict[float, float] = defaultdict(float)
     for row in member.layout.web:
         areas[round(row.diameter, 1)] += row.area
@@ -82,26 +101,38 @@ def _main_bar_size(member: Member) -> float:
 
 
 class _BarSizes(NamedTuple):
-    """The diameters that decide which batches of steel a member is built from."""
+    """The diameters in mm that decide which batches of steel a member is built from."""
 
-    bars: float
+    bars: float  # of the longitudinal bars that have most of the steel
     hoops: float
 
 
 def identity(piece: Piece) -> tuple[str, ...]:
-    """Return what tells a piece from every other, for the names of its streams."""
+    """Return the name, storey and node names of `piece`, which seed its random numbers."""
     return piece.name, piece.storey, *(node.name for node in piece.nodes)
 
 
 def _hinge_key(section: LoadedSection) -> tuple[Design, float, float]:
-    """Return the design, axial load and angle, which tell apart the hinges of one piece."""
+    """Return the key of `section` among a piece's cached results: (design, axial load, angle).
+
+    The load is in kN, and the angle of bending in degrees.
+    """
     return section.design, section.load.axial, section.angle
 
 
 class Samples:
-    """The sampled variables of every section of a building, and its solved hinges."""
+    """The sampled random variables of a building's sections, and the solver's results for them.
+
+    Sample i of every section belongs to the same realisation of the building. Both the variables
+    and the results are computed on first use, and cached. `shear_strength` is the cached form of
+    `_shear_strength`.
+    """
 
     def __init__(self, machine: Machine, count: int, seed: int, between: MemberCorrelation) -> None:
+        """Prepare for `count` samples from the random `seed`, to be solved on `machine`.
+
+        `between` has the correlations between different members.
+        """
         self.machine = machine
         self.count = count
         self._seed = seed
@@ -113,17 +144,23 @@ class Samples:
         self._solved: dict[Piece, dict[tuple[Design, float, float], SolvedHinge]] = {}
 
     def _stream(self, *name: object) -> np.ndarray:
-        """Return the independent standard normals that have this name."""
+        """Return one independent standard normal for each sample, seeded by `name` and the seed.
+
+        The same `name` always gives the same numbers within a run.
+        """
         digest = hashlib.sha256(repr((self._seed, *name)).encode()).digest()
         return np.random.default_rng(int.from_bytes(digest)).standard_normal(self.count)
 
     def _correlated(
         self, variable: str, *, owner: tuple, batch: tuple, within: float, otherwise: float
     ) -> np.ndarray:
-        """Return an owner's standard normals of one variable.
+        """Return one member's or joint's standard normals for `variable`, one for each sample.
 
-        They have the correlation `within` with those of others in the batch, and `otherwise` with
-        all the rest, since each stream is weighted by the root of its share of the variance.
+            u = √otherwise u_building + √(within - otherwise) u_batch + √(1 - within) u_owner
+
+        The three normals on the right are independent. Two owners therefore have the correlation
+        `within` if they have the same `batch`, and `otherwise` if they do not. `owner` and `batch`
+        are tuples of names that identify the member or joint, and its batch of material.
         """
         normals = np.zeros(self.count)
         if otherwise:
@@ -136,7 +173,12 @@ class Samples:
         return normals
 
     def _normals(self, piece: Piece, sizes: _BarSizes, variable: str) -> np.ndarray:
-        """Return the standard normals behind one variable of a piece."""
+        """Return the standard normals, one for each sample, for one random `variable` of `piece`.
+
+        A model uncertainty is shared by all pieces of one kind, such as all beams. A size or a load
+        is independent for each piece. A material property is correlated most strongly within a
+        batch: a storey for concrete, and a storey and a diameter from `sizes` for steel.
+        """
         origin = origin_of(variable)
         if origin == "model":
             return self._shared_stream(variable, piece.kind)
@@ -151,14 +193,22 @@ class Samples:
         )
 
     def model_factor_normals(self, model: str, owner: tuple) -> np.ndarray:
-        """Return the standard normals behind the model factor of one member or joint in shear."""
+        """Return the standard normals, one for each sample, for a shear strength's model factor.
+
+        `model` is the kind of strength: "hinge", "joint" or "wall". `owner` is a tuple of names
+        that identifies the member or joint. Two owners with the same `model` have the config's
+        `correlation.shear_model_factor`, and different models are independent.
+        """
         correlation = self._between.shear_model_factor
         return self._correlated(
             f"{model} factor", owner=owner, batch=(), within=correlation, otherwise=correlation
         )
 
     def values(self, section: LoadedSection) -> dict[str, np.ndarray]:
-        """Return each random variable of a section in each sample."""
+        """Return the random variables of `section` by name, such as "f_y", with a value per sample.
+
+        Units are mm, MPa and kN. The mapping is empty if nothing about the section is random.
+        """
         piece = section.end.piece
         member = section.member
         names = member.variables.names
@@ -183,10 +233,12 @@ class Samples:
         ductility: float,
         concrete_counts: float,
     ) -> Callable[[float], np.ndarray]:
-        """Return a function from a multiple of a section's stirrups to its real shear strength.
+        """Return a function that gives a hinge zone's real shear strength in kN, in each sample.
 
-        That strength is in kN, for each sample, with no model factor. The last three arguments are
-        those of `HingeState`.
+        The function's argument multiplies the stirrups A_sw / s of `section`. The strength comes
+        from `formula`, with no model factor. `shear_span` is M / V in mm, and `ductility` is the
+        hinge's rotation over its rotation at yield. `concrete_counts` is 1 if the code counts the
+        concrete's strength V_c, and otherwise 0.
         """
         state = HingeState(
             shear_span=shear_span,
@@ -198,25 +250,30 @@ class Samples:
         return formula.by_stirrups(as_built, state)
 
     def _solve(self, section: LoadedSection) -> SolvedHinge:
-        """Run the fibre solver on every sample of a section."""
+        """Run the fibre solver on every sample of `section`, without the cache of results."""
         model = padded(section.member.model, _LEAST_LAYERS)
         # The solver counts its samples by their variables, so it needs at least one.
         values = self.values(section) or {"axial": np.full(self.count, section.load.axial)}
         shared, columns = self.machine.cast(((model,), (values,)))
         M_p, neutral_axis, tension, status = self.machine.map(_hinge, shared, columns)
 
-        def kept(result: Array) -> np.ndarray:
+        def nan_if_unsolved(result: Array) -> np.ndarray:
+            """Return `result` in single precision, with NaN in each sample that was not solved."""
             return np.where(status <= AXIAL_OVERLOAD, result, np.nan).astype(np.float32)
 
         may_be_compressed = section.load.axial > 0 or "axial" in values
         return SolvedHinge(
-            M_p=kept(M_p),
-            neutral_axis=kept(neutral_axis) if may_be_compressed else _NOT_KEPT,
-            tension=kept(tension) if section.end.piece.kind == "beam" else _NOT_KEPT,
+            M_p=nan_if_unsolved(M_p),
+            neutral_axis=nan_if_unsolved(neutral_axis) if may_be_compressed else _NOT_STORED,
+            tension=nan_if_unsolved(tension) if section.end.piece.kind == "beam" else _NOT_STORED,
         )
 
     def solved(self, section: LoadedSection) -> SolvedHinge:
-        """Return a section's results. Two ends of a piece that are alike are solved once."""
+        """Return the plastic moment and the other solver results of `section`, in each sample.
+
+        The results are cached. Two ends of a piece with the same design, axial load and angle of
+        bending are solved only once.
+        """
         hinges = self._solved.setdefault(section.end.piece, {})
         key = _hinge_key(section)
         if key not in hinges:
@@ -224,11 +281,11 @@ class Samples:
         return hinges[key]
 
     def is_solved(self, section: LoadedSection) -> bool:
-        """Return whether a section's results are already known."""
+        """Return whether the solver's results for `section` are already in the cache."""
         return _hinge_key(section) in self._solved.get(section.end.piece, ())
 
     def keep_only(self, piece: Piece, designs: Container[Design]) -> None:
-        """Free the results of a piece's other designs, which were tried and not taken."""
+        """Delete the cached solver results of `piece`, except those for one of `designs`."""
         hinges = self._solved.get(piece, {})
         for design, axial, angle in list(hinges):
             if design not in designs:
@@ -236,18 +293,24 @@ class Samples:
 
 
 class FirstSamples(Samples):
-    """The first `count` of a building's samples, on which a trial design is quickly screened."""
+    """The first `count` of a building's samples, on which a trial design is quickly screened.
+
+    `whole` is the full set of samples. The first samples are always solved on the CPU.
+    """
 
     def __init__(self, whole: Samples, count: int) -> None:
         super().__init__(whole.machine.cpu, count, whole._seed, whole._between)
         self._whole = whole
 
     def values(self, section: LoadedSection) -> dict[str, np.ndarray]:
-        """Return each random variable of a section, in the first samples only."""
+        """Return the random variables of `section` by name, in the first `count` samples only."""
         return {name: column[: self.count] for name, column in self._whole.values(section).items()}
 
     def _solve(self, section: LoadedSection) -> SolvedHinge:
-        """Run the solver on the first samples of a section, unless all are already solved."""
+        """Return the solver's results for the first `count` samples of `section`.
+
+        They are taken from the full set of samples if that has been solved for this section.
+        """
         if not self._whole.is_solved(section):
             return super()._solve(section)
         hinge = self._whole.solved(section)

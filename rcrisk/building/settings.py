@@ -30,13 +30,17 @@ class MemberCorrelation(Block):
     shear_model_factor: Correlation = biskinis.CORRELATION
 
     def of(self, material: str) -> tuple[float, float]:
-        """Return the correlation of `steel` or of `concrete` within a batch, and otherwise."""
+        """Return the correlations of `material`, "steel" or "concrete", between two members.
+
+        The first applies to members from the same batch, and the second to any other pair.
+        """
         if material == "steel":
             return self.steel_within, self.steel_otherwise
         return self.concrete_within, self.concrete_otherwise
 
     @model_validator(mode="after")
     def _closer_within_a_batch(self) -> Self:
+        """Raise KeyProblem if a material is less correlated within a batch than across batches."""
         for material in ("steel", "concrete"):
             within, otherwise = self.of(material)
             if within < otherwise:
@@ -48,14 +52,22 @@ class MemberCorrelation(Block):
 class BuildingSettings(ShearModel, WallOptions):
     """How `building` checks a member table. `gravity_load` is in kN/m."""
 
+    # The largest acceptable probability of failure of each check.
     target: TargetReliability = Field(default_factory=lambda: TargetReliability(probability=0.01))
     correlation: MemberCorrelation = Field(default_factory=MemberCorrelation)
+    # The real shear strength of a joint, and of a wall, divided by that from the code's formula.
     joint_model_factor: RandomNumber = ASSUMED_FACTOR
     wall_model_factor: RandomNumber = ASSUMED_FACTOR
+    # The line load in kN/m on beams for which the table gives no gravity shear.
     gravity_load: Annotated[float, Measured(q.Quantity("ratio", 0, 1000))] | None = None
-    D: SystemFactor | None = None
+    D: SystemFactor | None = None  # TBDY's overstrength factor of the structural system
+    # What to assume about a beam's end that meets no column or wall.
     unheld_ends: Annotated[str, Choice("hinge", "pinned", "free")] | None = None
+    # With "joint", a column's end moment is limited to what its beams can apply. With "own", the
+    # column hinges at both ends, whatever its beams are.
     column_moments: Annotated[str, Choice("joint", "own")] = "joint"
+    # Whether a joint that the code exempts from the strong-column check is exempt from the target.
     waivers: bool = True
+    # The diameters in mm that proposals may use. None means those that are usual under the code.
     bar_sizes: Diameters | None = None
     hoop_sizes: Diameters | None = None

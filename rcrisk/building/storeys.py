@@ -1,4 +1,7 @@
-"""A storey's sway mechanism: all its columns hinge, at both ends, before their beams do."""
+"""The probability of a soft-storey mechanism in each storey of a building.
+
+In that mechanism, all the storey's columns hinge at both ends before their beams do.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -16,39 +19,47 @@ from rcrisk.building.sections import Overloaded
 from rcrisk.building.sway import EVEN_SHARE, SENSES, Sway, column_sections
 from rcrisk.frame.spans import FOOT, HEAD, Span, SpanEnd, cosine
 
-# A column that is under this share of its storey's usual height, and carries no other, is a stub.
-_STUB = 0.75
+# A column is a stub, and is left out of the mechanism, if no column stands on it and its height is
+# at most this fraction of the median in its storey.
+_STUB_HEIGHT_RATIO = 0.75
 
 
 class Mechanism(NamedTuple):
-    """A storey's chances of swaying on its columns, in one direction and sense."""
+    """The probabilities that a storey's columns form a mechanism, in one direction and sense."""
 
-    all_hinge: float  # that every end of its columns hinges before its beams do
-    weaker_in_sum: float  # that those ends are together weaker than their share of the beams
+    all_hinge: float  # the probability that every column end hinges before its beams do
+    # The probability that the sum of those ends' M_p is at most the sum of the beams' moments on
+    # them.
+    weaker_in_sum: float
     direction: float  # of the sway, in degrees from x in plan
-    # The share of the storey's shear on the columns that pass, where the code has such a rule.
+    # TBDY's alpha: the fraction of the storey's shear on columns that pass the strong-column check
+    # or are lightly loaded. None if the code has no such rule.
     passing_share: float | None
 
 
 class StoreyFinding(NamedTuple):
-    """The mechanisms of one storey, or the reason why they are not known."""
+    """The soft-storey probabilities of one storey, or the reason why they could not be found."""
 
-    name: str
-    columns: int
-    walls: int
-    mechanisms: list[Mechanism]
-    reason: str | None
+    name: str  # of the storey
+    columns: int  # the number of column spans in the storey
+    walls: int  # the number of walls in the storey
+    mechanisms: list[Mechanism]  # one for each direction and sense of sway that bends beams
+    reason: str | None  # a sentence on why `mechanisms` is empty, or None if it is not
 
 
 class _FullColumn(NamedTuple):
-    """A column from one floor to the next, which may be several spans with landings between."""
+    """The two ends of a floor-to-floor column, which landings may split into several spans."""
 
     foot: SpanEnd
     head: SpanEnd
 
 
 def _full_columns(columns: Sequence[Span]) -> list[_FullColumn]:
-    """Return a storey's columns from floor to floor, without stubs that carry only a landing."""
+    """Join the column spans of one storey into floor-to-floor columns, and leave out the stubs.
+
+    A stub, such as a post under a stair landing, has no column on top and is at most 0.75 times the
+    median height of the storey's columns.
+    """
     lowest_parts = [column for column in columns if len(column.up_to_floor(FOOT)) == 1]
     stacks = [column.up_to_floor(HEAD) for column in lowest_parts]
     heights = [sum(part.length for part in stack) for stack in stacks]
@@ -56,15 +67,17 @@ def _full_columns(columns: Sequence[Span]) -> list[_FullColumn]:
     full = []
     for stack, height in zip(stacks, heights, strict=True):
         top_joint = stack[-1].joints[HEAD]
-        if height > _STUB * usual_height or (top_joint and top_joint.above):
+        if height > _STUB_HEIGHT_RATIO * usual_height or (top_joint and top_joint.above):
             full.append(_FullColumn(foot=SpanEnd(stack[0], FOOT), head=SpanEnd(stack[-1], HEAD)))
     return full
 
 
 def _sway_at(building: Building, end: SpanEnd, direction: float, sense: int) -> Sway | None:
-    """Return the joint at a column's end, swayed along the side that is nearest to a direction.
+    """Return the moments at the joint at a column's `end`, for a storey's sway in `direction`.
 
-    It is None if no beams resist there.
+    `direction` is in degrees from x, and `sense` is 1 along it or -1 against it. The joint is
+    swayed along whichever axis of its lower column is nearer to `direction`. The result is None if
+    the end has no joint, or the joint has no column below or no beams along that axis.
     """
     joint = end.span.joints[end.side]
     if joint is None or joint.below is None:
@@ -81,9 +94,14 @@ def _passing_share(
     sways: Mapping[SpanEnd, Sway],
     direction: float,
 ) -> float | None:
-    """Return the share of a storey's shear on the columns that pass, as TBDY's alpha of 7.3.6.
+    """Return TBDY's alpha (7.3.6): the fraction of a storey's shear that its sound columns carry.
 
-    The shear is shared out by the columns' gross EI / L³. It is None if the code has no such rule.
+    A column is sound if the joints at its ends pass the code's strong-column check, or if it is
+    lightly loaded. The shear is divided among `columns` in proportion to their gross EI / L³, taken
+    from each column's top span.
+
+    `sways` has the joint at each column end that meets beams, for sway in `direction`, in degrees
+    from x. The result is None if the design code has no such rule.
     """
     exemption = building.rules(building.edition.strong_column).storey_exemption
     if exemption is None:
@@ -101,9 +119,16 @@ def _passing_share(
 def _mechanism(
     building: Building, columns: Sequence[_FullColumn], direction: float, sense: int
 ) -> Mechanism | None:
-    """Return a storey's chances in one sway, or None if no beams meet its columns' heads in it.
+    """Return the probabilities that a storey's `columns` form a mechanism, in one sway.
 
-    An end at a wall counts as hinged. So does one with no beams, as on a foundation.
+    `direction` is in degrees from x, and `sense` is 1 along it or -1 against it. A column's end
+    hinges in a sample if
+
+        M_p <= max(ΣM_p,beams / 2, ΣM_p,beams - M_p,other column)
+
+    An end at a wall always counts as hinged, and so does an end with no beams, as on a foundation.
+    Such ends are left out of the sums for `weaker_in_sum`. The result is None if this sway bends no
+    beams at the head of any column.
     """
     sways = {}
     for column in columns:
@@ -131,7 +156,11 @@ def _mechanism(
 
 
 def _mechanisms(building: Building, columns: Sequence[Span]) -> list[Mechanism]:
-    """Return a storey's chances in both senses of the two directions that most columns face."""
+    """Return the soft-storey probabilities of one storey's `columns`, for up to four sways.
+
+    The sways are in both senses of two perpendicular directions, which are the commonest axes of
+    the columns' sections. A sway that bends no beams at the columns' heads is left out.
+    """
     headings = Counter(round(column.heading or 0.0, 1) % 90 for column in columns)
     ((main_direction, _),) = headings.most_common(1)
     full_columns = _full_columns(columns)
@@ -145,7 +174,12 @@ def _mechanisms(building: Building, columns: Sequence[Span]) -> list[Mechanism]:
 
 
 def _why_unknown(checker: Checker, name: str, spans: Sequence[Span]) -> str | None:
-    """Return the reason, if a storey's mechanism cannot be worked out from what is given."""
+    """Return a sentence on why a storey's mechanism cannot be assessed, or None if it can be.
+
+    `name` is the storey's name, and `spans` are its members. The name may be blank in a building of
+    several storeys, a member may have missing data, or a joint's strong-column check may be
+    incomplete.
+    """
     columns = [span for span in spans if span.kind == "column"]
     joints = []
     for column in columns:
@@ -169,7 +203,10 @@ def _why_unknown(checker: Checker, name: str, spans: Sequence[Span]) -> str | No
 
 
 def _storey_finding(checker: Checker, name: str, spans: Sequence[Span]) -> StoreyFinding:
-    """Return the mechanisms of the storey that has these spans."""
+    """Return the soft-storey probabilities of the storey `name`, whose members are `spans`.
+
+    If they cannot be found, the finding has a `reason` and no mechanisms.
+    """
     columns = [span for span in spans if span.kind == "column"]
     mechanisms = []
     reason = _why_unknown(checker, name, spans)
@@ -190,7 +227,7 @@ def _storey_finding(checker: Checker, name: str, spans: Sequence[Span]) -> Store
 
 
 def storey_findings(checker: Checker) -> list[StoreyFinding]:
-    """Return the mechanisms of each storey that has columns."""
+    """Return the soft-storey probabilities of each storey of the building that has columns."""
     frame = checker.building.frame
     spans_of: dict[str, list[Span]] = {name: [] for name in frame.storeys()}
     for span in frame.spans:

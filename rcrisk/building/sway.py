@@ -1,4 +1,8 @@
-"""The moments that meet at a joint when the building sways, in kNm."""
+"""The moments of the beams and the columns that meet at a joint when the building sways.
+
+Moments are in kNm. M_r is a design moment, and M_p is the plastic moment in one sample. A probable
+moment is the code's estimate of M_p: M_r times the code's overstrength factor.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,42 +18,55 @@ from rcrisk.codes.quantities import BeamEndJoint, ColumnEndJoint
 from rcrisk.frame.spans import Joint, Span, SpanEnd
 from rcrisk.members.web import beam_M_r_at_joint
 
-# Sway is along an axis, or against it.
+# The two senses of sway: 1 along its direction, and -1 against it.
 SENSES = (1, -1)
-# Two storeys have much the same shear, so their columns share a floor's moments about evenly.
+# The fraction of the beams' moments that each of a joint's two columns takes, if they share evenly.
+# They roughly do, since two adjacent storeys carry much the same shear.
 EVEN_SHARE = 0.5
 
 
 def column_sections(building: Building, column: SpanEnd, axis: float) -> list[GoverningLoads]:
-    """Return a column's end in sway along an axis, at each angle at which that may bend it."""
+    """Return the section at a column's end under its governing loads, as bent by sway along `axis`.
+
+    `axis` is in degrees from x in plan. The list has one entry for a symmetric section. An
+    asymmetric section has two, bent in opposite senses, since the table does not say which way it
+    faces. Raises Overloaded if the section cannot carry an axial load.
+    """
     turn = axis - (column.span.heading or 0.0)
     angles = building.sections.column_angles(column.end, turn)
     return [building.sections.loaded(column.end, angle) for angle in angles]
 
 
 class HingingBeam(NamedTuple):
-    """A beam at a joint, as the sway bends it."""
+    """The section of a beam at a joint, in sagging or hogging as a sway bends it."""
 
     section: LoadedSection
-    cosine: float  # of its angle to the sway, which is the share of its moment that turns the joint
+    # The absolute cosine of the angle in plan between the beam and the sway. It is the fraction of
+    # the beam's moment that acts in the plane of the sway.
+    cosine: float
 
 
 @dataclass(frozen=True)
 class Sway:
-    """One joint, in one direction and sense of sway.
+    """The beams' and columns' moments at one joint, in one direction and sense of sway.
 
-    It remembers what it has worked out, so make a new one after any change to the sections. Its
-    methods raise Overloaded.
+    Moments are in kNm. Results are cached, so make a new instance after any change to the sections.
+    The methods raise Overloaded if a member cannot carry its axial load.
     """
 
     building: Building
     joint: Joint
-    axis: float  # the direction of one side of its column
-    sense: int
-    beams_under_least_load: bool = False  # and not under that which makes them strongest
+    axis: float  # the direction of sway, in degrees from x in plan; normally an axis of the column
+    sense: int  # 1 along `axis`, and -1 against it
+    # Whether the beams are under their least axial load, instead of the load of largest M_r.
+    beams_under_least_load: bool = False
 
     def _beams_in(self, direction: float) -> list[HingingBeam]:
-        """Return the beams that sway in a direction bends. One ahead of the joint sags."""
+        """Return the joint's beams that are bent by sway in `direction`, in degrees from x.
+
+        A beam that leaves the joint in the sense of the sway sags there, and a beam that leaves it
+        in the opposite sense hogs.
+        """
         beams = []
         for arm, cosine in self.joint.beams_along(direction):
             angle = SAGGING if cosine * self.sense > 0 else HOGGING
@@ -60,9 +77,14 @@ class Sway:
 
     @cached_property
     def beams(self) -> list[HingingBeam]:
-        """The joint's beams, in the worst of the directions of sway that this side must bear."""
+        """The joint's beams, as bent by the direction of sway that gives the largest sum of M_r.
+
+        The directions tried are `axis` and, if there are skew beams, the others that
+        `Joint.sway_directions` lists. The columns resist that sum in full along `axis`.
+        """
 
         def total_M_r(beams: list[HingingBeam]) -> float:
+            """Return the sum of the M_r of `beams` in kNm, resolved in the plane of the sway."""
             return sum(beam.cosine * beam.section.M_r for beam in beams)
 
         directions = self.joint.sway_directions(self.axis)
@@ -70,42 +92,53 @@ class Sway:
 
     @cached_property
     def beams_M_r(self) -> float:
-        """The sum of the beams' design moments, as the code takes them at a joint."""
+        """The sum of the beams' design moments at the joint in kNm, resolved in the sway's plane.
+
+        A slab's bars count as the design code requires at a joint.
+        """
         return sum(beam.cosine * beam_M_r_at_joint(beam.section.member) for beam in self.beams)
 
     @cached_property
     def beams_probable(self) -> float:
-        """The sum of what the code takes for the beams' M_p."""
+        """The sum of the beams' probable moments at the joint in kNm, resolved in the sway's plane.
+
+        A probable moment is M_r times the code's overstrength factor.
+        """
         return sum(beam.cosine * beam.section.probable for beam in self.beams)
 
     @cached_property
     def beams_M_p(self) -> np.ndarray:
-        """The sum of the beams' real M_p, in each sample."""
+        """The sum of the joint's beams' M_p in kNm in each sample, in the plane of the sway."""
         solved = self.building.samples.solved
         return strong_column.demand(
             BeamMoment(M_p=solved(beam.section).M_p, cosine=beam.cosine) for beam in self.beams
         )
 
     def _sections(self, column: SpanEnd) -> list[GoverningLoads]:
-        """Return one of the joint's columns, at each angle at which this sway may bend it."""
+        """Return the section of `column` at the joint, for each angle of bending in this sway.
+
+        Each entry has the section under its three governing axial loads.
+        """
         return column_sections(self.building, column, self.axis)
 
     def _all_M_r(self, column: SpanEnd) -> list[float]:
-        """Return a column's M_r at each of its angles, under each of its governing loads."""
+        """Return the M_r in kNm of `column` at the joint, for each angle and governing load."""
         moments = []
         for loads in self._sections(column):
             moments += [section.M_r for section in loads]
         return moments
 
     def _other_columns(self, column: Span) -> list[SpanEnd]:
-        """Return the column beyond the joint from this one, if there is one."""
+        """Return a list of the column end across the joint from `column`, if there is one."""
         return [other for other in self.joint.columns if other.span is not column]
 
     def weakest(self, column: SpanEnd) -> LoadedSection:
-        """Return a column under the load, and at the angle, at which its mean M_p is least.
+        """Return the section of `column` at the axial load and angle of least mean M_p.
 
-        Real concrete's balance point lies above the design's. So the largest load is tried only if
-        it is beyond the design's, which is if another load gives more M_r.
+        The candidates are the least axial load and the largest. The largest can govern only above
+        the balance point, where more compression lowers the moment. That point is higher at real
+        strengths than at design strengths, so the largest load is solved only if it is past the
+        design balance point, which shows in another load giving a larger M_r.
         """
         candidates = []
         for loads in self._sections(column):
@@ -115,16 +148,22 @@ class Sway:
         return min(candidates, key=lambda section: self.building.samples.solved(section).mean_M_p)
 
     def weakest_M_p(self, column: SpanEnd) -> np.ndarray:
-        """Return the real M_p of the `weakest` of a column's sections, in each sample."""
+        """Return the M_p in kNm of `column` at the joint, in each sample, under its worst load.
+
+        The worst axial load and angle of bending are those that give the least mean M_p.
+        """
         return self.building.samples.solved(self.weakest(column)).M_p
 
     @cached_property
     def columns_M_r(self) -> float:
-        """The sum of the columns' design moments, each under the load that makes it least."""
+        """The sum of the columns' M_r at the joint in kNm, each at its weakest load and angle."""
         return sum(min(self._all_M_r(column)) for column in self.joint.columns)
 
     def strong_column_check(self) -> StrongColumnCheck:
-        """Return the code's check that the columns are stronger than the beams."""
+        """Return the code's check that the joint's columns are stronger than its beams.
+
+        Each column has its least M_r. The columns' largest axial loads decide any waiver.
+        """
         axial_ratios = [
             self._sections(column)[0].largest.member.settings.axial_ratio
             for column in self.joint.columns
@@ -138,10 +177,13 @@ class Sway:
         )
 
     def share_of(self, column: Span) -> float:
-        """Return a column's share of the beams' moments, by its gross EI / L.
+        """Return the fraction, from 0.5 to 1, of the joint's beam moments that `column` takes.
 
-        The moments of the analysis, which the codes go by, are not known. The share is at least
-        even, since a storey of slender columns must still carry its shear.
+            share = max((EI / L) / Σ(EI / L), 0.5)
+
+        EI is that of the gross section, L is the clear length, and the sum is over the joint's
+        columns. The codes divide by the moments from the analysis, but those are not known here.
+        The share is at least a half because a storey of slender columns must still carry its shear.
         """
         stiffnesses = {}
         for end in self.joint.columns:
@@ -150,19 +192,33 @@ class Sway:
         return max(stiffnesses[column] / sum(stiffnesses.values()), EVEN_SHARE)
 
     def moment_on(self, column: Span, share: float) -> np.ndarray:
-        """Return the most moment that the joint can put on one of its columns, in each sample."""
+        """Return the largest moment in kNm that the hinged beams can put on `column`, per sample.
+
+            M = max(share × ΣM_p,beams, ΣM_p,beams - M_p,other column)
+
+        `share` is the fraction of the beams' moments that `column` takes while neither column has
+        hinged. The other column's M_p is under its worst load, and is 0 if there is no such column.
+        """
         beyond = sum(self.weakest_M_p(other) for other in self._other_columns(column))
         return column_shear.moment_from_joint(
             beams_M_p=self.beams_M_p, share=share, other_column_M_p=beyond
         )
 
     def seen_from_beam(self) -> BeamEndJoint:
-        """Return the joint's design moments, as the code's rule for a beam's end takes them."""
+        """Return the sums of M_r at the joint in kNm, for the code's rule on a beam's end moment.
+
+        Each column is under the axial load and at the angle that give it the largest M_r.
+        """
         strongest_columns = sum(max(self._all_M_r(column)) for column in self.joint.columns)
         return BeamEndJoint(M_r_beams=self.beams_M_r, M_r_columns=strongest_columns)
 
     def seen_from_column(self, column: Span) -> ColumnEndJoint:
-        """Return the joint's design moments, as the code's rule for a column's end takes them."""
+        """Return the joint's design moments in kNm, for the code's end moment of `column`.
+
+        The columns' M_r are each the least over their axial loads and angles. The fields
+        `probable_beams_either_way` and `least_strength_ratio` take the worse of the two senses of
+        sway.
+        """
         opposite = replace(self, sense=-self.sense)
         return ColumnEndJoint(
             M_r_beams=self.beams_M_r,
@@ -175,7 +231,7 @@ class Sway:
 
 
 def sways_of(building: Building, joint: Joint) -> list[Sway]:
-    """Return a joint in both senses of each direction in which sway meets beams."""
+    """Return a `Sway` of `joint` for both senses of each column axis along which it has beams."""
     sways = []
     for axis in joint.axes:
         sways += [Sway(building, joint, axis, sense) for sense in SENSES]

@@ -1,5 +1,5 @@
-"""One file for each check of a building.
+"""The five checks of a building, with one file for each.
 
-Each gathers what acts on a span or a joint from the frame, and puts it into the formulas of
-`rcrisk.checks`, which `reliability` uses too.
+Each check collects the sections and forces of a span or a joint from the frame, and passes them to
+the formulas in `rcrisk.checks`, which the `reliability` command uses too.
 """

@@ -1,4 +1,4 @@
-"""Whether a beam fails in shear before its ends hinge."""
+"""The check of a building's beams for shear failure before their ends hinge."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -22,7 +22,13 @@ from rcrisk.frame.spans import Joint, Span, cosine
 def _real_shear(
     building: Building, hinges: Sequence[LoadedSection], clear_span: float, gravity_shear: float
 ) -> RealShear:
-    """Return the size of the shear at one end of a beam, once all these hinges have formed."""
+    """Return the absolute shear in kN at one end of a hinged beam, in each sample.
+
+        V = |ΣM_p / clear_span + gravity_shear|
+
+    `hinges` are the sections at the one or two ends that can hinge. `clear_span` is in mm.
+    `gravity_shear` is in kN, and is negative if it acts against the shear of sway.
+    """
     hinge_moments = [building.samples.solved(hinge).M_p for hinge in hinges]
     demand = beam_shear.demand(
         hinge_moments=hinge_moments, clear_span=clear_span, gravity_shear=gravity_shear
@@ -32,7 +38,12 @@ def _real_shear(
 
 
 def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator[EndShear]:
-    """Yield the shear on each end that can hinge, under each of the beam's governing loads."""
+    """Yield the shear check of each end of `beam` that can hinge, under each governing axial load.
+
+    The sway is along the beam's line, whose direction is taken between 0 and 180 degrees from x.
+    `sense` is 1 along that direction, and -1 against it. An end can hinge if the table gives its
+    section and it is not pinned.
+    """
     rules = building.rules(building.edition.beam_shear)
     heading = beam.heading or 0.0
     axis = heading % 180
@@ -48,7 +59,7 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
         ends.append(building.sections.loaded(beam.ends[side], angle))
     cases = load_cases(ends)
 
-    # The code takes the end moments under the load that makes them largest.
+    # The code's end moments are those under the axial load that gives the largest shear.
     V_hinges = 0.0
     for sections in cases:
         probable = [section.probable for section in sections]
@@ -57,7 +68,8 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
     for sections in cases:
         for side, section in zip(sides, sections, strict=True):
             analysis = building.analysed_shears(beam, side)
-            # Gravity relieves the end that sags. If the other cannot hinge, this one has the sum.
+            # Gravity's shear opposes sway's at the sagging end. But if the hogging end cannot
+            # hinge, and so is not checked, the sagging end is checked for the sum of the two.
             gravity_relieves = side != hogging_side and hogging_side in sides
             gravity = -analysis.gravity if gravity_relieves else analysis.gravity
             yield EndShear(
@@ -76,21 +88,27 @@ def _shears_in_one_sense(building: Building, beam: Span, sense: int) -> Iterator
 
 
 class BeamShear(HingeZoneCheck):
-    """The shear in a beam's hinge zones, from its own M_p at both ends and from gravity."""
+    """The check of a beam's hinge zones for the shear from gravity and from M_p at its ends."""
 
     name = "beam_shear"
     end_names = ("left", "right")
 
     def applies_to(self, owner: Span | Joint) -> TypeGuard[Span]:
-        """A member of no known kind is listed under this check, as one that cannot be made."""
+        """Return whether `owner` is a beam, or a span whose kind the table does not give.
+
+        A span of unknown kind is included so that it appears in the results, as not checked.
+        """
         return isinstance(owner, Span) and owner.kind in ("beam", "")
 
     def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
-        """They are those of the edition's rules for beams."""
+        """Return the clauses of `edition` on beam shear by quantity, or None if it has no rule."""
         return edition.beam_shear.clauses if edition.beam_shear else None
 
     def shears(self, building: Building, span: Span) -> list[EndShear]:
-        """A beam is swayed along its own axis."""
+        """Return the shear checks of the ends of the beam `span`, in both senses of sway along it.
+
+        There is a check for each end that can hinge, under each governing axial load.
+        """
         shears: list[EndShear] = []
         for sense in SENSES:
             shears += _shears_in_one_sense(building, span, sense)
@@ -99,7 +117,12 @@ class BeamShear(HingeZoneCheck):
     def missing_data(
         self, building: Building, span: Span, shears: Sequence[EndShear]
     ) -> Iterator[str]:
-        """A beam also needs its gravity shear, or a load and the length that carries it."""
+        """Yield a sentence for each reason why the shear check of the beam `span` is provisional.
+
+        `shears` are the checks of its ends. A blank gravity shear is a reason, unless the config
+        has a `gravity_load` and the length that carries that load is known. So is a further piece
+        within a hinge zone that has fewer hoops than the end.
+        """
         is_blank = any(shear.section.end.piece.forces.gravity_shear is None for shear in shears)
         has_length = span.has_own_length or span.places is not None
         if is_blank and not (building.options.gravity_load is not None and has_length):
@@ -110,7 +133,12 @@ class BeamShear(HingeZoneCheck):
         yield from super().missing_data(building, span, shears)
 
     def find(self, building: Building, owner: Span) -> Finding:
-        """An end of which nothing is known is taken to hinge, so only a pass is then sure."""
+        """Check the beam `owner` in shear, at each end that can hinge and in both senses of sway.
+
+        An end that meets no column or wall, and that the input does not explain, is assumed to
+        hinge. That gives the largest shear, so a beam that passes is safe. A beam that then misses
+        the target or fails the code is marked as not checked, since the end may be pinned or free.
+        """
         finding = super().find(building, owner)
         if owner.unheld and finding.needs_change(building.target):
             finding.reasons.append(

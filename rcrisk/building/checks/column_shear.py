@@ -1,4 +1,4 @@
-"""Whether a column fails in shear before it, or the beams at its ends, hinge."""
+"""The check of a building's columns for shear failure before they, or their beams, hinge."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
@@ -19,33 +19,47 @@ from rcrisk.frame.spans import FOOT, HEAD, Joint, Span, SpanEnd
 
 
 class _JointLimit:
-    """What the joint at one end of a column can put on it, in one sway."""
+    """The limit that a joint's beams put on the moment at one end of a column, in one sway.
+
+    There is no limit, and the column hinges at that end, if the config has `column_moments: own` or
+    if `sway_at` finds no joint that can limit the moment.
+    """
 
     def __init__(self, building: Building, end: SpanEnd, axis: float, sense: int) -> None:
+        """Find the limit at a column's `end`, for sway along `axis` degrees in `sense` ±1."""
         self._column = end.span
-        self._sway = None  # which it stays, where the column takes its own moment
+        self._sway = None  # stays None if the joint does not limit the column's moment
         if building.options.column_moments == "joint":
             self._sway = sway_at(building, end.span.joints[end.side], axis, sense)
         self._design = self._sway.seen_from_column(end.span) if self._sway else None
 
     def design_moment(self, rules: ColumnShearRules, section: LoadedSection) -> float:
-        """Return the code's moment at the column's end."""
+        """Return the moment in kNm that the code assumes at the column's end, for its design shear.
+
+        `section` is the column's section there. If the joint sets no limit, the result is that
+        section's probable moment: M_r times the code's overstrength factor.
+        """
         if self._design is None:
             return section.probable
         return rules.end_moment(section.M_r, section.probable, self._design)
 
     @cached_property
     def real_moment(self) -> np.ndarray | None:
-        """The most that the joint can deliver in each sample, or None if it limits nothing."""
+        """The largest moment in kNm that the joint's beams can put on the column, in each sample.
+
+        It is None if the joint sets no limit.
+        """
         if self._sway is None or self._design is None:
             return None
         return self._sway.moment_on(self._column, self._design.share)
 
 
 def _cases(building: Building, column: Span, axis: float) -> list[tuple[LoadedSection, ...]]:
-    """Return a column's foot and head together, under each governing load.
+    """Return the (foot, head) pairs of sections under which `column` is checked in shear.
 
-    In double curvature the two bend opposite ways. An uneven column is tried both ways round.
+    `axis` is the direction of sway, in degrees from x. There is a pair for each governing axial
+    load. The column is in double curvature, so its ends bend in opposite senses. A column with an
+    asymmetric section gets its pairs both ways round.
     """
     feet = column_sections(building, SpanEnd(column, FOOT), axis)
     heads = column_sections(building, SpanEnd(column, HEAD), axis)
@@ -58,19 +72,28 @@ def _cases(building: Building, column: Span, axis: float) -> list[tuple[LoadedSe
 def _shears_in_one_sway(
     building: Building, column: Span, axis: float, sense: int
 ) -> Iterator[EndShear]:
-    """Yield the shear on a column's head and on its foot, under each of its governing loads."""
+    """Yield the shear checks of the head and the foot of `column`, under each governing axial load.
+
+    `axis` is the direction of sway in degrees from x, and `sense` is 1 along it or -1 against it.
+    The foot is left out if the column is one piece with the same section and load at both ends.
+    """
     rules = building.rules(building.edition.column_shear)
     at_foot = _JointLimit(building, SpanEnd(column, FOOT), axis, sense)
     at_head = _JointLimit(building, SpanEnd(column, HEAD), axis, sense)
     cases = _cases(building, column, axis)
 
-    # The code takes the end moments under the load that makes them largest, and V_c under each.
+    # The code's end moments are those under the axial load that gives the largest shear. That shear
+    # is then checked against the strength under each load, since the concrete's V_c depends on it.
     V_hinges = 0.0
     for foot, head in cases:
         moments = [at_foot.design_moment(rules, foot), at_head.design_moment(rules, head)]
         V_hinges = max(V_hinges, sway_shear(moments, column.length))
 
     def real_shear(foot: LoadedSection, head: LoadedSection) -> RealShear:
+        """Return the column's shear in kN in each sample: V = (M_foot + M_head) / clear height.
+
+        Each moment is the lesser of that end's M_p and any limit from its joint.
+        """
         foot_M_p = building.samples.solved(foot).M_p
         head_M_p = building.samples.solved(head).M_p
         demand = column_shear.demand(
@@ -83,7 +106,7 @@ def _shears_in_one_sway(
     for foot, head in cases:
         sections = {HEAD: head, FOOT: foot}
         if foot.member is head.member and len(column.pieces) == 1:
-            del sections[FOOT]  # it would give the same as the head
+            del sections[FOOT]  # its check would be identical to the head's
         for side, section in sections.items():
             yield EndShear(
                 building=building,
@@ -101,21 +124,27 @@ def _shears_in_one_sway(
 
 
 class ColumnShear(HingeZoneCheck):
-    """The shear in a column's hinge zones, from its own M_p or from what its joints deliver."""
+    """The check of a column's hinge zones for the shear from its end moments in sway.
+
+    Each end moment is the column's M_p, or the moment that the joint's beams can apply if less.
+    """
 
     name = "column_shear"
     end_names = ("foot", "head")
 
     def applies_to(self, owner: Span | Joint) -> TypeGuard[Span]:
-        """It applies to every column."""
+        """Return whether `owner` is a column, since every column is checked in shear."""
         return isinstance(owner, Span) and owner.kind == "column"
 
     def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
-        """They are those of the edition's rules for columns."""
+        """Return the clauses of `edition` on column shear by quantity, or None if it has none."""
         return edition.column_shear.clauses if edition.column_shear else None
 
     def shears(self, building: Building, span: Span) -> list[EndShear]:
-        """A column is swayed along each of its sides, one at a time."""
+        """Return the shear checks of the ends of the column `span`, under each governing load.
+
+        The column is swayed in both senses along each axis of its section, one axis at a time.
+        """
         shears: list[EndShear] = []
         for axis in span.axes:
             for sense in SENSES:

@@ -1,4 +1,7 @@
-"""Whether a joint fails in shear before its beams hinge. Units are mm and kN."""
+"""The check of a building's beam-column joints for shear failure before their beams hinge.
+
+Units are mm, kN and kNm. A direction of sway, or axis, is in degrees from x in plan.
+"""
 
 import math
 from bisect import bisect_left
@@ -22,14 +25,19 @@ from rcrisk.frame.spans import FOOT, HEAD, Arm, BentArm, Joint, Span
 from rcrisk.members.as_built import AsBuilt
 from rcrisk.members.web import confines, panel_of, yield_force
 
-# A beam whose cosine to a direction is above this meets the face of the joint that looks that way.
+# A beam frames into a face of the joint if the cosine between the beam and that face's normal is
+# above this. The angle is just over 45 degrees, so a diagonal beam counts for both faces.
 _FACING = math.cos(math.radians(45.5))
-# The multipliers on a joint's strength among which one is sought that would do: 1, 1.05, ... 100.
+# The factors on a joint's strength that `strength_multiplier` searches: 1, 1.05, ... 100.
 _MULTIPLIERS = (np.arange(20, 2001) / 20).tolist()
 
 
 def analysed_column_shear(joint: Joint) -> float | None:
-    """Return the lesser of the shears in a joint's columns, of those that the analysis gives."""
+    """Return the lesser shear in kN of the columns of `joint`, from the designer's analysis.
+
+    A column's shear is its V_d, or else its V_E plus its gravity shear. A column that has neither
+    V_d nor V_E is ignored, and the result is None if that leaves no column.
+    """
     shears = []
     for column in joint.columns:
         forces = column.end.piece.forces
@@ -41,26 +49,33 @@ def analysed_column_shear(joint: Joint) -> float | None:
 
 
 def _beam_width(building: Building, arm: Arm) -> float:
-    """Return the width of a beam's web at the joint."""
+    """Return the web width in mm of the beam `arm`, at its end at the joint."""
     return building.sections.member(arm.end).layout.width
 
 
 def _eccentricity(joint: Joint, arm: Arm) -> float:
-    """Return how far a beam's axis passes from the column's: as given, or from the coordinates."""
+    """Return the distance in plan between the axes of the beam `arm` and its joint's column, in mm.
+
+    It is the absolute value of the table's `eccentricity`, if that is given. Otherwise it comes
+    from the coordinates of the beam and the column below, and is 0 if either has no coordinates.
+    """
     if arm.end.piece.eccentricity is not None:
         return abs(arm.end.piece.eccentricity)
     if not (arm.span.places and joint.below and joint.below.places):
         return 0.0
     offset = arm.span.places[arm.side].in_plan - joint.below.places[HEAD].in_plan
     heading = math.radians(arm.heading)
+    # `offset` is x + iy. This is its component at right angles to the beam.
     return abs(offset.imag * math.cos(heading) - offset.real * math.sin(heading))
 
 
 def _storey_height(building: Building, joint: Joint, axis: float) -> float:
-    """Return the mean height of the storeys below and above a joint, from node to node.
+    """Return the mean height in mm of the storeys below and above `joint`, from node to node.
 
-    Each goes on past any joint that is no floor for sway along this axis. A column that has no
-    coordinates is as high as its clear length and the joint's deepest beam.
+    Each storey is measured along the column to the next floor, past any stair landing and any joint
+    with no beams along `axis`, the direction of sway in degrees. A column without coordinates
+    counts as its clear length plus the depth of the deepest beam at `joint`. The joint must have a
+    column both below and above.
     """
     deepest_beam = max(building.sections.member(arm.end).layout.height for arm in joint.arms)
     total = 0.0
@@ -71,17 +86,29 @@ def _storey_height(building: Building, joint: Joint, axis: float) -> float:
 
 
 def _facing(beams: list[BentArm]) -> list[BentArm]:
-    """Return the beams that meet the two faces of the joint that look along their sway."""
+    """Return those of a joint's `beams` that lie within about 45 degrees of the line of sway.
+
+    These frame into the two faces of the joint that are perpendicular to the sway.
+    """
     return [beam for beam in beams if abs(beam.cosine) > _FACING]
 
 
 def _are_on_both_faces(beams: list[BentArm]) -> bool:
-    """Return whether one of these beams lies ahead of the joint, and another behind it."""
+    """Return whether `beams` meet their joint from both sides, along the line of sway."""
     return any(beam.cosine > 0 for beam in beams) and any(beam.cosine < 0 for beam in beams)
 
 
 def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection) -> JointPanel:
-    """Return the joint as it is drawn, for sway along an axis. Raises KeyProblem."""
+    """Return the nominal sizes, concrete, confinement and axial load of `joint`, for its strength.
+
+    `axis` is the direction of sway in degrees, and `column` is the section of the column below,
+    bent that way. The panel takes the least width and the largest eccentricity among the beams
+    along `axis`. Its axial load is the largest in the column above, or 0 if there is no such
+    column.
+
+    Raises KeyProblem if a beam's axis lies outside the column, or if the column's shape has no
+    check in shear.
+    """
     beams = joint.beams_along(axis)
     beams = _facing(beams) or beams
     panel = panel_of(
@@ -90,11 +117,11 @@ def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection)
         eccentricity=max(_eccentricity(joint, beam.arm) for beam in beams),
         interior=_are_on_both_faces(beams),
         continuous=joint.above is not None,
-        confined_across=False,  # which needs the panel's depth, and is found next
+        confined_across=False,  # set below, since it depends on the panel's depth
     )
     across = _facing(joint.beams_along(axis + 90))
     wide = [beam for beam in across if confines(_beam_width(building, beam.arm), panel.h_c)]
-    # The load on the joint is that of the column above it, at its largest.
+    # The joint's axial load is the largest at the foot of the column above.
     axial = 0.0
     if joint.above:
         axial = max(load.axial for load in joint.above.ends[FOOT].loads)
@@ -102,9 +129,11 @@ def _panel(building: Building, joint: Joint, axis: float, column: LoadedSection)
 
 
 def _sways_under_each_load(building: Building, joint: Joint) -> Iterator[Sway]:
-    """Yield each sway of a joint, and again with its beams' least loads if those differ.
+    """Yield each direction and sense of sway of `joint`, under the beams' governing axial loads.
 
-    Compression in a beam raises its moment, which relieves the joint, but not its bars' force.
+    Each sway comes with the beams under the loads of largest M_r, and again under their least loads
+    if those differ. The least can govern: compression raises a beam's moment, and so the column
+    shear that relieves the joint, without raising the force in the beam's bars.
     """
     for sway in sways_of(building, joint):
         yield sway
@@ -115,7 +144,7 @@ def _sways_under_each_load(building: Building, joint: Joint) -> Iterator[Sway]:
 
 
 class _PanelShear(NamedTuple):
-    """The shear on a joint in one sway."""
+    """The code's shear check of a joint in one sway, with its demand ratio in each sample."""
 
     situation: Situation
     code: JointCheck
@@ -123,7 +152,15 @@ class _PanelShear(NamedTuple):
 
 
 def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
-    """Return the code's check of a joint in one sway, and its real shear in each sample."""
+    """Return the code's shear check of a joint in `sway`, and its demand over strength per sample.
+
+        V = ΣT - V_column,  V_column = ΣM_beams / storey height
+
+    T is the force in a beam's tension bars, in kN. In a sample, T and M_beams are those at the
+    beams' M_p. In the code's check, T is A_s f_yk times the code's factor, and M_beams are the
+    probable moments. A code that takes V_column from the analysis gets that value if it is less.
+    V_column is 0 if there is no column above.
+    """
     joint = sway.joint
     rules = building.rules(building.edition.joint_shear)
     column = column_sections(building, joint.columns[0], sway.axis)[0].largest
@@ -136,7 +173,7 @@ def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
         real_V_column = joint_shear.column_shear(sway.beams_M_p, height)
     analysed = analysed_column_shear(joint)
     if analysed and rules.takes_analysed_shear:
-        # The table's shear may be that of the other direction, so it is never taken if it is more.
+        # The table's shear may be for the other direction of sway, so it may only lower V_column.
         design_V_column = min(design_V_column, analysed)
     bars = sum(beam.cosine * yield_force(beam.section.member) for beam in sway.beams)
     code = joint_shear.code_check(rules, panel, yield_force=bars, V_column=design_V_column)
@@ -155,20 +192,23 @@ def _panel_shear(building: Building, sway: Sway) -> _PanelShear:
 
 
 class JointShear(BuildingCheck[Joint]):
-    """The shear that the beams' bars put on a joint at M_p, against the joint's strength."""
+    """The check of a beam-column joint for the horizontal shear from its beams' bars at M_p."""
 
     name = "joint_shear"
 
     def applies_to(self, owner: Span | Joint) -> TypeGuard[Joint]:
-        """It applies to every joint."""
+        """Return whether `owner` is a joint, since every joint is checked in shear."""
         return isinstance(owner, Joint)
 
     def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
-        """They are those of the edition's rules for joints."""
+        """Return the clauses of `edition` on joint shear by quantity, or None if it has no rule."""
         return edition.joint_shear.clauses if edition.joint_shear else None
 
     def find(self, building: Building, owner: Joint) -> Finding:
-        """A joint has one draw of the model factor, in all its sways."""
+        """Check the joint `owner` in shear, in each direction and sense in which it has beams.
+
+        In each sample, all the sways have the same value of the strength's model factor.
+        """
         factor_normals = building.samples.model_factor_normals("joint", (owner.name,))
         trials = []
         for sway in _sways_under_each_load(building, owner):
@@ -178,10 +218,15 @@ class JointShear(BuildingCheck[Joint]):
         return Finding.of(self.name, owner, trials, owner.missing)
 
     def strength_multiplier(self, building: Building, owner: Joint) -> float | None:
-        """It is the least that meets both the target and the code in every sway, if any does."""
+        """Return the least factor on the shear strength with which the joint `owner` would pass.
+
+        The joint must meet both the target probability and the code's check, in every sway. The
+        factor is a multiple of 0.05 from 1 to 100. The result is None if even 100 is too little.
+        """
         shears = [_panel_shear(building, sway) for sway in _sways_under_each_load(building, owner)]
 
         def is_enough(multiplier: float) -> bool:
+            """Return whether the joint passes in all sways at `multiplier` times its strength."""
             for shear in shears:
                 probability = building.joint_factor.probability(shear.demand_ratio / multiplier)
                 code_ratio = shear.code.shear.V_e / shear.code.shear.V_r

@@ -1,4 +1,4 @@
-"""Whether a joint's columns hinge before its beams."""
+"""The check of a building's joints for columns that hinge before the beams do."""
 
 from collections.abc import Mapping
 from typing import TypeGuard
@@ -13,20 +13,27 @@ from rcrisk.frame.spans import Joint, Span
 
 
 class StrongColumn(BuildingCheck[Joint]):
-    """The sum of the columns' M_p at a joint, against that of its beams."""
+    """The strong-column check: a joint fails if its columns' M_p sum to no more than its beams'."""
 
     name = "strong_column"
 
     def applies_to(self, owner: Span | Joint) -> TypeGuard[Joint]:
-        """It applies to every joint."""
+        """Return whether `owner` is a joint, since every joint gets the strong-column check."""
         return isinstance(owner, Joint)
 
     def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
-        """They are those of the edition's rule for strong columns."""
+        """Return the strong-column clauses of `edition` by quantity, or None if it has none."""
         return edition.strong_column.clauses if edition.strong_column else None
 
     def find(self, building: Building, owner: Joint) -> Finding:
-        """Each column is under the load that makes it weakest. The lower one's is reported."""
+        """Check that the columns at the joint `owner` are stronger than its beams, in each sway.
+
+            margin = ΣM_p,columns - ΣM_p,beams
+
+        The probability is the fraction of the samples whose margin is not above 0. Each column is
+        under the axial load that makes it weakest, and the load reported is the lower column's. The
+        finding is waived if the code exempts the joint and the config's `waivers` is true.
+        """
         sways = sways_of(building, owner)
         trials = []
         for sway in sways:
@@ -42,6 +49,6 @@ class StrongColumn(BuildingCheck[Joint]):
                 )
             )
         finding = Finding.of(self.name, owner, trials, owner.missing)
-        # A waiver rests on the axial loads alone, and so is the same in every sway.
+        # A waiver depends only on the columns' axial loads, and so is the same in every sway.
         finding.waived = building.options.waivers and sways[0].strong_column_check().is_waived
         return finding

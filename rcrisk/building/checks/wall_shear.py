@@ -1,4 +1,8 @@
-"""Whether one storey of a wall fails in shear before the wall's base hinges."""
+"""The check of each storey of a building's walls for shear failure before the base hinges.
+
+The base is the storey in which the wall hinges. M_d and V_d are the moment and the shear from the
+designer's analysis, and V_e is the code's design shear. Units are mm, kN and kNm.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeGuard
@@ -24,7 +28,10 @@ from rcrisk.members.web import wall_of
 
 
 def horizontal_bars(building: Building, wall: Span) -> Group:
-    """Return the horizontal bars that a wall now has. Raises NotCheckable."""
+    """Return the horizontal bars in each curtain of the wall storey `wall`: as proposed, or drawn.
+
+    Raises NotCheckable if no bars are proposed and the table's could not be read.
+    """
     piece = wall.pieces[0]
     proposed = building.sections.change_of(wall.ends[0]).wall_bars
     if proposed:
@@ -35,7 +42,11 @@ def horizontal_bars(building: Building, wall: Span) -> Group:
 
 
 def _require_forces(wall: Span, whole: WholeWall) -> None:
-    """Raise NotCheckable if a storey, or its wall's base, has a blank that the check needs."""
+    """Raise NotCheckable if an input for the shear check of the wall storey `wall` is missing.
+
+    The storey needs its V_d and its horizontal bars. The base of `whole`, the wall that the storey
+    belongs to, needs a readable section and its M_d.
+    """
     piece = wall.pieces[0]
     blank = []
     if not piece.forces.V_d:
@@ -49,18 +60,22 @@ def _require_forces(wall: Span, whole: WholeWall) -> None:
 
 
 class _LoadCase(NamedTuple):
-    """The forces of one load case on a storey of a wall."""
+    """The analysed forces for one check of a wall's storey: its shears, and the base's moment."""
 
-    base_M_d: float
-    M_d: float  # in this storey; that of the base, if it is not given
-    analysis: AnalysedShears
+    base_M_d: float  # kNm, the moment at the wall's base
+    M_d: float  # kNm, the moment in this storey, or the base's if the table does not give it
+    analysis: AnalysedShears  # kN, the shears in this storey
 
 
 def _load_cases(building: Building, wall: Span, base: Span) -> dict[_LoadCase, str | None]:
-    """Return each pair of a shear in this storey and a moment at the base, with its case's name.
+    """Return the pairs of a shear V_d in the storey `wall` and a moment M_d at its `base` to check.
 
-    V_e grows with V_d / M_d, so the largest of each would not be safe. A shear goes with the moment
-    of its own case. One that has no such partner goes with every moment, and the other way round.
+    Each pair maps to the name of the shear's load case, or to None if that case has no name.
+
+    The design shear grows with V_d / M_d, so pairing the largest V_d with the largest M_d would be
+    unsafe. A shear is therefore paired with the moment of the same load case. A shear whose case
+    has no moment is paired with every moment, and a moment whose case has no shear with every
+    shear.
     """
     largest = building.analysed_shears(wall, 0)
     at_base = base.pieces[0].forces_by_case
@@ -82,8 +97,12 @@ def _load_cases(building: Building, wall: Span, base: Span) -> dict[_LoadCase, s
     return cases
 
 
-def _reaches_higher(building: Building, whole: WholeWall) -> bool:
-    """Return whether M_d / V_d at a wall's base shows, in every case, that it goes on upwards."""
+def _seems_taller(building: Building, whole: WholeWall) -> bool:
+    """Return whether the base forces of the wall `whole` suggest that it is taller than given.
+
+    That is so if the lever arm M_d / V_d is over 1.2 times the wall's height in every load case.
+    The result is False if the base has no V_d or no M_d.
+    """
     cases = _load_cases(building, whole.base, whole.base)
     return bool(cases) and all(
         wall_shear.acts_above_the_top(
@@ -96,7 +115,12 @@ def _reaches_higher(building: Building, whole: WholeWall) -> bool:
 def _missing_data(
     building: Building, wall: Span, whole: WholeWall, M_r: float, l_w: float
 ) -> Iterator[str]:
-    """Yield each reason for which a check is only provisional. `M_r` and `l_w` are the base's."""
+    """Yield a sentence for each reason why the check of the wall storey `wall` is only provisional.
+
+    `whole` is the wall that the storey belongs to. `M_r` is the base's design moment in kNm, and
+    `l_w` is the base's length in plan in mm. The reasons are missing inputs, an M_d above M_r, and
+    a height that is in question where the table gives no `wall_height`.
+    """
     yield from wall.missing
     yield from whole.base.missing
     base = whole.base.pieces[0]
@@ -112,7 +136,7 @@ def _missing_data(
             "in that row.",
             whole.base.label,
         )
-    if _reaches_higher(building, whole):
+    if _seems_taller(building, whole):
         yield say(
             "M_d / V_d is more than the {:.0f} mm that its storeys add up to. If it goes on "
             "upwards, give its wall_height; or check their units.",
@@ -121,22 +145,28 @@ def _missing_data(
 
 
 class WallShear(BuildingCheck[Span]):
-    """The shear in one storey of a wall, raised by the overstrength of the wall's base."""
+    """The check of one storey of a wall for its shear when the wall's base reaches M_p."""
 
     name = "wall_shear"
 
     def applies_to(self, owner: Span | Joint) -> TypeGuard[Span]:
-        """It applies to every storey of every wall."""
+        """Return whether `owner` is a storey of a wall, since each storey is checked in shear."""
         return isinstance(owner, Span) and owner.kind == "wall"
 
     def clauses(self, edition: DesignCode) -> Mapping[str, str] | None:
-        """They are those of the edition's rules for walls."""
+        """Return the clauses of `edition` on wall shear by quantity, or None if it has no rule."""
         return edition.wall_shear.clauses if edition.wall_shear else None
 
     def find(self, building: Building, owner: Span) -> Finding:
-        """A straight wall is the same in both senses of sway.
+        """Check the wall storey `owner` in shear, under each pair of its V_d and the base's M_d.
 
-        The check also rests on the wall's base, whose section no proposal changes.
+        The demand in a sample is V_d times the base's M_p / M_d, amplified for higher modes. The
+        base is under the axial load that gives it the largest M_r. A straight wall is the same in
+        both senses of sway, so both get the same result. Raises NotCheckable if an input is
+        missing.
+
+        The base may lie outside `neighbourhood(owner)`. The cached finding is still valid, since no
+        proposal changes a wall's strength in bending.
         """
         whole = building.frame.whole_walls[owner]
         _require_forces(owner, whole)
