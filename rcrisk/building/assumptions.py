@@ -56,18 +56,25 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
     unheld = [beam for beam in beams if beam.unheld]
     if unheld:
         yield say(
-            "One end of these beams meets no column or wall: {}. They are taken to hinge, which is "
-            "on the safe side for their joints and columns. Mark cantilevers in `pinned`.",
+            "One end of these beams meets no column or wall: {}. That end is assumed to hinge, "
+            "which is on the safe side for the beams' joints and columns. Mark cantilevers in "
+            "`pinned`.",
             _names(unheld),
         )
     blank = sum(any(end.piece.forces.gravity_shear is None for end in beam.ends) for beam in beams)
     load = building.options.gravity_load
     if blank and load is not None:
-        yield say("{} beams have no gravity_shear, and take that of {:g} kN/m.", blank, load)
+        yield say(
+            "{} beams have no gravity_shear, so it is computed from a load of {:g} kN/m.",
+            blank,
+            load,
+        )
     joined = [span for span in spans if len(span.pieces) > 1]
     if joined:
         yield say(
-            "Members that go straight on between joints are checked as one: {}.", _names(joined)
+            "Members that continue in a straight line between joints are checked as one member: "
+            "{}.",
+            _names(joined),
         )
     squat = [span for span in spans if span.kind != "wall" and _is_squat(building, span)]
     if squat:
@@ -133,23 +140,23 @@ def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
     unnamed = [span for span in spans if not span.storey and any(span.joints)]
     if unnamed:
         yield say(
-            "These members have no storey, and count as one: {}. Storey mechanisms and the "
-            "materials' correlations need it.",
+            "These members have no storey, and count as one storey: {}. Fill in storey: storey "
+            "mechanisms and the materials' correlations need it.",
             _names(unnamed),
         )
     too_long = [span for span in spans if _runs_to_centres(span)]
     if too_long:
         yield say(
-            "The length of these members is the distance between their nodes: {}. It should be the "
-            "clear one, or their shear comes out too low.",
+            "The length of these members is the distance between their nodes: {}. Give the clear "
+            "length, or their shear comes out too low.",
             _names(too_long),
         )
     columns = [span for span in spans if span.kind == "column" and not span.missing]
     with_one_load = [column for column in columns if _has_one_axial_load(column)]
     if with_one_load:
         yield say(
-            "These columns have one axial load: {}. Give each its least and its largest with the "
-            "earthquake, in a row for each case.",
+            "These columns have only one axial load: {}. Give each column its smallest and its "
+            "largest load with the earthquake, in a row for each case.",
             _names(with_one_load),
         )
 
@@ -191,8 +198,8 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
     small = [finding.owner for finding in findings if _has_small_V_E(building, finding)]
     if small:
         yield say(
-            "V_E is under a tenth of the hinges' shear, and the code's V_e rests on it, in: {}. "
-            "Does it cover the earthquakes in both directions?",
+            "V_E is under a tenth of the hinges' shear, and governs the code's V_e, in: {}. Check "
+            "that V_E covers the earthquakes in both directions.",
             _names(small),
         )
     relieved = [
@@ -200,9 +207,9 @@ def _about_the_shears(building: Building, findings: Sequence[Finding]) -> Iterat
     ]
     if relieved:
         yield say(
-            "These joints pass the code only by their column's shear, which is taken from the "
-            "beams' moments: {}. The code takes that of the analysis, which is usually less. Give "
-            "V_d.",
+            "These joints pass the code only because of their column's shear, which is taken from "
+            "the beams' moments: {}. The code takes the shear from the analysis, which is usually "
+            "less. Give V_d.",
             _names(relieved),
         )
 
@@ -234,16 +241,16 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
 
     if squat:
         yield say(
-            "These walls are taken to be at most twice as tall as they are long: {}. If one goes "
-            "on upwards under another name, give its wall_height.",
+            "These walls are assumed to be at most twice as tall as they are long: {}. If a wall "
+            "continues upwards under another name, give its wall_height.",
             _names(squat),
         )
     for warning, walls in by_code_warning.items():
         yield say("{}: {}", _names(walls), warning)
     if strong:
         yield say(
-            "At the base of these walls M_r is over {:g} times M_d, so it may never yield: {}. The "
-            "probability is given that it does.",
+            "At the base of these walls M_r is over {:g} times M_d, so the base may never yield: "
+            "{}. The probability assumes that the base yields.",
             wall_shear.SELDOM_YIELDS,
             _names(strong),
         )
@@ -271,8 +278,9 @@ def assumptions(building: Building, findings: Sequence[Finding]) -> Iterator[str
             of_weaker_concrete.append(joint)
     if of_weaker_concrete:
         yield say(
-            "A joint is taken to be of its column's concrete, though its beams' is weaker, at: {}. "
-            "If it is cast with the floor, its strength is overrated.",
+            "These joints are assumed to be of their column's concrete, although their beams' "
+            "concrete is weaker: {}. If a joint is cast with the floor, its strength is "
+            "overestimated.",
             _names(of_weaker_concrete),
         )
 

@@ -63,9 +63,14 @@ class Checker:
         """
         edition = self.building.edition
         if check.clauses(edition) is None:
-            return say("rcrisk has no rule of {} for this, and borrows none.", edition.name)
+            return say(
+                "rcrisk has no rule of {} for this check, and does not use another code's rule.",
+                edition.name,
+            )
         if isinstance(owner, Span) and owner.is_secondary:
-            return say("No column or wall restrains either of its ends, so sway gives it no hinge.")
+            return say(
+                "No column or wall restrains either end of the beam, so sway forms no hinge in it."
+            )
         return owner.problem
 
     def _make(self, check: BuildingCheck, owner: Span | Joint) -> Finding:

@@ -26,6 +26,7 @@ from rcrisk.codes.capacity_rules import HingeShearRules
 from rcrisk.codes.quantities import AnalysedShears, Web
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
+from rcrisk.members.member import Member
 
 
 class RealShear(NamedTuple):
@@ -132,6 +133,17 @@ def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) ->
     return sway
 
 
+def hinge_zone_length(building: Building, span: Span, member: Member) -> float:
+    """Return the length in mm of the hinge zone at an end of `span` whose section is `member`.
+
+    It follows from a beam's depth, or from a column's larger side, whichever way that is bent.
+    """
+    depth = member.layout.height
+    if span.kind == "column":
+        depth = max(depth, member.layout.width)
+    return building.edition.detailing.hinge_zone_length(span.kind, depth, span.length)
+
+
 def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) -> Iterator[Piece]:
     """Yield the pieces of `span` that start in an end's hinge zone, with fewer hoops than that end.
 
@@ -139,7 +151,7 @@ def _pieces_with_fewer_hoops(building: Building, span: Span, shear: EndShear) ->
     span whose next piece has a smaller A_sw / s. A piece may be yielded twice.
     """
     pieces = span.pieces[::-1] if shear.side else span.pieces
-    zone = building.edition.detailing.hinge_zone_length(span.kind, shear.web.h, span.length)
+    zone = hinge_zone_length(building, span, shear.section.member)
     distance = pieces[0].length
     for piece in pieces[1:]:
         if distance >= zone:
@@ -170,7 +182,10 @@ class HingeZoneCheck(BuildingCheck[Span]):
         """
         for shear in shears:
             for piece in _pieces_with_fewer_hoops(building, span, shear):
-                yield say("Within its hinge zone, {} has fewer hoops than its end.", piece.name)
+                yield say(
+                    "{} begins within the hinge zone, but has fewer hoops than the member's end.",
+                    piece.name,
+                )
 
     def find(self, building: Building, owner: Span) -> Finding:
         """Check the beam or column `owner` in shear, at each end, in each sway and under each load.

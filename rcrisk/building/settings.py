@@ -16,11 +16,14 @@ Diameters = list[Annotated[float, Measured(q.BAR)]]
 
 
 class MemberCorrelation(Block):
-    """The correlations between two members' materials. Concrete is `within` a batch if the two are
-    of one storey, and steel if they also have one size of bar.
+    """The correlations between the random variables of any two members of a building.
 
-    Those of steel are after the JCSS model code, those of concrete are assumed, and that of the
-    shear model factors is the one measured between the specimens of one programme.
+    `concrete_within` applies to two members of one storey, and `steel_within` to two that also have
+    one size of bar. Other pairs take `concrete_otherwise` and `steel_otherwise`. The defaults for
+    steel follow the JCSS model code, and those for concrete are assumed.
+
+    `shear_model_factor` is the correlation of two members' model factors in shear. Its default was
+    measured between specimens of the same series of laboratory tests.
     """
 
     steel_within: Correlation = 0.9
@@ -44,7 +47,9 @@ class MemberCorrelation(Block):
         for material in ("steel", "concrete"):
             within, otherwise = self.of(material)
             if within < otherwise:
-                advice = f"is above {material}_within, {within:g}. Give one that is not."
+                advice = (
+                    f"is above {material}_within, {within:g}. Give a value no larger than that."
+                )
                 raise KeyProblem(f"{material}_otherwise", advice)
         return self
 

@@ -53,6 +53,11 @@ class _FullColumn(NamedTuple):
     foot: SpanEnd
     head: SpanEnd
 
+    @property
+    def height(self) -> float:
+        """The sum of the clear lengths of the column's spans, in mm."""
+        return sum(part.length for part in self.foot.span.up_to_floor(HEAD))
+
 
 def _full_columns(columns: Sequence[Span]) -> list[_FullColumn]:
     """Join the column spans of one storey into floor-to-floor columns, and leave out the stubs.
@@ -97,8 +102,8 @@ def _passing_share(
     """Return TBDY's alpha (7.3.6): the fraction of a storey's shear that its sound columns carry.
 
     A column is sound if the joints at its ends pass the code's strong-column check, or if it is
-    lightly loaded. The shear is divided among `columns` in proportion to their gross EI / L³, taken
-    from each column's top span.
+    lightly loaded. The shear is divided among `columns` in proportion to their gross EI / L³, with
+    the EI of each column's head, and its clear height L from floor to floor.
 
     `sways` has the joint at each column end that meets beams, for sway in `direction`, in degrees
     from x. The result is None if the design code has no such rule.
@@ -112,7 +117,7 @@ def _passing_share(
         is_strong = all(sways[end].strong_column_check().passes for end in column if end in sways)
         is_light = loads.largest.member.settings.axial_ratio <= exemption.light_axial_ratio
         passing.append(is_strong or is_light)
-        stiffnesses.append(loads.least.member.gross_stiffness / column.head.span.length**3)
+        stiffnesses.append(loads.least.member.gross_stiffness / column.height**3)
     return float(np.average(passing, weights=stiffnesses))
 
 
@@ -185,7 +190,7 @@ def _why_unknown(checker: Checker, name: str, spans: Sequence[Span]) -> str | No
     for column in columns:
         joints += [joint for joint in column.joints if joint and joint.below]
     if not name and any(joint.above for joint in joints):
-        return say("The storey of its columns is blank. Fill that in.")
+        return say("The storey of some columns is blank. Fill in storey.")
 
     labels = []
     for span in spans:
@@ -193,12 +198,14 @@ def _why_unknown(checker: Checker, name: str, spans: Sequence[Span]) -> str | No
             labels.append(span.label)
     labels += [column.label for column in columns if column.problem or column.missing]
     if labels:
-        return say("It rests on {}, which lacks data.", listed(dict.fromkeys(labels), 5))
+        return say(
+            "This check depends on {}, whose data are incomplete.", listed(dict.fromkeys(labels), 5)
+        )
     strong_column = CHECKS[StrongColumn.name]
     unchecked = [joint.label for joint in joints if checker.find(strong_column, joint).reasons]
     if unchecked:
         names = listed(dict.fromkeys(unchecked), 5)
-        return say("It rests on joints whose columns could not be checked: {}.", names)
+        return say("This check depends on joints whose columns could not be checked: {}.", names)
     return None
 
 
@@ -216,7 +223,7 @@ def _storey_finding(checker: Checker, name: str, spans: Sequence[Span]) -> Store
         except Overloaded as error:
             reason = error.reason
     if not (mechanisms or reason):
-        reason = say("No beams meet its columns.")
+        reason = say("No beams meet the storey's columns.")
     return StoreyFinding(
         name=name,
         columns=len(columns),

@@ -127,7 +127,7 @@ class BeamShear(HingeZoneCheck):
         has_length = span.has_own_length or span.places is not None
         if is_blank and not (building.options.gravity_load is not None and has_length):
             yield say(
-                "Its gravity_shear is blank. Fill that in, import with --gravity, or set "
+                "The beam's gravity_shear is blank. Fill it in, import with --gravity, or set "
                 "building.gravity_load."
             )
         yield from super().missing_data(building, span, shears)
@@ -143,9 +143,9 @@ class BeamShear(HingeZoneCheck):
         if owner.unheld and finding.needs_change(building.target):
             finding.reasons.append(
                 say(
-                    "One of its ends meets no column or wall, and it misses if that end hinges. "
-                    "Say in `pinned` if it is released or a cantilever, or set "
-                    "building.unheld_ends."
+                    "One end of the beam meets no column or wall, and the beam fails the check if "
+                    "that end hinges. If the end is released or the beam is a cantilever, say so "
+                    "in `pinned`; or set building.unheld_ends."
                 )
             )
         return finding

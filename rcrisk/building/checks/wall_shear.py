@@ -54,9 +54,11 @@ def _require_forces(wall: Span, whole: WholeWall) -> None:
     if not (piece.horizontal_bars or piece.horizontal_bars_problem):
         blank.append("horizontal_bars")
     if blank:
-        raise NotCheckable(say("It has no {}. Fill that in.", listed(blank)))
+        raise NotCheckable(say("The wall has no {}. Fill that in.", listed(blank)))
     if whole.base.problem or not whole.base.pieces[0].forces.M_d:
-        raise NotCheckable(say("Its base, {}, needs its bars and its M_d.", whole.base.label))
+        raise NotCheckable(
+            say("The wall's base, {}, needs its bars and its M_d.", whole.base.label)
+        )
 
 
 class _LoadCase(NamedTuple):
@@ -126,20 +128,22 @@ def _missing_data(
     base = whole.base.pieces[0]
     if wall_shear.is_too_weak_in_bending(M_d=base.forces.M_d or 0.0, M_r=M_r):
         yield say(
-            "At its base, M_d is above the M_r of {:.0f} kNm. Check its unit, or add bars.", M_r
+            "At the wall's base, M_d is above the M_r of {:.0f} kNm. Check the unit of M_d, or "
+            "add bars.",
+            M_r,
         )
     if base.wall_height is not None:
         return
     if whole.height <= wall_shear.SQUAT * l_w < whole.height + whole.height_below:
         yield say(
-            "Its M_d is largest at {}, and only from there up is it squat. Give its wall_height "
-            "in that row.",
+            "The wall's M_d is largest at {}, and the wall is squat only if its height is "
+            "measured from there. Give its wall_height in that row.",
             whole.base.label,
         )
     if _seems_taller(building, whole):
         yield say(
-            "M_d / V_d is more than the {:.0f} mm that its storeys add up to. If it goes on "
-            "upwards, give its wall_height; or check their units.",
+            "M_d / V_d is more than the {:.0f} mm that the wall's storeys add up to. If the wall "
+            "continues upwards, give its wall_height; otherwise check the units of M_d and V_d.",
             whole.height,
         )
 
@@ -161,9 +165,12 @@ class WallShear(BuildingCheck[Span]):
         """Check the wall storey `owner` in shear, under each pair of its V_d and the base's M_d.
 
         The demand in a sample is V_d times the base's M_p / M_d, amplified for higher modes. The
-        base is under the axial load that gives it the largest M_r. A straight wall is the same in
-        both senses of sway, so both get the same result. Raises NotCheckable if an input is
-        missing.
+        code's check has the base under the axial load that gives it the largest M_r. The samples
+        have it under the largest load if that gives a larger mean M_p, since the balance point of
+        real concrete lies above the design's.
+
+        A straight wall is the same in both senses of sway, so both get the same result. Raises
+        NotCheckable if an input is missing.
 
         The base may lie outside `neighbourhood(owner)`. The cached finding is still valid, since no
         proposal changes a wall's strength in bending.
@@ -172,12 +179,15 @@ class WallShear(BuildingCheck[Span]):
         _require_forces(owner, whole)
         rules = building.rules(building.edition.wall_shear)
         section = building.sections.loaded(owner.ends[0], SAGGING).strongest
-        base = building.sections.loaded(whole.base.ends[0], SAGGING).strongest
+        base_loads = building.sections.loaded(whole.base.ends[0], SAGGING)
+        base = base_loads.strongest
         drawn = wall_of(section.member, horizontal_bars(building, owner), whole.height)
         base_web = drawn._replace(l_w=base.member.layout.height)
         system = building.options.system(whole.storeys)
         modes = building.options.modes(rules, base_web, system)
-        M_p = building.samples.solved(base).M_p
+        solved = building.samples.solved
+        real_base = max(base, base_loads.largest, key=lambda loaded: solved(loaded).mean_M_p)
+        M_p = solved(real_base).M_p
         values = building.samples.values(section)
         factor_normals = building.samples.model_factor_normals("wall", identity(owner.pieces[0]))
 
@@ -205,7 +215,7 @@ class WallShear(BuildingCheck[Span]):
                     direction=(owner.heading or 0.0) % 180,
                     sense=sense,
                     case=case_name,
-                    axial=base.load.axial,
+                    axial=real_base.load.axial,
                 )
                 trials.append(Trial(situation=situation, code=code, failures=failures))
         reasons = _missing_data(building, owner, whole, base.M_r, base_web.l_w)

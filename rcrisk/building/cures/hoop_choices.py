@@ -12,6 +12,7 @@ from rcrisk.building.cures.choices import (
     hoop_sizes_from,
     spacings_between,
 )
+from rcrisk.building.hinge_zones import hinge_zone_length
 from rcrisk.frame.spans import Span
 from rcrisk.geometry.shape import DrawnCage
 from rcrisk.members.code_detailing import hoop_cage
@@ -53,10 +54,7 @@ def hoop_steel(building: Building, span: Span) -> Steel:
     members = [building.sections.member(end) for end in span.ends if end.section]
     kg = 0.0
     for member in members:
-        depth = member.layout.height
-        if span.kind == "column":
-            depth = max(depth, member.layout.width)
-        zone = building.edition.detailing.hinge_zone_length(span.kind, depth, span.length)
+        zone = hinge_zone_length(building, span, member)
         kg += min(zone, span.length / 2) * _kg_per_mm(HoopSet.of(member), _cage(member))
     descriptions = dict.fromkeys(str(HoopSet.of(member)) for member in members)
     return Steel(description=" | ".join(descriptions), kg=kg)
