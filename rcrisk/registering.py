@@ -54,8 +54,8 @@ def _check_name(name: object, taken: Sequence[str], reusable: Sequence[str]) -> 
     """
     if not (isinstance(name, str) and _NAME.fullmatch(name)):
         raise InputError(
-            f"{shown(name)} is no name. Use up to 40 letters, digits and underscores, beginning "
-            "with a letter."
+            f"{shown(name)} is not a valid name. Use up to 40 letters, digits and underscores, "
+            "beginning with a letter."
         )
     rivals = list(taken) + [existing for existing in reusable if existing != name]
     for rival in rivals:
@@ -139,7 +139,8 @@ def _prepare_concrete(
         raise InputError("eps_spall must be a strain from 0.002 to 0.02.")
     if not _is_range_of_strengths(tested):
         raise InputError(
-            "tested must be the least and the greatest strength that the law rests on, in MPa."
+            "tested must be the least and the greatest strength in the tests behind the law, in "
+            "MPa."
         )
     if coefficients is None:
         coefficients = {}
@@ -194,7 +195,7 @@ def _check_parts(parts: Mapping[str, object], prepare: Callable) -> None:
     names = [keyword.name for keyword in keywords]
     for key, value in parts.items():
         if key not in names:
-            raise InputError(f"it takes no '{key}'. {suggest(key, names)}")
+            raise InputError(f"there is no argument '{key}'. {suggest(key, names)}")
         if key in _TEXT_PARTS and not (isinstance(value, str) and value.strip()):
             raise InputError(f"{key} must be some text.")
     for keyword in keywords:

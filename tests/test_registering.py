@@ -104,7 +104,7 @@ STATE = {"g": lambda x, section: section.M_p, "event": "x"}
     [
         ("stel", "a", STEEL, "Did you mean 'steel'"),
         ("steel", "TBDY", STEEL, "'tbdy' is taken"),
-        ("steel", "my law", STEEL, "is no name"),
+        ("steel", "my law", STEEL, "is not a valid name"),
         ("steel", "a", {"stress": outside.hardening}, "source is missing"),
         ("steel", "a", STEEL | {"sorce": "x"}, "Did you mean 'source'"),
         ("steel", "a", STEEL | {"stress": lambda e, bar: math.exp(e)}, "steel 'a'"),
@@ -201,7 +201,9 @@ def test_a_core_must_end_at_its_ultimate_strain():
     with pytest.raises(rcrisk.InputError, match="core's breaks must be positive and in order"):
         warnings_of({"concrete.model": "own"})
     register(lambda right: right[:1])
-    assert "Check that its last break is the ultimate" in warnings_of({"concrete.model": "own"})
+    assert "Check that the law's last break is the ultimate" in warnings_of(
+        {"concrete.model": "own"}
+    )
 
 
 @pytest.mark.slow
@@ -222,7 +224,7 @@ def test_a_new_shape_is_drawn_and_checked_from_its_regions():
     drawing = describe(rcrisk.load(outside.CONFIG))["drawing"]
     half = [(150, 0), (150, 450), (350, 450), (350, 600)]
     assert SHAPES["footing_beam"].drawn_outline(drawing) == half
-    with pytest.raises(rcrisk.InputError, match="core reaches outside its concrete"):
+    with pytest.raises(rcrisk.InputError, match="core reaches outside the concrete"):
         rcrisk.load(outside.CONFIG, {"section.foot_width": 200})
 
 
@@ -243,7 +245,7 @@ def test_the_fit_follows_the_law_and_says_where_it_ends():
 
     follows()
     warnings = rcrisk.analyse_section(config).summary()["warnings"]
-    assert any("continued past its range" in line for line in warnings)
+    assert any("extended past their range" in line for line in warnings)
 
 
 @pytest.mark.slow

@@ -275,7 +275,7 @@ class _Builder:
         except UnicodeDecodeError:
             raise InputError(
                 f"{self._line(event)}: {shown(event.value)} holds half of a surrogate pair, which "
-                "is no letter. Remove that escape, or type the letter itself."
+                "is not a character. Remove that escape, or type the character itself."
             ) from None
 
     def _count(self, event: Any, values: int) -> None:
@@ -376,8 +376,8 @@ def parse(text: str, name: str, folder: Path = Path()) -> Document:
         raise
     except (ValueError, OverflowError):  # from `chr`, in the scanner
         raise InputError(
-            f"{name}: a \\U escape in double quotes stands for no letter. Use single quotes for "
-            "text with backslashes."
+            f"{name}: a \\U escape in double quotes is not a valid character. Use single quotes "
+            "for text with backslashes."
         ) from None
     return Document(data=data, name=name, folder=folder, places=builder.places)
 

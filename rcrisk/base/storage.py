@@ -154,7 +154,10 @@ class Stage:
         targets = [self._folder / name for name in self.written]
         for target in targets:
             if target.is_dir():
-                raise Blocked(f"{target} is a folder, where a file is to go. Rename it.")
+                raise Blocked(
+                    f"{target} is a folder, but rcrisk must write a file of that name. Rename the "
+                    "folder."
+                )
 
         leaving = {move.source: move.target for move in first}
         replaced = [path for path in targets if path not in leaving and os.path.lexists(path)]
@@ -203,9 +206,9 @@ class Stage:
         if stuck:
             self.holds_earlier_files = True
             raise RunError(
-                f"{self._folder}: the results could not be replaced, nor {', '.join(stuck)} put "
-                f"back. What is missing is in {self._hidden_folder}. Close what uses them, and "
-                "run again."
+                f"{self._folder}: the results could not be replaced, and {', '.join(stuck)} could "
+                f"not be put back. The missing files are in {self._hidden_folder}. Close any "
+                "program that uses them, and run again."
             )
 
     def divert(self, name: str) -> Path:
@@ -239,8 +242,8 @@ def staging(folder: Path) -> Iterator[Stage]:
         is_full = error.errno in _OUT_OF_SPACE
         remedy = "Free some space" if is_full else "Check that you may write there"
         raise RunError(
-            f"{folder}: the files could not be written ({error.strerror or error}). Those that "
-            f"were there are whole. {remedy}, or choose another --out."
+            f"{folder}: the files could not be written ({error.strerror or error}). The earlier "
+            f"files are unchanged. {remedy}, or choose another --out."
         ) from None
 
 

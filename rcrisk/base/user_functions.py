@@ -84,7 +84,9 @@ def _fingerprint(subject: str, trial: Trial) -> str:
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
     except Exception as error:
-        raise InputError(f"{subject}: a trial call raised {error!r}. Mend the function.") from error
+        raise InputError(
+            f"{subject}: a trial call raised {error!r}. Correct the function."
+        ) from error
     digest = hashlib.sha256(traced.pretty_print(custom_pp_eqn_rules=False).encode())
     for constant in traced.consts:
         digest.update(np.asarray(constant).tobytes())
@@ -119,6 +121,6 @@ def refuse_changed() -> None:
     for subject, watched in _watched.items():
         if _fingerprint(subject, watched.trial) != watched.fingerprint:
             raise InputError(
-                f"{subject}: a value that it reads from outside has changed since it was "
-                "registered. Register it again."
+                f"{subject}: the function reads an outside value, such as a global, that has "
+                "changed since it was registered. Register it again."
             )

@@ -39,7 +39,7 @@ def refuse_unused(
     used = rules.optional_inputs if rules else ()
     for key in keys:
         if key not in used:
-            options.refuse(key, why=f"{code_name} has no rule that takes it")
+            options.refuse(key, why=f"{code_name} has no rule that uses this key")
 
 
 class ShearModel(Block):
@@ -92,23 +92,24 @@ class ShearModel(Block):
             ductility = self.ductility_demand or biskinis.DUCTILITY
             if has_measured_factor and ductility < biskinis.DUCTILITY:
                 yield say(
-                    "The default shear_model_factor was measured at a ductility of 6. At the lower "
-                    "ones at which the tests failed its mean is {:g}, so this strength may be too "
-                    "high.",
+                    "The default shear_model_factor was measured at a ductility of 6. At the "
+                    "lower ductilities at which the test specimens failed, its mean is {:g}, so "
+                    "this shear strength may be too high.",
                     biskinis.BIAS_AT_FAILURE,
                 )
             return
         if self.shear_model_factor == JCSS_FACTOR:
             yield say(
-                "JCSS's model factor of 1.4 is for static loads, and may overrate a hinge in "
-                "cycles. `shear_model: biskinis`, with no shear_model_factor, has a measured one."
+                "JCSS's model factor of 1.4 is for static loads, and may overestimate a hinge's "
+                "shear strength under cyclic loads. For a factor measured in tests, set "
+                "`shear_model: biskinis` and leave out shear_model_factor."
             )
         if has_measured_factor:
             yield say(
                 "This shear_model_factor was measured for Biskinis's strength, not the code's."
             )
         if self.ductility_demand:
-            yield say("The code's shear strength takes no notice of ductility_demand.")
+            yield say("The code's shear strength does not depend on ductility_demand.")
 
 
 class WallOptions(Block):
@@ -126,7 +127,9 @@ class WallOptions(Block):
 
         `code_name` is for the message.
         """
-        self.require(*rules.required_inputs, why=f"{code_name} amplifies a wall's shear by it")
+        self.require(
+            *rules.required_inputs, why=f"{code_name} needs this key to amplify a wall's shear"
+        )
         keys = ("coupled", "q", "spectral_ratio", "walls_alone")
         not_required = [key for key in keys if key not in rules.required_inputs]
         refuse_unused(self, not_required, code_name, rules)

@@ -92,7 +92,7 @@ def _run_worker() -> int:
         status = worker.wait()
     if status not in _ORDINARY_STATUSES:
         raise RunError(
-            "a process of this run was lost, or never joined it. Earlier results are whole. "
+            "a process of this run was lost, or never joined it. Earlier results are unchanged. "
             "Check the hosts, then start all the processes again; `simulate` takes --resume."
         )
     return status

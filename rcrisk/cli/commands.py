@@ -55,10 +55,13 @@ def simulate(
     processes: options.Processes = None,
     process_id: options.ProcessId = None,
     resume: Annotated[
-        bool, Option("--resume", help="Go on from an interrupted run's checkpoint.")
+        bool, Option("--resume", help="Continue an interrupted run from its checkpoint.")
     ] = False,
     worst_angle: Annotated[
-        bool, Option("--worst-angle", help="Bend it the way that needs the largest factor.")
+        bool,
+        Option(
+            "--worst-angle", help="Bend the section in the direction that needs the largest factor."
+        ),
     ] = False,
     sets: options.Sets = None,
     out: options.Out = None,
@@ -89,7 +92,7 @@ def simulate(
 def section(
     config: options.ConfigPath,
     compare: Annotated[
-        bool, Option("--compare", help="Also analyse it with every other concrete model.")
+        bool, Option("--compare", help="Also analyse the section with every other concrete model.")
     ] = False,
     curvatures: Annotated[
         str | None, Option(metavar="0.01,0.05", help="Give the state at these curvatures, in 1/m.")
@@ -121,7 +124,9 @@ def sweep(
         bool | None,
         Option(
             "--simulated/--nominal",
-            help="Default: simulated if the config has a simulation or random block.",
+            help="Simulate each point, or analyse only its nominal section. Default: simulated if "
+            "the config has a simulation or random block, if it sweeps a random key, or with "
+            "--samples.",
         ),
     ] = None,
     samples: options.Samples = None,
@@ -161,7 +166,8 @@ def design(
     singly_up_to: Annotated[
         str,
         Option(
-            metavar="deflection|maximum", help="The ratio beyond which compression steel is added."
+            metavar="deflection|maximum",
+            help="The steel ratio above which compression steel is added.",
         ),
     ] = "deflection",
     keep_compression: Annotated[

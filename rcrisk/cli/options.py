@@ -43,20 +43,21 @@ Coordinator = Annotated[
     str | None,
     Option(
         metavar="HOST:PORT",
-        help="For several hosts: where process 0 listens. Under srun it is found.",
+        help="For several hosts: where process 0 listens. Found automatically under srun.",
     ),
 ]
 Processes = Annotated[
     int | None, Option(metavar="N", help="For several hosts: how many processes.")
 ]
 ProcessId = Annotated[
-    int | None, Option(metavar="I", help="For several hosts: which one this is, from 0.")
+    int | None, Option(metavar="I", help="For several hosts: the number of this process, from 0.")
 ]
 Precision = Annotated[
     str,
     Option(
         metavar="auto|float64|float32",
-        help="auto lets a long run take an audited short cut; the others solve in full.",
+        help="auto lets a long run use a faster solver, checked against the full one; the others "
+        "always solve in full.",
     ),
 ]
 SkipBad = Annotated[bool, Option("--skip-bad", help="List bad rows, and go on with the good ones.")]

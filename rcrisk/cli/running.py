@@ -88,8 +88,8 @@ class Output:
                 result = study(progress)
         except KeyboardInterrupt:
             can_resume = (self.folder / checkpoint.NAME).exists()
-            advice = " Go on with --resume." if can_resume else ""
-            raise RunError(f"interrupted. Earlier results are whole.{advice}") from None
+            advice = " Continue with --resume." if can_resume else ""
+            raise RunError(f"interrupted. Earlier results are unchanged.{advice}") from None
         if is_first():
             self._deliver(result)
 

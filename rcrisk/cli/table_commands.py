@@ -95,25 +95,29 @@ def import_model(
         Option(metavar="TABLE", help="A bar schedule, by member or by section. Repeatable."),
     ] = None,
     forces: Annotated[
-        list[Path] | None, Option(metavar="TABLE", help="The program's force table. Repeatable.")
+        list[Path] | None,
+        Option(metavar="TABLE", help="The force table from ETABS or SAP2000. Repeatable."),
     ] = None,
     sheet: Annotated[
         list[str] | None, Option(metavar="NAME", help="The bar schedule's sheet. Repeatable.")
     ] = None,
     cases: Annotated[
         list[str] | None,
-        Option(metavar="A,B", help="The cases for axial loads. Default: all that hold gravity."),
+        Option(
+            metavar="A,B", help="The load cases for axial loads. Default: all that include gravity."
+        ),
     ] = None,
     gravity: Annotated[
         list[str] | None,
-        Option(metavar="G,Q", help="The cases that add up to unfactored gravity, for shears."),
+        Option(metavar="G,Q", help="The load cases that add up to unfactored gravity, for shears."),
     ] = None,
     earthquake: Annotated[
         list[str] | None,
-        Option(metavar="EX,EY", help="The cases of earthquakes alone, for shears."),
+        Option(metavar="EX,EY", help="The load cases with earthquake only, for shears."),
     ] = None,
     swap_patterns: Annotated[
-        bool, Option("--swap-patterns", help="Read columns' bar patterns the other way round.")
+        bool,
+        Option("--swap-patterns", help="Swap the two faces when reading columns' bar patterns."),
     ] = False,
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="The model's code page, such as cp1251 or big5.")
@@ -155,7 +159,8 @@ def building(
     config: TableConfig = None,
     sheet: options.Sheet = None,
     proposals: Annotated[
-        bool, Option(help="Find the least change that cures each miss, and revise the table.")
+        bool,
+        Option(help="Find the smallest change that cures each failed check, and revise the table."),
     ] = True,
     samples: options.Samples = None,
     seed: options.Seed = None,

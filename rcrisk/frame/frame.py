@@ -139,14 +139,16 @@ class Frame:
             for other, _ in self._at_node[span.nodes[0]]:
                 has_same_nodes = other.nodes in (span.nodes, span.nodes[::-1])
                 if other is not span and other.kind == span.kind and has_same_nodes:
-                    return say("It joins the same two nodes as {}. Keep one of them.", other.label)
+                    return say(
+                        "The member joins the same two nodes as {}. Keep one of them.", other.label
+                    )
         for side in SIDES:
             if not span.ends[side].section and span.held[side] and not span.is_pinned(side):
-                return say("Only one of its ends has bars. Give the other's.")
+                return say("Only one end of the member has bars. Give the bars of the other end.")
         if span.kind == "beam" and span.places:
             start, end = span.places
             if self._walls.at(start) & self._walls.at(end):
-                return say("It lies within a wall, so no hinge forms in it.")
+                return say("The beam lies within a wall, so no hinge forms in it.")
         return None
 
     def _may_be_unconnected(self, span: Span, unheld_ends: str | None) -> bool:
@@ -269,18 +271,21 @@ def _joint_problem(
     """
     unreadable = [span.label for span in joint.spans + of_unknown_kind if span.problem]
     if unreadable:
-        return say("It rests on {}, which lacks data.", listed(unreadable))
+        return say("This check depends on {}, whose data are incomplete.", listed(unreadable))
     if has_duplicate_columns:
-        return say("Two columns end on one side of it. A column's start is its foot.")
+        return say(
+            "Two columns meet the joint from above, or two from below. Check their nodes: a "
+            "column's start must be its foot."
+        )
     if not joint.below:
-        return say("No column stands under it.")
+        return say("No column stands under the joint.")
     undirected = [
         span.label for span in joint.spans if span.heading is None and not span.is_round_column
     ]
     if undirected:
         return say("The direction of {} is blank.", listed(undirected))
     if any(column.is_pinned(side) for column, side in joint.columns):
-        return say("A column is pinned there.")
+        return say("A column is pinned at the joint.")
     return None
 
 
@@ -302,6 +307,6 @@ def _refuse_if_upside_down(lowest: Joint) -> None:
         joints.append(head)
         top_column = head.above
     if top_column and not top_column.places:
-        reason = say("Its columns seem upside down. A column's start is its foot.")
+        reason = say("The joint's columns seem upside down. A column's start must be its foot.")
         for joint in joints:
             joint.problem = joint.problem or reason

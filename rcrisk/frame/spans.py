@@ -287,13 +287,15 @@ class Joint:
         sentences = []
         incomplete = [column.span.label for column in self.columns if column.span.missing]
         if incomplete:
-            sentences.append(say("It rests on {}, which lacks data.", listed(incomplete, 5)))
+            sentences.append(
+                say("This check depends on {}, whose data are incomplete.", listed(incomplete, 5))
+            )
         if self.unconnected:
             names = dict.fromkeys(span.label for span in self.unconnected)
             sentences.append(
                 say(
-                    "{} may belong to it, but names another node or none. Correct that, or mark a "
-                    "cantilever in `pinned`.",
+                    "{} may belong to this joint, but names another node or no node. Correct its "
+                    "nodes or, if it is a cantilever, say so in `pinned`.",
                     listed(names, 5),
                 )
             )

@@ -37,8 +37,8 @@ def misplaced_node(span: Span, places: Mapping[str, Point]) -> str | None:
             apart = math.dist(piece.places[side], places[node.key])
             if apart > _LARGEST_NODE_OFFSET:
                 return say(
-                    "Another member has its node {} in a place {:.0f} mm away. Correct the name or "
-                    "the coordinates.",
+                    "Another member places the same node, {}, {:.0f} mm away. Correct the node's "
+                    "name or its coordinates.",
                     node.name,
                     apart,
                 )

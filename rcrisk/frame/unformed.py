@@ -25,16 +25,16 @@ def unformed_joints(frame: Frame) -> Iterator[UnformedJoint]:
     names = frame.node_names
     for span in frame.spans:
         if span.kind in ("beam", "column") and not span.nodes:
-            reason = say("Its start or its end is blank, so it is in no joint.")
+            reason = say("The member's start or end is blank, so it belongs to no joint.")
             yield UnformedJoint(name=span.name, storey=span.storey, reason=reason)
     for beam in frame.spans:
         if beam.kind == "beam" and beam.nodes and not beam.problem:
             for side in beam.unheld:
-                reason = say("No column or wall meets {} there.", beam.name)
+                reason = say("No column or wall meets {} at this node.", beam.name)
                 yield UnformedJoint(name=names[beam.nodes[side]], storey=beam.storey, reason=reason)
     for column in frame.spans:
         if column.kind == "column" and column.nodes and not column.joints[HEAD]:
-            reason = say("No beam restrains {} there.", column.name)
+            reason = say("No beam restrains {} at this node.", column.name)
             yield UnformedJoint(name=names[column.nodes[HEAD]], storey=column.storey, reason=reason)
     for column in frame.unsupported_columns:
         if column.nodes and not column.joints[FOOT]:

@@ -31,7 +31,7 @@ def check_fit(shape: Shape, layout: Layout, under: str = "") -> list[str]:
     cores = shape.cores(shape.sizes) if shape.ties else ()
     _check_cores_inside(shape.outline(shape.sizes), cores)
     if len(layout.rows) > MAX_LAYERS:
-        raise KeyProblem("bars", f"more than {MAX_LAYERS} layers of bars. Lump some together.")
+        raise KeyProblem("bars", f"more than {MAX_LAYERS} layers of bars. Merge some layers.")
 
     warnings = []
     for key in _check_side_by_side(shape, layout):
@@ -70,7 +70,7 @@ def _check_bars_inside(shape: Shape, layout: Layout) -> None:
     if min(inner_width, layout.inner_height) <= largest:
         raise KeyProblem(
             "cover",
-            f"with the hoops it leaves no room for a {largest:g} mm bar in a "
+            f"the cover and the hoops leave no room for a {largest:g} mm bar in a "
             f"{min(layout.width, layout.height):g} mm side. Check that all sizes are in mm.",
         )
     for row in layout.rows:
@@ -94,7 +94,7 @@ def _check_cores_inside(outline: Regions, cores: Regions) -> None:
     cover = [*outline, *(core.hole() for core in cores)]
     areas_above = [_area_above(cover, depth) for depth in sorted(depths)]
     if any(lower < upper - _ROUNDING for upper, lower in pairwise(areas_above)):
-        raise KeyProblem("shape", "its confined core reaches outside its concrete, or into a hole.")
+        raise KeyProblem("shape", "the confined core reaches outside the concrete, or into a hole.")
 
 
 def _area_above(regions: Sequence[Region], depth: float) -> float:

@@ -87,9 +87,11 @@ class FreeBars(Block):
             )
         require_amounts(self, ("bars",), ("count", "spacing"))
         if is_line and len(self.bars or ()) != 1:
-            raise KeyProblem("bars", "a line has bars of one size. Give each size its own line.")
+            raise KeyProblem(
+                "bars", "the bars of a line must have one size. Give each size its own line."
+            )
         if self.bars and self.bars[0].count in (0, 1):
-            raise KeyProblem("bars", "a line has a bar at each end. For one bar, use `at`.")
+            raise KeyProblem("bars", "a line needs a bar at each end. For one bar, use `at`.")
         check_bar_steel(self.steel)
         return self
 

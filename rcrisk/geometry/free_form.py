@@ -277,7 +277,9 @@ class FreeForm(Shape):
 def _check_count(key: str, bars: list[PlacedBar]) -> None:
     """Raise KeyProblem at `key`, that of the bars added last, if there are more than MAX_BARS."""
     if len(bars) > MAX_BARS:
-        raise KeyProblem(key, f"more than {MAX_BARS} bars in the section. Lump some together.")
+        raise KeyProblem(
+            key, f"more than {MAX_BARS} bars in the section. Merge some into larger bars."
+        )
 
 
 def _is_inside(bar: PlacedBar, box: np.ndarray) -> bool:

@@ -95,9 +95,9 @@ def _check_no_crossing(ring: np.ndarray, vertex_keys: list[str]) -> None:
         crossing = shapely.get_coordinates(edges[first].intersection(edges[second]))[0]
         raise KeyProblem(
             vertex_keys[first],
-            f"it crosses or touches itself at {shown_point(crossing)}: the edge from vertex "
-            f"{shown_point(ring[first])} meets that from vertex {shown_point(ring[second])}. "
-            "List the vertices in their order round it.",
+            f"the shape crosses or touches itself at {shown_point(crossing)}: the edge from "
+            f"vertex {shown_point(ring[first])} meets the edge from vertex "
+            f"{shown_point(ring[second])}. List the vertices in order round the shape.",
         )
 
 

@@ -40,7 +40,8 @@ def _diameters_of_pairs(total: list[Callout]) -> list[float | None]:
         count = sum(bars.count or 0 for bars in same_size)
         if count % 2:
             raise ValueError(
-                f"{text} cannot stand alike on opposite faces. Give the top, bottom and side bars."
+                f"{text} cannot be shared equally between opposite faces. Give the top, bottom "
+                "and side bars."
             )
         pairs += [diameter] * (count // 2)
     if len(pairs) < 2:

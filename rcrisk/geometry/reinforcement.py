@@ -53,7 +53,7 @@ class Group(Block):
         """Require exactly one key for the amount of steel, and a strength for any `steel`."""
         self.at_most_one(*AMOUNTS)
         if not self.given(*AMOUNTS):
-            raise ValueError("says nothing of how much steel. Add count, area, ratio or share.")
+            raise ValueError("does not give the amount of steel. Add count, area, ratio or share.")
         check_bar_steel(self.steel)
         return self
 
@@ -185,7 +185,9 @@ class BarSettings(Block):
         )
         if _has_share(self.top) and _has_share(self.bottom):
             raise KeyProblem(
-                "bottom", "top and bottom are shares of each other. Give one an amount."
+                "bottom",
+                "top and bottom are each given as a share of the other. Give one of them a count, "
+                "an area or a ratio.",
             )
         return self
 

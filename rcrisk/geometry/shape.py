@@ -133,7 +133,7 @@ class Shape(Variant):
     @classmethod
     def why_not(cls, owner: str) -> str:
         """Return the reason, for an error, why this shape has no key of the other shape `owner`."""
-        return f"a {cls.name} is given by {', '.join(cls.needs)}"
+        return f"a {cls.name} is defined by {', '.join(cls.needs)}"
 
     @classmethod
     def has_flange(cls) -> bool:
@@ -147,7 +147,9 @@ class Shape(Variant):
         """Refuse keys that make no sense for this shape, and fill in the defaults of its hoops."""
         for key, cover in self.covers.items():
             if 0 < cover < 1:
-                raise KeyProblem(key, f"{cover:g} mm is no cover. If in m, write {cover * 1e3:g}.")
+                raise KeyProblem(
+                    key, f"{cover:g} mm is too small for a cover. If in m, write {cover * 1e3:g}."
+                )
         if self.bar_settings:
             self._check_bar_places(self.bar_settings)
         if self.hoop_settings:
@@ -163,7 +165,7 @@ class Shape(Variant):
         for place in bars.given(*_BAR_PLACES):
             if place not in allowed:
                 choices = f"{', '.join(allowed[:-1])} or {allowed[-1]}"
-                raise KeyProblem(f"bars.{place}", f"a {self.name} has none. Use {choices}.")
+                raise KeyProblem(f"bars.{place}", f"a {self.name} has no such bars. Use {choices}.")
 
     def _complete_hoops(self, hoops: Hoops, key: str) -> None:
         """Check `hoops` against the shape, and fill in their defaults in place.

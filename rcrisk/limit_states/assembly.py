@@ -161,7 +161,7 @@ class Assembly:
         """
         try:
             if distribution.dist == "fixed" and nominal is None:
-                raise ValueError("has no nominal value to be fixed at. Give a number.")
+                raise ValueError("has no nominal value, so it cannot be `fixed`. Give a number.")
             if name in self.marginals:
                 raise ValueError("is already a variable of the section. Choose another name.")
             if distribution.dist == "fixed":
@@ -198,7 +198,8 @@ class Assembly:
             if is_renamed and (first == second or is_repeat):
                 self.warnings.append(
                     say(
-                        "The correlation of {} with {} adds nothing: like members share one draw.",
+                        "The correlation of {} with {} has no effect: identical members share one "
+                        "sampled value.",
                         written_first,
                         written_second,
                     )

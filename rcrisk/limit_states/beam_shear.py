@@ -158,11 +158,13 @@ class BeamShear(ShearModel, LimitState):
             **SHEAR_FACTS,
         },
         lower_factors_too=label(
-            "Factors from {:.2f} to {:.2f} meet the target too, because V_c counts there. "
-            "Above them the code drops V_c, and so does the strength that is sampled."
+            "Factors from {:.2f} to {:.2f} meet the target too, because the code counts V_c in "
+            "that range. Above it, V_c is left out of both the code's check and the sampled "
+            "strength."
         ),
         minimum_governs=label(
-            "With the required factor the minimum stirrups govern, and exceed the target."
+            "With the required factor the minimum stirrups govern, and the member is safer than "
+            "the target."
         ),
     )
     needs = ("span",)
@@ -190,10 +192,16 @@ class BeamShear(ShearModel, LimitState):
         if self.is_squat(design.web.h, self.span / 2):
             yield self.squat_warning("span")
         if design.gravity_shear < 0:
-            yield say("gravity_shear is negative, and so counts as relief. Give its size.")
+            yield say(
+                "gravity_shear is negative, so it reduces the shear demand. Give it as a positive "
+                "number."
+            )
         if self.target and design.shear_cap < _NO_CAP:
             factor_at_cap = (design.shear_cap - design.gravity_shear) / design.V_of_M_r
-            yield say("With V_E, no factor above {:.2f} adds stirrups.", factor_at_cap)
+            yield say(
+                "V_E caps the design shear, so a factor above {:.2f} adds no stirrups.",
+                factor_at_cap,
+            )
 
     def formulate(self, members: Members) -> Formulation:
         """Return the shear margin of the main member, a beam hinging in hogging and in sagging."""
@@ -205,7 +213,10 @@ class BeamShear(ShearModel, LimitState):
         with in_reliability_block():
             refuse_unused(self, ["V_E", "D"], code.name, rules)
         if not web.stirrups:
-            advice = "missing. A beam in shear needs them; with `stirrups: code` they only confine."
+            advice = (
+                "missing. A beam's shear check needs hoops; with `stirrups: code` they are used "
+                "only for confinement."
+            )
             raise KeyProblem("section.hoops", advice)
 
         # The variables. With no `kind`, the two ends share their sizes and model uncertainties.

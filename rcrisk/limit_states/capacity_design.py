@@ -73,8 +73,8 @@ def code_check_warnings(check: ShearCheck) -> Iterator[str]:
     if check.crushes:
         yield say(
             "V_e is above the code's limit of {:.0f} kN for this section, which no stirrups can "
-            "raise. Enlarge it, whatever the probability is.",
+            "raise. Enlarge the section, whatever the probability is.",
             check.V_max,
         )
     elif not check.passes:
-        yield say("The stirrups are less than the code asks for this member.")
+        yield say("The member has fewer stirrups than the code requires.")

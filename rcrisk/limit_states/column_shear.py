@@ -141,7 +141,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
     def _defaults(self) -> Self:
         """Check that the keys suit each other. With `beam`, default to 2 beams and a 0.5 share."""
         if self.given("D", "gravity_shear"):
-            self.require("V_E", why="it goes with that")
+            self.require("V_E", why="D and gravity_shear are used only together with V_E")
         if self.beam is None:
             keys = ("beams", "share", "on_foundation", "batches")
             self.refuse(*keys, why="without `beam`, both ends hinge in the column")
@@ -184,7 +184,8 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
             yield self.squat_warning("clear_height")
         if self.share and self.share < 0.5:
             yield say(
-                "`share` is under a half, which holds only beside stiffer columns of its storey."
+                "`share` is below 0.5, which is right only if other columns of the storey are "
+                "stiffer."
             )
 
     def formulate(self, members: Members) -> Formulation:
@@ -199,7 +200,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
         with in_reliability_block():
             refuse_unused(self, ["V_E", "V_d", "D"], code.name, rules)
         if not web.stirrups:
-            raise KeyProblem("section.hoops", "missing. A column in shear needs them.")
+            raise KeyProblem("section.hoops", "missing. A column's shear check needs hoops.")
 
         # The variables.
         if members.beam:

@@ -78,9 +78,9 @@ class Flexure(LimitState):
 
         load = members.main.settings.load
         warning = say(
-            "The moments add up to {:.4g} ± {:.3g} kNm, so they can be negative. That counts "
-            "as relief: only {} is checked, and its moments are positive. Check their signs, "
-            "and run the other sense too.",
+            "The moments add up to {:.4g} ± {:.3g} kNm, so their sum can be negative. A negative "
+            "sum counts as safe: only {} is checked, and its moments are positive. Check their "
+            "signs, and run the other sense of bending too.",
             mean,
             std_of_sum,
             load.bending or f"{load.angle:g}°",

@@ -117,7 +117,11 @@ class JointShear(JointBatches, LimitState):
         """Require either `V_column` or `storey_height`, or neither if no column is above."""
         self.at_most_one("V_column", "storey_height")
         if self.columns == 1:
-            self.refuse("V_column", "storey_height", why="no column above relieves the joint")
+            self.refuse(
+                "V_column",
+                "storey_height",
+                why="there is no column above the joint, whose shear would reduce the joint's",
+            )
         elif self.storey_height is None:
             self.require("V_column", why="give the column's shear in kN, or else storey_height")
         return self
@@ -159,14 +163,18 @@ class JointShear(JointBatches, LimitState):
             )
         if self.confined and rules.strength(panel._replace(confined_across=0.0)) == check.V_r:
             yield say(
-                "`confined` gains this joint nothing under {}: see the manual for what it asks.",
+                "`confined` adds no strength to this joint under {}: see the manual's page on "
+                "capacity design for the conditions.",
                 beam.settings.code.name,
             )
         if check.V_e <= 0:
-            yield say("The column's shear is more than the beams' bars can give: check its unit.")
+            yield say(
+                "The column's shear is more than the force in the beams' bars: check its unit."
+            )
         if beam.settings.concrete.f_ck < panel.f_c:
             yield say(
-                "The joint is taken to be of the column's concrete, though the beams' is weaker."
+                "The joint is assumed to be of the column's concrete, although the beams' "
+                "concrete is weaker."
             )
 
     def formulate(self, members: Members) -> Formulation:
@@ -182,7 +190,10 @@ class JointShear(JointBatches, LimitState):
         designed_beams = hinging_beams(beam, self.beams, design_moment_of)
         panel = self._panel(beam, column)
         if self.storey_height and self.storey_height < 2 * beam.layout.height:
-            advice = "is under twice the beam's depth. Give that from one floor to the next."
+            advice = (
+                "is less than twice the beam's depth. Give the height from one floor to the next, "
+                "in mm."
+            )
             raise KeyProblem("reliability.storey_height", advice)
 
         # The variables.

@@ -165,7 +165,7 @@ def design_moment_of(member: Member) -> float:
     Raises KeyProblem if, at design strengths, the section has no M_r under its axial load.
     """
     if member.M_r is None or member.factor is None:
-        advice = "at design strengths the section has no M_r under this load. Lower it."
+        advice = "at design strengths the section has no M_r under this load. Lower the load."
         raise member.problem("load.axial", advice)
     return member.M_r
 

@@ -67,8 +67,9 @@ def _column_above(members: Members) -> tuple[Member, list[str]]:
     if opposite is None:
         return above, []
     warning = say(
-        "The column above is not the same both ways. It is bent at {:g}°, opposite to the one "
-        "below, as in sway. Run the other sway too, and give each its own load.angle if need be.",
+        "The column above is not symmetric. It is bent at {:g}°, opposite to the column below, as "
+        "in sway. Run the other direction of sway too, and give each column its own load.angle if "
+        "needed.",
         opposite.settings.load.direction,
     )
     return opposite, [warning]
@@ -90,7 +91,8 @@ class StrongColumn(LimitState):
             "passes": label("Passes the code's check"),
         },
         factor_caveat=label(
-            "That holds for columns with the same M_p/M_r: once resized, run them again."
+            "That ratio holds for columns with the same M_p/M_r as these: after resizing them, "
+            "run the analysis again."
         ),
     )
     needs = ("column",)

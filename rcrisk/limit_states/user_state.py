@@ -121,7 +121,10 @@ def user_state(
             def formulate(self, members: Members) -> Formulation:
                 """Return the user's margin for the main member, with the inputs that it reads."""
                 if self.target and design_factor is None:
-                    advice = f"{state_name} was registered with no factor to solve for. Remove it."
+                    advice = (
+                        f"{state_name} was registered with no factor to solve for. Remove the "
+                        "target."
+                    )
                     raise KeyProblem("reliability.target", advice)
                 member = members.main
                 inputs = self.variables or {}

@@ -110,7 +110,7 @@ class WallShear(WallOptions, LimitState):
             self.require("V_E", why="D multiplies it")
         require_amounts(self, ("horizontal_bars",), ("spacing", "ratio"))
         if self.horizontal_bars is not None and len(self.horizontal_bars) != 1:
-            advice = "are one size at one spacing. Write them as 10/200."
+            advice = "must be one size at one spacing, as in 10/200."
             raise KeyProblem("horizontal_bars", advice)
         return self
 
@@ -121,8 +121,8 @@ class WallShear(WallOptions, LimitState):
         """
         if M_r / self.M_d > wall_shear.SELDOM_YIELDS:
             yield say(
-                "M_r is {:.1f} times M_d, so the base may never yield. The probability is given "
-                "that it does.",
+                "M_r is {:.1f} times M_d, so the base may never yield. The probability assumes "
+                "that the base yields.",
                 M_r / self.M_d,
             )
         if wall_shear.is_too_weak_in_bending(M_d=self.M_d, M_r=M_r):

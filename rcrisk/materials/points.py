@@ -50,7 +50,10 @@ def _read_points(value: object) -> list[tuple[float, float]]:
     strains = [strain for strain, _ in points]
     for index, (before, after) in enumerate(pairwise(strains), first_index):
         if after < before + _LEAST_STRAIN_STEP:
-            advice = "its strain must be above that before it. The curve starts at [0, 0]."
+            advice = (
+                "the strain must be larger than that of the previous point. The curve starts at "
+                "[0, 0]."
+            )
             raise KeyProblem(str(index), advice)
     return points
 

@@ -59,7 +59,9 @@ def _stacked(layers: Sequence[Layers]) -> Layers:
     Raises KeyProblem if there are more than the solver takes.
     """
     if len(layers) > LAYER_COUNTS[-1]:
-        advice = f"more than {LAYER_COUNTS[-1]} bars at different depths. Lump some together."
+        advice = (
+            f"more than {LAYER_COUNTS[-1]} bars at different depths. Merge some into larger bars."
+        )
         raise KeyProblem("section.bars", advice)
     return jax.tree.map(lambda *column: np.array(column, float), *layers)
 

@@ -95,6 +95,9 @@ def with_bar_centres(
     if stated and not agrees(stated["cover"], covers["cover"], shape.hoop_diameter):
         return _with_covers(shape, stated)
     if covers["cover"] < LEAST_COVER:
-        advice = f"these bars and hoops leave only {covers['cover']:g} mm. Use thinner ones."
+        advice = (
+            f"these bars and hoops leave a clear cover of only {covers['cover']:g} mm. Use "
+            "thinner ones."
+        )
         raise KeyProblem("section.cover", advice)
     return _with_covers(shape, covers)

@@ -22,7 +22,11 @@ def _history(value: object) -> object:
     if hasattr(points, "tolist"):
         points = points.tolist()
     if isinstance(points, list | tuple) and not 0 < len(points) <= MAX_REVERSALS:
-        advice = "Give only the points at which it turns." if points else "List its reversals."
+        advice = (
+            "Give only the points at which the loading reverses."
+            if points
+            else "List its reversals."
+        )
         raise ValueError(f"has {len(points):,} points, and takes 1 to {MAX_REVERSALS:,}. {advice}")
     return points
 
@@ -58,7 +62,10 @@ class CyclicSettings(Block):
         """Check that there is at most one history, and that it is neither empty nor too long."""
         self.at_most_one("curvatures", "ductilities")
         if self.curvatures is not None:
-            self.refuse("cycles", why="it repeats ductilities, and curvatures are listed in full")
+            self.refuse(
+                "cycles",
+                why="`cycles` repeats `ductilities` only, and `curvatures` must be listed in full",
+            )
             if not any(self.curvatures):
                 raise KeyProblem("curvatures", "are all 0. List the reversals, in 1/m.")
         if self.ductilities is not None:
@@ -66,7 +73,7 @@ class CyclicSettings(Block):
             count = 2 * self.cycles * len(self.ductilities)
             if count > MAX_REVERSALS:
                 advice = (
-                    f"makes {count:,} reversals, and the most is {MAX_REVERSALS:,}. Give fewer."
+                    f"makes {count:,} reversals, and the limit is {MAX_REVERSALS:,}. Give fewer."
                 )
                 raise KeyProblem("cycles", advice)
         return self

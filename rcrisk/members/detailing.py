@@ -31,10 +31,10 @@ def _law_warnings(settings: MemberSettings, model: SectionModel) -> Iterator[str
     low, high = model.law.tested
     if not low <= f_ck <= high:
         yield say(
-            "{} rests on tests of about {} to {} MPa, and f_ck is {:g}.", name, low, high, f_ck
+            "{} is based on tests of about {} to {} MPa, but f_ck is {:g}.", name, low, high, f_ck
         )
     if settings.section.ties and not model.confined:
-        yield say("{} knows no confinement: the hoops add no strength or ductility.", name)
+        yield say("{} does not model confinement: the hoops add no strength or ductility.", name)
     if settings.concrete.E_c and not model.law.has_modulus:
         yield say(
             "E_c enters the cracking moment and the gross stiffness only: the curve of {} has a "
@@ -58,7 +58,7 @@ def _table_warnings(settings: MemberSettings) -> Iterator[str]:
         if written_for != concrete.f_ck:
             yield say(
                 "The concrete's table was given for an f_ck of {:g} MPa. Its stresses are scaled "
-                "to this member's, and its strains stay.",
+                "to this member's f_ck, and its strains are unchanged.",
                 written_for,
             )
         if not 1 / _MOST_PEAK_RATIO <= peak / written_for <= _MOST_PEAK_RATIO:
@@ -73,7 +73,8 @@ def _table_warnings(settings: MemberSettings) -> Iterator[str]:
     if proof > _MOST_PROOF_RATIO * steel.f_yk:
         yield say(
             "The steel's table first bends at {:g} MPa, which M_r takes as f_yk, but its 0.2 % "
-            "proof stress is {:.0f} MPa. If that is its f_yk, run the first line up to it.",
+            "proof stress is {:.0f} MPa. If the proof stress is the steel's f_yk, extend the "
+            "table's first straight line up to it.",
             steel.f_yk,
             proof,
         )
@@ -95,7 +96,8 @@ def _cage_warnings(
     if uses_arching and held < could_hold - 1e-6:
         yield say(
             "The hoops' legs could hold {:g} evenly spaced bars, but the bars given count as only "
-            "{:.3g}. The core is confined by those; every leg still counts in the hoop ratio.",
+            "{:.3g}. The core's confinement is based on the bars given; every leg still counts in "
+            "the hoop ratio.",
             could_hold,
             held,
         )
@@ -103,9 +105,9 @@ def _cage_warnings(
     averages_by_default = model.law.unequal_pressures and not settings.concrete.pressures
     if averages_by_default and low < _LEAST_PRESSURE_RATIO * high:
         yield say(
-            "The two confining pressures are in the ratio {:.2f}, and mander's formula takes their "
-            "mean, which overrates f_cc. Set concrete.pressures to unequal, or to mean to accept "
-            "it.",
+            "The two confining pressures are in the ratio {:.2f}, and mander's formula takes "
+            "their mean, which overestimates f_cc. Set concrete.pressures to unequal, or to mean "
+            "to accept this.",
             low / high,
         )
 

@@ -314,8 +314,8 @@ def _kind_warnings(member: Member) -> Iterator[str]:
     is_guessed = not (member.given.member or shape.kind)
     if is_guessed and isinstance(shape, FreeForm) and shape.slenderness >= WALL_RATIO:
         yield say(
-            "The section is as slender as a wall, but is taken for a {}, with that code factor. "
-            "Set `member` to wall, or else to what it is.",
+            "The section is as slender as a wall, but is treated as a {}, with that member's code "
+            "factor. Set `member` to wall, column or beam.",
             member.settings.member,
         )
 

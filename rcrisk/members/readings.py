@@ -37,8 +37,8 @@ def _of_smooth_bars(callouts: list[Callout]) -> list[str]:
     if not any(callout.is_smooth for callout in callouts):
         return []
     note = say(
-        "R marks smooth mild steel, but a letter gives only the bar's size here. Check that the "
-        "steel's strength, or f_yw for hoops, is theirs."
+        "The mark R means smooth mild steel, but rcrisk reads only the bar's size from it. Check "
+        "that the steel's strength, or f_yw for hoops, is right for these bars."
     )
     return [note]
 
@@ -64,8 +64,9 @@ def of_bars(callouts: list[Callout]) -> list[str]:
 def of_bent_bars(moved: list[Callout]) -> list[str]:
     """Return a note that the bent-up bars `moved` count on the opposite face, or [] for none."""
     note = say(
-        "The bent bars {} are listed on one face, and are counted on the other: they lie at the "
-        "top at a support, and at the bottom in a span. If not, add top or bottom to them.",
+        "The bent bars {} are listed on one face, but are counted on the other: they lie at the "
+        "top at a support, and at the bottom in a span. If that is wrong, label them top or "
+        "bottom.",
         written(replace(bars, role="") for bars in moved),
     )
     return [note] if moved else []
@@ -95,19 +96,27 @@ def of_hoops(typed: str, hoops: Callout) -> list[str]:
     notes = _of_smooth_bars([hoops])
     if len(set(hoops.spacings)) > 1:
         closest = min(hoops.spacings)
-        notes.append(say("Of {}, the closest spacing, {:g} mm, is the hinge's.", typed, closest))
+        notes.append(
+            say("In {}, the closest spacing, {:g} mm, is used for the hinge zone.", typed, closest)
+        )
     if hoops.legs and hoops.legs > 2:
         notes.append(
             say(
-                "{} is read as {} legs parallel to the height. Those across it are "
-                "legs_horizontal.",
+                "{} is read as {} legs parallel to the height. Give the legs parallel to the "
+                "width in legs_horizontal.",
                 typed,
                 hoops.legs,
             )
         )
     count = hoops.count or 1
     if count >= ALONG_THE_MEMBER:
-        notes.append(say("In {}, {} is taken for the hoops along the member.", typed, count))
+        notes.append(
+            say(
+                "In {}, {} is read as the number of hoops along the member, and not as legs.",
+                typed,
+                count,
+            )
+        )
     return notes
 
 

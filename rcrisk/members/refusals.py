@@ -40,7 +40,7 @@ def _check_curvatures(settings: MemberSettings, depth: float) -> None:
         raise KeyProblem(
             "cyclic.curvatures",
             f"{largest:g} 1/m would change the strain by {strain_across:.2g} across the section. "
-            "Give curvatures in 1/m, or multiples of that at yield as `ductilities`.",
+            "Give curvatures in 1/m, or multiples of the yield curvature as `ductilities`.",
         )
 
 
@@ -70,10 +70,14 @@ def check_combination(settings: MemberSettings, layout: Layout, model: SectionMo
     if settings.code.flange_width is not None and not section.flange:
         raise KeyProblem("code.flange_width", "only a tee has a flange. Remove it.")
     if any(cage.spacing <= cage.hoop_diameter for cage in cages):
-        advice = "at this ratio the hoops would overlap. Use thicker ones."
+        advice = "at this volumetric ratio the hoops would overlap. Use thicker hoops."
         raise KeyProblem("section.hoops", advice)
     if settings.method == CLOSED_FORM.name:
-        settings.refuse("cyclic", "hinge", why="stress_block has no curve, as `method: fiber` has")
+        settings.refuse(
+            "cyclic",
+            "hinge",
+            why="stress_block gives no moment-curvature curve, so this needs `method: fiber`",
+        )
     if settings.hinge or settings.cyclic:
         depth = float(model.outline[0].bottom)
         _check_shear_span(settings, depth)

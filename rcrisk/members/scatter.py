@@ -130,15 +130,21 @@ class Distribution(Block):
         self.at_most_one(*spread_keys)
         for key, dist in (("shift", "shifted_lognormal"), ("shape", "gev")):
             if self.dist == dist:
-                self.require(key, why=f"a {dist} has it")
+                self.require(
+                    key,
+                    why=f"only a {dist} distribution has this parameter, and it is required there",
+                )
             else:
-                self.refuse(key, why=f"a {dist} has it")
+                self.refuse(
+                    key,
+                    why=f"only a {dist} distribution has this parameter, and it is required there",
+                )
         if self.dist == "fixed":
             keys = (*location_keys, *spread_keys, "lower", "upper", "maximum_of")
-            self.refuse(*keys, why="a fixed variable is its nominal value")
+            self.refuse(*keys, why="a fixed variable always takes its nominal value")
             return self
         if self.dist == "beta" or (self.dist == "uniform" and self.given("lower", "upper")):
-            self.require("lower", "upper", why=f"they are the support of a {self.dist}")
+            self.require("lower", "upper", why=f"a {self.dist} distribution needs both bounds")
         if self.is_uniform_by_bounds:
             why = "lower and upper already fix a uniform distribution"
             self.refuse(*location_keys, *spread_keys, why=why)
@@ -173,7 +179,7 @@ class Distribution(Block):
         elif nominal is not None:
             mean = (nominal or 0) * (self.bias or 1)
         else:
-            raise ValueError("has no nominal value to be placed by. Add a mean.")
+            raise ValueError("has no nominal value to take its mean from. Add a mean.")
         if mean == 0 and (self.cov or self.bias):
             raise ValueError("a mean of 0 gives cov and bias nothing to scale. Give mean and std.")
         std = (self.cov or 0) * abs(mean) if self.std is None else self.std
@@ -221,7 +227,7 @@ def _read_given_for(value: object) -> float | str:
         return q.NUMBER.read(value)
     except ValueError:
         raise ValueError(
-            f"{shown(value)} is no grade, class or number. Write S420, C30, 420 or `any`."
+            f"{shown(value)} is not a grade, a class or a number. Write S420, C30, 420 or `any`."
         ) from None
 
 

@@ -50,7 +50,7 @@ def _checked_marginal(
     key = f"random.{name}"
     if name not in nominal:
         names = ", ".join(known for known in known_variables() if known in nominal)
-        advice = f"does not enter this section and concrete model. Use one of: {names}."
+        advice = f"is not a variable of this section and concrete model. Use one of: {names}."
         raise KeyProblem(key, advice)
     if distribution.cov and distribution.cov > 1 and name != "axial":
         raise KeyProblem(
@@ -81,7 +81,10 @@ def _is_for_this_member(
     if not isinstance(given_for, str):
         return math.isclose(given_for, nominal)
     if name not in STEEL_VARIABLES:
-        advice = f"{given_for} is a steel. Give a number or a class."
+        advice = (
+            f"{given_for} is a steel grade, but this variable is not the steel's. Give a number "
+            "or a class."
+        )
         raise KeyProblem(f"random.{name}.given_for", advice)
     grade, steel = GRADES[given_for], settings.steel
     if name == "f_yw":
@@ -140,7 +143,7 @@ def _written_distributions(settings: MemberSettings, nominal: Mapping[str, float
             warnings.append(
                 say(
                     "The distribution of {} was given for another nominal value, and is moved to "
-                    "this member's. To hold it in place, add `given_for: any` to it.",
+                    "this member's nominal value. To keep it as given, add `given_for: any` to it.",
                     name,
                 )
             )
@@ -148,7 +151,8 @@ def _written_distributions(settings: MemberSettings, nominal: Mapping[str, float
         warnings.append(
             say(
                 "The distributions of {} were given for another grade or strength, so the assumed "
-                "scatter of this member's own is used. To use them anyway, add `given_for: any`.",
+                "scatter of this member's own material is used. To use them anyway, add "
+                "`given_for: any`.",
                 ", ".join(for_other_materials),
             )
         )
@@ -224,7 +228,7 @@ def listed_pairs(
                 )
         first, second = sorted(pair, key=names.index)
         if first == second or (first, second) in pairs:
-            raise KeyProblem(key, f"{first} with {second} is a repeat. Remove it.")
+            raise KeyProblem(key, f"the pair of {first} and {second} is given twice. Remove one.")
         pairs[first, second] = value
     return pairs
 

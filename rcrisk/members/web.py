@@ -38,7 +38,7 @@ def _depths(member: Member) -> _Depths:
     shape = member.settings.section
     load = member.settings.load
     if shape.free_form or shape.kind == "wall":
-        advice = "a strength in shear needs a web and its hoops. Use rectangle, tee or circle."
+        advice = "a shear strength needs a web with hoops. Use rectangle, tee or circle."
         raise member.problem("section.shape", advice)
     if shape.circular:
         diameter = layout.height
@@ -153,7 +153,7 @@ def panel_of(
         largest_bar = max(row.diameter for row in column.layout.rows)
         h_jc = h_c - 2 * column.layout.edge(largest_bar)
     if eccentricity >= b_c / 2:
-        advice = f"puts the beams' axis outside the column, which is {b_c:.0f} mm wide. Lessen it."
+        advice = f"puts the beams' axis outside the column, which is {b_c:.0f} mm wide. Reduce it."
         raise KeyProblem("eccentricity", advice)
     return JointPanel(
         b_c=b_c,

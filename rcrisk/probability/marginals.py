@@ -89,13 +89,17 @@ class Marginal:
         if self.dist not in DISTRIBUTIONS:
             raise ValueError(f"'{self.dist}' is not known. Use one of: {', '.join(DISTRIBUTIONS)}.")
         if self.std < 0 or self.lower >= self.upper:
-            raise ValueError("needs a spread of 0 or more, and lower below upper. Correct them.")
+            raise ValueError(
+                "the spread must be 0 or more, and `lower` must be below `upper`. Correct them."
+            )
         if self.dist in POSITIVE and self.mean <= 0:
             raise ValueError(
                 f"a {self.dist} variable is positive. Use normal or gumbel for this one."
             )
         if self.dist == "shifted_lognormal" and self.mean <= self.shift:
-            raise ValueError("a shifted_lognormal lies above its shift. Lower that below the mean.")
+            raise ValueError(
+                "a shifted_lognormal lies above its shift. Set the shift below the mean."
+            )
         if self.dist == "beta":
             largest_variance = (self.mean - self.lower) * (self.upper - self.mean)
             if not self.std**2 < largest_variance < math.inf:
@@ -104,7 +108,9 @@ class Marginal:
                     "(mean - lower)(upper - mean). Widen the bounds or lower the spread."
                 )
         if self.truncated and 1 - sum(self._cut_tails()) < _LEAST_MASS:
-            raise ValueError("lower and upper leave next to none of the distribution. Widen them.")
+            raise ValueError(
+                "`lower` and `upper` cut off almost all of the distribution. Widen them."
+            )
 
     @property
     def truncated(self) -> bool:

@@ -105,7 +105,8 @@ def warn_of_backups(moves: Collection[Move]) -> None:
     for move in moves:
         if move.target and move.target.parent == move.source.parent:
             logging.getLogger("rcrisk").warning(
-                "%s was in the way, and is not as rcrisk wrote it. It is now %s.",
+                "%s would have been overwritten, and is not as rcrisk wrote it, so it was renamed "
+                "to %s.",
                 move.source,
                 move.target,
             )

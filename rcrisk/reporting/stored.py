@@ -109,7 +109,9 @@ def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tupl
             stage.commit(moves)
         except Blocked as error:
             subfolder = stage.divert("new")
-            note = f"{error} Earlier results are whole, and this run's are in {subfolder}."
+            note = (
+                f"{error} Earlier results are unchanged, and this run's results are in {subfolder}."
+            )
             return subfolder, [note, *problems]
     manifest.warn_of_backups(moves)
     return folder, problems

@@ -92,7 +92,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         disable=not console.is_terminal,
         redirect_stdout=False,
     ) as bar:
-        task = bar.add_task("Preparing (the first run of a kind compiles)", total=None)
+        task = bar.add_task("Preparing (a new kind of run is compiled first)", total=None)
 
         def update(done: int, total: int) -> None:
             """Show that `done` of `total` steps are finished, on the bar or in a logged line."""

@@ -120,5 +120,5 @@ class GpuMachine(Machine):
                 "--engine xla or --device cpu if it fails again."
             )
         self.failures.append(reason)
-        logging.getLogger("rcrisk").warning("The GPU failed. Going on with the CPU.")
+        logging.getLogger("rcrisk").warning("The GPU failed. Continuing on the CPU.")
         notes.add(say("The GPU failed, and the CPU did the rest of the work: {}.", reason))

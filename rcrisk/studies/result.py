@@ -189,7 +189,7 @@ def rebuild_report(
         raise
     except Exception as error:
         raise RunError(
-            f"{folder}: the report could not be made: {reason_of(error)} The results are whole."
+            f"{folder}: the report could not be made: {reason_of(error)} The results are unchanged."
         ) from None
     return result, [folder / name for name in add_report(folder, files)]
 

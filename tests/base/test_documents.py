@@ -30,8 +30,8 @@ def test_a_title_from_bytes_that_were_not_utf8(tmp_path):
     [
         ('{"a": 1,\n"title": "x\\ud83d"}', "line 2.*half of a surrogate pair"),
         ('{"\\ude00\\ud83d": 1}', "line 1.*half of a surrogate pair"),
-        ('title: "\\U00110000"', "stands for no letter"),
-        ('title: "\\UFFFFFFFF"', "stands for no letter"),
+        ('title: "\\U00110000"', "is not a valid character"),
+        ('title: "\\UFFFFFFFF"', "is not a valid character"),
         ("%YAML 1.0\n---\na: 1", "line 1.*remove the line"),
         ("# beam\n%YAML 1.3\n---\na: 1", "line 2.*remove the line"),
         ("%YAML 1.10\n---\na: 1", "remove the line"),

@@ -91,9 +91,9 @@ def test_the_closest_zone_is_the_hinges_in_any_order_and_unit(diameter, zones, s
         (read_bars, "2Ø10/200", "curtains"),
         (read_bars, "3Ø16 üst alt", "both top and bottom"),
         (read_bars, "Ø8/10 etr.", "is a hoop"),
-        (read_bars, "2Ø12+3Ø16 (sol), 2Ø12+2Ø20 (sağ)", "one group or for several"),
-        (read_bars, "Sol 2Ø12+3Ø16", "one group or for several"),
-        (read_bars, "4T20+2T16+2T12 (layer 2)", "one group or for several"),
+        (read_bars, "2Ø12+3Ø16 (sol), 2Ø12+2Ø20 (sağ)", "one group of bars or to several"),
+        (read_bars, "Sol 2Ø12+3Ø16", "one group of bars or to several"),
+        (read_bars, "4T20+2T16+2T12 (layer 2)", "one group of bars or to several"),
         (read_bars, "1257", "needs its unit"),
         (read_size, "12x24", "in cm or in inches"),
         (read_size, "100/120", "in cm or in mm"),
@@ -161,7 +161,7 @@ def test_labels_decide_the_face():
         "top_second": "2x16",
         "bottom": "2x14",
     }
-    with pytest.raises(ValueError, match="has no face"):
+    with pytest.raises(ValueError, match="is not labelled with a face"):
         faces(total="2Ø12 montaj+3Ø14")
 
 

@@ -308,7 +308,7 @@ def test_a_joint_takes_the_columns_shear_of_the_analysis_if_its_code_does(tmp_pa
     joint, assumed = (checks(own)["b1", "1", "joint_shear"] for own in (found, unknown))
     bars = 1.25 * 0.42 * 7 * math.pi * 100
     assert joint["V_e"] == pytest.approx(bars - (V_column or assumed["V_column"]))
-    assert assumed["V_column"] > 140 and "only by their column's shear" not in said(found)
+    assert assumed["V_column"] > 140 and "only because of their column's shear" not in said(found)
 
 
 def test_a_joint_that_passes_by_an_assumed_shear_is_named(tmp_path):

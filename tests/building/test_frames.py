@@ -93,19 +93,23 @@ def test_two_members_of_one_name_are_told_apart_by_their_nodes(tmp_path):
         ),
         (2, {"hoop_diameter": None, "hoop_spacing": None}, {"B": "no hoops", "a1": "", "b1": ""}),
         (2, {"gravity_shear": None}, {"B": "gravity_shear is blank"}),
-        (2, {"length": 5}, {"B": "(length): 5 mm is no clear", "a1": "", "b1": ""}),
+        (2, {"length": 5}, {"B": "(length): 5 mm is not a plausible clear", "a1": "", "b1": ""}),
         (2, {"length": "long"}, {"B": "row 4", "a1": "", "b1": ""}),
         (2, {"direction": None}, {"a1": "direction of B (1) is blank", "b1": ""}),
         (2, {"assumed": "cover, length"}, {"B": "marked as assumed"}),
         (2, {"pinned": "maybe"}, {"B": "Write start, end", "a1": "", "b1": ""}),
-        (2, {"end": None}, {"B": "in no joint", "a1": "No beam", "b1": "No beam"}),
+        (2, {"end": None}, {"B": "belongs to no joint", "a1": "No beam", "b1": "No beam"}),
         (2, {"end": "b 11"}, {"B": "meets no column", "b 11": "No column", "b1": "No beam"}),
         (0, {"axial": None}, {"Ca": "axial load is blank", "a1": "Ca (1)"}),
         (0, {"axial": 9000}, {"Ca": "cannot carry its 9000 kN", "a1": "Ca (1) cannot"}),
         (0, {"member": None}, {"Ca": "Write beam, column or wall", "a1": "Ca (1)"}),
         (3, {"start": "a2", "end": "a1"}, {"a1": "Two columns", "a2": "No column stands"}),
         (3, {"start": "typo"}, {"typo": "Nothing stands under Ca", "a1": "Ca (2) may belong"}),
-        (3, {"start": None}, {"Ca": "in no joint", "a1": "Ca (2) may", "a2": "No column", "B": ""}),
+        (
+            3,
+            {"start": None},
+            {"Ca": "belongs to no joint", "a1": "Ca (2) may", "a2": "No column", "B": ""},
+        ),
         (2, {"bottom_bars": None}, {"B": "row 4: one face has no bars", "a1": "", "b1": ""}),
     ],
 )
@@ -145,13 +149,13 @@ def test_a_joint_that_has_lost_a_member_is_not_checked(tmp_path, has_places, nam
     assert not any(joint.missing for joint in frame_of(tmp_path, rows).joints)
     rows = changed(rows, name, storey, **cells)
     lacks = {joint.name: " ".join(joint.missing) for joint in frame_of(tmp_path, rows).joints}
-    assert name in lacks["b1"] and "may belong to it" in lacks["b1"]
+    assert name in lacks["b1"] and "may belong to this joint" in lacks["b1"]
     assert not (has_places and lacks["a1"])
 
 
 def test_a_node_in_two_places(tmp_path):
     found = reasons(run(tmp_path, changed(two_bays(), "Bc", "1", start="b2"), samples=200))
-    assert "node b2 in a place 3000 mm away" in found["Bc"] and "Bc (1) may belong" in found["b1"]
+    assert "same node, b2, 3000 mm away" in found["Bc"] and "Bc (1) may belong" in found["b1"]
 
 
 @pytest.mark.parametrize("has_places", [True, False], ids=["placed", "named"])
@@ -172,7 +176,7 @@ def test_columns_that_are_all_typed_from_the_top_down(tmp_path):
     ("cells", "words"),
     [
         ({"length": 3000}, "the distance between their nodes: Cb (1)."),
-        ({"V_E": 0.3}, "rests on it, in: Cb (1)."),
+        ({"V_E": 0.3}, "governs the code's V_e, in: Cb (1)."),
     ],
 )
 def test_a_length_or_a_shear_that_is_too_kind(tmp_path, cells, words):
@@ -194,7 +198,7 @@ def test_a_cantilever_and_an_end_that_is_not_known(tmp_path):
     assert unknown["status"] == "not_checked" and unknown["provisional"] == hinged["probability"]
     assert resting["V_e"] == found(unheld_ends="pinned")[0]["V_e"] < 0.7 * hinged["V_e"]
     for free, without in (found({"pinned": "Konsol"}), found(unheld_ends="free")):
-        assert "sway gives it no hinge" in free["reasons"][0] and without < 0.7 * with_it
+        assert "sway forms no hinge" in free["reasons"][0] and without < 0.7 * with_it
 
 
 def test_each_span_of_a_beam_that_passes_a_column_takes_its_own_gravity(tmp_path):
@@ -253,4 +257,4 @@ def test_the_config_in_a_report_repeats_its_run(tmp_path):
     for key in ("checks", "not_checked", "building", "warnings"):
         assert again.summary()[key] == first[key]
     other = run(tmp_path, rows, {"simulation": {"sampler": "Sobol"}}).summary()
-    assert "no part of a building's check: simulation.sampler" in str(other["warnings"])
+    assert "not used in a building's check: simulation.sampler" in str(other["warnings"])

@@ -17,7 +17,11 @@ HOPELESS = {"gravity_shear": 3000}
         ({}, "One check of 1 misses the target", "2 of the 2 checks miss the target"),
         ({}, "Changing one member,", "Changing 2 members,"),
         (STRONG, "The one check that was made meets", "The 2 checks that were made all meet"),
-        (HOPELESS, "For one check only a larger", "For 2 checks only a larger"),
+        (
+            HOPELESS,
+            "One check can be met only with a larger",
+            "2 checks can be met only with a larger",
+        ),
     ],
 )
 def test_one_member_is_not_spoken_of_as_many(tmp_path, beam, one, two):

@@ -63,8 +63,8 @@ def test_storeys_with_other_names_are_one_wall_if_they_stand_together(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        ({"wall_height": 15}, "(wall_height): 15 mm is less than this storey"),
-        ({"wall_height": None}, "more than the 3000 mm that its storeys add up to"),
+        ({"wall_height": 15}, "(wall_height): 15 mm is less than the wall's height in this storey"),
+        ({"wall_height": None}, "more than the 3000 mm that the wall's storeys add up to"),
         ({"M_d": 35000}, "M_d is above the M_r"),
     ],
 )

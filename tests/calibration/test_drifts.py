@@ -214,7 +214,7 @@ def test_a_history_reaches_the_recorded_drifts(tmp_path):
         ({"drift_at_least": 0.02, "M_measured": None}, "", "only a lower bound"),
         ({}, "drift,moment\n0,0\n", "the history is empty"),
         ({}, "drift,moment\n1,90\n-1,-90\n", "largest drift is 100 %"),
-        ({}, "drift,moment\n0.01,-90\n-0.01,90\n", "do not go with the drifts"),
+        ({}, "drift,moment\n0.01,-90\n-0.01,90\n", "and the drifts have opposite signs"),
         ({}, "drift,moment\n" + "0.01,90\n-0.01,-90\n" * 501, "1,002 reversals"),
     ],
     ids=range(8),

@@ -40,11 +40,11 @@ def polygon(**keys):
     [
         (
             {"outline": [[0, 0], [600, 600], [600, 0], [0, 600]]},
-            r"outline\.0: it crosses .* at \[300, 300\]",
+            r"outline\.0: the shape crosses .* at \[300, 300\]",
         ),
         (
             {"outline": [[0, 0], [600, 0], [300, 0], [300, 600]]},
-            r"outline\.0: it crosses or touches",
+            r"outline\.0: the shape crosses or touches",
         ),
         ({"outline": [[0, 0], [300, 300], [600, 600]]}, "crosses or touches"),
         ({"outline": [[0, 0], [600, 0], [0, 0]]}, "three different vertices"),
@@ -84,7 +84,7 @@ def polygon(**keys):
         ),
         ({"bars": [{"from": [50, 50], "bars": "3x20"}]}, r"bars\.0: should be one bar"),
         ({"bars": {"top": "2x20"}}, "should be a list of bars"),
-        ({"hoops": "8/100"}, "no cage would use them"),
+        ({"hoops": "8/100"}, "there is no such cage"),
         ({"cover": 25}, "cover: has no use"),
     ],
 )
@@ -137,7 +137,7 @@ def test_a_templates_zones_are_a_walls_turned_along_each_leg():
     ("keys", "message"),
     [
         ({"web_thickness": 1000, "shape": "U"}, "leaves no flange"),
-        ({"width": 1000, "shape": "T"}, "boundary.length: is too long for a flange that has 375"),
+        ({"width": 1000, "shape": "T"}, "boundary.length: is too long for a flange with only 375"),
         ({"boundary": {"length": 500, "bars": "7x20"}}, "in pairs"),
         ({"web": {"bars": "8x12"}}, "one size at a spacing"),
         ({"cover": None}, "cover: missing"),

@@ -100,7 +100,7 @@ def test_cages_by_layer_and_what_is_left_out(tmp_path):
         (
             {"close": False},
             None,
-            r"no layer in view has a closed outline.*Beton \(1 x open polyline\)",
+            r"no visible layer has a closed outline.*Beton \(1 x open polyline\)",
         ),
         ({"close": False}, {"outline": "Beton"}, "layer Beton has no closed outline"),
         (

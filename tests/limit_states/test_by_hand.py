@@ -188,7 +188,7 @@ def test_beams_from_one_batch_and_columns_from_another():
     fully += [["hogging.model_factor", "sagging.model_factor", 0.5]]
     correlated = joint("separate", correlation=fully)
     assert correlated["beta"] == pytest.approx(grouped["beta"], rel=1e-3)
-    assert "adds nothing" in str(correlated["warnings"])
+    assert "has no effect" in str(correlated["warnings"])
 
 
 @pytest.mark.slow

@@ -38,7 +38,7 @@ def test_a_beams_strength_falls_with_its_ductility(ductility, kept):
     strength = kept * (concrete + STIRRUPS * 512 * 420) / 1e3
     assert found["probability"] == below((80 + (M_p() + M_p("hogging")) / 5) / strength, 1.02, 0.26)
     assert found["clauses"]["V_e"] == "TBDY 2018 7.4.5.1 (7.9)"
-    assert ("this strength may be too high" in str(found["warnings"])) == (ductility == 3)
+    assert ("this shear strength may be too high" in str(found["warnings"])) == (ductility == 3)
 
 
 def test_a_config_with_its_own_model_factor_keeps_the_codes_strength():
@@ -118,10 +118,12 @@ def test_the_examples_gradients_agree_with_sampling(name, tmp_path):
 
 def test_values_that_flatter_a_joint_or_a_column_are_doubted():
     joint = rcrisk.load(CONFIGS / "joint_shear.yaml", {"reliability.storey_height": 600})
-    with pytest.raises(rcrisk.InputError, match="storey_height: is under twice the beam's depth"):
+    with pytest.raises(
+        rcrisk.InputError, match="storey_height: is less than twice the beam's depth"
+    ):
         rcrisk.estimate_reliability(joint)
     beams = {"section": {"size": "300x500", "cover": 25, "bars": {"top": "4x16", "bottom": "3x16"}}}
     found = run("column_shear", {"clear_height": 2400, "beam": beams, "share": 0.1})
-    assert "`share` is under a half" in str(found["warnings"])
+    assert "`share` is below 0.5" in str(found["warnings"])
     member = beam(concrete="C20", random={"f_c": {"mean": 38, "cov": 0.1}}).member
     assert "that of this class" in str(member.warnings)

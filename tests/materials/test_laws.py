@@ -106,7 +106,7 @@ def test_laws_stay_sensible_from_5_to_130_mpa(law):
 def test_a_law_says_when_it_was_continued():
     assert [bool(core_of(beam(), f_c=f_c)[1].law_continued) for f_c in (6.9, 30.0)] == [True, False]
     assert any(
-        "rests on tests" in warning for warning in beam({"concrete.f_ck": 120}).member.warnings
+        "is based on tests" in warning for warning in beam({"concrete.f_ck": 120}).member.warnings
     )
 
 

@@ -61,8 +61,11 @@ def test_a_table_of_a_built_in_steel_gives_its_result():
             r"table\.0: .*Each point is \[strain, stress\]",
         ),
         ({"steel": {"table": [[0.21, 420], [0.4, 550]]}}, "E_s = 2000 MPa"),
-        ({"steel": {"table": [[0.002, 420], [0.001, 550]]}}, r"table\.1: its strain must be above"),
-        ({"steel": {"table": [[0.002, 420], [0.05, 550], [0.1, 500]]}}, "its stress falls"),
+        (
+            {"steel": {"table": [[0.002, 420], [0.001, 550]]}},
+            r"table\.1: the strain must be larger",
+        ),
+        ({"steel": {"table": [[0.002, 420], [0.05, 550], [0.1, 500]]}}, "the stress falls"),
         ({"steel": {"table": [[0.001, 200], [0.002, 350], [0.05, 500]]}}, "no clear yield point"),
         ({"steel": {"table": STEEL, "f_yk": 420}}, "f_yk: conflicts with the table's"),
         ({"steel": {"table": STEEL, "grade": "S420"}}, "grade: has no use"),
@@ -86,7 +89,9 @@ def test_a_bad_table_is_refused(blocks, message):
 
 def test_a_table_with_no_core_says_that_hoops_do_nothing():
     member = beam(concrete={"f_ck": 30, "table": COVER}).member
-    assert not member.model.confined and any("no confinement" in line for line in member.warnings)
+    assert not member.model.confined and any(
+        "does not model confinement" in line for line in member.warnings
+    )
 
 
 def test_the_moduli():

@@ -93,7 +93,7 @@ def test_samples_with_no_value_are_counted():
         found["low"] < stats.norm.cdf(-1) - stats.norm.cdf(-2)
         and stats.norm.cdf(-1) < found["high"]
     )
-    assert any("unknown at" in warning for warning in found["warnings"])
+    assert any("could not be evaluated at" in warning for warning in found["warnings"])
 
 
 def test_sobol_indices_of_the_ishigami_function():

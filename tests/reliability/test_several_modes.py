@@ -81,7 +81,7 @@ def test_an_unknown_margin_is_not_taken_as_safe(method):
         max_evaluations=10**6,
     )
     assert found["low"] < tail(3) - tail(3.1) + 3e-5 and found["high"] > 0.99 * tail(3)
-    assert not found["converged"] and "unknown at" in str(found["warnings"])
+    assert not found["converged"] and "could not be evaluated at" in str(found["warnings"])
 
 
 @pytest.mark.slow

@@ -115,7 +115,7 @@ def test_what_cannot_be_put_back_is_not_deleted(tmp_path, monkeypatch):
         rename(source, target)
 
     monkeypatch.setattr(os, "replace", one_way)
-    with pytest.raises(rcrisk.RunError, match=r"nor a\.csv put back"):
+    with pytest.raises(rcrisk.RunError, match=r"and a\.csv could not be put back"):
         run(300, a_csv="2").save(tmp_path)
     assert "the earlier one" in [path.read_text() for path in tmp_path.glob(".*/*a.csv")]
 

@@ -150,4 +150,4 @@ def test_ctrl_c_ends_a_run_that_can_then_go_on(tmp_path):
         finally:
             process.kill()
     assert process.returncode == 1 and "Traceback" not in errors
-    assert errors.splitlines()[-1].endswith("Go on with --resume.")
+    assert errors.splitlines()[-1].endswith("Continue with --resume.")

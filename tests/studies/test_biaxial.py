@@ -212,7 +212,7 @@ def test_in_a_joint_the_two_columns_bend_opposite_ways():
         config = beam(reliability=joint)
         found = config.settings.reliability.formulate(JointConfigs(config).members())
         assert found.facts["M_r_columns"] == pytest.approx(moment(20) + expected)
-        assert any("opposite to the one below" in line for line in found.warnings) == warned
+        assert any("opposite to the column below" in line for line in found.warnings) == warned
         assert not any("load.angle" in line for line in found.members["above"].warnings)
 
 

@@ -42,7 +42,7 @@ def test_ductilities_and_the_default_hardening():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"load.axial": 5200}, "loses its axial load on branch"),
+        ({"load.axial": 5200}, "no longer carry its axial load on branch"),
         ({"cyclic.curvatures": [0.01, -0.055]}, "concrete passes its strain limit on branch 2"),
         ({"cyclic.curvatures": [1e-5, -1e-5]}, "stays below first yield"),
         ({"cyclic.curvatures": [0.0075, -0.03]}, "stops short of the monotonic peak"),
@@ -115,7 +115,10 @@ def test_samples_that_lose_their_load_or_are_not_cycled_are_counted(tmp_path):
     assert sum(found["status"].values()) == found["samples"] == 2048
     assert 600 < found["status"]["axial_overload"] < 1600
     assert found["exceedance"]["high"] - found["exceedance"]["low"] > 0.3
-    assert "first 2,048 of the 3,000" in said and "lose their axial load in cycles" in said
+    assert (
+        "first 2,048 of the 3,000" in said
+        and "no longer carry their axial load under cyclic loading" in said
+    )
     result.save(tmp_path)
     with h5netcdf.File(tmp_path / "samples.nc") as file:
         energy, axial = (file["posterior"][name][...] for name in ("cyclic_energy", "axial"))
@@ -139,7 +142,7 @@ def test_the_verdict_takes_the_worse_sense():
     assert one.summary()["cyclic"]["required_factor_reverse"]["value"] == pytest.approx(
         factor, rel=1e-4
     )
-    assert "the negative one" in repr(one) and f"the factor needed is {factor:.2f}" in repr(one)
+    assert "which is negative" in repr(one) and f"the required factor is {factor:.2f}" in repr(one)
 
 
 def test_a_history_replaces_the_other_kind_with_its_cycles():

@@ -49,7 +49,7 @@ def run(folder, *arguments):
 def test_opensees_finds_the_same_moments(name, changes, tmp_path):
     summary = script(rcrisk.load(CONFIGS / f"{name}.yaml", changes), tmp_path)
     found, nominal = run(tmp_path, "section.py"), summary["nominal"]
-    assert found["complete"] and "take up no energy" in summary["warnings"][0]
+    assert found["complete"] and "dissipate no energy" in summary["warnings"][0]
     expected = nominal["M_p"], nominal["M_ultimate"]
     assert (found["M_p"], *found["M_reversals"]) == pytest.approx(expected, rel=2e-3)
 

@@ -234,9 +234,9 @@ def test_a_schedule_gives_every_member_s_hinge_and_names_those_without(tmp_path)
     [
         ({"hinge.shear_span": 600}, "only 1.5 times the depth"),
         ({"load.axial": 3500, "section.hoops": "8/300"}, "before TBDY's collapse strains"),
-        ({"steel": "S420a"}, "Annex 5A has only 0.08"),
+        ({"steel": "S420a"}, "Annex 5A gives only 0.08"),
         ({"section.bars.bottom": [{"bars": "2x22", "steel": "S220"}, "1x22"]}, "several grades"),
-        ({"section.height": 2400, "hinge.shear_span": 6000}, "not taken for a wall's"),
+        ({"section.height": 2400, "hinge.shear_span": 6000}, "not computed as a wall's"),
         ({"load.axial": 8500}, "no hinge"),
     ],
 )

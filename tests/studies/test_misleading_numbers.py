@@ -215,7 +215,9 @@ def test_a_curvature_that_was_measured_at_the_loss_of_strength(tmp_path):
         config = rcrisk.load(FAULTS / "strength_loss.yaml", {"tests": str(tmp_path / "t.csv")})
         return rcrisk.validate(config).summary()
 
-    assert "head it usable_curvature_measured" in str(validated("curvature_measured")["warnings"])
+    assert "rename the column to usable_curvature_measured" in str(
+        validated("curvature_measured")["warnings"]
+    )
     assert validated("usable_curvature_measured")["ratio"]["mean"] == pytest.approx(1, abs=0.02)
 
 
@@ -225,7 +227,7 @@ SHEAR = {"limit_state": "beam_shear", "span": 5000}
 @pytest.mark.parametrize(
     ("block", "words"),
     [
-        ({"limit_state": "flexure", "moments": {"dead": -100}}, "they can be negative"),
+        ({"limit_state": "flexure", "moments": {"dead": -100}}, "their sum can be negative"),
         (
             {"limit_state": "flexure", "moments": {"dead": 10, "seismic": {"mean": 0, "std": 70}}},
             "10 ± 70 kNm",
@@ -237,7 +239,7 @@ SHEAR = {"limit_state": "beam_shear", "span": 5000}
             SHEAR
             | {"gravity_shear": 140, "stirrups": "code", "target": {"beta": 2.5}}
             | {"shear_model": "code"},
-            "meet the target too, because V_c counts",
+            "meet the target too, because the code counts V_c",
         ),
     ],
 )

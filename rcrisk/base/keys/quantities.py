@@ -266,7 +266,9 @@ def whole_number(value: object, low: int, high: int) -> int:
     """Parse a whole number from `low` to `high`, such as `1e6` or `10 000`, or raise ValueError."""
     number = value if type(value) is int else parse_quantity(value, "ratio")
     if number != int(number) or not low <= number <= high:
-        raise ValueError(f"{shown(value)} will not do. Give a whole number from {low} to {high:,}.")
+        raise ValueError(
+            f"{shown(value)} is not allowed. Give a whole number from {low} to {high:,}."
+        )
     return int(number)
 
 

@@ -303,7 +303,10 @@ class WallShear(WallShearRules):
     def input_warnings(self, wall: WallWeb, system: WallSystem) -> Iterator[str]:
         """Yield a warning if `storeys` is missing, since omega_v then rests on the height alone."""
         if not system.storeys:
-            yield say("`storeys` is not given, so the least that the code allows is taken.")
+            yield say(
+                "`storeys` is not given, so omega_v rests on the wall's height alone, which gives "
+                "the smallest value that the code allows."
+            )
 
 
 class AciDetailing(Detailing):

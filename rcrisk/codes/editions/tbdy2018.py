@@ -280,7 +280,10 @@ class WallShear(WallShearRules):
         An analysis program may have applied that factor already, and it would then count twice.
         """
         if self._squat_factor(wall, system) > 1:
-            yield say("The wall is squat, so V_d is raised as in 4.3.4.9. Give it without that.")
+            yield say(
+                "The wall is squat, so rcrisk multiplies V_d by the factor of TBDY 4.3.4.9. Give "
+                "V_d without that factor."
+            )
 
 
 class TbdyDetailing(Detailing):
@@ -337,8 +340,8 @@ class TbdyDetailing(Detailing):
             shortest = max(0.2 * zone.wall.l_w, 2 * zone.wall.b_w)
             if zone.wall.boundary_length * SLACK < shortest:
                 yield say(
-                    "The boundary zones are shorter than the {:.0f} mm that TBDY asks at the base "
-                    "of a slender wall.",
+                    "The boundary zones are shorter than the {:.0f} mm that TBDY requires at the "
+                    "base of a slender wall.",
                     shortest,
                 )
 
@@ -359,7 +362,7 @@ class TbdyDetailing(Detailing):
         needed = _least_confinement(zone, cage)
         if cage.ratio * SLACK < needed:
             yield say(
-                "The hoops have {:.2f} of the area that TBDY asks for confinement.",
+                "The hoops have {:.2f} of the area that TBDY requires for confinement.",
                 cage.ratio / needed,
             )
 

@@ -157,7 +157,7 @@ class Flanged(FreeForm):
 
         It is needed to place the bars of `boundary` and `web`, but not bars given by coordinates.
         """
-        self.require("cover", why="the bars of `boundary` and `web` are placed by it")
+        self.require("cover", why="the cover is needed to place the bars of `boundary` and `web`")
         return self.cover
 
     def all_cages(self) -> Iterator[tuple[str, CageSettings]]:
@@ -171,8 +171,8 @@ class Flanged(FreeForm):
             if zones * length > leg.end - leg.start + _ROUNDING:
                 raise KeyProblem(
                     "boundary.length",
-                    f"is too long for a {'web' if leg.upright else 'flange'} that has "
-                    f"{leg.end - leg.start:g} mm for it. Shorten it, or give `cages` in its place.",
+                    f"is too long for a {'web' if leg.upright else 'flange'} with only "
+                    f"{leg.end - leg.start:g} mm available. Shorten it, or give `cages` instead.",
                 )
             cover = self._required_cover()
             if leg.zone_at_start:

@@ -56,8 +56,8 @@ class PolygonShape(FreeForm):
         """Refuse `hoops` on the section if no cage would use them, since none is without hoops."""
         if self.hoops and self.outline_ and all(cage.hoops for cage in self.cages_ or ()):
             advice = (
-                "no cage would use them: they are for those with no hoops of their own. Remove "
-                "them, or change one cage's, as in section.cages.0.hoops."
+                "these hoops are for cages with no hoops of their own, and there is no such cage. "
+                "Remove them, or change one cage's hoops, as in section.cages.0.hoops."
             )
             raise KeyProblem("hoops", advice)
         return self

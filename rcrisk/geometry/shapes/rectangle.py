@@ -71,7 +71,9 @@ class Rectangle(Shape):
     def prepared(cls, values: dict[str, object]) -> dict[str, Any]:
         """Return the block's `values`, after refusing a `cover` that is a mapping of faces."""
         if isinstance(values.get("cover"), Mapping):
-            advice = f"is one number. For faces that differ from it, add {', '.join(_FACE_COVERS)}."
+            advice = (
+                f"must be one number. For faces with another cover, add {', '.join(_FACE_COVERS)}."
+            )
             raise KeyProblem("cover", advice)
         return values
 

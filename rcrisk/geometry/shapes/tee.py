@@ -93,7 +93,7 @@ class Tee(Rectangle):
         """
         yield from super().rows(layout, hogging)
         if self._overhang <= 0:
-            advice = "must exceed the web's. Give the whole width, web included."
+            advice = "must exceed the web's width. Give the whole width, web included."
             raise KeyProblem("slab.width", advice)
         if self.slab.thickness >= self.height:
             advice = "must be less than the height, which includes the slab."

@@ -164,8 +164,8 @@ def changed_default_warnings(document: Document, settings: MemberSettings) -> li
     if not moved:
         return []
     warning = say(
-        "This config has its defaults written out, as in a report. These were at their "
-        "defaults, and follow the change: {}. Set any that should not.",
+        "This config has its defaults written out, as in a report. These settings were at their "
+        "defaults, so they follow your change: {}. Set any that should keep its old value.",
         ", ".join(moved),
     )
     return [warning]

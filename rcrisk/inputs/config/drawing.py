@@ -139,7 +139,7 @@ def _only_layer_in_view(
     contents = [f"{name} ({_contents(layer)})" for name, layer in drawing.layers.items()]
     layers = listed(contents, _MOST_NAMED) or "none"
     raise KeyProblem(
-        key, f"no layer in view has a {shape}. {how_to_draw} The layers are: {layers}."
+        key, f"no visible layer has a {shape}. {how_to_draw} The layers are: {layers}."
     )
 
 
@@ -162,7 +162,9 @@ def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bar
             drawing, "outline", candidates, "closed outline", _HOW_TO_CLOSE
         )
     if outline == cages:
-        raise KeyProblem("cages", "is the outline's layer too. Draw the cages on one of their own.")
+        raise KeyProblem(
+            "cages", "is also the outline's layer. Draw the cages on a layer of their own."
+        )
 
     with_circles = [name for name, layer in drawing.layers.items() if layer.circles]
     if has_typed_bars and not with_circles and not settings.bars:
@@ -170,7 +172,9 @@ def _choose_layers(drawing: DxfDrawing, settings: DrawingSettings, has_typed_bar
     elif settings.bars is not None:
         bars = _named_layer(drawing, "bars", settings.bars)
     else:
-        bars = _only_layer_in_view(drawing, "bars", with_circles, "circle", "Draw each bar as one.")
+        bars = _only_layer_in_view(
+            drawing, "bars", with_circles, "circle", "Draw each bar as a circle."
+        )
     return _Layers(outline=outline, bars=bars, cages=cages)
 
 
@@ -232,7 +236,9 @@ def _mm_per_unit(
     unit = settings.units or "mm"
     if unit not in plausible_units:
         advice = _unit_advice(plausible_units, drawing.unit)
-        raise KeyProblem("units", f"{size}, which is no section in {unit}. {advice}")
+        raise KeyProblem(
+            "units", f"{size}, which is not a plausible section size in {unit}. {advice}"
+        )
     if settings.units is None and drawing.unit in plausible_units and drawing.unit != "mm":
         raise KeyProblem(
             "units",
@@ -280,12 +286,14 @@ def _cages(name: str, layer: DrawnLayer, mm_per_unit: float) -> list[dict[str, l
         if len(ring) < 4 or shapely.Polygon(ring).area < _LEAST_SHARE_OF_BOX * _box_area(ring):
             raise KeyProblem(
                 "cages",
-                f"the polyline from {shown_point(ring[0])} on layer {name} is not upright, or is "
-                "no rectangle. Draw each cage as one along x and y, outside its hoops.",
+                f"the polyline from {shown_point(ring[0])} on layer {name} is rotated, or is not "
+                "a rectangle. Draw each cage as a rectangle along x and y, outside its hoops.",
             )
         boxes.append(_Box(low=ring.min(axis=0) - stroke / 2, high=ring.max(axis=0) + stroke / 2))
     if not boxes:
-        raise KeyProblem("cages", f"layer {name} has no closed polyline. Draw each cage as one.")
+        raise KeyProblem(
+            "cages", f"layer {name} has no closed polyline. Draw each cage as a closed polyline."
+        )
 
     cages = []
     for box in boxes:

@@ -156,7 +156,7 @@ def _put(block: object, key: Key, value: object, path: Key = ()) -> None:
         name = _spelling(block, name, path)
         block.setdefault(name, None)
     elif not (isinstance(block, list) and isinstance(name, int) and name < len(block)):
-        raise ValueError(f"{shown(block)} has no part '{name}'. Set the whole of it instead.")
+        raise ValueError(f"{shown(block)} has no part '{name}'. Set the whole value instead.")
 
     if len(key) > 1:
         block[name] = long_form(name, block[name])

@@ -224,7 +224,9 @@ def _place_labelled_bars(document: Document, block_key: str) -> tuple[Document, 
     for face_bars in listed_bars.values():
         callouts += face_bars
     if any(bars.end for bars in callouts):
-        advice = "names a left or a right end, but a config is one section. Give the bars of one."
+        advice = (
+            "names a left or a right end, but a config is one section. Give the bars of one end."
+        )
         raise document.error(block_key, advice)
     if not any(bars.face or bars.role or bars.layer for bars in callouts):
         return document, []
@@ -272,7 +274,9 @@ def with_total_spread(document: Document, section: Shape, member: str | None) ->
     """
     for block_key in _cage_bar_keys(document.data):
         if _get_as_typed(document.data, f"{block_key}.total"):
-            raise document.error(f"{block_key}.total", "a cage has none. Use top, bottom and side.")
+            raise document.error(
+                f"{block_key}.total", "a cage cannot take a total. Use top, bottom and side."
+            )
     groups = setting_at(section, "bars.total")
     if groups is None or any(
         setting_at(section, name) is None for name in section.size_keys.values()

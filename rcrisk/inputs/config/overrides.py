@@ -175,8 +175,8 @@ def _override_member(
     if lost:
         notes.append(
             say(
-                "These settings went with a steel, law, calibration, shape or block that was "
-                "replaced, and are not used: {}.",
+                "These settings belonged to a steel, law, calibration, shape or block that was "
+                "replaced, so they are not used: {}.",
                 ", ".join(lost),
             )
         )

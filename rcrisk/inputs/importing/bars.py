@@ -116,13 +116,16 @@ def join_bars(
     if join.mid_span_rows:
         numbers = _row_numbers(join.mid_span_rows, with_files)
         warnings.append(
-            say("Hinges form at the ends, so rows {}, for the middle, are not used.", numbers)
+            say(
+                "Hinges form at the ends, so rows {}, which are for mid-span, are not used.",
+                numbers,
+            )
         )
     if join.rows_of_other_size:
         numbers = _row_numbers(join.rows_of_other_size, with_files)
         warning = say(
-            "Rows {} of the bar schedule give other sizes than the model. The model's sizes are "
-            "kept.",
+            "Rows {} of the bar schedule give sizes that differ from the model's. The model's "
+            "sizes are kept.",
             numbers,
         )
         warnings.append(warning)

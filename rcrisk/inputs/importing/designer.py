@@ -150,7 +150,10 @@ def _add_pier_bars(entry: Entry, section: Section, bars: DesignerBars) -> None:
         }
     )
     if _all_bars(left) != _all_bars(right):
-        note = say("The cage at its other end has {}.", counted(_all_bars(right)))
+        note = say(
+            "The boundary zone at the wall's other end has different bars: {}.",
+            counted(_all_bars(right)),
+        )
         entry.mark_assumed(["boundary_bars"], note)
 
 
@@ -161,7 +164,7 @@ def add_designer_bars(entry: Entry, section: Section, bars: DesignerBars) -> Non
     yet to be designed, or their layout is not supported, they stay blank and a note says why.
     """
     if not bars.is_checked:
-        entry.note(say("The model leaves its bars to be designed."), about="top_bars")
+        entry.note(say("The model leaves the bars to be designed."), about="top_bars")
         return
     is_pier = section.shape == "pier"
     if bars.is_complete and is_pier and _is_symmetric_pier(bars):
@@ -169,8 +172,8 @@ def add_designer_bars(entry: Entry, section: Section, bars: DesignerBars) -> Non
     elif bars.is_complete and not is_pier and _is_one_central_cage(section, bars):
         _add_cage(entry, section, bars.cages[0])
     else:
-        note = say("Its bars in Section Designer are in a layout that is not read.")
+        note = say("The bars in Section Designer are in a layout that rcrisk cannot read.")
         entry.note(note, about="top_bars")
         return
-    note = say("Its bars are counted from Section Designer's spacings, with edge 2 as the bottom.")
+    note = say("The bars are counted from Section Designer's spacings, with edge 2 as the bottom.")
     entry.mark_assumed(BARS, note)

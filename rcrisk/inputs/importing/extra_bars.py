@@ -150,8 +150,11 @@ class ExtraBars:
             entry.put({group.column: written(bars)}, end)
             entry.scheduled.add(group.column)
             if before is None and group.column in TOP_AND_BOTTOM_BARS:
-                note = say("A face has only added bars, and none that they add to.")
+                note = say("A face has added bars but no main bars. Check that none are missing.")
                 entry.mark_assumed([group.column], note)
         if self._bent_bars_need_confirming:
-            note = say("A row overrules its straight bars, and says nothing of its bent ones.")
+            note = say(
+                "A more specific row replaces the member's straight bars, but does not mention "
+                "its bent bars. Check those."
+            )
             entry.mark_assumed(["top_bars"], note)

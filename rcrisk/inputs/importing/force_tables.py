@@ -128,7 +128,8 @@ def _read_sheet(sheet: InputTable, naming_column: str, model: Model) -> ForceTab
     if "case" not in sheet.names:
         forces.warn_in_verdict(
             say(
-                "{} has no column of load cases, so each member keeps only its most and least P.",
+                "{} has no column of load cases, so each member keeps only its largest and "
+                "smallest P.",
                 file,
             )
         )
@@ -167,7 +168,9 @@ def _read_sheets(path: Path, model: Model, with_shears: bool) -> ForceTable:
             "with its header."
         )
     if not any(_naming_column(sheet) for sheet in sheets):
-        sheets[0].require("Column", "Pier", "Frame", why="it says whose force a row is")
+        sheets[0].require(
+            "Column", "Pier", "Frame", why="it names the member that each row belongs to"
+        )
 
     forces = ForceTable()
     for sheet in sheets:

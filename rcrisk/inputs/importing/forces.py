@@ -63,7 +63,10 @@ class _LoadableMembers:
     def reason_unjoined(self, key: _MemberKey) -> str:
         """Return a sentence on why a force table's `key` matches several members, or none."""
         if self.matching(key):
-            return say("It is on several storeys, and the force table does not say which.")
+            return say(
+                "The name occurs on several storeys, and the force table does not say which is "
+                "meant."
+            )
         if key.kind == "wall" and key.name in self._piers:
             return say(
                 "The pier is not one straight wall on this storey, so its force is not shared out."
@@ -132,7 +135,7 @@ def _missing_load_warnings(
     if dead_loads:
         warnings.append(
             say(
-                "These cases may hold dead load, and --gravity leaves them out: {}.",
+                "These cases may include dead load, but --gravity leaves them out: {}.",
                 listed(dead_loads),
             )
         )
@@ -160,8 +163,8 @@ def _warn_of_axial_loads(
     if cases.without_dead_load:
         forces.warnings.append(
             say(
-                "These load cases hold no dead load, so no member is ever under them alone, and "
-                "they are left out: {}. To choose the cases, give --cases.",
+                "These load cases include no dead load, so they never act alone, and are left "
+                "out: {}. To choose the cases, give --cases.",
                 listed(cases.without_dead_load),
             )
         )
@@ -187,7 +190,7 @@ def _warn_of_axial_loads(
     forces.warnings.append(
         say(
             "Of the {} rows of forces, each member keeps the extreme P of each load case, and a "
-            "beam only its most and least.",
+            "beam only its largest and smallest P.",
             len(forces.rows),
         )
     )

@@ -44,11 +44,15 @@ def _add_concrete(entry: Entry, concrete: Material, model: Model) -> None:
     entry.put({"f_ck": round(f_c, _STRESS_DECIMALS)})
     if _CUBE_CODES.search(model.code) or _CUBE_GRADE.fullmatch(concrete.name):
         note = say(
-            "The strength of {} may be a cube's. f_ck must be the cylinder's.", concrete.name
+            "The strength of {} may be a cube strength. f_ck must be the cylinder strength.",
+            concrete.name,
         )
         entry.mark_assumed(["f_ck"], note)
     if concrete.lightweight:
-        note = say("{} is lightweight, and the laws here are not.", concrete.name)
+        note = say(
+            "{} is lightweight concrete, but rcrisk's concrete laws are for normal weight.",
+            concrete.name,
+        )
         entry.mark_assumed(["f_ck"], note)
 
 
@@ -80,8 +84,8 @@ def _add_steel(entry: Entry, steel: Material, tie_steel: Material | None) -> Non
         entry.put({"eps_su": _rounded(steel.eps_su, _STRAIN_DECIMALS)})
     if steel.kind not in ("rebar", "concrete") or f_y > _STRONGEST_REBAR:
         note = say(
-            "The bars are of {}, with f_y {:.0f} MPa, which is a tendon or structural steel and no "
-            "rebar. Was it picked by mistake?",
+            "The bars are of {}, with f_y {:.0f} MPa, which is a tendon or structural steel and "
+            "not rebar. Was it picked by mistake?",
             steel.name,
             f_y,
         )

@@ -105,7 +105,7 @@ def _turn_section(entry: Entry, angle: float) -> None:
     if is_on_its_side and cells["shape"] == "rectangle":
         cells["width"], cells["height"] = cells["height"], cells["width"]
     entry.clear((*BARS, *LEGS, "bottom_cover_to_centre"))
-    note = say("Its section is turned by {:g}°, so any bars of the model are left blank.", angle)
+    note = say("The section is rotated by {:g}°, so any bars in the model are left blank.", angle)
     entry.mark_assumed(["width", "height"], note)
 
 
@@ -116,12 +116,14 @@ def _line_entry(member: LineMember, model: Model, sections: SectionEntries) -> E
     cannot be imported.
     """
     if member.start == member.end:
-        raise NotImportedError(say("Both its ends are in one place."))
+        raise NotImportedError(say("Both ends of the member are at the same point."))
     if member.kind == "beam" and not leans(member):
-        raise NotImportedError(say("It is drawn as a beam, but stands upright as a column does."))
+        raise NotImportedError(
+            say("The member is drawn as a beam, but stands upright like a column.")
+        )
     entry = sections.entry(model.sections.get(member.section), member.kind, member.material)
     if member.kind == "brace":
-        raise NotImportedError(say("It is a brace, or slopes as one does."))
+        raise NotImportedError(say("The member is a brace, or slopes like one."))
     entry.put({"name": member.label, "storey": member.storey, "member": member.kind})
     if member.kind == "beam" and abs(math.sin(math.radians(member.angle) / 2)) > _TURNED_SINE:
         _turn_section(entry, member.angle)
@@ -186,24 +188,39 @@ def _length_notes(
         clear.is_start_supported or clear.is_end_supported or clear.via or any(member.offsets)
     )
     if clear.span_count > 1:
-        notes.append(say("It passes through joints. Its length is its shortest span."))
+        notes.append(
+            say("The member passes through joints, so its length is taken as its shortest span.")
+        )
     elif joints.continues(member, clear, model.supports):
-        notes.append(say("It goes on as another member. Its length is of this piece alone."))
+        notes.append(
+            say("The member continues as another member. The length is that of this piece alone.")
+        )
     elif member.kind == "beam" and not is_supported:
-        notes.append(say("No column or wall holds either of its ends."))
+        notes.append(say("No column or wall supports either end of the beam."))
 
     if clear.has_short_offsets:
         notes.append(
-            say("Its length is between the model's end offsets, which stop inside supports.")
+            say(
+                "The length is measured between the model's end offsets, which stop inside the "
+                "supports."
+            )
         )
     if member.kind == "column" and not clear.via:
         above_foot, below_head = member.start.z + TOUCHING, member.end.z - TOUCHING
         if any(above_foot < z < below_head for z in model.storeys.values()):
             notes.append(
-                say("It passes a storey where no beam meets it. A slab there would shorten it.")
+                say(
+                    "The column passes a storey where no beam meets it. A slab there would "
+                    "shorten its clear length."
+                )
             )
     if clear.start != member.start or clear.end != member.end:
-        notes.append(say("It ends inside a column, though not at its node, and is joined to it."))
+        notes.append(
+            say(
+                "The member ends inside a column, though not at the column's node, and is joined "
+                "to that column."
+            )
+        )
     return notes
 
 
@@ -214,16 +231,26 @@ def _mark_assumed_geometry(entry: Entry, member: LineMember, clear: ClearLength)
     curved.
     """
     if not clear.length:
-        note = say("It lies within a joint or a wall, so its length is that between its nodes.")
+        note = say(
+            "The member lies within a joint or a wall, so its length is measured between its nodes."
+        )
         entry.mark_assumed(["length"], note)
     if not clear.are_sizes_known:
-        note = say("It meets a member that is left out, so its length is too long.")
+        note = say(
+            "The member meets another that was not imported, so its clear length is overestimated."
+        )
         entry.mark_assumed(["length"], note)
     if member.kind == "column" and leans(member) and entry.has("width"):
-        note = say("It leans, so its section is turned from the plane of its lean.")
+        note = say(
+            "The column leans, so the angle of its section is measured from the plane in which it "
+            "leans. Check its direction."
+        )
         entry.mark_assumed(["direction"], note)
     if member.has_unread_geometry:
-        note = say("It is curved, or has advanced local axes, and is read as if it had not.")
+        note = say(
+            "The member is curved, or has advanced local axes, and the import ignores both. Check "
+            "its direction and length."
+        )
         entry.mark_assumed(["direction", "length"], note)
 
 
@@ -288,14 +315,15 @@ def _wall_entries(walls: Sequence[Wall], model: Model, sections: SectionEntries)
 
         if len(labels) > 1:
             panels = listed(labels, _MOST_PANELS_NAMED)
-            entry.note(say("It is the panels {}, which stand in one line.", panels))
+            entry.note(say("The wall is made of the panels {}, which stand in one line.", panels))
         if pier and not wall.is_whole_pier:
             note = say(
-                "It is only part of the pier {}. For the whole pier, give a section_file.", pier
+                "The wall is only part of the pier {}. For the whole pier, give a section_file.",
+                pier,
             )
             entry.mark_assumed(["height"], note)
         if round(wall.height) < _FULL_HEIGHT * storey_heights.get(storey, 0):
-            note = say("It is lower than its storey, and may be a lintel or a sill.")
+            note = say("The wall is lower than its storey, and may be a lintel or a sill.")
             entry.mark_assumed(["length"], note)
         entries.append(entry)
     return entries

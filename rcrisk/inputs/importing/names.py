@@ -144,7 +144,9 @@ class MemberIndex:
         problem = None
         if unknown or not entries:
             problem = say(
-                "Row {} names what is not in the model: {}.", row.number, listed(unknown or names)
+                "Row {} names something that is not in the model: {}.",
+                row.number,
+                listed(unknown or names),
             )
 
         # Where a row has a name and one of the model's sections, the two must go together.
@@ -153,7 +155,8 @@ class MemberIndex:
             entries = [entry for entry in entries if join_name(entry.section) == section]
             if not entries:
                 problem = say(
-                    "Row {} gives another section than the model's. Is its mark the model's label?",
+                    "Row {} gives a section that differs from the model's. Check that the row "
+                    "names the member by its label in the model.",
                     row.number,
                 )
         specificity = _specificity(names_a_member, names_a_storey)

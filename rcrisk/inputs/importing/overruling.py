@@ -69,7 +69,7 @@ def apply_rows(entry: Entry, rows: Sequence[ScheduleRow], side_bars: str | None)
         )
         if _gives_other_size(entry, scheduled):
             rows_of_other_size.append(scheduled.row)
-            entry.mark_assumed(SIZES, say("The bar schedule gives it another size."))
+            entry.mark_assumed(SIZES, say("The bar schedule gives the member a different size."))
     # A face to which the schedule only adds bars still has the model's bars beside them.
     with_models_bars = {column for column in BARS if entry.has(column)} - entry.scheduled
     extra_bars.add_to(entry)
@@ -106,8 +106,8 @@ def _refuse_unclear_rows(entry: Entry, rows: Sequence[ScheduleRow]) -> None:
                     f"row {first_row.number}" if first_row.file == row.file else first_row.at
                 )
                 raise InputError(
-                    f"{row.at}: gives {entry.name} other {group.column} than {other_row} does. "
-                    "Keep one, or tell them apart by a storey column."
+                    f"{row.at}: gives {entry.name} a different value of {group.column} from "
+                    f"{other_row}. Keep one row, or tell them apart by a storey column."
                 )
 
 
@@ -142,8 +142,8 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
     may_be_both_sides = _may_be_both_sides(cells.get("side_bars", "-"))
     if may_be_both_sides and not side_reading(scheduled.row, side_bars):
         note = say(
-            "Its side bars are read as those of each face. If they are those of both together, "
-            "import it with --set table.side_bars=total."
+            "The side bars are read as those of each face. If they are those of both faces "
+            "together, import with --set table.side_bars=total."
         )
         entry.mark_assumed(["side_bars"], note)
 
@@ -210,7 +210,7 @@ def _mark_legs_of_other_hoops(entry: Entry, rows: Sequence[ScheduleRow]) -> None
         column for column in given_legs if specificity_of[column] < specificity_of["hoop_diameter"]
     ]
     if legs:
-        entry.mark_assumed(legs, say("Its hoops are from one row, and their legs from another."))
+        entry.mark_assumed(legs, say("The hoops come from one row, and their legs from another."))
 
 
 def _mark_values_left_from_model(entry: Entry, replaced: set[str]) -> None:
@@ -251,6 +251,7 @@ def _mark_ends_that_may_be_swapped(entry: Entry) -> None:
     differing = [column for column in entry.scheduled if left.get(column) != right.get(column)]
     if differing and _runs_backwards(entry):
         note = say(
-            "It is drawn from right to left, so the bars of its left end are at the plan's right."
+            "The beam is drawn from right to left, so the bars of its left end are on the right "
+            "in the plan."
         )
         entry.mark_assumed(sorted(differing), note)

@@ -76,7 +76,7 @@ def read_schedule(path: Path, sheet: str | None) -> InputTable:
         problem = f"{table.at}: there is no column of bars or hoops."
         # A program's table of design results has a heading such as `As Top`.
         if any(fold(heading.text).startswith("astop") for heading in table.headings):
-            problem += " It gives the steel that is needed, and not what is built."
+            problem += " The table gives the required steel, and not the bars that are built."
         raise InputError(
             f"{problem} Add top_bars, bottom_bars and hoops, or a column's total_bars."
         )

@@ -48,7 +48,7 @@ class SectionEntries:
         `section` is None or cannot be imported.
         """
         if section is None:
-            raise NotImportedError(say("Its section is not in the file."))
+            raise NotImportedError(say("The member's section is not in the file."))
         key = id(section), kind, material
         if key not in self._entries:
             if material:
@@ -86,21 +86,25 @@ def _reason_to_leave_out(section: Section, model: Model, kind: str) -> str | Non
     """
     material = model.materials.get(section.material)
     if material and material.kind != "concrete":
-        return say("Its section {} is of {}, which is not concrete.", section.name, material.name)
+        return say("The section {} is of {}, which is not concrete.", section.name, material.name)
     is_flanged_beam = kind == "beam" and section.shape in _FLANGED_SHAPES
     if section.shape not in _UNFLANGED_SHAPES and not is_flanged_beam:
         return say(
-            "Its section {} has a shape that is not imported: {}. Add it to the table, with a "
-            "section_file.",
+            "The section {} has a shape that is not imported: {}. Add the member to the table, "
+            "with a section_file.",
             section.name,
             section.shape,
         )
     if material is None:
-        return say("The material of its section {} is not in the file.", section.name)
+        return say("The material of the section {} is not in the file.", section.name)
     sides = _sides(section)
     if not all(SIDE.low <= side <= SIDE.high for side in sides):
         size = " x ".join(f"{side:.4g}" for side in sides)
-        return say("Its section {} measures {} mm, so it is a dummy or a link.", section.name, size)
+        return say(
+            "The section {} measures {} mm, so the member is taken as a dummy or a link.",
+            section.name,
+            size,
+        )
     return None
 
 
@@ -121,11 +125,16 @@ def _add_sizes(entry: Entry, section: Section) -> None:
         entry.put({"shape": "tee", "width": web_width, "height": depth})
         entry.put({"slab_width": width, "slab_thickness": _mm(section.flange_thickness)})
         if section.shape == "L":
-            entry.mark_assumed(["slab_width"], say("Its flange on one side is taken as a tee's."))
+            entry.mark_assumed(
+                ["slab_width"],
+                say("The section has a flange on one side only, and is imported as a tee."),
+            )
     else:  # a tee or an L whose flange is no wider than its web
         entry.put({"shape": "rectangle", "width": web_width, "height": depth})
     if section.may_be_turned and depth != width:
-        entry.mark_assumed(["width", "height"], say("Section Designer may have it turned by 90°."))
+        entry.mark_assumed(
+            ["width", "height"], say("The section may be rotated by 90° in Section Designer.")
+        )
 
 
 def _add_beam_steel(entry: Entry, steel: BeamSteel) -> None:
@@ -143,7 +152,10 @@ def _add_beam_steel(entry: Entry, steel: BeamSteel) -> None:
             if area > 0:
                 entry.put({column: f"{round(area, 1):g} mm2"}, end)
     if entry.has(*TOP_AND_BOTTOM_BARS):
-        note = say("Its steel is the model's areas, which may be those needed and not those built.")
+        note = say(
+            "The steel is taken from the model's areas, which may be the required areas and not "
+            "those built."
+        )
         entry.mark_assumed(TOP_AND_BOTTOM_BARS, note)
 
 
@@ -158,7 +170,7 @@ def _add_ties(entry: Entry, bars: ColumnBars) -> None:
     spacing = _mm(bars.tie_spacing)
     callout = f"Ø{bars.tie_diameter:g}/{spacing:g}"
     if not bars.is_checked or bars.tie_diameter == _DEFAULT_TIE:
-        entry.note(say("Its ties, {}, are a placeholder.", callout), about="hoop_spacing")
+        entry.note(say("The model's ties, {}, are a placeholder.", callout), about="hoop_spacing")
         return
     entry.put({"hoop_diameter": bars.tie_diameter, "hoop_spacing": spacing})
     if not bars.in_ring:
@@ -166,7 +178,7 @@ def _add_ties(entry: Entry, bars: ColumnBars) -> None:
             entry.put({"legs_vertical": max(bars.legs_along_depth, _LEAST_LEGS)})
         if bars.legs_along_width:
             entry.put({"legs_horizontal": max(bars.legs_along_width, _LEAST_LEGS)})
-    note = say("Its ties, {}, are the model's, and may be a placeholder.", callout)
+    note = say("The ties, {}, are from the model, and may be a placeholder.", callout)
     entry.mark_assumed(HOOPS, note)
 
 
@@ -175,7 +187,10 @@ def _note_placeholder_size(entry: Entry, pattern_note: str) -> None:
 
     `pattern_note` is a further sentence, which gives the model's numbers of bars.
     """
-    entry.note(say("It is to be designed, so its bar size is a placeholder."), about="top_bars")
+    entry.note(
+        say("The model leaves the section to be designed, so its bar size is a placeholder."),
+        about="top_bars",
+    )
     entry.note(pattern_note, about="top_bars")
 
 
@@ -193,7 +208,7 @@ def _add_cover_to_bars(entry: Entry, bars: ColumnBars, diameter: float) -> None:
 def _add_ring(entry: Entry, bars: ColumnBars) -> None:
     """Fill in a circular column's `ring_bars`, or only a note if their size is a placeholder."""
     if not bars.is_checked or not bars.diameter:
-        _note_placeholder_size(entry, say("Its ring has {} bars.", bars.in_ring))
+        _note_placeholder_size(entry, say("The model's ring has {} bars.", bars.in_ring))
         return
     entry.put({"ring_bars": counted([bars.diameter] * bars.in_ring)})
     _add_cover_to_bars(entry, bars, bars.diameter)
@@ -209,7 +224,7 @@ def _add_faces(entry: Entry, bars: ColumnBars) -> None:
     entry.pattern = pattern
     if not bars.is_checked or not bars.diameter:
         note = say(
-            "Its pattern has {} bars at the top and bottom, and {} on each side.",
+            "The model's bar pattern has {} bars at the top and bottom, and {} on each side.",
             pattern.on_top,
             pattern.on_each_side,
         )
@@ -222,8 +237,8 @@ def _add_faces(entry: Entry, bars: ColumnBars) -> None:
     _add_cover_to_bars(entry, bars, bars.diameter)
     if bars.along_width != bars.along_depth:
         note = say(
-            "Its pattern is read as {} bars at the top and bottom, and {} on each side. If the "
-            "faces are the other way round, import it with --swap-patterns.",
+            "The bar pattern is read as {} bars at the top and bottom, and {} on each side. If "
+            "the faces are the other way round, import with --swap-patterns.",
             pattern.on_top,
             pattern.on_each_side,
         )
@@ -250,7 +265,7 @@ def _add_column_bars(entry: Entry, section: Section, bars: ColumnBars) -> None:
     elif section.shape != "circle" and min(bars.along_width, bars.along_depth) >= 2:
         _add_faces(entry, bars)
     else:
-        note = say("Its bars are in a pattern that is not read for this shape.")
+        note = say("The bars are in a pattern that rcrisk cannot read for this shape.")
         entry.note(note, about="top_bars")
 
 

@@ -148,9 +148,11 @@ def shear_warnings(entries: Sequence[Entry], model: Model, named: NamedCases) ->
     if mixed:
         warnings.append(
             say(
-                "--earthquake is for earthquakes alone, and these may hold more: {}.", listed(mixed)
+                "--earthquake is for cases with earthquake only, and these may include other "
+                "loads: {}.",
+                listed(mixed),
             )
         )
     if named.gravity and join_names(named.gravity) <= join_names(model.cases_without_dead_load):
-        warnings.append(say("No case of --gravity holds dead load."))
+        warnings.append(say("No case of --gravity includes dead load."))
     return warnings

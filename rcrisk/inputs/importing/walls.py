@@ -199,7 +199,9 @@ def walls_of(model: Model, panels: Sequence[Panel], nodes: Nodes) -> list[Wall]:
         if wall:
             single_panels.append(wall)
         else:
-            model.leave_out(panel.label, panel.storey, say("It is not an upright rectangle."))
+            model.leave_out(
+                panel.label, panel.storey, say("The panel is not an upright rectangle.")
+            )
     joined = _SideBySide(_stacked(single_panels)).joined()
 
     parts = _parts_of_piers(model, joined)

@@ -85,7 +85,7 @@ def _overriding_material(assignment: Record, model: Model) -> str:
 
 def _leave_out_unplaced(model: Model, label: str, storey: str) -> None:
     """Record that an ETABS member is not imported, because its nodes cannot be found."""
-    reason = say("Its line, a point or a storey that it needs is not in the file.")
+    reason = say("The file lacks the member's line, or a point or a storey that the member needs.")
     model.leave_out(label, storey, reason)
 
 
@@ -167,7 +167,9 @@ def _read_panels(records: Records, grid: _Grid, model: Model) -> None:
             model.not_members["wall openings"] += 1
             continue
         if assignment.name("SPANDREL") and not assignment.name("PIER"):
-            reason = say("It is a spandrel. Add it to the table as a beam, if it is one.")
+            reason = say(
+                "The panel is a spandrel. If it acts as a beam, add it to the table as a beam."
+            )
             model.leave_out(label, storey, reason)
             continue
         try:

@@ -43,7 +43,7 @@ def _read_nodes(tables: Tables) -> dict[str, Node]:
 
 def _leave_out_unplaced(model: Model, label: str) -> None:
     """Record that a SAP2000 member is not imported, because its joints cannot be located."""
-    reason = say("A joint of it is not in the file, or not in global coordinates.")
+    reason = say("A joint of the member is not in the file, or not in global coordinates.")
     model.leave_out(label, "", reason)
 
 

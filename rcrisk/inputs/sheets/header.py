@@ -242,7 +242,9 @@ def heading_problems(at: str, headings: Sequence[Heading], vocabulary: Vocabular
             problem = _spelling_problem(heading, present, vocabulary)
         elif heading.name in first_texts:
             first = first_texts[heading.name]
-            problem = f"means {heading.name}, as '{first}' does. Remove or rename one."
+            problem = (
+                f"means {heading.name}, and so does the heading '{first}'. Remove or rename one."
+            )
         else:
             first_texts[heading.name] = heading.text
             problem = _unit_problem(heading, vocabulary.kind(heading))

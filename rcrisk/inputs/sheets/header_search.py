@@ -116,7 +116,7 @@ def _grids_named(path: Path, grids: list[Grid], sheet: str) -> list[Grid]:
     named = [grid for grid in grids if grid.sheet and fold(grid.sheet) == fold(sheet)]
     if not named:
         names = [grid.sheet for grid in grids if grid.sheet]
-        advice = suggest(sheet, names) if names else "A CSV file has none."
+        advice = suggest(sheet, names) if names else "A CSV file has no sheets."
         raise InputError(f"{path}: there is no sheet '{sheet}'. {advice}")
     return named
 

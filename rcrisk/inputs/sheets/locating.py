@@ -63,7 +63,8 @@ def _with_units(
         kind = vocabulary.kind(heading) or "length"
         if heading.name and _units_conflict(heading.unit, unit, kind):
             raise InputError(
-                f"{at}, {heading.place}: says {unit}, and its heading {heading.unit}. Keep one."
+                f"{at}, {heading.place}: the unit is {unit} here, but {heading.unit} in the "
+                "heading. Keep one."
             )
         changed.append(heading._replace(unit=unit))
     return changed

@@ -235,7 +235,7 @@ def _warn_of_shown_units(table: InputTable) -> None:
             if is_unit(unit, kind) and unit_factor(unit, kind) != unit_factor(heading.unit, kind):
                 table.warn(
                     say(
-                        "Excel shows cells under {} in {}, and they are read so.",
+                        "Excel shows cells under {} in {}, so they are read in that unit.",
                         heading.text,
                         unit,
                     )

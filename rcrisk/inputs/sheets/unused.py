@@ -24,12 +24,12 @@ _WARNINGS = {
         "Give them a known heading."
     ),
     "grades": label(
-        "These columns seem to name materials, and the results leave them out: {}. Head them "
-        "concrete or steel."
+        "These columns seem to name materials, and the results leave them out: {}. Rename their "
+        "headings to concrete or steel."
     ),
     "force": label(
         "There is no axial column, and the results leave out these forces: {}. If one is the "
-        "axial load, head it axial."
+        "axial load, rename its heading to axial."
     ),
     "input": label(
         "These columns seem to hold sizes, strengths or other inputs, and the results leave "
@@ -125,7 +125,13 @@ def warn_of_unused_columns(table: InputTable) -> None:
         if content in titles_by_content:
             table.warn(say(template, listed(titles_by_content[content])), in_verdict=True)
     if headed:
-        table.warn(say("These columns are carried along, and not used: {}.", listed(headed)))
+        table.warn(
+            say(
+                "These columns are carried along with their rows, but not used in the analysis: "
+                "{}.",
+                listed(headed),
+            )
+        )
     if unheaded:
         table.warn(
             say("Columns {} have cells under no heading, which are not used.", listed(unheaded))

@@ -51,7 +51,7 @@ def with_cover_to_centre(base: Config, row: Row) -> Config:
 
     hoop_diameter = trial.settings.section.hoop_diameter
     if "cover" in row.values and not agrees(row.values["cover"], covers["cover"], hoop_diameter):
-        note = say("cover is used, and not cover_to_centre, which it does not agree with.")
+        note = say("cover and cover_to_centre disagree, so cover is used.")
         return row_config(base, row).noted(note)
     if covers["cover"] < LEAST_COVER:
         raise InputError(

@@ -49,7 +49,8 @@ def _make_compression_positive(base: Config, table: InputTable) -> None:
     if is_imported(table.names):
         if compression == "negative":
             advice = (
-                "rcrisk wrote this table, and has already made compression positive. Remove it."
+                "rcrisk wrote this table, and has already made compression positive. Remove this "
+                "setting."
             )
             raise base.error("table.compression", advice)
         return
@@ -96,8 +97,8 @@ def _refuse_bars_beside_the_configs(base: Config, row: Row, normalised: Row) -> 
             bar_columns = (*JOINING, *COLUMN_OF.values())
             filled = [column for column in bar_columns if row.values.get(column, "-") != "-"]
             raise InputError(
-                f"{row.place(filled[0])}: these may add to the config's {face} bars, or replace "
-                f"them. Give this row its {face}_bars, or a - for none."
+                f"{row.place(filled[0])}: these bars may add to the config's {face} bars, or "
+                f"replace them. Give this row its {face}_bars, or a - for none."
             )
 
 

@@ -125,7 +125,9 @@ def with_section_file(base: Config, row: Row, folder: Path) -> Config:
         document = read(path)
         section = get(document.data, "section")
         if not isinstance(section, Mapping):
-            raise document.error("section", "missing. Name a config that has one.")
+            raise document.error(
+                "section", "missing. The section_file must be a config with a section block."
+            )
         # Loaded on its own, the section finds a drawing beside its file, and its errors name
         # that file.
         expanded = Config.of(replace(document, data={"section": section})).expanded
@@ -226,7 +228,10 @@ def _refuse_no_hoops_beside_cages(base: Config, row: Row) -> None:
     """
     cages = setting_at(base.settings, "section.cages") or ()
     if any(cage.hoops for cage in cages):
-        advice = "says none, but its cages have hoops of their own. Remove those, or this dash."
+        advice = (
+            "says none, but the section's cages have hoops of their own. Remove those hoops, or "
+            "this dash."
+        )
         raise InputError(f"{row.place('hoops')}: {advice}")
 
 
@@ -285,7 +290,7 @@ def row_config(base: Config, row: Row) -> Config:
     config = base.for_row(changes, row.at, places)
 
     if unused:
-        note = say("A {} has no {}, so that is not used.", shape.name, listed(unused))
+        note = say("A {} has no {}, so that input is not used.", shape.name, listed(unused))
         config = config.noted(note)
     if f_su is not None:
         note = say("f_y is above the f_su of its grade or config, so f_su is raised in proportion.")

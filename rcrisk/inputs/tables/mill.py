@@ -41,13 +41,13 @@ def _columns_by_variable(table: InputTable) -> dict[str, str]:
     if "elongation" not in table.names:
         return sources
     if "eps_su" in sources:
-        table.warn(say("The elongation column is not used: eps_su has its own."))
+        table.warn(say("The elongation column is not used, because there is an eps_su column."))
     else:
         sources["eps_su"] = "elongation"
         table.warn(
             say(
-                "Elongation is taken as eps_su, the strain at f_su (Agt). Elongation at "
-                "fracture (A5) is much larger: if it is that, remove eps_su from the result."
+                "Elongation is taken as eps_su, the strain at f_su (Agt). Elongation at fracture "
+                "(A5) is much larger: if the column holds A5, remove eps_su from the result."
             )
         )
     return sources
@@ -128,7 +128,7 @@ def _samples(table: InputTable, sources: dict[str, str]) -> dict[str, np.ndarray
             )
     refuse(problems)
     if not samples:
-        raise InputError(f"{table.at}: the columns under it are empty. Fill them.")
+        raise InputError(f"{table.at}: the columns of results are empty. Fill them.")
     return samples
 
 

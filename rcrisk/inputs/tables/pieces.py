@@ -163,7 +163,10 @@ def _read_horizontal_bars(piece: Piece, row: Row, typed: str) -> None:
         with row.reading("horizontal_bars"):
             groups = parse_bars(typed)
             if len(groups) != 1 or not groups[0].get("spacing"):
-                advice = "are one size at one spacing, in each of two curtains. Write 10/200."
+                advice = (
+                    "must be one size at one spacing, as in 10/200. Each of the two curtains gets "
+                    "these bars."
+                )
                 raise ValueError(advice)
             piece.horizontal_bars = Group.model_validate(groups[0])
     except InputError as error:
@@ -222,16 +225,22 @@ def _check_geometry(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
     if "length" not in cells:
         raise InputError(f"{row.place('length')}: is blank. Give its clear length.")
     if not _SHORTEST <= length <= q.SPAN.high:
-        advice = "is no clear length. Give it in mm, or put its unit in the heading."
+        advice = "is not a plausible clear length. Give it in mm, or put its unit in the heading."
         raise InputError(f"{row.place('length')}: {length:g} mm {advice}")
     if piece.wall_height is not None and piece.wall_height < 0.99 * length:
-        advice = "is less than this storey of it. Give it in mm, or put its unit in the heading."
+        advice = (
+            "is less than the wall's height in this storey alone. Give it in mm, or put its unit "
+            "in the heading."
+        )
         raise InputError(f"{row.place('wall_height')}: {piece.wall_height:g} mm {advice}")
     if len({node.key for node in piece.nodes}) < len(piece.nodes):
         raise InputError(f"{row.place('end')}: the member meets one node twice. Correct its nodes.")
     if piece.places and piece.kind != "wall":
         if _is_upright(piece.places) != (piece.kind == "column"):
-            advice = f"its two ends do not lie as those of a {piece.kind} do. Correct one of them."
+            advice = (
+                f"says {piece.kind}, but the coordinates of the ends disagree: a column is "
+                "upright, and a beam is not. Correct the type or the coordinates."
+            )
             raise InputError(f"{row.place('member')}: {advice}")
         apart = math.dist(*piece.places)
         if length > 1.01 * apart + 5:  # with room for rounding
@@ -292,7 +301,7 @@ def _read_ends(
             continue
         sides = [ENDS.index(row.end)] if row.end else SIDES
         if any(piece.sections[side] for side in sides):
-            advice = "gives this end another section than an earlier row does. Keep one."
+            advice = "gives this end a different section from an earlier row. Keep one."
             raise InputError(f"{row.at}: {advice}")
         _check_section(hinge.config.member, row, piece.kind)
         section = sections.of(hinge, piece.kind)
@@ -304,9 +313,14 @@ def _read_ends(
             piece.sections[side] = section
             piece.loads[side] = loads
     if not any(piece.sections):
-        raise InputError(f"{first_row.at}: is for the middle of a span. Give its ends' bars.")
+        raise InputError(
+            f"{first_row.at}: is for the middle of a span. Give the bars at the member's ends."
+        )
     if piece.passes_through_joints and piece.sections[0] is not piece.sections[1]:
-        advice = "its ends differ, so its bars at these joints are not known. Give each span a row."
+        advice = (
+            "the member's two ends differ, so its bars at these joints are not known. Give each "
+            "span a row."
+        )
         raise InputError(f"{first_row.place('via')}: {advice}")
 
 
@@ -318,9 +332,11 @@ def _missing_data(kind: str, rows: Sequence[Row], base: Config) -> Iterator[str]
     has_blank_load = any("axial" not in row.values for row in rows)
     # A load of 0 in the config may be only a default that a report wrote out.
     if kind != "beam" and has_blank_load and not base.settings.load.axial:
-        yield say("Its axial load is blank. Fill in axial, or import with --forces.")
+        yield say("The member's axial load is blank. Fill in axial, or import with --forces.")
     if any("length" in re.split(r"[,\s]+", row.values.get("assumed", "")) for row in rows):
-        yield say("Its length is marked as assumed. Confirm it, and take it out of `assumed`.")
+        yield say(
+            "The member's length is marked as assumed. Confirm it, and take it out of `assumed`."
+        )
 
 
 def _piece(
@@ -366,7 +382,7 @@ def read_member_table(path: Path, base: Config, sheet: str | None) -> MemberTabl
     InputError, but a bad row only gives a piece with a `problem`.
     """
     schedule = Schedule(path, base, sheet, BUILDING, _split_by_nodes)
-    schedule.table.require("length", why="a member's shear rests on its clear length")
+    schedule.table.require("length", why="a member's shear depends on its clear length")
     hinges_of = defaultdict(list)
     for hinge in schedule.hinges:
         hinges_of[hinge.member].append(hinge)
@@ -382,4 +398,7 @@ def unused_column_warnings(schedule: Schedule) -> Iterator[str]:
     """Yield a warning if the table has load columns that `building` ignores, like `bending`."""
     names = [name for name in LOADS if name != "axial" and name in schedule.table.names]
     if names:
-        yield say("Each member is bent as sway bends it, so these are not used: {}.", listed(names))
+        yield say(
+            "Each member is bent in the directions of sway, so these columns are not used: {}.",
+            listed(names),
+        )

@@ -92,7 +92,7 @@ def read_recording(path: Path, shear_span: float, warnings: list[str]) -> Record
     largest drift or too many reversals, or has moments whose sign opposes that of the drifts.
     """
     table = _read_points(path, columns.RECORDING)
-    table.require("drift", "displacement", why="a history is one of either")
+    table.require("drift", "displacement", why="a test's history needs drifts or displacements")
     table.require("moment", why="it is the moment at the base, with P-delta")
     motion = "drift" if "drift" in table.names else "displacement"
     rows = [row for row in table.rows if row.has_all(motion, "moment")]
@@ -108,12 +108,12 @@ def read_recording(path: Path, shear_span: float, warnings: list[str]) -> Record
         advice = "Give its unit in the heading, as in `drift (%)` or `displacement (mm)`."
         raise InputError(f"{table.at}: the largest drift is {100 * largest:.3g} %. {advice}")
     if drift @ moment <= 0:
-        advice = "Give moments that are positive where the drift is."
-        raise InputError(f"{table.at}: the moments do not go with the drifts. {advice}")
+        advice = "Give moments that are positive where the drift is positive."
+        raise InputError(f"{table.at}: the moments and the drifts have opposite signs. {advice}")
     turns = reversals(drift)
     if len(turns) > MAX_REVERSALS:
         raise InputError(
-            f"{table.at}: the history has {len(turns):,} reversals, and the most is "
+            f"{table.at}: the history has {len(turns):,} reversals, and the limit is "
             f"{MAX_REVERSALS:,}. Leave out its smallest cycles."
         )
     return Recording(drift=drift, moment=moment, reversals=turns)

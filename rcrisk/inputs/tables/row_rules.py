@@ -27,13 +27,16 @@ RULES = (
     ),
     Rule(
         checks.bare_load_beside_inches,
-        label("The axial load has no unit, and is read in kN, beside sizes in inches, in rows {}."),
+        label(
+            "The axial load has no unit, and is read in kN although the sizes are in inches, in "
+            "rows {}."
+        ),
     ),
     Rule(
         checks.load_with_thousands_mark,
         label(
-            "The axial load is read as a small number with three decimals in rows {}. If its "
-            "mark stands for thousands, take it out."
+            "The axial load is read as a small number with three decimals in rows {}. If the "
+            "point or comma is a thousands separator, remove it."
         ),
     ),
     Rule(
@@ -61,7 +64,7 @@ RULES = (
     ),
     Rule(
         checks.blank_shear_span,
-        label("shear_span is blank, so there is no hinge, in rows {}."),
+        label("shear_span is blank, so no hinge rotations are computed, in rows {}."),
     ),
     Rule(
         checks.blanks_filled_by_config,
@@ -100,7 +103,9 @@ RULES = (
     # Units.
     Rule(
         checks.hoops_unlike_heading,
-        label("The hoops cannot be in their heading's unit, so it is not used, in rows {}."),
+        label(
+            "The unit in the heading gives implausible hoops, so that unit is ignored, in rows {}."
+        ),
     ),
     Rule(
         checks.lengths_likely_in_cm,
@@ -109,11 +114,11 @@ RULES = (
     # Materials.
     Rule(
         checks.f_c_unlike_class,
-        label("f_c is used, and not the concrete class, in rows {}."),
+        label("f_c is used instead of the concrete class in rows {}."),
     ),
     Rule(
         checks.f_y_unlike_grade,
-        label("f_y is used, and not that of the steel's grade, in rows {}."),
+        label("f_y is used instead of the steel grade's yield strength in rows {}."),
     ),
     Rule(
         checks.excessive_hardening,
@@ -126,25 +131,24 @@ RULES = (
     Rule(
         checks.swapped_count_and_diameter,
         label(
-            "Bars are read with their count first, which gives many thin ones, in rows {}. Are "
+            "Bars are read with their count first, which gives many thin bars, in rows {}. Are "
             "count and diameter swapped?"
         ),
     ),
     Rule(
         checks.crowded_layer,
         label(
-            "Bars are crowded in one layer, and are analysed so, in rows {}. The figures are "
-            "the gap, and M_r in one layer and in two. Put a second layer in top_second_bars "
-            "or bottom_second_bars."
+            "Bars are crowded in one layer, but are analysed as one layer, in rows {}. The "
+            "figures are the clear gap, and M_r with one layer and with two. Put a second layer "
+            "in top_second_bars or bottom_second_bars."
         ),
     ),
     Rule(
         checks.ambiguous_side_bars,
         label(
-            "Side bars are read as those of each face, so 2x12 is four bars. If they are "
-            "those of both faces together, as on many drawings, add --set "
-            "table.side_bars=total; if not, --set table.side_bars=each_face. That decides "
-            "rows {}."
+            "Side bars are read as those of each face, so 2x12 is four bars. If they are those of "
+            "both faces together, as on many drawings, add --set table.side_bars=total; if not, "
+            "--set table.side_bars=each_face. This affects rows {}."
         ),
     ),
 )

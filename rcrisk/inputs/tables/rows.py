@@ -88,7 +88,7 @@ def read_member_rows(path: Path, columns: dict[str, Column], sheet: str | None) 
     warn_of_unused_columns(table)
     _take_names_from_member_column(table)
     if not table.rows:
-        raise InputError(f"{table.at}: there are only summary rows under it. Add members.")
+        raise InputError(f"{table.at}: the table has only summary rows. Add members.")
     if "case" in columns:  # a table of tests has neither layers nor load cases
         table = _with_layers_joined(table)
         table = _with_cases_completed(table)
@@ -222,12 +222,19 @@ def _with_layers_joined(table: InputTable) -> InputTable:
     joined_count = len(table.rows) - len(rows)
     if joined_count:
         table.warn(
-            say("{} rows give further bars of the beam above them, which all add up.", joined_count)
+            say(
+                "{} rows give more bars for the beam in the row above. These bars are added to "
+                "that beam.",
+                joined_count,
+            )
         )
     if middle_numbers:
         numbers = listed(middle_numbers)
         table.warn(
-            say("Hinges form at the ends, so rows {}, for the middle, are not used.", numbers)
+            say(
+                "Hinges form at the ends, so rows {}, which are for mid-span, are not used.",
+                numbers,
+            )
         )
     return table._replace(rows=rows)
 

@@ -252,7 +252,7 @@ class Schedule:
             message = self.problems[first]
             if others:
                 rows = [f"row {number}" for number in others]
-                message += f" So too in {listed(rows, _MOST_ROWS_LISTED)}."
+                message += f" The same problem is in {listed(rows, _MOST_ROWS_LISTED)}."
             messages.append(message)
         return messages
 
@@ -321,7 +321,10 @@ class Schedule:
             )
         names = self._names_with_one_end()
         if names:
-            yield say("Only one end is given, and is analysed, of: {}.", listed(names))
+            yield say(
+                "These members have only one end given, so only that end is analysed: {}.",
+                listed(names),
+            )
         if "axial" not in self.table.names:
             axial = self.base.settings.load.axial
             yield say("There is no axial column, so every member has {:g} kN.", axial)

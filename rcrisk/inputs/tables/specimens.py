@@ -133,7 +133,7 @@ def _warnings_of_defaults(config: Config, rows: list[Row]) -> list[str]:
     count = _count_blank(rows, "programme")
     if count:
         warnings.append(
-            say("{} tests name no programme, and each counts as a programme of its own.", count)
+            say("{} tests name no test programme, so each counts as a programme of its own.", count)
         )
     return warnings
 

@@ -397,8 +397,8 @@ def _without_rows(table: InputTable, numbers: set[int], labelled: _Labelled) -> 
             names.append(str(number))
     table.warn(
         say(
-            "{} rows are taken for summaries or limits, and are left out: {}. If one is not, label "
-            "it like the others.",
+            "{} rows are read as summaries or limits, and are left out: {}. If one is a test "
+            "result, label it like the other results.",
             len(numbers),
             listed(names),
         )

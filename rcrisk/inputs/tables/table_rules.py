@@ -153,14 +153,14 @@ def _headings_that_join(face: str, table: InputTable) -> str:
 END_RULES = (
     TableRule(
         _middle_headings,
-        label("Hinges form at the ends, so these columns for the middle are not used: {}."),
+        label("Hinges form at the ends, so these columns for mid-span are not used: {}."),
         in_verdict=_has_bars_only_in_middle,
     ),
     TableRule(
         _rows_with_replaced_bars,
         label(
-            "In rows {}, the bars of an end replace those that are given for the whole member. "
-            "If they add to them, head them as added bars, such as `top added left`."
+            "In rows {}, the bars of an end replace those that are given for the whole member. If "
+            "they are extra bars, say so in the heading, as in `top added left`."
         ),
         in_verdict=_always,
     ),
@@ -170,8 +170,8 @@ HEADING_RULES = (
     TableRule(
         _headings_with_unread_words,
         label(
-            "These columns are read without regard to their words in brackets: {}. If those "
-            "matter, give another heading, or say it in the config."
+            "The words in brackets are ignored in these headings: {}. If those words matter, use "
+            "another heading, or give the setting in the config."
         ),
         in_verdict=_always,
     ),

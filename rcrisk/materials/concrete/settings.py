@@ -62,7 +62,10 @@ class Posterior(Block):
         """Refuse a mean or a covariance whose size differs from the number of `names`."""
         rows: list[list] = [self.log_mean, self.log_covariance, *self.log_covariance]
         if any(len(row) != len(self.names) for row in rows):
-            raise ValueError("its lists differ in length. Run `rcrisk calibrate` again.")
+            raise ValueError(
+                "the lengths of names, log_mean and log_covariance differ. Run `rcrisk calibrate` "
+                "again."
+            )
         return self
 
 
@@ -151,9 +154,11 @@ class ConcreteSettings(Block):
             raise KeyProblem("table", "missing. Add it, as in {cover: [[0.002, 30], [0.004, 25]]}.")
         last_strain, _ = self.table.cover[-1]
         if self.eps_spall not in (None, last_strain):
-            raise KeyProblem("eps_spall", "the table's cover ends at its last point. Remove it.")
+            raise KeyProblem(
+                "eps_spall", "the cover's curve ends at the table's last point. Remove this key."
+            )
         if self.eps_co != ConcreteSettings.model_fields["eps_co"].default:
-            raise KeyProblem("eps_co", "the table has its own strains. Remove it.")
+            raise KeyProblem("eps_co", "the table has its own strains. Remove this key.")
         self.eps_spall = last_strain
         self.table.check_strength(self.f_ck)
 
@@ -165,7 +170,7 @@ class ConcreteSettings(Block):
         """
         published = self.law.published(self.f_ck or 0)
         if self.coefficients and not published:
-            raise KeyProblem("coefficients", f"{self.model} has none. Remove them.")
+            raise KeyProblem("coefficients", f"{self.model} has no coefficients. Remove them.")
         try:
             typed = known_keys(self.coefficients, published)
         except KeyProblem as problem:
@@ -173,6 +178,6 @@ class ConcreteSettings(Block):
         for name, value in typed.items():
             bound = self.law.coefficients[name].below
             if value >= bound:
-                advice = f"must be below {bound:g}. The published one is {published[name]:g}."
+                advice = f"must be below {bound:g}. The published value is {published[name]:g}."
                 raise KeyProblem(f"coefficients.{name}", advice)
         self.coefficients = typed if self.f_ck is None else published | typed

@@ -63,7 +63,7 @@ def _call_and_check(function: CurveFunction, *arguments: Named) -> _UserCurve:
     if not (callable(stress) and isinstance(breaks, list | tuple) and breaks):
         raise InputError("the function must return a function of strain, and a list of breaks.")
     if len(breaks) > MAX_BREAKS:
-        raise InputError(f"it has {len(breaks)} breaks. Give at most {MAX_BREAKS}.")
+        raise InputError(f"the function returns {len(breaks)} breaks. Give at most {MAX_BREAKS}.")
 
     def checked_stress(strain: Array) -> Array:
         return numbers(stress(strain), strain, "a stress for each strain")

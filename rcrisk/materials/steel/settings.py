@@ -119,7 +119,7 @@ class SteelSettings(BarSteel):
                 advice = "missing. Add it, as in [[0.0021, 420], [0.008, 420], [0.08, 550]]."
                 raise KeyProblem("table", advice)
             return
-        self.refuse("grade", why="the table gives the steel")
+        self.refuse("grade", why="the table already defines the steel")
         if self.buckling:
             raise KeyProblem("buckling", "is not defined for a table. Set it to false.")
         steel = read_points(self.table)
@@ -133,7 +133,7 @@ class SteelSettings(BarSteel):
         }
         for key, value in implied.items():
             if getattr(self, key) not in (None, value):
-                raise KeyProblem(key, f"conflicts with the table's, {value}. Remove it.")
+                raise KeyProblem(key, f"conflicts with the table's value, {value}. Remove it.")
             setattr(self, key, value)
 
     @model_validator(mode="after")

@@ -38,7 +38,9 @@ def read_points(points: list[tuple[float, float]]) -> TableSteel:
     """
     strains, stresses = np.array(points[1:]).T
     if (np.diff(stresses) < 0).any():
-        raise KeyProblem("table", "its stress falls. End it at the largest stress, f_su.")
+        raise KeyProblem(
+            "table", "the stress falls after its peak. End the table at the largest stress, f_su."
+        )
 
     secants = stresses / strains
     is_elastic = np.logical_and.accumulate(secants >= (1 - _ELASTIC_TOLERANCE) * secants[0])

@@ -87,7 +87,7 @@ def _limits_text(config: Json) -> str:
     elif strain_limits:
         text = _as_text(strain_limits) + "."
     else:
-        text = say("The laws' own: eps_cu at the core's edge, eps_su in the bars.")
+        text = say("Those of the material laws: eps_cu at the core's edge, eps_su in the bars.")
     if strength_loss:
         text += " " + say(
             "The strength counts as lost where the moment has fallen by {:g} %.",
@@ -185,10 +185,10 @@ def assumed_scatter(config: Json) -> str:
     It is called assumed unless the config's `random.preset` is "none".
     """
     if config["random"]["preset"] == "none":
-        return say("It holds for the scatter that the config gives, and for no other.")
+        return say("These results hold only for the scatter that the config gives.")
     return say(
-        "It rests on assumed scatter (the JCSS model code's, not your suppliers' tests), which "
-        "matters more than the error of sampling."
+        "These results are based on assumed scatter (the JCSS model code's, not your suppliers' "
+        "tests), which matters more than the sampling error."
     )
 
 

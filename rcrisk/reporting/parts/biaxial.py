@@ -124,7 +124,7 @@ def _draw_polar_chart(chart: _PolarChart, axes: Any) -> None:
 
 def _polar_figure(chart: _PolarChart, note: str) -> Figure:
     """Return the report's polar figure of overstrength against the angle of bending."""
-    title = say("Overstrength round the compass")
+    title = say("Overstrength by direction of bending")
     draw = partial(_draw_polar_chart, chart)
     return Figure("compass", title, draw, note, height=_HEIGHT, polar=True)
 
@@ -199,7 +199,9 @@ def demand_verdict(demand: DemandCheck | None) -> list[str]:
         demand["ratio"],
     )
     if demand.get("nominal_ratio"):
-        text += " " + say("It is {:.3f} times the nominal one.", demand["nominal_ratio"])
+        text += " " + say(
+            "The demand is {:.3f} times the nominal capacity.", demand["nominal_ratio"]
+        )
     return [text]
 
 

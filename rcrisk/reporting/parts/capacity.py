@@ -9,7 +9,8 @@ from rcrisk.reporting.summaries.common import Json
 def marks() -> str:
     """Return the note that explains † and ‡, which mark clauses not read in the official text."""
     return say(
-        "† was seen only second-hand, and ‡ is from memory: check them against the code's text."
+        "† was checked only in secondary sources, and ‡ is from memory: check them against the "
+        "code's text."
     )
 
 

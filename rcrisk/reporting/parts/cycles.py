@@ -54,11 +54,17 @@ def nominal_verdict(nominal: Nominal) -> list[str]:
         return []
     if cyclic["axial_lost"]:
         branch = cyclic["axial_lost"]["branch"]
-        return [say("In cycles it loses its axial load, on branch {}.", branch)]
+        return [
+            say(
+                "Under cyclic loading the section can no longer carry its axial load, on branch "
+                "{}.",
+                branch,
+            )
+        ]
     return [
         say(
-            "In cycles it reaches {} kNm, and {} kNm the other way, and loses {:.0f} % of its "
-            "strength.",
+            "Under cyclic loading the section reaches {} kNm, and {} kNm the other way, and loses "
+            "{:.0f} % of its strength.",
             number(cyclic["M_p"]),
             number(cyclic["M_p_reverse"]),
             100 * (cyclic["strength_loss"] or 0),
@@ -104,7 +110,7 @@ def loops_figure(cyclic: Cyclic, details: MemberDetails) -> Figure:
         "The nominal section. Its cyclic steel has no yield plateau, and hardens along a line."
     )
     if cyclic["axial_lost"]:
-        note += " " + say("At the cross the axial load is lost.")
+        note += " " + say("At the cross the section can no longer carry its axial load.")
     draw = partial(_draw_loops, cyclic, details)
     return Figure("cycles", say("Moment and curvature in cycles"), draw, note)
 
@@ -156,8 +162,8 @@ def _laws_note(cyclic: Cyclic, config: Json) -> str:
     settings = config["cyclic"]
     return say(
         "Concrete: {}. Steel: {}, with b = {:.4g}, a = {:g} and R0 = {:g}. Each zone has {} "
-        "strips. The energy is ∫M dφ. The loss of strength is at the last visit to the furthest "
-        "curvature, from that sense's peak.",
+        "strips. The energy is ∫M dφ. The loss of strength is the drop from the peak moment in "
+        "the same sense, when the largest curvature is last reached.",
         retell(HYSTERESES[settings["concrete"]].source),
         retell(menegotto_pinto.SOURCE),
         cyclic["hardening_ratio"],
@@ -174,8 +180,12 @@ def _reversals_table(cyclic: Cyclic) -> Table:
     for branch, (curvature, moment) in enumerate(points[:_MOST_REVERSALS], 1):
         rows.append((str(branch), number(curvature), number(moment)))
     header = say("Branch"), say("Curvature (1/m)"), say("Moment (kNm)")
-    note = say("The summary has all {}.", len(points)) if len(points) > _MOST_REVERSALS else ""
-    return Table(say("Its reversals"), header, rows, note)
+    note = (
+        say("The summary lists all {} reversals.", len(points))
+        if len(points) > _MOST_REVERSALS
+        else ""
+    )
+    return Table(say("Reversals of the history"), header, rows, note)
 
 
 def nominal_tables(cyclic: Cyclic, config: Json, brief: bool) -> list[Table]:
@@ -210,13 +220,18 @@ def sampled_verdict(summary: SimulateSummary) -> list[str]:
     overloaded = statistics["status"]["axial_overload"]
     if overloaded:
         share = rough_chance(overloaded / statistics["samples"])
-        sentences.append(say("In cycles, {} of the samples lose their axial load.", share))
+        sentences.append(
+            say(
+                "Under cyclic loading, {} of the samples can no longer carry their axial load.",
+                share,
+            )
+        )
     sense = governing_sense(statistics)
     if sense.required_factor and sense.exceedance and summary["code_factor"]:
         sentences.append(
             say(
-                "In the worse sense of these cycles, the {} one, M_p exceeds {:.3g} M_r in {} of "
-                "the solved samples, and the factor needed is {:.2f}.",
+                "In the worse sense of these cycles, which is {}, M_p exceeds {:.3g} M_r in {} of "
+                "the solved samples, and the required factor is {:.2f}.",
                 say("negative") if sense.is_reverse else say("positive"),
                 summary["code_factor"],
                 rough_chance(sense.exceedance["probability"]),
@@ -306,8 +321,8 @@ def _sensitivities_table(summary: SimulateSummary) -> Table:
                 row.append(f"{100 * share:.1f} ({fixed(elasticity, 2)})")
             rows.append(row)
     note = say(
-        "Each input's share of the variance in %, and in brackets its elasticity. The cyclic ones "
-        "are from the plane that fits the samples best."
+        "Each input's share of the variance in %, and in brackets its elasticity. The cyclic "
+        "values are from a linear fit to the samples."
     )
     return Table(say("Sensitivities in cycles"), (say("Variable"), *columns), rows, note)
 

@@ -31,7 +31,7 @@ def limits_verdict(limits: DriftLimits | None) -> list[str]:
     )
     if limits["lower_bounds"]:
         text += " " + say(
-            "Of the {} that did not, {} stopped short of that limit.",
+            "Of the {} tests that kept their strength, {} ended below that limit.",
             limits["lower_bounds"],
             limits["tbdy_above_bound"],
         )
@@ -95,10 +95,10 @@ def _agreement_table(models: Mapping[str, Agreement | None], limits: DriftLimits
         )
     header = "", say("Mean"), say("CoV"), say("All: median"), say("All: mean"), say("All: CoV")
     note = say(
-        "The first two columns are of the tests that lost their strength. Those are the less "
-        "ductile ones, so their mean is low. The others are of a lognormal fit that counts the "
-        "lower bounds too. The codes' values are at the measured strengths; TBDY's is meant to be "
-        "safe."
+        "The first two columns are for the tests that lost their strength. Those are the less "
+        "ductile ones, so their mean is low. The other columns are from a lognormal fit that "
+        "counts the lower bounds too. The codes' values are at the measured strengths; TBDY's is "
+        "meant to be conservative."
     )
     if limits["without_limits"]:
         note += " " + say("{} tests have no such values.", limits["without_limits"])
@@ -117,7 +117,7 @@ def drift_blocks(
     against TBDY's collapse limit. The table has the statistics of measured / predicted for
     `models`, by label, and then for the codes' `limits`.
     """
-    note = say("Dots below the line lost their strength sooner.")
+    note = say("Tests below the line lost their strength sooner than predicted.")
     against_model = partial(_draw_drifts, tests, prediction_key)
     against_tbdy = partial(_draw_drifts, tests, "tbdy_collapse")
     return [

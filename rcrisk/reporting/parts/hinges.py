@@ -76,7 +76,7 @@ def _demand_verdict(exceeds: dict[str, bool], config: Json) -> str:
     rotation, _ = _demand(config)
     exceeded = [limit_name(limit) for limit, is_exceeded in exceeds.items() if is_exceeded]
     if not exceeded:
-        return say("The given rotation, {:g} rad, exceeds none of its limits.", rotation)
+        return say("The given rotation, {:g} rad, exceeds none of the hinge's limits.", rotation)
     names = ", ".join(exceeded)
     return say("The given rotation, {:g} rad, exceeds these limits: {}.", rotation, names)
 
@@ -91,8 +91,8 @@ def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None =
         return []
     sentences = [
         say(
-            "By TBDY the hinge yields at {:.4f} rad, and may turn {:.4f} rad further before "
-            "collapse prevention.",
+            "By TBDY the hinge yields at {:.4f} rad, and may rotate {:.4f} rad further before the "
+            "collapse prevention limit.",
             hinge["theta_y"],
             hinge["theta_p"]["collapse"],
         )
@@ -103,7 +103,9 @@ def verdict(hinge: Hinge | None, config: Json, sampled: HingeStatistics | None =
         share = chance(sampled["exceedance"]["collapse"]["probability"])
         sentences.append(
             say(
-                "As built, it exceeds the limit of collapse prevention in {} of the samples.", share
+                "As built, the given rotation exceeds the collapse prevention limit in {} of the "
+                "samples.",
+                share,
             )
         )
     return sentences
@@ -151,8 +153,8 @@ def _tbdy_by_hand(hinge: Hinge) -> Table:
     )
     curve_end = say("The curve ends when {}.", term(hinge["limit"]))
     first_yield = say(
-        "First yield is at {} kNm and {} 1/m. The bilinear curve goes through it, and from there "
-        "to φ_u has the area of the real one.",
+        "First yield is at {} kNm and {} 1/m. The bilinear curve goes through that point, and "
+        "from there to φ_u has the same area as the real curve.",
         number(working["M_first"]),
         number(working["curvature_first"]),
     )
@@ -165,7 +167,11 @@ def _tbdy_by_hand(hinge: Hinge) -> Table:
         (say("Concrete strain limit (5.4)"), strain_limit, _rotation(working["concrete_limit"])),
         ("φ_u (1/m)", curve_end, number(hinge["curvature_ultimate"])),
         ("φ_y (1/m)", first_yield, number(hinge["curvature_yield"])),
-        ("M_y (kNm)", say("The level of that bilinear curve."), number(hinge["M_yield"])),
+        (
+            "M_y (kNm)",
+            say("The moment on the plateau of that bilinear curve."),
+            number(hinge["M_yield"]),
+        ),
         ("θ_y (5.3)", yield_rotation, _rotation(hinge["theta_y"])),
         ("EI_e (5.2), kNm²", "M_y L_s / (3 θ_y)", number(hinge["EI_effective"])),
         ("θ_p GÖ (5.6)", plastic_rotation, _rotation(theta_p["collapse"])),
@@ -292,7 +298,7 @@ def sampled_tables(hinge: Hinge, statistics: HingeStatistics, config: Json) -> l
         *spread_row("EN 1998-3 θ_um", hinge["theta_u"], statistics["theta_u"]),
     ]
     note = say(
-        "{} samples, each at its own strengths. The code's values are at the expected ones.",
+        "{} samples, each at its own strengths. The code's values are at the expected strengths.",
         count(statistics["samples"] - statistics["unsolved"]),
     )
     return [

@@ -110,8 +110,8 @@ def _nominal_note(nominal: Nominal) -> str:
         )
     if nominal.get("usable_ductility"):
         note += " " + say(
-            "Ductilities are curvatures over that at first yield. The usable one ends earlier if "
-            "the strength is lost."
+            "A ductility is a curvature divided by the curvature at first yield. The usable "
+            "ductility ends earlier if the strength is lost."
         )
     return note
 
@@ -220,7 +220,8 @@ def curve_figure(
         note += " " + say("At the cross the strength is lost, and the usable ductility ends.")
     if band:
         note += " " + say(
-            "The band covers {} samples, as far as half of them reach.", band["curves"]
+            "The band covers {} samples, up to the curvature that half of them reach.",
+            band["curves"],
         )
     return Figure("moment-curvature", say("Moment and curvature"), draw, note)
 

@@ -79,8 +79,8 @@ def cycles_and_hinge_tables(records: list[Record], names: Sequence[Sequence[str]
         _Column("cyclic_required_factor", say("Required factor"), fixed),
     ]
     cyclic_note = say(
-        "M_p, the energy and the loss are nominal. Any mean and factor are those of the worse "
-        "sense. A dash: the axial load is lost, or the row's warnings say why."
+        "M_p, the energy and the loss are nominal. Any mean and factor are for the worse sense of "
+        "bending. A dash: the axial load is no longer carried, or the row's warnings say why."
     )
     return [
         *_table(say("Hinges"), hinge_columns, hinge_note, records, names),

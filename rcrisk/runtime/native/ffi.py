@@ -49,7 +49,9 @@ def _minor_version() -> int:
         raise Unavailable(f"jaxlib's c_api.h cannot be read: {error.strerror}") from None
     version = dict(re.findall(r"#define XLA_FFI_API_(MAJOR|MINOR) (\d+)", header))
     if version.get("MAJOR") != str(_MAJOR_VERSION) or "MINOR" not in version:
-        raise Unavailable("this jaxlib has a newer foreign function interface")
+        raise Unavailable(
+            "this version of jaxlib has a foreign function interface that rcrisk does not support"
+        )
     return int(version["MINOR"])
 
 

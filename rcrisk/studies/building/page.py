@@ -118,12 +118,12 @@ def _worst_members_table(summary: BuildingSummary) -> Table:
         say("Probability"),
         say("Check"),
         say("Change"),
-        say("Then"),
+        say("After change"),
         say("Code"),
     )
     note = say(
-        "Like members share a row. Code: its demand over its capacity. Legs are [along the height "
-        "× along the width]."
+        "Similar members share a row. Code: the demand divided by the capacity in the code's own "
+        "check. Legs are [along the height × along the width]."
     )
     title = say("The members that matter most")
     return Table(title, header, rows, note, brief=True, users_text=True, leads=True)
@@ -156,10 +156,10 @@ def _storeys_table(summary: BuildingSummary) -> Table:
         "",
     )
     note = say(
-        "All: each column hinges at both ends before its beams, in one direction of sway. In sum: "
-        "their ends are together weaker than what the beams put on them. Walls are not counted. α "
-        "is TBDY's 7.3.6, with shears shared by stiffness: from 0.70 the code allows some weak "
-        "columns."
+        "All columns hinge: each column hinges at both ends before its beams, in one direction of "
+        "sway. Weaker in sum: the column ends together are weaker than the moments that the beams "
+        "put on them. Walls are not counted. α is that of TBDY 7.3.6, with shears shared by "
+        "stiffness: at 0.70 or more the code allows some weak columns."
     )
     return Table(say("Storey mechanisms"), header, rows[::-1], note, users_text=True)
 
@@ -182,9 +182,12 @@ def _counts_table(summary: BuildingSummary) -> Table:
         say("Waived"),
         say("Not checked"),
         say("Any fails"),
-        say("Then"),
+        say("After change"),
     )
-    note = say("Where the code lets a column hinge, that is waived, and is no brittle failure.")
+    note = say(
+        "Where the code lets a column hinge, the check is waived, and the hinge does not count as "
+        "a brittle failure."
+    )
     return Table(say("All the checks"), header, rows, note, brief=True)
 
 
@@ -245,15 +248,15 @@ def _proposals_table(summary: BuildingSummary) -> Table:
         say("Member"),
         say("Change"),
         say("Now"),
-        say("Then"),
+        say("After change"),
         say("Count"),
         "kg",
-        say("The neighbour that is worse off"),
+        say("Neighbour made worse"),
     )
     note = say(
-        "Each is the lightest that meets both the target and the code. All were solved again "
-        "together. Hoops are those of the hinge zones, and the steel is without hooks and laps. "
-        "revised.xlsx has the whole table."
+        "Each change is the lightest that meets both the target and the code. The building was "
+        "solved again with all the changes. Hoops are those of the hinge zones, and the steel's "
+        "weight excludes hooks and laps. revised.xlsx has the whole table."
     )
     return Table(say("Proposals"), header, rows, note, users_text=True)
 
@@ -276,8 +279,8 @@ def _not_checked_table(summary: BuildingSummary) -> Table:
         )
     header = say("Member"), say("Check"), say("Count"), say("Provisional"), say("Reason")
     note = say(
-        "A provisional probability takes a blank load as 0, and is the worst of its row. "
-        "building.xlsx lists them all."
+        "A provisional probability takes a blank load as 0, and is the worst among the checks in "
+        "its row. building.xlsx lists every check."
     )
     title = say("Not checked")
     return Table(title, header, rows, note, brief=True, users_text=True, most_in_terminal=6)

@@ -78,7 +78,8 @@ def _with_building_defaults(config: Config) -> Config:
         return config.sampled(min(max(DEFAULT_SAMPLES, enough), MOST_DEFAULT_SAMPLES), None)
     if not FEWEST_SAMPLES <= settings.simulation.samples <= MOST_SAMPLES:
         advice = (
-            f"a building takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,}. Give a number in that range."
+            f"a building takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,} samples. Give a number in "
+            "that range."
         )
         raise config.error("simulation.samples", advice)
     return config
@@ -106,8 +107,10 @@ def _building(config: Config, table: MemberTable, machine: Machine) -> Building:
     simulation = config.settings.simulation
     members = len(table.pieces)
     if members * simulation.samples > MOST_DRAWS:
-        advice = f"{members:,} members take at most {MOST_DRAWS // members:,}."
-        raise config.error("simulation.samples", f"{advice} Give no more, or split the building.")
+        advice = f"{members:,} members allow at most {MOST_DRAWS // members:,} samples."
+        raise config.error(
+            "simulation.samples", f"{advice} Use fewer samples, or split the building."
+        )
     frame = Frame(table.pieces, options.unheld_ends)
     samples = Samples(machine, simulation.samples, simulation.seed, options.correlation)
     with located(config.document, "building"):
@@ -130,7 +133,7 @@ def _reading_warnings(config: Config, schedule: Schedule, sampler: str | None) -
     if sampler not in (None, "random"):
         unused.append("simulation.sampler")
     if unused:
-        yield say("These settings are no part of a building's check: {}.", listed(unused))
+        yield say("These settings are not used in a building's check: {}.", listed(unused))
 
 
 def _sample_warnings(building: Building) -> Iterator[str]:

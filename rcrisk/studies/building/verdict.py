@@ -138,10 +138,13 @@ def _about_checks(summary: BuildingSummary) -> Iterator[str]:
 
     unchecked = len(summary["not_checked"])
     if unchecked == 1:
-        yield say("One more could not be made, and does not count as safe. It is listed below.")
+        yield say(
+            "One more check could not be made, and does not count as safe. It is listed below."
+        )
     elif unchecked:
         yield say(
-            "{} more could not be made, and do not count as safe. They are listed below.", unchecked
+            "{} more checks could not be made, and do not count as safe. They are listed below.",
+            unchecked,
         )
     if summary["secondary"]:
         yield say("Among those, beams that sway does not bend: {}.", summary["secondary"])
@@ -207,16 +210,18 @@ def _about_proposals(summary: BuildingSummary) -> Iterator[str]:
 
     names = names_of(too_small)
     if len(too_small) == 1:
-        yield say("For one check only a larger section will do, at: {}.", names)
+        yield say("One check can be met only with a larger section, at: {}.", names)
     elif too_small:
-        yield say("For {} checks only a larger section will do, at: {}.", len(too_small), names)
+        yield say("{} checks can be met only with a larger section, at: {}.", len(too_small), names)
     else:
         yield say("Each check that was made then meets the target, and passes the code's rule.")
 
     still_weak = _storeys_over(summary["target"], revised, "in_sum")
     if changed_members and still_weak:
         names = listed(still_weak.values(), _MOST_NAMES)
-        yield say("These storeys may still sway on their columns, which need to grow: {}.", names)
+        yield say(
+            "These storeys may still form a column mechanism, and need larger columns: {}.", names
+        )
 
 
 def verdict(summary: BuildingSummary) -> list[str]:

@@ -245,8 +245,8 @@ def _agreement_table(summary: CalibrateSummary) -> Table:
     note = say("{} tests from {} programmes.", summary["count"], summary["programmes"])
     if summary.get("splits"):
         note += " " + say(
-            "A bias factor alone leaves the published law's CoV. To beat it, the fit must lower "
-            "that by a fiftieth in every split."
+            "A bias factor alone leaves the published law's CoV unchanged. To beat it, the fit "
+            "must lower that CoV by 2 % of its value in every split."
         )
     factor = summary["model_factor"]
     if "between" in factor:

@@ -100,8 +100,8 @@ def _check_enough_tests(tests: int, coefficients: int, table_name: str) -> None:
     """Raise InputError if there are fewer than two `tests`, or fewer tests than `coefficients`."""
     if tests < max(coefficients, 2):
         raise InputError(
-            f"{table_name}: {tests} usable tests under it are too few for {coefficients} "
-            "coefficients. Add tests, or fit fewer coefficients."
+            f"{table_name}: {tests} usable tests are too few for {coefficients} coefficients. Add "
+            "tests, or fit fewer coefficients."
         )
 
 
@@ -235,14 +235,16 @@ def _fit_warnings(
     yield from worsened_fit_warnings(summary["quantities"])
     histories = sum(specimen.recording is not None for specimen in specimens)
     if histories:
-        yield say("Only `rcrisk validate` follows the {} histories.", histories)
+        yield say(
+            "The fit does not use the {} cyclic histories: only `rcrisk validate` does.", histories
+        )
     for name, coefficient in summary["coefficients"].items():
         if not coefficient["identified"]:
             yield say("The data do not identify {}: its value is mostly the prior's.", name)
         if coefficient["at_bound"]:
             yield say("{} ended at its bound, so its standard error means little.", name)
     if not summary["converged"]:
-        yield say("The search for the best fit did not settle; treat the coefficients with care.")
+        yield say("The search for the best fit did not converge; treat the coefficients with care.")
     if summary["programmes"] < 2:
         yield say(
             "With one programme there is no cross-validation, and the scatter between "

@@ -38,8 +38,8 @@ def _verdict(summary: DesignSummary) -> list[str]:
     if summary["minimum_governs"]:
         lines.append(say("The minimum ratio governs."))
     if summary["rho"] > summary["ratios"]["maximum"]:
-        lines.append(say("That is more than TS 500 allows in a beam of this size."))
-    lines.append(say("Analysed again, it has an M_r of {} kNm.", number(summary["M_r"])))
+        lines.append(say("That is more steel than TS 500 allows in a beam of this size."))
+    lines.append(say("With this steel, the beam has an M_r of {} kNm.", number(summary["M_r"])))
     return lines
 
 

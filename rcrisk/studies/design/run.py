@@ -85,8 +85,8 @@ def design(
     if steel is None or steel.tension + steel.compression > quantities.STEEL_RATIO.high * b_d:
         raise config.error(
             "section",
-            f"no steel can give it {moment:g} kNm. Check that the moment is in kNm, or make "
-            "the beam deeper.",
+            f"no amount of steel gives the beam {moment:g} kNm. Check that the moment is in kNm, "
+            "or make the beam deeper.",
         )
     A_s = max(steel.tension * (1 + _ROUNDING), beam.limits.minimum * b_d)
     areas = {beam.tension: A_s, beam.compression: steel.compression}
@@ -140,7 +140,8 @@ def _require_a_designable_beam(config: Config) -> None:
         raise config.error("load.angle", "design is for sagging or hogging. Give load.bending.")
     if settings.bars_displace_concrete:
         raise config.error(
-            "bars_displace_concrete", "TS 500's design equations leave that out. Remove it."
+            "bars_displace_concrete",
+            "TS 500's design equations ignore the concrete that bars displace. Remove this key.",
         )
     if not settings.code.edition.designs_to_ts500:
         usable = [name for name, edition in EDITIONS.items() if edition.designs_to_ts500]
@@ -169,7 +170,7 @@ def _read_moment(typed: float | str) -> float:
         return quantities.MOMENT.read(typed)
     except ValueError as error:
         raise InputError(
-            f"--moment: {error} Give its size; load.bending sets its direction."
+            f"--moment: {error} Give its magnitude; load.bending sets its direction."
         ) from None
 
 

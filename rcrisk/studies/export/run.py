@@ -121,8 +121,8 @@ def _differences_from_opensees(member: Member) -> Iterator[str]:
         yield say("The script's moments have no model factor.")
     if not settings.cyclic:
         yield say(
-            "The script's materials unload along their own curves, and take up no energy. For "
-            "cycles or an earthquake record, export a config that has a `cyclic` block."
+            "The script's materials unload along their loading curves, and dissipate no energy. "
+            "For cycles or an earthquake record, export a config that has a `cyclic` block."
         )
         return
     if settings.cyclic.concrete != KARSAN_JIRSA.name:
@@ -131,13 +131,14 @@ def _differences_from_opensees(member: Member) -> Iterator[str]:
         )
     if model.law.name not in _LIKE_CONCRETE01:
         yield say(
-            "In cycles OpenSees's concrete is only near to {}. Run the script to compare.",
+            "Under cyclic loading, OpenSees's concrete only approximates {}. Run the script to "
+            "compare.",
             model.law.name,
         )
     if settings.section.flange:
         yield say(
-            "In the script the slab's bars lag in both senses, and not in hogging alone. Its "
-            "moments can be a tenth off."
+            "In the script, the shear lag of the slab's bars applies in both senses of bending, "
+            "and not in hogging alone. The script's moments can be 10 % off."
         )
 
 
@@ -160,16 +161,16 @@ def _to_hinge(machine: Machine, config: Config) -> _Exported:
         if hinge.findings is None:
             raise config.error(
                 "load.axial",
-                f"leaves no first yield when it bends at {angle:g}°, and so no hinge. "
-                "Check the load, or enlarge the section.",
+                f"under this load the section has no first yield when bent at {angle:g}°, and so "
+                "no hinge. Check the load, or enlarge the section.",
             )
         hinges[sense] = hinge.findings
         warnings += hinge.warnings
     if loading.axial:
         warnings.append(
             say(
-                "The hinge holds for an axial load of {:g} kN alone. Where that varies much, "
-                "export one for each load, or use an interacting hinge.",
+                "The hinge holds only for an axial load of {:g} kN. Where the load varies much, "
+                "export a hinge for each load, or use an interacting hinge.",
                 loading.axial,
             )
         )

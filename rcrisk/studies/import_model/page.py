@@ -63,8 +63,8 @@ def _next_step(summary: ImportSummary, rows: Sequence[Json]) -> list[str]:
     if not incomplete:
         return [
             say(
-                "Each has its bars and hoops. Next: `rcrisk schedule members.xlsx --check`, and "
-                "then `rcrisk building`."
+                "Every member has its bars and hoops. Next: `rcrisk schedule members.xlsx "
+                "--check`, and then `rcrisk building`."
             )
         ]
     count = say(
@@ -100,7 +100,7 @@ def _verdict(summary: ImportSummary) -> list[str]:
     if unloaded:
         sentences.append(
             say(
-                "Columns and walls with no axial load: {}. `--forces` joins a force table.",
+                "Columns and walls with no axial load: {}. Add a force table with `--forces`.",
                 unloaded,
             )
         )
@@ -112,7 +112,8 @@ def _verdict(summary: ImportSummary) -> list[str]:
     for joined in _joined_tables(summary):
         sentences.append(
             say(
-                "{} was joined. Members that it gave values: {}; entries that did not join: {}.",
+                "{} was matched to the model. Members that got values from it: {}; entries that "
+                "did not match: {}.",
                 joined["file"],
                 joined["members"],
                 len(joined["unjoined"]),
@@ -276,7 +277,7 @@ def _members_table(summary: ImportSummary) -> Table:
         title=say("Members by storey and section"),
         header=header,
         rows=rows[:_MOST_ROWS],
-        note=say("members.xlsx has a row for each, with its nodes and its notes."),
+        note=say("members.xlsx has a row for each member, with its nodes and its notes."),
         users_text=True,
         sortable=True,
     )
@@ -348,7 +349,7 @@ def page(summary: ImportSummary, details: Details) -> Page:
     unused_sections = [section for section in summary["sections"] if not section["count"]]
     tables = [
         _reasons_table(say("Left out"), summary["skipped"]),
-        _reasons_table(say("Not joined"), unjoined),
+        _reasons_table(say("Not matched"), unjoined),
         _sections_table(say("The model's sections"), used_sections),
         _storeys_table(summary),
         _members_table(summary),

@@ -200,7 +200,8 @@ def solve_family(config: Config, machine: Machine, progress: Progress | None) ->
     if options.target is None:
         raise config.error(
             "reliability.target",
-            "missing. A sweep here is a family to find one factor for: add `target: {beta: 3}`.",
+            "missing. With a sweep, `reliability` finds one factor for all the points: add "
+            "`target: {beta: 3}`.",
         )
     target = options.target.failure_probability
     points = grid_points(config)

@@ -138,7 +138,7 @@ def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
     if not low / _AGREEMENT <= probability <= high * _AGREEMENT:
         yield say(
             "FORM's probability has a beta of {:.2f}, and sampling's {:.2f}: the limit state is "
-            "not plane, so the design point describes it only roughly.",
+            "not linear, so the design point describes it only roughly.",
             -ndtri(by_form.probability),
             sampled.beta,
         )
@@ -150,16 +150,16 @@ def _method_warnings(result: Checked, rule: StoppingRule) -> Iterator[str]:
     for check in result.disagreeing_checks:
         yield say(
             "The check by {} gives {:.4g}, which disagrees with {:.4g}. The interval is widened "
-            "to hold both. `auto` with more max_evaluations, or a margin for each mode, may "
-            "settle it.",
+            "to include both. `auto` with more max_evaluations, or a margin for each mode, may "
+            "resolve this.",
             check.method,
             check.probability,
             estimate.probability,
         )
     if estimate.unknown and estimate.unknown_probability >= NEGLIGIBLE_UNKNOWN * estimate.rarer:
         yield say(
-            "The limit state was unknown at {} samples, which stand for a probability of {:.2g}. "
-            "The interval allows for their failing, and for their not failing.",
+            "The limit state could not be evaluated at {} samples, which stand for a probability "
+            "of {:.2g}. The interval covers both cases: that they fail, and that they do not.",
             estimate.unknown,
             estimate.unknown_probability,
         )
@@ -169,7 +169,7 @@ def _method_warnings(result: Checked, rule: StoppingRule) -> Iterator[str]:
             "corner or is too curved. Try `method: auto`."
         )
     elif not estimate.probability:
-        yield say("No sample came near failure within max_evaluations: it may be impossible.")
+        yield say("No sample came near failure within max_evaluations: failure may be impossible.")
     elif not estimate.converged:
         yield say(
             "The target CoV of {:g} was not reached within max_evaluations; the interval "

@@ -93,7 +93,7 @@ def _about_probability(summary: ReliabilitySummary, labels: Labels) -> Iterator[
             rough_chance(worst),
         )
     if probability is not None and not summary["converged"]:
-        yield say("It has not converged: rely on the interval, and read the warnings.")
+        yield say("The probability has not converged: rely on the interval, and read the warnings.")
 
 
 def _about_factor(required: RequiredFactor, labels: Labels) -> Iterator[str]:

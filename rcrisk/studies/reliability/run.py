@@ -44,7 +44,7 @@ def _unused_key_warnings(config: Config) -> list[str]:
     """Return warnings about config keys that other commands read but a limit state ignores."""
     warnings = []
     if config.settings.load.demand:
-        warnings.append(say("load.M_x and load.M_y are no part of this limit state."))
+        warnings.append(say("load.M_x and load.M_y are not used by this limit state."))
     if config.settings.given("cyclic", "hinge"):
         warnings.append(say("Limit states take the monotonic curve, and not `cyclic` or `hinge`."))
     return warnings

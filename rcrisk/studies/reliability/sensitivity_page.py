@@ -47,7 +47,8 @@ def _design_values_table(derivatives: BetaDerivatives) -> Table:
     """Return the table of the derivatives of beta by the hoop spacing and by each area of bars."""
     rows = [(name, number(slope, 3)) for name, slope in derivatives["design"].items()]
     note = say(
-        "For each mm or mm², by FORM. M_r, and stirrups sized by the code, follow the change."
+        "The change in beta for each mm or mm², by FORM. M_r, and stirrups sized by the code, "
+        "follow the change."
     )
     return Table(say("How beta changes with the design"), (), rows, note, brief=True)
 

@@ -170,7 +170,7 @@ def _worst_case_verdict(case: Record) -> list[str]:
     """Return the verdict's sentences on the worst `case`: the factor it needs, and its location."""
     lines = [
         say(
-            "{} in {} needs the most beside its code factor: {:.2f} against {:.2f}.",
+            "{} in {} needs the largest factor relative to its code factor: {:.2f} against {:.2f}.",
             case["name"],
             bending_term(case["bending"], case["member"]),
             case["required_factor"],
@@ -186,7 +186,11 @@ def _worst_case_verdict(case: Record) -> list[str]:
         place.append(say("load case {}", case["case"]))
     if place:
         lines.append(
-            say("That is at: {}, with N = {:g} kN.", ", ".join(place), round(case["axial"], 1))
+            say(
+                "The governing case is: {}, with N = {:g} kN.",
+                ", ".join(place),
+                round(case["axial"], 1),
+            )
         )
     return lines
 
@@ -275,7 +279,7 @@ def _largest_factors_figure(worst_cases: list[Record]) -> Figure:
         axes.set_xlabel(say("Required factor"))
         style.legend_above(axes)
 
-    title = say("The members that need the most beside their code factor")
+    title = say("The members that need the largest factor, relative to the code's")
     note = say(
         "Each member once, where it is worst. For a beam, + is sagging and − hogging. × "
         "counts the members that are alike."
@@ -318,7 +322,7 @@ def _case_tables(summary: ScheduleSummary) -> list[Table]:
     others = [case for case in at_worst_load if id(case) not in governing_ids]
 
     if "table" in summary:
-        title = say("Members by the factor that they need, over the code's")
+        title = say("Members by their required factor, relative to the code's")
     else:  # the oldest stored results lack that key, and are ranked by another measure
         title = say("Members by their chance of exceeding the code factor")
     note = say(
@@ -330,7 +334,7 @@ def _case_tables(summary: ScheduleSummary) -> list[Table]:
     note += " " + say(
         "Each member is shown where it is worst. Mx + compresses the top, and My + the right side."
     )
-    others_title = say("Their other ends and directions, each at its worst load")
+    others_title = say("The members' other ends and directions, each at its worst load")
     return [
         _table(title, governing, note, brief=True),
         _table(others_title, others, note="", brief=False),

@@ -187,14 +187,14 @@ def _concrete_laws_compared(
 def _bilinear_table(bilinear: Bilinear) -> Table:
     """Return the table of the bilinear idealisation of the moment-curvature curve."""
     rows = [
-        (say("Moment of the level line"), number(bilinear["M_plastic"]), "kNm"),
-        (say("Curvature at the knee"), number(bilinear["curvature_yield"]), "1/m"),
-        (say("Its last curvature over that at the knee"), number(bilinear["ductility"], 3), ""),
+        (say("Moment on the plateau"), number(bilinear["M_plastic"]), "kNm"),
+        (say("Idealised yield curvature"), number(bilinear["curvature_yield"]), "1/m"),
+        (say("Idealised curvature ductility"), number(bilinear["ductility"], 3), ""),
         (say("Effective stiffness"), number(bilinear["EI_effective"]), "kNm²"),
         (say("Effective over gross stiffness"), fixed(bilinear["stiffness_ratio"]), ""),
     ]
     note = say(
-        "At the stiffness of first yield, then level, with the same area as the curve that it "
-        "spans. Unless it is set, E_c = 5000 √f_ck."
+        "The idealised curve rises at the stiffness of first yield and is then flat, with the "
+        "same area as the real curve over that range. Unless it is set, E_c = 5000 √f_ck."
     )
     return Table(say("Bilinear idealisation"), (), rows, note, brief=True)

@@ -168,7 +168,7 @@ class _Analysis:
             self.warnings.append(
                 say(
                     "{} of the curvatures lie past the end of the curve, {:.4g} 1/m, and have no "
-                    "state.",
+                    "result.",
                     past_the_end,
                     self.capacity.curvature_ultimate,
                 )

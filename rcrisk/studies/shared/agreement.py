@@ -136,8 +136,8 @@ def worsened_fit_warnings(quantities: dict[str, StageAgreement]) -> list[str]:
         if abs(np.log(after)) > abs(np.log(before)) + _NOTABLY_WORSE:
             warnings.append(
                 say(
-                    "The fit moves measured / predicted for {} from {:.2f} to {:.2f}, away from 1. "
-                    "Do not rely on these coefficients for it.",
+                    "The fit moves measured / predicted for {} from {:.2f} to {:.2f}, away from "
+                    "1. Do not rely on these coefficients for that quantity.",
                     quantity,
                     before,
                     after,

@@ -110,8 +110,9 @@ def refuse_shared_means(members: Sequence[Member]) -> None:
             if first != nominal:
                 raise InputError(
                     f"random.{name}: one mean is given for members whose nominal {name} is "
-                    f"{first:g} and {nominal:g}. Say whose it is, as in `given_for: {first:g}`, "
-                    "or `given_for: any` if it is everyone's, or give a bias in place of the mean."
+                    f"{first:g} and {nominal:g}. Say which nominal value the mean is for, as in "
+                    f"`given_for: {first:g}`, or `given_for: any` if it is for all members, or "
+                    "give a bias in place of the mean."
                 )
 
 

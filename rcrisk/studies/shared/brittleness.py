@@ -189,7 +189,7 @@ def _unconfined_concrete_warnings(member: Member, paths: _StoppedPaths) -> Itera
     if strains.max() > spalling_strain:
         yield say(
             "Unconfined concrete in the compression zone, beyond the cover of any cage, is lost "
-            "from a curvature of {:.3g} 1/m on. Confine it if the hinge must turn further.",
+            "from a curvature of {:.3g} 1/m on. Confine it if the hinge must rotate further.",
             curvature_at(spalling_strain),
         )
     if strain_limit and strains.max() > strain_limit:

@@ -39,16 +39,16 @@ _LARGEST_STEEL_SHORTFALL = 0.05
 _STRAIN_LIMITS = ("concrete", "steel", "buckling")
 _STRAIN_LIMIT_WARNINGS = {
     "concrete": label(
-        "In cycles the concrete passes its strain limit on branch {}, at {:.4g} 1/m. The history "
-        "goes on regardless, so what follows may be too strong."
+        "Under cyclic loading the concrete passes its strain limit on branch {}, at {:.4g} 1/m. "
+        "The analysis continues regardless, so later moments may be too high."
     ),
     "steel": label(
-        "In cycles a bar passes its strain limit on branch {}, at {:.4g} 1/m. The history goes on "
-        "as if no bar broke, so what follows may be too strong."
+        "Under cyclic loading a bar passes its strain limit on branch {}, at {:.4g} 1/m. The "
+        "analysis continues as if no bar broke, so later moments may be too high."
     ),
     "buckling": label(
-        "In cycles a bar buckles on branch {}, at {:.4g} 1/m. The history goes on as if it stayed "
-        "straight, so what follows may be too strong."
+        "Under cyclic loading a bar buckles on branch {}, at {:.4g} 1/m. The analysis continues "
+        "as if the bar stayed straight, so later moments may be too high."
     ),
 }
 
@@ -139,8 +139,8 @@ def _material_warnings(member: Member, findings: Cyclic) -> Iterator[str]:
     axial_lost = findings["axial_lost"]
     if axial_lost:
         yield say(
-            "In cycles the section loses its axial load on branch {}, at {:.4g} 1/m. Its cyclic "
-            "results end there.",
+            "Under cyclic loading the section can no longer carry its axial load on branch {}, at "
+            "{:.4g} 1/m. The cyclic results end there.",
             axial_lost["branch"],
             axial_lost["curvature"],
         )
@@ -150,8 +150,8 @@ def _material_warnings(member: Member, findings: Cyclic) -> Iterator[str]:
         yield say(template, first_limit["branch"], first_limit["curvature"])
     if findings["past_f_su"]:
         yield say(
-            "In cycles a bar's stress passes f_su, which the cyclic steel does not know. The "
-            "cyclic moments may be too high."
+            "Under cyclic loading a bar's stress passes f_su, because the cyclic steel law has no "
+            "upper limit. The cyclic moments may be too high."
         )
     if findings["steel_shortfall"] > _LARGEST_STEEL_SHORTFALL:
         yield say(
@@ -161,7 +161,7 @@ def _material_warnings(member: Member, findings: Cyclic) -> Iterator[str]:
             100 * findings["steel_shortfall"],
         )
     if member.model.buckling:
-        yield say("In cycles, buckling is only a limit to report. It does not weaken the bars.")
+        yield say("Under cyclic loading, buckling is only reported. It does not weaken the bars.")
 
 
 def _history_warnings(findings: Cyclic, monotonic: Capacity) -> Iterator[str]:
@@ -173,13 +173,14 @@ def _history_warnings(findings: Cyclic, monotonic: Capacity) -> Iterator[str]:
     is_weaker = findings["M_p"] < _NEAR_PEAK * monotonic.M_p
     if np.abs(curvatures).max() < monotonic.curvature_yield:
         yield say(
-            "The history stays below first yield, at {:.4g} 1/m, so its M_p is no capacity.",
+            "The history stays below first yield, at {:.4g} 1/m, so the cyclic M_p is not the "
+            "section's capacity.",
             monotonic.curvature_yield,
         )
     elif is_weaker and np.max(curvatures) < monotonic.curvature_peak:
         yield say(
-            "The history stops short of the monotonic peak, so the cyclic M_p is not the most that "
-            "the section can reach. For capacity design, take the larger."
+            "The history stops short of the monotonic peak, so the cyclic M_p is not the most "
+            "that the section can reach. For capacity design, take the larger of the two M_p."
         )
 
 
@@ -196,8 +197,8 @@ def _refinement_warnings(refinement: float | None) -> Iterator[str]:
         )
     elif refinement > _LARGEST_REFINEMENT:
         yield say(
-            "Halving the steps and strips moves a cyclic moment by {:.2g} % of M_p. To settle it, "
-            "raise cyclic.steps and cyclic.strips.",
+            "Halving the steps and strips moves a cyclic moment by {:.2g} % of M_p. For a more "
+            "accurate result, raise cyclic.steps and cyclic.strips.",
             100 * refinement,
         )
 
@@ -364,14 +365,15 @@ def _sampled_warnings(findings: CyclicStatistics) -> Iterator[str]:
     overloaded = findings["status"]["axial_overload"]
     if overloaded:
         yield say(
-            "{} samples lose their axial load in cycles. The cyclic statistics describe any "
-            "others, and so flatter the section.",
+            "{} samples can no longer carry their axial load under cyclic loading. The cyclic "
+            "statistics leave them out, and so are too optimistic.",
             count_with_share(overloaded, total),
         )
     past_a_limit = sum(findings["limits"].values())
     if past_a_limit:
         yield say(
-            "{} samples pass a strain limit in cycles, and go on as if nothing broke.",
+            "{} samples pass a strain limit under cyclic loading, and continue as if nothing "
+            "broke.",
             count_with_share(past_a_limit, total),
         )
     if findings["past_f_su"]:

@@ -160,7 +160,11 @@ class CyclesAndHinge:
             yield
         except KeyProblem as problem:
             self.warnings.append(
-                say("The cycles or the hinge are left out, because of {}: {}", problem.key, problem)
+                say(
+                    "The cyclic or hinge analysis is left out, because of {}: {}",
+                    problem.key,
+                    problem,
+                )
             )
 
     def _warn_of_fewer_draws(self, draws: StoredDraws) -> None:

@@ -163,13 +163,14 @@ def _curve_warnings(member: Member, section: HingeSection, curve: Idealised) -> 
     loses_axial_load = LIMITS[curve.limit] == "axial"
     if loses_axial_load:
         yield say(
-            "The hinge loses its axial load before TBDY's collapse strains, so its φ_u is where "
-            "that happens."
+            "The hinge stops carrying its axial load before TBDY's collapse strains are reached, "
+            "so φ_u is taken at that point."
         )
     elif curve.curvature_usable < _EARLY_LOSS * curve.curvature_ultimate:
         yield say(
             "The hinge has lost {:g} % of its strength at {:.3g} 1/m, before TBDY's collapse "
-            "strains at {:.3g} 1/m. The code's plastic rotations count on more than it has.",
+            "strains at {:.3g} 1/m. The code's plastic rotations overestimate its rotation "
+            "capacity.",
             100 * member.settings.limits.strength_loss,
             curve.curvature_usable,
             curve.curvature_ultimate,
@@ -177,17 +178,17 @@ def _curve_warnings(member: Member, section: HingeSection, curve: Idealised) -> 
     unconfined_strain = _unconfined_strain(member, section, curve)
     if unconfined_strain > UNCONFINED_COLLAPSE_STRAIN:
         yield say(
-            "The hinge's collapse strain is that of its cores. Unconfined concrete beyond their "
-            "cover is then at {:.3g}, past its own 0.0035, so the plastic rotations are too large "
-            "for it.",
+            "The hinge's collapse strain is that of its confined cores. Unconfined concrete "
+            "beyond their cover is then at a strain of {:.3g}, past its limit of 0.0035, so the "
+            "plastic rotations are too large for that concrete.",
             unconfined_strain,
         )
     layers = section.model.layers  # of which the first is the outermost in tension
     code_eps_su = eps_su(layers.f_y[0])
     if layers.eps_su[0] > code_eps_su and not loses_axial_load:
         yield say(
-            "The hinge takes the steel's eps_su, {:g}, and TBDY's Annex 5A has only {:g}. For the "
-            "code's check, set that: the plastic rotations may be too large.",
+            "The hinge uses the steel's eps_su, {:g}, but TBDY's Annex 5A gives only {:g}, so the "
+            "plastic rotations may be too large. For the code's check, set eps_su to TBDY's value.",
             layers.eps_su[0],
             code_eps_su,
         )
@@ -206,17 +207,21 @@ def _scope_warnings(member: Member, section: HingeSection) -> Iterator[str]:
         )
     if not section.wall and section.h >= WALL_RATIO * section.b_w:
         yield say(
-            "The hinge is not taken for a wall's, though it is as slender. If it is, set `member`."
+            "The section is as slender as a wall, but its hinge is not computed as a wall's. If "
+            "the member is a wall, set `member: wall`."
         )
     shear_span_ratio = section.shear_span / section.h
     if shear_span_ratio < _SQUAT_RATIO:
         yield say(
-            "The shear span is only {:.2g} times the depth. Such a member may fail in shear before "
-            "it turns so far, which the hinge's rotations do not allow for.",
+            "The shear span is only {:.2g} times the depth. Such a member may fail in shear "
+            "before it reaches the hinge's rotations, which do not allow for that.",
             shear_span_ratio,
         )
     if settings.load.direction % 90:
-        yield say("The codes' rotations are for bending about a main axis, and this is inclined.")
+        yield say(
+            "The codes' rotations are for bending about a main axis, but this section is bent at "
+            "an angle."
+        )
     elif settings.section.circular or settings.section.free_form:
         yield say(
             "EN 1998-3's θ_um is for a rectangular compression zone. Here b is that zone's mean "

@@ -209,8 +209,8 @@ def nominal_warnings(member: Member, capacity: Capacity) -> list[str]:
     if capacity.law_continued:
         warnings.append(
             say(
-                "{} breaks down for this concrete and these hoops, and was continued past "
-                "its range.",
+                "The formulas of {} are not valid for this concrete and these hoops, and were "
+                "extended past their range.",
                 member.model.law.name,
             )
         )

@@ -50,7 +50,7 @@ _COUNTED_WARNINGS = {
     "out_of_spec": label(
         "{} samples fail TS 708 and are left out; the results are those of steel that passes."
     ),
-    "law_continued": label("{} samples needed the concrete law continued past its range."),
+    "law_continued": label("{} samples needed the concrete law to be extended past its range."),
     "hardening_cut": label(
         "{} samples have f_su below f_y, and so no hardening, or eps_su within the plateau."
     ),
@@ -327,13 +327,13 @@ def sampling_warnings(member: Member, findings: SampleStatistics) -> list[str]:
         if name == "invalid_input" and member.user_laws:
             laws = " / ".join(member.user_laws)
             warnings.append(
-                say("Among them are any for which the law {} gives no usable curve.", laws)
+                say("Those samples include any for which the law {} gives no usable curve.", laws)
             )
     if any(counts[failure] for failure in _FAILURES):
         warnings.append(
             say(
-                "The statistics describe the solved samples. The intervals allow for the "
-                "others falling on either side."
+                "The statistics describe the solved samples. The intervals allow for the unsolved "
+                "samples falling on either side."
             )
         )
     if findings["required_factor"] and findings["required_factor"]["high"] is None:

@@ -45,7 +45,7 @@ def coverage_warnings(
     outside = sum(not low <= f_c <= high for f_c in strengths)
     if outside:
         yield say(
-            "{} tests lie outside the {} to {} MPa that {} rests on.", outside, low, high, law
+            "{} tests lie outside the {} to {} MPa that {} is based on.", outside, low, high, law
         )
 
 
@@ -66,9 +66,9 @@ def curvature_warnings(machine: Machine, specimens: Sequence[Specimen]) -> Itera
     ending_late = int((capacity.curvature_usable < 0.99 * capacity.curvature_ultimate).sum())
     if ending_late:
         yield say(
-            "In {} tests the predicted curve goes on after its strength is lost, and "
-            "curvature_measured is compared with its end. If it was measured at the loss of "
-            "strength, head it usable_curvature_measured.",
+            "In {} tests the predicted curve continues after its strength is lost, and "
+            "curvature_measured is compared with its end. If the curvature was measured at the "
+            "loss of strength, rename the column to usable_curvature_measured.",
             ending_late,
         )
 

@@ -60,8 +60,8 @@ def _concrete_warnings(member: Member, capacity: Capacity) -> Iterator[str]:
     ends_early = capacity.eps_cu < max(_JUST_PAST_PEAK * capacity.eps_cc, model.concrete.eps_spall)
     if ends_early and not has_strain_limit:
         yield say(
-            "The core of {} ends at a strain of {:.4g}, at its peak or before the cover does. "
-            "Check that its last break is the ultimate strain.",
+            "The core's curve in {} ends at a strain of {:.4g}, which is at its peak or before "
+            "the cover's curve ends. Check that the law's last break is the ultimate strain.",
             model.law.name,
             capacity.eps_cu,
         )

@@ -63,7 +63,8 @@ def _verdict(summary: SimulateSummary) -> list[str]:
     if "angles" in summary:
         lines.append(
             say(
-                "The worst direction of bending is {:g}°, and all that follows is for it.",
+                "The worst direction of bending is {:g}°, and all the results below are for that "
+                "direction.",
                 summary["worst_angle"],
             )
         )

@@ -100,7 +100,10 @@ def find_worst_angle(machine: Machine, config: Config) -> AngleSearch:
     tried = [trials.by_angle[angle] for angle in sorted(trials.by_angle)]
     without_factor = [f"{trial['angle']:g}" for trial in tried if trial["required_factor"] is None]
     if len(without_factor) == len(tried):
-        advice = "at no angle has the section both an M_r and an M_p under this load. Lower it."
+        advice = (
+            "under this load there is no angle at which the section has both an M_r and an M_p. "
+            "Lower the load."
+        )
         raise config.error("load.axial", advice)
     warnings = []
     if without_factor:

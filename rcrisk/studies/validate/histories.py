@@ -198,8 +198,8 @@ def add_histories(
     if not_followed:
         warnings.append(
             say(
-                "These histories could not be followed to their end, and are not in their "
-                "statistics: {}.",
+                "These histories could not be analysed to their end, and are left out of the "
+                "histories' statistics: {}.",
                 listed(not_followed),
             )
         )

@@ -75,8 +75,9 @@ def _histories_table(histories: list[Record], drawn: int) -> Table:
         say("Energy, predicted"),
     )
     note = say(
-        "In kNm. The prediction has no buckling, fracture or pinching from shear and slip. Turns "
-        "of under 2 % of the largest drift are taken for noise. The first {} histories are drawn.",
+        "In kNm. The prediction has no buckling, fracture or pinching from shear and slip. "
+        "Reversals of under 2 % of the largest drift are treated as noise. The first {} histories "
+        "are drawn.",
         drawn,
     )
     brief = len(rows) <= _MOST_BRIEF_ROWS
@@ -91,7 +92,7 @@ def blocks(summary: ValidateSummary, details: ValidateDetails) -> list[Table | F
     for index, (history, loops) in enumerate(zip(histories, all_loops, strict=False), 1):
         note = ""
         if history["status"] != "ok":
-            note = say("Not followed to its end: {}.", term(history["status"]))
+            note = say("Not analysed to its end: {}.", term(history["status"]))
         draw = partial(_draw_loops, loops)
         figures.append(Figure(f"history-{index}", history["name"], draw, note))
     return [*figures, _histories_table(histories, drawn=len(all_loops))]

@@ -131,7 +131,7 @@ def _agreement_by_kind(by_kind: _ByKind, table_name: str) -> dict[str, Agreement
     if not quantities:
         raise InputError(
             f"{table_name}: every drift is only a lower bound. Add tests that lost their "
-            "strength, or moments."
+            "strength, or measured moments."
         )
     return quantities
 
@@ -169,7 +169,10 @@ def validate(
     if shear.agreement and not any(by_kind.values()):  # then shear leads the report
         by_kind["V"] = [test for test in shear.agreement["tests"] if test["ratio"]]
         if not by_kind["V"]:
-            advice = "no test failed in shear at a known V_measured. Add some, or moments."
+            advice = (
+                "no test failed in shear at a known V_measured. Add such tests, or measured "
+                "moments."
+            )
             raise InputError(f"{table.at}: {advice}")
     quantities = _agreement_by_kind(by_kind, table.at)
     compared = next(iter(quantities))
@@ -187,7 +190,7 @@ def validate(
     continued = int(capacities.law_continued.sum())
     if continued:
         warnings.append(
-            say("{} tests needed the concrete law continued past its range.", continued)
+            say("{} tests needed the concrete law to be extended past its range.", continued)
         )
     summary = ValidateSummary(
         count=len(by_kind[compared]),

@@ -68,7 +68,7 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
     M_p, or no shear strength can be found for it.
     """
     if not M_p:
-        raise KeyProblem("load.axial", "the section has no moment under it.")
+        raise KeyProblem("load.axial", "the section has no moment capacity under this load.")
     test, member = specimen.shear, specimen.member
     assert test
     web = web_of(member)

@@ -29,13 +29,14 @@ def verdict(shear: ShearAgreement) -> Iterator[str]:
         )
     if unseen:
         yield say(
-            "With the bias taken from the other programmes alone, those are {:.3f} and {}.",
+            "With the bias taken from the other programmes alone, the mean is {:.3f} and the CoV "
+            "{}.",
             unseen["mean"],
             fixed(unseen["cov"]),
         )
     in_shear, in_flexure = shear["modes"]["shear"], shear["modes"]["flexure"]
     yield say(
-        "The way of failure is predicted rightly for {} of {} in shear, and {} of {} in flexure.",
+        "The failure mode is predicted correctly for {} of {} in shear, and {} of {} in flexure.",
         in_shear["right"],
         in_shear["count"],
         in_flexure["right"],
@@ -73,8 +74,8 @@ def _bands_table(shear: ShearAgreement) -> Table:
         rows.append((between(low, high), str(band["count"]), str(band["shear"])))
     header = (say("Probability"), say("Tests"), _mode_in_words("shear"))
     note = say(
-        "At a ductility of {:g}, with rcrisk's own model factor, against the shear at M_p. "
-        "From a half on, a failure in shear is predicted.",
+        "At a ductility of {:g}, with rcrisk's own model factor, against the shear at M_p. A "
+        "probability of 50 % or more counts as a predicted shear failure.",
         biskinis.DUCTILITY,
     )
     title = say("The predicted probability of a failure in shear")
@@ -110,6 +111,6 @@ def blocks(shear: ShearAgreement) -> Iterator[Table | Figure]:
         draw = partial(_draw_strengths, failed)
         yield Figure("shear", say("Failures in shear"), draw, note=biskinis.CLAUSE)
         draw = partial(_draw_ratios, failed)
-        yield Figure("shear-residuals", say("Their ratios, by the stirrups' share"), draw)
+        yield Figure("shear-residuals", say("Measured / predicted, by the stirrups' share"), draw)
     yield _bands_table(shear)
     yield _tests_table(shear["tests"])

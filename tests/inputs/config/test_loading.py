@@ -173,7 +173,7 @@ def test_junk_anywhere_is_an_input_error_or_harmless(key, value):
         (
             "S420}",
             "S420}\nrandom: {diameter: {std: 5}}",
-            "line 10: random.diameter: does not enter",
+            "line 10: random.diameter: is not a variable of this section",
         ),
         (
             "S420}",

@@ -49,7 +49,7 @@ def test_rows_for_the_middle_for_added_bars_and_for_another_section(tmp_path):
     row = by_name(result)["B1", "1"]
     has(row, top_bars_left="3x16+2x20", bottom_bars_left="2x16", top_bars_right="2x20", shape="tee")
     assert "bottom_bars_right" in row["to_fill"] and "top_bars" in row["assumed"]
-    assert "another section" in result.summary()["bars"]["unjoined"][0]["reason"]
+    assert "a section that differs" in result.summary()["bars"]["unjoined"][0]["reason"]
     assert by_name(result)["B2", "1"]["top_bars_left"] == "900 mm2"
 
 
@@ -104,17 +104,20 @@ def test_sizes_are_the_models_and_tell_the_unit_of_an_american_hoop(tmp_path):
     )
     result = with_bars(tmp_path, header + "B1,250,500,3#8,3#8,8/100")
     has(by_name(result)["B1", "1"], width=300, height=550, assumed="width, height")
-    assert "other sizes than the model" in " ".join(result.summary()["warnings"])
+    assert "sizes that differ from the model" in " ".join(result.summary()["warnings"])
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("name,top,hoops\nB1,3#8,#4@12", "row 2, column C .*in cm or in in"),
-        ("name,top\nB1,3x16\nB1,4x16", "row 3: gives B1 other top_bars than row 2"),
+        ("name,top\nB1,3x16\nB1,4x16", "row 3: gives B1 a different value of top_bars from row 2"),
         ("name,bars\nB1,8x16", "B1 is a beam"),
         ("name,top,cover\nB1,3x16,2.5", "2.5 mm is too small"),
-        ("Story,BayID,SecID,AsTop\n1,B1,K,0.002", "needed, and not what is built"),
+        (
+            "Story,BayID,SecID,AsTop\n1,B1,K,0.002",
+            "required steel, and not the bars that are built",
+        ),
         ("top,bottom\n3x16,3x16", "no column name or section"),
     ],
 )
@@ -229,8 +232,8 @@ def test_several_bar_schedules_count_as_one(tmp_path):
     result = rcrisk.import_model(saved(tmp_path), [first, second])
     has(by_name(result)["B1", "1"], top_bars="5x20", bottom_bars="2x16")
     has(by_name(result)["C1", "1"], top_bars="3x20")
-    assert f"rows 3 ({first}), for the middle" in " ".join(result.summary()["warnings"])
-    with pytest.raises(rcrisk.InputError, match=r"c.csv, row 2: .* than .*a.csv, row 2"):
+    assert f"rows 3 ({first}), which are for mid-span" in " ".join(result.summary()["warnings"])
+    with pytest.raises(rcrisk.InputError, match=r"c.csv, row 2: .* from .*a.csv, row 2"):
         rcrisk.import_model(saved(tmp_path), [first, rival])
     book = workbook(
         tmp_path, a=[["name", "top"], ["B1", "5Ø20"]], b=[["name", "top"], ["C1", "4Ø22"]]

@@ -34,7 +34,7 @@ def column(point, storey="-1"):
         # Column C1 is 600 along x above it, and C2 is a circle of 500. The beam is 300 wide.
         ("0 50mm; 6000mm 50mm", 6000 - 300 - 250, "ends inside a column"),
         ("0 300mm; 6000mm 300mm", 6000 - 300 - 200, "ends inside a column"),
-        ("0 900mm; 6000mm 900mm", 6000, "No column or wall holds"),
+        ("0 900mm; 6000mm 900mm", 6000, "No column or wall supports"),
         ("0 0; 6000mm 0 1500mm", round(5450 * math.hypot(1, 0.25)), ""),
         ("0 0 3000mm; 6000mm 0", round(5550 * math.hypot(1, 0.5)), ""),
     ],
@@ -64,7 +64,7 @@ def test_a_planted_column_holds_no_beam(tmp_path):
 def test_an_end_offset_that_stops_inside_a_wall_is_remarked(tmp_path):
     lines = 'POINT "a" 9000mm 5000mm', beam("X", "3", "a", more="LENGTHOFFI 100mm")
     row = with_lines(tmp_path, *lines)["X", "-1"]
-    assert row["length"] == 8900 and "stop inside supports" in row["notes"]
+    assert row["length"] == 8900 and "stop inside the supports" in row["notes"]
 
 
 @pytest.mark.parametrize("offset", [100, 300, 1000])
@@ -81,7 +81,7 @@ def test_a_leaning_column_is_measured_along_its_axis(tmp_path, offset):
 def test_a_curved_beam_is_marked(tmp_path):
     curve = 'LINECURVEDATA "X" "-1" CURVETYPE "Circular Curve"'
     row = with_lines(tmp_path, IN_A_ROW, beam("X", "a", "b"), curve)["X", "-1"]
-    assert "length" in row["assumed"] and "It is curved" in row["notes"]
+    assert "length" in row["assumed"] and "The member is curved" in row["notes"]
 
 
 def test_a_space_that_does_not_break_is_a_space(tmp_path):

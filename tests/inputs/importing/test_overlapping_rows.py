@@ -49,7 +49,10 @@ def test_what_a_members_row_leaves_of_its_sections(tmp_path, section, own, expec
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (HEADER + ",B1,left,5x20,,,,30\n,B1,right,3x16,,,,50", "other cover than row 2"),
+        (
+            HEADER + ",B1,left,5x20,,,,30\n,B1,right,3x16,,,,50",
+            "different value of cover from row 2",
+        ),
         ("name,position,total_bars\nC1,bottom,12x20\nC1,top,8x16", "may be faces or ends"),
     ],
 )

@@ -83,7 +83,7 @@ def faces(top, side):
             "Pier08",
             size(400, 5100, 34.32, boundary_length=530, boundary_bars="10x25", web_bars="10/150")
             | A63,
-            "other end has 4x25.5",
+            "other end has different bars: 4x25.5",
         ),
         (
             "sap26",

@@ -183,7 +183,10 @@ def test_a_cover_to_the_centre_keeps_the_models_effective_depth(tmp_path):
         ("size,width,top\n30/60,250,4x20", "disagrees with the width"),
         ("size,top,hoops,legs_vertical\n30/60,4x20,2Ø8/10,2", "disagrees with legs_vertical"),
         ("member,size,bars\nbeam,30/60,8x20", "which bars of a beam"),
-        ("name,size,top\nA,30/60,\nB,30/60,", "row 2: it has no bars.* So too in row 3"),
+        (
+            "name,size,top\nA,30/60,\nB,30/60,",
+            "row 2: it has no bars.* The same problem is in row 3",
+        ),
     ],
 )
 def test_what_cannot_be_read_names_its_cell(tmp_path, text, words):
@@ -278,7 +281,7 @@ def test_a_row_with_only_a_case_serves_each_end(tmp_path, cases, loads):
 
 
 @pytest.mark.parametrize(
-    ("steel", "words"), [("S220,420,550", "not that of the steel's grade"), (",220,550", "2.50")]
+    ("steel", "words"), [("S220,420,550", "instead of the steel grade's"), (",220,550", "2.50")]
 )
 def test_strengths_of_two_steels_are_remarked(tmp_path, steel, words):
     text = f"name,size,top_bars,steel,f_y,f_su\nB,30/60,3x16,{steel}"

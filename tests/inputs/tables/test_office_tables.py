@@ -217,8 +217,8 @@ def test_a_title_that_holds_inputs(tmp_path, title, doubted):
 @pytest.mark.parametrize(
     ("heading", "cell", "words"),
     [
-        ("Çelik (etriye)", "S220", "without regard to their words in brackets"),
-        ("Beton (küp)", "C37", "without regard to their words in brackets"),
+        ("Çelik (etriye)", "S220", "words in brackets are ignored"),
+        ("Beton (küp)", "C37", "words in brackets are ignored"),
         ("nu", "0.2", "is read as the axial load in kN, and is very small"),
         ("side (per beam)", "2x12", "Side bars are read as those of each face"),
         ("fy", "220", "f_su, which stays at 550 MPa, in rows 2 (S1: f_su/f_y 2.50)"),

@@ -89,7 +89,7 @@ def test_a_units_row_tabs_and_excel(tmp_path):
         ),
         (CLEAN.replace("22.5", "22,5"), "row 2: has more cells than the header"),
         (CLEAN.replace("axial", "axail"), "column I .* Did you mean 'axial'"),
-        (CLEAN.replace("height", "b"), "means width, as 'width' does"),
+        (CLEAN.replace("height", "b"), "means width, and so does the heading 'width'"),
         (CLEAN.replace("width", "width (kg)"), "'kg' is not a unit of length"),
         (CLEAN.replace("K1,300", "K1,30"), r"row 2, column B \(width\): .* If it is in cm"),
         (CLEAN.replace("K1", '"K1'), "quotation mark"),

@@ -32,7 +32,7 @@ def _advice(text: str) -> str:
     The sentence starts with a space, and names a likely cause, such as an unquoted `#` in YAML.
     """
     if "?" in text:
-        return " A '?' is a sign lost in saving: save as UTF-8."
+        return " A '?' may be a symbol, such as Ø, that was lost in saving: save as UTF-8."
     if re.search(r"\d\s*(?:s[ıi]ra|layers|rows)|\d\s*/\s*\d+\s*[^\d\s/]+\d", text, re.I):
         return " For two layers, write 4x20+2x20 (layer 2); for two ends, add left and right."
     # YAML takes `4 #8` for the number 4 and a comment.
@@ -75,8 +75,8 @@ def check_scope(text: object) -> None:
         groups.append(labels)
     if _has_unclear_label(groups):
         raise ValueError(
-            f"in {shown(text)} a label may be for one group or for several. Label each, as in "
-            "2x12 continuous+3x16 left, or 4x20 layer 1+2x16 layer 2."
+            f"in {shown(text)} a label may apply to one group of bars or to several. Label each "
+            "group, as in 2x12 continuous+3x16 left, or 4x20 layer 1+2x16 layer 2."
         )
 
 
@@ -187,8 +187,8 @@ def placed(listed: Mapping[str, list[Callout]], in_span: bool = False) -> Faces:
         faces.pop("", None)
     elif len(unplaced) < len(listed[""]):
         raise ValueError(
-            f"{shown(written(unplaced))} has no face, as the bars beside it have. Add top or "
-            "bottom to it."
+            f"{shown(written(unplaced))} is not labelled with a face, but the bars beside it are. "
+            "Add top or bottom to it."
         )
     return faces
 

@@ -234,7 +234,7 @@ def _numbered_bar(number: int, diameters: dict[int, float], country: str, text: 
     """
     if number not in diameters:
         raise ValueError(
-            f"{shown(text)} has no {country} bar's number, which are "
+            f"{shown(text)} does not match any {country} bar number: those are "
             f"{', '.join(map(str, diameters))}. For a bar of {number} mm, write Ø{number}."
         )
     return round(diameters[number], 4)
@@ -300,8 +300,8 @@ def _spacings(match: re.Match, text: str, units: Units) -> tuple[float, ...]:
     spacings = tuple(parse_quantity(number, "length", unit) for number in numbers)
     if len(spacings) > 1 and (max(spacings) > _WIDEST_ZONE or match["before"] == "-"):
         raise ValueError(
-            f"the numbers in {shown(text)} may be spacings in several units, or hold a bar mark. "
-            "Write the hinge's spacing alone, as in 8/100."
+            f"the numbers in {shown(text)} may be spacings in several units, or include a bar "
+            "mark. Write only the spacing in the hinge zone, as in 8/100."
         )
     return spacings
 

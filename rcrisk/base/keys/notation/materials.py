@@ -31,7 +31,7 @@ def class_strength(name: object) -> float:
     if not match:
         problem = f"{shown(name)} is not a concrete class. Write it like C30, C30/37 or 4000 psi."
         if re.fullmatch(r"[bmk]\d+", fold(text)):
-            problem += " Its number may be a cube strength: give the cylinder's."
+            problem += " Its number may be a cube strength: give the cylinder strength."
         raise ValueError(problem)
     if match["old"]:
         return OLD_CLASSES[fold(match["old"])]
