@@ -184,7 +184,7 @@ class _Builder:
         return documents[0] if documents else None
 
     def _value(self, event: Any, key: Key) -> Any:
-        """Build the mapping, list or scalar that starts at `event`, consuming all its events."""
+        """Return the mapping, list or scalar that starts at `event`, consuming all its events."""
         if len(key) > MAX_NESTING:
             raise InputError(f"{self._line(event)}: nested deeper than {MAX_NESTING}. Flatten it.")
         if isinstance(event, events.AliasEvent):

@@ -9,8 +9,9 @@ values of each sentence:
 
     "The cover is only 2.5 mm: is it in cm?": ["The cover is only {:g} mm: is it in cm?", "2.5"]
 
-`retell` uses `messages` to translate a stored sentence. In results from older releases, `messages`
-covers at most the warnings, so other sentences are matched against the catalogue's templates.
+`translate_stored` uses `messages` to translate a stored sentence. In results from older releases,
+`messages` covers at most the warnings, so other sentences are matched against the catalogue's
+templates.
 """
 
 import re
@@ -32,7 +33,7 @@ Messages = dict[str, list[str]]
 
 
 class _Report(NamedTuple):
-    """The state that `speaking` sets: the report's language, and its results' stored templates."""
+    """The state that `using_language` sets: the report's language, and the stored templates."""
 
     language: str
     messages: Messages
@@ -63,11 +64,11 @@ def catalogue(language: str, retired: bool = False) -> dict[str, str]:
 
 
 @contextmanager
-def speaking(language: str, details: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """Make `say` and `retell` use `language`, `en` or `tr`, within a `with` block.
+def using_language(language: str, details: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Make `say` and `translate_stored` use `language`, `en` or `tr`, within a `with` block.
 
-    `details` is the details mapping of a stored result, whose `messages` let `retell` translate
-    that result's sentences. An unknown language raises InputError.
+    `details` is the details mapping of a stored result, whose `messages` let `translate_stored`
+    translate that result's sentences. An unknown language raises InputError.
     """
     if language not in LANGUAGES:
         raise InputError(f"There is no language '{language}'. {suggest(language, LANGUAGES)}")
@@ -85,7 +86,7 @@ def speaking(language: str, details: Mapping[str, Any] | None = None) -> Iterato
 
 
 def current() -> str:
-    """Return the code of the language that `speaking` has set, or `en` outside such a block."""
+    """Return the code of the language that `using_language` has set, or else `en`."""
     return _report.get().language
 
 
@@ -135,7 +136,7 @@ def _in_english(template: str, values: tuple[object, ...]) -> Sentence:
 
 
 def say(template: str, *values: object) -> str:
-    """Return `template.format(*values)`, translated into the language that `speaking` has set.
+    """Return `template.format(*values)`, translated into the language of `using_language`.
 
     In English, or if the template has no translation, the result is an English `Sentence`, which
     can be stored and translated later. An example is `say("Rows {} hold no result.", "4, 7")`.
@@ -150,9 +151,9 @@ def say(template: str, *values: object) -> str:
 def messages_in(results: object) -> Messages:
     """Return the template and values of every `Sentence` in nested dictionaries, lists and tuples.
 
-    The result is stored with a study's results, so that `retell` can translate them later. A
-    sentence that is a value of another gets a separate entry. A sentence with no values needs no
-    entry, since its text is its template.
+    The result is stored with a study's results, so that `translate_stored` can translate them
+    later. A sentence that is a value of another gets a separate entry. A sentence with no values
+    needs no entry, since its text is its template.
     """
     messages: Messages = {}
 
@@ -173,8 +174,8 @@ def messages_in(results: object) -> Messages:
     return messages
 
 
-def retell(sentence: str) -> str:
-    """Translate a sentence that was stored in English into the language that `speaking` has set.
+def translate_stored(sentence: str) -> str:
+    """Translate a sentence that was stored in English into the language of `using_language`.
 
     Text with no translation, such as an error's message, is returned unchanged.
     """
@@ -185,19 +186,19 @@ def retell(sentence: str) -> str:
     if sentence in report.messages:
         template, *values = report.messages[sentence]
         if template in translations:
-            return translations[template].format(*map(_retell_value, values))
+            return translations[template].format(*map(_translate_value, values))
     if not report.messages_complete:
-        return _retell_by_its_words(sentence)
+        return _translate_by_its_words(sentence)
     return sentence
 
 
-def _retell_value(value: str) -> str:
+def _translate_value(value: str) -> str:
     """Translate one value of a stored sentence, if that value is itself a sentence.
 
     In Turkish, a percentage such as `5 %` also becomes `%5`.
     """
     if value in _report.get().messages or _looks_like_sentence(value):
-        value = retell(value)
+        value = translate_stored(value)
     if current() == "tr":
         value = _PERCENTAGE.sub(r"%\1", value)  # Turkish writes 5 % as %5
     return value
@@ -211,7 +212,7 @@ def _looks_like_sentence(value: str) -> bool:
     return value.endswith(".") and value.count(" ") > 3
 
 
-def _retell_by_its_words(sentence: str) -> str:
+def _translate_by_its_words(sentence: str) -> str:
     """Translate a sentence that was stored without its template, by finding a template that fits.
 
     The sentence is returned unchanged if no template in the catalogue fits it.
@@ -222,7 +223,7 @@ def _retell_by_its_words(sentence: str) -> str:
         match = re.fullmatch(_pattern(template), sentence, re.DOTALL)
         if match:
             translation = catalogue(current(), retired=True)[template]
-            return translation.format(*map(_retell_value, match.groups()))
+            return translation.format(*map(_translate_value, match.groups()))
     return sentence
 
 

@@ -211,7 +211,7 @@ class Stage:
                 "program that uses them, and run again."
             )
 
-    def divert(self, name: str) -> Path:
+    def move_to_new_subfolder(self, name: str) -> Path:
         """Keep the staged files in a new subfolder of the results folder, and return its path.
 
         This is the fallback when `commit` is blocked. The subfolder is `name`, or else `name-2` and

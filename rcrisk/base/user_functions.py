@@ -20,7 +20,7 @@ from rcrisk.base.arrays import Real
 from rcrisk.base.errors import InputError, suggest
 
 # What JAX raises when a function treats a traced value as an ordinary number.
-UNTRACEABLE = (
+TRACING_ERRORS = (
     jax.errors.TracerArrayConversionError,
     jax.errors.TracerIntegerConversionError,
     jax.errors.ConcretizationTypeError,
@@ -79,7 +79,7 @@ def _fingerprint(subject: str, trial: Trial) -> str:
         # Disabling jit, and tracing a new lambda each time, keeps JAX from reusing a cached trace.
         with jax.enable_x64(True), jax.disable_jit():
             traced = jax.make_jaxpr(lambda number: trial(number))(jax.ShapeDtypeStruct((), float))
-    except UNTRACEABLE as error:
+    except TRACING_ERRORS as error:
         raise InputError(f"{subject}: {HOW_TO_TRACE}") from error
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None

@@ -17,7 +17,7 @@ from rcrisk.checks.hinge_shear import HingeCheck
 from rcrisk.checks.joint_shear import JointCheck
 from rcrisk.checks.wall_shear import WallCheck
 from rcrisk.frame.pieces import SIDES
-from rcrisk.frame.space import TOUCHING
+from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.frame.spans import Joint, Span
 from rcrisk.members.web import web_of
 
@@ -53,13 +53,13 @@ def _about_spans(building: Building, spans: Sequence[Span]) -> Iterator[str]:
     were joined into one span, squat members, and members with no V_E to cap their design shear.
     """
     beams = [span for span in spans if span.kind == "beam"]
-    unheld = [beam for beam in beams if beam.unheld]
-    if unheld:
+    unsupported_beams = [beam for beam in beams if beam.unexplained_sides]
+    if unsupported_beams:
         yield say(
             "One end of these beams meets no column or wall: {}. That end is assumed to hinge, "
             "which is on the safe side for the beams' joints and columns. Mark cantilevers in "
             "`pinned`.",
-            _names(unheld),
+            _names(unsupported_beams),
         )
     blank = sum(any(end.piece.forces.gravity_shear is None for end in beam.ends) for beam in beams)
     load = building.options.gravity_load
@@ -113,7 +113,7 @@ def _runs_to_centres(span: Span) -> bool:
     and one end lies within 50 mm of an end of a member of another kind at its joint. The result is
     False for a span without coordinates.
     """
-    if not span.places or span.length < math.dist(*span.places) - TOUCHING:
+    if not span.places or span.length < math.dist(*span.places) - POINT_TOLERANCE:
         return False
     for place, joint in zip(span.places, span.joints, strict=True):
         crossing = [other for other in joint.spans if other.kind != span.kind] if joint else []
@@ -128,7 +128,7 @@ def _has_one_axial_load(column: Span) -> bool:
 
     Only the loads at the start of its first piece are compared.
     """
-    return len({load.axial for load in column.pieces[0].loads[0]}) == 1
+    return len({load.axial for load in column.first_piece.loads[0]}) == 1
 
 
 def _about_the_table(spans: Sequence[Span]) -> Iterator[str]:
@@ -227,7 +227,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         check = finding.likeliest.code
         if not (isinstance(check, WallCheck) and isinstance(wall, Span)):
             continue
-        if check.slenderness <= wall_shear.SQUAT:
+        if check.slenderness <= wall_shear.SQUAT_ASPECT_RATIO:
             squat.append(wall)
         for warning in check.input_warnings:
             by_code_warning.setdefault(warning, []).append(wall)
@@ -236,7 +236,7 @@ def _about_walls(findings: Sequence[Finding]) -> Iterator[str]:
         is_above = wall_shear.acts_above_the_top(
             M_d=check.M_d, V_d=check.V_d, wall_height=check.wall_height
         )
-        if is_above and wall.pieces[0].wall_height is not None:
+        if is_above and wall.first_piece.wall_height is not None:
             too_low.append(wall)
 
     if squat:

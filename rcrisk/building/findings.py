@@ -129,7 +129,10 @@ class Finding:
 
     @property
     def passes(self) -> bool:
-        """Whether the span or joint passes the code's check in every direction and sense."""
+        """Whether the span or joint passes the code's check in every direction and sense.
+
+        It is also True if there are no `results`, so it does not show that the check was made.
+        """
         return all(result.code.passes for result in self.results)
 
     def status(self, target: float) -> str:
@@ -164,9 +167,13 @@ def chance_of_any(findings: Sequence[Finding], samples: int) -> Chance | None:
 
         P(any) = P(A) + (1 - P(A)) P(any other fails, given that A does not)
 
-    A is the likeliest single failure: of one check, in one situation. For a check in shear, P(A) is
-    known far more precisely than a count of samples would give it, so only the last factor is
-    counted. The ends of the 95 % intervals are combined by the same formula.
+    A is the likeliest single failure: of one check, in one situation. For a check in shear, P(A)
+    integrates the model factor of the strength exactly (see `ModelFactor`), which is far more
+    precise than counting failures. So only the last factor is counted. The ends of the 95 %
+    intervals are combined by the same formula.
+
+    Sample i is the same draw of the whole building in every finding, with its members' materials
+    correlated. So the findings' failures can be combined sample by sample.
 
     `samples` is the number of samples in the run. Every finding must have results. The result is
     None if `findings` is empty.

@@ -193,7 +193,7 @@ class HingeZoneCheck(BuildingCheck[Span]):
         In each sample, both ends have the same value of the strength's model factor.
         """
         shears = self.shears(building, owner)
-        stream = (*identity(owner.pieces[0]), *(owner.nodes or ()))
+        stream = (*identity(owner.first_piece), *(owner.nodes or ()))
         factor_normals = building.samples.model_factor_normals("hinge", stream)
         trials = []
         for shear in shears:

@@ -16,13 +16,13 @@ from rcrisk.building.cures.wall_bars import wall_steel
 from rcrisk.building.findings import Finding
 from rcrisk.building.hinge_zones import HingeZoneCheck
 from rcrisk.building.revising import spans_by_piece
-from rcrisk.building.sections import UNCHANGED
+from rcrisk.building.sections import NO_CHANGE
 from rcrisk.frame.pieces import Piece
 from rcrisk.frame.spans import Joint, Span
 
 # A nearby check is listed with a proposal if its probability of failure changes by more than this
 # fraction of its earlier value, or of the target if that is larger.
-_NOTABLE = 0.1
+_NOTABLE_CHANGE = 0.1
 
 
 class Effect(NamedTuple):
@@ -38,7 +38,7 @@ class Effect(NamedTuple):
         the `target` probability.
         """
         moved = abs(self.after.probability - self.before.probability)
-        if moved > _NOTABLE * max(self.before.probability, target):
+        if moved > _NOTABLE_CHANGE * max(self.before.probability, target):
             return True
         return self.before.status(target) != self.after.status(target)
 
@@ -85,7 +85,7 @@ def _steel_as_drawn(building: Building, spans: Sequence[Span], weigh: Weighing) 
     sections = building.sections
     changes = {end: sections.change_of(end) for end in spans[0].drawn_ends}
     for end in changes:
-        sections.set_change(end, UNCHANGED)
+        sections.set_change(end, NO_CHANGE)
     steel = _total_steel(building, spans, weigh)
     for end, change in changes.items():
         sections.set_change(end, change)
@@ -167,10 +167,10 @@ def proposals_of(
         if before[subject].results and after[subject].results:
             effect = Effect(before=before[subject], after=after[subject])
             for span in neighbourhood(subject.owner):
-                effects_on[span.pieces[0]][subject] = effect
+                effects_on[span.first_piece][subject] = effect
 
     for piece, spans in spans_by_piece(building.frame.spans).items():
-        if any(building.sections.change_of(end) != UNCHANGED for end in spans[0].drawn_ends):
+        if any(building.sections.change_of(end) != NO_CHANGE for end in spans[0].drawn_ends):
             yield from _changes_to(building, spans, effects_on[piece])
 
     for subject, finding in after.items():

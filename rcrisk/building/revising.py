@@ -36,7 +36,7 @@ def spans_by_piece(spans: Sequence[Span]) -> dict[Piece, list[Span]]:
     """
     by_piece = defaultdict(list)
     for span in spans:
-        by_piece[span.pieces[0]].append(span)
+        by_piece[span.first_piece].append(span)
     return by_piece
 
 
@@ -104,7 +104,7 @@ def _cure_all(
 
     spans_of = spans_by_piece(checker.building.frame.spans)
     for column in dict.fromkeys(strengthened_columns):
-        trim_bars(checker, column, spans_of[column.pieces[0]])
+        trim_bars(checker, column, spans_of[column.first_piece])
         _free_rejected_designs(checker, [column])
     return tried
 

@@ -22,7 +22,9 @@ from rcrisk.members.revisions import HoopSet, with_bars_of_at_least, with_hoops
 from rcrisk.members.settings import Load
 from rcrisk.members.web import web_of
 
-SAGGING, HOGGING = 0.0, 180.0  # angles of bending, in degrees
+# The angles of bending, in degrees.
+SAGGING = 0.0
+HOGGING = 180.0
 # The size of each cache of members. Ends with the same section and load share one entry.
 _CACHED_MEMBERS = 4096
 
@@ -60,11 +62,11 @@ class Change(NamedTuple):
 
     hoops: HoopSet | None = None  # the new hoops of a beam or a column
     # A diameter in mm. Every thinner longitudinal bar on the section's faces is enlarged to it.
-    least_bar: float | None = None
+    least_bar_diameter: float | None = None
     wall_bars: WallBars | None = None  # the new horizontal bars of a wall
 
 
-UNCHANGED = Change()
+NO_CHANGE = Change()
 
 
 class Design(NamedTuple):
@@ -76,7 +78,7 @@ class Design(NamedTuple):
 
     drawn: DrawnSection
     hoops: HoopSet | None  # None for the hoops as drawn
-    least_bar: float | None  # mm, the diameter to which thinner bars are enlarged, or None
+    least_bar_diameter: float | None  # mm, the diameter to which thinner bars are enlarged, or None
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,13 +128,13 @@ def _revised_member(design: Design) -> Member:
     Raises KeyProblem if the new hoops or bars do not fit.
     """
     drawn = design.drawn
-    if design.hoops is None and design.least_bar is None:
+    if design.hoops is None and design.least_bar_diameter is None:
         return drawn.member
     shape = drawn.member.given.section
     if design.hoops:
         shape = with_hoops(shape, design.hoops)
-    if design.least_bar:
-        shape = with_bars_of_at_least(shape, design.least_bar)
+    if design.least_bar_diameter:
+        shape = with_bars_of_at_least(shape, design.least_bar_diameter)
     if drawn.bar_centres:
         is_beam = drawn.member.settings.member == "beam"
         shape = with_bar_centres(shape, drawn.bar_centres, drawn.stated_covers, is_beam)
@@ -173,8 +175,8 @@ class Sections:
         self._loaded_member = lru_cache(_CACHED_MEMBERS)(self._make_loaded_member)
 
     def change_of(self, end: End) -> Change:
-        """Return the change that is proposed for a piece's `end`, or UNCHANGED if there is none."""
-        return self._changes.get(end, UNCHANGED)
+        """Return the change that is proposed for a piece's `end`, or NO_CHANGE if there is none."""
+        return self._changes.get(end, NO_CHANGE)
 
     def set_change(self, end: End, change: Change) -> None:
         """Propose `change` for a piece's `end`, replacing any earlier proposal for that end."""
@@ -194,7 +196,9 @@ class Sections:
         if end not in self._ends:
             assert end.section
             change = self.change_of(end)
-            design = Design(drawn=end.section, hoops=change.hoops, least_bar=change.least_bar)
+            design = Design(
+                drawn=end.section, hoops=change.hoops, least_bar_diameter=change.least_bar_diameter
+            )
             self._ends[end] = _EndCache(design)
         return self._ends[end]
 

@@ -18,10 +18,10 @@ _FAMILIES = {
 }
 _FREE_PARAMETERS = 2
 # The customary families. Another is chosen only if its AIC is lower by _CLEARLY_BETTER.
-_CUSTOMARY = ("normal", "lognormal")
+_CUSTOMARY_FAMILIES = ("normal", "lognormal")
 _CLEARLY_BETTER = 2.0
 # Iglewicz and Hoaglin's limit on a value's distance from the median, in robust deviations.
-_OUTLYING = 3.5
+_OUTLIER_DISTANCE = 3.5
 # For a normal distribution: the median distance from the centre divided by the standard deviation,
 # and the standard deviation divided by the mean distance.
 _MEDIAN_DISTANCE_PER_STD = 0.6745
@@ -81,7 +81,7 @@ def _fit(name: str, values: np.ndarray) -> Candidate | None:
 
 def _penalised_aic(candidate: Candidate) -> float:
     """Return a fit's AIC, plus _CLEARLY_BETTER unless its family is normal or lognormal."""
-    if candidate.marginal.dist in _CUSTOMARY:
+    if candidate.marginal.dist in _CUSTOMARY_FAMILIES:
         return candidate.aic
     return candidate.aic + _CLEARLY_BETTER
 
@@ -97,5 +97,5 @@ def outliers(values: np.ndarray) -> np.ndarray:
     robust_std = np.median(distances) / _MEDIAN_DISTANCE_PER_STD
     if not robust_std:  # more than half of the values are equal
         robust_std = distances.mean() * _STD_PER_MEAN_DISTANCE
-    limit = max(_OUTLYING, stats.norm.isf(0.025 / len(values)))
+    limit = max(_OUTLIER_DISTANCE, stats.norm.isf(0.025 / len(values)))
     return distances > limit * robust_std

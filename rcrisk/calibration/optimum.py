@@ -22,7 +22,7 @@ _MAX_STEPS = 40
 _MAX_HALVINGS = 6
 # The search has converged once the predicted gain in log probability is below this, which is a move
 # of about 0.01 standard errors.
-_SETTLED = 1e-4
+_GAIN_TOLERANCE = 1e-4
 # If no step lowers the loss, the search still counts as converged when the predicted gain is below
 # this, which is a move of one standard error.
 _NEAR_ENOUGH = 0.5
@@ -100,7 +100,7 @@ class Fitter:
         for _ in range(_MAX_STEPS):
             goal, promised_loss = self._minimise_linear(parameters, linear, used)
             promised_gain = best_loss - promised_loss
-            if promised_gain < _SETTLED:
+            if promised_gain < _GAIN_TOLERANCE:
                 return Optimum(parameters, linear, converged=True)
             for halving in range(_MAX_HALVINGS):
                 trial = parameters + (goal - parameters) / 2**halving

@@ -20,11 +20,11 @@ from rcrisk.calibration.optimum import Fitter, Optimum
 from rcrisk.calibration.predictions import shared_predictions
 from rcrisk.calibration.settings import Calibration
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLES
+from rcrisk.runtime.xla_programs import COPIED_TO_EACH_DEVICE, DIVIDED_BY_SAMPLE
 
 # The warm-up tunes the step size from this value until this share of proposals is accepted.
 _FIRST_STEP_SIZE = 0.5
-_ACCEPTANCE = 0.8
+_ACCEPTANCE_RATE = 0.8
 # The most times that a trajectory may double in length. Each of its steps solves every test.
 _MAX_DOUBLINGS = 6
 # The weight of Laplace's approximation, in draws, when the metric is re-estimated in the warm-up.
@@ -90,7 +90,16 @@ def _compile_transition(machine: Machine, fitter: Fitter, used: np.ndarray) -> C
 
         return lax.map(advance_chain, (keys, states))
 
-    return machine.spread(advance, (SAMPLES, SAMPLES, EVERYWHERE, EVERYWHERE, EVERYWHERE))
+    return machine.spread(
+        advance,
+        (
+            DIVIDED_BY_SAMPLE,
+            DIVIDED_BY_SAMPLE,
+            COPIED_TO_EACH_DEVICE,
+            COPIED_TO_EACH_DEVICE,
+            COPIED_TO_EACH_DEVICE,
+        ),
+    )
 
 
 def _free_laplace(
@@ -138,7 +147,7 @@ def _first_states(
 def _devices_for(machine: Machine, chains: int) -> Machine:
     """Return `machine` cut down to the most devices among which `chains` chains divide evenly."""
     counts = range(1, len(machine.devices) + 1)
-    return machine.first(max(count for count in counts if chains % count == 0))
+    return machine.with_first_devices(max(count for count in counts if chains % count == 0))
 
 
 def sample(
@@ -163,9 +172,9 @@ def sample(
     centre, metric = _free_laplace(fitter, optimum, used)
     starts = np.random.default_rng(seed).multivariate_normal(centre, metric, options.chains)
     states = machine.put(_first_states(fitter, used, starts, centre))
-    batches = machine.put(fitter.data.batches, EVERYWHERE)
+    batches = machine.put(fitter.data.batches, COPIED_TO_EACH_DEVICE)
 
-    start_tuning, update_tuning, tuned_step_size = dual_averaging_adaptation(_ACCEPTANCE)
+    start_tuning, update_tuning, tuned_step_size = dual_averaging_adaptation(_ACCEPTANCE_RATE)
     update_tuning = jax.jit(update_tuning)
     step_size = _FIRST_STEP_SIZE
     tuning = start_tuning(step_size)

@@ -19,13 +19,13 @@ from rcrisk.calibration.specimen import Observation, Specimen
 from rcrisk.mechanics.at_curvature import moment_at_curvature
 from rcrisk.mechanics.build import build
 from rcrisk.mechanics.capacity import search
-from rcrisk.mechanics.drift import PUBLISHED as HINGE_COEFFICIENTS
+from rcrisk.mechanics.drift import PUBLISHED_COEFFICIENTS as HINGE_COEFFICIENTS
 from rcrisk.mechanics.drift import Cantilever
 from rcrisk.mechanics.model import SectionModel, Values
 from rcrisk.members.hinge_section import HingeSection, cantilever_of, drift_coefficients
 from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.xla_programs import EVERYWHERE
+from rcrisk.runtime.xla_programs import COPIED_TO_EACH_DEVICE
 from rcrisk.solving.batches import groups_by_program, stacked
 
 CURVATURES = ("curvature_ultimate", "curvature_usable")
@@ -246,12 +246,12 @@ def predictor(machine: Machine, data: Observations) -> Callable:
         for batch in data.batches:
             columns = data.published[batch.positions], batch.models, batch.at
             device.verify_kernel(_kernel(batch.kind, batch.names), (), columns)
-        program = device.spread(partial(predict, device), EVERYWHERE)
-        return partial(program, device.put(data.batches, EVERYWHERE))
+        program = device.spread(partial(predict, device), COPIED_TO_EACH_DEVICE)
+        return partial(program, device.put(data.batches, COPIED_TO_EACH_DEVICE))
 
     def predicted(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         def run_on(working: Machine) -> tuple[np.ndarray, np.ndarray]:
-            return jax.device_get(compiled_for(working.first(1))(logs))
+            return jax.device_get(compiled_for(working.with_first_devices(1))(logs))
 
         return machine.recovering(run_on)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rcrisk.base.arrays import Real
 from rcrisk.checks.code_check import CodeCheckInShear
 from rcrisk.codes import biskinis
-from rcrisk.codes.capacity_rules import UNFACTORED, HingeShearRules
+from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, HingeShearRules
 from rcrisk.codes.quantities import AnalysedShears, ShearCheck, Web
 
 
@@ -44,7 +44,7 @@ class HingeStrength(NamedTuple):
         """
         if self.model == "biskinis":
             return biskinis.V_R(web, state.shear_span, state.neutral_axis, state.ductility)
-        rules = self.rules(UNFACTORED)
+        rules = self.rules(NO_SAFETY_FACTORS)
         return rules.V_r(web, state.concrete_counts * rules.V_c(web))
 
     def by_stirrups(self, web: Web, state: HingeState) -> Callable[[float], Real]:

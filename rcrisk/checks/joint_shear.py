@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rcrisk.base.arrays import Real
 from rcrisk.checks.code_check import CodeCheckInShear
-from rcrisk.codes.capacity_rules import UNFACTORED, JointShearRules
+from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, JointShearRules
 from rcrisk.codes.quantities import JointPanel, ShearCheck
 
 
@@ -40,7 +40,7 @@ def strength(rules: type[JointShearRules], panel: JointPanel) -> Real:
 
     `panel` has the joint's sizes, concrete strength and axial load, as built.
     """
-    return rules(UNFACTORED).strength(panel)
+    return rules(NO_SAFETY_FACTORS).strength(panel)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -72,7 +72,9 @@ class ShearModel(Block):
         That is so if `shear_span` is under twice the section's `depth`, both in mm. With the code's
         shear model the result is always False.
         """
-        return self.shear_model == "biskinis" and shear_span < biskinis.SQUAT * depth
+        return (
+            self.shear_model == "biskinis" and shear_span < biskinis.SQUAT_SHEAR_SPAN_RATIO * depth
+        )
 
     def squat_warning(self, names: str) -> str:
         """Return the warning that the webs of short members may crush.
@@ -154,5 +156,5 @@ class WallOptions(Block):
         `rules`.
         """
         if self.dynamic_factor:
-            return HigherModes(times=self.dynamic_factor)
+            return HigherModes(factor=self.dynamic_factor)
         return rules.higher_modes(wall, system)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rcrisk.base.arrays import Real, minimum
 from rcrisk.checks.code_check import CodeCheckInShear
-from rcrisk.codes.capacity_rules import UNFACTORED, WallShearRules
+from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, WallShearRules
 from rcrisk.codes.quantities import (
     ROUNDING,
     AnalysedShears,
@@ -22,7 +22,7 @@ from rcrisk.codes.quantities import (
 # Above this M_r / M_d, the design earthquake is unlikely to yield the base.
 SELDOM_YIELDS = 3.0
 # The codes treat a wall as squat up to this H_w / l_w.
-SQUAT = 2.0
+SQUAT_ASPECT_RATIO = 2.0
 # The largest plausible lever arm M_d / V_d, divided by the wall's height. It is above 1 because
 # M_d includes the moment of gravity.
 _ABOVE_THE_TOP = 1.2
@@ -31,10 +31,10 @@ _ABOVE_THE_TOP = 1.2
 def demand(*, M_p: Real, M_d: Real, V_d: Real, modes: HigherModes) -> Real:
     """Return the shear in kN in a wall whose base has reached its plastic moment `M_p`.
 
-        V = V_d √((times × M_p / M_d)² + added²)
+        V = V_d √((factor × M_p / M_d)² + added_term²)
 
     `M_d` is the base's moment in kNm and `V_d` the shear in kN, from the designer's analysis.
-    `times` and `added` are the fields of `modes`, and allow for the higher modes of vibration.
+    `factor` and `added_term` are the fields of `modes`, and allow for higher modes of vibration.
     """
     return modes.amplification(M_p / M_d) * V_d
 
@@ -45,7 +45,7 @@ def strength(rules: type[WallShearRules], wall: WallWeb, coupled: Real) -> Real:
     It is the lesser of the strength with the horizontal bars, V_r, and the crushing strength of the
     web, V_max. `coupled` is 1 for a coupled wall, and otherwise 0.
     """
-    strengths = rules(UNFACTORED).strengths(wall, coupled)
+    strengths = rules(NO_SAFETY_FACTORS).strengths(wall, coupled)
     return minimum(strengths.V_r, strengths.V_max)
 
 

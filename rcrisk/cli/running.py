@@ -74,12 +74,12 @@ class Output:
         """
         from rcrisk.reporting.terminal import progress_bar
         from rcrisk.runtime import checkpoint
-        from rcrisk.runtime.backends import claim_process
+        from rcrisk.runtime.backends import declare_single_study_process
         from rcrisk.runtime.chores import import_while_waiting
         from rcrisk.runtime.devices import use_all_cores
         from rcrisk.runtime.hosts import is_first
 
-        claim_process()
+        declare_single_study_process()
         import_while_waiting(*_NEEDED_AFTERWARDS)
         use_all_cores()
         self._check(writes=is_first())
@@ -136,11 +136,11 @@ class Output:
 
         This is a command's last output, so a program that reads the JSON finds every file in place.
         """
-        from rcrisk.base.language import say, speaking
+        from rcrisk.base.language import say, using_language
 
         if self.as_json:
             sys.stdout.write(to_json(result.summary()))
             return
         names = ", ".join(path.name for path in written)
-        with speaking(self.lang):
+        with using_language(self.lang):
             print(say("Written to {}: {}", self.folder, names))

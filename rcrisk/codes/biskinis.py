@@ -8,15 +8,16 @@ from rcrisk.base.arrays import Real, maximum, minimum, where
 from rcrisk.codes.quantities import Web
 
 CLAUSE = "EN 1998-3 (A.12) †"
-# The mean of measured / predicted strength, and its CoV for programmes of tests that took no
-# part in the fit. See docs/capacity-design.md.
-BIAS, COV = 1.02, 0.26
+BIAS = 1.02  # the mean of measured / predicted strength
+# The CoV of that ratio, for programmes of tests that took no part in the fit. See
+# docs/capacity-design.md.
+COV = 0.26
 # The mean of that ratio if each test is predicted at its ductility at failure, not at DUCTILITY.
 BIAS_AT_FAILURE = 0.89
 # The correlation of the logarithms of that ratio, for two specimens of one programme.
 CORRELATION = 0.6
 # Up to this L_V / h the web may crush first, which the formula does not cover.
-SQUAT = 2.0
+SQUAT_SHEAR_SPAN_RATIO = 2.0
 # The ductility (chord rotation / yield rotation) beyond which the strength falls no further.
 DUCTILITY = 6.0
 

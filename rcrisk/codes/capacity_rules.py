@@ -37,14 +37,14 @@ class SafetyFactors(NamedTuple):
 
 
 # With these, a code's formula gives the real strength of a sampled member.
-UNFACTORED = SafetyFactors(gamma_c=1.0, gamma_s=1.0, reduces_strength=False)
+NO_SAFETY_FACTORS = SafetyFactors(gamma_c=1.0, gamma_s=1.0, reduces_strength=False)
 
 
 class Rules(ABC):
     """The base class of an edition's rules for one check of capacity design.
 
     An instance holds safety factors. With the code's factors its formulas give design strengths,
-    and with UNFACTORED they estimate the real strength of a sampled member.
+    and with NO_SAFETY_FACTORS they estimate the real strength of a sampled member.
     """
 
     # The clause that each quantity of the check rests on, for reports.

@@ -12,7 +12,7 @@ from rcrisk.base.language import say
 from rcrisk.codes.ts500 import RatioLimits
 
 # A limit counts as broken only beyond this factor, so that a value that was rounded to it passes.
-SLACK = 1.001
+LIMIT_TOLERANCE = 1.001
 
 
 class BeamSteel(NamedTuple):
@@ -115,8 +115,8 @@ class Detailing(ABC):
         widest = self.widest_leg_gap(cage)
         if widest is None:
             return True
-        fits_across = cage.core_width <= widest * SLACK * (cage.legs_vertical - 1)
-        fits_up = cage.core_height <= widest * SLACK * (cage.legs_horizontal - 1)
+        fits_across = cage.core_width <= widest * LIMIT_TOLERANCE * (cage.legs_vertical - 1)
+        fits_up = cage.core_height <= widest * LIMIT_TOLERANCE * (cage.legs_horizontal - 1)
         return fits_across and (fits_up or cage.kind == "beam")
 
     def spacing_warnings(self, cage: HoopCage) -> Iterator[str]:
@@ -128,7 +128,7 @@ class Detailing(ABC):
         if not widest:
             return
         widest = max(widest, self.practice.closest_hoops)
-        if cage.spacing > widest * SLACK:
+        if cage.spacing > widest * LIMIT_TOLERANCE:
             yield say(
                 "The hoop spacing of {:.0f} mm is above the {:.0f} mm that {} allows in this hinge "
                 "zone.",
@@ -142,7 +142,7 @@ class Detailing(ABC):
 
         `strength` names the concrete's strength f in the message: "f_ck" or "f_cd".
         """
-        if ratio > most * SLACK:
+        if ratio > most * LIMIT_TOLERANCE:
             yield say(
                 "The axial load is {:.2f} A_c {}; {} allows {:.2f}.",
                 ratio,

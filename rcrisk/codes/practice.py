@@ -7,14 +7,14 @@ text was read. The other built-in editions borrow them. None enters a strength o
 
 from rcrisk.codes.detailing import Practice
 
-TURKISH = Practice(
+TURKISH_PRACTICE = Practice(
     bar_sizes=(14.0, 16.0, 18.0, 20.0, 22.0, 24.0, 26.0, 28.0, 30.0, 32.0),
     hoop_sizes=(8.0, 10.0, 12.0, 14.0, 16.0),
     closest_hoops=50.0,  # TBDY 2018 7.3.4.1
     most_column_steel=0.04,  # TBDY 2018 7.3.2.1
 )
-EUROPEAN = TURKISH._replace(bar_sizes=(14.0, 16.0, 20.0, 25.0, 28.0, 32.0))
-AMERICAN = TURKISH._replace(
+EUROPEAN_PRACTICE = TURKISH_PRACTICE._replace(bar_sizes=(14.0, 16.0, 20.0, 25.0, 28.0, 32.0))
+AMERICAN_PRACTICE = TURKISH_PRACTICE._replace(
     bar_sizes=(15.875, 19.05, 22.225, 25.4, 28.65, 32.26, 35.81),  # #5 to #11
     hoop_sizes=(9.525, 12.7, 15.875),  # #3 to #5
 )

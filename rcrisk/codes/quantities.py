@@ -132,22 +132,22 @@ class WallSystem(NamedTuple):
 class HigherModes(NamedTuple):
     """The increase in a wall's shear from higher modes of vibration, once its base has hinged.
 
-    Codes give it as a factor, `times`, or as a term, `added`, that is combined with the
+    Codes give it as a `factor`, or as an `added_term` that is combined with the
     overstrength as a root sum of squares. `amplification` applies both.
     """
 
-    times: Real = 1.0
-    added: Real = 0.0
+    factor: Real = 1.0
+    added_term: Real = 0.0
 
     def amplification(self, overstrength: Real) -> Real:
         """Return the factor by which a wall's shear exceeds that from the analysis.
 
-            factor = sqrt((times M_p / M_d)² + added²)
+            amplification = sqrt((factor M_p / M_d)² + added_term²)
 
         `overstrength` is M_p / M_d: the base's strength in bending over its moment in the analysis.
         A tiny term under the root keeps the gradient finite at 0.
         """
-        return ((self.times * overstrength) ** 2 + self.added**2 + 1e-30) ** 0.5
+        return ((self.factor * overstrength) ** 2 + self.added_term**2 + 1e-30) ** 0.5
 
 
 class WallStrength(NamedTuple):

@@ -12,7 +12,8 @@ from rcrisk.base.arrays import Real, root
 UNCONFINED_COLLAPSE_STRAIN = 0.0035
 _MOST_COLLAPSE_STRAIN = 0.018
 # Table 5.1: expected divided by characteristic strengths.
-EXPECTED_CONCRETE, EXPECTED_STEEL = 1.3, 1.2
+EXPECTED_CONCRETE = 1.3
+EXPECTED_STEEL = 1.2
 # Equation 5.3: eta, the factor on the shear term, for a wall. That of a beam or a column is 1.
 WALL_ETA = 0.5
 # Equations 5.6 to 5.8: each level's plastic rotation, divided by that of collapse prevention.

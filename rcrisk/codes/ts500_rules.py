@@ -6,7 +6,7 @@ from rcrisk.base.arrays import Real
 from rcrisk.base.language import say
 from rcrisk.codes import ts500
 from rcrisk.codes.capacity_rules import HingeShearRules
-from rcrisk.codes.detailing import SLACK, BeamSteel
+from rcrisk.codes.detailing import LIMIT_TOLERANCE, BeamSteel
 from rcrisk.codes.quantities import AnalysedShears, Web
 
 SHEAR_CLAUSES = {
@@ -70,12 +70,12 @@ def beam_steel_warnings(steel: BeamSteel | None) -> Iterator[str]:
         yield say("No bars lie on the tension side: check load.bending.")
         return
     limits = steel.ts500_limits
-    if not limits.minimum * 0.999 <= steel.rho <= limits.maximum * SLACK:
+    if not limits.minimum * 0.999 <= steel.rho <= limits.maximum * LIMIT_TOLERANCE:
         yield say(
             "The tension ratio {:.4f} is outside TS 500's {:.4f} to {:.2f}.",
             steel.rho,
             limits.minimum,
             limits.maximum,
         )
-    if steel.rho - steel.rho_compression > limits.maximum_net * SLACK:
+    if steel.rho - steel.rho_compression > limits.maximum_net * LIMIT_TOLERANCE:
         yield say("rho - rho' is above TS 500's limit of 0.85 rho_b = {:.4f}.", limits.maximum_net)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rcrisk.base.arrays import Real
 
 # A steel that is given at a bound must not fail by rounding.
-_SLACK = 1e-6
+_BOUND_TOLERANCE = 1e-6
 
 
 class Bounds(NamedTuple):
@@ -25,11 +25,11 @@ class Bounds(NamedTuple):
     def met_by(self, f_y: Real, f_su: Real, eps_su: Real) -> Real:
         """Return whether a steel, or each sample of one, keeps within all the bounds."""
         return (
-            (f_su >= self.least_f_su * (1 - _SLACK))
-            & (f_su / f_y >= self.least_hardening * (1 - _SLACK))
-            & (f_su / f_y <= self.most_hardening * (1 + _SLACK))
-            & (f_y <= self.most_f_y * (1 + _SLACK))
-            & (eps_su >= self.least_eps_su * (1 - _SLACK))
+            (f_su >= self.least_f_su * (1 - _BOUND_TOLERANCE))
+            & (f_su / f_y >= self.least_hardening * (1 - _BOUND_TOLERANCE))
+            & (f_su / f_y <= self.most_hardening * (1 + _BOUND_TOLERANCE))
+            & (f_y <= self.most_f_y * (1 + _BOUND_TOLERANCE))
+            & (eps_su >= self.least_eps_su * (1 - _BOUND_TOLERANCE))
         )
 
     def __str__(self) -> str:

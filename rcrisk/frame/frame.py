@@ -8,8 +8,8 @@ from rcrisk.base.errors import listed
 from rcrisk.base.language import say
 from rcrisk.frame.joining import ends_by_node, joined_spans, segments_of
 from rcrisk.frame.pieces import SIDES, Piece
-from rcrisk.frame.space import TOUCHING, Point
-from rcrisk.frame.spans import FOOT, HEAD, STRAIGHT, Arm, Joint, Span, SpanEnd, cosine
+from rcrisk.frame.space import POINT_TOLERANCE, Point
+from rcrisk.frame.spans import FOOT, HEAD, IN_LINE_COSINE, Arm, Joint, Span, SpanEnd, cosine
 from rcrisk.frame.unconnected import UnconnectedEnds, misplaced_node
 from rcrisk.frame.walls import FLOOR_DEPTH, WallFinder, WholeWall, whole_walls
 
@@ -113,19 +113,25 @@ class Frame:
         return self._is_supported(end) or self._unconnected.may_have_a_column(node, end.span.storey)
 
     def _classify_ends(self, span: Span, unheld_ends: str | None) -> None:
-        """Set a span's `held`, `released` and `unheld`, which say how its two ends are supported.
+        """Set a span's `is_supported_at`, `released_sides` and `unexplained_sides`.
 
         `unheld_ends` is the config's assumption about a beam's end that meets no column or wall:
         "hinge", "pinned", "free", or None if it makes none.
         """
-        span.held = self._is_supported(SpanEnd(span, 0)), self._is_supported(SpanEnd(span, 1))
-        unheld = tuple(side for side in SIDES if not (span.held[side] or span.is_pinned(side)))
+        span.is_supported_at = (
+            self._is_supported(SpanEnd(span, 0)),
+            self._is_supported(SpanEnd(span, 1)),
+        )
+        unsupported_sides = tuple(
+            side for side in SIDES if not (span.is_supported_at[side] or span.is_pinned(side))
+        )
         if unheld_ends == "pinned":
-            span.released = unheld
-        elif unheld_ends == "free" and unheld:  # it is a cantilever, which sway does not bend
-            span.released = SIDES
+            span.released_sides = unsupported_sides
+        elif unheld_ends == "free" and unsupported_sides:
+            # The beam is a cantilever, which sway does not bend.
+            span.released_sides = SIDES
         elif unheld_ends is None and not span.is_secondary:
-            span.unheld = unheld
+            span.unexplained_sides = unsupported_sides
 
     def _problem_of(self, span: Span) -> str | None:
         """Return a sentence on the first reason why `span` cannot be checked, or else None."""
@@ -143,7 +149,11 @@ class Frame:
                         "The member joins the same two nodes as {}. Keep one of them.", other.label
                     )
         for side in SIDES:
-            if not span.ends[side].section and span.held[side] and not span.is_pinned(side):
+            if (
+                not span.ends[side].section
+                and span.is_supported_at[side]
+                and not span.is_pinned(side)
+            ):
                 return say("Only one end of the member has bars. Give the bars of the other end.")
         if span.kind == "beam" and span.places:
             start, end = span.places
@@ -163,7 +173,7 @@ class Frame:
             return False
         for side in SIDES:
             meets_nothing = len(self._at_node[span.nodes[side]]) == 1
-            if meets_nothing and not span.held[side] and not span.is_pinned(side):
+            if meets_nothing and not span.is_supported_at[side] and not span.is_pinned(side):
                 return True
         return False
 
@@ -196,7 +206,7 @@ class Frame:
             heading = span.outwards(side)
             # Without coordinates, a direction gives only a beam's line. Two beams cannot overlap,
             # so a second one on the same line must leave the joint the opposite way.
-            overlaps = any(cosine(arm.heading, heading) > STRAIGHT for arm in arms)
+            overlaps = any(cosine(arm.heading, heading) > IN_LINE_COSINE for arm in arms)
             if overlaps and not span.places:
                 heading += 180
             arms.append(Arm(span=span, side=side, heading=heading))
@@ -222,7 +232,7 @@ class Frame:
         if not (above or below) or not (arms or of_unknown_kind):
             return None
         place = self.places.get(node)
-        if not below and place and place.z < self._lowest_level + TOUCHING:
+        if not below and place and place.z < self._lowest_level + POINT_TOLERANCE:
             return None  # these beams are part of the foundation
 
         walls = [end.span for end in ends if end.span.kind == "wall"]
@@ -257,7 +267,7 @@ def _attach(joint: Joint) -> None:
         if column.is_round_column and joint.arms and (side == HEAD or not column.joints[HEAD]):
             column.heading = min(arm.heading % 90 for arm in joint.arms)
         # One row may give a column of several storeys. Each part takes the storey at its head.
-        if side == HEAD and column.pieces[0].passes_through_joints:
+        if side == HEAD and column.first_piece.passes_through_joints:
             column.storey = joint.storey
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.frame.space import Point
-from rcrisk.frame.spans import STRAIGHT, Span, SpanEnd, cosine
+from rcrisk.frame.spans import IN_LINE_COSINE, Span, SpanEnd, cosine
 
 
 def ends_by_node(spans: Sequence[Span]) -> dict[str, list[SpanEnd]]:
@@ -67,7 +67,7 @@ def segments_of(piece: Piece, places: Mapping[str, Point]) -> list[Span]:
         for nodes, (start, end) in zip(pairwise(keys), pairwise(points), strict=True):
             spans.append(span(nodes, (start, end) if start and end else None))
 
-    if piece.kind == "column" and piece.places and piece.places[0].z > piece.places[1].z:
+    if piece.kind == "column" and piece.runs_downwards:
         return [segment.reversed() for segment in spans]
     return spans
 
@@ -121,7 +121,7 @@ def _beam_continuation(here: SpanEnd, others: Sequence[SpanEnd]) -> SpanEnd | No
         alignment = cosine(other.span.outwards(other.side), onwards)
         if not other.span.places:  # without coordinates, only the beam's line is known
             alignment = abs(alignment)
-        if alignment > STRAIGHT:
+        if alignment > IN_LINE_COSINE:
             ahead.append(other)
     if len(ahead) != 1 or ahead[0].span.is_pinned(ahead[0].side):
         return None

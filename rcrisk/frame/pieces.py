@@ -31,12 +31,16 @@ class AxialLoad(NamedTuple):
 
 
 class Forces(NamedTuple):
-    """A member's forces from the designer's analysis, as absolute values, or None if not given."""
+    """A member's forces from the designer's analysis, as absolute values, or None if not given.
+
+    In `Piece.forces_by_case` they are those of one load case, so M_d goes with V_d. In
+    `Piece.forces` each is the maximum over all the piece's rows, and they need not act together.
+    """
 
     gravity_shear: float | None = None  # kN
     V_E: float | None = None  # kN, the shear from the earthquake alone
     V_d: float | None = None  # kN, the shear from gravity and the earthquake together
-    M_d: float | None = None  # kNm, a wall's moment that goes with V_d
+    M_d: float | None = None  # kNm, a wall's bending moment
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +111,14 @@ class Piece:
     def passes_through_joints(self) -> bool:
         """Whether the piece has nodes between its two ends, at which it is cut into segments."""
         return len(self.nodes) > 2
+
+    @property
+    def runs_downwards(self) -> bool:
+        """Whether the piece's start is higher than its end. False if it has no coordinates."""
+        if not self.places:
+            return False
+        start, end = self.places
+        return start.z > end.z
 
     @property
     def drawn_ends(self) -> list["End"]:

@@ -23,7 +23,7 @@ def _step_in_plan(span: Span) -> complex:
     if span.kind == "beam":
         length = span.length
     elif span.kind == "wall":
-        length = span.pieces[0].wall_length
+        length = span.first_piece.wall_length
     return cmath.rect(length, math.radians(span.heading or 0.0))
 
 

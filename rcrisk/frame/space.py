@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 # The tolerance in mm within which two points count as the same point.
-TOUCHING = 5.0
+POINT_TOLERANCE = 5.0
 # The side in mm of the cubic cells of the index's grid.
-_CELL = 3000.0
+_CELL_SIDE = 3000.0
 # An object that would touch more cells than this is not indexed, and every search returns it.
 _MOST_CELLS = 2000
 Thing = TypeVar("Thing")
@@ -36,8 +36,8 @@ def _cells_of_box(corners: Sequence[Point], margin: float) -> list[tuple[int, ..
     """
     ranges = []
     for coordinates in zip(*corners, strict=True):
-        first = int((min(coordinates) - margin) // _CELL)
-        last = int((max(coordinates) + margin) // _CELL)
+        first = int((min(coordinates) - margin) // _CELL_SIDE)
+        last = int((max(coordinates) + margin) // _CELL_SIDE)
         ranges.append(range(first, last + 1))
     if math.prod(cells.stop - cells.start for cells in ranges) > _MOST_CELLS:
         return []
@@ -66,7 +66,7 @@ class Space(Generic[Thing]):
 
         The list may include objects that do not touch it, so the caller must test each one.
         """
-        cells = _cells_of_box(corners, TOUCHING)
+        cells = _cells_of_box(corners, POINT_TOLERANCE)
         things = self._all
         if cells:
             things = list(self._too_large)

@@ -17,7 +17,7 @@ from rcrisk.frame.space import Point
 # The lower and the upper end of a column, as sides of its span. A column starts at its foot.
 FOOT, HEAD = SIDES
 # Two members count as in line if the cosine of the angle between them is above this.
-STRAIGHT = math.cos(math.radians(20))
+IN_LINE_COSINE = math.cos(math.radians(20))
 # The tolerance in degrees within which lines count as parallel or as perpendicular.
 ANGLE_TOLERANCE = 5.0
 # Sway does not bend a beam if the cosine between them is at most this (an angle of about 89
@@ -48,7 +48,7 @@ class Span:
     """A beam or a column from one joint to the next, or one storey of a wall.
 
     A field that is a pair has the value at the span's start (side 0) and then at its end (side 1).
-    A column starts at its foot. `Frame` fills in `held` and the fields after it.
+    A column starts at its foot. `Frame` fills in `is_supported_at` and the fields after it.
     """
 
     pieces: list[Piece]  # the members of the table that make it up, from its start to its end
@@ -59,20 +59,28 @@ class Span:
     heading: float | None
     length: float  # mm, the clear length, or a wall's height in this storey
     storey: str
-    places: tuple[Point, Point] | None  # the coordinates of its two ends, if they are known
-    held: tuple[bool, bool] = (True, True)  # whether a column or a wall supports each end of a beam
-    released: tuple[int, ...] = ()  # the sides that the config's `unheld_ends` frees of moment
+    # The coordinates of its two ends, if they are known. A wall's are the two ends of its top edge.
+    places: tuple[Point, Point] | None
+    # Whether a column or a wall supports each end of a beam.
+    is_supported_at: tuple[bool, bool] = (True, True)
+    # The sides that the config's `unheld_ends` frees of moment.
+    released_sides: tuple[int, ...] = ()
     # The sides of a beam that have no support, and that neither the table nor the config explains.
     # They are assumed to hinge.
-    unheld: tuple[int, ...] = ()
+    unexplained_sides: tuple[int, ...] = ()
     # The joint at each end, or None where there is none.
     joints: list["Joint | None"] = field(default_factory=lambda: [None, None])
     problem: str | None = None  # why the span cannot be checked
 
     @property
+    def first_piece(self) -> Piece:
+        """The piece at the span's start. For a wall it is the only piece."""
+        return self.pieces[0]
+
+    @property
     def kind(self) -> str:
         """The kind of member: "beam", "column" or "wall", or "" if the table does not say."""
-        return self.pieces[0].kind
+        return self.first_piece.kind
 
     @property
     def name(self) -> str:
@@ -113,6 +121,13 @@ class Span:
         return heading % 180, (heading + 90) % 180
 
     @property
+    def wall_top(self) -> float:
+        """The level z of the top of a wall's storey, in mm. The span must have `places`."""
+        assert self.places
+        start, _ = self.places  # the two ends of the wall's top edge
+        return start.z
+
+    @property
     def has_own_length(self) -> bool:
         """Whether `length` is known to be the clear length of this very span.
 
@@ -143,13 +158,15 @@ class Span:
 
         A support is a column or a wall.
         """
-        is_restrained = any(self.held[side] and not self.is_pinned(side) for side in SIDES)
+        is_restrained = any(
+            self.is_supported_at[side] and not self.is_pinned(side) for side in SIDES
+        )
         return self.kind == "beam" and not is_restrained
 
     @property
     def is_round_column(self) -> bool:
         """Whether the span is a circular column, whose section has no direction in plan."""
-        sections = [section for section in self.pieces[0].sections if section]
+        sections = [section for section in self.first_piece.sections if section]
         is_round = any(section.member.settings.section.circular for section in sections)
         return self.kind == "column" and is_round
 
@@ -159,7 +176,7 @@ class Span:
         That is so if the table pins that end, if the config's `unheld_ends` releases it, or if the
         span is a cantilever.
         """
-        if side in self.released or self.is_cantilever:
+        if side in self.released_sides or self.is_cantilever:
             return True
         end = self.ends[side]
         if end.side not in end.piece.pinned:
@@ -195,7 +212,7 @@ class Span:
     def reversed(self) -> "Span":
         """Return a copy of the span with its start and its end exchanged.
 
-        The fields that `Frame` fills in, from `held` on, are not copied.
+        The fields that `Frame` fills in, from `is_supported_at` on, are not copied.
         """
         heading = self.heading
         if heading is not None and self.kind == "beam":

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rcrisk.base.language import say
 from rcrisk.frame.pieces import SIDES
 from rcrisk.frame.space import Point, Space
-from rcrisk.frame.spans import HEAD, STRAIGHT, Joint, Span, SpanEnd, cosine
+from rcrisk.frame.spans import HEAD, IN_LINE_COSINE, Joint, Span, SpanEnd, cosine
 
 # The largest distance in mm of a member's end from its node. A beam may end at the face of a large
 # column, and so far from the column's centre.
@@ -78,7 +78,7 @@ def _smaller_side(column: Span) -> float:
 
     A column whose section could not be read gets `_ASSUMED_SIDE`.
     """
-    for section in column.pieces[0].sections:
+    for section in column.first_piece.sections:
         if section:
             return min(section.member.layout.width, section.member.layout.height)
     return _ASSUMED_SIDE
@@ -97,7 +97,7 @@ def _has_room_for(joint: Joint, span: Span) -> bool:
         return False
     if span.heading is None:
         return True
-    in_line = [arm for arm in joint.arms if abs(cosine(arm.heading, span.heading)) > STRAIGHT]
+    in_line = [arm for arm in joint.arms if abs(cosine(arm.heading, span.heading)) > IN_LINE_COSINE]
     return len(in_line) < 2
 
 

@@ -29,7 +29,7 @@ def unformed_joints(frame: Frame) -> Iterator[UnformedJoint]:
             yield UnformedJoint(name=span.name, storey=span.storey, reason=reason)
     for beam in frame.spans:
         if beam.kind == "beam" and beam.nodes and not beam.problem:
-            for side in beam.unheld:
+            for side in beam.unexplained_sides:
                 reason = say("No column or wall meets {} at this node.", beam.name)
                 yield UnformedJoint(name=names[beam.nodes[side]], storey=beam.storey, reason=reason)
     for column in frame.spans:

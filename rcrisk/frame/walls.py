@@ -1,10 +1,14 @@
-"""Finding the walls at a point of a building, and stacking their storeys into whole walls."""
+"""Finding the walls at a point of a building, and stacking their storeys into whole walls.
+
+Each storey of a wall is a `Span`. Its `places` are the two ends of its top edge, and its `length`
+is its height in that storey, not its length in plan.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rcrisk.frame.space import TOUCHING, Point, Space
-from rcrisk.frame.spans import STRAIGHT, Span, cosine
+from rcrisk.frame.space import POINT_TOLERANCE, Point, Space
+from rcrisk.frame.spans import IN_LINE_COSINE, Span, cosine
 
 # The allowance in mm for the depth of a floor. A wall's `length` may be its clear height, so its
 # top less that length can lie up to this far above the floor that it stands on.
@@ -24,10 +28,10 @@ class WallFinder:
         for wall in spans:
             if wall.kind == "wall" and wall.places:
                 start, end = wall.places
-                foot = start._replace(z=start.z - wall.length)
+                foot = start._replace(z=wall.wall_top - wall.length)
                 self._space.add(wall, [start, end, foot], FLOOR_DEPTH)
 
-    def at(self, point: Point, below_foot: float = TOUCHING) -> set[Span]:
+    def at(self, point: Point, below_foot: float = POINT_TOLERANCE) -> set[Span]:
         """Return the storeys of walls that contain `point`, within a tolerance of 5 mm.
 
         A point up to `below_foot` mm under the foot of a storey also counts as inside it.
@@ -42,8 +46,10 @@ class WallFinder:
             # real part of a complex quotient is the projection of one vector on the other.
             share = min(max((to_point / (along or 1)).real, 0), 1)
             off_centre = abs(to_point - share * along)
-            is_inside = off_centre < wall.pieces[0].wall_thickness / 2 + TOUCHING
-            is_level = start.z - wall.length - below_foot < point.z < start.z + TOUCHING
+            is_inside = off_centre < wall.first_piece.wall_thickness / 2 + POINT_TOLERANCE
+            is_level = (
+                wall.wall_top - wall.length - below_foot < point.z < wall.wall_top + POINT_TOLERANCE
+            )
             if is_inside and is_level:
                 walls.add(wall)
         return walls
@@ -59,8 +65,11 @@ class WholeWall(NamedTuple):
 
 
 def _M_d(wall: Span) -> float | None:
-    """Return the largest analysis moment in one storey of a wall, in kNm, or None if not given."""
-    return wall.pieces[0].forces.M_d
+    """Return the largest analysis moment in one storey of a wall, in kNm, or None if not given.
+
+    The piece's `forces` already hold the maximum of each force over its rows in the table.
+    """
+    return wall.first_piece.forces.M_d
 
 
 def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
@@ -71,7 +80,7 @@ def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
     `wall_height` that the table gives for the base overrides the computed height.
     """
     base = max(storeys, key=lambda storey: _M_d(storey) or 0.0)
-    tops = {storey: storey.places[0].z for storey in storeys if storey.places}
+    tops = {storey: storey.wall_top for storey in storeys if storey.places}
     if len(tops) == len(storeys):
         lowest = min(storeys, key=tops.__getitem__)
         if _M_d(lowest) is None:  # the hinge may well be there, so the wall cannot be checked
@@ -82,7 +91,7 @@ def _whole_wall(storeys: Sequence[Span]) -> WholeWall:
     else:
         height_below = 0.0
         height = sum(storey.length for storey in storeys)
-    given_height = base.pieces[0].wall_height
+    given_height = base.first_piece.wall_height
     return WholeWall(
         base=base,
         height=height if given_height is None else given_height,
@@ -114,7 +123,7 @@ def _lines_up_in_plan(wall: Span, middle: Point, other: _PlacedStorey) -> bool:
     directions within 20 degrees.
     """
     is_near = abs(other.middle.in_plan - middle.in_plan) < _SAME_PLACE
-    return is_near and abs(cosine(other.wall.heading or 0.0, wall.heading or 0.0)) > STRAIGHT
+    return is_near and abs(cosine(other.wall.heading or 0.0, wall.heading or 0.0)) > IN_LINE_COSINE
 
 
 def whole_walls(spans: Sequence[Span]) -> dict[Span, WholeWall]:
@@ -129,7 +138,7 @@ def whole_walls(spans: Sequence[Span]) -> dict[Span, WholeWall]:
     for wall in spans:
         if wall.kind != "wall":
             continue
-        name = wall.pieces[0].name_key
+        name = wall.first_piece.name_key
         middle = _middle_in_plan(wall)
         candidates = []
         if middle:

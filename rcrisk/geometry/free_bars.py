@@ -18,7 +18,7 @@ from rcrisk.base.keys.blocks import Block, KeyProblem, Measured
 from rcrisk.base.language import label
 from rcrisk.geometry.fit import check_fit
 from rcrisk.geometry.layout import BarRow, Part, equivalent_even_gaps, with_steel
-from rcrisk.geometry.outlines import TOUCHING, Point, shown_point
+from rcrisk.geometry.outlines import OVERLAP_TOLERANCE, Point, shown_point
 from rcrisk.geometry.reinforcement import (
     BarSettings,
     Group,
@@ -33,7 +33,7 @@ from rcrisk.materials.steel.settings import BarSteel
 
 MAX_BARS = 1000
 MAX_CAGES = 32
-FREE = Part("bars", label("free bars"), tied=False)
+FREE_BARS = Part("bars", label("free bars"), tied=False)
 # Two cages have the same bar if they put its centre within this distance, in mm.
 _SAME_PLACE = 1.0
 
@@ -128,7 +128,7 @@ class FreeBars(Block):
             return []
         # Each bar gets its depth and its x when the whole section is laid out.
         row = BarRow(
-            part=FREE,
+            part=FREE_BARS,
             key=key,
             depth=0.0,
             xs=(),
@@ -283,7 +283,7 @@ def without_shared(bars: Sequence[PlacedBar]) -> list[PlacedBar]:
     diameters = np.array([bar.row.diameter for bar in bars])
     dx, dy = (places[:, None] - places).T
     distances = np.hypot(dx, dy)
-    overlapping = distances < (diameters[:, None] + diameters) / 2 - TOUCHING
+    overlapping = distances < (diameters[:, None] + diameters) / 2 - OVERLAP_TOLERANCE
 
     repeated = set()
     for first_index, second_index in np.argwhere(np.triu(overlapping, 1)):

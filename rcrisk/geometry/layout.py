@@ -104,7 +104,7 @@ class Layout:
     inset: float  # from a side face to the inside of the hoops; the mean, if the two sides differ
     rows: tuple[BarRow, ...] = ()
     # How much further than `inset` the hoops lie from the top face, and from the bottom face.
-    deeper: tuple[float, float] = (0.0, 0.0)
+    extra_insets: tuple[float, float] = (0.0, 0.0)
     # How far unequal side covers move the cage to the right. No row's `xs` includes it.
     shift: float = 0.0
 
@@ -125,7 +125,7 @@ class Layout:
     @property
     def inner_height(self) -> float:
         """The clear height inside the hoops, in mm."""
-        return self.height - 2 * self.inset - sum(self.deeper)
+        return self.height - 2 * self.inset - sum(self.extra_insets)
 
     def of(self, part: Part) -> list[BarRow]:
         """Return the rows of bars at one location, such as TOP or SIDE."""
@@ -139,7 +139,7 @@ class Layout:
         """
         if face is None:
             return self.inset + diameter / 2
-        at_top, at_bottom = self.deeper
+        at_top, at_bottom = self.extra_insets
         deeper = at_bottom if face == BOTTOM else at_top
         return self.inset + deeper + diameter / 2
 

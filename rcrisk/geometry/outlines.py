@@ -16,11 +16,11 @@ from rcrisk.base.keys.blocks import KeyProblem
 MAX_VERTICES = 256
 MAX_HOLES = 16
 # A bar or a cage that overlaps another, or a face, by less than this many mm only touches it.
-TOUCHING = 0.05
+OVERLAP_TOLERANCE = 0.05
 # The faces nearest to a bar are those within this multiple of its least distance to any face.
 _NEARLY_AS_NEAR = 1.25
 # Faces whose normals are nearly parallel count as one: this is the cut-off for singular values.
-_PARALLEL = 0.4
+_PARALLEL_CUT_OFF = 0.4
 
 Point = tuple[float, float]
 ShapelyPolygon: TypeAlias = Any
@@ -152,7 +152,12 @@ def cover_of_box(concrete: ShapelyPolygon, key: str, box: np.ndarray) -> float:
     import shapely
 
     (left, bottom), (right, top) = box
-    shrunk = shapely.box(left + TOUCHING, bottom + TOUCHING, right - TOUCHING, top - TOUCHING)
+    shrunk = shapely.box(
+        left + OVERLAP_TOLERANCE,
+        bottom + OVERLAP_TOLERANCE,
+        right - OVERLAP_TOLERANCE,
+        top - OVERLAP_TOLERANCE,
+    )
     if not concrete.covers(shrunk):
         outside = shrunk.difference(concrete).representative_point().coords[0]
         raise KeyProblem(
@@ -175,7 +180,7 @@ def covers_of_bars(
 
     covers = shapely.distance(concrete.boundary, shapely.points(places)) - diameters / 2
     x, y = places.T
-    inside = shapely.contains_xy(concrete, x, y) & (covers > -TOUCHING)
+    inside = shapely.contains_xy(concrete, x, y) & (covers > -OVERLAP_TOLERANCE)
     if not inside.all():
         index = np.flatnonzero(~inside)[0]
         raise KeyProblem(
@@ -202,5 +207,5 @@ def away_from_faces(rings: Sequence[np.ndarray], place: np.ndarray) -> np.ndarra
 
     nearest = distances < _NEARLY_AS_NEAR * distances.min()
     normals = np.unique((offsets[nearest] / distances[nearest, None]).round(9), axis=0)
-    move, *_ = np.linalg.lstsq(normals, np.ones(len(normals)), rcond=_PARALLEL)
+    move, *_ = np.linalg.lstsq(normals, np.ones(len(normals)), rcond=_PARALLEL_CUT_OFF)
     return move.round(9)

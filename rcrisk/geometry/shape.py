@@ -131,7 +131,7 @@ class Shape(Variant):
             SHAPES.add(cls.name, cls)
 
     @classmethod
-    def why_not(cls, owner: str) -> str:
+    def reason_to_refuse_key(cls, owner: str) -> str:
         """Return the reason, for an error, why this shape has no key of the other shape `owner`."""
         return f"a {cls.name} is defined by {', '.join(cls.needs)}"
 
@@ -301,7 +301,7 @@ class Shape(Variant):
         inset = layout.inset + sizes["cover"] - self.cover
         taken = 2 * inset + corner_bar
         width, height = self.sides(sizes)
-        return width - taken, height - taken - sum(layout.deeper), *self.clearances(sizes)
+        return width - taken, height - taken - sum(layout.extra_insets), *self.clearances(sizes)
 
     @property
     def gross_area(self) -> float:

@@ -22,7 +22,7 @@ from rcrisk.members.random_inputs import RandomMoment
 
 # The total moment gets a warning that it may reverse if its mean, divided by its standard
 # deviation, is below this ratio.
-_REVERSIBLE = 1.0
+_LEAST_MEAN_OVER_STD = 1.0
 
 
 class Moments(Block):
@@ -73,7 +73,7 @@ class Flexure(LimitState):
                 _, std = formulation.assembly.marginals[name].moments()
                 stds.append(std)
         std_of_sum = math.hypot(*stds)
-        if mean >= _REVERSIBLE * std_of_sum:
+        if mean >= _LEAST_MEAN_OVER_STD * std_of_sum:
             return formulation
 
         load = members.main.settings.load

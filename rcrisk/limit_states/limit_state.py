@@ -122,7 +122,7 @@ class LimitState(ReliabilityOptions):
             LIMIT_STATES.add(cls.name, cls)
 
     @classmethod
-    def why_not(cls, owner: str) -> str:
+    def reason_to_refuse_key(cls, owner: str) -> str:
         """Return the reason for refusing a config key that belongs to the limit state `owner`."""
         return f"it belongs to {owner}, and limit_state is {cls.name}"
 

@@ -11,7 +11,7 @@ from jax.tree_util import register_dataclass
 from rcrisk.base.arrays import Flag, Real
 
 # The largest error allowed in the polynomial fit to a user's law, as a fraction of its strength.
-MISFIT = 0.005
+MISFIT_TOLERANCE = 0.005
 
 
 def derivative_terms(terms: Sequence[Real], order: int) -> list[Real]:

@@ -29,7 +29,18 @@ from rcrisk.base.arrays import T
 from rcrisk.base.errors import InputError
 
 # The JAX primitives that a compiler may fuse with their neighbours, or that can give NaN.
-_GUARDED = {"mul", "div", "square", "integer_pow", "pow", "sqrt", "rsqrt", "exp", "log", "log1p"}
+_GUARDED_PRIMITIVES = {
+    "mul",
+    "div",
+    "square",
+    "integer_pow",
+    "pow",
+    "sqrt",
+    "rsqrt",
+    "exp",
+    "log",
+    "log1p",
+}
 
 
 def as_written(function: Callable[[], T]) -> T:
@@ -82,7 +93,7 @@ def _results(equation: JaxprEqn, operands: list[Any]) -> Sequence[Any]:
         return _evaluated(ClosedJaxpr(options["jaxpr"], ()), *operands)
     if name == "custom_vjp_call":
         return _with_forward_rule(equation)(*operands)
-    if name in _GUARDED and _is_float(equation.outvars[0].aval):
+    if name in _GUARDED_PRIMITIVES and _is_float(equation.outvars[0].aval):
         return [_guarded(equation, operands)]
     # Branches, loops and functions with a custom_jvp have nested programs among their parameters.
     results = _applied(equation, operands, jax.tree.map(_rewritten, options))

@@ -9,9 +9,11 @@ from jax import Array, lax
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.section import Section, resultants
 
-# To bracket the root, top strains are tried upwards from _LEAST_STRAIN, each _GROWTH times the one
-# before, for up to _TRIES steps.
-_LEAST_STRAIN, _GROWTH, _TRIES = 1e-4, 1.15, 60
+# To bracket the root, top strains are tried upwards from _LEAST_STRAIN, each _STRAIN_GROWTH times
+# the one before, for up to _TRIES steps.
+_LEAST_STRAIN = 1e-4
+_STRAIN_GROWTH = 1.15
+_TRIES = 60
 # Once a strain carries the load, the remaining steps bisect the bracket. At least this number
 # remain.
 _HALVINGS = 40
@@ -41,7 +43,7 @@ def moment_at_curvature(section: Section, curvature: Array) -> Array:
         low, high = bracket
         is_bracketed = jnp.isfinite(high)
         middle = (low + high) / 2
-        growth = jnp.exp(math.log(_GROWTH) * jnp.minimum(step, _TRIES).astype(low.dtype))
+        growth = jnp.exp(math.log(_STRAIN_GROWTH) * jnp.minimum(step, _TRIES).astype(low.dtype))
         trial = jnp.where(is_bracketed, middle, _LEAST_STRAIN * growth)
         carried = excess_force(undifferentiated, trial) >= 0
         return jnp.where(carried, low, trial), jnp.where(carried, trial, high)

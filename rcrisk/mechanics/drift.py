@@ -21,7 +21,7 @@ from rcrisk.codes import tbdy2018
 
 # The coefficients without a calibration. The first three are those of EN 1998-3's equation A.9,
 # from memory. The last is assumed.
-PUBLISHED = {
+PUBLISHED_COEFFICIENTS = {
     "hinge_span": 1 / 30,
     "hinge_depth": 0.2,
     "hinge_slip": 0.11,
@@ -42,10 +42,10 @@ class Cantilever(NamedTuple):
     f_c: Real  # MPa
     eta: Real  # the factor on the shear term of TBDY's yield rotation
     circular: Real  # 1 or 0
-    coefficients: Mapping[str, Real]  # with the keys of PUBLISHED
+    coefficients: Mapping[str, Real]  # with the keys of PUBLISHED_COEFFICIENTS
 
     @property
-    def lever(self) -> Real:
+    def drift_per_curvature(self) -> Real:
         """The drift per unit of plastic curvature, L_p (1 - L_p / (2 L_s)), in mm."""
         slip = self.d_b * self.f_y / self.f_c**0.5
         L_p = (
@@ -81,5 +81,5 @@ class Cantilever(NamedTuple):
         over_typical = (phi_u - phi_y) * self.h / _TYPICAL_PHI_P_H
         phi_p = typical_phi_p * power(over_typical, coefficients["hinge_power"])
         shape_factor = 1 + self.circular * (coefficients["hinge_circle"] - 1)
-        plastic_drift = shape_factor * phi_p * self.lever
+        plastic_drift = shape_factor * phi_p * self.drift_per_curvature
         return jnp.where(yields, self.theta_y(phi_y) + plastic_drift, 0.0)

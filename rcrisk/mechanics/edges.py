@@ -23,7 +23,7 @@ from rcrisk.materials.polynomials import horner
 from rcrisk.mechanics.integration import Plane, Resultant, linearised, plus
 
 # An edge along which the strain changes by less than this is level.
-_LEVEL = 1e-12
+_LEVEL_TOLERANCE = 1e-12
 Sums = tuple[Array, ...]
 
 
@@ -43,7 +43,9 @@ def _stress_moments(table: StressTable, plane: Plane, edge: Polygon) -> Sums:
     """
     start_strain = plane.strain(edge.depth)
     strain_drop = plane.curvature * edge.fall
-    t_per_drop = 1 / jnp.where(jnp.abs(strain_drop) > _LEVEL, strain_drop, _LEVEL)
+    t_per_drop = 1 / jnp.where(
+        jnp.abs(strain_drop) > _LEVEL_TOLERANCE, strain_drop, _LEVEL_TOLERANCE
+    )
     # The number of Gauss points is the least that is exact for a piece's polynomial times t².
     nodes, weights = np.polynomial.legendre.leggauss((len(table.pieces.terms) + 3) // 2)
     nodes, weights = nodes.astype(start_strain.dtype), weights.astype(start_strain.dtype)

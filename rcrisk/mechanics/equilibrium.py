@@ -22,13 +22,14 @@ _PURE_NEWTON_STEPS = 8
 # The search ends with a Newton step below this share of the curvature. Two corrections follow it.
 _STEP_TOLERANCE = 2e-3
 # That step must also change the top strain by less than this fraction, since pivoting about a deep
-# bar moves the top strongly. _LEAST_TOP is added to the top strain, which can be 0.
-_TOP_TOLERANCE, _LEAST_TOP = 8e-3, 2e-4
+# bar moves the top strongly. _LEAST_TOP_STRAIN is added to the top strain, which can be 0.
+_TOP_TOLERANCE = 8e-3
+_LEAST_TOP_STRAIN = 2e-4
 # A last step that crosses a kink can fall short. So a `careful` search divides its tolerances by
 # this.
-_CARE = 20.0
+_CAREFUL_DIVISOR = 20.0
 # A bracket this narrow, relative to the curvature, holds no root worth finding.
-_COLLAPSED = 1e-5
+_NARROWEST_BRACKET = 1e-5
 
 
 class Trial(NamedTuple):
@@ -74,7 +75,7 @@ def _settled(trial: Trial, curvature: Array, excess: Array, span: Array) -> Arra
     `excess` is the unbalanced force, and `span` is |d(force) / d(curvature)| times the curvature,
     both in N. So the step is `excess / span` of the curvature.
     """
-    top = jnp.abs(_turned(trial, curvature).top_strain) + _LEAST_TOP
+    top = jnp.abs(_turned(trial, curvature).top_strain) + _LEAST_TOP_STRAIN
     moves_top = jnp.abs(excess) * curvature * trial.depth >= _TOP_TOLERANCE * span * top
     return (jnp.abs(excess) < _STEP_TOLERANCE * span) & ~moves_top
 
@@ -119,14 +120,14 @@ def _find_curvature(section: Section, trial: Trial) -> _Search:
         ratio = span / jnp.maximum(span - excess, span / 4)
         newton = clamp(curvature * ratio, trial.low, trial.high)
         trusted = (search.steps < _PURE_NEWTON_STEPS) | (search.steps & 1 == 0)
-        judged_excess = jnp.where(trial.careful, _CARE * excess, excess)
+        judged_excess = jnp.where(trial.careful, _CAREFUL_DIVISOR * excess, excess)
         settled = _settled(trial, curvature, judged_excess, span)
         takes_newton = settled | (trusted & (slope < 0) & (newton > low) & (newton < high))
 
         lowest = jnp.maximum(low, trial.low)
         highest = jnp.minimum(high, trial.high)
         bisected = (lowest + jnp.minimum(highest, 2 * curvature)) / 2
-        searching = ~settled & (highest - lowest >= _COLLAPSED * curvature)
+        searching = ~settled & (highest - lowest >= _NARROWEST_BRACKET * curvature)
         following = jnp.where(takes_newton, newton, bisected)
         return _Search(
             steps=search.steps + 1,

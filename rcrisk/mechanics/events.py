@@ -10,9 +10,9 @@ from rcrisk.base.arrays import Real
 from rcrisk.geometry.regions import Polygon, Region
 from rcrisk.mechanics.section import Section, StrainEvents
 
-# Two event numbers that are not rows of the table. LOSS marks the loss of strength, which is fixed
-# by its moment. FREE marks a point that is at no event.
-LOSS, FREE = -2, -1
+# Two event numbers that are not rows of the table.
+STRENGTH_LOSS = -2  # the loss of strength, which is fixed by its moment
+NO_EVENT = -1  # a point that is at no event
 # The first two rows of the table.
 YIELD, FIRST_LIMIT = 0, 1
 

@@ -15,7 +15,7 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.base.arrays import T
-from rcrisk.mechanics.events import FREE, LOSS, event_table, kinks, spalling_row
+from rcrisk.mechanics.events import NO_EVENT, STRENGTH_LOSS, event_table, kinks, spalling_row
 from rcrisk.mechanics.integration import HARMLESS_STRAIN_ACROSS, HARMLESS_TOP_STRAIN, Plane
 from rcrisk.mechanics.monotonic.state import KeyPoint
 from rcrisk.mechanics.section import Section, resultants
@@ -27,7 +27,7 @@ Stationary = Literal["moment", "curvature"] | None
 # strain.
 _AT_KINK = 3e-4
 # Two conditions whose determinant is smaller than this do not fix a point.
-_SINGULAR = 1e-12
+_LEAST_DETERMINANT = 1e-12
 
 
 def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
@@ -42,10 +42,10 @@ def _slopes(function: Callable[[Array], T], strains: Array) -> tuple[T, T]:
 
 
 def _fixing_event(stationary: Stationary, section: Section, point: KeyPoint) -> Array:
-    """Return the event that fixes a key point: a row of `event_table`, FREE or LOSS.
+    """Return the event that fixes a key point: a row of `event_table`, NO_EVENT or STRENGTH_LOSS.
 
-    A peak that the search found by splitting steps is marked FREE, but may lie at a kink. It then
-    gets that kink's row, unless `stationary` is None.
+    A peak that the search found by splitting steps is marked NO_EVENT, but may lie at a kink. It
+    then gets that kink's row, unless `stationary` is None.
     """
     if stationary is None:
         return point.event
@@ -55,8 +55,8 @@ def _fixing_event(stationary: Stationary, section: Section, point: KeyPoint) -> 
         misses = jnp.where(np.arange(len(misses)) < 2, jnp.inf, misses)
     near = misses.min() < _AT_KINK * jnp.abs(point.top_strain)
     rows = spalling_row(section) + np.arange(len(misses), dtype=np.int32)
-    nearest_kink = jnp.where(misses == misses.min(), rows, FREE).max()
-    return jnp.where((point.event == FREE) & near, nearest_kink, point.event)
+    nearest_kink = jnp.where(misses == misses.min(), rows, NO_EVENT).max()
+    return jnp.where((point.event == NO_EVENT) & near, nearest_kink, point.event)
 
 
 def _equations(
@@ -88,8 +88,8 @@ def _equations(
     (excess, moment), ((force_e, force_k), (moment_e, moment_k)) = _slopes(scaled, strains)
     # This is 0 where the curvature, or else the moment, is stationary along the path.
     slope = force_e if stationary == "curvature" else force_k * moment_e - force_e * moment_k
-    is_free = event == FREE
-    at_event = jnp.where(event == LOSS, moment, past_event)
+    is_free = event == NO_EVENT
+    at_event = jnp.where(event == STRENGTH_LOSS, moment, past_event)
     return excess, jnp.where(is_free, slope, at_event), moment
 
 
@@ -105,7 +105,8 @@ def _changes(
     """Return the first-order change in a key point's plane and moment, for a change of section.
 
     The point moves so that both of the conditions in `_equations` still hold. `section_change` is
-    the tangent of `section`. `level_change` is that of the moment which defines a LOSS, in N mm.
+    the tangent of `section`. `level_change` is that of the moment which defines a STRENGTH_LOSS, in
+    N mm.
     """
     height = lax.stop_gradient(section.height)
     exists = plane.curvature > 0
@@ -122,11 +123,11 @@ def _changes(
     _, (first, second, moment) = jax.jvp(
         lambda changed: equations(changed, strains), (section,), (section_change,)
     )
-    second = second - jnp.where(event == LOSS, level_change / height**3, 0.0)
+    second = second - jnp.where(event == STRENGTH_LOSS, level_change / height**3, 0.0)
 
     determinant = a * d - b * c
     # On a plateau the peak has no one place, and stays where it is.
-    regular = jnp.abs(determinant) > _SINGULAR
+    regular = jnp.abs(determinant) > _LEAST_DETERMINANT
     inverse = jnp.where(regular, 1 / jnp.where(regular, determinant, 1.0), 0.0)
     top_change = (b * second - d * first) * inverse
     across_change = (c * first - a * second) * inverse

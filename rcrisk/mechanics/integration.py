@@ -24,9 +24,9 @@ from rcrisk.materials.polynomials import horner
 
 # A force in N, positive in compression, and that force times its depth, in N mm.
 Resultant = tuple[Array, Array]
-# The top strain, and the curvature times the height, of a placeholder plane. It replaces a point
-# that does not exist, so that gradients stay finite.
-HARMLESS_TOP_STRAIN, HARMLESS_STRAIN_ACROSS = 0.001, 0.003
+# A placeholder plane of strain replaces a point that does not exist, so that gradients stay finite.
+HARMLESS_TOP_STRAIN = 0.001
+HARMLESS_STRAIN_ACROSS = 0.003  # the curvature times the height
 # The nodes and the weights for one part of a disc.
 _DISC_RULE = np.polynomial.legendre.leggauss(6)
 # A polynomial for 1 / sqrt(2 - x) from 0 to 1, within 1e-7. A square root would cost more than all

@@ -15,7 +15,7 @@ from rcrisk.mechanics.model import SectionModel
 
 # Each piece of a law is tabulated at these shares of its length. The last stops just short of its
 # end, where the stress may drop.
-_ALONG = np.linspace(0, 1, 17)[1:] * (1 - 1e-7)
+_LENGTH_SHARES = np.linspace(0, 1, 17)[1:] * (1 - 1e-7)
 
 
 class Tabulated(NamedTuple):
@@ -38,7 +38,9 @@ def _concrete_table(curve: Curve) -> tuple[Array, Array]:
     starts = [zero + piece.start for piece in curve.pieces]
     edges = jnp.stack([*starts, 2 * curve.last_strain])
     edges = jnp.concatenate([edges[:-1], edges.max()[None]])  # the last piece may start later still
-    strains = (edges[:-1, None] + jnp.diff(edges)[:, None] * _ALONG.astype(zero.dtype)).ravel()
+    strains = (
+        edges[:-1, None] + jnp.diff(edges)[:, None] * _LENGTH_SHARES.astype(zero.dtype)
+    ).ravel()
     return strains, curve.stress(strains)
 
 
@@ -50,7 +52,10 @@ def _steel_table(steel: Steel) -> tuple[Array, Array]:
     branches = steel.hardening, steel.buckled or steel.hardening
     starts = [branch.start for branch in branches]
     corners = jnp.stack([steel.yield_strain, *starts, *steel.corners()])
-    along = [branch.start + _ALONG.astype(corners.dtype) / branch.per_strain for branch in branches]
+    along = [
+        branch.start + _LENGTH_SHARES.astype(corners.dtype) / branch.per_strain
+        for branch in branches
+    ]
     magnitudes = jnp.concatenate([corners, *along])
     strains = jnp.concatenate([-magnitudes, magnitudes])
     return strains, steel.stress(strains)

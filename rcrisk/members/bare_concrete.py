@@ -21,7 +21,7 @@ def _is_one_region_round_one_core(shape: Shape) -> bool:
     return len(shape.outline(shape.sizes)) + len(shape.cores(shape.sizes)) == 2
 
 
-def bare_depth(member: Member) -> float | None:
+def depth_to_bare_concrete(member: Member) -> float | None:
     """Return the depth in mm from the compression face to the nearest concrete far from any core.
 
     Such "bare" concrete, like a slab or a wall's web, is neither confined nor the cover of a core.

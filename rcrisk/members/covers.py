@@ -19,7 +19,7 @@ TRIAL_COVER = 10.0
 # A derived cover below this means that the distance to the bars' centroid is wrong.
 LEAST_COVER = 5.0
 # Covers that differ by no more than this count as equal.
-_SAME = 0.3
+_COVER_TOLERANCE = 0.3
 # A model gives no side cover for a beam. It is taken as at most the width divided by this.
 _WIDTHS_PER_SIDE_COVER = 6
 
@@ -61,7 +61,9 @@ def clear_covers(trial: Shape, centres: BarCentres, is_beam: bool) -> dict[str, 
         least = TRIAL_COVER + centres.top - layout.edge(largest_bar)
     if is_beam:
         least = min(least, layout.width / _WIDTHS_PER_SIDE_COVER)
-    deeper = {name: round(cover, 1) for name, cover in covers.items() if cover - least > _SAME}
+    deeper = {
+        name: round(cover, 1) for name, cover in covers.items() if cover - least > _COVER_TOLERANCE
+    }
     return deeper | {"cover": round(least, 1)}
 
 
@@ -72,7 +74,7 @@ def agrees(stated_cover: float, derived_cover: float, hoop_diameter: float) -> b
     measures its cover to the longitudinal bars.
     """
     difference = stated_cover - derived_cover
-    return min(abs(difference), abs(difference - hoop_diameter)) <= _SAME
+    return min(abs(difference), abs(difference - hoop_diameter)) <= _COVER_TOLERANCE
 
 
 def _with_covers(shape: Shape, covers: Mapping[str, float | None]) -> Shape:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rcrisk.base.language import say
 from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.shape import DrawnCage
-from rcrisk.materials.steel.buckling import SLENDER
+from rcrisk.materials.steel.buckling import SLENDER_LIMIT
 from rcrisk.materials.steel.table import proof_stress
 from rcrisk.mechanics.model import SectionModel
 from rcrisk.members.code_detailing import code_warnings
@@ -41,7 +41,7 @@ def _law_warnings(settings: MemberSettings, model: SectionModel) -> Iterator[str
             "slope of its own.",
             name,
         )
-    if model.layers.slenderness.max() > SLENDER:
+    if model.layers.slenderness.max() > SLENDER_LIMIT:
         yield say(
             "The hoop spacing is {:.1f} bar diameters. Above 8 the buckling law softens a bar from "
             "yield on, and its end strain jumps: treat the result with care.",

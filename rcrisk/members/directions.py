@@ -12,7 +12,7 @@ def _is_same_upside_down(member: Member) -> bool:
     layout = member.layout
     outline = shape.outline(shape.sizes)
     has_even_outline = upside_down(outline, outline[0].bottom) == outline
-    has_even_covers = len(set(layout.deeper)) == 1
+    has_even_covers = len(set(layout.extra_insets)) == 1
     has_even_bars = shape.groups_at(TOP) == shape.groups_at(BOTTOM) and not layout.of(LAYERS)
     return has_even_outline and has_even_covers and has_even_bars
 

@@ -243,7 +243,7 @@ class HingeSection(NamedTuple):
 
 def drift_coefficients(concrete: ConcreteSettings) -> dict[str, float]:
     """Return the drift model's coefficients by name: the config's, and else the published ones."""
-    coefficients = dict(drift.PUBLISHED)
+    coefficients = dict(drift.PUBLISHED_COEFFICIENTS)
     if concrete.drift:
         coefficients |= concrete.drift.model_dump(exclude_none=True)
     return coefficients

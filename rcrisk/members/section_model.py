@@ -15,7 +15,7 @@ from rcrisk.geometry.layout import Layout
 from rcrisk.geometry.plan import Plan, as_drawn
 from rcrisk.geometry.regions import Strip, upside_down
 from rcrisk.geometry.shape import DrawnCage
-from rcrisk.materials.concrete.law import STIFFNESS, Cage, Concrete
+from rcrisk.materials.concrete.law import MODULUS_COEFFICIENT, Cage, Concrete
 from rcrisk.materials.concrete.settings import STRENGTH_FACTORS, ConcreteSettings
 from rcrisk.materials.steel.law import STEEL_LAWS, TABLE_STEEL, SteelLaw
 from rcrisk.materials.steel.table import read_points
@@ -54,7 +54,7 @@ def _lies_on_its_side(settings: MemberSettings, layout: Layout) -> bool:
     if shape.free_form or settings.load.direction not in (90, 270):
         return False
     kinds = [type(region) for region in (*shape.outline(shape.sizes), *shape.cores(shape.sizes))]
-    top_inset, bottom_inset = layout.deeper
+    top_inset, bottom_inset = layout.extra_insets
     cage_is_centred = layout.shift == 0 and top_inset == bottom_inset
     return kinds == [Strip, Strip] and cage_is_centred
 
@@ -241,7 +241,7 @@ def _nominal_concrete(concrete: ConcreteSettings, has_hoops: bool) -> Concrete:
         eps_spall=concrete.eps_spall,
         coefficients=_constant_coefficients(concrete, has_hoops),
         unequal=float(concrete.pressures == "unequal"),
-        stiffness=concrete.E_c / f_ck**0.5 if concrete.E_c else STIFFNESS,
+        stiffness=concrete.E_c / f_ck**0.5 if concrete.E_c else MODULUS_COEFFICIENT,
         tables=concrete.table.relative(f_ck) if concrete.table else (),
     )
 

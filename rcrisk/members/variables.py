@@ -29,11 +29,14 @@ from rcrisk.probability.nataf import Variables
 STEEL_VARIABLES = ("f_y", "f_su", "eps_su", "eps_sh", "f_yw")
 MATERIAL_VARIABLES = (*STEEL_VARIABLES, "f_c")
 # A mean divided by its nominal value that lies outside these bounds earns a warning.
-_LEAST_BIAS, _MOST_BIAS = 0.4, 2.5
+_LEAST_BIAS = 0.4
+_MOST_BIAS = 2.5
 # The narrower bounds for f_y.
-_LEAST_STEEL_BIAS, _MOST_STEEL_BIAS = 0.999, 2
-# The mean of f_c earns a warning if it is above f_ck by both this factor and this many MPa.
-_MOST_CONCRETE_BIAS, _MOST_CONCRETE_GAIN = 1.5, 15
+_LEAST_STEEL_BIAS = 0.999
+_MOST_STEEL_BIAS = 2
+# The mean of f_c earns a warning if it exceeds both of these limits.
+_MOST_CONCRETE_BIAS = 1.5  # times f_ck
+_MOST_CONCRETE_GAIN = 15  # MPa above f_ck
 
 # The correlation of each pair of variables that has one.
 Pairs = dict[tuple[str, str], float]

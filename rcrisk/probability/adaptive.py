@@ -16,7 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcrisk.probability.annealing import COST, Annealed, Event, anneal, fails, survives
+from rcrisk.probability.annealing import (
+    EVALUATIONS_PER_PARTICLE,
+    Annealed,
+    Event,
+    anneal,
+    fails,
+    survives,
+)
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.importance import StoppingRule, complement, monte_carlo, sample_from
 from rcrisk.probability.missed_regions import (
@@ -29,24 +36,33 @@ from rcrisk.probability.subset import subset
 from rcrisk.probability.surface import Estimate, Surface
 
 # Crude Monte Carlo makes no assumption about g, so it is preferred. It is chosen if a pilot run of
-# _PILOT samples has at least _PILOT_HITS in the event, and shows that _CHEAP_SAMPLES are enough.
-_PILOT = 20_000
+# _PILOT_SAMPLES samples has at least _PILOT_HITS in the event, and shows that _CHEAP_SAMPLES are
+# enough.
+_PILOT_SAMPLES = 20_000
 _PILOT_HITS = 20
 _CHEAP_SAMPLES = 400_000
+# It is also chosen if more than one in this many of the pilot's samples are in the event.
+_COMMON_ONE_IN = 20
 # `adaptive` makes up to this many rounds. Each doubles the effort that the next four constants set.
 _ROUNDS = 3
 PARTICLES = 2000  # for annealing
 _CRUDE_HITS = 30  # the samples in the event that the check by crude Monte Carlo aims for
-_WIDENED = 100_000  # the fewest samples of widened scatter in which missed regions are sought
+_WIDENED_SAMPLES = 100_000  # the fewest widened samples in which missed regions are sought
 _LEAST_SAMPLES = 20_000  # for the final estimate
 # The check by crude Monte Carlo takes no more than this share of the evaluations.
 _CRUDE_SHARE = 0.3
 # At most this many known points of the event, which the mixture misses, get a component each.
 _MOST_MISSED_POINTS = 24
-# The smaller efforts with which `checked` tests another method, and its target CoV.
+# The smaller efforts with which `cross_check` tests another method, and its target CoV.
 _FEW_PARTICLES = 240
-_FEW_WIDENED = 9000
+_FEW_WIDENED_SAMPLES = 9000
 _CHECK_COV = 0.015
+# The share of a mixture's weight that goes to each kind of component, when that is added to it.
+_ORIGIN_SHARE = 0.2  # normals about the origin, as a safeguard
+_MISSED_POINTS_SHARE = 0.2  # normals about known points of the event that it undersamples
+_MISSED_REGIONS_SHARE = 0.4  # the density over the regions that it misses
+_UNKNOWN_SHARE = 0.2  # the density over the regions in which g is unknown
+_ANNEALED_SHARE = 0.3  # the density over annealing's samples, in the check of another method
 
 
 class Checked(NamedTuple):
@@ -60,8 +76,8 @@ class Checked(NamedTuple):
         """The checks that disagree with the estimate, as their 95 % intervals do not overlap."""
         return [check for check in self.checks if _disagree(self.estimate, check)]
 
-    def widened(self) -> Estimate:
-        """Return the estimate, with its interval widened to include every check that disagrees.
+    def with_extended_interval(self) -> Estimate:
+        """Return the estimate, with its interval extended to include every check that disagrees.
 
         The estimate is then marked as not converged. It is unchanged if all the checks agree.
         """
@@ -102,23 +118,27 @@ def adaptive(
     searched for, and importance sampling covers them. While a check disagrees and enough of the
     evaluations of `rule` are left, the search is repeated with twice the effort.
     """
-    budget = _Budget(surface, rule.most)
-    pilot = min(_PILOT, rule.most // 10)
+    budget = _Budget(surface, rule.most_evaluations)
+    pilot = min(_PILOT_SAMPLES, rule.most_evaluations // 10)
     g = surface.values(rng.standard_normal((pilot, surface.size)))
     failed, survived = int(fails(g).sum()), int(survives(g).sum())
     hits = min(failed, survived)
     # Crude Monte Carlo for a small probability p needs 1 / (p CoV²) samples.
     is_cheap = (
-        hits / pilot * rule.cov**2 * min(_CHEAP_SAMPLES, rule.most) >= 1 and hits >= _PILOT_HITS
+        hits / pilot * rule.cov**2 * min(_CHEAP_SAMPLES, rule.most_evaluations) >= 1
+        and hits >= _PILOT_HITS
     )
-    is_common = hits > pilot / 20
+    is_common = hits > pilot / _COMMON_ONE_IN
     if is_cheap or is_common or np.isnan(g).all():
-        return Checked(monte_carlo(surface, rule._replace(most=rule.most - pilot), rng), checks=[])
+        after_pilot = rule._replace(most_evaluations=rule.most_evaluations - pilot)
+        return Checked(monte_carlo(surface, after_pilot, rng), checks=[])
 
     survival = survived < failed
     for index in range(_ROUNDS):
         left_before = budget.left
-        result = _search(surface, points, survival, rule._replace(most=left_before), 2**index, rng)
+        result = _search(
+            surface, points, survival, rule._replace(most_evaluations=left_before), 2**index, rng
+        )
         spent = left_before - budget.left
         if not result.disagreeing_checks or budget.left < spent / 2:
             break
@@ -138,17 +158,21 @@ def _search(
     `points` are FORM's design points. `survival` is true if the rare event is survival, and
     `effort` multiplies the numbers of samples. The estimate and its checks are all of failure.
     """
-    budget = _Budget(surface, rule.most)
+    budget = _Budget(surface, rule.most_evaluations)
     unknown_before = surface.counts["unknown"]
     event = survives if survival else fails
 
-    particles = min(effort * PARTICLES, rule.most // (6 * COST))
+    particles = min(effort * PARTICLES, rule.most_evaluations // (6 * EVALUATIONS_PER_PARTICLE))
     annealed = explore(surface, event, particles, rng)
     rough = annealed[0].estimate.probability if annealed else None  # of the event
 
     # If annealing found nothing, crude Monte Carlo takes its whole share of the evaluations.
-    crude_samples = int(min(effort * _CRUDE_HITS / (rough or 1e-300), _CRUDE_SHARE * rule.most))
-    fixed_count = StoppingRule(cov=math.inf, most=crude_samples, least=crude_samples)
+    crude_samples = int(
+        min(effort * _CRUDE_HITS / (rough or 1e-300), _CRUDE_SHARE * rule.most_evaluations)
+    )
+    fixed_count = StoppingRule(
+        cov=math.inf, most_evaluations=crude_samples, fewest_evaluations=crude_samples
+    )
     crude = monte_carlo(surface, fixed_count, rng)
 
     known_points = [point.u for point in points if (point.beta < 0) == survival]
@@ -156,7 +180,7 @@ def _search(
         known_points += list(crude.failures.u)
     if not (annealed or known_points):
         # No sample hit the event. Subset simulation follows the values of g, and may yet reach it.
-        guided = subset(surface, rule._replace(most=budget.left), rng)
+        guided = subset(surface, rule._replace(most_evaluations=budget.left), rng)
         if guided.rarer:
             return Checked(guided, checks=[crude])
         return Checked(crude._replace(converged=False), checks=[])
@@ -169,22 +193,26 @@ def _search(
         mixture = _extended_to(mixture, np.array(known_points), rough)
     over_missed = None
     if rough:
-        widened = min(max(crude_samples // 3, effort * _WIDENED), rule.most // 10)
+        widened_count = min(
+            max(crude_samples // 3, effort * _WIDENED_SAMPLES), rule.most_evaluations // 10
+        )
         over_missed = cover_missed_regions(
-            surface, event, mixture, annealed[0].scale, rough, widened, rng
+            surface, event, mixture, annealed[0].scale, rough, widened_count, rng
         )
     if over_missed:
-        mixture = mixture.joined(over_missed, 0.4)
+        mixture = mixture.joined(over_missed, added_share=_MISSED_REGIONS_SHARE)
     if surface.counts["unknown"] > unknown_before:
         # The interval allows for the probability of an unknown g, so that must be sampled too.
         where_unknown = explore(surface, np.isnan, particles // 2, rng)
         if where_unknown:
-            mixture = mixture.joined(mixture_over(where_unknown, rng), 0.2)
+            mixture = mixture.joined(mixture_over(where_unknown, rng), added_share=_UNKNOWN_SHARE)
     mixture = refined_mixture(
-        surface, event, mixture, StoppingRule(rule.cov, most=budget.left), rng
+        surface, event, mixture, StoppingRule(rule.cov, most_evaluations=budget.left), rng
     )
 
-    final_rule = StoppingRule(rule.cov, most=budget.left, least=effort * _LEAST_SAMPLES)
+    final_rule = StoppingRule(
+        rule.cov, most_evaluations=budget.left, fewest_evaluations=effort * _LEAST_SAMPLES
+    )
     estimate = sample_from(surface, mixture, survival, final_rule, rng)
     checks = [_of_failure(annealed[0], survival)] if annealed else []
     if estimate.probability is None:
@@ -225,7 +253,7 @@ def mixture_over(annealed: Sequence[Annealed], rng: np.random.Generator) -> Mixt
     for result in annealed:
         scales += [result.scale**0.5, result.scale]
     everywhere = Mixture.centred(cloud.shape[1], 1, *scales)
-    return Mixture.covering(cloud, rng).joined(everywhere, 0.2)
+    return Mixture.covering(cloud, rng).joined(everywhere, added_share=_ORIGIN_SHARE)
 
 
 def _extended_to(mixture: Mixture, points: np.ndarray, probability: float) -> Mixture:
@@ -237,7 +265,7 @@ def _extended_to(mixture: Mixture, points: np.ndarray, probability: float) -> Mi
     missed = undersampled_points(mixture, points, probability)[:_MOST_MISSED_POINTS]
     if not len(missed):
         return mixture
-    return mixture.joined(Mixture.about(missed), 0.2)
+    return mixture.joined(Mixture.about(missed), added_share=_MISSED_POINTS_SHARE)
 
 
 def _of_failure(annealed: Annealed, survival: bool) -> Estimate:
@@ -248,28 +276,32 @@ def _of_failure(annealed: Annealed, survival: bool) -> Estimate:
     return complement(annealed.estimate) if survival else annealed.estimate
 
 
-def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Generator) -> Checked:
-    """Check an `estimate` by importance sampling or subset simulation, in about `most` evaluations.
+def cross_check(
+    surface: Surface, estimate: Estimate, most_evaluations: int, rng: np.random.Generator
+) -> Checked:
+    """Check an `estimate` from importance sampling or subset simulation against other methods.
 
     The first check is by annealing, which is repeated with more particles if it disagrees. If it
     agrees, and the rare event is failure, the second check is a search for failure regions that the
     estimate's samples missed. An estimate that is missing, 0 or 1 gets no checks.
+
+    The checks together evaluate g about `most_evaluations` times.
     """
     result = Checked(estimate, checks=[])
     if not estimate.rarer:
         return result
-    budget = _Budget(surface, most)
+    budget = _Budget(surface, most_evaluations)
     survival = (estimate.probability or 0) > 0.5
     event = survives if survival else fails
     for wanted in (_FEW_PARTICLES, PARTICLES):
-        particles = min(wanted, budget.left // (2 * COST))
+        particles = min(wanted, budget.left // (2 * EVALUATIONS_PER_PARTICLE))
         annealed = explore(surface, event, max(particles, 0), rng)
         if annealed:
             result = Checked(estimate, checks=[_of_failure(annealed[0], survival)])
         if not result.disagreeing_checks:
             break
     if annealed and not survival and not result.disagreeing_checks:
-        for_missed_regions = min(max(budget.left, 0), most // 5)
+        for_missed_regions = min(max(budget.left, 0), most_evaluations // 5)
         wider = _wider_estimate(surface, estimate, annealed[0], for_missed_regions, rng)
         if wider is not None:
             result.checks.append(wider)
@@ -277,28 +309,34 @@ def checked(surface: Surface, estimate: Estimate, most: int, rng: np.random.Gene
 
 
 def _wider_estimate(
-    surface: Surface, estimate: Estimate, annealed: Annealed, most: int, rng: np.random.Generator
+    surface: Surface,
+    estimate: Estimate,
+    annealed: Annealed,
+    most_evaluations: int,
+    rng: np.random.Generator,
 ) -> Estimate | None:
     """Return a second estimate, if there are failure regions that the samples of `estimate` missed.
 
     The second estimate is by importance sampling over the known regions and the new ones, and the
-    whole takes about `most` evaluations. Return None if no new region or no estimate is found.
+    whole takes about `most_evaluations` evaluations. Return None if no new region or no estimate is
+    found.
     """
     if estimate.failures is None or not len(estimate.failures.u):
         return None
-    budget = _Budget(surface, most)
+    budget = _Budget(surface, most_evaluations)
     over_failures = Mixture.covering(estimate.failures.u[:PARTICLES], rng)
-    widened = min(_FEW_WIDENED, most // 4)
+    widened_count = min(_FEW_WIDENED_SAMPLES, most_evaluations // 4)
     over_missed = cover_missed_regions(
-        surface, fails, over_failures, annealed.scale, estimate.rarer, widened, rng
+        surface, fails, over_failures, annealed.scale, estimate.rarer, widened_count, rng
     )
     if over_missed is None:
         return None
-    mixture = over_failures.joined(mixture_over([annealed], rng), 0.3).joined(over_missed, 0.4)
+    mixture = over_failures.joined(mixture_over([annealed], rng), added_share=_ANNEALED_SHARE)
+    mixture = mixture.joined(over_missed, added_share=_MISSED_REGIONS_SHARE)
     mixture = refined_mixture(
-        surface, fails, mixture, StoppingRule(_CHECK_COV, most=budget.left), rng
+        surface, fails, mixture, StoppingRule(_CHECK_COV, most_evaluations=budget.left), rng
     )
-    rule = StoppingRule(_CHECK_COV, most=budget.left)
+    rule = StoppingRule(_CHECK_COV, most_evaluations=budget.left)
     wider = sample_from(surface, mixture, survival=False, rule=rule, rng=rng)
     if wider.probability is None:
         return None

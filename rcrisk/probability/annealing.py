@@ -21,20 +21,29 @@ from rcrisk.probability.surface import Estimate, Surface
 # A function from values of g to whether each is in the event.
 Event = Callable[[np.ndarray], np.ndarray]
 # An event counts as common if at least this fraction of the samples are in it.
-_COMMON = 0.03
+_COMMON_SHARE = 0.03
 # The scatter is scaled by no more than this factor.
-_WIDEST = 10.0
+_LARGEST_SCALE = 10.0
+# In the search for a common event, each scale exceeds the last by at most the fraction
+# _LONGEST_SCALE_STEP, and by at most _SCALE_STEP_FACTOR over the square root of the number of
+# variables.
+_LONGEST_SCALE_STEP = 0.3
+_SCALE_STEP_FACTOR = 1.5
+# A next scale that is too far from the present one is replaced by a weighted geometric mean of the
+# two, with these weights.
+_TRIED_SCALE_WEIGHT = 0.85
+_PRESENT_SCALE_WEIGHT = 0.15
 # The number of independent runs, which are computed together. Their scatter gives the error.
 _RUNS = 8
 # At each scale a particle makes _MOVES random moves. Their size is tuned so that the fraction
-# _ACCEPTANCE of them stay in the event.
+# _ACCEPTANCE_RATE of them stay in the event.
 _MOVES = 3
-_ACCEPTANCE = 0.4
+_ACCEPTANCE_RATE = 0.4
 _FIRST_MOVE_SIZE = 0.6
 # The fewest samples at each scale, in the search for a scale at which the event is common.
 _FEWEST_SCOUTS = 20
 # The typical number of evaluations of g that annealing takes for each particle.
-COST = 100
+EVALUATIONS_PER_PARTICLE = 100
 
 
 def fails(g: np.ndarray) -> np.ndarray:
@@ -82,8 +91,8 @@ def scout(
     which can be rare too when there are many variables.
     """
     # With many variables the samples lie in a thin shell, so the steps must be shorter.
-    step = math.log1p(min(0.3, 1.5 / math.sqrt(surface.size)))
-    log_scales = np.arange(0, math.log(_WIDEST), step)
+    step = math.log1p(min(_LONGEST_SCALE_STEP, _SCALE_STEP_FACTOR / math.sqrt(surface.size)))
+    log_scales = np.arange(0, math.log(_LARGEST_SCALE), step)
     if inward:
         log_scales = -log_scales
     best = Scouted(scale=1.0, hits=np.zeros((0, surface.size)))
@@ -91,7 +100,7 @@ def scout(
         hits = _hits(surface, event, scale, count, rng)
         if len(hits) > len(best.hits):
             best = Scouted(float(scale), hits)
-        if len(hits) >= _COMMON * count:
+        if len(hits) >= _COMMON_SHARE * count:
             break
     return best
 
@@ -105,13 +114,13 @@ def anneal(
     scatter is first reduced instead, for an event about the origin. Return None if too few samples
     of the event are found.
     """
-    last_evaluation = surface.evaluations + 2 * COST * particles
+    last_evaluation = surface.evaluations + 2 * EVALUATIONS_PER_PARTICLE * particles
     scouts = max(particles, _FEWEST_SCOUTS)
     scouted = scout(surface, event, scouts, rng, inward)
     if not len(scouted.hits):
         return None
     # Fresh samples start the runs, since those that chose the scale would bias the estimate.
-    drawn = min(particles * scouts // len(scouted.hits), COST * particles // 2)
+    drawn = min(particles * scouts // len(scouted.hits), EVALUATIONS_PER_PARTICLE * particles // 2)
     hits = _hits(surface, event, scouted.scale, drawn, rng)
     per_run = len(hits) // _RUNS
     if per_run < 2:
@@ -159,7 +168,7 @@ def _next_scale(squares: np.ndarray, scale: float) -> float:
 
     new_scale = 1.0
     while effective_number(new_scale) < squares.size / 2:
-        new_scale = new_scale**0.85 * scale**0.15
+        new_scale = new_scale**_TRIED_SCALE_WEIGHT * scale**_PRESENT_SCALE_WEIGHT
     return new_scale
 
 
@@ -188,7 +197,7 @@ def _move_particles(
         proposal = math.sqrt(1 - move_size**2) * u + noise
         accepted = event(surface.values(proposal.reshape(-1, surface.size))).reshape(_RUNS, -1)
         u = np.where(accepted[..., None], proposal, u)
-        move_size = min(move_size * math.exp(accepted.mean() - _ACCEPTANCE), 1.0)
+        move_size = min(move_size * math.exp(accepted.mean() - _ACCEPTANCE_RATE), 1.0)
     return u, move_size
 
 
@@ -202,12 +211,12 @@ def _pooled_estimate(log_probabilities: np.ndarray, hits: int, drawn: int) -> Es
     between_runs = relative.var(ddof=1) / relative.mean() ** 2 / _RUNS
     cov = math.sqrt(between_runs + 1 / hits - 1 / drawn)
     mean = min(float(relative.mean() * np.exp(log_probabilities.max())), 1.0)
-    widening = math.exp(student_95(_RUNS) * cov)
+    interval_factor = math.exp(student_95(_RUNS) * cov)
     return Estimate(
         "annealing",
         probability=mean,
         converged=True,
         cov=cov,
-        low=mean / widening,
-        high=min(mean * widening, 1.0),
+        low=mean / interval_factor,
+        high=min(mean * interval_factor, 1.0),
     )

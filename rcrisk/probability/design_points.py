@@ -23,17 +23,22 @@ _MAX_HALVINGS = 8
 _OFF_SURFACE = 2e-5
 _OFF_NORMAL = 2e-3
 _LONGEST_STEP = 4.0
-_FARTHEST = 30.0  # a search that goes further from the origin is given up
+_FARTHEST_DISTANCE = 30.0  # a search that goes further from the origin is given up
 _START_RADIUS = 3.0  # of the sphere of starting points
 _SAME_POINT = 0.3  # design points that are closer than this count as the same point
-_NUDGE = 0.2  # the standard deviation of the random offset from which a search is restarted
+_RESTART_STD = 0.2  # the standard deviation of the random offset from which a search is restarted
 # Within this distance of the surface, the Lagrange multiplier is accurate enough to update the
 # estimate of the Hessian with.
 _NEAR_SURFACE = 0.3
 # An estimate of the Hessian whose condition number reaches this is reset to the identity.
 _WORST_CONDITION = 1e4
+# The line search's penalty on g is this multiple of the Lagrange multiplier, or of |u| over the
+# slope of g if that is larger.
+_PENALTY_FACTOR = 1.5
+# Powell's damping keeps the curvature along a step to at least this share of the expected one.
+_LEAST_CURVATURE_SHARE = 0.2
 # Design points that add less than this share of the nearest one's probability are dropped.
-_NEGLIGIBLE = 1e-3
+_NEGLIGIBLE_SHARE = 1e-3
 # Scouts are random samples with widened scatter, which look for the far side of the surface. These
 # numbers are for each of about ten scales, so scouts may take about a tenth of all evaluations.
 _MOST_SCOUTS = 1000
@@ -104,7 +109,7 @@ def _points_of_one_mode(
         points = _distinct(_search_from_beyond(surface, points, origin_side, hits, starts))
     if not points:
         return []
-    least_log_probability = log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE)
+    least_log_probability = log_ndtr(-abs(points[0].beta)) + np.log(_NEGLIGIBLE_SHARE)
     return [point for point in points if log_ndtr(-abs(point.beta)) > least_log_probability]
 
 
@@ -122,7 +127,7 @@ def _search_from_sphere(
     if len(points) > 1:
         # A search can stop on a ridge between two design points. A nudge sends it off again.
         u = np.array([point.u for point in points])
-        nudged = _search(surface, u + _NUDGE * rng.standard_normal(u.shape))
+        nudged = _search(surface, u + _RESTART_STD * rng.standard_normal(u.shape))
         points = _distinct([points[0], *nudged])
     return points
 
@@ -200,7 +205,9 @@ def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[Design
             points.append(DesignPoint(on_surface[index], gradient[index]))
 
         is_active = (
-            ~converged & np.isfinite(g + off_normal) & (np.linalg.norm(u, axis=1) < _FARTHEST)
+            ~converged
+            & np.isfinite(g + off_normal)
+            & (np.linalg.norm(u, axis=1) < _FARTHEST_DISTANCE)
         )
         if not is_active.any():
             break
@@ -209,7 +216,9 @@ def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[Design
 
         goal = offset * slope  # the g to aim for
         step, multiplier = _quadratic_step(u, g - goal, gradient, curvature)
-        penalty = 1.5 * np.maximum(np.abs(multiplier), np.linalg.norm(u, axis=1) / slope)
+        penalty = _PENALTY_FACTOR * np.maximum(
+            np.abs(multiplier), np.linalg.norm(u, axis=1) / slope
+        )
         step, g = _line_search(surface, u, g, goal, step, penalty)
         u = u + step
         old_gradient, gradient = gradient, surface.gradients(u)
@@ -278,7 +287,9 @@ def _updated_curvature(curvature: np.ndarray, step: np.ndarray, change: np.ndarr
     expected_change = np.einsum("nij,nj->ni", curvature, step)
     expected = _dot(step, expected_change)
     seen = _dot(step, change)
-    damping = np.where(seen < 0.2 * expected, 0.8 * expected / (expected - seen), 1.0)[:, None]
+    is_too_flat = seen < _LEAST_CURVATURE_SHARE * expected
+    damped_share = (1 - _LEAST_CURVATURE_SHARE) * expected / (expected - seen)
+    damping = np.where(is_too_flat, damped_share, 1.0)[:, None]
     change = damping * change + (1 - damping) * expected_change
 
     def rank_one(vector: np.ndarray) -> np.ndarray:

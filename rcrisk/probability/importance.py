@@ -17,32 +17,35 @@ from rcrisk.probability.mixture import Mixture
 from rcrisk.probability.surface import Estimate, Surface, Weighted
 
 # Samples are drawn in blocks, and the stopping rule is checked after each. These are the blocks'
-# sizes. Past the rule's minimum, no block is more than _GROWTH times all those before it.
+# sizes. Past the rule's minimum, no block is more than _BLOCK_GROWTH times all those before it.
 _FIRST_BLOCK = 2048
 _SMALLEST_BLOCK = 512
 _LARGEST_BLOCK = 2**16
-_GROWTH = 4
+_BLOCK_GROWTH = 4
 # A block aims at this multiple of the samples that seem to be needed, so as not to fall just short.
 _TO_SPARE = 1.03
 # With fewer samples than this in the rare event, the estimate of the CoV cannot itself be trusted.
 _FEWEST_HITS = 50
 # Failed samples are kept, block by block, until there are this many.
 _KEPT_FAILURES = 10_000
+# The shares of the samples that go to the design points by FORM's probabilities, and evenly.
+_SHARE_BY_FORM = 0.9
+_EVEN_SHARE = 0.1
 
 
 class StoppingRule(NamedTuple):
     """When to stop sampling: at a target CoV of the estimate, or at a limit on evaluations of g."""
 
     cov: float = 0.02  # the target, for the probability of the rarer of failure and survival
-    most: int = 10_000_000  # the most evaluations, even if the target is not reached
-    least: int = 0  # the fewest evaluations, even if the target is reached sooner
+    most_evaluations: int = 10_000_000  # even if the target is not reached
+    fewest_evaluations: int = 0  # even if the target is reached sooner
 
     def next_block(self, done: int, cov: float) -> int:
         """Return how many samples to draw next, or 0 to stop.
 
         `done` is the number of samples so far, and `cov` the CoV of the estimate from them.
         """
-        least = min(self.least, self.most)
+        least = min(self.fewest_evaluations, self.most_evaluations)
         if done < least:
             return min(least - done, _LARGEST_BLOCK)
         if cov <= self.cov:
@@ -51,8 +54,8 @@ class StoppingRule(NamedTuple):
         if done:
             # The CoV falls as the square root of the number of samples.
             missing = done * ((cov / self.cov) ** 2 * _TO_SPARE - 1)
-            block = min(max(missing, _SMALLEST_BLOCK), _GROWTH * done)
-        return int(min(block, _LARGEST_BLOCK, max(self.most - done, 0)))
+            block = min(max(missing, _SMALLEST_BLOCK), _BLOCK_GROWTH * done)
+        return int(min(block, _LARGEST_BLOCK, max(self.most_evaluations - done, 0)))
 
 
 class _Failures:
@@ -183,15 +186,15 @@ def sample_from(
             unknown_probability=unknown_probability,
         )
     probability = min(hits.total / done, 1.0)
-    widening = math.exp(Z_95 * cov)
+    interval_factor = math.exp(Z_95 * cov)
     most_unknown = (unknown.total + Z_95 * math.sqrt(unknown.squares)) / done
     estimate = Estimate(
         "importance",
         probability=probability,
         converged=cov <= rule.cov,
         cov=cov,
-        low=probability / widening,
-        high=min(probability * widening + most_unknown, 1.0),
+        low=probability / interval_factor,
+        high=min(probability * interval_factor + most_unknown, 1.0),
         unknown=unknown.count,
         unknown_probability=unknown_probability,
         failures=failures.joined(),
@@ -213,6 +216,6 @@ def importance(
     points = [point for point in points if (point.beta < 0) == survival]
     # Nine tenths of the samples go by FORM's probabilities, and the rest evenly, in case FORM errs.
     by_form = softmax([log_ndtr(-abs(point.beta)) for point in points])
-    shares = 0.9 * by_form + 0.1 / len(points)
+    shares = _SHARE_BY_FORM * by_form + _EVEN_SHARE / len(points)
     mixture = Mixture.about(np.array([point.u for point in points]), shares)
     return sample_from(surface, mixture, survival, rule, rng)

@@ -78,9 +78,9 @@ def effective_size(hits: np.ndarray, sizes: np.ndarray, independent: bool) -> fl
     # Replicates can tie by chance, but none resolves less than one sample.
     least_variance = len(sizes) / 4 / count**2
     variance = max(replicate_variance(hits, sizes), least_variance)
-    widening = student_95(len(sizes)) / Z_95
+    student_factor = student_95(len(sizes)) / Z_95
     share = all_hits / count
-    return share * (1 - share) / variance / widening**2
+    return share * (1 - share) / variance / student_factor**2
 
 
 def binomial_bounds(share: float, size: float) -> tuple[float, float]:

@@ -20,7 +20,7 @@ DISTRIBUTIONS = (
     "weibull",
 )
 # The distributions of variables that are always positive.
-POSITIVE = ("lognormal", "gamma", "weibull")
+POSITIVE_DISTRIBUTIONS = ("lognormal", "gamma", "weibull")
 # Truncation must leave at least this probability between its bounds.
 _LEAST_MASS = 1e-6
 # For a distribution with no closed form, |z| is limited to this. The tail beyond it is 6e-16.
@@ -92,7 +92,7 @@ class Marginal:
             raise ValueError(
                 "the spread must be 0 or more, and `lower` must be below `upper`. Correct them."
             )
-        if self.dist in POSITIVE and self.mean <= 0:
+        if self.dist in POSITIVE_DISTRIBUTIONS and self.mean <= 0:
             raise ValueError(
                 f"a {self.dist} variable is positive. Use normal or gumbel for this one."
             )

@@ -24,7 +24,7 @@ _SHAPED_CLUSTERS = (1, 2, 5)
 _POINTS_PER_VARIABLE = 8
 # A cluster's covariance is multiplied by the first of these, and has the second added to its
 # diagonal, since a component that is too narrow gives very heavy weights.
-_WIDENING = 1.2
+_COVARIANCE_FACTOR = 1.2
 _LEAST_VARIANCE = 0.02
 
 
@@ -85,7 +85,7 @@ class Mixture(NamedTuple):
             centres, cluster_of = _clusters(cloud, count, rng)
             sizes = np.bincount(cluster_of, minlength=len(centres))
             of_split = Mixture.about(centres, shares=sizes + sizes.mean() / 2)
-            mixture = mixture.joined(of_split, 1 / splits)
+            mixture = mixture.joined(of_split, added_share=1 / splits)
         return mixture
 
     @staticmethod
@@ -107,21 +107,21 @@ class Mixture(NamedTuple):
             return None
         shapes = {}
         for index, points in enumerate(clusters):
-            covariance = _WIDENING * np.cov(points.T) + _LEAST_VARIANCE * np.eye(size)
+            covariance = _COVARIANCE_FACTOR * np.cov(points.T) + _LEAST_VARIANCE * np.eye(size)
             shapes[index] = np.linalg.cholesky(covariance)
         centres = np.array([points.mean(0) for points in clusters])
         sizes = np.array([len(points) for points in clusters])
         return Mixture.about(centres, shares=sizes)._replace(shapes=shapes)
 
-    def joined(self, added: "Mixture", share: float) -> "Mixture":
-        """Return the mixture whose density is (1 - `share`) times this one plus `share` `added`."""
+    def joined(self, added: "Mixture", added_share: float) -> "Mixture":
+        """Return a weighted sum of this mixture and `added`, in which `added` has `added_share`."""
         shapes = dict(self.shapes)
         for index, shape in added.shapes.items():
             shapes[len(self.shares) + index] = shape
         return Mixture(
             centres=np.concatenate([self.centres, added.centres]),
             scales=np.concatenate([self.scales, added.scales]),
-            shares=np.concatenate([(1 - share) * self.shares, share * added.shares]),
+            shares=np.concatenate([(1 - added_share) * self.shares, added_share * added.shares]),
             shapes=shapes,
         )
 

@@ -19,12 +19,12 @@ from rcrisk.base.arrays import Real, clamp, fold_rows, map_rows
 from rcrisk.probability.marginals import Marginal, hermite_rule
 
 # A marginal with no closed form is a cubic spline out to this z either way, and straight beyond.
-_REACH = 8.0
+_SPLINE_END_Z = 8.0
 _INTERVALS = 1024
 # An eigenvalue of a correlation matrix that is smaller than this in size is zero.
 _ROUNDING = 1e-10
 # A variable is named in an impossible set of correlations if it has this weight in the eigenvector.
-_INVOLVED = 0.1
+_LEAST_NAMED_WEIGHT = 0.1
 
 
 class _Normal(NamedTuple):
@@ -57,10 +57,10 @@ class _Spline(NamedTuple):
     upper: Real
 
     def at(self, z: Real) -> Array:
-        """Return the variable's value at the standard normal `z`, linear in z beyond ±_REACH."""
-        step = 2 * _REACH / _INTERVALS
-        interval = jnp.clip(((z + _REACH) / step).astype(jnp.int32), 0, _INTERVALS - 1)
-        along = z + _REACH - interval.astype(z.dtype) * step
+        """Return the variable's value at the standard normal `z`, linear beyond ±_SPLINE_END_Z."""
+        step = 2 * _SPLINE_END_Z / _INTERVALS
+        interval = jnp.clip(((z + _SPLINE_END_Z) / step).astype(jnp.int32), 0, _INTERVALS - 1)
+        along = z + _SPLINE_END_Z - interval.astype(z.dtype) * step
         t = clamp(along, 0.0, step)
         cubic, square, linear, constant = (
             lax.dynamic_index_in_dim(row, interval, keepdims=False) for row in self.coefficients
@@ -79,7 +79,7 @@ def _for_kernel(marginal: Marginal) -> _Normal | _Lognormal | _Spline:
         return _Normal(marginal.mean, marginal.std)
     from scipy.interpolate import CubicSpline
 
-    knots = np.linspace(-_REACH, _REACH, _INTERVALS + 1)
+    knots = np.linspace(-_SPLINE_END_Z, _SPLINE_END_Z, _INTERVALS + 1)
     spline = CubicSpline(knots, marginal.at(knots))
     return _Spline(spline.c, lower=float(marginal.lower), upper=float(marginal.upper))
 
@@ -212,7 +212,7 @@ class Variables:
         smallest = eigenvalues.min(initial=np.inf)
         if smallest < -_ROUNDING:
             weights = zip(self.names, eigenvectors[:, 0], strict=True)
-            involved = [name for name, weight in weights if abs(weight) > _INVOLVED]
+            involved = [name for name, weight in weights if abs(weight) > _LEAST_NAMED_WEIGHT]
             raise ValueError(
                 f"the correlations among {', '.join(involved)} cannot all hold at once (the matrix "
                 "is not positive definite; pairs that are not listed count as 0). Weaken the "

@@ -27,8 +27,10 @@ _MOST_CHAINS = 200
 _FEWEST_CHAINS = 20
 _AFFORDABLE_LEVELS = 8
 # The size of a chain's moves is tuned for this share of them to be accepted.
-_ACCEPTANCE = 0.44
+_ACCEPTANCE_RATE = 0.44
 _FIRST_MOVE_SIZE = 0.6
+# The next batch is allowed this multiple of the mean cost of those so far.
+_COST_ALLOWANCE = 1.2
 
 
 def subset(surface: Surface, rule: StoppingRule, rng: np.random.Generator) -> Estimate:
@@ -58,11 +60,13 @@ def _estimate(
     probability is None if not even one batch could be finished.
     """
     first_evaluation = surface.evaluations
-    affordable_chains = rule.most // (_RUNS * _CHAIN_LENGTH * _AFFORDABLE_LEVELS)
+    affordable_chains = rule.most_evaluations // (_RUNS * _CHAIN_LENGTH * _AFFORDABLE_LEVELS)
     chains = min(max(affordable_chains, _FEWEST_CHAINS), _MOST_CHAINS)
     probabilities = np.zeros(0)
     while True:
-        batch, failed = _run_batch(surface, chains, first_evaluation + rule.most, if_unknown, rng)
+        batch, failed = _run_batch(
+            surface, chains, first_evaluation + rule.most_evaluations, if_unknown, rng
+        )
         # The runs that finish first have the larger probabilities, so a batch counts only if whole.
         if np.isnan(batch).any():
             break
@@ -72,24 +76,24 @@ def _estimate(
         mean = probabilities.mean()
         error = probabilities.std(ddof=1) / math.sqrt(runs)
         is_precise = error <= rule.cov * min(mean, 1 - mean)
-        # The next batch is allowed a fifth more than the mean cost of those so far.
-        cost_after_next = (surface.evaluations - first_evaluation) * (1 + 1.2 * _RUNS / runs)
-        if is_precise or cost_after_next > rule.most:
+        cost_so_far = surface.evaluations - first_evaluation
+        cost_after_next = cost_so_far * (1 + _COST_ALLOWANCE * _RUNS / runs)
+        if is_precise or cost_after_next > rule.most_evaluations:
             break
     if not len(probabilities):
         return Estimate("subset", probability=None, converged=False)
 
-    widening = math.exp(student_95(runs) * error / mean)
+    interval_factor = math.exp(student_95(runs) * error / mean)
     # If every sample failed the runs have no scatter, and the lower bound is Clopper and Pearson's.
     samples = runs * chains * _CHAIN_LENGTH
-    low = mean / widening if mean < 1 else TAIL ** (1 / samples)
+    low = mean / interval_factor if mean < 1 else TAIL ** (1 / samples)
     return Estimate(
         "subset",
         probability=mean,
         converged=bool(mean < 1 and is_precise),
         cov=error / mean,
         low=low,
-        high=min(mean * widening, 1.0),
+        high=min(mean * interval_factor, 1.0),
         failures=failures,
     )
 
@@ -180,5 +184,5 @@ def _grow_chains(
         g = np.where(accepted, proposal_g, g)
         all_u.append(u)
         all_g.append(g)
-        move_size = min(move_size * math.exp(accepted.mean() - _ACCEPTANCE), 1.0)
+        move_size = min(move_size * math.exp(accepted.mean() - _ACCEPTANCE_RATE), 1.0)
     return np.concatenate(all_u, 1), np.concatenate(all_g, 1), move_size

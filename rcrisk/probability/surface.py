@@ -217,7 +217,7 @@ class Surface:
         return self.with_state(self.state.modes[mode])
 
     @contextmanager
-    def searching(self) -> Iterator[None]:
+    def ignoring_unsolved_samples(self) -> Iterator[None]:
         """Leave a `with` block's NaN margins and solver statuses out of the reported counts.
 
         Its evaluations are still counted. A search goes far beyond any real scatter, so trouble

@@ -109,10 +109,10 @@ def _draw(axes: Axes, drawing: Drawing) -> None:
 
     if "plan" in drawing:
         # The section may be a wall that is metres long, whose bars would not show at true size.
-        paint(sketch, _AxesPen(axes, line_width=0.7), least_bar=gap / 7)
+        paint(sketch, _AxesPen(axes, line_width=0.7), least_bar_diameter=gap / 7)
         _draw_bending_arrow(axes, drawing["plan"]["centroid"], drawing["angle"], length=2.5 * gap)
     else:
-        paint(sketch, _AxesPen(axes, line_width=1.0), least_bar=0)
+        paint(sketch, _AxesPen(axes, line_width=1.0), least_bar_diameter=0)
 
     has_slab = drawing["slab"] and "plan" not in drawing
     web_left, web_right = left, right

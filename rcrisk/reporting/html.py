@@ -16,7 +16,7 @@ from markupsafe import Markup, escape
 
 from rcrisk.base.document import to_yaml
 from rcrisk.base.errors import InputError, suggest
-from rcrisk.base.language import retell, say, speaking
+from rcrisk.base.language import say, translate_stored, using_language
 from rcrisk.base.storage import Content
 from rcrisk.reporting import style
 from rcrisk.reporting.page import (
@@ -42,7 +42,7 @@ _SYMBOL = re.compile(
     r"(p|r|c|ck|cd|cc|ce|ct|ctd|ctf|cu|co|x|y|ye|yk|yd|yw|su|sh|s|sx|b|e|u|um|w|we|V|Rc|el|d|E|max)"
     r"(?!\w)"
 )
-_GREEK = {"eps": "ε", "rho": "ρ"}
+_GREEK_LETTERS = {"eps": "ε", "rho": "ρ"}
 _BARE_RHO = re.compile(r"(?<![\w.])rho(?!\w)")
 _IN_BACKTICKS = re.compile(r"`([^`]+)`")
 # What is removed from an SVG file to embed it in HTML: its style sheet, which would apply to the
@@ -55,7 +55,7 @@ _NOT_FOR_INLINE_SVG = re.compile(
 def _subscripted(symbol: re.Match[str]) -> str:
     """Return the HTML for a match of `_SYMBOL`, such as "ε<sub>cu</sub>" for "eps_cu"."""
     letter, subscript = symbol.groups()
-    return f"{_GREEK.get(letter, letter)}<sub>{subscript}</sub>"
+    return f"{_GREEK_LETTERS.get(letter, letter)}<sub>{subscript}</sub>"
 
 
 def _typeset(text: str) -> Markup:
@@ -257,7 +257,7 @@ def check_options(lang: str, figures: str | None) -> None:
         raise InputError(
             f"--figures: there is no format '{figures}'. {suggest(figures, FIGURE_FORMATS)}"
         )
-    with speaking(lang):  # this refuses an unknown language
+    with using_language(lang):  # this refuses an unknown language
         pass
 
 
@@ -277,7 +277,7 @@ def render(
     unknown language or format.
     """
     check_options(lang, figures)
-    with speaking(lang, details):
+    with using_language(lang, details):
         page = page_of(summary, details)
         inlined_figures, figure_files = _draw_figures(page, figures)
         all_tables = [block for block in page.blocks if isinstance(block, Table)]
@@ -295,7 +295,7 @@ def render(
             figures_first=any(table.leads for table in all_tables),
             script=Markup(script),
             script_hash=_script_hash(script),
-            warnings=[retell(warning) for warning in summary["warnings"]],
+            warnings=[translate_stored(warning) for warning in summary["warnings"]],
             config=_config_text(summary),
             command=_command(summary, details),
             version=summary["version"],

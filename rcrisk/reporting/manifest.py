@@ -13,10 +13,12 @@ from typing import Any
 
 from rcrisk.base.storage import Move, unused
 
-SUMMARY, DETAILS, REPORT = "summary.json", "details.json", "report.html"
+SUMMARY = "summary.json"
+DETAILS = "details.json"
+REPORT = "report.html"
 # The files that all results have, in the order in which they are removed. summary.json is removed
 # first and written last, so that a half-replaced folder cannot be mistaken for complete results.
-CORE = (SUMMARY, DETAILS)
+CORE_FILES = (SUMMARY, DETAILS)
 # Each file's SHA-256 digest, by its name. None means that rcrisk may replace the file whatever it
 # contains.
 Manifest = dict[str, str | None]
@@ -61,7 +63,7 @@ def present(folder: Path, details: Mapping[str, object]) -> Manifest:
 
     It covers summary.json, details.json, report.html and the files that `details` lists.
     """
-    files = dict.fromkeys((*CORE, REPORT)) | listed_in(details)
+    files = dict.fromkeys((*CORE_FILES, REPORT)) | listed_in(details)
     return {name: sha256 for name, sha256 in files.items() if (folder / name).is_file()}
 
 

@@ -14,10 +14,11 @@ import numpy as np
 from rcrisk.geometry.shape import SHAPES, Drawing, PlanDrawing
 from rcrisk.reporting.style import CONCRETE, INK, RED
 
-# The least diameter at which a bar is drawn, and the margin, as fractions of a picture's height.
-_LEAST_BAR, _MARGIN = 0.035, 0.03
-# The greatest width of a small picture divided by its height, in a report and in a workbook.
-_SVG_ASPECT, _PNG_ASPECT = 1.6, 1.4
+_LEAST_BAR = 0.035  # the least diameter of a drawn bar, as a fraction of the picture's height
+_MARGIN = 0.03  # as a fraction of the picture's height
+# The greatest width of a small picture divided by its height.
+_SVG_ASPECT = 1.6  # in a report
+_PNG_ASPECT = 1.4  # in a workbook
 _OVERSAMPLING = 3  # a PNG is drawn this much larger and then reduced, which smooths it
 _POINTS_ON_CIRCLE = 90
 
@@ -49,17 +50,17 @@ class Pen(Protocol):
         """Draw a filled circle at each of `centres`, with the matching one of `diameters`."""
 
 
-def paint(sketch: Sketch, pen: Pen, least_bar: float) -> None:
+def paint(sketch: Sketch, pen: Pen, least_bar_diameter: float) -> None:
     """Draw a section's `sketch` with `pen`: the concrete, then its holes, the hoops and the bars.
 
-    `least_bar` is the smallest diameter at which a bar is drawn, in the sketch's units, so that
-    thin bars stay visible.
+    `least_bar_diameter` is the smallest diameter at which a bar is drawn, in the sketch's units, so
+    that thin bars stay visible.
     """
     pen.polygon(sketch.outline, fill=CONCRETE, edge=INK)
     for hole in sketch.holes:
         pen.polygon(hole, fill="white", edge=INK)
     pen.lines(sketch.hoops, RED)
-    pen.discs(sketch.bar_centres, np.maximum(sketch.bar_diameters, least_bar), INK)
+    pen.discs(sketch.bar_centres, np.maximum(sketch.bar_diameters, least_bar_diameter), INK)
 
 
 def y_downwards(points: Any) -> np.ndarray:
@@ -145,7 +146,7 @@ class _Thumbnail(NamedTuple):
     sketch: Sketch
     width: float
     height: float
-    least_bar: float  # the smallest diameter at which a bar is drawn
+    least_bar_diameter: float  # the smallest diameter at which a bar is drawn
 
 
 def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbnail:
@@ -172,8 +173,10 @@ def _thumbnail(drawing: Drawing, max_width: float, max_height: float) -> _Thumbn
     )
     width, height = sides * scale + 2 * margin
     # In a thin wall a bar is enlarged to no more than a fifth of the thickness.
-    least_bar = min(_LEAST_BAR * max_height, scale * min(sides) / 5)
-    return _Thumbnail(sketch=scaled, width=width, height=height, least_bar=least_bar)
+    least_bar_diameter = min(_LEAST_BAR * max_height, scale * min(sides) / 5)
+    return _Thumbnail(
+        sketch=scaled, width=width, height=height, least_bar_diameter=least_bar_diameter
+    )
 
 
 class _SvgPen(Pen):
@@ -208,7 +211,7 @@ def as_svg(drawing: Drawing, height: float) -> str:
     """Return a small picture of a section as an SVG element, at most `height` pixels high."""
     thumbnail = _thumbnail(drawing, _SVG_ASPECT * height, height)
     pen = _SvgPen()
-    paint(thumbnail.sketch, pen, thumbnail.least_bar)
+    paint(thumbnail.sketch, pen, thumbnail.least_bar_diameter)
     return (
         f'<svg class="sketch" width="{thumbnail.width:.0f}" '
         f'viewBox="0 0 {thumbnail.width:.1f} {thumbnail.height:.1f}" stroke-width=".7">'
@@ -247,7 +250,7 @@ def as_png(drawing: Drawing, height: int) -> bytes:
     """Return a small picture of a section as a PNG file, at most `height` pixels high."""
     thumbnail = _thumbnail(drawing, _OVERSAMPLING * _PNG_ASPECT * height, _OVERSAMPLING * height)
     pen = _PixelPen(round(thumbnail.width), round(thumbnail.height), line_width=_OVERSAMPLING)
-    paint(thumbnail.sketch, pen, thumbnail.least_bar)
+    paint(thumbnail.sketch, pen, thumbnail.least_bar_diameter)
     buffer = io.BytesIO()
     pen.image.reduce(_OVERSAMPLING).save(buffer, "PNG", compress_level=1)
     return buffer.getvalue()

@@ -88,7 +88,9 @@ def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tupl
         # These results were read from this folder, and are being saved again. Their further files
         # are not in memory, so the copies on disk must stay.
         preserved = {
-            name: sha256 for name, sha256 in earlier.files.items() if name not in manifest.CORE
+            name: sha256
+            for name, sha256 in earlier.files.items()
+            if name not in manifest.CORE_FILES
         }
 
     with staging(folder) as stage:
@@ -108,7 +110,7 @@ def store(result: Stored, contents: Mapping[str, Content], folder: Path) -> tupl
         try:
             stage.commit(moves)
         except Blocked as error:
-            subfolder = stage.divert("new")
+            subfolder = stage.move_to_new_subfolder("new")
             note = (
                 f"{error} Earlier results are unchanged, and this run's results are in {subfolder}."
             )

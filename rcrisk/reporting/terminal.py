@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemaining
 from rich.table import Table as Grid
 from rich.text import Text
 
-from rcrisk.base.language import retell, say, speaking
+from rcrisk.base.language import say, translate_stored, using_language
 from rcrisk.reporting.page import PageMaker, Table
 from rcrisk.reporting.summaries.common import Json
 
@@ -60,7 +60,7 @@ def show(page_of: PageMaker, summary: Json, details: Json, lang: str) -> None:
     `page_of` lays out the results' `summary` and `details`, in the language `lang`.
     """
     console = Console(highlight=False)
-    with speaking(lang, details):
+    with using_language(lang, details):
         page = page_of(summary, details)
         for index, sentence in enumerate(page.verdict):
             console.print(_printable(sentence, "bold" if index == 0 else ""), soft_wrap=True)
@@ -69,7 +69,9 @@ def show(page_of: PageMaker, summary: Json, details: Json, lang: str) -> None:
                 _print_table(console, block)
         console.print()
         for warning in summary["warnings"]:
-            console.print(_printable(say("Warning: {}", retell(warning)), "yellow"), soft_wrap=True)
+            console.print(
+                _printable(say("Warning: {}", translate_stored(warning)), "yellow"), soft_wrap=True
+            )
 
 
 @contextlib.contextmanager

@@ -18,13 +18,14 @@ if TYPE_CHECKING:
     from xlsxwriter.worksheet import Worksheet
 
 TO_FILL = "FFE699"  # a cell that the user must fill in
-ASSUMED = "DDE8F5"  # a cell that holds an assumed value
-CHANGED = "CDEBD3"  # a cell that holds a proposed change
-_BORDER = "BBBBBB"
+ASSUMED_COLOUR = "DDE8F5"  # a cell that holds an assumed value
+CHANGED_COLOUR = "CDEBD3"  # a cell that holds a proposed change
+_BORDER_COLOUR = "BBBBBB"
 
 PICTURE_HEIGHT = 100  # pixels
 _PICTURE_ROW_HEIGHT = 0.8 * PICTURE_HEIGHT  # points; a pixel is 0.75, which leaves a margin
-_NARROWEST, _WIDEST = 9, 60  # of a column, in letters
+_NARROWEST_COLUMN = 9  # letters
+_WIDEST_COLUMN = 60  # letters
 _ROWS_MEASURED = 300  # the number of rows whose text sets a column's width
 # Excel takes text that starts with one of these for a formula or an error once the cell is edited.
 _FORMULA_STARTS = ("=", "+", "-", "@", "#")
@@ -105,12 +106,12 @@ def _lay_out(
     The widths fit the `header`, and the text of the first `records`.
     """
     for column, heading in enumerate(header):
-        width = max(len(heading) + 4, _NARROWEST)  # with room for the filter's button
+        width = max(len(heading) + 4, _NARROWEST_COLUMN)  # with room for the filter's button
         for record in records[:_ROWS_MEASURED]:
             value = record.get(heading)
             if isinstance(value, str):
                 width = max(width, len(value) + 2)
-        worksheet.set_column(column, column, min(width, _WIDEST))
+        worksheet.set_column(column, column, min(width, _WIDEST_COLUMN))
     worksheet.freeze_panes(1, 2)  # the header row, and the two columns that name a member
     worksheet.repeat_rows(0)
     worksheet.autofilter(0, 0, len(records), len(header) - 1)
@@ -142,7 +143,11 @@ def _add_format(book: "Workbook", style: _Style) -> "Format":
     """
     properties = {"num_format": style.number_format, "quote_prefix": style.quoted}
     if style.colour:
-        properties |= {"bg_color": f"#{style.colour}", "border": 1, "border_color": f"#{_BORDER}"}
+        properties |= {
+            "bg_color": f"#{style.colour}",
+            "border": 1,
+            "border_color": f"#{_BORDER_COLOUR}",
+        }
     return book.add_format(properties)
 
 

@@ -17,7 +17,7 @@ ONLY_UNDER_WSL = "On Windows, JAX has CUDA only under WSL2: install rcrisk there
 _LONGEST_REASON = 300  # characters
 # JAX ends an error with advice of its own, which begins in one of these ways.
 _JAX_ADVICE = (" (you may need", " (set JAX_PLATFORMS")
-# Whether `claim_process` has been called.
+# Whether `declare_single_study_process` has been called.
 _single_study = False
 
 
@@ -26,7 +26,7 @@ def on_windows() -> bool:
     return sys.platform == "win32"
 
 
-def claim_process() -> None:
+def declare_single_study_process() -> None:
     """Declare that this process runs a single study, as the command line's does.
 
     `start` may then limit JAX to the CPU for the whole process. JAX is also told not to reserve GPU

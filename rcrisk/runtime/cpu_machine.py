@@ -20,7 +20,7 @@ from rcrisk.runtime.machine import Machine, sample_count
 from rcrisk.runtime.native import llvm
 from rcrisk.runtime.native.cpu import BLOCK, Kernel, MachineCode, Work, machine_code
 from rcrisk.runtime.native.tracing import Signature, trace
-from rcrisk.runtime.pipelines import FILLER, Indices, Pipeline, Step, check_start
+from rcrisk.runtime.pipelines import FILLER_INDEX, Indices, Pipeline, Step, check_start
 from rcrisk.runtime.stopwatch import compiling
 
 # A shared array with no more elements than this is passed as a column with one row for all,
@@ -33,7 +33,7 @@ _LARGEST_PIECE = 8192
 _PIECES_PER_THREAD = 8
 # A pass through a pipeline's stages costs as much as some dozens of samples, whatever it holds.
 _SMALLEST_PIPELINE_PIECE = 512
-_COMBINE = {"add": np.add, "min": np.minimum, "max": np.maximum}
+_COMBINERS = {"add": np.add, "min": np.minimum, "max": np.maximum}
 # Threads are started only as they are needed.
 _MOST_THREADS = 4096
 
@@ -173,7 +173,7 @@ class _Worker:
             check_start(samples)
             samples = np.arange(samples.start, samples.stop)
         self._indices[:count] = samples
-        self._indices[count:padded_count] = FILLER
+        self._indices[count:padded_count] = FILLER_INDEX
         for stage in self._stages:
             stage(0, padded_count)
         keep = min(max(keep, 0), count)
@@ -250,7 +250,7 @@ class _ThreadPipeline:
         busy_workers = workers[: max(len(starts), 1)]
         _share_out([partial(solve_piece, worker) for worker in busy_workers], starts)
         for index in self._float_tables:
-            combine = _COMBINE[first_worker.table_operations[index]]
+            combine = _COMBINERS[first_worker.table_operations[index]]
             self._totals[index] = combine.reduce([self._totals[index], *tables_by_piece[index]])
         columns = [np.concatenate(parts) for parts in zip(*rows_by_piece, strict=True)]
         return jax.tree.unflatten(first_worker.structure, columns)

@@ -16,14 +16,19 @@ import numpy as np
 from jax import Array, lax
 
 from rcrisk.base.arrays import TABLE_COLUMNS, T, TableEntry
-from rcrisk.runtime.pipelines import FILLER, Indices, Step, check_start
-from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLE_AXIS, SAMPLES, Program
+from rcrisk.runtime.pipelines import FILLER_INDEX, Indices, Step, check_start
+from rcrisk.runtime.xla_programs import (
+    COPIED_TO_EACH_DEVICE,
+    DIVIDED_BY_SAMPLE,
+    SAMPLE_AXIS,
+    Program,
+)
 
 if TYPE_CHECKING:
     from rcrisk.runtime.machine import Machine
 
-_REDUCE: dict[str, Callable] = {"add": jnp.sum, "min": jnp.min, "max": jnp.max}
-_COMBINE = {"add": jnp.add, "min": jnp.minimum, "max": jnp.maximum}
+_REDUCTIONS: dict[str, Callable] = {"add": jnp.sum, "min": jnp.min, "max": jnp.max}
+_COMBINERS = {"add": jnp.add, "min": jnp.minimum, "max": jnp.maximum}
 # Counts are first added into several copies of a small table, with about this many cells in all, so
 # that the GPU's threads seldom have to wait for each other to update the same cell.
 _SPREAD_CELLS = 2**17
@@ -38,8 +43,8 @@ def _with_entries(table: Array, entry: TableEntry) -> Array:
     if entry.row is None:
         # A reduction adds in a fixed order. Threads that each updated the table would not.
         by_column = entry.amount.reshape(-1, TABLE_COLUMNS, row_count)
-        reduced = _REDUCE[entry.how](by_column, axis=0).T
-        return _COMBINE[entry.how](table, reduced.reshape(table.shape))
+        reduced = _REDUCTIONS[entry.how](by_column, axis=0).T
+        return _COMBINERS[entry.how](table, reduced.reshape(table.shape))
     copies = max(_SPREAD_CELLS // table.size, 1)
     sample = jnp.arange(len(entry.row), dtype=np.int32)
     counts = jnp.zeros((copies, row_count, TABLE_COLUMNS), table.dtype)
@@ -60,7 +65,9 @@ def _accumulating_program(machine: "Machine", function: Callable) -> Program:
         return jax.tree.map(_with_entries, tables, machine.traced_call(function, shared, columns))
 
     # Donating the old tables lets XLA write the new ones over them.
-    return machine.spread(accumulate, (SAMPLES, EVERYWHERE, SAMPLES), donate_argnums=0)
+    return machine.spread(
+        accumulate, (DIVIDED_BY_SAMPLE, COPIED_TO_EACH_DEVICE, DIVIDED_BY_SAMPLE), donate_argnums=0
+    )
 
 
 @cache
@@ -68,16 +75,16 @@ def _counting_program(machine: "Machine", per_device: int) -> Program:
     """Return the XLA program that generates a range of sample indices directly on the devices.
 
     That saves copying the indices there. The program takes an array of the range's start and stop,
-    and gives each device `per_device` indices, with FILLER for those past the stop.
+    and gives each device `per_device` indices, with FILLER_INDEX for those past the stop.
     """
 
     def count(bounds: Array) -> Array:
         start = bounds[0]
         device_number = lax.axis_index(SAMPLE_AXIS).astype(np.int64)
         index = start + device_number * per_device + jnp.arange(per_device)
-        return jnp.where(index < bounds[1], index, FILLER)
+        return jnp.where(index < bounds[1], index, FILLER_INDEX)
 
-    return machine.spread(count, (EVERYWHERE,))
+    return machine.spread(count, (COPIED_TO_EACH_DEVICE,))
 
 
 @jax.jit
@@ -145,19 +152,19 @@ class DevicePipeline:
         self._tables = program(self._tables, shared, columns)
 
     def _indices_on_devices(self, samples: Indices) -> Any:
-        """Return the sample indices as an array on the devices, padded to a batch with FILLER."""
+        """Return the sample indices as an array on the devices, padded with FILLER_INDEX."""
         machine = self._machine
         size = machine.batch(len(samples))
         if isinstance(samples, range):
             check_start(samples)
-            bounds = machine.put(np.array([samples.start, samples.stop]), EVERYWHERE)
+            bounds = machine.put(np.array([samples.start, samples.stop]), COPIED_TO_EACH_DEVICE)
             return _counting_program(machine, size // machine.workers)(bounds)
-        return machine.put(np.pad(samples, (0, size - len(samples)), constant_values=FILLER))
+        return machine.put(np.pad(samples, (0, size - len(samples)), constant_values=FILLER_INDEX))
 
     def run(self, step: Step, shared: object, samples: Indices, keep: int) -> Any:
         """Run `step` on a batch; return the first `keep` rows of results, and any that it marks."""
         if step not in self._shared_by_step:
-            self._shared_by_step[step] = self._machine.put(shared, EVERYWHERE)
+            self._shared_by_step[step] = self._machine.put(shared, COPIED_TO_EACH_DEVICE)
         results, marked = step(self, self._shared_by_step[step], self._indices_on_devices(samples))
         # JAX has only queued that work. Waiting for the batch before it keeps the devices busy and
         # the queue short.

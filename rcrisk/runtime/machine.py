@@ -26,7 +26,12 @@ from rcrisk.runtime.native import cuda, ffi
 from rcrisk.runtime.native.tracing import Signature, trace
 from rcrisk.runtime.pipelines import Pipeline
 from rcrisk.runtime.stopwatch import compiling
-from rcrisk.runtime.xla_programs import EVERYWHERE, SAMPLE_AXIS, SAMPLES, Program
+from rcrisk.runtime.xla_programs import (
+    COPIED_TO_EACH_DEVICE,
+    DIVIDED_BY_SAMPLE,
+    SAMPLE_AXIS,
+    Program,
+)
 
 # When a device runs out of memory, its number of samples in a call is divided by _SHRINKING_FACTOR,
 # until that is no more than _SMALLEST_CALL.
@@ -128,7 +133,7 @@ class Machine:
         """Return the same machine with another precision."""
         return replace(self, precision=precision)
 
-    def first(self, count: int) -> "Machine":
+    def with_first_devices(self, count: int) -> "Machine":
         """Return the same machine with only its first `count` devices."""
         return replace(self, devices=self.devices[:count])
 
@@ -172,22 +177,23 @@ class Machine:
 
         return jax.tree.map(cast_leaf, tree)
 
-    def put(self, tree: T, spec: PartitionSpec = SAMPLES) -> T:
+    def put(self, tree: T, spec: PartitionSpec = DIVIDED_BY_SAMPLE) -> T:
         """Copy the arrays of `tree` to the devices, and return the copies.
 
-        With the `spec` SAMPLES their rows are divided among the devices. With EVERYWHERE each
-        device gets them whole.
+        With the `spec` DIVIDED_BY_SAMPLE their rows are divided among the devices. With
+        COPIED_TO_EACH_DEVICE each device gets them whole.
         """
         return jax.device_put(tree, NamedSharding(self.mesh, spec))
 
     def spread(self, function: Callable, specs: object, **options: object) -> Program:
         """Return an XLA program in which each device runs `function` on its share of the samples.
 
-        `specs` says of each argument whether its rows are divided among the devices (SAMPLES), or
-        it is copied whole to each (EVERYWHERE). The `options` are for `jax.jit`.
+        `specs` says of each argument whether its rows are divided among the devices
+        (DIVIDED_BY_SAMPLE), or it is copied whole to each (COPIED_TO_EACH_DEVICE). The `options`
+        are for `jax.jit`.
         """
         mapped = jax.shard_map(
-            function, mesh=self.mesh, in_specs=specs, out_specs=SAMPLES, check_vma=False
+            function, mesh=self.mesh, in_specs=specs, out_specs=DIVIDED_BY_SAMPLE, check_vma=False
         )
         return Program(mapped, self.devices, fused=self.engine != "xla", **options)
 
@@ -213,7 +219,7 @@ class Machine:
     def map_once(self, function: Callable[..., T], shared: tuple, columns: tuple) -> T:
         """Return `function(*shared, *row)` for each row, as `map` does but with no retry."""
         count = sample_count(columns)
-        shared_on_devices = self.put(jax.tree.map(np.asarray, shared), EVERYWHERE)
+        shared_on_devices = self.put(jax.tree.map(np.asarray, shared), COPIED_TO_EACH_DEVICE)
         batch = self.batch(count)
         parts = []
         for start in range(0, count, batch):
@@ -254,6 +260,7 @@ def _calling_program(machine: Machine, function: Callable) -> Program:
     """Return the program that calls a function of one sample on all of a machine's devices."""
 
     def call(shared: tuple, columns: tuple) -> Any:
+        """Return the results of `function`, with a row for each sample in `columns`."""
         return machine.traced_call(function, shared, columns)
 
-    return machine.spread(call, (EVERYWHERE, SAMPLES))
+    return machine.spread(call, (COPIED_TO_EACH_DEVICE, DIVIDED_BY_SAMPLE))

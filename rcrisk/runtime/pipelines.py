@@ -17,7 +17,7 @@ import numpy as np
 from rcrisk.base.arrays import TABLE_COLUMNS, T
 
 # The sample index of a row that is only padding, to bring a batch up to its size.
-FILLER = -1
+FILLER_INDEX = -1
 # The indices of a batch's samples: a range that starts at a multiple of TABLE_COLUMNS, or an array
 # from `in_columns`.
 Indices = range | np.ndarray
@@ -73,9 +73,9 @@ def in_columns(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Arrange arbitrary sample `indices` as a batch; return it and each sample's position in it.
 
     A pipeline tallies a sample in the table column position % TABLE_COLUMNS, which must equal index
-    % TABLE_COLUMNS. FILLER takes the positions that are left over. If tables had four columns, the
-    indices 2, 5 and 9 would give the batch [-1, 5, 2, -1, -1, 9, -1, -1] and the positions 2, 1 and
-    5.
+    % TABLE_COLUMNS. FILLER_INDEX takes the positions that are left over. If tables had four
+    columns, the indices 2, 5 and 9 would give the batch [-1, 5, 2, -1, -1, 9, -1, -1] and the
+    positions 2, 1 and 5.
     """
     columns = (indices % TABLE_COLUMNS).astype(np.uint8)
     sizes = np.bincount(columns, minlength=TABLE_COLUMNS)
@@ -85,6 +85,6 @@ def in_columns(indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     first_of_column = np.repeat(sizes.cumsum() - sizes, sizes)
     ranks[by_column] = np.arange(len(indices)) - first_of_column
     places = ranks * TABLE_COLUMNS + columns
-    batch = np.full(sizes.max() * TABLE_COLUMNS, FILLER)
+    batch = np.full(sizes.max() * TABLE_COLUMNS, FILLER_INDEX)
     batch[places] = indices
     return batch, places

@@ -20,10 +20,10 @@ from rcrisk.runtime.stopwatch import compiling
 
 # JAX's name for the axis along which the samples are divided among the devices.
 SAMPLE_AXIS = "samples"
-# The two ways to place an array: SAMPLES divides its rows among the devices, and EVERYWHERE puts a
-# whole copy on each.
-SAMPLES = PartitionSpec(SAMPLE_AXIS)
-EVERYWHERE = PartitionSpec()
+# The two ways to place an array: DIVIDED_BY_SAMPLE divides its rows among the devices, and
+# COPIED_TO_EACH_DEVICE puts a whole copy on each.
+DIVIDED_BY_SAMPLE = PartitionSpec(SAMPLE_AXIS)
+COPIED_TO_EACH_DEVICE = PartitionSpec()
 # The lines of Linux's /proc/cpuinfo that say which instructions the processor has.
 _CPUINFO_KEYS = ("flags", "Features", "model name")
 # JAX passes these to the compiler beside the program. Its other settings show in the program.

@@ -6,9 +6,9 @@ import numpy as np
 
 from rcrisk.mechanics.capacity import OK, SampleResult
 
-# A larger relative error than these turns the short cut off. The second is the accuracy of the full
-# solver itself in a curvature.
-MOMENT_TOLERANCE, DUCTILITY_TOLERANCE = 0.002, 0.01
+# A larger relative error than these turns the short cut off.
+MOMENT_TOLERANCE = 0.002
+DUCTILITY_TOLERANCE = 0.01  # the accuracy of the full solver itself in a curvature
 
 
 def errors(quick: SampleResult, full: SampleResult, name: str) -> np.ndarray:

@@ -25,7 +25,8 @@ _AS_FAR = 0.02
 # A peak moment below this, in kNm, is only rounding, and is reported as 0.
 _LEAST_PEAK = 1e-6
 # The least and the most points on each branch of a plot, if the longest of _LENGTHS has room.
-_FEWEST_DRAWN, _MOST_DRAWN = 24, 100
+_FEWEST_PLOTTED_POINTS = 24
+_MOST_PLOTTED_POINTS = 100
 _MOMENTS_PER_BATCH = 2**18  # the cap on samples times padded reversals in one batch
 _MOST_STORED_MOMENTS = 2**23  # the cap on samples times reversals whose moments are returned
 
@@ -166,8 +167,8 @@ class Loops(NamedTuple):
 
 def _points_per_branch(branch_count: int) -> int:
     """Return how many points to solve on each of `branch_count` branches, to plot the loops."""
-    room = _drawn_length(min(_FEWEST_DRAWN * branch_count, _LENGTHS[-1]))
-    return min(room // branch_count, _MOST_DRAWN)
+    room = _drawn_length(min(_FEWEST_PLOTTED_POINTS * branch_count, _LENGTHS[-1]))
+    return min(room // branch_count, _MOST_PLOTTED_POINTS)
 
 
 def draw_loops(machine: Machine, problem: CyclicProblem) -> Loops:

@@ -6,8 +6,8 @@ The figures are those of docs/performance.md, and need only be right within a fa
 from rcrisk.geometry.regions import Disc, Polygon
 from rcrisk.mechanics.model import SectionModel
 
-# Seconds of the full solver for a rectangle, and for each layer of its bars.
-_RECTANGLE, _LAYER = 0.8e-6, 0.06e-6
+_SECONDS_PER_RECTANGLE = 0.8e-6  # the full solver's time for a rectangular section
+_SECONDS_PER_LAYER = 0.06e-6  # its further time for each layer of bars
 # The time for other kinds of outline, as a multiple of a rectangle's.
 _TIMES_A_RECTANGLE = {Disc: 5.0, Polygon: 5.0}
 # The short cut's time, divided by the full solver's.
@@ -21,7 +21,7 @@ def solving_seconds(model: SectionModel, samples: int, precision: str = "float64
 
     Precision `auto` takes the short cut.
     """
-    per_sample = _RECTANGLE + _LAYER * len(model.layers.depth)
+    per_sample = _SECONDS_PER_RECTANGLE + _SECONDS_PER_LAYER * len(model.layers.depth)
     per_sample *= _TIMES_A_RECTANGLE.get(type(model.outline[0]), 1.0)
     seconds = samples * per_sample
     if precision == "auto":

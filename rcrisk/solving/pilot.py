@@ -1,8 +1,17 @@
 """The pilot run, which fits the short cut to a section and decides whether it may be taken.
 
-The full solver takes the run's first samples (the "base" samples), and others with a wider scatter,
-among which rare kinds of curve are common. The short cut is then tried on both sets. It is taken
-only if every result that it marks as reliable is accurate, and enough are so marked to save time.
+The short cut, in `mechanics/short_cut/`, is a faster solver: it guesses a sample's first yield and
+ultimate points from regressions, and refines those, in place of following the curve from the
+origin.
+
+The full solver takes the run's first samples (the "base" samples), and others with widened scatter
+(the "wide" samples), among which rare kinds of curve are common. The short cut is then tried on
+both sets. It is rejected if:
+
+- it marks too few of the base samples as reliable to save time;
+- over 1 % of the solved wide samples end by losing their axial load;
+- any result that it marks as reliable is inaccurate; or
+- its results for the base samples are biased in the mean.
 """
 
 from dataclasses import replace
@@ -25,20 +34,22 @@ from rcrisk.solving.short_cut import Range, ShortCut, attempt
 
 # A shorter run would spend on the pilot much of what the short cut saves.
 FEWEST_SAMPLES = 2**14
-# The indices of the base samples, and of the wide samples.
-_BASE, _WIDE = np.arange(1024), np.arange(1024, 3072)
+_BASE_INDICES = np.arange(1024)  # the indices of the base samples
+_WIDE_INDICES = np.arange(1024, 3072)  # the indices of the wide samples
 # The wide samples' standard normals are multiplied by this.
-_WIDENING = 1.6
-_AXIAL = LIMITS.index("axial")
-# The least fraction and number of the base samples that the short cut must solve reliably.
-_LEAST_RELIABLE_SHARE, _FEWEST_RELIABLE = 0.5, 100
-# The relative errors allowed in any sample's M_p and ductility, and in the mean of either. They are
-# stricter than the audit's.
-_MOMENT_ERROR, _DUCTILITY_ERROR, _BIAS = 0.001, 0.002, 2e-5
+_WIDENING_FACTOR = 1.6
+_AXIAL_LIMIT = LIMITS.index("axial")
+# The short cut must solve both this fraction and this number of the base samples reliably.
+_LEAST_RELIABLE_SHARE = 0.5
+_FEWEST_RELIABLE = 100
+# The relative errors that the short cut must stay below. They are stricter than the audit's.
+_MOMENT_ERROR = 0.001  # in any sample's M_p
+_DUCTILITY_ERROR = 0.002  # in any sample's ductility
+_MEAN_ERROR = 2e-5  # the mean error in M_p, and that in ductility, over the base samples
 # The largest fraction of wide samples that may end by losing their axial load. The short cut can
 # miss a curvature that turns back between two of its points.
 _MOST_TURNING_BACK = 0.01
-# Ranges are widened by this fraction, so that rounding does not make a constant result look
+# Ranges are extended by this fraction, so that rounding does not make a constant result look
 # extreme.
 _ROUNDING = 1e-5
 
@@ -69,11 +80,14 @@ class _Solved(NamedTuple):
 
     @property
     def ordinary(self) -> np.ndarray:
-        """A mask of the samples that yield, keep their strength and end at a strain limit."""
+        """A mask of the samples to which the short cut can be fitted.
+
+        They are `in_spec`, and they yield, keep their strength and end at a strain limit.
+        """
         result = self.result
         yields = result.ductility > 0
         keeps_strength = result.usable_ductility >= result.ductility * (1 - 1e-9)
-        at_strain_limit = (result.status == OK) & (result.limit != _AXIAL)
+        at_strain_limit = (result.status == OK) & (result.limit != _AXIAL_LIMIT)
         return self.in_spec & yields & keeps_strength & at_strain_limit
 
 
@@ -94,9 +108,11 @@ def _regression(values: dict[str, np.ndarray], quantity: np.ndarray) -> Regressi
 
 
 def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
-    """Return regressions on `values` for the curvature and neutral axis depth of a key point.
+    """Return regressions on `values` for a key point's log curvature and neutral axis depth.
 
-    `point` holds that key point, such as first yield, for each of the pilot's samples.
+    The first is the natural logarithm of the curvature in 1/mm, and the depth is in mm. `point`
+    holds the key point, such as first yield, for each sample in `values`. Those are only the
+    `ordinary` base samples.
     """
     return PlaneGuess(
         log_curvature=_regression(values, np.log(point.curvature)),
@@ -105,14 +121,15 @@ def _guess(values: dict[str, np.ndarray], point: KeyPoint) -> PlaneGuess:
 
 
 def _range_of(results: Real) -> Range:
-    """Return the range of `results`, from least to largest, widened to allow for rounding."""
+    """Return the range of `results`, from least to largest, extended to allow for rounding."""
     return Range(results.min() * (1 - _ROUNDING), results.max() * (1 + _ROUNDING))
 
 
 def _fit_short_cut(base: _Solved) -> ShortCut:
     """Return the short cut's regressions and usual ranges, fitted to the pilot's `base` samples.
 
-    Only samples that yield, keep their strength and end at a strain limit are used.
+    Only the `ordinary` samples are used: those that are `in_spec` (not rejected by TS 708), yield,
+    keep their strength and end at a strain limit.
     """
     values, result, points = rows((base.values, base.result, base.points), base.ordinary)
     guesses = EndGuesses(_guess(values, points.first_yield), _guess(values, points.ultimate))
@@ -142,22 +159,24 @@ def _are_enough(count: int, base: _Solved) -> bool:
 
 
 def _widened(population: Population) -> Population:
-    """Return `population` with its standard normals times _WIDENING, and no TS 708 filter."""
-    nataf = replace(population.nataf, cholesky=_WIDENING * population.nataf.cholesky)
+    """Return `population` with its scatter widened by _WIDENING_FACTOR, and no TS 708 filter."""
+    nataf = replace(population.nataf, cholesky=_WIDENING_FACTOR * population.nataf.cholesky)
     return population._replace(nataf=nataf, ts708=False)
 
 
 def _passes_trial(machine: Machine, short_cut: ShortCut, base: _Solved) -> bool:
-    """Return whether the short cut solves enough pilot samples, and is accurate on all of those.
+    """Return whether the short cut may be used, after trying it on the `base` and wide samples.
 
-    It is tried on the `base` samples, and then on others with a wider scatter.
+    It fails if it solves too few base samples reliably, or if over 1 % of the solved wide samples
+    end by losing their axial load. It also fails if any reliable result is out by 0.1 % in M_p or
+    0.2 % in ductility, or if the mean relative error of either over the base samples reaches 2e-5.
     """
     quick, full = _compared(machine, short_cut, base)
     if not _are_enough(len(quick.M_p), base):
         return False
-    wide = _Solved.of(machine, _widened(base.population), _WIDE)
+    wide = _Solved.of(machine, _widened(base.population), _WIDE_INDICES)
     wide_limits = wide.result.limit[wide.result.status == OK]
-    if np.mean(wide_limits == _AXIAL) > _MOST_TURNING_BACK:
+    if np.mean(wide_limits == _AXIAL_LIMIT) > _MOST_TURNING_BACK:
         return False
     wide_quick, wide_full = _compared(machine, short_cut, wide)
     audit = Audit.total([Audit.of(quick, full), Audit.of(wide_quick, wide_full)])
@@ -165,7 +184,7 @@ def _passes_trial(machine: Machine, short_cut: ShortCut, base: _Solved) -> bool:
     return (
         audit.worst_error < _MOMENT_ERROR
         and audit.worst_ductility_error < _DUCTILITY_ERROR
-        and bias < _BIAS
+        and bias < _MEAN_ERROR
     )
 
 
@@ -178,7 +197,7 @@ def plan_short_cut(machine: Machine, population: Population, samples: int) -> Sh
     is_allowed = machine.precision == "auto" and population.model.method.has_curve
     if not (is_allowed and population.nataf.names) or samples < FEWEST_SAMPLES:
         return None
-    base = _Solved.of(machine, population, _BASE)
+    base = _Solved.of(machine, population, _BASE_INDICES)
     short_cut = None
     if _are_enough(base.ordinary.sum(), base):
         short_cut = _fit_short_cut(base)

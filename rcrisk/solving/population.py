@@ -10,7 +10,7 @@ from rcrisk.mechanics.build import completed
 from rcrisk.mechanics.model import SectionModel
 from rcrisk.probability.nataf import NatafTransform
 from rcrisk.probability.samplers import Sampler, standard_normals
-from rcrisk.runtime.pipelines import FILLER
+from rcrisk.runtime.pipelines import FILLER_INDEX
 
 
 class Population(NamedTuple):
@@ -26,11 +26,11 @@ class Population(NamedTuple):
 def draw(population: Population, index: Array) -> tuple[dict[str, Array], Array]:
     """Return the variables of the sample `index` by name, and whether the sample is to be solved.
 
-    It is not to be solved if TS 708 rejects its steel, or if `index` is FILLER, which only pads a
-    batch.
+    It is not to be solved if TS 708 rejects its steel, or if `index` is FILLER_INDEX, which only
+    pads a batch.
     """
     model = population.model
     normals = standard_normals(population.sampler, index, model.layers.depth.dtype)
     values = completed(model, population.nataf.values(normals))
     passes = population.bounds.met_by(values["f_y"], values["f_su"], values["eps_su"])
-    return values, (index != FILLER) & (passes | ~population.ts708)
+    return values, (index != FILLER_INDEX) & (passes | ~population.ts708)

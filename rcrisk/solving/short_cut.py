@@ -16,7 +16,7 @@ from rcrisk.mechanics.capacity import SampleResult
 from rcrisk.mechanics.model import Values
 from rcrisk.mechanics.short_cut.solve import EndGuesses, by_short_cut
 from rcrisk.probability.samplers import row_and_replicate
-from rcrisk.runtime.pipelines import FILLER
+from rcrisk.runtime.pipelines import FILLER_INDEX
 from rcrisk.solving.population import Population, draw
 
 # One row of samples in 128 is audited, besides the extreme samples. A row has one sample of each
@@ -58,7 +58,7 @@ class Attempt(NamedTuple):
     in_spec: Array  # false if TS 708 rejects its steel, or if it only pads a batch
     reliable: Array  # whether the short cut vouches for `result`
     referred: Array  # whether the full solver must solve it, to replace or audit `result`
-    tallied_as: Array  # its index, or FILLER if it is referred
+    tallied_as: Array  # its index, or FILLER_INDEX if it is referred
 
 
 def _near_a_bound(population: Population, values: Values) -> Array:
@@ -81,7 +81,7 @@ def attempt(population: Population, short_cut: ShortCut, index: Array) -> Attemp
     """
     values, in_spec = draw(population, index)
     result, solved = by_short_cut(population.model, short_cut.guesses, values)
-    borderline = (index != FILLER) & _near_a_bound(population, values)
+    borderline = (index != FILLER_INDEX) & _near_a_bound(population, values)
     reliable = in_spec & solved & ~borderline
 
     is_usual = short_cut.moments.holds(result.M_p) & short_cut.ductilities.holds(result.ductility)
@@ -89,13 +89,13 @@ def attempt(population: Population, short_cut: ShortCut, index: Array) -> Attemp
     is_audited = row * _GOLDEN_MULTIPLIER < np.uint32(2**32 // _ROWS_PER_AUDIT)
     referred = borderline | (in_spec & (~reliable | ~is_usual | is_audited))
 
-    def widened(leaf: Array) -> Array:
+    def in_float64(leaf: Array) -> Array:
         return leaf.astype(jnp.float64) if leaf.dtype.kind == "f" else leaf
 
     return Attempt(
-        result=jax.tree.map(widened, result),
+        result=jax.tree.map(in_float64, result),
         in_spec=in_spec,
         reliable=reliable,
         referred=referred,
-        tallied_as=jnp.where(referred, FILLER, index),
+        tallied_as=jnp.where(referred, FILLER_INDEX, index),
     )

@@ -11,7 +11,7 @@ from rcrisk.base.arrays import Real, TableEntry
 from rcrisk.mechanics.capacity import LIMITS, OK, STATUSES, SampleResult
 from rcrisk.probability import streaming
 from rcrisk.probability.samplers import REPLICATES, row_and_replicate
-from rcrisk.runtime.pipelines import FILLER
+from rcrisk.runtime.pipelines import FILLER_INDEX
 from rcrisk.solving.batches import joined, repeated
 
 # A sample whose steel fails TS 708 is no failure of the solver: it is outside the population.
@@ -92,8 +92,8 @@ def regrouped(tally: Tally, count: int) -> Tally:
 
 
 def entries(references: References, index: Array, in_spec: Array, result: SampleResult) -> Tally:
-    """Return what one sample adds to each table of a tally. The index FILLER adds nothing."""
-    drawn = index != FILLER
+    """Return what one sample adds to each table of a tally. The index FILLER_INDEX adds nothing."""
+    drawn = index != FILLER_INDEX
     outcome = jnp.where(in_spec, result.status, OUT_OF_SPEC)
     ok = drawn & (outcome == OK)
     yields = ok & (result.ductility > 0)

@@ -71,7 +71,7 @@ def test_a_wall_holds_a_beam_anywhere_along_it(tmp_path):
     beam = placed(row(BEAM, "B", "a1", "p"), (0, 0, 3000), (5200, 0, 3000))
     beyond = placed(row(BEAM, "K", "p", "q"), (5200, 0, 3000), (10400, 0, 3000))
     frame = frame_of(tmp_path, [portal()[0], wall, beam, beyond])
-    assert [(s.name, s.held) for s in frame.spans[2:]] == [
+    assert [(s.name, s.is_supported_at) for s in frame.spans[2:]] == [
         ("B", (True, True)),
         ("K", (True, False)),
     ]

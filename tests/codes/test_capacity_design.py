@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 import rcrisk
 from rcrisk.codes import biskinis
-from rcrisk.codes.capacity_rules import UNFACTORED, SafetyFactors
+from rcrisk.codes.capacity_rules import NO_SAFETY_FACTORS, SafetyFactors
 from rcrisk.codes.design_code import EDITIONS
 from rcrisk.codes.quantities import BeamEndJoint, Web
 from rcrisk.inputs.config.loading import located
@@ -104,7 +104,7 @@ def test_a_beam_by_eurocode_8():
     cot = 1 / math.tan(math.asin(2 * 700e3 / struts) / 2)
     has(steep, V_r=700, stirrups_provided=700e3 / (cot * z * F_YD))
     has(in_beam("ec8_dcm", span=12000, gravity_shear=0), stirrups_needed=0.08 * ROOT_30 / 420 * 300)
-    rules = EDITIONS["ec8_dch"].beam_shear(UNFACTORED)
+    rules = EDITIONS["ec8_dch"].beam_shear(NO_SAFETY_FACTORS)
     assert [rules.end_moment(120, BeamEndJoint(200, own)) for own in (150, 300)] == [90, 120]
 
 

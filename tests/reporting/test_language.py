@@ -6,7 +6,7 @@ import pytest
 
 import rcrisk
 from rcrisk.base import language
-from rcrisk.base.language import messages_in, retell, say, speaking
+from rcrisk.base.language import messages_in, say, translate_stored, using_language
 from rcrisk.studies.result import make_result
 from tests.helpers import CONFIGS, ROOT, STORED
 
@@ -16,18 +16,18 @@ WITH_MESSAGES = STORED.parent / "format1-messages" / "check-messages"
 
 
 def in_turkish(template, *values):
-    with speaking("tr"):
+    with using_language("tr"):
         return say(template, *values)
 
 
 def retold(sentence, result):
-    with speaking("tr", result._details):
-        return retell(sentence)
+    with using_language("tr", result._details):
+        return translate_stored(sentence)
 
 
 @pytest.fixture
 def no_guessing(monkeypatch):
-    monkeypatch.setattr(language, "_retell_by_its_words", pytest.fail)
+    monkeypatch.setattr(language, "_translate_by_its_words", pytest.fail)
 
 
 def test_a_sentence_anywhere_in_the_results_keeps_its_values(no_guessing):

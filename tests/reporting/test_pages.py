@@ -99,14 +99,14 @@ def test_a_warning_is_stored_with_its_code_and_values(tmp_path):
 
 
 def test_a_stored_warning_is_retold():
-    with language.speaking("tr"):
-        assert language.retell("The cover is only 2.5 mm: is it in cm?") == language.say(
+    with language.using_language("tr"):
+        assert language.translate_stored("The cover is only 2.5 mm: is it in cm?") == language.say(
             "The cover is only {:g} mm: is it in cm?", 2.5
         )
-        assert "cover" not in language.retell("The cover is only 2.5 mm: is it in cm?")
-        assert language.retell("Add it to the table.") == "Add it to the table."
+        assert "cover" not in language.translate_stored("The cover is only 2.5 mm: is it in cm?")
+        assert language.translate_stored("Add it to the table.") == "Add it to the table."
         retired = "FORM gives 0.1 and sampling 0.2: the limit state is not plane. Trust sampling."
-        assert language.retell(retired).startswith("FORM 0.1, örnekleme ise 0.2")
+        assert language.translate_stored(retired).startswith("FORM 0.1, örnekleme ise 0.2")
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
@@ -160,9 +160,9 @@ def test_a_schedule_sorts_filters_fits_a_phone_and_numbers_its_pages(browser, tm
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_turkish_has_its_own_words_and_its_sign_first(folder):
     result = rcrisk.open_result(folder)
-    with language.speaking("tr", result._details):
+    with language.using_language("tr", result._details):
         page = page_of(result._summary, result._details)
-        lines = [*page.verdict, *map(language.retell, result._summary["warnings"])]
+        lines = [*page.verdict, *map(language.translate_stored, result._summary["warnings"])]
     for table in (block for block in page.blocks if isinstance(block, Table)):
         lines += [table.note, *table.header, *(cell for row in table.rows for cell in row)]
     english = r"\d\s%(?!\d)|%\s\d|\börnek\b|tekdüze|bar_area|\b(?:and|the|cover|height)\b(?! =)"

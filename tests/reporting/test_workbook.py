@@ -5,7 +5,7 @@ import math
 import numpy as np
 import openpyxl
 
-from rcrisk.reporting.workbook import ASSUMED, Sheet, workbook_file
+from rcrisk.reporting.workbook import ASSUMED_COLOUR, Sheet, workbook_file
 
 
 def written(tmp_path, *sheets):
@@ -38,7 +38,7 @@ def test_numbers_truths_and_blanks(tmp_path):
 
 def test_layout_and_colours(tmp_path):
     records = [{"name": "K1", "hoops": None}, {"name": "K2", "cover": 25}]
-    members = Sheet("members", records, [{"hoops": ASSUMED}, {}], text_columns=["hoops"])
+    members = Sheet("members", records, [{"hoops": ASSUMED_COLOUR}, {}], text_columns=["hoops"])
     book = written(tmp_path, Sheet("empty", []), members)
     sheet = book.active
     assert book.sheetnames == ["members"]
@@ -47,7 +47,7 @@ def test_layout_and_colours(tmp_path):
         ("hoops", True),
         ("cover", True),
     ]
-    assert sheet["B2"].fill.fgColor.rgb.endswith(ASSUMED) and not sheet["B3"].fill.fill_type
+    assert sheet["B2"].fill.fgColor.rgb.endswith(ASSUMED_COLOUR) and not sheet["B3"].fill.fill_type
     assert sheet["B2"].number_format == sheet["B3"].number_format == "@"
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("C2", "A1:C3")
     assert (sheet.print_title_rows, sheet.oddFooter.right.text) == ("$1:$1", "&P / &N")

@@ -87,7 +87,7 @@ def test_auto_takes_a_card_only_for_a_long_run(name, samples, precision, platfor
 def test_the_command_line_leaves_the_cards_memory_to_the_kernels(monkeypatch):
     monkeypatch.setattr(os, "environ", {})
     monkeypatch.setattr(backends, "_single_study", False)
-    backends.claim_process()
+    backends.declare_single_study_process()
     assert os.environ == {"XLA_PYTHON_CLIENT_PREALLOCATE": "false"}
 
 
@@ -107,7 +107,7 @@ def test_calls_are_sized_by_the_work_and_shrink_when_memory_runs_out():
 
 @pytest.mark.slow
 def test_a_small_job_uploads_and_solves_little(monkeypatch):
-    machine, member, sent = like_a_gpu().first(1), beam().member, []
+    machine, member, sent = like_a_gpu().with_first_devices(1), beam().member, []
     put = Machine.put
 
     def counting(self, tree, *spec):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rcrisk.base.arrays import TABLE_COLUMNS, TableEntry
 from rcrisk.runtime.cpu_machine import CpuMachine
 from rcrisk.runtime.machine import Machine
-from rcrisk.runtime.pipelines import FILLER, in_columns
+from rcrisk.runtime.pipelines import FILLER_INDEX, in_columns
 
 INDICES = st.lists(st.integers(0, 2000), unique=True, max_size=250).map(
     lambda indices: np.array(sorted(indices), np.int64)
@@ -17,11 +17,11 @@ INDICES = st.lists(st.integers(0, 2000), unique=True, max_size=250).map(
 
 
 def made_of(index):
-    return index * 3, (index % 7 == 0) & (index != FILLER)
+    return index * 3, (index % 7 == 0) & (index != FILLER_INDEX)
 
 
 def entries(index):
-    drawn, value = index != FILLER, (index * 37 % 101).astype(float)
+    drawn, value = index != FILLER_INDEX, (index * 37 % 101).astype(float)
     return (
         TableEntry(drawn * value),
         TableEntry(jax.numpy.where(drawn, value, np.inf), how="min"),
@@ -44,7 +44,9 @@ def empty_tables():
 @given(INDICES)
 def test_scattered_samples_keep_their_columns(indices):
     batch, places = in_columns(indices)
-    assert batch[places].tolist() == indices.tolist() and (batch != FILLER).sum() == len(indices)
+    assert batch[places].tolist() == indices.tolist() and (batch != FILLER_INDEX).sum() == len(
+        indices
+    )
     assert (places % TABLE_COLUMNS == indices % TABLE_COLUMNS).all()
 
 

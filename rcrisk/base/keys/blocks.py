@@ -158,7 +158,7 @@ class Variant(Block):
     """
 
     @classmethod
-    def why_not(cls, owner: str) -> str:
+    def reason_to_refuse_key(cls, owner: str) -> str:
         """Return the reason, for a message, why this kind rejects a key of the kind `owner`."""
         raise NotImplementedError
 
@@ -190,7 +190,9 @@ def one_of_kinds(kinds: Mapping[str, type[Variant]], key: str) -> BeforeValidato
         kind = kinds[values[key]]
         for name in values:
             if name not in kind.key_names():
-                raise KeyProblem(name, f"has no use here. Remove it: {kind.why_not(owners[name])}.")
+                raise KeyProblem(
+                    name, f"has no use here. Remove it: {kind.reason_to_refuse_key(owners[name])}."
+                )
         return kind.model_validate(values)
 
     return BeforeValidator(read)

@@ -8,9 +8,9 @@ from functools import lru_cache
 from rcrisk.base.errors import shown, suggest
 
 _ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
-_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
-_TIDY = str.maketrans(
-    dict.fromkeys(_ODD_SPACES, " ") | dict.fromkeys(_INVISIBLE) | {"\N{MINUS SIGN}": "-"}
+_INVISIBLE_CHARACTERS = "\ufeff\u200b\u200e\u200f\x1a"
+_TIDYING_TABLE = str.maketrans(
+    dict.fromkeys(_ODD_SPACES, " ") | dict.fromkeys(_INVISIBLE_CHARACTERS) | {"\N{MINUS SIGN}": "-"}
 )
 
 
@@ -19,7 +19,7 @@ def tidy(text: str) -> str:
 
     For example, a no-break space becomes a space. A letter and its accent become one character.
     """
-    return unicodedata.normalize("NFC", text).translate(_TIDY)
+    return unicodedata.normalize("NFC", text).translate(_TIDYING_TABLE)
 
 
 def fold(word: object) -> str:

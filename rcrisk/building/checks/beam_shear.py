@@ -140,7 +140,7 @@ class BeamShear(HingeZoneCheck):
         the target or fails the code is marked as not checked, since the end may be pinned or free.
         """
         finding = super().find(building, owner)
-        if owner.unheld and finding.needs_change(building.target):
+        if owner.unexplained_sides and finding.needs_change(building.target):
             finding.reasons.append(
                 say(
                     "One end of the beam meets no column or wall, and the beam fails the check if "

@@ -27,7 +27,7 @@ from rcrisk.members.web import confines, panel_of, yield_force
 
 # A beam frames into a face of the joint if the cosine between the beam and that face's normal is
 # above this. The angle is just over 45 degrees, so a diagonal beam counts for both faces.
-_FACING = math.cos(math.radians(45.5))
+_FACING_COSINE = math.cos(math.radians(45.5))
 # The factors on a joint's strength that `strength_multiplier` searches: 1, 1.05, ... 100.
 _MULTIPLIERS = (np.arange(20, 2001) / 20).tolist()
 
@@ -90,7 +90,7 @@ def _facing(beams: list[BentArm]) -> list[BentArm]:
 
     These frame into the two faces of the joint that are perpendicular to the sway.
     """
-    return [beam for beam in beams if abs(beam.cosine) > _FACING]
+    return [beam for beam in beams if abs(beam.cosine) > _FACING_COSINE]
 
 
 def _are_on_both_faces(beams: list[BentArm]) -> bool:

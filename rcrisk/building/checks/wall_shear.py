@@ -32,7 +32,7 @@ def horizontal_bars(building: Building, wall: Span) -> Group:
 
     Raises NotCheckable if no bars are proposed and the table's could not be read.
     """
-    piece = wall.pieces[0]
+    piece = wall.first_piece
     proposed = building.sections.change_of(wall.ends[0]).wall_bars
     if proposed:
         return proposed.as_group()
@@ -47,7 +47,7 @@ def _require_forces(wall: Span, whole: WholeWall) -> None:
     The storey needs its V_d and its horizontal bars. The base of `whole`, the wall that the storey
     belongs to, needs a readable section and its M_d.
     """
-    piece = wall.pieces[0]
+    piece = wall.first_piece
     blank = []
     if not piece.forces.V_d:
         blank.append("V_d")
@@ -55,7 +55,7 @@ def _require_forces(wall: Span, whole: WholeWall) -> None:
         blank.append("horizontal_bars")
     if blank:
         raise NotCheckable(say("The wall has no {}. Fill that in.", listed(blank)))
-    if whole.base.problem or not whole.base.pieces[0].forces.M_d:
+    if whole.base.problem or not whole.base.first_piece.forces.M_d:
         raise NotCheckable(
             say("The wall's base, {}, needs its bars and its M_d.", whole.base.label)
         )
@@ -80,9 +80,11 @@ def _load_cases(building: Building, wall: Span, base: Span) -> dict[_LoadCase, s
     shear.
     """
     largest = building.analysed_shears(wall, 0)
-    at_base = base.pieces[0].forces_by_case
+    at_base = base.first_piece.forces_by_case
     moments = {case: forces.M_d for case, forces in at_base.items() if forces.M_d}
-    shears = {case: forces for case, forces in wall.pieces[0].forces_by_case.items() if forces.V_d}
+    shears = {
+        case: forces for case, forces in wall.first_piece.forces_by_case.items() if forces.V_d
+    }
     cases = {}
     for moment_case, base_M_d in moments.items():
         for shear_case, forces in shears.items():
@@ -125,7 +127,7 @@ def _missing_data(
     """
     yield from wall.missing
     yield from whole.base.missing
-    base = whole.base.pieces[0]
+    base = whole.base.first_piece
     if wall_shear.is_too_weak_in_bending(M_d=base.forces.M_d or 0.0, M_r=M_r):
         yield say(
             "At the wall's base, M_d is above the M_r of {:.0f} kNm. Check the unit of M_d, or "
@@ -134,7 +136,7 @@ def _missing_data(
         )
     if base.wall_height is not None:
         return
-    if whole.height <= wall_shear.SQUAT * l_w < whole.height + whole.height_below:
+    if whole.height <= wall_shear.SQUAT_ASPECT_RATIO * l_w < whole.height + whole.height_below:
         yield say(
             "The wall's M_d is largest at {}, and the wall is squat only if its height is "
             "measured from there. Give its wall_height in that row.",
@@ -189,7 +191,7 @@ class WallShear(BuildingCheck[Span]):
         real_base = max(base, base_loads.largest, key=lambda loaded: solved(loaded).mean_M_p)
         M_p = solved(real_base).M_p
         values = building.samples.values(section)
-        factor_normals = building.samples.model_factor_normals("wall", identity(owner.pieces[0]))
+        factor_normals = building.samples.model_factor_normals("wall", identity(owner.first_piece))
 
         trials = []
         for case, case_name in _load_cases(building, owner, whole.base).items():

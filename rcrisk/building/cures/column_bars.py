@@ -97,7 +97,10 @@ def _choices(building: Building, column: Span) -> Iterator[_Choice]:
         return
     thinnest = min(min(row.diameter for row in member.layout.web) for member in members)
     for size in thicker_bars(building, thinnest):
-        larger = [change._replace(least_bar=max(size, change.least_bar or 0)) for change in present]
+        larger = [
+            change._replace(least_bar_diameter=max(size, change.least_bar_diameter or 0))
+            for change in present
+        ]
         try:
             _apply(building, column, larger)
             members = [building.sections.member(end) for end in column.drawn_ends]
@@ -136,7 +139,7 @@ def cure_with_bars(checker: Checker, joint: Joint) -> None:
     """
     building = checker.building
     # A piece that passes through the joint is both of its columns, and is listed only once.
-    columns = list({end.span.pieces[0]: end.span for end in joint.columns}.values())
+    columns = list({end.span.first_piece: end.span for end in joint.columns}.values())
     choices = [list(_choices(building, column)) for column in columns]
     present, *heavier = sorted(
         product(*choices),
@@ -176,7 +179,7 @@ def trim_bars(checker: Checker, column: Span, spans: Sequence[Span]) -> None:
 
     accepted = _changes_of(building, column)
     present_kg = bar_steel(building, column).kg
-    _apply(building, column, [change._replace(least_bar=None) for change in accepted])
+    _apply(building, column, [change._replace(least_bar_diameter=None) for change in accepted])
     lighter = [choice for choice in _choices(building, column) if choice.kg < present_kg - 1e-6]
     for choice in reversed(lighter):
         _apply(building, column, choice.changes)

@@ -36,7 +36,7 @@ from rcrisk.members.revisions import HoopSet
 # It is below 1 because other hoops may give a lower M_p, by confining less or moving the bars in.
 _NEARLY_ENOUGH = 0.97
 # The bisection for the required stirrups stops when its two bounds are within this factor.
-_PRECISION = 1.005
+_BRACKET_RATIO = 1.005
 # Screening uses this fraction of the samples, but at least _FEWEST_SCREENED if the run has as many.
 _SCREENED_SHARE = 0.1
 _FEWEST_SCREENED = 1000
@@ -164,7 +164,7 @@ def _too_few_stirrups(
             continue
         if not is_enough(shear, passes):
             return None
-        while passes > _PRECISION * fails:
+        while passes > _BRACKET_RATIO * fails:
             middle = math.sqrt(fails * passes)
             if is_enough(shear, middle):
                 passes = middle

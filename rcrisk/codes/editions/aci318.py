@@ -245,7 +245,7 @@ class WallShear(WallShearRules):
     least_horizontal_ratio = 0.0025
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """Return the dynamic amplification omega_v of a wall's shear, in the field `times`.
+        """Return the dynamic amplification omega_v of a wall's shear, in the field `factor`.
 
             omega_v = 1                        if H_w / l_w < 2
             omega_v = 0.9 + n / 10             otherwise, up to n = 6
@@ -254,11 +254,11 @@ class WallShear(WallShearRules):
         n is the number of storeys, and at least 0.00028 H_w, with the wall's height H_w in mm.
         """
         if wall.slenderness < 2:
-            return HigherModes(times=1.0)
+            return HigherModes(factor=1.0)
         storeys = max(system.storeys or 0, LEAST_STOREYS_PER_MM * wall.H_w)
         if storeys <= 6:
-            return HigherModes(times=0.9 + storeys / 10)
-        return HigherModes(times=min(1.3 + storeys / 30, 1.8))
+            return HigherModes(factor=0.9 + storeys / 10)
+        return HigherModes(factor=min(1.3 + storeys / 30, 1.8))
 
     def design_shear(
         self,
@@ -279,7 +279,7 @@ class WallShear(WallShearRules):
         Omega_v = 1.0
         if wall.slenderness > 1.5:
             Omega_v = max(code_factor * M_r_over_M_d, 1.5)
-        omega_v = self.higher_modes(wall, system).times
+        omega_v = self.higher_modes(wall, system).factor
         return min(Omega_v * omega_v, 3.0) * analysis.combined
 
     def strengths(self, wall: WallWeb, coupled: Real) -> WallStrength:
@@ -340,7 +340,7 @@ ACI_318 = DesignCode(
     overstrength=ProbableStress(multiple=PROBABLE_STRESS),
     counts_slab_at_joints=True,
     designs_to_ts500=False,
-    detailing=AciDetailing(title="ACI 318 †", practice=practice.AMERICAN),
+    detailing=AciDetailing(title="ACI 318 †", practice=practice.AMERICAN_PRACTICE),
     beam_shear=BeamShear,
     column_shear=ColumnShear,
     strong_column=StrongColumn,

@@ -98,7 +98,7 @@ DBYBHY_2007 = DesignCode(
     overstrength=FixedFactors(beam=1.4, column=1.4, wall=1.25),
     counts_slab_at_joints=False,
     designs_to_ts500=True,
-    detailing=DbybhyDetailing(title="DBYBHY 2007 †", practice=practice.TURKISH),
+    detailing=DbybhyDetailing(title="DBYBHY 2007 †", practice=practice.TURKISH_PRACTICE),
     beam_shear=BeamShear,
     column_shear=None,
     strong_column=StrongColumn,

@@ -233,7 +233,7 @@ class MediumWallShear(WallShearRules):
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
         """Return the code's single factor of 1.5 on a wall's shear, taken as for higher modes."""
-        return HigherModes(times=LEAST_EPSILON)
+        return HigherModes(factor=LEAST_EPSILON)
 
     def design_shear(
         self,
@@ -287,9 +287,9 @@ class HighWallShear(WallShearRules):
         2.
         """
         if wall.slenderness <= 2:
-            return HigherModes(times=1.0, added=0.0)
+            return HigherModes(factor=1.0, added_term=0.0)
         added = 0.1**0.5 * (system.q or 0.0) * (system.spectral_ratio or 0.0)
-        return HigherModes(times=1.0, added=added)
+        return HigherModes(factor=1.0, added_term=added)
 
     def design_shear(
         self,
@@ -346,7 +346,7 @@ class EurocodeDetailing(Detailing):
     """EN 1998-1's limits on the hoop spacing of beams and columns, and on a column's load."""
 
     def __init__(self, limits: _ClassLimits) -> None:
-        super().__init__(title="EN 1998-1 †", practice=practice.EUROPEAN)
+        super().__init__(title="EN 1998-1 †", practice=practice.EUROPEAN_PRACTICE)
         self.limits = limits
 
     def hinge_zone_length(self, kind: str, depth: float, clear_length: float) -> float:

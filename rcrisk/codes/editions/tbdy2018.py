@@ -20,7 +20,7 @@ from rcrisk.codes.capacity_rules import (
     WallShearRules,
 )
 from rcrisk.codes.design_code import DesignCode, FixedFactors
-from rcrisk.codes.detailing import SLACK, Detailing, HingeZone, HoopCage
+from rcrisk.codes.detailing import LIMIT_TOLERANCE, Detailing, HingeZone, HoopCage
 from rcrisk.codes.quantities import (
     AnalysedShears,
     BeamEndJoint,
@@ -213,14 +213,14 @@ class WallShear(WallShearRules):
     least_horizontal_ratio = 0.0025
 
     def higher_modes(self, wall: WallWeb, system: WallSystem) -> HigherModes:
-        """Return the dynamic amplification beta_v of a wall's shear, in the field `times`.
+        """Return the dynamic amplification beta_v of a wall's shear, in the field `factor`.
 
         beta_v is 1.5. It is 1 in a squat wall (H_w / l_w <= 2), or where walls take the whole
         earthquake load.
         """
         if wall.slenderness <= SQUAT_SLENDERNESS or system.walls_alone:
-            return HigherModes(times=1.0)
-        return HigherModes(times=1.5)
+            return HigherModes(factor=1.0)
+        return HigherModes(factor=1.5)
 
     def design_shear(
         self,
@@ -243,7 +243,7 @@ class WallShear(WallShearRules):
         V_d = analysis.combined
         if wall.slenderness <= SQUAT_SLENDERNESS:
             return V_d * self._squat_factor(wall, system)
-        beta_v = self.higher_modes(wall, system).times
+        beta_v = self.higher_modes(wall, system).factor
         V_e = beta_v * code_factor * M_r_over_M_d * V_d
         if analysis.V_E is None:
             return V_e
@@ -334,11 +334,11 @@ class TbdyDetailing(Detailing):
         if not 25 <= zone.f_ck <= 80:
             yield say("TBDY asks for concrete from C25 to C80 in new buildings.")
         ratio = zone.steel_area / zone.gross_area
-        if zone.kind == "column" and not 0.01 / SLACK <= ratio <= 0.04 * SLACK:
+        if zone.kind == "column" and not 0.01 / LIMIT_TOLERANCE <= ratio <= 0.04 * LIMIT_TOLERANCE:
             yield say("The steel ratio {:.4f} is outside TBDY's 0.01 to 0.04 for columns.", ratio)
         if zone.wall:
             shortest = max(0.2 * zone.wall.l_w, 2 * zone.wall.b_w)
-            if zone.wall.boundary_length * SLACK < shortest:
+            if zone.wall.boundary_length * LIMIT_TOLERANCE < shortest:
                 yield say(
                     "The boundary zones are shorter than the {:.0f} mm that TBDY requires at the "
                     "base of a slender wall.",
@@ -360,7 +360,7 @@ class TbdyDetailing(Detailing):
         if cage.diameter < 8:
             yield say("The hoops are thinner than TBDY's 8 mm.")
         needed = _least_confinement(zone, cage)
-        if cage.ratio * SLACK < needed:
+        if cage.ratio * LIMIT_TOLERANCE < needed:
             yield say(
                 "The hoops have {:.2f} of the area that TBDY requires for confinement.",
                 cage.ratio / needed,
@@ -404,7 +404,7 @@ TBDY_2018 = DesignCode(
     overstrength=FixedFactors(beam=1.4, column=1.4, wall=1.25),
     counts_slab_at_joints=False,
     designs_to_ts500=True,
-    detailing=TbdyDetailing(title="TBDY 2018", practice=practice.TURKISH),
+    detailing=TbdyDetailing(title="TBDY 2018", practice=practice.TURKISH_PRACTICE),
     beam_shear=BeamShear,
     column_shear=ColumnShear,
     strong_column=StrongColumn,

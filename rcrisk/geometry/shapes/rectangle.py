@@ -137,7 +137,7 @@ class Rectangle(Shape):
         return replace(
             layout,
             inset=layout.inset + mean_at_sides,
-            deeper=(extra.top - mean_at_sides, extra.bottom - mean_at_sides),
+            extra_insets=(extra.top - mean_at_sides, extra.bottom - mean_at_sides),
             shift=(extra.left - extra.right) / 2,
         )
 

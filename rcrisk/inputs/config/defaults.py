@@ -28,7 +28,7 @@ _KEYS_OF_A_RESOLVED_CONFIG = (
     "correlation",
 )
 # Defaults that depend on other keys. If a change moves one of these, a warning names it.
-_DERIVED = (
+_DERIVED_DEFAULTS = (
     "member",
     "steel.f_yk",
     "steel.f_su",
@@ -90,7 +90,7 @@ def _bar_steel_keys(data: object, key: str) -> list[str]:
 
 def _possible_defaults(data: dict[str, Any]) -> list[str]:
     """Return the keys of a resolved config that may hold defaults, each block before its parts."""
-    keys = [*_DERIVED, *_DERIVED_DETAILS]
+    keys = [*_DERIVED_DEFAULTS, *_DERIVED_DETAILS]
     keys += [f"random.{name}" for name in known_variables()]
     keys.append("correlation")
     coefficients = get(data, "concrete.coefficients")
@@ -133,7 +133,7 @@ def without_defaults(document: Document, resolve: Callable[[Document], object]) 
         other_pairs = [kept for kept in data.get("correlation", ()) if kept != pair]
         data = if_equivalent(data | {"correlation": other_pairs})
 
-    defaults = {key: get(written, key) for key in _DERIVED if get(data, key) is None}
+    defaults = {key: get(written, key) for key in _DERIVED_DEFAULTS if get(data, key) is None}
     calibrated: tuple[str, ...] = ()
     if get(written, "concrete.posterior"):
         calibrated = tuple(f"concrete.{key}" for key in (*CALIBRATED_KEYS, *FITTED_KEYS))

@@ -149,10 +149,10 @@ class Config:
 
         `place` is where the changes come from, for messages: one text, or one for each key.
         """
-        return Config.of(overridden(self.chosen, changes, place))
+        return Config.of(overridden(self.document_without_defaults, changes, place))
 
     @cached_property
-    def chosen(self) -> Document:
+    def document_without_defaults(self) -> Document:
         """The config's document with only the user's choices, for a change to start from.
 
         A config from a report has every default written out, and those are removed here. For any
@@ -160,7 +160,7 @@ class Config:
         """
         return without_defaults(self.document, _canonical_form)
 
-    def sampled(self, samples: int | str | None, seed: int | None) -> "Config":
+    def with_samples_and_seed(self, samples: int | str | None, seed: int | None) -> "Config":
         """Return this config with the values of `--samples` and `--seed`, unless they are None."""
         changes: dict[str, object] = {}
         if samples is not None:
@@ -184,14 +184,14 @@ class Config:
         `row` and `cells` are for error messages. `cells` maps a key to the cell that its value came
         from, and `row` names the whole row, for an error about any other key.
         """
-        document = overridden(self.chosen, {"sweep": None, **changes}, row)
+        document = overridden(self.document_without_defaults, {"sweep": None, **changes}, row)
         return Config.of(replace(document, name=row, places=folded_places(cells)))
 
     def error(self, key: str, message: str) -> InputError:
         """Return an InputError about a dotted `key`, which says where that key was written."""
         return self.document.error(key, message)
 
-    def noted(self, warning: str) -> "Config":
+    def with_warning(self, warning: str) -> "Config":
         """Return this config with a `warning` added, which will appear in its member's `notes`."""
         return Config(
             document=replace(self.document, notes=(*self.document.notes, warning)),

@@ -94,7 +94,11 @@ class JointConfigs:
     def __init__(self, config: Config) -> None:
         """Derive a config for each member that `config` describes, or raise InputError."""
         # Defaults that a report wrote out, such as ACI's factor, must follow each new direction.
-        main = config if config.chosen is config.document else Config.of(config.chosen)
+        main = (
+            config
+            if config.document_without_defaults is config.document
+            else Config.of(config.document_without_defaults)
+        )
         _ = main.member
         self._configs = {"": main}
         self._above_has_direction = False
@@ -125,7 +129,7 @@ class JointConfigs:
             above_has_direction=self._above_has_direction,
         )
 
-    def sourced(self, member: Member) -> SourcedMember:
+    def with_source(self, member: Member) -> SourcedMember:
         """Return `member` paired with the config's document that describes it, for error messages.
 
         `member` must come from `members()`, or be a modified copy of one that does.

@@ -15,6 +15,7 @@ from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import BARS, Entry
 from rcrisk.inputs.models.model import DesignerBars, DesignerCage, Section
 
+# The numbers of a cage's edges, and of its corners.
 _LEFT, _BOTTOM, _RIGHT, _TOP = 1, 2, 3, 4
 _TOP_LEFT, _BOTTOM_LEFT, _BOTTOM_RIGHT, _TOP_RIGHT = 1, 2, 3, 4
 # Cages count as centred or symmetric if they are out by no more than this, in mm.

@@ -24,7 +24,7 @@ HOOPS = (*HOOP_DIAMETER_AND_SPACING, *LEGS, "hoops")
 COVERS_TO_CENTRE = ("cover_to_centre", "bottom_cover_to_centre")
 COVERS = ("cover", *COVERS_TO_CENTRE)
 # Columns that the table reader knows by one name (the key), and an import writes under another.
-RENAMED = {"f_c": "f_ck", "f_y": "f_yk"}
+RENAMED_COLUMNS = {"f_c": "f_ck", "f_y": "f_yk"}
 
 # One row of a member table: its values by their columns.
 Cells = dict[str, Any]

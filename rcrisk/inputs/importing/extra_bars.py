@@ -13,7 +13,7 @@ from rcrisk.base.keys.notation.callouts import Callout
 from rcrisk.base.language import say
 from rcrisk.inputs.importing.entry import TOP_AND_BOTTOM_BARS, Cells, Entry
 from rcrisk.inputs.importing.names import Specificity
-from rcrisk.inputs.sheets.columns import ENDS, JOINING, SECOND_LAYERS
+from rcrisk.inputs.sheets.columns import ADDED_BAR_COLUMNS, ENDS, SECOND_LAYERS
 from rcrisk.inputs.sheets.table import Row
 from rcrisk.inputs.tables.cells import COLUMN_OF, bars_of, is_in_span
 
@@ -57,7 +57,7 @@ def _grouped_bars(row: Row) -> dict[BarGroup, list[Callout]]:
     """
     in_span = is_in_span(row)
     face_of_column = {column: face for face, column in COLUMN_OF.items()}
-    for column, (face_at_support, face_in_span) in JOINING.items():
+    for column, (face_at_support, face_in_span) in ADDED_BAR_COLUMNS.items():
         face_of_column[column] = face_in_span if in_span else face_at_support
 
     groups: dict[BarGroup, list[Callout]] = {}

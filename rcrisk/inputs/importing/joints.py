@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rcrisk.frame.space import TOUCHING, Space
+from rcrisk.frame.space import POINT_TOLERANCE, Space
 from rcrisk.inputs.importing.nodes import IN_LINE_SINE, Nodes, azimuth, direction_of
 from rcrisk.inputs.models.model import LineMember, Node
 
@@ -48,7 +48,7 @@ class Stretch(NamedTuple):
 
     def touches(self, distance: float) -> bool:
         """Return whether a `distance` in mm along the member is within 5 mm of this interval."""
-        return self.start - TOUCHING < distance < self.end + TOUCHING
+        return self.start - POINT_TOLERANCE < distance < self.end + POINT_TOLERANCE
 
 
 class Crossing(NamedTuple):
@@ -102,7 +102,7 @@ class VerticalMember(NamedTuple):
             foot=column.start,
             head=column.end,
             direction=direction_of(column),
-            along=size.depth if size else TOUCHING,
+            along=size.depth if size else POINT_TOLERANCE,
             across=size.width if size else None,
             column=column,
             is_size_known=size is not None,
@@ -149,7 +149,7 @@ class VerticalMember(NamedTuple):
         and so may reach beyond the beam's ends. A beam that is parallel to a column's face meets
         the column if `beam_width` overlaps it, even if the beam's axis passes outside.
         """
-        if not self.foot.z - TOUCHING < z < self.head.z + TOUCHING:
+        if not self.foot.z - POINT_TOLERANCE < z < self.head.z + POINT_TOLERANCE:
             return None
         heading = azimuth(beam.start, beam.end)
         reach = beam_width / 2 if self.column else 0.0
@@ -175,11 +175,11 @@ class VerticalMember(NamedTuple):
             if abs(advance) > _PARALLEL_SINE:
                 to_faces = (-side / 2 - offset) / advance, (side / 2 - offset) / advance
                 enters, leaves = max(enters, min(to_faces)), min(leaves, max(to_faces))
-            elif abs(offset) > side / 2 + max(reach - TOUCHING, TOUCHING):
+            elif abs(offset) > side / 2 + max(reach - POINT_TOLERANCE, POINT_TOLERANCE):
                 return None  # it runs beside these faces, and outside them
 
         plan_length = math.dist(beam.start.plan, beam.end.plan)
-        if enters > leaves or enters >= plan_length + TOUCHING or leaves <= -TOUCHING:
+        if enters > leaves or enters >= plan_length + POINT_TOLERANCE or leaves <= -POINT_TOLERANCE:
             return None
         per_plan_length = beam.length / plan_length
         return Stretch(start=enters * per_plan_length, end=leaves * per_plan_length)
@@ -242,7 +242,7 @@ class Joints:
             return
         # A column or a wall that only stands on a beam does not support it, except at the lowest
         # level, where the beam is a foundation beam.
-        is_support = z > vertical.foot.z + TOUCHING or z < self._base_level + TOUCHING
+        is_support = z > vertical.foot.z + POINT_TOLERANCE or z < self._base_level + POINT_TOLERANCE
         if vertical.column is None:
             if is_support:
                 crossing = Crossing(stretch=stretch, node=None, is_size_known=True)
@@ -362,4 +362,4 @@ def _clear_spans(whole: Stretch, taken: Sequence[Stretch]) -> list[float]:
         spans.append(min(stretch.start, whole.end) - free_from)
         free_from = max(free_from, stretch.end)
     spans.append(whole.end - free_from)
-    return [span for span in spans if span > TOUCHING]
+    return [span for span in spans if span > POINT_TOLERANCE]

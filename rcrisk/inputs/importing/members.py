@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rcrisk.base.errors import listed
 from rcrisk.base.keys.words import natural_order
 from rcrisk.base.language import say
-from rcrisk.frame.space import TOUCHING
+from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.inputs.importing.entry import BARS, Cells, Entry
 from rcrisk.inputs.importing.joints import (
     ClearLength,
@@ -30,7 +30,7 @@ _FULL_HEIGHT = 0.8
 _TURNED_SINE = 0.01
 _MOST_PANELS_NAMED = 12
 # The column `pinned`, by whether the start and the end are released.
-_PINNED = {(True, False): "start", (False, True): "end", (True, True): "both"}
+_PINNED_WORDS = {(True, False): "start", (False, True): "end", (True, True): "both"}
 
 
 def member_entries(model: Model, sections: SectionEntries) -> list[Entry]:
@@ -167,7 +167,7 @@ def _line_entries(
         entry.put(_place_cells(member.start, member.end, direction_of(member)))
         entry.put({"start": clear.start.name, "end": clear.end.name})
         entry.put({"length": round(clear.length or member.length)})
-        entry.put({"pinned": _PINNED.get(member.pinned)})
+        entry.put({"pinned": _PINNED_WORDS.get(member.pinned)})
         if clear.via:
             entry.put({"via": ", ".join(node.name for node in clear.via)})
         for note in _length_notes(member, clear, joints, model):
@@ -206,7 +206,7 @@ def _length_notes(
             )
         )
     if member.kind == "column" and not clear.via:
-        above_foot, below_head = member.start.z + TOUCHING, member.end.z - TOUCHING
+        above_foot, below_head = member.start.z + POINT_TOLERANCE, member.end.z - POINT_TOLERANCE
         if any(above_foot < z < below_head for z in model.storeys.values()):
             notes.append(
                 say(

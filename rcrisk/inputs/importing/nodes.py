@@ -5,7 +5,7 @@ Lengths are in mm.
 
 import math
 
-from rcrisk.frame.space import TOUCHING, Space
+from rcrisk.frame.space import POINT_TOLERANCE, Space
 from rcrisk.inputs.models.model import LineMember, Node
 
 # A member leans if its ends are further apart in plan than this share of its rise.
@@ -27,7 +27,7 @@ class Nodes:
     def at(self, place: Node) -> Node | None:
         """Return the known node that is within 5 mm of `place`, or None if there is none."""
         for node in self._space.near(place.position):
-            if math.dist(node.position, place.position) < TOUCHING:
+            if math.dist(node.position, place.position) < POINT_TOLERANCE:
                 return node
         return None
 

@@ -32,7 +32,7 @@ from rcrisk.members import readings
 _CONCRETE = ("concrete", "f_ck", "concrete_name")
 _STEEL = ("steel", "f_yk", "f_su", "eps_sh", "eps_su", "steel_name")
 # For a column of the schedule, the member's other values that are cleared when a row gives it.
-_REPLACES = {
+_REPLACED_VALUES = {
     "total_bars": BEAM_AND_COLUMN_BARS,
     "hoops": HOOPS,
     **dict.fromkeys(HOOP_DIAMETER_AND_SPACING, ("hoops",)),
@@ -124,7 +124,7 @@ def _apply_row(entry: Entry, scheduled: ScheduleRow, side_bars: str | None) -> N
         cells["shape"] = "tee"
 
     for column in cells:
-        entry.clear((column, *_REPLACES.get(column, ())), end)
+        entry.clear((column, *_REPLACED_VALUES.get(column, ())), end)
     # Where the model gives the cover to the bars' centre, its clear cover was worked out from its
     # bars, and is wrong for other bars or hoops.
     changes_bars = scheduled.extra_bars or any(column in BARS + HOOPS for column in cells)

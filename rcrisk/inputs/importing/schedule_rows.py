@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rcrisk.base.errors import InputError
 from rcrisk.base.keys.words import fold
-from rcrisk.inputs.importing.entry import HOOPS, RENAMED, SIZES, Cells, Entry
+from rcrisk.inputs.importing.entry import HOOPS, RENAMED_COLUMNS, SIZES, Cells, Entry
 from rcrisk.inputs.importing.extra_bars import ExtraCells, split_extra
 from rcrisk.inputs.importing.names import RowMatch, Specificity
 from rcrisk.inputs.sheets.columns import (
@@ -143,7 +143,7 @@ def read_row(row: Row, match: RowMatch, side_bars: str | None, folder: Path) -> 
         cells = {}
         for column, value in normalised.values.items():
             if column not in _NOT_COPIED:
-                cells[RENAMED.get(column, column)] = value
+                cells[RENAMED_COLUMNS.get(column, column)] = value
         if "section_file" in cells:
             cells["section_file"] = str((folder / cells["section_file"]).resolve())
         cells, extra_bars = split_extra(end_row, cells)

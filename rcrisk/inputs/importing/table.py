@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rcrisk.inputs.importing.entry import Cells, Entry
 from rcrisk.inputs.sheets.columns import AT_AN_END, holds_bars_or_hoops, whole_member_column
-from rcrisk.reporting.workbook import ASSUMED, TO_FILL, Sheet
+from rcrisk.reporting.workbook import ASSUMED_COLOUR, TO_FILL, Sheet
 
 # The columns in their order. Those with a * are there even if no member has them.
 _HEADER = """
@@ -20,7 +20,7 @@ _HEADER = """
     concrete_name steel_name to_fill* assumed* notes*
 """
 COLUMNS = [name.rstrip("*") for name in _HEADER.split()]
-_ALWAYS = {name.rstrip("*") for name in _HEADER.split() if name.endswith("*")}
+_ALWAYS_WRITTEN_COLUMNS = {name.rstrip("*") for name in _HEADER.split() if name.endswith("*")}
 _POSITIONS = {name: position for position, name in enumerate(COLUMNS)}
 # Any other column, which a bar schedule may have brought, goes just before `length`.
 _OTHER_POSITION = _POSITIONS["length"] - 0.5
@@ -51,7 +51,9 @@ def _column_order(column: str) -> tuple[float, str]:
     return _POSITIONS.get(whole_member_column(column), _OTHER_POSITION), column
 
 
-def with_common_columns(records: Sequence[Cells], always: set[str] = _ALWAYS) -> list[Cells]:
+def with_common_columns(
+    records: Sequence[Cells], always: set[str] = _ALWAYS_WRITTEN_COLUMNS
+) -> list[Cells]:
     """Return the rows `records` with the same columns in each, in the member table's order.
 
     A column is included if some row has a value in it or lists it under `to_fill`, or if it is in
@@ -92,7 +94,7 @@ def marked_sheet(title: str, records: Sequence[Cells]) -> Sheet:
     for record in records:
         assumed = _columns_in(record["assumed"])
         assumed += [column for column in end_columns if whole_member_column(column) in assumed]
-        colours = dict.fromkeys(assumed, ASSUMED)
+        colours = dict.fromkeys(assumed, ASSUMED_COLOUR)
         colours.update(dict.fromkeys(_columns_in(record["to_fill"]), TO_FILL))
         fills.append(colours)
     text_columns = [column for column in header if holds_bars_or_hoops(column)]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rcrisk.base.language import say
-from rcrisk.frame.space import TOUCHING
+from rcrisk.frame.space import POINT_TOLERANCE
 from rcrisk.inputs.importing.nodes import IN_LINE_SINE, Nodes, azimuth
 from rcrisk.inputs.models.model import Model, Node, Panel
 
@@ -81,7 +81,7 @@ def _wall_of_panel(panel: Panel, nodes: Nodes) -> Wall | None:
         end=upper_end,
         bottom=lower_start.z,
     )
-    if out_of_true < TOUCHING and min(wall.length, wall.height) > TOUCHING:
+    if out_of_true < POINT_TOLERANCE and min(wall.length, wall.height) > POINT_TOLERANCE:
         return wall
     return None
 
@@ -94,14 +94,14 @@ def _stacked(walls: Sequence[Wall]) -> list[Wall]:
     in_one_place = defaultdict(list)
     for wall in walls:
         coordinates = (*wall.start.plan, *wall.end.plan)
-        place = tuple(round(coordinate / TOUCHING) for coordinate in coordinates)
+        place = tuple(round(coordinate / POINT_TOLERANCE) for coordinate in coordinates)
         in_one_place[wall.properties, place].append(wall)
 
     stacks = []
     for group in in_one_place.values():
         stack, *higher = sorted(group, key=lambda wall: wall.bottom)
         for wall in higher:
-            if abs(wall.bottom - stack.start.z) < TOUCHING:
+            if abs(wall.bottom - stack.start.z) < POINT_TOLERANCE:
                 stack = wall._replace(labels=stack.labels + wall.labels, bottom=stack.bottom)
             else:
                 stacks.append(stack)
@@ -130,7 +130,7 @@ class _SideBySide:
 
         Two walls can be merged at an edge only if their keys for it are equal.
         """
-        return wall.properties, round(wall.bottom / TOUCHING), corner.name
+        return wall.properties, round(wall.bottom / POINT_TOLERANCE), corner.name
 
     def joined(self) -> list[Wall]:
         """Return the merged walls, each of which is a longest straight run of adjoining panels."""

@@ -111,7 +111,7 @@ def _phrases(first_words: str, second_words: str) -> str:
 
 _HOOP_WORDS = "hoop, hoops, stirrup, stirrups, tie, ties, link, links, etriye"
 # The columns whose bars are added to the top or the bottom bars of a beam.
-JOINING = {
+ADDED_BAR_COLUMNS = {
     "hanger_bars": Joining(at_support="top", in_span="top"),
     "top_added_bars": Joining(at_support="top", in_span="top"),
     "added_bars": Joining(at_support="top", in_span="bottom"),
@@ -234,7 +234,7 @@ MEMBER = {
     **STRENGTHS,
 }
 # The results of a laboratory test.
-MEASURED = {
+MEASURED_COLUMNS = {
     "M_measured": Column("moment", "measured moment, ölçülen moment"),
     "curvature_measured": Column("curvature", "ölçülen eğrilik"),
     "usable_curvature_measured": Column("curvature", "ölçülen kullanılabilir eğrilik"),
@@ -282,7 +282,7 @@ BY_END = (
     "side_bars",
     "total_bars",
     *SECOND_LAYERS.values(),
-    *JOINING,
+    *ADDED_BAR_COLUMNS,
     "hoops",
     "hoop_diameter",
     "hoop_spacing",
@@ -344,7 +344,7 @@ SHEARS = {"V2": Column("force"), "V3": Column("force"), "M3": Column("moment")}
 # A table of laboratory tests.
 TEST = {
     **MEMBER,
-    **MEASURED,
+    **MEASURED_COLUMNS,
     "programme": Column(None, "program, deney programı"),
     "failure_mode": _label("göçme türü"),
     "ductility_measured": Column("ratio", name_is_ambiguous=True),
@@ -392,7 +392,7 @@ _BARS_AND_HOOPS = {
     "web_bars",
     "slab_top_bars",
     "slab_bottom_bars",
-    *JOINING,
+    *ADDED_BAR_COLUMNS,
     *SECOND_LAYERS.values(),
     "hoops",
 }

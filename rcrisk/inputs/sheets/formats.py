@@ -139,7 +139,7 @@ def _section_for(number: float, sections: list[_Section]) -> _Section:
     return sections[0]
 
 
-def as_shown(value: Any, code: str | None) -> Any:
+def apply_number_format(value: Any, code: str | None) -> Any:
     """Return a cell's value as Excel displays it under the number format `code`.
 
     The result is a `Formatted` if the format scales the number or adds text: 0.105 under `0.0%`

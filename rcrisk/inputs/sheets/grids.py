@@ -129,13 +129,14 @@ def _fill_merged(cells: dict[Place, Any], merged: MergedRange, marks: Marks) -> 
             marks.sideways.add((number, position))
 
 
-def lines_of(
+def fill_merged_and_yield_lines(
     cells: dict[Place, Any], merged_ranges: Iterable[MergedRange], marks: Marks
 ) -> Iterator[Line]:
     """Yield a sheet's non-empty rows in order, given its `cells` by row number and column position.
 
     Every cell of a merged range takes the value of the range's top left cell, and the cells that
-    are filled in this way are recorded in `marks`.
+    are filled in this way are recorded in `marks`. So `cells` and `marks` are both changed, but
+    only once the first row is asked for. Rows count from 1, and columns from 0.
     """
     for merged in merged_ranges:
         _fill_merged(cells, merged, marks)

@@ -23,7 +23,8 @@ from rcrisk.inputs.sheets.recognising import is_callout, is_number_like
 from rcrisk.inputs.sheets.sheets import read_grids
 
 # The sheets of the workbook that `rcrisk import` writes.
-MEMBERS_SHEET, SECTIONS_SHEET = "members", "sections"
+MEMBERS_SHEET = "members"
+SECTIONS_SHEET = "sections"
 HEADER_WITHIN = 40  # the header is looked for among the first 40 rows that are not empty
 
 

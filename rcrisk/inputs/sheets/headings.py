@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from rcrisk.base.keys.quantities import UNITS
 from rcrisk.base.keys.words import fold
-from rcrisk.inputs.sheets.columns import MEASURED, Column
+from rcrisk.inputs.sheets.columns import MEASURED_COLUMNS, Column
 from rcrisk.inputs.sheets.grids import MAX_COLUMNS, letters
 from rcrisk.inputs.sheets.recognising import (
     END_WORDS,
@@ -38,7 +38,7 @@ def _any_unit_pattern() -> str:
 # East Asian keyboards type full-width brackets and signs. This maps them to ASCII.
 _TO_ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 # `Width (cm)` or `N [kN]`.
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*")
+_BRACKETED_PATTERN = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*")
 # `width_mm`, `N, kN` or `Agt%`.
 _COMMON_SUFFIX = re.compile(
     r"(.*?)[\s_,/]*((?<=[\s_,/])(?:mm|cm|m|kn|mn|knm|mpa|ton|tf)|[%‰])", re.I
@@ -233,7 +233,7 @@ class Vocabulary:
             )
 
         usual_splits = []
-        for pattern in (_BRACKETED, _COMMON_SUFFIX):
+        for pattern in (_BRACKETED_PATTERN, _COMMON_SUFFIX):
             match = pattern.fullmatch(text[:LONGEST_TEXT])
             if match:
                 usual_splits.append(read_as(match[1], match[2]))
@@ -286,7 +286,7 @@ class Vocabulary:
         candidates = []
         for word, name in absent.items():
             # The names of measured columns are all alike, merely for ending in `_measured`.
-            if name not in MEASURED and len(word) >= _SHORTEST_SIMILAR:
+            if name not in MEASURED_COLUMNS and len(word) >= _SHORTEST_SIMILAR:
                 candidates.append(word)
         nearest = difflib.get_close_matches(fold(text), candidates, n=1, cutoff=_SIMILARITY)
         if not nearest:

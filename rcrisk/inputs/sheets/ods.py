@@ -24,8 +24,8 @@ from rcrisk.inputs.sheets.grids import (
     Place,
     Uncalculated,
     cleaned,
+    fill_merged_and_yield_lines,
     is_total,
-    lines_of,
 )
 
 # The XML namespaces, as ElementTree puts them before a name.
@@ -175,7 +175,7 @@ def _grid(table: Element, is_hidden: bool, struck_styles: set[str | None], path:
                     marks.struck.add((number, position))
                 if is_total(formula, position):
                     marks.totals.add((number, position))
-    rows = lines_of(cells, merged_ranges, marks)
+    rows = fill_merged_and_yield_lines(cells, merged_ranges, marks)
     return Grid(sheet=table.get(f"{_TABLE}name"), delimiter=None, rows=rows, marks=marks)
 
 

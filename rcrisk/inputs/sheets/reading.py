@@ -9,7 +9,7 @@ from rcrisk.base.keys.notation.sizes import is_size
 from rcrisk.base.keys.quantities import decimal_mark, parse_quantity, unit_factor
 from rcrisk.base.language import say
 from rcrisk.inputs.sheets.columns import (
-    JOINING,
+    ADDED_BAR_COLUMNS,
     SECOND_LAYERS,
     Column,
     holds_bars_or_hoops,
@@ -130,7 +130,7 @@ def _columns_add_up(first: str, second: str) -> bool:
     if not (holds_bars_or_hoops(first) and holds_bars_or_hoops(second)):
         return False
     first, second = whole_member_column(first), whole_member_column(second)
-    adding = {*JOINING, *SECOND_LAYERS.values()}
+    adding = {*ADDED_BAR_COLUMNS, *SECOND_LAYERS.values()}
     return first != second and (first in adding or second in adding)
 
 

@@ -14,8 +14,8 @@ MAX_BYTES = 20_000_000
 # If two delimiters give equally good headers, the earlier is taken. The comma is not first,
 # because a file with a single column may hold decimal commas.
 _DELIMITERS = (";", "\t", ",", "|")
-# The first bytes of an .xlsx or .ods file, and of an .xls file.
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP_SIGNATURE = b"PK\x03\x04"  # the first bytes of an .xlsx or .ods file
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"  # the first bytes of an .xls file
 # A spreadsheet's ="..." and a leading apostrophe both only say that a cell is text.
 _TEXT_MARKER = re.compile(r'^="(.*)"$|^\'(?=[-+=@\d])')
 
@@ -46,7 +46,7 @@ def _workbook(data: bytes, path: Path) -> list[Grid]:
 
     Only the reader for the file's format is imported.
     """
-    if data.startswith(_OLD_OFFICE):
+    if data.startswith(_XLS_SIGNATURE):
         from rcrisk.inputs.sheets.xls import read_xls
 
         return read_xls(data)
@@ -68,7 +68,7 @@ def read_grids(path: Path) -> list[Grid]:
     neither a workbook nor CSV.
     """
     data = read_bytes(path, MAX_BYTES)
-    if data.startswith((_ZIP, _OLD_OFFICE)):
+    if data.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
         try:
             return _workbook(data, path)
         except InputError:

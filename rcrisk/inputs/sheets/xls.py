@@ -8,12 +8,22 @@ from typing import Any
 
 import xlrd
 
-from rcrisk.inputs.sheets.formats import as_shown
-from rcrisk.inputs.sheets.grids import Grid, Marks, MergedRange, cleaned, lines_of
+from rcrisk.inputs.sheets.formats import apply_number_format
+from rcrisk.inputs.sheets.grids import (
+    Grid,
+    Marks,
+    MergedRange,
+    cleaned,
+    fill_merged_and_yield_lines,
+)
 
 
 def _value(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Any:
-    """Return a cell's date, error, truth value, text or number, or None if it is empty."""
+    """Return a cell's date, error, truth value, text or number, or None if it is empty.
+
+    A number comes back as a `Formatted` if the cell's format scales it or adds text, as in `10.5%`.
+    An error comes back as its text, such as `#N/A`.
+    """
     if cell.ctype == xlrd.XL_CELL_DATE:
         return xlrd.xldate_as_datetime(cell.value, book.datemode)
     if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -26,7 +36,7 @@ def _value(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Any:
     number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
     if number_format is None:
         return number
-    return as_shown(number, number_format.format_str)
+    return apply_number_format(number, number_format.format_str)
 
 
 def _is_struck(book: xlrd.Book, cell: xlrd.sheet.Cell) -> bool:
@@ -39,7 +49,10 @@ def _grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
     """Return the grid of one sheet of an .xls workbook.
 
     xlrd counts rows from 0 and ends a range one past its last cell. The grid counts rows from 1,
-    and its ranges include their last cell.
+    and its ranges include their last cell. Both count columns from 0.
+
+    The grid's `rows` are a generator. Merged cells are filled in, and recorded in its `marks`, only
+    when that is first iterated.
     """
     marks = Marks(
         hidden=bool(sheet.visibility),
@@ -59,7 +72,7 @@ def _grid(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Grid:
         MergedRange(top=top + 1, bottom=bottom, left=left, right=right - 1)
         for top, bottom, left, right in sheet.merged_cells
     ]
-    rows = lines_of(cells, merged_ranges, marks)
+    rows = fill_merged_and_yield_lines(cells, merged_ranges, marks)
     return Grid(sheet=sheet.name, delimiter=None, rows=rows, marks=marks)
 
 

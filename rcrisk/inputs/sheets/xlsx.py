@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from openpyxl import load_workbook
 from openpyxl.worksheet.worksheet import Worksheet
 
-from rcrisk.inputs.sheets.formats import as_shown
+from rcrisk.inputs.sheets.formats import apply_number_format
 from rcrisk.inputs.sheets.grids import (
     MAX_COLUMNS,
     Grid,
@@ -19,8 +19,8 @@ from rcrisk.inputs.sheets.grids import (
     MergedRange,
     Uncalculated,
     cleaned,
+    fill_merged_and_yield_lines,
     is_total,
-    lines_of,
 )
 
 
@@ -49,7 +49,7 @@ def _lines(sheet: Worksheet, formulas: Worksheet, marks: Marks) -> Iterator[Line
         if cell.value is None:
             continue
         place = number, column - 1
-        cells[place] = as_shown(cleaned(cell.value), cell.number_format)
+        cells[place] = apply_number_format(cleaned(cell.value), cell.number_format)
         if cell.font.strike:
             marks.struck.add(place)
 
@@ -70,7 +70,7 @@ def _lines(sheet: Worksheet, formulas: Worksheet, marks: Marks) -> Iterator[Line
         )
         for area in sheet.merged_cells.ranges
     ]
-    yield from lines_of(cells, merged_ranges, marks)
+    yield from fill_merged_and_yield_lines(cells, merged_ranges, marks)
 
 
 def read_xlsx(data: bytes) -> list[Grid]:

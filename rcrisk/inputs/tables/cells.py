@@ -17,7 +17,7 @@ from rcrisk.base.keys.notation.materials import same_class, split_concrete
 from rcrisk.base.keys.notation.sizes import Size, is_size, read_size
 from rcrisk.base.keys.words import fold
 from rcrisk.inputs.sheets.columns import (
-    JOINING,
+    ADDED_BAR_COLUMNS,
     LEGS,
     PLACE,
     SECOND_LAYERS,
@@ -193,7 +193,7 @@ def _listed_bars(row: Row) -> Faces:
     for face, name in COLUMN_OF.items():
         if name in row.values:
             listed[face] = bars_of(row, name)
-    for name, joins in JOINING.items():
+    for name, joins in ADDED_BAR_COLUMNS.items():
         if name not in row.values:
             continue
         bars = bars_of(row, name)
@@ -359,7 +359,7 @@ def normalised_row(row: Row, side_bars: str | None) -> tuple[Row, list[str]]:
     faces = _bars_by_face(row, side_bars)
     hoop_values, hoop_callout = _hoop_values(row)
 
-    for name in (*JOINING, *COLUMN_OF.values(), "hoops", *LEGS):
+    for name in (*ADDED_BAR_COLUMNS, *COLUMN_OF.values(), "hoops", *LEGS):
         values.pop(name, None)
     for name in values:
         if holds_bars_or_hoops(name):  # the bars of a ring, a slab or a wall

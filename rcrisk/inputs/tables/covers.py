@@ -52,11 +52,11 @@ def with_cover_to_centre(base: Config, row: Row) -> Config:
     hoop_diameter = trial.settings.section.hoop_diameter
     if "cover" in row.values and not agrees(row.values["cover"], covers["cover"], hoop_diameter):
         note = say("cover and cover_to_centre disagree, so cover is used.")
-        return row_config(base, row).noted(note)
+        return row_config(base, row).with_warning(note)
     if covers["cover"] < LEAST_COVER:
         raise InputError(
             f"{row.place('cover_to_centre')}: with these bars and hoops, {to_top_centre:g} mm to "
             f"their centre leaves a clear cover of {covers['cover']:g} mm. Give the row its cover."
         )
     note = say("The clear cover is worked out from cover_to_centre, with the row's bars and hoops.")
-    return row_config(cleared, replace(row, values=row.values | covers)).noted(note)
+    return row_config(cleared, replace(row, values=row.values | covers)).with_warning(note)

@@ -19,7 +19,7 @@ from rcrisk.members.settings import Load
 _NOT_OF_THE_SECTION = {*PLACE, *LOADS, "name", "size"}
 # The random variables whose nominal value a load case or a proposed revision can change, each
 # with the config key of that value.
-_CHANGING = {
+_CHANGING_VARIABLES = {
     "axial": "load.axial",
     "cover": "section.cover",
     "hoop_spacing": "section.hoops.spacing",
@@ -46,7 +46,7 @@ def _with_means_tied_to_nominals(scatter: Scatter, base: Config) -> Scatter:
     it. A distribution whose nominal value is not written in `base` is left as it is.
     """
     distributions = dict(scatter.distributions)
-    for name, key in _CHANGING.items():
+    for name, key in _CHANGING_VARIABLES.items():
         distribution = distributions.get(name)
         if not distribution or not distribution.is_absolute or distribution.given_for is not None:
             continue

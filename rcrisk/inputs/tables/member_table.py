@@ -6,7 +6,7 @@ from rcrisk.base.errors import InputError
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.inputs.config.table_schema import Conventions
-from rcrisk.inputs.sheets.columns import JOINING, Column, is_imported
+from rcrisk.inputs.sheets.columns import ADDED_BAR_COLUMNS, Column, is_imported
 from rcrisk.inputs.sheets.table import InputTable, Row, refuse
 from rcrisk.inputs.tables.cells import COLUMN_OF, normalised_row
 from rcrisk.inputs.tables.covers import with_cover_to_centre
@@ -94,7 +94,7 @@ def _refuse_bars_beside_the_configs(base: Config, row: Row, normalised: Row) -> 
         name = f"{face}_bars"
         has_only_added_bars = name in normalised.values and not row.has_any(name, "total_bars")
         if has_only_added_bars and setting_at(base.settings, f"section.bars.{face}"):
-            bar_columns = (*JOINING, *COLUMN_OF.values())
+            bar_columns = (*ADDED_BAR_COLUMNS, *COLUMN_OF.values())
             filled = [column for column in bar_columns if row.values.get(column, "-") != "-"]
             raise InputError(
                 f"{row.place(filled[0])}: these bars may add to the config's {face} bars, or "
@@ -122,5 +122,5 @@ def member_config(base: Config, row: Row, folder: Path = Path()) -> Config:
     else:
         config = row_config(base, normalised)
     for note in notes:
-        config = config.noted(note)
+        config = config.with_warning(note)
     return config

@@ -136,11 +136,11 @@ def with_section_file(base: Config, row: Row, folder: Path) -> Config:
 
     config = base.changed({"section": get(expanded.data, "section")}, str(path))
     for note in expanded.notes:
-        config = config.noted(note)
+        config = config.with_warning(note)
     unused = [str(key) for key in document.data if fold(key) not in ("section", "title")]
     if unused:
         note = say("Only the section of {} is used, and not its {}.", path.name, listed(unused))
-        config = config.noted(note)
+        config = config.with_warning(note)
     return config
 
 
@@ -291,8 +291,8 @@ def row_config(base: Config, row: Row) -> Config:
 
     if unused:
         note = say("A {} has no {}, so that input is not used.", shape.name, listed(unused))
-        config = config.noted(note)
+        config = config.with_warning(note)
     if f_su is not None:
         note = say("f_y is above the f_su of its grade or config, so f_su is raised in proportion.")
-        config = config.noted(note)
+        config = config.with_warning(note)
     return config

@@ -58,7 +58,7 @@ _OF_THE_MEMBER = (
     "end_z",
 )
 # The shortest piece, in mm. A length under it is likelier to be in metres.
-_SHORTEST = 50.0
+_SHORTEST_LENGTH = 50.0
 
 
 class MemberTable(NamedTuple):
@@ -224,7 +224,7 @@ def _check_geometry(piece: Piece, row: Row, cells: dict[str, Any]) -> None:
         raise InputError(f"{row.place('member')}: is blank. Write beam, column or wall.")
     if "length" not in cells:
         raise InputError(f"{row.place('length')}: is blank. Give its clear length.")
-    if not _SHORTEST <= length <= q.SPAN.high:
+    if not _SHORTEST_LENGTH <= length <= q.SPAN.high:
         advice = "is not a plausible clear length. Give it in mm, or put its unit in the heading."
         raise InputError(f"{row.place('length')}: {length:g} mm {advice}")
     if piece.wall_height is not None and piece.wall_height < 0.99 * length:

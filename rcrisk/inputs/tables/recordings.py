@@ -17,7 +17,7 @@ from rcrisk.members.cyclic_settings import MAX_REVERSALS
 
 _MAX_POINTS = 200_000
 # A turn back by less than this share of the largest drift is the gauge's noise.
-_NOISE = 0.02
+_NOISE_SHARE = 0.02
 # The most points of a curve that are used. Neighbouring points add little information.
 _CURVE_POINTS = 12
 # Points below this share of a curve's peak are not used. Near the origin the concrete is
@@ -68,7 +68,7 @@ def reversals(drifts: np.ndarray) -> np.ndarray:
     The history starts from zero. A turn back by up to 2 % of the largest drift is ignored as noise.
     For example, `[0.01, 0.02, 0, -0.02, 0.03]` gives `[0.02, -0.02, 0.03]`.
     """
-    noise = _NOISE * np.abs(drifts).max()
+    noise = _NOISE_SHARE * np.abs(drifts).max()
     turns = []
     sense = 0.0  # of the present branch: 1, -1, or 0 before the first
     furthest = 0.0  # the drift that the present branch has reached

@@ -39,11 +39,11 @@ from rcrisk.members.member import Member
 
 # A cover or a hoop spacing below these, in mm, is more likely to be in cm.
 _THIN_COVER = 6
-_CLOSE_HOOPS, _ = BELIEVABLE_HOOP_SPACING
+_CLOSE_HOOPS = min(BELIEVABLE_HOOP_SPACING)
 _SMALL_COLUMN_LOAD = 100  # kN; a smaller load on a column may have a misread thousands mark
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d?[.,]\d{3}")  # such as 1.200
 _MAXIMUM_HARDENING = 1.9  # the largest believable f_su / f_y
-_SAME = 0.005  # the relative difference within which two cells agree
+_AGREEMENT_TOLERANCE = 0.005  # the relative difference within which two cells agree
 # The columns for optional parts of a section.
 _OPTIONAL_COLUMNS = (
     "ring_bars",
@@ -261,7 +261,7 @@ def total_unlike_faces(reading: RowReading) -> Iterator[Hit]:
         # The total was spread over the faces. `bars_added_by_config` warns of any further layers.
         bar_rows = [bars for bars in bar_rows if not bars.key.startswith(LAYERS.key)]
     used_area = sum(bar_row.area for bar_row in bar_rows)
-    if not math.isclose(stated_area, used_area, rel_tol=_SAME):
+    if not math.isclose(stated_area, used_area, rel_tol=_AGREEMENT_TOLERANCE):
         yield Hit()
 
 
@@ -272,7 +272,9 @@ def section_name_unlike_size(reading: RowReading) -> Iterator[Hit]:
         size = read_size(row.values.get("section"), units_of(row, "section").diameter)
     except ValueError:  # it is only a name
         return
-    if not np.allclose((size.width, size.height), (layout.width, layout.height), rtol=_SAME):
+    if not np.allclose(
+        (size.width, size.height), (layout.width, layout.height), rtol=_AGREEMENT_TOLERANCE
+    ):
         yield Hit()
 
 
@@ -357,7 +359,7 @@ def f_y_unlike_grade(reading: RowReading) -> Iterator[Hit]:
         return
     steel = reading.member.settings.steel
     grade = GRADES.get(steel.grade or "")
-    if grade and not math.isclose(steel.f_yk, grade.f_yk, rel_tol=_SAME):
+    if grade and not math.isclose(steel.f_yk, grade.f_yk, rel_tol=_AGREEMENT_TOLERANCE):
         yield Hit()
 
 

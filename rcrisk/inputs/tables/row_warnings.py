@@ -20,8 +20,8 @@ from rcrisk.members.member import Member
 # A placeholder in a warning for the list of its rows, which is filled in when all are known.
 _ROWS = "\0"
 _LONGEST_NAME = 60  # characters
-# A warning lists all its rows if it has up to 50. If it has more, it lists 10 as examples.
-_MOST_ROWS_LISTED, _EXAMPLE_ROWS = 50, 10
+_MOST_ROWS_LISTED = 50  # a warning lists all its rows if it has up to this many
+_EXAMPLE_ROWS = 10  # the number of rows that a warning with more lists as examples
 
 
 class RowWarning(NamedTuple):

@@ -14,7 +14,14 @@ from rcrisk.base.keys.notation.callouts import LONGEST_CALLOUT, Labels, without_
 from rcrisk.base.keys.notation.sizes import is_size
 from rcrisk.base.keys.words import as_name, fold
 from rcrisk.base.language import say
-from rcrisk.inputs.sheets.columns import AT_AN_END, JOINING, LOADS, PLACE, Column, in_english
+from rcrisk.inputs.sheets.columns import (
+    ADDED_BAR_COLUMNS,
+    AT_AN_END,
+    LOADS,
+    PLACE,
+    Column,
+    in_english,
+)
 from rcrisk.inputs.sheets.reading import read_table
 from rcrisk.inputs.sheets.recognising import labels_in, words_in
 from rcrisk.inputs.sheets.table import InputTable, Row
@@ -338,7 +345,7 @@ def _bars_not_replaced(name: str, text: str) -> list[str]:
     the top or the bottom, only the groups that lie on another face remain, such as bent bars that
     are listed at the bottom.
     """
-    if name in JOINING:
+    if name in ADDED_BAR_COLUMNS:
         return parts_of(text)
     listed_face, _, _ = name.partition("_")
     if listed_face not in ("top", "bottom"):

@@ -141,7 +141,7 @@ def _warnings_of_defaults(config: Config, rows: list[Row]) -> list[str]:
 def _read_tests(config: Config, path: Path) -> InputTable:
     """Read the table of tests, and check that it has the columns that every test needs."""
     table = read_members(path, columns.TEST, config)
-    table.require(*columns.MEASURED, why="a test needs a measured result")
+    table.require(*columns.MEASURED_COLUMNS, why="a test needs a measured result")
     if config.settings.concrete.f_ck is None:
         table.require("f_c", "concrete", why="a test needs its concrete's strength")
     if config.settings.steel.f_yk is None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from rcrisk.base.errors import listed
 from rcrisk.base.language import label, say
-from rcrisk.inputs.sheets.columns import AT_AN_END, JOINING, whole_member_column
+from rcrisk.inputs.sheets.columns import ADDED_BAR_COLUMNS, AT_AN_END, whole_member_column
 from rcrisk.inputs.sheets.headings import Heading
 from rcrisk.inputs.sheets.recognising import is_unit, words_in
 from rcrisk.inputs.sheets.table import InputTable, Row
@@ -88,7 +88,7 @@ def _end_replaces_bars(row: Row) -> bool:
     for name in row.values:
         whole_member = whole_member_column(name)
         is_for_an_end = whole_member != name
-        replaces = is_for_an_end and "_bars" in name and whole_member not in JOINING
+        replaces = is_for_an_end and "_bars" in name and whole_member not in ADDED_BAR_COLUMNS
         if replaces and row.values.get(whole_member, "-") != "-":
             return True
     return False
@@ -143,7 +143,7 @@ def _headings_that_join(face: str, table: InputTable) -> str:
     """
     texts = []
     for heading in table.headings:
-        joins = JOINING.get(whole_member_column(heading.name or ""))
+        joins = ADDED_BAR_COLUMNS.get(whole_member_column(heading.name or ""))
         if joins and joins.at_support == face and heading.text not in texts:
             texts.append(heading.text)
     return ", ".join(texts)

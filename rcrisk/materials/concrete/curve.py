@@ -25,9 +25,9 @@ from rcrisk.materials.polynomials import derivative_terms, fitted_term, fitting_
 # Polynomials take strain in thousandths, which keeps their terms within float32.
 PER_MILLE = 1000.0
 # The fraction of the peak stress that defines eps_20, a strain on the falling branch.
-SPENT = 0.2
-_QUINTIC = 5
-_ENDLESS = 100.0  # the end strain given to the last piece, which in effect has no end
+EPS_20_STRESS_SHARE = 0.2
+_QUINTIC_DEGREE = 5
+_ENDLESS_STRAIN = 100.0  # the end strain given to the last piece, which in effect has no end
 
 
 class CurvePiece(NamedTuple):
@@ -107,7 +107,7 @@ class Curve:
         stressed = [piece for piece in self.pieces if len(piece.terms) > 2]
         zero = jnp.zeros_like(self.peak_stress)
         stress_terms = [derivative_terms(piece.terms, 2) for piece in stressed]
-        ends = [piece.start for piece in self.pieces[1:]] + [zero + _ENDLESS]
+        ends = [piece.start for piece in self.pieces[1:]] + [zero + _ENDLESS_STRAIN]
         pieces = CurvePiece(
             start=column(piece.start for piece in stressed),
             terms=tuple(column(terms) for terms in zip_longest(*stress_terms, fillvalue=zero)),
@@ -179,13 +179,15 @@ def fit_quintics(
     edges = jnp.stack([jnp.zeros_like(cuts[0]), *cuts])
     lengths = jnp.diff(edges)
     # This has a row for each node and a column for each piece. The last node is a piece's end.
-    nodes = fitting_nodes(_QUINTIC)[:, None].astype(edges.dtype)
+    nodes = fitting_nodes(_QUINTIC_DEGREE)[:, None].astype(edges.dtype)
     stresses = stress(edges[:-1] + lengths * nodes)
     start_stresses = jnp.concatenate([edges[:1], stresses[-1, :-1]])  # edges[:1] is the zero
     # Each piece's first stress is taken out before the fit, or float32 would lose the higher terms.
     rises = [at_node - start_stresses for at_node in stresses]
     per_length = 1 / (PER_MILLE * lengths)
-    terms = [fitted_term(power, rises) * per_length**power for power in range(1, _QUINTIC + 1)]
+    terms = [
+        fitted_term(power, rises) * per_length**power for power in range(1, _QUINTIC_DEGREE + 1)
+    ]
 
     # The first piece starts from Python zeros, which cost nothing in compiled code.
     quintics = [CurvePiece(0.0, (0.0, *[term[0] for term in terms]))]

@@ -25,26 +25,27 @@ from jax.tree_util import register_static
 
 from rcrisk.base.arrays import Real, clamp, when
 from rcrisk.base.language import label
-from rcrisk.materials.concrete.curve import SPENT, Curve
+from rcrisk.materials.concrete.curve import EPS_20_STRESS_SHARE, Curve
 
 # Thompson and Park join the unloading and reloading lines vertically. Here those joins have a slope
-# of _STEEP times E_c.
-_STEEP = 20.0
+# of _JOIN_SLOPE_RATIO times E_c.
+_JOIN_SLOPE_RATIO = 20.0
 # The upper end of the bisection that finds eps_20, and its number of steps.
 _FURTHEST_STRAIN = 1.0
 _HALVINGS = 32
-_TINY = 1e-9  # a strain that keeps a quotient finite
+_TINY_STRAIN = 1e-9  # a strain that keeps a quotient finite
 
 
 def _strain_20(curve: Curve) -> Array:
     """Return eps_20, the strain past the peak at which the stress has fallen to 20 % of the peak.
 
-    If the curve never falls that far, its last strain is returned.
+    If the curve never falls that far, the result is `curve.last_strain`: the ultimate strain
+    eps_cu of a core, or the spalling strain of a cover.
     """
     if curve.strain_20 is not None:
         return curve.strain_20
     # Many laws level off at exactly 20 %, so the search is for a slightly higher stress.
-    spent_stress = SPENT * curve.peak_stress * (1 + 1e-5)
+    spent_stress = EPS_20_STRESS_SHARE * curve.peak_stress * (1 + 1e-5)
 
     def halve(_: Array, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
         low, high = bracket
@@ -69,7 +70,8 @@ class Envelope(NamedTuple):
     def of(curve: Curve, f_c: Real) -> "Envelope":
         """Return the envelope of `curve`, with E_c = 12680 + 460 f_c.
 
-        `f_c` is the unconfined strength in MPa, even if `curve` is that of a core.
+        That modulus, in MPa, is the one in the `thompson_park` rule (see docs/cycles.md). `f_c` is
+        the unconfined strength in MPa, even if `curve` is that of a core.
         """
         return Envelope(
             curve=curve,
@@ -103,7 +105,7 @@ def _karsan_jirsa_slope(envelope: Envelope, strain_m: Array, stress_m: Array) ->
     eps_0 = envelope.curve.peak_strain
     n = jnp.minimum(strain_m, envelope.strain_20) * (1 / eps_0)
     eps_p = eps_0 * jnp.where(n < 2, (0.145 * n + 0.13) * n, 0.707 * (n - 2) + 0.834)
-    return jnp.minimum(stress_m / jnp.maximum(strain_m - eps_p, _TINY), envelope.first_slope)
+    return jnp.minimum(stress_m / jnp.maximum(strain_m - eps_p, _TINY_STRAIN), envelope.first_slope)
 
 
 def _thompson_park_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -> Array:
@@ -112,7 +114,7 @@ def _thompson_park_slope(envelope: Envelope, strain_m: Array, stress_m: Array) -
     It is 2 f / eps_0 up to the peak, and F E_c beyond it. `stress_m` is not needed by this rule.
     """
     eps_0 = envelope.curve.peak_strain
-    loss_per_strain = 0.7 / jnp.maximum(envelope.strain_20 - eps_0, _TINY)
+    loss_per_strain = 0.7 / jnp.maximum(envelope.strain_20 - eps_0, _TINY_STRAIN)
     F = jnp.maximum(0.8 - (strain_m - eps_0) * loss_per_strain, 0.1)
     return jnp.where(strain_m > eps_0, F * envelope.modulus, envelope.first_slope)
 
@@ -153,14 +155,16 @@ class Hysteresis:
             """Return the state and the stress at a new furthest point."""
             stress = envelope.curve.stress(strain)
             # A line that is no flatter than the secant keeps eps_p at or above 0.
-            secant = stress / jnp.maximum(strain, _TINY)
+            secant = stress / jnp.maximum(strain, _TINY_STRAIN)
             slope = jnp.maximum(self.slope(envelope, strain, stress), secant)
             return ConcreteState(strain, stress, slope, intercept=None), stress
 
         below = state._replace(intercept=None), _stress_below_envelope(envelope, state, strain)
         new_state, stress = when(strain > state.strain_m, on_envelope, below)
         if self.two_lines:
-            new_state = new_state._replace(intercept=stress - _STEEP * envelope.modulus * strain)
+            new_state = new_state._replace(
+                intercept=stress - _JOIN_SLOPE_RATIO * envelope.modulus * strain
+            )
         return new_state, stress
 
 
@@ -171,7 +175,7 @@ def _stress_below_envelope(envelope: Envelope, state: ConcreteState, strain: Arr
     if state.intercept is None:
         return reloading
     unloading = jnp.where(state.strain_m > envelope.curve.peak_strain, reloading / 2, reloading)
-    on_steep_line = state.intercept + _STEEP * envelope.modulus * strain
+    on_steep_line = state.intercept + _JOIN_SLOPE_RATIO * envelope.modulus * strain
     return clamp(on_steep_line, unloading, reloading)
 
 

@@ -20,10 +20,10 @@ from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteL
 
 MAX_HOOP_RATIO = 0.03  # the cap on rho_h
 MAX_EPS_CU = 0.03
-RESIDUAL = 0.2  # the residual stress, as a fraction of the peak
+RESIDUAL_SHARE = 0.2  # the residual stress, as a fraction of the peak
 # The formula for eps_50u has a pole at 6.9 MPa. Below this strength, in MPa, eps_50u stays at
 # 0.033.
-WEAKEST = 8.0
+LEAST_STRENGTH = 8.0
 # The least strain from the peak to half strength, which keeps the falling slope finite.
 SHORTEST_FALL = 1e-4
 
@@ -33,7 +33,7 @@ def eps_50u(f_u: Real) -> Real:
 
     eps_50u = (3 + 0.29 f_u) / (145 f_u - 1000), with f_u in MPa and taken as at least 8
     """
-    f_u = jnp.maximum(f_u, WEAKEST)
+    f_u = jnp.maximum(f_u, LEAST_STRENGTH)
     return (3 + 0.29 * f_u) / (145 * f_u - 1000)
 
 
@@ -43,10 +43,10 @@ def cover(concrete: Concrete) -> Fitted:
     fall = eps_50u(f_u) - eps_co  # the strain from the peak to half of f_u
     slope = 0.5 * f_u / jnp.maximum(fall, SHORTEST_FALL)
     rising = rising_parabola(f_u, eps_co)
-    falling, level = descent(eps_co, f_u, slope, RESIDUAL * f_u)
+    falling, level = descent(eps_co, f_u, slope, RESIDUAL_SHARE * f_u)
     pieces = integrated(*cut_off([rising, falling, level], eps_spall))
     curve = Curve(pieces, peak_stress=f_u, peak_strain=eps_co, last_strain=eps_spall, drops=True)
-    return Fitted(curve, extrapolated=(f_u < WEAKEST) | (fall < SHORTEST_FALL))
+    return Fitted(curve, extrapolated=(f_u < LEAST_STRENGTH) | (fall < SHORTEST_FALL))
 
 
 def core(concrete: Concrete, cage: Cage) -> Fitted:
@@ -64,7 +64,7 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     eps_cc = K * concrete.eps_co
     fall = eps_50u(concrete.f_cover) + eps_50h - eps_cc  # the strain from the peak to half of f
     psi_c = (K - 0.5) / jnp.maximum(fall, SHORTEST_FALL)
-    falling, level = descent(eps_cc, f_cc, f * psi_c, RESIDUAL * f_cc)
+    falling, level = descent(eps_cc, f_cc, f * psi_c, RESIDUAL_SHARE * f_cc)
     pieces = integrated(rising_parabola(f_cc, eps_cc), falling, level)
     eps_cu = jnp.minimum(eps_cc + 0.2 * K / psi_c, MAX_EPS_CU)  # where 20 % of f_cc is lost
     curve = Curve(pieces, peak_stress=f_cc, peak_strain=eps_cc, last_strain=eps_cu)

@@ -15,7 +15,7 @@ from rcrisk.base.arrays import Flag, Real
 from rcrisk.base.registry import Registry
 from rcrisk.materials.concrete.curve import Curve
 
-STIFFNESS = 5000.0  # TBDY 2018: E_c = 5000 sqrt(f), in MPa
+MODULUS_COEFFICIENT = 5000.0  # TBDY 2018: E_c = 5000 sqrt(f), in MPa
 
 
 class Concrete(NamedTuple):
@@ -27,7 +27,7 @@ class Concrete(NamedTuple):
     eps_spall: Real  # the strain at which the cover has spalled, and has no stress
     coefficients: Mapping[str, Real]  # of the law, by name
     unequal: Real = 0.0  # 1 if the two lateral pressures are not to be averaged
-    stiffness: Real = STIFFNESS  # E_c / sqrt(f)
+    stiffness: Real = MODULUS_COEFFICIENT  # E_c / sqrt(f)
     # For a tabulated law, the points of the cover and of any core, as rows of [strain, stress /
     # f_ck].
     tables: tuple[Real, ...] = ()

@@ -13,7 +13,14 @@ import jax.numpy as jnp
 from jax import Array
 
 from rcrisk.base.arrays import Real, power, root
-from rcrisk.materials.concrete.curve import SPENT, Curve, CurvePiece, fit_quintics, integrated, line
+from rcrisk.materials.concrete.curve import (
+    EPS_20_STRESS_SHARE,
+    Curve,
+    CurvePiece,
+    fit_quintics,
+    integrated,
+    line,
+)
 from rcrisk.materials.concrete.law import Concrete, Fitted
 
 # r has a pole where the secant modulus reaches E_c: at 100 MPa for unconfined concrete.
@@ -69,12 +76,14 @@ def _strains_of_cuts(peak_strain: Real, r: Array, cuts: tuple[_Cut, ...]) -> Arr
 def _x_when_spent(r: Array) -> Array:
     """Return eps_20 / peak strain for Popovics's curve with the exponent `r`.
 
-    At eps_20 the stress has fallen to SPENT (20 %) of the peak. That ratio x is found by
-    fixed-point iteration on x^(r - 1) = r / SPENT - (r - 1) / x. Each round gains two digits.
+    At eps_20 the stress has fallen to EPS_20_STRESS_SHARE (20 %) of the peak. That ratio x is found
+    by fixed-point iteration on x^(r - 1) = r / EPS_20_STRESS_SHARE - (r - 1) / x. Each round gains
+    two digits.
     """
     log_x = jnp.zeros_like(r)
     for _ in range(3):
-        log_x = jnp.log(r / SPENT - (r - 1) * jnp.exp(-log_x)) / jnp.maximum(r - 1, 0.1)
+        right_side = r / EPS_20_STRESS_SHARE - (r - 1) * jnp.exp(-log_x)
+        log_x = jnp.log(right_side) / jnp.maximum(r - 1, 0.1)
     return jnp.exp(log_x)
 
 

@@ -17,7 +17,7 @@ from rcrisk.materials.concrete import hognestad
 from rcrisk.materials.concrete.curve import Curve, descent, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 
-RESIDUAL = 0.2  # the residual stress, as a fraction of the peak
+RESIDUAL_SHARE = 0.2  # the residual stress, as a fraction of the peak
 # The least value of eps_85 - eps_cc, which would reach zero for weak concrete with sparse hoops.
 SHORTEST_FALL = 1e-4
 # Weak concrete in heavy hoops would otherwise last to strains near 1.
@@ -63,7 +63,7 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     eps_85 = k["k_softening"] * rho * eps_cc + hognestad.EPS_CU
     fall = eps_85 - eps_cc
     slope = 0.15 * f_cc / jnp.maximum(fall, SHORTEST_FALL)
-    falling, level = descent(eps_cc, f_cc, slope, RESIDUAL * f_cc)
+    falling, level = descent(eps_cc, f_cc, slope, RESIDUAL_SHARE * f_cc)
 
     def rising_stress(strain: Array) -> Array:
         x = strain / eps_cc

@@ -18,7 +18,7 @@ from rcrisk.base.keys.blocks import (
     known_keys,
 )
 from rcrisk.base.keys.notation.materials import class_strength
-from rcrisk.materials.concrete.law import CONCRETE_LAWS, STIFFNESS, ConcreteLaw
+from rcrisk.materials.concrete.law import CONCRETE_LAWS, MODULUS_COEFFICIENT, ConcreteLaw
 from rcrisk.materials.concrete.table import TABLE_CONCRETE, ConcreteTable
 
 # The allowed ranges of the two factors on the concrete's strength. The factors apply to every law,
@@ -113,7 +113,7 @@ class ConcreteSettings(Block):
     @property
     def modulus(self) -> float:
         """E_c in MPa, which by default is 5000 sqrt(f_ck)."""
-        return self.E_c or STIFFNESS * self.f_ck**0.5
+        return self.E_c or MODULUS_COEFFICIENT * self.f_ck**0.5
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:

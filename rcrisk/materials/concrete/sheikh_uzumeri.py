@@ -18,9 +18,9 @@ from rcrisk.materials.concrete.curve import Curve, CurvePiece, descent, integrat
 from rcrisk.materials.concrete.law import Cage, Concrete, ConcreteLaw, Fitted
 
 IN_PLACE = 0.85  # member strength divided by cylinder strength
-RESIDUAL = 0.3  # the residual stress, as a fraction of the peak
+RESIDUAL_SHARE = 0.3  # the residual stress, as a fraction of the peak
 # The longer side divided by the shorter, up to which a core counts as square.
-SQUARE = 1.05
+SQUARE_SIDE_RATIO = 1.05
 
 
 def cover(concrete: Concrete) -> Fitted:
@@ -53,7 +53,7 @@ def core(concrete: Concrete, cage: Cage) -> Fitted:
     plateau_factor = 1 + 248 / a * (1 - 5 * (s / b) ** 2) * rho_f_yw / root(f)
     eps_2 = jnp.maximum(concrete.eps_co * plateau_factor, eps_1)
     slope = 0.15 * f_cc / (0.225 * cage.rho_s * root(b / s))
-    falling, level = descent(eps_2, f_cc, slope, RESIDUAL * f_cc)
+    falling, level = descent(eps_2, f_cc, slope, RESIDUAL_SHARE * f_cc)
     plateau = CurvePiece(eps_1, (f_cc,))
     pieces = integrated(rising_parabola(f_cc, eps_1), plateau, falling, level)
     curve = Curve(pieces, peak_stress=f_cc, peak_strain=eps_1, last_strain=level.start)
@@ -66,7 +66,7 @@ def refusal(cage: Cage) -> str | None:
     The text completes the sentence "sheikh_uzumeri is defined for ...".
     """
     shorter, longer = sorted((cage.width, cage.height))
-    if cage.circular or longer > SQUARE * shorter:
+    if cage.circular or longer > SQUARE_SIDE_RATIO * shorter:
         return "square tied cores only. Use mander, tbdy, saatcioglu_razvi or kent_park"
     return None
 

@@ -22,7 +22,7 @@ from rcrisk.base.user_functions import Named, Trial, numbers
 from rcrisk.materials.concrete.curve import Curve, CurvePiece, fit_quintics, integrated
 from rcrisk.materials.concrete.law import Cage, Coefficient, Concrete, ConcreteLaw, Fitted
 from rcrisk.materials.concrete.mander import effectiveness
-from rcrisk.materials.polynomials import MISFIT
+from rcrisk.materials.polynomials import MISFIT_TOLERANCE
 from rcrisk.materials.user_arithmetic import as_written
 
 # A user's function. It takes the concrete, and for a core the hoops too, and returns a function of
@@ -34,7 +34,7 @@ CONCRETE_ATTRIBUTES = ("f", "eps_co", "eps_spall")
 # The quintics of a stretch end at these shares of its length.
 _CUTS = (0.15, 0.5, 1.0)
 # Each quintic is compared with the law at these shares of its length.
-_CHECKED = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.98])
+_CHECK_POINTS = np.array([0.02, 0.06, 0.15, 0.23, 0.4, 0.5, 0.6, 0.77, 0.85, 0.94, 0.98])
 # No stretch is shorter than this share of the whole curve.
 _SHORTEST_STRETCH = 1e-3
 # The plausible ranges of the peak stress / f, and of the last strain. A curve outside them was
@@ -94,9 +94,11 @@ def _check_fit(stress: Callable, curve: Curve, edges: Array, f: Real) -> dict[st
     strains at which the quintics start and end, and `f` is the concrete's strength in MPa.
     """
     peak, peak_strain, end = curve.peak_stress, curve.peak_strain, curve.last_strain
-    strains = (edges[:-1, None] + jnp.diff(edges)[:, None] * _CHECKED.astype(end.dtype)).ravel()
+    strains = (
+        edges[:-1, None] + jnp.diff(edges)[:, None] * _CHECK_POINTS.astype(end.dtype)
+    ).ravel()
     exact = stress(strains)
-    tolerance = MISFIT * peak
+    tolerance = MISFIT_TOLERANCE * peak
     # Between two of those strains, the stress must rise before the peak and fall after it.
     right_way = jnp.where(strains[1:] < peak_strain, 1, -1) * (exact[1:] - exact[:-1])
     spans_peak = (strains[:-1] < peak_strain) & (strains[1:] >= peak_strain)

@@ -17,10 +17,10 @@ from rcrisk.materials.steel.law import SHORTEST_HARDENING, Branch, Steel
 
 # The slenderness below which a bar does not buckle, and that above which its stress falls after
 # yield.
-STOCKY = 4.5
-SLENDER = 8.0
+STOCKY_LIMIT = 4.5
+SLENDER_LIMIT = 8.0
 # The buckling strain given to a stocky bar. No section reaches it.
-_NEVER = 1e3
+_UNREACHABLE_STRAIN = 1e3
 # The least stress that a slender bar loses, in MPa, so that its falling branch has a length.
 _LEAST_LOSS = 1e-3
 
@@ -56,8 +56,12 @@ def with_buckling(steel: Steel, slenderness: Real, nominal: Real) -> tuple[Steel
 
     def by_slenderness(if_stocky: Real, if_middle: Real, if_slender: Real) -> Array:
         return jnp.where(
-            nominal < STOCKY, if_stocky, jnp.where(nominal <= SLENDER, if_middle, if_slender)
+            nominal < STOCKY_LIMIT,
+            if_stocky,
+            jnp.where(nominal <= SLENDER_LIMIT, if_middle, if_slender),
         )
 
     buckled = jax.tree.map(by_slenderness, tension, middle, slender)
-    return steel._replace(buckled=buckled), by_slenderness(_NEVER, middle_end, slender_end)
+    return steel._replace(buckled=buckled), by_slenderness(
+        _UNREACHABLE_STRAIN, middle_end, slender_end
+    )

@@ -17,7 +17,7 @@ from jax import Array
 
 from rcrisk.base.arrays import Flag, Real, clamp
 from rcrisk.base.registry import Registry
-from rcrisk.materials.polynomials import MISFIT, Rule, fitted_term, fitting_nodes, horner
+from rcrisk.materials.polynomials import MISFIT_TOLERANCE, Rule, fitted_term, fitting_nodes, horner
 
 E_S = 200_000.0  # MPa
 # The least strain from eps_sh to eps_su. It applies even if a sampled eps_su is below eps_sh.
@@ -26,7 +26,7 @@ SHORTEST_HARDENING = 1e-4
 _DEGREE = 6
 # Where the fit is compared with the law, from 0 at eps_sh to 1 at eps_su. The points crowd towards
 # eps_sh, where most laws bend most.
-_CHECKED = (np.linspace(0, 1, 25) ** 2).tolist()
+_CHECK_POINTS = (np.linspace(0, 1, 25) ** 2).tolist()
 # A placeholder f_su / f_y, passed to a law for a bar that does not harden. The result is discarded.
 _ORDINARY_HARDENING = 1.2
 
@@ -198,10 +198,10 @@ def _check_fit(gain: Callable[[float], Real], terms: list[Real], f_y: Real) -> d
     `gain` gives the law's stress above `f_y`, at t from 0 (eps_sh) to 1 (eps_su). `terms` are the
     fit's coefficients. The result's keys are the words that the user is shown.
     """
-    tolerance = MISFIT * f_y
+    tolerance = MISFIT_TOLERANCE * f_y
     # Adding zero broadcasts a scalar gain to one value for each layer of bars.
-    exact = jnp.stack([gain(t) + 0 * tolerance for t in _CHECKED])
-    errors = jnp.stack([t * horner(terms, t) for t in _CHECKED]) - exact
+    exact = jnp.stack([gain(t) + 0 * tolerance for t in _CHECK_POINTS])
+    errors = jnp.stack([t * horner(terms, t) for t in _CHECK_POINTS]) - exact
     never_falls = (exact[1:] - exact[:-1]).min(0) > -1e-3 * tolerance
     is_in_mpa = (exact < 2 * f_y).all(0)
     starts_at_f_y = jnp.abs(exact[0]) < tolerance

@@ -25,7 +25,7 @@ SOURCE = label(
 )
 # The two constants by which R falls as the plastic strain xi grows: Steel02's cR1 and cR2.
 R_FALL = 0.925, 0.15
-_TINY = 1e-12  # keeps a logarithm or a quotient finite
+_TINY_NUMBER = 1e-12  # keeps a logarithm or a quotient finite
 
 
 class Excursion(NamedTuple):
@@ -98,7 +98,7 @@ class MenegottoPinto(NamedTuple):
         b = self.hardening_ratio
         since_reversal = strain - branch.strain_r
         x = jnp.abs(since_reversal * branch.per_strain)
-        log_x = jnp.log(jnp.where(x > _TINY, x, _TINY))
+        log_x = jnp.log(jnp.where(x > _TINY_NUMBER, x, _TINY_NUMBER))
         # `secant` is 1 / (1 + x^R)^(1 / R), in a form in which no power can overflow.
         rounding = jnp.log(1 + jnp.exp(-branch.R * jnp.abs(log_x))) / branch.R
         secant = jnp.exp(-rounding - jnp.where(log_x > 0, log_x, 0.0))
@@ -133,7 +133,7 @@ class MenegottoPinto(NamedTuple):
             sense=sense,
             strain_r=strain_r,
             stress_r=stress_r,
-            per_strain=1 / jnp.maximum(jnp.abs(eps_t - strain_r), _TINY),
+            per_strain=1 / jnp.maximum(jnp.abs(eps_t - strain_r), _TINY_NUMBER),
             R=self.R0 * (1 - largest_fall * xi / (xi_at_half_fall + xi)),
             max_strain=max_strain,
             min_strain=min_strain,

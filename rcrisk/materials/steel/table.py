@@ -11,7 +11,7 @@ from rcrisk.materials.steel.law import Polyline
 # A point is still elastic if its secant modulus is within this share of the first point's.
 _ELASTIC_TOLERANCE = 0.01
 # After yield no line may be steeper than this share of the elastic one.
-_STEEPEST = 0.5
+_STEEPEST_SLOPE_SHARE = 0.5
 # The plastic strain that defines the 0.2 % proof stress.
 _PROOF_STRAIN = 0.002
 
@@ -48,7 +48,7 @@ def read_points(points: list[tuple[float, float]]) -> TableSteel:
     f_y = float(stresses[at_yield])
     modulus = float(f"{secants[at_yield]:.12g}")  # so that 420 / 0.0021 is exactly 200000
     slopes = np.diff(stresses[at_yield:]) / np.diff(strains[at_yield:])
-    if not len(slopes) or slopes.max() > _STEEPEST * modulus:
+    if not len(slopes) or slopes.max() > _STEEPEST_SLOPE_SHARE * modulus:
         advice = "Give one straight line up to f_y, and then the points that follow it."
         raise KeyProblem("table", f"has no clear yield point. {advice}")
     _check_range("f_y", f_y, q.STEEL_STRESS)

@@ -19,14 +19,15 @@ _MAX_TRIES = 120
 # From this try on, every other one bisects, so that Newton cannot cycle between two kinks.
 _PURE_NEWTON_TRIES = 6
 # The cap on a step of strain starts at _FIRST_REACH, and doubles up to _LONGEST_REACH.
-_FIRST_REACH, _LONGEST_REACH = 2.5e-4, 1e-3
+_FIRST_REACH = 2.5e-4
+_LONGEST_REACH = 1e-3
 # The last Newton step is extrapolated along the tangent without a check, so it must change the
 # strain by less than this.
 _LAST_STEP = 1e-4
 # A bracket of strain that is narrower than this has found its root.
-_NARROWEST = 1e-8
+_NARROWEST_BRACKET = 1e-8
 # Until a strain has been tried on one side of the root, that end of the bracket is at this strain.
-_UNBOUNDED = 10
+_UNBOUNDED_STRAIN = 10
 
 
 class Balanced(NamedTuple):
@@ -79,7 +80,7 @@ def balance(
 
         step = clamp(missing / jnp.maximum(stiffness, 1e-6), -search.reach, search.reach)
         close = (jnp.abs(missing) < slack) & (jnp.abs(step) < _LAST_STEP)
-        found = close | (high - low < _NARROWEST)
+        found = close | (high - low < _NARROWEST_BRACKET)
         trusted = (search.tries < _PURE_NEWTON_TRIES) | (search.tries & 1 == 0)
         inside = trusted & (strain + step > low) & (strain + step < high)
         # A bracket wider than 1 still lacks one of its ends, and cannot be halved.
@@ -99,8 +100,8 @@ def balance(
     zero = jnp.zeros_like(guess)
     start = _Search(
         point=Balanced(strain=guess, moment=zero, stress_share=zero, found=jnp.bool(False)),
-        low=zero - _UNBOUNDED,
-        high=zero + _UNBOUNDED,
+        low=zero - _UNBOUNDED_STRAIN,
+        high=zero + _UNBOUNDED_STRAIN,
         reach=zero + _FIRST_REACH,
         tries=jnp.int32(0),
     )

@@ -28,19 +28,20 @@ from rcrisk.mechanics.section import Section, StrainEvents
 from rcrisk.mechanics.strips import extent
 
 # The axial load counts as lost if the centroid's strain would change by this much in one step.
-COLLAPSE = 0.01
-# The tolerance on a step's predicted moment is one of these, times the largest moment so far,
-# divided by steps^2. The second applies where the moment would be the largest so far.
-_MOMENT_MISS, _PEAK_MOMENT_MISS = 16.0, 1.6
+COLLAPSE_STRAIN_CHANGE = 0.01
+# The tolerance on a step's predicted moment is this, times the largest moment so far, divided by
+# steps^2.
+_MOMENT_MISS = 16.0
+_PEAK_MOMENT_MISS = 1.6  # applies instead where the moment would be the largest so far
 # Divided by steps^2, the tolerance on the centroid's predicted strain, which fixes where each bar
 # reverses.
 _STRAIN_MISS = 0.04
 # Divided by steps^2, the tolerance on the axial force, as a fraction of the bars' yield force.
-_SLACK = 3.0
+_FORCE_TOLERANCE = 3.0
 # The next step is sized to use this fraction of the tolerances on moment and strain.
-_AIM = 0.7
-# The shortest step, and the first after a reversal, as shares of the longest.
-_SHORTEST, _AFTER_REVERSAL = 1 / 256, 1 / 4
+_TOLERANCE_SHARE = 0.7
+_SHORTEST_STEP = 1 / 256  # as a share of the longest step
+_STEP_AFTER_REVERSAL = 1 / 4  # the first step after a reversal, as a share of the longest
 # A step is lengthened by up to this factor to end its leg.
 _STRETCH_TO_GOAL = 1.25
 # Moments are measured against at least this share of the bars' yield force times the height.
@@ -235,26 +236,28 @@ def _advance(
     ahead = leg.goal - path.curvature
     sense = jnp.sign(ahead)
     reverses = path.step * ahead <= 0
-    length = jnp.where(reverses, _AFTER_REVERSAL * longest, jnp.abs(path.step))
+    length = jnp.where(reverses, _STEP_AFTER_REVERSAL * longest, jnp.abs(path.step))
     length = jnp.minimum(length, longest)
     ends_leg = jnp.abs(ahead) < _STRETCH_TO_GOAL * length
     curvature = jnp.where(ends_leg, leg.goal, path.curvature + sense * length)
     increment = curvature - path.curvature
-    is_shortest = length <= _SHORTEST * longest
+    is_shortest = length <= _SHORTEST_STEP * longest
 
     # After a jump of the strain, its slope says nothing of the next step.
-    follows_slope = ~reverses & (jnp.abs(path.strain_slope * increment) < COLLAPSE / 4)
+    follows_slope = ~reverses & (
+        jnp.abs(path.strain_slope * increment) < COLLAPSE_STRAIN_CHANGE / 4
+    )
     guess = here.strain + jnp.where(follows_slope, path.strain_slope * increment, 0.0)
     point = balance(constants.fibres, state, constants.axial, curvature, guess, constants.slack)
 
     miss = _miss(constants, path, point, increment, sense, guess)
-    carries_load = point.found & (jnp.abs(point.strain - here.strain) < COLLAPSE)
+    carries_load = point.found & (jnp.abs(point.strain - here.strain) < COLLAPSE_STRAIN_CHANGE)
     carries_load &= (point.strain < constants.max_shortening) & (point.strain > -1)
     accepted = carries_load & (is_shortest | reverses | (miss < 1))
 
     onward = _accepted(constants, path, point, curvature, leg.number)
     # A miss grows with the square of the step.
-    growth = clamp(root(_AIM / jnp.maximum(miss, 1e-3)), 1.0, 2.0)
+    growth = clamp(root(_TOLERANCE_SHARE / jnp.maximum(miss, 1e-3)), 1.0, 2.0)
     onward = onward._replace(step=sense * length * growth)
     # If even the shortest step is refused, the axial load is lost and the path ends.
     halved = path._replace(point=here._replace(found=~is_shortest), step=sense * length / 2)
@@ -310,7 +313,7 @@ def cycle(model: SectionModel, laws: CyclicLaws, history: History, values: Value
         fibres=Fibres.of(section, laws, f_c),
         limits=_Limits.of(section),
         axial=section.axial,
-        slack=_SLACK * yield_force / history.steps**2,
+        slack=_FORCE_TOLERANCE * yield_force / history.steps**2,
         max_shortening=bars.steel.hardening.end.max(),
         least_scale=_LEAST_SCALE * yield_force * section.height,
         height=section.height,

@@ -29,7 +29,7 @@ from jax import Array, lax
 
 from rcrisk.base.arrays import choose
 from rcrisk.mechanics.equilibrium import PathPoint, Trial, solve
-from rcrisk.mechanics.events import FIRST_LIMIT, FREE, YIELD
+from rcrisk.mechanics.events import FIRST_LIMIT, NO_EVENT, YIELD
 from rcrisk.mechanics.monotonic.peaks import hidden_peak
 from rcrisk.mechanics.monotonic.state import (
     CONCRETE_YIELD,
@@ -43,9 +43,10 @@ from rcrisk.mechanics.monotonic.steps import PathConstants, plan
 from rcrisk.mechanics.monotonic.strength_loss import StrengthLoss, strength_loss
 from rcrisk.mechanics.section import Section
 
-# Near a peak the path may have to visit the kinks of every layer of bars.
-_MAX_TRIALS, _TRIALS_PER_LAYER = 250, 4
-_BEHIND = -10.0  # a top strain below any on a path, which marks a rejected point as absent
+_MAX_TRIALS = 250  # the limit on a path's trial steps, before the allowance for its bars
+# That allowance. Near a peak the path may have to visit the kinks of every layer of bars.
+_TRIALS_PER_LAYER = 4
+_ABSENT_STRAIN = -10.0  # a top strain below any on a path, which marks a rejected point as absent
 
 
 class KeyPoints(NamedTuple):
@@ -144,7 +145,7 @@ def _advance(constants: PathConstants, state: PathState) -> PathState:
     as_record = reached._replace(event=jnp.where(verdict.ends, FIRST_LIMIT, event))
     # A rejected step that led to a miss may itself be a wrong root, and is forgotten.
     rejected_strain = jnp.where(
-        verdict.accepted & state.last_failed, _BEHIND, state.rejected.point.top_strain
+        verdict.accepted & state.last_failed, _ABSENT_STRAIN, state.rejected.point.top_strain
     )
     rejected = state.rejected._replace(
         point=state.rejected.point._replace(top_strain=rejected_strain)
@@ -171,7 +172,7 @@ def _start(section: Section, active: Array) -> PathState:
     """Return the path's state before its first trial, with no strain and no key points."""
     zero = jnp.zeros_like(section.height)
     no = jnp.zeros_like(active)
-    free = jnp.full(zero.shape, FREE, jnp.int32)
+    free = jnp.full(zero.shape, NO_EVENT, jnp.int32)
     origin = PathPoint(
         top_strain=zero,
         curvature=zero,
@@ -180,7 +181,7 @@ def _start(section: Section, active: Array) -> PathState:
         moment_slope=zero,
         balanced=no,
     )
-    behind = zero + _BEHIND
+    behind = zero + _ABSENT_STRAIN
     missing = KeyPoint.at(origin, free)
     return PathState(
         here=Step(origin, free),

@@ -25,15 +25,17 @@ from rcrisk.mechanics.monotonic.state import (
 from rcrisk.mechanics.section import StrainEvents
 
 # A step is split if its S-shape or its overshoot exceeds this fraction of its higher end's value.
+_WAVE_SHARE = 5e-4
 # The moment's fraction is smaller: a bar that starts to harden puts ripples of 1e-4 on a flat peak.
-_WAVE, _MOMENT_WAVE = 5e-4, 5e-5
+_MOMENT_WAVE_SHARE = 5e-5
 # A bar that yields can raise a spike between two ends that show no sign of it. Such a step is split
 # if its moment is within this fraction of the record, and rises by less than this fraction.
-_SPIKE = 0.01
+_SPIKE_SHARE = 0.01
 # It is also split if the slope of the moment, or of the curvature, falls to this fraction of its
 # value at the start.
-_MOMENT_FLATTENING, _CURVATURE_FLATTENING = 1 / 3, 1 / 2
-# The counterpart of _SPIKE for the extreme bar's strain, as a fraction of its limit.
+_MOMENT_FLATTENING = 1 / 3
+_CURVATURE_FLATTENING = 1 / 2
+# The counterpart of _SPIKE_SHARE for the extreme bar's strain, as a fraction of its limit.
 _BAR_SPIKE = 0.1
 
 
@@ -70,7 +72,7 @@ class StepCubic(NamedTuple):
         return twist + self.inward_rise / 2
 
     def hides_record(
-        self, softening: Array, peak_tolerance: float, wave_share: float = _WAVE
+        self, softening: Array, peak_tolerance: float, wave_share: float = _WAVE_SHARE
     ) -> Array:
         """Return whether the step may contain a peak that is higher than `record`.
 
@@ -94,7 +96,7 @@ class StepCubic(NamedTuple):
         steepness = jnp.where(self.start >= self.end, -self.end_slope, self.start_slope)
         return steepness - 2 * jnp.abs(self.end - self.start)
 
-    def overshoots(self, wave_share: float = _WAVE) -> Array:
+    def overshoots(self, wave_share: float = _WAVE_SHARE) -> Array:
         """Return whether the step's lower end is so steep that it may pass `record` and return.
 
         The excess steepness must be over `wave_share` of the higher end's value.
@@ -126,7 +128,7 @@ def _may_spike(moment: StepCubic, curvature: StepCubic) -> Array:
     """
     higher = jnp.maximum(moment.start, moment.end)
     chord = moment.end - moment.start
-    spike = _SPIKE * jnp.abs(higher)
+    spike = _SPIKE_SHARE * jnp.abs(higher)
     flat = chord < spike
     flat |= moment.end_slope < _MOMENT_FLATTENING * moment.start_slope
     flat |= curvature.end_slope < _CURVATURE_FLATTENING * curvature.start_slope
@@ -219,9 +221,9 @@ def hidden_peak(thresholds: Thresholds, state: PathState, there: PathPoint) -> t
 
     in_bar = bar.hides_record(softening, tolerance(length)) | (softening & bar.overshoots())
     in_bar = both_balanced & (in_bar | (a_bar_yields & bar_may_spike))
-    in_moment = moment.hides_record(softening, tolerance(length), _MOMENT_WAVE)
+    in_moment = moment.hides_record(softening, tolerance(length), _MOMENT_WAVE_SHARE)
     in_moment |= a_bar_yields & moment_may_spike
-    in_moment |= softening & moment.overshoots(_MOMENT_WAVE)
+    in_moment |= softening & moment.overshoots(_MOMENT_WAVE_SHARE)
     folds = curvature.hides_record(softening, fold_tolerance(length))
     in_either = in_moment | folds | (softening & curvature.overshoots())
 

@@ -23,7 +23,7 @@ class KeyPoint(NamedTuple):
     top_strain: Array
     curvature: Array
     moment: Array
-    event: Array  # a row of `event_table`, FREE or LOSS
+    event: Array  # a row of `event_table`, NO_EVENT or STRENGTH_LOSS
 
     @staticmethod
     def at(point: PathPoint, event: Array) -> "KeyPoint":
@@ -37,7 +37,7 @@ class KeyPoint(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The point at which a step ends, and the event that it aimed at, or FREE."""
+    """The point at which a step ends, and the event that it aimed at, or NO_EVENT."""
 
     point: PathPoint
     event: Array

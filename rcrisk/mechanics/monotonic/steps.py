@@ -10,7 +10,7 @@ from jax import Array
 
 from rcrisk.base.arrays import choose, clamp, fold_rows, when
 from rcrisk.mechanics.equilibrium import Trial
-from rcrisk.mechanics.events import FREE, far_face_row, kinks, spalling_row
+from rcrisk.mechanics.events import NO_EVENT, far_face_row, kinks, spalling_row
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.monotonic.peaks import hidden_peak
 from rcrisk.mechanics.monotonic.state import CONCRETE_YIELD, PathState, Thresholds, strain_tolerance
@@ -18,10 +18,11 @@ from rcrisk.mechanics.monotonic.strength_loss import strength_loss
 from rcrisk.mechanics.section import Section, StrainEvents
 
 # Each step multiplies the top strain by this.
-_GROWTH = 1.42
-# The factor after a failed trial, and until a cover stronger than _BRITTLE (MPa) has spalled, since
-# its peaks are sharp and close together.
-_CAREFUL_GROWTH, _BRITTLE = 1.12, 65.0
+_STRAIN_GROWTH = 1.42
+# The factor after a failed trial, and until a brittle cover has spalled, since its peaks are sharp
+# and close together.
+_CAREFUL_GROWTH = 1.12
+_BRITTLE_STRENGTH = 65.0  # MPa; a cover that is stronger than this counts as brittle
 # Once the curvature has turned back it can recover briefly, most often soon. So the steps lengthen
 # from the first of these shares of the top strain to the second.
 _STRIDES = (0.02, 0.05)
@@ -62,7 +63,7 @@ class PathConstants(NamedTuple):
 class Target(NamedTuple):
     """The aim of a trial: the fibre at `depth` (mm) is to have `strain`, which is at `event`.
 
-    `event` is a row of `event_table`, or FREE.
+    `event` is a row of `event_table`, or NO_EVENT.
     """
 
     depth: Array
@@ -70,7 +71,7 @@ class Target(NamedTuple):
     event: Array
 
 
-def _at_top(strain: Array, event: Array | int = FREE) -> Target:
+def _at_top(strain: Array, event: Array | int = NO_EVENT) -> Target:
     """Return the target that fixes the compression face at `strain`."""
     return Target(jnp.zeros_like(strain), strain, jnp.full(strain.shape, event, jnp.int32))
 
@@ -104,13 +105,13 @@ def _fully_spalled(section: Section, state: PathState) -> Array:
 def _growth(section: Section, state: PathState) -> Array:
     """Return the factor by which the next step multiplies the top strain."""
     strain = state.here.point.top_strain
-    brittle = (section.cover.peak_stress > _BRITTLE) & (strain < section.cover.last_strain)
+    brittle = (section.cover.peak_stress > _BRITTLE_STRENGTH) & (strain < section.cover.last_strain)
     turned_at = state.ultimate.top_strain
     since_turning = strain / jnp.where(turned_at > 0, turned_at, 1.0) - 1
     has_not_turned = _growing(state) | (turned_at <= 0)
     stride = jnp.where(has_not_turned, _CAREFUL_GROWTH - 1, clamp(since_turning / 4, *_STRIDES))
     careful = 1 + 2 * _share_of_step(state) * stride
-    return jnp.where(_growing(state) & ~state.last_failed & ~brittle, _GROWTH, careful)
+    return jnp.where(_growing(state) & ~state.last_failed & ~brittle, _STRAIN_GROWTH, careful)
 
 
 def _predictor_step(constants: PathConstants, state: PathState) -> tuple[Plane, Array]:
@@ -312,7 +313,7 @@ def _trial_at(constants: PathConstants, state: PathState, target: Target, goal: 
 
 
 def plan(constants: PathConstants, state: PathState) -> tuple[Trial, Array]:
-    """Return the path's next equilibrium problem, and the event that it aims at, or FREE."""
+    """Return the path's next equilibrium problem, and the event that it aims at, or NO_EVENT."""
     # The goal is the end of the rejected step if that is still ahead, and else of a new step.
     pending = state.pending
     rejected = state.rejected.point.plane, state.rejected.event

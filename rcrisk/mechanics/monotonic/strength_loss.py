@@ -10,13 +10,13 @@ from jax import Array
 
 from rcrisk.base.arrays import choose, clamp
 from rcrisk.mechanics.equilibrium import PathPoint
-from rcrisk.mechanics.events import LOSS
+from rcrisk.mechanics.events import STRENGTH_LOSS
 from rcrisk.mechanics.monotonic.peaks import StepCubic, splittable
 from rcrisk.mechanics.monotonic.state import KeyPoint, PathState, tolerance
 
 # The loss is extrapolated along the tangent if it is within this fraction of a point's curvature
 # and top strain.
-_REACH = 1e-3
+_EXTRAPOLATION_SHARE = 1e-3
 
 
 class StrengthLoss(NamedTuple):
@@ -32,14 +32,14 @@ class StrengthLoss(NamedTuple):
 def _along_tangent(point: PathPoint, level: Array) -> tuple[Array, KeyPoint]:
     """Return whether the moment falls to `level` (N mm) close to `point`, and the point there.
 
-    That point is extrapolated along the tangent. Close means within _REACH.
+    That point is extrapolated along the tangent. Close means within _EXTRAPOLATION_SHARE.
     """
     falls = point.moment_slope < 0
     top_change = (level - point.moment) / jnp.where(falls, point.moment_slope, -1.0)
     curvature_change = top_change * point.curvature_slope
-    near = jnp.abs(curvature_change) < _REACH * point.curvature
-    near &= jnp.abs(top_change) < _REACH * jnp.abs(point.top_strain)
-    event = jnp.full(level.shape, LOSS, jnp.int32)
+    near = jnp.abs(curvature_change) < _EXTRAPOLATION_SHARE * point.curvature
+    near &= jnp.abs(top_change) < _EXTRAPOLATION_SHARE * jnp.abs(point.top_strain)
+    event = jnp.full(level.shape, STRENGTH_LOSS, jnp.int32)
     return falls & near, KeyPoint(
         point.top_strain + top_change, point.curvature + curvature_change, level, event
     )
@@ -82,7 +82,9 @@ def strength_loss(retained: Array, state: PathState, there: PathPoint) -> Streng
         record=-level,
     )
     near, on_tangent = _along_tangent(there, level)
-    too_short = (there.curvature - furthest < _REACH * furthest / 10) | ~splittable(here, there)
+    too_short = (there.curvature - furthest < _EXTRAPOLATION_SHARE * furthest / 10) | ~splittable(
+        here, there
+    )
     past = below & ~near
     trough = ~past & (negated.hides_record(state.yielded, tolerance(level)) | negated.overshoots())
 

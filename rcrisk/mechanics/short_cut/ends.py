@@ -9,7 +9,7 @@ from jax import Array, lax
 
 from rcrisk.base.arrays import Real, choose, map_rows
 from rcrisk.mechanics.equilibrium import PathPoint
-from rcrisk.mechanics.events import FREE
+from rcrisk.mechanics.events import NO_EVENT
 from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.model import Values
 from rcrisk.mechanics.monotonic.state import CONCRETE_YIELD, Step, Threshold, Thresholds
@@ -56,7 +56,7 @@ def _nearest_yield(thresholds: Thresholds, plane: Plane) -> Threshold:
     zero = jnp.zeros_like(plane.top_strain)
     share = plane.top_strain / CONCRETE_YIELD
     concrete = Threshold(
-        share=share, depth=zero, strain=zero + CONCRETE_YIELD, event=np.int32(FREE)
+        share=share, depth=zero, strain=zero + CONCRETE_YIELD, event=np.int32(NO_EVENT)
     )
     steel = thresholds.first_yield(plane)
     return choose(steel.share > share, steel, concrete)

@@ -12,7 +12,7 @@ from jax import Array, lax
 
 from rcrisk.base.arrays import choose, clamp, when
 from rcrisk.mechanics.equilibrium import PathPoint
-from rcrisk.mechanics.events import FREE
+from rcrisk.mechanics.events import NO_EVENT
 from rcrisk.mechanics.monotonic.steps import PathConstants, Target, kink_near
 from rcrisk.mechanics.short_cut.roots import point_near
 from rcrisk.mechanics.short_cut.stretches import ROUNDING, Path, Stretch, cubic_of
@@ -29,7 +29,7 @@ _MARGIN = 0.03
 _NEAR_LIMIT = 0.85
 # It has stalled if its strain grows at less than this share of the top strain's rate, each relative
 # to its own size.
-_STALLED = 0.2
+_STALLED_RATE_SHARE = 0.2
 
 
 class Peak(NamedTuple):
@@ -62,7 +62,7 @@ def _split_at(path: Path, stretch: Stretch) -> Target:
         return kink_near(path.constants, start.plane, end.plane, position, jnp.bool(True))
 
     strain = path.next_probe(start, end)
-    probe = Target(jnp.zeros_like(strain), strain, jnp.int32(FREE))
+    probe = Target(jnp.zeros_like(strain), strain, jnp.int32(NO_EVENT))
     return when(~stretch.needs_probe, at_peak, probe)
 
 
@@ -97,7 +97,7 @@ def _stalls_near_limit(constants: PathConstants, point: PathPoint) -> Array:
     stretching = point.curvature_slope * depth - 1
     in_proportion = -limit / jnp.maximum(point.top_strain, constants.section.cover.last_strain)
     is_near = point.plane.strain(depth) < _NEAR_LIMIT * limit
-    return is_near & (stretching < _STALLED * in_proportion)
+    return is_near & (stretching < _STALLED_RATE_SHARE * in_proportion)
 
 
 def _trough(start: PathPoint, end: PathPoint) -> Array:

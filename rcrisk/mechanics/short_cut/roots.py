@@ -9,9 +9,10 @@ from rcrisk.mechanics.integration import Plane
 from rcrisk.mechanics.section import Section
 
 _MOST_STEPS = 7
-# The default and the loosest tolerance on a Newton step, as fractions of the curvature. The error
-# that remains is about the square of the last step.
-LAST_STEP, _ROUGHEST_LAST_STEP = 1e-3, 0.02
+# The default tolerance on a Newton step, as a fraction of the curvature. The error that remains is
+# about the square of the last step.
+LAST_STEP = 1e-3
+_ROUGHEST_LAST_STEP = 0.02  # the loosest such tolerance
 _LONGEST_STEP = 0.3  # as a share of the curvature
 
 

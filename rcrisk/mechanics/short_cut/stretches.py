@@ -26,20 +26,20 @@ from rcrisk.mechanics.monotonic.steps import PathConstants
 # The relative error that is allowed for in comparing two points.
 ROUNDING = 1e-4
 # If a cover loses its stress gradually, the moment peaks at about this fraction of its last strain.
-_FADING = 0.8
+_PEAK_STRAIN_SHARE = 0.8
 # After spalling, the top strain grows by at most this factor from one probe to the next.
-_GROWTH = 1.5
+_STRAIN_GROWTH = 1.5
 # But every other probe is left out where the moment rises steadily, and by over this share.
-_STEEP = 0.02
+_STEEP_RISE = 0.02
 # A bar that yields can raise a spike of this share of the moment, of which the ends show no sign.
-_SPIKE = 0.015
+_SPIKE_SHARE = 0.015
 # A smooth ripple can rise by this share of the moment, in a stretch that is not narrow.
-_RIPPLE = 0.004
-_NARROW = 1.25  # the largest ratio of the top strains at its ends
+_RIPPLE_SHARE = 0.004
+_NARROW_STRAIN_RATIO = 1.25  # the largest ratio of the top strains at its ends
 # The fraction by which a stretch may seem to exceed the ultimate curvature, or a bar's strain
 # limit, without being split.
 _END_TOLERANCE = 1e-3
-_TINY = 1e-30  # keeps a divisor above 0
+_TINY_DIVISOR = 1e-30  # keeps a divisor above 0
 
 
 class Stretch(NamedTuple):
@@ -69,7 +69,7 @@ def _smooth_ceiling(cubic: StepCubic) -> Array:
     rise = jnp.maximum(cubic.inward_rise, 0.0)
     fall = jnp.abs(cubic.end - cubic.start)
     # A parabola that rises from the higher end would gain a quarter of this.
-    over_peak = rise * (rise / (rise + fall + _TINY))
+    over_peak = rise * (rise / (rise + fall + _TINY_DIVISOR))
     over_wave = 2 * cubic.wave
     over_steep_end = cubic.excess_steepness + 2 * cubic.inward_rise
     # A cubic can turn back if its two slopes add up to over three times its chord's.
@@ -92,7 +92,7 @@ class Path(NamedTuple):
         A cover whose stress drops suddenly is first probed just before that drop.
         """
         cover = constants.section.cover
-        share = 1 - strain_tolerance(cover.last_strain) if cover.drops else _FADING
+        share = 1 - strain_tolerance(cover.last_strain) if cover.drops else _PEAK_STRAIN_SHARE
         return Path(constants, share * cover.last_strain, ultimate.curvature)
 
     def _before_spalling(self, point: PathPoint) -> Array:
@@ -103,16 +103,16 @@ class Path(NamedTuple):
         """Return whether `start` and `end` are too far apart to bound the moment between them."""
         moment = cubic_of("moment", start, end)
         chord = end.moment - start.moment
-        is_steep = chord > _STEEP * end.moment
+        is_steep = chord > _STEEP_RISE * end.moment
         rises_steadily = is_steep & (jnp.minimum(moment.start_slope, moment.end_slope) > chord / 2)
-        growth = jnp.where(rises_steadily, _GROWTH**2, _GROWTH * (1 + ROUNDING))
+        growth = jnp.where(rises_steadily, _STRAIN_GROWTH**2, _STRAIN_GROWTH * (1 + ROUNDING))
         furthest = growth.astype(chord.dtype) * start.top_strain
         return end.top_strain > jnp.where(self._before_spalling(start), self.spalling, furthest)
 
     def next_probe(self, start: PathPoint, end: PathPoint) -> Array:
         """Return the top strain of the next scheduled point to solve between `start` and `end`."""
         halfway = jnp.sqrt(jnp.abs(start.top_strain * end.top_strain))
-        onward = jnp.minimum(_GROWTH * start.top_strain, halfway)
+        onward = jnp.minimum(_STRAIN_GROWTH * start.top_strain, halfway)
         probe = jnp.where(self._before_spalling(start), self.spalling, onward)
         # A path that ends before spalling is still probed once.
         middle = (start.top_strain + end.top_strain) / 2
@@ -129,8 +129,8 @@ class Path(NamedTuple):
         ceiling = _smooth_ceiling(moment)
         # The more steeply the moment falls away from the higher end, the less a bump matters.
         higher = jnp.maximum(start.moment, end.moment)
-        with_spike = (1 + _SPIKE) * higher + moment.inward_rise / 2
-        with_ripple = (1 + _RIPPLE) * higher + moment.inward_rise / 2
+        with_spike = (1 + _SPIKE_SHARE) * higher + moment.inward_rise / 2
+        with_ripple = (1 + _RIPPLE_SHARE) * higher + moment.inward_rise / 2
 
         def a_bar_yields() -> Array:
             bars = self.constants.thresholds.compression_yield
@@ -142,7 +142,9 @@ class Path(NamedTuple):
         has_yield = when(spike_matters | bar_may_spike, a_bar_yields, jnp.bool(False))
         ceiling = jnp.where(spike_matters & has_yield, with_spike, ceiling)
 
-        is_wide = (end.top_strain > _NARROW * start.top_strain) & ~self._before_spalling(start)
+        is_wide = (
+            end.top_strain > _NARROW_STRAIN_RATIO * start.top_strain
+        ) & ~self._before_spalling(start)
         may_ripple = is_wide & (with_ripple > ceiling)
         ceiling = jnp.where(may_ripple, with_ripple, ceiling)
 

@@ -5,7 +5,7 @@
 
 from collections.abc import Container, Iterable, Iterator
 
-from rcrisk.base.language import retell, say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.materials.concrete.law import CONCRETE_LAWS
 from rcrisk.reporting.page import Table, between, number, percent
 from rcrisk.reporting.parts.member import code_name
@@ -100,12 +100,12 @@ def _material_rows(config: Json, details: MemberDetails) -> Iterator[tuple[str, 
     """Yield the (label, text) rows on concrete and steel, for a member's table of assumptions."""
     concrete, steel = config["concrete"], config["steel"]
     concrete_values = _as_text(_select(concrete, _CONCRETE_KEYS) | concrete["coefficients"])
-    law_source = retell(details["law_source"])
+    law_source = translate_stored(details["law_source"])
     yield say("Concrete"), f"{concrete['model']}: {law_source}. {concrete_values}."
     steel_values = _as_text(_select(steel, _STEEL_KEYS))
     yield say("Steel"), f"{steel.get('grade', '')} {steel['model']}: {steel_values}.".strip()
     for name, source in details.get("steel_sources", {}).items():
-        yield name, f"{retell(source)}."
+        yield name, f"{translate_stored(source)}."
     if not details["confined"]:
         yield say("Confinement"), say("None: the whole section follows the cover's law.")
     if details["f_su_assumed"]:
@@ -287,7 +287,7 @@ def settings_table(config: Json, sampled: bool = True) -> Table:
     law = config["concrete"]["model"]
     concrete = law  # a user's law may not be registered when the report is made again
     if law in CONCRETE_LAWS:
-        concrete = f"{law}: {retell(CONCRETE_LAWS[law].source)}."
+        concrete = f"{law}: {translate_stored(CONCRETE_LAWS[law].source)}."
     rows = [
         (say("Mechanics"), _mechanics_text(config)),
         (say("Code"), code_name(config)),

@@ -6,7 +6,7 @@ from rcrisk.reporting.page import number
 from rcrisk.reporting.summaries.common import Json
 
 
-def marks() -> str:
+def note_on_clause_marks() -> str:
     """Return the note that explains † and ‡, which mark clauses not read in the official text."""
     return say(
         "† was checked only in secondary sources, and ‡ is from memory: check them against the "

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Literal
 
-from rcrisk.base.language import retell, say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.materials.concrete.hysteresis import HYSTERESES
 from rcrisk.materials.steel import menegotto_pinto
 from rcrisk.reporting import style
@@ -164,8 +164,8 @@ def _laws_note(cyclic: Cyclic, config: Json) -> str:
         "Concrete: {}. Steel: {}, with b = {:.4g}, a = {:g} and R0 = {:g}. Each zone has {} "
         "strips. The energy is ∫M dφ. The loss of strength is the drop from the peak moment in "
         "the same sense, when the largest curvature is last reached.",
-        retell(HYSTERESES[settings["concrete"]].source),
-        retell(menegotto_pinto.SOURCE),
+        translate_stored(HYSTERESES[settings["concrete"]].source),
+        translate_stored(menegotto_pinto.SOURCE),
         cyclic["hardening_ratio"],
         settings["isotropic"],
         settings["R0"],

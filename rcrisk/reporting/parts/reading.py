@@ -1,6 +1,6 @@
 """The parts of a report on how the user's input table was read, and which rows were skipped."""
 
-from rcrisk.base.language import retell, say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import BLANK, Table
 from rcrisk.reporting.summaries.common import ColumnRead, Summary
 
@@ -14,7 +14,7 @@ def verdict(summary: Summary) -> list[str]:
     if skipped:
         sentences.append(say("{} rows of the table were left out, and are listed below.", skipped))
     if "table" in summary:
-        sentences += [retell(warning) for warning in summary["table"]["doubts"]]
+        sentences += [translate_stored(warning) for warning in summary["table"]["doubts"]]
     return sentences
 
 

@@ -19,7 +19,7 @@ from rcrisk.runtime.native.ir import BOOL, INT64, Builder, Index, Value, scalar_
 from rcrisk.runtime.native.scratch import Buffer
 
 # An array with up to this many elements is kept in registers.
-SMALL = 12
+MOST_ELEMENTS_IN_REGISTERS = 12
 Shape = tuple[int, ...]
 # The position of one element: an index for each axis.
 Place = tuple[Index, ...]
@@ -27,7 +27,7 @@ Place = tuple[Index, ...]
 
 def is_small(shape: Shape) -> bool:
     """Return whether an array of this shape is small enough to have a variable for each element."""
-    return math.prod(shape) <= SMALL
+    return math.prod(shape) <= MOST_ELEMENTS_IN_REGISTERS
 
 
 def _lane_offsets(lanes: int, step: int) -> str:
@@ -314,7 +314,7 @@ def fold(
         return state
 
     def loop_over_next_axis(outer: Place, start: list[Value]) -> Any:
-        """Write the loops that lie inside those whose indices are `outer`."""
+        """Write the loops inside those with the indices `outer`; return the carried values."""
         if len(outer) == len(shape):
             return step(outer, start)
 

@@ -11,7 +11,9 @@ from rcrisk.runtime.native import driver, llvm
 from rcrisk.runtime.native.tracing import Interface, Traced
 
 # The C type of `run(ports, start, stop, scratch)`, which `driver` describes.
-_RUN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
+_RUN_SIGNATURE = ctypes.CFUNCTYPE(
+    None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p
+)
 # A kernel bound to its arrays: `work(start, stop)` computes the samples in that range. Any thread
 # may call it, and others run meanwhile, since it releases Python's global interpreter lock.
 Work = Callable[[int, int], None]
@@ -117,7 +119,7 @@ class Kernel:
     def __init__(self, compiled: MachineCode) -> None:
         self.interface = compiled.interface
         self._scratch_bytes = compiled.scratch_bytes
-        self._run = _RUN(llvm.link(compiled.code, "run"))
+        self._run = _RUN_SIGNATURE(llvm.link(compiled.code, "run"))
 
     def _work(self, leaves: Sequence[np.ndarray], count: int, outputs: list[_Port]) -> Work:
         """Return `work(start, stop)`, which computes those samples from `leaves` into `outputs`."""

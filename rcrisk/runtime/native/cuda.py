@@ -132,6 +132,7 @@ def embedded(kernel: CudaKernel) -> Callable[[Sequence[Any], int], Any]:
     interface = kernel.interface
 
     def call(leaves: Sequence[object], count: int) -> Any:
+        """Run the kernel on `count` samples, and return its outputs."""
         launch = jax.ffi.ffi_call(
             LAUNCH,
             [jax.ShapeDtypeStruct((count, *leaf.shape), leaf.dtype) for leaf in interface.outputs],

@@ -18,14 +18,15 @@ from rcrisk.runtime.native.floats import (
 
 _LN2 = math.log(2)
 # ln 2 in two parts. The first is short, so its product with an exponent is exact.
-_LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06
+_LN2_HIGH = 0.693145751953125
+_LN2_LOW = 1.4286068203094173e-06
 # Terms of each series, by the bytes of the float.
 _EXP_TERMS = {4: 8, 8: 14}
 _LOG_TERMS = {4: 4, 8: 10}
 # Beyond this, exp(-x) is lost in the rounding of 1 + exp(-x), in either precision.
-_SATURATED = 40.0
+_SATURATING_ARGUMENT = 40.0
 # Beyond this, 1 is lost in the rounding of x^2 + 1, in either precision.
-_HUGE = 2.0**30
+_HUGE_ARGUMENT = 2.0**30
 
 
 def _exp_terms(dtype: np.dtype) -> list[float]:
@@ -72,7 +73,7 @@ def exp2(x: Array) -> Array:
 def expm1(x: Array) -> Array:
     """Return e^x - 1 as 2^k (e^r - 1) + (2^k - 1), in which a small x loses no digits."""
     overflows = (np.finfo(x.dtype).maxexp + 0.25) * _LN2
-    k, r = split_by_ln2(limited(x, -_SATURATED, overflows))
+    k, r = split_by_ln2(limited(x, -_SATURATING_ARGUMENT, overflows))
     excess = r + r * r * series(_exp_terms(x.dtype)[2:], r)
     # Half of the result is formed first, since 2^k itself can be out of range.
     half_power = power_of_two(k - 1)
@@ -153,7 +154,9 @@ def sinh(x: Array) -> Array:
     """Return (e^x - e^-x) / 2, written with e^|x| - 1 so that nothing cancels."""
     size = lax.abs(x)
     excess = expm1(size)
-    result = lax.select(size > _SATURATED, _half_exp(size), 0.5 * (excess + excess / (excess + 1)))
+    result = lax.select(
+        size > _SATURATING_ARGUMENT, _half_exp(size), 0.5 * (excess + excess / (excess + 1))
+    )
     return negated(has_minus_sign(x), result)
 
 
@@ -165,14 +168,14 @@ def cosh(x: Array) -> Array:
 
 def tanh(x: Array) -> Array:
     """Return (e^2x - 1) / (e^2x + 1)."""
-    excess = expm1(limited(2 * lax.abs(x), 0.0, _SATURATED))
+    excess = expm1(limited(2 * lax.abs(x), 0.0, _SATURATING_ARGUMENT))
     return negated(has_minus_sign(x), excess / (excess + 2))
 
 
 def asinh(x: Array) -> Array:
     """Return ln(x + sqrt(x^2 + 1)), which is ln x + ln 2 where x is huge."""
     size = lax.abs(x)
-    huge = size > _HUGE
+    huge = size > _HUGE_ARGUMENT
     excess = size + size * size / (1 + lax.sqrt(1 + size * size))
     logarithm = log1p(lax.select(huge, size, excess))
     logarithm = lax.select(huge, logarithm + (_LN2 - 1 / size), logarithm)
@@ -181,7 +184,7 @@ def asinh(x: Array) -> Array:
 
 def acosh(x: Array) -> Array:
     """Return ln(x + sqrt(x^2 - 1)), which is ln x + ln 2 where x is huge."""
-    huge, above_one = x > _HUGE, x - 1
+    huge, above_one = x > _HUGE_ARGUMENT, x - 1
     excess = above_one + lax.sqrt(above_one * (x + 1))
     logarithm = log1p(lax.select(huge, above_one, excess))
     return replaced(x < 1, np.nan, lax.select(huge, logarithm + _LN2, logarithm))

@@ -168,6 +168,7 @@ def embedded(traced: Traced) -> Callable[[Sequence[Any], int], Any]:
     name = _register(module.text + _handler(traced))
 
     def call(leaves: Sequence[object], count: int) -> Any:
+        """Run the kernel on `count` samples, and return its outputs."""
         outputs = [
             jax.ShapeDtypeStruct((count, *leaf.shape), leaf.dtype) for leaf in traced.outputs
         ]

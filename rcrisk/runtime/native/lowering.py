@@ -116,8 +116,8 @@ def _lower_equation(
         if not isinstance(inner, ClosedJaxpr):
             inner = ClosedJaxpr(inner, ())
         return lower(builder, inner, operands, mask, used)
-    if name in _CONTROL:
-        return _CONTROL[name](builder, outs, operands, mask, **options)
+    if name in _CONTROL_FLOW_RULES:
+        return _CONTROL_FLOW_RULES[name](builder, outs, operands, mask, **options)
     if name in _ARRAY_RULES:
         if equation.primitive.multiple_results:
             return _ARRAY_RULES[name](builder, outs, *operands, **options)
@@ -419,7 +419,7 @@ def _lower_scan(
 
 
 # The function that compiles each kind of branch or loop, by JAX's name for it.
-_CONTROL: dict[str, Callable[..., list[Array]]] = {
+_CONTROL_FLOW_RULES: dict[str, Callable[..., list[Array]]] = {
     "cond": _lower_cond,
     "while": _lower_while,
     "scan": _lower_scan,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rcrisk.base.language import retell, say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import BLANK, Figure, Page, Table, count, fixed
 from rcrisk.reporting.parts import assumptions, capacity, reading
 from rcrisk.reporting.summaries.common import Json
@@ -143,7 +143,7 @@ def _storeys_table(summary: BuildingSummary) -> Table:
                 sampled_chance(once_revised),
                 fixed(storey["alpha"], 2),
                 f"{storey['columns']} + {storey['walls']}",
-                retell(storey["reason"] or ""),
+                translate_stored(storey["reason"] or ""),
             )
         )
     header = (
@@ -274,7 +274,7 @@ def _not_checked_table(summary: BuildingSummary) -> Table:
                 check_name(group[0]["check"]),
                 str(len(group)),
                 sampled_chance(max(provisional, default=None)),
-                " ".join(map(retell, group[0]["reasons"])),
+                " ".join(map(translate_stored, group[0]["reasons"])),
             )
         )
     header = say("Member"), say("Check"), say("Count"), say("Provisional"), say("Reason")
@@ -325,7 +325,7 @@ def _clauses_table(summary: BuildingSummary) -> Table:
     rows = []
     for check, clauses in summary["clauses"].items():
         rows.append((check_name(check), "; ".join(dict.fromkeys(clauses.values()))))
-    return Table(say("Clauses"), (), rows, capacity.marks())
+    return Table(say("Clauses"), (), rows, capacity.note_on_clause_marks())
 
 
 def page(summary: BuildingSummary, details: BuildingDetails) -> Page:

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from rcrisk.base.errors import InputError
-from rcrisk.building.sections import UNCHANGED, Change, Sections
+from rcrisk.building.sections import NO_CHANGE, Change, Sections
 from rcrisk.frame.pieces import SIDES, End, Piece
 from rcrisk.inputs.config.loading import Config
 from rcrisk.inputs.config.lookup import setting_at
-from rcrisk.inputs.importing.entry import RENAMED, Entry
+from rcrisk.inputs.importing.entry import RENAMED_COLUMNS, Entry
 from rcrisk.inputs.importing.table import with_common_columns
 from rcrisk.inputs.sheets.columns import BUILDING, ENDS, LOADS, holds_bars_or_hoops
 from rcrisk.inputs.sheets.header_search import MEMBERS_SHEET
@@ -18,7 +18,7 @@ from rcrisk.inputs.tables.drawn_sections import section_cells_of
 from rcrisk.inputs.tables.pieces import MemberTable
 from rcrisk.inputs.tables.rows import ends_of
 from rcrisk.members.revisions import FACES_AND_RING, bars_by_face, with_bars_of_at_least
-from rcrisk.reporting.workbook import CHANGED, Sheet
+from rcrisk.reporting.workbook import CHANGED_COLOUR, Sheet
 
 Cells = dict[str, Any]  # by the name of their column
 
@@ -30,9 +30,9 @@ def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
     values of blank cells.
     """
     cells: Cells = {}
-    if change.least_bar:
+    if change.least_bar_diameter:
         assert end.section
-        shape = with_bars_of_at_least(end.section.member.given.section, change.least_bar)
+        shape = with_bars_of_at_least(end.section.member.given.section, change.least_bar_diameter)
         cells["total_bars"] = None
         # `total_bars` overrides the config's bars on every face. With that cell empty, a blank
         # face would take the config's bars, so "-" marks it as having none.
@@ -126,7 +126,7 @@ def _record(base: Config, piece: Piece, row: Row, changes: list[Cells]) -> Cells
         cells["notes"] = f"{cells.get('notes', '')} {note}".strip()
     cells["name"] = piece.name
     cells["member"] = piece.kind or cells.get("member")
-    renamed = {RENAMED.get(name, name): value for name, value in cells.items()}
+    renamed = {RENAMED_COLUMNS.get(name, name): value for name, value in cells.items()}
     return {"to_fill": None} | _carried_cells(row) | renamed
 
 
@@ -147,9 +147,9 @@ def revised_sheet(base: Config, table: MemberTable, sections: Sections, folder: 
         ends = [End(piece, side) for side in SIDES]
         changes = [_cells_of_change(base, end, sections.change_of(end)) for end in ends]
         record = before = _record(base, piece, row, changes)
-        if any(sections.change_of(end) != UNCHANGED for end in ends):
+        if any(sections.change_of(end) != NO_CHANGE for end in ends):
             before = _record(base, piece, row, [{}, {}])
-        fills.append({name: CHANGED for name in record if record[name] != before.get(name)})
+        fills.append({name: CHANGED_COLOUR for name in record if record[name] != before.get(name)})
         if "section_file" in record:
             record["section_file"] = str((folder / row.values["section_file"]).resolve())
         records.append(record)

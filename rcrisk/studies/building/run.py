@@ -40,7 +40,9 @@ from rcrisk.studies.shared.engines import how_it_ran, on_either_engine
 
 DEFAULT_SAMPLES = 10_000
 MOST_DEFAULT_SAMPLES = 100_000
-FEWEST_SAMPLES, MOST_SAMPLES = 100, 1_000_000
+# The range of the number of samples that a building accepts.
+FEWEST_SAMPLES = 100
+MOST_SAMPLES = 1_000_000
 MOST_DRAWS = 100_000_000  # the limit on members x samples; each takes about 20 bytes of memory
 # The strong-column check counts failing samples. To compare its probability with the target, the
 # samples must be enough to expect at least this number of failures at the target probability.
@@ -75,7 +77,9 @@ def _with_building_defaults(config: Config) -> Config:
         raise config.error("random.ts708", advice)
     if "samples" not in settings.simulation.model_fields_set:
         enough = _samples_for(2 * _LEAST_FAILURES, settings.building.target.failure_probability)
-        return config.sampled(min(max(DEFAULT_SAMPLES, enough), MOST_DEFAULT_SAMPLES), None)
+        return config.with_samples_and_seed(
+            min(max(DEFAULT_SAMPLES, enough), MOST_DEFAULT_SAMPLES), None
+        )
     if not FEWEST_SAMPLES <= settings.simulation.samples <= MOST_SAMPLES:
         advice = (
             f"a building takes {FEWEST_SAMPLES} to {MOST_SAMPLES:,} samples. Give a number in "
@@ -239,7 +243,7 @@ def check_building(
     read, and joints that cannot be formed, are listed as not checked.
     """
     path = Path(table)
-    as_given = read_config(config or {}).sampled(samples, seed)
+    as_given = read_config(config or {}).with_samples_and_seed(samples, seed)
     base = _with_building_defaults(as_given)
     members = read_member_table(path, base, sheet)
     schedule = members.schedule

@@ -8,14 +8,14 @@ from rcrisk.base.document import to_yaml
 from rcrisk.calibration.likelihood import Prior
 from rcrisk.inputs.config.calibrated import CALIBRATED_KEYS
 from rcrisk.materials.concrete.settings import ConcreteSettings
-from rcrisk.mechanics.drift import PUBLISHED as HINGE_COEFFICIENTS
+from rcrisk.mechanics.drift import PUBLISHED_COEFFICIENTS as HINGE_COEFFICIENTS
 from rcrisk.members.hinge_section import drift_coefficients
 from rcrisk.reporting.stored import to_json_types
 from rcrisk.studies.calibrate.priors import published_values
 from rcrisk.studies.calibrate.summary import CalibrateSummary, FittedCoefficient
 
 # The data identify a coefficient if they shrink its log std to less than this share of the prior's.
-_IDENTIFIED = 0.7
+_IDENTIFIED_STD_SHARE = 0.7
 # A coefficient counts as at a bound if its logarithm is within this distance of the bound's.
 _AT_BOUND = 0.01
 
@@ -57,7 +57,7 @@ def _describe(
         high=high,
         published=published,
         prior_log_std=prior.std[index],
-        identified=bool(log_std < _IDENTIFIED * prior.std[index]),
+        identified=bool(log_std < _IDENTIFIED_STD_SHARE * prior.std[index]),
         at_bound=bool(min(centre - lower, upper - centre) < _AT_BOUND),
     )
 

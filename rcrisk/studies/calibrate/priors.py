@@ -18,7 +18,7 @@ from rcrisk.materials.concrete.settings import STRENGTH_FACTORS, ConcreteSetting
 from rcrisk.members.hinge_section import drift_coefficients
 
 # The default bounds are the published value divided and multiplied by this.
-_RANGE = 5.0
+_BOUND_FACTOR = 5.0
 # The coefficients of the plastic hinge get wider priors, since published hinge lengths differ far
 # more than concrete laws do.
 _HINGE_RANGE = 20.0
@@ -32,7 +32,7 @@ def _prior_of(concrete: ConcreteSettings, name: str, published: float, belief: B
     and spread, for which there are defaults. Raises KeyProblem for impossible bounds.
     """
     is_of_hinge = name in drift_coefficients(concrete)
-    default_range = _HINGE_RANGE if is_of_hinge else _RANGE
+    default_range = _HINGE_RANGE if is_of_hinge else _BOUND_FACTOR
     lower = belief.lower or published / default_range
     upper = belief.upper or published * default_range
     limit_of_law = math.inf

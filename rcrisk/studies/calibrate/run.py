@@ -47,7 +47,7 @@ from rcrisk.studies.shared.specimens import (
     coverage_warnings,
     curvature_warnings,
     details_of,
-    traits,
+    specimen_properties,
 )
 
 
@@ -79,7 +79,7 @@ def _read(source: Source, method: str | None, seed: int | None) -> Config:
     A config with no `calibration` block gets the default block.
     """
     changes = {"calibration.method": method} if method else None
-    config = read_config(source, changes, "--method").sampled(None, seed)
+    config = read_config(source, changes, "--method").with_samples_and_seed(None, seed)
     if not config.settings.calibration:
         return config.changed({"calibration": {}})
     return config
@@ -192,7 +192,7 @@ def _records(
     records = []
     for index in np.flatnonzero(used).tolist():
         specimen = specimens[data.test[index]]
-        record = traits(specimen) | {
+        record = specimen_properties(specimen) | {
             "kind": data.kinds[data.kind[index]],
             "measured": measured[index],
             "before": published[index],

@@ -14,7 +14,9 @@ It is rigid up to B, so the rotations are plastic ones, in radians. Moments are 
 from rcrisk.reporting.summaries.hinges import Hinge
 from rcrisk.reporting.summaries.simulation import Record
 
-_POSITIVE, _NEGATIVE = 1, -1
+# The signs of the two senses of bending.
+_POSITIVE_SIGN = 1
+_NEGATIVE_SIGN = -1
 # TBDY says nothing of a hinge past its collapse limit, but the programs need two more points. Both
 # are assumed. Their rotations are these multiples of that limit, and their moment is 0.2 M_y.
 _ROTATIONS_PAST_COLLAPSE = {"D": 1.1, "E": 1.5}
@@ -31,13 +33,13 @@ def hinge_table(positive: Hinge, negative: Hinge) -> list[Record]:
     The backbone comes first, from E- through the origin A to E, which is the programs' order. The
     acceptance criteria IO, LS and CP follow, for the `positive` sense and then the `negative`.
     """
-    origin = _row("A", _POSITIVE, positive, strength=0.0, rotation=0.0, source="")
+    origin = _row("A", _POSITIVE_SIGN, positive, strength=0.0, rotation=0.0, source="")
     return [
-        *reversed(_backbone(_NEGATIVE, negative)),
+        *reversed(_backbone(_NEGATIVE_SIGN, negative)),
         origin,
-        *_backbone(_POSITIVE, positive),
-        *_acceptance_limits(_POSITIVE, positive),
-        *_acceptance_limits(_NEGATIVE, negative),
+        *_backbone(_POSITIVE_SIGN, positive),
+        *_acceptance_limits(_POSITIVE_SIGN, positive),
+        *_acceptance_limits(_NEGATIVE_SIGN, negative),
     ]
 
 
@@ -86,7 +88,7 @@ def _row(
         moment_over_SF = sign * strength
         moment = moment_over_SF * hinge["M_yield"]
     return {
-        "point": f"{point}-" if sign == _NEGATIVE else point,
+        "point": f"{point}-" if sign == _NEGATIVE_SIGN else point,
         "moment_over_SF": moment_over_SF,
         "plastic_rotation": sign * rotation + 0.0,  # adding 0 turns -0.0 into 0.0
         "moment": moment,

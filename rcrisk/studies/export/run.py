@@ -30,7 +30,8 @@ from rcrisk.studies.shared.nominal import nominal_warnings, solve_nominal
 
 # The concrete laws whose curves have the same shape as OpenSees's Concrete01.
 _LIKE_CONCRETE01 = ("kent_park", "hognestad")
-_SAGGING, _HOGGING = 0, 180  # degrees
+_SAGGING = 0  # degrees
+_HOGGING = 180  # degrees
 
 
 class _Exported(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from rcrisk.base.errors import listed
-from rcrisk.base.language import retell, say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import BLANK, Lines, Page, Phrase, Table
 from rcrisk.reporting.summaries.common import Details, Json, Skipped
 from rcrisk.reporting.summaries.schedule import ImportSummary, Joined
@@ -119,7 +119,7 @@ def _verdict(summary: ImportSummary) -> list[str]:
                 len(joined["unjoined"]),
             )
         )
-        sentences += [retell(warning) for warning in joined["doubts"]]
+        sentences += [translate_stored(warning) for warning in joined["doubts"]]
     return sentences
 
 
@@ -217,7 +217,7 @@ def _sections_table(title: str, sections: Iterable[Json]) -> Table:
     )
     rows = []
     for section in sections:
-        notes = " ".join(retell(note) for note in section["remarks"])
+        notes = " ".join(translate_stored(note) for note in section["remarks"])
         rows.append(
             (
                 section["section"],
@@ -293,7 +293,7 @@ def _reasons_table(title: str, skipped: Iterable[Skipped]) -> Table:
         first_names = "; ".join(names[:_MOST_LEFT_OUT])
         if len(names) > _MOST_LEFT_OUT:
             first_names += " …"
-        rows.append((retell(reason), str(len(names)), first_names))
+        rows.append((translate_stored(reason), str(len(names)), first_names))
     return Table(
         title=title,
         header=(say("Reason"), "", say("Names")),

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from rcrisk.limit_states.limit_state import Regime
 from rcrisk.limit_states.settings import ReliabilityOptions
 from rcrisk.probability.adaptive import PARTICLES, explore, mixture_over
-from rcrisk.probability.annealing import COST, fails
+from rcrisk.probability.annealing import EVALUATIONS_PER_PARTICLE, fails
 from rcrisk.probability.design_points import design_points
 from rcrisk.probability.importance import StoppingRule
 from rcrisk.probability.mixture import Mixture
@@ -32,7 +32,7 @@ _CENTRES = 6
 _BEYOND_BETA = 1.5
 # Below this target probability, samples near the origin may miss a failure region, so annealing
 # searches for such regions too.
-_RARE = 0.02
+_RARE_PROBABILITY = 0.02
 # The tail is recomputed when the samples have grown by this ratio. Sorting after every block of a
 # long run would cost more than the samples do.
 _GROWTH_BETWEEN_SORTS = 1.2
@@ -128,7 +128,7 @@ def _sampled_tail(
         critical_factors.append(_critical_factors(surface, u))
         weights.append(block_weights)
         drawn += block
-        if drawn >= min(_GROWTH_BETWEEN_SORTS * drawn_at_last_sort, rule.most):
+        if drawn >= min(_GROWTH_BETWEEN_SORTS * drawn_at_last_sort, rule.most_evaluations):
             tail = tail_of_samples(np.concatenate(critical_factors), np.concatenate(weights))
             drawn_at_last_sort = drawn
             cov = _cov_at_target(tail, target)
@@ -144,11 +144,11 @@ def _with_annealed_failures(
     A pilot run finds roughly the factor that meets `target`, and annealing then looks for failures
     at that factor. The mixture is returned unchanged if either step finds nothing.
     """
-    pilot_rule = StoppingRule(cov=_PILOT_COV, most=min(_PILOT_SAMPLES, budget // 5))
+    pilot_rule = StoppingRule(cov=_PILOT_COV, most_evaluations=min(_PILOT_SAMPLES, budget // 5))
     factor = factor_for(_sampled_tail(surface, mixture, target, pilot_rule, rng), target)
     if factor is None:
         return mixture
-    particles = min(PARTICLES // 2, budget // (6 * COST))
+    particles = min(PARTICLES // 2, budget // (6 * EVALUATIONS_PER_PARTICLE))
     annealed = explore(_at_factor(surface, factor), fails, particles, rng)
     if not annealed:
         return mixture
@@ -172,11 +172,11 @@ def _tail_in_regime(
         mixture = Mixture.centred(surface.size, 1)
     else:
         mixture = _aimed_mixture(surface, target, options.starts, budget)
-        if target < _RARE:
+        if target < _RARE_PROBABILITY:
             mixture = _with_annealed_failures(surface, mixture, target, budget, rng)
     # Sampling gets at least half of the budget, however long the search took.
     most = max(last_evaluation - surface.evaluations, budget // 2)
-    rule = StoppingRule(cov=options.cov, most=most, least=_LEAST_SAMPLES)
+    rule = StoppingRule(cov=options.cov, most_evaluations=most, fewest_evaluations=_LEAST_SAMPLES)
     return _sampled_tail(surface, mixture, target, rule, rng)
 
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from rcrisk.base.language import say
 from rcrisk.limit_states.settings import ReliabilityOptions
-from rcrisk.probability.adaptive import Checked, adaptive, checked
+from rcrisk.probability.adaptive import Checked, adaptive, cross_check
 from rcrisk.probability.design_points import DesignPoint, design_points
 from rcrisk.probability.form import form, sorm
 from rcrisk.probability.importance import StoppingRule, importance, monte_carlo
@@ -19,9 +19,9 @@ from rcrisk.studies.reliability.summary import MethodResult
 
 _APPROXIMATIONS = ("form", "sorm")  # these draw no samples, and so give no interval
 _WITHOUT_DESIGN_POINTS = ("subset", "monte_carlo")
-# FORM agrees with sampling if its probability lies in the sampling interval widened by this ratio
+# FORM agrees with sampling if its probability lies in the sampling interval extended by this ratio
 # at each end. The probabilities are those of failure, or of survival if that is rarer.
-_AGREEMENT = 1.25
+_AGREEMENT_RATIO = 1.25
 # The share of the evaluations that is reserved for cross-checking `importance` and `subset`.
 _FOR_CHECK = 0.2
 # Samples whose margin is unknown (NaN) get no warning if their probability is below this fraction
@@ -60,13 +60,13 @@ def _run_method(
     if method == "monte_carlo":
         return Checked(monte_carlo(surface, rule, rng), checks=[])
 
-    last_evaluation = surface.evaluations + rule.most
-    rule = rule._replace(most=int((1 - _FOR_CHECK) * rule.most))
+    last_evaluation = surface.evaluations + rule.most_evaluations
+    rule = rule._replace(most_evaluations=int((1 - _FOR_CHECK) * rule.most_evaluations))
     if method == "subset":
         estimate = subset(surface, rule, rng)
     else:
         estimate = importance(surface, points, rule, rng)
-    return checked(surface, estimate, last_evaluation - surface.evaluations, rng)
+    return cross_check(surface, estimate, last_evaluation - surface.evaluations, rng)
 
 
 def _modes_without_point(surface: Surface, points: list[DesignPoint]) -> list[str]:
@@ -91,10 +91,10 @@ def answer(
     points = design_points(surface, options.starts, seed, budget) if uses_points else []
     spent = surface.evaluations - evaluations_before
     # Sampling gets at least half of the budget, however long the search took.
-    rule = StoppingRule(cov=options.cov, most=max(budget - spent, budget // 2))
+    rule = StoppingRule(cov=options.cov, most_evaluations=max(budget - spent, budget // 2))
 
     result = _run_method(surface, method, points, rule, np.random.default_rng(seed))
-    estimate = result.widened()
+    estimate = result.with_extended_interval()
     cross_checks = list(result.checks)
     warnings = list(_method_warnings(result, rule))
     if estimate.unknown_probability > rule.cov * estimate.rarer:
@@ -125,7 +125,8 @@ def answer(
 def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
     """Yield a warning if FORM found no probability, or disagrees with the `sampled` estimate.
 
-    FORM disagrees if its probability is outside the sampling interval widened by `_AGREEMENT`.
+    FORM disagrees if its probability is outside the sampling interval extended by
+    `_AGREEMENT_RATIO`.
     """
     if sampled.beta is None or sampled.low is None or sampled.high is None:
         return
@@ -135,7 +136,7 @@ def _form_warnings(by_form: Estimate, sampled: Estimate) -> Iterator[str]:
     low, probability, high = sampled.low, by_form.probability, sampled.high
     if sampled.beta < 0:  # survival is the rarer, so that is compared
         low, probability, high = 1 - high, 1 - probability, 1 - low
-    if not low / _AGREEMENT <= probability <= high * _AGREEMENT:
+    if not low / _AGREEMENT_RATIO <= probability <= high * _AGREEMENT_RATIO:
         yield say(
             "FORM's probability has a beta of {:.2f}, and sampling's {:.2f}: the limit state is "
             "not linear, so the design point describes it only roughly.",

@@ -185,7 +185,7 @@ def _design_check_table(summary: ReliabilitySummary, labels: Labels) -> Table:
         if clauses:
             row.append(clauses.get(key, ""))
         rows.append(row)
-    note = capacity.marks() if clauses or "V_r" in facts else ""
+    note = capacity.note_on_clause_marks() if clauses or "V_r" in facts else ""
     return Table(say("The designer's check"), (), rows, note, brief=len(rows) > 2)
 
 

@@ -97,7 +97,7 @@ def _of_limit_state(config: Config, machine: Machine) -> ReliabilityProblem:
         state=state,
         variables=variables,
         nominal=assembly.nominal,
-        members={name: configs.sourced(member) for name, member in formulation.members.items()},
+        members={name: configs.with_source(member) for name, member in formulation.members.items()},
         facts=formulation.facts,
         warnings=[*formulation.warnings, *assembly.warnings],
         machine=machine,

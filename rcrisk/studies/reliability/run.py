@@ -195,7 +195,7 @@ def _read(source: Source | None, arguments: Mapping[str, object], seed: int | No
     config with no `reliability` block gets the default block.
     """
     changes = {f"reliability.{key}": value for key, value in arguments.items() if value is not None}
-    config = read_config(source or {}, changes).sampled(None, seed)
+    config = read_config(source or {}, changes).with_samples_and_seed(None, seed)
     if not config.settings.reliability:
         return config.changed({"reliability": {}})
     return config

@@ -24,7 +24,7 @@ _POOLED_POINTS = 4 * _KEPT_POINTS  # for a family
 _PLOTTED_POINTS = 150  # for the report's plot, which may have up to twice as many
 # The finite value that replaces an infinite critical factor: positive for a sample that fails at
 # every factor, and negative for a sample that never fails.
-_UNBOUNDED = 1e6
+_UNBOUNDED_FACTOR = 1e6
 
 
 class Tail(NamedTuple):
@@ -64,7 +64,7 @@ def tail_of_samples(critical_factors: np.ndarray, weights: np.ndarray) -> Tail:
     count = len(weights)
     is_known = ~np.isnan(critical_factors)
     largest_first = np.argsort(-critical_factors[is_known])
-    factors = critical_factors[is_known][largest_first].clip(-_UNBOUNDED, _UNBOUNDED)
+    factors = critical_factors[is_known][largest_first].clip(-_UNBOUNDED_FACTOR, _UNBOUNDED_FACTOR)
     shares = weights[is_known][largest_first] / count  # of the probability
     probability = np.cumsum(shares)
     variance = np.maximum(np.cumsum(shares**2) - probability**2 / count, 0)
@@ -79,7 +79,7 @@ def tail_of_samples(critical_factors: np.ndarray, weights: np.ndarray) -> Tail:
         probability=np.minimum(probability[kept], 1),
         variance=variance[kept],
         unknown=weights[~is_known].sum() / count,
-        max_probability=shares[factors > -_UNBOUNDED].sum(),
+        max_probability=shares[factors > -_UNBOUNDED_FACTOR].sum(),
     )
 
 
@@ -140,7 +140,7 @@ def factor_for(tail: Tail, probability: float) -> float | None:
     if not tail.probability[-1] < probability < tail.probability[0]:
         return None
     next_point = np.searchsorted(-tail.probability, -probability)
-    if np.abs(tail.factors[next_point - 1 : next_point + 1]).max() >= _UNBOUNDED:
+    if np.abs(tail.factors[next_point - 1 : next_point + 1]).max() >= _UNBOUNDED_FACTOR:
         return None
     return float(np.interp(-np.log(probability), -np.log(tail.probability), tail.factors))
 
@@ -176,7 +176,7 @@ def points_to_plot(tail: Tail, target: float) -> dict[str, np.ndarray]:
     They run from a probability of 90 % down to 1/30 of `target`.
     """
     is_in_range = (tail.probability > target / 30) & (tail.probability < 0.9)
-    shown = np.flatnonzero(is_in_range & (abs(tail.factors) < _UNBOUNDED))
+    shown = np.flatnonzero(is_in_range & (abs(tail.factors) < _UNBOUNDED_FACTOR))
     shown = shown[:: max(len(shown) // _PLOTTED_POINTS, 1)]
     return {"factor": tail.factors[shown], "probability": tail.probability[shown]}
 

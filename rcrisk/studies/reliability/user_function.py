@@ -13,7 +13,7 @@ import numpy as np
 from jax import Array
 
 from rcrisk.base.errors import InputError, suggest
-from rcrisk.base.user_functions import HOW_TO_TRACE, UNTRACEABLE
+from rcrisk.base.user_functions import HOW_TO_TRACE, TRACING_ERRORS
 from rcrisk.probability.form import form
 from rcrisk.probability.nataf import Variables
 from rcrisk.probability.surface import (
@@ -90,7 +90,7 @@ def _trial_margins(all_modes: Function, variables: Variables, mapper: Mapper) ->
     u = np.random.default_rng(0).standard_normal((_TRIAL_SAMPLES, len(variables.names)))
     try:
         margins = Surface(all_modes, variables, mapper).values(u)
-    except UNTRACEABLE as error:
+    except TRACING_ERRORS as error:
         advice = "For several ways to fail, return a list of margins."
         raise InputError(f"limit_state: {HOW_TO_TRACE} {advice}") from error
     is_flag = np.isin(margins, (0, 1)).all(0) & (margins == 0).any(0)

@@ -6,7 +6,7 @@ assumption.
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from rcrisk.base.language import retell, say
+from rcrisk.base.language import say, translate_stored
 from rcrisk.reporting.page import Lines, Phrase, Picture, Table, mark_letters, number
 from rcrisk.reporting.sketch import as_svg
 from rcrisk.reporting.summaries.schedule import AsRead, ScheduleDetails, ScheduleSummary
@@ -57,7 +57,9 @@ def as_read_tables(summary: ScheduleSummary, details: ScheduleDetails) -> list[T
         "largest N, in the config's or the row's direction of bending.",
         *mark_letters().values(),
     )
-    note_rows = [(str(index), retell(sentence)) for sentence, index in note_numbers.items()]
+    note_rows = [
+        (str(index), translate_stored(sentence)) for sentence, index in note_numbers.items()
+    ]
     return [
         Table(say("As read"), header, rows, note, users_text=True, sortable=True),
         Table(say("Notes"), (), note_rows),

@@ -23,7 +23,9 @@ from rcrisk.studies.schedule.as_read_page import as_read_tables
 
 _MOST_BARS_IN_CHART = 12
 _LONGEST_NAME_IN_CHART = 18  # characters
-_FEWEST_BINS, _MOST_BINS = 6, 30
+# The range of the number of bins in a histogram.
+_FEWEST_BINS = 6
+_MOST_BINS = 30
 _MOST_TERMINAL_ROWS = 15
 _MOST_TERMINAL_COLUMNS = 8
 _MOST_NAMES = 20  # in one sentence

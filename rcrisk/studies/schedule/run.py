@@ -74,9 +74,9 @@ def schedule(
     values from `config`. Invalid rows raise one InputError that lists them all, unless `skip_bad`
     is set to leave them out. With `check`, the members are only read, and nothing is solved.
     """
-    base = read_config(config or {}).sampled(samples, seed)
+    base = read_config(config or {}).with_samples_and_seed(samples, seed)
     if "samples" not in base.settings.simulation.model_fields_set:
-        base = base.sampled(DEFAULT_SAMPLES, None)
+        base = base.with_samples_and_seed(DEFAULT_SAMPLES, None)
     member_table = Schedule(Path(table), base, sheet)
     if check:
         outcome = _read_only(member_table, skip_bad)

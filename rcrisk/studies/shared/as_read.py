@@ -24,7 +24,7 @@ from rcrisk.inputs.tables.schedule import Hinge
 from rcrisk.reporting.sketch import as_png, bars_text
 from rcrisk.reporting.summaries.common import Json
 from rcrisk.reporting.summaries.schedule import AsRead
-from rcrisk.reporting.workbook import ASSUMED, PICTURE_HEIGHT, Sheet
+from rcrisk.reporting.workbook import ASSUMED_COLOUR, PICTURE_HEIGHT, Sheet
 from rcrisk.studies.shared.description import drawing_of
 
 _MOST_PICTURES = 300  # in a workbook
@@ -193,7 +193,10 @@ def _is_from_config(base: Config, config: Config, column: str, key: str) -> bool
     """
     if column.endswith("_bars") and base.written("section.bars"):
         return True  # `section.bars` may be a single callout that is divided among the faces
-    if get(base.chosen.data, key) is not None and config.written(key) is not None:
+    if (
+        get(base.document_without_defaults.data, key) is not None
+        and config.written(key) is not None
+    ):
         return True
     return column in _GIVEN_BY_KEY and bool(base.written(_GIVEN_BY_KEY[column]))
 
@@ -228,7 +231,7 @@ def _values_sheet(records: list[AsRead]) -> Sheet:
             line[heading] = ", ".join(column for column in marks if marks[column] == mark)
         line["notes"] = " ".join(record["notes"])
         lines.append(line)
-    fills = [dict.fromkeys(record["marks"], ASSUMED) for record in records]
+    fills = [dict.fromkeys(record["marks"], ASSUMED_COLOUR) for record in records]
     return Sheet("as read", lines, fills)
 
 

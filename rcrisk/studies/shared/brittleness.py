@@ -19,7 +19,7 @@ from rcrisk.codes.tbdy2018 import UNCONFINED_COLLAPSE_STRAIN
 from rcrisk.mechanics.capacity import OK, Capacity
 from rcrisk.mechanics.model import SectionModel
 from rcrisk.mechanics.monotonic.path import KeyPoints
-from rcrisk.members.bare_concrete import bare_depth
+from rcrisk.members.bare_concrete import depth_to_bare_concrete
 from rcrisk.members.member import Member
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import groups_by_program, rows
@@ -174,7 +174,7 @@ def _unconfined_concrete_warnings(member: Member, paths: _StoppedPaths) -> Itera
     ultimate = paths.key_points.ultimate
     if ultimate.top_strain[-1] <= min(spalling_strain, strain_limit or spalling_strain):
         return
-    depth = bare_depth(member)  # mm, from the compression face to the nearest such concrete
+    depth = depth_to_bare_concrete(member)  # mm, from the compression face
     if depth is None:
         return
     strains_at_depth = ultimate.top_strain - ultimate.curvature * depth

@@ -23,7 +23,7 @@ Curve = dict[str, np.ndarray]
 
 # A curve's points are found by stopping the solver at a series of strains, called stops. These rise
 # as this power, so that the points are closest together early on, where the curve bends most.
-_CROWDING = 2.5
+_CROWDING_POWER = 2.5
 _NOMINAL_STOPS = 200
 _BAND_POINTS = 120
 _BAND_LEVELS = (0.05, 0.5, 0.95)
@@ -58,7 +58,7 @@ def trace(
     """
     sample_count = len(capacities.status)
     stops_per_sample = 2 * stops
-    shares = np.linspace(0, 1, stops + 1)[1:] ** _CROWDING
+    shares = np.linspace(0, 1, stops + 1)[1:] ** _CROWDING_POWER
     top_strains = np.outer(ultimate_top_strain(model, capacities), shares)
     steel_strains = np.outer(capacities.steel_strain, shares)
     no_stops = np.zeros_like(top_strains)

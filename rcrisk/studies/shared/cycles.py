@@ -252,7 +252,7 @@ def sampled_cycles(
     """Analyse a simulation's stored samples under a history of curvature, and return statistics.
 
     The statistics describe the `draws` that carry their axial load to the end of the history. The
-    others are counted, and widen the intervals of the exceedance and the required factor. Draws
+    others are counted, and extend the intervals of the exceedance and the required factor. Draws
     whose steel was rejected under TS 708 are left out.
     """
     kept = KeptSamples.of(member, draws)
@@ -336,7 +336,7 @@ def _exceedance(
     """Return the probability that the cyclic M_p / M_r exceeds the code's factor, with bounds.
 
     `ratios` are the solved samples of M_p / M_r. `independent` says that they were drawn at random,
-    and `unsolved` counts the samples with no result, which widen the 95 % interval. Return None if
+    and `unsolved` counts the samples with no result, which extend the 95 % interval. Return None if
     there are no ratios, or the code has no factor.
     """
     if not (ratios and member.factor):
@@ -352,7 +352,7 @@ def _required_factor(
 
     `ratios` are the solved samples of M_p / M_r, and without them the result is None. `independent`
     says that they were drawn at random, and `unsolved` counts the samples with no result, which
-    widen the interval.
+    extend the interval.
     """
     if not ratios:
         return None

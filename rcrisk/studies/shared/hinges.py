@@ -23,7 +23,7 @@ from rcrisk.geometry.free_form import WALL_RATIO
 from rcrisk.mechanics.capacity import INVALID_INPUT, LIMITS
 from rcrisk.mechanics.idealised import Idealised, idealise
 from rcrisk.mechanics.model import Limits, padded
-from rcrisk.members.bare_concrete import bare_depth
+from rcrisk.members.bare_concrete import depth_to_bare_concrete
 from rcrisk.members.hinge_section import HingeSection, cantilever_of
 from rcrisk.members.member import Member
 from rcrisk.members.rotations import (
@@ -148,7 +148,7 @@ def _unconfined_strain(member: Member, section: HingeSection, curve: Idealised) 
     """
     if not section.model.confined:
         return 0.0
-    depth = bare_depth(replace(member, model=section.model))
+    depth = depth_to_bare_concrete(replace(member, model=section.model))
     if depth is None:
         return 0.0
     return float(curve.top_strain - curve.curvature_ultimate * depth / 1e3)
@@ -306,7 +306,8 @@ def _exceedance(
     """Return the probability that a rotation `demand` exceeds a hinge's limit, with its interval.
 
     `limits` are the samples of that limit, in radians as `demand` is. `independent` says that they
-    were drawn at random, and `unsolved` counts the samples with no hinge, which widen the interval.
+    were drawn at random, and `unsolved` counts the samples with no hinge, which extend the
+    interval.
     """
     exceeded = limits.sizes - limits.above(demand - _ROUNDING)
     return as_exceedance(intervals.proportion(exceeded, limits.sizes, independent, unsolved))

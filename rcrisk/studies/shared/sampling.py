@@ -34,8 +34,10 @@ QUANTILE_LEVELS = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99, 0.999)
 _FAILURES = tuple(status for status in STATUSES if status != "ok")
 
 # A histogram spans the samples between these quantiles. For n samples it has about √n bins.
-_FIRST_EDGE, _LAST_EDGE = 0.0002, 0.9998
-_FEWEST_BINS, _MOST_BINS = 8, 70
+_FIRST_EDGE = 0.0002
+_LAST_EDGE = 0.9998
+_FEWEST_BINS = 8
+_MOST_BINS = 70
 # The least width of a histogram divided by its last edge, so that equal samples can still be drawn.
 _NARROWEST_HISTOGRAM = 1e-3
 _SAMPLES_BEYOND_TAIL = 3  # the curve of exceedance ends where this many samples are left

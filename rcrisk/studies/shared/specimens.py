@@ -12,7 +12,7 @@ from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import solve_models
 
 
-def traits(specimen: Specimen) -> Record:
+def specimen_properties(specimen: Specimen) -> Record:
     """Return a test's name, programme and shape, and the properties to plot its residuals against.
 
     The axial ratio is N / (A_g f_c). The confinement is rho_s f_yw / f_c of the first cage of

@@ -92,7 +92,7 @@ def simulate(
     the direction in which its required factor is largest relative to the code's.
     """
     # 1. The member, and the machine to solve it on.
-    config = load(config).sampled(samples, seed).as_one_member()
+    config = load(config).with_samples_and_seed(samples, seed).as_one_member()
     seconds_on_one_core = simulation_seconds([config.member], precision)
     machine = choose_machine(device, precision, engine, seconds_on_one_core)
     angle_search = None

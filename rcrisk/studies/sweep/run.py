@@ -38,7 +38,7 @@ def sweep(
     sweeps a key of `random`, or if `samples` is given. `progress(done, total)` counts points. The
     other arguments are those of `simulate`.
     """
-    config = read_config(config).sampled(samples, seed)
+    config = read_config(config).with_samples_and_seed(samples, seed)
     axes = grid_axes(config)
     points = grid_points(config)
     swept_keys = list(points[0].values)

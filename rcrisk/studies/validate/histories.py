@@ -1,9 +1,9 @@
 """Predicting the hysteresis loops of a tested cantilever, under the drifts recorded in its test.
 
-    drift = lever x curvature of the hinge + flexibility x moment at the base
+    drift = drift_per_curvature x curvature of the hinge + flexibility x moment at the base
 
-The lever is L_p (1 - L_p / 2 L_s). The flexibility represents all deformation outside the hinge,
-and is chosen so that the drift at yield equals TBDY's yield rotation theta_y.
+The first factor is L_p (1 - L_p / 2 L_s). The flexibility represents all deformation outside the
+hinge, and is chosen so that the drift at yield equals TBDY's yield rotation theta_y.
 """
 
 import math
@@ -41,18 +41,18 @@ _TOO_STIFF = 2.0
 
 
 class _DriftModel(NamedTuple):
-    """A cantilever's drift ratio, as lever x hinge curvature + flexibility x base moment."""
+    """A cantilever's drift ratio, as a linear function of its hinge curvature and base moment."""
 
-    lever: float  # L_p (1 - L_p / 2 L_s), in m
+    drift_per_curvature: float  # L_p (1 - L_p / 2 L_s), in m
     flexibility: float  # the drift per kNm from deformation outside the hinge
 
     def drift(self, curvature: Real, moment: Real) -> np.ndarray:
         """Return the drift ratio at a hinge `curvature` in 1/m and a base `moment` in kNm."""
-        return self.lever * curvature + self.flexibility * moment
+        return self.drift_per_curvature * curvature + self.flexibility * moment
 
 
 def _cantilever(specimen: Specimen) -> Cantilever:
-    """Return a specimen as a cantilever, which gives its hinge's lever and its yield rotation."""
+    """Return a specimen as a cantilever, which gives its drift per curvature and yield rotation."""
     return cantilever_of(specimen.member, HingeSection.of(specimen.member))
 
 
@@ -74,14 +74,16 @@ def _match_drifts(
     for _ in range(_ROUNDS):
         curvatures = problem.reversals
         moments = cycle_samples(machine, problem, {}).moments[0]
-        misses = np.nan_to_num(drifts - model.lever * curvatures - model.flexibility * moments)
+        misses = np.nan_to_num(
+            drifts - model.drift_per_curvature * curvatures - model.flexibility * moments
+        )
         if np.abs(misses).max() < _DRIFT_TOLERANCE * np.abs(drifts).max():
             return problem, True
         # A branch's secant is steeper than its end, so no correction overshoots.
         moment_ranges = np.abs(np.diff(moments, prepend=0))
         curvature_ranges = np.abs(np.diff(curvatures, prepend=0))
         secants = np.nan_to_num(moment_ranges / np.maximum(curvature_ranges, 1e-9))
-        corrections = misses / (model.lever + model.flexibility * secants)
+        corrections = misses / (model.drift_per_curvature + model.flexibility * secants)
         problem = problem._replace(reversals=curvatures + corrections)
     return problem, False
 
@@ -95,17 +97,17 @@ def _follow(
     specimen's result under monotonic loading, which sets its yield curvature and M_p.
     """
     cantilever = _cantilever(specimen)
-    lever = cantilever.lever / 1e3
+    drift_per_curvature = cantilever.drift_per_curvature / 1e3
     # The line through first yield reaches M_p at this curvature, in 1/m.
     phi_y = float(monotonic.curvature_yield * monotonic.M_p / monotonic.M_yield)
     theta_y = cantilever.theta_y(phi_y / 1e3)
-    flexibility = max(theta_y - phi_y * lever, 0.0) / float(monotonic.M_p)
-    model = _DriftModel(lever=lever, flexibility=flexibility)
+    flexibility = max(theta_y - phi_y * drift_per_curvature, 0.0) / float(monotonic.M_p)
+    model = _DriftModel(drift_per_curvature=drift_per_curvature, flexibility=flexibility)
 
     # The first guess takes the member as elastic up to theta_y, and then perfectly plastic at M_p.
     drifts = recording.reversals
     outside_hinge = flexibility * monotonic.M_p * np.clip(drifts / theta_y, -1, 1)
-    guess = cycles_of(specimen.member, (drifts - outside_hinge) / lever).problem
+    guess = cycles_of(specimen.member, (drifts - outside_hinge) / drift_per_curvature).problem
     problem, is_matched = _match_drifts(machine, guess, drifts, model)
 
     cyclic = rows(cycle_samples(machine, problem, {}).response, 0)

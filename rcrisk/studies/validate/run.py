@@ -28,7 +28,7 @@ from rcrisk.studies.shared.specimens import (
     coverage_warnings,
     curvature_warnings,
     details_of,
-    traits,
+    specimen_properties,
 )
 from rcrisk.studies.validate.histories import add_histories
 from rcrisk.studies.validate.shear_tests import compare_in_shear
@@ -71,7 +71,7 @@ def _record(
 
     A drift's row also has the design codes' drift limits for the specimen.
     """
-    record = traits(specimen) | {
+    record = specimen_properties(specimen) | {
         "measured": observation.value,
         "predicted": predicted,
         "ratio": observation.value / predicted,

@@ -22,7 +22,7 @@ from rcrisk.reporting.summaries.simulation import Record
 from rcrisk.runtime.machine import Machine
 from rcrisk.solving.batches import groups_by_program, solve_batch
 from rcrisk.studies.shared.agreement import ratio_statistics
-from rcrisk.studies.shared.specimens import traits
+from rcrisk.studies.shared.specimens import specimen_properties
 from rcrisk.studies.validate.summary import ShearAgreement
 
 # The edges of the bands into which tests are sorted by their predicted probability of a shear
@@ -84,7 +84,7 @@ def _record(specimen: Specimen, M_p: float, neutral_axis: float) -> Record:
     V_R = biskinis.V_R(web, shear_span, neutral_axis, biskinis.DUCTILITY)
     log_mean, log_std = MEASURED_FACTOR.marginal(None).log_parameters
     probability = ndtr((np.log(V_at_M_p / V_R) - log_mean) / log_std)
-    return traits(specimen) | {
+    return specimen_properties(specimen) | {
         "kind": "V",
         "failed_in": "shear" if test.in_shear else "flexure",
         "measured": test.V,

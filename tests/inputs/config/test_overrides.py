@@ -88,7 +88,7 @@ def joint_columns(config):
     """The columns below and above, each with its `member` as the limit state gets it."""
     configs = JointConfigs(config)
     members = config.settings.reliability.formulate(configs.members()).members
-    return {name: configs.sourced(members[name]) for name in ("below", "above")}
+    return {name: configs.with_source(members[name]) for name in ("below", "above")}
 
 
 def joint(base, column, **block):

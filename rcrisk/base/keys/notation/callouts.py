@@ -21,9 +21,18 @@ from rcrisk.base.keys.words import fold, tidy
 _MM_PER_INCH = 25.4
 # Nominal diameters in mm by a bar's number, of ASTM A615 and of CSA G30.18. Up to #8, an American
 # number counts eighths of an inch.
-AMERICAN = {number: number * _MM_PER_INCH / 8 for number in range(2, 9)}
-AMERICAN |= {9: 28.6512, 10: 32.258, 11: 35.814, 14: 43.0022, 18: 57.3278}
-CANADIAN = {10: 11.3, 15: 16.0, 20: 19.5, 25: 25.2, 30: 29.9, 35: 35.7, 45: 43.7, 55: 56.4}
+AMERICAN_DIAMETERS = {number: number * _MM_PER_INCH / 8 for number in range(2, 9)}
+AMERICAN_DIAMETERS |= {9: 28.6512, 10: 32.258, 11: 35.814, 14: 43.0022, 18: 57.3278}
+CANADIAN_DIAMETERS = {
+    10: 11.3,
+    15: 16.0,
+    20: 19.5,
+    25: 25.2,
+    30: 29.9,
+    35: 35.7,
+    45: 43.7,
+    55: 56.4,
+}
 
 # The fields of a `Callout` that its words set, in the order of the words: any of `face`, `role`,
 # `end`, `layer` and `legs`.
@@ -94,11 +103,13 @@ _REPEATED_INCH_MARK = re.compile(rf"(@\s*{_NUMBER})\s*{_INCH}(?=\s*/\s*{_NUMBER}
 _ASCII_PUNCTUATION = str.maketrans("–—”″", '--""')
 
 # A spacing with no unit is in cm if it is up to 35, and in mm if it is 50 or more.
-_LARGEST_SPACING_IN_CM, _SMALLEST_SPACING_IN_MM = 35, 50
+_LARGEST_SPACING_IN_CM = 35
+_SMALLEST_SPACING_IN_MM = 50
 _WIDEST_ZONE = 600  # mm, the largest spacing that a callout with several zones may have
-# A diameter with no unit is always in mm if it is at least 2.5 for bars or hoops with a spacing,
-# or at least 5.5 for other bars. A smaller one takes the unit of its column's heading.
-_THINNEST_SPACED, _THINNEST_COUNTED = 2.5, 5.5
+# A diameter with no unit is always in mm if it is at least this large. A smaller one takes the unit
+# of its column's heading.
+_THINNEST_SPACED = 2.5  # for bars or hoops with a spacing
+_THINNEST_COUNTED = 5.5  # for other bars
 LONGEST_CALLOUT = 400  # characters
 
 
@@ -248,9 +259,9 @@ def _diameter(match: re.Match, text: str, units: Units) -> float:
     `text` is the callout as typed, for an error message.
     """
     if match["american"]:
-        return _numbered_bar(int(match["american"]), AMERICAN, "American", text)
+        return _numbered_bar(int(match["american"]), AMERICAN_DIAMETERS, "American", text)
     if match["canadian"]:
-        return _numbered_bar(int(match["canadian"]), CANADIAN, "Canadian", text)
+        return _numbered_bar(int(match["canadian"]), CANADIAN_DIAMETERS, "Canadian", text)
     if match["inches"]:
         numerator, _, denominator = match["inches"].partition("/")
         return round(_MM_PER_INCH * float(numerator) / int(denominator or 1), 4)

@@ -3,11 +3,17 @@
 from dataclasses import replace
 
 from rcrisk.base.errors import shown
-from rcrisk.base.keys.notation.callouts import AMERICAN, NO_UNITS, Callout, Units, read_callout
+from rcrisk.base.keys.notation.callouts import (
+    AMERICAN_DIAMETERS,
+    NO_UNITS,
+    Callout,
+    Units,
+    read_callout,
+)
 
 # A count of 5 or more, as in `25Ø8/10`, is the number of hoops along the member, from a bar list.
 ALONG_THE_MEMBER = 5
-_LARGEST_AMERICAN_HOOP = AMERICAN[7]  # mm; `#8` and `#10` more likely mean 8 and 10 mm
+_LARGEST_AMERICAN_HOOP = AMERICAN_DIAMETERS[7]  # mm; `#8` and `#10` more likely mean 8 and 10 mm
 _LEGS_OF_TWO_HOOPS = 4
 
 

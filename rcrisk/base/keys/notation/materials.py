@@ -17,8 +17,8 @@ _STRENGTH = (
     r"(?P<unit>[kp]si|mpa|n/mm[2²]|kgf?/cm[2²])"
 )
 _CONCRETE = re.compile(rf"{_CLASS}|(?P<old>b[ -]?(?:160|225|300))(?![\w])|{_STRENGTH}", re.I)
-# The number of characters that are searched in a class's name, and in a text that may hold one.
-_LONGEST_CLASS, _LONGEST_TEXT = 80, 200
+_LONGEST_CLASS = 80  # the number of characters that are searched in a class's name
+_LONGEST_TEXT = 200  # the number that are searched in a text that may hold such a name
 
 
 def class_strength(name: object) -> float:

@@ -13,13 +13,17 @@ _SIDE = r"""(\d+(?:[.,]\d+)?)\s*([cm]?m|in|"|'')?"""
 _PAIR = re.compile(rf"\(?{_SIDE}\s*[/x×✕х*]\s*{_SIDE}\)?(?:\s*(?:dp|deep))?", re.I)
 _LONGEST_SIZE = 80  # the characters that are read
 # Signs of American practice, in the cells and units beside a size.
-_IMPERIAL = re.compile(r"""[kp]si|gr(?:ade)?\W*60|a615|\d\s*(?:in\b|")|^in$|kip|#\d""", re.I)
+_IMPERIAL_PATTERN = re.compile(
+    r"""[kp]si|gr(?:ade)?\W*60|a615|\d\s*(?:in\b|")|^in$|kip|#\d""", re.I
+)
 _MOST_INCHES = 48  # a larger side is not taken to be in inches
 # The ranges of the smaller side for which a size with no unit is in m, in cm or in mm. Between the
 # ranges, the unit is ambiguous.
 _METRES_UP_TO = 3
-_CM_FROM, _CM_UP_TO = 15, 99.9
-_MM_FROM, _MM_UP_TO = 150, 1e9
+_CM_FROM = 15
+_CM_UP_TO = 99.9
+_MM_FROM = 150
+_MM_UP_TO = 1e9
 
 
 class Size(NamedTuple):
@@ -54,7 +58,9 @@ def _guess_unit(text: object, width: float, height: float, beside: Iterable[obje
         return "mm"
     if smaller > _CM_UP_TO:
         raise ValueError(f"{shown(text)} may be in cm or in mm. Write {text} cm or {text} mm.")
-    seems_imperial = larger <= _MOST_INCHES and any(_IMPERIAL.search(str(hint)) for hint in beside)
+    seems_imperial = larger <= _MOST_INCHES and any(
+        _IMPERIAL_PATTERN.search(str(hint)) for hint in beside
+    )
     if smaller < _CM_FROM or seems_imperial:
         raise ValueError(f"{shown(text)} may be in cm or in inches. Write {text} cm or {text} in.")
     return "cm"
