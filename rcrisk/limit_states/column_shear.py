@@ -33,11 +33,13 @@ from rcrisk.limit_states.capacity_design import (
 from rcrisk.limit_states.joints import (
     JointBatches,
     JointMember,
-    M_r_with_slab,
     OneOrTwo,
-    hinging_beams,
-    peak_moments,
+    beam_moments,
+    both_ways,
+    largest_of,
     reversed_if_unlike,
+    strongest_sway,
+    sways,
 )
 from rcrisk.limit_states.limit_state import (
     CAPACITY_MULTIPLIER,
@@ -77,6 +79,7 @@ class _Margin:
     strength: HingeStrength
     sources: Sources  # of the column
     on_foundation: bool  # if so, no beams limit the moment at the foot
+    beam_count: int  # at each end; 0 if the config describes no beams
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
         """Return one sample's margin in kN, or -1 if the column cannot carry its axial load.
@@ -84,11 +87,13 @@ class _Margin:
         `responses` has the column's M_p as "column", and as "reversed" if it differs when bent the
         other way. Any beams' M_p are "hogging" and "sagging".
         """
-        beams_M_p = [responses[way] for way in ("hogging", "sagging") if way in responses]
         from_joint = None
-        if beams_M_p:
+        if self.beam_count:
+            in_each_sway = []
+            for senses in sways(self.beam_count):
+                in_each_sway.append(sum(responses[sense] for sense in senses))
             from_joint = column_shear.moment_from_joint(
-                beams_M_p=sum(beams_M_p), share=design.share, other_column_M_p=None
+                beams_M_p=largest_of(in_each_sway), share=design.share, other_column_M_p=None
             )
         head = ColumnEnd(M_p=responses["column"], from_joint=from_joint)
         foot = ColumnEnd(
@@ -204,13 +209,13 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
 
         # The variables.
         if members.beam:
-            beams = hinging_beams(members.beam, self.beams or 2, M_r_with_slab)
-            designed_beams = hinging_beams(members.beam, self.beams or 2, design_moment_of)
+            both_senses = both_ways(members.beam)
+            beams = strongest_sway(both_senses, self.beams or 2, design_moment_of)
             assembly = self.assembly()
             sources = assembly.add_member(column, "column", "columns")
             labelled = {"column": column, **beams}
         else:
-            beams = designed_beams = {}
+            beams = {}
             assembly = Assembly()
             sources = assembly.add_member(column)
             labelled = {"": column}
@@ -219,12 +224,13 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
             # Responses with the same `sources` object are solved once, so this one has a copy.
             responses["reversed"] = MemberResponse(reversed_column.model, dict(sources), "M_p")
         responses |= neutral_axis_response(self, column, sources)
-        responses |= peak_moments(assembly, beams, "beams")
+        if beams:
+            responses |= beam_moments(assembly, both_senses, beams)
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
 
         # The code's check.
-        M_head = self._design_moment(rules, column, designed_beams)
-        beams_at_foot = {} if self.on_foundation else designed_beams
+        M_head = self._design_moment(rules, column, beams)
+        beams_at_foot = {} if self.on_foundation else beams
         M_foot = self._design_moment(rules, reversed_column or column, beams_at_foot)
         V_hinges = sway_shear([M_head, M_foot], self.clear_height)
         analysis = AnalysedShears(
@@ -237,6 +243,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
                 strength=HingeStrength(self.shear_model, type(rules)),
                 sources=Sources(sources.items()),
                 on_foundation=bool(self.on_foundation),
+                beam_count=len(beams),
             ),
             responses=responses,
             factor=1.0,

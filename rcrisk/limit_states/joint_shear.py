@@ -4,7 +4,8 @@
 
 Forces are in kN. The strength is the code's, at the sampled values and with no partial factor. T is
 the force in a beam's tension bars at its M_p. V_column is given, or is the sum of the beams' M_p
-divided by the storey height.
+divided by the storey height. With a single beam, the bracket is the larger of those in its two
+senses.
 """
 
 from collections.abc import Iterator
@@ -26,10 +27,12 @@ from rcrisk.limit_states.capacity_design import SHEAR_FACTS, Sources, design_rul
 from rcrisk.limit_states.joints import (
     JointBatches,
     JointMember,
-    M_r_with_slab,
     OneOrTwo,
-    hinging_beams,
-    peak_moments,
+    beam_moments,
+    both_ways,
+    largest_of,
+    strongest_sway,
+    sways,
 )
 from rcrisk.limit_states.limit_state import (
     CAPACITY_MULTIPLIER,
@@ -59,6 +62,14 @@ class _Design(NamedTuple):
     storey_height: Real | None  # mm
 
 
+class _CheckInSway(NamedTuple):
+    """The code's check of a joint in one sway, with the two forces in kN that give its V_e."""
+
+    yield_force: float  # A_s f_yk of the beams' tension bars
+    V_column: float
+    check: ShearCheck
+
+
 @dataclass(frozen=True)
 class _Margin:
     """The margin g of a joint in shear, as a hashable function.
@@ -68,6 +79,7 @@ class _Margin:
 
     rules: type[JointShearRules]
     sources: Sources  # of the column below
+    beam_count: int
 
     def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
         """Return one sample's margin in kN: factor x model factor x strength - joint shear.
@@ -75,13 +87,15 @@ class _Margin:
         `responses` has each beam's M_p, as "hogging" or "sagging", and the force in its tension
         bars, as "hogging bars" or "sagging bars".
         """
-        ways = [way for way in ("hogging", "sagging") if way in responses]
-        V_column = design.V_column
-        if design.storey_height is not None:
-            beams_M_p = sum(responses[way] for way in ways)
-            V_column = joint_shear.column_shear(beams_M_p, design.storey_height)
-        beams = [BeamTension(force=responses[f"{way} bars"]) for way in ways]
-        demand = joint_shear.demand(beams=beams, V_column=V_column)
+        demands = []
+        for senses in sways(self.beam_count):
+            V_column = design.V_column
+            if design.storey_height is not None:
+                beams_M_p = sum(responses[sense] for sense in senses)
+                V_column = joint_shear.column_shear(beams_M_p, design.storey_height)
+            beams = [BeamTension(force=responses[f"{sense} bars"]) for sense in senses]
+            demands.append(joint_shear.demand(beams=beams, V_column=V_column))
+        demand = largest_of(demands)
 
         panel = design.as_built.panel(design.panel, self.sources.of(x))
         return factor * x["shear_model_factor"] * joint_shear.strength(self.rules, panel) - demand
@@ -177,6 +191,19 @@ class JointShear(JointBatches, LimitState):
                 "concrete is weaker."
             )
 
+    def _code_check(
+        self, rules: JointShearRules, panel: JointPanel, beams: list[Member]
+    ) -> _CheckInSway:
+        """Return the code's check of the joint `panel`, in the sway in which `beams` hinge."""
+        V_column = self.V_column or 0.0
+        if not self.V_column:
+            probable_beams = sum(map(probable_moment_of, beams))
+            if self.storey_height:
+                V_column = joint_shear.column_shear(probable_beams, self.storey_height)
+        bars = sum(map(yield_force, beams))
+        check = joint_shear.code_check(rules, panel, yield_force=bars, V_column=V_column).shear
+        return _CheckInSway(yield_force=bars, V_column=V_column, check=check)
+
     def formulate(self, members: Members) -> Formulation:
         """Return the shear margin of the joint between the main member, a beam, and `column`.
 
@@ -186,8 +213,8 @@ class JointShear(JointBatches, LimitState):
         column = members.column
         assert column
         rules = design_rules(beam, self.name, beam.settings.code.edition.joint_shear)
-        beams = hinging_beams(beam, self.beams, M_r_with_slab)
-        designed_beams = hinging_beams(beam, self.beams, design_moment_of)
+        both_senses = both_ways(beam)
+        beams = strongest_sway(both_senses, self.beams, design_moment_of)
         panel = self._panel(beam, column)
         if self.storey_height and self.storey_height < 2 * beam.layout.height:
             advice = (
@@ -198,25 +225,23 @@ class JointShear(JointBatches, LimitState):
 
         # The variables.
         assembly = self.assembly()
-        responses = peak_moments(assembly, beams, "beams")
-        for way in beams:
-            responses[f"{way} bars"] = responses[way]._replace(output="tension_peak")
+        responses = beam_moments(assembly, both_senses, beams)
+        for sense in both_senses:
+            responses[f"{sense} bars"] = responses[sense]._replace(output="tension_peak")
         sources = assembly.add_member(column, "below", "columns", only=_PANEL_VARIABLES)
         assembly.add("shear_model_factor", self.shear_model_factor, "shear_model_factor", 1.0)
 
-        # The code's check.
-        V_column = self.V_column or 0.0
-        if not self.V_column:
-            probable_beams = sum(map(probable_moment_of, designed_beams.values()))
-            if self.storey_height:
-                V_column = joint_shear.column_shear(probable_beams, self.storey_height)
-        bars = sum(map(yield_force, designed_beams.values()))
-        check = joint_shear.code_check(rules, panel, yield_force=bars, V_column=V_column).shear
+        # The code's check, in the sway that puts most shear on the joint.
+        in_each_sway = []
+        for senses in sways(self.beams):
+            hinging = [both_senses[sense] for sense in senses]
+            in_each_sway.append(self._code_check(rules, panel, hinging))
+        bars, V_column, check = max(in_each_sway, key=lambda in_sway: in_sway.check.V_e)
         facts = {"yield_force": bars, "V_column": V_column} | check.facts()
         del facts["V_max"]  # a joint has only one strength
 
         return Formulation(
-            g=_Margin(rules=type(rules), sources=Sources(sources.items())),
+            g=_Margin(rules=type(rules), sources=Sources(sources.items()), beam_count=self.beams),
             responses=responses,
             factor=1.0,
             assembly=assembly,

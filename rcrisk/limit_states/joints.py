@@ -4,12 +4,14 @@ When a frame sways, the beam on one side of a joint hogs and the beam on the oth
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
 from typing import Annotated, Any
 
+from rcrisk.base.arrays import Real, maximum
 from rcrisk.base.keys.blocks import Block, whole
 from rcrisk.limit_states.assembly import Assembly, Batches
-from rcrisk.limit_states.limit_state import MemberResponse, design_moment_of
+from rcrisk.limit_states.limit_state import MemberResponse
 from rcrisk.members.member import Member
 
 OneOrTwo = Annotated[int, whole(1, 2)]
@@ -52,27 +54,35 @@ def both_ways(beam: Member) -> dict[str, Member]:
     return {way: beam.with_load(load.in_bending(way)) for way in ("hogging", "sagging")}
 
 
-def M_r_with_slab(beam: Member) -> float:
-    """Return a beam's M_r in kNm with its whole slab, which its real M_p always includes."""
-    return beam.M_r_flanged or design_moment_of(beam)
+def sways(beam_count: int) -> list[tuple[str, ...]]:
+    """Return the senses in which a joint's beams hinge together, for each sway that must be tried.
 
-
-def hinging_beams(
-    beam: Member, count: int, strength_of: Callable[[Member], float]
-) -> dict[str, Member]:
-    """Return the beams that hinge at a joint in sway, under the keys "hogging" and "sagging".
-
-    `count` is the number of beams at the joint. With two, one hogs and the other sags. An
-    earthquake bends a single beam both ways in turn, so it is returned in the sense in which the
-    moment `strength_of` is larger. A code's check, which may leave the slab out, can thus be
-    governed by another sense than the real moments are.
+    Of two beams, one hogs while the other sags, and the opposite sway is the same. A single beam
+    hogs in one sway and sags in the other.
     """
-    beams = both_ways(beam)
-    if count == 2:
-        return beams
-    # Rounding lets hogging win where the two senses are equally strong.
-    stronger = max(beams, key=lambda way: round(strength_of(beams[way]), 6))
-    return {stronger: beams[stronger]}
+    if beam_count == 2:
+        return [("hogging", "sagging")]
+    return [("hogging",), ("sagging",)]
+
+
+def largest_of(demands: Iterable[Real]) -> Real:
+    """Return each sample's largest demand, out of `demands` that are one for each sway."""
+    return reduce(maximum, demands)
+
+
+def strongest_sway(
+    beams: Mapping[str, Member], beam_count: int, M_r_of: Callable[[Member], float]
+) -> dict[str, Member]:
+    """Return those of `beams` that hinge in the sway with the largest sum of design moments.
+
+    `beams` are keyed by their sense, as `both_ways` gives them. `M_r_of` gives one beam's moment.
+    """
+
+    def total_M_r(senses: tuple[str, ...]) -> float:
+        # Rounding lets hogging win where the two senses are equally strong.
+        return round(sum(M_r_of(beams[sense]) for sense in senses), 6)
+
+    return {sense: beams[sense] for sense in max(sways(beam_count), key=total_M_r)}
 
 
 def reversed_if_unlike(column: Member) -> Member | None:
@@ -96,4 +106,21 @@ def peak_moments(
     for name, member in members.items():
         sources = assembly.add_member(member, name, kind)
         responses[name] = MemberResponse(member.model, sources, "M_p")
+    return responses
+
+
+def beam_moments(
+    assembly: Assembly, beams: Mapping[str, Member], hinging: Mapping[str, Member]
+) -> dict[str, MemberResponse]:
+    """Add a joint's beams to `assembly`, and return requests for M_p in "hogging" and "sagging".
+
+    `beams` has the beam in both senses. `hinging` has one entry for each beam at the joint, as
+    `strongest_sway` gives them. A single beam has the same random variables in both senses.
+    """
+    responses = peak_moments(assembly, hinging, "beams")
+    if len(responses) == 1:
+        ((sense, response),) = responses.items()
+        opposite = "sagging" if sense == "hogging" else "hogging"
+        # Responses with the same `sources` object are solved once, so this one has a copy.
+        responses[opposite] = MemberResponse(beams[opposite].model, dict(response.sources), "M_p")
     return responses

@@ -8,6 +8,7 @@ columns whose strength is scaled to give that factor as their ratio.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from pydantic import model_validator
@@ -21,11 +22,14 @@ from rcrisk.limit_states.assembly import Assembly, Batches
 from rcrisk.limit_states.capacity_design import design_rules
 from rcrisk.limit_states.joints import (
     JointMember,
-    M_r_with_slab,
     OneOrTwo,
-    hinging_beams,
+    beam_moments,
+    both_ways,
+    largest_of,
     peak_moments,
     reversed_if_unlike,
+    strongest_sway,
+    sways,
 )
 from rcrisk.limit_states.limit_state import (
     Formulation,
@@ -45,14 +49,23 @@ class _Design(NamedTuple):
     strength_ratio: Real  # the columns' M_r divided by the beams', as designed
 
 
-def g(x: Values, responses: Values, design: _Design, factor: Real) -> Real:
-    """Return one sample's margin in kNm: the columns' M_p, scaled, minus the beams' M_p.
+@dataclass(frozen=True)
+class _Margin:
+    """The margin g of a joint's columns against its beams, as a hashable function."""
 
-    The scale is `factor` divided by the strength ratio as designed, and so is 1 as drawn.
-    """
-    columns_M_p = responses["below"] + responses.get("above", 0.0)
-    beams = [BeamMoment(M_p=responses[way]) for way in ("hogging", "sagging") if way in responses]
-    return factor / design.strength_ratio * columns_M_p - strong_column.demand(beams)
+    beam_count: int
+
+    def __call__(self, x: Values, responses: Values, design: _Design, factor: Real) -> Real:
+        """Return one sample's margin in kNm: the columns' M_p, scaled, minus the beams' M_p.
+
+        The scale is `factor` divided by the strength ratio as designed, and so is 1 as drawn.
+        """
+        demands = []
+        for senses in sways(self.beam_count):
+            beams = [BeamMoment(M_p=responses[sense]) for sense in senses]
+            demands.append(strong_column.demand(beams))
+        columns_M_p = responses["below"] + responses.get("above", 0.0)
+        return factor / design.strength_ratio * columns_M_p - largest_of(demands)
 
 
 def _column_above(members: Members) -> tuple[Member, list[str]]:
@@ -134,10 +147,10 @@ class StrongColumn(LimitState):
     def formulate(self, members: Members) -> Formulation:
         """Return the margin of the joint between the main member, a beam, and the columns.
 
-        With two beams, one hogs and the other sags. A single beam is taken in its stronger sense.
+        With two beams, one hogs and the other sags. A single beam is tried in both senses.
         """
-        beams = hinging_beams(members.main, self.beams, M_r_with_slab)
-        designed_beams = hinging_beams(members.main, self.beams, beam_M_r_at_joint)
+        both_senses = both_ways(members.main)
+        beams = strongest_sway(both_senses, self.beams, beam_M_r_at_joint)
         assert members.column
         columns = {"below": members.column}
         warnings: list[str] = []
@@ -149,21 +162,21 @@ class StrongColumn(LimitState):
         edition = members.main.settings.code.edition
         rules = design_rules(members.main, self.name, edition.strong_column)
         M_r_columns = sum(map(design_moment_of, columns.values()))
-        for beam in designed_beams.values():
+        for beam in beams.values():
             design_moment_of(beam)  # called only to raise KeyProblem if the beam has no M_r
         check = strong_column.code_check(
             rules,
             M_r_columns=M_r_columns,
-            M_r_beams=sum(map(beam_M_r_at_joint, designed_beams.values())),
+            M_r_beams=sum(map(beam_M_r_at_joint, beams.values())),
             axial_ratio_below=members.column.settings.axial_ratio,
             axial_ratio_above=axial_ratio_above,
         )
 
         assembly = Assembly(self.batches)
-        responses = peak_moments(assembly, beams, "beams")
+        responses = beam_moments(assembly, both_senses, beams)
         responses |= peak_moments(assembly, columns, "columns")
         return Formulation(
-            g=g,
+            g=_Margin(beam_count=self.beams),
             responses=responses,
             factor=check.strength_ratio,
             assembly=assembly,

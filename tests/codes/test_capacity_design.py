@@ -265,31 +265,18 @@ def test_strong_columns_and_their_waivers(code, axial, columns, asked, waived):
     assert found["passes"] == (waived or ratio >= asked)
 
 
-def test_a_lone_beam_is_taken_in_its_stronger_sense():
-    found = formulated("strong_column", {"column": {"section": COLUMN}, "beams": 1})
+def test_a_lone_beam_is_checked_in_its_stronger_sense():
     assert M_r(bending="sagging") > 1.5 * M_r(bending="hogging")
-    has(found.facts, M_r_beams=M_r(bending="sagging"))
-    assert "sagging" in found.responses and "hogging" not in found.responses
+    block = {"column": {"section": COLUMN}, "beams": 1}
+    has(facts("strong_column", block), M_r_beams=M_r(bending="sagging"))
 
 
-@pytest.mark.parametrize("state", ["strong_column", "joint_shear", "column_shear"])
-def test_a_slab_that_the_code_leaves_out_decides_the_real_sense_of_a_lone_beam(state):
-    """The web has 402 mm² on top and 603 below. The slab adds 785 on top."""
-    slab = {"width": 1300, "thickness": 120, "top": "10/100"}
-    tee = LIGHT | {"shape": "tee", "slab": slab, "bars": {"top": "2x16", "bottom": "3x16"}}
-    sagging = M_r(section=tee)
-    if state == "column_shear":
-        block = {"beam": {"section": tee}, "beams": 1, "clear_height": 2500}
-        found = formulated(state, block, axial=1000, section=COLUMN)
-        has(found.facts, M_head=1.4 * sagging / 2)
-    elif state == "joint_shear":
-        block = {"column": {"section": COLUMN}, "beams": 1, "V_column": 100}
-        found = formulated(state, block, section=tee)
-        has(found.facts, yield_force=0.42 * 3 * math.pi * 64)
-    else:
-        found = formulated(state, {"column": {"section": COLUMN}, "beams": 1}, section=tee)
-        has(found.facts, M_r_beams=sagging)
-    assert "hogging" in found.responses and "sagging" not in found.responses
+def test_a_lone_beam_loads_its_joint_by_its_larger_force_and_not_its_larger_moment():
+    section = LIGHT | {"bars": {"top": "3x20", "top_second": "3x12", "bottom": "4x20"}}
+    assert M_r(section=section) > M_r(bending="hogging", section=section)
+    block = {"column": {"section": COLUMN}, "beams": 1, "V_column": 100}
+    top = 3 * math.pi * (100 + 36)
+    has(facts("joint_shear", block, section=section), V_e=1.25 * 0.42 * top - 100)
 
 
 def test_aci_counts_the_slabs_bars_at_a_joint():
