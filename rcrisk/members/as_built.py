@@ -77,7 +77,9 @@ class AsBuilt(NamedTuple):
         h = drawn.h + deeper
         z = drawn.z + deeper - 2 * more_cover
         d = drawn.d + where(is_circular, ROUND_DEPTH * deeper, deeper - more_cover)
-        web_growth = where(is_circular, (z / drawn.z) ** 2, b_w * d / (drawn.b_w * drawn.d))
+        # A rectangle's z is 0 if its bars lie in one line, but only a circle's is divided by.
+        hoop_growth = z / where(is_circular, drawn.z, 1.0)
+        web_growth = where(is_circular, hoop_growth**2, b_w * d / (drawn.b_w * drawn.d))
         return drawn._replace(
             b_w=b_w,
             h=h,

@@ -2,8 +2,15 @@
 
 import pytest
 
-from tests.building.frames import COLUMN, HEAVY, WALL, checks, reasons, row, run, two_storeys
-from tests.building.test_checks import with_a_landing
+from tests.building.frames import BEAM, COLUMN, HEAVY, WALL, checks, reasons, row, run, two_storeys
+from tests.building.test_checks import (
+    APART,
+    BEAM_SECTION,
+    LOADED,
+    agree,
+    reliability,
+    with_a_landing,
+)
 
 pytestmark = pytest.mark.xdist_group("building")
 
@@ -39,3 +46,36 @@ def test_a_columns_hinge_zone_follows_its_larger_side_in_both_directions(tmp_pat
     ]
     reason = reasons(run(tmp_path, rows))["Foot+Middle+Head"]
     assert reason.startswith("Middle") and "fewer hoops" in reason
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("state", ["joint_shear", "strong_column"])
+def test_a_lone_tee_is_as_building_has_it_in_its_worse_sense(tmp_path, state):
+    """The slab makes hogging the stronger, but in sagging the bars harden further."""
+    bars = {"top": "4x20", "bottom": "4x20"}
+    slab = {"width": 1500, "thickness": 140, "top": "8/200"}
+    cells = {"bottom_bars": "4x20", "slab_width": 1500, "slab_thickness": 140}
+    cells |= {"slab_top_bars": "8/200", "pinned": "end"}
+    rows = [row(COLUMN, "C1", "0", "1"), row(COLUMN, "C2", "1", "2", "2")]
+    rows.append(row(BEAM | cells, "B", "1", "x"))
+    found = checks(run(tmp_path, rows, samples=10_000, correlation=APART))["1", "1", state]
+    block = {"column": LOADED, "beams": 1}
+    if state == "joint_shear":
+        block["storey_height"] = 3000
+    tee = BEAM_SECTION | {"shape": "tee", "bars": bars, "slab": slab}
+    agree(found, reliability({"section": tee}, state, **block))
+
+
+def test_hoops_with_fewer_legs_are_tried_though_more_confining_ones_failed(tmp_path):
+    bars = {"top_bars": "3x25", "bottom_bars": "3x25", "side_bars": "2x25"}
+    cells = {"height": 450, "length": 1800, "hoop_spacing": 200, "axial": 1500}
+    column = row(COLUMN | bars | cells, "C", None, None, concrete="C20", steel="B500C")
+    config = {"code": "ec8_dch", "concrete": {"model": "mander"}}
+    options = {"samples": 2000, "target": {"probability": 0.05}}
+    (proposal,) = run(tmp_path, [column], config, proposals=True, **options).summary()["proposals"]
+    assert proposal["after"] == "Ø16/70 [2×2]"  # the 3×3 legs of Ø16/100 weigh 5 % more
+    lighter = column | {"hoop_diameter": 16, "hoop_spacing": 80}
+    assert (
+        checks(run(tmp_path, [lighter], config, **options))["C", "1", "column_shear"]["status"]
+        != "ok"
+    )

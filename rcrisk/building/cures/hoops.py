@@ -18,7 +18,6 @@ The hoops that are proposed have always passed that last check in every situatio
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -99,49 +98,44 @@ class _Stirrups(NamedTuple):
     along_height: float
     along_width: float
 
-    def raised_by(self, too_few: "_Stirrups") -> "_Stirrups":
-        """Return this lower bound on A_sw / s, raised in each direction to 97 % of `too_few`.
-
-        `too_few` is an amount that has proved insufficient. A bound that is already higher stays.
-        """
-        return _Stirrups(
-            along_height=max(self.along_height, _NEARLY_ENOUGH * too_few.along_height),
-            along_width=max(self.along_width, _NEARLY_ENOUGH * too_few.along_width),
-        )
-
-    def are_provided_by(self, hoops: HoopSet) -> bool:
-        """Return whether `hoops` provide at least this A_sw / s, in both directions."""
-        has_along_height = hoops.stirrups(along_width=False) >= self.along_height
-        return has_along_height and hoops.stirrups(along_width=True) >= self.along_width
+    def are_nearly_provided_by(self, hoops: HoopSet) -> bool:
+        """Return whether `hoops` provide at least 97 % of this A_sw / s, in both directions."""
+        if hoops.stirrups(along_width=False) < _NEARLY_ENOUGH * self.along_height:
+            return False
+        return hoops.stirrups(along_width=True) >= _NEARLY_ENOUGH * self.along_width
 
 
 class _LeastStirrups:
     """The lower bounds on A_sw / s below which the search skips a choice of hoops without solving.
 
-    The bounds start at 0, and rise as choices fail. If the hoop spacing is a random variable, its
-    bias and scatter matter more at some spacings than at others, so each spacing has a separate
-    bound. Otherwise all the choices share one bound.
+    Each choice that fails gives a bound. It holds only for choices with at least as many legs each
+    way, since fewer legs confine less, and so give a lower M_p and less shear. If the hoop spacing
+    is a random variable, its bias and scatter matter more at some spacings than at others, so the
+    bound then also holds only for choices with the same spacing.
     """
 
     def __init__(self, member: Member) -> None:
-        """Start with bounds of 0. `member` is the section whose hoops are to be replaced."""
+        """Start with no bounds. `member` is the section whose hoops are to be replaced."""
         self._is_spacing_random = "hoop_spacing" in member.variables.marginals
-        self._least: dict[float | None, _Stirrups] = defaultdict(
-            lambda: _Stirrups(along_height=0.0, along_width=0.0)
-        )
+        self._too_few: dict[HoopSet, _Stirrups] = {}  # by the hoops that failed
 
-    def _key(self, hoops: HoopSet) -> float | None:
-        """Return the key of the bound for `hoops`: their spacing in mm if random, else None."""
-        return hoops.spacing if self._is_spacing_random else None
+    def _holds_for(self, failed: HoopSet, hoops: HoopSet) -> bool:
+        """Return whether the bound that was found with the hoops `failed` holds for `hoops` too."""
+        if self._is_spacing_random and hoops.spacing != failed.spacing:
+            return False
+        has_vertical_legs = hoops.legs_vertical >= failed.legs_vertical
+        return has_vertical_legs and hoops.legs_horizontal >= failed.legs_horizontal
 
     def learn(self, hoops: HoopSet, too_few: _Stirrups) -> None:
-        """Increase the bound on A_sw / s, given that `too_few` failed with the M_p of `hoops`."""
-        key = self._key(hoops)
-        self._least[key] = self._least[key].raised_by(too_few)
+        """Add a bound on A_sw / s, given that `too_few` failed with the M_p of `hoops`."""
+        self._too_few[hoops] = too_few
 
     def are_met_by(self, hoops: HoopSet) -> bool:
-        """Return whether `hoops` reach the lower bound on A_sw / s, and so are worth solving."""
-        return self._least[self._key(hoops)].are_provided_by(hoops)
+        """Return whether `hoops` nearly reach every bound on A_sw / s, and so are worth solving."""
+        for failed, too_few in self._too_few.items():
+            if self._holds_for(failed, hoops) and not too_few.are_nearly_provided_by(hoops):
+                return False
+        return True
 
 
 def _too_few_stirrups(
