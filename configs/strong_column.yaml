@@ -16,7 +16,7 @@ random: {preset: standard}
 
 reliability:
   limit_state: strong_column
-  beams: 2                    # 1: an exterior joint, with its beam in hogging
+  beams: 2                    # 1: an exterior joint, whose beam is bent both ways
   columns: 2                  # 1: a roof joint
   column:                     # below the joint; it may have its own concrete and steel too
     section:

@@ -5,7 +5,7 @@ width is bent at 90 or 270. M_r is a section's design moment.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
@@ -256,6 +256,20 @@ class Sections:
             if section.member.M_r is None or section.member.factor is None:
                 raise Overloaded(end, section.load)
         return known.loaded[angle]
+
+    def from_strongest_load_up(self, end: End, angle: float) -> list[LoadedSection]:
+        """Return the section at `end` under its load of most M_r, and under each heavier load.
+
+        One of these gives the largest real M_p, since the balance point of real concrete lies above
+        the design's. `angle` is in degrees. Raises Overloaded, as `loaded` does.
+        """
+        strongest = self.loaded(end, angle).strongest
+        sections = [strongest]
+        for load in end.loads:
+            if load.axial > strongest.load.axial:
+                member = self._loaded_member(strongest.design, angle, load.axial)
+                sections.append(replace(strongest, load=load, member=member))
+        return sections
 
     def member(self, end: End) -> Member:
         """Return the current `Member` at a piece's `end`, to read its geometry and materials from.

@@ -5,6 +5,7 @@ In that mechanism, all the storey's columns hinge at both ends before their beam
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -53,22 +54,30 @@ class _FullColumn(NamedTuple):
     foot: SpanEnd
     head: SpanEnd
 
-    @property
-    def height(self) -> float:
-        """The sum of the clear lengths of the column's spans, in mm."""
-        return sum(part.length for part in self.foot.span.up_to_floor(HEAD))
+
+def _clear_height(building: Building, column: _FullColumn) -> float:
+    """Return a column's clear height in mm from floor to floor, with the depth of any landing."""
+    *under_landings, top = column.foot.span.up_to_floor(HEAD)
+    height = top.length
+    for part in under_landings:
+        landing = part.joints[HEAD]
+        beams = landing.arms if landing else ()
+        depths = [building.sections.member(beam.end).layout.height for beam in beams]
+        height += part.length + max(depths, default=0.0)
+    return height
 
 
 def _full_columns(columns: Sequence[Span]) -> list[_FullColumn]:
     """Join the column spans of one storey into floor-to-floor columns, and leave out the stubs.
 
     A stub, such as a post under a stair landing, has no column on top and is at most 0.75 times the
-    median height of the storey's columns.
+    median height of the storey's columns. That median is the upper of the middle two, since each
+    column may have a stub beside it.
     """
     lowest_parts = [column for column in columns if len(column.up_to_floor(FOOT)) == 1]
     stacks = [column.up_to_floor(HEAD) for column in lowest_parts]
     heights = [sum(part.length for part in stack) for stack in stacks]
-    usual_height = np.median(heights) if heights else 0.0
+    usual_height = median_high(heights) if heights else 0.0
     full = []
     for stack, height in zip(stacks, heights, strict=True):
         top_joint = stack[-1].joints[HEAD]
@@ -113,11 +122,12 @@ def _passing_share(
         return None
     passing, stiffnesses = [], []
     for column in columns:
-        loads = column_sections(building, column.head, direction)[0]
+        foot, head = (column_sections(building, end, direction)[0] for end in column)
+        axial_ratio = max(end.largest.member.settings.axial_ratio for end in (foot, head))
         is_strong = all(sways[end].strong_column_check().passes for end in column if end in sways)
-        is_light = loads.largest.member.settings.axial_ratio <= exemption.light_axial_ratio
+        is_light = axial_ratio <= exemption.light_axial_ratio
         passing.append(is_strong or is_light)
-        stiffnesses.append(loads.least.member.gross_stiffness / column.height**3)
+        stiffnesses.append(head.least.member.gross_stiffness / _clear_height(building, column) ** 3)
     return float(np.average(passing, weights=stiffnesses))
 
 

@@ -213,7 +213,7 @@ class ColumnShear(JointBatches, ShearModel, LimitState):
             beams = strongest_sway(both_senses, self.beams or 2, design_moment_of)
             assembly = self.assembly()
             sources = assembly.add_member(column, "column", "columns")
-            labelled = {"column": column, **beams}
+            labelled = {"column": column, **both_senses}
         else:
             beams = {}
             assembly = Assembly()

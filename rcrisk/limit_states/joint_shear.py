@@ -245,7 +245,7 @@ class JointShear(JointBatches, LimitState):
             responses=responses,
             factor=1.0,
             assembly=assembly,
-            members=beams | {"below": column},
+            members=both_senses | {"below": column},
             facts=facts,
             warnings=list(self._warnings(beam, rules, panel, check)),
             parameters=_Design(

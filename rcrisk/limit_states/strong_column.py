@@ -180,7 +180,7 @@ class StrongColumn(LimitState):
             responses=responses,
             factor=check.strength_ratio,
             assembly=assembly,
-            members=beams | columns,
+            members=both_senses | columns,
             facts=check.moments() | {"waived": check.is_waived, "passes": check.passes},
             warnings=[*warnings, *self._warnings(check)],
             parameters=_Design(strength_ratio=check.strength_ratio),

@@ -2,7 +2,18 @@
 
 import pytest
 
-from tests.building.frames import BEAM, COLUMN, HEAVY, WALL, checks, reasons, row, run, two_storeys
+from tests.building.frames import (
+    BEAM,
+    COLUMN,
+    HEAVY,
+    WALL,
+    changed,
+    checks,
+    reasons,
+    row,
+    run,
+    two_storeys,
+)
 from tests.building.test_checks import (
     APART,
     BEAM_SECTION,
@@ -16,13 +27,32 @@ pytestmark = pytest.mark.xdist_group("building")
 
 
 def test_a_column_that_a_landing_splits_has_its_whole_height_in_alpha(tmp_path):
-    """The sound column is 600 deep and 2,400 high. The other is 300 deep, in two parts of 900."""
+    """The sound column is 600 deep and 2,400 high. The other is 300 deep, and 900 + 300 + 900."""
     rows = two_storeys(HEAVY, width=300, height=300, axial=400)
     rows[0] |= {"height": 600}
     result = run(tmp_path, with_a_landing(rows), {"random": {}})
-    sound, weak = (600 / 2400) ** 3, (300 / 1800) ** 3
+    sound, weak = (600 / 2400) ** 3, (300 / 2100) ** 3
     alpha = result.summary()["building"]["storeys"][0]["alpha"]
     assert alpha == pytest.approx(sound / (sound + weak))
+
+
+def test_a_split_column_is_lightly_loaded_only_if_its_foot_is_too(tmp_path):
+    """The limit is 0.1 x 300 x 300 x 30 = 270 kN. Both columns fail the strong-column check."""
+
+    def alpha(at_foot):
+        rows = with_a_landing(two_storeys(HEAVY, width=300, height=300, axial=400))
+        rows = changed(changed(rows, "Cb'", "1", axial=260), "Cb", "1", axial=at_foot)
+        return run(tmp_path, rows, {"random": {}}).summary()["building"]["storeys"][0]["alpha"]
+
+    assert alpha(265) > 0.5 and alpha(280) == 0
+
+
+def test_stubs_are_no_columns_even_where_they_are_as_many(tmp_path):
+    rows = two_storeys(HEAVY, width=300, height=300, axial=400)
+    for name in "pq":
+        rows.append(row(COLUMN, f"Stub {name}", f"{name}0", f"{name}1", length=1600, axial=20))
+    rows.append(row(BEAM, "Landing", "p1", "q1"))
+    assert run(tmp_path, rows, {"random": {}}).summary()["building"]["storeys"][0]["alpha"] == 0
 
 
 def test_a_walls_heaviest_load_governs_though_it_is_past_the_design_balance(tmp_path):
@@ -34,6 +64,17 @@ def test_a_walls_heaviest_load_governs_though_it_is_past_the_design_balance(tmp_
     lighter, heavier, both = wall(6000), wall(9000), wall(6000, 9000)
     assert heavier["V_e"] < lighter["V_e"] == both["V_e"]
     assert both["probability"] == heavier["probability"] > lighter["probability"]
+
+
+def test_a_load_past_a_walls_real_balance_does_not_hide_a_lighter_one(tmp_path):
+    cells = {"concrete": "C50", "boundary_bars": "10x25", "wall_height": 15000}
+    cells |= {"M_d": 4000, "V_d": 232}
+
+    def probability(*loads):
+        rows = [row(WALL | cells, "W", "a", "b", case=f"N{load}", axial=load) for load in loads]
+        return checks(run(tmp_path, rows))["W", "1", "wall_shear"]["probability"]
+
+    assert probability(10000, 18000, 24000) == probability(10000, 18000) > 0.01
 
 
 def test_a_columns_hinge_zone_follows_its_larger_side_in_both_directions(tmp_path):

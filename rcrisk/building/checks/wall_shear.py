@@ -168,8 +168,7 @@ class WallShear(BuildingCheck[Span]):
 
         The demand in a sample is V_d times the base's M_p / M_d, amplified for higher modes. The
         code's check has the base under the axial load that gives it the largest M_r. The samples
-        have it under the largest load if that gives a larger mean M_p, since the balance point of
-        real concrete lies above the design's.
+        have it under the load that gives it the largest mean M_p.
 
         A straight wall is the same in both senses of sway, so both get the same result. Raises
         NotCheckable if an input is missing.
@@ -181,14 +180,14 @@ class WallShear(BuildingCheck[Span]):
         _require_forces(owner, whole)
         rules = building.rules(building.edition.wall_shear)
         section = building.sections.loaded(owner.ends[0], SAGGING).strongest
-        base_loads = building.sections.loaded(whole.base.ends[0], SAGGING)
-        base = base_loads.strongest
+        base_under_each_load = building.sections.from_strongest_load_up(whole.base.ends[0], SAGGING)
+        base = base_under_each_load[0]
         drawn = wall_of(section.member, horizontal_bars(building, owner), whole.height)
         base_web = drawn._replace(l_w=base.member.layout.height)
         system = building.options.system(whole.storeys)
         modes = building.options.modes(rules, base_web, system)
         solved = building.samples.solved
-        real_base = max(base, base_loads.largest, key=lambda loaded: solved(loaded).mean_M_p)
+        real_base = max(base_under_each_load, key=lambda loaded: solved(loaded).mean_M_p)
         M_p = solved(real_base).M_p
         values = building.samples.values(section)
         factor_normals = building.samples.model_factor_normals("wall", identity(owner.first_piece))
