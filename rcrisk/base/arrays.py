@@ -128,7 +128,7 @@ def when(condition: Array, compute: Callable[[], T], otherwise: T) -> T:
 
 
 def _scan(step: Callable, start: object, table: object, loop: bool) -> Any:
-    """Run `lax.scan` over the rows of `table`, and return its final carry and stacked outputs.
+    """Loop `step` over the rows of `table`, and return the last state and each row's output.
 
     A table of up to three rows is unrolled, with its steps written out in turn, unless `loop` is
     set.

@@ -10,7 +10,7 @@ These terms are used throughout:
 - *Sway* is the frame's sideways movement in an earthquake. Its *direction*, or *axis*, is in
   degrees from x in plan. Its *sense* is 1 along that direction, and -1 against it.
 - M_r is a section's design moment. Its *probable* moment is the code's estimate of the hinge's
-  strength: M_r times the code's overstrength factor. M_p is the plastic moment in one sample.
+  strength: M_r times the code's overstrength factor. M_p is the peak moment in one sample.
 - A *real* force or strength is that in one sample, with no safety factor.
 - The *target* is the largest acceptable probability of failure of one check, given that the
   hinges form. A check *misses* the target if its probability is higher.

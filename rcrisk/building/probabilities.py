@@ -95,7 +95,7 @@ class ModelFactor:
 
     @cached_property
     def _tabulated(self) -> np.ndarray:
-        """The model factor's value at each of the standard normal values in `_NORMALS`."""
+        """The model factor's value on a fine grid of standard normal values, for interpolation."""
         return self.marginal.at(_NORMALS)
 
     def _normal_at(self, ratio: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ class SolvedHinge:
     found no answer. A field that is not stored is an array of a single 0.
     """
 
-    M_p: np.ndarray  # kNm, the plastic moment
+    M_p: np.ndarray  # kNm, the peak moment
     # The depth of the neutral axis at first yield, in mm. It is stored only if the axial load is
     # compressive or random.
     neutral_axis: np.ndarray
@@ -64,7 +64,7 @@ class SolvedHinge:
 
     @cached_property
     def mean_M_p(self) -> float:
-        """The section's mean plastic moment in kNm, over the samples that were solved."""
+        """The section's mean peak moment in kNm, over the samples that were solved."""
         return float(np.nanmean(self.M_p))
 
 
@@ -269,7 +269,7 @@ class Samples:
         )
 
     def solved(self, section: LoadedSection) -> SolvedHinge:
-        """Return the plastic moment and the other solver results of `section`, in each sample.
+        """Return the peak moment and the other solver results of `section`, in each sample.
 
         The results are cached. Two ends of a piece with the same design, axial load and angle of
         bending are solved only once.

@@ -105,7 +105,7 @@ class LoadedSection:
     def probable(self) -> float:
         """The probable moment in kNm: the section's M_r times the code's overstrength factor.
 
-        This is the design code's estimate of the plastic moment M_p.
+        This is the design code's estimate of the peak moment M_p.
         """
         return self.M_r * (self.member.factor or 0.0)
 

@@ -1,6 +1,6 @@
 """The moments of the beams and the columns that meet at a joint when the building sways.
 
-Moments are in kNm. M_r is a design moment, and M_p is the plastic moment in one sample. A probable
+Moments are in kNm. M_r is a design moment, and M_p is the peak moment in one sample. A probable
 moment is the code's estimate of M_p: M_r times the code's overstrength factor.
 """
 

@@ -80,7 +80,7 @@ def _fit(name: str, values: np.ndarray) -> Candidate | None:
 
 
 def _penalised_aic(candidate: Candidate) -> float:
-    """Return a fit's AIC, plus _CLEARLY_BETTER unless its family is normal or lognormal."""
+    """Return a fitted distribution's AIC, plus a penalty unless it is normal or lognormal."""
     if candidate.marginal.dist in _CUSTOMARY_FAMILIES:
         return candidate.aic
     return candidate.aic + _CLEARLY_BETTER

@@ -7,6 +7,6 @@ beams. Each gives two answers:
   one value or an array of samples, in NumPy or in JAX.
 - `code_check` is the design code's check of the same thing, at nominal sizes and design strengths.
 
-M_p is the real plastic moment of a hinge, and M_r the code's design moment. Sway is the sideways
+M_p is the real peak moment of a hinge, and M_r the code's design moment. Sway is the sideways
 movement of the frame in an earthquake. Units are mm, MPa, kN and kNm.
 """

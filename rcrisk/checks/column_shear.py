@@ -27,7 +27,7 @@ def moment_from_joint(*, beams_M_p: Real, share: Real, other_column_M_p: Real | 
 class ColumnEnd(NamedTuple):
     """The two limits on the moment at one end of a column, in kNm. The lesser one governs."""
 
-    M_p: Real  # the plastic moment of the column
+    M_p: Real  # the peak moment of the column
     # The largest moment that the beams can apply. None if they set no limit, as on a foundation.
     from_joint: Real | None
 

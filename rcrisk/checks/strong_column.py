@@ -8,7 +8,7 @@ from rcrisk.codes.capacity_rules import StrongColumnRules
 
 
 class BeamMoment(NamedTuple):
-    """The plastic moment of one beam at a joint, with the beam's direction relative to the sway."""
+    """The peak moment of one beam at a joint, with the beam's direction relative to the sway."""
 
     M_p: Real  # kNm
     cosine: Real = 1.0  # of the angle in plan between the beam and the sway

@@ -29,7 +29,7 @@ _ABOVE_THE_TOP = 1.2
 
 
 def demand(*, M_p: Real, M_d: Real, V_d: Real, modes: HigherModes) -> Real:
-    """Return the shear in kN in a wall whose base has reached its plastic moment `M_p`.
+    """Return the shear in kN in a wall whose base has reached its peak moment `M_p`.
 
         V = V_d √((factor × M_p / M_d)² + added_term²)
 

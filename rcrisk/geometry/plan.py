@@ -76,7 +76,7 @@ def corners(box: np.ndarray) -> np.ndarray:
 
 
 def with_rates(function: Callable[[Sizes], object], sizes: Sizes) -> np.ndarray:
-    """Return the lengths that `function` gives for `sizes`, each followed by its rates.
+    """Return a section's lengths in mm, each with its derivatives by the section's `sizes`.
 
     A new last axis has the length, and then its change when each size grows by 1 mm. `function`
     must be linear in the sizes.
@@ -194,7 +194,7 @@ def _plan_bars(
     more_cover = cover * (1 - unit)
 
     def depth_of(row: BarRow) -> np.ndarray:
-        """Return a row's depth with its rates.
+        """Return a row of bars' depth in mm, with its derivatives by the section's sizes.
 
         More cover moves top bars down and bottom bars up. A slab's bars have a separate cover.
         """
@@ -204,7 +204,7 @@ def _plan_bars(
         return depth + (1 - 2 * row.position) * more_cover
 
     def x_of(row: BarRow, x: float) -> np.ndarray:
-        """Return the x of a bar of `row`, with its rates.
+        """Return the x in mm of a bar of `row`, with its derivatives by the section's sizes.
 
         Slab bars and the outermost bars move with the web's face, and others in proportion.
         """

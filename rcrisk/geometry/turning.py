@@ -141,7 +141,7 @@ class BendingAxes(NamedTuple):
         return table, order
 
     def bars(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
-        """Return the depth and the `across` of each bar, with their rates.
+        """Return each bar's depth and sideways place, with derivatives by the section's sizes.
 
         A ring of bars turns with the angle, and so always lies as it does in sagging.
         """
@@ -158,7 +158,7 @@ def _next_count(counts: tuple[int, ...], needed: int) -> int:
 
 
 def _padded(polygon: Polygon, edges: int) -> Polygon:
-    """Return `polygon` padded to the first of _EDGE_COUNTS that is at least `edges`.
+    """Return `polygon` padded to a standard count of at least `edges`, to share a kernel.
 
     The added edges come last, have no length, and lie at its first vertex.
     """

@@ -118,7 +118,7 @@ class SizedGeometry:
     def of(
         geometry_at: Callable[[Values, bool], Geometry], sizes: Values, hogging: bool
     ) -> "SizedGeometry":
-        """Return a geometry with its rates, which are found by making each size 1 mm larger.
+        """Return a geometry with its derivatives by its sizes, found by adding 1 mm to each.
 
         `geometry_at` takes the sizes, and whether the section is in hogging.
         """

@@ -137,7 +137,7 @@ def drawn_cages(settings: MemberSettings, layout: Layout) -> list[Cage]:
 
 
 def core_boxes(settings: MemberSettings, plan: Plan, cages: list[Cage]) -> list[np.ndarray]:
-    """Return the rectangle of each confined core of `plan`, as two corners with their rates.
+    """Return two corners of each confined core of `plan`, with derivatives by the sizes.
 
     A core reaches the centre lines of its hoops, or their outside if the concrete law measures it
     so. The list is empty if the law ignores confinement.

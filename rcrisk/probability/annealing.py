@@ -74,7 +74,7 @@ class Annealed(NamedTuple):
 def _hits(
     surface: Surface, event: Event, scale: float, count: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """Draw `count` points u with standard deviation `scale`, and return those in `event`."""
+    """Draw `count` normal points with standard deviation `scale`, and return those in `event`."""
     u = scale * rng.standard_normal((count, surface.size))
     return u[event(surface.values(u))]
 

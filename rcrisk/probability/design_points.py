@@ -162,7 +162,7 @@ def _search_from_beyond(
 
 
 def _is_apart(point: DesignPoint, points: list[DesignPoint]) -> bool:
-    """Return whether `point` is more than _SAME_POINT away from every one of `points`."""
+    """Return whether the design point `point` is far enough from all `points` to count as new."""
     return all(np.linalg.norm(point.u - known.u) > _SAME_POINT for known in points)
 
 
@@ -233,7 +233,7 @@ def _search(surface: Surface, u: np.ndarray, offset: float = 0.0) -> list[Design
 def _quadratic_step(
     u: np.ndarray, g: np.ndarray, gradient: np.ndarray, curvature: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return each search's step, no longer than _LONGEST_STEP, and its Lagrange multiplier.
+    """Return the next step, capped in length, and the Lagrange multiplier of each FORM search.
 
     The step d minimises u·d + d·B d / 2 subject to g + gradient·d = 0. B is `curvature`, the
     estimate of the Lagrangian's Hessian. With B = I, this is the step of Hasofer, Lind, Rackwitz

@@ -59,7 +59,7 @@ class StoppingRule(NamedTuple):
 
 
 class _Failures:
-    """A store of the first failed samples of a run, about _KEPT_FAILURES at most, with weights."""
+    """A store of a limited number of a run's first failed samples, with their weights."""
 
     def __init__(self) -> None:
         self._u: list[np.ndarray] = []

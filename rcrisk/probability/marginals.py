@@ -194,7 +194,7 @@ class Marginal:
 
 @lru_cache(maxsize=4096)
 def _integrated_moments(marginal: Marginal) -> tuple[float, float]:
-    """Return a marginal's mean and standard deviation, by Gauss-Hermite quadrature over z."""
+    """Return a distribution's mean and standard deviation, by Gauss-Hermite quadrature."""
     nodes, weights = hermite_rule()
     values = marginal.at(nodes)
     mean = float(weights @ values)

@@ -142,7 +142,7 @@ class Mixture(NamedTuple):
             return 1 / (np.exp(log_ratios, out=log_ratios) @ self.shares)
 
     def sample(self, count: int, rng: np.random.Generator) -> Weighted:
-        """Draw `count` points u from the mixture, and return them with their importance weights."""
+        """Draw `count` points of standard normal space, and return them with importance weights."""
         component = rng.choice(len(self.shares), count, p=self.shares)
         noise = rng.standard_normal((count, self.centres.shape[1]))
         for index, shape in self.shapes.items():

@@ -57,7 +57,7 @@ class _Spline(NamedTuple):
     upper: Real
 
     def at(self, z: Real) -> Array:
-        """Return the variable's value at the standard normal `z`, linear beyond ±_SPLINE_END_Z."""
+        """Return the variable's value at the standard normal `z`, linear past the spline's ends."""
         step = 2 * _SPLINE_END_Z / _INTERVALS
         interval = jnp.clip(((z + _SPLINE_END_Z) / step).astype(jnp.int32), 0, _INTERVALS - 1)
         along = z + _SPLINE_END_Z - interval.astype(z.dtype) * step
@@ -138,7 +138,7 @@ def copula_correlation(first: Marginal, second: Marginal, pearson: float) -> flo
     nodes, weights = hermite_rule()
 
     def standardised(marginal: Marginal, z: np.ndarray) -> np.ndarray:
-        """Return the values at z, less their mean and divided by their standard deviation."""
+        """Return a variable at the standard normals `z`, scaled to mean 0 and variance 1."""
         at_nodes = marginal.at(nodes)
         mean = weights @ at_nodes
         return (marginal.at(z) - mean) / np.sqrt(weights @ (at_nodes - mean) ** 2)

@@ -52,7 +52,10 @@ def _bin_position(x: Real) -> Real:
 
 
 def _bin_starts(bins: np.ndarray) -> np.ndarray:
-    """Return the x at the lower edge of each of the `bins`, with about ±1e12 for infinite edges."""
+    """Return the lower edge of each histogram bin in `bins`, as a multiple of the reference.
+
+    `bins` are indices. An infinite edge is given as about ±1e12.
+    """
     squashed = np.clip(bins / (BINS // 2) - 1, -1 + 1e-12, 1 - 1e-12)  # x / (|x| + 1)
     return squashed / (1 - np.abs(squashed))
 
@@ -76,7 +79,7 @@ def entries(x: Array, counted: Array) -> Stream:
 
 
 def _bins_in_use(least: float, most: float) -> tuple[int, int]:
-    """Return the start and stop of the bins from x = `least` to `most`, plus one each side."""
+    """Return the start and stop of the histogram bins from `least` to `most`, plus one a side."""
     first = int(_bin_position(least)) if np.isfinite(least) else 0
     last = int(_bin_position(most)) if np.isfinite(most) else 0
     return max(first - 1, 0), min(last + 2, BINS)

@@ -101,7 +101,7 @@ def _estimate(
 def _run_batch(
     surface: Surface, chains: int, last_evaluation: int, if_unknown: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Run _RUNS subset simulations; return the probability from each, and the failed points u.
+    """Run a batch of subset simulations, and return each one's probability and the failed points.
 
     Each run has `chains` Markov chains at each level. A run's probability is NaN if its levels stop
     falling, or if it has not reached g <= 0 within _MAX_LEVELS levels, or before the surface's

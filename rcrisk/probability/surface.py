@@ -246,14 +246,14 @@ class Surface:
         return slopes[:, 0], slopes[:, 1]
 
     def gradients(self, u: np.ndarray) -> np.ndarray:
-        """Return dg/du at each point, by the chain rule through x and z = L u."""
+        """Return the margin's gradient in standard normal space, at each point."""
         self.counts.update(evaluations=len(u))
         by_x = self.state.derivatives(self.physical(u), 1)
         dx_dz, _ = self._slopes(u)
         return (by_x * dx_dz) @ self.nataf.cholesky
 
     def hessian(self, u: np.ndarray) -> np.ndarray:
-        """Return the second derivatives of g with respect to u, at one point."""
+        """Return the margin's second derivatives in standard normal space, at one point."""
         self.counts.update(evaluations=1)
         x = self.physical(u[None])
         (dx_dz,), (d2x_dz2,) = self._slopes(u[None])

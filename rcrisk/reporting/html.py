@@ -53,7 +53,7 @@ _NOT_FOR_INLINE_SVG = re.compile(
 
 
 def _subscripted(symbol: re.Match[str]) -> str:
-    """Return the HTML for a match of `_SYMBOL`, such as "ε<sub>cu</sub>" for "eps_cu"."""
+    """Return the HTML for a matched symbol, such as "ε<sub>cu</sub>" for "eps_cu"."""
     letter, subscript = symbol.groups()
     return f"{_GREEK_LETTERS.get(letter, letter)}<sub>{subscript}</sub>"
 

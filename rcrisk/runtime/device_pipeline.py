@@ -146,7 +146,7 @@ class DevicePipeline:
         return self._machine.launch(function, shared, columns)
 
     def accumulate(self, function: Callable, shared: tuple, columns: tuple) -> None:
-        """Call `function` on each row of a batch, and add the TableEntry results to the tables."""
+        """Call `function` on each sample of a batch, and add its results to the running tallies."""
         self._machine.verify_kernel(function, shared, columns)
         program = _accumulating_program(self._machine, function)
         self._tables = program(self._tables, shared, columns)

@@ -32,7 +32,7 @@ _MOST_STORED_MOMENTS = 2**23  # the cap on samples times reversals whose moments
 
 
 def _padded_length(points: int) -> int:
-    """Return the shortest array length in _LENGTHS that is at least `points`."""
+    """Return the standard array length for a history of `points`, so that kernels are shared."""
     return min(length for length in _LENGTHS if length >= points)
 
 

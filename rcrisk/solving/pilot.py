@@ -159,7 +159,7 @@ def _are_enough(count: int, base: _Solved) -> bool:
 
 
 def _widened(population: Population) -> Population:
-    """Return `population` with its scatter widened by _WIDENING_FACTOR, and no TS 708 filter."""
+    """Return `population` with a wider scatter and no TS 708 filter, to try extreme samples."""
     nataf = replace(population.nataf, cholesky=_WIDENING_FACTOR * population.nataf.cholesky)
     return population._replace(nataf=nataf, ts708=False)
 

@@ -85,15 +85,17 @@ class PathState(NamedTuple):
 
 
 def tolerance(like: Array) -> float:
-    """Return the relative tolerance on a peak's value, for the precision of the array `like`."""
+    """Return the solver's relative tolerance on a peak, in the float precision of array `like`."""
     return 1e-6 if like.dtype == jnp.float64 else 3e-5
 
 
 def fold_tolerance(like: Array) -> float:
-    """Return the relative tolerance on a peak of the curvature, for the precision of `like`.
+    """Return the relative tolerance on the largest curvature that a section's curve reaches.
 
-    It is tighter than for the moment. Where the curvature turns back the moment falls steeply, so
-    the peak's position matters too.
+    `like` is any array in the solver's precision, float32 or float64.
+
+    The tolerance is tighter than for the moment. Where the curvature turns back the moment falls
+    steeply, so the peak's position matters too.
     """
     return 1e-9 if like.dtype == jnp.float64 else 1e-6
 

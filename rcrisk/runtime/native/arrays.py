@@ -114,7 +114,9 @@ class Memory:
         return self._as_value(self._load(self._stored_vector_type, address))
 
     def _distances(self, shifts: dict[int, Value]) -> str:
-        """Emit the int64 vector of byte offsets from an element to the number each sample reads.
+        """Emit the memory offsets with which each sample reads this array at its own index.
+
+        They are an int64 vector of bytes, measured from one element of the array.
 
         `shifts` gives, by axis, how many elements further along each sample's index is.
         """

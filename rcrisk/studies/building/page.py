@@ -68,7 +68,7 @@ def _probability_once_cured(check: Json) -> float | None:
 
 
 def _leading_groups(groups: list[list[Json]]) -> list[list[Json]]:
-    """Return the groups of checks to show in the report's first table, at most `_LEADING_ROWS`.
+    """Return the few groups of checks that the report's first table shows.
 
     `groups` are the table's possible rows, the most urgent first, and that order is preserved. The
     worst group of each kind of check is included, even if another kind has many that are worse.

@@ -1,4 +1,4 @@
-"""The part of a reliability report that describes a family: the weighted members of a sweep."""
+"""The report on a family: a grid of members whose weighted reliability is found together."""
 
 from collections.abc import Sequence
 from functools import partial
