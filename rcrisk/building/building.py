@@ -13,7 +13,7 @@ from rcrisk.codes.capacity_rules import Rules
 from rcrisk.codes.quantities import AnalysedShears
 from rcrisk.frame.frame import Frame
 from rcrisk.frame.pieces import Piece
-from rcrisk.frame.spans import Span
+from rcrisk.frame.spans import Joint, Span
 from rcrisk.members.scatter import Distribution
 from rcrisk.members.settings import Code
 
@@ -86,6 +86,11 @@ class Building:
         """
         assert rules
         return rules(self._factors)
+
+    def deepest_beam(self, joint: Joint) -> float:
+        """Return the depth in mm of the deepest beam at `joint`, or 0 if no beam meets it."""
+        depths = [self.sections.member(arm.end).layout.height for arm in joint.arms]
+        return max(depths, default=0.0)
 
     def analysed_shears(self, span: Span, side: int) -> AnalysedShears:
         """Return the shears in kN from the designer's analysis, at one end of `span`.

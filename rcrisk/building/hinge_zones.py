@@ -6,7 +6,7 @@ shear or strength is that in one sample, with no safety factor. Forces are in kN
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -57,7 +57,6 @@ class EndShear:
     gravity_relieves: bool  # whether gravity's shear opposes sway's, as at a beam's sagging end
     shear_span: float  # mm, the ratio M / V
     find_real_shear: Callable[[], RealShear]  # solves the hinges, and returns the sampled demand
-    _probabilities: dict[float, float] = field(default_factory=dict)  # a cache for `probability`
 
     @property
     def web(self) -> Web:
@@ -106,10 +105,7 @@ class EndShear:
 
         The stirrups A_sw / s are multiplied by `stirrups_times`. The model factor is included.
         """
-        if stirrups_times not in self._probabilities:
-            ratio = self.demand_ratio(stirrups_times)
-            self._probabilities[stirrups_times] = self.building.hinge_factor.probability(ratio)
-        return self._probabilities[stirrups_times]
+        return self.building.hinge_factor.probability(self.demand_ratio(stirrups_times))
 
 
 def sway_at(building: Building, joint: Joint | None, axis: float, sense: int) -> Sway | None:

@@ -65,6 +65,14 @@ def demand_ratio(
     return np.where(carries_its_load | np.isnan(ratio), ratio, np.inf)
 
 
+def _mean_and_error(chances: np.ndarray, standard_errors: float) -> tuple[float, float]:
+    """Return the mean of the samples' probabilities `chances`, and a margin for its sampling error.
+
+    The margin is `standard_errors` times the standard error of that mean.
+    """
+    return float(chances.mean()), standard_errors * float(chances.std()) / len(chances) ** 0.5
+
+
 @dataclass(frozen=True)
 class ModelFactor:
     """The random model factor θ: the real shear strength, divided by the formula's prediction.
@@ -126,8 +134,8 @@ class ModelFactor:
         `ratio` is each sample's demand over its predicted strength. The bound may be negative. It
         lets a search reject a design on few samples, if even the bound is above the target.
         """
-        chances = ndtr(self._normal_at(ratio))
-        return float(chances.mean() - standard_errors * chances.std() / len(chances) ** 0.5)
+        mean, error = _mean_and_error(ndtr(self._normal_at(ratio)), standard_errors)
+        return mean - error
 
     def failures(self, ratio: np.ndarray, normals: np.ndarray) -> Failures:
         """Return the probability of shear failure, its 95 % interval, and the failed samples.
@@ -140,9 +148,7 @@ class ModelFactor:
         """
         limit = self._normal_at(ratio)
         if self.marginal.std:
-            chances = ndtr(limit)
-            mean = float(chances.mean())
-            error = Z_95 * float(chances.std()) / len(chances) ** 0.5
+            mean, error = _mean_and_error(ndtr(limit), Z_95)
             chance = Chance(probability=mean, low=max(mean - error, 0), high=min(mean + error, 1))
         else:
             chance = chance_of(limit > 0)

@@ -61,9 +61,8 @@ def _clear_height(building: Building, column: _FullColumn) -> float:
     height = top.length
     for part in under_landings:
         landing = part.joints[HEAD]
-        beams = landing.arms if landing else ()
-        depths = [building.sections.member(beam.end).layout.height for beam in beams]
-        height += part.length + max(depths, default=0.0)
+        landing_depth = building.deepest_beam(landing) if landing else 0.0
+        height += part.length + landing_depth
     return height
 
 

@@ -77,7 +77,7 @@ def _storey_height(building: Building, joint: Joint, axis: float) -> float:
     counts as its clear length plus the depth of the deepest beam at `joint`. The joint must have a
     column both below and above.
     """
-    deepest_beam = max(building.sections.member(arm.end).layout.height for arm in joint.arms)
+    deepest_beam = building.deepest_beam(joint)
     total = 0.0
     for column, side in joint.columns:
         for part in column.up_to_floor(1 - side, axis):

@@ -37,9 +37,7 @@ def _cells_of_change(base: Config, end: End, change: Change) -> Cells:
         # `total_bars` overrides the config's bars on every face. With that cell empty, a blank
         # face would take the config's bars, so "-" marks it as having none.
         for face in FACES_AND_RING:
-            if setting_at(base.settings, f"section.bars.{face}") and hasattr(
-                setting_at(shape, "bars"), face
-            ):
+            if setting_at(base.settings, f"section.bars.{face}"):
                 cells[f"{face}_bars"] = "-"
         for face, groups in bars_by_face(shape).items():
             texts = [f"{group.count}x{group.diameter:g}" for group in groups]

@@ -17,7 +17,6 @@ from rcrisk.base.errors import InputError
 from rcrisk.geometry.layout import LAYERS
 from rcrisk.geometry.reinforcement import Group
 from rcrisk.inputs.config.loading import Config
-from rcrisk.inputs.config.lookup import setting_at
 from rcrisk.members.section_model import drawn_cages
 from rcrisk.probability.design_points import DesignPoint
 from rcrisk.probability.surface import Surface, to_physical
@@ -116,7 +115,7 @@ def _design_values(config: Config) -> Iterator[_DesignValue]:
     """
     member, section = config.member, config.settings.section
     spacings = {cage.spacing for cage in drawn_cages(member.settings, member.layout)}
-    if setting_at(section, section.hoops_key) and len(spacings) == 1:
+    if section.hoop_settings and len(spacings) == 1:
         key = f"section.{section.hoops_key}.spacing"
         spacing = spacings.pop()
         yield _DesignValue(name=key, size=spacing, scaled=partial(_scaled_spacing, key, spacing))
