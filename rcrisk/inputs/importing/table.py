@@ -14,7 +14,7 @@ _HEADER = """
     top_bars* bottom_bars* side_bars* top_second_bars bottom_second_bars ring_bars
     boundary_length boundary_bars web_bars horizontal_bars
     hoops hoop_diameter* hoop_spacing* legs_vertical* legs_horizontal*
-    case axial* gravity_shear V_E V_d M_d
+    case axial* gravity_shear V_E V_d V_d_height V_d_width M_d
     concrete f_ck* steel f_yk* f_su* f_yw eps_sh eps_su
     length* direction* start* end* via pinned start_x* start_y* start_z* end_x* end_y* end_z*
     concrete_name steel_name to_fill* assumed* notes*

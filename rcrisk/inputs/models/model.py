@@ -114,6 +114,9 @@ class Section(NamedTuple):
     tie_steel: str = ""  # the name of the ties' material
     bars: ColumnBars | BeamSteel | DesignerBars | None = None
     may_be_turned: bool = False  # True if the depth and the width may be the other way round
+    # The corners of a column that is no rectangle or circle, measured from its centroid: along the
+    # member's local axis 2, which is that of the depth, and along its axis 3.
+    outline: tuple[tuple[float, float], ...] = ()
 
 
 class Node(NamedTuple):

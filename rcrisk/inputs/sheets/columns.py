@@ -209,6 +209,7 @@ MEMBER = {
     "steel": Column(None, "steel grade, grade, çelik, çelik sınıfı, donatı sınıfı"),
     "slab_width": Column("length", "tabla genişliği"),
     "slab_thickness": Column("length", "tabla kalınlığı, döşeme kalınlığı"),
+    "slab_drop": Column("length", "döşeme düşüklüğü"),
     "slab_top_bars": Column(None, "döşeme üst donatısı"),
     "slab_bottom_bars": Column(None, "döşeme alt donatısı"),
     "boundary_length": Column("length", "uç bölgesi uzunluğu, başlık uzunluğu"),
@@ -253,10 +254,13 @@ FOR_A_BUILDING = {
     "gravity_shear": _label("V_dy, V_g, düşey yük kesmesi", "force"),
     "V_E": _label("deprem kesmesi", "force"),
     "V_d": _label(kind="force"),
+    "V_d_height": _label(kind="force"),
+    "V_d_width": _label(kind="force"),
     "M_d": _label(kind="moment"),
     "horizontal_bars": _label("yatay donatı, yatay gövde donatısı"),
     "wall_height": _label("H_w, perde yüksekliği", "length"),
     "eccentricity": _label("dışmerkezlik", "length"),
+    "free_length": _label("serbest boy, kısa kolon boyu", "length"),
 }
 _COORDINATES = ("start_x", "start_y", "start_z", "end_x", "end_y", "end_z")
 # The columns that say where a member is in its building, and where its row came from. A schedule
